@@ -38,8 +38,9 @@ class AddInDesk(Desk):
     `disk` has the installed files by their Windows paths, and `status` is an exit status to give in Python's place.
     """
 
-    def __init__(self, path=None, mac=False, bits=64):
-        super().__init__(ADD_IN, mac, bits)
+    def __init__(self, path=None, mac=False, bits=64, add_in_file=ADD_IN):
+        super().__init__(add_in_file, mac, bits)
+        self.add_in_file = add_in_file
         self.add_in, self.status, self.loaded = False, None, []
         with patch.object(places, "system", lambda: "WIN"), patch.dict("os.environ", APPDATA="appdata"):
             self.disk = {APPDATA + "\\" + "\\".join(path.parts[1:]): content for path, content in files().items()}
@@ -67,7 +68,7 @@ class AddInDesk(Desk):
 
     def click(self, button):
         """On the add-in's tab."""
-        with zipfile.ZipFile(ADD_IN) as package:
+        with zipfile.ZipFile(self.add_in_file) as package:
             ribbon = ElementTree.fromstring(package.read("customUI/customUI14.xml"))
         callback = ribbon.find(f".//*[@id='{button}']").get("onAction")
         self.press(callback, extend(VBAObject(), SimpleNamespace(ID=button)))
