@@ -20,9 +20,9 @@ from multicut_xl.stances import protection
 def compact_model(problem: Problem, runs: list[Run]) -> Program:
     """A binary for each of these runs' patterns in each period. Cuts need not be whole, which favours the solver."""
     program, settings, worst = Program(), problem.settings, protection(problem)
-    most = problem.due[:, -1] + worst[:, -1]
+    most = problem.needed_to_date[:, -1] + worst[:, -1]
     made: list[dict[int, float]] = [{} for _ in problem.items]  # To date.
-    patterns = dict.fromkeys(run.identity[1:] for run in runs)
+    patterns = dict.fromkeys(run.identity[1:3] for run in runs)
     for t in range(len(problem.periods)):
         load, supply = {}, [{} for _ in problem.items]
         for width, pattern in patterns:
@@ -41,9 +41,9 @@ def compact_model(problem: Problem, runs: list[Run]) -> Program:
             stock = program.variable(1)
             for rate, sign in (problem.holding_cost[i, t], 1), (problem.backlog_cost[i, t], -1):
                 terms = dict.fromkeys(pieces, -rate * sign) | {stock: 1}
-                program.rows.append((terms, rate * (worst[i, t] - sign * problem.due[i, t])))
+                program.rows.append((terms, rate * (worst[i, t] - sign * problem.needed_to_date[i, t])))
     for i, pieces in enumerate(made):
-        program.rows.append((pieces | {program.variable(problem.shortfall_cost[i]): 1}, problem.due[i, -1]))
+        program.rows.append((pieces | {program.variable(problem.shortfall_cost[i]): 1}, problem.needed_to_date[i, -1]))
     return program
 
 

@@ -8,19 +8,32 @@ from multicut_xl.arrays import Floats
 from multicut_xl.problem import Problem
 
 
+def machine_room(problem: Problem, stops: Floats) -> Floats:
+    """Return the web length that each machine has the time for in each period, after `stops` minutes of it.
+
+    Both are machines by periods. A machine with no speed has no limit while it works.
+    """
+    speeds = np.array([[machine.speed or 1.0] for machine in problem.machines])
+    return np.where(problem.working, (problem.minutes - stops) * speeds, 0)
+
+
 def room_for_web(problem: Problem, stops: Floats) -> Floats:
-    """The most web length in each period, once set-ups and roll changes have taken `stops` minutes of it."""
-    by_clock = (problem.minutes - stops) * problem.settings.speed if problem.settings.speed else np.inf
+    """Return the most web length in each period on all machines together, by their hours and by the capacity."""
+    by_clock = machine_room(problem, stops).sum(axis=0)
     return np.where(problem.is_open, np.minimum(problem.capacity, by_clock), 0)
 
 
 def blank_lengths(problem: Problem, load: Floats, room: Floats) -> Floats:
-    """The cheapest blank paper for these loads: raise the quietest open periods while that saves balance cost."""
+    """Return the cheapest blank paper for these loads, whose last axis is the periods.
+
+    The quietest open periods are raised to one level, for as long as their paper costs less than the uneven load.
+    """
     is_open = problem.is_open
     if not is_open.any():
         return np.zeros_like(load)
     prices = problem.paper.price.min(axis=0)[is_open]
-    order = np.argsort(load[..., is_open], axis=-1)
-    raised = (prices[order].cumsum(axis=-1)[..., :-1] < problem.settings.balance_cost).sum(axis=-1, keepdims=True)
+    quietest_first = np.argsort(load[..., is_open], axis=-1)
+    price_of_raising = prices[quietest_first].cumsum(axis=-1)[..., :-1]
+    raised = (price_of_raising < problem.settings.balance_cost).sum(axis=-1, keepdims=True)
     level = np.take_along_axis(np.sort(load[..., is_open], axis=-1), raised, axis=-1)
     return np.maximum(0, np.minimum(level, room[is_open].min()) - load) * is_open

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any, Literal
 
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
+from multicut_xl.book.shipping import Shipping, ship
 from multicut_xl.clock import blank_lengths, room_for_web
 from multicut_xl.problem import OVER_WORTH, UNDER_WORTH, Problem
-from multicut_xl.runs import Lane, Run
-from multicut_xl.stances import stock_curves
+from multicut_xl.runs import Run
+from multicut_xl.stances import shipped_curves
 
 Job = Literal["plan", "cut"]
+# These parts of a plan's costs are prices that steer the search. The other parts are money that the mill spends.
+STEERING = ("backlog", "shortfall", "late", "risk", "tolerance", "changes")
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`runs` are those of the periods to come, each period's fixed runs first.
+    """`runs` are those of the periods to come, by period and then by machine, with each one's fixed runs first.
 
     Arrays by period cover the done periods too, and have one period for `cut`. `warnings` come from the solve: it was
     cut short, CBC failed. `paper_worth` is rolls by periods: what one more unit of web length, there from that period
@@ -41,7 +44,7 @@ class Plan:
 
     @cached_property
     def made(self) -> Floats:
-        """Pieces by item and period, with what the done periods made."""
+        """Good pieces by item and period, with what the done periods made."""
         return self._folded(self.problem.made_by(self.runs) + self.problem.already_made)
 
     @cached_property
@@ -56,14 +59,22 @@ class Plan:
         return (paper.arrived if self.job == "plan" else paper.total[:, None]) - self.used.cumsum(axis=1)
 
     @cached_property
+    def shipping(self) -> Shipping:
+        return ship(self.problem, self.made)
+
+    @cached_property
     def net(self) -> Floats:
-        """Stock (positive) or backlog (negative) by item at the end of each period, at the forecast."""
-        return self.made.cumsum(axis=1) - self.problem.due[:, -self.period_count :]
+        """Stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
+
+        A line counts for what it ships with, and for its least while it is late.
+        """
+        needed = self.problem.needed_to_date[:, -self.period_count :]
+        return self.made.cumsum(axis=1) - needed - self.shipping.shift
 
     @cached_property
     def owed(self) -> Floats:
         """Backlog beyond the underrun, by item at the end of each period."""
-        return np.maximum(0, -self.net - self.problem.allowed_under[:, -self.period_count :])
+        return np.maximum(0, -self.net - self.problem.forecast_under[:, -self.period_count :])
 
     @cached_property
     def short(self) -> Floats:
@@ -73,11 +84,12 @@ class Plan:
     @cached_property
     def is_fixed(self) -> Bools:
         """For each run, whether it is the planner's own."""
-        waiting = Counter(run.period for run in self.problem.kept_runs if self.job == "plan")
+        kept = self.problem.kept_runs if self.job == "plan" else ()
+        waiting = Counter((run.period, run.machine) for run in kept)
         fixed = np.zeros(len(self.runs), dtype=bool)
         for n, run in enumerate(self.runs):
-            fixed[n] = waiting[run.period] > 0
-            waiting[run.period] -= 1
+            fixed[n] = waiting[run.period, run.machine] > 0
+            waiting[run.period, run.machine] -= 1
         return fixed
 
     @cached_property
@@ -90,8 +102,14 @@ class Plan:
     @cached_property
     def roll_changes(self) -> Bools:
         """For each run, whether its roll has to be mounted first."""
-        rolls = [-1, *map(self.problem.roll_of, self.problem.done_runs[-1:] + self.runs)][-len(self.runs) - 1 :]
-        return np.array([before != after for before, after in pairwise(rolls)], dtype=bool)
+        problem = self.problem
+        mounted = {run.machine: problem.roll_of(run) for run in problem.done_runs}
+        changes = []
+        for run in self.runs:
+            roll = problem.roll_of(run)
+            changes.append(mounted.get(run.machine) != roll)
+            mounted[run.machine] = roll
+        return np.array(changes, dtype=bool)
 
     @cached_property
     def splits(self) -> int:
@@ -102,31 +120,46 @@ class Plan:
     @cached_property
     def stops(self) -> Floats:
         """For each run, the minutes of its set-up and roll change."""
-        settings = self.problem.settings
-        return settings.setup_minutes + settings.roll_change_minutes * self.roll_changes.astype(float)
+        return self._per_run("setup_minutes") + self._per_run("roll_change_minutes") * self.roll_changes
 
     @cached_property
     def times(self) -> tuple[tuple[float, float], ...]:
-        """For each run, its start and end in minutes since its period began, stops included. Empty without a speed."""
-        if not (speed := self.problem.settings.speed):
+        """For each run, its start and end in minutes since its period began, stops included.
+
+        It is empty unless every machine has a speed.
+        """
+        if not all(machine.speed for machine in self.problem.machines):
             return ()
-        clock, times = [0.0] * self.period_count, []
-        for run, stop in zip(self.runs, self.stops.tolist(), strict=True):
-            times.append((clock[run.period], clock[run.period] + stop + run.length / speed))
-            clock[run.period] = times[-1][1]
+        clocks: defaultdict[tuple[int, int], float] = defaultdict(float)
+        times = []
+        for run, stop, running in zip(self.runs, self.stops.tolist(), self._running.tolist(), strict=True):
+            start = clocks[run.machine, run.period]
+            end = start + stop + running
+            clocks[run.machine, run.period] = end
+            times.append((start, end))
         return tuple(times)
+
+    @cached_property
+    def machine_minutes(self) -> Floats:
+        """The minutes that runs and their stops take, as machines by periods. Running takes none without a speed."""
+        return self._by_machine(self.stops + self._running)
+
+    @cached_property
+    def machine_load(self) -> Floats:
+        """Web length of the runs, as machines by periods."""
+        return self._by_machine(self._lengths)
 
     @cached_property
     def room(self) -> Floats:
         """The most web length in each period, by its capacity and by the hours that this plan's stops leave."""
         if self.job == "cut":
             return np.array([np.inf])
-        return room_for_web(self.problem, self._by_period(self.stops.tolist()))
+        return room_for_web(self.problem, self._by_machine(self.stops))
 
     @cached_property
     def load(self) -> Floats:
         """Web length of each period's runs, without blank paper."""
-        return self._by_period([run.length for run in self.runs])
+        return self.machine_load.sum(axis=0)
 
     @cached_property
     def blank(self) -> Floats:
@@ -140,30 +173,13 @@ class Plan:
         """The objective by part.
 
         `holding` and `backlog` are at the forecast; `risk` is what the stance adds to them for uncertain demand.
-        `roll_changes`, `splits`, `changes` and `tolerance` are there only where their settings are in use.
+        `roll_changes`, `splits`, `changes`, `tolerance` and `late` are there only where their settings are in use.
         """
-        problem, settings = self.problem, self.problem.settings
-        price = problem.paper.price[:, : self.period_count]
-        paper = sum(run.length * price[problem.roll_of(run), run.period] for run in self.runs)
-        costs: dict[str, Any] = {"paper": paper + self.blank @ price.min(axis=0)}
-        costs["setups"] = settings.setup_cost * len(self.runs)
-        charges = {
-            "roll_changes": (settings.roll_change_cost, self.roll_changes.sum()),
-            "splits": (settings.split_cost, self.splits),
-            "changes": (settings.change_cost, self.is_new.sum()),
-        }
-        costs |= {part: each * count for part, (each, count) in charges.items() if each}
-        if problem.tolerant.any():
-            under, over = (-self.net[:, -1]).clip(0), self.net[:, -1].clip(0, problem.allowed_over)
-            costs["tolerance"] = (problem.piece_paper * problem.tolerant) @ (UNDER_WORTH * under - OVER_WORTH * over)
+        costs = self._running_costs()
+        if self.problem.tolerant.any():
+            costs["tolerance"] = self._tolerance_cost()
         if self.job == "plan":
-            costs["holding"] = (problem.holding_cost * np.maximum(0, self.net)).sum()
-            costs["backlog"] = (problem.backlog_cost * self.owed).sum()
-            stock = stock_curves(problem).cost(self.made.cumsum(axis=1)).sum()
-            costs["risk"] = round(stock - costs["holding"] - costs["backlog"], 9) + 0.0
-            costs["shortfall"] = problem.shortfall_cost @ self.short
-            loads = (self.load + self.blank)[problem.is_open]
-            costs["balance"] = settings.balance_cost * np.ptp(loads) if len(loads) else 0
+            costs |= self._weekly_costs()
         return {part: float(cost) for part, cost in costs.items()}
 
     @property
@@ -182,33 +198,99 @@ class Plan:
         `product` is sheets; the rest is waste: the fixed `edge_trim`, the `side_trim` that a pattern leaves
         or its blades take, `idle_lanes` that stop before their run ends, and `blank` paper.
         """
-        problem, settings = self.problem, self.problem.settings
+        problem = self.problem
         rolls = sum(run.length * run.roll_width for run in self.runs)
         lanes = sum(run.length * lane.lanes * problem.width[lane.item] for run in self.runs for lane in run.lanes)
-        product = problem.made_by(self.runs).sum(axis=1) @ (problem.width * problem.web_length)
-        edges = settings.edge_trim * self.load.sum()
-        areas = {"product": product, "edge_trim": edges, "side_trim": rolls - lanes - edges}
-        areas["idle_lanes"] = lanes - product
-        areas["blank"] = self.blank.sum() * problem.paper.widths[problem.paper.cheapest]
+        product = problem.cut_by(self.runs).sum(axis=1) @ (problem.width * problem.web_length)
+        edges = self._per_run("edge_trim") @ self._lengths
+        areas = {
+            "product": product,
+            "edge_trim": edges,
+            "side_trim": rolls - lanes - edges,
+            "idle_lanes": lanes - product,
+            "blank": self.blank.sum() * problem.paper.widths[problem.paper.cheapest],
+        }
         return {cause: max(0.0, float(area)) for cause, area in areas.items()}
 
     @cached_property
     def knife_moves(self) -> tuple[tuple[float, ...], ...]:
-        """For each run, the knife positions that the run before did not have. The first run sets all of its own."""
-        knives = [(), *(knife_positions(self.problem, run.lanes) for run in self.runs)]
-        return tuple(tuple(at for at in knives[n + 1] if at not in knives[n]) for n in range(len(self.runs)))
+        """For each run, the knife positions that its machine's run before did not have. A first run sets them all."""
+        standing: dict[int, tuple[float, ...]] = {}
+        moves = []
+        for run in self.runs:
+            knives = knife_positions(self.problem, run)
+            moves.append(tuple(at for at in knives if at not in standing.get(run.machine, ())))
+            standing[run.machine] = knives
+        return tuple(moves)
+
+    def _running_costs(self) -> dict[str, Any]:
+        """Return the cost of the paper, and the charges for the runs."""
+        problem = self.problem
+        settings = problem.settings
+        price = problem.paper.price[:, : self.period_count]
+        paper = sum(run.length * price[problem.roll_of(run), run.period] for run in self.runs)
+        costs = {"paper": paper + self.blank @ price.min(axis=0), "setups": self._per_run("setup_cost").sum()}
+        if any(machine.roll_change_cost for machine in problem.machines):
+            costs["roll_changes"] = self._per_run("roll_change_cost") @ self.roll_changes
+        if settings.split_cost:
+            costs["splits"] = settings.split_cost * self.splits
+        if settings.change_cost:
+            costs["changes"] = settings.change_cost * self.is_new.sum()
+        return costs
+
+    def _tolerance_cost(self) -> Any:
+        """Settle each line, and then each item's forecast and filler, by the paper in the pieces under and over."""
+        problem = self.problem
+        under = self.shipping.under + (-self.net[:, -1]).clip(0)
+        over = self.shipping.over + self.net[:, -1].clip(0, problem.forecast_over)
+        return (problem.piece_paper * problem.tolerant) @ (UNDER_WORTH * under - OVER_WORTH * over)
+
+    def _weekly_costs(self) -> dict[str, Any]:
+        """Return the costs that depend on the period in which things are made."""
+        problem = self.problem
+        shipping = self.shipping
+        holding = (problem.holding_cost * np.maximum(0, self.net)).sum()
+        backlog = (problem.backlog_cost * self.owed).sum()
+        under_stance = shipped_curves(problem).cost(self.made.cumsum(axis=1) - shipping.shift).sum()
+        loads = (self.load + self.blank)[problem.is_open]
+        costs = {
+            "holding": holding,
+            "backlog": backlog + shipping.backlog_premium,
+            "risk": round(under_stance - holding - backlog, 9) + 0.0,  # Adding 0.0 turns -0.0 into 0.0.
+            "shortfall": problem.shortfall_cost @ self.short + shipping.shortfall_premium,
+            "balance": problem.settings.balance_cost * np.ptp(loads) if len(loads) else 0,
+        }
+        if problem.terms.late_charge.any():
+            costs["late"] = shipping.late_cost
+        return costs
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return np.array([run.length for run in self.runs], dtype=float)
+
+    @cached_property
+    def _running(self) -> Floats:
+        """For each run, the minutes that its length takes."""
+        speeds = [self.problem.machines[run.machine].speed or np.inf for run in self.runs]
+        return self._lengths / np.array(speeds)
+
+    def _per_run(self, name: str) -> Floats:
+        """Return, for each run, this figure of its machine."""
+        return np.array([getattr(self.problem.machines[run.machine], name) for run in self.runs], dtype=float)
 
     def _folded(self, by_period: Floats) -> Floats:
         return by_period if self.job == "plan" else by_period.sum(axis=1, keepdims=True)
 
-    def _by_period(self, values: list[float]) -> Floats:
-        totals = np.zeros(self.period_count)
-        np.add.at(totals, np.array([run.period for run in self.runs], dtype=int), values)
+    def _by_machine(self, by_run: Floats) -> Floats:
+        """Add up a value of each run, as machines by periods."""
+        totals = np.zeros((len(self.problem.machines), self.period_count))
+        for run, value in zip(self.runs, by_run.tolist(), strict=True):
+            totals[run.machine, run.period] += value
         return totals
 
 
-def knife_positions(problem: Problem, lanes: tuple[Lane, ...]) -> tuple[float, ...]:
-    """Where each lane ends, measured from the roll's left edge. The first lane starts half the edge trim in."""
-    settings = problem.settings
-    widths = (problem.items[lane.item].width + settings.blade_width for lane in lanes for _ in range(lane.lanes))
-    return tuple(round(at - settings.blade_width + settings.edge_trim / 2, 6) for at in accumulate(widths))
+def knife_positions(problem: Problem, run: Run) -> tuple[float, ...]:
+    """Return where each lane ends, from the roll's left edge. The first lane starts half the edge trim in."""
+    machine = problem.machines[run.machine]
+    widths = (problem.items[lane.item].width + machine.blade_width for lane in run.lanes for _ in range(lane.lanes))
+    return tuple(round(at - machine.blade_width + machine.edge_trim / 2, 6) for at in accumulate(widths))

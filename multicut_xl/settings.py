@@ -6,7 +6,7 @@ import math
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Literal
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_ITEMS, MAX_PERIODS, MAX_SLITTERS = 2000, 100, 64
 STANCES = ("nominal", "budget", "box", "expected", "distribution-free")
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
@@ -76,6 +76,20 @@ class Settings:
         "no", "choice", "Machine", "Shared cutters", "yes: items of equal length share a cutter, side by side.",
         choices=("no", "yes"), since=2,
     )
+    max_trim: float | None = _setting(
+        None, "size", "Machine", "Most trim", "The most width that a run's lanes may leave unused, edge trim included. "
+        "Empty for no limit.", "{size}", since=3,
+    )
+    max_roll_width: float | None = _setting(
+        None, "size", "Machine", "Widest roll", "Wider rolls do not fit the machine. Empty for no limit.", "{size}",
+        positive=True, since=3,
+    )
+    min_width: float = _setting(0.0, "size", "Machine", "Narrowest lane", "No lane is narrower.", "{size}", since=3)
+    min_length: float = _setting(0.0, "size", "Machine", "Shortest cut", "No sheet is shorter.", "{size}", since=3)
+    max_length: float | None = _setting(
+        None, "size", "Machine", "Longest cut", "No sheet is longer. Empty for no limit.", "{size}",
+        positive=True, since=3,
+    )
     capacity: tuple[float, ...] = _setting(
         (), "web", "Machine", "Capacity", "Most web length in a period; empty for no limit. 0 closes the period.",
         "{web}", many=True,
@@ -106,6 +120,10 @@ class Settings:
         0.0, "share", "Orders", "Underrun", "How much less than the order a customer accepts.", "share of order",
         most=1, since=2,
     )
+    spoilage: float = _setting(
+        0.0, "share", "Orders", "Spoilage", "The share of cut pieces that will not be good: 0.02 is 2%.",
+        "share of pieces", most=0.9, since=3,
+    )
     start_date: str = _setting(
         "", "date", "Orders", "Start date", "For dated order lines: the first period. Lines due before it are backlog. "
         "Empty for the first due date.", "date", since=2,
@@ -119,6 +137,10 @@ class Settings:
         "was run.", "periods", since=2,
     )
 
+    preset: str = _setting(
+        "research", "choice", "Costs", "Costs left empty", "mill works each out from the price of the paper; research "
+        "takes the study's.", choices=("research", "mill"), since=3,
+    )
     paper_cost: tuple[float, ...] = _setting(
         (1.0,), "cost", "Costs", "Paper", "Of the widest roll; narrower rolls cost in proportion.", "per {web}",
         many=True, first=True,
@@ -132,6 +154,10 @@ class Settings:
     shortfall_cost: float = _setting(
         0.0, "cost", "Costs", "Shortfall", "Of a piece still short of the forecast at the end. Raise it to insist that "
         "orders ship.", "per piece",
+    )
+    late_cost: float = _setting(
+        0.0, "cost", "Costs", "Late line", "Of each period in which an order line is late, however few pieces it "
+        "lacks.", "per line and period", since=3,
     )
     balance_cost: float = _setting(
         0.0, "cost", "Costs", "Uneven load", "Of the difference between the busiest and the quietest open period.",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Curves:
 
 
 def protection(problem: Problem) -> Floats:
-    """The worst deviation of demand to date that the stance guards against: the optimum of the paper's (25)-(27).
+    """The worst deviation of demand to date that the stance guards against: the optimum of the study's (25)-(27).
 
     A stance that minimises a mean has no worst case of its own, and gets the budget's for showing a range.
     """
@@ -47,26 +48,72 @@ def protection(problem: Problem) -> Floats:
 
 
 def stock_curves(problem: Problem) -> Curves:
-    """Holding and backlog cost under the problem's stance. Backlog counts only beyond the underrun."""
-    holding, backlog, allowed = problem.holding_cost, problem.backlog_cost, problem.allowed_under
+    """Return the least that holding and backlog can cost under the stance, with each item's lines pooled.
+
+    Backlog counts only beyond the underruns, and holding only beyond the lines' overruns. So the curves are exact
+    unless an order line has a tolerance, or a higher priority than others of its item.
+    """
+    return _curves(problem, problem.lines_over, problem.allowed_under + problem.lines_over)
+
+
+def shipped_curves(problem: Problem) -> Curves:
+    """Return the true curves, which take production to date less the `shift` of the lines' shipments."""
+    return _curves(problem, np.zeros(problem.forecast.shape), problem.forecast_under)
+
+
+def _curves(problem: Problem, extra: Floats, allowed: Floats) -> Curves:
+    """Holding starts `extra` pieces above the demand, and backlog `allowed` pieces below that."""
     if problem.settings.stance == "expected":
-        demand, share = outcomes(problem)
-        held, floor = demand - problem.opening[:, None, None], np.zeros_like(holding)
-        owed = held - allowed[..., None]
+        kinks = _expected(problem)
     elif problem.settings.stance == "distribution-free":
-        # Scarf's bound is a hyperbola. These are its chords, between points that spread out along its arms.
-        variance = (problem.deviation**2).cumsum(axis=1) / (3 if problem.settings.distribution == "uniform" else 1)
-        spread, heights = np.sqrt(variance), np.exp(ARMS) / 2
-        share = np.diff(np.diff(heights) / np.diff(np.sinh(ARMS)), prepend=0, append=1)
-        held = problem.due[..., None] + spread[..., None] * np.sinh(ARMS)
-        owed, floor = held - allowed[..., None], spread * (holding * heights[0] + backlog * np.exp(-ARMS[-1]) / 2)
+        kinks = _distribution_free(problem)
     else:
-        # max(h (net + A), k (A - net - allowed), 0) is a V, whose tip is cut off where the underrun exceeds 2 A.
-        worst, both = protection(problem), np.where(holding + backlog > 0, holding + backlog, 1)
-        tip = (worst * (backlog - holding) - backlog * allowed) / both
-        held, owed = ((problem.due + at)[..., None] for at in (tip.clip(-worst), tip.clip(max=worst - allowed)))
-        floor, share = holding * backlog * (2 * worst - allowed).clip(0) / both, np.ones(1)
-    over, under = holding[..., None] * share, backlog[..., None] * share
+        kinks = _worst_case(problem, allowed)
+    held = kinks.held + extra[..., None]
+    over = problem.holding_cost[..., None] * kinks.share
+    under = problem.backlog_cost[..., None] * kinks.share
     if not allowed.any():
-        return Curves(held, over, under, floor)
-    return Curves(np.dstack([held, owed]), np.dstack([over, 0 * under]), np.dstack([0 * over, under]), floor)
+        return Curves(held, over, under, kinks.floor)
+    owed = kinks.owed + (extra - allowed)[..., None]
+    return Curves(np.dstack([held, owed]), np.dstack([over, 0 * under]), np.dstack([0 * over, under]), kinks.floor)
+
+
+class _Kinks(NamedTuple):
+    """Holding starts at each of `held`, and backlog the underrun below each of `owed`, for a `share` of their cost."""
+
+    held: Floats
+    owed: Floats
+    share: Floats
+    floor: Floats
+
+
+def _expected(problem: Problem) -> _Kinks:
+    demand, chances = outcomes(problem)
+    needed = demand - problem.opening[:, None, None]
+    return _Kinks(needed, needed, chances, np.zeros(problem.forecast.shape))
+
+
+def _distribution_free(problem: Problem) -> _Kinks:
+    """Scarf's bound is a hyperbola. These are its chords, between points that spread out along its arms."""
+    variance = (problem.deviation**2).cumsum(axis=1)
+    if problem.settings.distribution == "uniform":
+        variance = variance / 3
+    spread = np.sqrt(variance)
+    heights = np.exp(ARMS) / 2
+    slopes = np.diff(heights) / np.diff(np.sinh(ARMS))
+    needed = problem.needed_to_date[..., None] + spread[..., None] * np.sinh(ARMS)
+    floor = spread * (problem.holding_cost * heights[0] + problem.backlog_cost * np.exp(-ARMS[-1]) / 2)
+    return _Kinks(needed, needed, np.diff(slopes, prepend=0, append=1), floor)
+
+
+def _worst_case(problem: Problem, allowed: Floats) -> _Kinks:
+    """max(h (net + A), k (A - net - allowed), 0) is a V, whose tip is cut off where the underrun exceeds 2 A."""
+    holding = problem.holding_cost
+    backlog = problem.backlog_cost
+    worst = protection(problem)
+    both = np.where(holding + backlog > 0, holding + backlog, 1)
+    tip = (worst * (backlog - holding) - backlog * allowed) / both
+    held = problem.needed_to_date + tip.clip(min=-worst)
+    owed = problem.needed_to_date + (tip + allowed).clip(max=worst)
+    floor = holding * backlog * (2 * worst - allowed).clip(0) / both
+    return _Kinks(held[..., None], owed[..., None], np.ones(1), floor)

@@ -37,7 +37,7 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
             for n in today
         }
         for roll in sorted(today, key=places.__getitem__):
-            knives = frozenset(knife_positions(problem, ordered[-1].lanes) if ordered else ())
+            knives = frozenset(knife_positions(problem, ordered[-1]) if ordered else ())
             ordered += _order(model, today[roll], knives, deadline) if time.monotonic() < deadline else today[roll]
     return tuple(ordered)
 
@@ -45,7 +45,7 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
 def _order(model: Model, runs: list[Run], knives: Knives, deadline: float) -> list[Run]:
     """A beam search for the order and layouts that keep most knives where they are."""
     layouts = [(n, run._replace(lanes=lanes)) for n, run in enumerate(runs) for lanes in _layouts(model, run)]
-    positions = [frozenset(knife_positions(model.problem, run.lanes)) for _, run in layouts]
+    positions = [frozenset(knife_positions(model.problem, run)) for _, run in layouts]
     holders, own = defaultdict(list), defaultdict(list)
     for layout, (n, _) in enumerate(layouts):
         own[n].append(layout)

@@ -72,18 +72,20 @@ def play(
 ) -> Simulation:
     """One plan with its `costs` for all the scenarios, or one for each."""
     made = np.stack([plan.made for plan in plans], axis=-1)
+    # What the lines take above or below their orders leaves the stock with them.
+    made = made - np.stack([np.diff(plan.shipping.shift, prepend=0) for plan in plans], axis=-1)
     holding: Any = 0.0
-    backlog: Any = 0.0
+    backlog: Any = np.array([plan.shipping.backlog_premium for plan in plans])
     ordered = late = in_stock = still_owed = 0.0
     # Pieces that the customers take as their overrun have been credited already.
-    sold = np.stack([plan.net[:, -1].clip(0, plan.problem.allowed_over) for plan in plans], axis=-1)
+    sold = np.stack([plan.net[:, -1].clip(0, plan.problem.forecast_over) for plan in plans], axis=-1)
     for items, periods in scenarios:
         net = world.opening[items, None]
         for t, demand in enumerate(periods):
             net = net + made[items, t] - demand
-            owed = np.maximum(0, -net - world.allowed_under[items, t, None])
-            holding += world.holding_cost[items, t] @ np.maximum(0, net)
-            backlog += world.backlog_cost[items, t] @ owed
+            owed = np.maximum(0, -net - world.forecast_under[items, t, None])
+            holding = holding + world.holding_cost[items, t] @ np.maximum(0, net)
+            backlog = backlog + world.backlog_cost[items, t] @ owed
             if t >= world.done:
                 ordered += demand.sum()
                 late += np.minimum(owed, demand).sum()  # Older orders ship first.

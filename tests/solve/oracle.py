@@ -76,12 +76,12 @@ def faults(plan):
             if cuts * problem.items[item].length > run.length * settings.sizes_per_web * (1 + 1e-12):
                 yield "more cuts than fit"
     if not weekly:
-        if (plan.made[:, 0] < problem.due[:, -1] - problem.allowed_under[:, -1] - 1e-6).any():
+        if (plan.made[:, 0] < problem.needed_to_date[:, -1] - problem.allowed_under[:, -1] - 1e-6).any():
             yield "an order not covered"
         return
     if (load + plan.blank > np.where(problem.to_come, problem.capacity, 0) + 1e-6).any():
         yield "over capacity"
-    if settings.hours and (minutes + (load + plan.blank) / settings.speed > problem.minutes + 1e-6).any():
+    if settings.hours and (minutes + (load + plan.blank) / settings.speed > problem.minutes[0] + 1e-6).any():
         yield "over the hours"
     for period in range(plan.period_count):
         own = [run for run in problem.kept_runs if run.period == period]

@@ -27,7 +27,7 @@ def carried_over(problem: Problem, today: date) -> Problem:
     done, size = _periods_over(problem), len(problem.periods)
     problem = problem.with_settings(done_periods=done)
     calendar, like = rolled_on(problem, done)
-    net = (problem.already_made.sum(axis=1) - problem.due[:, done - 1]).round(6)
+    net = (problem.already_made.sum(axis=1) - problem.needed_to_date[:, done - 1]).round(6)
     fell_due = [one for one in allotted(Plan(problem, "plan", ())) if one.line.period < done]
     # A tolerance is settled at the end of the plan. Carried over, the last few sheets would get a run of their own.
     waived = _within_underrun(problem, fell_due, (-net).clip(0)) * (done == size)

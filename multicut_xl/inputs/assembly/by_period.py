@@ -110,7 +110,7 @@ def week_faults(problem: Problem, given: Mapping[str, Given]) -> list[Fault]:
         return [given["min_run"].fault(f"{text}, at most {figure(most)}. Lower it, or raise that.")]
     needs = settings.setup_minutes + settings.min_run / (settings.speed or math.inf)
     needs += settings.roll_change_minutes * (not problem.done_runs)
-    if needs > (most := problem.minutes[problem.is_open].max()) and not problem.kept_runs:
+    if needs > (most := problem.minutes[0][problem.is_open].max()) and not problem.kept_runs:
         text = f"The shortest run takes {needs:.0f} minutes with its stops, but no period has more than {most:.0f}."
         return [given["hours"].fault(f"{text} Check the hours, the speed and min_run.")]
     return []

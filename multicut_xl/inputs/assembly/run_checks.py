@@ -97,8 +97,8 @@ def _check_periods(table: Table, kept: Sequence[TypedRun], runs: Sequence[TypedR
                 continue
             if length > problem.capacity[t] + SLACK:
                 over = f"{figure(length)} {settings.web_unit}, but its capacity is {figure(problem.capacity[t])}"
-            elif settings.speed and minutes > problem.minutes[t] + 1e-4:
-                over = f"{minutes:.1f} minutes with their stops, but it has {figure(problem.minutes[t])}"
+            elif settings.speed and minutes > problem.minutes[0][t] + 1e-4:
+                over = f"{minutes:.1f} minutes with their stops, but it has {figure(problem.minutes[0][t])}"
             else:
                 continue
             table.fault(row, table["length"], f"With this, {name}'s fixed runs take {over}. Shorten or move one.")

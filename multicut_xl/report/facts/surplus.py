@@ -45,4 +45,4 @@ def _safety_stock(plan: Plan) -> Floats:
     kinks, over, under = (np.take_along_axis(a[:, -1], order, 1) for a in (curves.kinks, curves.over, curves.under))
     rising = (over + under).cumsum(axis=1) >= under.sum(axis=1, keepdims=True) - 1e-12
     lowest = kinks[np.arange(len(kinks)), rising.argmax(axis=1)]
-    return np.ceil(lowest - problem.due[:, -1] - 1e-6).clip(0)
+    return np.ceil(lowest - problem.needed_to_date[:, -1] - 1e-6).clip(0)

@@ -59,7 +59,7 @@ def hours_sheet(plan: Plan, made: str) -> Sheet:
         headings: Row = ["Hours by period", *shifts.busy_minutes(plan), "Idle"]
         return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [headings])
     hours = {use: minutes / 60 for use, minutes in shifts.busy_minutes(plan).items()}
-    working = np.where(problem.is_open, problem.minutes / 60, 0) if plan.job == "plan" else np.inf
+    working = np.where(problem.is_open, problem.minutes[0] / 60, 0) if plan.job == "plan" else np.inf
     idle = np.maximum(0, working - sum(hours.values()))
     hours["Idle"] = np.where(np.isfinite(idle), idle, np.nan)
     rows, ends, states = [HEADER], shifts.work_ends(plan), lateness.period_states(plan)

@@ -128,7 +128,7 @@ def patterns_sheet(plan: Plan, made: str) -> Sheet:
 def _picture(problem: Problem, run: Run) -> tuple[str, list[Value]]:
     """For each cell, its letter and its text. A lane's name starts in its second cell and runs on over the rest."""
     scale = CELLS / problem.paper.widths.max()
-    knives = [round(at * scale) for at in (problem.settings.edge_trim / 2, *knife_positions(problem, run.lanes))]
+    knives = [round(at * scale) for at in (problem.settings.edge_trim / 2, *knife_positions(problem, run))]
     cutters = zip(cutter_numbers(problem, run), run.lanes, strict=True)
     lanes = ((n - 1, problem.items[lane.item].name) for n, lane in cutters for _ in range(lane.lanes))
     letters, shades = TRIM * knives[0], [pair[0] for pair in SHADES]

@@ -123,7 +123,7 @@ def _top(problem: Problem, made: str) -> list[Row]:
 
 def _lanes(plan: Plan, n: int) -> Iterator[Row]:
     problem, run = plan.problem, plan.runs[n]
-    knives = iter(knife_positions(problem, run.lanes))
+    knives = iter(knife_positions(problem, run))
     for number, (index, across, cuts) in zip(cutter_numbers(problem, run), run.lanes, strict=True):
         item, own = problem.items[index], list(islice(knives, across))
         cutter, cut = (None, None) if problem.winder else (number, item.length)

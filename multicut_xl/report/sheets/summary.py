@@ -132,7 +132,7 @@ def _side_by_side(left: list[Row], right: list[Row]) -> list[Row]:
 def _output(plan: Plan) -> list[Row]:
     problem, words = plan.problem, terms(plan.problem)
     guarded = plan.job == "plan" and problem.settings.stance != "nominal" and problem.deviation.any()
-    needed = np.maximum(0, problem.due[:, -1] - problem.already_made.sum(axis=1)).sum()
+    needed = np.maximum(0, problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)).sum()
     return [
         ["The plan", None],
         ["Runs", len(plan.runs)],

@@ -13,7 +13,9 @@ def week_curves(problem: Problem) -> Curves:
     """Stock under the stance, then shortfall and tolerance at the end. Done periods and fixed runs move the origin."""
     stock = stock_curves(problem)
     whole = problem.settings.stance in ("nominal", "budget", "box")
-    curves = _settled(stock, problem, problem.due[:, -1] - problem.allowed_under[:, -1], problem.shortfall_cost)
+    curves = _settled(
+        stock, problem, problem.needed_to_date[:, -1] - problem.allowed_under[:, -1], problem.shortfall_cost
+    )
     made = (problem.already_made + problem.made_by(problem.kept_runs)).cumsum(axis=1)
     curves = Curves(curves.kinks - made[..., None], curves.over, curves.under, curves.floor)
     return _at_whole_pieces(curves) if whole else curves
@@ -28,13 +30,13 @@ def order_curves(problem: Problem, missing: Floats) -> Curves:
 
 def least_orders(problem: Problem) -> Floats:
     """The whole pieces that `cut` must make."""
-    left = problem.due[:, -1] - problem.allowed_under[:, -1] - problem.already_made.sum(axis=1)
+    left = problem.needed_to_date[:, -1] - problem.allowed_under[:, -1] - problem.already_made.sum(axis=1)
     return np.ceil(left.clip(0) - 1e-7) + 0.0
 
 
 def _settled(curves: Curves, problem: Problem, least: Floats, short: Floats) -> Curves:
     """Add the last period's kinks: a piece below the `least` costs `short`, and a tolerance is settled in paper."""
-    due, worth = problem.due[:, -1], problem.piece_paper * problem.tolerant
+    due, worth = problem.needed_to_date[:, -1], problem.piece_paper * problem.tolerant
     ends = [(least, short), (due, (UNDER_WORTH - OVER_WORTH) * worth), (due + problem.allowed_over, OVER_WORTH * worth)]
     kinks, over, under, floor = curves.kinks, curves.over, curves.under, curves.floor.copy()
     for at, slope in ends:

@@ -25,7 +25,11 @@ def _topped_up(model: Model, runs: list[Run]) -> list[Run]:
     if model.job == "cut" or len(runs) > MANY:
         return runs
     most = cost + abs(cost) * problem.settings.gap / 10
-    wanted = problem.due - problem.allowed_under - (problem.already_made + problem.made_by(model.kept)).cumsum(axis=1)
+    wanted = (
+        problem.needed_to_date
+        - problem.allowed_under
+        - (problem.already_made + problem.made_by(model.kept)).cumsum(axis=1)
+    )
     owed = (wanted - model.made_to_date(runs)) * problem.to_come
     for item, period in np.argwhere((owed > 1e-6) & (owed <= FEW))[:60].tolist():
         behind = wanted[item, period] - model.made_to_date(runs)[item, period]

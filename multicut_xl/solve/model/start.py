@@ -28,7 +28,7 @@ class Ledger:
         speed = settings.speed or 0
         self.change = model.charges.timed * settings.roll_change_minutes * speed
         # What the hours leave, as web length. A period may have to mount again the roll of its first fixed run.
-        by_clock = (model.problem.minutes - stops) * speed - model.kept_load if model.charges.timed else [np.inf]
+        by_clock = (model.problem.minutes[0] - stops) * speed - model.kept_load if model.charges.timed else [np.inf]
         self.clock = (by_clock - self.change * (model.kept_load > 0)).tolist()
         self.mounted: set[tuple[int, int]] = set()
 

@@ -171,8 +171,8 @@ class _Program:
             solver += load >= quietest
             if problem.capacity[period] < np.inf:
                 solver += load <= problem.capacity[period] + over
-            if problem.minutes[period] < np.inf:
+            if problem.minutes[0][period] < np.inf:
                 runs = mip.xsum(var for slot, var in self.running.items() if slot[0] == period)
                 runs += sum(run.period == period for run in model.kept)
                 stops = settings.setup_minutes * runs + settings.roll_change_minutes * changes[period]
-                solver += load + settings.speed * stops <= problem.minutes[period] * settings.speed + over
+                solver += load + settings.speed * stops <= problem.minutes[0][period] * settings.speed + over

@@ -29,7 +29,7 @@ def again(problem, plan, **settings):
     names = [item.name for item in problem.items]
     runs = (
         NamedRun(problem.periods[t], width, length, tuple((names[item], *counts) for item, *counts in lanes))
-        for t, width, length, lanes in plan.runs
+        for t, width, length, lanes, _ in plan.runs
     )
     return replace(problem, previous=tuple(runs)).with_settings(**settings)
 

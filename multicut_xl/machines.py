@@ -1,0 +1,73 @@
+"""The mill's machines, each with its limits, its clock and what its stops cost."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from multicut_xl.settings import Settings
+
+_HAIR = 1e-9  # Of a size: what a change of units may add or lose.
+
+
+@dataclass(frozen=True)
+class MachineRow:
+    """A row of the `machines` table. `own` holds the settings in which the machine differs, by name."""
+
+    name: str
+    own: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A machine with every figure filled in. Each field means what the setting of its name means.
+
+    The one machine of a mill that has no `machines` table has an empty name.
+    """
+
+    name: str
+    slitters: int
+    cutters: int
+    share_cutters: str
+    edge_trim: float
+    blade_width: float
+    min_run: float
+    max_trim: float | None
+    max_roll_width: float | None
+    min_width: float
+    min_length: float
+    max_length: float | None
+    speed: float | None
+    hours: tuple[float, ...]
+    start_time: str
+    setup_minutes: float
+    roll_change_minutes: float
+    setup_cost: float
+    roll_change_cost: float
+
+    @classmethod
+    def of(cls, row: MachineRow, settings: Settings) -> Machine:
+        """Fill in from the settings whatever the row leaves empty."""
+        return cls(row.name, **{name: row.own.get(name, getattr(settings, name)) for name in MACHINE_SETTINGS})
+
+    def takes_roll(self, width: float) -> bool:
+        return self.max_roll_width is None or width <= self.max_roll_width + _HAIR
+
+    def broken_limit(self, width: float, length: float | None) -> str:
+        """Return the name of the limit that keeps a sheet of this size off the machine, or "" if none does.
+
+        A winder's reel is not chopped, and has no `length`.
+        """
+        if width < self.min_width - _HAIR:
+            return "min_width"
+        if length is None:
+            return ""
+        if length < self.min_length - _HAIR:
+            return "min_length"
+        if self.max_length is not None and length > self.max_length + _HAIR:
+            return "max_length"
+        return ""
+
+
+MACHINE_SETTINGS = tuple(one.name for one in fields(Machine) if one.name != "name")

@@ -1,0 +1,11 @@
+"""An order book with its machines and costs, as the solver and the studies see it."""
+
+from multicut_xl.problem.history import Actual, Observation
+from multicut_xl.problem.items import Item
+from multicut_xl.problem.lines import DoneShipment, LineTerms, OrderLine
+from multicut_xl.problem.whole import OVER_WORTH, PERIOD_TABLES, UNDER_WORTH, Problem
+
+__all__ = [
+    "OVER_WORTH", "PERIOD_TABLES", "UNDER_WORTH",
+    "Actual", "DoneShipment", "Item", "LineTerms", "Observation", "OrderLine", "Problem",
+]  # fmt: skip

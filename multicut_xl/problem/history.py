@@ -1,0 +1,25 @@
+"""What happened in periods that are over."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Actual:
+    """The pieces of an item that were really `made` and `ordered` in a period, in all. None is as planned."""
+
+    period: int
+    item: int
+    made: float | None = None
+    ordered: float | None = None
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What was forecast for an item in a past period, and what was then ordered. `date` sorts in time order."""
+
+    date: str
+    item: str
+    forecast: float
+    actual: float
