@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, SPECS, Kind
 
@@ -20,31 +21,55 @@ class ColumnSpec:
     positive: bool = False
     most: float = math.inf
     since: int = 1
+    choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class TableSpec:
-    """The template has room for `rows`. With `by_period`, one such column for each period follows the `columns`."""
+    """The template has room for `rows`. With `by_period`, one such column for each period follows the `columns`.
+
+    The `alternatives` are other ways to say what the columns say, so they are read but never written. A `loose` table
+    is no part of a problem: it is read against one, to close a day or to try something out.
+    """
 
     help: str
     columns: tuple[ColumnSpec, ...]
     rows: int = MAX_ITEMS
     by_period: ColumnSpec | None = None
     since: int = 1
+    alternatives: tuple[ColumnSpec, ...] = ()
+    loose: bool = False
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
 
+    @cached_property
+    def readable(self) -> dict[str, ColumnSpec]:
+        """The columns and their alternatives, by name."""
+        return {column.name: column for column in self.columns + self.alternatives}
+
     def __getitem__(self, name: str) -> ColumnSpec:
-        return self.columns[self.names.index(name)]
+        return self.readable[name]
 
 
 def _own(name: str, help: str, unit: str = "") -> ColumnSpec:
-    """An item's or a period's own value of the setting `name`."""
+    """Declare a column that holds an item's or a period's own value of the setting `name`."""
     spec = SPECS[name]
     help = f"{help} Empty takes the setting."
     return ColumnSpec(name, spec.kind, help, unit or spec.unit, most=spec.most, since=spec.since)
+
+
+def _of_a_machine(name: str) -> ColumnSpec:
+    """Declare a column that holds a machine's own value of the setting `name`."""
+    spec = SPECS[name]
+    help = f"{spec.help} Empty takes the setting."
+    return ColumnSpec(name, spec.kind, help, spec.unit, positive=spec.positive, most=spec.most, choices=spec.choices)
+
+
+def _of_a_line(name: str, help: str) -> ColumnSpec:
+    """Declare a column that holds an order line's own tolerance."""
+    return ColumnSpec(name, "share", f"{help} Empty takes the item's.", "share", most=SPECS[name].most, since=3)
 
 
 def _by_period(help: str, kind: Kind, unit: str) -> TableSpec:
@@ -55,6 +80,43 @@ def _by_period(help: str, kind: Kind, unit: str) -> TableSpec:
 _ITEM = ColumnSpec("item", "item", "One of the items, in any order.", required=True)
 _PERIOD = ColumnSpec("period", "period", "As it is headed in the demand, or its date.", required=True)
 _SAME = "Head the columns as on the Demand sheet. An empty cell takes the usual value."
+_MACHINE = ColumnSpec("machine", "name", "Its name in the table of machines.", since=3)
+_ORDER = ColumnSpec("order", "name", "The order's number.")
+_OPEN = ColumnSpec("open", "pieces", "What is still to ship. Alone, it is the quantity.", "pieces", since=3)
+_TOLERANCE = ColumnSpec("tolerance", "share", "The overrun and the underrun together.", "share", most=1, since=3)
+_ORDER_COLUMNS = (
+    _ORDER,
+    ColumnSpec("customer", "name", "Who it is for."),
+    replace(_ITEM, help="One of the items, or the name of a new size."),
+    ColumnSpec("due", "period", "A date or a period. Before the first period, it is backlog.", required=True),
+    ColumnSpec("quantity", "pieces", "Give this or the tonnes.", "pieces"),
+    ColumnSpec("tonnes", "tonnes", "In place of a quantity; rounded up to whole pieces.", "t"),
+    ColumnSpec("grammage", "grammage", "For tonnes. Empty takes the item's.", "g/m²", positive=True),
+    ColumnSpec("priority", "plain", "2 makes lateness cost twice as much. Empty is 1.", positive=True),
+    ColumnSpec("width", "size", "Only for a new size.", "{size}", positive=True, since=3),
+    ColumnSpec("length", "size", "Only for a new size.", "{size}", positive=True, since=3),
+    ColumnSpec("grade", "name", "Only for a new size.", since=3),
+    ColumnSpec("shipped", "pieces", "What the customer has had already.", "pieces", since=3),
+    _of_a_line("overrun", "How much more this customer takes."),
+    _of_a_line("underrun", "How much less this customer accepts."),
+    _own("late_cost", "Of each period in which the line is late."),
+)
+_RUN_COLUMNS = (
+    ColumnSpec("run", "name", "Any number, the same on each of the run's rows.", required=True),
+    ColumnSpec("roll_width", "size", "Of the roll.", "{size}", required=True, positive=True),
+    ColumnSpec("length", "web", "Of the run.", "{web}", required=True, positive=True),
+    _ITEM,
+    ColumnSpec("lanes", "count", "Of this item, side by side.", "lanes", required=True, positive=True),
+    ColumnSpec("cuts", "count", "In each lane. Empty is as many as fit.", "cuts", positive=True),
+    _MACHINE,
+)
+
+BY_PERIOD = ("capacity", "paper_cost", "hours")  # The settings that may have a value for each period.
+BY_MACHINE = (
+    "max_roll_width", "slitters", "cutters", "speed", "hours", "edge_trim", "max_trim", "min_width", "min_length",
+    "max_length", "min_run", "blade_width", "share_cutters", "start_time", "setup_minutes", "roll_change_minutes",
+    "setup_cost", "roll_change_cost",
+)  # fmt: skip
 
 TABLE_SPECS = {
     "items": TableSpec(
@@ -64,7 +126,7 @@ TABLE_SPECS = {
             ColumnSpec("width", "size", "Across the roll.", "{size}", required=True, positive=True),
             ColumnSpec("length", "size", "Along the roll. A winder's list has none.", "{size}", positive=True),
             ColumnSpec("grade", "name", "Items of different grades never share a pattern."),
-            ColumnSpec("grammage", "grammage", "For weights. It does not keep items apart.", "g/m²", positive=True),
+            ColumnSpec("grammage", "grammage", "For weights. It keeps unlike papers apart.", "g/m²", positive=True),
             ColumnSpec("stock", "pieces", "In stock when the first period starts.", "pieces"),
             ColumnSpec("backlog", "pieces", "Already overdue when the first period starts.", "pieces"),
             _own("holding_cost", "Of keeping a piece in stock for a period.", "per piece, period"),
@@ -73,7 +135,12 @@ TABLE_SPECS = {
             _own("deviation", "How far demand may stray from the forecast: 0.3 is 30%.", "share"),
             _own("overrun", "How much more than the order the customer takes: 0.1 is 10%.", "share"),
             _own("underrun", "How much less than the order the customer accepts.", "share"),
+            _own("spoilage", "The share of cut pieces that will not be good.", "share"),
+            ColumnSpec("filler", "pieces", "So many may be cut for stock, from what would be trim.", "pieces", since=3),
+            ColumnSpec("machines", "name", "Those that may cut it, as East;West. Empty is all.", since=3),
+            ColumnSpec("reel_length", "web", "On a winder's list: of one reel.", "{web}", positive=True, since=3),
         ),
+        alternatives=(_TOLERANCE,),
     ),
     "demand": _by_period(
         "The pieces wanted of each item in each period. Empty is 0. Add rows and columns as you need them.",
@@ -81,17 +148,7 @@ TABLE_SPECS = {
     ),
     "orders": TableSpec(
         "Optional: customers' order lines. They add to the demand, and get no safety stock.",
-        (
-            ColumnSpec("order", "name", "The order's number."),
-            ColumnSpec("customer", "name", "Who it is for."),
-            _ITEM,
-            ColumnSpec("due", "period", "A date or a period. Before the first period, it is backlog.", required=True),
-            ColumnSpec("quantity", "pieces", "Give this or the tonnes.", "pieces"),
-            ColumnSpec("tonnes", "tonnes", "In place of a quantity; rounded up to whole pieces.", "t"),
-            ColumnSpec("grammage", "grammage", "For tonnes. Empty takes the item's.", "g/m²", positive=True),
-            ColumnSpec("priority", "plain", "2 makes lateness cost twice as much. Empty is 1.", positive=True),
-        ),
-        rows=20_000, since=2,
+        _ORDER_COLUMNS, rows=20_000, since=2, alternatives=(_OPEN, _TOLERANCE),
     ),
     "rolls": TableSpec(
         "Optional: the paper in stock, on its way, or to be bought. Rows of one grade and width add up.",
@@ -106,7 +163,15 @@ TABLE_SPECS = {
             ColumnSpec("grammage", "grammage", "For tonnes. Empty takes the grade's items'.", "g/m²", positive=True),
             ColumnSpec("reel_length", "web", "Of one reel, for counting reels.", "{web}", positive=True),
         ),
-        rows=5_000, since=2,
+        rows=50_000, since=2,
+    ),
+    "machines": TableSpec(
+        "Optional: a row for each machine. An empty cell takes the setting.",
+        (
+            ColumnSpec("machine", "name", "A name, different on each row.", required=True),
+            *map(_of_a_machine, BY_MACHINE),
+        ),
+        rows=50, since=3,
     ),
     "periods": TableSpec(
         "Optional: a capacity, a paper cost or the working hours of each period. A capacity or hours of 0 close it.",
@@ -115,21 +180,13 @@ TABLE_SPECS = {
             _own("capacity", "The most web length that can be run."),
             _own("paper_cost", "Of the widest roll."),
             _own("hours", "The working hours."),
+            replace(_MACHINE, help="The machine that these hours are for. Empty is all."),
         ),
-        rows=MAX_PERIODS,
+        rows=20 * MAX_PERIODS,
     ),
     "fixed_runs": TableSpec(
         "Optional: runs that every plan keeps, and those that were run. A row for each item, in order across the roll.",
-        (
-            _PERIOD,
-            ColumnSpec("run", "name", "Any number, the same on each of the run's rows.", required=True),
-            ColumnSpec("roll_width", "size", "Of the roll.", "{size}", required=True, positive=True),
-            ColumnSpec("length", "web", "Of the run.", "{web}", required=True, positive=True),
-            _ITEM,
-            ColumnSpec("lanes", "count", "Of this item, side by side.", "lanes", required=True, positive=True),
-            ColumnSpec("cuts", "count", "In each lane. Empty is as many as fit.", "cuts", positive=True),
-        ),
-        rows=20_000, since=2,
+        (_PERIOD, *_RUN_COLUMNS), rows=20_000, since=2,
     ),
     "actuals": TableSpec(
         "Optional: what differed in a period that is done.",
@@ -155,6 +212,53 @@ TABLE_SPECS = {
     "backlog_costs": _by_period(f"Optional: the cost of a late piece. {_SAME}", "cost", "per piece"),
     "deviations": _by_period(f"Optional: how far demand may stray. {_SAME}", "pieces", "pieces"),
     "budgets": _by_period(f"Optional: how many periods may have gone wrong so far. {_SAME}", "plain", "periods"),
+    "columns": TableSpec(
+        "Optional: what the columns of your exports mean. It wins over every guess.",
+        (
+            ColumnSpec("header", "name", "As it stands in the export.", required=True),
+            ColumnSpec("role", "name", "A column's name in the manual, or period, or ignore.", required=True),
+        ),
+        rows=1_000, since=3,
+    ),
+    "stock": TableSpec(
+        "Optional: a count of finished sheets. Its rows add up, and it replaces the items' own stock.",
+        (
+            _ITEM,
+            ColumnSpec("stock", "pieces", "Give this or the tonnes.", "pieces"),
+            ColumnSpec("tonnes", "tonnes", "In place of the pieces; rounded to whole pieces.", "t"),
+        ),
+        rows=50_000, since=3,
+    ),
+    "ran": TableSpec(
+        "The runs that were run on the day that is being closed.",
+        (replace(_PERIOD, help="Empty is the day that is being closed.", required=False), *_RUN_COLUMNS),
+        rows=20_000, since=3, loose=True,
+    ),
+    "shipments": TableSpec(
+        "The order lines that shipped otherwise than planned.",
+        (
+            _ORDER,
+            replace(_ITEM, required=False),
+            ColumnSpec("quantity", "pieces", "What left the mill. 0 is nothing.", "pieces", required=True),
+        ),
+        rows=20_000, since=3, loose=True,
+        alternatives=(ColumnSpec("due", "period", "Tells apart two lines of one order and item."),),
+    ),
+    "trial": TableSpec(
+        "Order lines to try. A line may bring a new size.",
+        _ORDER_COLUMNS, rows=200, since=3, loose=True, alternatives=(_OPEN, _TOLERANCE),
+    ),
+    "trial_settings": TableSpec(
+        "Settings to try.",
+        (
+            ColumnSpec("setting", "name", "Its name, such as hours.", required=True),
+            ColumnSpec("value", "name", "What to try.", required=True),
+            replace(_PERIOD, help="Only for this period. Empty is all.", required=False),
+            replace(_MACHINE, help="Only for this machine. Empty is all."),
+        ),
+        rows=200, since=3, loose=True,
+    ),
 }  # fmt: skip
 
-BY_PERIOD = TABLE_SPECS["periods"].names[1:]  # The settings that may have a value for each period.
+# The tables that have a sheet of their own in a workbook. There, a count of stock is a column of the items.
+BOOK_TABLES = tuple(name for name, spec in TABLE_SPECS.items() if not spec.loose and name != "stock")

@@ -13,7 +13,7 @@ from multicut_xl.inputs.assembly.calendar import OVERDUE
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import tonnes_in
 from multicut_xl.problem import OrderLine, Problem
-from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
+from multicut_xl.tables import BOOK_TABLES, BY_PERIOD, TABLE_SPECS
 
 Rows = list[list[Any]]
 _Record = dict[str, Any]
@@ -47,11 +47,12 @@ def table_rows(problem: Problem, sum_lines: bool = False, by_weight: bool = Fals
     }
     by_period = {"demand": forecast, **problem.tables}
     tables = {
-        name: _by_period(problem, by_period.get(name)) if spec.by_period else _rows(spec.names, records[name])
+        name: _by_period(problem, by_period.get(name)) if spec.by_period else _rows(spec.names, records.get(name, ()))
         for name, spec in TABLE_SPECS.items()
+        if name in BOOK_TABLES
     }
     if own and not (firm or sum_lines):
-        names = [name for name in TABLE_SPECS["orders"].names if name not in ("tonnes", "grammage")]
+        names = [name for name in TABLE_SPECS["orders"].names[:8] if name not in ("tonnes", "grammage")]
         if not (dated := any(line.due for line in own)):
             names.remove("due")
         header, *rows = _rows(names, (_line(problem, line) for line in own))
@@ -73,7 +74,7 @@ def _or_empty(value: Any) -> Any:
 
 
 def _item(item: _Record, winder: bool) -> _Record:
-    unsaid = [name for name in ("stock", "backlog") if not item[name]] + ["length"] * winder
+    unsaid = [name for name in ("stock", "backlog", "filler", "machines") if not item[name]] + ["length"] * winder
     return item | {"item": item["name"]} | dict.fromkeys(unsaid)
 
 
@@ -88,6 +89,7 @@ def _line(problem: Problem, line: OrderLine) -> _Record:
     return vars(line) | {
         "item": problem.items[line.item].name,
         "due": due,
+        "shipped": line.shipped or None,
         "priority": None if line.priority == 1 else line.priority,
     }
 
@@ -122,4 +124,9 @@ def _fixed_runs(problem: Problem) -> Iterator[_Record]:
     for _, runs in groupby(problem.fixed_runs, lambda run: run.period):
         for number, run in enumerate(runs, 1):
             for lane in run.lanes:
-                yield run._asdict() | lane._asdict() | _place(problem, run.period, lane.item) | {"run": number}
+                yield (
+                    run._asdict()
+                    | lane._asdict()
+                    | _place(problem, run.period, lane.item)
+                    | {"run": number, "machine": None}
+                )

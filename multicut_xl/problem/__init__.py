@@ -3,9 +3,10 @@
 from multicut_xl.problem.history import Actual, Observation
 from multicut_xl.problem.items import Item
 from multicut_xl.problem.lines import DoneShipment, LineTerms, OrderLine
+from multicut_xl.problem.period_rules import PeriodRule
 from multicut_xl.problem.whole import OVER_WORTH, PERIOD_TABLES, UNDER_WORTH, Problem
 
 __all__ = [
     "OVER_WORTH", "PERIOD_TABLES", "UNDER_WORTH",
-    "Actual", "DoneShipment", "Item", "LineTerms", "Observation", "OrderLine", "Problem",
+    "Actual", "DoneShipment", "Item", "LineTerms", "Observation", "OrderLine", "PeriodRule", "Problem",
 ]  # fmt: skip

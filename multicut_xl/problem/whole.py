@@ -14,6 +14,7 @@ from multicut_xl.machines import Machine, MachineRow
 from multicut_xl.problem.history import Actual, Observation
 from multicut_xl.problem.items import Item, own_values
 from multicut_xl.problem.lines import LineTerms, OrderLine
+from multicut_xl.problem.period_rules import PeriodRule, without_settings
 from multicut_xl.rolls import Lot, Paper, Roll
 from multicut_xl.runs import Lane, NamedRun, Run
 from multicut_xl.settings import Settings
@@ -52,6 +53,9 @@ class Problem:
     machine_rows: tuple[MachineRow, ...] = ()
     from_preset: frozenset[str] = frozenset()  # The costs among the settings that the preset chose.
     paper_shares: Mapping[str, float] = field(default_factory=dict)  # Those of them that go by each piece's paper.
+    given: frozenset[str] = frozenset()  # The names of the settings that the planner gave.
+    period_rules: tuple[PeriodRule, ...] = ()  # The settings by period, and the machines' hours, follow from these.
+    typed_grades: Mapping[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
 
     def with_settings(self, **changes: Any) -> Problem:
         """Return a copy with other settings. A cost among them is then the planner's own, and not the preset's."""
@@ -60,6 +64,7 @@ class Problem:
             settings=replace(self.settings, **changes),
             from_preset=self.from_preset.difference(changes),
             paper_shares={name: share for name, share in self.paper_shares.items() if name not in changes},
+            period_rules=without_settings(self.period_rules, changes),
         )
 
     # The items

@@ -14,7 +14,7 @@ from multicut_xl.excel.template.guide_sheets import add_help, add_start
 from multicut_xl.excel.template.results import add_results
 from multicut_xl.excel.template.settings_sheet import add_settings
 from multicut_xl.excel.template.tables import add_table
-from multicut_xl.tables import TABLE_SPECS
+from multicut_xl.tables import BOOK_TABLES
 
 SOURCES = Path(__file__).parent
 # Read by the add-in. A workbook in OneDrive has a URL for a folder, and a server would keep running old code.
@@ -32,7 +32,7 @@ def workbook_bytes(entries: Entries, note: str, vba_project: bytes | None) -> by
         workbook.set_tab_ratio(85)
         workbook.calc_on_load = False  # Each formula is stored with its value.
         add_start(workbook, note)
-        for name in TABLE_SPECS:
+        for name in BOOK_TABLES:
             if name == "fixed_runs":
                 add_settings(workbook, entries.settings, unit)
             elif name == "history":
