@@ -45,6 +45,7 @@ class Machine:
     roll_change_minutes: float
     setup_cost: float
     roll_change_cost: float
+    mounted_roll: str
 
     @classmethod
     def of(cls, row: MachineRow, settings: Settings) -> Machine:

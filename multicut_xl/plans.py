@@ -103,7 +103,7 @@ class Plan:
     def roll_changes(self) -> Bools:
         """For each run, whether its roll has to be mounted first."""
         problem = self.problem
-        mounted = {run.machine: problem.roll_of(run) for run in problem.done_runs}
+        mounted = dict(problem.mounted)
         changes = []
         for run in self.runs:
             roll = problem.roll_of(run)

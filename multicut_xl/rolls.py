@@ -17,6 +17,11 @@ class Roll(NamedTuple):
     grade: str
     width: float
 
+    @property
+    def label(self) -> str:
+        """Its width and grade, as the setting `mounted_roll` has them. A semicolon would part a setting's values."""
+        return " ".join(f"{self.width:.12g} {self.grade}".replace(";", ",").split())
+
 
 @dataclass(frozen=True)
 class Lot:

@@ -90,6 +90,10 @@ class Settings:
         None, "size", "Machine", "Longest cut", "No sheet is longer. Empty for no limit.", "{size}",
         positive=True, since=3,
     )
+    mounted_roll: str = _setting(
+        "", "name", "Machine", "Mounted roll", "The roll that is on the machine this morning, which needs no roll "
+        "change. Closing a day fills it in.", "width and grade", since=3,
+    )
     capacity: tuple[float, ...] = _setting(
         (), "web", "Machine", "Capacity", "Most web length in a period; empty for no limit. 0 closes the period.",
         "{web}", many=True,

@@ -115,7 +115,7 @@ BY_PERIOD = ("capacity", "paper_cost", "hours")  # The settings that may have a 
 BY_MACHINE = (
     "max_roll_width", "slitters", "cutters", "speed", "hours", "edge_trim", "max_trim", "min_width", "min_length",
     "max_length", "min_run", "blade_width", "share_cutters", "start_time", "setup_minutes", "roll_change_minutes",
-    "setup_cost", "roll_change_cost",
+    "setup_cost", "roll_change_cost", "mounted_roll",
 )  # fmt: skip
 
 TABLE_SPECS = {

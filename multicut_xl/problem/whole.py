@@ -101,11 +101,14 @@ class Problem:
     def demand(self) -> Floats:
         """The forecast and the order lines beside it; in a done period, what was really ordered."""
         demand = self.forecast.copy()
-        for line, wanted in zip(self.lines, self.terms.wanted.tolist(), strict=True):
-            if line.period >= 0:
-                in_forecast = 0.0 if line.beside else line.open
-                demand[line.item, line.period] += wanted - in_forecast
-        return self._with_actuals(demand, "ordered")
+        for line in self.lines:
+            if line.beside and line.period >= 0:
+                demand[line.item, line.period] += line.open
+        demand = self._with_actuals(demand, "ordered")
+        for line in self.lines:
+            if line.done_shipment and line.period >= 0:  # It wants no more and no less than it has had.
+                demand[line.item, line.period] += line.done_shipment.pieces - line.open
+        return demand
 
     @cached_property
     def backlog(self) -> Floats:
@@ -300,6 +303,14 @@ class Problem:
     @cached_property
     def done_runs(self) -> tuple[Run, ...]:
         return tuple(run for run in self.fixed_runs if run.period < self.done)
+
+    @cached_property
+    def mounted(self) -> dict[int, int]:
+        """The roll that is on each machine before its first run to come. A machine with no known roll is left out."""
+        rolls = {roll.label.casefold(): number for number, roll in enumerate(self.paper.rolls)}
+        labels = (machine.mounted_roll.casefold() for machine in self.machines)
+        mounted = {machine: rolls[label] for machine, label in enumerate(labels) if label in rolls}
+        return mounted | {run.machine: self.roll_of(run) for run in self.done_runs}
 
     @cached_property
     def kept_runs(self) -> tuple[Run, ...]:

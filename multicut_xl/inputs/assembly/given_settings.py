@@ -19,6 +19,7 @@ from multicut_xl.inputs.cells.values import (
     Findings,
     figure,
     label,
+    name_of,
     nearest,
     plain,
     refuse_errors,
@@ -31,7 +32,7 @@ from multicut_xl.settings import MAX_PERIODS, SPECS
 
 _YES_OR_NO = dict.fromkeys(("y", "true", "1", "on", "ja", "wahr", "oui", "vrai", "si"), "yes")
 _YES_OR_NO |= dict.fromkeys(("n", "false", "0", "off", "nein", "nee", "falsch", "non", "faux"), "no")
-_READERS = {"time": time_of_day, "date": lambda cell: str(one_date(cell)), "weekdays": weekdays_in}
+_READERS = {"time": time_of_day, "date": lambda cell: str(one_date(cell)), "weekdays": weekdays_in, "name": name_of}
 
 
 class Entry(NamedTuple):

@@ -63,7 +63,7 @@ class Model:
             return None if roll is None else (run.period, roll, run.identity[2])
 
         known = frozenset(filter(None, map(slot, problem.previous_runs + problem.fixed_runs)))
-        mounted = problem.roll_of(problem.done_runs[-1]) if problem.done_runs else -1
+        mounted = problem.mounted.get(0, -1)
         new, timed = settings.change_cost * (problem.previous is not None), job == "plan" and bool(settings.hours)
         charges = Charges(settings, price.shape[1], mounted, tuple(filter(None, map(slot, kept))), known, new, timed)
         machine = Machine.of(problem, np.flatnonzero(curves.kinks.max(axis=(1, 2)) > 0))
