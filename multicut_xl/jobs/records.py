@@ -14,7 +14,7 @@ from multicut_xl.report.facts import advice, lateness, verdicts, wording
 from multicut_xl.report.facts.changes import changes
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.settings import Settings
-from multicut_xl.studies.compare import Comparison, Trial
+from multicut_xl.studies.compare import Comparison, Contender
 from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.replan import Replanned
 from multicut_xl.studies.score import Score
@@ -137,8 +137,8 @@ def compare_record(comparison: Comparison) -> Record:
         comparison.problem,
         comparison.warnings,
         recommendation={"text": advice.recommendation(comparison), **asdict(comparison.recommendation)},
-        stances={stance: _trial(trial) for stance, trial in comparison.stances.items()},
-        gamma_sweep=[{"gamma": gamma, **_trial(trial)} for gamma, trial in comparison.gamma_sweep.items()],
+        stances={stance: _contender(contender) for stance, contender in comparison.stances.items()},
+        gamma_sweep=[{"gamma": gamma, **_contender(contender)} for gamma, contender in comparison.gamma_sweep.items()],
         best_gamma=comparison.best_gamma,
         out_of_sample=[{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()],
         replanned=comparison.replanned and _replanned(comparison.replanned),
@@ -166,8 +166,8 @@ def _record(job: str, problem: Problem, warnings: Iterable[str], **figures: Any)
     return {"job": job, "periods": list(problem.periods), **figures, **context}
 
 
-def _trial(trial: Trial) -> Record:
-    return {"objective": trial.plan.objective, **_outcome(trial.simulation), **trial.simulation.costs}
+def _contender(contender: Contender) -> Record:
+    return {"objective": contender.plan.objective, **_outcome(contender.simulation), **contender.simulation.costs}
 
 
 def _replanned(replanned: Replanned) -> Record:

@@ -25,7 +25,7 @@ FAR_APART = 1.5  # One deviation over another: more than a short history would s
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Contender:
     """A plan, and how it fared. `plan.problem.settings` has the stance and the gamma that made it."""
 
     plan: Plan
@@ -62,8 +62,8 @@ class Comparison:
     """
 
     problem: Problem
-    stances: dict[str, Trial]
-    gamma_sweep: dict[float, Trial]
+    stances: dict[str, Contender]
+    gamma_sweep: dict[float, Contender]
     out_of_sample: dict[float, dict[str, float]]
     calibration: Calibration | None
     replanned: Replanned | None = None
@@ -93,8 +93,8 @@ class Comparison:
     def warnings(self) -> tuple[str, ...]:
         """What the reader and the solves reported, and what the planner's own tables mean for these figures."""
         notes = [*self.problem.warnings]
-        for trial in (*self.stances.values(), *self.gamma_sweep.values()):
-            notes += trial.plan.warnings
+        for contender in (*self.stances.values(), *self.gamma_sweep.values()):
+            notes += contender.plan.warnings
         if self.replanned is None and self.problem.deviation.any():
             notes.append("Planning again after each period could not be simulated. A longer time_limit may help.")
         if "budgets" in self.problem.tables:
@@ -109,7 +109,7 @@ class Comparison:
 
     def histogram(self, bins: int) -> tuple[Floats, dict[str, Floats]]:
         """The middles of equal bands of cost, and for each stance the share of its scenarios in each band."""
-        totals = {stance: trial.simulation.totals for stance, trial in self.stances.items()}
+        totals = {stance: contender.simulation.totals for stance, contender in self.stances.items()}
         edges = np.histogram_bin_edges(np.concatenate([*totals.values()]).round(2), bins)
         shares = {stance: np.histogram(costs.round(2), edges)[0] / len(costs) for stance, costs in totals.items()}
         return (edges[:-1] + edges[1:]) / 2, shares
@@ -127,25 +127,25 @@ def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
 
     careful = {_key(variant) for variant in stances.values()}
 
-    def trial(variant: Problem) -> Trial:
+    def contender(variant: Problem) -> Contender:
         report("Simulating the plans")
         own = plans[_key(variant)]
         # Any of the plans can be run, and a solve that was quick or cut short may lose to one for another stance.
         rivals = [] if _key(variant) in careful and not own.warnings else plans.values()
         offers = (replace(own, problem=variant, runs=offer.runs) for offer in (own, *rivals))
         plan = min(offers, key=lambda offer: offer.objective)
-        return Trial(plan, simulate(plan))
+        return Contender(plan, simulate(plan))
 
-    trials = {stance: trial(variant) for stance, variant in stances.items()}
+    contenders = {stance: contender(variant) for stance, variant in stances.items()}
     out_of_sample = {}
     for deviation in DEVIATIONS:
         report(f"Simulating normal demand with a deviation of {deviation:.0%}")
         world = replace(problem, tables={**problem.tables, "deviations": deviation * problem.forecast})
         world = world.with_settings(distribution="normal")
-        out_of_sample[deviation] = {stance: simulate(trials[stance].plan, world).mean for stance in STANCES}
-    gamma_sweep = {gamma: trial(variant) for gamma, variant in sweep.items()}
-    again = replanned(trials["expected"].plan, trials["expected"].simulation, report)
-    return Comparison(problem, trials, gamma_sweep, out_of_sample, calibrate(problem), again)
+        out_of_sample[deviation] = {stance: simulate(contenders[stance].plan, world).mean for stance in STANCES}
+    gamma_sweep = {gamma: contender(variant) for gamma, variant in sweep.items()}
+    again = replanned(contenders["expected"].plan, contenders["expected"].simulation, report)
+    return Comparison(problem, contenders, gamma_sweep, out_of_sample, calibrate(problem), again)
 
 
 def _key(variant: Problem) -> bytes:

@@ -9,7 +9,7 @@ from multicut_xl.problem import Item, OrderLine
 from multicut_xl.rolls import Lot
 from multicut_xl.runs import Lane, NamedRun, Run
 from multicut_xl.settings import STANCES
-from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Trial
+from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
 from multicut_xl.studies.simulate import Simulation
 from tests.books import book
 
@@ -72,12 +72,12 @@ def comparison(means, best_gamma=0.3, at_best_gamma=1000, calibration=None, **se
     """The stances cost `means`, each 100 more or less, and a gamma costs more the further it is from the best."""
     plan = week(**({"stance": "budget"} | settings))
 
-    def trial(mean, fill_rate):
+    def contender(mean, fill_rate):
         costs = {"paper": 750, "setups": 30, "holding": mean - 800, "backlog": 15, "shortfall": 2, "balance": 3}
-        return Trial(plan, Simulation(np.array([mean - 100.0, mean + 100.0]), costs, fill_rate))
+        return Contender(plan, Simulation(np.array([mean - 100.0, mean + 100.0]), costs, fill_rate))
 
     means = (*means, max(means))
-    stances = dict(zip(STANCES, map(trial, means, (0.8, 0.9, 0.99, 0.95, 0.97)), strict=True))
-    sweep = {gamma: trial(round(at_best_gamma + 1000 * abs(gamma - best_gamma)), 0.85) for gamma in GAMMAS}
+    stances = dict(zip(STANCES, map(contender, means, (0.8, 0.9, 0.99, 0.95, 0.97)), strict=True))
+    sweep = {gamma: contender(round(at_best_gamma + 1000 * abs(gamma - best_gamma)), 0.85) for gamma in GAMMAS}
     normal = {sd: {name: mean + 1000 * sd for name, mean in zip(STANCES, means, strict=True)} for sd in DEVIATIONS}
     return Comparison(plan.problem, stances, sweep, normal, calibration)

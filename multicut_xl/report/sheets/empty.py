@@ -25,7 +25,7 @@ from multicut_xl.report.sheets import (
     summary,
 )
 from multicut_xl.settings import STANCES, Settings
-from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Trial
+from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
 from multicut_xl.studies.estimate import estimate
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
@@ -38,9 +38,9 @@ def empty_sheets() -> list[Sheet]:
     """Every sheet as the template has it, saying which button fills it."""
     book = Problem(Settings((1000.0,), 1, 1), (Item("", 500, 500),), ("",), np.zeros((1, 1)))
     plan = Plan(book, "plan", ())
-    trial, costs = Trial(plan, simulate(plan)), dict.fromkeys(STANCES, 0.0)
-    trials = dict.fromkeys(STANCES, trial), dict.fromkeys(GAMMAS, trial)
-    comparison = Comparison(book, *trials, dict.fromkeys(DEVIATIONS, costs), None)
+    contender, costs = Contender(plan, simulate(plan)), dict.fromkeys(STANCES, 0.0)
+    contenders = dict.fromkeys(STANCES, contender), dict.fromkeys(GAMMAS, contender)
+    comparison = Comparison(book, *contenders, dict.fromkeys(DEVIATIONS, costs), None)
     return [
         _headings(summary.summary_sheet(plan, ""), NO_PLAN, "A6:H26", "J1:M1", title="Summary"),
         _headings(patterns.patterns_sheet(plan, ""), NO_PLAN, "A4:EB4"),

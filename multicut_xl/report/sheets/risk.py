@@ -12,7 +12,7 @@ from multicut_xl.report.facts.advice import how_replanned, recommendation, repla
 from multicut_xl.report.sheets.calibration import add_calibration
 from multicut_xl.report.sheets.risk_layout import BANDS, HEADINGS, LAYOUT, LISTS, RELEASED, TABLES, layout_of
 from multicut_xl.settings import STANCES
-from multicut_xl.studies.compare import Comparison, Trial
+from multicut_xl.studies.compare import Comparison, Contender
 
 __all__ = ["HEADINGS", "LAYOUT", "layout_of", "risk_sheet"]
 
@@ -44,8 +44,12 @@ def risk_sheet(comparison: Comparison, made: str, released: bool = False) -> She
     own_gamma = settings.gamma if settings.stance == "budget" and "budgets" not in comparison.problem.tables else None
     names, outcomes = (STANCES[:4], OUTCOMES[:-1]) if released else (STANCES, OUTCOMES)
 
-    def row(name: str | float, trial: Trial, cheapest: bool, yours: bool) -> Row:
-        plan, outcome, note = trial.plan, trial.simulation, ", ".join(["cheapest"] * cheapest + ["yours"] * yours)
+    def row(name: str | float, contender: Contender, cheapest: bool, yours: bool) -> Row:
+        plan, outcome, note = (
+            contender.plan,
+            contender.simulation,
+            ", ".join(["cheapest"] * cheapest + ["yours"] * yours),
+        )
         figures = [wording.surplus(plan), outcome.fill_rate, outcome.mean, outcome.sd, outcome.p95, plan.objective]
         return [None, name, *[*figures, outcome.in_stock][: len(outcomes)], note.capitalize()]
 
@@ -66,7 +70,10 @@ def risk_sheet(comparison: Comparison, made: str, released: bool = False) -> She
         *[[]] * released,
         ["The budget stance by gamma, the dial for safety stock: 0 is none, and 1 the most"],
         [None, "Gamma", *outcomes],
-        *(row(gamma, trial, gamma == comparison.best_gamma, gamma == own_gamma) for gamma, trial in sweep.items()),
+        *(
+            row(gamma, contender, gamma == comparison.best_gamma, gamma == own_gamma)
+            for gamma, contender in sweep.items()
+        ),
         [],
         ["Simulated cost as the forecast error grows"],
         [None, "If orders typically miss by (sd)", *names],
@@ -91,7 +98,7 @@ def _replanned(comparison: Comparison) -> Row:
 
 def _further_plans(lists: Sections, comparison: Comparison, again: str) -> None:
     """In sentences, as the columns there are formatted as shares."""
-    outcomes = {name: trial.simulation for name, trial in comparison.stances.items()}
+    outcomes = {name: contender.simulation for name, contender in comparison.stances.items()}
     lists.start("Other ways to plan")
     for name in STANCES[4:]:
         cost, rate = wording.amount(outcomes[name].mean), outcomes[name].fill_rate
@@ -101,8 +108,8 @@ def _further_plans(lists: Sections, comparison: Comparison, again: str) -> None:
     lists.say(f"{IN_STOCK} By stance, it is: {left}.", "text")
 
 
-def _parts(trial: Trial) -> Row:
-    costs = trial.simulation.costs
+def _parts(contender: Contender) -> Row:
+    costs = contender.simulation.costs
     return [*(costs[part] for part in PARTS), sum(cost for part, cost in costs.items() if part not in PARTS)]
 
 
@@ -115,7 +122,7 @@ def _chart_tables(comparison: Comparison, names: Sequence[str]) -> list[Row]:
     ]
     rows += [[]] * (30 - len(rows))
     rows.append(["Cost by gamma (more safety stock to the right)", "Planned", "Simulated", "Cheapest"])
-    for gamma, trial in comparison.gamma_sweep.items():
-        mean = trial.simulation.mean
-        rows.append([f"{gamma:g} ", trial.plan.objective, mean, mean if gamma == comparison.best_gamma else None])
+    for gamma, contender in comparison.gamma_sweep.items():
+        mean = contender.simulation.mean
+        rows.append([f"{gamma:g} ", contender.plan.objective, mean, mean if gamma == comparison.best_gamma else None])
     return rows

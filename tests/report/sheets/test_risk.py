@@ -6,7 +6,7 @@ import pytest
 from multicut_xl.report.sheets.risk import layout_of, risk_sheet
 from multicut_xl.settings import STANCES
 from multicut_xl.studies.calibrate import Calibration, ItemCalibration
-from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Trial
+from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
 from multicut_xl.studies.replan import Replanned
 from multicut_xl.studies.simulate import Simulation
 from tests.report.reading import cells, charted, table, text, written
@@ -24,8 +24,8 @@ def comparison(means, at_best_gamma=1000, calibration=None, in_stock=(0,) * 5, *
     """The stances cost `means`, each 100 more or less, and a gamma costs more the further it is from 0.3."""
     plan = week(**({"stance": "budget"} | settings))
     outcomes = map(outcome, means, (0.8, 0.9, 0.99, 0.95, 0.94), in_stock)
-    stances = {name: Trial(plan, found) for name, found in zip(STANCES, outcomes, strict=True)}
-    sweep = {g: Trial(plan, outcome(round(at_best_gamma + 1000 * abs(g - 0.3)), 0.85)) for g in GAMMAS}
+    stances = {name: Contender(plan, found) for name, found in zip(STANCES, outcomes, strict=True)}
+    sweep = {g: Contender(plan, outcome(round(at_best_gamma + 1000 * abs(g - 0.3)), 0.85)) for g in GAMMAS}
     normal = {sd: {name: mean + 1000 * sd for name, mean in zip(STANCES, means, strict=True)} for sd in DEVIATIONS}
     return Comparison(plan.problem, stances, sweep, normal, calibration, Replanned(outcome(840, 0.97, 11), 905))
 
