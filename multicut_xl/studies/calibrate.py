@@ -17,8 +17,9 @@ GAMMAS = tuple(tenths / 10 for tenths in range(11))
 
 @dataclass(frozen=True)
 class ItemCalibration:
-    """Shares of the forecast. A `bias` of 0.1 means that orders ran 10% above it; `deviation` is what is left.
+    """One item's errors, as shares of its forecast.
 
+    A `bias` of 0.1 means that orders ran 10% above the forecast, and `deviation` is the error that is left.
     `current` is the deviation that the planner has now. A `pooled` item has too little history for figures of its
     own, and takes those of all the items together.
     """
@@ -48,7 +49,7 @@ class Calibration:
 
 
 def calibrate(problem: Problem) -> Calibration | None:
-    """None unless the history has at least two observations of items that had a forecast."""
+    """Return None unless the history has at least two observations of items that had a forecast."""
     rows = defaultdict(list)
     for past in sorted(problem.history, key=lambda past: past.date):
         rows[past.item].append((past.forecast, past.actual))
@@ -73,7 +74,7 @@ def calibrate(problem: Problem) -> Calibration | None:
 
 
 def _errors(pairs: Floats, reach: float) -> tuple[float, float]:
-    """Deviation and bias. Ratios of sums, so that 3 pieces against a forecast of 1 do not swamp the rest."""
+    """Return the deviation and the bias. Both are ratios of sums, so a tiny forecast cannot swamp the rest."""
     forecast, actual = pairs.T
     ratio = actual.sum() / forecast.sum()
     variance = ((actual - ratio * forecast) ** 2).sum() / (forecast**2).sum() * len(pairs) / (len(pairs) - 1)
@@ -81,7 +82,7 @@ def _errors(pairs: Floats, reach: float) -> tuple[float, float]:
 
 
 def _current_deviations(problem: Problem) -> list[float]:
-    """Each item's deviation as a share of its forecast, whether a setting, a column or a table gave it."""
+    """Return each item's deviation as a share of its forecast, whether a setting, a column or a table gave it."""
     pieces = problem.with_settings(firm_periods=0).deviation.sum(axis=1)
     stated = [problem.settings.deviation if item.deviation is None else item.deviation for item in problem.items]
     forecast = problem.forecast.sum(axis=1)
@@ -91,22 +92,21 @@ def _current_deviations(problem: Problem) -> list[float]:
 def _cheapest_gamma(problem: Problem, history: dict[str, Floats], deviations: list[float]) -> float | None:
     """Replay the history in stretches as long as the plan, each making the budget stance's target from no stock."""
     length = len(problem.periods)
-    stretches = [
-        (index, pairs[first : first + length])
-        for index, item in enumerate(problem.items)
-        for pairs in [history.get(item.name, np.zeros((0, 2)))]
-        for first in range(0, len(pairs), length)
-    ]
+    stretches = []
+    for index, item in enumerate(problem.items):
+        pairs = history.get(item.name, np.zeros((0, 2)))
+        stretches += [(index, pairs[first : first + length]) for first in range(0, len(pairs), length)]
     if not stretches:
         return None
     owners = [index for index, _ in stretches]
     padded = np.zeros((len(stretches), length, 2))
     for row, (_, pairs) in zip(padded, stretches, strict=True):
         row[: len(pairs)] = pairs
-    forecast, actual = padded[..., 0], padded[..., 1]
+    forecast, actual = np.moveaxis(padded, -1, 0)
     actual = np.where(np.arange(length) < problem.settings.firm_periods, forecast, actual)
     observed = np.arange(length) < np.array([[len(pairs)] for _, pairs in stretches])
-    holding, backlog = problem.holding_cost[owners], problem.backlog_cost[owners]
+    holding = problem.holding_cost[owners]
+    backlog = problem.backlog_cost[owners]
 
     bare = [replace(item, stock=0, backlog=0, deviation=d) for item, d in zip(problem.items, deviations, strict=True)]
     tables = {"holding_costs": holding, "backlog_costs": backlog}

@@ -78,16 +78,32 @@ class Comparison:
 
     @cached_property
     def recommendation(self) -> Recommendation:
-        stance, gamma = self.best_stance, None
-        current, best = self.stances[self.problem.settings.stance].simulation, self.stances[stance].simulation
-        if self.gamma_sweep[self.best_gamma].simulation.mean < best.mean:
-            stance, gamma, best = "budget", self.best_gamma, self.gamma_sweep[self.best_gamma].simulation
-        if keep := best.mean >= current.mean * (1 - WORTH_A_CHANGE):
-            stance, gamma, best = self.problem.settings.stance, None, current
-        saving, certain = current.mean - best.mean, not self.problem.deviation.any()
-        share = 0.0 if keep else saving / current.mean
-        rates = best.fill_rate, current.fill_rate
-        return Recommendation(stance, gamma, keep, certain, saving, share, *rates, current.in_stock - best.in_stock)
+        current = self.stances[self.problem.settings.stance].simulation
+        stance = self.best_stance
+        gamma = None
+        best = self.stances[stance].simulation
+        swept = self.gamma_sweep[self.best_gamma].simulation
+        if swept.mean < best.mean:
+            stance = "budget"
+            gamma = self.best_gamma
+            best = swept
+        keep = best.mean >= current.mean * (1 - WORTH_A_CHANGE)
+        if keep:
+            stance = self.problem.settings.stance
+            gamma = None
+            best = current
+        saving = current.mean - best.mean
+        return Recommendation(
+            stance=stance,
+            gamma=gamma,
+            keep=keep,
+            certain=not self.problem.deviation.any(),
+            saving=saving,
+            saving_share=0.0 if keep else saving / current.mean,
+            fill_rate=best.fill_rate,
+            current_fill_rate=current.fill_rate,
+            in_stock=current.in_stock - best.in_stock,
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -100,7 +116,8 @@ class Comparison:
         if "budgets" in self.problem.tables:
             notes.append("The budget stance uses your budgets table. The gamma sweep does not: to use a gamma from "
                          "the sweep, empty that table.")  # fmt: skip
-        if (past := self.calibration) and past.observations >= LONG_ENOUGH and self.problem.deviation.any():
+        past = self.calibration
+        if past and past.observations >= LONG_ENOUGH and self.problem.deviation.any():
             own, seen = np.mean([(item.current, item.deviation) for item in past.items], axis=0)
             if max(own, seen) > FAR_APART * min(own, seen):
                 notes.append(f"The advice takes your deviation, {own:.0%} on average, as right, but your history shows "
@@ -108,7 +125,7 @@ class Comparison:
         return tuple(dict.fromkeys(notes))
 
     def histogram(self, bins: int) -> tuple[Floats, dict[str, Floats]]:
-        """The middles of equal bands of cost, and for each stance the share of its scenarios in each band."""
+        """Return the middles of equal bands of cost, and for each stance the share of its scenarios in each band."""
         totals = {stance: contender.simulation.totals for stance, contender in self.stances.items()}
         edges = np.histogram_bin_edges(np.concatenate([*totals.values()]).round(2), bins)
         shares = {stance: np.histogram(costs.round(2), edges)[0] / len(costs) for stance, costs in totals.items()}
@@ -116,7 +133,10 @@ class Comparison:
 
 
 def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
-    """`progress` is only ever called on the calling thread, and an exception from it ends the solves."""
+    """Plan under every stance and gamma, and simulate each plan.
+
+    `progress` is only ever called on the calling thread, and an exception from it ends the solves.
+    """
     report = progress or (lambda text: None)
     stances = {stance: problem.with_settings(stance=stance) for stance in STANCES}
     free = replace(problem, tables={name: table for name, table in problem.tables.items() if name != "budgets"})
@@ -149,24 +169,24 @@ def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
 
 
 def _key(variant: Problem) -> bytes:
-    """Equal for variants that guard against the same demand, such as gamma 1 and the box, or any on firm orders."""
+    """Return a key that variants share if they guard against the same demand, as gamma 1 and the box do."""
     if variant.settings.stance in ("expected", "distribution-free") and variant.deviation.any():
         return variant.settings.stance.encode()
     return protection(variant).round(6).tobytes()
 
 
 def _solve_all(careful: list[Problem], quick: list[Problem], report: Progress) -> dict[bytes, Plan]:
-    """The first two lend their patterns to the rest, so no plan depends on which solve ends first."""
+    """Solve each distinct variant. The first two lend their patterns to the rest, whichever solve ends first."""
     distinct: dict[bytes, Problem] = {}
     for variant in careful + quick:
         distinct.setdefault(_key(variant), variant)
     plans: dict[bytes, Plan] = {}
     for keys in (list(distinct)[:2], list(distinct)[2:]):
-        hints, before = tuple(plans.values()), len(plans)
+        hints = tuple(plans.values())
         tasks = [partial(solve, distinct[key], "plan", hints=hints, quick=distinct[key] in quick) for key in keys]
 
-        def tell(done: int, before: int = before) -> None:
-            report(f"Comparing stances: {before + done} of {len(distinct)} plans made")
+        def tell(done: int, earlier: tuple[Plan, ...] = hints) -> None:
+            report(f"Comparing stances: {len(earlier) + done} of {len(distinct)} plans made")
 
         plans |= zip(keys, two_at_a_time(tasks, tell), strict=True)
     return plans

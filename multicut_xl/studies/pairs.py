@@ -12,7 +12,10 @@ Result = TypeVar("Result")
 
 
 def two_at_a_time(tasks: Sequence[Callable[..., Result]], tell: Callable[[int], None]) -> list[Result]:
-    """Each task takes `progress`, by which any exception ends it. This thread tells how many are done."""
+    """Run the tasks, and `tell` how many are done from this thread.
+
+    Each task takes a `progress` function, through which it is ended if another task, or `tell`, raises an exception.
+    """
     abandoned = Event()
 
     def check_in(text: str) -> None:

@@ -15,8 +15,10 @@ from multicut_xl.solve import quick_plans
 from multicut_xl.studies.pairs import Progress
 from multicut_xl.studies.simulate import Simulation, demands, play
 
-FEWEST, MOST = 4, 24  # Scenarios.
-POOL, TRIES = 200, 2000  # Scenarios to choose from, and choices to try.
+FEWEST_SCENARIOS = 4
+MOST_SCENARIOS = 24
+POOL = 200  # The scenarios to choose those from.
+TRIES = 2000  # The choices that are tried.
 LEAST_TIME = 60.0  # Seconds that it may take, however short the time limit of one solve.
 WORK = 300  # For each second allowed: items times periods, summed over all the plans that are made.
 
@@ -34,16 +36,22 @@ class Replanned:
 
 
 def replanned(first: Plan, outcome: Simulation, report: Progress) -> Replanned | None:
-    """`outcome` is how `first` fares if it is left as it is. None if there is too little time, or the solver fails."""
+    """Simulate planning again, or return None if there is too little time or the solver fails.
+
+    `outcome` is how `first` fares if it is left as it is.
+    """
     problem = first.problem
     if not problem.deviation[:, :-1].any():  # Nothing is learnt while there is still time to act on it.
         return Replanned(outcome, outcome.mean)
-    allowed, ahead = max(LEAST_TIME, problem.settings.time_limit), len(problem.periods) - problem.done
-    count = min(MOST, int(WORK * allowed / (len(problem.items) * ahead * (ahead - 1) / 2)))
-    if count < FEWEST:
+    seconds = max(LEAST_TIME, problem.settings.time_limit)
+    ahead = len(problem.periods) - problem.done
+    work_of_a_scenario = len(problem.items) * ahead * (ahead - 1) / 2
+    count = min(MOST_SCENARIOS, int(WORK * seconds / work_of_a_scenario))
+    if count < FEWEST_SCENARIOS:
         return None
     picked = _typical(problem, outcome.totals, count)
-    drawn, deadline = demands(problem, picked), time.monotonic() + allowed
+    drawn = demands(problem, picked)
+    deadline = time.monotonic() + seconds
 
     def progress(text: str) -> None:
         report(text)
@@ -57,12 +65,12 @@ def replanned(first: Plan, outcome: Simulation, report: Progress) -> Replanned |
     if not lived:
         return None
     plans = [_as_lived(problem, runs, demand) for (runs, _), demand in zip(lived, drawn, strict=True)]
-    costs = [plan.costs for plan in plans]
-    if each := problem.settings.change_cost:
-        costs = [
-            own | {"changes": first.costs["changes"] + each * new} for own, (_, new) in zip(costs, lived, strict=True)
-        ]
-    return Replanned(play(problem, plans, costs, [(slice(None), drawn.T)]), float(outcome.totals[picked].mean()))
+    costs = [dict(plan.costs) for plan in plans]
+    if problem.settings.change_cost:
+        for own, (_, new_runs) in zip(costs, lived, strict=True):
+            own["changes"] = first.costs["changes"] + problem.settings.change_cost * new_runs
+    simulation = play(problem, plans, costs, [(slice(None), drawn.T)])
+    return Replanned(simulation, float(outcome.totals[picked].mean()))
 
 
 def _typical(problem: Problem, totals: Floats, count: int) -> Ints:
@@ -71,7 +79,8 @@ def _typical(problem: Problem, totals: Floats, count: int) -> Ints:
     That is in the fixed plan's cost, and in what planning again cannot avoid: paper, and each period's own surprise.
     """
     size = min(POOL, len(totals))
-    pool = totals.argsort(kind="stable")[((np.arange(size) + 0.5) * len(totals) / size).astype(int)]
+    evenly_spaced = ((np.arange(size) + 0.5) * len(totals) / size).astype(int)
+    pool = totals.argsort(kind="stable")[evenly_spaced]
     surprise = demands(problem, pool) - problem.demand
     costs = (
         problem.piece_paper[:, None] * surprise,
@@ -82,11 +91,12 @@ def _typical(problem: Problem, totals: Floats, count: int) -> Ints:
     traits = np.stack([totals[pool], *(cost.sum(axis=(1, 2)) for cost in costs)], axis=1)
     traits = (traits - traits.mean(axis=0)) / traits.std(axis=0).clip(1e-9)
     choices = np.random.default_rng(problem.settings.seed).random((TRIES, size)).argsort(axis=1)[:, :count]
-    return pool[np.sort(choices[(traits[choices].mean(axis=1) ** 2).sum(axis=1).argmin()])]
+    distances = (traits[choices].mean(axis=1) ** 2).sum(axis=1)
+    return pool[np.sort(choices[distances.argmin()])]
 
 
 def _as_lived(problem: Problem, runs: tuple[Run, ...], demand: Floats) -> Plan:
-    """Like any plan, it settles shortfall and tolerance against the demand as it stood when it was last made."""
+    """Return the runs as a plan for the demand as it stood when they were last planned, which settles its shortfall."""
     surprise = demand - problem.demand
     surprise[:, -1] = 0
     return Plan(replace(problem, forecast=problem.forecast + surprise).with_settings(stance="nominal"), "plan", runs)

@@ -18,20 +18,24 @@ class Score:
 
     @property
     def saving(self) -> float:
-        """The share of the planner's cost that the best plan saves. Below 0 only if the planner's has `short_runs`."""
+        """The share of the planner's cost that the best plan saves. Only `short_runs` can make it negative."""
         return 1 - self.best.objective / self.own.objective if self.own.objective > 0 else 0.0
 
     @property
     def warnings(self) -> tuple[str, ...]:
         notes = [*self.own.problem.warnings, *self.best.warnings]
-        if short := short_runs(self.own):
+        short = short_runs(self.own)
+        if short:
             notes.append(f"{short:,} of your runs {'is' if short == 1 else 'are'} shorter than min_run, which no run "
                          "of the best plan may be. Lower min_run to compare like with like.")  # fmt: skip
         return tuple(notes)
 
 
 def score(problem: Problem, progress: Progress | None = None) -> Score:
-    """Any previous plan is set aside: fixed runs pay no `change_cost`, so it would fall on the best plan alone."""
+    """Cost the planner's fixed runs as a whole plan, and plan without them.
+
+    Any previous plan is set aside: fixed runs pay no `change_cost`, so it would fall on the best plan alone.
+    """
     if not problem.kept_runs:
         raise InputError(
             "There is no plan of yours to score. Put its runs, for the periods still to come, on the Fixed runs sheet "
@@ -50,4 +54,6 @@ def score(problem: Problem, progress: Progress | None = None) -> Score:
 
 
 def short_runs(plan: Plan) -> int:
-    return sum(run.length < plan.problem.settings.min_run - 1e-6 for run in plan.runs)
+    """Count the runs that are shorter than their machine's `min_run`."""
+    machines = plan.problem.machines
+    return sum(run.length < machines[run.machine].min_run - 1e-6 for run in plan.runs)

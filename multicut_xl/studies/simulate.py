@@ -62,7 +62,7 @@ def simulate(plan: Plan, world: Problem | None = None) -> Simulation:
 
 
 def demands(world: Problem, scenarios: Ints) -> Floats:
-    """What `simulate` draws in these scenarios, as scenarios by items by periods."""
+    """Return what `simulate` draws in these scenarios, as scenarios by items by periods."""
     blocks = [[demand[:, scenarios] for demand in periods] for _, periods in _scenarios(world)]
     return np.concatenate(blocks, axis=1).T
 
@@ -70,7 +70,7 @@ def demands(world: Problem, scenarios: Ints) -> Floats:
 def play(
     world: Problem, plans: Sequence[Plan], costs: Sequence[Mapping[str, float]], scenarios: Scenarios
 ) -> Simulation:
-    """One plan with its `costs` for all the scenarios, or one for each."""
+    """Play the scenarios out. There is one plan with its `costs` for all of them, or one for each."""
     made = np.stack([plan.made for plan in plans], axis=-1)
     # What the lines take above or below their orders leaves the stock with them.
     made = made - np.stack([np.diff(plan.shipping.shift, prepend=0) for plan in plans], axis=-1)
@@ -99,18 +99,20 @@ def play(
 
 
 def _scenarios(world: Problem) -> Scenarios:
-    """Blocks of items, each with its demand period after period, as items by scenarios.
+    """Yield blocks of items, each with its demand period after period, as items by scenarios.
 
     A few large items carry most of the cost, and 500 independent draws can miss its mean by several percent. So each
     item's scenarios are spread evenly over its possible weeks (randomised quasi-Monte Carlo). A random shift makes
     any one of them a fair draw, and shuffling them item by item keeps the items independent.
     """
     settings = world.settings
-    rng, noise = np.random.default_rng(settings.seed), _quantiles(settings.distribution)
+    rng = np.random.default_rng(settings.seed)
+    noise = _quantiles(settings.distribution)
     strides = (STRIDES * 2**32).astype(np.uint32)  # Unsigned arithmetic wraps round, which is a quick modulo 1.
 
     def periods(items: slice) -> Iterator[Floats]:
-        forecast, deviation = world.demand[items], world.deviation[items]
+        forecast = world.demand[items]
+        deviation = world.deviation[items]
         firm = (forecast - world.forecast[items]).clip(0)  # Order lines beside the forecast do not deviate.
         order = rng.permuted(np.tile(np.arange(settings.scenarios, dtype=np.uint32), (len(forecast), 1)), axis=1)
         shifts = rng.integers(2**32, size=forecast.shape, dtype=np.uint32)
@@ -125,7 +127,7 @@ def _scenarios(world: Problem) -> Scenarios:
 
 @cache
 def _quantiles(distribution: str) -> Floats:
-    """Equally likely values of the noise, in deviations. They go up and come down again, so a shift makes no jump."""
+    """Return equally likely values of the noise, in deviations. They rise and then fall, so a shift makes no jump."""
     count = 2**QUANTILE_BITS
     shares = (np.r_[0:count:2, count - 1 : 0 : -2] + 0.5) / count
     return 2 * shares - 1 if distribution == "uniform" else np.array([NormalDist().inv_cdf(share) for share in shares])

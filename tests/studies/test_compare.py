@@ -62,7 +62,8 @@ def test_the_distribution_free_stance_makes_and_costs_what_scarf_says(distributi
     extra = plan.made.sum() - 1000
     assert extra == pytest.approx(sd / 2 * (5**0.5 - 5**-0.5), abs=0.2 * sd)
     bound = 6 * (np.hypot(sd, extra) - extra) / 2 + extra
-    assert plan.objective == pytest.approx(bound, rel=0.01) and bound == pytest.approx(sd * 5**0.5, rel=0.01)
+    assert plan.objective == pytest.approx(bound, rel=0.01)
+    assert bound == pytest.approx(sd * 5**0.5, rel=0.01)
 
 
 def test_the_advice_knows_how_much_of_its_saving_is_paper_left_in_stock():
@@ -102,7 +103,8 @@ def test_all_plans_meet_the_same_scenarios():
 
 def test_the_advice_is_to_change_only_for_a_clear_saving():
     advice = compare(newsvendor()).recommendation
-    assert not advice.keep and advice.stance in ("box", "expected")
+    assert not advice.keep
+    assert advice.stance in ("box", "expected")
     assert (advice.saving, advice.saving_share) == pytest.approx((300 - 250, 50 / 300), rel=0.05)
     advice = compare(newsvendor(gamma=0.95)).recommendation
     assert (advice.keep, advice.stance, advice.gamma, advice.saving) == (True, "budget", None, 0)
@@ -118,7 +120,8 @@ def test_later_solves_borrow_patterns_and_none_is_made_twice(calls):
     compare(newsvendor(), lambda text: said.append((text, threading.current_thread())))
     assert [len(call["hints"]) for call in calls] == [0] * 2 + [2] * 11  # Gamma 0.5 is the budget stance.
     assert sum(call["quick"] for call in calls) == 8
-    assert "0 of 13" in said[0][0] and {thread for _, thread in said} == {threading.current_thread()}
+    assert "0 of 13" in said[0][0]
+    assert {thread for _, thread in said} == {threading.current_thread()}
 
 
 def test_a_poor_quick_plan_gives_way_to_a_better_one_made_for_another_stance(monkeypatch):
@@ -165,4 +168,5 @@ def test_a_refusal_from_one_solve_ends_the_other(monkeypatch):
 @pytest.mark.parametrize("firm_periods", [0, 1])
 def test_the_histogram_holds_every_scenario(firm_periods):
     middles, shares = compare(newsvendor(firm_periods=firm_periods)).histogram(10)
-    assert len(middles) == 10 and [share.sum() for share in shares.values()] == pytest.approx([1] * 5)
+    assert len(middles) == 10
+    assert [share.sum() for share in shares.values()] == pytest.approx([1] * 5)

@@ -13,7 +13,8 @@ def test_two_sizes_that_fill_the_roll_save_a_third_on_the_single_cutter():
     # Alone, the first takes 10 m on one lane and the second 5 m on two. Together they take 10 m.
     assert (found.lengths["single_cutter"], found.lengths["width"], found.lower_bound) == (15, 10, 10)
     assert (found.saving["width"], found.trim_loss["single_cutter"]) == pytest.approx((1 / 3, 1 / 3))
-    assert found.lengths[found.best] == 10 and found.trim_loss[found.best] == pytest.approx(0)
+    assert found.lengths[found.best] == 10
+    assert found.trim_loss[found.best] == pytest.approx(0)
 
 
 def test_it_covers_the_periods_and_the_backlog_less_stock_on_the_widest_roll_less_its_trim():
@@ -39,4 +40,5 @@ def test_each_grade_is_cut_from_its_own_widest_roll_and_what_is_done_is_not_cut_
     problem = book(items, [[10, 20], [0, 10]], roll_width=[2000, 1000, 600], done_periods=1)
     found = estimate(replace(problem, lots=lots, actuals=(Actual(0, 0, made=10),)))
     # 10 m of two lanes on 2,000, and 10 m of one lane on 600.
-    assert found.lengths[found.best] == 20 and found.trim_loss[found.best] == pytest.approx(100 / 2600)
+    assert found.lengths[found.best] == 20
+    assert found.trim_loss[found.best] == pytest.approx(100 / 2600)

@@ -15,7 +15,8 @@ def test_generated_orders_have_the_papers_means_and_spreads():
         assert values.mean() == pytest.approx(mean, rel=0.02)
         assert values.std() == pytest.approx(spread, rel=0.06)
         assert np.median(values) < mean
-    assert orders.width.max() <= 2800 and orders.demand.min() >= 1
+    assert orders.width.max() <= 2800
+    assert orders.demand.min() >= 1
 
 
 def test_a_seed_gives_the_same_orders_and_they_read_back(tmp_path):
@@ -24,7 +25,8 @@ def test_a_seed_gives_the_same_orders_and_they_read_back(tmp_path):
         read_file(tmp_path / "week.csv", {"roll_width": 2800, "slitters": 7, "cutters": 3}),
         order_book(20, 7, 4),
     )
-    assert read.items == again.items and np.array_equal(read.demand, again.demand)
+    assert read.items == again.items
+    assert np.array_equal(read.demand, again.demand)
     assert order_book(20, 7, seed=5).items != again.items
 
 

@@ -27,13 +27,15 @@ def test_on_free_paper_every_period_costs_what_the_first_does():
     # Each plan fills the stock up to 1,200, which costs (500 ** 2 + 5 * 100 ** 2) / 1200 = 250 a period.
     found, fixed = again([1200, 1000, 1000], paper_cost=0, time_limit=600)
     assert found.simulation.mean == pytest.approx(3 * 250, rel=0.06)
-    assert found.fixed == pytest.approx(fixed.mean, rel=0.05) and found.simulation.mean < 0.85 * fixed.mean
+    assert found.fixed == pytest.approx(fixed.mean, rel=0.05)
+    assert found.simulation.mean < 0.85 * fixed.mean
 
 
 def test_a_plan_that_is_never_changed_costs_what_it_does_in_the_same_scenarios(monkeypatch):
     monkeypatch.setattr(QUICK_PLANS, lambda first, demands, _: [(first.runs, 0)] * len(demands))
     found, fixed = again([1200, 1000], setup_cost=7, scenarios=20)
-    assert found.simulation.totals == pytest.approx(np.sort(fixed.totals)) and found.scenarios == 20
+    assert found.simulation.totals == pytest.approx(np.sort(fixed.totals))
+    assert found.scenarios == 20
     assert (found.simulation.fill_rate, found.simulation.in_stock) == pytest.approx((fixed.fill_rate, fixed.in_stock))
 
 
@@ -71,5 +73,6 @@ def test_weeks_that_differ_only_from_some_period_on_have_the_same_runs_up_to_and
     problem = book([(2800, 1000)], [[1000] * 3], stance="expected", paper_cost=0)
     weeks = np.array([[[900, 800, 700]], [[900, 1300, 1300]], [[900, 800, 1300]]], dtype=float)
     low, high, late = (runs for runs, _ in quick_plans(Plan(problem, "plan", runs_of([1200, 1000, 1000])), weeks))
-    assert low == late and low[:2] == high[:2]
+    assert low == late
+    assert low[:2] == high[:2]
     assert high[2].length - low[2].length == pytest.approx(500, abs=1)

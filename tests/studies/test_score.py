@@ -44,7 +44,9 @@ def test_the_planners_plan_is_the_best_if_the_search_finds_none_cheaper(monkeypa
 def test_a_plan_that_wins_by_runs_shorter_than_allowed_is_told_so(monkeypatch):
     solving_to(monkeypatch, (TOGETHER[0]._replace(length=210),))
     found = score(typed(TOGETHER, min_run=210))
-    assert found.saving == -1 and found.own.lower_bound == 0 and "shorter than min_run" in found.warnings[0]
+    assert found.saving == -1
+    assert found.own.lower_bound == 0
+    assert "shorter than min_run" in found.warnings[0]
 
 
 def test_with_no_runs_to_come_there_is_nothing_to_score():

@@ -28,7 +28,8 @@ def test_uniform_demand_costs_what_arithmetic_says():
     holding, owed = 2 / 3 * 20, 1 / 3 * 10
     parts = [outcome.costs[part] for part in ("paper", "holding", "backlog")]
     assert parts == pytest.approx([110, holding, 5 * owed], rel=0.01)
-    assert outcome.mean == pytest.approx(140, rel=0.002) and outcome.mean == pytest.approx(sum(outcome.costs.values()))
+    assert outcome.mean == pytest.approx(140, rel=0.002)
+    assert outcome.mean == pytest.approx(sum(outcome.costs.values()))
     assert outcome.sd == pytest.approx((2 / 3 * 40**2 / 3 + 1 / 3 * 100**2 / 3 - 30**2) ** 0.5, rel=0.01)
     assert outcome.p95 == pytest.approx(110 + 5 * (127 - 110), rel=0.01)
     assert outcome.fill_rate == pytest.approx(1 - owed / 100, abs=0.001)
@@ -71,11 +72,11 @@ def test_done_periods_count_only_for_the_stock_that_they_leave():
     assert (outcome.mean, outcome.sd, outcome.fill_rate) == (70 + 5 * 10, 0, 0.8)
 
 
-def test_order_lines_do_not_deviate_and_their_priority_weighs_on_the_backlog():
+def test_order_lines_do_not_deviate_and_their_priority_weighs_on_their_own_backlog():
     # The forecast's part is even on -100 to 300 and cut off at 0, so its mean is 112.5.
     problem = replace(book(SHEET, [100], deviation=2), lines=(OrderLine(0, 0, 400, priority=3),))
     assert demands(problem, np.arange(500)).min() == 400
-    assert simulate(making(problem, [0])).mean == pytest.approx(3 * 5 * 512.5, rel=0.002)
+    assert simulate(making(problem, [0])).mean == pytest.approx(5 * (3 * 400 + 112.5), rel=0.002)
 
 
 def test_paper_still_in_stock_is_at_its_grades_price_and_leaves_out_the_overrun():
