@@ -12,8 +12,9 @@ from multicut_xl.excel import buttons
 from multicut_xl.excel.live import blocks, memory
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.lists import list_file
-from multicut_xl.excel.live.opening import documents, free_path
+from multicut_xl.excel.live.opening import documents, free_path, open_results
 from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.pressing import answer, status_bar
 from multicut_xl.excel.setup.new import new_workbook
 from multicut_xl.excel.template.tables import sheet_name
 from multicut_xl.faults import InputError
@@ -34,7 +35,7 @@ NO_ORDERS = (
 
 def press(app: Any, button: str) -> None:
     with blocks.under_add_in():
-        buttons.answer(app, lambda: _do(app, button))
+        answer(app, lambda: _do(app, button))
 
 
 def _do(app: Any, button: str) -> str:
@@ -60,31 +61,34 @@ def _is_planners(book: Any) -> bool:
     return any(sheet.name == memory.SHEET for sheet in book.sheets) and memory.CHOSEN_FILE in book.names
 
 
-def _open_new(app: Any, name: str, orders: Path | None = None) -> tuple[Any, list[str]]:
-    """The workbook, and what the planner should know about it."""
+def _open_new(app: Any, name: str, orders: Path | None = None) -> tuple[Any, Path, list[str]]:
+    """Return the workbook, its path, and what the planner should know about it.
+
+    The workbook's own `fullname` fails for some addresses in OneDrive.
+    """
     path = free_path(app, documents(app) / f"{name}.xlsm")
     try:
         notes = new_workbook(path, orders)
     except OSError as error:
         advice = "Choose another default folder in Excel's options for saving."
         raise Refusal(f"{path} could not be written ({error.strerror}). {advice}") from None
-    return app.books.open(path), notes
+    return app.books.open(path), path, notes
 
 
 def _plan_list(book: Any) -> str:
     ours = {"Start", "Settings", "Help", *RESULTS, *map(sheet_name, TABLE_SPECS)}
     if _is_planners(book) and book.sheets.active.name in ours:  # A list may have been pasted onto a new sheet.
         raise Refusal(NO_LIST)
-    buttons.status_bar(book.app)("Reading the list")
+    status_bar(book.app)("Reading the list")
     with tempfile.TemporaryDirectory(prefix="multicut-") as folder:
-        new, notes = _open_new(book.app, f"{_stem(book)} plan", list_file(book, Path(folder), _stem(book)))
+        new, path, notes = _open_new(book.app, f"{_stem(book)} plan", list_file(book, Path(folder), _stem(book)))
     buttons.do(new, "plan")
-    return _box(f"The list is now in {new.fullname}.", notes)
+    return _box(f"The list is now in {path}.", notes)
 
 
 def _run_apart(book: Any, name: str) -> str:
     """In somebody's own workbook, which is only read."""
-    progress = buttons.status_bar(book.app)
+    progress = status_bar(book.app)
     progress("Reading the inputs")
     ranges = live_ranges(book)
     if not any(spelling.rpartition("!")[2].lower() == "items" for spelling in ranges):
@@ -92,9 +96,7 @@ def _run_apart(book: Any, name: str) -> str:
     job = JOBS[name]
     result = job.run(read_ranges(ranges), progress)
     progress("Writing the results")
-    path = free_path(book.app, Path(tempfile.mkdtemp(prefix="multicut-"), f"{_stem(book)} results.xlsx"))
-    path.write_bytes(job.workbook(result))
-    book.app.books.open(path, read_only=True)  # So that Save asks where, and they are not left in a temporary folder.
+    open_results(book.app, f"{_stem(book)} results.xlsx", job.workbook(result))
     return ""
 
 

@@ -2,16 +2,9 @@
 
 from __future__ import annotations
 
-import io
-import sys
-import tempfile
-import traceback
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import redirect_stderr, suppress
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
-
-import xlwings
 
 from multicut_xl import report
 from multicut_xl.excel import week
@@ -20,6 +13,7 @@ from multicut_xl.excel.live.blocks import Blocks, Refusal
 from multicut_xl.excel.live.importing import import_orders
 from multicut_xl.excel.live.mailing import email_results
 from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.pressing import answer, calling_book, status_bar
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_ranges
 from multicut_xl.inputs.formats.named_ranges import named_source
@@ -27,34 +21,12 @@ from multicut_xl.jobs import JOBS
 from multicut_xl.jobs.reading import with_held_plan
 from multicut_xl.report.drawing.pages import page_starts
 
-TITLE = "Multicut"
 CHORES = {"email": email_results, "lock": week.lock_runs, "close": week.close_day, "next": week.next_week}
 
 
 def press(button: str) -> None:
-    try:
-        with redirect_stderr(io.StringIO()):
-            book = xlwings.Book.caller()
-    except Exception:
-        sys.exit("Multicut could not reach the workbook. Close any box that Excel shows, and try again.")
+    book = calling_book()
     answer(book.app, lambda: do(book, button))
-
-
-def answer(app: Any, work: Callable[[], str]) -> None:
-    """Whatever goes wrong, the planner gets a sentence. xlwings would show anything on standard error as a failure."""
-    with redirect_stderr(io.StringIO()):
-        try:
-            message = work()
-        except Refusal as refusal:
-            message = str(refusal)
-        except Exception as error:
-            message = _apology(error)
-        with suppress(Exception):
-            app.status_bar = False
-        # On a Mac, a box that is left open for long ends in a time-out.
-        with suppress(Exception):
-            if message:
-                app.alert(message, TITLE, mode="info")
 
 
 def do(book: Any, button: str) -> str:
@@ -72,14 +44,6 @@ def do(book: Any, button: str) -> str:
     except InputError as error:
         _show(book, report.check_sheets(error.faults))
     return ""
-
-
-def status_bar(app: Any) -> Callable[[str], None]:
-    def progress(text: str) -> None:
-        with suppress(Exception):  # On a Mac the planner can be typing in a cell, and Excel then refuses.
-            app.status_bar = f"{TITLE}: {text}"
-
-    return progress
 
 
 def _run(book: Any, name: str, progress: Callable[[str], None]) -> None:
@@ -125,13 +89,3 @@ def _blocks(sheet: report.Sheet) -> Blocks:
         for part in (whole._replace(bottom=row - 1), *parts, whole._replace(top=row + 1)):
             found[part] = blocks.part(rows, whole, part)
     return found
-
-
-def _apology(error: Exception) -> str:
-    text = 'Multicut could not finish. Try again; if it fails again, run "multicut doctor" in a terminal.'
-    log = Path(tempfile.gettempdir(), "multicut-error.txt")
-    try:
-        log.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
-    except OSError:
-        return text
-    return f"{text}\n\nThe details, for a bug report, are in {log}"

@@ -1,15 +1,25 @@
-"""Multicut must never end an Excel that it did not start."""
+"""Multicut must never end an Excel that it did not start, nor run a macro that another workbook chooses."""
 
 from __future__ import annotations
 
+import atexit
 import sys
 
 
-def spare_other_excels() -> None:
-    """Call this once xlwings is imported. It imports nothing, and does nothing but on Windows.
+def is_mac() -> bool:
+    """Return whether xlwings, once it is imported, drives an Excel for Mac."""
+    return "xlwings._xlmac" in sys.modules
 
-    When Python exits, and whenever an `App` quits, xlwings force-kills every EXCEL.EXE that has no workbook window.
+
+def spare_other_excels() -> None:
+    """Stop xlwings' tidying up as Python exits. Call this once xlwings is imported; it imports nothing itself.
+
+    On Windows, xlwings would force-kill every EXCEL.EXE that has no workbook window, also whenever an `App` quits.
     That may be another program's, or one that is still saving. Each of those paths goes through `Apps.cleanup`.
+
+    On a Mac, it would run a macro named CleanUp in every Excel, and Excel seeks that in the workbook in front.
     """
-    if engine := sys.modules.get("xlwings._xlwindows"):
-        engine.Apps.cleanup = staticmethod(lambda: None)
+    if "xlwings._xlwindows" in sys.modules:
+        sys.modules["xlwings._xlwindows"].Apps.cleanup = staticmethod(lambda: None)
+    if is_mac():
+        atexit.unregister(sys.modules["xlwings._xlmac"].cleanup)

@@ -120,7 +120,7 @@ class AddInDesk(Desk):
         """Windows lets a program find Excel only by a workbook's window."""
 
         def by_window(hwnd):
-            assert hwnd == self.kept.Hwnd and self.excel.workbooks()
+            assert hwnd == self.window and self.excel.workbooks()
             return com
 
         com = windows.Com(self.excel.application, self._watch)

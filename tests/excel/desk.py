@@ -18,7 +18,7 @@ from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 from pyopenvba.interpreter._values import EMPTY, VBAArray
 
 from multicut_xl.report import Sheet, empty_sheets
-from tests.excel import shortcuts, windows
+from tests.excel import mac, shortcuts, windows
 from tests.excel.windows import Com, from_vba, to_vba
 
 shortcuts.take()
@@ -44,6 +44,11 @@ def extend(vba, kept=None, **methods):
     return vba
 
 
+def add_property(vba, name, read, write=None):
+    """Give a VBA object that has been extended a property that is worked out each time."""
+    vba._vba_members[name.lower()] = MemberSpec(name, "property", lambda _: read(), lambda _, value: write(value))
+
+
 @contextmanager
 def compiling(mac, bits=64):
     """Excel's constants are 1 or 0, and its `Not` works on bits. pyOpenVBA has True, False and a logical `Not`."""
@@ -60,24 +65,58 @@ def compiling(mac, bits=64):
 
 
 class Desk:
-    """`boxes` has the text of each message box, `calls` each call that Python made to Excel, and `opened` each file."""
+    """A workbook that is open in Excel, for Windows unless `mac`.
+
+    What a test can set:
+
+    - `chosen_file` is the answer to a file dialog: a path, a list of paths, or False for Cancel.
+    - `agrees` is the answer to a question.
+    - `fail` is asked before each of Python's calls to Excel whether that call is to fail.
+    - `meanwhile` maps a text in the status bar to what the planner does, once, when it appears.
+    - `one_drive` is the web address of the folder that the workbooks which are opened from now on are in.
+
+    What a test can look at:
+
+    - `boxes` has the text of each message box, and `hidden_boxes` those that lay behind another window.
+    - `calls` has each call that Python made to Excel in the last press, and `printer_calls` counts Excel's own.
+    - `opened` has each file that was opened, and `read_only` those of them that cannot be saved where they are.
+    - `unqualified` has each macro that was called without its workbook's name, and so sought in the one in front.
+    """
 
     def __init__(self, path, mac=False, bits=64):
         with compiling(mac, bits):
             self.excel = ExcelApplication.open(path)
         modules = self.excel.interpreter.modules  # Each name would be sought in every sheet's empty one.
         self.excel.interpreter.modules = {name: module for name, module in modules.items() if module.procedures}
-        self.project, self.timers, self.opened, self.commands, self.others = self.excel.workbook, [], [], [], {}
-        self.mac, self.add_in, self.python, self.broken = mac, True, sys.executable, ""
-        self.chosen_file, self.agrees, self.fail = False, True, lambda vba, call: False
-        self.boxes, self.calls, self.statuses, self.waiting, self.wizard = [], [], [], [], {}
+        self.project = self.excel.workbook
+        self.mac = mac
+        self.add_in = True  # Whether xlwings' add-in is loaded.
+        self.broken = ""  # The procedure of that add-in in which an error occurs.
+        self.others = {}  # The macros of other add-ins.
+        self.python = sys.executable
+        self.chosen_file = False
+        self.agrees = True
+        self.fail = lambda vba, call: False
+        self.meanwhile = {}
+        self.one_drive = ""
+        self.boxes, self.hidden_boxes = [], []
+        self.opened, self.read_only = [], []
+        self.calls, self.statuses, self.commands, self.unqualified = [], [], [], []
+        self.timers, self.waiting = [], []
+        self.printer_calls = 0
+        self.wizard = {}
+        self._windows = {}
         self.pages = defaultdict(lambda: SimpleNamespace(PrintArea="", Zoom=90, rows=[], columns=[]))
         self.excel.interpreter.show_message = lambda text, *_: self.boxes.append(text)
-        self.kept = SimpleNamespace(Hwnd=1, EnableCancelKey=1, Caller=EMPTY, Cursor=-4143)
+        self.kept = SimpleNamespace(EnableCancelKey=1, Caller=EMPTY, Cursor=-4143, Interactive=True)
         self.kept.DefaultFilePath = tempfile.gettempdir()
         app = extend(self.excel.application, self.kept, Run=self._run, OnTime=self._set_timer)
-        extend(app, GetOpenFilename=lambda *_: self.chosen_file)
-        books, self.sought = extend(app.workbooks_, Open=lambda path, *_: self.open(path)), []
+        extend(app, GetOpenFilename=self._choose_file)
+        self.talks_to_printer = True
+        add_property(app, "PrintCommunication", lambda: self.talks_to_printer, self._talk_to_printer)
+        add_property(app, "Hwnd", lambda: self.window)
+        self.sought = []
+        books = extend(app.workbooks_, Open=self._open_for_python)
         books.vba_lookup = partial(self._look_up, books.vba_lookup)
         options = ("Macro", "Description", "Category", "ArgumentDescriptions")
         app._vba_members["macrooptions"] = MemberSpec("MacroOptions", "method", self._describe, parameters=options)
@@ -94,18 +133,28 @@ class Desk:
     def book(self):
         return xlwings.Book(impl=windows.engine.Book(Com(self.workbook, self._watch)))
 
+    @property
+    def window(self):
+        """The number of the window in front. Each workbook has its own."""
+        return self._windows.setdefault(id(self.excel.application.active_book), len(self._windows) + 1)
+
     def open(self, path):
-        """Another workbook, in front and with none of its macros."""
+        """Open another workbook, in front and with none of its macros."""
         self.opened.append(Path(path))
-        return self._complete(self.excel.open_workbook(path))
+        workbook = self._complete(self.excel.open_workbook(path))
+        if self.one_drive:
+            extend(workbook, SimpleNamespace(FullName=f"{self.one_drive}/{workbook.name}"))
+        return workbook
 
     def press(self, macro, *arguments):
         """On a Mac, Python starts once the macro has ended."""
         self.calls.clear()
+        self.printer_calls = 0
         with self.calling():
             self.excel.run(macro, *arguments)
             while self.waiting:
-                self._start(self.waiting.pop())
+                with mac.python(self.unqualified.append):
+                    self._start(self.waiting.pop())
             self.idle()
 
     def idle(self):
@@ -169,6 +218,8 @@ class Desk:
     @property
     def state(self):
         app = self.book.app
+        assert self.kept.Interactive, "Excel is left locked"
+        assert self.talks_to_printer, "Excel is left cut off from the printer"
         return app.status_bar, app.screen_updating, app.calculation
 
     def end_every_macro(self):
@@ -196,15 +247,48 @@ class Desk:
         self.calls.append(call)
         if call == "StatusBar=":
             self.statuses.append(vba.status_bar)
+        act = self.meanwhile.pop(self.excel.application.status_bar, None)
+        if act and self.kept.Interactive:  # While it waits for Python, Excel takes clicks and keys unless told not to.
+            act()
+        if self._is_closed(vba):
+            raise windows.ComError("The object invoked has disconnected from its clients")
         if self.fail(vba, call):
             raise windows.ComError("Excel is busy")
 
-    def _box(self, hwnd, text, title, style):
+    def _is_closed(self, vba):
+        """An add-in is open though it is in no list."""
+        return vba.vba_type_name == "Workbook" and vba not in self.excel.workbooks() and ".xlam" not in vba.name
+
+    def _choose_file(self, *_):
+        if isinstance(self.chosen_file, list):
+            return VBAArray([(1, len(self.chosen_file))], items=[*map(str, self.chosen_file)])
+        return self.chosen_file
+
+    def _open_for_python(self, path, _links=None, read_only=None, *_):
+        if read_only is True and not self.mac:  # xlwings' Mac engine says that it has no effect there.
+            self.read_only.append(Path(path))
+        return self.open(path)
+
+    def _talk_to_printer(self, wanted):
+        if wanted and not self.talks_to_printer:  # What was held back goes now, all together.
+            self.printer_calls += 1
+        self.talks_to_printer = wanted
+
+    def _page_setup(self, page):
+        if self.talks_to_printer:
+            self.printer_calls += 1
+        return extend(VBAObject(), page)
+
+    def _box(self, window, text, title, style):
         self.boxes.append(text)
+        if window != self.window:
+            self.hidden_boxes.append(text)
         return (6 if self.agrees else 7) if style & 4 else 1
 
     def _run(self, macro, *arguments):
         book, _, name = macro.rpartition("!")
+        if not book:
+            self.unqualified.append(name)
         if book in ("", "'{}'".format(self.project.name.replace("'", "''"))):
             return self.excel.interpreter.run(name, arguments)
         if macro in self.others:
@@ -254,8 +338,8 @@ class Desk:
             page.rows, page.columns, page.Zoom = [], [], 100
 
         parts = SimpleNamespace(
-            PageSetup=extend(VBAObject(), page),
             HPageBreaks=extend(VBAObject(), Add=lambda cell: page.rows.append(int(cell.vba_get("Row")))),
             VPageBreaks=extend(VBAObject(), Add=lambda cell: page.columns.append(int(cell.vba_get("Column")))),
         )
         extend(sheet, parts, ResetAllPageBreaks=reset)
+        add_property(sheet, "PageSetup", partial(self._page_setup, page))

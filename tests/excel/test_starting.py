@@ -111,7 +111,7 @@ def test_without_xlwings_add_in_a_workbooks_buttons_and_formulas_go_through_mult
     desk.add_in, desk.project.name, trouble = False, "week=12.xlsm", ["Excel cannot find Python", ""]
     desk.others |= {
         "multicut.xlam!Obstacle": lambda: trouble.pop(0),
-        "multicut.xlam!Press": lambda job: pressed.append((job, desk.excel.workbook.name, desk.state[0])),
+        "multicut.xlam!Press": lambda job: pressed.append((job, desk.excel.workbook.name, desk.book.app.status_bar)),
         "multicut.xlam!FormulaServer": lambda: extend(VBAObject(), CallUDF=lambda *_: "the add-in's"),
     }
     assert mac or desk.formula("MC_TARGET", 100.0) == "the add-in's"

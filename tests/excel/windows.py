@@ -3,6 +3,7 @@
 import asyncio  # noqa: F401  Loaded first, so that it outlives the stubs.
 import concurrent.futures.thread  # noqa: F401
 import importlib
+import os
 import sys
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -26,7 +27,7 @@ def _load():
     stubs = {name: MagicMock(__file__="") for name in names.split()}
     stubs["pywintypes"].configure_mock(TimeType=datetime, com_error=ComError)
     stubs["win32timezone"].TimeZoneInfo.utc.return_value = UTC
-    stubs["win32process"].GetWindowThreadProcessId = lambda hwnd: (1, 1)  # A mock would keep each of many calls.
+    stubs["win32process"].GetWindowThreadProcessId = lambda hwnd: (1, os.getpid())  # A mock would keep each call.
     stubs["pythoncom"].CoInitialize = lambda: None
     stubs["win32com.client"].Dispatch = lambda com: com
     stubs["win32con"].configure_mock(MB_OK=0, MB_YESNO=4, MB_ICONINFORMATION=64)
@@ -68,7 +69,7 @@ class Com:
         if name == "Formula2" and isinstance(value, list):  # Excel takes a block of them, and pyOpenVBA only one.
             for r, row in enumerate(value, 1):
                 for c, formula in enumerate(row, 1):
-                    if formula:
+                    if formula != "":
                         self._get("Cells", (r, c)).Formula2 = formula
             return
         self._call(f"{name}=", lambda: self.vba.vba_set(name, to_vba(value)))

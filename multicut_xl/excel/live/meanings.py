@@ -16,22 +16,31 @@ ERRORS = {
 
 
 def read_inputs(book: Any, name: str, area: Area) -> blocks.Rows:
-    """As `blocks.read`, but an error value is its text, currency keeps its decimals, and formats are heeded."""
-    if not (rows := blocks.read(book, name, area)):
+    """Read as `blocks.read` does, but give an error value as its text, keep currency's decimals, and heed formats."""
+    rows, parts = blocks.read_in_parts(book, name, area)
+    if not rows:
         return rows
     from_1904 = counts_from_1904(book)
-    # Not xlwings' err_to_str: on a Mac it fails on several rows, and on Windows it takes #SPILL! for a number.
-    answer = blocks.macro(book, "MisreadCells", name, blocks.address(blocks.filled(area, rows)))
-    cells, *formats = answer.split("\t")
+    for part in parts:
+        # Not xlwings' err_to_str: on a Mac it fails on several rows, and on Windows it takes #SPILL! for a number.
+        misread = blocks.macro(book, "MisreadCells", name, blocks.address(part))
+        _correct(rows[part.top - area.top :], part.left - area.left, misread, from_1904)
+    if from_1904:  # Excel allows for 1904 only where a cell is formatted as a date.
+        return [[_meant(value, "General", True) for value in values] for values in rows]
+    return rows
+
+
+def _correct(rows: blocks.Rows, skipped: int, misread: str, from_1904: bool) -> None:
+    """Apply the macro's answer. It counts from 1, from the first of these rows and after the `skipped` columns."""
+    cells, *formats = misread.split("\t")
     for entry in cells.split():
         row, column, value = entry.split(",")
-        rows[int(row) - 1][int(column) - 1] = _true_value(value)
+        rows[int(row) - 1][skipped + int(column) - 1] = _true_value(value)
     for entry in formats:
         first, last, column, code = entry.split(",", 3)
+        at = skipped + int(column) - 1
         for values in rows[int(first) - 1 : int(last)]:
-            values[int(column) - 1] = _meant(values[int(column) - 1], code, from_1904)
-    # Excel allows for 1904 only where a cell is formatted as a date.
-    return [[_meant(value, "General", True) for value in values] for values in rows] if from_1904 else rows
+            values[at] = _meant(values[at], code, from_1904)
 
 
 def counts_from_1904(book: Any) -> bool:

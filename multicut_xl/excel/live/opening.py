@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import tempfile
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+from multicut_xl.excel.other_excels import is_mac
 
 
 def documents(app: Any) -> Path:
@@ -29,6 +32,17 @@ def free_path(app: Any, path: Path) -> Path:
     taken = {book.name.casefold() for book in app.books}
     paths = (path.with_stem(f"{path.stem} {n}") if n > 1 else path for n in count(1))
     return next(free for free in paths if not free.exists() and free.name.casefold() not in taken)
+
+
+def open_results(app: Any, name: str, content: bytes) -> None:
+    """Open a file of results in such a way that Save does not leave it in a temporary folder.
+
+    It is opened read-only, so that Save asks where. A Mac ignores that, so there it goes among the documents.
+    """
+    folder = documents(app) if is_mac() else Path(tempfile.mkdtemp(prefix="multicut-"))
+    path = free_path(app, folder / name)
+    path.write_bytes(content)
+    app.books.open(path, read_only=not is_mac())
 
 
 def _is_folder(path: Path) -> bool:

@@ -9,10 +9,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from multicut_xl.excel.live import blocks
+from multicut_xl.excel.live.areas import area_at
 from multicut_xl.excel.live.meanings import read_inputs
 from multicut_xl.excel.live.memory import TableGrid
 from multicut_xl.inputs import COLUMNS_BESIDE, ROWS_BELOW, Grid, is_input
 from multicut_xl.report.drawing.layout import Area
+
+# Such as =Items!$A$4:$M$2004, or ='Past demand'!$A$4.
+PLAIN_REFERENCE = re.compile(
+    r"=(?:(?P<bare>\w+)|'(?P<quoted>(?:[^':]|'')+)')!(?P<cells>\$[A-Z]+\$\d+(?::\$[A-Z]+\$\d+)?)"
+)
 
 
 class Place(NamedTuple):
@@ -57,9 +63,13 @@ def input_cells(book: Any, sheet: str, area: Area) -> tuple[blocks.Rows, list[Ar
 
 
 def place_of(name: Any) -> Place | None:
-    """None unless the name is one block of cells in its own workbook."""
-    if re.search(r"\[[^\[\]]+\][^\[\]]*!", name.refers_to):
+    """Return where the name points, or None unless that is one block of cells in its own workbook."""
+    formula = name.refers_to
+    if re.search(r"\[[^\[\]]+\][^\[\]]*!", formula):
         return None
+    plain = PLAIN_REFERENCE.fullmatch(formula)
+    if plain:  # To ask Excel would take ten more calls for each name.
+        return Place(plain["bare"] or plain["quoted"].replace("''", "'"), area_at(plain["cells"]))
     try:
         cells = name.refers_to_range
         return Place(cells.sheet.name, blocks.area_of(cells)) if re.fullmatch(r"[$\w:]+", cells.address) else None

@@ -4,6 +4,10 @@ Option Explicit
 Option Private Module
 
 Public Const SET_UP As String = "install Multicut, run ""multicut install"" in a terminal, and restart Excel."
+Private Const STILL_WORKING As String = "Multicut is still working on the last button: wait for its results"
+
+' Whether a macro is waiting for Python. VBA forgets it if every macro is ended.
+Private waiting As Boolean
 
 Public Sub Press(ByVal job As String)
     Dim calculation As Long
@@ -12,11 +16,15 @@ Public Sub Press(ByVal job As String)
     calculation = Application.Calculation
     Application.EnableCancelKey = xlDisabled
     Application.StatusBar = "Multicut: starting"
-    StartPython job
     ' Excel's constants are 1, not True, so "Not Mac" would hold on a Mac too.
     #If Mac Then
-        ' Python has only just started.
+        ' A Mac does not wait for Python, so nothing here could unlock Excel again.
+        StartPython job
     #Else
+        ' Excel would take clicks and keys while it waits. It never unlocks itself, so every way out must Restore.
+        waiting = True
+        Application.Interactive = False
+        StartPython job
         ' Python has ended, perhaps without tidying up.
         Restore calculation
     #End If
@@ -28,7 +36,8 @@ End Sub
 
 Public Function Ready() As Boolean
     Dim reason As String
-    reason = Obstacle()
+    If waiting Then reason = STILL_WORKING & "."
+    If reason = "" Then reason = Obstacle()
     If reason = "" Then reason = UnfitBook()
     #If Mac Then
         If reason = "" Then reason = StillWorking()
@@ -43,6 +52,11 @@ End Sub
 
 Public Sub Restore(ByVal calculation As Long)
     On Error Resume Next
+    waiting = False
+    #If Mac Then
+    #Else
+        Application.Interactive = True
+    #End If
     Application.StatusBar = False
     Application.Cursor = xlDefault
     Application.ScreenUpdating = True
@@ -55,7 +69,7 @@ Private Function StillWorking() As String
     Dim status As String
     status = CStr(Application.StatusBar)
     If status = "Running..." Or Left$(status, 9) = "Multicut:" Then
-        StillWorking = "Multicut is still working on the last button: wait for its results, or press again to start anyway."
+        StillWorking = STILL_WORKING & ", or press again if it has stopped."
         Application.StatusBar = False
     End If
 End Function

@@ -5,6 +5,7 @@ Option Explicit
 Option Private Module
 
 Public Sub SayNotInstalled()
+    Application.StatusBar = False
     Say "Python cannot load Multicut: " & SET_UP
 End Sub
 
@@ -29,6 +30,7 @@ Public Function FilledRows(ByVal sheetName As String, ByVal area As String, Opti
     FilledRows = least
 End Function
 
+' Python never asks this of a cell whose Value overflows: see excel/live/values.py.
 ' The row, column and true value of each cell that a block read gets wrong, such as "3,2,#2042 7,1,.00004 ".
 ' Then, after a tab, each run of numbers that have one format: its first row, last row, column and format.
 Public Function MisreadCells(ByVal sheetName As String, ByVal area As String, Optional ByVal bookName As String) As String
@@ -111,16 +113,29 @@ Public Sub SetPages(ByVal sheetName As String, ByVal area As String, ByVal first
     Set sheet = SheetOf(sheetName, bookName)
     lastRow = sheet.Range(area).Rows.Count
     If lastRow > fixedRows Then sheet.Rows((fixedRows + 1) & ":" & lastRow).AutoFit
-    sheet.PageSetup.PrintArea = area
     ' Resetting the breaks can reset the scale too.
     zoom = sheet.PageSetup.Zoom
     sheet.ResetAllPageBreaks
+    TalkToPrinter False
+    sheet.PageSetup.PrintArea = area
     sheet.PageSetup.Zoom = zoom
+    TalkToPrinter True
     For Each firstRow In Split(firstRows, ",")
         sheet.HPageBreaks.Add sheet.Cells(CLng(firstRow), 1)
     Next firstRow
     If sheet.Range(area).Columns.Count > pageColumns Then sheet.VPageBreaks.Add sheet.Cells(1, pageColumns + 1)
+    Exit Sub
 failed:
+    TalkToPrinter True
+End Sub
+
+' Each property of PageSetup goes to the printer's driver by itself, unless this is off. They then go together.
+Private Sub TalkToPrinter(ByVal wanted As Boolean)
+    #If Mac Then
+    #Else
+        On Error Resume Next
+        Application.PrintCommunication = wanted
+    #End If
 End Sub
 
 Public Sub TurnTo(ByVal sheetName As String, Optional ByVal bookName As String)

@@ -62,7 +62,7 @@ Public Sub StartPython(ByVal job As String)
         Exit Sub
     End If
     moment = Now
-    tidying = "'Restore " & Application.Calculation & "'"
+    tidying = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!'Restore " & Application.Calculation & "'"
     SetTimer moment, tidying, True
     AskXlwings "RunPython", PythonCommand(job)
     SetTimer moment, tidying, False
@@ -89,15 +89,19 @@ Private Sub SetTimer(ByVal moment As Date, ByVal macro As String, ByVal wanted A
 End Sub
 
 ' One line with no double quote, which both cmd.exe and sh pass on unchanged. A failed import must not show a traceback,
-' nor leave xlwings to end other Excels as Python exits: see excel/other_excels.py.
+' nor leave xlwings to tidy up as Python exits: see excel/other_excels.py. The macro that says so is called by its
+' workbook's name, or Excel would seek it in the workbook in front.
 Private Function PythonCommand(ByVal job As String) As String
-    Dim sparing As String
+    Dim engine As String
     #If Mac Then
+        engine = "xlwings._xlmac"
     #Else
-        sparing = "import atexit; atexit.unregister(xlwings._xlwindows.cleanup); "
+        engine = "xlwings._xlwindows"
     #End If
     PythonCommand = "exec('''try: from multicut_xl.excel.buttons import press\n" & _
-        "except Exception: import xlwings; " & sparing & "xlwings.Book.caller().app.macro('SayNotInstalled')()\n" & _
+        "except Exception: import atexit, xlwings; atexit.unregister(" & engine & ".cleanup); " & _
+        "book = xlwings.Book.caller(); q = chr(39); " & _
+        "book.app.macro(q + book.name.replace(q, q + q) + q + chr(33) + 'SayNotInstalled')()\n" & _
         "else: press('" & job & "') ''')"
 End Function
 
