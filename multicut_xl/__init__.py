@@ -3,11 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from multicut_xl.faults import InputError
+from multicut_xl.version import VERSION
 
 if TYPE_CHECKING:
     from multicut_xl.api import compare, cut, estimate, plan, read, score
 
 __all__ = ["InputError", "compare", "cut", "estimate", "plan", "read", "score"]
+__version__ = VERSION
 
 
 def __getattr__(name: str) -> Any:

@@ -8,13 +8,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 import zipfile
 from pathlib import Path
 
 from multicut_xl.bundle import FILE_LIST
 from multicut_xl.bundle.contents import PYTHON, Part, conda_parts, pip_parts
 from multicut_xl.files import write_whole
+from multicut_xl.version import VERSION
 
 CHECKOUT, SCRIPTS = Path(__file__).parents[2], Path(__file__).with_name("scripts")
 # pip reads a requirement's markers for the system that it runs on, so it would pass over these.
@@ -24,9 +24,8 @@ SEARCH_PATH = [".", "DLLs", "Lib", "Lib/site-packages", "Lib/site-packages/win32
 
 
 def main() -> None:
-    version = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
     parser = argparse.ArgumentParser(prog="python -m multicut_xl.bundle", description="Build the Windows bundle.")
-    parser.add_argument("--out", type=Path, default=CHECKOUT / f"dist/Multicut-{version}-windows.zip", metavar="FILE")
+    parser.add_argument("--out", type=Path, default=CHECKOUT / f"dist/Multicut-{VERSION}-windows.zip", metavar="FILE")
     out = parser.parse_args().out
     if not shutil.which("micromamba"):
         sys.exit("Building the bundle needs micromamba, which fetches Python for Windows. Install it, and try again.")

@@ -6,10 +6,10 @@ import ctypes
 import os
 import sys
 from contextlib import suppress
-from importlib import metadata
 from pathlib import Path
 
 from multicut_xl.bundle import REMOVE_SCRIPT
+from multicut_xl.version import VERSION
 
 assert sys.platform == "win32"  # Elsewhere mypy knows none of what follows.
 import winreg  # noqa: E402
@@ -41,7 +41,7 @@ def register() -> None:
     """List Multicut among the installed apps, and make `multicut` a command in any new terminal."""
     about = {
         "DisplayName": "Multicut",
-        "DisplayVersion": metadata.version("multicut-xl"),
+        "DisplayVersion": VERSION,
         "InstallLocation": str(program_folder()),
         "UninstallString": f'"{program_folder() / REMOVE_SCRIPT}"',
     }

@@ -10,6 +10,7 @@ from textwrap import fill
 
 from multicut_xl.settings import SPECS, Spec
 from multicut_xl.tables import TABLE_SPECS
+from multicut_xl.version import VERSION
 
 JOB_HELP = {
     "plan": "Plan the week: what to run in each period, allowing for uncertain demand.",
@@ -31,9 +32,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _parser()
     arguments = parser.parse_args(argv)
     if arguments.version:
-        from importlib.metadata import version
-
-        print(f"multicut {version('multicut-xl')}")
+        print(f"multicut {VERSION}")
         parser.exit()
     if arguments.command is None:
         parser.print_help(sys.stderr)
