@@ -1,0 +1,158 @@
+"""Close a day: from the book as it stood this morning to the book as it will stand tomorrow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from multicut_xl.book.days import Day, day_of, with_done_shipments, with_whole_pieces
+from multicut_xl.book.lines import line_name, lines_apart, open_lines
+from multicut_xl.book.log import LogRow, rows_of
+from multicut_xl.book.moving import moved_on
+from multicut_xl.book.paper import paper_left, with_mounted
+from multicut_xl.book.periods import history_dates
+from multicut_xl.book.phrases import counted, first_few, span
+from multicut_xl.faults import InputError
+from multicut_xl.inputs import read_again
+from multicut_xl.problem import Item, Observation, OrderLine, Problem
+from multicut_xl.problem.lines import HAIR
+
+MOST_DAYS_OFF = 31  # A calendar that stays closed for longer has a fault, which planning reports.
+
+
+class Closed(NamedTuple):
+    """Tomorrow's book, whose `previous` is the plan's runs still to come; the log's new rows; and what to say."""
+
+    problem: Problem
+    log: list[LogRow]
+    notes: list[str]
+
+
+def close_day(problem: Problem, day: Day, today: date) -> Closed:
+    """Move the book on past `day`, which `day_of` has worked out from it."""
+    try:
+        as_planned = day_of(problem)
+    except InputError:  # The runs were reported, and there is no plan to set beside them.
+        as_planned = None
+    return _closed(day, as_planned, today)
+
+
+def closed_up(problem: Problem, today: date) -> Closed:
+    """Return the book as it stands after its done periods. One that has none stays as it is."""
+    if not problem.done:
+        return Closed(problem, [], [])
+    while problem.done < len(problem.periods) and _is_idle(problem, problem.done):
+        problem = problem.with_settings(done_periods=problem.done + 1)
+    problem = with_done_shipments(with_whole_pieces(problem))
+    shipped = {
+        number: line.done_shipment.pieces if line.done_shipment else 0.0
+        for number, line in enumerate(problem.lines)
+        if line.period < problem.done
+    }
+    return _closed(Day(problem, shipped), None, today)
+
+
+def _is_idle(problem: Problem, period: int) -> bool:
+    """Tell whether the mill is shut and nothing is due, so that nobody needs to close the period."""
+    has_runs = any(run.period == period for run in problem.fixed_runs)
+    return not (problem.is_open[period] or has_runs or problem.demand[:, period].any())
+
+
+def _closed(day: Day, as_planned: Day | None, today: date) -> Closed:
+    day = replace(day, problem=lines_apart(day.problem))
+    problem = day.problem
+    lines = list(_lines_left(day))
+    evening = replace(
+        with_mounted(problem, day.runs).with_settings(done_periods=0),
+        items=tuple(_items_left(day)),
+        lines=tuple(line for line in lines if line.period < len(problem.periods)),
+        later_lines=tuple(line for line in lines if line.period == len(problem.periods)),
+        closed_lines=(),
+        lots=paper_left(problem, day.runs),
+        history=problem.history + tuple(_observations(day, today)),
+        warnings=(),
+    )
+    morning = read_again(moved_on(evening, problem.done))
+    if problem.done == len(problem.periods):
+        morning = _on_a_working_day(morning)
+    return Closed(morning, rows_of(day, as_planned), list(_notes(day, morning)))
+
+
+def _on_a_working_day(problem: Problem) -> Problem:
+    """Pass the days off with which a wholly new set of periods may start."""
+    following = problem
+    for _ in range(MOST_DAYS_OFF):
+        if following.is_open[0]:
+            return following
+        following = read_again(moved_on(following, 1))
+    return problem
+
+
+def _lines_left(day: Day) -> Iterator[OrderLine]:
+    for number, line in enumerate(open_lines(day.problem)):
+        if not day.closes(number):
+            yield replace(line, shipped=line.shipped + day.shipped.get(number, 0.0))
+
+
+def _items_left(day: Day) -> Iterator[Item]:
+    """Yield each item with its stock, after the lines and the forecast have had theirs, or with its backlog."""
+    problem = day.problem
+    last = problem.done - 1
+    net = problem.stock + day.made - problem.forecast_to_date[:, last]
+    lines = open_lines(problem)
+    for number, pieces in day.shipped.items():
+        net[lines[number].item] -= pieces
+    # A forecast's underrun is settled at its end. Carried on, the last few sheets would get a run of their own.
+    has_ended = ~problem.forecast[:, problem.done :].any(axis=1)
+    is_settled = has_ended & (-net <= problem.forecast_under[:, last] + HAIR)
+    stock = net.clip(0).round(6)
+    backlog = np.where(is_settled, 0.0, -net).clip(0).round(6)
+    for item, own_stock, own_backlog in zip(problem.items, stock.tolist(), backlog.tolist(), strict=True):
+        yield replace(item, stock=own_stock + 0.0, backlog=own_backlog + 0.0)
+
+
+def _observations(day: Day, today: date) -> Iterator[Observation]:
+    """Yield each forecast with what came of it. Order lines are not forecasts, so they count on neither side."""
+    problem = day.problem
+    known = {(past.date, past.item) for past in problem.history}
+    ordered = day.ordered_of_forecast
+    for period, when in enumerate(history_dates(problem, problem.done, today)):
+        for number, item in enumerate(problem.items):
+            forecast = float(problem.forecast[number, period])
+            actual = float(ordered[number, period])
+            if (forecast or actual) and (when, item.name) not in known:
+                yield Observation(when, item.name, forecast, actual)
+
+
+def _notes(day: Day, morning: Problem) -> Iterator[str]:
+    problem = day.problem
+    lines = open_lines(problem)
+    length = sum(run.length for run in day.runs)
+    work = f"{counted(len(day.runs), 'run')} of {length:,.0f} {problem.settings.web_unit} in all"
+    shipped = [number for number, pieces in day.shipped.items() if pieces]
+    if day.shipped:
+        work += f", and {counted(len(shipped), 'order line')} shipped"
+    yield f"Closed {span(problem.periods[: problem.done])}: {work}."
+
+    state = f"{counted(morning.stock.sum(), 'piece')} in stock"
+    if lines:
+        state += f" and {counted(len(open_lines(morning)), 'open order line')}"
+    yield f"The book now starts on {morning.periods[0]}, with {state}."
+
+    overdue = [line_name(morning, line) for line in morning.lines if line.period < 0]
+    if overdue:
+        yield f"Now overdue: {first_few(overdue)}."
+    too_many = [
+        f"{line_name(problem, lines[number])}, {day.shipped[number]:,.0f} for {lines[number].open:,.0f}"
+        for number in shipped
+        if day.shipped[number] > lines[number].most(problem.overrun[lines[number].item]) + HAIR
+    ]
+    if too_many:
+        yield f"More has shipped than the overrun allows: {first_few(too_many)}."
+    if problem.forecast.any():
+        first_new = len(problem.periods) - problem.done
+        yield f"Enter the forecast for {span(morning.periods[first_new:])}."

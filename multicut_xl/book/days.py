@@ -1,0 +1,260 @@
+"""What happened on a day: its runs, its good pieces and its shipments. Whatever nobody reports went as planned."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from multicut_xl.arrays import Floats
+from multicut_xl.book.lines import open_lines, turn_of
+from multicut_xl.book.planned import planned_runs
+from multicut_xl.book.shipping import ship
+from multicut_xl.faults import InputError
+from multicut_xl.inputs import Shipped
+from multicut_xl.problem import Actual, Problem
+from multicut_xl.problem.items import own_values
+from multicut_xl.problem.lines import HAIR, DoneShipment
+from multicut_xl.runs import Run
+
+
+@dataclass(frozen=True)
+class Day:
+    """A day that is over, with the days off that follow it.
+
+    `problem` is the book with these as its done periods. `shipped` has the pieces that left, by the line's number in
+    `open_lines`. It lists every line that was due or reported, with 0 for one that did not ship.
+    """
+
+    problem: Problem
+    shipped: Mapping[int, float]
+
+    @property
+    def periods(self) -> range:
+        return range(self.problem.done)
+
+    @property
+    def label(self) -> str:
+        return self.problem.periods[0]
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        return self.problem.done_runs
+
+    @property
+    def made(self) -> Floats:
+        """The good pieces, by item."""
+        return self.problem.already_made.sum(axis=1)
+
+    @property
+    def ordered(self) -> Floats:
+        """The pieces that were ordered in all, by item: the forecast and the lines that fell due."""
+        return self.problem.demand[:, self.periods].sum(axis=1)
+
+    @property
+    def ordered_of_forecast(self) -> Floats:
+        """The pieces that were ordered apart from the order lines, as items by the day's periods."""
+        own_backlog = own_values(self.problem.items, "backlog")[:, None]
+        return np.diff(self.problem.forecast_to_date[:, self.periods], prepend=own_backlog).round(6).clip(0)
+
+    def closes(self, number: int) -> bool:
+        """Tell whether a line has now had its quantity, less its underrun."""
+        if number not in self.shipped:
+            return False
+        line = open_lines(self.problem)[number]
+        return self.shipped[number] >= line.least(self.problem.underrun[line.item]) - HAIR
+
+
+def day_of(
+    problem: Problem,
+    ran: Sequence[Run] | None = None,
+    actuals: Sequence[Actual] = (),
+    shipments: Sequence[Shipped] = (),
+) -> Day:
+    """Work out the first day of a book that has no done periods. The plan is the problem's `previous`."""
+    over = periods_in_first_day(problem)
+    plan = planned_runs(problem, must_fit_until=over if ran is None else 0)
+    if plan is None and ran is None and problem.is_open[0]:
+        raise InputError(
+            f"There is no plan for {problem.periods[0]}, so its runs are not known. Plan first, or list the runs that "
+            "were run in the table ran."
+        )
+    as_planned = _with_done_runs(problem, over, [run for run in plan or () if run.period < over], ())
+    really = _with_done_runs(problem, over, as_planned.done_runs if ran is None else ran, actuals)
+    reported = _checked(really, shipments)
+
+    still_to_run = problem.kept_runs if plan is None else plan
+    made_later = problem.made_by(run for run in still_to_run if run.period >= over)
+    if plan is None:
+        offers = _offers_without_a_plan(really, made_later)
+        shipped = _shipped_when_complete(really, offers, reported)
+    else:
+        changed_items = _items_not_as_planned(as_planned, really, reported)
+        shipped = _shipped_beside_plan(as_planned, really, made_later, reported, changed_items)
+    due = [number for number, line in enumerate(problem.lines) if line.period < over]
+    return Day(really, dict.fromkeys(due, 0.0) | shipped | reported)
+
+
+def periods_in_first_day(problem: Problem) -> int:
+    """Count the first period and the closed ones that follow it."""
+    later_open = np.flatnonzero(problem.is_open[1:])
+    return 1 + int(later_open[0]) if len(later_open) else len(problem.periods)
+
+
+def with_done_shipments(problem: Problem) -> Problem:
+    """Close each done period in turn, and mark the lines that shipped in it. Nothing follows for those lines."""
+    if not problem.done or not problem.lines or any(line.done_shipment for line in problem.lines):
+        return problem
+    problem = _with_lines_as_ordered(problem)
+    return _shipped_in_turn(problem, _offers_without_a_plan(problem, problem.made_by(problem.kept_runs)))
+
+
+def with_whole_pieces(problem: Problem) -> Problem:
+    """Round each done period's good pieces up, where spoilage leaves a fraction.
+
+    Rounding down could leave a line one piece short of what the plan promised it.
+    """
+    made = problem.already_made
+    actuals = {(actual.period, actual.item): actual for actual in problem.actuals}
+    for item, period in np.argwhere(made % 1 > 0).tolist():
+        actual = actuals.get((period, item), Actual(period, item))
+        if actual.made is None:
+            actuals[period, item] = replace(actual, made=float(math.ceil(made[item, period] - HAIR)))
+    return replace(problem, actuals=tuple(actuals.values()))
+
+
+def _with_done_runs(problem: Problem, over: int, runs: Iterable[Run], actuals: Sequence[Actual]) -> Problem:
+    """Return the book with its first `over` periods done. `actuals` win over any that the book holds."""
+    kept = [run for run in problem.fixed_runs if run.period >= over]
+    every_actual = {(actual.period, actual.item): actual for actual in (*problem.actuals, *actuals)}
+    problem = replace(problem, fixed_runs=(*runs, *kept), actuals=tuple(every_actual.values()))
+    return _with_lines_as_ordered(with_whole_pieces(problem.with_settings(done_periods=over)))
+
+
+def _with_lines_as_ordered(problem: Problem) -> Problem:
+    """Cut down the last lines of a done period, where the actuals say that less was ordered in all."""
+    ordered = {
+        (actual.period, actual.item): actual.ordered
+        for actual in problem.actuals
+        if actual.ordered is not None and actual.period < problem.done
+    }
+    lines = list(problem.lines)
+    for number in sorted(range(len(lines)), key=lambda number: turn_of(lines[number])):
+        line = lines[number]
+        left = ordered.get((line.period, line.item))
+        if left is None:
+            continue
+        if left < line.open:
+            lines[number] = replace(line, quantity=line.shipped + left)
+        ordered[line.period, line.item] = max(0.0, left - line.open)
+    return replace(problem, lines=tuple(lines))
+
+
+def _checked(problem: Problem, shipments: Sequence[Shipped]) -> dict[int, float]:
+    """Return the reported pieces by line, or raise `InputError` at each shipment of more than there is."""
+    there = problem.stock + problem.already_made.sum(axis=1)
+    reported: dict[int, float] = defaultdict(float)
+    lines = open_lines(problem)
+    faults = []
+    for shipment in shipments:
+        item = lines[shipment.line].item
+        if shipment.pieces > there[item] + HAIR:
+            text = (
+                f"{shipment.pieces:,.0f} pieces of {problem.items[item].name} cannot have shipped: there were only "
+                f"{there[item]:,.0f} left, with those made that day. Correct this figure, the good pieces or the stock."
+            )
+            faults.append(replace(shipment.place, text=text))
+        else:
+            there[item] -= shipment.pieces
+            reported[shipment.line] += shipment.pieces
+    if faults:
+        raise InputError(faults)
+    return dict(reported)
+
+
+def _items_not_as_planned(as_planned: Problem, really: Problem, reported: Collection[int]) -> set[int]:
+    differs = (as_planned.already_made != really.already_made) | (as_planned.demand != really.demand)
+    lines = open_lines(really)
+    return {*np.flatnonzero(differs.any(axis=1)).tolist(), *(lines[number].item for number in reported)}
+
+
+def _shipped_beside_plan(
+    as_planned: Problem, really: Problem, made_later: Floats, reported: Mapping[int, float], changed_items: set[int]
+) -> dict[int, float]:
+    """Ship as the plan said. Where an item's day went otherwise, ship those of its lines that are due and complete."""
+    planned = ship(as_planned, as_planned.already_made + made_later).shipments
+    offers = [
+        line.open if shipment.ships is None else shipment.pieces
+        for line, shipment in zip(as_planned.lines, planned, strict=True)
+    ]
+    complete = _shipped_when_complete(really, offers, reported) if changed_items else {}
+    shipped = {}
+    for number, shipment in enumerate(planned):
+        if really.lines[number].item in changed_items:
+            if number in complete:
+                shipped[number] = complete[number]
+        elif shipment.ships is not None and shipment.ships < really.done:
+            shipped[number] = shipment.pieces
+    return shipped
+
+
+def _offers_without_a_plan(problem: Problem, made_later: Floats) -> list[float]:
+    """Offer each line what it ordered, and an overrun only of pieces that nobody else is waiting for."""
+    shipments = ship(problem, problem.already_made + made_later).shipments
+    return [max(line.open, shipment.pieces) for line, shipment in zip(problem.lines, shipments, strict=True)]
+
+
+def _shipped_when_complete(
+    problem: Problem, offers: Sequence[float], reported: Mapping[int, float]
+) -> dict[int, float]:
+    """Ship the lines that were not reported, from the pieces that the reported ones leave."""
+    items = list(problem.items)
+    lines = list(open_lines(problem))
+    for number, pieces in reported.items():
+        line = lines[number]
+        items[line.item] = replace(items[line.item], stock=items[line.item].stock - pieces)
+        lines[number] = replace(line, done_shipment=DoneShipment(0, 0.0))  # It waits for nothing more today.
+    rest = replace(problem, items=tuple(items), lines=tuple(lines[: len(problem.lines)]))
+    lines_after = _shipped_in_turn(rest, offers).lines
+    return {
+        number: line.done_shipment.pieces
+        for number, line in enumerate(lines_after)
+        if line.done_shipment and number not in reported
+    }
+
+
+def _shipped_in_turn(problem: Problem, offers: Sequence[float]) -> Problem:
+    """Go through the done periods, and give a `done_shipment` to each line that is due and complete."""
+    for period in range(problem.done):
+        if any(line.period <= period and not line.done_shipment for line in problem.lines):
+            lines = list(problem.lines)
+            for number, pieces in _shipped_in(problem, period, offers).items():
+                lines[number] = replace(lines[number], done_shipment=DoneShipment(period, pieces))
+            problem = replace(problem, lines=tuple(lines))
+    return problem
+
+
+def _shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[int, float]:
+    """Return the pieces of each line that ships in a done period: its least, and up to its offer while stock lasts."""
+    made = problem.already_made.copy()
+    there = problem.stock + made[:, : period + 1].sum(axis=1)
+    # With plenty to come tomorrow, nothing is held back today for a line that is due later.
+    made[:, period + 1 :] = problem.needed_to_date[:, -1:].clip(0) + 1
+    shipments = ship(problem, made).shipments
+    terms = problem.terms
+    leaving = [number for number, one in enumerate(shipments) if one.ships is not None and one.ships <= period]
+    spare = there - problem.forecast_to_date[:, period]
+    np.subtract.at(spare, terms.item[leaving], terms.least[leaving])
+
+    shipped = {}
+    for number in sorted(leaving, key=lambda number: turn_of(problem.lines[number])):
+        line = problem.lines[number]
+        if not line.done_shipment:
+            wanted_more = min(offers[number], terms.most[number]) - terms.least[number]
+            more = max(0.0, min(wanted_more, math.floor(spare[line.item] + HAIR)))
+            spare[line.item] -= more
+            shipped[number] = float(terms.least[number] + more)
+    return shipped
