@@ -17,7 +17,7 @@ from multicut_xl.api.results import PlanResult
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.calendar import Calendar
 from multicut_xl.inputs.cells.values import BadCell, tidy
-from multicut_xl.jobs.reading import Runs, read_input, read_previous, recorded_plan, with_previous
+from multicut_xl.jobs.reading import EarlierPlan, read_input, read_previous, recorded_plan, with_previous
 from multicut_xl.jobs.saving import typed_path
 from multicut_xl.problem import Problem
 from multicut_xl.tables import BY_PERIOD
@@ -39,7 +39,7 @@ def read_orders(source: Source, previous: Previous | None, keywords: Mapping[str
     return _read(orders, {}, {name: _in_order(orders, name, values) for name, values in labelled.items()}, None)
 
 
-def _read(source: Source, tables: dict[str, Any], settings: dict[str, Any], previous: Runs | None) -> Orders:
+def _read(source: Source, tables: dict[str, Any], settings: dict[str, Any], previous: EarlierPlan | None) -> Orders:
     if isinstance(source, str | os.PathLike):
         path = typed_path(source)
         return Orders(read_input(path, settings, tables, previous), (path.absolute(),))
@@ -79,7 +79,7 @@ def _changed(orders: Orders, tables: dict[str, Any], settings: dict[str, Any]) -
     return replace(new, warnings=(*old.warnings, *unsaid), previous=old.previous)
 
 
-def _runs(previous: Previous) -> Runs:
+def _runs(previous: Previous) -> EarlierPlan:
     if isinstance(previous, str | os.PathLike):
         return read_previous(typed_path(previous))
     if isinstance(previous, PlanResult | Mapping):

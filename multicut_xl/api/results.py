@@ -55,12 +55,17 @@ class _WithRuns(Result):
     @property
     def runs(self) -> pd.DataFrame:
         """A row for each run, in running order. With a speed, `start` and `end` are minutes into its period."""
-        rows = [
-            run | {"run": number, "pattern": " + ".join(f"{lane['lanes']} x {lane['item']}" for lane in run["lanes"])}
-            for number, run in enumerate(self._record["runs"], 1)
-        ]
-        clock = ["start", "end"] if self._record["settings"]["speed"] else []
-        return pd.DataFrame(rows, columns=["run", "period", "roll_width", "length", "pattern", *clock])
+        rows = []
+        for number, run in enumerate(self._record["runs"], 1):
+            pattern = " + ".join(f"{lane['lanes']} x {lane['item']}" for lane in run["lanes"])
+            rows.append(run | {"run": number, "pattern": pattern})
+        problem = self._result.problem
+        columns = ["run", "period", "roll_width", "length", "pattern"]
+        if problem.machine_rows:
+            columns.insert(2, "machine")
+        if any(machine.speed for machine in problem.machines):
+            columns += ["start", "end"]
+        return pd.DataFrame(rows, columns=columns)
 
     @property
     def lanes(self) -> pd.DataFrame:
@@ -70,7 +75,10 @@ class _WithRuns(Result):
             for number, run in enumerate(self._record["runs"], 1)
             for lane in run["lanes"]
         ]
-        return pd.DataFrame(rows, columns=["run", "period", "item", "lanes", "cuts", "pieces"])
+        lanes = pd.DataFrame(rows, columns=["run", "period", "item", "lanes", "cuts", "pieces"])
+        if self._result.problem.machine_rows:
+            lanes.insert(2, "machine", [run["machine"] for run in self._record["runs"] for _ in run["lanes"]])
+        return lanes
 
 
 class PlanResult(_WithRuns):

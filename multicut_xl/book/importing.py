@@ -134,8 +134,8 @@ class _Lists:
         """Read a list with sizes by itself. One that lacks a size or a grammage needs the book's items."""
         if not export.has_sizes:
             return self._read_beside_items(export)
-        start = calendar_of(self.book).dates[:1] if export.table == "orders" else ()
-        overrides = {"start_date": str(day) for day in start}
+        dates = calendar_of(self.book).dates
+        overrides = {"start_date": str(dates[0])} if dates and export.table == "orders" else {}
         unit = self.book.settings.unit
         try:
             listed = read_import(export.path, overrides, unit, remembered=self.book.column_choices).problem

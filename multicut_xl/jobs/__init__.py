@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from multicut_xl import report
+from multicut_xl.book.days import with_done_shipments
 from multicut_xl.inputs import plannable
 from multicut_xl.jobs import records, summaries
 from multicut_xl.plans import Plan
+from multicut_xl.preset import PAPER_SHARES, PRESET_COSTS
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Sheet
 from multicut_xl.report.drawing.xlsx import workbook_bytes
@@ -19,6 +21,10 @@ from multicut_xl.studies.estimate import estimate
 from multicut_xl.studies.score import score
 
 Progress = Callable[[str], None]
+PRESET_NOTE = (
+    "No cost was given, so this plan has the study's, at which a set-up is free. For a mill's costs, worked out from "
+    "the paper, set preset=mill."
+)
 
 
 @dataclass(frozen=True)
@@ -32,31 +38,62 @@ class Job:
         return workbook_bytes(self.sheets(result))
 
 
-def _solving(job: Literal["plan", "cut"]) -> Job:
-    def run(problem: Problem, progress: Progress | None) -> Plan:
-        if any((run.period is None) != (job == "cut") for run in problem.previous or ()):
-            note = ["The previous plan came from the other of plan and cut, so no change is charged."]
-            warnings = (*problem.warnings, *note * bool(problem.settings.change_cost))
-            problem = replace(problem, previous=None, warnings=warnings)
-        return solve(plannable(problem) if job == "plan" else problem, job, progress=progress)
+def ready_to_plan(problem: Problem) -> Problem:
+    """Close the done periods, or raise `InputError` if no run is possible in those to come."""
+    return with_done_shipments(plannable(problem))
 
-    return Job(run, report.plan_sheets, records.plan_record, summaries.plan_lines)
+
+def _plan(problem: Problem, progress: Progress | None) -> Plan:
+    problem = ready_to_plan(problem)
+    if any(run.period is None for run in problem.previous or ()):
+        problem = _without_previous(problem)
+    if _has_the_studys_costs(problem):
+        problem = replace(problem, warnings=(*problem.warnings, PRESET_NOTE))
+    return solve(problem, "plan", progress=progress)
+
+
+def _cut(problem: Problem, progress: Progress | None) -> Plan:
+    if any(run.period is not None for run in problem.previous or ()):
+        problem = _without_previous(problem)
+    return solve(with_done_shipments(problem), "cut", progress=progress)
+
+
+def _without_previous(problem: Problem) -> Problem:
+    """Drop a previous plan that the other job made. That is worth a note only if the planner put a price on changes."""
+    warnings = problem.warnings
+    if problem.settings.change_cost and "change_cost" not in problem.from_preset:
+        warnings += ("The previous plan came from the other of plan and cut, so no change is charged.",)
+    return replace(problem, previous=None, warnings=warnings)
+
+
+def _has_the_studys_costs(problem: Problem) -> bool:
+    """Tell whether the planner chose no preset, and gave none of the costs that a preset would choose."""
+    if problem.settings.preset != "research" or problem.given & {"preset", *PRESET_COSTS}:
+        return False
+    of_items = any(getattr(item, name) is not None for item in problem.items for name in PAPER_SHARES)
+    of_lines = any(line.late_cost is not None for line in problem.lines)
+    of_machines = any(name in row.own for row in problem.machine_rows for name in PRESET_COSTS)
+    by_period = "holding_costs" in problem.tables or "backlog_costs" in problem.tables
+    return not (of_items or of_lines or of_machines or by_period)
 
 
 JOBS = {
-    "plan": _solving("plan"),
-    "cut": _solving("cut"),
+    "plan": Job(_plan, report.plan_sheets, records.plan_record, summaries.plan_lines),
+    "cut": Job(_cut, report.plan_sheets, records.plan_record, summaries.plan_lines),
     "estimate": Job(
-        lambda problem, _: estimate(problem), report.estimate_sheets, records.estimate_record, summaries.estimate_lines
+        lambda problem, _: estimate(with_done_shipments(problem)),
+        report.estimate_sheets,
+        records.estimate_record,
+        summaries.estimate_lines,
     ),
     "compare": Job(
-        lambda problem, progress: compare(plannable(problem), progress),
+        lambda problem, progress: compare(ready_to_plan(problem), progress),
         report.compare_sheets,
         records.compare_record,
         summaries.compare_lines,
     ),
     "score": Job(
-        lambda problem, progress: score(plannable(problem), progress),
+        lambda problem, progress: score(ready_to_plan(problem), progress),
         report.score_sheets,
         records.score_record,
         summaries.score_lines,

@@ -6,48 +6,66 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from multicut_xl.book.planned import without_past_runs
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_file, read_sheets
 from multicut_xl.problem import Problem
 from multicut_xl.report import scheduled_runs
 from multicut_xl.runs import NamedRun
 
-Runs = tuple[NamedRun, ...]
 _WANTED = "Give the JSON that `multicut plan` wrote, or a workbook that holds a plan."
 
 
-def read_input(path: Path, overrides: Mapping[str, Any], tables: Mapping[str, Any], previous: Runs | None) -> Problem:
-    """Without `previous`, the previous plan is the one that the input itself holds."""
+class EarlierPlan(NamedTuple):
+    """An earlier plan. Its `periods` are known where it came as JSON."""
+
+    runs: tuple[NamedRun, ...]
+    periods: tuple[str, ...] = ()
+
+
+def read_input(
+    path: Path,
+    overrides: Mapping[str, Any],
+    tables: Mapping[str, Any],
+    previous: EarlierPlan | None,
+) -> Problem:
+    """Read a job's input. Without `previous`, the previous plan is the one that the input itself holds."""
     problem = read_file(path, overrides, tables)
-    return with_held_plan(problem, lambda: _schedule(path)) if previous is None else with_previous(problem, previous)
+    if previous is None:
+        return with_held_plan(problem, lambda: _schedule(path))
+    return with_previous(problem, previous)
 
 
 def with_held_plan(problem: Problem, schedule: Callable[[], Any]) -> Problem:
-    """`schedule` gives that sheet's cells. One that cannot be read stops the job only if the plan depends on it."""
+    """Take the previous plan from the cells that `schedule` gives.
+
+    A Schedule that cannot be read stops the job only if the planner has put a price on changes.
+    """
     try:
         return replace(problem, previous=_held_plan(schedule()))
     except InputError as error:
-        if problem.settings.change_cost:
+        if problem.settings.change_cost and "change_cost" not in problem.from_preset:
             raise
         return replace(problem, warnings=(*problem.warnings, f"The workbook's last plan was not read. {error}"))
 
 
-def with_previous(problem: Problem, previous: Runs) -> Problem:
-    problem = replace(problem, previous=previous)
-    if previous and not problem.previous_runs:
+def with_previous(problem: Problem, previous: EarlierPlan) -> Problem:
+    problem = replace(problem, previous=previous.runs)
+    if previous.runs and not problem.previous_runs:
         note = "No run of the previous plan has these periods and items, so every run is new. Is it the right plan?"
         return replace(problem, warnings=(*problem.warnings, note))
-    return problem
+    return without_past_runs(problem, previous.periods)
 
 
-def read_previous(path: Path) -> Runs:
-    """A plan's JSON or a workbook with results, going by what is in it and not by its extension."""
+def read_previous(path: Path) -> EarlierPlan:
+    """Read a plan's JSON or a workbook with results, going by what is in it and not by its extension."""
     if not _is_json(path):
-        if (runs := _held_plan(_schedule(path))) is None:
+        runs = _held_plan(_schedule(path))
+        if runs is None:
             raise InputError(f"{path.name} holds no plan. {_WANTED}")
-        return runs
+        return EarlierPlan(runs, tuple(dict.fromkeys(str(run.period) for run in runs)))
     try:
         record = json.loads(path.read_bytes())  # From bytes, as PowerShell's `>` writes UTF-16.
     except (ValueError, RecursionError) as error:
@@ -55,35 +73,42 @@ def read_previous(path: Path) -> Runs:
     return recorded_plan(record, path.name)
 
 
-def recorded_plan(record: Any, name: str) -> Runs:
+def recorded_plan(record: Any, name: str) -> EarlierPlan:
+    """Take a plan from its record, which may have been edited."""
     try:
-        return _named_runs(record)
+        runs = _field(record, "runs", list, "it")
+        named = tuple(_named_run(run, f"run {number}") for number, run in enumerate(runs, 1))
     except ValueError as error:
         raise InputError(f"{name} is not a plan: {error}. {_WANTED}") from None
+    periods = record.get("periods")
+    return EarlierPlan(named, tuple(map(str, periods)) if isinstance(periods, list) else ())
 
 
-def _named_runs(record: Any) -> Runs:
-    """The runs of a plan's record, which may have been edited. `ValueError` says what is wrong with it."""
-    runs = []
-    for number, run in enumerate(_field(record, "runs", list, "it"), 1):
-        where = f"run {number}"
-        lanes = tuple(
-            (_field(lane, "item", str, where), _field(lane, "lanes", int, where), _field(lane, "cuts", int, where))
-            for lane in _field(run, "lanes", list, where)
-        )
-        if not lanes:
-            raise ValueError(f"{where} has no lanes")
-        sizes = (float(_field(run, key, int | float, where)) for key in ("roll_width", "length"))
-        runs.append(NamedRun(_field(run, "period", str | None, where), next(sizes), next(sizes), lanes))
-    return tuple(runs)
+def _named_run(run: Any, where: str) -> NamedRun:
+    """Raise `ValueError` to say what is wrong with a run's record."""
+    lanes = tuple(
+        (_field(lane, "item", str, where), _field(lane, "lanes", int, where), _field(lane, "cuts", int, where))
+        for lane in _field(run, "lanes", list, where)
+    )
+    if not lanes:
+        raise ValueError(f"{where} has no lanes")
+    return NamedRun(
+        roll_width=float(_field(run, "roll_width", int | float, where)),
+        length=float(_field(run, "length", int | float, where)),
+        period=_field(run, "period", str | None, where),
+        lanes=lanes,
+        machine=_field(run, "machine", str, where) if "machine" in run else "",
+    )
 
 
 def _field(record: Any, key: str, kind: Any, where: str) -> Any:
     if not isinstance(record, dict) or key not in record:
         raise ValueError(f'{where} has no "{key}"')
     value = record[key]
-    value = int(value) if isinstance(value, float) and value.is_integer() else value
-    if not isinstance(value, kind) or (isinstance(value, int | float) and not 0 < value < 1e12):
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    is_out_of_range = isinstance(value, int | float) and not 0 < value < 1e12
+    if not isinstance(value, kind) or is_out_of_range:
         raise ValueError(f'{where} has {value!r:.40} for "{key}"')
     return value
 
@@ -100,6 +125,6 @@ def _schedule(path: Path) -> dict[int, dict[int, Any]]:
     return read_sheets(path, ["Schedule"]).get("Schedule", {})
 
 
-def _held_plan(schedule: Any) -> Runs | None:
+def _held_plan(schedule: Any) -> tuple[NamedRun, ...] | None:
     scheduled = scheduled_runs(schedule)
     return None if scheduled is None else tuple(entry.run for entry in scheduled)

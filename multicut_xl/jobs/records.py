@@ -101,20 +101,23 @@ def roll_records(plan: Plan) -> list[Record]:
 
 
 def run_records(plan: Plan) -> list[Record]:
-    times = [{"start": start, "end": end} for start, end in plan.times]
-    return [
-        {
-            "period": plan.problem.periods[run.period] if plan.job == "plan" else None,
-            "roll_width": float(run.roll_width),
-            "length": float(run.length),
-            **(times[n] if times else {}),
-            "lanes": [
-                {"item": plan.problem.items[item].name, "lanes": int(lanes), "cuts": int(cuts)}
-                for item, lanes, cuts in run.lanes
-            ],
-        }
-        for n, run in enumerate(plan.runs)
-    ]
+    """Return the runs. They name their machine only where there is a table of machines, and their times need a speed."""
+    problem = plan.problem
+    records = []
+    for number, run in enumerate(plan.runs):
+        record: Record = {"period": problem.periods[run.period] if plan.job == "plan" else None}
+        if problem.machine_rows:
+            record["machine"] = problem.machines[run.machine].name
+        record["roll_width"] = float(run.roll_width)
+        record["length"] = float(run.length)
+        if problem.machines[run.machine].speed and plan.times:
+            record["start"], record["end"] = plan.times[number]
+        record["lanes"] = [
+            {"item": problem.items[item].name, "lanes": int(lanes), "cuts": int(cuts)}
+            for item, lanes, cuts in run.lanes
+        ]
+        records.append(record)
+    return records
 
 
 def estimate_record(estimate: Estimate) -> Record:

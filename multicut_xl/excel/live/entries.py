@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -19,12 +19,14 @@ from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
 class Entries:
     """Each table starts with its header. Each setting has a value for each of its cells.
 
-    `example` lists what came with the example week, for `inputs.assembly.example_rows`.
+    `example` lists what came with the example week, for `inputs.assembly.example_rows`. `log` has the log's rows,
+    without a header.
     """
 
     tables: dict[str, Rows]
     settings: dict[str, list[Any]]
     example: tuple[str, ...] = ()
+    log: Sequence[Sequence[Any]] = ()
 
 
 def entries_of(problem: Problem, given: Collection[str], version: int = FORMAT_VERSION) -> Entries:
