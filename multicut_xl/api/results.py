@@ -63,7 +63,7 @@ class _WithRuns(Result):
         columns = ["run", "period", "roll_width", "length", "pattern"]
         if problem.machine_rows:
             columns.insert(2, "machine")
-        if any(machine.speed for machine in problem.machines):
+        if all(machine.speed for machine in problem.machines):
             columns += ["start", "end"]
         return pd.DataFrame(rows, columns=columns)
 

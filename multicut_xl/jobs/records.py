@@ -101,7 +101,7 @@ def roll_records(plan: Plan) -> list[Record]:
 
 
 def run_records(plan: Plan) -> list[Record]:
-    """Return the runs. They name their machine only where there is a table of machines, and their times need a speed."""
+    """Return the runs. They name their machine only where there is a table of machines."""
     problem = plan.problem
     records = []
     for number, run in enumerate(plan.runs):
@@ -110,7 +110,7 @@ def run_records(plan: Plan) -> list[Record]:
             record["machine"] = problem.machines[run.machine].name
         record["roll_width"] = float(run.roll_width)
         record["length"] = float(run.length)
-        if problem.machines[run.machine].speed and plan.times:
+        if plan.times:
             record["start"], record["end"] = plan.times[number]
         record["lanes"] = [
             {"item": problem.items[item].name, "lanes": int(lanes), "cuts": int(cuts)}

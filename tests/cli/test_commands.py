@@ -19,7 +19,9 @@ def lanes(run):
 
 
 def test_plan_gives_each_days_runs_as_json_and_nothing_else(multicut):
-    plan = multicut("plan", "week.csv", *MACHINE, "--set", "stance=nominal", "--json", "-").json
+    plan = multicut(
+        "plan", "week.csv", *MACHINE, "--set", "stance=nominal", "--set", "holding_cost=1", "--json", "-"
+    ).json
     assert (plan["job"], plan["periods"], plan["warnings"]) == ("plan", ["Mon", "Tue"], [])
     assert (plan["objective"], plan["lower_bound"]) == pytest.approx((20, 20), rel=1e-3)
     assert [(run["period"], run["roll_width"], run["length"]) for run in plan["runs"]] == [

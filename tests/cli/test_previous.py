@@ -39,12 +39,12 @@ def holding(plan, change=lambda cell: cell):
 def test_a_plan_reads_back_from_its_json_however_saved_and_from_its_results(before, encoding):
     text = json.dumps(JOBS["plan"].record(before))
     Path("monday").write_bytes(text.encode(encoding) if encoding else JOBS["plan"].workbook(before))
-    assert read_previous(Path("monday")) == (NAMED,)
+    assert read_previous(Path("monday")).runs == (NAMED,)
 
 
 def test_the_first_releases_results_and_json_give_the_same_runs():
-    runs = read_previous(RELEASED / "results.xlsx")
-    assert runs and runs == read_previous(RELEASED / "plan.json")
+    runs = read_previous(RELEASED / "results.xlsx").runs
+    assert runs and runs == read_previous(RELEASED / "plan.json").runs
 
 
 def test_an_input_workbooks_own_plan_is_the_previous_one_unless_another_is_given(multicut, before):
