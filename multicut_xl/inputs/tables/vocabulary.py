@@ -11,6 +11,12 @@ _ITEM = (
     "| description itemdescription bezeichnung | reference referencia | designation"
 )
 _PERIOD = "periods day date week tag datum"
+_REEL_LENGTH = "lengthperreel metresperreel metersperreel rolllength lengthperroll"
+_MACHINE = "machinename machineno slitter workcentre workcenter maschine arbeitsplatz"
+_SHIPPED = (
+    "shippedqty qtyshipped shippedquantity quantityshipped delivered deliveredqty qtydelivered deliveredquantity "
+    "quantitydelivered dispatched despatched dispatchedqty despatchedqty geliefert geliefertemenge livre entregado"
+)
 ORDERS = {
     "item": _ITEM,
     "width": "width | sheetwidth itemwidth cutwidth slitwidth widths breite formatbreite bogenbreite largeur laize "
@@ -20,6 +26,7 @@ ORDERS = {
     "| len lgth long l | height sheetheight hohe",
     "size": "size sheetsize format formato dimension dimensions abmessung widthxlength wxl lengthxwidth lxw "
     "formatbxl formatlxb",
+    "reel_length": f"reellength | {_REEL_LENGTH} rollenlange lauflange",
     "grade": "grade | papergrade boardgrade quality papertype sorte qualitat qualite calidad | paper board",
     "grammage": "grammage | gsm gm2 grammatur flachengewicht gramaje",
     "stock": "stock | openingstock initialstock currentstock stocklevel stockqty inventory openinginventory "
@@ -31,8 +38,11 @@ ORDERS = {
     "deviation": "deviation",
     "unit": "unit units uom um unitofmeasure einheit me",
     "demand": "demand qty quantity pieces pcs sheets orderqty orderquantity orderedqty qtyordered quantityordered "
-    "openqty openquantity ordered forecast menge bestellmenge auftragsmenge anzahl stuck stuckzahl bedarf quantite "
+    "ordered forecast menge bestellmenge auftragsmenge anzahl stuck stuckzahl bedarf quantite "
     "qte cantidad quantita quantidade aantal antal antall ilosc mnozstvi | orders amount count",
+    "shipped": f"shipped | {_SHIPPED}",
+    "open": "open | openqty openquantity qtyopen quantityopen outstanding outstandingqty qtyoutstanding "
+    "outstandingquantity remaining remainingqty qtyremaining remainingquantity offen offenemenge restmenge",
     "due": "duedate due | deliverydate shipdate shippingdate dispatchdate requireddate daterequired needby "
     "requesteddate datedue deadline liefertermin lieferdatum termin echeance datedelivraison fechadeentrega "
     "| date datum fecha data | day | period week weekno wk kw woche",
@@ -43,6 +53,12 @@ ORDERS = {
     "priority": "priority | prio prioritat priorite prioridad",
     "overrun": "overrun | overruns overtolerance overdelivery overdeliverytolerance uberlieferung",
     "underrun": "underrun | underruns undertolerance underdelivery underdeliverytolerance unterlieferung",
+    "tolerance": "tolerance | tolerances tol qtytolerance quantitytolerance deliverytolerance toleranz mengentoleranz "
+    "tolerancia tolleranza",
+    "late_cost": "latecost | latecosts latenesscost",
+    "spoilage": "spoilage | spoilagerate",
+    "filler": "filler | fillerqty",
+    "machines": "machines | allowedmachines maschinen | machine maschine",
     "unused": "orderdate line pos position no nr row index price unitprice preis cost value weight kg area m2 note "
     "notes comment comments remark remarks status year average avg mean min max thickness caliper rollwidth "
     "pallets",
@@ -51,7 +67,7 @@ LABELS = ("order", "customer", "priority")  # What an order line may carry.
 # Further names for the columns of the other tables.
 OTHER_TABLES = {
     "periods": {
-        "period": _PERIOD + " weekday",
+        "period": _PERIOD + " weekday", "machine": _MACHINE,
         "hours": "workinghours workhours shifthours machinehours availablehours hoursavailable hrs stunden",
     },
     "history": {
@@ -67,7 +83,7 @@ OTHER_TABLES = {
         "from": "availablefrom arrives arrival arrivaldate eta ab | due duedate delivery deliverydate expected "
         "liefertermin lieferdatum | date datum day period",
         "grammage": ORDERS["grammage"],
-        "reel_length": "lengthperreel metresperreel metersperreel rolllength lengthperroll",
+        "reel_length": _REEL_LENGTH,
         "reels": "reels rolls noofreels numberofreels noofrolls numberofrolls rollen",
         "reel": "reelno reelnumber reelid rollno rollnumber rollid rollennr rollennummer",
         "unit": ORDERS["unit"],
@@ -75,13 +91,30 @@ OTHER_TABLES = {
     "fixed_runs": {
         "period": _PERIOD, "run": "runno runnumber no nr", "roll_width": "roll reelwidth rollenbreite | width",
         "length": "runlength weblength metres meters lange", "item": _ITEM, "lanes": "lane across bahnen",
-        "cuts": "cutsperlane schnitte",
+        "cuts": "cutsperlane schnitte", "machine": _MACHINE,
     },
     "actuals": {
         "period": _PERIOD, "item": _ITEM, "made": "good goodpieces goodsheets | produced output piecesmade",
         "ordered": "demand orders", "unit": ORDERS["unit"],
     },
+    "stock": {
+        "item": _ITEM,
+        "stock": "counted stockcount countedqty qtycounted closingstock " + ORDERS["stock"].replace("|", "")
+        + " | qty quantity pieces pcs sheets count menge stuck anzahl quantite cantidad quantita aantal"
+        + " | unrestricted available balance",
+        "tonnes": ORDERS["tonnes"] + " t | kg lb lbs", "grammage": ORDERS["grammage"], "unit": ORDERS["unit"],
+    },
+    "shipments": {
+        "order": ORDERS["order"], "item": _ITEM,
+        "quantity": f"shipped {_SHIPPED} liefermenge | qty pieces pcs sheets menge stuck anzahl quantite cantidad",
+        "due": ORDERS["due"].partition("| date")[0], "unit": ORDERS["unit"],
+    },
+    "machines": {
+        "machine": _MACHINE + " | name line", "slitters": "lanes maxlanes", "speed": "geschwindigkeit",
+        "hours": "workinghours hoursperday stunden", "max_roll_width": "maxwidth deckle",
+    },
 }  # fmt: skip
+OTHER_TABLES |= {"ran": OTHER_TABLES["fixed_runs"], "columns": {}, "trial_settings": {}}
 
 # Patterns for whole words. A longer header with one of these in it has that role, unless it has one of `OTHER_THINGS`.
 QUANTITY = "demand|qty|quantity|forecast|orders|menge|pcs|pieces|sheets|quantite|cantidad|quantita"
@@ -98,9 +131,22 @@ ROLL_HINTS = {
     "tonnes": "tonnes?|tons?|t|kgs?|lbs?|weight|gewicht",
     "available": "available|stock|hand|metres|meters|length|qty|quantity|remaining|left|balance",
 }
-REELS = r"(?i)((no|number|qty|quantity)\W*(of )?)?(reels|rolls)"  # The whole header of a winder's count.
+# The whole header of a winder's count, such as "No. of reels" or "ReelQty", and a unit that says the same.
+_COUNT = "no|nr|num|number|qty|quantity|count|ordered|order|total|required|anzahl"
+_REELS = "reels|rolls|rollen|bobines|bobinas|bobine"
+REELS = f"(({_COUNT}) )*(of )?({_REELS})( ({_COUNT}))*|(reel|roll) (qty|quantity|count)|rollenanzahl"
+REEL_UNITS = f"{_REELS}|reel|roll|rolle|rl|rol|ro"
 PER_REEL = "(per|pro|je|a) (reel|roll|rolle)|(reel|roll) weight|(m|kg|t|metres|meters|weight) (reel|roll)|each"
-REEL_WIDTH = "(reel|roll) width"
+REEL_WIDTH = "(reel|roll) width|rollenbreite"
+# A header with one of the first words may name the paper, and a cell with one of the second does.
+PAPER_HEADERS = "materials?|materiale|matiere|werkstoff|pap[ie].*|carta|board|karton|substrate|flute|welle|stock type"
+PAPERS = (
+    ".*kraft.*|.*liner|flut(e|ing)|.*board|.*karton|paper|papier|papel|white top|newsprint|woodfree|(un)?coated|duplex"
+    "|triplex|tissue|offset|bond|gloss|silk|matte?|medium|recycled|fbb|sbs|sbb|wlc|lwc|g[cdt] ?[1-4]|[0-9]* ?(gsm|g m2)"
+)
+PAPER_TRAITS = "colou?r|shade|farbe|couleur|finish|coating|surface|ply|bf|caliper|thickness|brand"
+STILL_OPEN = "open|outstanding|balance|remaining|left|offen.*|rest"
+ALREADY_SHIPPED = "shipped|delivered|d[ei]spatched|sent|invoiced|geliefert.*"
 PRICE = "prices?|costs?|preis|prix|precio|prezzo"
 # Money, weights, packing counts, flags and references: a header with one of these words is no period's.
 NOT_PERIODS = (
