@@ -29,7 +29,7 @@ from multicut_xl.arrays import Floats
 from multicut_xl.plans import Job, Plan
 from multicut_xl.problem import Problem
 from multicut_xl.solve import solve
-from multicut_xl.solve.patterns.machine import Machine
+from multicut_xl.solve.patterns.plant import Patterns
 from multicut_xl.studies.estimate import estimate
 from multicut_xl.studies.simulate import simulate
 
@@ -62,8 +62,8 @@ def day_figures(problem: Problem, time_limit: float) -> Figures:
         figures |= {name: 100 * plan.load.sum() / single, f"{name} gap": 100 * plan.gap}
     figures |= {f"{name} relative": 100 * figures[name] / figures["MIP-FP"] for name in METHODS.values()}
     patterns = {frozenset(lane[:2] for lane in run.lanes) for rule in HEURISTICS for run in quick.plans[rule].runs}
-    machine = Machine.of(problem, np.arange(len(problem.items)))
-    return figures | {"MIP-HP patterns": len(patterns), "MIP-FP patterns": machine.count()}
+    every = Patterns.of(problem, np.arange(len(problem.items)))
+    return figures | {"MIP-HP patterns": len(patterns), "MIP-FP patterns": every.count()}
 
 
 def week_figures(problem: Problem) -> Figures:

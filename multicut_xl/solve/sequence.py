@@ -1,4 +1,4 @@
-"""The running order: each period's runs by grade and roll, ordered and laid across the roll so that few knives move."""
+"""The running order: each machine's runs by grade and roll, ordered and laid out so that few knives move."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice, permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,73 +16,131 @@ from multicut_xl.solve.model.objective import Model
 
 Knives = frozenset[float]
 BEAM = 16  # Part-built orders kept at each step.
+BEAM_WORK = 4000  # The beam narrows where it would keep more orders than this over all its steps.
+BRANCHES = 6  # Layouts that are tried after each part-built order.
 NEAR = 300  # Layouts that may follow each one.
+MOST_LAYOUTS = 30  # Of one run.
 
 
 def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[Run, ...]:
-    """With the fixed runs first. Past the deadline the runs are still grouped by roll, but no longer ordered."""
-    problem, rolls = model.problem, model.problem.paper.rolls
-    groups: dict[int, dict[int, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    """Return the runs by period and machine, with the fixed runs first.
+
+    Past the deadline the runs are still grouped by roll, but no longer ordered.
+    """
+    problem = model.problem
+    groups: dict[tuple[int, int], dict[int, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
-        # In plain numbers, which JSON and Excel take.
-        lanes = tuple(Lane(*map(int, lane)) for lane in model.machine.side_by_side(run.lanes))
-        groups[run.period][model.roll(run)].append(Run(int(run.period), run.roll_width, float(run.length), lanes))
+        groups[run.period, run.machine][problem.roll_of(run)].append(_in_plain_numbers(model, run))
+    last_rolls = model.charges.last_rolls([model.slot(run) for run in runs])
     ordered: list[Run] = []
-    for period, end in enumerate(model.charges.roll_ends([*map(model.slot, runs)])):
-        ordered += [run for run in model.kept if run.period == period]
-        today, mounted = groups[period], model.roll(ordered[-1]) if ordered else model.charges.mounted
-        first, last = rolls[mounted].grade if mounted >= 0 else None, rolls[end].grade
-        # From the roll that is mounted to the one to end on, and in between one grade at a time, widest roll first.
-        places = {
-            n: (n == end, n != mounted, rolls[n].grade != first, rolls[n].grade == last, rolls[n].grade, -n)
-            for n in today
-        }
-        for roll in sorted(today, key=places.__getitem__):
-            knives = frozenset(knife_positions(problem, ordered[-1]) if ordered else ())
-            ordered += _order(model, today[roll], knives, deadline) if time.monotonic() < deadline else today[roll]
-    return tuple(ordered)
+    for machine, first_roll in enumerate(model.charges.mounted):
+        own: list[Run] = []
+        for period, last_roll in enumerate(last_rolls[machine]):
+            own += [run for run in model.kept if (run.period, run.machine) == (period, machine)]
+            by_roll = groups[period, machine]
+            mounted = problem.roll_of(own[-1]) if own else first_roll
+            for roll in _roll_order(model, list(by_roll), mounted, last_roll):
+                knives = frozenset(knife_positions(problem, own[-1]) if own else ())
+                own += _run_order(model, by_roll[roll], knives, deadline)
+        ordered += own
+    return tuple(sorted(ordered, key=lambda run: run.period))
 
 
-def _order(model: Model, runs: list[Run], knives: Knives, deadline: float) -> list[Run]:
-    """A beam search for the order and layouts that keep most knives where they are."""
-    layouts = [(n, run._replace(lanes=lanes)) for n, run in enumerate(runs) for lanes in _layouts(model, run)]
-    positions = [frozenset(knife_positions(model.problem, run)) for _, run in layouts]
-    holders, own = defaultdict(list), defaultdict(list)
-    for layout, (n, _) in enumerate(layouts):
-        own[n].append(layout)
-        for at in positions[layout]:
-            holders[at].append(layout)
-    held = {at: np.array(some) for at, some in holders.items()}
+def _in_plain_numbers(model: Model, run: Run) -> Run:
+    """Return the run with each cutter's lanes together, and in Python's own numbers, which JSON and Excel take."""
+    lanes = model.patterns.machines[run.machine].side_by_side(run.lanes)
+    plain = tuple(Lane(*map(int, lane)) for lane in lanes)
+    return Run(int(run.period), run.roll_width, float(run.length), plain, int(run.machine))
 
-    def sharing(knives: Knives) -> list[tuple[int, int]]:
-        """The layouts that keep most of these knives, and how many."""
-        counts = np.bincount(np.concatenate([np.zeros(0, int), *(held[at] for at in knives if at in held)]))
-        best = (some := counts.nonzero()[0])[np.argsort(-counts[some], kind="stable")[:NEAR]]
-        return list(zip(best.tolist(), counts[best].tolist(), strict=True))
 
-    neighbours = {-1: sharing(knives)}
-    width = max(1, min(BEAM, 4000 // len(runs)))
-    beam: list[tuple[int, int, tuple[int, ...]]] = [(0, 0, (-1,))]  # Knives kept, runs done as bits, layouts.
+def _roll_order(model: Model, rolls: list[int], mounted: int | None, last: int | None) -> list[int]:
+    """Go from the roll that is mounted to the `last`, and in between take one grade at a time, widest roll first."""
+    grades = {n: roll.grade for n, roll in enumerate(model.problem.paper.rolls)}
+    first_grade = None if mounted is None else grades[mounted]
+    last_grade = None if last is None else grades[last]
+
+    def turn(roll: int) -> tuple[bool, bool, bool, bool, str, int]:
+        grade = grades[roll]
+        return roll == last, roll != mounted, grade != first_grade, grade == last_grade, grade, -roll
+
+    return sorted(rolls, key=turn)
+
+
+class _Layout(NamedTuple):
+    """One way to lay run `number` across its roll."""
+
+    number: int
+    run: Run
+    knives: Knives
+
+
+class _Order(NamedTuple):
+    """A part-built order: the knives that it has `kept`, the runs that are `done`, as bits, and its layouts."""
+
+    kept: int
+    done: int
+    layouts: tuple[int, ...]
+
+
+class _Layouts:
+    """Every layout of some runs, numbered, and which of them keep most of a set of knives in place."""
+
+    def __init__(self, model: Model, runs: list[Run]) -> None:
+        self.all: list[_Layout] = []
+        self.of_run: dict[int, list[int]] = defaultdict(list)
+        holders = defaultdict(list)
+        for number, run in enumerate(runs):
+            for lanes in _lane_orders(model, run):
+                laid = run._replace(lanes=lanes)
+                knives = frozenset(knife_positions(model.problem, laid))
+                self.of_run[number].append(len(self.all))
+                for position in knives:
+                    holders[position].append(len(self.all))
+                self.all.append(_Layout(number, laid, knives))
+        self._holders = {position: np.array(layouts) for position, layouts in holders.items()}
+        self._sharing: dict[Knives, list[tuple[int, int]]] = {}
+
+    def sharing(self, knives: Knives) -> list[tuple[int, int]]:
+        """Return the layouts that keep most of these knives, each with how many."""
+        if knives not in self._sharing:
+            holders = [self._holders[position] for position in knives if position in self._holders]
+            counts = np.bincount(np.concatenate([np.zeros(0, int), *holders]))
+            some = counts.nonzero()[0]
+            best = some[np.argsort(-counts[some], kind="stable")[:NEAR]]
+            self._sharing[knives] = list(zip(best.tolist(), counts[best].tolist(), strict=True))
+        return self._sharing[knives]
+
+    def following(self, knives: Knives, done: int) -> list[tuple[int, int]]:
+        """Return the best layouts to run next, each with the knives that it keeps. If none keeps any, any will do."""
+        left = ((layout, kept) for layout, kept in self.sharing(knives) if not done >> self.all[layout].number & 1)
+        first_left = (~done & done + 1).bit_length() - 1
+        return list(islice(left, BRANCHES)) or [(layout, 0) for layout in self.of_run[first_left]]
+
+
+def _run_order(model: Model, runs: list[Run], standing: Knives, deadline: float) -> list[Run]:
+    """Find by beam search the order and the layouts that keep most knives where they are."""
+    if time.monotonic() >= deadline:
+        return runs
+    layouts = _Layouts(model, runs)
+    width = max(1, min(BEAM, BEAM_WORK // len(runs)))
+    beam = [_Order(0, 0, ())]
     for _ in runs:
         if time.monotonic() > deadline:
             return runs
-        grown: dict[tuple[int, int], tuple[int, tuple[int, ...]]] = {}
-        for kept, done, path in beam:
-            if path[-1] not in neighbours:
-                neighbours[path[-1]] = sharing(positions[path[-1]])
-            steps = list(islice((step for step in neighbours[path[-1]] if not done >> layouts[step[0]][0] & 1), 6))
-            first_left = (~done & done + 1).bit_length() - 1
-            for layout, shared in steps or [(layout, 0) for layout in own[first_left]]:
-                key = done | 1 << layouts[layout][0], layout
-                if kept + shared > grown.get(key, (-1,))[0]:
-                    grown[key] = kept + shared, path
-        best = sorted(grown.items(), key=lambda entry: -entry[1][0])[:width]
-        beam = [(kept, done, (*path, layout)) for (done, layout), (kept, path) in best]
-    return [layouts[layout][1] for layout in beam[0][2][1:]]
+        grown: dict[tuple[int, int], _Order] = {}
+        for order in beam:
+            knives = layouts.all[order.layouts[-1]].knives if order.layouts else standing
+            for layout, kept in layouts.following(knives, order.done):
+                done = order.done | 1 << layouts.all[layout].number
+                rival = grown.get((done, layout))
+                if rival is None or order.kept + kept > rival.kept:
+                    grown[done, layout] = _Order(order.kept + kept, done, (*order.layouts, layout))
+        beam = sorted(grown.values(), key=lambda order: -order.kept)[:width]
+    return [layouts.all[layout].run for layout in beam[0].layouts]
 
 
-def _layouts(model: Model, run: Run) -> list[tuple[Lane, ...]]:
-    """Every order of up to three items; with more, every choice of the first two, where shared knives start."""
-    heads = islice(permutations(run.lanes, min(2, len(run.lanes))), 30)
+def _lane_orders(model: Model, run: Run) -> list[tuple[Lane, ...]]:
+    """Return every order of up to three items; with more, every choice of the first two, where shared knives start."""
+    heads = islice(permutations(run.lanes, min(2, len(run.lanes))), MOST_LAYOUTS)
     orders = (head + tuple(lane for lane in run.lanes if lane not in head) for head in heads)
-    return list(dict.fromkeys(map(model.machine.side_by_side, orders)))
+    return list(dict.fromkeys(map(model.patterns.machines[run.machine].side_by_side, orders)))

@@ -19,6 +19,7 @@ from multicut_xl.solve.model.lanes import finished
 from multicut_xl.solve.model.methods import refuse_too_many
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.start import heuristic_runs
+from multicut_xl.solve.patterns.heuristics import refuse_beyond_max_trim
 from multicut_xl.solve.sequence import running_order
 from multicut_xl.solve.team import Child
 
@@ -41,6 +42,8 @@ def solve(
         child.send("solve", (problem, job, [run for plan in hints for run in plan.runs], quick))
         model = Model.of(problem, job)
         refuse_too_many(model)
+        if job == "cut":
+            refuse_beyond_max_trim(problem, model.least)
         runs = heuristic_runs(model, "width", deadline)
         cost, bound, stage, trouble, worth = model.cost(runs), -np.inf, "Starting the solver", "", None
         while True:

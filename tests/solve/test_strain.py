@@ -137,7 +137,7 @@ def test_column_generation_leaves_time_for_rounding_and_says_so(monkeypatch):
 
 def test_all_patterns_holds_over_70000_and_heuristic_patterns_still_bounds_them_all():
     problem = random_book(1, 72, gap=0.004)
-    assert len(Model.of(problem, "cut").machine.listed) > 70_000
+    assert len(Model.of(problem, "cut").patterns.listed) > 70_000
     full, few = (solve(problem.with_settings(method=method), "cut", quick=True) for method in METHODS[:0:-1])
     assert_valid(full)
     assert_valid(few)
@@ -146,7 +146,7 @@ def test_all_patterns_holds_over_70000_and_heuristic_patterns_still_bounds_them_
 
 def test_all_patterns_refuses_too_many_with_their_count():
     problem = random_book(1, 72, 7, method="all-patterns")
-    with pytest.raises(InputError, match=f"{len(Model.of(problem, 'plan').machine.listed):,} patterns for each of 7"):
+    with pytest.raises(InputError, match=f"{len(Model.of(problem, 'plan').patterns.listed):,} patterns for each of 7"):
         solve(problem, "plan")
 
 

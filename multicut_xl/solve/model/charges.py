@@ -2,118 +2,161 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.settings import Settings
-from multicut_xl.solve.patterns.catalogue import Pattern
+from multicut_xl.solve.model.mounts import Mounts
+from multicut_xl.solve.model.roll_changes import Mountings, fewest_changes
+from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
 
-Slot = tuple[int, int, Pattern]  # A period, one of `paper.rolls`, and a pattern.
-Rolls = tuple[tuple[int, ...], ...]  # By period.
+Slot = tuple[int, int, Pattern]  # A period, a mount and a pattern. It is a plain tuple, as the search makes millions.
+
+
+class Charged(NamedTuple):
+    """The charges of some runs, and the minutes of their `stops`, as machines by periods."""
+
+    money: float
+    stops: Floats
+
+
+class _Tally(NamedTuple):
+    """For each machine and period in turn: the number of `runs`, and the `rolls` that they use, as bits."""
+
+    runs: list[int]
+    rolls: list[int]
 
 
 @dataclass(frozen=True, eq=False)
 class Charges:
-    """`fixed` are the planner's own runs to come, in running order, and `mounted` is the roll that was run last, or -1.
+    """`fixed` are the planner's own runs to come, in running order. `mounted` is each machine's last roll, or None.
 
     A slot that is not `known` pays `new`. `others` are runs that stay as they are while these are chosen.
     """
 
-    settings: Settings
+    mounts: Mounts
     periods: int
-    mounted: int
+    mounted: tuple[int | None, ...]
     fixed: tuple[Slot, ...]
     known: frozenset[Slot]
     new: float
-    timed: bool
+    split: float
     others: tuple[Slot, ...] = ()
 
     def beside(self, others: Collection[Slot]) -> Charges:
         return replace(self, others=tuple(others))
 
     @cached_property
+    def timed(self) -> bool:
+        """Whether some machine's hours limit the plan."""
+        return any(self.mounts.timed)
+
+    @cached_property
     def heeds_rolls(self) -> bool:
-        return bool(self.settings.roll_change_cost or (self.timed and self.settings.roll_change_minutes))
+        """Whether a roll change costs money or time on some machine."""
+        return bool(self.mounts.roll_change_cost.any() or self.mounts.roll_change_web.any())
 
     @cached_property
     def any(self) -> bool:
-        settings = self.settings
-        timed = self.timed and settings.setup_minutes
-        return bool(settings.setup_cost or settings.split_cost or self.new or self.heeds_rolls or timed)
+        setups = self.mounts.setup_cost.any() or self.mounts.setup_web.any()
+        return bool(setups or self.split or self.new or self.heeds_rolls)
 
     def of_one(self, slot: Slot) -> float:
-        """Leaving out roll changes, and as if each of its items were in another run too."""
-        return self.settings.setup_cost + self.settings.split_cost * len(slot[2]) + self.new * (slot not in self.known)
+        """Return a run's charges without its roll change, and as if each of its items were in another run too."""
+        _, mount, pattern = slot
+        money = self._setup_costs[mount] + self.split * len(pattern)
+        return money if slot in self.known else money + self.new
 
-    def of(self, slots: Collection[Slot]) -> tuple[float, Floats]:
-        """The money, with that of the fixed runs and the others, and by period the minutes of all their stops."""
-        settings, (runs, lanes, items, new, rolls) = self.settings, self._settled
-        money, runs = settings.setup_cost * (sum(runs) + len(slots)), list(runs)
-        if settings.split_cost:
-            more = [item for slot in slots for item, _ in slot[2]]
-            money += settings.split_cost * (lanes + len(more) - len(items) - len(set(more) - items))
+    def of_each(self, patterns: Catalogue) -> Floats:
+        """Return what `of_one` does for a new run of each of these patterns."""
+        splits = self.split * np.count_nonzero(patterns.lanes, axis=0)
+        return self.mounts.setup_cost[patterns.mount] + self.new + splits
+
+    def of(self, slots: Collection[Slot]) -> Charged:
+        """Return the charges of these runs together with the fixed runs and the others."""
+        tally = self._with(self._settled, slots)
+        money = self._splits_cost(slots) if self.split else 0.0
         if self.new:
-            money += self.new * (new + sum(slot not in self.known for slot in slots))
-        today = list(rolls)
-        for period, roll, _ in slots:
-            runs[period] += 1
-            today[period] |= 1 << roll
-        minutes = np.array(runs, float) * settings.setup_minutes
-        if self.heeds_rolls:
-            changes = _mountings(self.mounted, self._fixed_rolls, tuple(today))[0]
-            money += settings.roll_change_cost * sum(changes)
-            minutes += np.multiply(changes, settings.roll_change_minutes)
-        return money, minutes
+            money += self.new * (self._new_others + sum(slot not in self.known for slot in slots))
+        stops = []
+        for number, machine in enumerate(self.mounts.machines):
+            runs = tally.runs[self._cells[number]]
+            changes = self._mountings(number, tally).changes if self.heeds_rolls else [0] * self.periods
+            money += machine.setup_cost * sum(runs) + machine.roll_change_cost * sum(changes)
+            each_period = zip(runs, changes, strict=True)
+            stops.append([machine.setup_minutes * a + machine.roll_change_minutes * b for a, b in each_period])
+        return Charged(money, np.array(stops, dtype=float))
 
-    def roll_ends(self, slots: Collection[Slot]) -> tuple[int, ...]:
-        """The roll on which each period ends, for the fewest changes. Each starts on the roll that is mounted."""
-        today = [0] * self.periods
-        for period, roll, _ in slots:
-            today[period] |= 1 << roll
-        return _mountings(self.mounted, self._fixed_rolls, tuple(today))[1]
+    def last_rolls(self, slots: Collection[Slot]) -> list[tuple[int | None, ...]]:
+        """Return, for each machine, the roll on which to end each period for the fewest changes."""
+        tally = self._with(self._settled, slots)
+        return [self._mountings(machine, tally).last_rolls for machine in range(len(self.mounted))]
+
+    def _mountings(self, machine: int, tally: _Tally) -> Mountings:
+        used = tuple(tally.rolls[self._cells[machine]])
+        return fewest_changes(self.mounted[machine], self._fixed_rolls[machine], used)
+
+    def _with(self, tally: _Tally, slots: Iterable[Slot]) -> _Tally:
+        runs = tally.runs.copy()
+        rolls = tally.rolls.copy()
+        first_cells = self._first_cells
+        bits = self._roll_bits
+        for period, mount, _ in slots:
+            cell = first_cells[mount] + period
+            runs[cell] += 1
+            rolls[cell] |= bits[mount]
+        return _Tally(runs, rolls)
+
+    def _splits_cost(self, slots: Collection[Slot]) -> float:
+        items = [item for _, _, pattern in slots for item, _ in pattern]
+        return self.split * (self._settled_splits + len(items) - len(set(items) - self._settled_items))
 
     @cached_property
-    def _fixed_rolls(self) -> Rolls:
-        return tuple(tuple(roll for t, roll, _ in self.fixed if t == period) for period in range(self.periods))
+    def _settled(self) -> _Tally:
+        """The fixed runs and the others. The fixed runs' rolls are not among its bits, as their order is given."""
+        nothing = [0] * (len(self.mounted) * self.periods)
+        fixed = self._with(_Tally(nothing, nothing), self.fixed)
+        return self._with(_Tally(fixed.runs, nothing), self.others)
 
     @cached_property
-    def _settled(self) -> tuple[Sequence[int], int, set[int], int, Sequence[int]]:
-        slots, rolls = self.fixed + self.others, [0] * self.periods
-        runs, items = Counter(slot[0] for slot in slots), [item for slot in slots for item, _ in slot[2]]
-        for period, roll, _ in self.others:
-            rolls[period] |= 1 << roll
-        new = sum(slot not in self.known for slot in self.others)
-        return [runs[period] for period in range(self.periods)], len(items), set(items), new, rolls
+    def _settled_items(self) -> set[int]:
+        return {item for _, _, pattern in self.fixed + self.others for item, _ in pattern}
 
+    @cached_property
+    def _settled_splits(self) -> int:
+        return sum(len(pattern) for _, _, pattern in self.fixed + self.others) - len(self._settled_items)
 
-@lru_cache(maxsize=4096)
-def _mountings(mounted: int, fixed: Rolls, used: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """Each period's roll changes and last roll, where its `fixed` rolls come first, then each of the bits of `used`.
+    @cached_property
+    def _new_others(self) -> int:
+        return sum(slot not in self.known for slot in self.others)
 
-    A change is saved where a period starts on the roll that the one before ended on; it cannot then end on it too.
-    """
-    paths: dict[int, tuple[float, tuple[int, ...], tuple[int, ...]]] = {mounted: (0, (), ())}
-    for first, bits in zip(fixed, used, strict=True):
-        starts = []
-        for last, (total, changes, ends) in paths.items():
-            count = 0
-            for roll in first:
-                count, last = count + (roll != last), roll
-            starts.append((total, count, last, changes, ends))
-        rolls = [roll for roll in range(bits.bit_length()) if bits >> roll & 1]
-        least, paths = min(total + count for total, count, *_ in starts), {}
-        for total, count, last, changes, ends in starts:
-            if total + count <= least + 1.5:
-                for end in rolls or [last]:
-                    today = count + len(rolls) - (last in rolls and (last != end or len(rolls) == 1))
-                    # Rolls are numbered grade by grade, so one far from the first makes no grade come twice.
-                    cost = total + today - 1e-7 * abs(end - last)
-                    if end not in paths or cost < paths[end][0]:
-                        paths[end] = cost, (*changes, today), (*ends, end)
-        paths = dict(sorted(paths.items(), key=lambda path: path[1][0]))
-    return next(iter(paths.values()))[1:]
+    @cached_property
+    def _fixed_rolls(self) -> list[tuple[tuple[int, ...], ...]]:
+        """For each machine and period, the rolls of the fixed runs in running order."""
+        rolls: list[list[list[int]]] = [[[] for _ in range(self.periods)] for _ in self.mounted]
+        for period, mount, _ in self.fixed:
+            rolls[self.mounts.machine[mount]][period].append(int(self.mounts.roll[mount]))
+        return [tuple(map(tuple, by_period)) for by_period in rolls]
+
+    # The rest are plain lists, which are quicker than arrays for one value at a time.
+
+    @cached_property
+    def _cells(self) -> list[slice]:
+        """Each machine's part of a tally."""
+        return [slice(machine * self.periods, (machine + 1) * self.periods) for machine in range(len(self.mounted))]
+
+    @cached_property
+    def _first_cells(self) -> list[int]:
+        return (self.mounts.machine * self.periods).tolist()
+
+    @cached_property
+    def _roll_bits(self) -> list[int]:
+        return [1 << roll for roll in self.mounts.roll.tolist()]
+
+    @cached_property
+    def _setup_costs(self) -> list[float]:
+        return self.mounts.setup_cost.tolist()

@@ -1,4 +1,7 @@
-"""Every rule that prices an item's production, as one convex curve on what new runs have made of it to date."""
+"""Every rule that prices an item's production, as one convex curve on the pieces that new runs have cut to date.
+
+The solver counts cut pieces throughout. Spoilage only stretches the curves.
+"""
 
 from __future__ import annotations
 
@@ -10,48 +13,77 @@ from multicut_xl.stances import Curves, stock_curves
 
 
 def week_curves(problem: Problem) -> Curves:
-    """Stock under the stance, then shortfall and tolerance at the end. Done periods and fixed runs move the origin."""
-    stock = stock_curves(problem)
-    whole = problem.settings.stance in ("nominal", "budget", "box")
-    curves = _settled(
-        stock, problem, problem.needed_to_date[:, -1] - problem.allowed_under[:, -1], problem.shortfall_cost
-    )
-    made = (problem.already_made + problem.made_by(problem.kept_runs)).cumsum(axis=1)
-    curves = Curves(curves.kinks - made[..., None], curves.over, curves.under, curves.floor)
-    return _at_whole_pieces(curves) if whole else curves
+    """Return the cost of stock under the stance, and of the shortfall and the tolerance at the end."""
+    least = problem.needed_to_date[:, -1] - problem.allowed_under[:, -1]
+    curves = _settled(stock_curves(problem), problem, least, problem.shortfall_cost)
+    curves = in_cut_pieces(curves, problem, made_without_new_runs(problem))
+    if problem.settings.stance in ("nominal", "budget", "box"):
+        return _at_whole_pieces(curves)
+    return curves
 
 
 def order_curves(problem: Problem, missing: Floats) -> Curves:
-    """For `cut`: one period, in which each piece short of the least that a customer accepts costs `missing`."""
-    made, none = problem.already_made.sum(axis=1), np.zeros((len(problem.items), 1, 0))
-    curves = _settled(Curves(none, none, none, none.sum(axis=2)), problem, least_orders(problem) + made, missing)
-    return _at_whole_pieces(Curves(curves.kinks - made[:, None, None], curves.over, curves.under, curves.floor))
+    """Return the curves of `cut`: one period, in which each piece short of `least_orders` costs `missing`."""
+    made = problem.already_made.sum(axis=1)
+    no_kinks = np.zeros((len(problem.items), 1, 0))
+    nothing = Curves(no_kinks, no_kinks, no_kinks, no_kinks.sum(axis=2))
+    least = least_orders(problem) * problem.good_share + made
+    curves = _settled(nothing, problem, least, missing / problem.good_share)
+    return _at_whole_pieces(in_cut_pieces(curves, problem, made[:, None]))
 
 
 def least_orders(problem: Problem) -> Floats:
-    """The whole pieces that `cut` must make."""
+    """Return the whole pieces that `cut` must cut."""
     left = problem.needed_to_date[:, -1] - problem.allowed_under[:, -1] - problem.already_made.sum(axis=1)
-    return np.ceil(left.clip(0) - 1e-7) + 0.0
+    return np.ceil(left.clip(0) / problem.good_share - 1e-7) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+
+
+def made_without_new_runs(problem: Problem) -> Floats:
+    """Return the good pieces that the done periods and the fixed runs make to date."""
+    return (problem.already_made + problem.made_by(problem.kept_runs)).cumsum(axis=1)
+
+
+def in_cut_pieces(curves: Curves, problem: Problem, made: Floats) -> Curves:
+    """Turn curves on all good pieces to date into curves on the pieces that are cut beyond those `made`."""
+    good = problem.good_share[:, None, None]
+    return Curves((curves.kinks - made[..., None]) / good, curves.over * good, curves.under * good, curves.floor)
 
 
 def _settled(curves: Curves, problem: Problem, least: Floats, short: Floats) -> Curves:
     """Add the last period's kinks: a piece below the `least` costs `short`, and a tolerance is settled in paper."""
-    due, worth = problem.needed_to_date[:, -1], problem.piece_paper * problem.tolerant
-    ends = [(least, short), (due, (UNDER_WORTH - OVER_WORTH) * worth), (due + problem.allowed_over, OVER_WORTH * worth)]
-    kinks, over, under, floor = curves.kinks, curves.over, curves.under, curves.floor.copy()
-    for at, slope in ends:
-        if slope.any():
-            kink, extra = np.zeros((2, *floor.shape))
-            kink[:, -1], extra[:, -1] = at, slope
-            kinks, over, under = np.dstack([kinks, kink]), np.dstack([over, 0 * extra]), np.dstack([under, extra])
+    needed = problem.needed_to_date[:, -1]
+    worth = problem.piece_paper * problem.tolerant
+    curves = _with_last_kink(curves, least, short)
+    curves = _with_last_kink(curves, needed, (UNDER_WORTH - OVER_WORTH) * worth)
+    curves = _with_last_kink(curves, needed + problem.allowed_over, OVER_WORTH * worth)
+    floor = curves.floor.copy()
     floor[:, -1] -= OVER_WORTH * worth * problem.allowed_over
-    return Curves(kinks, over, under, floor)
+    return Curves(curves.kinks, curves.over, curves.under, floor)
+
+
+def _with_last_kink(curves: Curves, at: Floats, below: Floats) -> Curves:
+    """Let each piece that an item lacks of `at` in the last period cost so much more."""
+    kinks, slopes = np.zeros((2, *curves.floor.shape))
+    kinks[:, -1] = at
+    slopes[:, -1] = below
+    return with_kink(curves, kinks, slopes)
+
+
+def with_kink(curves: Curves, at: Floats, below: Floats) -> Curves:
+    """Let each piece that is lacking of `at` cost `below` more. Both are items by periods."""
+    if not below.any():
+        return curves
+    over = np.dstack([curves.over, np.zeros(at.shape)])
+    return Curves(np.dstack([curves.kinks, at]), over, np.dstack([curves.under, below]), curves.floor)
 
 
 def _at_whole_pieces(curves: Curves) -> Curves:
-    """Two kinks around each give the same cost at every whole number, and a tighter relaxation between them."""
+    """Put two kinks around each, for the same cost at every whole number and a tighter relaxation between them."""
     below = np.floor(curves.kinks + 1e-9)
-    if not (above := (curves.kinks - below) * (curves.kinks - below > 1e-9)).any():
+    fraction = curves.kinks - below
+    fraction[fraction <= 1e-9] = 0
+    if not fraction.any():
         return Curves(below, curves.over, curves.under, curves.floor)
-    weights, kinks = np.dstack([1 - above, above]), np.dstack([below, below + (above > 0)])
+    weights = np.dstack([1 - fraction, fraction])
+    kinks = np.dstack([below, below + (fraction > 0)])
     return Curves(kinks, np.tile(curves.over, 2) * weights, np.tile(curves.under, 2) * weights, curves.floor)

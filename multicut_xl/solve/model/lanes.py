@@ -29,7 +29,7 @@ def _topped_up(model: Model, runs: list[Run]) -> list[Run]:
         problem.needed_to_date
         - problem.allowed_under
         - (problem.already_made + problem.made_by(model.kept)).cumsum(axis=1)
-    )
+    ) / problem.good_share[:, None]
     owed = (wanted - model.made_to_date(runs)) * problem.to_come
     for item, period in np.argwhere((owed > 1e-6) & (owed <= FEW))[:60].tolist():
         behind = wanted[item, period] - model.made_to_date(runs)[item, period]
@@ -46,14 +46,14 @@ def _with_more(model: Model, runs: list[Run], item: int, by: int, pieces: float,
             continue
         more = int(np.ceil(pieces / across - 1e-9))
         lanes = (lane._replace(cuts=lane.cuts + more * (lane.item == item)) for lane in run.lanes)
-        longer = model.run(run.period, model.roll(run), lanes) or run
+        longer = model.run(run.period, model.mount(run), lanes) or run
         yield (tried := [*runs[:n], longer, *runs[n + 1 :]])
         for m, other in enumerate(runs):
-            rival = other.period == run.period or model.roll(other) == model.roll(run)
+            rival = other.period == run.period or model.mount(other) == model.mount(run)
             if m != n and rival and any(late[lane.item, other.period] for lane in other.lanes):
                 fits = (other.length - longer.length + run.length) / model.lengths
                 lanes = (lane._replace(cuts=min(lane.cuts, int(fits[lane.item]))) for lane in other.lanes)
-                yield [*tried[:m], model.run(other.period, model.roll(other), lanes) or other, *tried[m + 1 :]]
+                yield [*tried[:m], model.run(other.period, model.mount(other), lanes) or other, *tried[m + 1 :]]
 
 
 def _fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
@@ -78,6 +78,13 @@ def _fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
                 for less in range(count + 1)
             )
             options = sorted({Lane(item, 0, 0), *nearest}, key=lambda lane: (lane.lanes * lane.cuts, lane.lanes))
+            if model.patterns.trim_limited[mount := model.mount(run)]:
+                others = lanes[:n] + lanes[n + 1 :]
+                options = [
+                    one
+                    for one in options
+                    if model.patterns.within_trim(mount, [*others, one][: len(others) + (one.cuts > 0)])
+                ]
             extra = np.array([pieces, *(lane.lanes * lane.cuts for lane in options)]) - pieces
             excess = (made[item, period:] + extra[:, None])[..., None] - curves.kinks[item, period:]
             over, under = curves.over[item, period:], curves.under[item, period:] + 1e-6  # Even a free backlog is one.
@@ -86,5 +93,5 @@ def _fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
             if extra[1 + best] < 0:
                 lanes[n] = options[best]
                 made[item, period:] += extra[1 + best]
-        found += filter(None, [model.run(period, model.roll(run), lanes)])
+        found += filter(None, [model.run(period, model.mount(run), lanes)])
     return min(model.merged(found), list(runs), key=lambda option: round(model.cost(option), 7))

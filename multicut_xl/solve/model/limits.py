@@ -13,22 +13,47 @@ from multicut_xl.solve.model.objective import Model
 
 
 class Limits:
-    """For runs in these slots, whose stops take their minutes. The caller keeps `used`, by roll and period, current."""
+    """The limits for runs in these slots, whose stops take their minutes.
+
+    The caller keeps `used` current: the web length of the runs, as mounts by periods.
+    """
 
     def __init__(self, model: Model, slots: Collection[Slot], used: Floats) -> None:
-        self.supply, self.used = model.supply, used
-        self.periods = model.room(model.charges.of(slots if model.charges.timed else ())[1])
+        self.model = model
+        self.used = used
+        self.machine_room = model.room(model.charges.of(slots if model.charges.timed else ()).stops)
 
     @classmethod
     def of(cls, model: Model, runs: Sequence[Run]) -> Limits:
-        return cls(model, [*map(model.slot, runs)] if model.charges.timed else (), model.used(runs))
+        slots = [model.slot(run) for run in runs] if model.charges.timed else []
+        return cls(model, slots, model.used(runs))
 
-    def load(self, period: int) -> float:
-        return self.periods[period] - self.used[:, period].sum() if self.periods[period] < np.inf else np.inf
+    def room(self, period: int, mount: int) -> float:
+        """Return the web length that is left for a run on this mount."""
+        model = self.model
+        rolls = model.mounts.roll_count
+        machine, roll = divmod(mount, rolls)
+        room = self.machine_room[machine, period]
+        if room < np.inf:
+            room -= self.used[machine * rolls : (machine + 1) * rolls, period].sum()
+        if model.capacity[period] < np.inf:
+            room = min(room, model.capacity[period] - self.used[:, period].sum())
+        if model.supply[roll, period] < np.inf:
+            paper = model.supply[roll] - self.used[roll::rolls].sum(axis=0).cumsum()
+            room = min(room, paper[period:].min())
+        return room
 
-    def paper(self, period: int) -> Floats:
-        """By roll."""
-        return (self.supply - self.used.cumsum(axis=1))[:, period:].min(axis=1)
+    def left(self, period: int) -> Floats:
+        """Return the web length that is left of each roll, then on each machine, and last of the period's capacity.
 
-    def room(self, period: int, roll: int) -> float:
-        return min(self.load(period), self.paper(period)[roll] if self.supply[roll, period] < np.inf else np.inf)
+        `model.limit_numbers` says which of these a mount draws on.
+        """
+        model = self.model
+        paper = (model.supply - model.mounts.by_roll(self.used).cumsum(axis=1))[:, period:].min(axis=1)
+        loads = model.mounts.by_machine(self.used)[:, period]
+        return np.concatenate([paper, self.machine_room[:, period] - loads, [model.capacity[period] - loads.sum()]])
+
+    @property
+    def period_room(self) -> Floats:
+        """The most web length in each period, on all machines together."""
+        return np.minimum(self.machine_room.sum(axis=0), self.model.capacity)

@@ -8,32 +8,38 @@ from functools import cached_property
 
 import numpy as np
 
-from multicut_xl.arrays import Floats
-from multicut_xl.clock import blank_lengths, room_for_web
+from multicut_xl.arrays import Bools, Floats, Ints
+from multicut_xl.clock import blank_lengths, machine_room
 from multicut_xl.plans import Job
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.charges import Charges, Slot
 from multicut_xl.solve.model.curves import least_orders, order_curves, week_curves
+from multicut_xl.solve.model.mounts import Mounts
 from multicut_xl.solve.model.pieces import Pieces
-from multicut_xl.solve.patterns.machine import Machine
+from multicut_xl.solve.patterns.plant import Patterns
 from multicut_xl.stances import Curves
 
 UNCOVERED = 1e13  # Added to a `cut` that leaves an order short, so that any other is cheaper.
+HAIR = 1e-7  # Of web length: what arithmetic with fractions may add.
+# In a `cut`, a missing piece costs so many times a run of its own. Where paper is limited, making it may also push
+# other pieces onto dearer rolls.
+MISSING, MISSING_WHERE_LIMITED = 2, 50
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """The runs that are still to be chosen. Those of the planner's own that are to come are `kept`, and cost as given.
 
-    `price` is rolls by periods, and so is `supply`: the web length that may have been run by the end of each period.
-    `cut` is one period in which a missing piece costs more than making it.
+    `price` is mounts by periods. `supply` is rolls by periods: the web length that may have been run by the end of each
+    period. `cut` is one period in which a missing piece costs more than making it. Pieces are cut ones, good or spoilt.
     """
 
     problem: Problem
     job: Job
-    machine: Machine
+    patterns: Patterns
+    mounts: Mounts
     curves: Curves
     price: Floats
     supply: Floats
@@ -42,56 +48,38 @@ class Model:
 
     @classmethod
     def of(cls, problem: Problem, job: Job) -> Model:
-        settings, paper = problem.settings, problem.paper
+        paper = problem.paper
+        mounts = Mounts.of(problem, job)
         kept = problem.kept_runs if job == "plan" else ()
         used = problem.used_by(problem.done_runs + kept).cumsum(axis=1)
         if job == "plan":
-            curves, price = week_curves(problem), paper.price
+            price = paper.price
             supply = np.minimum.accumulate((paper.arrived - used)[:, ::-1], axis=1)[:, ::-1]
+            curves = week_curves(problem)
         else:
-            # Free paper is still not to be wasted. `solve` drops the bound that this price would make untrue.
-            price, supply = paper.price[:, :1], paper.total[:, None] - used[:, -1:]
-            if not price.all():
-                tiny = 1e-6 * (settings.setup_cost or price.max()) or 1.0
-                price = np.where(price > 0, price, tiny * paper.widths[:, None] / paper.widths.max())
-            run = settings.setup_cost + settings.roll_change_cost + settings.split_cost + settings.change_cost
-            missing = price.max() * (problem.web_length + settings.min_run) + run
-            curves = order_curves(problem, missing * (2 if np.isinf(supply).all() else 50))
+            price = _cut_price(problem, mounts)
+            supply = paper.total[:, None] - used[:, -1:]
+            times = MISSING if np.isinf(supply).all() else MISSING_WHERE_LIMITED
+            curves = order_curves(problem, times * _run_of_one_piece(problem, mounts, price))
+        patterns = Patterns.of(problem, np.flatnonzero(curves.kinks.max(axis=(1, 2)) > 0))
+        charges = _charges(problem, mounts, price.shape[1], kept)
+        return cls(problem, job, patterns, mounts, curves, price[mounts.roll], supply.clip(0), charges, kept)
 
-        def slot(run: Run) -> Slot | None:
-            roll = paper.index.get(Roll(problem.items[run.lanes[0].item].grade, run.identity[1]))
-            return None if roll is None else (run.period, roll, run.identity[2])
-
-        known = frozenset(filter(None, map(slot, problem.previous_runs + problem.fixed_runs)))
-        mounted = problem.mounted.get(0, -1)
-        new, timed = settings.change_cost * (problem.previous is not None), job == "plan" and bool(settings.hours)
-        charges = Charges(settings, price.shape[1], mounted, tuple(filter(None, map(slot, kept))), known, new, timed)
-        machine = Machine.of(problem, np.flatnonzero(curves.kinks.max(axis=(1, 2)) > 0))
-        return cls(problem, job, machine, curves, price, supply.clip(0), charges, kept)
+    # The figures
 
     @property
     def lengths(self) -> Floats:
+        """The web length of one cut of each item."""
         return self.problem.web_length
 
     @property
     def periods(self) -> int:
         return self.price.shape[1]
 
-    @property
-    def setup(self) -> float:
-        return self.problem.settings.setup_cost
-
-    @property
-    def min_run(self) -> float:
-        return self.problem.settings.min_run
-
-    @property
-    def balance(self) -> float:
-        return self.problem.settings.balance_cost if self.job == "plan" and self.problem.is_open.any() else 0.0
-
     @cached_property
-    def kept_load(self) -> Floats:
-        return self.used(self.kept).sum(axis=0)
+    def balance(self) -> float:
+        """The cost of uneven load, where there is a load to level."""
+        return self.problem.settings.balance_cost if self.job == "plan" and self.problem.is_open.any() else 0.0
 
     @cached_property
     def constant(self) -> float:
@@ -100,7 +88,7 @@ class Model:
 
     @cached_property
     def idle_costs(self) -> Floats:
-        """Of each item, if no more of it is made."""
+        """What each item costs if no more of it is made."""
         return self.curves.cost(np.zeros(self.curves.floor.shape)).sum(axis=1)
 
     @cached_property
@@ -108,108 +96,226 @@ class Model:
         return Pieces.of(self.curves, self.open_periods)
 
     @cached_property
-    def capacity(self) -> Floats:
-        """The most web length for new runs in each period, if they took no minutes and saved fixed runs a change."""
-        saved = self.problem.settings.roll_change_minutes * (self.kept_load > 0)
-        return self.room((self.charges.of([])[1] - saved).clip(0)).clip(0)
-
-    @cached_property
-    def overdrawn(self) -> Floats:
-        """By how much the fixed runs alone overrun each period: they are kept even so."""
-        return (-self.room(self.charges.of([])[1])).clip(0)
-
-    @cached_property
-    def setup_web(self) -> float:
-        """The web length that could be run in the time of one set-up, where time is limited."""
-        return self.charges.timed * self.problem.settings.setup_minutes * (self.problem.settings.speed or 0)
-
-    @cached_property
-    def open_periods(self) -> list[int]:
-        """Those with room for a run."""
-        return np.flatnonzero((self.capacity > 0) & (self.capacity >= self.min_run)).tolist()
+    def least(self) -> Floats:
+        """The pieces of each item that a plan must make."""
+        return least_orders(self.problem) if self.job == "cut" else np.zeros(len(self.lengths))
 
     @cached_property
     def any_roll(self) -> bool:
-        """Whether a run may simply go on the cheapest roll that holds it."""
+        """Whether a run may simply go on its machine's cheapest roll that holds it."""
         return bool(np.isinf(self.supply).all()) and not self.charges.heeds_rolls and not self.charges.new
-
-    @cached_property
-    def least(self) -> Floats:
-        """The pieces of each item that a plan must make."""
-        return least_orders(self.problem) * (self.job == "cut")
 
     @cached_property
     def counts_sets(self) -> bool:
         """Whether this is the classic cutting stock problem: orders to cover, all of one length."""
-        return self.job == "cut" and len(set(self.lengths[list(self.machine.grade_of)])) == 1
+        return self.job == "cut" and len(set(self.lengths[list(self.patterns.grade_of)])) == 1
 
-    def room(self, stops: Floats) -> Floats:
-        """The most web length for new runs in each period, after these minutes of stops; negative if they overrun."""
+    # The limits
+
+    @cached_property
+    def kept_load(self) -> Floats:
+        """The web length of the kept runs, as machines by periods."""
+        return self.mounts.by_machine(self.used(self.kept))
+
+    def clock_room(self, stops: Floats) -> Floats:
+        """Return the web length that the hours leave for new runs after these minutes of stops; negative if none.
+
+        Both are machines by periods.
+        """
+        if self.job == "cut":
+            return np.full(stops.shape, np.inf)
+        return machine_room(self.problem, stops) - self.kept_load
+
+    @cached_property
+    def capacity_left(self) -> Floats:
+        """The web length that the setting `capacity` leaves for new runs in each period."""
         if self.job == "cut":
             return np.array([np.inf])
-        return room_for_web(self.problem, stops) - self.kept_load
+        return np.where(self.problem.is_open, self.problem.capacity, 0) - self.kept_load.sum(axis=0)
 
-    def roll(self, run: Run) -> int:
-        return self._rolls[self.problem.items[run.lanes[0].item].grade, run.roll_width]
+    def room(self, stops: Floats) -> Floats:
+        """Return the `clock_room`, where no machine has more than the period's capacity."""
+        return np.minimum(self.clock_room(stops), self.capacity_left)
+
+    @cached_property
+    def most_room(self) -> Floats:
+        """The `room` if new runs took no minutes, and saved the fixed runs a roll change."""
+        change_minutes = np.array([[machine.roll_change_minutes] for machine in self.problem.machines])
+        stops = self.charges.of([]).stops - change_minutes * (self.kept_load > 0)
+        return self.room(stops.clip(0)).clip(0)
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """The web length that the machines share in each period; infinite where their own `room` says it all."""
+        left = self.capacity_left.clip(0)
+        return np.where(left < self.most_room.sum(axis=0), left, np.inf)
+
+    @cached_property
+    def overdrawn(self) -> Floats:
+        """By how much the fixed runs alone overrun each machine's `room`: they are kept even so."""
+        return (-self.room(self.charges.of([]).stops)).clip(0)
+
+    @cached_property
+    def usable(self) -> Bools:
+        """Whether there is room for a run, as mounts by periods."""
+        room = self.most_room[self.mounts.machine]
+        return (room > 0) & (room >= self.mounts.min_run[:, None])
+
+    @cached_property
+    def open_periods(self) -> list[int]:
+        """The periods with room for a run."""
+        return np.flatnonzero(self.usable.any(axis=0)).tolist()
+
+    @cached_property
+    def limit_numbers(self) -> Ints:
+        """For each mount, the three entries of `Limits.left` that it draws on."""
+        mounts = self.mounts
+        capacity = np.full(len(mounts), mounts.roll_count + len(mounts.machines))
+        return np.column_stack([mounts.roll, mounts.roll_count + mounts.machine, capacity])
+
+    # The runs
+
+    def mount(self, run: Run) -> int:
+        roll = self._rolls[self.problem.items[run.lanes[0].item].grade, run.roll_width]
+        return run.machine * self.mounts.roll_count + roll
 
     def slot(self, run: Run) -> Slot:
-        return run.period, self.roll(run), tuple(sorted(lane[:2] for lane in run.lanes))
+        return run.period, self.mount(run), tuple(sorted((item, lanes) for item, lanes, _ in run.lanes))
 
-    def run(self, period: int, roll: int, lanes: Iterable[Lane]) -> Run | None:
-        """The shortest run that makes these cuts, on a cheaper roll where any will do; None if they make nothing."""
-        busy = tuple(sorted(lane for lane in lanes if lane.lanes > 0 and lane.cuts > 0))
-        if not busy:
+    def run(self, period: int, mount: int, lanes: Iterable[Lane]) -> Run | None:
+        """Return the shortest run that makes these cuts, on a cheaper roll where any will do.
+
+        A lane with no cuts stays, with one cut, only where the limit on trim needs it. The result is None if the lanes
+        make nothing, or leave too much trim even so.
+        """
+        machine, roll = divmod(int(mount), self.mounts.roll_count)
+        rules = self.patterns.machines[machine]
+        needed = rules.needed_lanes(roll, sorted(lanes))
+        if not any(lane.cuts > 0 for lane in needed):
             return None
-        if self.any_roll and len(self.machine.grade_of[busy[0].item].rolls) > 1:
-            roll = min(self.machine.rolls_for(busy), key=lambda roll: self.price[roll, period])
-        length = max(self.min_run, *(lane.cuts * float(self.lengths[lane.item]) for lane in busy))
-        return Run(period, self.problem.paper.rolls[roll].width, length, busy)
+        if self.any_roll and len(rules.family_of[needed[0].item].rolls) > 1:
+            roll = min(rules.rolls_for(needed), key=lambda roll: self.price[roll, period], default=roll)
+        if rules.max_unused is not None:
+            if not rules.within_trim(roll, needed):
+                return None
+            needed = tuple(lane._replace(cuts=max(1, lane.cuts)) for lane in needed)
+        longest = max(lane.cuts * float(self.lengths[lane.item]) for lane in needed)
+        length = max(self.problem.machines[machine].min_run, longest)
+        return Run(period, self.problem.paper.rolls[roll].width, length, needed, machine)
 
     def merged(self, runs: Iterable[Run]) -> list[Run]:
-        """One run for each slot: never longer than its parts."""
+        """Return one run for each slot, which is never longer than its parts."""
         found: dict[Slot, Run] = {}
         for run in runs:
-            if earlier := found.get(slot := self.slot(run)):
-                pairs = zip(sorted(earlier.lanes), sorted(run.lanes), strict=True)
-                run = self.run(*slot[:2], (one._replace(cuts=one.cuts + other.cuts) for one, other in pairs)) or run
+            slot = self.slot(run)
+            if slot in found:
+                pairs = zip(sorted(found[slot].lanes), sorted(run.lanes), strict=True)
+                lanes = (one._replace(cuts=one.cuts + other.cuts) for one, other in pairs)
+                run = self.run(run.period, self.mount(run), lanes) or run
             found[slot] = run
         return list(found.values())
 
     def made_to_date(self, runs: Iterable[Run]) -> Floats:
-        return self.problem.made_by(runs)[:, : self.periods].cumsum(axis=1)
+        """Return the pieces that the runs cut, as items by periods."""
+        return self.problem.cut_by(runs)[:, : self.periods].cumsum(axis=1)
 
     def used(self, runs: Sequence[Run]) -> Floats:
-        """Web length, as rolls by periods."""
-        cells = np.array([self.roll(run) * self.periods + run.period for run in runs], dtype=int)
-        return np.bincount(cells, [run.length for run in runs], self.price.size).reshape(self.price.shape).astype(float)
+        """Return the runs' web length, as mounts by periods."""
+        cells = np.array([self.mount(run) * self.periods + run.period for run in runs], dtype=int)
+        used = np.bincount(cells, [run.length for run in runs], self.price.size)
+        return used.reshape(self.price.shape).astype(float)
+
+    # The costs
 
     def run_cost(self, run: Run) -> float:
-        return float(self.setup + self.price[self.roll(run), run.period] * run.length)
+        """Return the run's paper and set-up."""
+        mount = self.mount(run)
+        return float(self.mounts.setup_cost[mount] + self.price[mount, run.period] * run.length)
 
     def levelling_cost(self, load: Floats, room: Floats) -> Floats:
-        """Blank paper, and the unevenness that it leaves. The last axis of `load` is the periods."""
-        load = load + self.kept_load
-        blank = blank_lengths(self.problem, load, room + self.kept_load)
-        return blank @ self.price.min(axis=0) + self.balance * np.ptp(
-            (load + blank)[..., self.problem.is_open], axis=-1
-        )
+        """Return the cost of blank paper, and of the unevenness that it leaves.
+
+        `load` and `room` are those of the new runs on all machines together. Their last axis is the periods.
+        """
+        kept = self.kept_load.sum(axis=0)
+        load = load + kept
+        blank = blank_lengths(self.problem, load, room + kept)
+        unevenness = np.ptp((load + blank)[..., self.problem.is_open], axis=-1)
+        return blank @ self.price.min(axis=0) + self.balance * unevenness
 
     def cost(self, runs: Sequence[Run]) -> float:
-        """The objective; infinite for runs that take more paper, capacity or hours than there are."""
-        made, used = self.made_to_date(runs), self.used(runs)
-        money, stops = self.charges.of([*map(self.slot, runs)]) if self.charges.any else (0.0, np.zeros(self.periods))
-        load, room = used.sum(axis=0), self.room(stops)
-        if (load > room + self.overdrawn + 1e-7).any() or (used.cumsum(axis=1) > self.supply + 1e-7).any():
+        """Return the objective; infinite for runs that take more paper, capacity or hours than there are."""
+        used = self.used(runs)
+        money, stops = self.charges.of([self.slot(run) for run in runs] if self.charges.any else [])
+        room = self.room(stops)
+        if not self._fits(used, room):
             return np.inf
-        money += float(self.levelling_cost(load, room)) if self.balance else 0
-        money += UNCOVERED * (made[:, 0] < self.least).any()
+        if self.balance:
+            period_room = np.minimum(room.sum(axis=0), self.capacity_left)
+            money += float(self.levelling_cost(used.sum(axis=0), period_room))
+        made = self.made_to_date(runs)
+        if (made[:, 0] < self.least).any():
+            money += UNCOVERED
         return float(self.curves.cost(made).sum() + (used * self.price).sum() + money + self.constant)
+
+    def _fits(self, used: Floats, room: Floats) -> bool:
+        return bool(
+            (self.mounts.by_machine(used) <= room + self.overdrawn + HAIR).all()
+            and (used.sum(axis=0) <= self.capacity + HAIR).all()
+            and (self.mounts.by_roll(used).cumsum(axis=1) <= self.supply + HAIR).all()
+        )
 
     @cached_property
     def _rolls(self) -> dict[tuple[str, float], int]:
-        """Also by a width as a planner typed it."""
-        typed = self.problem.fixed_runs
-        own = {
-            (self.problem.items[run.lanes[0].item].grade, run.roll_width): self.problem.roll_of(run) for run in typed
-        }
-        return {(grade, width): n for n, (grade, width) in enumerate(self.problem.paper.rolls)} | own
+        """Each roll's number by its grade and width, and also by its width as a planner typed it in a fixed run."""
+        problem = self.problem
+        numbers = {(grade, width): n for n, (grade, width) in enumerate(problem.paper.rolls)}
+        for run in problem.fixed_runs:
+            numbers[problem.items[run.lanes[0].item].grade, run.roll_width] = problem.roll_of(run)
+        return numbers
+
+
+def slot_if_any(problem: Problem, mounts: Mounts, run: Run) -> Slot | None:
+    """Return the slot of a run from another plan, or None if there is no longer such a roll."""
+    identity = run.identity
+    roll = problem.paper.index.get(Roll(problem.items[run.lanes[0].item].grade, identity.roll_width))
+    return None if roll is None else (run.period, mounts.number(run.machine, roll), identity.pattern)
+
+
+def _charges(problem: Problem, mounts: Mounts, periods: int, kept: tuple[Run, ...]) -> Charges:
+    def slots(runs: Iterable[Run]) -> Iterable[Slot]:
+        return filter(None, (slot_if_any(problem, mounts, run) for run in runs))
+
+    return Charges(
+        mounts,
+        periods,
+        mounted=tuple(problem.mounted.get(machine) for machine in range(len(problem.machines))),
+        fixed=tuple(slots(kept)),
+        known=frozenset(slots(problem.previous_runs + problem.fixed_runs)),
+        new=0.0 if problem.previous is None else problem.settings.change_cost,
+        split=problem.settings.split_cost,
+    )
+
+
+def _cut_price(problem: Problem, mounts: Mounts) -> Floats:
+    """Return each roll's price for a `cut`, in which free paper is still not to be wasted.
+
+    `solve` drops the bound, which the tiny price of such paper would make untrue.
+    """
+    paper = problem.paper
+    price = paper.price[:, :1]
+    if price.all():
+        return price
+    tiny = 1e-6 * (mounts.setup_cost.max() or price.max()) or 1.0
+    return np.where(price > 0, price, tiny * paper.widths[:, None] / paper.widths.max())
+
+
+def _run_of_one_piece(problem: Problem, mounts: Mounts, price: Floats) -> Floats:
+    """Return the most that it can cost to cut one piece of each item in a run of its own."""
+    settings = problem.settings
+    charges = (mounts.setup_cost + mounts.roll_change_cost).max() + settings.split_cost + settings.change_cost
+    length = problem.web_length
+    if any(machine.max_trim is not None for machine in problem.machines):  # It may need lanes of other items.
+        charges += settings.split_cost * max(machine.slitters for machine in problem.machines)
+        length = np.full(len(length), length.max())
+    return price.max() * (length + mounts.min_run.max()) + charges

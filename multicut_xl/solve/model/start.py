@@ -8,11 +8,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from multicut_xl.arrays import Ints
-from multicut_xl.rolls import Roll
 from multicut_xl.runs import Lane, Run
-from multicut_xl.solve.model.objective import Model
+from multicut_xl.solve.model.objective import Model, slot_if_any
 from multicut_xl.solve.model.pieces import bends
-from multicut_xl.solve.patterns.heuristics import cover
+from multicut_xl.solve.patterns.heuristics import Pass, cover, passes
 
 PROMPT = 2000  # Runs that take so little time to plan that no deadline stops them.
 
@@ -21,34 +20,42 @@ class Ledger:
     """Runs, each cut short to the capacity, hours and paper that those before it have left."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.paper = model, model.supply.copy()
+        self.model = model
         self.runs: list[Run] = []
-        self.capacity = (model.problem.capacity - model.kept_load).tolist() if model.job == "plan" else [np.inf]
-        settings, stops = model.problem.settings, model.charges.of([])[1]
-        speed = settings.speed or 0
-        self.change = model.charges.timed * settings.roll_change_minutes * speed
+        self.made = np.zeros(len(model.lengths), dtype=np.int64)
+        self.paper = model.supply.copy()
+        self.capacity = model.capacity_left.tolist()
         # What the hours leave, as web length. A period may have to mount again the roll of its first fixed run.
-        by_clock = (model.problem.minutes[0] - stops) * speed - model.kept_load if model.charges.timed else [np.inf]
-        self.clock = (by_clock - self.change * (model.kept_load > 0)).tolist()
+        change = model.mounts.roll_change_web[:: model.mounts.roll_count, None]
+        self.clock = (model.clock_room(model.charges.of([]).stops) - change * (model.kept_load > 0)).tolist()
         self.mounted: set[tuple[int, int]] = set()
 
-    def room(self, period: int) -> float:
-        return min(self.capacity[period], self.clock[period] - self.model.setup_web)
+    def has_room(self, period: int, machine: int) -> bool:
+        """Return whether the machine has the time for a shortest run."""
+        mounts = self.model.mounts
+        mount = mounts.number(machine, 0)
+        room = min(self.capacity[period], self.clock[machine][period] - mounts.setup_web[mount])
+        return room >= max(mounts.min_run[mount], 1e-9)
 
-    def add(self, period: int, roll: int, lanes: Iterable[Lane]) -> Run | None:
+    def add(self, period: int, mount: int, lanes: Iterable[Lane]) -> Run | None:
+        """Add as much of this run as there is room for, and return that."""
         model = self.model
-        stop = model.setup_web + self.change * ((period, roll) not in self.mounted)
-        room = min(self.capacity[period], self.clock[period] - stop, self.paper[roll, period])
+        machine, roll = divmod(mount, model.mounts.roll_count)
+        stop = model.mounts.setup_web[mount]
+        if (period, mount) not in self.mounted:
+            stop += model.mounts.roll_change_web[mount]
+        room = min(self.capacity[period], self.clock[machine][period] - stop, self.paper[roll, period])
         if room < np.inf:
-            lanes = (
-                Lane(item, count, int(min(cuts, room / model.lengths[item] + 1e-9))) for item, count, cuts in lanes
-            )
-        if not (run := model.run(period, roll, lanes)) or run.length > room + 1e-8:
+            lanes = [lane._replace(cuts=int(min(lane.cuts, room / model.lengths[lane.item] + 1e-9))) for lane in lanes]
+        run = model.run(period, mount, lanes)
+        if run is None or run.length > room + 1e-8:
             return None
         self.runs.append(run)
-        self.mounted.add((period, roll))
+        for item, count, cuts in run.lanes:
+            self.made[item] += count * cuts
+        self.mounted.add((period, mount))
         self.capacity[period] -= run.length
-        self.clock[period] -= run.length + stop
+        self.clock[machine][period] -= run.length + stop
         if self.paper[roll, period] < np.inf:
             self.paper[roll, period:] -= run.length
             self.paper[roll] = np.minimum.accumulate(self.paper[roll, ::-1])[::-1]
@@ -61,44 +68,55 @@ def heuristic_runs(model: Model, rule: str, deadline: float = np.inf, begun: Seq
     Once a large book is past the deadline, all that it still needs is made as early as it can be. A `cut` may
     complete runs that are `begun`.
     """
-    ledger, opened = Ledger(model), model.open_periods
-    for one in begun:
-        ledger.add(one.period, model.roll(one), one.lanes)
-    made = model.made_to_date(ledger.runs)[:, 0].astype(np.int64)
-    most = 1 if np.isinf(model.supply).all() else max((len(rolls) for _, rolls in model.machine.grades), default=0)
-    machines = [model.machine.widest(skip) for skip in range(most)]
-    final = None
+    ledger = Ledger(model)
+    for run in begun:
+        ledger.add(run.period, model.mount(run), run.lanes)
+    in_turn = passes(model.patterns)
+    if np.isinf(model.supply).all() and not model.patterns.limits_trim:  # The widest rolls then hold all that fits.
+        in_turn = in_turn[: len(model.problem.machines)]
+    opened = model.open_periods
+    final_targets = None
     for period, following in zip(opened, [*opened[1:], model.periods], strict=False):
-        if final is None and len(ledger.runs) > PROMPT and time.monotonic() > deadline:
-            final = _targets(model, opened[-1], model.periods)
-        targets = _targets(model, period, following) if final is None else final
-        for machine in machines:
-            for roll, _, lanes in cover(model.problem, machine, (targets - made).clip(0), rule):
-                if ledger.room(period) < max(model.min_run, 1e-9):
-                    break
-                if run := ledger.add(period, roll, lanes):
-                    for item, count, cuts in run.lanes:
-                        made[item] += count * cuts
-                elif final is not None:
-                    break
+        if final_targets is None and len(ledger.runs) > PROMPT and time.monotonic() > deadline:
+            final_targets = _targets(model, opened[-1], model.periods)
+        targets = _targets(model, period, following) if final_targets is None else final_targets
+        for one in in_turn:
+            _catch_up(ledger, period, one, targets, rule, hurried=final_targets is not None)
     return ledger.runs
 
 
+def _catch_up(ledger: Ledger, period: int, one: Pass, targets: Ints, rule: str, hurried: bool) -> None:
+    """Add the runs of one pass. If it is `hurried`, stop at the first run that does not fit."""
+    model = ledger.model
+    for roll, _, lanes in cover(model.problem, one.rules, (targets - ledger.made).clip(0), rule):
+        if not ledger.has_room(period, one.machine):
+            return
+        added = ledger.add(period, model.mounts.number(one.machine, roll), lanes)
+        if hurried and not added:
+            return
+
+
 def previous_runs(model: Model) -> list[Run]:
-    """Those of the previous plan that the machine can still run, and that have not been fixed since."""
-    runs, fixed = [], set(model.charges.fixed)
+    """Return the previous plan's runs that their machine can still run, and that have not been fixed since."""
+    fixed = set(model.charges.fixed)
+    runs = []
     for run in model.problem.previous_runs:
-        roll = model.problem.paper.index.get(Roll(model.problem.items[run.lanes[0].item].grade, run.identity[1]), -1)
-        lanes = tuple(lane for lane in run.lanes if lane.item in model.machine.grade_of)
-        possible = lanes and run.period in model.open_periods and model.machine.allows(roll, lanes)
-        if possible and (run.period, roll, run.identity[2]) not in fixed:
-            runs.append(model.run(run.period, roll, lanes))
+        slot = slot_if_any(model.problem, model.mounts, run)
+        if slot is None or slot in fixed:
+            continue
+        period, mount, _ = slot
+        lanes = [lane for lane in run.lanes if lane.item in model.patterns.grade_of]
+        if lanes and period < model.periods and model.usable[mount, period] and model.patterns.allows(mount, lanes):
+            runs.append(model.run(period, mount, lanes))
     return model.merged(filter(None, runs))
 
 
 def _targets(model: Model, first: int, following: int) -> Ints:
-    """The production to date that costs least until the `following` period's runs; with a tolerance, the order."""
+    """Return the production to date that costs least until the `following` period; with a tolerance, the order."""
     kinks, slopes = bends(model.curves, slice(first, following))
-    paper = model.problem.piece_paper * model.problem.tolerant * (following == model.periods)
+    paper = np.zeros(len(kinks))
+    if following == model.periods:
+        paper = model.problem.piece_paper * model.problem.tolerant * model.problem.good_share
     lowest = (slopes[:, 1:] + paper[:, None] >= -1e-9).argmax(axis=1)
-    return np.maximum(np.ceil(kinks[np.arange(len(kinks)), lowest] - 1e-9), model.least).astype(np.int64)
+    best = np.ceil(kinks[np.arange(len(kinks)), lowest] - 1e-9)
+    return np.maximum(best, model.least).astype(np.int64)

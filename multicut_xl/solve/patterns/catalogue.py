@@ -7,66 +7,87 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multicut_xl.arrays import Floats, Ints
+from multicut_xl.arrays import Bools, Floats, Ints
 
 Pattern = tuple[tuple[int, int], ...]  # (item, lanes), by item.
-Placed = tuple[int, Pattern]  # A pattern on one of `paper.rolls`.
+Placed = tuple[int, Pattern]  # A mount, which is a roll on a machine, and the pattern on it.
+NOISE = 1e-7  # A profit below this share of the largest price is a rounding error.
 
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """`items` and `lanes` are places by patterns, padded with no lanes of item 0. `roll` indexes `paper.rolls`."""
+    """`items` and `lanes` are places by patterns, padded with no lanes of item 0. Each pattern has its `mount`."""
 
     items: Ints
     lanes: Ints
-    roll: Ints
+    mount: Ints
 
     @classmethod
     def of(cls, patterns: Iterable[Placed], places: int) -> Catalogue:
         patterns = list(patterns)
         padded = [pattern + ((0, 0),) * (places - len(pattern)) for _, pattern in patterns]
         items, lanes = np.array(padded, dtype=np.int64).reshape(-1, places, 2).T
-        return cls(items.copy(), lanes.copy(), np.array([roll for roll, _ in patterns], dtype=np.int64))
+        return cls(items.copy(), lanes.copy(), np.array([mount for mount, _ in patterns], dtype=np.int64))
 
     @staticmethod
     def join(parts: list[Catalogue]) -> Catalogue:
-        items, lanes = np.hstack([part.items for part in parts]), np.hstack([part.lanes for part in parts])
-        return Catalogue(items, lanes, np.concatenate([part.roll for part in parts]))
+        """Return the patterns of all these parts, which must have the same number of places."""
+        if len(parts) == 1:
+            return parts[0]
+        items = np.hstack([part.items for part in parts])
+        lanes = np.hstack([part.lanes for part in parts])
+        return Catalogue(items, lanes, np.concatenate([part.mount for part in parts]))
 
     def __len__(self) -> int:
-        return len(self.roll)
+        return len(self.mount)
 
     def __getitem__(self, n: int) -> Placed:
         pairs = zip(self.items[:, n].tolist(), self.lanes[:, n].tolist(), strict=True)
-        return int(self.roll[n]), tuple(sorted(pair for pair in pairs if pair[1]))
+        return int(self.mount[n]), tuple(sorted(pair for pair in pairs if pair[1]))
 
     def take(self, chosen: Ints) -> Catalogue:
-        return Catalogue(self.items.take(chosen, axis=1), self.lanes.take(chosen, axis=1), self.roll[chosen])
+        return Catalogue(self.items.take(chosen, axis=1), self.lanes.take(chosen, axis=1), self.mount[chosen])
+
+    def where(self, kept: Bools) -> Catalogue:
+        return self.take(np.flatnonzero(kept))
 
     def least(self, scores: Floats, count: int) -> Catalogue:
-        return self.take(np.sort(scores.argpartition(count)[:count])) if len(self) > count else self
+        """Return the `count` patterns with the lowest scores, in their present order."""
+        if len(self) <= count:
+            return self
+        return self.take(np.sort(scores.argpartition(count)[:count]))
 
-    def capped(self, most: Ints) -> Catalogue:
-        """With no more lanes of each item than `most`."""
-        return Catalogue(self.items, np.minimum(self.lanes, most.take(self.items)), self.roll)
+    def with_places(self, places: int) -> Catalogue:
+        """Return the same patterns, padded to so many places."""
+        if places == len(self.items):
+            return self
+        padding = (0, places - len(self.items)), (0, 0)
+        return Catalogue(np.pad(self.items, padding), np.pad(self.lanes, padding), self.mount)
+
+    def holding(self, item: int) -> Bools:
+        """Return, for each pattern, whether it has a lane of this item."""
+        return ((self.items == item) & (self.lanes > 0)).any(axis=0)
 
     def worth(self, values: Floats) -> Floats:
-        """Each pattern's worth, given that of one lane of each item."""
+        """Return each pattern's worth, given that of one lane of each item."""
         return np.einsum("cp,cp->p", values.take(self.items), self.lanes)
 
     def best_for_each(self, profit: Floats) -> list[int]:
-        """For each item, the most profitable pattern that holds it. The best few overall would be much alike."""
-        gains, size = np.flatnonzero(profit > 0), self.items.max(initial=0) + 2
-        items = np.where(self.lanes.take(gains, axis=1) > 0, self.items.take(gains, axis=1), size - 1)
-        best, first, profit = np.zeros(size), np.full(size, -1), profit[gains]
-        for row in items:
-            np.maximum.at(best, row, profit)
-        for row in items:
-            holds = profit == best[row]
-            first[row[holds]] = gains[holds]
-        return sorted(set(first.tolist()) - {-1})
+        """Return, for each item, the most profitable pattern that holds it. The best few overall are much alike."""
+        gaining = np.flatnonzero(profit > 0)
+        profit = profit[gaining]
+        no_item = self.items.max(initial=0) + 1
+        items = np.where(self.lanes.take(gaining, axis=1) > 0, self.items.take(gaining, axis=1), no_item)
+        best = np.zeros(no_item + 1)
+        for place in items:
+            np.maximum.at(best, place, profit)
+        chosen = np.full(no_item + 1, -1)
+        for place in items:
+            is_best = profit == best[place]
+            chosen[place[is_best]] = gaining[is_best]
+        return sorted(set(chosen[chosen >= 0].tolist()))
 
     def profitable(self, worth: Floats, costs: Floats) -> list[Placed]:
-        """Patterns that earn more, with lanes of this worth, than their rolls cost."""
-        noise = 1e-7 * max(costs[costs < np.inf].max(initial=0), worth.max(), 1e-9)
-        return [self[n] for n in self.best_for_each(self.worth(worth) - costs[self.roll] - noise)]
+        """Return patterns that earn more, with lanes of this worth, than the web on their mounts costs."""
+        noise = NOISE * max(costs[costs < np.inf].max(initial=0), worth.max(), 1e-9)
+        return [self[n] for n in self.best_for_each(self.worth(worth) - costs[self.mount] - noise)]

@@ -1,4 +1,4 @@
-"""The integer program on CBC: the paper's (1)-(5) and (32)-(42) with a mill's rules."""
+"""The integer program on CBC: the study's (1)-(5) and (32)-(42) with a mill's rules."""
 
 from __future__ import annotations
 
@@ -15,11 +15,14 @@ from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 
+CUT_PASSES = 5
+
 
 def _new_program() -> mip.Model:
     # Unless it is named, python-mip takes Gurobi where it finds one.
     program = mip.Model(solver_name=mip.CBC)
-    program.verbose, program.threads = 0, 1
+    program.verbose = 0
+    program.threads = 1
     return program
 
 
@@ -30,14 +33,14 @@ gc.collect()
 
 
 def branch(model: Model, slots: Iterable[Slot], cutoff: float, nodes: int) -> tuple[list[Run], float]:
-    """The best runs found in these slots that cost less than `cutoff`, if any, and a cost that no such runs can beat.
+    """Return the best runs found in these slots that cost less than `cutoff`, and a cost that no such runs can beat.
 
     A limit on nodes, unlike one on time, gives the same plan every time.
     """
     program = _Program(model, slots)
     solver = program.solver
-    # Stopped at a gap, CBC gives its plan's cost as its bound, which is then untrue.
-    solver.max_mip_gap, solver.cut_passes = 0, 5
+    solver.max_mip_gap = 0  # Stopped at a gap, CBC gives its plan's cost as its bound, which is then untrue.
+    solver.cut_passes = CUT_PASSES
     if cutoff < np.inf:
         solver.cutoff = cutoff - program.constant
     for heuristics in "heuristicsOnOff", "VndVariableNeighborhoodSearch":  # Their searches ignore `nodes`.
@@ -47,22 +50,20 @@ def branch(model: Model, slots: Iterable[Slot], cutoff: float, nodes: int) -> tu
         return [], cutoff
     if not solver.num_solutions:
         return [], -np.inf
-    runs = (
-        model.run(period, roll, (Lane(*lane, round(var.x)) for lane, var in zip(pattern, cuts, strict=True)))
-        for (period, roll, pattern), cuts in program.cuts.items()
-    )
-    return list(filter(None, runs)), min(cutoff, float(solver.objective_bound + program.constant))
+    return program.runs(), min(cutoff, float(solver.objective_bound + program.constant))
 
 
 class _Program:
-    """`constant` is what the objective leaves out."""
+    """For each slot, it has the `cuts` of each lane, the run's length, and whether it is `running` at all.
+
+    `constant` is what the objective leaves out.
+    """
 
     def __init__(self, model: Model, slots: Iterable[Slot]) -> None:
-        self.model, self.solver = model, _new_program()
-        settings, fixed = model.problem.settings, model.charges.fixed
-        lanes = [item for slot in fixed for item, _ in slot[2]]
-        self.constant = model.constant + model.idle_costs.sum() + settings.setup_cost * len(fixed)
-        self.constant += settings.split_cost * (len(lanes) - len(set(lanes)))
+        self.model = model
+        self.solver = _new_program()
+        fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed)
+        self.constant = model.constant + fixed_setups
         self.useful = (model.curves.kinks * (model.curves.under > 0)).max(axis=(1, 2)).clip(0)
         self.cuts: dict[Slot, list[mip.Var]] = {}
         self.lengths: dict[Slot, mip.LinExpr] = {}
@@ -70,109 +71,154 @@ class _Program:
         for slot in slots:
             self._add_run(slot)
         self._add_stock()
-        self._add_limits(self._add_roll_changes())
-        # An item's first run is no split.
-        for item in sorted(model.machine.grade_of.keys() - set(lanes)) if settings.split_cost else ():
-            runs = mip.xsum(var for slot, var in self.running.items() if item in dict(slot[2]))
-            self.solver += self.solver.add_var(ub=1, obj=-settings.split_cost) <= runs
+        changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
+        self._add_paper()
+        if model.job == "plan":
+            self._add_loads(changes)
+        if model.charges.split:
+            self._add_first_runs()
+
+    def runs(self) -> list[Run]:
+        """Return the runs of the best answer."""
+        runs = []
+        for (period, mount, pattern), cuts in self.cuts.items():
+            lanes = (Lane(item, count, round(var.x)) for (item, count), var in zip(pattern, cuts, strict=True))
+            runs.append(self.model.run(period, mount, lanes))
+        return list(filter(None, runs))
 
     def _add_run(self, slot: Slot) -> None:
-        """Each lane's cuts, within the run's length: (3) and (35)."""
-        model, solver, (period, roll, pattern) = self.model, self.solver, slot
-        each, price = [float(model.lengths[item]) for item, _ in pattern], model.price[roll, period]
+        """Add each lane's cuts, within the run's length: (3) and (35)."""
+        model = self.model
+        solver = self.solver
+        period, mount, pattern = slot
+        price = model.price[mount, period]
+        min_run = model.mounts.min_run[mount]
+        sheets = [float(model.lengths[item]) for item, _ in pattern]
         most = [max(1, np.ceil(self.useful[item] / lanes)) for item, lanes in pattern]
-        if model.counts_sets and not model.min_run:
+        if model.counts_sets and not min_run:
             # Spare pieces cost nothing, so lanes of one length are cut together, and one number says it all.
-            cuts = [solver.add_var(ub=max(most), obj=price * each[0], var_type=mip.INTEGER)] * len(pattern)
-            length = each[0] * cuts[0]
+            cuts = [solver.add_var(ub=max(most), obj=price * sheets[0], var_type=mip.INTEGER)] * len(pattern)
+            length = sheets[0] * cuts[0]
         else:
             length = solver.add_var(obj=price)
             cuts = [solver.add_var(ub=top, var_type=mip.INTEGER) for top in most]
-            for var, sheet in zip(cuts, each, strict=True):
+            for var, sheet in zip(cuts, sheets, strict=True):
                 solver += sheet * var <= length
-        if model.charges.any or model.min_run:
-            self.running[slot] = running = solver.add_var(obj=model.charges.of_one(slot), var_type=mip.BINARY)
+        # Splits, new runs and the trim depend on which lanes are cut, so there a run must cut all of its own.
+        cuts_every_lane = model.charges.split or model.charges.new or model.patterns.trim_limited[mount]
+        if model.charges.any or min_run or cuts_every_lane:
+            running = solver.add_var(obj=model.charges.of_one(slot), var_type=mip.BINARY)
             for var in dict.fromkeys(cuts):
                 solver += var <= var.ub * running
-                if model.problem.settings.split_cost or model.charges.new:  # These depend on which lanes are cut.
+                if cuts_every_lane:
                     solver += var >= running
-            if model.min_run:
-                solver += length >= model.min_run * running
-        self.cuts[slot], self.lengths[slot] = cuts, length
+            if min_run:
+                solver += length >= min_run * running
+            self.running[slot] = running
+        self.cuts[slot] = cuts
+        self.lengths[slot] = length
 
     def _add_stock(self) -> None:
-        """Each item's curves, on what is made of it: (33) and (34). A `cut` must cover the orders."""
-        model, solver = self.model, self.solver
-        made, to_date = defaultdict(list), defaultdict(list)
+        """Add each item's curves, on what is made of it: (33) and (34). A `cut` must cover the orders."""
+        model = self.model
+        solver = self.solver
+        made = defaultdict(list)
         for (period, _, pattern), cuts in self.cuts.items():
             for (item, lanes), var in zip(pattern, cuts, strict=True):
                 made[item, period].append(lanes * var)
-        if model.job == "cut" and not model.problem.tolerant.any():
-            self.constant -= model.idle_costs.sum()
-        else:
-            for item, stage, size, slope in zip(*(part.tolist() for part in model.pieces[:4]), strict=True):
-                to_date[item, stage].append(solver.add_var(ub=min(size, mip.INF), obj=slope))
-        for item in model.machine.grade_of:
+        to_date = defaultdict(list)
+        if model.job == "plan" or model.problem.tolerant.any():
+            self.constant += model.idle_costs.sum()
+            pieces = model.pieces
+            for n, item in enumerate(pieces.item.tolist()):
+                size = min(pieces.size[n], mip.INF) if item in model.patterns.grade_of else 0
+                to_date[item, int(pieces.stage[n])].append(solver.add_var(ub=size, obj=pieces.slope[n]))
+        for item in model.patterns.grade_of:
             for stage, period in enumerate(model.open_periods):
                 today = mip.xsum(made[item, period])
                 if model.least[item]:
                     solver += today >= model.least[item]
                 if to_date[item, stage]:
                     solver += mip.xsum(to_date[item, stage]) == today + mip.xsum(to_date[item, stage - 1])
-        for (item, _), unmade in to_date.items():
-            for var in unmade if item not in model.machine.grade_of else ():
-                var.ub = 0
 
-    def _add_roll_changes(self) -> list[mip.LinExpr]:
-        """Each period's changes: one for each roll that it uses, but for the one that it starts on and then leaves."""
-        model, solver = self.model, self.solver
+    def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
+        """Return the machine's changes in each period: one for each roll that it uses, but for the one it starts on."""
+        model = self.model
+        solver = self.solver
         if not model.charges.heeds_rolls:
             return [mip.xsum([])] * model.periods
-        rolls, changes = range(len(model.price)), []
-        mounted: list[mip.Var | int] = [int(roll == model.charges.mounted) for roll in rolls]
+        rolls = range(model.mounts.roll_count)
+        roll_of = {model.mounts.number(machine, roll): roll for roll in rolls}
+        mounted: list[mip.Var | int] = [int(roll == model.charges.mounted[machine]) for roll in rolls]
+        changes = []
         for period in range(model.periods):
             today = []
-            if fixed := [roll for t, roll, _ in model.charges.fixed if t == period]:
+            fixed = [roll_of[mount] for t, mount, _ in model.charges.fixed if t == period and mount in roll_of]
+            if fixed:
                 today = [1 - mounted[fixed[0]], sum(before != after for before, after in pairwise(fixed))]
                 mounted = [int(roll == fixed[-1]) for roll in rolls]
-            fresh, ends = ([solver.add_var(var_type=mip.BINARY) for _ in rolls] for _ in range(2))
+            fresh = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
+            ends = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
             solver += mip.xsum(ends) <= 1
             for roll in rolls:
                 solver += ends[roll] <= fresh[roll] + mounted[roll]
-                for other in set(rolls) - {roll}:
+                for other in set(rolls) - {roll}:  # After another roll, this one must be mounted afresh.
                     solver += ends[roll] + fresh[other] <= 1 + fresh[roll]
-            for (t, roll, _), running in self.running.items():
-                if t == period:
-                    solver += running <= fresh[roll] + mounted[roll]
-            changes.append(solver.add_var(obj=model.problem.settings.roll_change_cost))
+            for (t, mount, _), running in self.running.items():
+                if t == period and mount in roll_of:
+                    solver += running <= fresh[roll_of[mount]] + mounted[roll_of[mount]]
+            changes.append(solver.add_var(obj=model.problem.machines[machine].roll_change_cost))
             solver += changes[-1] == mip.xsum([*today, *fresh])
             mounted = ends
         return changes
 
-    def _add_limits(self, changes: list[mip.LinExpr]) -> None:
-        """Paper that has arrived; each period's capacity and hours; and the charge for uneven load: (36) and (37)."""
-        model, solver, problem = self.model, self.solver, self.model.problem
+    def _add_paper(self) -> None:
+        """No more of a roll is run than has arrived."""
+        model = self.model
         for roll, period in zip(*np.isfinite(model.supply).nonzero(), strict=True):
-            if used := [length for (t, r, _), length in self.lengths.items() if r == roll and t <= period]:
-                solver += mip.xsum(used) <= model.supply[roll, period]
-        if model.job == "cut":
-            return
-        settings, busiest, quietest = (
-            problem.settings,
-            solver.add_var(obj=model.balance),
-            solver.add_var(obj=-model.balance),
-        )
-        for period in np.flatnonzero(problem.is_open).tolist():
-            blank, over = solver.add_var(obj=model.price[:, period].min()), model.overdrawn[period]
-            load = mip.xsum(
-                [blank, model.kept_load[period], *(y for slot, y in self.lengths.items() if slot[0] == period)]
-            )
+            lengths = self.lengths.items()
+            used = [length for (t, mount, _), length in lengths if model.mounts.roll[mount] == roll and t <= period]
+            if used:
+                self.solver += mip.xsum(used) <= model.supply[roll, period]
+
+    def _add_loads(self, changes: list[list[mip.LinExpr]]) -> None:
+        """Add each period's capacity, and the charge for uneven load: (36) and (37)."""
+        model = self.model
+        solver = self.solver
+        busiest = solver.add_var(obj=model.balance)
+        quietest = solver.add_var(obj=-model.balance)
+        for period in np.flatnonzero(model.problem.is_open).tolist():
+            new = mip.xsum(self._add_hours(period, machine, own[period]) for machine, own in enumerate(changes))
+            load = new + model.kept_load[:, period].sum()
             solver += load <= busiest
             solver += load >= quietest
-            if problem.capacity[period] < np.inf:
-                solver += load <= problem.capacity[period] + over
-            if problem.minutes[0][period] < np.inf:
-                runs = mip.xsum(var for slot, var in self.running.items() if slot[0] == period)
-                runs += sum(run.period == period for run in model.kept)
-                stops = settings.setup_minutes * runs + settings.roll_change_minutes * changes[period]
-                solver += load + settings.speed * stops <= problem.minutes[0][period] * settings.speed + over
+            if model.capacity_left[period] < np.inf:
+                solver += new <= max(0, model.capacity_left[period])
+
+    def _add_hours(self, period: int, number: int, changes: mip.LinExpr) -> mip.LinExpr:
+        """Keep a machine within its hours, and return the web length of its new runs and its blank paper."""
+        model = self.model
+        machine = model.problem.machines[number]
+        slots = [slot for slot in self.lengths if slot[0] == period and model.mounts.machine[slot[1]] == number]
+        blank = self.solver.add_var(obj=model.price[:, period].min())
+        load = mip.xsum([blank, *(self.lengths[slot] for slot in slots)])
+        minutes = model.problem.minutes[number, period]
+        if not model.problem.working[number, period]:
+            self.solver += load <= 0
+        elif minutes < np.inf:
+            speed = machine.speed or 1.0
+            runs = mip.xsum(self.running[slot] for slot in slots if slot in self.running)
+            runs += sum((run.period, run.machine) == (period, number) for run in model.kept)
+            stops = machine.setup_minutes * runs + machine.roll_change_minutes * changes
+            room = minutes * speed - model.kept_load[number, period] + model.overdrawn[number, period]
+            self.solver += load + speed * stops <= room
+        return load
+
+    def _add_first_runs(self) -> None:
+        """Each run has paid a split for each of its items. Give back that of an item's first run."""
+        model = self.model
+        fixed = [item for _, _, pattern in model.charges.fixed for item, _ in pattern]
+        self.constant += model.charges.split * (len(fixed) - len(set(fixed)))
+        for item in sorted(model.patterns.grade_of.keys() - set(fixed)):
+            runs = mip.xsum(running for (_, _, pattern), running in self.running.items() if item in dict(pattern))
+            self.solver += self.solver.add_var(ub=1, obj=-model.charges.split) <= runs

@@ -33,9 +33,9 @@ class Judge:
     """Of sets of runs for some `items`, while the runs of the `others` stay as they are."""
 
     def __init__(self, model: Model, items: Ints | None = None, others: Mapping[Slot, float] = {}) -> None:
-        load = np.zeros(model.periods)
-        for (period, _, _), length in others.items():
-            load[period] += length
+        load = np.zeros(model.kept_load.shape)
+        for (period, mount, _), length in others.items():
+            load[model.mounts.machine[mount], period] += length
         self.model, self.charges = model, model.charges.beside(others)
         self.relaxation, self.solves = Relaxation(model, items, load), 0
 
@@ -53,7 +53,8 @@ class Judge:
         program, columns = relaxation.program, [relaxation.slots[slot] for slot in (*slots, *offers)]
         sure, optional, extra = columns[: len(slots)], columns[len(slots) :], np.array([*offers.values()])
         program.lower[relaxation.first :] = program.upper[relaxation.first :] = 0
-        program.lower[sure], program.upper[columns] = model.min_run, ENDLESS
+        program.lower[sure] = model.mounts.min_run.take([slot[1] for slot in slots]) if slots else 0
+        program.upper[columns] = ENDLESS
         charged = self.charges.of(slots) if self.charges.timed else None
         if charged:
             relaxation.set_room(model.room(charged[1]))
@@ -72,11 +73,10 @@ class Judge:
         """Its lengths, with a sheet to spare for each run where a limit binds, to round cuts up."""
         model, relaxation, spare = self.model, self.relaxation, np.zeros(self.model.price.shape)
         self(choice.lengths, choice)
-        for period, roll, pattern in choice.lengths:
-            spare[roll, period] += max(model.lengths[item] for item, _ in pattern)
-        limits, full = relaxation.program.limits, relaxation.program.limits.copy()
-        limits[relaxation.rooms] -= spare.sum(axis=0)
-        limits[relaxation.papers] -= spare.cumsum(axis=1)[relaxation.roll, relaxation.until]
+        for period, mount, pattern in choice.lengths:
+            spare[mount, period] += max(model.lengths[item] for item, _ in pattern)
+        full = relaxation.program.limits.copy()
+        relaxation.hold_back(spare)
         if relaxation.optimum() == np.inf:
             relaxation.program.limits[:] = full
         relaxed = relaxation.solve()

@@ -44,9 +44,7 @@ class Walker:
     """Does tasks, in either process."""
 
     def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None) -> None:
-        self.model = replace(
-            model, machine=replace(model.machine)
-        )  # Without what it has listed, which is much to send.
+        self.model = replace(model, patterns=model.patterns.fresh())
         self.relaxed, self.among = relaxed, among
         self.remaining = relaxed.made[:, ::-1].cumsum(axis=1)[:, ::-1]
         self._pools: dict[int, Catalogue] = {}
@@ -54,7 +52,7 @@ class Walker:
     def __call__(self, task: Task) -> tuple[float, Lengths]:
         """What the walk gained, and the part's runs."""
         model, (own, others) = self.model, self.split(task.grades, task.lengths)
-        judge = Judge(model, np.concatenate([model.machine.grades[grade].items for grade in task.grades]), others)
+        judge = Judge(model, np.concatenate([model.patterns.grades[grade].items for grade in task.grades]), others)
         if (start := judge(own)) is NONE:
             return 0.0, own
         walk = Walk(judge, Offers(model, self.pool(task.grades), self.remaining, task.seed), start)
@@ -66,16 +64,16 @@ class Walker:
 
     def split(self, grades: tuple[int, ...], lengths: Lengths) -> tuple[Lengths, Lengths]:
         """The runs of these grades, and the others."""
-        rolls = {roll for grade in grades for roll in self.model.machine.grades[grade].rolls}
-        own = {slot: length for slot, length in lengths.items() if slot[1] in rolls}
+        mounts = {mount for grade in grades for mount in self.model.patterns.grades[grade].mounts}
+        own = {slot: length for slot, length in lengths.items() if slot[1] in mounts}
         return own, {slot: length for slot, length in lengths.items() if slot not in own}
 
     def pool(self, grades: tuple[int, ...]) -> Catalogue:
         for grade in set(grades) - self._pools.keys():
-            self._pools[grade] = pool_of(self.model, self.model.machine.grades[grade], self.relaxed, self.among)
+            self._pools[grade] = pool_of(self.model, self.model.patterns.grades[grade], self.relaxed, self.among)
         pool = Catalogue.join([self._pools[grade] for grade in grades])
         places = max(1, np.count_nonzero(pool.lanes.any(axis=1)))
-        return Catalogue(pool.items[:places], pool.lanes[:places], pool.roll)
+        return Catalogue(pool.items[:places], pool.lanes[:places], pool.mount)
 
 
 def choices(
@@ -83,8 +81,9 @@ def choices(
 ) -> Iterator[Relaxed]:
     """Ever cheaper choices. `work` counts solves, weighed by their size; one of 15 items and 6 periods counts 1."""
     walker, judge, rng = Walker(model, relaxed, among), Judge(model), random.Random(0)
-    sizes, settings = [len(grade.items) for grade in model.machine.grades], model.problem.settings
-    charge = settings.setup_cost + 2 * settings.split_cost + model.charges.new + 0.25 * settings.roll_change_cost
+    sizes, settings = [len(grade.items) for grade in model.patterns.grades], model.problem.settings
+    stops = model.mounts.setup_cost.mean() + 0.25 * model.mounts.roll_change_cost.mean()
+    charge = stops + 2 * settings.split_cost + model.charges.new
 
     def merged(choice: Choice, tasks: list[Task]) -> Choice:
         taken = set()

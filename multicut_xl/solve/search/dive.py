@@ -7,7 +7,6 @@ good there is usually one whose lanes end together, just as one of its items is 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from multicut_xl.runs import Run
 from multicut_xl.solve.model.limits import Limits
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue, Placed
-from multicut_xl.solve.patterns.machine import Machine
+from multicut_xl.solve.patterns.plant import Patterns
 from multicut_xl.solve.programs.linear import ENDLESS, Linear
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search.endings import Goal, promising
@@ -42,35 +41,40 @@ class Dive:
         if not left.any():
             return []
         prices = relaxed.prices
-        costs = model.price[:, period] + 1e-9 + max(0, prices.load[period]) + prices.paper[:, period]
+        rents = prices.load[model.mounts.machine, period].clip(0) + prices.paper[model.mounts.roll, period]
+        costs = model.price[:, period] + 1e-9 + rents
         under = self.under[:, period]
-        if prices.load[period] < 0:
+        if prices.load[:, period].min() < 0:
             # Levelling makes this period's paper cheap, but only up to the level: spend it as if it were not.
             under = np.maximum(under, 1.5 * costs.max() * model.lengths)
-        reward = eagerness * costs.max() * model.lengths[left > 0].mean() + model.setup
+        reward = eagerness * costs.max() * model.lengths[left > 0].mean() + model.mounts.setup_cost.mean()
         goal, limits = Goal(period, costs, self.over[:, period], under, reward), Limits.of(model, runs)
-        rest = _Rest(model, goal, left, np.append(limits.paper(period), limits.load(period) - model.setup_web))
+        room, machine_limits = limits.left(period), model.limit_numbers[:, 1]
+        room[machine_limits] -= model.mounts.setup_web
+        rest = _Rest(model, goal, left, room)
         rest.add([slot[1:] for slot in relaxed.lengths if slot[0] == period])
         fixed: list[Run] = []
-        at_hand, refreshed = model.machine.catalogue([]), np.inf
+        at_hand, refreshed = model.patterns.catalogue([]), np.inf
         while rest.left.any():
             rest.retire()
             # With few pieces left, every run changes which patterns still fit.
-            few = len(at_hand) < AT_HAND / 10 or (model.counts_sets and model.machine.listed is None)
+            few = len(at_hand) < AT_HAND / 10 or (model.counts_sets and model.patterns.listed is None)
             if few or np.count_nonzero(rest.left) < 0.6 * refreshed:
                 at_hand, refreshed = self._refresh(rest), int(np.count_nonzero(rest.left))
             self.steps += 1
-            at_hand = at_hand.capped(rest.left)
+            at_hand = model.patterns.capped(at_hand, rest.left)
             before, worth, costs = rest.generate(at_hand)
             basis = rest.basis()
             left, room, best = rest.left, rest.room, None
             for guess, run, cost, after in promising(
-                model, goal, left, room.clip(max=room[-1]), basis, at_hand, worth, costs
+                model, goal, left, room[model.limit_numbers].min(axis=1), basis, at_hand, worth, costs
             ):
                 if best and guess >= best[0] - 0.1 * reward:
                     break
                 less = room.copy()
-                less[[model.roll(run), -1]] -= run.length, run.length + model.setup_web
+                mount = model.mount(run)
+                less[model.limit_numbers[mount]] -= run.length
+                less[machine_limits[mount]] -= model.mounts.setup_web[mount]
                 rest.aim(after, less)
                 loss = cost + rest.program.solve() - before
                 if best is None or loss < best[0]:
@@ -83,22 +87,22 @@ class Dive:
 
     def _refresh(self, rest: _Rest) -> Catalogue:
         """Price every pattern for what is left, and keep the best at hand."""
-        machine = self.model.machine
+        machine = self.model.patterns
         # While most items are left, the whole machine's list serves, and it is there already.
         if np.count_nonzero(rest.left) < 0.6 * len(rest.left) or machine.listed is None:
             machine = machine.fitting(rest.left)
         # Listing takes long to fail, and will fail again until a good many more items are done.
-        if np.count_nonzero(rest.left) > 0.85 * self.unlisted and self.model.machine.listed is None:
-            machine = replace(machine, limit=0)
+        if np.count_nonzero(rest.left) > 0.85 * self.unlisted and self.model.patterns.listed is None:
+            machine = machine.unlisted()
         elif machine.listed is None:
             self.unlisted = float(np.count_nonzero(rest.left))
         found = self.among or machine.listed
-        _, prices, costs = rest.generate(found.capped(rest.left) if found else machine)
+        _, prices, costs = rest.generate(machine.capped(found, rest.left) if found else machine)
         worth = prices / self.model.lengths
         if not found:
             found = machine.good(worth, 0 if self.model.counts_sets else AT_HAND // 3)
             self.steps += len(found) // 10
-        return found.least(costs[found.roll] - found.worth(worth), AT_HAND)
+        return found.least(costs[found.mount] - found.worth(worth), AT_HAND)
 
 
 def _slopes(model: Model, relaxed: Relaxed, wanted: Floats) -> tuple[Floats, Floats]:
@@ -116,7 +120,7 @@ def _slopes(model: Model, relaxed: Relaxed, wanted: Floats) -> tuple[Floats, Flo
 
 
 class _Rest:
-    """The relaxation of what one period has `left` to make, within the `room` of each roll, and last of the period."""
+    """The relaxation of what one period has `left` to make, within the `room` that `Limits.left` gives."""
 
     def __init__(self, model: Model, goal: Goal, left: Ints, room: Floats) -> None:
         self.model, self.goal, self.items = model, goal, np.flatnonzero(left)
@@ -124,8 +128,8 @@ class _Rest:
         self.program = Linear(*np.full((2, count + len(self.limited)), [[-np.inf], [np.inf]]))
         self.program.add([([row], [1.0]) for row in range(count)], goal.under[self.items])
         self.rows = {item: row for row, item in enumerate(self.items.tolist())}
-        rows = {roll: row for row, roll in enumerate(self.limited.tolist(), count)}
-        self.limits = [[rows[n] for n in (roll, len(room) - 1) if n in rows] for roll in range(len(room) - 1)]
+        rows = {limit: row for row, limit in enumerate(self.limited.tolist(), count)}
+        self.limits = [[rows[n] for n in numbers if n in rows] for numbers in model.limit_numbers.tolist()]
         self.columns: list[Placed] = []
         self.aim(left, room)
 
@@ -133,11 +137,11 @@ class _Rest:
         """Returns whether any was new."""
         known, lengths, columns = set(self.columns), self.model.lengths, []
         new = [placed for placed in dict.fromkeys(patterns) if placed[1] and placed not in known]
-        for roll, pattern in new:
+        for mount, pattern in new:
             lanes = {self.rows[item]: count / lengths[item] for item, count in pattern if item in self.rows}
-            columns.append(([*lanes, *self.limits[roll]], [*lanes.values(), *[1.0] * len(self.limits[roll])]))
+            columns.append(([*lanes, *self.limits[mount]], [*lanes.values(), *[1.0] * len(self.limits[mount])]))
         if new:
-            self.program.add(columns, [self.goal.costs[roll] for roll, _ in new])
+            self.program.add(columns, [self.goal.costs[mount] for mount, _ in new])
             self.columns += new
         return bool(new)
 
@@ -152,24 +156,28 @@ class _Rest:
     def retire(self) -> None:
         """Narrow the patterns that have more lanes of an item than it has pieces left: no whole run of them fits."""
         left = self.left.tolist()
-        short = {item for item, pieces in enumerate(left) if 0 < pieces < self.model.machine.slitters}
-        if wide := short and [p for p in self.columns if any(i in short and left[i] < n for i, n in p[1])]:
+        short = {item for item, pieces in enumerate(left) if 0 < pieces < self.model.patterns.slitters}
+        free = (placed for placed in self.columns if not self.model.patterns.trim_limited[placed[0]])
+        if wide := short and [p for p in free if any(i in short and left[i] < n for i, n in p[1])]:
             self._drop(set(wide))
-            self.add([(roll, tuple((i, min(n, left[i])) for i, n in pattern if left[i])) for roll, pattern in wide])
+            self.add([(mount, tuple((i, min(n, left[i])) for i, n in pattern if left[i])) for mount, pattern in wide])
 
     def aim(self, left: Ints, room: Floats) -> None:
         self.program.floors[: len(self.items)] = left[self.items]
         self.program.limits[len(self.items) :] = room[self.limited].clip(0, ENDLESS)
         self.left, self.room = left, room
 
-    def generate(self, source: Catalogue | Machine) -> tuple[float, Floats, Floats]:
+    def generate(self, source: Catalogue | Patterns) -> tuple[float, Floats, Floats]:
         """The optimum over the source's patterns, each piece's price, and each roll's cost with its rents."""
         while True:
             cost, prices, rents = self.program.solve(), np.zeros(len(self.left)), np.zeros(len(self.room))
             prices[self.items], rents[self.limited] = np.split(self.program.duals, [len(self.items)])
-            prices, costs = prices.clip(0) * (self.left > 0), self.goal.costs - rents[:-1] - rents[-1]
+            prices, costs = (
+                prices.clip(0) * (self.left > 0),
+                self.goal.costs - rents[self.model.limit_numbers].sum(axis=1),
+            )
             worth = prices / self.model.lengths
-            found = source.best(worth)[0].capped(self.left) if isinstance(source, Machine) else source
+            found = source.capped(source.best(worth)[0], self.left) if isinstance(source, Patterns) else source
             if not self.add(found.profitable(worth, costs)):
                 return cost, prices, costs
 

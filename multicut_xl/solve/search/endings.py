@@ -19,7 +19,7 @@ TRIES = 3
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """A period's `costs` by roll, the cost of a piece `over` or `under` target, and the `reward` for an item done."""
+    """A period's `costs` by mount, the cost of a piece `over` or `under` target, and the `reward` for an item done."""
 
     period: int
     costs: Floats
@@ -45,7 +45,7 @@ def promising(
     """
     if not basis:
         return
-    reduced = costs[at_hand.roll] - at_hand.worth(prices / model.lengths)
+    reduced = costs[at_hand.mount] - at_hand.worth(prices / model.lengths)
     patterns, index, ends = _candidates(model, left, basis, at_hand, reduced)
     items, lanes = patterns.items[:, index], patterns.lanes[:, index]
     wanted, price, lengths = left[items], prices[items], model.lengths[items]
@@ -60,8 +60,8 @@ def promising(
     cuts = np.minimum(np.floor(ends / lengths + 1e-9), np.ceil(wanted / lanes.clip(1))) * (lanes > 0)
     cuts -= (cuts > 0) & (finishing(cuts - 1) > finishing(cuts) + price * lanes)
     bonus, ends = finishing(cuts), (cuts * lengths).max(axis=0)
-    loss = costs[patterns.roll[index]] * ends - (price * cuts * lanes + bonus).sum(axis=0)
-    loss[(ends == 0) | (ends > room[patterns.roll[index]])] = np.inf
+    loss = costs[patterns.mount[index]] * ends - (price * cuts * lanes + bonus).sum(axis=0)
+    loss[(ends == 0) | (ends > room[patterns.mount[index]])] = np.inf
     within = np.where(ends <= np.append(list(basis.values()), np.zeros(len(patterns)))[index] + 1e-7, loss, np.inf)
 
     tried: set[Run] = set()
@@ -69,10 +69,10 @@ def promising(
         if loss[n] == np.inf or len(tried) > TRIES:
             return
         made = list(map(Lane, items[:, n].tolist(), lanes[:, n].tolist(), cuts[:, n].astype(int).tolist()))
-        run = model.run(goal.period, int(patterns.roll[index[n]]), made)
-        if run and run not in tried and run.length <= room[model.roll(run)]:
+        run = model.run(goal.period, int(patterns.mount[index[n]]), made)
+        if run and run not in tried and run.length <= room[model.mount(run)]:
             tried.add(run)
-            after, cost = left.copy(), goal.costs[model.roll(run)] * run.length
+            after, cost = left.copy(), goal.costs[model.mount(run)] * run.length
             for (item, count, cut), gain in zip(made, bonus[:, n].tolist(), strict=True):
                 after[item] -= count * cut
                 if cut and (after[item] <= 0 or gain > 0):
@@ -87,8 +87,8 @@ def _candidates(
     """Patterns, the basis first, and pairs of a pattern's index and a length at which one of its lanes ends."""
     lasts = np.where(left > 0, left * model.lengths, np.inf)[at_hand.items] / (at_hand.lanes + 1e-12)
     near = at_hand.least((reduced.clip(0) + 1e-4 * reduced.max(initial=0) + 1e-12) * lasts.min(axis=0), NEAR)
-    patterns = Catalogue.join([model.machine.catalogue(basis), near]).capped(left)
-    lengths, busy = model.lengths[patterns.items], patterns.lanes > 0
+    patterns = model.patterns.capped(Catalogue.join([model.patterns.catalogue(basis), near]), left)
+    lengths, busy = model.lengths[patterns.items], (patterns.lanes > 0) & (left[patterns.items] > 0)
     # Either an item is done, or nearly, and none is far past done; or the run is about as long as in the basis.
     to_finish = np.where(busy, left[patterns.items] / patterns.lanes.clip(1), np.inf)
     finished = np.stack([np.floor(to_finish), np.ceil(to_finish)]) * lengths

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.patterns.machine import Grade
+from multicut_xl.solve.patterns.plant import Grade
 from multicut_xl.solve.programs.relaxation import Relaxed
 
 CELLS, WORK = 500_000, 300_000_000  # Of a table, and of all its updates.
@@ -18,17 +16,18 @@ Option = tuple[float, Ints, Run]  # A run's cost, and the useful pieces that it 
 
 def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run] | None:
     """The optimum, given a plan of this `cost`; None where the table would be too large, or grades depend on more."""
-    rolls_matter = model.charges.heeds_rolls and (any(len(rolls) > 1 for _, rolls in model.machine.grades))
+    rolls_matter = model.charges.heeds_rolls and (any(len(rolls) > 1 for _, rolls in model.patterns.grades))
     unlimited = np.isinf(model.supply).all() and not (model.charges.new or model.problem.settings.split_cost)
     if (
         model.job != "cut"
         or not unlimited
         or rolls_matter
-        or not all(model.least[g.items].any() for g in model.machine.grades)
+        or model.patterns.limits_trim
+        or not all(model.least[g.items].any() for g in model.patterns.grades)
     ):
         return None
     useful, runs = np.ceil(model.curves.kinks.max(axis=(1, 2))).astype(np.int64).clip(0), []
-    for grade in model.machine.grades:
+    for grade in model.patterns.grades:
         cells = (useful[grade.items] + 1.0).prod()
         options = _options(model, grade, useful, relaxed, cost - relaxed.cost) if cells <= CELLS else None
         if options is None or cells * sum(map(len, options)) > WORK or cells * len(options) > WORK / 15:
@@ -42,22 +41,22 @@ def _options(model: Model, grade: Grade, useful: Ints, relaxed: Relaxed, gap: fl
 
     Two runs of a pattern are never cheaper than one, so a plan takes at most one from each list.
     """
-    if (listed := replace(model.machine.fitting(useful), grades=(grade,)).listed) is None or len(listed) > 3000:
+    if (listed := model.patterns.only(grade).fitting(useful).listed) is None or len(listed) > 3000:
         return None
     found = []
-    for roll, pattern in map(listed.__getitem__, range(len(listed))):
+    for mount, pattern in map(listed.__getitem__, range(len(listed))):
         items, lanes = np.array(pattern).T
         lengths, most = model.lengths[items], -(-useful[items] // lanes)
         ends = np.concatenate([np.arange(1, top + 1) * each for top, each in zip(most, lengths, strict=True)])
-        ends = np.unique(ends.clip(model.min_run))
+        ends = np.unique(ends.clip(model.mounts.min_run[mount]))
         cuts = np.minimum((ends[:, None] / lengths + 1e-9).astype(np.int64), most)
         made = np.zeros((len(ends), len(useful)), dtype=np.int64)
         made[:, items] = np.minimum(cuts * lanes, useful[items])
-        costs = model.setup + model.price[roll, 0] * ends
+        costs = model.mounts.setup_cost[mount] + model.price[mount, 0] * ends
         options = [
             (costs[n], made[n, grade.items], run)
             for n in np.flatnonzero(costs - made @ relaxed.prices.pieces[:, 0] <= gap + 1e-6)
-            if (run := model.run(0, roll, map(Lane, items.tolist(), lanes.tolist(), cuts[n].tolist())))
+            if (run := model.run(0, mount, map(Lane, items.tolist(), lanes.tolist(), cuts[n].tolist())))
         ]
         found += [options] * bool(options)
     return found

@@ -27,47 +27,51 @@ class FewRuns:
 
     def plans(self, cost: float, least_paper: float) -> Iterator[list[Run]]:
         """Ever cheaper plans below this `cost`. None takes paper for less than `least_paper`."""
-        model, machine, settings = self.model, self.model.machine, self.model.problem.settings
-        others = model.min_run or settings.split_cost or model.charges.new or model.problem.tolerant.any()
-        if not (model.counts_sets and model.setup and len(machine.grades) == 1) or others:
+        model, patterns = self.model, self.model.patterns
+        others = model.charges.split or model.charges.new or model.problem.tolerant.any() or patterns.limits_trim
+        if not (model.counts_sets and len(patterns.grades) == 1) or others:
             return
-        (items, (roll, *more)), cost = machine.grades[0], cost - 1e-7 * cost
+        (items, (mount, *more)), cost = patterns.grades[0], cost - 1e-7 * cost
+        machine, setup, roll = patterns.rules(mount), model.mounts.setup_cost[mount], model.mounts.roll[mount]
         if more or len(items) > ITEMS or model.supply[roll, 0] < np.inf:
             return
+        if not setup or model.mounts.min_run[mount] or len(machine.families) > 1:
+            return
         items = items[np.argsort(-machine.widths[items] * model.least[items])]
-        each = model.price[roll, 0] * model.lengths[items[0]]
+        each = model.price[mount, 0] * model.lengths[items[0]]
         mounting, fewest = (
-            settings.roll_change_cost * (roll != model.charges.mounted),
+            model.mounts.roll_change_cost[mount] * (roll != model.charges.mounted[model.mounts.machine[mount]]),
             np.ceil(least_paper / each - 1e-6),
         )
         for count in range(1, RUNS + 2):
-            if (sets := int((cost - mounting - count * model.setup) // each)) < fewest:
+            if (sets := int((cost - mounting - count * setup) // each)) < fewest:
                 self.proved = True
                 return
             if count == 1:
                 sets = min(sets, int(model.least.max()))
-            while count <= RUNS and sets >= fewest and (runs := self._of(items, roll, count, sets)):
+            while count <= RUNS and sets >= fewest and (runs := self._of(items, mount, count, sets)):
                 yield runs
                 cost = model.cost(runs) * (1 - 1e-7)
-                sets = int((cost - mounting - count * model.setup) // each)
+                sets = int((cost - mounting - count * setup) // each)
             if self.work > WORK:
                 return
 
-    def _of(self, items: Ints, roll: int, count: int, total: int) -> list[Run]:
+    def _of(self, items: Ints, mount: int, count: int, total: int) -> list[Run]:
         for sets in _shares(total, count, total):
             if self.work > WORK:
                 break
-            if (lanes := self._lanes(items, self.model.machine.rooms[roll], np.array(sets))) is not None:
+            if (lanes := self._lanes(items, mount, np.array(sets))) is not None:
                 made = (
                     map(Lane, items.tolist(), row, [n] * len(items))
                     for row, n in zip(lanes.T.tolist(), sets, strict=True)
                 )
-                return [run for some in made if (run := self.model.run(0, roll, some))]
+                return [run for some in made if (run := self.model.run(0, mount, some))]
         return []
 
-    def _lanes(self, items: Ints, room: int, sets: Ints) -> Ints | None:
+    def _lanes(self, items: Ints, mount: int, sets: Ints) -> Ints | None:
         """Items by runs, for runs of so many sets."""
-        machine, least = self.model.machine, self.model.least.astype(np.int64)
+        room = self.model.patterns.rooms[mount]
+        machine, least = self.model.patterns.rules(mount), self.model.least.astype(np.int64)
         spare, ways = float(room) * sets.sum() - machine.widths[items] @ least[items].astype(float), []
         for item in items:
             most = np.minimum(-(-least[item] // sets), min(machine.slitters, room // machine.widths[item]))

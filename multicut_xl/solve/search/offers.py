@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from multicut_xl.solve.model.bound import Prices, area_prices
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
-from multicut_xl.solve.patterns.machine import Grade
+from multicut_xl.solve.patterns.plant import Grade
 from multicut_xl.solve.programs.relaxation import Relaxed
 
 POOL = 100  # Patterns for each item: many more than fill the width best, as their items must also end together.
@@ -22,21 +21,16 @@ SAMPLE = 500  # Patterns that are weighed for them.
 
 def pool_of(model: Model, grade: Grade, relaxed: Relaxed, among: Catalogue | None) -> Catalogue:
     """The grade's patterns that lose least, by price or by width, and those that make each item alone."""
-    machine, size = replace(model.machine, grades=(grade,)), max(1000, POOL * len(grade.items))
+    machine, size = model.patterns.only(grade), max(1000, POOL * len(grade.items))
     widths, web = machine.widths.astype(float), relaxed.prices.of_web(model) + 1e-9
-    found = among.take(np.flatnonzero(np.isin(among.roll, grade.rolls))) if among else machine.good(widths, size)
+    found = among.take(np.flatnonzero(np.isin(among.mount, grade.mounts))) if among else machine.good(widths, size)
     # Where paper or hours are short, prices say more about that than about trim.
-    losses = 2 * (1 - found.worth(widths) / machine.rooms[found.roll])
+    losses = 2 * (1 - found.worth(widths) / machine.rooms[found.mount])
     for period in model.open_periods[:: 1 + len(model.open_periods) // 8]:
         worth = found.worth(relaxed.prices.pieces[:, period] / model.lengths)
-        losses = np.minimum(losses, 1 - worth / web[found.roll, period])
-    alone = [
-        (roll, ((item, min(machine.slitters, lanes)),))
-        for roll in grade.rolls
-        for item in grade.items.tolist()
-        if (lanes := int(machine.rooms[roll] // machine.widths[item])) and not among
-    ]
-    used = [slot[1:] for slot in relaxed.lengths if slot[1] in grade.rolls]
+        losses = np.minimum(losses, 1 - worth / web[found.mount, period])
+    alone = [] if among else machine.alone(grade)
+    used = [slot[1:] for slot in relaxed.lengths if slot[1] in grade.mounts]
     return Catalogue.join([found.least(losses, size), machine.catalogue(dict.fromkeys(used + alone))])
 
 
@@ -46,8 +40,7 @@ class Offers:
     def __init__(self, model: Model, pool: Catalogue, remaining: Floats, seed: int) -> None:
         self.model, self.pool, self.remaining, self.noise = model, pool, remaining, np.random.default_rng(seed)
         self.items = np.where(pool.lanes > 0, pool.items, len(remaining))
-        settings = model.problem.settings
-        self.charges = settings.setup_cost + model.charges.new + settings.split_cost * np.count_nonzero(pool.lanes, 0)
+        self.charges = model.charges.of_each(pool)
         self.charge = self.charges.mean() if len(pool) else 0.0
         self.paper = 1.1 * area_prices(model).pieces.max(axis=1)
         self.web = model.lengths * model.problem.width / model.problem.paper.widths.min()  # That a piece takes.
@@ -74,10 +67,10 @@ class Offers:
         for period in periods:
             worth = (np.minimum(prices.pieces[:, period], most) / model.lengths).take(pool.items) * pool.lanes
             ends = (np.minimum(lots, self.remaining[:, period]) * model.lengths).take(pool.items) * share
-            lengths = np.maximum(ends, model.min_run + 1e-3)
-            losses = web[:, period].take(pool.roll) * lengths
+            lengths = np.maximum(ends, model.mounts.min_run.take(pool.mount) + 1e-3)
+            losses = web[:, period].take(pool.mount) * lengths
             losses -= np.einsum("cp,ecp->ep", worth, np.minimum(ends[:, None], ends))
-            charges = each + mounting[:, period].take(pool.roll)
+            charges = each + mounting[:, period].take(pool.mount)
             loss = losses.min(axis=0) + charges
             for n in loss.argpartition(min(OFFERS, len(loss) - 1))[:OFFERS].tolist():
                 if loss[n] < np.inf and (slot := (period, *pool[n])) not in barred:

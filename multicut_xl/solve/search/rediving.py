@@ -52,6 +52,6 @@ def redive(dive: Dive, runs: list[Run], steps: float) -> Iterator[list[Run]]:
 def _waste(dive: Dive, run: Run) -> float:
     """What the run costs beyond the worth of its pieces."""
     model, prices, period = dive.model, dive.relaxed.prices, run.period
-    rent = (prices.load[period] + prices.paper[model.roll(run), period]) * run.length
+    rent = (prices.load[run.machine, period] + prices.paper[model.problem.roll_of(run), period]) * run.length
     worth = sum(prices.pieces[item, period] * lanes * cuts for item, lanes, cuts in run.lanes)
     return float(model.run_cost(run) + rent - worth)

@@ -23,9 +23,9 @@ class Refill:
 
     def __init__(self, judge: Judge, offers: Offers, near: Choice, sure: list[Slot], loose: list[Slot]) -> None:
         self.judge, self.offers, self.sure, self.charges = judge, offers, sure, judge.model.charges
-        self.mounting = np.full(judge.model.price.shape, self.charges.settings.roll_change_cost, dtype=float)
-        for period, roll, _ in (*sure, *self.charges.fixed) if self.charges.heeds_rolls else ():
-            self.mounting[roll, period] = 0
+        self.mounting = np.outer(judge.model.mounts.roll_change_cost, np.ones(judge.model.periods))
+        for period, mount, _ in (*sure, *self.charges.fixed) if self.charges.heeds_rolls else ():
+            self.mounting[mount, period] = 0
         self.offered = self._spread(loose, near)
         self.guess = judge(sure, near, self.offered)
 
@@ -38,13 +38,13 @@ class Refill:
 
     def settled(self, worth: float) -> Choice:
         """What the guess really costs, if it may be less than `worth`, without short runs that do not pay."""
-        judge, guess, shortest = self.judge, self.guess, self.judge.model.min_run + 1e-6
+        judge, guess, shortest = self.judge, self.guess, self.judge.model.mounts.min_run + 1e-6
         taken = [slot for slot in guess.lengths if slot in self.offered]
         if guess.cost > worth + HOPE * sum(map(self.charges.of_one, taken)):
             return NONE
         best = judge(guess.lengths, guess) if taken else guess
         for _ in range(THINNINGS):
-            weak = [slot for slot, length in best.lengths.items() if slot in self.offered or length < shortest]
+            weak = [slot for slot, length in best.lengths.items() if slot in self.offered or length < shortest[slot[1]]]
             if best.cost < worth or not weak:
                 break
             thinner = judge(best.without([min(weak, key=guess.lengths.__getitem__)]), best)

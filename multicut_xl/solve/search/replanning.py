@@ -9,7 +9,7 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Actual, Problem
-from multicut_xl.runs import NamedRun, Run
+from multicut_xl.runs import Run
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.search.steps import Search
 from multicut_xl.solve.sequence import running_order
@@ -37,14 +37,10 @@ class _Week:
             fixed = problem.done_runs + made + tuple(run for run in problem.kept_runs if run.period >= done)
             actuals += tuple(Actual(done - 1, item, None, pieces) for item, pieces in enumerate(demand[:, done - 1]))
             runs = tuple(run for run in runs if run.period >= done)
-            problem = replace(problem, fixed_runs=fixed, actuals=actuals, previous=tuple(map(self._named, runs)))
+            problem = replace(problem, fixed_runs=fixed, actuals=actuals, previous=tuple(map(problem.named, runs)))
             problem = problem.with_settings(done_periods=done, firm_periods=max(0, certain - done))
             if problem.is_open[done] and done > certain:  # Otherwise nothing can be run, or nothing was learnt.
                 model = Model.of(problem, "plan")
                 runs = running_order(model, Search(model, -np.inf, lambda *_: None).sketch(list(self.first)), -np.inf)
                 added += int(Plan(problem, "plan", runs).is_new.sum())
         return problem.done_runs[len(self.problem.done_runs) :] + runs, added
-
-    def _named(self, run: Run) -> NamedRun:
-        lanes = tuple((self.problem.items[item].name, count, cuts) for item, count, cuts in run.lanes)
-        return NamedRun(self.problem.periods[run.period], run.roll_width, run.length, lanes)

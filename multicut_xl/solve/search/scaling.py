@@ -21,25 +21,25 @@ def scaled_lengths(
     Roll changes are left out: a walk does better to start with too many, and drop them, than with too few.
     """
     model, best = relaxation.model, (np.inf, start)
-    settings, lasts = model.problem.settings, remaining * model.lengths[:, None]
+    lasts = remaining * model.lengths[:, None]
     relaxation.add(start)
     guesses = {slot: max(y, min(lasts[i, slot[0]] / lanes for i, lanes in slot[2])) for slot, y in start.items()}
-    charges = settings.setup_cost + model.charges.new + settings.split_cost * np.count_nonzero(pool.lanes, axis=0)
+    charges = model.charges.of_each(pool)
     ends = [np.where(pool.lanes > 0, at[pool.items] / pool.lanes.clip(1), np.inf).min(axis=0) for at in lasts.T]
 
-    def per_length(price: Floats, charge: Floats, length: Floats) -> Floats:
-        return (price * np.maximum(length, model.min_run) + charge) / np.maximum(length, 1e-3)
+    def per_length(price: Floats, charge: Floats, length: Floats, min_run: Floats) -> Floats:
+        return (price * np.maximum(length, min_run) + charge) / np.maximum(length, 1e-3)
 
     for round_ in range(ROUNDS):
         slots = list(relaxation.slots)
-        periods, rolls = np.array([slot[:2] for slot in slots], dtype=int).reshape(-1, 2).T
-        price, charge = model.price[rolls, periods], np.array([*map(model.charges.of_one, slots)])
-        charged = per_length(price, charge, np.array([guesses[slot] for slot in slots]))
+        periods, mounts = np.array([slot[:2] for slot in slots], dtype=int).reshape(-1, 2).T
+        price, charge = model.price[mounts, periods], np.array([*map(model.charges.of_one, slots)])
+        charged = per_length(price, charge, np.array([guesses[slot] for slot in slots]), model.mounts.min_run[mounts])
         relaxation.program.costs[relaxation.first :] = charged
         cost, x = relaxation.optimum(primal=True), relaxation.program.x[relaxation.first :]
         lengths = {slot: y for slot, y in zip(slots, x.tolist(), strict=True) if y > 1e-7}
         money, stops = model.charges.of(lengths)
-        cost += price @ (np.maximum(x, model.min_run) * (x > 1e-7)) - charged @ x + money
+        cost += price @ (np.maximum(x, model.mounts.min_run[mounts]) * (x > 1e-7)) - charged @ x + money
         if cost < best[0] or round_ < 2:  # Until then, too few minutes went to the stops.
             best = cost, lengths
         elif round_ > HOPEFUL:
@@ -50,7 +50,7 @@ def scaled_lengths(
         relaxation.set_room(model.room(stops))
         web, new = prices.of_web(model), {}
         for period in model.open_periods:
-            costs = per_length(web[pool.roll, period], charges, ends[period])
+            costs = per_length(web[pool.mount, period], charges, ends[period], model.mounts.min_run[pool.mount])
             for n in pool.best_for_each(pool.worth(prices.pieces[:, period] / model.lengths) - costs):
                 new[(period, *pool[n])] = ends[period][n]
         relaxation.add(new)

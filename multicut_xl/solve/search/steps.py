@@ -17,7 +17,7 @@ from multicut_xl.solve.model.bound import area_prices, lower_bound, whole_step
 from multicut_xl.solve.model.methods import allowed_patterns
 from multicut_xl.solve.model.objective import UNCOVERED, Model
 from multicut_xl.solve.model.start import heuristic_runs, previous_runs
-from multicut_xl.solve.patterns.heuristics import cover
+from multicut_xl.solve.patterns.heuristics import cover, passes
 from multicut_xl.solve.programs.relaxation import Relaxation, Relaxed
 from multicut_xl.solve.programs.visits import setup_bound
 from multicut_xl.solve.search.choosing import choices
@@ -47,9 +47,9 @@ class Search:
         self.halfway = time.monotonic() + self.settings.time_limit / 2
         self.effort = max(1, self.settings.time_limit / 60)
         self.among = allowed_patterns(model)
-        self.items = len(model.machine.grade_of)
+        self.items = len(model.patterns.grade_of)
         self.size = self.items * len(model.open_periods) * max(1, self.items / 100)  # More items slow each solve too.
-        self.charged = bool(model.charges.any or model.min_run)
+        self.charged = bool(model.charges.any or model.mounts.min_run.any())
         self.branched = np.nan  # The cost of the last plan that CBC was given.
         self.optimal = False  # Whether the relaxation reached its optimum.
 
@@ -91,10 +91,14 @@ class Search:
         if self.size > LARGE and not self.among:
             # Column generation takes long to find patterns without trim for so many items; the knapsack rule does not.
             pieces = model.made_to_date(self.runs)[:, -1].astype(np.int64)
-            runs = takewhile(lambda _: self.early(), cover(model.problem, model.machine.widest(), pieces, "knapsack"))
-            patterns |= dict.fromkeys((roll, tuple(lane[:2] for lane in lanes)) for roll, _, lanes in runs)
+            for machine, rules in passes(model.patterns)[:1]:
+                runs = takewhile(lambda _: self.early(), cover(model.problem, rules, pieces, "knapsack"))
+                found = ((roll, tuple(lane[:2] for lane in lanes)) for roll, _, lanes in runs)
+                patterns |= dict.fromkeys((model.mounts.number(machine, roll), pattern) for roll, pattern in found)
         relaxation.add(map(model.slot, self.runs))
-        relaxation.add((t, *placed) for placed in patterns if model.machine.allows(*placed) for t in model.open_periods)
+        relaxation.add(
+            (t, *placed) for placed in patterns if model.patterns.allows(*placed) for t in model.open_periods
+        )
         best = area_prices(model)
         rounds = ROUNDS * self.effort * (LARGE / self.size) ** 0.5
         for done, (relaxed, prices) in enumerate(relaxation.generate(self.among)):
@@ -109,7 +113,7 @@ class Search:
         else:
             self.optimal = True
         self.send("paper", relaxed.prices.paper)
-        if model.setup and tight and self.early():
+        if model.mounts.setup_cost.any() and tight and self.early():
             self.prove(setup_bound(model, prices if self.optimal else best, relaxed.made.sum(axis=1)))
         return relaxed
 
@@ -139,7 +143,7 @@ class Search:
         work = effort * SOLVES * min(1, self.items / 20) ** 2 * max(1, self.items / 150) ** 0.2
         if model.charges.heeds_rolls or self.settings.split_cost:
             work *= 1.3 if previous else min(3.5, max(1, self.items / 8))
-        elif len(model.machine.grades) == 1:  # Its two walks cover the same ground.
+        elif len(model.patterns.grades) == 1:  # Its two walks cover the same ground.
             work *= 1.5
         for choice in choices(model, relaxed, self.among, previous, work, team):
             self.round(choice)
@@ -147,10 +151,10 @@ class Search:
     def dive(self, relaxed: Relaxed) -> None:
         """It pays where whole sheets lose more than the charges cost, and a planner can wait for it."""
         model, sheet = self.model, self.model.lengths.mean()
-        work = self.size * (2 if model.machine.listed else 8) / self.effort
+        work = self.size * (2 if model.patterns.listed else 8) / self.effort
         charges = model.charges.of([*map(model.slot, self.runs)])[0] / max(1, len(self.runs))
         if work > LARGE or (
-            model.job == "plan" and max(charges / (model.price.mean() or 1), model.min_run) > 5 * sheet
+            model.job == "plan" and max(charges / (model.price.mean() or 1), model.mounts.min_run.min()) > 5 * sheet
         ):
             return
         # Rounding that only just meets the gap is still worth one dive, which mostly halves what is left.

@@ -24,9 +24,9 @@ class Walk:
         self.random = random.Random(int(offers.noise.integers(2**32)))
         charges, items, several = model.charges, set(judge.relaxation.items.tolist()), len(model.open_periods) > 1
         self.known = [
-            (period, roll, pattern)
-            for period, roll, pattern in sorted(charges.known - set(charges.fixed) if charges.new else ())
-            if period in model.open_periods and pattern[0][0] in items and model.machine.allows(roll, pattern)
+            (period, mount, pattern)
+            for period, mount, pattern in sorted(charges.known - set(charges.fixed) if charges.new else ())
+            if period in model.open_periods and pattern[0][0] in items and model.patterns.allows(mount, pattern)
         ]
         self.moves: dict[Callable[[], Choice], float] = {  # And how often each is tried.
             self._rebuild: 10,
@@ -36,6 +36,7 @@ class Walk:
             self._unmount: 2 * charges.heeds_rolls,
             self._remount: 2 * (charges.heeds_rolls and several),
             self._narrow: 0.3 * bool(model.problem.settings.split_cost),
+            self._transfer: 2 * (len(model.problem.machines) > 1),
             self._restore: 2 * bool(self.known),
         }
 
@@ -43,7 +44,7 @@ class Walk:
         """Drop each run that does not pay, the shortest first."""
         for slot in sorted(self.choice.lengths, key=self.choice.lengths.__getitem__):
             length = self.choice.lengths.get(slot)
-            if length and (self.model.charges.any or length < self.model.min_run + 1e-6):
+            if length and (self.model.charges.any or length < self.model.mounts.min_run[slot[1]] + 1e-6):
                 tried = self.judge(self.choice.without([slot]), self.choice)
                 self.choice = tried if tried.cost < self.choice.cost else self.choice
 
@@ -94,8 +95,21 @@ class Walk:
         to = self._near(mount[0], True)
         return self.judge(((to, *slot[1:]) if slot[:2] == mount else slot for slot in self.choice.lengths), self.choice)
 
+    def _transfer(self) -> Choice:
+        """Move a run, or all that its roll runs in its period, to another machine."""
+        model, first = self.model, self._any()
+        machine = self.random.randrange(len(model.problem.machines))
+        mount = model.mounts.number(machine, int(model.mounts.roll[first[1]]))
+        moved = (
+            [slot for slot in self.choice.lengths if slot[:2] == first[:2]] if self.random.random() < 0.5 else [first]
+        )
+        if mount == first[1] or not all(model.patterns.allows(mount, slot[2]) for slot in moved):
+            return NONE
+        period = self._near(first[0])
+        return self.judge([*self.choice.without(moved), *((period, mount, slot[2]) for slot in moved)], self.choice)
+
     def _unmount(self) -> Choice:
-        """Do without a roll in one period; most often one that has few runs."""
+        """Do without a mount in one period; most often one that has few runs."""
         mounts = [slot[:2] for slot in self.choice.lengths]
         mount = min(self.random.choices(list(dict.fromkeys(mounts)), k=2), key=mounts.count)
         dropped = [slot for slot in self.choice.lengths if slot[:2] == mount]
@@ -103,10 +117,12 @@ class Walk:
 
     def _narrow(self) -> Choice:
         """Take an item out of a run."""
-        period, roll, pattern = slot = self._any()
+        period, mount, pattern = slot = self._any()
         gone = self.random.choice(pattern)
         rest = tuple(lane for lane in pattern if lane != gone)
-        return self.judge(self.choice.without([slot]) + [(period, roll, rest)] * bool(rest), self.choice)
+        if rest and not self.model.patterns.within_trim(mount, rest):
+            return NONE
+        return self.judge(self.choice.without([slot]) + [(period, mount, rest)] * bool(rest), self.choice)
 
     def _restore(self) -> Choice:
         """Bring back a run of the previous plan, in place of new ones."""
@@ -123,10 +139,10 @@ class Walk:
             for item, lanes in slot[2]:
                 freed[item] += lanes * self.choice.lengths[slot] / model.lengths[item]
         if unmount:
-            period, roll, pattern = dropped[0]
+            period, mount, pattern = dropped[0]
             if self.random.random() < 0.5:  # Another roll may take its place.
-                refill.mounting[choose(model.machine.grade_of[pattern[0][0]].rolls), self._near(period)] = 0
-            refill.mounting[roll, period] = np.inf
+                refill.mounting[choose(model.patterns.grade_of[pattern[0][0]].mounts), self._near(period)] = 0
+            refill.mounting[mount, period] = np.inf
         for _ in range(2 + len(dropped) // 2 if dropped else 0):
             if self.worth <= refill.guess.cost < np.inf:
                 refill.offer(freed, {choose(periods), self._near(choose(periods))}, dropped)

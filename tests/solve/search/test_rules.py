@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from multicut_xl.problem import Item
-from multicut_xl.solve.patterns import machine as patterns
+from multicut_xl.solve.patterns import rules as patterns
 from tests.books import book, random_book
 from tests.solve.oracle import assert_valid, searched
 
