@@ -19,16 +19,19 @@ from multicut_xl.settings import MILLIMETRES, SPECS
 
 SETTINGS_FILE = "Settings for order lists.txt"
 HEADING = "# For order lists that are dropped on Multicut. Add any setting, one to a line, such as setup_cost=50."
+FOR_A_LIST = {"preset": "mill"}
 MACHINE = [name for name, spec in SPECS.items() if spec.default is MISSING]
 
 
 def plan_dropped(arguments: Sequence[str], folder: Path, show: Callable[[Path], None]) -> int:
-    """The exit status. The files come first; anything after them goes to `multicut plan`."""
+    """Plan each file, and return the exit status. The files come first, and the rest goes to `multicut plan`."""
     files = [Path(name) for name in takewhile(lambda argument: not argument.startswith("--"), arguments)]
     if not files:
         terminal.complain("Drag a saved workbook or an order list onto this script, and let go.")
         return cli.REFUSED
-    return max([_plan(file, arguments[len(files) :], folder / SETTINGS_FILE, show) for file in files])
+    flags = arguments[len(files) :]
+    statuses = [_plan(file, flags, folder / SETTINGS_FILE, show) for file in files]
+    return max(statuses)
 
 
 def _plan(file: Path, flags: Sequence[str], kept: Path, show: Callable[[Path], None]) -> int:
@@ -36,7 +39,8 @@ def _plan(file: Path, flags: Sequence[str], kept: Path, show: Callable[[Path], N
         terminal.complain(f"There is no file {file}. Windows garbles a name or folder with & , ; = or ^: rename it.")
         return cli.REFUSED
     terminal.say(f"Planning {file.name}")
-    settings = _settings_for(file, kept, re.findall(r"--set[ =](\w+)", " ".join(flags)))
+    typed = re.findall(r"--set[ =](\w+)", " ".join(flags))
+    settings = _settings_for(file, kept, typed)
     results = file.with_name(f"{file.stem}-results.xlsx")
     sets = [f"--set={name}={value}" for name, value in settings.items()]
     status = cli.main(["plan", str(file.absolute()), "--out", str(results.absolute()), *sets, *flags])
@@ -46,17 +50,19 @@ def _plan(file: Path, flags: Sequence[str], kept: Path, show: Callable[[Path], N
 
 
 def _settings_for(file: Path, kept: Path, typed: Sequence[str]) -> dict[str, str]:
-    """A workbook brings its own. For a bare list, the machine is asked for once and kept."""
-    settings = _read(kept)
+    """Return the settings to add. A workbook brings its own. A bare list's machine is asked for once and kept."""
+    settings = FOR_A_LIST | _read(kept)
+    unit = settings["unit"] if settings.get("unit") in MILLIMETRES else "mm"
     try:
-        own = read_import(file, unit=settings["unit"] if settings.get("unit") in MILLIMETRES else "mm").given
+        in_file = read_import(file, unit=unit).given
     except (InputError, OSError):
         return {}  # `plan` will say why.
-    own |= set(typed)
-    if all(name in own for name in MACHINE):
+    if all(name in in_file for name in MACHINE):
         return {}
-    settings = {name: value for name, value in settings.items() if name not in own}
-    if answers := _ask([name for name in MACHINE if name not in own and name not in settings], settings):
+    given = {*in_file, *typed}
+    settings = {name: value for name, value in settings.items() if name not in given}
+    answers = _ask([name for name in MACHINE if name not in given and name not in settings], settings)
+    if answers:
         settings |= answers
         try:
             read_file(file, settings)
@@ -64,7 +70,8 @@ def _settings_for(file: Path, kept: Path, typed: Sequence[str]) -> dict[str, str
             return settings
         _keep(answers, kept)
     if settings:
-        terminal.say(f"Settings: {', '.join(map('='.join, settings.items()))}. To change them, edit {kept}")
+        shown = ", ".join(f"{name}={value}" for name, value in settings.items())
+        terminal.say(f"Settings: {shown}. To change them, edit {kept}")
     return settings
 
 
@@ -80,18 +87,28 @@ def _ask(names: Sequence[str], settings: Mapping[str, str]) -> dict[str, str]:
 
 
 def _lines(kept: Path) -> list[str]:
-    content = kept.read_bytes() if kept.exists() else HEADING.encode()
-    return content.decode("utf-16" if content.startswith(BOM_UTF16_LE) else "utf-8-sig", "replace").splitlines()
+    """Return the lines of the settings file, in whichever encoding Notepad saved it."""
+    if not kept.exists():
+        return [HEADING]
+    content = kept.read_bytes()
+    encoding = "utf-16" if content.startswith(BOM_UTF16_LE) else "utf-8-sig"
+    return content.decode(encoding, "replace").splitlines()
 
 
 def _read(kept: Path) -> dict[str, str]:
-    pairs = (line.partition("=") for line in map(str.strip, _lines(kept)) if line and not line.startswith("#"))
-    return {"_".join(name.lower().replace("-", " ").split()): value.strip() for name, _, value in pairs}
+    settings = {}
+    for line in map(str.strip, _lines(kept)):
+        if line and not line.startswith("#"):
+            name, _, value = line.partition("=")
+            words = name.lower().replace("-", " ").split()
+            settings["_".join(words)] = value.strip()
+    return settings
 
 
 def _keep(answers: Mapping[str, str], kept: Path) -> None:
+    lines = [*_lines(kept), *(f"{name}={value}" for name, value in answers.items())]
     kept.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(kept, "\r\n".join([*_lines(kept), *map("=".join, answers.items()), ""]).encode())
+    write_whole(kept, "".join(f"{line}\r\n" for line in lines).encode())
 
 
 if sys.platform == "win32" and __name__ == "__main__":

@@ -10,6 +10,7 @@ from multicut_xl.bundle.dropping import SETTINGS_FILE, plan_dropped
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_file
+from tests.released.format_2.stored import FILES
 
 
 @pytest.fixture
@@ -69,6 +70,15 @@ def test_settings_added_in_notepad_are_used_and_kept(drop, orders, tmp_path, enc
     drop(orders, typed="7\n3\n")
     (settings,) = drop(orders)
     assert (settings.setup_cost, settings.roll_width, settings.slitters) == (50, (3000,), 7)
+
+
+def test_a_list_is_planned_at_a_mills_costs_and_an_old_workbook_at_its_own(drop, orders, tmp_path):
+    listed, workbook = drop(orders, FILES / "monday.xlsm", typed="2800\n7\n3\n")
+    assert listed.preset == "mill"
+    assert workbook.preset == "research"
+    with (tmp_path / "Multicut" / SETTINGS_FILE).open("a") as kept:
+        kept.write("preset=research\n")
+    assert drop(orders)[0].preset == "research"
 
 
 def test_a_file_that_is_lost_does_not_stop_the_others(drop, orders, capsys):

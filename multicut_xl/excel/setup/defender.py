@@ -1,31 +1,62 @@
-"""Microsoft Defender's rule "Block all Office applications from creating child processes", which many firms turn on."""
+"""The safeguards of Windows that can stop Multicut: two of Microsoft Defender's rules, and Smart App Control."""
 
 from __future__ import annotations
 
 import re
 import sys
 
-RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
-BLOCK, WARN = "1", "6"  # To warn is to block until the user objects. The other states are off, and audit.
-_POLICY, _RULES = r"SOFTWARE\Policies\Microsoft\Windows Defender", r"Windows Defender Exploit Guard\ASR\Rules"
-# A key and a value in it, for Group Policy, for Intune, and for the computer's own setting, which they override.
-PLACES = (
-    (rf"{_POLICY}\{_RULES}", RULE),
-    (rf"{_POLICY}\Policy Manager", "ASRRules"),
-    (rf"SOFTWARE\Microsoft\Windows Defender\{_RULES}", RULE),
+CHILD_PROCESSES = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"  # Block all Office applications from creating child processes.
+WIN32_CALLS = "92E97FA1-2EDF-4476-BDD6-9DD0B4DDDC7B"  # Block Win32 API calls from Office macros.
+BLOCKING = ("1", "6")  # Block, and warn, which blocks until the user objects. The other states are off, and audit.
+POLICY = r"SOFTWARE\Policies\Microsoft\Windows Defender"
+RULES = r"Windows Defender Exploit Guard\ASR\Rules"
+SMART_APP_CONTROL = r"SYSTEM\CurrentControlSet\Control\CI\Policy", "VerifiedAndReputablePolicyState"
+ENFORCING = 1  # 0 is off. 2 is evaluation, which blocks nothing.
+
+BLOCKS_PYTHON = (
+    f"Microsoft Defender's rule {CHILD_PROCESSES} stops Excel from starting other programs, so no button can work. "
+    "Ask your IT department to lift it for you, or to make an exclusion. Meanwhile, save the workbook and drop it on "
+    '"Drop a file here to plan it", or give it to `multicut plan`.'
+)
+BLOCKS_ADD_IN = (
+    f"Microsoft Defender's rule {WIN32_CALLS} stops macros that call Windows, as the add-in does for the MC_ formulas. "
+    "It may block the whole add-in. Ask your IT department to exclude multicut.xlam, and xlwings.xlam if you have it, "
+    "from that rule."
+)
+BLOCKS_UNSIGNED = (
+    "Smart App Control is on. It can block libraries that are not signed, as the solver's and xlwings' are not, and "
+    "it allows no exceptions. If Windows says that it blocked a part of Multicut, use another computer, or see "
+    "Smart App Control in the manual's troubleshooting page."
 )
 
 
-def blocks_python() -> bool:
-    """Whether the rule is on. Its exclusions are hidden from an ordinary user, so Excel may still get through."""
-    for key, name in PLACES:
-        # Intune keeps all its rules in one text: ID=1|ID=2.
-        if state := re.search(rf"{RULE}=(\d+)", f"{name}={_value(key, name)}", re.IGNORECASE):
-            return state[1] in (BLOCK, WARN)
+def obstacles() -> list[str]:
+    """Return a few sentences on each safeguard that is on. Multicut may still get through it."""
+    found = []
+    if _rule_blocks(CHILD_PROCESSES):
+        found.append(BLOCKS_PYTHON)
+    if _rule_blocks(WIN32_CALLS):
+        found.append(BLOCKS_ADD_IN)
+    if _value(*SMART_APP_CONTROL) == ENFORCING:
+        found.append(BLOCKS_UNSIGNED)
+    return found
+
+
+def _rule_blocks(rule: str) -> bool:
+    """Return whether the rule is on. Its exclusions are hidden from an ordinary user."""
+    group_policy = _value(rf"{POLICY}\{RULES}", rule)
+    intune = _value(rf"{POLICY}\Policy Manager", "ASRRules")  # All the rules are in one text: ID=1|ID=2.
+    computers_own = _value(rf"SOFTWARE\Microsoft\Windows Defender\{RULES}", rule)
+    # The first that names the rule overrides the others.
+    for setting in (f"{rule}={group_policy}", str(intune), f"{rule}={computers_own}"):
+        state = re.search(rf"{rule}=(\d+)", setting, re.IGNORECASE)
+        if state:
+            return state[1] in BLOCKING
     return False
 
 
 def _value(key: str, name: str) -> object:
+    """Return a value from the computer's part of the registry, or empty text."""
     if sys.platform == "win32":
         import winreg
 

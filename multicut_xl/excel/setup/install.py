@@ -14,7 +14,7 @@ NEXT = "Restart Excel. New workbook, on its Multicut tab, or `multicut new plan.
 
 
 def install(xlwings_too: bool = True) -> list[str]:
-    """What was done, for the terminal. A second run changes nothing. Raises OSError with what to do.
+    """Install the add-ins, and return what was done. A second run changes nothing. An OSError says what to do.
 
     Only the own buttons of a first-release workbook need xlwings' add-in, whose `RunPython` any workbook's formula can
     call. Without `xlwings_too`, it is only kept up to date where it is there already.
@@ -27,15 +27,17 @@ def install(xlwings_too: bool = True) -> list[str]:
 
 
 def uninstall() -> list[str]:
-    """Undo `install`, unless Excel has since been pointed at another Python. Raises OSError with what to do."""
-    key = f"INTERPRETER_{places.system()}"
-    python, before = places.read_config(key), places.read_config(f"{key}{BEFORE}")
+    """Undo `install`, unless Excel has since been pointed at another Python. An OSError says what to do."""
     if not places.system():
         return ["There is nothing to remove on this system."]
+    key = places.interpreter_key()
+    python = places.read_config(key)
+    before = places.read_config(f"{key}{BEFORE}")
     if python and Path(python) != places.interpreter() and Path(python).exists():
         return [f"Excel is connected to another Python, {python}, and is left as it is."]
-    # Whoever had a Python in xlwings' settings before has other uses for its add-in.
-    ours = add_in.files() | (_xlwings_files() if python and not before else {})
+    ours = add_in.files()
+    if python and not before:  # Whoever had a Python in xlwings' settings before has other uses for its add-in.
+        ours |= _xlwings_files()
     lines = [_remove(path) for path in ours if path.exists()]
     if python:
         places.write_config({key: before, f"{key}{BEFORE}": ""})
@@ -43,10 +45,10 @@ def uninstall() -> list[str]:
 
 
 def _xlwings_files() -> dict[Path, bytes]:
-    pairs = [(places.xlwings_file("addin", places.ADDIN), places.startup_folder() / places.ADDIN)]
+    copies = [places.xlwings_add_in()]
     if places.system() == "MAC":
-        pairs.append(places.mac_script())
-    return {target: source.read_bytes() for source, target in pairs}
+        copies.append(places.mac_script())
+    return {copy.installed: copy.shipped.read_bytes() for copy in copies}
 
 
 def _put(path: Path, content: bytes) -> str:
@@ -71,12 +73,14 @@ def _remove(path: Path) -> str:
 
 
 def _point_at_this_python() -> list[str]:
-    python, key = places.interpreter(), f"INTERPRETER_{places.system()}"
+    python = places.interpreter()
+    key = places.interpreter_key()
     if places.system() == "MAC" and python != Path(sys.executable):
         python.parent.mkdir(exist_ok=True)
         write_whole(python, f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n'.encode())
         python.chmod(0o755)
-    settings, lines = {key: str(python)}, [f"Workbooks will use {sys.executable}."]
+    settings = {key: str(python)}
+    lines = [f"Workbooks will use {sys.executable}."]
     before = places.read_config(key) or places.read_config("INTERPRETER")
     if before not in ("", str(python)):
         settings = {f"{key}{BEFORE}": before} | settings

@@ -18,19 +18,20 @@ from multicut_xl.excel.template.built import ADD_IN
 from multicut_xl.report import RESULTS
 
 SECONDS = 60
-# Two lanes of ten cuts of 1 m.
-FORMULA, ANSWER = "=MC_LENGTH(1400,1000,20,2800,7,3)", 10
+FORMULA = "=MC_LENGTH(1400,1000,20,2800,7,3)"
+ANSWER = 10  # Two lanes of ten cuts of 1 m.
 
 
 def try_out(book: Any) -> tuple[bool, str]:
-    """The workbook's own macros, which go through the xlwings add-in where there is one."""
-    if trouble := blocks.macro(book, "SetUpTrouble"):
+    """Try the workbook's own macros, which go through the xlwings add-in where there is one."""
+    trouble = blocks.macro(book, "SetUpTrouble")
+    if trouble:
         return False, f"In Excel: {trouble}"
     if not _estimates(book, lambda: blocks.macro(book, "QuickEstimate")):
         return False, "Quick estimate wrote nothing. Press it in a new workbook, and read what Excel shows."
     if places.system() == "MAC":
         return True, "Excel ran Quick estimate. The MC_ formulas need Excel for Windows."
-    cell = book.sheets["Start"].range("H1")
+    cell = book.sheets["Start"].range("Z1")
     cell.formula = FORMULA
     book.app.calculate()
     if cell.value != ANSWER:
@@ -39,15 +40,17 @@ def try_out(book: Any) -> tuple[bool, str]:
 
 
 def try_add_in(book: Any) -> tuple[bool, str]:
-    """Multicut's add-in, which serves the active workbook and starts Python in a way of its own."""
+    """Try Multicut's add-in, which serves the active workbook and starts Python in a way of its own."""
     if not _estimates(book, book.app.macro(f"{ADD_IN.name}!QuickEstimate")):
         return False, "The add-in's Quick estimate wrote nothing. Press it on the Multicut tab, and read what it says."
     return True, "Multicut's add-in works too."
 
 
 def _estimates(book: Any, press: Callable[[], object]) -> bool:
+    """Press Quick estimate, and return whether its sheet changed."""
     cells = book.sheets["Estimates"].range(blocks.address(RESULTS["Estimates"].areas[0]))
-    empty, end = cells.value, time.monotonic() + SECONDS
+    empty = cells.value
+    end = time.monotonic() + SECONDS
     press()
     while cells.value == empty:  # On a Mac the macro returns at once.
         if time.monotonic() > end:
@@ -59,7 +62,7 @@ def _estimates(book: Any, press: Callable[[], object]) -> bool:
 
 
 def _scratch(folder: str, number: int) -> Path:
-    """A name of its own, because on a Mac xlwings finds a button's workbook by name."""
+    """Copy the template under a name of its own, because on a Mac xlwings finds a button's workbook by name."""
     return shutil.copyfile(template_path(), Path(folder, f"{Path(folder).name}-{number}.xlsm"))
 
 
@@ -73,14 +76,15 @@ def main() -> int:
             with xlwings.App(visible=True, add_book=False) as app:
                 if places.system() == "WIN":  # An Excel that a program starts loads no add-ins by itself.
                     for name in (places.ADDIN, ADD_IN.name):
-                        if (path := places.startup_folder() / name).exists():
-                            app.books.open(path)
+                        if (places.startup_folder() / name).exists():
+                            app.books.open(places.startup_folder() / name)
                 well, text = try_out(app.books.open(_scratch(folder, 1)))
                 if well:
                     well, more = try_add_in(app.books.open(_scratch(folder, 2)))
                     text += f" {more}"
         except Exception as error:
-            well, text = False, f"Excel could not be tried: {error}. See that it is installed and allows macros."
+            well = False
+            text = f"Excel could not be tried: {error}. See that it is installed and allows macros."
     print(" ".join(text.split()))
     return 0 if well else 1
 

@@ -1,16 +1,18 @@
-"""Defender's rule against Office starting programs, as each tool writes it in the registry."""
+"""Defender's rules and Smart App Control, as each tool writes them in the registry."""
 
 import sys
 
 import pytest
 
-from multicut_xl.excel.setup import defender
+from multicut_xl.excel.setup import defender, doctor, places
 
 ID = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
 OTHER = "be9ba2d9-53ea-4cdc-84e5-9b1eeee46550"
 GROUP_POLICY = r"SOFTWARE\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules", ID
 INTUNE = r"SOFTWARE\Policies\Microsoft\Windows Defender\Policy Manager", "asrrules"
 LOCAL = r"SOFTWARE\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules", ID
+WIN32_ID = "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
+SMART_APP_CONTROL = r"SYSTEM\CurrentControlSet\Control\CI\Policy", "verifiedandreputablepolicystate"
 
 
 @pytest.fixture
@@ -51,4 +53,23 @@ def write(monkeypatch):
 def test_the_rule_blocks_unless_it_is_off_or_only_audits(write, values, blocks):
     for place, value in values.items():
         write(*place, value)
-    assert defender.blocks_python() == blocks
+    assert defender.obstacles() == ([defender.BLOCKS_PYTHON] if blocks else [])
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "words"),
+    [
+        ((GROUP_POLICY[0], WIN32_ID), "1", WIN32_ID.upper()),
+        (INTUNE, f"{ID}=2|{WIN32_ID}=6", WIN32_ID.upper()),
+        (SMART_APP_CONTROL, 1, "Smart App Control"),
+        (SMART_APP_CONTROL, 2, None),
+    ],
+)
+def test_doctor_names_the_rule_against_win32_calls_and_smart_app_control(write, monkeypatch, place, value, words):
+    monkeypatch.setattr(places, "system", lambda: "WIN")
+    monkeypatch.setattr(doctor, "_solver", doctor._python)
+    monkeypatch.setattr(doctor, "_add_in", doctor._python)
+    monkeypatch.setattr(doctor, "_xlwings", list)
+    write(*place, value)
+    to_mend = [line for line in doctor.doctor(try_excel=False)[1] if line.startswith("MEND")]
+    assert [words in line for line in to_mend] == ([True] if words else [])

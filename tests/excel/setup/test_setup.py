@@ -9,6 +9,7 @@ import pytest
 import xlwings
 
 from multicut_xl.excel.setup import defender, doctor, install, places, trial
+from multicut_xl.excel.setup.doctor import Finding
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from tests.excel.add_in_desk import AddInDesk
 from tests.excel.desk import Desk
@@ -28,7 +29,7 @@ PLACES = {
 def pretend(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     monkeypatch.setenv("APPDATA", str(tmp_path / "Roaming"))
-    monkeypatch.setattr(doctor, "_excel", lambda: (True, "Excel was tried."))
+    monkeypatch.setattr(doctor, "_excel", lambda: Finding(True, "Excel was tried."))
     return lambda system: monkeypatch.setattr(places, "system", lambda: system)
 
 
@@ -91,9 +92,9 @@ def test_uninstall_leaves_alone_what_another_python_has_installed_since(pretend,
 @pytest.mark.parametrize("button_works", [True, False])
 def test_doctor_names_defenders_rule_unless_excel_gets_through(pretend, monkeypatch, button_works):
     pretend("MAC")
-    monkeypatch.setattr(defender, "blocks_python", lambda: True)
-    monkeypatch.setattr(doctor, "_solver", lambda: (True, ""))
-    monkeypatch.setattr(doctor, "_excel", lambda: (button_works, ""))
+    monkeypatch.setattr(defender, "obstacles", lambda: [defender.BLOCKS_PYTHON])
+    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
+    monkeypatch.setattr(doctor, "_excel", lambda: Finding(button_works, ""))
     install.install()
     named = [line for line in doctor.doctor()[1] if "D4F940AB-401B-4EFC-AADC-AD5F3C50688A" in line]
     assert [line[:4] for line in named] == ([] if button_works else ["MEND"])
@@ -111,7 +112,7 @@ def test_on_a_mac_a_python_with_a_space_in_its_path_gets_a_launcher(pretend, tmp
 
 def test_doctor_finds_what_install_mends_and_then_tries_excel(pretend, tmp_path, monkeypatch):
     pretend("MAC")
-    monkeypatch.setattr(doctor, "_solver", lambda: (True, ""))
+    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
     well, lines = doctor.doctor()
     assert not well and sum(line.startswith("MEND") and "multicut install" in line for line in lines) == 4
     install.install()
@@ -131,7 +132,7 @@ def test_on_windows_doctor_looks_for_the_dll_where_the_add_in_does(pretend, tmp_
     (python := tmp_path / "env/Scripts/python.exe").parent.mkdir(parents=True)
     python.touch()
     monkeypatch.setattr(sys, "executable", str(python))
-    monkeypatch.setattr(doctor, "_solver", lambda: (True, ""))
+    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
     install.install()
     assert ["DLL" in line for line in doctor.doctor()[1] if line.startswith("MEND")] == [True]
     (tmp_path / f"env/xlwings64-{xlwings.__version__}.dll").touch()
@@ -145,7 +146,7 @@ def test_on_windows_doctor_looks_for_the_dll_where_the_add_in_does(pretend, tmp_
 )
 def test_doctor_finds_a_python_that_will_not_do(pretend, monkeypatch, name, value, words):
     pretend("")
-    monkeypatch.setattr(doctor, "_solver", lambda: (True, ""))
+    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
     with patch.object(sys, name, value):
         well, lines = doctor.doctor()
     assert not well and lines[0].startswith("MEND") and words in lines[0]
