@@ -20,21 +20,24 @@ def worked_out(formula):
     sheet = [cells(line)[1:] for line in PAGE.splitlines() if line.startswith("| **")]
 
     def argument(text):
-        if not (found := re.fullmatch(r"(\w)(\d):(\w)(\d)", text)):
+        found = re.fullmatch(r"(\w)(\d):(\w)(\d)", text)
+        if not found:
             return text.strip('"')
         left, right = ("ABCDEF".index(letter) for letter in found.group(1, 3))
         return [row[left : right + 1] for row in sheet[int(found[2]) - 1 : int(found[4])]]
 
     name, arguments = re.fullmatch(r"=(\w+)\((.*)\)", formula).groups()
-    return getattr(udfs, name)(*map(argument, arguments.split(", ")))
+    return getattr(udfs, name)(*map(argument, arguments.split(",")))
 
 
 def test_each_example_gives_what_the_page_shows():
     examples = re.findall(r"^\| `(=MC_.*?)` \| (.*?) \|", PAGE, re.MULTILINE)
     assert len(examples) == 6
     for formula, shown in examples:
-        answer, decimals = worked_out(formula), len(shown.partition(".")[2])
-        assert ", ".join(f"{n:.{decimals}f}" for n in (answer[0] if isinstance(answer, list) else [answer])) == shown
+        answer = worked_out(formula)
+        figures = answer[0] if isinstance(answer, list) else [answer]
+        decimals = len(shown.partition(".")[2])
+        assert ", ".join(f"{figure:.{decimals}f}" for figure in figures) == shown
     formula, table = re.search(r"`(=MC_PATTERNS.*?)`.*?\n\n(.*?)\n\n", PAGE, re.DOTALL).groups()
     assert worked_out(formula) == [pytest.approx(cells(line)) for line in table.splitlines() if "---" not in line]
 
@@ -42,4 +45,7 @@ def test_each_example_gives_what_the_page_shows():
 @pytest.mark.parametrize("name", udfs.__all__)
 def test_the_page_lists_each_functions_arguments_in_order(name):
     parameters = inspect.signature(getattr(udfs, name)).parameters.values()
-    assert f"\n{name}({', '.join(p.name if p.default is p.empty else f'[{p.name}]' for p in parameters)})\n" in PAGE
+    listed = re.search(rf"^{name}\((.*)\)$", PAGE, re.MULTILINE)[1]
+    for short, meaning in re.findall(r"^([A-Z]+): (.*)$", PAGE, re.MULTILINE):
+        listed = listed.replace(short, meaning)
+    assert listed.split(", ") == [one.name if one.default is one.empty else f"[{one.name}]" for one in parameters]

@@ -34,6 +34,29 @@ def test_the_figures_are_those_of_arithmetic():
     assert MC_LENGTH(48, 36, 10, 96, 7, 3, unit="in", edge_trim=0.5) == 30
 
 
+def test_the_machines_limits_hold_in_each_function():
+    # Alone, three lanes of 800 leave 400 unused. Beside the other item, two of them fill the roll.
+    orders = [800, 1200], [1000, 1000], [30, 1], *MACHINE
+    assert max(row[6] or 0 for row in MC_PATTERNS(*orders)[1:]) == 400
+    assert max(row[6] or 0 for row in MC_PATTERNS(*orders, max_trim=100)[1:]) == 0
+    assert MC_LENGTH(*orders, max_trim=100) == 15
+    assert MC_LENGTH(700, 1000, 40, [2100, 2800], 7, 3, max_roll_width=2500) == 14
+    assert MC_LOWER_BOUND(700, 1000, 42, [2100, 2800], 7, 3, max_roll_width=2500) == 14
+
+
+@pytest.mark.parametrize("function", [MC_LENGTH, MC_LOWER_BOUND, MC_PATTERNS])
+@pytest.mark.parametrize(("limit", "value"), [("min_width", 600), ("min_length", 300), ("max_length", 900)])
+def test_an_item_beyond_a_limit_gets_a_message_that_names_the_limit(function, limit, value):
+    message = function(*ORDERS, **{limit: value})
+    assert str(message).startswith("Multicut: ")
+    assert str(value) in message
+
+
+def test_an_item_that_no_pattern_holds_within_the_trim_limit_is_not_left_out_in_silence():
+    message = MC_LENGTH(800, 1000, 30, *MACHINE, max_trim=100)
+    assert str(message).startswith("Multicut: ")
+
+
 def test_the_patterns_spill_as_a_table():
     assert MC_PATTERNS([1200, 700], [1000, 250], [20, 3], *MACHINE, "width", names=["Big", "007"]) == [
         ["Item", "Run", "Lanes", "Cuts", "Pieces", "Length (m)", "Trim (mm)"],

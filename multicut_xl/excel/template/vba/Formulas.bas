@@ -3,33 +3,43 @@ Attribute VB_Name = "Formulas"
 Option Explicit
 
 Public Function MC_LENGTH(widths, lengths, demands, roll_width, slitters, cutters, _
-        Optional rule, Optional unit, Optional edge_trim, Optional grades)
+        Optional rule, Optional unit, Optional edge_trim, Optional grades, _
+        Optional max_trim, Optional max_roll_width, Optional min_width, Optional min_length, Optional max_length)
     MC_LENGTH = CallPython("MC_LENGTH", _
-        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades))
+        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades, _
+            max_trim, max_roll_width, min_width, min_length, max_length))
 End Function
 
 Public Function MC_TRIM_LOSS(widths, lengths, demands, roll_width, slitters, cutters, _
-        Optional rule, Optional unit, Optional edge_trim, Optional grades)
+        Optional rule, Optional unit, Optional edge_trim, Optional grades, _
+        Optional max_trim, Optional max_roll_width, Optional min_width, Optional min_length, Optional max_length)
     MC_TRIM_LOSS = CallPython("MC_TRIM_LOSS", _
-        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades))
+        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades, _
+            max_trim, max_roll_width, min_width, min_length, max_length))
 End Function
 
 Public Function MC_SAVING(widths, lengths, demands, roll_width, slitters, cutters, _
-        Optional rule, Optional unit, Optional edge_trim, Optional grades)
+        Optional rule, Optional unit, Optional edge_trim, Optional grades, _
+        Optional max_trim, Optional max_roll_width, Optional min_width, Optional min_length, Optional max_length)
     MC_SAVING = CallPython("MC_SAVING", _
-        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades))
+        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades, _
+            max_trim, max_roll_width, min_width, min_length, max_length))
 End Function
 
 Public Function MC_LOWER_BOUND(widths, lengths, demands, roll_width, slitters, cutters, _
-        Optional unit, Optional edge_trim, Optional grades)
+        Optional unit, Optional edge_trim, Optional grades, _
+        Optional max_trim, Optional max_roll_width, Optional min_width, Optional min_length, Optional max_length)
     MC_LOWER_BOUND = CallPython("MC_LOWER_BOUND", _
-        Array(widths, lengths, demands, roll_width, slitters, cutters, unit, edge_trim, grades))
+        Array(widths, lengths, demands, roll_width, slitters, cutters, unit, edge_trim, grades, _
+            max_trim, max_roll_width, min_width, min_length, max_length))
 End Function
 
 Public Function MC_PATTERNS(widths, lengths, demands, roll_width, slitters, cutters, _
-        Optional rule, Optional unit, Optional edge_trim, Optional grades, Optional names)
+        Optional rule, Optional unit, Optional edge_trim, Optional grades, Optional names, _
+        Optional max_trim, Optional max_roll_width, Optional min_width, Optional min_length, Optional max_length)
     MC_PATTERNS = CallPython("MC_PATTERNS", _
-        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades, names))
+        Array(widths, lengths, demands, roll_width, slitters, cutters, rule, unit, edge_trim, grades, names, _
+            max_trim, max_roll_width, min_width, min_length, max_length))
 End Function
 
 Public Function MC_TARGET(forecasts, _

@@ -8,17 +8,22 @@ Private Const ORDERS As String = "Each item's width, as a row or a column|Each i
 Private Const RULE As String = "best (the default), area, demand, length, width, knapsack or single_cutter|"
 Private Const EXTRAS As String = "Unit of the sizes: mm (the default), cm, m or in|Width lost at both edges together|" & _
     "Each item's grade: different grades never share a pattern"
+Private Const LIMITS As String = "|Most width that a run may leave unused, edge trim included|Wider rolls do not fit the machine|" & _
+    "Narrowest lane|Shortest cut|Longest cut"
 
 Public Sub DescribeFunctions()
     Dim wasSaved As Boolean
     On Error Resume Next
     wasSaved = ThisWorkbook.Saved
-    Describe "MC_LENGTH", "Web length that covers the orders, in metres, or in feet for sizes in inches.", ORDERS & RULE & EXTRAS
-    Describe "MC_TRIM_LOSS", "Share of the paper that is wasted in covering the orders.", ORDERS & RULE & EXTRAS
-    Describe "MC_SAVING", "Share of the web length that is saved over a machine with a single cutter.", ORDERS & RULE & EXTRAS
-    Describe "MC_LOWER_BOUND", "A web length that no plan for the orders can beat.", ORDERS & EXTRAS
+    Describe "MC_LENGTH", "Web length that covers the orders, in metres, or in feet for sizes in inches.", _
+        ORDERS & RULE & EXTRAS & LIMITS
+    Describe "MC_TRIM_LOSS", "Share of the paper that is wasted in covering the orders.", _
+        ORDERS & RULE & EXTRAS & LIMITS
+    Describe "MC_SAVING", "Share of the web length that is saved over a machine with a single cutter.", _
+        ORDERS & RULE & EXTRAS & LIMITS
+    Describe "MC_LOWER_BOUND", "A web length that no plan for the orders can beat.", ORDERS & EXTRAS & LIMITS
     Describe "MC_PATTERNS", "The runs that cover the orders, as a table that spills.", _
-        ORDERS & RULE & EXTRAS & "|Each item's name"
+        ORDERS & RULE & EXTRAS & "|Each item's name" & LIMITS
     Describe "MC_TARGET", "Pieces to make in each period so that stock guards against a wrong forecast.", _
         "Forecast for each period, as a row or a column|How far demand may stray; 0.3 (the default) is 30%|" & _
         "Share of the periods that may go wrong together; 0.5 by default|Cost of holding a piece for a period; 1 by default|" & _
