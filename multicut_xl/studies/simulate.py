@@ -95,7 +95,20 @@ def play(
     parts |= {"holding": holding, "backlog": backlog}
     means = {part: float(cost.mean()) for part, cost in parts.items()}
     fill_rate = float(1 - late / ordered) if ordered else 1.0
+    fill_rate = min(fill_rate, float(np.mean([_share_not_in_late_lines(plan) for plan in plans])))
     return Simulation(sum(parts.values(), np.zeros(1)), means, fill_rate, in_stock, still_owed)
+
+
+def _share_not_in_late_lines(plan: Plan) -> float:
+    """A late line ships nothing on time, however few pieces it lacks. An overdue one counts among the demand."""
+    problem = plan.problem
+    overdue = late = 0.0
+    for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):
+        if shipment.late and not line.done_shipment:
+            late += line.open
+            if line.period < problem.done:
+                overdue += line.open
+    return 1 - late / (problem.demand[:, problem.done :].sum() + overdue) if late else 1.0
 
 
 def _scenarios(world: Problem) -> Scenarios:

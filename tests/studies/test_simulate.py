@@ -121,3 +121,8 @@ def test_it_agrees_with_many_independent_draws(items, periods, distribution):
     outcome = simulate(making(problem, problem.demand))
     assert outcome.mean == pytest.approx(totals.mean(), rel=0.02)
     assert outcome.sd == pytest.approx(totals.std(), rel=0.12)
+
+
+def test_a_line_that_is_late_for_one_piece_fills_nothing():
+    problem = replace(book(SHEET, [0], deviation=0), lines=(OrderLine(0, 0, 300), OrderLine(0, 0, 100)))
+    assert simulate(making(problem, [399])).fill_rate == 0.75
