@@ -5,26 +5,47 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from multicut_xl.columns import ColumnReading, column_option
+
 
 @dataclass(frozen=True)
 class Fault:
-    """What is wrong and what to do. `sheet` and `cell` are set where a link could lead to it."""
+    """What is wrong and what to do. `sheet` and `cell` are set where a link could lead to it.
+
+    A question about a column has `answers`: pairs of a header and a role, any one of which settles it. Where nothing
+    hints at the roles, they are empty, and each of the headers needs one.
+    """
 
     text: str
     where: str = ""
     sheet: str = ""
     cell: str = ""
+    answers: tuple[tuple[str, str], ...] = ()
 
     def __str__(self) -> str:
-        return f"{self.where}: {self.text}" if self.where else self.text
+        text = f"{self.where}: {self.text}" if self.where else self.text
+        if not self.answers:
+            return text
+        options = [column_option(header, role or "ROLE") for header, role in self.answers]
+        between = " or " if all(role for _, role in self.answers) else " "
+        return f"{text} Answer with {between.join(options)}"
 
 
 class InputError(ValueError):
-    """The input or the call is wrong. The message has one line for each fault."""
+    """The input or the call is wrong. The message has one line for each fault.
 
-    def __init__(self, faults: str | Iterable[Fault]) -> None:
+    `columns` says how each column had been read by then.
+    """
+
+    def __init__(self, faults: str | Iterable[Fault], columns: Iterable[ColumnReading] = ()) -> None:
         self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
+        self.columns = tuple(columns)
         super().__init__(self.faults)
+
+    @property
+    def asks(self) -> bool:
+        """Whether any of the faults is a question about a column."""
+        return any(fault.answers for fault in self.faults)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
+from multicut_xl.columns import ColumnReading
 from multicut_xl.machines import Machine, MachineRow
 from multicut_xl.problem.history import Actual, Observation
 from multicut_xl.problem.items import Item, own_values
@@ -56,6 +57,8 @@ class Problem:
     given: frozenset[str] = frozenset()  # The names of the settings that the planner gave.
     period_rules: tuple[PeriodRule, ...] = ()  # The settings by period, and the machines' hours, follow from these.
     typed_grades: Mapping[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
+    columns: tuple[ColumnReading, ...] = ()  # How each column of the input was read.
+    column_choices: Mapping[str, str] = field(default_factory=dict)  # The role that the planner gave to each header.
 
     def with_settings(self, **changes: Any) -> Problem:
         """Return a copy with other settings. A cost among them is then the planner's own, and not the preset's."""

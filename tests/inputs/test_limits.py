@@ -80,11 +80,11 @@ def test_names_over_whole_columns_or_rows_give_their_filled_cells():
 
 def test_a_flood_of_faults_or_notes_is_cut_short():
     assert len(refusal(items(2000).replace(",1\n", ",x\n")).splitlines()) == 501
-    assert len(read(CSV + "A,800,1200,1,1\n" * 200).warnings) == 51
+    assert len(read(CSV + "A,800,1200,1,1\n" * 200).warnings) == 1
 
 
 def test_of_a_row_that_is_far_too_wide_no_header_is_looked_at(monkeypatch):
-    monkeypatch.setattr(locating, "missing_roles", None)
+    monkeypatch.setattr(locating, "find_header", None)
     header = ["item", "width", "length", *(f"P{t}" for t in range(301))]
     assert "100 periods" in refusal({"items": Grid([header])}, read_ranges, overrides=MACHINE)
 
@@ -92,7 +92,7 @@ def test_of_a_row_that_is_far_too_wide_no_header_is_looked_at(monkeypatch):
 @pytest.mark.parametrize(
     ("name", "most", "header", "row"),
     [
-        ("rolls", 5000, ["width"], lambda n: [2800]),
+        ("rolls", 50_000, ["width"], lambda n: [2800]),
         ("orders", 20_000, ["item", "due", "quantity"], lambda n: ["S0", "P0", 1]),
         (
             "fixed_runs",

@@ -3,6 +3,7 @@
 import pytest
 
 from multicut_xl.faults import InputError
+from multicut_xl.settings import FORMAT_VERSION
 from tests.inputs.saving import ORDERS, ROWS, notes, orders, planner, read, read_as_saved, refusal, repacked, xls, xlsx
 
 
@@ -100,7 +101,7 @@ def test_an_optional_table_must_agree_with_the_orders(tables, words):
 
 
 def test_a_newer_format_is_the_only_fault_reported():
-    (line,) = slip({"Items!B2": "wide"}, format_version=3).splitlines()
+    (line,) = slip({"Items!B2": "wide"}, format_version=FORMAT_VERSION + 1).splitlines()
     assert line.startswith("Format_Version!A1: This workbook is from a newer release")
     assert orders(read(planner(format_version=1))) == ORDERS
 

@@ -18,42 +18,93 @@ from multicut_xl.inputs.tables.table import TOO_MANY_PERIODS, Table
 from multicut_xl.settings import MAX_PERIODS
 
 _MISSPELT = [role for role in ORDER_ROLES if role != "customer"]  # Numbers under Customer A are its demand.
+_LEAST_REFERENCE = 1000  # Smaller numbers are often close together by chance.
 
 
 def period_columns(numbers: Numbers) -> list[Column]:
-    """In time order; none if the table has one column of quantities instead. A doubtful choice gets a note."""
+    """Return the periods in time order, or none if the table has one column of quantities instead."""
     table = numbers.table
-    kinds = {column: column.period for column in table.columns if not column.role}
-    sure = [column for column, kind in kinds.items() if kind]
-    if not sure and (table.column("demand") or table.column("tonnes")):
+    sure = [column for column in table.columns if column.period]
+    if not sure and table.columns_of("demand", "tonnes", "open"):
         return []
-    maybe = [column for column, kind in kinds.items() if not kind and not table.holds_text(column)]
-    if table.name == "items":  # Here a column of numbers could be anything, unless it lies among the periods.
-        maybe = [column for column in maybe if not suggestion(column.label, _MISSPELT, 0.8)]
-        if sure:
-            days = _other_days(sure, maybe)
-            maybe = [column for column in maybe if sure[0].at < column.at < sure[-1].at or column in days]
-        else:
-            maybe = _likely_pieces(numbers, maybe)
-    columns = sorted(sure + maybe, key=lambda column: column.at)
-    doubtful = maybe if table.name == "items" else []
+    unknown = _unknown_periods(numbers, sure)
+    columns = sorted(sure + unknown, key=lambda column: column.at)
+    doubtful = unknown if table.name == "items" else []
     if sure:
-        usual = Counter(kinds[column] for column in sure if not is_total(column.label)).most_common(1)
-        odd = [column for column in columns if usual and not _is_of_kind(column, usual[0][0])]
-        out = [column for column in odd if _is_no_period(numbers, column, columns, odd)]
-        columns, doubtful = ([column for column in own if column not in out] for own in (columns, odd))
+        odd = _odd_ones(columns, sure)
+        no_periods = [column for column in odd if _is_no_period(numbers, column, columns, odd)]
+        columns = [column for column in columns if column not in no_periods]
+        doubtful = [column for column in odd if column not in no_periods]
+    elif not table.is_named_range:
+        _ask_about_references(numbers, doubtful)
     if doubtful and not table.column("due"):
         labels = ", ".join(shown(column.label) for column in doubtful)
         table.note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:
         table.fault(table.header, columns[MAX_PERIODS], TOO_MANY_PERIODS)
         raise table.found.error()
+    _refuse_repeats(table, columns)
+    for column in columns:
+        table.record(column, "period")
+    return _in_time_order(table, columns)
+
+
+def _unknown_periods(numbers: Numbers, sure: list[Column]) -> list[Column]:
+    """Return the columns of numbers that count as periods, though their headers say nothing."""
+    table = numbers.table
+    unknown = [column for column in table.columns_of("") if not (column.period or table.holds_text(column))]
+    if table.name != "items":
+        return unknown
+    # Beside the sizes, a column of numbers could be anything, unless it lies among the periods.
+    unknown = [column for column in unknown if not suggestion(column.label, _MISSPELT, 0.8)]
+    if not sure:
+        return _likely_pieces(numbers, unknown)
+    days = _other_days(sure, unknown)
+    return [column for column in unknown if sure[0].at < column.at < sure[-1].at or column in days]
+
+
+def _odd_ones(columns: list[Column], sure: list[Column]) -> list[Column]:
+    """Return the columns that are not of the usual kind of period. One that the planner chose is never odd."""
+    kinds = Counter(column.period for column in sure if not is_total(column.label))
+    if not kinds:
+        return []
+    usual, _ = kinds.most_common(1)[0]
+    return [column for column in columns if not (column.choice or _is_of_kind(column, usual))]
+
+
+def _ask_about_references(numbers: Numbers, columns: list[Column]) -> None:
+    """Ask before an order's number is added to the demand. It stands apart from the others, or its numbers run on."""
+    table = numbers.table
+    filled = [column for column in columns if table.sample(column)]
+    known = [column.at for column in table.columns if column.role not in ("", "unused", "total")]
+    stand_apart = bool(filled) and any(filled[0].at < at < filled[-1].at for at in known)
+    references = [column for column in filled if _runs_on(numbers, column)]
+    if not (stand_apart or references):
+        return
+    likeliest_first = sorted(filled, key=lambda column: (column in references, -column.at))
+    for column in filled:
+        table.record(column, "")
+    labels = " or ".join(shown(column.label) for column in filled)
+    text = f"No header says which column is the quantity. Is it {labels}? If several are, give each the role period."
+    table.ask(likeliest_first[0], text, *((column, "quantity") for column in likeliest_first))
+
+
+def _runs_on(numbers: Numbers, column: Column) -> bool:
+    """Return whether the numbers are large, close together and not round, as those of orders are."""
+    values = {numbers.peek(row, column) for row in numbers.table.rows} - {0}
+    if len(values) < 2 or not all(value.is_integer() and value >= _LEAST_REFERENCE for value in values):
+        return False
+    is_round = all(value % 10 == 0 for value in values)
+    return not is_round and max(values) - min(values) <= max(3 * len(values), min(values) / 100)
+
+
+def _refuse_repeats(table: Table, columns: list[Column]) -> None:
     seen: dict[str, Column] = {}
     for column in columns:
-        if (first := seen.setdefault(column.label.casefold(), column)) is not column:
+        first = seen.setdefault(column.label.casefold(), column)
+        if first is not column:
             twice = f"The period {shown(column.label)} is also at {table.place(table.header, first)}"
             table.fault(table.header, column, f"{twice}. Give each period its own label, such as its date.")
-    return _in_time_order(table, columns)
 
 
 def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
@@ -82,7 +133,7 @@ def _is_of_kind(column: Column, kind: str) -> bool:
 
 
 def _weekday(column: Column) -> int:
-    return column.weekday if column.weekday >= 0 else weekday_of(column.label)
+    return weekday_of(column.label) if column.weekday is None else column.weekday
 
 
 def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd: list[Column]) -> bool:
@@ -144,6 +195,7 @@ def check_neighbours(numbers: Numbers, lines: Sequence[Line], periods: Sequence[
     beside = [one for one in beside if not (one.role or one.period or suggestion(one.label, _MISSPELT, 0.8))]
     found = [column for column in beside if sum(numbers.peek(row, column) for row, _ in lines) > 0]
     for column in found:
+        table.record(column, "ignore")
         text = f"The column {shown(column.label)} was not used. If it is a period, head it like the others."
-        table.warn(table.header, column, f'{text} If not, add "note" to its header.')
+        table.warn(table.header, column, f"{text} If not, give it the role ignore.")
     return found

@@ -14,12 +14,12 @@ from multicut_xl.inputs.assembly.calendar import Calendar
 from multicut_xl.inputs.assembly.items import Catalogue
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, WEIGHTS, tonnes_in, unit_named
 from multicut_xl.inputs.cells.values import Findings, figure, label, name_of, shown, suggestion
-from multicut_xl.inputs.tables.contents import units_in
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.roll_columns import check_roll_units
 from multicut_xl.inputs.tables.rows import counted_rows
 from multicut_xl.inputs.tables.table import Row, Table
+from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.rolls import Lot, Roll
 from multicut_xl.tables import TABLE_SPECS
 

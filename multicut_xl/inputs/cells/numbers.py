@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -26,14 +27,14 @@ _SPELLINGS = {
     "yd": "yd yds yards",
     "km": "km",
     "pieces": "pieces piece pcs pc pce ea each sheets sheet shts sht sh units un nos stk st stuck bogen bg "
-    "pces uds pz szt",
+    "pces uds pz szt blatt bog",
     "%": "% percent pct",
     "g/m2": "g/m2 g/m^2 gsm g/qm gm2 g",
     "money": "$ \u20ac \xa3 \xa5 usd eur gbp chf",
     "seconds": "s sec secs seconds",
-    "t": "t to tonne tonnes tonnen mt",
+    "t": "t to tonne tonnes tonnen mt tne",
     "tons": "ton tons",
-    "kg": "kg kgs",
+    "kg": "kg kgs kgm kilo kilos kilogram kilograms",
     "lb": "lb lbs",
     # These are known only so that they are never taken for pieces.
     "area": "m2 sqm qm sqft msf",
@@ -97,6 +98,13 @@ def written(text: str) -> Written:
         if (match := pattern.fullmatch(digits)) and re.match(r"[.,]?\d", digits):
             values[mark] = sign * float(digits.replace(match["group"] or " ", "").replace(mark, "."))
     return Written(values, unit)
+
+
+def smallest_reading(cell: Any) -> float:
+    """Return the least that a cell could mean, before the file's decimal mark is known. It is NaN for a word."""
+    number = written(label(cell))
+    value = min(number.values.values(), default=math.nan)
+    return value / 100 if number.unit == "%" else value
 
 
 def refuse_unit(unit: str, kind: Kind, text: str) -> None:

@@ -11,9 +11,11 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
+from multicut_xl.columns import ColumnChoice, ColumnReading
 from multicut_xl.faults import Fault, InputError
+from multicut_xl.inputs.cells.notes import folded
 
-MAX_FAULTS, MAX_NOTES = 500, 50
+MAX_FAULTS = 500
 NO_VALUE = "#NO_VALUE!"  # Stands for a formula whose result was not saved with the file.
 _ERROR = re.compile(
     r"#(N/A|NV|NAME\?|GETTING_DATA|#+|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON"
@@ -37,10 +39,16 @@ class From1904(float):
 
 @dataclass(frozen=True)
 class Findings:
-    """Faults stop the job; notes go with its result."""
+    """What one reading of the input has found. Faults stop the job, and notes go with its result.
+
+    `choices` holds what the planner said about columns, by the key of their header. `readings` holds how each column
+    was read, by its table's name and its place.
+    """
 
     faults: list[Fault] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)
+    choices: dict[str, ColumnChoice] = field(default_factory=dict)
+    readings: dict[tuple[str, int], ColumnReading] = field(default_factory=dict)
 
     def add(self, fault: Fault) -> None:
         self.faults.append(fault)
@@ -48,16 +56,22 @@ class Findings:
             raise self.error(Fault(f"Reading stopped at {MAX_FAULTS} faults. Mend these, then check again."))
 
     def error(self, *last: Fault) -> InputError:
-        """The faults of each sheet or file together, from its top row down."""
+        """Return the error that lists the faults of each sheet or file together, from its top row down."""
         groups: dict[str, list[Fault]] = {}
         for fault in dict.fromkeys(self.faults):
             groups.setdefault(fault.sheet or fault.where.partition(" row ")[0], []).append(fault)
-        return InputError([*(fault for group in groups.values() for fault in sorted(group, key=_row)), *last])
+        in_order = [fault for group in groups.values() for fault in sorted(group, key=_row)]
+        return InputError([*in_order, *last], self.column_readings())
 
     def warnings(self) -> tuple[str, ...]:
-        notes = list(dict.fromkeys(map(str, self.notes)))
-        more = [f"There are {len(notes) - MAX_NOTES:,} more notes on the input."] if len(notes) > MAX_NOTES else []
-        return (*notes[:MAX_NOTES], *more)
+        return folded(self.notes)
+
+    def column_readings(self) -> tuple[ColumnReading, ...]:
+        return tuple(self.readings.values())
+
+    def chosen_roles(self) -> dict[str, str]:
+        """Return the planner's choices as they would type them, for a workbook to remember."""
+        return {choice.header: choice.spelling for choice in self.choices.values()}
 
 
 def _row(fault: Fault) -> int:

@@ -29,26 +29,25 @@ _BARE_XLS = b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x0
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table|workbook)", re.IGNORECASE)
 
 
-def file_source(path: Path) -> Source:
-    found = Findings()
+def file_source(path: Path, found: Findings | None = None) -> Source:
+    """Return the input that a file holds. `found` brings the planner's choices of columns."""
+    found = found or Findings()
     with _opened(path, found) as content:
         if isinstance(content, str):
             return Source({"items": text_grid(content, "items", path.name, found)}, found)
         from multicut_xl.inputs.formats.workbook_grids import workbook_source
 
-        source = workbook_source(content, path.name)
-    source.found.notes.extend(found.notes)
-    return source
+        return workbook_source(content, path.name, found)
 
 
 def file_grid(table: str, path: Path, found: Findings) -> Grid:
-    """One table, from a file of its own."""
+    """Return one table, from a file of its own."""
     with _opened(path, found) as content:
         if isinstance(content, str):
             return replace(text_grid(content, table, path.name, found), file=path.name)
         from multicut_xl.inputs.formats.workbook_grids import table_grid
 
-        return replace(table_grid(content, table, path.name), file=path.name)
+        return replace(table_grid(content, table, path.name, found.choices), file=path.name)
 
 
 def read_sheets(path: Path, names: Container[str]) -> dict[str, dict[int, dict[int, Any]]]:

@@ -13,7 +13,7 @@ from multicut_xl.inputs.formats.workbooks import (
     LAST_ROW,
     Damage,
     Replay,
-    Sheet,
+    SavedSheet,
     Workbook,
     without_day_zero,
 )
@@ -29,7 +29,7 @@ def open_markup(text: str) -> Workbook:
         raise Damage("it is a web page or XML with no table in it")
     sheets = parser.sheets.items()
     return Workbook(
-        [Sheet(name, Replay(iter(rows.items())), True, (), merged) for name, (rows, merged) in sheets], {}, {}
+        [SavedSheet(name, Replay(iter(rows.items())), True, (), merged) for name, (rows, merged) in sheets], {}, {}
     )
 
 

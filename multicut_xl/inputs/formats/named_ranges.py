@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.assemble import Source
+from multicut_xl.inputs.assembly.given_tables import read_choices
 from multicut_xl.inputs.cells.grids import SINCE, TABLES, Grid, is_input
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import BadCell, Findings, figure, nearest
@@ -18,14 +19,18 @@ _MANAGER = "(Formulas > Name Manager)"
 
 def named_source(
     ranges: Mapping[str, Grid | None],
-    unnamed: Mapping[str, Grid] | None = None,
+    unnamed: Callable[[], Mapping[str, Grid]] | None = None,
     unknown: Mapping[str, str] | None = None,
+    found: Findings | None = None,
 ) -> Source:
-    """`unnamed` holds the orders in a workbook that names no tables, though it may name settings.
+    """Return the input that a workbook's names hold. `found` brings the planner's choices of columns.
 
+    `unnamed` finds the orders in a workbook that names no table of them, though it may name settings.
     `unknown` says, for a name that only Excel can work out, what its formula uses.
     """
-    found, grids, faulty = Findings(), {}, set()
+    found = found or Findings()
+    grids = {}
+    faulty = set()
     spelt: dict[str, dict[str, Grid | None]] = {}
     for spelling in filter(is_input, ranges):
         spelt.setdefault(spelling.rpartition("!")[2].lower(), {})[spelling] = ranges[spelling]
@@ -38,7 +43,10 @@ def named_source(
             grids[name] = grid
         else:
             faulty.add(name)
-    grids.update(unnamed or {})
+    if "columns" in grids:
+        read_choices(grids["columns"], found)
+    if unnamed:
+        grids.update(unnamed())
     absent = [name for name, since in SINCE.items() if since <= version and name not in {*grids, *faulty}]
     faulty |= _check_spelling([name for name in ranges if not is_input(name)], absent, found)
     if "items" not in grids and "items" not in faulty:

@@ -13,7 +13,7 @@ from openpyxl.utils import range_boundaries
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.inputs.formats.functions import FUNCTIONS, Unknown, number, value
-from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block, ExcelTable, Sheet, Workbook
+from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block, ExcelTable, SavedSheet, Workbook
 
 _PLACE = r"(?:'(?:[^']|'')+'|[^'!():\[\]]+)!"
 _ADDRESS = re.compile(rf"({_PLACE})((?:\$?[A-Z]{{1,3}})?\$?\d*(?::(?:\$?[A-Z]{{1,3}})?\$?\d*)?)", re.IGNORECASE)
@@ -109,7 +109,7 @@ class _Names:
         return Block(block.sheet, block.top + headless, left, bottom, right, headless and len(wanted) != 1)
 
 
-def _block(sheet: Sheet, address: str) -> Block:
+def _block(sheet: SavedSheet, address: str) -> Block:
     left, top, right, bottom = range_boundaries(address.upper())
     return Block(sheet, top or 1, left or 1, bottom or LAST_ROW, right or LAST_COLUMN)
 

@@ -49,7 +49,7 @@ class Replay(Generic[T]):
             index += 1
 
 
-class Sheet(NamedTuple):
+class SavedSheet(NamedTuple):
     """`rows` has each filled row's number, and its filled cells by column.
 
     `hidden` and `merged`, which are as in a `Grid`, are complete only once the rows have been read.
@@ -73,7 +73,7 @@ class ExcelTable(NamedTuple):
 class Workbook:
     """`formulas` says what each name refers to. A name that is scoped to a sheet starts with that sheet and `!`."""
 
-    sheets: list[Sheet]
+    sheets: list[SavedSheet]
     formulas: dict[str, str]
     tables: dict[str, ExcelTable]
 
@@ -81,7 +81,7 @@ class Workbook:
 class Block(NamedTuple):
     """Cells of a sheet, edges included. A `headless` one is an Excel table's rows, with their header just above."""
 
-    sheet: Sheet
+    sheet: SavedSheet
     top: int = 1
     left: int = 1
     bottom: int = LAST_ROW

@@ -9,7 +9,7 @@ from typing import Any
 import xlrd
 
 from multicut_xl.inputs.cells.grids import column_letters
-from multicut_xl.inputs.formats.workbooks import LAST_ROW, Damage, Replay, Sheet, Workbook, as_formatted
+from multicut_xl.inputs.formats.workbooks import LAST_ROW, Damage, Replay, SavedSheet, Workbook, as_formatted
 
 _LAST_XLS_ROW = 65_536
 
@@ -30,13 +30,13 @@ def open_xls(content: bytes) -> Workbook:
     return Workbook(sheets, formulas, {})
 
 
-def _sheet(book: Any, sheet: Any) -> Sheet:
+def _sheet(book: Any, sheet: Any) -> SavedSheet:
     hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
     merged = [(top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells]
-    return Sheet(sheet.name, Replay(_rows(book, sheet)), sheet.visibility == 0, hidden, merged)
+    return SavedSheet(sheet.name, Replay(_rows(book, sheet)), sheet.visibility == 0, hidden, merged)
 
 
-def _address(name: Any, sheets: list[Sheet]) -> str:
+def _address(name: Any, sheets: list[SavedSheet]) -> str:
     if name.result and name.result.kind in (xlrd.oNUM, xlrd.oSTRG) and name.result.value is not None:
         return f'"{name.result.value}"' if name.result.kind == xlrd.oSTRG else repr(name.result.value)
     if not name.result or name.result.kind != xlrd.oREF or len(name.result.value or ()) != 1:

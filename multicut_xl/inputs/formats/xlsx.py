@@ -25,7 +25,7 @@ from multicut_xl.inputs.formats.workbooks import (
     Damage,
     ExcelTable,
     Replay,
-    Sheet,
+    SavedSheet,
     Workbook,
     as_formatted,
     without_day_zero,
@@ -78,10 +78,10 @@ class _Cells:
         self.strings = Replay(map(_text, package.elements(parts["sharedStrings"], "si")))
         self.formats = _formats(package, parts["styles"]) if parts["styles"] in package else {}
 
-    def sheet(self, name: str, part: str, visible: bool) -> Sheet:
+    def sheet(self, name: str, part: str, visible: bool) -> SavedSheet:
         hidden: set[int] = set()
         merged: list[tuple[int, int, int, int]] = []
-        return Sheet(name, Replay(self._rows(part, hidden, merged)), visible, hidden, merged)
+        return SavedSheet(name, Replay(self._rows(part, hidden, merged)), visible, hidden, merged)
 
     def _rows(self, part: str, hidden: set[int], merged: list[Any]) -> Iterator[tuple[int, dict[int, Any]]]:
         at = 0

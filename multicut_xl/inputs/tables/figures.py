@@ -26,7 +26,7 @@ class Numbers:
 
     def read(self, row: Row, column: Column, kind: Kind) -> float | None:
         try:
-            return self.notation.number(row.get(column), kind, column.unit)
+            return self.notation.number(row.get(column), kind, row.unit(column))
         except BadCell as bad:
             unsplit = column.side is not None and label(row.get(column)).endswith("?")
             size = f"{shown(row.cells.get(column.at))} is not a width and a length. Write it as 700 x 1000."
@@ -38,7 +38,7 @@ class Numbers:
         if not (column := self.table.column(role)):
             return None
         spec = spec or TABLE_SPECS[self.table.name][role]
-        read = partial(declared_number, role, spec, notation=self.notation, unit=column.unit)
+        read = partial(declared_number, role, spec, notation=self.notation, unit=row.unit(column))
         value = self.table.read(row, column, read, math.nan)
         if value is None and spec.required:
             self.table.fault(row, column, f"The {role.replace('_', ' ')} is missing. Type it, or clear the row.")
@@ -55,9 +55,8 @@ class Numbers:
     def peek(self, row: Row, column: Column) -> float:
         """For a cell that may turn out not to matter: 0 if empty, and NaN, but no fault, if it is no quantity."""
         try:
-            return (
-                self.notation.number(row.get(column), self.kind(column), column.unit * (column.role == "tonnes")) or 0.0
-            )
+            unit = row.unit(column) if column.role == "tonnes" else ""
+            return self.notation.number(row.get(column), self.kind(column), unit) or 0.0
         except BadCell:
             return math.nan
 

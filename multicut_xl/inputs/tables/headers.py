@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
+from multicut_xl.columns import ColumnChoice
 from multicut_xl.inputs.cells.dates import MONTHS, WEEKDAYS, readings
 from multicut_xl.inputs.cells.numbers import LENGTHS, NOT_PIECES, unit_named
 from multicut_xl.inputs.cells.values import label, plain
@@ -15,30 +16,41 @@ from multicut_xl.inputs.tables import vocabulary
 from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.tables import TABLE_SPECS
 
+LINE_TABLES = ("orders", "trial")  # Each row of these is an order line.
+LIST_TABLES = ("items", "demand", *LINE_TABLES)  # These may be an order system's list, with any of its columns.
+MAX_COLUMNS = 3 * MAX_PERIODS
+GUESSED = 50  # The rank of a role that rests on less than a known name.
+LONGEST_HEADER = 255
+
+
+def _names_of_roles(table: str) -> dict[str, str]:
+    """Return the names of each role of a table, as the vocabulary writes them, with the declared name first."""
+    names = vocabulary.OTHER_TABLES.get(table, {})
+    declared = {role: f"{role.replace('_', '')} | {names.get(role, '')}" for role in TABLE_SPECS[table].readable}
+    return names | declared
+
+
 # By table, the names of each role. The tables that are not here have the roles of a list of orders.
 ROLES = {
-    table: names | {role: f"{role.replace('_', '')} | {names.get(role, '')}" for role in TABLE_SPECS[table].names}
-    for table, names in vocabulary.OTHER_TABLES.items()
+    table: _names_of_roles(table)
+    for table, spec in TABLE_SPECS.items()
+    if table not in LIST_TABLES and not spec.by_period
 }
 ORDER_ROLES = tuple(role for role in vocabulary.ORDERS if role not in ("unused", "unit", "due", "size", "order"))
-GUESSED = 50  # The rank of a role that rests on less than a known name.
 
-MAX_COLUMNS = 3 * MAX_PERIODS
-_REQUIRED = {table: [one.name for one in TABLE_SPECS[table].columns if one.required] for table in ROLES}
-_REQUIRED["items"] = ["width", "length"]
 _NUMBERED = r"(?:\d+ )?(day|week|wk|cw|kw|period|per|month|shift|tag|woche|jour|semaine|dia|[dwptmq]) ?(no )?\d+\b.*"
 _BESIDE_DAYS = {"st", "nd", "rd", "th", "am", "pm", "next", "early", "late", "night", "w", "c", "e", "feira"}
-_LENGTHS = ("width", "length", "size", "roll_width", "reel_length")
+_MEASURED_ROLES = ("width", "length", "size", "roll_width", "reel_length")
 _DAYS = WEEKDAYS.keys() | {"today", "tomorrow", "weekend"}
 
 
 def _ranked(roles: dict[str, str]) -> dict[str, tuple[str, int]]:
-    return {
-        name: (role, rank)
-        for role, groups in roles.items()
-        for rank, group in reversed(list(enumerate(groups.split("|"))))
-        for name in group.split()
-    }
+    """Return the role and the rank of each name. A name that is in two groups of one role has the better rank."""
+    ranked = {}
+    for role, groups in roles.items():
+        for rank, group in reversed(list(enumerate(groups.split("|")))):
+            ranked.update(dict.fromkeys(group.split(), (role, rank)))
+    return ranked
 
 
 _ORDER_NAMES = _ranked(vocabulary.ORDERS)
@@ -47,9 +59,13 @@ _NAMES = {table: _ranked(roles) for table, roles in ROLES.items()}
 
 @dataclass(frozen=True)
 class Column:
-    """`role` is empty for a header that names nothing known, as a period's does.
+    """A column of an input table. Its `role` is empty if its header names nothing known, as a period's does.
 
-    A column of sizes such as 700 x 1000 counts as two, each with the `side` of the x that it takes.
+    Of two columns with one role, the one of lower `rank` has it. The planner's `choice` ranks before any guess.
+
+    One column of cells may count as two. Sizes such as 700 x 1000 are a width and a length, each with the `side` of
+    the x that it takes. Quantities whose units are in the column `units_at` are pieces on some rows and tonnes on
+    the others.
     """
 
     at: int
@@ -58,86 +74,143 @@ class Column:
     unit: str = ""
     rank: int = 0
     side: int | None = None
-    weekday: int = -1
+    weekday: int | None = None
+    choice: ColumnChoice | None = None
+    units_at: int | None = None
 
     @property
     def period(self) -> str:
-        """Its `period_kind`, which for a day may rest on its neighbours."""
-        return "" if self.role else "day" if self.weekday >= 0 else period_kind(self.label)
+        """The column's `period_kind`, which may also rest on its neighbours or on the planner's word."""
+        if self.role:
+            return ""
+        if self.weekday is not None:
+            return "day"
+        return period_kind(self.label) or ("chosen" if self.choice else "")
+
+
+class _Parts(NamedTuple):
+    """A header's title and unit. `rest` is the text in which a unit may yet be mentioned."""
+
+    title: str
+    unit: str
+    rest: str
 
 
 def read_header(at: int, cell: Any, table: str) -> Column:
+    """Return the column as its header alone suggests."""
     text = label(cell)
     if not isinstance(cell, str):
         return Column(at, text)
     if re.fullmatch(r"Unnamed: \d+", text):  # What pandas calls a column without a header.
         return Column(at, "")
-    title, unit, aside = _parts(text[:255])
-    key = re.sub(r"[\W_]", "", plain(title))
+    title, unit, rest = _parts(text[:LONGEST_HEADER])
+    key = name_key(title)
     role, rank = _NAMES.get(table, _ORDER_NAMES).get(key, ("", 0))
-    if (role in ("", "demand") and period_kind(text)) or (len(key) == 1 and table not in ("items", "rolls")):
-        role = ""  # W may be Wednesday.
+    may_be_an_initial = len(key) == 1 and table not in ("items", "rolls")  # W may be Wednesday.
+    if may_be_an_initial or (role in ("", "demand") and period_kind(text)):
+        role = ""
     elif not role and is_total(title):
         role = "total"
     elif unit == "g/m2" and role in ("", "unused"):
-        role, rank = "grammage", GUESSED
+        role = "grammage"
+        rank = GUESSED
     elif not role and table not in ROLES and not mentions(title, vocabulary.OTHER_THINGS):
-        role, rank = next((role for role, hint in vocabulary.HINTS.items() if mentions(title, hint)), ""), GUESSED
+        role = hinted_role(title, vocabulary.HINTS)
+        rank = GUESSED
     if not unit and role != "grammage":
-        unit = unit_mentioned(aside, LENGTHS if role in _LENGTHS else NOT_PIECES)
+        unit = unit_mentioned(rest, LENGTHS if role in _MEASURED_ROLES else NOT_PIECES)
     return Column(at, text, role, unit, rank)
 
 
-def _parts(text: str) -> tuple[str, str, str]:
-    """The title, unit and other words of `Width (mm)`, `Width [in mm]`, `width_mm` or `Width, mm`."""
-    if bracket := re.match(r"(.+?)[(\[]([^,;)\]]*)", text):
+def name_key(text: str) -> str:
+    """Return a name as the vocabulary spells it: in lower case, without accents, and run together."""
+    return re.sub(r"[\W_]", "", plain(text))
+
+
+def hinted_role(header: str, hints: dict[str, str]) -> str:
+    return next((role for role, words in hints.items() if mentions(header, words)), "")
+
+
+def _parts(text: str) -> _Parts:
+    """Split a header such as `Width (mm)`, `Width [in mm]`, `width_mm` or `Width, mm`."""
+    bracket = re.match(r"(.+?)[(\[]([^,;)\]]*)", text)
+    if bracket:
         unit = unit_named(re.sub(r"^(in|en) ", "", bracket[2].strip(), flags=re.IGNORECASE))
-        return bracket[1], "" if unit == "pieces" and unit_mentioned(text, NOT_PIECES) else unit, text
-    last = re.fullmatch(r"(.+?)(?: in)?(?:[ _,/]+|(?=[%\"])|(?<=[a-z])(?=[MC][Mm]$))([^ _,]+)", text)
-    if last and (unit := unit_named(last[2])) and unit != "pieces" and not period_kind(text):
-        return last[1], unit, ""
-    return last[1] if last and unit and mentions(last[1], "qty|demand|stock|backlog") else text, "", text
+        if unit == "pieces" and unit_mentioned(text, NOT_PIECES):  # Such as "Qty (sheets, x1000)".
+            unit = ""
+        return _Parts(bracket[1], unit, text)
+    last_word = re.fullmatch(r"(.+?)(?: in)?(?:[ _,/]+|(?=[%\"])|(?<=[a-z])(?=[MC][Mm]$))([^ _,]+)", text)
+    if not last_word or not unit_named(last_word[2]):
+        return _Parts(text, "", text)
+    title = last_word[1]
+    unit = unit_named(last_word[2])
+    if unit != "pieces" and not period_kind(text):
+        return _Parts(title, unit, "")
+    return _Parts(title if mentions(title, "qty|demand|stock|backlog|open|shipped") else text, "", text)
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> str:
+    """Return the text as plain words with one space between them: `ReelQty_2` is `reel qty 2`."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADER])
+    return re.sub(r"[\W_]+", " ", plain(parted)).strip()
 
 
 def mentions(text: str, words: str) -> bool:
-    spaced = re.sub(r"[\W_]+", " ", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:255])))
-    return re.search(rf"\b({words})\b", spaced) is not None
+    """Return whether the text has a whole word or phrase that matches the pattern `words`."""
+    return re.search(rf"\b({words})\b", words_of(text)) is not None
+
+
+def counts_reels(header: str) -> bool:
+    return re.fullmatch(vocabulary.REELS, words_of(header)) is not None
 
 
 def unit_mentioned(text: str, units: Iterable[str]) -> str:
-    """The first of `units` that a phrase names, leaving aside the spellings that are also everyday words."""
-    words = [word for word in re.findall(r"[^\W_]+", plain(text[:255])) if word not in ("in", "to", "t", "k")]
-    return next((unit for word in words if (unit := unit_named(word)) in units), "")
+    """Return the first of `units` that a phrase names, leaving aside the spellings that are also everyday words."""
+    for word in re.findall(r"[^\W_]+", plain(text[:LONGEST_HEADER])):
+        if word not in ("in", "to", "t", "k") and unit_named(word) in units:
+            return unit_named(word)
+    return ""
 
 
-def missing_roles(name: str, cells: Iterable[Any]) -> list[str]:
-    """What keeps these cells from being the header of the table `name`."""
-    texts = islice((cell for cell in cells if cell and isinstance(cell, str)), MAX_COLUMNS)
-    roles = {read_header(0, cell, name).role for cell in texts}
-    if "size" in roles and roles & {"item", "demand"}:
-        roles |= {"width", "length"}
-    return [role for role in _REQUIRED.get(name, ("item",)) if role not in roles]
-
-
+@lru_cache(maxsize=4096)
 def is_total(text: str, exactly: bool = False) -> bool:
-    """`Total`, `Subtotal:` or SAP's `**`; unless `exactly`, also `Total North` or `North total`."""
-    words, total = plain(text[:255]).replace("_", " ").strip(" :*=-."), vocabulary.TOTAL
+    """Return whether the text is like `Total`, `Subtotal:` or SAP's `**`. Unless `exactly`, `Total North` is too."""
+    words = plain(text[:LONGEST_HEADER]).replace("_", " ").strip(" :*=-.")
     if "*" in text and not words:
         return True
-    return re.fullmatch(rf"({total})" if exactly else rf"({total})\b.*|.* ({total})", words) is not None
+    total = vocabulary.TOTAL
+    pattern = rf"({total})" if exactly else rf"({total})\b.*|.* ({total})"
+    return re.fullmatch(pattern, words) is not None
 
 
 def period_kind(cell: Any) -> str:
-    """For a header that is plainly a period's, such as a date, `Mon`, `3` or `Week 3`, what its like have in common."""
-    if readings(cell):
-        return "date"
-    text = re.sub(rf"\b({vocabulary.QUANTITY})\b", "", plain(label(cell)[:255]).replace("_", " ")).strip()
-    text = re.sub(r"\W+", " ", re.sub(r"(?<=.)[(\[].*", "", text)).strip()
+    """Return the kind of period that a header such as a date, `Mon`, `3` or `Week 3` plainly is, or "" if none.
+
+    The periods of one table are usually all of one kind.
+    """
+    return "date" if readings(cell) else _kind_of_label(label(cell))
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_label(header: str) -> str:
+    text = plain(header[:LONGEST_HEADER]).replace("_", " ")
+    text = re.sub(rf"\b({vocabulary.QUANTITY})\b", "", text).strip()
+    text = re.sub(r"(?<=.)[(\[].*", "", text)
+    text = re.sub(r"\W+", " ", text).strip()
     words = re.findall(r"[^\W\d]+", text)
     if not words:
-        return "number" if text and not (text != label(cell) and unit_named(text)) else ""
-    if numbered := re.fullmatch(_NUMBERED, text):
+        is_a_unit = text != header and unit_named(text)  # Such as the 1000 of "Qty 1000".
+        return "number" if text and not is_a_unit else ""
+    numbered = re.fullmatch(_NUMBERED, text)
+    if numbered:
         return f"{numbered[1]} #"
-    kinds = ["month" if word in MONTHS else "day" * (word in _DAYS) for word in words]
-    plainly = all(kind or word in _BESIDE_DAYS for kind, word in zip(kinds, words, strict=True))
-    return " ".join(filter(None, kinds)) if plainly else ""
+    kinds = []
+    for word in words:
+        if word in MONTHS:
+            kinds.append("month")
+        elif word in _DAYS:
+            kinds.append("day")
+        elif word not in _BESIDE_DAYS:
+            return ""
+    return " ".join(kinds)

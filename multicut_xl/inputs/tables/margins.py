@@ -12,6 +12,7 @@ from multicut_xl.inputs.tables.vocabulary import LABELS
 
 # A workbook of format 1 may have the last of these beside a range for its own ends.
 _ONLY_NOTED = ("", "unused", "total", *LABELS, "tonnes", "overrun", "underrun", "hours")
+_ONLY_NOTED += ("shipped", "open", "tolerance", "late_cost", "spoilage", "filler", "machine", "machines", "reel_length")
 
 
 def rows_inside(grid: Grid, outside: list[Row]) -> Iterator[Row]:

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named, written
 from multicut_xl.inputs.cells.values import plain, shown
-from multicut_xl.inputs.tables.contents import units_in
 from multicut_xl.inputs.tables.headers import GUESSED, Column, mentions, unit_mentioned
 from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.inputs.tables.vocabulary import PER_REEL, PRICE, ROLL_HINTS, TOTAL
 
 
@@ -18,6 +18,8 @@ def with_roll_columns(table: Table) -> Table:
 
 
 def _settled(table: Table, column: Column) -> Column:
+    if column.choice:
+        return column
     if mentions(column.label, PRICE) or re.match(r"(?i)\W*(eur|usd|gbp|chf|[$\u20ac\xa3]) ?/", column.label):
         return _price(table, column)
     role, rank = column.role, column.rank
@@ -56,7 +58,7 @@ def check_roll_units(table: Table) -> None:
     reels, length, weight, price = map(table.column, ("reels", "available", "tonnes", "price"))
     amount = length or weight
     for_one = amount and mentions(amount.label, f"length|lange|{PER_REEL}") and not mentions(amount.label, TOTAL)
-    if reels and amount and amount.rank and for_one:
+    if reels and amount and amount.rank > 0 and for_one:
         text = f"Beside {shown(reels.label)}, {shown(amount.label)} could be of one reel or of all."
         advice = "Head it reel_length, or available." if length else "Give the weight of all, headed tonnes or kg."
         table.fault(table.header, amount, f"{text} {advice}")

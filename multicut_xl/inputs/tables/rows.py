@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.inputs.cells.dates import readings
-from multicut_xl.inputs.cells.numbers import DASHES, unit_named
+from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import figure, label, shown
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, is_total
 from multicut_xl.inputs.tables.table import Row, Table, is_number
+from multicut_xl.inputs.tables.unit_columns import check_unit
 
 
 class Line(NamedTuple):
@@ -125,17 +126,15 @@ def check_totals(numbers: Numbers, lines: Sequence[Line], column: Column) -> Non
             if column.role == "total":
                 table.note(row, column, f"{differs} The periods were used.")
             else:
-                table.fault(row, column, f"{differs} Keep either this column or the periods.")
+                text = f"In row {row.at}, {differs} Keep either this column or the periods."
+                table.ask(column, text, (column, "ignore"), (column, "quantity"))
             return
     table.leave_out(column, " It was taken for a total.")
 
 
 def check_quantity_units(table: Table, lines: Sequence[Line]) -> None:
     """An order system's column of units may say that a quantity is in kilograms, or a size in inches."""
-    own = [tonnes.unit] if (tonnes := table.column("tonnes")) else []
-    if column := table.column("unit"):
-        for row, _ in lines:
-            if (cell := row.get(column)) is not None and unit_named(label(cell)) not in ("pieces", *own):
-                advice = "Give quantities in pieces and put the sizes' unit in their headers, then remove this column."
-                table.fault(row, column, f"The unit {shown(cell)} is not pieces. {advice}")
-                return
+    column = table.column("unit")
+    for row, _ in lines:
+        if column and not check_unit(table, row, column):
+            return

@@ -114,7 +114,7 @@ OTHER_TABLES = {
         "hours": "workinghours hoursperday stunden", "max_roll_width": "maxwidth deckle",
     },
 }  # fmt: skip
-OTHER_TABLES |= {"ran": OTHER_TABLES["fixed_runs"], "columns": {}, "trial_settings": {}}
+OTHER_TABLES["ran"] = OTHER_TABLES["fixed_runs"]
 
 # Patterns for whole words. A longer header with one of these in it has that role, unless it has one of `OTHER_THINGS`.
 QUANTITY = "demand|qty|quantity|forecast|orders|menge|pcs|pieces|sheets|quantite|cantidad|quantita"

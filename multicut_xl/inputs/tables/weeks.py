@@ -92,6 +92,8 @@ def _near(word: str, other: str, least: float) -> bool:
 def _may_be_a_day(table: Table, n: int) -> bool:
     """L and W are days too, where the sizes are in other columns."""
     column = table.columns[n]
+    if column.choice:
+        return False
     if not column.role:
         return not table.holds_text(column)
     elsewhere = any(
@@ -104,7 +106,9 @@ def _may_be_a_day(table: Table, n: int) -> bool:
 
 def _is_a_code(column: Column, columns: Sequence[Column]) -> bool:
     """Two letters such as SO or WO, where the periods look different."""
-    if column.weekday >= 0 or column.role or len(column.label) != 2 or _word(column.label) not in WEEKDAYS:
+    if column.weekday is not None or column.role or column.choice:
+        return False
+    if len(column.label) != 2 or _word(column.label) not in WEEKDAYS:
         return False
     free = [other for other in columns if not other.role]
     alike = [other for other in free if len(other.label) <= 2 and other.label.isalpha()]

@@ -1,0 +1,60 @@
+"""What the planner said that a column means, and how each column was read."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from dataclasses import dataclass
+
+# Between double quotes, one shell or another would still act on each of these.
+_SHELL_SIGNS = re.compile('["$%!`\\\\\u201c\u201d\u201e]')
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    """The role that the planner gave to a header, and the unit in brackets after it, if any.
+
+    A `remembered` choice was made for an earlier file, so today's need not have the header.
+    """
+
+    header: str
+    role: str
+    unit: str = ""
+    remembered: bool = False
+
+    @property
+    def spelling(self) -> str:
+        return f"{self.role} ({self.unit})" if self.unit else self.role
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column was read, with a few of its `values`.
+
+    `role` is a column's name in the manual, `period` or `ignore`. It is `guessed` unless the planner chose it or the
+    header is that very name. If a question was `asked` about the column, its role may still be empty.
+    """
+
+    table: str
+    header: str
+    role: str
+    guessed: bool
+    values: tuple[str, ...] = ()
+    asked: bool = False
+    file: str = ""
+
+
+def column_option(header: str, role: str, windows: bool = os.name == "nt") -> str:
+    """Return the `--column` that gives the header this role, quoted so that a shell takes the header for text.
+
+    The shells of Windows have no safe way of quoting in common, so there a `?` stands for each of their signs.
+    """
+    flag = "--column=" if header.startswith("-") else "--column "
+    if _SHELL_SIGNS.search(header) and not windows:
+        return flag + shlex.quote(f"{header}={role}")
+    return f'{flag}"{without_shell_signs(header)}={role}"'
+
+
+def without_shell_signs(header: str) -> str:
+    return _SHELL_SIGNS.sub("?", header)

@@ -1,0 +1,231 @@
+"""Which table an export holds, going by its columns: order lines, a forecast, a stock count or rolls."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from multicut_xl.columns import ColumnReading
+from multicut_xl.faults import Fault, InputError
+from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.grids import Grid
+from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS
+from multicut_xl.inputs.cells.values import Findings, shown
+from multicut_xl.inputs.formats.files import file_source
+from multicut_xl.inputs.tables.choices import Choices, findings_with, unused_choices
+from multicut_xl.inputs.tables.header_row import ask_what_they_are
+from multicut_xl.inputs.tables.headers import Column, counts_reels, mentions
+from multicut_xl.inputs.tables.locating import read_table
+from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.unit_columns import units_in
+from multicut_xl.inputs.tables.vocabulary import VAGUE
+
+_ROWS_SEEN = 500  # Enough for a header far down, and a sample under it.
+_WORDS = {"orders": "order lines", "demand": "a forecast", "stock": "a stock count", "rolls": "rolls"}
+_BULK_UNITS = {*WEIGHTS, *LENGTHS}
+_ONLY_OF_ROLLS = ("available", "from", "price", "price_per_tonne", "reels", "reel")
+
+
+@dataclass(frozen=True)
+class Export:
+    """A file that holds `table`: `orders`, `demand`, `stock` or `rolls`.
+
+    Order lines or a forecast that give their items' widths `has_sizes`, so they can be read as an input of their own.
+    """
+
+    path: Path
+    table: str
+    has_sizes: bool
+    columns: tuple[ColumnReading, ...]
+
+
+def identify_exports(
+    paths: Iterable[str | PathLike[str]],
+    columns: Mapping[Any, Any] | None = None,
+    remembered: Mapping[Any, Any] | None = None,
+) -> list[Export]:
+    """Tell each file's table. Raise `InputError` for a file that fits none, and ask where one could fit two."""
+    choices = findings_with(columns, remembered).choices
+    exports: list[Export] = []
+    faults: list[Fault] = []
+    seen: list[ColumnReading] = []
+    for path in map(Path, paths):
+        try:
+            export = _identify(path, choices)
+        except InputError as error:
+            faults += error.faults
+            seen += error.columns
+            continue
+        seen += export.columns
+        for other in exports:
+            if other.table == export.table:
+                both = f"{other.path.name} and {path.name} both hold {_WORDS[export.table]}"
+                faults.append(Fault(f"{both}, and each would replace the other. Import one, or join them."))
+        exports.append(export)
+    if seen:
+        faults += unused_choices(choices, seen)
+    if faults:
+        raise InputError(faults, seen)
+    return exports
+
+
+def _identify(path: Path, choices: Choices) -> Export:
+    source = file_source(path, Findings(choices=dict(choices)))
+    if "items" not in source.grids:
+        raise source.found.error()
+    grid = source.grids["items"]
+    top = replace(grid, rows=list(islice(grid.rows, _ROWS_SEEN)), merged=(), file=path.name)
+    as_list = _read("items", top, choices)
+    if source.grids.keys() & {"demand", "orders"} and as_list.table:  # Its sizes and its demand are apart.
+        return Export(path, "demand", True, as_list.found.column_readings())
+    if not as_list.table:
+        without_sizes = _read("demand", top, choices)
+        if without_sizes.table and not without_sizes.table.columns_of("width", "length"):
+            as_list = without_sizes
+    as_rolls = _read("rolls", top, choices)
+    as_stock = _read("stock", top, choices)
+
+    found = Findings(choices=dict(choices), readings=dict(as_list.found.readings))
+    if as_list.table:
+        name = _table_of(replace(as_list.table, found=found), as_rolls.table, as_stock.table)
+    else:
+        name = "rolls" if as_rolls.table and _is_paper(as_rolls.table) else ""
+    if not name:
+        found.faults.extend(fault for fault in as_list.found.faults if fault.answers or not as_list.table)
+        raise found.error()
+    attempt = {"rolls": as_rolls, "stock": as_stock}.get(name, as_list)
+    questions = [fault for fault in attempt.found.faults if fault.answers]
+    if questions:
+        raise InputError(questions, attempt.found.column_readings())
+    has_sizes = bool(attempt is as_list and as_list.table and as_list.table.column("width"))
+    return Export(path, name, has_sizes, attempt.found.column_readings())
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """The top of an export, read as one of the tables. `table` is None if it has no such header."""
+
+    table: Table | None
+    found: Findings
+
+
+def _read(name: str, grid: Grid, choices: Choices) -> _Attempt:
+    found = Findings(choices=dict(choices))
+    try:
+        return _Attempt(read_table(name, grid, found, needed=True), found)
+    except InputError:  # It is past one of this table's limits.
+        return _Attempt(None, found)
+
+
+def _table_of(table: Table, rolls: Table | None, stock: Table | None) -> str:
+    """Return the name of the table that a list of orders really is, or "" after a fault or a question."""
+    has_item = _has(table, "item")
+    of_sheets = has_item and _has(table, "length")
+    if rolls and _is_plainly_paper(rolls, of_sheets):
+        return "rolls"
+    if any(column.period for column in table.columns) and not _has(table, "due"):
+        return "demand"
+    amount = table.column("demand") or table.column("tonnes") or table.column("open")
+    counted = stock and (stock.column("stock") or stock.column("tonnes"))
+    if counted and counted.choice and counted.choice.role == "stock" and not amount:
+        return "stock"
+    if amount and _has(table, "due", "order", "customer"):
+        return _of_lines(table, amount, rolls)
+    if amount:
+        return _of_amounts(table, amount, rolls)
+    if rolls and not has_item and not _has(table, "order", "customer") and _is_paper(rolls):
+        return "rolls"
+    if counted and rolls and not of_sheets:
+        return _stock_or_rolls(table, counted, rolls)
+    if _unknown_figures(table) and _has(table, "width") and not counted:
+        return "demand"
+    if counted:
+        return "stock"
+    if rolls and not of_sheets and rolls.columns_of("available", "tonnes"):
+        return "rolls"
+    ask_what_they_are(table, f"No column holds a quantity, so this is not {_any_table()}.")
+    return ""
+
+
+def _of_lines(table: Table, amount: Column, rolls: Table | None) -> str:
+    """Tell the table of an export with quantities, and with dates, order numbers or customers."""
+    due = table.column("due")
+    of_customers = _has(table, "order", "customer")
+    if not due and not _has(table, "width"):
+        ask_what_they_are(table, 'These look like order lines, but no column is headed "due".')
+        return ""
+    if of_customers or not due:
+        return "orders"
+    if mentions(amount.label, "forecast|prognose|prevision") or not table.mostly(due, readings):
+        return "demand"
+    if not amount.choice and rolls and not _has(table, "item", "length") and amount.role == "tonnes":
+        return _ask(table, amount, "orders", "rolls")
+    if not (amount.choice or due.choice or _has(table, "width")) and due.label.lower() in VAGUE:
+        return _ask(table, amount, "orders", "stock")
+    return "orders"
+
+
+def _of_amounts(table: Table, amount: Column, rolls: Table | None) -> str:
+    """Tell the table of an export with one column of quantities, and nothing that order lines have."""
+    if mentions(amount.label, "demand|forecast|order.*|open|bedarf|bestell.*|auftrag.*") or _has(table, "stock"):
+        return "demand"
+    if amount.choice and amount.choice.role != "tonnes":
+        return "demand"
+    if not _has(table, "width"):
+        return "stock" if amount.role == "tonnes" else _ask(table, amount, "stock", "demand")
+    in_bulk = amount.role == "tonnes" or {amount.unit, *units_in(table)} & _BULK_UNITS
+    of_whole_reels = counts_reels(amount.label) and _has(table, "length", "reel_length")
+    has_item = _has(table, "item")
+    if not rolls or not (in_bulk or of_whole_reels) or (has_item and _has(table, "length", "reel_length")):
+        return "demand"
+    if in_bulk and not has_item and not _has(table, "length"):
+        return "rolls"
+    return _ask(table, amount, "demand", "rolls")
+
+
+def _stock_or_rolls(table: Table, counted: Column, rolls: Table) -> str:
+    """Tell apart finished reels and paper, which both have a name, a width and an amount."""
+    if counted.role == "tonnes" or {counted.unit, *units_in(rolls)} & _BULK_UNITS:
+        return "rolls"
+    return _ask(table, counted, "stock", "rolls")
+
+
+def _ask(table: Table, amount: Column, *names: str) -> str:
+    roles = {"orders": "quantity", "demand": "quantity", "stock": "stock", "rolls": "available"}
+    if counts_reels(amount.label):
+        roles["rolls"] = "reels"
+    unit = f" ({amount.unit})" if amount.unit in WEIGHTS else ""
+    text = f"This file could hold {' or '.join(_WORDS[name] for name in names)}. What is {shown(amount.label)}?"
+    table.ask(amount, text, *((amount, roles[name] + unit) for name in names))
+    return ""
+
+
+def _is_plainly_paper(rolls: Table, of_sheets: bool) -> bool:
+    """Return whether the planner, or a header, names something that only a stock of paper has."""
+    own = rolls.columns_of(*_ONLY_OF_ROLLS, "tonnes")
+    if any(column.choice and column.choice.role in _ONLY_OF_ROLLS for column in own):
+        return True
+    named = [column for column in own if column.role in ("available", "from", "price_per_tonne") and column.rank == 0]
+    return not of_sheets and (_has(rolls, "reel") or any(column.role != "price_per_tonne" for column in named))
+
+
+def _is_paper(rolls: Table) -> bool:
+    """Return whether a table with widths and no items has an amount of paper, a price, or no unknown figures."""
+    return _has(rolls, "available", "tonnes", "price", "price_per_tonne", "reel") or not _unknown_figures(rolls)
+
+
+def _unknown_figures(table: Table) -> bool:
+    return any(table.sample(column) and not table.holds_text(column) for column in table.columns_of(""))
+
+
+def _has(table: Table, *roles: str) -> bool:
+    return bool(table.columns_of(*roles))
+
+
+def _any_table() -> str:
+    *others, last = _WORDS.values()
+    return f"{', '.join(others)} or {last}"

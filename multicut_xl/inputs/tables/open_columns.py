@@ -1,0 +1,113 @@
+"""The columns that say how much of an order line has shipped, or is still open."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.numbers import WEIGHTS, smallest_reading, written
+from multicut_xl.inputs.cells.values import shown
+from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, hinted_role, mentions
+from multicut_xl.inputs.tables.table import Table, is_number
+from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIODS, STILL_OPEN, VAGUE
+
+_HINTS = {"open": STILL_OPEN, "shipped": ALREADY_SHIPPED}
+_MOST_SHIPPED = 2  # Times the quantity. A column with more than that is in another unit, or is of all the year.
+
+
+def with_open_quantities(table: Table) -> Table:
+    """Keep the roles `shipped` and `open` only for parts of a line's quantity. Alone, what is open is the quantity."""
+    parts = table.columns_of("shipped", "open")
+    if table.name not in LINE_TABLES and sum(1 for column in table.columns if column.period) > 1:
+        return table.without(parts)  # A forecast has no lines to ship.
+    table = table.without(column for column in parts if not _holds_quantities(table, column))
+    quantities = [column for column in table.columns_of("demand", "tonnes") if _is_a_whole(table, column)]
+    if not quantities:
+        return table if table.column("shipped") else _with_open_as_quantity(table)
+    quantity = min(quantities, key=lambda column: (_is_a_weight(column), column.rank))
+    if _is_a_weight(quantity) and _are_pieces(table, quantity):
+        return _with_open_as_quantity(table)
+    guessed = [column for column in table.columns_of("shipped", "open") if column.rank > 0]
+    table = table.without(column for column in guessed if max(_shares(table, column, quantity)) > _MOST_SHIPPED)
+    if not (table.columns_of("shipped", "open") or table.is_named_range):
+        _ask_about_parts(table, quantity)
+    return table
+
+
+def _holds_quantities(table: Table, column: Column) -> bool:
+    """Return False for a column of dates, or of yes and no. Under its declared name in a range, those are slips."""
+    if table.is_named_range and column.rank == 0:
+        return True
+    if table.holds_text(column):
+        return False
+    return not table.mostly(column, lambda cell: isinstance(cell, bool) or (readings(cell) and not is_number(cell)))
+
+
+def _is_a_whole(table: Table, column: Column) -> bool:
+    """Return whether the column is surely what was ordered. An `Amount` beside what is open may be money."""
+    if column.choice or column.rank == 0:
+        return True
+    is_something_else = column.role == "demand" and not column.unit and mentions(column.label, NOT_PERIODS)
+    is_vague = column.label.lower() in VAGUE and table.column("open")
+    return not (is_something_else or is_vague or table.holds_text(column))
+
+
+def _is_a_weight(column: Column) -> bool:
+    return column.role == "tonnes" or column.unit in WEIGHTS
+
+
+def _are_pieces(table: Table, tonnes: Column) -> bool:
+    """Return whether what is open is in pieces, and so the weight beside it is only for information."""
+    still_open = table.column("open")
+    if not still_open or not table.sample(still_open) or table.is_named_range:
+        return False
+    if still_open.unit or still_open.choice:
+        return still_open.unit == "pieces"
+    return max(_shares(table, still_open, tonnes)) > _MOST_SHIPPED
+
+
+def _with_open_as_quantity(table: Table) -> Table:
+    """What has shipped is then no longer in the quantity, and must not be taken off it again."""
+    still_open = table.columns_of("open")
+    if not still_open:
+        return table
+    changed = {column: replace(column, role="unused") for column in table.columns_of("shipped")}
+    for column in still_open:
+        role = "tonnes" if column.choice and column.unit in WEIGHTS else "demand"
+        changed[column] = replace(column, role=role, rank=min(column.rank, 0))
+    return table.with_columns(changed)
+
+
+def _shares(table: Table, part: Column, quantity: Column) -> list[float]:
+    """Return each line's part as a share of its quantity. Columns in different units cannot be compared."""
+    shares = []
+    if part.unit in ("", quantity.unit):
+        for row in table.rows:
+            whole = smallest_reading(row.get(quantity))
+            own = smallest_reading(row.get(part))
+            if whole > 0 and not math.isnan(own) and not _is_doubtful(row.get(quantity)):
+                shares.append(own / whole)
+    return shares or [0.0]
+
+
+def _is_doubtful(cell: object) -> bool:
+    """Return whether a cell such as 1.500 could be a thousand times more than its smallest reading."""
+    return isinstance(cell, str) and written(cell).ambiguous
+
+
+def _ask_about_parts(table: Table, quantity: Column) -> None:
+    """Ask about a column such as `Balance`, whose header and figures both suit a part of the quantity."""
+    for column in table.columns_of("", "demand"):
+        role = hinted_role(column.label, _HINTS)
+        if not role or column == quantity or column.choice or mentions(column.label, NOT_PERIODS):
+            continue
+        if not table.sample(column) or not _holds_quantities(table, column):
+            continue
+        shares = _shares(table, column, quantity)
+        changes_nothing = set(shares) == {1.0 if role == "open" else 0.0}
+        if max(shares) <= 1 and not changes_nothing:
+            what = "is still to ship" if role == "open" else "has shipped"
+            text = f"Is {shown(column.label)} the part of {shown(quantity.label)} that {what}?"
+            table.ask(column, text, (column, role), (column, "ignore"))
+            return
