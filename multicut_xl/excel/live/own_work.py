@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from warnings import catch_warnings
 
-from multicut_xl.excel.live import blocks, memory
+from multicut_xl.excel.live import blocks, columns_sheet, day_sheet, log_sheet, memory, undo
 from multicut_xl.inputs import TABLES, Grid
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW
 from multicut_xl.report import empty_sheets
@@ -16,6 +16,8 @@ from multicut_xl.report.drawing.layout import Area
 from multicut_xl.report.facts.wording import count
 
 OUR_SHEETS = {"Start", "Help", "xlwings.conf", memory.SHEET}
+# An older workbook may have its own sheets of these names.
+DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_NAME, undo.SHEET}
 WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
 
 
@@ -67,7 +69,7 @@ def _left(
     formulas = []
     beside: dict[tuple[str, int], str] = {}
     inputs = {grid.sheet for grid in grids.values()}
-    for sheet in (name for name in sheets if name in inputs):
+    for sheet in (name for name in sheets if name in inputs - {columns_sheet.NAME}):
         own = {name: grid for name, grid in grids.items() if grid.sheet == sheet}
         table = next((grid for name, grid in own.items() if name in TABLES), None)
         for row, column, is_formula in cells(sheet):
@@ -77,6 +79,8 @@ def _left(
             if table and row >= table.top and (not inside or (row == table.top and _at(table, row, column) in unused)):
                 beside.setdefault((sheet, column), _at(table, row, column))
     ours = OUR_SHEETS | inputs | {sheet.name for sheet in empty_sheets()}
+    if "columns" in grids:
+        ours |= DAILY_SHEETS
     kinds = {
         "sheet": [name for name in sheets if name not in ours],
         "formula": formulas,

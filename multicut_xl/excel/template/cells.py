@@ -25,6 +25,12 @@ def start_sheet(workbook: Any, name: str, title: str = "", tab: str = look.SAND)
     return sheet
 
 
+def add_button(sheet: Any, cell: str, caption: str, macro: str, purpose: str, indent: int = 0) -> None:
+    """Put a button in a sheet's title row, `indent` pixels into the cell."""
+    place = {"width": 110, "height": 26, "x_offset": indent, "y_offset": 6}
+    sheet.insert_button(cell, {"macro": macro, "caption": caption, "description": purpose, **place})
+
+
 def write_unit(sheet: Any, row: int, column: int, text: str, unit: str, style: Any) -> None:
     """{size} and {web} in `text` follow the workbook's unit, which is now `unit`."""
     if "{" not in text:

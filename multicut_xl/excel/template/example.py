@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Container
 from dataclasses import replace
+from typing import Any
 
 from multicut_xl.excel.live.entries import Entries
 from multicut_xl.inputs import Rows
@@ -65,21 +66,15 @@ ROLLS: Rows = [
 ]
 
 MACHINE = {"roll_width": [2800, 2450], "slitters": [7], "cutters": [3]}
-# Board at about 1,000 a tonne is 0.95 a metre of the wider roll, and a sheet is worth about 0.25. A pallet of
-# 2,000 sheets costs 2 a day to keep, and 400 a day in penalties and express freight when it is late.
-SETTINGS: dict[str, list[float]] = {
+# Board at about 1,000 a tonne is 0.95 a metre of the wider roll. The preset works out every other cost from that.
+SETTINGS: dict[str, list[Any]] = {
     "edge_trim": [20],
     "min_run": [500],
     "speed": [40],
     "setup_minutes": [10],
     "roll_change_minutes": [15],
+    "preset": ["mill"],
     "paper_cost": [0.95],
-    "holding_cost": [0.001],
-    "backlog_cost": [0.2],
-    "shortfall_cost": [2],
-    "setup_cost": [75],
-    "roll_change_cost": [60],
-    "change_cost": [50],
     "deviation": [0.15],
     "firm_periods": [2],
 }

@@ -8,37 +8,41 @@ from xlsxwriter.utility import quote_sheetname
 
 from multicut_xl.excel.template.cells import start_sheet
 from multicut_xl.report.drawing import look
+from multicut_xl.version import VERSION
 
-# Each step has links to sheets, which have no macro, and buttons.
+# Each step has links to sheets, which have no macro, and buttons. A link cannot lead to a hidden sheet.
 STEPS = {
-    "1  Enter the orders": (
-        ("Items", "", "The sheet sizes that you cut, with their grades and opening stock."),
-        ("Demand", "", "The pieces wanted of each, day by day."),
-        ("Settings", "", "Your machine and your costs. A first plan needs only those at the top."),
-        ("Periods", "", "Optional: each day's working hours, and which days are closed."),
-        ("Orders", "", "Optional: customers' orders, with their numbers and due dates."),
-        ("Rolls", "", "Optional: the paper in stock, on its way, or to be bought."),
-        ("Import orders", "ImportOrders", "Or bring the orders in from a CSV, text or Excel file."),
-        ("Check inputs", "CheckInputs", "Lists every slip, with a link to its cell."),
+    "The first plan": (
+        ("Settings", "", "Your machine. A first plan needs only the group at the top."),
+        ("Orders", "", "Your customers' order lines. Type a new size on its own line, or press Import."),
+        ("Items", "", "The sheet sizes that you cut, and how many of each are in stock."),
+        ("Demand", "", "Optional: a forecast of the pieces wanted of each item, day by day."),
     ),
-    "2  Plan, and pass it on": (
-        ("Plan week", "PlanWeek", "What to cut on each day. Press it again whenever something changes."),
-        ("Summary", "", "The answer first: paper, waste, cost, and anything that runs late."),
+    "Every morning": (
+        ("Close the day", "CloseDay", "Shows the last day as planned. Correct what differed, and the book moves on."),
+        ("Import", "ImportOrders", "Takes in order lines, a forecast, a stock count or rolls. It asks first."),
+        ("Plan week", "PlanWeek", "Works out what to cut on each day. Press it whenever something changes."),
+        ("Summary", "", "The answer first: lines on time, paper, runs and hours."),
         ("Schedule", "", "Print it for the machine. Select runs there and press Lock runs to keep them."),
         ("Email results", "EmailResults", "Opens a draft with the results attached. Nothing is sent."),
     ),
-    "3  At the end of each day": (
-        ("Close the day", "CloseDay", "Records the day's runs as done. Correct what differed, then plan again."),
-        ("Fixed runs", "", "The runs that are locked or done. Shorten one that stopped early."),
-        ("Actuals", "", "Pieces made or ordered, where they differed."),
-        ("Next week", "NextWeek", "After the last day: a new workbook with the stock, orders and paper left."),
+    "During the day": (
+        ("Undo", "UndoLast", "Takes back the last close or import."),
+        ("Check inputs", "CheckInputs", "Lists every slip, with a link to its cell."),
+    ),
+    "More sheets, if your mill needs them": (
+        ("Rolls", "ShowRolls", "The paper in stock, on its way, or to be bought."),
+        ("Periods", "ShowPeriods", "Each weekday's working hours, and dates that differ."),
+        ("Machines", "ShowMachines", "Several machines, each with its own limits and hours."),
+        ("Fixed runs", "ShowFixedRuns", "Runs that every plan must keep, or a whole plan of your own."),
+        ("Past demand", "ShowPastDemand", "Past forecasts, and what was then ordered."),
     ),
     "When you need them": (
         ("Cut orders", "CutOrders", "Covers all the demand in one go, whatever day it is due."),
-        ("Quick estimate", "QuickEstimate", "Roughly how much paper it takes, and what several cutters save."),
-        ("Compare risk", "CompareRisk", "Tries bolder and safer plans, and says which would cost least."),
+        ("Quick estimate", "QuickEstimate", "Says roughly how much paper it takes, and what several cutters save."),
+        ("Compare risk", "CompareRisk", "Tries bolder and safer plans for a forecast, and says which costs least."),
         ("Score my plan", "ScorePlan", "Sets your own plan, typed on Fixed runs, beside the best one."),
-        ("Help", "ShowHelp", "The words used here, and what to do when a button does not work."),
+        ("Help", "ShowHelp", "Explains the words used here, and what to do when a button does not work."),
     ),
 }
 
@@ -52,27 +56,31 @@ HELP = {
         ("Anything else", "Run  multicut doctor  in a terminal. It says what is wrong and how to mend it."),
         ("Without the buttons", "Save the workbook, and run  multicut plan  with its file name in a terminal."),
     ),
-    "During the week": (
+    "From day to day": (
         ("An order changes", "Change it on Orders or Demand, and press Plan week. The Changes sheet says what moved."),
+        ("A new size is ordered", "Type its line on Orders, with a new item name and its width, length and grade."),
+        ("You counted the stock", "Type the count over the stock on Items, or over the paper on Rolls."),
         ("A run is set up", "Select it on the Schedule and press Lock runs. To unlock it, clear it on Fixed runs."),
-        ("A run went wrong", "Close the day. Then give the run its real length on Fixed runs, or 0 if it was not run. "
-         "For spoilt sheets, give the item's good pieces for that day on Actuals."),
-        ("Closed too soon", "Lower Done periods on Settings. The day's runs stay locked until you clear their rows."),
+        ("A day went wrong", "Press Close the day, and answer No. Type what really happened on the Day sheet, and "
+         "press Close the day again."),
+        ("Closed too soon", "Press Undo. It takes back the last close or import."),
+        ("A column was misread", "Choose its role on the Columns sheet, and press Import again there."),
     ),
     "Good to know": (
         ("The example", "Its Orders and Rolls are left out as soon as you have typed your own items over it."),
-        ("Adding items", "Type or paste below the last row on Items, and again on Demand. The order does not matter."),
         ("Other days", "Head the columns on Demand with any labels or dates, and use the same ones on Periods."),
         ("Your own work", "Add sheets and formulas freely. A new plan replaces only the values on the result sheets, "
          "so do not rename those, type on them, or insert rows in them."),
-        ("Finer costs", "For costs or deviations that vary by item and day, right-click a tab and choose Unhide."),
+        ("Hidden sheets", "A sheet appears when it has something to say. For costs or deviations that vary by item "
+         "and day, right-click a tab and choose Unhide."),
     ),
     "Words": (
+        ("The book", "The open order lines, the sheets in stock and the paper, as they stand this morning."),
         ("Lane", "One strip that the slitters cut along the roll."),
         ("Pattern", "The lanes that lie side by side across the roll. Each different item in it takes a cutter."),
         ("Run", "One pattern, cut for some length of the roll without moving a knife."),
         ("Web length", "Length along the roll: in metres, or in feet when sizes are in inches."),
-        ("Fixed run", "A run that no plan changes: you locked or typed it, or its day is closed."),
+        ("Fixed run", "A run that no plan changes, because you locked or typed it."),
         ("Trim", "Width that no lane uses."),
         ("Period", "One column on Demand: usually a day, but it may be a shift or a week."),
         ("Backlog", "Pieces that are due and not yet made."),
@@ -95,7 +103,8 @@ def add_start(workbook: Any, note: str) -> None:
     sheet = start_sheet(workbook, "Start", "Multicut", look.INK)
     sheet.set_column_pixels(0, 0, 150)
     sheet.set_column_pixels(1, 1, 520)
-    sheet.write_string(1, 0, "Plans how to slit and cut your rolls, at least cost.", workbook.add_format(look.NOTE))
+    about = f"Plans how to slit and cut your rolls, at least cost. This workbook was made by version {VERSION}."
+    sheet.write_string(1, 0, about, workbook.add_format(look.NOTE))
     sheet.set_row(2, 6)
     sheet.set_row(3, 19 + 15 * (1 + len(note) // (2 * HELP_LETTERS)))
     sheet.merge_range(

@@ -2,33 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from multicut_xl import report
 from multicut_xl.excel.live.memory import CHANGED
-from multicut_xl.excel.template.cells import INPUT
+from multicut_xl.excel.template.cells import INPUT, add_button
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.xlsx import add_sheet
 
 STALE = "The inputs have changed since this plan was made. Plan again to bring it up to date."
+ALWAYS_SHOWN = ("Summary", "Schedule")
 LOCK = "Every later plan keeps the runs that you have selected."
 SAMPLE = (("Cover", 900, 1200, 400), ("Insert", 620, 880, 1500), ("Pad", 480, 700, 900))
 MACHINE, FORECASTS = (2800, 7, 3), (100, 120, 80, 150, 90)
 
 
-def add_results(workbook: Any) -> None:
+def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
+    """Add every result sheet. One that is not among the `results` is empty, and most of those are hidden."""
+    filled = {sheet.name: sheet for sheet in results}
     for empty in report.empty_sheets():
-        sheet = add_sheet(workbook, empty)
+        sheet = add_sheet(workbook, filled.get(empty.name, empty))
         sheet.set_tab_color(look.TEAL)
         if empty.name == "Summary":
-            sheet.write_formula(
-                report.STALE_CELL, f'=IF({CHANGED},"{STALE}","")', workbook.add_format({"bold": True}), ""
-            )
+            warning = f'=IF({CHANGED},"{STALE}","")'
+            sheet.write_formula(report.STALE_CELL, warning, workbook.add_format({"bold": True}), "")
         elif empty.name == "Schedule":
-            place = {"width": 110, "height": 26, "x_offset": 300, "y_offset": 6}
-            sheet.insert_button("A1", {"macro": "LockRuns", "caption": "Lock runs", "description": LOCK, **place})
+            add_button(sheet, "A1", "Lock runs", "LockRuns", LOCK, indent=300)
         elif empty.name == "Estimates":
             _add_formulas(workbook, sheet, report.Area.of(report.FORMULAS).top)
+        if empty.name not in (*ALWAYS_SHOWN, *filled):
+            sheet.hide()
 
 
 def _add_formulas(workbook: Any, sheet: Any, top: int) -> None:

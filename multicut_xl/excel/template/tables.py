@@ -6,14 +6,16 @@ own tables would do that only while AutoCorrect is on, and would turn dates in a
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
-from xlsxwriter.utility import quote_sheetname, xl_range_abs
+from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
-from multicut_xl.excel.template.cells import INPUT, UNSHADED, number_check, start_sheet, write_unit
+from multicut_xl.excel.live import columns_sheet
+from multicut_xl.excel.live.entries import Entries
+from multicut_xl.excel.live.showing import MACHINE_COLUMNS
+from multicut_xl.excel.template.cells import INPUT, UNSHADED, add_button, number_check, start_sheet, write_unit
 from multicut_xl.inputs import Rows
-from multicut_xl.problem import PERIOD_TABLES
+from multicut_xl.inputs.tables.choices import ROLE_CHOICES
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Style
 from multicut_xl.report.drawing.xlsx import write_entry
@@ -29,20 +31,32 @@ LOOKS: dict[str, tuple[int, Style]] = {  # The least pixels, and the style, by t
     "name": (100, TEXT),
     "period": (110, LABEL),
     "date": (110, {**LABEL, "num_format": "yyyy-mm-dd"}),
+    "time": (84, {**NUMBER, "num_format": "hh:mm"}),
     "pieces": (84, {**NUMBER, "num_format": "#,##0"}),
 }
-OWN_PIXELS = {"item": 170, "customer": 190, "run": 60}
+OWN_PIXELS = {"item": 170, "customer": 190, "run": 60, "header": 190, "role": 150}
 LISTS: dict[str, dict[str, Any]] = {
     "item": {
         "source": f"=Items!{xl_range_abs(HEADER + 1, 0, HEADER + MAX_ITEMS, 0)}",
         "error_type": "warning",
         "error_title": "Multicut",
-        "error_message": "This item is not on the Items sheet yet. Keep it?",
+        "error_message": "This item is not on the Items sheet. On Orders, a new size needs its width and length "
+        "on the same line. Keep it?",
+    },
+    "machine": {
+        "source": f"=Machines!{xl_range_abs(HEADER + 1, 0, HEADER + TABLE_SPECS['machines'].rows, 0)}",
+        "show_error": False,
     },
     # A date will do as well, so anything may be typed.
     "period": {"source": f"=Demand!{xl_range_abs(HEADER, 1, HEADER, MAX_PERIODS)}", "show_error": False},
 }
 PORTRAIT_PIXELS = 760
+ALWAYS_SHOWN = ("items", "demand", "orders")
+OWN_HELP = {
+    "items": "One row for each sheet size. Only item, width and length are needed. Type a new count over the stock.",
+    "fixed_runs": "Optional: runs that every plan keeps. A row for each item, in order across the roll.",
+    "columns": "Where a column was misread, choose its role. The workbook remembers it for every later export.",
+}
 
 
 def sheet_name(table: str) -> str:
@@ -50,22 +64,55 @@ def sheet_name(table: str) -> str:
     return "Past demand" if table == "history" else table.replace("_", " ").capitalize()
 
 
-def add_table(workbook: Any, name: str, rows: Rows | None, unit: str) -> None:
+def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
+    """Add the table's sheet. An optional one is hidden while it is empty, and so are the columns about machines."""
+    header, *body = entries.tables.get(name) or [list(TABLE_SPECS[name].names)]
+    sheet = _add_table_sheet(workbook, name, header, body, unit)
+    has_machines = len(entries.tables.get("machines", [])) > 1
+    if name in MACHINE_COLUMNS and not has_machines:
+        at = header.index(MACHINE_COLUMNS[name])
+        pixels, style = _look(TABLE_SPECS[name][header[at]])
+        sheet.set_column_pixels(at, at, pixels, workbook.add_format({**INPUT, **style}), {"hidden": True})
+    if name not in ALWAYS_SHOWN and not any(cell is not None for row in body for cell in row[1:]):
+        sheet.hide()
+
+
+def add_columns(workbook: Any, rows: Rows | None) -> None:
+    """Add the sheet of the table `columns`. Beside the table, an import says how it read each column."""
+    header, *body = rows or [list(TABLE_SPECS["columns"].names)]
+    sheet = _add_table_sheet(workbook, "columns", header, body, "mm")
+    first = columns_sheet.FIRST_SHOWN - 1
+    sheet.set_column_pixels(len(header), first - 1, 8)
+    for at, (heading, pixels) in enumerate(columns_sheet.SHOWN.items(), first):
+        sheet.set_column_pixels(at, at, pixels, workbook.add_format(LABEL))
+        sheet.write_string(HEADER, at, heading, workbook.add_format({**LABEL, **look.BAND}))
+    asking = f'=LEFT({xl_rowcol_to_cell(HEADER + 1, first, col_abs=True)})="{columns_sheet.ASKED[0]}"'
+    last_row = HEADER + TABLE_SPECS["columns"].rows
+    rule = {"type": "formula", "criteria": asking, "format": workbook.add_format({**look.ALERT, "bold": True})}
+    sheet.conditional_format(HEADER + 1, first, last_row, first, rule)
+    # A list that stands in the validation itself may have only 255 letters.
+    roles_at = first + len(columns_sheet.SHOWN) + 1
+    sheet.set_column_pixels(roles_at, roles_at, 64, None, {"hidden": True})
+    sheet.write_column(0, roles_at, ROLE_CHOICES)
+    roles = xl_range_abs(0, roles_at, len(ROLE_CHOICES) - 1, roles_at)
+    sheet.data_validation(HEADER + 1, 1, last_row, 1, {"validate": "list", "source": f"={roles}", "show_error": False})
+    add_button(sheet, "B1", "Import again", "ImportAgain", "Reads the same files with your answers.")
+    sheet.set_landscape()
+    if not body:
+        sheet.hide()
+
+
+def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, unit: str) -> Any:
     table, title = TABLE_SPECS[name], sheet_name(name)
-    header, *body = rows or [list(table.names)]
-    columns = [*table.columns, *filter(None, [table.by_period])]
-    if table.by_period and header[0] != "item":  # A forecast may be a list of lines.
-        columns = [*(TABLE_SPECS["orders"][label] for label in header), table.by_period]
-    if name == "fixed_runs":  # A done run may have made nothing.
-        columns = [
-            replace(column, positive=False) if column.name in ("length", "cuts") else column for column in columns
-        ]
+    columns = _columns_of(name, header)
     last_row = HEADER + max(table.rows, len(body))
     last_column = MAX_PERIODS if table.by_period else len(columns) - 1
     sheet = start_sheet(workbook, title)
     workbook.define_name(name, f"={quote_sheetname(title)}!{xl_range_abs(HEADER, 0, last_row, last_column)}")
     sheet.set_row(1, 20, workbook.add_format(UNSHADED))
-    help = table.help + " Click a heading to see what it means." * (len(table.columns) > 4)
+    help = OWN_HELP.get(name, table.help)
+    if len(table.columns) > 4:
+        help += " Click a heading to see what it means."
     sheet.write_string(1, 0, help, workbook.add_format({**look.NOTE, "valign": "top"}))
     sheet.set_row(2, None, workbook.add_format(UNSHADED))
     for first, column in enumerate(columns):
@@ -79,11 +126,20 @@ def add_table(workbook: Any, name: str, rows: Rows | None, unit: str) -> None:
     sheet.freeze_panes(HEADER + 1, 1)
     sheet.repeat_rows(HEADER - 1, HEADER)
     sheet.set_selection(HEADER + 1, 0, HEADER + 1, 0)
-    sheet.ignore_errors({"number_stored_as_text": f"A1:E{last_row + 1}"})
+    sheet.ignore_errors({"number_stored_as_text": f"A1:K{last_row + 1}"})
     if table.by_period or sum(_look(column)[0] for column in columns) > PORTRAIT_PIXELS:
         sheet.set_landscape()
-    if name in PERIOD_TABLES and not body:
-        sheet.hide()
+    return sheet
+
+
+def _columns_of(name: str, header: list[Any]) -> list[ColumnSpec]:
+    table = TABLE_SPECS[name]
+    if not table.by_period:
+        return list(table.columns)
+    if header[0] == "item":
+        return [*table.columns, table.by_period]
+    # A forecast may be a list of lines.
+    return [*(TABLE_SPECS["orders"][label] for label in header), table.by_period]
 
 
 def _add_columns(
@@ -94,8 +150,11 @@ def _add_columns(
     small = workbook.add_format({**look.NOTE, "align": "right", "font_size": 9})
     write_unit(sheet, HEADER - 1, first, column.unit, unit, small)
     sheet.data_validation(HEADER, first, HEADER, last, {"validate": "any", "input_message": column.help})
-    if column.kind in LISTS:
-        sheet.data_validation(HEADER + 1, first, last_row, last, {"validate": "list", **LISTS[column.kind]})
+    choices = LISTS.get(column.kind) or LISTS.get(column.name)
+    if choices and sheet.name != "Machines" and (sheet.name, column.name) != ("Items", "item"):
+        sheet.data_validation(HEADER + 1, first, last_row, last, {"validate": "list", **choices})
+    elif column.choices:
+        sheet.data_validation(HEADER + 1, first, last_row, last, {"validate": "list", "source": list(column.choices)})
     elif column.kind not in NOT_NUMBERS:
         check = number_check(column.positive, column.kind == "count", column.most)
         sheet.data_validation(HEADER + 1, first, last_row, last, check)

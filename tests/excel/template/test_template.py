@@ -16,12 +16,14 @@ from openpyxl.worksheet.cell_range import CellRange
 from pyopenvba import ExcelFile
 
 from multicut_xl.excel.live.blocks import address
+from multicut_xl.excel.live.memory import INDEX
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.excel.template.__main__ import template_bytes
-from multicut_xl.inputs import INPUT_NAMES, TABLES, read_file
+from multicut_xl.inputs import read_file
 from multicut_xl.report import empty_sheets
 from multicut_xl.settings import SPECS
 from multicut_xl.solve import solve
+from multicut_xl.tables import BOOK_TABLES
 
 MICROSOFT = "http://schemas.microsoft.com/office"
 
@@ -91,29 +93,30 @@ def xml(name):
 
 def test_every_input_has_its_name_and_every_setting_its_help_and_validation():
     workbook = openpyxl.load_workbook(CHECKOUT_TEMPLATE)
-    assert set(INPUT_NAMES) <= set(workbook.defined_names)
+    assert {*BOOK_TABLES, *SPECS} - set(workbook.defined_names) == {"actuals", "done_periods"}
     sheet = workbook["Settings"]
-    for name, spec in SPECS.items():
+    for name in SPECS.keys() - {"done_periods"}:
+        spec = SPECS[name]
         cell = sheet[next(workbook.defined_names[name].destinations)[1].partition(":")[0]]
         assert spec.help in [other.value for other in sheet[cell.row]]
         assert any(cell.coordinate in check for check in sheet.data_validations.dataValidation)
     assert ("ADD_WORKBOOK_TO_PYTHONPATH", "false") in workbook["xlwings.conf"].values
 
 
-def test_the_settings_for_a_first_plan_come_first_and_a_done_run_may_have_no_length():
+def test_the_settings_for_a_first_plan_come_first():
     workbook = openpyxl.load_workbook(CHECKOUT_TEMPLATE)
-    names = [cell.value for cell in workbook["Settings"]["E"] if cell.value in SPECS]
+    names = [cell.value for cell in workbook["Settings"]["F"] if cell.value in SPECS]
     assert names[:3] == ["roll_width", "slitters", "cutters"] and names.index("paper_cost") < names.index("min_run")
-    (check,) = (check for check in workbook["Fixed runs"].data_validations.dataValidation if "D5" in check)
-    assert (check.operator, check.formula1) == ("greaterThanOrEqual", "0")
 
 
-def test_every_input_of_a_plan_is_watched_for_changes_and_those_of_the_first_format_keep_their_rows():
+@pytest.mark.parametrize("folder", ["files", "format_2/files"])
+def test_every_input_of_a_plan_is_watched_for_changes_and_those_of_older_formats_keep_their_rows(folder):
     old, new = (
-        [cell.value for cell in openpyxl.load_workbook(path)["As planned"]["A"][6:] if cell.value]
-        for path in (CHECKOUT_TEMPLATE.parent / "tests/released/files/template.xlsm", CHECKOUT_TEMPLATE)
+        [cell.value for cell in openpyxl.load_workbook(path)["As planned"]["A"][6 : INDEX.bottom] if cell.value]
+        for path in (CHECKOUT_TEMPLATE.parent / "tests/released" / folder / "template.xlsm", CHECKOUT_TEMPLATE)
     )
-    assert new[: len(old)] == old and set(new) == {*TABLES, *SPECS} - {"history"}
+    assert new[: len(old)] == old
+    assert set(new) == {*BOOK_TABLES, *SPECS} - {"history", "columns"}
 
 
 def test_opening_the_template_calls_no_worksheet_function():

@@ -42,6 +42,14 @@ Public Sub NextWeek()
     Press "next"
 End Sub
 
+Public Sub UndoLast()
+    Press "undo"
+End Sub
+
+Public Sub ImportAgain()
+    Press "again"
+End Sub
+
 Public Sub ImportOrders()
     Dim chosen As Variant, cell As Range
     If Not Ready() Then Exit Sub
@@ -55,10 +63,11 @@ Public Sub ImportOrders()
     #If Mac Then
         chosen = Application.GetOpenFilename()
     #Else
-        chosen = Application.GetOpenFilename("Orders,*.csv;*.txt;*.xlsx;*.xlsm;*.xls", 1, "Import orders")
+        chosen = Application.GetOpenFilename("Exports,*.csv;*.tsv;*.txt;*.xlsx;*.xlsm;*.xls", 1, "Import", , True)
     #End If
     If VarType(chosen) = vbBoolean Then Exit Sub
-    ' The path travels in a cell, because the command passes through a shell.
+    If IsArray(chosen) Then chosen = Join(chosen, vbLf)
+    ' The paths travel in a cell, because the command passes through a shell.
     cell.Value = "'" & chosen
     Press "import"
     Exit Sub

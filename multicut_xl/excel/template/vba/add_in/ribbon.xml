@@ -12,8 +12,10 @@
                   supertip="Make a planner's workbook from the order list that is open or selected, and plan it."/>
         </group>
         {groups}
-        <group id="MulticutFormulas" label="Formulas">
-          <button id="MendFormulas" label="Mend formulas" onAction="MulticutAddInButton" imageMso="FileLinksToFiles" size="large"
+        <group id="MulticutOtherBooks" label="Other workbooks">
+          <button id="NextWeek" label="Next week" onAction="MulticutAddInButton" imageMso="CalendarInsert"
+                  supertip="For a workbook of an earlier release: make a new one with the stock, orders and paper that its closed days leave."/>
+          <button id="MendFormulas" label="Mend formulas" onAction="MulticutAddInButton" imageMso="FileLinksToFiles"
                   supertip="Repair MC_ formulas that came from another computer, or that show #NAME? in a workbook saved as .xlsx."/>
         </group>
       </tab>

@@ -38,8 +38,8 @@ Public Sub RibbonCloseDay(control As Object)
     CloseDay
 End Sub
 
-Public Sub RibbonNextWeek(control As Object)
-    NextWeek
+Public Sub RibbonUndoLast(control As Object)
+    UndoLast
 End Sub
 
 Public Sub RibbonImportOrders(control As Object)

@@ -1,0 +1,74 @@
+"""The Log sheet, which says what each close and import did, and the Import sheet, which says what one would do.
+
+Both are for the planner to read. No plan depends on them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from multicut_xl.book.log import LOG_COLUMNS
+from multicut_xl.excel.live import blocks
+from multicut_xl.excel.live.blocks import Blocks
+from multicut_xl.report.drawing import look
+from multicut_xl.report.drawing.layout import LAST_ROW, Area, Column, Layout, Row, Rule, Sheet, areas
+
+NAME, IMPORT_NAME = "Log", "Import"
+RANGE = "day_log"
+IMPORT_COLUMNS = ("Day", "What", "Order", "Item", "Was", "Will be", "Details")
+HEADER_ROW = 4
+
+LAYOUT = Layout(
+    NAME,
+    areas("A1:G"),
+    (
+        Column(90, look.LEFT),
+        Column(110, look.LEFT),
+        Column(100, look.LEFT),
+        Column(170, look.LEFT),
+        Column(80, look.SIZE, 2),
+        Column(380, {**look.LEFT, "indent": 1}),
+    ),
+    page=len(LOG_COLUMNS),
+    styles=(
+        ("A1", look.TITLE),
+        ("A2", look.NOTE),
+        ("A4:G4", look.HEADER),
+        ("E4:F4", {"align": "right"}),
+        ("G4", {"align": "left", "indent": 1}),
+    ),
+    heights={1: 32, 3: 6},
+    rules=(Rule("A5:G", '=AND($A5<>"",$A5<>$A4)', {"top": 1, "top_color": look.GREY}),),
+    header=HEADER_ROW,
+    filtered="A4:G",
+    landscape=True,
+)
+IMPORT_LAYOUT = replace(LAYOUT, name=IMPORT_NAME)
+BODY = Area(HEADER_ROW + 1, 1, LAST_ROW, len(LOG_COLUMNS))
+
+
+def log_sheet(rows: Sequence[Row]) -> Sheet:
+    about = "What each close and import did, oldest first. No plan reads it, so you may delete old rows."
+    return Sheet.of(LAYOUT, [[NAME], [about], [], LOG_COLUMNS, *rows])
+
+
+def import_sheet(rows: Sequence[Row]) -> Sheet:
+    about = "What the files that you chose last bring. Nothing changes until you agree."
+    return Sheet.of(IMPORT_LAYOUT, [[IMPORT_NAME], [about], [], IMPORT_COLUMNS, *rows])
+
+
+def logged_rows(book: Any) -> int:
+    return int(blocks.macro(book, "FilledRows", NAME, blocks.address(BODY)))
+
+
+def has_closed_day(book: Any) -> bool:
+    return any(row == ["Day closed"] for row in blocks.read(book, NAME, BODY._replace(left=2, right=2)))
+
+
+def appended(book: Any, rows: Sequence[Row]) -> Blocks:
+    """Return the block that puts these rows below those that the Log has."""
+    if not rows:
+        return {}
+    return {BODY._replace(top=BODY.top + logged_rows(book)): [list(row) for row in rows]}
