@@ -191,7 +191,7 @@ TABLE_SPECS = {
     "actuals": TableSpec(
         "Optional: what differed in a period that is done.",
         (
-            _PERIOD,
+            replace(_PERIOD, help="Empty is the day that is being closed.", required=False),
             _ITEM,
             ColumnSpec("made", "pieces", "Good pieces in all. Empty is as the fixed runs say.", "pieces"),
             ColumnSpec("ordered", "pieces", "In all. Empty is as the demand and the orders say.", "pieces"),

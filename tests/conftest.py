@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from multicut_xl.inputs.assembly import by_period, rolls
+from multicut_xl.inputs.assembly import rolls, week_checks
 
 
 class _NewYear(date):
@@ -14,5 +14,5 @@ class _NewYear(date):
 @pytest.fixture(autouse=True)
 def before_every_plan_starts(monkeypatch):
     """A plan that starts in the past gets a note, which the tests' dates must not grow into."""
-    for module in (by_period, rolls):
+    for module in (week_checks, rolls):
         monkeypatch.setattr(module, "date", _NewYear)

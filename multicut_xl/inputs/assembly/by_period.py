@@ -1,116 +1,153 @@
-"""The settings that apply period by period, and whether they leave a week to plan."""
+"""The rules for the hours, the capacity and the paper cost, from the settings, the machines and the table `periods`."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
-import numpy as np
-
-from multicut_xl.faults import Fault
-from multicut_xl.inputs.assembly.calendar import Calendar, When
-from multicut_xl.inputs.assembly.given_settings import Given
-from multicut_xl.inputs.assembly.side_tables import read_periods
-from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.assembly.calendar import Calendar
+from multicut_xl.inputs.assembly.due_dates import one_date
+from multicut_xl.inputs.assembly.given_settings import Given, given_in
+from multicut_xl.inputs.assembly.machines import MachineTable, find_machine
+from multicut_xl.inputs.assembly.period_rules import (
+    USUAL,
+    joined,
+    made_to_last,
+    periods_under,
+    rules_for,
+    when_of,
+)
+from multicut_xl.inputs.assembly.side_tables import refuse_repeat, rows_with_values
+from multicut_xl.inputs.cells.dates import readings, weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
-from multicut_xl.inputs.cells.values import Findings, figure
+from multicut_xl.inputs.cells.values import Findings, label
 from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.problem import Problem
-from multicut_xl.settings import SPECS
-from multicut_xl.tables import BY_PERIOD
+from multicut_xl.inputs.tables.table import Row
+from multicut_xl.problem import PeriodRule
+from multicut_xl.problem.period_rules import without_settings
+from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
 
 
-def spread_over_periods(
-    values: dict[str, Any], given: dict[str, Given], numbers: Numbers | None, calendar: Calendar, found: Findings
-) -> None:
-    """Folds the `periods` table into the settings. Its cells win over a setting's cell, and an override over both."""
-    periods, tabled = calendar.labels, read_periods(numbers, calendar) if numbers else {}
+def read_rules(
+    values: Mapping[str, Any],
+    given: dict[str, Given],
+    numbers: Numbers | None,
+    machines: MachineTable,
+    calendar: Calendar,
+    found: Findings,
+) -> tuple[PeriodRule, ...]:
+    """Return the rules. The table wins over a setting's cell, and an override over both.
+
+    Where the table gives a setting, `given` is pointed at its column, for the faults that are found later.
+    """
+    from_settings = []
     for name in BY_PERIOD:
-        (default,) = SPECS[name].default or [math.inf]
-        spread = np.nan_to_num(values.pop(name, [default]), nan=default, posinf=math.inf)
-        if len(spread) not in (1, len(periods)):
-            count = f"{len(periods)} period{'s' * (len(periods) > 1)}"
-            text = f"{name} has {len(spread)} values, but the demand has {count}. Give one value, or one for each."
-            found.add(given[name].fault(text))
-            continue
-        if numbers and name in tabled and not (name in given and given[name].typed):
-            table, spread = numbers.table, np.where(np.isnan(tabled[name]), spread, tabled[name])
-            given[name] = Given([], table.grid.fault(table.header.at, table[name].at, "", table[name].label))
-        elif name not in given or all(cell is None for cell, _ in given[name].entries):
-            continue
-        elif default == math.inf and name in tabled and len(spread) == 1 and spread[0] and (tabled[name] == 0).any():
-            closed = ", ".join(np.array(periods)[tabled[name] == 0])
-            found.notes.append(
-                given[name].fault(f"This also opens {closed}. To prevent that, give one for each period.")
-            )
-        values[name] = () if np.isinf(spread).all() else tuple(spread.tolist())
-    if values.get("done_periods", 0) > len(periods):
-        text = f"done_periods is {values.pop('done_periods')}, but there are only {len(periods)}. Lower it."
-        found.add(given["done_periods"].fault(text))
+        if name in values:
+            from_settings += _checked_rules(name, values[name], given[name], calendar, "", found)
+    from_machines = []
+    for row in machines.rows:
+        if "hours" in row.own:
+            cell = machines.cells[row.name]["hours"]
+            from_machines += _checked_rules("hours", row.own["hours"], cell, calendar, row.name, found)
+    from_machines += _hours_kept_from_a_list(from_machines, from_settings)
+    tabled: Sequence[PeriodRule] = ()
+    if numbers:
+        tabled = _read_table(numbers, machines.names, calendar)
+        overridden = [name for name in BY_PERIOD if name in given and given[name].typed]
+        _note_reopened(tabled, {name: values[name] for name in overridden if name in values}, given, calendar, found)
+        tabled = without_settings(tabled, overridden)
+        table = numbers.table
+        for name in {name for rule in tabled for name in rule.own}.difference(overridden):
+            given[name] = given_in(table, table.header, table[name])
+    return made_to_last(joined([*from_settings, *from_machines, *tabled]), calendar)
 
 
-def days_off(values: Mapping[str, Any], calendar: Calendar) -> tuple[int, ...]:
-    working = values.get("working_days", DAY_NAMES)
-    return tuple(t for t, weekday in enumerate(calendar.weekdays) if DAY_NAMES[weekday] not in working)
+def read_when(calendar: Calendar, cell: Any) -> str:
+    """Return how a rule names the periods that a cell means. A day that the plan does not reach yet is no fault."""
+    weekday = weekday_of(label(cell))
+    if weekday >= 0 and calendar.weekdays and calendar.dates:
+        return DAY_NAMES[weekday]
+    is_a_date = bool(readings(cell)) and label(cell) not in calendar.labels
+    if is_a_date and calendar.dates and not calendar.matches(cell):
+        day = one_date(cell)
+        if calendar.weekdays or not calendar.dates[0] < day < calendar.dates[-1]:
+            return str(day)
+    period = calendar.find(cell)
+    return str(calendar.dates[period]) if is_a_date and calendar.dates else when_of(calendar, period)
 
 
-def calendar_notes(problem: Problem, calendar: Calendar, given: Mapping[str, Given]) -> list[Fault]:
-    """The settings that had no effect or look wrong, and a plan that starts in the past."""
-    settings, first, notes = problem.settings, problem.periods[0], {}
-    if calendar.start and calendar.dates[:1] != (calendar.start,):
-        day = f"{DAY_NAMES[calendar.start.weekday()]} {calendar.start}"
-        notes["start_date"] = f"The start date, {day}, was not used: the demand starts with {first}."
-    if settings.working_days and not calendar.weekdays:
-        notes["working_days"] = f"The working days were not used, as periods such as {first} are not days."
-    if not settings.speed and not settings.hours:
-        unused = (name for name in ("setup_minutes", "roll_change_minutes") if getattr(settings, name))
-        notes |= {name: f"{name} was not used, as there is no speed." for name in unused}
-    if 0 < (most := max((hours for hours in settings.hours if hours < math.inf), default=0)) <= 1:
-        notes["hours"] = f"No period has more than {most:.3g} hours. Give them as a number such as 16, not as a time."
-    elif most > 24 and len(calendar.weekdays) > 1:
-        notes["hours"] = f"A day has {figure(most)} working hours. Give the hours of one period, not of the week."
-    if problem.done and not problem.already_made.any():
-        notes["done_periods"] = "The done periods have no fixed runs and no actuals, so nothing was made in them."
-    faults = [given[name].fault(text) for name, text in notes.items()]
-    upcoming = np.flatnonzero(problem.is_open)
-    guessed = calendar.own_dates and not readings(first)  # Their year.
-    if calendar.dates and len(upcoming) and not guessed and calendar.due_in(When("", date.today())) > upcoming[0]:
-        advice = "Close the days that are over (done_periods)" + ", or set start_date" * bool(problem.lines)
-        faults.insert(0, Fault(f"The plan starts on {calendar.dates[upcoming[0]]}, which is before today. {advice}."))
-    return faults
-
-
-def week_faults(problem: Problem, given: Mapping[str, Given]) -> list[Fault]:
-    """What leaves no run possible in any period."""
-    settings = problem.settings
-    if settings.hours and not settings.speed:
-        text = "Working hours need a speed. Give the speed, in {web} a minute, or leave the hours empty."
-        return (
-            []
-            if "speed" in given and given["speed"].filled
-            else [given["hours"].fault(text.format(web=settings.web_unit))]
-        )
-    if not problem.to_come.any():
-        text = (
-            "The week is over: every period is done. Start the next with Next week, or multicut new FILE --from this."
-        )
-        return [given["done_periods"].fault(text)]
-    if not problem.is_open.any():
-        left = "Every period" + " still to come" * bool(problem.done)
-        for name, what in (("capacity", "its capacity is"), ("hours", "its hours are")):
-            if not np.broadcast_to(getattr(settings, name) or 1, len(problem.periods))[problem.to_come].any():
-                advice = f"Open at least one, or leave the {name} empty for no limit."
-                return [given[name].fault(f"{left} is closed, as {what} 0. {advice}")]
-        name = "working_days" if problem.days_off else "hours"
-        return [given[name].fault(f"{left} is closed, or is no working day. Open at least one, or start earlier.")]
-    if settings.min_run > (most := problem.capacity[problem.is_open].max()):
-        text = f"The shortest run, {figure(settings.min_run)}, is longer than any period's capacity"
-        return [given["min_run"].fault(f"{text}, at most {figure(most)}. Lower it, or raise that.")]
-    needs = settings.setup_minutes + settings.min_run / (settings.speed or math.inf)
-    needs += settings.roll_change_minutes * (not problem.done_runs)
-    if needs > (most := problem.minutes[0][problem.is_open].max()) and not problem.kept_runs:
-        text = f"The shortest run takes {needs:.0f} minutes with its stops, but no period has more than {most:.0f}."
-        return [given["hours"].fault(f"{text} Check the hours, the speed and min_run.")]
+def _checked_rules(
+    name: str, values: Sequence[float], given: Given, calendar: Calendar, machine: str, found: Findings
+) -> list[PeriodRule]:
+    periods = len(calendar.labels)
+    if len(values) in (1, periods):
+        return rules_for(name, values, calendar, machine)
+    count = "1 period" if periods == 1 else f"{periods} periods"
+    text = f"{name} has {len(values)} values, but the demand has {count}. Give one value, or one for each."
+    found.add(given.fault(text))
     return []
+
+
+def _hours_kept_from_a_list(
+    from_machines: Sequence[PeriodRule], from_settings: Sequence[PeriodRule]
+) -> list[PeriodRule]:
+    """Return rules that let a machine's own hours win over the setting, where that lists fewer for a period."""
+    listed = [rule for rule in from_settings if rule.when != USUAL and "hours" in rule.own]
+    return [
+        PeriodRule(mills.when, own.machine, own.own)
+        for own in from_machines
+        for mills in listed
+        if own.when == USUAL and mills.own["hours"] < own.own["hours"]
+    ]
+
+
+def _read_table(numbers: Numbers, machines: Sequence[str], calendar: Calendar) -> list[PeriodRule]:
+    table = numbers.table
+    table.leave_out_all_but(TABLE_SPECS["periods"].names)
+    key = table["period"]
+    columns = [column for column in table.columns if column.role in BY_PERIOD]
+    seen: dict[Any, Row] = {}
+    rules = []
+    for row in rows_with_values(table, key, columns):
+        when = table.read(row, key, partial(read_when, calendar), None)
+        machine = _machine_of(numbers, row, machines)
+        values = {column.role: numbers.value(row, column.role) for column in columns}
+        own = {name: value for name, value in values.items() if value is not None}
+        for name in own:
+            if machine and name != "hours":
+                text = f"The {name} is for all machines together. Give it on a row with no machine."
+                table.fault(row, table[name], text)
+        if when is not None and machine is not None:
+            refuse_repeat(table, row, key, (when, machine), seen)
+            rules.append(PeriodRule(when, machine, own))
+    for column in columns:
+        numbers.check_header(column, numbers.kind(column))
+    return rules
+
+
+def _machine_of(numbers: Numbers, row: Row, machines: Sequence[str]) -> str | None:
+    """Return the name of the row's machine: empty for all of them, and None after a fault."""
+    column = numbers.table.column("machine")
+    if not column or row.get(column) is None:
+        return ""
+    number = numbers.table.read(row, column, partial(find_machine, machines), None)
+    return None if number is None else machines[number]
+
+
+def _note_reopened(
+    tabled: Sequence[PeriodRule],
+    overrides: Mapping[str, Sequence[float]],
+    given: Mapping[str, Given],
+    calendar: Calendar,
+    found: Findings,
+) -> None:
+    """Note the periods that the table closes, and that an override of one value opens again."""
+    for name, values in overrides.items():
+        closing = [rule for rule in tabled if not rule.machine and rule.own.get(name) == 0]
+        closed = sorted({t for rule in closing for t in periods_under(rule.when, calendar)})
+        if closed and name != "paper_cost" and len(values) == 1 and values[0]:
+            labels = ", ".join(calendar.labels[t] for t in closed)
+            found.notes.append(
+                given[name].fault(f"This also opens {labels}. To prevent that, give one for each period.")
+            )

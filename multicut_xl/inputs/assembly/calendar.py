@@ -16,6 +16,7 @@ from multicut_xl.inputs.cells.values import BadCell, label, refuse_errors, shown
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.inputs.tables.weeks import days_among
+from multicut_xl.problem import Problem
 from multicut_xl.settings import MAX_PERIODS
 
 
@@ -122,6 +123,12 @@ class Calendar:
     def there_by(self, when: When) -> int:
         """The first period to start on or after it, or the number of periods."""
         return bisect_left(self.dates, when.day) if when.day and self.dates else self.find(when.text)
+
+
+def calendar_of(problem: Problem) -> Calendar:
+    """Return the problem's periods with their dates, as far as those are known."""
+    start = problem.settings.start_date
+    return Calendar(problem.periods, date.fromisoformat(start) if start else None)
 
 
 def _step(days: Sequence[date]) -> int:

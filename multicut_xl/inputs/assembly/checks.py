@@ -1,135 +1,146 @@
-"""Whether the settings can work together, and whether the items suit the machine."""
+"""Whether each machine's settings can work together, and whether some machine can cut each item."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import median
-from typing import Any
+from typing import NamedTuple
 
-from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs.assembly.demand import Orders
+from multicut_xl.inputs.assembly.catalogue import Origin
+from multicut_xl.inputs.assembly.demand import Demand
 from multicut_xl.inputs.assembly.given_settings import Given
-from multicut_xl.inputs.assembly.items import Catalogue
-from multicut_xl.inputs.cells.numbers import LARGEST, LENGTHS
+from multicut_xl.inputs.cells.numbers import LARGEST
 from multicut_xl.inputs.cells.values import Findings, figure, suggestion
-from multicut_xl.problem import Item, Problem
+from multicut_xl.machines import Machine
+from multicut_xl.problem import Item
 from multicut_xl.rolls import Lot
 
-_TOLERANCE = 1e-9
-_ODD = 8  # Units differ by a factor of 10 or more, and a mill's sheets seldom by this much.
+_HAIR = 1e-9  # Of a size: what a change of units may add or lose.
 
 
-def check_machine(values: Mapping[str, Any], given: Mapping[str, Given], found: Findings) -> None:
-    """`values` lacks any setting that is at its default, or has a fault."""
-    rolls, trim, unit = values.get("roll_width", ()), values.get("edge_trim", 0), values["unit"]
-    if rolls and trim >= min(rolls):
-        text = f"An edge trim of {figure(trim)} {unit} leaves nothing of the {figure(min(rolls))} {unit} roll."
+class Obstacle(NamedTuple):
+    """Why an item cannot be cut. `role` is the item's column that it concerns."""
+
+    role: str
+    reason: str
+    advice: str
+
+
+@dataclass(frozen=True)
+class Mill:
+    """The machines and their paper. `roll_widths` is the setting, and is empty if nothing says what paper there is."""
+
+    machines: Sequence[Machine]
+    lots: Sequence[Lot]
+    roll_widths: Sequence[float]
+    unit: str
+    winder: bool = False
+
+    def widths_of(self, grade: str) -> set[float]:
+        if self.lots:
+            return {lot.width for lot in self.lots if lot.grade == grade}
+        return set(self.roll_widths)
+
+    def obstacle(self, item: Item, widths: Collection[float]) -> Obstacle | None:
+        """Return why no machine can cut the item from rolls of these `widths`, or None if one can."""
+        if self.lots and not widths:
+            return _no_roll(item, self.lots)
+        listed = [machine for machine in self.machines if not item.machines or machine.name in item.machines]
+        obstacles = []
+        for machine in listed:
+            obstacle = self._obstacle_on(machine, item, widths)
+            if not obstacle:
+                return None
+            obstacles.append(obstacle)
+        if not listed[0].name:
+            return obstacles[0]
+        reasons = [f"On {machine.name}: {one.reason}" for machine, one in zip(listed, obstacles, strict=True)]
+        if len(listed) < len(self.machines):
+            reason = f"None of the machines that are listed for {item.name} can cut it. {' '.join(reasons)}"
+            return Obstacle(obstacles[0].role, reason, "List another machine, or correct the size or the limit.")
+        reason = f"No machine can cut {item.name}. {' '.join(reasons)}"
+        return Obstacle(obstacles[0].role, reason, "Correct the size, the roll or the limit.")
+
+    def _obstacle_on(self, machine: Machine, item: Item, widths: Collection[float]) -> Obstacle | None:
+        limit = machine.broken_limit(item.width, None if self.winder else item.length)
+        if limit:
+            role = "width" if limit == "min_width" else "length"
+            return Obstacle(role, limit_text(item, machine, limit, self.unit), f"Correct the {role} or the limit.")
+        wide_enough = [width for width in widths if not item.width > width - machine.edge_trim + _HAIR]
+        if not widths or max(widths) <= machine.edge_trim or any(map(machine.takes_roll, wide_enough)):
+            return None  # An edge trim that leaves nothing has a fault of its own.
+        if wide_enough:
+            needs = f"{item.name} needs a roll of {figure(min(wide_enough))} {self.unit} or more"
+            reason = f"{needs}, but max_roll_width is {figure(machine.max_roll_width or 0)} {self.unit}."
+            return Obstacle("width", reason, "Correct the width, the rolls or the limit.")
+        return self._too_wide(item, widths, machine.edge_trim)
+
+    def _too_wide(self, item: Item, widths: Collection[float], edge_trim: float) -> Obstacle:
+        widest = max(widths)
+        roll = "widest roll" if len(widths) > 1 else "roll"
+        if self.lots and item.grade:
+            roll += f" of {item.grade}"
+        text = f"{item.name} is {figure(item.width)} {self.unit} wide, but the {roll} is {figure(widest)} {self.unit}"
+        if item.width <= widest:
+            reason = f"{text}, and the edge trim leaves {figure(widest - edge_trim)}."
+            return Obstacle("width", reason, "Correct the width, the roll or the edge trim.")
+        return Obstacle("width", f"{text}.", _WIDTH_OR_ROLL)
+
+
+_WIDTH_OR_ROLL = "Correct the width or the roll."
+
+
+def limit_text(item: Item, machine: Machine, limit: str, unit: str) -> str:
+    """Say how an item's size breaks the machine's limit of this name."""
+    size = f"{figure(item.width)} {unit} wide" if limit == "min_width" else f"{figure(item.length)} {unit} long"
+    return f"{item.name} is {size}, but {limit} is {figure(getattr(machine, limit))} {unit}."
+
+
+def check_machine(machine: Machine, mill: Mill, given: Mapping[str, Given], found: Findings) -> None:
+    """Refuse figures that leave a machine no run at all. `given` has the cell of each."""
+    unit = mill.unit
+    trim = figure(machine.edge_trim)
+    if mill.roll_widths and machine.edge_trim >= min(mill.roll_widths):
+        text = f"An edge trim of {trim} {unit} leaves nothing of the {figure(min(mill.roll_widths))} {unit} roll."
         found.add(given["edge_trim"].fault(f"{text} Correct the edge trim or the roll."))
+    if machine.max_trim is not None and machine.max_trim < machine.edge_trim - _HAIR:
+        text = f"max_trim is {figure(machine.max_trim)} {unit}, but it includes the edge trim of {trim} {unit}."
+        found.add(given["max_trim"].fault(f"{text} Raise it, or leave it empty."))
+    if machine.max_length is not None and machine.max_length < machine.min_length:
+        text = f"max_length is {figure(machine.max_length)} {unit}, but min_length is {figure(machine.min_length)}."
+        found.add(given["max_length"].fault(f"{text} Correct one."))
 
 
-@dataclass(frozen=True, eq=False)
-class ClosedWeek(Problem):
-    """It has no room for a run, or for its fixed runs. That stops only the jobs that plan by period."""
-
-    faults: tuple[Fault, ...] = ()
-
-
-def plannable(problem: Problem) -> Problem:
-    if isinstance(problem, ClosedWeek):
-        raise InputError(problem.faults)
-    return problem
-
-
-def check_items(orders: Orders, values: Mapping[str, Any], lots: Sequence[Lot]) -> None:
-    catalogue, unit, trim = orders.catalogue, values["unit"], values.get("edge_trim", 0)
-    table, width = catalogue.table, catalogue.table["width"]
-    rolls = {grade: {lot.width for lot in lots if lot.grade == grade} for grade in catalogue.grades}
-    if not lots:
-        rolls = {grade: set(values.get("roll_width", [0])) for grade in rolls}
-    told = set()
-    for item, row, demand in zip(catalogue.items, catalogue.rows, orders.forecast, strict=True):
-        if not rolls[item.grade] and item.grade not in told:
-            told.add(item.grade)
-            table.fault(row, table.column("grade") or width, _no_roll(item, lots))
-        roll = max(rolls[item.grade], default=0)
-        if roll > trim and item.width > roll - trim + _TOLERANCE:
-            which = "widest roll" if len(rolls[item.grade]) > 1 else "roll"
-            which += f" of {item.grade}" if lots and item.grade else ""
-            text = f"{item.name} is {figure(item.width)} {unit} wide, but the {which} is {figure(roll)} {unit}"
-            if item.width <= roll:
-                text += (
-                    f", and the edge trim leaves {figure(roll - trim)}. Correct the width, the roll or the edge trim."
-                )
-            else:
-                converted = width.unit not in ("", unit)
-                text += ". Correct the width or the roll" + (
-                    ", or the setting unit." if converted or item.width > 2 * roll else "."
-                )
-            table.fault(row, width, text)
-        if demand.sum() > LARGEST >= demand.max(initial=0):
-            table.fault(row, width, f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
-    if catalogue.items:
-        _note_odd_sizes(catalogue, unit, max(values.get("roll_width", [0])))
-        _note_odd_grades(catalogue)
-        _note_mixed_grammages(catalogue)
+def check_items(demand: Demand, mill: Mill) -> None:
+    """Refuse each item that no machine can cut. A grade that has no paper is named once."""
+    catalogue = demand.catalogue
+    widths = {grade: mill.widths_of(grade) for grade in catalogue.grades}
+    without_paper = set()
+    for number, item in enumerate(catalogue.items):
+        origin = catalogue.origins[number]
+        obstacle = mill.obstacle(item, widths[item.grade])
+        if obstacle and item.grade not in without_paper:
+            origin.fault(obstacle.role, f"{obstacle.reason} {_advice(obstacle, item, origin, mill)}")
+            if obstacle.role == "grade":
+                without_paper.add(item.grade)
+        forecast = demand.forecast[number]
+        if forecast.sum() > LARGEST >= forecast.max(initial=0):
+            origin.fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
 
 
-def _no_roll(item: Item, lots: Sequence[Lot]) -> str:
+def _advice(obstacle: Obstacle, item: Item, origin: Origin, mill: Mill) -> str:
+    """Return the obstacle's advice, with a hint at the unit where a width is converted or far too large."""
+    if obstacle.advice != _WIDTH_OR_ROLL:
+        return obstacle.advice
+    is_converted = origin.column("width").unit not in ("", mill.unit)
+    if is_converted or item.width > 2 * max(mill.widths_of(item.grade)):
+        return "Correct the width or the roll, or the setting unit."
+    return obstacle.advice
+
+
+def _no_roll(item: Item, lots: Sequence[Lot]) -> Obstacle:
     if not item.grade:
-        return f"{item.name} has no grade, but every roll has one. Give it its grade."
+        return Obstacle("grade", f"{item.name} has no grade, but every roll has one.", "Give it its grade.")
     hint = suggestion(item.grade, {lot.grade for lot in lots}, 0.8)
-    return f'There is no roll of the grade "{item.grade}".{hint} Correct the grade, or add a row for it to the rolls.'
-
-
-def _note_odd_sizes(catalogue: Catalogue, unit: str, roll: float) -> None:
-    table = catalogue.table
-    sizes = {
-        role: [getattr(item, role) for item in catalogue.items] for role in ("width", "length")[: 2 - catalogue.winder]
-    }
-    usual = {role: median([size for size in own if size > 0] or [0]) for role, own in sizes.items()}
-    for role, own in sizes.items():
-        column = table[role]
-        if role == "width":
-            all_odd = max(own) < roll / _ODD
-        else:
-            all_odd = not usual["width"] / 5 <= usual[role] <= usual["width"] * 100
-        if all_odd or not 20 <= usual[role] * LENGTHS[unit] <= 20_000:
-            text = f"The {role}s, such as {figure(own[0])} {unit}, look like another unit."
-            table.note(catalogue.rows[0], column, f"{text} Check them, and the setting unit.")
-            continue
-        typical = max(own) if len(own) == 2 else usual[role]
-        for item, row, size in zip(catalogue.items, catalogue.rows, own, strict=True):
-            if size < typical / _ODD or size > typical * _ODD:
-                text = f"{item.name}'s {role} of {figure(size)} {unit} is far from the others"
-                table.note(row, column, f"{text}, and looks like another unit. Check it.")
-
-
-def _note_mixed_grammages(catalogue: Catalogue) -> None:
-    """One roll has one grammage, but only grades keep items apart."""
-    column = catalogue.table.column("grammage")
-    firsts: dict[str, tuple[str, float]] = {}
-    for item, row in zip(catalogue.items, catalogue.rows, strict=True):
-        if column and item.grammage:
-            name, grammage = firsts.setdefault(item.grade, (item.name, item.grammage))
-            if grammage != item.grammage:
-                text = f"{item.name} is {figure(item.grammage)} g/m² and {name} {figure(grammage)}, but they may share"
-                catalogue.table.note(row, column, f"{text} a pattern. To keep them apart, give them different grades.")
-                return
-
-
-def _note_odd_grades(catalogue: Catalogue) -> None:
-    """A grade typed once for a block of rows, or spelt two ways, keeps items apart that could share a pattern."""
-    if not (column := catalogue.table.column("grade")) or not any(item.grade for item in catalogue.items):
-        return
-    spellings: dict[str, str] = {}
-    noted = set()
-    for item, row in zip(catalogue.items, catalogue.rows, strict=True):
-        first = spellings.setdefault(item.grade.casefold().replace(" ", ""), item.grade)
-        if item.grade not in noted and (not item.grade or first != item.grade):
-            noted.add(item.grade)
-            if item.grade:
-                text = f'"{item.grade}" and "{first}" count as two grades. If they are one, spell them alike.'
-            else:
-                text = f"{item.name} has no grade, so it shares patterns only with other items that have none."
-            catalogue.table.note(row, column, text)
+    reason = f'There is no roll of the grade "{item.grade}".{hint}'
+    return Obstacle("grade", reason, "Correct the grade, or add a row for it to the rolls.")

@@ -1,98 +1,172 @@
-"""The `fixed_runs` table: the planner's own runs, each with the rows that it was typed on."""
+"""The tables `fixed_runs` and `ran`: the planner's own runs, each with the rows that it was typed on."""
 
 from __future__ import annotations
 
 import math
 import unicodedata
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.demand import Orders
+from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.machines import NO_TABLE, find_machine
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.rows import counted_rows
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.runs import Lane, Run
-from multicut_xl.tables import TABLE_SPECS
+from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
 SLACK = 1e-6
 _SPEC = TABLE_SPECS["fixed_runs"]
-_OF_THE_RUN = ("period", "run", "roll_width", "length")
 
 
 class TypedRun(NamedTuple):
-    """`rows` has one for each lane."""
+    """A run, with one of `rows` for each of its lanes."""
 
     run: Run
     rows: list[Row]
 
 
-def read_fixed_runs(numbers: Numbers, orders: Orders, done: int) -> list[TypedRun]:
-    """Those without a fault, in running order: by period, and then as listed."""
-    table = numbers.table
-    table.leave_out_all_but(_SPEC.names)
-    for role in ("roll_width", "length"):
-        numbers.check_header(table[role], _SPEC[role].kind)
-    summed = [column for role in ("length", "lanes", "cuts") if (column := table.column(role))]
-    groups: dict[tuple[int, str], list[Row]] = {}
-    above = None
-    for row, _ in counted_rows(numbers, summed, orders.catalogue.index):
-        row = above = _continued(table, row, above)
-        period = table.read(row, table["period"], orders.calendar.find, -1)
+class _Key(NamedTuple):
+    """What the rows of one run have in common. The period and the machine are -1 after a fault."""
+
+    period: int
+    machine: int
+    number: str
+
+    @property
+    def is_sound(self) -> bool:
+        return self.period >= 0 and self.machine >= 0
+
+
+@dataclass(frozen=True)
+class RunReader:
+    """Reads a table of runs. `find_period` reads a period's cell, and the periods before `done` are over."""
+
+    numbers: Numbers
+    catalogue: Catalogue
+    machines: Sequence[str]
+    find_period: Callable[[Any], int]
+    done: int
+
+    @property
+    def table(self) -> Table:
+        return self.numbers.table
+
+    def read(self) -> list[TypedRun]:
+        """Return the runs that have no fault, in running order: by period, by machine, and then as listed."""
+        table = self.table
+        self._check_columns()
+        summed = [column for role in ("length", "lanes", "cuts") if (column := table.column(role))]
+        groups: dict[_Key, list[Row]] = {}
+        above = None
+        for line in counted_rows(self.numbers, summed, self.catalogue.index):
+            row = _continued(table, line.row, above)
+            groups.setdefault(self._key(row), []).append(row)
+            above = row
+        runs = filter(None, (self._run(key, rows) for key, rows in groups.items()))
+        return sorted(runs, key=lambda typed: (typed.run.period, typed.run.machine))
+
+    def _check_columns(self) -> None:
+        table = self.table
+        table.leave_out_all_but(_SPEC.names)
+        for role in ("roll_width", "length"):
+            self.numbers.check_header(table[role], _SPEC[role].kind)
+        machine = table.column("machine")
+        if machine and not self.machines:
+            table.leave_out(machine, NO_TABLE)
+        elif not machine and len(self.machines) > 1 and table.rows:
+            text = f'No column is headed "machine". Add one, with one of {", ".join(self.machines)} for each run.'
+            table.fault(table.header, table.columns[-1], text)
+
+    def _key(self, row: Row) -> _Key:
+        table = self.table
+        column = table.column("period")
+        period = table.read(row, column, self.find_period, -1) if column else self.find_period(None)
+        column = table.column("machine")
+        if column and self.machines:
+            machine = table.read(row, column, partial(find_machine, self.machines), -1)
+        else:
+            machine = 0 if len(self.machines) < 2 else -1
         if row.get(table["run"]) is None:
             table.fault(row, table["run"], "The run's number is missing. Give all rows of one run the same number.")
         number = unicodedata.normalize("NFKC", table.read(row, table["run"], name_of, ""))
-        groups.setdefault((period, number or f"row {row.at}"), []).append(row)
-    runs = (_run(numbers, orders, period, rows, 0 <= period < done) for (period, _), rows in groups.items())
-    return sorted(filter(None, runs), key=lambda typed: typed.run.period)
+        return _Key(period, machine, number or f"row {row.at}")
+
+    def _run(self, key: _Key, rows: list[Row]) -> TypedRun | None:
+        """Return None after a fault. A done run may have made nothing, and one of no length was not run."""
+        table = self.table
+        faults = len(table.found.faults)
+        is_done = 0 <= key.period < self.done
+        if not is_done and label(rows[0].get(table["length"])) == "0":
+            advice = "Give a length above 0, or take the run out."
+            table.fault(rows[0], table["length"], f"This run's length is 0. {advice}")
+            return None
+        roll_width = self._shared_size(key, rows, _SPEC["roll_width"])
+        length = self._shared_size(key, rows, replace(_SPEC["length"], positive=not is_done))
+        lanes: dict[int, Lane] = {}
+        first_rows: dict[int, Row] = {}
+        for row in rows:
+            item = table.read(row, table["item"], self.catalogue.find, -1)
+            first = first_rows.setdefault(item, row)
+            lane = self._lane(row, item, length, is_done)
+            if item >= 0 and first is not row and key.is_sound:
+                also = (
+                    f"{self.catalogue.items[item].name} is in this run already, at {table.place(first, table['item'])}"
+                )
+                table.fault(row, table["item"], f"{also}. Put its lanes on one row, or number the runs apart.")
+            elif lane:
+                lanes[item] = lane
+        if len(table.found.faults) > faults or len(lanes) < len(rows) or not key.is_sound or not length:
+            return None
+        run = Run(key.period, roll_width, length, tuple(lanes.values()), key.machine)
+        self._note_sheet_length(run, rows[0])
+        return TypedRun(run, rows)
+
+    def _shared_size(self, key: _Key, rows: list[Row], spec: ColumnSpec) -> float:
+        """Return the roll width or the length, on which all the rows of a run must agree."""
+        table = self.table
+        column = table[spec.name]
+        size, *others = (self.numbers.value(row, spec.name, spec) or 0.0 for row in rows)
+        for row, other in zip(rows[1:], others, strict=True):
+            if abs(other - size) > SLACK and key.is_sound:
+                there = f"{shown(rows[0].get(column))} at {table.place(rows[0], column)}"
+                clash = f"This run has the {spec.name} {shown(row.get(column))} here, but {there}"
+                table.fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
+        return size
+
+    def _lane(self, row: Row, item: int, length: float, is_done: bool) -> Lane | None:
+        count = self.numbers.value(row, "lanes") or 0
+        cuts = self.numbers.value(row, "cuts", replace(_SPEC["cuts"], positive=not is_done))
+        if item < 0:
+            return None
+        fit = length * self.numbers.notation.sizes_per_web / self.catalogue.items[item].length + SLACK
+        if math.isnan(count + fit + (cuts or 0)):
+            return None
+        if is_done and cuts and cuts > fit > SLACK:  # A run that failed is corrected in one cell, its length.
+            text = f"Only {int(fit)} cuts fit into this run's length, so those were counted."
+            self.table.note(row, self.table["cuts"], f"{text} If more were made, correct the length.")
+            cuts = None
+        return Lane(item, int(count), int(fit if cuts is None else cuts))
+
+    def _note_sheet_length(self, run: Run, row: Row) -> None:
+        item = self.catalogue.items[run.lanes[0].item]
+        column = self.table["length"]
+        if label(row.get(column)) == figure(item.length):
+            text = f"This is also the length of one sheet of {item.name}."
+            self.table.note(row, column, f"{text} Check that it is the length of the whole run.")
 
 
 def _continued(table: Table, row: Row, above: Row | None) -> Row:
-    """A period, and a run's number, roll and length, need be typed on their first row only."""
+    """Fill in a row from the one above. A period, and all that is the run's own, need be on their first row only."""
     if not above or above.at != row.at - 1:
         return row
-    period, run, *sizes = (table[role].at for role in _OF_THE_RUN)
-    same = all(label(row.cells.get(at, above.cells.get(at))) == label(above.cells.get(at)) for at in (period, run))
-    repeated = [period, run, *sizes] if same and (run in row.cells or sizes[-1] not in row.cells) else [period]
-    return Row(row.at, {at: above.cells[at] for at in repeated if at in above.cells} | row.cells)
-
-
-def _run(numbers: Numbers, orders: Orders, period: int, rows: list[Row], is_done: bool) -> TypedRun | None:
-    """A done run may have made nothing, and one of no length was not run."""
-    table, faults = numbers.table, len(numbers.table.found.faults)
-    specs = {role: replace(_SPEC[role], positive=not is_done) for role in ("length", "cuts")}
-    if not is_done and label(rows[0].get(table["length"])) == "0":
-        advice = "Give a length above 0, or raise done_periods if its period is over."
-        table.fault(rows[0], table["length"], f"This run's length is 0. {advice}")
-        return None
-    sizes = {}
-    for role in ("roll_width", "length"):
-        sizes[role], *others = (numbers.value(row, role, specs.get(role)) or 0.0 for row in rows)
-        for row, other in zip(rows[1:], others, strict=True):
-            if abs(other - sizes[role]) > SLACK and period >= 0:
-                here, there = (shown(one.get(table[role])) for one in (row, rows[0]))
-                clash = f"This run has the {role} {here} here, but {there} at {table.place(rows[0], table[role])}"
-                table.fault(row, table[role], f"{clash}. Make them the same, or number the runs apart.")
-    lanes: dict[int, tuple[Lane, Row]] = {}
-    for row in rows:
-        n = table.read(row, table["item"], orders.catalogue.find, -1)
-        count, cuts = numbers.value(row, "lanes") or 0, numbers.value(row, "cuts", specs["cuts"])
-        if n in lanes and period >= 0:
-            also = (
-                f"{orders.catalogue.items[n].name} is in this run already, at {table.place(lanes[n][1], table['item'])}"
-            )
-            table.fault(row, table["item"], f"{also}. Put its lanes on one row, or number the runs apart.")
-        elif n >= 0:
-            if row is rows[0] and label(row.get(table["length"])) == figure(orders.catalogue.items[n].length):
-                text = f"This is also the length of one sheet of {orders.catalogue.items[n].name}."
-                table.note(row, table["length"], f"{text} Check that it is the length of the whole run.")
-            fit = sizes["length"] * numbers.notation.sizes_per_web / orders.catalogue.items[n].length + SLACK
-            if not math.isnan(count + fit + (cuts or 0)):
-                if is_done and cuts and cuts > fit > SLACK:  # A run that failed is corrected in one cell, its length.
-                    text = f"Only {int(fit)} cuts fit into this run's length, so those were counted."
-                    table.note(row, table["cuts"], f"{text} If more were made, correct the length.")
-                    cuts = None
-                lanes[n] = Lane(n, int(count), int(fit if cuts is None else cuts)), row
-    if len(table.found.faults) > faults or len(lanes) < len(rows) or period < 0 or not sizes["length"]:
-        return None
-    return TypedRun(Run(period, sizes["roll_width"], sizes["length"], tuple(lane for lane, _ in lanes.values())), rows)
+    places = {column.role: column.at for column in table.columns}
+    keys = [places[role] for role in ("period", "machine", "run") if role in places]
+    same_keys = all(at not in row.cells or label(row.cells[at]) == label(above.cells.get(at)) for at in keys)
+    starts_a_run = places["length"] in row.cells and places["run"] not in row.cells
+    roles = ("period", "machine", "run", "roll_width", "length") if same_keys and not starts_a_run else ("period",)
+    repeated = {places[role]: above.cells[places[role]] for role in roles if places.get(role) in above.cells}
+    return row._replace(cells=repeated | row.cells)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import MISSING, dataclass, replace
 from typing import Any, NamedTuple
 
 from multicut_xl.faults import Fault
@@ -27,9 +27,11 @@ from multicut_xl.inputs.cells.values import (
     suggestion,
     tidy,
 )
-from multicut_xl.inputs.tables.table import filled_rows
+from multicut_xl.inputs.tables.headers import Column
+from multicut_xl.inputs.tables.table import Row, Table, filled_rows
 from multicut_xl.settings import MAX_PERIODS, SPECS
 
+REQUIRED = tuple(name for name, spec in SPECS.items() if spec.default is MISSING)
 _YES_OR_NO = dict.fromkeys(("y", "true", "1", "on", "ja", "wahr", "oui", "vrai", "si"), "yes")
 _YES_OR_NO |= dict.fromkeys(("n", "false", "0", "off", "nein", "nee", "falsch", "non", "faux"), "no")
 _READERS = {"time": time_of_day, "date": lambda cell: str(one_date(cell)), "weekdays": weekdays_in, "name": name_of}
@@ -71,6 +73,12 @@ def gather(grids: Mapping[str, Grid], overrides: Mapping[str, Any], found: Findi
         place = Fault("", f"Setting {name}")
         given[name] = Given([Entry(tidy(cell), place) for cell in (value if several else [value])], place, typed=True)
     return {name: replace(one, entries=_split(one.entries)) for name, one in given.items()}
+
+
+def given_in(table: Table, row: Row, column: Column) -> Given:
+    """Return a table's cell as the value of a setting."""
+    place = table.grid.fault(row.at, column.at, "", column.label)
+    return Given(_split([Entry(row.get(column), place)]), place)
 
 
 def _from_grid(grid: Grid) -> Given:

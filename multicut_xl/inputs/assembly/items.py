@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from multicut_xl.inputs.assembly.catalogue import Catalogue, Origin, item_name
+from multicut_xl.inputs.assembly.tolerances import read_tolerance, tolerance_column
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, written
-from multicut_xl.inputs.cells.values import BadCell, figure, label, name_of, shown, suggestion
+from multicut_xl.inputs.cells.values import figure, label, name_of, shown
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.rows import Line
@@ -19,141 +19,189 @@ from multicut_xl.problem import Item
 from multicut_xl.settings import MAX_ITEMS, NOT_NUMBERS, SPECS
 from multicut_xl.tables import TABLE_SPECS
 
+# The kind of each number that an item may have.
 FACTS = {column.name: column.kind for column in TABLE_SPECS["items"].columns if column.kind not in NOT_NUMBERS}
+TOLERANCES = ("overrun", "underrun")
 _SMALLEST_SIZE = 0.001
 
 
-@dataclass(frozen=True)
-class Catalogue:
-    """The items, with the first row of each. `index` gives an item's number from its name."""
+class _Stated(NamedTuple):
+    """One of an item's values, with the cell that states it."""
 
-    table: Table
-    items: tuple[Item, ...]
-    rows: tuple[Row, ...]
-    index: dict[str, int]
-    winder: bool = False
-
-    @cached_property
-    def grades(self) -> dict[str, set[float]]:
-        """The grammages that each grade's items have."""
-        grades: dict[str, set[float]] = {}
-        for item in self.items:
-            grades.setdefault(item.grade, set()).update([item.grammage] if item.grammage else [])
-        return grades
-
-    def find(self, cell: Any) -> int:
-        """The item that a cell in another table names."""
-        if (name := _item_name(cell)) in self.index:
-            return self.index[name]
-        if len(matches := [n for known, n in self.index.items() if known.casefold() == name.casefold()]) == 1:
-            return matches[0]
-        hint = suggestion(name, self.index) if len(self.table.found.faults) < 20 else ""  # Each searches every name.
-        raise BadCell(f"{name} is not among the items.{hint} Correct the name, or add the item with its sizes.")
+    value: Any
+    row: Row
+    column: Column
 
 
-def read_items(numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column]) -> tuple[Catalogue, list[int]]:
-    """The items, and the number of each line's item: -1 if it has none."""
+def read_items(
+    numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], are_order_lines: bool
+) -> tuple[Catalogue, list[int]]:
+    """Return the items, and the number of each line's item: -1 if it has none.
+
+    If the rows `are_order_lines`, a tolerance is the line's own and not its item's.
+    """
     table = numbers.table
     key = table.column("item")
-    columns = {role: column for role in ("grade", *FACTS) if (column := table.column(role))}
-    if winder := _is_a_winders(table, lines, quantities):
-        columns.pop("length", None)
+    winder = bool(lines) and is_a_winders(table, lines, quantities)
+    roles = [role for role in ("grade", *FACTS, "machines") if not (are_order_lines and role in TOLERANCES)]
+    columns = fact_columns(numbers, roles, winder)
+    tolerance = None if are_order_lines else tolerance_column(table)
+    stated: dict[str, dict[str, _Stated]] = {}
+    index: dict[str, int] = {}
+    origins: dict[int, Origin] = {}
+    owners = []
+    for row, _ in lines:
+        own = _stated_in(numbers, row, columns, tolerance, is_new=label(row.get(key)) not in index)
+        values = {role: one.value for role, one in own.items()}
+        name = table.read(row, key, item_name, "") if key else name_from_sizes(values)
+        if name in index:
+            _merge(table, name, stated[name], own)
+            if values.get("stock") or values.get("backlog"):
+                origins[index[name]].note("item", f"{name}'s stock and backlog were counted once.")
+        elif name:
+            refuse_too_many(len(index), Origin(table, row))
+            index[name] = len(index)
+            origins[index[name]] = Origin(table, row)
+            stated[name] = own
+        owners.append(index.get(name, -1))
+    if lines and not key:
+        table.note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
+    items = [item_of(name, {role: one.value for role, one in own.items()}, numbers) for name, own in stated.items()]
+    note_conversions(numbers, columns)
+    return Catalogue(tuple(items), origins, winder, table.found), owners
+
+
+def fact_columns(numbers: Numbers, roles: Collection[str], winder: bool) -> dict[str, Column]:
+    """Return the table's columns among these roles, and check the units in their headers."""
+    unused = "length" if winder else "reel_length"
+    columns = {role: column for role in roles if (column := numbers.table.column(role))}
+    if unused in columns:
+        numbers.table.leave_out(columns.pop(unused))
     for role in columns.keys() & FACTS.keys():
         numbers.check_header(columns[role], FACTS[role])
-    facts: dict[str, dict[str, tuple[Any, Row]]] = {}
-    index: dict[str, int] = {}
-    rows, owners = [], []
-    for row, _ in lines:
-        known = label(row.get(key)) in index  # Its sizes need not be repeated.
-        filled = {role: column for role, column in columns.items() if not known or column.at in row.cells}
-        values = {role: _fact(numbers, row, column) for role, column in filled.items()}
-        name = table.read(row, key, _item_name, "") if key else _name_from_sizes(values)
-        if name and name not in index:
-            if len(index) == MAX_ITEMS:
-                table.fault(row, key or columns["width"], TOO_MANY_ITEMS)
-                raise table.found.error()
-            index[name], facts[name] = len(index), {}
-            rows.append(row)
-        elif name and (values.get("stock") or values.get("backlog")):
-            table.note(rows[index[name]], key or columns["width"], f"{name}'s stock and backlog were counted once.")
-        owners.append(index.get(name, -1))
-        for role, value in values.items():
-            if name and value is not None:
-                first, first_row = facts[name].setdefault(role, (value, row))
-                if first != value and first == first and value == value:  # NaN has its fault already.
-                    facts[name][role] = _settle(table, columns[role], name, (first, first_row), (value, row))
-    if not lines:
-        table.fault(table.header, table.columns[0], "There are no items under this header. Add at least one.")
-    elif not key:
-        table.note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
-    unit_length: dict[str, Any] = {"length": round(numbers.notation.sizes_per_web, 9)}
-    items = tuple(
-        Item(name, **unit_length | {role: one for role, (one, _) in own.items()}) for name, own in facts.items()
-    )
-    _note_conversions(numbers, [columns[role] for role in ("width", "length") if role in columns])
-    return Catalogue(table, items, tuple(rows), index, winder), owners
+    return columns
 
 
-def _settle(table: Table, column: Column, name: str, first: tuple[Any, Row], other: tuple[Any, Row]) -> tuple[Any, Row]:
-    """Two rows differ about one item. Each customer has their own tolerance, and the tighter one suits both."""
-    row, here, there = other[1], shown(other[1].get(column)), shown(first[1].get(column))
-    clash = f"{name} has the {column.role} {here} here, but {there} at {table.place(first[1], column)}"
-    if column.role in ("overrun", "underrun"):
-        table.note(row, column, f"{clash}. The smaller was used for all of its lines.")
-        return min(first, other, key=lambda fact: fact[0])
-    table.fault(row, column, f"{clash}. Correct one, or give them different names.")
-    return first
+def item_of(name: str, values: Mapping[str, Any], numbers: Numbers) -> Item:
+    """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one unit of web."""
+    reel = round(values.get("reel_length", 1) * numbers.notation.sizes_per_web, 9)
+    fields: dict[str, Any] = {"length": reel, **values}
+    return Item(name, **fields)
 
 
-def _is_a_winders(table: Table, lines: Sequence[Line], quantities: Sequence[Column]) -> bool:
-    """A worksheet function shows no notes, so there an empty range of lengths stays a fault."""
-    length, width = table.column("length"), table["width"]
-    if length and (any(row.get(length) is not None for row, _ in lines) or not (table.grid.sheet or table.grid.source)):
+def refuse_too_many(count: int, origin: Origin) -> None:
+    """Stop reading if there is no room for one more item."""
+    if count == MAX_ITEMS:
+        origin.fault("item", TOO_MANY_ITEMS)
+        raise origin.table.found.error()
+
+
+def is_a_winders(table: Table, lines: Sequence[Line], quantities: Sequence[Column]) -> bool:
+    """Say whether the list has no sheet lengths.
+
+    A worksheet function shows no notes, so there an empty range of lengths stays a fault.
+    """
+    length = table.column("length")
+    width = table["width"]
+    is_a_formulas = not (table.grid.sheet or table.grid.source)
+    if length and (is_a_formulas or any(row.get(length) is not None for row, _ in lines)):
         return False
+    reel_length = table.column("reel_length")
+    if reel_length and table.values(reel_length):
+        return True
     for column in table.columns:
-        unknown = not (length or column.role or column in quantities or table.holds_text(column))
-        if unknown and abs(column.at - width.at) == 1 and table.values(column):
-            text = f'No column is headed "length". Is {shown(column.label)} meant to be it? Rename it'
-            table.fault(table.header, column, f"{text}, or remove it if this is a winder's list.")
-    text = "There are no lengths, so this was taken for a winder's list: quantities are reels, and are planned in sets."
+        is_unknown = not (length or column.role or column in quantities or table.holds_text(column))
+        if is_unknown and abs(column.at - width.at) == 1 and table.values(column):
+            text = (
+                f'No column is headed "length". Is {shown(column.label)} meant to be it, or is this a winder\'s list?'
+            )
+            table.ask(column, text, (column, "length"), (column, "reel_length"), (column, "ignore"))
+    text = "There are no lengths, so this was taken for a winder's list"
+    if quantities and quantities[0].role == "tonnes":
+        text += ": each weight is planned as a length of lane."
+    else:
+        text += ": quantities are reels, and are planned in sets."
     table.note(table.header, length or width, text)
     return True
 
 
-def _item_name(cell: Any) -> str:
-    if cell is None:
-        raise BadCell("The item's name is missing. Type it, or clear the row.")
-    return name_of(cell)
-
-
-def _name_from_sizes(values: dict[str, Any]) -> str:
-    sizes = " x ".join(figure(values[role]) for role in ("width", "length") if role in values)
+def name_from_sizes(values: Mapping[str, Any]) -> str:
+    sizes = " x ".join(figure(values[role]) for role in ("width", "length", "reel_length") if role in values)
     return f"{sizes} {values.get('grade') or ''}".strip()
 
 
-def _fact(numbers: Numbers, row: Row, column: Column) -> Any:
-    """One of an item's optional values, or None; one of its sizes, or NaN after a fault."""
-    table, role = numbers.table, column.role
-    if role == "grade":
-        return None if label(row.get(column)) in DASHES else table.read(row, column, name_of, "") or None
-    value, text = numbers.read(row, column, FACTS[role]), row.get(column)
+def read_fact(numbers: Numbers, row: Row, column: Column) -> Any:
+    """Return one of an item's values, or None for an empty cell. A size must be there, and is NaN after a fault."""
+    table = numbers.table
+    role = column.role
+    if role in ("grade", "machines"):
+        text = "" if label(row.get(column)) in DASHES else table.read(row, column, name_of, "")
+        if role == "machines":  # `machines.with_known_machines` takes the list apart, as a name may hold a comma.
+            return (text,) if text else None
+        return text or None
+    value = numbers.read(row, column, FACTS[role])
     if FACTS[role] == "size" and (value is None or value < _SMALLEST_SIZE):
         what = "missing" if value is None else figure(value)
         unit = "inches" if numbers.notation.unit == "in" else numbers.notation.unit
         table.fault(row, column, f"The {role} is {what}. Give the sheet's {role} in {unit}, above 0.")
         return math.nan
-    share = FACTS[role] == "share"
-    if share and value and value > SPECS[role].most:
-        text = f"{'A' if role == 'deviation' else 'An'} {role} of {figure(value)} is {value:.0%}."
+    if FACTS[role] == "share" and value:
+        check_share(table, row, column, value)
+    if role in ("grammage", "reel_length") and value == 0:
+        return None
+    return value
+
+
+def check_share(table: Table, row: Row, column: Column, share: float) -> None:
+    """Refuse a share that makes no sense, and note one whose header leaves a doubt."""
+    cell = row.get(column)
+    if share > SPECS[column.role].most:
+        article = "An" if column.role in TOLERANCES else "A"
+        text = f"{article} {column.role} of {figure(share)} is {share:.0%}."
         table.fault(row, column, f"{text} For 30%, write 0.3 or 30%.")
-    elif share and column.unit == "%" and isinstance(text, str) and re.fullmatch(r"0[.,]\d+", text):
-        table.note(row, column, f"{shown(text)} was read as {value:.0%}. If it is less, add its % sign.")
-    return value or None if role == "grammage" else value
+    elif column.unit == "%" and isinstance(cell, str) and re.fullmatch(r"0[.,]\d+", cell):
+        table.note(row, column, f"{shown(cell)} was read as {share:.0%}. If it is less, add its % sign.")
 
 
-def _note_conversions(numbers: Numbers, columns: Sequence[Column]) -> None:
-    table, unit = numbers.table, numbers.notation.unit
-    for column in columns:
+def note_conversions(numbers: Numbers, columns: Mapping[str, Column]) -> None:
+    table = numbers.table
+    unit = numbers.notation.unit
+    for column in (columns[role] for role in ("width", "length") if role in columns):
         marked = {written(cell).unit for cell in table.values(column) if isinstance(cell, str) and not cell.isdigit()}
         for other in sorted(({column.unit} | marked) & LENGTHS.keys() - {unit}):
             table.note(table.header, column, f"Sizes given in {other} were converted to {unit}.")
+
+
+def _stated_in(
+    numbers: Numbers, row: Row, columns: Mapping[str, Column], tolerance: Column | None, is_new: bool
+) -> dict[str, _Stated]:
+    """Return what a row says of its item. Only the row of a new item must give its sizes."""
+    stated = {}
+    if tolerance and (shares := read_tolerance(numbers.table, row, tolerance)):
+        stated = {role: _Stated(share, row, tolerance) for role, share in shares._asdict().items()}
+    for role, column in columns.items():
+        if is_new or row.get(column) is not None:
+            value = read_fact(numbers, row, column)
+            if value is not None:
+                stated[role] = _Stated(value, row, column)
+    return stated
+
+
+def _merge(table: Table, name: str, known: dict[str, _Stated], own: Mapping[str, _Stated]) -> None:
+    """Add what a further row says of an item to what is `known`. Of two tolerances, the smaller suits both."""
+    for role, other in own.items():
+        first = known.setdefault(role, other)
+        if first.value == other.value or _is_faulty(first.value) or _is_faulty(other.value):
+            continue
+        here = shown(other.row.get(other.column))
+        there = f"{shown(first.row.get(first.column))} at {table.place(first.row, first.column)}"
+        clash = f"{name} has the {role} {here} here, but {there}"
+        if role in TOLERANCES:
+            table.note(other.row, other.column, f"{clash}. The smaller was used for all of its rows.")
+            known[role] = min(first, other, key=lambda one: one.value)
+        else:
+            table.fault(other.row, other.column, f"{clash}. Correct one, or give them different names.")
+
+
+def _is_faulty(value: Any) -> bool:
+    return isinstance(value, float) and math.isnan(value)

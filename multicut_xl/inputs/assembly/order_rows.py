@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from multicut_xl.inputs.assembly.items import FACTS
+from multicut_xl.inputs.assembly.items import FACTS, TOLERANCES
+from multicut_xl.inputs.assembly.line_terms import LINE_ROLES
 from multicut_xl.inputs.assembly.periods import check_neighbours, period_columns
 from multicut_xl.inputs.cells.values import label, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import Column, mentions, period_kind
+from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, mentions, period_kind
 from multicut_xl.inputs.tables.rows import Line, check_quantity_units, check_totals
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.vocabulary import CLOSED, LABELS
+from multicut_xl.inputs.tables.vocabulary import CLOSED
+
+_NEW_SIZE = ("width", "length", "grade", "grammage", "reel_length")
 
 
 def quantity_columns(numbers: Numbers, needed: bool = True) -> tuple[list[Column], Column | None]:
     """The periods, or else the columns of pieces and of tonnes; and the due date if the rows are order lines."""
     table = numbers.table
-    periods, due = [] if table.name == "orders" else period_columns(numbers), table.column("due")
+    periods, due = [] if table.name in LINE_TABLES else period_columns(numbers), table.column("due")
     if periods and not due:
         return periods, None
     totals = [column for column in table.columns if column.role == "total" and column.unit in ("", "pieces")]
@@ -28,10 +31,11 @@ def quantity_columns(numbers: Numbers, needed: bool = True) -> tuple[list[Column
     blanks = [column for column in table.columns if column.label.lower() in ("boxes", "cartons", "cases")]
     if len(others := periods or totals or blanks) == 1:
         table.note(table.header, others[0], f"The column {shown(others[0].label)} was taken for the demand.")
+        table.record(others[0], "quantity")
         return others, due
     advice = 'Add a column headed "demand", or one for each period'
     advice += ", or a range named demand." if table.name == "items" and table.grid.sheet else "."
-    if table.name == "orders":
+    if table.name in LINE_TABLES:
         advice = 'Add a column headed "quantity" or "tonnes".'
     if needed:
         table.fault(table.header, table.columns[-1], f"No column holds the demand. {advice}")
@@ -57,9 +61,15 @@ def fill_down(table: Table, due: Column) -> None:
 def check_unused(numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], due: Column | None) -> None:
     table = numbers.table
     by_period = bool(quantities) and not (quantities[0].role or due)
-    used = ["item", "grade", "size_unit", *FACTS] if table.name == "items" else ["item"]
+    used = ["item", "grade", "size_unit", "machines", "tolerance", *FACTS] if table.name == "items" else ["item"]
+    if table.column("width"):
+        used += _NEW_SIZE
     if quantities:
-        used += ["unit"] if by_period else ["unit", *LABELS, *["grammage"] * (quantities[-1].role == "tonnes")]
+        used.append("unit")
+        if not by_period:
+            used += [*LINE_ROLES, *TOLERANCES, "tolerance"]
+        if quantities[-1].role == "tonnes":
+            used.append("grammage")
         check_quantity_units(table, lines)
         numbers.check_tonnes()
     beside = check_neighbours(numbers, lines, quantities) if by_period else []

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from multicut_xl.inputs.assembly.calendar import Calendar
-from multicut_xl.inputs.assembly.items import Catalogue
+from multicut_xl.inputs.assembly.catalogue import Catalogue
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, WEIGHTS, tonnes_in, unit_named
 from multicut_xl.inputs.cells.values import Findings, figure, label, name_of, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers

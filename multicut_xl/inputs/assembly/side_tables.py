@@ -1,148 +1,161 @@
-"""The optional tables: values by period, values by item and period, actuals, and the history of forecasts."""
+"""The optional tables of actuals, of values by item and period, and of past forecasts."""
 
 from __future__ import annotations
 
-from collections.abc import Container
-from typing import Any
+from collections.abc import Callable, Container, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.inputs.assembly.calendar import Calendar
-from multicut_xl.inputs.assembly.demand import Orders
+from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.demand import Demand
 from multicut_xl.inputs.assembly.due_dates import read_dates
-from multicut_xl.inputs.cells.dates import weekday_of
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.inputs.cells.values import label, name_of
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, is_total
 from multicut_xl.inputs.tables.rows import check_quantity_units, order_lines
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Actual, Observation
-from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
+from multicut_xl.tables import TABLE_SPECS
 
 
-def read_periods(numbers: Numbers, calendar: Calendar) -> dict[str, Floats]:
-    """Each setting that the table gives, with NaN for an empty cell. Beside dates, Mon stands for every Monday."""
-    table, key = numbers.table, numbers.table["period"]
-    table.leave_out_all_but(TABLE_SPECS["periods"].names)
-    columns = [column for column in table.columns if column.role in BY_PERIOD]
-    values = {column.role: np.full(len(calendar.labels), np.nan) for column in columns}
-    seen: dict[Any, Row] = {}
-    rows = _rows_with_values(table, key, columns)
-    weekly = {row.at: day for row in rows if (day := weekday_of(label(row.get(key)))) >= 0 and calendar.own_dates}
-    for row in sorted(rows, key=lambda row: row.at not in weekly):  # A date's own row wins.
-        if row.at in weekly and calendar.weekdays:
-            own = calendar.matches(row.get(key))
-            _refuse_repeat(table, row, key, DAY_NAMES[weekly[row.at]], seen)
-        else:
-            own = [table.read(row, key, calendar.find, -1)]
-            _refuse_repeat(table, row, key, own[0], seen)
-        for column in columns:
-            if (value := numbers.value(row, column.role)) is not None:
-                values[column.role][own] = value
-    for column in columns:
-        numbers.check_header(column, numbers.kind(column))
-    return {name: by_period for name, by_period in values.items() if not np.isnan(by_period).all()}
+class TypedActual(NamedTuple):
+    actual: Actual
+    row: Row
 
 
-def read_actuals(numbers: Numbers, orders: Orders, done: int) -> tuple[Actual, ...]:
-    table, actuals = numbers.table, []
+def read_done_actuals(numbers: Numbers, demand: Demand, done: int) -> tuple[Actual, ...]:
+    """Read the actuals of a book with `done` periods. Those of a later period are kept, with a note."""
+    table = numbers.table
+    if not table.column("period"):
+        table.fault(table.header, table.columns[0], 'No column is headed "period". Add or rename one.')
+        return ()
+    typed = read_actual_rows(numbers, demand.catalogue, demand.calendar.find)
+    early = [one.row for one in typed if one.actual.period >= done]
+    if early:
+        text = f"Actuals of periods that are not done yet were not used: {len(early):,}, starting with this."
+        table.note(early[0], table["period"], f"{text} Close the day, or raise done_periods.")
+    return tuple(one.actual for one in typed)
+
+
+def read_actual_rows(numbers: Numbers, catalogue: Catalogue, find_period: Callable[[Any], int]) -> list[TypedActual]:
+    table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["actuals"].names, "unit"])
-    if not (columns := [column for role in ("made", "ordered") if (column := table.column(role))]):
+    columns = [column for role in ("made", "ordered") if (column := table.column(role))]
+    if not columns:
         table.fault(table.header, table.columns[-1], 'No column is headed "made" or "ordered". Add or rename one.')
-    seen: dict[Any, Row] = {}
-    early, above = [], None
-    lines = order_lines(numbers, columns, orders.catalogue.index)
+    lines = order_lines(numbers, columns, catalogue.index)
     check_quantity_units(table, lines)
+    key = table.column("period")
+    seen: dict[Any, Row] = {}
+    typed = []
+    above = None
     for row, _ in lines:
-        if above and above.at == row.at - 1 and row.get(table["period"]) is None:  # Typed once for its rows.
-            row.cells[table["period"].at] = above.get(table["period"])
+        if key and above and above.at == row.at - 1 and row.get(key) is None:  # It is typed once for its rows.
+            row.cells[key.at] = above.get(key)
         above = row
         for column in columns:
             if label(row.get(column)) in DASHES:
                 table.fault(row, column, "A dash could mean none or as planned. Write 0, or leave it empty.")
-        if (figures := [numbers.value(row, role) for role in ("made", "ordered")]) != [None, None]:
-            t = table.read(row, table["period"], orders.calendar.find, -1)
-            n = table.read(row, table["item"], orders.catalogue.find, -1)
-            _refuse_repeat(table, row, table["item"], -1 if min(t, n) < 0 else (t, n), seen)
-            actuals.append(Actual(t, n, *figures))
-            early += [row] * (t >= done)
-    if early:
-        text = f"Actuals of periods that are not done yet were not used: {len(early):,}, starting with this."
-        table.note(early[0], table["period"], f"{text} Close the day, or raise done_periods.")
-    return tuple(actuals)
+        made = numbers.value(row, "made")
+        ordered = numbers.value(row, "ordered")
+        if made is None and ordered is None:
+            continue
+        period = table.read(row, key, find_period, -1) if key else find_period(None)
+        item = table.read(row, table["item"], catalogue.find, -1)
+        if period >= 0 and item >= 0:
+            refuse_repeat(table, row, table["item"], (period, item), seen)
+        typed.append(TypedActual(Actual(period, item, made, ordered), row))
+    return typed
 
 
-def read_by_item_and_period(numbers: Numbers, orders: Orders) -> Floats:
-    """NaN where the table is silent."""
-    table, catalogue, periods = numbers.table, orders.catalogue, orders.calendar.labels
+def read_by_item_and_period(numbers: Numbers, demand: Demand) -> Floats:
+    """Return the table's values as items by periods, with NaN where it is silent."""
+    table = numbers.table
     spec = TABLE_SPECS[table.name].by_period
     assert spec
     key = table.column("item") or table.columns[0]
-    columns: dict[Column, int] = {}
-    for column in table.columns:
-        if column != key and table.values(column):
-            if column.label not in periods and (column.role or table.holds_text(column)):
-                table.leave_out(column)
-                continue
-            t = table.read(table.header, column, orders.calendar.find, -1)
-            if t >= 0 and t in columns.values():
-                table.fault(table.header, column, f"The period {periods[t]} has two columns. Remove one.")
-            columns[column] = t
-    values = np.full(orders.forecast.shape, np.nan)
+    periods = _periods_of_columns(table, key, demand)
+    values = np.full(demand.forecast.shape, np.nan)
     seen: dict[int, Row] = {}
-    for row in _rows_with_values(table, key, list(columns), catalogue.index):
-        n = table.read(row, key, catalogue.find, -1)
-        _refuse_repeat(table, row, key, n, seen)
-        for column, t in columns.items():
-            if (value := numbers.read(row, column, spec.kind)) is not None and n >= 0:
-                values[n, t] = value
+    for row in rows_with_values(table, key, list(periods), demand.catalogue.index):
+        item = table.read(row, key, demand.catalogue.find, -1)
+        if item >= 0:
+            refuse_repeat(table, row, key, item, seen)
+        for column, period in periods.items():
+            value = numbers.read(row, column, spec.kind)
+            if value is not None and item >= 0:
+                values[item, period] = value
     return values
 
 
-def read_history(numbers: Numbers, orders: Orders) -> tuple[Observation, ...]:
-    """Rows for items that are no longer made, or whose outcome is not in yet, are left out with a note."""
-    table, catalogue = numbers.table, orders.catalogue
+def _periods_of_columns(table: Table, key: Column, demand: Demand) -> dict[Column, int]:
+    """Return the period of each column that has values: -1 after a fault."""
+    labels = demand.calendar.labels
+    periods: dict[Column, int] = {}
+    for column in table.columns:
+        if column == key or not table.values(column):
+            continue
+        if column.label not in labels and (column.role or table.holds_text(column)):
+            table.leave_out(column)
+            continue
+        period = table.read(table.header, column, demand.calendar.find, -1)
+        if period >= 0 and period in periods.values():
+            table.fault(table.header, column, f"The period {labels[period]} has two columns. Remove one.")
+        periods[column] = period
+    return periods
+
+
+class _PastRow(NamedTuple):
+    row: Row
+    item: str
+    forecast: float
+    actual: float
+
+
+def read_history(numbers: Numbers, catalogue: Catalogue) -> tuple[Observation, ...]:
+    """Read the past forecasts. A row of an unknown item, or with no outcome yet, is left out with a note."""
+    table = numbers.table
     when, item, forecast, actual = (table[role] for role in TABLE_SPECS["history"].names)
     table.leave_out_all_but(TABLE_SPECS["history"].names)
-    names = {name.casefold(): name for name in catalogue.index} | {name: name for name in catalogue.index}
-    kept: list[tuple[Row, str, float, float]] = []
+    kept = []
     left_out: dict[str, list[Row]] = {}
-    for row in _rows_with_values(table, item, [forecast, actual], catalogue.index):
-        name = table.read(row, item, name_of, "")
-        expected, ordered = (numbers.read(row, column, "pieces") or 0.0 for column in (forecast, actual))
-        if not (known := names.get(name) or names.get(name.casefold())):
+    for row in rows_with_values(table, item, [forecast, actual], catalogue.index):
+        number = catalogue.number_of(table.read(row, item, name_of, ""))
+        expected = numbers.read(row, forecast, "pieces") or 0.0
+        ordered = numbers.read(row, actual, "pieces") or 0.0
+        if number is None:
             left_out.setdefault("name an item that is not among the items", []).append(row)
         elif row.get(forecast) is None or row.get(actual) is None:
             left_out.setdefault("lack a forecast or an actual", []).append(row)
         else:
-            kept.append((row, known, expected, ordered))
+            kept.append(_PastRow(row, catalogue.items[number].name, expected, ordered))
     for reason, rows in left_out.items():
         table.note(rows[0], item, f"Rows of history that {reason} were left out: {len(rows):,}, starting with this.")
     for column in (forecast, actual):
         numbers.check_header(column, "pieces")
-    rows = [row for row, *_ in kept]
-    counts = [label(row.get(when)) for row in rows]
-    if all(count.isdigit() and len(count) <= 4 for count in counts):  # Numbered days or weeks.
-        dates = [count.zfill(4) for count in counts]
-    else:
-        dates = [str(day) for day in read_dates(table, when, rows)]
-    return tuple(Observation(day, *entry[1:]) for day, entry in zip(dates, kept, strict=True))
+    dates = _dates_that_sort(table, when, [past.row for past in kept])
+    return tuple(Observation(day, past.item, past.forecast, past.actual) for day, past in zip(dates, kept, strict=True))
 
 
-def _rows_with_values(table: Table, key: Column, columns: list[Column], names: Container[str] = ()) -> list[Row]:
-    """A label alone says nothing, so one left over from last week does no harm."""
-    return [
-        row
-        for row in table.rows
-        if any(column.at in row.cells for column in columns)
-        and ((name := label(row.get(key))) in names or not is_total(name, exactly=True))
-    ]
+def _dates_that_sort(table: Table, column: Column, rows: Sequence[Row]) -> list[str]:
+    """Return each row's date, year first. Days or weeks that are numbered get leading zeros instead."""
+    counts = [label(row.get(column)) for row in rows]
+    if all(count.isdigit() and len(count) <= 4 for count in counts):
+        return [count.zfill(4) for count in counts]
+    return [str(day) for day in read_dates(table, column, rows)]
 
 
-def _refuse_repeat(table: Table, row: Row, key: Column, what: Any, seen: dict[Any, Row]) -> None:
-    """`what` is -1 after a fault."""
-    if what != -1 and (first := seen.setdefault(what, row)) is not row:
+def rows_with_values(table: Table, key: Column, columns: Sequence[Column], names: Container[str] = ()) -> list[Row]:
+    """Return the rows that fill in one of the columns, but for totals. A label alone says nothing, and does no harm."""
+    filled = (row for row in table.rows if any(column.at in row.cells for column in columns))
+    return [row for row in filled if label(row.get(key)) in names or not is_total(label(row.get(key)), exactly=True)]
+
+
+def refuse_repeat(table: Table, row: Row, key: Column, what: Any, seen: dict[Any, Row]) -> None:
+    """Refuse a row if an earlier one among those `seen` was about the same thing."""
+    first = seen.setdefault(what, row)
+    if first is not row:
         table.fault(row, key, f"{label(row.get(key))} is also at {table.place(first, key)}. Keep one of the two rows.")
