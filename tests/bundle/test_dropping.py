@@ -46,7 +46,8 @@ def test_the_results_are_saved_beside_the_list_and_shown(orders, tmp_path, monke
     monkeypatch.setattr(sys, "stdin", io.StringIO("2800\n7\n3\n"))
     shown = []
     assert plan_dropped([str(orders)], tmp_path / "Multicut", shown.append) == 0
-    assert shown == [tmp_path / "März list-results.xlsx"] and shown[0].exists()
+    assert shown == [tmp_path / "März list-results.xlsx"]
+    assert shown[0].exists()
 
 
 def test_the_machine_is_asked_for_once_and_is_not_forced_on_a_workbook(drop, orders, capsys):
@@ -87,4 +88,5 @@ def test_a_file_that_is_lost_does_not_stop_the_others(drop, orders, capsys):
 
 
 def test_a_double_click_says_what_to_do(drop, capsys):
-    assert drop() == [] and "Drag a saved workbook" in capsys.readouterr().err
+    assert drop() == []
+    assert "Drag a saved workbook" in capsys.readouterr().err

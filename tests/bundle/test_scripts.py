@@ -12,6 +12,8 @@ import pytest
 from packaging.requirements import Requirement
 
 from multicut_xl.bundle import DROP_SCRIPT, REMOVE_SCRIPT
+from multicut_xl.excel.template.built import ADD_IN
+from multicut_xl.version import VERSION
 
 if not os.environ.get("MULTICUT_BUNDLE"):
     pytest.skip("needs Wine and the zip: run .ci/windows", allow_module_level=True)
@@ -23,21 +25,41 @@ from tests.excel.formula_server import formula_server
 
 SET_UP = "Set up Multicut.cmd"
 PROGRAM = Path(os.environ["LOCALAPPDATA"], "Programs/Multicut")
-DOCUMENTS, CONFIG = Path.home() / "Documents/Multicut", Path.home() / ".xlwings/xlwings.conf"
+DOCUMENTS = Path.home() / "Documents/Multicut"
+CONFIG = Path.home() / ".xlwings/xlwings.conf"
+RELEASED = Path(__file__).parents[1] / "released"
 STARTUP = Path(os.environ["APPDATA"], "Microsoft/Excel/XLSTART")
 OWN_PATH = r"%USERPROFILE%\tools"
 
 
 def run(script, *arguments, typed="", **variables):
-    """As File Explorer starts a script."""
+    """Start a script as File Explorer does, and return its exit status and what it said."""
     line = " ".join(f'"{part}"' for part in (script, *arguments))
     done = subprocess.run(f'cmd /c "{line}"', input=typed.encode(), capture_output=True, env=os.environ | variables)
     return done.returncode, (done.stdout + done.stderr).decode("cp1252", "replace")
 
 
+def multicut(*arguments):
+    """Run the command that set-up installed, and return what it said."""
+    status, said = run(PROGRAM / "commands/multicut.cmd", *arguments)
+    assert status == 0, said
+    return said
+
+
+def record(folder, *arguments):
+    multicut(*arguments, "--json", folder / "record.json")
+    return json.loads((folder / "record.json").read_text())
+
+
 def users_path():
     with winreg.OpenKey(winreg.HKEY_CURRENT_USER, "Environment") as key:
         return winreg.QueryValueEx(key, "Path")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def path_of_the_users_own():
+    with winreg.CreateKey(winreg.HKEY_CURRENT_USER, "Environment") as key:
+        winreg.SetValueEx(key, "Path", 0, winreg.REG_EXPAND_SZ, OWN_PATH)
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +79,8 @@ def test_every_requirement_is_inside_with_its_licence(unzipped):
         for needed in map(Requirement, package.requires or []):
             if not needed.marker or needed.marker.evaluate({"extra": ""}):
                 assert versions[needed.name.lower().replace("_", "-")] in needed.specifier
-    assert (unzipped / "licences/python/LICENSE").exists() and not list(unzipped.rglob("xlwings/pro"))
+    assert (unzipped / "licences/python/LICENSE").exists()
+    assert not list(unzipped.rglob("xlwings/pro"))
 
 
 def test_a_list_dropped_before_any_set_up_is_planned_whatever_other_python_there_is(unzipped, tmp_path):
@@ -65,14 +88,25 @@ def test_a_list_dropped_before_any_set_up_is_planned_whatever_other_python_there
     # Side by side the three fill the roll, and end together after 10 m.
     orders = tmp_path / "Aufträge für März.csv"
     orders.write_text("item,width,length,demand\nA,1200,1000,10\nB,900,500,20\nC,700,250,40\n")
-    flags, another = ["--json", tmp_path / "plan.json"], {"PYTHONPATH": str(tmp_path), "PYTHONHOME": str(tmp_path)}
-    status, said = run(
-        unzipped / DROP_SCRIPT, orders, *flags, "--set", "stance=nominal", typed="2800\n7\n3\n", **another
-    )
+    flags = ["--json", tmp_path / "plan.json", "--set", "stance=nominal", "--set", "setup_cost=0"]
+    another = {"PYTHONPATH": str(tmp_path), "PYTHONHOME": str(tmp_path)}
+    status, said = run(unzipped / DROP_SCRIPT, orders, *flags, typed="2800\n7\n3\n", **another)
     assert status == 0, said
     plan = json.loads((tmp_path / "plan.json").read_text())
-    assert [one["length"] for one in plan["runs"]] == [10] and not plan["warnings"]
+    assert [one["length"] for one in plan["runs"]] == [10]
+    assert plan["settings"]["preset"] == "mill"
+    assert plan["warnings"] == []
     assert (tmp_path / "Aufträge für März-results.xlsx").exists()
+
+
+@pytest.mark.skipif("MULTICUT_RELEASED_BUNDLE" not in os.environ, reason="needs the last release in git's history")
+def test_the_last_release_is_set_up_first(tmp_path):
+    with zipfile.ZipFile(os.environ["MULTICUT_RELEASED_BUNDLE"]) as archive:
+        archive.extractall(tmp_path)
+    status, said = run(tmp_path / "Multicut" / SET_UP)
+    assert status == 0, said
+    assert "multicut 0.1.0" in multicut("--version")
+    assert (STARTUP / "multicut.xlam").read_bytes() == (RELEASED / "format_2/files/multicut.xlam").read_bytes()
 
 
 def test_set_up_replaces_an_older_multicut_connects_excel_and_makes_a_new_workbook(unzipped):
@@ -80,14 +114,19 @@ def test_set_up_replaces_an_older_multicut_connects_excel_and_makes_a_new_workbo
     for older in (PROGRAM / stale, unzipped / stale, DOCUMENTS / "Plan.xlsm"):
         older.parent.mkdir(parents=True, exist_ok=True)
         older.write_text("older")
-    with winreg.CreateKey(winreg.HKEY_CURRENT_USER, "Environment") as key:
-        winreg.SetValueEx(key, "Path", 0, winreg.REG_EXPAND_SZ, OWN_PATH)
     status, said = run(unzipped / SET_UP)
-    assert status == 0 and "ok    The solver" in said, said
-    assert not (PROGRAM / stale).exists() and [path.name for path in PROGRAM.parent.glob("Multicut*")] == ["Multicut"]
+    assert status == 0, said
+    assert "ok    The solver" in said
+    assert not (PROGRAM / stale).exists()
+    assert [path.name for path in PROGRAM.parent.glob("Multicut*")] == ["Multicut"]
     assert sorted(path.name for path in STARTUP.iterdir()) == ["multicut.xlam"]
+    assert (STARTUP / "multicut.xlam").read_bytes() == ADD_IN.read_bytes()
+    assert f"multicut {VERSION}" in multicut("--version")
+    with winreg.OpenKey(winreg.HKEY_CURRENT_USER, computer.APPS_KEY) as key:
+        assert winreg.QueryValueEx(key, "DisplayVersion")[0] == VERSION
     assert f'"INTERPRETER_WIN","{PROGRAM}\\python\\python.exe"' in CONFIG.read_text()
-    assert (DOCUMENTS / "Plan.xlsm").read_text() == "older" and zipfile.is_zipfile(DOCUMENTS / "Plan 2.xlsm")
+    assert (DOCUMENTS / "Plan.xlsm").read_text() == "older"
+    assert zipfile.is_zipfile(DOCUMENTS / "Plan 2.xlsm")
     assert users_path() == (f"{OWN_PATH};{PROGRAM}\\commands", winreg.REG_EXPAND_SZ)
 
 
@@ -99,6 +138,35 @@ def test_the_example_week_is_planned_by_the_script_beside_it(tmp_path):
     assert (DOCUMENTS / "Plan 2-results.xlsx").exists()
 
 
+@pytest.mark.parametrize(("folder", "workbook"), [("files", "planner.xlsm"), ("format_2/files", "tuesday.xlsm")])
+def test_a_workbook_of_an_earlier_format_still_plans(tmp_path, folder, workbook):
+    released = json.loads((RELEASED / folder / "plan.json").read_text())
+    plan = record(tmp_path, "plan", RELEASED / folder / workbook)
+    assert plan["objective"] == pytest.approx(released["objective"])
+
+
+def test_a_day_is_closed_an_export_is_imported_and_a_trial_line_is_answered(tmp_path):
+    """Monday ships the 2,000 pads that are due. Two lanes of pads fit, and white paper arrives on Wednesday."""
+    monday = RELEASED / "format_2/files/monday.xlsm"
+    tuesday = tmp_path / "Dienstag, März.xlsm"
+    imported = tmp_path / "imported.xlsm"
+    multicut("close", monday, "--out", tuesday)
+    book = record(tmp_path, "check", tuesday)
+    assert book["periods"][0] == "2030-03-05"
+    assert [line["order"] for line in book["tables"]["orders"]] == ["SO-2", "SO-3"]
+
+    header = "order,customer,item,due,quantity\n"
+    (tmp_path / "export.csv").write_text(f"{header}SO-2,Example Footwear,Pad,2030-03-05,2500\n")
+    multicut("import", tuesday, tmp_path / "export.csv", "--out", imported)
+    book = record(tmp_path, "check", imported)
+    assert [(line["order"], line["quantity"]) for line in book["tables"]["orders"]] == [("SO-2", 2500)]
+
+    (tmp_path / "trial.csv").write_text(f"{header}T-1,Example Bakeries,Pad,2030-03-05,2000\n")
+    answer = record(tmp_path, "whatif", imported, "--table", f"trial={tmp_path / 'trial.csv'}")
+    # The 1,400 m that Monday left make 3,500 pads, and the two lines want 4,500.
+    assert [promise["earliest"] for promise in answer["promises"]] == ["2030-03-06"]
+
+
 def test_what_the_add_in_was_given_starts_a_button_and_answers_a_formula(tmp_path):
     given = Path(os.environ["APPDATA"], "Multicut")
     command = f'"{(given / "python.txt").read_text("utf-16")}" -E -P -m multicut_xl.excel.add_in'
@@ -108,16 +176,20 @@ def test_what_the_add_in_was_given_starts_a_button_and_answers_a_formula(tmp_pat
         assert call("MC_LENGTH", 1400, 1000, 20, 2800, 7, 3) == 10  # Two lanes of ten cuts of 1 m.
 
 
-def test_multicut_is_a_command():
+def test_the_command_passes_on_its_exit_status():
     status, said = run(PROGRAM / "commands/multicut.cmd", "check", DOCUMENTS / "lost.csv")
-    assert status == 2 and "lost.csv" in said
+    assert status == 2
+    assert "lost.csv" in said
 
 
 def test_removal_leaves_only_the_planners_own():
     status, said = run(PROGRAM / REMOVE_SCRIPT)
     assert status == 0, said
-    assert not list(PROGRAM.glob("*")) and not list(STARTUP.iterdir()) and "INTERPRETER" not in CONFIG.read_text()
+    assert not list(PROGRAM.glob("*"))
+    assert not list(STARTUP.iterdir())
+    assert "INTERPRETER" not in CONFIG.read_text()
     assert users_path() == (OWN_PATH, winreg.REG_EXPAND_SZ)
-    assert (DOCUMENTS / "Plan 2.xlsm").exists() and not (DOCUMENTS / DROP_SCRIPT).exists()
+    assert (DOCUMENTS / "Plan 2.xlsm").exists()
+    assert not (DOCUMENTS / DROP_SCRIPT).exists()
     with pytest.raises(FileNotFoundError):
         winreg.OpenKey(winreg.HKEY_CURRENT_USER, computer.APPS_KEY)

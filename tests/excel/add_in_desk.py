@@ -97,7 +97,8 @@ class AddInDesk(Desk):
         return VBAInt(int(path in self.disk), "Long")
 
     def _activate(self, command, mode):
-        assert mode == 1 and self.loaded[-1].endswith("\\" + self.libraries["XLPyDLLActivateAuto"])
+        assert mode == 1
+        assert self.loaded[-1].endswith("\\" + self.libraries["XLPyDLLActivateAuto"])
         self.commands.append(command)
         return extend(VBAObject(), CallUDF=self.call_udf)
 
@@ -120,7 +121,8 @@ class AddInDesk(Desk):
         """Windows lets a program find Excel only by a workbook's window."""
 
         def by_window(hwnd):
-            assert hwnd == self.window and self.excel.workbooks()
+            assert hwnd == self.window
+            assert self.excel.workbooks()
             return com
 
         com = windows.Com(self.excel.application, self._watch)

@@ -20,8 +20,10 @@ def test_without_the_add_in_or_python_a_button_says_what_to_run(desk, button, la
     setattr(desk, lack, value)
     desk.press(button)
     (box,) = desk.boxes
-    assert '"multicut install"' in box and ". " not in box
-    assert desk.calls == desk.sought == [] and desk.state == AT_REST
+    assert '"multicut install"' in box
+    assert ". " not in box
+    assert desk.calls == desk.sought == []
+    assert desk.state == AT_REST
 
 
 def test_a_python_that_cannot_load_multicut_says_what_to_run_and_spares_other_excels(desk, monkeypatch):
@@ -31,26 +33,30 @@ def test_a_python_that_cannot_load_multicut_says_what_to_run_and_spares_other_ex
     monkeypatch.setitem(sys.modules, "multicut_xl.excel.buttons", None)
     desk.press("PlanWeek")
     (box,) = desk.boxes
-    assert '"multicut install"' in box and desk.state == AT_REST
+    assert '"multicut install"' in box
+    assert desk.state == AT_REST
     assert cancelled == [windows.engine.cleanup]
 
 
 def test_a_workbook_name_that_xlwings_would_cut_short_is_refused(desk):
     desk.excel.workbook.name = "week=12.xlsm"
     desk.press("PlanWeek")
-    assert "without =" in desk.boxes[0] and desk.calls == []
+    assert "without =" in desk.boxes[0]
+    assert desk.calls == []
 
 
 def test_a_workbook_name_may_hold_an_apostrophe(small):
     small.excel.workbook.name = "Monday's plan (2).xlsm"
     small.press("CheckInputs")
-    assert small.boxes == [] and "no faults" in small.text("Problems")
+    assert small.boxes == []
+    assert "no faults" in small.text("Problems")
 
 
 def test_on_a_mac_a_double_click_starts_one_python_and_a_third_click_another():
     desk = Desk(CHECKOUT_TEMPLATE, mac=True)
     desk.excel.run("PlanWeek"), desk.excel.run("PlanWeek")
-    assert len(desk.waiting) == 1 and "still working" in desk.boxes[0]
+    assert len(desk.waiting) == 1
+    assert "still working" in desk.boxes[0]
     desk.excel.run("PlanWeek")
     assert len(desk.waiting) == 2
 
@@ -73,7 +79,8 @@ def test_an_error_inside_xlwings_leaves_excel_at_rest_and_the_button_alive(mac):
         assert (desk.boxes, desk.commands, desk.state) == ([], [], AT_REST)
     desk.broken = ""
     desk.press("CheckInputs")
-    assert desk.boxes == [] and "no faults" in desk.text("Problems")
+    assert desk.boxes == []
+    assert "no faults" in desk.text("Problems")
 
 
 def test_so_does_an_error_there_after_python_has_died_in_mid_write(desk, monkeypatch):
@@ -91,18 +98,23 @@ def test_so_does_an_error_there_after_python_has_died_in_mid_write(desk, monkeyp
 def test_opening_the_workbook_starts_nothing_and_no_cell_would(desk):
     desk.excel.run("ThisWorkbook.Workbook_Open")
     formulas = [cell.formula for sheet in desk.project.sheets_ for cell in sheet.cells_.values() if cell.formula]
-    assert desk.commands == [] and formulas and not any("MC_" in formula for formula in formulas)
+    assert desk.commands == []
+    assert formulas
+    assert not any("MC_" in formula for formula in formulas)
 
 
 def test_a_formula_does_not_ask_xlwings_for_python_while_another_workbook_is_in_front(served, desk):
     stranger = desk.excel.add_workbook()
-    assert "Needs Python" in desk.formula("MC_TARGET", 100.0) and desk.commands == desk.sought == []
+    assert "Needs Python" in desk.formula("MC_TARGET", 100.0)
+    assert desk.commands == desk.sought == []
     desk.others["multicut.xlam!FormulaServer"] = lambda: extend(VBAObject(), CallUDF=lambda *_: "the add-in's")
-    assert desk.formula("MC_TARGET", 100.0) == "the add-in's" and desk.commands == []
+    assert desk.formula("MC_TARGET", 100.0) == "the add-in's"
+    assert desk.commands == []
     desk.project.Activate()
     assert desk.formula("MC_TARGET", 100.0) == ((110,),)
     stranger.Activate()
-    assert desk.formula("MC_TARGET", 100.0) == ((110,),) and desk.commands == [f"serve for {desk.project.name}"]
+    assert desk.formula("MC_TARGET", 100.0) == ((110,),)
+    assert desk.commands == [f"serve for {desk.project.name}"]
 
 
 @pytest.mark.parametrize("mac", [False, True])
@@ -117,5 +129,6 @@ def test_without_xlwings_add_in_a_workbooks_buttons_and_formulas_go_through_mult
     assert mac or desk.formula("MC_TARGET", 100.0) == "the add-in's"
     desk.excel.add_workbook()
     desk.press("PlanWeek"), desk.press("CutOrders")
-    assert desk.boxes == ["Excel cannot find Python"] and pressed == [("cut", "week=12.xlsm", False)]
+    assert desk.boxes == ["Excel cannot find Python"]
+    assert pressed == [("cut", "week=12.xlsm", False)]
     assert desk.commands == desk.sought == []

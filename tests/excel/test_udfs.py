@@ -106,13 +106,16 @@ def test_ranges_may_have_any_shape(shape):
 )
 def test_a_bad_argument_gets_a_short_message(function, arguments, words):
     message = function(*arguments)
-    assert message.startswith("Multicut: ") and words in message and len(message) < 160
+    assert message.startswith("Multicut: ")
+    assert words in message
+    assert len(message) < 160
 
 
 def test_the_functions_load_neither_the_solver_nor_pandas():
     code = f"import sys, {udfs.__name__} as u; u.MC_PATTERNS(*{ORDERS}); u.MC_TARGET(1); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "numpy" in modules and not {"mip", "pandas"} & set(modules)
+    assert "numpy" in modules
+    assert not {"mip", "pandas"} & set(modules)
 
 
 def test_each_wrapper_has_the_signature_and_makes_the_call_that_xlwings_generates(served):
@@ -136,7 +139,8 @@ def test_each_wrapper_has_the_signature_and_makes_the_call_that_xlwings_generate
             parameters = inspect.signature(getattr(served, name)).parameters
             for arguments in (list(parameters), [p.name for p in parameters.values() if p.default is p.empty]):
                 ours.formula(name, *arguments), theirs.formula(name, *arguments)
-                assert calls[-2] == calls[-1] and calls[-1][1] == name
+                assert calls[-2] == calls[-1]
+                assert calls[-1][1] == name
     assert len(calls) == 24
     with ExcelFile(CHECKOUT_TEMPLATE) as file:
         assert signatures(file.get_module("Formulas")) == signatures(generated.getvalue())
@@ -154,7 +158,8 @@ def test_a_formula_reads_its_cells_through_xlwings_and_agrees_with_quick_estimat
             assert pytest.approx(desk.formula(name, *orders, rule)[0][0]) in row
     assert any(pytest.approx(desk.formula("MC_LOWER_BOUND", *orders)[0][0]) in row for row in rows)
     assert "007" in {row[0] for row in desk.formula("MC_PATTERNS", *orders, *[MISSING] * 4, "Items!A5:A9")}
-    assert desk.formula("MC_TARGET", "Demand!B6:C6") == ((110, 134),) and "007 110.0 134.0" in desk.text("Estimates")
+    assert desk.formula("MC_TARGET", "Demand!B6:C6") == ((110, 134),)
+    assert "007 110.0 134.0" in desk.text("Estimates")
     desk["Help!H6"] = "=NA()"
     assert "#N/A" in desk.formula("MC_LENGTH", *orders)[0][0]
 

@@ -67,8 +67,10 @@ def test_uninstall_leaves_only_what_someone_who_used_xlwings_still_needs(pretend
     config.write_text("\n".join(lines))
     install.install()
     install.uninstall()
-    assert config.read_text().splitlines() == lines and add_in.exists() == bool(before)
-    assert all("xlwings" in path.name for path in files(tmp_path)) and (before or list(files(tmp_path)) == [config])
+    assert config.read_text().splitlines() == lines
+    assert add_in.exists() == bool(before)
+    assert all("xlwings" in path.name for path in files(tmp_path))
+    assert before or list(files(tmp_path)) == [config]
 
 
 def test_the_bundle_adds_no_xlwings_add_in_but_keeps_one_up_to_date(pretend, tmp_path):
@@ -86,7 +88,8 @@ def test_uninstall_leaves_alone_what_another_python_has_installed_since(pretend,
     install.install()
     installed = files(tmp_path)
     monkeypatch.setattr(sys, "executable", str(tmp_path / "older"))
-    assert "another Python" in install.uninstall()[0] and files(tmp_path) == installed
+    assert "another Python" in install.uninstall()[0]
+    assert files(tmp_path) == installed
 
 
 @pytest.mark.parametrize("button_works", [True, False])
@@ -114,17 +117,22 @@ def test_doctor_finds_what_install_mends_and_then_tries_excel(pretend, tmp_path,
     pretend("MAC")
     monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
     well, lines = doctor.doctor()
-    assert not well and sum(line.startswith("MEND") and "multicut install" in line for line in lines) == 4
+    assert not well
+    assert sum(line.startswith("MEND") and "multicut install" in line for line in lines) == 4
     install.install()
     well, lines = doctor.doctor()
-    assert well and f"version {xlwings.__version__}" in lines[2] and "Excel was tried." in lines[-1]
+    assert well
+    assert f"version {xlwings.__version__}" in lines[2]
+    assert "Excel was tried." in lines[-1]
     (tmp_path / PLACES["MAC"][0]).write_bytes(b"another version")
     well, lines = doctor.doctor()
-    assert not well and f"is not version {xlwings.__version__}" in lines[2]
+    assert not well
+    assert f"is not version {xlwings.__version__}" in lines[2]
     install.install()
     (tmp_path / PLACES["MAC"][0]).with_name("multicut.xlam").write_bytes(b"another version")
     well, lines = doctor.doctor()
-    assert not well and "multicut.xlam is for another Python, or another version" in lines[-1]
+    assert not well
+    assert "multicut.xlam is for another Python, or another version" in lines[-1]
 
 
 def test_on_windows_doctor_looks_for_the_dll_where_the_add_in_does(pretend, tmp_path, monkeypatch):
@@ -149,13 +157,17 @@ def test_doctor_finds_a_python_that_will_not_do(pretend, monkeypatch, name, valu
     monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
     with patch.object(sys, name, value):
         well, lines = doctor.doctor()
-    assert not well and lines[0].startswith("MEND") and words in lines[0]
+    assert not well
+    assert lines[0].startswith("MEND")
+    assert words in lines[0]
 
 
 def test_without_excel_both_say_what_works(pretend, tmp_path):
     pretend("")
     well, lines = doctor.doctor()
-    assert well and "`multicut plan`" in lines[-1] and "`multicut plan`" in install.install()[-1]
+    assert well
+    assert "`multicut plan`" in lines[-1]
+    assert "`multicut plan`" in install.install()[-1]
     assert files(tmp_path) == {}
 
 
@@ -164,7 +176,10 @@ def test_doctor_finds_a_solver_that_does_not_load(pretend, monkeypatch, tmp_path
     (tmp_path / "mip.py").write_text("raise OSError('no libCbc')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     well, lines = doctor.doctor()
-    assert not well and lines[1].startswith("MEND") and "no libCbc" in lines[1] and "reinstall" in lines[1]
+    assert not well
+    assert lines[1].startswith("MEND")
+    assert "no libCbc" in lines[1]
+    assert "reinstall" in lines[1]
 
 
 @pytest.mark.parametrize(
@@ -182,7 +197,8 @@ def test_the_trial_in_excel_presses_a_button_and_judges_a_formula(pretend, syste
     desk.add_in = add_in
     with desk.calling(), patch.object(trial, "FORMULA", formula):  # pyOpenVBA's cells cannot call VBA.
         well, text = trial.try_out(desk.book)
-    assert well == verdict[0] and verdict[1] in text
+    assert well == verdict[0]
+    assert verdict[1] in text
     assert ("Single cutter" in desk.text("Estimates") and "about" in desk.text("Estimates")) == add_in
 
 
