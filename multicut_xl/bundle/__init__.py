@@ -1,5 +1,6 @@
 """The Windows bundle: one zip with Python inside. Building it, and what its scripts do on the planner's computer."""
 
-# In the bundle. Set-up copies only what is listed there, so an older bundle that it was unzipped over leaves no trace.
+# Set-up copies only the files listed in this one, so an older bundle that it was unzipped over leaves no trace.
 FILE_LIST = "python/files.txt"
-DROP_SCRIPT, REMOVE_SCRIPT = "Drop a file here to plan it.cmd", "Remove Multicut.cmd"
+DROP_SCRIPT = "Drop a file here to plan it.cmd"
+REMOVE_SCRIPT = "Remove Multicut.cmd"

@@ -16,7 +16,8 @@ from multicut_xl.bundle.contents import PYTHON, Part, conda_parts, pip_parts
 from multicut_xl.files import write_whole
 from multicut_xl.version import VERSION
 
-CHECKOUT, SCRIPTS = Path(__file__).parents[2], Path(__file__).with_name("scripts")
+CHECKOUT = Path(__file__).parents[2]
+SCRIPTS = Path(__file__).with_name("scripts")
 # pip reads a requirement's markers for the system that it runs on, so it would pass over these.
 WINDOWS_ONLY = ["colorama", "pywin32", "tzdata"]
 # With this file beside it, Python ignores PYTHONPATH, the current folder, and any other Python's packages.
@@ -45,10 +46,14 @@ def main() -> None:
 
 
 def _fetch(scratch: Path) -> list[Part]:
+    """Download Python for Windows and every package that Multicut needs there."""
+
     def run(*command: str | Path) -> None:
         subprocess.run([*map(str, command)], check=True, capture_output=True, text=True, errors="replace")
 
-    conda, wheels, packages = scratch / "conda", scratch / "wheels", scratch / "packages"
+    conda = scratch / "conda"
+    wheels = scratch / "wheels"
+    packages = scratch / "packages"
     run(
         "micromamba", "create", "--yes", "--prefix", conda, "--platform", "win-64",
         "--override-channels", "--channel", "conda-forge", f"python={PYTHON}", "libwinpthread",
@@ -62,14 +67,15 @@ def _fetch(scratch: Path) -> list[Part]:
 
 
 def _files(parts: list[Part]) -> dict[str, bytes]:
-    """Everything in the bundle, by its place there."""
+    """Return everything in the bundle, by its place there."""
     texts = {
         path.relative_to(SCRIPTS).as_posix(): path.read_text(encoding="ascii")
         for path in SCRIPTS.rglob("*")
         if path.is_file()
     }
     texts["licences/Contents.txt"] += "".join(f"{part.name} {part.version}: {part.licence}\n" for part in parts)
-    texts[f"python/python{PYTHON.replace('.', '')}._pth"] = "\n".join([*SEARCH_PATH, ""]).replace("/", "\\")
+    search_path = "".join(f"{folder}\n" for folder in SEARCH_PATH)
+    texts[f"python/python{PYTHON.replace('.', '')}._pth"] = search_path.replace("/", "\\")
     files = {name: text.replace("\n", "\r\n").encode() for name, text in texts.items()}
     for part in parts:
         files |= {f"python/{name}": path.read_bytes() for name, path in part.files.items()}

@@ -15,16 +15,19 @@ assert sys.platform == "win32"  # Elsewhere mypy knows none of what follows.
 import winreg  # noqa: E402
 
 APPS_KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\Multicut"
-CSIDL_PERSONAL, HWND_BROADCAST, WM_SETTINGCHANGE, SMTO_ABORTIFHUNG = 5, 0xFFFF, 0x1A, 2
+CSIDL_PERSONAL = 5
+HWND_BROADCAST = 0xFFFF
+WM_SETTINGCHANGE = 0x1A
+SMTO_ABORTIFHUNG = 2
 
 
 def program_folder() -> Path:
-    """Never synced, and not tidied away as Downloads is. The scripts know it too."""
+    """Return the program's folder, which is never synced or tidied away as Downloads is. The scripts know it too."""
     return Path(os.environ["LOCALAPPDATA"], "Programs", "Multicut")
 
 
 def planners_folder() -> Path:
-    """In Documents, wherever OneDrive or the firm has moved that."""
+    """Return Multicut's folder in Documents, wherever OneDrive or the firm has moved that."""
     documents = ctypes.create_unicode_buffer(260)
     ctypes.windll.shell32.SHGetFolderPathW(None, CSIDL_PERSONAL, None, 0, documents)
     return Path(documents.value or Path.home(), "Multicut")
@@ -58,15 +61,19 @@ def unregister() -> None:
 
 
 def _put_on_path(wanted: bool) -> None:
-    """Only the folder of multicut.cmd, so that `python` stays whatever it was."""
+    """Add or remove the folder of multicut.cmd. It holds nothing else, so `python` stays whatever it was."""
     ours = str(program_folder() / "commands")
     with winreg.CreateKey(winreg.HKEY_CURRENT_USER, "Environment") as key:
         try:
             path, kind = winreg.QueryValueEx(key, "Path")
         except FileNotFoundError:
-            path, kind = "", winreg.REG_EXPAND_SZ
-        others = [folder for folder in path.split(";") if path and folder.lower() != ours.lower()]
-        winreg.SetValueEx(key, "Path", 0, kind, ";".join([*others, ours] if wanted else others))
+            path = ""
+            kind = winreg.REG_EXPAND_SZ
+        folders = path.split(";") if path else []
+        folders = [folder for folder in folders if folder.lower() != ours.lower()]
+        if wanted:
+            folders.append(ours)
+        winreg.SetValueEx(key, "Path", 0, kind, ";".join(folders))
     ctypes.windll.user32.SendMessageTimeoutW(
         HWND_BROADCAST, WM_SETTINGCHANGE, None, "Environment", SMTO_ABORTIFHUNG, 1000, None
     )

@@ -31,7 +31,7 @@ NEEDLESS_FILES = """
 
 @dataclass(frozen=True)
 class Part:
-    """`files` go in Python's folder, each under its key."""
+    """One package in the bundle. Its `files` go in Python's folder, each under its key."""
 
     name: str
     version: str
@@ -41,7 +41,7 @@ class Part:
 
 
 def conda_parts(prefix: Path) -> Iterator[Part]:
-    """Python and its libraries. Their DLLs go beside python.exe, where they are found with no environment active."""
+    """Yield Python and its libraries. Their DLLs go beside python.exe, to be found with no environment active."""
     for record in sorted(prefix.glob("conda-meta/*.json")):
         package = json.loads(record.read_text(encoding="utf-8"))
         if package["name"] not in NEEDLESS_PACKAGES.split():
@@ -52,15 +52,17 @@ def conda_parts(prefix: Path) -> Iterator[Part]:
 
 
 def pip_parts(target: Path) -> Iterator[Part]:
-    """Multicut and what it requires, from a folder that `pip install --target` filled."""
+    """Yield Multicut and what it requires, from a folder that `pip install --target` filled."""
     for package in sorted(metadata.distributions(path=[str(target)]), key=lambda package: package.name.lower()):
         # A wheel's data files, such as xlwings' DLLs, are recorded two folders up, and belong beside python.exe.
         recorded = [line.split(",")[0] for line in (package.read_text("RECORD") or "").splitlines()]
-        files, licences = {}, {}
+        files = {}
+        licences = {}
         for entry in recorded:
             name = entry.removeprefix("../../")
-            if re.search(r"/(licenses/|LICEN[CS]E|COPYING)", name, re.IGNORECASE) and _covers_what_is_taken(name):
-                licences[re.sub(r".*(\.dist-info(/licenses)?|/share/doc)/", "", name)] = target / name
+            if _is_licence_of_what_is_taken(name):
+                short_name = re.sub(r".*(\.dist-info(/licenses)?|/share/doc)/", "", name)
+                licences[short_name] = target / name
             elif _needed(name):
                 beside_python = name != entry or name.startswith("pywin32_system32/")
                 files[Path(name).name if beside_python else f"Lib/site-packages/{name}"] = target / name
@@ -71,12 +73,14 @@ def _needed(name: str) -> bool:
     return not any(fnmatchcase(name, pattern) for pattern in NEEDLESS_FILES.split())
 
 
-def _covers_what_is_taken(name: str) -> bool:
+def _is_licence_of_what_is_taken(name: str) -> bool:
+    if not re.search(r"/(licenses/|LICEN[CS]E|COPYING)", name, re.IGNORECASE):
+        return False
     return ".dist-info/" in name or name.startswith("cbcbox/cbc_dist/")
 
 
 def _licence(about: metadata.PackageMetadata) -> str:
-    """Its short name. Some packages give the whole text in that field."""
+    """Return the licence's short name. Some packages give its whole text in that field."""
     named = [*about.get_all("License-Expression", []), *about.get_all("License", [])]
     classes = [line.rpartition(":: ")[2] for line in about.get_all("Classifier", []) if line.startswith("License")]
     return next((name for name in named + classes if "\n" not in name), "see its folder")

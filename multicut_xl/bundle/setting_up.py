@@ -20,15 +20,17 @@ PATIENCE = 15  # Seconds.
 
 
 def copy() -> bool:
-    """Any earlier Multicut goes on working until the new one is whole, and is then replaced in one step."""
+    """Copy the program. An earlier one goes on working until the new one is whole, and is replaced in one step."""
     target = computer.program_folder()
-    new, old = target.with_suffix(".new"), target.with_suffix(".old")
+    new = target.with_suffix(".new")
+    old = target.with_suffix(".old")
     if HERE.resolve() == target.resolve():
         return True
     if target.resolve() in HERE.resolve().parents:
         raise OSError(f"Set-up replaces {target}. Unzip Multicut somewhere else, such as in Downloads.")
     names = (HERE / FILE_LIST).read_text(encoding="utf-8").splitlines()
-    if lost := [name for name in names if not (HERE / name).is_file()]:
+    lost = [name for name in names if not (HERE / name).is_file()]
+    if lost:
         raise OSError(f"{HERE / lost[0]} is missing. Unzip Multicut again, and see that no virus scanner removes it.")
     terminal.say(f"Copying Multicut to {target}. This takes a minute or two.")
     for leftover in (new, old):
@@ -59,7 +61,7 @@ def _replace(target: Path, new: Path, old: Path) -> None:
 
 
 def _rename(folder: Path, name: Path) -> None:
-    """Windows refuses while any file inside is open, as it is for a moment when a virus scanner reads it."""
+    """Rename the folder, patiently. Windows refuses while a file inside is open, as when a virus scanner reads it."""
     for _ in range(PATIENCE):
         with suppress(PermissionError):
             folder.rename(name)
@@ -69,14 +71,15 @@ def _rename(folder: Path, name: Path) -> None:
 
 
 def connect() -> bool:
+    """Connect Excel to the copied program, open a new workbook, and return whether all is well."""
     from multicut_xl.excel.setup.doctor import doctor
-    from multicut_xl.excel.setup.install import install
+    from multicut_xl.excel.setup.install import NEXT, install
     from multicut_xl.excel.setup.new import new_workbook
 
     computer.register()  # First, so that it can be removed whatever fails below.
     # Excel starts Python with -B, which would compile every library afresh for every button.
     compileall.compile_dir(Path(sys.prefix, "Lib"), quiet=2)
-    terminal.say(*install(xlwings_too=False)[:-1])
+    terminal.say(*(line for line in install(xlwings_too=False) if line != NEXT))
     well, findings = doctor(try_excel=False)
     terminal.say(*findings)
     folder = computer.planners_folder()
@@ -96,7 +99,7 @@ def connect() -> bool:
 
 
 def remove() -> bool:
-    """The script then deletes the program's folder, which this Python holds open."""
+    """Disconnect Excel and Windows. The script then deletes the program's folder, which this Python holds open."""
     from multicut_xl.excel.setup.install import uninstall
 
     terminal.say(*uninstall())
@@ -107,7 +110,8 @@ def remove() -> bool:
 
 if __name__ == "__main__":
     terminal.prepare()
+    step = {"copy": copy, "connect": connect, "remove": remove}[sys.argv[1]]
     try:
-        sys.exit(not {"copy": copy, "connect": connect, "remove": remove}[sys.argv[1]]())
+        sys.exit(0 if step() else 1)
     except OSError as error:
         sys.exit(str(error))

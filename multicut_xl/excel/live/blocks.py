@@ -223,9 +223,10 @@ def _replace(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
         setattr(sheet.range(address(filled(area, rows))), _formula_property(sheet), entries)
     else:
         write_values(sheet, area, entries, engine)
-    for n in {n for row in rows for n, value in enumerate(row) if isinstance(value, Link)}:
-        column = [[row[n].formula if isinstance(row[n], Link) else _as_typed(row[n])] for row in rows]
-        sheet.range((area.top, area.left + n)).formula = column
+    for number, column in enumerate(zip(*rows, strict=True), area.left):
+        if any(isinstance(value, Link) for value in column):
+            formulas = [[value.formula if isinstance(value, Link) else _as_typed(value)] for value in column]
+            sheet.range((area.top, number)).formula = formulas
 
 
 def _as_typed(value: Any) -> Any:

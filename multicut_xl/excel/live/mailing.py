@@ -17,9 +17,9 @@ from multicut_xl.report.mail.share import draft_from_cells
 
 
 def email_results(book: Any) -> str:
-    """Returns what to tell the planner, if the draft did not open."""
+    """Make the draft and open it. Return what to tell the planner if that fails."""
     blocks.bring_up_to_date(book.app)
-    names = [name for sheet in book.sheets if (name := sheet.name) in RESULTS]
+    names = [sheet.name for sheet in book.sheets if sheet.name in RESULTS]
     cells = {name: blocks.read(book, name, blocks.around([Area.of("A1"), *RESULTS[name].areas])) for name in names}
     try:
         draft = draft_from_cells(cells)
@@ -27,7 +27,8 @@ def email_results(book: Any) -> str:
         return str(error)
     # Not beside the workbook, whose folder is a URL in OneDrive.
     folder = Path(tempfile.mkdtemp(prefix="multicut-"))
-    mail, attachment = folder / f"{draft.name}.eml", folder / f"{draft.name}.xlsx"
+    mail = folder / f"{draft.name}.eml"
+    attachment = folder / f"{draft.name}.xlsx"
     mail.write_bytes(draft.eml)
     attachment.write_bytes(draft.xlsx)
     if open_file(mail):
@@ -37,7 +38,7 @@ def email_results(book: Any) -> str:
 
 
 def open_file(path: Path) -> bool:
-    """As a double click would."""
+    """Open a file as a double click would, and return whether that worked."""
     try:
         if sys.platform == "win32":
             os.startfile(path)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import tempfile
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +11,33 @@ from multicut_xl.excel.other_excels import is_mac
 
 
 def documents(app: Any) -> Path:
-    """Where Excel saves by default. Only Excel for Windows says, and it may name a URL."""
+    """Return the folder in which Excel saves by default. Only Excel for Windows says, and it may name a URL."""
     with suppress(Exception):
-        if _is_folder(folder := Path(app.api.DefaultFilePath)):
+        folder = Path(app.api.DefaultFilePath)
+        if _is_folder(folder):
             return folder
-    return next(filter(_is_folder, [Path.home() / "Documents"]), Path.home())
+    folder = Path.home() / "Documents"
+    return folder if _is_folder(folder) else Path.home()
 
 
 def folder_of(book: Any) -> Path:
-    """A workbook that is unsaved has no folder, and one in OneDrive may have only a URL."""
+    """Return the workbook's folder, or else the documents. An unsaved one has none, and OneDrive may give a URL."""
     with suppress(Exception):  # xlwings raises where it cannot turn a URL into a path.
-        if _is_folder(folder := Path(book.fullname).parent):
+        folder = Path(book.fullname).parent
+        if _is_folder(folder):
             return folder
     return documents(book.app)
 
 
 def free_path(app: Any, path: Path) -> Path:
-    """`path`, numbered if need be. Excel cannot open two workbooks of one name, whatever their folders."""
+    """Return `path`, numbered if need be. Excel cannot open two workbooks of one name, whatever their folders."""
     taken = {book.name.casefold() for book in app.books}
-    paths = (path.with_stem(f"{path.stem} {n}") if n > 1 else path for n in count(1))
-    return next(free for free in paths if not free.exists() and free.name.casefold() not in taken)
+    free = path
+    number = 1
+    while free.exists() or free.name.casefold() in taken:
+        number += 1
+        free = path.with_stem(f"{path.stem} {number}")
+    return free
 
 
 def open_results(app: Any, name: str, content: bytes) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -27,37 +27,49 @@ class Place(NamedTuple):
 
 
 def live_ranges(book: Any) -> dict[str, Grid | None]:
-    """What `inputs.read_ranges` takes. Each sheet is read once, however many names or rows it has."""
+    """Return what `inputs.read_ranges` takes. Each sheet is read once, however many names or rows it has."""
     blocks.bring_up_to_date(book.app)
     grids: dict[str, Grid | None] = {}
     by_sheet: defaultdict[str, dict[str, Area]] = defaultdict(dict)
     for name in book.names:
-        grids[spelling := name.name] = None
-        if not is_input(spelling):
-            continue
-        if place := place_of(name):
-            by_sheet[place.sheet][spelling] = place.area
-        else:
-            grids[spelling] = _constant(name.refers_to)
-    totals: dict[str, bool] = {}
-    for sheet, table in _tables(book):
-        grids[spelling := table.name] = None
+        spelling = name.name
+        grids[spelling] = None
         if is_input(spelling):
-            by_sheet[sheet][spelling], totals[spelling] = blocks.area_of(table.range), bool(table.show_totals)
+            place = place_of(name)
+            if place:
+                by_sheet[place.sheet][spelling] = place.area
+            else:
+                grids[spelling] = _constant(name.refers_to)
+    has_totals: dict[str, bool] = {}
+    for sheet, table in _tables(book):
+        spelling = table.name
+        grids[spelling] = None
+        if is_input(spelling):
+            by_sheet[sheet][spelling] = blocks.area_of(table.range)
+            has_totals[spelling] = bool(table.show_totals)
     for sheet, areas in by_sheet.items():
-        whole = _with_margin(blocks.around(list(areas.values())))
-        rows, merged = input_cells(book, sheet, whole)
-        for spelling, area in areas.items():
-            size = area.bottom - area.top + 1, area.right - area.left + 1
-            kind = partial(TableGrid, totals=totals[spelling]) if spelling in totals else Grid
-            cells = blocks.part(rows, whole, _with_margin(area))
-            grids[spelling] = kind(cells, sheet, area.top, area.left, *size, merged=merged)
+        grids |= _grids(book, sheet, areas, has_totals)
+    return grids
+
+
+def _grids(book: Any, sheet: str, areas: Mapping[str, Area], has_totals: Mapping[str, bool]) -> dict[str, Grid]:
+    """Read the named areas of one sheet. Those in `has_totals` are Excel's own tables."""
+    whole = _with_margin(blocks.around(list(areas.values())))
+    rows, merged = input_cells(book, sheet, whole)
+    grids: dict[str, Grid] = {}
+    for spelling, area in areas.items():
+        kind = partial(TableGrid, totals=has_totals[spelling]) if spelling in has_totals else Grid
+        cells = blocks.part(rows, whole, _with_margin(area))
+        height = area.bottom - area.top + 1
+        width = area.right - area.left + 1
+        grids[spelling] = kind(cells, sheet, area.top, area.left, height, width, merged=merged)
     return grids
 
 
 def input_cells(book: Any, sheet: str, area: Area) -> tuple[blocks.Rows, list[Area]]:
-    """An area's values as the saved file would give them, and its merged blocks."""
-    if not (rows := read_inputs(book, sheet, area)):
+    """Return an area's values as the saved file would give them, and its merged blocks."""
+    rows = read_inputs(book, sheet, area)
+    if not rows:
         return [], []
     return rows, _merged(book.sheets[sheet], blocks.filled(area, rows))
 
@@ -78,24 +90,31 @@ def place_of(name: Any) -> Place | None:
 
 
 def _merged(sheet: Any, whole: Area) -> list[Area]:
-    """By halving, since Excel can say at once that an area has none. Of one that has some, it says Null."""
+    """Find the merged blocks by halving. Excel says False of an area that has none, and Null of one that has some."""
     found: list[Area] = []
     areas = [whole]
     while areas:
         area = areas.pop()
-        if (found and _within(area, found[-1])) or (merged := sheet.range(blocks.address(area)).merge_cells) is False:
+        if found and _within(area, found[-1]):
             continue
-        if merged is True or area[:2] == area[2:]:
-            found.append(blocks.area_of(sheet.range(area[:2]).merge_area))
+        merged = sheet.range(blocks.address(area)).merge_cells
+        if merged is False:
+            continue
+        is_one_cell = area.top == area.bottom and area.left == area.right
+        if merged is True or is_one_cell:
+            found.append(blocks.area_of(sheet.range((area.top, area.left)).merge_area))
             if _within(area, found[-1]):
                 continue
-        if area.left < area.right:
-            middle = (area.left + area.right) // 2
-            areas += area._replace(left=middle + 1), area._replace(right=middle)
-        else:
-            middle = (area.top + area.bottom) // 2
-            areas += area._replace(top=middle + 1), area._replace(bottom=middle)
+        areas += reversed(_halves(area))
     return sorted(set(found))
+
+
+def _halves(area: Area) -> tuple[Area, Area]:
+    if area.left < area.right:
+        middle = (area.left + area.right) // 2
+        return area._replace(right=middle), area._replace(left=middle + 1)
+    middle = (area.top + area.bottom) // 2
+    return area._replace(bottom=middle), area._replace(top=middle + 1)
 
 
 def _within(area: Area, other: Area) -> bool:
@@ -103,7 +122,7 @@ def _within(area: Area, other: Area) -> bool:
 
 
 def _tables(book: Any) -> Iterator[tuple[str, Any]]:
-    """Excel's own tables, each after its sheet's name. They have names too, which are not among the workbook's."""
+    """Yield Excel's own tables, each after its sheet's name. Their names are not among the workbook's."""
     for sheet in book.sheets:
         for table in sheet.tables:
             yield sheet.name, table
@@ -114,7 +133,9 @@ def _with_margin(area: Area) -> Area:
 
 
 def _constant(formula: str) -> Grid | None:
-    """A name that holds its value itself, such as `=2800` or `="box"`."""
-    if not (found := re.fullmatch(r'="(.*)"|=(\d+\.?\d*)', formula)):
+    """Return the value of a name that holds it itself, such as `=2800` or `="box"`."""
+    found = re.fullmatch(r'="(?P<text>.*)"|=(?P<number>\d+\.?\d*)', formula)
+    if not found:
         return None
-    return Grid([[float(found[2]) if found[2] else found[1]]], top=0, source="A name's own value,")
+    value = float(found["number"]) if found["number"] else found["text"]
+    return Grid([[value]], top=0, source="A name's own value,")
