@@ -104,7 +104,7 @@ def read_demand(tables: Mapping[str, Numbers], expected: Expected, start: date |
         demand = _from_forecast(own, orders, catalogue, calendar, underrun)
     if expected.book and not demand.calendar.labels and not catalogue.found.faults:
         demand = Demand(catalogue, one_day(start), np.zeros((len(catalogue.items), 1)))
-    if "demand" in tables and (expected.needed or demand.forecast.any()):
+    if "demand" in tables and not (own.due and own.lines) and (expected.needed or demand.forecast.any()):
         _check_each_has_a_row(catalogue, {*own.owners, *(orders.owners if orders else ())}, expected)
     return demand
 
