@@ -23,6 +23,75 @@ STEERING = ("backlog", "shortfall", "late", "risk", "tolerance", "changes")
 
 
 @dataclass(frozen=True, eq=False)
+class Output:
+    """What becomes of the good pieces `made`, and what that costs, whichever runs made them.
+
+    `made` is items by periods, with the done ones, and has one period for `cut`.
+    """
+
+    problem: Problem
+    job: Job
+    made: Floats
+
+    @cached_property
+    def shipping(self) -> Shipping:
+        return ship(self.problem, self.made)
+
+    @cached_property
+    def net(self) -> Floats:
+        """Stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
+
+        A line counts for what it ships with, and for its least while it is late.
+        """
+        needed = self.problem.needed_to_date[:, -self.made.shape[1] :]
+        return self.made.cumsum(axis=1) - needed - self.shipping.shift
+
+    @cached_property
+    def owed(self) -> Floats:
+        """Backlog beyond the underrun, by item at the end of each period."""
+        return np.maximum(0, -self.net - self.problem.forecast_under[:, -self.made.shape[1] :])
+
+    @cached_property
+    def short(self) -> Floats:
+        """Pieces still short of the forecast at the end, beyond the underrun, by item."""
+        return self.owed[:, -1].round(6)
+
+    @cached_property
+    def costs(self) -> dict[str, Any]:
+        """The parts of the objective that depend only on what is made, and when."""
+        costs = {}
+        if self.problem.tolerant.any():
+            costs["tolerance"] = self._tolerance_cost()
+        if self.job == "plan":
+            costs |= self._weekly_costs()
+        return costs
+
+    def _tolerance_cost(self) -> Any:
+        """Settle each line, and then each item's forecast and filler, by the paper in the pieces under and over."""
+        problem = self.problem
+        under = self.shipping.under + (-self.net[:, -1]).clip(0)
+        over = self.shipping.over + self.net[:, -1].clip(0, problem.forecast_over)
+        return (problem.piece_paper * problem.tolerant) @ (UNDER_WORTH * under - OVER_WORTH * over)
+
+    def _weekly_costs(self) -> dict[str, Any]:
+        """Return the costs that depend on the period in which things are made."""
+        problem = self.problem
+        shipping = self.shipping
+        holding = (problem.holding_cost * np.maximum(0, self.net)).sum()
+        backlog = (problem.backlog_cost * self.owed).sum()
+        under_stance = shipped_curves(problem).cost(self.made.cumsum(axis=1) - shipping.shift).sum()
+        costs = {
+            "holding": holding,
+            "backlog": backlog + shipping.backlog_premium,
+            "risk": round(under_stance - holding - backlog, 9) + 0.0,  # Adding 0.0 turns -0.0 into 0.0.
+            "shortfall": problem.shortfall_cost @ self.short + shipping.shortfall_premium,
+        }
+        if problem.terms.late_charge.any():
+            costs["late"] = shipping.late_cost
+        return costs
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
     """`runs` are those of the periods to come, by period and then by machine, with each one's fixed runs first.
 
@@ -59,27 +128,24 @@ class Plan:
         return (paper.arrived if self.job == "plan" else paper.total[:, None]) - self.used.cumsum(axis=1)
 
     @cached_property
+    def output(self) -> Output:
+        return Output(self.problem, self.job, self.made)
+
+    @property
     def shipping(self) -> Shipping:
-        return ship(self.problem, self.made)
+        return self.output.shipping
 
-    @cached_property
+    @property
     def net(self) -> Floats:
-        """Stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
+        return self.output.net
 
-        A line counts for what it ships with, and for its least while it is late.
-        """
-        needed = self.problem.needed_to_date[:, -self.period_count :]
-        return self.made.cumsum(axis=1) - needed - self.shipping.shift
-
-    @cached_property
+    @property
     def owed(self) -> Floats:
-        """Backlog beyond the underrun, by item at the end of each period."""
-        return np.maximum(0, -self.net - self.problem.forecast_under[:, -self.period_count :])
+        return self.output.owed
 
-    @cached_property
+    @property
     def short(self) -> Floats:
-        """Pieces still short of the forecast at the end, beyond the underrun, by item."""
-        return self.owed[:, -1].round(6)
+        return self.output.short
 
     @cached_property
     def is_fixed(self) -> Bools:
@@ -175,11 +241,10 @@ class Plan:
         `holding` and `backlog` are at the forecast; `risk` is what the stance adds to them for uncertain demand.
         `roll_changes`, `splits`, `changes`, `tolerance` and `late` are there only where their settings are in use.
         """
-        costs = self._running_costs()
-        if self.problem.tolerant.any():
-            costs["tolerance"] = self._tolerance_cost()
+        costs = self._running_costs() | self.output.costs
         if self.job == "plan":
-            costs |= self._weekly_costs()
+            loads = (self.load + self.blank)[self.problem.is_open]
+            costs["balance"] = self.problem.settings.balance_cost * np.ptp(loads) if len(loads) else 0
         return {part: float(cost) for part, cost in costs.items()}
 
     @property
@@ -236,32 +301,6 @@ class Plan:
             costs["splits"] = settings.split_cost * self.splits
         if settings.change_cost:
             costs["changes"] = settings.change_cost * self.is_new.sum()
-        return costs
-
-    def _tolerance_cost(self) -> Any:
-        """Settle each line, and then each item's forecast and filler, by the paper in the pieces under and over."""
-        problem = self.problem
-        under = self.shipping.under + (-self.net[:, -1]).clip(0)
-        over = self.shipping.over + self.net[:, -1].clip(0, problem.forecast_over)
-        return (problem.piece_paper * problem.tolerant) @ (UNDER_WORTH * under - OVER_WORTH * over)
-
-    def _weekly_costs(self) -> dict[str, Any]:
-        """Return the costs that depend on the period in which things are made."""
-        problem = self.problem
-        shipping = self.shipping
-        holding = (problem.holding_cost * np.maximum(0, self.net)).sum()
-        backlog = (problem.backlog_cost * self.owed).sum()
-        under_stance = shipped_curves(problem).cost(self.made.cumsum(axis=1) - shipping.shift).sum()
-        loads = (self.load + self.blank)[problem.is_open]
-        costs = {
-            "holding": holding,
-            "backlog": backlog + shipping.backlog_premium,
-            "risk": round(under_stance - holding - backlog, 9) + 0.0,  # Adding 0.0 turns -0.0 into 0.0.
-            "shortfall": problem.shortfall_cost @ self.short + shipping.shortfall_premium,
-            "balance": problem.settings.balance_cost * np.ptp(loads) if len(loads) else 0,
-        }
-        if problem.terms.late_charge.any():
-            costs["late"] = shipping.late_cost
         return costs
 
     @cached_property

@@ -47,13 +47,15 @@ def protection(problem: Problem) -> Floats:
     return worst
 
 
-def stock_curves(problem: Problem) -> Curves:
+def stock_curves(problem: Problem, lines_over: Floats | None = None) -> Curves:
     """Return the least that holding and backlog can cost under the stance, with each item's lines pooled.
 
     Backlog counts only beyond the underruns, and holding only beyond the lines' overruns. So the curves are exact
-    unless an order line has a tolerance, or a higher priority than others of its item.
+    unless an order line has a tolerance, or a higher priority than others of its item. A search that expects the lines
+    to take less than they may gives its own `lines_over`.
     """
-    return _curves(problem, problem.lines_over, problem.allowed_under + problem.lines_over)
+    extra = problem.lines_over if lines_over is None else lines_over
+    return _curves(problem, extra, problem.allowed_under + extra)
 
 
 def shipped_curves(problem: Problem) -> Curves:
