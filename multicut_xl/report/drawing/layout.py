@@ -18,7 +18,7 @@ LAST_ROW = 1_048_576
 
 @dataclass(frozen=True)
 class Link:
-    """Text that leads to a cell of the same workbook. The only value that is ever written as a formula."""
+    """Text that leads to a cell of the same workbook. It is the only value that is ever written as a formula."""
 
     text: str
     sheet: str
@@ -30,8 +30,8 @@ class Link:
     @property
     def formula(self) -> str:
         target = "#'" + self.sheet.replace("'", "''") + "'!" + self.cell
-        # A string in a formula holds 255 characters at most.
-        return '=HYPERLINK("{}","{}")'.format(*(text.replace('"', '""') for text in (target, self.text[:120])))
+        shown = self.text[:120]  # A string in a formula holds 255 characters at most, and quotes are doubled.
+        return f"=HYPERLINK({_quoted(target)},{_quoted(shown)})"
 
 
 Value = str | float | Link | None  # A string is always text, whatever it looks like.
@@ -49,9 +49,10 @@ class Area(NamedTuple):
 
     @classmethod
     def of(cls, cells: str) -> Area:
-        """From `B2`, `B2:D9`, or `B2:D` for an area that runs to the foot of the sheet."""
+        """Read `B2`, `B2:D9`, or `B2:D` for an area that runs to the foot of the sheet."""
         first, _, last = cells.partition(":")
-        (top, left), (bottom, right) = _position(first), _position(last or first)
+        top, left = _position(first)
+        bottom, right = _position(last or first)
         return cls(top, left, bottom, right)
 
     def holds(self, row: int, column: int) -> bool:
@@ -59,7 +60,7 @@ class Area(NamedTuple):
 
 
 class Column(NamedTuple):
-    """`repeat` columns alike. A width of 0 hides them."""
+    """The width and style of `repeat` columns side by side. A width of 0 hides them."""
 
     pixels: int
     style: Style = MappingProxyType({})
@@ -72,6 +73,13 @@ class Rule(NamedTuple):
     cells: str
     formula: str
     style: Style
+
+
+class Sign(NamedTuple):
+    """A cell and its text, by which a layout is recognised."""
+
+    cell: str
+    text: str
 
 
 class Series(NamedTuple):
@@ -109,6 +117,9 @@ class Layout:
     `marks` is a hidden column that says what kind of row each is, for the `rules`. The mark `group`, or else any mark,
     starts rows that print on one page. `header` is the last frozen row, and each printed page repeats the rows down to
     it. `page` is how many columns fit across a page, and `more_pages` where any later pages end.
+
+    A filled sheet of this layout shows its `sign`. One of the same name that does not, as in an older workbook, has
+    the layout `otherwise`.
     """
 
     name: str
@@ -126,14 +137,22 @@ class Layout:
     header: int = 0
     filtered: str = ""
     landscape: bool = False
+    otherwise: Layout | None = None
+    sign: Sign | None = None
 
     @property
     def widths(self) -> list[int]:
-        """Of each column, in pixels."""
+        """Return the width of each column, in pixels."""
         return [column.pixels for column in self.columns for _ in range(column.repeat)]
 
     def is_styled(self, row: int, column: int) -> bool:
         return any(Area.of(cells).holds(row, column) for cells, _ in self.styles)
+
+    def found_in(self, grid: Sequence[Row]) -> Layout:
+        """Return the layout that a filled sheet of this name has. `grid` starts at A1."""
+        if self.otherwise and self.sign and value_at(grid, self.sign.cell) != self.sign.text:
+            return self.otherwise.found_in(grid)
+        return self
 
 
 @dataclass(frozen=True)
@@ -145,15 +164,18 @@ class Sheet:
 
     @classmethod
     def of(cls, layout: Layout, *blocks: Sequence[Row]) -> Sheet:
-        """From rows that may be short, and blocks that may be missing at the end."""
+        """Make a sheet from rows that may be short, and from blocks of which the last may be missing."""
         missing: list[Sequence[Row]] = [[]] * (len(layout.areas) - len(blocks))
         return cls(layout, tuple(map(_rectangle, [*blocks, *missing])))
 
     @classmethod
     def from_grid(cls, layout: Layout, grid: Sequence[Row]) -> Sheet:
-        """From all the values of a sheet, starting at A1."""
-        cut = ([row[left - 1 : right] for row in grid[top - 1 : bottom]] for top, left, bottom, right in layout.areas)
-        return cls.of(layout, *cut)
+        """Make a sheet from all of its values, starting at A1. What lies outside the areas is left out."""
+        blocks = []
+        for area in layout.areas:
+            rows = grid[area.top - 1 : area.bottom]
+            blocks.append([row[area.left - 1 : area.right] for row in rows])
+        return cls.of(layout, *blocks)
 
     @property
     def name(self) -> str:
@@ -165,7 +187,7 @@ class Sheet:
 
     @property
     def extent(self) -> Area:
-        """From A1 to the last value or chart, and at least a page across. Hidden columns count for nothing."""
+        """Return the cells from A1 to the last value or chart, at least a page across. Hidden values do not count."""
         widths = self.layout.widths
         filled = [Area.of(chart.place) for chart in self.layout.charts]
         for (top, left, _, _), block in zip(self.layout.areas, self.blocks, strict=True):
@@ -175,7 +197,7 @@ class Sheet:
         return Area(1, 1, max(area.bottom for area in filled), right)
 
     def column(self, letters: str) -> dict[int, Value]:
-        """The filled cells of a column, by row."""
+        """Return the filled cells of a column, by row."""
         number = _position(letters)[1]
         return {
             row: values[number - area.left]
@@ -197,8 +219,16 @@ def areas(*cells: str) -> tuple[Area, ...]:
     return tuple(map(Area.of, cells))
 
 
+def value_at(grid: Sequence[Row], cell: str) -> Value:
+    """Return a cell's value from rows that start at A1, and that may end before it."""
+    row, column = _position(cell)
+    if row > len(grid) or column > len(grid[row - 1]):
+        return None
+    return grid[row - 1][column - 1]
+
+
 def _rectangle(rows: Sequence[Row]) -> list[list[Value]]:
-    """The smallest block that holds the values. Empty text is no value."""
+    """Return the smallest block that holds the values. Empty text is no value."""
     block = [[None if value == "" else value for value in row] if "" in row else list(row) for row in rows]
     for row in block:
         while row and row[-1] is None:
@@ -210,7 +240,13 @@ def _rectangle(rows: Sequence[Row]) -> list[list[Value]]:
 
 
 def _position(cell: str) -> tuple[int, int]:
-    letters, column = cell.rstrip("0123456789"), 0
+    """Return a cell's row and column. A column's letters alone stand for its last row."""
+    letters = cell.rstrip("0123456789")
+    column = 0
     for letter in letters:
         column = column * 26 + ord(letter) - ord("A") + 1
     return int(cell[len(letters) :] or LAST_ROW), column
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'

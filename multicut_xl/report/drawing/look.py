@@ -16,6 +16,7 @@ HEADER: Style = {**BAND, "text_wrap": True, "valign": "vcenter"}
 SUBHEAD: Style = {"bold": True, "font_color": INK, "bg_color": PALE}
 LINED: Style = {"bottom": 1, "bottom_color": RULE}
 TOTAL: Style = {"bold": True, "top": 1, "top_color": GREY}
+NOTICE: Style = {"bold": True, "font_color": AMBER}
 ALERT: Style = {"font_color": AMBER, "bg_color": CREAM}
 
 LEFT: Style = {"align": "left", "valign": "vcenter"}
@@ -25,11 +26,14 @@ INDENTED: Style = {**TEXT, "indent": 1}
 
 
 def number(pattern: str) -> Style:
-    """A number that is too wide for its column shrinks, where it would otherwise show as ####."""
+    """Return a number's style. A number that is too wide for its column shrinks, and never shows as ####."""
     return {**RIGHT, "num_format": pattern, "shrink": True}
 
 
-SIZE, WHOLE, TENTHS, HUNDREDTHS = number("General"), number("#,##0"), number("#,##0.0"), number("#,##0.00")
+SIZE = number("General")
+WHOLE = number("#,##0")
+TENTHS = number("#,##0.0")
+HUNDREDTHS = number("#,##0.00")
 CENTRED: Style = {**SIZE, "align": "center"}
 PERCENT = number("0.0%")
 AMOUNT = number("[=0]0;[<100]0.00;#,##0")  # A cost or a length: decimals only where they matter.

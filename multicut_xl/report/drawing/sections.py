@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import count, takewhile
 
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, pages
@@ -26,6 +25,8 @@ TITLE = "title"
 
 @dataclass
 class Sections:
+    """The rows of the tables and sentences so far, and the mark of each row."""
+
     rows: list[Row] = field(default_factory=list)
     marks: list[Row] = field(default_factory=list)
 
@@ -39,24 +40,26 @@ class Sections:
         self.add(TITLE, title)
 
     def table(self, header: Row, rows: Iterable[Row], mark: str = "row") -> None:
-        for row_mark, row in [("header", header), *((mark, row) for row in rows)]:
-            self.rows.append([None, *row])
-            self.marks.append([row_mark])
+        self.add("header", None, *header)
+        for row in rows:
+            self.add(mark, None, *row)
 
     def say(self, text: str, mark: str = "note") -> None:
+        """Add a sentence, on as many rows as it takes. The mark of each row after the first ends in +."""
         first, *rest = pages.wrapped(" ".join(text.split()), LINE) or [""]
         self.add(mark, first)
         for line in rest:
             self.add(f"{mark}+", line)
 
-    def warn(self, warnings: Iterable[str]) -> None:
-        for n, warning in enumerate(warnings):
-            if n == 0:
-                self.start("Warnings")
+    def warn(self, warnings: Sequence[str]) -> None:
+        if warnings:
+            self.start("Warnings")
+        for warning in warnings:
             self.say(warning, "warning")
 
 
 def rules(cells: str, marks: str) -> tuple[Rule, ...]:
+    """Return the formats of sections that stand in `cells`, and have their marks in the column `marks`."""
     mark = f"${marks}{Area.of(cells).top}"
     return (
         Rule(cells, f'={mark}="{TITLE}"', look.BAND),
@@ -64,15 +67,16 @@ def rules(cells: str, marks: str) -> tuple[Rule, ...]:
         Rule(cells, f'={mark}="row"', look.LINED),
         Rule(cells, f'={mark}="total"', look.TOTAL),
         Rule(cells, f'=LEFT({mark},4)="note"', look.NOTE),
-        Rule(cells, f'={mark}="warning"', {**look.ALERT, "top": 1, "top_color": look.SAND}),
-        Rule(cells, f'={mark}="warning+"', look.ALERT),
+        Rule(cells, f'=OR({mark}="warning",{mark}="late")', {**look.ALERT, "top": 1, "top_color": look.SAND}),
+        Rule(cells, f'=OR({mark}="warning+",{mark}="late+")', look.ALERT),
     )
 
 
 def list_layout(name: str, columns: tuple[Column, ...], landscape: bool = False) -> Layout:
-    """A title, a note and an answer, and below them only sections. Its tables have these `columns`."""
+    """Lay out a title, a note and an answer, and below them only sections, whose tables have these `columns`."""
     page = 1 + sum(column.repeat for column in columns)
-    last, marks = column_letters(page), column_letters(page + 1)
+    last = column_letters(page)
+    marks = column_letters(page + 1)
     return Layout(
         name,
         areas(f"A1:{last}3", f"A4:{last}", f"{marks}4:{marks}"),
@@ -89,15 +93,21 @@ def list_layout(name: str, columns: tuple[Column, ...], landscape: bool = False)
 
 
 def table_on(sheet: Sheet, title: str) -> list[Row]:
-    """The header and the rows that stand under a title, from the second column on."""
+    """Read back the header and the rows that stand under a title, from the second column on."""
     marks = sheet.column(sheet.layout.marks)
-    start = next((row for row, text in sheet.column("A").items() if text == title), None)
-    rows = takewhile(lambda row: marks.get(row) in ("header", "row", "total"), count(start + 1)) if start else ()
-    return [[sheet[f"{column}{row}"] for column in "BCDEFGHIJK"] for row in rows]
+    starts = [row for row, text in sheet.column("A").items() if text == title]
+    if not starts:
+        return []
+    table: list[Row] = []
+    row = starts[0] + 1
+    while marks.get(row) in ("header", "row", "total"):
+        table.append([sheet[f"{column}{row}"] for column in "BCDEFGHIJK"])
+        row += 1
+    return table
 
 
 def warnings_on(sheet: Sheet) -> list[str]:
-    """What `Sections.warn` wrote, as whole sentences again."""
+    """Read back what `Sections.warn` wrote, as whole sentences."""
     warnings: list[str] = []
     for row, mark in sheet.column(sheet.layout.marks).items():
         if mark == "warning":

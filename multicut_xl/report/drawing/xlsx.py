@@ -1,4 +1,4 @@
-"""Sheets into a workbook, through XlsxWriter."""
+"""Write sheets into a workbook, through XlsxWriter."""
 
 from __future__ import annotations
 
@@ -11,15 +11,17 @@ from multicut_xl.files import RESULTS_NAME
 from multicut_xl.report.drawing import look, pages
 from multicut_xl.report.drawing.charts import add_chart
 from multicut_xl.report.drawing.layout import LAST_ROW, Area, Layout, Link, Sheet, Style, Value
+from multicut_xl.version import VERSION
 
 
 def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
-    """An .xlsx of values: no formulas, links or macros."""
+    """Return an .xlsx of values, with no formulas, links or macros."""
     import xlsxwriter
 
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         workbook.define_name(RESULTS_NAME, "=1")
+        workbook.set_properties({"comments": f"Made by Multicut {VERSION}"})
         for sheet in sheets:
             add_sheet(workbook, sheet).print_area(sheet.print_area)
     return content.getvalue()
@@ -31,9 +33,10 @@ def add_sheet(workbook: Any, sheet: Sheet) -> Any:
     worksheet = workbook.add_worksheet(layout.name)
     left = 0
     for pixels, style, repeat in layout.columns:
-        span = range(left, left := left + repeat)
+        right = left + repeat - 1
         column_format = workbook.add_format(dict(style))
-        worksheet.set_column_pixels(span[0], span[-1], pixels or 64, column_format, {"hidden": not pixels})
+        worksheet.set_column_pixels(left, right, pixels or 64, column_format, {"hidden": not pixels})
+        left = right + 1
     _write_values(worksheet, sheet, _format_fixed_cells(workbook, worksheet, layout))
     for row, height in pages.row_heights(sheet).items():
         worksheet.set_row(row - 1, height)
@@ -76,19 +79,22 @@ def _write_values(worksheet: Any, sheet: Sheet, formats: dict[tuple[int, int], A
 
 
 def write_entry(worksheet: Any, row: int, column: int, value: Value, cell_format: Any = None) -> None:
-    """Text stays text, whatever it looks like. So does a link, since the cell that it leads to is in another file."""
+    """Write one cell. Text stays text whatever it looks like, and so does a link, whose target is in another file."""
     if value is None:
         worksheet.write_blank(row, column, None, cell_format)
     elif not isinstance(value, str | Link):
         worksheet.write_number(row, column, value, cell_format)
-    elif (text := str(value)).startswith("<r>"):  # XlsxWriter would take it for rich text, and not escape it.
-        worksheet.write_rich_string(row, column, "<", "r", text[2:], *filter(None, [cell_format]))
+    elif str(value).startswith("<r>"):  # XlsxWriter would take it for rich text, and not escape it.
+        parts = ["<", "r", str(value).removeprefix("<r")]
+        if cell_format:
+            parts.append(cell_format)
+        worksheet.write_rich_string(row, column, *parts)
     else:
-        worksheet.write_string(row, column, text, cell_format)
+        worksheet.write_string(row, column, str(value), cell_format)
 
 
 def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
-    layout, widths = sheet.layout, sheet.layout.widths
+    layout = sheet.layout
     if layout.landscape:
         worksheet.set_landscape()
     # A scale, because Excel may drop page breaks from a sheet that is set to fit the page.
@@ -96,11 +102,11 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
     worksheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.65)
     worksheet.set_footer("&L&9&A&R&9Page &P of &N")
     worksheet.set_h_pagebreaks([row - 1 for row in pages.page_starts(sheet)])
-    runs_on = any(widths[layout.page :])
+    runs_on = any(layout.widths[layout.page :])  # There are further pages to the right.
     if runs_on:
         worksheet.set_v_pagebreaks([layout.page, *layout.more_pages])
     if layout.header:
-        worksheet.freeze_panes(layout.header, int(runs_on))
+        worksheet.freeze_panes(layout.header, 1 if runs_on else 0)
         worksheet.repeat_rows(0, layout.header - 1)
         if runs_on:
             worksheet.repeat_columns(0, 2)

@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+from multicut_xl.book.shipping import Shipment
 from multicut_xl.plans import Plan
-from multicut_xl.report.facts.deliveries import Delivery, allotted, deliveries
+from multicut_xl.problem import OrderLine
 from multicut_xl.runs import NamedRun
 
+NOTABLE = 0.01  # A smaller share of an item's pieces moves between machines only because runs are trimmed.
 
-class Move(NamedTuple):
+
+class MovedLine(NamedTuple):
     """An order line as the previous plan's runs would serve it today, and as this plan's do."""
 
-    before: Delivery
-    now: Delivery
+    line: OrderLine
+    before: Shipment
+    now: Shipment
+
+
+class MovedWork(NamedTuple):
+    """Pieces of an item that were to be cut on one machine, and now are on another. All three are names."""
+
+    item: str
+    was_on: str
+    now_on: str
+    pieces: int
 
 
 @dataclass(frozen=True)
@@ -30,31 +45,75 @@ class Changes:
     new: tuple[int, ...]
     dropped: tuple[NamedRun, ...]
     lengths: dict[int, float]
-    moved: tuple[Move, ...]
+    moved: tuple[MovedLine, ...]
+    moved_work: tuple[MovedWork, ...]
 
 
 @lru_cache(maxsize=1)
 def changes(plan: Plan) -> Changes | None:
-    """None without a previous plan."""
+    """Return None if there is no previous plan."""
     problem = plan.problem
     if problem.previous is None:
         return None
-    periods: dict[str | None, int] = {None: 0, **{name: t for t, name in enumerate(problem.periods)}}
-    items = {item.name: n for n, item in enumerate(problem.items)}
     start = problem.done if plan.job == "plan" else 0
-    waiting: dict[object, list[int]] = {}
-    for n, run in enumerate(plan.runs):
-        waiting.setdefault(run.identity, []).append(n)
-    dropped, lengths = [], {}
-    for old in problem.previous:
-        if (period := periods.get(old.period, -1)) >= start:
-            lanes = tuple(sorted((items.get(name, -1), across) for name, across, _ in old.lanes))
-            if same := waiting.get((period, round(old.roll_width, 6), lanes)):
-                lengths[same.pop(0)] = old.length
-            else:
-                dropped.append(old)
-    runs = sorted((run for run in problem.previous_runs if run.period >= start), key=lambda run: run.period)
-    pairs = map(Move, allotted(Plan(problem, plan.job, tuple(runs))), deliveries(plan))
-    moved = tuple(move for move in pairs if (move.before.ready, move.before.short) != (move.now.ready, move.now.short))
-    kept, new = (tuple(n for n, is_new in enumerate(plan.is_new) if is_new == wanted) for wanted in (False, True))
-    return Changes(kept, new, tuple(dropped), lengths, moved)
+    to_come = {None, *problem.periods[start:]}
+    before = [run for run in problem.previous if run.period in to_come]
+    now = [problem.named(run) for run in plan.runs]
+
+    unmatched = defaultdict(list)
+    for number, run in enumerate(now):
+        unmatched[_identity(run, problem.periods[0])].append(number)
+    dropped = []
+    lengths = {}
+    for run in before:
+        same = unmatched[_identity(run, problem.periods[0])]
+        if same:
+            lengths[same.pop(0)] = run.length
+        else:
+            dropped.append(run)
+    return Changes(
+        kept=tuple(number for number, is_new in enumerate(plan.is_new) if not is_new),
+        new=tuple(number for number, is_new in enumerate(plan.is_new) if is_new),
+        dropped=tuple(dropped),
+        lengths=lengths,
+        moved=tuple(_moved_lines(plan, start)),
+        moved_work=tuple(_moved_work(before, now)),
+    )
+
+
+def _identity(run: NamedRun, first_period: str) -> tuple[object, ...]:
+    """Return what `Run.identity` does, by names. The runs of a `cut` count as the first period's."""
+    lanes = sorted((item, across) for item, across, _ in run.lanes)
+    return run.period or first_period, run.machine, round(run.roll_width, 6), *lanes
+
+
+def _moved_lines(plan: Plan, start: int) -> Iterator[MovedLine]:
+    problem = plan.problem
+    old_runs = tuple(run for run in problem.previous_runs if run.period >= start)
+    old_shipments = Plan(problem, plan.job, old_runs).shipping.shipments
+    for line, before, now in zip(problem.lines, old_shipments, plan.shipping.shipments, strict=True):
+        if before.ready != now.ready or round(before.short) != round(now.short):
+            yield MovedLine(line, before, now)
+
+
+def _moved_work(before: Iterable[NamedRun], now: Iterable[NamedRun]) -> Iterator[MovedWork]:
+    """Pair what one machine no longer cuts of an item with what another now cuts more."""
+    pieces_now = _pieces_by_machine(now)
+    for item, pieces_before in _pieces_by_machine(before).items():
+        lost = pieces_before - pieces_now[item]
+        gained = pieces_now[item] - pieces_before
+        for was_on in lost:
+            for now_on in gained:
+                pieces = min(lost[was_on], gained[now_on])
+                lost[was_on] -= pieces
+                gained[now_on] -= pieces
+                if was_on and now_on and pieces > NOTABLE * pieces_before.total():
+                    yield MovedWork(item, was_on, now_on, int(pieces))
+
+
+def _pieces_by_machine(runs: Iterable[NamedRun]) -> defaultdict[str, Counter[str]]:
+    pieces: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for run in runs:
+        for item, across, cuts in run.lanes:
+            pieces[item][run.machine] += across * cuts
+    return pieces

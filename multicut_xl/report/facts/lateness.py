@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.plans import Plan
-from multicut_xl.report.facts.sharing import whole
+from multicut_xl.report.facts import shifts
+from multicut_xl.report.facts.lone_runs import lone_runs, within_max_trim
+from multicut_xl.solve import beyond_max_trim
 
-CAPACITY, PAPER, RUN, LATER = "No capacity", "Paper too dear", "Not worth a run", "Cheaper later"
-NO_PAPER, OVERDUE = "No paper", "Already overdue"
+NO_CAPACITY = "No capacity"
+NO_PAPER = "No paper"
+TOO_MUCH_TRIM = "Too much trim"
+DEAR_PAPER = "Paper too dear"
+DEAR_RUN = "Not worth a run"
+CHEAPER_LATER = "Cheaper later"
+OVERDUE = "Already overdue"
 A_PIECE = 0.5  # Forecasts may be fractional, and less than this is no piece owed.
-CRUMB = 0.005  # The share of a period or a roll that a plan may leave unused, and still have used it up.
+MANY = 100  # From so many pieces on, a part of one is nothing to a customer who accepts an underrun.
 
 
 @dataclass(frozen=True)
-class Late:
-    """In pieces at the forecast, beyond the underrun: the `most` ever owed, and what is still `short` at the end.
+class LateItem:
+    """An item that is behind its demand for so many `periods`, from the one named `first`.
 
-    `rolls` are those that it waits for, as indices of `paper.rolls`.
+    It owes `most` pieces at worst, and is still `short` at the end, both beyond the underrun. `rolls` are those that
+    it waits for, as indices of `paper.rolls`.
     """
 
     item: str
@@ -34,100 +42,125 @@ class Late:
 
 
 def owed_pieces(plan: Plan) -> Floats:
-    """By item and period, beyond the underrun. For an item that has one, in whole pieces."""
-    problem, count = plan.problem, plan.period_count
-    ordered = (problem.backlog[:, None] + problem.demand.cumsum(axis=1))[:, -count:]
-    return np.where(problem.allowed_under[:, -count:] > 0, whole(plan.owed, ordered), plan.owed)
-
-
-def full_periods(plan: Plan) -> Bools:
-    """The open periods whose capacity or hours bind: what is left of them is too little to use."""
-    if plan.job == "cut":
-        return np.array([False])
-    problem, settings = plan.problem, plan.problem.settings
-    stop = settings.setup_minutes + settings.roll_change_minutes
-    room = plan.room - stop * (settings.speed or 0) * (plan.room < problem.capacity)  # Another run needs its stop too.
-    return problem.is_open & (room - plan.load < np.maximum(CRUMB * room, _least_run(plan)))
-
-
-def period_states(plan: Plan) -> list[str]:
-    """For each period: Done, Closed, Full or nothing."""
-    problem = plan.problem
-    if plan.job == "cut":
-        return [""]
-    return np.select([~problem.to_come, ~problem.is_open, full_periods(plan)], ["Done", "Closed", "Full"], "").tolist()
+    """Return the backlog by item and period. The edge of a forecast's underrun is rounded to a whole piece."""
+    forecast = plan.problem.forecast_to_date[:, -plan.period_count :]
+    has_underrun = plan.problem.forecast_under[:, -plan.period_count :] > 0
+    rounded_down = np.floor(plan.owed + 1e-6)
+    nearest = np.floor(plan.owed + 0.5 + 1e-6)
+    return np.where(has_underrun, np.where(forecast >= MANY, rounded_down, nearest), plan.owed)
 
 
 def empty_rolls(plan: Plan) -> Bools:
-    """By roll and period, whether what is left at its end is too little to use."""
-    return plan.left < np.maximum(CRUMB * plan.used.cumsum(axis=1), _least_run(plan))
-
-
-def rolls_for(plan: Plan, item: int) -> tuple[int, ...]:
-    """The rolls that an item can be cut from."""
-    problem, wanted = plan.problem, plan.problem.items[item]
-    least = wanted.width + problem.settings.edge_trim - 1e-6
-    rolls = enumerate(problem.paper.rolls)
-    return tuple(n for n, (grade, width) in rolls if grade == wanted.grade and width >= least)
-
-
-def paper_lacking(plan: Plan, rolls: tuple[int, ...], period: int) -> float:
-    """By how much what is left of these rolls falls short of the owed items that fit no other, even with no side trim.
-
-    As web length of the widest, which is the last.
-    """
-    problem, owed = plan.problem, plan.owed[:, period]
-    if np.isinf(plan.left[list(rolls), period]).any():
-        return -np.inf
-    items = [n for n in np.flatnonzero(owed).tolist() if problem.items[n].grade == problem.paper.rolls[rolls[0]].grade]
-    items = [n for n in items if set(rolls_for(plan, n)) <= set(rolls)]
-    usable = problem.paper.widths[list(rolls)] - problem.settings.edge_trim
-    left = np.where(empty_rolls(plan), 0, plan.left)[list(rolls), period] @ usable
-    return float((owed[items] @ (problem.width * problem.web_length)[items] - left) / usable[-1])
+    """Tell, by roll and period, whether what is left at the period's end is too little to use."""
+    least = min(shifts.least_run(plan.problem, machine) for machine in plan.problem.machines)
+    return plan.left < np.maximum(shifts.CRUMB * plan.used.cumsum(axis=1), least)
 
 
 class Causes:
-    """Why a plan has not made more of an item."""
+    """Why a plan has not made more of an item. It keeps what it works out, since many lines may ask."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.full, self.empty = plan, full_periods(plan), empty_rolls(plan)
-        self.rolls_for = cache(partial(rolls_for, plan))
-        self.lacking = cache(partial(paper_lacking, plan))
+        self.plan = plan
+        self.working = shifts.open_minutes(plan) > 0
+        self.full = shifts.full_machines(plan)
+        self.spare_web = shifts.spare_web(plan)
+        self.spare_capacity = shifts.spare_capacity(plan)
+        self.empty = empty_rolls(plan)
+        self.lone_runs = cache(partial(lone_runs, plan.problem))
+        self.paper_lacking = cache(self._paper_lacking)
 
-    def why(self, item: int, since: int, for_good: bool) -> str:
-        """It is behind from the period `since`, and stays so to the end if `for_good`."""
-        plan, problem = self.plan, self.plan.problem
+    def why(self, item: int, since: int, for_good: bool, pieces: float) -> str:
+        """Say why the item lacks `pieces` from the period `since` on, and to the end if `for_good`."""
+        problem = self.plan.problem
+        if item in self.beyond_max_trim:
+            return TOO_MUCH_TRIM
         waiting = problem.backlog_cost[item, since:].sum() + problem.shortfall_cost[item]
-        if for_good and not problem.tolerant[item] and problem.piece_paper[item] > waiting:
-            return PAPER
-        until = plan.period_count if for_good else since + 1
-        if not len(opened := np.flatnonzero(problem.is_open[:until])):
-            return CAPACITY
-        period, rolls = int(opened[-1]), self.rolls_for(item)
-        if self.empty[list(rolls), period].all():
+        charged = problem.terms.late_charge[problem.terms.item == item].any()
+        if for_good and not (charged or problem.tolerant[item]) and problem.piece_paper[item] > waiting:
+            return DEAR_PAPER
+
+        until = self.plan.period_count if for_good else since + 1
+        machines = sorted({run.machine for run in self.lone_runs(item)})
+        open_periods = np.flatnonzero(self.working[machines, :until].any(axis=0))
+        if not len(open_periods):
+            return NO_CAPACITY
+        last = int(open_periods[-1])
+        rolls = self.rolls_for(item)
+        if self.empty[list(rolls), last].all():
             return NO_PAPER
-        if self.full[period]:
-            return CAPACITY
-        if self.lacking(rolls, period) > 0:
+        if (self.full | ~self.working)[machines, last].all():
+            return NO_CAPACITY
+        if self.paper_lacking(rolls, last) > 0:
             return NO_PAPER
-        return RUN if for_good else LATER
+        if self.room_for(item, min(since, last)) < pieces:
+            return NO_CAPACITY
+        if not any(within_max_trim(problem, run) for run in self.lone_runs(item)):
+            return TOO_MUCH_TRIM
+        return DEAR_RUN if for_good else CHEAPER_LATER
+
+    def rolls_for(self, item: int) -> tuple[int, ...]:
+        """Return the rolls that an item can be cut from, the widest last."""
+        return tuple(sorted({run.roll for run in self.lone_runs(item)}))
+
+    def room_for(self, item: int, period: int) -> float:
+        """Return how many more pieces the idle time up to the end of `period` could make, in runs of the item alone."""
+        best = np.zeros(len(self.working))
+        for run in self.lone_runs(item):
+            best[run.machine] = max(best[run.machine], run.pieces)
+        machines = np.flatnonzero(best)
+        by_clock = (best[machines, None] * self.spare_web[machines]).sum(axis=0)
+        by_capacity = best.max() * self.spare_capacity
+        return float(np.minimum(by_clock, by_capacity)[: period + 1].sum())
+
+    @cached_property
+    def beyond_max_trim(self) -> set[int]:
+        """The items that no pattern holds."""
+        return set(beyond_max_trim(self.plan.problem))
+
+    def _paper_lacking(self, rolls: tuple[int, ...], period: int) -> float:
+        """Return how much more of the widest roll the owed items that fit only these would take, with no side trim."""
+        plan = self.plan
+        problem = plan.problem
+        if np.isinf(plan.left[list(rolls), period]).any():
+            return -np.inf
+        owed = plan.owed[:, period]
+        items = [item for item in np.flatnonzero(owed).tolist() if set(self.rolls_for(item)) <= set(rolls)]
+        area_of_a_piece = problem.width * problem.web_length / problem.good_share
+        usable = problem.paper.widths[list(rolls)] - min(machine.edge_trim for machine in problem.machines)
+        left = np.where(self.empty, 0, plan.left)[list(rolls), period]
+        return float((owed[items] @ area_of_a_piece[items] - left @ usable) / usable[-1])
 
 
-def late_items(plan: Plan) -> list[Late]:
-    """In the periods to come. Those that end short come first, and the worst of them first."""
-    problem, causes, owed = plan.problem, Causes(plan), owed_pieces(plan)
+@lru_cache(maxsize=2)  # Most sheets and sentences ask, and Score has two plans.
+def causes_in(plan: Plan) -> Causes:
+    return Causes(plan)
+
+
+@lru_cache(maxsize=2)
+def late_items(plan: Plan) -> tuple[LateItem, ...]:
+    """Return the items that are late in the periods to come. Those that end short come first, the worst first."""
+    problem = plan.problem
+    causes = causes_in(plan)
+    owed = owed_pieces(plan)
     owed[:, : min(problem.done, plan.period_count - 1)] = 0
     late = []
-    for index in np.flatnonzero((owed >= A_PIECE).any(axis=1)).tolist():
-        behind = owed[index] >= A_PIECE
+    for item in np.flatnonzero((owed >= A_PIECE).any(axis=1)).tolist():
+        behind = owed[item] >= A_PIECE
         periods = np.flatnonzero(behind)
-        since = np.flatnonzero(~behind).max(initial=-1) + 1 if behind[-1] else periods[0]
-        why = causes.why(index, int(since), bool(behind[-1]))
-        name, first, short = problem.items[index].name, problem.periods[periods[0]], owed[index, -1] * behind[-1]
-        rolls = causes.rolls_for(index) if why == NO_PAPER else ()
-        late.append(Late(name, first, len(periods), float(owed[index].max()), float(short) + 0.0, why, rolls))
-    return sorted(late, key=lambda item: (-item.short, -item.most))
-
-
-def _least_run(plan: Plan) -> float:
-    return max(plan.problem.settings.min_run, plan.problem.web_length.max())
+        ends_short = bool(behind[-1])
+        since = int(periods[0])
+        if ends_short:  # What matters then is its last spell of lateness.
+            since = int(np.flatnonzero(~behind).max(initial=-1)) + 1
+        why = causes.why(item, since, ends_short, float(owed[item, since]))
+        late.append(
+            LateItem(
+                item=problem.items[item].name,
+                first=problem.periods[periods[0]],
+                periods=len(periods),
+                most=float(owed[item].max()),
+                short=float(owed[item, -1]) if ends_short else 0.0,
+                why=why,
+                rolls=causes.rolls_for(item) if why == NO_PAPER else (),
+            )
+        )
+    return tuple(sorted(late, key=lambda one: (-one.short, -one.most)))

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
+from multicut_xl.report.facts.terms import counts_sets
 from multicut_xl.rolls import Roll
 
-SQUARE_FOOT = 0.3048**2
+SQUARE_FOOT = 0.3048**2  # In square metres.
+SOME = 0.005  # Less web than this is only rounding.
 
 
-class Order(NamedTuple):
-    """`length` and `area` are in web units. `tonnes` is None where a grammage is missing."""
+class PaperUse(NamedTuple):
+    """Paper of one grade and width. `length` and `area` are in web units. `tonnes` is None without a grammage."""
 
     grade: str
     roll_width: float | None
@@ -24,49 +26,72 @@ class Order(NamedTuple):
     tonnes: float | None
 
 
-def paper_to_order(plan: Plan) -> list[Order]:
-    """By grade, the widest roll first, and then any blank paper."""
-    problem, paper = plan.problem, plan.problem.paper
+def paper_to_order(plan: Plan) -> list[PaperUse]:
+    """Return the paper by grade, the widest roll first, and then any blank paper."""
+    problem = plan.problem
+    paper = problem.paper
     usual = {roll: grammage_of(problem, roll) for roll in paper.rolls}
+    stated = {lot.roll for lot in problem.lots if lot.grammage}
 
-    def web(grade: str, roll: float, runs: int | None, length: float, grammage: float | None) -> Order:
-        area = length * roll / problem.settings.sizes_per_web
-        return Order(grade, roll, runs, length, area, tonnes(problem, roll, length, grammage))
+    def use(grade: str, width: float, runs: int | None, length: float, grammage: float | None) -> PaperUse:
+        area = length * width / problem.settings.sizes_per_web
+        return PaperUse(grade, width, runs, length, area, tonnes(problem, width, length, grammage))
 
-    webs, stated = defaultdict(list), {lot.roll for lot in problem.lots if lot.grammage}
+    by_roll = defaultdict(list)
     for run in plan.runs:
         roll = paper.rolls[problem.roll_of(run)]
-        # A run is one web, so an item with no grammage takes its neighbours', or the only one of its grade.
-        own = 0 if roll in stated else max(problem.items[lane.item].grammage or 0 for lane in run.lanes)
-        webs[roll.grade, -run.roll_width].append(web(roll.grade, run.roll_width, 1, run.length, own or usual[roll]))
+        grammage = usual[roll]
+        if roll not in stated:  # A run is one web, so an item with no grammage takes that of its neighbours.
+            grammage = max(problem.items[lane.item].grammage or 0 for lane in run.lanes) or grammage
+        by_roll[roll].append(use(roll.grade, roll.width, 1, run.length, grammage))
     unnamed = "No grade" if any(item.grade for item in problem.items) else "All items"
-    orders = [total(grade or unnamed, webs[grade, roll], -roll) for grade, roll in sorted(webs)]
-    if (blank := float(plan.blank.sum())) >= 0.005:
+    rolls = sorted(by_roll, key=lambda roll: (roll.grade, -roll.width))
+    uses = [total(roll.grade or unnamed, by_roll[roll], roll.width) for roll in rolls]
+    blank = float(plan.blank.sum())
+    if blank >= SOME:
         roll = paper.rolls[paper.cheapest]
         grammage = usual[roll] if problem.lots else _only_grammage(problem.items)
-        orders.append(web("Blank paper", roll.width, None, blank, grammage))
-    return orders
+        uses.append(use("Blank paper", roll.width, None, blank, grammage))
+    return uses
+
+
+def weight(plan: Plan) -> float | None:
+    """Return the tonnes of all the paper that the plan takes, if every grade has a grammage."""
+    return total("", paper_to_order(plan)).tonnes
+
+
+def areas(plan: Plan) -> dict[str, float]:
+    """Return `plan.areas` in square metres or square feet."""
+    return {cause: round(area / plan.problem.settings.sizes_per_web, 6) for cause, area in plan.areas.items()}
 
 
 def grammage_of(problem: Problem, roll: Roll) -> float | None:
-    """From the `rolls` table, or else the only one among the items of its grade."""
+    """Return the grammage in the `rolls` table, or else the only one among the items of the roll's grade."""
     stated = (lot.grammage for lot in problem.lots if lot.grammage and lot.roll == roll)
     return next(stated, None) or _only_grammage(item for item in problem.items if item.grade == roll.grade)
 
 
 def tonnes(problem: Problem, width: float, length: float, grammage: float | None) -> float | None:
-    """None for a winder too, whose sets are of no known length."""
-    settings = problem.settings
-    square_metres = length * width / settings.sizes_per_web * (SQUARE_FOOT if settings.unit == "in" else 1)
-    return grammage * square_metres / 1e6 if grammage and not problem.winder else None
+    """Return the weight of a web, or None where its grammage or its real length is not known."""
+    if not grammage or counts_sets(problem):
+        return None
+    area = length * width / problem.settings.sizes_per_web
+    square_metres = area * SQUARE_FOOT if problem.settings.unit == "in" else area
+    return grammage * square_metres / 1e6
 
 
-def total(name: str, orders: list[Order], roll_width: float | None = None) -> Order:
-    """It has no weight unless every part has: part of a total would pass for the whole."""
-    weights = [order.tonnes for order in orders if order.tonnes is not None]
-    runs = sum(order.runs or 0 for order in orders)
-    length, area = sum(order.length for order in orders), sum(order.area for order in orders)
-    return Order(name, roll_width, runs, length, area, sum(weights) if len(weights) == len(orders) > 0 else None)
+def total(name: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
+    """Add up the uses. The total has no weight unless every part has one, since a part would pass for the whole."""
+    weights = [use.tonnes for use in uses if use.tonnes is not None]
+    all_weighed = bool(uses) and len(weights) == len(uses)
+    return PaperUse(
+        grade=name,
+        roll_width=roll_width,
+        runs=sum(use.runs or 0 for use in uses),
+        length=sum(use.length for use in uses),
+        area=sum(use.area for use in uses),
+        tonnes=sum(weights) if all_weighed else None,
+    )
 
 
 def _only_grammage(items: Iterable[Item]) -> float | None:

@@ -1,4 +1,4 @@
-"""What a plan's runs make beyond the orders, and why."""
+"""What a plan's runs make beyond the orders or short of them, and why."""
 
 from __future__ import annotations
 
@@ -6,43 +6,85 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
-from multicut_xl.stances import stock_curves
+from multicut_xl.problem.items import own_values
+from multicut_xl.report.facts import lateness
+from multicut_xl.report.facts.deliveries import open_deliveries
+from multicut_xl.stances import shipped_curves
 
-SAFETY, TOLERANCE, ROUNDING, FIXED, FILLING = "safety_stock", "tolerance", "rounding", "fixed_runs", "filling"
+SAFETY = "as safety stock"
+OVERRUN = "within the overrun"
+FILLER = "as filler"
+ROUNDING = "from rounding"
+FIXED = "in fixed runs"
+FILLING = "to fill out runs"
 
 
-def extra_pieces(plan: Plan) -> Floats:
-    """By item. Stock that was there before, and is left over, is no part of it."""
-    return np.minimum(plan.problem.made_by(plan.runs).sum(axis=1), np.maximum(0, plan.net[:, -1]))
+def surplus(plan: Plan) -> float:
+    """Return the good pieces made beyond the demand. Opening stock that is left over is no part of them."""
+    return float(_extra_pieces(plan).sum())
+
+
+def spoilt(plan: Plan) -> Floats:
+    """Return the pieces of each item that the plan expects to be spoilt."""
+    problem = plan.problem
+    return problem.cut_by(plan.runs).sum(axis=1) * (1 - problem.good_share)
 
 
 def beyond_orders(plan: Plan) -> dict[str, float]:
-    """Pieces by cause, for the causes that have any. Each takes what it can explain of the rest, in this order.
+    """Return the surplus by cause, for the causes that have any. Each in turn explains what it can of the rest.
 
-    Rounding explains one cut of each lane. `filling` is what remains: lanes that go on to the end of a run.
+    Rounding explains one cut of each lane. What remains at last comes from lanes that go on to the end of a run.
     """
-    problem, rest = plan.problem, extra_pieces(plan)
+    problem = plan.problem
     lanes = np.zeros(len(problem.items))
     for run in plan.runs:
-        for item, across, _ in run.lanes:
-            lanes[item] += across
-    fixed = problem.made_by(run for run, own in zip(plan.runs, plan.is_fixed, strict=True) if own).sum(axis=1)
-    limits = {SAFETY: _safety_stock(plan), TOLERANCE: np.floor(problem.allowed_over + 1e-6), ROUNDING: lanes}
+        for lane in run.lanes:
+            lanes[lane.item] += lane.lanes
+    fixed_runs = [run for run, fixed in zip(plan.runs, plan.is_fixed, strict=True) if fixed]
+    filler = own_values(problem.items, "filler")
+    in_stock = np.maximum(0, plan.net[:, -1])
+    rest = _extra_pieces(plan)
+    limits = {
+        SAFETY: np.minimum(in_stock, _safety_stock(plan)),
+        OVERRUN: plan.shipping.over + np.floor(problem.forecast_over - filler + 1e-6),
+        FILLER: filler,
+        ROUNDING: lanes,
+        FIXED: problem.made_by(fixed_runs).sum(axis=1),
+        FILLING: rest,
+    }
     causes = {}
-    for cause, limit in (limits | {FIXED: fixed, FILLING: rest}).items():
-        part = np.minimum(rest, limit)
-        causes[cause], rest = float(part.sum()), rest - part
-    return {cause: pieces for cause, pieces in causes.items() if pieces >= 0.5}
+    for cause, limit in limits.items():
+        explained = np.minimum(rest, limit)
+        rest = rest - explained
+        if explained.sum() >= lateness.A_PIECE:
+            causes[cause] = float(explained.sum())
+    return causes
+
+
+def within_underrun(plan: Plan) -> float:
+    """Return the pieces that customers go without, of the lines and the forecasts that do not end short."""
+    shipping = (delivery for delivery in open_deliveries(plan) if delivery.ships is not None)
+    of_lines = sum(max(0.0, -delivery.over) for delivery in shipping)
+    complete = lateness.owed_pieces(plan)[:, -1] == 0
+    of_forecasts = (-plan.net[complete, -1]).clip(0).sum()
+    return of_lines + float(of_forecasts)
+
+
+def _extra_pieces(plan: Plan) -> Floats:
+    made = plan.problem.made_by(plan.runs).sum(axis=1)
+    return np.minimum(made, plan.shipping.over + np.maximum(0, plan.net[:, -1]))
 
 
 def _safety_stock(plan: Plan) -> Floats:
-    """The stock at the end that the stance wants, by item: where its cost curve is lowest."""
+    """Return the stock of each item that the stance wants at the end, which is where its cost curve is lowest."""
     problem = plan.problem
     if plan.job == "cut" or not problem.deviation.any():
         return np.zeros(len(problem.items))
-    curves = stock_curves(problem)
+    curves = shipped_curves(problem)
     order = curves.kinks[:, -1].argsort(axis=1)
-    kinks, over, under = (np.take_along_axis(a[:, -1], order, 1) for a in (curves.kinks, curves.over, curves.under))
-    rising = (over + under).cumsum(axis=1) >= under.sum(axis=1, keepdims=True) - 1e-12
-    lowest = kinks[np.arange(len(kinks)), rising.argmax(axis=1)]
+    kinks = np.take_along_axis(curves.kinks[:, -1], order, axis=1)
+    steeper = np.take_along_axis(curves.over[:, -1] + curves.under[:, -1], order, axis=1)
+    slope_after = steeper.cumsum(axis=1) - curves.under[:, -1].sum(axis=1, keepdims=True)
+    first_rising = (slope_after >= -1e-12).argmax(axis=1)
+    lowest = kinks[np.arange(len(kinks)), first_rising]
     return np.ceil(lowest - problem.needed_to_date[:, -1] - 1e-6).clip(0)

@@ -1,4 +1,4 @@
-"""What things are called: a sheeter makes pieces out of web length, and a winder makes reels in sets."""
+"""What things are called: a sheeter cuts pieces out of web length, and a winder winds reels in sets."""
 
 from __future__ import annotations
 
@@ -17,11 +17,28 @@ class Terms(NamedTuple):
 
     @property
     def pieces(self) -> str:
-        return f"{self.piece}s"
+        return plural(self.piece)
 
 
 def terms(problem: Problem) -> Terms:
     web = problem.settings.web_unit
-    if problem.winder:  # A set is one unit of web long, so an area is the width of all the sets together.
+    area = f"Area ({web}²)"
+    if not problem.winder:
+        return Terms(web, "piece", "cuts", area)
+    if counts_sets(problem):  # A set counts as one unit of web, so an area is the width of all the sets together.
         return Terms("sets", "reel", "sets", f"Width ({web})")
-    return Terms(web, "piece", "cuts", f"Area ({web}²)")
+    if all(item.reel_length == 1 for item in problem.items):  # The reels were ordered by weight, with no length.
+        unit = "foot" if web == "ft" else "metre"
+        return Terms(web, f"lane {unit}", plural(unit), area)
+    return Terms(web, "reel", "sets", area)
+
+
+def counts_sets(problem: Problem) -> bool:
+    """Tell whether this is a winder's list whose reels have no known length, and so no known weight."""
+    return problem.winder and not any(item.reel_length for item in problem.items)
+
+
+def plural(noun: str) -> str:
+    if noun.endswith("foot"):
+        return noun.removesuffix("foot") + "feet"
+    return f"{noun}s"

@@ -3,123 +3,176 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.facts import changes, deliveries, lateness, paper, warehouse
-from multicut_xl.report.facts import surplus as extra
-from multicut_xl.report.facts.terms import terms
-from multicut_xl.report.facts.wording import (
-    count,
-    late_orders,
-    listed,
-    paper_used,
-    paper_yield,
-    period_names,
-    roll_name,
-    surplus,
-    web,
-)
+from multicut_xl.report.facts import changes, lateness, money, paper, shifts, surplus, warehouse, wording
+from multicut_xl.report.facts.cures import cure
+from multicut_xl.report.facts.deliveries import Delivery, late_deliveries, only_firm_orders, open_deliveries
+from multicut_xl.report.facts.lateness import LateItem
+from multicut_xl.report.facts.terms import counts_sets, terms
+from multicut_xl.report.facts.wording import amount, count, listed, sentences, web
 
-LOOSE = 0.02  # A wider gap needs explaining.
+WIDE_GAP = 0.02  # A wider gap needs explaining.
 WHY = {
-    lateness.CAPACITY: "the machine has no time left when the orders fall due. Add capacity, or move orders",
-    lateness.PAPER: "the paper for a piece costs more than leaving it short. Raise shortfall_cost to insist",
-    lateness.RUN: "cutting the rest would cost more than leaving it short. Raise shortfall_cost to insist",
-    lateness.LATER: "waiting for a later run costs less than cutting on time. Raise backlog_cost to insist",
+    lateness.NO_CAPACITY: "the machine has no time left when the orders fall due. Add capacity, or move orders",
+    lateness.DEAR_PAPER: "the paper for a piece costs more than leaving it short. Raise shortfall_cost to insist",
+    lateness.DEAR_RUN: "cutting the rest would cost more than leaving it short. Raise shortfall_cost to insist",
+    lateness.CHEAPER_LATER: "waiting for a later run costs less than cutting on time. Raise backlog_cost to insist",
     lateness.NO_PAPER: "its rolls have run out, or have not arrived. Buy more, or have it come sooner",
-    lateness.OVERDUE: "it fell due before the first period that can still be planned",
+    lateness.TOO_MUCH_TRIM: "cut alone it leaves more than max_trim unused, and the plan found no size to fill "
+    "the rest. Raise max_trim, or add a size to cut beside it",
 }
-BEYOND = {
-    extra.SAFETY: "as safety stock",
-    extra.TOLERANCE: "within the overrun",
-    extra.ROUNDING: "from rounding",
-    extra.FIXED: "in fixed runs",
-    extra.FILLING: "to fill out runs",
-}
+
+
+def headline(plan: Plan) -> str:
+    """Return the answer: what to run, and whether the orders ship. Order lines come first where there are any."""
+    if open_deliveries(plan):
+        return sentences(lines_on_time(plan), _forecast_beside_lines(plan), _work(plan))
+    return sentences(_work(plan), _items_on_time(plan))
+
+
+def lines_on_time(plan: Plan) -> str:
+    """Say how many of the open order lines are on time. A `cut` has no days, and says how many it covers."""
+    lines = len(open_deliveries(plan))
+    late = len(late_deliveries(plan))
+    good, bad = ("on time", "late") if plan.job == "plan" else ("covered", "short")
+    if not lines:
+        return "No order line is open."
+    if lines == 1:
+        return f"The order line is {bad if late else good}."
+    if late:
+        return f"{late:,} of {lines:,} order lines will be {bad}."
+    return f"All {lines:,} order lines are {good}."
+
+
+def line_name(plan: Plan, delivery: Delivery) -> str:
+    """Name an order line by its order, customer and item, as far as it has them."""
+    line = delivery.line
+    names = line.order, line.customer, plan.problem.items[line.item].name
+    return ", ".join(wording.brief(name) for name in names if name)
+
+
+def late_line(plan: Plan, delivery: Delivery) -> str:
+    """Say which line is late, by how much, why, and what would cure it."""
+    if delivery.ships is None:
+        outcome = f"ends {count(wording.whole_up(delivery.short), terms(plan.problem).piece)} short"
+    else:
+        outcome = f"ships {wording.day(plan, delivery.ships)}"
+    due = wording.with_weekday(wording.due(plan, delivery.line))
+    return f"{line_name(plan, delivery)}: due {due}, {outcome}. {delivery.why}. {cure(plan, delivery)}"
 
 
 def beyond_orders(plan: Plan) -> str:
-    """What is made beyond the orders and why, or nothing."""
-    if not (causes := extra.beyond_orders(plan)):
+    """Say what is made beyond the orders and why, if anything is."""
+    causes = surplus.beyond_orders(plan)
+    if not causes:
         return ""
-    pieces, ordered = surplus(plan), plan.problem.made_by(plan.runs).sum() - surplus(plan)
-    share = f" ({pieces / ordered:.1%})" if ordered >= 1 and pieces / ordered >= 0.0005 else ""
-    parts = [f"{number:,.0f} {BEYOND[cause]}" for cause, number in causes.items()]
-    why = f": {', '.join(parts)}" if len(parts) > 1 else f", {BEYOND[next(iter(causes))]}"
-    return f"It makes {count(pieces, terms(plan.problem).piece)}{share} beyond the orders{why}."
+    pieces = surplus.surplus(plan)
+    text = f"It makes {count(pieces, terms(plan.problem).piece)}"
+    ordered = plan.problem.made_by(plan.runs).sum() - pieces
+    if ordered >= 1 and pieces / ordered >= 0.0005:
+        text += f" ({pieces / ordered:.1%})"
+    if len(causes) == 1:
+        return f"{text} beyond the orders, {next(iter(causes))}."
+    parts = ", ".join(f"{number:,.0f} {cause}" for cause, number in causes.items())
+    return f"{text} beyond the orders: {parts}."
 
 
 def under_orders(plan: Plan) -> str:
-    """What the plan leaves unmade of the items that do not end short, or nothing."""
+    """Say what the plan leaves unmade within the underrun, if anything."""
     problem = plan.problem
-    pieces = (-plan.net[:, -1]).clip(0) * (lateness.owed_pieces(plan)[:, -1] == 0)
-    if (under := pieces.sum()) < 0.5:
+    under = surplus.within_underrun(plan)
+    if under < lateness.A_PIECE:
         return ""
     share = under / (problem.backlog.sum() + problem.demand.sum())
     return f"It leaves {count(under, terms(problem).piece)} ({share:.1%}) of the orders unmade, within the underrun."
 
 
-def headline(plan: Plan) -> str:
-    """The answer: what to run, and whether the orders ship."""
-    problem, late, piece = plan.problem, lateness.late_items(plan), terms(plan.problem).piece
-    short = [item.short for item in late if item.short]
-    if short:
-        orders = f"{count(len(short), 'item')} will end short, by {count(sum(short), piece)} in all."
-    elif late:
-        most = count(max(item.most for item in late), piece)
-        orders = f"No item ends short; {count(len(late), 'item')} will run late on the way, by {most} at most."
-    elif not plan.runs:
-        orders = "Opening stock covers all the demand." if plan.problem.demand.any() else "There is no demand."
-    elif plan.job == "cut":
-        orders = "Every order is covered."
-    elif deliveries.late_deliveries(plan):
-        orders = "Only what is already overdue is late."
-    else:
-        orders = "All demand is met on time." if problem.lines else "The whole forecast is met on time."
-    if not plan.runs:
-        return f"{'The plan cuts nothing' if late else 'There is nothing to cut'}. {orders}"
-    used = web(problem, paper_used(plan))
-    work = f"Wind {used}" if problem.winder else f"Cut {used} of paper"
-    return f"{work} in {count(len(plan.runs), 'run')}, at a yield of {paper_yield(plan):.1%}. {orders}"
+def spoilage(plan: Plan) -> str:
+    """Say how many pieces the plan expects to be spoilt, if any."""
+    spoilt = surplus.spoilt(plan).sum()
+    if spoilt < lateness.A_PIECE:
+        return ""
+    share = spoilt / plan.problem.cut_by(plan.runs).sum()
+    return f"It allows for {count(spoilt, f'spoilt {terms(plan.problem).piece}')}, {share:.1%} of all that it cuts."
+
+
+def bottleneck(plan: Plan) -> str:
+    """Name the busiest of several machines."""
+    load = shifts.bottleneck(plan)
+    if load is None:
+        return ""
+    name = wording.machine_names(plan.problem)[load.machine]
+    if load.share is None:
+        return f"{name} is the bottleneck, with {wording.hours(load.hours)} of work."
+    return f"{name} is the bottleneck: it is busy for {load.share:.0%} of its {wording.hours(load.open_hours)}."
 
 
 def changed(plan: Plan) -> str:
-    """Nothing without a previous plan."""
-    if not (found := changes.changes(plan)):
+    """Say what differs from the previous plan, if there is one."""
+    found = changes.changes(plan)
+    if found is None:
         return ""
     runs = f"{count(len(found.kept), 'run')} kept, {len(found.new):,} new and {len(found.dropped):,} dropped"
-    moved = f" That moves {count(len(found.moved), 'order line')}." if found.moved else ""
-    return f"Since the previous plan: {runs}.{moved}"
+    said = [f"Since the previous plan: {runs}."]
+    if found.moved:
+        said.append(f"That moves {count(len(found.moved), 'order line')}.")
+    if found.moved_work:
+        items = count(len({work.item for work in found.moved_work}), "item")
+        routes = dict.fromkeys((work.was_on, work.now_on) for work in found.moved_work)
+        where = "to other machines"
+        if len(routes) == 1:
+            was_on, now_on = next(iter(routes))
+            where = f"from {wording.brief(was_on)} to {wording.brief(now_on)}"
+        said.append(f"Work on {items} moves {where}.")
+    return sentences(*said)
 
 
 def further_lines(plan: Plan) -> list[str]:
-    """What follows the headline in a terminal, each only where it applies."""
-    late = late_orders(plan) if deliveries.late_deliveries(plan) else ""
-    firm = " If these orders are firm, set deviation=0." if extra.SAFETY in extra.beyond_orders(plan) else ""
-    limited = any(math.isfinite(lot.available) for lot in plan.problem.lots)
-    to_buy = warehouse.buying(plan, warehouse.accounts(plan)) if limited else ""
-    return [line for line in (late, beyond_orders(plan) + firm, under_orders(plan), to_buy, changed(plan)) if line]
+    """Return what follows the headline in a terminal, each line only where it applies."""
+    late = late_deliveries(plan)
+    lines = [f"Late: {late_line(plan, delivery)}" for delivery in late[: wording.NAMED]]
+    if len(late) > wording.NAMED:
+        lines.append(f"The Deliveries sheet has {count(len(late) - wording.NAMED, 'more late line')}.")
+    lines.append(bottleneck(plan))
+    if surplus.SAFETY in surplus.beyond_orders(plan):
+        lines.append(f"{beyond_orders(plan)} If these orders are firm, set deviation=0.")
+    else:
+        lines.append(beyond_orders(plan))
+    lines += [under_orders(plan), spoilage(plan)]
+    if warehouse.has_limits(plan.problem):
+        lines.append(warehouse.buying(plan, warehouse.accounts(plan)))
+    lines.append(changed(plan))
+    return [line for line in lines if line]
+
+
+def cost(plan: Plan) -> str:
+    """Say what the plan spends, and what it costs once the prices that steer the search are counted."""
+    if not money.steering_parts(plan):
+        return f"The planned cost is {amount(plan.objective)}."
+    return (
+        f"It spends {amount(money.spent(plan))}. With the prices that only steer the search, the planned cost is "
+        f"{amount(plan.objective)}."
+    )
 
 
 def quality(plan: Plan) -> str:
-    """How far from the best possible the plan can be."""
-    settings = plan.problem.settings
-    charged = settings.setup_cost or settings.roll_change_cost or settings.split_cost or settings.change_cost
-    if plan.gap < 0.00005:
-        return "No plan can cost less than this one."
+    """Say what the search has proved about cheaper plans, and no more."""
+    rival = "plan that keeps the fixed runs" if plan.is_fixed.any() else "plan"
+    if plan.gap < 1e-9:
+        return f"No {rival} can cost less than this one."
     if plan.lower_bound <= 0:
         return "The search found no floor under the cost, so it cannot say how close to the best possible this plan is."
-    # A search that was cut short may really have left that much to save.
-    if plan.gap > LOOSE and not plan.warnings and (charged or settings.min_run):
-        return (
-            f"The gap to the best possible, at most {plan.gap:.2%}, is a limit and not a saving to be had: it is "
-            "measured from a floor that allows fractions of a run, so it is wide even for a very good plan."
-        )
-    return f"No plan can be more than {plan.gap:.2%} cheaper than this one."
+    rounded_up = math.ceil(plan.gap * 10_000 - 1e-6) / 10_000
+    text = f"No {rival} can be more than {max(rounded_up, 0.0001):.2%} cheaper than this one."
+    if plan.gap > WIDE_GAP:
+        text += " The search has not proved how much of that could really be saved."
+    return text
 
 
 def which_cost(plan: Plan) -> str:
-    """Why the planned and the simulated cost differ, where they do."""
+    """Say why the planned and the simulated cost differ, where they do."""
     stance = plan.problem.settings.stance
     if plan.job == "cut" or stance == "expected" or not plan.problem.deviation.any():
         return ""
@@ -128,41 +181,96 @@ def which_cost(plan: Plan) -> str:
 
 
 def warnings(plan: Plan) -> list[str]:
-    """What the reader and the solver reported, then what the plan itself calls for."""
-    said = [*plan.problem.warnings, *plan.warnings]
-    problem, late = plan.problem, lateness.late_items(plan)
+    """Return what the reader and the solver reported, and then what the plan itself calls for."""
+    problem = plan.problem
+    said = [*problem.warnings, *plan.warnings]
+    late = lateness.late_items(plan)
     for why, reason in WHY.items():
-        if short := [item for item in late if item.short and item.why == why != lateness.NO_PAPER]:
+        short = [item for item in late if item.short and item.why == why]
+        if short and why != lateness.NO_PAPER:
             pieces = count(sum(item.short for item in short), terms(problem).piece)
             said.append(f"{listed([item.item for item in short])} will end short, by {pieces} in all: {reason}.")
-    said += wants_of_paper(plan, late)
-    full = [name for name, binds in zip(period_names(plan), lateness.full_periods(plan), strict=True) if binds]
-    if held_up := [item.item for item in late if item.why == lateness.CAPACITY]:
-        cause = f"Capacity is used up on {listed(full)}" if full else "The machine is closed when orders fall due"
-        said.append(f"{cause}, so {listed(held_up)} will run late.")
-    if (blank := plan.blank.sum()) > 0.0005 * paper_used(plan):
+    said += wants_of_paper(plan)
+    held_up = [item.item for item in late if item.why == lateness.NO_CAPACITY]
+    if held_up:
+        said.append(f"{_lack_of_capacity(plan)}, so {listed(held_up)} will run late.")
+    blank = plan.blank.sum()
+    if blank > 0.0005 * wording.paper_used(plan):
         said.append(
-            f"{web(problem, blank)} of paper, {blank / paper_used(plan):.1%} of all that is used, runs "
+            f"{web(problem, blank)} of paper, {blank / wording.paper_used(plan):.1%} of all that is used, runs "
             "through blank only to level the load. Lower balance_cost to save it."
         )
     return list(dict.fromkeys(said))
 
 
-def wants_of_paper(plan: Plan, late: list[lateness.Late]) -> list[str]:
-    """For each set of rolls that items wait for, what it would take."""
+def wants_of_paper(plan: Plan) -> list[str]:
+    """Say, for each set of rolls that items wait for, how much more it would take."""
+    late = lateness.late_items(plan)
     awaited = dict.fromkeys(item.rolls for item in late if item.rolls)
     return [_want_of_paper(plan, rolls, [item for item in late if item.rolls == rolls]) for rolls in awaited]
 
 
-def _want_of_paper(plan: Plan, indices: tuple[int, ...], waiting: list[lateness.Late]) -> str:
-    problem, short = plan.problem, [item.short for item in waiting]
-    rolls, items = [problem.paper.rolls[n] for n in indices], listed([item.item for item in waiting])
-    lack = f"There is too little of {listed([roll_name(problem, roll) for roll in rolls])}, so {items}"
+def _work(plan: Plan) -> str:
+    problem = plan.problem
+    if not plan.runs:
+        return "The plan cuts nothing." if lateness.late_items(plan) else "There is nothing to cut."
+    used = web(problem, wording.paper_used(plan), paper.weight(plan))
+    if not counts_sets(problem):
+        used += " of paper"
+    effort = count(len(plan.runs), "run")
+    hours = shifts.hours_worked(plan)
+    if hours:
+        effort += f" and {wording.hours(hours)}"
+    verb = "Wind" if problem.winder else "Cut"
+    return f"{verb} {used} in {effort}, at a yield of {wording.paper_yield(plan):.1%}."
+
+
+def _items_on_time(plan: Plan) -> str:
+    late = lateness.late_items(plan)
+    piece = terms(plan.problem).piece
+    short = [item.short for item in late if item.short]
+    if short:
+        return f"{count(len(short), 'item')} will end short, by {count(sum(short), piece)} in all."
+    if late:
+        most = count(max(item.most for item in late), piece)
+        return f"No item ends short; {count(len(late), 'item')} will run late on the way, by {most} at most."
+    if not plan.runs:
+        return "Opening stock covers all the demand." if plan.problem.demand.any() else "There is no demand."
+    return "Every order is covered." if plan.job == "cut" else "The whole forecast is met on time."
+
+
+def _forecast_beside_lines(plan: Plan) -> str:
+    """Speak of the items only where some are late, and the lines may not tell all of it."""
+    if only_firm_orders(plan.problem) or not lateness.late_items(plan):
+        return ""
+    return _items_on_time(plan)
+
+
+def _lack_of_capacity(plan: Plan) -> str:
+    names = wording.period_names(plan)
+    places = []
+    for machine, full in zip(wording.machine_names(plan.problem), shifts.full_machines(plan), strict=True):
+        periods = [name for name, is_full in zip(names, full, strict=True) if is_full]
+        if periods:
+            places.append(f"on {listed(periods)} for {machine}" if machine else f"on {listed(periods)}")
+    if not places:
+        return "There is too little working time before the orders fall due"
+    return f"Capacity is used up {'; '.join(places)}"
+
+
+def _want_of_paper(plan: Plan, indices: tuple[int, ...], waiting: Sequence[LateItem]) -> str:
+    problem = plan.problem
+    rolls = [problem.paper.rolls[n] for n in indices]
+    roll_names = [wording.roll_name(problem, roll) for roll in rolls]
+    lack = f"There is too little of {listed(roll_names)}, so {listed([item.item for item in waiting])}"
+    short = [item.short for item in waiting]
     if not any(short):
         return f"{lack} will run late. Have it come sooner."
-    pieces = count(sum(short), terms(problem).piece)
-    lack += f" will {'end' if all(short) else 'run late or end'} short, by {pieces} in all."
-    if (length := lateness.paper_lacking(plan, indices, -1)) <= 0:
+    outcome = "end short" if all(short) else "run late or end short"
+    lack += f" will {outcome}, by {count(sum(short), terms(problem).piece)} in all."
+    length = lateness.causes_in(plan).paper_lacking(indices, -1)
+    if length <= 0:
         return f"{lack} Have it come sooner."
-    weight = paper.tonnes(problem, rolls[-1].width, length, paper.grammage_of(problem, rolls[-1]))
-    return f"{lack} That takes at least {web(problem, length, weight)} more of {roll_name(problem, rolls[-1])}."
+    widest = rolls[-1]
+    weight = paper.tonnes(problem, widest.width, length, paper.grammage_of(problem, widest))
+    return f"{lack} That takes at least {web(problem, length, weight)} more of {roll_names[-1]}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,9 +10,7 @@ from datetime import datetime
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine, Problem
-from multicut_xl.report.facts import deliveries
-from multicut_xl.report.facts import surplus as extra
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.terms import plural, terms
 from multicut_xl.rolls import Roll
 
 ALL_ORDERS = "All orders"  # The one period of a `cut`.
@@ -20,29 +19,50 @@ NAMED = 6  # The most names in a sentence.
 
 
 def made(when: datetime) -> str:
-    """How A2 starts on every sheet that holds results."""
+    """Return the words with which A2 starts on every sheet that holds results."""
     return f"Made {when:%Y-%m-%d} at {when:%H:%M}."
 
 
 def day_made(cell: object) -> str:
-    """The date in what `made` wrote, or nothing if the cell holds something else."""
+    """Return the date in what `made` wrote, or "" if the cell holds something else."""
     found = re.match(r"Made (\d{4}-\d\d-\d\d) at \d\d:\d\d\.", str(cell), re.ASCII)
     return found[1] if found else ""
 
 
 def figure(value: float) -> str:
-    """A size or a setting, with all its decimals."""
+    """Write a size or a setting with all its decimals."""
     return f"{value:,.6f}".rstrip("0").rstrip(".")
 
 
 def amount(value: float) -> str:
-    """A length or a cost, with no more decimals than matter. A half goes up, as it does in the cell beside it."""
-    return figure(round(value * (1 + 1e-14), 0 if abs(value) >= 100 else 2))
+    """Write a length or a cost with no more decimals than matter. A half goes up, as it does in Excel."""
+    decimals = 0 if abs(value) >= 100 else 2
+    return figure(round(value * (1 + 1e-14), decimals))
 
 
 def count(number: float, noun: str) -> str:
     text = f"{number:,.0f}"
-    return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
+    return f"{text} {noun if text == '1' else plural(noun)}"
+
+
+def hours(number: float) -> str:
+    text = figure(round(number, 1 if number >= 1 else 2))
+    return "1 hour" if text == "1" else f"{text} hours"
+
+
+def never_full(share: float) -> float:
+    """Return a share of the demand that is met, lowered where it would otherwise be rounded up to 100.0%."""
+    return min(share, 0.999) if share < 1 - 1e-12 else share
+
+
+def whole_up(pieces: float) -> int:
+    """Round up the pieces that a line lacks: spoilage can leave it a part of one short."""
+    return math.ceil(pieces - 1e-6)
+
+
+def sentences(*parts: str) -> str:
+    """Join the sentences that are not empty."""
+    return " ".join(part for part in parts if part)
 
 
 def one_line(text: str) -> str:
@@ -51,12 +71,13 @@ def one_line(text: str) -> str:
 
 
 def brief(name: str, letters: int = 40) -> str:
-    """A name cut down to fit in a sentence or a title."""
+    """Cut a name down to fit in a sentence or a title."""
     name = one_line(name)
     return name if len(name) <= letters else name[: letters - 1].rstrip() + "…"
 
 
 def listed(names: Sequence[str]) -> str:
+    """Write names as `A, B and C`, and count those that are too many to name."""
     shown = [brief(name) for name in names[:NAMED]]
     if len(names) > NAMED:
         shown.append(f"{len(names) - NAMED:,} more")
@@ -75,37 +96,54 @@ def dated(period: str) -> datetime | None:
 
 
 def weekday(period: str) -> str:
-    """Of a period that is named by its date; otherwise nothing."""
-    return WEEKDAYS[day.weekday()] if (day := dated(period)) else ""
+    """Return the weekday of a period that is named by its date, and "" for any other."""
+    day = dated(period)
+    return WEEKDAYS[day.weekday()] if day else ""
 
 
 def with_weekday(period: str) -> str:
     return f"{weekday(period)[:3]} {period}" if dated(period) else period
 
 
+def day(plan: Plan, period: int) -> str:
+    """Name a period in a sentence."""
+    return with_weekday(brief(period_names(plan)[period], 20))
+
+
 def first_to_come(plan: Plan) -> int:
-    """Its index among the `period_names`."""
+    """Return the index, among the `period_names`, of the first period that is not done."""
     return min(plan.problem.done, plan.period_count - 1)
 
 
+def machine_names(problem: Problem) -> list[str]:
+    """Return the name by which the results call each machine. A mill's only machine is never named."""
+    if len(problem.machines) == 1:
+        return [""]
+    return [brief(machine.name, 30) for machine in problem.machines]
+
+
 def run_numbers(plan: Plan) -> list[int]:
-    """For each run, its number in its period."""
-    counts: Counter[int] = Counter()
+    """Return each run's number among its machine's runs in its period."""
+    counts: Counter[tuple[int, int]] = Counter()
     numbers = []
     for run in plan.runs:
-        counts[run.period] += 1
-        numbers.append(counts[run.period])
+        counts[run.period, run.machine] += 1
+        numbers.append(counts[run.period, run.machine])
     return numbers
 
 
 def due(plan: Plan, line: OrderLine) -> str:
-    return line.due or ("Overdue" if line.period < 0 else plan.problem.periods[line.period])
+    if line.due:
+        return line.due
+    return "Overdue" if line.period < 0 else plan.problem.periods[line.period]
 
 
 def web(problem: Problem, length: float, tonnes: float | None = None) -> str:
-    """A length of paper with its unit, and its weight if that is given."""
+    """Write a length of paper with its unit, and with its weight if that is given."""
     text = f"{amount(length)} {terms(problem).web}"
-    return "1 set" if text == "1 sets" else f"{text} ({amount(tonnes)} t)" if tonnes else text
+    if text == "1 sets":
+        return "1 set"
+    return f"{text} ({amount(tonnes)} t)" if tonnes else text
 
 
 def roll_name(problem: Problem, roll: Roll) -> str:
@@ -121,20 +159,7 @@ def paper_yield(plan: Plan) -> float | None:
     return plan.areas["product"] / sum(plan.areas.values()) if plan.runs else None
 
 
-def surplus(plan: Plan) -> float:
-    """Pieces made beyond the forecast: the safety stock. Opening stock that is left over is no part of it."""
-    return float(extra.extra_pieces(plan).sum())
-
-
-def late_orders(plan: Plan, named: bool = True) -> str:
-    """How many order lines are late, naming the worst. Nothing without order lines, or for `cut`."""
-    late, lines = deliveries.late_deliveries(plan), plan.problem.lines
-    if not late:
-        which = "open order line" if plan.problem.done else "order line"
-        return f"Every {which} is on time." * bool(lines and plan.job == "plan")
-    names = list(dict.fromkeys(d.line.order or plan.problem.items[d.line.item].name for d in late))
-    return f"{len(late):,} of {count(len(lines), 'order line')} will be late{f': {listed(names)}' * named}."
-
-
 def read_warnings(number: int, where: str) -> str:
-    return f"Read the {count(number, 'warning').removeprefix('1 ')} {where}." if number else ""
+    if not number:
+        return ""
+    return f"Read the warning {where}." if number == 1 else f"Read the {number:,} warnings {where}."

@@ -9,13 +9,15 @@ from html import escape
 from typing import NamedTuple
 
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Row, Sheet, Value
+from multicut_xl.report.drawing.layout import Sheet, Value
 from multicut_xl.report.facts import wording
 from multicut_xl.report.sheets import deliveries, paper, summary
-from multicut_xl.report.sheets.summary_lists import TO_ORDER, TO_RUN
+from multicut_xl.report.sheets.summary_lists import BY_MACHINE, TO_ORDER, TO_RUN
+from multicut_xl.report.sheets.summary_parts import HEADLINE, STALE_CELL
 
 XLSX = "application", "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-MOST_WARNINGS, MOST_ROWS = 5, 15
+MOST_WARNINGS = 5
+MOST_ROWS = 15
 STALE = "The inputs have changed since this plan was made."
 STYLES = {
     "title": f"font-size:20px;font-weight:bold;color:{look.INK};margin:18px 0 0",
@@ -35,8 +37,21 @@ class Table(NamedTuple):
     rows: Sequence[tuple[str, str]]
 
 
+class Figure(NamedTuple):
+    """A cell of a table, with the unit in its column's header."""
+
+    value: Value
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{_shown(self.value)} {self.unit}".strip()
+
+
+Record = dict[str, Figure]
+
+
 def letter(sheets: Mapping[str, Sheet], file_name: str, attachment: bytes) -> bytes:
-    """It has no sender and no recipient: the planner's mail program supplies the one and asks for the other."""
+    """Return the .eml. The planner's mail program supplies its sender, and asks for its recipient."""
     parts = [*_parts(sheets), Paragraph("note", f"Attached: {file_name} ({', '.join(sheets)}).")]
     first = next(iter(sheets.values()))
     message = EmailMessage(SMTP)
@@ -56,35 +71,66 @@ def letter(sheets: Mapping[str, Sheet], file_name: str, attachment: bytes) -> by
 
 def _parts(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
     for name in ("Summary", "Estimates", "Risk", "Score"):
-        if sheet := sheets.get(name):
-            yield Paragraph("title", wording.one_line(str(sheet["A1"])))
-            yield Paragraph("note", str(sheet["A2"]))
-            yield from _plan(sheets) if name == "Summary" else [Paragraph("text", str(sheet["A3"]))]
+        if name not in sheets:
+            continue
+        sheet = sheets[name]
+        yield Paragraph("title", wording.one_line(str(sheet["A1"])))
+        yield Paragraph("note", str(sheet["A2"]))
+        if name == "Summary":
+            yield from _answer(sheets)
+            yield from _figures(sheets)
+        else:
+            yield Paragraph("text", str(sheet["A3"]))
 
 
-def _plan(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
+def _answer(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
+    """Yield the headline, what has changed, the late orders and the warnings."""
     sheet = sheets["Summary"]
-    if sheet[summary.STALE_CELL]:
+    if sheet[STALE_CELL]:
         yield Paragraph("warning", STALE)
-    yield Paragraph("text", str(sheet[summary.HEADLINE]))
-    if changes := sheets.get("Changes"):
-        yield Paragraph("text", str(changes["A3"]))
+    headline = str(sheet[HEADLINE])
+    yield Paragraph("text", headline)
+    if "Changes" in sheets:
+        yield Paragraph("text", str(sheets["Changes"]["A3"]))
+    if "Deliveries" in sheets:
+        orders = sheets["Deliveries"]
+        if str(orders["A3"]) not in headline:
+            yield Paragraph("text", str(orders["A3"]))
+        yield from _listed("Late orders", [_late_order(row) for row in deliveries.late_on(orders)], orders)
     warnings = sections.warnings_on(sheet)
     yield from (Paragraph("warning", warning) for warning in warnings[:MOST_WARNINGS])
     if len(warnings) > MOST_WARNINGS:
         yield Paragraph("warning", f"The Summary has {wording.count(len(warnings) - MOST_WARNINGS, 'more warning')}.")
-    if orders := sheets.get("Deliveries"):
-        yield Paragraph("text", str(orders["A3"]))
-        yield from _listed("Late orders", [_late_order(row) for row in deliveries.late_on(orders)], orders)
-    figures = ((str(sheet[label]), _shown(sheet[cell], share)) for label, cell, share in summary.MAILED)
+
+
+def _figures(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
+    """Yield the plan's main figures, each machine's load, and the paper."""
+    sheet = sheets["Summary"]
+    figures = (
+        (str(sheet[one.label]), _shown(sheet[one.figure], one.is_share)) for one in summary.mailed_figures(sheet)
+    )
     yield Table("The plan", [(label, value) for label, value in figures if value])
-    for title in (TO_ORDER, TO_RUN):
-        header, *rolls = sections.table_on(sheet, title) or [[]]
-        if rolls:
-            yield Table(title, [_roll(header, row, weight=5) for row in rolls])
-    if stock := sheets.get("Paper"):
-        header, *rolls = sections.table_on(stock, paper.TO_BUY) or [[]]
-        yield from _listed(paper.TO_BUY, [_roll(header, row, weight=4, by=row[9]) for row in rolls], stock)
+    for title, describe in ((BY_MACHINE, _machine), (TO_ORDER, _roll), (TO_RUN, _roll)):
+        records = _records(sheet, title)
+        if records:
+            yield Table(title, [describe(record) for record in records])
+    if "Paper" in sheets:
+        to_buy = _records(sheets["Paper"], paper.TO_BUY)
+        yield from _listed(paper.TO_BUY, [_roll(record) for record in to_buy], sheets["Paper"])
+
+
+def _records(sheet: Sheet, title: str) -> list[Record]:
+    """Read back the rows of a table, each by the names in its header. A column with no header is the note."""
+    header, *rows = sections.table_on(sheet, title) or [[]]
+    records = []
+    for row in rows:
+        record = {}
+        for heading, value in zip(header, row, strict=True):
+            name, _, unit = str(heading or "Note").partition(" (")
+            if value is not None:
+                record[name] = Figure(value, unit.removesuffix(")"))
+        records.append(record)
+    return records
 
 
 def _listed(heading: str, rows: list[tuple[str, str]], sheet: Sheet) -> Iterator[Paragraph | Table]:
@@ -94,19 +140,35 @@ def _listed(heading: str, rows: list[tuple[str, str]], sheet: Sheet) -> Iterator
         yield Paragraph("note", f"The {sheet.name} sheet has {len(rows) - MOST_ROWS:,} more.")
 
 
-def _late_order(row: Row) -> tuple[str, str]:
-    order, customer, item, _, due, ships, status, *_, why = row
-    names = ", ".join(wording.one_line(str(name)) for name in (order, customer, item) if name)
-    outcome = f"ships {ships}" if ships else str(status).lower()
-    return names, wording.one_line(f"due {due}, {outcome} ({str(why).lower()})")
+def _late_order(row: deliveries.Cells) -> tuple[str, str]:
+    outcome = f"ships {row.ships}" if row.ships else str(row.status).lower()
+    text = f"due {row.due}, {outcome} ({str(row.why).lower()})"
+    if row.cure:
+        text += f". {row.cure}"
+    return _joined(row.order, row.customer, row.item), wording.one_line(text)
 
 
-def _roll(header: Row, row: Row, weight: int, by: Value = None) -> tuple[str, str]:
-    """From a table that starts with the grade and the width, and has the length in its fourth column."""
-    size, web = (str(header[column]).partition("(")[2].rstrip(")") for column in (1, 3))
-    name = [str(row[0] or ""), f"{wording.figure(row[1])} {size}" if isinstance(row[1], int | float) else ""]
-    figures = [f"{_shown(row[3])} {web}", f"{_shown(row[weight])} t" * bool(row[weight]), f"by {by}" * bool(by)]
-    return wording.one_line(", ".join(filter(None, name))), wording.one_line(", ".join(filter(None, figures)))
+def _machine(record: Record) -> tuple[str, str]:
+    runs = str(record.get("Runs", 0))
+    parts = ["1 run" if runs == "1" else f"{runs} runs", record.get("Load")]
+    if "Hours worked" in record:
+        parts.append(f"{record['Hours worked']} hours")
+    if "Busy" in record:
+        parts.append(f"{record['Busy']} busy")
+    if "Note" in record:
+        parts.append(str(record["Note"]).lower())
+    return _joined(record.get("Machine")), _joined(*parts)
+
+
+def _roll(record: Record) -> tuple[str, str]:
+    width = record.get("Roll")
+    size = f"{wording.figure(width.value)} {width.unit}" if width and isinstance(width.value, int | float) else None
+    by = f"by {record['Needed by']}" if "Needed by" in record else None
+    return _joined(record.get("Grade"), size), _joined(record.get("Length"), record.get("Weight"), by)
+
+
+def _joined(*parts: object) -> str:
+    return wording.one_line(", ".join(str(part) for part in parts if part))
 
 
 def _shown(value: Value, share: bool = False) -> str:

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_sheets
 from multicut_xl.report import RESULTS, STALE_CELL
-from multicut_xl.report.drawing.layout import Area, Layout, Sheet, Value
+from multicut_xl.report.drawing.layout import Area, Layout, Sheet, Value, value_at
 from multicut_xl.report.drawing.xlsx import workbook_bytes
 from multicut_xl.report.facts import wording
 from multicut_xl.report.mail.letter import STALE, letter
-from multicut_xl.report.sheets import risk_layout
 
 Cells = Sequence[Sequence[Any]]
 MOST_EMPTY_ROWS = 100  # More than ever lie between two results.
@@ -31,40 +30,35 @@ class Draft(NamedTuple):
 
 
 def draft_from_file(path: Path) -> bytes:
-    """The .eml for a results file, or for a planner's workbook that holds results."""
+    """Return the .eml for a results file, or for a planner's workbook that holds results."""
     cells = {name: _grid(RESULTS[name], filled) for name, filled in read_sheets(path, RESULTS).items()}
     return draft_from_cells(cells, path.name).eml
 
 
 def draft_from_cells(cells: Mapping[str, Cells], source: str = "This workbook") -> Draft:
-    """`cells` has the values of each sheet from A1, by the sheet's name."""
-    sheets = {name: sheet for name, layout in RESULTS.items() if (sheet := _results(layout, cells.get(name, ())))}
+    """Make the draft from the values of each sheet, which start at A1 and are given by the sheet's name."""
+    sheets = {}
+    for name, layout in RESULTS.items():
+        grid = [[_value(cell) for cell in row] for row in cells.get(name, ())]
+        if wording.day_made(value_at(grid, "A2")):  # Otherwise it is empty, or a planner's own sheet of that name.
+            sheets[name] = Sheet.from_grid(layout.found_in(grid), grid)
     if not sheets:
         raise InputError(
             f"{source} holds no results to send. Press Plan week first, or share the file that `multicut plan` writes."
         )
     first = next(iter(sheets.values()))
     name = f"{FILE_NAMES.get(first.name, 'cutting-plan')}-{wording.day_made(first['A2'])}"
-    stale = "Summary" in sheets and _has_value(cells["Summary"], STALE_CELL)
-    if stale:  # The workbook's own note is a formula, outside the cells that results own.
+    if "Summary" in sheets and _is_stale(cells["Summary"]):
+        # The workbook's own note is a formula, outside the cells that results own.
         layout = replace(first.layout, areas=(*first.layout.areas, Area.of(STALE_CELL)))
         sheets["Summary"] = Sheet(layout, (*first.blocks, [[STALE]]))
     xlsx = workbook_bytes(sheets.values())
     return Draft(letter(sheets, f"{name}.xlsx", xlsx), xlsx, name)
 
 
-def _results(layout: Layout, cells: Cells) -> Sheet | None:
-    """None for a sheet that is still empty, and for a planner's own sheet of the same name."""
-    if not wording.day_made(cells[1][0] if len(cells) > 1 and cells[1] else None):
-        return None
-    layout = risk_layout.layout_of(cells) if layout is risk_layout.LAYOUT else layout
-    return Sheet.from_grid(layout, [[_value(cell) for cell in row] for row in cells])
-
-
-def _has_value(cells: Cells, cell: str) -> bool:
-    row, column, *_ = Area.of(cell)
-    value = cells[row - 1][column - 1] if len(cells) >= row and len(cells[row - 1]) >= column else None
-    return isinstance(value, str) and value[:1] not in ("", "#")  # An error value says nothing either way.
+def _is_stale(summary: Cells) -> bool:
+    note = value_at(summary, STALE_CELL)
+    return isinstance(note, str) and note != "" and not note.startswith("#")  # An error value says nothing.
 
 
 def _value(cell: Any) -> Value:
@@ -74,7 +68,7 @@ def _value(cell: Any) -> Value:
 
 
 def _grid(layout: Layout, filled: Mapping[int, Mapping[int, Any]]) -> Cells:
-    """From A1 to where the results end. A stray cell far below or beside them is left out."""
+    """Return the rows from A1 to where the results end. A stray cell far below or beside them is left out."""
     right = max(area.right for area in layout.areas)
     grid: list[list[Any]] = []
     for number, cells in filled.items():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from multicut_xl.problem import Problem
+from multicut_xl.report.drawing.layout import Row
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
 from multicut_xl.studies.calibrate import LONG_ENOUGH, Calibration
@@ -23,19 +24,18 @@ def add_calibration(lists: Sections, found: Calibration | None, problem: Problem
         "text",
     )
     tried = (found.gamma, "your deviations"), (found.gamma_if_adopted, "those from history")
-    if best := [f"gamma {gamma:g} with {deviations}" for gamma, deviations in tried if gamma is not None]:
+    best = [f"gamma {gamma:g} with {deviations}" for gamma, deviations in tried if gamma is not None]
+    if best:
         yours = problem.settings.gamma
         lists.say(f"In hindsight, the cheapest was {', and '.join(best)}. Yours is {yours:g}.", "text")
     lists.say(
         "Nothing has been changed. To use these figures, type them into the deviation column of the items, correct "
         "the forecasts by the bias, and press Compare risk again."
     )
-    lists.table(
-        ["Item", "Past periods", "Your deviation", "From history", "Bias"],
-        (
-            [item.item, item.observations, item.current, item.deviation, item.bias, None, None, "Pooled" * item.pooled]
-            for item in found.items
-        ),
-    )
+    rows: list[Row] = []
+    for item in found.items:
+        remark = "Pooled" if item.pooled else None
+        rows.append([item.item, item.observations, item.current, item.deviation, item.bias, None, None, remark])
+    lists.table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
     if any(item.pooled for item in found.items):
         lists.say(f"Pooled: with fewer than {LONG_ENOUGH} past periods, it takes the figures of all items together.")

@@ -24,7 +24,7 @@ from multicut_xl.report.sheets import (
     stock,
     summary,
 )
-from multicut_xl.settings import STANCES, Settings
+from multicut_xl.settings import FORMAT_VERSION, STANCES, Settings
 from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
 from multicut_xl.studies.estimate import estimate
 from multicut_xl.studies.score import Score
@@ -35,14 +35,20 @@ NO_SCORE = "No score yet. Put your runs on the Fixed runs sheet. Press Score my 
 
 
 def empty_sheets() -> list[Sheet]:
-    """Every sheet as the template has it, saying which button fills it."""
+    """Return every sheet as the template has it, saying which button fills it."""
     book = Problem(Settings((1000.0,), 1, 1), (Item("", 500, 500),), ("",), np.zeros((1, 1)))
     plan = Plan(book, "plan", ())
-    contender, costs = Contender(plan, simulate(plan)), dict.fromkeys(STANCES, 0.0)
-    contenders = dict.fromkeys(STANCES, contender), dict.fromkeys(GAMMAS, contender)
-    comparison = Comparison(book, *contenders, dict.fromkeys(DEVIATIONS, costs), None)
+    contender = Contender(plan, simulate(plan))
+    comparison = Comparison(
+        book,
+        stances=dict.fromkeys(STANCES, contender),
+        gamma_sweep=dict.fromkeys(GAMMAS, contender),
+        out_of_sample=dict.fromkeys(DEVIATIONS, dict.fromkeys(STANCES, 0.0)),
+        calibration=None,
+    )
+    compared = risk.risk_sheet(comparison, "", FORMAT_VERSION)
     return [
-        _headings(summary.summary_sheet(plan, ""), NO_PLAN, "A6:H26", "J1:M1", title="Summary"),
+        _headings(summary.summary_sheet(plan, ""), NO_PLAN, "E6:G6", "A9:H9", "J1:M1", "I1", title="Summary"),
         _headings(patterns.patterns_sheet(plan, ""), NO_PLAN, "A4:EB4"),
         _headings(schedule.schedule_sheet(plan, ""), NO_PLAN, "A4:O4"),
         _headings(stock.stock_sheet(plan, ""), NO_PLAN, "A4:J4", "M1:Q1"),
@@ -53,23 +59,23 @@ def empty_sheets() -> list[Sheet]:
         _headings(
             estimates.estimates_sheet(estimate(book), ""), "No estimate yet. Press Quick estimate.", "A5:R5", "B6:B13"
         ),
-        _headings(risk.risk_sheet(comparison, ""), "No comparison yet. Press Compare risk.", *risk_layout.HEADINGS),
+        _headings(compared, "No comparison yet. Press Compare risk.", *risk_layout.HEADINGS),
         _headings(score.score_sheet(Score(plan, plan), ""), NO_SCORE, *score.HEADINGS),
         _headings(problems.problems_sheet((), (), ""), "Nothing checked yet. Press Check inputs.", "A4:C4"),
     ]
 
 
 def _headings(sheet: Sheet, note: str, *cells: str, title: str = "") -> Sheet:
-    """The text in these cells, less the units, which are not known yet."""
+    """Keep only the text in these cells, less the units, which are not known yet."""
     kept = [Area.of(area) for area in cells]
 
     def heading(row: int, column: int, value: object) -> str | None:
         inside = any(area.holds(row, column) for area in kept)
         return re.sub(r" \((mm|m|m²)\)", "", value) if inside and isinstance(value, str) else None
 
-    blocks: list[list[Row]] = [
-        [[heading(r, c, value) for c, value in enumerate(row, area.left)] for r, row in enumerate(block, area.top)]
-        for area, block in zip(sheet.layout.areas, sheet.blocks, strict=True)
-    ]
+    blocks: list[list[Row]] = []
+    for area, block in zip(sheet.layout.areas, sheet.blocks, strict=True):
+        rows = enumerate(block, area.top)
+        blocks.append([[heading(r, c, value) for c, value in enumerate(row, area.left)] for r, row in rows])
     blocks[0][:2] = [title or sheet["A1"]], [note]
     return Sheet.of(sheet.layout, *blocks)

@@ -1,4 +1,4 @@
-"""Estimates: the paper's Table 1 for these orders, and beside it the best rule's runs and the production targets."""
+"""Estimates: the study's Table 1 for these orders, and beside it the best rule's runs and the production targets."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Chart, Column, Layout, Row, Rule, Series, Sheet, areas
+from multicut_xl.report.drawing.layout import Chart, Column, Layout, Row, Rule, Series, Sheet, Value, areas
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.report.sheets.patterns import trim
 from multicut_xl.settings import MAX_PERIODS
-from multicut_xl.stances import stock_curves
+from multicut_xl.stances import shipped_curves
 from multicut_xl.studies.estimate import SINGLE_CUTTER, Estimate
 
 FORMULAS = "A31:H"  # Outside the areas: the template shows the worksheet functions at work here.
@@ -29,8 +29,10 @@ RULES = {
 }
 MEASURES = ("Saving", "Trim loss", "Runs", "In formulas")
 WEEK = 7  # Targets across a printed page. Each page's periods have the items' names before them.
+# The first column of each page of targets, by number and by letters.
 _STARTS = range(18, 18 + (WEEK + 1) * math.ceil(MAX_PERIODS / WEEK), WEEK + 1)
-_NAMES, _LAST = [column_letters(start) for start in _STARTS], column_letters(_STARTS.stop - 1)
+_NAMES = [column_letters(start) for start in _STARTS]
+_LAST = column_letters(_STARTS.stop - 1)
 
 LAYOUT = Layout(
     "Estimates",
@@ -80,33 +82,34 @@ LAYOUT = Layout(
 
 
 def estimates_sheet(estimate: Estimate, made: str) -> Sheet:
-    settings, best = estimate.problem.settings, estimate.best
+    problem = estimate.problem
+    best = estimate.best
     single = estimate.lengths[SINGLE_CUTTER]
 
     def figures(label: str, rule: str) -> Row:
-        saving, runs = estimate.saving[rule], len(estimate.plans[rule].runs)
+        saving = estimate.saving[rule]
+        runs = len(estimate.plans[rule].runs)
         return [None, label, estimate.lengths[rule], 100 * (1 - saving), saving, estimate.trim_loss[rule], runs, rule]
 
     share = estimate.lower_bound / single if single else 1.0
-    widest = f"the {wording.figure(max(settings.roll_width))} {settings.unit}"
-    roll = "each grade's widest" if estimate.problem.lots else widest
     rows: list[Row] = [
         ["Quick estimate"],
-        [f"{made} All orders together, by rules of thumb, on {roll} roll."],
+        [f"{made} All orders together, by rules of thumb, on {_rolls_taken(estimate)}."],
         [headline(estimate)],
         [],
-        [None, "Rule", f"Paper ({terms(estimate.problem).web})", "Paper, single cutter = 100", *MEASURES],
+        [None, "Rule", f"Paper ({terms(problem).web})", "Paper, single cutter = 100", *MEASURES],
         *(figures(label, rule) for rule, label in RULES.items()),
         figures("Best of these", best),
         [None, "No plan can use less than", estimate.lower_bound, 100 * share, 1 - share],
         ["Cut orders searches for the least cost, and also heeds set-ups, the shortest run and the narrower rolls."],
         ["To the right are the best rule's patterns, and what to make in each period."],
     ]
-    return Sheet.of(LAYOUT, rows, _runs(estimate.plans[best], RULES[best]), _targets(estimate.problem))
+    return Sheet.of(LAYOUT, rows, _runs(estimate.plans[best], RULES[best]), _targets(problem))
 
 
 def headline(estimate: Estimate) -> str:
-    length, saving = estimate.lengths[estimate.best], estimate.saving[estimate.best]
+    length = estimate.lengths[estimate.best]
+    saving = estimate.saving[estimate.best]
     if not length:
         return "There is nothing to cut."
     gain = f"{saving:.1%} less than" if saving >= 0.0005 else "the same as"
@@ -116,32 +119,51 @@ def headline(estimate: Estimate) -> str:
     )
 
 
+def _rolls_taken(estimate: Estimate) -> str:
+    problem = estimate.problem
+    widths = {run.roll_width for run in estimate.plans[estimate.best].runs} or {max(problem.settings.roll_width)}
+    if len(widths) > 1 or problem.lots:
+        return "each grade's widest roll that fits"
+    return f"the {wording.figure(widths.pop())} {problem.settings.unit} roll"
+
+
 def _runs(plan: Plan, rule: str) -> list[Row]:
-    problem, settings, words = plan.problem, plan.problem.settings, terms(plan.problem)
-    made = words.cuts.capitalize(), words.pieces.capitalize()
+    problem = plan.problem
+    words = terms(problem)
+    machines = wording.machine_names(problem)
+    header = ["Run", f"Length ({words.web})", f"Trim ({problem.settings.unit})", "Item", "Lanes"]
     rows: list[Row] = [
         [f"Patterns of the best rule: {rule.lower()}"],
-        ["Run", f"Length ({words.web})", f"Trim ({settings.unit})", "Item", "Lanes", *made],
+        [*header, words.cuts.capitalize(), words.pieces.capitalize()],
     ]
     for number, run in enumerate(plan.runs, 1):
         start: Row = [number, run.length, trim(problem, run)]
         for item, lanes, cuts in run.lanes:
-            rows.append([*start, problem.items[item].name, lanes, cuts, lanes * cuts])
-            start = [None] * 3
+            name = problem.items[item].name
+            if machines[run.machine]:
+                name += f", on {machines[run.machine]}"
+            rows.append([*start, name, lanes, cuts, lanes * cuts])
+            start = [None] * len(start)
     return rows
 
 
 def _targets(problem: Problem) -> list[Row]:
+    """Return what to make of each item in each period, with the items' names again before each week."""
     stance = problem.settings.stance
-    stance = "budget" if stance in ("expected", "distribution-free") else stance  # These have no single target.
-    to_date = stock_curves(problem.with_settings(stance=stance)).kinks[..., 0]
+    if stance in ("expected", "distribution-free"):  # These have no single target.
+        stance = "budget"
+    to_date = shipped_curves(problem.with_settings(stance=stance)).kinks[..., 0]
     to_make = np.maximum(0, to_date - problem.already_made.sum(axis=1, keepdims=True)) * problem.to_come
     targets = np.diff(np.maximum.accumulate(to_make, axis=1), prepend=0).round(2)
+
+    def by_week(name: str, cells: Row) -> Row:
+        row: list[Value] = []
+        for first in range(0, len(cells), WEEK):
+            row += [name, *cells[first : first + WEEK]]
+        return row
+
     title = f"Production targets ({terms(problem).pieces})"
-    rows: list[Row] = [["Item", *problem.periods]]
-    rows += ([item.name, *row] for item, row in zip(problem.items, targets.tolist(), strict=True))
-    weeks = range(0, len(problem.periods), WEEK)
-    return [
-        [f"{title}, with the safety stock of the {stance} stance, whatever the capacity"],
-        *([cell for first in weeks for cell in (name, *row[first : first + WEEK])] for name, *row in rows),
-    ]
+    if problem.deviation.any():
+        title += f", with the safety stock of the {stance} stance"
+    rows = [by_week(item.name, own) for item, own in zip(problem.items, targets.tolist(), strict=True)]
+    return [[f"{title}, whatever the capacity"], by_week("Item", problem.periods), *rows]

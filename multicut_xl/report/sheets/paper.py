@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Row, Sheet, Value
+from multicut_xl.report.drawing.layout import Column, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import lateness, verdicts, wording
-from multicut_xl.report.facts.terms import terms
-from multicut_xl.report.facts.warehouse import SOME, Account, Amount, accounts, buying, purchases, total
+from multicut_xl.report.facts.paper import SOME
+from multicut_xl.report.facts.terms import counts_sets, terms
+from multicut_xl.report.facts.warehouse import Account, accounts, buying, purchases, total
 
 UNUSED = "This plan takes paper without limit. List what is in stock on Rolls to see what to fetch and what to buy."
 TO_BUY = "To buy"
@@ -22,118 +25,167 @@ LAYOUT = sections.list_layout("Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, Column(190, 
 
 
 def paper_sheet(plan: Plan, made: str) -> Sheet:
-    if not plan.problem.lots:
+    problem = plan.problem
+    if not problem.lots:
         return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]])
-    rolls, lists, first = accounts(plan), Sections(), wording.first_to_come(plan)
+    rolls = accounts(plan)
+    lists = Sections()
     _to_buy(lists, plan, rolls)
-    if wants := verdicts.wants_of_paper(plan, lateness.late_items(plan)):
+    wants = verdicts.wants_of_paper(plan)
+    if wants:
         lists.start("Paper that the orders lack")
-        for want in wants:
-            lists.say(want, "warning")
-    scarce = _running_out(lists, plan, rolls)
-    periods = range(first, plan.period_count)
-    for t, name in enumerate(wording.period_names(plan)):
-        # In the order in which they are mounted.
-        runs = (run for run in plan.problem.done_runs + plan.runs if run.period == t or plan.job == "cut")
-        arriving = (n for n, roll in enumerate(rolls) if t and roll.arrives[t].length)
-        if moving := list(dict.fromkeys([*map(plan.problem.roll_of, runs), *arriving])):
-            lists.start(f"{wording.weekday(name)} {wording.brief(name, 60)}".strip() + " (done)" * (t < first))
-            _table(lists, plan, [rolls[n] for n in moving], range(t, t + 1))
+    for want in wants:
+        lists.say(want, "warning")
+    shortages = _shortages(plan, rolls)
+    if shortages:
+        lists.start("Rolls that run out")
+    for shortage in shortages:
+        lists.say(shortage, "text")
+    for period in range(plan.period_count):
+        _period(lists, plan, rolls, period)
+    to_come = range(wording.first_to_come(plan), plan.period_count)
     lists.start("Every roll, at the end of the plan")
-    _table(lists, plan, rolls, periods, noted=False)
-    if (blank := plan.blank.sum()) >= SOME:
-        lists.say(f"Blank paper takes {wording.web(plan.problem, blank)} more, which is not counted against any roll.")
-    about = "A part reel stays by the machine for the next run on that roll." * any(r.one.reels for r in rolls)
-    enough = "The plan uses only paper that is in stock or on its way."
-    to_buy = f"{'There is too little paper for the orders.' * bool(wants)} {buying(plan, rolls)}".strip() or enough
-    top = [[LAYOUT.name], [f"{made} {about}".strip()], [f"{to_buy} {scarce}"]]
-    return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
+    _stock_table(lists, plan, [_stock_row(account, to_come) for account in rolls])
+    blank = plan.blank.sum()
+    if blank >= SOME:
+        lists.say(f"Blank paper takes {wording.web(problem, blank)} more, which is not counted against any roll.")
+
+    about = made
+    if any(account.one.reels for account in rolls):
+        about += " A part reel stays by the machine for the next run on that roll."
+    supply = wording.sentences("There is too little paper for the orders." if wants else "", buying(plan, rolls))
+    answer = wording.sentences(
+        supply or "The plan uses only paper that is in stock or on its way.",
+        f"{wording.count(len(shortages), 'roll')} will run out." if shortages else "No roll runs out.",
+    )
+    return Sheet.of(LAYOUT, [[LAYOUT.name], [about], [answer]], lists.rows, lists.marks)
 
 
 def _to_buy(lists: Sections, plan: Plan, rolls: Sequence[Account]) -> None:
-    problem, names, rows = plan.problem, wording.period_names(plan), list[Row]()
-    for t, n in purchases(plan, rolls):
-        (length, tonnes, _), roll = rolls[n].bought[t], rolls[n]
-        before, after = (math.ceil((total(roll.bought[:end]).reels or 0) - 1e-6) for end in (t, t + 1))
-        reels, cost = after - before if roll.one.reels else None, length * float(problem.paper.price[n, t])
-        by = wording.with_weekday(names[t]) if plan.job == "plan" else ""
-        rows.append([*_named(roll), reels, length, tonnes, None, cost, None, None, by])
-    header: list[Value] = ["Reels to buy", f"Length ({terms(problem).web})", "Weight (t)", None, "Cost"]
+    problem = plan.problem
+    rows: list[Row] = []
+    for period, index in purchases(plan, rolls):
+        account = rolls[index]
+        bought = account.bought[period]
+        reels = None
+        if account.one.reels:
+            reels = _whole_reels_bought(account, period + 1) - _whole_reels_bought(account, period)
+        cost = bought.length * float(problem.paper.price[index, period])
+        by = wording.with_weekday(problem.periods[period]) if plan.job == "plan" else ""
+        rows.append([*account.roll, reels, bought.length, bought.tonnes, None, cost, None, None, by])
     if rows:
-        _add(lists, plan, [*header, None, None, "Needed by"], rows, TO_BUY)
+        lists.start(TO_BUY)
+        length = f"Length ({terms(problem).web})"
+        _table(lists, plan, ["Reels to buy", length, "Weight (t)", None, "Cost", None, None, "Needed by"], rows)
 
 
-def _running_out(lists: Sections, plan: Plan, rolls: Sequence[Account]) -> str:
-    """The roll that is worth most comes first."""
-    late, scarce = lateness.late_items(plan), 0
-    for n, roll in sorted(enumerate(rolls), key=lambda entry: -(entry[1].worth or 0)):
-        waiting = [item.item for item in late if n in item.rolls]
-        used_up = [t for t in roll.empty if t - 1 not in roll.empty and roll.used[t].length >= SOME]
-        if used_up or waiting or (roll.empty and roll.worth):
-            if (scarce := scarce + 1) == 1:
-                lists.start("Rolls that run out")
-            wanted = f" Late for want of it: {wording.listed(waiting)}." if waiting else ""
-            lists.say(_lack(plan, roll, used_up) + wanted + _worth(plan, roll), "text")
-    return f"{wording.count(scarce, 'roll')} will run out." if scarce else "No roll runs out."
+def _whole_reels_bought(account: Account, before: int) -> int:
+    return math.ceil((total(account.bought[:before]).reels or 0) - 1e-6)
 
 
-def _lack(plan: Plan, roll: Account, used_up: list[int]) -> str:
-    problem, name = plan.problem, wording.roll_name(plan.problem, roll.roll)
-    if not roll.empty:
+def _shortages(plan: Plan, rolls: Sequence[Account]) -> list[str]:
+    """Say which rolls run out, the one that is worth most first."""
+    late = lateness.late_items(plan)
+    sentences = []
+    for index, account in sorted(enumerate(rolls), key=lambda entry: -(entry[1].worth or 0)):
+        waiting = [item.item for item in late if index in item.rolls]
+        used_up = [t for t in account.empty if t - 1 not in account.empty and account.used[t].length >= SOME]
+        if used_up or waiting or (account.empty and account.worth):
+            wanted = f"Late for want of it: {wording.listed(waiting)}." if waiting else ""
+            sentences.append(wording.sentences(_lack(plan, account, used_up), wanted, _worth(plan, account)))
+    return sentences
+
+
+def _lack(plan: Plan, account: Account, used_up: list[int]) -> str:
+    problem = plan.problem
+    name = wording.roll_name(problem, account.roll)
+    if not account.empty:
         return f"{name} has too little left."
     if plan.job == "cut":
         return f"{name} {'runs out' if used_up else 'is not in stock'}."
-    again = [problem.periods[t + 1] for t in roll.empty if t + 1 not in (*roll.empty, plan.period_count)]
+    refilled = [problem.periods[t + 1] for t in account.empty if t + 1 not in (*account.empty, plan.period_count)]
     if used_up:
         lack = f"runs out on {wording.listed([problem.periods[t] for t in used_up])}"
-        lack += f", with more from {wording.listed(again)}" if again else ""
+        if refilled:
+            lack += f", with more from {wording.listed(refilled)}"
     else:
-        lack = f"is not in stock until {wording.brief(again[0], 20)}" if again else "is not in stock"
-    later = min(
-        (lot.arrives for lot in problem.lots if lot.roll == roll.roll and lot.period == plan.period_count), default=""
-    )
-    return f"{name} {lack}." + f" More arrives on {later}, after this plan." * bool(later)
+        lack = f"is not in stock until {wording.brief(refilled[0], 20)}" if refilled else "is not in stock"
+    later = [lot.arrives for lot in problem.lots if lot.roll == account.roll and lot.period == plan.period_count]
+    if later and min(later):
+        return f"{name} {lack}. More arrives on {min(later)}, after this plan."
+    return f"{name} {lack}."
 
 
-def _worth(plan: Plan, roll: Account) -> str:
-    if roll.worth is None:
+def _worth(plan: Plan, account: Account) -> str:
+    if account.worth is None:
         return ""
-    length = 1 / roll.one.tonnes if roll.one.tonnes else 1 if plan.problem.winder else 1000
-    more = "One more tonne" if roll.one.tonnes else f"Another {wording.web(plan.problem, length)}"
-    if roll.worth * length < 0.005:
-        return f" {more} would save nothing."
-    by = f" by {wording.brief(plan.problem.periods[roll.wanted], 20)}" * (plan.job == "plan")
-    return f" {more}{by} would save about {wording.amount(roll.worth * length)} beyond its price."
+    if account.one.tonnes:
+        length = 1 / account.one.tonnes
+        more = "One more tonne"
+    else:
+        length = 1 if counts_sets(plan.problem) else 1000
+        more = f"Another {wording.web(plan.problem, length)}"
+    saving = account.worth * length
+    if saving < 0.005:
+        return f"{more} would save nothing."
+    if plan.job == "plan":
+        more += f" by {wording.brief(plan.problem.periods[account.wanted], 20)}"
+    return f"{more} would save about {wording.amount(saving)} beyond its price."
 
 
-def _table(lists: Sections, plan: Plan, rolls: Sequence[Account], periods: range, noted: bool = True) -> None:
-    """What these periods use, and what is left after them."""
-    web, last, rows = terms(plan.problem).web, periods.stop - 1, list[Row]()
-    for roll in rolls:
-        fetched = sum(roll.fetched[t] or 0 for t in periods) if roll.one.reels else None
-        used = total([roll.used[t] for t in periods])
-        rows.append([*_named(roll), fetched, *used, *roll.left[last], _note(plan, roll, last) * noted])
-    header = [f"{what} ({unit})" for what in ("Used", "Left") for unit in (web, "t", "reels")]
-    _add(lists, plan, ["Reels to fetch", *header, "Note"], rows)
+def _period(lists: Sections, plan: Plan, rolls: Sequence[Account], period: int) -> None:
+    """Add the rolls that are run in a period, in the order in which they are mounted, and then those that arrive."""
+    problem = plan.problem
+    mounted = [
+        problem.roll_of(run) for run in problem.done_runs + plan.runs if run.period == period or plan.job == "cut"
+    ]
+    arriving = [index for index, account in enumerate(rolls) if period and account.arrives[period].length]
+    moving = [rolls[index] for index in dict.fromkeys(mounted + arriving)]
+    if not moving:
+        return
+    name = wording.period_names(plan)[period]
+    done = "(done)" if period < wording.first_to_come(plan) else ""
+    lists.start(wording.sentences(wording.weekday(name), wording.brief(name, 60), done))
+    only = range(period, period + 1)
+    _stock_table(lists, plan, [_stock_row(account, only, _note(plan, account, period)) for account in moving])
 
 
-def _add(lists: Sections, plan: Plan, header: Row, rows: list[Row], title: str = "") -> None:
-    """A column with nothing in it has no header either."""
+def _stock_row(account: Account, periods: range, note: str = "") -> Row:
+    """Return what these periods use of a roll, and what is left after them."""
+    fetched = float(account.fetched[:, periods].sum()) if account.one.reels else None
+    used = total([account.used[period] for period in periods])
+    return [*account.roll, fetched, *used, *account.left[periods[-1]], note]
+
+
+def _stock_table(lists: Sections, plan: Plan, rows: list[Row]) -> None:
+    units = terms(plan.problem).web, "t", "reels"
+    amounts = [f"{what} ({unit})" for what in ("Used", "Left") for unit in units]
+    _table(lists, plan, ["Reels to fetch", *amounts, "Note"], rows)
+
+
+def _table(lists: Sections, plan: Plan, header: Row, rows: list[Row]) -> None:
+    """Add a table of rolls. A column with nothing in it has no header either."""
     header = ["Grade", f"Roll ({plan.problem.settings.unit})", *header]
-    if title:
-        lists.start(title)
-    filled = [any(row[n] not in (None, "") for row in rows) for n in range(len(header))]
+    filled = [any(row[column] not in (None, "") for row in rows) for column in range(len(header))]
     lists.table([name if shown else None for name, shown in zip(header, filled, strict=True)], rows)
 
 
-def _note(plan: Plan, roll: Account, t: int) -> str:
-    def said(verb: str, amount: Amount) -> str:
-        return f"{verb} {wording.web(plan.problem, amount.length)}." * (amount.length >= SOME)
+def _note(plan: Plan, account: Account, period: int) -> str:
+    problem = plan.problem
+    notes = []
+    if len(problem.machines) > 1:
+        notes += [_to_machine(plan, account, machine, period) for machine in np.flatnonzero(account.run_on[:, period])]
+    if period and account.arrives[period].length >= SOME:
+        notes.append(f"Arrives: {wording.web(problem, account.arrives[period].length)}.")
+    if account.bought[period].length >= SOME:
+        notes.append(f"To buy: {wording.web(problem, account.bought[period].length)}.")
+    if period in account.empty and account.used[period].length >= SOME:
+        notes.append("Runs out.")
+    return wording.sentences(*notes)
 
-    gone = t in roll.empty and roll.used[t].length >= SOME
-    notes = said("Arrives:", roll.arrives[t]) * (t > 0), said("To buy:", roll.bought[t]), "Runs out." * gone
-    return " ".join(filter(None, notes))
 
-
-def _named(roll: Account) -> Row:
-    return [roll.roll.grade, roll.roll.width]
+def _to_machine(plan: Plan, account: Account, machine: int, period: int) -> str:
+    amount = wording.web(plan.problem, account.run_on[machine, period])
+    if account.one.reels:
+        amount += f", fetch {wording.count(account.fetched[machine, period], 'reel')}"
+    return f"{wording.machine_names(plan.problem)[machine]}: {amount}."

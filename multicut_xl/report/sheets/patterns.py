@@ -15,7 +15,8 @@ from multicut_xl.runs import Run
 from multicut_xl.settings import MAX_PERIODS
 
 # The picture is a row of narrow cells, D to DS. A hidden cell holds a letter for each, and rules colour them by it.
-CELLS, CELL_PIXELS = 120, 3
+CELLS = 120
+CELL_PIXELS = 3
 SHADES = {"aA": look.SKY, "bB": "#EBCF9F", "cC": "#A9D3CB", "dD": "#C9C1DE"}  # A capital starts a lane.
 TRIM, NO_ROLL = ".", "_"
 _LINE = {"top": 1, "top_color": look.RULE}
@@ -70,79 +71,111 @@ LAYOUT = Layout(
 
 
 def pattern_numbers(plan: Plan) -> list[int]:
-    """For each run, its pattern's number. The same lanes on the same roll are one pattern, in any order."""
+    """Return each run's pattern number. The same lanes, in any order, on the same roll and machine are one pattern."""
     numbers: dict[object, int] = {}
-    keys = ((run.roll_width, *sorted(lane[:2] for lane in run.lanes)) for run in plan.runs)
+    keys = (run.identity._replace(period=0) for run in plan.runs)
     return [numbers.setdefault(key, len(numbers) + 1) for key in keys]
 
 
 def cutter_numbers(problem: Problem, run: Run) -> list[int]:
-    """For each of its items, from 1. Neighbours of one length have the same cutter, if cutters are shared."""
-    shared = problem.settings.share_cutters == "yes" and not problem.winder
-    keys = (problem.items[lane.item].length if shared else lane.item for lane in run.lanes)
-    return [number for number, (_, same) in enumerate(groupby(keys), 1) for _ in same]
+    """Return the cutter of each of a run's items, from 1. Neighbours of one length have one cutter, if it is shared."""
+    if not _shares_cutters(problem, run.machine):
+        return list(range(1, len(run.lanes) + 1))
+    lengths = (problem.items[lane.item].length for lane in run.lanes)
+    return [number for number, (_, same) in enumerate(groupby(lengths), 1) for _ in same]
 
 
 def trim(problem: Problem, run: Run) -> float:
-    """The width that no lane uses, edges and blades included."""
-    return round(run.roll_width - sum(problem.items[item].width * lanes for item, lanes, _ in run.lanes), 6) + 0.0
+    """Return the width that no lane uses, edges and blades included."""
+    used = sum(problem.items[lane.item].width * lane.lanes for lane in run.lanes)
+    return round(run.roll_width - used, 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
 def patterns_sheet(plan: Plan, made: str) -> Sheet:
-    problem, unit, web = plan.problem, plan.problem.settings.unit, terms(plan.problem).web
-    firsts: dict[int, Run] = {}
+    problem = plan.problem
+    first_runs: dict[int, Run] = {}
     lengths: dict[int, list[float]] = {}
     for number, run in zip(pattern_numbers(plan), plan.runs, strict=True):
-        firsts.setdefault(number, run)
+        first_runs.setdefault(number, run)
         lengths.setdefault(number, [0.0] * plan.period_count)[run.period] += run.length
-    about = f"{wording.count(len(firsts), 'pattern')}, numbered by first run."
-    if problem.settings.share_cutters == "yes" and not problem.winder:
-        about += " Lanes of one colour share a cutter."
-    if blade := problem.settings.blade_width:
-        about += f" Trim includes {wording.figure(blade)} {unit} for each blade."
-    rows: list[Row] = [
-        ["Patterns"],
-        [made, None, None, about if firsts else "There is nothing to cut."],
-        [None, None, None, "Pictures are to scale, with trim in dark grey. The Schedule gives each run's lane order."],
-        [
-            "Pattern", "Grade", f"Roll ({unit})", "Across the roll", *[None] * CELLS,
-            "Item", f"Width ({unit})", "Lanes", f"Trim ({unit})", "Trim (%)",
-        ],
-    ]  # fmt: skip
-    periods = problem.periods if plan.job == "plan" else ()
-    headers = (f"{wording.brief(name, 24)} ({'done' if t < problem.done else web})" for t, name in enumerate(periods))
-    by_period: list[Row] = [[f"Total length ({web})", *headers]]
+    rows = _top(problem, made, len(first_runs))
+    by_period = [_period_headers(plan)]
     shading: list[Row] = []
-    for number, run in firsts.items():
-        (letters, labels), lost = _picture(problem, run), trim(problem, run)
-        items: list[Row] = [[problem.items[n].name, problem.items[n].width, lanes] for n, lanes, _ in run.lanes]
-        first, *rest = items
-        grade, gap = problem.items[run.lanes[0].item].grade, [()] * len(rest)
-        rows.append([number, grade, run.roll_width, *labels, None, *first, lost, lost / run.roll_width])
+    for number, run in sorted(first_runs.items(), key=lambda entry: entry[1].machine):
+        letters, labels = _picture(problem, run)
+        lost = trim(problem, run)
+        first, *rest = ([problem.items[n].name, problem.items[n].width, lanes] for n, lanes, _ in run.lanes)
+        names = wording.machine_names(problem)[run.machine], problem.items[run.lanes[0].item].grade
+        where = "\n".join(name for name in names if name)
+        rows.append([number, where, run.roll_width, *labels, None, *first, lost, lost / run.roll_width])
         rows += ([*[None] * (CELLS + 4), *item] for item in rest)
-        shading += [[letters], *gap]
-        by_period += [[sum(lengths[number]), *(length or None for length in lengths[number][: len(periods)])], *gap]
+        each_period = [length or None for length in lengths[number]] if plan.job == "plan" else []
+        empty_rows = [()] * len(rest)
+        shading += [[letters], *empty_rows]
+        by_period += [[sum(lengths[number]), *each_period], *empty_rows]
     return Sheet.of(LAYOUT, rows, shading, by_period)
 
 
+def _shares_cutters(problem: Problem, machine: int) -> bool:
+    return problem.machines[machine].share_cutters == "yes" and not problem.winder
+
+
+def _top(problem: Problem, made: str, patterns: int) -> list[Row]:
+    unit = problem.settings.unit
+    about = f"{wording.count(patterns, 'pattern')}, numbered by first run."
+    if any(_shares_cutters(problem, machine) for machine in range(len(problem.machines))):
+        about += " Lanes of one colour share a cutter."
+    blades = {machine.blade_width for machine in problem.machines}
+    if len(blades) > 1:
+        about += " Trim includes the blades."
+    elif any(blades):
+        about += f" Trim includes {wording.figure(blades.pop())} {unit} for each blade."
+    where = "Grade" if len(problem.machines) == 1 else "Machine and grade"
+    return [
+        ["Patterns"],
+        [made, None, None, about if patterns else "There is nothing to cut."],
+        [None, None, None, "Pictures are to scale, with trim in dark grey. The Schedule gives each run's lane order."],
+        [
+            "Pattern", where, f"Roll ({unit})", "Across the roll", *[None] * CELLS,
+            "Item", f"Width ({unit})", "Lanes", f"Trim ({unit})", "Trim (%)",
+        ],
+    ]  # fmt: skip
+
+
+def _period_headers(plan: Plan) -> Row:
+    problem = plan.problem
+    web = terms(problem).web
+    headers = [f"Total length ({web})"]
+    if plan.job == "plan":
+        for name, to_come in zip(problem.periods, problem.to_come, strict=True):
+            headers.append(f"{wording.brief(name, 24)} ({web if to_come else 'done'})")
+    return headers
+
+
 def _picture(problem: Problem, run: Run) -> tuple[str, list[Value]]:
-    """For each cell, its letter and its text. A lane's name starts in its second cell and runs on over the rest."""
+    """Return each cell's letter and its text. A lane's name starts in its second cell, and runs on over the rest."""
     scale = CELLS / problem.paper.widths.max()
-    knives = [round(at * scale) for at in (problem.settings.edge_trim / 2, *knife_positions(problem, run))]
-    cutters = zip(cutter_numbers(problem, run), run.lanes, strict=True)
-    lanes = ((n - 1, problem.items[lane.item].name) for n, lane in cutters for _ in range(lane.lanes))
-    letters, shades = TRIM * knives[0], [pair[0] for pair in SHADES]
+    left_edge = problem.machines[run.machine].edge_trim / 2
+    knives = [round(at * scale) for at in (left_edge, *knife_positions(problem, run))]
+    shades = [pair[0] for pair in SHADES]
+    lanes = []
+    for cutter, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
+        shade = shades[(cutter - 1) % len(shades)]
+        lanes += [(shade, problem.items[lane.item].name)] * lane.lanes
+    letters = TRIM * knives[0]
     labels: list[Value] = [None] * CELLS
-    for (n, name), (start, end) in zip(lanes, pairwise(knives), strict=True):
-        letters += (shades[n % len(shades)] * CELLS)[: end - start].capitalize()
-        if label := _label(name, end - start):
+    for (shade, name), (start, end) in zip(lanes, pairwise(knives), strict=True):
+        letters += (shade * (end - start)).capitalize()
+        label = _label(name, end - start)
+        if label:
             labels[start + 1] = label
     return letters.ljust(round(run.roll_width * scale), TRIM).ljust(CELLS, NO_ROLL), labels
 
 
 @cache
 def _label(name: str, cells: int) -> str:
-    """As much of the name as fits the lane in 8-point type, or nothing if that is too little to read."""
-    room, name = (cells - 2) * CELL_PIXELS * 11 / 8, wording.brief(name)
+    """Return as much of the name as fits the lane in 8-point type, or "" if that is too little to read."""
+    room = (cells - 2) * CELL_PIXELS * 11 / 8
+    name = wording.brief(name)
     shorter = (wording.brief(name, letters) for letters in range(len(name) - 1, 4, -1))
     return next((label for label in chain([name], shorter) if pages.pixels(label) <= room), "")

@@ -36,8 +36,10 @@ LAYOUT = Layout(
 def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], made: str) -> Sheet:
     if faults:
         verdict = f"{wording.count(len(faults), 'fault')} to mend. Click a link to go to its cell, then try again."
+    elif notes:
+        verdict = "The inputs have no faults. Read the notes, in case something is not as you meant."
     else:
-        verdict = "The inputs have no faults." + " Read the notes, in case something is not as you meant." * bool(notes)
+        verdict = "The inputs have no faults."
     rows: list[Row] = [["Problems"], [made], [verdict], ["Kind", "Where", "What is wrong, and what to do"]]
     for fault in faults:
         if fault.sheet and fault.cell:

@@ -2,86 +2,123 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
+from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Chart, Column, Layout, Rule, Series, areas
+from multicut_xl.report.drawing.layout import Chart, Column, Layout, Rule, Series, Sign, Style, areas
 from multicut_xl.settings import STANCES
 
-BANDS, TABLES, LISTS = 24, 48, 75
+BANDS = 24  # Of the chart that shows how often each cost comes up.
+# The rows of the tables' headers: by stance, by part of the cost, by gamma, and by forecast error.
+BY_STANCE, BY_PART, BY_GAMMA, BY_ERROR = HEADERS = 5, 49, 56, 68
+TABLES, LISTS = 48, 75  # The first rows of the second page, and of the lists.
+GAMMA_CHART = 31  # The first row of that chart's hidden table.
+IN_STOCK = "Paper still in stock"
+HEADINGS = "A5:I11", "A48:I73", "K48", "L1:Q1", "L31:O31"
 _PARTS = tuple(Series(n, colour) for n, colour in enumerate((look.BLUE, look.SKY, look.TEAL, look.SAND, look.GREY), 1))
 _GAMMA = Series(1, look.SKY, "line"), Series(2, look.BLUE, "line"), Series(3, look.AMBER, "point")
-_HEADERS = 5, 49, 56, 68
+_STANCE_COLOURS = look.GREY, look.BLUE, look.SAND, look.TEAL, look.AMBER
 
 
-def _layout(stances: int, plans: int, letters: str) -> Layout:
-    """The first table has a row for each of the `plans`.
+def _layout(stances: int, plans: int, columns: tuple[Column, ...], heights: dict[int, float], charts: int) -> Layout:
+    """Lay out the sheet with these visible `columns`.
 
-    `letters` are the columns of its last figure, its remarks, the marks, the charts' tables and those tables' end.
+    The first table has a row for each of the `plans`, and the upper charts end in the row `charts`.
     """
-    last, end, marks, hidden, far = list(letters)
-    note, parts, extra = 6 + plans, 49 + stances, ord(last) - ord("H")
-    trials, errors = ((6, note - 1), (57, 65)), "BCDEFG"[stances]
-    colours = (look.GREY, look.BLUE, look.SAND, look.TEAL, look.AMBER)[:stances]
-    lines = tuple(Series(n, colour, "line") for n, colour in enumerate(colours, 1))
-    cheapest, upper, lower = {**look.SUBHEAD, **look.LINED}, note + 2, 28 + extra
+    page = sum(column.repeat for column in columns)
+    last_figure, remarks, marks, hidden = (column_letters(page + n) for n in (-1, 0, 1, 2))
+    hidden_end = column_letters(page + 2 + stances)
+    gamma_end = column_letters(page + 2 + len(_GAMMA))
+    last_stance = column_letters(2 + stances)
+    note = BY_STANCE + plans + 1
+    last_part = BY_PART + stances
+    trials = (BY_STANCE + 1, note - 1), (BY_GAMMA + 1, 65)
+
+    styles: list[tuple[str, Style]] = [
+        ("A1", look.TITLE),
+        ("A2", look.NOTE),
+        (f"A3:{remarks}3", {**look.LEAD, "bold": True, "bg_color": look.PALE, "align": "left", "indent": 1}),
+        ("A4", look.NOTICE),
+        (f"A{note}:{remarks}{note}", {**look.NOTE, "text_wrap": True}),
+    ]
+    for row in HEADERS:
+        styles += [(f"A{row}:{remarks}{row}", look.HEADER), (f"C{row}:{last_figure}{row}", look.RIGHT)]
+    for row in HEADERS[1:]:
+        styles.append((f"A{row - 1}", {"bold": True, "font_color": look.INK, "valign": "bottom"}))
+    for top, bottom in trials:
+        styles += [
+            (f"A{top}:{remarks}{bottom}", look.LINED),
+            (f"C{top}:C{bottom}", look.WHOLE),
+            (f"D{top}:D{bottom}", look.PERCENT),
+            (f"E{top}:{last_figure}{bottom}", look.AMOUNT),
+            (f"E{top}:E{bottom}", {"bold": True}),
+            (f"{remarks}{top}:{remarks}{bottom}", {"align": "left", "indent": 1, "shrink": True}),
+        ]
+    styles += [
+        (f"A50:{remarks}{last_part}", look.LINED),
+        (f"C50:{last_figure}{last_part}", look.AMOUNT),
+        (f"A69:{remarks}73", look.LINED),
+        (f"C69:{last_stance}73", look.AMOUNT),
+        ("B57:B65", {"align": "left", "num_format": "0.0"}),
+        ("B69:B73", {"align": "left", "num_format": "0%"}),
+    ]
+
+    cheapest = {**look.SUBHEAD, **look.LINED}
+    rules = [Rule(f"A{top}:{remarks}{end}", f'=LEFT(${remarks}{top},8)="Cheapest"', cheapest) for top, end in trials]
+    rules.append(Rule(f"C69:{last_stance}73", f"=AND(ISNUMBER(C69),C69=MIN($C69:${last_stance}69))", cheapest))
+    rules += sections.rules(f"A{LISTS}:{remarks}", marks)
+
+    lines = tuple(Series(n, colour, "line") for n, colour in enumerate(_STANCE_COLOURS[:stances], 1))
+    upper = note + 2
+    lower = charts + 2
+    gamma_title = f"{hidden}{GAMMA_CHART}"
     return Layout(
         "Risk",
-        areas(f"A1:{end}{note}", f"A{TABLES}:{end}73", f"A{LISTS}:{end}", f"{marks}{TABLES}:{marks}",
-              f"{hidden}1:{far}40"),
-        (
-            sections.PAGE[0], Column(236 + 50 * extra, look.TEXT), Column(84, look.WHOLE),
-            Column(94 - 10 * extra, look.PERCENT), Column(84, look.PERCENT, 2), Column(72 + 12 * extra, look.PERCENT),
-            Column(72, look.PERCENT, 1 + extra), Column(112, look.INDENTED), Column(0, repeat=2 + stances),
+        areas(
+            f"A1:{remarks}{note}", f"A{TABLES}:{remarks}73", f"A{LISTS}:{remarks}", f"{marks}{TABLES}:{marks}",
+            f"{hidden}1:{hidden_end}40",
         ),
-        page=9 + extra,
-        styles=(
-            ("A1", look.TITLE),
-            ("A2", look.NOTE),
-            (f"A3:{end}3", {**look.LEAD, "bold": True, "bg_color": look.PALE, "align": "left", "indent": 1}),
-            ("A4", {"font_color": look.AMBER, "bold": True}),
-            (f"A{note}:{end}{note}", {**look.NOTE, "text_wrap": True}),
-            *((f"A{row}:{end}{row}", look.HEADER) for row in _HEADERS),
-            *((f"C{row}:{last}{row}", look.RIGHT) for row in _HEADERS),
-            *((f"A{top}:{end}{bottom}", look.LINED) for top, bottom in (*trials, (50, parts), (69, 73))),
-            *((cells, look.AMOUNT) for cells in (f"C50:G{parts}", f"C69:{errors}73")),
-            *(
-                (f"{left}{top}:{right}{bottom}", style)
-                for top, bottom in trials
-                for left, right, style in (
-                    ("C", "C", look.WHOLE), ("D", "D", look.PERCENT), ("E", last, look.AMOUNT),
-                    ("E", "E", {"bold": True}), (end, end, {"align": "left", "indent": 1, "shrink": True}),
-                )
-            ),
-            ("B57:B65", {"align": "left", "num_format": "0.0"}),
-            ("B69:B73", {"align": "left", "num_format": "0%"}),
-            *((f"A{row - 1}", {"bold": True, "font_color": look.INK, "valign": "bottom"}) for row in _HEADERS[1:]),
-        ),
-        merged=(f"A3:{end}3", f"A{note}:{end}{note}"),
-        heights={1: 30, 3: 60, 4: 18, 5: 33, note: 54 + 66 * extra, 55: 15 + 15 * extra, 56: 33,
-                 68: 15 + 18 * extra},
-        rules=(
-            *(Rule(f"A{top}:{end}{bottom}", f'=LEFT(${end}{top},8)="Cheapest"', cheapest) for top, bottom in trials),
-            Rule(f"C69:{errors}73", f"=AND(ISNUMBER(C69),C69=MIN($C69:${errors}69))", cheapest),
-            *sections.rules(f"A{LISTS}:{end}", marks),
-        ),
+        (*columns, Column(0, repeat=2 + stances)),
+        page=page,
+        styles=tuple(styles),
+        merged=(f"A3:{remarks}3", f"A{note}:{remarks}{note}"),
+        heights={1: 30, 3: 60, 4: 18, BY_STANCE: 33, BY_GAMMA: 33, **heights},
+        rules=tuple(rules),
         charts=(
-            Chart(f"A{upper}:D{lower}", "A48", f"B49:G{parts}", _PARTS, stacked=True),
-            Chart(f"E{upper}:{end}{lower}", f"{hidden}1", f"{hidden}1:{far}{BANDS + 1}", lines, number_format="0%"),
-            Chart(f"A{lower + 2}:D46", f"{hidden}31", f"{hidden}31:{chr(ord(hidden) + 3)}40", _GAMMA, from_zero=False),
-            Chart(f"E{lower + 2}:{end}46", "A67", f"B68:{errors}73", lines, from_zero=False, label_format="0%"),
+            Chart(f"A{upper}:D{charts}", "A48", f"B49:G{last_part}", _PARTS, stacked=True),
+            Chart(f"E{upper}:{remarks}{charts}", f"{hidden}1", f"{hidden}1:{hidden_end}{BANDS + 1}", lines,
+                  number_format="0%"),
+            Chart(f"A{lower}:D46", gamma_title, f"{gamma_title}:{gamma_end}40", _GAMMA, from_zero=False),
+            Chart(f"E{lower}:{remarks}46", "A67", f"B68:{last_stance}73", lines, from_zero=False, label_format="0%"),
         ),
         marks=marks,
         group=sections.TITLE,
     )  # fmt: skip
 
 
-LAYOUT = _layout(len(STANCES), len(STANCES) + 1, "IJKLQ")
-RELEASED = _layout(4, 4, "HIJKO")
-HEADINGS = "A5:I11", "A48:I73", "K48", "L1:Q1", "L31:O31"
+def _columns(names: int, *figures: int) -> tuple[Column, ...]:
+    """Return the columns, given the pixels of the names and of each share that the calibration lists."""
+    shares = (Column(pixels, look.PERCENT) for pixels in figures)
+    return sections.PAGE[0], Column(names, look.TEXT), Column(84, look.WHOLE), *shares, Column(112, look.INDENTED)
 
 
-def layout_of(cells: Sequence[Sequence[Any]]) -> Layout:
-    """Of a filled sheet, from its rows. Only today's has a heading in I5."""
-    return LAYOUT if any(any(row[8:9]) for row in cells[4:5]) else RELEASED
+NO_TABLES = sections.list_layout("Risk", sections.PAGE[1:])  # A results file has this one for firm orders.
+FORMAT_1 = replace(
+    _layout(
+        stances=4, plans=4, columns=_columns(236, 94, 84, 84, 72, 72), heights={10: 54, 55: 15, BY_ERROR: 15}, charts=28
+    ),
+    otherwise=NO_TABLES,
+    sign=Sign("B5", "Stance"),
+)
+LAYOUT = replace(
+    _layout(
+        stances=len(STANCES),
+        plans=len(STANCES) + 1,
+        columns=_columns(286, 84, 84, 84, 84, 72, 72),
+        heights={12: 120, BY_PART: 33, 55: 30, BY_ERROR: 33},
+        charts=29,
+    ),
+    otherwise=FORMAT_1,
+    sign=Sign("I5", IN_STOCK),
+)

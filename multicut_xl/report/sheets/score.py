@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Sheet, areas
+from multicut_xl.report.drawing.layout import Column, Layout, Row, Rule, Sheet, areas
 from multicut_xl.report.drawing.sections import Sections
-from multicut_xl.report.facts import lateness, paper, wording
-from multicut_xl.report.facts.deliveries import late_deliveries
+from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, wording
+from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
@@ -15,23 +15,26 @@ from multicut_xl.studies.simulate import simulate
 LISTS = 30
 SAME = 0.0005  # A smaller share of the cost shows as 0.0%.
 PART = 0.2  # A plan that leaves so much more of the orders unmade is probably only part of one.
-PARTS = {
+FORMAT_2_PARTS = {
     "Paper": ("paper", "tolerance"),
     "Set-ups, roll changes and splits": ("setups", "roll_changes", "splits"),
     "Holding": ("holding",),
-    "Backlog and shortfall": ("backlog", "shortfall"),
+    "Backlog and shortfall": money.LATENESS,
     "Allowance for risk": ("risk",),
     "Uneven load": ("balance",),
 }
+SPENT = "Money spent"
+PLANNED = "Planned cost"
 REMARKS = {
-    "Its weight (t)": "Where every grade has a grammage",
-    "Late order lines": "Where there are order lines",
-    "Paper": "With any tolerance settled",
-    "Planned cost": "What the plans are judged by",
+    "Prices on lateness": "They only steer the search",
+    "Other steering prices": "For risk, underruns and overruns",
+    PLANNED: "What the plans are judged by",
     "Simulated cost": "On average, as demand strays",
     "Paper still in stock": "In that cost, but of use next week",
 }
-HEADINGS = ("A5:E26",)
+HEADINGS = "A5:E5", "A17:E17"
+OUTPUT_ROWS = 10
+COST_ROWS = 9
 _HEADERS = 5, 17
 _SIGNED = {"num_format": "+#,##0;-#,##0;0"}
 
@@ -51,8 +54,7 @@ LAYOUT = Layout(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
         ("A3:F3", {**look.LEAD, "bold": True, "bg_color": look.PALE, "align": "left", "indent": 1}),
-        ("A4", {"font_color": look.AMBER, "bold": True}),
-        *((cells, look.LINED) for cells in ("A6:F15", "A18:F26")),
+        ("A4", look.NOTICE),
         *((f"A{row}:F{row}", look.BAND) for row in _HEADERS),
         *((f"C{row}:E{row}", look.RIGHT) for row in _HEADERS),
         *((cells, {**look.NOTE, "indent": 2}) for cells in ("F6:F15", "F18:F26")),
@@ -63,96 +65,168 @@ LAYOUT = Layout(
         ("E7", {"num_format": "+#,##0.00;-#,##0.00;0"}),
         ("C8:D8", look.PERCENT),
         ("E8", {"num_format": "+0.0%;-0.0%;0"}),
-        ("A24:E24", {"bold": True}),
         ("A28:F28", {**look.NOTE, "text_wrap": True}),
     ),
     merged=("A3:F3", "A28:F28"),
     heights={1: 30, 3: 60, 4: 18, 27: 6, 28: 36},
-    rules=sections.rules(f"A{LISTS}:F", "G"),
+    rules=(
+        Rule("A6:F15", '=$B6<>""', look.LINED),
+        Rule("A18:F26", f'=OR($B18="{SPENT}",$B18="{PLANNED}")', {"bold": True, **look.LINED}),
+        Rule("A18:F26", '=$B18<>""', look.LINED),
+        *sections.rules(f"A{LISTS}:F", "G"),
+    ),
     marks="G",
     group=sections.TITLE,
 )
 
 
+Figures = dict[str, float | None]
+
+
 def verdict(score: Score) -> str:
-    own, best = score.own, score.best
+    own = score.own
+    best = score.best
     if abs(score.saving) < SAME:
         return f"Your plan costs {wording.amount(own.objective)}, and is as good as any that Multicut found."
-    side = "less" if score.saving > 0 else "more"
-    text = (
-        f"The best plan costs {wording.amount(best.objective)}, {abs(score.saving):.1%} {side} than yours. It takes "
-        f"{wording.amount(wording.paper_used(best))} {own.problem.settings.web_unit} of paper in "
+    said = []
+    unmade = own.short.sum() - best.short.sum()
+    if unmade > PART * own.problem.orders.sum():
+        pieces = wording.count(unmade, terms(own.problem).piece)
+        said.append(f"Yours leaves {pieces} more unmade: the fixed runs must hold your whole plan.")
+    said.append(_costs_compared(score))
+    said.append(
+        f"It takes {wording.web(own.problem, wording.paper_used(best))} of paper in "
         f"{wording.count(len(best.runs), 'run')}, against your {wording.amount(wording.paper_used(own))} in "
         f"{len(own.runs):,}."
     )
-    if (unmade := own.short.sum() - best.short.sum()) > PART * own.problem.orders.sum():
-        pieces = wording.count(unmade, terms(own.problem).piece)
-        text = f"Yours leaves {pieces} more unmade: the fixed runs must hold your whole plan. {text}"
-    if own.problem.deviation.any() and (yours := simulate(own).mean) > 0:
-        # Much of a planned saving can be the stance's allowance for a worst case.
-        share = 1 - simulate(best).mean / yours
-        text += f" As demand strays, expect it to cost {abs(share):.1%} {'less' if share >= 0 else 'more'}."
-    noun, late = ("order lines", late_deliveries) if own.problem.lines else ("items", lateness.late_items)
+    simulated = simulate(own).mean if own.problem.deviation.any() else 0
+    if simulated > 0:  # Much of a planned saving can be the stance's allowance for a worst case.
+        said.append(f"As demand strays, expect it to cost {_less_or_more(1 - simulate(best).mean / simulated)}.")
+    noun = "order lines" if own.problem.lines else "items"
+    late = late_deliveries if own.problem.lines else lateness.late_items
     if late(own) or late(best):
-        text += f" Late {noun}: {len(late(best)):,}, against your {len(late(own)):,}."
-    return text
+        said.append(f"Late {noun}: {len(late(best)):,}, against your {len(late(own)):,}.")
+    return wording.sentences(*said)
 
 
 def figures(score: Score) -> list[tuple[str, float | None, float | None]]:
-    """Each label with the planner's figure and the best plan's, where either has one."""
-    own, best = (_output(plan) | {"Planned cost": plan.objective} for plan in (score.own, score.best))
+    """Return each label with the planner's figure and the best plan's, where either has one."""
+    own, best = (
+        _output(plan) | {SPENT: money.spent(plan), PLANNED: plan.objective} for plan in (score.own, score.best)
+    )
     return [(label, own[label], best[label]) for label in own if (own[label], best[label]) != (None, None)]
 
 
-def score_sheet(score: Score, made: str) -> Sheet:
-    plans, warnings = (score.own, score.best), score.warnings
-    unchanged = " Neither plan pays for a change of plan." * bool(score.own.problem.settings.change_cost)
+def score_sheet(score: Score, made: str, format_2: bool = False) -> Sheet:
+    """A workbook of `format_2` keeps every figure in its row, whether it applies or not."""
+    own = score.own
+    best = score.best
+    if format_2:
+        output = _side_by_side(_format_2_output(own), _format_2_output(best))
+        costs = _side_by_side(_format_2_costs(own), _format_2_costs(best))
+    else:
+        output = _side_by_side(_output(own), _output(best))
+        costs = [row for row in _side_by_side(_costs(own), _costs(best)) if row[2] or row[3]]
+    foot = ["The difference is the best plan's figure less yours.", _floor(best)]
+    if own.problem.settings.change_cost:
+        foot.append("Neither plan pays for a change of plan.")
     top: list[Row] = [
         ["Your plan beside the best"],
         [f"{made} Yours is the fixed runs still to come, and nothing more."],
         [verdict(score)],
-        [wording.read_warnings(len(warnings), "below the tables")],
-        *_side_by_side("The plan", *map(_output, plans)),
-        [],
-        *_side_by_side("Its cost", *map(_costs, plans)),
-        [],
-        [f"The difference is the best plan's figure less yours. {_floor(score.best)}{unchanged}"],
+        [wording.read_warnings(len(score.warnings), "below the tables")],
+        *_table("The plan", output, OUTPUT_ROWS),
+        *_table("Its cost", costs, COST_ROWS),
+        [wording.sentences(*foot)],
     ]
     lists = Sections()
-    lists.warn(warnings)
-    _late(lists, score)
-    _runs(lists, score.best)
+    lists.warn(score.warnings)
+    _late(lists, "Late in your plan", own)
+    _late(lists, "Late in the best plan", best)
+    _machines(lists, score)
+    _runs(lists, best)
     return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
 
 
-def _output(plan: Plan) -> dict[str, float | None]:
+def _costs_compared(score: Score) -> str:
+    """Compare the money spent, and then the planned cost where prices that only steer the search are part of it."""
+    cost = wording.amount(score.best.objective)
+    if not (money.steering_parts(score.own) or money.steering_parts(score.best)):
+        return f"The best plan costs {cost}, {_less_or_more(score.saving)} than yours."
+    return (
+        f"The best plan spends {wording.amount(money.spent(score.best))}, against your "
+        f"{wording.amount(money.spent(score.own))}. With the prices that only steer the search, it costs {cost}, "
+        f"{_less_or_more(score.saving)} than yours."
+    )
+
+
+def _less_or_more(saving: float) -> str:
+    return f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'}"
+
+
+def _format_2_output(plan: Plan) -> Figures:
     problem = plan.problem
+    words = terms(problem)
     return {
-        f"Paper used ({problem.settings.web_unit})": wording.paper_used(plan),
-        "Its weight (t)": paper.total("", paper.paper_to_order(plan)).tonnes,
+        f"Paper used ({words.web})": wording.paper_used(plan),
+        "Its weight (t)": paper.weight(plan),
         "Yield": wording.paper_yield(plan),
         "Runs": len(plan.runs),
         "Roll changes": int(plan.roll_changes.sum()),
         "Knife moves": sum(map(len, plan.knife_moves)),
         "Late order lines": len(late_deliveries(plan)) if problem.lines else None,
         "Late items": len(lateness.late_items(plan)),
-        "Short at the end (pieces)": float(plan.short.sum()),
-        "Beyond the orders (pieces)": wording.surplus(plan),
+        f"Short at the end ({words.pieces})": float(plan.short.sum()),
+        f"Beyond the orders ({words.pieces})": surplus.surplus(plan),
     }
 
 
-def _costs(plan: Plan) -> dict[str, float | None]:
+def _output(plan: Plan) -> Figures:
+    """Return the figures that apply. Late lines or late items make way for the hours."""
+    output = _format_2_output(plan)
+    if not plan.problem.lines:
+        del output["Late order lines"]
+    elif only_firm_orders(plan.problem):
+        del output["Late items"]
+    hours = shifts.hours_worked(plan)
+    if hours is not None and len(output) < OUTPUT_ROWS:
+        output["Machine hours"] = hours
+    return output
+
+
+def _costs(plan: Plan) -> Figures:
+    spent = money.spent(plan)
+    paper_cost = plan.costs["paper"]
+    holding = plan.costs["holding"]
+    late = sum(plan.costs.get(part, 0.0) for part in money.LATENESS)
+    running = "Set-ups and uneven load" if plan.problem.settings.balance_cost else "Set-ups, roll changes and splits"
+    costs = {
+        "Paper": paper_cost,
+        running: spent - paper_cost - holding,
+        "Holding": holding,
+        SPENT: spent,
+        "Prices on lateness": late,
+        "Other steering prices": plan.objective - spent - late,
+        PLANNED: plan.objective,
+    }
+    rounded: Figures = {label: round(cost, 6) for label, cost in costs.items()}
+    return rounded | _simulated(plan) if plan.problem.deviation.any() else rounded
+
+
+def _format_2_costs(plan: Plan) -> Figures:
+    costs: Figures = {}
+    for label, parts in FORMAT_2_PARTS.items():
+        costs[label] = round(sum(plan.costs.get(part, 0.0) for part in parts), 6)
+    return costs | {PLANNED: plan.objective} | _simulated(plan)
+
+
+def _simulated(plan: Plan) -> Figures:
     outcome = simulate(plan)
-    return {
-        **{label: round(sum(plan.costs.get(part, 0.0) for part in parts), 6) for label, parts in PARTS.items()},
-        "Planned cost": plan.objective,
-        "Simulated cost": outcome.mean,
-        "Paper still in stock": outcome.in_stock,
-    }
+    return {"Simulated cost": outcome.mean, "Paper still in stock": outcome.in_stock}
 
 
-def _side_by_side(title: str, own: dict[str, float | None], best: dict[str, float | None]) -> list[Row]:
-    rows: list[Row] = [[None, title, "Yours", "The best", "Difference"]]
+def _side_by_side(own: Figures, best: Figures) -> list[Row]:
+    rows: list[Row] = []
     for label, yours in own.items():
         theirs = best[label]
         difference = None if yours is None or theirs is None else round(theirs - yours, 6)
@@ -160,27 +234,60 @@ def _side_by_side(title: str, own: dict[str, float | None], best: dict[str, floa
     return rows
 
 
+def _table(title: str, rows: list[Row], room: int) -> list[Row]:
+    """Return a header and the rows, filled up to their `room`, and an empty row."""
+    empty: list[Row] = [[]] * (room + 1 - len(rows))
+    return [[None, title, "Yours", "The best", "Difference"], *rows, *empty]
+
+
 def _floor(best: Plan) -> str:
     if best.lower_bound <= 0:
         return "The best is the cheapest that the search found."
-    return f"No plan within the rules can cost less than {wording.amount(min(best.lower_bound, best.objective))}."
+    floor = wording.amount(min(best.lower_bound, best.objective))
+    return f"The best is the cheapest that the search found, and no plan can have a planned cost below {floor}."
 
 
-def _late(lists: Sections, score: Score) -> None:
-    for title, plan in (("Late in your plan", score.own), ("Late in the best plan", score.best)):
-        if names := [item.item for item in lateness.late_items(plan)]:
-            lists.start(title)
-            lists.say(f"Items: {wording.listed(names)}.", "text")
-            if late_deliveries(plan):
-                lists.say(wording.late_orders(plan), "text")
+def _late(lists: Sections, title: str, plan: Plan) -> None:
+    items = [] if only_firm_orders(plan.problem) else [item.item for item in lateness.late_items(plan)]
+    lines = late_deliveries(plan)
+    if items or lines:
+        lists.start(title)
+    if items:
+        lists.say(f"Items: {wording.listed(items)}.", "text")
+    if lines:
+        names = dict.fromkeys(one.line.order or plan.problem.items[one.line.item].name for one in lines)
+        lists.say(f"{verdicts.lines_on_time(plan).removesuffix('.')}: {wording.listed(list(names))}.", "text")
+
+
+def _machines(lists: Sections, score: Score) -> None:
+    problem = score.own.problem
+    if len(problem.machines) == 1:
+        return
+    loads = zip(
+        wording.machine_names(problem), shifts.machine_loads(score.own), shifts.machine_loads(score.best), strict=True
+    )
+    rows: list[Row] = []
+    for name, own, best in loads:
+        remark = f"{wording.count(best.runs, 'run')}, against your {own.runs:,}"
+        if shifts.has_clock(problem):
+            remark += f"; {wording.hours(best.hours)}, against {own.hours:,.1f}"
+        rows.append([name, own.length, None, best.length, remark])
+    lists.start(f"Load by machine ({terms(problem).web})")
+    lists.table(["Machine", "Yours", None, "The best"], rows)
 
 
 def _runs(lists: Sections, plan: Plan) -> None:
-    problem, settings = plan.problem, plan.problem.settings
+    problem = plan.problem
+    machines = wording.machine_names(problem)
     rows: list[Row] = []
     for number, run in zip(wording.run_numbers(plan), plan.runs, strict=True):
-        pattern = " + ".join(f"{lanes} x {problem.items[item].name}" for item, lanes, _ in run.lanes)
-        rows.append([problem.periods[run.period], number, run.roll_width, run.length, pattern])
+        when = problem.periods[run.period]
+        if machines[run.machine]:
+            when += f", on {machines[run.machine]}"
+        pattern = " + ".join(f"{lane.lanes} x {problem.items[lane.item].name}" for lane in run.lanes)
+        rows.append([when, number, run.roll_width, run.length, pattern])
     if rows:
         lists.start("The best plan's runs")
-        lists.table(["Period", "Run", f"Roll ({settings.unit})", f"Length ({settings.web_unit})", "Lanes"], rows)
+        lists.table(
+            ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({terms(problem).web})", "Lanes"], rows
+        )

@@ -10,12 +10,12 @@ from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
 from multicut_xl.report.drawing.layout import Chart, Column, Layout, Row, Rule, Series, Sheet, areas
 from multicut_xl.report.facts import lateness, wording
+from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.stances import protection
 
 CHARTED = 7
 PIECES = look.number('#,##0;-#,##0;"\N{EN DASH}"')
-RANGE = ("Least inventory", "Most inventory", "Least backlog", "Most backlog")
 
 LAYOUT = Layout(
     "Stock",
@@ -33,12 +33,13 @@ LAYOUT = Layout(
     styles=(
         ("A1", look.TITLE),
         ("A2:A3", look.NOTE),
-        ("A4:J4", {**look.HEADER, "valign": "top"}),
+        ("A4:F4", look.BAND),
+        ("A4:J4", {"bold": True, "text_wrap": True, "valign": "top"}),
         ("C4:J4", {"align": "right"}),
-        ("G4:J4", {"bg_color": look.GREY}),
     ),
     heights={1: 30, 3: 20, 4: 62},  # The filter buttons take a line.
     rules=(
+        Rule("G4:J4", '=G$4<>""', {**look.BAND, "bg_color": look.GREY}),
         Rule("A6:A", "=EXACT($A6,$A5)", look.NOTE),
         Rule("F5:F", "=AND(ISNUMBER($F5),$F5>=0.5)", {**look.ALERT, "bold": True}),
         Rule("A6:J", "=NOT(EXACT($A6,$A5))", {"top": 1, "top_color": look.RULE}),
@@ -56,55 +57,135 @@ LAYOUT = Layout(
 )  # fmt: skip
 
 
-def stock_sheet(plan: Plan, made: str) -> Sheet:
-    problem, periods = plan.problem, wording.period_names(plan)
-    demand = problem.demand if plan.job == "plan" else problem.demand.sum(axis=1, keepdims=True)
-    swing, about = _swing(plan)
-    low, high = plan.net - swing, plan.net + np.minimum(swing, demand.cumsum(axis=1))  # Demand is never below 0.
-    owed = lateness.owed_pieces(plan)
-    allowed = problem.allowed_under[:, -plan.period_count :] + plan.owed - owed
-    columns = [demand, plan.made, plan.net, owed, low, high, -high - allowed, -low - allowed]
-    table = np.maximum(0, np.stack(columns, axis=-1)).round(2) + 0.0
-    words, first = terms(problem), wording.first_to_come(plan)
-    left, short = (wording.count(pieces, words.piece) for pieces in table[:, -1, 2:4].sum(axis=0))
-    done = f" Up to {wording.brief(periods[first - 1], 20)}, the figures are what really happened." * (first > 0)
-    under = " Backlog counts only beyond the underrun." * bool(problem.allowed_under.any())
-    figures = "Forecast" if plan.job == "plan" else "Ordered", "Production", "Inventory", "Backlog", *RANGE
+def stock_sheet(plan: Plan, made: str, always_ranged: bool = False) -> Sheet:
+    """The grey columns give the range that uncertain demand allows. Formats 1 and 2 are `always_ranged`."""
+    problem = plan.problem
+    periods = wording.period_names(plan)
+    columns = _columns(plan)
+    notes = ["Inventory and backlog are at the end of each period."]
+    if always_ranged or (plan.job == "plan" and problem.deviation.any()):
+        swing, about = _swing(plan)
+        columns |= _ranges(plan, swing)
+        notes.append(about)
+    else:
+        columns |= _shipped_and_spoilt(plan)
+    if problem.allowed_under.any():
+        notes.append("Backlog counts only beyond the underrun.")
+    if (problem.good_share < 1).any():
+        notes.append("Production counts the good pieces.")
+    columns = {name: np.maximum(0, pieces).round(2) + 0.0 for name, pieces in columns.items()}
     rows: list[Row] = [
         ["Stock"],
-        [f"{made} If demand is as forecast, the plan ends with {left} in stock and {short} owed.{done}"],
-        [f"Inventory and backlog are at the end of each period. {about}{under}"],
-        ["Item", "Period", *(f"{name} ({words.pieces})" for name in figures)],
+        [f"{made} {_outcome(plan, columns)}"],
+        [wording.sentences(*notes)],
+        ["Item", "Period", *(f"{name} ({terms(problem).pieces})" for name in columns)],
     ]
-    for item, own in zip(problem.items, table.tolist(), strict=True):
-        rows += ([item.name, period, *row] for period, row in zip(periods, own, strict=True))
-    return Sheet.of(LAYOUT, rows, _chart(plan, table))
+    table = np.stack(list(columns.values()), axis=-1).tolist()
+    for item, own in zip(problem.items, table, strict=True):
+        rows += ([item.name, period, *figures] for period, figures in zip(periods, own, strict=True))
+    return Sheet.of(LAYOUT, rows, _chart(plan, columns))
 
 
-def _chart(plan: Plan, table: Floats) -> list[Row]:
-    """`cut` has no periods to chart, so it shows its largest items."""
-    unit = terms(plan.problem).pieces
+def _columns(plan: Plan) -> dict[str, Floats]:
+    """Return the four columns that every plan has, each as items by periods."""
+    is_forecast = plan.job == "plan" and (plan.problem.forecast_to_date.any() or not plan.problem.lines)
+    return {
+        "Forecast" if is_forecast else "Ordered": _demand(plan),
+        "Production": plan.made,
+        "Inventory": _on_the_floor(plan),
+        "Backlog": lateness.owed_pieces(plan),
+    }
+
+
+def _demand(plan: Plan) -> Floats:
+    demand = plan.problem.demand
+    return demand if plan.job == "plan" else demand.sum(axis=1, keepdims=True)
+
+
+def _on_the_floor(plan: Plan) -> Floats:
+    """Return what a count would find. A late line's pieces wait there until the line is complete."""
+    problem = plan.problem
+    lines_due = problem.terms.to_date(problem.terms.wanted, problem.forecast.shape)[:, -plan.period_count :]
+    taken_by_lines = lines_due + plan.shipping.shift  # A late line counts for its least here.
+    waiting_for = (taken_by_lines - _shipped(plan).cumsum(axis=1)).clip(0)
+    return np.maximum(plan.net, 0) + (waiting_for - plan.owed).clip(0)
+
+
+def _shipped(plan: Plan) -> Floats:
+    pieces = np.zeros(plan.made.shape)
+    for delivery in deliveries(plan):
+        if delivery.ships is not None:
+            pieces[delivery.line.item, delivery.ships] += delivery.delivered
+    return pieces
+
+
+def _shipped_and_spoilt(plan: Plan) -> dict[str, Floats]:
+    problem = plan.problem
+    columns = {}
+    if problem.lines:
+        columns["Shipped to lines" if problem.forecast_to_date.any() else "Shipped"] = _shipped(plan)
+    spoilt = problem.cut_by(plan.runs) - problem.made_by(plan.runs)
+    if spoilt.any():
+        columns["Spoilt"] = spoilt[:, : plan.period_count]
+    return columns
+
+
+def _ranges(plan: Plan, swing: Floats) -> dict[str, Floats]:
+    """Return the least and the most stock and backlog, if demand to date strays by `swing`."""
+    low = plan.net - swing
+    high = plan.net + np.minimum(swing, _demand(plan).cumsum(axis=1))  # Demand is never below 0.
+    rounded_off = plan.owed - lateness.owed_pieces(plan)
+    allowed = plan.problem.forecast_under[:, -plan.period_count :] + rounded_off
+    waiting = _on_the_floor(plan) - np.maximum(plan.net, 0)
+    return {
+        "Least inventory": np.maximum(low, 0) + waiting,
+        "Most inventory": np.maximum(high, 0) + waiting,
+        "Least backlog": -high - allowed,
+        "Most backlog": -low - allowed,
+    }
+
+
+def _outcome(plan: Plan, columns: dict[str, Floats]) -> str:
+    piece = terms(plan.problem).piece
+    left = wording.count(columns["Inventory"][:, -1].sum(), piece)
+    owed = wording.count(columns["Backlog"][:, -1].sum(), piece)
+    start = "If demand is as forecast, the" if "Forecast" in columns else "The"
+    text = f"{start} plan ends with {left} in stock and {owed} owed."
+    first = wording.first_to_come(plan)
+    if first:
+        text += f" Up to {wording.brief(plan.problem.periods[first - 1], 20)}, the figures are what really happened."
+    return text
+
+
+def _chart(plan: Plan, columns: dict[str, Floats]) -> list[Row]:
+    """Return the chart's table: the totals by period, or the largest items of a `cut`, which has no periods."""
+    problem = plan.problem
+    unit = terms(problem).pieces
     if plan.job == "cut":
-        largest = np.argsort(-table[:, 0, 0], kind="stable")[:CHARTED]
-        items = [plan.problem.items[n] for n in largest]
-        stock, backlog = np.array([(item.stock or np.nan, item.backlog or np.nan) for item in items]).T
-        pieces = {"Ordered": table[largest, 0, 0], "Production": table[largest, 0, 1]}
-        pieces |= {"Opening stock": stock, "Opening backlog": backlog}
+        largest = np.argsort(-columns["Ordered"][:, 0], kind="stable")[:CHARTED]
+        items = [problem.items[n] for n in largest]
+        pieces = {
+            "Ordered": columns["Ordered"][largest, 0],
+            "Production": columns["Production"][largest, 0],
+            "Opening stock": np.array([item.stock or np.nan for item in items]),
+            "Opening backlog": np.array([item.backlog or np.nan for item in items]),
+        }
         return chart_table(f"The largest orders ({unit})", [item.name for item in items], pieces)
-    totals = table.sum(axis=0).T
-    series = {"Inventory": totals[2], "Backlog": totals[3], "Most inventory": totals[5], "Most backlog": totals[7]}
-    return chart_table(f"All items together ({unit})", plan.problem.periods, series)
+    nothing = np.full(plan.made.shape, np.nan)
+    names = "Inventory", "Backlog", "Most inventory", "Most backlog"
+    totals = {name: columns.get(name, nothing).sum(axis=0) for name in names}
+    return chart_table(f"All items together ({unit})", problem.periods, totals)
 
 
 def _swing(plan: Plan) -> tuple[Floats, str]:
-    """How far demand to date may stray, and a sentence that says so."""
+    """Return how far demand to date may stray, and a sentence that says so."""
     problem = plan.problem
     if plan.job == "cut" or not problem.deviation.any():
         return np.zeros_like(plan.net), "Demand is taken as certain, so the least and the most are the same."
     if problem.settings.stance == "box":
         return protection(problem), "The least and the most are if demand strays by its full deviation in every period."
-    # A plan that trusts the forecast is still exposed to the uncertainty.
-    swing = protection(problem.with_settings(stance="budget"))
-    share = "as many periods as the budgets allow" if "budgets" in problem.tables else None
-    share = share or f"{problem.settings.gamma:.0%} of the periods (gamma)"
+    swing = protection(problem.with_settings(stance="budget"))  # A plan that trusts the forecast is still exposed.
+    share = f"{problem.settings.gamma:.0%} of the periods (gamma)"
+    if "budgets" in problem.tables:
+        share = "as many periods as the budgets allow"
     return swing, f"The least and the most are if demand strays by its full deviation in {share}."

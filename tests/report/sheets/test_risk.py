@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from multicut_xl.report.sheets.risk import layout_of, risk_sheet
+from multicut_xl.report.sheets.risk import risk_sheet
+from multicut_xl.report.sheets.risk_layout import LAYOUT
 from multicut_xl.settings import STANCES
 from multicut_xl.studies.calibrate import Calibration, ItemCalibration
 from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
@@ -31,7 +32,7 @@ def comparison(means, at_best_gamma=1000, calibration=None, in_stock=(0,) * 5, *
 
 
 def shown(found, released=False):
-    return written([risk_sheet(found, "Made today.", released)])["Risk"]
+    return written([risk_sheet(found, "Made today.", 1 if released else 3)])["Risk"]
 
 
 def risk(*arguments, **settings):
@@ -128,5 +129,5 @@ def test_a_workbook_of_format_1_has_the_fifth_stance_and_the_rest_below_its_tabl
     old, new = shown(found, released=True), shown(found)
     assert [len(charted(old, n)) for n in (1, 3)] == [4, 4] and "distribution-free" in old["A3"].value
     assert all(words in " ".join(text(old).split()) for words in ("costs 850", "840 on average", "box 3, expected 4"))
-    for sheet, released in ((old, True), (new, False)):
-        assert layout_of(list(sheet.values)) is risk_sheet(found, "", released).layout
+    for sheet, version in ((old, 1), (new, 3)):
+        assert LAYOUT.found_in(list(sheet.values)) is risk_sheet(found, "", version).layout

@@ -1,0 +1,46 @@
+"""A plan's cost in two parts: the money that the mill spends, and the prices that only steer the search."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from multicut_xl.plans import STEERING, Plan
+
+LABELS = {
+    "paper": "Paper",
+    "setups": "Set-ups",
+    "roll_changes": "Roll changes",
+    "splits": "Split orders",
+    "holding": "Holding",
+    "balance": "Uneven load",
+    "late": "Late lines",
+    "backlog": "Late pieces",
+    "shortfall": "Pieces short at the end",
+    "risk": "Allowance for risk",
+    "tolerance": "Underruns, less overruns",
+    "changes": "Runs not in the previous plan",
+}
+LATENESS = ("late", "backlog", "shortfall")
+NOTHING = 0.005  # A smaller cost shows as 0.
+
+
+def spent(plan: Plan) -> float:
+    return spent_of(plan.costs)
+
+
+def spent_of(costs: Mapping[str, float]) -> float:
+    return sum(cost for part, cost in costs.items() if part not in STEERING)
+
+
+def spent_parts(plan: Plan) -> dict[str, float]:
+    """Return the money spent on each thing that costs any, by its name in `plan.costs`."""
+    return {part: cost for part, cost in _parts(plan).items() if part not in STEERING}
+
+
+def steering_parts(plan: Plan) -> dict[str, float]:
+    """Return each steering price that this plan incurs, by its name in `plan.costs`."""
+    return {part: cost for part, cost in _parts(plan).items() if part in STEERING}
+
+
+def _parts(plan: Plan) -> dict[str, float]:
+    return {part: plan.costs[part] for part in LABELS if abs(plan.costs.get(part, 0.0)) >= NOTHING}
