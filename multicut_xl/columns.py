@@ -33,7 +33,7 @@ class ColumnReading:
     """How one column was read, with a few of its `values`.
 
     `role` is a column's name in the manual, `period` or `ignore`. It is `guessed` unless the planner chose it or the
-    header is that very name. If a question was `asked` about the column, its role may still be empty.
+    header is that very name. If a question was `asked` about the column, its role is empty.
     """
 
     table: str

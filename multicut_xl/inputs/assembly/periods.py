@@ -82,8 +82,6 @@ def _ask_about_references(numbers: Numbers, columns: list[Column]) -> None:
     if not (stand_apart or references):
         return
     likeliest_first = sorted(filled, key=lambda column: (column in references, -column.at))
-    for column in filled:
-        table.record(column, "")
     labels = " or ".join(shown(column.label) for column in filled)
     text = f"No header says which column is the quantity. Is it {labels}? If several are, give each the role period."
     table.ask(likeliest_first[0], text, *((column, "quantity") for column in likeliest_first))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -21,6 +22,7 @@ _ERROR = re.compile(
     r"#(N/A|NV|NAME\?|GETTING_DATA|#+|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON"
     r"|WERT|BEZUG|ZAHL|VALEUR)!)"
 )
+_ROUNDED_CODE = re.compile(r"\d[.,]\d+E\+\d\d")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff\ufffe\uffff]")
 _BREAKS = re.compile(r"\s*[\x00-\x1f\x85\u2028\u2029]+\s*|[\xa0\u2007\u2009\u202f]")
 
@@ -80,7 +82,7 @@ def _row(fault: Fault) -> int:
 
 
 def tidy(cell: Any) -> Any:
-    """None for an empty cell; text on one line, trimmed, with accents composed; plain Python numbers."""
+    """Return None for an empty cell, a plain Python number, or text on one line, trimmed and with accents composed."""
     if isinstance(cell, str):
         if not (cell.isascii() and cell.isprintable()):
             cell = unicodedata.normalize("NFC", _BREAKS.sub(" ", _INVISIBLE.sub("", cell)))
@@ -89,16 +91,21 @@ def tidy(cell: Any) -> Any:
         cell = float(cell)
     elif getattr(cell, "shape", None) == ():
         cell = cell.item()
-    return None if isinstance(cell, float) and cell != cell else cell
+    return None if isinstance(cell, float) and math.isnan(cell) else cell
 
 
 def plain(text: str) -> str:
-    """In lower case and without accents, for comparing words."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    """Return the text in lower case and without accents, for comparing words."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def label(cell: Any) -> str:
-    """A cell as the planner would write it: 1001, not 1001.0, and a date without its midnight."""
+    """Return a cell as the planner would write it: 1001, not 1001.0, and a date without its midnight."""
+    if type(cell) is str:
+        return cell
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     if isinstance(cell, date):
@@ -107,12 +114,13 @@ def label(cell: Any) -> str:
 
 
 def shown(cell: Any) -> str:
+    """Return a cell as a message quotes it."""
     text = label(cell)
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
 
 
 def figure(number: float) -> str:
-    """Without a thousands mark, which some planners would take for a decimal one."""
+    """Return a number with no thousands mark, which some planners would take for a decimal one."""
     return f"{number:.10g}"
 
 
@@ -125,21 +133,25 @@ def refuse_errors(cell: Any) -> None:
 
 
 def name_of(cell: Any) -> str:
-    """An item's or a grade's name."""
+    """Return the cell as the name of an item or a grade, and refuse one that Excel has damaged."""
     refuse_errors(cell)
     if isinstance(cell, date | time | timedelta):
         raise BadCell(f"This name has turned into a date or time, {label(cell)}. Retype it with an apostrophe first.")
-    if len(name := label(cell)) > 255:
+    name = label(cell)
+    if len(name) > 255:
         raise BadCell(f"{shown(name)} is too long for a name. Keep it to 255 characters.")
-    if re.fullmatch(r"\d[.,]\d+E\+\d\d", name):
+    if _ROUNDED_CODE.fullmatch(name):
         raise BadCell(f"Excel has rounded this name to {name}. Export it again, with the column formatted as text.")
     return name
 
 
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
+    """Return the choice that is spelt most like the word, or "" if none is like enough."""
     by_key = {choice.casefold(): choice for choice in choices}
-    return next((by_key[key] for key in get_close_matches(word.casefold()[:255], by_key, 1, cutoff)), "")
+    matches = get_close_matches(word.casefold()[:255], by_key, 1, cutoff)
+    return by_key[matches[0]] if matches else ""
 
 
 def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
-    return f" Did you mean {match}?" if (match := nearest(word, choices, cutoff)) else ""
+    match = nearest(word, choices, cutoff)
+    return f" Did you mean {match}?" if match else ""

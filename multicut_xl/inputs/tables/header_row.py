@@ -143,7 +143,7 @@ def _likeliest_table(name: str, grid: Grid, rows: list[Row], found: Findings, ch
     body = [row for row in rows if row.at > header.at]
     table = Table(name, grid, header, columns or (Column(min(header.cells), ""),), body, found)
     for column in columns:
-        table.record(column, None if column.role or column.period else "")
+        table.record(column)
     return table
 
 

@@ -31,6 +31,8 @@ _WORDS = {"due": "due date", "item": "item's name", "available": "length availab
 
 def settle_roles(table: Table, version: int) -> Table:
     """Return the table with one column for each role, and record how each column was read."""
+    for column in table.columns:  # A question may come first, and the record should keep the columns' order.
+        table.record(column)
     table = _as_of(table, version)
     if table.name == "rolls":
         table = with_roll_columns(table)

@@ -7,71 +7,94 @@ from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named, written
 from multicut_xl.inputs.cells.values import plain, shown
-from multicut_xl.inputs.tables.headers import GUESSED, Column, mentions, unit_mentioned
+from multicut_xl.inputs.tables.headers import GUESSED, Column, hinted_role, mentions, unit_mentioned
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.inputs.tables.vocabulary import PER_REEL, PRICE, ROLL_HINTS, TOTAL
 
+UNKNOWN_UNIT = "?"
+_MONEY_PER = re.compile(r"(?i)\W*(eur|usd|gbp|chf|[$\u20ac\xa3]) ?/")
+
 
 def with_roll_columns(table: Table) -> Table:
-    return replace(table, columns=tuple(_settled(table, column) for column in table.columns))
+    return table.with_columns({column: _settled(table, column) for column in table.columns})
 
 
 def _settled(table: Table, column: Column) -> Column:
     if column.choice:
-        return column
-    if mentions(column.label, PRICE) or re.match(r"(?i)\W*(eur|usd|gbp|chf|[$\u20ac\xa3]) ?/", column.label):
+        is_for_a_weight = column.role == "price" and column.unit in WEIGHTS
+        return replace(column, role="price_per_tonne") if is_for_a_weight else column
+    if mentions(column.label, PRICE) or _MONEY_PER.match(column.label):
         return _price(table, column)
-    role, rank = column.role, column.rank
-    if role in ("", "total") and not table.holds_text(column):
-        role, rank = next((role for role, hint in ROLL_HINTS.items() if mentions(column.label, hint)), ""), GUESSED
-    if role not in ("available", "tonnes"):
-        return replace(column, role=role, rank=rank)
+    if column.role in ("", "total") and not table.holds_text(column):
+        column = replace(column, role=hinted_role(column.label, ROLL_HINTS), rank=GUESSED)
+    return _amount(table, column) if column.role in ("available", "tonnes") else column
+
+
+def _amount(table: Table, column: Column) -> Column:
+    """Tell a length from a weight, by the unit in the header or in the cells."""
     unit = column.unit or unit_named(column.label) or unit_mentioned(column.label, LENGTHS | WEIGHTS)
-    in_cells = {written(cell).unit for cell in table.values(column) if isinstance(cell, str)} - {""}
-    role = "tonnes" if unit in WEIGHTS or (in_cells and in_cells <= WEIGHTS.keys()) else role
-    if not (unit or in_cells or table.column("unit") or rank == 0) and table.values(column):
-        if role == "tonnes":
-            return replace(column, role=role, unit="?", rank=GUESSED + 1)
-        rank = GUESSED
-    return replace(column, role=role, unit=unit, rank=rank)
+    with_letters = [cell for cell in table.values(column) if isinstance(cell, str) and not cell[-1].isdigit()]
+    in_cells = {written(cell).unit for cell in with_letters} - {""}
+    if unit in WEIGHTS or (in_cells and in_cells <= WEIGHTS.keys()):
+        return replace(column, role="tonnes", unit=unit)
+    has_a_unit = unit or in_cells or table.column("unit") or column.rank == 0
+    if has_a_unit or not table.sample(column):
+        return replace(column, unit=unit)
+    if column.role == "tonnes":
+        return replace(column, unit=UNKNOWN_UNIT, rank=GUESSED + 1)
+    return replace(column, rank=GUESSED)
 
 
 def _price(table: Table, column: Column) -> Column:
-    """Its `unit` is what it is the price of: a length, a weight, or `?` for anything else."""
-    per = re.search(r"(?:/|\b(?:per|pro|je|par|por)\b) *([^\s)\]]+)", plain(column.label).replace("_", " "))
+    """Return the column as a price. Its `unit` is the length or the weight that it is the price of."""
     if mentions(column.label, TOTAL):
         return replace(column, role="unused")
-    unit: str | None
+    per = re.search(r"(?:/|\b(?:per|pro|je|par|por)\b) *([^\s)\]]+)", plain(column.label).replace("_", " "))
+    if not column.role:
+        column = replace(column, rank=1 if per else GUESSED)
     if per:
         unit = unit_named(per[1])
+        unit = unit if unit in LENGTHS | WEIGHTS else UNKNOWN_UNIT
+    elif column.role == "price_per_tonne":
+        unit = "t"
     else:
-        unit = "t" if column.role == "price_per_tonne" else "?" if units_in(table) & WEIGHTS.keys() else None
-    rank = column.rank if column.role else 1 if per else GUESSED
-    if unit in WEIGHTS:
-        return replace(column, role="price_per_tonne", unit=unit, rank=rank)
-    return replace(column, role="price", unit="" if unit is None else unit if unit in LENGTHS else "?", rank=rank)
+        unit = UNKNOWN_UNIT if units_in(table) & WEIGHTS.keys() else ""
+    return replace(column, role="price_per_tonne" if unit in WEIGHTS else "price", unit=unit)
 
 
 def check_roll_units(table: Table) -> None:
-    """A weight that may be in kilograms, or a price that may be for anything, would be wrong many times over."""
-    reels, length, weight, price = map(table.column, ("reels", "available", "tonnes", "price"))
-    amount = length or weight
-    for_one = amount and mentions(amount.label, f"length|lange|{PER_REEL}") and not mentions(amount.label, TOTAL)
-    if reels and amount and amount.rank > 0 and for_one:
-        text = f"Beside {shown(reels.label)}, {shown(amount.label)} could be of one reel or of all."
-        advice = "Head it reel_length, or available." if length else "Give the weight of all, headed tonnes or kg."
-        table.fault(table.header, amount, f"{text} {advice}")
-    if weight and price and table.values(price) and not (length or price.unit or table.column("price_per_tonne")):
+    """Ask about a weight that may be in kilograms, or a price that may be for anything. Either would be far out."""
+    length = table.column("available")
+    weight = table.column("tonnes")
+    price = table.column("price")
+    _check_reels(table, length or weight)
+    if weight and weight.unit == UNKNOWN_UNIT and not length:
+        answers = [(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
+        table.ask(weight, f"{shown(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
+    if not price or not table.sample(price):
+        return
+    if price.unit == UNKNOWN_UNIT:
+        text = f"{shown(price.label)} must be for a length or a weight. Which is it?"
+        table.ask(
+            price, text, (price, "price_per_tonne"), (price, "price (kg)"), (price, "price (m)"), (price, "ignore")
+        )
+    elif weight and not (length or price.unit or price.choice or table.column("price_per_tonne")):
         text = f"{shown(price.label)} was read as the price of a length of web, not of a weight."
         table.note(table.header, price, f"{text} If it is for a tonne, head it price per tonne.")
-    for column in table.columns:
-        if column.unit == "?" and table.values(column):
-            if column.role == "price":
-                text = (
-                    f"{shown(column.label)} must be for a length or a weight. Head it price per m, or price per tonne."
-                )
-                table.fault(table.header, column, text)
-            elif column.role == "tonnes" and not table.column("available"):
-                text = f"{shown(column.label)} has no unit. Head it tonnes, or add (kg) or (lb)."
-                table.fault(table.header, column, text)
+
+
+def _check_reels(table: Table, amount: Column | None) -> None:
+    """Beside a number of reels, ask whether a length or a weight is that of one reel, or of all."""
+    reels = table.column("reels")
+    if not reels or not amount or amount.rank <= 0:
+        return
+    if not mentions(amount.label, f"length|lange|{PER_REEL}") or mentions(amount.label, TOTAL):
+        return
+    text = f"Beside {shown(reels.label)}, {shown(amount.label)} could be of one reel or of all."
+    if amount.role == "available":
+        table.ask(amount, f"{text} Which is it?", (amount, "reel_length"), (amount, "available"))
+    else:
+        unit = amount.unit if amount.unit in WEIGHTS else "kg"
+        text += " If it is of one, give the weight of all instead."
+        table.ask(amount, text, (amount, f"available ({unit})"))

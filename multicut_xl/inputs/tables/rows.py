@@ -1,13 +1,12 @@
-"""The rows of a table that are orders, with their numbers; the rest are totals, headings and footnotes."""
+"""The rows of a table that are orders, with their numbers. The rest are totals, headings and footnotes."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Container, Iterable, Sequence
+from operator import add
 from typing import NamedTuple
-
-import numpy as np
 
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import DASHES
@@ -17,6 +16,9 @@ from multicut_xl.inputs.tables.headers import Column, is_total
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.inputs.tables.unit_columns import check_unit
 
+_ROUNDING = 0.5  # A report's total may be this far from the sum of its rows.
+_NO_SIZE = frozenset([None, *DASHES])
+
 
 class Line(NamedTuple):
     row: Row
@@ -24,7 +26,7 @@ class Line(NamedTuple):
 
 
 def order_lines(numbers: Numbers, quantities: Sequence[Column], names: Container[str] = ()) -> list[Line]:
-    """`names` are items for sure, even one called Total."""
+    """Return the `counted_rows`, with a fault for each quantity that cannot be read."""
     lines = []
     for row, values in counted_rows(numbers, quantities, names):
         if math.isnan(sum(values)):
@@ -36,92 +38,111 @@ def order_lines(numbers: Numbers, quantities: Sequence[Column], names: Container
 
 
 def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Container[str] = ()) -> list[Line]:
-    """All but totals, headings and footnotes. A quantity that cannot be read is NaN, and has no fault yet."""
+    """Return all rows but totals, headings and footnotes. A quantity that cannot be read is NaN, with no fault yet.
+
+    `names` are items for sure, even one that is called Total.
+    """
     table = numbers.table
     item = table.column("item")
-    sizes = [column for role in ("width", "length") if (column := table.column(role))]
+    due = table.column("due")
+    sizes = table.columns_of("width") + table.columns_of("length")
     summed = quantities or sizes
-    since_total, overall = np.zeros(len(summed)), np.zeros(len(summed))
+    zeros = [0.0] * len(summed)
+    since_total = zeros
+    overall = zeros
     lines: list[Line] = []
     for row in table.rows:
         name = label(row.get(item))
-        sized = any(label(row.get(column)) not in ("", *DASHES) for column in sizes)
-        sized = sized and not (is_total(name) and row is table.rows[-1] and _sums_the_sizes(numbers, row, lines, sizes))
+        sized = any(row.get(size) not in _NO_SIZE for size in sizes)
+        if sized and row is table.rows[-1] and is_total(name) and _sums_the_sizes(numbers, row, lines, sizes):
+            sized = False
         values = [numbers.peek(row, column) for column in summed]
-        if name not in names and not (name and sized and not is_total(name, exactly=True)):
-            summing = bool(lines) and any(values) and not readings(row.get(table.column("due")))
-            adds_up = summing and (_agree(values, since_total) or _agree(values, overall))
+        is_surely_an_item = name in names or (name and sized and not is_total(name, exactly=True))
+        if not is_surely_an_item:
+            agrees = _agree(values, since_total) or _agree(values, overall)
+            adds_up = agrees and bool(lines) and any(values) and not readings(row.get(due))
             if _is_total_row(table, row, name, sized, adds_up, values):
-                since_total[:] = 0
+                since_total = zeros
                 continue
             if not sized and not any(values) and _is_remark(table, row):
                 continue
         if sized and not any(values) and _is_footer(table, row, sizes):
             continue
-        since_total += values
-        overall += values
+        since_total = list(map(add, since_total, values))
+        overall = list(map(add, overall, values))
         lines.append(Line(row, values if quantities else []))
     return lines
 
 
 def _sums_the_sizes(numbers: Numbers, row: Row, lines: Sequence[Line], sizes: Sequence[Column]) -> bool:
-    """As AutoSum does when it is dragged across the whole table."""
-    return len(lines) > 1 and all(
-        (total := numbers.peek(row, size)) > 0 and _agree([total], [sum(numbers.peek(r, size) for r, _ in lines)])
-        for size in sizes
-    )
+    """Return whether the row adds up the sizes, as AutoSum does when it is dragged across the whole table."""
+    if len(lines) < 2:
+        return False
+    totals = [numbers.peek(row, size) for size in sizes]
+    sums = [sum(numbers.peek(line.row, size) for line in lines) for size in sizes]
+    return all(total > 0 for total in totals) and _agree(totals, sums)
 
 
 def _agree(totals: Sequence[float], sums: Iterable[float]) -> bool:
-    """To within a report's rounding. An empty total claims nothing."""
-    return all(abs(total - part) <= 0.5 or not total for total, part in zip(totals, sums, strict=True))
+    """Return whether each total is its sum. An empty total claims nothing."""
+    return all(abs(total - part) <= _ROUNDING or not total for total, part in zip(totals, sums, strict=True))
 
 
 def _is_total_row(table: Table, row: Row, name: str, sized: bool, adds_up: bool, values: list[float]) -> bool:
-    texts = {at: cell for at, cell in row.cells.items() if isinstance(cell, str) and is_total(cell)}
-    plainly = any(is_total(text, exactly=True) for text in texts.values())
-    unreadable = any(map(math.isnan, values))
-    if name and name not in texts.values():
+    """Return whether the row is a total, and note it if so. One with sizes must both say so and add up."""
+    if sized and not adds_up:
         return False
-    labelled = plainly or (bool(texts) and (unreadable or not any(values)))
-    is_one = (plainly and adds_up) if sized else (labelled or adds_up)
+    labels = {at: cell for at, cell in row.cells.items() if isinstance(cell, str) and is_total(cell)}
+    if name and name not in labels.values():
+        return False
+    says_so = any(is_total(text, exactly=True) for text in labels.values())
+    has_figures = any(values) and not any(map(math.isnan, values))
+    is_one = says_so if sized else says_so or adds_up or (bool(labels) and not has_figures)
     if is_one:
-        differs = "" if adds_up or unreadable or not any(values) else " It differs from the sum of the rows above."
-        table.note(row, Column(min(texts or row.cells), ""), f"This row was taken for a total, and left out.{differs}")
+        text = "This row was taken for a total, and left out."
+        if has_figures and not adds_up:
+            text += " It differs from the sum of the rows above."
+        table.note(row, Column(min(labels or row.cells), ""), text)
     return is_one
 
 
 def _is_remark(table: Table, row: Row) -> bool:
-    """A heading or a footnote. But a row with the wrong separator is one cell too, and that is an order."""
+    """Return whether a row with no sizes and no quantities is a heading or a footnote, and note it if so."""
     first = Column(min(row.cells), "")
     text = row.get(first)
     if all(cell in (0, *DASHES) for cell in row.cells.values()):  # A spare row of formulas.
         return True
-    if len(row.cells) == 1 and sum(map(is_number, re.split(r"[,;\t| ]+", label(text)))) >= 3:
-        return False
-    if table.name != "demand" and len(row.cells) > 1 and any(map(is_number, row.cells.values())):
+    if len(row.cells) == 1:
+        words = re.split(r"[,;\t| ]+", label(text))
+        if sum(map(is_number, words)) >= 3:  # An order with the wrong separator is one cell too.
+            return False
+    elif table.name != "demand" and any(map(is_number, row.cells.values())):
         return False
     table.note(row, first, f"The row {shown(text)} has no sizes and no quantities, and was left out.")
     return True
 
 
 def _is_footer(table: Table, row: Row, sizes: Sequence[Column]) -> bool:
-    """Such as "Printed by, Ann" or "Rows:, 12", which reach into the columns of sizes but order nothing."""
+    """Return whether the row is like `Printed by, Ann` or `Rows:, 12`, which reach the sizes but order nothing."""
     first = Column(min(row.cells), "")
-    cells = [row.get(column) for column in sizes]
-    wordy = not any(is_number(cell) or label(cell).startswith("#") for cell in cells)
-    if not (label(row.get(first)).endswith(":") or wordy) or any(map(is_number, list(row.cells.values())[2:])):
+    in_sizes = [row.get(column) for column in sizes]
+    has_only_words = not any(is_number(cell) or label(cell).startswith("#") for cell in in_sizes)
+    if not has_only_words and not label(row.get(first)).endswith(":"):
+        return False
+    further_cells = list(row.cells.values())[2:]
+    if any(map(is_number, further_cells)):
         return False
     table.note(row, first, f"The row {shown(row.get(first))} has no sizes and no quantities, and was left out.")
     return True
 
 
 def check_totals(numbers: Numbers, lines: Sequence[Line], column: Column) -> None:
-    """A total beside the periods shows whether all of them were found and read rightly."""
+    """Check a total beside the periods, which shows whether all of them were found and read rightly."""
     table = numbers.table
     for row, quantities in lines:
-        total, periods = numbers.peek(row, column), sum(quantities)
-        if total and abs(total - periods) > 0.5:
+        total = numbers.peek(row, column)
+        periods = sum(quantities)
+        if total and abs(total - periods) > _ROUNDING:
             differs = f"{shown(column.label)} is {figure(total)}, but the periods add up to {figure(periods)}."
             if column.role == "total":
                 table.note(row, column, f"{differs} The periods were used.")
@@ -133,8 +154,10 @@ def check_totals(numbers: Numbers, lines: Sequence[Line], column: Column) -> Non
 
 
 def check_quantity_units(table: Table, lines: Sequence[Line]) -> None:
-    """An order system's column of units may say that a quantity is in kilograms, or a size in inches."""
+    """Refuse the first line whose column of units names a unit that its quantity was not read in."""
     column = table.column("unit")
+    if not column:
+        return
     for row, _ in lines:
-        if column and not check_unit(table, row, column):
+        if not check_unit(table, row, column):
             return

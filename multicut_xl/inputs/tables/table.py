@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from multicut_xl.columns import ColumnReading
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.notes import RowNote, UnusedColumn
-from multicut_xl.inputs.cells.numbers import WEIGHTS, unit_named, written
+from multicut_xl.inputs.cells.numbers import LONGEST_NUMBER, WEIGHTS, unit_named, written
 from multicut_xl.inputs.cells.values import BadCell, Findings, label, shown, suggestion, tidy
 from multicut_xl.inputs.tables.headers import ORDER_ROLES, ROLES, Column, name_key
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS
@@ -75,14 +76,16 @@ class Table:
         return self.grid.height is not None
 
     def column(self, role: str) -> Column | None:
-        for column in self.columns:
-            if column.role == role:
-                return column
-        return None
+        """Return the first column with this role, if there is one."""
+        return self._by_role.get(role)
+
+    @cached_property
+    def _by_role(self) -> dict[str, Column]:
+        return {column.role: column for column in reversed(self.columns)}
 
     def __getitem__(self, role: str) -> Column:
         """Return a column that the table is known to have."""
-        return next(column for column in self.columns if column.role == role)
+        return self._by_role[role]
 
     def columns_of(self, *roles: str) -> list[Column]:
         """Return every column that has one of these roles, from left to right."""
@@ -101,8 +104,8 @@ class Table:
     def ask(self, column: Column, text: str, *answers: tuple[Column, str]) -> None:
         """Stop the job with a question about the column. Each answer is a column, and a role that would settle it."""
         for asked in (column, *(answered for answered, _ in answers)):
-            reading = self.found.readings.get((self.name, asked.at)) or self._reading(asked, "")
-            self.found.readings[self.name, asked.at] = replace(reading, asked=True)
+            if asked.label:
+                self.found.readings[self.name, asked.at] = replace(self._reading(asked, ""), asked=True)
         fault = self.grid.fault(self.header.at, column.at, text, column.label)
         self.found.add(replace(fault, answers=tuple((answered.label, role) for answered, role in answers)))
 
@@ -150,14 +153,15 @@ class Table:
 
     def holds_text(self, column: Column) -> bool:
         """Return whether the column has text in it, and not one number, dash or error value."""
-        cells = self.values(column)
-        return bool(cells) and not any(is_number(cell) or str(cell)[0] in "#-\u2013\u2014" for cell in cells)
+        if not self.sample(column):
+            return False
+        return not any(_may_be_a_number(cell) for cell in self._filled(column))
 
-    def record(self, column: Column, role: str | None = None) -> None:
+    def record(self, column: Column, role: str = "") -> None:
         """Record how the column was read, to be shown to the planner. `role` is for one that its own does not tell."""
-        reading = self._reading(column, _role_shown(self.name, column) if role is None else role)
         earlier = self.found.readings.get((self.name, column.at))
-        self.found.readings[self.name, column.at] = replace(reading, asked=bool(earlier and earlier.asked))
+        if not (earlier and earlier.asked):
+            self.found.readings[self.name, column.at] = self._reading(column, role or _role_shown(self.name, column))
 
     def _reading(self, column: Column, role: str) -> ColumnReading:
         whole = Column(column.at, column.label)
@@ -203,9 +207,15 @@ def _role_shown(table: str, column: Column) -> str:
     return {"demand": "quantity", "size_unit": "unit"}.get(column.role, column.role)
 
 
+def _may_be_a_number(cell: Any) -> bool:
+    if isinstance(cell, str) and cell[0].isalpha():
+        return False
+    return is_number(cell) or str(cell)[0] in "#-\u2013\u2014"
+
+
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
-        return (cell.isascii() and cell.isdigit() and len(cell) < 40) or bool(written(cell).values)
+        return (cell.isascii() and cell.isdigit() and len(cell) < LONGEST_NUMBER) or bool(written(cell).values)
     return isinstance(cell, int | float)
 
 
@@ -213,7 +223,10 @@ def filled_rows(grid: Grid) -> Iterator[Row]:
     """Yield each row that has anything in it, with its cells tidied."""
     for at, cells in enumerate(grid.rows, grid.top):
         placed = cells.items() if isinstance(cells, dict) else enumerate(cells, grid.left)
-        tidied = {column: tidy(cell) for column, cell in placed if cell is not None}
-        filled = {column: cell for column, cell in tidied.items() if cell is not None}
+        filled = {}
+        for column, cell in placed:
+            value = None if cell is None else tidy(cell)
+            if value is not None:
+                filled[column] = value
         if filled:
             yield Row(at, filled)
