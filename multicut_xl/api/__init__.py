@@ -2,33 +2,69 @@
 
 Each takes `items`: a file's path, a frame, or what `read` returned. A frame has the `items` columns, and the period
 columns too unless `demand` is a frame of its own. Keywords are settings, the optional tables as frames or paths, and
-`previous`, a plan or a path. Bad input raises `InputError`, which lists every fault.
+`previous`, a plan or a path. `columns` gives headers their roles. Bad input raises `InputError`, which lists every
+fault.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from multicut_xl.api.orders import Orders
-from multicut_xl.api.reading import Previous, Source, read_orders
+from multicut_xl.api.reading import Previous, Source, Table, given_tables, paths_among, read_orders
 from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, ScoreResult
+from multicut_xl.book.reports import close_as_reported
+from multicut_xl.faults import InputError
 from multicut_xl.jobs import JOBS, Progress
 
 
 def read(
-    items: Source, demand: pd.DataFrame | None = None, *, previous: Previous | None = None, **settings: Any
+    items: Source,
+    demand: pd.DataFrame | None = None,
+    *,
+    previous: Previous | None = None,
+    columns: Mapping[str, str] | None = None,
+    **settings: Any,
 ) -> Orders:
     """Read and check an order book. Given what `read` returned, make a copy with other settings or tables."""
-    return read_orders(items, previous, settings | {"demand": demand})
+    return read_orders(items, previous, columns, settings | {"demand": demand})
+
+
+def close(
+    plan: PlanResult | Source,
+    *,
+    ran: Table | None = None,
+    actuals: Table | None = None,
+    shipments: Table | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Orders:
+    """Close the plan's first day, and return the book of the next. Whatever the tables do not report went as planned.
+
+    With `ran`, or a book that holds a plan, the book itself may stand for the plan.
+    """
+    book = _book_of(plan) if isinstance(plan, PlanResult) else read(plan)
+    tables = given_tables({"ran": ran, "actuals": actuals, "shipments": shipments})
+    closed = close_as_reported(book._problem, tables, date.today(), columns)
+    return Orders(closed.problem, (*book._sources, *paths_among(tables)))
+
+
+def _book_of(result: PlanResult) -> Orders:
+    plan = result._result
+    if result._job != "plan":
+        raise InputError("A cut has no days to close. Give what plan() returned.")
+    return Orders(replace(plan.problem, previous=tuple(map(plan.problem.named, plan.runs))), result._sources)
 
 
 def plan(
     items: Source, demand: pd.DataFrame | None = None, *, progress: Progress | None = None, **settings: Any
 ) -> PlanResult:
-    """What to run in each period, allowing for uncertain demand. `progress` gets a line of text now and then."""
+    """Plan what to run in each period, allowing for uncertain demand. `progress` gets a line of text now and then."""
     return PlanResult(*_run("plan", read(items, demand, **settings), progress))
 
 
@@ -40,7 +76,7 @@ def cut(
 
 
 def estimate(items: Source, demand: pd.DataFrame | None = None, **settings: Any) -> EstimateResult:
-    """The paper that five quick rules and a single-cutter machine need for the same demand as `cut`. No solver."""
+    """Work out the paper that five quick rules and a single cutter need for the demand of `cut`, with no solver."""
     return EstimateResult(*_run("estimate", read(items, demand, **settings), None))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,10 @@ import pandas as pd
 from multicut_xl.arrays import Floats
 from multicut_xl.jobs import records, summaries
 from multicut_xl.problem import Problem
+
+
+class ChosenByPreset(float):
+    """A cost that the preset chose. Given back as a setting, it leaves the choice to the preset again."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,8 +26,8 @@ class Orders:
 
     @property
     def items(self) -> pd.DataFrame:
-        """Without the optional columns that no item uses."""
-        items = pd.DataFrame(map(asdict, self._problem.items)).rename(columns={"name": "item"})
+        """The items, without the optional columns that none of them uses."""
+        items = pd.DataFrame(records.item_records(self._problem))
         return items[["item", *summaries.columns_used(self._problem)]].copy()
 
     @property
@@ -41,7 +45,8 @@ class Orders:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return records.settings_record(self._problem.settings)
+        settings = records.settings_record(self._problem.settings)
+        return settings | {name: ChosenByPreset(settings[name]) for name in self._problem.from_preset}
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -32,7 +32,7 @@ class Result:
         return tuple(self._record["warnings"])
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command's `--json` writes."""
+        """Return what the command's `--json` writes."""
         return deepcopy(self._record)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
@@ -112,12 +112,18 @@ class PlanResult(_WithRuns):
     @property
     def stock(self) -> pd.DataFrame:
         """A row for each item and period: pieces at the forecast, with inventory and backlog at the period's end."""
-        plan, problem = self._result, self._result.problem
-        weekly = plan.job == "plan"
+        plan = self._result
+        problem = plan.problem
+        if plan.job == "plan":
+            periods = problem.periods
+            demand = problem.demand
+        else:
+            periods = (None,)
+            demand = problem.demand.sum(axis=1)
         columns = {
-            "item": np.repeat([item.name for item in problem.items], plan.period_count),
-            "period": np.array((problem.periods if weekly else (None,)) * len(problem.items)),
-            "demand": problem.demand if weekly else problem.demand.sum(axis=1),
+            "item": np.repeat([item.name for item in problem.items], len(periods)),
+            "period": np.array(periods * len(problem.items)),
+            "demand": demand,
             "production": plan.made,
             "inventory": np.maximum(plan.net, 0) + 0.0,
             "backlog": plan.owed + 0.0,
@@ -185,10 +191,10 @@ class CompareResult(Result):
     def replanned(self) -> pd.Series[Any] | None:
         """The simulated figures if the plan is made again after each period; None if the book is too large for that."""
         again = self._record["replanned"]
-        return again and pd.Series(again, name="replanned")
+        return pd.Series(again, name="replanned") if again else None
 
     @property
     def calibration(self) -> pd.DataFrame | None:
         """By item: the deviation and bias that the history shows, beside the current deviation."""
         past = self._record["calibration"]
-        return past and pd.DataFrame(list(past["items"])).set_index("item")
+        return pd.DataFrame(list(past["items"])).set_index("item") if past else None

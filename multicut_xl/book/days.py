@@ -6,7 +6,6 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,13 +14,11 @@ from multicut_xl.book.lines import open_lines, turn_of
 from multicut_xl.book.planned import planned_runs
 from multicut_xl.book.shipping import ship
 from multicut_xl.faults import InputError
+from multicut_xl.inputs import Shipped
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.problem.items import own_values
 from multicut_xl.problem.lines import HAIR, DoneShipment
 from multicut_xl.runs import Run
-
-if TYPE_CHECKING:
-    from multicut_xl.inputs import Shipped
 
 
 @dataclass(frozen=True)

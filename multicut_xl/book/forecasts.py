@@ -10,10 +10,9 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.book.moving import BEFORE, on_periods
-from multicut_xl.book.periods import calendar_of
 from multicut_xl.book.phrases import span
 from multicut_xl.faults import InputError
-from multicut_xl.inputs.assembly.calendar import Calendar, When
+from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
 from multicut_xl.problem import Problem
 
 

@@ -18,15 +18,15 @@ from multicut_xl.book.lines import lines_apart
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.book.moving import moved_on
 from multicut_xl.book.paper import with_nothing_mounted
-from multicut_xl.book.periods import calendar_of, periods_before
+from multicut_xl.book.periods import periods_before
 from multicut_xl.book.phrases import counted, first_few, span
 from multicut_xl.columns import ColumnReading
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Export, identify_exports, read_again, read_import, table_rows
-from multicut_xl.inputs.assembly.calendar import OVERDUE
+from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.due_dates import one_date
 from multicut_xl.inputs.cells.values import BadCell, tidy
-from multicut_xl.problem import OrderLine, Problem
+from multicut_xl.problem import Problem
 
 _HOLDS = {"orders": "order lines", "demand": "a forecast", "stock": "a stock count", "rolls": "rolls"}
 
@@ -63,6 +63,9 @@ def take_in(
     closed = closed_up(problem, date.today())
     choices = {**problem.column_choices, **(columns or {})}
     book = replace(lines_apart(closed.problem), column_choices=choices, warnings=())
+    dates = calendar_of(book).dates
+    if dates:  # Otherwise the book would start with the first of the new lines.
+        book = book.with_settings(start_date=str(dates[0]))
     overrides = dict(overrides or {})
     book = _from_start_date(book, overrides)
 
@@ -70,7 +73,7 @@ def take_in(
     for table in ("demand", "orders"):
         if table in exports:
             lists.take(exports[table])
-    counts = {table: exports[table].grid for table in ("stock", "rolls") if table in exports}
+    counts = {table: exports[table].path for table in ("stock", "rolls") if table in exports}
     new = read_again(lists.book, overrides, counts)
 
     counted_items = set(range(len(new.items))) if "stock" in exports else lists.counted_items
@@ -127,8 +130,12 @@ class _Lists:
             self.counted_items.update(numbers)
         if export.table == "orders":
             self._take_lines(listed, numbers)
-        else:
-            self._take_forecast(listed, numbers)
+            return
+        self._take_forecast(listed, numbers)
+        if export.has_sizes and (listed.lots or any(line.beside for line in listed.lines)):
+            self.sentences.append(
+                f"The order lines and the rolls in {export.path.name} are left out. Export them apart."
+            )
 
     def _read(self, export: Export) -> Problem:
         """Read a list with sizes by itself. One that lacks a size or a grammage needs the book's items."""
@@ -152,14 +159,17 @@ class _Lists:
         bare = replace(self.book, lines=(), later_lines=(), closed_lines=(), fixed_runs=(), actuals=(), tables={})
         if export.table == "demand":  # Its periods may be others than the book's.
             bare = replace(bare, lots=tuple(replace(lot, period=0, arrives="") for lot in bare.lots))
-        return read_again(bare, tables={export.table: export.grid})
+        return read_again(bare, tables={export.table: export.path})
 
     def _take_lines(self, listed: Problem, numbers: Sequence[int]) -> None:
         """Only a line's due date places it in the book. It counts as a later line until the book is read again."""
         size = len(self.book.periods)
+        first = self.book.periods[0]
+        own = (*listed.lines, *listed.later_lines, *listed.closed_lines)
+        if any(not line.due for line in own):
+            self.sentences.append(f"The order lines have no due dates, so they are taken to be due on {first}.")
         lines = [
-            replace(line, item=numbers[line.item], period=size, due=_due(listed, line), beside=True)
-            for line in (*listed.lines, *listed.later_lines, *listed.closed_lines)
+            replace(line, item=numbers[line.item], period=size, due=line.due or first, beside=True) for line in own
         ]
         self.book = replace(self.book, lines=(), later_lines=tuple(lines), closed_lines=())
 
@@ -168,12 +178,6 @@ class _Lists:
         np.add.at(forecast, numbers, listed.forecast)
         self.book, sentences = with_forecast(self.book, forecast, calendar_of(listed))
         self.sentences += sentences
-
-
-def _due(listed: Problem, line: OrderLine) -> str:
-    if line.due:
-        return line.due
-    return OVERDUE.text if line.period < 0 else listed.periods[line.period]
 
 
 def _without_shipped(problem: Problem, shipped: Sequence[LineChange]) -> Problem:

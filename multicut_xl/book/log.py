@@ -9,7 +9,7 @@ import numpy as np
 
 from multicut_xl.book.days import Day
 from multicut_xl.book.lines import open_lines
-from multicut_xl.book.periods import calendar_of
+from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.periods import calendar_after, calendar_of
+from multicut_xl.book.periods import calendar_after
 from multicut_xl.inputs import on_calendar
-from multicut_xl.inputs.assembly.calendar import Calendar
+from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.rolls import Lot
 from multicut_xl.runs import NamedRun

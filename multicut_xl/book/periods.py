@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import chain, count, cycle, islice, pairwise, takewhile
 
-from multicut_xl.inputs.assembly.calendar import Calendar
+from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
 from multicut_xl.inputs.cells.dates import weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.problem import Problem
@@ -15,12 +15,6 @@ from multicut_xl.problem import Problem
 WEEK = timedelta(7)
 WEEKEND = frozenset({5, 6})
 _NUMBERED = re.compile(r"(?P<word>\D*)(?P<number>\d{1,3})")
-
-
-def calendar_of(problem: Problem) -> Calendar:
-    """Return the problem's periods with their dates, as far as those are known."""
-    start = problem.settings.start_date
-    return Calendar(problem.periods, date.fromisoformat(start) if start else None)
 
 
 def calendar_after(problem: Problem, over: int) -> Calendar:
@@ -92,14 +86,17 @@ def _weekdays_planned(problem: Problem) -> set[int]:
     """Return the weekdays that get a period, from Monday as 0."""
     calendar = calendar_of(problem)
     own = set(calendar.weekdays)
-    skipped = set()
-    for weekday, following in pairwise(calendar.weekdays):
-        skipped |= {(weekday + days) % 7 for days in range(1, (following - weekday) % 7)}
+    skipped: set[int] = set()
+    steps = [(following - weekday) % 7 for weekday, following in pairwise(calendar.weekdays)]
+    for weekday, step in zip(calendar.weekdays, steps, strict=False):
+        skipped |= {(weekday + days) % 7 for days in range(1, step)}
     every_day = set(range(7))
     if calendar.own_dates and not skipped and not problem.forecast.any():
         return every_day  # Dated order lines have a period for every day, and `working_days` closes the rest.
     if problem.settings.working_days:
         return own | {weekday for weekday in every_day if DAY_NAMES[weekday] in problem.settings.working_days}
+    if skipped - WEEKEND and 1 not in steps:  # Such as Monday, Wednesday and Friday.
+        return own
     return own | (every_day - skipped - WEEKEND)
 
 

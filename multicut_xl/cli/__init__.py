@@ -14,7 +14,7 @@ DONE, FAILED, REFUSED = 0, 1, 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status: 0 if done, 2 if the input or the call is wrong, and 1 for anything else."""
+    """Run a command. Return 0 if it is done, 2 if the input or the call is wrong, and 1 for anything else."""
     terminal.prepare()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)

@@ -23,12 +23,13 @@ JOB_HELP = {
 SOLVING = ("plan", "cut", "compare", "score")
 INPUT_HELP = "a planner's workbook, or one table in a .csv, .txt, .xlsx or .xls file; never changed"
 SET_HELP = 'override a setting; repeatable; separate several values with ; as in "roll_width=2400;2800"'
-TABLE_HELP = f"read a table from a file of its own; repeatable; NAME is one of {', '.join(list(TABLE_SPECS)[1:])}"
-PREVIOUS_HELP = "the plan to stay close to: its JSON, or a workbook with results (default: the plan that INPUT holds)"
+COLUMN_HELP = 'say what a column means; repeatable; ROLE is a column\'s name, period or ignore: "Menge=quantity (kg)"'
+PLAN_HELP = "its JSON, or a workbook with results (default: the plan that the input holds)"
+WORKBOOK_HELP = "the workbook to make; never overwritten"
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    """Exits with status 2 after a wrong call, and with 0 after `--help` or `--version`."""
+    """Return the arguments, or exit: with status 2 after a wrong call, and with 0 after `--help` or `--version`."""
     parser = _parser()
     arguments = parser.parse_args(argv)
     if arguments.version:
@@ -49,40 +50,79 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, help: str, settings: bool = False) -> argparse.ArgumentParser:
-        added = commands.add_parser(
+    def command(name: str, help: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
             name, help=help, description=help, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter
         )
-        if settings:
-            added.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=SET_HELP)
-            added.add_argument("--table", action="append", default=[], metavar="NAME=FILE", help=TABLE_HELP)
-            added.epilog = _settings_help()
-        return added
 
     for name, help in JOB_HELP.items():
-        job = command(name, help, settings=True)
-        job.add_argument("input", metavar="INPUT", help=INPUT_HELP)
-        job.add_argument("--previous", metavar="FILE", help=PREVIOUS_HELP)
-        default = " (without this or --json: INPUT-results.xlsx in the current folder)" if name in SOLVING else ""
-        job.add_argument("--out", metavar="FILE.xlsx", help=f"write the results workbook{default}")
-        job.add_argument("--json", metavar="FILE", help="write the result as JSON; - is standard output")
-    share = command("share", "Make an unsent email draft with the results attached.")
-    share.add_argument("input", metavar="INPUT", help="a results file, or a workbook that holds results")
-    share.add_argument("--out", required=True, metavar="FILE.eml", help="the draft to write")
-    new = command("new", "Make a planner's workbook.", settings=True)
-    new.add_argument("file", metavar="FILE.xlsm", help="the workbook to make; never overwritten")
-    new.add_argument("--from", dest="source", metavar="INPUT", help=f"orders to start from: {INPUT_HELP}")
+        _add_job(command(name, help), name)
+    _add_close(command("close", "Close the first day, and make the workbook for the next."))
+    _add_import(command("import", "Take in exports: order lines, a forecast, a stock count, rolls."))
+    _add_share(command("share", "Make an unsent email draft with the results attached."))
+    _add_new(command("new", "Make a planner's workbook, or upgrade an older one."))
     command("install", "Connect Excel to this Python.")
     command("uninstall", "Disconnect Excel from this Python. Workbooks are kept.")
     command("doctor", "Check the installation, and say how to mend it.")
     return parser
 
 
+def _add_job(job: argparse.ArgumentParser, name: str) -> None:
+    _add_reading(job, _tables_help(loose=()))
+    job.add_argument("input", metavar="INPUT", help=INPUT_HELP)
+    job.add_argument("--previous", metavar="FILE", help=f"the plan to stay close to: {PLAN_HELP}")
+    default = " (without this or --json: INPUT-results.xlsx in the current folder)" if name in SOLVING else ""
+    job.add_argument("--out", metavar="FILE.xlsx", help=f"write the results workbook{default}")
+    job.add_argument("--json", metavar="FILE", help="write the result as JSON; - is standard output")
+
+
+def _add_close(close: argparse.ArgumentParser) -> None:
+    _add_reading(close, _tables_help(loose=("ran", "shipments")))
+    close.add_argument("input", metavar="BOOK", help=INPUT_HELP)
+    close.add_argument("--previous", metavar="FILE", help=f"the plan that was run: {PLAN_HELP}")
+    close.add_argument("--out", required=True, metavar="NEXT.xlsm", help=WORKBOOK_HELP)
+
+
+def _add_import(taking: argparse.ArgumentParser) -> None:
+    _add_reading(taking)
+    taking.add_argument("input", metavar="BOOK", help=INPUT_HELP)
+    taking.add_argument("exports", nargs="+", metavar="FILE", help="an export, known by its columns")
+    taking.add_argument("--resize", action="store_true", help="accept another size for an item, and drop its stock")
+    taking.add_argument("--out", required=True, metavar="NEXT.xlsm", help=WORKBOOK_HELP)
+
+
+def _add_share(share: argparse.ArgumentParser) -> None:
+    share.add_argument("input", metavar="INPUT", help="a results file, or a workbook that holds results")
+    share.add_argument("--out", required=True, metavar="FILE.eml", help="the draft to write")
+
+
+def _add_new(new: argparse.ArgumentParser) -> None:
+    _add_reading(new, _tables_help(loose=()))
+    new.add_argument("file", metavar="FILE.xlsm", help=WORKBOOK_HELP)
+    new.add_argument("--from", dest="source", metavar="INPUT", help=f"orders to start from: {INPUT_HELP}")
+
+
+def _add_reading(command: argparse.ArgumentParser, tables_help: str = "") -> None:
+    """Add the flags that say how the input is read. A command with no help for `--table` has no such flag."""
+    command.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=SET_HELP)
+    if tables_help:
+        command.add_argument("--table", action="append", default=[], metavar="NAME=FILE", help=tables_help)
+    command.add_argument("--column", action="append", default=[], metavar="HEADER=ROLE", help=COLUMN_HELP)
+    command.epilog = _settings_help()
+
+
+def _tables_help(loose: Sequence[str]) -> str:
+    """List the book's own tables, and the `loose` ones that only this command takes."""
+    names = [name for name, spec in TABLE_SPECS.items() if name in loose or not (spec.loose or name == "items")]
+    return f"read a table from a file of its own; repeatable; NAME is one of {', '.join(names)}"
+
+
 def _settings_help() -> str:
     lines = ["settings (a workbook's own values come before these defaults):"]
     for name, spec in SPECS.items():
         values = ", ".join(spec.choices) or spec.unit.format(size="size", web="web length")
-        text = f"{spec.help} [{'; '.join(filter(None, [values, _default(spec)]))}]"
+        facts = f"{values}; {_default(spec)}" if values else _default(spec)
+        text = f"{spec.help} [{facts}]"
         lines.append(fill(f"  {name:<20} {text}", 79, subsequent_indent=" " * 23, break_on_hyphens=False))
     return "\n".join(lines)
 
@@ -91,4 +131,6 @@ def _default(spec: Spec) -> str:
     if spec.default is MISSING:
         return "required"
     value = next(iter(spec.default), "none") if spec.many else spec.default
-    return f"default {'none' if value in (None, '') else value}".removesuffix(".0")
+    if value in (None, ""):
+        return "default none"
+    return f"default {value}".removesuffix(".0")

@@ -10,15 +10,15 @@ from multicut_xl.cli import terminal
 from multicut_xl.cli.arguments import SOLVING
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.jobs import JOBS
-from multicut_xl.jobs.reading import read_input, read_previous
+from multicut_xl.jobs.reading import EarlierPlan, read_input, read_previous
 from multicut_xl.jobs.saving import destination, save, saved_elsewhere, typed_path
 
 
 def _job(arguments: Namespace) -> bool:
-    job, source, piped = JOBS[arguments.command], typed_path(arguments.input), arguments.json == "-"
+    job = JOBS[arguments.command]
+    source = typed_path(arguments.input)
     tables = _tables(arguments.table)
-    previous = None if arguments.previous is None else read_previous(typed_path(arguments.previous))
-    problem = read_input(source, _overrides(arguments.set), tables, previous)
+    problem = read_input(source, _overrides(arguments.set), tables, _previous(arguments), _columns(arguments.column))
     workbook, data = _outputs(arguments, [source, *tables.values()])
 
     with terminal.progress(arguments.command in SOLVING) as progress:
@@ -31,16 +31,16 @@ def _job(arguments: Namespace) -> bool:
             files[workbook] = job.workbook(result)
     places = {path: save(path, content) for path, content in files.items()}
 
-    if piped:
+    if arguments.json == "-":
         print(text)
     else:
         terminal.say(*job.summary(result), *(f"Saved {place}" for place in places.values()))
-    terminal.complain(*(f"Note: {warning}" for warning in record["warnings"]))
+    terminal.note(*record["warnings"])
     return _as_named(places)
 
 
 def _outputs(arguments: Namespace, sources: list[Path]) -> tuple[Path | None, Path | None]:
-    """The results workbook and the JSON file, where they are wanted."""
+    """Return the paths of the results workbook and the JSON file, where they are wanted."""
     out = arguments.out
     if out is None and arguments.json is None and arguments.command in SOLVING:
         out = f"{sources[0].stem}-results.xlsx"
@@ -52,7 +52,7 @@ def _outputs(arguments: Namespace, sources: list[Path]) -> tuple[Path | None, Pa
 
 
 def _as_named(places: dict[Path, Path]) -> bool:
-    """A file that had to go elsewhere is a failure, or a script would go on to read last time's results as new."""
+    """Tell whether each file went where it was meant to. If not, a script would read last time's results as new."""
     locked = [saved_elsewhere(path, place) for path, place in places.items() if place != path]
     terminal.complain(*locked)
     return not locked
@@ -73,9 +73,35 @@ def _new(arguments: Namespace) -> bool:
 
     path = destination(arguments.file, [], ".xlsm")
     source = None if arguments.source is None else typed_path(arguments.source)
-    notes = new_workbook(path, source, _overrides(arguments.set), _tables(arguments.table))
+    notes = new_workbook(path, source, _overrides(arguments.set), _tables(arguments.table), _columns(arguments.column))
     terminal.say(f"Saved {path}")
-    terminal.complain(*(f"Note: {note}" for note in notes))
+    terminal.note(*notes)
+    return True
+
+
+def _close(arguments: Namespace) -> bool:
+    from multicut_xl.excel.setup.next_book import close_into
+
+    source = typed_path(arguments.input)
+    path = destination(arguments.out, [source], ".xlsm")
+    overrides = _overrides(arguments.set)
+    said = close_into(
+        path, source, overrides, _tables(arguments.table), _previous(arguments), _columns(arguments.column)
+    )
+    terminal.say(*said.sentences, f"Saved {path}")
+    terminal.note(*said.notes)
+    return True
+
+
+def _import(arguments: Namespace) -> bool:
+    from multicut_xl.excel.setup.next_book import import_into
+
+    source = typed_path(arguments.input)
+    exports = [typed_path(export) for export in arguments.exports]
+    path = destination(arguments.out, [source, *exports], ".xlsm")
+    said = import_into(path, source, exports, _overrides(arguments.set), _columns(arguments.column), arguments.resize)
+    terminal.say(*said.sentences, f"Saved {path}")
+    terminal.note(*said.notes)
     return True
 
 
@@ -101,8 +127,18 @@ def _doctor(arguments: Namespace) -> bool:
     return well
 
 
+def _previous(arguments: Namespace) -> EarlierPlan | None:
+    return None if arguments.previous is None else read_previous(typed_path(arguments.previous))
+
+
 def _overrides(assignments: list[str]) -> dict[str, str]:
     return dict(_pairs("--set", assignments, "NAME=VALUE, such as roll_width=2800"))
+
+
+def _columns(assignments: list[str]) -> dict[str, str]:
+    """Split each at its last =, since a header may hold one, and a role cannot."""
+    _check_form("--column", assignments, 'HEADER=ROLE, such as "Menge=quantity"')
+    return {header.strip(): role for header, _, role in (text.rpartition("=") for text in assignments)}
 
 
 def _tables(assignments: list[str]) -> dict[str, Path]:
@@ -115,12 +151,19 @@ def _tables(assignments: list[str]) -> dict[str, Path]:
 
 
 def _pairs(flag: str, assignments: list[str], form: str) -> list[tuple[str, str]]:
-    if malformed := [text for text in assignments if "=" not in text]:
-        raise InputError(Fault(f"Write it as {form}.", f"{flag} {text}") for text in malformed)
+    _check_form(flag, assignments, form)
     return [(name.strip(), value) for name, _, value in (text.partition("=") for text in assignments)]
 
 
+def _check_form(flag: str, assignments: list[str], form: str) -> None:
+    faults = [Fault(f"Write it as {form}.", f"{flag} {text}") for text in assignments if "=" not in text]
+    if faults:
+        raise InputError(faults)
+
+
 COMMANDS = dict.fromkeys(JOBS, _job) | {
+    "close": _close,
+    "import": _import,
     "share": _share,
     "new": _new,
     "install": _install,

@@ -10,9 +10,10 @@ from contextlib import contextmanager
 
 
 def prepare() -> None:
-    """A letter that the console's code page lacks shows as an escape, and does not end the program."""
+    """Make a letter that the console's code page lacks show as an escape, and not end the program."""
     # Under pythonw, or after `2>&-`, a stream is None. `print` would send notes to standard output, into the JSON.
-    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
+    sys.stdout = sys.stdout or io.StringIO()
+    sys.stderr = sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -28,14 +29,18 @@ def complain(*lines: str) -> None:
         print(_plain(line), file=sys.stderr)
 
 
+def note(*notes: str) -> None:
+    complain(*(f"Note: {text}" for text in notes))
+
+
 def _plain(line: str) -> str:
-    """An item's name may hold anything, and a terminal obeys control characters."""
+    """Blank out control characters, which a terminal obeys and an item's name may hold."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
 
 
 @contextmanager
 def progress(wanted: bool) -> Iterator[Callable[[str], None]]:
-    """A line that is rewritten as the work goes on, and gone afterwards. Logs and pipes get none."""
+    """Show a line that is rewritten as the work goes on, and is gone afterwards. Logs and pipes get none."""
     if not (wanted and sys.stderr.isatty()):
         yield lambda text: None
         return

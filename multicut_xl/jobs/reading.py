@@ -30,12 +30,20 @@ def read_input(
     overrides: Mapping[str, Any],
     tables: Mapping[str, Any],
     previous: EarlierPlan | None,
+    columns: Mapping[str, str] | None = None,
+    remembered: Mapping[str, str] | None = None,
 ) -> Problem:
-    """Read a job's input. Without `previous`, the previous plan is the one that the input itself holds."""
-    problem = read_file(path, overrides, tables)
-    if previous is None:
-        return with_held_plan(problem, lambda: _schedule(path))
-    return with_previous(problem, previous)
+    """Read a job's input. Without `previous`, the previous plan is the one that the input itself holds.
+
+    Both `columns` and `remembered` give headers their roles, but only each of `columns` must be in some file.
+    """
+    problem = read_file(path, overrides, tables, columns=columns, remembered=remembered)
+    return with_plan_in(path, problem) if previous is None else with_previous(problem, previous)
+
+
+def with_plan_in(path: Path, problem: Problem) -> Problem:
+    """Take the previous plan from the Schedule of a saved workbook, if it has one."""
+    return with_held_plan(problem, lambda: _schedule(path))
 
 
 def with_held_plan(problem: Problem, schedule: Callable[[], Any]) -> Problem:

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from math import isfinite
 from typing import Any
 
-from multicut_xl.inputs import table_rows
+from multicut_xl.inputs import Rows, table_rows
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts import advice, lateness, verdicts, wording
@@ -19,36 +19,60 @@ from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.replan import Replanned
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import Simulation, simulate
-from multicut_xl.tables import TABLE_SPECS
+from multicut_xl.tables import TABLE_SPECS, TableSpec
 
 Record = dict[str, Any]
 
 
 def check_record(problem: Problem) -> Record:
-    """An optional column that was left empty shows the value that applies."""
-    items = []
-    for item, demand, backlog in zip(problem.items, problem.demand.tolist(), problem.backlog.tolist(), strict=True):
-        columns = asdict(item) | {"backlog": backlog}
-        given = {name: getattr(problem.settings, name, None) if v is None else v for name, v in columns.items()}
-        items.append({"item": given.pop("name"), **given, "demand": demand})
-    return _record("check", problem, problem.warnings, items=items, tables=listed_tables(problem))
+    """Return what was read. An item's optional column that was left empty shows the value that applies."""
+    items = item_records(problem)
+    for item, demand, backlog in zip(items, problem.demand.tolist(), problem.backlog.tolist(), strict=True):
+        item |= {name: getattr(problem.settings, name, None) for name, value in item.items() if value is None}
+        item |= {"backlog": backlog, "demand": demand}
+    columns = [
+        {"table": column.table, "header": column.header, "role": column.role, "guessed": column.guessed}
+        for column in problem.columns
+    ]
+    return _record("check", problem, problem.warnings, items=items, tables=listed_tables(problem), columns=columns)
+
+
+def item_records(problem: Problem) -> list[Record]:
+    """Return the items under the names of their table's columns. Only a mill with several machines has `machines`."""
+    records = []
+    for item in problem.items:
+        record = asdict(item)
+        del record["machines"]
+        if problem.machine_rows:
+            record["machines"] = ";".join(item.machines) or None
+        records.append({"item": record.pop("name"), **record})
+    return records
 
 
 def listed_tables(problem: Problem) -> dict[str, list[Record]]:
-    """The rows of each table in use that is a list. `lines` are the order lines whose sum is the forecast."""
+    """Return the rows of each table in use that is a list. `lines` are the order lines whose sum is the forecast."""
     tables = table_rows(problem, sum_lines=True)
     tables = {name: rows for name, rows in tables.items() if not TABLE_SPECS[name].by_period}
-    if own := tuple(replace(line, beside=True) for line in problem.lines if not line.beside):
-        tables["lines"] = table_rows(replace(problem, lines=own, later_lines=()))["orders"]
+    own = tuple(replace(line, beside=True) for line in problem.lines if not line.beside)
+    if own:
+        tables["lines"] = table_rows(replace(problem, lines=own, later_lines=(), closed_lines=()))["orders"]
     return {
-        name: [dict(zip(header, row, strict=True)) for row in rows]
+        name: _row_records(TABLE_SPECS.get(name, TABLE_SPECS["orders"]), header, rows)
         for name, (header, *rows) in tables.items()
-        if rows and name not in ("items", "periods")
+        if rows and name not in ("items", "periods", "columns")
     }
 
 
+def _row_records(spec: TableSpec, header: list[str], rows: Rows) -> list[Record]:
+    """Name each row's cells. A column that came with format 3 is left out where no row uses it."""
+    used = {name for name, cells in zip(header, zip(*rows, strict=True), strict=True) if set(cells) != {None}}
+    shown = used | {column.name for column in spec.columns if max(spec.since, column.since) < 3}
+    return [{name: cell for name, cell in zip(header, row, strict=True) if name in shown} for row in rows]
+
+
 def plan_record(plan: Plan) -> Record:
-    problem, weekly, owed = plan.problem, plan.job == "plan", lateness.owed_pieces(plan)[:, -1].round(6)
+    problem = plan.problem
+    owed = lateness.owed_pieces(plan)[:, -1].round(6).tolist()
     return _record(
         plan.job,
         problem,
@@ -58,14 +82,23 @@ def plan_record(plan: Plan) -> Record:
         costs=plan.costs,
         length=wording.paper_used(plan),
         paper_yield=wording.paper_yield(plan),
-        **(_realised(simulate(plan)) if weekly else {}),
         runs=run_records(plan),
         rolls=roll_records(plan),
-        **({"orders": order_records(plan), **_changes(plan)} if weekly else {}),
-        blank_length=dict(zip(problem.periods, plan.blank.tolist(), strict=True)) if weekly else {},
-        short={item.name: short for item, short in zip(problem.items, owed.tolist(), strict=True) if short},
+        **(_by_period(plan) if plan.job == "plan" else {"blank_length": {}}),
+        short={item.name: short for item, short in zip(problem.items, owed, strict=True) if short},
         knife_moves=sum(map(len, plan.knife_moves)),
     )
+
+
+def _by_period(plan: Plan) -> Record:
+    """Return what only a plan by period has."""
+    record = _realised(simulate(plan))
+    record["orders"] = order_records(plan)
+    found = changes(plan)
+    if found:
+        record["changes"] = {"kept": len(found.kept), "new": len(found.new), "dropped": len(found.dropped)}
+    record["blank_length"] = dict(zip(plan.problem.periods, plan.blank.tolist(), strict=True))
+    return record
 
 
 def order_records(plan: Plan) -> list[Record]:
@@ -76,7 +109,7 @@ def order_records(plan: Plan) -> list[Record]:
             "customer": delivery.line.customer,
             "item": problem.items[delivery.line.item].name,
             "due": delivery.line.due or problem.periods[delivery.line.period],
-            "quantity": delivery.quantity,
+            "quantity": delivery.line.open,
             "ready": None if delivery.ready is None else problem.periods[delivery.ready],
             "short": round(delivery.short, 6),
             "delivered": round(delivery.delivered, 6),
@@ -86,13 +119,8 @@ def order_records(plan: Plan) -> list[Record]:
     ]
 
 
-def _changes(plan: Plan) -> Record:
-    found = changes(plan)
-    return {"changes": {name: len(getattr(found, name)) for name in ("kept", "new", "dropped")}} if found else {}
-
-
 def roll_records(plan: Plan) -> list[Record]:
-    """`used` counts the done periods too, and `left` the paper that has arrived by the last period."""
+    """Return each roll. `used` counts the done periods too, and `left` the paper that is there by the last period."""
     rolls = zip(plan.problem.paper.rolls, plan.used.sum(axis=1).tolist(), plan.left[:, -1].tolist(), strict=True)
     return [
         {**roll._asdict(), "used": round(used, 6), "left": round(left, 6) + 0.0 if isfinite(left) else None}
@@ -144,18 +172,19 @@ def compare_record(comparison: Comparison) -> Record:
         gamma_sweep=[{"gamma": gamma, **_contender(contender)} for gamma, contender in comparison.gamma_sweep.items()],
         best_gamma=comparison.best_gamma,
         out_of_sample=[{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()],
-        replanned=comparison.replanned and _replanned(comparison.replanned),
-        calibration=comparison.calibration and asdict(comparison.calibration),
+        replanned=_replanned(comparison.replanned) if comparison.replanned else None,
+        calibration=asdict(comparison.calibration) if comparison.calibration else None,
     )
 
 
 def score_record(score: Score) -> Record:
-    own, best = plan_record(score.own), plan_record(score.best)
+    own = plan_record(score.own)
+    best = plan_record(score.best)
     return _record("score", score.own.problem, score.warnings, saving=score.saving, own=own, best=best)
 
 
 def settings_record(settings: Settings) -> Record:
-    """A setting that may have several values has one, or a list. A capacity with no limit is None."""
+    """Return the settings. One that may have several values has one, or a list. A value with no limit is None."""
     record = asdict(settings)
     for name, values in record.items():
         if isinstance(values, tuple):

@@ -14,13 +14,13 @@ from multicut_xl.files import write_whole
 
 
 def typed_path(name: str | os.PathLike[str]) -> Path:
-    """`~/` is the home folder, since no Windows shell expands it. Any other `~` is part of a name."""
+    """Take `~/` for the home folder, since no Windows shell expands it. Any other `~` is part of a name."""
     path = Path(name)
     return path.expanduser() if path.parts[:1] == ("~",) else path
 
 
 def destination(name: str | os.PathLike[str], sources: Iterable[Path], suffix: str = "") -> Path:
-    """The file to write, or InputError if it is an input, lacks the `suffix`, or is in no folder fit to write in."""
+    """Return the file to write. Refuse one of the `sources`, a name without the `suffix`, and an unfit folder."""
     path = Path(os.path.realpath(typed_path(name)))
     try:
         if path.exists() and not path.is_file():
@@ -31,19 +31,23 @@ def destination(name: str | os.PathLike[str], sources: Iterable[Path], suffix: s
             raise InputError(f"{name} must end in {suffix}.")
         if not path.parent.is_dir():
             raise InputError(f"There is no folder {path.parent} for {path.name}. Make it, or choose another.")
-        # Not with `tempfile`, which on Windows tries billions of names in a folder that refuses them all.
-        trial = path.with_name(f".{path.name}.{os.getpid()}.test")
-        try:
-            trial.touch()
-        finally:
-            trial.unlink(missing_ok=True)
+        _try_writing_beside(path)
     except OSError as error:
         raise InputError(f"{name} cannot be written ({error.strerror}). Choose another name or folder.") from None
     return path
 
 
+def _try_writing_beside(path: Path) -> None:
+    """Make a file and remove it. `tempfile` would try billions of names in a Windows folder that refuses them all."""
+    trial = path.with_name(f".{path.name}.{os.getpid()}.test")
+    try:
+        trial.touch()
+    finally:
+        trial.unlink(missing_ok=True)
+
+
 def save(path: Path, content: bytes) -> Path:
-    """Where the content went: to `path`, or beside it under a free name if that file is open or read-only."""
+    """Write to `path`, or beside it under a free name if that file is open or read-only. Return where it went."""
     if not _marked_as_locked(path):
         try:
             write_whole(path, content)
@@ -52,7 +56,8 @@ def save(path: Path, content: bytes) -> Path:
                 raise
         else:
             return path
-    spare = next(free for n in count(2) if not (free := path.with_stem(f"{path.stem}-{n}")).exists())
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    spare = next(other for other in numbered if not other.exists())
     write_whole(spare, content)
     return spare
 
@@ -65,8 +70,13 @@ def saved_elsewhere(path: Path, spare: Path) -> str:
 
 
 def _marked_as_locked(path: Path) -> bool:
-    """Only Windows refuses to replace an open file. Elsewhere Excel or LibreOffice would go on showing the old one."""
+    """Tell whether a file is read-only, or has the mark that Excel or LibreOffice puts beside an open file.
+
+    Only Windows refuses to replace an open file. Elsewhere those programs would go on showing the old one.
+    """
+    if not path.exists():
+        return False
+    if not path.stat().st_mode & stat.S_IWUSR:
+        return True
     marks = () if sys.platform == "win32" else (f"~${path.name}", f".~lock.{path.name}#")
-    return path.exists() and (
-        not path.stat().st_mode & stat.S_IWUSR or any(path.with_name(mark).exists() for mark in marks)
-    )
+    return any(path.with_name(mark).exists() for mark in marks)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, fields
 from math import isnan
 
 import numpy as np
 
-from multicut_xl.jobs.records import Record, listed_tables
+from multicut_xl.jobs.records import Record, item_records, listed_tables
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.advice import recommendation, replanning
@@ -55,7 +55,8 @@ def compare_lines(comparison: Comparison) -> Iterator[str]:
         cost = amount(comparison.gamma_sweep[comparison.best_gamma].simulation.mean)
         yield f"The budget stance is cheapest at gamma {comparison.best_gamma:g}, with a simulated cost of {cost}."
     yield from filter(None, [recommendation(comparison), replanning(comparison)])
-    if past := comparison.calibration:
+    past = comparison.calibration
+    if past:
         yield f"Your history shows a deviation of {past.deviation:.0%} and a bias of {past.bias:+.0%}."
         if past.gamma is not None:
             yield f"With your own deviations, gamma {past.gamma:g} would have cost least on it."
@@ -71,55 +72,92 @@ def score_lines(score: Score) -> Iterator[str]:
 
 
 def check_lines(problem: Problem) -> Iterator[str]:
-    """Every item and period, and every other table, so that a misread shows."""
-    columns, settings, pieces = columns_used(problem), problem.settings, terms(problem).pieces
-    items = [
-        {"item": item.name, **{name: getattr(item, name) for name in columns}, pieces: wanted}
-        | ({"backlog": backlog} if problem.backlog.any() else {})
-        for item, wanted, backlog in zip(problem.items, problem.demand.sum(axis=1), problem.backlog, strict=True)
-    ]
-    yield from _listed(items, "items", settings)
-    yield ""
-    totals = zip(map(brief, problem.periods), map(figure, problem.demand.sum(axis=0)), strict=True)
-    states = np.select([~problem.to_come, ~problem.is_open], ["done", "closed"], "")
-    yield from _table(("period", pieces, ""), *((*total, state) for total, state in zip(totals, states, strict=True)))
-    yield ""
-    tables = listed_tables(problem)
-    for name, table in problem.tables.items():
-        rows = zip(problem.items, table.tolist(), strict=True)
-        tables[name] = [
-            {"item": item.name} | {t: None if isnan(v) else v for t, v in zip(problem.periods, row, strict=True)}
-            for item, row in rows
-            if not np.isnan(row).all()
-        ]
-    for name, records in tables.items():
-        yield f"{name}: {count(len(records), 'row')}" + f", of which the first {MOST_ROWS}" * (len(records) > MOST_ROWS)
-        yield from _listed(records[:MOST_ROWS], name, settings)
+    """Show every column, item and period, and every other table, so that a misread shows."""
+    for table in (_columns_read(problem), _items_read(problem), _periods_read(problem)):
+        lines = list(table)
+        if lines:
+            yield from lines
+            yield ""
+    for name, records in (listed_tables(problem) | _tables_by_period(problem)).items():
+        heading = f"{name}: {count(len(records), 'row')}"
+        yield heading if len(records) <= MOST_ROWS else f"{heading}, of which the first {MOST_ROWS}"
+        yield from _listed(records[:MOST_ROWS], name, problem.settings)
         yield ""
     if problem.previous is not None:
         yield f"The previous plan has {count(len(problem.previous), 'run')}."
-    yield "Settings: " + ", ".join(f"{name}={_typed(value)}" for name, value in asdict(settings).items())
+    yield "Settings: " + ", ".join(f"{name}={_typed(value)}" for name, value in asdict(problem.settings).items())
+    if problem.from_preset:
+        yield f"The preset chose these from the price of the paper: {', '.join(sorted(problem.from_preset))}."
     yield f"No faults in {size(problem)}."
 
 
+def _columns_read(problem: Problem) -> Iterator[str]:
+    """Show how each column was read. Of a workbook's own tables, only what was guessed is worth a look."""
+    guessed_tables = {column.table for column in problem.columns if column.guessed}
+    is_workbook = len({column.table for column in problem.columns}) > 1 and not all(c.file for c in problem.columns)
+    rows = [
+        (column.table, brief(column.header), column.role, "guessed" if column.guessed else "", _few(column.values))
+        for column in problem.columns
+        if not is_workbook or column.table in guessed_tables or column.file
+    ]
+    if rows:
+        yield from _table(("table", "header", "read as", "", "values"), *rows, aligned=str.ljust)
+
+
+def _few(values: Sequence[str]) -> str:
+    return " | ".join(brief(value, 20) for value in values)
+
+
+def _items_read(problem: Problem) -> Iterator[str]:
+    columns = ["item", *columns_used(problem)]
+    items = [{name: record[name] for name in columns} for record in item_records(problem)]
+    for item, wanted, backlog in zip(items, problem.demand.sum(axis=1), problem.backlog, strict=True):
+        item[terms(problem).pieces] = wanted
+        if problem.backlog.any():
+            item["backlog"] = backlog
+    return _listed(items, "items", problem.settings)
+
+
+def _periods_read(problem: Problem) -> Iterator[str]:
+    totals = map(figure, problem.demand.sum(axis=0))
+    states = np.select([~problem.to_come, ~problem.is_open], ["done", "closed"], "")
+    rows = zip(map(brief, problem.periods), totals, states, strict=True)
+    return _table(("period", terms(problem).pieces, ""), *rows)
+
+
+def _tables_by_period(problem: Problem) -> dict[str, list[Record]]:
+    tables: dict[str, list[Record]] = {}
+    for name, table in problem.tables.items():
+        tables[name] = []
+        for item, row in zip(problem.items, table.tolist(), strict=True):
+            cells = [None if isnan(value) else value for value in row]
+            if any(cell is not None for cell in cells):
+                tables[name].append({"item": item.name, **dict(zip(problem.periods, cells, strict=True))})
+    return tables
+
+
 def _listed(records: Sequence[Record], table: str, settings: Settings) -> Iterator[str]:
-    """Without the columns that are empty, and with the unit of each size and web length."""
+    """Show a table without its empty columns, and with the unit of each size and web length."""
     names = [name for name in records[0] if any(record[name] is not None for record in records)]
     units = {"size": f" ({settings.unit})", "web": f" ({settings.web_unit})"}
     kinds = {column.name: column.kind for column in TABLE_SPECS.get(table, TABLE_SPECS["orders"]).columns}
     header = [brief(name) + units.get(kinds.get(name, ""), "") for name in names]
-    return _table(header, *([_shown(record[name], kinds.get(name)) for name in names] for record in records))
+    rows = ([_shown(record[name], kinds.get(name)) for name in names] for record in records)
+    return _table(header, *rows)
 
 
 def size(problem: Problem) -> str:
-    items, periods = count(len(problem.items), "item"), count(len(problem.periods), "period")
-    return f"{items} and {periods}, with a demand of {count(problem.demand.sum(), terms(problem).piece)}"
+    items = count(len(problem.items), "item")
+    periods = count(len(problem.periods), "period")
+    demand = count(problem.demand.sum(), terms(problem).piece)
+    return f"{items} and {periods}, with a demand of {demand}"
 
 
 def columns_used(problem: Problem) -> list[str]:
-    """The sizes, and the optional columns of the items table that at least one item fills."""
-    columns = (c for c in fields(Item) if c.name != "name" and not (c.name == "length" and problem.winder))
-    return [c.name for c in columns if any(getattr(item, c.name) != c.default for item in problem.items)]
+    """Return the sizes, and the optional columns of the items table that at least one item fills."""
+    unsaid = {"name", "length"} if problem.winder else {"name"}
+    columns = [column for column in fields(Item) if column.name not in unsaid]
+    return [one.name for one in columns if any(getattr(item, one.name) != one.default for item in problem.items)]
 
 
 def _shown(value: str | float | None, kind: str | None) -> str:
@@ -129,12 +167,15 @@ def _shown(value: str | float | None, kind: str | None) -> str:
 
 
 def _typed(value: str | float | tuple[float, ...] | None) -> str:
-    """As `--set` takes it."""
-    value = () if value in (None, "") else value
-    return value if isinstance(value, str) else ";".join(f"{number:.12g}" for number in np.atleast_1d(value)) or "none"
+    """Write a setting's value as `--set` takes it."""
+    if value is None or value in ("", ()):
+        return "none"
+    if isinstance(value, str):
+        return value
+    return ";".join(f"{number:.12g}" for number in np.atleast_1d(value))
 
 
-def _table(*rows: Sequence[str]) -> Iterator[str]:
+def _table(*rows: Sequence[str], aligned: Callable[[str, int], str] = str.rjust) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for label, *cells in rows:
-        yield "  ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+        yield "  ".join([label.ljust(widths[0]), *map(aligned, cells, widths[1:])]).rstrip()

@@ -37,7 +37,8 @@ def test_a_copy_with_one_other_setting_keeps_everything_else():
     )
     second = mc.read(first, gamma=0.2)
     assert (first.settings["capacity"], first.settings["paper_cost"]) == ([None, 0], [1.125, 2])
-    assert first.settings["gamma"] == 0.5 and second.settings == first.settings | {"gamma": 0.2}
+    assert first.settings["gamma"] == 0.5
+    assert second.settings == first.settings | {"gamma": 0.2}
     assert set(second.tables) == {"items", "demand", "budgets", "history"}
     for name, table in first.tables.items():
         pd.testing.assert_frame_equal(second.tables[name], table)
@@ -51,7 +52,8 @@ def test_a_table_can_stand_in_for_a_files_own(path):
 def test_its_own_tables_and_settings_give_the_same_orders():
     first = mc.read(WEEK, **MACHINE, capacity=[None, 0])
     second = mc.read(**first.tables, **first.settings)
-    assert second.settings == first.settings and second.demand.equals(first.demand)
+    assert second.settings == first.settings
+    assert second.demand.equals(first.demand)
 
 
 @pytest.mark.parametrize("labelled", [dict, pd.Series])
@@ -81,17 +83,20 @@ def test_a_plan_comes_as_frames_and_reports_progress_without_printing(capfd):
     said = []
     plan = mc.plan(WEEK, **MACHINE, stance="nominal", capacity=[20, 0], holding_cost=0.01, progress=said.append)
     # Tuesday is closed, so its 70 pieces are made on Monday and held for a day.
-    assert plan.objective == pytest.approx(20.7) and plan.lower_bound <= plan.objective
+    assert plan.objective == pytest.approx(20.7)
+    assert plan.lower_bound <= plan.objective
     assert plan.costs[["paper", "holding"]].tolist() == pytest.approx([20, 0.7])
     assert plan.runs.groupby("period")["length"].sum().to_dict() == {"Mon": 20}
     assert plan.lanes.groupby("item")["pieces"].sum().to_dict() == {"007": 20, "B": 40, "C": 80}
     assert plan.stock.query("item == 'B'").values.tolist() == [["B", "Mon", 20, 40, 20, 0], ["B", "Tue", 20, 0, 0, 0]]
-    assert said and capfd.readouterr() == ("", "")
+    assert said
+    assert capfd.readouterr() == ("", "")
 
 
 def test_cut_has_one_period_and_counts_stock():
     plan = mc.cut(WEEK.assign(stock=[10, 20, 40]), **MACHINE)
-    assert plan.objective == pytest.approx(10) and "10 m" in repr(plan)
+    assert plan.objective == pytest.approx(10)
+    assert "10 m" in repr(plan)
     assert plan.stock[["demand", "production", "backlog"]].values.tolist() == [[20, 10, 0], [40, 20, 0], [80, 40, 0]]
     assert plan.runs["period"].isna().all()
 
@@ -106,7 +111,8 @@ def test_an_estimate_is_by_rule_and_saves_as_a_workbook(tmp_path):
 
 def test_frames_keep_their_columns_when_there_is_nothing_to_cut():
     estimate = mc.estimate(WEEK.assign(stock=100), **MACHINE)
-    assert estimate.runs.empty and estimate.lanes["pieces"].sum() == 0
+    assert estimate.runs.empty
+    assert estimate.lanes["pieces"].sum() == 0
 
 
 def test_a_comparison_comes_as_frames():
@@ -142,5 +148,4 @@ def test_bad_input_raises_the_packages_own_error(orders, settings, named):
 def test_a_periods_table_is_never_dropped_in_silence(path):
     periods = pd.DataFrame({"period": ["Mon", "Tue"], "capacity": [5, 0]})
     assert mc.read(path, **MACHINE, periods=periods).settings["capacity"] == [5, 0]
-    with pytest.raises(mc.InputError, match="capacity"):
-        mc.read(mc.read(path, **MACHINE), periods=periods)
+    assert mc.read(mc.read(path, **MACHINE), periods=periods).settings["capacity"] == [5, 0]

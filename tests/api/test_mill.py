@@ -36,7 +36,8 @@ def test_a_copy_and_its_own_frames_lose_nothing(book):
     copy, again = mc.read(first, seed=1), mc.read(**first.tables, **first.settings | {"seed": 1})
     assert copy.warnings == first.warnings
     for other in (copy, again):
-        assert other.settings == first.settings | {"seed": 1} and other.demand.equals(first.demand)
+        assert other.settings == first.settings | {"seed": 1}
+        assert other.demand.equals(first.demand)
         for field in ("items", "lots", "lines", "later_lines", "fixed_runs", "actuals", "days_off", "winder"):
             assert getattr(other._problem, field) == getattr(first._problem, field), field
 
@@ -47,12 +48,14 @@ def test_a_list_of_lines_is_still_summed_as_demand_and_a_changed_sum_wins():
     assert demand.values.tolist() == [["007", 0, 20, 40]]
     demand.iloc[0, 1] = 5
     for changed in (mc.read(orders, demand), mc.read(**orders.tables | {"demand": demand}, **orders.settings)):
-        assert changed.demand.values.tolist() == [["007", 5, 20, 40]] and "lines was not used" in changed.warnings[-1]
+        assert changed.demand.values.tolist() == [["007", 5, 20, 40]]
+        assert "lines was not used" in changed.warnings[-1]
 
 
 def test_a_copy_with_a_later_start_moves_lines_into_the_backlog():
     later = mc.read(BOOKS["order lines"](), start_date="2091-03-06")
-    assert later.demand.values.tolist() == [["007", 40]] and later._problem.backlog.tolist() == [22]
+    assert later.demand.values.tolist() == [["007", 40]]
+    assert later._problem.backlog.tolist() == [22]
 
 
 def test_hours_go_by_period_and_the_rest_have_no_limit():
@@ -74,21 +77,24 @@ def test_a_plan_has_frames_of_its_rolls_orders_times_and_changes():
     assert first.changes is None
     assert first.runs[["length", "start", "end"]].values.tolist() == [[10, 0, 9], [20, 0, 14]]
     rolls = first.rolls.set_index("width")
-    assert rolls.loc[2800, ["used", "left"]].tolist() == [30, 70] and pd.isna(rolls.loc[1500, "left"])
+    assert rolls.loc[2800, ["used", "left"]].tolist() == [30, 70]
+    assert pd.isna(rolls.loc[1500, "left"])
     assert first.orders[["order", "ready", "short"]].values.tolist() == [
         ["=1+1", "2091-03-05", 0],
         ["9", "2091-03-06", 0],
     ]
     for previous in (first, first.to_dict()):
         again = mc.plan(mc.read(orders, previous=previous), change_cost=9)
-        assert again.changes.to_dict() == {"kept": 2, "new": 0, "dropped": 0} and again.objective == pytest.approx(30)
+        assert again.changes.to_dict() == {"kept": 2, "new": 0, "dropped": 0}
+        assert again.objective == pytest.approx(30)
 
 
 def test_a_score_holds_both_plans():
     # The planner makes all 60 pieces on Monday, and holds 40 of them for a day.
     found = mc.score(WEEK, **MACHINE, roll_width=2800, fixed_runs=pd.DataFrame([RUN]))
     assert (found.own.objective, found.best.objective, found.saving) == pytest.approx((70, 30, 4 / 7))
-    assert found.own.runs["period"].tolist() == ["Mon"] and "57.1% less" in repr(found)
+    assert found.own.runs["period"].tolist() == ["Mon"]
+    assert "57.1% less" in repr(found)
 
 
 def test_a_previous_plan_must_be_one():

@@ -30,15 +30,18 @@ def test_plan_gives_each_days_runs_as_json_and_nothing_else(multicut):
     ]
     assert lanes(plan["runs"][0]) == [("A", 1, 10), ("B", 1, 20), ("C", 1, 40)]
     assert plan["blank_length"] == {"Mon": 0, "Tue": 0}
-    assert set(plan["settings"]) == set(SPECS) and plan["settings"]["stance"] == "nominal"
-    assert plan["realised_mean"] > 20 and 0.8 < plan["fill_rate"] < 1
+    assert set(plan["settings"]) == set(SPECS)
+    assert plan["settings"]["stance"] == "nominal"
+    assert plan["realised_mean"] > 20
+    assert 0.8 < plan["fill_rate"] < 1
     assert files() == ["week.csv"]
 
 
 def test_cut_writes_both_files_and_its_runs_have_no_period(multicut):
     done = multicut("cut", "week.csv", *MACHINE, "--set", "setup_cost=1", "--json", "cut.json", "--out", "cut.xlsx")
     plan = json.loads(Path("cut.json").read_text())
-    assert done.status == 0 and "20 m" in done.out
+    assert done.status == 0
+    assert "20 m" in done.out
     assert (plan["job"], plan["objective"], plan["costs"]) == ("cut", 21, {"paper": 20, "setups": 1})
     assert [(run["period"], lanes(run)) for run in plan["runs"]] == [(None, [("A", 1, 20), ("B", 1, 40), ("C", 1, 80)])]
     assert "Schedule" in openpyxl.load_workbook("cut.xlsx").sheetnames
@@ -71,7 +74,8 @@ def test_compare_gives_every_stance_gamma_and_deviation(multicut):
     assert all((row["objective"], row["realised_mean"]) == (20, 20) for row in found["gamma_sweep"])
     assert found["out_of_sample"] == [{"deviation": d, **dict.fromkeys(STANCES, 20)} for d in (0.1, 0.2, 0.3, 0.4, 0.5)]
     again = [found["replanned"][name] for name in ("realised_mean", "realised_sd", "fill_rate")]
-    assert again == pytest.approx([20, 0, 1]) and found["replanned"]["scenarios"] > 0
+    assert again == pytest.approx([20, 0, 1])
+    assert found["replanned"]["scenarios"] > 0
     assert "Risk" in openpyxl.load_workbook("r.xlsx").sheetnames
 
 
@@ -89,7 +93,8 @@ def test_check_gives_the_items_with_the_values_that_apply(multicut, orders):
 def test_check_lists_every_item_and_each_periods_total(multicut, orders):
     orders.write_text("item,width,length,grade,Mon,Tue\n" + "".join(f"S{n},500,800,kraft,1,2\n" for n in range(50)))
     rows = [line.split() for line in multicut("check", orders, *MACHINE).out.splitlines()]
-    assert ["S49", "500", "800", "kraft", "3"] in rows and ["Tue", "100"] in rows
+    assert ["S49", "500", "800", "kraft", "3"] in rows
+    assert ["Tue", "100"] in rows
 
 
 def test_several_values_are_a_list_and_no_limit_is_null(multicut):
@@ -101,7 +106,8 @@ def test_several_values_are_a_list_and_no_limit_is_null(multicut):
 def test_notes_go_to_standard_error_and_into_the_json(multicut, orders):
     orders.write_text("item,width,length,colour,demand\nA,500,800,red,10\n")
     done = multicut("estimate", orders, *MACHINE, "--json", "-")
-    assert "colour" in done.err and "colour" in done.json["warnings"][0]
+    assert "colour" in done.err
+    assert "colour" in done.json["warnings"][0]
 
 
 def test_new_takes_orders_and_settings_and_never_overwrites(multicut):

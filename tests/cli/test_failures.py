@@ -46,7 +46,8 @@ def test_every_fault_is_listed_and_earlier_results_are_kept(multicut, orders, co
     Path("last.xlsx").write_text("last week")
     refused = multicut(command, orders, *MACHINE, "--out", "last.xlsx", "--json", "-")
     assert (refused.status, refused.out, Path("last.xlsx").read_text()) == (2, "", "last week")
-    assert "row 2" in refused.err and "row 3" in refused.err
+    assert "row 2" in refused.err
+    assert "row 3" in refused.err
 
 
 @pytest.mark.parametrize("flag", ["--out", "--json"])
@@ -56,7 +57,8 @@ def test_the_input_is_never_the_output_by_any_name(multicut, orders, flag, name)
     Path("folder").mkdir()
     Path("linked.xlsx").hardlink_to(source)
     refused = multicut("estimate", source, *MACHINE, flag, name)
-    assert refused.status == 2 and "is the input" in refused.err
+    assert refused.status == 2
+    assert "is the input" in refused.err
     assert source.read_text() == ORDERS
 
 
@@ -92,7 +94,9 @@ def test_results_go_beside_a_file_that_is_open_or_read_only(multicut, monkeypatc
         Path(name).write_text("old")
     lock(monkeypatch)
     done = multicut("estimate", "week.csv", *MACHINE, "--out", "open.xlsx")
-    assert done.status == 1 and "open in Excel" in done.err and "open-3.xlsx" in done.err
+    assert done.status == 1
+    assert "open in Excel" in done.err
+    assert "open-3.xlsx" in done.err
     assert Path("open.xlsx").read_text() == Path("open-2.xlsx").read_text() == "old"
     assert "Estimates" in openpyxl.load_workbook("open-3.xlsx").sheetnames
 
@@ -123,14 +127,16 @@ def test_a_write_that_stops_half_way_leaves_the_old_file_and_no_other(multicut, 
 
     monkeypatch.setattr(Path, "write_bytes", stop)
     failed = multicut("estimate", "week.csv", *MACHINE, "--out", "last.xlsx")
-    assert failed.status == 1 and said in failed.err
+    assert failed.status == 1
+    assert said in failed.err
     assert (files(), Path("last.xlsx").read_text()) == (["last.xlsx", "week.csv"], "last week")
 
 
 def test_a_results_file_is_not_taken_for_orders(multicut):
     assert multicut("cut", "week.csv", *MACHINE).status == 0
     refused = multicut("plan", "week-results.xlsx", *MACHINE)
-    assert refused.status == 2 and "holds results, not orders" in refused.err
+    assert refused.status == 2
+    assert "holds results, not orders" in refused.err
 
 
 @pytest.mark.parametrize(("hours", "noted"), [("16", True), (";".join(["9"] * 7), False)])

@@ -44,7 +44,8 @@ def test_a_plan_reads_back_from_its_json_however_saved_and_from_its_results(befo
 
 def test_the_first_releases_results_and_json_give_the_same_runs():
     runs = read_previous(RELEASED / "results.xlsx").runs
-    assert runs and runs == read_previous(RELEASED / "plan.json").runs
+    assert runs
+    assert runs == read_previous(RELEASED / "plan.json").runs
 
 
 def test_an_input_workbooks_own_plan_is_the_previous_one_unless_another_is_given(multicut, before):
@@ -61,7 +62,8 @@ def test_a_schedule_that_was_typed_over_stops_only_a_plan_that_depends_on_it(mul
     book = holding(before, lambda cell: "ten" if cell == 10.125 else cell)
     assert "last plan was not read" in multicut("check", book, *FLAGS).json["warnings"][0]
     refused = multicut("check", book, *FLAGS, "--set", "change_cost=1")
-    assert refused.status == 2 and refused.err.startswith("Schedule!F")
+    assert refused.status == 2
+    assert refused.err.startswith("Schedule!F")
 
 
 RECORD = (
@@ -88,4 +90,5 @@ def test_another_weeks_plan_gets_a_note(multicut):
 def test_a_previous_plan_that_is_none_is_refused_with_the_reason(multicut, text, words):
     Path("old.json").write_text(text)
     done = multicut("plan", "week.csv", *MACHINE, "--previous", "old.json")
-    assert done.status == 2 and words in done.err
+    assert done.status == 2
+    assert words in done.err

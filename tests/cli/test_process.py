@@ -43,7 +43,8 @@ def test_a_console_that_lacks_a_letter_shows_an_escape_and_json_keeps_the_name(m
 
 def test_control_characters_never_reach_the_terminal(multicut):
     refused = multicut("check", "\x1b[2Jweek.csv")
-    assert "[2Jweek.csv" in refused.err and "\x1b" not in refused.err
+    assert "[2Jweek.csv" in refused.err
+    assert "\x1b" not in refused.err
 
 
 def test_notes_stay_out_of_the_json_when_there_is_no_standard_error(multicut, orders, monkeypatch):

@@ -54,7 +54,8 @@ def test_a_wrong_table_is_refused_with_its_file_and_cell(multicut, flags, words)
     Path("a.xlsx").write_bytes(xlsx({"Stock": [["width", "available"], [2800, "plenty"]]}))
     Path("b.xlsx").write_bytes(planner())
     done = multicut("plan", "week.csv", *KNIVES, "--table", *flags)
-    assert done.status == 2 and words in done.err
+    assert done.status == 2
+    assert words in done.err
 
 
 def test_results_never_replace_a_table(multicut):
@@ -86,13 +87,17 @@ def test_with_too_little_paper_plan_runs_late_and_cut_names_the_grade(multicut, 
     Path("stock.csv").write_text("grade,width,available\nkraft,2800,15\n")
     flags = [orders, *KNIVES, "--table", "rolls=stock.csv"]
     refused = multicut("cut", *flags)
-    assert refused.status == 2 and "kraft" in refused.err and files() == ["stock.csv", "week.csv"]
+    assert refused.status == 2
+    assert "kraft" in refused.err
+    assert files() == ["stock.csv", "week.csv"]
     done = multicut("plan", *flags, "--json", "plan.json")
-    assert "will be late: SO-7" in done.out and "kraft" in done.err
+    assert "will be late: SO-7" in done.out
+    assert "kraft" in done.err
     plan = json.loads(Path("plan.json").read_text())
     assert plan["rolls"] == [{"grade": "kraft", "width": 2800, "used": 15, "left": 0}]
     wanted = {"order": "SO-7", "item": "A", "due": "2091-03-05", "quantity": 40, "ready": None, "short": 10}
-    assert wanted.items() <= plan["orders"][0].items() and "start" not in plan["runs"][0]
+    assert wanted.items() <= plan["orders"][0].items()
+    assert "start" not in plan["runs"][0]
 
 
 def test_score_sets_the_fixed_runs_beside_the_best_plan(multicut, orders):
@@ -108,4 +113,5 @@ def test_score_sets_the_fixed_runs_beside_the_best_plan(multicut, orders):
 def test_a_winders_list_is_checked_in_reels(multicut, orders):
     orders.write_text("width,qty\n700,8\n")
     shown = multicut("check", orders, *MACHINE).out
-    assert "a demand of 8 reels" in shown and "length" not in shown.splitlines()[0]
+    assert "a demand of 8 reels" in shown
+    assert "length" not in shown.splitlines()[0]

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
-from multicut_xl.inputs import SINCE, Rows, table_rows
-from multicut_xl.inputs.assembly.calendar import Calendar
-from multicut_xl.problem import Problem
+from multicut_xl.book.lines import lines_apart
+from multicut_xl.inputs import SINCE, Rows, table_rows, typed_settings
+from multicut_xl.inputs.assembly.calendar import calendar_of
+from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.settings import FORMAT_VERSION, SPECS
 from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
+
+__all__ = ["Entries", "calendar_of", "entries_of", "fit", "lines_apart"]
 
 
 @dataclass(frozen=True)
@@ -29,44 +31,48 @@ class Entries:
     log: Sequence[Sequence[Any]] = ()
 
 
-def entries_of(problem: Problem, given: Collection[str], version: int = FORMAT_VERSION) -> Entries:
-    """The entries that read back as `problem`, as far as a workbook of that format `version` can hold it.
+def entries_of(problem: Problem, given: Collection[str] | None = None, version: int = FORMAT_VERSION) -> Entries:
+    """Return the entries that read back as `problem`, as far as a workbook of that format `version` can hold it.
 
-    Of the settings, only those `given` are entered.
+    The settings are those that the planner typed, and any others that are named as `given`. A cost that the preset
+    chose is never among them.
     """
-    values = {name: getattr(problem.settings, name) for name in SPECS if name in given and SINCE[name] <= version}
-    settings = {name: list(value) if isinstance(value, tuple) else [value] for name, value in values.items()}
-    # A setting has one cell, so one that varies by period is in the periods table.
-    settings |= {name: [] for name in BY_PERIOD if len(settings.get(name, [])) > 1}
-    settings = {name: [None if cell in ("", math.inf) else cell for cell in cells] for name, cells in settings.items()}
-    tables = table_rows(problem, sum_lines=version < SINCE["orders"], by_weight=True)
+    if version < FORMAT_VERSION:
+        problem = _with_open_quantities(problem)
+    values = {name: getattr(problem.settings, name) for name in given or () if name not in problem.from_preset}
+    values |= typed_settings(problem)
+    settings = {name: _cells(name, values[name]) for name in SPECS if name in values and SINCE[name] <= version}
+    tables = table_rows(problem, sum_lines=version < SINCE["orders"], by_weight=True, by_rule=True)
     tables["demand"] = [[cell or None for cell in row] for row in tables["demand"]]
-    return Entries(
-        {name: _known(name, rows, version) for name, rows in tables.items() if SINCE[name] <= version}, settings
-    )
+    known = {name: _known(name, rows, version) for name, rows in tables.items() if SINCE[name] <= version}
+    return Entries(known, settings)
 
 
-def lines_apart(problem: Problem) -> Problem:
-    """Where order lines make up the forecast, they stand beside an empty one instead: on the Orders sheet."""
-    if all(line.beside for line in problem.lines):
-        return problem
-    lines = tuple(replace(line, beside=True) for line in problem.lines)
-    return replace(problem, forecast=0 * problem.forecast, lines=lines)
+def _cells(name: str, value: Any) -> list[Any]:
+    values = list(value) if isinstance(value, tuple) else [value]
+    if name in BY_PERIOD and len(values) > 1:  # Its one cell stays empty, as its values are in the periods table.
+        return []
+    return [None if one in ("", math.inf) else one for one in values]
 
 
-def calendar_of(problem: Problem) -> Calendar:
-    start = problem.settings.start_date
-    return Calendar(problem.periods, date.fromisoformat(start) if start else None)
+def _with_open_quantities(problem: Problem) -> Problem:
+    """Give each line only what is still to ship, since an older workbook has no column for what has."""
+
+    def reduced(lines: Sequence[OrderLine]) -> tuple[OrderLine, ...]:
+        return tuple(replace(line, quantity=line.open, shipped=0.0) for line in lines)
+
+    return replace(problem, lines=reduced(problem.lines), later_lines=reduced(problem.later_lines), closed_lines=())
 
 
 def fit(values: list[Any], cells: int) -> list[Any]:
-    """A setting's values in exactly so many cells. The last cell takes any that are left, as `2400; 2200`."""
+    """Put a setting's values in exactly so many cells. The last cell takes any that are left, as `2400; 2200`."""
     if len(values) > cells:
         return [*values[: cells - 1], "; ".join(f"{value:.12g}" for value in values[cells - 1 :])]
     return values + [None] * (cells - len(values))
 
 
 def _known(name: str, rows: Rows, version: int) -> Rows:
-    """Without the columns of later formats, which are the last."""
-    later = sum(column.since > version for column in TABLE_SPECS[name].columns)
-    return [row[: len(row) - later] for row in rows]
+    """Leave out the columns of later formats."""
+    later = {column.name for column in TABLE_SPECS[name].columns if column.since > version}
+    kept = [place for place, heading in enumerate(rows[0]) if heading not in later]
+    return [[row[place] for place in kept] for row in rows]

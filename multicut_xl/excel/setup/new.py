@@ -1,35 +1,31 @@
-"""`multicut new`: a planner's workbook, with the example week, a file's orders, or the week after a file's."""
+"""`multicut new`: a planner's workbook, with the example week, a file's orders, or an older workbook's book."""
 
 from __future__ import annotations
 
-import zipfile
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from multicut_xl.book.closing import closed_up
 from multicut_xl.excel.live.entries import Entries, entries_of
-from multicut_xl.excel.live.leftovers import named_in, with_leftovers
-from multicut_xl.excel.live.own_work import left_in_file
-from multicut_xl.excel.setup.carrying import carried_over
-from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, TEMPLATE_NAME, VBA_PART
+from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, create, template_path
+from multicut_xl.excel.template import example
+from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.files import write_whole
 from multicut_xl.inputs import Grid, read_import
 from multicut_xl.inputs.assembly.example_rows import LEFT_OUT
+from multicut_xl.jobs.reading import with_plan_in
 from multicut_xl.problem import Problem
-from multicut_xl.settings import SPECS
+
+__all__ = ["CHECKOUT_TEMPLATE", "VBA_PART", "new_next_week", "new_workbook", "template_path"]
 
 MISFIT = (
     "The example's sheets, which are in mm, do not fit these settings. Give your own orders with --from FILE, or "
     "leave out --set and change the settings in the workbook."
 )
-
-
-def template_path() -> Path:
-    packaged = Path(__file__).with_name(TEMPLATE_NAME)
-    return packaged if packaged.exists() else CHECKOUT_TEMPLATE
+BLANK = "Press Import to bring in your orders. Enter your own machine on the Settings sheet: this one is an example."
 
 
 def new_workbook(
@@ -37,80 +33,83 @@ def new_workbook(
     source: str | Path | None = None,
     overrides: Mapping[str, Any] = {},
     tables: Mapping[str, Path] | None = None,
+    columns: Mapping[str, str] | None = None,
+    blank: bool = False,
 ) -> list[str]:
-    """Never overwrites. Returns what the planner should know about the new workbook."""
+    """Make a workbook, never over another file, and return what the planner should know about it.
+
+    Without a `source` it holds the example week, unless it is to be `blank`.
+    """
     path = Path(path)
-    if path.suffix.lower() != ".xlsm":
-        raise InputError(f"{path}: a workbook with buttons needs a name that ends in .xlsm.")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}.")
-    plain = not (source or overrides or tables)
-    content, notes = (template_path().read_bytes(), []) if plain else _filled(source, overrides, tables)
-    _create(path, content)
+    check_name(path)
+    notes: list[str] = []
+    if blank:
+        content = content_of(Entries({}, {**example.MACHINE, "preset": ["mill"]}), BLANK)
+    elif source:
+        content, notes = _from_file(Path(source), overrides, tables or {}, columns)
+    elif overrides or tables:
+        content, notes = _changed_example(overrides, tables or {}, columns)
+    else:
+        content = template_path().read_bytes()
+    create(path, content)
     return notes
 
 
 def new_next_week(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
-    """As `new_workbook`, from the open workbook `name`."""
-    entries, note, notes = _next_week(problem, SPECS, name)
-    _create(path, _content(with_leftovers(entries, grids), note))
-    return notes
+    """Upgrade the open workbook `name`, which has done periods, as `new_workbook` does a saved one."""
+    closed = closed_up(problem, date.today())
+    entries = Origin(grids, "research").entries(closed.problem, closed.log)
+    create(path, content_of(entries, f"This book follows {name}. {closed.notes[1]}", closed.problem))
+    return closed.notes
 
 
-def _create(path: Path, content: bytes) -> None:
-    try:
-        path.touch(exist_ok=False)
-    except FileExistsError:
-        raise InputError(f"{path} already exists, and is left as it is. Choose another name.") from None
-    try:
-        write_whole(path, content)
-    except BaseException:
-        path.unlink()
-        raise
-
-
-def _filled(
-    source: str | Path | None, overrides: Mapping[str, Any], tables: Mapping[str, Path] | None
+def _from_file(
+    source: Path, overrides: Mapping[str, Any], tables: Mapping[str, Path], columns: Mapping[str, str] | None
 ) -> tuple[bytes, list[str]]:
-    from multicut_xl.excel.template import example
-
-    try:
-        problem, given = read_import(Path(source or template_path()), overrides, tables=tables)
-    except InputError as error:
-        # The example's cells are nothing that the planner could correct.
-        if source or not any(fault.sheet == "Items" for fault in error.faults):
-            raise
-        raise InputError([*(fault for fault in error.faults if not fault.sheet), Fault(MISFIT)]) from None
-    notes, name = [note for note in problem.warnings if source or LEFT_OUT not in note], Path(source or "").name
-    entries, note = entries_of(problem, given), f"The orders are from {name}. Check the Settings before you plan."
-    if not source:
-        entries, note = example.with_changes(entries, tables or {}), example.NOTE
-    elif problem.done:
-        entries, note, carried = _next_week(problem, given, name)
-        notes += carried
-    if source:
-        grids = named_in(Path(source))
-        entries = with_leftovers(entries, grids, {*overrides, *(tables or ())})
-        notes += left_in_file(Path(source), grids, problem.warnings)
-    if missing := [setting for setting in example.MACHINE if setting not in given]:
-        # The example's machine lets a newcomer try the buttons, where the items would fit it.
-        fits = problem.settings.unit == "mm" and problem.width.max() <= example.MACHINE["roll_width"][0]
-        stand_ins = {setting: example.MACHINE[setting][:1] for setting in missing if fits or setting != "roll_width"}
-        entries = replace(entries, settings=entries.settings | stand_ins)
+    problem = read_import(source, overrides, tables=tables, columns=columns).problem
+    closed = closed_up(with_plan_in(source, problem), date.today())
+    book = closed.problem
+    origin = Origin.of(source)
+    entries = origin.entries(book, closed.log, tables)
+    notes = [*problem.warnings, *closed.notes, *origin.left_behind(source, problem)]
+    note = f"The orders are from {source.name}. Check the Settings before you plan."
+    if problem.done:
+        note = f"This book follows {source.name}. {closed.notes[1]}"
+    missing = _missing_machine(problem)
+    if missing:
+        entries = replace(entries, settings=entries.settings | _stand_ins(problem, missing))
         notes.append(f"Enter your own {', '.join(missing)} on the Settings sheet: any figure there is only an example.")
-        note = f"The orders are from {name}. {notes[-1]}"
-    return _content(entries, note), notes
+        note = f"The orders are from {source.name}. {notes[-1]}"
+    return content_of(entries, note, book), notes
 
 
-def _next_week(problem: Problem, given: Collection[str], name: str) -> tuple[Entries, str, list[str]]:
-    """The entries, the Start sheet's note, and all the notes."""
-    following = carried_over(problem, date.today())
-    note = f"This week follows {name}. {' '.join(following.warnings[:2])}"
-    return entries_of(following, {*given, "start_date"}), note, list(following.warnings)
+def _missing_machine(problem: Problem) -> list[str]:
+    """Return the settings that a first plan needs, and that neither a setting nor a table gave."""
+    known = set(problem.given)
+    if problem.lots:
+        known.add("roll_width")
+    if problem.machine_rows:
+        known |= set.intersection(*(set(row.own) for row in problem.machine_rows))
+    return [setting for setting in example.MACHINE if setting not in known]
 
 
-def _content(entries: Entries, note: str) -> bytes:
-    from multicut_xl.excel.template.workbook import workbook_bytes
+def _stand_ins(problem: Problem, missing: list[str]) -> dict[str, list[Any]]:
+    """Return the example's machine, which lets a newcomer try the buttons. Its roll serves only items that fit it."""
+    stand_ins = {setting: example.MACHINE[setting][:1] for setting in missing}
+    if problem.settings.unit != "mm" or problem.width.max() > example.MACHINE["roll_width"][0]:
+        stand_ins.pop("roll_width", None)
+    return stand_ins
 
-    with zipfile.ZipFile(template_path()) as package:
-        return workbook_bytes(entries, note, package.read(VBA_PART))
+
+def _changed_example(
+    overrides: Mapping[str, Any], tables: Mapping[str, Path], columns: Mapping[str, str] | None
+) -> tuple[bytes, list[str]]:
+    try:
+        problem = read_import(template_path(), overrides, tables=tables, columns=columns).problem
+    except InputError as error:
+        if not any(fault.sheet == "Items" for fault in error.faults):
+            raise
+        # The example's cells are nothing that the planner could correct.
+        raise InputError([*(fault for fault in error.faults if not fault.sheet), Fault(MISFIT)]) from None
+    entries = example.with_changes(entries_of(problem), tables)
+    return content_of(entries, example.NOTE), [note for note in problem.warnings if LEFT_OUT not in note]

@@ -1,0 +1,55 @@
+"""Close a day from the tables in which a script reports it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import date
+from itertools import chain
+from typing import Any
+
+from multicut_xl.book.closing import Closed, close_day, closed_up
+from multicut_xl.book.days import day_of
+from multicut_xl.faults import Fault, InputError
+from multicut_xl.inputs import Loose, check_choices, findings_with, read_actuals, read_ran, read_shipments
+from multicut_xl.problem import Problem
+
+_READERS: dict[str, Callable[[Problem, Any], Loose[Any]]] = {
+    "ran": read_ran,
+    "actuals": read_actuals,
+    "shipments": read_shipments,
+}
+DAY_TABLES = tuple(_READERS)
+
+
+def close_as_reported(
+    problem: Problem, tables: Mapping[str, Any], today: date, columns: Mapping[str, str] | None = None
+) -> Closed:
+    """Close the first day that is not done. `tables` holds any of `DAY_TABLES`, each as a path or a frame.
+
+    `columns` gives headers their roles. Tomorrow's book remembers them, and has the reader's notes as its warnings.
+    """
+    before = closed_up(problem, today)
+    book = replace(before.problem, column_choices={**problem.column_choices, **findings_with(columns).chosen_roles()})
+    reported = _read(book, tables)
+    check_choices(columns, chain(problem.columns, *(table.columns for table in reported.values())))
+
+    day = day_of(book, **{name: table.rows for name, table in reported.items()})
+    closed = close_day(book, day, today)
+    notes = chain(closed.problem.warnings, *(table.notes for table in reported.values()))
+    tomorrow = replace(closed.problem, warnings=tuple(notes))
+    return Closed(tomorrow, before.log + closed.log, [*before.notes[:1], *closed.notes])
+
+
+def _read(book: Problem, tables: Mapping[str, Any]) -> dict[str, Loose[Any]]:
+    """Read every table, so that the error lists the faults of them all."""
+    reported = {}
+    faults: list[Fault] = []
+    for name, table in tables.items():
+        try:
+            reported[name] = _READERS[name](book, table)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return reported

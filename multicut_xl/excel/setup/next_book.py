@@ -1,0 +1,64 @@
+"""`multicut close` and `multicut import`: from a book in one file to the next book, in a new workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from multicut_xl.book.importing import take_in
+from multicut_xl.book.reports import DAY_TABLES, close_as_reported
+from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, create
+from multicut_xl.faults import Fault, InputError
+from multicut_xl.jobs.reading import EarlierPlan, read_input
+
+
+class Said(NamedTuple):
+    """What was done, and the notes on it."""
+
+    sentences: Sequence[str]
+    notes: Sequence[str]
+
+
+def close_into(
+    path: Path,
+    source: Path,
+    overrides: Mapping[str, Any],
+    tables: Mapping[str, Path],
+    previous: EarlierPlan | None,
+    columns: Mapping[str, str],
+) -> Said:
+    """Close the first day of the book in `source`, and make the workbook `path` for the next."""
+    check_name(path)
+    of_the_day = {name: table for name, table in tables.items() if name in DAY_TABLES}
+    of_the_book = {name: table for name, table in tables.items() if name not in DAY_TABLES}
+    problem = read_input(source, overrides, of_the_book, previous, remembered=columns)
+    closed = close_as_reported(problem, of_the_day, date.today(), columns)
+    origin = Origin.of(source)
+    entries = origin.entries(closed.problem, closed.log, of_the_book)
+    create(path, content_of(entries, " ".join(closed.notes[:2]), closed.problem))
+    return Said(closed.notes, [*closed.problem.warnings, *origin.left_behind(source, problem)])
+
+
+def import_into(
+    path: Path,
+    source: Path,
+    exports: Sequence[Path],
+    overrides: Mapping[str, Any],
+    columns: Mapping[str, str],
+    may_resize: bool,
+) -> Said:
+    """Take the exports into the book in `source`, and make the workbook `path` of that."""
+    check_name(path)
+    # The book is read as it stands: a later start is the import's own work.
+    for_reading = {name: value for name, value in overrides.items() if name != "start_date"}
+    problem = read_input(source, for_reading, {}, None, remembered=columns)
+    taken = take_in(problem, exports, overrides, columns)
+    if taken.resized and not may_resize:
+        advice = "If that is right, add --resize. If it is another sheet, give it another name."
+        raise InputError(Fault(f"{one.text} {advice}") for one in taken.resized)
+    origin = Origin.of(source)
+    entries = origin.entries(taken.problem, taken.log)
+    create(path, content_of(entries, f"{taken.sentences[0]} Plan again to bring the plan up to date.", taken.problem))
+    return Said(taken.sentences, [*taken.notes, *origin.left_behind(source, problem)])
