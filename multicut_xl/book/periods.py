@@ -21,7 +21,7 @@ def calendar_after(problem: Problem, over: int) -> Calendar:
     """Return the calendar once `over` periods have passed. It has as many periods as before."""
     old = calendar_of(problem)
     wanted = slice(over, over + len(old.labels))
-    dates = list(islice(_dates(problem), wanted.start, wanted.stop))
+    dates = list(islice(period_dates(problem), wanted.start, wanted.stop))
     start = dates[0] if dates else None
     if old.own_dates:
         return Calendar(tuple(map(str, dates)), start)
@@ -38,8 +38,8 @@ def periods_before(problem: Problem, day: date) -> int:
     if not calendar.dates:
         return calendar.weekdays.index(day.weekday()) if day.weekday() in calendar.weekdays else 0
     if calendar.weekdays:
-        return len(list(takewhile(lambda start: start < day, _dates(problem))))
-    begun = len(list(takewhile(lambda start: start <= day, _dates(problem))))  # Weeks or months.
+        return len(list(takewhile(lambda start: start < day, period_dates(problem))))
+    begun = len(list(takewhile(lambda start: start <= day, period_dates(problem))))  # Weeks or months.
     return max(0, begun - 1)
 
 
@@ -64,7 +64,7 @@ def history_dates(problem: Problem, over: int, today: date) -> Sequence[str]:
     return [str(day) for day in days]
 
 
-def _dates(problem: Problem) -> Iterator[date]:
+def period_dates(problem: Problem) -> Iterator[date]:
     """Yield each period's date, and go on without end. Yield nothing if the periods have no dates."""
     calendar = calendar_of(problem)
     if not calendar.dates:

@@ -11,7 +11,7 @@ Tray,1000,1250,kraft,250,0,600,0
 Pad,640,800,white,,300,300,300
 """
 SIZES = "item,width,length,grammage\nLid,500,800,250\nTray,1000,1250,200\n"
-TABLES = ("demand", "orders", "rolls", "periods", "fixed_runs", "actuals")
+TABLES = ("demand", "orders", "rolls", "machines", "periods", "fixed_runs", "actuals", "stock")
 
 
 def mill(items=WEEK, **given):

@@ -200,7 +200,7 @@ class _Reading:
         done = self._done_periods(len(periods))
         tables = {name: read_by_item_and_period(numbers[name], demand) for name in PERIOD_TABLES if name in numbers}
         problem = Problem(
-            self._settings(max(item.width for item in catalogue.items)),
+            self._settings(max((item.width for item in catalogue.items if item.width > 0), default=1.0)),
             catalogue.items,
             periods,
             demand.forecast,

@@ -55,7 +55,7 @@ def read_rules(
     if numbers:
         tabled = _read_table(numbers, machines.names, calendar)
         overridden = [name for name in BY_PERIOD if name in given and given[name].typed]
-        _note_reopened(tabled, {name: values[name] for name in overridden if name in values}, given, calendar, found)
+        _note_overridden(tabled, {name: values[name] for name in overridden if name in values}, given, calendar, found)
         tabled = without_settings(tabled, overridden)
         table = numbers.table
         for name in {name for rule in tabled for name in rule.own}.difference(overridden):
@@ -135,19 +135,21 @@ def _machine_of(numbers: Numbers, row: Row, machines: Sequence[str]) -> str | No
     return None if number is None else machines[number]
 
 
-def _note_reopened(
+def _note_overridden(
     tabled: Sequence[PeriodRule],
     overrides: Mapping[str, Sequence[float]],
     given: Mapping[str, Given],
     calendar: Calendar,
     found: Findings,
 ) -> None:
-    """Note the periods that the table closes, and that an override of one value opens again."""
+    """Note each override of one value that hides the table's figures, and name the periods that it opens again."""
     for name, values in overrides.items():
-        closing = [rule for rule in tabled if not rule.machine and rule.own.get(name) == 0]
-        closed = sorted({t for rule in closing for t in periods_under(rule.when, calendar)})
-        if closed and name != "paper_cost" and len(values) == 1 and values[0]:
-            labels = ", ".join(calendar.labels[t] for t in closed)
-            found.notes.append(
-                given[name].fault(f"This also opens {labels}. To prevent that, give one for each period.")
-            )
+        hidden = [rule for rule in tabled if not rule.machine and rule.own.get(name, values[0]) != values[0]]
+        if not hidden or len(values) > 1:
+            continue
+        closed = sorted({t for rule in hidden if not rule.own[name] for t in periods_under(rule.when, calendar)})
+        if closed and name != "paper_cost":
+            text = f"This also opens {', '.join(calendar.labels[t] for t in closed)}."
+        else:
+            text = f"This replaces the {name} in the table periods too."
+        found.notes.append(given[name].fault(f"{text} To prevent that, give one for each period."))

@@ -180,13 +180,15 @@ def _with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: Calendar
     others = {name: value for name, value in row.own.items() if name != "hours"}
     if not any(rule.machine == row.name for rule in rules):
         return MachineRow(row.name, others)
+    usual = [rule.own["hours"] for rule in rules if rule.when == USUAL and not rule.machine and "hours" in rule.own]
+    full_day = max(usual, default=math.inf)
     hours = []
     for own, mills in zip(
         _figures(rules, "hours", row.name, calendar), _figures(rules, "hours", "", calendar), strict=True
     ):
         if own.rank == _Rank.NONE:
             hours.append(mills.value)
-        elif mills.rank > own.rank:
+        elif mills.rank > own.rank and mills.value < full_day:
             hours.append(min(own.value, mills.value))
         else:
             hours.append(own.value)
