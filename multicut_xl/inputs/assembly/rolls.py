@@ -4,200 +4,321 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import Calendar
 from multicut_xl.inputs.assembly.catalogue import Catalogue
-from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, WEIGHTS, tonnes_in, unit_named
+from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, WEIGHTS, tonnes_in
 from multicut_xl.inputs.cells.values import Findings, figure, label, name_of, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
-from multicut_xl.inputs.tables.roll_columns import check_roll_units
+from multicut_xl.inputs.tables.roll_columns import UNKNOWN_UNIT, check_roll_units, with_unit_of_amounts
 from multicut_xl.inputs.tables.rows import counted_rows
 from multicut_xl.inputs.tables.table import Row, Table
-from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.rolls import Lot, Roll
 from multicut_xl.tables import TABLE_SPECS
 
+_MOST_DISAGREEMENT = 0.1  # Between a row's length and its weight, or between its two prices.
+_IN_STOCK = frozenset(["", "now", "stock", "in stock", *DASHES])
+
+
+class _Paper(NamedTuple):
+    """What a row says about its paper. The grade is spelt as the items spell it."""
+
+    grade: str
+    width: float
+    grammage: float | None
+
+    @property
+    def roll(self) -> Roll:
+        return Roll(self.grade, round(self.width, 6))
+
+
+class _Measure(NamedTuple):
+    """An amount or a price, for web length. If it was given by weight, `weight` is the tonnes in one unit of web."""
+
+    value: float | None
+    weight: float | None = None
+
 
 def read_rolls(numbers: Numbers, catalogue: Catalogue, calendar: Calendar, for_plan: Findings) -> tuple[Lot, ...]:
-    """`cut` counts paper whenever it comes, so a `from` that means no period is a fault only `for_plan`."""
+    """Read a lot from each row. `cut` takes paper whenever it comes, so a bad `from` is a fault only `for_plan`."""
+    check_roll_units(numbers.table)
+    table = with_unit_of_amounts(numbers.table)
+    numbers = replace(numbers, table=table)
+    _check_columns(numbers)
+    rows = [row for row, _ in counted_rows(numbers, table.columns_of("available", "tonnes"))]
+    papers = _papers(numbers, rows, catalogue)
+    _note_other_grammages(table, rows, papers, catalogue)
+    _note_repeated_reels(table, rows)
+
+    reader = _LotReader(numbers, catalogue, papers)
+    lots = [(row, reader.lot(row, paper)) for row, paper in zip(rows, papers, strict=True)]
+    kept = [(row, lot) for row, lot in lots if lot]
+    _check_prices(table, kept)
+    return _with_arrivals(replace(table, found=replace(for_plan, notes=table.found.notes)), kept, calendar)
+
+
+def _check_columns(numbers: Numbers) -> None:
     table = numbers.table
-    check_roll_units(table)
-    numbers = replace(numbers, table=(table := _by_units(table)))
-    amounts = [column for role in ("available", "tonnes") if (column := table.column(role))]
+    has_an_amount = table.columns_of("available", "tonnes")
     hint = (
         ' No column says how much there is, so there is no limit. If this does, head it "metres", "feet" or "tonnes".'
     )
     for column in table.columns:
         if column.role not in (*TABLE_SPECS["rolls"].names, "unit", "reels", "reel"):
-            table.leave_out(column, "" if amounts or table.holds_text(column) or column.role else hint)
+            may_be_the_amount = not (has_an_amount or column.role or table.holds_text(column))
+            table.leave_out(column, hint if may_be_the_amount else "")
     numbers.check_tonnes()
-    for column in table.columns:
-        if column.role in ("width", "available", "tonnes", "reel_length") and column.unit != "?":
+    for column in table.columns_of("width", "available", "tonnes", "reel_length"):
+        if column.unit != UNKNOWN_UNIT:
             numbers.check_header(column, numbers.kind(column))
-    rows = [row for row, _ in counted_rows(numbers, amounts)]
-    lots = [_roll(numbers, row, catalogue) for row in rows]
-    _note_other_grammages(table, rows, lots, catalogue)
-    _note_repeated_reels(table, rows)
-    grammages = {lot.roll: lot.grammage for lot in lots if lot.grammage}
-    kept: list[tuple[Row, Lot]] = []
-    prices: dict[Roll, tuple[float, Row, Column]] = {}
-    for row, lot in zip(rows, lots, strict=True):
-        if measured := _measured(numbers, row, lot, lot.grammage or grammages.get(lot.roll), catalogue):
-            kept.append((row, _with_reel_length(numbers, row, measured)))
-            _check_price(table, row, measured, prices)
-    return _with_arrivals(replace(table, found=replace(for_plan, notes=table.found.notes)), kept, calendar)
 
 
-def _by_units(table: Table) -> Table:
-    """A column of units says whether the quantity beside it is a length or a weight."""
-    unit, amount = table.column("unit"), table.column("available") or table.column("tonnes")
-    if not unit or not amount or amount.unit or amount.rank == 0:
-        return table
-    for row in table.rows:
-        own = unit_named(label(row.get(unit)))
-        if amount.at in row.cells and own not in LENGTHS | WEIGHTS:
-            table.fault(row, unit, f"The unit {shown(row.get(unit))} is no length and no weight. Give m, kg or t.")
-    units = units_in(table) & (LENGTHS | WEIGHTS).keys()
-    if len(units) > 1:
-        text = f"The quantities are in {' and '.join(sorted(units))}. Give all in one unit, or in a column for each."
-        table.fault(table.header, unit, text)
-    own = min(units, default="")
-    settled = replace(amount, role="tonnes" if own in WEIGHTS else "available", unit=own)
-    return replace(table, columns=(settled, *(column for column in table.columns if column != amount)))
+def _papers(numbers: Numbers, rows: Sequence[Row], catalogue: Catalogue) -> list[_Paper]:
+    """Return each row's paper. A long list has few different ones, so each that is sound is read only once."""
+    table = numbers.table
+    columns = table.columns_of("grade", "width", "grammage")
+    known: dict[str, _Paper] = {}
+    papers = []
+    for row in rows:
+        cells = repr([row.cells.get(column.at) for column in columns])
+        paper = known.get(cells)
+        if not paper:
+            faults_before = len(table.found.faults)
+            grade = _grade(table, row, catalogue)
+            paper = _Paper(grade, numbers.value(row, "width") or math.nan, numbers.value(row, "grammage"))
+            if len(table.found.faults) == faults_before:
+                known[cells] = paper
+        papers.append(paper)
+    return papers
 
 
-def _roll(numbers: Numbers, row: Row, catalogue: Catalogue) -> Lot:
-    """Its grade is spelt as the items spell it."""
-    table, grade = numbers.table, ""
-    if (column := table.column("grade")) and label(row.get(column)) not in DASHES:
-        grade = table.read(row, column, name_of, "")
-        if not grade and row.get(column) is None and "" not in catalogue.grades:
-            table.fault(row, column, "The grade is missing, and every item has one. Type it on each row.")
+def _grade(table: Table, row: Row, catalogue: Catalogue) -> str:
+    column = table.column("grade")
+    if not column or label(row.get(column)) in DASHES:
+        return ""
+    if row.get(column) is None and "" not in catalogue.grades:
+        table.fault(row, column, "The grade is missing, and every item has one. Type it on each row.")
+    grade = table.read(row, column, name_of, "")
     alike = [own for own in catalogue.grades if own.casefold().split() == grade.casefold().split()]
-    if column and not alike and (hint := suggestion(grade, _with_digits_of(grade, catalogue.grades), 0.8)):
-        table.note(row, column, f"No item is of the grade {shown(grade)}, so this paper is not used.{hint}")
-    width, grammage, reel = (numbers.value(row, role) for role in ("width", "grammage", "reel_length"))
-    return Lot(alike[0] if len(alike) == 1 else grade, width or math.nan, grammage=grammage, reel_length=reel)
+    if not alike:
+        # Board 220 is no slip for board 200.
+        with_its_digits = [own for own in catalogue.grades if _digits(own) == _digits(grade)]
+        hint = suggestion(grade, with_its_digits, 0.8)
+        if hint:
+            table.note(row, column, f"No item is of the grade {shown(grade)}, so this paper is not used.{hint}")
+    return alike[0] if len(alike) == 1 else grade
 
 
-def _note_other_grammages(table: Table, rows: Sequence[Row], lots: Sequence[Lot], catalogue: Catalogue) -> None:
+def _digits(text: str) -> str:
+    return re.sub(r"\D", "", text)
+
+
+def _note_other_grammages(table: Table, rows: Sequence[Row], papers: Sequence[_Paper], catalogue: Catalogue) -> None:
     """Only the grade keeps papers apart, but a warehouse may call them all kraft. Each reel strays a little."""
     usual = {grade: set(own) for grade, own in catalogue.grades.items()}
-    for row, lot in zip(rows, lots, strict=True):
-        if lot.grammage and lot.grade in usual:
-            own = usual[lot.grade] = usual[lot.grade] or {lot.grammage}
-            if all(abs(lot.grammage - one) > 0.04 * one for one in own):
-                text = f"This paper of {figure(lot.grammage)} g/m² is used like its grade's {figure(min(own))} g/m²."
-                return table.note(row, table["grammage"], f"{text} To keep it apart, give it a grade of its own.")
+    for row, paper in zip(rows, papers, strict=True):
+        if paper.grammage and paper.grade in usual:
+            own = usual[paper.grade] = usual[paper.grade] or {paper.grammage}
+            if all(abs(paper.grammage - one) > 0.04 * one for one in own):
+                text = f"This paper of {figure(paper.grammage)} g/m² is used like its grade's {figure(min(own))} g/m²."
+                table.note(row, table["grammage"], f"{text} To keep it apart, give it a grade of its own.")
+                return
 
 
 def _note_repeated_reels(table: Table, rows: Sequence[Row]) -> None:
-    seen: dict[str, Row] = {}
-    if reel := table.column("reel"):
-        for row in rows:
-            if reel.at in row.cells and (first := seen.setdefault(repr(row.cells), row)) is not row:
-                text = f"This reel is also at {table.place(first, reel)}, and both were counted."
-                return table.note(row, reel, f"{text} If it was entered twice, delete one.")
-
-
-def _with_digits_of(grade: str, grades: Iterable[str]) -> list[str]:
-    """Board 220 is no slip for board 200."""
-    return [other for other in grades if re.sub(r"\D", "", other) == re.sub(r"\D", "", grade)]
-
-
-def _measured(numbers: Numbers, row: Row, lot: Lot, grammage: float | None, catalogue: Catalogue) -> Lot | None:
-    """With its length and price, which a weight gives by the grammage. None if it is left out."""
-    table, notation = numbers.table, numbers.notation
-    available, tonnes = numbers.value(row, "available"), numbers.value(row, "tonnes")
-    price, by_tonne = _price(numbers, row, "price"), _price(numbers, row, "price_per_tonne")
-    if available is None and tonnes is None:
-        available = _in_reels(numbers, row, lot)
-    own = catalogue.grades.get(lot.grade, set())
-    grammage = grammage or (next(iter(own)) if len(own) == 1 else math.nan)
-    each = tonnes_in(lot.width, notation.sizes_per_web, grammage, notation.unit)
-    needed = "tonnes" if available is None and tonnes else "price_per_tonne" if price is None and by_tonne else ""
-    if needed and math.isnan(grammage) and (column := table.column(needed)):
-        if lot.grade not in catalogue.grades and lot.grade:
-            text = f"No item is of the grade {shown(lot.grade)}, and the row has no grammage, so it was left out."
-            table.note(row, column, text + suggestion(lot.grade, catalogue.grades, 0.8))
-            return None
-        why = "the grade's items have several" if own else "neither this row nor the grade's items have one"
-        table.fault(row, column, f"Tonnes need a grammage, and {why}. Give the roll's grammage in g/m².")
-    for role, given, other in (
-        ("tonnes", available, tonnes and tonnes / each),
-        ("price_per_tonne", price, by_tonne and by_tonne * each),
-    ):
-        if given and other and abs(other / given - 1) > 0.1 and (column := table.column(role)):
-            text = f"This makes {other:.5g}, but the row also says {figure(given)}"
-            if role == "tonnes":
-                table.note(row, column, f"{text} for the length, which was used.")
-            else:
-                table.fault(row, column, f"{text} for the price. Keep one of the two.")
-    if each > 0 and available is None and tonnes is not None:
-        lot = replace(lot, amount_weight=each)
-    if each > 0 and price is None and by_tonne is not None:
-        lot = replace(lot, price_weight=each)
-    if available is None:
-        available = math.inf if tonnes is None else tonnes and tonnes / each
-    return replace(lot, available=available, price=by_tonne and by_tonne * each if price is None else price)
-
-
-def _price(numbers: Numbers, row: Row, role: str) -> float | None:
-    """For a unit of web length, or for a tonne, whatever its header's unit."""
-    price, column = numbers.value(row, role), numbers.table.column(role)
-    if not (price and column and column.unit in LENGTHS | WEIGHTS):
-        return price
-    return price / (numbers.notation.number(1, "web" if role == "price" else "tonnes", column.unit) or 1)
-
-
-def _in_reels(numbers: Numbers, row: Row, lot: Lot) -> float | None:
-    column = numbers.table.column("reels")
-    if not column or (reels := numbers.read(row, column, "plain")) is None:
-        return None
-    if not lot.reel_length:
-        numbers.table.fault(row, column, "Reels need a reel_length. Give that, or the length available, or the tonnes.")
-    return reels * (lot.reel_length or math.nan)
-
-
-def _with_reel_length(numbers: Numbers, row: Row, lot: Lot) -> Lot:
-    """A warehouse counts the reels in a row, or gives each reel a numbered row of its own."""
-    count, number = numbers.table.column("reels"), numbers.table.column("reel")
-    reels = numbers.peek(row, count) if count else row.get(number) is not None
-    if lot.reel_length or not (reels > 0 and 0 < lot.available < math.inf):
-        return lot
-    return replace(lot, reel_length=lot.available / reels)
-
-
-def _check_price(table: Table, row: Row, lot: Lot, prices: dict[Roll, tuple[float, Row, Column]]) -> None:
-    columns = [column for role in ("price", "price_per_tonne") if (column := table.column(role))]
-    if lot.price is None or math.isnan(lot.price + lot.width):
+    reel = table.column("reel")
+    if not reel:
         return
-    column = next(column for column in columns if label(row.get(column)) not in ("", *DASHES))
-    price, first, first_column = prices.setdefault(lot.roll, (lot.price, row, column))
-    if not math.isclose(price, lot.price, rel_tol=1e-6):
-        here = f"The {roll_name(lot.roll)} roll costs {shown(row.get(column))} here"
-        there = f"{shown(first.get(first_column))} at {table.place(first, first_column)}"
-        table.fault(row, column, f"{here}, but {there}. A roll has one price: correct one, or leave it empty.")
+    seen: dict[Any, Row] = {}
+    for row in rows:
+        first = seen.setdefault(label(row.get(reel)), row)
+        if first is not row and first.cells == row.cells and reel.at in row.cells:
+            text = f"This reel is also at {table.place(first, reel)}, and both were counted."
+            table.note(row, reel, f"{text} If it was entered twice, delete one.")
+            return
+
+
+class _LotReader:
+    """Works out each row's length and price, which a weight gives by the grammage."""
+
+    def __init__(self, numbers: Numbers, catalogue: Catalogue, papers: Sequence[_Paper]) -> None:
+        self.numbers = numbers
+        self.table = numbers.table
+        self.catalogue = catalogue
+        of_rolls = {paper.roll: paper.grammage for paper in dict.fromkeys(papers) if paper.grammage}
+        self.weights = {paper: self._weight(paper, of_rolls.get(paper.roll)) for paper in set(papers)}
+
+    def _weight(self, paper: _Paper, of_its_roll: float | None) -> float:
+        """Return the tonnes in one unit of the paper's web, or NaN if nothing gives its grammage."""
+        of_its_items = self.catalogue.grades.get(paper.grade, set())
+        grammage = paper.grammage or of_its_roll or (min(of_its_items) if len(of_its_items) == 1 else math.nan)
+        notation = self.numbers.notation
+        return tonnes_in(paper.width, notation.sizes_per_web, grammage, notation.unit)
+
+    def lot(self, row: Row, paper: _Paper) -> Lot | None:
+        """Return the row's lot, or None if it is left out."""
+        reel_length = self.numbers.value(row, "reel_length")
+        length = self.numbers.value(row, "available")
+        tonnes = self.numbers.value(row, "tonnes")
+        if length is None and tonnes is None:
+            length = self._length_of_reels(row, reel_length)
+        per_web = self._price(row, "price")
+        per_tonne = self._price(row, "price_per_tonne")
+
+        weight = self.weights[paper]
+        if math.isnan(weight) and not math.isnan(paper.width + (paper.grammage or 0)):
+            by_weight = _given_only_by_weight(length, tonnes, per_web, per_tonne)
+            if by_weight and not self._refuse_weight(row, self.table[by_weight], paper.grade):
+                return None
+        amount = self._amount(row, length, tonnes, weight)
+        price = self._web_price(row, per_web, per_tonne, weight)
+        available = math.inf if amount.value is None else amount.value
+        return Lot(
+            paper.grade, paper.width, price.value, available, grammage=paper.grammage,
+            reel_length=reel_length or self._one_reel(row, available),
+            amount_weight=amount.weight, price_weight=price.weight,
+        )  # fmt: skip
+
+    def _refuse_weight(self, row: Row, column: Column, grade: str) -> bool:
+        """Add the fault that a weight has no grammage. Return False instead if the row can just be left out."""
+        grades = self.catalogue.grades
+        if grade and grade not in grades:
+            hint = suggestion(grade, grades, 0.8) if len(self.table.found.notes) < 100 else ""  # Each is a search.
+            text = f"No item is of the grade {shown(grade)}, and the row has no grammage, so it was left out."
+            self.table.note(row, column, text + hint)
+            return False
+        why = (
+            "the grade's items have several" if grades.get(grade) else "neither this row nor the grade's items have one"
+        )
+        self.table.fault(row, column, f"Tonnes need a grammage, and {why}. Give the roll's grammage in g/m².")
+        return True
+
+    def _amount(self, row: Row, length: float | None, tonnes: float | None, weight: float) -> _Measure:
+        if tonnes is None:
+            return _Measure(length)
+        by_weight = tonnes / weight if tonnes else 0.0
+        if length is None:
+            return _Measure(by_weight, weight if weight > 0 else None)
+        if _disagree(length, by_weight):
+            text = f"This makes {by_weight:.5g}, but the row also says {figure(length)} for the length, which was used."
+            self.table.note(row, self.table["tonnes"], text)
+        return _Measure(length)
+
+    def _web_price(self, row: Row, per_web: float | None, per_tonne: float | None, weight: float) -> _Measure:
+        if per_tonne is None:
+            return _Measure(per_web)
+        by_weight = per_tonne * weight if per_tonne else 0.0
+        if per_web is None:
+            return _Measure(by_weight, weight if weight > 0 else None)
+        if _disagree(per_web, by_weight):
+            text = f"This makes {by_weight:.5g}, but the row also says {figure(per_web)} for the price."
+            self.table.fault(row, self.table["price_per_tonne"], f"{text} Keep one of the two.")
+        return _Measure(per_web)
+
+    def _price(self, row: Row, role: str) -> float | None:
+        """Return the price of a unit of web length, or of a tonne, whatever unit its header names."""
+        price = self.numbers.value(row, role)
+        if not price:
+            return price
+        unit = self.table[role].unit
+        if unit not in LENGTHS and unit not in WEIGHTS:
+            return price
+        return price / (self.numbers.notation.number(1, "web" if role == "price" else "tonnes", unit) or 1)
+
+    def _length_of_reels(self, row: Row, reel_length: float | None) -> float | None:
+        column = self.table.column("reels")
+        reels = self.numbers.read(row, column, "plain") if column else None
+        if not column or reels is None:
+            return None
+        if not reel_length:
+            self.table.fault(
+                row, column, "Reels need a reel_length. Give that, or the length available, or the tonnes."
+            )
+        return reels * (reel_length or math.nan)
+
+    def _one_reel(self, row: Row, available: float) -> float | None:
+        """Return the length of one reel, if the row counts its reels or is a numbered reel itself."""
+        if not 0 < available < math.inf:
+            return None
+        count = self.table.column("reels")
+        if count:
+            reels = self.numbers.peek(row, count)
+            return available / reels if reels > 0 else None
+        return None if row.get(self.table.column("reel")) is None else available
+
+
+def _given_only_by_weight(
+    length: float | None, tonnes: float | None, per_web: float | None, per_tonne: float | None
+) -> str:
+    """Return the role of a cell that cannot be used without a grammage, or "" if there is none."""
+    if tonnes and length is None:
+        return "tonnes"
+    return "price_per_tonne" if per_tonne and per_web is None else ""
+
+
+def _disagree(given: float, by_weight: float) -> bool:
+    return bool(given and by_weight) and abs(by_weight / given - 1) > _MOST_DISAGREEMENT
+
+
+def _check_prices(table: Table, lots: Sequence[tuple[Row, Lot]]) -> None:
+    """Refuse two prices for one roll."""
+    firsts: dict[Roll, tuple[float, Row]] = {}
+    for row, lot in lots:
+        if lot.price is None or math.isnan(lot.price + lot.width):
+            continue
+        first_price, first = firsts.setdefault(lot.roll, (lot.price, row))
+        if not math.isclose(first_price, lot.price, rel_tol=1e-6):
+            column = _price_column(table, row)
+            first_column = _price_column(table, first)
+            here = f"The {roll_name(lot.roll)} roll costs {shown(row.get(column))} here"
+            there = f"{shown(first.get(first_column))} at {table.place(first, first_column)}"
+            table.fault(row, column, f"{here}, but {there}. A roll has one price: correct one, or leave it empty.")
+
+
+def _price_column(table: Table, row: Row) -> Column:
+    has_a_price_per_web = label(row.get(table.column("price"))) not in ("", *DASHES)
+    return table["price" if has_a_price_per_web else "price_per_tonne"]
 
 
 def _with_arrivals(table: Table, lots: Sequence[tuple[Row, Lot]], calendar: Calendar) -> tuple[Lot, ...]:
-    column, after = table.column("from"), len(calendar.labels)
-    rows = [row for row, _ in lots if label(row.get(column)).lower() not in ("", "now", "stock", "in stock", *DASHES)]
-    arrivals: dict[int, dict[str, Any]] = {}
-    if column and after:
-        for row, when in zip(rows, calendar.read(table, column, rows), strict=True):
-            if when and when.day and when.day < date.today() and not calendar.dates:  # Such as when a reel came in.
-                table.note(rows[0], column, "Paper with a date before today was taken to be in stock.")
-                continue
-            t = table.read_as(row, column, partial(calendar.there_by, when), after) if when else after
-            arrivals[row.at] = {"period": t, "arrives": (when.text if when else label(row.get(column))) * (t == after)}
-    return tuple(replace(lot, **arrivals.get(row.at, {})) for row, lot in lots)
+    column = table.column("from")
+    if not column or not calendar.labels:
+        return tuple(lot for _, lot in lots)
+    first_rows: dict[str, Row] = {}  # Of each different date.
+    for row, _ in lots:
+        text = label(row.get(column))
+        if text.lower() not in _IN_STOCK:
+            first_rows.setdefault(text, row)
+    periods = _periods_of_arrival(table, column, list(first_rows.values()), calendar)
+    arrived = []
+    for row, lot in lots:
+        period, arrives = periods.get(label(row.get(column)), (0, ""))
+        arrived.append(replace(lot, period=period, arrives=arrives) if period else lot)
+    return tuple(arrived)
+
+
+def _periods_of_arrival(
+    table: Table, column: Column, rows: list[Row], calendar: Calendar
+) -> dict[str, tuple[int, str]]:
+    """Return, by the text of each row's date, its `Lot.period` and `Lot.arrives`."""
+    after_the_last = len(calendar.labels)
+    periods = {}
+    for row, when in zip(rows, calendar.read(table, column, rows), strict=True):
+        text = label(row.get(column))
+        if not when:
+            periods[text] = after_the_last, text
+        elif when.day and when.day < date.today() and not calendar.dates:  # Such as the day when a reel came in.
+            table.note(rows[0], column, "Paper with a date before today was taken to be in stock.")
+        else:
+            period = table.read_as(row, column, partial(calendar.there_by, when), after_the_last)
+            periods[text] = period, when.text if period == after_the_last else ""
+    return periods
 
 
 def roll_name(roll: Roll) -> str:

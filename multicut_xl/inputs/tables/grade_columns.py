@@ -10,7 +10,7 @@ from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import label, name_of, shown
 from multicut_xl.inputs.tables.headers import GUESSED, Column, mentions, name_key, read_header
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.vocabulary import PAPER_HEADERS, PAPERS
+from multicut_xl.inputs.tables.vocabulary import PAPER_HEADERS, PAPER_TRAITS, PAPERS
 
 _GRAMMAGES = range(30, 1001)
 
@@ -23,7 +23,7 @@ def with_paper_columns(table: Table) -> Table:
         if not _may_name_papers(table, column):
             continue
         grades = table.columns_of("grade")
-        if not splits(table, column, grades):
+        if not _splits(table, column, grades):
             continue
         if column.role == "item":
             if not grades:
@@ -59,7 +59,14 @@ def _end_in_grammages(table: Table, column: Column) -> bool:
     return len({name[1] for name in papers}) > 1 and any(int(name[2]) % 5 == 0 for name in papers)
 
 
-def splits(table: Table, column: Column, grades: Sequence[Column]) -> bool:
+def may_part_papers(table: Table, column: Column) -> bool:
+    """Return whether an unused column, such as a colour, could be what tells two papers of one grade apart."""
+    if not mentions(column.label, f"{PAPER_HEADERS}|{PAPER_TRAITS}"):
+        return False
+    return _splits(table, column, table.columns_of("grade", "grammage"))
+
+
+def _splits(table: Table, column: Column, grades: Sequence[Column]) -> bool:
     """Return whether the column has two values on rows that are alike in all the columns of `grades`."""
     first_values: dict[tuple[str, ...], str] = {}
     for row in table.rows:

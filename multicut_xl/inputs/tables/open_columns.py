@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import WEIGHTS, smallest_reading, written
-from multicut_xl.inputs.cells.values import shown
+from multicut_xl.inputs.cells.values import label, shown
 from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, hinted_role, mentions
-from multicut_xl.inputs.tables.table import Table, is_number
+from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIODS, STILL_OPEN, VAGUE
 
 _HINTS = {"open": STILL_OPEN, "shipped": ALREADY_SHIPPED}
-_MOST_SHIPPED = 2  # Times the quantity. A column with more than that is in another unit, or is of all the year.
+MOST_SHIPPED = 2  # Times the quantity. A column with more than that is in another unit, or is of all the year.
 
 
 def with_open_quantities(table: Table) -> Table:
@@ -29,7 +30,7 @@ def with_open_quantities(table: Table) -> Table:
     if _is_a_weight(quantity) and _are_pieces(table, quantity):
         return _with_open_as_quantity(table)
     guessed = [column for column in table.columns_of("shipped", "open") if column.rank > 0]
-    table = table.without(column for column in guessed if max(_shares(table, column, quantity)) > _MOST_SHIPPED)
+    table = table.without(column for column in guessed if max(_shares(table, column, quantity)) > MOST_SHIPPED)
     if not (table.columns_of("shipped", "open") or table.is_named_range):
         _ask_about_parts(table, quantity)
     return table
@@ -64,7 +65,7 @@ def _are_pieces(table: Table, tonnes: Column) -> bool:
         return False
     if still_open.unit or still_open.choice:
         return still_open.unit == "pieces"
-    return max(_shares(table, still_open, tonnes)) > _MOST_SHIPPED
+    return max(_shares(table, still_open, tonnes)) > MOST_SHIPPED
 
 
 def _with_open_as_quantity(table: Table) -> Table:
@@ -80,20 +81,20 @@ def _with_open_as_quantity(table: Table) -> Table:
 
 
 def _shares(table: Table, part: Column, quantity: Column) -> list[float]:
-    """Return each line's part as a share of its quantity. Columns in different units cannot be compared."""
-    shares = []
-    if part.unit in ("", quantity.unit):
-        for row in table.rows:
-            whole = smallest_reading(row.get(quantity))
-            own = smallest_reading(row.get(part))
-            if whole > 0 and not math.isnan(own) and not _is_doubtful(row.get(quantity)):
-                shares.append(own / whole)
+    """Return each line's part as a share of its quantity, or just 0 if their units differ."""
+    shares = shares_of(table.rows, part, quantity) if part.unit in ("", quantity.unit) else []
     return shares or [0.0]
 
 
-def _is_doubtful(cell: object) -> bool:
-    """Return whether a cell such as 1.500 could be a thousand times more than its smallest reading."""
-    return isinstance(cell, str) and written(cell).ambiguous
+def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float]:
+    """Return each row's part as a share of its quantity. Where 1.500 could be either, the share is the smallest."""
+    shares = []
+    for row in rows:
+        whole = max(written(label(row.get(quantity))).values.values(), default=0)
+        own = smallest_reading(row.get(part))
+        if whole > 0 and not math.isnan(own):
+            shares.append(own / whole)
+    return shares
 
 
 def _ask_about_parts(table: Table, quantity: Column) -> None:

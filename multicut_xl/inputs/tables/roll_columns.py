@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named, written
-from multicut_xl.inputs.cells.values import plain, shown
+from multicut_xl.inputs.cells.values import label, plain, shown
 from multicut_xl.inputs.tables.headers import GUESSED, Column, hinted_role, mentions, unit_mentioned
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.unit_columns import units_in
@@ -98,3 +98,23 @@ def _check_reels(table: Table, amount: Column | None) -> None:
         unit = amount.unit if amount.unit in WEIGHTS else "kg"
         text += " If it is of one, give the weight of all instead."
         table.ask(amount, text, (amount, f"available ({unit})"))
+
+
+def with_unit_of_amounts(table: Table) -> Table:
+    """Let a column of units say whether the quantity beside it is a length or a weight."""
+    column = table.column("unit")
+    amount = table.column("available") or table.column("tonnes")
+    if not column or not amount or amount.unit or amount.rank == 0:
+        return table
+    measures = {*LENGTHS, *WEIGHTS}
+    for row in table.rows:
+        if amount.at in row.cells and unit_named(label(row.get(column))) not in measures:
+            table.fault(row, column, f"The unit {shown(row.get(column))} is no length and no weight. Give m, kg or t.")
+    units = units_in(table) & measures
+    if len(units) > 1:
+        text = f"The quantities are in {' and '.join(sorted(units))}. Give all in one unit, or in a column for each."
+        table.fault(table.header, column, text)
+    unit = min(units, default="")
+    settled = replace(amount, role="tonnes" if unit in WEIGHTS else "available", unit=unit)
+    table.record(settled)
+    return replace(table, columns=(settled, *(other for other in table.columns if other != amount)))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from multicut_xl.inputs.cells.numbers import WEIGHTS, smallest_reading, unit_named, written
+from multicut_xl.inputs.cells.numbers import WEIGHTS, unit_named, written
 from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, mentions
+from multicut_xl.inputs.tables.headers import Column, mentions
+from multicut_xl.inputs.tables.open_columns import MOST_SHIPPED, shares_of
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.inputs.tables.vocabulary import REEL_UNITS
 from multicut_xl.settings import MILLIMETRES
@@ -52,23 +53,27 @@ def with_units_by_line(table: Table, role: str) -> Table:
 
 
 def with_unit_of_weight(table: Table) -> Table:
-    """Where all the quantities are weights, take what has shipped or is open to be in their unit too.
+    """Where all the quantities are weights, find the unit of what has shipped or is open.
 
-    Kilograms and pieces are too alike in number for that, so there the planner is asked.
+    It is pieces if the figures are too large for a part of the weight. Kilograms and pieces can be alike in number, so
+    there the planner is asked.
     """
     tonnes = table.column("tonnes")
-    if not tonnes or table.column("demand"):
+    if not tonnes or table.column("demand") or table.is_named_range:  # The manual gives the unit in a workbook.
         return table
     unit = tonnes.unit or "t"
-    parts = [part for part in table.columns_of("shipped", "open") if not part.unit]
-    if table.name in LINE_TABLES and table.is_named_range:  # The manual gives their unit there.
-        return table
-    for part in parts:
-        is_used = any(smallest_reading(cell) > 0 and not written(label(cell)).unit for cell in table.values(part))
-        if is_used and unit in ("kg", "lb") and not table.column("unit"):
+    changed = {}
+    for part in table.columns_of("shipped", "open"):
+        bare = [row for row in table.rows if not (part.unit or written(label(row.get(part))).unit)]
+        shares = [share for share in shares_of(bare, part, tonnes) if share > 0]
+        if not table.column("unit") and shares and max(shares) > MOST_SHIPPED:
+            changed[part] = replace(part, unit="pieces")
+            continue
+        if not table.column("unit") and shares and unit in ("kg", "lb"):
             text = f"Is {shown(part.label)} in {unit}, as {shown(tonnes.label)} is, or in pieces?"
             table.ask(part, text, (part, f"{part.role} ({unit})"), (part, f"{part.role} (pieces)"))
-    return table.with_columns({part: replace(part, unit=unit) for part in parts})
+        changed[part] = replace(part, unit=part.unit or unit)
+    return table.with_columns(changed)
 
 
 def check_unit(table: Table, row: Row, column: Column) -> bool:

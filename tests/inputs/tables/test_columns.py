@@ -169,10 +169,9 @@ def test_days_that_repeat_take_the_week_above_them_into_their_labels():
     assert orders(problem) == [("A", 800, 1200, [1, 2, 3, 4])]
 
 
-def test_two_grammages_in_one_grade_get_a_note():
-    text = "item,width,length,gsm,grade,qty\nA,800,1200,80,{},5\nB,600,900,120,{},5\n"
-    assert "row 3, column D (gsm): B is 120 g/m² and A 80, but they may share" in notes(read(text.format("", "")))
-    assert notes(read(text.format("thin", "thick"))) == ""
+def test_two_grammages_are_two_grades():
+    thin, thick = read("item,width,length,gsm,qty\nA,800,1200,80,5\nB,600,900,120,5\n").items
+    assert thin.grade != thick.grade
 
 
 @pytest.mark.parametrize("size", ["A4", "700/900", "700"])
