@@ -94,7 +94,7 @@ Public Function MakeWritable(ByVal sheetName As String, Optional ByVal bookName 
     Dim sheet As Worksheet
     On Error GoTo failed
     MakeWritable = "The sheet " & sheetName & " has been renamed or deleted. Give it back its name, " & _
-        "or make a new workbook and bring this one in with Import orders."
+        "or make a new workbook and bring this one in with Import."
     Set sheet = SheetOf(sheetName, bookName)
     MakeWritable = "The sheet " & sheetName & " is protected. Unprotect it on the Review tab, then try again."
     If sheet.ProtectContents Then Exit Function

@@ -91,7 +91,8 @@ Private Sub Launch(ByVal job As String)
     Select Case CreateObject("WScript.Shell").Run(PythonCommand(job & " " & Application.Hwnd), HIDDEN, True)
         Case 0
         Case 1
-            SayNotInstalled
+            ' Python's own status for a failed import, and also the one that Task Manager gives it.
+            Say "Python has ended. Unless you ended it, it cannot load Multicut: " & SET_UP
         Case Else
             Err.Raise vbObjectError
     End Select
