@@ -40,11 +40,12 @@ def main() -> None:
             model = Model.of(*content[:2])
             send("bound", bound := lower_bound(model, area_prices(model)))
         # After the first bound, as the solver's library may fail to load.
-        from multicut_xl.solve.search import replanning, steps
+        from multicut_xl.solve.promising.rounds import search_for
+        from multicut_xl.solve.search import replanning
 
         threading.Thread(target=listen, daemon=True).start()
         if kind == "solve":
-            steps.Search(model, bound, send, helped=True).run(*content[2:])
+            search_for(model, bound, send, helped=True).run(*content[2:])
         elif kind == "replan":
             send("result", replanning.replan_all(Team(helped=True), *content))
         else:

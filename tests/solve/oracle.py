@@ -12,14 +12,14 @@ from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.bound import area_prices, lower_bound
 from multicut_xl.solve.model.lanes import finished
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.search.steps import Search
+from multicut_xl.solve.promising.rounds import search_for
 from multicut_xl.solve.sequence import running_order
 
 
 def searched(problem, job):
     """The search without its process, which takes longer to start than a small book takes to solve."""
     model = Model.of(problem, job)
-    search = Search(model, lower_bound(model, area_prices(model)), lambda kind, content: None)
+    search = search_for(model, lower_bound(model, area_prices(model)), lambda kind, content: None)
     search.run([], quick=False)
     return Plan(problem, job, running_order(model, finished(model, search.runs), -np.inf), search.bound)
 
@@ -96,7 +96,7 @@ def assert_valid(plan):
     assert plan.lower_bound <= plan.objective + 1e-9 * (1 + abs(plan.objective))
     if plan.job == "plan" or problem.paper_cost[0]:
         chosen = [run for run, fixed in zip(plan.runs, plan.is_fixed, strict=True) if not fixed]
-        assert Model.of(problem, plan.job).cost(chosen) == pytest.approx(plan.objective, abs=1e-5)
+        assert Model.of(problem, plan.job).true_cost(chosen) == pytest.approx(plan.objective, abs=1e-5)
 
 
 def brute_force(problem, job, most):

@@ -5,31 +5,48 @@ The solver counts cut pieces throughout. Spoilage only stretches the curves.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from multicut_xl.arrays import Floats
+from multicut_xl.arrays import Floats, Ints
 from multicut_xl.problem import OVER_WORTH, UNDER_WORTH, Problem
+from multicut_xl.solve.model.lateness import even_prices, missing_pieces, priority_premiums
 from multicut_xl.stances import Curves, stock_curves
+
+WHOLE_STANCES = "nominal", "budget", "box"  # Their curves have so few kinks that each can be doubled.
+
+
+class Settlement(NamedTuple):
+    """By item: in its `period`, each piece up to `wanted` earns 1.1 times its paper, and up to `most` 0.9 times."""
+
+    period: Ints
+    wanted: Floats
+    most: Floats
 
 
 def week_curves(problem: Problem) -> Curves:
-    """Return the cost of stock under the stance, and of the shortfall and the tolerance at the end."""
-    least = problem.needed_to_date[:, -1] - problem.allowed_under[:, -1]
-    curves = _settled(stock_curves(problem), problem, least, problem.shortfall_cost)
-    curves = in_cut_pieces(curves, problem, made_without_new_runs(problem))
-    if problem.settings.stance in ("nominal", "budget", "box"):
-        return _at_whole_pieces(curves)
-    return curves
+    """Return the least that any production can cost: stock under the stance, shortfall, tolerance and late lines.
+
+    Each item's lines are pooled, and a late line's charge is spread evenly over its pieces. So where lines have
+    tolerances, priorities or a late cost, a plan may cost more than these curves say.
+    """
+    curves = with_shortfall(stock_curves(problem), problem)
+    curves = settled(curves, problem, _at_the_end(problem, len(problem.periods)))
+    if problem.lines:
+        curves = joined(curves, missing_pieces(problem, even_prices(problem) + priority_premiums(problem)))
+    return for_new_runs(curves, problem)
 
 
 def order_curves(problem: Problem, missing: Floats) -> Curves:
     """Return the curves of `cut`: one period, in which each piece short of `least_orders` costs `missing`."""
-    made = problem.already_made.sum(axis=1)
+    made = problem.already_made.sum(axis=1, keepdims=True)
+    good = problem.good_share[:, None]
     no_kinks = np.zeros((len(problem.items), 1, 0))
     nothing = Curves(no_kinks, no_kinks, no_kinks, no_kinks.sum(axis=2))
-    least = least_orders(problem) * problem.good_share + made
-    curves = _settled(nothing, problem, least, missing / problem.good_share)
-    return _at_whole_pieces(in_cut_pieces(curves, problem, made[:, None]))
+    curves = with_kink(nothing, least_orders(problem)[:, None] * good + made, missing[:, None] / good)
+    curves = settled(curves, problem, _at_the_end(problem, 1))
+    return _at_whole_pieces(in_cut_pieces(curves, problem, made))
 
 
 def least_orders(problem: Problem) -> Floats:
@@ -43,38 +60,69 @@ def made_without_new_runs(problem: Problem) -> Floats:
     return (problem.already_made + problem.made_by(problem.kept_runs)).cumsum(axis=1)
 
 
+def for_new_runs(curves: Curves, problem: Problem) -> Curves:
+    """Turn a week's curves on all good pieces to date into curves on the pieces that new runs cut."""
+    curves = in_cut_pieces(curves, problem, made_without_new_runs(problem))
+    return _at_whole_pieces(curves) if problem.settings.stance in WHOLE_STANCES else curves
+
+
 def in_cut_pieces(curves: Curves, problem: Problem, made: Floats) -> Curves:
     """Turn curves on all good pieces to date into curves on the pieces that are cut beyond those `made`."""
     good = problem.good_share[:, None, None]
     return Curves((curves.kinks - made[..., None]) / good, curves.over * good, curves.under * good, curves.floor)
 
 
-def _settled(curves: Curves, problem: Problem, least: Floats, short: Floats) -> Curves:
-    """Add the last period's kinks: a piece below the `least` costs `short`, and a tolerance is settled in paper."""
-    needed = problem.needed_to_date[:, -1]
+def with_shortfall(curves: Curves, problem: Problem, extra: Floats | float = 0.0) -> Curves:
+    """Let each piece that an item lacks at the end, beyond its underruns, cost its shortfall and an `extra`."""
+    least = problem.needed_to_date[:, -1] - problem.allowed_under[:, -1]
+    last = np.full(len(least), len(problem.periods) - 1)
+    return _with_kink_in(curves, last, least, problem.shortfall_cost + extra)
+
+
+def settled(curves: Curves, problem: Problem, settlement: Settlement) -> Curves:
+    """Add what the items that have a tolerance earn by their paper."""
+    period, wanted, most = settlement
     worth = problem.piece_paper * problem.tolerant
-    curves = _with_last_kink(curves, least, short)
-    curves = _with_last_kink(curves, needed, (UNDER_WORTH - OVER_WORTH) * worth)
-    curves = _with_last_kink(curves, needed + problem.allowed_over, OVER_WORTH * worth)
+    curves = _with_kink_in(curves, period, wanted, (UNDER_WORTH - OVER_WORTH) * worth)
+    curves = _with_kink_in(curves, period, most, OVER_WORTH * worth)
     floor = curves.floor.copy()
-    floor[:, -1] -= OVER_WORTH * worth * problem.allowed_over
+    floor[:, -1] -= OVER_WORTH * worth * (most - wanted)
     return Curves(curves.kinks, curves.over, curves.under, floor)
-
-
-def _with_last_kink(curves: Curves, at: Floats, below: Floats) -> Curves:
-    """Let each piece that an item lacks of `at` in the last period cost so much more."""
-    kinks, slopes = np.zeros((2, *curves.floor.shape))
-    kinks[:, -1] = at
-    slopes[:, -1] = below
-    return with_kink(curves, kinks, slopes)
 
 
 def with_kink(curves: Curves, at: Floats, below: Floats) -> Curves:
     """Let each piece that is lacking of `at` cost `below` more. Both are items by periods."""
     if not below.any():
         return curves
-    over = np.dstack([curves.over, np.zeros(at.shape)])
-    return Curves(np.dstack([curves.kinks, at]), over, np.dstack([curves.under, below]), curves.floor)
+    zeros = np.zeros(at.shape)
+    return joined(curves, Curves(at[..., None], zeros[..., None], below[..., None], zeros))
+
+
+def joined(one: Curves, other: Curves) -> Curves:
+    """Return the sum of two curves."""
+    kinks = np.dstack([one.kinks, other.kinks])
+    over = np.dstack([one.over, other.over])
+    under = np.dstack([one.under, other.under])
+    return Curves(kinks, over, under, one.floor + other.floor)
+
+
+def packed(curves: Curves) -> Curves:
+    """Return the same curves without the kinks at which no slope changes, as far as the busiest period allows."""
+    bends = (curves.over > 0) | (curves.under > 0)
+    order = np.argsort(~bends, axis=2, kind="stable")[..., : max(1, bends.sum(axis=2).max())]
+    kinks, over, under = (np.take_along_axis(part, order, axis=2) for part in (curves.kinks, curves.over, curves.under))
+    return Curves(kinks, over, under, curves.floor)
+
+
+def _at_the_end(problem: Problem, periods: int) -> Settlement:
+    needed = problem.needed_to_date[:, -1]
+    return Settlement(np.full(len(needed), periods - 1), needed, needed + problem.allowed_over)
+
+
+def _with_kink_in(curves: Curves, period: Ints, at: Floats, below: Floats) -> Curves:
+    """Give each item one more kink, in one period only."""
+    then = np.arange(curves.floor.shape[1]) == period[:, None]
+    return with_kink(curves, np.where(then, at[:, None], 0), np.where(then, below[:, None], 0))
 
 
 def _at_whole_pieces(curves: Curves) -> Curves:

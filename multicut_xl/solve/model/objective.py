@@ -10,12 +10,12 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.clock import blank_lengths, machine_room
-from multicut_xl.plans import Job
+from multicut_xl.plans import Job, Output
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.charges import Charges, Slot
-from multicut_xl.solve.model.curves import least_orders, order_curves, week_curves
+from multicut_xl.solve.model.curves import least_orders, made_without_new_runs, order_curves, week_curves
 from multicut_xl.solve.model.mounts import Mounts
 from multicut_xl.solve.model.pieces import Pieces
 from multicut_xl.solve.patterns.plant import Patterns
@@ -99,6 +99,23 @@ class Model:
     def least(self) -> Floats:
         """The pieces of each item that a plan must make."""
         return least_orders(self.problem) if self.job == "cut" else np.zeros(len(self.lengths))
+
+    @cached_property
+    def useful(self) -> Floats:
+        """The pieces of each item beyond which more can only cost."""
+        return (self.curves.kinks * (self.curves.under > 0)).max(axis=(1, 2)).clip(0)
+
+    @cached_property
+    def run_of_one_piece(self) -> Floats:
+        """The most that it can cost to cut one piece of each item in a run of its own."""
+        return _run_of_one_piece(self.problem, self.mounts, self.price)
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether the pooled curves give the true cost: no line has a tolerance, a late cost or a higher priority."""
+        terms = self.problem.terms
+        outranks = terms.priority > self.problem.priority[terms.item]
+        return self.job == "cut" or not ((terms.most > terms.least) | (terms.late_charge > 0) | outranks).any()
 
     @cached_property
     def any_roll(self) -> bool:
@@ -244,11 +261,11 @@ class Model:
         return blank @ self.price.min(axis=0) + self.balance * unevenness
 
     def cost(self, runs: Sequence[Run]) -> float:
-        """Return the objective; infinite for runs that take more paper, capacity or hours than there are."""
+        """Return the cost by the curves; infinite for runs that take more paper, capacity or hours than there are."""
         used = self.used(runs)
         money, stops = self.charges.of([self.slot(run) for run in runs] if self.charges.any else [])
         room = self.room(stops)
-        if not self._fits(used, room):
+        if not self.fits(used, room):
             return np.inf
         if self.balance:
             period_room = np.minimum(room.sum(axis=0), self.capacity_left)
@@ -258,7 +275,25 @@ class Model:
             money += UNCOVERED
         return float(self.curves.cost(made).sum() + (used * self.price).sum() + money + self.constant)
 
-    def _fits(self, used: Floats, room: Floats) -> bool:
+    def true_cost(self, runs: Sequence[Run]) -> float:
+        """Return the `cost` with that of the whole shipments in place of the curves, as `Plan.objective` has it."""
+        cost = self.cost(runs)
+        if self.is_exact or cost == np.inf:
+            return cost
+        cut = self.made_to_date(runs)
+        return cost - float(self.curves.cost(cut).sum()) + float(sum(self.output_of(cut).costs.values()))
+
+    def output(self, runs: Sequence[Run]) -> Output:
+        """Return what a week makes and ships with these new runs."""
+        return self.output_of(self.made_to_date(runs))
+
+    def output_of(self, cut_to_date: Floats) -> Output:
+        """Return what a week makes and ships if its new runs cut so many pieces to date."""
+        good = cut_to_date * self.problem.good_share[:, None] + made_without_new_runs(self.problem)
+        return Output(self.problem, self.job, np.diff(good, prepend=0))
+
+    def fits(self, used: Floats, room: Floats) -> bool:
+        """Return whether this web length, as mounts by periods, is within the `room`, the capacity and the paper."""
         return bool(
             (self.mounts.by_machine(used) <= room + self.overdrawn + HAIR).all()
             and (used.sum(axis=0) <= self.capacity + HAIR).all()

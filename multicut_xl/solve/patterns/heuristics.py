@@ -64,14 +64,17 @@ def refuse_beyond_max_trim(problem: Problem, pieces: Floats | Ints) -> None:
     names = [problem.items[item].name for item in beyond_max_trim(problem) if pieces[item] > 0]
     if not names:
         return
-    listed = ", ".join(names[:NAMED])
-    if len(names) > NAMED:
-        listed += " and others"
     message = (
-        f"No pattern holds {listed} within max_trim, alone or beside other sizes. "
+        f"No pattern holds {first_names(names)} within max_trim, alone or beside other sizes. "
         "Raise max_trim, or add a narrower roll or a size that fills the rest of the width."
     )
     raise InputError([Fault(message, "settings")])
+
+
+def first_names(names: list[str]) -> str:
+    """Return a few of these names, for a message."""
+    listed = ", ".join(names[:NAMED])
+    return f"{listed} and others" if len(names) > NAMED else listed
 
 
 def passes(patterns: Patterns) -> list[Pass]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import gc
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 import mip
 import numpy as np
 from mip.cbc import cbc_set_parameter
 
+from multicut_xl.arrays import Floats, Ints
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
@@ -32,12 +34,21 @@ _new_program()
 gc.collect()
 
 
-def branch(model: Model, slots: Iterable[Slot], cutoff: float, nodes: int) -> tuple[list[Run], float]:
+class Ways(NamedTuple):
+    """Every way to make an item: its pieces `to_date`, as ways by open periods, and what each way `costs`."""
+
+    to_date: Ints
+    costs: Floats
+
+
+def branch(
+    model: Model, slots: Iterable[Slot], cutoff: float, nodes: int, ways: Mapping[int, Ways] | None = None
+) -> tuple[list[Run], float]:
     """Return the best runs found in these slots that cost less than `cutoff`, and a cost that no such runs can beat.
 
-    A limit on nodes, unlike one on time, gives the same plan every time.
+    A limit on nodes, unlike one on time, gives the same plan every time. Items' `ways` replace the model's curves.
     """
-    program = _Program(model, slots)
+    program = _Program(model, slots, ways)
     solver = program.solver
     solver.max_mip_gap = 0  # Stopped at a gap, CBC gives its plan's cost as its bound, which is then untrue.
     solver.cut_passes = CUT_PASSES
@@ -59,18 +70,21 @@ class _Program:
     `constant` is what the objective leaves out.
     """
 
-    def __init__(self, model: Model, slots: Iterable[Slot]) -> None:
+    def __init__(self, model: Model, slots: Iterable[Slot], ways: Mapping[int, Ways] | None) -> None:
         self.model = model
         self.solver = _new_program()
         fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed)
         self.constant = model.constant + fixed_setups
-        self.useful = (model.curves.kinks * (model.curves.under > 0)).max(axis=(1, 2)).clip(0)
+        self.made: dict[tuple[int, int], list[mip.LinExpr]] = defaultdict(list)  # By item and period.
         self.cuts: dict[Slot, list[mip.Var]] = {}
         self.lengths: dict[Slot, mip.LinExpr] = {}
         self.running: dict[Slot, mip.Var] = {}
         for slot in slots:
             self._add_run(slot)
-        self._add_stock()
+        if ways is None:
+            self._add_stock()
+        else:
+            self._add_ways(ways)
         changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
         self._add_paper()
         if model.job == "plan":
@@ -94,7 +108,7 @@ class _Program:
         price = model.price[mount, period]
         min_run = model.mounts.min_run[mount]
         sheets = [float(model.lengths[item]) for item, _ in pattern]
-        most = [max(1, np.ceil(self.useful[item] / lanes)) for item, lanes in pattern]
+        most = [max(1, np.ceil(model.useful[item] / lanes)) for item, lanes in pattern]
         if model.counts_sets and not min_run:
             # Spare pieces cost nothing, so lanes of one length are cut together, and one number says it all.
             cuts = [solver.add_var(ub=max(most), obj=price * sheets[0], var_type=mip.INTEGER)] * len(pattern)
@@ -115,6 +129,8 @@ class _Program:
             if min_run:
                 solver += length >= min_run * running
             self.running[slot] = running
+        for (item, lanes), var in zip(pattern, cuts, strict=True):
+            self.made[item, period].append(lanes * var)
         self.cuts[slot] = cuts
         self.lengths[slot] = length
 
@@ -122,10 +138,6 @@ class _Program:
         """Add each item's curves, on what is made of it: (33) and (34). A `cut` must cover the orders."""
         model = self.model
         solver = self.solver
-        made = defaultdict(list)
-        for (period, _, pattern), cuts in self.cuts.items():
-            for (item, lanes), var in zip(pattern, cuts, strict=True):
-                made[item, period].append(lanes * var)
         to_date = defaultdict(list)
         if model.job == "plan" or model.problem.tolerant.any():
             self.constant += model.idle_costs.sum()
@@ -135,11 +147,20 @@ class _Program:
                 to_date[item, int(pieces.stage[n])].append(solver.add_var(ub=size, obj=pieces.slope[n]))
         for item in model.patterns.grade_of:
             for stage, period in enumerate(model.open_periods):
-                today = mip.xsum(made[item, period])
+                today = mip.xsum(self.made[item, period])
                 if model.least[item]:
                     solver += today >= model.least[item]
                 if to_date[item, stage]:
                     solver += mip.xsum(to_date[item, stage]) == today + mip.xsum(to_date[item, stage - 1])
+
+    def _add_ways(self, ways: Mapping[int, Ways]) -> None:
+        """Let each item be made in just one of its ways."""
+        for item, (to_date, costs) in ways.items():
+            chosen = [self.solver.add_var(obj=cost, var_type=mip.BINARY) for cost in costs.tolist()]
+            self.solver += mip.xsum(chosen) == 1
+            for period, pieces in zip(self.model.open_periods, np.diff(to_date, prepend=0).T.tolist(), strict=True):
+                wanted = mip.xsum(count * var for count, var in zip(pieces, chosen, strict=True))
+                self.solver += mip.xsum(self.made[item, period]) == wanted
 
     def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
         """Return the machine's changes in each period: one for each roll that it uses, but for the one it starts on."""

@@ -51,15 +51,23 @@ class Search:
         self.size = self.items * len(model.open_periods) * max(1, self.items / 100)  # More items slow each solve too.
         self.charged = bool(model.charges.any or model.mounts.min_run.any())
         self.branched = np.nan  # The cost of the last plan that CBC was given.
+        self.begun: list[Run] = []
         self.optimal = False  # Whether the relaxation reached its optimum.
 
-    def run(self, hints: Sequence[Run] = (), quick: bool = False) -> None:
-        """The patterns of `hints` are worth trying first. `quick` stops at the first plan that rounding gives."""
+    def run(self, hints: Sequence[Run] = (), quick: bool = False, start: Sequence[Run] = (), effort: float = 1) -> None:
+        """The patterns of `hints` are worth trying first. `quick` stops at the first plan that rounding gives.
+
+        The search goes on from `start`, which is a valid plan, with this share of its usual `effort`.
+        """
         self.start()
+        self.begun = list(start)
+        self.effort *= effort
+        if start:
+            self.offer(descend(self.model, self.begun))
         if not self.size or self.within():
             return
         with closing(Team(self.helped and self.charged and not quick and self.items > 8)) as team:
-            relaxed = self.relax(hints, tight=not quick)
+            relaxed = self.relax(hints, tight=not quick and not start)
             if not self.charged or self.model.job == "cut":
                 self.round(relaxed)
                 self.solve_exactly(relaxed)
@@ -145,6 +153,7 @@ class Search:
             work *= 1.3 if previous else min(3.5, max(1, self.items / 8))
         elif len(model.patterns.grades) == 1:  # Its two walks cover the same ground.
             work *= 1.5
+        previous = {model.slot(run): run.length for run in self.begun} or previous
         for choice in choices(model, relaxed, self.among, previous, work, team):
             self.round(choice)
 
