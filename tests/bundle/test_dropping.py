@@ -15,13 +15,14 @@ from tests.released.format_2.stored import FILES
 
 @pytest.fixture
 def orders(tmp_path):
-    (path := tmp_path / "März list.csv").write_text("item,width,length,demand\nA,1400,1000,20\n")
+    path = tmp_path / "März list.csv"
+    path.write_text("item,width,length,demand\nA,1400,1000,20\n")
     return path
 
 
 @pytest.fixture
 def drop(tmp_path, monkeypatch):
-    """Gives the settings that each file was to be planned with, or None where it was refused."""
+    """Drop files, and return the settings that each file was to be planned with, or None where it was refused."""
 
     def read_only(arguments):
         overrides = dict(flag.removeprefix("--set=").split("=") for flag in arguments if flag.startswith("--set="))
@@ -66,7 +67,8 @@ def test_a_slip_or_no_answer_is_refused_and_not_kept(drop, orders, typed):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_settings_added_in_notepad_are_used_and_kept(drop, orders, tmp_path, encoding):
-    (kept := tmp_path / "Multicut" / SETTINGS_FILE).parent.mkdir()
+    kept = tmp_path / "Multicut" / SETTINGS_FILE
+    kept.parent.mkdir()
     kept.write_text("# Maschine für Karton\nSetup cost = 50\n\nroll width=3000", encoding=encoding)
     drop(orders, typed="7\n3\n")
     (settings,) = drop(orders)

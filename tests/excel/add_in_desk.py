@@ -41,7 +41,9 @@ class AddInDesk(Desk):
     def __init__(self, path=None, mac=False, bits=64, add_in_file=ADD_IN):
         super().__init__(add_in_file, mac, bits)
         self.add_in_file = add_in_file
-        self.add_in, self.status, self.loaded = False, None, []
+        self.add_in = False
+        self.status = None
+        self.loaded = []
         with patch.object(places, "system", lambda: "WIN"), patch.dict("os.environ", APPDATA="appdata"):
             self.disk = {APPDATA + "\\" + "\\".join(path.parts[1:]): content for path, content in files().items()}
         self.disk |= dict.fromkeys([sys.executable, rf"{APPDATA}\Multicut\multicut-xlwings{bits}.dll"], b"")
@@ -67,7 +69,7 @@ class AddInDesk(Desk):
         return self.excel.application.active_book
 
     def click(self, button):
-        """On the add-in's tab."""
+        """Press a button on the add-in's tab."""
         with zipfile.ZipFile(self.add_in_file) as package:
             ribbon = ElementTree.fromstring(package.read("customUI/customUI14.xml"))
         callback = ribbon.find(f".//*[@id='{button}']").get("onAction")
@@ -93,7 +95,8 @@ class AddInDesk(Desk):
         return extend(VBAObject(), ReadAll=lambda: self.disk[path].decode("utf-16" if form == -1 else "cp1252"))
 
     def _load(self, path):
-        self.loaded += [path] * (path in self.disk)
+        if path in self.disk:
+            self.loaded.append(path)
         return VBAInt(int(path in self.disk), "Long")
 
     def _activate(self, command, mode):
@@ -136,12 +139,12 @@ class AddInDesk(Desk):
 
 
 def words(command):
-    """As Windows splits a command line in which no quote is escaped."""
+    """Split a command line in which no quote is escaped, as Windows does."""
     return [word.strip('"') for word in shlex.split(command, posix=False)]
 
 
 def own_workbook(path, rows=LIST, named=True, sheets=(), **options):
-    """Somebody's own workbook. Each further sheet is a name and its rows."""
+    """Write somebody's own workbook. Each further sheet is a name and its rows."""
     with xlsxwriter.Workbook(path, {"strings_to_formulas": False, **options}) as workbook:
         for name, cells in (("Orders", rows), ("Machine", [[2800], [7], [3], ["nominal"]]), *sheets):
             sheet = workbook.add_worksheet(name)

@@ -23,6 +23,8 @@ from tests.excel.windows import Com, from_vba, to_vba
 
 shortcuts.take()
 
+YES_OR_NO = 4  # A style of message box.
+OK, YES, NO = 1, 6, 7  # Its answers.
 LAYOUTS = {sheet.name: sheet.layout for sheet in empty_sheets()}
 
 PLAIN = {"roll_width": 2800, "edge_trim": 0, "min_run": 0, "setup_cost": 0, "paper_cost": 1, "stance": "nominal"}
@@ -99,10 +101,16 @@ class Desk:
         self.fail = lambda vba, call: False
         self.meanwhile = {}
         self.one_drive = ""
-        self.boxes, self.hidden_boxes = [], []
-        self.opened, self.read_only = [], []
-        self.calls, self.statuses, self.commands, self.unqualified = [], [], [], []
-        self.timers, self.waiting = [], []
+        self.boxes = []
+        self.hidden_boxes = []
+        self.opened = []
+        self.read_only = []
+        self.calls = []
+        self.unqualified = []
+        self.statuses = []  # Each text that Python put in the status bar.
+        self.commands = []  # Each command that started Python.
+        self.waiting = []  # On a Mac, those that start once the macro has ended.
+        self.timers = []
         self.printer_calls = 0
         self.wizard = {}
         self._windows = {}
@@ -126,7 +134,7 @@ class Desk:
 
     @property
     def workbook(self):
-        """The one whose cells are meant."""
+        """Return the workbook whose cells are meant."""
         return self.project
 
     @property
@@ -135,7 +143,7 @@ class Desk:
 
     @property
     def window(self):
-        """The number of the window in front. Each workbook has its own."""
+        """Return the number of the window in front. Each workbook has its own."""
         return self._windows.setdefault(id(self.excel.application.active_book), len(self._windows) + 1)
 
     def open(self, path):
@@ -147,7 +155,7 @@ class Desk:
         return workbook
 
     def press(self, macro, *arguments):
-        """On a Mac, Python starts once the macro has ended."""
+        """Run a macro. On a Mac, Python starts once the macro has ended."""
         self.calls.clear()
         self.printer_calls = 0
         with self.calling():
@@ -158,13 +166,15 @@ class Desk:
             self.idle()
 
     def idle(self):
-        due, self.timers = self.timers, []
+        """Run the timers, as Excel does when no macro is running."""
+        due = self.timers
+        self.timers = []
         for _, macro in due:
             name, *arguments = macro.rpartition("!")[2].strip("'").split()
             self.excel.run(name, *map(int, arguments))
 
     def formula(self, function, *arguments):
-        """As called from a cell. An argument with "!" is a range."""
+        """Call a function as a cell does. An argument with "!" is a range."""
         self.kept.Caller = self.book.sheets[0].range("Z1").api.vba
         arguments = [self[a].api.vba if "!" in str(a) else a for a in arguments]
         return from_vba(self.excel.interpreter.run(function, arguments), None)
@@ -184,7 +194,7 @@ class Desk:
         return self.book.sheets[sheet].range(cells) if sheet else self.book.names[cells].refers_to_range
 
     def __setitem__(self, cells, value):
-        """As if typed."""
+        """Type into the cells."""
         self[cells].value = value
 
     def enter(self, orders, periods=("Mon", "Tue"), **settings):
@@ -231,11 +241,17 @@ class Desk:
 
     def _look_up(self, among_workbooks, name, items):
         """A loaded add-in is found by its name, though it is in no list."""
-        loaded = ["xlwings.xlam"] * self.add_in + [macro.partition("!")[0] for macro in self.others]
+        loaded = [macro.partition("!")[0] for macro in self.others]
+        if self.add_in:
+            loaded.append("xlwings.xlam")
         return extend(VBAObject(), SimpleNamespace(Name=name)) if name in loaded else among_workbooks(name, items)
 
     def _set_timer(self, moment, macro, _=None, wanted=True):
-        (self.timers.append if wanted else self.timers.remove)((moment.to_datetime(), macro))
+        timer = moment.to_datetime(), macro
+        if wanted:
+            self.timers.append(timer)
+        else:
+            self.timers.remove(timer)
 
     def _complete(self, workbook):
         text = workbook.package.read("xl/workbook.xml").decode()
@@ -283,7 +299,9 @@ class Desk:
         self.boxes.append(text)
         if window != self.window:
             self.hidden_boxes.append(text)
-        return (6 if self.agrees else 7) if style & 4 else 1
+        if not style & YES_OR_NO:
+            return OK
+        return YES if self.agrees else NO
 
     def _run(self, macro, *arguments):
         book, _, name = macro.rpartition("!")
@@ -321,7 +339,7 @@ class Desk:
         return EMPTY
 
     def call_udf(self, module, function, *arguments):
-        """What xlwings' COM server does with the call."""
+        """Answer a formula as xlwings' COM server does."""
         arguments = [from_vba(argument, self._watch) for argument in arguments]
         with patch.dict(sys.modules, {"xlwings.com_server": SimpleNamespace(loop=None)}):
             return to_vba(windows.udfs.call_udf(module, function, *arguments))
@@ -335,7 +353,9 @@ class Desk:
         page = self.pages[sheet.name]
 
         def reset():
-            page.rows, page.columns, page.Zoom = [], [], 100
+            page.rows = []
+            page.columns = []
+            page.Zoom = 100
 
         parts = SimpleNamespace(
             HPageBreaks=extend(VBAObject(), Add=lambda cell: page.rows.append(int(cell.vba_get("Row")))),

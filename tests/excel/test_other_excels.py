@@ -26,7 +26,7 @@ WAYS_IN = {
 
 @pytest.fixture
 def excel(tmp_path):
-    """A copy of the command prompt, which waits for a line."""
+    """Start a copy of the command prompt, which waits for a line."""
     stand_in = shutil.copyfile(os.environ["COMSPEC"], tmp_path / "EXCEL.EXE")
     quiet = {"stdout": subprocess.DEVNULL, "creationflags": subprocess.CREATE_NO_WINDOW}
     with subprocess.Popen([stand_in], stdin=subprocess.PIPE, **quiet) as process:

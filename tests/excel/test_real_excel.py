@@ -28,7 +28,7 @@ NO_DATE = 20300305
 
 @pytest.fixture
 def old(tmp_path):
-    """A workbook of the second release, whose macros let clicks through. Monday is planned, and not yet closed."""
+    """Open a workbook of the second release, whose macros let clicks through. Monday is planned, and not yet closed."""
     return Desk(shutil.copy(FILES / "monday.xlsm", tmp_path))
 
 

@@ -54,7 +54,8 @@ def test_a_workbook_name_may_hold_an_apostrophe(small):
 
 def test_on_a_mac_a_double_click_starts_one_python_and_a_third_click_another():
     desk = Desk(CHECKOUT_TEMPLATE, mac=True)
-    desk.excel.run("PlanWeek"), desk.excel.run("PlanWeek")
+    desk.excel.run("PlanWeek")
+    desk.excel.run("PlanWeek")
     assert len(desk.waiting) == 1
     assert "still working" in desk.boxes[0]
     desk.excel.run("PlanWeek")
@@ -67,7 +68,8 @@ def test_on_a_mac_the_windows_branches_are_left_out_though_not_mac_is_true_there
         desk.excel.add_module("Function Taken()\n#If Not Mac Then\nTaken = True\n#End If\nEnd Function", name="Trap")
     assert desk.excel.run("Taken") is True
     desk.python = "/hidden/by/the/sandbox/python"
-    desk.excel.run("ThisWorkbook.Workbook_Open"), desk.excel.run("PlanWeek")
+    desk.excel.run("ThisWorkbook.Workbook_Open")
+    desk.excel.run("PlanWeek")
     assert (desk.boxes, desk.wizard, len(desk.waiting), desk.state[0]) == ([], {}, 1, "Running...")
 
 
@@ -86,7 +88,10 @@ def test_an_error_inside_xlwings_leaves_excel_at_rest_and_the_button_alive(mac):
 def test_so_does_an_error_there_after_python_has_died_in_mid_write(desk, monkeypatch):
     def die(_):
         app = desk.book.app
-        app.status_bar, app.screen_updating, app.calculation, desk.kept.Cursor = "Multicut: Writing", False, "manual", 2
+        app.status_bar = "Multicut: Writing"
+        app.screen_updating = False
+        app.calculation = "manual"
+        desk.kept.Cursor = 2
         desk.end_every_macro()
 
     monkeypatch.setattr(buttons, "press", die)
@@ -119,8 +124,11 @@ def test_a_formula_does_not_ask_xlwings_for_python_while_another_workbook_is_in_
 
 @pytest.mark.parametrize("mac", [False, True])
 def test_without_xlwings_add_in_a_workbooks_buttons_and_formulas_go_through_multicuts(mac):
-    desk, pressed = Desk(CHECKOUT_TEMPLATE, mac), []
-    desk.add_in, desk.project.name, trouble = False, "week=12.xlsm", ["Excel cannot find Python", ""]
+    desk = Desk(CHECKOUT_TEMPLATE, mac)
+    desk.add_in = False
+    desk.project.name = "week=12.xlsm"
+    trouble = ["Excel cannot find Python", ""]
+    pressed = []
     desk.others |= {
         "multicut.xlam!Obstacle": lambda: trouble.pop(0),
         "multicut.xlam!Press": lambda job: pressed.append((job, desk.excel.workbook.name, desk.book.app.status_bar)),
@@ -128,7 +136,8 @@ def test_without_xlwings_add_in_a_workbooks_buttons_and_formulas_go_through_mult
     }
     assert mac or desk.formula("MC_TARGET", 100.0) == "the add-in's"
     desk.excel.add_workbook()
-    desk.press("PlanWeek"), desk.press("CutOrders")
+    desk.press("PlanWeek")
+    desk.press("CutOrders")
     assert desk.boxes == ["Excel cannot find Python"]
     assert pressed == [("cut", "week=12.xlsm", False)]
     assert desk.commands == desk.sought == []

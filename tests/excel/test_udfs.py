@@ -121,7 +121,9 @@ def test_the_functions_load_neither_the_solver_nor_pandas():
 def test_each_wrapper_has_the_signature_and_makes_the_call_that_xlwings_generates(served):
     generated = io.StringIO()
     windows.udfs.generate_vba_wrapper(served.__name__, served, generated, SimpleNamespace(Name="plan.xlsm"))
-    ours, theirs, calls = Desk(CHECKOUT_TEMPLATE), Desk(CHECKOUT_TEMPLATE), []
+    ours = Desk(CHECKOUT_TEMPLATE)
+    theirs = Desk(CHECKOUT_TEMPLATE)
+    calls = []
     theirs.excel.add_module(
         f'#Const App = "Microsoft Excel"\n{generated.getvalue()}\n'
         "Function XLPy()\nSet XLPy = FormulaServer()\nEnd Function",
@@ -138,7 +140,8 @@ def test_each_wrapper_has_the_signature_and_makes_the_call_that_xlwings_generate
         for name in served.__all__:
             parameters = inspect.signature(getattr(served, name)).parameters
             for arguments in (list(parameters), [p.name for p in parameters.values() if p.default is p.empty]):
-                ours.formula(name, *arguments), theirs.formula(name, *arguments)
+                ours.formula(name, *arguments)
+                theirs.formula(name, *arguments)
                 assert calls[-2] == calls[-1]
                 assert calls[-1][1] == name
     assert len(calls) == 24
@@ -148,7 +151,9 @@ def test_each_wrapper_has_the_signature_and_makes_the_call_that_xlwings_generate
 
 def test_a_formula_reads_its_cells_through_xlwings_and_agrees_with_quick_estimate(served, desk):
     desk.enter([("A", 1200, 1000, 13, 0), ("007", 900, 500, 100, 120), ("C", 530, 250, 40, 0)], stance="budget")
-    desk["deviation"], desk["firm_periods"], desk["Help!H5:H7"] = 0.3, 0, [[13], [220], [40]]
+    desk["deviation"] = 0.3
+    desk["firm_periods"] = 0
+    desk["Help!H5:H7"] = [[13], [220], [40]]
     orders = ("Items!B5:B9", "Items!C5:C9", "Help!H5:H9", *map(float, MACHINE))
     desk.press("QuickEstimate")
     rows = desk.rows("Estimates")

@@ -52,9 +52,8 @@ class Com:
     def __getattr__(self, name):
         if name.startswith("_"):
             raise AttributeError(name)
-        if (name == "Range" and self.vba.vba_type_name == "Worksheet") or getattr(
-            self.vba.vba_member(name), "kind", ""
-        ) == "method":
+        is_method = getattr(self.vba.vba_member(name), "kind", "") == "method"
+        if is_method or (name == "Range" and self.vba.vba_type_name == "Worksheet"):
             return lambda *arguments: self._get(name, arguments)
         return self._whole(self._get(name, ())) if name in ("Value", "Value2") else self._get(name, ())
 
@@ -100,7 +99,9 @@ def to_vba(value):
     if isinstance(value, Com):
         return value.vba
     assert value is None or isinstance(value, str | int | float | Decimal), f"COM cannot carry {value!r}"
-    return EMPTY if value is None else VBAInt(value, "Long") if type(value) is int else value
+    if value is None:
+        return EMPTY
+    return VBAInt(value, "Long") if type(value) is int else value
 
 
 def from_vba(value, watch):

@@ -137,7 +137,8 @@ def test_doctor_finds_what_install_mends_and_then_tries_excel(pretend, tmp_path,
 
 def test_on_windows_doctor_looks_for_the_dll_where_the_add_in_does(pretend, tmp_path, monkeypatch):
     pretend("WIN")
-    (python := tmp_path / "env/Scripts/python.exe").parent.mkdir(parents=True)
+    python = tmp_path / "env/Scripts/python.exe"
+    python.parent.mkdir(parents=True)
     python.touch()
     monkeypatch.setattr(sys, "executable", str(python))
     monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
