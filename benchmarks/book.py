@@ -10,6 +10,7 @@ import json
 import math
 import random
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from pathlib import Path
@@ -49,13 +50,17 @@ def order_lines(number: int, dice: random.Random) -> list[Line]:
 
 
 def simple_plan(lines: Iterable[Line]) -> dict[str, Any]:
-    """Return a plan that gives each line a run of its own, which is more runs than a real plan has."""
-    runs = []
+    """Return a plan with a run for each item in each week, on the day when its first line is due."""
+    by_item_and_week = defaultdict(list)
     for line in sorted(lines, key=lambda line: line.due):
-        lanes = ROLL // line.width
-        cuts = math.ceil(1.02 * line.quantity / lanes)
-        run = {"period": str(line.due), "roll_width": ROLL, "length": math.ceil(cuts * line.length / 1000)}
-        runs.append(run | {"lanes": [{"item": line.item, "lanes": lanes, "cuts": cuts}]})
+        by_item_and_week[line.item, line.due.isocalendar().week].append(line)
+    runs = []
+    for own in by_item_and_week.values():
+        first = own[0]
+        lanes = ROLL // first.width
+        cuts = math.ceil(1.02 * sum(line.quantity for line in own) / lanes)
+        run = {"period": str(first.due), "roll_width": ROLL, "length": math.ceil(cuts * first.length / 1000)}
+        runs.append(run | {"lanes": [{"item": first.item, "lanes": lanes, "cuts": cuts}]})
     return {"runs": runs}
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +13,7 @@ from multicut_xl.book.importing import take_in
 from multicut_xl.book.reports import DAY_TABLES, close_as_reported
 from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, create
 from multicut_xl.faults import Fault, InputError
+from multicut_xl.inputs.formats.files import parsed_once
 from multicut_xl.jobs.reading import EarlierPlan, read_input
 
 
@@ -21,6 +24,20 @@ class Said(NamedTuple):
     notes: Sequence[str]
 
 
+@contextmanager
+def _quickly() -> Iterator[None]:
+    """Parse the book's file once, and collect no garbage meanwhile: a large book's cells all stay until the end."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with parsed_once():
+            yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+@_quickly()
 def close_into(
     path: Path,
     source: Path,
@@ -41,6 +58,7 @@ def close_into(
     return Said(closed.notes, [*closed.problem.warnings, *origin.left_behind(source, problem)])
 
 
+@_quickly()
 def import_into(
     path: Path,
     source: Path,

@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -19,10 +20,11 @@ from multicut_xl.inputs.formats.decoding import decode
 from multicut_xl.inputs.formats.text_files import text_grid
 
 if TYPE_CHECKING:
-    from multicut_xl.inputs.formats.workbooks import Workbook
+    from multicut_xl.inputs.formats.workbooks import SavedSheet, Workbook
 
 T = TypeVar("T")
 
+_KEPT: ContextVar[dict[bytes, Workbook]] = ContextVar("workbooks")  # By their content; see `parsed_once`.
 MAX_BYTES = 500_000_000
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BARE_XLS = b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08"  # As old order systems write.
@@ -52,9 +54,23 @@ def file_grid(table: str, path: Path, found: Findings) -> Grid:
 
 def read_sheets(path: Path, names: Container[str]) -> dict[str, dict[int, dict[int, Any]]]:
     """The filled cells of the sheets with these names, by row and column from 1. A text file has no sheets."""
+    return {sheet.name: dict(sheet.rows) for sheet in saved_sheets(path) if sheet.name in names}
+
+
+def saved_sheets(path: Path) -> list[SavedSheet]:
+    """Return a workbook's sheets, whose rows are read when they are asked for. A text file has none."""
     with _opened(path, Findings()) as content:
-        sheets = [] if isinstance(content, str) else content.sheets
-        return {sheet.name: dict(sheet.rows) for sheet in sheets if sheet.name in names}
+        return [] if isinstance(content, str) else content.sheets
+
+
+@contextmanager
+def parsed_once() -> Iterator[None]:
+    """Keep each workbook that is opened within this block, for a job that reads several of its parts in turn."""
+    token = _KEPT.set({})
+    try:
+        yield
+    finally:
+        _KEPT.reset(token)
 
 
 @contextmanager
@@ -75,10 +91,13 @@ def _opened(path: Path, found: Findings) -> Iterator[str | Workbook]:
         return
     from multicut_xl.inputs.formats.workbooks import Replay
 
+    kept = _KEPT.get({})
     with _guard(name):
-        book = _workbook(content, text, name)
-        sheets = [sheet._replace(rows=Replay(_guarded(iter(sheet.rows), name))) for sheet in book.sheets]
-        yield replace(book, sheets=sheets)
+        if content not in kept:
+            book = _workbook(content, text, name)
+            sheets = [sheet._replace(rows=Replay(_guarded(iter(sheet.rows), name))) for sheet in book.sheets]
+            kept[content] = replace(book, sheets=sheets)
+        yield kept[content]
 
 
 def _text(content: bytes, name: str, found: Findings) -> str:

@@ -52,7 +52,8 @@ class Replay(Generic[T]):
 class SavedSheet(NamedTuple):
     """`rows` has each filled row's number, and its filled cells by column.
 
-    `hidden` and `merged`, which are as in a `Grid`, are complete only once the rows have been read.
+    `hidden` and `merged` are as in a `Grid`. `formula_cells` has the row and column of each formula, or is None if
+    the format does not tell. All three are complete only once the rows have been read.
     """
 
     name: str
@@ -60,6 +61,7 @@ class SavedSheet(NamedTuple):
     visible: bool
     hidden: Container[int] = ()
     merged: Sequence[tuple[int, int, int, int]] = ()
+    formula_cells: Container[tuple[int, int]] | None = None
 
 
 class ExcelTable(NamedTuple):

@@ -81,9 +81,12 @@ class _Cells:
     def sheet(self, name: str, part: str, visible: bool) -> SavedSheet:
         hidden: set[int] = set()
         merged: list[tuple[int, int, int, int]] = []
-        return SavedSheet(name, Replay(self._rows(part, hidden, merged)), visible, hidden, merged)
+        formulas: set[tuple[int, int]] = set()
+        return SavedSheet(name, Replay(self._rows(part, hidden, merged, formulas)), visible, hidden, merged, formulas)
 
-    def _rows(self, part: str, hidden: set[int], merged: list[Any]) -> Iterator[tuple[int, dict[int, Any]]]:
+    def _rows(
+        self, part: str, hidden: set[int], merged: list[Any], formulas: set[tuple[int, int]]
+    ) -> Iterator[tuple[int, dict[int, Any]]]:
         at = 0
         with reading(part):
             for element in self.package.elements(part, "row", "mergeCell"):
@@ -95,18 +98,20 @@ class _Cells:
                 before, at = at, int(element.get("r") or at + 1)
                 if not before < at <= LAST_ROW:
                     raise ValueError(f"row {at} comes after row {before}")
-                if cells := self._cells(element):
+                if cells := self._cells(element, at, formulas):
                     if element.get("hidden") in _TRUE:
                         hidden.add(at)
                     yield at, cells
 
-    def _cells(self, row: Element) -> dict[int, Any]:
+    def _cells(self, row: Element, at: int, formulas: set[tuple[int, int]]) -> dict[int, Any]:
         column, cells = 0, {}
         for cell in row:
             address = cell.get("r")
             column = column_index_from_string(address.strip("$0123456789")) if address else column + 1
             if len(cell) and (value := self._value(cell)) is not None:
                 cells[column] = value
+                if tag(cell[0]) == "f":
+                    formulas.add((at, column))
         return cells
 
     def _value(self, cell: Element) -> Any:
