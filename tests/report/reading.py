@@ -20,8 +20,8 @@ def written(sheets):
     return opened(workbook_bytes(sheets))
 
 
-def results(plan, name):
-    return written(sheet for sheet in report.plan_sheets(plan, MADE) if sheet.name == name)[name]
+def results(plan, name, format_version=None):
+    return written(sheet for sheet in report.plan_sheets(plan, MADE, format_version) if sheet.name == name)[name]
 
 
 def cells(sheet):

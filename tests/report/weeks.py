@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from multicut_xl.machines import MachineRow
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, OrderLine
 from multicut_xl.rolls import Lot
@@ -66,6 +67,38 @@ def single(demand, made, job="plan", size=(1400, 1000), lower_bound=0.0, **setti
     roll, web = max(problem.settings.roll_width), float(problem.web_length[0])
     runs = tuple(Run(t, roll, pieces * web, (Lane(0, 1, pieces),)) for t, pieces in enumerate(made) if pieces)
     return Plan(problem, job, runs, lower_bound)
+
+
+def ordered(lines, made, forecast=None, item=(), **settings):
+    """`single` with order lines. Each is an `OrderLine`, or its period, its quantity and what else it has."""
+    plan = single(forecast or [0] * len(made), made, size=Item("A", 1400, 1000, **dict(item)), **settings)
+    return changed(plan, lines=tuple(line if isinstance(line, OrderLine) else OrderLine(0, *line) for line in lines))
+
+
+def two_machines(names=("East", "West"), **settings):
+    """Two days on a fast machine and a slow one, which starts an hour later and trims its edges.
+
+    machine  speed  hours  day 1                day 2
+    East     2      8, 8   A: 300 m             A: 100 m
+    West     1      4, 4   B: 150 m, A: 50 m    none
+
+    A is two lanes and B one. Every sheet is 1 m long, the reels are 200 m, and a set-up takes 10 minutes.
+    """
+    rows = (
+        MachineRow(names[0], {"speed": 2, "hours": (8,)}),
+        MachineRow(names[1], {"speed": 1, "hours": (4,), "start_time": "07:00", "edge_trim": 40}),
+    )
+    lines = OrderLine(0, 0, 700, order="4711"), OrderLine(0, 1, 200, order="4712"), OrderLine(1, 0, 150, order="4713")
+    lots = [Lot("", 2800, 1, reel_length=200)]
+    problem = book([Item("A", 1300, 1000), Item("B", 2700, 1000)], [[0, 0]] * 2, lines=lines, lots=lots, **settings)
+    problem = replace(problem.with_settings(setup_minutes=10), machine_rows=rows)
+    runs = (
+        Run(0, 2800, 300, (Lane(0, 2, 300),), 0),
+        Run(0, 2800, 150, (Lane(1, 1, 150),), 1),
+        Run(0, 2800, 50, (Lane(0, 2, 50),), 1),
+        Run(1, 2800, 100, (Lane(0, 2, 100),), 0),
+    )
+    return Plan(problem, "plan", runs)
 
 
 def comparison(means, best_gamma=0.3, at_best_gamma=1000, calibration=None, **settings):

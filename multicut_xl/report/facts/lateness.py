@@ -42,12 +42,19 @@ class LateItem:
 
 
 def owed_pieces(plan: Plan) -> Floats:
-    """Return the backlog by item and period. The edge of a forecast's underrun is rounded to a whole piece."""
-    forecast = plan.problem.forecast_to_date[:, -plan.period_count :]
-    has_underrun = plan.problem.forecast_under[:, -plan.period_count :] > 0
+    """Return the backlog by item and period, in whole pieces where an underrun or spoilage leaves a part of one.
+
+    An order line waits for even a part of a piece. A forecast does not.
+    """
+    problem = plan.problem
+    forecast = problem.forecast_to_date[:, -plan.period_count :]
+    has_underrun = problem.forecast_under[:, -plan.period_count :] > 0
+    spoilt_lines = (forecast == 0) & (problem.good_share < 1)[:, None]
+    rounded_up = np.ceil(plan.owed - 1e-6).clip(0)
     rounded_down = np.floor(plan.owed + 1e-6)
     nearest = np.floor(plan.owed + 0.5 + 1e-6)
-    return np.where(has_underrun, np.where(forecast >= MANY, rounded_down, nearest), plan.owed)
+    cases = [spoilt_lines, has_underrun & (forecast >= MANY), has_underrun]
+    return np.select(cases, [rounded_up, rounded_down, nearest], plan.owed)
 
 
 def empty_rolls(plan: Plan) -> Bools:

@@ -192,8 +192,9 @@ def warnings(plan: Plan) -> list[str]:
             said.append(f"{listed([item.item for item in short])} will end short, by {pieces} in all: {reason}.")
     said += wants_of_paper(plan)
     held_up = [item.item for item in late if item.why == lateness.NO_CAPACITY]
+    held_up += [problem.items[one.line.item].name for one in late_deliveries(plan) if one.why == lateness.NO_CAPACITY]
     if held_up:
-        said.append(f"{_lack_of_capacity(plan)}, so {listed(held_up)} will run late.")
+        said.append(f"{_lack_of_capacity(plan)}, so {listed(list(dict.fromkeys(held_up)))} will run late.")
     blank = plan.blank.sum()
     if blank > 0.0005 * wording.paper_used(plan):
         said.append(

@@ -36,8 +36,9 @@ class Account:
     little to run. `worth` is the most that one more unit would save beyond its price, if it came by the period
     `wanted`.
 
-    `run_on` and `fetched` are machines by periods: the web length that is run, and the whole reels that are begun.
-    A part reel stays by its machine. Without a reel length, `fetched` is NaN.
+    `run_on`, `fetched` and `reels_bought` are machines by periods: the web length that is run, the whole reels that
+    are begun, and those of them that have to be bought. A part reel stays by its machine. Without a reel length, the
+    reels are NaN.
     """
 
     roll: Roll
@@ -47,6 +48,7 @@ class Account:
     left: list[Amount]
     run_on: Floats
     fetched: Floats
+    reels_bought: Floats
     one: Amount
     empty: list[int]
     worth: float | None
@@ -133,6 +135,7 @@ def _account(plan: Plan, index: int, lots: list[Lot], run_on: Floats, empty: Boo
         figures = zip(lengths.sum(axis=0).tolist(), tonnes_per_web @ lengths, reels_per_web @ lengths, strict=True)
         return [Amount(length, _known(weight), _known(reels)) for length, weight, reels in figures]
 
+    reels_used = used * reels_per_web[:, None]
     worth = _worth(plan, index)
     nearly_most = worth >= 0.99 * worth.max() - 1e-9
     return Account(
@@ -142,7 +145,8 @@ def _account(plan: Plan, index: int, lots: list[Lot], run_on: Floats, empty: Boo
         bought=amounts(used * ~limited),
         left=amounts(left),
         run_on=run_on,
-        fetched=_fetched(used * reels_per_web[:, None], run_on),
+        fetched=_fetched(reels_used, run_on),
+        reels_bought=_fetched(reels_used * ~limited, run_on),
         one=Amount(1.0, _known(tonnes_per_web[-1]), _known(reels_per_web[-1])),
         empty=np.flatnonzero(empty).tolist(),
         worth=None if plan.paper_worth is None else float(worth.max()),

@@ -46,7 +46,10 @@ def count(number: float, noun: str) -> str:
 
 
 def hours(number: float) -> str:
-    text = figure(round(number, 1 if number >= 1 else 2))
+    """Write a time that is given in hours. Less than one is written in minutes."""
+    if number < 1:
+        return count(max(1, 60 * number), "minute")
+    text = figure(round(number, 1))
     return "1 hour" if text == "1" else f"{text} hours"
 
 
@@ -143,7 +146,7 @@ def web(problem: Problem, length: float, tonnes: float | None = None) -> str:
     text = f"{amount(length)} {terms(problem).web}"
     if text == "1 sets":
         return "1 set"
-    return f"{text} ({amount(tonnes)} t)" if tonnes else text
+    return f"{text} ({amount(tonnes)} t)" if tonnes and tonnes >= 0.005 else text
 
 
 def roll_name(problem: Problem, roll: Roll) -> str:

@@ -150,9 +150,7 @@ def _late_order(row: deliveries.Cells) -> tuple[str, str]:
 
 def _machine(record: Record) -> tuple[str, str]:
     runs = str(record.get("Runs", 0))
-    parts = ["1 run" if runs == "1" else f"{runs} runs", record.get("Load")]
-    if "Hours worked" in record:
-        parts.append(f"{record['Hours worked']} hours")
+    parts = ["1 run" if runs == "1" else f"{runs} runs", record.get("Load"), record.get("Worked")]
     if "Busy" in record:
         parts.append(f"{record['Busy']} busy")
     if "Note" in record:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -67,9 +66,7 @@ def _to_buy(lists: Sections, plan: Plan, rolls: Sequence[Account]) -> None:
     for period, index in purchases(plan, rolls):
         account = rolls[index]
         bought = account.bought[period]
-        reels = None
-        if account.one.reels:
-            reels = _whole_reels_bought(account, period + 1) - _whole_reels_bought(account, period)
+        reels = float(account.reels_bought[:, period].sum()) if account.one.reels else None
         cost = bought.length * float(problem.paper.price[index, period])
         by = wording.with_weekday(problem.periods[period]) if plan.job == "plan" else ""
         rows.append([*account.roll, reels, bought.length, bought.tonnes, None, cost, None, None, by])
@@ -77,10 +74,6 @@ def _to_buy(lists: Sections, plan: Plan, rolls: Sequence[Account]) -> None:
         lists.start(TO_BUY)
         length = f"Length ({terms(problem).web})"
         _table(lists, plan, ["Reels to buy", length, "Weight (t)", None, "Cost", None, None, "Needed by"], rows)
-
-
-def _whole_reels_bought(account: Account, before: int) -> int:
-    return math.ceil((total(account.bought[:before]).reels or 0) - 1e-6)
 
 
 def _shortages(plan: Plan, rolls: Sequence[Account]) -> list[str]:

@@ -27,7 +27,7 @@ ROLL_NEXT = "roll next"  # The mark of such a run's heading, where it has one.
 _LINE = {"top": 1, "top_color": look.GREY}
 _AMBER = look.NOTICE
 _ROWS = (
-    (f'=OR($P5="{BANNER}",$P5="{NEW_PAGE} {BANNER}")', look.BAND),
+    (f'=OR($P5="{BANNER}",$P5="{NEW_PAGE} {BANNER}")', {**look.BAND, "bg_color": look.BLUE}),
     (f'=OR($P5="{NEW_PAGE}",LEFT($P5,{len(PERIOD)})="{PERIOD}")', {**look.SUBHEAD, "bg_color": "#D5E2EC"}),
     (f'=AND($A5="",ISNUMBER(FIND("{notes.NEW}",$B5)))', {**_LINE, **look.ALERT}),
     ('=$P5<>""', _LINE),

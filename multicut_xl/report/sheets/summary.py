@@ -27,7 +27,7 @@ MAILED = (
 LAYOUT = Layout(
     "Summary",
     areas("A1:H2", "A4:H17", f"A{LISTS}:H", f"I{LISTS}:I", "J1:M116", "I1:I2"),
-    (*sections.PAGE, Column(0, repeat=5)),
+    (*sections.PAGE[:-1], Column(146, look.INDENTED), Column(0, repeat=5)),
     page=8,
     styles=(
         *summary_parts.TOP_STYLES,

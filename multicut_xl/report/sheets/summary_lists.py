@@ -67,7 +67,7 @@ def _load_by_machine(lists: Sections, plan: Plan) -> None:
             open_hours = load.open_hours if math.isfinite(load.open_hours) else "no limit"
             clock = [None if load.share is None else f"{load.share:.0%}", open_hours, load.hours]
         rows.append([name, load.runs, load.length, *clock, BOTTLENECK if load == busiest else None])
-    clock = ["Busy", "Hours open", "Hours worked"] if shifts.has_clock(problem) else []
+    clock = ["Busy", "Open (h)", "Worked (h)"] if shifts.has_clock(problem) else []
     lists.start(BY_MACHINE)
     lists.table(["Machine", "Runs", f"Load ({terms(problem).web})", *clock], rows)
 

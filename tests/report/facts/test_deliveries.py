@@ -5,18 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from multicut_xl.problem import Actual, Item, OrderLine
+from multicut_xl.problem import Actual, OrderLine
 from multicut_xl.report.facts.deliveries import deliveries, late_deliveries
 from multicut_xl.report.facts.lateness import late_items, owed_pieces
 from multicut_xl.solve import solve
 from tests.books import book
-from tests.report.weeks import changed, single
-
-
-def ordered(lines, made, forecast=None, item=(), **settings):
-    """One item, with a run in each period that makes any. A line is a period, a quantity and what else it has."""
-    plan = single(forecast or [0] * len(made), made, size=Item("A", 1400, 1000, **dict(item)), **settings)
-    return changed(plan, lines=tuple(OrderLine(0, *line) for line in lines))
+from tests.report.weeks import changed, ordered
 
 
 def outcomes(plan):
@@ -25,7 +19,7 @@ def outcomes(plan):
 
 def test_pieces_go_to_lines_by_due_date_then_by_priority_then_in_the_lists_order():
     lines = [
-        (2, 40, "", "last due", "", 9),
+        (2, 40, "", "last due"),
         (1, 30, "", "usual"),
         (1, 30, "", "usual too"),
         (1, 50, "", "urgent", "", 2),
@@ -53,7 +47,7 @@ def test_with_too_few_hours_the_line_with_the_higher_priority_is_on_time():
 
 
 def test_old_backlog_comes_first_then_overdue_lines_by_their_dates_and_the_forecast_after_a_periods_lines():
-    lines = [(-1, 10, "2027-02-20", "", "", 5), (-1, 10, "2027-02-01"), (0, 10), (1, 10)]
+    lines = [(-1, 10, "2027-02-20"), (-1, 10, "2027-02-01"), (0, 10, "2027-03-01"), (1, 10, "2027-03-02")]
     plan = ordered(lines, [0, 15, 40], forecast=[25, 0, 0], item={"stock": 20, "backlog": 5})
     # To date 20, 35 and 75. In turn: backlog 5, February 1st 15, February 20th 25, the line 35, the forecast 60, 70.
     assert [d.ready for d in deliveries(plan)] == [1, 0, 1, 2]
@@ -65,16 +59,16 @@ def test_what_is_within_the_underrun_is_complete_and_only_the_rest_is_short():
     assert outcomes(ordered([(0, 100), (1, 100)], [100, 70], underrun=0.1)) == [(90, 0, 0), (80, 10, None)]
 
 
-@pytest.mark.parametrize(("pieces", "made", "short"), [(1001, 950, 0), (1001, 949, 1), (1, 0, 1), (10, 9, 1)])
-def test_a_part_of_a_piece_below_the_underrun_is_not_short_unless_the_order_is_small(pieces, made, short):
+@pytest.mark.parametrize(("pieces", "made", "short"), [(1001, 951, 0), (1001, 950, 1), (1, 0, 1), (10, 9, 1)])
+def test_a_line_is_short_until_it_has_the_whole_piece_at_the_edge_of_its_underrun(pieces, made, short):
     plan = ordered([(0, pieces)], [made], underrun=0.05)  # The edges are 950.95, 0.95 and 9.5.
     assert outcomes(plan) == [(made, short, None if short else 0)]
-    assert [item.short for item in late_items(plan)] == [short] * short
+    assert sum(item.short for item in late_items(plan)) == short
 
 
-def test_a_line_that_lacks_a_few_pieces_comes_after_one_that_is_a_day_late():
+def test_a_line_that_never_ships_comes_before_one_that_is_a_day_late():
     plan = ordered([(0, 500, "", "late"), (1, 1000, "", "all but one")], [0, 1499])
-    assert [d.line.order for d in late_deliveries(plan)] == ["late", "all but one"]
+    assert [d.line.order for d in late_deliveries(plan)] == ["all but one", "late"]
 
 
 def test_a_line_takes_its_overrun_only_once_the_others_are_full_and_the_rest_is_stock():
@@ -82,18 +76,29 @@ def test_a_line_takes_its_overrun_only_once_the_others_are_full_and_the_rest_is_
     assert outcomes(ordered([(0, 100), (0, 100)], [300], item={"overrun": 0.1})) == [(110, 0, 0), (110, 0, 0)]
 
 
-def test_a_line_ships_with_what_there_is_before_it_waits_for_more():
+def test_a_line_ships_once_with_what_there_is_and_nothing_follows():
     tolerance = {"overrun": 0.1, "underrun": 0.1}
     assert outcomes(ordered([(0, 100), (1, 100)], [95, 105], **tolerance)) == [(95, 0, 0), (105, 0, 1)]
-    assert outcomes(ordered([(0, 100)], [95, 5], **tolerance)) == [(100, 0, 0)]
+    assert outcomes(ordered([(0, 100)], [95, 5], **tolerance)) == [(95, 0, 0)]
 
 
-def test_done_periods_count_with_what_they_really_made_and_what_was_really_ordered():
-    plan = ordered([(0, 50), (0, 50), (1, 40)], [100, 30], done_periods=1)
-    plan = changed(replace(plan, runs=plan.runs[1:]), fixed_runs=plan.runs[:1], actuals=(Actual(0, 0, 60, 70),))
-    assert [d.quantity for d in deliveries(plan)] == [50, 20, 40]
+def test_done_periods_count_with_what_they_really_made():
+    plan = ordered([(0, 50), (0, 20), (1, 40)], [100, 30], done_periods=1)
+    plan = changed(replace(plan, runs=plan.runs[1:]), fixed_runs=plan.runs[:1], actuals=(Actual(0, 0, 60),))
     assert outcomes(plan) == [(50, 0, 0), (20, 0, 1), (20, 20, None)]
+    assert deliveries(plan)[1].runs == ((0, 10),)
     assert deliveries(plan)[1].why == "Already overdue"
+
+
+def test_a_run_gives_a_line_only_its_good_pieces():
+    (delivery,) = deliveries(ordered([(1, 150)], [100, 100], spoilage=0.1))
+    assert delivery.runs == ((0, 90), (1, 60))
+    assert delivery.last_run == 1
+
+
+def test_a_line_that_spoilage_leaves_a_part_of_a_piece_short_makes_its_item_late():
+    plan = ordered([(0, 10)], [10], spoilage=0.02)
+    assert [item.short for item in late_items(plan)] == [1]
 
 
 def test_a_cut_covers_lines_whenever_they_are_due():

@@ -11,8 +11,8 @@ from multicut_xl.faults import InputError
 from multicut_xl.report.drawing.xlsx import add_sheet, workbook_bytes
 from multicut_xl.report.mail.share import draft_from_file
 from multicut_xl.studies.estimate import estimate
-from tests.report.reading import MADE, charted, opened, page_starts
-from tests.report.weeks import comparison, mill_week, week
+from tests.report.reading import MADE, charted, opened, page_starts, written
+from tests.report.weeks import comparison, mill_week, two_machines, week
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_the_draft_is_unsent_unaddressed_and_named_for_the_plan(share):
 @pytest.mark.parametrize("kind", ["plain", "html"])
 def test_the_body_gives_the_answer_the_warnings_and_the_paper_to_order(share, kind):
     said = body(share(results_file(week())), kind)
-    wanted = "Cut 400 m of paper in 3 runs", "88.6%", "1,280", "Capacity is used up on Tue", "Board, 2,800 mm"
+    wanted = "Cut 400 m (0.19 t) of paper in 3 runs", "88.6%", "1,280", "Capacity is used up on Tue", "Board, 2,800 mm"
     assert [words for words in (*wanted, "300 m, 0.17 t") if words not in said] == []
 
 
@@ -84,6 +84,29 @@ def test_the_body_lists_the_late_orders_the_changes_and_the_paper_to_buy(share, 
     assert [words for words in wanted if words not in said] == []
     assert "00123" not in said
     assert opened(attached(draft)).sheetnames[4:] == ["Deliveries", "Paper", "Hours", "Changes"]
+
+
+@pytest.mark.parametrize("kind", ["plain", "html"])
+def test_the_body_gives_a_mills_figures_and_each_machines_load(share, kind):
+    said = body(share(results_file(two_machines())), kind)
+    wanted = "3 of 3", "Money spent", "2 runs, 400 m, 3.67 h, 23% busy", "2 runs, 200 m, 3.67 h, 46% busy, bottleneck"
+    assert [words for words in wanted if words not in said] == []
+
+
+def test_a_late_order_is_sent_with_its_cure(share):
+    # Four lanes make the 50 pieces in 13 m, which take 6.5 minutes after a stop of 30. Hours go up to the next tenth.
+    said = body(share(results_file(mill_week())), "plain")
+    assert "(no capacity). Add about 13 m of capacity and 42 minutes by Wed." in said
+
+
+def test_a_workbook_of_format_2_is_sent_in_its_own_layout_without_the_planners_column(share):
+    book = written(report.plan_sheets(mill_week(), MADE, format_version=2))
+    book["Deliveries"]["N5"] = "secret"
+    content = BytesIO()
+    book.save(content)
+    sent = opened(attached(share(content.getvalue())))
+    assert sent["Deliveries"]["N5"].value is None
+    assert sent["Summary"]["E26"].value == "Total"
 
 
 def test_sheets_that_a_workbooks_plan_does_not_use_are_not_sent(share):

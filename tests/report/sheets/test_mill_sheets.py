@@ -27,7 +27,7 @@ def test_an_order_number_leads_to_when_it_ships_and_how_much_and_the_late_come_f
         ("4711", "Mon", "Mon", "On time", 100, 0, "Mon 09:30", "Mon: 2", None),
         ("4712", "Tue", "Tue", "On time", 150, 0, "Tue 07:00", "Mon: 2; Tue: 1", None),
     ]
-    assert results(mill_week(), "Summary")["A5"].value.startswith("1 of 3 order lines will be late: see Deliveries.")
+    assert results(mill_week(), "Summary")["A4"].value.startswith("1 of 3 order lines will be late.")
 
 
 def test_the_later_a_line_is_the_higher_it_stands_and_one_due_after_the_plan_is_still_listed():
@@ -40,7 +40,7 @@ def test_the_later_a_line_is_the_higher_it_stands_and_one_due_after_the_plan_is_
     ]
 
 
-def test_a_line_says_how_many_days_it_is_late_what_follows_it_and_when_the_part_of_a_short_one_is_ready():
+def test_a_line_says_how_many_days_it_is_late_and_when_the_part_of_a_short_one_is_ready():
     days = "2027-01-08", "2027-01-11", "2027-01-12"
 
     def row(made):
@@ -48,7 +48,7 @@ def test_a_line_says_how_many_days_it_is_late_what_follows_it_and_when_the_part_
         return table(results(plan, "Deliveries"), "Ships", "Status", "Ready")[0]
 
     assert row([0, 100, 0]) == (days[1], "Late by 3 days", days[1])
-    assert row([92, 0, 8]) == (days[0], "On time; 8 to follow", days[0])
+    assert row([92, 0, 8]) == (days[0], "On time", days[0])
     assert row([40, 30, 0]) == (None, "Short by 20", f"Part by\n{days[1]}")
 
 
@@ -128,7 +128,7 @@ def test_a_run_whose_item_is_gone_is_dropped_but_not_one_whose_period_is_over_or
 
 def test_a_done_period_is_shown_as_done_and_counts_in_no_figure_of_the_plan():
     plan = tuesday()
-    summary = results(plan, "Summary")
+    summary = results(plan, "Summary", format_version=2)
     assert summary["A1"].value == "Cutting plan: Tue to Wed"
     assert [beside(summary, label) for label in ("Runs", "Made (pieces)", "Needed, less stock (pieces)")] == [
         1,
@@ -161,6 +161,19 @@ def test_a_winders_results_speak_of_sets_and_reels():
     assert "Wind 15 sets in 1 run" in said["Summary"]
     assert table(results(plan, "Schedule"), "Item", "Sets", "Reels") == [("R1", 15, 15)]
     assert [word for word in ("piece", "Piece", "sheet", "Cutter", "Cuts", "(t)", "m²") if word in str(said)] == []
+
+
+def test_a_winders_reels_with_a_length_give_real_metres_and_tonnes():
+    reel = Item("R1", 2800, 4_000_000, grammage=80, reel_length=4000)
+    plan = changed(single([15], [15], job="cut", size=reel), winder=True)
+    assert "Wind 60,000 m (13.44 t) of paper in 1 run" in text(results(plan, "Summary"))
+    headers = "Run length (m)", "Reel length (m)", "Sets", "Reels"
+    assert table(results(plan, "Schedule"), *headers) == [(60_000, 4000, 15, 15)]
+
+
+def test_reels_that_were_ordered_by_weight_are_counted_by_the_metre_of_a_lane():
+    plan = changed(single([500], [500], job="cut", size=Item("R1", 2800, 1000, reel_length=1)), winder=True)
+    assert table(results(plan, "Schedule"), "Run length (m)", "Lane metres") == [(500, 500)]
 
 
 def test_runs_that_are_counted_in_numpys_numbers_give_the_same_schedule():

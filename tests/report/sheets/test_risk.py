@@ -106,7 +106,8 @@ def test_the_advice_says_when_its_saving_comes_from_stock_that_next_week_could_u
 
     assert "in stock" not in advice(60)
     assert "Of that saving, 200 is only less paper in stock" in advice(250)
-    assert "only if stock left at the end is lost" in advice(450) and "400 more in paper" in advice(450)
+    assert "only if stock left at the end is lost" in advice(450)
+    assert "400 more in paper" in advice(450)
 
 
 def test_planning_again_stands_below_the_stances_and_says_how_it_was_simulated():
@@ -121,13 +122,15 @@ def test_where_planning_again_costs_more_because_it_makes_up_late_orders_that_is
     found = comparison(DEAR_BUDGET, stance="expected")
     found.stances["expected"] = replace(found.stances["expected"], simulation=replace(outcome(900, 0.9), owed=70))
     said = shown(replace(found, replanned=Replanned(replace(outcome(990, 0.99), owed=5), 900)))["A12"].value
-    assert "10% more than the expected plan left as it is." in said and "owing 5 pieces, not 70" in said
+    assert "10% more than the expected plan left as it is." in said
+    assert "owing 5 pieces, not 70" in said
 
 
 def test_a_workbook_of_format_1_has_the_fifth_stance_and_the_rest_below_its_tables():
     found = comparison((1500, 1200, 1600, 900, 850), in_stock=(1, 2, 3, 4, 5))
     old, new = shown(found, released=True), shown(found)
-    assert [len(charted(old, n)) for n in (1, 3)] == [4, 4] and "distribution-free" in old["A3"].value
+    assert [len(charted(old, n)) for n in (1, 3)] == [4, 4]
+    assert "distribution-free" in old["A3"].value
     assert all(words in " ".join(text(old).split()) for words in ("costs 850", "840 on average", "box 3, expected 4"))
     for sheet, version in ((old, 1), (new, 3)):
         assert LAYOUT.found_in(list(sheet.values)) is risk_sheet(found, "", version).layout

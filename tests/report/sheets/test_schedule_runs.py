@@ -4,13 +4,14 @@ import pytest
 
 from multicut_xl import report
 from multicut_xl.faults import InputError
+from multicut_xl.runs import NamedRun
 from tests.report.reading import results, written
 from tests.report.weeks import AWKWARD, mill_week, single, week
 
 RUNS = [
-    ("Mon", 2100, 100, (("C", 2, 200),)),
-    ("Mon", 2800, 200, (("A", 2, 100), ("B", 1, 150))),
-    ("Tue", 2800, 100, (("B", 1, 100), ("A", 2, 50))),
+    NamedRun("Mon", 2100, 100, (("C", 2, 200),)),
+    NamedRun("Mon", 2800, 200, (("A", 2, 100), ("B", 1, 150))),
+    NamedRun("Tue", 2800, 100, (("B", 1, 100), ("A", 2, 50))),
 ]
 
 

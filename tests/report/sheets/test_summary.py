@@ -1,3 +1,5 @@
+"""The Summary of a forecast, which has the cells of formats 1 and 2, and the lists that every Summary has."""
+
 from dataclasses import replace
 
 import pytest
@@ -5,8 +7,8 @@ import pytest
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item
 from multicut_xl.settings import SPECS
-from tests.report.reading import beside, cells, charted, results, table, text, under
-from tests.report.weeks import mill_week, single, week
+from tests.report.reading import beside, cells, charted, find, results, table, text, under
+from tests.report.weeks import changed, mill_week, single, week
 
 
 def summary(plan):
@@ -23,7 +25,7 @@ def test_the_summary_says_when_it_was_made_and_then_gives_the_answer(sheet):
     assert title == "Cutting plan: Mon to Wed"
     assert made.startswith("Made 2027-03-05 at 14:07.")
     assert answer == (
-        "Cut 400 m of paper in 3 runs, at a yield of 88.6%. 1 item will end short, by 50 pieces in all. "
+        "Cut 400 m (0.19 t) of paper in 3 runs, at a yield of 88.6%. 1 item will end short, by 50 pieces in all. "
         "It makes 50 pieces (5.6%) beyond the orders: 2 from rounding, 48 to fill out runs."
     )
     assert under(sheet, "Paper used (m)") == 100 + 200 + 100
@@ -51,13 +53,13 @@ def test_the_cost_is_split_by_part(sheet):
 
 
 def test_the_new_charges_share_a_row_and_are_listed_one_by_one():
-    sheet = summary(mill_week(roll_change_cost=100, split_cost=7, change_cost=1000))
-    assert table(sheet, "Charge", "How many", "Cost") == [
-        ("Runs set up", 3, 30),
+    sheet = results(mill_week(roll_change_cost=100, split_cost=7, change_cost=1000), "Summary", format_version=2)
+    assert table(sheet, "For", "How many", "Cost")[1:4] == [
+        ("Set-ups", 3, 30),
         ("Roll changes", 2, 200),
-        ("Further runs that items are in", 2, 14),
-        ("Runs not in the previous plan", 1, 1000),
+        ("Split orders", 2, 14),
     ]
+    assert find(sheet, "Runs not in the previous plan").offset(column=3).value == 1000
     assert beside(sheet, "Set-ups and changes") == 1244
     assert beside(sheet, "Paper") == 300 * 2 + 100 * 1
     assert beside(sheet, "Total") == under(sheet, "Planned cost")
@@ -151,9 +153,18 @@ def test_the_summary_says_how_far_from_the_best_the_plan_is_at_most():
     assert "No plan can cost less than this one" in text(summary(single([200], [200], lower_bound=200)))
 
 
-def test_a_loose_bound_with_set_ups_is_explained_and_is_no_warning():
+def test_a_tiny_gap_is_rounded_up_and_never_passes_for_a_proof():
+    assert "No plan can be more than 0.01% cheaper" in text(summary(single([200], [200], lower_bound=199.999)))
+
+
+def test_the_gap_holds_only_for_plans_that_keep_the_fixed_runs():
+    plan = single([200], [200], lower_bound=200)
+    assert "No plan that keeps the fixed runs can" in text(summary(changed(plan, fixed_runs=plan.runs)))
+
+
+def test_a_wide_gap_is_said_to_be_unproved_and_is_no_warning():
     said = text(summary(single([200], [200], setup_cost=200, lower_bound=300)))
-    assert "even for a very good plan" in said
+    assert "has not proved how much of that could really be saved" in said
     assert "warning" not in said.lower()
 
 
