@@ -6,9 +6,9 @@ from multicut_xl.faults import InputError
 from multicut_xl.version import VERSION
 
 if TYPE_CHECKING:
-    from multicut_xl.api import close, compare, cut, estimate, plan, read, score
+    from multicut_xl.api import close, compare, cut, estimate, plan, read, score, whatif
 
-__all__ = ["InputError", "close", "compare", "cut", "estimate", "plan", "read", "score"]
+__all__ = ["InputError", "close", "compare", "cut", "estimate", "plan", "read", "score", "whatif"]
 __version__ = VERSION
 
 

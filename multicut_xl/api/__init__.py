@@ -18,10 +18,16 @@ import pandas as pd
 
 from multicut_xl.api.orders import Orders
 from multicut_xl.api.reading import Previous, Source, Table, given_tables, paths_among, read_orders
-from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, ScoreResult
+from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, ScoreResult, WhatIfResult
 from multicut_xl.book.reports import close_as_reported
 from multicut_xl.faults import InputError
-from multicut_xl.jobs import JOBS, Progress
+from multicut_xl.inputs import TABLES
+from multicut_xl.jobs import JOBS, Progress, question_about
+
+_NOTHING_TRIED = (
+    "The list could not be read without the settings, so they were taken as its own, and none was tried. To try one, "
+    "give whatif what read() returns."
+)
 
 
 def read(
@@ -92,6 +98,29 @@ def score(
 ) -> ScoreResult:
     """Take `fixed_runs` as the planner's whole plan, and set it beside the best plan without them."""
     return ScoreResult(*_run("score", read(items, demand, **settings), progress))
+
+
+def whatif(
+    book: PlanResult | Source, trial: Table | None = None, *, progress: Progress | None = None, **settings: Any
+) -> WhatIfResult:
+    """Say what the order lines in `trial`, and the `settings` to try, would do to a book and its plan.
+
+    Keywords that are tables, `previous` or `columns` say how the book is read, as they do for `read`.
+    """
+    tables = given_tables({"trial": trial, "trial_settings": settings.pop("trial_settings", None)})
+    reading = {name: settings.pop(name) for name in (*TABLES, "lines", "previous", "columns") if name in settings}
+    source = _book_of(book) if isinstance(book, PlanResult) else book
+    try:
+        orders = read(source, **reading)
+    except InputError:
+        if isinstance(source, Orders) or not settings:
+            raise
+        # A list is no book until it has a machine, so there the settings can only be its own.
+        orders = read(source, **reading, **settings)
+        orders = replace(orders, _problem=replace(orders._problem, warnings=(*orders.warnings, _NOTHING_TRIED)))
+        settings = {}
+    question = question_about(orders._problem, tables, settings)
+    return WhatIfResult("whatif", JOBS["whatif"].run(question, progress), (*orders._sources, *paths_among(tables)))
 
 
 def _run(job: str, orders: Orders, progress: Progress | None) -> tuple[str, Any, tuple[Path, ...]]:

@@ -146,6 +146,43 @@ class ScoreResult(Result):
         return self._record["saving"]
 
 
+class WhatIfResult(Result):
+    @cached_property
+    def before(self) -> PlanResult:
+        return PlanResult("plan", self._result.before, self._sources)
+
+    @cached_property
+    def after(self) -> PlanResult:
+        return PlanResult("plan", self._result.after, self._sources)
+
+    @property
+    def answer(self) -> str:
+        return self._record["answer"]
+
+    @property
+    def extra_cost(self) -> float:
+        """The objective of `after`, less that of `before`."""
+        return self._record["extra_cost"]
+
+    @property
+    def promises(self) -> pd.DataFrame:
+        """A row for each trial line, with the `earliest` period in which it can be ready with nothing else later."""
+        return pd.DataFrame(self._record["promises"], columns=["order", "item", "due", "earliest"])
+
+    @property
+    def later(self) -> pd.DataFrame:
+        """The book's lines that `after` makes later."""
+        return self._moved("later")
+
+    @property
+    def earlier(self) -> pd.DataFrame:
+        """The book's lines that `after` makes less late."""
+        return self._moved("earlier")
+
+    def _moved(self, key: str) -> pd.DataFrame:
+        return pd.DataFrame(self._record[key], columns=["order", "customer", "item", "was", "ready"])
+
+
 class EstimateResult(_WithRuns):
     """`runs` and `lanes` are those of the `best` rule. `lower_bound` is a web length."""
 

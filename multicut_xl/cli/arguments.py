@@ -18,12 +18,14 @@ JOB_HELP = {
     "estimate": "Estimate the paper needed by five quick rules, and on a single-cutter machine.",
     "compare": "Plan under every stance, and simulate what each plan would cost.",
     "score": "Set your own plan, the table fixed_runs, beside the best one.",
+    "whatif": "Try order lines or other settings, and see what can be promised. Nothing is changed.",
     "check": "Show what was read, and every problem with it.",
 }
-SOLVING = ("plan", "cut", "compare", "score")
+SOLVING = ("plan", "cut", "compare", "score", "whatif")
 INPUT_HELP = "a planner's workbook, or one table in a .csv, .txt, .xlsx or .xls file; never changed"
 SET_HELP = 'override a setting; repeatable; separate several values with ; as in "roll_width=2400;2800"'
 COLUMN_HELP = 'say what a column means; repeatable; ROLE is a column\'s name, period or ignore: "Menge=quantity (kg)"'
+TRY_HELP = 'a setting to try; repeatable; a day or a machine may follow the name, as in "hours Sat=8"'
 PLAN_HELP = "its JSON, or a workbook with results (default: the plan that the input holds)"
 WORKBOOK_HELP = "the workbook to make; never overwritten"
 
@@ -68,7 +70,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_job(job: argparse.ArgumentParser, name: str) -> None:
-    _add_reading(job, _tables_help(loose=()))
+    if name == "whatif":
+        _add_reading(job, _tables_help(loose=("trial", "trial_settings")))
+        job.add_argument("--try", dest="tried", action="append", default=[], metavar="NAME=VALUE", help=TRY_HELP)
+    else:
+        _add_reading(job, _tables_help(loose=()))
     job.add_argument("input", metavar="INPUT", help=INPUT_HELP)
     job.add_argument("--previous", metavar="FILE", help=f"the plan to stay close to: {PLAN_HELP}")
     default = " (without this or --json: INPUT-results.xlsx in the current folder)" if name in SOLVING else ""

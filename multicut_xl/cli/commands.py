@@ -6,23 +6,27 @@ import json
 from argparse import Namespace
 from pathlib import Path
 
+from multicut_xl.book.trial import Trial
 from multicut_xl.cli import terminal
 from multicut_xl.cli.arguments import SOLVING
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.jobs import JOBS
+from multicut_xl.jobs import JOBS, TRIAL_TABLES, question_about
 from multicut_xl.jobs.reading import EarlierPlan, read_input, read_previous
 from multicut_xl.jobs.saving import destination, save, saved_elsewhere, typed_path
+from multicut_xl.problem import Problem
 
 
 def _job(arguments: Namespace) -> bool:
     job = JOBS[arguments.command]
     source = typed_path(arguments.input)
     tables = _tables(arguments.table)
-    problem = read_input(source, _overrides(arguments.set), tables, _previous(arguments), _columns(arguments.column))
+    subject = (
+        _question(arguments, source, tables) if arguments.command == "whatif" else _book(arguments, source, tables)
+    )
     workbook, data = _outputs(arguments, [source, *tables.values()])
 
     with terminal.progress(arguments.command in SOLVING) as progress:
-        result = job.run(problem, progress)
+        result = job.run(subject, progress)
         record = job.record(result)
         text = json.dumps(record, indent=1, allow_nan=False)  # ASCII, so no console's code page can garble a name.
         files = {data: f"{text}\n".encode()} if data else {}
@@ -37,6 +41,15 @@ def _job(arguments: Namespace) -> bool:
         terminal.say(*job.summary(result), *(f"Saved {place}" for place in places.values()))
     terminal.note(*record["warnings"])
     return _as_named(places)
+
+
+def _book(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Problem:
+    return read_input(source, _overrides(arguments.set), tables, _previous(arguments), _columns(arguments.column))
+
+
+def _question(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
+    book = _book(arguments, source, {name: path for name, path in tables.items() if name not in TRIAL_TABLES})
+    return question_about(book, tables, dict(_pairs("--try", arguments.tried, "NAME=VALUE, such as hours=20")))
 
 
 def _outputs(arguments: Namespace, sources: list[Path]) -> tuple[Path | None, Path | None]:

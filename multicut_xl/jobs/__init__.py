@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from multicut_xl import report
 from multicut_xl.book.days import with_done_shipments
+from multicut_xl.book.trial import Trial, read_trial
 from multicut_xl.inputs import plannable
 from multicut_xl.jobs import records, summaries
 from multicut_xl.plans import Plan
@@ -19,8 +20,10 @@ from multicut_xl.solve import solve
 from multicut_xl.studies.compare import compare
 from multicut_xl.studies.estimate import estimate
 from multicut_xl.studies.score import score
+from multicut_xl.studies.whatif import whatif
 
 Progress = Callable[[str], None]
+TRIAL_TABLES = ("trial", "trial_settings")
 PRESET_NOTE = (
     "No cost was given, so this plan has the study's, at which a set-up is free. For a mill's costs, worked out from "
     "the paper, set preset=mill."
@@ -29,7 +32,9 @@ PRESET_NOTE = (
 
 @dataclass(frozen=True)
 class Job:
-    run: Callable[[Problem, Progress | None], Any]
+    """`run` takes a `Problem`; for `whatif`, it takes the `Trial` that `question_about` returns."""
+
+    run: Callable[[Any, Progress | None], Any]
     sheets: Callable[[Any], Iterable[Sheet]]
     record: Callable[[Any], records.Record]
     summary: Callable[[Any], Iterable[str]]
@@ -43,10 +48,20 @@ def ready_to_plan(problem: Problem) -> Problem:
     return with_done_shipments(plannable(problem))
 
 
-def _plan(problem: Problem, progress: Progress | None) -> Plan:
+def question_about(problem: Problem, tables: Mapping[str, Any], settings: Mapping[str, Any]) -> Trial:
+    """Read the `settings` to try, and the tables `trial` and `trial_settings` among the `tables`."""
+    return read_trial(_for_the_week(problem), tables.get("trial"), settings, tables.get("trial_settings"))
+
+
+def _for_the_week(problem: Problem) -> Problem:
     problem = ready_to_plan(problem)
     if any(run.period is None for run in problem.previous or ()):
-        problem = _without_previous(problem)
+        return _without_previous(problem)
+    return problem
+
+
+def _plan(problem: Problem, progress: Progress | None) -> Plan:
+    problem = _for_the_week(problem)
     if _has_the_studys_costs(problem):
         problem = replace(problem, warnings=(*problem.warnings, PRESET_NOTE))
     return solve(problem, "plan", progress=progress)
@@ -98,6 +113,7 @@ JOBS = {
         records.score_record,
         summaries.score_lines,
     ),
+    "whatif": Job(whatif, report.whatif_sheets, records.whatif_record, summaries.whatif_lines),
     "check": Job(
         lambda problem, _: plannable(problem),
         lambda problem: report.check_sheets((), problem.warnings),

@@ -10,7 +10,7 @@ from typing import Any
 from multicut_xl.inputs import Rows, table_rows
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
-from multicut_xl.report.facts import advice, lateness, verdicts, wording
+from multicut_xl.report.facts import advice, answer, lateness, verdicts, wording
 from multicut_xl.report.facts.changes import changes
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.settings import Settings
@@ -19,6 +19,7 @@ from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.replan import Replanned
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import Simulation, simulate
+from multicut_xl.studies.whatif import WhatIf
 from multicut_xl.tables import TABLE_SPECS, TableSpec
 
 Record = dict[str, Any]
@@ -191,6 +192,35 @@ def settings_record(settings: Settings) -> Record:
             finite = [value if isfinite(value) else None for value in values] or [None]
             record[name] = finite if len(finite) > 1 else finite[0]
     return record
+
+
+def whatif_record(question: WhatIf) -> Record:
+    before = plan_record(question.before)
+    after = plan_record(question.after)
+
+    def moved(number: int) -> Record:
+        line = after["orders"][number]
+        names = {key: line[key] for key in ("order", "customer", "item")}
+        return {**names, "was": before["orders"][number]["ready"], "ready": line["ready"]}
+
+    promises = [
+        {key: after["orders"][promise.line][key] for key in ("order", "item", "due")} | {"earliest": promise.earliest}
+        for promise in question.promises
+    ]
+    for line in question.trial.impossible:
+        promises.append({"order": line.order, "item": line.item, "due": line.due, "earliest": None})
+    return _record(
+        "whatif",
+        question.after.problem,
+        answer.warnings(question),
+        answer=answer.answer(question),
+        extra_cost=question.extra_cost,
+        promises=promises,
+        later=[moved(number) for number in question.later],
+        earlier=[moved(number) for number in question.earlier],
+        before=before,
+        after=after,
+    )
 
 
 def _record(job: str, problem: Problem, warnings: Iterable[str], **figures: Any) -> Record:

@@ -12,15 +12,18 @@ from multicut_xl.jobs.records import Record, item_records, listed_tables
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.advice import recommendation, replanning
+from multicut_xl.report.facts.answer import answer
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.report.facts.verdicts import further_lines, headline, quality
 from multicut_xl.report.facts.wording import amount, brief, count, figure
 from multicut_xl.report.sheets.score import figures, verdict
+from multicut_xl.report.sheets.whatif import FIGURES_HEADER, figure_rows
 from multicut_xl.settings import Settings
 from multicut_xl.studies.compare import Comparison
 from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
+from multicut_xl.studies.whatif import WhatIf
 from multicut_xl.tables import TABLE_SPECS
 
 MOST_ROWS = 200  # Of an optional table in a terminal. The JSON has them all.
@@ -33,6 +36,11 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     if plan.job == "plan" and plan.problem.deviation.any():
         outcome = simulate(plan)
         yield f"In simulation it costs {amount(outcome.mean)}, and meets {outcome.fill_rate:.1%} of demand on time."
+
+
+def whatif_lines(question: WhatIf) -> Iterator[str]:
+    yield answer(question)
+    yield from _table(FIGURES_HEADER, *figure_rows(question))
 
 
 def estimate_lines(estimate: Estimate) -> Iterator[str]:

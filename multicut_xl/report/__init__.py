@@ -35,6 +35,7 @@ from multicut_xl.report.sheets import (
     score,
     stock,
     summary,
+    whatif,
 )
 from multicut_xl.report.sheets.empty import empty_sheets
 from multicut_xl.report.sheets.estimates import FORMULAS
@@ -44,11 +45,12 @@ from multicut_xl.settings import FORMAT_VERSION
 from multicut_xl.studies.compare import Comparison
 from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.score import Score
+from multicut_xl.studies.whatif import WhatIf
 
 __all__ = [
     "FORMULAS", "NO_RISK", "RESULTS", "STALE_CELL", "Area", "Link", "Scheduled", "Sheet",
     "check_sheets", "compare_sheets", "empty_sheets", "estimate_sheets", "nothing_at_risk", "plan_sheets",
-    "says_something", "scheduled_runs", "score_sheets",
+    "says_something", "scheduled_runs", "score_sheets", "whatif_sheets",
 ]  # fmt: skip
 
 _RESULTS = summary, patterns, schedule, stock, deliveries, paper, hours, changes, estimates, risk_layout, score
@@ -92,6 +94,10 @@ def compare_sheets(
 
 def score_sheets(scored: Score, made: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
     return [score.score_sheet(scored, _when(made), format_2=format_version == 2)]
+
+
+def whatif_sheets(question: WhatIf, made: datetime | None = None) -> list[Sheet]:
+    return [whatif.whatif_sheet(question, _when(made))]
 
 
 def check_sheets(faults: Sequence[Fault], notes: Sequence[str] = (), made: datetime | None = None) -> list[Sheet]:

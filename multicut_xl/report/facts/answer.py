@@ -1,0 +1,139 @@
+"""The answer to a what-if question, in sentences that can be read out on the phone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from multicut_xl.plans import Plan
+from multicut_xl.report.facts import money, wording
+from multicut_xl.report.facts.deliveries import deliveries
+from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.wording import amount, brief, count, listed, with_weekday
+from multicut_xl.studies.whatif import Promise, WhatIf
+
+NO_CHANGE = "This changes nothing: the plan and its cost stay as they are."
+MOST_SPELT_OUT = 3  # Trial lines that cannot be promised. The table below the answer has them all.
+REPLANNED = "The last plan no longer fits the book, so the answer starts from a new plan of the book as it stands."
+
+
+def answer(question: WhatIf) -> str:
+    has_lines = question.promises or question.trial.impossible
+    sentences = _about_lines(question) if has_lines else _about_settings(question)
+    return " ".join(sentences)
+
+
+def warnings(question: WhatIf) -> list[str]:
+    notes = list(question.warnings)
+    if question.replanned:
+        notes.insert(0, REPLANNED)
+    return notes
+
+
+def _about_lines(question: WhatIf) -> Iterator[str]:
+    refusals = [f"{brief(line.order or line.item)} cannot be made. {line.reason}" for line in question.trial.impossible]
+    refusals += [_refusal(question, promise) for promise in question.promises if not can_promise(question, promise)]
+    tried = len(question.promises) + len(question.trial.impossible)
+    if not refusals:
+        yield _yes(question)
+    elif len(refusals) == tried:
+        yield "No."
+    else:
+        yield f"Only {tried - len(refusals)} of the {tried} lines can be promised."
+    yield from refusals[:MOST_SPELT_OUT]
+    if not any(question.after.shipping.shipments[promise.line].ships is not None for promise in question.promises):
+        return
+
+    delayed = _delayed(question)
+    forced = [one for one in question.promises if question.is_met(one.line) and not can_promise(question, one)]
+    if forced and delayed:
+        days = listed(list(dict.fromkeys(wanted_day(question, promise) for promise in forced)))
+        yield f"{days} can be met only by delaying {delayed}."
+    elif delayed:
+        yield f"It delays {delayed}."
+    yield _cost(question)
+
+
+def can_promise(question: WhatIf, promise: Promise) -> bool:
+    """Tell whether the plan ships the line on its day, and that day can be had with nothing else later."""
+    if promise.earliest not in question.after.problem.periods or not question.is_met(promise.line):
+        return False
+    problem = question.after.problem
+    return problem.periods.index(promise.earliest) <= max(problem.done, problem.lines[promise.line].period)
+
+
+def wanted_day(question: WhatIf, promise: Promise) -> str:
+    return with_weekday(wording.due(question.after, question.after.problem.lines[promise.line]))
+
+
+def _yes(question: WhatIf) -> str:
+    if len(question.promises) > 1:
+        return f"Yes, all {len(question.promises)} lines can ship on their days."
+    (promise,) = question.promises
+    sentence = f"Yes, {_name(question.after, promise.line)} can ship on {wanted_day(question, promise)}"
+    earliest = with_weekday(promise.earliest or "")
+    return f"{sentence}." if earliest == wanted_day(question, promise) else f"{sentence}, or from {earliest} on."
+
+
+def _refusal(question: WhatIf, promise: Promise) -> str:
+    name = _name(question.after, promise.line)
+    if promise.earliest:
+        return f"The earliest day for {name} is {with_weekday(promise.earliest)}."
+    if question.after.shipping.shipments[promise.line].ships is not None:
+        return f"No day was found for {name} that leaves the other orders alone."
+    return f"No day was found for {name}. {deliveries(question.after)[promise.line].why}".strip()
+
+
+def _about_settings(question: WhatIf) -> Iterator[str]:
+    if question.after.runs == question.before.runs and abs(question.extra_cost) < money.NOTHING:
+        yield NO_CHANGE
+        return
+    was_late = late_lines(question.before)
+    now_late = late_lines(question.after)
+    if was_late and not now_late:
+        yield f"Yes, it clears {'the late line' if was_late == 1 else f'all {was_late:,} late lines'}."
+    elif was_late or now_late:
+        yield f"It leaves {count(now_late, 'line')} late, against {was_late:,} as things stand."
+    elif question.before.problem.lines:
+        yield "Every line is still on time."
+    if now_late and question.earlier:
+        yield f"It brings forward {_named_lines(question.after, question.earlier)}."
+    delayed = _delayed(question)
+    if delayed:
+        yield f"It delays {delayed}."
+    yield _cost(question)
+
+
+def late_lines(plan: Plan) -> int:
+    lines = zip(plan.problem.lines, plan.shipping.shipments, strict=True)
+    return sum(shipment.late and not line.done_shipment for line, shipment in lines)
+
+
+def _delayed(question: WhatIf) -> str:
+    """Name the lines and the forecast that the trial makes later, or return "" if there are none."""
+    parts = []
+    if question.later:
+        parts.append(_named_lines(question.after, question.later))
+    if question.forecast_later:
+        problem = question.after.problem
+        parts.append(f"{question.forecast_later:,.0f} {terms(problem).pieces} of the forecast")
+    return ", and ".join(parts)
+
+
+def _cost(question: WhatIf) -> str:
+    extra = money.spent(question.after) - money.spent(question.before)
+    if abs(extra) < money.NOTHING:
+        return "It costs nothing more."
+    return f"It costs {amount(extra)} more." if extra > 0 else f"It saves {amount(-extra)}."
+
+
+def _named_lines(plan: Plan, numbers: Sequence[int]) -> str:
+    names = []
+    for number in numbers:
+        customer = plan.problem.lines[number].customer
+        names.append(f"{_name(plan, number)} for {customer}" if customer else _name(plan, number))
+    return listed(names)
+
+
+def _name(plan: Plan, number: int) -> str:
+    line = plan.problem.lines[number]
+    return f"order {brief(line.order)}" if line.order else brief(plan.problem.items[line.item].name)
