@@ -34,7 +34,7 @@ def main(job: str, address: str = "") -> int:
 
 
 def _excel(window: str) -> Any:
-    """As `xlwings.Book.caller` finds it, which would need a workbook's name in the command."""
+    """Find Excel as `xlwings.Book.caller` does. That function would need a workbook's name in the command."""
     return xlwings.App(impl=xlwings._xlwindows.App(xl=int(window))) if window else xlwings.apps.active
 
 

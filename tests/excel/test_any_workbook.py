@@ -54,11 +54,11 @@ def test_every_button_and_formula_works_in_a_planners_workbook_that_has_lost_its
     desk["Schedule!A1:B99"].api.Select()
     assert "Tue" in press("LockRuns", "Fixed runs", 1)
     assert " 30.0 30.0 " in press("ScorePlan", "Score")
-    for days in (1, 2):
-        assert press("CloseDay", "Fixed runs", 2) and desk["done_periods"].value == days
-    assert "Mon" not in press("NextWeek", "Fixed runs", 1) and desk.workbook.name.endswith(".xlsm")
+    assert "Mon is closed" in press("CloseDay", "Day", 1)
+    press("NextWeek", "Day", 1)
+    assert "needs no next week" in desk.boxes[0]
+    assert "Mon" in press("UndoLast", "Schedule", 2)
 
-    desk.open(path)
     desk.chosen_file = str(tmp_path / "orders.csv")
     (tmp_path / "orders.csv").write_text("item,width,length,Wed\nNew,800,600,12\n")
     assert "New 12" in press("ImportOrders", "Demand", 1)

@@ -13,14 +13,23 @@ from multicut_xl.excel.live import mailing
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from multicut_xl.inputs import read_file
 from multicut_xl.jobs import JOBS
+from multicut_xl.preset import WEB_METRES
 from multicut_xl.report import RESULTS, Sheet
 from tests.excel.desk import ORDERS, Desk
 
 AT_REST = (False, True, "automatic")
 BUTTONS = (
     "PlanWeek", "CutOrders", "QuickEstimate", "CompareRisk", "CheckInputs", "EmailResults", "ImportOrders", "ShowHelp",
-    "ScorePlan", "LockRuns", "CloseDay", "NextWeek",
+    "ScorePlan", "LockRuns", "CloseDay", "UndoLast",
 )  # fmt: skip
+MORE_SHEETS = {
+    "ShowRolls": "Rolls", "ShowPeriods": "Periods", "ShowMachines": "Machines", "ShowFixedRuns": "Fixed runs",
+    "ShowPastDemand": "Past demand",
+}  # fmt: skip
+
+
+def shown_tabs(desk):
+    return {sheet.name for sheet in desk.book.sheets if sheet.visible}
 
 
 def without_times(sheet):
@@ -33,7 +42,7 @@ def without_times(sheet):
 def test_the_start_sheet_and_the_ribbon_have_exactly_the_buttons_that_are_tested_here():
     with zipfile.ZipFile(CHECKOUT_TEMPLATE) as package:
         text = "".join(package.read(name).decode() for name in package.namelist() if re.search(r"vml|customUI", name))
-    assert set(re.findall(r"<x:FmlaMacro>\[0\]!(\w+)<", text)) == set(BUTTONS)
+    assert set(re.findall(r"<x:FmlaMacro>\[0\]!(\w+)<", text)) == {*BUTTONS, *MORE_SHEETS, "ImportAgain"}
     assert sorted(re.findall(r'onAction="(\w+)"', text)) == sorted(f"Ribbon{button}" for button in BUTTONS)
 
 
@@ -80,6 +89,31 @@ def test_plan_week_fills_the_example_as_the_results_file_has_it(desk):
         assert desk.pages[sheet.title].Zoom == 90
     assert len(desk.pages["Schedule"].rows) >= 5
     assert {"Multicut: Reading the inputs", "Multicut: Writing the results"} < set(desk.statuses)
+
+
+def test_a_sheet_appears_when_it_is_asked_for_has_something_to_say_or_holds_an_input(small):
+    new = shown_tabs(small)
+    assert len(new) <= 10
+    small["Budgets!A4"] = [["item", "Mon", "Tue"], ["A", 1, 1]]
+    small.press("PlanWeek")
+    assert {"Budgets", "Patterns", "Stock"} <= shown_tabs(small)
+    assert not {"Deliveries", "Hours", "Machines", "Log", "Risk"} & shown_tabs(small)
+
+    assert small["Periods!E1"].api.EntireColumn.Hidden
+    for macro, sheet in MORE_SHEETS.items():
+        small.press(macro)
+        assert small.active == sheet
+    assert not small["Periods!E1"].api.EntireColumn.Hidden
+
+
+def test_settings_shows_what_the_preset_chose_until_the_planner_types_over_it(small):
+    small["setup_cost"].clear_contents()
+    small["paper_cost"] = 2
+    small.press("PlanWeek")
+    beside = small["setup_cost"].offset(0, 1)
+    assert beside.value == 2 * WEB_METRES["setup_cost"]
+    small["setup_cost"] = 5
+    assert beside.value is None
 
 
 def test_the_plan_on_the_schedule_is_the_previous_plan_of_the_next(small):

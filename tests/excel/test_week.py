@@ -1,4 +1,4 @@
-"""The week under way, through the template's own buttons."""
+"""The week under way, in a workbook of format 2, through its own buttons."""
 
 import shutil
 from collections import Counter
@@ -8,13 +8,13 @@ import pytest
 
 from multicut_xl import report
 from multicut_xl.excel import buttons
-from multicut_xl.excel.live import blocks, memory
+from multicut_xl.excel.live import blocks, memory, showing
 from multicut_xl.excel.live.ranges import live_ranges
-from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from multicut_xl.inputs import read_file, read_ranges
 from multicut_xl.plans import Plan
 from multicut_xl.runs import Lane, Run
 from tests.excel.desk import ORDERS, Desk
+from tests.released.format_2.stored import FILES
 
 INPUTS = ("Items", "Demand", "Orders", "Rolls", "Fixed runs", "Past demand", "Settings")
 RUNS = (
@@ -27,7 +27,7 @@ RUNS = (
 
 @pytest.fixture
 def desk(tmp_path):
-    return Desk(shutil.copy(CHECKOUT_TEMPLATE, tmp_path / "week 09.xlsm"))
+    return Desk(shutil.copy(FILES / "template.xlsm", tmp_path / "week 09.xlsm"))
 
 
 def problem_in(desk):
@@ -37,7 +37,7 @@ def problem_in(desk):
 def show(desk, runs, job="plan"):
     sheets = report.plan_sheets(Plan(problem_in(desk), job, runs), format_version=2)
     with desk.calling():
-        buttons._show(desk.book, [sheet for sheet in sheets if sheet.name == "Schedule"])
+        showing.show(desk.book, [sheet for sheet in sheets if sheet.name == "Schedule"])
 
 
 def schedule(desk):

@@ -20,11 +20,16 @@ FORMATS = {datetime: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm", Percent: 
 
 
 def list_file(book: Any, folder: Path, stem: str) -> Path:
-    """A selection of several rows and columns, or else the active sheet. Each cell stays at its address."""
+    """Return a file with a selection of several rows and columns, or else with the active sheet.
+
+    Each cell stays at its address, so that a fault names the cell that the planner sees.
+    """
     blocks.bring_up_to_date(book.app)
-    sheet, area = book.sheets.active, _selected(book)
-    if not area and (path := _unchanged_text_file(book)):
-        return path
+    sheet = book.sheets.active
+    area = _selected(book)
+    text_file = None if area else _unchanged_text_file(book)
+    if text_file:
+        return text_file
     area = area or blocks.area_of(sheet.used_range)
     rows, merged = input_cells(book, sheet.name, area)
     if not rows:
@@ -54,7 +59,10 @@ def _selected(book: Any) -> Area | None:
 
 
 def _unchanged_text_file(book: Any) -> Path | None:
-    """In opening one, Excel drops a code's zeros, takes 3-4 for a date, and may leave each line in one cell."""
+    """Return the text file that the workbook was opened from, unless it has been edited.
+
+    In opening one, Excel drops a code's zeros, takes 3-4 for a date, and may leave each line in one cell.
+    """
     if Path(book.name).suffix.lower() in (".csv", ".tsv", ".txt") and blocks.macro(book, "IsSaved"):
         with suppress(Exception):  # Its path may be a URL.
             path = Path(book.fullname)

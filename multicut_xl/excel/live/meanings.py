@@ -44,7 +44,7 @@ def _correct(rows: blocks.Rows, skipped: int, misread: str, from_1904: bool) -> 
 
 
 def counts_from_1904(book: Any) -> bool:
-    """xlwings has no word for it, so Windows and Mac are each asked in their own."""
+    """Tell whether the workbook counts its dates from 1904. xlwings cannot, so each system is asked its own way."""
     with suppress(AttributeError):
         return bool(book.api.Date1904)
     return bool(book.api.date_1904.get())
@@ -58,7 +58,7 @@ def _meant(value: Any, code: str, from_1904: bool) -> Any:
 
 
 def _true_value(text: str) -> str | float:
-    """The macro in a workbook of the first release gives no formats, but an item code after an apostrophe."""
+    """Read a value of the macro's answer. That of the first release marks an item code with an apostrophe."""
     if text.startswith("#"):
         return ERRORS.get(int(text[1:]), "#UNKNOWN!")
     return blocks.Code.of(text[1:], float(text[1:])) if text.startswith("'") else float(text)

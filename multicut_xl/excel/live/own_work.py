@@ -28,23 +28,21 @@ class Filled(NamedTuple):
 
 
 def filled_cells(book: Any, sheet: str, area: Area = WHOLE_SHEET) -> Iterator[Filled]:
-    """Of an open workbook. Text that only looks like a formula is its own value."""
-    if rows := blocks.read(book, sheet, area):
-        typed = book.sheets[sheet].range(blocks.address(blocks.filled(area, rows))).formula
-        for r, pair in enumerate(zip(rows, [[typed]] if isinstance(typed, str) else typed, strict=True), area.top):
-            for c, (value, text) in enumerate(zip(*pair, strict=True), area.left):
-                if text not in ("", None):
-                    yield Filled(r, c, str(text).startswith("=") and text != value)
+    """Yield the cells of an open workbook's sheet in which anything is typed."""
+    for row, entries in enumerate(blocks.held(book, sheet, [area])[area], area.top):
+        for column, entry in enumerate(entries, area.left):
+            if entry:
+                yield Filled(row, column, entry.startswith("="))
 
 
 def left_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
-    """A sentence, if there is anything. `grids` are the workbook's inputs, and `warnings` the reader's on them."""
+    """Return a sentence on any work of the planner's own. `grids` are the inputs, and `warnings` the reader's."""
     names = [sheet.name for sheet in book.sheets]
     return _left(book.name, names, lambda sheet: filled_cells(book, sheet), grids, warnings)
 
 
 def left_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
-    """As `left_in_book`. A mere list of orders is not given up for the new workbook, so it gets no sentence."""
+    """Do as `left_in_book` does, for a saved workbook. A mere list of orders stays in use, so it gets no sentence."""
     from openpyxl import load_workbook
 
     def cells(sheet: str) -> Iterator[Filled]:
@@ -76,8 +74,12 @@ def _left(
             inside = next((grid for grid in own.values() if grid.covers(row, column)), None)
             if inside and is_formula:
                 formulas.append(inside.fault(row, column, "").where)
-            if table and row >= table.top and (not inside or (row == table.top and _at(table, row, column) in unused)):
-                beside.setdefault((sheet, column), _at(table, row, column))
+            if not table or row < table.top:
+                continue
+            place = _at(table, row, column)
+            heads_unused_column = row == table.top and place in unused
+            if heads_unused_column or not inside:
+                beside.setdefault((sheet, column), place)
     ours = OUR_SHEETS | inputs | {sheet.name for sheet in empty_sheets()}
     if "columns" in grids:
         ours |= DAILY_SHEETS
@@ -86,12 +88,15 @@ def _left(
         "formula": formulas,
         "column": list(beside.values()),
     }
-    parts = [
-        f"{count(len(places), kind)} ({', '.join(places[:3])}{' and more' * (len(places) > 3)})"
-        for kind, places in kinds.items()
-        if places
-    ]
-    return [f"Only the inputs come over, as values. Your own work stays in {file}: {'; '.join(parts)}."] * bool(parts)
+    parts = [f"{count(len(places), kind)} ({_first_three(places)})" for kind, places in kinds.items() if places]
+    if not parts:
+        return []
+    return [f"Only the inputs come over, as values. Your own work stays in {file}: {'; '.join(parts)}."]
+
+
+def _first_three(places: list[str]) -> str:
+    named = ", ".join(places[:3])
+    return f"{named} and more" if len(places) > 3 else named
 
 
 def _at(grid: Grid, row: int, column: int) -> str:

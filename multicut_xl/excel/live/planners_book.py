@@ -18,6 +18,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Area
 
 SCHEDULE = "Schedule"
+SCHEDULE_CELLS = blocks.around([Area.of("A1"), *report.RESULTS[SCHEDULE].areas])
 DAILY_FORMAT = 3  # From this format on, a workbook holds only the present, and has the Day, the Log and Undo.
 
 
@@ -58,7 +59,15 @@ class PlannersBook:
 
     def schedule_cells(self) -> Rows:
         blocks.require_writable(self.book, [SCHEDULE])
-        return blocks.read(self.book, SCHEDULE, blocks.around([Area.of("A1"), *report.RESULTS[SCHEDULE].areas]))
+        return blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS)
+
+    def scheduled_week(self) -> list[report.Scheduled] | None:
+        """Return the Schedule's runs, or None unless it holds a plan by period. Its filter is left as it is."""
+        if SCHEDULE not in (sheet.name for sheet in self.book.sheets):
+            raise Refusal(f"The sheet {SCHEDULE} has been renamed or deleted. Give it back its name.")
+        runs = report.scheduled_runs(blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS))
+        is_a_cut = bool(runs and runs[0].run.period is None)
+        return None if is_a_cut else runs
 
     def grid(self, name: str) -> Grid:
         """Return the input that is about to be written."""

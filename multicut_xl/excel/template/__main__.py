@@ -29,7 +29,7 @@ def template_bytes() -> bytes:
 
 
 def add_in_bytes() -> bytes:
-    """An add-in is a macro workbook with another content type."""
+    """Build the add-in, which is a macro workbook with another content type."""
     content = BytesIO()
     with zipfile.ZipFile(BytesIO(_with_project(_blank, VBA / "add_in"))) as old, zipfile.ZipFile(content, "w") as new:
         for part in old.infolist():
@@ -53,7 +53,10 @@ def _blank(project: bytes | None) -> bytes:
 
 
 def _with_project(build: Callable[[bytes | None], bytes], own: Path) -> bytes:
-    """pyOpenVBA makes a module for each sheet that it finds, so the workbook is first built without its project."""
+    """Build a workbook with its VBA project.
+
+    pyOpenVBA makes a module for each sheet that it finds, so the workbook is first built without the project.
+    """
     with TemporaryDirectory() as folder:
         draft = Path(folder, "draft.xlsm")
         draft.write_bytes(build(None))

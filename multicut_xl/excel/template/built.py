@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
-TEMPLATE_NAME, VBA_PART = "workbook_template.xlsm", "xl/vbaProject.bin"
+TEMPLATE_NAME = "workbook_template.xlsm"
+VBA_PART = "xl/vbaProject.bin"
 CHECKOUT_TEMPLATE = Path(__file__).parents[3] / TEMPLATE_NAME
 ADD_IN = Path(__file__).with_name("multicut.xlam")

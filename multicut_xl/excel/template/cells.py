@@ -32,21 +32,23 @@ def add_button(sheet: Any, cell: str, caption: str, macro: str, purpose: str, in
 
 
 def write_unit(sheet: Any, row: int, column: int, text: str, unit: str, style: Any) -> None:
-    """{size} and {web} in `text` follow the workbook's unit, which is now `unit`."""
+    """Write a text in which {size} and {web} follow the workbook's unit, which is now `unit`."""
     if "{" not in text:
         sheet.write_string(row, column, text, style)
         return
-    formula = f'"{text}"'.format(size=f'"&{SIZE_UNIT}&"', web=f'"&{WEB_UNIT}&"').removeprefix('""&').removesuffix('&""')
-    sheet.write_formula(row, column, formula, style, text.format(size=unit, web="ft" if unit == "in" else "m"))
+    formula = f'"{text}"'.format(size=f'"&{SIZE_UNIT}&"', web=f'"&{WEB_UNIT}&"')
+    formula = formula.removeprefix('""&').removesuffix('&""')
+    shown = text.format(size=unit, web="ft" if unit == "in" else "m")
+    sheet.write_formula(row, column, formula, style, shown)
 
 
 def number_check(positive: bool = False, whole: bool = False, most: float = math.inf) -> dict[str, Any]:
-    """A data validation. It only sees what is typed, so the reader checks everything again."""
+    """Return a data validation. It only sees what is typed, so the reader checks everything again."""
     wanted = ("a whole number" if whole else "a number") + (" above 0" if positive else ", 0 or more")
     check: dict[str, Any] = {"criteria": ">" if positive else ">=", "value": 0}
     if math.isfinite(most):
         wanted += f", and {most:,g} at most"
-        check = {"criteria": "between", "minimum": int(positive and whole), "maximum": most}
+        check = {"criteria": "between", "minimum": 1 if positive and whole else 0, "maximum": most}
     return {
         "validate": "integer" if whole else "decimal",
         **check,

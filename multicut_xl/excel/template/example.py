@@ -99,6 +99,6 @@ EXAMPLE = Entries(
 
 
 def with_changes(entries: Entries, given: Container[str]) -> Entries:
-    """The example as it reads back under other settings or with `given` tables. Its own rows stay as typed."""
+    """Return the example's entries under other settings or with `given` tables, with its own rows as it types them."""
     own = [name for name in ("orders", "rolls") if name not in given and entries.tables[name][1:]]
     return replace(entries, tables=entries.tables | {name: EXAMPLE.tables[name] for name in own}, example=_KEYS)

@@ -15,7 +15,8 @@ STALE = "The inputs have changed since this plan was made. Plan again to bring i
 ALWAYS_SHOWN = ("Summary", "Schedule")
 LOCK = "Every later plan keeps the runs that you have selected."
 SAMPLE = (("Cover", 900, 1200, 400), ("Insert", 620, 880, 1500), ("Pad", 480, 700, 900))
-MACHINE, FORECASTS = (2800, 7, 3), (100, 120, 80, 150, 90)
+MACHINE = (2800, 7, 3)
+FORECASTS = (100, 120, 80, 150, 90)
 
 
 def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
@@ -36,7 +37,10 @@ def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
 
 
 def _add_formulas(workbook: Any, sheet: Any, top: int) -> None:
-    """`top` counts from 1. The formulas are only spelt out: a live one would start Python when the workbook opens."""
+    """Write a sample for the worksheet functions from the row `top`, which counts from 1.
+
+    The formulas are only spelt out, since a live one would start Python when the workbook opens.
+    """
 
     def put(row: int, column: str, values: Any, *styles: Any) -> None:
         style = {key: value for one in styles for key, value in one.items()}
@@ -44,7 +48,8 @@ def _add_formulas(workbook: Any, sheet: Any, top: int) -> None:
 
     put(top, "A", ["Formulas for your own sheets", *[None] * 7], look.BAND)
     put(top + 1, "A", ["To try one on this sample, in Excel for Windows, type it into the cell below it."], look.NOTE)
-    first, last = top + 3, top + 2 + len(SAMPLE)
+    first = top + 3
+    last = first + len(SAMPLE) - 1
     put(first - 1, "B", ["Item"], look.SUBHEAD)
     put(
         first - 1,
@@ -54,7 +59,8 @@ def _add_formulas(workbook: Any, sheet: Any, top: int) -> None:
         look.RIGHT,
     )
     for row, order in enumerate(SAMPLE, first):
-        put(row, "B", order + MACHINE * (row == first), INPUT)
+        put(row, "B", order, INPUT)
+    put(first, "F", MACHINE, INPUT)
     put(last + 1, "B", ["Forecast for five days"])
     put(last + 1, "C", FORECASTS, INPUT)
 
@@ -69,7 +75,8 @@ def _add_formulas(workbook: Any, sheet: Any, top: int) -> None:
         ("Patterns", f"MC_PATTERNS({orders},,,,,B{first}:B{last})", "General"),
     )
     for n, (label, call, number_format) in enumerate(shown):
-        row, style = last + 3 + 2 * n, {"align": "left", "num_format": number_format}
+        row = last + 3 + 2 * n
+        style = {"align": "left", "num_format": number_format}
         sheet.write_string(f"B{row}", label, workbook.add_format({"bold": True, "top": 1, "top_color": look.RULE}))
         put(row, "C", [None] * 6, {"top": 1, "top_color": look.RULE})
         sheet.write_string(f"C{row}", f"={call}", workbook.add_format({**look.NOTE, "top": 1, "top_color": look.RULE}))

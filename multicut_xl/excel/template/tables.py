@@ -54,6 +54,7 @@ PORTRAIT_PIXELS = 760
 ALWAYS_SHOWN = ("items", "demand", "orders")
 OWN_HELP = {
     "items": "One row for each sheet size. Only item, width and length are needed. Type a new count over the stock.",
+    "orders": "Your customers' order lines. They add to the demand. A new size needs its width and length here.",
     "fixed_runs": "Optional: runs that every plan keeps. A row for each item, in order across the roll.",
     "columns": "Where a column was misread, choose its role. The workbook remembers it for every later export.",
 }
@@ -103,7 +104,8 @@ def add_columns(workbook: Any, rows: Rows | None) -> None:
 
 
 def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, unit: str) -> Any:
-    table, title = TABLE_SPECS[name], sheet_name(name)
+    table = TABLE_SPECS[name]
+    title = sheet_name(name)
     columns = _columns_of(name, header)
     last_row = HEADER + max(table.rows, len(body))
     last_column = MAX_PERIODS if table.by_period else len(columns) - 1
@@ -151,7 +153,8 @@ def _add_columns(
     write_unit(sheet, HEADER - 1, first, column.unit, unit, small)
     sheet.data_validation(HEADER, first, HEADER, last, {"validate": "any", "input_message": column.help})
     choices = LISTS.get(column.kind) or LISTS.get(column.name)
-    if choices and sheet.name != "Machines" and (sheet.name, column.name) != ("Items", "item"):
+    is_the_list_itself = first == 0 and sheet.name in ("Items", "Machines")
+    if choices and not is_the_list_itself:
         sheet.data_validation(HEADER + 1, first, last_row, last, {"validate": "list", **choices})
     elif column.choices:
         sheet.data_validation(HEADER + 1, first, last_row, last, {"validate": "list", "source": list(column.choices)})
@@ -173,4 +176,5 @@ def _look(column: ColumnSpec) -> tuple[int, Style]:
 
 
 def _heading(column: ColumnSpec) -> Style:
-    return {**_look(column)[1], **look.BAND, "num_format": "General"}
+    _, style = _look(column)
+    return {**style, **look.BAND, "num_format": "General"}

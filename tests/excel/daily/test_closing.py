@@ -1,0 +1,166 @@
+"""Close the day and Undo, through the template's own buttons."""
+
+import pytest
+
+from multicut_xl.excel.live import blocks
+from tests.excel.daily.mill import MONDAY, RUNS, SETTINGS, TUESDAY, WEDNESDAY, Planner, planned_workbook
+
+AS_PLANNED = (TUESDAY, {"A": 60, "B": 0}, 820, {"003": 160})
+
+
+def test_a_day_as_planned_takes_one_confirmation_and_undo_takes_it_back(planner):
+    before = planner.inputs()
+    planner.press("CloseDay")
+    (question,) = planner.boxes
+    assert f"Did {MONDAY} go as planned?" in question
+    assert planner.book_now() == AS_PLANNED
+    assert planner.scheduled() == [RUNS[2]]
+    assert f"{MONDAY} Shipped 001 A 200" in planner.text("Log")
+    assert "Log" in planner.shown_tabs()
+
+    planner.decline("CloseDay")
+    assert planner.boxes[-1].startswith(f"{MONDAY} is closed already.")
+    assert planner.book_now() == AS_PLANNED
+
+    planner.press("UndoLast")
+    assert planner.inputs() == before
+    assert planner.scheduled() == list(RUNS)
+    planner.press("UndoLast")
+    assert "nothing to undo" in planner.boxes[-1]
+
+
+def test_what_is_not_corrected_follows_from_what_is(planner):
+    planner.decline("CloseDay")
+    assert planner.active == "Day"
+    planner[planner.day_cell("runs", "B")] = 20
+    planner["Day!A8:G8"] = [3, "A", None, 2800, 1, None, 15]
+    planner.decline("CloseDay")
+    assert "Not shipped: 002" in planner.boxes[-1]
+    assert planner[planner.day_cell("made", "A")].value == 275
+    assert planner[planner.day_cell("made", "B")].value == 160
+
+    planner[planner.day_cell("made", "A")] = 270
+    planner[planner.day_cell("shipped", "003")] = 50
+    planner.press("CloseDay")
+    assert planner.book_now() == (TUESDAY, {"A": 20, "B": 160}, 1000 - 130 - 20 - 15, {"002": 400, "003": 110})
+
+
+def test_a_correction_that_makes_no_sense_names_its_cell_and_changes_nothing(planner):
+    before = planner.inputs()
+    planner.decline("CloseDay")
+    slips = [
+        ("shipped", "001", 261),
+        ("made", "B", "many"),
+        ("made", "B", -1),
+        ("runs", "B", None),
+        ("runs", "B", "long"),
+    ]
+    for section, name, typed in slips:
+        cell = planner.day_cell(section, name)
+        was = planner[cell].value
+        planner[cell] = typed
+        planner.press("CloseDay")
+        assert cell in planner["Problems!B5"].formula
+        planner[cell] = was
+    assert len(planner.boxes) == 1
+    assert planner.inputs() == before
+
+
+def test_remarks_keep_their_lines_formulas_stay_and_a_new_size_joins_the_items(planner):
+    planner["Orders!P4:P7"] = [["remark"], ["first"], [None], ["ring first"]]
+    planner["Items!B5"] = "=700*2"
+    planner["Orders!A8:J8"] = ["'004", "West", "C", f"'{WEDNESDAY}", 30, None, None, None, 900, 600]
+    planner.press("CloseDay")
+    assert planner["Orders!A5:A7"].value == ["003", "004", None]
+    assert planner["Orders!P5:P7"].value == ["ring first", None, None]
+    assert planner["Items!B5"].formula == "=700*2"
+    assert planner["Items!A7:C7"].value == ["C", 900, 600]
+
+
+def test_a_count_stands_and_sheets_of_an_old_size_do_not_serve_the_new(planner):
+    planner.press("CloseDay")
+    planner["Items!F5"] = 55
+    planner["Rolls!C5"] = 800
+    assert planner.book_now() == (TUESDAY, {"A": 55, "B": 0}, 800, {"003": 160})
+
+    planner["Items!B5"] = 1390
+    planner.press("CloseDay")
+    assert "Nothing was closed: A was 1400 x 1000" in planner.boxes[-1]
+    planner.press("PlanWeek")
+    assert "Take them off the stock?" in planner.boxes[-1]
+    assert sum(lanes * cuts for run in planner.scheduled() for _, lanes, cuts in run.lanes) == 160
+
+
+def test_a_close_that_fails_or_is_killed_halfway_loses_nothing(planner, monkeypatch):
+    before = planner.inputs()
+    failures = [True]
+    planner.fail = lambda vba, call: (
+        call == "ClearContents" and vba.sheet.name == "Rolls" and failures and failures.pop()
+    )
+    planner.press("CloseDay")
+    assert "could not finish" in planner.boxes[-1]
+    assert planner.inputs() == before
+
+    replace = blocks._replace
+    killed = []
+
+    def replace_until_killed(sheet, *arguments):
+        if sheet.name == "Rolls" or killed:
+            killed.append(True)
+            raise RuntimeError
+        replace(sheet, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(blocks, "_replace", replace_until_killed)
+        planner.press("CloseDay")
+    assert planner.inputs() != before
+    planner.press("PlanWeek")
+    assert "cut off halfway" in planner.boxes[-1]
+    planner.press("UndoLast")
+    assert planner.inputs() == before
+
+
+def test_undo_refuses_once_a_table_has_moved(planner):
+    planner.press("CloseDay")
+    planner.book.names["orders"].refers_to = "=Orders!$A$5:$O$999"
+    planner.press("UndoLast")
+    assert "orders has moved" in planner.boxes[-1]
+
+
+def test_with_no_plan_the_first_press_closes_nothing(tmp_path):
+    planner = Planner(planned_workbook(tmp_path, runs=None))
+    planner.press("CloseDay")
+    assert "Press Plan week first" in planner.boxes[-1]
+    planner["Day!A6:G6"] = [1, "B", None, 2800, 4, None, 50]
+    planner.press("CloseDay")
+    assert planner.book_now() == (TUESDAY, {"A": 0, "B": 0}, 950, {"001": 200, "003": 160})
+
+
+def test_two_days_on_two_machines_with_one_down_on_the_second(tmp_path):
+    runs = [run._replace(machine=name) for run, name in zip(RUNS, ("East", "West", "East"), strict=True)]
+    runs.sort(key=lambda run: (run.period, run.machine))
+    settings = SETTINGS | {"speed": 10, "hours": 8}
+    planner = Planner(planned_workbook(tmp_path, tuple(runs), settings, machines="machine\nEast\nWest\n"))
+    assert "Machines" in planner.shown_tabs()
+    planner.decline("CloseDay")
+    assert planner["Day!C5:C7"].value == ["Machine", "East", "West"]
+    planner[planner.day_cell("runs", "B")] = 25
+    planner.press("CloseDay")
+    assert planner.book_now() == (TUESDAY, {"A": 60, "B": 200}, 845, {"002": 400, "003": 160})
+
+    row = len(planner.text("Periods").rstrip().splitlines()) + 1
+    planner[f"Periods!A{row}:E{row}"] = [f"'{TUESDAY}", None, None, 0, "East"]
+    planner.press("PlanWeek")
+    tuesday = [run for run in planner.scheduled() if run.period == TUESDAY]
+    assert {run.machine for run in tuesday} == {"West"}
+
+    planner.book.sheets["Schedule"].api.Activate()
+    planner["Schedule!A1:B99"].api.Select()
+    planner.press("LockRuns")
+    problem = planner.problem()
+    assert [problem.named(run) for run in problem.fixed_runs] == planner.scheduled()
+    planner.press("CloseDay")
+    day, _, paper, lines = planner.book_now()
+    assert day == WEDNESDAY
+    assert paper == pytest.approx(845 - sum(run.length for run in tuesday))
+    assert "002" not in lines
