@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from multicut_xl.excel.setup.book_files import content_of
-
 from multicut_xl.excel.live.entries import entries_of
 from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.setup.book_files import content_of
 from multicut_xl.inputs import read_file, read_ranges
 from multicut_xl.report import scheduled_runs
 from multicut_xl.runs import NamedRun
