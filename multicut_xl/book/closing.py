@@ -14,10 +14,11 @@ from multicut_xl.book.lines import line_name, lines_apart, open_lines
 from multicut_xl.book.log import LogRow, rows_of
 from multicut_xl.book.moving import moved_on
 from multicut_xl.book.paper import paper_left, with_mounted
-from multicut_xl.book.periods import history_dates
+from multicut_xl.book.periods import WEEKEND, history_dates
 from multicut_xl.book.phrases import counted, first_few, span
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_again
+from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.problem import Item, Observation, OrderLine, Problem
 from multicut_xl.problem.lines import HAIR
 
@@ -134,6 +135,8 @@ def _notes(day: Day, morning: Problem) -> Iterator[str]:
     length = sum(run.length for run in day.runs)
     work = f"{counted(len(day.runs), 'run')} of {length:,.0f} {problem.settings.web_unit} in all"
     shipped = [number for number, pieces in day.shipped.items() if pieces]
+    if not day.runs:
+        work = "no runs"
     if day.shipped:
         work += f", and {counted(len(shipped), 'order line')} shipped"
     yield f"Closed {span(problem.periods[: problem.done])}: {work}."
@@ -143,6 +146,8 @@ def _notes(day: Day, morning: Problem) -> Iterator[str]:
         state += f" and {counted(len(open_lines(morning)), 'open order line')}"
     yield f"The book now starts on {morning.periods[0]}, with {state}."
 
+    if _starts_on_a_weekend(morning) and not _starts_on_a_weekend(problem):
+        yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
     overdue = [line_name(morning, line) for line in morning.lines if line.period < 0]
     if overdue:
         yield f"Now overdue: {first_few(overdue)}."
@@ -156,3 +161,9 @@ def _notes(day: Day, morning: Problem) -> Iterator[str]:
     if problem.forecast.any():
         first_new = len(problem.periods) - problem.done
         yield f"Enter the forecast for {span(morning.periods[first_new:])}."
+
+
+def _starts_on_a_weekend(problem: Problem) -> bool:
+    """Tell whether the first day is a Saturday or a Sunday that is open only because nobody has said otherwise."""
+    first_weekday = set(calendar_of(problem).weekdays[:1])
+    return bool(first_weekday & WEEKEND) and not (problem.settings.working_days or problem.forecast[:, 0].any())

@@ -21,6 +21,7 @@ from tests.book.mill import (
 )
 
 ORDERS = lines(("1", "A", TUE, 100), ("2", "A", THU, 300), ("3", "B", FRI, 80))
+SIZES = "width,length,grade"
 COUNT = table("item,stock", ("A", 30), ("A", 12))
 ROLLS = table("width,available", (2800, 700), (2100, 50))
 
@@ -142,6 +143,7 @@ def test_a_lists_own_column_of_stock_is_a_count(tmp_path):
         (table("colour,mood", ("red", "calm")), "export.csv"),
         (lines(("1", "Z", TUE, 5)), "export.csv row 2.*Z"),
         (table("item,2031-02-24", ("A", 5)), "The forecast ends with 2031-02-24"),
+        (lines(("1", "Z", TUE, 5, 3000, 900), more="width,length"), "export.csv.*Z is 3000 mm wide"),
     ],
 )
 def test_an_export_that_does_not_fit_is_refused(tmp_path, export, words):
@@ -159,3 +161,24 @@ def test_done_periods_are_closed_before_an_export_is_taken_in(tmp_path):
 def test_read_only_replaces_tables():
     after = mc.read(book(ORDERS, stock=(400, 0)), orders=ORDERS[2:], rolls=ROLLS)
     assert (open_lines(after), stock_of(after)) == ([("3", 80)], {"A": 400})
+
+
+def test_paper_that_an_export_no_longer_lists_is_used_up_and_its_items_stay(tmp_path):
+    orders = lines(("1", "A", MON, 10, 1400, 1000, "kraft"), ("2", "B", MON, 8, 700, 1000, "white"), more=SIZES)
+    rolls = table("grade,width,available", ("kraft", 2800, 500), ("white", 2800, 400))
+    taken, after = imported(mc.read(orders, rolls=rolls, slitters=7, cutters=3), tmp_path, paper=rolls[:1])
+    assert after.tables["rolls"][["grade", "available"]].values.tolist() == [["kraft", 500], ["white", 0]]
+    assert "paper.csv lacks these rolls, so they are taken to be used up: 2800 white." in taken.notes
+    assert imported(after, tmp_path, paper=rolls[:1])[0].log == ()
+
+
+def test_a_start_date_lets_dated_lines_into_a_book_of_weekdays(tmp_path):
+    before = book(periods=["Mon", "Tue", "Wed", "Thu", "Fri"], forecast=[1, 2, 3, 4, 5])
+    _, after = imported(before, tmp_path, {"start_date": TUE}, export=ORDERS)
+    assert forecast_of(after) == {"Tue": 2, "Wed": 3, "Thu": 4, "Fri": 5, "Mon": 0}
+    assert [line.period for line in after._problem.lines] == [0, 2, 3]
+
+
+def test_yesterdays_export_is_told_by_its_overdue_lines(tmp_path):
+    wednesday = mc.close(mc.close(book(ORDERS, stock=(100, 0))))
+    assert "Overdue, and so planned for the first day: 1 (A)." in imported(wednesday, tmp_path, old=ORDERS)[0].sentences
