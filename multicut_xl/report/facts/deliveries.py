@@ -17,7 +17,7 @@ from multicut_xl.problem.lines import HAIR
 from multicut_xl.report.facts import lateness
 
 
-class Part(NamedTuple):
+class FromRun(NamedTuple):
     """The good pieces that one of `plan.runs` gives to a line."""
 
     run: int
@@ -39,7 +39,7 @@ class Delivery:
     short: float
     late: bool
     first_piece: float
-    runs: tuple[Part, ...]
+    runs: tuple[FromRun, ...]
     last_run: int | None
     missing: float
     why: str
@@ -74,11 +74,9 @@ class _Batch(NamedTuple):
 def deliveries(plan: Plan) -> tuple[Delivery, ...]:
     """Return a delivery for each of `problem.lines`, in their order."""
     batches = _batches(plan)
-    return tuple(_delivery(plan, number, batches[line.item]) for number, line in enumerate(plan.problem.lines))
-
-
-def allotted(plan: Plan) -> list[Delivery]:
-    return list(deliveries(plan))
+    firsts = _first_pieces(plan)
+    lines = enumerate(plan.problem.lines)
+    return tuple(_delivery(plan, number, firsts[number], batches[line.item]) for number, line in lines)
 
 
 def is_late(plan: Plan, shipment: Shipment) -> bool:
@@ -134,17 +132,36 @@ def _batches(plan: Plan) -> dict[int, list[_Batch]]:
     return batches
 
 
-def _delivery(plan: Plan, number: int, batches: list[_Batch]) -> Delivery:
+def _first_pieces(plan: Plan) -> list[float]:
+    """Return how many of its item's pieces go to others before each line.
+
+    A shipment's `first_piece` counts all of the earlier forecast. A line that goes ahead of a forecast starts sooner.
+    """
+    shipments = plan.shipping.shipments
+    supply = plan.problem.stock[:, None] + plan.made.cumsum(axis=1)
+    firsts = [float(shipment.first_piece) for shipment in shipments]
+    next_first: dict[int, float] = {}
+    for number in sorted(range(len(firsts)), key=firsts.__getitem__, reverse=True):
+        shipment = shipments[number]
+        item = plan.problem.lines[number].item
+        there = float(supply[item, -1 if shipment.ships is None else shipment.ships])
+        latest_start = min(there, next_first.get(item, math.inf)) - shipment.pieces
+        firsts[number] = min(firsts[number], latest_start)
+        if shipment.pieces:
+            next_first[item] = firsts[number]
+    return firsts
+
+
+def _delivery(plan: Plan, number: int, first: float, batches: list[_Batch]) -> Delivery:
     line = plan.problem.lines[number]
     shipment = plan.shipping.shipments[number]
     least = float(plan.problem.terms.least[number])
-    first = float(shipment.first_piece)
     parts = []
     last_run = None
     for batch in batches:
         pieces = min(batch.end, first + shipment.pieces) - max(batch.start, first)
         if pieces > HAIR:
-            parts.append(Part(batch.run, pieces))
+            parts.append(FromRun(batch.run, pieces))
         completes = least > 0 and batch.start < first + least - HAIR <= batch.end
         if completes and plan.runs[batch.run].period == shipment.ready:
             last_run = batch.run

@@ -127,8 +127,8 @@ def machine_states(plan: Plan) -> list[list[str]]:
 def period_states(plan: Plan) -> list[str]:
     """Return Done, Closed, Full or "" for each period. It is full when every machine that works in it is."""
     working = open_minutes(plan) > 0
-    has_room = working & ~full_machines(plan)
-    return _states(plan, working.any(axis=0), ~has_room.any(axis=0))
+    with_room = working & ~full_machines(plan)
+    return _states(plan, working.sum(axis=0) > 0, with_room.sum(axis=0) == 0)
 
 
 def machine_loads(plan: Plan) -> list[MachineLoad]:

@@ -32,7 +32,7 @@ class Paragraph(NamedTuple):
     text: str
 
 
-class Table(NamedTuple):
+class Listing(NamedTuple):
     heading: str
     rows: Sequence[tuple[str, str]]
 
@@ -69,7 +69,7 @@ def letter(sheets: Mapping[str, Sheet], file_name: str, attachment: bytes) -> by
     return message.as_bytes()
 
 
-def _parts(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
+def _parts(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
     for name in ("Summary", "Estimates", "Risk", "Score"):
         if name not in sheets:
             continue
@@ -83,7 +83,7 @@ def _parts(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
             yield Paragraph("text", str(sheet["A3"]))
 
 
-def _answer(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
+def _answer(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
     """Yield the headline, what has changed, the late orders and the warnings."""
     sheet = sheets["Summary"]
     if sheet[STALE_CELL]:
@@ -103,17 +103,17 @@ def _answer(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
         yield Paragraph("warning", f"The Summary has {wording.count(len(warnings) - MOST_WARNINGS, 'more warning')}.")
 
 
-def _figures(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Table]:
+def _figures(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
     """Yield the plan's main figures, each machine's load, and the paper."""
     sheet = sheets["Summary"]
     figures = (
         (str(sheet[one.label]), _shown(sheet[one.figure], one.is_share)) for one in summary.mailed_figures(sheet)
     )
-    yield Table("The plan", [(label, value) for label, value in figures if value])
+    yield Listing("The plan", [(label, value) for label, value in figures if value])
     for title, describe in ((BY_MACHINE, _machine), (TO_ORDER, _roll), (TO_RUN, _roll)):
         records = _records(sheet, title)
         if records:
-            yield Table(title, [describe(record) for record in records])
+            yield Listing(title, [describe(record) for record in records])
     if "Paper" in sheets:
         to_buy = _records(sheets["Paper"], paper.TO_BUY)
         yield from _listed(paper.TO_BUY, [_roll(record) for record in to_buy], sheets["Paper"])
@@ -133,14 +133,14 @@ def _records(sheet: Sheet, title: str) -> list[Record]:
     return records
 
 
-def _listed(heading: str, rows: list[tuple[str, str]], sheet: Sheet) -> Iterator[Paragraph | Table]:
+def _listed(heading: str, rows: list[tuple[str, str]], sheet: Sheet) -> Iterator[Paragraph | Listing]:
     if rows:
-        yield Table(heading, rows[:MOST_ROWS])
+        yield Listing(heading, rows[:MOST_ROWS])
     if len(rows) > MOST_ROWS:
         yield Paragraph("note", f"The {sheet.name} sheet has {len(rows) - MOST_ROWS:,} more.")
 
 
-def _late_order(row: deliveries.Cells) -> tuple[str, str]:
+def _late_order(row: deliveries.DeliveryRow) -> tuple[str, str]:
     outcome = f"ships {row.ships}" if row.ships else str(row.status).lower()
     text = f"due {row.due}, {outcome} ({str(row.why).lower()})"
     if row.cure:
@@ -175,13 +175,13 @@ def _shown(value: Value, share: bool = False) -> str:
     return str(value or "")
 
 
-def _text(part: Paragraph | Table) -> str:
-    if isinstance(part, Table):
+def _text(part: Paragraph | Listing) -> str:
+    if isinstance(part, Listing):
         return "\n".join([part.heading, *(f"- {label}: {value}" for label, value in part.rows)])
     return f"Warning: {part.text}" if part.kind == "warning" else part.text
 
 
-def _html(part: Paragraph | Table) -> str:
+def _html(part: Paragraph | Listing) -> str:
     if isinstance(part, Paragraph):
         return f'<p style="{STYLES[part.kind]}">{escape(part.text)}</p>'
     cell = f"padding:4px 8px;border-bottom:1px solid {look.RULE}"

@@ -22,7 +22,7 @@ CURE = "What would cure it"
 MOST_PERIODS = 12  # So many are named among one line's runs.
 
 
-class Cells(NamedTuple):
+class DeliveryRow(NamedTuple):
     """One row of the sheet."""
 
     order: Value
@@ -105,9 +105,9 @@ def deliveries_sheet(plan: Plan, made: str, layout: Layout = LAYOUT) -> Sheet:
     return Sheet.from_grid(layout, [[layout.name], [f"{made} {about}"], [answer], _header(plan), *rows])
 
 
-def late_on(sheet: Sheet) -> list[Cells]:
+def late_on(sheet: Sheet) -> list[DeliveryRow]:
     """Read back the rows of the late lines."""
-    rows = (Cells(*row) for row in sheet.blocks[0][LAYOUT.header :] if len(row) >= len(FORMAT_2.widths))
+    rows = (DeliveryRow(*row) for row in sheet.blocks[0][LAYOUT.header :] if len(row) >= len(FORMAT_2.widths))
     return [row for row in rows if str(row.status).startswith((SHORT, LATE))]
 
 
@@ -122,12 +122,12 @@ def _header(plan: Plan) -> Row:
     ]  # fmt: skip
 
 
-def _line(plan: Plan, line: OrderLine) -> Cells:
+def _line(plan: Plan, line: OrderLine) -> DeliveryRow:
     item = plan.problem.items[line.item].name
-    return Cells(line.order, line.customer, item, line.priority, wording.due(plan, line), ordered=line.open)
+    return DeliveryRow(line.order, line.customer, item, line.priority, wording.due(plan, line), ordered=line.open)
 
 
-def _row(plan: Plan, delivery: Delivery, numbers: list[int]) -> Cells:
+def _row(plan: Plan, delivery: Delivery, numbers: list[int]) -> DeliveryRow:
     has_day = delivery.ships is not None and plan.job == "plan"
     waiting = not has_left(plan, delivery)
     return _line(plan, delivery.line)._replace(

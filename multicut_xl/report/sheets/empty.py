@@ -48,7 +48,7 @@ def empty_sheets() -> list[Sheet]:
     )
     compared = risk.risk_sheet(comparison, "", FORMAT_VERSION)
     return [
-        _headings(summary.summary_sheet(plan, ""), NO_PLAN, "E6:G6", "A9:H9", "J1:M1", "I1", title="Summary"),
+        _empty_summary(plan),
         _headings(patterns.patterns_sheet(plan, ""), NO_PLAN, "A4:EB4"),
         _headings(schedule.schedule_sheet(plan, ""), NO_PLAN, "A4:O4"),
         _headings(stock.stock_sheet(plan, ""), NO_PLAN, "A4:J4", "M1:Q1"),
@@ -63,6 +63,14 @@ def empty_sheets() -> list[Sheet]:
         _headings(score.score_sheet(Score(plan, plan), ""), NO_SCORE, *score.HEADINGS),
         _headings(problems.problems_sheet((), (), ""), "Nothing checked yet. Press Check inputs.", "A4:C4"),
     ]
+
+
+def _empty_summary(plan: Plan) -> Sheet:
+    """The labels of the first figures depend on the book, so the empty sheet has those of a mill's."""
+    sheet = _headings(summary.summary_sheet(plan, ""), NO_PLAN, "A9:H9", "J1:M1", "I1", title="Summary")
+    top, figures, *rest = sheet.blocks
+    labels: Row = ["Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"]
+    return Sheet.of(sheet.layout, top, [[], [], labels, *figures[3:]], *rest)
 
 
 def _headings(sheet: Sheet, note: str, *cells: str, title: str = "") -> Sheet:

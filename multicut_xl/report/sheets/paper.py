@@ -104,8 +104,9 @@ def _lack(plan: Plan, account: Account, used_up: list[int]) -> str:
     else:
         lack = f"is not in stock until {wording.brief(refilled[0], 20)}" if refilled else "is not in stock"
     later = [lot.arrives for lot in problem.lots if lot.roll == account.roll and lot.period == plan.period_count]
-    if later and min(later):
-        return f"{name} {lack}. More arrives on {min(later)}, after this plan."
+    next_delivery = min(later, default="")
+    if next_delivery:
+        return f"{name} {lack}. More arrives on {next_delivery}, after this plan."
     return f"{name} {lack}."
 
 
@@ -167,7 +168,8 @@ def _note(plan: Plan, account: Account, period: int) -> str:
     problem = plan.problem
     notes = []
     if len(problem.machines) > 1:
-        notes += [_to_machine(plan, account, machine, period) for machine in np.flatnonzero(account.run_on[:, period])]
+        machines = np.flatnonzero(account.run_on[:, period]).tolist()
+        notes += [_to_machine(plan, account, machine, period) for machine in machines]
     if period and account.arrives[period].length >= SOME:
         notes.append(f"Arrives: {wording.web(problem, account.arrives[period].length)}.")
     if account.bought[period].length >= SOME:

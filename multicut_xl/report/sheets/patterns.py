@@ -104,7 +104,8 @@ def patterns_sheet(plan: Plan, made: str) -> Sheet:
     for number, run in sorted(first_runs.items(), key=lambda entry: entry[1].machine):
         letters, labels = _picture(problem, run)
         lost = trim(problem, run)
-        first, *rest = ([problem.items[n].name, problem.items[n].width, lanes] for n, lanes, _ in run.lanes)
+        items: list[Row] = [[problem.items[n].name, problem.items[n].width, lanes] for n, lanes, _ in run.lanes]
+        first, *rest = items
         names = wording.machine_names(problem)[run.machine], problem.items[run.lanes[0].item].grade
         where = "\n".join(name for name in names if name)
         rows.append([number, where, run.roll_width, *labels, None, *first, lost, lost / run.roll_width])

@@ -79,13 +79,13 @@ LAYOUT = Layout(
 
 def schedule_sheet(plan: Plan, made: str, with_notes: bool = True) -> Sheet:
     """A format 1 workbook has no formats for the notes, so it gets only the runs."""
-    rows = _Rows(plan, with_notes)
+    rows = _ScheduleRows(plan, with_notes)
     for machine in range(len(plan.problem.machines)):
         rows.add_machine(machine)
     return Sheet.of(LAYOUT, [*_top(plan.problem, made), *rows.body.rows], rows.body.marks)
 
 
-class _Rows:
+class _ScheduleRows:
     """The rows below the header, with their marks."""
 
     def __init__(self, plan: Plan, with_notes: bool) -> None:

@@ -32,6 +32,7 @@ REMARKS = {
     "Simulated cost": "On average, as demand strays",
     "Paper still in stock": "In that cost, but of use next week",
 }
+WHEN_EMPTY = {"Its weight (t)": "It needs every grade's grammage", "Late order lines": "There are no order lines"}
 HEADINGS = "A5:E5", "A17:E17"
 OUTPUT_ROWS = 10
 COST_ROWS = 9
@@ -155,8 +156,8 @@ def _costs_compared(score: Score) -> str:
         return f"The best plan costs {cost}, {_less_or_more(score.saving)} than yours."
     return (
         f"The best plan spends {wording.amount(money.spent(score.best))}, against your "
-        f"{wording.amount(money.spent(score.own))}. With the prices that only steer the search, it costs {cost}, "
-        f"{_less_or_more(score.saving)} than yours."
+        f"{wording.amount(money.spent(score.own))}. Its planned cost, which adds the prices that only steer the "
+        f"search, is {cost}, {_less_or_more(score.saving)} than yours."
     )
 
 
@@ -230,7 +231,8 @@ def _side_by_side(own: Figures, best: Figures) -> list[Row]:
     for label, yours in own.items():
         theirs = best[label]
         difference = None if yours is None or theirs is None else round(theirs - yours, 6)
-        rows.append([None, label, yours, theirs, difference, REMARKS.get(label)])
+        remark = REMARKS.get(label) if yours is not None else WHEN_EMPTY.get(label)
+        rows.append([None, label, yours, theirs, difference, remark])
     return rows
 
 
@@ -270,7 +272,7 @@ def _machines(lists: Sections, score: Score) -> None:
     for name, own, best in loads:
         remark = f"{wording.count(best.runs, 'run')}, against your {own.runs:,}"
         if shifts.has_clock(problem):
-            remark += f"; {wording.hours(best.hours)}, against {own.hours:,.1f}"
+            remark += f"; {best.hours:,.1f} hours, against {own.hours:,.1f}"
         rows.append([name, own.length, None, best.length, remark])
     lists.start(f"Load by machine ({terms(problem).web})")
     lists.table(["Machine", "Yours", None, "The best"], rows)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import zip_longest
 from typing import NamedTuple
 
 from multicut_xl.plans import Plan
@@ -16,6 +15,7 @@ from multicut_xl.report.sheets.summary_lists import summary_lists
 from multicut_xl.report.sheets.summary_parts import MailedFigure
 
 LISTS = 31
+BLOCK_ROWS = 8  # The money and the paper stand side by side in the rows 9 to 16.
 TILES = ("A{0}:B{0}", "C{0}:D{0}", "E{0}:F{0}", "G{0}", "H{0}")
 SIGN = Sign("I1", "format 3")
 LATE = "late"  # In the hidden cell I2, it turns the first tile amber.
@@ -80,13 +80,13 @@ def summary_sheet(plan: Plan, made: str) -> Sheet:
         [first.value, None, tonnes.value, None, paper_yield.value, None, runs.value, hours.value],
         [],
     ]
-    rows = range(8)  # These are the rows 9 to 16.
-    for _, left, right in zip_longest(rows, _money(plan), _paper(plan), fillvalue=(None, None, None)):
-        figures.append([None, left[0], left[1], None, right[0], None, right[1], right[2]])
+    for left, right in zip(_filled_up(_money(plan)), _filled_up(_paper(plan)), strict=True):
+        label, *amounts = right
+        figures.append([None, *left, None, label, None, *amounts])
     figures.append([wording.sentences(verdicts.cost(plan), verdicts.quality(plan), _preset_prices(plan))])
     lists = summary_lists(plan, under_former=False)
     is_late = bool(late_deliveries(plan) or lateness.late_items(plan))
-    hidden = [[SIGN.text], [LATE if is_late else None]]
+    hidden: list[Row] = [[SIGN.text], [LATE if is_late else None]]
     heading = summary_parts.heading(plan, made)
     return Sheet.of(LAYOUT, heading, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan), hidden)
 
@@ -120,7 +120,7 @@ def _on_time(plan: Plan) -> Tile:
 
 
 def _money(plan: Plan) -> list[Row]:
-    parts = [[money.LABELS[part], round(cost, 6)] for part, cost in money.spent_parts(plan).items()]
+    parts: list[Row] = [[money.LABELS[part], round(cost, 6)] for part, cost in money.spent_parts(plan).items()]
     return [["Money spent", "Cost"], ["In all", round(money.spent(plan), 6)], *parts]
 
 
@@ -138,6 +138,11 @@ def _paper(plan: Plan) -> list[Row]:
     rows: list[Row] = [["Where the paper goes", terms(problem).area, "Share"]]
     rows += ([label, part, part / uses["All paper"]] for label, part in uses.items() if part >= paper.SOME)
     return rows
+
+
+def _filled_up(rows: list[Row]) -> list[Row]:
+    empty: Row = [None] * len(rows[0])
+    return rows + [empty] * (BLOCK_ROWS - len(rows))
 
 
 def _preset_prices(plan: Plan) -> str:

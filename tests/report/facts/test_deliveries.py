@@ -90,6 +90,13 @@ def test_done_periods_count_with_what_they_really_made():
     assert deliveries(plan)[1].why == "Already overdue"
 
 
+def test_a_line_that_goes_ahead_of_a_late_forecast_takes_no_piece_that_is_cut_after_it_ships():
+    plan = ordered([(1, 50)], [60, 0, 90], forecast=[100, 0, 0], late_cost=1000)
+    (delivery,) = deliveries(plan)
+    assert delivery.ships == 1
+    assert delivery.runs == ((0, 50),)
+
+
 def test_a_run_gives_a_line_only_its_good_pieces():
     (delivery,) = deliveries(ordered([(1, 150)], [100, 100], spoilage=0.1))
     assert delivery.runs == ((0, 90), (1, 60))

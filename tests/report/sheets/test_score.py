@@ -30,7 +30,7 @@ def test_the_two_plans_stand_side_by_side_in_paper_runs_late_orders_and_cost():
     assert rows["Prices on lateness"] == [500, 0, -500]
     assert rows["Money spent"] == [170, 110, -60]
     assert rows["Planned cost"] == [670, 110, -560]
-    assert "costs 110, 83.6% less than yours" in sheet["A3"].value
+    assert "is 110, 83.6% less than yours" in sheet["A3"].value
     assert "lines: 0, against your 1" in sheet["A3"].value
     assert "late: 00123" in text(sheet)
     assert "1 x A + 1 x =1+1" in text(sheet)
