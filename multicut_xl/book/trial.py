@@ -22,7 +22,8 @@ from multicut_xl.inputs import findings_with, loose_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.catalogue import Catalogue
 from multicut_xl.inputs.assembly.checks import Mill
-from multicut_xl.inputs.assembly.demand import dated_orders, read_order_rows
+from multicut_xl.inputs.assembly.demand import dated_orders, read_order_rows, with_reels_measured
+from multicut_xl.inputs.assembly.grades import with_grade_in
 from multicut_xl.inputs.assembly.lines import Listed, open_lines
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.problem import Item, OrderLine, Problem
@@ -86,7 +87,7 @@ def read_trial(
         book, catalogue, lines = _read_lines(book, numbers, catalogue)
     if found.faults:
         raise found.error()
-    tried = with_settings_tried(book, tries)
+    tried = replace(with_settings_tried(book, tries), typed_grades=catalogue.typed_grades)
     reasons = {line.item: _why_impossible(tried, catalogue.items[line.item]) for line in lines}
     possible = [line for line in lines if not reasons[line.item]]
     impossible = tuple(
@@ -108,6 +109,7 @@ def _without_periods(problem: Problem) -> tuple[Any, ...]:
 def _read_lines(book: Problem, numbers: Numbers, catalogue: Catalogue) -> tuple[Problem, Catalogue, list[OrderLine]]:
     """Return the book on periods that reach the trial lines, its items with their new sizes, and those lines."""
     catalogue, rows = read_order_rows(numbers, catalogue)
+    catalogue = _with_papers(with_reels_measured(catalogue, [rows] if rows else []), book)
     listed = dated_orders(rows, catalogue, calendar_of(book), book.settings.underrun)
     if not listed:
         return book, catalogue, []
@@ -122,6 +124,18 @@ def _read_lines(book: Problem, numbers: Numbers, catalogue: Catalogue) -> tuple[
     return book, catalogue, open_lines(replace(listed, lines=lines), calendar_of(book))
 
 
+def _with_papers(catalogue: Catalogue, book: Problem) -> Catalogue:
+    """Give each new size the grade that its paper has in the book."""
+    items = list(catalogue.items)
+    typed_grades = dict(catalogue.typed_grades)
+    for number in catalogue.origins:
+        typed = items[number]
+        items[number] = with_grade_in(book, typed)
+        if items[number].grade.casefold() != typed.grade.casefold():
+            typed_grades.setdefault(items[number].grade, typed.grade)
+    return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
+
+
 def _check(listed: Listed, catalogue: Catalogue, book: Problem) -> None:
     """Refuse a line that asks for nothing, and a new size that leaves its paper unsaid."""
     table = listed.table
@@ -131,16 +145,22 @@ def _check(listed: Listed, catalogue: Catalogue, book: Problem) -> None:
                 column = table.column("demand") or table["tonnes"]
                 table.fault(line.row, column, "This line asks for nothing. Give its quantity, or clear the row.")
     grades = sorted({roll.grade for roll in book.paper.rolls})
+    typed = {book.typed_grades.get(grade, grade) for grade in grades}
+    papers = f"The book has {', '.join(grades)}."
     for number, origin in catalogue.origins.items():
         item = catalogue.items[number]
-        if not item.grade and "" not in grades:
-            origin.fault("grade", f"{item.name} is a new size, and needs a grade. The book has {', '.join(grades)}.")
+        if item.grade not in grades and item.grade in catalogue.typed_grades.values():
+            origin.fault("grammage", f"{item.name} is a new size, and needs a grammage. {papers}")
+        elif not catalogue.typed_grades.get(item.grade, item.grade) and "" not in typed:
+            origin.fault("grade", f"{item.name} is a new size, and needs a grade. {papers}")
 
 
 def _why_impossible(problem: Problem, item: Item) -> str:
     """Return why none of an item can be had, or "" if some can."""
     settings = problem.settings
-    mill = Mill(problem.machines, problem.lots, settings.roll_width, settings.unit, problem.winder)
+    mill = Mill(
+        problem.machines, problem.lots, settings.roll_width, settings.unit, problem.winder, problem.typed_grades
+    )
     obstacle = mill.obstacle(item, mill.widths_of(item.grade))
     if obstacle:
         return obstacle.reason

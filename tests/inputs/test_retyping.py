@@ -1,10 +1,13 @@
 """A problem's rows read back as that problem."""
 
+from dataclasses import replace
+
 import pytest
 
-from multicut_xl.inputs import Grid, read_ranges, table_rows
+from multicut_xl.faults import InputError
+from multicut_xl.inputs import Grid, read_again, read_ranges, table_rows, typed_settings
 from multicut_xl.settings import FORMAT_VERSION
-from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
+from multicut_xl.tables import TABLE_SPECS
 from tests.inputs.mill import WEEK, mill
 
 LINES = "order,item,width,length,due,qty,priority\n01,A,500,800,2027-03-01,5,2\n02,A,500,800,2027-03-04,6,\n"
@@ -21,26 +24,69 @@ BOOKS = {
     "lines that deviate": {"items": LINES, "firm_periods": 1},
     "lines without dates": {"items": "order,item,width,length,qty\n01,A,500,800,5\n02,A,500,800,6\n"},
     "a winder's list": {"items": "item,width,quantity\nR,500,9\n"},
+    "lines with their own terms": {
+        "items": "order,item,width,length,due,qty,shipped,tolerance,late_cost\n1,A,500,800,2027-03-01,100,96,5%,\n"
+        "2,A,500,800,2027-03-02,50,10,+10/-0,7\n",
+        "preset": "mill",
+    },
+    "machines": {
+        "items": "item,width,length,machines,spoilage,filler,Mon,Tue\nA,500,800,West,2%,40,1,2\n",
+        "machines": "machine,hours,start_time,cutters\nEast,,,1\nWest,8;4,7:30,\nSouth,12,,\n",
+        "periods": "period,machine,hours\nTue,East,0\n",
+        "fixed_runs": "period,machine,run,roll_width,length,item,lanes\nTue,West,1,2000,8,A,1\n",
+        "hours": "16;6", "speed": 90,
+    },
+    "grades by grammage": {
+        "items": "item,width,length,gsm,qty\nA,500,800,70,5\nB,500,800,140,6\nC,500,800,,7\n",
+        "rolls": "width,gsm,tonnes\n1000,70,1\n1100,90,1\n1200,,\n",
+    },
+    "reels by weight": {"items": "order,item,width,gsm,due,tonnes\n1,R,500,80,2027-03-01,2\n"},
     "initials": {"items": "item,width,length,L,M,M,J,V\nA,500,800,1,2,3,4,5\n"},
 }  # fmt: skip
-FACTS = ("items", "periods", "lots", "later_lines", "fixed_runs", "actuals", "days_off", "winder", "settings")
+FACTS = ("items", "periods", "lots", "later_lines", "fixed_runs", "actuals", "days_off", "winder")
 ARRAYS = ("demand", "backlog", "deviation", "priority", "capacity", "minutes")
 
 
 def read_back(problem, **options):
-    tables = table_rows(problem, **options) | {"format_version": [[FORMAT_VERSION]]}
-    settings = {name: one for name, one in vars(problem.settings).items() if name not in BY_PERIOD or len(one) < 2}
-    return read_ranges({name: Grid(rows, name) for name, rows in tables.items()}, settings)
+    cells = table_rows(problem, by_rule=True, **options) | {"format_version": [[FORMAT_VERSION]]}
+    for name, value in typed_settings(problem).items():
+        cells[name] = [list(value) if isinstance(value, tuple) else [value]]
+    return read_ranges({name: Grid(rows, name) for name, rows in cells.items()})
 
 
 @pytest.mark.parametrize("book", BOOKS)
-def test_the_rows_read_back_as_the_same_problem(book):
+@pytest.mark.parametrize("read", [read_back, read_again])
+def test_the_rows_read_back_as_the_same_problem(book, read):
     problem = mill(**BOOKS[book])
-    again = read_back(problem)
+    again = read(problem)
     assert [getattr(again, name) for name in FACTS] == [getattr(problem, name) for name in FACTS]
     assert [getattr(again, name).tolist() for name in ARRAYS] == [getattr(problem, name).tolist() for name in ARRAYS]
-    first, second = ([(one.item, one.period, one.quantity, one.order) for one in own.lines] for own in (problem, again))
-    assert first == second
+    assert replace(again.settings, firm_periods=0) == replace(problem.settings, firm_periods=0)
+    assert [replace(line, beside=True) for line in again.lines] == [replace(one, beside=True) for one in problem.lines]
+    assert len(again.closed_lines) == len(problem.closed_lines)
+    assert again.machines == problem.machines
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"start_date": "2027-02-25"}, {"start_date": "2027-03-03"}, {"firm_periods": 1}, {"preset": "mill"},
+        {"underrun": 0.5},
+    ],
+)  # fmt: skip
+def test_a_setting_that_is_given_later_works_as_if_it_had_been_given_at_first(change):
+    lines = LINES.replace("priority", "shipped").replace(",6,", ",6,4") + "03,A,500,800,2027-03-05,9,\n"
+    at_first = mill(lines, **change)
+    later = read_again(mill(lines), change)
+    assert later.settings == at_first.settings
+    assert later.lines == at_first.lines
+    assert later.deviation.tolist() == at_first.deviation.tolist()
+
+
+def test_a_fault_in_a_table_that_is_given_later_names_that_table():
+    orders = Grid([["item", "due", "quantity"], ["Lid", "Mon", "many"]], "Export")
+    with pytest.raises(InputError, match=r"^Export!C2"):
+        read_again(mill(), tables={"orders": orders})
 
 
 def test_lines_can_stay_summed_in_the_demand_and_the_backlog():

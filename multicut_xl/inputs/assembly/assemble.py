@@ -17,6 +17,7 @@ from multicut_xl.inputs.assembly.example_rows import without_example
 from multicut_xl.inputs.assembly.fixed_runs import RunReader
 from multicut_xl.inputs.assembly.given_settings import REQUIRED, gather, read_setting
 from multicut_xl.inputs.assembly.given_tables import notations, read_tables
+from multicut_xl.inputs.assembly.grades import with_grammages_apart
 from multicut_xl.inputs.assembly.machines import MachineTable, read_machines, with_known_machines
 from multicut_xl.inputs.assembly.oddities import note_oddities
 from multicut_xl.inputs.assembly.period_rules import with_rules
@@ -108,10 +109,12 @@ class _Reading:
             self._check_machines(self._mill((), winder=False))
             raise found.error()
         demand = self._demand()
+        as_typed = demand.catalogue
+        demand = replace(demand, catalogue=with_grammages_apart(as_typed))
         lots = self._lots(demand)
-        mill = self._mill(lots, demand.catalogue.winder)
+        mill = replace(self._mill(lots, as_typed.winder), typed_grades=demand.catalogue.typed_grades)
         check_items(demand, mill)
-        note_oddities(demand.catalogue, self.unit, max(mill.roll_widths, default=0))
+        note_oddities(as_typed, self.unit, max(mill.roll_widths, default=0))
         self._check_machines(mill)
         history = read_history(self.numbers["history"], demand.catalogue) if "history" in self.numbers else ()
         if not demand.calendar.labels or not demand.catalogue.items:
@@ -212,6 +215,7 @@ class _Reading:
             winder=catalogue.winder,
             machine_rows=self.machines.rows,
             given=self.typed,
+            typed_grades=catalogue.typed_grades,
         )
         return with_rules(problem, rules)
 

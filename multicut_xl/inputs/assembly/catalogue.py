@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -39,10 +39,11 @@ class Catalogue:
     origins: dict[int, Origin]
     winder: bool
     found: Findings
+    typed_grades: dict[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
 
     @classmethod
     def of(cls, problem: Problem, found: Findings) -> Catalogue:
-        return cls(problem.items, {}, problem.winder, found)
+        return cls(problem.items, {}, problem.winder, found, dict(problem.typed_grades))
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -57,6 +58,11 @@ class Catalogue:
             if item.grammage:
                 grades[item.grade].add(item.grammage)
         return grades
+
+    @cached_property
+    def spelt_grades(self) -> set[str]:
+        """The items' grades as they were typed."""
+        return {self.typed_grades.get(grade, grade) for grade in self.grades}
 
     @cached_property
     def _in_any_case(self) -> dict[str, list[int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from multicut_xl.inputs.assembly.catalogue import Origin
@@ -16,6 +16,7 @@ from multicut_xl.problem import Item
 from multicut_xl.rolls import Lot
 
 _HAIR = 1e-9  # Of a size: what a change of units may add or lose.
+_WIDTH_OR_ROLL = "Correct the width or the roll."
 
 
 class Obstacle(NamedTuple):
@@ -35,6 +36,7 @@ class Mill:
     roll_widths: Sequence[float]
     unit: str
     winder: bool = False
+    typed_grades: Mapping[str, str] = field(default_factory=dict)
 
     def widths_of(self, grade: str) -> set[float]:
         if self.lots:
@@ -44,7 +46,7 @@ class Mill:
     def obstacle(self, item: Item, widths: Collection[float]) -> Obstacle | None:
         """Return why no machine can cut the item from rolls of these `widths`, or None if one can."""
         if self.lots and not widths:
-            return _no_roll(item, self.lots)
+            return self._no_roll(item)
         listed = [machine for machine in self.machines if not item.machines or machine.name in item.machines]
         obstacles = []
         for machine in listed:
@@ -60,6 +62,23 @@ class Mill:
             return Obstacle(obstacles[0].role, reason, "List another machine, or correct the size or the limit.")
         reason = f"No machine can cut {item.name}. {' '.join(reasons)}"
         return Obstacle(obstacles[0].role, reason, "Correct the size, the roll or the limit.")
+
+    def _no_roll(self, item: Item) -> Obstacle:
+        typed = self.typed_grades.get(item.grade, item.grade)
+        alike = {lot.grammage for lot in self.lots if self.typed_grades.get(lot.grade, lot.grade) == typed}
+        grammages = ", ".join(figure(grammage) for grammage in sorted(filter(None, alike)))
+        rolls = f"the rolls of {typed}" if typed else "the rolls"
+        if grammages and item.grammage:
+            reason = f"{item.name} is {figure(item.grammage)} g/m², but {rolls} are {grammages}."
+            return Obstacle("grammage", reason, "Correct the grammage, or add a row for that paper to the rolls.")
+        if grammages:
+            reason = f"{item.name} has no grammage, but {rolls} are {grammages} g/m²."
+            return Obstacle("grammage", reason, "Give it its grammage.")
+        if not typed:
+            return Obstacle("grade", f"{item.name} has no grade, but every roll has one.", "Give it its grade.")
+        hint = suggestion(typed, {self.typed_grades.get(lot.grade, lot.grade) for lot in self.lots}, 0.8)
+        reason = f'There is no roll of the grade "{typed}".{hint}'
+        return Obstacle("grade", reason, "Correct the grade, or add a row for it to the rolls.")
 
     def _obstacle_on(self, machine: Machine, item: Item, widths: Collection[float]) -> Obstacle | None:
         limit = machine.broken_limit(item.width, None if self.winder else item.length)
@@ -87,9 +106,6 @@ class Mill:
         return Obstacle("width", f"{text}.", _WIDTH_OR_ROLL)
 
 
-_WIDTH_OR_ROLL = "Correct the width or the roll."
-
-
 def limit_text(item: Item, machine: Machine, limit: str, unit: str) -> str:
     """Say how an item's size breaks the machine's limit of this name."""
     size = f"{figure(item.width)} {unit} wide" if limit == "min_width" else f"{figure(item.length)} {unit} long"
@@ -112,16 +128,23 @@ def check_machine(machine: Machine, mill: Mill, given: Mapping[str, Given], foun
 
 
 def check_items(demand: Demand, mill: Mill) -> None:
-    """Refuse each item that no machine can cut. A grade that has no paper is named once."""
+    """Refuse each item that no machine can cut. A grade that has no paper is named once.
+
+    Paper runs out, and items outlive their orders, so an item of which nothing is wanted needs none in the rolls.
+    """
     catalogue = demand.catalogue
     widths = {grade: mill.widths_of(grade) for grade in catalogue.grades}
+    wanted = demand.wanted_items
     without_paper = set()
     for number, item in enumerate(catalogue.items):
         origin = catalogue.origins[number]
-        obstacle = mill.obstacle(item, widths[item.grade])
+        if mill.lots and number not in wanted:
+            obstacle = replace(mill, lots=()).obstacle(item, ())
+        else:
+            obstacle = mill.obstacle(item, widths[item.grade])
         if obstacle and item.grade not in without_paper:
             origin.fault(obstacle.role, f"{obstacle.reason} {_advice(obstacle, item, origin, mill)}")
-            if obstacle.role == "grade":
+            if mill.lots and not widths[item.grade]:
                 without_paper.add(item.grade)
         forecast = demand.forecast[number]
         if forecast.sum() > LARGEST >= forecast.max(initial=0):
@@ -136,11 +159,3 @@ def _advice(obstacle: Obstacle, item: Item, origin: Origin, mill: Mill) -> str:
     if is_converted or item.width > 2 * max(mill.widths_of(item.grade)):
         return "Correct the width or the roll, or the setting unit."
     return obstacle.advice
-
-
-def _no_roll(item: Item, lots: Sequence[Lot]) -> Obstacle:
-    if not item.grade:
-        return Obstacle("grade", f"{item.name} has no grade, but every roll has one.", "Give it its grade.")
-    hint = suggestion(item.grade, {lot.grade for lot in lots}, 0.8)
-    reason = f'There is no roll of the grade "{item.grade}".{hint}'
-    return Obstacle("grade", reason, "Correct the grade, or add a row for it to the rolls.")

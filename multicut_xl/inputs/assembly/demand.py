@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from multicut_xl.inputs.assembly.line_terms import LINE_ROLES, TermsReader, Want
 from multicut_xl.inputs.assembly.lines import Listed, closed_lines, dated, one_day, open_lines, periods_of
 from multicut_xl.inputs.assembly.new_sizes import find_items
 from multicut_xl.inputs.assembly.order_rows import check_unused, fill_down, quantity_columns
+from multicut_xl.inputs.assembly.reels import with_reel_lengths
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, mentions
 from multicut_xl.inputs.tables.rows import Line, order_lines
@@ -36,6 +37,12 @@ class Demand:
     lines: list[OrderLine] = field(default_factory=list)
     closed: list[OrderLine] = field(default_factory=list)
     firm: bool = False
+
+    @property
+    def wanted_items(self) -> set[int]:
+        """The items that have a forecast, an open line or a backlog, or that may be cut as filler."""
+        own = {number for number, item in enumerate(self.catalogue.items) if item.backlog or item.filler}
+        return own | {line.item for line in self.lines} | set(np.flatnonzero(self.forecast.any(axis=1)).tolist())
 
 
 class Expected(NamedTuple):
@@ -75,6 +82,16 @@ class DemandRows:
         dues = [row.get(self.due) for row, _ in self.lines if row.get(self.due) is not None]
         return bool(dues) and not labelled_periods(dues)
 
+    def items_ordered(self, by_weight: bool) -> set[int]:
+        """Return the items that some row orders by weight, or else those that some row orders in pieces."""
+        has_tonnes = bool(self.quantities) and self.quantities[-1].role == "tonnes"
+        items = set()
+        for line, item in zip(self.lines, self.owners, strict=True):
+            in_pieces = any(line.quantities[:-1] if has_tonnes else line.quantities)
+            if any(line.quantities) and in_pieces != by_weight:
+                items.add(item)
+        return items
+
     def wanted(self, catalogue: Catalogue, underrun: float) -> list[Wanted]:
         reader = TermsReader(self.numbers, self.quantities, catalogue, underrun)
         return [reader.wanted(line, item) for line, item in zip(self.lines, self.owners, strict=True)]
@@ -86,6 +103,7 @@ def read_demand(tables: Mapping[str, Numbers], expected: Expected, start: date |
     orders = None
     if "orders" in tables:
         catalogue, orders = read_order_rows(tables["orders"], catalogue)
+    catalogue = with_reels_measured(catalogue, [own, orders] if orders else [own])
     if not catalogue.items and not catalogue.found.faults:
         table = tables["items"].table
         table.fault(table.header, table.columns[0], "There are no items under this header. Add at least one.")
@@ -126,6 +144,14 @@ def read_order_rows(numbers: Numbers, catalogue: Catalogue) -> tuple[Catalogue, 
             table.fault(row, quantities[0], "The quantity is missing. Type it, or clear the row.")
     check_unused(numbers, lines, quantities, due)
     return catalogue, DemandRows(numbers, quantities, due, lines, owners)
+
+
+def with_reels_measured(catalogue: Catalogue, tables: Sequence[DemandRows]) -> Catalogue:
+    if not catalogue.winder:
+        return catalogue
+    counted = {item for rows in tables for item in rows.items_ordered(by_weight=False)}
+    weighed = {item for rows in tables for item in rows.items_ordered(by_weight=True)}
+    return with_reel_lengths(catalogue, counted, weighed)
 
 
 def dated_orders(orders: DemandRows | None, catalogue: Catalogue, calendar: Calendar, underrun: float) -> Listed | None:
@@ -178,7 +204,7 @@ def _from_lines(
     lines = open_lines(own, calendar)
     forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
     for line in lines:
-        if line.period >= 0:
+        if line.period >= 0 and not line.beside:
             forecast[line.item, line.period] += line.open
     closed = closed_lines(own, calendar) + closed_lines(beside, calendar)
     return Demand(catalogue, calendar, forecast, lines + open_lines(beside, calendar), closed, firm)

@@ -19,7 +19,6 @@ from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import LINE_TABLES, Column
 from multicut_xl.inputs.tables.rows import Line
 from multicut_xl.inputs.tables.table import Row
-from multicut_xl.problem import Item
 from multicut_xl.problem.lines import HAIR
 from multicut_xl.tables import TABLE_SPECS
 
@@ -186,12 +185,25 @@ class TermsReader:
         return self.numbers.value(row, "grammage", _SPEC["grammage"])
 
     def _pieces_in(self, tonnes: float, row: Row, column: Column, item: int) -> float:
-        return pieces_in(tonnes, self.numbers, row, column, self.catalogue.items[item], self._own_grammage(row))
+        return pieces_in(tonnes, self.numbers, row, column, self.catalogue, item, self._own_grammage(row))
 
 
-def pieces_in(tonnes: float, numbers: Numbers, row: Row, column: Column, item: Item, grammage: float | None) -> float:
-    """Return how many pieces weigh so much, or 0 after a fault. A `grammage` of None takes the item's."""
+def pieces_in(
+    tonnes: float,
+    numbers: Numbers,
+    row: Row,
+    column: Column,
+    catalogue: Catalogue,
+    number: int,
+    grammage: float | None = None,
+) -> float:
+    """Return how many pieces of an item weigh so much, or 0 after a fault. A `grammage` of None takes the item's."""
+    item = catalogue.items[number]
     grammage = grammage or item.grammage
+    if catalogue.winder and not item.reel_length:
+        text = "Without a length, tonnes cannot be turned into reels, which this list counts."
+        numbers.table.fault(row, column, f"{text} Give their number, or each item's reel_length.")
+        return 0.0
     if not grammage:
         text = f"{item.name} has no grammage, so its tonnes cannot be turned into pieces."
         numbers.table.fault(row, column, f"{text} Give its grammage in g/m², or the pieces.")

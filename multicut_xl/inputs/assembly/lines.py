@@ -64,6 +64,9 @@ def periods_of(lists: Sequence[Listed], start: date | None) -> Calendar:
         table.note(table.header, due, f"The rows were added up into these periods, and no others: {', '.join(labels)}.")
         return Calendar(tuple(labels), start)
     days = [_DueDate(line.when.day, line.row, one) for one in lists for line in one.to_come if line.when.day]
+    if start:  # A blanket order that is months away must not stop today's plan.
+        within_reach = [one for one in days if (one.day - start).days < MAX_PERIODS]
+        days = within_reach if within_reach or table.name in LINE_TABLES else days
     if days:
         return _days_between(min(days, key=lambda one: one.day), max(days, key=lambda one: one.day), start)
     if start or lists[0].lines:
@@ -115,11 +118,18 @@ def open_lines(listed: Listed | None, calendar: Calendar) -> list[OrderLine]:
         table.note(before[0], listed.due, text)
     if after:
         text = f"Lines due after {calendar.labels[-1]} are not in this plan: {len(after):,}, starting with this."
-        table.warn(after[0], listed.due, f"{text} To plan them, add their periods to the demand.")
+        table.warn(after[0], listed.due, f"{text} {_how_to_reach(listed, after[0], calendar)}")
     if len(lines) > _SPEC.rows:
         table.note(table.header, listed.due, f"With over {_SPEC.rows:,} lines, each item's were added up by period.")
         return _added_up(lines)
     return lines
+
+
+def _how_to_reach(listed: Listed, row: Row, calendar: Calendar) -> str:
+    day = next(line.when.day for line in listed.lines if line.row is row)
+    if day and calendar.weekdays and (day - calendar.dates[0]).days >= MAX_PERIODS:
+        return f"A plan reaches {MAX_PERIODS} days at most, so check the date, or let the line wait."
+    return "To plan them, add their periods to the demand."
 
 
 def closed_lines(listed: Listed | None, calendar: Calendar) -> list[OrderLine]:
@@ -149,7 +159,7 @@ def _order_line(listed: Listed, wanted: Wanted, period: int, calendar: Calendar)
     when = wanted.when
     by_date = when.day and (calendar.own_dates or when.text not in calendar.labels)
     due = str(when.day) if by_date else when.text
-    beside = listed.table.name in LINE_TABLES
+    beside = listed.table.name in LINE_TABLES or (period == len(calendar.labels) and not wanted.is_closed)
     return OrderLine(wanted.item, period, wanted.quantity, due, beside=beside, **wanted.terms)
 
 

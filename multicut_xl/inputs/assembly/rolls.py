@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import Calendar
 from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.grades import SAME_PAPER, grade_of_roll, grades_within
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, WEIGHTS, tonnes_in
 from multicut_xl.inputs.cells.values import Findings, figure, label, name_of, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
@@ -53,11 +54,12 @@ def read_rolls(numbers: Numbers, catalogue: Catalogue, calendar: Calendar, for_p
     _check_columns(numbers)
     rows = [row for row, _ in counted_rows(numbers, table.columns_of("available", "tonnes"))]
     papers = _papers(numbers, rows, catalogue)
-    _note_other_grammages(table, rows, papers, catalogue)
+    _note_mixed_grammages(table, rows, papers, catalogue)
     _note_repeated_reels(table, rows)
 
-    reader = _LotReader(numbers, catalogue, papers)
-    lots = [(row, reader.lot(row, paper)) for row, paper in zip(rows, papers, strict=True)]
+    graded = _by_grammage(table, rows, papers, catalogue)
+    reader = _LotReader(numbers, catalogue, [paper for _, paper in graded])
+    lots = [(row, reader.lot(row, paper)) for row, paper in graded]
     kept = [(row, lot) for row, lot in lots if lot]
     _check_prices(table, kept)
     return _with_arrivals(replace(table, found=replace(for_plan, notes=table.found.notes)), kept, calendar)
@@ -102,13 +104,13 @@ def _grade(table: Table, row: Row, catalogue: Catalogue) -> str:
     column = table.column("grade")
     if not column or label(row.get(column)) in DASHES:
         return ""
-    if row.get(column) is None and "" not in catalogue.grades:
+    if row.get(column) is None and "" not in catalogue.spelt_grades:
         table.fault(row, column, "The grade is missing, and every item has one. Type it on each row.")
     grade = table.read(row, column, name_of, "")
-    alike = [own for own in catalogue.grades if own.casefold().split() == grade.casefold().split()]
+    alike = [own for own in catalogue.spelt_grades if own.casefold().split() == grade.casefold().split()]
     if not alike:
         # Board 220 is no slip for board 200.
-        with_its_digits = [own for own in catalogue.grades if _digits(own) == _digits(grade)]
+        with_its_digits = [own for own in catalogue.spelt_grades if _digits(own) == _digits(grade)]
         hint = suggestion(grade, with_its_digits, 0.8)
         if hint:
             table.note(row, column, f"No item is of the grade {shown(grade)}, so this paper is not used.{hint}")
@@ -119,16 +121,49 @@ def _digits(text: str) -> str:
     return re.sub(r"\D", "", text)
 
 
-def _note_other_grammages(table: Table, rows: Sequence[Row], papers: Sequence[_Paper], catalogue: Catalogue) -> None:
-    """Only the grade keeps papers apart, but a warehouse may call them all kraft. Each reel strays a little."""
-    usual = {grade: set(own) for grade, own in catalogue.grades.items()}
+def _note_mixed_grammages(table: Table, rows: Sequence[Row], papers: Sequence[_Paper], catalogue: Catalogue) -> None:
+    """Note unlike papers that count as one, because none of their grade's items has a grammage."""
+    firsts: dict[str, float] = {}
     for row, paper in zip(rows, papers, strict=True):
-        if paper.grammage and paper.grade in usual:
-            own = usual[paper.grade] = usual[paper.grade] or {paper.grammage}
-            if all(abs(paper.grammage - one) > 0.04 * one for one in own):
-                text = f"This paper of {figure(paper.grammage)} g/m² is used like its grade's {figure(min(own))} g/m²."
-                table.note(row, table["grammage"], f"{text} To keep it apart, give it a grade of its own.")
+        if paper.grammage and catalogue.grades.get(paper.grade) == set():
+            first = firsts.setdefault(paper.grade, paper.grammage)
+            if not math.isclose(first, paper.grammage, rel_tol=SAME_PAPER):
+                text = f"This paper of {figure(paper.grammage)} g/m² is used like its grade's {figure(first)} g/m²."
+                table.note(row, table["grammage"], f"{text} To keep it apart, give the items their grammage.")
                 return
+
+
+def _by_grammage(
+    table: Table, rows: Sequence[Row], papers: Sequence[_Paper], catalogue: Catalogue
+) -> list[tuple[Row, _Paper]]:
+    """Give each row's paper the grade of the items that its grammage suits. A row may stand for several papers."""
+    different = dict.fromkeys(papers)
+    of_rolls: dict[Roll, set[float]] = {}
+    for paper in different:
+        if paper.grammage:
+            of_rolls.setdefault(paper.roll, set()).add(paper.grammage)
+    graded = {paper: _graded(paper, of_rolls.get(paper.roll, set()), catalogue) for paper in different}
+    amounts = table.columns_of("available", "tonnes", "reels")
+    pairs = []
+    for row, paper in zip(rows, papers, strict=True):
+        own = graded[paper]
+        if len(own) > 1 and any(row.get(column) is not None for column in amounts):
+            text = f"This paper could be {' or '.join(one.grade or 'of no grammage' for one in own)}."
+            table.fault(row, table.column("grammage") or table["width"], f"{text} Give the roll's grammage in g/m².")
+        pairs += [(row, one) for one in own]
+    return pairs
+
+
+def _graded(paper: _Paper, of_its_roll: set[float], catalogue: Catalogue) -> list[_Paper]:
+    """Return the papers that a row could be. With no grammage, it is of its roll's, or else of any that is needed."""
+    grammages = {paper.grammage} if paper.grammage else of_its_roll
+    grades = {grade_of_roll(catalogue, paper.grade, grammage) for grammage in grammages if grammage > 0}
+    if len(grades) == 1:
+        return [paper._replace(grade=grades.pop())]
+    needed = grades_within(catalogue, paper.grade)
+    if len(needed) < 2 or (of_its_roll and paper.grade in needed):
+        return [paper]
+    return [_Paper(grade, paper.width, min(catalogue.grades[grade], default=None)) for grade in needed]
 
 
 def _note_repeated_reels(table: Table, rows: Sequence[Row]) -> None:

@@ -40,7 +40,7 @@ def _count(catalogue: Catalogue, numbers: Numbers) -> dict[int, float]:
         number = catalogue.number_of(name)
         if number is not None:
             known.append(line)
-            counted[number] = counted.get(number, 0.0) + _pieces(numbers, line.row, catalogue.items[number])
+            counted[number] = counted.get(number, 0.0) + _pieces(numbers, line.row, catalogue, number)
         elif name:
             unknown.append(line.row)
     check_quantity_units(table, known)
@@ -50,13 +50,13 @@ def _count(catalogue: Catalogue, numbers: Numbers) -> dict[int, float]:
     return counted
 
 
-def _pieces(numbers: Numbers, row: Row, item: Item) -> float:
+def _pieces(numbers: Numbers, row: Row, catalogue: Catalogue, item: int) -> float:
     """Return a row's pieces. Where it has both pieces and tonnes, the pieces count."""
     pieces = numbers.value(row, "stock")
     tonnes = None if pieces else numbers.value(row, "tonnes")
     if not tonnes:
         return pieces or 0.0
-    return float(round(pieces_in(tonnes, numbers, row, numbers.table["tonnes"], item, grammage=None)))
+    return float(round(pieces_in(tonnes, numbers, row, numbers.table["tonnes"], catalogue, item)))
 
 
 def _note_replaced(catalogue: Catalogue, counted: tuple[Item, ...]) -> None:

@@ -69,7 +69,7 @@ def test_a_setting_that_cannot_work_gets_one_clear_message(settings, words):
 
 def test_hours_in_the_periods_table_win_over_the_settings_cell():
     periods = [["period", "hours"], ["Tue", (1 / 3, "h:mm")]]
-    assert read(planner(periods=periods, hours=16, speed=9, format_version=2)).minutes.tolist() == [960, 480]
+    assert read(planner(periods=periods, hours=16, speed=9, format_version=2)).minutes.tolist() == [[960, 480]]
     assert read(planner(periods=periods, format_version=1)).settings.hours == ()
 
 
@@ -86,7 +86,8 @@ def test_days_that_are_not_worked_are_closed():
 @pytest.mark.parametrize("header", ["Week 1,Week 2,Week 3", "2027-03-07,2027-03-14,2027-03-21"])
 def test_weeks_have_no_days_off(header):
     problem = mill(WEEK.replace("Mon,Tue,Wed", header), working_days="Mon-Fri")
-    assert problem.days_off == () and "The working days were not used" in notes(problem)
+    assert problem.days_off == ()
+    assert "The working days were not used" in notes(problem)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ OWN = {
 
 def read(overrides=None, **typed):
     cells = {name: [[value] for value in values] for name, values in EXAMPLE.settings.items()}
-    cells |= {"format_version": [[2]], "example_rows": [[key] for key in EXAMPLE.example]} | EXAMPLE.tables | typed
+    cells |= {"format_version": [[3]], "example_rows": [[key] for key in EXAMPLE.example]} | EXAMPLE.tables | typed
     return read_ranges({name: Grid(rows, name.capitalize()) for name, rows in cells.items()}, overrides)
 
 
@@ -25,7 +25,8 @@ def with_item(grade):
 
 def test_a_planners_own_items_have_neither_whatever_they_are_called():
     problem = read(**OWN)
-    assert problem.lots == problem.lines == () and problem.settings.roll_width == (2800, 2450)
+    assert problem.lots == problem.lines == ()
+    assert problem.settings.roll_width == (2800, 2450)
     assert [note.partition(" were left out")[0] for note in problem.warnings] == [
         "Rolls!A2: The example's rolls",
         "Orders!A2: The example's orders",

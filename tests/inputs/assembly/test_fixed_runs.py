@@ -87,7 +87,8 @@ def test_runs_that_do_not_fit_their_period_stop_only_a_plan_by_period(enough, to
 def test_a_done_run_counts_although_it_broke_the_rules():
     problem = planned(fixed_runs=f"{HEADER}Mon,1,2000,400,Lid,5,\n", rolls=ROLLS, capacity="0;9;9", done_periods=1)
     assert problem.already_made[0].tolist() == [2500, 0, 0]
-    assert "The run has 5 lanes" in notes(problem) and "check the stock of that roll" in notes(problem)
+    assert "The run has 5 lanes" in notes(problem)
+    assert "check the stock of that roll" in notes(problem)
 
 
 def test_a_failed_run_is_corrected_in_one_cell():

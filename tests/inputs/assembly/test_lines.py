@@ -21,7 +21,7 @@ def test_a_lists_lines_keep_their_order_customer_and_priority():
         OrderLine(0, 2, 50, "2027-03-03", "7", "Boxworks", 3, beside=False),
     )
     assert (problem.demand.tolist(), problem.warnings) == ([[100, 0, 50, 0], [0, 0, 0, 20]], ())
-    assert problem.backlog_cost[:, 0].tolist() == [15, 5]
+    assert problem.terms.priority.tolist() == [1, 3, 1]
 
 
 def test_a_list_without_dates_has_lines_only_if_it_names_orders():
@@ -102,7 +102,8 @@ def test_with_an_empty_forecast_the_orders_make_the_periods(demand, start, perio
 def test_an_item_that_is_only_on_order_needs_no_row_in_the_demand():
     given = {"demand": "item,Mon\nLid,4\n", "orders": "item,due,quantity\nTray,Mon,6\n"}
     assert mill(SIZES, **given).demand.tolist() == [[4], [6]]
-    assert "Pad has no row in demand" in refusal(f"{SIZES}Pad,640,800,\n", mill, **given)
+    assert "Pad has no row in demand and no order" in notes(mill(f"{SIZES}Pad,640,800,\n", **given))
+    assert "Tray has no row in demand" in refusal(SIZES, mill, demand=given["demand"])
 
 
 @pytest.mark.parametrize(
@@ -119,7 +120,8 @@ def test_an_item_that_is_only_on_order_needs_no_row_in_the_demand():
 )
 def test_an_order_that_cannot_be_placed_is_refused_by_its_cell(row, words):
     (line,) = refusal(WEEK, mill, orders=f"item,due,quantity,priority\n{row}\n").splitlines()
-    assert line.startswith("orders.csv row 2") and words in line
+    assert line.startswith("orders.csv row 2")
+    assert words in line
 
 
 @pytest.mark.parametrize(
@@ -156,13 +158,14 @@ def test_an_items_own_tolerance_is_read_unless_the_workbook_is_of_format_1():
     assert read(planner(items=items, format_version=2), overrun=0.5).allowed_over.tolist() == [3, 750]
     items[1][3] = "ask Sales"
     old = read(planner(items=items, format_version=1))
-    assert not old.tolerant.any() and 'Items!D1: The column "overrun" was not used' in notes(old)
+    assert not old.tolerant.any()
+    assert 'Items!D1: The column "overrun" was not used' in notes(old)
     items[1][3] = 5
     assert "An overrun of 5 is 500%" in refusal(planner(items=items, format_version=2), read)
 
 
-def test_lines_that_differ_in_their_tolerance_give_their_item_the_tighter_one():
-    problem = mill("order,item,width,length,qty,overrun,underrun\n1,A,500,800,100,10%,2%\n2,A,500,800,100,5%,8%\n")
+def test_rows_of_a_forecast_that_differ_in_their_tolerance_give_their_item_the_tighter_one():
+    problem = mill("item,width,length,qty,overrun,underrun\nA,500,800,100,10%,2%\nA,500,800,100,5%,8%\n")
     assert (problem.items[0].overrun, problem.items[0].underrun) == (0.05, 0.02)
     assert "The smaller was used" in notes(problem)
 
@@ -172,7 +175,7 @@ def test_lines_that_differ_in_their_tolerance_give_their_item_the_tighter_one():
     [
         ("qty\n7,A,500,800,5\n7,A,500,800,5", "row 3, column A (order): This line is the same as the one at"),
         ("tonnes,gsm\n7,A,500,800,2500,120", '"2500" was read as tonnes. If it is kilograms'),
-        ("qty,Tolerance\n7,A,500,800,5,10%", "give the columns overrun and underrun"),
+        ("qty,Tolerance\n7,A,500,800,5,±2 mm", 'The column "Tolerance" was not used'),
         ("Cartons\n7,A,500,800,5", 'The column "Cartons" was taken for the demand'),
     ],
 )
@@ -190,7 +193,8 @@ def test_two_lines_of_one_order_that_differ_get_no_note():
 )
 def test_a_column_of_a_lists_own_under_a_name_that_has_a_meaning_is_left_out(header, cell):
     problem = mill(f"item,width,length,qty,{header}\nA,500,800,5,{cell}\nB,500,900,6,1\n")
-    assert problem.demand.tolist() == [[5], [6]] and not problem.tolerant.any()
+    assert problem.demand.tolist() == [[5], [6]]
+    assert not problem.tolerant.any()
     assert f'The column "{header}" was not used' in notes(problem)
 
 
@@ -216,7 +220,8 @@ def test_an_order_by_weight_counts_however_its_lack_of_pieces_is_written(none):
 @pytest.mark.parametrize(("first", "second"), [("04/03/2027", "05/03/2027"), ("03/04/2027", "03/05/2027")])
 def test_the_periods_settle_whether_the_day_comes_first(first, second):
     problem = mill(DATED, orders=f"item,due,qty\nLid,{first},5\nLid,{second},6\n")
-    assert [line.period for line in problem.lines] == [0, 1] and "Dates were read" in notes(problem)
+    assert [line.period for line in problem.lines] == [0, 1]
+    assert "Dates were read" in notes(problem)
 
 
 def test_a_day_outside_the_week_is_not_called_a_slip_for_another():

@@ -41,7 +41,7 @@ def test_a_table_of_rolls_with_no_rows_is_no_table():
     [
         ("available", "4000"), ("available", "4 km"), ("Length (km)", "4"), ("Metres", "4000"), ("tonnes", "2"),
         ("Net weight (kg)", "2000"), ("Weight [t]", "2.000"), ("Stock kg", "2000"), ("Weight", "2000 kg"),
-        ("available", "2 t"), ("Qty,UoM", "2000,KG"), ("Qty,UoM", "4000,M"), ("tonnes,gsm", "1,125"),
+        ("available", "2 t"), ("Qty,UoM", "2000,KG"), ("Qty,UoM", "4000,M"), ("tonnes,gsm", "2.08,260"),
         ("reels,reel_length", "2,2000"), ("Length (m),Weight (kg)", "4000,2010"), ("Length (m),Weight", "4000,2010"),
     ],
 )  # fmt: skip
@@ -99,7 +99,8 @@ def test_an_arrival_that_is_no_period_stops_only_a_plan_by_period(arrives, words
     rolls = f"grade,width,available,from\nkraft,2000,70,{arrives}\nwhite,1300,5,\n"
     assert mill(rolls=rolls).paper.total.tolist() == [70, 5]
     message = refusal(WEEK, planned, rolls=rolls)
-    assert message.startswith("rolls.csv row 2, column D (from): ") and words in message
+    assert message.startswith("rolls.csv row 2, column D (from): ")
+    assert words in message
 
 
 @pytest.mark.parametrize(
@@ -141,7 +142,8 @@ def test_a_roll_that_cannot_be_trusted_is_refused_by_its_cell(rolls, words):
 
 def test_paper_that_came_before_today_is_in_stock_even_if_the_periods_have_no_dates():
     problem = planned(rolls="grade,width,Date\nkraft,2000,2025-11-03\nwhite,900,\n")
-    assert problem.lots[0].period == 0 and "taken to be in stock" in notes(problem)
+    assert problem.lots[0].period == 0
+    assert "taken to be in stock" in notes(problem)
 
 
 def test_units_may_stand_in_a_row_under_the_header():
@@ -179,7 +181,6 @@ def test_what_one_reel_holds_is_not_taken_for_all_of_them(header):
     ("rows", "words"),
     [
         ("tonnes,price\nkraft,2000,12,900", "If it is for a tonne, head it price per tonne"),
-        ("gsm\nkraft,2000,253\nkraft,2000,200", "row 3, column C (gsm): This paper of 200 g/m² is used like"),
         ("gsm\nkraft,2000,\nwhite,900,80\nwhite,1000,90", "row 4, column C (gsm): This paper of 90 g/m²"),
         ("Reel no,m\nkraft,2000,7,500\nkraft,2000,7,500", "row 3, column C (Reel no): This reel is also at"),
         ("Tones\nkraft,2000,12", 'head it "metres", "feet" or "tonnes"'),

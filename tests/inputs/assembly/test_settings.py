@@ -18,13 +18,16 @@ EVERY = {
     "blade_width": 0.3, "share_cutters": "yes", "speed": 200, "hours": (16,), "setup_minutes": 5, "overrun": 0.1,
     "roll_change_minutes": 15, "start_time": "05:30", "underrun": 0.05, "start_date": "2027-03-01", "split_cost": 7,
     "working_days": "Mon;Tue", "done_periods": 1, "roll_change_cost": 8, "change_cost": 9,
+    "max_trim": 30, "max_roll_width": 320, "min_width": 20, "min_length": 30, "max_length": 200, "spoilage": 0.02,
+    "late_cost": 11, "preset": "mill", "mounted_roll": "300",
 }  # fmt: skip
 
 
 def test_every_setting_is_read_from_its_cell_and_from_text():
     cells = {name: value[0] if isinstance(value, tuple) else value for name, value in EVERY.items()}
     items = [["item", "width", "length"], ["A", 80, 120], ["B", 60, 90]]
-    assert asdict(read_as_saved(planner(items=items, format_version=2, **cells)).settings) == EVERY
+    workbook = planner(items=items, format_version=3, **cells | {"done_periods": 0})
+    assert asdict(read_as_saved(workbook).settings) == EVERY | {"done_periods": 0}
     assert asdict(read(planner(items=items), **{name: str(value) for name, value in cells.items()}).settings) == EVERY
 
 
@@ -39,6 +42,19 @@ def test_every_setting_is_read_from_its_cell_and_from_text():
 )  # fmt: skip
 def test_a_setting_is_read_as_people_write_it(name, text, value):
     assert getattr(read(CSV, **{name: text}).settings, name) == value
+
+
+def test_only_an_older_workbook_has_done_periods():
+    assert read(planner(format_version=2, done_periods=1)).done == 1
+    assert read(planner(format_version=3), done_periods=1).done == 1
+    assert refusal(planner(format_version=3, done_periods=1)).startswith("Done_Periods!A1: A workbook of this format")
+
+
+def test_the_preset_fills_in_only_the_costs_that_were_not_given():
+    problem = read(CSV, preset="mill", setup_cost=0)
+    assert problem.settings.setup_cost == 0
+    assert problem.settings.late_cost > 0
+    assert "setup_cost" not in problem.from_preset
 
 
 def test_an_empty_cell_or_override_gives_the_default():
@@ -59,6 +75,8 @@ def test_an_empty_cell_or_override_gives_the_default():
         ({"roll_width": "2800,2450"}, "Put ; between values"),
         ({"holding_cost": -1}, "is negative"),
         ({"holding_cost": math.inf}, "too large"),
+        ({"spoilage": "100%"}, "Setting spoilage: spoilage is 1"),
+        ({"max_trim": 10, "edge_trim": 20}, "max_trim is 10 mm, but it includes the edge trim of 20 mm"),
         ({"gamma": 50}, "the most is 1"),
         ({"capacity": "1;2;3"}, "capacity has 3 values, but the demand has 2 periods"),
         ({"edge_trim": 2800}, "An edge trim of 2800 mm leaves nothing of the 2800 mm roll"),
