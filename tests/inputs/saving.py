@@ -19,11 +19,11 @@ ORDERS = [("A", 800, 1200, [10, 20]), ("B", 650.5, 900, [0, 1500])]
 CSV = "item,width,length,Mon,Tue\nA,800,1200,10,20\nB,650.5,900,0,1500\n"
 
 
-def read_as_saved(content, name="orders.csv", **settings):
+def read_as_saved(content, name="orders.csv", columns=None, remembered=None, **settings):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_file(path, settings)
+        return read_file(path, settings, columns=columns, remembered=remembered)
 
 
 def read(content, **settings):
@@ -39,10 +39,18 @@ def notes(problem):
     return "\n".join(problem.warnings)
 
 
-def refusal(content, reader=read, **settings):
+def roles(problem):
+    return {reading.header: reading.role for reading in problem.columns}
+
+
+def error_of(content, reader=read, **settings):
     with pytest.raises(InputError) as caught:
         reader(content, **settings)
-    return str(caught.value)
+    return caught.value
+
+
+def refusal(content, reader=read, **settings):
+    return str(error_of(content, reader, **settings))
 
 
 def xlsx(sheets, names=None, finish=None, **options):

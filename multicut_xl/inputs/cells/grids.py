@@ -18,6 +18,8 @@ SINCE |= {"format_version": 1, "example_rows": 2}
 INPUT_NAMES = tuple(SINCE)
 ROWS_BELOW, COLUMNS_BESIDE = 3, 1  # How far past a named table to look for cells that were meant to be in it.
 
+Merged = tuple[int, int, int, int]  # The top, left, bottom and right of a block of merged cells.
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -26,8 +28,8 @@ class Grid:
     A cell is None, text, a number or a date; an error value is its text, such as `#N/A`. A row is a sequence, of
     any length, or a dict by column, and empty rows at the end may be left off. `height` and `width` are the named
     range's own: `rows` should go on for `ROWS_BELOW` and `COLUMNS_BESIDE` past them. Cells that are on no sheet have a
-    `source` instead. `hidden` has the numbers of the rows that the planner cannot see, and `merged` the top, left,
-    bottom and right of each merged block. `separator` is a text file's. `file` names any other file than the items'.
+    `source` instead. `hidden` has the numbers of the rows that the planner cannot see, and `merged` the merged
+    blocks. `separator` is a text file's. `file` names any other file than the items'.
     """
 
     rows: Iterable[Any]
@@ -38,7 +40,7 @@ class Grid:
     width: int | None = None
     source: str = ""
     hidden: Container[int] = ()
-    merged: Iterable[tuple[int, int, int, int]] = ()
+    merged: Iterable[Merged] = ()
     separator: str = ""
     file: str = ""
 

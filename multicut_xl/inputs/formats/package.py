@@ -5,15 +5,27 @@ from __future__ import annotations
 import posixpath
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from zipfile import ZipFile
 
 from multicut_xl.inputs.formats.workbooks import Damage
 
+_CHUNK = 1 << 16  # Bytes that are parsed at a time.
+
+
+class Link(NamedTuple):
+    """A part that another refers to. Its `kind` is a word such as `worksheet` or `styles`."""
+
+    kind: str
+    path: str
+
 
 class Package:
+    """The zip archive of a workbook."""
+
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
         self._parts = {_key(info.filename): info for info in archive.infolist()}
@@ -22,38 +34,41 @@ class Package:
         return _key(part) in self._parts
 
     def elements(self, part: str, *tags: str) -> Iterator[Element]:
-        """Each element with one of these tags. It is dropped from the tree, so memory does not grow with the part."""
+        """Yield each element of the part that has one of these tags, parsing no further than is asked for."""
         if part not in self:
             raise Damage(f"its part {part} is missing")
-        parser: Any = XMLPullParser(("start", "end"))
-        endings, parents = tuple(f"}}{tag}" for tag in tags), []
+        parser: Any = XMLPullParser(("end",))
         with reading(part), self._archive.open(self._parts[_key(part)]) as file:
-            chunk = file.read(1 << 16).lstrip()  # A template's line break may stand before the XML declaration.
+            chunk = file.read(_CHUNK).lstrip()  # A template's line break may stand before the XML declaration.
             while chunk:
                 parser.feed(chunk)
-                for event, element in parser.read_events():
-                    if event == "start":
-                        parents.append(element)
-                    elif parents.pop().tag.endswith(endings) or element.tag in tags:
+                for _, element in parser.read_events():
+                    if _without_namespace(element.tag) in tags:
                         yield element
-                        if parents:
-                            parents[-1].remove(element)
-                chunk = file.read(1 << 16)
+                chunk = file.read(_CHUNK)
             parser.close()
 
-    def links(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each part that this one refers to."""
+    def passing_elements(self, part: str, *tags: str) -> Iterator[Element]:
+        """Yield the `elements`, but empty each when the next is asked for, so that a long part needs little memory."""
+        for element in self.elements(part, *tags):
+            yield element
+            element.clear()
+
+    def links(self, part: str) -> dict[str, Link]:
+        """Return the parts that this one refers to, by their ids."""
         folder, name = posixpath.split(part)
         path = posixpath.join(folder, "_rels", f"{name}.rels")
-        return {
-            link.get("Id", ""): (link.get("Type", "").rpartition("/")[2], _path(folder, link.get("Target", "")))
-            for link in (self.elements(path, "Relationship") if path in self else ())
-        }
+        links = {}
+        if path in self:
+            for link in self.elements(path, "Relationship"):
+                kind = link.get("Type", "").rpartition("/")[2]
+                links[link.get("Id", "")] = Link(kind, _path(folder, link.get("Target", "")))
+        return links
 
 
 @contextmanager
 def reading(part: str) -> Iterator[None]:
-    """Names the part in any error: zipfile, zlib and a value that makes no sense each raise several types."""
+    """Name the part in any error. zipfile, zlib and a value that makes no sense each raise several types."""
     try:
         yield
     except Damage:
@@ -66,8 +81,13 @@ def reading(part: str) -> Iterator[None]:
 
 
 def tag(element: Element) -> str:
-    """Without its namespace, which differs in a Strict Open XML file."""
-    return element.tag.rpartition("}")[2]
+    """Return the element's tag without its namespace, which differs in a Strict Open XML file."""
+    return _without_namespace(element.tag)
+
+
+@lru_cache(maxsize=256)
+def _without_namespace(name: str) -> str:
+    return name.rpartition("}")[2]
 
 
 def _path(folder: str, target: str) -> str:
