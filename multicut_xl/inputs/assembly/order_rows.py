@@ -51,7 +51,7 @@ def _ask_for_the_quantity(table: Table) -> None:
         advice += ", or a range named demand"
     text = f"No column holds the demand. {advice}."
     spare = [column for column in table.columns_of("", "unused", "total") if not column.choice]
-    candidates = [column for column in spare if table.mostly(column, is_number)]
+    candidates = [column for column in spare if not column.unit and table.mostly(column, is_number)]
     if not candidates:
         table.fault(table.header, table.columns[-1], text)
         return

@@ -18,7 +18,7 @@ from multicut_xl.inputs.cells.values import Findings, shown
 from multicut_xl.inputs.formats.files import file_source
 from multicut_xl.inputs.tables.choices import Choices, findings_with, unused_choices
 from multicut_xl.inputs.tables.header_row import ask_what_they_are
-from multicut_xl.inputs.tables.headers import Column, counts_reels, mentions
+from multicut_xl.inputs.tables.headers import GUESSED, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.unit_columns import units_in
@@ -141,8 +141,13 @@ def _table_of(table: Table, rolls: Table | None, stock: Table | None) -> str:
         return "rolls"
     if counted and rolls and not of_sheets:
         return _stock_or_rolls(table, counted, rolls)
-    if _unknown_figures(table) and _has(table, "width") and not counted:
-        return "demand"
+    unknown = [column for column in _unknown_figures(table) if not counted or column.at != counted.at]
+    if unknown and _has(table, "width"):
+        if not counted:
+            return "demand"
+        text = f"This file could hold a stock count or a forecast. Is {shown(unknown[0].label)} demand?"
+        table.ask(unknown[0], text, (counted, "stock"), (unknown[0], "period"))
+        return ""
     if counted:
         return "stock"
     if rolls and not of_sheets and rolls.columns_of("available", "tonnes"):
@@ -163,7 +168,8 @@ def _of_lines(table: Table, amount: Column, rolls: Table | None) -> str:
     if mentions(amount.label, "forecast|prognose|prevision") or not table.mostly(due, readings):
         return "demand"
     if not amount.choice and rolls and not _has(table, "item", "length") and amount.role == "tonnes":
-        return _ask(table, amount, "orders", "rolls")
+        is_an_arrival = due.rank >= GUESSED and _has(rolls, "from")
+        return "rolls" if is_an_arrival else _ask(table, amount, "orders", "rolls")
     if not (amount.choice or due.choice or _has(table, "width")) and due.label.lower() in VAGUE:
         return _ask(table, amount, "orders", "stock")
     return "orders"
@@ -218,8 +224,8 @@ def _is_paper(rolls: Table) -> bool:
     return _has(rolls, "available", "tonnes", "price", "price_per_tonne", "reel") or not _unknown_figures(rolls)
 
 
-def _unknown_figures(table: Table) -> bool:
-    return any(table.sample(column) and not table.holds_text(column) for column in table.columns_of(""))
+def _unknown_figures(table: Table) -> list[Column]:
+    return [column for column in table.columns_of("") if table.sample(column) and not table.holds_text(column)]
 
 
 def _has(table: Table, *roles: str) -> bool:

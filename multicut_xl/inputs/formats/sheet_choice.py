@@ -84,7 +84,7 @@ def _candidate(sheet: SavedSheet, table: str, choices: Choices) -> Candidate:
     if n is None:  # With its headers unknown, a list still has more rows of figures than a cover sheet has.
         likely = sum(1 for row in rows if sum(map(is_number, row.cells.values())) > 1) > 0
     else:
-        likely = any(map(_holds_demand, columns))
+        likely = any(map(_holds_demand, columns)) and n + 1 < len(rows)
     of_paper = missing > 0 and mentions(sheet.name, _PAPER_SHEETS) and not any(c.role == "order" for c in columns)
     return Candidate(sheet, columns, missing, likely and not of_paper, _holds_settings(sheet, rows, n))
 

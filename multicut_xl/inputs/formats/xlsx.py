@@ -6,10 +6,10 @@ tables. So the XML is streamed here, and openpyxl only interprets addresses, for
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -18,6 +18,7 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_ISO8601
 from openpyxl.utils.escape import unescape
 
+from multicut_xl.inputs.cells.grids import Merged
 from multicut_xl.inputs.cells.values import NO_VALUE
 from multicut_xl.inputs.formats.package import Package, reading, tag
 from multicut_xl.inputs.formats.workbooks import (
@@ -41,92 +42,135 @@ def open_xlsx(archive: ZipFile) -> Workbook:
     path = dict(package.links("").values()).get("officeDocument", "xl/workbook.xml")
     links = package.links(path)
     elements = list(package.elements(path, "workbookPr", "calcPr", "sheet", "definedName"))
-    tabs, names = ([element for element in elements if tag(element) == own] for own in ("sheet", "definedName"))
-    from_1904, uncalculated = (any(e.get(flag) in _TRUE for e in elements) for flag in ("date1904", "fullCalcOnLoad"))
+    tabs = [element for element in elements if tag(element) == "sheet"]
+    names = [element for element in elements if tag(element) == "definedName"]
+    from_1904 = any(element.get("date1904") in _TRUE for element in elements)
+    uncalculated = any(element.get("fullCalcOnLoad") in _TRUE for element in elements)
     cells = _Cells(package, _USUAL_PARTS | dict(links.values()), from_1904, uncalculated)
+    sheets = []
     tables: dict[str, ExcelTable] = {}
-    sheets, formulas = [], {}
     with reading(path):
         for tab in tabs:
-            kind, part = links.get(next((value for key, value in tab.items() if key.endswith("}id")), ""), ("", ""))
-            if kind == "worksheet":
-                sheets.append(cells.sheet(tab.attrib["name"], part, (tab.get("state") or "visible") == "visible"))
-                tables |= dict(_tables(package, part, tab.attrib["name"]))
-        scopes = {None: ""} | {str(n): f"{tab.attrib['name']}!" for n, tab in enumerate(tabs)}
-        for name in names:
-            if (scope := scopes.get(name.get("localSheetId") or None)) is not None:  # Else its sheet was deleted.
-                formulas[scope + name.attrib["name"]] = name.text or ""
+            link = links.get(_link_id(tab))
+            if link and link.kind == "worksheet":
+                name = tab.attrib["name"]
+                is_visible = (tab.get("state") or "visible") == "visible"
+                sheets.append(cells.sheet(name, link.path, is_visible))
+                tables |= _tables(package, link.path, name)
+        formulas = _formulas(names, tabs)
     if not sheets:
         raise Damage(f"its part {path} leads to no sheet")
     return Workbook(sheets, formulas, tables)
 
 
-def _tables(package: Package, part: str, sheet: str) -> Iterator[tuple[str, ExcelTable]]:
-    for kind, target in package.links(part).values():
-        for table in package.elements(target, "table") if kind == "table" else ():
-            with reading(target):
-                columns = [e.get("name", "") for e in table.iter() if tag(e) == "tableColumn"]
-                found = ExcelTable(sheet, table.attrib["ref"], columns, int(table.get("totalsRowCount") or 0))
-                yield table.get("displayName") or table.attrib["name"], found
+def _link_id(tab: Element) -> str:
+    return next((value for key, value in tab.items() if key.endswith("}id")), "")
+
+
+def _formulas(names: Sequence[Element], tabs: Sequence[Element]) -> dict[str, str]:
+    """Return what each name refers to. A name whose own sheet was deleted is left out."""
+    prefixes = {str(n): f"{tab.attrib['name']}!" for n, tab in enumerate(tabs)}
+    prefixes[""] = ""
+    formulas = {}
+    for name in names:
+        scope = name.get("localSheetId", "")
+        if scope in prefixes:
+            formulas[prefixes[scope] + name.attrib["name"]] = name.text or ""
+    return formulas
+
+
+def _tables(package: Package, part: str, sheet: str) -> dict[str, ExcelTable]:
+    tables = {}
+    for path in [link.path for link in package.links(part).values() if link.kind == "table"]:
+        for table in package.elements(path, "table"):
+            with reading(path):
+                name = table.get("displayName") or table.attrib["name"]
+                columns = [element.get("name", "") for element in table.iter() if tag(element) == "tableColumn"]
+                tables[name] = ExcelTable(sheet, table.attrib["ref"], columns, int(table.get("totalsRowCount") or 0))
+    return tables
+
+
+class _Marks(NamedTuple):
+    """What a sheet's XML tells besides its values, as a `SavedSheet` has it."""
+
+    hidden: set[int]
+    merged: list[Merged]
+    formula_cells: set[tuple[int, int]]
 
 
 class _Cells:
     """Turns a sheet's XML into values, with the workbook's shared strings and formats."""
 
     def __init__(self, package: Package, parts: dict[str, str], from_1904: bool, uncalculated: bool) -> None:
-        self.package, self.from_1904, self.uncalculated = package, from_1904, uncalculated
-        self.strings = Replay(map(_text, package.elements(parts["sharedStrings"], "si")))
+        self.package = package
+        self.from_1904 = from_1904
+        self.uncalculated = uncalculated
+        self.strings = Replay(map(_text, package.passing_elements(parts["sharedStrings"], "si")))
         self.formats = _formats(package, parts["styles"]) if parts["styles"] in package else {}
 
     def sheet(self, name: str, part: str, visible: bool) -> SavedSheet:
-        hidden: set[int] = set()
-        merged: list[tuple[int, int, int, int]] = []
-        formulas: set[tuple[int, int]] = set()
-        return SavedSheet(name, Replay(self._rows(part, hidden, merged, formulas)), visible, hidden, merged, formulas)
+        marks = _Marks(set(), [], set())
+        rows = Replay(self._rows(part, marks))
+        return SavedSheet(name, rows, visible, marks.hidden, marks.merged, marks.formula_cells)
 
-    def _rows(
-        self, part: str, hidden: set[int], merged: list[Any], formulas: set[tuple[int, int]]
-    ) -> Iterator[tuple[int, dict[int, Any]]]:
-        at = 0
+    def _rows(self, part: str, marks: _Marks) -> Iterator[tuple[int, dict[int, Any]]]:
+        """Yield the sheet's filled rows, and fill `marks` on the way."""
+        previous = 0
         with reading(part):
-            for element in self.package.elements(part, "row", "mergeCell"):
+            for element in self.package.passing_elements(part, "row", "mergeCell"):
                 if tag(element) == "mergeCell":
                     with suppress(ValueError):
                         left, top, right, bottom = range_boundaries(element.get("ref", "").upper())
-                        merged.append((top or 1, left or 1, bottom or LAST_ROW, right or left or 1))
+                        marks.merged.append((top or 1, left or 1, bottom or LAST_ROW, right or left or 1))
                     continue
-                before, at = at, int(element.get("r") or at + 1)
-                if not before < at <= LAST_ROW:
-                    raise ValueError(f"row {at} comes after row {before}")
-                if cells := self._cells(element, at, formulas):
+                at = int(element.get("r") or previous + 1)
+                if not previous < at <= LAST_ROW:
+                    raise ValueError(f"row {at} comes after row {previous}")
+                previous = at
+                cells = self._cells(element, at, marks)
+                if cells:
                     if element.get("hidden") in _TRUE:
-                        hidden.add(at)
+                        marks.hidden.add(at)
                     yield at, cells
 
-    def _cells(self, row: Element, at: int, formulas: set[tuple[int, int]]) -> dict[int, Any]:
-        column, cells = 0, {}
+    def _cells(self, row: Element, at: int, marks: _Marks) -> dict[int, Any]:
+        cells = {}
+        column = 0
         for cell in row:
             address = cell.get("r")
             column = column_index_from_string(address.strip("$0123456789")) if address else column + 1
-            if len(cell) and (value := self._value(cell)) is not None:
+            value = self._value(cell)
+            if value is not None:
                 cells[column] = value
                 if tag(cell[0]) == "f":
-                    formulas.add((at, column))
+                    marks.formula_cells.add((at, column))
         return cells
 
     def _value(self, cell: Element) -> Any:
-        """What is not of the type that it claims stays text, which is a fault only where a number is needed."""
-        kind, parts = cell.get("t") or "n", {tag(part): part for part in cell}
-        if "is" in parts:
-            return _text(parts["is"])
-        text = parts["v"].text if "v" in parts else None
-        if not text:
-            return None if "f" not in parts else "" if kind == "str" and "v" in parts else NO_VALUE
-        if text == "0" and "f" in parts and self.uncalculated:  # Programs that cannot calculate store 0 instead.
-            return NO_VALUE
+        stored = None
+        has_a_formula = False
+        for part in cell:
+            name = tag(part)
+            if name == "v":
+                stored = part.text or ""
+            elif name == "f":
+                has_a_formula = True
+            elif name == "is":
+                return _text(part)
+        if has_a_formula:
+            if stored == "" and cell.get("t") == "str":
+                return ""
+            if not stored or (stored == "0" and self.uncalculated):  # Programs that cannot calculate store 0.
+                return NO_VALUE
+        return self._typed(cell, stored) if stored else None
+
+    def _typed(self, cell: Element, text: str) -> Any:
+        """Return a stored value. One that is not of the type that it claims stays text, which may do no harm."""
+        kind = cell.get("t") or "n"
         if kind == "s":
             try:
-                return self.strings[int(text)] if int(text) >= 0 else None
+                number = int(text)
+                return self.strings[number] if number >= 0 else None
             except (ValueError, IndexError):
                 raise ValueError(f"cell {cell.get('r', '')} points at text number {text:.20}, which it lacks") from None
         if kind == "b":
@@ -140,18 +184,21 @@ class _Cells:
 
 
 def _formats(package: Package, part: str) -> dict[str, str]:
-    """Each style's number format. Some programs wrap a style in alternatives, and leave attributes empty."""
+    """Return the number format of each style, by its number."""
     groups = {tag(group): group for group in package.elements(part, "numFmts", "cellXfs")}
     codes = {str(number): code for number, code in _CODES.items()}
     codes |= {own.get("numFmtId", ""): own.get("formatCode", "") for own in groups.get("numFmts", ())}
-    numbers = (
-        next(filter(None, (e.get("numFmtId") for e in style.iter())), "0") for style in groups.get("cellXfs", ())
-    )
-    return {str(n): codes.get(number) or "General" for n, number in enumerate(numbers)}
+    return {str(n): codes.get(_format_id(style)) or "General" for n, style in enumerate(groups.get("cellXfs", ()))}
+
+
+def _format_id(style: Element) -> str:
+    """Some programs wrap a style in alternatives, and leave attributes empty."""
+    ids = [element.get("numFmtId") for element in style.iter()]
+    return next(filter(None, ids), "0")
 
 
 def _iso(text: str) -> Any:
-    """A date, a time of day or a duration."""
+    """Return the date, the time of day or the duration that the text spells."""
     try:
         return without_day_zero(datetime.fromisoformat(text).replace(tzinfo=None))
     except ValueError:
@@ -159,6 +206,7 @@ def _iso(text: str) -> Any:
 
 
 def _text(element: Element) -> str:
-    """The runs of a string, without any phonetic guide."""
-    runs = [part for child in element if tag(child) != "rPh" for part in child.iter() if tag(part) == "t"]
-    return unescape("".join(run.text or "" for run in runs))
+    """Return the runs of a string joined, without any phonetic guide."""
+    runs = [part.text or "" for child in element if tag(child) != "rPh" for part in child.iter() if tag(part) == "t"]
+    text = "".join(runs)
+    return unescape(text) if "_x" in text else text

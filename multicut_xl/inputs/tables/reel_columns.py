@@ -23,8 +23,8 @@ def with_reel_columns(table: Table) -> Table:
     length = table.column("length")
     if length and table.sample(length):
         if counts and not (quantity or table.column("tonnes") or length.choice):
-            text = f"Beside {shown(counts[0].label)}, {shown(length.label)} could be of a reel or of a sheet."
-            table.ask(length, f"{text} Which is it?", (length, "reel_length"), (length, "length"))
+            text = f"Beside {shown(counts[0].label)}, is {shown(length.label)} the web length of each reel?"
+            table.ask(length, text, (length, "reel_length"), (length, "ignore"))
             return _counted_by(table, counts[0])
         return table
     if not quantity:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import WEIGHTS, unit_named, written
 from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import Column, mentions
+from multicut_xl.inputs.tables.headers import Column, is_total, mentions
 from multicut_xl.inputs.tables.open_columns import MOST_SHIPPED, shares_of
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.inputs.tables.vocabulary import REEL_UNITS
@@ -38,8 +38,10 @@ def with_units_by_line(table: Table, role: str) -> Table:
     if table.name == "items" and not table.column("grammage"):  # Its weights cannot be turned into pieces.
         return table
     units = table["unit"]
+    key = table.column("item") or table.column("width")
     for row in table.rows:
-        if quantity.at in row.cells and units.at not in row.cells and row.get(table.column("item")) is not None:
+        is_a_total = row.get(key) is None or is_total(label(row.get(key)))
+        if quantity.at in row.cells and units.at not in row.cells and not is_a_total:
             table.fault(row, units, "The unit is missing, and other lines are by weight. Type pieces, kg or t.")
     columns = []
     for column in table.columns:

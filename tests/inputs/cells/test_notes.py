@@ -4,7 +4,7 @@ from tests.inputs.saving import notes, read
 
 
 def test_a_note_on_every_row_is_one_note_and_crowds_out_no_other():
-    names = [f"{first}{second}" for first in "abcdefghij" for second in "klmnopqrst"]
+    names = [f"{first}{second}" for first in "ABCDEFGHIJ" for second in "KLMNOPQRST"]
     rows = "".join(f"{name},800,900,1,x\n" for name in names * 2)
     repeats, unused = sorted(read(f"item,width,length,qty,Bay\n{rows}").warnings, key=len, reverse=True)
     assert "There are 100 notes like this: see also rows 103, 104, 105, 106, 107 and others." in repeats

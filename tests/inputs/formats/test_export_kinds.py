@@ -28,7 +28,7 @@ def identify(tmp_path):
         ("order,grade,width,gsm,due,tonnes\n1,kraft,900,80,2031-03-03,5", "orders"),
         ("item,Mon,Tue\nA,1,2", "demand"),
         ("item,2031-03-03,2031-03-04\nA,1,2", "demand"),
-        ("item,width,length,stock,Rush,Normal\nA,700,900,5,1,2", "demand"),
+        ("item,width,length,Rush,Normal\nA,700,900,1,2", "demand"),
         ("item,date,forecast\nA,2031-03-03,5", "demand"),
         ("item,width,length,qty\nA,700,900,5", "demand"),
         ("width,reels\n900,4", "demand"),
@@ -53,6 +53,7 @@ def test_each_table_is_told_by_its_columns(identify, text, table):
     ("text", "tables"),
     [
         ("item,qty\nA,5", ["stock", "demand"]),
+        ("item,width,length,stock,Reserved\nA,700,900,5,1", ["stock", "demand"]),
         ("item,date,qty\nA,2031-03-03,5", ["orders", "stock"]),
         ("item,width,gsm,tonnes\nA,900,80,5", ["demand", "rolls"]),
         ("grade,width,reels,reel length\nkraft,900,4,3000", ["demand", "rolls"]),

@@ -80,7 +80,9 @@ def test_several_columns_are_the_grade_together_in_every_file(tmp_path):
 def test_a_role_that_one_table_lacks_is_for_the_other_file_with_that_header(tmp_path):
     (tmp_path / "orders.csv").write_text("item,width,length,qty\nA,800,900,5\n")
     (tmp_path / "rolls.csv").write_text("width,length,reels\n2000,3000,2\n")
-    problem = read_file(tmp_path / "orders.csv", MACHINE, {"rolls": tmp_path / "rolls.csv"}, columns={"length": "available"})
+    problem = read_file(
+        tmp_path / "orders.csv", MACHINE, {"rolls": tmp_path / "rolls.csv"}, columns={"length": "available"}
+    )
     assert problem.items[0].length == 900
     assert problem.lots[0].available == 3000
 

@@ -2,11 +2,15 @@
 
 import pytest
 
-from tests.inputs.mill import mill
-from tests.inputs.saving import error_of, notes, orders, read, roles
+from multicut_xl.inputs import read_file
+from tests.inputs.saving import MACHINE, error_of, notes, orders, read, roles
 
 DOUBTFUL = {
-    "paper or name": ("material,width,length,qty\nTestliner 110,700,900,5\nFluting 90,650,900,6\n", "material", "grade"),
+    "paper or name": (
+        "material,width,length,qty\nTestliner 110,700,900,5\nFluting 90,650,900,6\n",
+        "material",
+        "grade",
+    ),
     "paper by its code": ("Material,width,length,qty\nKL125,700,900,5\nWT140,650,900,6\n", "Material", "grade"),
     "second grade": ("item,grade,Paper,width,length,qty\nA,1,x,700,900,5\nB,1,y,650,900,6\n", "Paper", "grade"),
     "two grades": ("item,Quality,Sorte,width,length,qty\nA,1,x,700,900,5\nB,1,y,650,900,6\n", "Sorte", "grade"),
@@ -18,7 +22,7 @@ DOUBTFUL = {
     "balance": ("order,item,width,length,qty,Balance\n1,A,700,900,500,200\n", "Balance", "open"),
     "kilos shipped": ("item,width,length,gsm,Qty (kg),Shipped\nA,700,900,90,500,200\n", "Shipped", "shipped (kg)"),
     "length of what": ("width,length,reels\n900,2000,4\n", "length", "reel_length"),
-    "only pallets": ("item,width,length,Pallets\nA,700,900,5\n", "Pallets", "quantity"),
+    "only a value": ("item,width,length,Value\nA,700,900,5\n", "Value", "quantity"),
     "misspelt": ("item,wdith,length,qty\nA,700,900,5\n", "wdith", "width"),
 }
 
@@ -99,7 +103,7 @@ def test_a_column_of_units_says_of_each_line_whether_it_is_pieces_or_a_weight():
 
 @pytest.mark.parametrize(("unit", "words"), [("", "The unit is missing"), ("PAL", 'The unit "PAL" is not pieces')])
 def test_a_line_with_no_usable_unit_among_weights_is_refused(unit, words):
-    text = f"gsm,width,length,qty,unit\n200,500,1000,2,t\n200,500,1000,7,{unit}\n"
+    text = f"gsm,width,length,qty,unit\n200,500,1000,2,t\n200,500,1000,7,{unit}\n200,500,1000,7,pcs\n"
     assert f"row 3, column E (unit): {words}" in str(error_of(text))
 
 
@@ -110,7 +114,12 @@ def test_a_line_with_no_usable_unit_among_weights_is_refused(unit, words):
         ("width,reels,Length\n2000,3,500\n", "Length", "reel_length", 1500),
     ],
 )
-def test_a_doubtful_amount_of_paper_is_asked_about(rolls, header, role, metres):
-    items = "item,width,length,qty\nA,700,900,5\n"
-    assert error_of(items, mill, rolls=rolls).faults[0].answers[0] == (header, role)
-    assert mill(items, rolls=rolls, columns={header: role}).lots[0].available == pytest.approx(metres)
+def test_a_doubtful_amount_of_paper_is_asked_about(tmp_path, rolls, header, role, metres):
+    (tmp_path / "orders.csv").write_text("item,width,length,qty\nA,700,900,5\n")
+    (tmp_path / "rolls.csv").write_text(rolls)
+
+    def with_rolls(columns):
+        return read_file(tmp_path / "orders.csv", MACHINE, {"rolls": tmp_path / "rolls.csv"}, columns=columns)
+
+    assert error_of({}, with_rolls).faults[0].answers[0] == (header, role)
+    assert with_rolls({header: role}).lots[0].available == pytest.approx(metres)
