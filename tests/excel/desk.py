@@ -204,6 +204,8 @@ class Desk:
             self[name][1:, :].clear_contents()
         for name in names & set(MILL):
             self[name].clear_contents()
+        if "preset" in names:
+            self["preset"] = "research"
         self["demand"][0, :].clear_contents()
         self["items"][1, 0].value = [[f"'{item}", width, length] for item, width, length, *_ in orders]
         self["demand"][0, 0].value = [["item", *periods], *([f"'{order[0]}", *order[3:]] for order in orders)]
@@ -257,6 +259,8 @@ class Desk:
         text = workbook.package.read("xl/workbook.xml").decode()
         for sheet in workbook.sheets_:
             self._add_pages(sheet)
+            if re.search(f'<sheet name="{re.escape(sheet.name)}"[^>]* state="hidden"', text):
+                sheet.visible = 0  # pyOpenVBA shows every sheet of a file.
         return extend(workbook, SimpleNamespace(Date1904=bool(re.search(r'date1904="(1|true)"', text))))
 
     def _watch(self, vba, call):

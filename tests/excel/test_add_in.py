@@ -67,22 +67,27 @@ def test_its_vba_passes_analysis(system):
     constants = {"VBA7": 1, "Mac": 0, "Win32": 0, "Win64": 0} | system
     environment = pyvbaanalysis.ConditionalCompilationEnvironment(constants)
     findings = pyvbaanalysis.analyze_workbook(ADD_IN, conditional_compilation=environment)
-    assert "Host" in findings and not any(findings.values())
+    assert "Host" in findings
+    assert not any(findings.values())
 
 
 def test_its_tab_has_all_of_a_workbooks_buttons_and_hides_the_workbooks_tab():
     (theirs, (workbooks,)), (ours, (hidden, own)) = tabs(CHECKOUT_TEMPLATE), tabs(ADD_IN)
-    assert ours == theirs != [] and hidden.attrib == {"idQ": workbooks.get("idQ"), "visible": "false"}
-    assert workbooks.attrib.keys() == {"idQ", "label"} and own.attrib.keys() == {"id", "label"}
+    assert ours == theirs != []
+    assert hidden.attrib == {"idQ": workbooks.get("idQ"), "visible": "false"}
+    assert workbooks.attrib.keys() == {"idQ", "label"}
+    assert own.attrib.keys() == {"id", "label"}
     fewer, more = ({button.get("id") for button in tab.findall(".//{*}button")} for tab in (workbooks, own))
-    assert fewer < more and more - fewer == {"NewWorkbook", "PlanThisList", "MendFormulas"}
+    assert fewer < more
+    assert more - fewer == {"NewWorkbook", "PlanThisList", "NextWeek", "MendFormulas"}
     assert more <= procedures(ADD_IN)
 
 
 def test_no_planners_workbook_has_a_macro_that_its_tab_could_run_by_mistake():
     """Excel looks for a callback in every open workbook."""
     callbacks = {button.get("onAction") for button in tabs(ADD_IN)[1][1].findall(".//{*}button")}
-    assert callbacks and callbacks <= procedures(ADD_IN) - procedures(CHECKOUT_TEMPLATE) - procedures(RELEASED)
+    assert callbacks
+    assert callbacks <= procedures(ADD_IN) - procedures(CHECKOUT_TEMPLATE) - procedures(RELEASED)
 
 
 def test_starting_excel_and_opening_a_workbook_start_no_python_and_describe_the_formulas(tmp_path):
@@ -106,8 +111,10 @@ def test_no_workbook_changes_the_commands_for_a_button_or_a_formula(case, tmp_pa
     desk.press("QuickEstimate")
     start = f'"{sys.executable}" -E -P -m multicut_xl.excel.add_in'
     assert desk.commands == [f"{start} serve $(CLSID)", f"{start} estimate 1"]
-    assert "Single cutter 32.5 " in desk.text("Estimates") and desk.boxes == []
-    assert sys.path == searched and not list(tmp_path.rglob("*.ran"))
+    assert "Single cutter 32.5 " in desk.text("Estimates")
+    assert desk.boxes == []
+    assert sys.path == searched
+    assert not list(tmp_path.rglob("*.ran"))
 
 
 def test_the_real_command_imports_the_same_modules_in_a_folder_of_planted_files(tmp_path, monkeypatch):
@@ -123,9 +130,11 @@ def test_the_real_command_imports_the_same_modules_in_a_folder_of_planted_files(
         return done.returncode, sorted(re.findall(r"\| +([\w.]+)$", done.stderr, re.MULTILINE))
 
     status, modules = imported(arguments)
-    assert status == add_in.UNREACHABLE and {"xlwings", "numpy", "multicut_xl.excel.buttons"} <= set(modules)
+    assert status == add_in.UNREACHABLE
+    assert {"xlwings", "numpy", "multicut_xl.excel.buttons"} <= set(modules)
     plant(tmp_path)
-    assert imported(arguments) == (status, modules) and not list(tmp_path.glob("*.ran"))
+    assert imported(arguments) == (status, modules)
+    assert not list(tmp_path.glob("*.ran"))
     imported([word for word in arguments if word != "-P"])
     assert [path.name for path in tmp_path.glob("*.ran")] == ["multicut_xl.py.ran"]
 
@@ -136,14 +145,16 @@ def test_the_formulas_server_leaves_the_workbooks_folder_and_spares_other_excels
     monkeypatch.setattr(windows.engine.Apps, "cleanup", lambda: "ends them")
     seen = []
     monkeypatch.setattr(xlwings, "serve", lambda name: seen.extend([name, Path.cwd(), windows.engine.Apps.cleanup()]))
-    assert add_in.main("serve", "{1}") == 0 and seen == ["{1}", Path(sys.prefix).resolve(), None]
+    assert add_in.main("serve", "{1}") == 0
+    assert seen == ["{1}", Path(sys.prefix).resolve(), None]
 
 
 def test_words_that_a_shape_passes_to_the_macro_never_reach_a_command(tmp_path):
     desk = AddInDesk(own_workbook(tmp_path / "mine.xlsx"))
     for macro in ("Press", "StartPython"):
         desk.press(macro, "plan 1 & echo")
-    assert desk.commands == [] and desk.state == AT_REST
+    assert desk.commands == []
+    assert desk.state == AT_REST
 
 
 @pytest.mark.parametrize(
@@ -153,7 +164,9 @@ def test_a_python_that_fails_leaves_a_sentence_and_excel_at_rest(tmp_path, mac, 
     desk = AddInDesk(own_workbook(tmp_path / "mine.xlsx"), mac)
     desk.status = status
     desk.press("PlanWeek")
-    assert len(desk.boxes) == 1 and f'"multicut {advice}"' in desk.boxes[0] and desk.state == AT_REST
+    assert len(desk.boxes) == 1
+    assert f'"multicut {advice}"' in desk.boxes[0]
+    assert desk.state == AT_REST
 
 
 @pytest.mark.parametrize("bits", [32, 64])
@@ -162,10 +175,12 @@ def test_without_its_files_a_formula_and_a_button_say_what_to_run(tmp_path, bits
     library = rf"{APPDATA}\Multicut\multicut-xlwings{bits}.dll"
     disk, desk.disk = desk.disk, {}
     desk.press("PlanWeek")
-    assert "multicut doctor" in desk.formula("MC_TARGET", 100.0) and "multicut install" in desk.boxes[0]
+    assert "multicut doctor" in desk.formula("MC_TARGET", 100.0)
+    assert "multicut install" in desk.boxes[0]
     assert desk.commands == []
     desk.disk = disk
-    assert desk.formula("MC_TARGET", 100.0) == ((110,),) and desk.loaded == [library]
+    assert desk.formula("MC_TARGET", 100.0) == ((110,),)
+    assert desk.loaded == [library]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")

@@ -33,22 +33,26 @@ def test_every_button_and_formula_works_in_a_planners_workbook_that_has_lost_its
     def press(button, sheet, boxes=0):
         desk.boxes.clear()
         desk.click(button)
-        assert (len(desk.boxes), desk.state) == (boxes, AT_REST) and "could not" not in "".join(desk.boxes)
+        assert (len(desk.boxes), desk.state) == (boxes, AT_REST)
+        assert "could not" not in "".join(desk.boxes)
         assert boxes or desk.active == sheet
         return desk.text(sheet)
 
     assert "no faults" in press("CheckInputs", "Problems")
     assert "Single cutter 32.5 " in press("QuickEstimate", "Estimates")
-    assert " 30 m " in press("CutOrders", "Summary") and " 30 m " in press("PlanWeek", "Summary")
+    assert " 30 m " in press("CutOrders", "Summary")
+    assert " 30 m " in press("PlanWeek", "Summary")
     assert " 30.0 " in press("CompareRisk", "Risk")
     assert "MC_LENGTH" in press("ShowHelp", "Help")
-    assert press("EmailResults", "Help") and "Schedule" in openpyxl.load_workbook(opened[0].with_suffix(".xlsx"))
+    assert press("EmailResults", "Help")
+    assert "Schedule" in openpyxl.load_workbook(opened[0].with_suffix(".xlsx"))
 
     # Two lanes of ten cuts of 1 m, which leave 400 mm of the roll.
     order = ("Items!B5", "Items!C5", "Demand!C5", 2800.0, 7.0, 3.0)
     answers = {name: desk.formula(name, *order)[-1][-1] for name in udfs.__all__ if name != "MC_TARGET"}
     expected = {"MC_LENGTH": 10, "MC_TRIM_LOSS": 1 / 7, "MC_SAVING": 0, "MC_PATTERNS": 400, "MC_LOWER_BOUND": 10}
-    assert answers == pytest.approx(expected) and desk.formula("MC_TARGET", 100.0) == ((110,),)
+    assert answers == pytest.approx(expected)
+    assert desk.formula("MC_TARGET", 100.0) == ((110,),)
 
     desk.book.sheets["Schedule"].api.Activate()
     desk["Schedule!A1:B99"].api.Select()
@@ -71,10 +75,12 @@ def test_in_somebodys_own_workbook_results_open_apart_and_nothing_is_written(tmp
     for _ in range(2):
         own.Activate()
         desk.press("PlanWeek")
-        assert " 30 m " in desk.text("Summary") and (desk.boxes, desk.state) == ([], AT_REST)
+        assert " 30 m " in desk.text("Summary")
+        assert (desk.boxes, desk.state) == ([], AT_REST)
         assert {call for call in desk.calls if call.endswith("=") or "Clear" in call} == {"StatusBar="}
     assert [book.name for book in desk.excel.workbooks()] == ["mine.xlsx", "mine results.xlsx", "mine results 2.xlsx"]
-    assert own.saved and desk.excel.sheet("Summary", workbook=own).rows() == [["My own"]]
+    assert own.saved
+    assert desk.excel.sheet("Summary", workbook=own).rows() == [["My own"]]
 
 
 def test_on_a_mac_the_button_serves_the_workbook_that_was_in_front_when_it_was_pressed(tmp_path):
@@ -82,19 +88,22 @@ def test_on_a_mac_the_button_serves_the_workbook_that_was_in_front_when_it_was_p
     desk.excel.run("QuickEstimate")
     desk.open(own_workbook(tmp_path / "mine.xlsx"))
     desk.press("SetUpTrouble")  # Any macro, after which the waiting Python starts.
-    assert "no range named items" in desk.boxes[0] and len(desk.excel.workbooks()) == 2
+    assert "no range named items" in desk.boxes[0]
+    assert len(desk.excel.workbooks()) == 2
 
 
 def test_a_slip_in_somebodys_own_workbook_is_named_by_its_cell(mine):
     mine["Orders!B3"] = "wide"
     mine.press("CutOrders")
-    assert "Orders!B3" in mine.boxes[0] and len(mine.excel.workbooks()) == 1
+    assert "Orders!B3" in mine.boxes[0]
+    assert len(mine.excel.workbooks()) == 1
 
 
 @pytest.mark.parametrize("button", ["ImportOrders", "LockRuns", "CloseDay", "NextWeek", "ShowHelp"])
 def test_a_button_that_needs_a_planners_workbook_says_how_to_get_one(mine, button):
     mine.press(button)
-    assert "New workbook" in mine.boxes[0] and mine.workbook.saved
+    assert "New workbook" in mine.boxes[0]
+    assert mine.workbook.saved
 
 
 def test_with_no_workbook_or_one_without_orders_a_button_says_what_to_do(tmp_path):
@@ -106,7 +115,8 @@ def test_with_no_workbook_or_one_without_orders_a_button_says_what_to_do(tmp_pat
     desk.open(own_workbook(tmp_path / "empty.xlsx", [], named=False))
     for button, words in (("PlanWeek", "Plan this list"), ("PlanThisList", "no list"), ("EmailResults", "no results")):
         desk.press(button)
-        assert words in desk.boxes.pop() and desk.state == AT_REST
+        assert words in desk.boxes.pop()
+        assert desk.state == AT_REST
 
 
 @pytest.mark.parametrize("mac", [False, True])
@@ -114,10 +124,13 @@ def test_new_workbook_needs_none_to_be_open_and_overwrites_nothing(tmp_path, mac
     (tmp_path / "Multicut plan.xlsm").write_text("Last week's")
     desk = AddInDesk(mac=mac)
     desk.click("NewWorkbook")
-    assert desk.boxes == [] and [book.name for book in desk.excel.workbooks()] == ["Multicut plan 2.xlsm"]
-    assert desk.active == "Start" and (tmp_path / "Multicut plan.xlsm").read_text() == "Last week's"
+    assert desk.boxes == []
+    assert [book.name for book in desk.excel.workbooks()] == ["Multicut plan 2.xlsm"]
+    assert desk.active == "Start"
+    assert (tmp_path / "Multicut plan.xlsm").read_text() == "Last week's"
     desk.click("PlanThisList")
-    assert "already: press Plan week" in desk.boxes[0] and len(desk.excel.workbooks()) == 1
+    assert "already: press Plan week" in desk.boxes[0]
+    assert len(desk.excel.workbooks()) == 1
 
 
 def test_plan_this_list_plans_the_selected_cells_in_a_new_workbook(tmp_path):
@@ -133,8 +146,10 @@ def test_plan_this_list_plans_the_selected_cells_in_a_new_workbook(tmp_path):
     assert [(item.name, item.grade) for item in problem.items] == [("=1+1", "Kraft"), ("007", "Kraft")]
     assert problem.periods == ("2099-03-02",)
     # Two lanes of ten cuts of 1 m, and four of ten cuts of 0.5 m.
-    assert desk.active == "Summary" and " 15 m " in desk.text("Summary")
-    assert "R-D-1 plan.xlsm" in desk.boxes[0] and "your own roll_width" in desk.boxes[0]
+    assert desk.active == "Summary"
+    assert " 15 m " in desk.text("Summary")
+    assert "R-D-1 plan.xlsm" in desk.boxes[0]
+    assert "your own roll_width" in desk.boxes[0]
     assert "Orders!A5: Rows that are hidden" in desk.boxes[0]
 
 
@@ -146,7 +161,9 @@ def test_a_list_with_a_slip_makes_no_workbook_and_an_untouched_csv_is_read_from_
     assert "narrow" in desk.boxes[0]
     desk["Orders!D2"] = 3
     desk.press("PlanThisList")
-    assert "Orders!B2" in desk.boxes[1] and "wide" in desk.boxes[1] and not list(tmp_path.glob("*.xlsm"))
+    assert "Orders!B2" in desk.boxes[1]
+    assert "wide" in desk.boxes[1]
+    assert not list(tmp_path.glob("*.xlsm"))
 
 
 def test_links_to_another_computers_multicut_are_mended_and_no_others(mine):
@@ -165,7 +182,8 @@ def test_links_to_another_computers_multicut_are_mended_and_no_others(mine):
     mine.press("MendFormulas")
     links.clear()
     mine.press("MendFormulas")
-    assert changed == [(old, here) for old in theirs] and mine.commands == []
+    assert changed == [(old, here) for old in theirs]
+    assert mine.commands == []
     assert all(words in box for words, box in zip(("now use", "Unprotect", "No formula"), mine.boxes, strict=True))
 
 
@@ -176,12 +194,14 @@ def test_mending_enters_again_the_formulas_that_lost_their_function_and_no_other
     extend(mine.workbook, LinkSources=lambda _: EMPTY)
     monkeypatch.setattr(Range, "vba_set", lambda cell, *a, **k: entered.append(a[:2]) or assign(cell, *a, **k))
     mine.click("MendFormulas")
-    assert entered == [("Formula2", "=2*@MC_TARGET(100)")] and "now use" in mine.boxes[0]
+    assert entered == [("Formula2", "=2*@MC_TARGET(100)")]
+    assert "now use" in mine.boxes[0]
 
 
 def test_email_from_a_workbook_of_results_attaches_them(mine, opened):
     mine.press("EmailResults")
-    assert "in the workbook that shows the plan" in mine.boxes[0] and opened == []
+    assert "in the workbook that shows the plan" in mine.boxes[0]
+    assert opened == []
     mine.press("QuickEstimate")
     mine.press("EmailResults")
     assert openpyxl.load_workbook(opened[0].with_suffix(".xlsx")).sheetnames == ["Estimates"]

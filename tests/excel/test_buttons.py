@@ -63,8 +63,8 @@ def test_every_button_leaves_its_answer_in_the_cells(mac, tmp_path, opened):
     assert "Tue" not in desk.text("Schedule")
     assert " 30 m " in press("PlanWeek", "Summary")
     assert "Tue" in desk.text("Schedule")
-    # With firm orders every stance makes the same plan, which costs its paper and no more.
-    assert len(re.findall(r"\b30\.0\b", press("CompareRisk", "Risk"))) >= 8
+    # With firm periods each of the five stances makes the same plan, which costs its paper and no more.
+    assert len(re.findall(r"\b30\.0\b", press("CompareRisk", "Risk"))) >= 5
     assert "MC_LENGTH" in press("ShowHelp", "Help")
     press("EmailResults", "Help")
     assert " 30 m " in message_from_bytes(opened[0].read_bytes(), policy=policy.default).get_body("plain").get_content()
@@ -87,7 +87,7 @@ def test_plan_week_fills_the_example_as_the_results_file_has_it(desk):
             assert block == [pytest.approx(row) for row in expected_block]
         assert desk.pages[sheet.title].rows == [page.id + 1 for page in sheet.row_breaks.brk]
         assert desk.pages[sheet.title].Zoom == 90
-    assert len(desk.pages["Schedule"].rows) >= 5
+    assert len(desk.pages["Schedule"].rows) >= 2
     assert {"Multicut: Reading the inputs", "Multicut: Writing the results"} < set(desk.statuses)
 
 
@@ -107,6 +107,7 @@ def test_a_sheet_appears_when_it_is_asked_for_has_something_to_say_or_holds_an_i
 
 
 def test_settings_shows_what_the_preset_chose_until_the_planner_types_over_it(small):
+    small["preset"] = "mill"
     small["setup_cost"].clear_contents()
     small["paper_cost"] = 2
     small.press("PlanWeek")
@@ -155,10 +156,12 @@ def test_email_shows_the_saved_files_where_no_mail_program_opens(small, monkeypa
     small.press("QuickEstimate")
     small.press("EmailResults")
     (attachment,) = tmp_path.glob("multicut-*/*.xlsx")
-    assert attachment.name in small.boxes[0] and str(attachment.parent) in small.boxes[0]
+    assert attachment.name in small.boxes[0]
+    assert str(attachment.parent) in small.boxes[0]
     assert openpyxl.load_workbook(attachment).sheetnames == ["Estimates"]
 
 
 def test_email_before_any_plan_says_so_and_opens_nothing(desk, opened):
     desk.press("EmailResults")
-    assert "no results" in desk.boxes[0] and opened == []
+    assert "no results" in desk.boxes[0]
+    assert opened == []

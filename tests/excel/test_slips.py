@@ -64,7 +64,8 @@ def test_a_slip_in_a_name_is_a_fault(desk, name, refers_to, words):
     desk.book.names[name].delete()
     if refers_to:
         desk.book.names.add(name, refers_to)
-    assert words in listed(desk) and "no faults" not in desk.text("Problems")
+    assert words in listed(desk)
+    assert "no faults" not in desk.text("Problems")
 
 
 def test_a_misspelt_name_is_a_fault_and_one_scoped_to_a_sheet_is_a_note(desk):
@@ -101,7 +102,8 @@ def test_rows_and_periods_that_a_planner_adds_are_read_with_the_optional_tables(
 def test_periods_may_be_week_numbers(small):
     small["Demand!B4"], small["Periods!A5"] = [14, 15], [15, 0]
     problem = live(small)
-    assert problem.periods == ("14", "15") and problem.capacity[1] == 0
+    assert problem.periods == ("14", "15")
+    assert problem.capacity[1] == 0
 
 
 @pytest.mark.parametrize("totals", [False, True])
@@ -122,7 +124,8 @@ def test_an_item_code_keeps_the_zeros_that_its_format_gives_it(small):
         small[cell].number_format = "00000"
         small[cell] = 120
     small.press("CutOrders")
-    assert "00120" in small.text("Schedule") and small["inputs_changed"].value is False
+    assert "00120" in small.text("Schedule")
+    assert small["inputs_changed"].value is False
 
 
 def test_a_format_means_in_the_open_workbook_what_it_does_in_the_saved_one(small, tmp_path):
@@ -140,16 +143,20 @@ def test_a_format_means_in_the_open_workbook_what_it_does_in_the_saved_one(small
         small[cell], small[cell].number_format = value, code
     problem, saved = live(small), read_file(small.excel.save(tmp_path / "saved.xlsm"))
     # A sheet of 1 m² weighs 100 g.
-    assert problem.demand[3].tolist() == [300, 5] and problem.settings.hours == saved.settings.hours
-    assert problem.lines == saved.lines and 7.5 in np.ravel(problem.settings.hours)
+    assert problem.demand[3].tolist() == [300, 5]
+    assert problem.settings.hours == saved.settings.hours
+    assert problem.lines == saved.lines
+    assert 7.5 in np.ravel(problem.settings.hours)
     small.press("CutOrders")
-    assert small.active == "Summary" and small["inputs_changed"].value is False
+    assert small.active == "Summary"
+    assert small["inputs_changed"].value is False
     small["Demand!B6"].number_format = '#,##0 "kg"'
     assert 'Demand!B6 "20 kg" is in the wrong unit' in listed(small)
 
 
 def test_a_cost_that_is_formatted_as_currency_is_not_rounded(desk):
     desk["holding_cost"] = 0.00004
+    desk["setup_cost"] = 75
     desk["holding_cost"].number_format = "$#,##0.00000"
     desk["setup_cost"].number_format = "$#,##0.00"
     assert desk["holding_cost"].value == 0
@@ -179,4 +186,5 @@ def test_a_date_that_lost_its_format_counts_from_1904_in_a_workbook_that_does(tm
     desk = AddInDesk(path)
     with blocks.under_add_in():
         problem = live(desk)
-    assert problem.periods == read_file(path).periods == ("2027-03-01",) and problem.demand.sum() == day
+    assert problem.periods == read_file(path).periods == ("2027-03-01",)
+    assert problem.demand.sum() == day

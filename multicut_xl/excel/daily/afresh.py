@@ -10,7 +10,7 @@ from pathlib import Path
 from multicut_xl.book.closing import closed_up
 from multicut_xl.book.lines import lines_apart
 from multicut_xl.book.log import LogRow, day_names
-from multicut_xl.excel.daily.storing import Edits, Proposal
+from multicut_xl.excel.daily.storing import Edits, Proposal, unset
 from multicut_xl.excel.live import log_sheet
 from multicut_xl.excel.live.blocks import Refusal, Rows
 from multicut_xl.excel.live.entries import Entries, entries_of
@@ -62,11 +62,17 @@ def replaces_example(planners: PlannersBook, exports: Sequence[Export], answers:
 
 def from_workbook(planners: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
     """Replace every input, but for a past demand that the file lacks."""
-    problem, given = read_import(path, remembered=answers)
+    problem = read_import(path, remembered=answers).problem
     closed = closed_up(problem, date.today())
-    settings = given | (SPECS.keys() - {"slitters", "cutters"})
     theirs = named_in(path)
-    entries = with_leftovers(entries_of(closed.problem, settings, planners.version), theirs)
+    entries = with_leftovers(entries_of(closed.problem, version=planners.version), theirs)
+    for name in SPECS.keys() & planners.grids.keys() - {"slitters", "cutters"}:
+        entries.settings.setdefault(name, unset(name))
+    if not planners.is_daily:  # It has no preset, so it gets the figures that the preset chose.
+        chosen = problem.from_preset & planners.grids.keys()
+        entries.settings.update({name: [getattr(problem.settings, name)] for name in chosen})
+    elif "done_periods" in entries.settings:
+        del entries.settings["done_periods"]
     entries = _without_empty_tables(planners, entries, but=entries.tables.keys() - {"history", "columns"})
     notes = ["Its settings will replace yours.", *closed.notes[:2], *left_in_file(path, theirs, problem.warnings)]
     return _proposal(planners, path, problem, entries, notes)
@@ -88,7 +94,7 @@ def from_list(planners: PlannersBook, exports: Sequence[Export], answers: Mappin
     notes = [f"The setting {name} will be {'; '.join(map(label, cells))}." for name, cells in entries.settings.items()]
     for name in OLD_BOOKS_SETTINGS:
         if planners.setting(name) not in ("", "0"):
-            entries.settings.setdefault(name, [])
+            entries.settings.setdefault(name, unset(name))
 
     firm = planners.setting("firm_periods")
     if firm not in ("", "0") and "firm_periods" not in given and problem.forecast.any():

@@ -53,7 +53,7 @@ def lock_runs(book: Any) -> str:
     sheet = record_runs(planners, schedule, new)
     showing.unhide(book, [sheet])
     if was_current:  # The plan has these runs already, so the Summary need not ask for a new one.
-        with suppress(Exception):
+        with suppress(Exception), blocks.minding_edits():  # Afresh, as our own write has changed that sheet's sums.
             blocks.write(book, {memory.SHEET: memory.remembered(live_ranges(book))})
     return (
         f"Locked {count(len(new), 'run')}. From the next plan on, locked runs come first in their day and stay as they "

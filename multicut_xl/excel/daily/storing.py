@@ -117,7 +117,7 @@ def edits_towards(planners: PlannersBook, problem: Problem, log: Sequence[Sequen
     history = tables.pop("history", None)
     tables.pop("columns", None)
     settings = {name: values for name, values in new.settings.items() if values != old.settings.get(name)}
-    settings |= {name: _unset(name) for name in old.settings if name not in new.settings}
+    settings |= {name: unset(name) for name in old.settings if name not in new.settings}
 
     edits = Edits(planners)
     edits.enter(Entries(tables, settings))
@@ -131,7 +131,8 @@ def edits_towards(planners: PlannersBook, problem: Problem, log: Sequence[Sequen
     return edits
 
 
-def _unset(name: str) -> list[Any]:
+def unset(name: str) -> list[Any]:
+    """Return what a setting's cells hold while the planner gives no value. A cost stays empty, for the preset."""
     default = SPECS[name].default
     is_plain = name not in PRESET_COSTS and default not in (MISSING, "") and not isinstance(default, tuple)
     return [default] if is_plain else []

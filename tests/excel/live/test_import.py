@@ -14,7 +14,7 @@ from multicut_xl.faults import InputError
 from multicut_xl.inputs import SINCE, read_file, read_ranges
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.problem import PERIOD_TABLES
-from tests.excel.desk import Desk
+from tests.excel.desk import ORDERS, Desk
 
 MACHINE = {"roll_width": 2800, "slitters": 7, "cutters": 3}
 AWKWARD = (
@@ -78,61 +78,72 @@ def test_import_replaces_the_orders_and_keeps_the_machine(desk, tmp_path):
     problem = imported(desk, saved(tmp_path, AWKWARD))
     items = [(item.name, item.width, item.grade, item.stock) for item in problem.items]
     assert items == [("00123", 700.5, "007", 5), ("=1+1", 900, "007", 0), ("3-4", 610, "", 0)]
-    assert problem.periods == ("1/2", "Week 2") and problem.demand.tolist() == [[10, 2.5], [0, 7], [4, 0]]
-    assert (problem.settings.roll_width, problem.settings.setup_cost) == ((2800, 2450), 75)
+    assert problem.periods == ("1/2", "Week 2")
+    assert problem.demand.tolist() == [[10, 2.5], [0, 7], [4, 0]]
+    assert (problem.settings.roll_width, problem.settings.min_run) == ((2800, 2450), 500)
     (question,) = desk.boxes
-    assert "3 items" in question and "Demand, Orders, Rolls, Periods?" in question and "hours" in question
-    assert problem.lots == problem.lines == () and "example" not in desk.text("Problems")
-    assert desk.active == "Problems" and "no faults" in desk.text("Problems")
+    assert "3 items" in question
+    assert "Demand, Orders, Rolls, Periods?" in question
+    assert "hours" in question
+    assert problem.lots == problem.lines == ()
+    assert "example" not in desk.text("Problems")
+    assert desk.active == "Problems"
+    assert "no faults" in desk.text("Problems")
 
 
 def test_import_keeps_the_hours_of_the_same_periods(desk, tmp_path):
     problem = imported(
         desk, saved(tmp_path, "item,width,length,Mon,Tue,Wed,Thu,Fri,Sat,Sun\nB1 sheet,700,1000,1,2,3,4,5,6,\n")
     )
-    assert problem.settings.hours[4:] == (16, 8, 0) and "Periods" not in desk.boxes[0]
+    assert problem.settings.hours[4:] == (16, 8, 0)
+    assert "Periods" not in desk.boxes[0]
     assert (len(problem.items), problem.opening.tolist(), problem.lines) == (1, [0], ())  # Nothing of the example's.
 
 
 def test_import_keeps_the_hours_of_each_period_that_stays(desk, tmp_path):
     problem = imported(desk, saved(tmp_path, "item,width,length,SAT,Sun,Next Mon\nA,700,1000,1,2,3\n"))
-    assert problem.settings.hours == (8, 0, np.inf) and "1 new period" in desk.boxes[0]
+    assert problem.settings.hours == (8, 0, np.inf)
+    assert "1 new period" in desk.boxes[0]
 
 
 def test_imported_order_lines_keep_their_columns_on_the_orders_sheet_and_are_firm(desk, tmp_path):
     problem = imported(desk, saved(tmp_path, NAMED))
-    assert desk["orders"][1:4, :].value == [
+    assert desk["orders"][1:4, :8].value == [
         ["00123", "=1+1", "A", "2027-03-01", 10, None, None, 2],
         ["3-4", "Example Ltd", "A", "2027-03-01", 5, None, None, None],
         [None, None, "B", "2027-03-03", 7, None, None, None],
     ]
-    assert problem.demand.tolist() == [[15, 0, 0], [0, 0, 7]] and not problem.deviation.any()
-    assert problem.settings.hours == (16, 16, 16) and "Periods" not in desk.boxes[0]  # Its weekdays serve any dates.
+    assert problem.demand.tolist() == [[15, 0, 0], [0, 0, 7]]
+    assert not problem.deviation.any()
+    assert problem.settings.hours == (16, 16, 16)
+    assert "Periods" not in desk.boxes[0]
 
 
-def test_a_new_list_of_orders_joins_the_week_under_way(small, tmp_path):
-    small["start_date"], small["done_periods"], small["Items!F5"] = "2027-03-01", 1, 4
-    small["Orders!A5"] = [["shipped", None, "C", "Mon", 3], ["cancelled", None, "C", "Tue", 9]]
-    small["Fixed runs!A5"] = ["Mon", 1, 2800, 10, "C", 4]
-    before = small.rows("Fixed runs")
-    problem = imported(small, saved(tmp_path, "order,item,width,length,due,qty\nnew,A,1200,1000,2027-03-02,6\n"))
-    assert [(line.order, line.period) for line in problem.lines] == [("shipped", 0), ("new", 1)]
-    assert problem.demand.tolist() == [[10, 26], [20, 40], [43, 80]] and problem.opening.tolist() == [4, 0, 0]
-    assert small.rows("Fixed runs") == before and problem.already_made[2].tolist() == [160, 0]
-    assert "your forecast of 140 pieces" in small.boxes[0] and "the place of 1 of yours" in small.boxes[0]
-
-    problem = imported(small, saved(tmp_path, AWKWARD))
-    assert (problem.done, problem.lines, problem.fixed_runs, problem.settings.start_date) == (0, (), (), "")
-    assert "afresh" in small.boxes[1] and "Orders, Fixed runs" in small.boxes[1].replace(" Periods,", "")
+def test_an_import_into_a_workbook_of_format_2_takes_its_closed_days_into_the_stock(tmp_path):
+    old = Desk(RELEASED.parent / "format_2/files/template.xlsm")
+    old.enter(ORDERS, start_date="'2027-03-01", done_periods=1)
+    old["Items!F5"] = 14
+    old["Orders!A5"] = [["shipped", None, "C", "Mon", 3], ["cancelled", None, "B", "Tue", 9]]
+    old["Fixed runs!A5"] = ["Mon", 1, 2800, 10, "C", 4]
+    problem = imported(old, saved(tmp_path, "order,item,width,length,due,qty\nnew,A,1200,1000,2027-03-02,6\n"))
+    assert "cannot be undone" in old.boxes[0]
+    assert [(line.order, line.period) for line in problem.lines] == [("new", 0)]
+    assert (problem.done, problem.fixed_runs, problem.settings.start_date) == (0, (), "2027-03-02")
+    # Monday took 10 of A, 20 of B and 43 of C, and made 160 of C.
+    assert problem.opening.tolist() == [4, -20, 117]
+    assert problem.forecast[:, 0].tolist() == [20, 40, 80]
 
 
 def test_an_import_that_fails_half_way_puts_back_formulas(small, tmp_path):
-    small["Items!B5"], failures = "=600*2", [True]
-    before = [small.rows(name) for name in INPUTS]
+    small["Items!B5"] = "=600*2"
+    failures = [True]
+    before = [small.text(name).rstrip() for name in INPUTS]
     small.fail = lambda vba, call: call == "Value=" and vba.sheet.name == "Demand" and failures and failures.pop()
     imported(small, saved(tmp_path, AWKWARD))
-    assert not failures and "could not finish" in small.boxes[-1]
-    assert [small.rows(name) for name in INPUTS] == before and small["Items!B5"].formula == "=600*2"
+    assert not failures
+    assert "could not finish" in small.boxes[-1]
+    assert [small.text(name).rstrip() for name in INPUTS] == before
+    assert small["Items!B5"].formula == "=600*2"
 
 
 @pytest.mark.parametrize("how", ["cancelled", "declined", "faulty", "too large"])
@@ -172,7 +183,7 @@ def test_a_whole_workbook_loses_nothing_by_import_or_by_new(desk, full_workbook,
 def test_a_new_workbook_reads_back_as_its_source(tmp_path, text):
     source, path = saved(tmp_path, text), tmp_path / "week.xlsm"
     new_workbook(path, source, MACHINE)
-    assert content(read_file(path)) == content(read_file(source, MACHINE))
+    assert content(read_file(path)) == content(read_file(source, MACHINE | {"preset": "mill"}))
 
 
 @pytest.mark.parametrize("name", ["planner.xlsm", "template.xlsm"])
@@ -180,7 +191,8 @@ def test_a_workbook_of_the_first_format_is_upgraded_with_every_input(tmp_path, n
     old, path = RELEASED / name, tmp_path / "new.xlsm"
     assert [note.rpartition(": ")[2] for note in new_workbook(path, old)] == ["1 sheet (Mine)."] * ("planner" in name)
     before, after = (openpyxl.load_workbook(file, data_only=True) for file in (old, path))
-    assert typed(after, "format_version") == [[2]] and content(read_file(path)) == content(read_file(old))
+    assert typed(after, "format_version") == [[3]]
+    assert content(read_file(path)) == content(read_file(old))
     for name in SINCE.keys() & before.defined_names.keys() - {"format_version", *PERIOD_TABLES}:
         first = int(name in ("items", "periods"))  # Its header has gained columns.
         assert typed(after, name)[first:] == typed(before, name)[first:], name
@@ -205,7 +217,8 @@ def test_an_undated_list_keeps_its_order_numbers(desk, tmp_path):
 def test_a_new_workbook_says_that_its_machine_is_only_an_example_and_its_buttons_work(tmp_path):
     notes = new_workbook(tmp_path / "week.xlsm", saved(tmp_path, LINES))
     desk = Desk(tmp_path / "week.xlsm")
-    assert "roll_width, slitters, cutters" in notes[-1] and notes[-1] in desk.text("Start")
+    assert "roll_width, slitters, cutters" in notes[-1]
+    assert notes[-1] in desk.text("Start")
     desk.press("QuickEstimate")
     assert "Single cutter 6.4 " in desk.text("Estimates")  # 4 cuts of 1 m, and 3 of 0.8 m.
 
@@ -229,4 +242,5 @@ def test_a_refused_new_workbook_leaves_no_file(tmp_path, name, text):
 def test_a_machine_that_the_example_does_not_fit_is_not_blamed_on_the_examples_cells(tmp_path):
     with pytest.raises(InputError) as refusal:
         new_workbook(tmp_path / "mill.xlsm", None, {"unit": "in", "roll_width": "110"})
-    assert "--from" in str(refusal.value) and "Items!" not in str(refusal.value)
+    assert "--from" in str(refusal.value)
+    assert "Items!" not in str(refusal.value)

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from multicut_xl import report
-from multicut_xl.excel import buttons
+from multicut_xl.excel.live import planners_book
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from tests.excel.desk import ORDERS, Desk
 
@@ -24,7 +24,7 @@ def test_a_smaller_plan_replaces_the_larger_and_spares_the_inputs_and_the_planne
     desk.enter(ORDERS, gap=0.001)
     desk.excel.workbook.vba_get("Worksheets").vba_get("Add").vba_set("Name", "Mine")
     desk["Mine!A1"] = '=SUMPRODUCT(--(Stock!A1:B200="Gone 5"))'
-    desk["Mine!A2"] = "=Summary!A7*2"
+    desk["Mine!A2"] = "=Summary!C7*2"
     desk["Items!F5"] = "=0*5"
     inputs = [desk.rows(name) for name in ("Items", "Demand", "Periods", "Settings")]
     assert desk["Mine!A1"].value > 0
@@ -33,7 +33,7 @@ def test_a_smaller_plan_replaces_the_larger_and_spares_the_inputs_and_the_planne
     assert not any("Gone" in desk.text(name) for name in PLAN)
     assert desk["Mine!A1:A2"].value == [0, 60]
     assert [desk.rows(name) for name in ("Items", "Demand", "Periods", "Settings")] == inputs
-    assert (desk["Items!F5"].formula, desk["Mine!A2"].formula) == ("=0*5", "=Summary!A7*2")
+    assert (desk["Items!F5"].formula, desk["Mine!A2"].formula) == ("=0*5", "=Summary!C7*2")
 
 
 def test_the_summary_shows_each_kind_of_change_to_the_inputs_until_it_is_undone(small):
@@ -63,11 +63,13 @@ def test_a_failed_run_leaves_the_last_plan_and_excel_as_they_were(mac, monkeypat
 
     desk.fail = lambda vba, call: call == "Value=" and vba.sheet.name == "Stock" and failures and failures.pop()
     desk.press("CutOrders")
-    assert not failures and "Excel is busy" in (tmp_path / "multicut-error.txt").read_text()
+    assert not failures
+    assert "Excel is busy" in (tmp_path / "multicut-error.txt").read_text()
 
-    monkeypatch.setattr(buttons, "read_ranges", lambda ranges: print("noise", file=sys.stderr) or 1 / 0)
+    monkeypatch.setattr(planners_book, "read_ranges", lambda ranges: print("noise", file=sys.stderr) or 1 / 0)
     desk.press("CutOrders")
-    assert plan_in(desk) == before and desk["inputs_changed"].value is True
+    assert plan_in(desk) == before
+    assert desk["inputs_changed"].value is True
     assert desk.state == (False, True, "semiautomatic")
     assert [box.startswith("Multicut could not finish.") and "Traceback" not in box for box in desk.boxes] == [True] * 2
     assert capsys.readouterr().err == ""
@@ -78,7 +80,9 @@ def test_faults_leave_the_last_plan_and_are_cleared_by_the_next(small):
     before = plan_in(small)
     small["Items!B5"] = 3100
     small.press("CutOrders")
-    assert small.active == "Problems" and "3100" in small.text("Problems") and plan_in(small) == before
+    assert small.active == "Problems"
+    assert "3100" in small.text("Problems")
+    assert plan_in(small) == before
     small["Items!B5"] = 1200
     small.press("QuickEstimate")
     assert "3100" not in small.text("Problems")
@@ -89,7 +93,8 @@ def test_a_result_sheet_that_cannot_be_written_is_named_before_any_other_is_touc
     before, sheet = small.rows("Summary"), small.book.sheets["Stock"].api
     sheet.Protect() if slip == "protected" else setattr(sheet, "Name", "Lager")
     small.press("CutOrders")
-    assert "Stock" in small.boxes[0] and slip in small.boxes[0]
+    assert "Stock" in small.boxes[0]
+    assert slip in small.boxes[0]
     assert small.rows("Summary") == before
 
 
@@ -110,7 +115,8 @@ def test_compare_risk_offers_what_the_history_suggests_and_changes_no_input(desk
     desk.press("CompareRisk")
     (row,) = (row for row in desk.rows("Risk") if "A" in row)
     # Errors of 10% either way have the spread of a uniform error within 17%.
-    assert pytest.approx(0.37) in row and pytest.approx(0.1 * 3**0.5, abs=0.01) in row
+    assert pytest.approx(0.37) in row
+    assert pytest.approx(0.1 * 3**0.5, abs=0.01) in row
     assert [desk.rows(name) for name in ("Items", "Settings")] == before
 
 
@@ -137,5 +143,8 @@ def test_an_import_that_fails_puts_back_the_formulas_and_leaves_text_as_text(sma
     (tmp_path / "orders.csv").write_text("item,width,length,Wed\nNew,800,600,12\n")
     small.fail = lambda vba, call: call == "Value=" and vba.sheet.name == "Demand" and failures and failures.pop()
     small.press("ImportOrders")
-    assert not failures and "could not finish" in small.boxes[-1] and held() == before
-    assert small["Items!A5:B6"].value == [["=1+1", 1200], ["007", 900]] and small["Demand!B5:C5"].value == [10, 20]
+    assert not failures
+    assert "could not finish" in small.boxes[-1]
+    assert held() == before
+    assert small["Items!A5:B6"].value == [["=1+1", 1200], ["007", 900]]
+    assert small["Demand!B5:C5"].value == [10, 20]

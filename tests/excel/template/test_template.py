@@ -55,7 +55,8 @@ def test_the_vba_passes_analysis(mac):
     constants = {"VBA7": True, "Mac": mac, "Win32": not mac, "Win64": not mac}
     environment = pyvbaanalysis.ConditionalCompilationEnvironment(constants)
     findings = pyvbaanalysis.analyze_workbook(CHECKOUT_TEMPLATE, conditional_compilation=environment)
-    assert "Buttons" in findings and not any(findings.values())
+    assert "Buttons" in findings
+    assert not any(findings.values())
 
 
 def test_each_sheet_has_its_module_and_the_project_does_not_refer_to_the_add_in():
@@ -63,7 +64,8 @@ def test_each_sheet_has_its_module_and_the_project_does_not_refer_to_the_add_in(
     with ExcelFile(CHECKOUT_TEMPLATE) as file:
         modules = {name for name in file.module_names() if name.startswith(("Sheet", "ThisWorkbook"))}
         references = {reference.name for reference in file.vba_project().references}
-    assert modules == code_names and len(modules) == 1 + sum("worksheets/sheet" in name for name in PARTS)
+    assert modules == code_names
+    assert len(modules) == 1 + sum("worksheets/sheet" in name for name in PARTS)
     assert references <= {"stdole", "Office", "VBA", "Excel"}
 
 
@@ -106,7 +108,8 @@ def test_every_input_has_its_name_and_every_setting_its_help_and_validation():
 def test_the_settings_for_a_first_plan_come_first():
     workbook = openpyxl.load_workbook(CHECKOUT_TEMPLATE)
     names = [cell.value for cell in workbook["Settings"]["F"] if cell.value in SPECS]
-    assert names[:3] == ["roll_width", "slitters", "cutters"] and names.index("paper_cost") < names.index("min_run")
+    assert names[:3] == ["roll_width", "slitters", "cutters"]
+    assert names.index("paper_cost") < names.index("min_run")
 
 
 @pytest.mark.parametrize("folder", ["files", "format_2/files"])
@@ -121,7 +124,8 @@ def test_every_input_of_a_plan_is_watched_for_changes_and_those_of_older_formats
 
 def test_opening_the_template_calls_no_worksheet_function():
     formulas = [formula for part in PARTS.values() for formula in re.findall(rb"<f[ >].*?</f>", part)]
-    assert formulas and not [formula for formula in formulas if b"MC_" in formula]
+    assert formulas
+    assert not [formula for formula in formulas if b"MC_" in formula]
     assert b"fullCalcOnLoad" not in PARTS["xl/workbook.xml"]
 
 
@@ -134,16 +138,22 @@ def test_no_block_of_results_cuts_through_a_merged_cell():
         for area in sheet.layout.areas
         for merged in workbook[sheet.name].merged_cells.ranges
     ]
-    assert met and all(block.isdisjoint(merged) or block.issuperset(merged) for block, merged in met)
+    assert met
+    assert all(block.isdisjoint(merged) or block.issuperset(merged) for block, merged in met)
 
 
 def test_the_example_week_can_be_run_and_leaves_no_order_short():
     problem = read_file(CHECKOUT_TEMPLATE)
     plan = solve(problem, "plan", quick=True)
-    assert problem.lines and problem.settings.change_cost and plan.left.min() >= -1e-6
-    assert len(problem.items) == 20 and problem.warnings == ()
-    assert not plan.short.any() and plan.load[problem.periods.index("Sun")] == 0
-    assert len(plan.runs) <= 60 and min(run.length for run in plan.runs) >= 500
+    assert problem.lines
+    assert problem.settings.change_cost
+    assert plan.left.min() >= -1e-6
+    assert len(problem.items) == 20
+    assert problem.warnings == ()
+    assert not plan.short.any()
+    assert plan.load[problem.periods.index("Sun")] == 0
+    assert len(plan.runs) <= 60
+    assert min(run.length for run in plan.runs) >= 500
 
 
 @pytest.mark.skipif(not shutil.which("soffice") and not os.environ.get("CI"), reason="LibreOffice is not installed")
