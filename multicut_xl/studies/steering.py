@@ -52,11 +52,18 @@ def starting_from(problem: Problem, plan: Plan) -> Problem:
     return replace(problem, previous=tuple(map(plan.problem.named, plan.runs)))
 
 
-def steered(problem: Problem, start: Plan, kept: Mapping[int, int], asked: Sequence[int], insist: bool) -> Problem:
-    """Price lateness so steeply that the `kept` lines ship by their periods, and the `asked` lines when they are due.
+def steered(
+    problem: Problem,
+    start: Plan,
+    before: Plan,
+    asked: Sequence[int],
+    promised: Iterable[int] = (),
+    insist: bool = False,
+) -> Problem:
+    """Price lateness so steeply that the `asked` lines ship as soon as they can, and nothing is later than `before`.
 
-    Where both cannot be had, the asked lines give way, unless the planner would `insist` on them. The forecast that
-    the `start` plan covers is kept too.
+    The `promised` lines keep their days too. Where not all can be had, the asked lines give way, unless the planner
+    would `insist` on them. The search begins at the plan `start`.
     """
     spent = start.costs["paper"] + start.costs["setups"]
     steep = spent + MARGIN * sum(_most_that_it_costs(problem, problem.lines[number]) for number in asked)
@@ -64,14 +71,30 @@ def steered(problem: Problem, start: Plan, kept: Mapping[int, int], asked: Seque
     kept_charge = steep if insist else steeper
     asked_charge = steeper if insist else steep
 
-    problem = due_in(problem, {number: max(period, problem.lines[number].period) for number, period in kept.items()})
-    charges = dict.fromkeys(kept, kept_charge) | dict.fromkeys(asked, asked_charge)
+    kept = {number: line for number, line in _lines_as_served(before) if number not in asked}
+    problem = with_lines(problem, kept)
     lines = list(problem.lines)
-    for number, charge in charges.items():
+    for number in (*kept, *promised, *asked):
+        charge = asked_charge if number in asked else kept_charge
         lines[number] = replace(lines[number], late_cost=charge / lines[number].priority)
-    lines += _forecast_as_lines(start, kept_charge)
+    lines += _forecast_as_lines(before, kept_charge)
     problem = replace(starting_from(problem, start), lines=tuple(lines))
     return problem.with_settings(change_cost=max(problem.settings.change_cost, STEADINESS * spent))
+
+
+def _lines_as_served(plan: Plan) -> Iterator[tuple[int, OrderLine]]:
+    """Yield each line as due when the plan ships it. One that it never completes wants its pieces by the end."""
+    periods = plan.problem.periods
+    for number, (line, shipment) in enumerate(zip(plan.problem.lines, plan.shipping.shipments, strict=True)):
+        if line.done_shipment or not line.open:
+            continue
+        if shipment.ships is None:
+            part = replace(line, quantity=shipment.pieces, shipped=0.0, underrun=0.0, overrun=0.0)
+            yield number, replace(part, period=len(periods) - 1, due=periods[-1])
+        elif shipment.ships > line.period:
+            yield number, replace(line, period=shipment.ships, due=periods[shipment.ships])
+        else:
+            yield number, line
 
 
 def _most_that_it_costs(problem: Problem, line: OrderLine) -> float:

@@ -14,7 +14,7 @@ from multicut_xl.cli import main
 
 MON, TUE, WED, THU, FRI = (f"2031-03-0{day}" for day in range(3, 8))
 MILL = {
-    "roll_width": 2000, "slitters": 4, "cutters": 2, "speed": 10, "hours": 1, "start_date": MON,
+    "roll_width": 2000, "slitters": 4, "cutters": 2, "speed": 2.5, "hours": 4, "start_date": MON,
     "setup_cost": 50, "holding_cost": 0, "backlog_cost": 1, "shortfall_cost": 9, "late_cost": 900,
 }  # fmt: skip
 
@@ -93,12 +93,12 @@ def test_a_line_that_can_never_be_made_gets_that_as_its_answer(light_week):
 
 def test_extra_hours_bring_a_late_line_on_time():
     plan = planned(("1", "Full", 2000, MON, 900), ("2", "Full", 2000, TUE, 100))
-    answer = mc.whatif(plan, **{"hours Mon": 2})
+    answer = mc.whatif(plan, **{"hours Mon": 8})
     assert answer.earlier[["order", "was", "ready"]].values.tolist() == [["1", TUE, MON]]
     assert answer.answer.startswith("Yes, it clears the late line.")
 
 
-@pytest.mark.parametrize("settings", [{}, {"hours": 1}, {"slitters": 5}])
+@pytest.mark.parametrize("settings", [{}, {"hours": 4}, {"slitters": 5}])
 def test_a_question_that_changes_nothing_moves_nothing_even_in_a_poor_plan(light_week, settings):
     poor = light_week.to_dict()
     poor["runs"][0]["length"] = 500
@@ -151,7 +151,7 @@ def test_the_command_gives_the_same_answer_and_names_the_cell_of_a_slip(tmp_path
     lines(("1", "Wide", 1500, MON, 400)).to_csv("book.csv", index=False)
     lines(("T", "Half", 1000, MON, 600)).to_csv("trial.csv", index=False)
     command = ["whatif", "book.csv", "--table", "trial=trial.csv", *(f"--set={name}={MILL[name]}" for name in MILL)]
-    assert main([*command, "--try", "hours=2", "--json", "-"]) == 0
+    assert main([*command, "--try", "hours=8", "--json", "-"]) == 0
     assert json.loads(capsys.readouterr().out)["extra_cost"] == pytest.approx(300 + 50)
     lines(("T", "Half", 1000, MON, "many")).to_csv("trial.csv", index=False)
     assert main(command) == 2

@@ -9,11 +9,12 @@ from multicut_xl.report.facts import money, wording
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.report.facts.wording import amount, brief, count, listed, with_weekday
-from multicut_xl.studies.whatif import Promise, WhatIf
+from multicut_xl.studies.promises import Promise, forecast_later, is_met, lines_set_back
+from multicut_xl.studies.whatif import WhatIf
 
 NO_CHANGE = "This changes nothing: the plan and its cost stay as they are."
 MOST_SPELT_OUT = 3  # Trial lines that cannot be promised. The table below the answer has them all.
-REPLANNED = "The last plan no longer fits the book, so the answer starts from a new plan of the book as it stands."
+REPLANNED = "The last plan no longer fits the book or its days, so the answer starts from a new plan of the book."
 
 
 def answer(question: WhatIf) -> str:
@@ -44,7 +45,7 @@ def _about_lines(question: WhatIf) -> Iterator[str]:
         return
 
     delayed = _delayed(question)
-    forced = [one for one in question.promises if question.is_met(one.line) and not can_promise(question, one)]
+    forced = [one for one in question.promises if is_met(question.after, one.line) and not can_promise(question, one)]
     if forced and delayed:
         days = listed(list(dict.fromkeys(wanted_day(question, promise) for promise in forced)))
         yield f"{days} can be met only by delaying {delayed}."
@@ -55,7 +56,7 @@ def _about_lines(question: WhatIf) -> Iterator[str]:
 
 def can_promise(question: WhatIf, promise: Promise) -> bool:
     """Tell whether the plan ships the line on its day, and that day can be had with nothing else later."""
-    if promise.earliest not in question.after.problem.periods or not question.is_met(promise.line):
+    if promise.earliest not in question.after.problem.periods or not is_met(question.after, promise.line):
         return False
     problem = question.after.problem
     return problem.periods.index(promise.earliest) <= max(problem.done, problem.lines[promise.line].period)
@@ -108,14 +109,19 @@ def late_lines(plan: Plan) -> int:
     return sum(shipment.late and not line.done_shipment for line, shipment in lines)
 
 
+def delayed_lines(question: WhatIf) -> list[int]:
+    return question.later + lines_set_back(question.before, question.after)
+
+
 def _delayed(question: WhatIf) -> str:
     """Name the lines and the forecast that the trial makes later, or return "" if there are none."""
     parts = []
-    if question.later:
-        parts.append(_named_lines(question.after, question.later))
-    if question.forecast_later:
-        problem = question.after.problem
-        parts.append(f"{question.forecast_later:,.0f} {terms(problem).pieces} of the forecast")
+    lines = delayed_lines(question)
+    if lines:
+        parts.append(_named_lines(question.after, lines))
+    pieces = forecast_later(question.before, question.after)
+    if pieces:
+        parts.append(f"{pieces:,.0f} {terms(question.after.problem).pieces} of the forecast")
     return ", and ".join(parts)
 
 

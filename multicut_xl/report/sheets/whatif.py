@@ -13,7 +13,6 @@ from multicut_xl.report.facts import answer, money, paper, shifts, wording
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.studies.whatif import WhatIf
 
-NOT_IN_THE_PLAN = "Not made"
 FIGURES_HEADER = ("", "As things stand", "With the trial", "Difference")
 COLUMNS = (Column(130, look.TEXT), Column(130, look.WHOLE, 2), Column(120, look.WHOLE, 3))
 LAYOUT = replace(sections.list_layout("What if", COLUMNS), heights={1: 30, 3: 68})
@@ -27,7 +26,8 @@ def whatif_sheet(question: WhatIf, made: str, layout: Layout = LAYOUT) -> Sheet:
         lists.say("“Earliest” delays nothing else. Several lines can all be promised for those days.")
     lists.start("What it takes")
     lists.table(FIGURES_HEADER, figure_rows(question))
-    for title, numbers in ("Lines that ship later", question.later), ("Lines that ship earlier", question.earlier):
+    moved = {"Lines that are delayed": answer.delayed_lines(question), "Lines that ship earlier": question.earlier}
+    for title, numbers in moved.items():
         if numbers:
             lists.start(title)
             header = ["Order", "Customer", "Item", "Due", "As things stand", "With the trial"]
@@ -42,7 +42,7 @@ def _tried(question: WhatIf) -> Iterator[Row]:
         earliest = wording.with_weekday(promise.earliest) if promise.earliest else "None found"
         yield [*_line(question.after, promise.line), earliest, _ships(question.after, promise.line)]
     for line in question.trial.impossible:
-        yield [line.order, None, line.item, wording.with_weekday(line.due), "Never", NOT_IN_THE_PLAN]
+        yield [line.order, None, line.item, wording.with_weekday(line.due), "Never", "Not made"]
 
 
 def _moved(question: WhatIf, numbers: Sequence[int]) -> Iterator[Row]:
@@ -61,8 +61,10 @@ def _line(plan: Plan, number: int) -> Row:
 
 
 def _ships(plan: Plan, number: int) -> str:
-    ships = plan.shipping.shipments[number].ships
-    return NOT_IN_THE_PLAN if ships is None else wording.with_weekday(plan.problem.periods[ships])
+    shipment = plan.shipping.shipments[number]
+    if shipment.ships is None:
+        return f"{shipment.short:,.0f} short"
+    return wording.with_weekday(plan.problem.periods[shipment.ships])
 
 
 def figure_rows(question: WhatIf) -> Iterator[list[str]]:
