@@ -14,8 +14,8 @@ from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.advice import recommendation, replanning
 from multicut_xl.report.facts.answer import answer
 from multicut_xl.report.facts.terms import terms
-from multicut_xl.report.facts.verdicts import further_lines, headline, quality
-from multicut_xl.report.facts.wording import amount, brief, count, figure
+from multicut_xl.report.facts.verdicts import cost, further_lines, headline, quality
+from multicut_xl.report.facts.wording import amount, brief, count, figure, never_full
 from multicut_xl.report.sheets.score import figures, verdict
 from multicut_xl.report.sheets.whatif import FIGURES_HEADER, figure_rows
 from multicut_xl.settings import Settings
@@ -32,10 +32,11 @@ MOST_ROWS = 200  # Of an optional table in a terminal. The JSON has them all.
 def plan_lines(plan: Plan) -> Iterator[str]:
     yield headline(plan)
     yield from further_lines(plan)
-    yield f"The planned cost is {amount(plan.objective)}. {quality(plan)}"
+    yield f"{cost(plan)} {quality(plan)}"
     if plan.job == "plan" and plan.problem.deviation.any():
         outcome = simulate(plan)
-        yield f"In simulation it costs {amount(outcome.mean)}, and meets {outcome.fill_rate:.1%} of demand on time."
+        met = never_full(outcome.fill_rate)
+        yield f"In simulation it costs {amount(outcome.mean)}, and meets {met:.1%} of demand on time."
 
 
 def whatif_lines(question: WhatIf) -> Iterator[str]:
@@ -57,11 +58,11 @@ def compare_lines(comparison: Comparison) -> Iterator[str]:
     rows = []
     for stance, trial in comparison.stances.items():
         costs = trial.plan.objective, trial.simulation.mean, trial.simulation.p95
-        rows.append((stance, *map(amount, costs), f"{trial.simulation.fill_rate:.1%}"))
+        rows.append((stance, *map(amount, costs), f"{never_full(trial.simulation.fill_rate):.1%}"))
     yield from _table(("Stance", "Planned cost", "Simulated cost", "95th percentile", "Fill rate"), *rows)
     if not comparison.recommendation.certain:
-        cost = amount(comparison.gamma_sweep[comparison.best_gamma].simulation.mean)
-        yield f"The budget stance is cheapest at gamma {comparison.best_gamma:g}, with a simulated cost of {cost}."
+        least = amount(comparison.gamma_sweep[comparison.best_gamma].simulation.mean)
+        yield f"The budget stance is cheapest at gamma {comparison.best_gamma:g}, with a simulated cost of {least}."
     yield from filter(None, [recommendation(comparison), replanning(comparison)])
     past = comparison.calibration
     if past:
@@ -71,12 +72,15 @@ def compare_lines(comparison: Comparison) -> Iterator[str]:
 
 
 def score_lines(score: Score) -> Iterator[str]:
-    rows = [
-        (label, *("" if one is None else f"{one:.1%}" if label == "Yield" else amount(one) for one in both))
-        for label, *both in figures(score)
-    ]
+    rows = [(label, _scored(label, own), _scored(label, best)) for label, own, best in figures(score)]
     yield from _table(("", "Yours", "The best"), *rows)
     yield verdict(score)
+
+
+def _scored(label: str, value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.1%}" if label == "Yield" else amount(value)
 
 
 def check_lines(problem: Problem) -> Iterator[str]:
@@ -100,13 +104,11 @@ def check_lines(problem: Problem) -> Iterator[str]:
 
 
 def _columns_read(problem: Problem) -> Iterator[str]:
-    """Show how each column was read. Of a workbook's own tables, only what was guessed is worth a look."""
-    guessed_tables = {column.table for column in problem.columns if column.guessed}
-    is_workbook = len({column.table for column in problem.columns}) > 1 and not all(c.file for c in problem.columns)
+    """Show how each column that holds anything was read."""
     rows = [
         (column.table, brief(column.header), column.role, "guessed" if column.guessed else "", _few(column.values))
         for column in problem.columns
-        if not is_workbook or column.table in guessed_tables or column.file
+        if column.values
     ]
     if rows:
         yield from _table(("table", "header", "read as", "", "values"), *rows, aligned=str.ljust)

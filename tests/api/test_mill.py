@@ -100,3 +100,33 @@ def test_a_score_holds_both_plans():
 def test_a_previous_plan_must_be_one():
     with pytest.raises(mc.InputError, match="previous must be a plan or a path, not DataFrame"):
         mc.read(WEEK, **MACHINE, roll_width=2800, previous=ROLLS)
+
+
+def test_only_a_mill_with_a_table_of_machines_sees_them_in_its_plan():
+    machines = pd.DataFrame({"machine": ["East", "West"], "max_roll_width": [1500, None]})
+    several = mc.plan(WEEK, **MACHINE, roll_width=2800, machines=machines)
+    assert set(several.runs["machine"]) == set(several.lanes["machine"]) == {"West"}
+    assert mc.read(WEEK, **MACHINE, roll_width=2800, machines=machines, previous=several)._problem.previous_runs
+    one = mc.plan(WEEK, **MACHINE, roll_width=2800)
+    assert "machine" not in {*one.runs, *one.lanes, *one.to_dict()["runs"][0]}
+
+
+@pytest.mark.parametrize(
+    ("given", "notes"), [({}, 1), ({"setup_cost": 0}, 0), ({"preset": "mill"}, 0), ({"preset": "research"}, 0)]
+)
+def test_a_plan_at_the_studys_costs_names_the_preset_unless_the_planner_chose_them(given, notes):
+    plan = mc.plan(WEEK, **MACHINE, roll_width=2800, **given)
+    assert sum("preset=mill" in warning for warning in plan.warnings) == notes
+
+
+def test_settings_that_are_given_back_leave_the_costs_to_the_preset():
+    first = mc.read(WEEK, **MACHINE, roll_width=2800, preset="mill")
+    assert first.settings["setup_cost"] > 0
+    assert mc.read(**first.tables, **first.settings)._problem.from_preset == first._problem.from_preset
+
+
+def test_columns_give_a_frames_headers_their_roles():
+    orders = mc.read(
+        ITEMS.assign(Zahl=[20]), **MACHINE, roll_width=2800, columns={"Zahl": "stock"}, demand=WEEK[["item", "Mon"]]
+    )
+    assert orders.items["stock"].tolist() == [20]

@@ -91,7 +91,7 @@ def test_with_too_little_paper_plan_runs_late_and_cut_names_the_grade(multicut, 
     assert "kraft" in refused.err
     assert files() == ["stock.csv", "week.csv"]
     done = multicut("plan", *flags, "--json", "plan.json")
-    assert "will be late: SO-7" in done.out
+    assert "Late: SO-7, A" in done.out
     assert "kraft" in done.err
     plan = json.loads(Path("plan.json").read_text())
     assert plan["rolls"] == [{"grade": "kraft", "width": 2800, "used": 15, "left": 0}]
@@ -115,3 +115,19 @@ def test_a_winders_list_is_checked_in_reels(multicut, orders):
     shown = multicut("check", orders, *MACHINE).out
     assert "a demand of 8 reels" in shown
     assert "length" not in shown.splitlines()[0]
+
+
+def test_a_column_is_given_its_role_and_check_shows_how_each_was_read(multicut):
+    Path("erp.csv").write_text("item,width,length,a=b,note\nA,1400,1000,20,urgent\n")
+    arguments = ["check", "erp.csv", *MACHINE, "--column", "a=b=quantity"]
+    checked = multicut(*arguments, "--json", "-").json
+    assert checked["items"][0]["demand"] == [20]
+    assert {"table": "items", "header": "a=b", "role": "quantity", "guessed": False} in checked["columns"]
+    assert ["items", "note", "ignore", "guessed", "urgent"] in map(str.split, multicut(*arguments).out.splitlines())
+
+
+@pytest.mark.parametrize(("option", "words"), [("Mon", "HEADER=ROLE"), ("Mon=colour", "colour"), ("Sat=item", "Sat")])
+def test_a_wrong_column_is_refused(multicut, option, words):
+    said = multicut("check", "week.csv", *MACHINE, "--column", option)
+    assert said.status == 2
+    assert words in said.err

@@ -7,14 +7,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from multicut_xl.book.lines import lines_apart
 from multicut_xl.inputs import SINCE, Rows, table_rows, typed_settings
-from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.settings import FORMAT_VERSION, SPECS
 from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
-
-__all__ = ["Entries", "calendar_of", "entries_of", "fit", "lines_apart"]
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
-from warnings import catch_warnings
 
 from multicut_xl.excel.live import blocks, columns_sheet, day_sheet, log_sheet, memory, undo
 from multicut_xl.inputs import TABLES, Grid
+from multicut_xl.inputs.formats.files import saved_sheets
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW
 from multicut_xl.report import empty_sheets
 from multicut_xl.report.drawing.layout import Area
@@ -43,20 +42,18 @@ def left_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) 
 
 def left_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
     """Do as `left_in_book` does, for a saved workbook. A mere list of orders stays in use, so it gets no sentence."""
-    from openpyxl import load_workbook
-
-    def cells(sheet: str) -> Iterator[Filled]:
-        book[sheet].reset_dimensions()  # Some programs store wrong ones.
-        filled = (cell for row in book[sheet].iter_rows() for cell in row if cell.value is not None)
-        return (Filled(cell.row, cell.column, cell.data_type == "f") for cell in filled)
-
     if "items" not in grids or not grids["items"].height:
         return []
-    try:
-        with catch_warnings(action="ignore"), closing(load_workbook(path, read_only=True, keep_links=False)) as book:
-            return _left(path.name, book.sheetnames, cells, grids, warnings)
-    except Exception:  # Our own reader, which knows no formulas, opens files that openpyxl does not.
+    sheets = {sheet.name: sheet for sheet in saved_sheets(path)}
+    if any(sheet.formula_cells is None for sheet in sheets.values()):
         return [f"Only the inputs come over, as values. Any sheets, formulas or columns of yours stay in {path.name}."]
+
+    def cells(name: str) -> Iterator[Filled]:
+        for row, filled in sheets[name].rows:
+            for column in filled:
+                yield Filled(row, column, (row, column) in (sheets[name].formula_cells or ()))
+
+    return _left(path.name, list(sheets), cells, grids, warnings)
 
 
 def _left(

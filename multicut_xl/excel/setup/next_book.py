@@ -13,6 +13,7 @@ from multicut_xl.book.importing import take_in
 from multicut_xl.book.reports import DAY_TABLES, close_as_reported
 from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, create
 from multicut_xl.faults import Fault, InputError
+from multicut_xl.inputs.assembly.example_rows import has_example
 from multicut_xl.inputs.formats.files import parsed_once
 from multicut_xl.jobs.reading import EarlierPlan, read_input
 
@@ -79,4 +80,7 @@ def import_into(
     origin = Origin.of(source)
     entries = origin.entries(taken.problem, taken.log)
     create(path, content_of(entries, f"{taken.sentences[0]} Plan again to bring the plan up to date.", taken.problem))
-    return Said(taken.sentences, [*taken.notes, *origin.left_behind(source, problem)])
+    notes = [*taken.notes, *origin.left_behind(source, problem)]
+    if has_example(origin.grids):
+        notes.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")
+    return Said(taken.sentences, notes)
