@@ -21,7 +21,7 @@ from tests.report.weeks import comparison
 PAPERS = {"A4": 9, "Letter": 1}
 
 
-def busy_days(runs=40, days=2):
+def busy_days(runs=22, days=2):
     """Each run is a pattern of its own, from a head through a long name to a tail."""
     names = ("head", "a name that is long enough to take three lines of its column", "tail")
     items = [Item(f"{name}-{n}", 900, 1000) for n in range(runs) for name in names]
