@@ -18,7 +18,7 @@ from multicut_xl.faults import Fault
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import Column, Layout, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Rule, Sheet, areas
 
 NAME = "Day"
 RUNS, MADE, ORDERED, SHIPPED = SECTIONS = ("runs", "made", "ordered", "shipped")
@@ -41,14 +41,14 @@ LAYOUT = Layout(
     NAME,
     areas("A1:I"),
     (
-        Column(90, _TEXT),
-        Column(170, _TEXT),
-        Column(160, _TEXT),
-        Column(84, look.SIZE),
-        Column(70, look.WHOLE, 2),
-        Column(110, look.SIZE),
-        Column(110, {**look.LEFT, **look.NOTE, "indent": 1, "num_format": '"was "General'}),
-        Column(0),
+        ColumnFormat(90, _TEXT),
+        ColumnFormat(170, _TEXT),
+        ColumnFormat(160, _TEXT),
+        ColumnFormat(84, look.SIZE),
+        ColumnFormat(70, look.WHOLE, 2),
+        ColumnFormat(110, look.SIZE),
+        ColumnFormat(110, {**look.LEFT, **look.NOTE, "indent": 1, "num_format": '"was "General'}),
+        ColumnFormat(0),
     ),
     page=8,
     styles=(("A1", look.TITLE), ("A2", look.NOTE)),

@@ -13,7 +13,7 @@ from multicut_xl.book.log import LOG_COLUMNS
 from multicut_xl.excel.live import blocks
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import LAST_ROW, Area, Column, Layout, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import LAST_ROW, Area, ColumnFormat, Layout, Row, Rule, Sheet, areas
 
 NAME, IMPORT_NAME = "Log", "Import"
 RANGE = "day_log"
@@ -24,12 +24,12 @@ LAYOUT = Layout(
     NAME,
     areas("A1:G"),
     (
-        Column(90, look.LEFT),
-        Column(110, look.LEFT),
-        Column(100, look.LEFT),
-        Column(170, look.LEFT),
-        Column(80, look.SIZE, 2),
-        Column(380, {**look.LEFT, "indent": 1}),
+        ColumnFormat(90, look.LEFT),
+        ColumnFormat(110, look.LEFT),
+        ColumnFormat(100, look.LEFT),
+        ColumnFormat(170, look.LEFT),
+        ColumnFormat(80, look.SIZE, 2),
+        ColumnFormat(380, {**look.LEFT, "indent": 1}),
     ),
     page=len(LOG_COLUMNS),
     styles=(

@@ -59,7 +59,7 @@ class Area(NamedTuple):
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
 
-class Column(NamedTuple):
+class ColumnFormat(NamedTuple):
     """The width and style of `repeat` columns side by side. A width of 0 hides them."""
 
     pixels: int
@@ -124,7 +124,7 @@ class Layout:
 
     name: str
     areas: tuple[Area, ...]
-    columns: tuple[Column, ...]
+    columns: tuple[ColumnFormat, ...]
     page: int
     more_pages: tuple[int, ...] = ()
     styles: tuple[tuple[str, Style], ...] = ()

@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, pages
-from multicut_xl.report.drawing.layout import Area, Column, Layout, Row, Rule, Sheet, Value, areas
+from multicut_xl.report.drawing.layout import Area, ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
 
 # The page of the Summary and its like. Sentences start in the narrow first column and run on over the others, since
 # a cell that wraps could not. Names go in the second, which does wrap.
 PAGE = (
-    Column(14, look.LEFT),
-    Column(236, look.TEXT),
-    Column(84, look.SIZE),
-    Column(84, look.WHOLE, 3),
-    Column(84, look.HUNDREDTHS),
-    Column(124, look.INDENTED),
+    ColumnFormat(14, look.LEFT),
+    ColumnFormat(236, look.TEXT),
+    ColumnFormat(84, look.SIZE),
+    ColumnFormat(84, look.WHOLE, 3),
+    ColumnFormat(84, look.HUNDREDTHS),
+    ColumnFormat(124, look.INDENTED),
 )
 LINE = 770  # The pixels that a sentence may take.
 TITLE = "title"
@@ -72,7 +72,7 @@ def rules(cells: str, marks: str) -> tuple[Rule, ...]:
     )
 
 
-def list_layout(name: str, columns: tuple[Column, ...], landscape: bool = False) -> Layout:
+def list_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = False) -> Layout:
     """Lay out a title, a note and an answer, and below them only sections, whose tables have these `columns`."""
     page = 1 + sum(column.repeat for column in columns)
     last = column_letters(page)
@@ -80,7 +80,7 @@ def list_layout(name: str, columns: tuple[Column, ...], landscape: bool = False)
     return Layout(
         name,
         areas(f"A1:{last}3", f"A4:{last}", f"{marks}4:{marks}"),
-        (PAGE[0], *columns, Column(0)),
+        (PAGE[0], *columns, ColumnFormat(0)),
         page=page,
         styles=(("A1", look.TITLE), ("A2", look.NOTE), (f"A3:{last}3", {**look.LEAD, "bold": True})),
         merged=(f"A3:{last}3",),

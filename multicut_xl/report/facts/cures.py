@@ -92,8 +92,6 @@ def _more_paper(plan: Plan, delivery: Delivery) -> str:
 def _more_trim(plan: Plan, delivery: Delivery) -> str:
     problem = plan.problem
     runs = lateness.causes_in(plan).lone_runs(delivery.line.item)
-    if not runs:
-        return "add a roll that it fits"
     run = min(runs, key=lambda run: run.trim)
     name = wording.machine_names(problem)[run.machine]
     limit = f"max_trim on {name}" if name else "max_trim"

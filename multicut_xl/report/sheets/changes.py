@@ -5,7 +5,7 @@ from __future__ import annotations
 from multicut_xl.book.shipping import Shipment
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Row, Sheet
+from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import verdicts, wording
 from multicut_xl.report.facts.changes import Changes, MovedLine, changes
@@ -18,12 +18,12 @@ UNUSED = "There was no plan before this one. The next plan lists here what it ch
 LAYOUT = sections.list_layout(
     "Changes",
     (
-        Column(124, look.TEXT),
-        Column(140, look.TEXT),
-        Column(190, look.TEXT),
-        Column(80, look.SIZE),
-        Column(90, look.WHOLE, 2),
-        Column(70, look.INDENTED),
+        ColumnFormat(124, look.TEXT),
+        ColumnFormat(140, look.TEXT),
+        ColumnFormat(190, look.TEXT),
+        ColumnFormat(80, look.SIZE),
+        ColumnFormat(90, look.WHOLE, 2),
+        ColumnFormat(70, look.INDENTED),
     ),
 )
 

@@ -10,7 +10,7 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Rule, Sheet, Sign, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Sign, Value, areas
 from multicut_xl.report.facts import lateness, shifts, verdicts, wording
 from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import Delivery, deliveries, has_left, late_deliveries
@@ -43,22 +43,22 @@ class DeliveryRow(NamedTuple):
 
 # The columns are as narrow as their figures allow, so that a page prints at nearly full size.
 _COLUMNS = (
-    Column(76, {**look.TEXT, "bold": True}),
-    Column(104, look.TEXT),
-    Column(90, look.TEXT),
-    Column(48, look.CENTRED),
-    Column(78, look.TEXT),
-    Column(78, {**look.TEXT, "bold": True}),
-    Column(98, look.TEXT),
-    Column(62, look.WHOLE, 2),
-    Column(58, look.number('+#,##0;-#,##0;"\N{EN DASH}"')),
-    Column(88, look.INDENTED),
-    Column(108, look.TEXT),
-    Column(80, look.TEXT),
+    ColumnFormat(76, {**look.TEXT, "bold": True}),
+    ColumnFormat(104, look.TEXT),
+    ColumnFormat(90, look.TEXT),
+    ColumnFormat(48, look.CENTRED),
+    ColumnFormat(78, look.TEXT),
+    ColumnFormat(78, {**look.TEXT, "bold": True}),
+    ColumnFormat(98, look.TEXT),
+    ColumnFormat(62, look.WHOLE, 2),
+    ColumnFormat(58, look.number('+#,##0;-#,##0;"\N{EN DASH}"')),
+    ColumnFormat(88, look.INDENTED),
+    ColumnFormat(108, look.TEXT),
+    ColumnFormat(80, look.TEXT),
 )
 
 
-def _layout(columns: tuple[Column, ...]) -> Layout:
+def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
     page = sum(column.repeat for column in columns)
     last = column_letters(page)
     return Layout(
@@ -86,7 +86,7 @@ def _layout(columns: tuple[Column, ...]) -> Layout:
 
 
 FORMAT_2 = _layout(_COLUMNS)  # It has no column for the cure, which the Summary gives too.
-LAYOUT = replace(_layout((*_COLUMNS, Column(170, look.TEXT))), otherwise=FORMAT_2, sign=Sign("N4", CURE))
+LAYOUT = replace(_layout((*_COLUMNS, ColumnFormat(170, look.TEXT))), otherwise=FORMAT_2, sign=Sign("N4", CURE))
 
 
 def deliveries_sheet(plan: Plan, made: str, layout: Layout = LAYOUT) -> Sheet:

@@ -10,7 +10,7 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Chart, Column, Layout, Row, Rule, Series, Sheet, Value, areas
+from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, Value, areas
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.report.sheets.patterns import trim
@@ -39,16 +39,16 @@ LAYOUT = Layout(
     areas("A1:H15", "J4:P", f"R4:{_LAST}"),
     (
         *sections.PAGE[:2],
-        Column(84, look.SIZE, 5),
-        Column(124, look.SIZE),
-        Column(24),
-        Column(44, {**look.LEFT, "bold": True}),
-        Column(84, look.TENTHS),
-        Column(84, look.SIZE),
-        Column(260, {**look.TEXT, "indent": 2}),
-        Column(84, look.WHOLE, 3),
-        Column(24),
-        *(Column(210, look.INDENTED), Column(80, look.WHOLE, WEEK)) * len(_STARTS),
+        ColumnFormat(84, look.SIZE, 5),
+        ColumnFormat(124, look.SIZE),
+        ColumnFormat(24),
+        ColumnFormat(44, {**look.LEFT, "bold": True}),
+        ColumnFormat(84, look.TENTHS),
+        ColumnFormat(84, look.SIZE),
+        ColumnFormat(260, {**look.TEXT, "indent": 2}),
+        ColumnFormat(84, look.WHOLE, 3),
+        ColumnFormat(24),
+        *(ColumnFormat(210, look.INDENTED), ColumnFormat(80, look.WHOLE, WEEK)) * len(_STARTS),
     ),
     page=8,
     more_pages=tuple(start - 1 for start in _STARTS),

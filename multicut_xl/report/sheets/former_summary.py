@@ -6,7 +6,7 @@ import numpy as np
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
 from multicut_xl.report.facts import lateness, paper, surplus, verdicts, wording
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.report.sheets import summary_parts
@@ -42,7 +42,7 @@ SHARED = {
 LAYOUT = Layout(
     "Summary",
     areas("A1:H2", "A4:H27", f"A{LISTS}:H", f"I{LISTS}:I", "J1:M116"),
-    (*sections.PAGE, Column(0, repeat=5)),
+    (*sections.PAGE, ColumnFormat(0, repeat=5)),
     page=8,
     styles=(
         *summary_parts.TOP_STYLES,

@@ -10,7 +10,7 @@ from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
-from multicut_xl.report.drawing.layout import Chart, Column, Layout, Row, Rule, Series, Sheet, areas
+from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, areas
 from multicut_xl.report.facts import shifts, verdicts, wording
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.report.sheets.schedule_notes import runs_of
@@ -28,14 +28,14 @@ LAYOUT = Layout(
     "Hours",
     areas("A1:J3", f"A{TABLE}:J", "K1:O116"),
     (
-        Column(110, look.TEXT),
-        Column(62, look.WHOLE, 2),
-        Column(70, {**look.SIZE, "bold": True}, 2),
-        Column(70, look.HUNDREDTHS, 2),
-        Column(92, look.HUNDREDTHS),
-        Column(62, look.HUNDREDTHS),
-        Column(90, look.INDENTED),
-        Column(0, repeat=5),
+        ColumnFormat(110, look.TEXT),
+        ColumnFormat(62, look.WHOLE, 2),
+        ColumnFormat(70, {**look.SIZE, "bold": True}, 2),
+        ColumnFormat(70, look.HUNDREDTHS, 2),
+        ColumnFormat(92, look.HUNDREDTHS),
+        ColumnFormat(62, look.HUNDREDTHS),
+        ColumnFormat(90, look.INDENTED),
+        ColumnFormat(0, repeat=5),
     ),
     page=10,
     styles=(

@@ -8,7 +8,7 @@ import numpy as np
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Row, Sheet
+from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import lateness, verdicts, wording
 from multicut_xl.report.facts.paper import SOME
@@ -18,9 +18,9 @@ from multicut_xl.report.facts.warehouse import Account, accounts, buying, purcha
 UNUSED = "This plan takes paper without limit. List what is in stock on Rolls to see what to fetch and what to buy."
 TO_BUY = "To buy"
 
-_AMOUNT = Column(80, look.WHOLE), Column(72, look.HUNDREDTHS), Column(86, look.TENTHS)
-_ROLL = Column(140, look.TEXT), Column(72, look.SIZE), Column(96, {**look.WHOLE, "bold": True})
-LAYOUT = sections.list_layout("Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, Column(190, look.INDENTED)), landscape=True)
+_AMOUNT = ColumnFormat(80, look.WHOLE), ColumnFormat(72, look.HUNDREDTHS), ColumnFormat(86, look.TENTHS)
+_ROLL = ColumnFormat(140, look.TEXT), ColumnFormat(72, look.SIZE), ColumnFormat(96, {**look.WHOLE, "bold": True})
+LAYOUT = sections.list_layout("Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, ColumnFormat(190, look.INDENTED)), landscape=True)
 
 
 def paper_sheet(plan: Plan, made: str) -> Sheet:

@@ -8,7 +8,7 @@ from itertools import chain, groupby, pairwise
 from multicut_xl.plans import Plan, knife_positions
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, pages
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Rule, Sheet, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.runs import Run
@@ -26,20 +26,20 @@ LAYOUT = Layout(
     "Patterns",
     areas("A1:DZ", "EA5:EA", "EB4:HX"),
     (
-        Column(56, {**look.LEFT, "bold": True}),
-        Column(90, look.TEXT),
-        Column(56, {**look.SIZE, "align": "left"}),
-        Column(CELL_PIXELS, {**look.LEFT, "font_size": 8, "font_color": look.INK}, CELLS),
-        Column(12),
-        Column(150, look.TEXT),
-        Column(56, look.SIZE),
-        Column(56, look.CENTRED),
-        Column(52, look.SIZE),
-        Column(50, look.PERCENT),
-        Column(6),
-        Column(0),
-        Column(70, {**look.TENTHS, "bold": True}),
-        Column(68, look.TENTHS, MAX_PERIODS),
+        ColumnFormat(56, {**look.LEFT, "bold": True}),
+        ColumnFormat(90, look.TEXT),
+        ColumnFormat(56, {**look.SIZE, "align": "left"}),
+        ColumnFormat(CELL_PIXELS, {**look.LEFT, "font_size": 8, "font_color": look.INK}, CELLS),
+        ColumnFormat(12),
+        ColumnFormat(150, look.TEXT),
+        ColumnFormat(56, look.SIZE),
+        ColumnFormat(56, look.CENTRED),
+        ColumnFormat(52, look.SIZE),
+        ColumnFormat(50, look.PERCENT),
+        ColumnFormat(6),
+        ColumnFormat(0),
+        ColumnFormat(70, {**look.TENTHS, "bold": True}),
+        ColumnFormat(68, look.TENTHS, MAX_PERIODS),
     ),
     page=3 + CELLS + 9 + 7,
     styles=(

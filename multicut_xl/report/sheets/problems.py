@@ -6,16 +6,16 @@ from collections.abc import Sequence
 
 from multicut_xl.faults import Fault
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import Column, Layout, Link, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Link, Row, Rule, Sheet, areas
 from multicut_xl.report.facts import wording
 
 LAYOUT = Layout(
     "Problems",
     areas("A1:C"),
     (
-        Column(64, look.LEFT),
-        Column(150, {**look.TEXT, "font_color": look.BLUE, "underline": 1}),
-        Column(600, look.TEXT),
+        ColumnFormat(64, look.LEFT),
+        ColumnFormat(150, {**look.TEXT, "font_color": look.BLUE, "underline": 1}),
+        ColumnFormat(600, look.TEXT),
     ),
     page=3,
     styles=(

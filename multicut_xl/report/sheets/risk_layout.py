@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Chart, Column, Layout, Rule, Series, Sign, Style, areas
+from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Rule, Series, Sign, Style, areas
 from multicut_xl.settings import STANCES
 
 BANDS = 24  # Of the chart that shows how often each cost comes up.
@@ -21,7 +21,9 @@ _GAMMA = Series(1, look.SKY, "line"), Series(2, look.BLUE, "line"), Series(3, lo
 _STANCE_COLOURS = look.GREY, look.BLUE, look.SAND, look.TEAL, look.AMBER
 
 
-def _layout(stances: int, plans: int, columns: tuple[Column, ...], heights: dict[int, float], charts: int) -> Layout:
+def _layout(
+    stances: int, plans: int, columns: tuple[ColumnFormat, ...], heights: dict[int, float], charts: int
+) -> Layout:
     """Lay out the sheet with these visible `columns`.
 
     The first table has a row for each of the `plans`, and the upper charts end in the row `charts`.
@@ -79,7 +81,7 @@ def _layout(stances: int, plans: int, columns: tuple[Column, ...], heights: dict
             f"A1:{remarks}{note}", f"A{TABLES}:{remarks}73", f"A{LISTS}:{remarks}", f"{marks}{TABLES}:{marks}",
             f"{hidden}1:{hidden_end}40",
         ),
-        (*columns, Column(0, repeat=2 + stances)),
+        (*columns, ColumnFormat(0, repeat=2 + stances)),
         page=page,
         styles=tuple(styles),
         merged=(f"A3:{remarks}3", f"A{note}:{remarks}{note}"),
@@ -97,10 +99,16 @@ def _layout(stances: int, plans: int, columns: tuple[Column, ...], heights: dict
     )  # fmt: skip
 
 
-def _columns(names: int, *figures: int) -> tuple[Column, ...]:
+def _columns(names: int, *figures: int) -> tuple[ColumnFormat, ...]:
     """Return the columns, given the pixels of the names and of each share that the calibration lists."""
-    shares = (Column(pixels, look.PERCENT) for pixels in figures)
-    return sections.PAGE[0], Column(names, look.TEXT), Column(84, look.WHOLE), *shares, Column(112, look.INDENTED)
+    shares = (ColumnFormat(pixels, look.PERCENT) for pixels in figures)
+    return (
+        sections.PAGE[0],
+        ColumnFormat(names, look.TEXT),
+        ColumnFormat(84, look.WHOLE),
+        *shares,
+        ColumnFormat(112, look.INDENTED),
+    )
 
 
 NO_TABLES = sections.list_layout("Risk", sections.PAGE[1:])  # A results file has this one for firm orders.

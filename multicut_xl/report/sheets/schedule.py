@@ -11,7 +11,7 @@ from itertools import islice
 from multicut_xl.plans import Plan, knife_positions
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
 from multicut_xl.report.drawing.pages import NEW_PAGE
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
@@ -39,21 +39,21 @@ LAYOUT = Layout(
     "Schedule",
     areas("A1:O", "P5:P"),
     (
-        Column(78, look.TEXT),
-        Column(30, {**look.LEFT, "bold": True}),
-        Column(50, look.CENTRED),
-        Column(80, look.TEXT),
-        Column(44, look.SIZE),
-        Column(72, {**look.HUNDREDTHS, "bold": True}),
-        Column(52, {**look.LEFT, "indent": 2}),
-        Column(126, {**look.TEXT, "bold": True}),
-        Column(46, look.SIZE),
-        Column(44, look.CENTRED),
-        Column(48, look.SIZE),
-        Column(54, look.WHOLE, 2),
-        Column(98, look.INDENTED),
-        Column(98, {**look.INDENTED, **_AMBER}),
-        Column(0),
+        ColumnFormat(78, look.TEXT),
+        ColumnFormat(30, {**look.LEFT, "bold": True}),
+        ColumnFormat(50, look.CENTRED),
+        ColumnFormat(80, look.TEXT),
+        ColumnFormat(44, look.SIZE),
+        ColumnFormat(72, {**look.HUNDREDTHS, "bold": True}),
+        ColumnFormat(52, {**look.LEFT, "indent": 2}),
+        ColumnFormat(126, {**look.TEXT, "bold": True}),
+        ColumnFormat(46, look.SIZE),
+        ColumnFormat(44, look.CENTRED),
+        ColumnFormat(48, look.SIZE),
+        ColumnFormat(54, look.WHOLE, 2),
+        ColumnFormat(98, look.INDENTED),
+        ColumnFormat(98, {**look.INDENTED, **_AMBER}),
+        ColumnFormat(0),
     ),
     page=15,
     styles=(

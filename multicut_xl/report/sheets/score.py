@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
@@ -44,11 +44,11 @@ LAYOUT = Layout(
     areas("A1:F28", f"A{LISTS}:F", f"G{LISTS}:G"),
     (
         *sections.PAGE[:2],
-        Column(96, look.WHOLE),
-        Column(96, look.SIZE),
-        Column(96, look.AMOUNT),
-        Column(290, look.INDENTED),
-        Column(0),
+        ColumnFormat(96, look.WHOLE),
+        ColumnFormat(96, look.SIZE),
+        ColumnFormat(96, look.AMOUNT),
+        ColumnFormat(290, look.INDENTED),
+        ColumnFormat(0),
     ),
     page=6,
     styles=(

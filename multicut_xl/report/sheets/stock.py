@@ -8,7 +8,7 @@ from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
-from multicut_xl.report.drawing.layout import Chart, Column, Layout, Row, Rule, Series, Sheet, areas
+from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, areas
 from multicut_xl.report.facts import lateness, wording
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.terms import terms
@@ -21,13 +21,13 @@ LAYOUT = Layout(
     "Stock",
     areas("A1:J", "M1:Q116"),
     (
-        Column(150, look.TEXT),
-        Column(90, look.TEXT),
-        Column(78, PIECES, 4),
-        Column(72, {**PIECES, **look.NOTE}, 4),
-        Column(14),
-        Column(400),
-        Column(0, repeat=5),
+        ColumnFormat(150, look.TEXT),
+        ColumnFormat(90, look.TEXT),
+        ColumnFormat(78, PIECES, 4),
+        ColumnFormat(72, {**PIECES, **look.NOTE}, 4),
+        ColumnFormat(14),
+        ColumnFormat(400),
+        ColumnFormat(0, repeat=5),
     ),
     page=12,
     styles=(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Rule, Sheet, Sign, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Sign, Value, areas
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, open_deliveries
 from multicut_xl.report.facts.terms import terms
@@ -27,7 +27,7 @@ MAILED = (
 LAYOUT = Layout(
     "Summary",
     areas("A1:H2", "A4:H17", f"A{LISTS}:H", f"I{LISTS}:I", "J1:M116", "I1:I2"),
-    (*sections.PAGE[:-1], Column(146, look.INDENTED), Column(0, repeat=5)),
+    (*sections.PAGE[:-1], ColumnFormat(146, look.INDENTED), ColumnFormat(0, repeat=5)),
     page=8,
     styles=(
         *summary_parts.TOP_STYLES,

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Column, Layout, Row, Sheet
+from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import answer, money, paper, shifts, wording
 from multicut_xl.report.facts.terms import terms
 from multicut_xl.studies.whatif import WhatIf
 
 FIGURES_HEADER = ("", "As things stand", "With the trial", "Difference")
-COLUMNS = (Column(130, look.TEXT), Column(130, look.WHOLE, 2), Column(120, look.WHOLE, 3))
+COLUMNS = (ColumnFormat(130, look.TEXT), ColumnFormat(130, look.WHOLE, 2), ColumnFormat(120, look.WHOLE, 3))
 LAYOUT = replace(sections.list_layout("What if", COLUMNS), heights={1: 30, 3: 68})
 
 
