@@ -10,9 +10,10 @@ from typing import Any
 from multicut_xl.inputs import Rows, table_rows
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
-from multicut_xl.report.facts import advice, answer, lateness, verdicts, wording
+from multicut_xl.report.facts import advice, answer, lateness, wording
 from multicut_xl.report.facts.changes import changes
 from multicut_xl.report.facts.deliveries import deliveries
+from multicut_xl.report.facts.warnings import warnings_of
 from multicut_xl.settings import Settings
 from multicut_xl.studies.compare import Comparison, Contender
 from multicut_xl.studies.estimate import Estimate
@@ -77,7 +78,7 @@ def plan_record(plan: Plan) -> Record:
     return _record(
         plan.job,
         problem,
-        verdicts.warnings(plan),
+        warnings_of(plan),
         objective=plan.objective,
         lower_bound=float(plan.lower_bound),
         costs=plan.costs,

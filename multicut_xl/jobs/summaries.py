@@ -13,10 +13,10 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.advice import recommendation, replanning
 from multicut_xl.report.facts.answer import answer
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
+from multicut_xl.report.facts.scoring import figures, verdict
 from multicut_xl.report.facts.verdicts import cost, further_lines, headline, quality
 from multicut_xl.report.facts.wording import amount, brief, count, figure, never_full
-from multicut_xl.report.sheets.score import figures, verdict
 from multicut_xl.report.sheets.whatif import FIGURES_HEADER, figure_rows
 from multicut_xl.settings import Settings
 from multicut_xl.studies.compare import Comparison
@@ -45,7 +45,7 @@ def whatif_lines(question: WhatIf) -> Iterator[str]:
 
 
 def estimate_lines(estimate: Estimate) -> Iterator[str]:
-    web = terms(estimate.problem).web
+    web = nouns(estimate.problem).web
     rows = [
         (rule, f"{length:,.1f}", f"{estimate.trim_loss[rule]:.1%}", f"{estimate.saving[rule]:.1%}")
         for rule, length in estimate.lengths.items()
@@ -122,7 +122,7 @@ def _items_read(problem: Problem) -> Iterator[str]:
     columns = ["item", *columns_used(problem)]
     items = [{name: record[name] for name in columns} for record in item_records(problem)]
     for item, wanted, backlog in zip(items, problem.demand.sum(axis=1), problem.backlog, strict=True):
-        item[terms(problem).pieces] = wanted
+        item[nouns(problem).pieces] = wanted
         if problem.backlog.any():
             item["backlog"] = backlog
     return _listed(items, "items", problem.settings)
@@ -132,7 +132,7 @@ def _periods_read(problem: Problem) -> Iterator[str]:
     totals = map(figure, problem.demand.sum(axis=0))
     states = np.select([~problem.to_come, ~problem.is_open], ["done", "closed"], "")
     rows = zip(map(brief, problem.periods), totals, states, strict=True)
-    return _table(("period", terms(problem).pieces, ""), *rows)
+    return _table(("period", nouns(problem).pieces, ""), *rows)
 
 
 def _tables_by_period(problem: Problem) -> dict[str, list[Record]]:
@@ -159,7 +159,7 @@ def _listed(records: Sequence[Record], table: str, settings: Settings) -> Iterat
 def size(problem: Problem) -> str:
     items = count(len(problem.items), "item")
     periods = count(len(problem.periods), "period")
-    demand = count(problem.demand.sum(), terms(problem).piece)
+    demand = count(problem.demand.sum(), nouns(problem).piece)
     return f"{items} and {periods}, with a demand of {demand}"
 
 

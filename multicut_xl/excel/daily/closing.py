@@ -20,7 +20,7 @@ from multicut_xl.excel.live.day_sheet import FilledDay
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.faults import InputError
 from multicut_xl.problem import Problem
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.wording import amount, count
 
 TITLE = "Close the day"
@@ -94,7 +94,7 @@ def _closed_before(filled: FilledDay) -> str:
 
 def _question(name: str, day: Day, corrections: Corrections) -> Iterator[str]:
     problem = day.problem
-    words = terms(problem)
+    words = nouns(problem)
     yield f"Close {name} with your corrections?" if corrections else f"Did {name} go as planned?"
 
     length = amount(sum(run.length for run in day.runs))

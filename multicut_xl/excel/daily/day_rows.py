@@ -17,7 +17,7 @@ from multicut_xl.inputs import Grid, Shipped, read_ran
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import BadCell, label, shown, tidy
 from multicut_xl.problem import Actual, OrderLine, Problem
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.runs import Run
 
 LAST_SHOWN = day_sheet.FIGURE_COLUMN
@@ -59,7 +59,7 @@ def day_rows(runs: Sequence[DayRow], after_runs: Day, after_pieces: Day, day: Da
     `after_runs` is the day with only its runs corrected, and `after_pieces` with all but its shipments.
     """
     problem = day.problem
-    words = terms(problem)
+    words = nouns(problem)
     pieces = words.pieces.capitalize()
     about = "Machine" if problem.machine_rows else "Grade"
     roll, length = f"Roll ({problem.settings.unit})", f"Length ({words.web})"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import money, wording
 from multicut_xl.report.facts.deliveries import deliveries
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.wording import amount, brief, count, listed, with_weekday
 from multicut_xl.studies.promises import Promise, forecast_later, is_met, lines_set_back
 from multicut_xl.studies.whatif import WhatIf
@@ -121,7 +121,7 @@ def _delayed(question: WhatIf) -> str:
         parts.append(_named_lines(question.after, lines))
     pieces = forecast_later(question.before, question.after)
     if pieces:
-        parts.append(f"{pieces:,.0f} {terms(question.after.problem).pieces} of the forecast")
+        parts.append(f"{pieces:,.0f} {nouns(question.after.problem).pieces} of the forecast")
     return ", and ".join(parts)
 
 

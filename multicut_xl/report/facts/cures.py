@@ -10,7 +10,7 @@ from multicut_xl.plans import Plan
 from multicut_xl.report.facts import lateness, paper, wording
 from multicut_xl.report.facts.deliveries import Delivery, first_chance
 from multicut_xl.report.facts.lone_runs import LoneRun
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 
 FEW = 0.02  # A line that lacks no more than this share of its pieces can be talked over with its customer.
 
@@ -26,7 +26,7 @@ def cure(plan: Plan, delivery: Delivery) -> str:
     remedy = remedies.get(delivery.why)
     choices = [remedy(plan, delivery) if remedy else "raise the line's priority"]
     if delivery.missing <= FEW * delivery.quantity:
-        lacking = wording.count(wording.whole_up(delivery.missing), terms(plan.problem).piece)
+        lacking = wording.count(wording.whole_up(delivery.missing), nouns(plan.problem).piece)
         choices.append(f"ask the customer to do without {lacking}")
     if ships:
         choices.append(f"agree on {ships}")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
-from multicut_xl.report.facts.terms import counts_sets
+from multicut_xl.report.facts.nouns import counts_sets
 from multicut_xl.rolls import Roll
 
 SQUARE_FOOT = 0.3048**2  # In square metres.

@@ -1,28 +1,17 @@
-"""The verdict on a plan: its headline, how good it is, and its warnings, for every place that gives them."""
+"""The verdict on a plan: its headline and the sentences that follow it, for every place that gives them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import changes, lateness, money, paper, shifts, surplus, warehouse, wording
 from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import Delivery, late_deliveries, only_firm_orders, open_deliveries
-from multicut_xl.report.facts.lateness import LateItem
-from multicut_xl.report.facts.terms import counts_sets, terms
-from multicut_xl.report.facts.wording import amount, count, listed, sentences, web
+from multicut_xl.report.facts.nouns import counts_sets, nouns
+from multicut_xl.report.facts.wording import amount, count, sentences, web
 
 WIDE_GAP = 0.02  # A wider gap needs explaining.
-WHY = {
-    lateness.NO_CAPACITY: "the machine has no time left when the orders fall due. Add capacity, or move orders",
-    lateness.DEAR_PAPER: "the paper for a piece costs more than leaving it short. Raise shortfall_cost to insist",
-    lateness.DEAR_RUN: "cutting the rest would cost more than leaving it short. Raise shortfall_cost to insist",
-    lateness.CHEAPER_LATER: "waiting for a later run costs less than cutting on time. Raise backlog_cost to insist",
-    lateness.NO_PAPER: "its rolls have run out, or have not arrived. Buy more, or have it come sooner",
-    lateness.TOO_MUCH_TRIM: "cut alone it leaves more than max_trim unused, and the plan found no size to fill "
-    "the rest. Raise max_trim, or add a size to cut beside it",
-}
 
 
 def headline(plan: Plan) -> str:
@@ -56,7 +45,7 @@ def line_name(plan: Plan, delivery: Delivery) -> str:
 def late_line(plan: Plan, delivery: Delivery) -> str:
     """Say which line is late, by how much, why, and what would cure it."""
     if delivery.ships is None:
-        outcome = f"ends {count(wording.whole_up(delivery.short), terms(plan.problem).piece)} short"
+        outcome = f"ends {count(wording.whole_up(delivery.short), nouns(plan.problem).piece)} short"
     else:
         outcome = f"ships {wording.day(plan, delivery.ships)}"
     due = wording.with_weekday(wording.due(plan, delivery.line))
@@ -69,7 +58,7 @@ def beyond_orders(plan: Plan) -> str:
     if not causes:
         return ""
     pieces = surplus.surplus(plan)
-    text = f"It makes {count(pieces, terms(plan.problem).piece)}"
+    text = f"It makes {count(pieces, nouns(plan.problem).piece)}"
     ordered = plan.problem.made_by(plan.runs).sum() - pieces
     if ordered >= 1 and pieces / ordered >= 0.0005:
         text += f" ({pieces / ordered:.1%})"
@@ -86,7 +75,7 @@ def under_orders(plan: Plan) -> str:
     if under < lateness.A_PIECE:
         return ""
     share = under / (problem.backlog.sum() + problem.demand.sum())
-    return f"It leaves {count(under, terms(problem).piece)} ({share:.1%}) of the orders unmade, within the underrun."
+    return f"It leaves {count(under, nouns(problem).piece)} ({share:.1%}) of the orders unmade, within the underrun."
 
 
 def spoilage(plan: Plan) -> str:
@@ -95,7 +84,7 @@ def spoilage(plan: Plan) -> str:
     if spoilt < lateness.A_PIECE:
         return ""
     share = spoilt / plan.problem.cut_by(plan.runs).sum()
-    return f"It allows for {count(spoilt, f'spoilt {terms(plan.problem).piece}')}, {share:.1%} of all that it cuts."
+    return f"It allows for {count(spoilt, f'spoilt {nouns(plan.problem).piece}')}, {share:.1%} of all that it cuts."
 
 
 def bottleneck(plan: Plan) -> str:
@@ -180,37 +169,6 @@ def which_cost(plan: Plan) -> str:
     return f"The planned cost {basis}; the simulated cost is the one to expect."
 
 
-def warnings(plan: Plan) -> list[str]:
-    """Return what the reader and the solver reported, and then what the plan itself calls for."""
-    problem = plan.problem
-    said = [*problem.warnings, *plan.warnings]
-    late = lateness.late_items(plan)
-    for why, reason in WHY.items():
-        short = [item for item in late if item.short and item.why == why]
-        if short and why != lateness.NO_PAPER:
-            pieces = count(sum(item.short for item in short), terms(problem).piece)
-            said.append(f"{listed([item.item for item in short])} will end short, by {pieces} in all: {reason}.")
-    said += wants_of_paper(plan)
-    held_up = [item.item for item in late if item.why == lateness.NO_CAPACITY]
-    held_up += [problem.items[one.line.item].name for one in late_deliveries(plan) if one.why == lateness.NO_CAPACITY]
-    if held_up:
-        said.append(f"{_lack_of_capacity(plan)}, so {listed(list(dict.fromkeys(held_up)))} will run late.")
-    blank = plan.blank.sum()
-    if blank > 0.0005 * wording.paper_used(plan):
-        said.append(
-            f"{web(problem, blank)} of paper, {blank / wording.paper_used(plan):.1%} of all that is used, runs "
-            "through blank only to level the load. Lower balance_cost to save it."
-        )
-    return list(dict.fromkeys(said))
-
-
-def wants_of_paper(plan: Plan) -> list[str]:
-    """Say, for each set of rolls that items wait for, how much more it would take."""
-    late = lateness.late_items(plan)
-    awaited = dict.fromkeys(item.rolls for item in late if item.rolls)
-    return [_want_of_paper(plan, rolls, [item for item in late if item.rolls == rolls]) for rolls in awaited]
-
-
 def _work(plan: Plan) -> str:
     problem = plan.problem
     if not plan.runs:
@@ -228,7 +186,7 @@ def _work(plan: Plan) -> str:
 
 def _items_on_time(plan: Plan) -> str:
     late = lateness.late_items(plan)
-    piece = terms(plan.problem).piece
+    piece = nouns(plan.problem).piece
     short = [item.short for item in late if item.short]
     if short:
         return f"{count(len(short), 'item')} will end short, by {count(sum(short), piece)} in all."
@@ -245,33 +203,3 @@ def _forecast_beside_lines(plan: Plan) -> str:
     if only_firm_orders(plan.problem) or not lateness.late_items(plan):
         return ""
     return _items_on_time(plan)
-
-
-def _lack_of_capacity(plan: Plan) -> str:
-    names = wording.period_names(plan)
-    places = []
-    for machine, full in zip(wording.machine_names(plan.problem), shifts.full_machines(plan), strict=True):
-        periods = [name for name, is_full in zip(names, full, strict=True) if is_full]
-        if periods:
-            places.append(f"on {listed(periods)} for {machine}" if machine else f"on {listed(periods)}")
-    if not places:
-        return "There is too little working time before the orders fall due"
-    return f"Capacity is used up {'; '.join(places)}"
-
-
-def _want_of_paper(plan: Plan, indices: tuple[int, ...], waiting: Sequence[LateItem]) -> str:
-    problem = plan.problem
-    rolls = [problem.paper.rolls[n] for n in indices]
-    roll_names = [wording.roll_name(problem, roll) for roll in rolls]
-    lack = f"There is too little of {listed(roll_names)}, so {listed([item.item for item in waiting])}"
-    short = [item.short for item in waiting]
-    if not any(short):
-        return f"{lack} will run late. Have it come sooner."
-    outcome = "end short" if all(short) else "run late or end short"
-    lack += f" will {outcome}, by {count(sum(short), terms(problem).piece)} in all."
-    length = lateness.causes_in(plan).paper_lacking(indices, -1)
-    if length <= 0:
-        return f"{lack} Have it come sooner."
-    widest = rolls[-1]
-    weight = paper.tonnes(problem, widest.width, length, paper.grammage_of(problem, widest))
-    return f"{lack} That takes at least {web(problem, length, weight)} more of {roll_names[-1]}."

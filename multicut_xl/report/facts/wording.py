@@ -10,7 +10,7 @@ from datetime import datetime
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine, Problem
-from multicut_xl.report.facts.terms import plural, terms
+from multicut_xl.report.facts.nouns import nouns, plural
 from multicut_xl.rolls import Roll
 
 ALL_ORDERS = "All orders"  # The one period of a `cut`.
@@ -143,7 +143,7 @@ def due(plan: Plan, line: OrderLine) -> str:
 
 def web(problem: Problem, length: float, tonnes: float | None = None) -> str:
     """Write a length of paper with its unit, and with its weight if that is given."""
-    text = f"{amount(length)} {terms(problem).web}"
+    text = f"{amount(length)} {nouns(problem).web}"
     if text == "1 sets":
         return "1 set"
     return f"{text} ({amount(tonnes)} t)" if tonnes and tonnes >= 0.005 else text

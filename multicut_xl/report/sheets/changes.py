@@ -10,7 +10,7 @@ from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import verdicts, wording
 from multicut_xl.report.facts.changes import Changes, MovedLine, changes
 from multicut_xl.report.facts.deliveries import is_late
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.runs import NamedRun
 
 UNUSED = "There was no plan before this one. The next plan lists here what it changes."
@@ -42,7 +42,7 @@ def changes_sheet(plan: Plan, made: str) -> Sheet:
     if found.moved_work:
         lists.start("Work that moves to another machine")
         rows = ([work.was_on, work.now_on, work.item, None, work.pieces] for work in found.moved_work)
-        lists.table(["Was on", "Now on", "Item", None, terms(plan.problem).pieces.capitalize()], rows)
+        lists.table(["Was on", "Now on", "Item", None, nouns(plan.problem).pieces.capitalize()], rows)
     _runs(lists, plan, found)
     same = "period, roll and lanes" if len(plan.problem.machines) == 1 else "period, machine, roll and lanes"
     about = f"A run is kept if its {same} are the same. Its length may differ."
@@ -69,7 +69,7 @@ def _runs(lists: Sections, plan: Plan, found: Changes) -> None:
     problem = plan.problem
     numbers = wording.run_numbers(plan)
     grades = {item.name: item.grade for item in problem.items}
-    web = terms(problem).web
+    web = nouns(problem).web
 
     def cells(when: str, run: NamedRun) -> Row:
         lanes = ", ".join(f"{across} \N{MULTIPLICATION SIGN} {wording.brief(item)}" for item, across, _ in run.lanes)

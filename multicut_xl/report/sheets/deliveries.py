@@ -14,7 +14,7 @@ from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, S
 from multicut_xl.report.facts import lateness, shifts, verdicts, wording
 from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import Delivery, deliveries, has_left, late_deliveries
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 
 UNUSED = "This plan has no order lines. Enter them on Orders to see when each one ships."
 SHORT, LATE = "Short", "Late"  # The status of a line that needs a word with its customer starts with one of these.
@@ -113,7 +113,7 @@ def late_on(sheet: Sheet) -> list[DeliveryRow]:
 
 def _header(plan: Plan) -> Row:
     problem = plan.problem
-    pieces = terms(problem).pieces
+    pieces = nouns(problem).pieces
     part_shipped = any(line.shipped for line in problem.lines + problem.later_lines)
     return [
         "Order", "Customer", "Item", "Priority", "Due", "Ships", "Status",

@@ -12,7 +12,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, Value, areas
 from multicut_xl.report.facts import wording
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets.patterns import trim
 from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.stances import shipped_curves
@@ -97,7 +97,7 @@ def estimates_sheet(estimate: Estimate, made: str) -> Sheet:
         [f"{made} All orders together, by rules of thumb, on {_rolls_taken(estimate)}."],
         [headline(estimate)],
         [],
-        [None, "Rule", f"Paper ({terms(problem).web})", "Paper, single cutter = 100", *MEASURES],
+        [None, "Rule", f"Paper ({nouns(problem).web})", "Paper, single cutter = 100", *MEASURES],
         *(figures(label, rule) for rule, label in RULES.items()),
         figures("Best of these", best),
         [None, "No plan can use less than", estimate.lower_bound, 100 * share, 1 - share],
@@ -129,7 +129,7 @@ def _rolls_taken(estimate: Estimate) -> str:
 
 def _runs(plan: Plan, rule: str) -> list[Row]:
     problem = plan.problem
-    words = terms(problem)
+    words = nouns(problem)
     machines = wording.machine_names(problem)
     header = ["Run", f"Length ({words.web})", f"Trim ({problem.settings.unit})", "Item", "Lanes"]
     rows: list[Row] = [
@@ -162,7 +162,7 @@ def _targets(problem: Problem) -> list[Row]:
             row += [name, *cells[first : first + WEEK]]
         return row
 
-    title = f"Production targets ({terms(problem).pieces})"
+    title = f"Production targets ({nouns(problem).pieces})"
     if problem.deviation.any():
         title += f", with the safety stock of the {stance} stance"
     rows = [by_week(item.name, own) for item, own in zip(problem.items, targets.tolist(), strict=True)]

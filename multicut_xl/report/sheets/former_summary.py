@@ -8,7 +8,7 @@ from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
 from multicut_xl.report.facts import lateness, paper, surplus, verdicts, wording
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import summary_parts
 from multicut_xl.report.sheets.patterns import pattern_numbers
 from multicut_xl.report.sheets.summary_lists import summary_lists
@@ -72,7 +72,7 @@ LAYOUT = Layout(
 
 def summary_sheet(plan: Plan, made: str, format_version: int) -> Sheet:
     tiles = {
-        f"Paper used ({terms(plan.problem).web})": wording.paper_used(plan),
+        f"Paper used ({nouns(plan.problem).web})": wording.paper_used(plan),
         "Yield": wording.paper_yield(plan),
         "Planned cost": plan.objective,
         "Items that end short": sum(item.short > 0 for item in lateness.late_items(plan)),
@@ -103,7 +103,7 @@ def _side_by_side(left: list[Row], right: list[Row]) -> list[Row]:
 
 def _output(plan: Plan) -> list[Row]:
     problem = plan.problem
-    words = terms(problem)
+    words = nouns(problem)
     guarded = plan.job == "plan" and problem.settings.stance != "nominal" and problem.deviation.any()
     extra = "safety stock" if guarded and not problem.tolerant.any() else "surplus"
     needed = np.maximum(0, problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)).sum()
@@ -125,7 +125,7 @@ def _paper(plan: Plan) -> list[Row]:
     uses = {"Finished reels" if plan.problem.winder else "Finished sheets": area["product"]}
     uses |= {f"Waste: {label}": area[cause] for cause, label in summary_parts.WASTE.items()}
     return [
-        ["Where the paper goes", terms(plan.problem).area, "Share"],
+        ["Where the paper goes", nouns(plan.problem).area, "Share"],
         *_shares(uses, "All paper"),
         ["Its weight (t)" if tonnes else None, tonnes],
     ]

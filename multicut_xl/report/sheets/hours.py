@@ -12,7 +12,7 @@ from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
 from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, areas
 from multicut_xl.report.facts import shifts, verdicts, wording
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets.schedule_notes import runs_of
 
 UNUSED = "This plan has no clock. Give a Speed on Settings to see when each run starts and ends."
@@ -70,7 +70,7 @@ def hours_sheet(plan: Plan, made: str) -> Sheet:
         return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [["Hours by period", *hours]])
     totals = {use: float(values.sum()) for use, values in hours.items()}
     if len(problem.machines) == 1:
-        about = f"At {wording.figure(problem.machines[0].speed or 0)} {terms(problem).web} a minute, with no breaks."
+        about = f"At {wording.figure(problem.machines[0].speed or 0)} {nouns(problem).web} a minute, with no breaks."
         answer = _answer("The machine runs", totals)
         rows = [HEADER, *_period_rows(plan, 0, hours)]
         first = wording.first_to_come(plan)

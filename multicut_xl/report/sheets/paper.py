@@ -10,10 +10,11 @@ from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
-from multicut_xl.report.facts import lateness, verdicts, wording
+from multicut_xl.report.facts import lateness, wording
+from multicut_xl.report.facts.nouns import counts_sets, nouns
 from multicut_xl.report.facts.paper import SOME
-from multicut_xl.report.facts.terms import counts_sets, terms
 from multicut_xl.report.facts.warehouse import Account, accounts, buying, purchases, total
+from multicut_xl.report.facts.warnings import wants_of_paper
 
 UNUSED = "This plan takes paper without limit. List what is in stock on Rolls to see what to fetch and what to buy."
 TO_BUY = "To buy"
@@ -30,7 +31,7 @@ def paper_sheet(plan: Plan, made: str) -> Sheet:
     rolls = accounts(plan)
     lists = Sections()
     _to_buy(lists, plan, rolls)
-    wants = verdicts.wants_of_paper(plan)
+    wants = wants_of_paper(plan)
     if wants:
         lists.start("Paper that the orders lack")
     for want in wants:
@@ -72,7 +73,7 @@ def _to_buy(lists: Sections, plan: Plan, rolls: Sequence[Account]) -> None:
         rows.append([*account.roll, reels, bought.length, bought.tonnes, None, cost, None, None, by])
     if rows:
         lists.start(TO_BUY)
-        length = f"Length ({terms(problem).web})"
+        length = f"Length ({nouns(problem).web})"
         _table(lists, plan, ["Reels to buy", length, "Weight (t)", None, "Cost", None, None, "Needed by"], rows)
 
 
@@ -152,7 +153,7 @@ def _stock_row(account: Account, periods: range, note: str = "") -> Row:
 
 
 def _stock_table(lists: Sections, plan: Plan, rows: list[Row]) -> None:
-    units = terms(plan.problem).web, "t", "reels"
+    units = nouns(plan.problem).web, "t", "reels"
     amounts = [f"{what} ({unit})" for what in ("Used", "Left") for unit in units]
     _table(lists, plan, ["Reels to fetch", *amounts, "Note"], rows)
 

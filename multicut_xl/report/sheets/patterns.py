@@ -10,7 +10,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, pages
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
 from multicut_xl.report.facts import wording
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.runs import Run
 from multicut_xl.settings import MAX_PERIODS
 
@@ -145,7 +145,7 @@ def _top(problem: Problem, made: str, patterns: int) -> list[Row]:
 
 def _period_headers(plan: Plan) -> Row:
     problem = plan.problem
-    web = terms(problem).web
+    web = nouns(problem).web
     headers = [f"Total length ({web})"]
     if plan.job == "plan":
         for name, to_come in zip(problem.periods, problem.to_come, strict=True):

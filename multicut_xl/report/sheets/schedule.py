@@ -15,7 +15,7 @@ from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, S
 from multicut_xl.report.drawing.pages import NEW_PAGE
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import schedule_notes as notes
 from multicut_xl.report.sheets.patterns import cutter_numbers, pattern_numbers
 
@@ -140,7 +140,7 @@ class _ScheduleRows:
 
 def _top(problem: Problem, made: str) -> list[Row]:
     unit = problem.settings.unit
-    words = terms(problem)
+    words = nouns(problem)
     how = "Run from top to bottom. Amber marks a change of roll or knife."
     knives = "Knife positions are where each lane ends, from the roll's left edge."
     if len(problem.machines) == 1:

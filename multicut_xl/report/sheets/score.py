@@ -6,25 +6,23 @@ from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
 from multicut_xl.report.drawing.sections import Sections
-from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, wording
+from multicut_xl.report.facts import lateness, shifts, verdicts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
+from multicut_xl.report.facts.scoring import (
+    OUTPUT_ROWS,
+    PLANNED,
+    SPENT,
+    Figures,
+    costs_of,
+    format_2_costs,
+    format_2_output,
+    output_of,
+    verdict,
+)
 from multicut_xl.studies.score import Score
-from multicut_xl.studies.simulate import simulate
 
 LISTS = 30
-SAME = 0.0005  # A smaller share of the cost shows as 0.0%.
-PART = 0.2  # A plan that leaves so much more of the orders unmade is probably only part of one.
-FORMAT_2_PARTS = {
-    "Paper": ("paper", "tolerance"),
-    "Set-ups, roll changes and splits": ("setups", "roll_changes", "splits"),
-    "Holding": ("holding",),
-    "Backlog and shortfall": money.LATENESS,
-    "Allowance for risk": ("risk",),
-    "Uneven load": ("balance",),
-}
-SPENT = "Money spent"
-PLANNED = "Planned cost"
 REMARKS = {
     "Prices on lateness": "They only steer the search",
     "Other steering prices": "For risk, underruns and overruns",
@@ -34,7 +32,6 @@ REMARKS = {
 }
 WHEN_EMPTY = {"Its weight (t)": "It needs every grade's grammage", "Late order lines": "There are no order lines"}
 HEADINGS = "A5:E5", "A17:E17"
-OUTPUT_ROWS = 10
 COST_ROWS = 9
 _HEADERS = 5, 17
 _SIGNED = {"num_format": "+#,##0;-#,##0;0"}
@@ -81,53 +78,16 @@ LAYOUT = Layout(
 )
 
 
-Figures = dict[str, float | None]
-
-
-def verdict(score: Score) -> str:
-    own = score.own
-    best = score.best
-    if abs(score.saving) < SAME:
-        return f"Your plan costs {wording.amount(own.objective)}, and is as good as any that Multicut found."
-    said = []
-    unmade = own.short.sum() - best.short.sum()
-    if unmade > PART * own.problem.orders.sum():
-        pieces = wording.count(unmade, terms(own.problem).piece)
-        said.append(f"Yours leaves {pieces} more unmade: the fixed runs must hold your whole plan.")
-    said.append(_costs_compared(score))
-    said.append(
-        f"It takes {wording.web(own.problem, wording.paper_used(best))} of paper in "
-        f"{wording.count(len(best.runs), 'run')}, against your {wording.amount(wording.paper_used(own))} in "
-        f"{len(own.runs):,}."
-    )
-    simulated = simulate(own).mean if own.problem.deviation.any() else 0
-    if simulated > 0:  # Much of a planned saving can be the stance's allowance for a worst case.
-        said.append(f"As demand strays, expect it to cost {_less_or_more(1 - simulate(best).mean / simulated)}.")
-    noun = "order lines" if own.problem.lines else "items"
-    late = late_deliveries if own.problem.lines else lateness.late_items
-    if late(own) or late(best):
-        said.append(f"Late {noun}: {len(late(best)):,}, against your {len(late(own)):,}.")
-    return wording.sentences(*said)
-
-
-def figures(score: Score) -> list[tuple[str, float | None, float | None]]:
-    """Return each label with the planner's figure and the best plan's, where either has one."""
-    own, best = (
-        _output(plan) | {SPENT: money.spent(plan), PLANNED: plan.objective} for plan in (score.own, score.best)
-    )
-    return [(label, own[label], best[label]) for label in own if (own[label], best[label]) != (None, None)]
-
-
 def score_sheet(score: Score, made: str, format_2: bool = False) -> Sheet:
     """A workbook of `format_2` keeps every figure in its row, whether it applies or not."""
     own = score.own
     best = score.best
     if format_2:
-        output = _side_by_side(_format_2_output(own), _format_2_output(best))
-        costs = _side_by_side(_format_2_costs(own), _format_2_costs(best))
+        output = _side_by_side(format_2_output(own), format_2_output(best))
+        costs = _side_by_side(format_2_costs(own), format_2_costs(best))
     else:
-        output = _side_by_side(_output(own), _output(best))
-        costs = [row for row in _side_by_side(_costs(own), _costs(best)) if row[2] or row[3]]
+        output = _side_by_side(output_of(own), output_of(best))
+        costs = [row for row in _side_by_side(costs_of(own), costs_of(best)) if row[2] or row[3]]
     foot = ["The difference is the best plan's figure less yours.", _floor(best)]
     if own.problem.settings.change_cost:
         foot.append("Neither plan pays for a change of plan.")
@@ -147,83 +107,6 @@ def score_sheet(score: Score, made: str, format_2: bool = False) -> Sheet:
     _machines(lists, score)
     _runs(lists, best)
     return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
-
-
-def _costs_compared(score: Score) -> str:
-    """Compare the money spent, and then the planned cost where prices that only steer the search are part of it."""
-    cost = wording.amount(score.best.objective)
-    if not (money.steering_parts(score.own) or money.steering_parts(score.best)):
-        return f"The best plan costs {cost}, {_less_or_more(score.saving)} than yours."
-    return (
-        f"The best plan spends {wording.amount(money.spent(score.best))}, against your "
-        f"{wording.amount(money.spent(score.own))}. Its planned cost, which adds the prices that only steer the "
-        f"search, is {cost}, {_less_or_more(score.saving)} than yours."
-    )
-
-
-def _less_or_more(saving: float) -> str:
-    return f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'}"
-
-
-def _format_2_output(plan: Plan) -> Figures:
-    problem = plan.problem
-    words = terms(problem)
-    return {
-        f"Paper used ({words.web})": wording.paper_used(plan),
-        "Its weight (t)": paper.weight(plan),
-        "Yield": wording.paper_yield(plan),
-        "Runs": len(plan.runs),
-        "Roll changes": int(plan.roll_changes.sum()),
-        "Knife moves": sum(map(len, plan.knife_moves)),
-        "Late order lines": len(late_deliveries(plan)) if problem.lines else None,
-        "Late items": len(lateness.late_items(plan)),
-        f"Short at the end ({words.pieces})": float(plan.short.sum()),
-        f"Beyond the orders ({words.pieces})": surplus.surplus(plan),
-    }
-
-
-def _output(plan: Plan) -> Figures:
-    """Return the figures that apply. Late lines or late items make way for the hours."""
-    output = _format_2_output(plan)
-    if not plan.problem.lines:
-        del output["Late order lines"]
-    elif only_firm_orders(plan.problem):
-        del output["Late items"]
-    hours = shifts.hours_worked(plan)
-    if hours is not None and len(output) < OUTPUT_ROWS:
-        output["Machine hours"] = hours
-    return output
-
-
-def _costs(plan: Plan) -> Figures:
-    spent = money.spent(plan)
-    paper_cost = plan.costs["paper"]
-    holding = plan.costs["holding"]
-    late = sum(plan.costs.get(part, 0.0) for part in money.LATENESS)
-    running = "Set-ups and uneven load" if plan.problem.settings.balance_cost else "Set-ups, roll changes and splits"
-    costs = {
-        "Paper": paper_cost,
-        running: spent - paper_cost - holding,
-        "Holding": holding,
-        SPENT: spent,
-        "Prices on lateness": late,
-        "Other steering prices": plan.objective - spent - late,
-        PLANNED: plan.objective,
-    }
-    rounded: Figures = {label: round(cost, 6) for label, cost in costs.items()}
-    return rounded | _simulated(plan) if plan.problem.deviation.any() else rounded
-
-
-def _format_2_costs(plan: Plan) -> Figures:
-    costs: Figures = {}
-    for label, parts in FORMAT_2_PARTS.items():
-        costs[label] = round(sum(plan.costs.get(part, 0.0) for part in parts), 6)
-    return costs | {PLANNED: plan.objective} | _simulated(plan)
-
-
-def _simulated(plan: Plan) -> Figures:
-    outcome = simulate(plan)
-    return {"Simulated cost": outcome.mean, "Paper still in stock": outcome.in_stock}
 
 
 def _side_by_side(own: Figures, best: Figures) -> list[Row]:
@@ -274,7 +157,7 @@ def _machines(lists: Sections, score: Score) -> None:
         if shifts.has_clock(problem):
             remark += f"; {best.hours:,.1f} hours, against {own.hours:,.1f}"
         rows.append([name, own.length, None, best.length, remark])
-    lists.start(f"Load by machine ({terms(problem).web})")
+    lists.start(f"Load by machine ({nouns(problem).web})")
     lists.table(["Machine", "Yours", None, "The best"], rows)
 
 
@@ -291,5 +174,5 @@ def _runs(lists: Sections, plan: Plan) -> None:
     if rows:
         lists.start("The best plan's runs")
         lists.table(
-            ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({terms(problem).web})", "Lanes"], rows
+            ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({nouns(problem).web})", "Lanes"], rows
         )

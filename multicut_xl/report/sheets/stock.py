@@ -11,7 +11,7 @@ from multicut_xl.report.drawing.charts import chart_table
 from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, areas
 from multicut_xl.report.facts import lateness, wording
 from multicut_xl.report.facts.deliveries import deliveries
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.stances import protection
 
 CHARTED = 7
@@ -78,7 +78,7 @@ def stock_sheet(plan: Plan, made: str, always_ranged: bool = False) -> Sheet:
         ["Stock"],
         [f"{made} {_outcome(plan, columns)}"],
         [wording.sentences(*notes)],
-        ["Item", "Period", *(f"{name} ({terms(problem).pieces})" for name in columns)],
+        ["Item", "Period", *(f"{name} ({nouns(problem).pieces})" for name in columns)],
     ]
     table = np.stack(list(columns.values()), axis=-1).tolist()
     for item, own in zip(problem.items, table, strict=True):
@@ -146,7 +146,7 @@ def _ranges(plan: Plan, swing: Floats) -> dict[str, Floats]:
 
 
 def _outcome(plan: Plan, columns: dict[str, Floats]) -> str:
-    piece = terms(plan.problem).piece
+    piece = nouns(plan.problem).piece
     left = wording.count(columns["Inventory"][:, -1].sum(), piece)
     owed = wording.count(columns["Backlog"][:, -1].sum(), piece)
     start = "If demand is as forecast, the" if "Forecast" in columns else "The"
@@ -160,7 +160,7 @@ def _outcome(plan: Plan, columns: dict[str, Floats]) -> str:
 def _chart(plan: Plan, columns: dict[str, Floats]) -> list[Row]:
     """Return the chart's table: the totals by period, or the largest items of a `cut`, which has no periods."""
     problem = plan.problem
-    unit = terms(problem).pieces
+    unit = nouns(problem).pieces
     if plan.job == "cut":
         largest = np.argsort(-columns["Ordered"][:, 0], kind="stable")[:CHARTED]
         items = [problem.items[n] for n in largest]

@@ -9,7 +9,7 @@ from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Sign, Value, areas
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, open_deliveries
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import former_summary, summary_parts
 from multicut_xl.report.sheets.summary_lists import summary_lists
 from multicut_xl.report.sheets.summary_parts import MailedFigure
@@ -102,7 +102,7 @@ def _tiles(plan: Plan) -> list[Tile]:
     hours = shifts.hours_worked(plan)
     used = Tile("Paper (t)", tonnes)
     if tonnes is None:
-        used = Tile(f"Paper ({terms(plan.problem).web})", wording.paper_used(plan))
+        used = Tile(f"Paper ({nouns(plan.problem).web})", wording.paper_used(plan))
     effort = Tile("Knife moves", sum(map(len, plan.knife_moves)))
     if hours is not None:
         effort = Tile("Machine hours", round(hours, 1))
@@ -135,7 +135,7 @@ def _paper(plan: Plan) -> list[Row]:
         "Of those, to be spoilt": round(float(spoilt), 6),
     }
     uses |= {f"Waste: {label}": area[cause] for cause, label in summary_parts.WASTE.items()}
-    rows: list[Row] = [["Where the paper goes", terms(problem).area, "Share"]]
+    rows: list[Row] = [["Where the paper goes", nouns(problem).area, "Share"]]
     rows += ([label, part, part / uses["All paper"]] for label, part in uses.items() if part >= paper.SOME)
     return rows
 

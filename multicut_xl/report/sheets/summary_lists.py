@@ -11,7 +11,8 @@ from multicut_xl.report.drawing.layout import Row, Value
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, warehouse, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
+from multicut_xl.report.facts.warnings import WHY, warnings_of
 from multicut_xl.report.sheets.summary_settings import add_preset, add_settings
 from multicut_xl.studies.simulate import simulate
 
@@ -26,7 +27,7 @@ def summary_lists(plan: Plan, under_former: bool) -> Sections:
     """Return the lists. The former Summary has the simulation in its fixed cells, and the costs in fewer rows."""
     lists = Sections()
     _late_lines(lists, plan)
-    lists.warn(verdicts.warnings(plan))
+    lists.warn(warnings_of(plan))
     _load_by_machine(lists, plan)
     _paper_to_order(lists, plan)
     _free_set_ups(lists, plan)
@@ -69,7 +70,7 @@ def _load_by_machine(lists: Sections, plan: Plan) -> None:
         rows.append([name, load.runs, load.length, *clock, BOTTLENECK if load == busiest else None])
     clock = ["Busy", "Open (h)", "Worked (h)"] if shifts.has_clock(problem) else []
     lists.start(BY_MACHINE)
-    lists.table(["Machine", "Runs", f"Load ({terms(problem).web})", *clock], rows)
+    lists.table(["Machine", "Runs", f"Load ({nouns(problem).web})", *clock], rows)
 
 
 def _paper_to_order(lists: Sections, plan: Plan) -> None:
@@ -77,7 +78,7 @@ def _paper_to_order(lists: Sections, plan: Plan) -> None:
     uses = paper.paper_to_order(plan)
     if not uses:
         return
-    words = terms(problem)
+    words = nouns(problem)
     weight = "Weight (t)" if any(use.tonnes for use in uses) else None
     stocked = warehouse.has_limits(problem)
     lists.start(TO_RUN if stocked else TO_ORDER)
@@ -106,7 +107,7 @@ def _dear_stock(lists: Sections, plan: Plan) -> None:
 
 def _load_by_period(lists: Sections, plan: Plan) -> None:
     problem = plan.problem
-    web = terms(problem).web
+    web = nouns(problem).web
     runs = [0] * plan.period_count
     moves = [0] * plan.period_count
     for run, moved in zip(plan.runs, plan.knife_moves, strict=True):
@@ -131,13 +132,13 @@ def _late_items(lists: Sections, plan: Plan) -> None:
     late = lateness.late_items(plan)
     if not late or only_firm_orders(plan.problem):  # The late lines have then said it all.
         return
-    lists.start(f"Items that run late or end short, if demand is as forecast ({terms(plan.problem).pieces})")
+    lists.start(f"Items that run late or end short, if demand is as forecast ({nouns(plan.problem).pieces})")
     lists.table(
         ["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"],
         ([item.item, item.first, item.periods, item.most, item.short, None, item.why] for item in late),
     )
     for why in dict.fromkeys(item.why for item in late):
-        lists.say(f"{why}: {verdicts.WHY[why]}.")
+        lists.say(f"{why}: {WHY[why]}.")
 
 
 def _beyond_orders(lists: Sections, plan: Plan) -> None:
@@ -145,7 +146,7 @@ def _beyond_orders(lists: Sections, plan: Plan) -> None:
     if causes:
         lists.start("Made beyond the orders")
         rows = ([cause.capitalize(), None, pieces] for cause, pieces in causes.items())
-        lists.table(["Why", None, terms(plan.problem).pieces.capitalize()], rows)
+        lists.table(["Why", None, nouns(plan.problem).pieces.capitalize()], rows)
     for sentence in (verdicts.under_orders(plan), verdicts.spoilage(plan)):
         if sentence:
             lists.say(sentence)

@@ -10,9 +10,10 @@ from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
 from multicut_xl.report.drawing.layout import Chart, Row, Rule, Series, Style
-from multicut_xl.report.facts import paper, verdicts, wording
+from multicut_xl.report.facts import paper, wording
 from multicut_xl.report.facts.deliveries import late_deliveries
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
+from multicut_xl.report.facts.warnings import warnings_of
 from multicut_xl.version import VERSION
 
 STALE_CELL = "A3"  # It is outside the areas: the template's formula here is empty until the inputs change.
@@ -57,7 +58,7 @@ def heading(plan: Plan, made: str) -> list[Row]:
 def pointer(plan: Plan) -> str:
     """Point to the late lines and the warnings, which stand below the chart."""
     late = len(late_deliveries(plan))
-    warnings = len(verdicts.warnings(plan))
+    warnings = len(warnings_of(plan))
     if not late:
         return wording.read_warnings(warnings, "below the chart")
     which = "the late line" if late == 1 else f"the {late:,} late lines"
@@ -72,7 +73,7 @@ def chart_over(place: str) -> Chart:
 
 def chart_rows(plan: Plan) -> list[Row]:
     """Return the chart's table: the load by period, or the waste of a `cut`, which has no periods."""
-    words = terms(plan.problem)
+    words = nouns(plan.problem)
     if plan.job == "cut":
         area = paper.areas(plan)
         all_waste = area["edge_trim"] + area["side_trim"] + area["idle_lanes"]

@@ -10,7 +10,7 @@ from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import answer, money, paper, shifts, wording
-from multicut_xl.report.facts.terms import terms
+from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.studies.whatif import WhatIf
 
 FIGURES_HEADER = ("", "As things stand", "With the trial", "Difference")
@@ -70,7 +70,7 @@ def _ships(plan: Plan, number: int) -> str:
 def figure_rows(question: WhatIf) -> Iterator[list[str]]:
     """Yield the figures that both plans have. Each is written out, since their decimals differ in one column."""
     figures: dict[str, Callable[[Plan], float | None]] = {
-        f"Paper ({terms(question.after.problem).web})": wording.paper_used,
+        f"Paper ({nouns(question.after.problem).web})": wording.paper_used,
         "Paper (t)": paper.weight,
         "Runs": lambda plan: len(plan.runs),
         "Hours": shifts.hours_worked,

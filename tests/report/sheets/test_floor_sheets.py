@@ -22,7 +22,8 @@ def test_a_pattern_is_listed_once_with_its_lanes_trim_and_length_by_day():
 
 def test_the_picture_of_a_pattern_is_to_scale():
     sheet = results(week(), "Patterns")
-    narrow, wide = sheet["EA5"].value, sheet["EA6"].value  # A letter for each cell of the picture.
+    narrow = sheet["EA5"].value  # It has a letter for each cell of the picture.
+    wide = sheet["EA6"].value
 
     def millimetres(letters):
         return [len(list(same)) * 2800 / len(letters) for _, same in groupby(letters.lower())]

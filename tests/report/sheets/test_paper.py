@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from multicut_xl.problem import Item
-from multicut_xl.report.facts import verdicts
+from multicut_xl.report.facts.warnings import warnings_of
 from multicut_xl.rolls import Lot
 from tests.report.reading import results, table, text
 from tests.report.weeks import changed, mill_week, single
@@ -61,7 +61,7 @@ def test_a_roll_that_runs_out_is_named_with_what_a_tonne_would_save_and_who_wait
     assert results(plan, "Paper")["A3"].value.startswith("There is too little paper for the orders.")
     assert "That takes at least" in text(results(plan, "Paper"))
     assert table(results(plan, "Summary"), "Item", "Short at end", "Why") == [("A", 500, "No paper")]
-    assert verdicts.warnings(plan) == [
+    assert warnings_of(plan) == [
         "There is too little of kraft at 2,000 mm, so A will end short, by 500 pieces in all. "
         "That takes at least 500 m (0.1 t) more of kraft at 2,000 mm."
     ]
@@ -70,7 +70,7 @@ def test_a_roll_that_runs_out_is_named_with_what_a_tonne_would_save_and_who_wait
 def test_an_item_that_waits_for_a_delivery_is_late_for_want_of_paper():
     plan = stocked([100, 0], [0, 100], (500, 1))
     assert "kraft at 2,000 mm is not in stock until Day 2. Late for want of it: A." in text(results(plan, "Paper"))
-    assert "will run late. Have it come sooner." in verdicts.warnings(plan)[0]
+    assert "will run late. Have it come sooner." in warnings_of(plan)[0]
 
 
 @pytest.mark.parametrize(("other", "why"), [(1999, "No paper"), (2400, "Not worth a run")])
@@ -82,7 +82,7 @@ def test_paper_is_to_blame_only_if_no_roll_that_is_wide_enough_has_any(other, wh
 
 def test_a_remnant_that_cannot_cover_what_is_short_still_leaves_the_paper_to_blame():
     plan = stocked([1500], [900], (1000,))
-    assert "A will end short, by 600 pieces in all. That takes at least 500 m" in verdicts.warnings(plan)[0]
+    assert "A will end short, by 600 pieces in all. That takes at least 500 m" in warnings_of(plan)[0]
     assert "kraft at 2,000 mm has too little left. Late for want of it: A." in text(results(plan, "Paper"))
 
 

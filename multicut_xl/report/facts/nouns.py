@@ -7,7 +7,7 @@ from typing import NamedTuple
 from multicut_xl.problem import Problem
 
 
-class Terms(NamedTuple):
+class Nouns(NamedTuple):
     """`web` is the unit of a run's length, and `area` heads a column of paper by area."""
 
     web: str
@@ -20,17 +20,17 @@ class Terms(NamedTuple):
         return plural(self.piece)
 
 
-def terms(problem: Problem) -> Terms:
+def nouns(problem: Problem) -> Nouns:
     web = problem.settings.web_unit
     area = f"Area ({web}²)"
     if not problem.winder:
-        return Terms(web, "piece", "cuts", area)
+        return Nouns(web, "piece", "cuts", area)
     if counts_sets(problem):  # A set counts as one unit of web, so an area is the width of all the sets together.
-        return Terms("sets", "reel", "sets", f"Width ({web})")
+        return Nouns("sets", "reel", "sets", f"Width ({web})")
     if all(item.reel_length == 1 for item in problem.items):  # The reels were ordered by weight, with no length.
         unit = "foot" if web == "ft" else "metre"
-        return Terms(web, f"lane {unit}", plural(unit), area)
-    return Terms(web, "reel", "sets", area)
+        return Nouns(web, f"lane {unit}", plural(unit), area)
+    return Nouns(web, "reel", "sets", area)
 
 
 def counts_sets(problem: Problem) -> bool:
