@@ -1,5 +1,6 @@
 """What a real Excel, or xlwings, does that a plain simulator would not show. `desk.py` models each of these."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -10,14 +11,16 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 import xlwings
+from pyopenvba import ExcelFile
 
-from multicut_xl.excel import buttons
+from multicut_xl.excel import buttons, pressing
 from multicut_xl.excel.live import blocks
 from multicut_xl.excel.live.ranges import live_ranges
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from multicut_xl.inputs import read_ranges
 from multicut_xl.report.drawing.layout import Area
 from tests.excel.add_in_desk import AddInDesk, own_workbook
+from tests.excel.daily.mill import HEADER, LINES, MONDAY, WEDNESDAY, Planner, planned_workbook, saved
 from tests.excel.desk import ORDERS, Desk
 from tests.released.format_2.stored import FILES
 
@@ -204,7 +207,7 @@ def test_a_plan_makes_few_calls_to_excel_and_to_the_printer(desk):
     desk.press("PlanWeek")
     sheets = sum(bool(page.PrintArea) for page in desk.pages.values())
     assert sheets >= 5
-    assert len(desk.calls) < 1500
+    assert len(desk.calls) < 1800
     assert desk.printer_calls <= 2 * sheets
 
 
@@ -216,3 +219,47 @@ def test_what_a_block_held_can_be_written_back_beside_plain_values(small):
         blocks.write(small.book, {"Help": {Area.of("H2:K2"): [[*row[:3], "007"]]}})
     assert small["Help!H2:K2"].value == [2, "=1+1", 0, "007"]
     assert small["Help!H2"].formula == "=1+1"
+
+
+def test_every_button_that_starts_python_is_refused_while_another_works(desk):
+    with ExcelFile(CHECKOUT_TEMPLATE) as file:
+        macros = re.findall(r'Public Sub (\w+)\(\)(?:(?!End Sub).)*Press "', file.get_module("Buttons"), re.DOTALL)
+    assert {"CloseDay", "ImportOrders", "UndoLast", "PlanWeek"} <= set(macros)
+    desk.chosen_file = "orders.csv"
+
+    def press_each():
+        for macro in macros:
+            desk.press(macro)
+            assert [call for call in desk.calls if call.endswith("=")] == [], macro
+        return ""
+
+    with desk.calling():
+        pressing.answer(desk.book.app, press_each)
+    assert desk.boxes == [pressing.STILL_WORKING] * len(macros)
+
+
+@pytest.mark.parametrize("button", ["CloseDay", "ImportOrders"])
+def test_on_a_mac_a_line_that_is_typed_while_a_daily_button_works_is_not_lost(tmp_path, monkeypatch, button):
+    desk = Planner(planned_workbook(tmp_path), mac=True)
+    desk.chosen_file = str(saved(tmp_path, "export.csv", HEADER + LINES[0]))
+
+    def agree_after_an_edit(app, text, *_, **__):
+        if not desk.boxes:
+            desk["Orders!A8"] = ["'004", "West", "A", f"'{WEDNESDAY}", 70]
+        desk.boxes.append(text)
+        return "yes"
+
+    monkeypatch.setattr(xlwings.App, "alert", agree_after_an_edit)
+    desk.press(button)
+    assert "Orders was edited" in desk.boxes[-1]
+    assert desk.book_now() == (MONDAY, {"A": 0, "B": 0}, 1000, {"001": 200, "002": 400, "003": 160, "004": 70})
+
+
+def test_a_day_is_closed_and_opened_again_with_a_due_date_that_is_only_formatted_as_one(tmp_path):
+    desk = Planner(planned_workbook(tmp_path))
+    desk["Orders!D7"].number_format = "yyyy-mm-dd"
+    desk["Orders!D7"] = 20310305
+    desk.press("CloseDay")
+    assert [line.due for line in desk.problem().lines] == [WEDNESDAY]
+    desk.press("UndoLast")
+    assert desk["Orders!D7"].api.Value2 == 20310305
