@@ -269,3 +269,11 @@ def test_the_log_sets_what_happened_beside_what_was_planned():
         ("Not shipped", "2", "B", 40, 0),
     ]
     assert "Now overdue: 1 (A); 2 (B)." in closed.notes
+
+
+def test_the_hours_of_a_weekday_wait_while_it_is_beyond_the_last_period():
+    today = book(periods=["Mon", "Tue", "Wed"], forecast=[2] * 3, speed=9, hours=[8, 16, 16])
+    for _ in range(3):
+        today = mc.close(today)
+    assert today._problem.periods == ("Thu", "Fri", "Mon")
+    assert today.settings["hours"] == [16, 16, 8]

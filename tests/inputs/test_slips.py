@@ -91,7 +91,7 @@ def test_a_total_or_a_remark_below_a_range_does_no_harm():
             {"deviations": [["item", "Tuee"], ["A", 1]]},
             'Deviations!B1: The demand has no period "Tuee". Did you mean Tue',
         ),
-        ({"periods": [["period", "capacity"], ["Wed", 1]]}, 'Periods!A2: The demand has no period "Wed"'),
+        ({"periods": [["period", "capacity"], ["Week 9", 1]]}, 'Periods!A2: The demand has no period "Week 9"'),
         ({"periods": [["period", "capacity"], ["Mon", "-"]]}, "Periods!B2: A dash could mean closed or no limit"),
         ({"history": [["date", "item", "forecast"]]}, 'No column is headed "actual"'),
     ],

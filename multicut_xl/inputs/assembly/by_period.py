@@ -66,7 +66,7 @@ def read_rules(
 def read_when(calendar: Calendar, cell: Any) -> str:
     """Return how a rule names the periods that a cell means. A day that the plan does not reach yet is no fault."""
     weekday = weekday_of(label(cell))
-    if weekday >= 0 and calendar.weekdays and calendar.dates:
+    if weekday >= 0 and calendar.weekdays:
         return DAY_NAMES[weekday]
     is_a_date = bool(readings(cell)) and label(cell) not in calendar.labels
     if is_a_date and calendar.dates and not calendar.matches(cell):
