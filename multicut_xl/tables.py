@@ -11,7 +11,7 @@ from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, SPECS, Kind
 
 @dataclass(frozen=True)
 class ColumnSpec:
-    """How a column is shown and checked, in the terms of a setting's `Spec`. A `required` one must have a header."""
+    """Says how a column is shown and checked, as a setting's `Spec` does. A `required` one must have a header."""
 
     name: str
     kind: Kind

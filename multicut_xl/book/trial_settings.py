@@ -14,7 +14,7 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import plannable, read_again
 from multicut_xl.inputs.assembly.calendar import When, calendar_of
 from multicut_xl.inputs.assembly.due_dates import one_date
-from multicut_xl.inputs.assembly.given_settings import REQUIRED, Given, gather, given_in, read_setting
+from multicut_xl.inputs.assembly.given_settings import REQUIRED, Given, given_as, given_in, read_setting
 from multicut_xl.inputs.assembly.machines import find_machine
 from multicut_xl.inputs.assembly.period_rules import (
     USUAL,
@@ -74,7 +74,7 @@ def tried_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Findi
         scope = f"{named.string[: named.start()]} {named.string[named.end() :]}"
         for more, one in value.items() if isinstance(value, Mapping) else [("", value)]:
             machine, period = _machine_and_period(problem, f"{scope} {label(tidy(more))}")
-            given = replace(gather({}, {name: one}, found)[name], place=place)
+            given = given_as(one, place)
             try:
                 when = _read_when(problem, name, period or None)
                 yield from _tried(problem, name, given, when, machine, Notation(unit=problem.settings.unit), found)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.due_dates import labelled_periods, read_dates
@@ -28,30 +28,36 @@ class When(NamedTuple):
 
 
 OVERDUE = When("overdue")  # Before the first period, which is the only way to say so without dates.
+_WEEK = 7
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """`labels` is empty after a fault that leaves them unknown. `start` dates periods that are weekdays."""
+    """The periods' `labels`, which are empty after a fault. `start` gives dates to periods that are weekdays."""
 
     labels: tuple[str, ...] = ()
     start: date | None = None
 
     @cached_property
     def own_dates(self) -> tuple[date, ...]:
-        """If every label is a date. Without years, only days in a row count: Jan 27, Feb 27 are months."""
+        """The periods' dates, if every label is one. With no years they must be days: Jan 27 and Feb 27 are months."""
         near = self.start or date.today()
         found = [readings(text) or yearless_readings(text, near) for text in self.labels]
-        ways = [[dates[way] for dates in found] for way in (DAY_FIRST, MONTH_FIRST) if all(way in one for one in found)]
-        ways = [days for days in ways if days and all(a < b for a, b in pairwise(days))]
-        days = min(ways, key=lambda days: (days[-1] - days[0], abs(days[0] - near)), default=[])
-        return tuple(days) if all(map(readings, self.labels)) or _step(days) == 1 < len(days) else ()
+        candidates = []
+        for order in (DAY_FIRST, MONTH_FIRST):
+            days = [dates[order] for dates in found if order in dates]
+            if days and len(days) == len(found) and all(day < later for day, later in pairwise(days)):
+                candidates.append(days)
+        closest = min(candidates, key=lambda days: (days[-1] - days[0], abs(days[0] - near)), default=[])
+        have_years = all(map(readings, self.labels))
+        are_days = len(closest) > 1 and _step(closest) == 1
+        return tuple(closest) if have_years or are_days else ()
 
     @cached_property
     def weekdays(self) -> tuple[int, ...]:
-        """From Monday as 0, if the periods are days."""
+        """Each period's weekday, from Monday as 0, if the periods are days."""
         if self.own_dates:
-            return tuple(day.weekday() for day in self.own_dates) if _step(self.own_dates) < 7 else ()
+            return tuple(day.weekday() for day in self.own_dates) if _step(self.own_dates) < _WEEK else ()
         days = [weekday_of(text) for text in self.labels]
         if -1 in days:
             days = [weekday for weekday, _ in days_among(self.labels).values()]
@@ -59,70 +65,101 @@ class Calendar:
 
     @cached_property
     def dates(self) -> tuple[date, ...]:
+        """The periods' own dates, or those that weekdays get from a start on the first of them."""
         if self.own_dates or not self.start or self.weekdays[:1] != (self.start.weekday(),):
             return self.own_dates
-        steps = (timedelta((later - day - 1) % 7 + 1) for day, later in pairwise(self.weekdays))
-        return tuple(self.start + step for step in accumulate(steps, initial=timedelta()))
+        dates = [self.start]
+        for weekday, following in pairwise(self.weekdays):
+            days_between = (following - weekday) % _WEEK or _WEEK
+            dates.append(dates[-1] + timedelta(days_between))
+        return tuple(dates)
 
     @cached_property
     def _index(self) -> dict[str, int]:
         return {text.casefold(): t for t, text in enumerate(self.labels)}
 
     def matches(self, cell: Any) -> list[int]:
-        """By label; by date, as an Excel table turns the dates in its header into text; or by weekday."""
-        if (t := self._index.get(label(cell).casefold())) is not None:
-            return [t]
-        dates, weekday = set(readings(cell).values()), weekday_of(label(cell))
-        known = [{day} for day in self.dates] or [set(readings(text).values()) for text in self.labels]
-        by_date = [t for t, own in enumerate(known) if dates & own]
+        """Return the periods that a cell could mean: by their label, or else by their date or their weekday."""
+        text = label(cell)
+        if text.casefold() in self._index:
+            return [self._index[text.casefold()]]
+        meant = set(readings(cell).values())
+        known = [{day} for day in self.dates] or [set(readings(own).values()) for own in self.labels]
+        by_date = [t for t, own in enumerate(known) if meant & own]
+        weekday = weekday_of(text)
         return by_date or [t for t, own in enumerate(self.weekdays) if own == weekday]
 
     def find(self, cell: Any) -> int:
+        """Return the one period that a cell means, or raise `BadCell`."""
         refuse_errors(cell)
-        if len(matches := self.matches(cell)) > 1:
-            first, second = (self.labels[t] for t in matches[:2])
-            raise BadCell(f"{shown(cell)} could be {first} or {second}. Write it as demand does.")
+        matches = self.matches(cell)
+        if len(matches) > 1:
+            either = f"{self.labels[matches[0]]} or {self.labels[matches[1]]}"
+            raise BadCell(f"{shown(cell)} could be {either}. Write it as demand does.")
         if not matches:
-            what = "The period is missing" if cell is None else f"The demand has no period {shown(cell)}"
-            advice = f"Use the demand's own labels, such as {self.labels[0]}"
-            if readings(cell) and self.weekdays and not self.dates:
-                advice += f", or set start_date to the date of {self.labels[0]}"
-            other_day = readings(cell) or weekday_of(label(cell)) >= 0  # Thu is no slip for Tue.
-            raise BadCell(f"{what}.{'' if other_day else suggestion(label(cell), self.labels)} {advice}.")
+            raise BadCell(self._no_such_period(cell))
         return matches[0]
 
-    def read(self, table: Table, column: Column, rows: Sequence[Row]) -> list[When | None]:
-        """Each row's date or label, or None after a fault."""
-        cells = [row.get(column) for row in rows]
-        named: dict[Any, When | None] = {cell: OVERDUE for cell in set(cells) if label(cell).lower() == OVERDUE.text}
-        others = [cell for cell in dict.fromkeys(cells) if cell not in named]
-        if self.labels:
-            named |= {cell: self._named(cell) for cell in others}
-        elif labelled_periods(others):
-            named |= {cell: When(label(cell)) for cell in others}
-        rest = [row for row, cell in zip(rows, cells, strict=True) if not named.get(cell)]
-        days = read_dates(table, column, rest, MAX_PERIODS, self.dates[0] if self.dates else self.start, self.dates)
-        dated = (When(str(day), day) if day else None for day in days)
-        return [named.get(cell) or next(dated) for cell in cells]
+    def _no_such_period(self, cell: Any) -> str:
+        what = "The period is missing" if cell is None else f"The demand has no period {shown(cell)}"
+        advice = f"Use the demand's own labels, such as {self.labels[0]}"
+        if readings(cell) and self.weekdays and not self.dates:
+            advice += f", or set start_date to the date of {self.labels[0]}"
+        is_another_day = readings(cell) or weekday_of(label(cell)) >= 0  # Thu is no slip for Tue.
+        hint = "" if is_another_day else suggestion(label(cell), self.labels)
+        return f"{what}.{hint} {advice}."
 
-    def _named(self, cell: Any) -> When | None:
-        """None for a date, whose day and month the whole column has to settle."""
-        if label(cell).casefold() not in self._index and (readings(cell) or yearless_readings(cell, date.today())):
-            return None
-        if len(matches := self.matches(cell)) != 1:
+    def read(self, table: Table, column: Column, rows: Sequence[Row]) -> list[When | None]:
+        """Return each row's date or label, or None after a fault."""
+        cells = [row.get(column) for row in rows]
+        labelled = self._labelled(list(dict.fromkeys(cells)))
+        dated_rows = [row for row, cell in zip(rows, cells, strict=True) if cell not in labelled]
+        near = self.dates[0] if self.dates else self.start
+        days = read_dates(table, column, dated_rows, MAX_PERIODS, near, self.dates)
+        dated = (When(str(day), day) if day else None for day in days)
+        return [labelled[cell] if cell in labelled else next(dated) for cell in cells]
+
+    def _labelled(self, cells: Sequence[Any]) -> dict[Any, When]:
+        """Return what each cell means that is no date. The whole column has to settle a date's day and month."""
+        labelled = {cell: OVERDUE for cell in cells if label(cell).lower() == OVERDUE.text}
+        others = [cell for cell in cells if cell not in labelled]
+        if self.labels:
+            labelled |= {cell: self._named(cell) for cell in others if not self._is_a_date(cell)}
+        elif labelled_periods(others):
+            labelled |= {cell: When(label(cell)) for cell in others}
+        return labelled
+
+    def _is_a_date(self, cell: Any) -> bool:
+        is_a_label = label(cell).casefold() in self._index
+        return not is_a_label and bool(readings(cell) or yearless_readings(cell, date.today()))
+
+    def _named(self, cell: Any) -> When:
+        matches = self.matches(cell)
+        if len(matches) != 1:
             return When(label(cell))
-        return When(self.labels[matches[0]], self.dates[matches[0]] if self.dates else None)
+        (period,) = matches
+        return When(self.labels[period], self.dates[period] if self.dates else None)
 
     def due_in(self, when: When) -> int:
-        """The last period to start by then: -1 before the first, and the number of periods after the last."""
+        """Return the last period to start by then: -1 before the first, and the number of periods after the last."""
+        if when == OVERDUE:
+            return -1
         if not (when.day and self.dates):
-            return -1 if when == OVERDUE else self.find(when.text or None)
-        late = (when.day - self.dates[-1]).days >= _step(self.dates)
-        return bisect_right(self.dates, when.day) - 1 + late
+            return self.find(when.text or None)
+        if when.day >= self._end:
+            return len(self.dates)
+        return bisect_right(self.dates, when.day) - 1
+
+    @cached_property
+    def _end(self) -> date:
+        """The first day after the last period."""
+        return self.dates[-1] + timedelta(_step(self.dates))
 
     def there_by(self, when: When) -> int:
-        """The first period to start on or after it, or the number of periods."""
-        return bisect_left(self.dates, when.day) if when.day and self.dates else self.find(when.text)
+        """Return the first period to start on or after it, or the number of periods if none does."""
+        if when.day and self.dates:
+            return bisect_left(self.dates, when.day)
+        return self.find(when.text)
 
 
 def calendar_of(problem: Problem) -> Calendar:
@@ -132,4 +169,5 @@ def calendar_of(problem: Problem) -> Calendar:
 
 
 def _step(days: Sequence[date]) -> int:
+    """Return how many days the shortest period lasts."""
     return min(((later - day).days for day, later in pairwise(days)), default=1)

@@ -57,7 +57,8 @@ def grade_of_roll(catalogue: Catalogue, typed_grade: str, grammage: float) -> st
 def with_grade_in(problem: Problem, item: Item) -> Item:
     """Give a new item the grade that its paper has in a problem, or a grade of its own if the paper is new to it."""
     known: dict[str, set[float]] = {}
-    for grade, grammage in [(one.grade, one.grammage) for one in (*problem.items, *problem.lots)]:
+    papers = {(one.grade, one.grammage) for one in problem.items} | {(lot.grade, lot.grammage) for lot in problem.lots}
+    for grade, grammage in sorted(papers, key=lambda paper: paper[0]):
         if problem.typed_grades.get(grade, grade).casefold() == item.grade.casefold():
             known.setdefault(grade, set()).update([grammage] if grammage else [])
     if not item.grammage:
