@@ -48,8 +48,13 @@ def _book(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Proble
 
 
 def _question(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
+    """Read the question in the command, or else the one on the workbook's What if sheet."""
+    from multicut_xl.excel.live.leftovers import named_in
+
     book = _book(arguments, source, {name: path for name, path in tables.items() if name not in TRIAL_TABLES})
-    return question_about(book, tables, dict(_pairs("--try", arguments.tried, "NAME=VALUE, such as hours=20")))
+    tried = dict(_pairs("--try", arguments.tried, "NAME=VALUE, such as hours=20"))
+    asked_here = tried or any(name in tables for name in TRIAL_TABLES)
+    return question_about(book, tables if asked_here else named_in(source), tried)
 
 
 def _outputs(arguments: Namespace, sources: list[Path]) -> tuple[Path | None, Path | None]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from multicut_xl import report
-from multicut_xl.excel.daily import format_2, importing, locking
+from multicut_xl.excel.daily import format_2, importing, locking, trying
 from multicut_xl.excel.daily.closing import close_the_day
 from multicut_xl.excel.daily.sizes import offer_to_write_off
 from multicut_xl.excel.live import memory, showing
@@ -83,12 +83,14 @@ def _import_again(book: Any) -> str:
     return _run(book, "check") if importing.import_again(book) else ""
 
 
-# The buttons that are no job of `JOBS`, and work only in a planner's workbook.
+# The buttons that do more than run a job of `JOBS`, and work only in a planner's workbook.
 CHORES: dict[str, Callable[[Any], str]] = {
     "close": _close,
     "import": _import,
     "again": _import_again,
     "undo": showing.take_back,
+    "whatif": trying.what_if,
+    "accept": trying.accept_trial,
     "lock": locking.lock_runs,
     "next": format_2.next_week,
     "email": email_results,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from multicut_xl.excel.live import blocks, columns_sheet, day_sheet, log_sheet, memory, undo
+from multicut_xl.excel.live import blocks, columns_sheet, day_sheet, log_sheet, memory, undo, whatif_sheet
 from multicut_xl.inputs import TABLES, Grid
 from multicut_xl.inputs.formats.files import saved_sheets
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW
@@ -16,7 +16,7 @@ from multicut_xl.report.facts.wording import count
 
 OUR_SHEETS = {"Start", "Help", "xlwings.conf", memory.SHEET}
 # An older workbook may have its own sheets of these names.
-DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_NAME, undo.SHEET}
+DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_NAME, undo.SHEET, whatif_sheet.NAME}
 WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
 
 

@@ -27,7 +27,8 @@ STEPS = {
         ("Email results", "EmailResults", "Opens a draft with the results attached. Nothing is sent."),
     ),
     "During the day": (
-        ("Undo", "UndoLast", "Takes back the last close or import."),
+        ("What if", "WhatIf", "Says whether an order can be promised, or what a change would do. The plan stays."),
+        ("Undo", "UndoLast", "Takes back the last close, import or accepted trial."),
         ("Check inputs", "CheckInputs", "Lists every slip, with a link to its cell."),
     ),
     "More sheets, if your mill needs them": (

@@ -15,10 +15,14 @@
                   supertip="Open a draft with the results attached. Nothing is sent until you send it."/>
         </group>
         <group id="MulticutDay" label="During the day">
+          <button id="WhatIf" label="What if" onAction="RibbonWhatIf" imageMso="WhatIfAnalysisMenu" size="large"
+                  supertip="Try order lines or other settings: can it be promised, for when, and at what cost? The book and its plan stay as they are."/>
+          <button id="AcceptTrial" label="Accept trial" onAction="RibbonAcceptTrial" imageMso="AcceptTask"
+                  supertip="Make the lines, the settings and the plan of the last What if the book's own. It asks first."/>
           <button id="LockRuns" label="Lock runs" onAction="RibbonLockRuns" imageMso="Lock" size="large"
                   supertip="Keep the runs that are selected on the Schedule. The next plan fits the rest around them."/>
           <button id="UndoLast" label="Undo" onAction="RibbonUndoLast" imageMso="Undo" size="large"
-                  supertip="Take back the last close or import. Excel's own Undo cannot."/>
+                  supertip="Take back the last close, import or accepted trial. Excel's own Undo cannot."/>
         </group>
         <group id="MulticutMore" label="When you need them">
           <button id="CheckInputs" label="Check inputs" onAction="RibbonCheckInputs" imageMso="Spelling"

@@ -15,6 +15,7 @@ from multicut_xl.excel.template.own_sheets import add_day, add_import, add_log, 
 from multicut_xl.excel.template.results import add_results
 from multicut_xl.excel.template.settings_sheet import add_settings
 from multicut_xl.excel.template.tables import add_columns, add_table
+from multicut_xl.excel.template.trial_sheet import add_whatif
 from multicut_xl.problem import PERIOD_TABLES
 from multicut_xl.report import Sheet
 
@@ -45,6 +46,7 @@ def workbook_bytes(entries: Entries, note: str, vba_project: bytes | None, resul
         add_columns(workbook, entries.tables.get("columns"))
         add_import(workbook)
         add_day(workbook)
+        add_whatif(workbook, has_machines=len(entries.tables.get("machines", [])) > 1)
         add_results(workbook, results)
         add_log(workbook, entries.log)
         for name in AFTER_RESULTS:

@@ -14,7 +14,7 @@ from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.studies.whatif import WhatIf
 
 FIGURES_HEADER = ("", "As things stand", "With the trial", "Difference")
-COLUMNS = (ColumnFormat(130, look.TEXT), ColumnFormat(130, look.WHOLE, 2), ColumnFormat(120, look.WHOLE, 3))
+COLUMNS = (ColumnFormat(120, look.TEXT), ColumnFormat(140, look.TEXT, 2), ColumnFormat(120, look.TEXT, 3))
 LAYOUT = replace(sections.list_layout("What if", COLUMNS), heights={1: 30, 3: 68})
 
 

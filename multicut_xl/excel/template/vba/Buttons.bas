@@ -42,6 +42,14 @@ Public Sub NextWeek()
     Press "next"
 End Sub
 
+Public Sub WhatIf()
+    Press "whatif"
+End Sub
+
+Public Sub AcceptTrial()
+    Press "accept"
+End Sub
+
 Public Sub UndoLast()
     Press "undo"
 End Sub

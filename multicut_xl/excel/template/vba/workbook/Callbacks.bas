@@ -38,6 +38,14 @@ Public Sub RibbonCloseDay(control As Object)
     CloseDay
 End Sub
 
+Public Sub RibbonWhatIf(control As Object)
+    WhatIf
+End Sub
+
+Public Sub RibbonAcceptTrial(control As Object)
+    AcceptTrial
+End Sub
+
 Public Sub RibbonUndoLast(control As Object)
     UndoLast
 End Sub
