@@ -10,22 +10,30 @@ from tests.solve.oracle import every_pattern, faults
 
 
 def cheapest_sequence(problem, job, most_runs, most_cuts):
-    """Of up to so many runs besides the fixed ones, in any order. Infinite if none covers a `cut`."""
-    settings = problem.settings
-    periods = np.flatnonzero(problem.is_open).tolist() if job == "plan" else [0]
-    runs = []
-    for (grade, width), period in product(problem.paper.rolls, periods):
-        for pattern in every_pattern(problem, width):
-            if problem.items[pattern[0][0]].grade == grade:
-                for cuts in product(range(1, most_cuts + 1), repeat=len(pattern)):
-                    lanes = tuple(Lane(item, count, cut) for (item, count), cut in zip(pattern, cuts, strict=True))
-                    length = max(settings.min_run, *(lane.cuts * problem.web_length[lane.item] for lane in lanes))
-                    runs.append(Run(period, width, length, lanes))
-    kept, least = problem.kept_runs if job == "plan" else (), np.inf
+    """Try up to so many runs besides the fixed ones, in any order. The cost is infinite if none covers a `cut`."""
+    runs = list(every_run(problem, job, most_cuts))
+    kept = problem.kept_runs if job == "plan" else ()
+    least = np.inf
     for count in range(most_runs + 1):
         for chosen in product(runs, repeat=count):
-            if all(a.period <= b.period for a, b in pairwise(chosen)):
-                plan = Plan(problem, job, tuple(sorted(kept + chosen, key=lambda run: run.period)))
+            if all(_turn(one) <= _turn(following) for one, following in pairwise(chosen)):
+                plan = Plan(problem, job, tuple(sorted(kept + chosen, key=_turn)))
                 if plan.objective < least and not any(faults(plan)):
                     least = plan.objective
     return least
+
+
+def every_run(problem, job, most_cuts):
+    periods = np.flatnonzero(problem.is_open).tolist() if job == "plan" else [0]
+    for (grade, width), machine in product(problem.paper.rolls, range(len(problem.machines))):
+        for pattern in every_pattern(problem, width, machine):
+            if problem.items[pattern[0][0]].grade != grade:
+                continue
+            for period, cuts in product(periods, product(range(1, most_cuts + 1), repeat=len(pattern))):
+                lanes = tuple(Lane(item, count, cut) for (item, count), cut in zip(pattern, cuts, strict=True))
+                longest = max(lane.cuts * problem.web_length[lane.item] for lane in lanes)
+                yield Run(period, width, max(problem.machines[machine].min_run, longest), lanes, machine)
+
+
+def _turn(run):
+    return run.period, run.machine

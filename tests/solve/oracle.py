@@ -1,6 +1,7 @@
 """What a right answer is, worked out slowly and with none of the solver's code."""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, product
 
@@ -17,82 +18,135 @@ from multicut_xl.solve.sequence import running_order
 
 
 def searched(problem, job):
-    """The search without its process, which takes longer to start than a small book takes to solve."""
+    """Run the search without its process, which takes longer to start than a small book takes to solve."""
     model = Model.of(problem, job)
     search = search_for(model, lower_bound(model, area_prices(model)), lambda kind, content: None)
     search.run([], quick=False)
     return Plan(problem, job, running_order(model, finished(model, search.runs), -np.inf), search.bound)
 
 
-def fits(problem, pattern, roll):
-    """In exact decimals."""
-    settings = problem.settings
-    width = sum(Fraction(str(problem.items[item].width)) * lanes for item, lanes in pattern)
-    width += Fraction(str(settings.blade_width)) * (sum(lanes for _, lanes in pattern) - 1)
-    shared = settings.share_cutters == "yes"
+def planned(problem, job="plan"):
+    plan = searched(problem, job)
+    assert_valid(plan)
+    return plan
+
+
+def again(problem, plan, **settings):
+    """Return the book with this as its previous plan."""
+    return replace(problem, previous=tuple(map(plan.problem.named, plan.runs))).with_settings(**settings)
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+def fits(problem, pattern, roll, machine=0):
+    """Return whether the machine can run the pattern on a roll of this width, in exact decimals."""
+    machine = problem.machines[machine]
+    items = [problem.items[item] for item, _ in pattern]
+    across = sum(lanes for _, lanes in pattern)
+    width = sum(exact(problem.items[item].width) * lanes for item, lanes in pattern)
+    trim = exact(roll) - width - exact(machine.blade_width) * (across - 1)
+    cutters = {item.length if machine.share_cutters == "yes" else item.name for item in items}
     return (
         0 < len(pattern) == len(dict(pattern))
-        and len({problem.items[item].length if shared else item for item, _ in pattern}) <= settings.cutters
-        and sum(lanes for _, lanes in pattern) <= settings.slitters
-        and len({problem.items[item].grade for item, _ in pattern}) == 1
-        and width <= Fraction(str(roll)) - Fraction(str(settings.edge_trim))
+        and len(cutters) <= machine.cutters
+        and across <= machine.slitters
+        and len({(item.grade, item.reel_length) for item in items}) == 1
+        and trim >= exact(machine.edge_trim)
+        and (machine.max_trim is None or trim <= exact(machine.max_trim))
+        and roll <= (machine.max_roll_width or np.inf)
+        and all(item.width >= machine.min_width for item in items)
+        and all(machine.min_length <= item.length <= (machine.max_length or np.inf) for item in items)
+        and all(not item.machines or machine.name in item.machines for item in items)
     )
 
 
-def every_pattern(problem, roll):
-    counts = product(range(problem.settings.slitters + 1), repeat=len(problem.items))
+def every_pattern(problem, roll, machine=0):
+    counts = product(range(problem.machines[machine].slitters + 1), repeat=len(problem.items))
     patterns = (tuple((item, lanes) for item, lanes in enumerate(row) if lanes) for row in counts)
-    return [pattern for pattern in patterns if fits(problem, pattern, roll)]
+    return [pattern for pattern in patterns if fits(problem, pattern, roll, machine)]
 
 
 def faults(plan):
-    """Each rule that the plan breaks, counted afresh from its runs."""
-    problem, settings, weekly = plan.problem, plan.problem.settings, plan.job == "plan"
-    load, minutes = np.zeros((2, plan.period_count))
-    used, mounted = defaultdict(float), None
-    for n, run in enumerate(problem.done_runs + plan.runs, -len(problem.done_runs)):
-        roll = problem.items[run.lanes[0].item].grade, run.roll_width
-        changed, mounted = roll != mounted, roll
+    """Yield each rule that the plan breaks, counted afresh from its runs."""
+    problem = plan.problem
+    for run in plan.runs:
+        yield from _run_faults(problem, run)
+    yield from _paper_faults(plan)
+    if plan.job == "plan":
+        yield from _time_faults(plan)
+    elif (plan.made[:, 0] < problem.needed_to_date[:, -1] - problem.allowed_under[:, -1] - 1e-6).any():
+        yield "an order not covered"
+
+
+def _run_faults(problem, run):
+    machine = problem.machines[run.machine]
+    if not fits(problem, [lane[:2] for lane in run.lanes], run.roll_width, run.machine):
+        yield "a pattern that does not fit"
+    lengths = [problem.items[lane.item].length for lane in run.lanes]
+    if machine.share_cutters == "yes" and len(list(groupby(lengths))) > machine.cutters:
+        yield "a cutter's lanes apart"
+    if run.length < machine.min_run and run not in problem.kept_runs:
+        yield "too short"
+    for item, lanes, cuts in run.lanes:
+        if not (type(lanes) is type(cuts) is int and min(lanes, cuts) >= 1):
+            yield "no whole lanes and cuts"
+        if cuts * problem.items[item].length > run.length * problem.settings.sizes_per_web * (1 + 1e-12):
+            yield "more cuts than fit"
+
+
+def _roll(problem, run):
+    return problem.items[run.lanes[0].item].grade, run.roll_width
+
+
+def _paper_faults(plan):
+    problem = plan.problem
+    used = defaultdict(float)
+    for run in problem.done_runs:
+        used[_roll(problem, run)] += run.length
+    for run in plan.runs:
+        roll = _roll(problem, run)
         used[roll] += run.length
-        if n < 0:
-            continue
-        load[run.period] += run.length
-        minutes[run.period] += settings.setup_minutes + changed * settings.roll_change_minutes
         lots = [lot for lot in problem.lots if (lot.grade, lot.width) == roll]
-        if not (lots if problem.lots else run.roll_width in settings.roll_width):
+        if not (lots if problem.lots else run.roll_width in problem.settings.roll_width):
             yield "no such roll"
-        if lots and used[roll] > sum(lot.available for lot in lots if lot.period <= run.period or not weekly) + 1e-6:
+        arrived = sum(lot.available for lot in lots if lot.period <= run.period or plan.job == "cut")
+        if lots and used[roll] > arrived + 1e-6:
             yield "paper that has not arrived"
-        if not fits(problem, [lane[:2] for lane in run.lanes], run.roll_width):
-            yield "a pattern that does not fit"
-        lengths = [problem.items[lane.item].length for lane in run.lanes]
-        if settings.share_cutters == "yes" and len(list(groupby(lengths))) > settings.cutters:
-            yield "a cutter's lanes apart"
-        if run.length < settings.min_run and run not in problem.kept_runs:
-            yield "too short"
-        for item, lanes, cuts in run.lanes:
-            if not (type(lanes) is type(cuts) is int and min(lanes, cuts) >= 1):
-                yield "no whole lanes and cuts"
-            if cuts * problem.items[item].length > run.length * settings.sizes_per_web * (1 + 1e-12):
-                yield "more cuts than fit"
-    if not weekly:
-        if (plan.made[:, 0] < problem.needed_to_date[:, -1] - problem.allowed_under[:, -1] - 1e-6).any():
-            yield "an order not covered"
-        return
-    if (load + plan.blank > np.where(problem.to_come, problem.capacity, 0) + 1e-6).any():
+
+
+def _time_faults(plan):
+    problem = plan.problem
+    minutes = np.zeros((len(problem.machines), plan.period_count))
+    load = plan.blank.copy()
+    mounted = {run.machine: _roll(problem, run) for run in problem.done_runs}
+    for run in plan.runs:
+        machine = problem.machines[run.machine]
+        stop = machine.setup_minutes
+        if mounted.get(run.machine) != _roll(problem, run):
+            stop += machine.roll_change_minutes
+        mounted[run.machine] = _roll(problem, run)
+        minutes[run.machine, run.period] += stop + run.length / (machine.speed or np.inf)
+        load[run.period] += run.length
+    if (load > np.where(problem.to_come, problem.capacity, 0) + 1e-6).any():
         yield "over capacity"
-    if settings.hours and (minutes + (load + plan.blank) / settings.speed > problem.minutes[0] + 1e-6).any():
+    spare = problem.minutes - minutes
+    if (spare < -1e-6).any():
         yield "over the hours"
-    for period in range(plan.period_count):
-        own = [run for run in problem.kept_runs if run.period == period]
-        if [run for run in plan.runs if run.period == period][: len(own)] != own:
+    elif (plan.blank > np.array([machine.speed or 1 for machine in problem.machines]) @ spare + 1e-5).any():
+        yield "no time for the blank paper"
+    for when in product(range(plan.period_count), range(len(problem.machines))):
+        own = [run for run in problem.kept_runs if (run.period, run.machine) == when]
+        if [run for run in plan.runs if (run.period, run.machine) == when][: len(own)] != own:
             yield "a fixed run moved"
 
 
 def assert_valid(plan):
     problem = plan.problem
     assert list(faults(plan)) == []
-    assert [run.period for run in plan.runs] == sorted(run.period for run in plan.runs)
+    turns = [(run.period, run.machine) for run in plan.runs]
+    assert turns == sorted(turns)
     assert plan.lower_bound <= plan.objective + 1e-9 * (1 + abs(plan.objective))
     if plan.job == "plan" or problem.paper_cost[0]:
         chosen = [run for run, fixed in zip(plan.runs, plan.is_fixed, strict=True) if not fixed]

@@ -1,6 +1,5 @@
 """Rolls, the clock, tolerances and the week under way: each by arithmetic, and all together against brute force."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,30 +7,14 @@ import pytest
 from multicut_xl.faults import InputError
 from multicut_xl.problem import Actual, Item, OrderLine
 from multicut_xl.rolls import Lot
-from multicut_xl.runs import NamedRun
 from multicut_xl.solve import solve
 from multicut_xl.solve.patterns import rules
 from tests.books import book, random_book
 from tests.solve.brute import cheapest_sequence
-from tests.solve.oracle import assert_valid, run_of, searched
+from tests.solve.mills import any_mill
+from tests.solve.oracle import again, assert_valid, planned, run_of, searched
 
 FIRM = {"stance": "nominal"}
-
-
-def planned(problem, job="plan"):
-    plan = searched(problem, job)
-    assert_valid(plan)
-    return plan
-
-
-def again(problem, plan, **settings):
-    """The same book, with this as its previous plan."""
-    names = [item.name for item in problem.items]
-    runs = (
-        NamedRun(problem.periods[t], width, length, tuple((names[item], *counts) for item, *counts in lanes))
-        for t, width, length, lanes, _ in plan.runs
-    )
-    return replace(problem, previous=tuple(runs)).with_settings(**settings)
 
 
 @pytest.mark.parametrize(("share", "metres"), [("yes", 10_000), ("no", 15_000)])
@@ -118,39 +101,6 @@ def test_the_rest_of_the_week_starts_from_what_was_really_made_and_ordered_and_k
 def test_with_a_cost_for_change_and_nothing_changed_planning_again_adds_no_run(change_cost, brief):
     problem = random_book(6, 8, 3, setup_cost=20.0, holding_cost=0.02, backlog_cost=0.5, gap=0.02)
     assert not planned(again(problem, planned(problem), change_cost=change_cost)).is_new.any()
-
-
-def any_mill(seed, count, periods, scale):
-    """Every rule is on or off at random, for demands of up to `scale` pieces."""
-    rng = np.random.default_rng(seed)
-
-    def sometimes(value, otherwise=0.0):
-        return value if rng.random() < 0.45 else otherwise
-
-    grades, lengths = sometimes("AB", "A"), rng.choice([10.0, 14.0, 23.0], count).tolist()
-    items = [Item(f"S{n}", int(rng.integers(22, 52)), lengths[n], grades[n % len(grades)]) for n in range(count)]
-    web = 12.0 * scale
-    lots = [
-        Lot(grade, width, sometimes(rng.uniform(0.3, 1), None), sometimes(web * rng.uniform(0.5, 3), np.inf), when)
-        for grade in grades
-        for width, when in [(80, 0), *sometimes([(55, int(rng.integers(periods)))], [])]
-    ]
-    done = sometimes(1, 0) if periods > 1 else 0
-    fixed = [run_of(t, 2 * lengths[0], (0, 1, 2), roll=80) for t in sometimes(sorted({0, done}), [])]
-    lots += [Lot(items[0].grade, 80, None, sum(run.length for run in fixed))]
-    previous = [NamedRun("Day 1" if periods < 2 else "Day 2", 80, web, ((items[-1].name, 1, 2),))]
-    clock = {"speed": web / 30, "hours": 1 + 2 / scale, "setup_minutes": 6.0, "roll_change_minutes": sometimes(20.0)}
-    return book(
-        items,
-        rng.integers(0, scale + 1, (count, periods)),
-        unit="m", slitters=int(rng.integers(1, 3 + count // 3)), cutters=int(rng.integers(1, 3)), gap=0.0,
-        lots=lots, fixed_runs=fixed, done_periods=done, actuals=sometimes([Actual(0, 0, 1, 2)], []),
-        share_cutters=sometimes("yes", "no"), blade_width=sometimes(1.5), min_run=sometimes(web / 2),
-        setup_cost=sometimes(9.0), roll_change_cost=sometimes(13.0), split_cost=sometimes(4.0),
-        overrun=sometimes(0.5), underrun=sometimes(0.34), shortfall_cost=sometimes(30.0), backlog_cost=14.0,
-        balance_cost=sometimes(0.4) * (scale > 9), stance=str(rng.choice(["nominal", "budget", "distribution-free"])),
-        **sometimes(clock, {}), **sometimes({"previous": previous, "change_cost": 7.0}, {}),
-    )  # fmt: skip
 
 
 @pytest.mark.parametrize("seed", range(24))
