@@ -220,6 +220,12 @@ class Problem:
         return self.shortfall_rate * self.priority
 
     @cached_property
+    def dearest_run(self) -> float:
+        """What a shortest run costs, with its set-up and its roll change, on the machine where that is most."""
+        price = float(self.paper.price.mean())
+        return max(one.setup_cost + one.roll_change_cost + one.min_run * price for one in self.machines)
+
+    @cached_property
     def piece_paper(self) -> Floats:
         """The paper in one piece, at its grade's lowest price by area."""
         prices = [self.paper.price_by_area.get(item.grade, 0.0) for item in self.items]
@@ -373,8 +379,14 @@ class Problem:
 
     def _piece_cost(self, name: str) -> Floats:
         if name in self.paper_shares:
-            return own_values(self.items, name, self.paper_shares[name] * self.piece_paper)
+            return own_values(self.items, name, self.paper_shares[name] * self._piece_worth)
         return self._per_item(name)
+
+    @cached_property
+    def _piece_worth(self) -> Floats:
+        """A piece's paper. A small order is worth at least the run that it needs, or it would be left unmade."""
+        ordered = self.backlog + self.demand.sum(axis=1)
+        return np.maximum(self.piece_paper, np.where(ordered > 0, self.dearest_run / ordered.clip(1), 0))
 
     def _per_period(self, name: str, default: Floats) -> Floats:
         table = self.tables.get(name, np.full(self.forecast.shape, np.nan))

@@ -112,7 +112,10 @@ class Model:
 
     @cached_property
     def is_exact(self) -> bool:
-        """Whether the pooled curves give the true cost: no line has a tolerance, a late cost or a higher priority."""
+        """Whether the pooled curves give the true cost, to within a piece.
+
+        They do in a `cut`, and in a week where no line has a tolerance, a late cost or a higher priority.
+        """
         terms = self.problem.terms
         outranks = terms.priority > self.problem.priority[terms.item]
         return self.job == "cut" or not ((terms.most > terms.least) | (terms.late_charge > 0) | outranks).any()
@@ -278,18 +281,18 @@ class Model:
     def true_cost(self, runs: Sequence[Run]) -> float:
         """Return the `cost` with that of the whole shipments in place of the curves, as `Plan.objective` has it."""
         cost = self.cost(runs)
-        if self.is_exact or cost == np.inf:
+        if not self.problem.lines or cost == np.inf:
             return cost
         cut = self.made_to_date(runs)
         return cost - float(self.curves.cost(cut).sum()) + float(sum(self.output_of(cut).costs.values()))
 
     def output(self, runs: Sequence[Run]) -> Output:
-        """Return what a week makes and ships with these new runs."""
+        """Return what the plan makes and ships with these new runs."""
         return self.output_of(self.made_to_date(runs))
 
     def output_of(self, cut_to_date: Floats) -> Output:
-        """Return what a week makes and ships if its new runs cut so many pieces to date."""
-        good = cut_to_date * self.problem.good_share[:, None] + made_without_new_runs(self.problem)
+        """Return what the plan makes and ships if its new runs cut so many pieces to date."""
+        good = cut_to_date * self.problem.good_share[:, None] + self._made_already
         return Output(self.problem, self.job, np.diff(good, prepend=0))
 
     def fits(self, used: Floats, room: Floats) -> bool:
@@ -299,6 +302,13 @@ class Model:
             and (used.sum(axis=0) <= self.capacity + HAIR).all()
             and (self.mounts.by_roll(used).cumsum(axis=1) <= self.supply + HAIR).all()
         )
+
+    @cached_property
+    def _made_already(self) -> Floats:
+        """The good pieces to date that need no new run."""
+        if self.job == "cut":
+            return self.problem.already_made.sum(axis=1, keepdims=True)
+        return made_without_new_runs(self.problem)
 
     @cached_property
     def _rolls(self) -> dict[tuple[str, float], int]:
