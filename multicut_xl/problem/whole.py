@@ -21,6 +21,7 @@ from multicut_xl.runs import Lane, NamedRun, Run
 from multicut_xl.settings import Settings
 
 PERIOD_TABLES = ("holding_costs", "backlog_costs", "deviations", "budgets")
+WHOLE_WEBS = 1.2  # The preset's shortfall is at least so many times the whole web that one cut takes.
 UNDER_WORTH, OVER_WORTH = 1.1, 0.9  # Of a piece's paper: a tolerance must not pay for its own sake.
 
 
@@ -378,9 +379,20 @@ class Problem:
         return own_values(self.items, name, getattr(self.settings, name))
 
     def _piece_cost(self, name: str) -> Floats:
-        if name in self.paper_shares:
-            return own_values(self.items, name, self.paper_shares[name] * self._piece_worth)
-        return self._per_item(name)
+        if name not in self.paper_shares:
+            return self._per_item(name)
+        costs = self.paper_shares[name] * self._piece_worth
+        if name == "shortfall_cost":  # A narrow item's last pieces may need the whole web for one lane.
+            costs = np.maximum(costs, WHOLE_WEBS * self._dearest_web * self.web_length)
+        return own_values(self.items, name, costs)
+
+    @cached_property
+    def _dearest_web(self) -> Floats:
+        """For each item, the highest price of a roll of its grade."""
+        highest: dict[str, float] = {}
+        for roll, price in zip(self.paper.rolls, self.paper.price.max(axis=1).tolist(), strict=True):
+            highest[roll.grade] = max(price, highest.get(roll.grade, 0.0))
+        return np.array([highest.get(item.grade, 0.0) for item in self.items])
 
     @cached_property
     def _piece_worth(self) -> Floats:

@@ -1,6 +1,5 @@
 """Rolls, the clock, tolerances and the week under way: each by arithmetic, and all together against brute force."""
 
-
 import numpy as np
 import pytest
 
