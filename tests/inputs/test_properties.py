@@ -29,13 +29,16 @@ def outcome(reader, *arguments, **settings):
     try:
         problem = reader(*arguments, **settings)
     except InputError as error:
-        assert error.faults and all(fault.text.endswith((".", "?")) for fault in error.faults)
+        assert error.faults
+        assert all(fault.text.endswith((".", "?")) for fault in error.faults)
         return True
-    assert problem.demand.shape == (len(problem.items), len(problem.periods)) and problem.demand.size
+    assert problem.demand.shape == (len(problem.items), len(problem.periods))
+    assert problem.demand.size
     assert len({item.name for item in problem.items}) == len(problem.items)
     assert 0 < problem.width.min() <= problem.width.max() <= max(problem.settings.roll_width)
     for values in (problem.length, problem.demand, problem.deviation, problem.holding_cost, problem.paper_cost):
-        assert np.isfinite(values).all() and values.min() >= 0
+        assert np.isfinite(values).all()
+        assert values.min() >= 0
     return False
 
 
@@ -62,7 +65,8 @@ def test_a_damaged_file_is_refused_or_gives_a_sound_problem(batch, capsys):
     refused = [
         outcome(read, with_bytes_changed(rng, saved(rng, order_list(rng, "mm"), "mm")[0])) for _, rng in seeded(batch)
     ]
-    assert any(refused) and not all(refused)
+    assert any(refused)
+    assert not all(refused)
     assert capsys.readouterr() == ("", "")
 
 
@@ -74,7 +78,8 @@ def test_a_workbook_with_a_damaged_part_is_refused_or_gives_a_sound_problem(batc
         return repacked(book, lambda _, part: with_bytes_changed(rng, part) if rng.random() < 0.1 else part)
 
     refused = [outcome(read, damaged(rng)) for _, rng in seeded(batch)]
-    assert any(refused) and not all(refused)
+    assert any(refused)
+    assert not all(refused)
 
 
 @pytest.mark.parametrize("batch", BATCHES)
@@ -100,4 +105,5 @@ def test_anything_typed_in_any_cell_is_refused_or_gives_a_sound_problem(batch):
             row[rng.randrange(len(row))] = rng.choice(JUNK)
         grids = {name: Grid(rows, name, height=len(rows), width=len(rows[0])) for name, rows in tables.items()}
         refused.append(outcome(read_ranges, grids))
-    assert any(refused) and not all(refused)
+    assert any(refused)
+    assert not all(refused)

@@ -18,6 +18,7 @@ from multicut_xl.inputs.tables.table import TOO_MANY_PERIODS, Table
 from multicut_xl.settings import MAX_PERIODS
 
 _MISSPELT = [role for role in ORDER_ROLES if role != "customer"]  # Numbers under Customer A are its demand.
+_A_LEAP_YEAR = 2028  # In it, every day and month is a date.
 _LEAST_REFERENCE = 1000  # Smaller numbers are often close together by chance.
 
 
@@ -106,19 +107,30 @@ def _refuse_repeats(table: Table, columns: list[Column]) -> None:
 
 
 def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
-    """Beside a column of whole numbers, one of fractions is money or a weight, and one of 0 and 1 a flag."""
+    """Beside a column of whole numbers, leave out one of fractions, which is money or a weight, and one of flags."""
     values = {column: [numbers.peek(row, column) for row in numbers.table.rows] for column in columns}
-    if not any(all(value.is_integer() for value in own) and max(own, default=0) > 20 for own in values.values()):
+    if not any(map(_are_surely_pieces, values.values())):
         return columns
-    fractions = {column: sum(value % 1 > 0 for value in own) for column, own in values.items()}
-    flags = [column for column, own in values.items() if set(own) == {0, 1} and len(own) > 2]
-    return [one for one in columns if one not in flags and fractions[one] <= max(1, len(values[one]) / 2)]
+    return [column for column in columns if not (_are_flags(values[column]) or _are_fractions(values[column]))]
 
 
-def _other_days(sure: list[Column], maybe: list[Column]) -> list[Column]:
-    """The rest of a week of which only some abbreviations are known: M, Tu, W, Th, F, or Man, Tir, Ons, Tor, Fre."""
+def _are_surely_pieces(values: list[float]) -> bool:
+    return all(value.is_integer() for value in values) and max(values, default=0) > 20
+
+
+def _are_flags(values: list[float]) -> bool:
+    return set(values) == {0, 1} and len(values) > 2
+
+
+def _are_fractions(values: list[float]) -> bool:
+    fractions = sum(1 for value in values if value % 1 > 0)
+    return fractions > max(1, len(values) / 2)
+
+
+def _other_days(sure: list[Column], unknown: list[Column]) -> list[Column]:
+    """Return the rest of a week of which only some short names are known, as in M, Tu, W or Man, Tir, Ons."""
     longest = max(len(column.label.rstrip(".")) for column in sure)
-    short = [column for column in maybe if len(column.label.rstrip(".")) <= longest <= 3]
+    short = [column for column in unknown if len(column.label.rstrip(".")) <= longest <= 3]
     alike = [column for column in short if column.label.isupper() == sure[0].label.isupper()]
     if len(alike) > max(2, len(sure)):
         return alike
@@ -126,7 +138,7 @@ def _other_days(sure: list[Column], maybe: list[Column]) -> list[Column]:
 
 
 def _is_of_kind(column: Column, kind: str) -> bool:
-    """Among weekdays, Mar is a Tuesday."""
+    """Return whether the column is a period of this kind. Among weekdays, Mar is a Tuesday."""
     return column.period == kind or (kind == "day" and _weekday(column) >= 0)
 
 
@@ -135,65 +147,80 @@ def _weekday(column: Column) -> int:
 
 
 def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd: list[Column]) -> bool:
-    """Whether an odd one out stands on the far side of the sizes, or is a sum of the periods beside it or of all."""
-    n, usual = columns.index(column), [other for other in columns if other not in odd]
+    """Return whether an odd one out stands on the far side of the sizes, or is a sum of other periods."""
+    usual = [other for other in columns if other not in odd]
     width = numbers.table.column("width")
     if is_total(column.label) or (width and column.at < width.at < usual[0].at):
         return True
-    runs = [list(takewhile(lambda other: other not in odd, side)) for side in (columns[:n][::-1], columns[n + 1 :])]
-    totals = [(row, total) for row in numbers.table.rows if (total := numbers.peek(row, column)) > 0]
-    return bool(totals) and any(
-        len(run) > 1
-        and all(math.isclose(sum(numbers.peek(row, day) for day in run), total, abs_tol=0.5) for row, total in totals)
-        for run in (*runs, usual)
-    )
+    n = columns.index(column)
+    just_before = list(takewhile(lambda other: other not in odd, reversed(columns[:n])))
+    just_after = list(takewhile(lambda other: other not in odd, columns[n + 1 :]))
+    return any(_is_sum_of(numbers, column, parts) for parts in (just_before, just_after, usual))
+
+
+def _is_sum_of(numbers: Numbers, column: Column, parts: list[Column]) -> bool:
+    rows = [row for row in numbers.table.rows if numbers.peek(row, column) > 0]
+    if len(parts) < 2 or not rows:
+        return False
+    for row in rows:
+        total = sum(numbers.peek(row, part) for part in parts)
+        if not math.isclose(total, numbers.peek(row, column), abs_tol=0.5):
+            return False
+    return True
 
 
 def _in_time_order(table: Table, columns: list[Column]) -> list[Column]:
-    dates = [readings(column.label) for column in columns]
-    orders: list[list[Any]] = [
-        [found[order] for found in dates]
-        for order in (DAY_FIRST, MONTH_FIRST)
-        if all(order in found for found in dates)
-    ]
+    """Return the periods as they are written, unless that is plainly not their order in time."""
     weekdays = list(map(_weekday, columns))
-    if -1 not in weekdays and len(set(weekdays)) == len(weekdays) > 1:
-        if sum((later - day) % 7 for day, later in pairwise(weekdays)) < 7:  # A week may start on any day.
-            if weekdays != sorted(weekdays) and len(weekdays) < 5:
-                order = ", ".join(column.label for column in columns)
-                table.note(table.header, columns[0], f"The periods were taken in the order written: {order}.")
-            return columns
-        orders = [weekdays]
-    orders = orders or _if_sorted_as_text([column.label for column in columns])
-    if not orders or any(keys == sorted(keys) for keys in orders):
+    is_a_week = -1 not in weekdays and len(set(weekdays)) == len(weekdays) > 1
+    if is_a_week and sum((later - day) % 7 for day, later in pairwise(weekdays)) < 7:  # It may start on any day.
+        if weekdays != sorted(weekdays) and len(weekdays) < 5:
+            table.note(table.header, columns[0], f"The periods were taken in the order written: {_listed(columns)}.")
         return columns
-    columns = [column for _, column in sorted(zip(orders[0], columns, strict=True), key=lambda pair: pair[0])]
-    order = ", ".join(column.label for column in columns)
-    table.note(table.header, columns[0], f"The periods were out of order, and were sorted: {order}.")
+    labels = [column.label for column in columns]
+    ways = [weekdays] if is_a_week else _as_dates(labels) or _if_sorted_as_text(labels)
+    if not ways or any(times == sorted(times) for times in ways):
+        return columns
+    time_of = dict(zip(columns, ways[0], strict=True))
+    columns = sorted(columns, key=lambda column: time_of[column])
+    table.note(table.header, columns[0], f"The periods were out of order, and were sorted: {_listed(columns)}.")
     return columns
 
 
+def _listed(columns: list[Column]) -> str:
+    return ", ".join(column.label for column in columns)
+
+
+def _as_dates(labels: list[str]) -> list[list[Any]]:
+    """Return the labels' dates, for each order of day and month that suits them all."""
+    dates = [readings(text) for text in labels]
+    orders = [order for order in (DAY_FIRST, MONTH_FIRST) if all(order in found for found in dates)]
+    return [[found[order] for found in dates] for order in orders]
+
+
 def _if_sorted_as_text(labels: list[str]) -> list[list[Any]]:
-    """The places in time of Week 10, Week 9, or of 01-Jan, 31-Dec. In any other order, they may be meant so."""
+    """Return the places in time of Week 10, Week 9, or of 01-Jan, 31-Dec. In any other order, they may be meant so."""
     if len(labels) < 2 or labels != sorted(labels):
         return []
-    if in_order := labelled_periods(labels):
+    in_order = labelled_periods(labels)
+    if in_order:
         return [[in_order.index(text) for text in labels]]
-    if all(period_kind(text) == "month" and readings(f"{text} 2028") for text in labels):
-        first = readings(f"{labels[0]} 2028")[DAY_FIRST]  # Any leap year will do.
-        days = [yearless_readings(text, first)[DAY_FIRST] for text in labels]
-        return [days] if (max(days) - min(days)).days < MAX_PERIODS else []
-    return []
+    if not all(period_kind(text) == "month" and readings(f"{text} {_A_LEAP_YEAR}") for text in labels):
+        return []
+    first = readings(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
+    days = [yearless_readings(text, first)[DAY_FIRST] for text in labels]
+    return [days] if (max(days) - min(days)).days < MAX_PERIODS else []
 
 
 def check_neighbours(numbers: Numbers, lines: Sequence[Line], periods: Sequence[Column]) -> list[Column]:
-    """The unknown columns of numbers next to the periods. Each may be demand, so each gets a leading note."""
-    table, edge = numbers.table, [numbers.table.columns.index(column) for column in periods]
-    beside = [table.columns[n] for n in (min(edge) - 1, max(edge) + 1) if 0 <= n < len(table.columns)]
-    beside = [one for one in beside if not (one.role or one.period or suggestion(one.label, _MISSPELT, 0.8))]
-    found = [column for column in beside if sum(numbers.peek(row, column) for row, _ in lines) > 0]
-    for column in found:
+    """Return the unknown columns of numbers next to the periods. Each may be demand, so each gets a leading note."""
+    table = numbers.table
+    places = [table.columns.index(column) for column in periods]
+    beside = [table.columns[n] for n in (min(places) - 1, max(places) + 1) if 0 <= n < len(table.columns)]
+    unknown = [one for one in beside if not (one.role or one.period or suggestion(one.label, _MISSPELT, 0.8))]
+    filled = [column for column in unknown if sum(numbers.peek(row, column) for row, _ in lines) > 0]
+    for column in filled:
         table.record(column, "ignore")
-        text = f"The column {shown(column.label)} was not used. If it is a period, head it like the others."
-        table.warn(table.header, column, f"{text} If not, give it the role ignore.")
-    return found
+        text = f"The column {shown(column.label)} was not used."
+        table.warn(table.header, column, f"{text} If it is a period, give it the role period. If not, the role ignore.")
+    return filled

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.values import From1904, label, plain
 
-DAY_FIRST, MONTH_FIRST = "day first", "month first"
+DAY_FIRST = "day first"
+MONTH_FIRST = "month first"
+_DAYS_FROM_1900_TO_1904 = 1462  # Excel counts its days from either.
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents. Three letters of a name will do.
 WEEKS = tuple(
@@ -47,38 +47,51 @@ _FILLERS = ("st", "nd", "rd", "th", "er", "of", "de", "the", "年", "月", "日"
 
 
 def _by_spelling(names: tuple[str, ...]) -> dict[str, int]:
-    pairs = {
-        (name[:size], number)
-        for number, spellings in enumerate(names)
-        for name in spellings.split()
-        for size in range(min(3, len(name)), len(name) + 1)
-    }
-    meanings = Counter(word for word, _ in pairs)
-    return {word: number for word, number in pairs if meanings[word] == 1}
+    """Return the number of each name, and of each start of one that has three letters and only one meaning."""
+    meanings: dict[str, set[int]] = {}
+    for number, spellings in enumerate(names):
+        for name in spellings.split():
+            for size in range(min(3, len(name)), len(name) + 1):
+                meanings.setdefault(name[:size], set()).add(number)
+    return {word: min(numbers) for word, numbers in meanings.items() if len(numbers) == 1}
 
 
-WEEKDAYS, MONTHS = _by_spelling(_WEEKDAYS), _by_spelling(_MONTHS)
+WEEKDAYS = _by_spelling(_WEEKDAYS)  # Monday is 0.
+MONTHS = _by_spelling(_MONTHS)  # January is 0.
+
+
+class _Parts(NamedTuple):
+    year: str
+    month: str
+    day: str
 
 
 def weekday_of(text: str) -> int:
-    """From Monday as 0; -1 if the text is not a day's name."""
+    """Return the weekday, with Monday as 0, or -1 if the text is not a day's name."""
     return WEEKDAYS.get(plain(text[:40]).rstrip("."), -1)
 
 
 def readings(cell: Any) -> dict[str, date]:
-    """The date that a cell holds, under each order of day and month that it could have been written in."""
+    """Return the date that a cell holds, under each order of day and month that it could have been written in."""
     if isinstance(cell, From1904):
-        cell = float(cell) + 1462
+        cell = float(cell) + _DAYS_FROM_1900_TO_1904
+    if isinstance(cell, datetime):
+        cell = cell.date()
     if isinstance(cell, date):
-        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), cell.date() if isinstance(cell, datetime) else cell)
+        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), cell)
     return _readings(label(cell)[:60])
 
 
 def yearless_readings(cell: Any, today: date) -> dict[str, date]:
-    """Of a day and a month alone, such as 14-Dec: in the year that brings them nearest to today."""
-    years = range(today.year - 1, today.year + 2) if isinstance(cell, str) else ()
-    found = [reading for year in years for reading in readings(f"{cell} {year}").items()]
-    return dict(sorted(found, key=lambda reading: abs(reading[1] - today), reverse=True))
+    """Return the `readings` of a day and a month alone, such as 14-Dec, in the year that is nearest to today."""
+    if not isinstance(cell, str):
+        return {}
+    nearest: dict[str, date] = {}
+    for year in (today.year - 1, today.year, today.year + 1):
+        for order, day in readings(f"{cell} {year}").items():
+            if order not in nearest or abs(day - today) <= abs(nearest[order] - today):
+                nearest[order] = day
+    return nearest
 
 
 @lru_cache(maxsize=4096)
@@ -95,22 +108,37 @@ def _readings(text: str) -> dict[str, date]:
     if len(tokens) != 3:
         return {}
     found = {}
-    for order, (year, month, day) in _arrangements(*tokens).items():
-        with suppress(ValueError, OverflowError):
-            when = date(int(year) + 2000 * (len(year) == 2), MONTHS.get(month, -1) + 1 or int(month), int(day))
-            if 1980 <= when.year < 2100 and weekday in (None, when.weekday()):
-                found[order] = when
+    for order, parts in _arrangements(*tokens).items():
+        day = _date_of(parts)
+        if day and weekday in (None, day.weekday()):
+            found[order] = day
     return found
 
 
-def _arrangements(first: str, second: str, third: str) -> dict[str, tuple[str, str, str]]:
-    """Year, month and day."""
+def _arrangements(first: str, second: str, third: str) -> dict[str, _Parts]:
+    """Return which token is the year, the month and the day, under each order."""
     if len(first) == 4 and first.isdigit():
-        only = first, second, third
+        only = _Parts(year=first, month=second, day=third)
     elif first in MONTHS:
-        only = third, first, second
+        only = _Parts(month=first, day=second, year=third)
     elif second in MONTHS:
-        only = third, second, first
+        only = _Parts(day=first, month=second, year=third)
     else:
-        return {DAY_FIRST: (third, second, first), MONTH_FIRST: (third, first, second)}
+        return {
+            DAY_FIRST: _Parts(day=first, month=second, year=third),
+            MONTH_FIRST: _Parts(month=first, day=second, year=third),
+        }
     return dict.fromkeys((DAY_FIRST, MONTH_FIRST), only)
+
+
+def _date_of(parts: _Parts) -> date | None:
+    """Return the date, or None if there is no such day or no order could be for it."""
+    try:
+        year = int(parts.year)
+        if len(parts.year) == 2:
+            year += 2000
+        month = MONTHS[parts.month] + 1 if parts.month in MONTHS else int(parts.month)
+        day = date(year, month, int(parts.day))
+    except (ValueError, OverflowError):
+        return None
+    return day if 1980 <= year < 2100 else None

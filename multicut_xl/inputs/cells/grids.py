@@ -16,7 +16,9 @@ TABLES = tuple(TABLE_SPECS)
 SINCE = {name: spec.since for specs in (TABLE_SPECS, SPECS) for name, spec in specs.items()}
 SINCE |= {"format_version": 1, "example_rows": 2}
 INPUT_NAMES = tuple(SINCE)
-ROWS_BELOW, COLUMNS_BESIDE = 3, 1  # How far past a named table to look for cells that were meant to be in it.
+# How far past a named table to look for cells that were meant to be in it.
+ROWS_BELOW = 3
+COLUMNS_BESIDE = 1
 
 Merged = tuple[int, int, int, int]  # The top, left, bottom and right of a block of merged cells.
 
@@ -45,27 +47,36 @@ class Grid:
     file: str = ""
 
     def covers(self, row: int, column: int) -> bool:
+        """Return whether the cell is in the range itself, and not in its margin."""
         in_rows = row >= self.top and (self.height is None or row < self.top + self.height)
-        return in_rows and column >= self.left and (self.width is None or column < self.left + self.width)
+        in_columns = column >= self.left and (self.width is None or column < self.left + self.width)
+        return in_rows and in_columns
 
     def fault(self, row: int, column: int, text: str, heading: str = "") -> Fault:
+        """Return the text as a fault that names the cell in the way that suits its source."""
         if self.sheet:
             cell = f"{column_letters(column)}{row}"
             sheet = self.sheet if re.fullmatch(r"\w+", self.sheet) else f"'{self.sheet}'"
             if self.file:  # A link would lead to the wrong workbook.
                 return Fault(text, f"{self.file} {sheet}!{cell}")
             return Fault(text, f"{sheet}!{cell}", self.sheet, cell)
-        if self.top == 0:  # A frame or a formula's arguments: the header is no row, and columns have only names.
-            place = ", ".join(filter(None, [f"row {row}" if row else "", heading and f"column {heading}"]))
-        else:
-            place = f"row {row}, column {column_letters(column)}" + (f" ({heading})" if heading else "")
-        return Fault(text, f"{self.source} {place}".strip())
+        parts = [f"row {row}"] if row else []
+        if self.top > 0:
+            parts.append(f"column {column_letters(column)}" + (f" ({heading})" if heading else ""))
+        elif heading:  # In a frame or a formula's arguments, the header is no row, and columns have only names.
+            parts.append(f"column {heading}")
+        return Fault(text, f"{self.source} {', '.join(parts)}".strip())
 
 
 def column_letters(column: int) -> str:
-    return column_letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column > 0 else ""
+    """Return the column's name in Excel: 1 is A, and 27 is AA."""
+    letters = ""
+    while column > 0:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return letters
 
 
 def is_input(name: str) -> bool:
-    """Whether the reader needs the cells of a workbook's name, such as `Items` or `'Week 2'!demand`."""
+    """Return whether the reader needs the cells of a workbook's name, such as `Items` or `'Week 2'!demand`."""
     return name.rpartition("!")[2].lower() in INPUT_NAMES

@@ -26,7 +26,9 @@ T = TypeVar("T")
 
 _KEPT: ContextVar[dict[bytes, Workbook]] = ContextVar("workbooks")  # By their content; see `parsed_once`.
 MAX_BYTES = 500_000_000
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# How each kind of workbook starts.
+_ZIP = b"PK\x03\x04"
+_COMPOUND = b"\xd0\xcf\x11\xe0"
 _BARE_XLS = b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08"  # As old order systems write.
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table|workbook)", re.IGNORECASE)
 
@@ -53,7 +55,7 @@ def file_grid(table: str, path: Path, found: Findings) -> Grid:
 
 
 def read_sheets(path: Path, names: Container[str]) -> dict[str, dict[int, dict[int, Any]]]:
-    """The filled cells of the sheets with these names, by row and column from 1. A text file has no sheets."""
+    """Return the filled cells of the sheets with these names, by row and column from 1."""
     return {sheet.name: dict(sheet.rows) for sheet in saved_sheets(path) if sheet.name in names}
 
 
@@ -75,6 +77,7 @@ def parsed_once() -> Iterator[None]:
 
 @contextmanager
 def _opened(path: Path, found: Findings) -> Iterator[str | Workbook]:
+    """Give the file's text, or its workbook. Damage that shows while the workbook is read is an `InputError`."""
     name = path.name
     try:
         if path.is_dir():

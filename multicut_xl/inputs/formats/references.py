@@ -12,11 +12,12 @@ from openpyxl.utils import range_boundaries
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.values import label
-from multicut_xl.inputs.formats.functions import FUNCTIONS, Unknown, number, value
+from multicut_xl.inputs.formats.functions import FUNCTIONS, OnlyExcelKnows, number, value
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block, ExcelTable, SavedSheet, Workbook
 
 _PLACE = r"(?:'(?:[^']|'')+'|[^'!():\[\]]+)!"
 _ADDRESS = re.compile(rf"({_PLACE})((?:\$?[A-Z]{{1,3}})?\$?\d*(?::(?:\$?[A-Z]{{1,3}})?\$?\d*)?)", re.IGNORECASE)
+# Text in quotes or brackets, which is kept, or else a colon that joins two references and is no part of an address.
 _JOIN = re.compile(r"""("[^"]*"|'[^']*'|\[(?:\[[^\]]*\]|[^\]])*\])|(?<=\)):|:(?=[\w.]+\(|'|[\w.]+!|[A-Za-z]{4}|\w*_)""")
 _SPELLINGS = {"=": "==", "<>": "!=", "^": "**"}
 _OPERATORS: dict[type, Any] = {
@@ -28,7 +29,7 @@ _DEEPEST = 8  # Names that lead to names. More is a circle.
 
 
 def referent(book: Workbook, name: str) -> Any:
-    """A `Block`, a number or a text; None if it is broken. `Unknown` if only Excel can work it out."""
+    """Return the name's `Block`, number or text, or None if it is broken. This may raise `OnlyExcelKnows`."""
     try:
         return _Names(book).named(name, "")
     except InputError:
@@ -38,6 +39,8 @@ def referent(book: Workbook, name: str) -> Any:
 
 
 class _Names:
+    """Works out a workbook's names, each only once."""
+
     def __init__(self, book: Workbook) -> None:
         self.formulas = {name.lower(): formula for name, formula in book.formulas.items()}
         self.tables = {name.lower(): table for name, table in book.tables.items()}
@@ -46,7 +49,7 @@ class _Names:
         self.depth = 0
 
     def named(self, name: str, scope: str) -> Any:
-        """A name that is scoped to the same sheet comes before the workbook's."""
+        """Return what a name or a table refers to. A name scoped to the sheet `scope` comes before the workbook's."""
         key = next((key for key in (f"{scope}!{name}".lower(), name.lower()) if key in self.formulas), None)
         if key is None:
             table, _, part = name.partition("[")
@@ -74,7 +77,7 @@ class _Names:
                 return self._reference(label(value(of(text))), scope)
             case ast.Call(ast.Constant(str(function)), arguments):
                 if function not in FUNCTIONS:
-                    raise Unknown(function)
+                    raise OnlyExcelKnows(function)
                 return FUNCTIONS[function](*map(of, arguments))
             case ast.BinOp(left, ast.Pow(), right):
                 return _joined(of(left), of(right))
@@ -84,29 +87,35 @@ class _Names:
                 return _OPERATORS[type(sign)](number(of(left)), number(of(right)))
             case ast.UnaryOp(sign, operand):
                 return _OPERATORS[type(sign)](number(of(operand)))
-        raise Unknown("several ranges")
+        raise OnlyExcelKnows("several ranges")
 
     def _reference(self, text: str, scope: str) -> Any:
         text = text.removeprefix("[0]!")  # This workbook.
-        if place := re.match(_PLACE, text):
-            scope = re.sub(r"^'|'$", "", place[0][:-1]).replace("''", "'")
-            rest = text[place.end() :]
-            if _ADDRESS.fullmatch(text) and re.search(r"[\d:]", rest):
-                return _block(self.sheets[scope.lower()], rest)
-            return self.named(rest, self.sheets[scope.lower()].name)
-        return self.named(text, scope)
+        place = re.match(_PLACE, text)
+        if not place:
+            return self.named(text, scope)
+        title = place[0].removesuffix("!").removeprefix("'").removesuffix("'").replace("''", "'")
+        sheet = self.sheets[title.lower()]
+        rest = text[place.end() :]
+        if _ADDRESS.fullmatch(text) and re.search(r"[\d:]", rest):
+            return _block(sheet, rest)
+        return self.named(rest, sheet.name)
 
     def _table(self, table: ExcelTable, part: str) -> Block:
-        """Its rows, or those that `part` asks for, but never its totals."""
+        """Return the table's rows, or what a `part` such as `[#All],[Width]]` asks for, but never its totals."""
         block = _block(self.sheets[table.sheet.lower()], table.address)
-        wanted = [re.sub(r"'(.)", r"\1", one).lower() for one in re.findall(r"(?:^|\[)([^#\[\]][^\[\]]*)\]", part)]
-        columns = [block.left + [column.lower() for column in table.columns].index(one) for one in wanted]
-        left, right = (columns[0], columns[-1]) if columns else (block.left, block.right)
-        if "#headers" in part.lower() and "#data" not in part.lower():
-            return Block(block.sheet, block.top, left, block.top, right)
-        headless = not re.search("#all|#headers", part.lower())
-        bottom = block.bottom - table.total_rows
-        return Block(block.sheet, block.top + headless, left, bottom, right, headless and len(wanted) != 1)
+        part = part.lower()
+        headers = [column.lower() for column in table.columns]
+        wanted = [re.sub(r"'(.)", r"\1", name) for name in re.findall(r"(?:^|\[)([^#\[\]][^\[\]]*)\]", part)]
+        if wanted:
+            places = [block.left + headers.index(name) for name in wanted]
+            block = block._replace(left=places[0], right=places[-1])
+        if "#headers" in part and "#data" not in part:
+            return block._replace(bottom=block.top)
+        block = block._replace(bottom=block.bottom - table.total_rows)
+        if "#all" in part or "#headers" in part:
+            return block
+        return block._replace(top=block.top + 1, headless=len(wanted) != 1)  # One column is a setting's values.
 
 
 def _block(sheet: SavedSheet, address: str) -> Block:
@@ -115,41 +124,53 @@ def _block(sheet: SavedSheet, address: str) -> Block:
 
 
 def _joined(first: Any, last: Any) -> Any:
+    """Return the block that spans two references. Between numbers, the same operator is a power."""
     if not (isinstance(first, Block) and isinstance(last, Block)):
         return float(number(first) ** number(last))
     if first.sheet is not last.sheet:
         raise ValueError(last.sheet.name)
-    top, left = min(first.top, last.top), min(first.left, last.left)
+    top = min(first.top, last.top)
+    left = min(first.left, last.left)
     return Block(first.sheet, top, left, max(first.bottom, last.bottom), max(first.right, last.right))
 
 
 def _parsed(formula: str) -> ast.expr:
-    """As Python's syntax tree, which is only walked. A reference is a list of one, and `:` is `**`."""
+    """Return the formula as Python's syntax tree, which is walked and never run.
+
+    In it, a reference is a list of one text, and the `:` between two references is `**`.
+    """
+    formula = _JOIN.sub(lambda found: found[1] or "^", formula.strip().removeprefix("="))
     try:
-        tokens = Tokenizer("=" + _JOIN.sub(lambda found: found[1] or "^", formula.strip().removeprefix("="))).items
         text = ""
-        for token in (token for token in tokens if token.type != Token.WSPACE):
-            left_out = token.value in (",", ")") and (text.endswith(",") or (token.value, text[-1:]) == (",", "("))
-            text += "None" * left_out + _spelt(token)
+        for token in Tokenizer(f"={formula}").items:
+            if token.type == Token.WSPACE:
+                continue
+            if text[-1:] + token.value in (",,", ",)", "(,"):  # An argument was left out.
+                text += "None"
+            text += _spelt(token)
         return ast.parse(text, mode="eval").body
-    except (Unknown, LookupError):
+    except (OnlyExcelKnows, LookupError):
         raise
     except Exception:  # The tokenizer has an error of its own, and the parser has three.
-        raise Unknown("this formula") from None
+        raise OnlyExcelKnows("this formula") from None
 
 
 def _spelt(token: Token) -> str:
+    """Return one of Excel's tokens in Python."""
     match token.type, token.subtype:
         case Token.OPERAND, Token.ERROR:
             raise LookupError(token.value)
         case Token.OPERAND, Token.RANGE:
             return repr([token.value])
         case Token.OPERAND, Token.TEXT:
-            return f"({token.value[1:-1].replace(chr(34) * 2, chr(34))!r})"
+            text = token.value[1:-1].replace('""', '"')
+            return f"({text!r})"
+        case Token.OPERAND, Token.LOGICAL:
+            return f"({token.value == 'TRUE'})"
         case Token.OPERAND, _:
-            return f"({token.value == 'TRUE' if token.subtype == Token.LOGICAL else float(token.value)})"
+            return f"({float(token.value)})"
         case Token.FUNC, Token.OPEN:
             return f"{token.value[:-1].upper().removeprefix('_XLFN.')!r}("
         case Token.ARRAY, _:
-            raise Unknown("a list in braces")
+            raise OnlyExcelKnows("a list in braces")
     return str(_SPELLINGS.get(token.value, token.value))

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
 from typing import Any
 
 from multicut_xl.faults import InputError
 from multicut_xl.files import RESULTS_NAME
 from multicut_xl.inputs.assembly.assemble import Source
-from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, ROWS_BELOW, Grid, is_input
+from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, ROWS_BELOW, Grid, Merged, is_input
 from multicut_xl.inputs.cells.values import Findings
-from multicut_xl.inputs.formats.functions import Unknown
-from multicut_xl.inputs.formats.named_ranges import named_source, unreadable
+from multicut_xl.inputs.formats.functions import OnlyExcelKnows
+from multicut_xl.inputs.formats.named_ranges import bare_name, named_source, unreadable
 from multicut_xl.inputs.formats.references import referent
 from multicut_xl.inputs.formats.sheet_choice import best_sheet
 from multicut_xl.inputs.formats.workbooks import Block, Replay, SavedSheet, Workbook
@@ -21,9 +21,10 @@ from multicut_xl.inputs.tables.choices import Choices
 
 
 def workbook_source(book: Workbook, file_name: str, found: Findings) -> Source:
+    """Return the input that the workbook's names hold, or failing those, its sheet of orders."""
     unknown: dict[str, str] = {}
     ranges = {name: _grid(book, name, unknown) if is_input(name) else None for name in (*book.tables, *book.formulas)}
-    if any(name.rpartition("!")[2].lower() in ("items", "demand") for name in ranges):
+    if any(bare_name(name) in ("items", "demand") for name in ranges):
         return named_source(ranges, unknown=unknown, found=found)
     _refuse_results(book, file_name)
     return named_source(ranges, lambda: _unnamed_tables(book, file_name, found.choices), unknown, found)
@@ -51,25 +52,31 @@ def _refuse_results(book: Workbook, file_name: str) -> None:
 
 
 def _grid(book: Workbook, name: str, unknown: dict[str, str]) -> Grid | None:
-    """None for a name that is broken or leads to another file. One that needs Excel is also put in `unknown`."""
+    """Return the name's cells, or None if it is broken. One that only Excel can work out is also put in `unknown`."""
     try:
         block = referent(book, name)
-    except Unknown as what:
-        block, unknown[name] = None, str(what)
+    except OnlyExcelKnows as what:
+        unknown[name] = str(what)
+        return None
+    if block is None:
+        return None
     if not isinstance(block, Block):
-        return None if block is None else Grid([[block]], source="A name's own value,", top=0)
-    block, sheet = block._replace(top=block.top - block.headless), block.sheet
-    rows = _Rows(block._replace(bottom=block.bottom + ROWS_BELOW, right=block.right + COLUMNS_BESIDE))
-    size = block.height, block.width
-    return Grid(rows, sheet.name, block.top, block.left, *size, hidden=sheet.hidden, merged=Replay(_merged(sheet)))
+        return Grid([[block]], source="A name's own value,", top=0)
+    if block.headless:
+        block = block._replace(top=block.top - 1)
+    with_margin = block._replace(bottom=block.bottom + ROWS_BELOW, right=block.right + COLUMNS_BESIDE)
+    return replace(
+        _whole(block.sheet), rows=_BlockRows(with_margin), top=block.top, left=block.left, height=block.height,
+        width=block.width,
+    )  # fmt: skip
 
 
 def _whole(sheet: SavedSheet) -> Grid:
-    return Grid(_Rows(Block(sheet)), sheet.name, hidden=sheet.hidden, merged=Replay(_merged(sheet)))
+    return Grid(_BlockRows(Block(sheet)), sheet.name, hidden=sheet.hidden, merged=Replay(_merged(sheet)))
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _BlockRows:
     """A block of a sheet as a grid's rows."""
 
     block: Block
@@ -82,7 +89,7 @@ class _Rows:
             expected = at + 1
 
 
-def _merged(sheet: SavedSheet) -> Iterator[tuple[int, int, int, int]]:
+def _merged(sheet: SavedSheet) -> Iterator[Merged]:
     for _ in sheet.rows:  # A file lists them after the last row.
         pass
     yield from sheet.merged

@@ -13,17 +13,19 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
+from multicut_xl.inputs.cells.grids import Merged
 from multicut_xl.inputs.cells.numbers import NOT_PIECES, unit_named
 from multicut_xl.inputs.cells.values import From1904, Percent, figure
 
 T = TypeVar("T")
 
-LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+LAST_ROW = 1_048_576
+LAST_COLUMN = 16_384
 _LAST_DAY = 2_957_003  # The year 9999 ends here, counted from 1904.
 
 
 class Damage(Exception):
-    """Which part of a file cannot be read, and why."""
+    """A part of a file cannot be read. The message says which, and why."""
 
 
 class Replay(Generic[T]):
@@ -50,7 +52,7 @@ class Replay(Generic[T]):
 
 
 class SavedSheet(NamedTuple):
-    """`rows` has each filled row's number, and its filled cells by column.
+    """A sheet of a saved workbook. `rows` has each filled row's number, and its filled cells by column.
 
     `hidden` and `merged` are as in a `Grid`. `formula_cells` has the row and column of each formula, or is None if
     the format does not tell. All three are complete only once the rows have been read.
@@ -60,7 +62,7 @@ class SavedSheet(NamedTuple):
     rows: Replay[tuple[int, dict[int, Any]]]
     visible: bool
     hidden: Container[int] = ()
-    merged: Sequence[tuple[int, int, int, int]] = ()
+    merged: Sequence[Merged] = ()
     formula_cells: Container[tuple[int, int]] | None = None
 
 
@@ -73,7 +75,7 @@ class ExcelTable(NamedTuple):
 
 @dataclass(frozen=True)
 class Workbook:
-    """`formulas` says what each name refers to. A name that is scoped to a sheet starts with that sheet and `!`."""
+    """A saved workbook. `formulas` says what each name refers to, and a name scoped to a sheet is `Sheet!name`."""
 
     sheets: list[SavedSheet]
     formulas: dict[str, str]
@@ -99,25 +101,35 @@ class Block(NamedTuple):
         return self.right - self.left + 1
 
     def rows(self) -> Iterator[tuple[int, dict[int, Any]]]:
-        """Like its sheet's."""
+        """Yield the number and the filled cells of each row that has any in the block."""
         for at, cells in self.sheet.rows:
             if at > self.bottom:
                 return
-            if at >= self.top and (own := {n: cell for n, cell in cells.items() if self.left <= n <= self.right}):
+            if at < self.top:
+                continue
+            own = {n: cell for n, cell in cells.items() if self.left <= n <= self.right}
+            if own:
                 yield at, own
 
 
 def as_formatted(number: float, code: str, from_1904: bool) -> Any:
-    """What a number format makes of a value: a date or time, a percentage, a weight or an area, or 00120."""
+    """Return what a number format makes of a value: a date, a time, a percentage, a weight, an area, or 00120."""
     if _is_date(code) and 0 <= number < _LAST_DAY:
         return from_excel(number, MAC_EPOCH if from_1904 else WINDOWS_EPOCH, is_timedelta_format(code))
-    if '"' in code and (word := re.search(r'(?<=[0#])[\\ ]*"([^"]+)"', code)) and unit_named(word[1]) in NOT_PIECES:
-        return f"{figure(number)} {word[1].strip()}"
+    if _unit_in(code):
+        return f"{figure(number)} {_unit_in(code)}"
     if code.endswith("%") and not code.endswith("\\%"):
         return Percent(number)
     if len(code) > 1 and not code.strip("0") and number.is_integer() and number >= 0:
         return f"{int(number):0{len(code)}}"
     return From1904(number) if from_1904 and 30_000 <= number < 68_000 else number  # Perhaps a date without its format.
+
+
+@lru_cache(maxsize=256)
+def _unit_in(code: str) -> str:
+    """Return the unit that a format such as `0 "kg"` shows, unless it is pieces."""
+    word = re.search(r'(?<=[0#])[\\ ]*"([^"]+)"', code)
+    return word[1].strip() if word and unit_named(word[1]) in NOT_PIECES else ""
 
 
 @lru_cache(maxsize=256)
@@ -128,5 +140,5 @@ def _is_date(code: str) -> bool:
 
 
 def without_day_zero(moment: datetime) -> datetime | time:
-    """Written as text, a time of day stands on the day from which Excel counts."""
+    """Return just the time of a moment on the day from which Excel counts, which is how text holds a time of day."""
     return moment.time() if moment.year < 1900 or moment.date() == MAC_EPOCH.date() else moment

@@ -12,6 +12,7 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.inputs.formats.workbooks import LAST_ROW, Damage, Replay, SavedSheet, Workbook, as_formatted
 
 _LAST_XLS_ROW = 65_536
+_BROKEN = "#REF!"
 
 
 def open_xls(content: bytes) -> Workbook:
@@ -23,10 +24,10 @@ def open_xls(content: bytes) -> Workbook:
     except Exception as error:
         raise Damage(f"its records, in the format of Excel 97-2003, are cut short or garbled ({error})") from error
     sheets = [_sheet(book, sheet) for sheet in book.sheets()]
-    formulas = {
-        (f"{sheets[name.scope].name}!" if name.scope >= 0 else "") + name.name: _address(name, sheets)
-        for name in book.name_obj_list
-    }
+    formulas = {}
+    for name in book.name_obj_list:
+        prefix = f"{sheets[name.scope].name}!" if name.scope >= 0 else ""
+        formulas[prefix + name.name] = _formula(name.result, sheets)
     return Workbook(sheets, formulas, {})
 
 
@@ -36,28 +37,34 @@ def _sheet(book: Any, sheet: Any) -> SavedSheet:
     return SavedSheet(sheet.name, Replay(_rows(book, sheet)), sheet.visibility == 0, hidden, merged)
 
 
-def _address(name: Any, sheets: list[SavedSheet]) -> str:
-    if name.result and name.result.kind in (xlrd.oNUM, xlrd.oSTRG) and name.result.value is not None:
-        return f'"{name.result.value}"' if name.result.kind == xlrd.oSTRG else repr(name.result.value)
-    if not name.result or name.result.kind != xlrd.oREF or len(name.result.value or ()) != 1:
-        return name.result.text if name.result and "(" in name.result.text else "#REF!"
-    sheet, _, top, bottom, left, right = name.result.value[0].coords
+def _formula(result: Any, sheets: list[SavedSheet]) -> str:
+    """Return what xlrd made of a name, as the formula that a newer file would hold."""
+    if not result:
+        return _BROKEN
+    if result.kind == xlrd.oSTRG and result.value is not None:
+        return f'"{result.value}"'
+    if result.kind == xlrd.oNUM and result.value is not None:
+        return repr(result.value)
+    if result.kind != xlrd.oREF or len(result.value or ()) != 1:
+        return result.text if "(" in result.text else _BROKEN
+    sheet, _, top, bottom, left, right = result.value[0].coords
     if sheet < 0:
-        return "#REF!"
-    cells = (
-        f"{column_letters(left + 1)}{top + 1}:{column_letters(right)}{LAST_ROW if bottom == _LAST_XLS_ROW else bottom}"
-    )
-    return "'" + sheets[sheet].name.replace("'", "''") + f"'!{cells}"
+        return _BROKEN
+    if bottom == _LAST_XLS_ROW:
+        bottom = LAST_ROW
+    title = sheets[sheet].name.replace("'", "''")
+    return f"'{title}'!{column_letters(left + 1)}{top + 1}:{column_letters(right)}{bottom}"
 
 
 def _rows(book: Any, sheet: Any) -> Iterator[tuple[int, dict[int, Any]]]:
     for at, row in enumerate(sheet.get_rows(), 1):
-        if cells := {
-            n: _value(book, cell)
-            for n, cell in enumerate(row, 1)
-            if cell.value != "" or cell.ctype == xlrd.XL_CELL_TEXT
-        }:
+        cells = {n: _value(book, cell) for n, cell in enumerate(row, 1) if _is_filled(cell)}
+        if cells:
             yield at, cells
+
+
+def _is_filled(cell: Any) -> bool:
+    return bool(cell.value != "" or cell.ctype == xlrd.XL_CELL_TEXT)
 
 
 def _value(book: Any, cell: Any) -> Any:
@@ -67,7 +74,12 @@ def _value(book: Any, cell: Any) -> Any:
         return bool(cell.value)
     if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
         return cell.value
-    styled = 0 <= cell.xf_index < len(book.xf_list)
-    style = book.format_map.get(book.xf_list[cell.xf_index].format_key) if styled else None
-    usual = "yyyy-mm-dd" if cell.ctype == xlrd.XL_CELL_DATE else "General"
-    return as_formatted(float(cell.value), (style and style.format_str) or usual, bool(book.datemode))
+    return as_formatted(float(cell.value), _number_format(book, cell), bool(book.datemode))
+
+
+def _number_format(book: Any, cell: Any) -> str:
+    if 0 <= cell.xf_index < len(book.xf_list):
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        if style and style.format_str:
+            return str(style.format_str)
+    return "yyyy-mm-dd" if cell.ctype == xlrd.XL_CELL_DATE else "General"

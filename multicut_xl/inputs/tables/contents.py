@@ -17,13 +17,19 @@ from multicut_xl.inputs.cells.numbers import (
     written,
 )
 from multicut_xl.inputs.cells.values import Percent, label
-from multicut_xl.inputs.tables.headers import GUESSED, LINE_TABLES, Column, counts_reels, mentions, period_kind
+from multicut_xl.inputs.tables.headers import (
+    GUESSED,
+    LAST_KNOWN,
+    LINE_TABLES,
+    Column,
+    counts_reels,
+    mentions,
+    period_kind,
+)
 from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.inputs.tables.vocabulary import DUE_DATES, NOT_PERIODS, PAST_DATES, WANTED
 from multicut_xl.settings import SPECS
-
-_RANK_OF_A_WEIGHT = 9  # A quantity in a unit of weight comes after every name for tonnes, but is no guess.
 
 
 def by_their_cells(table: Table) -> Table:
@@ -113,7 +119,7 @@ def _demand(table: Table, column: Column, by_period: bool) -> Column:
     units = {column.unit} if column.unit else units_in(table)
     can_be_weighed = table.name != "items" or table.column("grammage")
     if len(units) == 1 and units <= WEIGHTS.keys() and can_be_weighed:
-        return _tonnes(table, replace(column, role="tonnes", unit=min(units), rank=_RANK_OF_A_WEIGHT), by_period)
+        return _tonnes(table, replace(column, role="tonnes", unit=min(units), rank=LAST_KNOWN), by_period)
     if column.unit in NOT_PIECES:  # It is refused later, unless the pieces are in another column.
         return replace(column, role="unused" if by_period else "demand", rank=GUESSED + 1)
     return column

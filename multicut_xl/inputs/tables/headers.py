@@ -19,6 +19,7 @@ from multicut_xl.tables import TABLE_SPECS
 LINE_TABLES = ("orders", "trial")  # Each row of these is an order line.
 LIST_TABLES = ("items", "demand", *LINE_TABLES)  # These may be an order system's list, with any of its columns.
 MAX_COLUMNS = 3 * MAX_PERIODS
+LAST_KNOWN = 9  # The rank of a role that is no guess, but yields to every name in the vocabulary.
 GUESSED = 50  # The rank of a role that rests on less than a known name.
 LONGEST_HEADER = 255
 

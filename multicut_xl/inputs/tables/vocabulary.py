@@ -1,6 +1,6 @@
 """The names that people give to columns, in lower case, without accents, and run together.
 
-Of two columns with one role, the name in the earlier group wins.
+A bar parts a role's names into groups. Of two columns with one role, the one named in the earlier group wins.
 """
 
 _ITEM = (

@@ -57,7 +57,8 @@ def test_days_may_go_by_their_initials():
 def test_a_longer_header_is_guessed_at_with_a_note(header):
     problem = read(f"{header}\nA,800,1200,10,2800\n")
     assert orders(problem) == [("A", 800, 1200, [10])]
-    assert "was taken for the item's name" in notes(problem) and "was taken for the demand" in notes(problem)
+    assert "was taken for the item's name" in notes(problem)
+    assert "was taken for the demand" in notes(problem)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,8 @@ def test_history_keeps_the_rows_that_can_be_used():
     rows = [[date(2027, 1, 4), "A", 10, 12], [date(2027, 1, 5), "A", 10, None], [date(2027, 1, 4), "Old", 1, 2]]
     problem = read(planner(history=[["date", "item", "forecast", "actual"], *rows]))
     assert problem.history == (Observation("2027-01-04", "A", 10, 12),)
-    assert "History!B3" in notes(problem) and "History!B4" in notes(problem)
+    assert "History!B3" in notes(problem)
+    assert "History!B4" in notes(problem)
 
 
 def test_the_demand_range_may_hold_order_lines():
@@ -121,7 +122,8 @@ def test_an_old_workbook_keeps_its_names():
 def test_an_older_workbook_may_use_the_newer_names_for_its_own_ends(stated):
     problem = read(planner(names={"overrun": "#REF!"}, speed="fast", rolls=[["Lunch"]], **stated))
     assert (orders(problem), problem.settings.speed, problem.lots) == (ORDERS, None, ())
-    assert len(problem.warnings) == 3 and "Rolls!A1: The name rolls was not read" in notes(problem)
+    assert len(problem.warnings) == 3
+    assert "Rolls!A1: The name rolls was not read" in notes(problem)
 
 
 def test_a_workbook_of_format_2_has_them_read():

@@ -146,5 +146,6 @@ DAMAGED = {
 @pytest.mark.parametrize("cause", DAMAGED)
 def test_a_damaged_workbook_gets_one_line_with_the_part_and_the_cause(cause, capsys):
     (line,) = refusal(DAMAGED[cause], name="a.xlsx").splitlines()
-    assert line.startswith("a.xlsx is damaged") and cause in line
+    assert line.startswith("a.xlsx is damaged")
+    assert cause in line
     assert capsys.readouterr().out == ""

@@ -141,7 +141,8 @@ def test_a_row_with_another_separator_is_not_taken_for_a_footnote():
 )
 def test_a_file_without_orders_gets_one_line_that_says_why(content, words):
     (line,) = refusal(content).splitlines()
-    assert line.startswith("orders.csv") and words in line
+    assert line.startswith("orders.csv")
+    assert words in line
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

@@ -24,7 +24,8 @@ def test_titles_empty_rows_and_a_repeated_header_are_passed_over():
 def test_a_total_row_is_left_out_with_a_note(total):
     problem = read(lines(HEADER, A, B, total))
     assert orders(problem) == ORDERS
-    assert "row 4, column" in notes(problem) and "taken for a total" in notes(problem)
+    assert "row 4, column" in notes(problem)
+    assert "taken for a total" in notes(problem)
 
 
 def test_groups_may_have_headings_and_subtotals():
@@ -53,7 +54,8 @@ def test_names_keep_their_zeros_and_look_like_nothing_else():
 def test_an_item_on_two_rows_is_added_up_however_its_accent_is_coded():
     problem = read(lines(HEADER, "B\xfctten,800,900,1,2", "Bu\u0308tten\xa0,800,900,10,20"))
     assert orders(problem) == [("Bütten", 800, 900, [11, 22])]
-    assert "row 3" in notes(problem) and "added up" in notes(problem)
+    assert "row 3" in notes(problem)
+    assert "added up" in notes(problem)
 
 
 def test_one_name_with_two_sizes_names_both_rows():
