@@ -160,7 +160,8 @@ def _only_looks_like_its_role(table: Table, column: Column) -> bool:
         return False
     if role in ("overrun", "underrun") and table.name not in LINE_TABLES:
         most = SPECS[role].most * (100 if column.unit == "%" else 1)
-        return not all(0 <= figure <= most for figure in _figures(table, column))
+        least = -most if role == "underrun" else 0  # Its minus sign only repeats the header.
+        return not all(least <= figure <= most for figure in _figures(table, column))
     if role == "tolerance":  # It may be that of the sizes.
         in_a_length = column.unit in LENGTHS or table.mostly(column, lambda cell: mentions(label(cell), r"\d*(mm|cm)"))
         return in_a_length or table.mostly(column, lambda cell: not re.search(r"\d|^-$", label(cell)))
