@@ -1,4 +1,4 @@
-"""The steps of a solve, each reporting its better plans and bounds as it goes.
+"""The steps of a solve, each of which reports its better plans and bounds as it goes.
 
 Effort is counted in steps, never in seconds, so that the same input gives the same plan on any machine.
 """
@@ -6,7 +6,7 @@ Effort is counted in steps, never in seconds, so that the same input gives the s
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from itertools import takewhile
 
@@ -17,203 +17,216 @@ from multicut_xl.solve.model.bound import area_prices, lower_bound, whole_step
 from multicut_xl.solve.model.methods import allowed_patterns
 from multicut_xl.solve.model.objective import UNCOVERED, Model
 from multicut_xl.solve.model.start import heuristic_runs, previous_runs
+from multicut_xl.solve.patterns.catalogue import Placed
 from multicut_xl.solve.patterns.heuristics import cover, passes
 from multicut_xl.solve.programs.relaxation import Relaxation, Relaxed
 from multicut_xl.solve.programs.visits import setup_bound
-from multicut_xl.solve.search.choosing import choices
+from multicut_xl.solve.search import tuning
+from multicut_xl.solve.search.annealing.passes import Passes
 from multicut_xl.solve.search.descent import descend, rounded
 from multicut_xl.solve.search.dive import Dive
+from multicut_xl.solve.search.effort import Effort
 from multicut_xl.solve.search.few_pieces import best_of_few_pieces
 from multicut_xl.solve.search.few_runs import FewRuns
 from multicut_xl.solve.search.rediving import dive_through, redive
 from multicut_xl.solve.search.whole import hopeful_slots
 from multicut_xl.solve.team import Team
 
-# Effort at the default time limit; a longer limit buys more in proportion.
-SOLVES = 3600  # Of the search for which runs to set up. Roll changes and splits leave more to choose, and get more.
-STEPS = 550  # Of all dives together. Three times as many where a plan can only gain by a whole set.
-NODES = 300  # Of CBC on the whole program. Ten times as many for sets, where they are cheap, or a gap of 0.
-ROUNDS = 16  # Of column generation for a large book.
-LARGE = 4000  # Items times periods from which a dive would take longer than a planner waits.
-
 
 class Search:
-    """`helped` allows a second process."""
+    """Holds the best `runs` and `bound` so far, and tells `send` of each. `helped` allows a second process."""
 
     def __init__(self, model: Model, bound: float, send: Callable[[str, object], None], helped: bool = False) -> None:
-        self.model, self.send, self.settings, self.helped = model, send, model.problem.settings, helped
+        self.model = model
+        self.send = send
+        self.helped = helped
+        self.settings = model.problem.settings
         self.runs: list[Run] = []
-        self.cost, self.steady, self.bound = np.inf, np.inf, bound  # `steady` is the least cost with no new run.
-        self.halfway = time.monotonic() + self.settings.time_limit / 2
-        self.effort = max(1, self.settings.time_limit / 60)
+        self.cost = np.inf
+        self.bound = bound
         self.among = allowed_patterns(model)
-        self.items = len(model.patterns.grade_of)
-        self.size = self.items * len(model.open_periods) * max(1, self.items / 100)  # More items slow each solve too.
-        self.charged = bool(model.charges.any or model.mounts.min_run.any())
-        self.branched = np.nan  # The cost of the last plan that CBC was given.
-        self.begun: list[Run] = []
+        self.effort = Effort(model)
+        self.size = self.effort.size
         self.optimal = False  # Whether the relaxation reached its optimum.
+        self._halfway = time.monotonic() + self.settings.time_limit / 2
+        self._cost_without_new_runs = np.inf
+        self._branched_cost: float | None = None  # The cost of the last plan that CBC was given.
 
     def run(self, hints: Sequence[Run] = (), quick: bool = False, start: Sequence[Run] = (), effort: float = 1) -> None:
-        """The patterns of `hints` are worth trying first. `quick` stops at the first plan that rounding gives.
+        """Search with this share of the usual `effort`, going on from `start` if that valid plan is given.
 
-        The search goes on from `start`, which is a valid plan, with this share of its usual `effort`.
+        The patterns of `hints` are worth trying first. `quick` stops at the first plan that rounding gives.
         """
+        self.effort = Effort(self.model, effort)
         self.start()
-        self.begun = list(start)
-        self.effort *= effort
         if start:
-            self.offer(descend(self.model, self.begun))
-        if not self.size or self.within():
+            self.offer(descend(self.model, list(start)))
+        if not self.size or self.is_within_gap():
             return
-        with closing(Team(self.helped and self.charged and not quick and self.items > 8)) as team:
+        with closing(Team(self.helped and not quick and self.effort.deserves_helper)) as team:
             relaxed = self.relax(hints, tight=not quick and not start)
-            if not self.charged or self.model.job == "cut":
+            if self.model.job == "cut" or not self.effort.is_charged:
                 self.round(relaxed)
                 self.solve_exactly(relaxed)
-            if self.charged and not self.within():
-                self.choose(relaxed, 0 if quick else self.effort, team)
+            if self.effort.is_charged and not self.is_within_gap():
+                annealing = self.choose_runs(relaxed, start, team)
+                if not quick:
+                    self.anneal(annealing, may_go_on=not start)
         if not quick:
             self.dive(relaxed)
             self.branch(relaxed)
 
     def sketch(self, hints: Sequence[Run]) -> list[Run]:
-        """A plan in a fraction of the time, for simulations."""
+        """Return a plan in a fraction of the time, for simulations."""
         self.start()
-        if self.size and self.charged:
-            self.choose(self.relax(hints), 0, Team())
+        if self.size and self.effort.is_charged:
+            self.choose_runs(self.relax(hints), (), Team())
         elif self.size:
             self.offer(rounded(self.model, self.relax(hints)))
         return self.runs
 
+    # The steps
+
     def start(self) -> None:
+        """Offer the plans that take no time."""
         if self.model.charges.new:
             self.offer(descend(self.model, previous_runs(self.model)))
         self.offer(heuristic_runs(self.model, "width"))
 
     def relax(self, hints: Sequence[Run], tight: bool = False) -> Relaxed:
-        """A large relaxation stops near its optimum, or when time is short. `tight` is for the bound."""
+        """Solve the relaxation by column generation, and prove its bound; with `tight`, one that counts set-ups too.
+
+        A large relaxation stops near its optimum, and any stops when time is short.
+        """
         self.send("stage", "Finding patterns")
-        model, relaxation = self.model, Relaxation(self.model)
-        patterns = dict.fromkeys(model.slot(run)[1:] for run in hints if not self.among)
-        if self.size > LARGE and not self.among:
-            # Column generation takes long to find patterns without trim for so many items; the knapsack rule does not.
-            pieces = model.made_to_date(self.runs)[:, -1].astype(np.int64)
-            for machine, rules in passes(model.patterns)[:1]:
-                runs = takewhile(lambda _: self.early(), cover(model.problem, rules, pieces, "knapsack"))
-                found = ((roll, tuple(lane[:2] for lane in lanes)) for roll, _, lanes in runs)
-                patterns |= dict.fromkeys((model.mounts.number(machine, roll), pattern) for roll, pattern in found)
-        relaxation.add(map(model.slot, self.runs))
-        relaxation.add(
-            (t, *placed) for placed in patterns if model.patterns.allows(*placed) for t in model.open_periods
-        )
-        best = area_prices(model)
-        rounds = ROUNDS * self.effort * (LARGE / self.size) ** 0.5
+        model = self.model
+        relaxation = Relaxation(model)
+        relaxation.add(model.slot(run) for run in self.runs)
+        first_patterns = [placed for placed in self._first_patterns(hints) if model.patterns.allows(*placed)]
+        relaxation.add((period, *placed) for placed in first_patterns for period in model.open_periods)
+        best_prices = area_prices(model)
         for done, (relaxed, prices) in enumerate(relaxation.generate(self.among)):
-            if (bound := lower_bound(model, prices)) >= self.bound:
-                best = prices
+            bound = lower_bound(model, prices)
+            if bound >= self.bound:
+                best_prices = prices
                 self.prove(bound)
-            if self.size > LARGE and (done >= rounds or relaxed.cost <= self.bound * (1 + self.settings.gap)):
+            is_near = relaxed.cost <= self.bound * (1 + self.settings.gap)
+            if self.effort.is_large and (is_near or done >= self.effort.pricing_rounds):
                 break
-            if not self.early():
+            if not self._has_time():
                 self.send("hurried", None)
                 break
         else:
             self.optimal = True
+            best_prices = prices
         self.send("paper", relaxed.prices.paper)
-        if model.mounts.setup_cost.any() and tight and self.early():
-            self.prove(setup_bound(model, prices if self.optimal else best, relaxed.made.sum(axis=1)))
+        if tight and model.mounts.setup_cost.any() and self._has_time():
+            self.prove(setup_bound(model, best_prices, relaxed.made.sum(axis=1)))
         return relaxed
 
     def round(self, relaxed: Relaxed) -> None:
         self.send("stage", "Rounding")
-        runs = descend(self.model, rounded(self.model, relaxed, up=self.charged))
+        runs = descend(self.model, rounded(self.model, relaxed, up=self.effort.is_charged))
         if UNCOVERED / 2 < self.model.cost(runs) < np.inf:  # A roll ran out, and another must finish the orders.
             runs = heuristic_runs(self.model, "width", begun=runs)
         self.offer(runs)
 
     def solve_exactly(self, relaxed: Relaxed) -> None:
-        if not self.optimal or self.among or self.within(0) or self.cost > UNCOVERED / 2:
+        """Find and prove the optimum of a small `cut`."""
+        if not self.optimal or self.among or self.is_within_gap(0) or self.cost > UNCOVERED / 2:
             return
-        if (runs := best_of_few_pieces(self.model, relaxed, self.cost)) is not None:
+        runs = best_of_few_pieces(self.model, relaxed, self.cost)
+        if runs is not None:
             self.offer(runs)
             self.prove(self.cost)
             return
         few = FewRuns(self.model)
         for runs in few.plans(self.cost, relaxed.cost):
             self.offer(runs)
-        self.prove(self.cost if few.proved else self.bound)
+        if few.proved:
+            self.prove(self.cost)
 
-    def choose(self, relaxed: Relaxed, effort: float, team: Team) -> None:
+    def choose_runs(self, relaxed: Relaxed, start: Sequence[Run], team: Team) -> Passes:
+        """Offer a first plan with few runs, and return the annealing that can go on from it."""
         self.send("stage", "Choosing the runs")
         model = self.model
-        previous = {model.slot(run): run.length for run in previous_runs(model)} if model.charges.new else {}
-        work = effort * SOLVES * min(1, self.items / 20) ** 2 * max(1, self.items / 150) ** 0.2
-        if model.charges.heeds_rolls or self.settings.split_cost:
-            work *= 1.3 if previous else min(3.5, max(1, self.items / 8))
-        elif len(model.patterns.grades) == 1:  # Its two walks cover the same ground.
-            work *= 1.5
-        previous = {model.slot(run): run.length for run in self.begun} or previous
-        for choice in choices(model, relaxed, self.among, previous, work, team):
-            self.round(choice)
+        if not start and model.charges.new:
+            start = previous_runs(model)
+        annealing = Passes(model, relaxed, self.among, {model.slot(run): run.length for run in start}, team)
+        self.round(annealing.to_round())
+        return annealing
+
+    def anneal(self, annealing: Passes, may_go_on: bool) -> None:
+        """Make the planned passes. Then make more, while the gap is wide, plans improve and the time limit allows."""
+        schedule = self.effort.schedule(annealing.is_list)
+        ends = []
+        idle_passes = 0
+        for done in range(schedule.most_passes if may_go_on else schedule.passes):
+            is_planned = done < schedule.passes
+            if not is_planned and (idle_passes >= schedule.patience or not self._is_gap_wide()):
+                return
+            self.send("stage", "Choosing the runs")
+            before = self.cost
+            ends.append(annealing.run_pass(schedule.steps, afresh=is_planned))
+            self.round(annealing.to_round())
+            small = self.settings.gap * abs(self.cost)
+            idle_passes = 0 if before - self.cost > small else idle_passes + 1
+            # Where two fresh passes end as low as the best of all, another would hardly find better.
+            agreeing = sum(end - annealing.best.cost <= small / 2 for end in ends)
+            if self.is_within_gap() or (agreeing > 1 and not annealing.is_list):
+                return
 
     def dive(self, relaxed: Relaxed) -> None:
-        """It pays where whole sheets lose more than the charges cost, and a planner can wait for it."""
-        model, sheet = self.model, self.model.lengths.mean()
-        work = self.size * (2 if model.patterns.listed else 8) / self.effort
-        charges = model.charges.of([*map(model.slot, self.runs)])[0] / max(1, len(self.runs))
-        if work > LARGE or (
-            model.job == "plan" and max(charges / (model.price.mean() or 1), model.mounts.min_run.min()) > 5 * sheet
-        ):
+        """Fit the runs to whole sheets, where those lose more than the charges cost and a planner can wait for it."""
+        model = self.model
+        if not self.effort.allows_dive(self.runs):
             return
-        # Rounding that only just meets the gap is still worth one dive, which mostly halves what is left.
-        if self.within(0.25 if work < LARGE / 4 else 1):
+        # Rounding that only just meets the gap is still worth one quick dive, which mostly halves what is left.
+        if self.is_within_gap(tuning.GAP_BEFORE_A_QUICK_DIVE if self.effort.dives_quickly else 1):
             return
         self.send("stage", "Fitting the runs to whole sheets")
-        dive, steps = Dive(model, relaxed, self.among), STEPS * self.effort * (3 if model.counts_sets else 1)
+        dive = Dive(model, relaxed, self.among)
         for runs in dive_through(dive, self.runs):
             self.offer(runs)
         if model.counts_sets:  # Where only a plan without trim is better, few patterns are left, and CBC is quick.
             self.branch(relaxed)
-        self.take(redive(dive, self.runs, steps * min(1, self.items / 10)), share=0.85)
-        if not self.charged and self.items >= 10:
-            # Small orders lose most to whole sheets, and a book of few items has the time to win it back.
-            self.take(redive(dive, self.runs, steps * min(5, 100 / self.items)), share=2)
+        for fixings, gap_share in self.effort.redives():
+            self._offer_until(redive(dive, self.runs, fixings), gap_share)
 
     def branch(self, relaxed: Relaxed) -> None:
         """Hand CBC all the slots that could better the plan, if they are few."""
         model = self.model
-        whole = not (model.charges.any or model.problem.tolerant.any())
-        cutoff = self.cost - (0.999 * whole * whole_step(model) or 1e-7 * abs(self.cost))
-        if self.within() or not self.optimal or self.branched == self.cost:
+        if self.is_within_gap() or not self.optimal or self._branched_cost == self.cost:
             return
-        self.branched = self.cost
-        if (slots := hopeful_slots(model, relaxed, self.among, cutoff)) is None:
+        self._branched_cost = self.cost
+        least_gain = 0.0
+        if not model.charges.any and not model.problem.tolerant.any():
+            least_gain = 0.999 * whole_step(model)
+        cutoff = self.cost - (least_gain or 1e-7 * abs(self.cost))
+        slots = hopeful_slots(model, relaxed, self.among, cutoff)
+        if slots is None:
             return
-        from multicut_xl.solve.programs.integer import branch  # Slow to load, and seldom needed.
+        from multicut_xl.solve.programs.integer import branch  # It is slow to load, and seldom needed.
 
         self.send("stage", "Proving")
-        nodes = int(NODES * self.effort * (10 if model.counts_sets or not self.settings.gap else 1))
-        runs, bound = branch(model, slots, cutoff, nodes)
+        runs, bound = branch(model, slots, cutoff, self.effort.nodes)
         self.offer(runs)
         if self.settings.method != "heuristic-patterns":
             self.prove(min(bound, self.cost) if bound < cutoff else self.cost)
 
-    def take(self, plans: Iterable[list[Run]], share: float = 1.0) -> None:
-        """Offer these plans until one is `within` that share of the gap."""
-        plans = iter(plans)
-        while not self.within(share) and (runs := next(plans, None)) is not None:
-            self.offer(runs)
+    # The best so far
 
     def offer(self, runs: list[Run]) -> None:
-        """A plan that adds runs to the previous one must save more than the `gap` that is good enough."""
-        cost, charges = self.model.cost(runs), self.model.charges
-        if charges.new and charges.known.issuperset(map(self.model.slot, runs)):
-            self.steady = min(self.steady, cost)
-        elif cost > self.steady * (1 - self.settings.gap):
+        """Keep this plan if it is the best. One that adds runs to the previous plan must save more than the `gap`."""
+        cost = self.model.cost(runs)
+        charges = self.model.charges
+        if charges.new and charges.known.issuperset(self.model.slot(run) for run in runs):
+            self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
+        elif cost > self._cost_without_new_runs * (1 - self.settings.gap):
             return
         if cost < self.cost - 1e-9:
-            self.cost, self.runs = cost, runs
+            self.cost = cost
+            self.runs = runs
             self.send("runs", (cost, runs))
 
     def prove(self, bound: float) -> None:
@@ -221,10 +234,35 @@ class Search:
             self.bound = bound
             self.send("bound", bound)
 
-    def early(self) -> bool:
-        """Whether half of the time limit is still left, for rounding."""
-        return time.monotonic() < self.halfway
-
-    def within(self, share: float = 1.0) -> bool:
-        """Whether the plan is within this share of the `gap` setting."""
+    def is_within_gap(self, share: float = 1.0) -> bool:
+        """Return whether the plan is within this share of the `gap` setting."""
         return self.cost - self.bound <= (share * self.settings.gap + 1e-9) * abs(self.bound) < np.inf
+
+    def _is_gap_wide(self) -> bool:
+        return self.cost - self.bound > tuning.WIDE_GAP * abs(self.cost)
+
+    def _offer_until(self, plans: Iterator[list[Run]], gap_share: float) -> None:
+        while not self.is_within_gap(gap_share):
+            runs = next(plans, None)
+            if runs is None:
+                return
+            self.offer(runs)
+
+    def _has_time(self) -> bool:
+        """Return whether half of the time limit is still left, for rounding."""
+        return time.monotonic() < self._halfway
+
+    def _first_patterns(self, hints: Sequence[Run]) -> list[Placed]:
+        """Return the patterns of the hints. A large book also gets the knapsack rule's, as pricing is slow."""
+        model = self.model
+        if self.among:
+            return []
+        found = [(mount, pattern) for _, mount, pattern in map(model.slot, hints)]
+        if self.effort.is_large:
+            pieces = model.made_to_date(self.runs)[:, -1].astype(np.int64)
+            for machine, rules in passes(model.patterns)[:1]:
+                runs = cover(model.problem, rules, pieces, "knapsack")
+                for roll, _, lanes in takewhile(lambda _: self._has_time(), runs):
+                    pattern = tuple((item, count) for item, count, _ in lanes)
+                    found.append((model.mounts.number(machine, roll), pattern))
+        return list(dict.fromkeys(found))
