@@ -1,10 +1,11 @@
 import pytest
 
-from multicut_xl.solve.search import steps
+from multicut_xl.solve.search import tuning
 
 
 @pytest.fixture
 def brief(monkeypatch):
-    """Every stage of the search, but little of each."""
-    for name, effort in {"SOLVES": 300, "STEPS": 50, "NODES": 3}.items():
-        monkeypatch.setattr(steps, name, effort)
+    """Take every step of the search, but little of each."""
+    efforts = {"ANNEALING_STEPS": 200, "HELPER_STEPS": 0, "STEPS_PER_SECOND": 10, "FIXINGS": 50, "NODES": 3}
+    for name, effort in efforts.items():
+        monkeypatch.setattr(tuning, name, effort)
