@@ -85,15 +85,15 @@ def test_every_requirement_is_inside_with_its_licence(unzipped):
 
 def test_a_list_dropped_before_any_set_up_is_planned_whatever_other_python_there_is(unzipped, tmp_path):
     (tmp_path / "numpy.py").write_text("raise ImportError")
-    # Side by side the three fill the roll, and end together after 10 m.
+    # Side by side the three fill the roll, and end together after 1,000 m.
     orders = tmp_path / "Aufträge für März.csv"
-    orders.write_text("item,width,length,demand\nA,1200,1000,10\nB,900,500,20\nC,700,250,40\n")
-    flags = ["--json", tmp_path / "plan.json", "--set", "stance=nominal", "--set", "setup_cost=0"]
+    orders.write_text("item,width,length,demand\nA,1200,1000,1000\nB,900,500,2000\nC,700,250,4000\n")
+    flags = ["--json", tmp_path / "plan.json", "--set", "stance=nominal"]
     another = {"PYTHONPATH": str(tmp_path), "PYTHONHOME": str(tmp_path)}
     status, said = run(unzipped / DROP_SCRIPT, orders, *flags, typed="2800\n7\n3\n", **another)
     assert status == 0, said
     plan = json.loads((tmp_path / "plan.json").read_text())
-    assert [one["length"] for one in plan["runs"]] == [10]
+    assert [one["length"] for one in plan["runs"]] == [1000]
     assert plan["settings"]["preset"] == "mill"
     assert plan["warnings"] == []
     assert (tmp_path / "Aufträge für März-results.xlsx").exists()
