@@ -74,12 +74,15 @@ def _odd_ones(columns: list[Column], sure: list[Column]) -> list[Column]:
 
 
 def _ask_about_references(numbers: Numbers, columns: list[Column]) -> None:
-    """Ask before an order's number is added to the demand. It stands apart from the others, or its numbers run on."""
+    """Ask before a number that only names something, such as an order, is added to the demand."""
     table = numbers.table
-    filled = [column for column in columns if table.sample(column)]
+    filled = [column for column in columns if _figures(numbers, column)]
     known = [column.at for column in table.columns if column.role not in ("", "unused", "total")]
     stand_apart = bool(filled) and any(filled[0].at < at < filled[-1].at for at in known)
-    references = [column for column in filled if _runs_on(numbers, column)]
+    references = [column for column in filled if _runs_on(_figures(numbers, column))]
+    constant = [column for column in filled if _is_constant(numbers, column)]
+    if len(constant) < len(filled):  # Such as the number of a plant, beside quantities that vary.
+        references += constant
     if not (stand_apart or references):
         return
     likeliest_first = sorted(filled, key=lambda column: (column in references, -column.at))
@@ -88,9 +91,18 @@ def _ask_about_references(numbers: Numbers, columns: list[Column]) -> None:
     table.ask(likeliest_first[0], text, *((column, "quantity") for column in likeliest_first))
 
 
-def _runs_on(numbers: Numbers, column: Column) -> bool:
+def _figures(numbers: Numbers, column: Column) -> set[float]:
+    """Return the column's different numbers, other than 0."""
+    return {numbers.peek(row, column) for row in numbers.table.rows} - {0}
+
+
+def _is_constant(numbers: Numbers, column: Column) -> bool:
+    rows = numbers.table.rows
+    return len(rows) > 2 and len({numbers.peek(row, column) for row in rows}) == 1
+
+
+def _runs_on(values: set[float]) -> bool:
     """Return whether the numbers are large, close together and not round, as those of orders are."""
-    values = {numbers.peek(row, column) for row in numbers.table.rows} - {0}
     if len(values) < 2 or not all(value.is_integer() and value >= _LEAST_REFERENCE for value in values):
         return False
     is_round = all(value % 10 == 0 for value in values)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import WEIGHTS, smallest_reading, written
 from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, hinted_role, mentions
+from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, mentions, words_of
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIODS, STILL_OPEN, VAGUE
 
@@ -37,10 +38,10 @@ def with_open_quantities(table: Table) -> Table:
 
 
 def _holds_quantities(table: Table, column: Column) -> bool:
-    """Return False for a column of dates, or of yes and no. Under its declared name in a range, those are slips."""
+    """Return False for an empty column, or one of dates or of yes and no. Under its own name in a range, it counts."""
     if table.is_named_range and column.rank == 0:
         return True
-    if table.holds_text(column):
+    if not table.sample(column) or table.holds_text(column):
         return False
     return not table.mostly(column, lambda cell: isinstance(cell, bool) or (readings(cell) and not is_number(cell)))
 
@@ -100,10 +101,10 @@ def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float
 def _ask_about_parts(table: Table, quantity: Column) -> None:
     """Ask about a column such as `Balance`, whose header and figures both suit a part of the quantity."""
     for column in table.columns_of("", "demand"):
-        role = hinted_role(column.label, _HINTS)
-        if not role or column == quantity or column.choice or mentions(column.label, NOT_PERIODS):
+        role = next((role for role, header in _HINTS.items() if re.fullmatch(header, words_of(column.label))), "")
+        if not role or column == quantity or column.choice:
             continue
-        if not table.sample(column) or not _holds_quantities(table, column):
+        if not _holds_quantities(table, column):
             continue
         shares = _shares(table, column, quantity)
         changes_nothing = set(shares) == {1.0 if role == "open" else 0.0}

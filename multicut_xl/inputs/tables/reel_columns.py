@@ -22,7 +22,8 @@ def with_reel_columns(table: Table) -> Table:
     quantity = table.column("demand")
     length = table.column("length")
     if length and table.sample(length):
-        if counts and not (quantity or table.column("tonnes") or length.choice):
+        may_be_periods = [column for column in unused if not column.role]
+        if counts and not (quantity or table.column("tonnes") or may_be_periods or length.choice):
             text = f"Beside {shown(counts[0].label)}, is {shown(length.label)} the web length of each reel?"
             table.ask(length, text, (length, "reel_length"), (length, "ignore"))
             return _counted_by(table, counts[0])

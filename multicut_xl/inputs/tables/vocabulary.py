@@ -145,8 +145,10 @@ PAPERS = (
     "|triplex|tissue|offset|bond|gloss|silk|matte?|medium|recycled|fbb|sbs|sbb|wlc|lwc|g[cdt] ?[1-4]|[0-9]* ?(gsm|g m2)"
 )
 PAPER_TRAITS = "colou?r|shade|farbe|couleur|finish|coating|surface|ply|bf|caliper|thickness|brand"
-STILL_OPEN = "open|outstanding|balance|remaining|left|offen.*|rest"
-ALREADY_SHIPPED = "shipped|delivered|d[ei]spatched|sent|invoiced|geliefert.*"
+# The whole header of what may be a part of a line's quantity, such as "Balance to ship".
+_OF_A_PART = "qty|quantity|pcs|pieces|sheets|menge|kg|t|order|due|to|ship|deliver|so far|already|date|bal"
+STILL_OPEN = f"(({_OF_A_PART}) )*(open|outstanding|balance|bal|remaining|left|rest|pending)( ({_OF_A_PART}))*"
+ALREADY_SHIPPED = f"(({_OF_A_PART}) )*(shipped|delivered|d[ei]spatched|sent|invoiced)( ({_OF_A_PART}))*"
 PRICE = "prices?|costs?|preis|prix|precio|prezzo"
 # Money, weights, packing counts, flags and references: a header with one of these words is no period's.
 NOT_PERIODS = (
@@ -155,6 +157,7 @@ NOT_PERIODS = (
     "|lbs?|tonnes?|tons?|area|m2|sqm|thickness|caliper|density|pallets?|paletten?|packs?|packages?|packing|pkg|cartons?"
     "|box|boxes|cases|bundles?|reams?|skids?|stacks?|reels|rolls|per|moq|flag|rotat.*|orient.*|grain|active|enabled"
     "|allowed|is|has|can|status|id|ean|gtin|upc|barcode|code|zip|rev|revision|version|rop|rank|notes?|tolerance"
+    "|cores?|diameter|plant|bf|ply|plies"
 )
 OTHER_THINGS = (
     "rolls?|reels?|parent|master|machine|deckle|web|trim|pallets?|packs?|reams?|per|min|max|minimum|maximum|average"
