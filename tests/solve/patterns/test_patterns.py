@@ -84,3 +84,20 @@ def test_with_shared_cutters_and_blades_the_list_and_the_tables_have_each_rolls_
         for roll, allowed in enumerate(every):
             best = max(worth(pattern, values) for pattern in allowed)
             assert (found.worth(values)[found.mount == roll].max(), ceilings[roll]) == pytest.approx((best, best))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_under_a_limit_on_trim_the_list_and_the_tables_have_each_rolls_best_pattern(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    sizes = zip((rng.integers(90, 500, 5) / 10).tolist(), rng.choice([40, 50, 60], 5).tolist(), strict=True)
+    machine = {"slitters": 4, "cutters": 1 + seed % 4, "share_cutters": ["yes", "no", "no"][seed % 3], "edge_trim": 1.0}
+    problem = book(list(sizes), [9] * 5, roll_width=[70, 100], max_trim=4.0, **machine)
+    values = rng.random(5) * (rng.random(5) < 0.6)  # A lane that is worth nothing may still be needed.
+    every = [every_pattern(problem, roll) for roll in (70, 100)]
+    best = [max((worth(pattern, values) for pattern in allowed), default=0) for allowed in every]
+    for listed in patterns.LISTED, 0:
+        monkeypatch.setattr(patterns, "LISTED", listed)
+        found, ceilings = Patterns.of(problem, np.arange(5)).best(values)
+        assert all(found[n][1] in every[found[n][0]] for n in range(len(found)))
+        assert [found.worth(values)[found.mount == roll].max(initial=0) for roll in (0, 1)] == pytest.approx(best)
+        assert ceilings == pytest.approx(best)
