@@ -74,8 +74,9 @@ class Team:
         self._shared: object = None
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-        """`work` is sent once, however often it is used. If the helper fails, its task is done here."""
-        waiting, results = deque(range(len(tasks))), dict[int, Result]()
+        """Do the tasks. `work` is sent once, however often it is used. If the helper fails, its task is done here."""
+        waiting = deque(range(len(tasks)))
+        results: dict[int, Result] = {}
         helper = self._helper if len(tasks) > 1 else None
         if helper and self._shared is not work:
             helper.send("work", work)
@@ -87,12 +88,14 @@ class Team:
                     yield waiting.popleft()
 
         def delegate() -> None:
-            for n in following() if helper else ():
-                assert helper
+            if not helper:
+                return
+            for n in following():
                 helper.send("task", tasks[n])
                 kind, content = helper.messages.get()
                 if kind != "result":
-                    return self.close()
+                    self.close()
+                    return
                 results[n] = content
 
         thread = threading.Thread(target=delegate, daemon=True)
@@ -103,6 +106,7 @@ class Team:
         return [results[n] if n in results else work(task) for n, task in enumerate(tasks)]
 
     def close(self) -> None:
-        if helper := self._helper:
-            self._helper = None
+        helper = self._helper
+        self._helper = None
+        if helper:
             helper.close()

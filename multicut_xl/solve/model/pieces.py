@@ -9,12 +9,14 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.stances import Curves
 
+FLAT = 1e-12  # A slope, or a change of slope, below this is none.
+
 
 class Pieces(NamedTuple):
-    """A stage is an open period with the closed ones after it. Each curve's pieces run from nothing made upwards.
+    """Each curve's pieces, from nothing made upwards. A stage is an open period with the closed ones after it.
 
-    `falls` marks the items that are best made less of by some stage than by the one before: only a program that could
-    throw those away has to be told that production to date never falls.
+    `falls` marks the items that are best made less of by some stage than by the one before. Only for those does a
+    program have to be told that production to date never falls.
     """
 
     item: Ints
@@ -25,23 +27,25 @@ class Pieces(NamedTuple):
 
     @classmethod
     def of(cls, curves: Curves, open_periods: list[int]) -> Pieces:
-        parts, lowest = [], np.zeros((len(curves.kinks), len(open_periods)))
+        parts = []
+        cheapest_level = np.zeros((len(curves.kinks), len(open_periods)))
         for stage, (first, end) in enumerate(zip(open_periods, [*open_periods[1:], None], strict=True)):
             kinks, slopes = bends(curves, slice(first, end))
-            sizes = np.diff(kinks.clip(0), axis=1, prepend=0, append=np.inf)
-            # Pieces of one slope are one piece.
-            ends = np.where(np.diff(slopes, axis=1, append=np.inf) > 1e-12, sizes.cumsum(axis=1), 0)
-            ends = np.maximum.accumulate(ends, axis=1)
+            ends = np.diff(kinks.clip(0), axis=1, prepend=0, append=np.inf).cumsum(axis=1)
+            # Pieces of one slope are one piece, which ends where the slope rises.
+            rises = np.diff(slopes, axis=1, append=np.inf) > FLAT
+            ends = np.maximum.accumulate(np.where(rises, ends, 0), axis=1)
             sizes = np.diff(ends, axis=1, prepend=0)
             item, piece = (sizes > 0).nonzero()
             parts.append((item, np.full(len(item), stage), sizes[item, piece], slopes[item, piece]))
-            lowest[:, stage] = np.where(slopes < -1e-12, ends, 0).max(axis=1)
-        item, stages, size, slope = map(np.concatenate, zip(*parts, strict=True))
-        return cls(item, stages, size, slope, np.diff(lowest, axis=1, prepend=0).min(axis=1) < -1e-9)
+            cheapest_level[:, stage] = np.where(slopes < -FLAT, ends, 0).max(axis=1)
+        items, stages, sizes, slopes = map(np.concatenate, zip(*parts, strict=True))
+        falls = np.diff(cheapest_level, axis=1, prepend=0).min(axis=1) < -1e-9
+        return cls(items, stages, sizes, slopes, falls)
 
 
 def bends(curves: Curves, periods: slice) -> tuple[Floats, Floats]:
-    """For each item, the sorted kinks of these periods' curves together, and the slope before each and after all."""
+    """Return each item's sorted kinks in these periods together, and the slope before each kink and after the last."""
     count = len(curves.kinks)
     kinks, over, under = (part[:, periods].reshape(count, -1) for part in (curves.kinks, curves.over, curves.under))
     order = kinks.argsort(axis=1)

@@ -1,1 +1,1 @@
-"""Which patterns the machine can run, how they are priced, and the paper's rules for picking them."""
+"""Which patterns the machines can run, how they are priced, and the study's rules for picking them."""

@@ -22,18 +22,21 @@ from numpy.typing import ArrayLike, NDArray
 from multicut_xl.arrays import Floats
 
 ENDLESS = 1e30  # Clp takes anything above 1e27 for no limit.
+OPTIMAL, INFEASIBLE = 0, 1  # Clp's numbers for how a solve ended.
 Column = tuple[Sequence[int], Sequence[float]]  # Rows and their coefficients.
 
 
 def _library() -> Any:
-    """From the same build as python-mip takes its CBC."""
+    """Load Clp from the same build as python-mip takes its CBC from."""
     if sys.platform == "win32":
         folder = Path(cbcbox.cbc_dist_dir(), "bin")
         os.add_dll_directory(str(folder))
         path = folder / "libClp-0.dll"
     else:
         path = Path(cbcbox.cbc_lib_dir(), "libClp.dylib" if sys.platform == "darwin" else "libClp.so")
-    clp, address, count = ctypes.CDLL(str(path)), ctypes.c_void_p, ctypes.c_int
+    clp = ctypes.CDLL(str(path))
+    address = ctypes.c_void_p
+    count = ctypes.c_int
     arrays = "columnLower columnUpper objective rowUpper rowLower primalColumnSolution dualRowSolution statusArray"
     signatures: dict[str, Any] = {name: (address, [address]) for name in arrays.split()} | {
         "newModel": (address, []),
@@ -50,16 +53,17 @@ def _library() -> Any:
     }
     for name, (result, arguments) in signatures.items():
         function = getattr(clp, f"Clp_{name}")
-        function.restype, function.argtypes = result, arguments
+        function.restype = result
+        function.argtypes = arguments
     return clp
 
 
 CLP = _library()
-_MEMORY: Any = ctypes.c_char * (2**31 - 1)
+_MEMORY: Any = ctypes.c_char * (2**31 - 1)  # A type through which numpy can look at any of Clp's arrays.
 
 
 class Linear:
-    """Minimises `costs`, with each column between `lower` and `upper`, and each row between `floors` and `limits`.
+    """A program that minimises `costs`, with columns between `lower` and `upper`, and rows `floors` and `limits`.
 
     Those five arrays, `x`, `duals` and `basis` are Clp's own: changes take effect, and `add` and `delete` replace them.
     """
@@ -69,23 +73,30 @@ class Linear:
         weakref.finalize(self, CLP.Clp_deleteModel, self.model)
         CLP.Clp_setLogLevel(self.model, 0)
         CLP.Clp_scaling(self.model, 0)
-        rows = [np.clip(side, -ENDLESS, ENDLESS).astype(float).tobytes() for side in (floors, limits)]
-        self.rows, self.columns, self.fresh = len(rows[0]) // 8, 0, True
-        CLP.Clp_loadProblem(self.model, 0, self.rows, bytes(4), *[None] * 5, *rows)
+        self.rows = int(np.size(floors))
+        self.columns = 0
+        self.has_new_columns = True
+        sides = [np.clip(side, -ENDLESS, ENDLESS).astype(float).tobytes() for side in (floors, limits)]
+        no_columns = [np.int32(0).tobytes(), None, None, None, None, None]
+        CLP.Clp_loadProblem(self.model, 0, self.rows, *no_columns, *sides)
         self._look()
 
     def add(self, columns: Sequence[Column], costs: ArrayLike, upper: ArrayLike = ENDLESS) -> None:
         starts = [0, *accumulate(len(rows) for rows, _ in columns)]
-        rows, values = (list(chain.from_iterable(column[part] for column in columns)) for part in (0, 1))
+        rows = list(chain.from_iterable(rows for rows, _ in columns))
+        values = list(chain.from_iterable(values for _, values in columns))
         self.add_packed(starts, rows, values, costs, upper)
 
     def add_packed(self, starts: Any, rows: ArrayLike, values: ArrayLike, costs: ArrayLike, upper: ArrayLike) -> None:
-        """Column n has the `rows` and `values` from `starts[n]` to the next."""
-        sides = np.zeros((3, count := len(starts) - 1))
-        sides[1], sides[2] = np.minimum(upper, ENDLESS), costs
+        """Add columns, of which number n has the `rows` and `values` from `starts[n]` to the next."""
+        count = len(starts) - 1
+        lowers, uppers, objective = np.zeros((3, count))
+        uppers[:] = np.minimum(upper, ENDLESS)
+        objective[:] = costs
         matrix = np.array(starts, dtype=np.int32), np.array(rows, dtype=np.int32), np.array(values, dtype=float)
-        CLP.Clp_addColumns(self.model, count, *(part.tobytes() for part in (*sides, *matrix)))
-        self.columns, self.fresh = self.columns + count, True
+        CLP.Clp_addColumns(self.model, count, *(part.tobytes() for part in (lowers, uppers, objective, *matrix)))
+        self.columns += count
+        self.has_new_columns = True
         self._look()
 
     def delete(self, columns: Sequence[int]) -> None:
@@ -94,16 +105,21 @@ class Linear:
         self._look()
 
     def solve(self, primal: bool | None = None) -> float:
-        """The least cost, or infinity if no answer fits. By default, the primal simplex is for new columns."""
-        primal, self.fresh = self.fresh if primal is None else primal, False
+        """Return the least cost, or infinity if no answer fits. By default, the primal simplex is for new columns."""
+        if primal is None:
+            primal = self.has_new_columns
+        self.has_new_columns = False
         for method in (CLP.Clp_primal, CLP.Clp_dual) if primal else (CLP.Clp_dual, CLP.Clp_primal):
             method(self.model, 0)
-            if (status := CLP.Clp_status(self.model)) in (0, 1):
+            status = CLP.Clp_status(self.model)
+            if status in (OPTIMAL, INFEASIBLE):
                 self._look()  # Clp may have moved its arrays.
-                return np.inf if status else CLP.Clp_objectiveValue(self.model)
+                return np.inf if status == INFEASIBLE else CLP.Clp_objectiveValue(self.model)
         raise ArithmeticError(f"a linear program ended with status {status}")
 
     def _look(self) -> None:
+        """Point the arrays at where Clp keeps them now."""
+
         def view(function: Any, size: int, kind: Any = float) -> NDArray[Any]:
             at = function(self.model)
             return np.frombuffer(_MEMORY.from_address(at), kind, size) if at else np.zeros(size, kind)

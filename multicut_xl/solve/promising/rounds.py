@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from multicut_xl.solve.promising.few_pieces import best_of_few_pieces
 from multicut_xl.solve.promising.settling import Settling
 from multicut_xl.solve.search.steps import Search
 
-Send = Callable[[str, object], None]
+Send = Callable[[str, Any], None]
 # Shares of the search's usual effort.
 EVEN_EFFORT = 0.25  # Of the round that lets every line compete again, where not all can be on time.
 LAST_EFFORT = 0.15  # Of each round after the main one.
@@ -111,16 +112,17 @@ class LineSearch:
             promises = Promises.kept_by(self.model.output(self.runs))
         return float(problem.terms.late_charge @ promises.late(problem).sum(axis=1))
 
-    def _hear(self, kind: str, content: object) -> None:
+    def _hear(self, kind: str, content: Any) -> None:
         """Take a message from a steered search, whose costs and bounds are not true."""
         if kind == "runs":
-            self._offer(content[1])  # type: ignore[index]
+            _, runs = content
+            self._offer(runs)
         elif kind not in ("bound", "paper"):
             self.send(kind, content)
 
-    def _hear_with_bounds(self, kind: str, content: object) -> None:
+    def _hear_with_bounds(self, kind: str, content: Any) -> None:
         if kind == "bound":
-            self.bound = content  # type: ignore[assignment]
+            self.bound = content
         if kind in ("bound", "paper"):
             self.send(kind, content)
         else:
