@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
@@ -19,8 +20,9 @@ _LIKENESSES: tuple[Callable[[OrderLine], Hashable], ...] = (
     lambda line: (line.customer, line.due, line.quantity),
     lambda line: (line.customer, line.due),
     lambda line: (line.customer, line.open),
-    lambda line: line.order or line.customer,
+    lambda line: "" if line.order else line.customer,
 )
+_SPELT_AS_A_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,.\s]\d{3})+)(?:[.,]00?)?")
 _TERMS = ("customer", "priority", "overrun", "underrun", "late_cost")
 
 
@@ -87,12 +89,18 @@ def _matched(old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine]) -> 
         free: dict[Hashable, deque[int]] = defaultdict(deque)
         for place, line in enumerate(new_lines):
             if place not in taken:
-                free[line.order, line.item, likeness(line)].append(place)
+                free[_order_key(line.order), line.item, likeness(line)].append(place)
         for number, line in enumerate(old_lines):
-            alike = free[line.order, line.item, likeness(line)]
+            alike = free[_order_key(line.order), line.item, likeness(line)]
             if alike and number not in successors:
                 successors[number] = alike.popleft()
     return successors
+
+
+def _order_key(order: str) -> str:
+    """Return what an order's number keeps, however an export spells it: 004712, 4712.0 and 4,712 are one order."""
+    number = _SPELT_AS_A_NUMBER.fullmatch(order)
+    return str(int(re.sub(r"\D", "", number[1]))) if number else order.casefold()
 
 
 def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:

@@ -62,7 +62,8 @@ def _joined(book: Problem, new: Calendar, past: int) -> Calendar:
     if not (old.dates and new.own_dates):
         same_start = old.dates and new.weekdays[past : past + 1] == old.weekdays[:1]
         return Calendar(new.labels[past:], old.dates[0] if same_start else None)
-    in_use = [old.dates[max(0, one.period)] for one in (*book.lines, *book.fixed_runs)]
+    in_use = [old.dates[max(0, line.period)] for line in book.lines]
+    in_use += [old.dates[run.period] for run in book.fixed_runs]
     dates: Sequence[date] = new.own_dates[past:]
     if in_use and min(in_use) < dates[0]:
         dates = [*(day for day in old.dates if day < dates[0]), *dates]

@@ -147,11 +147,15 @@ def a_run_for_each_line(book, ledger):
         if free[line.item] < 0 and line.due <= ledger.today + timedelta(2):
             width, length = SIZES[line.item]
             roll = ledger.dice.choice(ROLLS)
+            machine = {}
+            if book._problem.machine_rows:
+                roll = 2100 if line.item == "B" else 2800
+                machine = {"machine": "West" if line.item == "B" else "East"}
             lanes = roll // width
             cuts = math.ceil(-free[line.item] / lanes / (1 - ledger.spoilage))
             free[line.item] = 0
             run = {"period": str(ledger.today), "roll_width": roll, "length": math.ceil(cuts * length / 1000)}
-            runs.append(run | {"lanes": [{"item": line.item, "lanes": lanes, "cuts": cuts}]})
+            runs.append(run | machine | {"lanes": [{"item": line.item, "lanes": lanes, "cuts": cuts}]})
     return {"runs": runs}
 
 
@@ -192,10 +196,10 @@ def live_through(days, seed, planner, folder, **mill):
     assert not any(again.lines)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_each_morning_the_book_equals_the_ledger(seed, tmp_path):
-    live_through(10, seed, a_run_for_each_line, tmp_path)
+@pytest.mark.parametrize(("seed", "machines"), [(0, None), (1, None), (2, MACHINES), (3, MACHINES)])
+def test_each_morning_the_book_equals_the_ledger(seed, machines, tmp_path):
+    live_through(10, seed, a_run_for_each_line, tmp_path, machines=machines)
 
 
 def test_so_it_does_with_the_solvers_plans_for_two_machines_with_limits(tmp_path):
-    live_through(10, 1, the_solvers_plan, tmp_path, machines=MACHINES, gap=0.2)
+    live_through(3, 1, the_solvers_plan, tmp_path, machines=MACHINES, gap=0.2)

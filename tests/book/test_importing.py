@@ -182,3 +182,11 @@ def test_a_start_date_lets_dated_lines_into_a_book_of_weekdays(tmp_path):
 def test_yesterdays_export_is_told_by_its_overdue_lines(tmp_path):
     wednesday = mc.close(mc.close(book(ORDERS, stock=(100, 0))))
     assert "Overdue, and so planned for the first day: 1 (A)." in imported(wednesday, tmp_path, old=ORDERS)[0].sentences
+
+
+@pytest.mark.parametrize("spelling", ["004712", "4712.0", "4,712"])
+def test_an_order_number_that_is_spelt_otherwise_is_the_same_line(tmp_path, spelling):
+    before = book(lines(("4712", "A", TUE, 100)), stock=(100, 0))
+    taken, after = imported(before, tmp_path, export=lines((spelling, "A", TUE, 100)))
+    assert not any(taken.lines)
+    assert stock_of(after) == {"A": 100}
