@@ -8,6 +8,7 @@ fault.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
@@ -23,6 +24,9 @@ from multicut_xl.book.reports import close_as_reported
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import TABLES
 from multicut_xl.jobs import JOBS, Progress, question_about
+from multicut_xl.jobs.promises import recorded_promises
+from multicut_xl.jobs.reading import promises_in
+from multicut_xl.jobs.saving import typed_path
 
 _NOTHING_TRIED = (
     "The list could not be read without the settings, so they were taken as its own, and none was tried. To try one, "
@@ -54,9 +58,16 @@ def close(
 
     With `ran`, or a book that holds a plan, the book itself may stand for the plan.
     """
-    book = _book_of(plan) if isinstance(plan, PlanResult) else read(plan)
+    promises = None
+    if isinstance(plan, PlanResult):
+        book = _book_of(plan)
+        promises = recorded_promises(plan._record)
+    else:
+        book = read(plan)
+        if isinstance(plan, str | os.PathLike):
+            promises = promises_in(typed_path(plan))
     tables = given_tables({"ran": ran, "actuals": actuals, "shipments": shipments})
-    closed = close_as_reported(book._problem, tables, date.today(), columns)
+    closed = close_as_reported(book._problem, tables, date.today(), columns, promises)
     return Orders(closed.problem, (*book._sources, *paths_among(tables)))
 
 

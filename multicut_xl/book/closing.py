@@ -36,7 +36,7 @@ class Closed(NamedTuple):
 def close_day(problem: Problem, day: Day, today: date) -> Closed:
     """Move the book on past `day`, which `day_of` has worked out from it."""
     try:
-        as_planned = day_of(problem)
+        as_planned = day_of(problem, promises=day.promises)
     except InputError:  # The runs were reported, and there is no plan to set beside them.
         as_planned = None
     return _closed(day, as_planned, today)

@@ -12,13 +12,17 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.book.lines import open_lines, turn_of
 from multicut_xl.book.planned import planned_runs
-from multicut_xl.book.shipping import ship
+from multicut_xl.book.shipping import Shipment, ship
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Shipped
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.problem.items import own_values
 from multicut_xl.problem.lines import HAIR, DoneShipment
 from multicut_xl.runs import Run
+
+# The pieces that a plan gave each line, by its order and item. They are None for a line that was never complete, and
+# for lines that cannot be told apart.
+Promises = Mapping[tuple[str, str], float | None]
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Day:
 
     problem: Problem
     shipped: Mapping[int, float]
+    promises: Promises | None = None
 
     @property
     def periods(self) -> range:
@@ -73,8 +78,13 @@ def day_of(
     ran: Sequence[Run] | None = None,
     actuals: Sequence[Actual] = (),
     shipments: Sequence[Shipped] = (),
+    promises: Promises | None = None,
 ) -> Day:
-    """Work out the first day of a book that has no done periods. The plan is the problem's `previous`."""
+    """Work out the first day of a book that has no done periods. The plan is the problem's `previous`.
+
+    Without the plan's `promises`, what it gave each line is worked out again from its runs. That differs only where
+    the lines or the stock have changed since it was made.
+    """
     over = periods_in_first_day(problem)
     plan = planned_runs(problem, must_fit_until=over if ran is None else 0)
     if plan is None and ran is None and problem.is_open[0]:
@@ -92,10 +102,13 @@ def day_of(
         offers = _offers_without_a_plan(really, made_later)
         shipped = _shipped_when_complete(really, offers, reported)
     else:
-        changed_items = _items_not_as_planned(as_planned, really, reported)
-        shipped = _shipped_beside_plan(as_planned, really, made_later, reported, changed_items)
+        planned = ship(as_planned, as_planned.already_made + made_later).shipments
+        offers, outdated_items = _offers_of_the_plan(as_planned, planned, promises)
+        changed_items = outdated_items | _items_not_as_planned(as_planned, really, reported)
+        complete = _shipped_when_complete(really, offers, reported) if changed_items else {}
+        shipped = _shipped_beside_plan(really, planned, complete, changed_items)
     due = [number for number, line in enumerate(problem.lines) if line.period < over]
-    return Day(really, dict.fromkeys(due, 0.0) | shipped | reported)
+    return Day(really, dict.fromkeys(due, 0.0) | shipped | reported, promises)
 
 
 def periods_in_first_day(problem: Problem) -> int:
@@ -181,22 +194,41 @@ def _items_not_as_planned(as_planned: Problem, really: Problem, reported: Collec
     return {*np.flatnonzero(differs.any(axis=1)).tolist(), *(lines[number].item for number in reported)}
 
 
+def _offers_of_the_plan(
+    problem: Problem, planned: Sequence[Shipment], promises: Promises | None
+) -> tuple[list[float], set[int]]:
+    """Return what the plan gave each line, and the items for which it seems to have been made from other figures."""
+    offers = []
+    outdated_items = set()
+    for number, (line, shipment) in enumerate(zip(problem.lines, planned, strict=True)):
+        offer = line.open if shipment.ships is None else shipment.pieces
+        key = line.order, problem.items[line.item].name
+        if promises is None:
+            is_outdated = shipment.ships is None
+        elif key not in promises:
+            is_outdated = True
+        else:
+            promised = promises[key]
+            is_outdated = promised is not None and (shipment.ships is None or abs(promised - offer) > 1)
+            if promised is not None and is_outdated:
+                still_fits = problem.terms.least[number] <= promised <= problem.terms.most[number]
+                offer = promised if still_fits else line.open
+        offers.append(offer)
+        if is_outdated:
+            outdated_items.add(line.item)
+    return offers, outdated_items
+
+
 def _shipped_beside_plan(
-    as_planned: Problem, really: Problem, made_later: Floats, reported: Mapping[int, float], changed_items: set[int]
+    problem: Problem, planned: Sequence[Shipment], complete: Mapping[int, float], changed_items: Collection[int]
 ) -> dict[int, float]:
-    """Ship as the plan said. Where an item's day went otherwise, ship those of its lines that are due and complete."""
-    planned = ship(as_planned, as_planned.already_made + made_later).shipments
-    offers = [
-        line.open if shipment.ships is None else shipment.pieces
-        for line, shipment in zip(as_planned.lines, planned, strict=True)
-    ]
-    complete = _shipped_when_complete(really, offers, reported) if changed_items else {}
+    """Ship as the plan said. Of an item whose day went otherwise, ship the lines that are due and `complete`."""
     shipped = {}
     for number, shipment in enumerate(planned):
-        if really.lines[number].item in changed_items:
+        if problem.lines[number].item in changed_items:
             if number in complete:
                 shipped[number] = complete[number]
-        elif shipment.ships is not None and shipment.ships < really.done:
+        elif shipment.ships is not None and shipment.ships < problem.done:
             shipped[number] = shipment.pieces
     return shipped
 

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 from multicut_xl.book.closing import Closed, close_day, closed_up
-from multicut_xl.book.days import day_of
+from multicut_xl.book.days import Promises, day_of
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Loose, check_choices, findings_with, read_actuals, read_ran, read_shipments
 from multicut_xl.problem import Problem
@@ -23,7 +23,11 @@ DAY_TABLES = tuple(_READERS)
 
 
 def close_as_reported(
-    problem: Problem, tables: Mapping[str, Any], today: date, columns: Mapping[str, str] | None = None
+    problem: Problem,
+    tables: Mapping[str, Any],
+    today: date,
+    columns: Mapping[str, str] | None = None,
+    promises: Promises | None = None,
 ) -> Closed:
     """Close the first day that is not done. `tables` holds any of `DAY_TABLES`, each as a path or a frame.
 
@@ -34,7 +38,8 @@ def close_as_reported(
     reported = _read(book, tables)
     check_choices(columns, chain(problem.columns, *(table.columns for table in reported.values())))
 
-    day = day_of(book, **{name: table.rows for name, table in reported.items()})
+    rows: dict[str, Any] = {name: table.rows for name, table in reported.items()}
+    day = day_of(book, promises=promises, **rows)
     closed = close_day(book, day, today)
     notes = chain(closed.problem.warnings, *(table.notes for table in reported.values()))
     tomorrow = replace(closed.problem, warnings=tuple(notes))

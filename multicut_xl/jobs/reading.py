@@ -8,9 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from multicut_xl.book.days import Promises
 from multicut_xl.book.planned import without_past_runs
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_file, read_sheets
+from multicut_xl.jobs.promises import DELIVERIES, promises_on_sheet, recorded_promises
 from multicut_xl.problem import Problem
 from multicut_xl.report import scheduled_runs
 from multicut_xl.runs import NamedRun
@@ -23,6 +25,7 @@ class EarlierPlan(NamedTuple):
 
     runs: tuple[NamedRun, ...]
     periods: tuple[str, ...] = ()
+    promises: Promises | None = None
 
 
 def read_input(
@@ -73,12 +76,17 @@ def read_previous(path: Path) -> EarlierPlan:
         runs = _held_plan(_schedule(path))
         if runs is None:
             raise InputError(f"{path.name} holds no plan. {_WANTED}")
-        return EarlierPlan(runs, tuple(dict.fromkeys(str(run.period) for run in runs)))
+        return EarlierPlan(runs, tuple(dict.fromkeys(str(run.period) for run in runs)), promises_in(path))
     try:
         record = json.loads(path.read_bytes())  # From bytes, as PowerShell's `>` writes UTF-16.
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is not whole JSON ({error}). {_WANTED}") from None
     return recorded_plan(record, path.name)
+
+
+def promises_in(path: Path) -> Promises | None:
+    """Return what the plan in a saved workbook gave each line, if its Deliveries sheet says."""
+    return promises_on_sheet(read_sheets(path, [DELIVERIES]).get(DELIVERIES, {}))
 
 
 def recorded_plan(record: Any, name: str) -> EarlierPlan:
@@ -89,7 +97,7 @@ def recorded_plan(record: Any, name: str) -> EarlierPlan:
     except ValueError as error:
         raise InputError(f"{name} is not a plan: {error}. {_WANTED}") from None
     periods = record.get("periods")
-    return EarlierPlan(named, tuple(map(str, periods)) if isinstance(periods, list) else ())
+    return EarlierPlan(named, tuple(map(str, periods)) if isinstance(periods, list) else (), recorded_promises(record))
 
 
 def _named_run(run: Any, where: str) -> NamedRun:

@@ -277,3 +277,17 @@ def test_the_hours_of_a_weekday_wait_while_it_is_beyond_the_last_period():
         today = mc.close(today)
     assert today._problem.periods == ("Thu", "Fri", "Mon")
     assert today.settings["hours"] == [16, 16, 8]
+
+
+def test_a_due_line_is_not_held_back_for_later_ones_that_the_plan_does_not_know():
+    orders = lines(("large", "A", MON, 3000), *((f"small {n}", "A", FRI, 500) for n in range(3)))
+    tuesday = mc.close(book(orders, stock=(3000, 0), late_cost=1000))
+    assert "large" not in dict(open_lines(tuesday))
+
+
+def test_a_line_that_the_plan_holds_back_on_purpose_stays():
+    orders = lines(("large", "A", MON, 3000), *((f"small {n}", "A", TUE, 500) for n in range(5)))
+    no_paper = table("width,available", (2800, 0))
+    plan = mc.plan(book(orders, periods=[MON, TUE], stock=(3000, 0), late_cost=1000, rolls=no_paper, plan=None))
+    assert plan.orders["late"].tolist() == [True] + [False] * 5
+    assert "large" in dict(open_lines(mc.close(plan)))

@@ -8,7 +8,7 @@ import pytest
 
 import multicut_xl as mc
 from multicut_xl.cli import main
-from tests.cli.conftest import files
+from tests.cli.conftest import MACHINE, files
 
 HEADER = "order,item,width,length,due,quantity\n"
 LINES = HEADER + "007,A,1400,1000,2031-03-03,200\n=8,B,700,1000,2031-03-05,400\n"
@@ -111,3 +111,16 @@ def test_it_says_that_a_sheet_of_the_planners_own_is_not_carried(multicut):
     book.create_sheet("Mine")["A1"] = "notes"
     book.save("mine.xlsm")
     assert "stays in mine.xlsm: 1 sheet (Mine)." in multicut("close", "mine.xlsm", "--out", "next.xlsm").err
+
+
+@pytest.mark.parametrize("plan", ["first.json", "first.xlsx"])
+def test_a_line_gets_what_the_plan_gave_it_though_another_was_typed_before_the_day_was_closed(multicut, plan):
+    first = HEADER + "1,A,1400,1000,2031-03-03,8000\n"
+    Path("first.csv").write_text(first)
+    Path("both.csv").write_text(first + "2,A,1400,1000,2031-03-05,300\n")
+    settings = [*MACHINE, "--set", "underrun=0.05"]
+    multicut("plan", "first.csv", *settings, "--json", "first.json", "--out", "first.xlsx")
+    multicut("close", "both.csv", *settings, "--previous", plan, "--out", "next.xlsm")
+    tuesday = mc.read("next.xlsm")
+    assert tuesday._problem.stock.tolist() == [0]
+    assert tuesday.tables["orders"]["order"].tolist() == ["2"]

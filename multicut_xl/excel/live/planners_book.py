@@ -7,12 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from multicut_xl import report
+from multicut_xl.book.days import Promises
 from multicut_xl.excel.live import blocks, undo
 from multicut_xl.excel.live.blocks import Refusal, Rows
 from multicut_xl.excel.live.ranges import live_ranges
 from multicut_xl.inputs import SINCE, Grid, read_ranges
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.inputs.formats.named_ranges import named_source
+from multicut_xl.jobs.promises import DELIVERIES, promises_on_sheet
 from multicut_xl.jobs.reading import with_held_plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Area
@@ -60,6 +62,12 @@ class PlannersBook:
     def schedule_cells(self) -> Rows:
         blocks.require_writable(self.book, [SCHEDULE])
         return blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS)
+
+    def promises(self) -> Promises | None:
+        """Return what the plan gave each order line, if the Deliveries sheet is there to say."""
+        if not self.problem.lines or DELIVERIES not in (sheet.name for sheet in self.book.sheets):
+            return None
+        return promises_on_sheet(blocks.read(self.book, DELIVERIES, report.RESULTS[DELIVERIES].areas[0]))
 
     def scheduled_week(self) -> list[report.Scheduled] | None:
         """Return the Schedule's runs, or None unless it holds a plan by period. Its filter is left as it is."""

@@ -15,7 +15,7 @@ from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, c
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.example_rows import has_example
 from multicut_xl.inputs.formats.files import parsed_once
-from multicut_xl.jobs.reading import EarlierPlan, read_input
+from multicut_xl.jobs.reading import EarlierPlan, promises_in, read_input
 
 
 class Said(NamedTuple):
@@ -52,7 +52,8 @@ def close_into(
     of_the_day = {name: table for name, table in tables.items() if name in DAY_TABLES}
     of_the_book = {name: table for name, table in tables.items() if name not in DAY_TABLES}
     problem = read_input(source, overrides, of_the_book, previous, remembered=columns)
-    closed = close_as_reported(problem, of_the_day, date.today(), columns)
+    promises = promises_in(source) if previous is None else previous.promises
+    closed = close_as_reported(problem, of_the_day, date.today(), columns, promises)
     origin = Origin.of(source)
     entries = origin.entries(closed.problem, closed.log, of_the_book)
     create(path, content_of(entries, " ".join(closed.notes[:2]), closed.problem))
