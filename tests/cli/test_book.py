@@ -49,6 +49,7 @@ def test_a_closed_day_leaves_a_workbook_that_holds_its_plan_and_its_log_and_can_
     Path("made.csv").write_text("item,made\nB,390\n")
     said = multicut("close", "tuesday.xlsm", "--table", "actuals=made.csv", "--out", "wednesday.xlsm")
     assert "Closed 2031-03-04: 1 run of 100 m in all." in said.out
+    assert said.err == ""
     assert Path("tuesday.xlsm").read_bytes() == before
     wednesday = mc.read("wednesday.xlsm")
     assert wednesday.items["stock"].tolist() == [0, 390]

@@ -64,7 +64,7 @@ def _left(
     formulas = []
     beside: dict[tuple[str, int], str] = {}
     inputs = {grid.sheet for grid in grids.values()}
-    for sheet in (name for name in sheets if name in inputs - {columns_sheet.NAME}):
+    for sheet in (name for name in sheets if name in inputs - {columns_sheet.NAME, whatif_sheet.NAME}):
         own = {name: grid for name, grid in grids.items() if grid.sheet == sheet}
         table = next((grid for name, grid in own.items() if name in TABLES), None)
         for row, column, is_formula in cells(sheet):
@@ -73,10 +73,9 @@ def _left(
                 formulas.append(inside.fault(row, column, "").where)
             if not table or row < table.top:
                 continue
-            place = _at(table, row, column)
-            heads_unused_column = row == table.top and place in unused
+            heads_unused_column = row == table.top and _at(table, row, column) in unused
             if heads_unused_column or not inside:
-                beside.setdefault((sheet, column), place)
+                beside.setdefault((sheet, column), _at(table, row, column))
     ours = OUR_SHEETS | inputs | {sheet.name for sheet in empty_sheets()}
     if "columns" in grids:
         ours |= DAILY_SHEETS
