@@ -52,8 +52,7 @@ class WhatIf:
 def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
     """Answer the question. The book's previous plan, if it has one, is the plan as it stands."""
     report = progress or (lambda text: None)
-    report("Checking the plan as it stands")
-    before, replanned = _as_things_stand(trial.book)
+    before, replanned = _as_things_stand(trial, report)
     after = Plan(without_lines(trial.problem, trial.lines), "plan", before.runs, before.lower_bound)
     if trial.changes_settings:
         report("Planning with the settings to try")
@@ -64,15 +63,23 @@ def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
     return WhatIf(trial, before, replace(after, problem=trial.problem), promises, replanned)
 
 
-def _as_things_stand(problem: Problem) -> tuple[Plan, bool]:
-    """Return the plan at hand unless it no longer fits the book, and whether one at hand was planned anew."""
-    standing = standing_plan(problem)
+def _as_things_stand(trial: Trial, report: Progress) -> tuple[Plan, bool]:
+    """Return the plan at hand unless it no longer fits the book, and whether one at hand had to be changed."""
+    book = trial.book
+    standing = standing_plan(book)
     if standing is None:
-        return solve(problem, "plan"), problem.previous is not None
-    again = solve(problem, "plan", quick=True)
+        return solve(book, "plan", progress=report), book.previous is not None
+    # Fitting a line in also shortens runs whose orders have gone. That saving is no part of the answer.
+    problems = [book, steered(book, standing, standing, asked=())] if trial.lines else [book]
+    tasks = [partial(solve, problem, "plan", quick=True) for problem in problems]
+    again, *shortened = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
     if _lateness(again) < _lateness(standing) and again.objective < standing.objective * (1 - OUT_OF_DATE):
-        return solve(problem, "plan"), True
-    return replace(standing, lower_bound=min(again.lower_bound, standing.objective)), False
+        return solve(book, "plan", progress=report), True
+    before = standing
+    for plan in (Plan(book, "plan", one.runs) for one in shortened):
+        if plan.objective < standing.objective * (1 - book.settings.gap) and is_harmless(standing, plan):
+            before = plan
+    return replace(before, lower_bound=min(again.lower_bound, before.objective)), before is not standing
 
 
 def _lateness(plan: Plan) -> float:

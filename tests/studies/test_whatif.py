@@ -120,6 +120,11 @@ def test_a_plan_that_no_longer_fits_the_book_is_made_anew_first(light_week):
     assert "no longer fits" in answer.warnings[0]
 
 
+def test_runs_whose_orders_have_gone_do_not_pay_for_the_trial(light_week):
+    book = mc.read(lines(("1", "Wide", 1500, MON, 100)), previous=light_week, **MILL)
+    assert mc.whatif(book, lines(("T", "Wide", 1500, MON, 20))).extra_cost == pytest.approx(20)
+
+
 def test_a_forecast_is_not_starved_for_the_earliest_day():
     forecast = pd.DataFrame({"item": ["Full"], "width": [2000], "length": [1000], MON: [600], TUE: [0]})
     answer = mc.whatif(mc.plan(forecast, deviation=0, **MILL), lines(("T", "Half", 1000, MON, 200)))

@@ -22,19 +22,20 @@ from multicut_xl.runs import Lane, Run
 NAME = whatif.LAYOUT.name
 LINE_COLUMNS = ("order", "customer", "item", "due", "quantity", "tonnes", "width", "length", "grade", "grammage")
 SETTING_COLUMNS = ("setting", "value", "period", "machine")
-TYPED = {"trial": Area.of("B6:K12"), "trial_settings": Area.of("B15:E19")}  # By name, each with its header.
+# The tables by name, each with its header. The reader takes a cell in the three rows below one for a stray line.
+TYPED = {"trial": Area.of("B6:K12"), "trial_settings": Area.of("B16:E20")}
 KEPT = Area(1, 13, LAST_ROW, 13)
 HOW = "Type order lines to try, settings to try, or both. Then press What if. The book and its plan stay as they are."
 
 LAYOUT = replace(
     whatif.LAYOUT,
-    areas=areas("A1:K3", "A21:K", "L21:L"),
+    areas=areas("A1:K3", "A23:K", "L23:L"),
     columns=(sections.PAGE[0], *whatif.COLUMNS, ColumnFormat(80, look.LEFT, 4), ColumnFormat(0, repeat=2)),
     page=11,
     styles=(("A1", look.TITLE), ("A2", look.NOTE), ("A3:K3", {**look.LEAD, "bold": True})),
     merged=("A3:K3",),
-    heights={1: 30, 3: 52, 4: 6, 13: 6, 20: 6},
-    rules=sections.rules("A21:K", "L"),
+    heights={1: 30, 3: 52, 4: 6, 13: 3, 14: 3, 21: 3, 22: 3},
+    rules=sections.rules("A23:K", "L"),
     marks="L",
     landscape=True,
 )

@@ -20,10 +20,11 @@ def test_a_trial_touches_no_other_sheet_until_it_is_accepted_and_can_then_be_und
     inputs = planner.inputs()
     runs = planner.scheduled()
     planner["What if!B7:I7"] = [NEW_SIZE]
-    planner["What if!B16:C16"] = [["cutters", 3]]
+    planner["What if!B17:C17"] = [["cutters", 3]]
     planner.press("WhatIf")
     assert planner["What if!A3"].value.startswith("Yes, order =1+1 can ship on Tue 2031-03-04")
     assert other_sheets(planner) == untouched
+    assert "Warnings" not in planner.text(SHEET)
 
     planner.press("AcceptTrial")
     assert planner.book_now()[3]["=1+1"] == 120
@@ -40,7 +41,7 @@ def test_a_trial_touches_no_other_sheet_until_it_is_accepted_and_can_then_be_und
 
 
 def test_a_trial_is_refused_once_the_book_has_changed(planner):
-    planner["What if!B16:C16"] = [["cutters", 2]]
+    planner["What if!B17:C17"] = [["cutters", 2]]
     planner.press("WhatIf")
     planner["Items!F5"] = 7
     inputs = planner.inputs()
