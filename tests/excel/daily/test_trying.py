@@ -3,10 +3,12 @@
 import json
 
 import openpyxl
+import pytest
 
 from multicut_xl.cli import main
 from tests.excel.daily.mill import TUESDAY, planned_workbook
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
 SHEET = "What if"
 NEW_SIZE = ["'=1+1", "East", "C", TUESDAY, 120, None, 2800, 1000]
 
