@@ -62,55 +62,55 @@ class Settings:
         MISSING, "count", "Machine", "Cutters", "Most different items in a pattern.", "items", positive=True, first=True
     )
     unit: str = _setting(
-        "mm", "choice", "Machine", "Unit of sizes", "Web lengths are in metres, or in feet when sizes are in inches.",
-        choices=tuple(MILLIMETRES), first=True,
+        "mm", "choice", "Machine", "Unit of sizes",
+        "Sizes are in mm, cm, m or in. Web lengths are in metres, or in feet with inches.", choices=tuple(MILLIMETRES),
+        first=True,
     )
     edge_trim: float = _setting(
-        0.0, "size", "Machine", "Edge trim", "Width lost at both edges together.", "{size}", first=True
+        0.0, "size", "Machine", "Edge trim", "The width that is lost at both edges together.", "{size}", first=True,
     )
     min_run: float = _setting(0.0, "web", "Machine", "Shortest run", "No run is shorter than this.", "{web}")
     blade_width: float = _setting(
-        0.0, "size", "Machine", "Blade width", "Width lost between each two lanes.", "{size}", since=2
+        0.0, "size", "Machine", "Blade width", "The width that is lost between two lanes.", "{size}", since=2,
     )
     share_cutters: str = _setting(
-        "no", "choice", "Machine", "Shared cutters", "yes: items of equal length share a cutter, side by side.",
+        "no", "choice", "Machine", "Shared cutters", "With yes, items of equal length share a cutter, side by side.",
         choices=("no", "yes"), since=2,
     )
     max_trim: float | None = _setting(
-        None, "size", "Machine", "Most trim", "The most width that a run's lanes may leave unused, edge trim included. "
-        "Empty for no limit.", "{size}", since=3,
+        None, "size", "Machine", "Most trim", "The most width that a run may leave unused, edge trim included.",
+        "{size}", since=3,
     )
     max_roll_width: float | None = _setting(
-        None, "size", "Machine", "Widest roll", "Wider rolls do not fit the machine. Empty for no limit.", "{size}",
-        positive=True, since=3,
+        None, "size", "Machine", "Widest roll", "Wider rolls do not fit the machine.", "{size}", positive=True, since=3,
     )
     min_width: float = _setting(0.0, "size", "Machine", "Narrowest lane", "No lane is narrower.", "{size}", since=3)
     min_length: float = _setting(0.0, "size", "Machine", "Shortest cut", "No sheet is shorter.", "{size}", since=3)
     max_length: float | None = _setting(
-        None, "size", "Machine", "Longest cut", "No sheet is longer. Empty for no limit.", "{size}",
-        positive=True, since=3,
+        None, "size", "Machine", "Longest cut", "No sheet is longer.", "{size}", positive=True, since=3,
     )
     mounted_roll: str = _setting(
-        "", "name", "Machine", "Mounted roll", "The roll that is on the machine this morning, which needs no roll "
-        "change. Closing a day fills it in.", "width and grade", since=3,
+        "", "name", "Machine", "Mounted roll", "The roll that is on the machine now. Closing a day fills it in.",
+        "width and grade", since=3,
     )
     capacity: tuple[float, ...] = _setting(
-        (), "web", "Machine", "Capacity", "Most web length in a period; empty for no limit. 0 closes the period.",
-        "{web}", many=True,
+        (), "web", "Machine", "Capacity", "The most web length in a period. 0 closes the period.", "{web}", many=True,
     )
 
     speed: float | None = _setting(
-        None, "speed", "Clock", "Speed", "Gives each run its start and end.", "{web} a minute",
-        positive=True, since=2, first=True,
+        None, "speed", "Clock", "Speed", "The web length run in a minute. It gives each run its times.",
+        "{web} a minute", positive=True, since=2, first=True,
     )
     hours: tuple[float, ...] = _setting(
-        (), "hours", "Clock", "Working hours", "In a period; empty for no limit. 0 closes the period. Needs the speed.",
-        "hours", many=True, since=2,
+        (), "hours", "Clock", "Working hours",
+        "The working hours in a period, which need a speed. 0 closes the period.", "hours", many=True, since=2,
     )
-    setup_minutes: float = _setting(0.0, "minutes", "Clock", "Set-up time", "For each run.", "minutes", since=2)
+    setup_minutes: float = _setting(
+        0.0, "minutes", "Clock", "Set-up time", "How long each run's set-up takes.", "minutes", since=2,
+    )
     roll_change_minutes: float = _setting(
-        0.0, "minutes", "Clock", "Roll change time", "On top of the set-up, for each change of grade or roll width.",
-        "minutes", since=2,
+        0.0, "minutes", "Clock", "Roll change time", "The extra time for a change of grade or roll width.", "minutes",
+        since=2,
     )
     start_time: str = _setting(
         "06:00", "time", "Clock", "Start of work", "When a period's work begins.", "time of day", since=2
@@ -129,56 +129,56 @@ class Settings:
         "share of pieces", most=0.9, since=3,
     )
     start_date: str = _setting(
-        "", "date", "Orders", "Start date", "For dated order lines: the first period. Lines due before it are backlog. "
-        "Empty for the first due date.", "date", since=2,
+        "", "date", "Orders", "Start date", "The date of the first period. Lines due before it are overdue.", "date",
+        since=2,
     )
     working_days: str = _setting(
-        "", "weekdays", "Orders", "Working days", "For dated periods, as Mon;Tue;Wed;Thu;Fri. Other days are closed. "
-        "Empty for all.", "weekdays", since=2,
+        "", "weekdays", "Orders", "Working days", "The weekdays that are worked, as in Mon-Fri. Empty means all.",
+        "weekdays", since=2,
     )
     done_periods: int = _setting(
-        0, "count", "Orders", "Done periods", "This many periods at the start are over, and their fixed runs are what "
-        "was run.", "periods", since=2,
+        0, "count", "Orders", "Done periods",
+        "For scripts and older workbooks: so many periods are over, and their fixed runs were run.", "periods", since=2,
     )
 
     preset: str = _setting(
-        "research", "choice", "Costs", "Costs left empty", "mill works each out from the price of the paper; research "
-        "takes the study's.", choices=("research", "mill"), since=3,
+        "research", "choice", "Costs", "Costs left empty",
+        "It fills in the costs that are not given: mill works them out from the paper's price, and research takes "
+        "the study's.", choices=("research", "mill"), since=3,
     )
     paper_cost: tuple[float, ...] = _setting(
-        (1.0,), "cost", "Costs", "Paper", "Of the widest roll; narrower rolls cost in proportion.", "per {web}",
-        many=True, first=True,
+        (1.0,), "cost", "Costs", "Paper", "The price of the widest roll's web. Narrower rolls cost in proportion.",
+        "per {web}", many=True, first=True,
     )
     holding_cost: float = _setting(
-        1.0, "cost", "Costs", "Holding", "Of keeping a piece in stock.", "per piece and period", first=True
+        1.0, "cost", "Costs", "Holding", "The cost of keeping a piece for a period.", "per piece and period",
+        first=True,
     )
     backlog_cost: float = _setting(
-        5.0, "cost", "Costs", "Backlog", "Of delivering a piece late.", "per piece and period", first=True
+        5.0, "cost", "Costs", "Backlog", "The cost of a piece being a period late.", "per piece and period", first=True,
     )
     shortfall_cost: float = _setting(
-        0.0, "cost", "Costs", "Shortfall", "Of a piece still short of the forecast at the end. Raise it to insist that "
-        "orders ship.", "per piece",
+        0.0, "cost", "Costs", "Shortfall", "The cost of a piece that is still missing at the end.", "per piece",
     )
     late_cost: float = _setting(
-        0.0, "cost", "Costs", "Late line", "Of each period in which an order line is late, however few pieces it "
-        "lacks.", "per line and period", since=3,
+        0.0, "cost", "Costs", "Late line", "The cost of an order line being a period late, however little it lacks.",
+        "per line and period", since=3,
     )
     balance_cost: float = _setting(
-        0.0, "cost", "Costs", "Uneven load", "Of the difference between the busiest and the quietest open period.",
-        "per {web}",
+        0.0, "cost", "Costs", "Uneven load",
+        "The cost of the difference in web length between the busiest and the quietest open period.", "per {web}",
     )
     setup_cost: float = _setting(
-        0.0, "cost", "Costs", "Set-up", "Of stopping to set the knives for a run.", "per run", first=True
+        0.0, "cost", "Costs", "Set-up", "The cost of setting the knives for a run.", "per run", first=True,
     )
     roll_change_cost: float = _setting(
-        0.0, "cost", "Costs", "Roll change", "Of a run whose grade or roll width differs from the run before.",
-        "per change", since=2,
+        0.0, "cost", "Costs", "Roll change", "The cost of a change of grade or roll width.", "per change", since=2,
     )
     split_cost: float = _setting(
-        0.0, "cost", "Costs", "Split order", "Of each run that an item is in, after its first.", "per run", since=2
+        0.0, "cost", "Costs", "Split order", "The cost of each further run that an item is in.", "per run", since=2,
     )
     change_cost: float = _setting(
-        0.0, "cost", "Costs", "Change of plan", "Of a run that is neither fixed nor in the previous plan.",
+        0.0, "cost", "Costs", "Change of plan", "The cost of a run that is neither fixed nor in the previous plan.",
         "per new run", since=2,
     )
 
@@ -205,11 +205,13 @@ class Settings:
     )
 
     method: str = _setting(
-        "auto", "choice", "Solver", "Method", "auto is best. The others are the paper's, for comparison.",
+        "auto", "choice", "Solver", "Method",
+        "auto is best. heuristic-patterns and all-patterns are the study's, for comparison.",
         choices=("auto", "heuristic-patterns", "all-patterns"),
     )
     time_limit: float = _setting(
-        60.0, "seconds", "Solver", "Time limit", "A solve never takes longer.", "seconds", positive=True
+        60.0, "seconds", "Solver", "Time limit", "A solve never takes more seconds than this.", "seconds",
+        positive=True,
     )
     gap: float = _setting(
         0.001, "share", "Solver", "Good enough", "Stop once the plan is this close to the best possible: 0.001 is "

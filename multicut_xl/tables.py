@@ -77,37 +77,37 @@ def _by_period(help: str, kind: Kind, unit: str) -> TableSpec:
     return TableSpec(help, (_ITEM,), by_period=period)
 
 
-_ITEM = ColumnSpec("item", "item", "One of the items, in any order.", required=True)
-_PERIOD = ColumnSpec("period", "period", "As it is headed in the demand, or its date.", required=True)
+_ITEM = ColumnSpec("item", "item", "The name of one of the items.", required=True)
+_PERIOD = ColumnSpec("period", "period", "The period's heading in the demand, or its date.", required=True)
 _SAME = "Head the columns as on the Demand sheet. An empty cell takes the usual value."
-_MACHINE = ColumnSpec("machine", "name", "Its name in the table of machines.", since=3)
+_MACHINE = ColumnSpec("machine", "name", "The machine's name, if there are several.", since=3)
 _ORDER = ColumnSpec("order", "name", "The order's number.")
-_OPEN = ColumnSpec("open", "pieces", "What is still to ship. Alone, it is the quantity.", "pieces", since=3)
+_OPEN = ColumnSpec("open", "pieces", "The pieces still to ship. Alone, it is the quantity.", "pieces", since=3)
 _TOLERANCE = ColumnSpec("tolerance", "share", "The overrun and the underrun together.", "share", most=1, since=3)
 _ORDER_COLUMNS = (
     _ORDER,
-    ColumnSpec("customer", "name", "Who it is for."),
+    ColumnSpec("customer", "name", "The customer's name."),
     replace(_ITEM, help="One of the items, or the name of a new size."),
-    ColumnSpec("due", "period", "A date or a period. Before the first period, it is backlog.", required=True),
-    ColumnSpec("quantity", "pieces", "Give this or the tonnes.", "pieces"),
-    ColumnSpec("tonnes", "tonnes", "In place of a quantity; rounded up to whole pieces.", "t"),
-    ColumnSpec("grammage", "grammage", "For tonnes. Empty takes the item's.", "g/m²", positive=True),
+    ColumnSpec("due", "period", "The date or the period by which it ships.", required=True),
+    ColumnSpec("quantity", "pieces", "The pieces ordered. Give this or the tonnes.", "pieces"),
+    ColumnSpec("tonnes", "tonnes", "The weight ordered, which is rounded up to whole pieces.", "t"),
+    ColumnSpec("grammage", "grammage", "The g/m² for the tonnes. Empty takes the item's.", "g/m²", positive=True),
     ColumnSpec("priority", "plain", "2 makes lateness cost twice as much. Empty is 1.", positive=True),
-    ColumnSpec("width", "size", "Only for a new size.", "{size}", positive=True, since=3),
-    ColumnSpec("length", "size", "Only for a new size.", "{size}", positive=True, since=3),
-    ColumnSpec("grade", "name", "Only for a new size.", since=3),
-    ColumnSpec("shipped", "pieces", "What the customer has had already.", "pieces", since=3),
+    ColumnSpec("width", "size", "The width of a new size.", "{size}", positive=True, since=3),
+    ColumnSpec("length", "size", "The length of a new size.", "{size}", positive=True, since=3),
+    ColumnSpec("grade", "name", "The grade of a new size.", since=3),
+    ColumnSpec("shipped", "pieces", "The pieces that the customer has had already.", "pieces", since=3),
     _of_a_line("overrun", "How much more this customer takes."),
     _of_a_line("underrun", "How much less this customer accepts."),
-    _own("late_cost", "Of each period in which the line is late."),
+    _own("late_cost", "The cost of this line being a period late."),
 )
 _RUN_COLUMNS = (
     ColumnSpec("run", "name", "Any number, the same on each of the run's rows.", required=True),
-    ColumnSpec("roll_width", "size", "Of the roll.", "{size}", required=True, positive=True),
-    ColumnSpec("length", "web", "Of the run.", "{web}", required=True, positive=True),
+    ColumnSpec("roll_width", "size", "The roll's width.", "{size}", required=True, positive=True),
+    ColumnSpec("length", "web", "The run's web length.", "{web}", required=True, positive=True),
     _ITEM,
-    ColumnSpec("lanes", "count", "Of this item, side by side.", "lanes", required=True, positive=True),
-    ColumnSpec("cuts", "count", "In each lane. Empty is as many as fit.", "cuts", positive=True),
+    ColumnSpec("lanes", "count", "How many lanes this item has.", "lanes", required=True, positive=True),
+    ColumnSpec("cuts", "count", "The cuts in each lane. Empty means as many as fit.", "cuts", positive=True),
     _MACHINE,
 )
 
@@ -123,22 +123,22 @@ TABLE_SPECS = {
         "One row for each sheet size. Only item, width and length are needed.",
         (
             ColumnSpec("item", "name", "A name or a code, different on each row."),
-            ColumnSpec("width", "size", "Across the roll.", "{size}", required=True, positive=True),
-            ColumnSpec("length", "size", "Along the roll. A winder's list has none.", "{size}", positive=True),
+            ColumnSpec("width", "size", "The size across the roll.", "{size}", required=True, positive=True),
+            ColumnSpec("length", "size", "The size along the roll. A winder's list has none.", "{size}", positive=True),
             ColumnSpec("grade", "name", "Items of different grades never share a pattern."),
-            ColumnSpec("grammage", "grammage", "For weights. It keeps unlike papers apart.", "g/m²", positive=True),
-            ColumnSpec("stock", "pieces", "In stock when the first period starts.", "pieces"),
-            ColumnSpec("backlog", "pieces", "Already overdue when the first period starts.", "pieces"),
-            _own("holding_cost", "Of keeping a piece in stock for a period.", "per piece, period"),
-            _own("backlog_cost", "Of delivering a piece one period late.", "per piece, period"),
-            _own("shortfall_cost", "Of a piece that is still short at the end."),
+            ColumnSpec("grammage", "grammage", "The g/m², for weights and grades.", "g/m²", positive=True),
+            ColumnSpec("stock", "pieces", "The pieces in stock when the first period starts.", "pieces"),
+            ColumnSpec("backlog", "pieces", "The pieces already overdue then, apart from order lines.", "pieces"),
+            _own("holding_cost", "The cost of keeping a piece for a period.", "per piece, period"),
+            _own("backlog_cost", "The cost of a piece being a period late.", "per piece, period"),
+            _own("shortfall_cost", "The cost of a piece that is still missing at the end."),
             _own("deviation", "How far demand may stray from the forecast: 0.3 is 30%.", "share"),
             _own("overrun", "How much more than the order the customer takes: 0.1 is 10%.", "share"),
             _own("underrun", "How much less than the order the customer accepts.", "share"),
             _own("spoilage", "The share of cut pieces that will not be good.", "share"),
-            ColumnSpec("filler", "pieces", "So many may be cut for stock, from what would be trim.", "pieces", since=3),
-            ColumnSpec("machines", "name", "Those that may cut it, as East;West. Empty is all.", since=3),
-            ColumnSpec("reel_length", "web", "On a winder's list: of one reel.", "{web}", positive=True, since=3),
+            ColumnSpec("filler", "pieces", "So many may be cut for stock, in place of trim.", "pieces", since=3),
+            ColumnSpec("machines", "name", "The machines that may cut it, as in East;West. Empty means all.", since=3),
+            ColumnSpec("reel_length", "web", "The web length of a winder's reel.", "{web}", positive=True, since=3),
         ),
         alternatives=(_TOLERANCE,),
     ),
@@ -154,14 +154,14 @@ TABLE_SPECS = {
         "Optional: the paper in stock, on its way, or to be bought. Rows of one grade and width add up.",
         (
             ColumnSpec("grade", "name", "Items are cut only from rolls of their grade."),
-            ColumnSpec("width", "size", "Of the roll.", "{size}", required=True, positive=True),
-            ColumnSpec("available", "web", "With no tonnes either, there is no limit: it can be bought.", "{web}"),
-            ColumnSpec("tonnes", "tonnes", "In place of the length available.", "t"),
-            ColumnSpec("from", "period", "The first period or date on which it can be used. Empty is the first."),
-            ColumnSpec("price", "cost", "One for each roll. Empty takes the setting paper_cost.", "per {web}"),
-            ColumnSpec("price_per_tonne", "cost", "In place of the price.", "per t"),
-            ColumnSpec("grammage", "grammage", "For tonnes. Empty takes the grade's items'.", "g/m²", positive=True),
-            ColumnSpec("reel_length", "web", "Of one reel, for counting reels.", "{web}", positive=True),
+            ColumnSpec("width", "size", "The roll's width.", "{size}", required=True, positive=True),
+            ColumnSpec("available", "web", "The web length. With no tonnes either, there is no limit.", "{web}"),
+            ColumnSpec("tonnes", "tonnes", "The weight, in place of that length.", "t"),
+            ColumnSpec("from", "period", "The date or the period when it arrives. Empty means in stock."),
+            ColumnSpec("price", "cost", "The price of a metre, or a foot. Empty takes paper_cost.", "per {web}"),
+            ColumnSpec("price_per_tonne", "cost", "The price of a tonne, in place of that price.", "per t"),
+            ColumnSpec("grammage", "grammage", "The g/m². Empty takes that of the grade's items.", "g/m²", positive=True),
+            ColumnSpec("reel_length", "web", "The web length of one reel, for counting reels.", "{web}", positive=True),
         ),
         rows=50_000, since=2,
     ),
@@ -178,7 +178,7 @@ TABLE_SPECS = {
         (
             _PERIOD,
             _own("capacity", "The most web length that can be run."),
-            _own("paper_cost", "Of the widest roll."),
+            _own("paper_cost", "The price of the widest roll's web."),
             _own("hours", "The working hours."),
             replace(_MACHINE, help="The machine that these hours are for. Empty is all."),
         ),
@@ -193,8 +193,8 @@ TABLE_SPECS = {
         (
             replace(_PERIOD, help="Empty is the day that is being closed.", required=False),
             _ITEM,
-            ColumnSpec("made", "pieces", "Good pieces in all. Empty is as the fixed runs say.", "pieces"),
-            ColumnSpec("ordered", "pieces", "In all. Empty is as the demand and the orders say.", "pieces"),
+            ColumnSpec("made", "pieces", "All the good pieces. Empty is as the runs say.", "pieces"),
+            ColumnSpec("ordered", "pieces", "All that was ordered. Empty is as the book says.", "pieces"),
         ),
         rows=20_000, since=2,
     ),
@@ -215,7 +215,7 @@ TABLE_SPECS = {
     "columns": TableSpec(
         "Optional: what the columns of your exports mean. It wins over every guess.",
         (
-            ColumnSpec("header", "name", "As it stands in the export.", required=True),
+            ColumnSpec("header", "name", "The column's header in the export.", required=True),
             ColumnSpec("role", "name", "A column's name in the manual, or period, or ignore.", required=True),
         ),
         rows=1_000, since=3,
@@ -224,8 +224,8 @@ TABLE_SPECS = {
         "Optional: a count of finished sheets. Its rows add up, and it replaces the items' own stock.",
         (
             _ITEM,
-            ColumnSpec("stock", "pieces", "Give this or the tonnes.", "pieces"),
-            ColumnSpec("tonnes", "tonnes", "In place of the pieces; rounded to whole pieces.", "t"),
+            ColumnSpec("stock", "pieces", "The pieces counted. Give this or the tonnes.", "pieces"),
+            ColumnSpec("tonnes", "tonnes", "The weight counted, which is rounded to whole pieces.", "t"),
         ),
         rows=50_000, since=3,
     ),

@@ -8,53 +8,74 @@ import pytest
 
 from multicut_xl.settings import FORMAT_VERSION, MAX_ITEMS, SPECS
 from multicut_xl.tables import TABLE_SPECS
+from tests.inputs.mill import planned
 from tests.inputs.saving import orders, read
 
 PAGE = (Path(__file__).parents[2] / "docs" / "inputs.md").read_text(encoding="utf-8")
+FORECAST, LINES, MACHINES, PERIODS = re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL)
+MARKS = {1: "", 2: "†", 3: "‡"}
+HEADINGS = {"actuals": "Closing a day", "shipments": "Closing a day", "trial_settings": "What if"}
+TOLD_ELSEWHERE = ("columns", "ran", "trial")
+
+
+def section(heading):
+    return re.split(r"\n#+ ", PAGE.partition(f"# {heading}\n")[2])[0]
 
 
 def rows_under(heading):
-    section = re.split(r"\n#+ ", PAGE.partition(f"# {heading}\n")[2])[0]
-    return [line for line in section.splitlines() if line.startswith(("| `", "| **`"))]
-
-
-def unit_of(spec):
-    return spec.unit.format(size="size", web="m or ft")
+    return [line for line in section(heading).splitlines() if line.startswith(("| `", "| **`"))]
 
 
 def settings_row(name, spec):
     values = spec.default if isinstance(spec.default, tuple) else [spec.default]
     default = ";".join(str(value).removesuffix(".0") for value in values if value is not None)
     default = "required" if spec.default is MISSING else default or "none"
-    unit = ", ".join(f"`{choice}`" for choice in spec.choices) or unit_of(spec)
-    return f"| `{name}`{' †' * (spec.since > 1)} | {default} | {unit} | {spec.help} |"
+    return f"| `{name}`{MARKS[spec.since]} | {default} | {spec.help} |"
 
 
-def column_row(column):
-    bold = "**" * column.required
-    return f"| {bold}`{column.name}`{bold}{' †' * (column.since > 1)} | {unit_of(column)} | {column.help} |"
+def marked(column, table):
+    name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
+    return name + MARKS[column.since] if column.since > table.since else name
 
 
 def test_the_table_of_settings_is_in_step_with_their_declarations():
     assert rows_under("Settings") == [settings_row(name, spec) for name, spec in SPECS.items()]
 
 
-@pytest.mark.parametrize("name", [name for name, spec in TABLE_SPECS.items() if not spec.by_period])
+def test_each_choice_of_a_setting_is_named():
+    for name, spec in SPECS.items():
+        assert [choice for choice in spec.choices if choice not in settings_row(name, spec)] == []
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, spec in TABLE_SPECS.items() if not spec.by_period and name not in TOLD_ELSEWHERE]
+)
 def test_each_tables_columns_are_in_step_with_their_declarations(name):
-    assert rows_under(name) == [column_row(column) for column in TABLE_SPECS[name].columns]
+    table = TABLE_SPECS[name]
+    heading = HEADINGS.get(name, name)
+    columns = table.readable.values()
+    assert [column.name for column in columns if marked(column, table) not in section(heading)] == []
+    assert set(rows_under(heading)) <= {f"| {marked(column, table)} | {column.help} |" for column in columns}
 
 
 def test_every_table_is_listed_with_its_limit_and_its_format():
     cells = [row.strip("| ").split(" | ") for row in rows_under("Tables")]
-    limits = {name: "".join(own[2:]) for own in cells for name in re.findall(r"`(\w+)`", own[0])}
-    newer = {name: f"{spec.rows:,}" for name, spec in TABLE_SPECS.items() if spec.since > 1}
-    assert limits == dict.fromkeys(TABLE_SPECS, "") | newer | {"items": f"{MAX_ITEMS:,}"}
+    limits = {name: "".join(own[2:]) for own in cells for name in own[0].split(", ")}
+    declared = {
+        f"`{name}`{MARKS[spec.since]}": f"{spec.rows:,}" if spec.since > 1 else "" for name, spec in TABLE_SPECS.items()
+    }
+    assert limits == declared | {"`items`": f"{MAX_ITEMS:,}"}
     assert f"`format_version` is {FORMAT_VERSION}." in PAGE
-    assert f"get a note: {', '.join(f'`{name}`' for name in newer)}," in PAGE
 
 
 def test_the_examples_read_as_they_stand():
-    by_period, lines = map(read, re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL))
+    by_period = read(FORECAST)
+    lines = read(LINES)
     assert orders(by_period) == [("Lid", 640, 900, [1400, 0, 950]), ("Tray", 812.5, 1250, [300, 320, 0])]
     assert orders(lines) == [("Lid", 640, 900, [1400, 0, 0]), ("Tray", 812.5, 1250, [0, 0, 300])]
     assert by_period.warnings == lines.warnings == ()
+
+
+def test_the_example_machines_have_the_hours_that_the_page_says():
+    problem = planned(LINES, machines=MACHINES, periods=PERIODS)
+    assert (problem.minutes[1] / 60).tolist() == [8, 0, 8]

@@ -88,14 +88,17 @@ def made_to_last(rules: Sequence[PeriodRule], calendar: Calendar) -> tuple[Perio
         figures = _figures(own, name, machine, calendar)
         if len(figures) < 2 or any(figure.rank <= _Rank.USUAL for figure in figures):
             continue
-        if any(rule.when == USUAL for rule in own) or (machine and any(rule.when in DAY_NAMES for rule in own)):
+        whens = {rule.when for rule in own}
+        if USUAL in whens or whens.issuperset(DAY_NAMES):
+            continue
+        if machine and not whens.isdisjoint(DAY_NAMES):  # On its other weekdays, the machine has the mill's hours.
             continue
         values = [figure.value for figure in figures]
         if not any(values):
             continue
         usual = _most_common(values)
         added.append(PeriodRule(USUAL, machine, {name: usual}))
-        if calendar.own_dates and not any(rule.when in DAY_NAMES for rule in own):
+        if calendar.own_dates and whens.isdisjoint(DAY_NAMES):
             weekly = _by_weekday(values, calendar)
             added += [PeriodRule(day, machine, {name: value}) for day, value in weekly.items() if value != usual]
     return joined([*added, *rules])
@@ -180,8 +183,7 @@ def _with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: Calendar
     others = {name: value for name, value in row.own.items() if name != "hours"}
     if not any(rule.machine == row.name for rule in rules):
         return MachineRow(row.name, others)
-    usual = [rule.own["hours"] for rule in rules if rule.when == USUAL and not rule.machine and "hours" in rule.own]
-    full_day = max(usual, default=math.inf)
+    full_day = _full_day(rules)
     hours = []
     for own, mills in zip(
         _figures(rules, "hours", row.name, calendar), _figures(rules, "hours", "", calendar), strict=True
@@ -197,6 +199,14 @@ def _with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: Calendar
     elif len(set(hours)) == 1:
         hours = hours[:1]
     return MachineRow(row.name, others | {"hours": tuple(hours)})
+
+
+def _full_day(rules: Sequence[PeriodRule]) -> float:
+    """Return the mill's usual hours. If only the weekdays have any, those of the longest count as usual."""
+    hours = {rule.when: rule.own["hours"] for rule in rules if not rule.machine and "hours" in rule.own}
+    if USUAL in hours:
+        return hours[USUAL]
+    return max(hours.get(day, math.inf) for day in DAY_NAMES)
 
 
 def _by_weekday(values: Sequence[float], calendar: Calendar) -> dict[str, float]:
