@@ -160,7 +160,7 @@ TABLE_SPECS = {
             ColumnSpec("from", "period", "The date or the period when it arrives. Empty means in stock."),
             ColumnSpec("price", "cost", "The price of a metre, or a foot. Empty takes paper_cost.", "per {web}"),
             ColumnSpec("price_per_tonne", "cost", "The price of a tonne, in place of that price.", "per t"),
-            ColumnSpec("grammage", "grammage", "The g/m². Empty takes that of the grade's items.", "g/m²", positive=True),
+            ColumnSpec("grammage", "grammage", "The g/m². Empty takes that of its items.", "g/m²", positive=True),
             ColumnSpec("reel_length", "web", "The web length of one reel, for counting reels.", "{web}", positive=True),
         ),
         rows=50_000, since=2,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -68,14 +69,14 @@ class Catalogue:
     def _in_any_case(self) -> dict[str, list[int]]:
         numbers: dict[str, list[int]] = {}
         for number, item in enumerate(self.items):
-            numbers.setdefault(item.name.casefold(), []).append(number)
+            numbers.setdefault(folded(item.name), []).append(number)
         return numbers
 
     def number_of(self, name: str) -> int | None:
         """Return the number of the item with this name, in any letter case if that leaves no doubt."""
         if name in self.index:
             return self.index[name]
-        alike = self._in_any_case.get(name.casefold(), [])
+        alike = self._in_any_case.get(folded(name), [])
         return alike[0] if len(alike) == 1 else None
 
     def find(self, cell: Any) -> int:
@@ -86,6 +87,11 @@ class Catalogue:
             return number
         hint = suggestion(name, self.index) if len(self.found.faults) < _FAULTS_WITH_A_HINT else ""
         raise BadCell(f"{name} is not among the items.{hint} Correct the name, or add the item with its sizes.")
+
+
+def folded(name: str) -> str:
+    """Return what a name keeps in another letter case, or in full-width letters."""
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def item_name(cell: Any) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import Catalogue, folded
 from multicut_xl.inputs.assembly.fixed_runs import RunReader
 from multicut_xl.inputs.assembly.run_checks import check_runs
 from multicut_xl.inputs.assembly.side_tables import read_actual_rows
@@ -165,5 +165,5 @@ def _has_a_line(lines: Sequence[OrderLine], order: str, item: int | None) -> boo
 
 
 def _order_key(order: str) -> str:
-    """Return what an order's number keeps however it is typed: Excel drops leading zeros."""
-    return order.casefold().lstrip("0") or order[:1]
+    """Return what an order's number keeps however it is typed: Excel drops leading zeros, and pandas adds .0."""
+    return folded(order).removesuffix(".0").lstrip("0") or order[:1]

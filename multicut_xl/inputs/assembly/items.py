@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue, Origin, item_name
+from multicut_xl.inputs.assembly.catalogue import Catalogue, Origin, folded, item_name
 from multicut_xl.inputs.assembly.tolerances import read_tolerance, tolerance_column
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, written
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
@@ -191,7 +191,7 @@ def _merge(table: Table, name: str, known: dict[str, _Stated], own: Mapping[str,
     """Add what a further row says of an item to what is `known`. Of two tolerances, the smaller suits both."""
     for role, other in own.items():
         first = known.setdefault(role, other)
-        if first.value == other.value or _is_faulty(first.value) or _is_faulty(other.value):
+        if _agree(first.value, other.value):
             continue
         here = shown(other.row.get(other.column))
         there = f"{shown(first.row.get(first.column))} at {table.place(first.row, first.column)}"
@@ -203,5 +203,8 @@ def _merge(table: Table, name: str, known: dict[str, _Stated], own: Mapping[str,
             table.fault(other.row, other.column, f"{clash}. Correct one, or give them different names.")
 
 
-def _is_faulty(value: Any) -> bool:
-    return isinstance(value, float) and math.isnan(value)
+def _agree(one: Any, other: Any) -> bool:
+    """Say whether two rows state the same. A number that is NaN has its fault already."""
+    if isinstance(one, str):
+        return folded(one) == folded(other)
+    return bool(one == other) or (isinstance(one, float) and math.isnan(one + other))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -12,8 +12,8 @@ from multicut_xl.inputs.assembly.catalogue import Catalogue
 from multicut_xl.inputs.assembly.given_settings import Given, given_in, read_setting
 from multicut_xl.inputs.cells.values import BadCell, label, name_of, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import Column
-from multicut_xl.inputs.tables.table import Row
+from multicut_xl.inputs.tables.headers import Column, is_total
+from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.machines import MachineRow
 from multicut_xl.settings import NOT_NUMBERS, SPECS
 from multicut_xl.tables import BY_MACHINE, TABLE_SPECS
@@ -51,7 +51,7 @@ def read_machines(numbers: Numbers) -> MachineTable:
     rows = []
     cells = {}
     first_rows: dict[str, Row] = {}
-    for row in table.rows:
+    for row in _rows_of_machines(table):
         name = table.read(row, key, _machine_name, "")
         filled = [column for column in columns if row.get(column) is not None]
         given = {column.role: given_in(table, row, column) for column in filled}
@@ -95,6 +95,23 @@ def with_known_machines(catalogue: Catalogue, names: Sequence[str]) -> Catalogue
             table.leave_out(table["machines"], NO_TABLE)
         items[number] = replace(item, machines=own)
     return replace(catalogue, items=tuple(items))
+
+
+def _rows_of_machines(table: Table) -> Iterator[Row]:
+    """Yield the rows but for totals and footers. A name alone makes a machine, which would then be given work."""
+    key = table["machine"]
+    above = table.header
+    for row in table.rows:
+        name = label(row.get(key))
+        stands_apart = row.at > above.at + 1 and above is not table.header and not table.is_named_range
+        is_a_footer = row.cells.keys() == {key.at} and (
+            (stands_apart and " " in name) or not any(map(str.isalnum, name))
+        )
+        if is_a_footer or is_total(name, exactly=True):
+            table.note(row, key, f"The row {shown(name)} was not taken for a machine.")
+        else:
+            above = row
+            yield row
 
 
 def _listed(text: str, names: Sequence[str]) -> tuple[str, ...]:

@@ -149,6 +149,10 @@ def test_terms_that_make_no_sense_name_their_cell(text, fault):
     assert fault in line
 
 
+def test_an_items_lines_may_spell_its_grade_in_any_case():
+    assert [item.grade for item in mill(listed("quantity,grade", "1,Kraft", "2,KRAFT")).items] == ["Kraft"]
+
+
 ORDERS = "item,due,quantity,width,length,grade\n"
 
 

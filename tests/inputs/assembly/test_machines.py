@@ -24,6 +24,12 @@ def test_an_empty_cell_takes_the_setting():
     assert (west.edge_trim, west.share_cutters, west.start_time, west.slitters) == (9, "no", "06:00", 4)
 
 
+def test_a_total_or_a_footer_is_no_machine():
+    problem = mill(machines="machine,cutters\nEast,2\nWest\nTotal,2\n\nPrinted on Monday\n")
+    assert [machine.name for machine in problem.machines] == ["East", "West"]
+    assert 'row 4, column A (machine): The row "Total" was not taken for a machine' in notes(problem)
+
+
 def test_a_required_setting_is_not_needed_if_every_machine_has_its_own():
     assert [machine.slitters for machine in two(slitters=None).machines] == [6, 2]
     assert "slitters is missing" in refusal(WEEK, mill, machines="machine,slitters\nEast,6\nWest,\n", slitters=None)
