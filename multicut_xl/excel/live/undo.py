@@ -7,18 +7,23 @@ another sheet is written last, and repeats the change's mark. So even a Python t
 from __future__ import annotations
 
 import json
+import string
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 from uuid import uuid4
 
 from multicut_xl.excel.live import blocks, day_sheet, memory
 from multicut_xl.excel.live.blocks import Blocks, Refusal, Rows
-from multicut_xl.excel.live.ranges import place_of
-from multicut_xl.inputs import is_input
 from multicut_xl.report.drawing.layout import LAST_ROW, Area
+from multicut_xl.settings import SPECS
+from multicut_xl.tables import BOOK_TABLES
 
-SHEET, SHEET_MARK = "Undo", "multicut_undo"  # The sheet, and the name of its first cell.
-MARK, RECORD = Area(1, 1, 1, 1), Area(2, 1, LAST_ROW, 1)
+SHEET = "Undo"
+SHEET_MARK = "multicut_undo"  # The name of its first cell.
+MARK = Area(1, 1, 1, 1)
+RECORD = Area(2, 1, LAST_ROW, 1)
+LAST_SETTING = list(SPECS)[-1]  # It moves with any row that is inserted on Settings.
 CELL_LETTERS = 4000  # Excel refuses a block in which a text has more than about 8,000.
 NOTHING = "There is nothing to undo. This button takes back the last close or import, once."
 UNFINISHED = "The last close or import was cut off halfway. Press Undo to have the workbook as it was, then try again."
@@ -31,7 +36,7 @@ def write_undoably(book: Any, what: str, sheets: Mapping[str, Blocks]) -> None:
         return
     blocks.require_writable(book, sheets)
     cells = {name: list(blocks.held(book, name, list(areas)).items()) for name, areas in sheets.items()}
-    text = json.dumps({"what": what, "places": _places(book, sheets), "cells": cells})
+    text = json.dumps({"what": what, "places": _places(book), "cells": cells})
     record = [[text[start : start + CELL_LETTERS]] for start in range(0, len(text), CELL_LETTERS)]
     mark = [[f"change {uuid4().hex}"]]
     in_order = {SHEET: {RECORD: record, MARK: mark}, **sheets}
@@ -45,12 +50,13 @@ def undo_last(book: Any) -> list[str]:
     record = _record(book)
     if not record:
         raise Refusal(NOTHING)
-    places = _places(book, record["cells"])
-    moved = [name for name, place in record["places"].items() if places.get(name) != place]
+    places = _places(book)
+    moved = [_sheet_in(place) for name, place in record["places"].items() if places.get(name) != place]
+    moved = [sheet for sheet in moved if sheet in record["cells"]]
     if moved:
         raise Refusal(
-            f"Nothing was undone: {moved[0]} has moved since {record['what']}. Delete the rows or columns that you "
-            "have inserted there, or put back those that you have deleted. Then press Undo again."
+            f"Nothing was undone: cells on {moved[0]} have moved since {record['what']}. Delete the rows or columns "
+            "that you have inserted there, or put back those that you have deleted. Then press Undo again."
         )
     shown = [name for name in record["cells"] if name not in (memory.SHEET, day_sheet.NAME)]
     question = (
@@ -90,11 +96,15 @@ def _record(book: Any) -> dict[str, Any]:
     return json.loads(text) if text else {}
 
 
-def _places(book: Any, sheets: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """Return where each input on these sheets starts, and how wide it is. Rows may come and go within a table."""
+def _places(book: Any) -> dict[str, str]:
+    """Return the address of each table and of the last setting. A table's last row is left off, as rows come and go."""
     places = {}
-    for name in book.names:
-        place = place_of(name) if is_input(name.name) else None
-        if place and place.sheet in sheets:
-            places[name.name] = [place.sheet, place.area.top, place.area.left, place.area.right]
+    for name in (*BOOK_TABLES, LAST_SETTING):
+        with suppress(Exception):  # The planner may have deleted the name.
+            address = book.names[name].refers_to
+            places[name] = address if name == LAST_SETTING else address.rstrip(string.digits)
     return places
+
+
+def _sheet_in(address: str) -> str:
+    return address.rpartition("!")[0].strip("='")

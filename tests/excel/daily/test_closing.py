@@ -124,7 +124,7 @@ def test_undo_refuses_once_a_table_has_moved(planner):
     planner.press("CloseDay")
     planner.book.names["orders"].refers_to = "=Orders!$A$5:$O$999"
     planner.press("UndoLast")
-    assert "orders has moved" in planner.boxes[-1]
+    assert "cells on Orders have moved" in planner.boxes[-1]
 
 
 def test_with_no_plan_the_first_press_closes_nothing(tmp_path):

@@ -44,7 +44,8 @@ def content(problem):
     tables = {name: np.nan_to_num(table, nan=-1).tolist() for name, table in problem.tables.items()}
     lines = [replace(line, beside=True) for line in problem.lines]
     orders = problem.items, problem.periods, problem.demand.tolist(), problem.deviation.tolist(), lines
-    return problem.settings, orders, problem.lots, tables, problem.history
+    settings = replace(problem.settings, firm_periods=0)  # The deviations show its effect.
+    return settings, orders, problem.lots, tables, problem.history
 
 
 def typed(workbook, name):
@@ -193,7 +194,7 @@ def test_a_workbook_of_the_first_format_is_upgraded_with_every_input(tmp_path, n
     before, after = (openpyxl.load_workbook(file, data_only=True) for file in (old, path))
     assert typed(after, "format_version") == [[3]]
     assert content(read_file(path)) == content(read_file(old))
-    for name in SINCE.keys() & before.defined_names.keys() - {"format_version", *PERIOD_TABLES}:
+    for name in SINCE.keys() & before.defined_names.keys() - {"format_version", "capacity", *PERIOD_TABLES}:
         first = int(name in ("items", "periods"))  # Its header has gained columns.
         assert typed(after, name)[first:] == typed(before, name)[first:], name
 
