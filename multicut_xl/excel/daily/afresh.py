@@ -10,20 +10,24 @@ from pathlib import Path
 from multicut_xl.book.closing import closed_up
 from multicut_xl.book.lines import lines_apart
 from multicut_xl.book.log import LogRow, day_names
+from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.daily.storing import Edits, Proposal, unset
 from multicut_xl.excel.live import log_sheet
 from multicut_xl.excel.live.blocks import Refusal, Rows
 from multicut_xl.excel.live.entries import Entries, entries_of
 from multicut_xl.excel.live.leftovers import named_in, with_leftovers
 from multicut_xl.excel.live.own_work import left_in_file
-from multicut_xl.excel.live.planners_book import PlannersBook
-from multicut_xl.faults import InputError
+from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
+from multicut_xl.excel.setup.book_files import Origin, schedule_to_come
+from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import SINCE, Export, Imported, read_import
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
 from multicut_xl.inputs.assembly.example_rows import has_example, untouched
 from multicut_xl.inputs.cells.dates import weekday_of
 from multicut_xl.inputs.cells.values import label
+from multicut_xl.jobs.reading import with_plan_in
 from multicut_xl.problem import Problem
+from multicut_xl.report import empty_sheets
 from multicut_xl.report.facts.wording import count
 from multicut_xl.settings import MILLIMETRES, SPECS
 from multicut_xl.tables import BY_PERIOD
@@ -42,6 +46,24 @@ def is_under_way(planners: PlannersBook) -> bool:
     if planners.is_daily:
         return bool(log_sheet.logged_rows(planners.book))
     return planners.setting("done_periods") not in ("", "0")
+
+
+def has_no_book(planners: PlannersBook) -> bool:
+    """Tell whether the workbook holds nothing that an import could add to. Raise the faults of one that does.
+
+    A workbook of format 1 is always typed over, and so is one of format 2 that has faults and no closed day.
+    """
+    if planners.version == 1 or not (planners.filled_rows("items")[1:] or planners.filled_rows("orders")[1:]):
+        return True
+    try:
+        planners.problem  # noqa: B018
+    except InputError as error:
+        is_worth_keeping = planners.is_daily and not has_example(planners.grids)
+        if is_worth_keeping or is_under_way(planners):
+            first = Fault("Nothing was imported: mend these faults of the workbook first.")
+            raise InputError([first, *error.faults]) from None
+        return True
+    return False
 
 
 def has_own_machine(path: Path) -> bool:
@@ -63,7 +85,7 @@ def replaces_example(planners: PlannersBook, exports: Sequence[Export], answers:
 def from_workbook(planners: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
     """Replace every input, but for a past demand that the file lacks."""
     problem = read_import(path, remembered=answers).problem
-    closed = closed_up(problem, date.today())
+    closed = closed_up(with_plan_in(path, problem), date.today())
     theirs = named_in(path)
     entries = with_leftovers(entries_of(closed.problem, version=planners.version), theirs)
     for name in SPECS.keys() & planners.grids.keys() - {"slitters", "cutters"}:
@@ -75,7 +97,8 @@ def from_workbook(planners: PlannersBook, path: Path, answers: Mapping[str, str]
         del entries.settings["done_periods"]
     entries = _without_empty_tables(planners, entries, but=entries.tables.keys() - {"history", "columns"})
     notes = ["Its settings will replace yours.", *closed.notes[:2], *left_in_file(path, theirs, problem.warnings)]
-    return _proposal(planners, path, problem, entries, notes)
+    entries = replace(entries, log=[*Origin.of(path).log, *closed.log])
+    return _proposal(planners, path, closed.problem, entries, [*_about(path, problem), *notes], problem.columns)
 
 
 def from_list(planners: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> Proposal:
@@ -102,8 +125,8 @@ def from_list(planners: PlannersBook, exports: Sequence[Export], answers: Mappin
     if not given & set(BY_PERIOD):
         entries.tables.pop("periods", None)
         notes += _keep_periods(planners, entries, calendar_of(problem))
-    proposal = _proposal(planners, main.path, problem, entries, notes)
-    return replace(proposal, readings=[reading for export in exports for reading in export.columns])
+    readings = [reading for export in exports for reading in export.columns]
+    return _proposal(planners, main.path, problem, entries, [*_about(main.path, problem), *notes], readings)
 
 
 def _list_with_sizes(exports: Sequence[Export]) -> Export | None:
@@ -161,16 +184,27 @@ def _keep_periods(planners: PlannersBook, entries: Entries, calendar: Calendar) 
     return []
 
 
-def _proposal(planners: PlannersBook, path: Path, problem: Problem, entries: Entries, notes: list[str]) -> Proposal:
+def _proposal(
+    planners: PlannersBook,
+    path: Path,
+    problem: Problem,
+    entries: Entries,
+    notes: list[str],
+    readings: Sequence[ColumnReading],
+) -> Proposal:
     has_later_inputs = problem.lots or problem.fixed_runs or any(line.order for line in problem.lines)
     if planners.version < SINCE["orders"] and has_later_inputs:
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")
     edits = Edits(planners)
     edits.enter(entries)
-    edits.log([LogRow(day_names(problem)[0], "Imported", details=f"{path.name}: the book starts afresh")])
+    start = LogRow(day_names(problem)[0], "Imported", details=f"{path.name}: the book starts afresh")
+    edits.log([*entries.log, start])
+    if planners.is_daily:  # The old book's plan must not be taken for what was run.
+        no_plan = [sheet for sheet in empty_sheets() if sheet.name == SCHEDULE]
+        edits.results += schedule_to_come(problem) or no_plan
     replaced = ", ".join(dict.fromkeys(planners.grid(name).sheet for name in entries.tables))
     question = f"The book starts afresh, with the stock that the files give. Replace what is on the sheets {replaced}?"
-    return Proposal(edits, [*_about(path, problem), *notes], question, problem.columns)
+    return Proposal(edits, notes, question, readings)
 
 
 def _about(path: Path, problem: Problem) -> list[str]:

@@ -97,8 +97,11 @@ def _question(name: str, day: Day, corrections: Corrections) -> Iterator[str]:
     words = nouns(problem)
     yield f"Close {name} with your corrections?" if corrections else f"Did {name} go as planned?"
 
-    length = amount(sum(run.length for run in day.runs))
-    yield f"{count(len(day.runs), 'run')} of {length} {words.web} made {day.made.sum():,.0f} good {words.pieces}."
+    if day.runs:
+        runs = f"{count(len(day.runs), 'run')} of {amount(sum(run.length for run in day.runs))} {words.web}"
+        yield f"{runs} made {day.made.sum():,.0f} good {words.pieces}."
+    else:
+        yield "Nothing was run."
     if day.shipped:
         lines = open_lines(problem)
         stayed = [line_name(problem, lines[number]) for number, pieces in day.shipped.items() if not pieces]

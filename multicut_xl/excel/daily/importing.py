@@ -72,7 +72,7 @@ def questions_in(error: InputError) -> str:
 def _import(planners: PlannersBook, paths: Sequence[Path], is_whole_book: bool) -> bool:
     book = planners.book
     answers = columns_sheet.answers_in(planners.grid("columns")) if planners.is_daily else {}
-    may_start_afresh = is_whole_book or _may_be_typed_over(planners)
+    may_start_afresh = is_whole_book or afresh.has_no_book(planners)
     try:
         proposal = _propose(planners, paths, answers, may_start_afresh)
     except InputError as error:
@@ -106,20 +106,6 @@ def _show_proposal(planners: PlannersBook, paths: Sequence[Path], proposal: Prop
         blocks.write(planners.book, {preview.name: showing.blocks_of(preview)})
     if not (are_known and proposal.preview):
         showing.turn_to(planners.book, columns_sheet.NAME)
-
-
-def _may_be_typed_over(planners: PlannersBook) -> bool:
-    """Tell whether the workbook holds no book that an import could add to. Its faults stop one that is under way."""
-    if planners.version == 1 or not planners.filled_rows("items")[1:] + planners.filled_rows("orders")[1:]:
-        return True
-    try:
-        planners.problem  # noqa: B018
-    except InputError as error:
-        if afresh.is_under_way(planners):
-            first = Fault("Nothing was imported: mend these faults of the workbook first.")
-            raise InputError([first, *error.faults]) from None
-        return True
-    return False
 
 
 def _propose(

@@ -28,7 +28,7 @@ LAYOUT = Layout(
         ColumnFormat(110, look.LEFT),
         ColumnFormat(100, look.LEFT),
         ColumnFormat(170, look.LEFT),
-        ColumnFormat(80, look.SIZE, 2),
+        ColumnFormat(80, look.number("[<1000]General;#,##0"), 2),
         ColumnFormat(380, {**look.LEFT, "indent": 1}),
     ),
     page=len(LOG_COLUMNS),

@@ -69,7 +69,6 @@ MACHINE = {"roll_width": [2800, 2450], "slitters": [7], "cutters": [3]}
 # Board at about 1,000 a tonne is 0.95 a metre of the wider roll. The preset works out every other cost from that.
 SETTINGS: dict[str, list[Any]] = {
     "edge_trim": [20],
-    "min_run": [500],
     "speed": [40],
     "setup_minutes": [10],
     "roll_change_minutes": [15],

@@ -74,7 +74,7 @@ def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
         at = header.index(MACHINE_COLUMNS[name])
         pixels, style = _look(TABLE_SPECS[name][header[at]])
         sheet.set_column_pixels(at, at, pixels, workbook.add_format({**INPUT, **style}), {"hidden": True})
-    if name not in ALWAYS_SHOWN and not any(cell is not None for row in body for cell in row[1:]):
+    if name not in ALWAYS_SHOWN and not body:
         sheet.hide()
 
 

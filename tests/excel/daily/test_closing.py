@@ -3,6 +3,7 @@
 import pytest
 
 from multicut_xl.excel.live import blocks
+from multicut_xl.report import scheduled_runs
 from tests.excel.daily.mill import MONDAY, RUNS, SETTINGS, TUESDAY, WEDNESDAY, Planner, planned_workbook
 
 AS_PLANNED = (TUESDAY, {"A": 60, "B": 0}, 820, {"003": 160})
@@ -134,6 +135,15 @@ def test_with_no_plan_the_first_press_closes_nothing(tmp_path):
     planner["Day!A6:G6"] = [1, "B", None, 2800, 4, None, 50]
     planner.press("CloseDay")
     assert planner.book_now() == (TUESDAY, {"A": 0, "B": 0}, 950, {"001": 200, "003": 160})
+
+
+def test_mondays_runs_are_not_taken_for_the_next_mondays(desk):
+    desk.enter([("A", 1400, 1000, 20, 0, 0, 0, 0, 0, 0)], ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"))
+    desk.press("PlanWeek")
+    desk.press("CloseDay")
+    assert desk["demand"][0, 7].value == "Mon"
+    assert scheduled_runs(desk.rows("Schedule")) == []
+    assert desk["history"][1, 1:].value == ["A", 20, 20]
 
 
 def test_two_days_on_two_machines_with_one_down_on_the_second(tmp_path):

@@ -2,6 +2,7 @@
 
 from tests.excel.add_in_desk import AddInDesk, own_workbook
 from tests.excel.daily.mill import HEADER, LINES, MONDAY, TUESDAY, WEDNESDAY, saved
+from tests.released.format_2.stored import FILES
 
 NEW_LINE = f"004,West,C,900,600,{WEDNESDAY},30\n"
 UNKNOWN = ["=Tilaus", "Tuote", "Lev.", "Pit.", "Toim.", "Kpl-maara"]
@@ -48,6 +49,22 @@ def test_an_export_that_fits_no_table_changes_nothing(planner, tmp_path):
     planner.import_files(saved(tmp_path, "staff.csv", "name,telephone\nNight shift,none\n"))
     assert "staff.csv" in planner.text("Problems") + "".join(planner.boxes)
     assert planner.inputs() == before
+
+
+def test_a_fault_in_the_workbook_stops_an_import_that_would_lose_its_stock(planner, tmp_path):
+    planner["Items!F5"] = "many"
+    planner.import_files(saved(tmp_path, "open.csv", HEADER + NEW_LINE))
+    assert planner.boxes == []
+    assert "Items!F5" in planner["Problems!B6"].formula
+
+
+def test_a_workbook_of_format_2_comes_in_with_its_closed_day_and_its_plan(planner):
+    planner.import_files(FILES / "tuesday.xlsm")
+    day, stock, _, lines = planner.book_now()
+    assert (day, list(stock.values()), list(lines)) == ("2030-03-05", [100, 200, 400, 200], ["SO-2", "SO-3"])
+    assert {run.period for run in planner.scheduled()} == {"2030-03-05", "2030-03-06"}
+    assert "2030-03-04 Day closed" in planner.text("Log")
+    assert planner.problem().settings.preset == "research"
 
 
 def test_a_column_that_was_misread_is_corrected_after_the_import(planner, tmp_path):

@@ -81,7 +81,7 @@ def test_import_replaces_the_orders_and_keeps_the_machine(desk, tmp_path):
     assert items == [("00123", 700.5, "007", 5), ("=1+1", 900, "007", 0), ("3-4", 610, "", 0)]
     assert problem.periods == ("1/2", "Week 2")
     assert problem.demand.tolist() == [[10, 2.5], [0, 7], [4, 0]]
-    assert (problem.settings.roll_width, problem.settings.min_run) == ((2800, 2450), 500)
+    assert (problem.settings.roll_width, problem.settings.edge_trim) == ((2800, 2450), 20)
     (question,) = desk.boxes
     assert "3 items" in question
     assert "Demand, Orders, Rolls, Periods?" in question

@@ -153,7 +153,6 @@ def test_the_example_week_can_be_run_and_leaves_no_order_short():
     assert not plan.short.any()
     assert plan.load[problem.periods.index("Sun")] == 0
     assert len(plan.runs) <= 60
-    assert min(run.length for run in plan.runs) >= 500
 
 
 @pytest.mark.skipif(not shutil.which("soffice") and not os.environ.get("CI"), reason="LibreOffice is not installed")
