@@ -12,7 +12,7 @@ from multicut_xl.runs import Run
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxed
-from multicut_xl.solve.search.whole import hopeful_slots
+from multicut_xl.solve.search.exact.hopeful import hopeful_slots
 
 MOST_WAYS = 1500  # Of all the items together. Each takes a shipping of the whole book.
 NODES = 3000

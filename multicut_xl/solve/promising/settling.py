@@ -15,7 +15,7 @@ from multicut_xl.solve.model.lateness import even_prices
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.promises import Promises, held_prices, steep_prices, steered
 from multicut_xl.solve.programs.relaxation import Relaxation
-from multicut_xl.solve.search.descent import descend, rounded
+from multicut_xl.solve.search.rounding import descend, rounded
 
 TRIAL_WORK = 20_000  # Items times periods, over all the trials of earlier promises. Each solves a linear program.
 MOST_TRIALS = 60

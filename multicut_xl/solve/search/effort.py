@@ -15,13 +15,15 @@ from multicut_xl.solve.search import tuning
 class Schedule(NamedTuple):
     """Annealing makes so many `passes` of so many `steps`.
 
-    It may go on to `most_passes`, until `patience` passes in a row have gained nothing.
+    It may go on to `most_passes`, until `patience` passes in a row have gained less than the
+    `worthwhile_gain`, which is a share of the cost.
     """
 
     steps: float
     passes: int
     most_passes: int
     patience: int
+    worthwhile_gain: float
 
 
 class Effort:
@@ -53,8 +55,10 @@ class Effort:
         planned = min(self._annealing_steps(), allowed)
         passes = int(np.clip(planned // (tuning.PASS_STEPS_PER_ITEM * self.items), 1, tuning.MOST_PLANNED_PASSES))
         steps = planned / passes
-        patience = tuning.PATIENCE_WITH_A_LIST if is_list else tuning.PATIENCE
-        return Schedule(steps, passes, max(passes, int(allowed / steps)), patience)
+        most_passes = max(passes, int(allowed / steps))
+        if is_list:
+            return Schedule(steps, passes, most_passes, tuning.PATIENCE_WITH_A_LIST, tuning.WORTHWHILE_FOR_A_LIST)
+        return Schedule(steps, passes, most_passes, tuning.PATIENCE, tuning.WORTHWHILE)
 
     def allows_dive(self, runs: Sequence[Run]) -> bool:
         """Return whether a dive is quick enough, and whole sheets lose more than the charges of these runs cost."""

@@ -23,13 +23,13 @@ from multicut_xl.solve.programs.relaxation import Relaxation, Relaxed
 from multicut_xl.solve.programs.visits import setup_bound
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.passes import Passes
-from multicut_xl.solve.search.descent import descend, rounded
-from multicut_xl.solve.search.dive import Dive
+from multicut_xl.solve.search.dive.diving import Dive
+from multicut_xl.solve.search.dive.rediving import dive_through, redive
 from multicut_xl.solve.search.effort import Effort
-from multicut_xl.solve.search.few_pieces import best_of_few_pieces
-from multicut_xl.solve.search.few_runs import FewRuns
-from multicut_xl.solve.search.rediving import dive_through, redive
-from multicut_xl.solve.search.whole import hopeful_slots
+from multicut_xl.solve.search.exact.few_pieces import best_of_few_pieces
+from multicut_xl.solve.search.exact.few_runs import FewRuns, has_few_runs
+from multicut_xl.solve.search.exact.hopeful import hopeful_slots
+from multicut_xl.solve.search.rounding import descend, rounded
 from multicut_xl.solve.team import Team
 
 
@@ -139,12 +139,12 @@ class Search:
         if runs is not None:
             self.offer(runs)
             self.prove(self.cost)
-            return
-        few = FewRuns(self.model)
-        for runs in few.plans(self.cost, relaxed.cost):
-            self.offer(runs)
-        if few.proved:
-            self.prove(self.cost)
+        elif has_few_runs(self.model):
+            few = FewRuns(self.model)
+            for runs in few.plans(self.cost, relaxed.cost):
+                self.offer(runs)
+            if few.proved:
+                self.prove(self.cost)
 
     def choose_runs(self, relaxed: Relaxed, start: Sequence[Run], team: Team) -> Passes:
         """Offer a first plan with few runs, and return the annealing that can go on from it."""
@@ -166,14 +166,14 @@ class Search:
             if not is_planned and (idle_passes >= schedule.patience or not self._is_gap_wide()):
                 return
             self.send("stage", "Choosing the runs")
-            before = self.cost
-            ends.append(annealing.run_pass(schedule.steps, afresh=is_planned))
+            result = annealing.run_pass(schedule.steps, afresh=is_planned)
             self.round(annealing.to_round())
-            small = self.settings.gap * abs(self.cost)
-            idle_passes = 0 if before - self.cost > small else idle_passes + 1
+            idle_passes = 0 if result.gain > schedule.worthwhile_gain * abs(self.cost) else idle_passes + 1
             # Where two fresh passes end as low as the best of all, another would hardly find better.
-            agreeing = sum(end - annealing.best.cost <= small / 2 for end in ends)
-            if self.is_within_gap() or (agreeing > 1 and not annealing.is_list):
+            if is_planned:
+                ends.append(result.reached)
+            agreeing = sum(end - annealing.best.cost <= self.settings.gap / 2 * abs(self.cost) for end in ends)
+            if self.is_within_gap() or agreeing > 1:
                 return
 
     def dive(self, relaxed: Relaxed) -> None:

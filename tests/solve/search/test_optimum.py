@@ -9,7 +9,7 @@ from multicut_xl.solve.model.bound import lower_bound
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.programs.visits import setup_bound
-from multicut_xl.solve.search import few_pieces
+from multicut_xl.solve.search import tuning
 from tests.books import book
 from tests.solve.oracle import assert_valid, brute_force, every_pattern, searched
 
@@ -63,7 +63,7 @@ def test_plan_equals_the_printed_model_with_its_dual_variables(stance, balance_c
 
 @pytest.mark.parametrize("seed", range(8))
 def test_few_runs_of_one_length_are_the_best_there_are(seed, monkeypatch):
-    monkeypatch.setattr(few_pieces, "CELLS", 0)
+    monkeypatch.setattr(tuning, "TABLE_CELLS", 0)
     rng = np.random.default_rng(seed)
     sizes = [(width, 10) for width in rng.integers(14, 50, 3).tolist()]
     machine = {"roll_width": 80, "slitters": 3, "cutters": 2 + seed % 2, "unit": "m"}

@@ -71,13 +71,8 @@ class Annealer:
         moves: dict[Callable[[], RunSet], float] = {self._replace: tuning.REPLACE, self._add: tuning.ADD}
         if len(self.model.open_periods) > 1:
             moves[self._shift] = tuning.SHIFT
-            moves[self._swap] = tuning.SWAP
-            if charges.heeds_rolls:
-                moves[self._remount] = tuning.REMOUNT
         if charges.heeds_rolls:
             moves[self._unmount] = tuning.UNMOUNT
-        if charges.split:
-            moves[self._narrow] = tuning.NARROW
         if len(self.model.problem.machines) > 1:
             moves[self._transfer] = tuning.TRANSFER
         if self.previous_slots:
@@ -123,31 +118,16 @@ class Annealer:
         """Move a run to another period."""
         slot = self._any_slot()
         period, mount, _ = slot
-        return self._moved([slot], self._period_near(period, must_differ=True), mount)
-
-    def _swap(self) -> RunSet:
-        """Let two runs of a mount change periods."""
-        one = self._any_slot()
-        others = [slot for slot in self.current.lengths if slot[1] == one[1] and slot[0] != one[0]]
-        if not others:
-            return NO_FIT
-        other = self.random.choice(others)
-        swapped = (other[0], *one[1:]), (one[0], *other[1:])
-        return self.evaluator.evaluate([*self.current.without([one, other]), *swapped], self.current)
-
-    def _remount(self) -> RunSet:
-        """Move all that a mount runs in one period to another."""
-        period, mount, _ = self._any_slot()
-        return self._moved(self._slots_on(period, mount), self._period_near(period, must_differ=True), mount)
+        return self._moved(self._some_with(slot), self._period_near(period, must_differ=True), mount)
 
     def _transfer(self) -> RunSet:
-        """Move a run, or all that its mount runs in its period, to another machine."""
+        """Move a run to another machine."""
         model = self.model
         slot = self._any_slot()
         period, mount, _ = slot
         machine = self.random.randrange(len(model.problem.machines))
         new_mount = model.mounts.number(machine, int(model.mounts.roll[mount]))
-        slots = self.random.choice([[slot], self._slots_on(period, mount)])
+        slots = self._some_with(slot)
         if new_mount == mount or not all(model.patterns.allows(new_mount, pattern) for _, _, pattern in slots):
             return NO_FIT
         return self._moved(slots, self._period_near(period), new_mount)
@@ -164,16 +144,6 @@ class Annealer:
             change_costs[other_mount, self._period_near(period)] = 0.0
         change_costs[mount, period] = np.inf
         return self._refill(dropped, self._related(dropped), change_costs=change_costs)
-
-    def _narrow(self) -> RunSet:
-        """Take an item out of a run, which saves a split."""
-        slot = self._any_slot()
-        period, mount, pattern = slot
-        gone = self.random.choice(pattern)
-        rest = tuple(lane for lane in pattern if lane != gone)
-        if not rest or not self.model.patterns.within_trim(mount, rest):
-            return NO_FIT
-        return self.evaluator.evaluate([*self.current.without([slot]), (period, mount, rest)], self.current)
 
     def _restore(self) -> RunSet:
         """Bring back a run of the previous plan, in place of new ones."""
@@ -225,6 +195,13 @@ class Annealer:
 
     def _any_slot(self) -> Slot:
         return self.random.choice(list(self.current.lengths))
+
+    def _some_with(self, slot: Slot) -> list[Slot]:
+        """Return this run alone or, now and then where roll changes count, all that its mount runs in its period."""
+        period, mount, _ = slot
+        if self.model.charges.heeds_rolls and self.random.random() < tuning.WHOLE_MOUNT_CHANCE:
+            return self._slots_on(period, mount)
+        return [slot]
 
     def _slots_on(self, period: int, mount: int) -> list[Slot]:
         return [slot for slot in self.current.lengths if slot[:2] == (period, mount)]

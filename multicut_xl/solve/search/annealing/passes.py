@@ -44,6 +44,13 @@ class Outcome(NamedTuple):
     work: float
 
 
+class PassResult(NamedTuple):
+    """The cost that a pass `reached` by itself, and its `gain` on the best runs. A first pass counts from halfway."""
+
+    reached: float
+    gain: float
+
+
 class PartWorker:
     """Does tasks, in either process."""
 
@@ -93,6 +100,7 @@ class Passes:
         self.evaluator = Evaluator(model)
         self.random = random.Random(tuning.SEED)
         self.work = 0.0
+        self.passes = 0
         self.sizes = [len(grade.items) for grade in model.patterns.grades]
         grades = tuple(range(len(self.sizes)))
         scaled = scaled_lengths(model, relaxed.lengths | given, self.worker.pool(grades), self.worker.remaining)
@@ -106,18 +114,22 @@ class Passes:
     def to_round(self) -> Relaxed:
         return self.evaluator.to_round(self.best)
 
-    def run_pass(self, steps: float, afresh: bool) -> float:
-        """Cool once, from the first runs or from the best. Return the cost that the pass reached by itself."""
+    def run_pass(self, steps: float, afresh: bool) -> PassResult:
+        """Cool once, from the first runs or from the best."""
         current = self.first if afresh else self.best
-        earlier_best = self.best
+        is_first = not self.passes
+        self.passes += 1
+        to_beat = self.best.cost
         hottest = tuning.TEMPERATURE * typical_charge(self.model)
         least_steps = tuning.ROUND_STEPS_OF_A_LIST if self.is_list else tuning.LEAST_ROUND_STEPS
         rounds = int(np.clip(steps // least_steps, tuning.FEWEST_ROUNDS, tuning.ROUNDS))
         end = self.work + steps
         for done in range(rounds):
+            if is_first and done == rounds // 2:
+                to_beat = self.best.cost
             if done == rounds - 1:
                 reached = current.cost
-                if earlier_best is not self.first:
+                if not is_first:
                     current = cheapest([self._crossed(current, self.best), self._crossed(self.best, current)])
             parts = self._parts(paired=done % 2 == 1)
             temperature = hottest * (1 - done / (rounds - 1))
@@ -129,7 +141,7 @@ class Passes:
             ]
             current = self._after(current, tasks)
             self.best = cheapest([self.best, current])
-        return reached
+        return PassResult(reached, to_beat - self.best.cost)
 
     def _after(self, current: RunSet, tasks: list[Task]) -> RunSet:
         """Do the tasks, and take over each part's best outcome if it costs about the same in the whole week."""

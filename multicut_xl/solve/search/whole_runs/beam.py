@@ -149,7 +149,7 @@ class Beam:
             open_lots = ((missing > 0) & (needs.lots > 0)).sum(axis=1)
             cost += self.lot_share * (open_lots @ visit_cost)
             # Hours or paper that went to later needs may be lacking for earlier ones.
-            web_needed = missing @ (tuning.FUTURE_WEB * needs.lengths * self.terms.width_share)
+            web_needed = missing @ (needs.lengths * self.terms.width_share)
             lacking = level.loads.sum(axis=1)[:, None] + web_needed - self.sites.web_to_date
             cost += self.overrun_cost * np.minimum(lacking, web_needed).max(axis=1).clip(0)
         return cost

@@ -1,0 +1,1 @@
+"""Finding and proving the optimum of a small book."""
