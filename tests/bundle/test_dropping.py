@@ -43,7 +43,7 @@ def drop(tmp_path, monkeypatch):
     return dropped
 
 
-def test_the_results_are_saved_beside_the_list_and_shown(orders, tmp_path, monkeypatch):
+def test_the_results_are_saved_beside_the_list_and_shown(orders, tmp_path, monkeypatch, quick_solver):
     monkeypatch.setattr(sys, "stdin", io.StringIO("2800\n7\n3\n"))
     shown = []
     assert plan_dropped([str(orders)], tmp_path / "Multicut", shown.append) == 0

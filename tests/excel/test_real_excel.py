@@ -24,6 +24,8 @@ from tests.excel.daily.mill import HEADER, LINES, MONDAY, WEDNESDAY, Planner, pl
 from tests.excel.desk import ORDERS, Desk
 from tests.released.format_2.stored import FILES
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 AT_REST = (False, True, "automatic")
 READING, WRITING = "Multicut: Reading the inputs", "Multicut: Writing the results"
 NO_DATE = 20300305
@@ -224,7 +226,7 @@ def test_what_a_block_held_can_be_written_back_beside_plain_values(small):
 def test_every_button_that_starts_python_is_refused_while_another_works(desk):
     with ExcelFile(CHECKOUT_TEMPLATE) as file:
         macros = re.findall(r'Public Sub (\w+)\(\)(?:(?!End Sub).)*Press "', file.get_module("Buttons"), re.DOTALL)
-    assert {"CloseDay", "ImportOrders", "UndoLast", "PlanWeek"} <= set(macros)
+    assert {"CloseDay", "ImportOrders", "UndoLast", "PlanWeek", "WhatIf", "AcceptTrial"} <= set(macros)
     desk.chosen_file = "orders.csv"
 
     def press_each():

@@ -88,7 +88,7 @@ def test_the_built_files_are_sound(path):
     assert by_our_own_checks(path) == []
 
 
-def test_a_file_of_results_is_sound(tmp_path):
+def test_a_file_of_results_is_sound(tmp_path, quick_solver):
     assert main(["plan", str(FILES / "monday.xlsm"), "--out", str(tmp_path / "results.xlsx")]) == 0
     assert by_the_validator(tmp_path / "results.xlsx") == []
     assert by_our_own_checks(tmp_path / "results.xlsx") == []
