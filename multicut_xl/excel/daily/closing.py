@@ -71,9 +71,10 @@ def _show_day(planners: PlannersBook, name: str, filled: FilledDay, typed: Corre
     ran = typed.ran
     if is_in_doubt:
         ran = [run for run in planned_runs(problem) or () if run.period == 0]
-    after_runs = day_of(problem, ran)
-    after_pieces = day_of(problem, ran, typed.actuals) if typed.actuals else after_runs
-    day = day_of(problem, ran, typed.actuals, typed.shipments) if typed.shipments else after_pieces
+    promises = planners.promises()
+    after_runs = day_of(problem, ran, promises=promises)
+    after_pieces = day_of(problem, ran, typed.actuals, promises=promises) if typed.actuals else after_runs
+    day = day_of(problem, ran, typed.actuals, typed.shipments, promises) if typed.shipments else after_pieces
 
     if typed.ran is None:
         runs = day_rows.run_rows(problem, day.runs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -131,9 +132,7 @@ def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[R
     """Hand the section to the reader as the table `ran`, with each cell at its own address."""
     if not rows:
         return (), ()
-    for number, row in rows.items():
-        if row.mark == ENTRY:
-            _figure(number, row, "web")
+    rows = _with_cuts_that_fit(problem, rows)
     machine = "machine" if problem.machine_rows else None
     header = DayRow("run", "item", machine, "roll_width", "lanes", "cuts", "length")
     cells = [header, *(rows.get(number, DayRow()) for number in range(min(rows), max(rows) + 1))]
@@ -142,6 +141,21 @@ def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[R
     table = [row[:LAST_SHOWN] for row in cells]
     read = read_ran(problem, Grid(table, day_sheet.NAME, min(rows) - 1, 1, len(table), LAST_SHOWN))
     return read.rows, read.notes
+
+
+def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, DayRow]:
+    """Empty the planned cuts that no longer fit a shortened run, so that the lane has as many as do."""
+    cut_lengths = dict(zip((item.name for item in problem.items), problem.web_length.tolist(), strict=True))
+    fitted = dict(rows)
+    length = math.inf
+    for number, row in rows.items():
+        if row.mark == ENTRY:
+            length = _figure(number, row, "web")
+        cuts = row.third_detail
+        is_planned = row.mark in (ENTRY, MORE) and isinstance(cuts, float)
+        if is_planned and cuts * cut_lengths.get(label(row.item), 0.0) > length:
+            fitted[number] = row._replace(third_detail=None)
+    return fitted
 
 
 def _item_figures(problem: Problem, rows: Mapping[int, DayRow]) -> Iterator[tuple[int, float]]:

@@ -24,7 +24,8 @@ MOST_QUESTIONS = 4  # A box must fit on the screen.
 WHOLE_BOOK = "the whole book"  # Marks the files from which Plan this list made the workbook.
 NO_FILES = "No file has been chosen in this workbook yet. Press Import."
 HOW_TO_ANSWER = "On the Columns sheet, choose a role beside each column in question. Then press Import again there."
-HOW_TO_LOOK = "With No, you can read the Columns and Import sheets, correct a column, and press Import again there."
+HOW_TO_CORRECT = "If the Columns sheet shows a misread column, answer No, correct it, and press Import again there."
+WHERE_TO_LOOK = "The Import sheet lists every line that is new, changed or gone."
 
 
 def import_chosen(book: Any) -> bool:
@@ -84,8 +85,8 @@ def _import(planners: PlannersBook, paths: Sequence[Path], is_whole_book: bool) 
 
     if planners.is_daily:
         _show_proposal(planners, paths, proposal, is_whole_book)
-    advice = HOW_TO_LOOK if planners.is_daily else "This cannot be undone."
-    question = [*proposal.sentences, *proposal.edits.notes, f"{proposal.question} {advice}"]
+    advice = HOW_TO_CORRECT if planners.is_daily else "This cannot be undone."
+    question = [*proposal.sentences, *proposal.edits.notes, proposal.question, advice]
     if book.app.alert("\n\n".join(question), TITLE, buttons="yes_no") != "yes":
         return False
     edits = proposal.edits
@@ -122,7 +123,10 @@ def _propose(
     edits = edits_towards(planners, taken.problem, taken.log)
     question = "Change those sizes, and import?" if taken.resized else "Import?"
     sentences = [*notes, *taken.sentences, *taken.notes[: afresh.MOST_NOTES]]
-    return Proposal(edits, sentences, question, taken.columns, list(_preview(taken)))
+    preview = list(_preview(taken))
+    if preview and planners.is_daily:
+        sentences.append(WHERE_TO_LOOK)
+    return Proposal(edits, sentences, question, taken.columns, preview)
 
 
 def _preview(taken: TakenIn) -> Iterator[LogRow]:

@@ -18,7 +18,7 @@ from multicut_xl.inputs import Grid
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN
 from multicut_xl.preset import PRESET_COSTS
-from multicut_xl.problem import Problem
+from multicut_xl.problem import PERIOD_TABLES, Problem
 from multicut_xl.report.drawing.layout import Area, Row, Sheet
 from multicut_xl.report.facts.wording import count
 from multicut_xl.settings import SPECS
@@ -114,6 +114,9 @@ def edits_towards(planners: PlannersBook, problem: Problem, log: Sequence[Sequen
     new = entries_of(problem, version=planners.version)
     # The items are always compared with their sheet, which lacks a new size that was typed on its order line.
     tables = {name: rows for name, rows in new.tables.items() if name == "items" or rows != old.tables[name]}
+    for name in PERIOD_TABLES:
+        if name in tables and not (tables[name][1:] or old.tables[name][1:]):  # Only its header would move on.
+            del tables[name]
     history = tables.pop("history", None)
     tables.pop("columns", None)
     settings = {name: values for name, values in new.settings.items() if values != old.settings.get(name)}
