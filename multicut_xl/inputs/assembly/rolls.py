@@ -203,6 +203,8 @@ class _LotReader:
         tonnes = self.numbers.value(row, "tonnes")
         if length is None and tonnes is None:
             length = self._length_of_reels(row, reel_length)
+            if length is None:
+                self._refuse_endless_reel(row)
         per_web = self._price(row, "price")
         per_tonne = self._price(row, "price_per_tonne")
 
@@ -219,6 +221,12 @@ class _LotReader:
             reel_length=reel_length or self._one_reel(row, available),
             amount_weight=amount.weight, price_weight=price.weight,
         )  # fmt: skip
+
+    def _refuse_endless_reel(self, row: Row) -> None:
+        """A row with no amount is paper that can be bought, but a numbered reel cannot be without limit."""
+        amounts = self.table.columns_of("available", "tonnes")
+        if amounts and row.get(self.table.column("reel")) is not None:
+            self.table.fault(row, amounts[0], "This reel has no length and no weight. Give one, or clear the row.")
 
     def _refuse_weight(self, row: Row, column: Column, grade: str) -> bool:
         """Add the fault that a weight has no grammage. Return False instead if the row can just be left out."""

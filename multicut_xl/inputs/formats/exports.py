@@ -17,10 +17,10 @@ from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS
 from multicut_xl.inputs.cells.values import Findings, shown
 from multicut_xl.inputs.formats.files import file_source
 from multicut_xl.inputs.tables.choices import Choices, findings_with, unused_choices
-from multicut_xl.inputs.tables.header_row import ask_what_they_are
+from multicut_xl.inputs.tables.header_row import HEADER_ROWS, ask_what_they_are, likeliest_table
 from multicut_xl.inputs.tables.headers import GUESSED, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.locating import read_table
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.table import Table, filled_rows
 from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.inputs.tables.vocabulary import VAGUE
 
@@ -80,29 +80,53 @@ def _identify(path: Path, choices: Choices) -> Export:
     grid = source.grids["items"]
     top = replace(grid, rows=list(islice(grid.rows, _ROWS_SEEN)), merged=(), file=path.name)
     as_list = _read("items", top, choices)
-    if source.grids.keys() & {"demand", "orders"} and as_list.table:  # Its sizes and its demand are apart.
+    if as_list.table and source.grids.keys() & {"demand", "orders"}:  # Its sizes and its demand are apart.
         return Export(path, "demand", True, as_list.found.column_readings())
     if not as_list.table:
         without_sizes = _read("demand", top, choices)
-        if without_sizes.table and not without_sizes.table.columns_of("width", "length"):
+        if without_sizes.table and not _has(without_sizes.table, "width", "length"):
             as_list = without_sizes
     as_rolls = _read("rolls", top, choices)
     as_stock = _read("stock", top, choices)
 
-    found = Findings(choices=dict(choices), readings=dict(as_list.found.readings))
     if as_list.table:
-        name = _table_of(replace(as_list.table, found=found), as_rolls.table, as_stock.table)
+        name = _table_or_question(as_list.table, as_rolls.table, as_stock.table)
+    elif as_rolls.table and _is_paper(as_rolls.table):
+        name = "rolls"
     else:
-        name = "rolls" if as_rolls.table and _is_paper(as_rolls.table) else ""
-    if not name:
-        found.faults.extend(fault for fault in as_list.found.faults if fault.answers or not as_list.table)
-        raise found.error()
+        raise _headless(top, as_list.found)
     attempt = {"rolls": as_rolls, "stock": as_stock}.get(name, as_list)
+    columns = attempt.found.column_readings()
     questions = [fault for fault in attempt.found.faults if fault.answers]
     if questions:
-        raise InputError(questions, attempt.found.column_readings())
-    has_sizes = bool(attempt is as_list and as_list.table and as_list.table.column("width"))
-    return Export(path, name, has_sizes, attempt.found.column_readings())
+        raise InputError(questions, columns)
+    assert attempt.table
+    if name == "rolls" and not attempt.table.rows:
+        raise InputError(f"{path.name} has the header of a table of rolls, but no rows. Export it again.", columns)
+    return Export(path, name, attempt is as_list and _has(attempt.table, "width"), columns)
+
+
+def _headless(top: Grid, as_list: Findings) -> InputError:
+    """Return the error for an export with no known header. With no sizes known either, it may be any of the tables."""
+    roles = {reading.role for reading in as_list.column_readings()}
+    is_a_question = all(fault.answers and not fault.answers[0][1] for fault in as_list.faults)
+    if roles & {"width", "length"} or not is_a_question:
+        return as_list.error()
+    found = Findings(choices=as_list.choices)
+    table = likeliest_table("items", top, list(islice(filled_rows(top), HEADER_ROWS)), found, found.choices)
+    amounts = "An amount has the role stock in a stock count, and available in rolls."
+    ask_what_they_are(table, f"The headers do not tell whether this is {_any_table()}. {amounts}")
+    return found.error()
+
+
+def _table_or_question(table: Table, rolls: Table | None, stock: Table | None) -> str:
+    """Return the name of the table, or raise the question. Faults in its rows are left to whoever reads them."""
+    found = Findings(choices=table.found.choices, readings=dict(table.found.readings))
+    name = _table_of(replace(table, found=found), rolls, stock)
+    if not name:
+        found.faults.extend(fault for fault in table.found.faults if fault.answers)
+        raise found.error()
+    return name
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,7 @@ def refuse_headless(name: str, grid: Grid, rows: list[Row], found: Findings, cho
             advice = "Split it into columns (Data > Text to Columns), or export it with commas, semicolons or tabs."
             found.add(grid.fault(row.at, min(row.cells), f"The whole header is in this one cell. {advice}"))
             return
-    table = _likeliest_table(name, grid, rows, found, choices)
+    table = likeliest_table(name, grid, rows, found, choices)
     known = {column.role for column in table.columns if len(column.label) > 1 or column.choice}
     missing = missing_roles(name, table.header.cells.values(), choices)
     _ask_for(table, missing or [role for role in _REQUIRED.get(name, ["item"]) if role not in known])
@@ -131,7 +131,7 @@ def _is_run_together(row: Row, choices: Choices) -> bool:
     return not missing_roles("items", re.split(r"[,;| ]", label(cell)[:1000]), choices)
 
 
-def _likeliest_table(name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> Table:
+def likeliest_table(name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> Table:
     """Return the rows as a table under the one that is most like a header, and record its columns."""
 
     def unlikeness(row: Row) -> tuple[bool, int, int]:

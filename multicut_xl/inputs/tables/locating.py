@@ -12,7 +12,7 @@ from itertools import chain, islice
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.numbers import WEIGHTS
-from multicut_xl.inputs.cells.values import Findings, refuse_errors, shown
+from multicut_xl.inputs.cells.values import Findings, label, refuse_errors, shown
 from multicut_xl.inputs.tables.choices import Choices, as_chosen, choices_in_range
 from multicut_xl.inputs.tables.grade_columns import with_one_grade
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, find_header, header_columns, refuse_headless
@@ -59,6 +59,7 @@ def read_table(
 
     table = settle_roles(table, version)
     fill_merged(table)
+    _mend_order_numbers(table)
     _check_unheaded(table)
     if name != "rolls" and not table.column("tonnes"):
         _check_titles(table, top[:n])
@@ -148,6 +149,15 @@ def _take_any_number(table: Table, rows: Iterator[Row]) -> None:
             if len(days) > MAX_PERIODS + 10:
                 table.fault(row, due, TOO_MANY_PERIODS)
                 raise table.found.error()
+
+
+def _mend_order_numbers(table: Table) -> None:
+    """Read 4501.0 as 4501 if all the numbers end so. A program took them for decimals, and they would match no line."""
+    column = table.column("order")
+    if column and all(re.fullmatch(r"\d+[.,]0", label(cell)) for cell in table.values(column)):
+        for row in table.rows:
+            if column.at in row.cells:
+                row.cells[column.at] = re.sub(r"[.,]0$", "", row.cells[column.at])
 
 
 def _check_unheaded(table: Table) -> None:

@@ -80,6 +80,8 @@ def test_unknown_headers_of_several_files_are_asked_about_at_once_and_then_remem
     ("texts", "words"),
     [
         (["name,phone\nNorth,5"], "export 1.csv"),
+        (["Ürün,Adet\nA,5"], "The headers do not tell whether this is order lines"),
+        (["reel no,width,kg"], "but no rows"),
         (["item,width,length\nA,700,900"], "so this is not order lines, a forecast, a stock count or rolls"),
         (["order,item,quantity\n1,A,5"], 'no column is headed "due"'),
         (["item,stock\nA,5", "item,stock\nB,5"], "export 1.csv and export 2.csv both hold a stock count"),

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from tests.inputs.mill import mill
 from tests.inputs.saving import CSV, ORDERS, ROWS, notes, orders, read, refusal, xlsx
 
 HEADER, A, B = CSV.splitlines()
@@ -105,3 +106,17 @@ def test_a_total_that_sums_the_sizes_too_or_is_marked_by_stars_is_left_out(row):
     problem = read(f"{CSV}{row}\n")
     assert orders(problem) == ORDERS
     assert "row 4, column A: This row was taken for a total" in notes(problem)
+
+
+def test_order_numbers_that_a_program_took_for_decimals_are_whole_again():
+    def numbers(*written):
+        rows = "".join(f"{number},A,800,900,5\n" for number in written)
+        return [line.order for line in read(f"order,item,width,length,qty\n{rows}").lines]
+
+    assert numbers("71.0", "72.0") == ["71", "72"]
+    assert numbers("71.0", "71.1") == ["71.0", "71.1"]
+
+
+def test_a_numbered_reel_with_no_amount_is_not_endless_paper():
+    rolls = "reel no,width,metres\n1,2000,900\n2,2000,\n"
+    assert "row 3, column C (metres): This reel has no length" in refusal("width,length,qty\n800,900,5\n", mill, rolls=rolls)
