@@ -116,7 +116,7 @@ def _hint(table: Table, column: Column, by_period: bool) -> str:
     if column.period:
         return " It was taken for a total or a reference, not for a period."
     if any(mentions(text, CLOSED) for text in set(map(label, table.values(column)))):
-        return " Rows that it marks as cancelled or done were counted too. Delete those."
+        return " Rows that it marks as cancelled or done were counted too. To leave them out, give it the role status."
     if may_part_papers(table, column):
         return " If it tells papers apart, give it the role grade."
     if mentions(column.label, "tolerances?|toleranz|overruns?|underruns?"):

@@ -60,7 +60,7 @@ WEEKDAYS = _by_spelling(_WEEKDAYS)  # Monday is 0.
 MONTHS = _by_spelling(_MONTHS)  # January is 0.
 
 
-class _Parts(NamedTuple):
+class _DateParts(NamedTuple):
     year: str
     month: str
     day: str
@@ -115,23 +115,23 @@ def _readings(text: str) -> dict[str, date]:
     return found
 
 
-def _arrangements(first: str, second: str, third: str) -> dict[str, _Parts]:
+def _arrangements(first: str, second: str, third: str) -> dict[str, _DateParts]:
     """Return which token is the year, the month and the day, under each order."""
     if len(first) == 4 and first.isdigit():
-        only = _Parts(year=first, month=second, day=third)
+        only = _DateParts(year=first, month=second, day=third)
     elif first in MONTHS:
-        only = _Parts(month=first, day=second, year=third)
+        only = _DateParts(month=first, day=second, year=third)
     elif second in MONTHS:
-        only = _Parts(day=first, month=second, year=third)
+        only = _DateParts(day=first, month=second, year=third)
     else:
         return {
-            DAY_FIRST: _Parts(day=first, month=second, year=third),
-            MONTH_FIRST: _Parts(month=first, day=second, year=third),
+            DAY_FIRST: _DateParts(day=first, month=second, year=third),
+            MONTH_FIRST: _DateParts(month=first, day=second, year=third),
         }
     return dict.fromkeys((DAY_FIRST, MONTH_FIRST), only)
 
 
-def _date_of(parts: _Parts) -> date | None:
+def _date_of(parts: _DateParts) -> date | None:
     """Return the date, or None if there is no such day or no order could be for it."""
     try:
         year = int(parts.year)

@@ -147,8 +147,9 @@ def _read(name: str, grid: Grid, choices: Choices) -> _Attempt:
 
 def _table_of(table: Table, rolls: Table | None, stock: Table | None) -> str:
     """Return the name of the table that a list of orders really is, or "" after a fault or a question."""
-    has_item = _has(table, "item")
-    of_sheets = has_item and _has(table, "length")
+    reel = rolls and rolls.column("reel")
+    has_item = _has(table, "item") and not (reel and reel.at == table["item"].at)
+    of_sheets = has_item and _has(table, "length") and not (reel and not _has(table, "demand", "stock", "due"))
     if rolls and _is_plainly_paper(rolls, of_sheets):
         return "rolls"
     if any(column.period for column in table.columns) and not _has(table, "due"):

@@ -16,7 +16,7 @@ from multicut_xl.inputs.formats.workbooks import Damage
 _CHUNK = 1 << 16  # Bytes that are parsed at a time.
 
 
-class Link(NamedTuple):
+class LinkedPart(NamedTuple):
     """A part that another refers to. Its `kind` is a word such as `worksheet` or `styles`."""
 
     kind: str
@@ -54,7 +54,7 @@ class Package:
             yield element
             element.clear()
 
-    def links(self, part: str) -> dict[str, Link]:
+    def links(self, part: str) -> dict[str, LinkedPart]:
         """Return the parts that this one refers to, by their ids."""
         folder, name = posixpath.split(part)
         path = posixpath.join(folder, "_rels", f"{name}.rels")
@@ -62,7 +62,7 @@ class Package:
         if path in self:
             for link in self.elements(path, "Relationship"):
                 kind = link.get("Type", "").rpartition("/")[2]
-                links[link.get("Id", "")] = Link(kind, _path(folder, link.get("Target", "")))
+                links[link.get("Id", "")] = LinkedPart(kind, _path(folder, link.get("Target", "")))
         return links
 
 

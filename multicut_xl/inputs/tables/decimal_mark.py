@@ -18,7 +18,7 @@ _NOT_NUMBERS = ("item", "grade", "due", "date", "period", "order", "customer", "
 _AMOUNTS = "price|preis|prix|cost|value|wert|weight|gewicht|kg|tonnes|area|m2"
 
 
-class _Figure(NamedTuple):
+class _NumberText(NamedTuple):
     """A text in a column of numbers, with the first row that has it."""
 
     table: Table
@@ -62,14 +62,14 @@ def decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: str) ->
     return ""
 
 
-def _figures(table: Table, column: Column) -> Iterator[_Figure]:
+def _figures(table: Table, column: Column) -> Iterator[_NumberText]:
     """Yield each different text of the column that is more than digits."""
     seen = set()
     for row in table.rows:
         cell = row.get(column)
         if isinstance(cell, str) and not cell.isdigit() and cell not in seen:
             seen.add(cell)
-            yield _Figure(table, row, column, cell, written(cell))
+            yield _NumberText(table, row, column, cell, written(cell))
 
 
 def _is_read(table: Table, column: Column) -> bool:
@@ -85,7 +85,7 @@ def _proven(numbers: Iterable[Written]) -> set[str]:
     return {mark for number in numbers if len(number.values) == 1 for mark in number.values}
 
 
-def _by_sizes(doubtful: Sequence[_Figure], unit: str) -> set[str]:
+def _by_sizes(doubtful: Sequence[_NumberText], unit: str) -> set[str]:
     """Return the marks under which a doubtful size is one that a sheet could have."""
     marks = set()
     for one in doubtful:
@@ -98,14 +98,14 @@ def _by_sizes(doubtful: Sequence[_Figure], unit: str) -> set[str]:
     return marks
 
 
-def _by_grouping(figures: Sequence[_Figure], doubtful: Sequence[_Figure]) -> set[str]:
+def _by_grouping(figures: Sequence[_NumberText], doubtful: Sequence[_NumberText]) -> set[str]:
     """Beside 1 400 or 1'400, a point or a comma can only be a decimal mark."""
     if not any(one.number.values and re.search(r"\d[ '\u2019]\d{3}", one.text) for one in figures):
         return set()
     return {mark for one in doubtful for mark in ".," if mark in one.text}
 
 
-def _by_separator(doubtful: Sequence[_Figure]) -> set[str]:
+def _by_separator(doubtful: Sequence[_NumberText]) -> set[str]:
     """Excel separates with semicolons where the comma is the decimal mark. A bare 1400 beside 1.250 casts doubt."""
     separator = doubtful[0].table.grid.separator
     mark = {",": ".", ";": ","}.get(separator)

@@ -89,7 +89,7 @@ class Column:
         return period_kind(self.label) or ("chosen" if self.choice else "")
 
 
-class _Parts(NamedTuple):
+class _HeaderParts(NamedTuple):
     """A header's title and unit. `rest` is the text in which a unit may yet be mentioned."""
 
     title: str
@@ -132,22 +132,22 @@ def hinted_role(header: str, hints: dict[str, str]) -> str:
     return next((role for role, words in hints.items() if mentions(header, words)), "")
 
 
-def _parts(text: str) -> _Parts:
+def _parts(text: str) -> _HeaderParts:
     """Split a header such as `Width (mm)`, `Width [in mm]`, `width_mm` or `Width, mm`."""
     bracket = re.match(r"(.+?)[(\[]([^,;)\]]*)", text)
     if bracket:
         unit = unit_named(re.sub(r"^(in|en) ", "", bracket[2].strip(), flags=re.IGNORECASE))
         if unit == "pieces" and unit_mentioned(text, NOT_PIECES):  # Such as "Qty (sheets, x1000)".
             unit = ""
-        return _Parts(bracket[1], unit, text)
+        return _HeaderParts(bracket[1], unit, text)
     last_word = re.fullmatch(r"(.+?)(?: in)?(?:[ _,/]+|(?=[%\"])|(?<=[a-z])(?=[MC][Mm]$))([^ _,]+)", text)
     if not last_word or not unit_named(last_word[2]):
-        return _Parts(text, "", text)
+        return _HeaderParts(text, "", text)
     title = last_word[1]
     unit = unit_named(last_word[2])
     if unit != "pieces" and not period_kind(text):
-        return _Parts(title, unit, "")
-    return _Parts(title if mentions(title, "qty|demand|stock|backlog|open|shipped") else text, "", text)
+        return _HeaderParts(title, unit, "")
+    return _HeaderParts(title if mentions(title, "qty|demand|stock|backlog|open|shipped") else text, "", text)
 
 
 @lru_cache(maxsize=4096)

@@ -20,6 +20,7 @@ from multicut_xl.inputs.tables.headers import MAX_COLUMNS, Column, unit_mentione
 from multicut_xl.inputs.tables.margins import check_outside, rows_inside
 from multicut_xl.inputs.tables.merged import fill_merged
 from multicut_xl.inputs.tables.roles import settle_roles
+from multicut_xl.inputs.tables.status_column import without_closed_rows
 from multicut_xl.inputs.tables.table import TOO_MANY_ITEMS, TOO_MANY_PERIODS, Row, Table, is_number
 from multicut_xl.inputs.tables.two_rows import from_row_above, from_row_below
 from multicut_xl.settings import FORMAT_VERSION, MAX_ITEMS, MAX_PERIODS
@@ -65,7 +66,7 @@ def read_table(
         _check_titles(table, top[:n])
     _check_hidden(table)
     check_outside(table, outside, [other for other in others if other is not grid and other.sheet == grid.sheet])
-    return with_one_grade(table)
+    return with_one_grade(without_closed_rows(table))
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from multicut_xl.inputs.tables.vocabulary import LABELS
 # An older workbook may have a column of its own beside a range, under a name that means something only now.
 _ONLY_NOTED = (
     "", "unused", "total", *LABELS, "tonnes", "overrun", "underrun", "hours", "shipped", "open", "tolerance",
-    "late_cost", "spoilage", "filler", "machine", "machines", "reel_length",
+    "late_cost", "spoilage", "filler", "machine", "machines", "reel_length", "status",
 )  # fmt: skip
 
 

@@ -140,7 +140,7 @@ def _ask_which(table: Table, first: Column, other: Column) -> None:
     both = f"{shown(first.label)} and {shown(other.label)}"
     could_be = f"{both} could both be the {_WORDS.get(first.role, first.role)}."
     if first.label.lower() == other.label.lower():
-        if role not in LABELS:
+        if role not in (*LABELS, "status"):
             table.fault(table.header, other, f"{could_be} Rename or remove one.")
     elif first.choice:
         headers = ", ".join(shown(column.label) for column in table.columns)
@@ -149,7 +149,7 @@ def _ask_which(table: Table, first: Column, other: Column) -> None:
     elif role == "grade":
         answers = (other, "grade"), (other, "ignore"), (first, "ignore")
         table.ask(other, f"{could_be} Are they the grade together, or is one of them something else?", *answers)
-    elif role not in (*LABELS, "item", "size"):
+    elif role not in (*LABELS, "item", "size", "status"):
         table.ask(other, f"{could_be} Which is it?", (first, role), (other, role))
 
 

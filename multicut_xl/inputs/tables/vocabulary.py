@@ -59,8 +59,9 @@ ORDERS = {
     "spoilage": "spoilage | spoilagerate",
     "filler": "filler | fillerqty",
     "machines": "machines | allowedmachines maschinen | machine maschine",
+    "status": "status | orderstatus linestatus stockstatus reelstatus zustand statut estado stato",
     "unused": "orderdate line pos position no nr row index price unitprice preis cost value weight kg area m2 note "
-    "notes comment comments remark remarks status year average avg mean min max thickness caliper rollwidth "
+    "notes comment comments remark remarks year average avg mean min max thickness caliper rollwidth "
     "pallets",
 }
 LABELS = ("order", "customer", "priority")  # What an order line may carry.
@@ -86,7 +87,7 @@ OTHER_TABLES = {
         "reel_length": _REEL_LENGTH,
         "reels": "reels rolls noofreels numberofreels noofrolls numberofrolls rollen",
         "reel": "reelno reelnumber reelid rollno rollnumber rollid rollennr rollennummer",
-        "unit": ORDERS["unit"],
+        "unit": ORDERS["unit"], "status": ORDERS["status"],
     },
     "fixed_runs": {
         "period": _PERIOD, "run": "runno runnumber no nr", "roll_width": "roll reelwidth rollenbreite | width",
@@ -103,6 +104,7 @@ OTHER_TABLES = {
         + " | qty quantity pieces pcs sheets count menge stuck anzahl quantite cantidad quantita aantal"
         + " | unrestricted available balance",
         "tonnes": ORDERS["tonnes"] + " t | kg lb lbs", "grammage": ORDERS["grammage"], "unit": ORDERS["unit"],
+        "status": ORDERS["status"],
     },
     "shipments": {
         "order": ORDERS["order"], "item": _ITEM,
@@ -167,6 +169,7 @@ PAST_DATES = "order(ed)?|created?|creation|entry|entered|invoiced?|doc|document|
 VAGUE = ("date", "datum", "fecha", "data", "amount", "count")  # These may be of the order's entry, or of its value.
 DUE_DATES = "due|(deliver|ship|requir|request|promis|need).*|.*liefer.*"
 CLOSED = "cancell?ed|closed|completed?|delivered|shipped|storniert|erledigt"
+UNUSABLE = "blocked|(on )?hold|quarantined?|rejected|damaged|scrap(ped)?|consumed|shipped|gesperrt"
 TOTAL = (
     r"(grand |sub ?-?|row |week |weekly )?(totals?|totale|totaal|sum|summe|suma|summa|somme|average|ergebnis)"
     r"|gesamt(summe|ergebnis)?|zwischensumme|razem|celkem|all( items)?|overall"

@@ -24,7 +24,7 @@ _WEEKS = (*WEEKS, *(week.split() for week in _SHORT_WEEKS))
 _FEWEST_INITIALS = 4  # Fewer single letters in a row could be anything.
 
 
-class Day(NamedTuple):
+class NamedDay(NamedTuple):
     """A day of the week, with Monday as 0, and its name in the language that the header seems to be in."""
 
     weekday: int
@@ -49,9 +49,9 @@ def with_weekdays(table: Table) -> Table:
     return replace(table, columns=tuple(columns))
 
 
-def days_among(labels: Sequence[str]) -> dict[int, Day]:
+def days_among(labels: Sequence[str]) -> dict[int, NamedDay]:
     """Return the labels that are days in a row in one language, by their place."""
-    days: dict[int, Day] = {}
+    days: dict[int, NamedDay] = {}
     while True:
         others = ["" if n in days else text for n, text in enumerate(labels)]
         week = _longest_week(others)
@@ -60,7 +60,7 @@ def days_among(labels: Sequence[str]) -> dict[int, Day]:
         days |= week
 
 
-def _longest_week(labels: Sequence[str]) -> dict[int, Day]:
+def _longest_week(labels: Sequence[str]) -> dict[int, NamedDay]:
     """Try each label as each weekday of each language, and return the longest run of days that is believable."""
     starts = [n for n, text in enumerate(labels) if _word(text).isalpha()]
     runs = (_days_from(labels, start, names, first) for start, names, first in product(starts, _WEEKS, range(7)))
@@ -68,7 +68,7 @@ def _longest_week(labels: Sequence[str]) -> dict[int, Day]:
     return max(weeks, key=lambda days: (len(days), sum(len(labels[n]) for n in days)), default={})
 
 
-def _days_from(labels: Sequence[str], start: int, names: Sequence[str], first: int) -> dict[int, Day]:
+def _days_from(labels: Sequence[str], start: int, names: Sequence[str], first: int) -> dict[int, NamedDay]:
     """Return the days that follow each other from `labels[start]`, if that is the weekday `first`."""
     days = {}
     previous = labels[start]
@@ -78,12 +78,12 @@ def _days_from(labels: Sequence[str], start: int, names: Sequence[str], first: i
         is_the_day = _starts(text, names[weekday]) or _is_a_slip(text, names[weekday], weekday)
         if not (in_the_same_case and is_the_day):
             break
-        days[start + n] = Day(weekday, names[weekday])
+        days[start + n] = NamedDay(weekday, names[weekday])
         previous = text
     return days
 
 
-def _is_believable(labels: Sequence[str], days: dict[int, Day]) -> bool:
+def _is_believable(labels: Sequence[str], days: dict[int, NamedDay]) -> bool:
     """Return whether the run is long enough, and has a sure day for each slip. A short one needs a sure day anyway."""
     if len(days) < 2:
         return False

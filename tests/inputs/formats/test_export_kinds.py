@@ -39,6 +39,8 @@ def identify(tmp_path):
         ("item,width,length,Available\nA,700,900,5", "stock"),
         ("grade,width,available,from,price\nkraft,2800,5000,2031-03-03,1", "rolls"),
         ("grade,width\nkraft,2800", "rolls"),
+        ("Reel no,Grade,Width,Length\nR1,kraft,2800,2000", "rolls"),
+        ("Reel no,Material,Width,Length\nR1,kraft,2800,2000", "rolls"),
         ("grade,width,gsm,tonnes\nkraft,2800,80,5", "rolls"),
         ("grade,width,tonnes,arrival\nkraft,2800,5,2031-03-03", "rolls"),
         ("Reel no,PO,Material,Width,Length (m),Weight (kg)\n1,7,kraft,2800,5000,900", "rolls"),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.inputs.mill import mill
 from tests.inputs.saving import CSV, ORDERS, ROWS, notes, orders, read, refusal, xlsx
 
 BODY = CSV.partition("\n")[2]
@@ -168,8 +169,25 @@ def test_a_sales_order_is_not_a_sunday():
     assert orders(read("SO,item,width,length,Mon,Tue\n4711,A,800,1200,10,20\n")) == ORDERS[:1]
 
 
-def test_cancelled_lines_are_pointed_out():
-    assert "marks as cancelled" in notes(read("item,width,length,qty,status\nA,800,900,5,Open\nB,700,900,5,Cancelled"))
+def test_cancelled_lines_are_left_out_unless_the_planner_says_otherwise():
+    text = "item,width,length,qty,status\nA,800,900,5,Partly shipped\nB,700,900,6,Cancelled"
+    assert orders(read(text)) == [("A", 800, 900, [5])]
+    assert 'row 3, column E (status): Rows that "status" marks as cancelled' in notes(read(text))
+    assert len(read(text, columns={"status": "ignore"}).items) == 2
+
+
+def test_a_status_under_another_header_is_pointed_out_and_can_be_chosen():
+    text = "item,width,length,qty,Stage\nA,800,900,5,Open\nB,700,900,6,Closed"
+    assert "were counted too" in notes(read(text))
+    assert orders(read(text, columns={"Stage": "status"})) == [("A", 800, 900, [5])]
+
+
+def test_blocked_stock_and_reels_do_not_count():
+    stock = "item,stock,Status\nA,70,OK\nA,900,Blocked\n"
+    rolls = "width,metres,Status\n2000,500,Free\n2000,800,On hold\n"
+    problem = mill("item,width,length,qty\nA,800,900,5\n", stock=stock, rolls=rolls)
+    assert problem.items[0].stock == 70
+    assert [lot.available for lot in problem.lots] == [500]
 
 
 def test_a_percentage_below_one_is_pointed_out():

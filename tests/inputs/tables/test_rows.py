@@ -119,4 +119,5 @@ def test_order_numbers_that_a_program_took_for_decimals_are_whole_again():
 
 def test_a_numbered_reel_with_no_amount_is_not_endless_paper():
     rolls = "reel no,width,metres\n1,2000,900\n2,2000,\n"
-    assert "row 3, column C (metres): This reel has no length" in refusal("width,length,qty\n800,900,5\n", mill, rolls=rolls)
+    message = refusal("width,length,qty\n800,900,5\n", mill, rolls=rolls)
+    assert "row 3, column C (metres): This reel has no length" in message
