@@ -139,28 +139,33 @@ def read_fact(numbers: Numbers, row: Row, column: Column) -> Any:
         if role == "machines":  # `machines.with_known_machines` takes the list apart, as a name may hold a comma.
             return (text,) if text else None
         return text or None
+    if FACTS[role] == "share":
+        return read_share(numbers, row, column)
     value = numbers.read(row, column, FACTS[role])
     if FACTS[role] == "size" and (value is None or value < _SMALLEST_SIZE):
         what = "missing" if value is None else figure(value)
         unit = "inches" if numbers.notation.unit == "in" else numbers.notation.unit
         table.fault(row, column, f"The {role} is {what}. Give the sheet's {role} in {unit}, above 0.")
         return math.nan
-    if FACTS[role] == "share" and value:
-        check_share(table, row, column, value)
     if role in ("grammage", "reel_length") and value == 0:
         return None
     return value
 
 
-def check_share(table: Table, row: Row, column: Column, share: float) -> None:
-    """Refuse a share that makes no sense, and note one whose header leaves a doubt."""
+def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
+    """Read a share. Refuse one that makes no sense, and note one whose header leaves a doubt."""
+    table = numbers.table
     cell = row.get(column)
-    if share > SPECS[column.role].most:
+    if column.role == "underrun" and isinstance(cell, str) and re.match(r"[-\u2212] ?\d", cell):
+        row = row._replace(cells=row.cells | {column.at: cell[1:].strip()})  # The sign only repeats the header.
+    share = numbers.read(row, column, "share")
+    if share and share > SPECS[column.role].most:
         article = "An" if column.role in TOLERANCES else "A"
         text = f"{article} {column.role} of {figure(share)} is {share:.0%}."
         table.fault(row, column, f"{text} For 30%, write 0.3 or 30%.")
-    elif column.unit == "%" and isinstance(cell, str) and re.fullmatch(r"0[.,]\d+", cell):
+    elif share and column.unit == "%" and isinstance(cell, str) and re.fullmatch(r"0[.,]\d+", cell):
         table.note(row, column, f"{shown(cell)} was read as {share:.0%}. If it is less, add its % sign.")
+    return share
 
 
 def note_conversions(numbers: Numbers, columns: Mapping[str, Column]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import When
 from multicut_xl.inputs.assembly.catalogue import Catalogue
-from multicut_xl.inputs.assembly.items import TOLERANCES, check_share
+from multicut_xl.inputs.assembly.items import TOLERANCES, read_share
 from multicut_xl.inputs.assembly.tolerances import read_tolerance, tolerance_column
 from multicut_xl.inputs.cells.numbers import LARGEST, WEIGHTS, tonnes_in, written
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
@@ -119,15 +118,10 @@ class TermsReader:
         return shares
 
     def _share(self, row: Row, column: Column) -> float | None:
-        table = self.numbers.table
-        cell = row.get(column)
-        if column.role == "underrun" and isinstance(cell, str) and re.match(r"[-\u2212] ?\d", cell):
-            row = row._replace(cells=row.cells | {column.at: cell[1:].strip()})  # The sign only repeats the header.
-        share = self.numbers.read(row, column, "share")
+        share = read_share(self.numbers, row, column)
         if share == 1 and column.role == "underrun":
-            table.fault(row, column, "An underrun of 1 is 100%, so the line would need nothing. For 1%, write 1%.")
-        elif share:
-            check_share(table, row, column, share)
+            text = "An underrun of 1 is 100%, so the line would need nothing. For 1%, write 1%."
+            self.numbers.table.fault(row, column, text)
         return share
 
     def _ordered_and_shipped(self, line: Line, item: int, quantity: float) -> tuple[float, float]:

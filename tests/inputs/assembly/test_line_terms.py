@@ -84,6 +84,7 @@ def test_each_line_has_its_own_tolerance_and_late_cost():
 
 def test_an_underrun_may_have_its_minus_sign():
     assert mill(orders="item,due,quantity,underrun\nLid,Mon,100,-2%\n").terms.least.tolist() == [98]
+    assert mill("item,width,length,qty,underrun\nLid,500,800,100,-2%\n").items[0].underrun == 0.02
 
 
 def test_a_line_that_no_plan_from_the_start_date_can_reach_waits():

@@ -189,7 +189,7 @@ def test_two_lines_of_one_order_that_differ_get_no_note():
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("Priority", "A1"), ("Priority", "-1"), ("Overrun", "10"), ("Overrun", "yes"), ("Underrun", "-5%")],
+    [("Priority", "A1"), ("Priority", "-1"), ("Overrun", "10"), ("Overrun", "yes"), ("Underrun", "500")],
 )
 def test_a_column_of_a_lists_own_under_a_name_that_has_a_meaning_is_left_out(header, cell):
     problem = mill(f"item,width,length,qty,{header}\nA,500,800,5,{cell}\nB,500,900,6,1\n")
