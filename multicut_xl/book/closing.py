@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.book.days import Day, day_of, with_done_shipments, with_whole_pieces
-from multicut_xl.book.lines import line_name, lines_apart, open_lines
+from multicut_xl.book.lines import line_name, open_lines
 from multicut_xl.book.log import LogRow, rows_of
 from multicut_xl.book.moving import moved_on
 from multicut_xl.book.paper import paper_left, with_mounted
 from multicut_xl.book.periods import WEEKEND, history_dates
 from multicut_xl.book.phrases import counted, first_few, span
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import read_again
+from multicut_xl.inputs import lines_apart, read_again
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.problem import Item, Observation, OrderLine, Problem
 from multicut_xl.problem.lines import HAIR

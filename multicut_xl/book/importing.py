@@ -13,7 +13,6 @@ from multicut_xl.book.catalogue import Resized
 from multicut_xl.book.changes import LineChange, LineChanges, line_changes
 from multicut_xl.book.closing import closed_up
 from multicut_xl.book.import_outcome import ImportOutcome
-from multicut_xl.book.lines import lines_apart
 from multicut_xl.book.lists import Lists
 from multicut_xl.book.log import LogRow
 from multicut_xl.book.moving import moved_on
@@ -23,7 +22,7 @@ from multicut_xl.book.phrases import first_few
 from multicut_xl.book.roll_stock import lots_in, used_up_lots
 from multicut_xl.columns import ColumnReading
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import Export, findings_with, identify_exports, read_again
+from multicut_xl.inputs import Export, findings_with, identify_exports, lines_apart, read_again
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.due_dates import one_date
 from multicut_xl.inputs.cells.values import BadCell, tidy

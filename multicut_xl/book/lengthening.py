@@ -7,9 +7,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import islice, takewhile
 
-from multicut_xl.book.lines import lines_apart
 from multicut_xl.book.moving import on_periods
 from multicut_xl.book.periods import WEEK, calendar_after, period_dates
+from multicut_xl.inputs import lines_apart
 from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
 from multicut_xl.inputs.cells.dates import DAY_FIRST, readings, weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES

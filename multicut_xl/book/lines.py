@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
-
 from multicut_xl.problem import OrderLine, Problem
 
 
@@ -25,15 +21,3 @@ def line_name(problem: Problem, line: OrderLine) -> str:
     item = problem.items[line.item].name
     whose = line.order or line.customer
     return f"{whose} ({item})" if whose else item
-
-
-def lines_apart(problem: Problem) -> Problem:
-    """Where order lines make up the forecast, stand them beside an empty one instead, as on the Orders sheet."""
-    if all(line.beside for line in problem.lines + problem.closed_lines):
-        return problem
-    return replace(
-        problem,
-        forecast=np.zeros(problem.forecast.shape),
-        lines=tuple(replace(line, beside=True) for line in problem.lines),
-        closed_lines=tuple(replace(line, beside=True) for line in problem.closed_lines),
-    )

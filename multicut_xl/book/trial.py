@@ -10,13 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from multicut_xl.book.lengthening import next_such_day, reaching
-from multicut_xl.book.trial_settings import (
-    Tried,
-    tried_in_mapping,
-    tried_in_table,
-    with_days_to_try,
-    with_settings_tried,
-)
+from multicut_xl.book.trial_settings import with_days_to_try, with_settings_tried
+from multicut_xl.book.tries import Tried, tried_in_mapping, tried_in_table
 from multicut_xl.columns import ColumnReading
 from multicut_xl.inputs import findings_with, loose_table
 from multicut_xl.inputs.assembly.calendar import calendar_of

@@ -8,6 +8,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.calendar import OVERDUE
 from multicut_xl.inputs.assembly.given_settings import REQUIRED
@@ -43,14 +45,14 @@ def table_rows(
         return _tables(_with_lines_summed(problem), by_weight, by_rule)
     if own and not is_firm:
         return rows_as_read(problem, by_weight, by_rule)
-    return _tables(_with_lines_beside(problem), by_weight, by_rule)
+    return _tables(lines_apart(problem), by_weight, by_rule)
 
 
 def rows_as_read(problem: Problem, by_weight: bool = True, by_rule: bool = True) -> dict[str, Rows]:
     """Return the tables as `table_rows` does, but with a list's own lines as the rows of `demand`, firm or not."""
     own = [line for line in problem.lines + problem.closed_lines if not line.beside]
     if not any(not line.beside for line in problem.lines):
-        return _tables(_with_lines_beside(problem), by_weight, by_rule)
+        return _tables(lines_apart(problem), by_weight, by_rule)
     return _tables(problem, by_weight, by_rule) | {"demand": _listed(problem, own, by_weight)}
 
 
@@ -81,13 +83,13 @@ def _with_lines_summed(problem: Problem) -> Problem:
     return replace(problem, items=tuple(items))
 
 
-def _with_lines_beside(problem: Problem) -> Problem:
-    """Take a list's own lines out of its forecast, and stand them beside it."""
+def lines_apart(problem: Problem) -> Problem:
+    """Where order lines make up the forecast, stand them beside an empty one instead, as on the Orders sheet."""
     closed = tuple(replace(line, beside=True) for line in problem.closed_lines)
     if all(line.beside for line in problem.lines):
         return replace(problem, closed_lines=closed)
     lines = tuple(replace(line, beside=True) for line in problem.lines)
-    return replace(problem, forecast=0 * problem.forecast, lines=lines, closed_lines=closed)
+    return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, closed_lines=closed)
 
 
 def _tables(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:

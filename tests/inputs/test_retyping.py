@@ -83,6 +83,20 @@ def test_a_setting_that_is_given_later_works_as_if_it_had_been_given_at_first(ch
     assert later.deviation.tolist() == at_first.deviation.tolist()
 
 
+@pytest.mark.parametrize(
+    ("numbers", "total", "note"),
+    [(["7"], 21, ""), (["01"], 21, "and both were counted"), (["01", "03"], 2, "so they replace that list")],
+)
+def test_orders_add_to_a_list_unless_they_are_a_later_export_of_it(numbers, total, note):
+    book = mill(LINES + "03,A,500,800,2027-03-05,9,\n")
+    orders = Grid(
+        [["order", "item", "due", "quantity"], *([number, "A", "2027-03-04", 1] for number in numbers)], "New"
+    )
+    problem = read_again(book, tables={"orders": orders})
+    assert problem.demand.sum() == total
+    assert note in "".join(problem.warnings)
+
+
 def test_a_fault_in_a_table_that_is_given_later_names_that_table():
     orders = Grid([["item", "due", "quantity"], ["Lid", "Mon", "many"]], "Export")
     with pytest.raises(InputError, match=r"^Export!C2"):

@@ -8,7 +8,6 @@ from datetime import date
 from pathlib import Path
 
 from multicut_xl.book.closing import closed_up
-from multicut_xl.book.lines import lines_apart
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.daily.storing import Edits, Proposal, unset
@@ -20,7 +19,7 @@ from multicut_xl.excel.live.own_work import left_in_file
 from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
 from multicut_xl.excel.setup.book_files import Origin, schedule_to_come
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import SINCE, Export, Imported, read_import
+from multicut_xl.inputs import SINCE, Export, Imported, lines_apart, read_import
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
 from multicut_xl.inputs.assembly.example_rows import has_example, untouched
 from multicut_xl.inputs.cells.dates import weekday_of

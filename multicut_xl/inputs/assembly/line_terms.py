@@ -161,12 +161,12 @@ class TermsReader:
             self.numbers.table.fault(row, column, f"{text} Give its unit in the header, as in {role} (kg) or (pieces).")
         return pieces
 
-    def _may_be_a_weight(self, figure: float, line: Line) -> bool:
+    def _may_be_a_weight(self, amount: float, line: Line) -> bool:
         """Say whether a figure with no unit may be a weight. In a workbook's own table, the manual gives its unit."""
         if self.numbers.table.is_named_range:
             return False
         in_own_unit = self._tonnes(line) / WEIGHTS.get(line.row.unit(self.quantities[-1]), 1.0)
-        return figure <= _MOST_OVER * in_own_unit
+        return amount <= _MOST_OVER * in_own_unit
 
     def _tonnes(self, line: Line) -> float:
         """Return the tonnes of a line that was ordered by weight, and 0 for any other."""
