@@ -18,16 +18,20 @@ from multicut_xl.stances import protection
 
 
 def compact_model(problem: Problem, runs: list[Run]) -> Program:
-    """A binary for each of these runs' patterns in each period. Cuts need not be whole, which favours the solver."""
-    program, settings, worst = Program(), problem.settings, protection(problem)
+    """Give each of these runs' patterns a binary in each period. Cuts need not be whole, which favours HiGHS."""
+    program = Program()
+    settings = problem.settings
+    worst = protection(problem)
     most = problem.needed_to_date[:, -1] + worst[:, -1]
     made: list[dict[int, float]] = [{} for _ in problem.items]  # To date.
-    patterns = dict.fromkeys(run.identity[1:3] for run in runs)
+    patterns = dict.fromkeys((run.identity.roll_width, run.identity.pattern) for run in runs)
     for t in range(len(problem.periods)):
-        load, supply = {}, [{} for _ in problem.items]
+        load = {}
+        supply = [{} for _ in problem.items]
         for width, pattern in patterns:
             y = program.variable(problem.paper_cost[t] * width / max(settings.roll_width))
-            running, load[y] = program.variable(settings.setup_cost, whole=True), -1
+            running = program.variable(settings.setup_cost, whole=True)
+            load[y] = -1
             longest = max(settings.min_run, *(most[i] * problem.web_length[i] / lanes for i, lanes in pattern))
             program.rows += [({running: min(longest, problem.capacity[t]), y: -1}, 0), ({running: -1}, -1)]
             program.rows.append(({y: 1, running: -settings.min_run}, 0))
@@ -36,7 +40,8 @@ def compact_model(problem: Problem, runs: list[Run]) -> Program:
         if problem.capacity[t] < np.inf:
             program.rows.append((load, -problem.capacity[t]))
         for i, pieces in enumerate(made):
-            pieces[x := program.variable()] = 1
+            x = program.variable()
+            pieces[x] = 1
             program.rows.append((supply[i] | {x: -1}, 0))
             stock = program.variable(1)
             for rate, sign in (problem.holding_cost[i, t], 1), (problem.backlog_cost[i, t], -1):
@@ -48,8 +53,9 @@ def compact_model(problem: Problem, runs: list[Run]) -> Program:
 
 
 def main(seconds: str, answer: str, file: str, settings: str) -> None:
-    """On the patterns that the quick rules use for the week's orders, on each roll. Writes its cost to `answer`."""
-    problem, runs = read_file(file, json.loads(settings)), []
+    """Solve on the patterns that the quick rules use for the orders, on each roll. Write the cost to `answer`."""
+    problem = read_file(file, json.loads(settings))
+    runs = []
     for width in problem.settings.roll_width:
         fits = problem.width <= width - problem.settings.edge_trim
         alone = replace(problem, forecast=problem.forecast * fits[:, None]).with_settings(roll_width=(width,))

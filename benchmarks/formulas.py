@@ -1,4 +1,4 @@
-"""Time each worksheet function once Python is up, on order lists like the paper's.
+"""Time each worksheet function once Python is up, on order lists like the study's.
 
 python -m benchmarks.formulas
 """
@@ -18,7 +18,7 @@ TARGET = 0.2  # Seconds for 60 items.
 
 
 def arguments(name: str, book: Problem) -> list[Any]:
-    """As Excel hands them over: each range a list of rows, and each number a float."""
+    """Return the arguments as Excel hands them over: each range is a list of rows, and each number a float."""
     if name == "MC_TARGET":
         return [[book.demand[:, 0].tolist()]]
     columns = [[[value] for value in column.tolist()] for column in (book.width, book.length, book.demand[:, 0])]
@@ -27,7 +27,8 @@ def arguments(name: str, book: Problem) -> list[Any]:
 
 
 def seconds(name: str, book: Problem) -> float:
-    given, start = arguments(name, book), time.perf_counter()
+    given = arguments(name, book)
+    start = time.perf_counter()
     answer = getattr(udfs, name)(*given)
     if isinstance(answer, str):
         raise SystemExit(f"{name}: {answer}")

@@ -20,7 +20,8 @@ class Measured(NamedTuple):
 
 def measure(module: str, *arguments: object, patience: float = 3600) -> Measured:
     """Run `python -m module`. Its memory is the peak of its processes' sum, sampled 50 times a second."""
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
+    peak = 0
     command = [sys.executable, "-m", module, *map(str, arguments)]
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:

@@ -18,7 +18,8 @@ import pandas as pd
 from benchmarks.measure import markdown, measure, set_flags
 from benchmarks.speed import PATIENCE
 
-DAYS, ROLLS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"], (2800, 2450, 2100)
+DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"]
+ROLLS = (2800, 2450, 2100)
 COSTS = {"holding_cost": 0.001, "backlog_cost": 0.2, "shortfall_cost": 2, "setup_cost": 75, "min_run": 300}
 COMMON = {"slitters": 7, "cutters": 3, "edge_trim": 20, "deviation": 0.15, "firm_periods": 2, **COSTS}
 EVERY_RULE = {
@@ -28,7 +29,7 @@ EVERY_RULE = {
 
 
 def mill_week(items: int, seed: int) -> pd.DataFrame:
-    """A few grades. Three items in ten are wanted daily, and the rest once or twice; half have a standard length."""
+    """Return a week of a few grades. Three items in ten are wanted daily, and the rest once or twice."""
     rng = np.random.default_rng([seed, items])
     grades = round(items**0.5 / 2.2)
     lengths = np.where(
@@ -47,7 +48,7 @@ def mill_week(items: int, seed: int) -> pd.DataFrame:
 
 
 def mill_rules(week: pd.DataFrame, every_rule: bool) -> tuple[dict[str, Any], pd.DataFrame | None]:
-    """The settings and the rolls. The machine has a third to spare; paper comes in part on Wednesday, or Friday."""
+    """Return the settings and the rolls. The machine has a third to spare, and some paper comes later in the week."""
     area = (week.width * week.length / 1000 * week[DAYS].sum(axis=1)).groupby(week.grade).sum()
     web = area.sum() / (0.97 * mean(ROLLS))
     if not every_rule:
@@ -71,11 +72,17 @@ def mill_rules(week: pd.DataFrame, every_rule: bool) -> tuple[dict[str, Any], pd
 
 
 def row(items: int, every_rule: bool, seeds: int, peer: bool, folder: Path) -> list[str]:
-    """HiGHS gets the first week only."""
-    gaps, processes, runs, others = [], [], [], [""] * 3
-    orders, paper, answer = folder / "week.csv", folder / "rolls.csv", folder / "answer.json"
+    """Return a row of the table. HiGHS gets the first week only."""
+    gaps = []
+    processes = []
+    runs = []
+    others = [""] * 3
+    orders = folder / "week.csv"
+    paper = folder / "rolls.csv"
+    answer = folder / "answer.json"
     for seed in range(seeds):
-        (week := mill_week(items, seed)).to_csv(orders, index=False)
+        week = mill_week(items, seed)
+        week.to_csv(orders, index=False)
         settings, rolls = mill_rules(week, every_rule)
         flags = [*set_flags(settings), "--json", answer, "--out", folder / "plan.xlsx"]
         if rolls is not None:

@@ -1,4 +1,4 @@
-"""The paper's Tables 1 to 3 on synthetic orders, as the Markdown that stands in docs/paper.md.
+"""The study's Tables 1 to 3 on synthetic orders, as the Markdown that stands in docs/paper.md.
 
 python -m benchmarks.paper [1] [2] [3] [compare] [--lists 10] [--time-limit 5] [--seed 0]
 
@@ -36,8 +36,8 @@ from multicut_xl.studies.simulate import simulate
 PARTS = ("1", "2", "3", "compare")
 HEURISTICS = ("area", "demand", "length", "width", "knapsack")
 METHODS = {"heuristic-patterns": "MIP-HP", "all-patterns": "MIP-FP", "auto": "auto"}
-STANCES = ("nominal", "box", "budget", "expected")  # In the paper's order.
-BEST_GAMMA = 0.3  # Of the paper's Figure 11.
+STANCES = ("nominal", "box", "budget", "expected")  # In the study's order.
+BEST_GAMMA = 0.3  # Of the study's Figure 11.
 RATIOS = {
     "`budget` over `nominal`": ("budget realised", "nominal realised"),
     "`budget` over `box`": ("budget realised", "box realised"),
@@ -52,7 +52,7 @@ Column = tuple[str, str, str]  # Heading, the figure's name, number format.
 
 
 def day_figures(problem: Problem, time_limit: float) -> Figures:
-    """`time_limit` is for the paper's two models."""
+    """Return a list's figures for Tables 1 and 2. `time_limit` is for the study's two models."""
     quick = estimate(problem)
     single = quick.lengths["single_cutter"]
     figures = {rule: 100 * quick.lengths[rule] / single for rule in HEURISTICS}
@@ -61,7 +61,11 @@ def day_figures(problem: Problem, time_limit: float) -> Figures:
         plan, figures[f"{name} time"] = _timed(problem.with_settings(method=method, **limit), "cut")
         figures |= {name: 100 * plan.load.sum() / single, f"{name} gap": 100 * plan.gap}
     figures |= {f"{name} relative": 100 * figures[name] / figures["MIP-FP"] for name in METHODS.values()}
-    patterns = {frozenset(lane[:2] for lane in run.lanes) for rule in HEURISTICS for run in quick.plans[rule].runs}
+    patterns = {
+        frozenset((lane.item, lane.lanes) for lane in run.lanes)
+        for rule in HEURISTICS
+        for run in quick.plans[rule].runs
+    }
     every = Patterns.of(problem, np.arange(len(problem.items)))
     return figures | {"MIP-HP patterns": len(patterns), "MIP-FP patterns": every.count()}
 
@@ -102,7 +106,9 @@ def table_3(results: Results) -> str:
         _beside(f"Table 3: {title}", results, [(f"`{s}`", f"{s} {name}", form) for s in STANCES], published.TABLE_3)
         for name, (title, form) in measures.items()
     ]
-    ours, theirs, rows = _mean(results["Mean"]), published.TABLE_3["Mean"], []
+    ours = _mean(results["Mean"])
+    theirs = published.TABLE_3["Mean"]
+    rows = []
     for label, (top, bottom) in RATIOS.items():
         by_list = [one[top] / one[bottom] for one in results["Mean"]]
         ratio = _cell(ours[top] / ours[bottom], theirs[top] / theirs[bottom] if top in theirs else None, ".2f")
@@ -111,7 +117,7 @@ def table_3(results: Results) -> str:
 
 
 def compare_timing(seed: int) -> str:
-    """The whole process, from reading the file to writing the workbook, with default settings."""
+    """Time the whole process, from reading the file to writing the workbook, with default settings."""
     machine = ["--set", "roll_width=2800", "--set", "slitters=7", "--set", "cutters=3"]
     seconds = []
     with tempfile.TemporaryDirectory() as folder:
@@ -135,7 +141,7 @@ def _timed(problem: Problem, job: Job) -> tuple[Plan, float]:
 
 
 def by_class(figures: Callable[[Problem], Figures], lists: int, periods: int, seed: int, **settings: float) -> Results:
-    """Two lists at a time: a solve keeps one core busy."""
+    """Work out each class's figures, two lists at a time: a solve keeps one core busy."""
     books = [book for number in CLASSES for book in class_books(number, lists, periods, seed, **settings)]
     with ThreadPoolExecutor(2) as pool:
         found = list(tqdm(pool.map(figures, books), total=len(books), unit="list", disable=None, leave=False))
@@ -160,7 +166,7 @@ def _cell(ours: float, theirs: float | None, form: str) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Reproduce the paper's tables on synthetic orders.")
+    parser = argparse.ArgumentParser(description="Reproduce the study's tables on synthetic orders.")
     parser.add_argument("parts", nargs="*", metavar="PART", help="any of 1, 2, 3 and compare (default: 1 2 3)")
     parser.add_argument("--lists", type=int, default=10, help="order lists in each class (default: 10)")
     parser.add_argument("--time-limit", type=float, default=5, help="seconds for MIP-HP and MIP-FP (default: 5)")
@@ -175,7 +181,7 @@ def main() -> None:
     print(f"Seed {options.seed}.\n")
     if parts - {"compare"}:
         print(f"Each class has {options.lists} order lists. MIP-HP and MIP-FP get up to {options.time_limit:g} s.")
-        print("The paper's figures are in brackets.\n")
+        print("The study's figures are in brackets.\n")
     if parts & {"1", "2"}:
         days = by_class(partial(day_figures, time_limit=options.time_limit), options.lists, 1, options.seed)
         print(*(table(days) for part, table in (("1", table_1), ("2", table_2)) if part in parts), sep="\n", flush=True)

@@ -1,4 +1,4 @@
-"""The paper's models as printed, dual variables and all, for CBC or HiGHS. They share no model code with ours."""
+"""The study's models as printed, dual variables and all, for CBC or HiGHS. They share no model code with ours."""
 
 from __future__ import annotations
 
@@ -18,49 +18,59 @@ from multicut_xl.solve.patterns.heuristics import RULES, heuristic_plan
 
 @dataclass
 class Program:
-    """Least `costs` @ x over x >= 0, where each row's terms add up to at least its number."""
+    """It minimises `costs` @ x over x >= 0, where each row's terms add up to at least its number."""
 
     costs: list[float] = field(default_factory=list)
     whole: list[int] = field(default_factory=list)
     rows: list[tuple[dict[int, float], float]] = field(default_factory=list)
 
     def variable(self, cost: float = 0.0, whole: bool = False) -> int:
-        self.whole += [len(self.costs)] * whole
+        if whole:
+            self.whole.append(len(self.costs))
         self.costs.append(float(cost))
         return len(self.costs) - 1
 
     def runs(self, problem: Problem, patterns: Iterable[Pattern], t: int, made: list[dict[int, float]]) -> list[int]:
-        """A period's run lengths, with the cuts that they allow, (3) or (35). Their pieces are added to `made`."""
+        """Add a period's run lengths, with the cuts that they allow, (3) or (35). Their pieces go into `made`."""
         lengths = []
         for pattern in patterns:
-            lengths.append(y := self.variable(problem.paper_cost[t]))
+            y = self.variable(problem.paper_cost[t])
+            lengths.append(y)
             for i, lanes in pattern:
-                made[i][x := self.variable(whole=True)] = lanes
+                x = self.variable(whole=True)
+                made[i][x] = lanes
                 self.rows.append(({y: 1, x: -problem.web_length[i]}, 0))
         return lengths
 
 
 def single_period_model(problem: Problem, patterns: Iterable[Pattern]) -> Program:
-    """(1)-(5)."""
-    program, made = Program(), [{} for _ in problem.items]
+    """Return the model (1)-(5)."""
+    program = Program()
+    made = [{} for _ in problem.items]
     program.runs(problem, patterns, 0, made)
     program.rows += zip(made, problem.orders.tolist(), strict=True)
     return program
 
 
 def printed_model(problem: Problem, patterns: Iterable[Pattern]) -> Program:
-    """(32)-(42)."""
-    program, periods, patterns = Program(), range(len(problem.periods)), list(patterns)
+    """Return the model (32)-(42)."""
+    program = Program()
+    periods = range(len(problem.periods))
+    patterns = list(patterns)
     gamma = {"nominal": 0 * problem.budget, "box": np.ones_like(problem.budget).cumsum(axis=1)}
-    budget, balance = gamma.get(problem.settings.stance, problem.budget), problem.settings.balance_cost
-    most, least = program.variable(balance), program.variable(-balance)
+    budget = gamma.get(problem.settings.stance, problem.budget)
+    balance = problem.settings.balance_cost
+    most = program.variable(balance)
+    least = program.variable(-balance)
     made: list[dict[int, float]] = [{} for _ in problem.items]  # To date.
     for t in periods:
         lengths = program.runs(problem, patterns, t, made)
         program.rows.append((dict.fromkeys(lengths, -1) | {most: 1}, 0))  # (36)
         program.rows.append((dict.fromkeys(lengths, 1) | {least: -1}, 0))  # (37)
         for i, pieces in enumerate(made):
-            q, lam, mus = program.variable(1), program.variable(), [program.variable() for _ in range(t + 1)]
+            q = program.variable(1)
+            lam = program.variable()
+            mus = [program.variable() for _ in range(t + 1)]
             program.rows += [({lam: 1, mu: 1}, problem.deviation[i, k]) for k, mu in enumerate(mus)]  # (38)
             unmade = problem.opening[i] - problem.demand[i, : t + 1].sum()
             for rate, sign in (problem.holding_cost[i, t], 1), (problem.backlog_cost[i, t], -1):  # (33), (34)
@@ -70,11 +80,13 @@ def printed_model(problem: Problem, patterns: Iterable[Pattern]) -> Program:
 
 
 def on_cbc(program: Program, seconds: float, gap: float) -> float | None:
-    """The cost of the best plan found, if any."""
+    """Return the cost of the best plan found, if any."""
     import mip
 
-    model, whole = mip.Model(solver_name=mip.CBC), set(program.whole)
-    model.verbose, model.max_mip_gap = 0, gap
+    model = mip.Model(solver_name=mip.CBC)
+    whole = set(program.whole)
+    model.verbose = 0
+    model.max_mip_gap = gap
     x = [model.add_var(obj=cost, var_type="I" if n in whole else "C") for n, cost in enumerate(program.costs)]
     for terms, least in program.rows:
         model.add_constr(mip.LinExpr([x[n] for n in terms], list(map(float, terms.values()))) >= float(least))
@@ -85,7 +97,8 @@ def on_cbc(program: Program, seconds: float, gap: float) -> float | None:
 def on_highs(program: Program, seconds: float, gap: float) -> float | None:
     import highspy
 
-    highs, count = highspy.Highs(), len(program.costs)
+    highs = highspy.Highs()
+    count = len(program.costs)
     for option, value in {"output_flag": False, "time_limit": float(seconds), "mip_rel_gap": gap}.items():
         highs.setOptionValue(option, value)
     highs.addVars(count, np.zeros(count), np.full(count, highspy.kHighsInf))
@@ -99,9 +112,9 @@ def on_highs(program: Program, seconds: float, gap: float) -> float | None:
 
 
 def main(solver: str, seconds: str, answer: str, job: str, file: str, settings: str) -> None:
-    """MIP-HP, on the patterns that the five heuristics use for all the orders. Writes its cost to `answer`."""
+    """Solve MIP-HP, on the patterns that the five heuristics use for all the orders. Write its cost to `answer`."""
     problem = read_file(file, json.loads(settings))
-    patterns = dict.fromkeys(run.identity[2] for rule in RULES[1:] for run in heuristic_plan(problem, rule).runs)
+    patterns = dict.fromkeys(run.identity.pattern for rule in RULES[1:] for run in heuristic_plan(problem, rule).runs)
     program = (printed_model if job == "plan" else single_period_model)(problem, patterns)
     cost = {"cbc": on_cbc, "highs": on_highs}[solver](program, float(seconds), problem.settings.gap)
     Path(answer).write_text(json.dumps(cost))

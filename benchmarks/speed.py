@@ -1,4 +1,4 @@
-"""Cost above the bound, time and peak memory: Multicut beside the paper's model as printed, on CBC and on HiGHS.
+"""Cost above the bound, time and peak memory: Multicut beside the study's model as printed, on CBC and on HiGHS.
 
 python -m benchmarks.speed [GROUP ...] [--seeds 3] [--no-peers] [--cases FILE]
 
@@ -26,7 +26,8 @@ from multicut_xl.inputs import read_file
 from multicut_xl.plans import Plan
 from multicut_xl.runs import Lane, Run
 
-SIZES, PEER_SIZES = (15, 25, 35, 45, 55), (15, 55)
+SIZES = (15, 25, 35, 45, 55)
+PEER_SIZES = (15, 55)
 SETUPS = {"setup_cost": 100, "holding_cost": 0.02, "backlog_cost": 0.5}
 GROUPS: dict[str, tuple[tuple[int, ...], int, dict[str, Any]]] = {  # Items, periods and settings.
     "day": (SIZES, 1, {}),
@@ -38,7 +39,7 @@ GROUPS: dict[str, tuple[tuple[int, ...], int, dict[str, Any]]] = {  # Items, per
     "month": ((60,), 28, {}),
     "large": ((600,), 7, {"time_limit": 45}),
 }
-PRINTED = ("day", "budget", "levelled", "nominal")  # The groups that the paper's model can state.
+PRINTED = ("day", "budget", "levelled", "nominal")  # The groups that the study's model can state.
 PATIENCE = 10  # The peers get this many times Multicut's time.
 
 
@@ -74,30 +75,38 @@ def generated(folder: Path, seeds: int) -> Iterator[Case]:
 
 
 def run(case: Case, folder: Path) -> Result:
-    """As a planner would, from reading the list to writing the results workbook."""
+    """Run a case as a planner would, from reading the list to writing the results workbook."""
     outputs = ["--json", folder / "plan.json", "--out", folder / "plan.xlsx"]
     process = measure("multicut_xl", case.job, case.file, *set_flags(case.settings), *outputs)
     if process.status:
         raise SystemExit(f"multicut {case.job} failed on {case.file}")
-    plan, problem = json.loads((folder / "plan.json").read_text()), read_file(case.file, case.settings)
+    plan = json.loads((folder / "plan.json").read_text())
+    problem = read_file(case.file, case.settings)
     index = {item.name: n for n, item in enumerate(problem.items)}
     runs = [
         (one["period"], Run(0, 0, 0, tuple(Lane(index[lane["item"]], lane["lanes"], 1) for lane in one["lanes"])))
         for one in plan["runs"]
     ]
-    days, rng = [[one for _, one in day] for _, day in groupby(runs, key=lambda entry: entry[0])], random.Random(0)
+    days = [[one for _, one in day] for _, day in groupby(runs, key=lambda entry: entry[0])]
+    rng = random.Random(0)
     shuffled = (tuple(one for day in days for one in rng.sample(day, len(day))) for _ in range(10))
     arbitrary = mean(sum(map(len, Plan(problem, "cut", order).knife_moves)) for order in shuffled)
     return Result(case, len(problem.items), process, plan, 100 * (1 - plan["knife_moves"] / arbitrary))
 
 
 def peer(result: Result, solver: str, folder: Path) -> list[str]:
-    case, seconds, answer = result.case, PATIENCE * result.process.seconds, folder / "cost.json"
+    case = result.case
+    seconds = PATIENCE * result.process.seconds
+    answer = folder / "cost.json"
     answer.write_text("null")
     task = solver, seconds, answer, case.job, case.file, json.dumps(case.settings)
-    process, cost = measure("benchmarks.printed", *task, patience=2 * seconds), json.loads(answer.read_text())
-    missing = "no plan" if process.status == 0 else "overran" if process.seconds > 2 * seconds else "failed"
-    return _figures(missing if cost is None else f"{result.above(cost):.2f}", process)
+    process = measure("benchmarks.printed", *task, patience=2 * seconds)
+    cost = json.loads(answer.read_text())
+    if cost is not None:
+        return _figures(f"{result.above(cost):.2f}", process)
+    if process.status == 0:
+        return _figures("no plan", process)
+    return _figures("overran" if process.seconds > 2 * seconds else "failed", process)
 
 
 def _figures(above: str, process: Measured) -> list[str]:
@@ -114,7 +123,7 @@ def summary(label: str, results: list[Result]) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Measure Multicut beside the paper's model on CBC and HiGHS.")
+    parser = argparse.ArgumentParser(description="Measure Multicut beside the study's model on CBC and HiGHS.")
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)} (default: all)")
     parser.add_argument("--seeds", type=int, default=3, help="generated lists of each size (default: 3)")
     parser.add_argument("--no-peers", action="store_true", help="measure Multicut alone")
@@ -137,11 +146,12 @@ def main() -> None:
         firsts = {(one.case.group, one.items): one for one in reversed(results)}
         rows = []
         for key in tqdm([(group, items) for group in PRINTED for items in PEER_SIZES], disable=None, leave=False):
-            if one := firsts.get(key):
+            one = firsts.get(key)
+            if one:
                 ours = _figures(f"{one.above(one.plan['objective']):.2f}", one.process)
                 rows.append([f"`{key[0]}`, {key[1]}", *ours, *peer(one, "cbc", folder), *peer(one, "highs", folder)])
         header = [title for who in ("Multicut", "CBC", "HiGHS") for title in (f"{who}, % above", "s", "MB")]
-        print(markdown("Beside the paper's model", ["List, items", *header], rows))
+        print(markdown("Beside the study's model", ["List, items", *header], rows))
 
 
 if __name__ == "__main__":

@@ -15,32 +15,47 @@ from multicut_xl.solve.search.steps import Search
 from multicut_xl.solve.sequence import running_order
 from multicut_xl.solve.team import Team
 
-Lived = tuple[tuple[Run, ...], int]  # The runs that were made, and how many runs the re-plans added.
+Lived = tuple[tuple[Run, ...], int]  # The runs that were made, and how many runs the later plans added.
 
 
 def replan_all(team: Team, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> list[Lived]:
+    """Live through the week for each outcome of demand, starting from these runs."""
     return team.map(_Week(problem, runs), list(demands))
 
 
 @dataclass(frozen=True, eq=False)
 class _Week:
     problem: Problem
-    first: tuple[Run, ...]
+    first_runs: tuple[Run, ...]
 
     def __call__(self, demand: Floats) -> Lived:
-        problem, runs, added = self.problem, self.first, 0
-        start, certain = problem.done, problem.done + problem.settings.firm_periods
+        start = self.problem.done
+        firm_until = start + self.problem.settings.firm_periods
         # A row of actuals for a period to come counts for nothing, and must not begin to.
-        actuals = tuple(actual for actual in problem.actuals if actual.period < start)
-        for done in range(start + 1, len(problem.periods)):
-            made = tuple(run for run in runs if run.period == done - 1)
-            fixed = problem.done_runs + made + tuple(run for run in problem.kept_runs if run.period >= done)
-            actuals += tuple(Actual(done - 1, item, None, pieces) for item, pieces in enumerate(demand[:, done - 1]))
-            runs = tuple(run for run in runs if run.period >= done)
-            problem = replace(problem, fixed_runs=fixed, actuals=actuals, previous=tuple(map(problem.named, runs)))
-            problem = problem.with_settings(done_periods=done, firm_periods=max(0, certain - done))
-            if problem.is_open[done] and done > certain:  # Otherwise nothing can be run, or nothing was learnt.
+        problem = replace(self.problem, actuals=tuple(row for row in self.problem.actuals if row.period < start))
+        runs = self.first_runs
+        added = 0
+        for today in range(start + 1, len(problem.periods)):
+            problem = _next_morning(problem, runs, demand[:, today - 1])
+            runs = tuple(run for run in runs if run.period >= today)
+            if problem.is_open[today] and today > firm_until:  # Otherwise nothing can be run, or nothing was learnt.
                 model = Model.of(problem, "plan")
-                runs = running_order(model, Search(model, -np.inf, lambda *_: None).sketch(list(self.first)), -np.inf)
+                search = Search(model, -np.inf, lambda kind, content: None)
+                runs = running_order(model, search.sketch(self.first_runs), -np.inf)
                 added += int(Plan(problem, "plan", runs).is_new.sum())
         return problem.done_runs[len(self.problem.done_runs) :] + runs, added
+
+
+def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered: Floats) -> Problem:
+    """Return the problem with one more period done, in which these runs were made and so much was ordered."""
+    period = problem.done
+    made = tuple(run for run in runs if run.period == period)
+    still_fixed = tuple(run for run in problem.kept_runs if run.period > period)
+    actuals = tuple(Actual(period, item, None, pieces) for item, pieces in enumerate(ordered))
+    later = replace(
+        problem,
+        fixed_runs=problem.done_runs + made + still_fixed,
+        actuals=problem.actuals + actuals,
+        previous=tuple(problem.named(run) for run in runs if run.period > period),
+    )
+    return later.with_settings(done_periods=period + 1, firm_periods=max(0, problem.settings.firm_periods - 1))

@@ -35,7 +35,8 @@ def test_an_odd_book_takes_the_least_paper(name, job):
 def test_what_is_free_is_not_wasted_and_the_orders_still_ship(free):
     plan = searched(book([(1400, 1000), (700, 500)], [[20, 20], [40, 40]], stance="nominal", **free), "plan")
     assert_valid(plan)
-    assert plan.net.min() >= 0 and not plan.net[:, -1].any()
+    assert plan.net.min() >= 0
+    assert not plan.net[:, -1].any()
     assert plan.load.sum() == pytest.approx(30)
 
 

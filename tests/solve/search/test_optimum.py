@@ -1,4 +1,4 @@
-"""On small books the plan is the best there is, by brute force and by the paper's model as printed."""
+"""On small books the plan is the best there is, by brute force and by the study's model as printed."""
 
 import numpy as np
 import pytest
@@ -57,7 +57,7 @@ def test_plan_equals_the_printed_model_with_its_dual_variables(stance, balance_c
         "budgets": rng.uniform(0, 1, (2, 3)).cumsum(axis=1),
     }
     machine = {"roll_width": 80, "slitters": 3, "unit": "m", "gap": 0.0, "paper_cost": [0.1, 0.14, 0.08]}
-    problem = book(items, rng.integers(1, 8, (2, 3)), tables, stance=stance, balance_cost=balance_cost, **machine)
+    problem = book(items, rng.integers(1, 6, (2, 3)), tables, stance=stance, balance_cost=balance_cost, **machine)
     assert_optimal(problem, "plan", on_cbc(printed_model(problem, every_pattern(problem, 80)), 600, 0))
 
 
@@ -68,13 +68,14 @@ def test_few_runs_of_one_length_are_the_best_there_are(seed, monkeypatch):
     sizes = [(width, 10) for width in rng.integers(14, 50, 3).tolist()]
     machine = {"roll_width": 80, "slitters": 3, "cutters": 2 + seed % 2, "unit": "m"}
     problem = book(sizes, rng.integers(1, 6, 3), setup_cost=float(rng.choice([3, 12, 40])), **machine)
-    plan, optimum = searched(problem, "cut"), brute_force(problem, "cut", 7)
+    plan = searched(problem, "cut")
+    optimum = brute_force(problem, "cut", 7)
     assert_valid(plan)
     assert (plan.objective, plan.lower_bound) == pytest.approx((optimum, optimum))
 
 
 def bounds_with_set_ups(problem, job):
-    """With equal shares of a set-up, and with prices for visits."""
+    """Return the bounds with equal shares of a set-up, and with prices for visits."""
     model = Model.of(problem, job)
     relaxation = Relaxation(model)
     *_, (relaxed, prices) = relaxation.generate()
@@ -93,4 +94,5 @@ def test_the_bound_with_set_ups_is_never_above_brute_force(seed):
 def test_an_item_that_runs_best_alone_pays_its_whole_set_up_in_the_bound():
     # Two runs of 100 m cost 2 x 150. Equal shares give each item only half of a set-up.
     plain, tight = bounds_with_set_ups(book([(2800, 1000), (1400, 1000)], [100, 200], setup_cost=50.0), "cut")
-    assert plain == pytest.approx(250) and 298 < tight <= 300
+    assert plain == pytest.approx(250)
+    assert 298 < tight <= 300

@@ -10,14 +10,16 @@ from tests.solve.oracle import assert_valid, searched
 
 
 def any_book(seed):
-    """Every rule is on or off at random."""
+    """Return a book in which every rule is on or off at random."""
     rng = np.random.default_rng(seed)
-    count, periods = rng.integers(1, 9), rng.integers(1, 5)
+    count = rng.integers(1, 9)
+    periods = rng.integers(1, 5)
 
     def sometimes(value, otherwise=0.0):
         return value if rng.random() < 0.45 else otherwise
 
-    grades, digits = sometimes("AB", "A"), sometimes(1, 0) if seed % 4 else 0
+    grades = sometimes("AB", "A")
+    digits = sometimes(1, 0) if seed % 4 else 0
     items = [
         Item(f"S{n}", round(rng.uniform(200, 1900), digits), round(rng.uniform(500, 2400), digits),
              grades[n % len(grades)], stock=sometimes(rng.integers(200)), backlog=sometimes(rng.integers(50)))
@@ -62,7 +64,8 @@ def test_a_set_up_cost_trades_runs_for_stock():
 
 def test_planning_for_set_ups_beats_paying_for_them_afterwards(brief):
     free = random_book(3, 10, 5, holding_cost=0.02, backlog_cost=0.5)
-    careless, careful = searched(free, "plan"), searched(free.with_settings(setup_cost=100.0), "plan")
+    careless = searched(free, "plan")
+    careful = searched(free.with_settings(setup_cost=100.0), "plan")
     assert len(careful.runs) < len(careless.runs) / 2
     assert careful.objective < 0.9 * (careless.objective + 100 * len(careless.runs))
 

@@ -104,7 +104,7 @@ class Annealer:
         items = self.evaluator.relaxation.items
         refill = Refill(self.evaluator, self.offers, self.current, list(self.current.lengths), [])
         area_prices = self.evaluator.relaxation.prices().pieces / (model.lengths * model.problem.width)[:, None]
-        dearness = area_prices[np.ix_(items, model.open_periods)]
+        dearness = area_prices[items][:, model.open_periods]
         dearness *= self.rng.lognormal(0, tuning.LOT_NOISE, dearness.shape)
         row, column = np.unravel_index(dearness.argmax(), dearness.shape)
         item = items[row]

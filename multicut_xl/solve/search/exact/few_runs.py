@@ -116,7 +116,8 @@ class FewRuns:
         width = self.rules.widths[item]
         most = np.minimum(_divided_up(self.demand[item], sets), min(self.rules.slitters, self.room // width))
         # Any lanes in the other runs settle those in the last.
-        others = np.indices(most[:-1] + 1).reshape(len(sets) - 1, int((most[:-1] + 1).prod())).T
+        shape = (most[:-1] + 1).tolist()
+        others = np.indices(shape).reshape(len(shape), math.prod(shape)).T
         last = _divided_up(self.demand[item] - others @ sets[:-1], sets[-1]).clip(0)
         lanes = np.column_stack([others, last])
         surplus = lanes @ sets - self.demand[item]

@@ -32,7 +32,7 @@ class Level(NamedTuple):
     lanes: Floats
 
     def take(self, rows: Ints) -> Level:
-        return Level(*(column[rows] for column in self))
+        return Level._make(column[rows] for column in self)
 
 
 class Beam:
@@ -136,7 +136,7 @@ class Beam:
         rows, items = runs.lanes.nonzero()
         periods = self.sites.period[runs.site[rows]]
         costs = self.needs.cost_of_making(periods, items, before[rows, items], runs.made[rows, items])
-        return np.bincount(rows, costs + self.model.charges.split, len(before))
+        return np.bincount(rows, costs + self.model.charges.split, len(before)).astype(float)
 
     def _still_to_pay(self, level: Level, is_open: Floats, least_runs: Floats) -> Floats:
         """Estimate what the rest of each plan will cost, beyond the paper in its pieces."""
