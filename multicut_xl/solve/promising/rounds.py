@@ -20,7 +20,7 @@ from multicut_xl.solve.search.steps import Search
 
 Send = Callable[[str, Any], None]
 # Shares of the search's usual effort.
-EVEN_EFFORT = 0.25  # Of the round that lets every line compete again, where not all can be on time.
+FIRST_EFFORT = 0.25  # Of each round before the main one.
 LAST_EFFORT = 0.15  # Of each round after the main one.
 LAST_ROUNDS = 3
 CHEAP = 2  # A line whose late charge is below so many runs of its own may be better late, however idle the mill is.
@@ -42,6 +42,7 @@ class LineSearch:
         self.runs: list[Run] = []
         self.cost = np.inf
         self.steady = np.inf  # The least cost with no run that the previous plan lacks.
+        self.settled: set[frozenset[Run]] = set()
 
     def run(self, hints: Sequence[Run] = (), quick: bool = False) -> None:
         """The patterns of `hints` are worth trying first. `quick` stops at the first plans that rounding gives."""
@@ -53,7 +54,8 @@ class LineSearch:
         if not pooled.size:
             return
         relaxed = pooled.relax(hints, tight=not quick)
-        self._settle(self.runs)
+        if model.problem.previous:
+            self._settle(self.runs)
         self._round(self._even(), effort=0)
         if self._late_charges():
             self._round(self._pressing(), effort=0)
@@ -63,15 +65,26 @@ class LineSearch:
             self._offer(best_of_few_pieces(model, relaxed, pooled.among, self.cost))
 
     def _improve(self, relaxed: Relaxed) -> None:
-        """Run the main round, and more while lines are late that the relaxation has on time."""
+        """Spend the search's usual effort. Where not all lines should be on time, let them first compete afresh."""
         model = self.model
         terms = model.problem.terms
         is_cheap = (terms.late_charge > 0) & (terms.late_charge < CHEAP * model.run_of_one_piece[terms.item])
+        before = self.cost
+        effort_left = 1.0
         if self._late_charges() or is_cheap.any():
-            self._round(self._even(), EVEN_EFFORT)
-            self._round(self._pressing(), 1 - EVEN_EFFORT)
-        else:
-            self._round(self._pressing(), 1)
+            self._round(self._even(), FIRST_EFFORT)
+            effort_left -= FIRST_EFFORT
+        if model.charges.new:  # A previous plan has mostly been searched for already.
+            self._round(self._pressing(), FIRST_EFFORT)
+            effort_left -= FIRST_EFFORT
+            if before - self.cost <= model.problem.settings.gap * abs(self.cost):
+                return
+        self._round(self._pressing(), effort_left)
+        self._press_further(relaxed)
+
+    def _press_further(self, relaxed: Relaxed) -> None:
+        """Run more rounds while they help, and lines are late that the relaxation has on time."""
+        model = self.model
         best_case = Promises.kept_by(model.output_of(np.ceil(relaxed.made.cumsum(axis=1))))
         for _ in range(LAST_ROUNDS):
             before = self._late_charges()
@@ -101,9 +114,11 @@ class LineSearch:
         self._settle(search.runs)
 
     def _settle(self, runs: list[Run]) -> None:
-        if self.model.cost(runs) < np.inf:
-            for plan in Settling(self.model, runs).plans():
-                self._offer(plan)
+        if frozenset(runs) in self.settled or self.model.cost(runs) == np.inf:
+            return
+        self.settled.add(frozenset(runs))
+        for plan in Settling(self.model, runs).plans():
+            self._offer(plan)
 
     def _late_charges(self, promises: Promises | None = None) -> float:
         """Return the late charges of these promises, or of the best plan."""

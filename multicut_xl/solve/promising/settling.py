@@ -48,8 +48,11 @@ class Settling:
         own = Promises.kept_by(model.output(self.runs))
         yield descend(steered(model, own, steep_prices(model, own)), self.runs)
         promises = self._best_promises(own)
-        for pieces in promises.in_full(model.problem), promises:
-            yield from self._whole_runs(steered(model, pieces, steep_prices(model, pieces)))
+        prices = steep_prices(model, promises)
+        in_full = promises.in_full(model.problem)
+        yield from self._whole_runs(steered(model, in_full, prices))
+        if (in_full.pieces > promises.pieces).any():
+            yield from self._whole_runs(steered(model, promises, prices))
 
     def _best_promises(self, own: Promises) -> Promises:
         """Start from the better of the runs' own promises and those that even prices give, and try to better them."""
