@@ -55,7 +55,9 @@ def with_items(book: Problem, listed: Problem, roles: Collection[str]) -> Merged
     places |= {item.name: number for number, item in enumerate(items)}
     numbers = []
     resized = []
+    grades = {item.grade.casefold(): item.grade for item in items}
     for item in (_as_typed(listed, item) for item in listed.items):
+        item = replace(item, grade=grades.get(item.grade.casefold(), item.grade))  # The book's spelling stays.
         number = places.get(item.name, places.get(item.name.casefold(), len(items)))
         numbers.append(number)
         if number == len(items):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +17,14 @@ from multicut_xl.problem.lines import HAIR
 
 # The ways in which two lines of one order and item may be alike, the surest first.
 _LIKENESSES: tuple[Callable[[OrderLine], Hashable], ...] = (
-    lambda line: (line.customer, line.due, line.quantity),
-    lambda line: (line.customer, line.due),
-    lambda line: (line.customer, line.open),
-    lambda line: "" if line.order else line.customer,
+    lambda line: (line.customer.casefold(), line.due, line.quantity),
+    lambda line: (line.customer.casefold(), line.due),
+    lambda line: (line.customer.casefold(), line.open),
+    lambda line: "" if line.order else line.customer.casefold(),
 )
 _SPELT_AS_A_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,.\s]\d{3})+)(?:[.,]00?)?")
-_TERMS = ("customer", "priority", "overrun", "underrun", "late_cost")
+_DELIVERY_NUMBER = re.compile(r"[-/. ]\w{1,3}$")
+_TERMS = ("priority", "overrun", "underrun", "late_cost")
 
 
 class LineChange(NamedTuple):
@@ -55,6 +56,7 @@ def line_changes(before: Problem, after: Problem, counted_items: set[int]) -> Li
     new_lines = open_lines(after) + after.closed_lines
     still_open = len(open_lines(after))
     successors = _matched(old_lines, new_lines)
+    gains = _Gains(old_lines, new_lines[:still_open], successors)
     waiting = _pieces_waiting(before)
     stock = after.stock.tolist()
 
@@ -62,16 +64,20 @@ def line_changes(before: Problem, after: Problem, counted_items: set[int]) -> Li
         item = after.items[line.item].name
         return LineChange(line.order, line.customer, item, was, now, f"{line_name(after, line)}, {text}")
 
-    changed, gone, shipped = [], [], []
+    changed = []
+    gone = []
+    shipped = []
     for number, old in enumerate(old_lines):
         place = successors.get(number)
         new = None if place is None else new_lines[place]
-        is_gone = place is None or place >= still_open
-        if is_gone:
+        if place is None or place >= still_open:
             gone.append(change(old, old.open, 0.0, f"{old.open:,.0f}"))
-        elif new and (differences := ", ".join(_differences(old, new))):
-            changed.append(change(new, old.open, new.open, differences))
-        pieces = min(_pieces_gone(old, new, waiting[number]), stock[old.item])
+        else:
+            differences = ", ".join(_differences(old, new_lines[place]))
+            if differences:
+                changed.append(change(new_lines[place], old.open, new_lines[place].open, differences))
+        moved = gains.take(old, old.open - (new.open if new else 0.0))
+        pieces = min(_pieces_gone(old, new, moved, waiting[number]), stock[old.item])
         if pieces > HAIR and old.item not in counted_items:
             shipped.append(change(old, stock[old.item], stock[old.item] - pieces, f"{pieces:,.0f}"))
             stock[old.item] -= pieces
@@ -79,6 +85,35 @@ def line_changes(before: Problem, after: Problem, counted_items: set[int]) -> Li
     fresh = (line for place, line in enumerate(new_lines[:still_open]) if place not in known)
     added = (change(line, 0.0, line.open, f"{line.open:,.0f} for {_due(line)}") for line in fresh)
     return LineChanges(tuple(added), tuple(changed), tuple(gone), tuple(shipped))
+
+
+class _Gains:
+    """The pieces by which lines have grown, or that are on new lines.
+
+    An ERP splits and joins the deliveries of an order. Pieces that move between its lines have not shipped.
+    """
+
+    def __init__(
+        self, old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine], successors: Mapping[int, int]
+    ) -> None:
+        before = {place: old_lines[number].open for number, place in successors.items()}
+        self._by_item: dict[int, Counter[str]] = defaultdict(Counter)
+        for place, line in enumerate(new_lines):
+            self._by_item[line.item][_order_key(line.order)] += max(0, round(line.open - before.get(place, 0.0)))
+
+    def take(self, old: OrderLine, lost: float) -> float:
+        """Return how many of the pieces that a line has `lost` are now on its order's other lines, such as 1004-1."""
+        if not old.order or lost <= 0:
+            return 0.0
+        gains = self._by_item[old.item]
+        spellings = {_order_key(old.order), old.order.casefold()}
+        moved = 0
+        for order in gains:
+            if {order, _DELIVERY_NUMBER.sub("", order)} & spellings:
+                pieces = min(round(lost) - moved, gains[order])
+                gains[order] -= pieces
+                moved += pieces
+        return moved
 
 
 def _matched(old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine]) -> dict[int, int]:
@@ -109,6 +144,8 @@ def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:
     is_same_day = old.due == new.due or (old.period == new.period and not (old.due and new.due))
     if not is_same_day and max(old.period, new.period) >= 0:
         yield f"due {_due(new)} in place of {_due(old)}"
+    if old.customer.casefold() != new.customer.casefold():
+        yield "another customer"
     for name in _TERMS:
         if getattr(old, name) != getattr(new, name):
             yield f"another {name}"
@@ -118,12 +155,12 @@ def _due(line: OrderLine) -> str:
     return line.due or "overdue"
 
 
-def _pieces_gone(old: OrderLine, new: OrderLine | None, waiting: float) -> float:
-    """Return the pieces that have left the stock for a line, of which `waiting` were there for it."""
+def _pieces_gone(old: OrderLine, new: OrderLine | None, moved: float, waiting: float) -> float:
+    """Return the pieces that have left the stock for a line, of those that were `waiting` and have not `moved`."""
     if new is None:
-        return waiting
+        return min(old.open - moved, waiting) if moved else waiting
     said_to_have_shipped = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
-    return max(said_to_have_shipped, min(old.open - new.open, waiting))
+    return max(said_to_have_shipped, min(old.open - new.open - moved, waiting))
 
 
 def _pieces_waiting(problem: Problem) -> list[float]:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multicut_xl.book.days import Day, day_of, with_done_shipments, with_whole_pieces
+from multicut_xl.book.days import Day, day_of
+from multicut_xl.book.done_periods import with_done_shipments, with_whole_pieces
 from multicut_xl.book.lines import line_name, open_lines
 from multicut_xl.book.log import LogRow, rows_of
 from multicut_xl.book.moving import moved_on
@@ -151,16 +152,29 @@ def _notes(day: Day, morning: Problem) -> Iterator[str]:
     overdue = [line_name(morning, line) for line in morning.lines if line.period < 0]
     if overdue:
         yield f"Now overdue: {first_few(overdue)}."
-    too_many = [
-        f"{line_name(problem, lines[number])}, {day.shipped[number]:,.0f} for {lines[number].open:,.0f}"
-        for number in shipped
-        if day.shipped[number] > lines[number].most(problem.overrun[lines[number].item]) + HAIR
-    ]
-    if too_many:
-        yield f"More has shipped than the overrun allows: {first_few(too_many)}."
+    yield from doubts_about(day)
     if problem.forecast.any():
         first_new = len(problem.periods) - problem.done
         yield f"Enter the forecast for {span(morning.periods[first_new:])}."
+
+
+def doubts_about(day: Day) -> Iterator[str]:
+    """Name the figures that may be slips of the pen. They stand all the same."""
+    problem = day.problem
+    cut = problem.cut_by(day.runs).sum(axis=1)
+    too_many = [
+        f"{problem.items[item].name}, {day.made[item]:,.0f} of {cut[item]:,.0f}"
+        for item in np.flatnonzero(day.made > cut + HAIR)
+    ]
+    if too_many:
+        yield f"More pieces are good than the runs cut: {first_few(too_many)}. Check them, and the stock."
+    too_many = [
+        f"{line_name(problem, line)}, {day.shipped[number]:,.0f} for {line.open:,.0f}"
+        for number, line in enumerate(open_lines(problem))
+        if day.shipped.get(number, 0.0) > line.most(problem.overrun[line.item]) + HAIR
+    ]
+    if too_many:
+        yield f"More has shipped than the overrun allows: {first_few(too_many)}. Check them, and the stock."
 
 
 def _starts_on_a_weekend(problem: Problem) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.lines import open_lines, turn_of
+from multicut_xl.book.done_periods import (
+    offers_without_a_plan,
+    shipped_in_turn,
+    with_lines_as_ordered,
+    with_whole_pieces,
+)
+from multicut_xl.book.lines import open_lines
 from multicut_xl.book.planned import planned_runs
 from multicut_xl.book.shipping import Shipment, ship
 from multicut_xl.faults import InputError
@@ -99,7 +104,7 @@ def day_of(
     still_to_run = problem.kept_runs if plan is None else plan
     made_later = problem.made_by(run for run in still_to_run if run.period >= over)
     if plan is None:
-        offers = _offers_without_a_plan(really, made_later)
+        offers = offers_without_a_plan(really, made_later)
         shipped = _shipped_when_complete(really, offers, reported)
     else:
         planned = ship(as_planned, as_planned.already_made + made_later).shipments
@@ -117,53 +122,12 @@ def periods_in_first_day(problem: Problem) -> int:
     return 1 + int(later_open[0]) if len(later_open) else len(problem.periods)
 
 
-def with_done_shipments(problem: Problem) -> Problem:
-    """Close each done period in turn, and mark the lines that shipped in it. Nothing follows for those lines."""
-    if not problem.done or not problem.lines or any(line.done_shipment for line in problem.lines):
-        return problem
-    problem = _with_lines_as_ordered(problem)
-    return _shipped_in_turn(problem, _offers_without_a_plan(problem, problem.made_by(problem.kept_runs)))
-
-
-def with_whole_pieces(problem: Problem) -> Problem:
-    """Round each done period's good pieces up, where spoilage leaves a fraction.
-
-    Rounding down could leave a line one piece short of what the plan promised it.
-    """
-    made = problem.already_made
-    actuals = {(actual.period, actual.item): actual for actual in problem.actuals}
-    for item, period in np.argwhere(made % 1 > 0).tolist():
-        actual = actuals.get((period, item), Actual(period, item))
-        if actual.made is None:
-            actuals[period, item] = replace(actual, made=float(math.ceil(made[item, period] - HAIR)))
-    return replace(problem, actuals=tuple(actuals.values()))
-
-
 def _with_done_runs(problem: Problem, over: int, runs: Iterable[Run], actuals: Sequence[Actual]) -> Problem:
     """Return the book with its first `over` periods done. `actuals` win over any that the book holds."""
     kept = [run for run in problem.fixed_runs if run.period >= over]
     every_actual = {(actual.period, actual.item): actual for actual in (*problem.actuals, *actuals)}
     problem = replace(problem, fixed_runs=(*runs, *kept), actuals=tuple(every_actual.values()))
-    return _with_lines_as_ordered(with_whole_pieces(problem.with_settings(done_periods=over)))
-
-
-def _with_lines_as_ordered(problem: Problem) -> Problem:
-    """Cut down the last lines of a done period, where the actuals say that less was ordered in all."""
-    ordered = {
-        (actual.period, actual.item): actual.ordered
-        for actual in problem.actuals
-        if actual.ordered is not None and actual.period < problem.done
-    }
-    lines = list(problem.lines)
-    for number in sorted(range(len(lines)), key=lambda number: turn_of(lines[number])):
-        line = lines[number]
-        left = ordered.get((line.period, line.item))
-        if left is None:
-            continue
-        if left < line.open:
-            lines[number] = replace(line, quantity=line.shipped + left)
-        ordered[line.period, line.item] = max(0.0, left - line.open)
-    return replace(problem, lines=tuple(lines))
+    return with_lines_as_ordered(with_whole_pieces(problem.with_settings(done_periods=over)))
 
 
 def _checked(problem: Problem, shipments: Sequence[Shipped]) -> dict[int, float]:
@@ -233,12 +197,6 @@ def _shipped_beside_plan(
     return shipped
 
 
-def _offers_without_a_plan(problem: Problem, made_later: Floats) -> list[float]:
-    """Offer each line what it ordered, and an overrun only of pieces that nobody else is waiting for."""
-    shipments = ship(problem, problem.already_made + made_later).shipments
-    return [max(line.open, shipment.pieces) for line, shipment in zip(problem.lines, shipments, strict=True)]
-
-
 def _shipped_when_complete(
     problem: Problem, offers: Sequence[float], reported: Mapping[int, float]
 ) -> dict[int, float]:
@@ -250,43 +208,9 @@ def _shipped_when_complete(
         items[line.item] = replace(items[line.item], stock=items[line.item].stock - pieces)
         lines[number] = replace(line, done_shipment=DoneShipment(0, 0.0))  # It waits for nothing more today.
     rest = replace(problem, items=tuple(items), lines=tuple(lines[: len(problem.lines)]))
-    lines_after = _shipped_in_turn(rest, offers).lines
+    lines_after = shipped_in_turn(rest, offers).lines
     return {
         number: line.done_shipment.pieces
         for number, line in enumerate(lines_after)
         if line.done_shipment and number not in reported
     }
-
-
-def _shipped_in_turn(problem: Problem, offers: Sequence[float]) -> Problem:
-    """Go through the done periods, and give a `done_shipment` to each line that is due and complete."""
-    for period in range(problem.done):
-        if any(line.period <= period and not line.done_shipment for line in problem.lines):
-            lines = list(problem.lines)
-            for number, pieces in _shipped_in(problem, period, offers).items():
-                lines[number] = replace(lines[number], done_shipment=DoneShipment(period, pieces))
-            problem = replace(problem, lines=tuple(lines))
-    return problem
-
-
-def _shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[int, float]:
-    """Return the pieces of each line that ships in a done period: its least, and up to its offer while stock lasts."""
-    made = problem.already_made.copy()
-    there = problem.stock + made[:, : period + 1].sum(axis=1)
-    # With plenty to come tomorrow, nothing is held back today for a line that is due later.
-    made[:, period + 1 :] = problem.needed_to_date[:, -1:].clip(0) + 1
-    shipments = ship(problem, made).shipments
-    terms = problem.terms
-    leaving = [number for number, one in enumerate(shipments) if one.ships is not None and one.ships <= period]
-    spare = there - problem.forecast_to_date[:, period]
-    np.subtract.at(spare, terms.item[leaving], terms.least[leaving])
-
-    shipped = {}
-    for number in sorted(leaving, key=lambda number: turn_of(problem.lines[number])):
-        line = problem.lines[number]
-        if not line.done_shipment:
-            wanted_more = min(offers[number], terms.most[number]) - terms.least[number]
-            more = max(0.0, min(wanted_more, math.floor(spare[line.item] + HAIR)))
-            spare[line.item] -= more
-            shipped[number] = float(terms.least[number] + more)
-    return shipped

@@ -37,7 +37,10 @@ class ImportOutcome:
             yield from self._of_the_lines()
         newly_overdue = list((_overdue(new) - _overdue(old)).elements())
         if newly_overdue:
-            yield f"Overdue, and so planned for the first day: {first_few(newly_overdue)}."
+            yield (
+                f"Overdue, and so planned for the first day: {first_few(newly_overdue)}. If any of these has shipped, "
+                "it would be made twice: export the lines again once the shipment is booked."
+            )
         if "demand" in self.exports:
             pieces = counted(new.forecast.sum(), "piece")
             yield f"The forecast is {pieces} for {span(new.periods)}, in place of {old.forecast.sum():,.0f}."

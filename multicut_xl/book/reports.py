@@ -8,7 +8,7 @@ from datetime import date
 from itertools import chain
 from typing import Any
 
-from multicut_xl.book.closing import Closed, close_day, closed_up
+from multicut_xl.book.closing import Closed, close_day, closed_up, doubts_about
 from multicut_xl.book.days import Promises, day_of
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Loose, check_choices, findings_with, read_actuals, read_ran, read_shipments
@@ -41,7 +41,7 @@ def close_as_reported(
     rows: dict[str, Any] = {name: table.rows for name, table in reported.items()}
     day = day_of(book, promises=promises, **rows)
     closed = close_day(book, day, today)
-    notes = chain(closed.problem.warnings, *(table.notes for table in reported.values()))
+    notes = chain(doubts_about(day), closed.problem.warnings, *(table.notes for table in reported.values()))
     tomorrow = replace(closed.problem, warnings=tuple(notes))
     return Closed(tomorrow, before.log + closed.log, [*before.notes[:1], *closed.notes])
 

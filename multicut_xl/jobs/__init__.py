@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from multicut_xl import report
-from multicut_xl.book.days import with_done_shipments
+from multicut_xl.book.done_periods import with_done_shipments
 from multicut_xl.book.trial import Trial, read_trial
 from multicut_xl.inputs import plannable
 from multicut_xl.jobs import records, summaries

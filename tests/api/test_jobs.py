@@ -6,6 +6,8 @@ import pytest
 
 import multicut_xl as mc
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 MACHINE = {"roll_width": 2800, "slitters": 7, "cutters": 3}
 # Side by side these fill the roll, and each day's demand takes 10 m of each lane.
 ITEMS = pd.DataFrame({"item": ["007", "B", "C"], "width": [1200, 900, 700], "length": [1000, 500, 250]})

@@ -5,6 +5,8 @@ import pytest
 
 import multicut_xl as mc
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 MACHINE = {"slitters": 7, "cutters": 3, "stance": "nominal"}
 # Two lanes fill the roll, so a metre of web makes two pieces.
 ITEMS = pd.DataFrame({"item": ["007"], "width": [1400], "length": [1000]})
@@ -63,8 +65,10 @@ def test_hours_go_by_period_and_the_rest_have_no_limit():
 
 
 def test_a_file_may_take_its_rolls_from_a_frame_or_a_path_and_needs_no_roll_width(tmp_path):
-    WEEK.to_csv(week := tmp_path / "week.csv", index=False)
-    ROLLS.to_csv(stock := tmp_path / "stock.xlsx", index=False)
+    week = tmp_path / "week.csv"
+    stock = tmp_path / "stock.xlsx"
+    WEEK.to_csv(week, index=False)
+    ROLLS.to_csv(stock, index=False)
     for rolls in (ROLLS, ROLLS.set_index("width"), stock):
         assert mc.read(week, **MACHINE, rolls=rolls).settings["roll_width"] == [2800, 1500]
     with pytest.raises(mc.InputError, match="is the input"):

@@ -27,6 +27,8 @@ from tests.book.mill import (
     table,
 )
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 TODAY = date(2031, 3, 7)
 
 
@@ -92,6 +94,7 @@ def test_a_line_beyond_the_last_period_can_ship_early():
     [
         ({"shipments": shipments(("1", "A", 121))}, "shipments row 1", "only 120"),
         ({"shipments": shipments(("7", "A", 5))}, "shipments row 1", "7"),
+        ({"shipments": table("order,item,Ship date,quantity", ("1", "A", "2031-02-28", 5))}, "shipments row 1", MON),
         ({"ran": runs((TUE, "A", 5))}, "ran row 1", TUE),
         ({"actuals": table("period,item,made", ("2031-03-02", "A", 5))}, "actuals row 1", "2031-03-02"),
     ],
@@ -291,3 +294,10 @@ def test_a_line_that_the_plan_holds_back_on_purpose_stays():
     plan = mc.plan(book(orders, periods=[MON, TUE], stock=(3000, 0), late_cost=1000, rolls=no_paper, plan=None))
     assert plan.orders["late"].tolist() == [True] + [False] * 5
     assert "large" in dict(open_lines(mc.close(plan)))
+
+
+def test_more_good_pieces_than_were_cut_and_more_shipped_than_was_ordered_get_a_warning():
+    monday = book(lines(("1", "A", MON, 100)), plan=[(MON, "A", 50)])
+    tuesday = mc.close(monday, actuals=made(1000), shipments=shipments(("1", "A", 900)))
+    assert tuesday.warnings[0].startswith("More pieces are good than the runs cut: A, 1,000 of 100.")
+    assert tuesday.warnings[1].startswith("More has shipped than the overrun allows: 1 (A), 900 for 100.")

@@ -24,6 +24,8 @@ from tests.book.mill import (
     table,
 )
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 
 @pytest.fixture(params=["closed", "done_periods"])
 def after_monday(request):

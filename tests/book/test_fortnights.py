@@ -16,6 +16,8 @@ import multicut_xl as mc
 from multicut_xl.inputs import table_rows
 from tests.book.mill import imported, table
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 SIZES = {"A": (1380, 1000), "B": (690, 500), "C": (920, 250)}
 ROLLS = (2800, 2100)
 ONE_MACHINE = {"slitters": 7, "cutters": 3, "speed": 20, "hours": 8}

@@ -181,7 +181,9 @@ def test_a_start_date_lets_dated_lines_into_a_book_of_weekdays(tmp_path):
 
 def test_yesterdays_export_is_told_by_its_overdue_lines(tmp_path):
     wednesday = mc.close(mc.close(book(ORDERS, stock=(100, 0))))
-    assert "Overdue, and so planned for the first day: 1 (A)." in imported(wednesday, tmp_path, old=ORDERS)[0].sentences
+    assert "Overdue, and so planned for the first day: 1 (A)." in " ".join(
+        imported(wednesday, tmp_path, old=ORDERS)[0].sentences
+    )
 
 
 @pytest.mark.parametrize("spelling", ["004712", "4712.0", "4,712"])
@@ -190,3 +192,25 @@ def test_an_order_number_that_is_spelt_otherwise_is_the_same_line(tmp_path, spel
     taken, after = imported(before, tmp_path, export=lines((spelling, "A", TUE, 100)))
     assert not any(taken.lines)
     assert stock_of(after) == {"A": 100}
+
+
+@pytest.mark.parametrize(
+    ("export", "left"),
+    [
+        (lines(("10", "A", TUE, 200), ("10", "A", FRI, 300)), 700),
+        (lines(("10-1", "A", TUE, 200), ("10-2", "A", FRI, 300)), 700),
+        (lines(("10", "A", TUE, 200), ("10", "A", FRI, 250)), 650),
+        (lines(("101", "A", TUE, 500)), 200),
+    ],
+)
+def test_pieces_that_move_to_another_delivery_of_their_order_have_not_shipped(tmp_path, export, left):
+    _, after = imported(book(lines(("10", "A", TUE, 500)), stock=(700, 0)), tmp_path, export=export)
+    assert stock_of(after) == {"A": left}
+
+
+def test_an_export_in_capitals_changes_nothing(tmp_path):
+    orders = lines(("so1", "Lid", MON, 10, 1400, 1000, "kraft", "North"), more=f"{SIZES},customer")
+    before = mc.read(orders, rolls=table("grade,width", ("kraft", 2800)), slitters=7, cutters=3)
+    taken, _ = imported(before, tmp_path, export=orders.map(lambda cell: str(cell).upper()))
+    assert not any(taken.lines)
+    assert taken.resized == ()

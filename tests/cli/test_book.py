@@ -10,6 +10,8 @@ import multicut_xl as mc
 from multicut_xl.cli import main
 from tests.cli.conftest import MACHINE, files
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 HEADER = "order,item,width,length,due,quantity\n"
 LINES = HEADER + "007,A,1400,1000,2031-03-03,200\n=8,B,700,1000,2031-03-05,400\n"
 PLAN = """{"runs": [

@@ -11,6 +11,8 @@ import pytest
 from multicut_xl.settings import SPECS
 from tests.cli.conftest import MACHINE, files
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 STANCES = {"nominal", "budget", "box", "expected", "distribution-free"}
 
 

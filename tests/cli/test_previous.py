@@ -14,6 +14,8 @@ from multicut_xl.runs import Lane, NamedRun, Run
 from tests.cli.conftest import MACHINE
 from tests.inputs.saving import xlsx
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 RELEASED = Path(__file__).parents[1] / "released" / "files"
 RUN = Run(1, 2800, 10.125, (Lane(0, 1, 10), Lane(1, 1, 20), Lane(2, 1, 40)))
 NAMED = NamedRun("Tue", 2800, 10.125, (("A", 1, 10), ("B", 1, 20), ("C", 1, 40)))

@@ -34,7 +34,8 @@ def test_a_console_that_lacks_a_letter_shows_an_escape_and_json_keeps_the_name(m
     orders.write_text("item,width,length,demand\nKäse 紙,500,800,10\n", encoding="utf-8")
     shown = []
     for flags in ([], ["--json", "-"]):
-        monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), encoding="cp437"))
+        console = io.TextIOWrapper(io.BytesIO(), encoding="cp437")
+        monkeypatch.setattr(sys, "stdout", console)
         assert multicut("check", orders, *MACHINE, *flags).status == 0
         shown.append(console.buffer.getvalue().decode("cp437"))
     assert "Käse \\u7d19" in shown[0]
@@ -59,7 +60,8 @@ def test_progress_shows_only_on_a_terminal(multicut, monkeypatch, is_terminal):
         def isatty(self):
             return is_terminal
 
-    monkeypatch.setattr(sys, "stderr", console := Console())
+    console = Console()
+    monkeypatch.setattr(sys, "stderr", console)
     assert multicut("cut", "week.csv", *MACHINE, "--json", "-", "--out", "cut.xlsx").json["job"] == "cut"
     assert "Writing the results" in console.getvalue() if is_terminal else console.getvalue() == ""
 

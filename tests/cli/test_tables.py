@@ -8,6 +8,8 @@ import pytest
 from tests.cli.conftest import MACHINE, files
 from tests.inputs.saving import planner, xls, xlsx
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 KNIVES = MACHINE[2:]
 ROLLS = [["width", "available", "price"], [2800, 1250, 0.5]]
 READ = [(2800, 1250, 0.5)]
@@ -59,7 +61,8 @@ def test_a_wrong_table_is_refused_with_its_file_and_cell(multicut, flags, words)
 
 
 def test_results_never_replace_a_table(multicut):
-    Path("stock.xlsx").write_bytes(content := xlsx({"Stock": ROLLS}))
+    content = xlsx({"Stock": ROLLS})
+    Path("stock.xlsx").write_bytes(content)
     assert multicut("estimate", "week.csv", *KNIVES, "--table", "rolls=stock.xlsx", "--out", "stock.xlsx").status == 2
     assert Path("stock.xlsx").read_bytes() == content
 

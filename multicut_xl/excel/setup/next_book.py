@@ -57,7 +57,8 @@ def close_into(
     origin = Origin.of(source)
     entries = origin.entries(closed.problem, closed.log, of_the_book)
     create(path, content_of(entries, " ".join(closed.notes[:2]), closed.problem))
-    return Said(closed.notes, [*closed.problem.warnings, *origin.left_behind(source, problem)])
+    notes = [warning for warning in closed.problem.warnings if warning not in closed.notes]
+    return Said(closed.notes, [*notes, *origin.left_behind(source, problem)])
 
 
 @_quickly()

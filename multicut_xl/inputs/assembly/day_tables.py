@@ -18,11 +18,15 @@ from multicut_xl.inputs.assembly.side_tables import read_actual_rows
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.values import BadCell, Findings, label, name_of, refuse_errors, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.tables.headers import mentions
 from multicut_xl.inputs.tables.rows import check_quantity_units, counted_rows
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Actual, OrderLine, Problem
 from multicut_xl.runs import Run
 from multicut_xl.tables import TABLE_SPECS
+
+# The words of a header over the day on which a shipment left. Any other date is its line's due date.
+_OF_A_DESPATCH = r"ship.*|d[ei]spatch.*|sent|versand.*|exp[eé]di.*"
 
 
 class Shipped(NamedTuple):
@@ -117,9 +121,17 @@ class _LineFinder:
         order = row.get(table.column("order"))
         lines = table.read_as(row, order_column, partial(self._matching, order, item), ())
         due = table.column("due")
-        if due and row.get(due) is not None and len(lines) > 1:
-            return table.read(row, due, partial(self._due_on, lines), ())
-        return lines
+        if not due or row.get(due) is None or not lines:
+            return lines
+        if mentions(due.label, _OF_A_DESPATCH):
+            return table.read(row, due, partial(self._shipped_today, lines), ())
+        return table.read(row, due, partial(self._due_on, lines), ()) if len(lines) > 1 else lines
+
+    def _shipped_today(self, numbers: tuple[int, ...], cell: Any) -> tuple[int, ...]:
+        """Refuse a row of another day's despatch, which has been counted already or is still to come."""
+        if calendar_of(self.problem).dates:
+            _day_of(self.problem, cell)
+        return numbers
 
     def _turn(self, number: int) -> tuple[int, float]:
         return self.lines[number].period, -self.lines[number].priority
