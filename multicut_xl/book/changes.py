@@ -47,10 +47,13 @@ class LineChanges(NamedTuple):
     shipped: tuple[LineChange, ...] = ()
 
 
-def line_changes(before: Problem, after: Problem, counted_items: set[int]) -> LineChanges:
+def line_changes(
+    before: Problem, after: Problem, counted_items: set[int], cancelled: set[tuple[str, str]]
+) -> LineChanges:
     """Compare two books, of which the second starts with the items of the first.
 
-    Nothing leaves the stock of the `counted_items`: a count is right as it stands.
+    Nothing leaves the stock of the `counted_items`: a count is right as it stands. Nor does anything leave it with
+    a line that is `cancelled`, which has orders and items' names.
     """
     old_lines = open_lines(before)
     new_lines = open_lines(after) + after.closed_lines
@@ -59,6 +62,7 @@ def line_changes(before: Problem, after: Problem, counted_items: set[int]) -> Li
     gains = _Gains(old_lines, new_lines[:still_open], successors)
     waiting = _pieces_waiting(before)
     stock = after.stock.tolist()
+    cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled}
 
     def change(line: OrderLine, was: float, now: float, text: str) -> LineChange:
         item = after.items[line.item].name
@@ -78,7 +82,8 @@ def line_changes(before: Problem, after: Problem, counted_items: set[int]) -> Li
                 changed.append(change(new_lines[place], old.open, new_lines[place].open, differences))
         moved = gains.take(old, old.open - (new.open if new else 0.0))
         pieces = min(_pieces_gone(old, new, moved, waiting[number]), stock[old.item])
-        if pieces > HAIR and old.item not in counted_items:
+        is_cancelled = not new and (_order_key(old.order), after.items[old.item].name.casefold()) in cancelled_keys
+        if pieces > HAIR and old.item not in counted_items and not is_cancelled:
             shipped.append(change(old, stock[old.item], stock[old.item] - pieces, f"{pieces:,.0f}"))
             stock[old.item] -= pieces
     known = set(successors.values())

@@ -13,7 +13,7 @@ from multicut_xl.book.catalogue import Resized
 from multicut_xl.book.changes import LineChange, LineChanges, line_changes
 from multicut_xl.book.closing import closed_up
 from multicut_xl.book.import_outcome import ImportOutcome
-from multicut_xl.book.lists import Lists
+from multicut_xl.book.lists import Lists, cancelled_lines
 from multicut_xl.book.log import LogRow
 from multicut_xl.book.moving import moved_on
 from multicut_xl.book.paper import with_nothing_mounted
@@ -71,7 +71,9 @@ def take_in(
     new = _with_counts(lists.book, settings, exports)
 
     counted_items = set(range(len(new.items))) if "stock" in exports else lists.counted_items
-    lines = line_changes(book, new, counted_items) if "orders" in exports else LineChanges()
+    lines = LineChanges()
+    if "orders" in exports:
+        lines = line_changes(book, new, counted_items, cancelled_lines(exports["orders"], book))
     new = _without_shipped(new, lines.shipped)
     outcome = ImportOutcome(old, new, exports, lines)
     return TakenIn(

@@ -10,8 +10,10 @@ import numpy as np
 from multicut_xl.book.catalogue import Resized, with_items
 from multicut_xl.book.forecasts import with_forecast
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Export, read_again, read_import
+from multicut_xl.inputs import Export, findings_with, loose_table, read_again, read_import
 from multicut_xl.inputs.assembly.calendar import calendar_of
+from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.tables.headers import mentions
 from multicut_xl.problem import Problem
 
 
@@ -84,6 +86,21 @@ class Lists:
         np.add.at(forecast, numbers, listed.forecast)
         self.book, sentences = with_forecast(self.book, forecast, calendar_of(listed))
         self.sentences += sentences
+
+
+def cancelled_lines(export: Export, book: Problem) -> set[tuple[str, str]]:
+    """Return the order and the item of each row that the export's status calls cancelled. The reader drops those."""
+    header = next((reading.header for reading in export.columns if reading.role == "status"), None)
+    if header is None:
+        return set()
+    found = findings_with(remembered={**book.column_choices, header: "ignore"})
+    numbers = loose_table("items" if export.has_sizes else "orders", export.path, book, found)
+    if not numbers:
+        return set()
+    table = numbers.table
+    status = next((column for column in table.columns if column.label == header), None)
+    rows = (row for row in table.rows if mentions(label(row.get(status)), "cancell?ed|storniert"))
+    return {(label(row.get(table.column("order"))), label(row.get(table.column("item")))) for row in rows}
 
 
 def _is_about(note: str, export: Export) -> bool:

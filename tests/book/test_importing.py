@@ -214,3 +214,10 @@ def test_an_export_in_capitals_changes_nothing(tmp_path):
     taken, _ = imported(before, tmp_path, export=orders.map(lambda cell: str(cell).upper()))
     assert not any(taken.lines)
     assert taken.resized == ()
+
+
+@pytest.mark.parametrize("sizes", [{}, {"width": [1400, 1400, 700], "length": 1000}])
+def test_the_sheets_of_a_line_that_the_export_calls_cancelled_stay_in_stock(tmp_path, sizes):
+    export = ORDERS.assign(status=["Cancelled", "Open", "Shipped"], **sizes)
+    _, after = imported(book(ORDERS, stock=(100, 80)), tmp_path, export=export)
+    assert (open_lines(after), stock_of(after)) == ([("2", 300)], {"A": 100})

@@ -127,3 +127,10 @@ def test_a_line_gets_what_the_plan_gave_it_though_another_was_typed_before_the_d
     tuesday = mc.read("next.xlsm")
     assert tuesday._problem.stock.tolist() == [0]
     assert tuesday.tables["orders"]["order"].tolist() == ["2"]
+
+
+def test_a_count_in_a_book_that_starts_before_today_warns_against_closing_those_days(multicut):
+    Path("old.csv").write_text(HEADER + "1,A,1400,1000,2025-03-03,80\n")
+    Path("count.csv").write_text("item,stock\nA,40\n")
+    said = multicut("import", "old.csv", "count.csv", *MACHINE, "--out", "next.xlsm")
+    assert "before today. If these counts are this morning's, do not close" in said.err

@@ -9,13 +9,15 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from multicut_xl.book.importing import take_in
+from multicut_xl.book.importing import TakenIn, take_in
 from multicut_xl.book.reports import DAY_TABLES, close_as_reported
 from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, create
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.example_rows import has_example
 from multicut_xl.inputs.formats.files import parsed_once
 from multicut_xl.jobs.reading import EarlierPlan, promises_in, read_input
+
+CLOSE_THEM = "Close the days that are over"  # The reader's advice on a plan that starts before today.
 
 
 class Said(NamedTuple):
@@ -82,7 +84,18 @@ def import_into(
     origin = Origin.of(source)
     entries = origin.entries(taken.problem, taken.log)
     create(path, content_of(entries, f"{taken.sentences[0]} Plan again to bring the plan up to date.", taken.problem))
-    notes = [*taken.notes, *origin.left_behind(source, problem)]
+    notes = [*_with_advice_on_the_start(taken), *origin.left_behind(source, problem)]
     if has_example(origin.grids):
         notes.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")
     return Said(taken.sentences, notes)
+
+
+def _with_advice_on_the_start(taken: TakenIn) -> list[str]:
+    """Warn against closing the days that are over, as the reader advises, if today's counts have them already."""
+    if not {"stock", "rolls"} & set(taken.tables):
+        return list(taken.notes)
+    advice = (
+        "If these counts are this morning's, do not close the days that are over, which would count them twice. "
+        f"Import again with --set start_date={date.today()}."
+    )
+    return [f"{note.partition(CLOSE_THEM)[0]}{advice}" if CLOSE_THEM in note else note for note in taken.notes]
