@@ -28,7 +28,9 @@ def _job(arguments: Namespace) -> bool:
     with terminal.progress(arguments.command in SOLVING) as progress:
         result = job.run(subject, progress)
         record = job.record(result)
-        text = json.dumps(record, indent=1, allow_nan=False)  # ASCII, so no console's code page can garble a name.
+        text = ""
+        if arguments.json is not None:
+            text = json.dumps(record, indent=1, allow_nan=False)  # ASCII, so no console's code page can garble a name.
         files = {data: f"{text}\n".encode()} if data else {}
         if workbook:
             progress("Writing the results")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Set
+import gc
+from collections.abc import Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -58,6 +60,19 @@ class Imported(NamedTuple):
     given: frozenset[str]
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Rows hold no cycles, and Python's search for some would take a third of the time that a long table needs."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_no_garbage_collection()
 def assemble(source: Source, overrides: Mapping[str, Any], unit: str = "mm", needs_machine: bool = True) -> Imported:
     """Read everything, and raise `InputError` with every fault at once. Sizes are in `unit` unless a setting says."""
     reading = _Reading(source, overrides, unit)

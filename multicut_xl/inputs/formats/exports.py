@@ -17,6 +17,7 @@ from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS
 from multicut_xl.inputs.cells.values import Findings, shown
 from multicut_xl.inputs.formats.files import file_source
 from multicut_xl.inputs.tables.choices import Choices, findings_with, unused_choices
+from multicut_xl.inputs.tables.contents import are_order_lines
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, ask_what_they_are, likeliest_table
 from multicut_xl.inputs.tables.headers import GUESSED, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.locating import read_table
@@ -26,6 +27,7 @@ from multicut_xl.inputs.tables.vocabulary import VAGUE
 
 _ROWS_SEEN = 500  # Enough for a header far down, and a sample under it.
 _WORDS = {"orders": "order lines", "demand": "a forecast", "stock": "a stock count", "rolls": "rolls"}
+_AMOUNTS = "An amount has the role stock in a stock count, and available in rolls."
 _BULK_UNITS = {*WEIGHTS, *LENGTHS}
 _ONLY_OF_ROLLS = ("available", "from", "price", "price_per_tonne", "reels", "reel")
 
@@ -114,8 +116,7 @@ def _headless(top: Grid, as_list: Findings) -> InputError:
         return as_list.error()
     found = Findings(choices=as_list.choices)
     table = likeliest_table("items", top, list(islice(filled_rows(top), HEADER_ROWS)), found, found.choices)
-    amounts = "An amount has the role stock in a stock count, and available in rolls."
-    ask_what_they_are(table, f"The headers do not tell whether this is {_any_table()}. {amounts}")
+    ask_what_they_are(table, f"The headers do not tell whether this is {_any_table()}. {_AMOUNTS}")
     return found.error()
 
 
@@ -147,24 +148,31 @@ def _read(name: str, grid: Grid, choices: Choices) -> _Attempt:
 
 def _table_of(table: Table, rolls: Table | None, stock: Table | None) -> str:
     """Return the name of the table that a list of orders really is, or "" after a fault or a question."""
+    amount = table.column("demand") or table.column("tonnes") or table.column("open")
     reel = rolls and rolls.column("reel")
+    if amount and not reel and _has(table, "order", "customer") and _has(table, "due"):
+        return "orders"
     has_item = _has(table, "item") and not (reel and reel.at == table["item"].at)
     of_sheets = has_item and _has(table, "length") and not (reel and not _has(table, "demand", "stock", "due"))
-    if rolls and _is_plainly_paper(rolls, of_sheets):
+    if rolls and _is_plainly_paper(rolls, of_sheets, of_sheets and are_order_lines(table)):
         return "rolls"
     if any(column.period for column in table.columns) and not _has(table, "due"):
         return "demand"
-    amount = table.column("demand") or table.column("tonnes") or table.column("open")
-    counted = stock and (stock.column("stock") or stock.column("tonnes"))
-    if counted and counted.choice and counted.choice.role == "stock" and not amount:
-        return "stock"
     if amount and _has(table, "due", "order", "customer"):
         return _of_lines(table, amount, rolls)
     if amount:
         return _of_amounts(table, amount, rolls)
     if rolls and not has_item and not _has(table, "order", "customer") and _is_paper(rolls):
         return "rolls"
-    if counted and rolls and not of_sheets:
+    return _of_others(table, None if of_sheets else rolls, stock)
+
+
+def _of_others(table: Table, rolls: Table | None, stock: Table | None) -> str:
+    """Tell the table of an export with no quantity that a list of orders knows."""
+    counted = (stock.column("stock") or stock.column("tonnes")) if stock else None
+    if counted and counted.choice and counted.choice.role == "stock":
+        return "stock"
+    if counted and rolls:
         return _stock_or_rolls(table, counted, rolls)
     unknown = [column for column in _unknown_figures(table) if not counted or column.at != counted.at]
     if unknown and _has(table, "width"):
@@ -175,47 +183,58 @@ def _table_of(table: Table, rolls: Table | None, stock: Table | None) -> str:
         return ""
     if counted:
         return "stock"
-    if rolls and not of_sheets and rolls.columns_of("available", "tonnes"):
+    if rolls and _has(rolls, "available", "tonnes"):
         return "rolls"
-    ask_what_they_are(table, f"No column holds a quantity, so this is not {_any_table()}.")
+    if _has(table, "shipped"):
+        text = "These look like shipments, which are given when the day is closed. An import takes open order lines."
+        table.fault(table.header, table["shipped"], text)
+    else:
+        ask_what_they_are(table, f"No column holds a quantity, so this is not {_any_table()}. {_AMOUNTS}")
     return ""
 
 
 def _of_lines(table: Table, amount: Column, rolls: Table | None) -> str:
     """Tell the table of an export with quantities, and with dates, order numbers or customers."""
     due = table.column("due")
-    of_customers = _has(table, "order", "customer")
-    if not due and not _has(table, "width"):
+    if not due:
+        if _has(table, "width"):
+            return "orders"
         ask_what_they_are(table, 'These look like order lines, but no column is headed "due".')
         return ""
-    if of_customers or not due:
-        return "orders"
-    if mentions(amount.label, "forecast|prognose|prevision") or not table.mostly(due, readings):
+    if _is_a_forecast(amount) or not table.mostly(due, readings):
         return "demand"
-    if not amount.choice and rolls and not _has(table, "item", "length") and amount.role == "tonnes":
+    if due.choice or _has(table, "order", "customer"):
+        return "orders"
+    if rolls and amount.role == "tonnes" and not _has(table, "item", "length"):
         is_an_arrival = due.rank >= GUESSED and _has(rolls, "from")
         return "rolls" if is_an_arrival else _ask(table, amount, "orders", "rolls")
-    if not (amount.choice or due.choice or _has(table, "width")) and due.label.lower() in VAGUE:
-        return _ask(table, amount, "orders", "stock")
+    if not _has(table, "width") and due.label.lower() in VAGUE:
+        return _ask(table, amount, "orders", "demand", "stock")
     return "orders"
+
+
+def _is_a_forecast(amount: Column) -> bool:
+    was_called_so = amount.choice and amount.choice.role == "forecast"
+    return bool(was_called_so) or mentions(amount.label, "forecast|prognose|prevision")
 
 
 def _of_amounts(table: Table, amount: Column, rolls: Table | None) -> str:
     """Tell the table of an export with one column of quantities, and nothing that order lines have."""
-    if mentions(amount.label, "demand|forecast|order.*|open|bedarf|bestell.*|auftrag.*") or _has(table, "stock"):
-        return "demand"
-    if amount.choice and amount.choice.role != "tonnes":
+    if _has(table, "stock") or mentions(amount.label, "demand|forecast|order.*|open|bedarf|bestell.*|auftrag.*"):
         return "demand"
     if not _has(table, "width"):
-        return "stock" if amount.role == "tonnes" else _ask(table, amount, "stock", "demand")
-    in_bulk = amount.role == "tonnes" or {amount.unit, *units_in(table)} & _BULK_UNITS
-    of_whole_reels = counts_reels(amount.label) and _has(table, "length", "reel_length")
+        is_a_count = amount.role == "tonnes" or (amount.choice and not _is_a_forecast(amount))
+        return "stock" if is_a_count else _ask(table, amount, "stock")
     has_item = _has(table, "item")
-    if not rolls or not (in_bulk or of_whole_reels) or (has_item and _has(table, "length", "reel_length")):
+    has_length = _has(table, "length", "reel_length")
+    if not rolls or _is_a_forecast(amount) or (has_item and has_length):
         return "demand"
+    in_bulk = amount.role == "tonnes" or {amount.unit, *units_in(table)} & _BULK_UNITS
     if in_bulk and not has_item and not _has(table, "length"):
         return "rolls"
-    return _ask(table, amount, "demand", "rolls")
+    of_whole_reels = counts_reels(amount.label) and has_length
+    was_named_for_orders = amount.choice and not has_item and not has_length
+    return _ask(table, amount, "demand", "rolls") if in_bulk or of_whole_reels or was_named_for_orders else "demand"
 
 
 def _stock_or_rolls(table: Table, counted: Column, rolls: Table) -> str:
@@ -226,22 +245,25 @@ def _stock_or_rolls(table: Table, counted: Column, rolls: Table) -> str:
 
 
 def _ask(table: Table, amount: Column, *names: str) -> str:
-    roles = {"orders": "quantity", "demand": "quantity", "stock": "stock", "rolls": "available"}
-    if counts_reels(amount.label):
-        roles["rolls"] = "reels"
+    """Ask which of these tables the export is. Each has an answer that tells it from the others."""
     unit = f" ({amount.unit})" if amount.unit in WEIGHTS else ""
-    text = f"This file could hold {' or '.join(_WORDS[name] for name in names)}. What is {shown(amount.label)}?"
-    table.ask(amount, text, *((amount, roles[name] + unit) for name in names))
+    answers = {
+        "orders": (table.column("due") or amount, "due"),
+        "demand": (amount, f"forecast{unit}"),
+        "stock": (amount, f"stock{unit}"),
+        "rolls": (amount, "reels" if counts_reels(amount.label) else f"available{unit}"),
+    }
+    text = f"The headers leave it open what this file holds. Is it {' or '.join(_WORDS[name] for name in names)}?"
+    table.ask(amount, text, *(answers[name] for name in names))
     return ""
 
 
-def _is_plainly_paper(rolls: Table, of_sheets: bool) -> bool:
+def _is_plainly_paper(rolls: Table, of_sheets: bool, of_lines: bool) -> bool:
     """Return whether the planner, or a header, names something that only a stock of paper has."""
-    own = rolls.columns_of(*_ONLY_OF_ROLLS, "tonnes")
-    if any(column.choice and column.choice.role in _ONLY_OF_ROLLS for column in own):
-        return True
-    named = [column for column in own if column.role in ("available", "from", "price_per_tonne") and column.rank == 0]
-    return not of_sheets and (_has(rolls, "reel") or any(column.role != "price_per_tonne" for column in named))
+    if any(column.choice and column.choice.role in _ONLY_OF_ROLLS for column in rolls.columns):
+        return not of_lines
+    by_name = [column for column in rolls.columns_of("available", "from") if column.rank == 0]
+    return not of_sheets and bool(by_name or _has(rolls, "reel"))
 
 
 def _is_paper(rolls: Table) -> bool:

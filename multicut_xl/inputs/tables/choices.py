@@ -27,7 +27,7 @@ def roles_of(table: str) -> tuple[str, ...]:
     if table in ROLES:
         roles = [*TABLE_SPECS[table].readable, *ROLES[table]]
     elif table in LIST_TABLES:
-        roles = [*_LIST_ROLES, *(role for role in vocabulary.ORDERS if role not in ("demand", "unused"))]
+        roles = [*_LIST_ROLES, "forecast", *(role for role in vocabulary.ORDERS if role not in ("demand", "unused"))]
     else:
         roles = ["item", "period"]
     return tuple(dict.fromkeys([*roles, "ignore"]))
@@ -93,7 +93,7 @@ def read_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
 
 
 def _units_of(role: str) -> tuple[str, ...]:
-    if role in ("quantity", "available"):
+    if role in ("quantity", "available", "forecast"):
         return ("pieces", *WEIGHTS, *LENGTHS)
     if role in ("shipped", "open", "stock"):
         return ("pieces", *WEIGHTS)
@@ -142,12 +142,18 @@ def as_chosen(column: Column, table: str, choices: Choices) -> Column:
 def _unit_in_header(column: Column, role: str) -> str:
     """Return the unit of a header such as `Upana (cm)` or `kg`, if the role can have it."""
     unit = column.unit or (unit_named(column.label) if len(column.label) > 1 else "")
-    is_refused_later = column.unit and role in ("quantity", "period")  # Thousands must never pass for pieces.
+    is_refused_later = column.unit and role in (
+        "quantity",
+        "forecast",
+        "period",
+    )  # Thousands must never pass for pieces.
     return unit if unit in _units_of(role) or is_refused_later else ""
 
 
 def _role_in(table: str, role: str, unit: str) -> str | None:
     """Return the reader's own name for a role in this table, or None if the table has no such role."""
+    if role == "forecast" and table in LIST_TABLES:  # It differs only in telling an import that these are no orders.
+        role = "quantity"
     if role == "quantity" and table in _AMOUNTS:
         if table == "rolls" and unit not in LENGTHS | WEIGHTS:  # It may well count reels.
             return None

@@ -17,6 +17,7 @@ from multicut_xl.inputs.cells.numbers import (
     written,
 )
 from multicut_xl.inputs.cells.values import Percent, label
+from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import (
     GUESSED,
     LAST_KNOWN,
@@ -25,17 +26,51 @@ from multicut_xl.inputs.tables.headers import (
     counts_reels,
     mentions,
     period_kind,
+    read_header,
 )
 from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.unit_columns import units_in
-from multicut_xl.inputs.tables.vocabulary import DUE_DATES, NOT_PERIODS, PAST_DATES, WANTED
+from multicut_xl.inputs.tables.vocabulary import DUE_DATES, NOT_PERIODS, PAST_DATES, VAGUE, WANTED
 from multicut_xl.settings import SPECS
+
+
+def with_own_amount(table: Table) -> Table:
+    """Keep an answer that was meant for a stock count or for rolls from taking a list's only quantities.
+
+    An order system heads the amounts in all of its exports alike, and each is the amount of its own table.
+    """
+    for column in table.columns:
+        choice = choice_for(column.label, table.found.choices)
+        if not choice or choice.role not in ("stock", "available"):
+            continue
+        others = replace(table, columns=tuple(other for other in table.columns if other != column))
+        if others.columns_of("demand", "tonnes", "open"):
+            continue
+        unchosen = read_header(column.at, column.label, table.name)
+        if any(other.period for other in others.columns):
+            if choice.remembered and unchosen.role == "demand":  # It is the total of the periods.
+                table = table.with_columns({column: unchosen})
+        elif are_order_lines(others):
+            if not unchosen.role and choice.unit not in WEIGHTS:
+                unchosen = replace(unchosen, role="demand", rank=0)
+            table = table.with_columns({column: unchosen})
+    return table
+
+
+def are_order_lines(table: Table) -> bool:
+    """Return whether the rows have days of delivery, or order numbers or customers with a date or a size."""
+    dates = table.columns_of("due") + [column for column in table.columns_of("") if table.mostly(column, _is_a_date)]
+    if table.columns_of("order", "customer"):
+        return bool(dates or table.column("width"))
+    # A bare date may be that of a count.
+    is_due = any(column.choice or column.label.lower() not in VAGUE for column in table.columns_of("due"))
+    return is_due and bool(table.column("item"))
 
 
 def by_their_cells(table: Table) -> Table:
     table = table.without([*_lone_periods(table), *_line_numbers(table)])
     quantity = table.column("demand") or table.column("tonnes")
-    if quantity and quantity.choice and quantity.choice.role == "quantity":
+    if quantity and quantity.choice and quantity.choice.role in ("quantity", "forecast"):
         table = table.without(column for column in table.columns if column.period)
     table = table.with_columns({column: _as_due(column) for column in table.columns if _names_periods(table, column)})
     by_period = table.name not in LINE_TABLES and any(column.period for column in table.columns)

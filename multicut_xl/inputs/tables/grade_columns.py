@@ -10,9 +10,10 @@ from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import label, name_of, shown
 from multicut_xl.inputs.tables.headers import GUESSED, Column, mentions, name_key, read_header
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.vocabulary import PAPER_HEADERS, PAPER_TRAITS, PAPERS
+from multicut_xl.inputs.tables.vocabulary import FREE_TEXT, PAPER_HEADERS, PAPER_TRAITS, PAPERS, SHADE_HEADERS, SHADES
 
 _GRAMMAGES = range(30, 1001)
+_MOST_WORDS = 3  # In a paper's name. More are a description.
 
 
 def with_paper_columns(table: Table) -> Table:
@@ -20,34 +21,46 @@ def with_paper_columns(table: Table) -> Table:
     if table.is_named_range:  # A planner's own workbook says what it means.
         return table
     for column in table.columns:
-        if not _may_name_papers(table, column):
+        if column.choice or column.period or column.role not in ("", "unused", "item"):
             continue
         grades = table.columns_of("grade")
-        if not _splits(table, column, grades):
-            continue
+        header = shown(column.label)
         if column.role == "item":
-            if not grades:
-                text = f"{shown(column.label)} looks like the paper, but could be the item's name. Which is it?"
+            if not grades and _names_papers(table, column) and _splits(table, column, grades):
+                text = f"{header} looks like the paper, but could be the item's name. Which is it?"
                 table.ask(column, text, (column, "grade"), (column, "item"))
-        elif grades:
-            text = f"{shown(column.label)} differs within one {shown(grades[0].label)}. Is it part of the grade?"
-            table.ask(column, text, (column, "grade"), (column, "ignore"))
-        else:
+        elif not grades and _names_papers(table, column) and _splits(table, column, grades):
             table = table.with_columns({column: replace(column, role="grade", rank=GUESSED)})
+        elif _hints_at_papers(table, column) and _splits(table, column, table.columns_of("grade", "grammage")):
+            text = f"Lines that differ in {header} would be cut from one roll. Does it tell papers apart?"
+            table.ask(column, text, (column, "grade"), (column, "ignore"))
     return table
 
 
-def _may_name_papers(table: Table, column: Column) -> bool:
-    if column.choice or column.role not in ("", "unused", "item") or column.period:
-        return False
+def _names_papers(table: Table, column: Column) -> bool:
+    """Return whether both the header and the cells say that the column is the paper."""
     by_header = read_header(column.at, column.label, table.name)
     if by_header.role == "grade" and by_header.rank < GUESSED:  # It lost that role to another column.
         return True
     if by_header.role == "item" and name_key(column.label) != "material":  # A material's number names an item.
         return False
-    if not mentions(column.label, PAPER_HEADERS) or not table.holds_text(column):
+    if not mentions(column.label, PAPER_HEADERS) or mentions(column.label, FREE_TEXT) or not table.holds_text(column):
         return False
     return table.mostly(column, lambda cell: mentions(label(cell), PAPERS)) or _end_in_grammages(table, column)
+
+
+def _hints_at_papers(table: Table, column: Column) -> bool:
+    """Return whether the column may be the paper: a paper's shade, or a paper's name under an unknown header."""
+    if _names_papers(table, column):
+        return True
+    if mentions(column.label, SHADE_HEADERS):
+        return table.mostly(column, lambda cell: mentions(label(cell), SHADES))
+    may_name_the_items = column == table.columns[0] and not table.column("item")
+    if column.role or may_name_the_items or table.column("grade") or mentions(column.label, FREE_TEXT):
+        return False
+    names = set(map(label, table.sample(column)))
+    papers = [name for name in names if mentions(name, PAPERS) and len(name.split()) <= _MOST_WORDS]
+    return bool(papers) and 2 * len(papers) >= len(names)
 
 
 def _end_in_grammages(table: Table, column: Column) -> bool:
@@ -61,7 +74,7 @@ def _end_in_grammages(table: Table, column: Column) -> bool:
 
 def may_part_papers(table: Table, column: Column) -> bool:
     """Return whether an unused column, such as a colour, could be what tells two papers of one grade apart."""
-    if not mentions(column.label, f"{PAPER_HEADERS}|{PAPER_TRAITS}"):
+    if not mentions(column.label, f"{PAPER_HEADERS}|{SHADE_HEADERS}|{PAPER_TRAITS}"):
         return False
     return _splits(table, column, table.columns_of("grade", "grammage"))
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gc
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -55,8 +53,7 @@ def read_table(
     for column in table.columns:
         table.read(table.header, column, refuse_errors, None)
     body = chain(top[n + 1 :], rows)
-    with _no_garbage_collection():
-        _take_rows(table, (row for row in body if row.cells not in headings))  # A report repeats its header.
+    _take_rows(table, (row for row in body if row.cells not in headings))  # A report repeats its header on each page.
 
     table = settle_roles(table, version)
     fill_merged(table)
@@ -67,18 +64,6 @@ def read_table(
     _check_hidden(table)
     check_outside(table, outside, [other for other in others if other is not grid and other.sheet == grid.sheet])
     return with_one_grade(without_closed_rows(table))
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Rows hold no cycles, and Python's search for some would take a third of the time that a long sheet needs."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _is_ruled_line(row: Row) -> bool:

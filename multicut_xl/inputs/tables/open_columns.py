@@ -11,10 +11,12 @@ from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import WEIGHTS, smallest_reading, written
 from multicut_xl.inputs.cells.values import label, shown
 from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, mentions, words_of
+from multicut_xl.inputs.tables.status_column import NO, YES, closing_values
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIODS, STILL_OPEN, VAGUE
 
 _HINTS = {"open": STILL_OPEN, "shipped": ALREADY_SHIPPED}
+_FEW_PIECES = 50  # Of a few reels, just one may well have shipped.
 MOST_SHIPPED = 2  # Times the quantity. A column with more than that is in another unit, or is of all the year.
 
 
@@ -23,7 +25,12 @@ def with_open_quantities(table: Table) -> Table:
     parts = table.columns_of("shipped", "open")
     if table.name not in LINE_TABLES and sum(1 for column in table.columns if column.period) > 1:
         return table.without(parts)  # A forecast has no lines to ship.
-    table = table.without(column for column in parts if not _holds_quantities(table, column))
+    flags = [column for column in parts if not column.choice and _holds_flags(table, column)]
+    for column in flags:
+        if closing_values(table, column):
+            text = f"{shown(column.label)} says yes or no. Are the lines that it marks as done to be left out?"
+            table.ask(column, text, (column, "status"), (column, "ignore"))
+    table = table.without(column for column in parts if column in flags or not _holds_quantities(table, column))
     quantities = [column for column in table.columns_of("demand", "tonnes") if _is_a_whole(table, column)]
     if not quantities:
         return table if table.column("shipped") else _with_open_as_quantity(table)
@@ -35,6 +42,18 @@ def with_open_quantities(table: Table) -> Table:
     if not (table.columns_of("shipped", "open") or table.is_named_range):
         _ask_about_parts(table, quantity)
     return table
+
+
+def _holds_flags(table: Table, column: Column) -> bool:
+    """Return whether the column has only yes and no, or only 1 and 0 beside large quantities."""
+    values = {words_of(label(cell)) for cell in table.values(column)}
+    quantity = table.column("demand")
+    if table.is_named_range or not values <= {*YES, *NO} or values <= {"0"}:
+        return False
+    if values <= {"0", "1"}:
+        sizes = [smallest_reading(cell) for cell in table.values(quantity)] if quantity else []
+        return bool(sizes) and max(sizes) > _FEW_PIECES
+    return True
 
 
 def _holds_quantities(table: Table, column: Column) -> bool:

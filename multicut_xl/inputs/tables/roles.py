@@ -12,7 +12,7 @@ from typing import Any
 
 from multicut_xl.inputs.cells.numbers import NOT_PIECES, WEIGHTS, unit_named
 from multicut_xl.inputs.cells.values import shown
-from multicut_xl.inputs.tables.contents import by_their_cells
+from multicut_xl.inputs.tables.contents import by_their_cells, with_own_amount
 from multicut_xl.inputs.tables.grade_columns import with_paper_columns
 from multicut_xl.inputs.tables.headers import GUESSED, LINE_TABLES, LIST_TABLES, Column, mentions
 from multicut_xl.inputs.tables.open_columns import with_open_quantities
@@ -55,6 +55,7 @@ def settle_roles(table: Table, version: int) -> Table:
 
 
 def _settled_list(table: Table) -> Table:
+    table = with_own_amount(table)
     table = with_open_quantities(table)
     table = by_their_cells(table)
     table = _one_column_per_role(table)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named, written
 from multicut_xl.inputs.cells.values import label, plain, shown
+from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import GUESSED, Column, hinted_role, mentions, unit_mentioned
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.unit_columns import units_in
@@ -69,6 +70,8 @@ def check_roll_units(table: Table) -> None:
     weight = table.column("tonnes")
     price = table.column("price")
     _check_reels(table, length or weight)
+    if not (length or weight or table.column("reels")):
+        _check_quantity(table)
     if weight and weight.unit == UNKNOWN_UNIT and not length:
         answers = [(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
         table.ask(weight, f"{shown(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
@@ -82,6 +85,15 @@ def check_roll_units(table: Table) -> None:
     elif weight and not (length or price.unit or price.choice or table.column("price_per_tonne")):
         text = f"{shown(price.label)} was read as the price of a length of web, not of a weight."
         table.note(table.header, price, f"{text} If it is for a tonne, head it price per tonne.")
+
+
+def _check_quantity(table: Table) -> None:
+    """Ask for the unit of a column that the planner called the quantity. Unused, it would leave the paper endless."""
+    for column in table.columns_of(""):
+        choice = choice_for(column.label, table.found.choices)
+        if choice and choice.role == "quantity":
+            answers = [(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]
+            table.ask(column, f"Is {shown(column.label)} a length of web, a weight or a number of reels?", *answers)
 
 
 def _check_reels(table: Table, amount: Column | None) -> None:

@@ -15,7 +15,8 @@ _REEL_LENGTH = "lengthperreel metresperreel metersperreel rolllength lengthperro
 _MACHINE = "machinename machineno slitter workcentre workcenter maschine arbeitsplatz"
 _SHIPPED = (
     "shippedqty qtyshipped shippedquantity quantityshipped delivered deliveredqty qtydelivered deliveredquantity "
-    "quantitydelivered dispatched despatched dispatchedqty despatchedqty geliefert geliefertemenge livre entregado"
+    "quantitydelivered dispatched despatched dispatchedqty despatchedqty geliefert geliefertemenge livre entregado "
+    "dlvd consegnato geleverd levererat leveret wydano"
 )
 ORDERS = {
     "item": _ITEM,
@@ -27,8 +28,9 @@ ORDERS = {
     "size": "size sheetsize format formato dimension dimensions abmessung widthxlength wxl lengthxwidth lxw "
     "formatbxl formatlxb",
     "reel_length": f"reellength | {_REEL_LENGTH} rollenlange lauflange",
-    "grade": "grade | papergrade boardgrade quality papertype sorte qualitat qualite calidad | paper board",
-    "grammage": "grammage | gsm gm2 grammatur flachengewicht gramaje",
+    "grade": "grade | papergrade boardgrade quality papertype sorte qualitat qualite calidad qualita qualidade "
+    "kwaliteit kvalitet kvalita laatu gatunek | paper board",
+    "grammage": "grammage | gsm gm2 grammatur flachengewicht gramaje grammatura gramatura gramgewicht ytvikt",
     "stock": "stock | openingstock initialstock currentstock stocklevel stockqty inventory openinginventory "
     "initialinventory onhand onhandqty qtyonhand stockonhand instock bestand lagerbestand",
     "backlog": "backlog | openingbacklog initialbacklog backorder backorders overdue pastdue ruckstand",
@@ -146,10 +148,13 @@ PAPERS = (
     ".*kraft.*|.*liner|flut(e|ing)|.*board|.*karton|paper|papier|papel|white top|newsprint|woodfree|(un)?coated|duplex"
     "|triplex|tissue|offset|bond|gloss|silk|matte?|medium|recycled|fbb|sbs|sbb|wlc|lwc|g[cdt] ?[1-4]|[0-9]* ?(gsm|g m2)"
 )
-PAPER_TRAITS = "colou?r|shade|farbe|couleur|finish|coating|surface|ply|bf|caliper|thickness|brand"
+SHADE_HEADERS = "colou?r|shade|farbe|couleur"
+SHADES = "white|brown|natural|grey|gray|cream|ivory|(un)?bleached|kraft|weiss|braun|blanc|brun"
+FREE_TEXT = "descr.*|text|name|notes?|comments?|remarks?|title|job|supplier|bezeichnung|benamning|opis"
+PAPER_TRAITS = "finish|coating|surface|ply|bf|caliper|thickness|brand"
 # The whole header of what may be a part of a line's quantity, such as "Balance to ship".
 _OF_A_PART = "qty|quantity|pcs|pieces|sheets|menge|kg|t|order|due|to|ship|deliver|so far|already|date|bal"
-STILL_OPEN = f"(({_OF_A_PART}) )*(open|outstanding|balance|bal|remaining|left|rest|pending)( ({_OF_A_PART}))*"
+STILL_OPEN = f"(({_OF_A_PART}) )*(open|outstanding|balance|bal|remaining|left|rest|pending|o s|to go)( ({_OF_A_PART}))*"
 ALREADY_SHIPPED = f"(({_OF_A_PART}) )*(shipped|delivered|d[ei]spatched|sent|invoiced)( ({_OF_A_PART}))*"
 PRICE = "prices?|costs?|preis|prix|precio|prezzo"
 # Money, weights, packing counts, flags and references: a header with one of these words is no period's.

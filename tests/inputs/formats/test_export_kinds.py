@@ -4,6 +4,7 @@ import pytest
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import identify_exports
+from tests.inputs.saving import read
 
 
 @pytest.fixture
@@ -54,9 +55,9 @@ def test_each_table_is_told_by_its_columns(identify, text, table):
 @pytest.mark.parametrize(
     ("text", "tables"),
     [
-        ("item,qty\nA,5", ["stock", "demand"]),
+        ("item,qty\nA,5", ["stock"]),
         ("item,width,length,stock,Reserved\nA,700,900,5,1", ["stock", "demand"]),
-        ("item,date,qty\nA,2031-03-03,5", ["orders", "stock"]),
+        ("item,date,qty\nA,2031-03-03,5", ["orders", "demand", "stock"]),
         ("item,width,gsm,tonnes\nA,900,80,5", ["demand", "rolls"]),
         ("grade,width,reels,reel length\nkraft,900,4,3000", ["demand", "rolls"]),
         ("grade,width,due,tonnes\nkraft,900,2031-03-03,5", ["orders", "rolls"]),
@@ -85,6 +86,7 @@ def test_unknown_headers_of_several_files_are_asked_about_at_once_and_then_remem
         (["Ürün,Adet\nA,5"], "The headers do not tell whether this is order lines"),
         (["reel no,width,kg"], "but no rows"),
         (["item,width,length\nA,700,900"], "so this is not order lines, a forecast, a stock count or rolls"),
+        (["order,item,Qty shipped\n1,A,5"], "These look like shipments"),
         (["order,item,quantity\n1,A,5"], 'no column is headed "due"'),
         (["item,stock\nA,5", "item,stock\nB,5"], "export 1.csv and export 2.csv both hold a stock count"),
     ],
@@ -92,3 +94,20 @@ def test_unknown_headers_of_several_files_are_asked_about_at_once_and_then_remem
 def test_a_file_that_fits_no_table_or_one_that_is_taken_is_refused(identify, texts, words):
     with pytest.raises(InputError, match=words):
         identify(*texts)
+
+
+@pytest.mark.parametrize("role", ["stock", "quantity"])
+@pytest.mark.parametrize("header", ["Qty", "Adet"])
+def test_one_header_is_the_amount_of_each_table_that_has_it(identify, header, role):
+    lines = f"order,item,width,length,due,{header}\n1,A,700,900,2031-03-03,5"
+    assert identify(lines, f"item,{header}\nA,5", remembered={header: role}) == ["orders", "stock"]
+    problem = read(lines, remembered={header: role})
+    assert problem.demand.tolist() == [[5]]
+    assert problem.items[0].stock == 0
+
+
+def test_an_answer_for_the_rolls_leaves_the_orders_their_quantity(identify):
+    texts = "order,item,width,length,due,Adet\n1,A,700,900,2031-03-03,5", "grade,width,Adet\nkraft,2800,900"
+    assert identify(*texts, columns={"Adet": "available"}) == ["orders", "rolls"]
+    with pytest.raises(InputError, match="Is it a forecast or rolls"):
+        identify(*texts, columns={"Adet": "quantity"})
