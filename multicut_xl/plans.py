@@ -6,18 +6,19 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.book.shipping import Shipping, ship
-from multicut_xl.clock import blank_lengths, room_for_web
+from multicut_xl.clock import blank_lengths
+from multicut_xl.horizons import Horizon
+from multicut_xl.horizons import Job as Job
 from multicut_xl.problem import OVER_WORTH, UNDER_WORTH, Problem
 from multicut_xl.runs import Run
 from multicut_xl.stances import shipped_curves
 
-Job = Literal["plan", "cut"]
 # These parts of a plan's costs are prices that steer the search. The other parts are money that the mill spends.
 STEERING = ("backlog", "shortfall", "late", "risk", "tolerance", "changes")
 
@@ -107,25 +108,28 @@ class Plan:
     warnings: tuple[str, ...] = ()
     paper_worth: Floats | None = None
 
+    @cached_property
+    def horizon(self) -> Horizon:
+        return Horizon.of(self.problem, self.job)
+
     @property
     def period_count(self) -> int:
-        return len(self.problem.periods) if self.job == "plan" else 1
+        return len(self.horizon.labels)
 
     @cached_property
     def made(self) -> Floats:
         """Good pieces by item and period, with what the done periods made."""
-        return self._folded(self.problem.made_by(self.runs) + self.problem.already_made)
+        return self.horizon.folded(self.problem.made_by(self.runs) + self.problem.already_made)
 
     @cached_property
     def used(self) -> Floats:
         """Web length by roll and period, with what the done periods used. Blank paper is not counted."""
-        return self._folded(self.problem.used_by(self.problem.done_runs + self.runs))
+        return self.horizon.folded(self.problem.used_by(self.problem.done_runs + self.runs))
 
     @cached_property
     def left(self) -> Floats:
         """Web length by roll that is there and unused at the end of each period; infinite without a limit."""
-        paper = self.problem.paper
-        return (paper.arrived if self.job == "plan" else paper.total[:, None]) - self.used.cumsum(axis=1)
+        return self.horizon.arrived - self.used.cumsum(axis=1)
 
     @cached_property
     def output(self) -> Output:
@@ -150,8 +154,7 @@ class Plan:
     @cached_property
     def is_fixed(self) -> Bools:
         """For each run, whether it is the planner's own."""
-        kept = self.problem.kept_runs if self.job == "plan" else ()
-        waiting = Counter((run.period, run.machine) for run in kept)
+        waiting = Counter((run.period, run.machine) for run in self.horizon.kept_runs)
         fixed = np.zeros(len(self.runs), dtype=bool)
         for n, run in enumerate(self.runs):
             fixed[n] = waiting[run.period, run.machine] > 0
@@ -218,9 +221,8 @@ class Plan:
     @cached_property
     def room(self) -> Floats:
         """The most web length in each period, by its capacity and by the hours that this plan's stops leave."""
-        if self.job == "cut":
-            return np.array([np.inf])
-        return room_for_web(self.problem, self._by_machine(self.stops))
+        by_clock = self.horizon.clock_room(self._by_machine(self.stops))
+        return np.minimum(self.horizon.capacity, by_clock.sum(axis=0))
 
     @cached_property
     def load(self) -> Floats:
@@ -230,8 +232,8 @@ class Plan:
     @cached_property
     def blank(self) -> Floats:
         """Paper run through in each period only to level the load."""
-        if self.job == "cut":
-            return np.zeros(1)
+        if not self.horizon.balance_cost:
+            return np.zeros(self.period_count)
         return blank_lengths(self.problem, self.load, self.room)
 
     @cached_property
@@ -242,9 +244,9 @@ class Plan:
         `roll_changes`, `splits`, `changes`, `tolerance` and `late` are there only where their settings are in use.
         """
         costs = self._running_costs() | self.output.costs
-        if self.job == "plan":
-            loads = (self.load + self.blank)[self.problem.is_open]
-            costs["balance"] = self.problem.settings.balance_cost * np.ptp(loads) if len(loads) else 0
+        if self.horizon.has_days:
+            loads = (self.load + self.blank)[self.horizon.is_open]
+            costs["balance"] = self.horizon.balance_cost * np.ptp(loads) if len(loads) else 0
         return {part: float(cost) for part, cost in costs.items()}
 
     @property
@@ -316,9 +318,6 @@ class Plan:
     def _per_run(self, name: str) -> Floats:
         """Return, for each run, this figure of its machine."""
         return np.array([getattr(self.problem.machines[run.machine], name) for run in self.runs], dtype=float)
-
-    def _folded(self, by_period: Floats) -> Floats:
-        return by_period if self.job == "plan" else by_period.sum(axis=1, keepdims=True)
 
     def _by_machine(self, by_run: Floats) -> Floats:
         """Add up a value of each run, as machines by periods."""

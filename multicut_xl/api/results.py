@@ -114,16 +114,11 @@ class PlanResult(_WithRuns):
         """A row for each item and period: pieces at the forecast, with inventory and backlog at the period's end."""
         plan = self._result
         problem = plan.problem
-        if plan.job == "plan":
-            periods = problem.periods
-            demand = problem.demand
-        else:
-            periods = (None,)
-            demand = problem.demand.sum(axis=1)
+        periods = plan.horizon.labels
         columns = {
             "item": np.repeat([item.name for item in problem.items], len(periods)),
             "period": np.array(periods * len(problem.items)),
-            "demand": demand,
+            "demand": plan.horizon.folded(problem.demand),
             "production": plan.made,
             "inventory": np.maximum(plan.net, 0) + 0.0,
             "backlog": plan.owed + 0.0,

@@ -86,7 +86,7 @@ def plan_record(plan: Plan) -> Record:
         paper_yield=wording.paper_yield(plan),
         runs=run_records(plan),
         rolls=roll_records(plan),
-        **(_by_period(plan) if plan.job == "plan" else {"blank_length": {}}),
+        **(_by_period(plan) if plan.horizon.has_days else {"blank_length": {}}),
         short={item.name: short for item, short in zip(problem.items, owed, strict=True) if short},
         knife_moves=sum(map(len, plan.knife_moves)),
     )
@@ -135,7 +135,7 @@ def run_records(plan: Plan) -> list[Record]:
     problem = plan.problem
     records = []
     for number, run in enumerate(plan.runs):
-        record: Record = {"period": problem.periods[run.period] if plan.job == "plan" else None}
+        record: Record = {"period": plan.horizon.labels[run.period]}
         if problem.machine_rows:
             record["machine"] = problem.machines[run.machine].name
         record["roll_width"] = float(run.roll_width)

@@ -33,7 +33,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield headline(plan)
     yield from further_lines(plan)
     yield f"{cost(plan)} {quality(plan)}"
-    if plan.job == "plan" and plan.problem.deviation.any():
+    if plan.horizon.is_uncertain:
         outcome = simulate(plan)
         met = never_full(outcome.fill_rate)
         yield f"In simulation it costs {amount(outcome.mean)}, and meets {met:.1%} of demand on time."

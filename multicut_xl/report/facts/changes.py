@@ -55,8 +55,7 @@ def changes(plan: Plan) -> Changes | None:
     problem = plan.problem
     if problem.previous is None:
         return None
-    start = problem.done if plan.job == "plan" else 0
-    to_come = {None, *problem.periods[start:]}
+    to_come = {None, *problem.periods[plan.horizon.done :]}
     before = [run for run in problem.previous if run.period in to_come]
     now = [problem.named(run) for run in plan.runs]
 
@@ -76,7 +75,7 @@ def changes(plan: Plan) -> Changes | None:
         new=tuple(number for number, is_new in enumerate(plan.is_new) if is_new),
         dropped=tuple(dropped),
         lengths=lengths,
-        moved=tuple(_moved_lines(plan, start)),
+        moved=tuple(_moved_lines(plan, plan.horizon.done)),
         moved_work=tuple(_moved_work(before, now)),
     )
 

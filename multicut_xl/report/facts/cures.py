@@ -82,7 +82,7 @@ def _more_paper(plan: Plan, delivery: Delivery) -> str:
     length = math.ceil(needed - unused if unused < needed else needed)
     tonnes = paper.tonnes(problem, roll.width, length, paper.grammage_of(problem, roll))
     action = f"get about {wording.web(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
-    if plan.job == "cut":
+    if not plan.horizon.has_days:
         return action
     if causes.room_for(delivery.line.item, period) < delivery.missing:
         return f"{action} and {_more_room(plan, delivery)}"

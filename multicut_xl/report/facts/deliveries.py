@@ -81,12 +81,12 @@ def deliveries(plan: Plan) -> tuple[Delivery, ...]:
 
 def is_late(plan: Plan, shipment: Shipment) -> bool:
     """A `cut` has no days, so its only late lines are those that it leaves short."""
-    return shipment.late if plan.job == "plan" else shipment.ships is None
+    return shipment.late if plan.horizon.has_days else shipment.ships is None
 
 
 def has_left(plan: Plan, delivery: Delivery) -> bool:
     """Tell whether the line shipped in a done period."""
-    return plan.job == "plan" and delivery.ships is not None and delivery.ships < plan.problem.done
+    return delivery.ships is not None and delivery.ships < plan.horizon.done
 
 
 def open_deliveries(plan: Plan) -> list[Delivery]:
@@ -110,11 +110,9 @@ def only_firm_orders(problem: Problem) -> bool:
 def first_chance(plan: Plan, line: OrderLine) -> int:
     """Return the first period in which the line could still ship: its own, or the first open one if it is overdue."""
     problem = plan.problem
-    if plan.job == "cut":
-        return 0
     if line.period >= problem.done:
-        return line.period
-    open_periods = np.flatnonzero(problem.is_open)
+        return plan.horizon.period_of(line.period)
+    open_periods = np.flatnonzero(plan.horizon.is_open)
     return int(open_periods[0]) if len(open_periods) else plan.period_count - 1
 
 

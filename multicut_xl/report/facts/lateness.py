@@ -68,7 +68,7 @@ class Causes:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.working = shifts.open_minutes(plan) > 0
+        self.working = plan.horizon.minutes > 0
         self.full = shifts.full_machines(plan)
         self.spare_web = shifts.spare_web(plan)
         self.spare_capacity = shifts.spare_capacity(plan)

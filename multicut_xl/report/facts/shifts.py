@@ -69,19 +69,12 @@ def hours_worked(plan: Plan) -> float | None:
     return float(minutes_worked(plan).sum()) / 60 if has_clock(plan.problem) else None
 
 
-def open_minutes(plan: Plan) -> Floats:
-    """Return the working time that is still to come, as machines by periods. A `cut` has no limit."""
-    if plan.job == "cut":
-        return np.full(plan.machine_load.shape, np.inf)
-    return np.where(plan.problem.working, plan.problem.minutes, 0)
-
-
 def spare_web(plan: Plan, with_stop: bool = True) -> Floats:
     """Return the web length that each machine has time left for in each period, after the stop for one more run."""
-    spare = open_minutes(plan) - plan.machine_minutes
+    spare = plan.horizon.minutes - plan.machine_minutes
     for number, machine in enumerate(plan.problem.machines):
         if not machine.speed:
-            spare[number] = np.where(open_minutes(plan)[number] > 0, np.inf, 0)
+            spare[number] = np.where(plan.horizon.minutes[number] > 0, np.inf, 0)
             continue
         if with_stop:
             spare[number] -= machine.setup_minutes + machine.roll_change_minutes
@@ -91,9 +84,7 @@ def spare_web(plan: Plan, with_stop: bool = True) -> Floats:
 
 def spare_capacity(plan: Plan) -> Floats:
     """Return the web length that `capacity` leaves in each period, for all machines together."""
-    if plan.job == "cut":
-        return np.array([np.inf])
-    return (plan.problem.capacity - plan.load).clip(0)
+    return (plan.horizon.capacity - plan.load).clip(0)
 
 
 def blank_by_machine(plan: Plan) -> Floats:
@@ -116,17 +107,17 @@ def full_machines(plan: Plan) -> Bools:
         return spare < np.maximum(CRUMB * (load + spare), least)
 
     full = used_up(spare_web(plan), plan.machine_load) | used_up(spare_capacity(plan), plan.load)
-    return full & (open_minutes(plan) > 0)
+    return full & (plan.horizon.minutes > 0)
 
 
 def machine_states(plan: Plan) -> list[list[str]]:
     """Return Done, Closed, Full or "" for each machine and period."""
-    return [_states(plan, *row) for row in zip(open_minutes(plan) > 0, full_machines(plan), strict=True)]
+    return [_states(plan, *row) for row in zip(plan.horizon.minutes > 0, full_machines(plan), strict=True)]
 
 
 def period_states(plan: Plan) -> list[str]:
     """Return Done, Closed, Full or "" for each period. It is full when every machine that works in it is."""
-    working = open_minutes(plan) > 0
+    working = plan.horizon.minutes > 0
     with_room = working & ~full_machines(plan)
     return _states(plan, working.sum(axis=0) > 0, with_room.sum(axis=0) == 0)
 
@@ -134,7 +125,7 @@ def period_states(plan: Plan) -> list[str]:
 def machine_loads(plan: Plan) -> list[MachineLoad]:
     lengths = plan.machine_load.sum(axis=1)
     hours = minutes_worked(plan).sum(axis=1) / 60
-    open_hours = open_minutes(plan).sum(axis=1) / 60
+    open_hours = plan.horizon.minutes.sum(axis=1) / 60
     loads = []
     for number in range(len(plan.problem.machines)):
         runs = sum(run.machine == number for run in plan.runs)
@@ -153,7 +144,5 @@ def bottleneck(plan: Plan) -> MachineLoad | None:
 
 
 def _states(plan: Plan, working: Bools, full: Bools) -> list[str]:
-    if plan.job == "cut":
-        return [""]
-    states: list[str] = np.select([~plan.problem.to_come, ~working, full], [DONE, CLOSED, FULL], "").tolist()
+    states: list[str] = np.select([~plan.horizon.to_come, ~working, full], [DONE, CLOSED, FULL], "").tolist()
     return states

@@ -78,7 +78,7 @@ def _extra_pieces(plan: Plan) -> Floats:
 def _safety_stock(plan: Plan) -> Floats:
     """Return the stock of each item that the stance wants at the end, which is where its cost curve is lowest."""
     problem = plan.problem
-    if plan.job == "cut" or not problem.deviation.any():
+    if not plan.horizon.is_uncertain:
         return np.zeros(len(problem.items))
     curves = shipped_curves(problem)
     order = curves.kinks[:, -1].argsort(axis=1)

@@ -25,7 +25,7 @@ def lines_on_time(plan: Plan) -> str:
     """Say how many of the open order lines are on time. A `cut` has no days, and says how many it covers."""
     lines = len(open_deliveries(plan))
     late = len(late_deliveries(plan))
-    good, bad = ("on time", "late") if plan.job == "plan" else ("covered", "short")
+    good, bad = ("on time", "late") if plan.horizon.has_days else ("covered", "short")
     if not lines:
         return "No order line is open."
     if lines == 1:
@@ -163,7 +163,7 @@ def quality(plan: Plan) -> str:
 def which_cost(plan: Plan) -> str:
     """Say why the planned and the simulated cost differ, where they do."""
     stance = plan.problem.settings.stance
-    if plan.job == "cut" or stance == "expected" or not plan.problem.deviation.any():
+    if stance == "expected" or not plan.horizon.is_uncertain:
         return ""
     basis = "takes the forecast as right" if stance == "nominal" else "allows for demand going against you"
     return f"The planned cost {basis}; the simulated cost is the one to expect."
@@ -195,7 +195,7 @@ def _items_on_time(plan: Plan) -> str:
         return f"No item ends short; {count(len(late), 'item')} will run late on the way, by {most} at most."
     if not plan.runs:
         return "Opening stock covers all the demand." if plan.problem.demand.any() else "There is no demand."
-    return "Every order is covered." if plan.job == "cut" else "The whole forecast is met on time."
+    return "Every order is covered." if not plan.horizon.has_days else "The whole forecast is met on time."
 
 
 def _forecast_beside_lines(plan: Plan) -> str:

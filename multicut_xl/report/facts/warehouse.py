@@ -79,12 +79,10 @@ def accounts(plan: Plan) -> tuple[Account, ...]:
     lots = defaultdict(list)
     for lot in sorted(problem.lots, key=lambda lot: (math.isinf(lot.available), lot.period)):
         lots[lot.roll].append(lot)
-    empty = lateness.empty_rolls(plan)
-    if plan.job == "plan":
-        empty &= problem.to_come
+    empty = lateness.empty_rolls(plan) & plan.horizon.to_come
     run_on = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
     for run in problem.done_runs + plan.runs:
-        run_on[problem.roll_of(run), run.machine, min(run.period, plan.period_count - 1)] += run.length
+        run_on[problem.roll_of(run), run.machine, plan.horizon.period_of(run.period)] += run.length
     return tuple(
         _account(plan, index, lots[roll] or [Lot(*roll)], run_on[index], empty[index])
         for index, roll in enumerate(problem.paper.rolls)
@@ -108,7 +106,7 @@ def buying(plan: Plan, rolls: Sequence[Account]) -> str:
         return ""
     bought = total([rolls[one.roll].bought[one.period] for one in to_buy])
     text = f"Buy {wording.web(plan.problem, bought.length, bought.tonnes)} of paper"
-    if plan.job == "plan":
+    if plan.horizon.has_days:
         text += f", the first of it by {wording.day(plan, to_buy[0].period)}"
     return f"{text}."
 
@@ -119,7 +117,7 @@ def _account(plan: Plan, index: int, lots: list[Lot], run_on: Floats, empty: Boo
     roll = lots[0].roll
     available = np.array([lot.available for lot in lots], dtype=float)
     limited = np.isfinite(available)[:, None]
-    starts = np.array([[lot.period if plan.job == "plan" else 0] for lot in lots])
+    starts = np.array([[plan.horizon.period_of(lot.period)] for lot in lots])
     periods = np.arange(plan.period_count)
     used = _drawn(available, starts <= periods, plan.used[index])
     arrives = np.where(limited & (starts == periods), available[:, None], 0)
@@ -159,9 +157,7 @@ def _worth(plan: Plan, index: int) -> Floats:
     if plan.paper_worth is None:
         return np.zeros(1)
     worth = plan.paper_worth[index, : plan.period_count]
-    if plan.job == "plan":  # Paper that comes on a closed day is too late for that day.
-        return np.where(plan.problem.is_open, worth, 0)
-    return worth
+    return np.where(plan.horizon.is_open, worth, 0)  # Paper that comes on a closed day is too late for that day.
 
 
 def _drawn(available: Floats, arrived: Bools, used: Floats) -> Floats:

@@ -88,7 +88,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def period_names(plan: Plan) -> tuple[str, ...]:
-    return plan.problem.periods if plan.job == "plan" else (ALL_ORDERS,)
+    return tuple(label or ALL_ORDERS for label in plan.horizon.labels)
 
 
 def dated(period: str) -> datetime | None:

@@ -128,7 +128,7 @@ def _line(plan: Plan, line: OrderLine) -> DeliveryRow:
 
 
 def _row(plan: Plan, delivery: Delivery, numbers: list[int]) -> DeliveryRow:
-    has_day = delivery.ships is not None and plan.job == "plan"
+    has_day = delivery.ships is not None and plan.horizon.has_days
     waiting = not has_left(plan, delivery)
     return _line(plan, delivery.line)._replace(
         ships=plan.problem.periods[delivery.ships or 0] if has_day else None,
@@ -145,7 +145,7 @@ def _row(plan: Plan, delivery: Delivery, numbers: list[int]) -> DeliveryRow:
 def _status(plan: Plan, delivery: Delivery) -> str:
     if delivery.ships is None:
         return f"{SHORT} by {wording.whole_up(delivery.short):,}"
-    if plan.job == "cut":
+    if not plan.horizon.has_days:
         return "Covered"
     if has_left(plan, delivery):
         return "Done, late" if delivery.late else "Done"
@@ -171,7 +171,7 @@ def _ready(plan: Plan, delivery: Delivery, numbers: list[int]) -> str:
         return "Part in stock" if delivery.delivered >= lateness.A_PIECE else "Not in this plan"
     if delivery.last_run is not None:
         return _end_of(plan, delivery.last_run, numbers)
-    if plan.job == "cut" or (delivery.ready == 0 and not plan.problem.done):
+    if not plan.horizon.has_days or (delivery.ready == 0 and not plan.problem.done):
         return "In stock"
     return plan.problem.periods[delivery.ready]
 
@@ -179,7 +179,7 @@ def _ready(plan: Plan, delivery: Delivery, numbers: list[int]) -> str:
 def _end_of(plan: Plan, index: int, numbers: list[int]) -> str:
     run = plan.runs[index]
     when = plan.problem.periods[run.period]
-    if plan.job == "cut":
+    if not plan.horizon.has_days:
         when = wording.sentences(wording.machine_names(plan.problem)[run.machine], f"Run {numbers[index]}")
     if not plan.times:
         return when
@@ -196,7 +196,7 @@ def _runs(plan: Plan, delivery: Delivery, numbers: list[int]) -> str:
 
     def place(index: int) -> str:
         run = plan.runs[index]
-        period = wording.brief(plan.problem.periods[run.period], 20) if plan.job == "plan" else ""
+        period = wording.brief(plan.horizon.labels[run.period] or "", 20)
         return wording.sentences(period, machines[run.machine])
 
     for name, runs in groupby(sorted(part.run for part in delivery.runs), place):

@@ -104,7 +104,7 @@ def _side_by_side(left: list[Row], right: list[Row]) -> list[Row]:
 def _output(plan: Plan) -> list[Row]:
     problem = plan.problem
     words = nouns(problem)
-    guarded = plan.job == "plan" and problem.settings.stance != "nominal" and problem.deviation.any()
+    guarded = plan.horizon.is_uncertain and problem.settings.stance != "nominal"
     extra = "safety stock" if guarded and not problem.tolerant.any() else "surplus"
     needed = np.maximum(0, problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)).sum()
     return [
@@ -133,7 +133,7 @@ def _paper(plan: Plan) -> list[Row]:
 
 def _outlook(plan: Plan) -> list[Row]:
     simulated: list[Row] = [["Not simulated: orders are certain.", None], [None, None], [None, None]]
-    if plan.job == "plan":
+    if plan.horizon.has_days:
         outcome = simulate(plan)
         simulated = [
             ["Simulated cost, on average", outcome.mean],

@@ -90,7 +90,7 @@ def hours_sheet(plan: Plan, made: str) -> Sheet:
 def _hours(plan: Plan) -> dict[str, Floats]:
     """Return the hours of each kind, as machines by periods. Idle hours are infinite where there is no limit."""
     minutes = shifts.busy_minutes(plan)
-    minutes["Idle"] = np.maximum(0, shifts.open_minutes(plan) - shifts.minutes_worked(plan))
+    minutes["Idle"] = np.maximum(0, plan.horizon.minutes - shifts.minutes_worked(plan))
     return {use: values / 60 for use, values in minutes.items()}
 
 

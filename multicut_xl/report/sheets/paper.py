@@ -69,7 +69,7 @@ def _to_buy(lists: Sections, plan: Plan, rolls: Sequence[Account]) -> None:
         bought = account.bought[period]
         reels = float(account.reels_bought[:, period].sum()) if account.one.reels else None
         cost = bought.length * float(problem.paper.price[index, period])
-        by = wording.with_weekday(problem.periods[period]) if plan.job == "plan" else ""
+        by = wording.with_weekday(plan.horizon.labels[period] or "")
         rows.append([*account.roll, reels, bought.length, bought.tonnes, None, cost, None, None, by])
     if rows:
         lists.start(TO_BUY)
@@ -95,7 +95,7 @@ def _lack(plan: Plan, account: Account, used_up: list[int]) -> str:
     name = wording.roll_name(problem, account.roll)
     if not account.empty:
         return f"{name} has too little left."
-    if plan.job == "cut":
+    if not plan.horizon.has_days:
         return f"{name} {'runs out' if used_up else 'is not in stock'}."
     refilled = [problem.periods[t + 1] for t in account.empty if t + 1 not in (*account.empty, plan.period_count)]
     if used_up:
@@ -123,7 +123,7 @@ def _worth(plan: Plan, account: Account) -> str:
     saving = account.worth * length
     if saving < 0.005:
         return f"{more} would save nothing."
-    if plan.job == "plan":
+    if plan.horizon.has_days:
         more += f" by {wording.brief(plan.problem.periods[account.wanted], 20)}"
     return f"{more} would save about {wording.amount(saving)} beyond its price."
 
@@ -132,7 +132,7 @@ def _period(lists: Sections, plan: Plan, rolls: Sequence[Account], period: int) 
     """Add the rolls that are run in a period, in the order in which they are mounted, and then those that arrive."""
     problem = plan.problem
     mounted = [
-        problem.roll_of(run) for run in problem.done_runs + plan.runs if run.period == period or plan.job == "cut"
+        problem.roll_of(run) for run in problem.done_runs + plan.runs if plan.horizon.period_of(run.period) == period
     ]
     arriving = [index for index, account in enumerate(rolls) if period and account.arrives[period].length]
     moving = [rolls[index] for index in dict.fromkeys(mounted + arriving)]

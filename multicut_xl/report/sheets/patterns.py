@@ -110,7 +110,7 @@ def patterns_sheet(plan: Plan, made: str) -> Sheet:
         where = "\n".join(name for name in names if name)
         rows.append([number, where, run.roll_width, *labels, None, *first, lost, lost / run.roll_width])
         rows += ([*[None] * (CELLS + 4), *item] for item in rest)
-        each_period = [length or None for length in lengths[number]] if plan.job == "plan" else []
+        each_period = [length or None for length in lengths[number]] if plan.horizon.has_days else []
         empty_rows = [()] * len(rest)
         shading += [[letters], *empty_rows]
         by_period += [[sum(lengths[number]), *each_period], *empty_rows]
@@ -147,7 +147,7 @@ def _period_headers(plan: Plan) -> Row:
     problem = plan.problem
     web = nouns(problem).web
     headers = [f"Total length ({web})"]
-    if plan.job == "plan":
+    if plan.horizon.has_days:
         for name, to_come in zip(problem.periods, problem.to_come, strict=True):
             headers.append(f"{wording.brief(name, 24)} ({web if to_come else 'done'})")
     return headers

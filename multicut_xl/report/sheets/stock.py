@@ -63,7 +63,7 @@ def stock_sheet(plan: Plan, made: str, always_ranged: bool = False) -> Sheet:
     periods = wording.period_names(plan)
     columns = _columns(plan)
     notes = ["Inventory and backlog are at the end of each period."]
-    if always_ranged or (plan.job == "plan" and problem.deviation.any()):
+    if always_ranged or plan.horizon.is_uncertain:
         swing, about = _swing(plan)
         columns |= _ranges(plan, swing)
         notes.append(about)
@@ -88,18 +88,13 @@ def stock_sheet(plan: Plan, made: str, always_ranged: bool = False) -> Sheet:
 
 def _columns(plan: Plan) -> dict[str, Floats]:
     """Return the four columns that every plan has, each as items by periods."""
-    is_forecast = plan.job == "plan" and (plan.problem.forecast_to_date.any() or not plan.problem.lines)
+    is_forecast = plan.horizon.has_days and (plan.problem.forecast_to_date.any() or not plan.problem.lines)
     return {
-        "Forecast" if is_forecast else "Ordered": _demand(plan),
+        "Forecast" if is_forecast else "Ordered": plan.horizon.folded(plan.problem.demand),
         "Production": plan.made,
         "Inventory": _on_the_floor(plan),
         "Backlog": lateness.owed_pieces(plan),
     }
-
-
-def _demand(plan: Plan) -> Floats:
-    demand = plan.problem.demand
-    return demand if plan.job == "plan" else demand.sum(axis=1, keepdims=True)
 
 
 def _on_the_floor(plan: Plan) -> Floats:
@@ -133,7 +128,9 @@ def _shipped_and_spoilt(plan: Plan) -> dict[str, Floats]:
 def _ranges(plan: Plan, swing: Floats) -> dict[str, Floats]:
     """Return the least and the most stock and backlog, if demand to date strays by `swing`."""
     low = plan.net - swing
-    high = plan.net + np.minimum(swing, _demand(plan).cumsum(axis=1))  # Demand is never below 0.
+    high = plan.net + np.minimum(
+        swing, plan.horizon.folded(plan.problem.demand).cumsum(axis=1)
+    )  # Demand is never below 0.
     rounded_off = plan.owed - lateness.owed_pieces(plan)
     allowed = plan.problem.forecast_under[:, -plan.period_count :] + rounded_off
     waiting = _on_the_floor(plan) - np.maximum(plan.net, 0)
@@ -161,7 +158,7 @@ def _chart(plan: Plan, columns: dict[str, Floats]) -> list[Row]:
     """Return the chart's table: the totals by period, or the largest items of a `cut`, which has no periods."""
     problem = plan.problem
     unit = nouns(problem).pieces
-    if plan.job == "cut":
+    if not plan.horizon.has_days:
         largest = np.argsort(-columns["Ordered"][:, 0], kind="stable")[:CHARTED]
         items = [problem.items[n] for n in largest]
         pieces = {
@@ -180,7 +177,7 @@ def _chart(plan: Plan, columns: dict[str, Floats]) -> list[Row]:
 def _swing(plan: Plan) -> tuple[Floats, str]:
     """Return how far demand to date may stray, and a sentence that says so."""
     problem = plan.problem
-    if plan.job == "cut" or not problem.deviation.any():
+    if not plan.horizon.is_uncertain:
         return np.zeros_like(plan.net), "Demand is taken as certain, so the least and the most are the same."
     if problem.settings.stance == "box":
         return protection(problem), "The least and the most are if demand strays by its full deviation in every period."

@@ -110,7 +110,7 @@ def _tiles(plan: Plan) -> list[Tile]:
 
 
 def _on_time(plan: Plan) -> Tile:
-    outcome = "on time" if plan.job == "plan" else "covered"
+    outcome = "on time" if plan.horizon.has_days else "covered"
     lines = len(open_deliveries(plan))
     if lines:
         return Tile(f"Order lines {outcome}", f"{lines - len(late_deliveries(plan)):,} of {lines:,}")

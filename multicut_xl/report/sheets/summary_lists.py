@@ -31,7 +31,7 @@ def summary_lists(plan: Plan, under_former: bool) -> Sections:
     _load_by_machine(lists, plan)
     _paper_to_order(lists, plan)
     _free_set_ups(lists, plan)
-    if plan.job == "plan":
+    if plan.horizon.has_days:
         _dear_stock(lists, plan)
         _load_by_period(lists, plan)
         _late_items(lists, plan)
@@ -153,7 +153,7 @@ def _beyond_orders(lists: Sections, plan: Plan) -> None:
 
 
 def _simulation(lists: Sections, plan: Plan) -> None:
-    if plan.job == "cut" or not plan.problem.deviation.any():
+    if not plan.horizon.is_uncertain:
         return
     outcome = simulate(plan)
     lists.start("If demand strays from the forecast")

@@ -45,7 +45,7 @@ def heading(plan: Plan, made: str) -> list[Row]:
     first = wording.first_to_come(plan)
     title = "Cutting plan for all orders"
     notes = [made, f"{wording.count(len(problem.items), 'item')}."]
-    if plan.job == "plan":
+    if plan.horizon.has_days:
         ends = dict.fromkeys(wording.brief(problem.periods[period], 20) for period in (first, -1))
         title = f"Cutting plan: {' to '.join(ends)}"
         if problem.deviation.any():
@@ -74,7 +74,7 @@ def chart_over(place: str) -> Chart:
 def chart_rows(plan: Plan) -> list[Row]:
     """Return the chart's table: the load by period, or the waste of a `cut`, which has no periods."""
     words = nouns(plan.problem)
-    if plan.job == "cut":
+    if not plan.horizon.has_days:
         area = paper.areas(plan)
         all_waste = area["edge_trim"] + area["side_trim"] + area["idle_lanes"]
         waste = {

@@ -44,13 +44,13 @@ def add_settings(lists: Sections, plan: Plan) -> None:
         if name not in left_out:
             _add_setting(lists, plan, name)
     own = _own_figures(plan)
-    if plan.job == "plan" and own:
+    if plan.horizon.has_days and own:
         lists.say(f"Where the inputs give their own figures, those come first: {', '.join(own)}.")
 
 
 def _heeded(plan: Plan) -> list[str]:
     unheeded = set()
-    if plan.job == "cut":
+    if not plan.horizon.has_days:
         unheeded |= {*ONLY_FOR_PLAN, *FOR_RISK}
     if only_firm_orders(plan.problem):
         unheeded |= set(FOR_RISK)
@@ -71,7 +71,7 @@ def _add_setting(lists: Sections, plan: Plan, name: str) -> None:
     if others:
         values = ["by machine"]
     elif name != "roll_width" and len(values) > 1:
-        values = ["by period"] if plan.job == "plan" else values[:1]
+        values = ["by period"] if plan.horizon.has_days else values[:1]
     unit = spec.unit.format(size=settings.unit, web=settings.web_unit)
     label = f"{spec.label} ({unit})" if unit else spec.label
     for shown in values or ["no limit"]:
