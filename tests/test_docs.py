@@ -42,7 +42,7 @@ def test_the_readmes_commands_make_the_files_that_it_names_and_the_guide_goes_on
     assert all(Path(name).exists() for name in ("workbook_template-results.xlsx", "orders-results.xlsx", "mill.xlsm"))
     Path("ran.csv").write_text(blocks(GUIDE, "csv"))
     run_commands(GUIDE, capsys)
-    assert "Changes" in openpyxl.load_workbook("mill-results.xlsx").sheetnames
+    assert "Changes" in openpyxl.load_workbook("next-results.xlsx").sheetnames
     assert mc.read("next.xlsm").items["backlog"].tolist() == [900 - 2 * 363, 1500 - 4 * 231 - 533, 700 - 625]
 
 

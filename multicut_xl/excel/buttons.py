@@ -9,7 +9,7 @@ from multicut_xl import report
 from multicut_xl.excel.daily import format_2, importing, locking, trying
 from multicut_xl.excel.daily.closing import close_the_day
 from multicut_xl.excel.daily.sizes import offer_to_write_off
-from multicut_xl.excel.live import memory, showing
+from multicut_xl.excel.live import blocks, memory, showing
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.excel.live.mailing import email_results
 from multicut_xl.excel.live.planners_book import PlannersBook
@@ -76,11 +76,24 @@ def _close(book: Any) -> str:
 
 
 def _import(book: Any) -> str:
-    return _run(book, "check") if importing.import_chosen(book) else ""
+    return _check_imported(book) if importing.import_chosen(book) else ""
 
 
 def _import_again(book: Any) -> str:
-    return _run(book, "check") if importing.import_again(book) else ""
+    return _check_imported(book) if importing.import_again(book) else ""
+
+
+def _check_imported(book: Any) -> str:
+    """Check the inputs, and leave the planner on Problems only if it has something to say."""
+    planners = PlannersBook.read(book)
+    problem = JOBS["check"].run(planners.problem, None)
+    sheets = report.check_sheets((), problem.warnings)
+    if problem.warnings or not planners.is_daily:
+        showing.show(book, sheets)
+    else:
+        blocks.write(book, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
+        showing.turn_to(book, planners.grid("orders" if problem.lines else "items").sheet)
+    return ""
 
 
 # The buttons that do more than run a job of `JOBS`, and work only in a planner's workbook.

@@ -18,6 +18,8 @@ from tests.excel.add_in_desk import LIST, AddInDesk, own_workbook
 from tests.excel.desk import ORDERS, extend
 from tests.excel.test_buttons import AT_REST
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 
 @pytest.fixture
 def mine(tmp_path):
@@ -145,9 +147,9 @@ def test_plan_this_list_plans_the_selected_cells_in_a_new_workbook(tmp_path):
     problem = read_file(tmp_path / "R-D-1 plan.xlsm")
     assert [(item.name, item.grade) for item in problem.items] == [("=1+1", "Kraft"), ("007", "Kraft")]
     assert problem.periods == ("2099-03-02",)
-    # Two lanes of ten cuts of 1 m, and four of ten cuts of 0.5 m.
+    # Twenty cuts of 1 m in one lane, with the other item beside it: a second set-up would cost more than it saves.
     assert desk.active == "Summary"
-    assert " 15 m " in desk.text("Summary")
+    assert " 20 m " in desk.text("Summary")
     assert "R-D-1 plan.xlsm" in desk.boxes[0]
     assert "your own roll_width" in desk.boxes[0]
     assert "Orders!A5: Rows that are hidden" in desk.boxes[0]

@@ -17,10 +17,12 @@ from multicut_xl.preset import WEB_METRES
 from multicut_xl.report import RESULTS, Sheet
 from tests.excel.desk import ORDERS, Desk
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 AT_REST = (False, True, "automatic")
 BUTTONS = (
     "PlanWeek", "CutOrders", "QuickEstimate", "CompareRisk", "CheckInputs", "EmailResults", "ImportOrders", "ShowHelp",
-    "ScorePlan", "LockRuns", "CloseDay", "UndoLast",
+    "ScorePlan", "LockRuns", "CloseDay", "UndoLast", "WhatIf", "AcceptTrial",
 )  # fmt: skip
 MORE_SHEETS = {
     "ShowRolls": "Rolls", "ShowPeriods": "Periods", "ShowMachines": "Machines", "ShowFixedRuns": "Fixed runs",
@@ -72,7 +74,8 @@ def test_every_button_leaves_its_answer_in_the_cells(mac, tmp_path, opened):
     desk.chosen_file = str(tmp_path / "orders.csv")
     (tmp_path / "orders.csv").write_text("item,width,length,Wed\nNew,800,600,12\n")
     desk.press("RibbonImportOrders", NOTHING) if mac else desk.press("ImportOrders")
-    assert desk["demand"][:3, :3].value == [["item", "Wed", None], ["New", 12, None], [None] * 3]
+    assert desk["demand"][0, :3].value == ["item", "Wed", None]
+    assert desk["demand"][1:5, :2].value == [["A", None], ["B", None], ["C", None], ["New", 12]]
 
 
 def test_plan_week_fills_the_example_as_the_results_file_has_it(desk):

@@ -14,6 +14,8 @@ from multicut_xl.jobs.records import check_record
 from tests.excel.add_in_desk import AddInDesk, own_workbook
 from tests.excel.desk import ORDERS
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 
 def listed(desk):
     desk.press("CheckInputs")

@@ -16,6 +16,8 @@ from multicut_xl.runs import Lane, Run
 from tests.excel.desk import ORDERS, Desk
 from tests.released.format_2.stored import FILES
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 INPUTS = ("Items", "Demand", "Orders", "Rolls", "Fixed runs", "Past demand", "Settings")
 RUNS = (
     Run(0, 2800, 10, (Lane(0, 1, 10), Lane(1, 1, 17))),

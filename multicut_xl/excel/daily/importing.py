@@ -11,13 +11,13 @@ from multicut_xl.book.importing import TakenIn, take_in
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.daily import afresh
+from multicut_xl.excel.daily.catching_up import start_for
 from multicut_xl.excel.daily.storing import Proposal, edits_towards
 from multicut_xl.excel.live import blocks, columns_sheet, log_sheet, memory, showing, undo
 from multicut_xl.excel.live.blocks import Blocks, Refusal
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import Export, identify_exports
-from multicut_xl.inputs.assembly.calendar import calendar_of
+from multicut_xl.inputs import identify_exports
 
 TITLE = "Import"
 MOST_QUESTIONS = 4  # A box must fit on the screen.
@@ -77,7 +77,7 @@ def _import(planners: PlannersBook, paths: Sequence[Path], is_whole_book: bool) 
     try:
         proposal = _propose(planners, paths, answers, may_start_afresh)
     except InputError as error:
-        note_files(planners, paths, error.columns, is_whole_book)
+        note_files(planners, paths, _readings_of(paths, answers, error), is_whole_book)
         if error.asks and planners.is_daily:
             showing.turn_to(book, columns_sheet.NAME)
             raise Refusal(f"Nothing was imported yet.\n\n{questions_in(error)}") from None
@@ -118,7 +118,7 @@ def _propose(
     if may_start_afresh or afresh.replaces_example(planners, exports, answers):
         return afresh.from_list(planners, exports, answers)
 
-    overrides, notes = _start(planners, exports)
+    overrides, notes = start_for(planners.problem_with_plan, {export.table for export in exports}, date.today())
     taken = take_in(planners.problem_with_plan, paths, overrides)
     edits = edits_towards(planners, taken.problem, taken.log)
     question = "Change those sizes, and import?" if taken.resized else "Import?"
@@ -141,23 +141,14 @@ def _preview(taken: TakenIn) -> Iterator[LogRow]:
         yield LogRow(day, "New size", None, resized.item, details=resized.text)
 
 
-def _start(planners: PlannersBook, exports: Sequence[Export]) -> tuple[dict[str, str], list[str]]:
-    """Return the start date that the exports are for, if it is a new one, and what to say about it.
-
-    That is a later date on Settings. Or it is today, if the book is behind and a count says how things stand now.
-    """
-    problem = planners.problem
-    dates = calendar_of(problem).dates[problem.done :]
-    typed = problem.settings.start_date
-    if not dates:
-        return {}, []
-    if typed > str(dates[0]):
-        return {"start_date": typed}, []
-    if dates[0] >= date.today():
-        return {}, []
-    if any(export.table == "stock" for export in exports):
-        return {"start_date": str(date.today())}, [f"The book moves on from {dates[0]} to today."]
-    return {}, [f"{dates[0]} is not closed yet. Answer No and close it first, or its runs will not be in the stock."]
+def _readings_of(paths: Sequence[Path], answers: Mapping[str, str], error: InputError) -> list[ColumnReading]:
+    """Return how the files' columns were read. The error may also list those of the workbook's own tables."""
+    try:
+        exports = identify_exports(paths, remembered=answers)
+    except InputError:
+        return list(error.columns)
+    asked = [reading for reading in error.columns if reading.asked]
+    return [*(reading for export in exports for reading in export.columns), *asked]
 
 
 def _without_links(fault: Fault, paths: Sequence[Path]) -> Fault:

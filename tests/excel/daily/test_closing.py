@@ -6,6 +6,8 @@ from multicut_xl.excel.live import blocks
 from multicut_xl.report import scheduled_runs
 from tests.excel.daily.mill import MONDAY, RUNS, SETTINGS, TUESDAY, WEDNESDAY, Planner, planned_workbook
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 AS_PLANNED = (TUESDAY, {"A": 60, "B": 0}, 820, {"003": 160})
 
 
@@ -44,6 +46,16 @@ def test_what_is_not_corrected_follows_from_what_is(planner):
     planner[planner.day_cell("shipped", "003")] = 50
     planner.press("CloseDay")
     assert planner.book_now() == (TUESDAY, {"A": 20, "B": 160}, 1000 - 130 - 20 - 15, {"002": 400, "003": 110})
+
+
+def test_a_shortened_run_loses_the_cuts_that_no_longer_fit_without_a_note(tmp_path):
+    run = RUNS[0]._replace(lanes=(("A", 1, 130), ("B", 2, 200)))
+    planner = Planner(planned_workbook(tmp_path, (run,)))
+    planner.decline("CloseDay")
+    planner[planner.day_cell("runs", "A")] = 40
+    planner.press("CloseDay")
+    assert "cuts fit" not in planner.boxes[-1]
+    assert planner.book_now()[1] == {"A": 40, "B": 160}
 
 
 def test_a_correction_that_makes_no_sense_names_its_cell_and_changes_nothing(planner):

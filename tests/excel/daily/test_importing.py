@@ -1,8 +1,12 @@
 """The morning's exports, and the columns that they are read by, through the buttons."""
 
+import pytest
+
 from tests.excel.add_in_desk import AddInDesk, own_workbook
 from tests.excel.daily.mill import HEADER, LINES, MONDAY, TUESDAY, WEDNESDAY, saved
 from tests.released.format_2.stored import FILES
+
+pytestmark = pytest.mark.usefixtures("quick_solver")
 
 NEW_LINE = f"004,West,C,900,600,{WEDNESDAY},30\n"
 UNKNOWN = ["=Tilaus", "Tuote", "Lev.", "Pit.", "Toim.", "Kpl-maara"]
@@ -24,6 +28,7 @@ def test_several_exports_replace_their_tables_once_and_can_be_undone(planner, tm
     planner.agrees = True
     planner.import_files(*exports)
     assert planner.book_now() == (MONDAY, {"A": 9, "B": 0, "C": 1}, 640, {"002": 300, "003": 160, "004": 30})
+    assert planner.active == "Orders"
     after = planner.inputs()
     planner.import_files(*exports)
     assert planner.inputs() == after
@@ -65,6 +70,12 @@ def test_a_workbook_of_format_2_comes_in_with_its_closed_day_and_its_plan(planne
     assert {run.period for run in planner.scheduled()} == {"2030-03-05", "2030-03-06"}
     assert "2030-03-04 Day closed" in planner.text("Log")
     assert planner.problem().settings.preset == "research"
+
+
+def test_after_a_fault_in_an_export_only_the_exports_columns_are_listed(planner, tmp_path):
+    planner.import_files(saved(tmp_path, "paper.csv", "width,available\n2800,plenty\n"))
+    assert planner.active == "Problems"
+    assert planner["Columns!A5:A7"].value == ["width", "available", None]
 
 
 def test_a_column_that_was_misread_is_corrected_after_the_import(planner, tmp_path):

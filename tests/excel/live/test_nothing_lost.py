@@ -10,6 +10,8 @@ from multicut_xl.excel.live import planners_book
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from tests.excel.desk import ORDERS, Desk
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 PLAN = ("Summary", "Patterns", "Schedule", "Stock")
 
 
