@@ -73,12 +73,14 @@ def read_trial(
     """
     found = findings_with(remembered={**problem.column_choices, **(remembered or {})})
     tries = list(tried_in_mapping(problem, settings or {}, found))
-    if trial_settings is not None and (numbers := loose_table("trial_settings", trial_settings, problem, found)):
+    numbers = loose_table("trial_settings", trial_settings, problem, found)
+    if numbers:
         tries += tried_in_table(problem, numbers)
     book = with_days_to_try(problem, tries, found)
     catalogue = Catalogue.of(problem, found)
     lines: list[OrderLine] = []
-    if trial is not None and (numbers := loose_table("trial", trial, problem, found)):
+    numbers = loose_table("trial", trial, problem, found)
+    if numbers:
         book, catalogue, lines = _read_lines(book, numbers, catalogue)
     if found.faults:
         raise found.error()

@@ -79,7 +79,8 @@ def tried_in_table(problem: Problem, numbers: Numbers) -> Iterator[Tried]:
         name = table.read(row, table["setting"], _setting_named, "")
         when = None
         machine = ""
-        if name and (column := table.column("period")):
+        column = table.column("period")
+        if name and column:
             when = table.read(row, column, partial(_read_when, problem, name), None)
         column = table.column("machine")
         if column and row.get(column) is not None:

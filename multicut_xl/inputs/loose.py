@@ -46,7 +46,9 @@ def read_shipments(problem: Problem, table: Any, remembered: Roles = None) -> Lo
 
 
 def loose_table(name: str, given: Any, problem: Problem, found: Findings) -> Numbers | None:
-    """Return a table that is to be read against a problem, or None if it has no rows or no header."""
+    """Return a table that is to be read against a problem, or None if it is not given or has no rows."""
+    if given is None:
+        return None
     table = read_table(name, grid_of(name, given, found), found)
     if not table or not table.rows:
         return None

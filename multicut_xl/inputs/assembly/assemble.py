@@ -163,15 +163,20 @@ class _Reading:
         expected = Expected("demand" not in self.present, not ("orders" in self.present or is_a_book), is_a_book)
         start = date.fromisoformat(self.values["start_date"]) if "start_date" in self.values else None
         demand = read_demand(self.numbers, expected, start, self.values.get("underrun", 0.0))
-        catalogue = demand.catalogue
-        if "machines" in self.numbers or "machines" not in self.present:
-            catalogue = with_known_machines(catalogue, self.machines.names)
-        count = self.grids.get("stock")
-        if "stock" in self.numbers or (count and count.height is None and (count.file or not count.sheet)):
-            catalogue = with_counted_stock(catalogue, self.numbers.get("stock"))  # An export may have no rows.
+        catalogue = with_known_machines(demand.catalogue, self.machines.names)
+        if self._has_a_count():
+            catalogue = with_counted_stock(catalogue, self.numbers.get("stock"))
         if demand.firm:
             self.values.setdefault("firm_periods", len(demand.calendar.labels))
         return replace(demand, catalogue=catalogue)
+
+    def _has_a_count(self) -> bool:
+        """Say whether the stock was counted. An export with no rows says that there is none."""
+        grid = self.grids.get("stock")
+        if not grid:
+            return False
+        is_in_the_workbook = grid.sheet and not grid.file
+        return "stock" in self.numbers or not is_in_the_workbook
 
     def _lots(self, demand: Demand) -> tuple[Lot, ...]:
         """Read the rolls, whose widths then replace the setting `roll_width`."""

@@ -59,7 +59,7 @@ class RunReader:
         """Return the runs that have no fault, in running order: by period, by machine, and then as listed."""
         table = self.table
         self._check_columns()
-        summed = [column for role in ("length", "lanes", "cuts") if (column := table.column(role))]
+        summed = table.columns_of("length", "lanes", "cuts")
         groups: dict[_Key, list[Row]] = {}
         above = None
         for line in counted_rows(self.numbers, summed, self.catalogue.index):

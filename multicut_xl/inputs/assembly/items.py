@@ -74,7 +74,7 @@ def read_items(
 def fact_columns(numbers: Numbers, roles: Collection[str], winder: bool) -> dict[str, Column]:
     """Return the table's columns among these roles, and check the units in their headers."""
     unused = "length" if winder else "reel_length"
-    columns = {role: column for role in roles if (column := numbers.table.column(role))}
+    columns = {role: numbers.table[role] for role in roles if numbers.table.column(role)}
     if unused in columns:
         numbers.table.leave_out(columns.pop(unused))
     for role in columns.keys() & FACTS.keys():
@@ -182,7 +182,8 @@ def _stated_in(
 ) -> dict[str, _Stated]:
     """Return what a row says of its item. Only the row of a new item must give its sizes."""
     stated = {}
-    if tolerance and (shares := read_tolerance(numbers.table, row, tolerance)):
+    shares = read_tolerance(numbers.table, row, tolerance) if tolerance else None
+    if tolerance and shares:
         stated = {role: _Stated(share, row, tolerance) for role, share in shares._asdict().items()}
     for role, column in columns.items():
         if is_new or row.get(column) is not None:

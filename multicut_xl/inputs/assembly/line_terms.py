@@ -106,10 +106,9 @@ class TermsReader:
 
     def _tolerance(self, row: Row) -> dict[str, float]:
         """Return the line's own overrun and underrun. Their own columns win over `tolerance`."""
-        shares = {}
         column = self._columns.get("tolerance")
-        if column and (both := read_tolerance(self.numbers.table, row, column)):
-            shares = both._asdict()
+        both = read_tolerance(self.numbers.table, row, column) if column else None
+        shares = both._asdict() if both else {}
         for role in TOLERANCES:
             column = self._columns.get(role)
             share = self._share(row, column) if column else None

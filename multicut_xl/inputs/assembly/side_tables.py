@@ -43,7 +43,7 @@ def read_done_actuals(numbers: Numbers, demand: Demand, done: int) -> tuple[Actu
 def read_actual_rows(numbers: Numbers, catalogue: Catalogue, find_period: Callable[[Any], int]) -> list[TypedActual]:
     table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["actuals"].names, "unit"])
-    columns = [column for role in ("made", "ordered") if (column := table.column(role))]
+    columns = table.columns_of("made", "ordered")
     if not columns:
         table.fault(table.header, table.columns[-1], 'No column is headed "made" or "ordered". Add or rename one.')
     lines = order_lines(numbers, columns, catalogue.index)

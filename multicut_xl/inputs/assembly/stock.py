@@ -25,7 +25,7 @@ def with_counted_stock(catalogue: Catalogue, numbers: Numbers | None) -> Catalog
 def _count(catalogue: Catalogue, numbers: Numbers) -> dict[int, float]:
     table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["stock"].names, "unit"])
-    amounts = [column for role in ("stock", "tonnes") if (column := table.column(role))]
+    amounts = table.columns_of("stock", "tonnes")
     if not amounts:
         table.fault(table.header, table.columns[-1], 'No column is headed "stock" or "tonnes". Add or rename one.')
         return {}

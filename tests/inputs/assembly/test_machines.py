@@ -51,6 +51,10 @@ def test_a_list_of_machines_is_noted_if_there_is_no_table_of_them():
             {"machines": "machine,speed\nEast,9\neast,9\n"},
             "machines.csv row 3, column A (machine): The machine east is",
         ),
+        (
+            {"machines": "speed\n9\n", "items": "item,width,length,machines,Mon\nA,700,800,East,1\n", "speed": 9},
+            'No column is headed "machine"',
+        ),
         ({"machines": "machine,speed\nEast,9\n,9\n"}, "row 3, column A (machine): The machine's name is missing"),
         ({"machines": "machine,speed,cutters\nEast,9,0\n"}, "row 2, column C (cutters): cutters is 0"),
         ({"machines": "machine,speed,edge_trim,max_trim\nEast,9,20,10\n"}, "column D (max_trim): max_trim is 10 mm"),
