@@ -197,8 +197,10 @@ def _in_tonnes(problem: Problem, line: OrderLine) -> _Record:
 
 
 def _lots(problem: Problem, by_weight: bool) -> Iterator[_Record]:
+    all_have_grades = all(problem.typed_grades.get(item.grade, item.grade) for item in problem.items)
+    no_grade = "-" if all_have_grades else ""  # Beside such items, an empty cell would be taken for a slip.
     for lot in problem.lots:
-        record = vars(lot) | {"grade": problem.typed_grades.get(lot.grade, lot.grade)}
+        record = vars(lot) | {"grade": problem.typed_grades.get(lot.grade, lot.grade) or no_grade}
         if lot.arrives or lot.period:
             record["from"] = lot.arrives or problem.periods[lot.period]
         if by_weight and lot.amount_weight:

@@ -40,6 +40,7 @@ BOOKS = {
         "items": "item,width,length,gsm,qty\nA,500,800,70,5\nB,500,800,140,6\nC,500,800,,7\n",
         "rolls": "width,gsm,tonnes\n1000,70,1\n1100,90,1\n1200,,\n",
     },
+    "a roll of no grade": {"rolls": "grade,width\nkraft,2000\nwhite,900\n-,700\n"},
     "reels by weight": {"items": "order,item,width,gsm,due,tonnes\n1,R,500,80,2027-03-01,2\n"},
     "initials": {"items": "item,width,length,L,M,M,J,V\nA,500,800,1,2,3,4,5\n"},
 }  # fmt: skip

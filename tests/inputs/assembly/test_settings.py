@@ -118,6 +118,7 @@ def test_a_week_closed_in_the_periods_table_is_named_by_its_cell():
         ({"capacity": "50;80", "min_run": 100}, "The shortest run, 100, is longer than any period's capacity"),
     ],
 )
+@pytest.mark.usefixtures("quick_solver")
 def test_a_capacity_that_allows_no_run_stops_only_the_jobs_that_plan_by_period(settings, words):
     problem = read("item,width,length,Mon,Tue\nA,1400,1000,100,300\n", **settings)
     for job in ("plan", "compare", "check"):
