@@ -1,4 +1,4 @@
-"""How much web a period has room for, and how much blank paper levels the periods."""
+"""How much blank paper levels the periods."""
 
 from __future__ import annotations
 
@@ -6,21 +6,6 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.problem import Problem
-
-
-def machine_room(problem: Problem, stops: Floats) -> Floats:
-    """Return the web length that each machine has the time for in each period, after `stops` minutes of it.
-
-    Both are machines by periods. A machine with no speed has no limit while it works.
-    """
-    speeds = np.array([[machine.speed or 1.0] for machine in problem.machines])
-    return np.where(problem.working, (problem.minutes - stops) * speeds, 0)
-
-
-def room_for_web(problem: Problem, stops: Floats) -> Floats:
-    """Return the most web length in each period on all machines together, by their hours and by the capacity."""
-    by_clock = machine_room(problem, stops).sum(axis=0)
-    return np.where(problem.is_open, np.minimum(problem.capacity, by_clock), 0)
 
 
 def blank_lengths(problem: Problem, load: Floats, room: Floats) -> Floats:

@@ -69,7 +69,7 @@ def solve(
         child.send("solve", (problem, job, [run for plan in hints for run in plan.runs], quick))
         model = Model.of(problem, job)
         refuse_too_many(model)
-        if job == "cut":
+        if model.must_cover:
             refuse_beyond_max_trim(problem, model.least)
         runs = heuristic_runs(model, "width", deadline)
         found = _Found(model.true_cost(runs), runs)
@@ -85,7 +85,9 @@ def solve(
         raise InputError(faults)
     plan = min(filter(None, plans), key=lambda one: float(f"{one.objective:.12g}"))
     warnings = (f"{found.trouble} This is the best plan found by then, and it can be run.",) if found.trouble else ()
-    return replace(plan, lower_bound=_true_bound(plan, found.bound), warnings=warnings, paper_worth=found.paper_worth)
+    return replace(
+        plan, lower_bound=_true_bound(model, plan, found.bound), warnings=warnings, paper_worth=found.paper_worth
+    )
 
 
 def quick_plans(first: Plan, demands: Floats, progress: Progress | None = None) -> list[tuple[tuple[Run, ...], int]]:
@@ -138,9 +140,9 @@ def _listen(child: Child, found: _Found, deadline: float, limit: float, progress
             return
 
 
-def _true_bound(plan: Plan, bound: float) -> float:
+def _true_bound(model: Model, plan: Plan, bound: float) -> float:
     """Return 0 if the search proved nothing, or if it had to put a price on free paper."""
-    if bound == -np.inf or (plan.job == "cut" and not plan.problem.paper.price[:, 0].all()):
+    if bound == -np.inf or (model.must_cover and not model.problem.paper.price[:, 0].all()):
         return 0.0
     # At the optimum, rounding errors may put the bound a hair above the cost.
     return plan.objective if 0 < bound - plan.objective < ROUNDING * (1 + abs(plan.objective)) else bound

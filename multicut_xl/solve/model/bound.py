@@ -55,7 +55,7 @@ def lower_bound(model: Model, prices: Prices, visits: Floats | None = None) -> f
     costs[wanted] = costs_alone(model, prices.pieces, visit, wanted)
     bound = float(costs.sum()) + model.constant + model.charges.of([]).money - _rent(model, prices)
     bound += _first_roll_changes(model, gains=model.idle_costs - costs)
-    if model.job == "cut" and visits is None:
+    if model.must_cover and visits is None:
         return max(bound, _whole_lengths(model, prices))
     return bound
 
@@ -100,7 +100,7 @@ def whole_step(model: Model) -> float:
     """Return what the paper of any `cut` on equally priced rolls costs a multiple of, or 0: cuts and sets are whole."""
     lengths = model.lengths[list(model.patterns.grade_of)] * MICRO
     prices = {float(model.price[mount, 0]) for grade in model.patterns.grades for mount in grade.mounts}
-    if model.job != "cut" or len(prices) != 1 or model.mounts.min_run.any():
+    if not model.must_cover or len(prices) != 1 or model.mounts.min_run.any():
         return 0.0
     if np.abs(lengths - lengths.round()).max() > 1e-6:
         return 0.0
@@ -124,7 +124,7 @@ def _rent(model: Model, prices: Prices) -> float:
     """Return the most that any plan could collect at these rents, less the balance cost that it would pay."""
     paper_rents = -np.diff(prices.paper, axis=1, append=0)
     rent = float(paper_rents[paper_rents > 0] @ model.supply[paper_rents > 0])
-    if model.job == "cut" or not model.problem.is_open.any():
+    if not model.horizon.is_open.any():
         return rent
     common = prices.load.min(axis=0)
     own = prices.load - common
@@ -134,7 +134,7 @@ def _rent(model: Model, prices: Prices) -> float:
 
 def _common_rent(model: Model, rents: Floats) -> float:
     """Return the most that the periods' loads collect at the rents that all machines share, less the balance cost."""
-    is_open = model.problem.is_open
+    is_open = model.horizon.is_open
     rents = rents[is_open]
     kept = model.kept_load.sum(axis=0)[is_open]
     most = np.minimum(model.most_room.sum(axis=0), model.capacity)[is_open] + kept

@@ -32,7 +32,7 @@ def finished(model: Model, runs: Sequence[Run]) -> list[Run]:
 def _topped_up(model: Model, runs: list[Run]) -> list[Run]:
     """Add a cut or two where an item is that little behind, while all of them cost only a small part of the `gap`."""
     problem = model.problem
-    if model.job == "cut" or len(runs) > MANY:
+    if model.must_cover or len(runs) > MANY:
         return runs
     cost = model.true_cost(runs)
     most = cost + abs(cost) * problem.settings.gap * GAP_SHARE

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
+from multicut_xl.horizons import Horizon
 from multicut_xl.machines import Machine
-from multicut_xl.plans import Job
 from multicut_xl.problem import Problem
 
 
@@ -25,8 +25,8 @@ class Mounts:
     timed: tuple[bool, ...]
 
     @classmethod
-    def of(cls, problem: Problem, job: Job) -> Mounts:
-        timed = tuple(job == "plan" and bool(machine.hours) for machine in problem.machines)
+    def of(cls, problem: Problem, horizon: Horizon) -> Mounts:
+        timed = tuple(horizon.has_days and bool(machine.hours) for machine in problem.machines)
         return cls(problem.machines, len(problem.paper.rolls), timed)
 
     def __len__(self) -> int:

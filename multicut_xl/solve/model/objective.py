@@ -9,13 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
-from multicut_xl.clock import blank_lengths, machine_room
-from multicut_xl.plans import Job, Output
+from multicut_xl.clock import blank_lengths
+from multicut_xl.horizons import Horizon, Job
+from multicut_xl.plans import Output
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.charges import Charges, Slot
-from multicut_xl.solve.model.curves import least_orders, made_without_new_runs, order_curves, week_curves
+from multicut_xl.solve.model.curves import least_orders, order_curves, week_curves
 from multicut_xl.solve.model.mounts import Mounts
 from multicut_xl.solve.model.pieces import Pieces
 from multicut_xl.solve.patterns.plant import Patterns
@@ -38,32 +39,30 @@ class Model:
 
     problem: Problem
     job: Job
+    horizon: Horizon
     patterns: Patterns
     mounts: Mounts
     curves: Curves
     price: Floats
     supply: Floats
     charges: Charges
-    kept: tuple[Run, ...]
 
     @classmethod
     def of(cls, problem: Problem, job: Job) -> Model:
-        paper = problem.paper
-        mounts = Mounts.of(problem, job)
-        kept = problem.kept_runs if job == "plan" else ()
-        used = problem.used_by(problem.done_runs + kept).cumsum(axis=1)
-        if job == "plan":
-            price = paper.price
-            supply = np.minimum.accumulate((paper.arrived - used)[:, ::-1], axis=1)[:, ::-1]
+        horizon = Horizon.of(problem, job)
+        mounts = Mounts.of(problem, horizon)
+        used = horizon.folded(problem.used_by(problem.done_runs + horizon.kept_runs)).cumsum(axis=1)
+        supply = np.minimum.accumulate((horizon.arrived - used)[:, ::-1], axis=1)[:, ::-1].clip(0)
+        if horizon.has_days:
+            price = problem.paper.price
             curves = week_curves(problem)
         else:
             price = _cut_price(problem, mounts)
-            supply = paper.total[:, None] - used[:, -1:]
             times = MISSING if np.isinf(supply).all() else MISSING_WHERE_LIMITED
             curves = order_curves(problem, times * _run_of_one_piece(problem, mounts, price))
         patterns = Patterns.of(problem, np.flatnonzero(curves.kinks.max(axis=(1, 2)) > 0))
-        charges = _charges(problem, mounts, price.shape[1], kept)
-        return cls(problem, job, patterns, mounts, curves, price[mounts.roll], supply.clip(0), charges, kept)
+        charges = _charges(problem, mounts, horizon)
+        return cls(problem, job, horizon, patterns, mounts, curves, price[mounts.roll], supply, charges)
 
     # The figures
 
@@ -76,10 +75,19 @@ class Model:
     def periods(self) -> int:
         return self.price.shape[1]
 
-    @cached_property
+    @property
+    def kept(self) -> tuple[Run, ...]:
+        return self.horizon.kept_runs
+
+    @property
+    def must_cover(self) -> bool:
+        """Whether every order must be covered, as in a `cut`. Spare pieces then cost nothing."""
+        return not self.horizon.has_days
+
+    @property
     def balance(self) -> float:
         """The cost of uneven load, where there is a load to level."""
-        return self.problem.settings.balance_cost if self.job == "plan" and self.problem.is_open.any() else 0.0
+        return self.horizon.balance_cost
 
     @cached_property
     def constant(self) -> float:
@@ -98,7 +106,7 @@ class Model:
     @cached_property
     def least(self) -> Floats:
         """The pieces of each item that a plan must make."""
-        return least_orders(self.problem) if self.job == "cut" else np.zeros(len(self.lengths))
+        return least_orders(self.problem) if self.must_cover else np.zeros(len(self.lengths))
 
     @cached_property
     def useful(self) -> Floats:
@@ -118,7 +126,7 @@ class Model:
         """
         terms = self.problem.terms
         outranks = terms.priority > self.problem.priority[terms.item]
-        return self.job == "cut" or not ((terms.most > terms.least) | (terms.late_charge > 0) | outranks).any()
+        return self.must_cover or not ((terms.most > terms.least) | (terms.late_charge > 0) | outranks).any()
 
     @cached_property
     def any_roll(self) -> bool:
@@ -128,7 +136,7 @@ class Model:
     @cached_property
     def counts_sets(self) -> bool:
         """Whether this is the classic cutting stock problem: orders to cover, all of one length."""
-        return self.job == "cut" and len(set(self.lengths[list(self.patterns.grade_of)])) == 1
+        return self.must_cover and len(set(self.lengths[list(self.patterns.grade_of)])) == 1
 
     # The limits
 
@@ -142,16 +150,12 @@ class Model:
 
         Both are machines by periods.
         """
-        if self.job == "cut":
-            return np.full(stops.shape, np.inf)
-        return machine_room(self.problem, stops) - self.kept_load
+        return self.horizon.clock_room(stops) - self.kept_load
 
     @cached_property
     def capacity_left(self) -> Floats:
         """The web length that the setting `capacity` leaves for new runs in each period."""
-        if self.job == "cut":
-            return np.array([np.inf])
-        return np.where(self.problem.is_open, self.problem.capacity, 0) - self.kept_load.sum(axis=0)
+        return self.horizon.capacity - self.kept_load.sum(axis=0)
 
     def room(self, stops: Floats) -> Floats:
         """Return the `clock_room`, where no machine has more than the period's capacity."""
@@ -306,9 +310,8 @@ class Model:
     @cached_property
     def _made_already(self) -> Floats:
         """The good pieces to date that need no new run."""
-        if self.job == "cut":
-            return self.problem.already_made.sum(axis=1, keepdims=True)
-        return made_without_new_runs(self.problem)
+        made = self.problem.already_made + self.problem.made_by(self.kept)
+        return self.horizon.folded(made).cumsum(axis=1)
 
     @cached_property
     def _rolls(self) -> dict[tuple[str, float], int]:
@@ -327,15 +330,15 @@ def slot_if_any(problem: Problem, mounts: Mounts, run: Run) -> Slot | None:
     return None if roll is None else (run.period, mounts.number(run.machine, roll), identity.pattern)
 
 
-def _charges(problem: Problem, mounts: Mounts, periods: int, kept: tuple[Run, ...]) -> Charges:
+def _charges(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
     def slots(runs: Iterable[Run]) -> Iterable[Slot]:
         return filter(None, (slot_if_any(problem, mounts, run) for run in runs))
 
     return Charges(
         mounts,
-        periods,
+        len(horizon.labels),
         mounted=tuple(problem.mounted.get(machine) for machine in range(len(problem.machines))),
-        fixed=tuple(slots(kept)),
+        fixed=tuple(slots(horizon.kept_runs)),
         known=frozenset(slots(problem.previous_runs + problem.fixed_runs)),
         new=0.0 if problem.previous is None else problem.settings.change_cost,
         split=problem.settings.split_cost,

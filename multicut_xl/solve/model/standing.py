@@ -43,8 +43,10 @@ def _runs_to_come(model: Model) -> list[Run] | None:
     problem = model.problem
     if problem.previous is None:
         return None
-    first = problem.done if model.job == "plan" else 0
-    to_come = {None, *problem.periods[first:]} if first == 0 else set(problem.periods[first:])
+    first = model.horizon.done
+    to_come: set[str | None] = set(problem.periods[first:])
+    if first == 0:
+        to_come.add(None)  # The runs of a `cut` have no period, and count as the first's.
     runs = [run for run in problem.previous_runs if run.period >= first]
     if len(runs) < sum(run.period in to_come for run in problem.previous):
         return None
@@ -57,7 +59,7 @@ def _runs_to_come(model: Model) -> list[Run] | None:
             return None
         else:
             width = problem.paper.rolls[problem.roll_of(run)].width
-            free.append(run._replace(period=run.period if model.job == "plan" else 0, roll_width=width))
+            free.append(run._replace(period=model.horizon.period_of(run.period), roll_width=width))
     return free
 
 

@@ -87,7 +87,7 @@ class _Program:
             self._add_ways(ways)
         changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
         self._add_paper()
-        if model.job == "plan":
+        if model.horizon.has_days:
             self._add_loads(changes)
         if model.charges.split:
             self._add_first_runs()
@@ -139,7 +139,7 @@ class _Program:
         model = self.model
         solver = self.solver
         to_date = defaultdict(list)
-        if model.job == "plan" or model.problem.tolerant.any():
+        if not model.must_cover or model.problem.tolerant.any():
             self.constant += model.idle_costs.sum()
             pieces = model.pieces
             for n, item in enumerate(pieces.item.tolist()):

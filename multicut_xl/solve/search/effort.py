@@ -67,7 +67,7 @@ class Effort:
             return False
         charge = model.charges.of([model.slot(run) for run in runs]).money / max(1, len(runs))
         least_length = max(charge / (model.price.mean() or 1), model.mounts.min_run.min())
-        sheets = tuning.DIVE_SHEETS_OF_A_CUT if model.job == "cut" else tuning.DIVE_SHEETS
+        sheets = tuning.DIVE_SHEETS_OF_A_CUT if model.must_cover else tuning.DIVE_SHEETS
         return bool(least_length <= sheets * model.lengths.mean())
 
     @property

@@ -25,8 +25,8 @@ def rounded(model: Model, relaxed: Relaxed, up: bool = False) -> list[Run]:
             supply[item, period] += lanes * length / model.lengths[item]
     busy_share = (relaxed.made / np.maximum(supply, 1e-9)).clip(max=1)
     limits = Limits(model, relaxed.lengths, used)
-    to_whole = np.ceil if up or model.job == "cut" else np.round
-    spare_cuts = 1 if model.job == "cut" else 0
+    to_whole = np.ceil if up or model.must_cover else np.round
+    spare_cuts = 1 if model.must_cover else 0
 
     owed = np.zeros(len(supply))
     runs = []

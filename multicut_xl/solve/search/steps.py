@@ -65,7 +65,7 @@ class Search:
             return
         with closing(Team(self.helped and not quick and self.effort.deserves_helper)) as team:
             relaxed = self.relax(hints, tight=not quick and not start)
-            if self.model.job == "cut" or not self.effort.is_charged:
+            if self.model.must_cover or not self.effort.is_charged:
                 self.round(relaxed)
                 self.solve_exactly(relaxed)
             if self.effort.is_charged and not self.is_within_gap():

@@ -50,7 +50,7 @@ def _only_pieces_count(model: Model) -> bool:
     charges = model.charges
     rolls_matter = charges.heeds_rolls and any(len(grade.mounts) > 1 for grade in grades)
     return (
-        model.job == "cut"
+        model.must_cover
         and bool(np.isinf(model.supply).all())
         and not (charges.new or charges.split or rolls_matter or model.patterns.limits_trim)
         and all(model.least[grade.items].any() for grade in grades)

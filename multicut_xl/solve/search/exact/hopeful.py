@@ -39,7 +39,7 @@ def _fewest_lanes(model: Model) -> int | None:
         return None
     if model.charges.split or model.charges.new or model.patterns.limits_trim:
         return 0
-    return 1 if model.job == "plan" else None  # Spare pieces are free in a `cut`.
+    return None if model.must_cover else 1  # Spare pieces are free in a `cut`.
 
 
 def _within_gap(model: Model, relaxed: Relaxed, listed: Catalogue, period: int, gap: float) -> Iterator[Slot]:
