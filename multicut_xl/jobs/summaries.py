@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from math import isnan
 
 import numpy as np
@@ -90,9 +90,11 @@ def check_lines(problem: Problem) -> Iterator[str]:
         if lines:
             yield from lines
             yield ""
-    for name, records in (listed_tables(problem) | _tables_by_period(problem)).items():
-        heading = f"{name}: {count(len(records), 'row')}"
-        yield heading if len(records) <= MOST_ROWS else f"{heading}, of which the first {MOST_ROWS}"
+    with_first_lots = replace(problem, lots=problem.lots[:MOST_ROWS])  # To list 50,000 reels would take a second.
+    for name, records in (listed_tables(with_first_lots) | _tables_by_period(problem)).items():
+        rows = len(problem.lots) if name == "rolls" else len(records)
+        heading = f"{name}: {count(rows, 'row')}"
+        yield heading if rows <= MOST_ROWS else f"{heading}, of which the first {MOST_ROWS}"
         yield from _listed(records[:MOST_ROWS], name, problem.settings)
         yield ""
     if problem.previous is not None:
