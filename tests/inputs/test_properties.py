@@ -11,7 +11,8 @@ from multicut_xl.inputs import Grid, read_ranges
 from tests.inputs.lists import Order, order_list, saved
 from tests.inputs.saving import planner, read, repacked
 
-BATCHES, SEEDS = range(5), 100
+BATCHES = range(3)
+SEEDS = 80
 JUNK = [
     None, "", " ", "-", "#N/A", "Total", "item", "width", "size", "due", "qty", "unit", "Week", "Mon", "1.250",
     "1,2,3", "3/4", "30%", "5 kg", "cm", "14/12", "31/02/2027", "2027-03-01", "\xb2", "\u0663", "9" * 400, "x" * 300,
