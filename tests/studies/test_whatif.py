@@ -118,12 +118,24 @@ def test_a_plan_that_no_longer_fits_the_book_is_made_anew_first(light_week):
     book = mc.read(lines(("1", "Wide", 1500, MON, 550)), previous=light_week, **MILL)
     answer = mc.whatif(book)
     assert answer.before.runs["length"].tolist() == [550]
-    assert "no longer fits" in answer.warnings[0]
+    assert "no longer suits" in answer.warnings[0]
 
 
 def test_runs_whose_orders_have_gone_do_not_pay_for_the_trial(light_week):
     book = mc.read(lines(("1", "Wide", 1500, MON, 100)), previous=light_week, **MILL)
     assert mc.whatif(book, lines(("T", "Wide", 1500, MON, 20))).extra_cost == pytest.approx(20)
+
+
+def test_a_line_that_is_left_unmade_is_named_and_is_no_saving(full_days):
+    answer = mc.whatif(full_days, **{"hours Wed": 0, "hours Thu": 0}).answer
+    assert "The plan no longer completes order" in answer
+    assert "saves" not in answer
+
+
+def test_a_yes_that_takes_another_line_into_its_underrun_says_so():
+    plan = planned(("1", "Full", 2000, MON, 600), underrun=0.1)
+    answer = mc.whatif(plan, lines(("T", "Half", 1000, MON, 100))).answer
+    assert "It ships fewer pieces, within the underrun, to order 1 for Buyer 1." in answer
 
 
 def test_a_forecast_is_not_starved_for_the_earliest_day():

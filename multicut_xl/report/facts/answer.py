@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import money, wording
+from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.wording import amount, brief, count, listed, with_weekday
@@ -13,8 +14,9 @@ from multicut_xl.studies.promises import Promise, forecast_later, is_met, lines_
 from multicut_xl.studies.whatif import WhatIf
 
 NO_CHANGE = "This changes nothing: the plan and its cost stay as they are."
-MOST_SPELT_OUT = 3  # Trial lines that cannot be promised. The table below the answer has them all.
-REPLANNED = "The last plan no longer fits the book or its days, so the answer starts from a new plan of the book."
+MOST_SPELT_OUT = 4  # Trial lines that cannot be promised. The table below the answer has them all.
+FEWER = 0.005  # A shipment that shrinks by less than this share is not worth a word.
+REPLANNED = "The last plan no longer suits the book or its days, so the answer starts from a new plan of the book."
 
 
 def answer(question: WhatIf) -> str:
@@ -41,6 +43,8 @@ def _about_lines(question: WhatIf) -> Iterator[str]:
     else:
         yield f"Only {tried - len(refusals)} of the {tried} lines can be promised."
     yield from refusals[:MOST_SPELT_OUT]
+    if len(refusals) > MOST_SPELT_OUT:
+        yield f"{count(len(refusals) - MOST_SPELT_OUT, 'more line')} cannot be promised."
     if not any(question.after.shipping.shipments[promise.line].ships is not None for promise in question.promises):
         return
 
@@ -51,7 +55,7 @@ def _about_lines(question: WhatIf) -> Iterator[str]:
         yield f"{days} can be met only by delaying {delayed}."
     elif delayed:
         yield f"It delays {delayed}."
-    yield _cost(question)
+    yield from _what_else(question)
 
 
 def can_promise(question: WhatIf, promise: Promise) -> bool:
@@ -67,7 +71,9 @@ def wanted_day(question: WhatIf, promise: Promise) -> str:
 
 
 def _yes(question: WhatIf) -> str:
-    if len(question.promises) > 1:
+    if len(question.promises) == 2:
+        return "Yes, both lines can ship on their days."
+    if len(question.promises) > 2:
         return f"Yes, all {len(question.promises)} lines can ship on their days."
     (promise,) = question.promises
     sentence = f"Yes, {_name(question.after, promise.line)} can ship on {wanted_day(question, promise)}"
@@ -81,7 +87,8 @@ def _refusal(question: WhatIf, promise: Promise) -> str:
         return f"The earliest day for {name} is {with_weekday(promise.earliest)}."
     if question.after.shipping.shipments[promise.line].ships is not None:
         return f"No day was found for {name} that leaves the other orders alone."
-    return f"No day was found for {name}. {deliveries(question.after)[promise.line].why}".strip()
+    delivery = deliveries(question.after)[promise.line]
+    return f"No day was found for {name}: {delivery.why.lower()}. {cure(question.after, delivery)}"
 
 
 def _about_settings(question: WhatIf) -> Iterator[str]:
@@ -91,9 +98,10 @@ def _about_settings(question: WhatIf) -> Iterator[str]:
     was_late = late_lines(question.before)
     now_late = late_lines(question.after)
     if was_late and not now_late:
-        yield f"Yes, it clears {'the late line' if was_late == 1 else f'all {was_late:,} late lines'}."
-    elif was_late or now_late:
-        yield f"It leaves {count(now_late, 'line')} late, against {was_late:,} as things stand."
+        which = {1: "the late line", 2: "both late lines"}.get(was_late, f"all {was_late:,} late lines")
+        yield f"Yes, it clears {which}."
+    elif now_late:
+        yield f"It leaves {count(now_late, 'line')} late, where the plan now has {was_late or 'none'}."
     elif question.before.problem.lines:
         yield "Every line is still on time."
     if now_late and question.earlier:
@@ -101,7 +109,7 @@ def _about_settings(question: WhatIf) -> Iterator[str]:
     delayed = _delayed(question)
     if delayed:
         yield f"It delays {delayed}."
-    yield _cost(question)
+    yield from _what_else(question)
 
 
 def late_lines(plan: Plan) -> int:
@@ -125,11 +133,31 @@ def _delayed(question: WhatIf) -> str:
     return ", and ".join(parts)
 
 
-def _cost(question: WhatIf) -> str:
-    extra = money.spent(question.after) - money.spent(question.before)
-    if abs(extra) < money.NOTHING:
-        return "It costs nothing more."
-    return f"It costs {amount(extra)} more." if extra > 0 else f"It saves {amount(-extra)}."
+def smaller_shipments(question: WhatIf) -> list[int]:
+    """Return the lines that still ship, but that the trial takes further into their underrun."""
+    problem = question.before.problem
+    smaller = []
+    for number, (line, was) in enumerate(zip(problem.lines, question.before.shipping.shipments, strict=True)):
+        now = question.after.shipping.shipments[number]
+        if None not in (was.ships, now.ships) and now.pieces < (1 - FEWER) * min(was.pieces, line.open):
+            smaller.append(number)
+    return smaller
+
+
+def _what_else(question: WhatIf) -> Iterator[str]:
+    """Say which lines get less, and what it costs. Paper that is not cut for an order is no saving."""
+    after = question.after
+    unfinished = [number for number in question.later if after.shipping.shipments[number].ships is None]
+    if unfinished:
+        yield f"The plan no longer completes {_named_lines(after, unfinished)}."
+    smaller = smaller_shipments(question)
+    if smaller:
+        yield f"It ships fewer {nouns(after.problem).pieces}, within the underrun, to {_named_lines(after, smaller)}."
+    extra = money.spent(after) - money.spent(question.before)
+    if extra >= money.NOTHING:
+        yield f"It costs {amount(extra)} more."
+    elif not (_delayed(question) or smaller):
+        yield f"It saves {amount(-extra)}." if extra <= -money.NOTHING else "It costs nothing more."
 
 
 def _named_lines(plan: Plan, numbers: Sequence[int]) -> str:

@@ -13,6 +13,7 @@ from multicut_xl.report.facts import answer, money, paper, shifts, wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.studies.whatif import WhatIf
 
+LINES_HEADER = ("Order", "Customer", "Item", "Due", "As things stand", "With the trial")
 FIGURES_HEADER = ("", "As things stand", "With the trial", "Difference")
 COLUMNS = (ColumnFormat(120, look.TEXT), ColumnFormat(140, look.TEXT, 2), ColumnFormat(120, look.TEXT, 3))
 LAYOUT = replace(sections.list_layout("What if", COLUMNS), heights={1: 30, 3: 68})
@@ -30,8 +31,11 @@ def whatif_sheet(question: WhatIf, made: str, layout: Layout = LAYOUT) -> Sheet:
     for title, numbers in moved.items():
         if numbers:
             lists.start(title)
-            header = ["Order", "Customer", "Item", "Due", "As things stand", "With the trial"]
-            lists.table(header, _moved(question, numbers))
+            lists.table(LINES_HEADER, _moved(question, numbers))
+    smaller = answer.smaller_shipments(question)
+    if smaller:
+        lists.start("Lines that get fewer pieces, within their underrun")
+        lists.table(LINES_HEADER, (_pieces(question, number) for number in smaller))
     lists.warn(answer.warnings(question))
     top = [[layout.name], [f"{made} The book and its plan are unchanged."], [answer.answer(question)]]
     return Sheet.of(layout, top, lists.rows, lists.marks)
@@ -48,6 +52,11 @@ def _tried(question: WhatIf) -> Iterator[Row]:
 def _moved(question: WhatIf, numbers: Sequence[int]) -> Iterator[Row]:
     for number in numbers:
         yield [*_line(question.after, number), _ships(question.before, number), _ships(question.after, number)]
+
+
+def _pieces(question: WhatIf, number: int) -> Row:
+    pieces = [f"{plan.shipping.shipments[number].pieces:,.0f}" for plan in (question.before, question.after)]
+    return [*_line(question.after, number), *pieces]
 
 
 def _line(plan: Plan, number: int) -> Row:
@@ -70,6 +79,7 @@ def _ships(plan: Plan, number: int) -> str:
 def figure_rows(question: WhatIf) -> Iterator[list[str]]:
     """Yield the figures that both plans have. Each is written out, since their decimals differ in one column."""
     figures: dict[str, Callable[[Plan], float | None]] = {
+        f"{nouns(question.after.problem).pieces.capitalize()} made": lambda plan: plan.problem.made_by(plan.runs).sum(),
         f"Paper ({nouns(question.after.problem).web})": wording.paper_used,
         "Paper (t)": paper.weight,
         "Runs": lambda plan: len(plan.runs),

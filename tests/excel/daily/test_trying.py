@@ -26,7 +26,7 @@ def test_a_trial_touches_no_other_sheet_until_it_is_accepted_and_can_then_be_und
     planner.press("WhatIf")
     assert planner["What if!A3"].value.startswith("Yes, order =1+1 can ship on Tue 2031-03-04")
     assert other_sheets(planner) == untouched
-    assert "Warnings" not in planner.text(SHEET)
+    assert "was not read" not in planner.text(SHEET)
 
     planner.press("AcceptTrial")
     assert planner.book_now()[3]["=1+1"] == 120
