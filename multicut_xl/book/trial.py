@@ -27,6 +27,7 @@ from multicut_xl.problem import Item, OrderLine, Problem
 class Impossible(NamedTuple):
     """A trial line that is sound as input, but that no machine can cut, or that has no paper."""
 
+    number: int  # Its place among all the trial's lines.
     order: str
     item: str
     due: str
@@ -87,14 +88,16 @@ def read_trial(
     tried = replace(with_settings_tried(book, tries), typed_grades=catalogue.typed_grades)
     reasons = {line.item: _why_impossible(tried, catalogue.items[line.item]) for line in lines}
     possible = [line for line in lines if not reasons[line.item]]
-    impossible = tuple(
-        Impossible(line.order, catalogue.items[line.item].name, line.due, line.open, reasons[line.item], line.customer)
-        for line in lines
-        if reasons[line.item]
-    )
+    impossible = []
+    for number, line in enumerate(lines):
+        if reasons[line.item]:
+            name = catalogue.items[line.item].name
+            impossible.append(
+                Impossible(number, line.order, name, line.due, line.open, reasons[line.item], line.customer)
+            )
     tried = replace(_with_lines(tried, catalogue.items, possible), warnings=(*tried.warnings, *found.warnings()))
     own = tuple(range(len(book.lines), len(tried.lines)))
-    return Trial(book, tried, own, impossible, tuple(tries), found.column_readings())
+    return Trial(book, tried, own, tuple(impossible), tuple(tries), found.column_readings())
 
 
 def _without_periods(problem: Problem) -> tuple[Any, ...]:

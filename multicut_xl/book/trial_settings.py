@@ -38,7 +38,9 @@ def with_days_to_try(problem: Problem, tries: Sequence[Tried], found: Findings) 
             longer = reaching(problem, tried.when, as_a_period=True)
             period = _period_of(longer, tried.when)
         except BadCell as bad:
-            found.add(replace(tried.place, text=str(bad)))
+            machines = ", ".join(row.name for row in problem.machine_rows)
+            also = f" If you meant a machine, they are {machines}." if machines and not tried.machine else ""
+            found.add(replace(tried.place, text=f"{bad}{also}"))
             continue
         if len(longer.periods) > len(problem.periods) and tried.name in _LIMITS:
             closed = [PeriodRule(_day_named(longer, period), "", {tried.name: 0.0})]

@@ -147,6 +147,8 @@ def _tried(
     value = read_setting(name, given, notation, found)
     if name in BY_PERIOD and value and len(value) not in ((1,) if when else (1, len(problem.periods))):
         raise BadCell(f"{name} has {len(value)} values. Give one{'' if when else ', or one for each period'}.")
+    if name == "hours" and max(value or [0]) > 24 and len(calendar_of(problem).weekdays) > 1:
+        raise BadCell("A day has 24 hours at most. Try 24 or fewer.")
     if len(found.faults) == faults:
         typed = ";".join(label(entry.cell) for entry in given.entries)
         yield Tried(name, value, when, machine, given.place, typed)

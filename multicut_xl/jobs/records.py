@@ -209,7 +209,7 @@ def whatif_record(question: WhatIf) -> Record:
         for promise in question.promises
     ]
     for line in question.trial.impossible:
-        promises.append({"order": line.order, "item": line.item, "due": line.due, "earliest": None})
+        promises.insert(line.number, {"order": line.order, "item": line.item, "due": line.due, "earliest": None})
     return _record(
         "whatif",
         question.after.problem,

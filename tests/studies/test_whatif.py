@@ -138,6 +138,16 @@ def test_a_yes_that_takes_another_line_into_its_underrun_says_so():
     assert "It ships fewer pieces, within the underrun, to order 1 for Buyer 1." in answer
 
 
+def test_promises_keep_the_order_of_the_trial(light_week):
+    trial = lines(("T", "Huge", 2100, MON, 10), ("U", "Strip", 500, MON, 10))
+    assert mc.whatif(light_week, trial).promises["order"].tolist() == ["T", "U"]
+
+
+def test_a_day_cannot_be_tried_with_more_than_24_hours(full_days):
+    with pytest.raises(mc.InputError, match="Setting hours Mon: A day has 24 hours at most"):
+        mc.whatif(full_days, **{"hours Mon": 25})
+
+
 def test_a_forecast_is_not_starved_for_the_earliest_day():
     forecast = pd.DataFrame({"item": ["Full"], "width": [2000], "length": [1000], MON: [600], TUE: [0]})
     answer = mc.whatif(mc.plan(forecast, deviation=0, **MILL), lines(("T", "Half", 1000, MON, 200)))

@@ -9,7 +9,7 @@ import numpy as np
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import lateness, paper, wording
 from multicut_xl.report.facts.deliveries import Delivery, first_chance
-from multicut_xl.report.facts.lone_runs import LoneRun
+from multicut_xl.report.facts.lone_runs import LoneRun, with_company
 from multicut_xl.report.facts.nouns import nouns
 
 FEW = 0.02  # A line that lacks no more than this share of its pieces can be talked over with its customer.
@@ -47,7 +47,8 @@ def _more_room(plan: Plan, delivery: Delivery) -> str:
     def pieces_a_minute(run: LoneRun) -> float:
         return run.pieces * (problem.machines[run.machine].speed or 1)
 
-    run = max(causes.lone_runs(delivery.line.item), key=pieces_a_minute)
+    runs = [with_company(problem, run) for run in causes.lone_runs(delivery.line.item)]
+    run = max(runs, key=pieces_a_minute)
     machine = problem.machines[run.machine]
     length = max(pieces / run.pieces, machine.min_run)
     name = wording.machine_names(problem)[run.machine]
@@ -77,7 +78,7 @@ def _more_paper(plan: Plan, delivery: Delivery) -> str:
     causes = lateness.causes_in(plan)
     run = min(causes.lone_runs(delivery.line.item), key=lambda run: run.trim / problem.paper.widths[run.roll])
     roll = problem.paper.rolls[run.roll]
-    needed = max(delivery.missing / run.pieces, problem.machines[run.machine].min_run)
+    needed = max(delivery.missing / with_company(problem, run).pieces, problem.machines[run.machine].min_run)
     unused = max(0.0, float(plan.left[run.roll, period:].min()))
     length = math.ceil(needed - unused if unused < needed else needed)
     tonnes = paper.tonnes(problem, roll.width, length, paper.grammage_of(problem, roll))

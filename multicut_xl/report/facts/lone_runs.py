@@ -18,6 +18,7 @@ class LoneRun(NamedTuple):
     roll: int
     pieces: float
     trim: float
+    lanes: int
 
 
 def lone_runs(problem: Problem, item: int) -> list[LoneRun]:
@@ -34,10 +35,18 @@ def lone_runs(problem: Problem, item: int) -> list[LoneRun]:
             usable = roll.width - machine.edge_trim + machine.blade_width  # The last lane needs no blade.
             lanes = min(machine.slitters, math.floor(usable / (width + machine.blade_width) + 1e-9))
             if lanes:
-                runs.append(LoneRun(machine_number, roll_number, lanes * good_per_web, roll.width - lanes * width))
+                trim = roll.width - lanes * width
+                runs.append(LoneRun(machine_number, roll_number, lanes * good_per_web, trim, lanes))
     return runs
 
 
 def within_max_trim(problem: Problem, run: LoneRun) -> bool:
     most = problem.machines[run.machine].max_trim
     return most is None or run.trim <= most + 1e-6
+
+
+def with_company(problem: Problem, run: LoneRun) -> LoneRun:
+    """Return the run as it could be made. Where it leaves too much trim, other items take all lanes but one."""
+    if within_max_trim(problem, run):
+        return run
+    return run._replace(pieces=run.pieces / run.lanes, lanes=1)

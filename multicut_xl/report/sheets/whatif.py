@@ -46,7 +46,7 @@ def _tried(question: WhatIf) -> Iterator[Row]:
         earliest = wording.with_weekday(promise.earliest) if promise.earliest else "None found"
         yield [*_line(question.after, promise.line), earliest, _ships(question.after, promise.line)]
     for line in question.trial.impossible:
-        yield [line.order, None, line.item, wording.with_weekday(line.due), "Never", "Not made"]
+        yield [line.order, line.customer, line.item, wording.with_weekday(line.due), "Never", "Not made"]
 
 
 def _moved(question: WhatIf, numbers: Sequence[int]) -> Iterator[Row]:
