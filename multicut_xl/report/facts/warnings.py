@@ -37,6 +37,7 @@ def warnings_of(plan: Plan) -> list[str]:
     held_up += [problem.items[one.line.item].name for one in late_deliveries(plan) if one.why == lateness.NO_CAPACITY]
     if held_up:
         said.append(f"{_lack_of_capacity(plan)}, so {listed(list(dict.fromkeys(held_up)))} will run late.")
+    said += _lanes_only_for_max_trim(plan)
     blank = plan.blank.sum()
     if blank > 0.0005 * wording.paper_used(plan):
         said.append(
@@ -51,6 +52,27 @@ def wants_of_paper(plan: Plan) -> list[str]:
     late = lateness.late_items(plan)
     awaited = dict.fromkeys(item.rolls for item in late if item.rolls)
     return [_want_of_paper(plan, rolls, [item for item in late if item.rolls == rolls]) for rolls in awaited]
+
+
+def _lanes_only_for_max_trim(plan: Plan) -> list[str]:
+    """Warn of lanes that keep a run within `max_trim`, but whose paper is waste after their one cut."""
+    problem = plan.problem
+    names = []
+    for run in plan.runs:
+        machine = problem.machines[run.machine]
+        if machine.max_trim is None:
+            continue
+        taken = {lane: lane.lanes * (problem.width[lane.item] + machine.blade_width) for lane in run.lanes}
+        idle = [lane for lane in run.lanes if lane.cuts == 1 and run.length > 2 * problem.web_length[lane.item]]
+        used = sum(width for lane, width in taken.items() if lane not in idle) - machine.blade_width
+        if run.roll_width - used > machine.max_trim:
+            names += [problem.items[lane.item].name for lane in idle]
+    if not names:
+        return []
+    return [
+        f"Some lanes of {listed(list(dict.fromkeys(names)))} are there only to keep a run within max_trim. They have "
+        "one cut, and the rest of their paper is waste. Allow such a size as filler to have it cut for stock."
+    ]
 
 
 def _lack_of_capacity(plan: Plan) -> str:
