@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, combinations
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,12 @@ from multicut_xl.clock import blank_lengths
 from multicut_xl.horizons import Horizon
 from multicut_xl.horizons import Job as Job
 from multicut_xl.problem import OVER_WORTH, UNDER_WORTH, Problem
-from multicut_xl.runs import Run
+from multicut_xl.runs import Identity, Run
 from multicut_xl.stances import shipped_curves
 
 # These parts of a plan's costs are prices that steer the search. The other parts are money that the mill spends.
 STEERING = ("backlog", "shortfall", "late", "risk", "tolerance", "changes")
+MOST_ITEMS_GONE = 2  # A previous run that loses more items than this is a new one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -302,7 +303,7 @@ class Plan:
         if settings.split_cost:
             costs["splits"] = settings.split_cost * self.splits
         if settings.change_cost:
-            costs["changes"] = settings.change_cost * self.is_new.sum()
+            costs["changes"] = settings.change_cost * self._charged_changes()
         return costs
 
     @cached_property
@@ -315,6 +316,10 @@ class Plan:
         speeds = [self.problem.machines[run.machine].speed or np.inf for run in self.runs]
         return self._lengths / np.array(speeds)
 
+    def _charged_changes(self) -> int:
+        free = runs_free_of_change_cost(self.problem)
+        return sum(is_new and run.identity not in free for run, is_new in zip(self.runs, self.is_new, strict=True))
+
     def _per_run(self, name: str) -> Floats:
         """Return, for each run, this figure of its machine."""
         return np.array([getattr(self.problem.machines[run.machine], name) for run in self.runs], dtype=float)
@@ -325,6 +330,21 @@ class Plan:
         for run, value in zip(self.runs, by_run.tolist(), strict=True):
             totals[run.machine, run.period] += value
         return totals
+
+
+def runs_free_of_change_cost(problem: Problem) -> set[Identity]:
+    """Return the runs that cost no `change_cost`: the fixed ones, and those of the previous plan.
+
+    With order lines or the preset's change cost, so do previous runs less some of their items. Otherwise the cheapest
+    answer to a cancelled order would be to keep its lane, and cut one sheet that nobody wants.
+    """
+    free = {run.identity for run in problem.previous_runs + problem.fixed_runs}
+    if problem.lines or "change_cost" in problem.from_preset:
+        for whole in {run.identity for run in problem.previous_runs}:
+            for gone in range(1, min(MOST_ITEMS_GONE + 1, len(whole.pattern))):
+                rests = combinations(whole.pattern, len(whole.pattern) - gone)
+                free.update(whole._replace(pattern=rest) for rest in rests)
+    return free
 
 
 def knife_positions(problem: Problem, run: Run) -> tuple[float, ...]:

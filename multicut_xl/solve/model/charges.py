@@ -35,7 +35,8 @@ class _Tally(NamedTuple):
 class Charges:
     """`fixed` are the planner's own runs to come, in running order. `mounted` is each machine's last roll, or None.
 
-    A slot that is not `known` pays `new`. `others` are runs that stay as they are while these are chosen.
+    The fixed runs and the previous plan's are `known`, and among the `free` slots. Any other slot pays `new`. `others`
+    are runs that stay as they are while these are chosen.
     """
 
     mounts: Mounts
@@ -43,6 +44,7 @@ class Charges:
     mounted: tuple[int | None, ...]
     fixed: tuple[Slot, ...]
     known: frozenset[Slot]
+    free: frozenset[Slot]
     new: float
     split: float
     others: tuple[Slot, ...] = ()
@@ -69,7 +71,7 @@ class Charges:
         """Return a run's charges without its roll change, and as if each of its items were in another run too."""
         _, mount, pattern = slot
         money = self._setup_costs[mount] + self.split * len(pattern)
-        return money if slot in self.known else money + self.new
+        return money if slot in self.free else money + self.new
 
     def of_each(self, patterns: Catalogue) -> Floats:
         """Return what `of_one` does for a new run of each of these patterns."""
@@ -81,7 +83,7 @@ class Charges:
         tally = self._with(self._settled, slots)
         money = self._splits_cost(slots) if self.split else 0.0
         if self.new:
-            money += self.new * (self._new_others + sum(slot not in self.known for slot in slots))
+            money += self.new * (self._new_others + sum(slot not in self.free for slot in slots))
         stops = []
         for number, machine in enumerate(self.mounts.machines):
             runs = tally.runs[self._cells[number]]
@@ -132,7 +134,7 @@ class Charges:
 
     @cached_property
     def _new_others(self) -> int:
-        return sum(slot not in self.known for slot in self.others)
+        return sum(slot not in self.free for slot in self.others)
 
     @cached_property
     def _fixed_rolls(self) -> list[tuple[tuple[int, ...], ...]]:

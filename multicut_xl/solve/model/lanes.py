@@ -74,7 +74,7 @@ def _shortened(model: Model, run: Run, by: float) -> Run:
 def _fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
     """Return the same runs, where each item has the fewest pieces, in the fewest lanes, that cost no more and fit.
 
-    Spare pieces are free in a `cut`, so the search does not mind them. A run of the previous plan stays as it is.
+    Spare pieces are free in a `cut`, so the search does not mind them. No run becomes a new one.
     """
     made = model.made_to_date(runs)
     # Only an item of which a piece less would cost nothing can have a lane too many.
@@ -82,7 +82,7 @@ def _fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
     has_spare = rises[:, ::-1].cumsum(axis=1)[:, ::-1] <= 1e-9
     found = []
     for run in sorted(runs, key=lambda run: run.length):
-        if not any(has_spare[lane.item, run.period] for lane in run.lanes) or model.slot(run) in model.charges.known:
+        if not any(has_spare[lane.item, run.period] for lane in run.lanes):
             found.append(run)
             continue
         lanes = list(run.lanes)
@@ -106,7 +106,9 @@ def _smallest_lane(model: Model, run: Run, lane: Lane, others: list[Lane], made:
             if cuts > 0:
                 options.add(Lane(item, count, cuts))
     mount = model.mount(run)
-    allowed = (one for one in options if model.patterns.within_trim(mount, [*others, one]))
+    allowed = [one for one in options if model.patterns.within_trim(mount, [*others, one])]
+    if model.slot(run) in model.charges.free:
+        allowed = [one for one in allowed if _is_free(model, run, [*others, one])]
     smaller = sorted(
         (one for one in allowed if _pieces(one) < _pieces(lane)), key=lambda one: (_pieces(one), one.lanes)
     )
@@ -117,6 +119,12 @@ def _smallest_lane(model: Model, run: Run, lane: Lane, others: list[Lane], made:
     under = curves.under[item, run.period :] + 1e-6  # Even a backlog that costs nothing is one.
     own_cost, *costs = np.maximum(curves.over[item, run.period :] * excess, -under * excess).sum(axis=(1, 2))
     return next((one for one, cost in zip(smaller, costs, strict=True) if cost <= own_cost + 1e-9), lane)
+
+
+def _is_free(model: Model, run: Run, lanes: list[Lane]) -> bool:
+    """Return whether the run would cost no `change_cost` with these lanes."""
+    pattern = tuple(sorted((lane.item, lane.lanes) for lane in lanes if lane.lanes))
+    return (run.period, model.mount(run), pattern) in model.charges.free
 
 
 def _pieces(lane: Lane) -> int:

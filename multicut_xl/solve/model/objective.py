@@ -11,10 +11,10 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.clock import blank_lengths
 from multicut_xl.horizons import Horizon, Job
-from multicut_xl.plans import Output
+from multicut_xl.plans import Output, runs_free_of_change_cost
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import Identity, Lane, Run
 from multicut_xl.solve.model.charges import Charges, Slot
 from multicut_xl.solve.model.curves import least_orders, order_curves, week_curves
 from multicut_xl.solve.model.mounts import Mounts
@@ -323,23 +323,24 @@ class Model:
         return numbers
 
 
-def slot_if_any(problem: Problem, mounts: Mounts, run: Run) -> Slot | None:
+def slot_if_any(problem: Problem, mounts: Mounts, run: Identity) -> Slot | None:
     """Return the slot of a run from another plan, or None if there is no longer such a roll."""
-    identity = run.identity
-    roll = problem.paper.index.get(Roll(problem.items[run.lanes[0].item].grade, identity.roll_width))
-    return None if roll is None else (run.period, mounts.number(run.machine, roll), identity.pattern)
+    first_item, _ = run.pattern[0]
+    roll = problem.paper.index.get(Roll(problem.items[first_item].grade, run.roll_width))
+    return None if roll is None else (run.period, mounts.number(run.machine, roll), run.pattern)
 
 
 def _charges(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
-    def slots(runs: Iterable[Run]) -> Iterable[Slot]:
+    def slots(runs: Iterable[Identity]) -> Iterable[Slot]:
         return filter(None, (slot_if_any(problem, mounts, run) for run in runs))
 
     return Charges(
         mounts,
         len(horizon.labels),
         mounted=tuple(problem.mounted.get(machine) for machine in range(len(problem.machines))),
-        fixed=tuple(slots(horizon.kept_runs)),
-        known=frozenset(slots(problem.previous_runs + problem.fixed_runs)),
+        fixed=tuple(slots(run.identity for run in horizon.kept_runs)),
+        known=frozenset(slots(run.identity for run in problem.previous_runs + problem.fixed_runs)),
+        free=frozenset(slots(runs_free_of_change_cost(problem))),
         new=0.0 if problem.previous is None else problem.settings.change_cost,
         split=problem.settings.split_cost,
     )

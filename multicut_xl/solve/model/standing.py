@@ -55,7 +55,7 @@ def _runs_to_come(model: Model) -> list[Run] | None:
     for run in runs:
         if fixed[run.identity] > 0:
             fixed[run.identity] -= 1
-        elif slot_if_any(problem, model.mounts, run) is None:
+        elif slot_if_any(problem, model.mounts, run.identity) is None:
             return None
         else:
             width = problem.paper.rolls[problem.roll_of(run)].width

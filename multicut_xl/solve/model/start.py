@@ -101,7 +101,7 @@ def previous_runs(model: Model) -> list[Run]:
     fixed = set(model.charges.fixed)
     runs = []
     for run in model.problem.previous_runs:
-        slot = slot_if_any(model.problem, model.mounts, run)
+        slot = slot_if_any(model.problem, model.mounts, run.identity)
         if slot is None or slot in fixed:
             continue
         period, mount, _ = slot

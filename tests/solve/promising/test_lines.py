@@ -12,7 +12,7 @@ from tests.books import book
 from tests.solve.brute import cheapest_sequence
 from tests.solve.ledger import assert_ships_whole
 from tests.solve.mills import any_mill, with_lines, with_machines
-from tests.solve.oracle import assert_valid, planned, searched
+from tests.solve.oracle import again, assert_valid, planned, searched
 
 pytestmark = pytest.mark.usefixtures("brief")
 FULL = 2800, 1000  # A sheet of this size takes a metre of the whole web.
@@ -77,6 +77,14 @@ def test_a_later_line_gets_no_pieces_for_the_tolerance_of_an_earlier_one():
     lines = [OrderLine(0, 0, 10_000, underrun=0.1, overrun=0.1), OrderLine(0, 2, 500), OrderLine(1, 2, 5000)]
     plan = planned(lines_book([(1390, 1000), (1401, 1000)], lines, 3, holding_cost=0.05))
     assert plan.made[0].sum() == sum(shipment.pieces for shipment in plan.shipping.shipments[:2])
+
+
+def test_planning_again_takes_a_cancelled_lines_lane_out_of_its_run_at_no_cost():
+    sizes = [(2000, 1000), (800, 1000)]
+    first = planned(lines_book(sizes, [OrderLine(0, 0, 5000), OrderLine(1, 0, 5000)], 1))
+    second = planned(again(lines_book(sizes, [OrderLine(0, 0, 5000)], 1), first))
+    assert [run.lanes for run in second.runs] == [((0, 1, 5000),)]
+    assert second.costs["changes"] == 0
 
 
 def test_a_line_that_has_had_a_part_gets_the_rest_with_the_tolerance_of_its_whole_quantity():
