@@ -159,21 +159,16 @@ class Search:
     def anneal(self, annealing: Passes, may_go_on: bool) -> None:
         """Make the planned passes. Then make more, while the gap is wide, plans improve and the time limit allows."""
         schedule = self.effort.schedule(annealing.is_list)
-        ends = []
         idle_passes = 0
         for done in range(schedule.most_passes if may_go_on else schedule.passes):
             is_planned = done < schedule.passes
             if not is_planned and (idle_passes >= schedule.patience or not self._is_gap_wide()):
                 return
             self.send("stage", "Choosing the runs")
-            result = annealing.run_pass(schedule.steps, afresh=is_planned)
+            gain = annealing.run_pass(schedule.steps, afresh=is_planned)
             self.round(annealing.to_round())
-            idle_passes = 0 if result.gain > schedule.worthwhile_gain * abs(self.cost) else idle_passes + 1
-            # Where two fresh passes end as low as the best of all, another would hardly find better.
-            if is_planned:
-                ends.append(result.reached)
-            agreeing = sum(end - annealing.best.cost <= self.settings.gap / 2 * abs(self.cost) for end in ends)
-            if self.is_within_gap() or agreeing > 1:
+            idle_passes = 0 if gain > schedule.worthwhile_gain * abs(self.cost) else idle_passes + 1
+            if self.is_within_gap():
                 return
 
     def dive(self, relaxed: Relaxed) -> None:

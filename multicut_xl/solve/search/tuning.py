@@ -40,6 +40,8 @@ ROUNDS = 12  # Of a pass. The parts are joined after each.
 FEWEST_ROUNDS = 2
 LEAST_ROUND_STEPS = 60  # A shorter round would go mostly to setting up its programs.
 ROUND_STEPS_OF_A_LIST = 400  # A list's round must hold a few large beam searches.
+RESTART_TRIES = 2  # A fresh pass starts from the best of so many beam searches for each grade,
+MOST_RESTARTED = 40  # unless the grade has more runs than this.
 PAIRED_ITEMS = 36  # Two grades with no more items than this are annealed together in every other round.
 
 # Annealing: the first runs

@@ -11,7 +11,7 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.start import heuristic_runs
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.passes import Passes, PassResult
+from multicut_xl.solve.search.annealing.passes import Passes
 from multicut_xl.solve.search.steps import Search
 from multicut_xl.solve.search.whole_runs.rebuilding import Rebuilder
 from tests.books import book, random_book
@@ -103,7 +103,7 @@ def passes_made(monkeypatch, gains, time_limit):
 
     def run_pass(self, steps, afresh):
         made.append(steps)
-        return PassResult(np.inf, gains[len(made) - 1])
+        return gains[len(made) - 1]
 
     monkeypatch.setattr(Passes, "run_pass", run_pass)
     monkeypatch.setattr(tuning, "ANNEALING_STEPS", 400)

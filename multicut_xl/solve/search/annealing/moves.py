@@ -11,7 +11,7 @@ from multicut_xl.arrays import Floats
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import HAIR
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet, cheapest, typical_charge
+from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, Lengths, RunSet, cheapest, typical_charge
 from multicut_xl.solve.search.annealing.offers import Offers
 from multicut_xl.solve.search.annealing.refill import Refill
 from multicut_xl.solve.search.whole_runs.rebuilding import Rebuilder
@@ -39,6 +39,13 @@ class Annealer:
             if length and (self.model.charges.any or length < self.model.mounts.min_run[mount] + HAIR):
                 tried = self.evaluator.evaluate(self.current.without([slot]), self.current)
                 self.current = cheapest([self.current, tried])
+
+    def restart(self) -> None:
+        """Rebuild all the runs, which must be of one grade, and take the new ones even if they are dearer."""
+        if self.rebuilder.share and 0 < len(self.current.lengths) <= tuning.MOST_RESTARTED:
+            rebuilt = cheapest(self._rebuilt(self.current.lengths, np.inf) for _ in range(tuning.RESTART_TRIES))
+            if rebuilt is not NO_FIT:
+                self.current = rebuilt
 
     def anneal(self, steps: float, temperature: float) -> None:
         """Work for so many steps. A move that costs about `temperature` more is still taken."""
@@ -83,15 +90,9 @@ class Annealer:
 
     def _rebuild(self) -> RunSet:
         """Release some runs, and let the beam search build whole runs in their place."""
-        current = self.current
-        released = self.rebuilder.released(current.lengths, self.rng)
-        kept = current.without(released)
-        slack = self.threshold - current.cost + tuning.BEAM_SLACK * typical_charge(self.model)
-        prices = self.evaluator.prices_of(current)
-        plans, steps = self.rebuilder.rebuild(released, kept, self.evaluator.others, prices, slack, self.rng)
-        self.evaluator.work += steps
-        joined = ({slot: kept.get(slot, 0) + plan.get(slot, 0) for slot in kept | plan} for plan in plans)
-        return cheapest(self.evaluator.evaluate_whole(lengths, current) for lengths in joined)
+        released = self.rebuilder.released(self.current.lengths, self.rng)
+        slack = self.threshold - self.current.cost + tuning.BEAM_SLACK * typical_charge(self.model)
+        return self._rebuilt(released, slack)
 
     def _replace(self) -> RunSet:
         """Drop a run, put some related ones in question, and let the relaxation choose among offers."""
@@ -154,6 +155,16 @@ class Annealer:
         return self._refill(new[:1], new[1:], added=slot)
 
     # What the moves share
+
+    def _rebuilt(self, released: Lengths, slack: float) -> RunSet:
+        """Return the best that the beam search finds in place of these runs, for at most `slack` more."""
+        current = self.current
+        kept = current.without(released)
+        prices = self.evaluator.prices_of(current)
+        plans, steps = self.rebuilder.rebuild(released, kept, self.evaluator.others, prices, slack, self.rng)
+        self.evaluator.work += steps
+        joined = ({slot: kept.get(slot, 0) + plan.get(slot, 0) for slot in kept | plan} for plan in plans)
+        return cheapest(self.evaluator.evaluate_whole(lengths, current) for lengths in joined)
 
     def _refill(
         self,

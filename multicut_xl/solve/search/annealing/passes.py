@@ -27,13 +27,14 @@ Part = tuple[int, ...]  # The numbers of some grades.
 
 
 class Task(NamedTuple):
-    """Anneal this `part` of the whole week's `lengths`. With no `steps`, only prune it."""
+    """Anneal this `part` of the whole week's `lengths`. With no `steps`, only prune it, or restart it."""
 
     part: Part
     lengths: Lengths
     steps: float = 0.0
     temperature: float = 0.0
     seed: int = 0
+    restarts: bool = False
 
 
 class Outcome(NamedTuple):
@@ -42,13 +43,6 @@ class Outcome(NamedTuple):
     gain: float
     lengths: Lengths
     work: float
-
-
-class PassResult(NamedTuple):
-    """The cost that a pass `reached` by itself, and its `gain` on the best runs. A first pass counts from halfway."""
-
-    reached: float
-    gain: float
 
 
 class PartWorker:
@@ -71,6 +65,8 @@ class PartWorker:
         annealer = Annealer(evaluator, offers, self.rebuilder, start)
         if task.steps:
             annealer.anneal(task.steps, task.temperature)
+        elif task.restarts:
+            annealer.restart()
         else:
             annealer.prune()
         return Outcome(start.cost - annealer.current.cost, annealer.current.lengths, evaluator.work)
@@ -90,7 +86,7 @@ class PartWorker:
 
 
 class Passes:
-    """Holds the `best` set of runs. The `first` is the relaxation's, or the `given` runs if those are cheaper."""
+    """Holds the `best` set of runs. The first is the relaxation's, or the `given` runs if those are cheaper."""
 
     def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None, given: Lengths, team: Team) -> None:
         self.model = model
@@ -108,29 +104,26 @@ class Passes:
         first = self._after(first, [Task((grade,), first.lengths) for grade in grades])
         if given:
             first = cheapest([first, self.evaluator.evaluate_whole(given), self.evaluator.fitting(given)])
-        self.first = first
         self.best = first
 
     def to_round(self) -> Relaxed:
         return self.evaluator.to_round(self.best)
 
-    def run_pass(self, steps: float, afresh: bool) -> PassResult:
-        """Cool once, from the first runs or from the best."""
-        current = self.first if afresh else self.best
+    def run_pass(self, steps: float, afresh: bool) -> float:
+        """Cool once, from the best runs or from new ones. Return the gain, which a first pass counts from halfway."""
         is_first = not self.passes
+        end = self.work + steps
+        current = self._restarted() if afresh and not is_first else self.best
         self.passes += 1
         to_beat = self.best.cost
         hottest = tuning.TEMPERATURE * typical_charge(self.model)
         least_steps = tuning.ROUND_STEPS_OF_A_LIST if self.is_list else tuning.LEAST_ROUND_STEPS
         rounds = int(np.clip(steps // least_steps, tuning.FEWEST_ROUNDS, tuning.ROUNDS))
-        end = self.work + steps
         for done in range(rounds):
             if is_first and done == rounds // 2:
                 to_beat = self.best.cost
-            if done == rounds - 1:
-                reached = current.cost
-                if not is_first:
-                    current = cheapest([self._crossed(current, self.best), self._crossed(self.best, current)])
+            if done == rounds - 1 and not is_first:
+                current = cheapest([self._crossed(current, self.best), self._crossed(self.best, current)])
             parts = self._parts(paired=done % 2 == 1)
             temperature = hottest * (1 - done / (rounds - 1))
             # A beam search may have overdrawn the rounds before.
@@ -141,7 +134,13 @@ class Passes:
             ]
             current = self._after(current, tasks)
             self.best = cheapest([self.best, current])
-        return PassResult(reached, to_beat - self.best.cost)
+        return to_beat - self.best.cost
+
+    def _restarted(self) -> RunSet:
+        """Return new runs for each grade, so that a pass does not end where the one before it did."""
+        seeds = [self.random.getrandbits(32) for _ in self.sizes]
+        tasks = [Task((grade,), self.best.lengths, seed=seed, restarts=True) for grade, seed in enumerate(seeds)]
+        return self._after(self.best, tasks)
 
     def _after(self, current: RunSet, tasks: list[Task]) -> RunSet:
         """Do the tasks, and take over each part's best outcome if it costs about the same in the whole week."""
