@@ -13,7 +13,7 @@ SLOWING_ITEMS = 100  # More items than this slow each solve, and add to a book's
 LARGE = 4000  # The size from which column generation stops early, and a dive would take longer than a planner waits.
 PRICING_ROUNDS = 16  # Of column generation at that size. A larger book gets fewer.
 
-ANNEALING_STEPS = 2400  # These are planned for a usual book with set-ups.
+ANNEALING_STEPS = 2300  # These are planned for a usual book with set-ups.
 SMALL_BOOK = 20  # With fewer items, the steps fall as their square.
 BIG_BOOK = 150  # With more items, the steps grow as this power of them:
 BIG_BOOK_GROWTH = 0.2
