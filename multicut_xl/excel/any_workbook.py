@@ -109,7 +109,7 @@ def _plan_list(book: Any) -> str:
 
 def _answers_at_hand(app: Any) -> dict[str, str]:
     """Return the roles that the open workbooks remember, by header, so that a second list needs no questions."""
-    answers = {}
+    answers: dict[str, str] = {}
     for book in app.books:
         with suppress(Exception):  # The workbook may be anybody's, in any state.
             if undo.has_undo(book):

@@ -8,6 +8,7 @@ from dataclasses import MISSING, dataclass, field
 from itertools import zip_longest
 from typing import Any
 
+from multicut_xl.book.phrases import first_few
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.live import blocks, log_sheet, memory
 from multicut_xl.excel.live.blocks import Refusal, Rows
@@ -64,6 +65,7 @@ class Edits:
         if after is None:
             before = [row[: grid.width] for row in before]
             after = rows
+            self._note_new_header(name, grid.sheet, before[0] if before else [])
         if _texts(before) == _texts(after):
             return
         area = area._replace(right=max(area.right, area.left + len(after[0]) - 1))
@@ -87,6 +89,12 @@ class Edits:
         if rows and self.planners.is_daily:
             blocks.require_writable(self.planners.book, [log_sheet.NAME])
             self.sheets[log_sheet.NAME] |= log_sheet.appended(self.planners.book, rows)
+
+    def _note_new_header(self, name: str, sheet: str, header: list[Any]) -> None:
+        spec = TABLE_SPECS[name]
+        others = [label(cell) for cell in header if label(cell) and label(cell).lower() not in spec.readable]
+        if others and not spec.by_period:
+            self.notes.append(f"Multicut's own columns take the place of {first_few(others)} on {sheet}.")
 
     def _rows_with_own_columns(self, grid: Grid) -> Rows:
         """Read a table, with any columns that the planner has added right beside it."""
@@ -186,21 +194,23 @@ def _under_own_header(name: str, before: Rows, rows: Rows) -> Rows | None:
 
 
 def _with_formulas(after: Rows, before: Rows, typed: Rows, known: Sequence[Any]) -> tuple[Rows, int]:
-    """Put back the formulas that still hold, and count those that do not.
+    """Put back the formulas among the `typed` entries that still hold, and count those that do not.
 
-    A formula stays in its cell if the row starts as before and the value is still right, or
-    if its column is none of the `known` ones.
+    A formula holds if its row starts as before and its value is still right. So does any formula of a column that is
+    none of the `known` ones, which the planner will have filled down.
     """
-    own = {at for at, heading in enumerate(after[0]) if heading not in known and label(heading).lower() not in known}
+    known_headings = {label(heading).lower() for heading in known}
+    own = {at for at, heading in enumerate(after[0]) if label(heading).strip().lower() not in known_headings}
     rows = [list(row) for row in after]
     lost = 0
-    for number, (old_values, entries) in enumerate(zip(before, typed, strict=False)):
-        for at, (old_value, entry) in enumerate(zip_longest(old_values, entries)):
+    for number, (old_row, entries) in enumerate(zip(before, typed, strict=False)):
+        row = rows[number] if number < len(rows) else []
+        starts_as_before = bool(row) and label(row[0]) == label(old_row[0])
+        for at, (old_value, entry) in enumerate(zip_longest(old_row, entries)):
             if not str(entry).startswith("="):
                 continue
-            row = rows[number] if number < len(rows) else []
-            is_same = at < len(row) and _texts([[after[number][0], row[at]]]) == _texts([[old_values[0], old_value]])
-            if is_same or (row and at in own):
+            is_still_right = starts_as_before and at < len(row) and label(row[at]) == label(old_value)
+            if is_still_right or (row and at in own):
                 row[at] = entry
             elif at not in own:
                 lost += 1

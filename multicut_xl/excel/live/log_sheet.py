@@ -15,7 +15,8 @@ from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import LAST_ROW, Area, ColumnFormat, Layout, Row, Rule, Sheet, areas
 
-NAME, IMPORT_NAME = "Log", "Import"
+NAME = "Log"
+IMPORT_NAME = "Import"
 RANGE = "day_log"
 IMPORT_COLUMNS = ("Day", "What", "Order", "Item", "Was", "Will be", "Details")
 HEADER_ROW = 4
@@ -27,7 +28,7 @@ LAYOUT = Layout(
         ColumnFormat(90, look.LEFT),
         ColumnFormat(110, look.LEFT),
         ColumnFormat(100, look.LEFT),
-        ColumnFormat(170, look.LEFT),
+        ColumnFormat(260, look.LEFT),
         ColumnFormat(80, look.number("[<1000]General;#,##0"), 2),
         ColumnFormat(380, {**look.LEFT, "indent": 1}),
     ),

@@ -20,7 +20,8 @@ from multicut_xl.settings import SPECS
 from multicut_xl.tables import BOOK_TABLES
 
 SHEET = "As planned"
-CHANGED, CHOSEN_FILE = "inputs_changed", "multicut_file"
+CHANGED = "inputs_changed"
+CHOSEN_FILE = "multicut_file"
 RETIRED = ("actuals", "done_periods")  # Only a workbook of format 2 has these names.
 _PLANNED_FROM = [name for name in (*BOOK_TABLES, *SPECS) if name not in ("history", "columns")]
 # A saved workbook has a formula for each row of its index, so a new format's names go after all the older ones.

@@ -46,7 +46,7 @@ def take_back(book: Any) -> str:
 
 
 def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
-    """The values are in by now, so a failure to set them out must not be reported as the button's."""
+    """Set the print areas and page breaks. The values are in by now, so a failure here is not reported."""
     with suppress(Exception):
         for sheet in sheets:
             layout = sheet.layout

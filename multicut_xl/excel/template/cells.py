@@ -10,7 +10,8 @@ from multicut_xl.report.drawing.layout import Style
 
 INPUT: Style = {"font_color": "#1B4F9C", "bg_color": "#FFFCEF", "border": 1, "border_color": "#E4DFC8"}
 UNSHADED: Style = {"valign": "vcenter"}  # For a row above input columns. An empty format would not outrank theirs.
-SIZE_UNIT, WEB_UNIT = "unit", 'IF(unit="in","ft","m")'
+SIZE_UNIT = "unit"
+WEB_UNIT = 'IF(unit="in","ft","m")'
 
 
 def start_sheet(workbook: Any, name: str, title: str = "", tab: str = look.SAND) -> Any:

@@ -82,12 +82,22 @@ def test_a_correction_that_makes_no_sense_names_its_cell_and_changes_nothing(pla
 def test_remarks_keep_their_lines_formulas_stay_and_a_new_size_joins_the_items(planner):
     planner["Orders!P4:P7"] = [["remark"], ["first"], [None], ["ring first"]]
     planner["Items!B5"] = "=700*2"
-    planner["Orders!A8:J8"] = ["'004", "West", "C", f"'{WEDNESDAY}", 30, None, None, None, 900, 600]
+    planner["Items!F5"] = "=0*1"
+    planner["Orders!A8:J8"] = ["'004", "West", "C", "'2031-03-10", 30, None, None, None, 900, 600]
     planner.press("CloseDay")
     assert planner["Orders!A5:A7"].value == ["003", "004", None]
     assert planner["Orders!P5:P7"].value == ["ring first", None, None]
     assert planner["Items!B5"].formula == "=700*2"
+    assert "On Items, a figure takes the place of 1 formula" in planner.boxes[0]
     assert planner["Items!A7:C7"].value == ["C", 900, 600]
+    assert "2031-03-10" in planner.problem().periods
+
+
+def test_a_close_says_so_before_it_replaces_the_planners_own_headings(planner):
+    planner["Orders!E4"] = "Qty"
+    planner.press("CloseDay")
+    assert "take the place of Qty on Orders" in planner.boxes[0]
+    assert planner.book_now() == AS_PLANNED
 
 
 def test_a_count_stands_and_sheets_of_an_old_size_do_not_serve_the_new(planner):
