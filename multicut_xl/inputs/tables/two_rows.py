@@ -90,7 +90,7 @@ def _with_units(columns: dict[int, Column], row: Row) -> dict[int, Column]:
 def _are_periods(labels: list[str], columns: dict[int, Column], cells: dict[int, Any]) -> bool:
     if not labels or not all(map(period_kind, labels)):
         return False
-    if any(at in columns and columns[at].role in ("item", "width") for at in cells):
+    if any(at in columns and columns[at].role in ("item", "width", "size") for at in cells):
         return False
     if not all(map(is_number, labels)):
         return True

@@ -26,6 +26,10 @@ def test_a_header_may_take_two_rows(header, periods):
     assert (orders(problem), problem.periods, problem.warnings) == (ORDERS, periods, ())
 
 
+def test_a_first_order_with_a_bad_size_is_no_second_row_of_the_header():
+    assert "row 2, column A (size)" in refusal("size,qty\n900,1-2\n")
+
+
 def test_a_total_right_under_the_header_is_not_part_of_it():
     assert orders(read(CSV.replace("Tue\n", "Tue\nTotal,,,10,1520\n"))) == ORDERS
 
