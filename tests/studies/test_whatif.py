@@ -138,6 +138,11 @@ def test_a_yes_that_takes_another_line_into_its_underrun_says_so():
     assert "It ships fewer pieces, within the underrun, to order 1 for Buyer 1." in answer
 
 
+def test_a_day_that_is_past_is_never_promised(light_week):
+    answer = mc.whatif(light_week, lines(("T", "Strip", 500, "2031-02-03", 10))).answer
+    assert answer.startswith("No. The earliest day for order T is Mon 2031-03-03, as the wanted day is past.")
+
+
 def test_promises_keep_the_order_of_the_trial(light_week):
     trial = lines(("T", "Huge", 2100, MON, 10), ("U", "Strip", 500, MON, 10))
     assert mc.whatif(light_week, trial).promises["order"].tolist() == ["T", "U"]

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.facts import money, wording
+from multicut_xl.report.facts import lateness, money, wording
 from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.wording import amount, brief, count, listed, with_weekday
-from multicut_xl.studies.promises import Promise, forecast_later, is_met, lines_set_back
+from multicut_xl.studies.promises import Promise, forecast_later, lines_set_back
 from multicut_xl.studies.whatif import WhatIf
 
 NO_CHANGE = "This changes nothing: the plan and its cost stay as they are."
 MOST_SPELT_OUT = 4  # Trial lines that cannot be promised. The table below the answer has them all.
 FEWER = 0.005  # A shipment that shrinks by less than this share is not worth a word.
+WAITS = {lateness.NO_PAPER: ", as it waits for paper", lateness.OVERDUE: ", as the wanted day is past"}
 REPLANNED = "The last plan no longer suits the book or its days, so the answer starts from a new plan of the book."
 
 
@@ -49,7 +50,7 @@ def _about_lines(question: WhatIf) -> Iterator[str]:
         return
 
     delayed = _delayed(question)
-    forced = [one for one in question.promises if is_met(question.after, one.line) and not can_promise(question, one)]
+    forced = [one for one in question.promises if _is_on_time(question, one) and not can_promise(question, one)]
     if forced and delayed:
         days = listed(list(dict.fromkeys(wanted_day(question, promise) for promise in forced)))
         yield f"{days} can be met only by delaying {delayed}."
@@ -60,10 +61,14 @@ def _about_lines(question: WhatIf) -> Iterator[str]:
 
 def can_promise(question: WhatIf, promise: Promise) -> bool:
     """Tell whether the plan ships the line on its day, and that day can be had with nothing else later."""
-    if promise.earliest not in question.after.problem.periods or not is_met(question.after, promise.line):
+    if promise.earliest not in question.after.problem.periods or not _is_on_time(question, promise):
         return False
     problem = question.after.problem
-    return problem.periods.index(promise.earliest) <= max(problem.done, problem.lines[promise.line].period)
+    return problem.periods.index(promise.earliest) <= problem.lines[promise.line].period
+
+
+def _is_on_time(question: WhatIf, promise: Promise) -> bool:
+    return not question.after.shipping.shipments[promise.line].late
 
 
 def wanted_day(question: WhatIf, promise: Promise) -> str:
@@ -83,11 +88,12 @@ def _yes(question: WhatIf) -> str:
 
 def _refusal(question: WhatIf, promise: Promise) -> str:
     name = _name(question.after, promise.line)
-    if promise.earliest:
-        return f"The earliest day for {name} is {with_weekday(promise.earliest)}."
-    if question.after.shipping.shipments[promise.line].ships is not None:
-        return f"No day was found for {name} that leaves the other orders alone."
     delivery = deliveries(question.after)[promise.line]
+    if promise.earliest:
+        sentence = f"The earliest day for {name} is {with_weekday(promise.earliest)}{WAITS.get(delivery.why, '')}."
+        return sentence if delivery.ships is not None else f"{sentence} Try that day to see what it costs."
+    if delivery.ships is not None:
+        return f"No day was found for {name} that leaves the other orders alone."
     return f"No day was found for {name}: {delivery.why.lower()}. {cure(question.after, delivery)}"
 
 
