@@ -21,6 +21,12 @@ def test_the_costs_follow_the_price_of_the_paper():
     assert problem.shortfall_rate[0] == pytest.approx(5 * 0.25)
 
 
+def test_a_small_order_is_dearer_to_leave_unmade_but_no_dearer_to_hold():
+    problem = at_a_mills_costs([(1400, 1000)], [10])
+    assert problem.shortfall_rate[0] == pytest.approx(5 * (60 + 140) / 10)
+    assert problem.holding_cost[0, 0] == pytest.approx(0.001 * 0.5)
+
+
 def test_a_cost_that_is_given_stays_as_given():
     problem = at_a_mills_costs([(1400, 1000)], [10], setup_cost=7.0, shortfall_cost=0.1)
     assert problem.settings.setup_cost == 7

@@ -381,7 +381,8 @@ class Problem:
     def _piece_cost(self, name: str) -> Floats:
         if name not in self.paper_shares:
             return self._per_item(name)
-        costs = self.paper_shares[name] * self._piece_worth
+        worth = self.piece_paper if name == "holding_cost" else self._piece_worth  # Holding is money that is spent.
+        costs = self.paper_shares[name] * worth
         if name == "shortfall_cost":  # A narrow item's last pieces may need the whole web for one lane.
             costs = np.maximum(costs, WHOLE_WEBS * self._dearest_web * self.web_length)
         return own_values(self.items, name, costs)

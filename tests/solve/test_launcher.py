@@ -23,7 +23,9 @@ def test_the_deadline_ends_a_hung_solver_and_its_hung_helper(monkeypatch, tmp_pa
             skipped[0] = 200
 
     plan = solve(random_book(1, 12, 4, time_limit=200), "plan", progress=run_the_clock_out)
-    assert started and not staying(started) and "time limit" in plan.warnings[0]
+    assert started
+    assert not staying(started)
+    assert "time limit" in plan.warnings[0]
 
 
 def staying(processes):

@@ -48,15 +48,17 @@ def first_cost(problem):
 
 
 def test_the_same_input_gives_the_same_plan_without_a_warning_or_any_output(capfd):
-    problem = random_book(2, 6, 3, setup_cost=2.0)
+    problem = random_book(2, 5, 2, setup_cost=20.0)
     first, second = solve(problem, "plan"), solve(problem, "plan")
     assert (first.runs, first.warnings) == (second.runs, ())
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_solve_that_cannot_reach_its_gap_stops_of_itself():
+def test_a_solve_that_cannot_reach_its_gap_stops_of_itself(monkeypatch):
+    sabotage(monkeypatch, "from multicut_xl.solve.search import tuning\ntuning.NODES, tuning.FIXINGS = 3, 50")
     plan = solve(random_book(2, 14, gap=0.0), "cut")
-    assert plan.gap > 0 and not plan.warnings
+    assert plan.gap > 0
+    assert not plan.warnings
 
 
 def test_a_killed_solver_leaves_its_best_plan_and_a_warning(monkeypatch):
@@ -99,7 +101,8 @@ def test_when_cbc_will_not_load_the_plan_is_a_heuristics_and_says_why(monkeypatc
     plan = solve(WEEK, "plan")
     assert plan.objective == pytest.approx(first_cost(WEEK), rel=1e-3)
     assert plan.lower_bound > 0
-    assert "cbcbox" in plan.warnings[0] and "multicut doctor" in plan.warnings[0]
+    assert "cbcbox" in plan.warnings[0]
+    assert "multicut doctor" in plan.warnings[0]
 
 
 def test_an_interrupt_leaves_no_process(monkeypatch, children):
@@ -120,17 +123,19 @@ def test_the_bound_is_true_after_every_round_of_column_generation(rules):
     relaxation = Relaxation(model)
     relaxation.add(map(model.slot, heuristic_runs(model, "width")))
     *early, (last, bound) = ((relaxed, lower_bound(model, prices)) for relaxed, prices in relaxation.generate())
-    assert len(early) > 1 and early[0][0].cost > last.cost * 1.001
+    assert len(early) > 1
+    assert early[0][0].cost > last.cost * 1.001
     assert all(sooner <= last.cost * (1 + 1e-9) for _, sooner in early)
     assert bound == pytest.approx(last.cost)
 
 
-def test_column_generation_leaves_time_for_rounding_and_says_so(monkeypatch):
+def test_column_generation_leaves_time_for_rounding_and_says_so(brief, monkeypatch):
     clock, said = itertools.count(step=1000), {}
     monkeypatch.setattr(search.time, "monotonic", lambda: next(clock))
     hurried = search.Search(Model.of(WEEK, "plan"), 0.0, said.__setitem__)
     hurried.run([], quick=True)
-    assert "hurried" in said and np.isfinite(hurried.cost)
+    assert "hurried" in said
+    assert np.isfinite(hurried.cost)
     monkeypatch.undo()
     assert hurried.bound <= searched(WEEK, "plan").lower_bound
 
@@ -163,7 +168,8 @@ def test_the_plan_is_the_same_with_a_second_process_without_one_and_when_it_fail
     alone = runs(False)
     assert runs(True) == alone
     sabotage(monkeypatch, "os.abort()")
-    assert runs(True) == alone and not staying(children())
+    assert runs(True) == alone
+    assert not staying(children())
 
 
 def test_past_its_deadline_a_large_book_still_gets_all_its_orders(monkeypatch):

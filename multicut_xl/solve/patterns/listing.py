@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from multicut_xl.arrays import Ints
+from multicut_xl.arrays import Bools, Ints
 from multicut_xl.solve.patterns.catalogue import Catalogue
+
+if TYPE_CHECKING:
+    from multicut_xl.solve.patterns.rules import PatternRules
 
 # The patterns that are still growing are the rows of one array, since that is many times quicker than an object each.
 # These are its first columns. The pattern's items follow, and then their lanes.
@@ -20,26 +23,7 @@ LAST_SHARER = 5  # The position of the last such item, in the order in which the
 FIRST_ITEM = 6
 
 
-class Listable(Protocol):
-    """What this module needs of `PatternRules`."""
-
-    @property
-    def widths(self) -> Ints: ...
-    @property
-    def most(self) -> Ints: ...
-    @property
-    def cutter(self) -> Ints: ...
-    @property
-    def rooms(self) -> Ints: ...
-    @property
-    def slitters(self) -> int: ...
-    @property
-    def cutters(self) -> int: ...
-    @property
-    def places(self) -> int: ...
-
-
-def maximal_patterns(rules: Listable, items: Ints, roll: int, limit: int) -> Catalogue | None:
+def maximal_patterns(rules: PatternRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
     """Return the maximal patterns of these items on the roll, or None if there are more than `limit`.
 
     Items are added widest first, so that the last on each cutter tells whether one more lane would fit there.
@@ -97,6 +81,6 @@ def maximal_patterns(rules: Listable, items: Ints, roll: int, limit: int) -> Cat
     return Catalogue(columns[FIRST_ITEM:first_lanes].copy(), columns[first_lanes:].copy(), np.full(total, roll))
 
 
-def _can_grow(rows: Ints, position: int) -> np.ndarray:
+def _can_grow(rows: Ints, position: int) -> Bools:
     """Return which patterns have a cutter for some item after this position."""
     return (rows[:, CUTTERS_LEFT] > 0) | (rows[:, LAST_SHARER] > position)
