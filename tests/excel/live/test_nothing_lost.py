@@ -9,6 +9,7 @@ from multicut_xl import report
 from multicut_xl.excel.live import planners_book
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from tests.excel.desk import ORDERS, Desk
+from tests.released.format_2.stored import FILES
 
 pytestmark = pytest.mark.usefixtures("quick_solver")
 
@@ -131,7 +132,9 @@ def test_with_calculation_off_the_inputs_are_worked_out_first_and_it_stays_off(s
     assert small.state == (False, True, "manual")
 
 
-def test_an_import_that_fails_puts_back_the_formulas_and_leaves_text_as_text(small, tmp_path):
+def test_an_import_that_fails_puts_back_the_formulas_and_leaves_text_as_text(tmp_path):
+    small = Desk(FILES / "template.xlsm")  # Only an older format lets an import type over an error value.
+    small.enter(ORDERS)
     small["Items!A5:C7"] = [["'=1+1", "=1000+200", 1000], ["'007", 900, "=C5/2"], ["C", 700.00004, "=NA()"]]
     small["Items!B7"].number_format = "$#,##0.00"
     small["Demand!B5"].formula2 = "=SEQUENCE(1,2,10,10)"
