@@ -63,7 +63,7 @@ def test_a_line_that_must_wait_for_a_full_machine_names_those_that_its_day_would
     answer = mc.whatif(full_days, lines(("T", "Half", 1000, TUE, 600)))
     assert earliest(answer) == [WED]
     assert answer.later[["order", "customer", "ready"]].values.tolist() == [["2", "Buyer 2", WED]]
-    assert "can be met only by delaying order 2 for Buyer 2" in answer.answer
+    assert "Meeting Tue 2031-03-04 would delay order 2 for Buyer 2." in answer.answer
 
 
 def test_the_earliest_day_may_lie_beyond_the_plan(full_days):

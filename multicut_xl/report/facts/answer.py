@@ -53,10 +53,10 @@ def _about_lines(question: WhatIf) -> Iterator[str]:
     forced = [one for one in question.promises if _is_on_time(question, one) and not can_promise(question, one)]
     if forced and delayed:
         days = listed(list(dict.fromkeys(wanted_day(question, promise) for promise in forced)))
-        yield f"{days} can be met only by delaying {delayed}."
+        yield f"Meeting {days} would delay {delayed}."
     elif delayed:
         yield f"It delays {delayed}."
-    yield from _what_else(question)
+    yield from _what_else(question, "That plan" if forced else "It")
 
 
 def can_promise(question: WhatIf, promise: Promise) -> bool:
@@ -150,7 +150,7 @@ def smaller_shipments(question: WhatIf) -> list[int]:
     return smaller
 
 
-def _what_else(question: WhatIf) -> Iterator[str]:
+def _what_else(question: WhatIf, subject: str = "It") -> Iterator[str]:
     """Say which lines get less, and what it costs. Paper that is not cut for an order is no saving."""
     after = question.after
     unfinished = [number for number in question.later if after.shipping.shipments[number].ships is None]
@@ -161,7 +161,7 @@ def _what_else(question: WhatIf) -> Iterator[str]:
         yield f"It ships fewer {nouns(after.problem).pieces}, within the underrun, to {_named_lines(after, smaller)}."
     extra = money.spent(after) - money.spent(question.before)
     if extra >= money.NOTHING:
-        yield f"It costs {amount(extra)} more."
+        yield f"{subject} costs {amount(extra)} more."
     elif not (_delayed(question) or smaller):
         yield f"It saves {amount(-extra)}." if extra <= -money.NOTHING else "It costs nothing more."
 

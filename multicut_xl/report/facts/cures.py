@@ -96,4 +96,5 @@ def _more_trim(plan: Plan, delivery: Delivery) -> str:
     run = min(runs, key=lambda run: run.trim)
     name = wording.machine_names(problem)[run.machine]
     limit = f"max_trim on {name}" if name else "max_trim"
-    return f"raise {limit} to {wording.figure(run.trim)} {problem.settings.unit} or add a size to cut beside it"
+    alone = f"{wording.figure(run.trim)} {problem.settings.unit}"
+    return f"raise {limit} (alone, it leaves {alone}; beside other sizes, less may do) or add a size to cut beside it"

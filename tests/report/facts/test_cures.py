@@ -80,7 +80,7 @@ def test_only_the_machines_that_may_cut_an_item_count_for_its_cure():
     ("settings", "why", "said", "cured"),
     [
         ({"speed": 1, "hours": 2, "setup_minutes": 10}, "No capacity", "Add about 3.4 hours", {"hours": (2 + 3.4,)}),
-        ({"max_trim": 100}, "Too much trim", "Raise max_trim to 800 mm", {"max_trim": 800}),
+        ({"max_trim": 100}, "Too much trim", "Raise max_trim (alone, it leaves 800 mm;", {"max_trim": 800}),
     ],
 )
 def test_planning_again_with_the_cure_brings_the_line_on_time(settings, why, said, cured):
