@@ -120,6 +120,7 @@ BEAM_START_STEPS = 1.5  # A beam search counts as so many steps,
 BEAM_LEVEL_STEPS = 0.5  # so many more for each level,
 PLACES_PER_STEP = 80_000  # and one more for so many times that an item is weighed for a place in a run.
 PLACES_PER_SAMPLE = 6  # The rest of a sample's work is as much as so many places.
+BEAM_PERIODS = 7  # Those figures hold for up to so many periods. With more, the work grows.
 
 # Whole runs: the estimate of what a partial plan has still to pay
 

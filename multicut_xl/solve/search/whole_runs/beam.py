@@ -53,7 +53,8 @@ class Beam:
         self.haste = rng.uniform(0, tuning.HASTE)
         self.item_keys = rng.random(len(needs.items))
         self.site_keys = rng.random(len(sites))
-        self.work = tuning.BEAM_START_STEPS
+        self.weeks = max(1, self.model.periods / tuning.BEAM_PERIODS)
+        self.work = tuning.BEAM_START_STEPS * self.weeks**2
 
     def cost_of(self, lengths: Mapping[Slot, float]) -> float:
         """Return the cost of the released runs, by the measure that the search uses for new ones."""
@@ -116,7 +117,7 @@ class Beam:
         room = sites.room(level.loads)
         change_cost = np.where(level.loads > 0, 0, sites.roll_change_cost)
         runs = self.sampler.draw(parents, level.made, room, change_cost)
-        self.work += runs.made.size * tuning.PLACES_PER_SAMPLE / tuning.PLACES_PER_STEP
+        self.work += runs.made.size * self.weeks * tuning.PLACES_PER_SAMPLE / tuning.PLACES_PER_STEP
 
         load = runs.length + self.setup_web[runs.site]
         cost = (
