@@ -57,7 +57,9 @@ class Effort:
         steps = planned / passes
         most_passes = max(passes, int(allowed / steps))
         if is_list:
-            return Schedule(steps, passes, most_passes, tuning.PATIENCE_WITH_A_LIST, tuning.WORTHWHILE_FOR_A_LIST)
+            seconds = self.settings.time_limit * min(1, self.items / tuning.SMALL_BOOK)
+            patience = max(tuning.PATIENCE_WITH_A_LIST, int(seconds / tuning.SECONDS_PER_IDLE_PASS))
+            return Schedule(steps, passes, most_passes, patience, tuning.WORTHWHILE_FOR_A_LIST)
         return Schedule(steps, passes, most_passes, tuning.PATIENCE, tuning.WORTHWHILE)
 
     def allows_dive(self, runs: Sequence[Run]) -> bool:

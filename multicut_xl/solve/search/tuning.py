@@ -29,7 +29,8 @@ WIDE_GAP = 0.015  # Above this share of the cost, more passes than were planned 
 WORTHWHILE = 0.005  # A pass that gains less than this share of the cost is idle,
 PATIENCE = 1  # and so many idle passes in a row end the search.
 WORTHWHILE_FOR_A_LIST = 0.0005  # A list's gains come seldom, a run or a set at a time, so it waits longer for less.
-PATIENCE_WITH_A_LIST = 2
+PATIENCE_WITH_A_LIST = 2  # It waits for so many idle passes at least,
+SECONDS_PER_IDLE_PASS = 15  # and for one for each so many seconds of the time limit.
 
 # Annealing: the passes
 

@@ -108,19 +108,19 @@ def passes_made(monkeypatch, gains, time_limit):
     monkeypatch.setattr(Passes, "run_pass", run_pass)
     monkeypatch.setattr(tuning, "ANNEALING_STEPS", 400)
     monkeypatch.setattr(tuning, "MORE_FOR_ONE_GRADE", 1)
-    monkeypatch.setattr(tuning, "STEPS_PER_SECOND", 40)
+    monkeypatch.setattr(tuning, "STEPS_PER_SECOND", 80)
     model = Model.of(random_book(0, 20, setup_cost=200.0, time_limit=time_limit), "cut")
     Search(model, 0.0, lambda kind, content: None).run()
     return len(made)
 
 
 def test_a_list_that_keeps_improving_gets_passes_in_proportion_to_its_time_limit(monkeypatch):
-    assert passes_made(monkeypatch, [100] * 9, time_limit=30) == 3
-    assert passes_made(monkeypatch, [100] * 9, time_limit=60) == 6
+    assert passes_made(monkeypatch, [100] * 9, time_limit=15) == 3
+    assert passes_made(monkeypatch, [100] * 9, time_limit=30) == 6
 
 
 def test_a_list_that_has_stopped_improving_gives_the_time_back(monkeypatch):
-    assert passes_made(monkeypatch, [100, 100, 0, 0, 0, 0], time_limit=60) == 2 + tuning.PATIENCE_WITH_A_LIST
+    assert passes_made(monkeypatch, [100, 100, 0, 0, 0, 0], time_limit=30) == 2 + tuning.PATIENCE_WITH_A_LIST
 
 
 def test_the_benchmarks_baseline_covers_the_orders_within_the_machine():
