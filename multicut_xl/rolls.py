@@ -62,8 +62,10 @@ class Paper:
         """`paper_cost` is by period, for the widest roll."""
         lots = list(lots)
         rolls = tuple(sorted({lot.roll for lot in lots}))
-        index, widths = {roll: n for n, roll in enumerate(rolls)}, np.array([roll.width for roll in rolls])
-        price, arrived = np.outer(widths / widths.max(), paper_cost), np.zeros((len(rolls), len(paper_cost) + 1))
+        index = {roll: n for n, roll in enumerate(rolls)}
+        widths = np.array([roll.width for roll in rolls])
+        price = np.outer(widths / widths.max(), paper_cost)
+        arrived = np.zeros((len(rolls), len(paper_cost) + 1))  # The last column stands for any later time.
         for lot in lots:
             arrived[index[lot.roll], lot.period :] += lot.available
             if lot.price is not None:

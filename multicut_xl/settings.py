@@ -7,7 +7,9 @@ from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Literal
 
 FORMAT_VERSION = 3
-MAX_ITEMS, MAX_PERIODS, MAX_SLITTERS = 2000, 100, 64
+MAX_ITEMS = 2000
+MAX_PERIODS = 100
+MAX_SLITTERS = 64
 STANCES = ("nominal", "budget", "box", "expected", "distribution-free")
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 

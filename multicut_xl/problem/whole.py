@@ -236,13 +236,14 @@ class Problem:
 
     @cached_property
     def deviation(self) -> Floats:
-        """How far each demand may stray, in pieces: the paper's d-hat. Done and firm periods have none."""
+        """How far each demand may stray, in pieces: the study's d-hat. Done and firm periods have none."""
         pieces = self._per_period("deviations", self._per_item("deviation")[:, None] * self.forecast)
-        return pieces * (np.arange(len(self.periods)) >= self.done + self.settings.firm_periods)
+        is_uncertain = np.arange(len(self.periods)) >= self.done + self.settings.firm_periods
+        return pieces * is_uncertain
 
     @cached_property
     def budget(self) -> Floats:
-        """How many periods may have gone wrong by the end of each: the paper's Gamma."""
+        """How many periods may have gone wrong by the end of each: the study's Gamma."""
         return self._per_period("budgets", self.settings.gamma * self.to_come.cumsum())
 
     # The machines and the periods
@@ -371,7 +372,8 @@ class Problem:
 
     def _with_actuals(self, values: Floats, column: str) -> Floats:
         for actual in self.actuals:
-            if actual.period < self.done and (value := getattr(actual, column)) is not None:
+            value = getattr(actual, column)
+            if actual.period < self.done and value is not None:
                 values[actual.item, actual.period] = value
         return values
 

@@ -1,4 +1,4 @@
-"""The paper's Table 1 for one order book: each rule of thumb against a single-cutter machine. No solver."""
+"""The study's Table 1 for one order book. It sets each rule of thumb against a single cutter, with no solver."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Estimate:
 
     @cached_property
     def saving(self) -> dict[str, float]:
-        """By rule, the share of the single cutter's paper that it saves. The paper's index is 100 (1 - saving)."""
+        """By rule, the share of the single cutter's paper that it saves. The study's index is 100 (1 - saving)."""
         return {rule: _rest(length, self.lengths[SINGLE_CUTTER]) for rule, length in self.lengths.items()}
 
 

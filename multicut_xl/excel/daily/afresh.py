@@ -17,7 +17,7 @@ from multicut_xl.excel.live.entries import Entries, entries_of
 from multicut_xl.excel.live.leftovers import named_in, with_leftovers
 from multicut_xl.excel.live.own_work import left_in_file
 from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
-from multicut_xl.excel.setup.book_files import Origin, schedule_to_come
+from multicut_xl.excel.setup.book_files import FileExtras, schedule_to_come
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import SINCE, Export, Imported, lines_apart, read_import
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
@@ -96,7 +96,7 @@ def from_workbook(planners: PlannersBook, path: Path, answers: Mapping[str, str]
         del entries.settings["done_periods"]
     entries = _without_empty_tables(planners, entries, but=entries.tables.keys() - {"history", "columns"})
     notes = ["Its settings will replace yours.", *closed.notes[:2], *left_in_file(path, theirs, problem.warnings)]
-    entries = replace(entries, log=[*Origin.of(path).log, *closed.log])
+    entries = replace(entries, log=[*FileExtras.of(path).log, *closed.log])
     return _proposal(planners, path, closed.problem, entries, [*_about(path, problem), *notes], problem.columns)
 
 

@@ -63,7 +63,8 @@ def day_rows(runs: Sequence[DayRow], after_runs: Day, after_pieces: Day, day: Da
     words = nouns(problem)
     pieces = words.pieces.capitalize()
     about = "Machine" if problem.machine_rows else "Grade"
-    roll, length = f"Roll ({problem.settings.unit})", f"Length ({words.web})"
+    roll = f"Roll ({problem.settings.unit})"
+    length = f"Length ({words.web})"
     spare = [DayRow(mark=SPARE)] * day_sheet.SPARE_ROWS
     rows = day_sheet.section(
         RUNS,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
-from itertools import count, product
+from itertools import product
 from typing import Any, NamedTuple
 
 from multicut_xl.excel.live.blocks import Refusal, Rows
@@ -55,35 +55,47 @@ def added_rows(
     A run keeps its number on the Schedule, unless its period and machine have a fixed run of that number.
     """
     filled = [row for row in filled_rows(grid) if grid.covers(row.at, min(row.cells))]
-    at = {label(cell).lower(): n for header in filled[:1] for n, cell in header.cells.items()}
+    header = filled[0].cells if filled else {}
+    column_of = {label(cell).lower(): n for n, cell in header.items()}
     names = (*COLUMNS, "machine") if problem.machine_rows else COLUMNS
-    if not at.keys() >= set(names):
+    if not column_of.keys() >= set(names):
         raise Refusal(f"Nothing was recorded. Head the columns on {grid.sheet} as they were: {', '.join(names)}.")
-    columns = range(min(at[name] for name in names), max(at[name] for name in names) + 1)
-    starts = _first_rows(problem, filled[1:], at)
+    columns = range(min(column_of[name] for name in names), max(column_of[name] for name in names) + 1)
+    starts = _first_rows(problem, filled[1:], column_of)
     end = filled[-1].at + 1
     places = _places(problem, schedule, runs, starts, end)
     if not _can_move(book, grid.sheet, range(min(places), end), columns):
         places = [end] * len(runs)
 
-    new_rows: defaultdict[int, Rows] = defaultdict(list)
+    new_rows: defaultdict[int, Rows] = defaultdict(list)  # By the row above which they go.
     taken = set(starts)
     for one, place in zip(runs, places, strict=True):
-        period, machine = _period_and_machine(problem, one.run)
-        number = next(n for n in count(one.number) if Numbered(period, machine, str(n)) not in taken)
-        taken.add(Numbered(period, machine, str(number)))
-        for record in _records(problem, one.run, number):
-            cells = {at[name]: record.get(name) for name in names}
+        numbered = _free_number(problem, one, taken)
+        taken.add(numbered)
+        for record in _records(problem, one.run, int(numbered.number)):
+            cells = {column_of[name]: record.get(name) for name in names}
             new_rows[place].append([cells.get(n) for n in columns])
+
     top = min(places)
     old_rows = {row.at: row.cells for row in filled}
     rows: Rows = []
     for place in range(top, end):
-        rows += [*new_rows[place], [old_rows.get(place, {}).get(n) for n in columns]]
+        old_cells = old_rows.get(place, {})
+        rows += new_rows[place]
+        rows.append([old_cells.get(n) for n in columns])
     rows += new_rows[end]
     if not grid.covers(top + len(rows) - 1, columns[0]):
         raise Refusal("Nothing was recorded: the range named fixed_runs is full. Enlarge it in the Name Manager.")
     return {Area(top, columns[0], top + len(rows) - 1, columns[-1]): rows}
+
+
+def _free_number(problem: Problem, one: Scheduled, taken: set[Numbered]) -> Numbered:
+    """Give a run its number on the Schedule, or else the next that is free in its period and on its machine."""
+    period, machine = _period_and_machine(problem, one.run)
+    number = one.number
+    while Numbered(period, machine, str(number)) in taken:
+        number += 1
+    return Numbered(period, machine, str(number))
 
 
 def _period_and_machine(problem: Problem, run: NamedRun) -> tuple[int, int]:
@@ -109,7 +121,7 @@ def _on_schedule(problem: Problem, schedule: Sequence[Scheduled]) -> dict[int, S
     return found
 
 
-def _first_rows(problem: Problem, rows: Sequence[Row], at: dict[str, int]) -> dict[Numbered, int]:
+def _first_rows(problem: Problem, rows: Sequence[Row], column_of: dict[str, int]) -> dict[Numbered, int]:
     """Return the first row of each run on the sheet. Its period, machine and number need stand only on that row."""
     starts: dict[Numbered, int] = {}
     calendar = calendar_of(problem)
@@ -117,9 +129,9 @@ def _first_rows(problem: Problem, rows: Sequence[Row], at: dict[str, int]) -> di
     last: dict[int, Any] = {}
     for row in rows:
         last |= row.cells
-        machine = machines.get(label(last.get(at.get("machine", 0))).casefold(), 0)
-        for period in calendar.matches(last.get(at["period"])):
-            starts.setdefault(Numbered(period, machine, label(last.get(at["run"]))), row.at)
+        machine = machines.get(label(last.get(column_of.get("machine", 0))).casefold(), 0)
+        for period in calendar.matches(last.get(column_of["period"])):
+            starts.setdefault(Numbered(period, machine, label(last.get(column_of["run"]))), row.at)
     return starts
 
 

@@ -20,18 +20,18 @@ DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_NAME, undo.SHEE
 WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
 
 
-class Filled(NamedTuple):
+class FilledCell(NamedTuple):
     row: int
     column: int
     is_formula: bool
 
 
-def filled_cells(book: Any, sheet: str, area: Area = WHOLE_SHEET) -> Iterator[Filled]:
+def filled_cells(book: Any, sheet: str, area: Area = WHOLE_SHEET) -> Iterator[FilledCell]:
     """Yield the cells of an open workbook's sheet in which anything is typed."""
     for row, entries in enumerate(blocks.held(book, sheet, [area])[area], area.top):
         for column, entry in enumerate(entries, area.left):
             if entry:
-                yield Filled(row, column, entry.startswith("="))
+                yield FilledCell(row, column, entry.startswith("="))
 
 
 def left_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
@@ -48,16 +48,16 @@ def left_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str])
     if any(sheet.formula_cells is None for sheet in sheets.values()):
         return [f"Only the inputs come over, as values. Any sheets, formulas or columns of yours stay in {path.name}."]
 
-    def cells(name: str) -> Iterator[Filled]:
+    def cells(name: str) -> Iterator[FilledCell]:
         for row, filled in sheets[name].rows:
             for column in filled:
-                yield Filled(row, column, (row, column) in (sheets[name].formula_cells or ()))
+                yield FilledCell(row, column, (row, column) in (sheets[name].formula_cells or ()))
 
     return _left(path.name, list(sheets), cells, grids, warnings)
 
 
 def _left(
-    file: str, sheets: list[str], cells: Callable[[str], Iterable[Filled]], grids: Mapping[str, Grid],
+    file: str, sheets: list[str], cells: Callable[[str], Iterable[FilledCell]], grids: Mapping[str, Grid],
     warnings: Iterable[str],
 ) -> list[str]:  # fmt: skip
     unused = {text.partition(": The column ")[0] for text in warnings if " was not used" in text}

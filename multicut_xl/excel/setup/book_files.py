@@ -29,7 +29,7 @@ Log = Sequence[Sequence[Any]]
 
 
 @dataclass(frozen=True)
-class Origin:
+class FileExtras:
     """What a file holds beside its book. `preset` is the one that a workbook made from it gets, if it names none."""
 
     grids: Mapping[str, Grid]
@@ -37,7 +37,7 @@ class Origin:
     log: Log = ()
 
     @classmethod
-    def of(cls, path: Path) -> Origin:
+    def of(cls, path: Path) -> FileExtras:
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
             return cls({}, "mill")
         source = file_source(path)

@@ -10,7 +10,7 @@ from typing import Any
 
 from multicut_xl.book.closing import closed_up
 from multicut_xl.excel.live.entries import Entries, entries_of
-from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, create, template_path
+from multicut_xl.excel.setup.book_files import FileExtras, check_name, content_of, create, template_path
 from multicut_xl.excel.template import example
 from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.faults import Fault, InputError
@@ -58,7 +58,7 @@ def new_workbook(
 def new_next_week(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
     """Upgrade the open workbook `name`, which has done periods, as `new_workbook` does a saved one."""
     closed = closed_up(problem, date.today())
-    entries = Origin(grids, "research").entries(closed.problem, closed.log)
+    entries = FileExtras(grids, "research").entries(closed.problem, closed.log)
     create(path, content_of(entries, f"This book follows {name}. {closed.notes[1]}", closed.problem))
     return closed.notes
 
@@ -69,9 +69,9 @@ def _from_file(
     problem = read_import(source, overrides, tables=tables, columns=columns).problem
     closed = closed_up(with_plan_in(source, problem), date.today())
     book = closed.problem
-    origin = Origin.of(source)
-    entries = origin.entries(book, closed.log, tables)
-    notes = [*problem.warnings, *closed.notes, *origin.left_behind(source, problem)]
+    extras = FileExtras.of(source)
+    entries = extras.entries(book, closed.log, tables)
+    notes = [*problem.warnings, *closed.notes, *extras.left_behind(source, problem)]
     note = f"The orders are from {source.name}. Check the Settings before you plan."
     if problem.done:
         note = f"This book follows {source.name}. {closed.notes[1]}"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.book.importing import TakenIn, take_in
 from multicut_xl.book.reports import DAY_TABLES, close_as_reported
-from multicut_xl.excel.setup.book_files import Origin, check_name, content_of, create
+from multicut_xl.excel.setup.book_files import FileExtras, check_name, content_of, create
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.example_rows import has_example
 from multicut_xl.inputs.formats.files import parsed_once
@@ -56,11 +56,11 @@ def close_into(
     problem = read_input(source, overrides, of_the_book, previous, remembered=columns)
     promises = promises_in(source) if previous is None else previous.promises
     closed = close_as_reported(problem, of_the_day, date.today(), columns, promises)
-    origin = Origin.of(source)
-    entries = origin.entries(closed.problem, closed.log, of_the_book)
+    extras = FileExtras.of(source)
+    entries = extras.entries(closed.problem, closed.log, of_the_book)
     create(path, content_of(entries, " ".join(closed.notes[:2]), closed.problem))
     notes = [warning for warning in closed.problem.warnings if warning not in closed.notes]
-    return Said(closed.notes, [*notes, *origin.left_behind(source, problem)])
+    return Said(closed.notes, [*notes, *extras.left_behind(source, problem)])
 
 
 @_quickly()
@@ -81,11 +81,11 @@ def import_into(
     if taken.resized and not may_resize:
         advice = "If that is right, add --resize. If it is another sheet, give it another name."
         raise InputError(Fault(f"{one.text} {advice}") for one in taken.resized)
-    origin = Origin.of(source)
-    entries = origin.entries(taken.problem, taken.log)
+    extras = FileExtras.of(source)
+    entries = extras.entries(taken.problem, taken.log)
     create(path, content_of(entries, f"{taken.sentences[0]} Plan again to bring the plan up to date.", taken.problem))
-    notes = [*_with_advice_on_the_start(taken), *origin.left_behind(source, problem)]
-    if has_example(origin.grids):
+    notes = [*_with_advice_on_the_start(taken), *extras.left_behind(source, problem)]
+    if has_example(extras.grids):
         notes.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")
     return Said(taken.sentences, notes)
 

@@ -50,7 +50,8 @@ def read_choices(grid: Grid, found: Findings) -> None:
     table = read_table("columns", grid, Findings(found.faults, found.notes))
     if not table:
         return
-    header, role = table["header"], table["role"]
+    header = table["header"]
+    role = table["role"]
     own: dict[str, ColumnChoice] = {}
     for row in table.rows:
         if row.get(role) is None:  # The column is listed, but the planner has said nothing about it.

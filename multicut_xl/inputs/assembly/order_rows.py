@@ -11,7 +11,7 @@ from multicut_xl.inputs.assembly.periods import check_neighbours, period_columns
 from multicut_xl.inputs.cells.values import label, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.grade_columns import may_part_papers
-from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, mentions, period_kind
+from multicut_xl.inputs.tables.headers import LINE_TABLES, NO_ROLE, Column, mentions, period_kind
 from multicut_xl.inputs.tables.rows import Line, check_quantity_units, check_totals
 from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.vocabulary import CLOSED
@@ -50,7 +50,7 @@ def _ask_for_the_quantity(table: Table) -> None:
     if table.name == "items" and table.grid.sheet:
         advice += ", or a range named demand"
     text = f"No column holds the demand. {advice}."
-    spare = [column for column in table.columns_of("", "unused", "total") if not column.choice]
+    spare = [column for column in table.columns_of(NO_ROLE, "unused", "total") if not column.choice]
     candidates = [column for column in spare if not column.unit and table.mostly(column, is_number)]
     if not candidates:
         table.fault(table.header, table.columns[-1], text)

@@ -12,7 +12,7 @@ from multicut_xl.inputs.assembly.due_dates import labelled_periods
 from multicut_xl.inputs.cells.dates import DAY_FIRST, MONTH_FIRST, readings, weekday_of, yearless_readings
 from multicut_xl.inputs.cells.values import shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import ORDER_ROLES, Column, is_total, period_kind
+from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, Column, is_total, period_kind
 from multicut_xl.inputs.tables.rows import Line
 from multicut_xl.inputs.tables.table import TOO_MANY_PERIODS, Table
 from multicut_xl.settings import MAX_PERIODS
@@ -53,7 +53,7 @@ def period_columns(numbers: Numbers) -> list[Column]:
 def _unknown_periods(numbers: Numbers, sure: list[Column]) -> list[Column]:
     """Return the columns of numbers that count as periods, though their headers say nothing."""
     table = numbers.table
-    unknown = [column for column in table.columns_of("") if not (column.period or table.holds_text(column))]
+    unknown = [column for column in table.columns_of(NO_ROLE) if not (column.period or table.holds_text(column))]
     if table.name != "items":
         return unknown
     # Beside the sizes, a column of numbers could be anything, unless it lies among the periods.
@@ -77,7 +77,7 @@ def _ask_about_references(numbers: Numbers, columns: list[Column]) -> None:
     """Ask before a number that only names something, such as an order, is added to the demand."""
     table = numbers.table
     filled = [column for column in columns if _figures(numbers, column)]
-    known = [column.at for column in table.columns if column.role not in ("", "unused", "total")]
+    known = [column.at for column in table.columns if column.role not in (NO_ROLE, "unused", "total")]
     stand_apart = bool(filled) and any(filled[0].at < at < filled[-1].at for at in known)
     references = [column for column in filled if _runs_on(_figures(numbers, column))]
     constant = [column for column in filled if _is_constant(numbers, column)]
@@ -127,6 +127,7 @@ def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
 
 
 def _are_surely_pieces(values: list[float]) -> bool:
+    """Return whether all are whole numbers, and some are too large to be a flag or a small code."""
     return all(value.is_integer() for value in values) and max(values, default=0) > 20
 
 
@@ -135,6 +136,7 @@ def _are_flags(values: list[float]) -> bool:
 
 
 def _are_fractions(values: list[float]) -> bool:
+    """Return whether most of the values, and at least two, are not whole numbers."""
     fractions = sum(1 for value in values if value % 1 > 0)
     return fractions > max(1, len(values) / 2)
 

@@ -19,7 +19,7 @@ from multicut_xl.inputs.formats.files import file_source
 from multicut_xl.inputs.tables.choices import Choices, findings_with, unused_choices
 from multicut_xl.inputs.tables.contents import are_order_lines
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, ask_what_they_are, likeliest_table
-from multicut_xl.inputs.tables.headers import GUESSED, Column, counts_reels, mentions
+from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.inputs.tables.table import Table, filled_rows
 from multicut_xl.inputs.tables.unit_columns import units_in
@@ -272,7 +272,7 @@ def _is_paper(rolls: Table) -> bool:
 
 
 def _unknown_figures(table: Table) -> list[Column]:
-    return [column for column in table.columns_of("") if table.sample(column) and not table.holds_text(column)]
+    return [column for column in table.columns_of(NO_ROLE) if table.sample(column) and not table.holds_text(column)]
 
 
 def _has(table: Table, *roles: str) -> bool:

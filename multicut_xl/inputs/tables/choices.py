@@ -11,7 +11,7 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named
 from multicut_xl.inputs.cells.values import BadCell, Findings, label, shown, suggestion, tidy
 from multicut_xl.inputs.tables import vocabulary
-from multicut_xl.inputs.tables.headers import LIST_TABLES, ROLES, Column, mentions, read_header
+from multicut_xl.inputs.tables.headers import LIST_TABLES, NO_ROLE, ROLES, Column, mentions, read_header
 from multicut_xl.tables import TABLE_SPECS
 
 Choices = Mapping[str, ColumnChoice]
@@ -166,7 +166,7 @@ def _role_in(table: str, role: str, unit: str) -> str | None:
         return "tonnes"
     if table in ROLES:
         return role
-    return {"quantity": "demand", "period": ""}.get(role, role)
+    return {"quantity": "demand", "period": NO_ROLE}.get(role, role)
 
 
 def check_choices(columns: Mapping[Any, Any] | None, readings: Iterable[ColumnReading]) -> None:

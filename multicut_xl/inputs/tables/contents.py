@@ -22,6 +22,7 @@ from multicut_xl.inputs.tables.headers import (
     GUESSED,
     LAST_KNOWN,
     LINE_TABLES,
+    NO_ROLE,
     Column,
     counts_reels,
     mentions,
@@ -59,7 +60,9 @@ def with_own_amount(table: Table) -> Table:
 
 def are_order_lines(table: Table) -> bool:
     """Return whether the rows have days of delivery, or order numbers or customers with a date or a size."""
-    dates = table.columns_of("due") + [column for column in table.columns_of("") if table.mostly(column, _is_a_date)]
+    dates = table.columns_of("due") + [
+        column for column in table.columns_of(NO_ROLE) if table.mostly(column, _is_a_date)
+    ]
     if table.columns_of("order", "customer"):
         return bool(dates or table.column("width"))
     # A bare date may be that of a count.
@@ -114,8 +117,8 @@ def _by_its_cells(table: Table, column: Column, by_period: bool) -> Column:
     if _holds_units(table, column):
         return replace(column, role="unit", rank=GUESSED)
     if role == "unit" and table.mostly(column, is_number):
-        return replace(column, role="" if by_period else "demand", rank=GUESSED)
-    if role in ("", "demand") and not by_period and table.mostly(column, _is_a_date):
+        return replace(column, role=NO_ROLE if by_period else "demand", rank=GUESSED)
+    if role in (NO_ROLE, "demand") and not by_period and table.mostly(column, _is_a_date):
         is_past = mentions(column.label, PAST_DATES) and not mentions(column.label, DUE_DATES)
         return replace(column, role="unused" if is_past else "due", rank=GUESSED)
     if role == "demand":
@@ -137,7 +140,7 @@ def _is_a_date(cell: Any) -> bool:
 
 def _holds_units(table: Table, column: Column) -> bool:
     """Return whether a column with an unknown header stands right after the quantities, and is full of their units."""
-    if column.role not in ("", "unused") or table.column("unit"):
+    if column.role not in (NO_ROLE, "unused") or table.column("unit"):
         return False
     follows = any(not other.unit and other.at == column.at - 1 for other in table.columns_of("demand"))
     units = ("pieces", *NOT_PIECES)
@@ -150,7 +153,7 @@ def _demand(table: Table, column: Column, by_period: bool) -> Column:
         if not column.unit and mentions(title, NOT_PERIODS):
             return replace(column, role="unused")
         if by_period or table.holds_text(column):
-            return replace(column, role="")
+            return replace(column, role=NO_ROLE)
     units = {column.unit} if column.unit else units_in(table)
     can_be_weighed = table.name != "items" or table.column("grammage")
     if len(units) == 1 and units <= WEIGHTS.keys() and can_be_weighed:
@@ -172,7 +175,9 @@ def _may_have_unknown_periods(table: Table) -> bool:
     if table.name in LINE_TABLES or table.column("demand") or table.column("due"):
         return False
     unknown = [
-        column for column in table.columns_of("") if not (table.holds_text(column) or _is_another_figure(table, column))
+        column
+        for column in table.columns_of(NO_ROLE)
+        if not (table.holds_text(column) or _is_another_figure(table, column))
     ]
     can_be_weighed = table.name != "items" or table.column("grammage")
     most_by_chance = 1 if can_be_weighed else 0

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import label, name_of, shown
-from multicut_xl.inputs.tables.headers import GUESSED, Column, mentions, name_key, read_header
+from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, mentions, name_key, read_header
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.vocabulary import FREE_TEXT, PAPER_HEADERS, PAPER_TRAITS, PAPERS, SHADE_HEADERS, SHADES
 
@@ -21,7 +21,7 @@ def with_paper_columns(table: Table) -> Table:
     if table.is_named_range:  # A planner's own workbook says what it means.
         return table
     for column in table.columns:
-        if column.choice or column.period or column.role not in ("", "unused", "item"):
+        if column.choice or column.period or column.role not in (NO_ROLE, "unused", "item"):
             continue
         grades = table.columns_of("grade")
         header = shown(column.label)

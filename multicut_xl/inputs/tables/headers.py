@@ -21,6 +21,7 @@ LIST_TABLES = ("items", "demand", *LINE_TABLES)  # These may be an order system'
 MAX_COLUMNS = 3 * MAX_PERIODS
 LAST_KNOWN = 9  # The rank of a role that is no guess, but yields to every name in the vocabulary.
 GUESSED = 50  # The rank of a role that rests on less than a known name.
+NO_ROLE = ""
 LONGEST_HEADER = 255
 
 
@@ -60,7 +61,7 @@ _NAMES = {table: _ranked(roles) for table, roles in ROLES.items()}
 
 @dataclass(frozen=True)
 class Column:
-    """A column of an input table. Its `role` is empty if its header names nothing known, as a period's does.
+    """A column of an input table. Its `role` is `NO_ROLE` if its header names nothing known, as a period's does.
 
     Of two columns with one role, the one of lower `rank` has it. The planner's `choice` ranks before any guess.
 
@@ -71,7 +72,7 @@ class Column:
 
     at: int
     label: str
-    role: str = ""
+    role: str = NO_ROLE
     unit: str = ""
     rank: int = 0
     side: int | None = None
@@ -106,13 +107,13 @@ def read_header(at: int, cell: Any, table: str) -> Column:
         return Column(at, "")
     title, unit, rest = _parts(text[:LONGEST_HEADER])
     key = name_key(title)
-    role, rank = _NAMES.get(table, _ORDER_NAMES).get(key, ("", 0))
+    role, rank = _NAMES.get(table, _ORDER_NAMES).get(key, (NO_ROLE, 0))
     may_be_an_initial = len(key) == 1 and table not in ("items", "rolls")  # W may be Wednesday.
-    if may_be_an_initial or (role in ("", "demand") and period_kind(text)):
-        role = ""
+    if may_be_an_initial or (role in (NO_ROLE, "demand") and period_kind(text)):
+        role = NO_ROLE
     elif not role and is_total(title):
         role = "total"
-    elif unit == "g/m2" and role in ("", "unused"):
+    elif unit == "g/m2" and role in (NO_ROLE, "unused"):
         role = "grammage"
         rank = GUESSED
     elif not role and table not in ROLES and not mentions(title, vocabulary.OTHER_THINGS):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 
 from multicut_xl.inputs.cells.values import shown
-from multicut_xl.inputs.tables.headers import Column
+from multicut_xl.inputs.tables.headers import NO_ROLE, Column
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.tables import TABLE_SPECS
 
@@ -42,5 +42,5 @@ def _adds_up(table: Table, column: Column) -> bool:
     if column.role in spec.names:
         return spec[column.role].kind in ("pieces", "tonnes") or column.role == "available"
     if table.name in ("items", "demand"):
-        return column.role in ("", "demand", "tonnes", "total")
+        return column.role in (NO_ROLE, "demand", "tonnes", "total")
     return column.role in ("demand", "total")

@@ -10,7 +10,7 @@ from dataclasses import replace
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import WEIGHTS, smallest_reading, written
 from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import LINE_TABLES, Column, mentions, words_of
+from multicut_xl.inputs.tables.headers import LINE_TABLES, NO_ROLE, Column, mentions, words_of
 from multicut_xl.inputs.tables.status_column import NO, YES, closing_values
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIODS, STILL_OPEN, VAGUE
@@ -119,7 +119,7 @@ def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float
 
 def _ask_about_parts(table: Table, quantity: Column) -> None:
     """Ask about a column such as `Balance`, whose header and figures both suit a part of the quantity."""
-    for column in table.columns_of("", "demand"):
+    for column in table.columns_of(NO_ROLE, "demand"):
         role = next((role for role, header in _HINTS.items() if re.fullmatch(header, words_of(column.label))), "")
         if not role or column == quantity or column.choice:
             continue

@@ -7,7 +7,7 @@ from statistics import median
 
 from multicut_xl.inputs.cells.numbers import LENGTHS, NOT_PIECES, written
 from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import GUESSED, Column, counts_reels, mentions
+from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Table
 
 _LONGEST_SHEET = 30_000  # Millimetres. Anything longer is wound.
@@ -17,7 +17,9 @@ def with_reel_columns(table: Table) -> Table:
     table = _with_one_length(table)
     if table.column("size") or any(column.period for column in table.columns):
         return table
-    unused = [column for column in table.columns_of("", "unused") if not (column.choice or table.holds_text(column))]
+    unused = [
+        column for column in table.columns_of(NO_ROLE, "unused") if not (column.choice or table.holds_text(column))
+    ]
     counts = [column for column in unused if counts_reels(column.label) and table.sample(column)]
     quantity = table.column("demand")
     length = table.column("length")

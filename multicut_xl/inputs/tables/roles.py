@@ -14,7 +14,7 @@ from multicut_xl.inputs.cells.numbers import NOT_PIECES, WEIGHTS, unit_named
 from multicut_xl.inputs.cells.values import shown
 from multicut_xl.inputs.tables.contents import by_their_cells, with_own_amount
 from multicut_xl.inputs.tables.grade_columns import with_paper_columns
-from multicut_xl.inputs.tables.headers import GUESSED, LINE_TABLES, LIST_TABLES, Column, mentions
+from multicut_xl.inputs.tables.headers import GUESSED, LINE_TABLES, LIST_TABLES, NO_ROLE, Column, mentions
 from multicut_xl.inputs.tables.open_columns import with_open_quantities
 from multicut_xl.inputs.tables.reel_columns import with_reel_columns
 from multicut_xl.inputs.tables.roll_columns import with_roll_columns
@@ -127,7 +127,7 @@ def _one_of(table: Table, candidates: Sequence[Column]) -> Table:
     # A loser with one letter gets no role, as beside a width, W is Wednesday.
     changed = {column: replace(column, role="unused" if len(column.label) > 1 else "") for column in rivals}
     if tied and first.role == "demand" and first.rank == GUESSED and table.name not in LINE_TABLES:
-        periods = {column: replace(column, role="") for column in (first, *tied)}  # "Demand early", "Demand late".
+        periods = {column: replace(column, role=NO_ROLE) for column in (first, *tied)}  # "Demand early", "Demand late".
         return table.with_columns(changed | periods)
     for column in tied:
         _ask_which(table, first, column)

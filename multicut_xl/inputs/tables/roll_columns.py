@@ -8,7 +8,7 @@ from dataclasses import replace
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named, written
 from multicut_xl.inputs.cells.values import label, plain, shown
 from multicut_xl.inputs.tables.choices import choice_for
-from multicut_xl.inputs.tables.headers import GUESSED, Column, hinted_role, mentions, unit_mentioned
+from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, hinted_role, mentions, unit_mentioned
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.inputs.tables.vocabulary import PER_REEL, PRICE, ROLL_HINTS, TOTAL
@@ -27,7 +27,7 @@ def _settled(table: Table, column: Column) -> Column:
         return replace(column, role="price_per_tonne") if is_for_a_weight else column
     if mentions(column.label, PRICE) or _MONEY_PER.match(column.label):
         return _price(table, column)
-    if column.role in ("", "total") and not table.holds_text(column):
+    if column.role in (NO_ROLE, "total") and not table.holds_text(column):
         column = replace(column, role=hinted_role(column.label, ROLL_HINTS), rank=GUESSED)
     return _amount(table, column) if column.role in ("available", "tonnes") else column
 
@@ -89,7 +89,7 @@ def check_roll_units(table: Table) -> None:
 
 def _check_quantity(table: Table) -> None:
     """Ask for the unit of a column that the planner called the quantity. Unused, it would leave the paper endless."""
-    for column in table.columns_of(""):
+    for column in table.columns_of(NO_ROLE):
         choice = choice_for(column.label, table.found.choices)
         if choice and choice.role == "quantity":
             answers = [(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]

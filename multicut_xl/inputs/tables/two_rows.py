@@ -8,7 +8,7 @@ from typing import Any
 
 from multicut_xl.inputs.cells.numbers import unit_named
 from multicut_xl.inputs.cells.values import label
-from multicut_xl.inputs.tables.headers import GUESSED, Column, is_total, period_kind, read_header
+from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, is_total, period_kind, read_header
 from multicut_xl.inputs.tables.table import Row, is_number
 
 _OTHER_UNIT = re.compile(r"(?i)-|h|hrs|hours|lanes|cuts|reels|([$\u20ac\xa3]|eur|usd|gbp|chf) ?/ ?\w+")
@@ -65,7 +65,7 @@ def from_row_below(name: str, columns: dict[int, Column], row: Row) -> dict[int,
     for at, cell in rest.items():
         heading = _heading_over(at, columns)
         column = read_header(at, f"{heading.label} {label(cell)}" if labels_repeat else cell, name)
-        if not column.unit and heading.role in ("", "demand"):
+        if not column.unit and heading.role in (NO_ROLE, "demand"):
             column = replace(column, unit=heading.unit)
         periods[at] = column
     return with_units | periods

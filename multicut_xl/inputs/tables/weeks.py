@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from multicut_xl.inputs.cells.dates import WEEKDAYS, WEEKS
 from multicut_xl.inputs.cells.values import plain, shown
-from multicut_xl.inputs.tables.headers import LAST_KNOWN, Column
+from multicut_xl.inputs.tables.headers import LAST_KNOWN, NO_ROLE, Column
 from multicut_xl.inputs.tables.table import Table
 
 _INITIALS = {"x": "miercoles", "r": "thursday", "u": "sunday"}  # Where two days would start alike.
@@ -41,7 +41,7 @@ def with_weekdays(table: Table) -> Table:
             table.note(table.header, columns[n], f"{shown(text)} was taken for {day.name.title()}.")
         elif len(text) == 1 and labels.count(text) > 1:
             text = day.name[:3].title()
-        columns[n] = replace(columns[n], label=text, role="", rank=0, weekday=day.weekday)
+        columns[n] = replace(columns[n], label=text, role=NO_ROLE, rank=0, weekday=day.weekday)
     for n, column in enumerate(columns):
         if _is_a_code(column, columns):
             is_a_sales_order = column.label.lower() == "so"

@@ -103,18 +103,26 @@ def patterns_sheet(plan: Plan, made: str) -> Sheet:
     shading: list[Row] = []
     for number, run in sorted(first_runs.items(), key=lambda entry: entry[1].machine):
         letters, labels = _picture(problem, run)
-        lost = trim(problem, run)
-        items: list[Row] = [[problem.items[n].name, problem.items[n].width, lanes] for n, lanes, _ in run.lanes]
-        first, *rest = items
-        names = wording.machine_names(problem)[run.machine], problem.items[run.lanes[0].item].grade
-        where = "\n".join(name for name in names if name)
-        rows.append([number, where, run.roll_width, *labels, None, *first, lost, lost / run.roll_width])
-        rows += ([*[None] * (CELLS + 4), *item] for item in rest)
+        rows += _pattern_rows(problem, number, run, labels)
         each_period = [length or None for length in lengths[number]] if plan.horizon.has_days else []
-        empty_rows = [()] * len(rest)
+        empty_rows = [()] * (len(run.lanes) - 1)
         shading += [[letters], *empty_rows]
         by_period += [[sum(lengths[number]), *each_period], *empty_rows]
     return Sheet.of(LAYOUT, rows, shading, by_period)
+
+
+def _pattern_rows(problem: Problem, number: int, run: Run, labels: list[Value]) -> list[Row]:
+    """Return a row for each of a pattern's items. Only the first has the roll, the picture's labels and the trim."""
+    items: list[Row] = [[problem.items[n].name, problem.items[n].width, lanes] for n, lanes, _ in run.lanes]
+    machine = wording.machine_names(problem)[run.machine]
+    grade = problem.items[run.lanes[0].item].grade
+    where = "\n".join(name for name in (machine, grade) if name)
+    before_item: Row = [number, where, run.roll_width, *labels, None]
+    lost = trim(problem, run)
+    rows: list[Row] = [[*before_item, *items[0], lost, lost / run.roll_width]]
+    blanks = [None] * len(before_item)
+    rows += ([*blanks, *item] for item in items[1:])
+    return rows
 
 
 def _shares_cutters(problem: Problem, machine: int) -> bool:

@@ -12,7 +12,8 @@ from multicut_xl.settings import STANCES
 BANDS = 24  # Of the chart that shows how often each cost comes up.
 # The rows of the tables' headers: by stance, by part of the cost, by gamma, and by forecast error.
 BY_STANCE, BY_PART, BY_GAMMA, BY_ERROR = HEADERS = 5, 49, 56, 68
-TABLES, LISTS = 48, 75  # The first rows of the second page, and of the lists.
+TABLES = 48  # The first row of the second page.
+LISTS = 75  # The first row of the lists.
 GAMMA_CHART = 31  # The first row of that chart's hidden table.
 IN_STOCK = "Paper still in stock"
 HEADINGS = "A5:I11", "A48:I73", "K48", "L1:Q1", "L31:O31"
