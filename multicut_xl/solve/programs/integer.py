@@ -18,6 +18,7 @@ from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 
 CUT_PASSES = 5
+CUTOFF_BLUR = 2e-5  # CBC passes over answers that are below its cutoff by less than about half of this share.
 
 
 def _new_program() -> mip.Model:
@@ -44,7 +45,7 @@ class Ways(NamedTuple):
 def branch(
     model: Model, slots: Iterable[Slot], cutoff: float, nodes: int, ways: Mapping[int, Ways] | None = None
 ) -> tuple[list[Run], float]:
-    """Return the best runs found in these slots that cost less than `cutoff`, and a cost that no such runs can beat.
+    """Return the best runs in these slots that cost up to about `cutoff`, and a cost that no such runs can beat.
 
     A limit on nodes, unlike one on time, gives the same plan every time. Items' `ways` replace the model's curves.
     """
@@ -53,7 +54,8 @@ def branch(
     solver.max_mip_gap = 0  # Stopped at a gap, CBC gives its plan's cost as its bound, which is then untrue.
     solver.cut_passes = CUT_PASSES
     if cutoff < np.inf:
-        solver.cutoff = cutoff - program.constant
+        own_cutoff = cutoff - program.constant
+        solver.cutoff = own_cutoff + CUTOFF_BLUR * abs(own_cutoff)
     for heuristics in "heuristicsOnOff", "VndVariableNeighborhoodSearch":  # Their searches ignore `nodes`.
         cbc_set_parameter(solver.solver, heuristics, "off")
     status = solver.optimize(max_nodes=nodes)
