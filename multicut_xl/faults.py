@@ -44,7 +44,7 @@ class InputError(ValueError):
 
     @property
     def asks(self) -> bool:
-        """Whether any of the faults is a question about a column."""
+        """Return whether any of the faults is a question about a column."""
         return any(fault.answers for fault in self.faults)
 
     def __str__(self) -> str:

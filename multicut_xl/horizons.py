@@ -20,10 +20,11 @@ Job = Literal["plan", "cut"]
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """`labels` names the periods, of which `done` are over. Unless it `has_days`, its one label is None.
+    """The periods as a job sees them: `plan` has them all, and `cut` folds them into one.
 
-    `capacity` is web length by period, and `minutes` working time as machines by periods. Both are 0 where there can be
-    no more runs, and infinite where there is no limit. `arrived` is the web length that has come, as rolls by periods.
+    `labels` names the periods, of which `done` are over. Unless it `has_days`, its one label is None. `capacity` is web
+    length by period, and `minutes` working time as machines by periods. Both are 0 where there can be no more runs, and
+    infinite where there is no limit. `arrived` is the web length that has come, as rolls by periods.
     """
 
     has_days: bool
@@ -39,6 +40,7 @@ class Horizon:
 
     @classmethod
     def of(cls, problem: Problem, job: Job) -> Horizon:
+        """Return the periods as this job sees them."""
         speeds = np.array([[machine.speed or 1.0] for machine in problem.machines])  # With no speed, time has no limit.
         if job == "cut":
             return cls(

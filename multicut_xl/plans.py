@@ -41,7 +41,7 @@ class Output:
 
     @cached_property
     def net(self) -> Floats:
-        """Stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
+        """Return the stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
 
         A line counts for what it ships with, and for its least while it is late.
         """
@@ -50,17 +50,17 @@ class Output:
 
     @cached_property
     def owed(self) -> Floats:
-        """Backlog beyond the underrun, by item at the end of each period."""
+        """Return the backlog beyond the underrun, by item at the end of each period."""
         return np.maximum(0, -self.net - self.problem.forecast_under[:, -self.made.shape[1] :])
 
     @cached_property
     def short(self) -> Floats:
-        """Pieces still short of the forecast at the end, beyond the underrun, by item."""
+        """Return the pieces still short of the forecast at the end, beyond the underrun, by item."""
         return self.owed[:, -1].round(6)
 
     @cached_property
     def costs(self) -> dict[str, Any]:
-        """The parts of the objective that depend only on what is made, and when."""
+        """Return the parts of the objective that depend only on what is made, and when."""
         costs = {}
         if self.problem.tolerant.any():
             costs["tolerance"] = self._tolerance_cost()
@@ -95,11 +95,12 @@ class Output:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`runs` are those of the periods to come, by period and then by machine, with each one's fixed runs first.
+    """The runs that answer a problem, and all that follows from them.
 
-    Arrays by period cover the done periods too, and have one period for `cut`. `warnings` come from the solve: it was
-    cut short, CBC failed. `paper_worth` is rolls by periods: what one more unit of web length, there from that period
-    on, would save beyond its price, at the relaxation's prices.
+    `runs` are those of the periods to come, by period and then by machine, with each one's fixed runs first. Arrays by
+    period cover the done periods too, and have one period for `cut`. `warnings` come from the solve: it was cut short,
+    CBC failed. `paper_worth` is rolls by periods: what one more unit of web length, there from that period on, would
+    save beyond its price, at the relaxation's prices.
     """
 
     problem: Problem
@@ -119,17 +120,17 @@ class Plan:
 
     @cached_property
     def made(self) -> Floats:
-        """Good pieces by item and period, with what the done periods made."""
+        """Return the good pieces by item and period, with what the done periods made."""
         return self.horizon.folded(self.problem.made_by(self.runs) + self.problem.already_made)
 
     @cached_property
     def used(self) -> Floats:
-        """Web length by roll and period, with what the done periods used. Blank paper is not counted."""
+        """Return the web length by roll and period, with what the done periods used. Blank paper is not counted."""
         return self.horizon.folded(self.problem.used_by(self.problem.done_runs + self.runs))
 
     @cached_property
     def left(self) -> Floats:
-        """Web length by roll that is there and unused at the end of each period; infinite without a limit."""
+        """Return the web length left of each roll at the end of each period. It is infinite without a limit."""
         return self.horizon.arrived - self.used.cumsum(axis=1)
 
     @cached_property
@@ -154,7 +155,7 @@ class Plan:
 
     @cached_property
     def is_fixed(self) -> Bools:
-        """For each run, whether it is the planner's own."""
+        """Return, for each run, whether it is the planner's own."""
         waiting = Counter((run.period, run.machine) for run in self.horizon.kept_runs)
         fixed = np.zeros(len(self.runs), dtype=bool)
         for n, run in enumerate(self.runs):
@@ -164,14 +165,14 @@ class Plan:
 
     @cached_property
     def is_new(self) -> Bools:
-        """For each run, whether there is a previous plan, and it is neither in that nor fixed."""
+        """Return, for each run, whether there is a previous plan, and it is neither in that nor fixed."""
         problem = self.problem
         known = {run.identity for run in problem.previous_runs + problem.fixed_runs}
         return np.array([problem.previous is not None and run.identity not in known for run in self.runs], dtype=bool)
 
     @cached_property
     def roll_changes(self) -> Bools:
-        """For each run, whether its roll has to be mounted first."""
+        """Return, for each run, whether its roll has to be mounted first."""
         problem = self.problem
         mounted = dict(problem.mounted)
         changes = []
@@ -183,18 +184,18 @@ class Plan:
 
     @cached_property
     def splits(self) -> int:
-        """The runs that items are in, after the first of each."""
+        """Count the runs that each item is in beyond its first, over all items."""
         items = [lane.item for run in self.runs for lane in run.lanes]
         return len(items) - len(set(items))
 
     @cached_property
     def stops(self) -> Floats:
-        """For each run, the minutes of its set-up and roll change."""
+        """Return, for each run, the minutes of its set-up and roll change."""
         return self._per_run("setup_minutes") + self._per_run("roll_change_minutes") * self.roll_changes
 
     @cached_property
     def times(self) -> tuple[tuple[float, float], ...]:
-        """For each run, its start and end in minutes since its period began, stops included.
+        """Return, for each run, its start and end in minutes since its period began, stops included.
 
         It is empty unless every machine has a speed.
         """
@@ -211,35 +212,38 @@ class Plan:
 
     @cached_property
     def machine_minutes(self) -> Floats:
-        """The minutes that runs and their stops take, as machines by periods. Running takes none without a speed."""
+        """Return the minutes that runs and their stops take, as machines by periods.
+
+        Running takes none without a speed.
+        """
         return self._by_machine(self.stops + self._running)
 
     @cached_property
     def machine_load(self) -> Floats:
-        """Web length of the runs, as machines by periods."""
+        """Return the web length of the runs, as machines by periods."""
         return self._by_machine(self._lengths)
 
     @cached_property
     def room(self) -> Floats:
-        """The most web length in each period, by its capacity and by the hours that this plan's stops leave."""
+        """Return the most web length in each period, by its capacity and by the hours that this plan's stops leave."""
         by_clock = self.horizon.clock_room(self._by_machine(self.stops))
         return np.minimum(self.horizon.capacity, by_clock.sum(axis=0))
 
     @cached_property
     def load(self) -> Floats:
-        """Web length of each period's runs, without blank paper."""
+        """Return the web length of each period's runs, without blank paper."""
         return self.machine_load.sum(axis=0)
 
     @cached_property
     def blank(self) -> Floats:
-        """Paper run through in each period only to level the load."""
+        """Return the paper run through in each period only to level the load."""
         if not self.horizon.balance_cost:
             return np.zeros(self.period_count)
         return blank_lengths(self.problem, self.load, self.room)
 
     @cached_property
     def costs(self) -> dict[str, float]:
-        """The objective by part.
+        """Return the objective by part.
 
         `holding` and `backlog` are at the forecast; `risk` is what the stance adds to them for uncertain demand.
         `roll_changes`, `splits`, `changes`, `tolerance` and `late` are there only where their settings are in use.
@@ -256,12 +260,12 @@ class Plan:
 
     @property
     def gap(self) -> float:
-        """The most that any other plan could save, as a share of this one's cost."""
+        """Return the most that any other plan could save, as a share of this one's cost."""
         return max(0.0, 1 - self.lower_bound / self.objective) if self.objective > 0 else 0.0
 
     @cached_property
     def areas(self) -> dict[str, float]:
-        """Where the paper goes, as web length times width.
+        """Return where the paper goes, as web length times width.
 
         `product` is sheets; the rest is waste: the fixed `edge_trim`, the `side_trim` that a pattern leaves
         or its blades take, `idle_lanes` that stop before their run ends, and `blank` paper.
@@ -282,7 +286,10 @@ class Plan:
 
     @cached_property
     def knife_moves(self) -> tuple[tuple[float, ...], ...]:
-        """For each run, the knife positions that its machine's run before did not have. A first run sets them all."""
+        """Return, for each run, the knife positions that its machine's run before did not have.
+
+        A first run sets them all.
+        """
         standing: dict[int, tuple[float, ...]] = {}
         moves = []
         for run in self.runs:
@@ -312,7 +319,7 @@ class Plan:
 
     @cached_property
     def _running(self) -> Floats:
-        """For each run, the minutes that its length takes."""
+        """Return, for each run, the minutes that its length takes."""
         speeds = [self.problem.machines[run.machine].speed or np.inf for run in self.runs]
         return self._lengths / np.array(speeds)
 

@@ -19,7 +19,7 @@ class Roll(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its width and grade, as the setting `mounted_roll` has them. A semicolon would part a setting's values."""
+        """Return the width and grade, as `mounted_roll` has them. A semicolon would part that setting's values."""
         return " ".join(f"{self.width:.12g} {self.grade}".replace(";", ",").split())
 
 
@@ -50,7 +50,10 @@ class Lot:
 
 @dataclass(frozen=True, eq=False)
 class Paper:
-    """`price` and `arrived` are rolls by periods; `total` counts every lot, whenever it comes. Infinite is no limit."""
+    """The rolls on offer, with their prices and the web length that there is of each.
+
+    `price` and `arrived` are rolls by periods; `total` counts every lot, whenever it comes. Infinite is no limit.
+    """
 
     rolls: tuple[Roll, ...]
     price: Floats
@@ -59,7 +62,7 @@ class Paper:
 
     @classmethod
     def of(cls, lots: Iterable[Lot], paper_cost: Floats) -> Paper:
-        """`paper_cost` is by period, for the widest roll."""
+        """Gather the lots by roll. `paper_cost` is by period, for the widest roll."""
         lots = list(lots)
         rolls = tuple(sorted({lot.roll for lot in lots}))
         index = {roll: n for n, roll in enumerate(rolls)}
@@ -82,12 +85,12 @@ class Paper:
 
     @cached_property
     def cheapest(self) -> int:
-        """The roll that blank paper is taken from; of several, the narrowest."""
+        """Return the roll that blank paper is taken from; of several, the narrowest."""
         return int(np.lexsort((self.widths, self.price.sum(axis=1)))[0])
 
     @cached_property
     def price_by_area(self) -> dict[str, float]:
-        """Each grade's lowest price for a unit of web length and of width."""
+        """Return each grade's lowest price for a unit of web length and of width."""
         lowest: dict[str, float] = {}
         for roll, price in zip(self.rolls, self.price.min(axis=1).tolist(), strict=True):
             lowest[roll.grade] = min(price / roll.width, lowest.get(roll.grade, math.inf))

@@ -36,7 +36,10 @@ class Run(NamedTuple):
 
     @property
     def identity(self) -> Identity:
-        """It stays the same run if only its length, its cuts or the order of its lanes changes."""
+        """Return what tells this run from the others.
+
+        It stays the same run if only its length, its cuts or the order of its lanes changes.
+        """
         pattern = tuple(sorted((lane.item, lane.lanes) for lane in self.lanes))
         return Identity(self.period, round(self.roll_width, 6), pattern, self.machine)
 

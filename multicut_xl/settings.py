@@ -232,7 +232,7 @@ class Settings:
 
     @property
     def sizes_per_web(self) -> float:
-        """How many units of size make one unit of web length."""
+        """Return how many units of size make one unit of web length."""
         return 12.0 if self.unit == "in" else 1000 / MILLIMETRES[self.unit]
 
 

@@ -32,10 +32,7 @@ class Curves:
 
 
 def protection(problem: Problem) -> Floats:
-    """The worst deviation of demand to date that the stance guards against: the optimum of the study's (25)-(27).
-
-    A stance that minimises a mean has no worst case of its own, and gets the budget's for showing a range.
-    """
+    """Return the worst deviation of demand to date that the stance guards against, by the study's (25)-(27)."""
     if problem.settings.stance == "nominal":
         return np.zeros_like(problem.deviation)
     if problem.settings.stance == "box":
@@ -64,7 +61,10 @@ def shipped_curves(problem: Problem) -> Curves:
 
 
 def _curves(problem: Problem, extra: Floats, allowed: Floats) -> Curves:
-    """Holding starts `extra` pieces above the demand, and backlog `allowed` pieces below that."""
+    """Build the cost curves.
+
+    Holding starts `extra` pieces above the demand, and backlog `allowed` pieces below that.
+    """
     if problem.settings.stance == "expected":
         kinks = _expected(problem)
     elif problem.settings.stance == "distribution-free":
@@ -96,7 +96,10 @@ def _expected(problem: Problem) -> _Kinks:
 
 
 def _distribution_free(problem: Problem) -> _Kinks:
-    """Scarf's bound is a hyperbola. These are its chords, between points that spread out along its arms."""
+    """Return the kinks of the distribution-free stance's cost.
+
+    Scarf's bound is a hyperbola. These are its chords, between points that spread out along its arms.
+    """
     variance = (problem.deviation**2).cumsum(axis=1)
     if problem.settings.distribution == "uniform":
         variance = variance / 3
@@ -109,7 +112,9 @@ def _distribution_free(problem: Problem) -> _Kinks:
 
 
 def _worst_case(problem: Problem, allowed: Floats) -> _Kinks:
-    """max(h (net + A), k (A - net - allowed), 0) is a V, whose tip is cut off where the underrun exceeds 2 A."""
+    """Return the kinks of the cost in the worst case. max(h (net + A), k (A - net - allowed), 0) is a V, whose tip is
+    cut off where the underrun exceeds 2 A.
+    """
     holding = problem.holding_cost
     backlog = problem.backlog_cost
     worst = protection(problem)

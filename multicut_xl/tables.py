@@ -46,7 +46,7 @@ class TableSpec:
 
     @cached_property
     def readable(self) -> dict[str, ColumnSpec]:
-        """The columns and their alternatives, by name."""
+        """Return the columns and their alternatives, by name."""
         return {column.name: column for column in self.columns + self.alternatives}
 
     def __getitem__(self, name: str) -> ColumnSpec:

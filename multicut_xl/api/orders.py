@@ -26,18 +26,21 @@ class Orders:
 
     @property
     def items(self) -> pd.DataFrame:
-        """The items, without the optional columns that none of them uses."""
+        """Return the items, without the optional columns that none of them uses."""
         items = pd.DataFrame(records.item_records(self._problem))
         return items[["item", *summaries.columns_used(self._problem)]].copy()
 
     @property
     def demand(self) -> pd.DataFrame:
-        """The forecast, or a list of order lines summed by period. The `orders` table adds to it."""
+        """Return the forecast, or a list of order lines summed by period. The `orders` table adds to it."""
         return self._by_period(self._problem.forecast)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table in use, by name. A `periods` table is in `settings`, and a list's own order lines in `lines`."""
+        """Return every table in use, by name.
+
+        A `periods` table is in `settings`, and a list's own order lines in `lines`.
+        """
         problem = self._problem
         tables = {"items": self.items, "demand": self.demand}
         tables |= {name: self._by_period(table) for name, table in problem.tables.items()}

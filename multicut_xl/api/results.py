@@ -54,7 +54,7 @@ class _WithRuns(Result):
 
     @property
     def runs(self) -> pd.DataFrame:
-        """A row for each run, in running order. With a speed, `start` and `end` are minutes into its period."""
+        """Return a row for each run, in running order. With a speed, `start` and `end` are minutes into its period."""
         rows = []
         for number, run in enumerate(self._record["runs"], 1):
             pattern = " + ".join(f"{lane['lanes']} x {lane['item']}" for lane in run["lanes"])
@@ -69,7 +69,7 @@ class _WithRuns(Result):
 
     @property
     def lanes(self) -> pd.DataFrame:
-        """A row for each item of each run, in order across the roll."""
+        """Return a row for each item of each run, in order across the roll."""
         rows = [
             (number, run["period"], lane["item"], lane["lanes"], lane["cuts"], lane["lanes"] * lane["cuts"])
             for number, run in enumerate(self._record["runs"], 1)
@@ -90,28 +90,28 @@ class PlanResult(_WithRuns):
 
     @property
     def costs(self) -> pd.Series[float]:
-        """The objective by part."""
+        """Return the objective by part."""
         return pd.Series(self._record["costs"], name="cost").astype(float)
 
     @property
     def rolls(self) -> pd.DataFrame:
-        """A row for each roll, with the web length `used` and `left`: NaN without a limit."""
+        """Return a row for each roll, with the web length `used` and `left`: NaN without a limit."""
         return pd.DataFrame(self._record["rolls"]).astype({"left": float})
 
     @property
     def orders(self) -> pd.DataFrame:
-        """A row for each order line, with the period in which it is `ready`. A `cut` has none."""
+        """Return a row for each order line, with the period in which it is `ready`. A `cut` has none."""
         columns = ["order", "customer", "item", "due", "quantity", "ready", "short", "delivered", "late"]
         return pd.DataFrame(self._record.get("orders"), columns=columns)
 
     @property
     def changes(self) -> pd.Series[Any] | None:
-        """How many runs are `kept`, `new` and `dropped`; None without a previous plan."""
+        """Return how many runs are `kept`, `new` and `dropped`; None without a previous plan."""
         return pd.Series(self._record["changes"], name="runs") if "changes" in self._record else None
 
     @property
     def stock(self) -> pd.DataFrame:
-        """A row for each item and period: pieces at the forecast, with inventory and backlog at the period's end."""
+        """Return a row for each item and period, at the forecast. Inventory and backlog are at the period's end."""
         plan = self._result
         problem = plan.problem
         periods = plan.horizon.labels
@@ -137,7 +137,7 @@ class ScoreResult(Result):
 
     @property
     def saving(self) -> float:
-        """The share of the cost of `own` that `best` saves."""
+        """Return the share of the cost of `own` that `best` saves."""
         return self._record["saving"]
 
 
@@ -156,22 +156,22 @@ class WhatIfResult(Result):
 
     @property
     def extra_cost(self) -> float:
-        """The objective of `after`, less that of `before`."""
+        """Return the objective of `after`, less that of `before`."""
         return self._record["extra_cost"]
 
     @property
     def promises(self) -> pd.DataFrame:
-        """A row for each trial line, with the `earliest` period in which it can be ready with nothing else later."""
+        """Return a row for each trial line, with the `earliest` period for it that makes nothing else later."""
         return pd.DataFrame(self._record["promises"], columns=["order", "item", "due", "earliest"])
 
     @property
     def later(self) -> pd.DataFrame:
-        """The book's lines that `after` makes later."""
+        """Return the book's lines that `after` makes later."""
         return self._moved("later")
 
     @property
     def earlier(self) -> pd.DataFrame:
-        """The book's lines that `after` makes less late."""
+        """Return the book's lines that `after` makes less late."""
         return self._moved("earlier")
 
     def _moved(self, key: str) -> pd.DataFrame:
@@ -179,11 +179,14 @@ class WhatIfResult(Result):
 
 
 class EstimateResult(_WithRuns):
-    """`runs` and `lanes` are those of the `best` rule. `lower_bound` is a web length."""
+    """The paper that each rule of thumb needs.
+
+    `runs` and `lanes` are those of the `best` rule. `lower_bound` is a web length.
+    """
 
     @property
     def rules(self) -> pd.DataFrame:
-        """By rule: web length, trim loss, and the saving over a single cutter."""
+        """Return, by rule, web length, trim loss, and the saving over a single cutter."""
         record = self._record
         columns = {"length": record["lengths"], "trim_loss": record["trim_loss"], "saving": record["saving"]}
         return pd.DataFrame(columns).rename_axis("rule")
@@ -200,33 +203,33 @@ class CompareResult(Result):
 
     @property
     def stances(self) -> pd.DataFrame:
-        """By stance: the objective, the simulated cost with its parts, and the fill rate."""
+        """Return, by stance, the objective, the simulated cost with its parts, and the fill rate."""
         return pd.DataFrame.from_dict(self._record["stances"], orient="index").rename_axis("stance")
 
     @property
     def gamma_sweep(self) -> pd.DataFrame:
-        """The same figures for the budget stance, by gamma."""
+        """Return the same figures for the budget stance, by gamma."""
         return pd.DataFrame(self._record["gamma_sweep"]).set_index("gamma")
 
     @property
     def out_of_sample(self) -> pd.DataFrame:
-        """Each stance's mean cost if demand turns out normal, by its deviation."""
+        """Return each stance's mean cost if demand turns out normal, by its deviation."""
         return pd.DataFrame(self._record["out_of_sample"]).set_index("deviation")
 
     @property
     def scenarios(self) -> pd.DataFrame:
-        """Each stance's cost, by scenario."""
+        """Return each stance's cost, by scenario."""
         totals = {stance: trial.simulation.totals for stance, trial in self._result.stances.items()}
         return pd.DataFrame(totals).rename_axis("scenario")
 
     @property
     def replanned(self) -> pd.Series[Any] | None:
-        """The simulated figures if the plan is made again after each period; None if the book is too large for that."""
+        """Return the simulated figures of planning again after each period, or None if the book is too large."""
         again = self._record["replanned"]
         return pd.Series(again, name="replanned") if again else None
 
     @property
     def calibration(self) -> pd.DataFrame | None:
-        """By item: the deviation and bias that the history shows, beside the current deviation."""
+        """Return, by item, the deviation and bias that the history shows, beside the current deviation."""
         past = self._record["calibration"]
         return pd.DataFrame(list(past["items"])).set_index("item") if past else None

@@ -32,7 +32,10 @@ class Resized(NamedTuple):
 
 
 class Merged(NamedTuple):
-    """`numbers` has the place in `book` of each of the export's items."""
+    """A book with an export's items added to its own.
+
+    `numbers` has the place in `book` of each of the export's items.
+    """
 
     book: Problem
     numbers: list[int]

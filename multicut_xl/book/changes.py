@@ -39,7 +39,10 @@ class LineChange(NamedTuple):
 
 
 class LineChanges(NamedTuple):
-    """`gone` has the lines that are closed too. `shipped` has those whose pieces leave the stock."""
+    """What an import does to the order lines.
+
+    `gone` has the lines that are closed too. `shipped` has those whose pieces leave the stock.
+    """
 
     new: tuple[LineChange, ...] = ()
     changed: tuple[LineChange, ...] = ()

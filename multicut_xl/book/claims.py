@@ -58,7 +58,10 @@ class Queue:
 
     @cached_property
     def by_urgency(self) -> tuple[Claim, ...]:
-        """The claims whose lateness costs most for each piece come first, after those that have left already."""
+        """Put the claims in order of urgency.
+
+        The claims whose lateness costs most for each piece come first, after those that have left already.
+        """
         rate = float(self.backlog_rate.max())
 
         def urgency(claim: Claim) -> float:
@@ -70,7 +73,7 @@ class Queue:
 
     @cached_property
     def forecast_before(self) -> Floats:
-        """The least that the forecast takes before each period, and lastly in all."""
+        """Return the least that the forecast takes before each period, and lastly in all."""
         return np.append(0.0, self.forecast_least)
 
 
@@ -107,7 +110,10 @@ def queues_of(problem: Problem, periods: int) -> dict[int, Queue]:
 
 
 def _by_date(problem: Problem, item: int, numbers: list[int], forecast_least: Floats) -> Iterator[Claim]:
-    """Lines that have left come first, and then the item's own backlog. In each period, lines precede the forecast."""
+    """Put the claims in order of date.
+
+    Lines that have left come first, and then the item's own backlog. In each period, lines precede the forecast.
+    """
     lines = problem.lines
     dated = all(_DATE.fullmatch(lines[number].due) for number in numbers)
 

@@ -131,6 +131,7 @@ def _observations(day: Day, today: date) -> Iterator[Observation]:
 
 
 def _notes(day: Day, morning: Problem) -> Iterator[str]:
+    """Say what was closed, how the book now stands, and what the planner should check."""
     problem = day.problem
     lines = open_lines(problem)
     length = sum(run.length for run in day.runs)

@@ -56,17 +56,17 @@ class Day:
 
     @property
     def made(self) -> Floats:
-        """The good pieces, by item."""
+        """Return the good pieces, by item."""
         return self.problem.already_made.sum(axis=1)
 
     @property
     def ordered(self) -> Floats:
-        """The pieces that were ordered in all, by item: the forecast and the lines that fell due."""
+        """Return the pieces that were ordered in all, by item: the forecast and the lines that fell due."""
         return self.problem.demand[:, self.periods].sum(axis=1)
 
     @property
     def ordered_of_forecast(self) -> Floats:
-        """The pieces that were ordered apart from the order lines, as items by the day's periods."""
+        """Return the pieces that were ordered apart from the order lines, as items by the day's periods."""
         own_backlog = own_values(self.problem.items, "backlog")[:, None]
         return np.diff(self.problem.forecast_to_date[:, self.periods], prepend=own_backlog).round(6).clip(0)
 

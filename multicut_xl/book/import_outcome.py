@@ -28,6 +28,7 @@ class ImportOutcome:
     lines: LineChanges
 
     def sentences(self) -> Iterator[str]:
+        """Say what each file holds, and what importing it changes."""
         old = self.old
         new = self.new
         yield " ".join(f"{export.path.name} holds {_HOLDS[table]}." for table, export in self.exports.items())

@@ -70,7 +70,10 @@ class Lists:
         return read_again(bare, tables={export.table: export.path})
 
     def _take_lines(self, listed: Problem, numbers: Sequence[int]) -> None:
-        """Only a line's due date places it in the book. It counts as a later line until the book is read again."""
+        """Take in the export's order lines.
+
+        Only a line's due date places it in the book. It counts as a later line until the book is read again.
+        """
         size = len(self.book.periods)
         first = self.book.periods[0]
         own = (*listed.lines, *listed.later_lines, *listed.closed_lines)

@@ -15,7 +15,10 @@ from multicut_xl.runs import Run
 
 
 class LogRow(NamedTuple):
-    """`planned` and `really` are web length for a run, and pieces for anything else."""
+    """One row of the Log.
+
+    `planned` and `really` are web length for a run, and pieces for anything else.
+    """
 
     day: str
     what: str

@@ -38,9 +38,10 @@ class Impossible(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`problem` is the book with the trial in it, and `book` is the book without it, on the same periods.
+    """Order lines and settings to try on a book.
 
-    Both keep the book's items and lines at their numbers. `lines` numbers the trial's own in `problem.lines`.
+    `problem` is the book with the trial in it, and `book` is the book without it, on the same periods. Both keep the
+    book's items and lines at their numbers. `lines` numbers the trial's own in `problem.lines`.
     """
 
     book: Problem
@@ -52,7 +53,7 @@ class Trial:
 
     @property
     def changes_settings(self) -> bool:
-        """Whether any figure differs from the book's. Trying the value that a setting has changes nothing."""
+        """Return whether any figure differs from the book's. Trying the value that a setting has changes nothing."""
         book = self.book
         tried = self.problem
         same_time = np.array_equal(book.minutes, tried.minutes) and np.array_equal(book.capacity, tried.capacity)

@@ -17,6 +17,7 @@ from multicut_xl.problem import Problem
 
 
 def _job(arguments: Namespace) -> bool:
+    """Read the input, run the job, and write its results where the flags say."""
     job = JOBS[arguments.command]
     source = typed_path(arguments.input)
     tables = _tables(arguments.table)

@@ -81,6 +81,7 @@ def _open_new(app: Any, name: str, orders: Path | None = None, **options: Any) -
 
 
 def _plan_list(book: Any) -> str:
+    """Make a planner's workbook from the list in front, or ask there about its columns. Return the message."""
     ours = {"Start", "Settings", "Help", *DAILY_SHEETS, *RESULTS, *map(sheet_name, TABLE_SPECS)}
     if _is_planners(book) and book.sheets.active.name in ours:  # A list may have been pasted onto a new sheet.
         raise Refusal(NO_LIST)

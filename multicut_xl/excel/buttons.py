@@ -45,6 +45,7 @@ def show_results(planners: PlannersBook, sheets: list[report.Sheet], notes: Bloc
 
 
 def _run(book: Any, name: str) -> str:
+    """Run a job on the open workbook, and write its sheets. Return the message for the planner."""
     progress = status_bar(book.app)
     progress("Reading the inputs")
     planners = PlannersBook.read(book)

@@ -32,7 +32,10 @@ PRESET_NOTE = (
 
 @dataclass(frozen=True)
 class Job:
-    """`run` takes a `Problem`; for `whatif`, it takes the `Trial` that `question_about` returns."""
+    """One thing that Multicut can be asked to do, with the ways to show its result.
+
+    `run` takes a `Problem`; for `whatif`, it takes the `Trial` that `question_about` returns.
+    """
 
     run: Callable[[Any, Progress | None], Any]
     sheets: Callable[[Any], Iterable[Sheet]]

@@ -50,7 +50,7 @@ class OrderLine:
 
     @property
     def open(self) -> float:
-        """The pieces that are still to ship."""
+        """Return the pieces that are still to ship."""
         return max(0.0, self.quantity - self.shipped)
 
     def least(self, items_underrun: float) -> float:

@@ -27,12 +27,13 @@ UNDER_WORTH, OVER_WORTH = 1.1, 0.9  # Of a piece's paper: a tolerance must not p
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Only `inputs` builds one from a planner's data, so a `Problem` that exists is valid.
+    """An order book with its machines, its paper and its costs.
 
-    Two-dimensional arrays are items by periods, the done ones too. `tables` holds any of `PERIOD_TABLES`, with NaN
-    where the item's or the setting's value applies. `warnings` says what the reader noticed. With `lots`, the setting
-    `roll_width` lists their widths. `fixed_runs` are in running order. `days_off` are the periods that `working_days`
-    closes. A `winder` has no sheet lengths: each item's is one unit of web.
+    Only `inputs` builds one from a planner's data, so a `Problem` that exists is valid. Two-dimensional arrays are
+    items by periods, the done ones too. `tables` holds any of `PERIOD_TABLES`, with NaN where the item's or the
+    setting's value applies. `warnings` says what the reader noticed. With `lots`, the setting `roll_width` lists their
+    widths. `fixed_runs` are in running order. `days_off` are the periods that `working_days` closes. A `winder` has no
+    sheet lengths: each item's is one unit of web.
     """
 
     settings: Settings
@@ -83,7 +84,7 @@ class Problem:
 
     @cached_property
     def web_length(self) -> Floats:
-        """The web length that one cut of each item takes."""
+        """Return the web length that one cut of each item takes."""
         return self.length / self.settings.sizes_per_web
 
     @cached_property
@@ -92,7 +93,7 @@ class Problem:
 
     @cached_property
     def good_share(self) -> Floats:
-        """The share of each item's cut pieces that will be good."""
+        """Return the share of each item's cut pieces that will be good."""
         return 1 - self._per_item("spoilage")
 
     # The demand
@@ -103,7 +104,7 @@ class Problem:
 
     @cached_property
     def demand(self) -> Floats:
-        """The forecast and the order lines beside it; in a done period, what was really ordered."""
+        """Return the forecast and the order lines beside it; in a done period, what was really ordered."""
         demand = self.forecast.copy()
         for line in self.lines:
             if line.beside and line.period >= 0:
@@ -116,7 +117,7 @@ class Problem:
 
     @cached_property
     def backlog(self) -> Floats:
-        """Pieces already late at the start, by item."""
+        """Return the pieces already late at the start, by item."""
         terms = self.terms
         overdue = terms.period < 0
         lines = np.bincount(terms.item[overdue], terms.wanted[overdue], len(self.items))
@@ -124,17 +125,17 @@ class Problem:
 
     @cached_property
     def opening(self) -> Floats:
-        """Opening stock less opening backlog."""
+        """Return the opening stock less the opening backlog, by item."""
         return self.stock - self.backlog
 
     @cached_property
     def needed_to_date(self) -> Floats:
-        """What must have been made by the end of each period to meet the demand; negative while stock lasts."""
+        """Return what must have been made by the end of each period to meet the demand; negative while stock lasts."""
         return self.demand.cumsum(axis=1) - self.opening[:, None]
 
     @cached_property
     def forecast_to_date(self) -> Floats:
-        """The demand to date that belongs to no order line, with the item's own backlog."""
+        """Return the demand to date that belongs to no order line, with the item's own backlog."""
         ordered = self.backlog[:, None] + self.demand.cumsum(axis=1)
         if not self.lines:
             return ordered
@@ -142,7 +143,7 @@ class Problem:
 
     @cached_property
     def orders(self) -> Ints:
-        """The whole pieces to cut for all demand that is still open, with no use made of a tolerance."""
+        """Return the whole pieces to cut for all demand that is still open, with no use made of a tolerance."""
         still_needed = np.maximum(0, self.needed_to_date[:, -1] - self.already_made.sum(axis=1))
         return np.ceil(still_needed / self.good_share - 1e-7).astype(np.int64)
 
@@ -158,32 +159,32 @@ class Problem:
 
     @cached_property
     def forecast_under(self) -> Floats:
-        """Pieces by which production to date may fall short of the forecast."""
+        """Return the pieces by which production to date may fall short of the forecast."""
         return self.underrun[:, None] * self.forecast_to_date
 
     @cached_property
     def forecast_over(self) -> Floats:
-        """Pieces that may be left at the end and still earn their paper: the forecast's overrun, and the filler."""
+        """Return the pieces that still earn their paper if left at the end: the forecast's overrun, and filler."""
         return self.overrun * self.forecast_to_date[:, -1] + own_values(self.items, "filler")
 
     @cached_property
     def lines_over(self) -> Floats:
-        """Pieces beyond their orders that the lines due to date would take."""
+        """Return the pieces beyond their orders that the lines due to date would take."""
         return self.terms.to_date(self.terms.most - self.terms.wanted, self.forecast.shape)
 
     @cached_property
     def allowed_under(self) -> Floats:
-        """Pieces by which production to date may fall short, of the forecast and the lines together."""
+        """Return the pieces by which production to date may fall short, of the forecast and the lines together."""
         return self.forecast_under + self.terms.to_date(self.terms.wanted - self.terms.least, self.forecast.shape)
 
     @cached_property
     def allowed_over(self) -> Floats:
-        """Pieces beyond all demand that earn their paper by the end, by item."""
+        """Return the pieces beyond all demand that earn their paper by the end, by item."""
         return self.forecast_over + self.lines_over[:, -1]
 
     @cached_property
     def tolerant(self) -> Bools:
-        """The items that have a tolerance or may be filler, and so are settled by their `piece_paper` at the end."""
+        """Return whether each item has a tolerance or may be filler. Its `piece_paper` then settles it at the end."""
         own = self.overrun + self.underrun > 0
         return own | (self.allowed_over + self.allowed_under[:, -1] > 0)
 
@@ -191,29 +192,32 @@ class Problem:
 
     @cached_property
     def priority(self) -> Floats:
-        """The lowest priority among all who wait for each item. A forecast has priority 1."""
+        """Return the lowest priority among all who wait for each item. A forecast has priority 1."""
         lowest = np.where(self.forecast_to_date[:, -1] > 0, 1.0, np.nan)
         np.fmin.at(lowest, self.terms.item, self.terms.priority)
         return np.nan_to_num(lowest, nan=1.0)
 
     @cached_property
     def holding_cost(self) -> Floats:
-        """Like `backlog_cost`, it is 0 in a done period: a plan answers only for those to come."""
+        """Return what a piece in stock costs in each period. A done period costs 0, as it does in `backlog_cost`."""
         return self._per_period("holding_costs", self._piece_cost("holding_cost")[:, None]) * self.to_come
 
     @cached_property
     def backlog_rate(self) -> Floats:
-        """What a late piece of priority 1 costs in each period."""
+        """Return what a late piece of priority 1 costs in each period."""
         return self._per_period("backlog_costs", self._piece_cost("backlog_cost")[:, None]) * self.to_come
 
     @cached_property
     def shortfall_rate(self) -> Floats:
-        """What a piece of priority 1 costs if it is still short at the end."""
+        """Return what a piece of priority 1 costs if it is still short at the end."""
         return self._piece_cost("shortfall_cost")
 
     @cached_property
     def backlog_cost(self) -> Floats:
-        """The least that any late piece of the item costs. Shipping adds a premium for a line of higher priority."""
+        """Return the least that any late piece of the item costs.
+
+        Shipping adds a premium for a line of higher priority.
+        """
         return self.backlog_rate * self.priority[:, None]
 
     @cached_property
@@ -222,13 +226,13 @@ class Problem:
 
     @cached_property
     def dearest_run(self) -> float:
-        """What a shortest run costs, with its set-up and its roll change, on the machine where that is most."""
+        """Return what a shortest run costs, with its set-up and its roll change, on the machine where that is most."""
         price = float(self.paper.price.mean())
         return max(one.setup_cost + one.roll_change_cost + one.min_run * price for one in self.machines)
 
     @cached_property
     def piece_paper(self) -> Floats:
-        """The paper in one piece, at its grade's lowest price by area."""
+        """Return the paper in one piece, at its grade's lowest price by area."""
         prices = [self.paper.price_by_area.get(item.grade, 0.0) for item in self.items]
         return np.array(prices) * self.width * self.web_length
 
@@ -236,26 +240,26 @@ class Problem:
 
     @cached_property
     def deviation(self) -> Floats:
-        """How far each demand may stray, in pieces: the study's d-hat. Done and firm periods have none."""
+        """Return how far each demand may stray, in pieces: the study's d-hat. Done and firm periods have none."""
         pieces = self._per_period("deviations", self._per_item("deviation")[:, None] * self.forecast)
         is_uncertain = np.arange(len(self.periods)) >= self.done + self.settings.firm_periods
         return pieces * is_uncertain
 
     @cached_property
     def budget(self) -> Floats:
-        """How many periods may have gone wrong by the end of each: the study's Gamma."""
+        """Return how many periods may have gone wrong by the end of each: the study's Gamma."""
         return self._per_period("budgets", self.settings.gamma * self.to_come.cumsum())
 
     # The machines and the periods
 
     @cached_property
     def machines(self) -> tuple[Machine, ...]:
-        """One for each row of the `machines` table; without that table, the one that the settings describe."""
+        """Return a machine for each row of the `machines` table, or else the one that the settings describe."""
         return tuple(Machine.of(row, self.settings) for row in self.machine_rows or [MachineRow("")])
 
     @cached_property
     def may_cut(self) -> Bools:
-        """Whether each machine's limits on a sheet's size, and the item's own list, let it cut each item."""
+        """Return whether each machine's limits on a sheet's size, and the item's own list, let it cut each item."""
 
         def allowed(machine: Machine, item: Item) -> bool:
             listed = not item.machines or machine.name in item.machines
@@ -265,7 +269,7 @@ class Problem:
 
     @property
     def done(self) -> int:
-        """How many periods are over, and so the index of the first to come."""
+        """Return how many periods are over, and so the index of the first to come."""
         return self.settings.done_periods
 
     @cached_property
@@ -274,24 +278,24 @@ class Problem:
 
     @cached_property
     def minutes(self) -> Floats:
-        """Working time, as machines by periods; infinite where there is no limit."""
+        """Return the working time, as machines by periods; infinite where there is no limit."""
         hours = [np.broadcast_to(machine.hours or np.inf, len(self.periods)) for machine in self.machines]
         return 60 * np.array(hours, dtype=float)
 
     @cached_property
     def capacity(self) -> Floats:
-        """Web length by period: infinite where there is no limit, and 0 where it is closed for any reason."""
+        """Return the most web length in each period: infinite with no limit, and 0 if closed for any reason."""
         closed = (self.minutes == 0).all(axis=0) | np.isin(np.arange(len(self.periods)), self.days_off)
         return np.where(closed, 0, np.array(self.settings.capacity or np.inf, dtype=float))
 
     @cached_property
     def is_open(self) -> Bools:
-        """The periods in which there can still be runs."""
+        """Return the periods in which there can still be runs."""
         return (self.capacity > 0) & self.to_come
 
     @cached_property
     def working(self) -> Bools:
-        """Whether each machine can still have runs in each period."""
+        """Return whether each machine can still have runs in each period."""
         return (self.minutes > 0) & self.is_open
 
     # The paper and the runs
@@ -302,13 +306,16 @@ class Problem:
 
     @cached_property
     def paper(self) -> Paper:
-        """Without a `rolls` table, every grade comes in every `roll_width`, with no limit."""
+        """Return the rolls on offer.
+
+        Without a `rolls` table, every grade comes in every `roll_width`, with no limit.
+        """
         grades = {item.grade for item in self.items} or {""}
         lots = self.lots or (Lot(grade, width) for grade in grades for width in self.settings.roll_width)
         return Paper.of(lots, self.paper_cost)
 
     def roll_of(self, run: Run) -> int:
-        """Its index in `paper.rolls`."""
+        """Return the index of the run's roll in `paper.rolls`."""
         return self.paper.index[Roll(self.items[run.lanes[0].item].grade, round(run.roll_width, 6))]
 
     @cached_property
@@ -317,7 +324,10 @@ class Problem:
 
     @cached_property
     def mounted(self) -> dict[int, int]:
-        """The roll that is on each machine before its first run to come. A machine with no known roll is left out."""
+        """Return the roll that is on each machine before its first run to come.
+
+        A machine with no known roll is left out.
+        """
         rolls = {roll.label.casefold(): number for number, roll in enumerate(self.paper.rolls)}
         labels = (machine.mounted_roll.casefold() for machine in self.machines)
         mounted = {machine: rolls[label] for machine, label in enumerate(labels) if label in rolls}
@@ -325,17 +335,20 @@ class Problem:
 
     @cached_property
     def kept_runs(self) -> tuple[Run, ...]:
-        """The fixed runs that are still to come."""
+        """Return the fixed runs that are still to come."""
         return self.fixed_runs[len(self.done_runs) :]
 
     @cached_property
     def already_made(self) -> Floats:
-        """Pieces that the done periods made."""
+        """Return the pieces that the done periods made."""
         return self._with_actuals(self.made_by(self.done_runs), "made")
 
     @cached_property
     def previous_runs(self) -> tuple[Run, ...]:
-        """The previous plan's runs whose period, items and machine are still there. A `cut`'s are in period 0."""
+        """Return the previous plan's runs whose period, items and machine are still there.
+
+        A `cut`'s are in period 0.
+        """
         periods: dict[str | None, int] = {None: 0, **{name: t for t, name in enumerate(self.periods)}}
         items = {item.name: n for n, item in enumerate(self.items)}
         machines = {machine.name: n for n, machine in enumerate(self.machines)}
@@ -364,7 +377,7 @@ class Problem:
         return self.cut_by(runs) * self.good_share[:, None]
 
     def used_by(self, runs: Iterable[Run]) -> Floats:
-        """Web length, as rolls by periods."""
+        """Return the web length that the runs take, as rolls by periods."""
         used = np.zeros(self.paper.price.shape)
         for run in runs:
             used[self.roll_of(run), run.period] += run.length
@@ -391,7 +404,7 @@ class Problem:
 
     @cached_property
     def _dearest_web(self) -> Floats:
-        """For each item, the highest price of a roll of its grade."""
+        """Return, for each item, the highest price of a roll of its grade."""
         highest: dict[str, float] = {}
         for roll, price in zip(self.paper.rolls, self.paper.price.max(axis=1).tolist(), strict=True):
             highest[roll.grade] = max(price, highest.get(roll.grade, 0.0))
@@ -399,7 +412,10 @@ class Problem:
 
     @cached_property
     def _piece_worth(self) -> Floats:
-        """A piece's paper. A small order is worth at least the run that it needs, or it would be left unmade."""
+        """Return the cost of a piece's paper.
+
+        A small order is worth at least the run that it needs, or it would be left unmade.
+        """
         ordered = self.backlog + self.demand.sum(axis=1)
         return np.maximum(self.piece_paper, np.where(ordered > 0, self.dearest_run / ordered.clip(1), 0))
 

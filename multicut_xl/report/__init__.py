@@ -112,7 +112,10 @@ def says_something(sheet: Sheet) -> bool:
 
 
 def _format_of_file(plan: Plan) -> int:
-    """A forecast at the study's costs keeps the cells of format 2, at which a script or a formula may point."""
+    """Return the format whose layout a results file gets.
+
+    A forecast at the study's costs keeps the cells of format 2, at which a script or a formula may point.
+    """
     problem = plan.problem
     is_a_mills = problem.lines or problem.later_lines or problem.machine_rows or problem.settings.preset == "mill"
     return FORMAT_VERSION if is_a_mills else 2

@@ -34,9 +34,10 @@ class ItemCalibration:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`deviation` and `bias` are of all items together. Deviations are in the sense of the `distribution` setting.
+    """What the history says about how far orders stray from their forecast.
 
-    A gamma goes with the deviations that it multiplies: `gamma` would have cost least with the planner's own, and
+    `deviation` and `bias` are of all items together. Deviations are in the sense of the `distribution` setting. A gamma
+    goes with the deviations that it multiplies: `gamma` would have cost least with the planner's own, and
     `gamma_if_adopted` with those offered here. Either is None where gamma would have made no difference.
     """
 

@@ -54,8 +54,9 @@ class Recommendation:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`stances` is by name and `gamma_sweep` by gamma; the sweep sets aside any `budgets` table.
+    """The plans of every stance, simulated on the same scenarios.
 
+    `stances` is by name and `gamma_sweep` by gamma; the sweep sets aside any `budgets` table.
     `out_of_sample[deviation][stance]` is the mean cost of that stance's plan if demand turns out normal, with that
     share of the forecast as its standard deviation. Firm periods and order lines stay firm. `replanned` is None where
     it would take too long.
@@ -78,6 +79,7 @@ class Comparison:
 
     @cached_property
     def recommendation(self) -> Recommendation:
+        """Advise the cheapest stance or gamma, unless it saves too little to be worth a change."""
         current = self.stances[self.problem.settings.stance].simulation
         stance = self.best_stance
         gamma = None
@@ -107,7 +109,7 @@ class Comparison:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What the reader and the solves reported, and what the planner's own tables mean for these figures."""
+        """Return what the reader and the solves reported, and what the planner's own tables mean for these figures."""
         notes = [*self.problem.warnings]
         for contender in (*self.stances.values(), *self.gamma_sweep.values()):
             notes += contender.plan.warnings

@@ -14,7 +14,10 @@ SINGLE_CUTTER = "single_cutter"
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`plans` has a plan for each rule, the single cutter first. No plan takes less web length than `lower_bound`."""
+    """The paper that each rule of thumb needs for the orders.
+
+    `plans` has a plan for each rule, the single cutter first. No plan takes less web length than `lower_bound`.
+    """
 
     problem: Problem
     plans: dict[str, Plan]
@@ -22,24 +25,27 @@ class Estimate:
 
     @cached_property
     def lengths(self) -> dict[str, float]:
-        """Web length by rule."""
+        """Return the web length by rule."""
         return {rule: float(plan.load.sum()) for rule, plan in self.plans.items()}
 
     @cached_property
     def best(self) -> str:
-        """The rule that takes least paper. The single cutter is the best only where it beats all the others."""
+        """Return the rule that takes least paper. The single cutter is the best only where it beats all the others."""
         return min(self.lengths, key=lambda rule: (round(self.lengths[rule], 6), rule == SINGLE_CUTTER))
 
     @cached_property
     def trim_loss(self) -> dict[str, float]:
-        """By rule, the share of the paper that does not become ordered sheets: spare ones are no gain."""
+        """Return, by rule, the share of the paper that does not become ordered sheets: spare ones are no gain."""
         ordered = float(self.problem.orders @ (self.problem.width * self.problem.web_length))
         paper = {rule: sum(run.length * run.roll_width for run in plan.runs) for rule, plan in self.plans.items()}
         return {rule: max(0.0, _rest(ordered, area)) for rule, area in paper.items()}
 
     @cached_property
     def saving(self) -> dict[str, float]:
-        """By rule, the share of the single cutter's paper that it saves. The study's index is 100 (1 - saving)."""
+        """Return, by rule, the share of the single cutter's paper that it saves.
+
+        The study's index is 100 (1 - saving).
+        """
         return {rule: _rest(length, self.lengths[SINGLE_CUTTER]) for rule, length in self.lengths.items()}
 
 

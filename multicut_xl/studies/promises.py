@@ -19,8 +19,9 @@ A_PIECE = 1.0  # Demand that lacks no more than this beyond what it lacked befor
 
 
 class Promise(NamedTuple):
-    """`earliest` names the first period in which a trial line can be ready with nothing else later, if there is one.
+    """The earliest day that can be promised for one trial line.
 
+    `earliest` names the first period in which a trial line can be ready with nothing else later, if there is one.
     `line` is its number in `trial.problem.lines`.
     """
 

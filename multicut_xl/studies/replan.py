@@ -25,7 +25,10 @@ WORK = 300  # For each second allowed: items times periods, summed over all the 
 
 @dataclass(frozen=True, eq=False)
 class Replanned:
-    """`fixed` is the mean cost in the same scenarios of the plan that it starts from, left as it is."""
+    """The simulated cost of planning again after each period.
+
+    `fixed` is the mean cost in the same scenarios of the plan that it starts from, left as it is.
+    """
 
     simulation: Simulation
     fixed: float

@@ -18,7 +18,7 @@ class Score:
 
     @property
     def saving(self) -> float:
-        """The share of the planner's cost that the best plan saves. Only `short_runs` can make it negative."""
+        """Return the share of the planner's cost that the best plan saves. Only `short_runs` can make it negative."""
         return 1 - self.best.objective / self.own.objective if self.own.objective > 0 else 0.0
 
     @property

@@ -23,13 +23,14 @@ Scenarios = Iterable[tuple[slice, Iterable[Floats]]]
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """`totals` is the cost in each scenario, and `costs` its mean by part.
+    """What a plan costs over many possible outcomes of demand.
 
-    The parts are the plan's own, less `risk`. For a plan that stays as it is, only holding and backlog vary: shortfall
-    and tolerance are counted against the forecast. `fill_rate` is the share of the demand to come that is delivered,
-    within its underrun, in the period in which it was ordered. `in_stock` is the mean worth of the paper in the pieces
-    that are left at the end: it is paid for in `totals`, though a later week could use it. `owed` is the
-    mean of the pieces that are still late then, whose paper is not.
+    `totals` is the cost in each scenario, and `costs` its mean by part. The parts are the plan's own, less `risk`. For
+    a plan that stays as it is, only holding and backlog vary: shortfall and tolerance are counted against the forecast.
+    `fill_rate` is the share of the demand to come that is delivered, within its underrun, in the period in which it was
+    ordered. `in_stock` is the mean worth of the paper in the pieces that are left at the end: it is paid for in
+    `totals`, though a later week could use it. `owed` is the mean of the pieces that are still late then, whose paper
+    is not.
     """
 
     totals: Floats
@@ -48,7 +49,7 @@ class Simulation:
 
     @property
     def p95(self) -> float:
-        """The cost that only one scenario in twenty exceeds."""
+        """Return the cost that only one scenario in twenty exceeds."""
         return float(np.percentile(self.totals, 95))
 
 
@@ -100,7 +101,10 @@ def play(
 
 
 def _share_not_in_late_lines(plan: Plan) -> float:
-    """A late line ships nothing on time, however few pieces it lacks. An overdue one counts among the demand."""
+    """Return the share of the demand that is not in a late order line.
+
+    A late line ships nothing on time, however few pieces it lacks. An overdue one counts among the demand.
+    """
     problem = plan.problem
     overdue = late = 0.0
     for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):

@@ -19,8 +19,9 @@ OUT_OF_DATE = 0.01  # A plan no longer fits the book if it leaves demand late, a
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
-    """`before` is the plan as things stand, and `after` has the trial. The book's lines have one number in both.
+    """The answer to a trial, as two plans.
 
+    `before` is the plan as things stand, and `after` has the trial. The book's lines have one number in both.
     `replanned` says that the plan at hand no longer fitted the book, so that `before` had to be planned anew.
     """
 
@@ -36,12 +37,12 @@ class WhatIf:
 
     @cached_property
     def later(self) -> list[int]:
-        """The book's lines that `after` makes late, or later."""
+        """Return the book's lines that `after` makes late, or later."""
         return later_lines(self.before, self.after)
 
     @cached_property
     def earlier(self) -> list[int]:
-        """The book's lines that `after` makes less late."""
+        """Return the book's lines that `after` makes less late."""
         return later_lines(self.after, self.before)
 
     @property
@@ -111,7 +112,10 @@ def _with_trial_lines(trial: Trial, before: Plan, start: Plan, report: Progress)
         return replace(found, problem=problem)
 
     def bounded(progress: Progress) -> Plan:
-        """The bound of a steered search does not hold for the planner's own costs."""
+        """Solve quickly from this plan, for a bound.
+
+        The bound of a steered search does not hold for the planner's own costs.
+        """
         return solve(starting_from(problem, start), "plan", progress=progress, quick=True)
 
     def missed(plan: Plan) -> int:

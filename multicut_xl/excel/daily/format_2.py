@@ -27,6 +27,7 @@ NO_NEXT_WEEK = "This workbook needs no next week: it moves on by a day each time
 
 
 def close_onto_fixed_runs(planners: PlannersBook) -> str:
+    """Close the day in a workbook of format 2, by recording its planned runs as fixed runs."""
     require_fixed_runs(planners)
     book = planners.book
     problem = planners.problem
@@ -53,6 +54,7 @@ def close_onto_fixed_runs(planners: PlannersBook) -> str:
 
 
 def next_week(book: Any) -> str:
+    """Carry a workbook of format 2 over into a new one, which starts after its closed days."""
     planners = PlannersBook.read(book)
     require_fixed_runs(planners)
     if planners.is_daily:

@@ -71,6 +71,7 @@ def questions_in(error: InputError) -> str:
 
 
 def _import(planners: PlannersBook, paths: Sequence[Path], is_whole_book: bool) -> bool:
+    """Read the files, say what they would change, and store them if the planner agrees."""
     book = planners.book
     answers = columns_sheet.answers_in(planners.grid("columns")) if planners.is_daily else {}
     may_start_afresh = is_whole_book or afresh.has_no_book(planners)

@@ -31,6 +31,7 @@ def require_fixed_runs(planners: PlannersBook) -> None:
 
 
 def lock_runs(book: Any) -> str:
+    """Put the runs that are selected on the Schedule onto Fixed runs. Return the message for the planner."""
     planners = PlannersBook.read(book)
     require_fixed_runs(planners)
     problem = planners.problem

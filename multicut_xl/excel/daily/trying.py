@@ -52,6 +52,7 @@ def what_if(book: Any) -> str:
 
 
 def accept_trial(book: Any) -> str:
+    """Put the trial into the book and make its plan the plan, unless the book has changed since the answer."""
     planners = _read(book)
     kept = Kept.read(blocks.read(book, whatif_sheet.NAME, KEPT))
     if not kept:

@@ -60,6 +60,7 @@ def _left(
     file: str, sheets: list[str], cells: Callable[[str], Iterable[FilledCell]], grids: Mapping[str, Grid],
     warnings: Iterable[str],
 ) -> list[str]:  # fmt: skip
+    """Say which of the planner's own sheets, formulas and columns a new workbook will not have."""
     unused = {text.partition(": The column ")[0] for text in warnings if " was not used" in text}
     formulas = []
     beside: dict[tuple[str, int], str] = {}

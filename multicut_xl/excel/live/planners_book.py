@@ -26,7 +26,10 @@ DAILY_FORMAT = 3  # From this format on, a workbook holds only the present, and 
 
 @dataclass(frozen=True)
 class PlannersBook:
-    """`book` is xlwings' own. `ranges` are its names, with the cells that they had when it was read."""
+    """A planner's workbook that is open in Excel.
+
+    `book` is xlwings' own. `ranges` are its names, with the cells that they had when it was read.
+    """
 
     book: Any
     ranges: dict[str, Grid | None]
@@ -46,7 +49,7 @@ class PlannersBook:
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
-        """The inputs that lie on a sheet, by their names."""
+        """Return the inputs that lie on a sheet, by their names."""
         on_sheets = {name.lower(): grid for name, grid in self.ranges.items() if grid and grid.sheet}
         return {name: grid for name, grid in on_sheets.items() if SINCE.get(name, 1) <= self.version}
 
@@ -56,7 +59,7 @@ class PlannersBook:
 
     @cached_property
     def problem_with_plan(self) -> Problem:
-        """The problem, with the runs of the Schedule as its previous plan."""
+        """Return the problem, with the runs of the Schedule as its previous plan."""
         return with_held_plan(self.problem, self.schedule_cells)
 
     def schedule_cells(self) -> Rows:

@@ -14,7 +14,10 @@ CELLS_AT_ONCE = 100_000  # xlwings writes no more in one call, since Excel may r
 
 
 class Values(NamedTuple):
-    """`parts` are the areas whose `Range.Value` Excel can give. Outside them are only plain numbers and empty cells."""
+    """The values that were read from a range.
+
+    `parts` are the areas whose `Range.Value` Excel can give. Outside them are only plain numbers and empty cells.
+    """
 
     rows: Rows
     parts: list[Area]

@@ -101,6 +101,7 @@ HELP_LETTERS = 88  # On a line of the second column.
 
 
 def add_start(workbook: Any, note: str) -> None:
+    """Add the Start sheet, with the note at its top and the buttons below."""
     sheet = start_sheet(workbook, "Start", "Multicut", look.INK)
     sheet.set_column_pixels(0, 0, 150)
     sheet.set_column_pixels(1, 1, 520)

@@ -43,6 +43,7 @@ def add_import(workbook: Any) -> None:
 
 
 def add_memory(workbook: Any, entries: Entries) -> None:
+    """Add the hidden sheet that holds the format's version, and tells whether the inputs have changed."""
     sheet = workbook.add_worksheet(memory.SHEET)
     sheet.hide()
     sheet.set_column(0, 0, 18)

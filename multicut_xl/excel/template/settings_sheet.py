@@ -59,6 +59,7 @@ def _add_heading(workbook: Any, sheet: Any, row: int, group: str, names: list[st
 
 
 def _add_setting(workbook: Any, sheet: Any, first: int, name: str, values: list[Any], unit: str) -> None:
+    """Write a setting from the row `first` on, with a row for each of its values."""
     spec = SPECS[name]
     last = first + len(values) - 1
     line = {**look.LINED, "valign": "vcenter"}

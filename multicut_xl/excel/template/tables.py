@@ -104,6 +104,7 @@ def add_columns(workbook: Any, rows: Rows | None) -> None:
 
 
 def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, unit: str) -> Any:
+    """Add an input table's sheet and its named range, and return the sheet."""
     table = TABLE_SPECS[name]
     title = sheet_name(name)
     columns = _columns_of(name, header)

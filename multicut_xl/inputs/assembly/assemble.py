@@ -54,7 +54,10 @@ class Source:
 
 
 class Imported(NamedTuple):
-    """`given` names the settings that the input or the overrides gave. The others are defaults, or stand-ins."""
+    """A problem as it was read from its input.
+
+    `given` names the settings that the input or the overrides gave. The others are defaults, or stand-ins.
+    """
 
     problem: Problem
     given: frozenset[str]
@@ -62,7 +65,10 @@ class Imported(NamedTuple):
 
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
-    """Rows hold no cycles, and Python's search for some would take a third of the time that a long table needs."""
+    """Pause the garbage collector.
+
+    Rows hold no cycles, and Python's search for some would take a third of the time that a long table needs.
+    """
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -119,6 +125,7 @@ class _Reading:
                 self.found.add(self.given[name].fault(f"{name} is empty. Give the {help}."))
 
     def problem(self) -> Problem:
+        """Read and check every table, and return the problem. Raise all the faults together."""
         found = self.found
         if "items" not in self.numbers:
             self._check_machines(self._mill((), winder=False))

@@ -40,7 +40,10 @@ class Calendar:
 
     @cached_property
     def own_dates(self) -> tuple[date, ...]:
-        """The periods' dates, if every label is one. With no years they must be days: Jan 27 and Feb 27 are months."""
+        """Return the periods' dates, if every label is one.
+
+        With no years they must be days: Jan 27 and Feb 27 are months.
+        """
         near = self.start or date.today()
         found = [readings(text) or yearless_readings(text, near) for text in self.labels]
         candidates = []
@@ -55,7 +58,7 @@ class Calendar:
 
     @cached_property
     def weekdays(self) -> tuple[int, ...]:
-        """Each period's weekday, from Monday as 0, if the periods are days."""
+        """Return each period's weekday, from Monday as 0, if the periods are days."""
         if self.own_dates:
             return tuple(day.weekday() for day in self.own_dates) if _step(self.own_dates) < _WEEK else ()
         days = [weekday_of(text) for text in self.labels]
@@ -65,7 +68,7 @@ class Calendar:
 
     @cached_property
     def dates(self) -> tuple[date, ...]:
-        """The periods' own dates, or those that weekdays get from a start on the first of them."""
+        """Return the periods' own dates, or those that weekdays get from a start on the first of them."""
         if self.own_dates or not self.start or self.weekdays[:1] != (self.start.weekday(),):
             return self.own_dates
         dates = [self.start]
@@ -152,7 +155,7 @@ class Calendar:
 
     @cached_property
     def _end(self) -> date:
-        """The first day after the last period."""
+        """Return the first day after the last period."""
         return self.dates[-1] + timedelta(_step(self.dates))
 
     def there_by(self, when: When) -> int:

@@ -48,12 +48,12 @@ class Catalogue:
 
     @cached_property
     def index(self) -> dict[str, int]:
-        """Each item's number, by its name."""
+        """Return each item's number, by its name."""
         return {item.name: number for number, item in enumerate(self.items)}
 
     @cached_property
     def grades(self) -> dict[str, set[float]]:
-        """The grammages that each grade's items have."""
+        """Return the grammages that each grade's items have."""
         grades: dict[str, set[float]] = {item.grade: set() for item in self.items}
         for item in self.items:
             if item.grammage:
@@ -62,7 +62,7 @@ class Catalogue:
 
     @cached_property
     def spelt_grades(self) -> set[str]:
-        """The items' grades as they were typed."""
+        """Return the items' grades as they were typed."""
         return {self.typed_grades.get(grade, grade) for grade in self.grades}
 
     @cached_property

@@ -40,7 +40,7 @@ class Demand:
 
     @property
     def wanted_items(self) -> set[int]:
-        """The items that have a forecast, an open line or a backlog, or that may be cut as filler."""
+        """Return the items that have a forecast, an open line or a backlog, or that may be cut as filler."""
         own = {number for number, item in enumerate(self.catalogue.items) if item.backlog or item.filler}
         return own | {line.item for line in self.lines} | set(np.flatnonzero(self.forecast.any(axis=1)).tolist())
 
@@ -69,12 +69,15 @@ class DemandRows:
 
     @property
     def has_one_column(self) -> bool:
-        """Whether the quantities are in one column, and not in one for each period."""
+        """Return whether the quantities are in one column, and not in one for each period."""
         return bool(self.quantities and self.quantities[0].role)
 
     @property
     def are_order_lines(self) -> bool:
-        """Whether each row is a customer's line. Rows by weekday or by week, with no such label, are a forecast."""
+        """Return whether each row is a customer's line.
+
+        Rows by weekday or by week, with no such label, are a forecast.
+        """
         if not (self.lines and (self.due or self.has_one_column)):
             return False
         if any(map(self.numbers.table.column, LINE_ROLES)):

@@ -41,7 +41,10 @@ def read_tables(grids: Mapping[str, Grid], version: int, found: Findings) -> tup
 
 
 def _without_machine(items: Table) -> Table:
-    """An order system names a machine on each line, which says nothing where there is only one."""
+    """Leave out the column of machines.
+
+    An order system names a machine on each line, which says nothing where there is only one.
+    """
     return items.without(column for column in items.columns_of("machines") if column.rank > 0)
 
 

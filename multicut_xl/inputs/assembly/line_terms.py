@@ -59,7 +59,7 @@ class TermsReader:
 
     @cached_property
     def _columns(self) -> dict[str, Column]:
-        """The columns that hold a line's terms and are not empty, by role."""
+        """Return the columns that hold a line's terms and are not empty, by role."""
         table = self.numbers.table
         columns = [table.column(role) for role in (*LINE_ROLES, *TOLERANCES)] + [tolerance_column(table)]
         return {column.role: column for column in columns if column and table.values(column)}

@@ -31,7 +31,7 @@ class Listed:
 
     @property
     def to_come(self) -> list[Wanted]:
-        """The lines that may make a period: those that are neither closed nor marked as overdue."""
+        """Return the lines that may make a period: those that are neither closed nor marked as overdue."""
         return [line for line in self.lines if not line.is_closed and line.when != OVERDUE]
 
 

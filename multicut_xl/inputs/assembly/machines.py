@@ -41,6 +41,7 @@ class MachineTable:
 
 
 def read_machines(numbers: Numbers) -> MachineTable:
+    """Read a machine from each row of the `machines` table."""
     table = numbers.table
     table.leave_out_all_but(TABLE_SPECS["machines"].names)
     key = table["machine"]

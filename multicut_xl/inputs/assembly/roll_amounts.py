@@ -70,7 +70,10 @@ class LotReader:
         )  # fmt: skip
 
     def _refuse_endless_reel(self, row: Row) -> None:
-        """A row with no amount is paper that can be bought, but a numbered reel cannot be without limit."""
+        """Add a fault if a numbered reel has no amount.
+
+        A row with no amount is paper that can be bought, but a numbered reel cannot be without limit.
+        """
         amounts = self.table.columns_of("available", "tonnes")
         if amounts and row.get(self.table.column("reel")) is not None:
             self.table.fault(row, amounts[0], "This reel has no length and no weight. Give one, or clear the row.")

@@ -107,7 +107,10 @@ def _oddness(words: list[bytes], name: str, is_own: bool) -> float:
 
 
 def _fits_two_byte_page(words: list[bytes], name: str, is_own: bool) -> bool:
-    """Nearly any bytes make two-byte letters, so all must be everyday ones, or half on the page's own computers."""
+    """Return whether the text could be in this East Asian code page.
+
+    Nearly any bytes make two-byte letters, so all must be everyday ones, or half on the page's own computers.
+    """
     page = _PAGES[name]
     joined = b" ".join(words)
     text = joined.decode(name, "replace")

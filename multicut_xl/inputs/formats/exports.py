@@ -76,6 +76,7 @@ def identify_exports(
 
 
 def _identify(path: Path, choices: Choices) -> Export:
+    """Read the top of a file as each kind of table, and decide which it holds."""
     source = file_source(path, Findings(choices=dict(choices)))
     if "items" not in source.grids:
         raise source.found.error()

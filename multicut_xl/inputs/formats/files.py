@@ -119,7 +119,10 @@ def _text(content: bytes, name: str, found: Findings) -> str:
 
 
 def _workbook(content: bytes, markup: str, name: str) -> Workbook:
-    """Each format's library is loaded only when it is needed, which keeps a quick check quick."""
+    """Open the workbook with its format's reader.
+
+    Each format's library is loaded only when it is needed, which keeps a quick check quick.
+    """
     if markup:
         from multicut_xl.inputs.formats.markup import open_markup
 
@@ -158,7 +161,10 @@ def _locked(name: str) -> InputError:
 
 @contextmanager
 def _guard(name: str) -> Iterator[None]:
-    """Damage makes zipfile, zlib, the XML parser and xlrd raise errors of almost every type."""
+    """Turn any error in reading the file into a fault.
+
+    Damage makes zipfile, zlib, the XML parser and xlrd raise errors of almost every type.
+    """
     try:
         yield
     except InputError:

@@ -63,6 +63,8 @@ class _Names:
         return self.known[key]
 
     def _work_out(self, node: ast.expr, scope: str) -> Any:
+        """Return the value of one part of a name's formula, which has been parsed as Python."""
+
         def of(part: ast.expr) -> Any:
             return self._work_out(part, scope)
 

@@ -45,6 +45,7 @@ def _separator(start: str, table: str, choices: Choices) -> str:
 
 
 def _rows(text: str, table: str, separator: str, name: str, found: Findings) -> Iterator[list[str]]:
+    """Yield each row's cells, and refuse a quotation mark that swallows the rows after it."""
     lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+", text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     unclosed = "A quotation mark opens in this row and swallows the rows after it. Remove it, or close it."
@@ -72,5 +73,8 @@ def _rows(text: str, table: str, separator: str, name: str, found: Findings) -> 
 
 
 def _holds_a_row(cell: str, separator: str, header_size: int) -> bool:
-    """A quoted cell may run over several lines, but not over lines that are as full as the header."""
+    """Return whether a quoted cell has swallowed a row.
+
+    A quoted cell may run over several lines, but not over lines that are as full as the header.
+    """
     return header_size > 0 and len(cell.splitlines()) > 1 and cell.count(separator) >= header_size - 1

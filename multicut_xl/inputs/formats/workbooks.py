@@ -134,7 +134,10 @@ def _unit_in(code: str) -> str:
 
 @lru_cache(maxsize=256)
 def _is_date(code: str) -> bool:
-    """Other programs leave words unquoted, as in `0 Stk`, and their letters would pass for seconds or days."""
+    """Return whether a number format shows a date or a time.
+
+    Other programs leave words unquoted, as in `0 Stk`, and their letters would pass for seconds or days.
+    """
     bare = re.sub(r'"[^"]*"|\[[^\]]*\]|\\.|s\.0+', "", code.partition(";")[0].lower())
     return is_date_format(code) and not re.search("[0#]|standard", bare)
 

@@ -38,6 +38,7 @@ _USUAL_PARTS = {"sharedStrings": "xl/sharedStrings.xml", "styles": "xl/styles.xm
 
 
 def open_xlsx(archive: ZipFile) -> Workbook:
+    """Find the workbook's sheets, names and Excel tables."""
     package = Package(archive)
     path = dict(package.links("").values()).get("officeDocument", "xl/workbook.xml")
     links = package.links(path)

@@ -99,14 +99,20 @@ def _by_sizes(doubtful: Sequence[_NumberText], unit: str) -> set[str]:
 
 
 def _by_grouping(figures: Sequence[_NumberText], doubtful: Sequence[_NumberText]) -> set[str]:
-    """Beside 1 400 or 1'400, a point or a comma can only be a decimal mark."""
+    """Find the decimal mark from the way that thousands are grouped.
+
+    Beside 1 400 or 1'400, a point or a comma can only be a decimal mark.
+    """
     if not any(one.number.values and re.search(r"\d[ '\u2019]\d{3}", one.text) for one in figures):
         return set()
     return {mark for one in doubtful for mark in ".," if mark in one.text}
 
 
 def _by_separator(doubtful: Sequence[_NumberText]) -> set[str]:
-    """Excel separates with semicolons where the comma is the decimal mark. A bare 1400 beside 1.250 casts doubt."""
+    """Guess the decimal mark from the file's separator.
+
+    Excel separates with semicolons where the comma is the decimal mark. A bare 1400 beside 1.250 casts doubt.
+    """
     separator = doubtful[0].table.grid.separator
     mark = {",": ".", ";": ","}.get(separator)
     if not mark:

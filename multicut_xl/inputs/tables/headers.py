@@ -82,7 +82,7 @@ class Column:
 
     @property
     def period(self) -> str:
-        """The column's `period_kind`, which may also rest on its neighbours or on the planner's word."""
+        """Return the column's `period_kind`, which may also rest on its neighbours or on the planner's word."""
         if self.role:
             return ""
         if self.weekday is not None:

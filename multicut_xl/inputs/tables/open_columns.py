@@ -89,7 +89,10 @@ def _are_pieces(table: Table, tonnes: Column) -> bool:
 
 
 def _with_open_as_quantity(table: Table) -> Table:
-    """What has shipped is then no longer in the quantity, and must not be taken off it again."""
+    """Take the open pieces for the quantity.
+
+    What has shipped is then no longer in the quantity, and must not be taken off it again.
+    """
     still_open = table.columns_of("open")
     if not still_open:
         return table

@@ -14,6 +14,7 @@ _LONGEST_SHEET = 30_000  # Millimetres. Anything longer is wound.
 
 
 def with_reel_columns(table: Table) -> Table:
+    """Find the column that counts a winder's reels, and ask where a length could be a sheet's or a reel's."""
     table = _with_one_length(table)
     if table.column("size") or any(column.period for column in table.columns):
         return table

@@ -111,12 +111,13 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`areas` are the cells that results own; whatever lies outside them is the template's or the planner's.
+    """The formats of a result sheet, and the cells that it fills.
 
-    `styles` formats fixed cells, later entries adding to earlier ones; all other cells take their column's style.
-    `marks` is a hidden column that says what kind of row each is, for the `rules`. The mark `group`, or else any mark,
-    starts rows that print on one page. `header` is the last frozen row, and each printed page repeats the rows down to
-    it. `page` is how many columns fit across a page, and `more_pages` where any later pages end.
+    `areas` are the cells that results own; whatever lies outside them is the template's or the planner's. `styles`
+    formats fixed cells, later entries adding to earlier ones; all other cells take their column's style. `marks` is a
+    hidden column that says what kind of row each is, for the `rules`. The mark `group`, or else any mark, starts rows
+    that print on one page. `header` is the last frozen row, and each printed page repeats the rows down to it. `page`
+    is how many columns fit across a page, and `more_pages` where any later pages end.
 
     A filled sheet of this layout shows its `sign`. One of the same name that does not, as in an older workbook, has
     the layout `otherwise`.

@@ -34,6 +34,7 @@ def warnings(question: WhatIf) -> list[str]:
 
 
 def _about_lines(question: WhatIf) -> Iterator[str]:
+    """Say which of the trial lines can be promised, and which other lines they delay."""
     refusals = [f"{brief(line.order or line.item)} cannot be made. {line.reason}" for line in question.trial.impossible]
     refusals += [_refusal(question, promise) for promise in question.promises if not can_promise(question, promise)]
     tried = len(question.promises) + len(question.trial.impossible)

@@ -35,10 +35,11 @@ class MovedWork(NamedTuple):
 
 @dataclass(frozen=True)
 class Changes:
-    """`kept` and `new` share out the indices of `plan.runs`. A fixed run is never new.
+    """How a plan differs from the previous one.
 
-    `lengths` has the previous length of each kept run that had one. `moved` has the order lines that are ready in
-    another period, or short by another amount.
+    `kept` and `new` share out the indices of `plan.runs`. A fixed run is never new. `lengths` has the previous length
+    of each kept run that had one. `moved` has the order lines that are ready in another period, or short by another
+    amount.
     """
 
     kept: tuple[int, ...]

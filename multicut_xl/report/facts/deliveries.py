@@ -46,17 +46,17 @@ class Delivery:
 
     @property
     def quantity(self) -> float:
-        """The pieces that were still to ship."""
+        """Return the pieces that were still to ship."""
         return self.line.open
 
     @property
     def over(self) -> float:
-        """The pieces delivered beyond the quantity, which are negative for an underrun."""
+        """Return the pieces delivered beyond the quantity, which are negative for an underrun."""
         return self.delivered - self.quantity
 
     @property
     def periods_late(self) -> float:
-        """The periods from its due period to its shipment, which are infinite if it is never complete."""
+        """Return the periods from its due period to its shipment, which are infinite if it is never complete."""
         if self.ships is None:
             return math.inf
         return self.ships - self.line.period if self.late else 0
@@ -80,7 +80,7 @@ def deliveries(plan: Plan) -> tuple[Delivery, ...]:
 
 
 def is_late(plan: Plan, shipment: Shipment) -> bool:
-    """A `cut` has no days, so its only late lines are those that it leaves short."""
+    """Return whether the line is late. A `cut` has no days, so its only late lines are those that it leaves short."""
     return shipment.late if plan.horizon.has_days else shipment.ships is None
 
 
@@ -151,6 +151,7 @@ def _first_pieces(plan: Plan) -> list[float]:
 
 
 def _delivery(plan: Plan, number: int, first: float, batches: list[_Batch]) -> Delivery:
+    """Work out which runs make a line's pieces, and why it is late if it is."""
     line = plan.problem.lines[number]
     shipment = plan.shipping.shipments[number]
     least = float(plan.problem.terms.least[number])

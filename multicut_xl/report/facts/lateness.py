@@ -121,7 +121,7 @@ class Causes:
 
     @cached_property
     def beyond_max_trim(self) -> set[int]:
-        """The items that no pattern holds."""
+        """Return the items that no pattern holds."""
         return set(beyond_max_trim(self.plan.problem))
 
     def _paper_lacking(self, rolls: tuple[int, ...], period: int) -> float:

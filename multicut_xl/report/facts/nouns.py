@@ -8,7 +8,10 @@ from multicut_xl.problem import Problem
 
 
 class Nouns(NamedTuple):
-    """`web` is the unit of a run's length, and `area` heads a column of paper by area."""
+    """The words that a mill's results use for its pieces and its paper.
+
+    `web` is the unit of a run's length, and `area` heads a column of paper by area.
+    """
 
     web: str
     piece: str

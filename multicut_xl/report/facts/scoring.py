@@ -27,6 +27,7 @@ Figures = dict[str, float | None]
 
 
 def verdict(score: Score) -> str:
+    """Say how the planner's own plan compares with the best one."""
     own = score.own
     best = score.best
     if abs(score.saving) < SAME:

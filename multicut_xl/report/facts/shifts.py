@@ -28,7 +28,7 @@ class MachineLoad(NamedTuple):
 
     @property
     def share(self) -> float | None:
-        """The share of its open hours in which the machine is busy, if they have a limit."""
+        """Return the share of its open hours in which the machine is busy, if they have a limit."""
         return self.hours / self.open_hours if 0 < self.open_hours < math.inf else None
 
 

@@ -10,6 +10,7 @@ from multicut_xl.studies.calibrate import LONG_ENOUGH, Calibration
 
 
 def add_calibration(lists: Sections, found: Calibration | None, problem: Problem) -> None:
+    """Add the section on the deviations and the gamma that the history suggests."""
     lists.start("What your history suggests")
     if found is None:
         lists.say(

@@ -66,6 +66,7 @@ def _moved_line(plan: Plan, move: MovedLine) -> Row:
 
 
 def _runs(lists: Sections, plan: Plan, found: Changes) -> None:
+    """List the new, the dropped and the kept runs."""
     problem = plan.problem
     numbers = wording.run_numbers(plan)
     grades = {item.name: item.grade for item in problem.items}

@@ -66,7 +66,10 @@ def empty_sheets() -> list[Sheet]:
 
 
 def _empty_summary(plan: Plan) -> Sheet:
-    """The labels of the first figures depend on the book, so the empty sheet has those of a mill's."""
+    """Return the Summary of a workbook with no plan yet.
+
+    The labels of the first figures depend on the book, so the empty sheet has those of a mill's.
+    """
     sheet = _headings(summary.summary_sheet(plan, ""), NO_PLAN, "A9:H9", "J1:M1", "I1", title="Summary")
     top, figures, *rest = sheet.blocks
     labels: Row = ["Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"]

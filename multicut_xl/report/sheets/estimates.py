@@ -82,6 +82,7 @@ LAYOUT = Layout(
 
 
 def estimates_sheet(estimate: Estimate, made: str) -> Sheet:
+    """Lay out the Estimates sheet. `made` is the sentence that says when it was made."""
     problem = estimate.problem
     best = estimate.best
     single = estimate.lengths[SINGLE_CUTTER]

@@ -71,6 +71,7 @@ LAYOUT = Layout(
 
 
 def summary_sheet(plan: Plan, made: str, format_version: int) -> Sheet:
+    """Lay out the Summary in the cells that format 1 or 2 has for it."""
     tiles = {
         f"Paper used ({nouns(plan.problem).web})": wording.paper_used(plan),
         "Yield": wording.paper_yield(plan),

@@ -25,6 +25,7 @@ LAYOUT = sections.list_layout("Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, ColumnFormat
 
 
 def paper_sheet(plan: Plan, made: str) -> Sheet:
+    """Lay out the Paper sheet: what to buy, what runs out, each period's rolls, and what is left."""
     problem = plan.problem
     if not problem.lots:
         return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]])

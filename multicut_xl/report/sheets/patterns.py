@@ -92,6 +92,7 @@ def trim(problem: Problem, run: Run) -> float:
 
 
 def patterns_sheet(plan: Plan, made: str) -> Sheet:
+    """Lay out the Patterns sheet in its three areas: the rows, the hidden letters that shade them, and the lengths."""
     problem = plan.problem
     first_runs: dict[int, Run] = {}
     lengths: dict[int, list[float]] = {}

@@ -48,7 +48,7 @@ FORMAT_1_STANCES = STANCES[:4]
 
 
 def risk_sheet(comparison: Comparison, made: str, format_version: int) -> Sheet:
-    """What the tables of format 1 have no room for goes below them."""
+    """Lay out the Risk sheet. What the tables of format 1 have no room for goes below them."""
     settings = comparison.problem.settings
     is_format_1 = format_version == 1
     stances = FORMAT_1_STANCES if is_format_1 else STANCES

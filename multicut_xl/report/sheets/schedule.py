@@ -78,7 +78,7 @@ LAYOUT = Layout(
 
 
 def schedule_sheet(plan: Plan, made: str, with_notes: bool = True) -> Sheet:
-    """A format 1 workbook has no formats for the notes, so it gets only the runs."""
+    """Lay out the Schedule. A format 1 workbook has no formats for the notes, so it gets only the runs."""
     rows = _ScheduleRows(plan, with_notes)
     for machine in range(len(plan.problem.machines)):
         rows.add_machine(machine)
@@ -139,6 +139,7 @@ class _ScheduleRows:
 
 
 def _top(problem: Problem, made: str) -> list[Row]:
+    """Return the Schedule's title, its two notes and its header row."""
     unit = problem.settings.unit
     words = nouns(problem)
     how = "Run from top to bottom. Amber marks a change of roll or knife."

@@ -104,7 +104,10 @@ def lane_orders(plan: Plan, room: float) -> dict[tuple[int, int], list[str]]:
 
 
 def _only_fills_trim(plan: Plan, run: Run, lane: Lane) -> bool:
-    """The search gives a single cut to a lane that it needs only for `max_trim`."""
+    """Return whether a lane is there only to keep the trim narrow.
+
+    The search gives a single cut to a lane that it needs only for `max_trim`.
+    """
     problem = plan.problem
     stops_early = run.length >= 2 * problem.web_length[lane.item]
     return problem.machines[run.machine].max_trim is not None and lane.cuts == 1 and stops_early

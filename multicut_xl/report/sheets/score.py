@@ -79,7 +79,7 @@ LAYOUT = Layout(
 
 
 def score_sheet(score: Score, made: str, format_2: bool = False) -> Sheet:
-    """A workbook of `format_2` keeps every figure in its row, whether it applies or not."""
+    """Lay out the Score sheet. A workbook of `format_2` keeps every figure in its row, whether it applies or not."""
     own = score.own
     best = score.best
     if format_2:

@@ -58,7 +58,10 @@ LAYOUT = Layout(
 
 
 def stock_sheet(plan: Plan, made: str, always_ranged: bool = False) -> Sheet:
-    """The grey columns give the range that uncertain demand allows. Formats 1 and 2 are `always_ranged`."""
+    """Lay out the Stock sheet.
+
+    The grey columns give the range that uncertain demand allows. Formats 1 and 2 are `always_ranged`.
+    """
     problem = plan.problem
     periods = wording.period_names(plan)
     columns = _columns(plan)

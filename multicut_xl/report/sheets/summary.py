@@ -68,6 +68,7 @@ class Tile(NamedTuple):
 
 
 def summary_sheet(plan: Plan, made: str) -> Sheet:
+    """Lay out the Summary: the answer, five figures, the money beside the paper, a chart and the lists."""
     first, tonnes, paper_yield, runs, hours = _tiles(plan)
     answer = verdicts.headline(plan)
     if surplus.SAFETY in surplus.beyond_orders(plan):
