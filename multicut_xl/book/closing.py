@@ -27,7 +27,11 @@ MOST_DAYS_OFF = 31  # A calendar that stays closed for longer has a fault, which
 
 
 class Closed(NamedTuple):
-    """Tomorrow's book, whose `previous` is the plan's runs still to come; the log's new rows; and what to say."""
+    """A close gives tomorrow's book, the log's new rows, and notes for the planner.
+
+    The book's `previous` is the plan's runs still to come. The notes say first what was closed, then how the book now
+    stands, and then what to check. There are none if nothing was closed.
+    """
 
     problem: Problem
     log: list[LogRow]

@@ -44,7 +44,8 @@ class Tried:
     typed: str
 
     def __str__(self) -> str:
-        scope = ", ".join(filter(None, [self.machine, self.when and self.when.text]))
+        period = self.when.text if self.when else ""
+        scope = ", ".join(part for part in (self.machine, period) if part)
         return f"{self.name} ({scope}) = {self.typed}" if scope else f"{self.name} = {self.typed}"
 
 

@@ -114,6 +114,7 @@ def _question(name: str, day: Day, corrections: Corrections) -> Iterator[str]:
 
 def _store(edits: Edits, name: str, closed: Closed) -> None:
     book = edits.planners.book
-    receipt = day_sheet.closed_sheet(name, date.today(), [*closed.notes[1:], NEXT])
+    about_tomorrow = closed.notes[1:]  # The first note names the day, as the sheet does already.
+    receipt = day_sheet.closed_sheet(name, date.today(), [*about_tomorrow, NEXT])
     showing.show(book, [receipt, *edits.results], edits.sheets, undo_as=f"the close of {name}")
     showing.unhide(book, [log_sheet.NAME])

@@ -151,7 +151,9 @@ class TermsReader:
         unit = written(label(row.get(column))).unit or row.unit(column)
         if unit in WEIGHTS:
             tonnes = self.numbers.read(row, replace(column, unit=unit, units_at=None), "tonnes")
-            return tonnes and _rounded_up(self._pieces_in(tonnes, row, column, item))
+            if not tonnes:
+                return tonnes
+            return _rounded_up(self._pieces_in(tonnes, row, column, item))
         if column.unit not in ("", "pieces"):
             self.numbers.check_header(column, "pieces")
         pieces = self.numbers.read(row, column, "pieces")

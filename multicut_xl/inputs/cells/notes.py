@@ -52,8 +52,9 @@ def _words(text: str) -> list[str]:
 
 
 def _row(note: Fault) -> str:
-    number = re.search(r"(?<=\brow )\d+", note.where) or re.search(r"![A-Z]+(\d+)$", note.where)
-    return number[number.lastindex or 0] if number else ""
+    """Return the number of the row that a note points at, as in "row 12" or "Items!C12", or "" if there is none."""
+    found = re.search(r"\brow (\d+)", note.where) or re.search(r"![A-Z]+(\d+)$", note.where)
+    return found[1] if found else ""
 
 
 def _as_one(first: Fault, others: Sequence[Fault]) -> str:

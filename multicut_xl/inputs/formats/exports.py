@@ -150,11 +150,12 @@ def _read(name: str, grid: Grid, choices: Choices) -> _Attempt:
 def _table_of(table: Table, rolls: Table | None, stock: Table | None) -> str:
     """Return the name of the table that a list of orders really is, or "" after a fault or a question."""
     amount = table.column("demand") or table.column("tonnes") or table.column("open")
-    reel = rolls and rolls.column("reel")
+    reel = rolls.column("reel") if rolls else None
     if amount and not reel and _has(table, "order", "customer") and _has(table, "due"):
         return "orders"
     has_item = _has(table, "item") and not (reel and reel.at == table["item"].at)
-    of_sheets = has_item and _has(table, "length") and not (reel and not _has(table, "demand", "stock", "due"))
+    only_numbers_reels = reel and not _has(table, "demand", "stock", "due")
+    of_sheets = has_item and _has(table, "length") and not only_numbers_reels
     if rolls and _is_plainly_paper(rolls, of_sheets, of_sheets and are_order_lines(table)):
         return "rolls"
     if any(column.period for column in table.columns) and not _has(table, "due"):

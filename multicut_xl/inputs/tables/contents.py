@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from multicut_xl.columns import ColumnChoice
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import (
     DASHES,
@@ -44,18 +45,26 @@ def with_own_amount(table: Table) -> Table:
         choice = choice_for(column.label, table.found.choices)
         if not choice or choice.role not in ("stock", "available"):
             continue
-        others = replace(table, columns=tuple(other for other in table.columns if other != column))
-        if others.columns_of("demand", "tonnes", "open"):
-            continue
-        unchosen = read_header(column.at, column.label, table.name)
-        if any(other.period for other in others.columns):
-            if choice.remembered and unchosen.role == "demand":  # It is the total of the periods.
-                table = table.with_columns({column: unchosen})
-        elif are_order_lines(others):
-            if not unchosen.role and choice.unit not in WEIGHTS:
-                unchosen = replace(unchosen, role="demand", rank=0)
-            table = table.with_columns({column: unchosen})
+        own = _as_own_amount(table, column, choice)
+        if own:
+            table = table.with_columns({column: own})
     return table
+
+
+def _as_own_amount(table: Table, column: Column, choice: ColumnChoice) -> Column | None:
+    """Return the column as it reads without the planner's answer, or None if the answer holds in this table too."""
+    others = replace(table, columns=tuple(other for other in table.columns if other != column))
+    if others.columns_of("demand", "tonnes", "open"):
+        return None
+    unchosen = read_header(column.at, column.label, table.name)
+    if any(other.period for other in others.columns):
+        is_total_of_periods = choice.remembered and unchosen.role == "demand"
+        return unchosen if is_total_of_periods else None
+    if not are_order_lines(others):
+        return None
+    if not unchosen.role and choice.unit not in WEIGHTS:
+        return replace(unchosen, role="demand", rank=0)
+    return unchosen
 
 
 def are_order_lines(table: Table) -> bool:
