@@ -97,6 +97,7 @@ class _Layouts:
                 for position in knives:
                     holders[position].append(len(self.all))
                 self.all.append(_Layout(number, laid, knives))
+        self.bits = [1 << layout.number for layout in self.all]
         self._holders = {position: np.array(layouts) for position, layouts in holders.items()}
         self._sharing: dict[Knives, list[tuple[int, int]]] = {}
 
@@ -112,7 +113,7 @@ class _Layouts:
 
     def following(self, knives: Knives, done: int) -> list[tuple[int, int]]:
         """Return the best layouts to run next, each with the knives that it keeps. If none keeps any, any will do."""
-        left = ((layout, kept) for layout, kept in self.sharing(knives) if not done >> self.all[layout].number & 1)
+        left = ((layout, kept) for layout, kept in self.sharing(knives) if not done & self.bits[layout])
         first_left = (~done & done + 1).bit_length() - 1
         return list(islice(left, BRANCHES)) or [(layout, 0) for layout in self.of_run[first_left]]
 
@@ -127,15 +128,17 @@ def _run_order(model: Model, runs: list[Run], standing: Knives, deadline: float)
     for _ in runs:
         if time.monotonic() > deadline:
             return runs
-        grown: dict[tuple[int, int], _Order] = {}
+        # By the runs that are done and the last layout: the most knives kept, and the order that led there.
+        grown: dict[tuple[int, int], tuple[int, _Order]] = {}
         for order in beam:
             knives = layouts.all[order.layouts[-1]].knives if order.layouts else standing
             for layout, kept in layouts.following(knives, order.done):
-                done = order.done | 1 << layouts.all[layout].number
-                rival = grown.get((done, layout))
-                if rival is None or order.kept + kept > rival.kept:
-                    grown[done, layout] = _Order(order.kept + kept, done, (*order.layouts, layout))
-        beam = sorted(grown.values(), key=lambda order: -order.kept)[:width]
+                done = order.done | layouts.bits[layout]
+                most_kept, _ = grown.get((done, layout), (-1, order))
+                if order.kept + kept > most_kept:
+                    grown[done, layout] = order.kept + kept, order
+        best = sorted(grown.items(), key=lambda entry: -entry[1][0])[:width]
+        beam = [_Order(kept, done, (*order.layouts, layout)) for (done, layout), (kept, order) in best]
     return [layouts.all[layout].run for layout in beam[0].layouts]
 
 
