@@ -8,7 +8,7 @@ from pathlib import Path
 
 from multicut_xl.inputs import findings_with, loose_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.rolls import read_rolls
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Lot
@@ -18,7 +18,7 @@ def lots_in(path: Path, book: Problem) -> tuple[Lot, ...]:
     """Read an export of rolls without asking whether they suit the items. Return none if it has a fault of its own."""
     found = findings_with(remembered=book.column_choices)
     numbers = loose_table("rolls", path, book, found)
-    lots = read_rolls(numbers, Catalogue.of(book, found), calendar_of(book), found) if numbers else ()
+    lots = read_rolls(numbers, ItemCatalogue.of(book, found), calendar_of(book), found) if numbers else ()
     return () if found.faults else lots
 
 

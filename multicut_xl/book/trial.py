@@ -15,7 +15,7 @@ from multicut_xl.book.tries import Tried, tried_in_mapping, tried_in_table
 from multicut_xl.columns import ColumnReading
 from multicut_xl.inputs import findings_with, loose_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.checks import Mill
 from multicut_xl.inputs.assembly.demand import dated_orders, read_order_rows, with_reels_measured
 from multicut_xl.inputs.assembly.grades import with_grade_in
@@ -79,7 +79,7 @@ def read_trial(
     if numbers:
         tries += tried_in_table(problem, numbers)
     book = with_days_to_try(problem, tries, found)
-    catalogue = Catalogue.of(problem, found)
+    catalogue = ItemCatalogue.of(problem, found)
     lines: list[OrderLine] = []
     numbers = loose_table("trial", trial, problem, found)
     if numbers:
@@ -107,7 +107,9 @@ def _without_periods(problem: Problem) -> tuple[Any, ...]:
     return settings, [replace(machine, hours=()) for machine in problem.machines]
 
 
-def _read_lines(book: Problem, numbers: Numbers, catalogue: Catalogue) -> tuple[Problem, Catalogue, list[OrderLine]]:
+def _read_lines(
+    book: Problem, numbers: Numbers, catalogue: ItemCatalogue
+) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
     """Return the book on periods that reach the trial lines, its items with their new sizes, and those lines."""
     catalogue, rows = read_order_rows(numbers, catalogue)
     catalogue = _with_papers(with_reels_measured(catalogue, [rows] if rows else []), book)
@@ -125,7 +127,7 @@ def _read_lines(book: Problem, numbers: Numbers, catalogue: Catalogue) -> tuple[
     return book, catalogue, open_lines(replace(listed, lines=lines), calendar_of(book))
 
 
-def _with_papers(catalogue: Catalogue, book: Problem) -> Catalogue:
+def _with_papers(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue:
     """Give each new size the grade that its paper has in the book."""
     items = list(catalogue.items)
     typed_grades = dict(catalogue.typed_grades)
@@ -137,7 +139,7 @@ def _with_papers(catalogue: Catalogue, book: Problem) -> Catalogue:
     return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
 
 
-def _check(listed: Listed, catalogue: Catalogue, book: Problem) -> None:
+def _check(listed: Listed, catalogue: ItemCatalogue, book: Problem) -> None:
     """Refuse a line that asks for nothing, and a new size that leaves its paper unsaid."""
     table = listed.table
     if not table.found.faults:  # A fault may be why a line has no pieces.

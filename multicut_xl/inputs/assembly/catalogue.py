@@ -33,7 +33,7 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Catalogue:
+class ItemCatalogue:
     """The items. `origins` has each one's row by its number, unless the item is from a problem that was read before."""
 
     items: tuple[Item, ...]
@@ -43,7 +43,7 @@ class Catalogue:
     typed_grades: dict[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
 
     @classmethod
-    def of(cls, problem: Problem, found: Findings) -> Catalogue:
+    def of(cls, problem: Problem, found: Findings) -> ItemCatalogue:
         return cls(problem.items, {}, problem.winder, found, dict(problem.typed_grades))
 
     @cached_property

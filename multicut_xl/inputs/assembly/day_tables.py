@@ -11,7 +11,7 @@ import numpy as np
 
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.assembly.catalogue import Catalogue, folded
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, folded
 from multicut_xl.inputs.assembly.fixed_runs import RunReader
 from multicut_xl.inputs.assembly.run_checks import check_runs
 from multicut_xl.inputs.assembly.side_tables import read_actual_rows
@@ -42,13 +42,13 @@ def runs_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Run, ...]:
     table = numbers.table
     machines = [row.name for row in problem.machine_rows]
     over = len(problem.periods)
-    runs = RunReader(numbers, Catalogue.of(problem, table.found), machines, partial(_day_of, problem), over).read()
+    runs = RunReader(numbers, ItemCatalogue.of(problem, table.found), machines, partial(_day_of, problem), over).read()
     check_runs(table, runs, problem, over, Findings())
     return tuple(typed.run for typed in runs)
 
 
 def actuals_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Actual, ...]:
-    catalogue = Catalogue.of(problem, numbers.table.found)
+    catalogue = ItemCatalogue.of(problem, numbers.table.found)
     return tuple(typed.actual for typed in read_actual_rows(numbers, catalogue, partial(_day_of, problem)))
 
 
@@ -102,7 +102,7 @@ class _LineFinder:
     def __init__(self, problem: Problem, table: Table) -> None:
         self.problem = problem
         self.table = table
-        self.catalogue = Catalogue.of(problem, table.found)
+        self.catalogue = ItemCatalogue.of(problem, table.found)
         self.lines = problem.lines + problem.later_lines
         self.by_order: dict[str, list[int]] = {}
         for number in sorted(range(len(self.lines)), key=self._turn):

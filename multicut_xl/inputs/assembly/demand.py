@@ -11,7 +11,7 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.calendar import Calendar
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.due_dates import labelled_periods
 from multicut_xl.inputs.assembly.items import read_items
 from multicut_xl.inputs.assembly.line_terms import LINE_ROLES, TermsReader, Wanted, with_open_as_quantity
@@ -31,7 +31,7 @@ from multicut_xl.problem import OrderLine
 class Demand:
     """All that is wanted. A forecast that is the sum of dated lines is `firm`. A line may be due after the end."""
 
-    catalogue: Catalogue
+    catalogue: ItemCatalogue
     calendar: Calendar
     forecast: Floats
     lines: list[OrderLine] = field(default_factory=list)
@@ -95,7 +95,7 @@ class DemandRows:
                 items.add(item)
         return items
 
-    def wanted(self, catalogue: Catalogue, underrun: float) -> list[Wanted]:
+    def wanted(self, catalogue: ItemCatalogue, underrun: float) -> list[Wanted]:
         reader = TermsReader(self.numbers, self.quantities, catalogue, underrun)
         return [reader.wanted(line, item) for line, item in zip(self.lines, self.owners, strict=True)]
 
@@ -130,7 +130,7 @@ def read_demand(tables: Mapping[str, Numbers], expected: Expected, start: date |
     return demand
 
 
-def read_order_rows(numbers: Numbers, catalogue: Catalogue) -> tuple[Catalogue, DemandRows | None]:
+def read_order_rows(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[ItemCatalogue, DemandRows | None]:
     """Read a table of order lines as far as its items. Return the catalogue with its new sizes, and its rows."""
     numbers = with_open_as_quantity(numbers)
     table = numbers.table
@@ -149,7 +149,7 @@ def read_order_rows(numbers: Numbers, catalogue: Catalogue) -> tuple[Catalogue, 
     return catalogue, DemandRows(numbers, quantities, due, lines, owners)
 
 
-def with_reels_measured(catalogue: Catalogue, tables: Sequence[DemandRows]) -> Catalogue:
+def with_reels_measured(catalogue: ItemCatalogue, tables: Sequence[DemandRows]) -> ItemCatalogue:
     if not catalogue.winder:
         return catalogue
     counted = {item for rows in tables for item in rows.items_ordered(by_weight=False)}
@@ -157,13 +157,15 @@ def with_reels_measured(catalogue: Catalogue, tables: Sequence[DemandRows]) -> C
     return with_reel_lengths(catalogue, counted, weighed)
 
 
-def dated_orders(orders: DemandRows | None, catalogue: Catalogue, calendar: Calendar, underrun: float) -> Listed | None:
+def dated_orders(
+    orders: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
+) -> Listed | None:
     if not orders or not orders.due:
         return None
     return dated(orders.numbers.table, orders.due, orders.wanted(catalogue, underrun), calendar)
 
 
-def _read_forecast_rows(tables: Mapping[str, Numbers], expected: Expected) -> tuple[Catalogue, DemandRows]:
+def _read_forecast_rows(tables: Mapping[str, Numbers], expected: Expected) -> tuple[ItemCatalogue, DemandRows]:
     """Read the items, and the rows of the forecast: those of `demand`, or else the items' own."""
     items = tables["items"]
     if "demand" in tables:
@@ -195,7 +197,7 @@ def _label(column: Column) -> str:
 
 
 def _from_lines(
-    own: Listed, orders: DemandRows | None, catalogue: Catalogue, calendar: Calendar, underrun: float
+    own: Listed, orders: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
 ) -> Demand:
     """Add up a list's own lines to its forecast. Without dates they may well be a guess, so they are not firm."""
     firm = any(line.when.day for line in own.lines)
@@ -214,7 +216,7 @@ def _from_lines(
 
 
 def _from_forecast(
-    own: DemandRows, orders: DemandRows | None, catalogue: Catalogue, calendar: Calendar, underrun: float
+    own: DemandRows, orders: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
 ) -> Demand:
     forecast = _added_up(own, catalogue, len(calendar.labels))
     beside = dated_orders(orders, catalogue, calendar, underrun)
@@ -224,7 +226,7 @@ def _from_forecast(
     return Demand(catalogue, calendar, forecast, open_lines(beside, calendar), closed_lines(beside, calendar))
 
 
-def _added_up(rows: DemandRows, catalogue: Catalogue, periods: int) -> Floats:
+def _added_up(rows: DemandRows, catalogue: ItemCatalogue, periods: int) -> Floats:
     table = rows.numbers.table
     reader = TermsReader(rows.numbers, rows.quantities, catalogue, underrun=0.0)
     forecast = np.zeros((len(catalogue.items), periods))
@@ -260,7 +262,7 @@ def _without_forecast(orders: Listed, headed: Calendar) -> Calendar:
     return headed
 
 
-def _check_each_has_a_row(catalogue: Catalogue, owners: Container[int], expected: Expected) -> None:
+def _check_each_has_a_row(catalogue: ItemCatalogue, owners: Container[int], expected: Expected) -> None:
     for number, item in enumerate(catalogue.items):
         if number in owners:
             continue

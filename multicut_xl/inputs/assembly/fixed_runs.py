@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.machines import NO_TABLE, find_machine
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
 from multicut_xl.inputs.tables.figures import Numbers
@@ -46,7 +46,7 @@ class RunReader:
     """Reads a table of runs. `find_period` reads a period's cell, and the periods before `done` are over."""
 
     numbers: Numbers
-    catalogue: Catalogue
+    catalogue: ItemCatalogue
     machines: Sequence[str]
     find_period: Callable[[Any], int]
     done: int

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.cells.values import figure
 from multicut_xl.problem import Item, Problem
 
@@ -19,7 +19,7 @@ def is_same_paper(typed_grade: str, one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=(SAME_PAPER if typed_grade else 0) + 1e-9)
 
 
-def with_grammages_apart(catalogue: Catalogue) -> Catalogue:
+def with_grammages_apart(catalogue: ItemCatalogue) -> ItemCatalogue:
     """Split each grade whose items are of several papers. An item with no grammage keeps the grade as it was typed."""
     names: dict[tuple[str, float | None], str] = {}
     for grade, grammages in catalogue.grades.items():
@@ -32,12 +32,12 @@ def with_grammages_apart(catalogue: Catalogue) -> Catalogue:
     return replace(catalogue, items=items, typed_grades=typed_grades)
 
 
-def grades_within(catalogue: Catalogue, typed_grade: str) -> list[str]:
+def grades_within(catalogue: ItemCatalogue, typed_grade: str) -> list[str]:
     """Return the items' grades that were all typed as this one."""
     return [grade for grade in catalogue.grades if catalogue.typed_grades.get(grade, grade) == typed_grade]
 
 
-def grade_of_roll(catalogue: Catalogue, typed_grade: str, grammage: float) -> str:
+def grade_of_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -> str:
     """Return the grade of the items that such paper suits. If it suits none, it gets a grade that no item has.
 
     That grade is added to the catalogue's `typed_grades`.
@@ -92,7 +92,7 @@ def _name(typed_grade: str, grammage: float) -> str:
     return f"{typed_grade} {figure(grammage)} g/m²".strip()
 
 
-def _note_split(catalogue: Catalogue, items: tuple[Item, ...]) -> None:
+def _note_split(catalogue: ItemCatalogue, items: tuple[Item, ...]) -> None:
     """Note a named grade that was split, and an item that its lack of a grammage leaves on its own."""
     split = {typed.grade for typed, item in zip(catalogue.items, items, strict=True) if typed.grade != item.grade}
     noted = set()

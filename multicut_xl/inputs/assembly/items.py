@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue, Origin, folded, item_name
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, Origin, folded, item_name
 from multicut_xl.inputs.assembly.tolerances import read_tolerance, tolerance_column
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, written
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
@@ -35,7 +35,7 @@ class _Stated(NamedTuple):
 
 def read_items(
     numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], are_order_lines: bool
-) -> tuple[Catalogue, list[int]]:
+) -> tuple[ItemCatalogue, list[int]]:
     """Return the items, and the number of each line's item: -1 if it has none.
 
     If the rows `are_order_lines`, a tolerance is the line's own and not its item's.
@@ -68,7 +68,7 @@ def read_items(
         table.note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
     items = [item_of(name, {role: one.value for role, one in own.items()}, numbers) for name, own in stated.items()]
     note_conversions(numbers, columns)
-    return Catalogue(tuple(items), origins, winder, table.found), owners
+    return ItemCatalogue(tuple(items), origins, winder, table.found), owners
 
 
 def fact_columns(numbers: Numbers, roles: Collection[str], winder: bool) -> dict[str, Column]:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import When
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.items import TOLERANCES, read_share
 from multicut_xl.inputs.assembly.tolerances import read_tolerance, tolerance_column
 from multicut_xl.inputs.cells.numbers import LARGEST, WEIGHTS, tonnes_in, written
@@ -54,7 +54,7 @@ class TermsReader:
 
     numbers: Numbers
     quantities: Sequence[Column]
-    catalogue: Catalogue
+    catalogue: ItemCatalogue
     underrun: float
 
     @cached_property
@@ -188,7 +188,7 @@ def pieces_in(
     numbers: Numbers,
     row: Row,
     column: Column,
-    catalogue: Catalogue,
+    catalogue: ItemCatalogue,
     number: int,
     grammage: float | None = None,
 ) -> float:

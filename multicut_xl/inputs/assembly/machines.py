@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.given_settings import Given, given_in, read_setting
 from multicut_xl.inputs.cells.values import BadCell, label, name_of, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
@@ -82,7 +82,7 @@ def find_machine(names: Sequence[str], cell: Any) -> int:
     raise BadCell(f"There is no machine {shown(name)}.{suggestion(name, names)} {listed}")
 
 
-def with_known_machines(catalogue: Catalogue, names: Sequence[str]) -> Catalogue:
+def with_known_machines(catalogue: ItemCatalogue, names: Sequence[str]) -> ItemCatalogue:
     """Take each item's list of machines apart, and spell their names as the table of machines does."""
     items = list(catalogue.items)
     for number, item in enumerate(items):

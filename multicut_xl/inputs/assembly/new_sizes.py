@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue, Origin, item_name
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, Origin, item_name
 from multicut_xl.inputs.assembly.items import (
     fact_columns,
     is_a_winders,
@@ -28,8 +28,8 @@ _ROUNDING = 0.002  # Of a size. An export may round it, or give it in another un
 
 
 def find_items(
-    numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], catalogue: Catalogue
-) -> tuple[Catalogue, list[int]]:
+    numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], catalogue: ItemCatalogue
+) -> tuple[ItemCatalogue, list[int]]:
     """Return the catalogue with the table's new sizes, and the number of each line's item: -1 if it has none."""
     table = numbers.table
     key = table.column("item") or table.columns[0]
@@ -43,8 +43,8 @@ def find_items(
 
 
 def _with_sized_rows(
-    numbers: Numbers, rows: Sequence[Row], columns: Mapping[str, Column], catalogue: Catalogue
-) -> tuple[Catalogue, dict[int, int]]:
+    numbers: Numbers, rows: Sequence[Row], columns: Mapping[str, Column], catalogue: ItemCatalogue
+) -> tuple[ItemCatalogue, dict[int, int]]:
     """Add the new items among rows that give sizes. Also return the number of each row's item, by row."""
     table = numbers.table
     key = table.column("item")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from statistics import median
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.cells.numbers import LENGTHS
 from multicut_xl.inputs.cells.values import figure
 
@@ -13,7 +13,7 @@ _LEAST_MM = 20  # A mill's typical sheet measures between these two, each way.
 _MOST_MM = 20_000
 
 
-def note_oddities(catalogue: Catalogue, unit: str, widest_roll: float) -> None:
+def note_oddities(catalogue: ItemCatalogue, unit: str, widest_roll: float) -> None:
     if not catalogue.items:
         return
     widths = [item.width for item in catalogue.items]
@@ -29,7 +29,7 @@ def _typical(sizes: list[float]) -> float:
     return median([size for size in sizes if size > 0] or [0])
 
 
-def _note_odd_sizes(catalogue: Catalogue, role: str, unit: str, all_are_odd: bool) -> None:
+def _note_odd_sizes(catalogue: ItemCatalogue, role: str, unit: str, all_are_odd: bool) -> None:
     sizes = [getattr(item, role) for item in catalogue.items]
     typical = _typical(sizes)
     if all_are_odd or not _LEAST_MM <= typical * LENGTHS[unit] <= _MOST_MM:
@@ -44,7 +44,7 @@ def _note_odd_sizes(catalogue: Catalogue, role: str, unit: str, all_are_odd: boo
             catalogue.origins[number].note(role, f"{text}, and looks like another unit. Check it.")
 
 
-def _note_odd_grades(catalogue: Catalogue) -> None:
+def _note_odd_grades(catalogue: ItemCatalogue) -> None:
     """Note a grade that is typed once for a block of rows, or is spelt two ways. It keeps like items apart."""
     if not any(item.grade for item in catalogue.items):
         return

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 
 BY_LENGTH = 1.0  # The reel length of an item that is planned by the metre, or by the foot.
 
 
-def with_reel_lengths(catalogue: Catalogue, counted: Collection[int], weighed: Collection[int]) -> Catalogue:
+def with_reel_lengths(catalogue: ItemCatalogue, counted: Collection[int], weighed: Collection[int]) -> ItemCatalogue:
     """Plan by length the items that are only `weighed`. Reels that are `counted` have a length either all or none.
 
     Sets of an unknown length cannot be added to real web length, so a list has only one of the two.
@@ -27,7 +27,7 @@ def with_reel_lengths(catalogue: Catalogue, counted: Collection[int], weighed: C
     return replace(catalogue, items=tuple(items))
 
 
-def _refuse_mixture(catalogue: Catalogue, in_sets: Collection[int], measured: int) -> None:
+def _refuse_mixture(catalogue: ItemCatalogue, in_sets: Collection[int], measured: int) -> None:
     new = [number for number in in_sets if number in catalogue.origins]
     name = catalogue.items[measured].name
     for number in new:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.roll_papers import RowPaper
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, tonnes_in
 from multicut_xl.inputs.cells.values import figure, shown, suggestion
@@ -28,7 +28,7 @@ class _Measure(NamedTuple):
 class LotReader:
     """Works out each row's length and price, which a weight gives by the grammage."""
 
-    def __init__(self, numbers: Numbers, catalogue: Catalogue, papers: Sequence[RowPaper]) -> None:
+    def __init__(self, numbers: Numbers, catalogue: ItemCatalogue, papers: Sequence[RowPaper]) -> None:
         self.numbers = numbers
         self.table = numbers.table
         self.catalogue = catalogue

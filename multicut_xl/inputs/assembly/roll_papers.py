@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.grades import SAME_PAPER, grade_of_roll, grades_within
 from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown, suggestion
@@ -28,7 +28,7 @@ class RowPaper(NamedTuple):
         return Roll(self.grade, round(self.width, 6))
 
 
-def papers_of_rows(numbers: Numbers, rows: Sequence[Row], catalogue: Catalogue) -> list[RowPaper]:
+def papers_of_rows(numbers: Numbers, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
     """Return each row's paper. A long list has few different ones, so each that is sound is read only once."""
     table = numbers.table
     columns = table.columns_of("grade", "width", "grammage")
@@ -47,7 +47,7 @@ def papers_of_rows(numbers: Numbers, rows: Sequence[Row], catalogue: Catalogue) 
     return papers
 
 
-def _grade(table: Table, row: Row, catalogue: Catalogue) -> str:
+def _grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
     column = table.column("grade")
     if not column or label(row.get(column)) in DASHES:
         return ""
@@ -68,7 +68,9 @@ def _digits(text: str) -> str:
     return re.sub(r"\D", "", text)
 
 
-def note_mixed_grammages(table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: Catalogue) -> None:
+def note_mixed_grammages(
+    table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: ItemCatalogue
+) -> None:
     """Note unlike papers that count as one, because none of their grade's items has a grammage."""
     firsts: dict[str, float] = {}
     for row, paper in zip(rows, papers, strict=True):
@@ -81,7 +83,7 @@ def note_mixed_grammages(table: Table, rows: Sequence[Row], papers: Sequence[Row
 
 
 def graded_by_grammage(
-    table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: Catalogue
+    table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: ItemCatalogue
 ) -> list[tuple[Row, RowPaper]]:
     """Give each row's paper the grade of the items that its grammage suits. A row may stand for several papers."""
     different = dict.fromkeys(papers)
@@ -101,7 +103,7 @@ def graded_by_grammage(
     return pairs
 
 
-def _graded(paper: RowPaper, of_its_roll: set[float], catalogue: Catalogue) -> list[RowPaper]:
+def _graded(paper: RowPaper, of_its_roll: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
     """Return the papers that a row could be. With no grammage, it is of its roll's, or else of any that is needed."""
     grammages = {paper.grammage} if paper.grammage else of_its_roll
     grades = {grade_of_roll(catalogue, paper.grade, grammage) for grammage in grammages if grammage > 0}

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from multicut_xl.inputs.assembly.calendar import Calendar
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.roll_amounts import LotReader
 from multicut_xl.inputs.assembly.roll_papers import graded_by_grammage, note_mixed_grammages, papers_of_rows
 from multicut_xl.inputs.cells.numbers import DASHES
@@ -26,7 +26,7 @@ from multicut_xl.tables import TABLE_SPECS
 _IN_STOCK = frozenset(["", "now", "stock", "in stock", *DASHES])
 
 
-def read_rolls(numbers: Numbers, catalogue: Catalogue, calendar: Calendar, for_plan: Findings) -> tuple[Lot, ...]:
+def read_rolls(numbers: Numbers, catalogue: ItemCatalogue, calendar: Calendar, for_plan: Findings) -> tuple[Lot, ...]:
     """Read a lot from each row. `cut` takes paper whenever it comes, so a bad `from` is a fault only `for_plan`."""
     check_roll_units(numbers.table)
     table = with_unit_of_amounts(numbers.table)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.inputs.assembly.catalogue import Catalogue
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.demand import Demand
 from multicut_xl.inputs.assembly.due_dates import read_dates
 from multicut_xl.inputs.cells.numbers import DASHES
@@ -40,7 +40,9 @@ def read_done_actuals(numbers: Numbers, demand: Demand, done: int) -> tuple[Actu
     return tuple(one.actual for one in typed)
 
 
-def read_actual_rows(numbers: Numbers, catalogue: Catalogue, find_period: Callable[[Any], int]) -> list[TypedActual]:
+def read_actual_rows(
+    numbers: Numbers, catalogue: ItemCatalogue, find_period: Callable[[Any], int]
+) -> list[TypedActual]:
     table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["actuals"].names, "unit"])
     columns = table.columns_of("made", "ordered")
@@ -115,7 +117,7 @@ class _PastRow(NamedTuple):
     actual: float
 
 
-def read_history(numbers: Numbers, catalogue: Catalogue) -> tuple[Observation, ...]:
+def read_history(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[Observation, ...]:
     """Read the past forecasts. A row of an unknown item, or with no outcome yet, is left out with a note."""
     table = numbers.table
     when, item, forecast, actual = (table[role] for role in TABLE_SPECS["history"].names)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from multicut_xl.inputs.assembly.catalogue import Catalogue, item_name
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, item_name
 from multicut_xl.inputs.assembly.line_terms import pieces_in
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.rows import check_quantity_units, counted_rows
@@ -13,7 +13,7 @@ from multicut_xl.problem import Item
 from multicut_xl.tables import TABLE_SPECS
 
 
-def with_counted_stock(catalogue: Catalogue, numbers: Numbers | None) -> Catalogue:
+def with_counted_stock(catalogue: ItemCatalogue, numbers: Numbers | None) -> ItemCatalogue:
     """Give each item the stock that its rows add up to. Without `numbers`, the count has no rows."""
     counted = _count(catalogue, numbers) if numbers else {}
     items = tuple(replace(item, stock=counted.get(n, 0.0)) for n, item in enumerate(catalogue.items))
@@ -22,7 +22,7 @@ def with_counted_stock(catalogue: Catalogue, numbers: Numbers | None) -> Catalog
     return replace(catalogue, items=items)
 
 
-def _count(catalogue: Catalogue, numbers: Numbers) -> dict[int, float]:
+def _count(catalogue: ItemCatalogue, numbers: Numbers) -> dict[int, float]:
     table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["stock"].names, "unit"])
     amounts = table.columns_of("stock", "tonnes")
@@ -50,7 +50,7 @@ def _count(catalogue: Catalogue, numbers: Numbers) -> dict[int, float]:
     return counted
 
 
-def _pieces(numbers: Numbers, row: Row, catalogue: Catalogue, item: int) -> float:
+def _pieces(numbers: Numbers, row: Row, catalogue: ItemCatalogue, item: int) -> float:
     """Return a row's pieces. Where it has both pieces and tonnes, the pieces count."""
     pieces = numbers.value(row, "stock")
     tonnes = None if pieces else numbers.value(row, "tonnes")
@@ -59,7 +59,7 @@ def _pieces(numbers: Numbers, row: Row, catalogue: Catalogue, item: int) -> floa
     return float(round(pieces_in(tonnes, numbers, row, numbers.table["tonnes"], catalogue, item)))
 
 
-def _note_replaced(catalogue: Catalogue, counted: tuple[Item, ...]) -> None:
+def _note_replaced(catalogue: ItemCatalogue, counted: tuple[Item, ...]) -> None:
     """Tell a planner whose workbook has both a count and the items' own stock which of them holds."""
     for number, item in enumerate(catalogue.items):
         if item.stock and item.stock != counted[number].stock:
