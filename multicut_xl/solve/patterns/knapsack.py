@@ -121,17 +121,26 @@ def fill(goods: Goods, rooms: list[int], slitters: int, cutters: int, max_unused
 def _blocks(goods: Goods, room: int, slitters: int, cutters: int, exact_widths: bool) -> Blocks:
     """Return what one cutter can take. With a cutter for every lane, single lanes will do."""
     counts = goods.most if cutters < slitters else np.minimum(goods.most, 1)
+    # Each item has a block of one lane, one of two lanes, and so on up to its count.
     item = np.arange(len(counts)).repeat(counts)
-    own = np.arange(len(item)) - (counts.cumsum() - counts).repeat(counts) + 1
+    first_block = counts.cumsum() - counts
+    own = np.arange(len(item)) - first_block[item] + 1
     content = np.zeros((len(item), len(counts)), dtype=np.int8)
     content[np.arange(len(item)), item] = own
-    plain = Blocks(content, item, own, own, goods.widths[item] * own, goods.values[item] * own)
+    plain = Blocks(content, item, own, lanes=own, width=goods.widths[item] * own, worth=goods.values[item] * own)
     if cutters >= slitters:
         return plain
     rows = _mixed_rows(goods, room, slitters, exact_widths)
     if not len(rows):
         return plain
-    mixed = rows, rows.argmax(axis=1), rows.max(axis=1), rows.sum(axis=1), rows @ goods.widths, rows @ goods.values
+    mixed = Blocks(
+        content=rows,
+        item=rows.argmax(axis=1),
+        own=rows.max(axis=1),
+        lanes=rows.sum(axis=1),
+        width=rows @ goods.widths,
+        worth=rows @ goods.values,
+    )
     return Blocks(*(np.concatenate(pair) for pair in zip(plain, mixed, strict=True)))
 
 

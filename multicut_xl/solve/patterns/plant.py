@@ -117,10 +117,6 @@ class Patterns:
     def within_trim(self, mount: int, lanes: Lanes) -> bool:
         return self.rules(mount).within_trim(mount % self.roll_count, lanes)
 
-    def mounts_for(self, machine: int, lanes: Lanes) -> list[int]:
-        """Return this machine's mounts that hold these lanes within its limit on trim, narrowest first."""
-        return [self.mount(machine, roll) for roll in self.machines[machine].rolls_for(lanes)]
-
     def catalogue(self, patterns: Iterable[Placed]) -> Catalogue:
         return Catalogue.of(patterns, self.places)
 

@@ -35,7 +35,7 @@ _new_program()
 gc.collect()
 
 
-class Ways(NamedTuple):
+class Productions(NamedTuple):
     """Every way to make an item: its pieces `to_date`, as ways by open periods, and what each way `costs`."""
 
     to_date: Ints
@@ -43,7 +43,7 @@ class Ways(NamedTuple):
 
 
 def branch(
-    model: Model, slots: Iterable[Slot], cutoff: float, nodes: int, ways: Mapping[int, Ways] | None = None
+    model: Model, slots: Iterable[Slot], cutoff: float, nodes: int, ways: Mapping[int, Productions] | None = None
 ) -> tuple[list[Run], float]:
     """Return the best runs in these slots that cost up to about `cutoff`, and a cost that no such runs can beat.
 
@@ -72,7 +72,7 @@ class _Program:
     `constant` is what the objective leaves out.
     """
 
-    def __init__(self, model: Model, slots: Iterable[Slot], ways: Mapping[int, Ways] | None) -> None:
+    def __init__(self, model: Model, slots: Iterable[Slot], ways: Mapping[int, Productions] | None) -> None:
         self.model = model
         self.solver = _new_program()
         fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed)
@@ -155,7 +155,7 @@ class _Program:
                 if to_date[item, stage]:
                     solver += mip.xsum(to_date[item, stage]) == today + mip.xsum(to_date[item, stage - 1])
 
-    def _add_ways(self, ways: Mapping[int, Ways]) -> None:
+    def _add_ways(self, ways: Mapping[int, Productions]) -> None:
         """Let each item be made in just one of its ways."""
         for item, (to_date, costs) in ways.items():
             chosen = [self.solver.add_var(obj=cost, var_type=mip.BINARY) for cost in costs.tolist()]

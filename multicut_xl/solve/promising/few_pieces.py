@@ -33,7 +33,7 @@ def best_of_few_pieces(model: Model, relaxed: Relaxed, among: Catalogue | None, 
     slots = hopeful_slots(model, relaxed, among, cost)
     if slots is None:
         return []
-    from multicut_xl.solve.programs.integer import Ways, branch  # Slow to load, and seldom needed.
+    from multicut_xl.solve.programs.integer import Productions, branch  # Slow to load, and seldom needed.
 
     nothing = np.zeros(model.curves.floor.shape)
     idle_cost = sum(model.output_of(nothing).costs.values())
@@ -46,5 +46,5 @@ def best_of_few_pieces(model: Model, relaxed: Relaxed, among: Catalogue | None, 
     ways = {}
     for item in items:
         to_date = np.array(list(combinations_with_replacement(range(most[item] + 1), stages)))
-        ways[item] = Ways(to_date, np.array([extra_cost(item, way) for way in to_date]))
+        ways[item] = Productions(to_date, np.array([extra_cost(item, way) for way in to_date]))
     return branch(model, slots, cost - idle_cost - 1e-7 * abs(cost), NODES, ways)[0]
