@@ -33,6 +33,11 @@ from multicut_xl.solve.search.rounding import descend, rounded
 from multicut_xl.solve.team import Team
 
 
+def _leaves_orders_short(cost: float) -> bool:
+    """Return whether the cost of a `cut` holds the penalty for a short order, which dwarfs all other costs."""
+    return UNCOVERED / 2 < cost < np.inf
+
+
 class Search:
     """Holds the best `runs` and `bound` so far, and tells `send` of each. `helped` allows a second process."""
 
@@ -127,13 +132,15 @@ class Search:
     def round(self, relaxed: Relaxed) -> None:
         self.send("stage", "Rounding")
         runs = descend(self.model, rounded(self.model, relaxed, up=self.effort.is_charged))
-        if UNCOVERED / 2 < self.model.cost(runs) < np.inf:  # A roll ran out, and another must finish the orders.
+        if _leaves_orders_short(self.model.cost(runs)):  # A roll ran out, and another must finish the orders.
             runs = heuristic_runs(self.model, "width", begun=runs)
         self.offer(runs)
 
     def solve_exactly(self, relaxed: Relaxed) -> None:
         """Find and prove the optimum of a small `cut`."""
-        if not self.optimal or self.among or self.is_within_gap(0) or self.cost > UNCOVERED / 2:
+        if not self.optimal or self.among or self.is_within_gap(0) or self.cost == np.inf:
+            return
+        if _leaves_orders_short(self.cost):
             return
         runs = best_of_few_pieces(self.model, relaxed, self.cost)
         if runs is not None:

@@ -18,7 +18,7 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.search import tuning
 
 
-class Ways(NamedTuple):
+class LaneWays(NamedTuple):
     """An item's ways to get its pieces: `lanes` is ways by runs, and `waste` is each way's area above the least."""
 
     lanes: Ints
@@ -108,7 +108,7 @@ class FewRuns:
             if not len(lanes):
                 return None
             spare_area -= waste.min()
-            all_ways.append(Ways(lanes, waste - waste.min()))
+            all_ways.append(LaneWays(lanes, waste - waste.min()))
         return self._fit_together(all_ways, len(sets), spare_area)
 
     def _ways(self, item: int, sets: Ints, spare_area: float) -> tuple[Ints, Floats]:
@@ -127,7 +127,7 @@ class FewRuns:
         self.work += lanes.size + tuning.WORK_OF_WAYS
         return lanes[is_good], waste[is_good]
 
-    def _fit_together(self, all_ways: list[Ways], count: int, spare_area: float) -> Ints | None:
+    def _fit_together(self, all_ways: list[LaneWays], count: int, spare_area: float) -> Ints | None:
         """Return a way for each item such that each run keeps within its width, its slitters and its cutters."""
         limits = np.repeat([self.room, self.rules.slitters, self.rules.places], count)
         # These have a row for each choice of ways for the items so far.

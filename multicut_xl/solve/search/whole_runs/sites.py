@@ -106,8 +106,14 @@ def _chosen(
         and model.usable[mount, period]
         and model.supply[model.mounts.roll[mount], period] > 0
     ]
+
+    def dislike(site: Site) -> float:
+        period, mount = site
+        draw = rng.random() * (1 + max(0, first - period))
+        return draw - 1 if used[mount, period] > 0 else draw
+
     if len(others) > tuning.OTHER_SITES:
-        others.sort(key=lambda site: rng.random() * (1 + max(0, first - site[0])) - (used[site[1], site[0]] > 0))
+        others.sort(key=dislike)
     return sorted([*vacated, *others[: tuning.OTHER_SITES]])
 
 
