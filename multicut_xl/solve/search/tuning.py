@@ -66,13 +66,14 @@ PROHIBITIVE = 1e9  # No cost for a unit of web length is higher, so that Clp kee
 # Annealing: the small moves, each with how often it is tried
 
 REPLACE = 10
-SHIFT = 3
+SHIFT = 4
+SWAP = 2
 UNMOUNT = 2
 TRANSFER = 2
 RESTORE = 2
 ADD = 0.5
 MOST_LOOSE = 4  # Runs that are put in question with a dropped one. With none, the search soon sticks.
-WHOLE_MOUNT_CHANCE = 0.35  # That a shift or a transfer takes along the other runs on the same roll.
+WHOLE_MOUNT_CHANCE = 0.5  # That a shift or a transfer takes along the other runs on the same roll.
 NEW_MOUNT_CHANCE = 0.5  # That another roll may take the place of an unmounted one, with no roll change to pay.
 
 # Annealing: the offers

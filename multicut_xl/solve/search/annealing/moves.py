@@ -78,6 +78,7 @@ class Annealer:
         moves: dict[Callable[[], RunSet], float] = {self._replace: tuning.REPLACE, self._add: tuning.ADD}
         if len(self.model.open_periods) > 1:
             moves[self._shift] = tuning.SHIFT
+            moves[self._swap] = tuning.SWAP
         if charges.heeds_rolls:
             moves[self._unmount] = tuning.UNMOUNT
         if len(self.model.problem.machines) > 1:
@@ -120,6 +121,18 @@ class Annealer:
         slot = self._any_slot()
         period, mount, _ = slot
         return self._moved(self._some_with(slot), self._period_near(period, must_differ=True), mount)
+
+    def _swap(self) -> RunSet:
+        """Let two runs of a mount change periods, which a full period allows where a shift would not fit."""
+        one = self._any_slot()
+        period, mount, pattern = one
+        others = [slot for slot in self.current.lengths if slot[1] == mount and slot[0] != period]
+        if not others:
+            return NO_FIT
+        other = self.random.choice(others)
+        other_period, _, other_pattern = other
+        swapped = [(other_period, mount, pattern), (period, mount, other_pattern)]
+        return self.evaluator.evaluate([*self.current.without([one, other]), *swapped], self.current)
 
     def _transfer(self) -> RunSet:
         """Move a run to another machine."""
