@@ -28,14 +28,16 @@ def close_as_reported(
     today: date,
     columns: Mapping[str, str] | None = None,
     promises: Promises | None = None,
+    corrected: Mapping[str, Loose[Any]] = {},
 ) -> Closed:
     """Close the first day that is not done. `tables` holds any of `DAY_TABLES`, each as a path or a frame.
 
     `columns` gives headers their roles. Tomorrow's book remembers them, and has the reader's notes as its warnings.
+    What was `corrected` on the book's own Day sheet counts where no table takes its place.
     """
     before = closed_up(problem, today)
     book = replace(before.problem, column_choices={**problem.column_choices, **findings_with(columns).chosen_roles()})
-    reported = _read(book, tables)
+    reported = {**corrected, **_read(book, tables)}
     check_choices(columns, chain(problem.columns, *(table.columns for table in reported.values())))
 
     rows: dict[str, Any] = {name: table.rows for name, table in reported.items()}

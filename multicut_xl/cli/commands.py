@@ -101,14 +101,14 @@ def _new(arguments: Namespace) -> bool:
 
 
 def _close(arguments: Namespace) -> bool:
+    from multicut_xl.excel.daily.day_rows import corrections_in
     from multicut_xl.excel.setup.next_book import close_into
 
     source = typed_path(arguments.input)
     path = destination(arguments.out, [source], ".xlsm")
     overrides = _overrides(arguments.set)
-    said = close_into(
-        path, source, overrides, _tables(arguments.table), _previous(arguments), _columns(arguments.column)
-    )
+    tables = _tables(arguments.table)
+    said = close_into(path, source, overrides, tables, _previous(arguments), _columns(arguments.column), corrections_in)
     terminal.say(*said.sentences, f"Saved {path}")
     terminal.note(*said.notes)
     return True

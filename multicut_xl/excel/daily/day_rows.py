@@ -6,15 +6,17 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 from multicut_xl.book.days import Day
 from multicut_xl.book.lines import open_lines, turn_of
+from multicut_xl.book.log import day_names
 from multicut_xl.excel.daily.recording import cuts_unless_full
 from multicut_xl.excel.live import day_sheet
 from multicut_xl.excel.live.day_sheet import ENTRY, MADE, MORE, ORDERED, RUNS, SHIPPED, SPARE, DayRow, FilledDay
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Grid, Shipped, read_ran
+from multicut_xl.inputs import Grid, Loose, Shipped, read_ran, read_sheets
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import BadCell, label, shown, tidy
 from multicut_xl.problem import Actual, OrderLine, Problem
@@ -127,6 +129,27 @@ def read_corrections(problem: Problem, filled: FilledDay) -> Corrections:
     ordered = dict(_item_figures(problem, filled.sections[ORDERED]))
     actuals = [Actual(0, item, made.get(item), ordered.get(item)) for item in made | ordered]
     return Corrections(ran, actuals, list(_shipments(problem, filled.sections[SHIPPED])), notes)
+
+
+def corrections_in(path: Path, problem: Problem) -> dict[str, Loose[Any]]:
+    """Return the corrections on a saved workbook's Day sheet as the day's tables, if it shows the day to close."""
+    if path.suffix.lower() not in (".xlsm", ".xlsx"):
+        return {}
+    cells = read_sheets(path, [day_sheet.NAME]).get(day_sheet.NAME, {})
+    columns = range(1, len(DayRow._fields) + 1)
+    rows = [[cells.get(row, {}).get(column) for column in columns] for row in range(1, max(cells, default=0) + 1)]
+    filled = day_sheet.read_day(rows)
+    if filled.day != day_names(problem)[0]:
+        return {}
+    typed = read_corrections(problem, filled)
+    tables: dict[str, Loose[Any]] = {}
+    if typed.ran is not None:
+        tables["ran"] = Loose(tuple(typed.ran), tuple(typed.notes), ())
+    if typed.actuals:
+        tables["actuals"] = Loose(tuple(typed.actuals), (), ())
+    if typed.shipments:
+        tables["shipments"] = Loose(tuple(typed.shipments), (), ())
+    return tables
 
 
 def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[Run], Sequence[str]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
@@ -13,9 +13,11 @@ from multicut_xl.book.importing import TakenIn, take_in
 from multicut_xl.book.reports import DAY_TABLES, close_as_reported
 from multicut_xl.excel.setup.book_files import FileExtras, check_name, content_of, create
 from multicut_xl.faults import Fault, InputError
+from multicut_xl.inputs import Loose
 from multicut_xl.inputs.assembly.example_rows import has_example
 from multicut_xl.inputs.formats.files import parsed_once
 from multicut_xl.jobs.reading import EarlierPlan, promises_in, read_input
+from multicut_xl.problem import Problem
 
 CLOSE_THEM = "Close the days that are over"  # The reader's advice on a plan that starts before today.
 
@@ -48,6 +50,7 @@ def close_into(
     tables: Mapping[str, Path],
     previous: EarlierPlan | None,
     columns: Mapping[str, str],
+    corrections_in: Callable[[Path, Problem], Mapping[str, Loose[Any]]],
 ) -> Said:
     """Close the first day of the book in `source`, and make the workbook `path` for the next."""
     check_name(path)
@@ -55,7 +58,7 @@ def close_into(
     of_the_book = {name: table for name, table in tables.items() if name not in DAY_TABLES}
     problem = read_input(source, overrides, of_the_book, previous, remembered=columns)
     promises = promises_in(source) if previous is None else previous.promises
-    closed = close_as_reported(problem, of_the_day, date.today(), columns, promises)
+    closed = close_as_reported(problem, of_the_day, date.today(), columns, promises, corrections_in(source, problem))
     extras = FileExtras.of(source)
     entries = extras.entries(closed.problem, closed.log, of_the_book)
     create(path, content_of(entries, " ".join(closed.notes[:2]), closed.problem))

@@ -2,7 +2,9 @@
 
 import pytest
 
+from multicut_xl.cli import main
 from multicut_xl.excel.live import blocks
+from multicut_xl.inputs import read_file
 from multicut_xl.report import scheduled_runs
 from tests.excel.daily.mill import MONDAY, RUNS, SETTINGS, TUESDAY, WEDNESDAY, Planner, planned_workbook
 
@@ -46,6 +48,15 @@ def test_what_is_not_corrected_follows_from_what_is(planner):
     planner[planner.day_cell("shipped", "003")] = 50
     planner.press("CloseDay")
     assert planner.book_now() == (TUESDAY, {"A": 20, "B": 160}, 1000 - 130 - 20 - 15, {"002": 400, "003": 110})
+
+
+def test_the_command_heeds_the_corrections_on_a_saved_day_sheet(planner, tmp_path):
+    planner.decline("CloseDay")
+    planner[planner.day_cell("runs", "B")] = 20
+    planner[planner.day_cell("shipped", "003")] = 50
+    planner.excel.save(str(tmp_path / "saved.xlsm"))
+    assert main(["close", str(tmp_path / "saved.xlsm"), "--out", str(tmp_path / "next.xlsm")]) == 0
+    assert [item.stock for item in read_file(tmp_path / "next.xlsm").items] == [260 - 200 - 50, 160]
 
 
 def test_a_shortened_run_loses_the_cuts_that_no_longer_fit_without_a_note(tmp_path):
