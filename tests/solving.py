@@ -3,7 +3,7 @@
 import queue
 import threading
 
-from multicut_xl.solve import supervisor, worker
+from multicut_xl.solve import supervisor, team, worker
 from multicut_xl.solve.search import tuning
 
 BRIEF = {"ANNEALING_STEPS": 200, "HELPER_STEPS": 10**9, "STEPS_PER_SECOND": 10, "FIXINGS": 50, "NODES": 3}
@@ -39,5 +39,6 @@ class _Pipes:
 
 def solve_at_home(monkeypatch):
     monkeypatch.setattr(supervisor, "Child", ChildAtHome)
+    monkeypatch.setattr(worker, "Team", lambda helped: team.Team())
     for name, effort in BRIEF.items():
         monkeypatch.setattr(tuning, name, effort)

@@ -16,6 +16,8 @@ ROOT = Path(__file__).parents[1]
 README, GUIDE, PYTHON = ROOT / "README.md", ROOT / "docs" / "guide.md", ROOT / "docs" / "python.md"
 PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
 
+pytestmark = pytest.mark.usefixtures("quick_solver")
+
 
 def blocks(page, language):
     return "".join(re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))

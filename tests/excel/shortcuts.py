@@ -3,7 +3,7 @@
 import gc
 from collections import defaultdict
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from pyopenvba import _a1
 from pyopenvba.apps.excel import _autofilter, _controls, _dimensions
@@ -19,12 +19,14 @@ _positions = Range.cell_positions
 _clear = Range._clear_contents
 _write_array = Range._write_array
 _read = EngineBook.read
+_call = Interpreter.call
 _lookup = Interpreter.lookup
 _parse = _runtime.parse_module
 _grown = _autofilter.grown
 _sheet_named = Calculator._sheet_named
 _formulas = {}
 _modules = {}
+_misread = {}
 
 
 def _is_filled(cell):
@@ -109,6 +111,23 @@ def _parse_once(source, **options):
     return replace(_modules[key], declares=list(_modules[key].declares))
 
 
+def _misread_once(interpreter, procedure, module, arguments, named, **options):
+    """Run MisreadCells once for the same values and formats. It visits every cell, and most sheets never change."""
+    run = partial(_call, interpreter, procedure, module, arguments, named, **options)
+    if procedure.name != "MisreadCells" or not module.procedure("SheetOf"):
+        return run()
+    sheet_name, area, *book_name = arguments
+    sheet = _call(interpreter, module.procedure("SheetOf"), module, [sheet_name, *(book_name or [""])], {})
+    block = sheet.vba_get("Range", [area])
+    block.vba_get("Value2")  # This works out the formulas.
+    cells = [(at, sheet.cells_[at]) for at in _positions(block)]
+    held = [(at, repr(cell.value), cell.number_format) for at, cell in cells]
+    key = id(procedure), area, *held  # `_modules` keeps the procedure alive.
+    if key not in _misread:
+        _misread[key] = run()
+    return _misread[key]
+
+
 def take():
     Calculator._reading = _reading_on_that_sheet
     Calculator._sheet_named = _sheet_as_last_time
@@ -116,8 +135,10 @@ def take():
     Range._clear_contents = _clear_what_is_filled
     Range._write_array = _write_then_mark_stale
     EngineBook.read = _read_once
+    Interpreter.call = _misread_once
     Interpreter.lookup = _constants_first
     _runtime.parse_module = _parse_once
+    _runtime._bare = cache(_runtime._bare)
     _autofilter.grown = _filter_what_is_filled
     _a1.split_sheet = cache(_a1.split_sheet)
     _controls.cell_changed = lambda *_: None  # No control is linked to a cell.
