@@ -11,7 +11,8 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.clock import blank_lengths
 from multicut_xl.horizons import Horizon, Job
-from multicut_xl.plans import Output, runs_free_of_change_cost
+from multicut_xl.output import Output
+from multicut_xl.plans import runs_free_of_change_cost
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Identity, Lane, Run
@@ -26,7 +27,8 @@ UNCOVERED = 1e13  # Added to a `cut` that leaves an order short, so that any oth
 HAIR = 1e-7  # Of web length: what arithmetic with fractions may add.
 # In a `cut`, a missing piece costs so many times a run of its own. Where paper is limited, making it may also push
 # other pieces onto dearer rolls.
-MISSING, MISSING_WHERE_LIMITED = 2, 50
+MISSING = 2
+MISSING_WHERE_LIMITED = 50
 
 
 @dataclass(frozen=True, eq=False)

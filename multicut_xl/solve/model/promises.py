@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
-from multicut_xl.plans import Output
+from multicut_xl.output import Output
 from multicut_xl.problem import UNDER_WORTH, Problem
 from multicut_xl.solve.model import curves as shapes
 from multicut_xl.solve.model.lateness import can_be_late, even_prices, missing_pieces, priority_premiums

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.plans import Output
+from multicut_xl.output import Output
 from multicut_xl.runs import Run
 from multicut_xl.solve.model.lateness import even_prices
 from multicut_xl.solve.model.objective import Model

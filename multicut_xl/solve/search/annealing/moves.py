@@ -165,7 +165,7 @@ class Annealer:
         if slot in self.current.lengths:
             return NO_FIT
         new = [other for other in self._related([slot]) if other not in self.model.charges.known]
-        return self._refill(new[:1], new[1:], added=slot)
+        return self._refill(dropped=new[:1], loose=new[1:], added=slot)
 
     # What the moves share
 
