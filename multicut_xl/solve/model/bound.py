@@ -108,7 +108,10 @@ def whole_step(model: Model) -> float:
 
 
 def _first_roll_changes(model: Model, gains: Floats) -> float:
-    """A grade is mounted at least once, unless it is already, or its items do without their `gains` from being made."""
+    """Return the least that first roll changes cost.
+
+    A grade is mounted at least once, unless it is already, or its items do without their `gains` from being made.
+    """
     there = {mount for _, mount, _ in model.charges.fixed}
     for machine, roll in enumerate(model.charges.mounted):
         if roll is not None:

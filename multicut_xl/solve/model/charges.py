@@ -33,10 +33,11 @@ class _Tally(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Charges:
-    """`fixed` are the planner's own runs to come, in running order. `mounted` is each machine's last roll, or None.
+    """What a set of runs is charged beyond its paper.
 
-    The fixed runs and the previous plan's are `known`, and among the `free` slots. Any other slot pays `new`. `others`
-    are runs that stay as they are while these are chosen.
+    `fixed` are the planner's own runs to come, in running order. `mounted` is each machine's last roll, or None. The
+    fixed runs and the previous plan's are `known`, and among the `free` slots. Any other slot pays `new`. `others` are
+    runs that stay as they are while these are chosen.
     """
 
     mounts: Mounts
@@ -54,12 +55,12 @@ class Charges:
 
     @cached_property
     def timed(self) -> bool:
-        """Whether some machine's hours limit the plan."""
+        """Return whether some machine's hours limit the plan."""
         return any(self.mounts.timed)
 
     @cached_property
     def heeds_rolls(self) -> bool:
-        """Whether a roll change costs money or time on some machine."""
+        """Return whether a roll change costs money or time on some machine."""
         return bool(self.mounts.roll_change_cost.any() or self.mounts.roll_change_web.any())
 
     @cached_property
@@ -119,7 +120,10 @@ class Charges:
 
     @cached_property
     def _settled(self) -> _Tally:
-        """The fixed runs and the others. The fixed runs' rolls are not among its bits, as their order is given."""
+        """Return the fixed runs and the others.
+
+        The fixed runs' rolls are not among its bits, as their order is given.
+        """
         nothing = [0] * (len(self.mounted) * self.periods)
         fixed = self._with(_Tally(nothing, nothing), self.fixed)
         return self._with(_Tally(fixed.runs, nothing), self.others)
@@ -138,7 +142,7 @@ class Charges:
 
     @cached_property
     def _fixed_rolls(self) -> list[tuple[tuple[int, ...], ...]]:
-        """For each machine and period, the rolls of the fixed runs in running order."""
+        """Return, for each machine and period, the rolls of the fixed runs in running order."""
         rolls: list[list[list[int]]] = [[[] for _ in range(self.periods)] for _ in self.mounted]
         for period, mount, _ in self.fixed:
             rolls[self.mounts.machine[mount]][period].append(int(self.mounts.roll[mount]))
@@ -148,7 +152,7 @@ class Charges:
 
     @cached_property
     def _cells(self) -> list[slice]:
-        """Each machine's part of a tally."""
+        """Return each machine's part of a tally."""
         return [slice(machine * self.periods, (machine + 1) * self.periods) for machine in range(len(self.mounted))]
 
     @cached_property

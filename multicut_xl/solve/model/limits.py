@@ -55,5 +55,5 @@ class Limits:
 
     @property
     def period_room(self) -> Floats:
-        """The most web length in each period, on all machines together."""
+        """Return the most web length in each period, on all machines together."""
         return np.minimum(self.machine_room.sum(axis=0), self.model.capacity)

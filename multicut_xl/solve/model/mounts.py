@@ -57,12 +57,12 @@ class Mounts:
 
     @cached_property
     def setup_web(self) -> Floats:
-        """The web length that could be run in the time of one set-up, where time is limited."""
+        """Return the web length that could be run in the time of one set-up, where time is limited."""
         return self._of_machine("setup_minutes") * self._timed_speed
 
     @cached_property
     def roll_change_web(self) -> Floats:
-        """The web length that could be run in the time of one roll change, where time is limited."""
+        """Return the web length that could be run in the time of one roll change, where time is limited."""
         return self._of_machine("roll_change_minutes") * self._timed_speed
 
     def by_roll(self, by_mount: Floats) -> Floats:

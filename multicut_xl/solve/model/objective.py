@@ -70,7 +70,7 @@ class Model:
 
     @property
     def lengths(self) -> Floats:
-        """The web length of one cut of each item."""
+        """Return the web length of one cut of each item."""
         return self.problem.web_length
 
     @property
@@ -83,22 +83,22 @@ class Model:
 
     @property
     def must_cover(self) -> bool:
-        """Whether every order must be covered, as in a `cut`. Spare pieces then cost nothing."""
+        """Return whether every order must be covered, as in a `cut`. Spare pieces then cost nothing."""
         return not self.horizon.has_days
 
     @property
     def balance(self) -> float:
-        """The cost of uneven load, where there is a load to level."""
+        """Return the cost of uneven load, where there is a load to level."""
         return self.horizon.balance_cost
 
     @cached_property
     def constant(self) -> float:
-        """The paper of the kept runs."""
+        """Return the cost of the kept runs' paper."""
         return float((self.used(self.kept) * self.price).sum())
 
     @cached_property
     def idle_costs(self) -> Floats:
-        """What each item costs if no more of it is made."""
+        """Return what each item costs if no more of it is made."""
         return self.curves.cost(np.zeros(self.curves.floor.shape)).sum(axis=1)
 
     @cached_property
@@ -107,22 +107,22 @@ class Model:
 
     @cached_property
     def least(self) -> Floats:
-        """The pieces of each item that a plan must make."""
+        """Return the pieces of each item that a plan must make."""
         return least_orders(self.problem) if self.must_cover else np.zeros(len(self.lengths))
 
     @cached_property
     def useful(self) -> Floats:
-        """The pieces of each item beyond which more can only cost."""
+        """Return the pieces of each item beyond which more can only cost."""
         return (self.curves.kinks * (self.curves.under > 0)).max(axis=(1, 2)).clip(0)
 
     @cached_property
     def run_of_one_piece(self) -> Floats:
-        """The most that it can cost to cut one piece of each item in a run of its own."""
+        """Return the most that it can cost to cut one piece of each item in a run of its own."""
         return _run_of_one_piece(self.problem, self.mounts, self.price)
 
     @cached_property
     def is_exact(self) -> bool:
-        """Whether the pooled curves give the true cost, to within a piece.
+        """Return whether the pooled curves give the true cost, to within a piece.
 
         They do in a `cut`, and in a week where no line has a tolerance, a late cost or a higher priority.
         """
@@ -132,19 +132,19 @@ class Model:
 
     @cached_property
     def any_roll(self) -> bool:
-        """Whether a run may simply go on its machine's cheapest roll that holds it."""
+        """Return whether a run may simply go on its machine's cheapest roll that holds it."""
         return bool(np.isinf(self.supply).all()) and not self.charges.heeds_rolls and not self.charges.new
 
     @cached_property
     def counts_sets(self) -> bool:
-        """Whether this is the classic cutting stock problem: orders to cover, all of one length."""
+        """Return whether this is the classic cutting stock problem: orders to cover, all of one length."""
         return self.must_cover and len(set(self.lengths[list(self.patterns.grade_of)])) == 1
 
     # The limits
 
     @cached_property
     def kept_load(self) -> Floats:
-        """The web length of the kept runs, as machines by periods."""
+        """Return the web length of the kept runs, as machines by periods."""
         return self.mounts.by_machine(self.used(self.kept))
 
     def clock_room(self, stops: Floats) -> Floats:
@@ -156,7 +156,7 @@ class Model:
 
     @cached_property
     def capacity_left(self) -> Floats:
-        """The web length that the setting `capacity` leaves for new runs in each period."""
+        """Return the web length that the setting `capacity` leaves for new runs in each period."""
         return self.horizon.capacity - self.kept_load.sum(axis=0)
 
     def room(self, stops: Floats) -> Floats:
@@ -165,36 +165,36 @@ class Model:
 
     @cached_property
     def most_room(self) -> Floats:
-        """The `room` if new runs took no minutes, and saved the fixed runs a roll change."""
+        """Return the `room` if new runs took no minutes, and saved the fixed runs a roll change."""
         change_minutes = np.array([[machine.roll_change_minutes] for machine in self.problem.machines])
         stops = self.charges.of([]).stops - change_minutes * (self.kept_load > 0)
         return self.room(stops.clip(0)).clip(0)
 
     @cached_property
     def capacity(self) -> Floats:
-        """The web length that the machines share in each period; infinite where their own `room` says it all."""
+        """Return the web length that the machines share in each period; infinite where their own `room` says it all."""
         left = self.capacity_left.clip(0)
         return np.where(left < self.most_room.sum(axis=0), left, np.inf)
 
     @cached_property
     def overdrawn(self) -> Floats:
-        """By how much the fixed runs alone overrun each machine's `room`: they are kept even so."""
+        """Return by how much the fixed runs alone overrun each machine's `room`. They are kept even so."""
         return (-self.room(self.charges.of([]).stops)).clip(0)
 
     @cached_property
     def usable(self) -> Bools:
-        """Whether there is room for a run, as mounts by periods."""
+        """Return whether there is room for a run, as mounts by periods."""
         room = self.most_room[self.mounts.machine]
         return (room > 0) & (room >= self.mounts.min_run[:, None])
 
     @cached_property
     def open_periods(self) -> list[int]:
-        """The periods with room for a run."""
+        """Return the periods with room for a run."""
         return np.flatnonzero(self.usable.any(axis=0)).tolist()
 
     @cached_property
     def limit_numbers(self) -> Ints:
-        """For each mount, the three entries of `Limits.left` that it draws on."""
+        """Return, for each mount, the three entries of `Limits.left` that it draws on."""
         mounts = self.mounts
         capacity = np.full(len(mounts), mounts.roll_count + len(mounts.machines))
         return np.column_stack([mounts.roll, mounts.roll_count + mounts.machine, capacity])
@@ -311,13 +311,13 @@ class Model:
 
     @cached_property
     def _made_already(self) -> Floats:
-        """The good pieces to date that need no new run."""
+        """Return the good pieces to date that need no new run."""
         made = self.problem.already_made + self.problem.made_by(self.kept)
         return self.horizon.folded(made).cumsum(axis=1)
 
     @cached_property
     def _rolls(self) -> dict[tuple[str, float], int]:
-        """Each roll's number by its grade and width, and also by its width as a planner typed it in a fixed run."""
+        """Return each roll's number by its grade and width, and also by its width as a planner typed it in a fixed run."""
         problem = self.problem
         numbers = {(grade, width): n for n, (grade, width) in enumerate(problem.paper.rolls)}
         for run in problem.fixed_runs:

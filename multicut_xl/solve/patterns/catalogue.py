@@ -16,7 +16,10 @@ NOISE = 1e-7  # A profit below this share of the largest price is a rounding err
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """`items` and `lanes` are places by patterns, padded with no lanes of item 0. Each pattern has its `mount`."""
+    """Many patterns, held as arrays.
+
+    `items` and `lanes` are places by patterns, padded with no lanes of item 0. Each pattern has its `mount`.
+    """
 
     items: Ints
     lanes: Ints

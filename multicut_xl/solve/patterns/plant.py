@@ -55,27 +55,27 @@ class Patterns:
 
     @cached_property
     def rooms(self) -> Ints:
-        """The ticks that each mount has for lanes."""
+        """Return the ticks that each mount has for lanes."""
         return np.concatenate([rules.rooms for rules in self.machines])
 
     @cached_property
     def widths(self) -> Ints:
-        """The ticks that a lane of each item takes, with the thinnest blade."""
+        """Return the ticks that a lane of each item takes, with the thinnest blade."""
         return np.min([rules.widths for rules in self.machines], axis=0)
 
     @cached_property
     def slitters(self) -> int:
-        """The most lanes in any pattern."""
+        """Return the most lanes in any pattern."""
         return max(rules.slitters for rules in self.machines)
 
     @cached_property
     def places(self) -> int:
-        """The most items in any pattern."""
+        """Return the most items in any pattern."""
         return max(rules.places for rules in self.machines)
 
     @cached_property
     def trim_limited(self) -> Bools:
-        """For each mount, whether its machine has a limit on trim."""
+        """Return, for each mount, whether its machine has a limit on trim."""
         return np.repeat([rules.max_unused is not None for rules in self.machines], self.roll_count)
 
     @cached_property
@@ -94,7 +94,7 @@ class Patterns:
 
     @cached_property
     def grade_of(self) -> dict[int, Grade]:
-        """The grade of each item that may be in a pattern."""
+        """Return the grade of each item that may be in a pattern."""
         return {item: grade for grade in self.grades for item in grade.items.tolist()}
 
     def mount(self, machine: int, roll: int) -> int:
@@ -161,7 +161,7 @@ class Patterns:
 
     @cached_property
     def listed(self) -> Catalogue | None:
-        """Every maximal pattern of every mount, or None where there are too many."""
+        """Return every maximal pattern of every mount, or None where there are too many."""
         parts = []
         for machine, rules in enumerate(self.machines):
             if rules.listed is None:

@@ -91,7 +91,7 @@ class PatternRules:
 
     @cached_property
     def key(self) -> tuple[object, ...]:
-        """Two machines with the same key can run the same patterns."""
+        """Return a key for the machine's rules. Two machines with the same key can run the same patterns."""
         families = tuple((family.items.tobytes(), family.rolls) for family in self.families)
         arrays = tuple(array.tobytes() for array in (self.widths, self.cutter, self.rooms))
         return families, arrays, self.slitters, self.cutters, self.max_unused
@@ -164,7 +164,7 @@ class PatternRules:
 
     @cached_property
     def listed(self) -> Catalogue | None:
-        """Every maximal pattern of every roll, or None where there are too many.
+        """Return every maximal pattern of every roll, or None where there are too many.
 
         A lane more leaves less trim, so every pattern within `max_trim` is part of a maximal one that is within it too.
         """

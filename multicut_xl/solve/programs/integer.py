@@ -196,7 +196,7 @@ class _Program:
         return changes
 
     def _add_paper(self) -> None:
-        """No more of a roll is run than has arrived."""
+        """Add the limits on paper. No more of a roll is run than has arrived."""
         model = self.model
         for roll, period in zip(*np.isfinite(model.supply).nonzero(), strict=True):
             lengths = self.lengths.items()
@@ -238,7 +238,7 @@ class _Program:
         return load
 
     def _add_first_runs(self) -> None:
-        """Each run has paid a split for each of its items. Give back that of an item's first run."""
+        """Give back the split that an item's first run has paid, since each run pays one for each of its items."""
         model = self.model
         fixed = [item for _, _, pattern in model.charges.fixed for item, _ in pattern]
         self.constant += model.charges.split * (len(fixed) - len(set(fixed)))

@@ -43,7 +43,10 @@ class _Runs(NamedTuple):
 
 
 def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
-    """No pattern may make a profit at `prices`. About so much is `made` of each item; any guess gives a true bound."""
+    """Return a lower bound that counts set-ups.
+
+    No pattern may make a profit at `prices`. About so much is `made` of each item; any guess gives a true bound.
+    """
     pieces = prices.pieces.copy()
     visits = np.full(len(made), equal_visit(model))
     most = model.curves.kinks.max(axis=(1, 2)).clip(1e-9)
@@ -93,7 +96,10 @@ def _item_prices(
 
 
 def _runs(model: Model, prices: Prices, listed: Catalogue, most: Floats) -> _Runs:
-    """What a run earns bends only where one of its items can use no more, so those lengths and the shortest will do."""
+    """Return the runs that are worth weighing.
+
+    What a run earns bends only where one of its items can use no more, so those lengths and the shortest will do.
+    """
     busy = listed.lanes > 0
     ends = ((most * model.lengths)[listed.items] / listed.lanes.clip(1) * busy).clip(1e-12)
     lengths = np.maximum(np.vstack([ends, np.zeros(len(listed))]), model.mounts.min_run[listed.mount])

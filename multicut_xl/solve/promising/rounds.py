@@ -45,7 +45,10 @@ class LineSearch:
         self.settled: set[frozenset[Run]] = set()
 
     def run(self, hints: Sequence[Run] = (), quick: bool = False) -> None:
-        """The patterns of `hints` are worth trying first. `quick` stops at the first plans that rounding gives."""
+        """Search for a plan.
+
+        The patterns of `hints` are worth trying first. `quick` stops at the first plans that rounding gives.
+        """
         model = self.model
         if model.problem.previous:
             self._offer(previous_runs(model))

@@ -27,7 +27,10 @@ class Schedule(NamedTuple):
 
 
 class Effort:
-    """`share` scales the usual effort. A time limit above the default buys more in proportion."""
+    """How much work each step of the search gets.
+
+    `share` scales the usual effort. A time limit above the default buys more in proportion.
+    """
 
     def __init__(self, model: Model, share: float = 1.0) -> None:
         self.model = model
@@ -41,12 +44,12 @@ class Effort:
 
     @property
     def pricing_rounds(self) -> float:
-        """The rounds of column generation for a large book."""
+        """Return the rounds of column generation for a large book."""
         return tuning.PRICING_ROUNDS * self.scale * (tuning.LARGE / self.size) ** 0.5
 
     @property
     def deserves_helper(self) -> bool:
-        """Whether there is enough annealing to pay for starting a second process."""
+        """Return whether there is enough annealing to pay for starting a second process."""
         return self.is_charged and self._annealing_steps() > tuning.HELPER_STEPS
 
     def schedule(self, is_list: bool) -> Schedule:

@@ -18,7 +18,10 @@ Lengths = dict[Slot, float]
 
 
 class Rebuilder:
-    """`is_list` says that each grade's items are all due together. `share` is the beam's share of the work."""
+    """It takes a part of a plan apart, and builds that part again.
+
+    `is_list` says that each grade's items are all due together. `share` is the beam's share of the work.
+    """
 
     def __init__(self, model: Model, relaxed: Relaxed) -> None:
         self.model = model
