@@ -317,7 +317,7 @@ class Model:
 
     @cached_property
     def _rolls(self) -> dict[tuple[str, float], int]:
-        """Return each roll's number by its grade and width, and also by its width as a planner typed it in a fixed run."""
+        """Return each roll's number by its grade and width, and by its width as typed in a fixed run."""
         problem = self.problem
         numbers = {(grade, width): n for n, (grade, width) in enumerate(problem.paper.rolls)}
         for run in problem.fixed_runs:

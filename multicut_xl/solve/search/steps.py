@@ -268,8 +268,3 @@ class Search:
                     pattern = tuple((item, count) for item, count, _ in lanes)
                     found.append((model.mounts.number(machine, roll), pattern))
         return list(dict.fromkeys(found))
-
-
-def _leaves_orders_short(cost: float) -> bool:
-    """Return whether a `cut`'s cost includes the penalty `UNCOVERED`, which dwarfs any real cost."""
-    return cost > UNCOVERED / 2
