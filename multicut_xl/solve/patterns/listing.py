@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from multicut_xl.arrays import Bools, Ints
 from multicut_xl.solve.patterns.catalogue import Catalogue
-
-if TYPE_CHECKING:
-    from multicut_xl.solve.patterns.rules import PatternRules
 
 # The patterns that are still growing are the rows of one array, since that is many times quicker than an object each.
 # These are its first columns. The pattern's items follow, and then their lanes.
@@ -23,7 +20,19 @@ LAST_SHARER = 5  # The position of the last such item, in the order in which the
 FIRST_ITEM = 6
 
 
-def maximal_patterns(rules: PatternRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
+class ListingRules(NamedTuple):
+    """The fields of a machine's `PatternRules` that decide which patterns are maximal."""
+
+    widths: Ints
+    most: Ints
+    cutter: Ints
+    rooms: Ints
+    slitters: int
+    cutters: int
+    places: int
+
+
+def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
     """Return the maximal patterns of these items on the roll, or None if there are more than `limit`.
 
     Items are added widest first, so that the last on each cutter tells whether one more lane would fit there.

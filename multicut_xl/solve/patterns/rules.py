@@ -18,7 +18,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.runs import Lane
 from multicut_xl.solve.patterns import knapsack
 from multicut_xl.solve.patterns.catalogue import Catalogue
-from multicut_xl.solve.patterns.listing import maximal_patterns
+from multicut_xl.solve.patterns.listing import ListingRules, maximal_patterns
 
 TICKS = 10**8  # Widths are added as whole ticks, so that 0.1 + 0.2 fits 0.3 and nothing larger does.
 HAIR = 100  # Ticks by which an item may be wider than its roll, as after a change of units.
@@ -169,10 +169,11 @@ class PatternRules:
         A lane more leaves less trim, so every pattern within `max_trim` is part of a maximal one that is within it too.
         """
         parts = [Catalogue.of([], self.places)]
+        rules = ListingRules(self.widths, self.most, self.cutter, self.rooms, self.slitters, self.cutters, self.places)
         for family in self.families:
             for roll in reversed(family.rolls):
                 limit = int(LISTED * self.list_share) - sum(map(len, parts))
-                part = maximal_patterns(self, family.items, roll, limit)
+                part = maximal_patterns(rules, family.items, roll, limit)
                 if part is None:
                     return None
                 parts.append(self._without_too_much_trim(part))
