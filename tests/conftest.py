@@ -1,3 +1,4 @@
+import gc
 from datetime import date
 
 import pytest
@@ -10,6 +11,11 @@ class _NewYear(date):
     @classmethod
     def today(cls):
         return date(2026, 1, 1)
+
+
+def pytest_collection_finish():
+    """Spare the collector the libraries and the collected tests, which it would walk again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

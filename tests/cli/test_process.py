@@ -75,6 +75,11 @@ def test_a_reader_that_has_left_causes_no_traceback():
     assert (done.returncode, done.stderr) == (1, b"")
 
 
+def solvers_at_work(process):
+    """Return the children that are well past their start. Their own work tells, as a slow machine's clock would not."""
+    return [child for child in psutil.Process(process.pid).children() if child.cpu_times().user >= 0.1]
+
+
 @posix
 @pytest.mark.parametrize(
     ("command", "solvers", "interrupt"), [("plan", 1, "killpg"), ("compare", 2, "killpg"), ("compare", 2, "kill")]
@@ -89,10 +94,9 @@ def test_ctrl_c_leaves_no_child_and_no_file(orders, command, solvers, interrupt)
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A job in the background ignores it.
     ) as process:
-        while len(psutil.Process(process.pid).children()) < solvers:
+        while len(solvers_at_work(process)) < solvers:
             assert process.poll() is None
             time.sleep(0.02)
-        time.sleep(0.1)
         getattr(os, interrupt)(process.pid, signal.SIGINT)
         assert (process.stderr.read(), process.wait()) == ("Stopped.\n", 1)
     with pytest.raises(ProcessLookupError):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby, product
 
 import numpy as np
@@ -36,6 +37,7 @@ def again(problem, plan, **settings):
     return replace(problem, previous=tuple(map(plan.problem.named, plan.runs))).with_settings(**settings)
 
 
+@lru_cache(maxsize=None, typed=True)
 def exact(number):
     return Fraction(str(number))
 
@@ -43,15 +45,16 @@ def exact(number):
 def fits(problem, pattern, roll, machine=0):
     """Return whether the machine can run the pattern on a roll of this width, in exact decimals."""
     machine = problem.machines[machine]
-    items = [problem.items[item] for item, _ in pattern]
     across = sum(lanes for _, lanes in pattern)
+    if across > machine.slitters:
+        return False
+    items = [problem.items[item] for item, _ in pattern]
     width = sum(exact(problem.items[item].width) * lanes for item, lanes in pattern)
     trim = exact(roll) - width - exact(machine.blade_width) * (across - 1)
     cutters = {item.length if machine.share_cutters == "yes" else item.name for item in items}
     return (
         0 < len(pattern) == len(dict(pattern))
         and len(cutters) <= machine.cutters
-        and across <= machine.slitters
         and len({(item.grade, item.reel_length) for item in items}) == 1
         and trim >= exact(machine.edge_trim)
         and (machine.max_trim is None or trim <= exact(machine.max_trim))

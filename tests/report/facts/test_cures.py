@@ -83,6 +83,7 @@ def test_only_the_machines_that_may_cut_an_item_count_for_its_cure():
         ({"max_trim": 100}, "Too much trim", "Raise max_trim (alone, it leaves 800 mm;", {"max_trim": 800}),
     ],
 )
+@pytest.mark.usefixtures("quick_solver")
 def test_planning_again_with_the_cure_brings_the_line_on_time(settings, why, said, cured):
     lines = [OrderLine(0, 0, 600)]
     problem = book([Item("A", 1000, 1000)], [0], lines=lines, late_cost=1000, shortfall_cost=10, **settings)
