@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cache, partial
 
-from pyopenvba import _a1, _xml
-from pyopenvba.apps.excel import _autofilter, _controls, _dimensions, _io
+from pyopenvba import _a1
+from pyopenvba.apps.excel import _autofilter, _controls, _dimensions
 from pyopenvba.apps.excel._calc import Calculator
 from pyopenvba.apps.excel._engine_book import EngineBook
 from pyopenvba.apps.excel._model import Range
@@ -19,7 +19,6 @@ _positions = Range.cell_positions
 _clear = Range._clear_contents
 _write_array = Range._write_array
 _read = EngineBook.read
-_attributes = cache(_xml.attributes)
 _call = Interpreter.call
 _lookup = Interpreter.lookup
 _parse = _runtime.parse_module
@@ -129,11 +128,6 @@ def _misread_once(interpreter, procedure, module, arguments, named, **options):
     return _misread[key]
 
 
-def _attributes_once(element):
-    """Parse a tag once, since every copy of the template has the same ones."""
-    return dict(_attributes(element))
-
-
 def take():
     Calculator._reading = _reading_on_that_sheet
     Calculator._sheet_named = _sheet_as_last_time
@@ -147,9 +141,6 @@ def take():
     _runtime._bare = cache(_runtime._bare)
     _autofilter.grown = _filter_what_is_filled
     _a1.split_sheet = cache(_a1.split_sheet)
-    _io._split_reference = cache(_io._split_reference)
-    _xml.attributes = _attributes_once
-    _dimensions._attributes = _attributes_once
     _controls.cell_changed = lambda *_: None  # No control is linked to a cell.
     _dimensions.SheetDimensions.fonts_changed = lambda *_: None  # No test asks how tall a row has grown.
     gc.set_threshold(50_000)  # An open workbook is many small objects, which the collector would walk again and again.
