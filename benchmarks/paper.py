@@ -1,4 +1,4 @@
-"""The study's Tables 1 to 3 on synthetic orders, as the Markdown that stands in docs/paper.md.
+"""The study's Tables 1 to 3 on synthetic orders, as Markdown for docs/paper.md.
 
 python -m benchmarks.paper [1] [2] [3] [compare] [--lists 10] [--time-limit 5] [--seed 0]
 
