@@ -130,6 +130,7 @@ class Charges:
 
     @cached_property
     def _settled_items(self) -> set[int]:
+        """The items that are in a fixed run or one of the `others`, so that any further run of them is a split."""
         return {item for _, _, pattern in self.fixed + self.others for item, _ in pattern}
 
     @cached_property
@@ -161,6 +162,7 @@ class Charges:
 
     @cached_property
     def _roll_bits(self) -> list[int]:
+        """Each mount's roll as one bit, so that a set of rolls is a single number."""
         return [1 << roll for roll in self.mounts.roll.tolist()]
 
     @cached_property

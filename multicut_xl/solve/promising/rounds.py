@@ -139,6 +139,7 @@ class LineSearch:
             self.send(kind, content)
 
     def _hear_with_bounds(self, kind: str, content: Any) -> None:
+        """Take a message from the pooled search, whose bound and prices of paper do hold for the true cost."""
         if kind == "bound":
             self.bound = content
         if kind in ("bound", "paper"):

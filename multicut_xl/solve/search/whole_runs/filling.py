@@ -116,7 +116,7 @@ class Filling:
         self._add(begun.leader, begun.leader_lanes)
 
     def filled(self) -> Floats:
-        """Return each run's lanes of each item."""
+        """Give every run its most valuable item, place after place, and return each run's lanes of each item."""
         for _ in range(self.terms.places - 1):
             has_cutter, is_followed = self.cutters.options()
             lanes = np.minimum(np.floor(self.unused / self.width), self.free_slitters * has_cutter)
