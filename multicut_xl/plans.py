@@ -17,10 +17,11 @@ from multicut_xl.horizons import Horizon
 from multicut_xl.horizons import Job as Job
 from multicut_xl.output import Output
 from multicut_xl.problem import Problem
-from multicut_xl.runs import Identity, Run
+from multicut_xl.runs import Identity, NamedRun, Run
 
 # These parts of a plan's costs are prices that steer the search. The other parts are money that the mill spends.
-STEERING = ("backlog", "shortfall", "late", "risk", "tolerance", "changes")
+LATENESS = ("late", "backlog", "shortfall")
+STEERING = (*LATENESS, "risk", "tolerance", "changes")
 MOST_ITEMS_GONE = 2  # A previous run that loses more items than this is a new one.
 
 
@@ -188,6 +189,16 @@ class Plan:
     @property
     def objective(self) -> float:
         return sum(self.costs.values())
+
+    @property
+    def lateness_cost(self) -> float:
+        """The part of the objective that prices late lines, late pieces and pieces that end short."""
+        return sum(self.costs.get(part, 0.0) for part in LATENESS)
+
+    @property
+    def named_runs(self) -> tuple[NamedRun, ...]:
+        """The runs of a weekly plan, as another problem takes them for its `previous`."""
+        return tuple(self.problem.named(run) for run in self.runs)
 
     @property
     def gap(self) -> float:

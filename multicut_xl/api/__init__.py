@@ -75,7 +75,7 @@ def _book_of(result: PlanResult) -> Orders:
     plan = result._result
     if result._job != "plan":
         raise InputError("A cut has no days to close. Give what plan() returned.")
-    return Orders(replace(plan.problem, previous=tuple(map(plan.problem.named, plan.runs))), result._sources)
+    return Orders(replace(plan.problem, previous=plan.named_runs), result._sources)
 
 
 def plan(

@@ -49,7 +49,7 @@ def without_lines(problem: Problem, numbers: Iterable[int]) -> Problem:
 
 
 def starting_from(problem: Problem, plan: Plan) -> Problem:
-    return replace(problem, previous=tuple(map(plan.problem.named, plan.runs)))
+    return replace(problem, previous=plan.named_runs)
 
 
 def steered(

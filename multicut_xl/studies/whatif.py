@@ -70,21 +70,20 @@ def _as_things_stand(trial: Trial, report: Progress) -> tuple[Plan, bool]:
     standing = standing_plan(book)
     if standing is None:
         return solve(book, "plan", progress=report), book.previous is not None
-    # Fitting a line in also shortens runs whose orders have gone. That saving is no part of the answer.
-    problems = [book, steered(book, standing, standing, asked=())] if trial.lines else [book]
+    problems = [book]
+    if trial.lines:  # Fitting a line in also shortens runs whose orders have gone, which is no part of the answer.
+        problems.append(steered(book, standing, standing, asked=()))
     tasks = [partial(solve, problem, "plan", quick=True) for problem in problems]
-    again, *shortened = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
-    if _lateness(again) < _lateness(standing) and again.objective < standing.objective * (1 - OUT_OF_DATE):
+    plans = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
+    again = plans[0]
+    if again.lateness_cost < standing.lateness_cost and again.objective < standing.objective * (1 - OUT_OF_DATE):
         return solve(book, "plan", progress=report), True
     before = standing
-    for plan in (Plan(book, "plan", one.runs) for one in shortened):
-        if plan.objective < standing.objective * (1 - book.settings.gap) and is_harmless(standing, plan):
-            before = plan
+    if trial.lines:
+        shortened = Plan(book, "plan", plans[1].runs)
+        if shortened.objective < standing.objective * (1 - book.settings.gap) and is_harmless(standing, shortened):
+            before = shortened
     return replace(before, lower_bound=min(again.lower_bound, before.objective)), before is not standing
-
-
-def _lateness(plan: Plan) -> float:
-    return sum(plan.costs.get(part, 0.0) for part in ("backlog", "shortfall", "late"))
 
 
 def _with_other_settings(before: Plan, tried: Problem) -> Plan:

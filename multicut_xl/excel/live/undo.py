@@ -37,12 +37,17 @@ def write_undoably(book: Any, what: str, sheets: Mapping[str, Blocks]) -> None:
     blocks.require_writable(book, sheets)
     cells = {name: list(blocks.held(book, name, list(areas)).items()) for name, areas in sheets.items()}
     text = json.dumps({"what": what, "places": _places(book), "cells": cells})
-    record = [[text[start : start + CELL_LETTERS]] for start in range(0, len(text), CELL_LETTERS)]
+    record = in_cells(text)
     mark = [[f"change {uuid4().hex}"]]
     in_order = {SHEET: {RECORD: record, MARK: mark}, **sheets}
     notes = in_order.pop(memory.SHEET, {})
     in_order[memory.SHEET] = {**notes, memory.LAST_CHANGE: mark}
     blocks.write(book, in_order)
+
+
+def in_cells(text: str) -> Rows:
+    """Cut a long text into a column of cells that Excel accepts."""
+    return [[text[start : start + CELL_LETTERS]] for start in range(0, len(text), CELL_LETTERS)]
 
 
 def undo_last(book: Any) -> list[str]:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from multicut_xl.excel.live.blocks import Rows
-from multicut_xl.excel.live.undo import CELL_LETTERS
+from multicut_xl.excel.live.undo import in_cells
 from multicut_xl.faults import Fault
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import LAST_ROW, Area, ColumnFormat, Sheet, areas
@@ -57,7 +57,7 @@ class Kept(NamedTuple):
 
     def rows(self) -> Rows:
         text = json.dumps(self, default=lambda number: number.item())  # Some of the numbers are numpy's.
-        return [[text[start : start + CELL_LETTERS]] for start in range(0, len(text), CELL_LETTERS)]
+        return in_cells(text)
 
 
 def waiting_sheet(says: str = HOW, faults: Sequence[Fault] = ()) -> Sheet:

@@ -20,7 +20,6 @@ LABELS = {
     "tolerance": "Underruns, less overruns",
     "changes": "Runs not in the previous plan",
 }
-LATENESS = ("late", "backlog", "shortfall")
 NOTHING = 0.005  # A smaller cost shows as 0.
 
 

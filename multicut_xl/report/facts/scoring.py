@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from multicut_xl.plans import Plan
+from multicut_xl.plans import LATENESS, Plan
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
 from multicut_xl.report.facts.nouns import nouns
@@ -15,7 +15,7 @@ FORMAT_2_PARTS = {
     "Paper": ("paper", "tolerance"),
     "Set-ups, roll changes and splits": ("setups", "roll_changes", "splits"),
     "Holding": ("holding",),
-    "Backlog and shortfall": money.LATENESS,
+    "Backlog and shortfall": LATENESS,
     "Allowance for risk": ("risk",),
     "Uneven load": ("balance",),
 }
@@ -79,7 +79,7 @@ def costs_of(plan: Plan) -> Figures:
     spent = money.spent(plan)
     paper_cost = plan.costs["paper"]
     holding = plan.costs["holding"]
-    late = sum(plan.costs.get(part, 0.0) for part in money.LATENESS)
+    late = plan.lateness_cost
     running = "Set-ups and uneven load" if plan.problem.settings.balance_cost else "Set-ups, roll changes and splits"
     costs = {
         "Paper": paper_cost,
