@@ -8,7 +8,7 @@ from typing import Any
 
 from multicut_xl.settings import Settings
 
-_HAIR = 1e-9  # Of a size: what a change of units may add or lose.
+SIZE_EPSILON = 1e-9  # Sizes that differ by less are equal: a change of units may add or lose so much.
 
 
 @dataclass(frozen=True)
@@ -53,20 +53,20 @@ class Machine:
         return cls(row.name, **{name: row.own.get(name, getattr(settings, name)) for name in MACHINE_SETTINGS})
 
     def takes_roll(self, width: float) -> bool:
-        return self.max_roll_width is None or width <= self.max_roll_width + _HAIR
+        return self.max_roll_width is None or width <= self.max_roll_width + SIZE_EPSILON
 
     def broken_limit(self, width: float, length: float | None) -> str:
         """Return the name of the limit that keeps a sheet of this size off the machine, or "" if none does.
 
         A winder's reel is not chopped, and has no `length`.
         """
-        if width < self.min_width - _HAIR:
+        if width < self.min_width - SIZE_EPSILON:
             return "min_width"
         if length is None:
             return ""
-        if length < self.min_length - _HAIR:
+        if length < self.min_length - SIZE_EPSILON:
             return "min_length"
-        if self.max_length is not None and length > self.max_length + _HAIR:
+        if self.max_length is not None and length > self.max_length + SIZE_EPSILON:
             return "max_length"
         return ""
 

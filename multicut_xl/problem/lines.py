@@ -11,7 +11,8 @@ import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 
-HAIR = 1e-6  # Of a piece: what arithmetic with fractions may lose.
+PIECE_EPSILON = 1e-6  # Counts of pieces that differ by less are equal: floating-point arithmetic may lose so much.
+HAIR = PIECE_EPSILON
 
 
 class DoneShipment(NamedTuple):
@@ -56,13 +57,13 @@ class OrderLine:
     def least(self, items_underrun: float) -> float:
         """Return the fewest further pieces that complete the line."""
         underrun = items_underrun if self.underrun is None else self.underrun
-        whole = math.ceil(self.quantity * (1 - underrun) - self.shipped - HAIR)
+        whole = math.ceil(self.quantity * (1 - underrun) - self.shipped - PIECE_EPSILON)
         return min(self.open, max(0.0, float(whole)))
 
     def most(self, items_overrun: float) -> float:
         """Return the most further pieces that the customer takes."""
         overrun = items_overrun if self.overrun is None else self.overrun
-        whole = math.floor(self.quantity * (1 + overrun) - self.shipped + HAIR)
+        whole = math.floor(self.quantity * (1 + overrun) - self.shipped + PIECE_EPSILON)
         return max(self.open, float(whole))
 
 
