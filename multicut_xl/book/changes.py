@@ -13,7 +13,7 @@ from multicut_xl.book.lines import line_name, open_lines
 from multicut_xl.book.planned import has_plan, planned_runs
 from multicut_xl.book.shipping import ship
 from multicut_xl.problem import OrderLine, Problem
-from multicut_xl.problem.lines import HAIR
+from multicut_xl.problem.lines import PIECE_EPSILON
 
 # The ways in which two lines of one order and item may be alike, the surest first.
 _LIKENESSES: tuple[Callable[[OrderLine], Hashable], ...] = (
@@ -86,7 +86,7 @@ def line_changes(
         moved = gains.take(old, old.open - (new.open if new else 0.0))
         pieces = min(_pieces_gone(old, new, moved, waiting[number]), stock[old.item])
         is_cancelled = not new and (_order_key(old.order), after.items[old.item].name.casefold()) in cancelled_keys
-        if pieces > HAIR and old.item not in counted_items and not is_cancelled:
+        if pieces > PIECE_EPSILON and old.item not in counted_items and not is_cancelled:
             shipped.append(change(old, stock[old.item], stock[old.item] - pieces, f"{pieces:,.0f}"))
             stock[old.item] -= pieces
     known = set(successors.values())
@@ -147,7 +147,7 @@ def _order_key(order: str) -> str:
 
 
 def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:
-    if abs(old.open - new.open) > HAIR:
+    if abs(old.open - new.open) > PIECE_EPSILON:
         yield f"{new.open:,.0f} open in place of {old.open:,.0f}"
     is_same_day = old.due == new.due or (old.period == new.period and not (old.due and new.due))
     if not is_same_day and max(old.period, new.period) >= 0:

@@ -12,7 +12,7 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.problem import Problem
-from multicut_xl.problem.lines import HAIR
+from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.stances import protection
 
 FORECAST = -1  # In place of a line's number.
@@ -129,11 +129,11 @@ def _by_date(problem: Problem, item: int, numbers: list[int], forecast_least: Fl
         else:
             yield claim
     claimed = min(problem.items[item].backlog * (1 - problem.underrun[item]), forecast_least[0])
-    if claimed > HAIR:
+    if claimed > PIECE_EPSILON:
         yield Claim(FORECAST, 0, claimed)
     for period, to_date in enumerate(forecast_least.tolist()):
         yield from by_period[period]
-        if to_date > claimed + HAIR:
+        if to_date > claimed + PIECE_EPSILON:
             yield Claim(FORECAST, period, to_date - claimed)
             claimed = to_date
 

@@ -21,21 +21,36 @@ from multicut_xl.faults import InputError
 from multicut_xl.inputs import lines_apart, read_again
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.problem import Item, Observation, OrderLine, Problem
-from multicut_xl.problem.lines import HAIR
+from multicut_xl.problem.lines import PIECE_EPSILON
 
 MOST_DAYS_OFF = 31  # A calendar that stays closed for longer has a fault, which planning reports.
+MOST_BRIEF_NOTES = 2  # After one close, these say what was closed and how the book stands.
 
 
 class Closed(NamedTuple):
-    """A close gives tomorrow's book, the log's new rows, and notes for the planner.
+    """A close gives tomorrow's book, the log's new rows, and sentences for the planner.
 
-    The book's `previous` is the plan's runs still to come. The notes say first what was closed, then how the book now
-    stands, and then what to check. There are none if nothing was closed.
+    The book's `previous` is the plan's runs still to come. `what_was_closed` has a sentence for each close that was
+    made. All three kinds of sentence are empty if there was nothing to close.
     """
 
     problem: Problem
     log: list[LogRow]
-    notes: list[str]
+    what_was_closed: tuple[str, ...] = ()
+    how_the_book_stands: str = ""
+    things_to_check: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """Return all the sentences, in the order in which the planner should read them."""
+        if not self.what_was_closed:
+            return []
+        return [*self.what_was_closed, self.how_the_book_stands, *self.things_to_check]
+
+    @property
+    def brief_notes(self) -> list[str]:
+        """Return the first few sentences, for a place that has no room for them all."""
+        return self.notes[:MOST_BRIEF_NOTES]
 
 
 def close_day(problem: Problem, day: Day, today: date) -> Closed:
@@ -50,7 +65,7 @@ def close_day(problem: Problem, day: Day, today: date) -> Closed:
 def closed_up(problem: Problem, today: date) -> Closed:
     """Return the book as it stands after its done periods. One that has none stays as it is."""
     if not problem.done:
-        return Closed(problem, [], [])
+        return Closed(problem, [])
     while problem.done < len(problem.periods) and _is_idle(problem, problem.done):
         problem = problem.with_settings(done_periods=problem.done + 1)
     problem = with_done_shipments(with_whole_pieces(problem))
@@ -85,7 +100,13 @@ def _closed(day: Day, as_planned: Day | None, today: date) -> Closed:
     morning = read_again(moved_on(evening, problem.done))
     if problem.done == len(problem.periods):
         morning = _on_a_working_day(morning)
-    return Closed(morning, rows_of(day, as_planned), list(_notes(day, morning)))
+    return Closed(
+        problem=morning,
+        log=rows_of(day, as_planned),
+        what_was_closed=(_what_was_closed(day),),
+        how_the_book_stands=_how_the_book_stands(day, morning),
+        things_to_check=tuple(_things_to_check(day, morning)),
+    )
 
 
 def _on_a_working_day(problem: Problem) -> Problem:
@@ -114,7 +135,7 @@ def _items_left(day: Day) -> Iterator[Item]:
         net[lines[number].item] -= pieces
     # A forecast's underrun is settled at its end. Carried on, the last few sheets would get a run of their own.
     has_ended = ~problem.forecast[:, problem.done :].any(axis=1)
-    is_settled = has_ended & (-net <= problem.forecast_under[:, last] + HAIR)
+    is_settled = has_ended & (-net <= problem.forecast_under[:, last] + PIECE_EPSILON)
     stock = net.clip(0).round(6)
     backlog = np.where(is_settled, 0.0, -net).clip(0).round(6)
     for item, own_stock, own_backlog in zip(problem.items, stock.tolist(), backlog.tolist(), strict=True):
@@ -134,24 +155,32 @@ def _observations(day: Day, today: date) -> Iterator[Observation]:
                 yield Observation(when, item.name, forecast, actual)
 
 
-def _notes(day: Day, morning: Problem) -> Iterator[str]:
-    """Say what was closed, how the book now stands, and what the planner should check."""
+def _what_was_closed(day: Day) -> str:
+    """Return a sentence that names the closed periods, and counts their runs and their shipments."""
     problem = day.problem
-    lines = open_lines(problem)
-    length = sum(run.length for run in day.runs)
-    work = f"{counted(len(day.runs), 'run')} of {length:,.0f} {problem.settings.web_unit} in all"
-    shipped = [number for number, pieces in day.shipped.items() if pieces]
-    if not day.runs:
+    if day.runs:
+        length = sum(run.length for run in day.runs)
+        work = f"{counted(len(day.runs), 'run')} of {length:,.0f} {problem.settings.web_unit} in all"
+    else:
         work = "no runs"
     if day.shipped:
-        work += f", and {counted(len(shipped), 'order line')} shipped"
-    yield f"Closed {span(problem.periods[: problem.done])}: {work}."
+        shipped_lines = [number for number, pieces in day.shipped.items() if pieces]
+        work += f", and {counted(len(shipped_lines), 'order line')} shipped"
+    return f"Closed {span(problem.periods[: problem.done])}: {work}."
 
+
+def _how_the_book_stands(day: Day, morning: Problem) -> str:
+    """Return a sentence that gives the first period, the stock and the open lines of the next `morning`'s book."""
     state = f"{counted(morning.stock.sum(), 'piece')} in stock"
-    if lines:
-        state += f" and {counted(len(open_lines(morning)), 'open order line')}"
-    yield f"The book now starts on {morning.periods[0]}, with {state}."
+    if open_lines(day.problem):
+        lines_left = open_lines(morning)
+        state += f" and {counted(len(lines_left), 'open order line')}"
+    return f"The book now starts on {morning.periods[0]}, with {state}."
 
+
+def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
+    """Yield a sentence for each thing that the planner should check or enter in the next `morning`'s book."""
+    problem = day.problem
     if _starts_on_a_weekend(morning) and not _starts_on_a_weekend(problem):
         yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
     overdue = [line_name(morning, line) for line in morning.lines if line.period < 0]
@@ -159,8 +188,8 @@ def _notes(day: Day, morning: Problem) -> Iterator[str]:
         yield f"Now overdue: {first_few(overdue)}."
     yield from doubts_about(day)
     if problem.forecast.any():
-        first_new = len(problem.periods) - problem.done
-        yield f"Enter the forecast for {span(morning.periods[first_new:])}."
+        first_new_period = len(problem.periods) - problem.done
+        yield f"Enter the forecast for {span(morning.periods[first_new_period:])}."
 
 
 def doubts_about(day: Day) -> Iterator[str]:
@@ -169,14 +198,14 @@ def doubts_about(day: Day) -> Iterator[str]:
     cut = problem.cut_by(day.runs).sum(axis=1)
     too_many = [
         f"{problem.items[item].name}, {day.made[item]:,.0f} of {cut[item]:,.0f}"
-        for item in np.flatnonzero(day.made > cut + HAIR)
+        for item in np.flatnonzero(day.made > cut + PIECE_EPSILON)
     ]
     if too_many:
         yield f"More pieces are good than the runs cut: {first_few(too_many)}. Check them, and the stock."
     too_many = [
         f"{line_name(problem, line)}, {day.shipped[number]:,.0f} for {line.open:,.0f}"
         for number, line in enumerate(open_lines(problem))
-        if day.shipped.get(number, 0.0) > line.most(problem.overrun[line.item]) + HAIR
+        if day.shipped.get(number, 0.0) > line.most(problem.overrun[line.item]) + PIECE_EPSILON
     ]
     if too_many:
         yield f"More has shipped than the overrun allows: {first_few(too_many)}. Check them, and the stock."

@@ -22,7 +22,7 @@ from multicut_xl.faults import InputError
 from multicut_xl.inputs import Shipped
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.problem.items import own_values
-from multicut_xl.problem.lines import HAIR, DoneShipment
+from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 from multicut_xl.runs import Run
 
 # The pieces that a plan gave each line, by its order and item. They are None for a line that was never complete, and
@@ -75,7 +75,7 @@ class Day:
         if number not in self.shipped:
             return False
         line = open_lines(self.problem)[number]
-        return self.shipped[number] >= line.least(self.problem.underrun[line.item]) - HAIR
+        return self.shipped[number] >= line.least(self.problem.underrun[line.item]) - PIECE_EPSILON
 
 
 def day_of(
@@ -138,7 +138,7 @@ def _checked(problem: Problem, shipments: Sequence[Shipped]) -> dict[int, float]
     faults = []
     for shipment in shipments:
         item = lines[shipment.line].item
-        if shipment.pieces > there[item] + HAIR:
+        if shipment.pieces > there[item] + PIECE_EPSILON:
             text = (
                 f"{shipment.pieces:,.0f} pieces of {problem.items[item].name} cannot have shipped: there were only "
                 f"{there[item]:,.0f} left, with those made that day. Correct this figure, the good pieces or the stock."

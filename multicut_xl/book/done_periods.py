@@ -12,7 +12,7 @@ from multicut_xl.arrays import Floats
 from multicut_xl.book.lines import turn_of
 from multicut_xl.book.shipping import ship
 from multicut_xl.problem import Actual, Problem
-from multicut_xl.problem.lines import HAIR, DoneShipment
+from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 
 
 def with_done_shipments(problem: Problem) -> Problem:
@@ -33,7 +33,7 @@ def with_whole_pieces(problem: Problem) -> Problem:
     for item, period in np.argwhere(made % 1 > 0).tolist():
         actual = actuals.get((period, item), Actual(period, item))
         if actual.made is None:
-            actuals[period, item] = replace(actual, made=float(math.ceil(made[item, period] - HAIR)))
+            actuals[period, item] = replace(actual, made=float(math.ceil(made[item, period] - PIECE_EPSILON)))
     return replace(problem, actuals=tuple(actuals.values()))
 
 
@@ -90,7 +90,7 @@ def _shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[
         line = problem.lines[number]
         if not line.done_shipment:
             wanted_more = min(offers[number], terms.most[number]) - terms.least[number]
-            more = max(0.0, min(wanted_more, math.floor(spare[line.item] + HAIR)))
+            more = max(0.0, min(wanted_more, math.floor(spare[line.item] + PIECE_EPSILON)))
             spare[line.item] -= more
             shipped[number] = float(terms.least[number] + more)
     return shipped

@@ -82,7 +82,7 @@ def take_in(
         lines=lines,
         resized=tuple(lists.resized),
         columns=tuple(reading for export in exports.values() for reading in export.columns),
-        sentences=(*closed.notes[:1], *outcome.sentences(), *lists.sentences),
+        sentences=(*closed.what_was_closed, *outcome.sentences(), *lists.sentences),
         notes=tuple(dict.fromkeys([*lists.notes, *new.warnings])),
         log=(*closed.log, *outcome.log_rows(lists.resized)),
     )

@@ -10,7 +10,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import NamedRun, Run
 
-_HAIR = 1e-4  # Of a length or a width: what a sheet's rounding may add or lose.
+_ROUNDING_EPSILON = 1e-4  # Of a length or a width: what a sheet's rounding may add or lose.
 
 
 def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] | None:
@@ -48,7 +48,7 @@ def _fits(problem: Problem, run: Run) -> bool:
     across = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes)
     along = max(lane.cuts * problem.web_length[lane.item] for lane in run.lanes)
     has_roll = Roll(grade, round(run.roll_width, 6)) in problem.paper.index
-    return has_roll and across <= run.roll_width + _HAIR and along <= run.length + _HAIR
+    return has_roll and across <= run.roll_width + _ROUNDING_EPSILON and along <= run.length + _ROUNDING_EPSILON
 
 
 def _check_none_is_lost(problem: Problem, fitting: Sequence[Run], until: int) -> None:

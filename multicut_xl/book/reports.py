@@ -45,7 +45,9 @@ def close_as_reported(
     closed = close_day(book, day, today)
     notes = chain(doubts_about(day), closed.problem.warnings, *(table.notes for table in reported.values()))
     tomorrow = replace(closed.problem, warnings=tuple(notes))
-    return Closed(tomorrow, before.log + closed.log, [*before.notes[:1], *closed.notes])
+    return closed._replace(
+        problem=tomorrow, log=before.log + closed.log, what_was_closed=before.what_was_closed + closed.what_was_closed
+    )
 
 
 def _read(book: Problem, tables: Mapping[str, Any]) -> dict[str, Loose[Any]]:

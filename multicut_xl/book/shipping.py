@@ -15,7 +15,7 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.book.claims import Claim, Queue, queues_of
 from multicut_xl.problem import Problem
-from multicut_xl.problem.lines import HAIR
+from multicut_xl.problem.lines import PIECE_EPSILON
 
 
 class Shipment(NamedTuple):
@@ -156,7 +156,7 @@ def _serve(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _Served:
         if claim.left_in is not None:
             ships[claim] = claim.left_in
         elif claim.least:
-            ships[claim] = max(claim.period, int(there.searchsorted(claim.least - HAIR)))
+            ships[claim] = max(claim.period, int(there.searchsorted(claim.least - PIECE_EPSILON)))
         else:
             ships[claim] = claim.period
         free[ships[claim] :] -= claim.least
@@ -194,7 +194,7 @@ def _topped_up(queue: Queue, ships: dict[Claim, int], supply: Floats) -> dict[Cl
     def fill(claim: Claim, limit: float, kept_back: Floats | float) -> None:
         period = ships[claim]
         if period < len(supply) and pieces[claim] < limit:
-            whole = math.floor((spare - kept_back)[period:].min() + HAIR)
+            whole = math.floor((spare - kept_back)[period:].min() + PIECE_EPSILON)
             more = max(0.0, min(limit - pieces[claim], whole))
             pieces[claim] += more
             spare[period:] -= more
@@ -211,7 +211,7 @@ def _shipment(claim: Claim, ships: int, pieces: float, first_piece: float, suppl
         return Shipment(ships, ships, pieces, 0.0, False, first_piece)
     if ships > claim.period:
         return Shipment(ships, ships, pieces, 0.0, True, first_piece)
-    ready = min(ships, int(supply.searchsorted(first_piece + claim.least - HAIR)))
+    ready = min(ships, int(supply.searchsorted(first_piece + claim.least - PIECE_EPSILON)))
     return Shipment(ships, ready, pieces, 0.0, claim.overdue, first_piece)
 
 
