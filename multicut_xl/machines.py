@@ -1,4 +1,4 @@
-"""The mill's machines, each with its limits, its clock and what its stops cost."""
+"""Each of the mill's machines has its own limits, working hours and costs of stopping."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ SIZE_EPSILON = 1e-9  # Sizes that differ by less are equal: a change of units ma
 
 @dataclass(frozen=True)
 class MachineRow:
-    """A row of the `machines` table. `own` holds the settings in which the machine differs, by name."""
+    """This is a row of the `machines` table. `own` holds the settings in which the machine differs, by name."""
 
     name: str
     own: Mapping[str, Any] = field(default_factory=dict)
@@ -21,7 +21,7 @@ class MachineRow:
 
 @dataclass(frozen=True)
 class Machine:
-    """A machine with every figure filled in. Each field means what the setting of its name means.
+    """This is a machine with every figure filled in. Each field means what the setting of its name means.
 
     The one machine of a mill that has no `machines` table has an empty name.
     """
@@ -49,10 +49,16 @@ class Machine:
 
     @classmethod
     def of(cls, row: MachineRow, settings: Settings) -> Machine:
-        """Fill in from the settings whatever the row leaves empty."""
-        return cls(row.name, **{name: row.own.get(name, getattr(settings, name)) for name in MACHINE_SETTINGS})
+        """Return the machine of a table row. The settings fill in whatever the row leaves empty."""
+        figures = {name: row.own.get(name, getattr(settings, name)) for name in MACHINE_SETTINGS}
+        return cls(row.name, **figures)
+
+    def shortest_run_cost(self, price: float) -> float:
+        """Return what the shortest run costs, with its set-up and a roll change, at this price for a unit of web."""
+        return self.setup_cost + self.roll_change_cost + self.min_run * price
 
     def takes_roll(self, width: float) -> bool:
+        """Return whether a roll of this width fits the machine."""
         return self.max_roll_width is None or width <= self.max_roll_width + SIZE_EPSILON
 
     def broken_limit(self, width: float, length: float | None) -> str:
@@ -71,4 +77,4 @@ class Machine:
         return ""
 
 
-MACHINE_SETTINGS = tuple(one.name for one in fields(Machine) if one.name != "name")
+MACHINE_SETTINGS = tuple(setting.name for setting in fields(Machine) if setting.name != "name")

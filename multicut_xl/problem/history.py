@@ -1,4 +1,4 @@
-"""What happened in periods that are over."""
+"""These records hold what happened in periods that are over."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Actual:
-    """The pieces of an item that were really `made` and `ordered` in a period, in all. None is as planned."""
+    """This holds all the pieces of an item that were really `made` and `ordered` in a period. None is as planned."""
 
     period: int
     item: int
@@ -17,7 +17,7 @@ class Actual:
 
 @dataclass(frozen=True)
 class Observation:
-    """What was forecast for an item in a past period, and what was then ordered. `date` sorts in time order."""
+    """This holds an item's forecast for a past period, and what was then ordered. `date` sorts in time order."""
 
     date: str
     item: str

@@ -1,4 +1,4 @@
-"""The sheet sizes that are ordered, kept in stock and cut."""
+"""Items are the sheet sizes that are ordered, kept in stock and cut."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from multicut_xl.arrays import Floats
 
 @dataclass(frozen=True)
 class Item:
-    """A sheet size. A cost, a deviation, a tolerance or a spoilage of None takes the setting's value.
+    """An item is a sheet size. A cost, a deviation, a tolerance or a spoilage of None takes the setting's value.
 
     `filler` pieces may be made for stock, beyond all demand. `machines` names those that may cut the item, and is
     empty if any may. A winder's reel may have a `reel_length` of web, and reels of different lengths never share a run.

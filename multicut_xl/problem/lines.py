@@ -1,4 +1,4 @@
-"""Customers' order lines, and the terms on which each ships."""
+"""This module holds customers' order lines, and the terms on which each ships."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ HAIR = PIECE_EPSILON
 
 
 class DoneShipment(NamedTuple):
-    """The one shipment of a line that left in a done period."""
+    """An order line has shipped with so many `pieces` in this done `period`."""
 
     period: int
     pieces: float
@@ -24,7 +24,7 @@ class DoneShipment(NamedTuple):
 
 @dataclass(frozen=True)
 class OrderLine:
-    """A customer's order for pieces of `problem.items[item]`, wanted by the end of `period`; `due` is as it was given.
+    """A customer wants pieces of `problem.items[item]` by the end of `period`. `due` is that day as it was given.
 
     A `period` of -1 is before the first, so the line is opening backlog, on top of the item's own. Any other line adds
     to the forecast if it stands `beside` it, in the `orders` table; otherwise the forecast is the sum of such lines.
@@ -55,21 +55,23 @@ class OrderLine:
         return max(0.0, self.quantity - self.shipped)
 
     def least(self, items_underrun: float) -> float:
-        """Return the fewest further pieces that complete the line."""
+        """Return the fewest further pieces that complete the line. Its own underrun wins over its item's."""
         underrun = items_underrun if self.underrun is None else self.underrun
-        whole = math.ceil(self.quantity * (1 - underrun) - self.shipped - PIECE_EPSILON)
-        return min(self.open, max(0.0, float(whole)))
+        lacking = self.quantity * (1 - underrun) - self.shipped
+        whole_pieces = max(0, math.ceil(lacking - PIECE_EPSILON))
+        return min(self.open, float(whole_pieces))
 
     def most(self, items_overrun: float) -> float:
-        """Return the most further pieces that the customer takes."""
+        """Return the most further pieces that the customer takes. The line's own overrun wins over its item's."""
         overrun = items_overrun if self.overrun is None else self.overrun
-        whole = math.floor(self.quantity * (1 + overrun) - self.shipped + PIECE_EPSILON)
-        return max(self.open, float(whole))
+        accepted = self.quantity * (1 + overrun) - self.shipped
+        whole_pieces = math.floor(accepted + PIECE_EPSILON)
+        return max(self.open, float(whole_pieces))
 
 
 @dataclass(frozen=True, eq=False)
 class LineTerms:
-    """The lines as arrays. Each takes from `least` to `most` pieces, and has ordered `wanted` of them.
+    """These arrays have a value for each order line, which takes from `least` to `most` pieces and ordered `wanted`.
 
     `late_charge` is what each period of lateness costs, with the line's priority in it.
     """
@@ -84,7 +86,7 @@ class LineTerms:
 
     @classmethod
     def of(cls, lines: Sequence[OrderLine], underrun: Floats, overrun: Floats, late_cost: float) -> LineTerms:
-        """Work out the terms from the items' tolerances and the setting `late_cost`."""
+        """Return the lines' terms. A line with none of its own takes its item's tolerances, and this `late_cost`."""
         wanted = np.array([line.open for line in lines], dtype=float)
         least = np.array([line.least(underrun[line.item]) for line in lines], dtype=float)
         most = np.array([line.most(overrun[line.item]) for line in lines], dtype=float)
@@ -104,7 +106,10 @@ class LineTerms:
         )
 
     def to_date(self, values: Floats, shape: tuple[int, ...]) -> Floats:
-        """Add up a value of each line, as items by periods, over the lines that are due by each period."""
+        """Add up `values`, one for each line, over the lines that are due by each period.
+
+        The result has this `shape`, which is items by periods. An overdue line counts from the first period.
+        """
         totals = np.zeros(shape)
         np.add.at(totals, (self.item, self.period.clip(0)), values)
         return totals.cumsum(axis=1)

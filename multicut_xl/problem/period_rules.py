@@ -1,4 +1,4 @@
-"""The calendar as the planner typed it, which holds for periods that are still to come too."""
+"""Period rules keep the calendar as the planner typed it, so that it holds for periods that are added later too."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class PeriodRule:
-    """The hours, the capacity or the paper cost of some periods. `own` holds each by its setting's name.
+    """A rule gives the hours, the capacity or the paper cost of some periods. `own` holds each by its setting's name.
 
     `when` is a date with its year first, a weekday such as Fri, or a period's label. If it is empty, the rule holds the
     usual values: those of the settings, or of a machine's row. A rule with an empty `machine` is for all machines.
@@ -20,10 +20,16 @@ class PeriodRule:
 
 
 def without_settings(rules: Iterable[PeriodRule], names: Collection[str]) -> tuple[PeriodRule, ...]:
-    """Return the rules without what they say of these settings for the whole mill. A machine's own hours stay."""
-    kept = []
+    """Return the rules without their values for the settings `names`, and without any rule that is then empty.
+
+    Only rules for the whole mill lose values. A machine's own hours stay.
+    """
+    kept_rules = []
     for rule in rules:
-        own = {name: value for name, value in rule.own.items() if rule.machine or name not in names}
-        if own:
-            kept.append(replace(rule, own=own))
-    return tuple(kept)
+        if rule.machine:
+            values = dict(rule.own)
+        else:
+            values = {name: value for name, value in rule.own.items() if name not in names}
+        if values:
+            kept_rules.append(replace(rule, own=values))
+    return tuple(kept_rules)

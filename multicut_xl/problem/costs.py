@@ -1,0 +1,113 @@
+"""This is the part of a `Problem` that prices a piece: its paper, keeping it, and being late or short with it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from multicut_xl.arrays import Floats
+from multicut_xl.problem.demand import DemandFigures
+from multicut_xl.problem.items import own_values
+from multicut_xl.problem.mill import MillFigures
+
+WHOLE_WEBS = 1.2  # The preset's shortfall is at least so many times the whole web that one cut takes.
+# A piece under the order costs a little more than its paper, and a piece over it earns a little less. So a plan never
+# uses a tolerance for its own sake.
+UNDER_WORTH = 1.1
+OVER_WORTH = 0.9
+
+
+class CostFigures(MillFigures, DemandFigures):
+    """These figures follow from the costs that the planner or the preset chose."""
+
+    @cached_property
+    def priority(self) -> Floats:
+        """Return, for each item, the lowest priority among its order lines and its forecast.
+
+        A forecast has priority 1, and so has an item that nobody wants.
+        """
+        has_forecast = self.forecast_to_date[:, -1] > 0
+        lowest = np.where(has_forecast, 1.0, np.nan)
+        np.fmin.at(lowest, self.terms.item, self.terms.priority)  # `fmin` passes over NaN.
+        return np.nan_to_num(lowest, nan=1.0)
+
+    @cached_property
+    def holding_cost(self) -> Floats:
+        """Return what a piece in stock costs, as items by periods. In a done period it costs 0."""
+        usual_cost = self._piece_cost("holding_cost")[:, None]
+        return self._table_or_default("holding_costs", usual_cost) * self.to_come
+
+    @cached_property
+    def backlog_rate(self) -> Floats:
+        """Return what a late piece of priority 1 costs, as items by periods. In a done period it costs 0."""
+        usual_cost = self._piece_cost("backlog_cost")[:, None]
+        return self._table_or_default("backlog_costs", usual_cost) * self.to_come
+
+    @cached_property
+    def shortfall_rate(self) -> Floats:
+        """Return what a piece of priority 1 costs if it is still short at the end, by item."""
+        return self._piece_cost("shortfall_cost")
+
+    @cached_property
+    def backlog_cost(self) -> Floats:
+        """Return what a late piece costs at its item's lowest priority, as items by periods.
+
+        Shipping adds a premium for a line of higher priority.
+        """
+        return self.backlog_rate * self.priority[:, None]
+
+    @cached_property
+    def shortfall_cost(self) -> Floats:
+        """Return what a piece costs if it is still short at the end, at its item's lowest priority, by item."""
+        return self.shortfall_rate * self.priority
+
+    @cached_property
+    def dearest_run(self) -> float:
+        """Return what a shortest run costs, with its set-up and its roll change, on the machine where that is most."""
+        price = float(self.paper.price.mean())
+        return max(machine.shortest_run_cost(price) for machine in self.machines)
+
+    @cached_property
+    def piece_paper(self) -> Floats:
+        """Return what the paper in one piece costs, by item, at its grade's lowest price by area."""
+        prices = [self.paper.price_by_area.get(item.grade, 0.0) for item in self.items]
+        return np.array(prices) * self.width * self.web_length
+
+    def _piece_cost(self, name: str) -> Floats:
+        """Return the `holding_cost`, `backlog_cost` or `shortfall_cost` of a piece, by item.
+
+        An item's own value comes first. Other items take the preset's if it chose this cost, or else the setting.
+        """
+        if name in self.paper_shares:
+            return own_values(self.items, name, default=self._preset_piece_cost(name))
+        return self._setting_by_item(name)
+
+    def _preset_piece_cost(self, name: str) -> Floats:
+        """Return the preset's `holding_cost`, `backlog_cost` or `shortfall_cost` of a piece, by item."""
+        share = self.paper_shares[name]
+        if name == "holding_cost":  # Holding is money that is spent, so it goes by the paper alone.
+            return share * self.piece_paper
+        if name == "backlog_cost":
+            return share * self._piece_worth
+        # A narrow item's last pieces may need the whole web for one lane, and must still be worth making.
+        least_shortfall_cost = WHOLE_WEBS * self._highest_roll_price * self.web_length
+        return np.maximum(share * self._piece_worth, least_shortfall_cost)
+
+    @cached_property
+    def _highest_roll_price(self) -> Floats:
+        """Return, for each item, the highest price of a roll of its grade."""
+        highest: dict[str, float] = {}
+        for roll, price in zip(self.paper.rolls, self.paper.price.max(axis=1).tolist(), strict=True):
+            highest[roll.grade] = max(price, highest.get(roll.grade, 0.0))
+        return np.array([highest.get(item.grade, 0.0) for item in self.items])
+
+    @cached_property
+    def _piece_worth(self) -> Floats:
+        """Return what a piece is worth, by item: its paper, or its share of the cost of one run if that is more.
+
+        A small order must be worth the run that it needs, or it would be left unmade.
+        """
+        ordered = self.backlog + self.demand.sum(axis=1)
+        share_of_a_run = np.where(ordered > 0, self.dearest_run / ordered.clip(1), 0)
+        return np.maximum(self.piece_paper, share_of_a_run)
