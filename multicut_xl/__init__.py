@@ -1,4 +1,4 @@
-"""A trim planner for multi-cutter slitters."""
+"""Multicut is a trim planner for multi-cutter slitters."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,10 @@ __version__ = VERSION
 
 
 def __getattr__(name: str) -> Any:
-    """Load the jobs on first use: the command line, the worksheet functions and the solver have no need of pandas."""
+    """Return a function of the API, such as `plan`, and import the API on first use.
+
+    The API loads pandas, which the command line, the worksheet functions and the solver do not need.
+    """
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from multicut_xl import api
@@ -22,4 +25,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """List the public names, with those that `__getattr__` has yet to import."""
     return __all__

@@ -1,4 +1,4 @@
-"""`python -m multicut_xl`, for when the `multicut` command is not on the path."""
+"""`python -m multicut_xl` does the same as the `multicut` command, for when that is not on the path."""
 
 import sys
 

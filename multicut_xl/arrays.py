@@ -1,4 +1,4 @@
-"""The types of the arrays that every part passes around."""
+"""These are the types of the numpy arrays that every part passes around."""
 
 import numpy as np
 from numpy.typing import NDArray

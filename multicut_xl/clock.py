@@ -1,4 +1,4 @@
-"""How much blank paper levels the periods."""
+"""Blank paper is run through without being cut, to level the periods' loads. This module works out how much."""
 
 from __future__ import annotations
 
@@ -9,16 +9,22 @@ from multicut_xl.problem import Problem
 
 
 def blank_lengths(problem: Problem, load: Floats, room: Floats) -> Floats:
-    """Return the cheapest blank paper for these loads, whose last axis is the periods.
+    """Return the web length of blank paper in each period that levels the load at the least cost.
 
+    `load` is the web length of the runs, and its last axis is the periods. `room` is the most that each period takes.
     The quietest open periods are raised to one level, for as long as their paper costs less than the uneven load.
     """
     is_open = problem.is_open
     if not is_open.any():
         return np.zeros_like(load)
+    open_loads = load[..., is_open]
     prices = problem.paper.price.min(axis=0)[is_open]
-    quietest_first = np.argsort(load[..., is_open], axis=-1)
+    quietest_first = np.argsort(open_loads, axis=-1)
+    # This is what a unit of web costs in the quietest period, in the two quietest, and so on up to all but the busiest.
     price_of_raising = prices[quietest_first].cumsum(axis=-1)[..., :-1]
-    raised = (price_of_raising < problem.settings.balance_cost).sum(axis=-1, keepdims=True)
-    level = np.take_along_axis(np.sort(load[..., is_open], axis=-1), raised, axis=-1)
-    return np.maximum(0, np.minimum(level, room[is_open].min()) - load) * is_open
+    is_worth_raising = price_of_raising < problem.settings.balance_cost
+    raised_count = is_worth_raising.sum(axis=-1, keepdims=True)
+    # They are raised to the load of the next period in that order, as far as every open period has room.
+    next_load = np.take_along_axis(np.sort(open_loads, axis=-1), raised_count, axis=-1)
+    level = np.minimum(next_load, room[is_open].min())
+    return np.maximum(0, level - load) * is_open

@@ -1,4 +1,4 @@
-"""What the planner said that a column means, and how each column was read."""
+"""These records hold what the planner said that a column means, and how each column was read."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ _SHELL_SIGNS = re.compile('["$%!`\\\\\u201c\u201d\u201e]')
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    """The role that the planner gave to a header, and the unit in brackets after it, if any.
+    """The planner gave this `role` to the column with this `header`, perhaps with a `unit`.
 
-    A `remembered` choice was made for an earlier file, so today's need not have the header.
+    A `remembered` choice was made for an earlier file, so today's file need not have the header.
     """
 
     header: str
@@ -25,12 +25,13 @@ class ColumnChoice:
 
     @property
     def spelling(self) -> str:
+        """Return the role as the planner types it, such as `quantity (kg)`."""
         return f"{self.role} ({self.unit})" if self.unit else self.role
 
 
 @dataclass(frozen=True)
 class ColumnReading:
-    """How one column was read, with a few of its `values`.
+    """This says how one column was read, and holds a few of its `values`.
 
     `role` is a column's name in the manual, `period` or `ignore`. It is `guessed` unless the planner chose it or the
     header is that very name. If a question was `asked` about the column, its role is empty.
@@ -46,10 +47,12 @@ class ColumnReading:
 
 
 def column_option(header: str, role: str, windows: bool = os.name == "nt") -> str:
-    """Return the `--column` that gives the header this role, quoted so that a shell takes the header for text.
+    """Return the flag that gives a header a role, quoted for the shell: `--column "Menge=quantity"`.
 
-    The shells of Windows have no safe way of quoting in common, so there a `?` stands for each of their signs.
+    A header may hold a sign that a shell acts on, such as `$`. The shells of Windows have no safe way of quoting in
+    common, so there a `?` stands for each such sign.
     """
+    # After a space, a header that starts with a dash would be taken for another flag.
     flag = "--column=" if header.startswith("-") else "--column "
     if _SHELL_SIGNS.search(header) and not windows:
         return flag + shlex.quote(f"{header}={role}")
@@ -57,4 +60,5 @@ def column_option(header: str, role: str, windows: bool = os.name == "nt") -> st
 
 
 def without_shell_signs(header: str) -> str:
+    """Return the header with a `?` for each sign that a shell acts on: `Cost $` becomes `Cost ?`."""
     return _SHELL_SIGNS.sub("?", header)

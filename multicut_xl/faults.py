@@ -1,4 +1,4 @@
-"""What is wrong with a planner's input, and where."""
+"""A fault says what is wrong with a planner's input, and where."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from multicut_xl.columns import ColumnReading, column_option
 
 @dataclass(frozen=True)
 class Fault:
-    """What is wrong and what to do. `sheet` and `cell` are set where a link could lead to it.
+    """A fault's `text` says what is wrong and what to do. `sheet` and `cell` are set where a link could lead there.
 
-    A question about a column has `answers`: pairs of a header and a role, any one of which settles it. Where nothing
-    hints at the roles, they are empty, and each of the headers needs one.
+    A question about a column has `answers`: pairs of a header and a role, any one of which settles the question. Where
+    nothing hints at the roles, the roles are empty, and each of the headers needs one.
     """
 
     text: str
@@ -23,12 +23,14 @@ class Fault:
     answers: tuple[tuple[str, str], ...] = ()
 
     def __str__(self) -> str:
+        """Return the fault as one line. A question ends with the `--column` flags that would answer it."""
         text = f"{self.where}: {self.text}" if self.where else self.text
         if not self.answers:
             return text
         options = [column_option(header, role or "ROLE") for header, role in self.answers]
-        between = " or " if all(role for _, role in self.answers) else " "
-        return f"{text} Answer with {between.join(options)}"
+        is_one_enough = all(role for _, role in self.answers)
+        separator = " or " if is_one_enough else " "
+        return f"{text} Answer with {separator.join(options)}"
 
 
 class InputError(ValueError):
@@ -38,6 +40,7 @@ class InputError(ValueError):
     """
 
     def __init__(self, faults: str | Iterable[Fault], columns: Iterable[ColumnReading] = ()) -> None:
+        """Take the faults, or the text of a single fault."""
         self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
         self.columns = tuple(columns)
         super().__init__(self.faults)

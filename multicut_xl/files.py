@@ -1,4 +1,4 @@
-"""Files of results: how they are known, and writing one whole or not at all."""
+"""This module says how a results workbook is recognised, and writes a file whole or not at all."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ RESULTS_NAME = "multicut_results"  # Defined in every results workbook.
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Replace `path` in one step. On any failure, Ctrl-C included, it is as it was and nothing is left behind."""
+    """Write the file in one step. On any failure, Ctrl-C included, the old file stays and nothing else is left."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         partial.write_bytes(content)

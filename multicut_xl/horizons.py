@@ -1,4 +1,4 @@
-"""The periods as a job sees them. This is where `plan` and `cut` differ.
+"""A horizon is the periods as a job sees them. This is where `plan` and `cut` differ.
 
 `plan` has the problem's own periods. `cut` has one, which is always open, has no limit on time, holds all the demand
 and all the paper, and keeps none of the planner's fixed runs.
@@ -20,11 +20,12 @@ Job = Literal["plan", "cut"]
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """The periods as a job sees them: `plan` has them all, and `cut` folds them into one.
+    """These are the periods as a job sees them: `plan` has them all, and `cut` folds them into one.
 
-    `labels` names the periods, of which `done` are over. Unless it `has_days`, its one label is None. `capacity` is web
-    length by period, and `minutes` working time as machines by periods. Both are 0 where there can be no more runs, and
-    infinite where there is no limit. `arrived` is the web length that has come, as rolls by periods.
+    `labels` names the periods, and the first `done` of them are over. `has_days` is False for `cut`, whose one label is
+    None. `capacity` is web length by period, and `minutes` is working time as machines by periods. Both are 0 where
+    there can be no more runs, and infinite where there is no limit. `speeds` is one column, with a row for each
+    machine. `arrived` is the web length that has come, as rolls by periods.
     """
 
     has_days: bool
@@ -40,21 +41,30 @@ class Horizon:
 
     @classmethod
     def of(cls, problem: Problem, job: Job) -> Horizon:
-        """Return the periods as this job sees them."""
-        speeds = np.array([[machine.speed or 1.0] for machine in problem.machines])  # With no speed, time has no limit.
-        if job == "cut":
-            return cls(
-                has_days=False,
-                labels=(None,),
-                done=0,
-                capacity=np.array([np.inf]),
-                minutes=np.full((len(problem.machines), 1), np.inf),
-                speeds=speeds,
-                arrived=problem.paper.total[:, None],
-                kept_runs=(),
-                balance_cost=0.0,
-                is_uncertain=False,
-            )
+        """Return the problem's periods as this job sees them."""
+        # A machine with no speed has no limit on time, so any speed will do for it.
+        speeds = np.array([[machine.speed or 1.0] for machine in problem.machines])
+        return cls._for_cut(problem, speeds) if job == "cut" else cls._for_plan(problem, speeds)
+
+    @classmethod
+    def _for_cut(cls, problem: Problem, speeds: Floats) -> Horizon:
+        """Return one period that has all the paper, and no limit on length or time."""
+        return cls(
+            has_days=False,
+            labels=(None,),
+            done=0,
+            capacity=np.array([np.inf]),
+            minutes=np.full((len(problem.machines), 1), np.inf),
+            speeds=speeds,
+            arrived=problem.paper.total[:, None],
+            kept_runs=(),
+            balance_cost=0.0,
+            is_uncertain=False,
+        )
+
+    @classmethod
+    def _for_plan(cls, problem: Problem, speeds: Floats) -> Horizon:
+        """Return the problem's own periods, with no capacity or time in those that are closed or over."""
         return cls(
             has_days=True,
             labels=problem.periods,
@@ -70,20 +80,25 @@ class Horizon:
 
     @property
     def to_come(self) -> Bools:
+        """Return, for each period, whether it is still to come."""
         return np.arange(len(self.labels)) >= self.done
 
     @property
     def is_open(self) -> Bools:
+        """Return, for each period, whether it can still have runs."""
         return self.capacity > 0
 
     def clock_room(self, stops: Floats) -> Floats:
-        """Return the web length that there is time for after `stops` minutes. Both are machines by periods."""
+        """Return the web length that can be run in the time that `stops` minutes of standing still leave.
+
+        `stops` and the result are machines by periods.
+        """
         return np.where(self.minutes > 0, (self.minutes - stops) * self.speeds, 0)
 
     def period_of(self, period: int) -> int:
-        """Return where one of the problem's periods falls in the horizon."""
+        """Return the horizon's index for one of the problem's periods: the same for `plan`, and 0 for `cut`."""
         return period if self.has_days else 0
 
     def folded(self, by_period: Floats) -> Floats:
-        """Add up columns for the problem's periods into one for each of the horizon's."""
+        """Return an array with a column for each period as it is for `plan`, and summed into one column for `cut`."""
         return by_period if self.has_days else by_period.sum(axis=1, keepdims=True)

@@ -1,4 +1,7 @@
-"""The distribution of each item's demand to date, by numerical convolution: nothing is sampled."""
+"""This module works out the distribution of each item's demand to date, by convolution: nothing is sampled.
+
+A distribution is held as the mean of each of a few slices of probability, whose `CHANCES` are always the same.
+"""
 
 from __future__ import annotations
 
@@ -7,99 +10,148 @@ from statistics import NormalDist
 
 import numpy as np
 
-from multicut_xl.arrays import Floats, Ints
+from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.problem import Problem
 
 NORMAL = NormalDist()
-# Probabilities that crowd into the tails: where backlog costs far more than holding, the best plan lies there.
-EDGES = np.array([0, *map(NORMAL.cdf, np.linspace(-3.3, 3.7, 31)), 1])
-LEVELS = np.array([0, *map(NORMAL.cdf, np.linspace(-2.0, 3.2, 15)), 1])
+# Both lists of probabilities crowd into the tails: where backlog costs far more than holding, the best plan lies there.
+EDGES = np.array([0, *map(NORMAL.cdf, np.linspace(-3.3, 3.7, 31)), 1])  # These part the slices.
+LEVELS = np.array([0, *map(NORMAL.cdf, np.linspace(-2.0, 3.2, 15)), 1])  # The cost curves have their kinks at these.
 CHANCES = np.diff(EDGES)
-# Once a sum has the variance of so many of its largest term, a further term no longer changes its shape.
+LEAST_DIVISOR = 1e-9  # A certain demand has no spread, and must not cause a division by 0.
+# Once a sum has so many times the variance of its largest term, a further term no longer changes its shape.
 MANY_TERMS = 6.5
 LARGE_BOOK = 50_000  # With more items times periods than this, half as many terms must do.
 
 
 @lru_cache(maxsize=2)  # A solve and its plan both ask.
 def outcomes(problem: Problem) -> tuple[Floats, Floats]:
-    """Return a few values of demand to date and their chances, by item and period.
+    """Return a few values that the demand to date may take, and their chances, as items by periods by `LEVELS`.
 
     The expected stock or backlog that they give is right at each of the values, and a straight line between them.
     """
-    items, periods = problem.demand.shape
-    noise = _noise(problem.settings.distribution)
+    item_count, period_count = problem.demand.shape
     many_terms = MANY_TERMS if problem.demand.size <= LARGE_BOOK else MANY_TERMS / 2
-    certain = (problem.demand - problem.forecast).clip(0)  # Order lines do not deviate.
+    noise = _noise_by_slice(problem.settings.distribution)
+    in_order_lines = (problem.demand - problem.forecast).clip(0)  # Order lines do not deviate.
 
-    to_date = np.zeros((items, len(CHANCES)))  # Equally fine for every sum, so that the next period can be added.
-    variance = np.zeros(items)
-    largest_term = np.zeros(items)
-    values = np.zeros((items, periods, len(LEVELS)))
-    chances = np.zeros((items, periods, len(LEVELS)))
-    chances[:, :, 0] = 1
-    for t in range(periods):
-        demand = np.maximum(certain[:, [t]], problem.demand[:, [t]] + problem.deviation[:, [t]] * noise)
-        mean = demand @ CHANCES[:, None]
-        term = np.where(problem.deviation[:, t] > 0, (demand - mean) ** 2 @ CHANCES, 0)
-        largest_term = np.maximum(largest_term, term)
-        reshaped = np.flatnonzero((term > 0) & (variance < many_terms * largest_term))
-        sums = to_date[reshaped, :, None] + demand[reshaped, None, :]
-
-        # Most sums keep their shape, and only move and widen.
-        mean_before = to_date @ CHANCES[:, None]
-        widening = np.sqrt(1 + term / np.where(variance > 0, variance, 1))[:, None]
-        period_before = max(0, t - 1)
-        to_date = mean_before + mean + (to_date - mean_before) * widening
-        values[:, t] = mean_before + mean + (values[:, period_before] - mean_before) * widening
-        chances[:, t] = chances[:, period_before]
-        variance = variance + term
-
-        if len(reshaped):
-            convolved = _Convolved(sums.reshape(len(reshaped), -1))
-            to_date[reshaped] = convolved.coarse()
-            values[reshaped, t], chances[reshaped, t] = convolved.kinks()
+    total = _DemandToDate(item_count, many_terms)
+    values = np.zeros((item_count, period_count, len(LEVELS)))
+    chances = np.zeros((item_count, period_count, len(LEVELS)))
+    for period in range(period_count):
+        deviation = problem.deviation[:, [period]]
+        demand_by_slice = problem.demand[:, [period]] + deviation * noise
+        demand_by_slice = np.maximum(in_order_lines[:, [period]], demand_by_slice)
+        total.add_period(demand_by_slice, is_uncertain=deviation[:, 0] > 0)
+        values[:, period] = total.values
+        chances[:, period] = total.chances
     return values, chances
 
 
-def _noise(distribution: str) -> Floats:
-    """Return the mean of the noise between each two `EDGES`, in deviations."""
-    if distribution == "uniform":
+class _DemandToDate:
+    """This is the distribution of each item's demand, summed over the periods that have been added so far.
+
+    `by_slice` is items by slices, which is fine enough to add a further period to. `values` and `chances` say the same
+    more coarsely, as items by `LEVELS`.
+    """
+
+    def __init__(self, item_count: int, many_terms: float) -> None:
+        """Start with a demand that is certain to be 0. See `MANY_TERMS` for `many_terms`."""
+        self.many_terms = many_terms
+        self.by_slice: Floats = np.zeros((item_count, len(CHANCES)))
+        self.values: Floats = np.zeros((item_count, len(LEVELS)))
+        self.chances: Floats = np.zeros((item_count, len(LEVELS)))
+        self.chances[:, 0] = 1
+        self.variance: Floats = np.zeros(item_count)
+        self.largest_period_variance: Floats = np.zeros(item_count)
+
+    def add_period(self, demand: Floats, is_uncertain: Bools) -> None:
+        """Add one period's demand, which is items by slices.
+
+        Convolving is slow, so it is done only for the items whose sum still changes its shape.
+        """
+        mean = demand @ CHANCES[:, None]
+        squared_errors = (demand - mean) ** 2
+        variance = np.where(is_uncertain, squared_errors @ CHANCES, 0)
+        self.largest_period_variance = np.maximum(self.largest_period_variance, variance)
+        has_few_terms = self.variance < self.many_terms * self.largest_period_variance
+        reshaped = np.flatnonzero((variance > 0) & has_few_terms)
+        pair_sums = self.by_slice[reshaped, :, None] + demand[reshaped, None, :]  # Items by slices by slices.
+
+        self._move_and_widen(mean, variance)
+        if len(reshaped):
+            convolution = _Convolution(pair_sums.reshape(len(reshaped), -1))
+            self.by_slice[reshaped] = convolution.slice_means()
+            self.values[reshaped], self.chances[reshaped] = convolution.values_and_chances()
+
+    def _move_and_widen(self, added_mean: Floats, added_variance: Floats) -> None:
+        """Raise the mean and the variance of each item's distribution by so much, and keep its shape."""
+        old_mean = self.by_slice @ CHANCES[:, None]
+        new_mean = old_mean + added_mean
+        divisor = np.where(self.variance > 0, self.variance, 1)
+        widening = np.sqrt(1 + added_variance / divisor)[:, None]
+        self.by_slice = new_mean + (self.by_slice - old_mean) * widening
+        self.values = new_mean + (self.values - old_mean) * widening
+        self.variance = self.variance + added_variance
+
+
+def _noise_by_slice(distribution: str) -> Floats:
+    """Return how far demand lies from the forecast, on average in each slice of probability, in deviations."""
+    if distribution == "uniform":  # It runs from -1 to 1, and a slice's mean is its middle.
         return EDGES[1:] + EDGES[:-1] - 1
+    # In a normal distribution, a slice's mean is the fall in density across the slice, divided by its chance.
     densities = [NORMAL.pdf(NORMAL.inv_cdf(edge)) for edge in EDGES[1:-1]]
     return -np.diff([0, *densities, 0]) / CHANCES
 
 
-class _Convolved:
-    """The distribution of a sum of two: for each item, every pair of their outcomes, sorted about their mean."""
+class _Convolution:
+    """This is the distribution of the sum of two demands. Each array has a row for each item.
 
-    def __init__(self, sums: Floats) -> None:
-        chances = np.outer(CHANCES, CHANCES).ravel()
-        order = sums.argsort(axis=1)
-        self.mean = sums @ chances[:, None]
-        self.values = np.take_along_axis(sums - self.mean, order, axis=1)
-        chances = chances[order]
-        self.spread = np.sqrt((chances * self.values**2).sum(axis=1, keepdims=True))
+    `offsets` are the sums less their mean, in rising order. `chance_up_to` adds up their chances, and `weighted_up_to`
+    adds up chance times offset.
+    """
+
+    def __init__(self, pair_sums: Floats) -> None:
+        """Take the sum of each slice of the one demand with each slice of the other, as items by pairs."""
+        pair_chances = np.outer(CHANCES, CHANCES).ravel()
+        rising_order = pair_sums.argsort(axis=1)
+        chances = pair_chances[rising_order]
+        self.mean = pair_sums @ pair_chances[:, None]
+        self.offsets = np.take_along_axis(pair_sums - self.mean, rising_order, axis=1)
+        variance = (chances * self.offsets**2).sum(axis=1, keepdims=True)
+        self.standard_deviation = np.sqrt(variance)
         self.chance_up_to = chances.cumsum(axis=1)
-        self.total_up_to = (chances * self.values).cumsum(axis=1)
+        self.weighted_up_to = (chances * self.offsets).cumsum(axis=1)
 
-    def coarse(self) -> Floats:
-        """Return the mean between each two `EDGES`. Averaging takes a little of the spread, so it is put back."""
-        _, totals = self._at(EDGES)
-        means = np.diff(totals, axis=1) / CHANCES
-        return self.mean + means * self.spread / np.sqrt(means**2 @ CHANCES[:, None]).clip(1e-9)
+    def slice_means(self) -> Floats:
+        """Return the sum's mean in each slice of probability, as items by slices.
 
-    def kinks(self) -> tuple[Floats, Floats]:
-        """Return the value at each of the `LEVELS`, and chances that give the true expected stock at each value."""
-        values, totals = self._at(LEVELS)
-        expected_stock = values * LEVELS - totals
-        slopes = np.diff(expected_stock, axis=1) / np.diff(values, axis=1).clip(1e-9)
+        Averaging within a slice loses a little of the spread, so the means are stretched to give it back.
+        """
+        _, weighted_up_to = self._quantiles(EDGES)
+        offsets = np.diff(weighted_up_to, axis=1) / CHANCES
+        deviation_left = np.sqrt(offsets**2 @ CHANCES[:, None]).clip(LEAST_DIVISOR)
+        return self.mean + offsets * self.standard_deviation / deviation_left
+
+    def values_and_chances(self) -> tuple[Floats, Floats]:
+        """Return the sum at each of the `LEVELS`, and chances that give the true expected stock at each such value.
+
+        The slope of the expected stock is the chance that demand is lower, so a value's chance is the step in slope.
+        """
+        offsets, weighted_up_to = self._quantiles(LEVELS)
+        expected_stock = offsets * LEVELS - weighted_up_to
+        steps = np.diff(offsets, axis=1).clip(LEAST_DIVISOR)
+        slopes = np.diff(expected_stock, axis=1) / steps
         slopes = slopes.clip(LEVELS[:-1], LEVELS[1:])
-        return self.mean + values, np.diff(slopes, axis=1, prepend=0, append=1)
+        return self.mean + offsets, np.diff(slopes, axis=1, prepend=0, append=1)
 
-    def _at(self, levels: Floats) -> tuple[Floats, Floats]:
-        """Return the value at each level of probability, and the sum of chance times value up to there."""
-        index: Ints = np.array([row[:-1].searchsorted(levels) for row in self.chance_up_to])
-        values = np.take_along_axis(self.values, index, axis=1)
-        excess_chance = np.take_along_axis(self.chance_up_to, index, axis=1) - levels
-        totals = np.take_along_axis(self.total_up_to, index, axis=1)
-        return values, totals - excess_chance * values
+    def _quantiles(self, levels: Floats) -> tuple[Floats, Floats]:
+        """Return the offset at each level of probability, and the sum of chance times offset up to that level.
+
+        Both are items by levels. Of the pair in which a level falls, only the chance below the level counts.
+        """
+        pairs: Ints = np.array([row[:-1].searchsorted(levels) for row in self.chance_up_to])
+        offsets = np.take_along_axis(self.offsets, pairs, axis=1)
+        chance_above_level = np.take_along_axis(self.chance_up_to, pairs, axis=1) - levels
+        weighted_up_to = np.take_along_axis(self.weighted_up_to, pairs, axis=1)
+        return offsets, weighted_up_to - chance_above_level * offsets

@@ -17,7 +17,7 @@ from multicut_xl.stances import shipped_curves
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """What becomes of the good pieces `made`, and what that costs, whichever runs made them.
+    """This works out what becomes of the good pieces `made`, and what that costs, whichever runs made them.
 
     `made` is items by periods, with the done ones, and has one period for `cut`.
     """
@@ -28,21 +28,23 @@ class Output:
 
     @cached_property
     def shipping(self) -> Shipping:
+        """Return when each order line ships, and with how many pieces."""
         return ship(self.problem, self.made)
 
     @cached_property
     def net(self) -> Floats:
         """Return the stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
 
-        A line counts for what it ships with, and for its least while it is late.
+        An order line counts for the pieces that it ships with. While it is late, it counts for the fewest it accepts.
         """
-        needed = self.problem.needed_to_date[:, -self.made.shape[1] :]
+        needed = self._at_period_ends(self.problem.needed_to_date)
         return self.made.cumsum(axis=1) - needed - self.shipping.shift
 
     @cached_property
     def owed(self) -> Floats:
         """Return the backlog beyond the underrun, by item at the end of each period."""
-        return np.maximum(0, -self.net - self.problem.forecast_under[:, -self.made.shape[1] :])
+        underrun = self._at_period_ends(self.problem.forecast_under)
+        return np.maximum(0, -self.net - underrun)
 
     @cached_property
     def short(self) -> Floats:
@@ -56,27 +58,41 @@ class Output:
         if self.problem.tolerant.any():
             costs["tolerance"] = self._tolerance_cost()
         if self.job == "plan":
-            costs |= self._weekly_costs()
+            costs |= self._stock_and_lateness_costs()
         return costs
 
-    def _tolerance_cost(self) -> Any:
-        """Settle each line, and then each item's forecast and filler, by the paper in the pieces under and over."""
-        problem = self.problem
-        under = self.shipping.under + (-self.net[:, -1]).clip(0)
-        over = self.shipping.over + self.net[:, -1].clip(0, problem.forecast_over)
-        return (problem.piece_paper * problem.tolerant) @ (UNDER_WORTH * under - OVER_WORTH * over)
+    def _at_period_ends(self, to_date: Floats) -> Floats:
+        """Return the columns of an array of totals to date that this job has: all for `plan`, the last for `cut`."""
+        period_count = self.made.shape[1]
+        return to_date[:, -period_count:]
 
-    def _weekly_costs(self) -> dict[str, Any]:
-        """Return the costs that depend on the period in which things are made."""
+    def _tolerance_cost(self) -> Any:
+        """Return a charge for the pieces delivered under the orders, less a credit for those accepted over them.
+
+        Both go by the paper in a piece, and only items with a tolerance or filler count.
+        """
+        problem = self.problem
+        net_at_end = self.net[:, -1]
+        pieces_under = self.shipping.under + (-net_at_end).clip(0)
+        pieces_over = self.shipping.over + net_at_end.clip(0, problem.forecast_over)
+        piece_paper = problem.piece_paper * problem.tolerant
+        return piece_paper @ (UNDER_WORTH * pieces_under - OVER_WORTH * pieces_over)
+
+    def _stock_and_lateness_costs(self) -> dict[str, Any]:
+        """Return the costs that depend on the period in which things are made.
+
+        `risk` is what the stance adds to the holding and backlog at the forecast.
+        """
         problem = self.problem
         shipping = self.shipping
         holding = (problem.holding_cost * np.maximum(0, self.net)).sum()
         backlog = (problem.backlog_cost * self.owed).sum()
-        under_stance = shipped_curves(problem).cost(self.made.cumsum(axis=1) - shipping.shift).sum()
+        made_to_date = self.made.cumsum(axis=1) - shipping.shift
+        cost_under_stance = shipped_curves(problem).cost(made_to_date).sum()
         costs = {
             "holding": holding,
             "backlog": backlog + shipping.backlog_premium,
-            "risk": round(under_stance - holding - backlog, 9) + 0.0,  # Adding 0.0 turns -0.0 into 0.0.
+            "risk": round(cost_under_stance - holding - backlog, 9) + 0.0,  # Adding 0.0 turns -0.0 into 0.0.
             "shortfall": problem.shortfall_cost @ self.short + shipping.shortfall_premium,
         }
         if problem.terms.late_charge.any():

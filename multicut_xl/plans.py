@@ -1,11 +1,12 @@
-"""A plan: runs in running order. It works out its own stock, waste and cost."""
+"""A plan is a list of runs in running order. It works out its own stock, waste and cost."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, combinations
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ MOST_ITEMS_GONE = 2  # A previous run that loses more items than this is a new o
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The runs that answer a problem, and all that follows from them.
+    """A plan holds the runs that answer a problem, and works out all that follows from them.
 
     `runs` are those of the periods to come, by period and then by machine, with each one's fixed runs first. Arrays by
     period cover the done periods too, and have one period for `cut`. `warnings` come from the solve: it was cut short,
@@ -44,6 +45,7 @@ class Plan:
 
     @cached_property
     def horizon(self) -> Horizon:
+        """Return the periods as this plan's job sees them."""
         return Horizon.of(self.problem, self.job)
 
     @property
@@ -67,40 +69,53 @@ class Plan:
 
     @cached_property
     def output(self) -> Output:
+        """Return what becomes of the pieces that the plan makes: the stock, the backlog and the shipments."""
         return Output(self.problem, self.job, self.made)
 
     @property
     def shipping(self) -> Shipping:
+        """Return when each order line ships, and with how many pieces."""
         return self.output.shipping
 
     @property
     def net(self) -> Floats:
+        """Return the stock (positive) or backlog (negative) by item at the end of each period, at the forecast."""
         return self.output.net
 
     @property
     def owed(self) -> Floats:
+        """Return the backlog beyond the underrun, by item at the end of each period."""
         return self.output.owed
 
     @property
     def short(self) -> Floats:
+        """Return the pieces still short of the forecast at the end, beyond the underrun, by item."""
         return self.output.short
 
     @cached_property
     def is_fixed(self) -> Bools:
-        """Return, for each run, whether it is the planner's own."""
-        waiting = Counter((run.period, run.machine) for run in self.horizon.kept_runs)
-        fixed = np.zeros(len(self.runs), dtype=bool)
-        for n, run in enumerate(self.runs):
-            fixed[n] = waiting[run.period, run.machine] > 0
-            waiting[run.period, run.machine] -= 1
-        return fixed
+        """Return, for each run, whether it is one of the planner's fixed runs.
+
+        Those come first in their period on their machine, so it is enough to count them off.
+        """
+        fixed_left = Counter((run.period, run.machine) for run in self.horizon.kept_runs)
+        is_fixed = []
+        for run in self.runs:
+            is_fixed.append(fixed_left[run.period, run.machine] > 0)
+            fixed_left[run.period, run.machine] -= 1
+        return np.array(is_fixed, dtype=bool)
 
     @cached_property
     def is_new(self) -> Bools:
-        """Return, for each run, whether there is a previous plan, and it is neither in that nor fixed."""
+        """Return, for each run, whether it is neither in the previous plan nor fixed.
+
+        Without a previous plan, no run counts as new.
+        """
         problem = self.problem
+        if problem.previous is None:
+            return np.zeros(len(self.runs), dtype=bool)
         known = {run.identity for run in problem.previous_runs + problem.fixed_runs}
-        return np.array([problem.previous is not None and run.identity not in known for run in self.runs], dtype=bool)
+        return np.array([run.identity not in known for run in self.runs], dtype=bool)
 
     @cached_property
     def roll_changes(self) -> Bools:
@@ -116,29 +131,31 @@ class Plan:
 
     @cached_property
     def splits(self) -> int:
-        """Count the runs that each item is in beyond its first, over all items."""
+        """Count the runs that each item is in beyond its first, over all items: an item in three runs adds 2."""
         items = [lane.item for run in self.runs for lane in run.lanes]
         return len(items) - len(set(items))
 
     @cached_property
     def stops(self) -> Floats:
-        """Return, for each run, the minutes of its set-up and roll change."""
-        return self._per_run("setup_minutes") + self._per_run("roll_change_minutes") * self.roll_changes
+        """Return, for each run, the minutes of its set-up and of its roll change, if it has one."""
+        setup_minutes = self._machine_setting_by_run("setup_minutes")
+        roll_change_minutes = self._machine_setting_by_run("roll_change_minutes")
+        return setup_minutes + roll_change_minutes * self.roll_changes
 
     @cached_property
     def times(self) -> tuple[tuple[float, float], ...]:
         """Return, for each run, its start and end in minutes since its period began, stops included.
 
-        It is empty unless every machine has a speed.
+        The result is empty unless every machine has a speed.
         """
         if not all(machine.speed for machine in self.problem.machines):
             return ()
-        clocks: defaultdict[tuple[int, int], float] = defaultdict(float)
+        busy_until: defaultdict[tuple[int, int], float] = defaultdict(float)
         times = []
-        for run, stop, running in zip(self.runs, self.stops.tolist(), self._running.tolist(), strict=True):
-            start = clocks[run.machine, run.period]
-            end = start + stop + running
-            clocks[run.machine, run.period] = end
+        for run, stopped, running in zip(self.runs, self.stops.tolist(), self._running_minutes.tolist(), strict=True):
+            start = busy_until[run.machine, run.period]
+            end = start + stopped + running
+            busy_until[run.machine, run.period] = end
             times.append((start, end))
         return tuple(times)
 
@@ -148,18 +165,19 @@ class Plan:
 
         Running takes none without a speed.
         """
-        return self._by_machine(self.stops + self._running)
+        return self._sum_by_machine_and_period(self.stops + self._running_minutes)
 
     @cached_property
     def machine_load(self) -> Floats:
         """Return the web length of the runs, as machines by periods."""
-        return self._by_machine(self._lengths)
+        return self._sum_by_machine_and_period(self._lengths)
 
     @cached_property
     def room(self) -> Floats:
         """Return the most web length in each period, by its capacity and by the hours that this plan's stops leave."""
-        by_clock = self.horizon.clock_room(self._by_machine(self.stops))
-        return np.minimum(self.horizon.capacity, by_clock.sum(axis=0))
+        stopped_minutes = self._sum_by_machine_and_period(self.stops)
+        room_by_hours = self.horizon.clock_room(stopped_minutes).sum(axis=0)
+        return np.minimum(self.horizon.capacity, room_by_hours)
 
     @cached_property
     def load(self) -> Floats:
@@ -180,30 +198,32 @@ class Plan:
         `holding` and `backlog` are at the forecast; `risk` is what the stance adds to them for uncertain demand.
         `roll_changes`, `splits`, `changes`, `tolerance` and `late` are there only where their settings are in use.
         """
-        costs = self._running_costs() | self.output.costs
+        costs = {"paper": self._paper_cost()} | self._run_charges() | self.output.costs
         if self.horizon.has_days:
-            loads = (self.load + self.blank)[self.horizon.is_open]
-            costs["balance"] = self.horizon.balance_cost * np.ptp(loads) if len(loads) else 0
+            costs["balance"] = self._uneven_load_cost()
         return {part: float(cost) for part, cost in costs.items()}
 
     @property
     def objective(self) -> float:
+        """Return the sum of all the costs, which the search makes as small as it can."""
         return sum(self.costs.values())
 
     @property
     def lateness_cost(self) -> float:
-        """The part of the objective that prices late lines, late pieces and pieces that end short."""
+        """Return the part of the objective that prices late lines, late pieces and pieces that end short."""
         return sum(self.costs.get(part, 0.0) for part in LATENESS)
 
     @property
     def named_runs(self) -> tuple[NamedRun, ...]:
-        """The runs of a weekly plan, as another problem takes them for its `previous`."""
+        """Return the runs with names in place of indices, so that another problem can take them as its `previous`."""
         return tuple(self.problem.named(run) for run in self.runs)
 
     @property
     def gap(self) -> float:
         """Return the most that any other plan could save, as a share of this one's cost."""
-        return max(0.0, 1 - self.lower_bound / self.objective) if self.objective > 0 else 0.0
+        if self.objective <= 0:
+            return 0.0
+        return max(0.0, 1 - self.lower_bound / self.objective)
 
     @cached_property
     def areas(self) -> dict[str, float]:
@@ -213,68 +233,84 @@ class Plan:
         or its blades take, `idle_lanes` that stop before their run ends, and `blank` paper.
         """
         problem = self.problem
-        rolls = sum(run.length * run.roll_width for run in self.runs)
-        lanes = sum(run.length * lane.lanes * problem.width[lane.item] for run in self.runs for lane in run.lanes)
-        product = problem.cut_by(self.runs).sum(axis=1) @ (problem.width * problem.web_length)
-        edges = self._per_run("edge_trim") @ self._lengths
+        roll_area = sum(run.length * run.roll_width for run in self.runs)
+        lane_area = sum(run.length * lane.lanes * problem.width[lane.item] for run in self.runs for lane in run.lanes)
+        pieces_by_item = problem.cut_by(self.runs).sum(axis=1)
+        sheet_area = pieces_by_item @ (problem.width * problem.web_length)
+        edge_area = self._machine_setting_by_run("edge_trim") @ self._lengths
         areas = {
-            "product": product,
-            "edge_trim": edges,
-            "side_trim": rolls - lanes - edges,
-            "idle_lanes": lanes - product,
+            "product": sheet_area,
+            "edge_trim": edge_area,
+            "side_trim": roll_area - lane_area - edge_area,
+            "idle_lanes": lane_area - sheet_area,
             "blank": self.blank.sum() * problem.paper.widths[problem.paper.cheapest],
         }
         return {cause: max(0.0, float(area)) for cause, area in areas.items()}
 
     @cached_property
     def knife_moves(self) -> tuple[tuple[float, ...], ...]:
-        """Return, for each run, the knife positions that its machine's run before did not have.
+        """Return, for each run, the knife positions that the run before it on the same machine did not have.
 
-        A first run sets them all.
+        A machine's first run has to set all its knives.
         """
-        standing: dict[int, tuple[float, ...]] = {}
+        knives_by_machine: dict[int, tuple[float, ...]] = {}
         moves = []
         for run in self.runs:
+            before = knives_by_machine.get(run.machine, ())
             knives = knife_positions(self.problem, run)
-            moves.append(tuple(at for at in knives if at not in standing.get(run.machine, ())))
-            standing[run.machine] = knives
+            moves.append(tuple(position for position in knives if position not in before))
+            knives_by_machine[run.machine] = knives
         return tuple(moves)
 
-    def _running_costs(self) -> dict[str, Any]:
-        """Return the cost of the paper, and the charges for the runs."""
+    def _paper_cost(self) -> Any:
+        """Return what the runs' paper costs, with the blank paper at the price of each period's cheapest roll."""
         problem = self.problem
-        settings = problem.settings
-        price = problem.paper.price[:, : self.period_count]
-        paper = sum(run.length * price[problem.roll_of(run), run.period] for run in self.runs)
-        costs = {"paper": paper + self.blank @ price.min(axis=0), "setups": self._per_run("setup_cost").sum()}
-        if any(machine.roll_change_cost for machine in problem.machines):
-            costs["roll_changes"] = self._per_run("roll_change_cost") @ self.roll_changes
+        price = problem.paper.price[:, : self.period_count]  # Rolls by periods.
+        for_runs = sum(run.length * price[problem.roll_of(run), run.period] for run in self.runs)
+        return for_runs + self.blank @ price.min(axis=0)
+
+    def _run_charges(self) -> dict[str, Any]:
+        """Return the cost of the set-ups, and of the roll changes, split orders and new runs if they have a price."""
+        settings = self.problem.settings
+        costs = {"setups": self._machine_setting_by_run("setup_cost").sum()}
+        if any(machine.roll_change_cost for machine in self.problem.machines):
+            costs["roll_changes"] = self._machine_setting_by_run("roll_change_cost") @ self.roll_changes
         if settings.split_cost:
             costs["splits"] = settings.split_cost * self.splits
         if settings.change_cost:
             costs["changes"] = settings.change_cost * self._charged_changes()
         return costs
 
+    def _uneven_load_cost(self) -> Any:
+        """Return the cost of the difference in web length between the busiest and the quietest open period."""
+        open_loads = (self.load + self.blank)[self.horizon.is_open]
+        if len(open_loads) == 0:
+            return 0.0
+        return self.horizon.balance_cost * (open_loads.max() - open_loads.min())
+
     @cached_property
     def _lengths(self) -> Floats:
+        """Return the web length of each run."""
         return np.array([run.length for run in self.runs], dtype=float)
 
     @cached_property
-    def _running(self) -> Floats:
-        """Return, for each run, the minutes that its length takes."""
+    def _running_minutes(self) -> Floats:
+        """Return, for each run, the minutes that its length takes. On a machine with no speed, that is 0."""
         speeds = [self.problem.machines[run.machine].speed or np.inf for run in self.runs]
         return self._lengths / np.array(speeds)
 
     def _charged_changes(self) -> int:
-        free = runs_free_of_change_cost(self.problem)
-        return sum(is_new and run.identity not in free for run, is_new in zip(self.runs, self.is_new, strict=True))
+        """Count the new runs that pay the `change_cost`."""
+        free_runs = runs_free_of_change_cost(self.problem)
+        new_runs = compress(self.runs, self.is_new)
+        return sum(1 for run in new_runs if run.identity not in free_runs)
 
-    def _per_run(self, name: str) -> Floats:
-        """Return, for each run, this figure of its machine."""
+    def _machine_setting_by_run(self, name: str) -> Floats:
+        """Return, for each run, the value that its machine has for the setting `name`."""
         return np.array([getattr(self.problem.machines[run.machine], name) for run in self.runs], dtype=float)
 
-    def _by_machine(self, by_run: Floats) -> Floats:
-        """Add up a value of each run, as machines by periods."""
+    def _sum_by_machine_and_period(self, by_run: Floats) -> Floats:
+        """Add up `by_run`, which has a value for each run, as machines by periods."""
         totals = np.zeros((len(self.problem.machines), self.period_count))
         for run, value in zip(self.runs, by_run.tolist(), strict=True):
             totals[run.machine, run.period] += value
@@ -284,20 +320,34 @@ class Plan:
 def runs_free_of_change_cost(problem: Problem) -> set[Identity]:
     """Return the runs that cost no `change_cost`: the fixed ones, and those of the previous plan.
 
-    With order lines or the preset's change cost, so do previous runs less some of their items. Otherwise the cheapest
-    answer to a cancelled order would be to keep its lane, and cut one sheet that nobody wants.
+    With order lines or the preset's change cost, a previous run is also free without some of its items. Otherwise the
+    cheapest answer to a cancelled order would be to keep its lane, and cut one sheet that nobody wants.
     """
-    free = {run.identity for run in problem.previous_runs + problem.fixed_runs}
+    previous_runs = {run.identity for run in problem.previous_runs}
+    free_runs = previous_runs | {run.identity for run in problem.fixed_runs}
     if problem.lines or "change_cost" in problem.from_preset:
-        for whole in {run.identity for run in problem.previous_runs}:
-            for gone in range(1, min(MOST_ITEMS_GONE + 1, len(whole.pattern))):
-                rests = combinations(whole.pattern, len(whole.pattern) - gone)
-                free.update(whole._replace(pattern=rest) for rest in rests)
-    return free
+        for run in previous_runs:
+            free_runs.update(_with_fewer_items(run))
+    return free_runs
+
+
+def _with_fewer_items(run: Identity) -> Iterator[Identity]:
+    """Yield each run that is left when this one loses up to `MOST_ITEMS_GONE` items, but not all of them."""
+    item_count = len(run.pattern)
+    fewest_kept = max(1, item_count - MOST_ITEMS_GONE)
+    for kept_count in reversed(range(fewest_kept, item_count)):
+        for pattern in combinations(run.pattern, kept_count):
+            yield run._replace(pattern=pattern)
 
 
 def knife_positions(problem: Problem, run: Run) -> tuple[float, ...]:
     """Return where each lane ends, from the roll's left edge. The first lane starts half the edge trim in."""
     machine = problem.machines[run.machine]
-    widths = (problem.items[lane.item].width + machine.blade_width for lane in run.lanes for _ in range(lane.lanes))
-    return tuple(round(at - machine.blade_width + machine.edge_trim / 2, 6) for at in accumulate(widths))
+    left_edge = machine.edge_trim / 2
+    positions = []
+    width_taken = 0.0  # By the lanes so far, each with the blade after it.
+    for lane in run.lanes:
+        for _ in range(lane.lanes):
+            width_taken += problem.items[lane.item].width + machine.blade_width
+            positions.append(round(width_taken - machine.blade_width + left_edge, 6))
+    return tuple(positions)

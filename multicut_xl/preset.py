@@ -1,8 +1,8 @@
-"""A mill's costs where the planner gives none, each worked out from the price of the paper."""
+"""The preset `mill` fills in the costs that the planner does not give, from the price of the paper."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -25,21 +25,19 @@ PRESET_COSTS = (*PAPER_SHARES, *WEB_METRES, "late_cost")
 
 
 def with_preset(problem: Problem, given: Collection[str]) -> Problem:
-    """Fill in each cost that is not among the `given` settings, if the preset is `mill`.
+    """Return the problem with each cost filled in that is not among the `given` settings, if the preset is `mill`.
 
     The three costs of a piece differ by item, and `settings` gets those of a typical piece, for show.
     """
     if problem.settings.preset != "mill":
         return problem
-    metre = float(problem.paper.price.mean()) * _web_in_a_metre(problem)
-    typical_piece = float(np.median(problem.piece_paper))
-    costs = {name: share * typical_piece for name, share in PAPER_SHARES.items()}
-    costs |= {name: metres * metre for name, metres in WEB_METRES.items()}
-    costs = {name: _rounded(cost) for name, cost in costs.items() if name not in given}
+    metre_price = float(problem.paper.price.mean()) * _web_in_a_metre(problem)
+    typical_piece_paper = float(np.median(problem.piece_paper))
+    costs = {name: share * typical_piece_paper for name, share in PAPER_SHARES.items()}
+    costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
+    costs = {name: _three_figures(cost) for name, cost in costs.items() if name not in given}
     if "late_cost" not in given:
-        dearest_run = problem.with_settings(**costs).dearest_run
-        late_costs = LATE_METRES * metre, LATE_RUNS * dearest_run, LATE_LINES * _average_line(problem)
-        costs["late_cost"] = _rounded(max(late_costs))
+        costs["late_cost"] = _late_cost(problem, metre_price, costs)
     return replace(
         problem.with_settings(**costs),
         from_preset=frozenset(costs),
@@ -47,20 +45,35 @@ def with_preset(problem: Problem, given: Collection[str]) -> Problem:
     )
 
 
+def _late_cost(problem: Problem, metre_price: float, other_costs: Mapping[str, float]) -> float:
+    """Return the preset's cost of a line being a period late. `other_costs` are those that the preset has chosen."""
+    by_metres = LATE_METRES * metre_price
+    by_runs = LATE_RUNS * problem.with_settings(**other_costs).dearest_run
+    by_lines = LATE_LINES * _average_line_paper(problem)
+    return _three_figures(max(by_metres, by_runs, by_lines))
+
+
 def _web_in_a_metre(problem: Problem) -> float:
-    """Return how many of the plan's units of web length count as a metre."""
-    by_the_metre = all(item.reel_length == 1 for item in problem.items)
-    if problem.winder and not by_the_metre:
+    """Return how many of the plan's units of web length count as a metre in the preset's costs.
+
+    On a winder that counts whole reels, the metre is a fixed share of a typical reel's length.
+    """
+    is_ordered_by_length = all(item.reel_length == 1 for item in problem.items)
+    if problem.winder and not is_ordered_by_length:
         return float(np.median(problem.web_length)) / METRES_LIKE_A_SET
-    return 1 / METRES_IN_A_FOOT if problem.settings.web_unit == "ft" else 1.0
+    if problem.settings.web_unit == "ft":
+        return 1 / METRES_IN_A_FOOT
+    return 1.0
 
 
-def _average_line(problem: Problem) -> float:
-    """Return what the paper of an order line costs on average, or 0 if there are none."""
-    terms = problem.terms
-    return float(np.mean(terms.wanted * problem.piece_paper[terms.item])) if problem.lines else 0.0
+def _average_line_paper(problem: Problem) -> float:
+    """Return what the paper of an order line costs on average, or 0 if there are no lines."""
+    if not problem.lines:
+        return 0.0
+    paper_by_line = problem.terms.wanted * problem.piece_paper[problem.terms.item]
+    return float(paper_by_line.mean())
 
 
-def _rounded(cost: float) -> float:
-    """Keep three figures, as a planner would type them."""
+def _three_figures(cost: float) -> float:
+    """Round a cost to three significant figures, as a planner would type it: 1234.5 becomes 1230."""
     return float(f"{cost:.3g}")

@@ -1,4 +1,4 @@
-"""The paper: which rolls there are, what each costs, and how much of it has arrived by each period."""
+"""This module holds the paper: which rolls there are, what each costs, and how much has arrived by each period."""
 
 from __future__ import annotations
 
@@ -14,18 +14,24 @@ from multicut_xl.arrays import Floats
 
 
 class Roll(NamedTuple):
+    """A roll is one grade in one width, however many reels of it there are."""
+
     grade: str
     width: float
 
     @property
     def label(self) -> str:
-        """Return the width and grade, as `mounted_roll` has them. A semicolon would part that setting's values."""
-        return " ".join(f"{self.width:.12g} {self.grade}".replace(";", ",").split())
+        """Return the roll as the setting `mounted_roll` names it, such as `2800 Kraft`.
+
+        A semicolon in the grade becomes a comma, since semicolons separate a setting's values.
+        """
+        grade_words = self.grade.replace(";", ",").split()
+        return " ".join([f"{self.width:.12g}", *grade_words])
 
 
 @dataclass(frozen=True)
 class Lot:
-    """A row of the `rolls` table, in web length. A `price` of None leaves it to another row, or to `paper_cost`.
+    """A lot is a row of the `rolls` table, in web length. With no `price`, another row or `paper_cost` gives it.
 
     `period` is the index of the first period in which it can be used. For paper that comes after the last one, it is
     the number of periods, and `arrives` keeps the date. Where the amount or the price was given by weight, its
@@ -45,12 +51,13 @@ class Lot:
 
     @property
     def roll(self) -> Roll:
+        """Return the roll that this lot is paper of. Widths that differ only by rounding are one roll."""
         return Roll(self.grade, round(self.width, 6))
 
 
 @dataclass(frozen=True, eq=False)
 class Paper:
-    """The rolls on offer, with their prices and the web length that there is of each.
+    """This holds the rolls on offer, with their prices and the web length that there is of each.
 
     `price` and `arrived` are rolls by periods; `total` counts every lot, whenever it comes. Infinite is no limit.
     """
@@ -62,22 +69,27 @@ class Paper:
 
     @classmethod
     def of(cls, lots: Iterable[Lot], paper_cost: Floats) -> Paper:
-        """Gather the lots by roll. `paper_cost` is by period, for the widest roll."""
+        """Add up the lots by roll.
+
+        `paper_cost` is the widest roll's price by period. A roll with no price of its own costs that, scaled by width.
+        """
         lots = list(lots)
         rolls = tuple(sorted({lot.roll for lot in lots}))
-        index = {roll: n for n, roll in enumerate(rolls)}
+        roll_numbers = {roll: number for number, roll in enumerate(rolls)}
         widths = np.array([roll.width for roll in rolls])
         price = np.outer(widths / widths.max(), paper_cost)
         arrived = np.zeros((len(rolls), len(paper_cost) + 1))  # The last column stands for any later time.
         for lot in lots:
-            arrived[index[lot.roll], lot.period :] += lot.available
+            number = roll_numbers[lot.roll]
+            arrived[number, lot.period :] += lot.available
             if lot.price is not None:
-                price[index[lot.roll]] = lot.price
-        return cls(rolls, price, arrived[:, :-1], arrived[:, -1])
+                price[number] = lot.price
+        return cls(rolls, price, arrived=arrived[:, :-1], total=arrived[:, -1])
 
     @cached_property
     def index(self) -> dict[Roll, int]:
-        return {roll: n for n, roll in enumerate(self.rolls)}
+        """Return each roll's position in `rolls`."""
+        return {roll: number for number, roll in enumerate(self.rolls)}
 
     @cached_property
     def widths(self) -> Floats:
@@ -85,8 +97,9 @@ class Paper:
 
     @cached_property
     def cheapest(self) -> int:
-        """Return the roll that blank paper is taken from; of several, the narrowest."""
-        return int(np.lexsort((self.widths, self.price.sum(axis=1)))[0])
+        """Return the index of the cheapest roll, from which blank paper is taken. Of several, it is the narrowest."""
+        prices = self.price.sum(axis=1)
+        return min(range(len(self.rolls)), key=lambda roll: (prices[roll], self.widths[roll]))
 
     @cached_property
     def price_by_area(self) -> dict[str, float]:

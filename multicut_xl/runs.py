@@ -1,4 +1,4 @@
-"""A run: one pattern on one roll, for some length."""
+"""A run is one pattern on one roll, for some length."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Lane(NamedTuple):
-    """One item's part of a run: `lanes` side by side of `problem.items[item]`, each chopped `cuts` times."""
+    """This is one item's part of a run: `lanes` side by side of `problem.items[item]`, each chopped `cuts` times."""
 
     item: int
     lanes: int
@@ -14,7 +14,7 @@ class Lane(NamedTuple):
 
 
 class Identity(NamedTuple):
-    """What makes a run the same run in another plan. `pattern` pairs each item with its lanes, in order of item."""
+    """Runs with the same identity are the same run in two plans. `pattern` holds sorted pairs of item and lanes."""
 
     period: int
     roll_width: float
@@ -23,7 +23,7 @@ class Identity(NamedTuple):
 
 
 class Run(NamedTuple):
-    """`length` of web on one roll, with its lanes in order across it.
+    """A run takes `length` of web from one roll, and has its lanes in order across the roll.
 
     `period` is an index, and 0 for `cut`. `machine` is an index of `problem.machines`.
     """
@@ -36,16 +36,16 @@ class Run(NamedTuple):
 
     @property
     def identity(self) -> Identity:
-        """Return what tells this run from the others.
+        """Return what tells this run from others: its period, roll width, pattern and machine.
 
-        It stays the same run if only its length, its cuts or the order of its lanes changes.
+        A run stays the same if only its length, its cuts or the order of its lanes changes.
         """
         pattern = tuple(sorted((lane.item, lane.lanes) for lane in self.lanes))
         return Identity(self.period, round(self.roll_width, 6), pattern, self.machine)
 
 
 class NamedRun(NamedTuple):
-    """A run of an earlier plan, whose period, items or machine may be gone.
+    """This is a run of an earlier plan. It has names for indices, since its period, items or machine may be gone.
 
     Each lane is an item's name, its lanes and its cuts.
     """

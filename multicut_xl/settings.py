@@ -1,4 +1,4 @@
-"""Every setting, declared once. The template, `--set`, the checks and the docs all come from here."""
+"""Every setting is declared here once. The template, `--set`, the checks and the docs all follow from that."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ NOT_NUMBERS: tuple[Kind, ...] = ("choice", "name", "item", "period", "date", "ti
 
 @dataclass(frozen=True)
 class Spec:
-    """How a setting is shown and checked. In `unit`, {size} and {web} stand for the planner's units."""
+    """This says how a setting is shown and checked. In `unit`, {size} and {web} stand for the planner's units."""
 
     kind: Kind
     group: str
@@ -31,25 +31,28 @@ class Spec:
     help: str
     unit: str = ""
     choices: tuple[str, ...] = ()
-    many: bool = False
+    many: bool = False  # It may have several values.
     positive: bool = False  # Every number is 0 or more; these must be above 0.
-    most: float = math.inf
+    most: float = math.inf  # The largest value allowed.
     default: Any = field(default_factory=lambda: MISSING)  # MISSING where the planner must give a value.
     since: int = 1  # The format version that brought it. An older workbook may use the name for something else.
     first: bool = False  # A first plan needs a look at it.
 
     @property
     def whole(self) -> bool:
+        """Return whether the setting takes only whole numbers."""
         return self.kind == "count"
 
 
 def _setting(default: Any, kind: Kind, group: str, label: str, help: str, unit: str = "", **rules: Any) -> Any:
-    return field(default=default, metadata={"spec": Spec(kind, group, label, help, unit, default=default, **rules)})
+    """Declare a field of `Settings` that carries its `Spec`. `rules` are the spec's other fields, such as `most`."""
+    spec = Spec(kind, group, label, help, unit, default=default, **rules)
+    return field(default=default, metadata={"spec": spec})
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The machine, the costs and the stance. `inputs` checks each value against its `Spec`."""
+    """The settings describe the machine, the costs and the stance. `inputs` checks each value against its `Spec`."""
 
     # fmt: off
     roll_width: tuple[float, ...] = _setting(
@@ -228,12 +231,15 @@ class Settings:
 
     @property
     def web_unit(self) -> str:
+        """Return the unit of web lengths: feet where sizes are in inches, and otherwise metres."""
         return "ft" if self.unit == "in" else "m"
 
     @property
     def sizes_per_web(self) -> float:
-        """Return how many units of size make one unit of web length."""
-        return 12.0 if self.unit == "in" else 1000 / MILLIMETRES[self.unit]
+        """Return how many units of size make one unit of web length: 1000 mm make a metre, and 12 inches a foot."""
+        if self.unit == "in":
+            return 12.0
+        return MILLIMETRES["m"] / MILLIMETRES[self.unit]
 
 
 SPECS: dict[str, Spec] = {setting.name: setting.metadata["spec"] for setting in fields(Settings)}

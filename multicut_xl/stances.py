@@ -1,4 +1,4 @@
-"""What stock costs under each stance: always a convex, piecewise-linear curve of production to date."""
+"""Under each stance, the cost of stock and backlog is a convex, piecewise-linear curve of production to date."""
 
 from __future__ import annotations
 
@@ -11,14 +11,15 @@ from multicut_xl.arrays import Floats
 from multicut_xl.outcomes import outcomes
 from multicut_xl.problem import Problem
 
-ARMS = np.linspace(-3, 4.5, 26)  # Where the chords of the distribution-free curve end, as hyperbolic angles.
+CHORD_ANGLES = np.linspace(-3, 4.5, 26)  # The chords of the distribution-free curve end at these hyperbolic angles.
 
 
 @dataclass(frozen=True)
 class Curves:
-    """By item and period, the cost of having made z: `floor + sum(over * (z - kinks)+ + under * (kinks - z)+)`.
+    """For each item and period, a curve gives the cost of stock and backlog from the pieces made to date.
 
-    `floor` is items by periods; the other arrays have a third axis, the kinks.
+    The cost is `floor`, plus `over` for each piece above a kink and `under` for each piece below it, over all the
+    `kinks`. `floor` is items by periods; the other arrays have a third axis, the kinks.
     """
 
     kinks: Floats
@@ -27,100 +28,138 @@ class Curves:
     floor: Floats
 
     def cost(self, made_to_date: Floats) -> Floats:
-        excess = made_to_date[..., None] - self.kinks
-        return self.floor + np.maximum(self.over * excess, -self.under * excess).sum(axis=-1)
+        """Return the cost of having made so many pieces to date. Both are items by periods."""
+        above_kink = made_to_date[..., None] - self.kinks  # Negative below the kink.
+        cost_by_kink = np.maximum(self.over * above_kink, -self.under * above_kink)
+        return self.floor + cost_by_kink.sum(axis=-1)
 
 
 def protection(problem: Problem) -> Floats:
-    """Return the worst deviation of demand to date that the stance guards against, by the study's (25)-(27)."""
+    """Return the worst deviation of demand to date that the stance guards against, in pieces as items by periods.
+
+    `nominal` guards against none, and `box` against all. Any other stance takes the largest deviations so far, as many
+    as its budget: with 2.5, the two largest and half of the third. These are the study's (25)-(27).
+    """
     if problem.settings.stance == "nominal":
         return np.zeros_like(problem.deviation)
     if problem.settings.stance == "box":
         return problem.deviation.cumsum(axis=1)
     worst = np.zeros_like(problem.deviation)
-    for t in range(len(problem.periods)):
-        largest_first = -np.sort(-problem.deviation[:, : t + 1], axis=1)
-        worst[:, t] = (largest_first * np.clip(problem.budget[:, [t]] - np.arange(t + 1), 0, 1)).sum(axis=1)
+    for period in range(len(problem.periods)):
+        deviations_so_far = problem.deviation[:, : period + 1]
+        largest_first = -np.sort(-deviations_so_far, axis=1)
+        budget_left = problem.budget[:, [period]] - np.arange(period + 1)
+        share_counted = budget_left.clip(0, 1)
+        worst[:, period] = (largest_first * share_counted).sum(axis=1)
     return worst
 
 
 def stock_curves(problem: Problem, lines_over: Floats | None = None) -> Curves:
-    """Return the least that holding and backlog can cost under the stance, with each item's lines pooled.
+    """Return curves of the least that holding and backlog can cost under the stance, with each item's lines pooled.
 
     Backlog counts only beyond the underruns, and holding only beyond the lines' overruns. So the curves are exact
-    unless an order line has a tolerance, or a higher priority than others of its item. A search that expects the lines
-    to take less than they may gives its own `lines_over`.
+    unless an order line has a tolerance, or a higher priority than others of its item. `lines_over` is the pieces that
+    the lines take beyond their orders, to date. It is all that they may take, unless a search expects less.
     """
-    extra = problem.lines_over if lines_over is None else lines_over
-    return _curves(problem, extra, problem.allowed_under + extra)
+    if lines_over is None:
+        lines_over = problem.lines_over
+    return _curves(problem, free_over=lines_over, free_range=problem.allowed_under + lines_over)
 
 
 def shipped_curves(problem: Problem) -> Curves:
-    """Return the true curves, which take production to date less the `shift` of the lines' shipments."""
-    return _curves(problem, np.zeros(problem.forecast.shape), problem.forecast_under)
+    """Return the exact cost curves for a plan whose shipments are known.
+
+    They take production to date less `Shipping.shift`, which is what the order lines took beyond their orders.
+    """
+    return _curves(problem, free_over=np.zeros(problem.forecast.shape), free_range=problem.forecast_under)
 
 
-def _curves(problem: Problem, extra: Floats, allowed: Floats) -> Curves:
-    """Build the cost curves.
+def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> Curves:
+    """Build the cost curves for the problem's stance.
 
-    Holding starts `extra` pieces above the demand, and backlog `allowed` pieces below that.
+    Holding costs start `free_over` pieces above the demand, and backlog costs `free_range` pieces below that point.
+    Both are items by periods.
     """
     if problem.settings.stance == "expected":
-        kinks = _expected(problem)
+        kinks = _expected_kinks(problem)
     elif problem.settings.stance == "distribution-free":
-        kinks = _distribution_free(problem)
+        kinks = _distribution_free_kinks(problem)
     else:
-        kinks = _worst_case(problem, allowed)
-    held = kinks.held + extra[..., None]
-    over = problem.holding_cost[..., None] * kinks.share
-    under = problem.backlog_cost[..., None] * kinks.share
-    if not allowed.any():
-        return Curves(held, over, under, kinks.floor)
-    owed = kinks.owed + (extra - allowed)[..., None]
-    return Curves(np.dstack([held, owed]), np.dstack([over, 0 * under]), np.dstack([0 * over, under]), kinks.floor)
+        kinks = _worst_case_kinks(problem, free_range)
+    holding_kinks = kinks.holding + free_over[..., None]
+    holding_slopes = problem.holding_cost[..., None] * kinks.share
+    backlog_slopes = problem.backlog_cost[..., None] * kinks.share
+    if not free_range.any():  # Backlog ends where holding starts, so the two share their kinks.
+        return Curves(holding_kinks, over=holding_slopes, under=backlog_slopes, floor=kinks.floor)
+    backlog_kinks = kinks.backlog + (free_over - free_range)[..., None]
+    flat = np.zeros_like(holding_slopes)
+    return Curves(
+        kinks=np.dstack([holding_kinks, backlog_kinks]),
+        over=np.dstack([holding_slopes, flat]),
+        under=np.dstack([flat, backlog_slopes]),
+        floor=kinks.floor,
+    )
 
 
 class _Kinks(NamedTuple):
-    """Holding starts at each of `held`, and backlog the underrun below each of `owed`, for a `share` of their cost."""
+    """These are a stance's kinks, as items by periods by kinks, before `_curves` moves them by the tolerances.
 
-    held: Floats
-    owed: Floats
+    A `share` of the holding cost starts above each `holding` kink, and that share of the backlog cost below each
+    `backlog` kink. `floor` is the cost that no production avoids, as items by periods.
+    """
+
+    holding: Floats
+    backlog: Floats
     share: Floats
     floor: Floats
 
 
-def _expected(problem: Problem) -> _Kinks:
+def _expected_kinks(problem: Problem) -> _Kinks:
+    """Return a kink at each value that the demand to date may take, whose share is the chance of that value."""
     demand, chances = outcomes(problem)
     needed = demand - problem.opening[:, None, None]
-    return _Kinks(needed, needed, chances, np.zeros(problem.forecast.shape))
+    return _Kinks(holding=needed, backlog=needed, share=chances, floor=np.zeros(problem.forecast.shape))
 
 
-def _distribution_free(problem: Problem) -> _Kinks:
-    """Return the kinks of the distribution-free stance's cost.
+def _distribution_free_kinks(problem: Problem) -> _Kinks:
+    """Return the kinks of the expected cost under the worst distribution that has the demand's mean and variance.
 
-    Scarf's bound is a hyperbola. These are its chords, between points that spread out along its arms.
+    By Scarf's bound, that cost is a hyperbola, which is replaced here by its chords. In standard deviations, making
+    sinh(angle) more than the mean leaves an expected stock of exp(angle) / 2, and a backlog of exp(-angle) / 2.
     """
     variance = (problem.deviation**2).cumsum(axis=1)
     if problem.settings.distribution == "uniform":
-        variance = variance / 3
-    spread = np.sqrt(variance)
-    heights = np.exp(ARMS) / 2
-    slopes = np.diff(heights) / np.diff(np.sinh(ARMS))
-    needed = problem.needed_to_date[..., None] + spread[..., None] * np.sinh(ARMS)
-    floor = spread * (problem.holding_cost * heights[0] + problem.backlog_cost * np.exp(-ARMS[-1]) / 2)
-    return _Kinks(needed, needed, np.diff(slopes, prepend=0, append=1), floor)
+        variance = variance / 3  # A uniform distribution from -d to d has the variance d² / 3.
+    standard_deviation = np.sqrt(variance)
+    above_mean = np.sinh(CHORD_ANGLES)
+    expected_stock = np.exp(CHORD_ANGLES) / 2
+    slopes = np.diff(expected_stock) / np.diff(above_mean)
+    slope_steps = np.diff(slopes, prepend=0, append=1)
+    kinks = problem.needed_to_date[..., None] + standard_deviation[..., None] * above_mean
+    # The stock is least at the first kink and the backlog at the last, but neither falls to 0.
+    least_holding = problem.holding_cost * expected_stock[0]
+    least_backlog = problem.backlog_cost * np.exp(-CHORD_ANGLES[-1]) / 2
+    floor = standard_deviation * (least_holding + least_backlog)
+    return _Kinks(holding=kinks, backlog=kinks, share=slope_steps, floor=floor)
 
 
-def _worst_case(problem: Problem, allowed: Floats) -> _Kinks:
-    """Return the kinks of the cost in the worst case. max(h (net + A), k (A - net - allowed), 0) is a V, whose tip is
-    cut off where the underrun exceeds 2 A.
+def _worst_case_kinks(problem: Problem, free_range: Floats) -> _Kinks:
+    """Return the kinks of the cost if demand strays by the stance's full `protection`, whichever way costs more.
+
+    With `net` pieces made beyond the demand, that is the larger of two costs, and never below 0:
+
+        if demand is low:   holding * (net + worst)
+        if demand is high:  backlog * (worst - net - free_range)
+
+    The two make a V, with its tip where they are equal. Where `free_range` is over twice `worst`, the tip would be
+    below 0, and the V has a flat bottom between two kinks.
     """
     holding = problem.holding_cost
     backlog = problem.backlog_cost
     worst = protection(problem)
-    both = np.where(holding + backlog > 0, holding + backlog, 1)
-    tip = (worst * (backlog - holding) - backlog * allowed) / both
-    held = problem.needed_to_date + tip.clip(min=-worst)
-    owed = problem.needed_to_date + (tip + allowed).clip(max=worst)
-    floor = holding * backlog * (2 * worst - allowed).clip(0) / both
-    return _Kinks(held[..., None], owed[..., None], np.ones(1), floor)
+    cost_sum = np.where(holding + backlog > 0, holding + backlog, 1)  # The 1 avoids a division by 0.
+    net_at_tip = (worst * (backlog - holding) - backlog * free_range) / cost_sum
+    cost_at_tip = holding * backlog * (2 * worst - free_range).clip(0) / cost_sum
+    holding_kink = problem.needed_to_date + net_at_tip.clip(min=-worst)
+    backlog_kink = problem.needed_to_date + (net_at_tip + free_range).clip(max=worst)  # `_curves` takes the range off.
+    return _Kinks(holding_kink[..., None], backlog_kink[..., None], share=np.ones(1), floor=cost_at_tip)

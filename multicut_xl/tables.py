@@ -1,4 +1,4 @@
-"""Every table and its columns, declared once. The reader, the template, the frames and the docs all come from here."""
+"""Every table and column is declared here once. The reader, the template, the frames and the docs follow from that."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, SPECS, Kind
 
 @dataclass(frozen=True)
 class ColumnSpec:
-    """Says how a column is shown and checked, as a setting's `Spec` does. A `required` one must have a header."""
+    """This says how a column is shown and checked, as a setting's `Spec` does. A table must have a `required` one."""
 
     name: str
     kind: Kind
@@ -26,10 +26,11 @@ class ColumnSpec:
 
 @dataclass(frozen=True)
 class TableSpec:
-    """The template has room for `rows`. With `by_period`, one such column for each period follows the `columns`.
+    """This declares a table, for which the template has room for so many `rows`.
 
-    The `alternatives` are other ways to say what the columns say, so they are read but never written. A `loose` table
-    is no part of a problem: it is read against one, to close a day or to try something out.
+    With `by_period`, one such column for each period follows the `columns`. The `alternatives` are other ways to say
+    what the columns say, so they are read but never written. A `loose` table is no part of a problem: it is read
+    against one, to close a day or to try something out.
     """
 
     help: str
@@ -42,6 +43,7 @@ class TableSpec:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """Return the names of the columns, without their alternatives."""
         return tuple(column.name for column in self.columns)
 
     @cached_property
@@ -50,36 +52,38 @@ class TableSpec:
         return {column.name: column for column in self.columns + self.alternatives}
 
     def __getitem__(self, name: str) -> ColumnSpec:
+        """Return the column or the alternative of this name."""
         return self.readable[name]
 
 
-def _own(name: str, help: str, unit: str = "") -> ColumnSpec:
-    """Declare a column that holds an item's or a period's own value of the setting `name`."""
+def _setting_column(name: str, help: str, unit: str = "") -> ColumnSpec:
+    """Declare a column in which a row, such as an item or a period, has its own value of the setting `name`."""
     spec = SPECS[name]
     help = f"{help} Empty takes the setting."
     return ColumnSpec(name, spec.kind, help, unit or spec.unit, most=spec.most, since=spec.since)
 
 
-def _of_a_machine(name: str) -> ColumnSpec:
+def _machine_column(name: str) -> ColumnSpec:
     """Declare a column that holds a machine's own value of the setting `name`."""
     spec = SPECS[name]
     help = f"{spec.help} Empty takes the setting."
     return ColumnSpec(name, spec.kind, help, spec.unit, positive=spec.positive, most=spec.most, choices=spec.choices)
 
 
-def _of_a_line(name: str, help: str) -> ColumnSpec:
-    """Declare a column that holds an order line's own tolerance."""
+def _line_tolerance_column(name: str, help: str) -> ColumnSpec:
+    """Declare a column that holds an order line's own tolerance. `name` is `overrun` or `underrun`."""
     return ColumnSpec(name, "share", f"{help} Empty takes the item's.", "share", most=SPECS[name].most, since=3)
 
 
-def _by_period(help: str, kind: Kind, unit: str) -> TableSpec:
+def _period_table(help: str, kind: Kind, unit: str) -> TableSpec:
+    """Declare a table with a row for each item and a column for each period. `kind` and `unit` describe its cells."""
     period = ColumnSpec("", kind, "Any label or date. For one more period, fill in the next column.", unit)
     return TableSpec(help, (_ITEM,), by_period=period)
 
 
 _ITEM = ColumnSpec("item", "item", "The name of one of the items.", required=True)
 _PERIOD = ColumnSpec("period", "period", "The period's heading in the demand, or its date.", required=True)
-_SAME = "Head the columns as on the Demand sheet. An empty cell takes the usual value."
+_AS_ON_DEMAND = "Head the columns as on the Demand sheet. An empty cell takes the usual value."
 _MACHINE = ColumnSpec("machine", "name", "The machine's name, if there are several.", since=3)
 _ORDER = ColumnSpec("order", "name", "The order's number.")
 _OPEN = ColumnSpec("open", "pieces", "The pieces still to ship. Alone, it is the quantity.", "pieces", since=3)
@@ -97,9 +101,9 @@ _ORDER_COLUMNS = (
     ColumnSpec("length", "size", "The length of a new size.", "{size}", positive=True, since=3),
     ColumnSpec("grade", "name", "The grade of a new size.", since=3),
     ColumnSpec("shipped", "pieces", "The pieces that the customer has had already.", "pieces", since=3),
-    _of_a_line("overrun", "How much more this customer takes."),
-    _of_a_line("underrun", "How much less this customer accepts."),
-    _own("late_cost", "The cost of this line being a period late."),
+    _line_tolerance_column("overrun", "How much more this customer takes."),
+    _line_tolerance_column("underrun", "How much less this customer accepts."),
+    _setting_column("late_cost", "The cost of this line being a period late."),
 )
 _RUN_COLUMNS = (
     ColumnSpec("run", "name", "Any number, the same on each of the run's rows.", required=True),
@@ -129,20 +133,20 @@ TABLE_SPECS = {
             ColumnSpec("grammage", "grammage", "The g/m², for weights and grades.", "g/m²", positive=True),
             ColumnSpec("stock", "pieces", "The pieces in stock when the first period starts.", "pieces"),
             ColumnSpec("backlog", "pieces", "The pieces already overdue then, apart from order lines.", "pieces"),
-            _own("holding_cost", "The cost of keeping a piece for a period.", "per piece, period"),
-            _own("backlog_cost", "The cost of a piece being a period late.", "per piece, period"),
-            _own("shortfall_cost", "The cost of a piece that is still missing at the end."),
-            _own("deviation", "How far demand may stray from the forecast: 0.3 is 30%.", "share"),
-            _own("overrun", "How much more than the order the customer takes: 0.1 is 10%.", "share"),
-            _own("underrun", "How much less than the order the customer accepts.", "share"),
-            _own("spoilage", "The share of cut pieces that will not be good.", "share"),
+            _setting_column("holding_cost", "The cost of keeping a piece for a period.", "per piece, period"),
+            _setting_column("backlog_cost", "The cost of a piece being a period late.", "per piece, period"),
+            _setting_column("shortfall_cost", "The cost of a piece that is still missing at the end."),
+            _setting_column("deviation", "How far demand may stray from the forecast: 0.3 is 30%.", "share"),
+            _setting_column("overrun", "How much more than the order the customer takes: 0.1 is 10%.", "share"),
+            _setting_column("underrun", "How much less than the order the customer accepts.", "share"),
+            _setting_column("spoilage", "The share of cut pieces that will not be good.", "share"),
             ColumnSpec("filler", "pieces", "So many may be cut for stock, in place of trim.", "pieces", since=3),
             ColumnSpec("machines", "name", "The machines that may cut it, as in East;West. Empty means all.", since=3),
             ColumnSpec("reel_length", "web", "The web length of a winder's reel.", "{web}", positive=True, since=3),
         ),
         alternatives=(_TOLERANCE,),
     ),
-    "demand": _by_period(
+    "demand": _period_table(
         "The pieces wanted of each item in each period. Empty is 0. Add rows and columns as you need them.",
         "pieces", "pieces",
     ),
@@ -169,7 +173,7 @@ TABLE_SPECS = {
         "Optional: a row for each machine. An empty cell takes the setting.",
         (
             ColumnSpec("machine", "name", "A name, different on each row.", required=True),
-            *map(_of_a_machine, BY_MACHINE),
+            *map(_machine_column, BY_MACHINE),
         ),
         rows=50, since=3,
     ),
@@ -177,9 +181,9 @@ TABLE_SPECS = {
         "Optional: a capacity, a paper cost or the working hours of each period. A capacity or hours of 0 close it.",
         (
             _PERIOD,
-            _own("capacity", "The most web length that can be run."),
-            _own("paper_cost", "The price of the widest roll's web."),
-            _own("hours", "The working hours."),
+            _setting_column("capacity", "The most web length that can be run."),
+            _setting_column("paper_cost", "The price of the widest roll's web."),
+            _setting_column("hours", "The working hours."),
             replace(_MACHINE, help="The machine that these hours are for. Empty is all."),
         ),
         rows=20 * MAX_PERIODS,
@@ -208,10 +212,12 @@ TABLE_SPECS = {
         ),
         rows=50_000,
     ),
-    "holding_costs": _by_period(f"Optional: the cost of keeping a piece. {_SAME}", "cost", "per piece"),
-    "backlog_costs": _by_period(f"Optional: the cost of a late piece. {_SAME}", "cost", "per piece"),
-    "deviations": _by_period(f"Optional: how far demand may stray. {_SAME}", "pieces", "pieces"),
-    "budgets": _by_period(f"Optional: how many periods may have gone wrong so far. {_SAME}", "plain", "periods"),
+    "holding_costs": _period_table(f"Optional: the cost of keeping a piece. {_AS_ON_DEMAND}", "cost", "per piece"),
+    "backlog_costs": _period_table(f"Optional: the cost of a late piece. {_AS_ON_DEMAND}", "cost", "per piece"),
+    "deviations": _period_table(f"Optional: how far demand may stray. {_AS_ON_DEMAND}", "pieces", "pieces"),
+    "budgets": _period_table(
+        f"Optional: how many periods may have gone wrong so far. {_AS_ON_DEMAND}", "plain", "periods"
+    ),
     "columns": TableSpec(
         "Optional: what the columns of your exports mean. It wins over every guess.",
         (

@@ -25,7 +25,8 @@ def test_a_robust_curve_is_the_worse_of_holding_and_backlog(made):
 def test_the_least_expected_cost_agrees_with_sampling(distribution, backlog_cost):
     settings = {"stance": "expected", "distribution": distribution, "deviation": 0.6, "backlog_cost": backlog_cost}
     problem = book([(500, 900)], [[100, 20, 300, 0, 150]], **settings)
-    rng, shape = np.random.default_rng(1), (400_000, 5)
+    rng = np.random.default_rng(1)
+    shape = (400_000, 5)
     noise = rng.uniform(-1, 1, shape) if distribution == "uniform" else rng.standard_normal(shape)
     demand = (problem.demand * (1 + 0.6 * noise)).clip(0).cumsum(axis=1)
     best = np.quantile(demand, backlog_cost / (1 + backlog_cost), axis=0)  # The newsvendor's rule.

@@ -35,7 +35,8 @@ BOOKS = {
 @pytest.mark.parametrize("book", BOOKS)
 def test_a_copy_and_its_own_frames_lose_nothing(book):
     first = BOOKS[book]()
-    copy, again = mc.read(first, seed=1), mc.read(**first.tables, **first.settings | {"seed": 1})
+    copy = mc.read(first, seed=1)
+    again = mc.read(**first.tables, **first.settings | {"seed": 1})
     assert copy.warnings == first.warnings
     for other in (copy, again):
         assert other.settings == first.settings | {"seed": 1}
