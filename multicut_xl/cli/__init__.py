@@ -1,16 +1,20 @@
-"""The `multicut` command: its arguments in `arguments`, its work in `commands`, and its exit status here."""
+"""The `multicut` command has its arguments in `arguments`, its work in `commands`, and its exit status here."""
 
 from __future__ import annotations
 
-import os
+import gc
 import sys
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 from multicut_xl.cli import terminal
 from multicut_xl.cli.arguments import parse
 from multicut_xl.faults import InputError
 
-DONE, FAILED, REFUSED = 0, 1, 2
+DONE = 0
+FAILED = 1
+REFUSED = 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,20 +22,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     terminal.prepare()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
-        from multicut_xl.cli.commands import COMMANDS  # Only now, so that `--help` does not wait for numpy.
-
-        done = COMMANDS[arguments.command](arguments)
+        command = _load_commands()[arguments.command]
+        has_succeeded = command(arguments)
         sys.stdout.flush()
-        return DONE if done else FAILED
+        return DONE if has_succeeded else FAILED
     except InputError as error:
         terminal.complain(*map(str, error.faults))
         return REFUSED
     except KeyboardInterrupt:
         terminal.complain("Stopped.")
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough. Python would flush again on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        terminal.discard_output()
     except OSError as error:
-        terminal.complain(f"A file could not be read or written: {error}" if error.errno else str(error))
+        is_from_the_system = bool(error.errno)  # Multicut's own have no number, and already say what to do.
+        terminal.complain(f"A file could not be read or written: {error}" if is_from_the_system else str(error))
     except Exception as error:
         if sys.flags.dev_mode:
             raise
@@ -40,3 +44,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             "Run `multicut doctor`. For details to report, put `python -X dev -m multicut_xl` in place of `multicut`.",
         )
     return FAILED
+
+
+@cache
+def _load_commands() -> Mapping[str, Callable[[Namespace], bool]]:
+    """Import the commands, and return them by name. This waits until now so that `--help` need not load numpy.
+
+    What is imported stays until the process ends. So the garbage collector is kept from searching it, during the
+    import and ever after, which would take a good part of a small job's time.
+    """
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        from multicut_xl.cli.commands import COMMANDS
+    finally:
+        gc.freeze()
+        if was_collecting:
+            gc.enable()
+    return COMMANDS

@@ -1,4 +1,4 @@
-"""What can be typed after `multicut`, and the help for it."""
+"""This module declares what can be typed after `multicut`, and the help for it."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ JOB_HELP = {
     "whatif": "Try order lines or other settings, and see what can be promised. Nothing is changed.",
     "check": "Show what was read, and every problem with it.",
 }
-SOLVING = ("plan", "cut", "compare", "score", "whatif")
+SOLVING_JOBS = ("plan", "cut", "compare", "score", "whatif")
 INPUT_HELP = "a planner's workbook, or one table in a .csv, .txt, .xlsx or .xls file; never changed"
 SET_HELP = 'override a setting; repeatable; separate several values with ; as in "roll_width=2400;2800"'
 COLUMN_HELP = 'say what a column means; repeatable; ROLE is a column\'s name, period or ignore: "Menge=quantity (kg)"'
@@ -44,6 +44,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Build the parser, with every command and its arguments."""
     parser = argparse.ArgumentParser(
         prog="multicut",
         description="A trim planner for multi-cutter slitters.",
@@ -53,6 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(name: str, help: str) -> argparse.ArgumentParser:
+        """Add a command, and return the parser for its own arguments."""
         return commands.add_parser(
             name, help=help, description=help, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter
         )
@@ -69,47 +71,54 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_job(job: argparse.ArgumentParser, name: str) -> None:
+def _add_job(command: argparse.ArgumentParser, name: str) -> None:
+    """Add the arguments of the job `name`, such as `plan` or `check`, to its command."""
     if name == "whatif":
-        _add_reading(job, _tables_help(loose=("trial", "trial_settings")))
-        job.add_argument("--try", dest="tried", action="append", default=[], metavar="NAME=VALUE", help=TRY_HELP)
+        _add_reading_flags(command, _tables_help(own_tables=("trial", "trial_settings")))
+        command.add_argument("--try", dest="tried", action="append", default=[], metavar="NAME=VALUE", help=TRY_HELP)
     else:
-        _add_reading(job, _tables_help(loose=()))
-    job.add_argument("input", metavar="INPUT", help=INPUT_HELP)
-    job.add_argument("--previous", metavar="FILE", help=f"the plan to stay close to: {PLAN_HELP}")
-    default = " (without this or --json: INPUT-results.xlsx in the current folder)" if name in SOLVING else ""
-    job.add_argument("--out", metavar="FILE.xlsx", help=f"write the results workbook{default}")
-    job.add_argument("--json", metavar="FILE", help="write the result as JSON; - is standard output")
+        _add_reading_flags(command, _tables_help())
+    command.add_argument("input", metavar="INPUT", help=INPUT_HELP)
+    command.add_argument("--previous", metavar="FILE", help=f"the plan to stay close to: {PLAN_HELP}")
+    out_help = "write the results workbook"
+    if name in SOLVING_JOBS:
+        out_help += " (without this or --json: INPUT-results.xlsx in the current folder)"
+    command.add_argument("--out", metavar="FILE.xlsx", help=out_help)
+    command.add_argument("--json", metavar="FILE", help="write the result as JSON; - is standard output")
 
 
-def _add_close(close: argparse.ArgumentParser) -> None:
-    _add_reading(close, _tables_help(loose=("ran", "shipments")))
-    close.add_argument("input", metavar="BOOK", help=INPUT_HELP)
-    close.add_argument("--previous", metavar="FILE", help=f"the plan that was run: {PLAN_HELP}")
-    close.add_argument("--out", required=True, metavar="NEXT.xlsm", help=WORKBOOK_HELP)
+def _add_close(command: argparse.ArgumentParser) -> None:
+    """Add the arguments of `multicut close`."""
+    _add_reading_flags(command, _tables_help(own_tables=("ran", "shipments")))
+    command.add_argument("input", metavar="BOOK", help=INPUT_HELP)
+    command.add_argument("--previous", metavar="FILE", help=f"the plan that was run: {PLAN_HELP}")
+    command.add_argument("--out", required=True, metavar="NEXT.xlsm", help=WORKBOOK_HELP)
 
 
-def _add_import(taking: argparse.ArgumentParser) -> None:
-    _add_reading(taking)
-    taking.add_argument("input", metavar="BOOK", help=INPUT_HELP)
-    taking.add_argument("exports", nargs="+", metavar="FILE", help="an export, known by its columns")
-    taking.add_argument("--resize", action="store_true", help="accept another size for an item, and drop its stock")
-    taking.add_argument("--out", required=True, metavar="NEXT.xlsm", help=WORKBOOK_HELP)
+def _add_import(command: argparse.ArgumentParser) -> None:
+    """Add the arguments of `multicut import`."""
+    _add_reading_flags(command)
+    command.add_argument("input", metavar="BOOK", help=INPUT_HELP)
+    command.add_argument("exports", nargs="+", metavar="FILE", help="an export, known by its columns")
+    command.add_argument("--resize", action="store_true", help="accept another size for an item, and drop its stock")
+    command.add_argument("--out", required=True, metavar="NEXT.xlsm", help=WORKBOOK_HELP)
 
 
-def _add_share(share: argparse.ArgumentParser) -> None:
-    share.add_argument("input", metavar="INPUT", help="a results file, or a workbook that holds results")
-    share.add_argument("--out", required=True, metavar="FILE.eml", help="the draft to write")
+def _add_share(command: argparse.ArgumentParser) -> None:
+    """Add the arguments of `multicut share`."""
+    command.add_argument("input", metavar="INPUT", help="a results file, or a workbook that holds results")
+    command.add_argument("--out", required=True, metavar="FILE.eml", help="the draft to write")
 
 
-def _add_new(new: argparse.ArgumentParser) -> None:
-    _add_reading(new, _tables_help(loose=()))
-    new.add_argument("file", metavar="FILE.xlsm", help=WORKBOOK_HELP)
-    new.add_argument("--from", dest="source", metavar="INPUT", help=f"orders to start from: {INPUT_HELP}")
+def _add_new(command: argparse.ArgumentParser) -> None:
+    """Add the arguments of `multicut new`."""
+    _add_reading_flags(command, _tables_help())
+    command.add_argument("file", metavar="FILE.xlsm", help=WORKBOOK_HELP)
+    command.add_argument("--from", dest="source", metavar="INPUT", help=f"orders to start from: {INPUT_HELP}")
 
 
-def _add_reading(command: argparse.ArgumentParser, tables_help: str = "") -> None:
-    """Add the flags that say how the input is read. A command with no help for `--table` has no such flag."""
+def _add_reading_flags(command: argparse.ArgumentParser, tables_help: str = "") -> None:
+    """Add `--set` and `--column`, and the list of settings. Add `--table` too if there is `tables_help` for it."""
     command.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=SET_HELP)
     if tables_help:
         command.add_argument("--table", action="append", default=[], metavar="NAME=FILE", help=tables_help)
@@ -117,26 +126,37 @@ def _add_reading(command: argparse.ArgumentParser, tables_help: str = "") -> Non
     command.epilog = _settings_help()
 
 
-def _tables_help(loose: Sequence[str]) -> str:
-    """List the book's own tables, and the `loose` ones that only this command takes."""
-    names = [name for name, spec in TABLE_SPECS.items() if name in loose or not (spec.loose or name == "items")]
+def _tables_help(own_tables: Sequence[str] = ()) -> str:
+    """Return the help for `--table`. It lists the book's tables, and the `own_tables` that only this command takes."""
+    names = []
+    for name, spec in TABLE_SPECS.items():
+        is_for_any_command = not spec.loose and name != "items"  # The items are the input itself.
+        if is_for_any_command or name in own_tables:
+            names.append(name)
     return f"read a table from a file of its own; repeatable; NAME is one of {', '.join(names)}"
 
 
 def _settings_help() -> str:
+    """Return the list of all settings that ends a command's help, each with its choices or unit and its default."""
     lines = ["settings (a workbook's own values come before these defaults):"]
     for name, spec in SPECS.items():
-        values = ", ".join(spec.choices) or spec.unit.format(size="size", web="web length")
-        facts = f"{values}; {_default(spec)}" if values else _default(spec)
-        text = f"{spec.help} [{facts}]"
-        lines.append(fill(f"  {name:<20} {text}", 79, subsequent_indent=" " * 23, break_on_hyphens=False))
+        facts = []
+        if spec.choices:
+            facts.append(", ".join(spec.choices))
+        elif spec.unit:
+            facts.append(spec.unit.format(size="size", web="web length"))
+        facts.append(_default_text(spec))
+        name_column = f"  {name:<20} "
+        text = f"{name_column}{spec.help} [{'; '.join(facts)}]"
+        lines.append(fill(text, width=79, subsequent_indent=" " * len(name_column), break_on_hyphens=False))
     return "\n".join(lines)
 
 
-def _default(spec: Spec) -> str:
+def _default_text(spec: Spec) -> str:
+    """Return what the help says of a setting's default: `required`, `default none`, or the like of `default 60`."""
     if spec.default is MISSING:
         return "required"
-    value = next(iter(spec.default), "none") if spec.many else spec.default
-    if value in (None, ""):
+    if spec.default in (None, "", ()):
         return "default none"
+    value = spec.default[0] if spec.many else spec.default
     return f"default {value}".removesuffix(".0")

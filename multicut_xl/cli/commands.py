@@ -1,132 +1,172 @@
-"""What each command does. It returns whether all went well, and imports what only it needs."""
+"""Each command is a function here, which returns whether all went well. What only one needs, that one imports."""
 
 from __future__ import annotations
 
 import json
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from multicut_xl.book.trial import Trial
-from multicut_xl.cli import terminal
-from multicut_xl.cli.arguments import SOLVING
-from multicut_xl.faults import Fault, InputError
+from multicut_xl.cli import flags, terminal
+from multicut_xl.cli.arguments import SOLVING_JOBS
+from multicut_xl.faults import InputError
 from multicut_xl.jobs import JOBS, TRIAL_TABLES, question_about
-from multicut_xl.jobs.reading import EarlierPlan, read_input, read_previous
+from multicut_xl.jobs.reading import read_input
 from multicut_xl.jobs.saving import destination, save, saved_elsewhere, typed_path
 from multicut_xl.problem import Problem
 
+STANDARD_OUTPUT = "-"  # As the file of `--json`.
+
 
 def _job(arguments: Namespace) -> bool:
-    """Read the input, run the job, and write its results where the flags say."""
+    """Run a job such as `multicut plan`: read the input, do the work, and write the results where the flags say."""
     job = JOBS[arguments.command]
     source = typed_path(arguments.input)
-    tables = _tables(arguments.table)
-    subject = (
-        _question(arguments, source, tables) if arguments.command == "whatif" else _book(arguments, source, tables)
-    )
-    workbook, data = _outputs(arguments, [source, *tables.values()])
+    tables = flags.table_files(arguments)
+    read = _read_question if arguments.command == "whatif" else _read_book
+    job_input = read(arguments, source, tables)
+    workbook_path = _workbook_path(arguments, source, tables)
+    json_path = _json_path(arguments, source, tables)
 
-    with terminal.progress(arguments.command in SOLVING) as progress:
-        result = job.run(subject, progress)
+    contents = {}
+    with terminal.progress(arguments.command in SOLVING_JOBS) as progress:
+        result = job.run(job_input, progress)
         record = job.record(result)
-        text = ""
-        if arguments.json is not None:
-            text = json.dumps(record, indent=1, allow_nan=False)  # ASCII, so no console's code page can garble a name.
-        files = {data: f"{text}\n".encode()} if data else {}
-        if workbook:
+        if json_path:
+            contents[json_path] = f"{_json_text(record)}\n".encode()
+        if workbook_path:
             progress("Writing the results")
-            files[workbook] = job.workbook(result)
-    places = {path: save(path, content) for path, content in files.items()}
+            contents[workbook_path] = job.workbook(result)
+    saved_paths = {path: save(path, content) for path, content in contents.items()}
 
-    if arguments.json == "-":
-        print(text)
+    if arguments.json == STANDARD_OUTPUT:
+        print(_json_text(record))
     else:
-        terminal.say(*job.summary(result), *(f"Saved {place}" for place in places.values()))
+        terminal.say(*job.summary(result))
+        for path in saved_paths.values():
+            terminal.say(f"Saved {path}")
     terminal.note(*record["warnings"])
-    return _as_named(places)
+    return _check_saved_as_named(saved_paths)
 
 
-def _book(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Problem:
-    return read_input(source, _overrides(arguments.set), tables, _previous(arguments), _columns(arguments.column))
+def _json_text(record: Mapping[str, Any]) -> str:
+    """Return the record as JSON. The text is ASCII, so that no console's code page can garble a name."""
+    return json.dumps(record, indent=1, allow_nan=False)
 
 
-def _question(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
-    """Read the question in the command, or else the one on the workbook's What if sheet."""
+def _read_book(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Problem:
+    """Read the book in `source`, with these `tables` and with the flags `--set`, `--previous` and `--column`."""
+    overrides = flags.overrides(arguments)
+    previous = flags.previous_plan(arguments)
+    columns = flags.column_roles(arguments)
+    return read_input(source, overrides, tables, previous, columns)
+
+
+def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
+    """Read the book and what `whatif` is to try: what the flags give, or else what is on the What if sheet."""
     from multicut_xl.excel.live.leftovers import named_in
 
-    book = _book(arguments, source, {name: path for name, path in tables.items() if name not in TRIAL_TABLES})
-    tried = dict(_pairs("--try", arguments.tried, "NAME=VALUE, such as hours=20"))
-    asked_here = tried or any(name in tables for name in TRIAL_TABLES)
-    return question_about(book, tables if asked_here else named_in(source), tried)
+    book_tables = {name: path for name, path in tables.items() if name not in TRIAL_TABLES}
+    book = _read_book(arguments, source, book_tables)
+    tried_settings = flags.tried_settings(arguments)
+    has_trial_table = any(name in tables for name in TRIAL_TABLES)
+    if tried_settings or has_trial_table:
+        return question_about(book, tables, tried_settings)
+    return question_about(book, named_in(source), {})
 
 
-def _outputs(arguments: Namespace, sources: list[Path]) -> tuple[Path | None, Path | None]:
-    """Return the paths of the results workbook and the JSON file, where they are wanted."""
-    out = arguments.out
-    if out is None and arguments.json is None and arguments.command in SOLVING:
-        out = f"{sources[0].stem}-results.xlsx"
-    workbook = None if out is None else destination(out, sources, ".xlsx")
-    data = None if arguments.json in (None, "-") else destination(arguments.json, sources)
-    if data and data.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".csv"):
+def _workbook_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Path | None:
+    """Return where the results workbook goes, or None if none is wanted. It may not be one of the input files."""
+    input_files = [source, *tables.values()]
+    if arguments.out is not None:
+        return destination(arguments.out, input_files, ".xlsx")
+    if arguments.json is None and arguments.command in SOLVING_JOBS:
+        return destination(f"{source.stem}-results.xlsx", input_files, ".xlsx")
+    return None
+
+
+def _json_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Path | None:
+    """Return where the JSON file goes, or None if no file is wanted. It may not be one of the input files."""
+    if arguments.json in (None, STANDARD_OUTPUT):
+        return None
+    path = destination(arguments.json, [source, *tables.values()])
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".csv"):
         raise InputError(f"{arguments.json} is a spreadsheet's name. End it in .json, or use --out for a workbook.")
-    return workbook, data
+    return path
 
 
-def _as_named(places: dict[Path, Path]) -> bool:
-    """Tell whether each file went where it was meant to. If not, a script would read last time's results as new."""
-    locked = [saved_elsewhere(path, place) for path, place in places.items() if place != path]
-    terminal.complain(*locked)
-    return not locked
+def _check_saved_as_named(saved_paths: dict[Path, Path]) -> bool:
+    """Complain of each file that had to be saved under another name, and return whether there was none.
+
+    `saved_paths` gives the real path for each wanted one. Without a failure, a script would read old results as new.
+    """
+    complaints = [saved_elsewhere(wanted, saved) for wanted, saved in saved_paths.items() if saved != wanted]
+    terminal.complain(*complaints)
+    return not complaints
 
 
 def _share(arguments: Namespace) -> bool:
+    """Run `multicut share`: save an email draft with the input's results attached."""
     from multicut_xl.report.mail.share import draft_from_file
 
     source = typed_path(arguments.input)
     path = destination(arguments.out, [source], ".eml")
-    place = save(path, draft_from_file(source))
-    terminal.say(f"Saved {place}", "Open it in your mail program to address and send it. Nothing has been sent.")
-    return _as_named({path: place})
+    saved_path = save(path, draft_from_file(source))
+    terminal.say(f"Saved {saved_path}", "Open it in your mail program to address and send it. Nothing has been sent.")
+    return _check_saved_as_named({path: saved_path})
 
 
 def _new(arguments: Namespace) -> bool:
+    """Run `multicut new`: make a planner's workbook."""
     from multicut_xl.excel.setup.new import new_workbook
 
     path = destination(arguments.file, [], ".xlsm")
     source = None if arguments.source is None else typed_path(arguments.source)
-    notes = new_workbook(path, source, _overrides(arguments.set), _tables(arguments.table), _columns(arguments.column))
+    overrides = flags.overrides(arguments)
+    tables = flags.table_files(arguments)
+    columns = flags.column_roles(arguments)
+    notes = new_workbook(path, source, overrides, tables, columns)
     terminal.say(f"Saved {path}")
     terminal.note(*notes)
     return True
 
 
 def _close(arguments: Namespace) -> bool:
+    """Run `multicut close`: close the book's first day, and make the workbook for the next."""
     from multicut_xl.excel.daily.day_rows import corrections_in
     from multicut_xl.excel.setup.next_book import close_into
 
     source = typed_path(arguments.input)
     path = destination(arguments.out, [source], ".xlsm")
-    overrides = _overrides(arguments.set)
-    tables = _tables(arguments.table)
-    said = close_into(path, source, overrides, tables, _previous(arguments), _columns(arguments.column), corrections_in)
-    terminal.say(*said.sentences, f"Saved {path}")
-    terminal.note(*said.notes)
+    overrides = flags.overrides(arguments)
+    tables = flags.table_files(arguments)
+    previous = flags.previous_plan(arguments)
+    columns = flags.column_roles(arguments)
+    outcome = close_into(path, source, overrides, tables, previous, columns, corrections_in)
+    terminal.say(*outcome.sentences, f"Saved {path}")
+    terminal.note(*outcome.notes)
     return True
 
 
 def _import(arguments: Namespace) -> bool:
+    """Run `multicut import`: take the exports into the book, and make a new workbook of the result."""
     from multicut_xl.excel.setup.next_book import import_into
 
     source = typed_path(arguments.input)
     exports = [typed_path(export) for export in arguments.exports]
     path = destination(arguments.out, [source, *exports], ".xlsm")
-    said = import_into(path, source, exports, _overrides(arguments.set), _columns(arguments.column), arguments.resize)
-    terminal.say(*said.sentences, f"Saved {path}")
-    terminal.note(*said.notes)
+    overrides = flags.overrides(arguments)
+    columns = flags.column_roles(arguments)
+    outcome = import_into(path, source, exports, overrides, columns, arguments.resize)
+    terminal.say(*outcome.sentences, f"Saved {path}")
+    terminal.note(*outcome.notes)
     return True
 
 
 def _install(arguments: Namespace) -> bool:
+    """Run `multicut install`, and print what was done."""
     from multicut_xl.excel.setup.install import install
 
     terminal.say(*install())
@@ -134,6 +174,7 @@ def _install(arguments: Namespace) -> bool:
 
 
 def _uninstall(arguments: Namespace) -> bool:
+    """Run `multicut uninstall`, and print what was done."""
     from multicut_xl.excel.setup.install import uninstall
 
     terminal.say(*uninstall())
@@ -141,45 +182,12 @@ def _uninstall(arguments: Namespace) -> bool:
 
 
 def _doctor(arguments: Namespace) -> bool:
+    """Run `multicut doctor`, print a line for each check, and return whether all passed."""
     from multicut_xl.excel.setup.doctor import doctor
 
-    well, lines = doctor()
+    is_all_well, lines = doctor()
     terminal.say(*lines)
-    return well
-
-
-def _previous(arguments: Namespace) -> EarlierPlan | None:
-    return None if arguments.previous is None else read_previous(typed_path(arguments.previous))
-
-
-def _overrides(assignments: list[str]) -> dict[str, str]:
-    return dict(_pairs("--set", assignments, "NAME=VALUE, such as roll_width=2800"))
-
-
-def _columns(assignments: list[str]) -> dict[str, str]:
-    """Split each at its last =, since a header may hold one, and a role cannot."""
-    _check_form("--column", assignments, 'HEADER=ROLE, such as "Menge=quantity"')
-    return {header.strip(): role for header, _, role in (text.rpartition("=") for text in assignments)}
-
-
-def _tables(assignments: list[str]) -> dict[str, Path]:
-    tables: dict[str, Path] = {}
-    for name, file in _pairs("--table", assignments, "NAME=FILE, such as rolls=stock.csv"):
-        if not file or name.lower() in tables:
-            raise InputError([Fault("Give one file for this table.", f"--table {name}")])
-        tables[name.lower()] = typed_path(file)
-    return tables
-
-
-def _pairs(flag: str, assignments: list[str], form: str) -> list[tuple[str, str]]:
-    _check_form(flag, assignments, form)
-    return [(name.strip(), value) for name, _, value in (text.partition("=") for text in assignments)]
-
-
-def _check_form(flag: str, assignments: list[str], form: str) -> None:
-    faults = [Fault(f"Write it as {form}.", f"{flag} {text}") for text in assignments if "=" not in text]
-    if faults:
-        raise InputError(faults)
+    return is_all_well
 
 
 COMMANDS = dict.fromkeys(JOBS, _job) | {

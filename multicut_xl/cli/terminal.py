@@ -1,8 +1,9 @@
-"""What the command line shows: text that is safe on any console, and progress."""
+"""This module prints for the command line: text that is safe on any console, and progress."""
 
 from __future__ import annotations
 
 import io
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -10,38 +11,53 @@ from contextlib import contextmanager
 
 
 def prepare() -> None:
-    """Make a letter that the console's code page lacks show as an escape, and not end the program."""
+    """Make both output streams safe to print to. A letter that the console lacks then shows as an escape code."""
     # Under pythonw, or after `2>&-`, a stream is None. `print` would send notes to standard output, into the JSON.
-    sys.stdout = sys.stdout or io.StringIO()
-    sys.stderr = sys.stderr or io.StringIO()
+    if sys.stdout is None:
+        sys.stdout = io.StringIO()
+    if sys.stderr is None:
+        sys.stderr = io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
 
 
+def discard_output() -> None:
+    """Send standard output nowhere from now on, so that Python's last flush does not fail on a closed pipe."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, sys.stdout.fileno())
+
+
 def say(*lines: str) -> None:
+    """Print the lines on standard output."""
     for line in lines:
-        print(_plain(line), flush=True)
+        print(_without_control_characters(line), flush=True)
 
 
 def complain(*lines: str) -> None:
+    """Print the lines on standard error."""
     for line in lines:
-        print(_plain(line), file=sys.stderr)
+        print(_without_control_characters(line), file=sys.stderr)
 
 
 def note(*notes: str) -> None:
-    complain(*(f"Note: {text}" for text in notes))
+    """Print each text on standard error, after `Note:`."""
+    for text in notes:
+        complain(f"Note: {text}")
 
 
-def _plain(line: str) -> str:
-    """Blank out control characters, which a terminal obeys and an item's name may hold."""
+def _without_control_characters(line: str) -> str:
+    """Return the line with a space for each control character. A terminal obeys those, and a name may hold one."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
 
 
 @contextmanager
-def progress(wanted: bool) -> Iterator[Callable[[str], None]]:
-    """Show a line that is rewritten as the work goes on, and is gone afterwards. Logs and pipes get none."""
-    if not (wanted and sys.stderr.isatty()):
+def progress(is_wanted: bool) -> Iterator[Callable[[str], None]]:
+    """Yield a function that shows a line of progress, which replaces the last one and is gone at the end.
+
+    The function does nothing unless progress `is_wanted` and standard error is a terminal, so logs and pipes get none.
+    """
+    if not (is_wanted and sys.stderr.isatty()):
         yield lambda text: None
         return
     from tqdm import tqdm
