@@ -1,4 +1,4 @@
-"""The jobs from Python, with pandas frames in and out.
+"""These functions run the jobs from Python, with pandas frames in and out.
 
 Each takes `items`: a file's path, a frame, or what `read` returned. A frame has the `items` columns, and the period
 columns too unless `demand` is a frame of its own. Keywords are settings, the optional tables as frames or paths, and
@@ -12,22 +12,30 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from multicut_xl.api.orders import Orders
-from multicut_xl.api.reading import Previous, Source, Table, given_tables, paths_among, read_orders
-from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, ScoreResult, WhatIfResult
+from multicut_xl.api.reading import (
+    TABLE_KEYWORDS,
+    Previous,
+    Source,
+    Table,
+    given_tables,
+    paths_among,
+    pop_keywords,
+    read_orders,
+)
+from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, Result, ScoreResult, WhatIfResult
 from multicut_xl.book.reports import close_as_reported
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import TABLES
 from multicut_xl.jobs import JOBS, Progress, question_about
 from multicut_xl.jobs.promises import recorded_promises
 from multicut_xl.jobs.reading import promises_in
 from multicut_xl.jobs.saving import typed_path
 
+_AnyResult = TypeVar("_AnyResult", bound=Result)
 _NOTHING_TRIED = (
     "The list could not be read without the settings, so they were taken as its own, and none was tried. To try one, "
     "give whatif what read() returns."
@@ -56,7 +64,7 @@ def close(
 ) -> Orders:
     """Close the plan's first day, and return the book of the next. Whatever the tables do not report went as planned.
 
-    With `ran`, or a book that holds a plan, the book itself may stand for the plan.
+    A book may be given in place of the plan, if the book holds a plan or `ran` says what was run.
     """
     promises = None
     if isinstance(plan, PlanResult):
@@ -72,6 +80,7 @@ def close(
 
 
 def _book_of(result: PlanResult) -> Orders:
+    """Return the book that a plan was made for, with that plan as its previous plan."""
     plan = result._result
     if result._job != "plan":
         raise InputError("A cut has no days to close. Give what plan() returned.")
@@ -82,33 +91,33 @@ def plan(
     items: Source, demand: pd.DataFrame | None = None, *, progress: Progress | None = None, **settings: Any
 ) -> PlanResult:
     """Plan what to run in each period, allowing for uncertain demand. `progress` gets a line of text now and then."""
-    return PlanResult(*_run("plan", read(items, demand, **settings), progress))
+    return _run_job("plan", read(items, demand, **settings), progress, PlanResult)
 
 
 def cut(
     items: Source, demand: pd.DataFrame | None = None, *, progress: Progress | None = None, **settings: Any
 ) -> PlanResult:
-    """Cover all demand, summed over the periods, plus backlog and less stock, at least cost."""
-    return PlanResult(*_run("cut", read(items, demand, **settings), progress))
+    """Plan the cheapest runs that cover all demand, summed over the periods, plus backlog and less stock."""
+    return _run_job("cut", read(items, demand, **settings), progress, PlanResult)
 
 
 def estimate(items: Source, demand: pd.DataFrame | None = None, **settings: Any) -> EstimateResult:
-    """Work out the paper that five quick rules and a single cutter need for the demand of `cut`, with no solver."""
-    return EstimateResult(*_run("estimate", read(items, demand, **settings), None))
+    """Work out, with no solver, the paper that all the demand needs under five quick rules and on a single cutter."""
+    return _run_job("estimate", read(items, demand, **settings), None, EstimateResult)
 
 
 def compare(
     items: Source, demand: pd.DataFrame | None = None, *, progress: Progress | None = None, **settings: Any
 ) -> CompareResult:
     """Plan under every stance and gamma, and simulate all the plans on the same scenarios."""
-    return CompareResult(*_run("compare", read(items, demand, **settings), progress))
+    return _run_job("compare", read(items, demand, **settings), progress, CompareResult)
 
 
 def score(
     items: Source, demand: pd.DataFrame | None = None, *, progress: Progress | None = None, **settings: Any
 ) -> ScoreResult:
     """Take `fixed_runs` as the planner's whole plan, and set it beside the best plan without them."""
-    return ScoreResult(*_run("score", read(items, demand, **settings), progress))
+    return _run_job("score", read(items, demand, **settings), progress, ScoreResult)
 
 
 def whatif(
@@ -118,21 +127,30 @@ def whatif(
 
     Keywords that are tables, `previous` or `columns` say how the book is read, as they do for `read`.
     """
-    tables = given_tables({"trial": trial, "trial_settings": settings.pop("trial_settings", None)})
-    reading = {name: settings.pop(name) for name in (*TABLES, "lines", "previous", "columns") if name in settings}
+    trial_settings = settings.pop("trial_settings", None)
+    tables = given_tables({"trial": trial, "trial_settings": trial_settings})
+    for_reading = pop_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
     source = _book_of(book) if isinstance(book, PlanResult) else book
     try:
-        orders = read(source, **reading)
+        orders = read(source, **for_reading)
     except InputError:
         if isinstance(source, Orders) or not settings:
             raise
-        # A list is no book until it has a machine, so there the settings can only be its own.
-        orders = read(source, **reading, **settings)
-        orders = replace(orders, _problem=replace(orders._problem, warnings=(*orders.warnings, _NOTHING_TRIED)))
+        # A bare list cannot be read without a machine. So the settings must be its own, and none is left to try.
+        orders = _with_warning(read(source, **for_reading, **settings), _NOTHING_TRIED)
         settings = {}
     question = question_about(orders._problem, tables, settings)
-    return WhatIfResult("whatif", JOBS["whatif"].run(question, progress), (*orders._sources, *paths_among(tables)))
+    result = JOBS["whatif"].run(question, progress)
+    return WhatIfResult("whatif", result, (*orders._sources, *paths_among(tables)))
 
 
-def _run(job: str, orders: Orders, progress: Progress | None) -> tuple[str, Any, tuple[Path, ...]]:
-    return job, JOBS[job].run(orders._problem, progress), orders._sources
+def _with_warning(orders: Orders, warning: str) -> Orders:
+    """Return a copy of the book with one more warning."""
+    problem = replace(orders._problem, warnings=(*orders.warnings, warning))
+    return Orders(problem, orders._sources)
+
+
+def _run_job(job: str, orders: Orders, progress: Progress | None, result_class: type[_AnyResult]) -> _AnyResult:
+    """Run the job of this name on the book, and wrap what it returns in the `result_class`."""
+    result = JOBS[job].run(orders._problem, progress)
+    return result_class(job, result, orders._sources)

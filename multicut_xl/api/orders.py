@@ -1,4 +1,4 @@
-"""An order book as pandas frames."""
+"""`Orders` shows an order book as pandas frames."""
 
 from __future__ import annotations
 
@@ -14,12 +14,15 @@ from multicut_xl.problem import Problem
 
 
 class ChosenByPreset(float):
-    """A cost that the preset chose. Given back as a setting, it leaves the choice to the preset again."""
+    """This marks a cost that the preset chose. Given back as a setting, it leaves the choice to the preset again."""
 
 
 @dataclass(frozen=True, repr=False)
 class Orders:
-    """A checked order book. Its frames are copies: to plan with a changed one, pass that frame to a job."""
+    """This is a checked order book. Its frames are copies: to plan with a changed one, pass that frame to a job.
+
+    `_sources` are the files that the book was read from, which saving a result must never overwrite.
+    """
 
     _problem: Problem
     _sources: tuple[Path, ...]
@@ -32,22 +35,28 @@ class Orders:
 
     @property
     def demand(self) -> pd.DataFrame:
-        """Return the forecast, or a list of order lines summed by period. The `orders` table adds to it."""
-        return self._by_period(self._problem.forecast)
+        """Return the demand by item and period: the forecast, or the sums of a list of order lines.
+
+        The lines of a separate `orders` table are not in this frame, and come on top of it.
+        """
+        return self._frame_by_period(self._problem.forecast)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return every table in use, by name.
 
-        A `periods` table is in `settings`, and a list's own order lines in `lines`.
+        What a `periods` table said is in `settings` instead. If the input was a list of order lines, they are `lines`.
         """
-        problem = self._problem
         tables = {"items": self.items, "demand": self.demand}
-        tables |= {name: self._by_period(table) for name, table in problem.tables.items()}
-        return tables | {name: pd.DataFrame(rows) for name, rows in records.listed_tables(problem).items()}
+        for name, values in self._problem.tables.items():
+            tables[name] = self._frame_by_period(values)
+        for name, rows in records.listed_tables(self._problem).items():
+            tables[name] = pd.DataFrame(rows)
+        return tables
 
     @property
     def settings(self) -> dict[str, Any]:
+        """Return every setting by name. A cost that the preset chose is marked as `ChosenByPreset`."""
         settings = records.settings_record(self._problem.settings)
         return settings | {name: ChosenByPreset(settings[name]) for name in self._problem.from_preset}
 
@@ -58,6 +67,7 @@ class Orders:
     def __repr__(self) -> str:
         return "\n".join([f"Orders for {summaries.size(self._problem)}.", *self.warnings])
 
-    def _by_period(self, values: Floats) -> pd.DataFrame:
+    def _frame_by_period(self, values: Floats) -> pd.DataFrame:
+        """Return an array of items by periods as a frame, with a column `item` and then one for each period."""
         names = pd.Index([item.name for item in self._problem.items], name="item")
-        return pd.DataFrame(values, names, list(self._problem.periods), copy=True).reset_index()
+        return pd.DataFrame(values, index=names, columns=list(self._problem.periods), copy=True).reset_index()

@@ -1,9 +1,9 @@
-"""From what a script gives, be it paths, frames, results or `Orders`, to checked `Orders`."""
+"""This module turns what a script gives, be it paths, frames, results or `Orders`, into checked `Orders`."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -25,12 +25,13 @@ from multicut_xl.tables import BY_PERIOD
 Table = str | os.PathLike[str] | pd.DataFrame
 Source = Table | Orders
 Previous = str | os.PathLike[str] | PlanResult | Mapping[str, Any]
+TABLE_KEYWORDS = (*inputs.TABLES, "lines")
 _LINES_UNUSED = "The table lines was not used, as demand is not its sum. To plan from the lines, leave demand out."
 
 
 @dataclass(frozen=True)
 class _Request:
-    """What a script gives beside the items."""
+    """This is what a script gives beside the items: settings, further tables, and roles for headers."""
 
     settings: dict[str, Any]
     tables: dict[str, Any]
@@ -40,34 +41,45 @@ class _Request:
 def read_orders(
     source: Source, previous: Previous | None, columns: Mapping[str, str] | None, keywords: Mapping[str, Any]
 ) -> Orders:
-    """Read a book. `keywords` are its tables and settings."""
+    """Read and check a book. `keywords` are its tables and settings.
+
+    A setting that names periods, such as `capacity={"Wed": 0}`, is put in afterwards, when the periods are known.
+    """
     if not isinstance(columns, Mapping | None):
         raise InputError(f'columns must be a dict such as {{"Menge": "quantity"}}, not {type(columns).__name__}.')
     settings = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
-    tables = given_tables({name: settings.pop(name) for name in (*inputs.TABLES, "lines") if name in settings})
-    by_label = {name: settings.pop(name) for name in BY_PERIOD if _is_labelled(settings.get(name))}
-    earlier = None if previous is None else _earlier_plan(previous)
-    orders = _read(source, _Request(settings, tables, columns), earlier)
-    if by_label:
-        by_period = {name: _in_order(orders._problem, name, values) for name, values in by_label.items()}
-        orders = _read(orders, _Request(by_period, {}), None)
-    return replace(orders, _sources=(*orders._sources, *paths_among(tables)))
+    tables = given_tables(pop_keywords(settings, TABLE_KEYWORDS))
+    names_by_period = [name for name in BY_PERIOD if _names_periods(settings.get(name))]
+    settings_by_period = pop_keywords(settings, names_by_period)
+    earlier_plan = None if previous is None else _earlier_plan(previous)
+    orders = _read_source(source, _Request(settings, tables, columns), earlier_plan)
+    problem = _with_settings_by_period(orders, settings_by_period)
+    return Orders(problem, (*orders._sources, *paths_among(tables)))
+
+
+def pop_keywords(keywords: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Take the entries with any of these `names` out of `keywords`, and return them."""
+    return {name: keywords.pop(name) for name in names if name in keywords}
 
 
 def given_tables(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """Leave out the tables that are None, and make a `Path` of each file's name."""
-    return {
-        name: typed_path(table) if isinstance(table, str | os.PathLike) else table
-        for name, table in tables.items()
-        if table is not None
-    }
+    """Return the tables that are not None, with a `Path` in place of each file's name."""
+    given: dict[str, Any] = {}
+    for name, table in tables.items():
+        if isinstance(table, str | os.PathLike):
+            given[name] = typed_path(table)
+        elif table is not None:
+            given[name] = table
+    return given
 
 
 def paths_among(tables: Mapping[str, Any]) -> list[Path]:
+    """Return the absolute path of each table that is a file, and not a frame."""
     return [table.absolute() for table in tables.values() if isinstance(table, Path)]
 
 
-def _read(source: Source, request: _Request, previous: EarlierPlan | None) -> Orders:
+def _read_source(source: Source, request: _Request, previous: EarlierPlan | None) -> Orders:
+    """Read a book from a path, a frame or other `Orders`, and give it the `previous` plan if there is one."""
     if isinstance(source, str | os.PathLike):
         path = typed_path(source)
         problem = read_input(path, request.settings, request.tables, previous, request.columns)
@@ -75,7 +87,7 @@ def _read(source: Source, request: _Request, previous: EarlierPlan | None) -> Or
     if isinstance(source, pd.DataFrame):
         orders = Orders(_from_frames(source, request), ())
     elif isinstance(source, Orders):
-        orders = replace(source, _problem=_changed(source, request))
+        orders = replace(source, _problem=_read_with_changes(source, request))
     else:
         raise InputError(f"The items must be a path, a DataFrame or what read() returned, not {type(source).__name__}.")
     if previous is None:
@@ -84,45 +96,53 @@ def _read(source: Source, request: _Request, previous: EarlierPlan | None) -> Or
 
 
 def _from_frames(items: pd.DataFrame, request: _Request) -> Problem:
-    def read(tables: dict[str, Any]) -> Problem:
+    """Read a problem from the frame of its items, with the request's tables and settings."""
+
+    def read_tables(tables: dict[str, Any]) -> Problem:
+        """Read the items together with these tables."""
         return inputs.read_frames(items, overrides=request.settings, columns=request.columns, **tables)
 
-    return _from_lines_or_sum(read, request.tables)
+    return _from_lines_or_sum(read_tables, request.tables)
 
 
-def _changed(orders: Orders, request: _Request) -> Problem:
-    """Read the book again with the changes, so that each is checked against all the rest."""
-    old = orders._problem
+def _read_with_changes(orders: Orders, request: _Request) -> Problem:
+    """Read the book again with the request's changes, so that each is checked against all the rest."""
+    problem = orders._problem
     if not (request.settings or request.tables or request.columns):
-        return old
+        return problem
 
-    def read(tables: dict[str, Any]) -> Problem:
-        return inputs.read_again(old, request.settings, tables, columns=request.columns)
+    def read_tables(tables: dict[str, Any]) -> Problem:
+        """Read the book with these tables in place of its own."""
+        return inputs.read_again(problem, request.settings, tables, columns=request.columns)
 
-    tables = request.tables
-    if "demand" in tables and "lines" not in tables and "lines" in orders.tables:
-        tables = tables | {"lines": orders.tables["lines"]}
-    return _from_lines_or_sum(read, tables)
+    tables = dict(request.tables)
+    has_only_the_sum = "demand" in tables and "lines" not in tables
+    if has_only_the_sum and "lines" in orders.tables:  # The book keeps its lines if they still add up to the demand.
+        tables["lines"] = orders.tables["lines"]
+    return _from_lines_or_sum(read_tables, tables)
 
 
-def _from_lines_or_sum(read: Callable[[dict[str, Any]], Problem], tables: dict[str, Any]) -> Problem:
-    """Choose between the two forms in which `Orders.tables` gives a list: `lines`, and their sum as `demand`.
+def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables: dict[str, Any]) -> Problem:
+    """Return the problem that `read_tables` makes of the tables, taking its demand from `lines` or from `demand`.
 
-    The lines say more, so they count unless the sum has been changed.
+    `Orders.tables` gives a list in both forms: its order `lines`, and their sum as `demand`. The lines say more, so
+    they are used unless the script has changed the sum.
     """
     if "lines" not in tables:
-        return read(tables)
-    others = {name: table for name, table in tables.items() if name != "lines"}
-    listed = read(others | {"demand": tables["lines"]})
-    if "demand" not in others:
-        return listed
-    summed = read(others)
-    if summed.periods == listed.periods and np.allclose(summed.forecast, listed.forecast, rtol=1e-9):
-        return listed
-    return replace(summed, warnings=(*summed.warnings, _LINES_UNUSED))
+        return read_tables(tables)
+    without_lines = {name: table for name, table in tables.items() if name != "lines"}
+    from_lines = read_tables(without_lines | {"demand": tables["lines"]})
+    if "demand" not in tables:
+        return from_lines
+    from_sum = read_tables(without_lines)
+    has_same_periods = from_sum.periods == from_lines.periods
+    if has_same_periods and np.allclose(from_sum.forecast, from_lines.forecast, rtol=1e-9):
+        return from_lines
+    return replace(from_sum, warnings=(*from_sum.warnings, _LINES_UNUSED))
 
 
 def _earlier_plan(previous: Previous) -> EarlierPlan:
+    """Read the argument `previous`, which may be a path, a plan, or a plan's `to_dict()`."""
     if isinstance(previous, str | os.PathLike):
         return read_previous(typed_path(previous))
     if isinstance(previous, PlanResult):
@@ -132,19 +152,30 @@ def _earlier_plan(previous: Previous) -> EarlierPlan:
     raise InputError(f"previous must be a plan or a path, not {type(previous).__name__}.")
 
 
-def _is_labelled(values: Any) -> bool:
+def _names_periods(values: Any) -> bool:
+    """Return whether a setting's values say which period each is for, as a dict or a labelled Series does."""
     if isinstance(values, pd.Series):
         return not isinstance(values.index, pd.RangeIndex)
     return isinstance(values, Mapping)
 
 
-def _in_order(problem: Problem, name: str, by_period: Mapping[Any, Any] | pd.Series[Any]) -> list[Any]:
-    """Return a value for every period. One that is not named keeps the value that it has."""
+def _with_settings_by_period(orders: Orders, settings: Mapping[str, Any]) -> Problem:
+    """Return the book's problem with settings that name their periods, such as `{"capacity": {"Wed": 0}}`."""
+    as_lists = {name: _value_for_each_period(orders._problem, name, values) for name, values in settings.items()}
+    return _read_with_changes(orders, _Request(as_lists, tables={}))
+
+
+def _value_for_each_period(problem: Problem, name: str, by_period: Mapping[Any, Any] | pd.Series[Any]) -> list[Any]:
+    """List the setting `name` for every period. A period that `by_period` does not name keeps the value that it has."""
     calendar = calendar_of(problem)
-    values = np.broadcast_to(getattr(problem.settings, name) or np.inf, len(problem.periods)).tolist()
-    for period, value in by_period.items():
+    old_values = getattr(problem.settings, name)
+    if not old_values:  # An empty capacity or empty hours mean no limit.
+        old_values = np.inf
+    values = np.broadcast_to(old_values, len(problem.periods)).tolist()
+    for label, value in by_period.items():
         try:
-            values[calendar.find(tidy(period))] = value
-        except BadCell as bad:
-            raise InputError([Fault(str(bad), f"Setting {name}")]) from None
+            period = calendar.find(tidy(label))
+        except BadCell as error:
+            raise InputError([Fault(str(error), f"Setting {name}")]) from None
+        values[period] = value
     return values

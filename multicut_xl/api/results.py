@@ -1,4 +1,4 @@
-"""What the Python jobs return: each result as pandas frames."""
+"""These are the results that the Python jobs return, with their tables as pandas frames."""
 
 from __future__ import annotations
 
@@ -19,12 +19,19 @@ from multicut_xl.jobs.saving import destination, save, saved_elsewhere
 
 @dataclass(frozen=True, repr=False)
 class Result:
+    """Every result can be shown, saved as a workbook, or turned into a dict.
+
+    `_job` is a name in `JOBS`, and `_result` is what that job returned. `_sources` are the files that were read, which
+    `save` never overwrites.
+    """
+
     _job: str
     _result: Any
     _sources: tuple[Path, ...]
 
     @cached_property
     def _record(self) -> records.Record:
+        """Return the result as the dict that `--json` writes. Most properties read their figures from that dict."""
         return JOBS[self._job].record(self._result)
 
     @property
@@ -36,20 +43,26 @@ class Result:
         return deepcopy(self._record)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the results workbook, and return where it went: beside `path`, with a warning, if that is locked."""
-        wanted = destination(path, self._sources, ".xlsx")
-        place = save(wanted, JOBS[self._job].workbook(self._result))
-        if place != wanted:
-            warnings.warn(saved_elsewhere(wanted, place), stacklevel=2)
-        return place
+        """Write the results workbook, and return its path. If `path` is locked, write beside it, with a warning."""
+        wanted_path = destination(path, self._sources, ".xlsx")
+        content = JOBS[self._job].workbook(self._result)
+        saved_path = save(wanted_path, content)
+        if saved_path != wanted_path:
+            warnings.warn(saved_elsewhere(wanted_path, saved_path), stacklevel=2)
+        return saved_path
 
     def __repr__(self) -> str:
-        return "\n".join([*JOBS[self._job].summary(self._result), *self.warnings])
+        """Return the summary that the command line prints, followed by the warnings."""
+        summary = JOBS[self._job].summary(self._result)
+        return "\n".join([*summary, *self.warnings])
 
 
 class _WithRuns(Result):
+    """Plans and estimates both have runs, and a bound."""
+
     @property
     def lower_bound(self) -> float:
+        """Return what no plan can beat: a cost for a plan, and a web length for an estimate."""
         return self._record["lower_bound"]
 
     @property
@@ -70,22 +83,23 @@ class _WithRuns(Result):
     @property
     def lanes(self) -> pd.DataFrame:
         """Return a row for each item of each run, in order across the roll."""
-        rows = [
-            (number, run["period"], lane["item"], lane["lanes"], lane["cuts"], lane["lanes"] * lane["cuts"])
-            for number, run in enumerate(self._record["runs"], 1)
-            for lane in run["lanes"]
-        ]
-        lanes = pd.DataFrame(rows, columns=["run", "period", "item", "lanes", "cuts", "pieces"])
+        rows = []
+        for number, run in enumerate(self._record["runs"], 1):
+            about_run = {"run": number, "period": run["period"], "machine": run.get("machine")}
+            for lane in run["lanes"]:
+                rows.append(about_run | lane | {"pieces": lane["lanes"] * lane["cuts"]})
+        columns = ["run", "period", "item", "lanes", "cuts", "pieces"]
         if self._result.problem.machine_rows:
-            lanes.insert(2, "machine", [run["machine"] for run in self._record["runs"] for _ in run["lanes"]])
-        return lanes
+            columns.insert(2, "machine")
+        return pd.DataFrame(rows, columns=columns)
 
 
 class PlanResult(_WithRuns):
-    """A plan from `plan` or `cut`. For `cut`, all demand falls in one period, named None."""
+    """This is a plan from `plan` or `cut`. For `cut`, all demand falls in one period, named None."""
 
     @property
     def objective(self) -> float:
+        """Return the plan's total cost."""
         return self._record["objective"]
 
     @property
@@ -107,7 +121,9 @@ class PlanResult(_WithRuns):
     @property
     def changes(self) -> pd.Series[Any] | None:
         """Return how many runs are `kept`, `new` and `dropped`; None without a previous plan."""
-        return pd.Series(self._record["changes"], name="runs") if "changes" in self._record else None
+        if "changes" not in self._record:
+            return None
+        return pd.Series(self._record["changes"], name="runs")
 
     @property
     def stock(self) -> pd.DataFrame:
@@ -115,6 +131,7 @@ class PlanResult(_WithRuns):
         plan = self._result
         problem = plan.problem
         periods = plan.horizon.labels
+        # Each array of items by periods is flattened item by item. Adding 0.0 turns -0.0 into 0.0.
         columns = {
             "item": np.repeat([item.name for item in problem.items], len(periods)),
             "period": np.array(periods * len(problem.items)),
@@ -127,12 +144,16 @@ class PlanResult(_WithRuns):
 
 
 class ScoreResult(Result):
+    """This sets the planner's own plan beside the best one."""
+
     @cached_property
     def own(self) -> PlanResult:
+        """Return the planner's own plan, which is the fixed runs."""
         return PlanResult("plan", self._result.own, self._sources)
 
     @cached_property
     def best(self) -> PlanResult:
+        """Return the best plan that was found without the fixed runs."""
         return PlanResult("plan", self._result.best, self._sources)
 
     @property
@@ -142,16 +163,21 @@ class ScoreResult(Result):
 
 
 class WhatIfResult(Result):
+    """This says what trial order lines or settings would do to a plan."""
+
     @cached_property
     def before(self) -> PlanResult:
+        """Return the plan for the book as it stands."""
         return PlanResult("plan", self._result.before, self._sources)
 
     @cached_property
     def after(self) -> PlanResult:
+        """Return the plan with the trial's order lines and settings."""
         return PlanResult("plan", self._result.after, self._sources)
 
     @property
     def answer(self) -> str:
+        """Return the answer to the question, in sentences."""
         return self._record["answer"]
 
     @property
@@ -167,38 +193,43 @@ class WhatIfResult(Result):
     @property
     def later(self) -> pd.DataFrame:
         """Return the book's lines that `after` makes later."""
-        return self._moved("later")
+        return self._moved_lines("later")
 
     @property
     def earlier(self) -> pd.DataFrame:
         """Return the book's lines that `after` makes less late."""
-        return self._moved("earlier")
+        return self._moved_lines("earlier")
 
-    def _moved(self, key: str) -> pd.DataFrame:
+    def _moved_lines(self, key: str) -> pd.DataFrame:
+        """Return the lines that ship on another day after the trial. `key` is `later` or `earlier`."""
         return pd.DataFrame(self._record[key], columns=["order", "customer", "item", "was", "ready"])
 
 
 class EstimateResult(_WithRuns):
-    """The paper that each rule of thumb needs.
+    """This gives the paper that each rule of thumb needs.
 
     `runs` and `lanes` are those of the `best` rule. `lower_bound` is a web length.
     """
 
     @property
     def rules(self) -> pd.DataFrame:
-        """Return, by rule, web length, trim loss, and the saving over a single cutter."""
+        """Return a row for each rule, with its web length, its trim loss, and its saving over a single cutter."""
         record = self._record
         columns = {"length": record["lengths"], "trim_loss": record["trim_loss"], "saving": record["saving"]}
         return pd.DataFrame(columns).rename_axis("rule")
 
     @property
     def best(self) -> str:
+        """Return the name of the best rule."""
         return self._record["best"]
 
 
 class CompareResult(Result):
+    """This sets the plans of all the stances beside each other, with their simulated costs."""
+
     @property
     def recommendation(self) -> str:
+        """Return the advice on which stance to choose, in sentences."""
         return self._record["recommendation"]["text"]
 
     @property
@@ -208,7 +239,7 @@ class CompareResult(Result):
 
     @property
     def gamma_sweep(self) -> pd.DataFrame:
-        """Return the same figures for the budget stance, by gamma."""
+        """Return the figures of `stances` for the budget stance, with a row for each gamma."""
         return pd.DataFrame(self._record["gamma_sweep"]).set_index("gamma")
 
     @property
@@ -219,17 +250,19 @@ class CompareResult(Result):
     @property
     def scenarios(self) -> pd.DataFrame:
         """Return each stance's cost, by scenario."""
-        totals = {stance: trial.simulation.totals for stance, trial in self._result.stances.items()}
+        totals = {stance: contender.simulation.totals for stance, contender in self._result.stances.items()}
         return pd.DataFrame(totals).rename_axis("scenario")
 
     @property
     def replanned(self) -> pd.Series[Any] | None:
         """Return the simulated figures of planning again after each period, or None if the book is too large."""
-        again = self._record["replanned"]
-        return pd.Series(again, name="replanned") if again else None
+        figures = self._record["replanned"]
+        return pd.Series(figures, name="replanned") if figures else None
 
     @property
     def calibration(self) -> pd.DataFrame | None:
         """Return, by item, the deviation and bias that the history shows, beside the current deviation."""
-        past = self._record["calibration"]
-        return pd.DataFrame(list(past["items"])).set_index("item") if past else None
+        calibration = self._record["calibration"]
+        if not calibration:
+            return None
+        return pd.DataFrame(list(calibration["items"])).set_index("item")
