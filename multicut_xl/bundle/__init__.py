@@ -1,4 +1,4 @@
-"""The Windows bundle: one zip with Python inside. Building it, and what its scripts do on the planner's computer."""
+"""The Windows bundle is one zip with Python inside. This package builds it, and holds what its scripts run."""
 
 # Set-up copies only the files listed in this one, so an older bundle that it was unzipped over leaves no trace.
 FILE_LIST = "python/files.txt"

@@ -1,4 +1,4 @@
-"""`python -m multicut_xl.bundle`, in a checkout on Linux or Windows: build the zip. It needs micromamba and pip."""
+"""`python -m multicut_xl.bundle` builds the zip, in a checkout on Linux or Windows. It needs micromamba and pip."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import zipfile
 from pathlib import Path
 
 from multicut_xl.bundle import FILE_LIST
-from multicut_xl.bundle.contents import PYTHON, Part, conda_parts, pip_parts
+from multicut_xl.bundle.contents import PYTHON, Part, conda_parts, files_under, pip_parts
 from multicut_xl.files import write_whole
 from multicut_xl.version import VERSION
 
@@ -25,6 +25,7 @@ SEARCH_PATH = [".", "DLLs", "Lib", "Lib/site-packages", "Lib/site-packages/win32
 
 
 def main() -> None:
+    """Build the bundle, save it where `--out` says, and print its size."""
     parser = argparse.ArgumentParser(prog="python -m multicut_xl.bundle", description="Build the Windows bundle.")
     parser.add_argument("--out", type=Path, default=CHECKOUT / f"dist/Multicut-{VERSION}-windows.zip", metavar="FILE")
     out = parser.parse_args().out
@@ -32,55 +33,72 @@ def main() -> None:
         sys.exit("Building the bundle needs micromamba, which fetches Python for Windows. Install it, and try again.")
     with tempfile.TemporaryDirectory() as scratch:
         try:
-            files = _files(_fetch(Path(scratch)))
+            parts = _fetch(Path(scratch))
         except subprocess.CalledProcessError as error:
             sys.exit(f"{error.stdout}{error.stderr}The bundle was not built, as this failed: {' '.join(error.cmd)}")
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        files = _bundle_files(parts)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(out, _zip(files))
+    zipped_mb = out.stat().st_size / 1e6
+    unzipped_mb = sum(len(content) for content in files.values()) / 1e6
+    print(f"Saved {out}: {zipped_mb:.0f} MB, and {unzipped_mb:.0f} MB in {len(files):,} files inside")
+
+
+def _zip(files: dict[str, bytes]) -> bytes:
+    """Return a zip that has the files in one folder, Multicut."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in sorted(files.items()):
             archive.writestr(f"Multicut/{name}", content)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(out, packed.getvalue())
-    unzipped = sum(map(len, files.values()))
-    print(f"Saved {out}: {out.stat().st_size / 1e6:.0f} MB, and {unzipped / 1e6:.0f} MB in {len(files):,} files inside")
+    return buffer.getvalue()
+
+
+def _run(*command: str | Path) -> None:
+    """Run a program quietly. If it fails, raise `CalledProcessError` with its output."""
+    subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True, errors="replace")
 
 
 def _fetch(scratch: Path) -> list[Part]:
-    """Download Python for Windows and every package that Multicut needs there."""
-
-    def run(*command: str | Path) -> None:
-        subprocess.run([*map(str, command)], check=True, capture_output=True, text=True, errors="replace")
-
+    """Download Python for Windows and every package that Multicut needs there into `scratch`, and return them."""
     conda = scratch / "conda"
     wheels = scratch / "wheels"
     packages = scratch / "packages"
-    run(
+    _run(
         "micromamba", "create", "--yes", "--prefix", conda, "--platform", "win-64",
         "--override-channels", "--channel", "conda-forge", f"python={PYTHON}", "libwinpthread",
     )  # fmt: skip
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", wheels, CHECKOUT)
-    run(
+    _run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", wheels, CHECKOUT)
+    _run(
         sys.executable, "-m", "pip", "install", "--target", packages, "--no-compile", "--only-binary=:all:",
         "--platform", "win_amd64", "--python-version", PYTHON, *wheels.glob("*.whl"), *WINDOWS_ONLY,
     )  # fmt: skip
     return [*conda_parts(conda), *pip_parts(packages)]
 
 
-def _files(parts: list[Part]) -> dict[str, bytes]:
-    """Return everything in the bundle, by its place there."""
-    texts = {
-        path.relative_to(SCRIPTS).as_posix(): path.read_text(encoding="ascii")
-        for path in SCRIPTS.rglob("*")
-        if path.is_file()
-    }
-    texts["licences/Contents.txt"] += "".join(f"{part.name} {part.version}: {part.licence}\n" for part in parts)
-    search_path = "".join(f"{folder}\n" for folder in SEARCH_PATH)
-    texts[f"python/python{PYTHON.replace('.', '')}._pth"] = search_path.replace("/", "\\")
-    files = {name: text.replace("\n", "\r\n").encode() for name, text in texts.items()}
+def _bundle_files(parts: list[Part]) -> dict[str, bytes]:
+    """Return the content of every file in the bundle, by its path there."""
+    files = {}
+    for name, text in _text_files(parts).items():
+        files[name] = text.replace("\n", "\r\n").encode()
     for part in parts:
-        files |= {f"python/{name}": path.read_bytes() for name, path in part.files.items()}
-        files |= {f"licences/{part.name}/{name}": path.read_bytes() for name, path in part.licence_files.items()}
-    return files | {FILE_LIST: "\n".join([*files, FILE_LIST]).encode()}
+        for name, path in part.files.items():
+            files[f"python/{name}"] = path.read_bytes()
+        for name, path in part.licence_files.items():
+            files[f"licences/{part.name}/{name}"] = path.read_bytes()
+    all_names = [*files, FILE_LIST]
+    files[FILE_LIST] = "\n".join(all_names).encode()
+    return files
+
+
+def _text_files(parts: list[Part]) -> dict[str, str]:
+    """Return the bundle's own text files by path: the scripts, the list of licences, and Python's search path."""
+    texts = {name: path.read_text(encoding="ascii") for name, path in files_under(SCRIPTS).items()}
+    for part in parts:
+        texts["licences/Contents.txt"] += f"{part.name} {part.version}: {part.licence}\n"
+    search_path = "".join(f"{folder}\n" for folder in SEARCH_PATH)
+    version_digits = PYTHON.replace(".", "")
+    texts[f"python/python{version_digits}._pth"] = search_path.replace("/", "\\")
+    return texts
 
 
 if __name__ == "__main__":

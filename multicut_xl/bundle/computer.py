@@ -1,4 +1,4 @@
-"""Where Multicut goes on the planner's computer, and what Windows is told of it. All of it is this user's own."""
+"""This module says where Multicut goes on the planner's computer, and tells Windows of it, for this user only."""
 
 from __future__ import annotations
 
@@ -15,25 +15,34 @@ assert sys.platform == "win32"  # Elsewhere mypy knows none of what follows.
 import winreg  # noqa: E402
 
 APPS_KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\Multicut"
-CSIDL_PERSONAL = 5
+# These are the Windows API's own names.
+CSIDL_PERSONAL = 5  # The Documents folder.
+MAX_PATH = 260
 HWND_BROADCAST = 0xFFFF
 WM_SETTINGCHANGE = 0x1A
 SMTO_ABORTIFHUNG = 2
 
+ANSWER_MILLISECONDS = 1000  # Each open window gets so long to take note of a new PATH.
+
 
 def program_folder() -> Path:
-    """Return the program's folder, which is never synced or tidied away as Downloads is. The scripts know it too."""
+    """Return the folder that Multicut is installed in. The .cmd scripts name the same folder.
+
+    Unlike Downloads, it is never synced or tidied away.
+    """
     return Path(os.environ["LOCALAPPDATA"], "Programs", "Multicut")
 
 
 def planners_folder() -> Path:
     """Return Multicut's folder in Documents, wherever OneDrive or the firm has moved that."""
-    documents = ctypes.create_unicode_buffer(260)
-    ctypes.windll.shell32.SHGetFolderPathW(None, CSIDL_PERSONAL, None, 0, documents)
-    return Path(documents.value or Path.home(), "Multicut")
+    answer = ctypes.create_unicode_buffer(MAX_PATH)
+    ctypes.windll.shell32.SHGetFolderPathW(None, CSIDL_PERSONAL, None, 0, answer)
+    documents = Path(answer.value) if answer.value else Path.home()
+    return documents / "Multicut"
 
 
 def show(path: Path) -> None:
+    """Open the file as a double click would, or else ask the planner to open it."""
     try:
         os.startfile(path)
     except OSError:
@@ -51,29 +60,33 @@ def register() -> None:
     with winreg.CreateKey(winreg.HKEY_CURRENT_USER, APPS_KEY) as key:
         for name, value in about.items():
             winreg.SetValueEx(key, name, 0, winreg.REG_SZ, value)
-    _put_on_path(True)
+    _update_path(has_command=True)
 
 
 def unregister() -> None:
+    """Take Multicut off the list of installed apps, and its command off the PATH."""
     with suppress(FileNotFoundError):
         winreg.DeleteKey(winreg.HKEY_CURRENT_USER, APPS_KEY)
-    _put_on_path(False)
+    _update_path(has_command=False)
 
 
-def _put_on_path(wanted: bool) -> None:
-    """Add or remove the folder of multicut.cmd. It holds nothing else, so `python` stays whatever it was."""
-    ours = str(program_folder() / "commands")
+def _update_path(has_command: bool) -> None:
+    """Put the folder of multicut.cmd on this user's PATH, or take it off, and tell the open programs.
+
+    The folder holds nothing else, so `python` stays whatever it was.
+    """
+    commands_folder = str(program_folder() / "commands")
     with winreg.CreateKey(winreg.HKEY_CURRENT_USER, "Environment") as key:
         try:
-            path, kind = winreg.QueryValueEx(key, "Path")
+            path, value_type = winreg.QueryValueEx(key, "Path")
         except FileNotFoundError:
             path = ""
-            kind = winreg.REG_EXPAND_SZ
+            value_type = winreg.REG_EXPAND_SZ
         folders = path.split(";") if path else []
-        folders = [folder for folder in folders if folder.lower() != ours.lower()]
-        if wanted:
-            folders.append(ours)
-        winreg.SetValueEx(key, "Path", 0, kind, ";".join(folders))
+        folders = [folder for folder in folders if folder.lower() != commands_folder.lower()]
+        if has_command:
+            folders.append(commands_folder)
+        winreg.SetValueEx(key, "Path", 0, value_type, ";".join(folders))
     ctypes.windll.user32.SendMessageTimeoutW(
-        HWND_BROADCAST, WM_SETTINGCHANGE, None, "Environment", SMTO_ABORTIFHUNG, 1000, None
+        HWND_BROADCAST, WM_SETTINGCHANGE, None, "Environment", SMTO_ABORTIFHUNG, ANSWER_MILLISECONDS, None
     )

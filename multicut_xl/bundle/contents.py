@@ -1,4 +1,4 @@
-"""What the bundle takes from each package that was fetched for it, and under which licence."""
+"""This module says what the bundle takes from each package that was fetched for it, and under which licence."""
 
 from __future__ import annotations
 
@@ -27,11 +27,13 @@ NEEDLESS_FILES = """
     adodbapi/* isapi/* pythonwin/* win32comext/* */[Dd]emos/* win32/include/* win32/scripts/* win32com/HTML/*
     xlwings/pro/* xlwings/xlwingslib.* xlwings/quickstart* xlwings/html/* xlwings/js/* xlwings/rest/*
 """  # Of CBC's three builds, the one for any processor stays. xlwings' `pro` and `xlwingslib` are not free software.
+# This matches the folders before a licence's own name, as in `mip-1.0.dist-info/licenses/` or `cbcbox/x/share/doc/`.
+LICENCE_FOLDER = re.compile(r".*(\.dist-info(/licenses)?|/share/doc)/")
 
 
 @dataclass(frozen=True)
 class Part:
-    """One package in the bundle. Its `files` go in Python's folder, each under its key."""
+    """A part is one package in the bundle. Its `files` are keyed by their paths in Python's folder."""
 
     name: str
     version: str
@@ -40,47 +42,72 @@ class Part:
     licence_files: dict[str, Path]
 
 
+def files_under(folder: Path) -> dict[str, Path]:
+    """Return every file in the folder and its subfolders, by its path from the folder."""
+    return {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+
+
 def conda_parts(prefix: Path) -> Iterator[Part]:
-    """Yield Python and its libraries. Their DLLs go beside python.exe, to be found with no environment active."""
+    """Yield Python and its libraries, from the conda environment `prefix`.
+
+    Their DLLs go beside python.exe, to be found with no environment active.
+    """
     for record in sorted(prefix.glob("conda-meta/*.json")):
         package = json.loads(record.read_text(encoding="utf-8"))
-        if package["name"] not in NEEDLESS_PACKAGES.split():
-            files = {name.removeprefix("Library/bin/"): prefix / name for name in package["files"] if _needed(name)}
-            texts = Path(package["extracted_package_dir"], "info/licenses")
-            licences = {path.relative_to(texts).as_posix(): path for path in texts.rglob("*") if path.is_file()}
-            yield Part(package["name"], package["version"], package["license"], files, licences)
+        if package["name"] in NEEDLESS_PACKAGES.split():
+            continue
+        files = {name.removeprefix("Library/bin/"): prefix / name for name in package["files"] if _is_needed(name)}
+        licence_files = files_under(Path(package["extracted_package_dir"], "info/licenses"))
+        yield Part(package["name"], package["version"], package["license"], files, licence_files)
 
 
 def pip_parts(target: Path) -> Iterator[Part]:
     """Yield Multicut and what it requires, from a folder that `pip install --target` filled."""
-    for package in sorted(metadata.distributions(path=[str(target)]), key=lambda package: package.name.lower()):
-        # A wheel's data files, such as xlwings' DLLs, are recorded two folders up, and belong beside python.exe.
-        recorded = [line.split(",")[0] for line in (package.read_text("RECORD") or "").splitlines()]
-        files = {}
-        licences = {}
-        for entry in recorded:
-            name = entry.removeprefix("../../")
-            if _is_licence_of_what_is_taken(name):
-                short_name = re.sub(r".*(\.dist-info(/licenses)?|/share/doc)/", "", name)
-                licences[short_name] = target / name
-            elif _needed(name):
-                beside_python = name != entry or name.startswith("pywin32_system32/")
-                files[Path(name).name if beside_python else f"Lib/site-packages/{name}"] = target / name
-        yield Part(package.name, package.version, _licence(package.metadata), files, licences)
+    packages = metadata.distributions(path=[str(target)])
+    for package in sorted(packages, key=lambda package: package.name.lower()):
+        yield _pip_part(package, target)
 
 
-def _needed(name: str) -> bool:
+def _pip_part(package: metadata.Distribution, target: Path) -> Part:
+    """Sort the files of a package in `target` into those that the bundle needs, and its licences."""
+    files = {}
+    licence_files = {}
+    record = package.read_text("RECORD") or ""  # Each line has a file's path, its hash and its size.
+    for line in record.splitlines():
+        recorded_path = line.split(",")[0]
+        is_data_file = recorded_path.startswith("../../")  # As xlwings' DLLs are. They belong beside python.exe.
+        name = recorded_path.removeprefix("../../")
+        if _is_licence_of_what_is_taken(name):
+            licence_files[LICENCE_FOLDER.sub("", name)] = target / name
+        elif _is_needed(name):
+            is_beside_python = is_data_file or name.startswith("pywin32_system32/")
+            place = Path(name).name if is_beside_python else f"Lib/site-packages/{name}"
+            files[place] = target / name
+    return Part(package.name, package.version, _licence_name(package.metadata), files, licence_files)
+
+
+def _is_needed(name: str) -> bool:
+    """Return whether the bundle needs the file at this path, which it does unless one of `NEEDLESS_FILES` matches."""
     return not any(fnmatchcase(name, pattern) for pattern in NEEDLESS_FILES.split())
 
 
 def _is_licence_of_what_is_taken(name: str) -> bool:
+    """Return whether the file is a licence of a package, or of the one build of CBC that the bundle takes.
+
+    `numpy-2.0.dist-info/LICENSE.txt` and `cbcbox/cbc_dist/share/doc/Cbc/LICENSE` are such files.
+    """
     if not re.search(r"/(licenses/|LICEN[CS]E|COPYING)", name, re.IGNORECASE):
         return False
     return ".dist-info/" in name or name.startswith("cbcbox/cbc_dist/")
 
 
-def _licence(about: metadata.PackageMetadata) -> str:
-    """Return the licence's short name. Some packages give its whole text in that field."""
-    named = [*about.get_all("License-Expression", []), *about.get_all("License", [])]
-    classes = [line.rpartition(":: ")[2] for line in about.get_all("Classifier", []) if line.startswith("License")]
-    return next((name for name in named + classes if "\n" not in name), "see its folder")
+def _licence_name(about: metadata.PackageMetadata) -> str:
+    """Return the short name of a package's licence, such as `MIT`, from the first field that has one."""
+    names = [*about.get_all("License-Expression", []), *about.get_all("License", [])]
+    for classifier in about.get_all("Classifier", []):
+        if classifier.startswith("License"):  # As in `License :: OSI Approved :: MIT License`.
+            names.append(classifier.split(":: ")[-1])
+    for name in names:
+        if "\n" not in name:  # Some packages give the licence's whole text.
+            return name
+    return "see its folder"

@@ -1,4 +1,4 @@
-"""What dropping files on the script does: plan each with no macros, and open the results, which are saved beside it."""
+"""Files that are dropped on the script are planned with no macros. The results are saved beside each, and opened."""
 
 from __future__ import annotations
 
@@ -19,85 +19,99 @@ from multicut_xl.settings import MILLIMETRES, SPECS
 
 SETTINGS_FILE = "Settings for order lists.txt"
 HEADING = "# For order lists that are dropped on Multicut. Add any setting, one to a line, such as setup_cost=50."
-FOR_A_LIST = {"preset": "mill"}
-MACHINE = [name for name, spec in SPECS.items() if spec.default is MISSING]
+LIST_DEFAULTS = {"preset": "mill"}
+REQUIRED_SETTINGS = [name for name, spec in SPECS.items() if spec.default is MISSING]
 
 
 def plan_dropped(arguments: Sequence[str], folder: Path, show: Callable[[Path], None]) -> int:
-    """Plan each file, and return the exit status. The files come first, and the rest goes to `multicut plan`."""
-    files = [Path(name) for name in takewhile(lambda argument: not argument.startswith("--"), arguments)]
-    if not files:
+    """Plan each file, and return the worst exit status.
+
+    The files come first among the `arguments`, and the rest are flags for `multicut plan`. `folder` holds the settings
+    for order lists, and `show` opens a results file.
+    """
+    file_names = list(takewhile(lambda argument: not argument.startswith("--"), arguments))
+    if not file_names:
         terminal.complain("Drag a saved workbook or an order list onto this script, and let go.")
         return cli.REFUSED
-    flags = arguments[len(files) :]
-    statuses = [_plan(file, flags, folder / SETTINGS_FILE, show) for file in files]
+    flags = arguments[len(file_names) :]
+    statuses = [_plan_file(Path(name), flags, folder / SETTINGS_FILE, show) for name in file_names]
     return max(statuses)
 
 
-def _plan(file: Path, flags: Sequence[str], kept: Path, show: Callable[[Path], None]) -> int:
+def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Callable[[Path], None]) -> int:
+    """Run `multicut plan` on one file, `show` the results if it succeeds, and return its exit status."""
     if not file.exists():  # File Explorer quotes a path only if it has a space.
         terminal.complain(f"There is no file {file}. Windows garbles a name or folder with & , ; = or ^: rename it.")
         return cli.REFUSED
     terminal.say(f"Planning {file.name}")
-    typed = re.findall(r"--set[ =](\w+)", " ".join(flags))
-    settings = _settings_for(file, kept, typed)
+    set_by_flags = re.findall(r"--set[ =](\w+)", " ".join(flags))  # It finds `slitters` in `--set slitters=7`.
+    settings = _settings_for(file, settings_file, set_by_flags)
     results = file.with_name(f"{file.stem}-results.xlsx")
-    sets = [f"--set={name}={value}" for name, value in settings.items()]
-    status = cli.main(["plan", str(file.absolute()), "--out", str(results.absolute()), *sets, *flags])
+    set_flags = [f"--set={name}={value}" for name, value in settings.items()]
+    status = cli.main(["plan", str(file.absolute()), "--out", str(results.absolute()), *set_flags, *flags])
     if status == cli.DONE:
         show(results)
     return status
 
 
-def _settings_for(file: Path, kept: Path, typed: Sequence[str]) -> dict[str, str]:
-    """Return the settings to add. A workbook brings its own. A bare list's machine is asked for once and kept."""
-    settings = FOR_A_LIST | _read(kept)
-    unit = settings["unit"] if settings.get("unit") in MILLIMETRES else "mm"
+def _settings_for(file: Path, settings_file: Path, set_by_flags: Sequence[str]) -> dict[str, str]:
+    """Return the settings to add when the file is planned. A workbook, which has its own machine, gets none.
+
+    A bare list gets those of the `settings_file`, but for any that the list or the flags give. If the machine is still
+    unknown, the planner is asked, and the answers are stored for next time.
+    """
+    stored = LIST_DEFAULTS | _read_settings(settings_file)
+    unit = stored["unit"] if stored.get("unit") in MILLIMETRES else "mm"
     try:
-        in_file = read_import(file, unit=unit).given
+        set_by_file = read_import(file, unit=unit).given
     except (InputError, OSError):
         return {}  # `plan` will say why.
-    if all(name in in_file for name in MACHINE):
+    if all(name in set_by_file for name in REQUIRED_SETTINGS):
         return {}
-    given = {*in_file, *typed}
-    settings = {name: value for name, value in settings.items() if name not in given}
-    answers = _ask([name for name in MACHINE if name not in given and name not in settings], settings)
+    given = {*set_by_file, *set_by_flags}
+    settings = {name: value for name, value in stored.items() if name not in given}
+    missing = [name for name in REQUIRED_SETTINGS if name not in given and name not in settings]
+    answers = _ask_for_settings(missing, settings.get("unit", "mm"))
     if answers:
         settings |= answers
         try:
             read_file(file, settings)
-        except InputError:  # A slip must not be kept.
+        except InputError:  # A slip must not be stored. `plan` will say what is wrong.
             return settings
-        _keep(answers, kept)
+        _store_settings(answers, settings_file)
     if settings:
-        shown = ", ".join(f"{name}={value}" for name, value in settings.items())
-        terminal.say(f"Settings: {shown}. To change them, edit {kept}")
+        listed = ", ".join(f"{name}={value}" for name, value in settings.items())
+        terminal.say(f"Settings: {listed}. To change them, edit {settings_file}")
     return settings
 
 
-def _ask(names: Sequence[str], settings: Mapping[str, str]) -> dict[str, str]:
+def _ask_for_settings(names: Sequence[str], size_unit: str) -> dict[str, str]:
+    """Ask the planner for each of these settings, as in `Roll width (mm):`, and return the answers by name."""
     answers = {}
     for name in names:
         spec = SPECS[name]
+        unit = spec.unit.format(size=size_unit)
         try:
-            answers[name] = input(f"{spec.label} ({spec.unit.format(size=settings.get('unit', 'mm'))}): ").strip()
-        except EOFError:
+            answers[name] = input(f"{spec.label} ({unit}): ").strip()
+        except EOFError:  # Nobody is there to answer.
             break
     return answers
 
 
-def _lines(kept: Path) -> list[str]:
-    """Return the lines of the settings file, in whichever encoding Notepad saved it."""
-    if not kept.exists():
+def _settings_lines(settings_file: Path) -> list[str]:
+    """Return the lines of the settings file, in whichever encoding Notepad saved it. A new one has only its heading."""
+    if not settings_file.exists():
         return [HEADING]
-    content = kept.read_bytes()
+    content = settings_file.read_bytes()
     encoding = "utf-16" if content.startswith(BOM_UTF16_LE) else "utf-8-sig"
     return content.decode(encoding, "replace").splitlines()
 
 
-def _read(kept: Path) -> dict[str, str]:
+def _read_settings(settings_file: Path) -> dict[str, str]:
+    """Return the settings in the file by name. The line `Roll width = 2800` is read as `roll_width`."""
     settings = {}
-    for line in map(str.strip, _lines(kept)):
+    for line in _settings_lines(settings_file):
+        line = line.strip()
         if line and not line.startswith("#"):
             name, _, value = line.partition("=")
             words = name.lower().replace("-", " ").split()
@@ -105,10 +119,13 @@ def _read(kept: Path) -> dict[str, str]:
     return settings
 
 
-def _keep(answers: Mapping[str, str], kept: Path) -> None:
-    lines = [*_lines(kept), *(f"{name}={value}" for name, value in answers.items())]
-    kept.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(kept, "".join(f"{line}\r\n" for line in lines).encode())
+def _store_settings(settings: Mapping[str, str], settings_file: Path) -> None:
+    """Add a line for each of these settings at the end of the file."""
+    lines = _settings_lines(settings_file)
+    lines += [f"{name}={value}" for name, value in settings.items()]
+    text = "".join(f"{line}\r\n" for line in lines)
+    settings_file.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(settings_file, text.encode())
 
 
 if sys.platform == "win32" and __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The steps of Set up Multicut (`copy` from the unzipped folder, then `connect`) and of Remove Multicut."""
+"""Set up Multicut runs `copy` from the unzipped folder, and then `connect`. Remove Multicut runs `remove`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import shutil
 import sys
 import time
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from multicut_xl.bundle import DROP_SCRIPT, FILE_LIST, computer
@@ -15,91 +14,123 @@ from multicut_xl.cli import terminal
 
 assert sys.platform == "win32"
 
-HERE = Path(sys.prefix).parent
-PATIENCE = 15  # Seconds.
+BUNDLE_FOLDER = Path(sys.prefix).parent  # The bundle whose Python is running: the unzipped one, or the installed one.
+RENAME_SECONDS = 15  # A folder's renaming is tried once a second for so long.
 
 
 def copy() -> bool:
-    """Copy the program. An earlier one goes on working until the new one is whole, and is replaced in one step."""
+    """Copy the bundle to the program's folder, and return True. An OSError says what went wrong.
+
+    An earlier program goes on working until the new one is whole, and is then replaced in one step.
+    """
     target = computer.program_folder()
     new = target.with_suffix(".new")
     old = target.with_suffix(".old")
-    if HERE.resolve() == target.resolve():
+    if BUNDLE_FOLDER.resolve() == target.resolve():
         return True
-    if target.resolve() in HERE.resolve().parents:
+    if target.resolve() in BUNDLE_FOLDER.resolve().parents:
         raise OSError(f"Set-up replaces {target}. Unzip Multicut somewhere else, such as in Downloads.")
-    names = (HERE / FILE_LIST).read_text(encoding="utf-8").splitlines()
-    lost = [name for name in names if not (HERE / name).is_file()]
-    if lost:
-        raise OSError(f"{HERE / lost[0]} is missing. Unzip Multicut again, and see that no virus scanner removes it.")
+    names = _checked_file_list()
     terminal.say(f"Copying Multicut to {target}. This takes a minute or two.")
-    for leftover in (new, old):
-        shutil.rmtree(leftover, ignore_errors=True)
+    _delete_folders(new, old)
     try:
         for name in names:
             (new / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(HERE / name, new / name)  # Not the mark of a download, for which Excel blocks macros.
-        _replace(target, new, old)
+            # `copyfile` leaves behind the mark of a download, for which Excel blocks macros.
+            shutil.copyfile(BUNDLE_FOLDER / name, new / name)
+        _replace_folder(target, new, old)
     finally:
-        for leftover in (new, old):
-            shutil.rmtree(leftover, ignore_errors=True)
+        _delete_folders(new, old)
     return True
 
 
-def _replace(target: Path, new: Path, old: Path) -> None:
+def _checked_file_list() -> list[str]:
+    """Return the paths of the bundle's files, or raise OSError if one of them is missing."""
+    names = (BUNDLE_FOLDER / FILE_LIST).read_text(encoding="utf-8").splitlines()
+    for name in names:
+        path = BUNDLE_FOLDER / name
+        if not path.is_file():
+            raise OSError(f"{path} is missing. Unzip Multicut again, and see that no virus scanner removes it.")
+    return names
+
+
+def _delete_folders(*folders: Path) -> None:
+    """Delete the folders, as far as they exist and can be deleted."""
+    for folder in folders:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _replace_folder(target: Path, new: Path, old: Path) -> None:
+    """Rename `target` to `old`, and then `new` to `target`. If the second step fails, undo the first."""
     try:
         if target.exists():
-            _rename(target, old)
+            _rename_patiently(target, old)
     except OSError:
         raise OSError("Multicut is in use, and is left as it was. Close Excel, and set it up again.") from None
     try:
-        _rename(new, target)
+        _rename_patiently(new, target)
     except OSError:
         if old.exists():
-            _rename(old, target)
+            _rename_patiently(old, target)
         raise
 
 
-def _rename(folder: Path, name: Path) -> None:
-    """Rename the folder, patiently. Windows refuses while a file inside is open, as when a virus scanner reads it."""
-    for _ in range(PATIENCE):
+def _rename_patiently(folder: Path, new_path: Path) -> None:
+    """Rename the folder, and keep trying for a while if Windows refuses.
+
+    Windows refuses while a file inside is open, as when a virus scanner reads it.
+    """
+    for _ in range(RENAME_SECONDS):
         with suppress(PermissionError):
-            folder.rename(name)
+            folder.rename(new_path)
             return
         time.sleep(1)
-    folder.rename(name)
+    folder.rename(new_path)  # This last try raises the error.
 
 
 def connect() -> bool:
     """Connect Excel to the copied program, open a new workbook, and return whether all is well."""
     from multicut_xl.excel.setup.doctor import doctor
-    from multicut_xl.excel.setup.install import NEXT, install
+    from multicut_xl.excel.setup.install import NEXT_STEP, install
     from multicut_xl.excel.setup.new import new_workbook
 
     computer.register()  # First, so that it can be removed whatever fails below.
     # Excel starts Python with -B, which would compile every library afresh for every button.
     compileall.compile_dir(Path(sys.prefix, "Lib"), quiet=2)
-    terminal.say(*(line for line in install(xlwings_too=False) if line != NEXT))
-    well, findings = doctor(try_excel=False)
+    steps_done = [line for line in install(xlwings_too=False) if line != NEXT_STEP]
+    terminal.say(*steps_done)
+    is_well, findings = doctor(try_excel=False)
     terminal.say(*findings)
     folder = computer.planners_folder()
     folder.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(HERE / DROP_SCRIPT, folder / DROP_SCRIPT)
-    names = (folder / ("Plan.xlsm" if n == 1 else f"Plan {n}.xlsm") for n in count(1))
-    workbook = next(name for name in names if not name.exists())
+    shutil.copyfile(BUNDLE_FOLDER / DROP_SCRIPT, folder / DROP_SCRIPT)
+    workbook = _unused_workbook_path(folder)
     new_workbook(workbook)
     terminal.say(
         "",
-        "Multicut is set up." if well else "Multicut is set up, but see the lines that start with MEND.",
+        "Multicut is set up." if is_well else "Multicut is set up, but see the lines that start with MEND.",
         f"Your new workbook is {workbook}. Allow its macros, and press Plan week.",
         "If Excel was open already, close it and open the workbook again.",
     )
     computer.show(workbook)
-    return well
+    return is_well
+
+
+def _unused_workbook_path(folder: Path) -> Path:
+    """Return the first of `Plan.xlsm`, `Plan 2.xlsm` and so on that is not in the folder yet."""
+    path = folder / "Plan.xlsm"
+    number = 1
+    while path.exists():
+        number += 1
+        path = folder / f"Plan {number}.xlsm"
+    return path
 
 
 def remove() -> bool:
-    """Disconnect Excel and Windows. The script then deletes the program's folder, which this Python holds open."""
+    """Disconnect Multicut from Excel and from Windows, and return True.
+
+    The script deletes the program's folder afterwards, because this Python holds it open.
+    """
     from multicut_xl.excel.setup.install import uninstall
 
     terminal.say(*uninstall())
@@ -110,7 +141,8 @@ def remove() -> bool:
 
 if __name__ == "__main__":
     terminal.prepare()
-    step = {"copy": copy, "connect": connect, "remove": remove}[sys.argv[1]]
+    steps = {"copy": copy, "connect": connect, "remove": remove}
+    step = steps[sys.argv[1]]
     try:
         sys.exit(0 if step() else 1)
     except OSError as error:

@@ -1,1 +1,1 @@
-"""Connecting Excel, checking the connection, and making a new workbook."""
+"""This package connects Excel to Python, checks the connection, and makes new workbooks."""

@@ -1,4 +1,4 @@
-"""The files that make Multicut an add-in for this user. template/vba/add_in/Host.bas reads them."""
+"""These are the files that make Multicut an add-in for this user. template/vba/add_in/Host.bas reads them."""
 
 from __future__ import annotations
 
@@ -11,33 +11,40 @@ from multicut_xl.excel.template.built import ADD_IN
 
 
 def files() -> dict[Path, bytes]:
-    """Return where each file belongs, and what it holds if Excel is to use this Python."""
-    own = _for_mac() if places.system() == "MAC" else _for_windows()
-    return {places.startup_folder() / ADD_IN.name: ADD_IN.read_bytes(), **own}
+    """Return the content of each file that the add-in needs to use this Python, by the path where it belongs."""
+    add_in = {places.startup_folder() / ADD_IN.name: ADD_IN.read_bytes()}
+    if places.system() == "MAC":
+        return add_in | _mac_files()
+    return add_in | _windows_files()
 
 
-def _for_windows() -> dict[Path, bytes]:
-    """Return the files for Windows. They are not in the start-up folder, because Excel opens all that is there."""
-    folder = places.startup_folder().parents[2] / "Multicut"
-    found = {folder / "python.txt": str(places.interpreter()).encode("utf-16")}
-    for bits in (32, 64):  # Excel's, not Python's. VBA can call a library only by a name that never changes.
-        library = places.xlwings_library(bits)
-        if library:
-            found[folder / f"multicut-xlwings{bits}.dll"] = library.read_bytes()
-    return found
+def _windows_files() -> dict[Path, bytes]:
+    """Return a file that names this Python, and xlwings' DLLs, by the path where each belongs.
+
+    They are not in the start-up folder, because Excel opens all that is there.
+    """
+    folder = places.roaming_folder() / "Multicut"
+    contents = {folder / "python.txt": str(places.interpreter()).encode("utf-16")}
+    for excel_bits in (32, 64):
+        library = places.xlwings_library(excel_bits)
+        if library:  # VBA can call a library only by a name that never changes, so the copy's has no version.
+            contents[folder / f"multicut-xlwings{excel_bits}.dll"] = library.read_bytes()
+    return contents
 
 
-def _for_mac() -> dict[Path, bytes]:
-    """Return the script that starts Python on a Mac.
+def _mac_files() -> dict[Path, bytes]:
+    """Return the AppleScript that starts Python on a Mac, by the path where it belongs.
 
     Excel answers Python only once the macro has ended, so the job runs in the background. Nobody would hear of it if
     that failed to start, so a quick import goes first.
     """
-    python = f"{shlex.quote(sys.executable)} -E -P".replace("\\", "\\\\").replace('"', '\\"')
+    command = f"{shlex.quote(sys.executable)} -E -P"
+    python = command.replace("\\", "\\\\").replace('"', '\\"')  # It is to stand inside an AppleScript string.
     script = (
         "on press(job)\n"
         f"\tdo shell script \"{python} -c 'import multicut_xl'\"\n"
         f'\tdo shell script "{python} -m multicut_xl.excel.add_in " & quoted form of job & " > /dev/null 2>&1 &"\n'
         "end press\n"
     )
-    return {places.mac_script().installed.with_name("multicut.applescript"): script.encode()}
+    scripts_folder = places.mac_script().installed.parent
+    return {scripts_folder / "multicut.applescript": script.encode()}

@@ -1,4 +1,4 @@
-"""From one file to the next: a new workbook gets all that the last one held, and that one stays as it is."""
+"""A new workbook gets all that the last file held, and that file stays as it is."""
 
 from __future__ import annotations
 
@@ -26,11 +26,16 @@ from multicut_xl.report.sheets.schedule import schedule_sheet
 from multicut_xl.settings import FORMAT_VERSION
 
 Log = Sequence[Sequence[Any]]
+FIRST_FORMAT_WITH_LOG = 3
 
 
 @dataclass(frozen=True)
 class FileExtras:
-    """What a file holds beside its book. `preset` is the one that a workbook made from it gets, if it names none."""
+    """This is what a file holds beside its book, and hands on to a workbook that is made from it.
+
+    `grids` are the cells of its input tables, and `log` the rows of its Log. The new workbook gets this `preset` unless
+    the book names one.
+    """
 
     grids: Mapping[str, Grid]
     preset: str
@@ -38,54 +43,71 @@ class FileExtras:
 
     @classmethod
     def of(cls, path: Path) -> FileExtras:
+        """Read a file's extras. A list of orders gets the preset `mill`, and a planner's workbook `research`.
+
+        A workbook that names no preset was planned at the study's costs, and an upgrade must not change its plans.
+        """
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
-            return cls({}, "mill")
+            return cls(grids={}, preset="mill")
         source = file_source(path)
         is_a_list = source.version == FORMAT_VERSION and not source.grids["items"].height
         if is_a_list:
-            return cls(source.grids, "mill")
-        # Its plans were made at the study's costs, and must not change by an upgrade.
-        return cls(source.grids, "research", _log_in(path) if source.version >= 3 else ())
+            return cls(source.grids, preset="mill")
+        log = _read_log(path) if source.version >= FIRST_FORMAT_WITH_LOG else ()
+        return cls(source.grids, preset="research", log=log)
 
     def entries(self, book: Problem, new_log: Log, replaced: Collection[str] = ()) -> Entries:
-        """Return the book's entries with all that it inherits. Nothing is kept of the tables that were `replaced`."""
-        entries = with_leftovers(entries_of(book), self.grids, replaced)
-        return replace(entries, settings={"preset": [self.preset]} | entries.settings, log=[*self.log, *new_log])
+        """Return what a new workbook is to hold: the book, these extras, and the old log followed by `new_log`.
 
-    def left_behind(self, path: Path, read: Problem) -> list[str]:
-        """Say which of the planner's own sheets, formulas and columns stay in the file that was `read`."""
-        return left_in_file(path, self.grids, read.warnings)
+        Nothing is kept of the old file's tables that are named in `replaced`.
+        """
+        entries = with_leftovers(entries_of(book), self.grids, replaced)
+        settings = {"preset": [self.preset]} | entries.settings
+        return replace(entries, settings=settings, log=[*self.log, *new_log])
+
+    def notes_on_own_work(self, path: Path, problem: Problem) -> list[str]:
+        """Return notes on which of the planner's own sheets, formulas and columns stay behind in the old file.
+
+        `path` is that file, and `problem` is what was read from it.
+        """
+        return left_in_file(path, self.grids, problem.warnings)
 
 
 def template_path() -> Path:
+    """Return the template workbook: the copy in the installed package, or else the one in the checkout."""
     packaged = Path(__file__).with_name(TEMPLATE_NAME)
     return packaged if packaged.exists() else CHECKOUT_TEMPLATE
 
 
 def check_name(path: Path) -> None:
-    """Refuse a name under which no new workbook can be made."""
+    """Raise `InputError` unless the path ends in .xlsm, is in a folder that exists, and is not taken."""
     if path.suffix.lower() != ".xlsm":
         raise InputError(f"{path}: a workbook with buttons needs a name that ends in .xlsm.")
     if not path.parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}.")
     if path.exists():
-        raise _already_there(path)
+        raise _name_taken_error(path)
 
 
 def content_of(entries: Entries, note: str, book: Problem | None = None) -> bytes:
-    """Return a workbook's file. `note` heads its Start sheet, and its Schedule has the plan that `book` holds."""
+    """Return the bytes of a workbook with these entries, and with the template's macros.
+
+    `note` heads its Start sheet, and its Schedule has the plan that `book` holds, if any.
+    """
     from multicut_xl.excel.template.workbook import workbook_bytes
 
-    with zipfile.ZipFile(template_path()) as package:
-        return workbook_bytes(entries, note, package.read(VBA_PART), schedule_to_come(book) if book else ())
+    with zipfile.ZipFile(template_path()) as template:
+        macros = template.read(VBA_PART)
+    sheets = schedule_to_come(book) if book else []
+    return workbook_bytes(entries, note, macros, sheets)
 
 
 def create(path: Path, content: bytes) -> None:
-    """Write a new file whole, and never over another."""
+    """Write a new file whole, or raise `InputError` if a file of that name exists."""
     try:
         path.touch(exist_ok=False)
     except FileExistsError:
-        raise _already_there(path) from None
+        raise _name_taken_error(path) from None
     try:
         write_whole(path, content)
     except BaseException:
@@ -93,21 +115,28 @@ def create(path: Path, content: bytes) -> None:
         raise
 
 
-def _already_there(path: Path) -> InputError:
+def _name_taken_error(path: Path) -> InputError:
+    """Return the error for a new workbook whose name is taken."""
     return InputError(f"{path} already exists, and is left as it is. Choose another name.")
 
 
 def schedule_to_come(book: Problem) -> list[Sheet]:
-    """Return the Schedule of the plan that the book holds, if it holds one."""
+    """Return a list with the Schedule sheet of the plan that the book holds, or an empty list if it holds none."""
     if not has_plan(book):
         return []
-    plan = Plan(book, "plan", planned_runs(book) or ())
+    runs = planned_runs(book)
+    plan = Plan(book, "plan", runs if runs else ())
     return [schedule_sheet(plan, wording.made(datetime.now()))]
 
 
-def _log_in(path: Path) -> Log:
+def _read_log(path: Path) -> Log:
+    """Return the rows under the header of a saved workbook's Log sheet, with None for an empty cell."""
     from multicut_xl.excel.live.log_sheet import BODY, NAME
 
-    cells = read_sheets(path, [NAME]).get(NAME, {})
-    rows = (cells[number] for number in sorted(cells) if number >= BODY.top)
-    return [[row.get(column) for column in range(BODY.left, BODY.right + 1)] for row in rows]
+    cells_by_row = read_sheets(path, [NAME]).get(NAME, {})
+    column_numbers = range(BODY.left, BODY.right + 1)
+    log = []
+    for row_number, cells in sorted(cells_by_row.items()):
+        if row_number >= BODY.top:
+            log.append([cells.get(column) for column in column_numbers])
+    return log

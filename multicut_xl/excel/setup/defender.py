@@ -1,4 +1,4 @@
-"""The safeguards of Windows that can stop Multicut: two of Microsoft Defender's rules, and Smart App Control."""
+"""Three safeguards of Windows can stop Multicut: two of Microsoft Defender's rules, and Smart App Control."""
 
 from __future__ import annotations
 
@@ -7,10 +7,13 @@ import sys
 
 CHILD_PROCESSES = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"  # Block all Office applications from creating child processes.
 WIN32_CALLS = "92E97FA1-2EDF-4476-BDD6-9DD0B4DDDC7B"  # Block Win32 API calls from Office macros.
-BLOCKING = ("1", "6")  # Block, and warn, which blocks until the user objects. The other states are off, and audit.
+BLOCKING_STATES = (
+    "1",
+    "6",
+)  # Block, and warn, which blocks until the user objects. The other states are off, and audit.
 POLICY = r"SOFTWARE\Policies\Microsoft\Windows Defender"
 RULES = r"Windows Defender Exploit Guard\ASR\Rules"
-SMART_APP_CONTROL = r"SYSTEM\CurrentControlSet\Control\CI\Policy", "VerifiedAndReputablePolicyState"
+SMART_APP_CONTROL_KEY = r"SYSTEM\CurrentControlSet\Control\CI\Policy"
 ENFORCING = 1  # 0 is off. 2 is evaluation, which blocks nothing.
 
 BLOCKS_PYTHON = (
@@ -33,36 +36,40 @@ BLOCKS_UNSIGNED = (
 def obstacles() -> list[str]:
     """Return a few sentences on each safeguard that is on. Multicut may still get through it."""
     found = []
-    if _rule_blocks(CHILD_PROCESSES):
+    if _is_rule_on(CHILD_PROCESSES):
         found.append(BLOCKS_PYTHON)
-    if _rule_blocks(WIN32_CALLS):
+    if _is_rule_on(WIN32_CALLS):
         found.append(BLOCKS_ADD_IN)
-    if _value(*SMART_APP_CONTROL) == ENFORCING:
+    if _registry_value(SMART_APP_CONTROL_KEY, "VerifiedAndReputablePolicyState") == ENFORCING:
         found.append(BLOCKS_UNSIGNED)
     return found
 
 
-def _rule_blocks(rule: str) -> bool:
-    """Return whether the rule is on. Its exclusions are hidden from an ordinary user."""
-    group_policy = _value(rf"{POLICY}\{RULES}", rule)
-    intune = _value(rf"{POLICY}\Policy Manager", "ASRRules")  # All the rules are in one text: ID=1|ID=2.
-    computers_own = _value(rf"SOFTWARE\Microsoft\Windows Defender\{RULES}", rule)
-    # The first that names the rule overrides the others.
+def _is_rule_on(rule: str) -> bool:
+    """Return whether Defender's rule with this ID blocks. Its exclusions are hidden from an ordinary user.
+
+    A rule can be set in three places, and the first of them that names the rule overrides the others.
+    """
+    group_policy = _registry_value(rf"{POLICY}\{RULES}", rule)
+    intune = _registry_value(rf"{POLICY}\Policy Manager", "ASRRules")
+    computers_own = _registry_value(rf"SOFTWARE\Microsoft\Windows Defender\{RULES}", rule)
+    # Intune has all its rules in one text, as in ID=1|ID=2. The other two are put in that form, to be searched alike.
     for setting in (f"{rule}={group_policy}", str(intune), f"{rule}={computers_own}"):
-        state = re.search(rf"{rule}=(\d+)", setting, re.IGNORECASE)
-        if state:
-            return state[1] in BLOCKING
+        match = re.search(rf"{rule}=(?P<state>\d+)", setting, re.IGNORECASE)
+        if match:
+            return match["state"] in BLOCKING_STATES
     return False
 
 
-def _value(key: str, name: str) -> object:
-    """Return a value from the computer's part of the registry, or empty text."""
+def _registry_value(key: str, name: str) -> object:
+    """Return a value from the computer's part of the registry, or empty text if it cannot be read or is not there."""
     if sys.platform == "win32":
         import winreg
 
         try:
             with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, key) as opened:
-                return winreg.QueryValueEx(opened, name)[0]
+                value, _value_type = winreg.QueryValueEx(opened, name)
+                return value
         except OSError:
             pass
     return ""

@@ -1,4 +1,4 @@
-"""`multicut doctor`: what is wrong with this installation, and how to mend it."""
+"""`multicut doctor` says what is wrong with this installation, and how to mend it."""
 
 from __future__ import annotations
 
@@ -27,36 +27,49 @@ assert round(whole.x) == 2, "it gave a wrong answer"
 
 
 class Finding(NamedTuple):
-    well: bool
+    """This is the outcome of one check. If all is not well, the text says how to mend it."""
+
+    is_well: bool
     text: str
+
+    @property
+    def line(self) -> str:
+        """Return the text after `ok` or `MEND`, as the doctor prints it."""
+        mark = "ok  " if self.is_well else "MEND"
+        return f"{mark}  {self.text}"
 
 
 def doctor(try_excel: bool = True) -> tuple[bool, list[str]]:
-    """Return whether all is well, and a line for each check."""
-    findings = [_python(), _solver()]
+    """Return whether all is well, and a line for each check. With `try_excel`, the last check starts Excel."""
+    findings = [_check_python(), _check_solver()]
     if places.system():
-        findings += _with_excel(findings, try_excel)
-    lines = [f"{'ok  ' if finding.well else 'MEND'}  {finding.text}" for finding in findings]
+        findings += _check_link_to_excel(try_excel, is_python_well=_are_all_well(findings))
+    lines = [finding.line for finding in findings]
     if not places.system():
         lines.append(places.WITHOUT_EXCEL)
-    return _all_well(findings), lines
+    return _are_all_well(findings), lines
 
 
-def _all_well(findings: Iterable[Finding]) -> bool:
-    return all(finding.well for finding in findings)
+def _are_all_well(findings: Iterable[Finding]) -> bool:
+    return all(finding.is_well for finding in findings)
 
 
-def _with_excel(without: list[Finding], try_excel: bool) -> list[Finding]:
-    """Check the link to Excel, and try it if it looks right. `without` are the checks that need no Excel."""
-    findings = [*_xlwings(), _add_in()]
-    if try_excel and _all_well(findings):
-        findings.append(_excel())
-        if _all_well([*without, *findings]):  # Whatever safeguard is on, Multicut gets through it.
+def _check_link_to_excel(try_excel: bool, is_python_well: bool) -> list[Finding]:
+    """Check the files that link Excel to this Python, and try Excel itself if they look right.
+
+    Windows' safeguards are listed too, unless that trial worked and `is_python_well`: then none is in the way.
+    """
+    findings = [*_check_xlwings(), _check_add_in()]
+    if try_excel and _are_all_well(findings):
+        trial = _check_excel()
+        findings.append(trial)
+        if trial.is_well and is_python_well:
             return findings
     return findings + [Finding(False, obstacle) for obstacle in defender.obstacles()]
 
 
-def _python() -> Finding:
+def _check_python() -> Finding:
+    """Check that this Python is 64-bit, and not from the Microsoft Store."""
     text = f"Multicut {VERSION} runs on Python {platform.python_version()}, at {sys.executable}."
     if sys.maxsize < 2**32:
         return Finding(False, f"{text} That is 32-bit, which the solver is not. Install Multicut in a 64-bit Python.")
@@ -66,43 +79,54 @@ def _python() -> Finding:
     return Finding(True, text)
 
 
-def _solver() -> Finding:
-    why = _cbc_trouble() or _search_trouble()
-    if not why:
+def _check_solver() -> Finding:
+    """Check that CBC works, and that the search finds the best plan for a small order book."""
+    trouble = _cbc_trouble()
+    if not trouble:
+        trouble = _search_trouble()
+    if not trouble:
         return Finding(True, "The solver, CBC, works, and the best plan for a small order book was found.")
     if find_spec("pip"):
         cure = f'Run `"{sys.executable}" -m pip install --force-reinstall mip`.'
     else:
         cure = "Run Set up Multicut to reinstall it."
-    return Finding(False, f"The solver does not work ({why}), so plans will cost more than they need. {cure}")
+    return Finding(False, f"The solver does not work ({trouble}), so plans will cost more than they need. {cure}")
 
 
 def _cbc_trouble() -> str:
-    """Try CBC itself, since a small book is solved without it. It gets a process of its own, as it may crash."""
-    done = subprocess.run([sys.executable, "-P", "-c", CBC_TRIAL], capture_output=True, text=True, errors="replace")
-    if not done.returncode:
+    """Give CBC a tiny integer program, and return what went wrong, or "" if nothing did.
+
+    CBC needs this test of its own, since a small book is solved without it. It gets its own process, as it may crash.
+    """
+    process = subprocess.run([sys.executable, "-P", "-c", CBC_TRIAL], capture_output=True, text=True, errors="replace")
+    if process.returncode == 0:
         return ""
-    said = done.stderr.strip() or "it crashed"
-    return said.splitlines()[-1]
+    error_lines = process.stderr.strip().splitlines()
+    return error_lines[-1] if error_lines else "it crashed"
 
 
 def _search_trouble() -> str:
+    """Plan a small order book whose answer is known, and return what went wrong, or "" if nothing did."""
     from multicut_xl.inputs import read_columns
     from multicut_xl.solve import solve
 
-    # A single run of 10 m with all three side by side fills the roll, so no plan is shorter.
+    widths = [1200, 900, 700]
+    lengths = [1000, 500, 250]
+    quantities = [10, 20, 40]
     machine = {"roll_width": 2800, "slitters": 7, "cutters": 3, "paper_cost": 1, "setup_cost": 0}
-    plan = solve(read_columns([1200, 900, 700], [1000, 500, 250], [10, 20, 40], **machine), "cut")
-    said = " ".join(plan.warnings)
-    reason = re.search(r"\((.*)\)", said, re.DOTALL)
-    if reason:
-        return reason[1]
-    if abs(plan.objective - 10) > 1e-6:
-        return said or "it gave a wrong answer"
-    return said
+    least_cost = 10  # A single run of 10 m with all three side by side fills the roll, so no plan is shorter.
+    plan = solve(read_columns(widths, lengths, quantities, **machine), "cut")
+    if plan.warnings:
+        warnings = " ".join(plan.warnings)
+        in_brackets = re.search(r"\((.*)\)", warnings, re.DOTALL)  # A warning of a failure gives its cause in brackets.
+        return in_brackets[1] if in_brackets else warnings
+    if abs(plan.objective - least_cost) > 1e-6:
+        return "it gave a wrong answer"
+    return ""
 
 
-def _add_in() -> Finding:
+def _check_add_in() -> Finding:
+    """Check that each file of Multicut's add-in is in its place, and is the one for this Python and version."""
     for path, content in add_in.files().items():
         if not path.exists():
             return Finding(False, f"Multicut's add-in lacks {path}. {REINSTALL}")
@@ -111,9 +135,9 @@ def _add_in() -> Finding:
     return Finding(True, "Multicut's add-in is in Excel, and uses this Python.")
 
 
-def _xlwings() -> Iterator[Finding]:
-    version = metadata.version("xlwings")
-    yield _xlwings_add_in(version)
+def _check_xlwings() -> Iterator[Finding]:
+    """Check xlwings' add-in, its script on a Mac or its DLL on Windows, and which Python its settings name."""
+    yield _check_xlwings_add_in()
     if places.system() == "MAC" and not places.mac_script().installed.exists():
         yield Finding(False, f"The script through which Excel starts Python is missing. {REINSTALL}")
     if places.system() == "WIN" and not places.xlwings_library(64):
@@ -129,8 +153,9 @@ def _xlwings() -> Iterator[Finding]:
         yield Finding(False, f"Workbooks use {python or 'no Python'}, not this one. {REINSTALL}")
 
 
-def _xlwings_add_in(version: str) -> Finding:
-    """Check that Excel's copy is the package's own, since the two work together only at the same version."""
+def _check_xlwings_add_in() -> Finding:
+    """Check that Excel has the add-in that came with this Python's xlwings. The two must be of the same version."""
+    version = metadata.version("xlwings")
     shipped, installed = places.xlwings_add_in()
     if not installed.exists():
         if places.system() == "WIN":
@@ -144,12 +169,17 @@ def _xlwings_add_in(version: str) -> Finding:
     return Finding(True, f"The xlwings add-in is version {version}, the same as Python has.")
 
 
-def _excel() -> Finding:
-    """Try Excel from a process of its own, because a box that Excel shows would hold this one up for ever."""
+def _check_excel() -> Finding:
+    """Press a button in a real Excel by running `trial.py`, and report the last line that it prints.
+
+    The trial gets a process of its own, because a box that Excel shows would hold this one up for ever.
+    """
     command = [sys.executable, "-m", "multicut_xl.excel.setup.trial"]
     try:
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=180)
+        process = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=3 * 60)
     except subprocess.TimeoutExpired:
         return Finding(False, "Excel did not answer in three minutes. Close any box that it shows, and try again.")
-    said = done.stdout.strip() or done.stderr.strip() or "Excel gave no answer."
-    return Finding(done.returncode == 0, said.splitlines()[-1])
+    output = process.stdout if process.stdout.strip() else process.stderr
+    lines = output.strip().splitlines()
+    verdict = lines[-1] if lines else "Excel gave no answer."
+    return Finding(process.returncode == 0, verdict)

@@ -1,4 +1,4 @@
-"""`multicut install` and `uninstall`: give Excel the add-ins and point them at this Python, and undo that."""
+"""`multicut install` gives Excel the add-ins and points them at this Python. `multicut uninstall` undoes that."""
 
 from __future__ import annotations
 
@@ -9,49 +9,65 @@ from pathlib import Path
 from multicut_xl.excel.setup import add_in, places
 from multicut_xl.files import write_whole
 
-BEFORE = "_BEFORE_MULTICUT"
-NEXT = "Restart Excel. New workbook, on its Multicut tab, or `multicut new plan.xlsm` makes a workbook to plan in."
+NEXT_STEP = "Restart Excel. New workbook, on its Multicut tab, or `multicut new plan.xlsm` makes a workbook to plan in."
 
 
 def install(xlwings_too: bool = True) -> list[str]:
-    """Install the add-ins, and return what was done. A second run changes nothing. An OSError says what to do.
+    """Install the add-ins, and return a line for each step. A second run changes nothing. An OSError says what to do.
 
-    Only the own buttons of a first-release workbook need xlwings' add-in, whose `RunPython` any workbook's formula can
-    call. Without `xlwings_too`, it is only kept up to date where it is there already.
+    Without `xlwings_too`, xlwings' own add-in is not added, but one that is there is kept up to date. Only the buttons
+    of a first-release workbook need that add-in, and it lets any workbook's formula call `RunPython`.
     """
     if not places.system():
         return ["There is nothing to install on this system.", places.WITHOUT_EXCEL]
-    xlwings = {path: content for path, content in _xlwings_files().items() if xlwings_too or path.exists()}
-    lines = [_put(path, content) for path, content in (add_in.files() | xlwings).items()]
-    return [*lines, *_point_at_this_python(), NEXT]
+    files = add_in.files()
+    for path, content in _xlwings_files().items():
+        if xlwings_too or path.exists():
+            files[path] = content
+    lines = [_install_file(path, content) for path, content in files.items()]
+    if places.system() == "MAC" and places.interpreter() != Path(sys.executable):
+        _write_mac_launcher(places.interpreter())
+    return [*lines, *_point_at_this_python(), NEXT_STEP]
 
 
 def uninstall() -> list[str]:
-    """Undo `install`, unless Excel has since been pointed at another Python. An OSError says what to do."""
+    """Undo `install`, and return a line for each step. An OSError says what to do.
+
+    Nothing is undone if Excel has since been pointed at another Python.
+    """
     if not places.system():
         return ["There is nothing to remove on this system."]
-    key = places.interpreter_key()
-    python = places.read_config(key)
-    before = places.read_config(f"{key}{BEFORE}")
-    if python and Path(python) != places.interpreter() and Path(python).exists():
+    python = places.read_config(places.interpreter_key())
+    earlier_python = places.read_config(_earlier_python_key())
+    is_another_python = python != "" and Path(python) != places.interpreter()
+    if is_another_python and Path(python).exists():
         return [f"Excel is connected to another Python, {python}, and is left as it is."]
-    ours = add_in.files()
-    if python and not before:  # Whoever had a Python in xlwings' settings before has other uses for its add-in.
-        ours |= _xlwings_files()
-    lines = [_remove(path) for path in ours if path.exists()]
+    files = add_in.files()
+    if python and not earlier_python:  # Whoever had a Python in xlwings' settings before has other uses for its add-in.
+        files |= _xlwings_files()
+    lines = [_remove_file(path) for path in files if path.exists()]
     if python:
-        places.write_config({key: before, f"{key}{BEFORE}": ""})
-    return [*lines, f"Workbooks use {before} again." if before else "Multicut is disconnected from Excel."]
+        places.write_config({places.interpreter_key(): earlier_python, _earlier_python_key(): ""})
+    if earlier_python:
+        return [*lines, f"Workbooks use {earlier_python} again."]
+    return [*lines, "Multicut is disconnected from Excel."]
+
+
+def _earlier_python_key() -> str:
+    """Return the key in xlwings' settings under which `install` notes the Python that workbooks used before."""
+    return f"{places.interpreter_key()}_BEFORE_MULTICUT"
 
 
 def _xlwings_files() -> dict[Path, bytes]:
+    """Return the content of xlwings' add-in, and on a Mac of its script, by the path where each belongs."""
     copies = [places.xlwings_add_in()]
     if places.system() == "MAC":
         copies.append(places.mac_script())
     return {copy.installed: copy.shipped.read_bytes() for copy in copies}
 
 
-def _put(path: Path, content: bytes) -> str:
+def _install_file(path: Path, content: bytes) -> str:
+    """Write the file unless it has this content already, and return a line that says which was the case."""
     if path.exists() and path.read_bytes() == content:
         return f"{path.name} is already in {path.parent}."
     try:
@@ -62,7 +78,8 @@ def _put(path: Path, content: bytes) -> str:
     return f"{path.name} is now in {path.parent}."
 
 
-def _remove(path: Path) -> str:
+def _remove_file(path: Path) -> str:
+    """Delete the file, and Multicut's own folder if that is then empty. Return a line that says so."""
     try:
         path.unlink()
     except OSError as error:
@@ -72,21 +89,28 @@ def _remove(path: Path) -> str:
     return f"{path.name} is removed from {path.parent}."
 
 
+def _write_mac_launcher(launcher: Path) -> None:
+    """Write a shell script that starts this Python, whose own path is one that xlwings cannot start on a Mac."""
+    launcher.parent.mkdir(exist_ok=True)
+    write_whole(launcher, f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n'.encode())
+    launcher.chmod(0o755)
+
+
 def _point_at_this_python() -> list[str]:
-    python = places.interpreter()
-    key = places.interpreter_key()
-    if places.system() == "MAC" and python != Path(sys.executable):
-        python.parent.mkdir(exist_ok=True)
-        write_whole(python, f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n'.encode())
-        python.chmod(0o755)
-    settings = {key: str(python)}
+    """Name this Python in xlwings' settings, note any other that was named there, and return lines that say so."""
+    python = str(places.interpreter())
+    earlier_python = places.read_config(places.interpreter_key())
+    if not earlier_python:
+        earlier_python = places.read_config("INTERPRETER")  # xlwings' key for any system.
+    settings = {}
     lines = [f"Workbooks will use {sys.executable}."]
-    before = places.read_config(key) or places.read_config("INTERPRETER")
-    if before not in ("", str(python)):
-        settings = {f"{key}{BEFORE}": before} | settings
+    if earlier_python and earlier_python != python:
+        settings[_earlier_python_key()] = earlier_python
         lines.append(
-            f"They used {before}, which is noted in {places.config_file()}. Your other xlwings settings are kept."
+            f"They used {earlier_python}, which is noted in {places.config_file()}. "
+            "Your other xlwings settings are kept."
         )
+    settings[places.interpreter_key()] = python
     try:
         places.write_config(settings)
     except UnicodeEncodeError:

@@ -1,4 +1,4 @@
-"""`multicut new`: a planner's workbook, with the example week, a file's orders, or an older workbook's book."""
+"""`multicut new` makes a planner's workbook, with the example week, a file's orders, or an older workbook's book."""
 
 from __future__ import annotations
 
@@ -21,11 +21,13 @@ from multicut_xl.problem import Problem
 
 __all__ = ["CHECKOUT_TEMPLATE", "VBA_PART", "new_next_week", "new_workbook", "template_path"]
 
-MISFIT = (
+EXAMPLE_DOES_NOT_FIT = (
     "The example's sheets, which are in mm, do not fit these settings. Give your own orders with --from FILE, or "
     "leave out --set and change the settings in the workbook."
 )
-BLANK = "Press Import to bring in your orders. Enter your own machine on the Settings sheet: this one is an example."
+BLANK_NOTE = (
+    "Press Import to bring in your orders. Enter your own machine on the Settings sheet: this one is an example."
+)
 
 
 def new_workbook(
@@ -42,13 +44,16 @@ def new_workbook(
     """
     path = Path(path)
     check_name(path)
+    if tables is None:
+        tables = {}
     notes: list[str] = []
     if blank:
-        content = content_of(Entries({}, {**example.MACHINE, "preset": ["mill"]}), BLANK)
+        settings: dict[str, list[Any]] = {**example.MACHINE, "preset": ["mill"]}
+        content = content_of(Entries({}, settings), BLANK_NOTE)
     elif source:
-        content, notes = _from_file(Path(source), overrides, tables or {}, columns)
+        content, notes = _workbook_from_file(Path(source), overrides, tables, columns)
     elif overrides or tables:
-        content, notes = _changed_example(overrides, tables or {}, columns)
+        content, notes = _workbook_from_example(overrides, tables, columns)
     else:
         content = template_path().read_bytes()
     create(path, content)
@@ -56,60 +61,77 @@ def new_workbook(
 
 
 def new_next_week(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
-    """Upgrade the open workbook `name`, which has done periods, as `new_workbook` does a saved one."""
+    """Close the done periods of the open workbook `name`, make a workbook of what is left at `path`, and return notes.
+
+    `problem` and `grids` were read from the open workbook. `new_workbook` does the same for a saved one.
+    """
     closed = closed_up(problem, date.today())
-    entries = FileExtras(grids, "research").entries(closed.problem, closed.log)
-    create(path, content_of(entries, f"This book follows {name}. {closed.notes[1]}", closed.problem))
+    entries = FileExtras(grids, preset="research").entries(closed.problem, closed.log)
+    start_note = f"This book follows {name}. {closed.how_the_book_stands}"
+    create(path, content_of(entries, start_note, closed.problem))
     return closed.notes
 
 
-def _from_file(
+def _workbook_from_file(
     source: Path, overrides: Mapping[str, Any], tables: Mapping[str, Path], columns: Mapping[str, str] | None
 ) -> tuple[bytes, list[str]]:
+    """Return the bytes of a workbook that holds the orders in `source`, and the notes for the planner.
+
+    Any done periods are closed on the way, and the example's machine stands in for settings that are missing.
+    """
     problem = read_import(source, overrides, tables=tables, columns=columns).problem
     closed = closed_up(with_plan_in(source, problem), date.today())
-    book = closed.problem
     extras = FileExtras.of(source)
-    entries = extras.entries(book, closed.log, tables)
-    notes = [*problem.warnings, *closed.notes, *extras.left_behind(source, problem)]
-    note = f"The orders are from {source.name}. Check the Settings before you plan."
-    if problem.done:
-        note = f"This book follows {source.name}. {closed.notes[1]}"
-    missing = _missing_machine(problem)
+    entries = extras.entries(closed.problem, closed.log, replaced=tables)
+    notes = [*problem.warnings, *closed.notes, *extras.notes_on_own_work(source, problem)]
+    missing = _missing_machine_settings(problem)
     if missing:
-        entries = replace(entries, settings=entries.settings | _stand_ins(problem, missing))
-        notes.append(f"Enter your own {', '.join(missing)} on the Settings sheet: any figure there is only an example.")
-        note = f"The orders are from {source.name}. {notes[-1]}"
-    return content_of(entries, note, book), notes
+        entries = replace(entries, settings=entries.settings | _example_settings(problem, missing))
+        advice = f"Enter your own {', '.join(missing)} on the Settings sheet: any figure there is only an example."
+        notes.append(advice)
+        start_note = f"The orders are from {source.name}. {advice}"
+    elif problem.done:
+        start_note = f"This book follows {source.name}. {closed.how_the_book_stands}"
+    else:
+        start_note = f"The orders are from {source.name}. Check the Settings before you plan."
+    return content_of(entries, start_note, closed.problem), notes
 
 
-def _missing_machine(problem: Problem) -> list[str]:
-    """Return the settings that a first plan needs, and that neither a setting nor a table gave."""
-    known = set(problem.given)
-    if problem.lots:
-        known.add("roll_width")
-    if problem.machine_rows:
-        known |= set.intersection(*(set(row.own) for row in problem.machine_rows))
-    return [setting for setting in example.MACHINE if setting not in known]
+def _missing_machine_settings(problem: Problem) -> list[str]:
+    """Return the names of the settings that a first plan needs, and that neither a setting nor a table gave."""
+    missing = []
+    for name in example.MACHINE:
+        is_in_rolls = name == "roll_width" and bool(problem.lots)
+        is_in_machines = bool(problem.machine_rows) and all(name in row.own for row in problem.machine_rows)
+        if not (name in problem.given or is_in_rolls or is_in_machines):
+            missing.append(name)
+    return missing
 
 
-def _stand_ins(problem: Problem, missing: list[str]) -> dict[str, list[Any]]:
-    """Return the example's machine, which lets a newcomer try the buttons. Its roll serves only items that fit it."""
-    stand_ins = {setting: example.MACHINE[setting][:1] for setting in missing}
-    if problem.settings.unit != "mm" or problem.width.max() > example.MACHINE["roll_width"][0]:
-        stand_ins.pop("roll_width", None)
-    return stand_ins
+def _example_settings(problem: Problem, names: list[str]) -> dict[str, list[Any]]:
+    """Return the example's first value for each of these settings, so that a newcomer can try the buttons.
+
+    The example's roll width is left out unless the problem is in mm, and all its items fit that roll.
+    """
+    settings = {name: example.MACHINE[name][:1] for name in names}
+    example_roll_width = example.MACHINE["roll_width"][0]
+    if problem.settings.unit != "mm" or problem.width.max() > example_roll_width:
+        settings.pop("roll_width", None)
+    return settings
 
 
-def _changed_example(
+def _workbook_from_example(
     overrides: Mapping[str, Any], tables: Mapping[str, Path], columns: Mapping[str, str] | None
 ) -> tuple[bytes, list[str]]:
+    """Return the bytes of the example workbook with other settings or tables, and the notes for the planner."""
     try:
         problem = read_import(template_path(), overrides, tables=tables, columns=columns).problem
     except InputError as error:
         if not any(fault.sheet == "Items" for fault in error.faults):
             raise
-        # The example's cells are nothing that the planner could correct.
-        raise InputError([*(fault for fault in error.faults if not fault.sheet), Fault(MISFIT)]) from None
+        # The planner cannot correct the example's cells, so one plain fault replaces all that point to a sheet.
+        other_faults = [fault for fault in error.faults if not fault.sheet]
+        raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
     entries = example.with_changes(entries_of(problem), tables)
-    return content_of(entries, example.NOTE), [note for note in problem.warnings if LEFT_OUT not in note]
+    notes = [warning for warning in problem.warnings if LEFT_OUT not in warning]
+    return content_of(entries, example.NOTE), notes

@@ -1,4 +1,4 @@
-"""`multicut close` and `multicut import`: from a book in one file to the next book, in a new workbook."""
+"""`multicut close` and `multicut import` each read a book from one file, and write the next to a new workbook."""
 
 from __future__ import annotations
 
@@ -19,19 +19,22 @@ from multicut_xl.inputs.formats.files import parsed_once
 from multicut_xl.jobs.reading import EarlierPlan, promises_in, read_input
 from multicut_xl.problem import Problem
 
-CLOSE_THEM = "Close the days that are over"  # The reader's advice on a plan that starts before today.
+ADVICE_TO_CLOSE = "Close the days that are over"  # So begins the reader's advice on a start before today.
 
 
-class Said(NamedTuple):
-    """What was done, and the notes on it."""
+class Outcome(NamedTuple):
+    """The `sentences` tell the planner what was done, and the `notes` what to look out for."""
 
     sentences: Sequence[str]
     notes: Sequence[str]
 
 
 @contextmanager
-def _quickly() -> Iterator[None]:
-    """Parse the book's file once, and collect no garbage meanwhile: a large book's cells all stay until the end."""
+def _quick_reading() -> Iterator[None]:
+    """Speed up the function that this decorates: parse each file only once, and pause the garbage collector.
+
+    A large book's cells all stay until the end, so the collector would search them again and again for nothing.
+    """
     was_collecting = gc.isenabled()
     gc.disable()
     try:
@@ -42,7 +45,7 @@ def _quickly() -> Iterator[None]:
             gc.enable()
 
 
-@_quickly()
+@_quick_reading()
 def close_into(
     path: Path,
     source: Path,
@@ -51,22 +54,28 @@ def close_into(
     previous: EarlierPlan | None,
     columns: Mapping[str, str],
     corrections_in: Callable[[Path, Problem], Mapping[str, Loose[Any]]],
-) -> Said:
-    """Close the first day of the book in `source`, and make the workbook `path` for the next."""
+) -> Outcome:
+    """Close the first day of the book in `source`, and make the workbook `path` for the next.
+
+    `tables` may be the book's own, or report on the day. `corrections_in` reads what the planner typed on the Day sheet
+    of `source`.
+    """
     check_name(path)
-    of_the_day = {name: table for name, table in tables.items() if name in DAY_TABLES}
-    of_the_book = {name: table for name, table in tables.items() if name not in DAY_TABLES}
-    problem = read_input(source, overrides, of_the_book, previous, remembered=columns)
+    day_tables = {name: table for name, table in tables.items() if name in DAY_TABLES}
+    book_tables = {name: table for name, table in tables.items() if name not in DAY_TABLES}
+    problem = read_input(source, overrides, book_tables, previous, remembered=columns)
     promises = promises_in(source) if previous is None else previous.promises
-    closed = close_as_reported(problem, of_the_day, date.today(), columns, promises, corrections_in(source, problem))
+    corrections = corrections_in(source, problem)
+    closed = close_as_reported(problem, day_tables, date.today(), columns, promises, corrections)
     extras = FileExtras.of(source)
-    entries = extras.entries(closed.problem, closed.log, of_the_book)
-    create(path, content_of(entries, " ".join(closed.notes[:2]), closed.problem))
+    entries = extras.entries(closed.problem, closed.log, replaced=book_tables)
+    start_note = " ".join(closed.brief_notes)
+    create(path, content_of(entries, start_note, closed.problem))
     notes = [warning for warning in closed.problem.warnings if warning not in closed.notes]
-    return Said(closed.notes, [*notes, *extras.left_behind(source, problem)])
+    return Outcome(closed.notes, [*notes, *extras.notes_on_own_work(source, problem)])
 
 
-@_quickly()
+@_quick_reading()
 def import_into(
     path: Path,
     source: Path,
@@ -74,8 +83,11 @@ def import_into(
     overrides: Mapping[str, Any],
     columns: Mapping[str, str],
     may_resize: bool,
-) -> Said:
-    """Take the exports into the book in `source`, and make the workbook `path` of that."""
+) -> Outcome:
+    """Take the exports into the book in `source`, and save the result as the new workbook `path`.
+
+    An export that gives a known item another size is refused, unless `may_resize` is set.
+    """
     check_name(path)
     # The book is read as it stands: a later start is the import's own work.
     for_reading = {name: value for name, value in overrides.items() if name != "start_date"}
@@ -83,22 +95,31 @@ def import_into(
     taken = take_in(problem, exports, overrides, columns)
     if taken.resized and not may_resize:
         advice = "If that is right, add --resize. If it is another sheet, give it another name."
-        raise InputError(Fault(f"{one.text} {advice}") for one in taken.resized)
+        raise InputError(Fault(f"{resizing.text} {advice}") for resizing in taken.resized)
     extras = FileExtras.of(source)
     entries = extras.entries(taken.problem, taken.log)
-    create(path, content_of(entries, f"{taken.sentences[0]} Plan again to bring the plan up to date.", taken.problem))
-    notes = [*_with_advice_on_the_start(taken), *extras.left_behind(source, problem)]
+    start_note = f"{taken.sentences[0]} Plan again to bring the plan up to date."
+    create(path, content_of(entries, start_note, taken.problem))
+    notes = [*_import_notes(taken), *extras.notes_on_own_work(source, problem)]
     if has_example(extras.grids):
         notes.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")
-    return Said(taken.sentences, notes)
+    return Outcome(taken.sentences, notes)
 
 
-def _with_advice_on_the_start(taken: TakenIn) -> list[str]:
-    """Warn against closing the days that are over, as the reader advises, if today's counts have them already."""
-    if not {"stock", "rolls"} & set(taken.tables):
-        return list(taken.notes)
-    advice = (
+def _import_notes(taken: TakenIn) -> list[str]:
+    """Return the import's notes, with other advice on days that are over if stock or rolls were counted.
+
+    The reader advises closing such days. But this morning's counts already hold what was made and used on them.
+    """
+    has_counts = "stock" in taken.tables or "rolls" in taken.tables
+    better_advice = (
         "If these counts are this morning's, do not close the days that are over, which would count them twice. "
         f"Import again with --set start_date={date.today()}."
     )
-    return [f"{note.partition(CLOSE_THEM)[0]}{advice}" if CLOSE_THEM in note else note for note in taken.notes]
+    notes = []
+    for note in taken.notes:
+        if has_counts and ADVICE_TO_CLOSE in note:
+            before_advice, _, _ = note.partition(ADVICE_TO_CLOSE)
+            note = before_advice + better_advice
+        notes.append(note)
+    return notes

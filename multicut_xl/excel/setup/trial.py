@@ -1,4 +1,4 @@
-"""`multicut doctor`'s last check: press a button and work out a formula, in a scratch workbook in a new Excel."""
+"""`multicut doctor`'s last check presses a button and works out a formula, in a scratch workbook in a new Excel."""
 
 from __future__ import annotations
 
@@ -17,17 +17,20 @@ from multicut_xl.excel.setup.new import template_path
 from multicut_xl.excel.template.built import ADD_IN
 from multicut_xl.report import RESULTS
 
-SECONDS = 60
+WAIT_SECONDS = 60
 FORMULA = "=MC_LENGTH(1400,1000,20,2800,7,3)"
 ANSWER = 10  # Two lanes of ten cuts of 1 m.
 
 
-def try_out(book: Any) -> tuple[bool, str]:
-    """Try the workbook's own macros, which go through the xlwings add-in where there is one."""
+def try_workbook(book: Any) -> tuple[bool, str]:
+    """Try the workbook's own Quick estimate and an MC_ formula. Return whether they work, and what to tell the user.
+
+    The workbook's macros go through the xlwings add-in, where there is one.
+    """
     trouble = blocks.macro(book, "SetUpTrouble")
     if trouble:
         return False, f"In Excel: {trouble}"
-    if not _estimates(book, lambda: blocks.macro(book, "QuickEstimate")):
+    if not _does_estimate_appear(book, lambda: blocks.macro(book, "QuickEstimate")):
         return False, "Quick estimate wrote nothing. Press it in a new workbook, and read what Excel shows."
     if places.system() == "MAC":
         return True, "Excel ran Quick estimate. The MC_ formulas need Excel for Windows."
@@ -40,33 +43,59 @@ def try_out(book: Any) -> tuple[bool, str]:
 
 
 def try_add_in(book: Any) -> tuple[bool, str]:
-    """Try Multicut's add-in, which serves the active workbook and starts Python in a way of its own."""
-    if not _estimates(book, book.app.macro(f"{ADD_IN.name}!QuickEstimate")):
+    """Try Quick estimate through Multicut's add-in. Return whether it works, and what to tell the user.
+
+    The add-in serves the active workbook, and starts Python in a way of its own.
+    """
+    press = book.app.macro(f"{ADD_IN.name}!QuickEstimate")
+    if not _does_estimate_appear(book, press):
         return False, "The add-in's Quick estimate wrote nothing. Press it on the Multicut tab, and read what it says."
     return True, "Multicut's add-in works too."
 
 
-def _estimates(book: Any, press: Callable[[], object]) -> bool:
-    """Press Quick estimate, and return whether its sheet changed."""
-    cells = book.sheets["Estimates"].range(blocks.address(RESULTS["Estimates"].areas[0]))
-    empty = cells.value
-    end = time.monotonic() + SECONDS
+def _does_estimate_appear(book: Any, press: Callable[[], object]) -> bool:
+    """Call `press`, which presses Quick estimate, and return whether the Estimates sheet changes in time."""
+    first_area = RESULTS["Estimates"].areas[0]
+    cells = book.sheets["Estimates"].range(blocks.address(first_area))
+    values_before = cells.value
+    deadline = time.monotonic() + WAIT_SECONDS
     press()
-    while cells.value == empty:  # On a Mac the macro returns at once.
-        if time.monotonic() > end:
+    while cells.value == values_before:  # On a Mac the macro returns at once.
+        if time.monotonic() > deadline:
             return False
         time.sleep(1)
-    while places.system() == "MAC" and book.app.status_bar and time.monotonic() < end:
-        time.sleep(1)  # Excel must outlive the button's Python.
+    if places.system() == "MAC":  # Excel must outlive the button's Python, which clears the status bar when it ends.
+        while book.app.status_bar and time.monotonic() < deadline:
+            time.sleep(1)
     return True
 
 
-def _scratch(folder: str, number: int) -> Path:
-    """Copy the template under a name of its own, because on a Mac xlwings finds a button's workbook by name."""
-    return shutil.copyfile(template_path(), Path(folder, f"{Path(folder).name}-{number}.xlsm"))
+def _scratch_workbook(folder: Path, number: int) -> Path:
+    """Copy the template into the folder, and return the copy's path.
+
+    Each copy has a name of its own, because on a Mac xlwings finds a button's workbook by name.
+    """
+    return shutil.copyfile(template_path(), folder / f"{folder.name}-{number}.xlsm")
+
+
+def _try_in_excel(app: Any, folder: Path) -> tuple[bool, str]:
+    """Try a workbook's own macros and then the add-in, in the Excel `app`, with scratch workbooks in the folder."""
+    if places.system() == "WIN":  # An Excel that a program starts loads no add-ins by itself.
+        for name in (places.XLWINGS_ADD_IN, ADD_IN.name):
+            add_in = places.startup_folder() / name
+            if add_in.exists():
+                app.books.open(add_in)
+    first_book = app.books.open(_scratch_workbook(folder, 1))
+    is_well, on_workbook = try_workbook(first_book)
+    if not is_well:
+        return False, on_workbook
+    second_book = app.books.open(_scratch_workbook(folder, 2))
+    is_well, on_add_in = try_add_in(second_book)
+    return is_well, f"{on_workbook} {on_add_in}"
 
 
 def main() -> int:
+    """Start an Excel, try Multicut in it, and print the outcome on one line. Return 0 if all is well, or else 1."""
     import xlwings
 
     spare_other_excels()
@@ -74,19 +103,12 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="multicut-", dir=parent, ignore_cleanup_errors=True) as folder:
         try:
             with xlwings.App(visible=True, add_book=False) as app:
-                if places.system() == "WIN":  # An Excel that a program starts loads no add-ins by itself.
-                    for name in (places.ADDIN, ADD_IN.name):
-                        if (places.startup_folder() / name).exists():
-                            app.books.open(places.startup_folder() / name)
-                well, text = try_out(app.books.open(_scratch(folder, 1)))
-                if well:
-                    well, more = try_add_in(app.books.open(_scratch(folder, 2)))
-                    text += f" {more}"
+                is_well, text = _try_in_excel(app, Path(folder))
         except Exception as error:
-            well = False
+            is_well = False
             text = f"Excel could not be tried: {error}. See that it is installed and allows macros."
     print(" ".join(text.split()))
-    return 0 if well else 1
+    return 0 if is_well else 1
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def write(monkeypatch):
     """On Windows, a key of the test's own stands in for the computer's part of the registry."""
     if sys.platform != "win32":
         values = {}
-        monkeypatch.setattr(defender, "_value", lambda key, name: values.get((key, name.lower()), ""))
+        monkeypatch.setattr(defender, "_registry_value", lambda key, name: values.get((key, name.lower()), ""))
         yield lambda key, name, value: values.update({(key, name): value})
         return
     import winreg
@@ -67,9 +67,9 @@ def test_the_rule_blocks_unless_it_is_off_or_only_audits(write, values, blocks):
 )
 def test_doctor_names_the_rule_against_win32_calls_and_smart_app_control(write, monkeypatch, place, value, words):
     monkeypatch.setattr(places, "system", lambda: "WIN")
-    monkeypatch.setattr(doctor, "_solver", doctor._python)
-    monkeypatch.setattr(doctor, "_add_in", doctor._python)
-    monkeypatch.setattr(doctor, "_xlwings", list)
+    monkeypatch.setattr(doctor, "_check_solver", doctor._check_python)
+    monkeypatch.setattr(doctor, "_check_add_in", doctor._check_python)
+    monkeypatch.setattr(doctor, "_check_xlwings", list)
     write(*place, value)
     to_mend = [line for line in doctor.doctor(try_excel=False)[1] if line.startswith("MEND")]
     assert [words in line for line in to_mend] == ([True] if words else [])

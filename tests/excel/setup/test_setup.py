@@ -29,7 +29,7 @@ PLACES = {
 def pretend(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     monkeypatch.setenv("APPDATA", str(tmp_path / "Roaming"))
-    monkeypatch.setattr(doctor, "_excel", lambda: Finding(True, "Excel was tried."))
+    monkeypatch.setattr(doctor, "_check_excel", lambda: Finding(True, "Excel was tried."))
     return lambda system: monkeypatch.setattr(places, "system", lambda: system)
 
 
@@ -96,8 +96,8 @@ def test_uninstall_leaves_alone_what_another_python_has_installed_since(pretend,
 def test_doctor_names_defenders_rule_unless_excel_gets_through(pretend, monkeypatch, button_works):
     pretend("MAC")
     monkeypatch.setattr(defender, "obstacles", lambda: [defender.BLOCKS_PYTHON])
-    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
-    monkeypatch.setattr(doctor, "_excel", lambda: Finding(button_works, ""))
+    monkeypatch.setattr(doctor, "_check_solver", lambda: Finding(True, ""))
+    monkeypatch.setattr(doctor, "_check_excel", lambda: Finding(button_works, ""))
     install.install()
     named = [line for line in doctor.doctor()[1] if "D4F940AB-401B-4EFC-AADC-AD5F3C50688A" in line]
     assert [line[:4] for line in named] == ([] if button_works else ["MEND"])
@@ -115,7 +115,7 @@ def test_on_a_mac_a_python_with_a_space_in_its_path_gets_a_launcher(pretend, tmp
 
 def test_doctor_finds_what_install_mends_and_then_tries_excel(pretend, tmp_path, monkeypatch):
     pretend("MAC")
-    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
+    monkeypatch.setattr(doctor, "_check_solver", lambda: Finding(True, ""))
     well, lines = doctor.doctor()
     assert not well
     assert sum(line.startswith("MEND") and "multicut install" in line for line in lines) == 4
@@ -141,7 +141,7 @@ def test_on_windows_doctor_looks_for_the_dll_where_the_add_in_does(pretend, tmp_
     python.parent.mkdir(parents=True)
     python.touch()
     monkeypatch.setattr(sys, "executable", str(python))
-    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
+    monkeypatch.setattr(doctor, "_check_solver", lambda: Finding(True, ""))
     install.install()
     assert ["DLL" in line for line in doctor.doctor()[1] if line.startswith("MEND")] == [True]
     (tmp_path / f"env/xlwings64-{xlwings.__version__}.dll").touch()
@@ -155,7 +155,7 @@ def test_on_windows_doctor_looks_for_the_dll_where_the_add_in_does(pretend, tmp_
 )
 def test_doctor_finds_a_python_that_will_not_do(pretend, monkeypatch, name, value, words):
     pretend("")
-    monkeypatch.setattr(doctor, "_solver", lambda: Finding(True, ""))
+    monkeypatch.setattr(doctor, "_check_solver", lambda: Finding(True, ""))
     with patch.object(sys, name, value):
         well, lines = doctor.doctor()
     assert not well
@@ -197,7 +197,7 @@ def test_the_trial_in_excel_presses_a_button_and_judges_a_formula(pretend, syste
     desk = Desk(CHECKOUT_TEMPLATE)
     desk.add_in = add_in
     with desk.calling(), patch.object(trial, "FORMULA", formula):  # pyOpenVBA's cells cannot call VBA.
-        well, text = trial.try_out(desk.book)
+        well, text = trial.try_workbook(desk.book)
     assert well == verdict[0]
     assert verdict[1] in text
     assert ("Single cutter" in desk.text("Estimates") and "about" in desk.text("Estimates")) == add_in
@@ -205,7 +205,7 @@ def test_the_trial_in_excel_presses_a_button_and_judges_a_formula(pretend, syste
 
 @pytest.mark.parametrize(("status", "works"), [(None, True), (1, False)])
 def test_the_trial_presses_the_add_ins_button_too(monkeypatch, status, works):
-    monkeypatch.setattr(trial, "SECONDS", 0)
+    monkeypatch.setattr(trial, "WAIT_SECONDS", 0)
     desk = AddInDesk(CHECKOUT_TEMPLATE)
     desk.status = status
     with desk.calling():
