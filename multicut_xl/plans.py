@@ -266,8 +266,8 @@ class Plan:
         """Return what the runs' paper costs, with the blank paper at the price of each period's cheapest roll."""
         problem = self.problem
         price = problem.paper.price[:, : self.period_count]  # Rolls by periods.
-        for_runs = sum(run.length * price[problem.roll_of(run), run.period] for run in self.runs)
-        return for_runs + self.blank @ price.min(axis=0)
+        costs_by_run = [run.length * price[problem.roll_of(run), run.period] for run in self.runs]
+        return sum(costs_by_run) + self.blank @ price.min(axis=0)
 
     def _run_charges(self) -> dict[str, Any]:
         """Return the cost of the set-ups, and of the roll changes, split orders and new runs if they have a price."""

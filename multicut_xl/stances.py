@@ -159,7 +159,8 @@ def _worst_case_kinks(problem: Problem, free_range: Floats) -> _Kinks:
     worst = protection(problem)
     cost_sum = np.where(holding + backlog > 0, holding + backlog, 1)  # The 1 avoids a division by 0.
     net_at_tip = (worst * (backlog - holding) - backlog * free_range) / cost_sum
-    cost_at_tip = holding * backlog * (2 * worst - free_range).clip(0) / cost_sum
+    uncovered_range = (2 * worst - free_range).clip(0)  # Of the demand's range, what the tolerances do not absorb.
+    cost_at_tip = holding * backlog * uncovered_range / cost_sum
     holding_kink = problem.needed_to_date + net_at_tip.clip(min=-worst)
     backlog_kink = problem.needed_to_date + (net_at_tip + free_range).clip(max=worst)  # `_curves` takes the range off.
     return _Kinks(holding_kink[..., None], backlog_kink[..., None], share=np.ones(1), floor=cost_at_tip)
