@@ -1,1 +1,1 @@
-"""The order book as it stands this morning: what ships when, closing a day, and taking in exports."""
+"""This package keeps the order book: it decides what ships when, closes a day, and takes in exports."""

@@ -1,4 +1,4 @@
-"""Who waits for each item's pieces, and in what turn: its order lines, its forecast and its own backlog."""
+"""Queue up the claims on each item's pieces: its order lines, its forecast and its own backlog."""
 
 from __future__ import annotations
 
@@ -15,15 +15,16 @@ from multicut_xl.problem import Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.stances import protection
 
-FORECAST = -1  # In place of a line's number.
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+FORECAST = -1  # A claim of the forecast has this in place of a line's number.
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")  # For example, 2031-03-04.
 
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """An order line, by its number in `problem.lines`, or one period of a forecast.
+    """A claim on an item's pieces is an order line, by its number in `problem.lines`, or one period of a forecast.
 
-    It is due in `period`, which is 0 for a line that is `overdue`. `left_in` is the done period in which it shipped.
+    It is due in `period`, which is 0 for a line that is `overdue`. It has ordered `wanted` pieces, and accepts from
+    `least` to `most`. `shipped_in` is the done period in which it shipped, if it has.
     """
 
     line: int
@@ -34,7 +35,7 @@ class Claim:
     priority: float = 1.0
     late_charge: float = 0.0
     overdue: bool = False
-    left_in: int | None = None
+    shipped_in: int | None = None
 
     @property
     def is_forecast(self) -> bool:
@@ -43,11 +44,15 @@ class Claim:
 
 @dataclass(frozen=True, eq=False)
 class Queue:
-    """All who wait for one item. The arrays are by period, and the pieces in them are to date."""
+    """A queue holds all the claims on one item, with the item's figures by period.
+
+    `lines_least` and `lines_wanted` add up the order lines that are due by each period. `forecast_least` and
+    `forecast_wanted` do so for the forecast. The least is what is wanted, less the underrun.
+    """
 
     by_date: tuple[Claim, ...]
-    least_to_date: Floats
-    wanted_to_date: Floats
+    lines_least: Floats
+    lines_wanted: Floats
     forecast_least: Floats
     forecast_wanted: Floats
     safety_stock: Floats
@@ -58,98 +63,120 @@ class Queue:
 
     @cached_property
     def by_urgency(self) -> tuple[Claim, ...]:
-        """Put the claims in order of urgency.
+        """Return the claims in order of urgency.
 
-        The claims whose lateness costs most for each piece come first, after those that have left already.
+        Those that have shipped or need nothing come first, and then those whose lateness costs most for each piece.
         """
-        rate = float(self.backlog_rate.max())
+        backlog_rate = float(self.backlog_rate.max())
 
         def urgency(claim: Claim) -> float:
-            if claim.left_in is not None or not claim.least:
+            """Return what a period of lateness costs for each of the claim's pieces."""
+            if claim.shipped_in is not None or not claim.least:
                 return np.inf
-            return claim.late_charge / claim.least + claim.priority * rate
+            return claim.late_charge / claim.least + claim.priority * backlog_rate
 
         return tuple(sorted(self.by_date, key=urgency, reverse=True))
 
     @cached_property
     def forecast_before(self) -> Floats:
-        """Return the least that the forecast takes before each period, and lastly in all."""
+        """Return the least that the forecast takes before each period. One more entry, the last, has its total."""
         return np.append(0.0, self.forecast_least)
 
 
 @lru_cache(maxsize=4)  # A search ships the same lines many times over.
-def queues_of(problem: Problem, periods: int) -> dict[int, Queue]:
-    """Return the queue of each item that has order lines. With fewer `periods` than the problem's, all is due last."""
+def queues_of(problem: Problem, period_count: int) -> dict[int, Queue]:
+    """Return the queue of each item that has order lines.
+
+    `period_count` is the problem's number of periods, or 1 for `cut`, where everything is due at the end.
+    """
     if not problem.lines:
         return {}
     terms = problem.terms
     shape = problem.forecast.shape
-    least = terms.to_date(terms.least, shape)[:, -periods:]
-    wanted = terms.to_date(terms.wanted, shape)[:, -periods:]
-    forecast_wanted = problem.forecast_to_date[:, -periods:]
-    forecast_least = forecast_wanted - problem.forecast_under[:, -periods:]
-    safety_stock = protection(problem) if periods == shape[1] else np.zeros(least.shape)
+    last_periods = slice(-period_count, None)
+    # These arrays are items by periods.
+    lines_least = terms.to_date(terms.least, shape)[:, last_periods]
+    lines_wanted = terms.to_date(terms.wanted, shape)[:, last_periods]
+    forecast_wanted = problem.forecast_to_date[:, last_periods]
+    forecast_least = forecast_wanted - problem.forecast_under[:, last_periods]
+    has_every_period = period_count == len(problem.periods)
+    safety_stock = protection(problem) if has_every_period else np.zeros(lines_least.shape)
+
     lines_by_item = defaultdict(list)
     for number, line in enumerate(problem.lines):
         lines_by_item[line.item].append(number)
-    return {
-        item: Queue(
-            by_date=tuple(_by_date(problem, item, numbers, forecast_least[item])),
-            least_to_date=least[item],
-            wanted_to_date=wanted[item],
+    queues = {}
+    for item, line_numbers in lines_by_item.items():
+        claims = _claims_by_date(problem, item, line_numbers, forecast_least[item])
+        queues[item] = Queue(
+            by_date=tuple(claims),
+            lines_least=lines_least[item],
+            lines_wanted=lines_wanted[item],
             forecast_least=forecast_least[item],
             forecast_wanted=forecast_wanted[item],
             safety_stock=safety_stock[item],
-            to_come=problem.to_come[-periods:],
-            backlog_rate=problem.backlog_rate[item, -periods:],
+            to_come=problem.to_come[last_periods],
+            backlog_rate=problem.backlog_rate[item, last_periods],
             shortfall_rate=float(problem.shortfall_rate[item]),
             lowest_priority=float(problem.priority[item]),
         )
-        for item, numbers in lines_by_item.items()
-    }
+    return queues
 
 
-def _by_date(problem: Problem, item: int, numbers: list[int], forecast_least: Floats) -> Iterator[Claim]:
-    """Put the claims in order of date.
+def _claims_by_date(problem: Problem, item: int, line_numbers: list[int], forecast_least: Floats) -> Iterator[Claim]:
+    """Yield the claims on one item in order of date. `forecast_least` is what its forecast needs by each period.
 
-    Lines that have left come first, and then the item's own backlog. In each period, lines precede the forecast.
+    Lines that have shipped come first, and then the item's own backlog. In each period, lines precede the forecast.
     """
-    lines = problem.lines
-    dated = all(_DATE.fullmatch(lines[number].due) for number in numbers)
-
-    def turn(number: int) -> tuple[int, str, float]:
-        line = lines[number]
-        return line.period, line.due if dated else "", -line.priority
-
-    by_period = defaultdict(list)
-    for number in sorted(numbers, key=turn):
-        claim = _claim(problem, number, len(forecast_least))
-        if claim.left_in is None:
-            by_period[claim.period].append(claim)
+    waiting_by_period = defaultdict(list)
+    for number in _sorted_by_date(problem, line_numbers):
+        claim = _claim_of_line(problem, number, period_count=len(forecast_least))
+        if claim.shipped_in is None:
+            waiting_by_period[claim.period].append(claim)
         else:
             yield claim
-    claimed = min(problem.items[item].backlog * (1 - problem.underrun[item]), forecast_least[0])
-    if claimed > PIECE_EPSILON:
-        yield Claim(FORECAST, 0, claimed)
-    for period, to_date in enumerate(forecast_least.tolist()):
-        yield from by_period[period]
-        if to_date > claimed + PIECE_EPSILON:
-            yield Claim(FORECAST, period, to_date - claimed)
-            claimed = to_date
+
+    least_of_backlog = problem.items[item].backlog * (1 - problem.underrun[item])
+    claimed_so_far = min(least_of_backlog, forecast_least[0])
+    if claimed_so_far > PIECE_EPSILON:
+        yield Claim(FORECAST, period=0, least=claimed_so_far)
+    for period, least_to_date in enumerate(forecast_least.tolist()):
+        yield from waiting_by_period[period]
+        if least_to_date > claimed_so_far + PIECE_EPSILON:
+            yield Claim(FORECAST, period, least=least_to_date - claimed_so_far)
+            claimed_so_far = least_to_date
 
 
-def _claim(problem: Problem, number: int, periods: int) -> Claim:
+def _sorted_by_date(problem: Problem, line_numbers: list[int]) -> list[int]:
+    """Sort lines by period, then by due date if they all have one, and then with the highest priority first."""
+    lines = problem.lines
+    all_have_dates = all(_DATE.fullmatch(lines[number].due) for number in line_numbers)
+
+    def sort_key(number: int) -> tuple[int, str, float]:
+        """Return the line's period, its date, and its priority negated so that the highest comes first."""
+        line = lines[number]
+        due_date = line.due if all_have_dates else ""
+        return line.period, due_date, -line.priority
+
+    return sorted(line_numbers, key=sort_key)
+
+
+def _claim_of_line(problem: Problem, number: int, period_count: int) -> Claim:
+    """Return the claim of the line with this number, with its periods brought within the first `period_count`."""
     line = problem.lines[number]
     terms = problem.terms
-    last = periods - 1
+    last_period = period_count - 1
+    is_overdue = line.period < 0
+    due_period = 0 if is_overdue else min(line.period, last_period)
+    shipped_in = min(line.done_shipment.period, last_period) if line.done_shipment else None
     return Claim(
         line=number,
-        period=min(max(line.period, 0), last),
+        period=due_period,
         least=float(terms.least[number]),
         wanted=float(terms.wanted[number]),
         most=float(terms.most[number]),
         priority=line.priority,
         late_charge=float(terms.late_charge[number]),
-        overdue=line.period < 0,
-        left_in=min(line.done_shipment.period, last) if line.done_shipment else None,
+        overdue=is_overdue,
+        shipped_in=shipped_in,
     )

@@ -7,12 +7,10 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-import numpy as np
-
 from multicut_xl.book.days import Day, day_of
 from multicut_xl.book.done_periods import with_done_shipments, with_whole_pieces
 from multicut_xl.book.lines import line_name, open_lines
-from multicut_xl.book.log import LogRow, rows_of
+from multicut_xl.book.log import LogRow, log_of_day
 from multicut_xl.book.moving import moved_on
 from multicut_xl.book.paper import paper_left, with_mounted
 from multicut_xl.book.periods import WEEKEND, history_dates
@@ -54,27 +52,26 @@ class Closed(NamedTuple):
 
 
 def close_day(problem: Problem, day: Day, today: date) -> Closed:
-    """Move the book on past `day`, which `day_of` has worked out from it."""
+    """Return tomorrow's book, after the `day` that `day_of` has worked out from today's `problem`."""
     try:
         as_planned = day_of(problem, promises=day.promises)
     except InputError:  # The runs were reported, and there is no plan to set beside them.
         as_planned = None
-    return _closed(day, as_planned, today)
+    return _close(day, as_planned, today)
 
 
 def closed_up(problem: Problem, today: date) -> Closed:
-    """Return the book as it stands after its done periods. One that has none stays as it is."""
+    """Close the book's done periods, and the idle ones that follow them. A book that has none stays as it is."""
     if not problem.done:
-        return Closed(problem, [])
+        return Closed(problem, log=[])
     while problem.done < len(problem.periods) and _is_idle(problem, problem.done):
         problem = problem.with_settings(done_periods=problem.done + 1)
     problem = with_done_shipments(with_whole_pieces(problem))
-    shipped = {
-        number: line.done_shipment.pieces if line.done_shipment else 0.0
-        for number, line in enumerate(problem.lines)
-        if line.period < problem.done
-    }
-    return _closed(Day(problem, shipped), None, today)
+    shipped = {}
+    for number, line in enumerate(problem.lines):
+        if line.period < problem.done:
+            shipped[number] = line.done_shipment.pieces if line.done_shipment else 0.0
+    return _close(Day(problem, shipped), as_planned=None, today=today)
 
 
 def _is_idle(problem: Problem, period: int) -> bool:
@@ -83,76 +80,91 @@ def _is_idle(problem: Problem, period: int) -> bool:
     return not (problem.is_open[period] or has_runs or problem.demand[:, period].any())
 
 
-def _closed(day: Day, as_planned: Day | None, today: date) -> Closed:
+def _close(day: Day, as_planned: Day | None, today: date) -> Closed:
+    """Return the next morning's book with the day's log and notes. The log sets the day `as_planned` beside it."""
     day = replace(day, problem=lines_apart(day.problem))
     problem = day.problem
-    lines = list(_lines_left(day))
-    evening = replace(
-        with_mounted(problem, day.runs).with_settings(done_periods=0),
-        items=tuple(_items_left(day)),
-        lines=tuple(line for line in lines if line.period < len(problem.periods)),
-        later_lines=tuple(line for line in lines if line.period == len(problem.periods)),
-        closed_lines=(),
-        lots=paper_left(problem, day.runs),
-        history=problem.history + tuple(_observations(day, today)),
-        warnings=(),
-    )
+    evening = _book_in_the_evening(day, today)
     morning = read_again(moved_on(evening, problem.done))
-    if problem.done == len(problem.periods):
-        morning = _on_a_working_day(morning)
+    if problem.done == len(problem.periods):  # All the periods are new, and may start with days off.
+        morning = _from_first_open_period(morning)
     return Closed(
         problem=morning,
-        log=rows_of(day, as_planned),
+        log=log_of_day(day, as_planned),
         what_was_closed=(_what_was_closed(day),),
         how_the_book_stands=_how_the_book_stands(day, morning),
         things_to_check=tuple(_things_to_check(day, morning)),
     )
 
 
-def _on_a_working_day(problem: Problem) -> Problem:
-    """Pass the days off with which a wholly new set of periods may start."""
-    following = problem
+def _book_in_the_evening(day: Day, today: date) -> Problem:
+    """Return the book with the stock, the lines, the paper and the history that the day leaves, on the same periods."""
+    problem = day.problem
+    period_count = len(problem.periods)
+    lines = list(_lines_left(day))
+    return replace(
+        with_mounted(problem, day.runs).with_settings(done_periods=0),
+        items=tuple(_items_with_closing_stock(day)),
+        lines=tuple(line for line in lines if line.period < period_count),
+        later_lines=tuple(line for line in lines if line.period == period_count),
+        closed_lines=(),
+        lots=paper_left(problem, day.runs),
+        history=problem.history + tuple(_new_history(day, today)),
+        warnings=(),
+    )
+
+
+def _from_first_open_period(problem: Problem) -> Problem:
+    """Move the book on until its first period is open. Leave it as it is if none opens within `MOST_DAYS_OFF`."""
+    moved = problem
     for _ in range(MOST_DAYS_OFF):
-        if following.is_open[0]:
-            return following
-        following = read_again(moved_on(following, 1))
+        if moved.is_open[0]:
+            return moved
+        moved = read_again(moved_on(moved, periods_over=1))
     return problem
 
 
 def _lines_left(day: Day) -> Iterator[OrderLine]:
+    """Yield the lines that the day leaves open, with the day's pieces added to what each has had."""
     for number, line in enumerate(open_lines(day.problem)):
-        if not day.closes(number):
+        if not day.closes_line(number):
             yield replace(line, shipped=line.shipped + day.shipped.get(number, 0.0))
 
 
-def _items_left(day: Day) -> Iterator[Item]:
-    """Yield each item with its stock, after the lines and the forecast have had theirs, or with its backlog."""
+def _items_with_closing_stock(day: Day) -> Iterator[Item]:
+    """Yield each item with the stock that is left once the lines and the forecast have had theirs, or its backlog."""
     problem = day.problem
-    last = problem.done - 1
-    net = problem.stock + day.made - problem.forecast_to_date[:, last]
+    last_done = problem.done - 1
+    net_stock = problem.stock + day.made - problem.forecast_to_date[:, last_done]  # By item. A backlog is negative.
     lines = open_lines(problem)
     for number, pieces in day.shipped.items():
-        net[lines[number].item] -= pieces
+        net_stock[lines[number].item] -= pieces
+    lacking = -net_stock
     # A forecast's underrun is settled at its end. Carried on, the last few sheets would get a run of their own.
-    has_ended = ~problem.forecast[:, problem.done :].any(axis=1)
-    is_settled = has_ended & (-net <= problem.forecast_under[:, last] + PIECE_EPSILON)
-    stock = net.clip(0).round(6)
-    backlog = np.where(is_settled, 0.0, -net).clip(0).round(6)
-    for item, own_stock, own_backlog in zip(problem.items, stock.tolist(), backlog.tolist(), strict=True):
-        yield replace(item, stock=own_stock + 0.0, backlog=own_backlog + 0.0)
+    has_forecast_ended = ~problem.forecast[:, problem.done :].any(axis=1)
+    is_within_underrun = lacking <= problem.forecast_under[:, last_done] + PIECE_EPSILON
+    lacking[has_forecast_ended & is_within_underrun] = 0.0
+    stocks = net_stock.clip(0).round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    backlogs = lacking.clip(0).round(6) + 0.0
+    for item, stock, backlog in zip(problem.items, stocks.tolist(), backlogs.tolist(), strict=True):
+        yield replace(item, stock=stock, backlog=backlog)
 
 
-def _observations(day: Day, today: date) -> Iterator[Observation]:
-    """Yield each forecast with what came of it. Order lines are not forecasts, so they count on neither side."""
+def _new_history(day: Day, today: date) -> Iterator[Observation]:
+    """Yield each of the day's forecasts with what was then ordered, unless the history has it already.
+
+    Order lines are not forecasts, so they count on neither side.
+    """
     problem = day.problem
-    known = {(past.date, past.item) for past in problem.history}
+    in_history = {(past.date, past.item) for past in problem.history}
     ordered = day.ordered_of_forecast
-    for period, when in enumerate(history_dates(problem, problem.done, today)):
+    for period, period_date in enumerate(history_dates(problem, problem.done, today)):
         for number, item in enumerate(problem.items):
             forecast = float(problem.forecast[number, period])
             actual = float(ordered[number, period])
-            if (forecast or actual) and (when, item.name) not in known:
-                yield Observation(when, item.name, forecast, actual)
+            is_new = (period_date, item.name) not in in_history
+            if is_new and (forecast or actual):
+                yield Observation(period_date, item.name, forecast, actual)
 
 
 def _what_was_closed(day: Day) -> str:
@@ -193,25 +205,30 @@ def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
 
 
 def doubts_about(day: Day) -> Iterator[str]:
-    """Name the figures that may be slips of the pen. They stand all the same."""
+    """Yield a sentence on each kind of the day's figures that is too high to be likely. They stand all the same."""
     problem = day.problem
-    cut = problem.cut_by(day.runs).sum(axis=1)
-    too_many = [
-        f"{problem.items[item].name}, {day.made[item]:,.0f} of {cut[item]:,.0f}"
-        for item in np.flatnonzero(day.made > cut + PIECE_EPSILON)
-    ]
-    if too_many:
-        yield f"More pieces are good than the runs cut: {first_few(too_many)}. Check them, and the stock."
-    too_many = [
-        f"{line_name(problem, line)}, {day.shipped[number]:,.0f} for {line.open:,.0f}"
-        for number, line in enumerate(open_lines(problem))
-        if day.shipped.get(number, 0.0) > line.most(problem.overrun[line.item]) + PIECE_EPSILON
-    ]
-    if too_many:
-        yield f"More has shipped than the overrun allows: {first_few(too_many)}. Check them, and the stock."
+    pieces_cut = problem.cut_by(day.runs).sum(axis=1)
+    made_too_many = []
+    for item, good, cut in zip(problem.items, day.made, pieces_cut, strict=True):
+        if good > cut + PIECE_EPSILON:
+            made_too_many.append(f"{item.name}, {good:,.0f} of {cut:,.0f}")
+    if made_too_many:
+        yield f"More pieces are good than the runs cut: {first_few(made_too_many)}. Check them, and the stock."
+
+    shipped_too_many = []
+    for number, line in enumerate(open_lines(problem)):
+        shipped = day.shipped.get(number, 0.0)
+        most = line.most(problem.overrun[line.item])
+        if shipped > most + PIECE_EPSILON:
+            shipped_too_many.append(f"{line_name(problem, line)}, {shipped:,.0f} for {line.open:,.0f}")
+    if shipped_too_many:
+        yield f"More has shipped than the overrun allows: {first_few(shipped_too_many)}. Check them, and the stock."
 
 
 def _starts_on_a_weekend(problem: Problem) -> bool:
     """Tell whether the first day is a Saturday or a Sunday that is open only because nobody has said otherwise."""
-    first_weekday = set(calendar_of(problem).weekdays[:1])
-    return bool(first_weekday & WEEKEND) and not (problem.settings.working_days or problem.forecast[:, 0].any())
+    weekdays = calendar_of(problem).weekdays
+    if not weekdays or weekdays[0] not in WEEKEND:
+        return False
+    has_forecast_that_day = problem.forecast[:, 0].any()
+    return not (problem.settings.working_days or has_forecast_that_day)

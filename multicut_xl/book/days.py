@@ -1,17 +1,18 @@
-"""What happened on a day: its runs, its good pieces and its shipments. Whatever nobody reports went as planned."""
+"""Work out a day's runs, its good pieces and its shipments. Whatever nobody reports went as planned."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.book.done_periods import (
     offers_without_a_plan,
-    shipped_in_turn,
+    ship_done_periods,
     with_lines_as_ordered,
     with_whole_pieces,
 )
@@ -25,14 +26,15 @@ from multicut_xl.problem.items import own_values
 from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 from multicut_xl.runs import Run
 
-# The pieces that a plan gave each line, by its order and item. They are None for a line that was never complete, and
-# for lines that cannot be told apart.
+# A plan's promises are the pieces that it gave each line, by order and item. They are None for a line that was never
+# complete, and for lines that cannot be told apart.
 Promises = Mapping[tuple[str, str], float | None]
+_SAME_PROMISE = 1  # Two figures for a line that differ by no more than so many pieces are the same, but for rounding.
 
 
 @dataclass(frozen=True)
 class Day:
-    """A day that is over, with the days off that follow it.
+    """This is a day that is over, with the days off that follow it.
 
     `problem` is the book with these as its done periods. `shipped` has the pieces that left, by the line's number in
     `open_lines`. It lists every line that was due or reported, with 0 for one that did not ship.
@@ -44,6 +46,7 @@ class Day:
 
     @property
     def periods(self) -> range:
+        """Return the indices of the day's own period, and of the days off that follow it."""
         return range(self.problem.done)
 
     @property
@@ -67,15 +70,18 @@ class Day:
     @property
     def ordered_of_forecast(self) -> Floats:
         """Return the pieces that were ordered apart from the order lines, as items by the day's periods."""
-        own_backlog = own_values(self.problem.items, "backlog")[:, None]
-        return np.diff(self.problem.forecast_to_date[:, self.periods], prepend=own_backlog).round(6).clip(0)
+        to_date = self.problem.forecast_to_date[:, self.periods]
+        opening_backlog = own_values(self.problem.items, "backlog")[:, None]  # The figures to date start from it.
+        in_each_period = np.diff(to_date, prepend=opening_backlog)
+        return in_each_period.round(6).clip(0)
 
-    def closes(self, number: int) -> bool:
-        """Tell whether a line has now had its quantity, less its underrun."""
+    def closes_line(self, number: int) -> bool:
+        """Tell whether the line with this number in `open_lines` has now had its quantity, less its underrun."""
         if number not in self.shipped:
             return False
         line = open_lines(self.problem)[number]
-        return self.shipped[number] >= line.least(self.problem.underrun[line.item]) - PIECE_EPSILON
+        least = line.least(self.problem.underrun[line.item])
+        return self.shipped[number] >= least - PIECE_EPSILON
 
 
 def day_of(
@@ -87,130 +93,174 @@ def day_of(
 ) -> Day:
     """Work out the first day of a book that has no done periods. The plan is the problem's `previous`.
 
+    `ran`, `actuals` and `shipments` are what the planner reports; with `ran` as None, the runs went as planned.
     Without the plan's `promises`, what it gave each line is worked out again from its runs. That differs only where
     the lines or the stock have changed since it was made.
     """
-    over = periods_in_first_day(problem)
-    plan = planned_runs(problem, must_fit_until=over if ran is None else 0)
-    if plan is None and ran is None and problem.is_open[0]:
+    periods_over = _periods_in_first_day(problem)
+    plan = _plan_for_day(problem, periods_over, are_runs_reported=ran is not None)
+    planned_today = [run for run in plan or () if run.period < periods_over]
+    as_planned = _with_done_runs(problem, periods_over, planned_today, actuals=())
+    runs_today = planned_today if ran is None else ran
+    as_it_went = _with_done_runs(problem, periods_over, runs_today, actuals)
+    reported = _reported_pieces(as_it_went, shipments)
+
+    known_runs = problem.kept_runs if plan is None else plan
+    made_later = problem.made_by(run for run in known_runs if run.period >= periods_over)
+    if plan is None:
+        offers = offers_without_a_plan(as_it_went, made_later)
+        shipped = _ship_complete_lines(as_it_went, offers, reported)
+    else:
+        shipped = _ship_by_the_plan(as_planned, as_it_went, made_later, reported, promises)
+    due_lines = [number for number, line in enumerate(problem.lines) if line.period < periods_over]
+    pieces_by_line = dict.fromkeys(due_lines, 0.0) | shipped | reported
+    return Day(as_it_went, pieces_by_line, promises)
+
+
+def _periods_in_first_day(problem: Problem) -> int:
+    """Count the first period and the closed ones that follow it."""
+    for period in range(1, len(problem.periods)):
+        if problem.is_open[period]:
+            return period
+    return len(problem.periods)
+
+
+def _plan_for_day(problem: Problem, periods_over: int, are_runs_reported: bool) -> tuple[Run, ...] | None:
+    """Return the book's planned runs, or None if it has none. The day is the first `periods_over` periods.
+
+    Unless the day's runs are reported, only the plan can say what was run. Raise `InputError` if it cannot.
+    """
+    if are_runs_reported:
+        return planned_runs(problem)
+    plan = planned_runs(problem, must_fit_until=periods_over)
+    if plan is None and problem.is_open[0]:
         raise InputError(
             f"There is no plan for {problem.periods[0]}, so its runs are not known. Plan first, or list the runs that "
             "were run in the table ran."
         )
-    as_planned = _with_done_runs(problem, over, [run for run in plan or () if run.period < over], ())
-    really = _with_done_runs(problem, over, as_planned.done_runs if ran is None else ran, actuals)
-    reported = _checked(really, shipments)
-
-    still_to_run = problem.kept_runs if plan is None else plan
-    made_later = problem.made_by(run for run in still_to_run if run.period >= over)
-    if plan is None:
-        offers = offers_without_a_plan(really, made_later)
-        shipped = _shipped_when_complete(really, offers, reported)
-    else:
-        planned = ship(as_planned, as_planned.already_made + made_later).shipments
-        offers, outdated_items = _offers_of_the_plan(as_planned, planned, promises)
-        changed_items = outdated_items | _items_not_as_planned(as_planned, really, reported)
-        complete = _shipped_when_complete(really, offers, reported) if changed_items else {}
-        shipped = _shipped_beside_plan(really, planned, complete, changed_items)
-    due = [number for number, line in enumerate(problem.lines) if line.period < over]
-    return Day(really, dict.fromkeys(due, 0.0) | shipped | reported, promises)
+    return plan
 
 
-def periods_in_first_day(problem: Problem) -> int:
-    """Count the first period and the closed ones that follow it."""
-    later_open = np.flatnonzero(problem.is_open[1:])
-    return 1 + int(later_open[0]) if len(later_open) else len(problem.periods)
+def _with_done_runs(problem: Problem, periods_over: int, runs: Iterable[Run], actuals: Sequence[Actual]) -> Problem:
+    """Return the book with so many periods done, in which these `runs` were run. `actuals` win over the book's own."""
+    later_fixed_runs = [run for run in problem.fixed_runs if run.period >= periods_over]
+    newest_actuals = {(actual.period, actual.item): actual for actual in (*problem.actuals, *actuals)}
+    problem = replace(problem, fixed_runs=(*runs, *later_fixed_runs), actuals=tuple(newest_actuals.values()))
+    problem = problem.with_settings(done_periods=periods_over)
+    return with_lines_as_ordered(with_whole_pieces(problem))
 
 
-def _with_done_runs(problem: Problem, over: int, runs: Iterable[Run], actuals: Sequence[Actual]) -> Problem:
-    """Return the book with its first `over` periods done. `actuals` win over any that the book holds."""
-    kept = [run for run in problem.fixed_runs if run.period >= over]
-    every_actual = {(actual.period, actual.item): actual for actual in (*problem.actuals, *actuals)}
-    problem = replace(problem, fixed_runs=(*runs, *kept), actuals=tuple(every_actual.values()))
-    return with_lines_as_ordered(with_whole_pieces(problem.with_settings(done_periods=over)))
-
-
-def _checked(problem: Problem, shipments: Sequence[Shipped]) -> dict[int, float]:
+def _reported_pieces(problem: Problem, shipments: Sequence[Shipped]) -> dict[int, float]:
     """Return the reported pieces by line, or raise `InputError` at each shipment of more than there is."""
-    there = problem.stock + problem.already_made.sum(axis=1)
+    in_stock = problem.stock + problem.already_made.sum(axis=1)
     reported: dict[int, float] = defaultdict(float)
     lines = open_lines(problem)
     faults = []
     for shipment in shipments:
         item = lines[shipment.line].item
-        if shipment.pieces > there[item] + PIECE_EPSILON:
+        if shipment.pieces > in_stock[item] + PIECE_EPSILON:
             text = (
                 f"{shipment.pieces:,.0f} pieces of {problem.items[item].name} cannot have shipped: there were only "
-                f"{there[item]:,.0f} left, with those made that day. Correct this figure, the good pieces or the stock."
+                f"{in_stock[item]:,.0f} left, with those made that day. "
+                "Correct this figure, the good pieces or the stock."
             )
             faults.append(replace(shipment.place, text=text))
         else:
-            there[item] -= shipment.pieces
+            in_stock[item] -= shipment.pieces
             reported[shipment.line] += shipment.pieces
     if faults:
         raise InputError(faults)
     return dict(reported)
 
 
-def _items_not_as_planned(as_planned: Problem, really: Problem, reported: Collection[int]) -> set[int]:
-    differs = (as_planned.already_made != really.already_made) | (as_planned.demand != really.demand)
-    lines = open_lines(really)
-    return {*np.flatnonzero(differs.any(axis=1)).tolist(), *(lines[number].item for number in reported)}
-
-
-def _offers_of_the_plan(
-    problem: Problem, planned: Sequence[Shipment], promises: Promises | None
-) -> tuple[list[float], set[int]]:
-    """Return what the plan gave each line, and the items for which it seems to have been made from other figures."""
-    offers = []
-    outdated_items = set()
-    for number, (line, shipment) in enumerate(zip(problem.lines, planned, strict=True)):
-        offer = line.open if shipment.ships is None else shipment.pieces
-        key = line.order, problem.items[line.item].name
-        if promises is None:
-            is_outdated = shipment.ships is None
-        elif key not in promises:
-            is_outdated = True
-        else:
-            promised = promises[key]
-            is_outdated = promised is not None and (shipment.ships is None or abs(promised - offer) > 1)
-            if promised is not None and is_outdated:
-                still_fits = problem.terms.least[number] <= promised <= problem.terms.most[number]
-                offer = promised if still_fits else line.open
-        offers.append(offer)
-        if is_outdated:
-            outdated_items.add(line.item)
-    return offers, outdated_items
-
-
-def _shipped_beside_plan(
-    problem: Problem, planned: Sequence[Shipment], complete: Mapping[int, float], changed_items: Collection[int]
+def _ship_by_the_plan(
+    as_planned: Problem,
+    as_it_went: Problem,
+    made_later: Floats,
+    reported: Mapping[int, float],
+    promises: Promises | None,
 ) -> dict[int, float]:
-    """Ship as the plan said. Of an item whose day went otherwise, ship the lines that are due and `complete`."""
+    """Return the pieces that shipped, by line: as the plan said, for each item whose day went as planned.
+
+    Of any other item, the lines that are due and complete ship. `made_later` has the good pieces of the plan's later
+    runs, as items by periods, and `reported` the pieces by line that the planner says have shipped.
+    """
+    planned = ship(as_planned, as_planned.already_made + made_later).shipments
+    offers = []
+    changed_items = _items_not_as_planned(as_planned, as_it_went, reported)
+    for number, shipment in enumerate(planned):
+        offer = _offer_of_the_plan(as_planned, number, shipment, promises)
+        offers.append(offer.pieces)
+        if offer.is_outdated:
+            changed_items.add(as_planned.lines[number].item)
+    complete_lines = _ship_complete_lines(as_it_went, offers, reported) if changed_items else {}
+
     shipped = {}
     for number, shipment in enumerate(planned):
-        if problem.lines[number].item in changed_items:
-            if number in complete:
-                shipped[number] = complete[number]
-        elif shipment.ships is not None and shipment.ships < problem.done:
+        if as_it_went.lines[number].item in changed_items:
+            if number in complete_lines:
+                shipped[number] = complete_lines[number]
+        elif shipment.ships is not None and shipment.ships < as_it_went.done:
             shipped[number] = shipment.pieces
     return shipped
 
 
-def _shipped_when_complete(
-    problem: Problem, offers: Sequence[float], reported: Mapping[int, float]
-) -> dict[int, float]:
-    """Ship the lines that were not reported, from the pieces that the reported ones leave."""
+def _items_not_as_planned(as_planned: Problem, as_it_went: Problem, reported_lines: Collection[int]) -> set[int]:
+    """Return the items of which more or less was made or ordered than planned, or of which a shipment was reported."""
+    made_differs = (as_planned.already_made != as_it_went.already_made).any(axis=1)
+    ordered_differs = (as_planned.demand != as_it_went.demand).any(axis=1)
+    items = set(np.flatnonzero(made_differs | ordered_differs).tolist())
+    lines = open_lines(as_it_went)
+    return items | {lines[number].item for number in reported_lines}
+
+
+class _Offer(NamedTuple):
+    """A plan gave a line so many `pieces`. The plan `is_outdated` if it seems to have been made from other figures."""
+
+    pieces: float
+    is_outdated: bool
+
+
+def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promises: Promises | None) -> _Offer:
+    """Return what the plan gave the line with this number.
+
+    `shipment` is what the plan's runs would give the line now, and `promises` what they gave when the plan was made.
+    """
+    line = problem.lines[number]
+    is_completed = shipment.ships is not None
+    pieces_now = shipment.pieces if is_completed else line.open
+    if promises is None:
+        return _Offer(pieces_now, is_outdated=not is_completed)
+    order_and_item = line.order, problem.items[line.item].name
+    if order_and_item not in promises:  # The line is newer than the plan.
+        return _Offer(pieces_now, is_outdated=True)
+    promised = promises[order_and_item]
+    if promised is None:
+        return _Offer(pieces_now, is_outdated=False)
+    if is_completed and abs(promised - pieces_now) <= _SAME_PROMISE:
+        return _Offer(pieces_now, is_outdated=False)
+    is_within_tolerance = problem.terms.least[number] <= promised <= problem.terms.most[number]
+    pieces = promised if is_within_tolerance else line.open
+    return _Offer(pieces, is_outdated=True)
+
+
+def _ship_complete_lines(problem: Problem, offers: Sequence[float], reported: Mapping[int, float]) -> dict[int, float]:
+    """Return the pieces, by line, of the lines that are due and complete once the `reported` pieces have left.
+
+    The reported lines are not among them. No line gets more than its entry in `offers`, or its least if that is more.
+    """
     items = list(problem.items)
     lines = list(open_lines(problem))
     for number, pieces in reported.items():
         line = lines[number]
-        items[line.item] = replace(items[line.item], stock=items[line.item].stock - pieces)
-        lines[number] = replace(line, done_shipment=DoneShipment(0, 0.0))  # It waits for nothing more today.
-    rest = replace(problem, items=tuple(items), lines=tuple(lines[: len(problem.lines)]))
-    lines_after = shipped_in_turn(rest, offers).lines
+        item = items[line.item]
+        items[line.item] = replace(item, stock=item.stock - pieces)
+        lines[number] = replace(line, done_shipment=DoneShipment(period=0, pieces=0.0))  # It takes no more today.
+    planned_lines = lines[: len(problem.lines)]
+    after_reported = replace(problem, items=tuple(items), lines=tuple(planned_lines))
+    after_all = ship_done_periods(after_reported, offers)
     return {
         number: line.done_shipment.pieces
-        for number, line in enumerate(lines_after)
+        for number, line in enumerate(after_all.lines)
         if line.done_shipment and number not in reported
     }

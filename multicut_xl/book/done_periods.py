@@ -1,9 +1,12 @@
-"""The done periods of a book: which lines shipped in each, and with how many pieces."""
+"""Work out which lines shipped in each of a book's done periods, and with how many pieces.
+
+A line's *offer* is the most pieces that it gets, if there are enough. It ships as soon as it can have its least.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +19,13 @@ from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 
 
 def with_done_shipments(problem: Problem) -> Problem:
-    """Close each done period in turn, and mark the lines that shipped in it. Nothing follows for those lines."""
-    if not problem.done or not problem.lines or any(line.done_shipment for line in problem.lines):
+    """Return the book with a `done_shipment` on each line that shipped in a done period, unless it has them already."""
+    is_marked_already = any(line.done_shipment for line in problem.lines)
+    if not problem.done or not problem.lines or is_marked_already:
         return problem
     problem = with_lines_as_ordered(problem)
-    return shipped_in_turn(problem, offers_without_a_plan(problem, problem.made_by(problem.kept_runs)))
+    offers = offers_without_a_plan(problem, made_later=problem.made_by(problem.kept_runs))
+    return ship_done_periods(problem, offers)
 
 
 def with_whole_pieces(problem: Problem) -> Problem:
@@ -30,67 +35,89 @@ def with_whole_pieces(problem: Problem) -> Problem:
     """
     made = problem.already_made
     actuals = {(actual.period, actual.item): actual for actual in problem.actuals}
-    for item, period in np.argwhere(made % 1 > 0).tolist():
+    has_fraction = made % 1 > 0  # Items by periods.
+    for item, period in np.argwhere(has_fraction).tolist():
         actual = actuals.get((period, item), Actual(period, item))
         if actual.made is None:
-            actuals[period, item] = replace(actual, made=float(math.ceil(made[item, period] - PIECE_EPSILON)))
+            whole_pieces = math.ceil(made[item, period] - PIECE_EPSILON)
+            actuals[period, item] = replace(actual, made=float(whole_pieces))
     return replace(problem, actuals=tuple(actuals.values()))
 
 
 def with_lines_as_ordered(problem: Problem) -> Problem:
-    """Cut down the last lines of a done period, where the actuals say that less was ordered in all."""
-    ordered = {
+    """Cut down the last lines of a done period, where the actuals say that less of their item was ordered in all."""
+    left_to_share = {
         (actual.period, actual.item): actual.ordered
         for actual in problem.actuals
         if actual.ordered is not None and actual.period < problem.done
     }
     lines = list(problem.lines)
-    for number in sorted(range(len(lines)), key=lambda number: turn_of(lines[number])):
+    for number in _by_due_date(problem, range(len(lines))):
         line = lines[number]
-        left = ordered.get((line.period, line.item))
-        if left is None:
+        pieces_left = left_to_share.get((line.period, line.item))
+        if pieces_left is None:
             continue
-        if left < line.open:
-            lines[number] = replace(line, quantity=line.shipped + left)
-        ordered[line.period, line.item] = max(0.0, left - line.open)
+        if pieces_left < line.open:
+            lines[number] = replace(line, quantity=line.shipped + pieces_left)
+        left_to_share[line.period, line.item] = max(0.0, pieces_left - line.open)
     return replace(problem, lines=tuple(lines))
 
 
 def offers_without_a_plan(problem: Problem, made_later: Floats) -> list[float]:
-    """Offer each line what it ordered, and an overrun only of pieces that nobody else is waiting for."""
+    """Return each line's offer: what it ordered, and an overrun only of pieces that nobody else is waiting for.
+
+    `made_later` has the good pieces of the runs still to come, as items by periods.
+    """
     shipments = ship(problem, problem.already_made + made_later).shipments
     return [max(line.open, shipment.pieces) for line, shipment in zip(problem.lines, shipments, strict=True)]
 
 
-def shipped_in_turn(problem: Problem, offers: Sequence[float]) -> Problem:
+def ship_done_periods(problem: Problem, offers: Sequence[float]) -> Problem:
     """Go through the done periods, and give a `done_shipment` to each line that is due and complete."""
     for period in range(problem.done):
-        if any(line.period <= period and not line.done_shipment for line in problem.lines):
+        is_any_line_due = any(line.period <= period and not line.done_shipment for line in problem.lines)
+        if is_any_line_due:
             lines = list(problem.lines)
-            for number, pieces in _shipped_in(problem, period, offers).items():
+            for number, pieces in _pieces_shipped_in(problem, period, offers).items():
                 lines[number] = replace(lines[number], done_shipment=DoneShipment(period, pieces))
             problem = replace(problem, lines=tuple(lines))
     return problem
 
 
-def _shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[int, float]:
+def _pieces_shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[int, float]:
     """Return the pieces of each line that ships in a done period: its least, and up to its offer while stock lasts."""
-    made = problem.already_made.copy()
-    there = problem.stock + made[:, : period + 1].sum(axis=1)
-    # With plenty to come tomorrow, nothing is held back today for a line that is due later.
-    made[:, period + 1 :] = problem.needed_to_date[:, -1:].clip(0) + 1
-    shipments = ship(problem, made).shipments
     terms = problem.terms
-    leaving = [number for number, one in enumerate(shipments) if one.ships is not None and one.ships <= period]
-    spare = there - problem.forecast_to_date[:, period]
-    np.subtract.at(spare, terms.item[leaving], terms.least[leaving])
+    line_numbers = _lines_shipped_by(problem, period)
+    made_so_far = problem.already_made[:, : period + 1].sum(axis=1)
+    surplus = problem.stock + made_so_far - problem.forecast_to_date[:, period]  # Pieces, by item.
+    for number in line_numbers:
+        surplus[terms.item[number]] -= terms.least[number]
 
     shipped = {}
-    for number in sorted(leaving, key=lambda number: turn_of(problem.lines[number])):
+    for number in _by_due_date(problem, line_numbers):
         line = problem.lines[number]
-        if not line.done_shipment:
-            wanted_more = min(offers[number], terms.most[number]) - terms.least[number]
-            more = max(0.0, min(wanted_more, math.floor(spare[line.item] + PIECE_EPSILON)))
-            spare[line.item] -= more
-            shipped[number] = float(terms.least[number] + more)
+        if line.done_shipment:  # It left in an earlier period.
+            continue
+        extra_offered = min(offers[number], terms.most[number]) - terms.least[number]
+        whole_surplus = math.floor(surplus[line.item] + PIECE_EPSILON)
+        extra = max(0.0, min(extra_offered, whole_surplus))
+        surplus[line.item] -= extra
+        shipped[number] = float(terms.least[number] + extra)
     return shipped
+
+
+def _lines_shipped_by(problem: Problem, period: int) -> list[int]:
+    """Return the numbers of the lines that have shipped by the end of a done period."""
+    # Pretend that plenty comes in each later period, so that nothing is held back for a line that is due later.
+    plenty = problem.needed_to_date[:, -1:].clip(0) + 1
+    made = problem.already_made.copy()  # Items by periods.
+    made[:, period + 1 :] = plenty
+    shipments = ship(problem, made).shipments
+    return [
+        number for number, shipment in enumerate(shipments) if shipment.ships is not None and shipment.ships <= period
+    ]
+
+
+def _by_due_date(problem: Problem, line_numbers: Iterable[int]) -> list[int]:
+    """Sort the numbers of lines by the lines' due dates, and then by their priorities."""
+    return sorted(line_numbers, key=lambda number: turn_of(problem.lines[number]))

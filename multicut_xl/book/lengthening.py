@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import islice, takewhile
+from itertools import islice
 
 from multicut_xl.book.moving import on_periods
-from multicut_xl.book.periods import WEEK, calendar_after, period_dates
+from multicut_xl.book.periods import WEEK, calendar_after, days_between, period_dates, weekday_names
 from multicut_xl.inputs import lines_apart
 from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
 from multicut_xl.inputs.cells.dates import DAY_FIRST, readings, weekday_of
-from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.inputs.cells.values import BadCell
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.rolls import Lot
@@ -21,74 +20,104 @@ from multicut_xl.settings import MAX_PERIODS
 _A_MONDAY = date(2001, 1, 1)  # Weekdays that have no dates are counted from here.
 
 
-def lengthened(problem: Problem, periods: int) -> Problem:
+def with_more_periods(problem: Problem, extra_periods: int) -> Problem:
     """Return the book with up to so many more periods at its end. Only periods that have dates can go on."""
-    size = len(problem.periods)
-    return _with_dates(problem, list(islice(_dates(problem), size, min(size + periods, MAX_PERIODS))))
+    old_count = len(problem.periods)
+    new_count = min(old_count + extra_periods, MAX_PERIODS)
+    added = _dates_past_the_limit(problem)[old_count:new_count]
+    return _with_dates(problem, added)
 
 
-def next_such_day(problem: Problem, when: When) -> When:
-    """Return a weekday as the first such date to come, if the periods are days with dates. Keep anything else."""
+def weekday_as_date(problem: Problem, when: When) -> When:
+    """Turn a weekday such as Fri into the date of the book's next Friday, if its periods are days with dates.
+
+    Anything else is returned as it is.
+    """
     calendar = calendar_of(problem)
     weekday = weekday_of(when.text)
-    if when.day or weekday < 0 or not (calendar.dates and calendar.weekdays):
+    is_bare_weekday = not when.day and weekday >= 0
+    has_dated_days = calendar.dates and calendar.weekdays
+    if not (is_bare_weekday and has_dated_days):
         return when
-    first = calendar.dates[min(problem.done, len(calendar.dates) - 1)]
-    day = first + timedelta((weekday - first.weekday()) % 7)
+    first_period_to_come = min(problem.done, len(calendar.dates) - 1)
+    first_day = calendar.dates[first_period_to_come]
+    day = first_day + timedelta(days_between(first_day.weekday(), weekday))
     return When(str(day), day)
 
 
-def reaching(problem: Problem, when: When, as_a_period: bool = False) -> Problem:
-    """Return the book with as many more periods as it takes to reach a day or a label, if that can be told.
+def lengthen_to(problem: Problem, when: When, needs_own_period: bool = False) -> Problem:
+    """Return the book with as many more periods as it takes to reach a date, a weekday or a label.
 
-    A day that the book skips, such as a Saturday, gets a period only if it is wanted `as_a_period`.
+    The book stays as it is if there is no telling where `when` lies. A day that the book skips, such as a Saturday,
+    gets a period only if it `needs_own_period`.
     """
     calendar = calendar_of(problem)
     if when.day and calendar.dates:
-        return _reaching_date(problem, when.day, as_a_period and bool(calendar.weekdays))
+        return _lengthen_to_date(problem, when.day, needs_own_period)
     if when.day or calendar.matches(when.text):
         return problem
-    if calendar.weekdays and weekday_of(when.text) >= 0:
-        return _with_weekday(problem, weekday_of(when.text), as_a_period)
-    following = calendar_after(problem, len(calendar.labels))
-    places = following.matches(when.text)
-    if not places or len(calendar.labels) + places[0] >= MAX_PERIODS:
-        return problem
-    longer = Calendar(calendar.labels + following.labels[: places[0] + 1])
-    return _on(problem, longer, list(range(len(calendar.labels))))
+    weekday = weekday_of(when.text)
+    if calendar.weekdays and weekday >= 0:
+        return _lengthen_to_weekday(problem, weekday, needs_own_period)
+    return _lengthen_to_label(problem, when.text)
 
 
-def _dates(problem: Problem) -> list[date]:
-    """Return the dates of the book's periods and of those that follow, to one beyond the limit."""
-    return list(islice(period_dates(lines_apart(problem)), MAX_PERIODS + 1))
+def _dates_past_the_limit(problem: Problem) -> list[date]:
+    """Return the dates of the book's periods and of those that follow: one more in all than a plan may have."""
+    endless_dates = period_dates(lines_apart(problem))
+    return list(islice(endless_dates, MAX_PERIODS + 1))
 
 
-def _reaching_date(problem: Problem, day: date, as_a_period: bool) -> Problem:
+def _lengthen_to_date(problem: Problem, day: date, needs_own_period: bool) -> Problem:
+    """Add periods to a book with dates until it reaches `day`. Raise `BadCell` if that takes too many."""
     calendar = calendar_of(problem)
     if day < calendar.dates[0]:
         return problem
-    dates = _dates(problem)
-    added = list(takewhile(lambda start: start <= day, dates[len(calendar.dates) :]))
-    reached = [*calendar.dates, *added]
-    if as_a_period and day not in reached:
-        added.append(day)
-    elif calendar.weekdays and day > reached[-1]:  # The book skips that day, and must go on past it.
-        added += dates[len(reached) : len(reached) + 1]
+    all_dates = _dates_past_the_limit(problem)
+    following_dates = all_dates[len(calendar.dates) :]
+    added = [start for start in following_dates if start <= day]
+    if calendar.weekdays:  # The periods are days, and the book may skip this one.
+        reached = [*calendar.dates, *added]
+        if needs_own_period and day not in reached:
+            added.append(day)
+        elif day > reached[-1]:  # The book must then go on to the first period after it.
+            added = following_dates[: len(added) + 1]
     if len(calendar.dates) + len(added) > MAX_PERIODS:
-        last = dates[MAX_PERIODS - 1]
+        last = all_dates[MAX_PERIODS - 1]
         raise BadCell(f"{day} is too far ahead: a plan has {MAX_PERIODS} periods at most, to {last}. Check the date.")
     return _with_dates(problem, added)
 
 
-def _with_weekday(problem: Problem, weekday: int, may_insert: bool) -> Problem:
-    """Add a weekday to periods that are the days of one week, and have no dates."""
+def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool) -> Problem:
+    """Add a weekday to periods that are the days of one week, and have no dates.
+
+    A day that falls between two of the periods is added only if it `needs_own_period`.
+    """
     calendar = calendar_of(problem)
-    dates = Calendar(calendar.labels, _A_MONDAY + timedelta(calendar.weekdays[0])).dates
-    day = dates[0] + timedelta((weekday - calendar.weekdays[0]) % 7)
-    if dates[-1] - dates[0] >= WEEK or (day < dates[-1] and not may_insert):
+    first_weekday = calendar.weekdays[0]
+    first_day = _A_MONDAY + timedelta(first_weekday)
+    old_days = Calendar(calendar.labels, first_day).dates
+    if old_days[-1] - first_day >= WEEK:
         return problem
-    days = sorted({*dates, day})
-    return _on(problem, Calendar(_weekday_labels(calendar, days)), [days.index(one) for one in dates])
+    new_day = first_day + timedelta(days_between(first_weekday, weekday))
+    if new_day < old_days[-1] and not needs_own_period:
+        return problem
+    days = sorted({*old_days, new_day})
+    new_periods = [days.index(day) for day in old_days]
+    return _on_longer_calendar(problem, Calendar(_weekday_labels(calendar, days)), new_periods)
+
+
+def _lengthen_to_label(problem: Problem, label: str) -> Problem:
+    """Add periods up to a label such as Week 11, if the book's labels soon count on to it."""
+    old_labels = problem.periods
+    following = calendar_after(problem, periods_over=len(old_labels))
+    matches = following.matches(label)
+    if not matches:
+        return problem
+    labels = old_labels + following.labels[: matches[0] + 1]
+    if len(labels) > MAX_PERIODS:
+        return problem
+    return _on_longer_calendar(problem, Calendar(labels), new_periods=range(len(old_labels)))
 
 
 def _with_dates(problem: Problem, added: Collection[date]) -> Problem:
@@ -99,38 +128,44 @@ def _with_dates(problem: Problem, added: Collection[date]) -> Problem:
     days = sorted({*old.dates, *added})
     needs_dates = old.own_dates or days[-1] - days[0] >= WEEK
     labels = tuple(map(str, days)) if needs_dates else _weekday_labels(old, days)
-    return _on(problem, Calendar(labels, days[0]), [days.index(day) for day in old.dates])
+    new_periods = [days.index(day) for day in old.dates]
+    return _on_longer_calendar(problem, Calendar(labels, days[0]), new_periods)
 
 
-def _weekday_labels(old: Calendar, days: Collection[date]) -> tuple[str, ...]:
-    """Name the days as the book does. An initial is a weekday only beside its neighbours, so it gives way to a name."""
-    names = dict(enumerate(DAY_NAMES))
-    if all(weekday_of(label) >= 0 for label in old.labels):
-        names |= dict(zip(old.weekdays, old.labels, strict=True))
+def _weekday_labels(calendar: Calendar, days: Collection[date]) -> tuple[str, ...]:
+    """Label each of the days by its weekday, spelt as in the calendar."""
+    names = weekday_names(calendar)
     return tuple(names[day.weekday()] for day in days)
 
 
-def _on(problem: Problem, calendar: Calendar, places: list[int]) -> Problem:
-    """Put the book on the longer calendar. Its later lines that are now within reach go after its other lines."""
-    moved = on_periods(problem, calendar, places)
-    size = len(calendar.labels)
-    later = [_placed_line(line, calendar) for line in moved.later_lines]
-    return replace(
-        moved,
-        lines=moved.lines + tuple(line for line in later if line.period < size),
-        later_lines=tuple(line for line in later if line.period == size),
-        lots=tuple(_placed_lot(lot, calendar) for lot in moved.lots),
-    )
+def _on_longer_calendar(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
+    """Put the book on a longer calendar, in which its own periods have the indices `new_periods`.
+
+    Its later lines that are now within reach go after its other lines, so that those keep their numbers.
+    """
+    moved = on_periods(problem, calendar, new_periods)
+    period_count = len(calendar.labels)
+    later_lines = [_line_placed_by_date(line, calendar) for line in moved.later_lines]
+    within_reach = tuple(line for line in later_lines if line.period < period_count)
+    still_later = tuple(line for line in later_lines if line.period == period_count)
+    lots = tuple(_lot_placed_by_date(lot, calendar) for lot in moved.lots)
+    return replace(moved, lines=moved.lines + within_reach, later_lines=still_later, lots=lots)
 
 
-def _placed_line(line: OrderLine, calendar: Calendar) -> OrderLine:
+def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
+    """Put a line in the period of its due date, if both it and the calendar have dates."""
     day = readings(line.due).get(DAY_FIRST)
-    return replace(line, period=calendar.due_in(When(line.due, day))) if day and calendar.dates else line
+    if not (day and calendar.dates):
+        return line
+    return replace(line, period=calendar.due_in(When(line.due, day)))
 
 
-def _placed_lot(lot: Lot, calendar: Calendar) -> Lot:
+def _lot_placed_by_date(lot: Lot, calendar: Calendar) -> Lot:
+    """Put paper on order in the first period in which it can be used, if the calendar now reaches its date."""
     day = readings(lot.arrives).get(DAY_FIRST)
     if not (day and calendar.dates):
         return lot
     period = calendar.there_by(When(lot.arrives, day))
-    return lot if period == len(calendar.labels) else replace(lot, period=period, arrives="")
+    if period == len(calendar.labels):  # It still comes after the last period.
+        return lot
+    return replace(lot, period=period, arrives="")

@@ -1,4 +1,4 @@
-"""A book's order lines as a whole."""
+"""List, sort and name a book's order lines."""
 
 from __future__ import annotations
 
@@ -11,13 +11,17 @@ def open_lines(problem: Problem) -> tuple[OrderLine, ...]:
 
 
 def turn_of(line: OrderLine) -> tuple[int, str, float]:
-    """Return a key that sorts lines by due date, and then by priority."""
-    is_dated = line.due[:4].isdigit()
-    return line.period, line.due if is_dated else "", -line.priority
+    """Return a key that sorts lines by period, then by due date, and then with the highest priority first."""
+    starts_with_a_year = line.due[:4].isdigit()
+    due_date = line.due if starts_with_a_year else ""  # A label such as Mon would sort by its spelling.
+    return line.period, due_date, -line.priority
 
 
 def line_name(problem: Problem, line: OrderLine) -> str:
-    """Name a line for a sentence: by its order's number or else its customer, and by its item."""
+    """Name a line for a sentence, as in "4712 (Lid)". The customer stands in for a missing order number."""
     item = problem.items[line.item].name
-    whose = line.order or line.customer
-    return f"{whose} ({item})" if whose else item
+    if line.order:
+        return f"{line.order} ({item})"
+    if line.customer:
+        return f"{line.customer} ({item})"
+    return item

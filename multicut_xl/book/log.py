@@ -1,8 +1,8 @@
-"""The log of closed days and imports. It is for the planner to read, and no plan depends on it."""
+"""Make the Log's rows for closed days. The Log is for the planner to read, and no plan depends on it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +10,12 @@ import numpy as np
 from multicut_xl.book.days import Day
 from multicut_xl.book.lines import open_lines
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.problem import Problem
+from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.runs import Run
 
 
 class LogRow(NamedTuple):
-    """One row of the Log.
-
-    `planned` and `really` are web length for a run, and pieces for anything else.
-    """
+    """This is one row of the Log. `planned` and `really` are web length for a run, and pieces for anything else."""
 
     day: str
     what: str
@@ -34,63 +31,109 @@ LOG_COLUMNS = tuple(name.capitalize() for name in LogRow._fields)
 
 def day_names(problem: Problem) -> tuple[str, ...]:
     """Name each period by its date where that is known, since weekdays come round again."""
-    return tuple(map(str, calendar_of(problem).dates)) or problem.periods
+    dates = calendar_of(problem).dates
+    return tuple(map(str, dates)) if dates else problem.periods
 
 
-def rows_of(day: Day, as_planned: Day | None) -> list[LogRow]:
-    """Return a day's rows: its runs, the good pieces, what was ordered of the forecast, and the shipments."""
+def log_of_day(day: Day, as_planned: Day | None) -> list[LogRow]:
+    """Return a day's rows: its runs, the good pieces, what was ordered of the forecast, and the shipments.
+
+    `as_planned` is the same day as the plan had it, if there is a plan.
+    """
     names = day_names(day.problem)
-    rows = [*_runs(day, as_planned, names), *_pieces(day, as_planned, names), *_shipments(day, as_planned, names)]
+    rows = [
+        *_run_rows(day, as_planned, names),
+        *_made_rows(day, as_planned, names),
+        *_ordered_rows(day, names),
+        *_shipment_rows(day, as_planned, names),
+        *_closed_line_rows(day.problem, names[0]),
+    ]
     rows.sort(key=lambda row: names.index(row.day))
     return [LogRow(names[0], "Day closed"), *rows]
 
 
-def _runs(day: Day, as_planned: Day | None, names: tuple[str, ...]) -> Iterator[LogRow]:
+def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
+    """Yield a row for each run that was run, and then for each planned run that was not."""
     problem = day.problem
-    not_run = list(as_planned.runs) if as_planned else []
 
-    def row(run: Run, planned: float | None, really: float) -> LogRow:
+    def row_for(run: Run, planned_length: float | None, real_length: float) -> LogRow:
+        """Return a row that gives the run's pattern, its lengths, its roll and its machine."""
         pattern = " + ".join(f"{lane.lanes} x {problem.items[lane.item].name}" for lane in run.lanes)
-        details = f"{problem.settings.web_unit} of {problem.paper.rolls[problem.roll_of(run)].label}"
+        roll = problem.paper.rolls[problem.roll_of(run)]
+        details = f"{problem.settings.web_unit} of {roll.label}"
         if problem.machine_rows:
             details += f", on {problem.machines[run.machine].name}"
-        return LogRow(names[run.period], "Run", None, pattern, planned, really, details)
+        return LogRow(
+            period_names[run.period], "Run", item=pattern, planned=planned_length, really=real_length, details=details
+        )
 
+    not_run = list(as_planned.runs) if as_planned else []
     for run in day.runs:
-        planned = next((other for other in not_run if other.identity == run.identity), None)
-        if planned:
-            not_run.remove(planned)
-        yield row(run, planned.length if planned else None, run.length)
+        planned_length = None
+        for planned_run in not_run:
+            if planned_run.identity == run.identity:
+                planned_length = planned_run.length
+                not_run.remove(planned_run)
+                break
+        yield row_for(run, planned_length, run.length)
     for run in not_run:
-        yield row(run, run.length, 0.0)
+        yield row_for(run, planned_length=run.length, real_length=0.0)
 
 
-def _pieces(day: Day, as_planned: Day | None, names: tuple[str, ...]) -> Iterator[LogRow]:
-    problem = day.problem
-    made = problem.already_made
-    expected = as_planned.problem.already_made if as_planned else made
-    for item, period in np.argwhere(made + expected > 0).tolist():
-        planned = float(expected[item, period]) if as_planned else None
-        yield LogRow(names[period], "Made", None, problem.items[item].name, planned, float(made[item, period]))
-    ordered = day.ordered_of_forecast
-    forecast = problem.forecast[:, day.periods]
+def _made_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
+    """Yield a row of good pieces for each item and period in which any were made or planned."""
+    made = day.problem.already_made  # Items by periods.
+    planned_pieces = as_planned.problem.already_made if as_planned else made
+    for item, period in np.argwhere(made + planned_pieces > 0).tolist():
+        name = day.problem.items[item].name
+        planned = float(planned_pieces[item, period]) if as_planned else None
+        yield LogRow(period_names[period], "Made", item=name, planned=planned, really=float(made[item, period]))
+
+
+def _ordered_rows(day: Day, period_names: Sequence[str]) -> Iterator[LogRow]:
+    """Yield a row that sets what was ordered beside the forecast, for each item and period that has either."""
+    ordered = day.ordered_of_forecast  # Items by the day's periods.
+    forecast = day.problem.forecast[:, day.periods]
     for item, period in np.argwhere(ordered + forecast > 0).tolist():
-        figures = float(forecast[item, period]), float(ordered[item, period])
-        yield LogRow(names[period], "Ordered", None, problem.items[item].name, *figures, "Of the forecast")
+        yield LogRow(
+            period_names[period],
+            "Ordered",
+            item=day.problem.items[item].name,
+            planned=float(forecast[item, period]),
+            really=float(ordered[item, period]),
+            details="Of the forecast",
+        )
 
 
-def _shipments(day: Day, as_planned: Day | None, names: tuple[str, ...]) -> Iterator[LogRow]:
+def _shipment_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
+    """Yield a row for each line that was due or reported, whether it shipped or not."""
     problem = day.problem
     for number, line in enumerate(open_lines(problem)):
-        if number in day.shipped:
-            pieces = day.shipped[number]
-            planned = as_planned.shipped.get(number, 0.0) if as_planned else None
-            state = "closed" if day.closes(number) else f"{line.open - pieces:,.0f} still open"
-            details = f"{line.customer}: {state}" if line.customer else state.capitalize()
-            period = line.done_shipment.period if line.done_shipment else 0
-            what = "Shipped" if pieces else "Not shipped"
-            item = problem.items[line.item].name
-            yield LogRow(names[period], what, line.order or None, item, planned, pieces, details)
+        if number not in day.shipped:
+            continue
+        pieces = day.shipped[number]
+        planned = as_planned.shipped.get(number, 0.0) if as_planned else None
+        state = "closed" if day.closes_line(number) else f"{line.open - pieces:,.0f} still open"
+        period = line.done_shipment.period if line.done_shipment else 0
+        yield LogRow(
+            period_names[period],
+            "Shipped" if pieces else "Not shipped",
+            order=line.order or None,
+            item=problem.items[line.item].name,
+            planned=planned,
+            really=pieces,
+            details=_customer_and_state(line, state),
+        )
+
+
+def _closed_line_rows(problem: Problem, day_name: str) -> Iterator[LogRow]:
+    """Yield a row for each line that had shipped before the day began, and now leaves the book."""
     for line in problem.closed_lines:
-        details = f"{line.customer}: had shipped before" if line.customer else "Had shipped before"
-        yield LogRow(names[0], "Closed", line.order or None, problem.items[line.item].name, None, line.shipped, details)
+        item = problem.items[line.item].name
+        details = _customer_and_state(line, "had shipped before")
+        yield LogRow(day_name, "Closed", order=line.order or None, item=item, really=line.shipped, details=details)
+
+
+def _customer_and_state(line: OrderLine, state: str) -> str:
+    """Return the details of a line's row, as in "Acme: closed", or "Closed" if it has no customer."""
+    return f"{line.customer}: {state}" if line.customer else state.capitalize()

@@ -15,99 +15,122 @@ from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.rolls import Lot
 from multicut_xl.runs import NamedRun
 
-BEFORE = -1  # The place of a period that is over. That of one beyond the new calendar is the number of its periods.
+BEFORE = (
+    -1
+)  # This stands for any period before a calendar's first. The number of periods stands for any after its last.
 
 
-def moved_on(problem: Problem, over: int) -> Problem:
-    """Drop the first `over` periods, and add as many at the end. Lines that were due in them are now overdue."""
-    places = [max(BEFORE, period - over) for period in range(len(problem.periods))]
-    return on_periods(problem, calendar_after(problem, over), places)
+def moved_on(problem: Problem, periods_over: int) -> Problem:
+    """Drop so many periods from the book's start, and add as many at its end. Lines due in them are now overdue."""
+    new_periods = [max(BEFORE, period - periods_over) for period in range(len(problem.periods))]
+    return on_periods(problem, calendar_after(problem, periods_over), new_periods)
 
 
-def on_periods(problem: Problem, calendar: Calendar, places: Sequence[int]) -> Problem:
-    """Return the book on another calendar, in which each of its periods has one of the `places`.
+def on_periods(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
+    """Return the book on another calendar. `new_periods` gives the index there of each of the book's own periods.
 
-    A new period has no forecast. Read the result again before you plan it: a later line may now be within reach.
+    A period that is added has no forecast. Read the result again before you plan it: a later line may now be within
+    reach.
     """
-    move = _Move(calendar_of(problem), calendar, places)
-    tables = {name: move.repeated(table) for name, table in problem.tables.items()}
-    if "deviations" in tables:  # They are pieces of a forecast, which a new period does not have.
-        tables["deviations"] = move.kept(problem.tables["deviations"], np.nan)
-    if "budgets" in tables and len(calendar.labels) == len(places):  # They count from the first period.
-        tables["budgets"] = problem.tables["budgets"]
+    move = _CalendarMove(calendar_of(problem), calendar, new_periods)
+    lines = [move.line(line) for line in problem.lines + problem.later_lines]
+    fixed_runs = [run._replace(period=new_periods[run.period]) for run in problem.fixed_runs if move.keeps(run.period)]
+    actuals = [
+        replace(actual, period=new_periods[actual.period]) for actual in problem.actuals if move.keeps(actual.period)
+    ]
+    previous = None if problem.previous is None else move.named_runs(problem.previous)
     moved = replace(
         problem,
-        forecast=move.kept(problem.forecast, 0.0),
-        tables=tables,
-        lots=tuple(map(move.lot, problem.lots)),
-        lines=tuple(line for line in map(move.line, problem.lines) if line.period < move.size),
-        later_lines=tuple(
-            line for line in map(move.line, problem.lines + problem.later_lines) if line.period == move.size
-        ),
-        closed_lines=tuple(map(move.line, problem.closed_lines)),
-        fixed_runs=tuple(
-            run._replace(period=places[run.period]) for run in problem.fixed_runs if move.keeps(run.period)
-        ),
-        actuals=tuple(replace(one, period=places[one.period]) for one in problem.actuals if move.keeps(one.period)),
-        previous=None if problem.previous is None else tuple(move.named_runs(problem.previous)),
+        forecast=move.table_with_blanks(problem.forecast, blank=0.0),
+        tables={name: move.table(name, table) for name, table in problem.tables.items()},
+        lots=tuple(move.lot(lot) for lot in problem.lots),
+        lines=tuple(line for line in lines if line.period < move.new_count),
+        later_lines=tuple(line for line in lines if line.period == move.new_count),
+        closed_lines=tuple(move.line(line) for line in problem.closed_lines),
+        fixed_runs=tuple(fixed_runs),
+        actuals=tuple(actuals),
+        previous=previous,
     )
     return on_calendar(moved, calendar.labels, calendar.start)
 
 
-class _Move:
-    """The way from the `old` calendar to the `new` one."""
+class _CalendarMove:
+    """This moves the parts of a book from the `old` calendar to the `new` one.
 
-    def __init__(self, old: Calendar, new: Calendar, places: Sequence[int]) -> None:
+    `new_periods` gives the index in the new calendar of each old period.
+    """
+
+    def __init__(self, old: Calendar, new: Calendar, new_periods: Sequence[int]) -> None:
         self.old = old
         self.new = new
-        self.places = places
-        self.size = len(new.labels)
+        self.new_periods = new_periods
+        self.old_count = len(new_periods)
+        self.new_count = len(new.labels)
+        self.kept_periods = [period for period in range(self.old_count) if self.keeps(period)]
 
-    def keeps(self, period: int) -> bool:
-        return 0 <= self.places[period] < self.size
+    def keeps(self, old_period: int) -> bool:
+        """Tell whether the new calendar still has this period."""
+        return 0 <= self.new_periods[old_period] < self.new_count
 
-    def kept(self, table: Floats, unknown: float) -> Floats:
-        """Move a table of items by periods, with `unknown` in the new periods."""
-        moved = np.full((len(table), self.size), unknown)
-        for period in filter(self.keeps, range(len(self.places))):
-            moved[:, self.places[period]] = table[:, period]
+    def table(self, name: str, table: Floats) -> Floats:
+        """Move the one of `problem.tables` that has this name. It is items by periods."""
+        if name == "deviations":  # They are pieces of a forecast, which an added period does not have.
+            return self.table_with_blanks(table, blank=np.nan)
+        if name == "budgets" and self.new_count == self.old_count:  # They count from whichever period is first.
+            return table
+        return self._table_with_repeats(table)
+
+    def table_with_blanks(self, table: Floats, blank: float) -> Floats:
+        """Move a table of items by periods, with `blank` in the periods that are added."""
+        moved = np.full((len(table), self.new_count), blank)
+        for old_period in self.kept_periods:
+            moved[:, self.new_periods[old_period]] = table[:, old_period]
         return moved
 
-    def repeated(self, table: Floats) -> Floats:
-        """Move a table of items by periods. A new period takes the figures of the same weekday, or of the last."""
-        last = len(self.places) - 1
-        by_weekday = {weekday: period for period, weekday in enumerate(self.old.weekdays)}
-        like = [by_weekday.get(weekday, last) for weekday in self.new.weekdays] or [last] * self.size
-        for period in filter(self.keeps, range(len(self.places))):
-            like[self.places[period]] = period
-        return table[:, like]
+    def _table_with_repeats(self, table: Floats) -> Floats:
+        """Move a table of items by periods. An added period repeats the same weekday, or else the last old period."""
+        last_old_period = self.old_count - 1
+        columns_to_copy = [last_old_period] * self.new_count
+        old_period_by_weekday = {weekday: period for period, weekday in enumerate(self.old.weekdays)}
+        for new_period, weekday in enumerate(self.new.weekdays):
+            columns_to_copy[new_period] = old_period_by_weekday.get(weekday, last_old_period)
+        for old_period in self.kept_periods:
+            columns_to_copy[self.new_periods[old_period]] = old_period
+        return table[:, columns_to_copy]
 
     def line(self, line: OrderLine) -> OrderLine:
+        """Move an order line. One that is overdue, or due after the last period, stays so."""
         if line.period == BEFORE:
             return line
-        if line.period == len(self.places):
-            return replace(line, period=self.size)
+        if line.period == self.old_count:
+            return replace(line, period=self.new_count)
         due = line.due
         if due in self.old.labels or not due:  # A label may come round again, or be spelt otherwise now.
-            due = self._name(line.period)
-        return replace(line, period=self.places[line.period], due=due)
+            due = self._new_name(line.period)
+        return replace(line, period=self.new_periods[line.period], due=due)
 
     def lot(self, lot: Lot) -> Lot:
+        """Move a lot of paper. One whose day is past is in stock, and one that comes too late keeps its day's name."""
         if lot.period == 0:
             return lot
-        if lot.period == len(self.places):
-            return replace(lot, period=self.size)
-        place = max(0, self.places[lot.period])
-        return replace(lot, period=place, arrives=self._name(lot.period) if place == self.size else "")
+        if lot.period == self.old_count:
+            return replace(lot, period=self.new_count)
+        new_period = max(0, self.new_periods[lot.period])
+        arrives = self._new_name(lot.period) if new_period == self.new_count else ""
+        return replace(lot, period=new_period, arrives=arrives)
 
-    def named_runs(self, runs: Iterable[NamedRun]) -> Iterable[NamedRun]:
-        labels = {label: self._name(period) for period, label in enumerate(self.old.labels) if self.keeps(period)}
-        return (run._replace(period=labels[run.period]) for run in runs if run.period in labels)
+    def named_runs(self, runs: Iterable[NamedRun]) -> tuple[NamedRun, ...]:
+        """Give a previous plan's runs the new labels of their periods, and drop those whose period is gone."""
+        new_labels = {self.old.labels[period]: self._new_name(period) for period in self.kept_periods}
+        return tuple(run._replace(period=new_labels[run.period]) for run in runs if run.period in new_labels)
 
-    def _name(self, period: int) -> str:
+    def _new_name(self, old_period: int) -> str:
         """Return what an old period is now called: its new label, or else its date, if it has one."""
-        if self.keeps(period):
-            return self.new.labels[self.places[period]]
+        new_period = self.new_periods[old_period]
+        if self.keeps(old_period):
+            return self.new.labels[new_period]
         if self.old.dates:
-            return str(self.old.dates[period])
-        return "" if self.places[period] == BEFORE else self.old.labels[period]
+            return str(self.old.dates[old_period])
+        if new_period == BEFORE:  # A past period has no name, since its label may come round again.
+            return ""
+        return self.old.labels[old_period]

@@ -1,4 +1,4 @@
-"""The paper that is left after runs have been run, and the rolls that they leave on the machines."""
+"""Work out the paper that is left after runs have been run, and the rolls that they leave on the machines."""
 
 from __future__ import annotations
 
@@ -11,49 +11,67 @@ from multicut_xl.problem import Problem
 from multicut_xl.rolls import Lot, Roll
 from multicut_xl.runs import Run
 
-# What one row of the rolls may say for all the rows of its roll.
+# One row of the table of rolls may give these for all the rows of its roll.
 _SHARED_FACTS = ("price", "price_weight", "grammage", "reel_length")
 
 
 def paper_left(problem: Problem, runs: Sequence[Run]) -> tuple[Lot, ...]:
-    """Take the runs' paper off the lots. A lot that is used up goes, but each roll keeps at least one."""
+    """Return the lots without the paper that the runs took. A lot that is used up goes, but each roll keeps one."""
     if not problem.lots:
         return ()
     lots = list(problem.lots)
-    by_roll: dict[Roll, list[int]] = defaultdict(list)
+    lot_numbers: dict[Roll, list[int]] = defaultdict(list)
     for number, lot in enumerate(lots):
-        by_roll[lot.roll].append(number)
+        lot_numbers[lot.roll].append(number)
+
     used_rolls = set()
     for run in runs:
-        roll = problem.paper.rolls[problem.roll_of(run)]
+        roll = _roll_of(problem, run)
         used_rolls.add(roll)
-        _take(lots, by_roll[roll], run)
+        _take_paper(lots, lot_numbers[roll], run)
+
     used_up: set[int] = set()
     for roll in used_rolls:
-        numbers = by_roll[roll]
-        kept = [number for number in numbers if lots[number].available > 0] or numbers[:1]
-        lots[kept[0]] = _with_shared_facts(lots[kept[0]], [lots[number] for number in numbers])
-        used_up.update(set(numbers) - set(kept))
+        numbers = lot_numbers[roll]
+        kept = [number for number in numbers if lots[number].available > 0]
+        if not kept:
+            kept = [numbers[0]]
+        lots_of_roll = [lots[number] for number in numbers]
+        first_kept = kept[0]
+        lots[first_kept] = _with_shared_facts(lots[first_kept], lots_of_roll)
+        used_up |= set(numbers) - set(kept)
     return tuple(lot for number, lot in enumerate(lots) if number not in used_up)
 
 
-def _take(lots: list[Lot], numbers: Sequence[int], run: Run) -> None:
-    """Take the oldest paper that is there, then paper that can be bought, and only then a later delivery."""
+def _roll_of(problem: Problem, run: Run) -> Roll:
+    """Return the grade and the width of the paper that the run is cut from."""
+    return problem.paper.rolls[problem.roll_of(run)]
 
-    def turn(number: int) -> tuple[bool, bool, int]:
+
+def _take_paper(lots: list[Lot], numbers: Sequence[int], run: Run) -> None:
+    """Take the run's length off the `lots` that have these `numbers`, in place.
+
+    The oldest paper in the mill goes first, then paper that can be bought, and only then a later delivery.
+    """
+
+    def order_of_use(number: int) -> tuple[bool, bool, int]:
+        """Return a key that sorts a lot further back if it is still to come, if it must be bought, or if it is new."""
         lot = lots[number]
-        return lot.period > run.period, lot.available == math.inf, lot.period
+        is_still_to_come = lot.period > run.period
+        must_be_bought = lot.available == math.inf
+        return is_still_to_come, must_be_bought, lot.period
 
-    wanted = run.length
-    for number in sorted(numbers, key=turn):
-        taken = min(wanted, lots[number].available)
+    length_to_take = run.length
+    for number in sorted(numbers, key=order_of_use):
+        lot = lots[number]
+        taken = min(length_to_take, lot.available)
         if taken > 0:
-            lots[number] = replace(lots[number], available=round(lots[number].available - taken, 6))
-            wanted -= taken
+            lots[number] = replace(lot, available=round(lot.available - taken, 6))
+            length_to_take -= taken
 
 
 def _with_shared_facts(lot: Lot, others: Sequence[Lot]) -> Lot:
-    """Keep the roll's price and the like, which may have stood only on a row that is now used up."""
+    """Fill in the lot's price and the like from the `others` of its roll, as the one that gave them may be used up."""
     for name in _SHARED_FACTS:
         stated = [getattr(other, name) for other in others if getattr(other, name) is not None]
         if stated and getattr(lot, name) is None:
@@ -63,19 +81,22 @@ def _with_shared_facts(lot: Lot, others: Sequence[Lot]) -> Lot:
 
 def with_mounted(problem: Problem, runs: Sequence[Run]) -> Problem:
     """Leave on each machine the roll of its last run. A machine with no run keeps the roll that it had."""
-    labels = {run.machine: problem.paper.rolls[problem.roll_of(run)].label for run in runs}
-    if not problem.machine_rows:
-        return problem.with_settings(mounted_roll=labels[0]) if labels else problem
+    if not runs:
+        return problem
+    last_rolls = {run.machine: _roll_of(problem, run) for run in runs}
+    if not problem.machine_rows:  # The settings describe the only machine.
+        return problem.with_settings(mounted_roll=last_rolls[0].label)
     rows = list(problem.machine_rows)
-    for machine, label in labels.items():
-        rows[machine] = replace(rows[machine], own={**rows[machine].own, "mounted_roll": label})
+    for machine, roll in last_rolls.items():
+        row = rows[machine]
+        rows[machine] = replace(row, own={**row.own, "mounted_roll": roll.label})
     return replace(problem, machine_rows=tuple(rows))
 
 
 def with_nothing_mounted(problem: Problem) -> Problem:
-    """Forget the mounted rolls, as after days of which the runs are not known."""
-    rows = (
-        replace(row, own={name: value for name, value in row.own.items() if name != "mounted_roll"})
-        for row in problem.machine_rows
-    )
+    """Return the book with no roll on any machine, as is right after days whose runs are not known."""
+    rows = []
+    for row in problem.machine_rows:
+        other_settings = {name: value for name, value in row.own.items() if name != "mounted_roll"}
+        rows.append(replace(row, own=other_settings))
     return replace(problem.with_settings(mounted_roll=""), machine_rows=tuple(rows))

@@ -1,66 +1,90 @@
-"""The periods that follow a book's own, and the dates under which closed periods go into the past demand."""
+"""Work out the periods that follow a book's own, and the dates under which closed periods go into the history.
+
+A weekday is a number, from Monday as 0.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
-from itertools import chain, count, cycle, islice, pairwise, takewhile
+from itertools import count, cycle, islice, pairwise
 
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
 from multicut_xl.inputs.cells.dates import weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.problem import Problem
 
-WEEK = timedelta(7)
+WEEK = timedelta(days=7)
 WEEKEND = frozenset({5, 6})
-_NUMBERED = re.compile(r"(?P<word>\D*)(?P<number>\d{1,3})")
+_EVERY_WEEKDAY = frozenset(range(7))
+_NUMBERED = re.compile(r"(?P<word>\D*)(?P<number>\d{1,3})")  # For example, Week 08.
 
 
-def calendar_after(problem: Problem, over: int) -> Calendar:
-    """Return the calendar once `over` periods have passed. It has as many periods as before."""
+def calendar_after(problem: Problem, periods_over: int) -> Calendar:
+    """Return the book's calendar once so many periods are over. It has as many periods as before.
+
+    Dates, weekdays and numbered labels count on. Any other labels come round again.
+    """
     old = calendar_of(problem)
-    wanted = slice(over, over + len(old.labels))
-    dates = list(islice(period_dates(problem), wanted.start, wanted.stop))
+    period_count = len(old.labels)
+    end = periods_over + period_count
+    dates = list(islice(period_dates(problem), periods_over, end))
     start = dates[0] if dates else None
     if old.own_dates:
         return Calendar(tuple(map(str, dates)), start)
-    for labels in (_weekday_labels(problem), _numbered_labels(old.labels)):
-        following = tuple(islice(labels, wanted.start, wanted.stop))
-        if len(set(following)) == len(old.labels):
-            return Calendar(following, start)
-    return Calendar(tuple(islice(cycle(old.labels), wanted.start, wanted.stop)), start)
+    for endless_labels in (_weekday_labels(problem), _numbered_labels(old.labels)):
+        labels = tuple(islice(endless_labels, periods_over, end))
+        has_a_label_for_each = len(set(labels)) == period_count
+        if has_a_label_for_each:
+            return Calendar(labels, start)
+    labels = tuple(islice(cycle(old.labels), periods_over, end))
+    return Calendar(labels, start)
 
 
 def periods_before(problem: Problem, day: date) -> int:
     """Count the periods that are over when `day` begins. The count may go beyond the problem's last period."""
     calendar = calendar_of(problem)
     if not calendar.dates:
-        return calendar.weekdays.index(day.weekday()) if day.weekday() in calendar.weekdays else 0
-    if calendar.weekdays:
-        return len(list(takewhile(lambda start: start < day, period_dates(problem))))
-    begun = len(list(takewhile(lambda start: start <= day, period_dates(problem))))  # Weeks or months.
-    return max(0, begun - 1)
+        weekday = day.weekday()
+        return calendar.weekdays.index(weekday) if weekday in calendar.weekdays else 0
+    periods_over = 0
+    for start, next_start in pairwise(period_dates(problem)):
+        # A day is over on the morrow. A week or a month lasts until the next one starts.
+        is_over = start < day if calendar.weekdays else next_start <= day
+        if not is_over:
+            break
+        periods_over += 1
+    return periods_over
 
 
-def history_dates(problem: Problem, over: int, today: date) -> Sequence[str]:
-    """Date the first `over` periods. Those with no dates of their own end by today, but follow the history so far."""
+def history_dates(problem: Problem, periods_over: int, today: date) -> Sequence[str]:
+    """Return the dates under which the book's first `periods_over` periods go into its history.
+
+    A history that is numbered, and not dated, counts on. Periods that have no dates are put at `today` or just
+    before it, but always after the history so far.
+    """
     calendar = calendar_of(problem)
     latest = max((past.date for past in problem.history), default="")
     if latest.isdigit():
-        return [f"{int(latest) + 1 + period:04}" for period in range(over)]
+        next_number = int(latest) + 1
+        return [f"{next_number + period:04}" for period in range(periods_over)]
     if calendar.dates:
-        return [str(day) for day in calendar.dates[:over]]
+        return [str(day) for day in calendar.dates[:periods_over]]
+
     if calendar.weekdays:
-        first = today - timedelta((today.weekday() - calendar.weekdays[0]) % 7)
-        days = list(Calendar(calendar.labels, first).dates[:over])
+        days_ago = days_between(calendar.weekdays[0], today.weekday())
+        dated_calendar = Calendar(calendar.labels, today - timedelta(days_ago))
+        days = list(dated_calendar.dates[:periods_over])
         step = WEEK
     else:
-        days = [today - timedelta(over - 1 - period) for period in range(over)]
-        step = timedelta(1)
-    if latest and latest >= str(days[0]):
-        steps = (date.fromisoformat(latest) - days[0]) // step + 1
-        days = [day + steps * step for day in days]
+        days = [today - timedelta(days_ago) for days_ago in reversed(range(periods_over))]
+        step = timedelta(days=1)
+    overlaps_history = latest >= str(days[0])
+    if overlaps_history:
+        overlap = date.fromisoformat(latest) - days[0]
+        steps_forward = overlap // step + 1
+        days = [day + steps_forward * step for day in days]
     return [str(day) for day in days]
 
 
@@ -71,54 +95,82 @@ def period_dates(problem: Problem) -> Iterator[date]:
         return
     yield from calendar.dates
     last = calendar.dates[-1]
-    days = (last + timedelta(later) for later in count(1))
+    later_days = (last + timedelta(days) for days in count(1))
+    are_months = all(start.day == last.day for start in calendar.dates)
     if calendar.weekdays:
         weekdays = _weekdays_planned(problem)
-        yield from (day for day in days if day.weekday() in weekdays)
-    elif all(day.day == last.day for day in calendar.dates):  # Months.
-        yield from (day for day in days if day.day == last.day)
+        yield from (day for day in later_days if day.weekday() in weekdays)
+    elif are_months:
+        yield from (day for day in later_days if day.day == last.day)
     else:
-        step = min(later - day for day, later in pairwise(calendar.dates))
-        yield from (last + step * steps for steps in count(1))
+        shortest_period = min(next_start - start for start, next_start in pairwise(calendar.dates))
+        yield from (last + shortest_period * periods for periods in count(1))
 
 
-def _weekdays_planned(problem: Problem) -> set[int]:
-    """Return the weekdays that get a period, from Monday as 0."""
+def days_between(weekday: int, later_weekday: int) -> int:
+    """Count the days from one weekday on to another: 3 from Friday to Monday, and 0 from Friday to Friday."""
+    return (later_weekday - weekday) % 7
+
+
+def weekday_names(calendar: Calendar) -> dict[int, str]:
+    """Return a label for each of the seven weekdays, spelt as in the calendar where it has that day.
+
+    An initial such as T is a weekday only beside its neighbours, so a calendar of initials gets the usual names.
+    """
+    names = dict(enumerate(DAY_NAMES))
+    if all(weekday_of(label) >= 0 for label in calendar.labels):
+        names.update(zip(calendar.weekdays, calendar.labels, strict=True))
+    return names
+
+
+def _weekdays_planned(problem: Problem) -> frozenset[int]:
+    """Guess which weekdays get a period in future, from those that the book's periods have and those that they skip."""
     calendar = calendar_of(problem)
-    own = set(calendar.weekdays)
+    in_book = frozenset(calendar.weekdays)
     skipped: set[int] = set()
-    steps = [(following - weekday) % 7 for weekday, following in pairwise(calendar.weekdays)]
-    for weekday, step in zip(calendar.weekdays, steps, strict=False):
-        skipped |= {(weekday + days) % 7 for days in range(1, step)}
-    every_day = set(range(7))
+    has_days_in_a_row = False
+    for weekday, following in pairwise(calendar.weekdays):
+        days_apart = days_between(weekday, following)
+        if days_apart == 1:
+            has_days_in_a_row = True
+        for days in range(1, days_apart):
+            skipped.add((weekday + days) % 7)
+
     if calendar.own_dates and not skipped and not problem.forecast.any():
-        return every_day  # Dated order lines have a period for every day, and `working_days` closes the rest.
-    if problem.settings.working_days:
-        return own | {weekday for weekday in every_day if DAY_NAMES[weekday] in problem.settings.working_days}
-    if skipped - WEEKEND and 1 not in steps:  # Such as Monday, Wednesday and Friday.
-        return own
-    return own | (every_day - skipped - WEEKEND)
+        return _EVERY_WEEKDAY  # Dated order lines have a period for every day, and `working_days` closes the rest.
+    working_days = problem.settings.working_days
+    if working_days:
+        return in_book | {weekday for weekday in _EVERY_WEEKDAY if DAY_NAMES[weekday] in working_days}
+    if skipped - WEEKEND and not has_days_in_a_row:  # Such as Monday, Wednesday and Friday.
+        return in_book
+    return in_book | (_EVERY_WEEKDAY - skipped - WEEKEND)
 
 
 def _weekday_labels(problem: Problem) -> Iterator[str]:
     """Yield the labels of periods that are weekdays, and go on without end. Yield nothing for other periods."""
     calendar = calendar_of(problem)
     if not calendar.weekdays:
-        return iter(())
-    names = dict(enumerate(DAY_NAMES))
-    own = dict(zip(calendar.weekdays, calendar.labels, strict=True))
-    if all(weekday_of(label) >= 0 for label in calendar.labels):  # An initial is a weekday only beside its neighbours.
-        names |= own
+        return
+    names = weekday_names(calendar)
+    for weekday in calendar.weekdays:
+        yield names[weekday]
     planned = _weekdays_planned(problem)
-    later = (day % 7 for day in count(calendar.weekdays[-1] + 1) if day % 7 in planned)
-    return (names[weekday] for weekday in chain(calendar.weekdays, later))
+    for days in count(1):
+        weekday = (calendar.weekdays[-1] + days) % 7
+        if weekday in planned:
+            yield names[weekday]
 
 
 def _numbered_labels(labels: Sequence[str]) -> Iterator[str]:
     """Yield labels such as Week 08 and Week 09, and count on without end. Yield nothing for other labels."""
-    numbered = [_NUMBERED.fullmatch(label) for label in labels]
-    last = numbered[-1]
-    if last and all(one and one["word"] == last["word"] for one in numbered):
-        yield from labels
-        for number in count(int(last["number"]) + 1):
-            yield last["word"] + str(number).zfill(len(last["number"]))
+    last = _NUMBERED.fullmatch(labels[-1])
+    if not last:
+        return
+    for label in labels:
+        numbered = _NUMBERED.fullmatch(label)
+        if not numbered or numbered["word"] != last["word"]:
+            return
+    yield from labels
+    digit_count = len(last["number"])
+    for number in count(int(last["number"]) + 1):
+        yield last["word"] + str(number).zfill(digit_count)

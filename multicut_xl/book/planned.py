@@ -1,4 +1,4 @@
-"""The runs that a book has planned: its fixed runs, and those of the plan that it holds."""
+"""Find the runs that a book has planned: its fixed runs, and those of the plan that it holds."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from dataclasses import replace
 from multicut_xl.faults import InputError
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
-from multicut_xl.runs import NamedRun, Run
+from multicut_xl.runs import Run
 
-_ROUNDING_EPSILON = 1e-4  # Of a length or a width: what a sheet's rounding may add or lose.
+_ROUNDING_EPSILON = 1e-4  # A worksheet's rounding may add this much to a length or a width, or take it off.
 
 
 def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] | None:
@@ -18,16 +18,18 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
 
     A run of the plan that no longer fits the book is left out. Before the period `must_fit_until` it is a fault.
     """
+    fixed = problem.kept_runs
     if not has_plan(problem):
-        return problem.kept_runs or None
-    fitting = [run for run in problem.previous_runs if run.period >= problem.done and _fits(problem, run)]
-    _check_none_is_lost(problem, fitting, must_fit_until)
-    unfixed = _without_fixed(fitting, problem.kept_runs)
-    return tuple(sorted([*problem.kept_runs, *unfixed], key=lambda run: (run.period, run.machine)))
+        return fixed if fixed else None
+    fitting = [run for run in problem.previous_runs if run.period >= problem.done and _still_fits(problem, run)]
+    _refuse_lost_runs(problem, fitting, must_fit_until)
+    runs = [*fixed, *_without_copies_of_fixed(fitting, fixed)]
+    runs.sort(key=lambda run: (run.period, run.machine))
+    return tuple(runs)
 
 
 def has_plan(problem: Problem) -> bool:
-    """Tell whether the book holds a plan by period. That of a `cut` has no periods."""
+    """Tell whether the book holds a plan by period. The plan that `cut` makes has no periods."""
     return problem.previous is not None and all(run.period is not None for run in problem.previous)
 
 
@@ -36,25 +38,29 @@ def without_past_runs(problem: Problem, periods: Sequence[str]) -> Problem:
 
     Monday comes round again, and last Monday's runs must not be taken for next Monday's.
     """
-    if problem.previous is None or problem.periods[0] not in periods:
+    first_period = problem.periods[0]
+    if problem.previous is None or first_period not in periods:
         return problem
-    past = periods[: periods.index(problem.periods[0])]
-    return replace(problem, previous=tuple(run for run in problem.previous if run.period not in past))
+    past_periods = periods[: periods.index(first_period)]
+    runs_to_come = tuple(run for run in problem.previous if run.period not in past_periods)
+    return replace(problem, previous=runs_to_come)
 
 
-def _fits(problem: Problem, run: Run) -> bool:
-    """Tell whether the run's roll is still there, and its items still have sizes that it can cut."""
+def _still_fits(problem: Problem, run: Run) -> bool:
+    """Tell whether the run's roll is still in the book, and its items still have sizes that it can cut."""
     grade = problem.items[run.lanes[0].item].grade
-    across = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes)
-    along = max(lane.cuts * problem.web_length[lane.item] for lane in run.lanes)
-    has_roll = Roll(grade, round(run.roll_width, 6)) in problem.paper.index
-    return has_roll and across <= run.roll_width + _ROUNDING_EPSILON and along <= run.length + _ROUNDING_EPSILON
+    if Roll(grade, round(run.roll_width, 6)) not in problem.paper.index:
+        return False
+    width_needed = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes)
+    length_needed = max(lane.cuts * problem.web_length[lane.item] for lane in run.lanes)
+    return width_needed <= run.roll_width + _ROUNDING_EPSILON and length_needed <= run.length + _ROUNDING_EPSILON
 
 
-def _check_none_is_lost(problem: Problem, fitting: Sequence[Run], until: int) -> None:
-    known: set[NamedRun] = {problem.named(run) for run in fitting}
+def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], until: int) -> None:
+    """Raise `InputError` if the plan has a run before the period `until` that is not among the `fitting` ones."""
+    named_fitting = {problem.named(run) for run in fitting}
     for run in problem.previous or ():
-        if run.period in problem.periods[:until] and run not in known:
+        if run.period in problem.periods[:until] and run not in named_fitting:
             items = ", ".join(name for name, _, _ in run.lanes)
             raise InputError(
                 f"The plan's run of {items} on {run.period} no longer fits the book: an item, a size, its roll or its "
@@ -62,18 +68,22 @@ def _check_none_is_lost(problem: Problem, fitting: Sequence[Run], until: int) ->
             )
 
 
-def _without_fixed(runs: Sequence[Run], fixed: Sequence[Run]) -> list[Run]:
-    """Leave out the plan's own copy of each fixed run. The planner may have changed the fixed run since."""
-    tests: tuple[Callable[[Run], object], ...] = (lambda run: run, lambda run: run.identity, _period_and_items)
-    runs = list(runs)
+def _without_copies_of_fixed(runs: Sequence[Run], fixed: Sequence[Run]) -> list[Run]:
+    """Return the plan's `runs` without its own copy of each fixed run.
+
+    The planner may have changed a fixed run since. So look for an equal run first, then for one that differs only
+    in its length, and then for one with the same period and items.
+    """
+    likenesses: tuple[Callable[[Run], object], ...] = (lambda run: run, lambda run: run.identity, _period_and_items)
+    remaining = list(runs)
     unmatched = list(fixed)
-    for likeness in tests:
-        for own in list(unmatched):
-            copy = next((run for run in runs if likeness(run) == likeness(own)), None)
-            if copy:
-                runs.remove(copy)
-                unmatched.remove(own)
-    return runs
+    for likeness in likenesses:
+        for fixed_run in list(unmatched):
+            copies = [run for run in remaining if likeness(run) == likeness(fixed_run)]
+            if copies:
+                remaining.remove(copies[0])
+                unmatched.remove(fixed_run)
+    return remaining
 
 
 def _period_and_items(run: Run) -> tuple[int, frozenset[int]]:

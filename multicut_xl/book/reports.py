@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
-from itertools import chain
 from typing import Any
 
 from multicut_xl.book.closing import Closed, close_day, closed_up, doubts_about
@@ -35,23 +34,29 @@ def close_as_reported(
     `columns` gives headers their roles. Tomorrow's book remembers them, and has the reader's notes as its warnings.
     What was `corrected` on the book's own Day sheet counts where no table takes its place.
     """
-    before = closed_up(problem, today)
-    book = replace(before.problem, column_choices={**problem.column_choices, **findings_with(columns).chosen_roles()})
-    reported = {**corrected, **_read(book, tables)}
-    check_choices(columns, chain(problem.columns, *(table.columns for table in reported.values())))
+    earlier = closed_up(problem, today)
+    column_choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}
+    book = replace(earlier.problem, column_choices=column_choices)
+    reported = {**corrected, **_read_day_tables(book, tables)}
+    columns_read = list(problem.columns)
+    readers_notes: list[str] = []
+    for table in reported.values():
+        columns_read += table.columns
+        readers_notes += table.notes
+    check_choices(columns, columns_read)
 
     rows: dict[str, Any] = {name: table.rows for name, table in reported.items()}
-    day = day_of(book, promises=promises, **rows)
+    day = day_of(book, promises=promises, **rows)  # Its arguments are named after the tables.
     closed = close_day(book, day, today)
-    notes = chain(doubts_about(day), closed.problem.warnings, *(table.notes for table in reported.values()))
-    tomorrow = replace(closed.problem, warnings=tuple(notes))
+    warnings = (*doubts_about(day), *closed.problem.warnings, *readers_notes)
+    tomorrow = replace(closed.problem, warnings=warnings)
     return closed._replace(
-        problem=tomorrow, log=before.log + closed.log, what_was_closed=before.what_was_closed + closed.what_was_closed
+        problem=tomorrow, log=earlier.log + closed.log, what_was_closed=earlier.what_was_closed + closed.what_was_closed
     )
 
 
-def _read(book: Problem, tables: Mapping[str, Any]) -> dict[str, Loose[Any]]:
-    """Read every table, so that the error lists the faults of them all."""
+def _read_day_tables(book: Problem, tables: Mapping[str, Any]) -> dict[str, Loose[Any]]:
+    """Read each of the day's tables, by its name. Raise one `InputError` with the faults of them all."""
     reported = {}
     faults: list[Fault] = []
     for name, table in tables.items():

@@ -1,4 +1,4 @@
-"""What ships when. A line ships once: when it is due, or in the first later period in which it is complete.
+"""Decide what ships when. A line ships once: when it is due, or in the first later period in which it is complete.
 
 The plan's cost, the Deliveries sheet and closing a day all take their shipments from here.
 """
@@ -19,7 +19,7 @@ from multicut_xl.problem.lines import PIECE_EPSILON
 
 
 class Shipment(NamedTuple):
-    """What becomes of one order line. Periods are indices.
+    """A shipment says what becomes of one order line. Periods are indices.
 
     It `ships` with `pieces`, which are all there from the period `ready`. For a line that is never complete, both
     periods are None, `pieces` wait for it in stock, and it is `short` of its least by the rest. `first_piece` counts
@@ -35,7 +35,7 @@ class Shipment(NamedTuple):
 
 
 class ItemShipping(NamedTuple):
-    """The shipments of one item's lines, by their number in `problem.lines`. See `Shipping` for the rest."""
+    """These are the shipments of one item's lines, by their number in `problem.lines`. `Shipping` explains the rest."""
 
     shipments: dict[int, Shipment]
     shift: Floats
@@ -48,7 +48,7 @@ class ItemShipping(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Shipping:
-    """A `Shipment` for each of `problem.lines`, and what they add to the cost of each item's pooled demand.
+    """This holds a `Shipment` for each of `problem.lines`, and what they add to the cost of each item's pooled demand.
 
     `shift` is items by periods: the pieces that the lines due so far take beyond what they ordered, or short of it.
     A line that is still waiting counts for its least. `under` and `over` are the two sides of that at the end, by item.
@@ -70,68 +70,66 @@ def ship(problem: Problem, made: Floats) -> Shipping:
 
     With a single column for a problem of several periods, as for `cut`, everything is due at the end.
     """
-    supply = problem.stock[:, None] + made.cumsum(axis=1)
+    supply = problem.stock[:, None] + made.cumsum(axis=1)  # Items by periods, to date.
     shift = np.zeros(made.shape)
     under = np.zeros(len(made))
     over = np.zeros(len(made))
     shipments: dict[int, Shipment] = {}
-    by_item = {item: ship_item(problem, item, supply[item]) for item in queues_of(problem, made.shape[1])}
-    for item, own in by_item.items():
-        shipments |= own.shipments
-        shift[item] = own.shift
-        under[item] = own.under
-        over[item] = own.over
+    queues = queues_of(problem, made.shape[1])
+    by_item = {item: _ship_item(queue, supply[item]) for item, queue in queues.items()}
+    for item, item_shipping in by_item.items():
+        shipments |= item_shipping.shipments
+        shift[item] = item_shipping.shift
+        under[item] = item_shipping.under
+        over[item] = item_shipping.over
     return Shipping(
         shipments=tuple(shipments[number] for number in range(len(problem.lines))),
         shift=shift,
         under=under,
         over=over,
-        late_cost=sum(own.late_cost for own in by_item.values()),
-        backlog_premium=sum(own.backlog_premium for own in by_item.values()),
-        shortfall_premium=sum(own.shortfall_premium for own in by_item.values()),
+        late_cost=sum(item_shipping.late_cost for item_shipping in by_item.values()),
+        backlog_premium=sum(item_shipping.backlog_premium for item_shipping in by_item.values()),
+        shortfall_premium=sum(item_shipping.shortfall_premium for item_shipping in by_item.values()),
     )
 
 
-def ship_item(problem: Problem, item: int, supply: Floats) -> ItemShipping:
-    """Ship the lines of an item that has some. `supply` is its opening stock and good pieces to date, by period.
+def _ship_item(queue: Queue, supply: Floats) -> ItemShipping:
+    """Ship the lines in one item's queue. `supply` is its opening stock and good pieces to date, by period."""
+    timing = _cheapest_timing(queue, supply)
+    lines_in_order = sorted(timing.ships, key=timing.ships.__getitem__)  # The first to ship comes first.
+    pieces = _pieces_by_line(queue, lines_in_order, timing.ships, supply)
 
-    The lines are served by due date. If that leaves one late, they are served by urgency where that costs less.
-    """
-    queue = queues_of(problem, len(supply))[item]
-    served = _serve(queue, queue.by_date, supply)
-    if served.cost > 0 and queue.by_urgency != queue.by_date:
-        served = min(served, _serve(queue, queue.by_urgency, supply), key=lambda one: one.cost)
-    in_turn = sorted(served.ships, key=served.ships.__getitem__)
-    pieces = _topped_up(queue, {claim: served.ships[claim] for claim in in_turn}, supply)
-
-    periods = len(supply)
-    shift = queue.least_to_date - queue.wanted_to_date
+    never = len(supply)
+    shift = queue.lines_least - queue.lines_wanted
     shipments = {}
-    gone = 0.0
-    for claim in in_turn:
-        ships = served.ships[claim]
-        first_piece = gone + queue.forecast_before[ships]
-        if ships == periods:
-            short = served.short[claim]
-            shipment = Shipment(None, None, claim.least - short, short, True, first_piece)
+    taken_by_earlier_lines = 0.0
+    for claim in lines_in_order:
+        period = timing.ships[claim]
+        first_piece = taken_by_earlier_lines + queue.forecast_before[period]
+        if period == never:
+            short = timing.short[claim]
+            shipment = Shipment(None, None, claim.least - short, short, late=True, first_piece=first_piece)
         else:
-            shift[ships:] += pieces[claim] - claim.least
-            shipment = _shipment(claim, ships, pieces[claim], first_piece, supply)
+            shift[period:] += pieces[claim] - claim.least
+            shipment = _complete_shipment(claim, period, pieces[claim], first_piece, supply)
         shipments[claim.line] = shipment
-        gone += shipment.pieces
+        taken_by_earlier_lines += shipment.pieces
     return ItemShipping(
         shipments=shipments,
         shift=shift,
-        under=sum(max(0.0, claim.wanted - pieces[claim]) for claim in in_turn),
-        over=sum(max(0.0, pieces[claim] - claim.wanted) for claim in in_turn),
-        late_cost=served.late_cost,
-        backlog_premium=served.backlog_premium,
-        shortfall_premium=served.shortfall_premium,
+        under=sum(max(0.0, claim.wanted - pieces[claim]) for claim in lines_in_order),
+        over=sum(max(0.0, pieces[claim] - claim.wanted) for claim in lines_in_order),
+        late_cost=timing.late_cost,
+        backlog_premium=timing.backlog_premium,
+        shortfall_premium=timing.shortfall_premium,
     )
 
 
-class _Served(NamedTuple):
-    """The period in which each line ships, which is the number of periods if it never does, and what lateness costs."""
+class _Timing(NamedTuple):
+    """A timing says in which period each of an item's lines `ships`, and what their lateness costs.
+
+    A line that never ships has the number of periods for its period, and is `short` of so many pieces at the end.
+    """
 
     ships: dict[Claim, int]
     short: dict[Claim, float]
@@ -144,77 +142,109 @@ class _Served(NamedTuple):
         return self.late_cost + self.backlog_premium + self.shortfall_premium
 
 
-def _serve(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _Served:
-    """Give each claim its least in turn, as early as that takes nothing from those before it."""
-    free = supply.copy()
+def _cheapest_timing(queue: Queue, supply: Floats) -> _Timing:
+    """Serve the claims by due date. If that leaves a line late, serve them by urgency where that costs less."""
+    by_date = _serve_in_order(queue, queue.by_date, supply)
+    if by_date.cost > 0 and queue.by_urgency != queue.by_date:
+        by_urgency = _serve_in_order(queue, queue.by_urgency, supply)
+        if by_urgency.cost < by_date.cost:
+            return by_urgency
+    return by_date
+
+
+def _serve_in_order(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _Timing:
+    """Give each of the `claims` the least that it accepts, as early as that takes nothing from those before it."""
+    unclaimed = supply.copy()  # Pieces to date, by period.
     ships = {}
     for claim in claims:
-        there = _lasting(free)
+        available = _lowest_from_then_on(unclaimed)
         if claim.is_forecast:  # It takes its pieces one by one, as they come.
-            free[claim.period :] -= there[claim.period :].clip(0, claim.least)
+            unclaimed[claim.period :] -= available[claim.period :].clip(0, claim.least)
             continue
-        if claim.left_in is not None:
-            ships[claim] = claim.left_in
+        if claim.shipped_in is not None:
+            period = claim.shipped_in
         elif claim.least:
-            ships[claim] = max(claim.period, int(there.searchsorted(claim.least - PIECE_EPSILON)))
+            first_with_enough = int(available.searchsorted(claim.least - PIECE_EPSILON))
+            period = max(claim.period, first_with_enough)
         else:
-            ships[claim] = claim.period
-        free[ships[claim] :] -= claim.least
+            period = claim.period
+        ships[claim] = period
+        unclaimed[period:] -= claim.least
     if all(period <= claim.period for claim, period in ships.items()):
-        return _Served(ships, {})
-    return _with_lateness(queue, claims, ships, supply)
+        return _Timing(ships, short={})
+    return _price_lateness(queue, claims, ships, supply)
 
 
-def _with_lateness(queue: Queue, claims: Sequence[Claim], ships: dict[Claim, int], supply: Floats) -> _Served:
-    """Price the late lines. The pieces that the item lacks in a period are missing from the last in turn."""
+def _price_lateness(queue: Queue, claims: Sequence[Claim], ships: dict[Claim, int], supply: Floats) -> _Timing:
+    """Return the timing in which the lines ship in these periods, with the cost of the late ones.
+
+    The pieces that the item lacks in a period are taken to be missing from the last of the `claims` first.
+    """
     periods = np.arange(len(supply))
-    lacking = (queue.least_to_date + queue.forecast_least - supply).clip(0)
+    lacking = (queue.lines_least + queue.forecast_least - supply).clip(0)  # Pieces, by period.
     short = {}
     late_cost = backlog_premium = shortfall_premium = 0.0
     for claim in reversed(claims):
-        end = ships.get(claim, len(supply))
-        if end <= claim.period:
+        waits_until = ships.get(claim, len(supply))  # A forecast has no shipment, and may lack pieces to the end.
+        if waits_until <= claim.period:
             continue
-        waiting = (periods >= claim.period) & (periods < end)
-        missing = np.minimum(lacking, claim.least) * waiting
+        is_waiting = (periods >= claim.period) & (periods < waits_until)
+        missing = np.minimum(lacking, claim.least) * is_waiting
         lacking -= missing
         short[claim] = float(missing[-1])
-        premium = claim.priority - queue.lowest_priority
-        late_cost += claim.late_charge * int((waiting & queue.to_come).sum())
-        backlog_premium += premium * float(queue.backlog_rate @ missing)
-        shortfall_premium += premium * queue.shortfall_rate * short[claim]
-    return _Served(ships, short, late_cost, backlog_premium, shortfall_premium)
+        periods_late = int((is_waiting & queue.to_come).sum())
+        late_cost += claim.late_charge * periods_late
+        extra_priority = claim.priority - queue.lowest_priority
+        backlog_premium += extra_priority * float(queue.backlog_rate @ missing)
+        shortfall_premium += extra_priority * queue.shortfall_rate * short[claim]
+    return _Timing(ships, short, late_cost, backlog_premium, shortfall_premium)
 
 
-def _topped_up(queue: Queue, ships: dict[Claim, int], supply: Floats) -> dict[Claim, float]:
-    """Return each line's pieces. What nobody else needs first fills the lines, and then their overruns."""
-    pieces = {claim: claim.least for claim in ships}
-    spare = supply - queue.least_to_date - queue.forecast_wanted
+def _pieces_by_line(
+    queue: Queue, lines_in_order: Sequence[Claim], ships: dict[Claim, int], supply: Floats
+) -> dict[Claim, float]:
+    """Return the pieces that each line gets, given the period in which it `ships`.
 
-    def fill(claim: Claim, limit: float, kept_back: Floats | float) -> None:
+    Each has the least that it accepts. Pieces that nobody else needs first bring the lines up to what they ordered,
+    and then, as far as the safety stock allows, up to their overruns.
+    """
+    pieces = {claim: claim.least for claim in lines_in_order}
+    surplus = supply - queue.lines_least - queue.forecast_wanted  # Pieces to date, by period.
+
+    def top_up(claim: Claim, limit: float, kept_back: Floats | float) -> None:
+        """Give a line whole pieces of the surplus, up to `limit` in all, but leave `kept_back` in every period."""
         period = ships[claim]
-        if period < len(supply) and pieces[claim] < limit:
-            whole = math.floor((spare - kept_back)[period:].min() + PIECE_EPSILON)
-            more = max(0.0, min(limit - pieces[claim], whole))
-            pieces[claim] += more
-            spare[period:] -= more
+        does_ship = period < len(supply)
+        if does_ship and pieces[claim] < limit:
+            free_from_then_on = (surplus - kept_back)[period:].min()
+            whole_pieces = math.floor(free_from_then_on + PIECE_EPSILON)
+            extra = max(0.0, min(limit - pieces[claim], whole_pieces))
+            pieces[claim] += extra
+            surplus[period:] -= extra
 
-    for claim in ships:
-        fill(claim, claim.wanted, 0.0)
-    for claim in ships:
-        fill(claim, claim.most, queue.safety_stock)
+    for claim in lines_in_order:
+        top_up(claim, claim.wanted, kept_back=0.0)
+    for claim in lines_in_order:
+        top_up(claim, claim.most, kept_back=queue.safety_stock)
     return pieces
 
 
-def _shipment(claim: Claim, ships: int, pieces: float, first_piece: float, supply: Floats) -> Shipment:
+def _complete_shipment(claim: Claim, ships: int, pieces: float, first_piece: float, supply: Floats) -> Shipment:
+    """Return the shipment of a line that leaves in the period `ships`: work out when it is ready, and if it is late."""
     if not claim.least:  # A line that needs nothing is ready when it is due.
-        return Shipment(ships, ships, pieces, 0.0, False, first_piece)
-    if ships > claim.period:
-        return Shipment(ships, ships, pieces, 0.0, True, first_piece)
-    ready = min(ships, int(supply.searchsorted(first_piece + claim.least - PIECE_EPSILON)))
-    return Shipment(ships, ready, pieces, 0.0, claim.overdue, first_piece)
+        ready = ships
+        is_late = False
+    elif ships > claim.period:
+        ready = ships
+        is_late = True
+    else:
+        first_with_enough = int(supply.searchsorted(first_piece + claim.least - PIECE_EPSILON))
+        ready = min(ships, first_with_enough)
+        is_late = claim.overdue
+    short = 0.0
+    return Shipment(ships, ready, pieces, short, is_late, first_piece)
 
 
-def _lasting(free: Floats) -> Floats:
-    """Return, for each period, the pieces that are free then and in every later period."""
-    return np.minimum.accumulate(free[::-1])[::-1]
+def _lowest_from_then_on(pieces: Floats) -> Floats:
+    """Return, for each period, the fewest pieces in it or in any later one: 5, 2, 7 gives 2, 2, 7."""
+    return np.minimum.accumulate(pieces[::-1])[::-1]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from multicut_xl.book.lengthening import next_such_day, reaching
+from multicut_xl.book.lengthening import lengthen_to, weekday_as_date
 from multicut_xl.book.trial_settings import with_days_to_try, with_settings_tried
 from multicut_xl.book.tries import Tried, tried_in_mapping, tried_in_table
 from multicut_xl.columns import ColumnReading
@@ -119,8 +119,8 @@ def _read_lines(
     _check(listed, catalogue, book)
     lines = []
     for line in listed.lines:
-        when = next_such_day(book, line.when)
-        longer = listed.table.read_as(line.row, listed.due, partial(reaching, book, when), None)
+        when = weekday_as_date(book, line.when)
+        longer = listed.table.read_as(line.row, listed.due, partial(lengthen_to, book, when), None)
         if longer:
             book = longer
             lines.append(line._replace(when=when))

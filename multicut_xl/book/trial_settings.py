@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from multicut_xl.book.lengthening import reaching
+from multicut_xl.book.lengthening import lengthen_to
 from multicut_xl.book.tries import Tried
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import lines_apart, plannable, read_again
@@ -35,7 +35,7 @@ def with_days_to_try(problem: Problem, tries: Sequence[Tried], found: Findings) 
         if not tried.when:
             continue
         try:
-            longer = reaching(problem, tried.when, as_a_period=True)
+            longer = lengthen_to(problem, tried.when, needs_own_period=True)
             period = _period_of(longer, tried.when)
         except BadCell as bad:
             machines = ", ".join(row.name for row in problem.machine_rows)
@@ -98,7 +98,7 @@ def _is_skipped(old: Problem, new: Problem, period: int) -> bool:
     if not (calendar.dates and calendar.weekdays):
         return False
     day = calendar.dates[period]
-    return day not in calendar_of(reaching(old, When(str(day), day))).dates
+    return day not in calendar_of(lengthen_to(old, When(str(day), day))).dates
 
 
 def _with_one(problem: Problem, tried: Tried) -> Problem:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from multicut_xl.book.lengthening import next_such_day
+from multicut_xl.book.lengthening import weekday_as_date
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.assembly.calendar import When, calendar_of
 from multicut_xl.inputs.assembly.due_dates import one_date
@@ -129,7 +129,7 @@ def _read_when(problem: Problem, name: str, cell: Any) -> When | None:
     if readings(cell) and calendar.dates:
         day = calendar.dates[matches[0]] if len(matches) == 1 else one_date(cell)
         return When(str(day), day)
-    return next_such_day(problem, When(label(cell)))
+    return weekday_as_date(problem, When(label(cell)))
 
 
 def _tried(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from multicut_xl.book.lengthening import lengthened
+from multicut_xl.book.lengthening import with_more_periods
 from multicut_xl.book.trial import Trial
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
@@ -69,7 +69,7 @@ class Promiser:
 
     def _look_further(self) -> bool:
         """Add days to the plan, once, if it has dates. The book's own lines have the first call on those days."""
-        longer = lengthened(self.trial.problem, DAYS_BEYOND)
+        longer = with_more_periods(self.trial.problem, DAYS_BEYOND)
         if len(longer.periods) == len(self.problem.periods):
             return False
         self.problem = longer

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from multicut_xl.book.lengthening import lengthened
+from multicut_xl.book.lengthening import with_more_periods
 from multicut_xl.book.trial import read_trial
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid, read_again
@@ -52,14 +52,14 @@ def test_a_line_after_the_last_period_lengthens_the_plan_by_the_calendars_rules(
 def test_lengthening_draws_in_later_lines_and_later_paper():
     rolls = "grade,width,available,from\nkraft,2000,5,\nkraft,2000,70,2027-03-05\nwhite,2000,,\n"
     book = mill(orders="item,due,quantity\nPad,2027-03-04,9\n", rolls=rolls, start_date="2027-03-01")
-    longer = lengthened(book, 3)
+    longer = with_more_periods(book, 3)
     assert longer.periods == tuple(f"2027-03-0{day}" for day in (1, 2, 3, 4, 5, 8))
     assert longer.demand[2].tolist() == [300, 300, 300, 9, 0, 0]
     assert longer.paper.arrived[0].tolist() == [5, 5, 5, 5, 75, 75]
 
 
 def test_periods_without_dates_are_lengthened_only_by_a_label_that_follows_them():
-    assert lengthened(mill(), 3).periods == ("Mon", "Tue", "Wed")
+    assert with_more_periods(mill(), 3).periods == ("Mon", "Tue", "Wed")
     assert read_trial(mill(), sheet(["T", "Lid", "Thu", 5])).problem.periods == ("Mon", "Tue", "Wed", "Thu")
     weeks = mill("item,width,length,Week 8,Week 9\nLid,500,800,1,2\n")
     assert read_trial(weeks, sheet(["T", "Lid", "Week 11", 5])).problem.demand.tolist() == [[1, 2, 0, 5]]
@@ -117,7 +117,7 @@ def test_hours_can_be_tried_for_a_day_a_machine_or_both(settings, expected):
 def test_a_saturday_shift_opens_that_one_saturday():
     trial = read_trial(mill(LINES, working_days="Mon-Fri", **CLOCK), settings={"hours Sat": 6})
     assert hours(trial.book) == [[16, 16, 16, 16, 16, 0]]
-    assert hours(lengthened(trial.problem, 7)) == [[16, 16, 16, 16, 16, 6, 0, 16, 16, 16, 16, 16, 0]]
+    assert hours(with_more_periods(trial.problem, 7)) == [[16, 16, 16, 16, 16, 6, 0, 16, 16, 16, 16, 16, 0]]
 
 
 @pytest.mark.parametrize("start", [None, "2027-03-05"])
