@@ -25,5 +25,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    """List the public names, with those that `__getattr__` has yet to import."""
+    """Return the public names for `dir()`, which would otherwise miss the functions that are imported late."""
     return __all__

@@ -51,4 +51,4 @@ class InputError(ValueError):
         return any(fault.answers for fault in self.faults)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        return "\n".join(str(fault) for fault in self.faults)

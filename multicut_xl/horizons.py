@@ -100,5 +100,10 @@ class Horizon:
         return period if self.has_days else 0
 
     def folded(self, by_period: Floats) -> Floats:
-        """Return an array with a column for each period as it is for `plan`, and summed into one column for `cut`."""
-        return by_period if self.has_days else by_period.sum(axis=1, keepdims=True)
+        """Fit an array with a column for each of the problem's periods to the horizon.
+
+        For `plan` it stays as it is. For `cut`, its columns are added up into one.
+        """
+        if self.has_days:
+            return by_period
+        return by_period.sum(axis=1, keepdims=True)

@@ -146,12 +146,15 @@ class _Convolution:
         return self.mean + offsets, np.diff(slopes, axis=1, prepend=0, append=1)
 
     def _quantiles(self, levels: Floats) -> tuple[Floats, Floats]:
-        """Return the offset at each level of probability, and the sum of chance times offset up to that level.
+        """Return two arrays of items by levels: the quantile at each level, and the sum of chance times offset below.
 
-        Both are items by levels. Of the pair in which a level falls, only the chance below the level counts.
+        The quantile at the level 0.9 is the offset that demand stays under with a chance of 90%.
         """
-        pairs: Ints = np.array([row[:-1].searchsorted(levels) for row in self.chance_up_to])
-        offsets = np.take_along_axis(self.offsets, pairs, axis=1)
-        chance_above_level = np.take_along_axis(self.chance_up_to, pairs, axis=1) - levels
-        weighted_up_to = np.take_along_axis(self.weighted_up_to, pairs, axis=1)
-        return offsets, weighted_up_to - chance_above_level * offsets
+        # Find the first offset at which the chances add up to each level. The last one serves if none before it does.
+        positions: Ints = np.array([row[:-1].searchsorted(levels) for row in self.chance_up_to])
+        quantiles = np.take_along_axis(self.offsets, positions, axis=1)
+        chance_up_to = np.take_along_axis(self.chance_up_to, positions, axis=1)
+        weighted_up_to = np.take_along_axis(self.weighted_up_to, positions, axis=1)
+        # Those sums overshoot the level by a part of the quantile's own chance, so that part is taken off.
+        overshoot = chance_up_to - levels
+        return quantiles, weighted_up_to - overshoot * quantiles

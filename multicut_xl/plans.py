@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, compress
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -238,12 +238,13 @@ class Plan:
         pieces_by_item = problem.cut_by(self.runs).sum(axis=1)
         sheet_area = pieces_by_item @ (problem.width * problem.web_length)
         edge_area = self._machine_setting_by_run("edge_trim") @ self._lengths
+        blank_roll_width = problem.paper.widths[problem.paper.cheapest]
         areas = {
             "product": sheet_area,
             "edge_trim": edge_area,
             "side_trim": roll_area - lane_area - edge_area,
             "idle_lanes": lane_area - sheet_area,
-            "blank": self.blank.sum() * problem.paper.widths[problem.paper.cheapest],
+            "blank": self.blank.sum() * blank_roll_width,
         }
         return {cause: max(0.0, float(area)) for cause, area in areas.items()}
 
@@ -302,7 +303,7 @@ class Plan:
     def _charged_changes(self) -> int:
         """Count the new runs that pay the `change_cost`."""
         free_runs = runs_free_of_change_cost(self.problem)
-        new_runs = compress(self.runs, self.is_new)
+        new_runs = [run for run, is_new in zip(self.runs, self.is_new, strict=True) if is_new]
         return sum(1 for run in new_runs if run.identity not in free_runs)
 
     def _machine_setting_by_run(self, name: str) -> Floats:

@@ -93,6 +93,7 @@ class Paper:
 
     @cached_property
     def widths(self) -> Floats:
+        """Return the width of each of the `rolls`."""
         return np.array([roll.width for roll in self.rolls])
 
     @cached_property

@@ -66,7 +66,7 @@ def close(
 
     A book may be given in place of the plan, if the book holds a plan or `ran` says what was run.
     """
-    promises = None
+    promises = None  # What the plan meant to ship to each order line, if that is known.
     if isinstance(plan, PlanResult):
         book = _book_of(plan)
         promises = recorded_promises(plan._record)
@@ -125,7 +125,8 @@ def whatif(
 ) -> WhatIfResult:
     """Say what the order lines in `trial`, and the `settings` to try, would do to a book and its plan.
 
-    Keywords that are tables, `previous` or `columns` say how the book is read, as they do for `read`.
+    Keywords that are tables, `previous` or `columns` say how the book is read, as they do for `read`. If the book
+    cannot be read without the settings, they are taken as its own, and none is tried.
     """
     trial_settings = settings.pop("trial_settings", None)
     tables = given_tables({"trial": trial, "trial_settings": trial_settings})
@@ -134,10 +135,12 @@ def whatif(
     try:
         orders = read(source, **for_reading)
     except InputError:
-        if isinstance(source, Orders) or not settings:
+        # A bare list of orders cannot be read without a machine, which the settings may describe.
+        may_lack_the_settings = bool(settings) and not isinstance(source, Orders)
+        if not may_lack_the_settings:
             raise
-        # A bare list cannot be read without a machine. So the settings must be its own, and none is left to try.
-        orders = _with_warning(read(source, **for_reading, **settings), _NOTHING_TRIED)
+        orders = read(source, **for_reading, **settings)
+        orders = _with_warning(orders, _NOTHING_TRIED)
         settings = {}
     question = question_about(orders._problem, tables, settings)
     result = JOBS["whatif"].run(question, progress)

@@ -31,7 +31,8 @@ class Orders:
     def items(self) -> pd.DataFrame:
         """Return the items, without the optional columns that none of them uses."""
         items = pd.DataFrame(records.item_records(self._problem))
-        return items[["item", *summaries.columns_used(self._problem)]].copy()
+        columns = ["item", *summaries.columns_used(self._problem)]
+        return items[columns].copy()
 
     @property
     def demand(self) -> pd.DataFrame:
@@ -65,6 +66,7 @@ class Orders:
         return self._problem.warnings
 
     def __repr__(self) -> str:
+        """Return a line on the book's size, followed by the warnings."""
         return "\n".join([f"Orders for {summaries.size(self._problem)}.", *self.warnings])
 
     def _frame_by_period(self, values: Floats) -> pd.DataFrame:

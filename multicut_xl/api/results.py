@@ -104,7 +104,7 @@ class PlanResult(_WithRuns):
 
     @property
     def costs(self) -> pd.Series[float]:
-        """Return the objective by part."""
+        """Return the parts of the total cost by name, such as `paper` and `setups`."""
         return pd.Series(self._record["costs"], name="cost").astype(float)
 
     @property

@@ -27,6 +27,7 @@ NEEDLESS_FILES = """
     adodbapi/* isapi/* pythonwin/* win32comext/* */[Dd]emos/* win32/include/* win32/scripts/* win32com/HTML/*
     xlwings/pro/* xlwings/xlwingslib.* xlwings/quickstart* xlwings/html/* xlwings/js/* xlwings/rest/*
 """  # Of CBC's three builds, the one for any processor stays. xlwings' `pro` and `xlwingslib` are not free software.
+DATA_FILE_PREFIX = "../../"  # pip records a wheel's data files two folders up from where it puts them.
 # This matches the folders before a licence's own name, as in `mip-1.0.dist-info/licenses/` or `cbcbox/x/share/doc/`.
 LICENCE_FOLDER = re.compile(r".*(\.dist-info(/licenses)?|/share/doc)/")
 
@@ -69,21 +70,35 @@ def pip_parts(target: Path) -> Iterator[Part]:
 
 
 def _pip_part(package: metadata.Distribution, target: Path) -> Part:
-    """Sort the files of a package in `target` into those that the bundle needs, and its licences."""
+    """Return a package that is installed in `target` as a part: the files that the bundle needs, and its licences."""
     files = {}
     licence_files = {}
-    record = package.read_text("RECORD") or ""  # Each line has a file's path, its hash and its size.
-    for line in record.splitlines():
-        recorded_path = line.split(",")[0]
-        is_data_file = recorded_path.startswith("../../")  # As xlwings' DLLs are. They belong beside python.exe.
-        name = recorded_path.removeprefix("../../")
+    for recorded_path in _recorded_paths(package):
+        name = recorded_path.removeprefix(DATA_FILE_PREFIX)
         if _is_licence_of_what_is_taken(name):
-            licence_files[LICENCE_FOLDER.sub("", name)] = target / name
+            short_name = LICENCE_FOLDER.sub("", name)
+            licence_files[short_name] = target / name
         elif _is_needed(name):
-            is_beside_python = is_data_file or name.startswith("pywin32_system32/")
-            place = Path(name).name if is_beside_python else f"Lib/site-packages/{name}"
-            files[place] = target / name
+            files[_place_in_python(recorded_path)] = target / name
     return Part(package.name, package.version, _licence_name(package.metadata), files, licence_files)
+
+
+def _recorded_paths(package: metadata.Distribution) -> list[str]:
+    """Return the paths of a package's files, from its RECORD file, whose lines read `path,hash,size`."""
+    record = package.read_text("RECORD")
+    if record is None:
+        return []
+    return [line.split(",")[0] for line in record.splitlines()]
+
+
+def _place_in_python(recorded_path: str) -> str:
+    """Return where a package's file goes in Python's folder.
+
+    A wheel's data files, such as xlwings' DLLs, go beside python.exe, and so do pywin32's DLLs.
+    """
+    if recorded_path.startswith((DATA_FILE_PREFIX, "pywin32_system32/")):
+        return Path(recorded_path).name
+    return f"Lib/site-packages/{recorded_path}"
 
 
 def _is_needed(name: str) -> bool:

@@ -130,7 +130,8 @@ def _tables_help(own_tables: Sequence[str] = ()) -> str:
     """Return the help for `--table`. It lists the book's tables, and the `own_tables` that only this command takes."""
     names = []
     for name, spec in TABLE_SPECS.items():
-        is_for_any_command = not spec.loose and name != "items"  # The items are the input itself.
+        # A `loose` table, such as `ran`, is no part of a book, and the items are the input itself.
+        is_for_any_command = not spec.loose and name != "items"
         if is_for_any_command or name in own_tables:
             names.append(name)
     return f"read a table from a file of its own; repeatable; NAME is one of {', '.join(names)}"

@@ -74,7 +74,8 @@ def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) 
     has_trial_table = any(name in tables for name in TRIAL_TABLES)
     if tried_settings or has_trial_table:
         return question_about(book, tables, tried_settings)
-    return question_about(book, named_in(source), {})
+    workbook_tables = named_in(source)
+    return question_about(book, workbook_tables, settings={})
 
 
 def _workbook_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Path | None:

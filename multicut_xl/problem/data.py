@@ -60,7 +60,11 @@ class ProblemData:
     column_choices: Mapping[str, str] = field(default_factory=dict)  # The role that the planner gave to each header.
 
     def with_settings(self, **changes: Any) -> Self:
-        """Return a copy with other settings. A cost among them is then the planner's own, and not the preset's."""
+        """Return a copy of the problem in which these settings are changed.
+
+        A new value must win over whatever else gave that setting. So the setting no longer counts as the preset's
+        choice, and the rules by period lose their values for it.
+        """
         return replace(
             self,
             settings=replace(self.settings, **changes),

@@ -50,7 +50,8 @@ class FileExtras:
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
             return cls(grids={}, preset="mill")
         source = file_source(path)
-        is_a_list = source.version == FORMAT_VERSION and not source.grids["items"].height
+        # A file that states no older format, and has no rows in a range named `items`, is only a list.
+        is_a_list = source.version == FORMAT_VERSION and source.grids["items"].height == 0
         if is_a_list:
             return cls(source.grids, preset="mill")
         log = _read_log(path) if source.version >= FIRST_FORMAT_WITH_LOG else ()
@@ -79,7 +80,7 @@ def template_path() -> Path:
     return packaged if packaged.exists() else CHECKOUT_TEMPLATE
 
 
-def check_name(path: Path) -> None:
+def check_workbook_path(path: Path) -> None:
     """Raise `InputError` unless the path ends in .xlsm, is in a folder that exists, and is not taken."""
     if path.suffix.lower() != ".xlsm":
         raise InputError(f"{path}: a workbook with buttons needs a name that ends in .xlsm.")
@@ -102,15 +103,15 @@ def content_of(entries: Entries, note: str, book: Problem | None = None) -> byte
     return workbook_bytes(entries, note, macros, sheets)
 
 
-def create(path: Path, content: bytes) -> None:
+def write_new_file(path: Path, content: bytes) -> None:
     """Write a new file whole, or raise `InputError` if a file of that name exists."""
     try:
-        path.touch(exist_ok=False)
+        path.touch(exist_ok=False)  # An empty file claims the name, so that no other program takes it meanwhile.
     except FileExistsError:
         raise _name_taken_error(path) from None
     try:
         write_whole(path, content)
-    except BaseException:
+    except BaseException:  # Even after Ctrl-C, the empty file must not stay.
         path.unlink()
         raise
 

@@ -43,7 +43,7 @@ def doctor(try_excel: bool = True) -> tuple[bool, list[str]]:
     """Return whether all is well, and a line for each check. With `try_excel`, the last check starts Excel."""
     findings = [_check_python(), _check_solver()]
     if places.system():
-        findings += _check_link_to_excel(try_excel, is_python_well=_are_all_well(findings))
+        findings += _check_link_to_excel(try_excel, is_solver_well=_are_all_well(findings))
     lines = [finding.line for finding in findings]
     if not places.system():
         lines.append(places.WITHOUT_EXCEL)
@@ -54,17 +54,20 @@ def _are_all_well(findings: Iterable[Finding]) -> bool:
     return all(finding.is_well for finding in findings)
 
 
-def _check_link_to_excel(try_excel: bool, is_python_well: bool) -> list[Finding]:
+def _check_link_to_excel(try_excel: bool, is_solver_well: bool) -> list[Finding]:
     """Check the files that link Excel to this Python, and try Excel itself if they look right.
 
-    Windows' safeguards are listed too, unless that trial worked and `is_python_well`: then none is in the way.
+    Any safeguard of Windows that is on is reported as a possible cause, unless everything was seen to work.
+    `is_solver_well` says whether the earlier checks, of Python and the solver, passed.
     """
     findings = [*_check_xlwings(), _check_add_in()]
+    has_excel_worked = False
     if try_excel and _are_all_well(findings):
         trial = _check_excel()
         findings.append(trial)
-        if trial.is_well and is_python_well:
-            return findings
+        has_excel_worked = trial.is_well
+    if has_excel_worked and is_solver_well:
+        return findings
     return findings + [Finding(False, obstacle) for obstacle in defender.obstacles()]
 
 

@@ -10,7 +10,13 @@ from typing import Any
 
 from multicut_xl.book.closing import closed_up
 from multicut_xl.excel.live.entries import Entries, entries_of
-from multicut_xl.excel.setup.book_files import FileExtras, check_name, content_of, create, template_path
+from multicut_xl.excel.setup.book_files import (
+    FileExtras,
+    check_workbook_path,
+    content_of,
+    template_path,
+    write_new_file,
+)
 from multicut_xl.excel.template import example
 from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.faults import Fault, InputError
@@ -43,7 +49,7 @@ def new_workbook(
     Without a `source` it holds the example week, unless it is to be `blank`.
     """
     path = Path(path)
-    check_name(path)
+    check_workbook_path(path)
     if tables is None:
         tables = {}
     notes: list[str] = []
@@ -56,7 +62,7 @@ def new_workbook(
         content, notes = _workbook_from_example(overrides, tables, columns)
     else:
         content = template_path().read_bytes()
-    create(path, content)
+    write_new_file(path, content)
     return notes
 
 
@@ -68,7 +74,7 @@ def new_next_week(path: Path, problem: Problem, grids: Mapping[str, Grid], name:
     closed = closed_up(problem, date.today())
     entries = FileExtras(grids, preset="research").entries(closed.problem, closed.log)
     start_note = f"This book follows {name}. {closed.how_the_book_stands}"
-    create(path, content_of(entries, start_note, closed.problem))
+    write_new_file(path, content_of(entries, start_note, closed.problem))
     return closed.notes
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.book.importing import TakenIn, take_in
 from multicut_xl.book.reports import DAY_TABLES, close_as_reported
-from multicut_xl.excel.setup.book_files import FileExtras, check_name, content_of, create
+from multicut_xl.excel.setup.book_files import FileExtras, check_workbook_path, content_of, write_new_file
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Loose
 from multicut_xl.inputs.assembly.example_rows import has_example
@@ -60,17 +60,18 @@ def close_into(
     `tables` may be the book's own, or report on the day. `corrections_in` reads what the planner typed on the Day sheet
     of `source`.
     """
-    check_name(path)
+    check_workbook_path(path)
     day_tables = {name: table for name, table in tables.items() if name in DAY_TABLES}
     book_tables = {name: table for name, table in tables.items() if name not in DAY_TABLES}
     problem = read_input(source, overrides, book_tables, previous, remembered=columns)
+    # The promises are what the plan meant to ship to each order line.
     promises = promises_in(source) if previous is None else previous.promises
     corrections = corrections_in(source, problem)
     closed = close_as_reported(problem, day_tables, date.today(), columns, promises, corrections)
     extras = FileExtras.of(source)
     entries = extras.entries(closed.problem, closed.log, replaced=book_tables)
     start_note = " ".join(closed.brief_notes)
-    create(path, content_of(entries, start_note, closed.problem))
+    write_new_file(path, content_of(entries, start_note, closed.problem))
     notes = [warning for warning in closed.problem.warnings if warning not in closed.notes]
     return Outcome(closed.notes, [*notes, *extras.notes_on_own_work(source, problem)])
 
@@ -88,10 +89,10 @@ def import_into(
 
     An export that gives a known item another size is refused, unless `may_resize` is set.
     """
-    check_name(path)
-    # The book is read as it stands: a later start is the import's own work.
-    for_reading = {name: value for name, value in overrides.items() if name != "start_date"}
-    problem = read_input(source, for_reading, {}, None, remembered=columns)
+    check_workbook_path(path)
+    # The book is read with its old start date. Moving it on to a new one is the work of `take_in`.
+    other_overrides = {name: value for name, value in overrides.items() if name != "start_date"}
+    problem = read_input(source, other_overrides, tables={}, previous=None, remembered=columns)
     taken = take_in(problem, exports, overrides, columns)
     if taken.resized and not may_resize:
         advice = "If that is right, add --resize. If it is another sheet, give it another name."
@@ -99,7 +100,7 @@ def import_into(
     extras = FileExtras.of(source)
     entries = extras.entries(taken.problem, taken.log)
     start_note = f"{taken.sentences[0]} Plan again to bring the plan up to date."
-    create(path, content_of(entries, start_note, taken.problem))
+    write_new_file(path, content_of(entries, start_note, taken.problem))
     notes = [*_import_notes(taken), *extras.notes_on_own_work(source, problem)]
     if has_example(extras.grids):
         notes.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")
