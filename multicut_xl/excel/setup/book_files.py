@@ -50,8 +50,8 @@ class FileExtras:
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
             return cls(grids={}, preset="mill")
         source = file_source(path)
-        # A file that states no older format, and has no rows in a range named `items`, is only a list.
-        is_a_list = source.version == FORMAT_VERSION and source.grids["items"].height == 0
+        has_named_items = bool(source.grids["items"].height)  # Only a named range has a height.
+        is_a_list = source.version == FORMAT_VERSION and not has_named_items
         if is_a_list:
             return cls(source.grids, preset="mill")
         log = _read_log(path) if source.version >= FIRST_FORMAT_WITH_LOG else ()

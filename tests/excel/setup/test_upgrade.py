@@ -68,3 +68,12 @@ def test_what_was_typed_in_tonnes_is_carried_over_in_tonnes(tmp_path):
     problem = read_file(tmp_path / "next.xlsm")
     assert [line.quantity for line in problem.lines] == [400, 1201, 5000, 7]
     assert problem.paper.total.tolist() == pytest.approx([3880])
+
+
+def test_a_list_in_an_xlsx_file_gets_the_mills_costs(tmp_path):
+    listed = openpyxl.Workbook()
+    listed.active.append(["item", "width", "length", "demand"])
+    listed.active.append(["Lid", 900, 1200, 400])
+    listed.save(tmp_path / "list.xlsx")
+    new_workbook(tmp_path / "new.xlsm", tmp_path / "list.xlsx")
+    assert read_file(tmp_path / "new.xlsm").settings.preset == "mill"
