@@ -1,1 +1,1 @@
-"""Files, workbooks and frames to named grids of cells."""
+"""This package turns files, workbooks and frames into named grids of cells."""

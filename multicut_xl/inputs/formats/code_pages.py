@@ -1,4 +1,4 @@
-"""Which code page a few names are in.
+"""This module guesses which code page a few names are in.
 
 Detection libraries need running text, and an order list has only a few words among its figures. Even when it is held
 to the pages below, charset-normalizer 3.5 garbles over half of such lists: it takes Danish for Chinese or Polish, and
@@ -13,27 +13,28 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
 
 class _Page(NamedTuple):
-    """A code page. `users` are the locales whose Windows writes it, and only there is it tried unless it is `common`.
+    """A code page is written by the Windows of its `locales`, and is tried elsewhere only if it `is_common`.
 
-    A page of two-byte letters has a part that `everyday` text keeps to, and the `letters` that are expected.
+    A page of two-byte letters also has an `everyday_codec`, which encodes the part of the page that ordinary text
+    keeps to, and the range of `letters` that its language is written in.
     """
 
     language: str
-    users: str = ""
-    everyday: str = ""
+    locales: tuple[str, ...] = ()
+    everyday_codec: str = ""
     letters: str = ""
-    common: bool = True
+    is_common: bool = True
 
 
 class Guess(NamedTuple):
-    """The likeliest page. If there is doubt, `word_to_check` is one that the planner can tell it by."""
+    """A guess names the likeliest page. If there is doubt, `word_to_check` is a word that a wrong page would garble."""
 
     page: str
     language: str
@@ -41,125 +42,241 @@ class Guess(NamedTuple):
 
 
 _HAN = "\u4e00-\u9fff"
+_HANGUL = "\uac00-\ud7a3"
+_KANA = "\u3040-\u30ff"
+_EAST_ASIAN_SIGNS = "\u3000-\u303f\uff01-\uff5e"
+_WESTERN = "cp1252"
+_CENTRAL_EUROPEAN = "cp1250"
+_CYRILLIC = "cp1251"
+_KOREAN = "cp949"
 _PAGES = {
-    "cp1252": _Page("Western European"),
-    "cp1250": _Page("Central European", "pl cs sk hu sl hr ro sq bs"),
-    "cp1251": _Page("Cyrillic", "ru uk be bg mk sr kk"),
+    _WESTERN: _Page("Western European"),
+    _CENTRAL_EUROPEAN: _Page("Central European", ("pl", "cs", "sk", "hu", "sl", "hr", "ro", "sq", "bs")),
+    _CYRILLIC: _Page("Cyrillic", ("ru", "uk", "be", "bg", "mk", "sr", "kk")),
     "mac-roman": _Page("Mac"),
     "cp850": _Page("DOS"),
-    "cp949": _Page("Korean", "ko", "euc_kr", "\uac00-\ud7a3"),
-    "cp950": _Page("Traditional Chinese", "zh_TW zh_HK zh_MO", "big5", _HAN),
-    "gbk": _Page("Chinese", "zh", "gb2312", _HAN),
-    "cp932": _Page("Japanese", "ja", "cp932", f"\u3040-\u30ff{_HAN}"),
-    "cp1253": _Page("Greek", "el", common=False),
-    "cp1254": _Page("Turkish", "tr az", common=False),
-    "cp1255": _Page("Hebrew", "he", common=False),
-    "cp1256": _Page("Arabic", "ar fa ur", common=False),
-    "cp1257": _Page("Baltic", "lt lv et", common=False),
-    "cp874": _Page("Thai", "th", common=False),
+    _KOREAN: _Page("Korean", ("ko",), "euc_kr", _HANGUL),
+    "cp950": _Page("Traditional Chinese", ("zh_TW", "zh_HK", "zh_MO"), "big5", _HAN),
+    "gbk": _Page("Chinese", ("zh",), "gb2312", _HAN),
+    "cp932": _Page("Japanese", ("ja",), "cp932", _KANA + _HAN),
+    "cp1253": _Page("Greek", ("el",), is_common=False),
+    "cp1254": _Page("Turkish", ("tr", "az"), is_common=False),
+    "cp1255": _Page("Hebrew", ("he",), is_common=False),
+    "cp1256": _Page("Arabic", ("ar", "fa", "ur"), is_common=False),
+    "cp1257": _Page("Baltic", ("lt", "lv", "et"), is_common=False),
+    "cp874": _Page("Thai", ("th",), is_common=False),
 }
-_VOWELS = "аеёиоуыэюяіїє"
-_UNLIKE_CYRILLIC = re.compile(f"[^а-яёіїє]|^[ъьы]|[{_VOWELS}й][ъьы]|[^{_VOWELS}ьъ]{{4}}|[^{_VOWELS}]й")  # noqa: RUF001
-# Signs that may stand at either end of a word, such as a degree, a fraction, a currency or a quotation mark.
+
+# A two-byte letter may end in any ASCII byte from @ on, so a word takes in the signs among those bytes too.
+_WORD = re.compile(rb"[@-~\x80-\xff]+")
+_ASCII_SIGN_IN_WORD = re.compile(r"[@\[-`{-~]")
+_UNDECODABLE = "\ufffd"  # Python puts this in place of bytes that are no letter of the page.
+_WIDE_LETTER_INSIDE_LATIN_WORD = re.compile("[a-z][^ -~][a-z]")
+_GREEK_TO_THAI_LETTER = re.compile("[\u0370-\u0fff]")  # Cyrillic, Hebrew and Arabic lie in this range too.
+# These signs may stand at either end of a word, such as a degree, a fraction, a currency or a quotation mark.
 _OUTER_SIGNS = "\xa0\xb0\xb2\xb5\xbc\xbd\xbe\xd7\xa3\xae\u20ac\u2013\u2014\u2018\u2019\u201c\u201d\u2122"
-_INNER_SIGNS = "\xa0\u2013\u2019"
-# Of each page of Chinese characters: the first bytes of its frequent ones, and the rarity of a text of only those.
-# Chinese has no rules of spelling to show, so it starts at a level that true Korean or Cyrillic stays under.
-_FREQUENT_BYTES = {"gbk": range(0xB0, 0xD8), "cp932": range(0x81, 0x99), "cp950": range(0xA4, 0xC7)}
+_INNER_SIGNS = "\xa0\u2013\u2019"  # A hard space, a dash or an apostrophe may stand inside a word.
+
+_VOWELS = "аеёиоуыэюяіїє"
+_CYRILLIC_MISSPELLINGS = (
+    "[^а-яёіїє]",  # A letter is neither Russian nor Ukrainian.  # noqa: RUF001
+    "^[ъьы]",  # No word starts with these letters.
+    f"[{_VOWELS}й][ъьы]",  # Nor do they follow a vowel.
+    f"[^{_VOWELS}ьъ]{{4}}",  # Four consonants stand in a row.
+    f"[^{_VOWELS}]й",  # A short I follows a consonant.
+)
+_CYRILLIC_MISSPELLING = re.compile("|".join(_CYRILLIC_MISSPELLINGS))
+
+# These match Unicode's names for the sounds of a Korean syllable. JUNGSEONG is its vowel, and JONGSEONG its ending.
+_RARE_KOREAN_SOUNDS = (
+    r"SSANG",  # A consonant is doubled.
+    r"JONGSEONG (?!(KIYEOK|NIEUN|RIEUL|MIEUM|PIEUP|IEUNG)$)",  # The ending is none of the six usual ones.
+    r"JUNGSEONG (YAE|WAE|WE)\b",  # The vowel is seldom used.
+)
+
+# For each page of Chinese characters, these are the first bytes of its frequent characters.
+_FREQUENT_FIRST_BYTES = {"gbk": range(0xB0, 0xD8), "cp932": range(0x81, 0x99), "cp950": range(0xA4, 0xC7)}
+# Chinese has no rules of spelling to show, so its rarity starts at a level that true Korean or Cyrillic stays under.
 _LEAST_RARITY = {"gbk": 0.25, "cp932": 0.26, "cp950": 0.27}
+_RARITY_BELOW_CHINESE = 0.1
+_RARITY_ABOVE_CHINESE = 0.4
+_LEAD_OF_USUAL_SYLLABLES = 3  # Words pass for Korean if they have so many more usual syllables than rare ones.
 
 
 def code_page(sample: bytes) -> Guess:
-    """Of the pages in which the words look least garbled, return the computer's own, or else the most natural."""
-    words = [word for word in dict.fromkeys(re.findall(rb"[@-~\x80-\xff]+", sample)) if not word.isascii()]
-    own = _own_page()
-    pages = [name for name, page in _PAGES.items() if page.common or name == own]
-    oddness = {page: _oddness(words, page, page == own) for page in pages}
-    likely = [page for page in pages if oddness[page] == min(oddness.values())]
-    best = own if own in likely else min(likely, key=lambda page: _rarity(words, page))
-    doubtful = words
-    if best == "cp1252" and not oddness[best]:  # Only Central European could be mistaken for it.
-        doubtful = [word for word in words if "cp1250" in likely and word.decode("cp1250") != word.decode(best)]
-    word_to_check = doubtful[0].decode(best, "replace") if doubtful else ""
+    """Guess the code page of a text that is not UTF-8, from those of its words that are not plain ASCII.
+
+    The pages that garble the words least are the candidates. This computer's own page wins if it is one of them.
+    Otherwise the page wins in which the words look most like everyday ones.
+    """
+    distinct_words = dict.fromkeys(_WORD.findall(sample))
+    words = [word for word in distinct_words if not word.isascii()]
+    own_page = _own_page()
+    pages = [name for name, page in _PAGES.items() if page.is_common or name == own_page]
+    garbling = {page: _garbling(words, page, is_own_page=page == own_page) for page in pages}
+    least_garbling = min(garbling.values())
+    candidates = [page for page in pages if garbling[page] == least_garbling]
+    best = own_page
+    if own_page not in candidates:
+        best = min(candidates, key=lambda page: _rarity(words, page))
+
+    doubtful_words = words
+    if best == _WESTERN and least_garbling == 0:
+        doubtful_words = _doubtful_western_words(words, candidates)
+    word_to_check = doubtful_words[0].decode(best, "replace") if doubtful_words else ""
     return Guess(best, _PAGES[best].language, word_to_check)
 
 
+def _doubtful_western_words(words: list[bytes], candidates: list[str]) -> list[bytes]:
+    """Return the words that would read differently in Central European, if that page is a candidate too.
+
+    No other page could be mistaken for flawless Western European.
+    """
+    if _CENTRAL_EUROPEAN not in candidates:
+        return []
+    return [word for word in words if word.decode(_CENTRAL_EUROPEAN) != word.decode(_WESTERN)]
+
+
 def _own_page() -> str:
-    """Return the page that Excel writes on this computer. Only Windows says so, and elsewhere the language tells."""
+    """Return the page that Excel writes on this computer, or "" if that is not known.
+
+    Windows names the page itself. Elsewhere the locale tells: `pl_PL.UTF-8` means Central European.
+    """
     with suppress(LookupError):
-        name = codecs.lookup(locale.getencoding()).name
-        if name in _PAGES:
-            return name
-    setting = os.environ.get("LC_ALL") or os.environ.get("LC_CTYPE") or os.environ.get("LANG") or ""
-    place = setting.partition(".")[0]
-    language = place.partition("_")[0]
+        system_page = codecs.lookup(locale.getencoding()).name
+        if system_page in _PAGES:
+            return system_page
+    locale_name = _locale_setting().partition(".")[0]
+    language = locale_name.partition("_")[0]
     for name, page in _PAGES.items():
-        if place in page.users.split() or language in page.users.split():
+        if locale_name in page.locales or language in page.locales:
             return name
     return ""
 
 
-def _oddness(words: list[bytes], name: str, is_own: bool) -> float:
-    """Count the signs that this is the wrong page."""
-    if not _PAGES[name].everyday:
-        return sum(_word_oddness(word.decode(name, "replace")) for word in words)
-    return 0 if _fits_two_byte_page(words, name, is_own) else math.inf
+def _locale_setting() -> str:
+    """Return the locale that the environment sets, such as `pl_PL.UTF-8`, or "" if it sets none."""
+    for variable in ("LC_ALL", "LC_CTYPE", "LANG"):
+        if os.environ.get(variable):
+            return os.environ[variable]
+    return ""
 
 
-def _fits_two_byte_page(words: list[bytes], name: str, is_own: bool) -> bool:
-    """Return whether the text could be in this East Asian code page.
+def _garbling(words: list[bytes], page: str, is_own_page: bool) -> float:
+    """Count the flaws that the words show when read in this page. A two-byte page fits, with 0, or is ruled out."""
+    has_two_byte_letters = bool(_PAGES[page].everyday_codec)
+    if has_two_byte_letters:
+        return 0 if _fits_two_byte_page(words, page, is_own_page) else math.inf
+    return sum(_count_flaws(word.decode(page, "replace")) for word in words)
 
-    Nearly any bytes make two-byte letters, so all must be everyday ones, or half on the page's own computers.
+
+def _fits_two_byte_page(words: list[bytes], page: str, is_own_page: bool) -> bool:
+    """Return whether the words could be in this East Asian code page.
+
+    Nearly any bytes make two-byte letters, so all of the letters must be everyday ones. On a computer whose own page
+    this is, half of them are enough.
     """
-    page = _PAGES[name]
-    joined = b" ".join(words)
-    text = joined.decode(name, "replace")
-    expected = re.compile(f"[\u3000-\u303f\uff01-\uff5e{page.letters}]")
-    wide = [letter for letter in text if not letter.isascii()]
-    everyday = [letter for letter in wide if expected.match(letter) and letter.encode(page.everyday, "ignore")]
-    if is_own:
-        inside_a_latin_word = re.search("[a-z][^ -~][a-z]", text)
-        return "\ufffd" not in text and 2 * len(everyday) >= len(wide) and not inside_a_latin_word
-    high_bytes = sum(1 for byte in joined if byte > 127)
-    return len(everyday) == len(wide) and 2 * high_bytes > sum(map(len, words))
+    content = b" ".join(words)
+    text = content.decode(page, "replace")
+    wide_letters = [letter for letter in text if not letter.isascii()]
+    everyday_count = _count_everyday_letters(wide_letters, _PAGES[page])
+    if is_own_page:
+        is_garbled = _UNDECODABLE in text or _WIDE_LETTER_INSIDE_LATIN_WORD.search(text)
+        return not is_garbled and everyday_count >= len(wide_letters) / 2
+    byte_count = sum(len(word) for word in words)
+    ascii_count = sum(len(word.decode("ascii", "ignore")) for word in words)
+    is_mostly_not_ascii = ascii_count < byte_count / 2
+    return is_mostly_not_ascii and everyday_count == len(wide_letters)
 
 
-def _word_oddness(word: str) -> int:
-    letters = re.sub(r"[@\[-`{-~]", "", word).strip(_OUTER_SIGNS)
-    symbols = [one for one in letters if unicodedata.category(one)[0] not in "LM" and one not in _INNER_SIGNS]
-    not_latin = [one for one in letters if "\u0370" <= one < "\u1000"]
-    mixes_alphabets = 0 < len(not_latin) < len(letters)
-    is_all_accents = not not_latin and len(letters) > 2 and not any(one.isascii() for one in letters)
-    has_a_capital_inside = any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(letters))
-    return len(symbols) + [mixes_alphabets, is_all_accents, has_a_capital_inside].count(True)
+def _count_everyday_letters(letters: list[str], page: _Page) -> int:
+    """Count the letters that belong to the page's language, and to the part of the page that ordinary text keeps to."""
+    of_the_language = re.compile(f"[{_EAST_ASIAN_SIGNS}{page.letters}]")
+    count = 0
+    for letter in letters:
+        if of_the_language.match(letter) and letter.encode(page.everyday_codec, "ignore"):
+            count += 1
+    return count
 
 
-def _rarity(words: list[bytes], name: str) -> float:
-    """Rate the words from 0, for everyday ones, to 1. Chinese bytes soon break Korean or Cyrillic spelling."""
-    texts = [word.decode(name, "replace") for word in words]
-    wide = [letter for text in texts for letter in text if not letter.isascii()]
-    if name == "cp949":
-        rare = {letter for letter in wide if _is_rare_syllable(letter)}
-        usual = set(wide) - rare
-        return 0.1 if len(usual) - len(rare) >= 3 else 0.4  # It is just under, or just over, that of Chinese.
-    if name in _FREQUENT_BYTES:
-        return _LEAST_RARITY[name] + _share(letter.encode(name)[0] not in _FREQUENT_BYTES[name] for letter in wide) / 2
-    if name == "cp1251":
-        return _share(not _is_spelt_like_cyrillic(text) for text in texts)
-    return _share(not re.search("[A-Za-z]", text) and len(text) > 1 for text in texts)
+def _count_flaws(word: str) -> int:
+    """Count what suggests that a word was read in the wrong page, such as the symbol in `Gr÷sse`."""
+    letters = _ASCII_SIGN_IN_WORD.sub("", word).strip(_OUTER_SIGNS)
+    flaws = sum(1 for letter in letters if _is_symbol(letter))
+
+    not_latin = _GREEK_TO_THAI_LETTER.findall(letters)
+    mixes_alphabets = not_latin and len(not_latin) < len(letters)
+    if mixes_alphabets:
+        flaws += 1
+
+    has_ascii = any(letter.isascii() for letter in letters)
+    is_all_accents = len(letters) > 2 and not not_latin and not has_ascii
+    if is_all_accents:
+        flaws += 1
+
+    if _has_accented_capital_inside(letters):
+        flaws += 1
+    return flaws
 
 
-def _is_rare_syllable(letter: str) -> bool:
-    """Return whether a Korean syllable has a doubled or compound consonant, or a seldom used vowel."""
-    sounds = " ".join(unicodedata.name(part, "") for part in unicodedata.normalize("NFD", letter))
-    rare_end = re.search(r"JONGSEONG (?!(KIYEOK|NIEUN|RIEUL|MIEUM|PIEUP|IEUNG)$)", sounds)
-    return bool(rare_end or re.search(r"SSANG|JUNGSEONG (YAE|WAE|WE)\b|JUNGSEONG (YE|YO|YU|YI|WI|OE) J", sounds))
+def _is_symbol(character: str) -> bool:
+    """Return whether a character has no place inside a word."""
+    is_letter_or_accent = unicodedata.category(character).startswith(("L", "M"))
+    return not is_letter_or_accent and character not in _INNER_SIGNS
+
+
+def _has_accented_capital_inside(word: str) -> bool:
+    """Return whether a capital that is not ASCII follows a small letter, as in `cafÉ`."""
+    capitals_inside = [letter for before, letter in pairwise(word) if before.islower() and letter.isupper()]
+    return any(not capital.isascii() for capital in capitals_inside)
+
+
+def _rarity(words: list[bytes], page: str) -> float:
+    """Rate how unusual the words are when read in this page, from 0 for everyday words to 1.
+
+    This parts the pages that garble nothing: Chinese bytes soon break the spelling of Korean or Cyrillic.
+    """
+    texts = [word.decode(page, "replace") for word in words]
+    wide_letters = [letter for letter in "".join(texts) if not letter.isascii()]
+    if page == _KOREAN:
+        return _korean_rarity(set(wide_letters))
+    if page in _FREQUENT_FIRST_BYTES:
+        return _chinese_rarity(wide_letters, page)
+    if page == _CYRILLIC:
+        misspelt = [text for text in texts if not _is_spelt_like_cyrillic(text)]
+        return _share(misspelt, texts)
+    without_latin = [text for text in texts if len(text) > 1 and not re.search("[A-Za-z]", text)]
+    return _share(without_latin, texts)
+
+
+def _korean_rarity(syllables: set[str]) -> float:
+    """Return a rarity that beats Chinese if usual syllables clearly outnumber rare ones, and else loses to it."""
+    rare = {syllable for syllable in syllables if _is_rare_syllable(syllable)}
+    usual = syllables - rare
+    if len(usual) - len(rare) >= _LEAD_OF_USUAL_SYLLABLES:
+        return _RARITY_BELOW_CHINESE
+    return _RARITY_ABOVE_CHINESE
+
+
+def _chinese_rarity(characters: list[str], page: str) -> float:
+    """Return the page's least rarity, plus up to a half for the share of the characters that are not frequent ones."""
+    first_bytes = [character.encode(page)[0] for character in characters]
+    infrequent = [byte for byte in first_bytes if byte not in _FREQUENT_FIRST_BYTES[page]]
+    return _LEAST_RARITY[page] + _share(infrequent, first_bytes) / 2
+
+
+def _is_rare_syllable(syllable: str) -> bool:
+    """Return whether a Korean syllable has a doubled consonant, or a seldom used vowel or ending."""
+    sounds = unicodedata.normalize("NFD", syllable)
+    sound_names = " ".join(unicodedata.name(sound, "") for sound in sounds)
+    return any(re.search(rare_sound, sound_names) for rare_sound in _RARE_KOREAN_SOUNDS)
 
 
 def _is_spelt_like_cyrillic(word: str) -> bool:
-    return (word.islower() or word.istitle() or word.isupper()) and not _UNLIKE_CYRILLIC.search(word.lower())
+    """Return whether a word has its capitals in usual places, and breaks no rule of Russian or Ukrainian spelling."""
+    has_usual_case = word.islower() or word.istitle() or word.isupper()
+    return has_usual_case and not _CYRILLIC_MISSPELLING.search(word.lower())
 
 
-def _share(flags: Iterable[bool]) -> float:
-    counted = list(flags)
-    return sum(counted) / max(1, len(counted))
+def _share(part: Sequence[object], whole: Sequence[object]) -> float:
+    return len(part) / len(whole) if whole else 0.0

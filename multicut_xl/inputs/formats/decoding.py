@@ -1,4 +1,4 @@
-"""Which encoding a text file is in. Only names can depend on it."""
+"""This module finds a text file's encoding. Only names can depend on it, as figures are the same in all."""
 
 from __future__ import annotations
 
@@ -10,45 +10,64 @@ from multicut_xl.faults import Fault
 from multicut_xl.inputs.cells.values import Findings, shown
 from multicut_xl.inputs.formats.code_pages import code_page
 
-SAMPLE = 200_000  # How much of the start of a file the guesses rest on.
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # What Python makes of a byte that is not UTF-8.
-_UTF8_LETTER = re.compile("[\x80-\ud7ff]")
-_MARKS = {
+SAMPLE_SIZE = 200_000  # A guess at a file's code page or separator rests on so many bytes or letters.
+_LONGEST_WORD = 100  # A sample starts so far before the first stray byte, to have the whole of its word.
+_UTF16_SAMPLE_SIZE = 1000
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # Python's "surrogateescape" makes this of a byte that is not UTF-8.
+_UTF8_LETTER = re.compile("[\x80-\ud7ff]")  # This is a letter beyond ASCII that was valid UTF-8.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16", codecs.BOM_UTF8: "utf-8-sig",
 }  # fmt: skip
 
 
-def decode(content: bytes, name: str, found: Findings) -> str:
-    """Return the file's text. Raise `UnicodeDecodeError` if it is not in the encoding that it declares."""
+def decode(content: bytes, file_name: str, found: Findings) -> str:
+    """Return the file's text, and add a note to `found` if its encoding is in doubt.
+
+    Raise `UnicodeDecodeError` if the file is not in the encoding that it declares.
+    """
     encoding = _declared_encoding(content)
     if encoding:
         return content.decode(encoding)
     with suppress(UnicodeDecodeError):
-        return content.decode()
-    text = content.decode(errors="surrogateescape")
-    strays = _STRAY_BYTE.findall(text)
-    if len(_UTF8_LETTER.findall(text)) > len(strays):  # It is UTF-8, with a few letters pasted in from elsewhere.
-        found.notes.append(Fault("A few of the file's letters are not UTF-8. Check the accents in its names.", name))
-        return _STRAY_BYTE.sub(_as_western, text)
-    start = max(0, text.index(strays[0]) - 100)
-    guess = code_page(content[start : start + SAMPLE])
+        return content.decode("utf-8")
+
+    text = content.decode("utf-8", "surrogateescape")
+    stray_bytes = _STRAY_BYTE.findall(text)
+    is_mostly_utf8 = len(_UTF8_LETTER.findall(text)) > len(stray_bytes)
+    if is_mostly_utf8:  # A few letters were pasted in from elsewhere.
+        note = "A few of the file's letters are not UTF-8. Check the accents in its names."
+        found.notes.append(Fault(note, file_name))
+        return _STRAY_BYTE.sub(_as_western_letter, text)
+
+    start = max(0, text.index(stray_bytes[0]) - _LONGEST_WORD)
+    guess = code_page(content[start : start + SAMPLE_SIZE])
     if guess.word_to_check:
-        said = f"The file does not say how its letters are coded, and was read as {guess.language}."
-        found.notes.append(Fault(f"{said} If {shown(guess.word_to_check)} is wrong, save it as CSV UTF-8.", name))
+        note = (
+            f"The file does not say how its letters are coded, and was read as {guess.language}. "
+            f"If {shown(guess.word_to_check)} is wrong, save it as CSV UTF-8."
+        )
+        found.notes.append(Fault(note, file_name))
     return content.decode(guess.page, "replace")
 
 
-def _declared_encoding(content: bytes) -> str:
-    """Return the encoding that a mark at the start names, or that UTF-16 shows by its many zeros."""
-    for mark, encoding in _MARKS.items():
+def _declared_encoding(content: bytes) -> str | None:
+    """Return the encoding that a byte order mark names, or UTF-16 if the file has many zero bytes, or else None.
+
+    UTF-16 has a zero beside each ASCII letter: after it if little-endian, and before it if big-endian.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
-    start = content[:1000]
-    if start.count(0) <= len(start) / 4:
-        return ""
-    return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    sample = content[:_UTF16_SAMPLE_SIZE]
+    zeros_before = sample[0::2].count(0)
+    zeros_after = sample[1::2].count(0)
+    if zeros_before + zeros_after <= len(sample) / 4:
+        return None
+    return "utf-16-le" if zeros_after > zeros_before else "utf-16-be"
 
 
-def _as_western(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+def _as_western_letter(stray: re.Match[str]) -> str:
+    """Return the letter that a byte which is not UTF-8 stands for in the Western European code page."""
+    byte = stray[0].encode("utf-8", "surrogateescape")
+    return byte.decode("cp1252", "replace")

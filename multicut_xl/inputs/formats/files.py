@@ -1,16 +1,19 @@
-"""Opens a file of any kind, going by what is in it and not by its extension."""
+"""This module opens a file of any kind, going by what is in it and not by its extension.
+
+Each format's reader is imported only when it is needed, which keeps a quick check quick.
+"""
 
 from __future__ import annotations
 
 import io
 import re
 import zipfile
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.assembly.assemble import Source
@@ -20,38 +23,49 @@ from multicut_xl.inputs.formats.decoding import decode
 from multicut_xl.inputs.formats.text_files import text_grid
 
 if TYPE_CHECKING:
-    from multicut_xl.inputs.formats.workbooks import SavedSheet, Workbook
+    from multicut_xl.inputs.formats.workbooks import SavedRow, SavedSheet, Workbook
 
-T = TypeVar("T")
-
-_KEPT: ContextVar[dict[bytes, Workbook]] = ContextVar("workbooks")  # By their content; see `parsed_once`.
 MAX_BYTES = 500_000_000
-# How each kind of workbook starts.
-_ZIP = b"PK\x03\x04"
-_COMPOUND = b"\xd0\xcf\x11\xe0"
-_BARE_XLS = b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08"  # As old order systems write.
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table|workbook)", re.IGNORECASE)
+_LONGEST_CAUSE = 300  # A message quotes so many letters of a library's error.
+# Within `parsed_once`, this holds the workbooks that have been opened, by their bytes.
+_PARSED_WORKBOOKS: ContextVar[dict[bytes, Workbook]] = ContextVar("workbooks")
+
+# A workbook starts with one of these signatures. Old order systems write an .xls as bare records, with no container.
+_ZIP_START = b"PK\x03\x04"
+_XLS_CONTAINER_START = b"\xd0\xcf\x11\xe0"
+_BARE_XLS_STARTS = b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08"
+_WORKBOOK_STARTS = (_ZIP_START, _XLS_CONTAINER_START, *_BARE_XLS_STARTS)
+_MARKUP_START = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table|workbook)", re.IGNORECASE)
+
+_PASSWORD_MARK = "EncryptedPackage".encode("utf-16-le")  # Excel wraps a protected .xlsx in a stream of this name.
+_PARTS_OF_OTHER_SPREADSHEETS = {"content.xml", "xl/workbook.bin", "Index/Document.iwa"}  # .ods, .xlsb and .numbers
+_END_OF_FILE_PADDING = "\x1a\x00"
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 
 
 def file_source(path: Path, found: Findings | None = None) -> Source:
     """Return the input that a file holds. `found` brings the planner's choices of columns."""
-    found = found or Findings()
-    with _opened(path, found) as content:
+    if found is None:
+        found = Findings()
+    with _open_text_or_workbook(path, found) as content:
         if isinstance(content, str):
-            return Source({"items": text_grid(content, "items", path.name, found)}, found)
+            items = text_grid(content, "items", path.name, found)
+            return Source({"items": items}, found)
         from multicut_xl.inputs.formats.workbook_grids import workbook_source
 
         return workbook_source(content, path.name, found)
 
 
-def file_grid(table: str, path: Path, found: Findings) -> Grid:
-    """Return one table, from a file of its own."""
-    with _opened(path, found) as content:
+def file_grid(table_name: str, path: Path, found: Findings) -> Grid:
+    """Return the cells of one table, such as `rolls`, from a file of its own."""
+    with _open_text_or_workbook(path, found) as content:
         if isinstance(content, str):
-            return replace(text_grid(content, table, path.name, found), file=path.name)
-        from multicut_xl.inputs.formats.workbook_grids import table_grid
+            grid = text_grid(content, table_name, path.name, found)
+        else:
+            from multicut_xl.inputs.formats.workbook_grids import table_grid
 
-        return replace(table_grid(content, table, path.name, found.choices), file=path.name)
+            grid = table_grid(content, table_name, path.name, found.choices)
+    return replace(grid, file=path.name)
 
 
 def read_sheets(path: Path, names: Container[str]) -> dict[str, dict[int, dict[int, Any]]]:
@@ -61,107 +75,115 @@ def read_sheets(path: Path, names: Container[str]) -> dict[str, dict[int, dict[i
 
 def saved_sheets(path: Path) -> list[SavedSheet]:
     """Return a workbook's sheets, whose rows are read when they are asked for. A text file has none."""
-    with _opened(path, Findings()) as content:
+    with _open_text_or_workbook(path, Findings()) as content:
         return [] if isinstance(content, str) else content.sheets
 
 
 @contextmanager
 def parsed_once() -> Iterator[None]:
-    """Keep each workbook that is opened within this block, for a job that reads several of its parts in turn."""
-    token = _KEPT.set({})
+    """Parse each workbook only once within this `with` block, however often a job opens it."""
+    token = _PARSED_WORKBOOKS.set({})
     try:
         yield
     finally:
-        _KEPT.reset(token)
+        _PARSED_WORKBOOKS.reset(token)
 
 
 @contextmanager
-def _opened(path: Path, found: Findings) -> Iterator[str | Workbook]:
-    """Give the file's text, or its workbook. Damage that shows while the workbook is read is an `InputError`."""
-    name = path.name
+def _open_text_or_workbook(path: Path, found: Findings) -> Iterator[str | Workbook]:
+    """Give the `with` block a text file's text, or else the file's workbook.
+
+    A workbook is read bit by bit, so damage may show only in the block. That too is raised as an `InputError`.
+    """
+    content = _read_bytes(path)
+    markup = None
+    if not content.startswith(_WORKBOOK_STARTS):
+        text = _checked_text(content, path.name, found)
+        if not _MARKUP_START.match(text):
+            yield text
+            return
+        markup = text
+    parsed_workbooks = _PARSED_WORKBOOKS.get({})  # Outside `parsed_once`, this is a new dict that is thrown away.
+    with _damage_as_input_error(path.name):
+        if content not in parsed_workbooks:
+            book = _parse_workbook(content, markup, path.name)
+            parsed_workbooks[content] = _with_guarded_rows(book, path.name)
+        yield parsed_workbooks[content]
+
+
+def _read_bytes(path: Path) -> bytes:
+    """Return a file's bytes, or raise an `InputError` that says why they cannot be had."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the file itself.")
-        _check_size(path.stat().st_size, name)
-        content = path.read_bytes()
+        _check_size(path.stat().st_size, path.name)
+        return path.read_bytes()
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be opened ({error.strerror}). Close it elsewhere, or use a copy.") from None
-    text = "" if content.startswith((_ZIP, _COMPOUND, *_BARE_XLS)) else _text(content, name, found)
-    if text and not _MARKUP.match(text):
-        yield text
-        return
-    from multicut_xl.inputs.formats.workbooks import Replay
-
-    kept = _KEPT.get({})
-    with _guard(name):
-        if content not in kept:
-            book = _workbook(content, text, name)
-            sheets = [sheet._replace(rows=Replay(_guarded(iter(sheet.rows), name))) for sheet in book.sheets]
-            kept[content] = replace(book, sheets=sheets)
-        yield kept[content]
 
 
-def _text(content: bytes, name: str, found: Findings) -> str:
-    resave = "Save it again from Excel, as a workbook or as CSV UTF-8."
+def _checked_text(content: bytes, file_name: str, found: Findings) -> str:
+    """Return the bytes as text. Raise `InputError` if the file is a PDF, is damaged or is empty."""
+    advice = "Save it again from Excel, as a workbook or as CSV UTF-8."
     if content.startswith(b"%PDF"):
-        raise InputError(f"{name} is a PDF. Export the table as a workbook or as CSV.")
+        raise InputError(f"{file_name} is a PDF. Export the table as a workbook or as CSV.")
     try:
-        text = decode(content, name, found).rstrip("\x1a\x00")
+        text = decode(content, file_name, found).rstrip(_END_OF_FILE_PADDING)
     except UnicodeDecodeError:
-        raise InputError(f"{name} is damaged: part of it is not text. {resave}") from None
-    if re.search(r"[\x00-\x08\x0e-\x1a]", text):
-        raise InputError(f"{name} is damaged, or is neither text nor a workbook. {resave}")
+        raise InputError(f"{file_name} is damaged: part of it is not text. {advice}") from None
+    if _CONTROL_CHARACTER.search(text):
+        raise InputError(f"{file_name} is damaged, or is neither text nor a workbook. {advice}")
     if not text or text.isspace():
-        raise InputError(f"{name} is empty. Give it a header row, and fill it in.")
+        raise InputError(f"{file_name} is empty. Give it a header row, and fill it in.")
     return text
 
 
-def _workbook(content: bytes, markup: str, name: str) -> Workbook:
-    """Open the workbook with its format's reader.
-
-    Each format's library is loaded only when it is needed, which keeps a quick check quick.
-    """
+def _parse_workbook(content: bytes, markup: str | None, file_name: str) -> Workbook:
+    """Open the workbook with its format's reader. `markup` is the file's text if it is a web page or XML."""
     if markup:
         from multicut_xl.inputs.formats.markup import open_markup
 
         return open_markup(markup)
-    if content.startswith(_ZIP):
+    if content.startswith(_ZIP_START):
         from multicut_xl.inputs.formats.xlsx import open_xlsx
 
-        return open_xlsx(_package(content, name))
-    if "EncryptedPackage".encode("utf-16-le") in content:
-        raise _locked(name)
+        return open_xlsx(_open_archive(content, file_name))
+    if _PASSWORD_MARK in content:
+        raise _password_error(file_name)
     from multicut_xl.inputs.formats.xls import open_xls
 
     return open_xls(content)
 
 
-def _package(content: bytes, name: str) -> zipfile.ZipFile:
+def _open_archive(content: bytes, file_name: str) -> zipfile.ZipFile:
+    """Open the zip archive of an .xlsx file. Refuse one that is too large unpacked, or is another kind of file."""
     try:
-        package = zipfile.ZipFile(io.BytesIO(content))
+        archive = zipfile.ZipFile(io.BytesIO(content))
     except zipfile.BadZipFile as error:
         raise ValueError("the list of parts at its end is missing, as in a file that was cut short") from error
-    _check_size(sum(part.file_size for part in package.infolist()), name)  # zipfile unpacks no more than is declared.
-    if {"content.xml", "xl/workbook.bin", "Index/Document.iwa"} & set(package.namelist()):
-        raise InputError(f"{name} is a kind of spreadsheet that cannot be read here. Save it as .xlsx.")
-    return package
+    declared_size = sum(part.file_size for part in archive.infolist())  # zipfile unpacks no more than is declared.
+    _check_size(declared_size, file_name)
+    if any(part in _PARTS_OF_OTHER_SPREADSHEETS for part in archive.namelist()):
+        raise InputError(f"{file_name} is a kind of spreadsheet that cannot be read here. Save it as .xlsx.")
+    return archive
 
 
-def _check_size(size: int, name: str) -> None:
-    if size > MAX_BYTES:
-        limit = f"{size / 1e6:,.0f} MB unpacked, and the limit is {MAX_BYTES / 1e6:.0f} MB"
-        raise InputError(f"{name} takes {limit}. Copy the table into a new file.")
+def _check_size(byte_count: int, file_name: str) -> None:
+    """Raise `InputError` if the file is too large to read."""
+    if byte_count > MAX_BYTES:
+        sizes = f"{byte_count / 1e6:,.0f} MB unpacked, and the limit is {MAX_BYTES / 1e6:.0f} MB"
+        raise InputError(f"{file_name} takes {sizes}. Copy the table into a new file.")
 
 
-def _locked(name: str) -> InputError:
-    return InputError(f"{name} is protected by a password, so save a copy without one and use that.")
+def _password_error(file_name: str) -> InputError:
+    return InputError(f"{file_name} is protected by a password, so save a copy without one and use that.")
 
 
 @contextmanager
-def _guard(name: str) -> Iterator[None]:
-    """Turn any error in reading the file into a fault.
+def _damage_as_input_error(file_name: str) -> Iterator[None]:
+    """Turn any error in the `with` block into an `InputError`, which says that the file is damaged or has a password.
 
     Damage makes zipfile, zlib, the XML parser and xlrd raise errors of almost every type.
     """
@@ -171,13 +193,27 @@ def _guard(name: str) -> Iterator[None]:
         raise
     except Exception as error:
         if "encrypted" in str(error):
-            raise _locked(name) from None
-        cause = " ".join(str(error).split())[:300].rstrip(".") or "it ends early"
+            raise _password_error(file_name) from None
+        on_one_line = " ".join(str(error).split())
+        cause = on_one_line[:_LONGEST_CAUSE].rstrip(".")
+        if not cause:
+            cause = "it ends early"
         advice = "Open it in Excel and save it again, or get a new copy."
-        raise InputError(f"{name} is damaged or is not a workbook: {cause}. {advice}") from error
+        raise InputError(f"{file_name} is damaged or is not a workbook: {cause}. {advice}") from error
 
 
-def _guarded(rows: Iterator[T], name: str) -> Iterator[T]:
-    """Sheets are read as late as possible, so damage may show only then."""
-    with _guard(name):
+def _with_guarded_rows(book: Workbook, file_name: str) -> Workbook:
+    """Return the workbook with sheets that raise `InputError` for damage, however late their rows are read."""
+    from multicut_xl.inputs.formats.workbooks import Replay
+
+    sheets = []
+    for sheet in book.sheets:
+        rows = Replay(_guarded_rows(sheet.rows, file_name))
+        sheets.append(sheet._replace(rows=rows))
+    return replace(book, sheets=sheets)
+
+
+def _guarded_rows(rows: Iterable[SavedRow], file_name: str) -> Iterator[SavedRow]:
+    """Yield a sheet's rows, and turn any error in reading them into an `InputError`."""
+    with _damage_as_input_error(file_name):
         yield from rows

@@ -1,8 +1,8 @@
-"""pandas frames, and the columns that a worksheet function is given, as grids."""
+"""This module makes grids of pandas frames, and of the ranges that a worksheet function is given."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, zip_longest
 from typing import Any
 
@@ -11,66 +11,127 @@ from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import label, tidy
 from multicut_xl.inputs.tables.headers import read_header
 
+_KEY_ROLES = {"periods": "period", "rolls": "width", "machines": "machine"}  # Other tables name their rows by item.
 
-def frame_grid(name: str, frame: Any) -> Grid:
-    """Return the frame's cells, in rows that count from 1. An index of the items or the periods is a column too."""
+
+def frame_grid(table_name: str, frame: Any) -> Grid:
+    """Return a frame's cells as a grid whose header is row 0. An index that names the rows becomes a column too."""
+    frame = _as_frame(table_name, frame)
+    header = _header(frame)
+    columns = [frame.iloc[:, position] for position in range(len(frame.columns))]
+    index_titles = _index_titles(table_name, frame, header)
+    index_columns = [frame.index.get_level_values(level) for level in index_titles]
+    header_row = [*index_titles.values(), *header]
+    rows = chain([header_row], _rows_of(index_columns + columns))
+    return Grid(rows, top=0, source=table_name)
+
+
+def _as_frame(table_name: str, table: Any) -> Any:
+    """Return the table as a DataFrame, or raise `InputError`. A Series with no name is taken for demand."""
     import pandas as pd
 
     try:
-        frame = frame.to_frame(frame.name or "demand") if isinstance(frame, pd.Series) else pd.DataFrame(frame)
+        if isinstance(table, pd.Series):
+            title = table.name if table.name else "demand"
+            return table.to_frame(title)
+        return pd.DataFrame(table)
     except (TypeError, ValueError):
-        raise InputError(f"{name} is not a table. Give a pandas DataFrame.") from None
-    header = _header(frame)
-    columns = [frame.iloc[:, n] for n in range(frame.shape[1])]
-    key = {"periods": "period", "rolls": "width", "machines": "machine"}.get(name, "item")
-    has_its_key = any(read_header(0, title, name).role == key for title in header)
-    index_holds_the_key = not has_its_key and not isinstance(frame.index, pd.RangeIndex)
-    if any(frame.index.names) or index_holds_the_key:
-        levels = {n: title or key for n, title in enumerate(frame.index.names) if title not in header}
-        header = [*levels.values(), *header]
-        columns = [*(frame.index.get_level_values(n) for n in levels), *columns]
-    rows = ([None if cell is pd.NA or cell is pd.NaT else cell for cell in row] for row in zip(*columns, strict=True))
-    return Grid(chain([header], rows), top=0, source=name)
+        raise InputError(f"{table_name} is not a table. Give a pandas DataFrame.") from None
 
 
 def _header(frame: Any) -> list[Any]:
-    """Return each column's title. Of several levels it is the last, or all of them if the last ones repeat."""
+    """Return each column's title.
+
+    A title of several levels, such as ("Week 1", "Mon"), is its last level. If two columns would then share a title,
+    every title is all of its levels: "Week 1 Mon".
+    """
     import pandas as pd
 
-    titles = []
-    for title in frame.columns:
-        levels = title if isinstance(title, tuple) else (title,)
-        titles.append([level for level in levels if level is not pd.NaT and label(level)] or [None])
-    last = [levels[-1] for levels in titles]
-    if frame.columns.nlevels > 1 and len(set(last)) < len(last):
-        return [" ".join(map(label, levels)) for levels in titles]
-    return [str(title) if isinstance(title, pd.Period) else title for title in last]
+    levels_by_column = [_filled_levels(title) for title in frame.columns]
+    last_levels = [levels[-1] if levels else None for levels in levels_by_column]
+    has_several_levels = frame.columns.nlevels > 1
+    if has_several_levels and len(set(last_levels)) < len(last_levels):
+        return [" ".join(map(label, levels)) for levels in levels_by_column]
+    return [str(title) if isinstance(title, pd.Period) else title for title in last_levels]
 
 
-def columns_grid(columns: Mapping[str, Any], names: Any) -> Grid:
-    """Return a worksheet function's ranges as one table. Without `names`, an item is named by its place in them."""
-    cells = {title: _one_column(title, column) for title, column in columns.items() if column is not None}
-    if len({len(column) for column in cells.values()}) > 1:
-        counts = ", ".join(f"{len(column)} {title}s" for title, column in cells.items())
-        raise InputError(f"The ranges differ in size: {counts}.")
-    labels = [] if names is None else _one_column("name", names)
-    rows = [["item", *columns]]
-    for number, (name, *row) in enumerate(zip_longest(labels, *(cells.get(title, ()) for title in columns)), 1):
-        is_blank = all(cell is None for title, cell in zip(columns, row, strict=True) if title != "grade")
-        rows.append([] if is_blank else [f"Item {number}" if name is None else name, *row])
+def _filled_levels(title: Any) -> list[Any]:
+    """Return the levels of a column's title that are not empty. A plain title has one level."""
+    import pandas as pd
+
+    levels = title if isinstance(title, tuple) else (title,)
+    return [level for level in levels if level is not pd.NaT and label(level)]
+
+
+def _index_titles(table_name: str, frame: Any, header: list[Any]) -> dict[int, Any]:
+    """Return a title for each level of the frame's index that should become a column, by the level's number.
+
+    An index counts if it has a name. An unnamed one is taken for the table's key, such as the item, if no column is
+    that key and the index does not merely number the rows.
+    """
+    import pandas as pd
+
+    key_role = _KEY_ROLES.get(table_name, "item")
+    has_key_column = any(read_header(0, title, table_name).role == key_role for title in header)
+    index_is_the_key = not has_key_column and not isinstance(frame.index, pd.RangeIndex)
+    index_has_a_name = any(frame.index.names)
+    if not index_has_a_name and not index_is_the_key:
+        return {}
+    titles = {}
+    for level, name in enumerate(frame.index.names):
+        if name not in header:
+            titles[level] = name if name else key_role
+    return titles
+
+
+def _rows_of(columns: list[Any]) -> Iterator[list[Any]]:
+    """Yield the rows that these columns make, with None for each of pandas' missing values."""
+    import pandas as pd
+
+    for row in zip(*columns, strict=True):
+        yield [None if cell is pd.NA or cell is pd.NaT else cell for cell in row]
+
+
+def columns_grid(ranges: Mapping[str, Any], names: Any) -> Grid:
+    """Return a worksheet function's ranges as one table. `ranges` is by title, with None for one that was not given.
+
+    An item that `names` does not name is called by its place, such as "Item 3".
+    """
+    given = {title: _as_column(title, cells) for title, cells in ranges.items() if cells is not None}
+    _check_same_size(given)
+    item_names = [] if names is None else _as_column("name", names)
+    titles = list(ranges)
+    columns = [given.get(title, []) for title in titles]
+    rows = [["item", *titles]]
+    for number, (name, *cells) in enumerate(zip_longest(item_names, *columns), 1):
+        figures = [cell for title, cell in zip(titles, cells, strict=True) if title != "grade"]
+        if all(figure is None for figure in figures):
+            rows.append([])
+        elif name is None:
+            rows.append([f"Item {number}", *cells])
+        else:
+            rows.append([name, *cells])
     return Grid(rows, top=0)
 
 
-def _one_column(title: str, cells: Any) -> list[Any]:
+def _check_same_size(columns: Mapping[str, list[Any]]) -> None:
+    """Raise `InputError` unless all of the columns, which are by title, have the same number of cells."""
+    sizes = {len(column) for column in columns.values()}
+    if len(sizes) > 1:
+        counts = ", ".join(f"{len(column)} {title}s" for title, column in columns.items())
+        raise InputError(f"The ranges differ in size: {counts}.")
+
+
+def _as_column(title: str, cells: Any) -> list[Any]:
+    """Return a row, a column or a single value as a flat list. Raise `InputError` for a block of cells."""
     rows = [_as_list(row) for row in _as_list(cells)]
-    if len(rows) > 1 and max(map(len, rows)) > 1:
+    has_several_columns = any(len(row) > 1 for row in rows)
+    if len(rows) > 1 and has_several_columns:
         raise InputError(f"Give the {title}s as one row or one column.")
     return [tidy(cell) for row in rows for cell in row]
 
 
 def _as_list(cells: Any) -> list[Any]:
-    return list(cells) if _is_several(cells) else [cells]
-
-
-def _is_several(cells: Any) -> bool:
-    return isinstance(cells, Iterable) and not isinstance(cells, str)
+    """Return several cells as a list, and a single cell as a list of one."""
+    is_several = isinstance(cells, Iterable) and not isinstance(cells, str)
+    return list(cells) if is_several else [cells]

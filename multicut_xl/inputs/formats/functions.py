@@ -1,137 +1,214 @@
-"""The worksheet functions with which planners make a named range grow. Excel's errors are Python's here."""
+"""This module works out the worksheet functions with which planners make a named range grow.
+
+An argument is a `Block` of cells, a number or a text, or None if it was left out. Where Excel would give an error
+value such as #REF!, a function raises one of Python's errors.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, time, timedelta
 from typing import Any
 
 from multicut_xl.inputs.cells.values import NO_VALUE
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block
 
-_BEYOND_ANY = 1e9  # MATCH is given a number like this, or "zzz", to find the last of its kind.
+# To find the last number or text in a range, planners MATCH something that is at least this far on in the sort order.
+_BEYOND_ANY_NUMBER = 1e9
+_BEYOND_ANY_TEXT = "zz"
+_MOST_REPEATS = 255  # REPT only serves to make such a text, so a longer one would be a waste of memory.
+_MOST_STARS = 2  # A pattern with more wildcards could take very long to match.
 
 
 class OnlyExcelKnows(Exception):
-    """A formula uses something that only Excel can work out. The message names it."""
+    """A formula uses something that only Excel can work out. The message names that thing."""
 
 
-def value(argument: Any) -> Any:
-    """Return the argument itself, or the content of the one cell that it refers to."""
-    if isinstance(argument, Block) and (argument.height, argument.width) != (1, 1):
+def as_value(argument: Any) -> Any:
+    """Return the argument itself, or the content of the one cell that it refers to, which is None if it is empty."""
+    if isinstance(argument, Block) and not argument.is_one_cell:
         raise OnlyExcelKnows("an array formula")
-    found = next(_values(argument), None)
-    if found == NO_VALUE:
+    value = next(_filled_values(argument), None)
+    if value == NO_VALUE:
         raise OnlyExcelKnows("a cell with no stored value")
-    return found
+    return value
 
 
-def number(argument: Any) -> float:
-    return float(value(argument) or 0)
+def as_number(argument: Any) -> float:
+    """Return the argument, or the one cell that it refers to, as a number. An empty one is 0."""
+    value = as_value(argument)
+    return float(value) if value else 0.0
 
 
-def _values(*arguments: Any) -> Iterator[Any]:
+def _as_block(argument: Any) -> Block:
+    """Return an argument that has to be a range of cells. Anything else is Excel's #VALUE!."""
+    if not isinstance(argument, Block):
+        raise TypeError("#VALUE!")
+    return argument
+
+
+def _filled_values(*arguments: Any) -> Iterator[Any]:
     """Yield each argument, or for a range, each of its filled cells."""
     for argument in arguments:
         if isinstance(argument, Block):
-            for _, cells in argument.rows():
+            for _row_number, cells in argument.rows():
                 yield from cells.values()
         else:
             yield argument
 
 
 def _is_number(cell: Any) -> bool:
+    """Return whether Excel holds the cell as a number, as it does dates and times too."""
     return isinstance(cell, float | date | time | timedelta)
 
 
-def _offset(start: Any, down: Any, across: Any, height: Any = None, width: Any = None) -> Block:
-    start = _range(start)
-    top = start.top + int(number(down))
-    left = start.left + int(number(across))
-    rows = start.height if height is None else int(number(height))
-    columns = start.width if width is None else int(number(width))
-    block = Block(start.sheet, top, left, top + rows - 1, left + columns - 1)
-    if min(top, left, rows, columns) < 1 or block.bottom > LAST_ROW or block.right > LAST_COLUMN:
+def _offset(reference: Any, down: Any, across: Any, height: Any = None, width: Any = None) -> Block:
+    """Work out OFFSET: the range `reference`, moved down and across, with a new height or width if one is given."""
+    start = _as_block(reference)
+    top = start.top + int(as_number(down))
+    left = start.left + int(as_number(across))
+    row_count = start.height if height is None else int(as_number(height))
+    column_count = start.width if width is None else int(as_number(width))
+    bottom = top + row_count - 1
+    right = left + column_count - 1
+    rows_are_on_the_sheet = 1 <= top <= bottom <= LAST_ROW
+    columns_are_on_the_sheet = 1 <= left <= right <= LAST_COLUMN
+    if not rows_are_on_the_sheet or not columns_are_on_the_sheet:
         raise LookupError("#REF!")
+    return Block(start.sheet, top, left, bottom, right)
+
+
+def _index(reference: Any, row: Any, column: Any = None) -> Block:
+    """Work out INDEX: the cell at this row and column of a range, counted from 1. A 0 takes every row or column."""
+    block = _as_block(reference)
+    row_number = int(as_number(row))
+    column_number = int(as_number(column))
+    if column is None and block.height == 1:  # In a range of one row, a single number counts along the row.
+        column_number = row_number
+        row_number = 0
+    row_is_in_range = 0 <= row_number <= block.height
+    column_is_in_range = 0 <= column_number <= block.width
+    if not row_is_in_range or not column_is_in_range:
+        raise LookupError("#REF!")
+    if row_number:
+        block = _offset(block, down=row_number - 1, across=0, height=1)
+    if column_number:
+        block = _offset(block, down=0, across=column_number - 1, width=1)
     return block
 
 
-def _index(within: Any, row: Any, column: Any = None) -> Block:
-    """Work out INDEX, in which 0 is the whole column or row, and a single row needs only one number."""
-    block = _range(within)
-    down = int(number(row))
-    across = int(number(column))
-    if column is None and block.height == 1:
-        down, across = across, down
-    if not (0 <= down <= block.height and 0 <= across <= block.width):
-        raise LookupError("#REF!")
-    if down:
-        block = _offset(block, down - 1, 0, height=1)
-    if across:
-        block = _offset(block, 0, across - 1, width=1)
-    return block
+def _match(wanted: Any, reference: Any, match_type: Any = 1.0) -> float:
+    """Work out MATCH: the position in a row or column of the first cell that matches, if `match_type` is 0.
 
-
-def _match(wanted: Any, within: Any, kind: Any = 1.0) -> float:
-    """Work out an exact MATCH, or one of those that find the last number or the last text."""
-    wanted = value(wanted)
-    kind = number(kind)
-    places = {
-        at - within.top + column - within.left + 1: cell
-        for at, cells in _range(within).rows()
-        for column, cell in cells.items()
-    }
-    if not kind:
-        return min(place for place, cell in places.items() if _like(cell, wanted))
-    if kind > 0 and isinstance(wanted, float) and wanted >= _BEYOND_ANY:
-        return max(place for place, cell in places.items() if _is_number(cell))
-    after_any_text = kind > 0 and isinstance(wanted, str) and wanted.lower() >= "zz"
-    if after_any_text or (kind < 0 and wanted == "*"):
-        return max(place for place, cell in places.items() if isinstance(cell, str))
+    Of the other types, only the idioms for the last filled cell are known. MATCH(9E+307, A:A) finds the last number.
+    MATCH("zzz", A:A) and MATCH("*", A:A, -1) find the last text. With no such cell, `ValueError` stands for #N/A.
+    """
+    wanted = as_value(wanted)
+    match_type = as_number(match_type)
+    cells = _cells_by_position(_as_block(reference))
+    if match_type == 0:
+        return min(position for position, cell in cells.items() if _matches(cell, wanted))
+    if match_type > 0 and isinstance(wanted, float) and wanted >= _BEYOND_ANY_NUMBER:
+        return max(position for position, cell in cells.items() if _is_number(cell))
+    is_beyond_any_text = match_type > 0 and isinstance(wanted, str) and wanted.lower() >= _BEYOND_ANY_TEXT
+    is_any_text_from_the_end = match_type < 0 and wanted == "*"
+    if is_beyond_any_text or is_any_text_from_the_end:
+        return max(position for position, cell in cells.items() if isinstance(cell, str))
     raise OnlyExcelKnows("MATCH in a sorted list")
 
 
-def _count_if(within: Any, criterion: Any) -> float:
-    cells = list(_values(_range(within)))
-    criterion = value(criterion)
+def _cells_by_position(block: Block) -> dict[int, Any]:
+    """Return the filled cells of one row or one column, by their position along it from 1."""
+    by_position = {}
+    for row_number, cells in block.rows():
+        down = row_number - block.top
+        for column, cell in cells.items():
+            across = column - block.left
+            by_position[1 + down + across] = cell  # One of the two is always 0.
+    return by_position
+
+
+def _count_if(reference: Any, criterion: Any) -> float:
+    """Work out COUNTIF for the criteria that measure a table: "<>", "", ">0", ">=0", or a value to match."""
+    block = _as_block(reference)
+    cells = list(_filled_values(block))
+    criterion = as_value(criterion)
     if criterion == "<>":
         return len(cells)
     if criterion in ("", None):
-        return within.height * within.width - sum(1 for cell in cells if cell != "")
-    if criterion in (">0", ">=0"):
-        figures = [cell if isinstance(cell, float) else 1.0 for cell in cells if _is_number(cell)]  # A date is above 0.
-        return sum(1 for figure in figures if figure > 0 or (figure == 0 and criterion == ">=0"))
-    if isinstance(criterion, str) and criterion[0] in "<=>":
+        not_blank = [cell for cell in cells if cell != ""]
+        return block.height * block.width - len(not_blank)
+    if criterion == ">0":
+        return sum(1 for figure in _figures(cells) if figure > 0)
+    if criterion == ">=0":
+        return sum(1 for figure in _figures(cells) if figure >= 0)
+    if isinstance(criterion, str) and criterion.startswith(("<", "=", ">")):
         raise OnlyExcelKnows(f'COUNTIF with "{criterion}"')
-    return sum(1 for cell in cells if _like(cell, criterion))
+    return sum(1 for cell in cells if _matches(cell, criterion))
 
 
-def _like(cell: Any, wanted: Any) -> bool:
-    """Return whether the cell matches as in Excel: in any case, and with the wildcards * and ?."""
-    if not (isinstance(cell, str) and isinstance(wanted, str)):
+def _figures(cells: list[Any]) -> Iterator[float]:
+    """Yield the cells that are numbers, for comparing with 0. A date or a time is above 0, so 1 stands in for it."""
+    for cell in cells:
+        if isinstance(cell, float):
+            yield cell
+        elif _is_number(cell):
+            yield 1.0
+
+
+def _matches(cell: Any, wanted: Any) -> bool:
+    """Return whether the cell matches as in Excel: text in any case, and with the wildcards * and ?."""
+    both_are_text = isinstance(cell, str) and isinstance(wanted, str)
+    if not both_are_text:
         return bool(cell == wanted)
-    if wanted.count("*") > 2:
+    if wanted.count("*") > _MOST_STARS:
         raise OnlyExcelKnows(f'the pattern "{wanted}"')
     pattern = re.escape(wanted).replace(r"\*", ".*").replace(r"\?", ".")
     return re.fullmatch(pattern, cell, re.IGNORECASE | re.DOTALL) is not None
 
 
-def _plain_numbers(arguments: Iterable[Any]) -> list[float]:
-    return [cell for cell in _values(*arguments) if type(cell) in (int, float)]
+def _count_filled(*arguments: Any) -> int:
+    """Work out COUNTA: how many of the cells are filled."""
+    return sum(1 for _ in _filled_values(*arguments))
 
 
-def _range(argument: Any) -> Block:
-    if not isinstance(argument, Block):
-        raise TypeError("#VALUE!")
-    return argument
+def _count_numbers(*arguments: Any) -> int:
+    """Work out COUNT: how many of the cells are numbers."""
+    return sum(1 for cell in _filled_values(*arguments) if _is_number(cell))
 
 
-def _edge(edge: int, size: int) -> float:
-    """Return the number of a range's only row or column."""
-    if size > 1:
+def _plain_numbers(*arguments: Any) -> list[float]:
+    """Return the numbers that MAX and MIN compare, which are no truth values, percentages or dates."""
+    return [cell for cell in _filled_values(*arguments) if type(cell) in (int, float)]
+
+
+def _row(reference: Any) -> int:
+    """Work out ROW: the number of a range's only row."""
+    block = _as_block(reference)
+    if block.height > 1:
         raise OnlyExcelKnows("an array formula")
-    return edge
+    return block.top
+
+
+def _column(reference: Any) -> int:
+    """Work out COLUMN: the number of a range's only column."""
+    block = _as_block(reference)
+    if block.width > 1:
+        raise OnlyExcelKnows("an array formula")
+    return block.left
+
+
+def _repeat(text: Any, times: Any) -> str:
+    """Work out REPT: the text so many times over."""
+    once = str(as_value(text))
+    repeats = int(as_number(times))
+    return once * min(repeats, _MOST_REPEATS)
+
+
+def _trim_range(reference: Any, *_edges_to_trim: Any) -> Block:
+    """Stand in for TRIMRANGE by returning the whole range. The empty cells that Excel would drop do no harm."""
+    return _as_block(reference)
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -139,16 +216,19 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "INDEX": _index,
     "MATCH": _match,
     "COUNTIF": _count_if,
-    "COUNTA": lambda *ranges: sum(1 for _ in _values(*ranges)),
-    "COUNT": lambda *ranges: sum(map(_is_number, _values(*ranges))),
-    "COUNTBLANK": lambda within: _count_if(within, ""),
-    "ROWS": lambda block: _range(block).height,
-    "COLUMNS": lambda block: _range(block).width,
-    "ROW": lambda block: _edge(_range(block).top, block.height),
-    "COLUMN": lambda block: _edge(_range(block).left, block.width),
-    "MAX": lambda *arguments: max(_plain_numbers(arguments), default=0),
-    "MIN": lambda *arguments: min(_plain_numbers(arguments), default=0),
-    "REPT": lambda text, times: str(value(text)) * min(int(number(times)), 255),
-    # Excel's own way to trim a range, also written A:.E. The empty cells that it drops do no harm.
-    **dict.fromkeys(("TRIMRANGE", "_TRO_ALL", "_TRO_LEADING", "_TRO_TRAILING"), lambda block, *_: _range(block)),
+    "COUNTA": _count_filled,
+    "COUNT": _count_numbers,
+    "COUNTBLANK": lambda reference: _count_if(reference, ""),
+    "ROWS": lambda reference: _as_block(reference).height,
+    "COLUMNS": lambda reference: _as_block(reference).width,
+    "ROW": _row,
+    "COLUMN": _column,
+    "MAX": lambda *arguments: max(_plain_numbers(*arguments), default=0),
+    "MIN": lambda *arguments: min(_plain_numbers(*arguments), default=0),
+    "REPT": _repeat,
+    "TRIMRANGE": _trim_range,
+    # A file holds the short forms of TRIMRANGE, such as A:.E, under these names.
+    "_TRO_ALL": _trim_range,
+    "_TRO_LEADING": _trim_range,
+    "_TRO_TRAILING": _trim_range,
 }

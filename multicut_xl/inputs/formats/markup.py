@@ -1,4 +1,4 @@
-"""The web pages and Excel 2003 XML that order systems export under the name .xls."""
+"""This module reads the web pages and the Excel 2003 XML that order systems export under the name .xls."""
 
 from __future__ import annotations
 
@@ -19,106 +19,138 @@ from multicut_xl.inputs.formats.workbooks import (
     without_day_zero,
 )
 
+_XML_PREFIX = "ss:"  # Excel 2003 XML may put this before any tag or attribute.
+_ROW_TAGS = ("tr", "row")
+_CELL_TAGS = ("td", "th", "cell")
+
 
 def open_markup(text: str) -> Workbook:
+    """Return the tables of a web page or of Excel 2003 XML as a workbook. Raise `Damage` if there is no whole table."""
     parser = _TableParser()
     parser.feed(text)
     parser.close()
-    if parser.open_tables:
+    if parser.unclosed_tables:
         raise Damage("it is a web page or XML that ends in the middle of a table")
     if not any(sheet.rows for sheet in parser.sheets.values()):
         raise Damage("it is a web page or XML with no table in it")
-    sheets = [
-        SavedSheet(name, Replay(iter(sheet.rows.items())), visible=True, merged=sheet.merged)
-        for name, sheet in parser.sheets.items()
-    ]
-    return Workbook(sheets, {}, {})
+    sheets = []
+    for name, sheet in parser.sheets.items():
+        rows = Replay(sheet.rows.items())
+        sheets.append(SavedSheet(name, rows, visible=True, merged=sheet.merged))
+    return Workbook(sheets, formulas={}, tables={})
 
 
 class _ParsedSheet(NamedTuple):
+    """A sheet has its cells by row and column, and a list of its merged blocks."""
+
     rows: dict[int, dict[int, Any]]
     merged: list[Merged]
 
 
 class _TableParser(HTMLParser):
-    """Collects the cells of each sheet. A web page's tables follow each other on one sheet."""
+    """This parser collects the cells of each sheet. A web page's tables follow each other on one sheet."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.sheet = _ParsedSheet({}, [])
+        self.sheet = _ParsedSheet(rows={}, merged=[])
         self.sheets = {"Table": self.sheet}
-        self.open_tables = 0
+        self.unclosed_tables = 0
         self.row = 0
         self.next_column = 0
-        self.column: int | None = None  # That of the cell whose text is being read.
-        self.kind = ""  # The type that the XML gives that cell.
-        self.merged_to_row: dict[int, int] = {}  # By column, the last row that a merged cell from above covers.
+        self.column: int | None = None  # This is None while the text that is being read belongs to no cell.
+        self.cell_type: str | None = None  # Only XML gives a cell a type, such as "Number".
+        self.merged_to_row: dict[int, int] = {}  # By column, this is the last row that a merged cell above covers.
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        tag = tag.removeprefix("ss:")
-        given = {name.removeprefix("ss:"): value or "" for name, value in attrs}
+        """Move on to the sheet, row or cell that a tag opens."""
+        tag = tag.removeprefix(_XML_PREFIX)
+        attributes = {name.removeprefix(_XML_PREFIX): value for name, value in attrs}
         if tag == "worksheet":
-            name = given.get("name") or f"Sheet{len(self.sheets)}"
-            self.sheet = self.sheets.setdefault(name, _ParsedSheet({}, []))
-            self.row = 0
-            self.merged_to_row = {}
+            self._start_sheet(attributes.get("name"))
         elif tag == "table":
-            self.open_tables += 1
-        elif tag in ("tr", "row"):
-            self.row = min(_count(given, "index") or self.row + 1, LAST_ROW)
-            self.next_column = 1
-            self.column = None
-        elif tag in ("td", "th", "cell"):
-            self._start_cell(given)
+            self.unclosed_tables += 1
+        elif tag in _ROW_TAGS:
+            self._start_row(attributes)
+        elif tag in _CELL_TAGS:
+            self._start_cell(attributes)
         elif tag == "data":
-            self.kind = given.get("type", "")
-        elif tag == "comment":
+            self.cell_type = attributes.get("type")
+        elif tag == "comment":  # A comment's text is no part of its cell.
             self.column = None
         elif tag == "br":
             self.handle_data(" ")
 
-    def _start_cell(self, given: dict[str, str]) -> None:
-        column = _count(given, "index") or self.next_column
-        while self.merged_to_row.get(column, 0) >= self.row:
-            column += 1
-        self.column = column
-        self.kind = ""
-        # A web page counts all the cells that are merged, and the XML only the further ones.
-        width = (_count(given, "colspan") or 1) + _count(given, "mergeacross")
-        height = (_count(given, "rowspan") or 1) + _count(given, "mergedown")
-        self.next_column = min(column + width, LAST_COLUMN)
+    def _start_sheet(self, name: str | None) -> None:
+        """Move to the top of the sheet with this name. A sheet with no name gets a numbered one."""
+        if not name:
+            name = f"Sheet{len(self.sheets)}"
+        self.sheet = self.sheets.setdefault(name, _ParsedSheet(rows={}, merged=[]))
+        self.row = 0
+        self.merged_to_row = {}
+
+    def _start_row(self, attributes: dict[str, str | None]) -> None:
+        """Move to the start of the next row, or of the row that the XML's `Index` skips to."""
+        row = _positive_number(attributes.get("index"), default=self.row + 1)
+        self.row = min(row, LAST_ROW)
+        self.next_column = 1
+        self.column = None
+
+    def _start_cell(self, attributes: dict[str, str | None]) -> None:
+        """Move to the next cell that no merged cell above covers, and record the block if this cell is merged too."""
+        left = _positive_number(attributes.get("index"), default=self.next_column)
+        while self.merged_to_row.get(left, 0) >= self.row:
+            left += 1
+        width = _span(attributes.get("colspan"), attributes.get("mergeacross"))
+        height = _span(attributes.get("rowspan"), attributes.get("mergedown"))
+        self.column = left
+        self.cell_type = None
+        self.next_column = min(left + width, LAST_COLUMN)
+
+        right = self.next_column - 1
         bottom = self.row + height - 1
-        if height > 1:
-            self.merged_to_row |= dict.fromkeys(range(column, self.next_column), bottom)
-        if height > 1 or self.next_column > column + 1:
-            self.sheet.merged.append((self.row, column, bottom, self.next_column - 1))
+        if bottom > self.row:
+            self.merged_to_row |= dict.fromkeys(range(left, right + 1), bottom)
+        if bottom > self.row or right > left:
+            self.sheet.merged.append((self.row, left, bottom, right))
 
     def handle_endtag(self, tag: str) -> None:
-        tag = tag.removeprefix("ss:")
+        """Leave the cell or the table that a tag closes."""
+        tag = tag.removeprefix(_XML_PREFIX)
         if tag == "table":
-            self.open_tables -= 1
-        if tag in ("td", "th", "cell", "data", "table"):
+            self.unclosed_tables -= 1
+        if tag in _CELL_TAGS or tag in ("data", "table"):
             self.column = None
 
     def handle_data(self, data: str) -> None:
+        """Add text to the cell that is open, if one is. A cell that XML types as a number or a time becomes one."""
         if self.column is None:
             return
         cells = self.sheet.rows.setdefault(self.row, {})
-        cells[self.column] = str(cells.get(self.column, "")) + data
-        with suppress(ValueError):
-            if self.kind == "Number":
+        text_so_far = str(cells.get(self.column, ""))
+        cells[self.column] = text_so_far + data
+        with suppress(ValueError):  # A cell that is not of the type that it claims stays text.
+            if self.cell_type == "Number":
                 cells[self.column] = float(data)
-            elif self.kind == "DateTime":
+            elif self.cell_type == "DateTime":
                 moment = without_day_zero(datetime.fromisoformat(data))
-                if isinstance(moment, time):  # A date stays text, which is read as well.
+                if isinstance(moment, time):  # A date stays text, which is read just as well.
                     cells[self.column] = moment
 
     def unknown_decl(self, data: str) -> None:
+        """Treat the text in `<![CDATA[...]]>` like any other text."""
         if data.startswith("CDATA["):
             self.handle_data(data.removeprefix("CDATA["))
 
 
-def _count(attributes: dict[str, str], name: str) -> int:
-    """Return an attribute's number as a browser reads it: the digits at its start, or 0."""
-    digits = re.match(r"\s*([0-9]{1,9})", attributes.get(name, ""))
-    return int(digits[1]) if digits else 0
+def _span(html_span: str | None, xml_merge: str | None) -> int:
+    """Return how many rows or columns a cell covers. A web page counts them all, and XML only the further ones."""
+    return _positive_number(html_span, default=1) + _positive_number(xml_merge, default=0)
+
+
+def _positive_number(attribute: str | None, default: int) -> int:
+    """Return an attribute's number as a browser reads it, so that "2px" is 2. With none, or 0, return the default."""
+    if attribute is None:
+        return default
+    digits = re.match(r"\s*([0-9]{1,9})", attribute)
+    number = int(digits[1]) if digits else 0
+    return number if number > 0 else default

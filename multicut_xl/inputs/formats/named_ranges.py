@@ -1,8 +1,12 @@
-"""A workbook's names: which range each input is, and what is missing, broken, misspelt or scoped to a sheet."""
+"""This module finds each input's range among a workbook's names, and reports those that are missing or faulty.
+
+A name's spelling is as Excel has it, such as `Items`, or `'Week 2'!items` if the name is scoped to a sheet.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.assemble import Source
@@ -13,130 +17,191 @@ from multicut_xl.inputs.cells.values import BadCell, Findings, figure, nearest
 from multicut_xl.inputs.tables.table import filled_rows
 from multicut_xl.settings import FORMAT_VERSION, SPECS
 
-_MANAGER = "(Formulas > Name Manager)"
+Ranges = Mapping[str, Grid | None]  # These are the cells of each name by its spelling, or None if it has none.
+
+_MENU = "(Formulas > Name Manager)"
+_FIRST_FORMAT = 1
+_LIKENESS_OF_A_SLIP = 0.8  # A name that is spelt this much like an input's is about one slip away from it.
+_LONGEST_SHORT_NAME = 4
 
 
 def named_source(
-    ranges: Mapping[str, Grid | None],
-    unnamed: Callable[[], Mapping[str, Grid]] | None = None,
-    unknown: Mapping[str, str] | None = None,
+    ranges: Ranges,
+    find_unnamed: Callable[[], Mapping[str, Grid]] | None = None,
+    needs_excel: Mapping[str, str] | None = None,
     found: Findings | None = None,
 ) -> Source:
     """Return the input that a workbook's names hold. `found` brings the planner's choices of columns.
 
-    `unnamed` finds the orders in a workbook that names no table of them, though it may name settings.
-    `unknown` says, for a name that only Excel can work out, what its formula uses.
+    `find_unnamed` finds the orders in a workbook that names no table of them, though it may name settings.
+    `needs_excel` says, for each name that only Excel can work out, what its formula uses.
     """
-    found = found or Findings()
-    by_input: dict[str, dict[str, Grid | None]] = {}
-    for spelling in filter(is_input, ranges):
-        by_input.setdefault(bare_name(spelling), {})[spelling] = ranges[spelling]
-    version = _version(by_input.pop("format_version", {}), found)
+    if found is None:
+        found = Findings()
+    if needs_excel is None:
+        needs_excel = {}
+    ranges_by_input = _group_by_input(ranges)
+    version = _format_version(ranges_by_input.pop("format_version", {}), found)
+
     grids = {}
     faulty = set()
-    for name, candidates in by_input.items():
+    for name, candidates in ranges_by_input.items():
         if SINCE[name] > version:
-            found.notes.append(_too_new(name, next(iter(candidates.values()))))
+            found.notes.append(_too_new_note(name, candidates))
             continue
-        grid = _choose(name, candidates, found, unknown or {})
+        grid = _choose_range(name, candidates, needs_excel, found)
         if grid:
             grids[name] = grid
         else:
             faulty.add(name)
     if "columns" in grids:
         read_choices(grids["columns"], found)
-    if unnamed:
-        grids.update(unnamed())
-    absent = [name for name, since in SINCE.items() if since <= version and name not in {*grids, *faulty}]
-    faulty |= _check_spelling([name for name in ranges if not is_input(name)], absent, found)
-    if "items" not in grids and "items" not in faulty:
-        advice = f"Select the table of items with its header row, and name it items {_MANAGER}."
-        found.add(Fault(f"The workbook has no range named items. {advice}"))
-    return Source(grids, found, frozenset(faulty), version=FORMAT_VERSION if unnamed else version)
+    if find_unnamed:
+        grids.update(find_unnamed())
+
+    faulty |= _report_absent_inputs(ranges, {*grids, *faulty}, version, found)
+    if find_unnamed:  # A plain list of orders is tied to no older format.
+        version = FORMAT_VERSION
+    return Source(grids, found, frozenset(faulty), version)
 
 
 def bare_name(spelling: str) -> str:
     """Return a workbook's name in lower case, and without the sheet that it is scoped to."""
-    return spelling.rpartition("!")[2].lower()
+    _sheet, _, name = spelling.rpartition("!")
+    return name.lower()
 
 
-def unreadable(name: str, unknown: str) -> str:
-    """Say why a name has no cells. `unknown` is what its formula uses that only Excel can work out, if anything."""
-    if unknown:
-        text = f"The name {name} uses {unknown}, which cannot be worked out from a saved file."
-        return f"{text} Point it at whole columns or at an Excel table {_MANAGER}, which grow too."
+def why_unreadable(name: str, needs_excel: str | None) -> str:
+    """Say why a name has no cells. `needs_excel` is what only Excel can work out in its formula, if anything."""
+    if needs_excel:
+        text = f"The name {name} uses {needs_excel}, which cannot be worked out from a saved file."
+        return f"{text} Point it at whole columns or at an Excel table {_MENU}, which grow too."
     text = f"The name {name} is broken: its cells were deleted, or it is not one block in this workbook."
-    return f"{text} Point it at the right cells {_MANAGER}."
+    return f"{text} Point it at the right cells {_MENU}."
 
 
-def _too_new(name: str, grid: Grid | None) -> Fault:
+def _group_by_input(ranges: Ranges) -> dict[str, dict[str, Grid | None]]:
+    """Return the ranges that could be each input, such as `Items` and `Sheet2!items` under "items"."""
+    groups: dict[str, dict[str, Grid | None]] = {}
+    for spelling, grid in ranges.items():
+        if is_input(spelling):
+            group = groups.setdefault(bare_name(spelling), {})
+            group[spelling] = grid
+    return groups
+
+
+def _too_new_note(name: str, candidates: Ranges) -> Fault:
+    """Return the note that a name was not read, as it became an input only after the workbook's format."""
     text = (
         f"The name {name} was not read, as a workbook of an older format may use it for something else. If it is meant"
-        f" for Multicut, set the name format_version to {SINCE[name]} {_MANAGER}."
+        f" for Multicut, set the name format_version to {SINCE[name]} {_MENU}."
     )
-    return _at_its_corner(grid, text) if grid else Fault(text)
+    first_grid = next(iter(candidates.values()))
+    return _fault_at_first_cell(first_grid, text) if first_grid else Fault(text)
 
 
-def _at_its_corner(grid: Grid, text: str) -> Fault:
+def _fault_at_first_cell(grid: Grid, text: str) -> Fault:
     return grid.fault(grid.top, grid.left, text)
 
 
-def _choose(
-    name: str, candidates: Mapping[str, Grid | None], found: Findings, unknown: Mapping[str, str]
-) -> Grid | None:
+def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str], found: Findings) -> Grid | None:
     """Return the range that an input's name stands for, or None after a fault.
 
     Copying a sheet gives its names twins that are scoped to the copy. The workbook's own name comes first.
     """
-    own = [spelling for spelling in candidates if "!" not in spelling]
-    scoped = [grid for spelling, grid in candidates.items() if "!" in spelling and grid]
-    if not own and len(scoped) > 1:
-        text = f"The name {name} is scoped to several sheets, and none is the workbook's."
-        for grid in scoped:
-            found.add(_at_its_corner(grid, f"{text} Delete all but one {_MANAGER}."))
-        return None
-    chosen = candidates[own[0]] if own else next(iter(scoped), None)
+    workbook_spellings = [spelling for spelling in candidates if "!" not in spelling]
+    scoped_grids = [grid for spelling, grid in candidates.items() if "!" in spelling and grid]
+    if not workbook_spellings and scoped_grids:
+        return _only_scoped_range(name, scoped_grids, found)
+
+    spelling = workbook_spellings[0] if workbook_spellings else next(iter(candidates))
+    chosen = candidates[spelling]
     if chosen is None:
-        spelling = own[0] if own else next(iter(candidates))
-        found.add(Fault(unreadable(name, unknown.get(spelling, ""))))
+        text = why_unreadable(name, needs_excel.get(spelling))
+        found.add(Fault(text))
         return None
-    outcome = f"The workbook's, on {chosen.sheet}, was used" if own else "It was used, as there is no other"
-    for grid in scoped:
-        found.notes.append(_at_its_corner(grid, f"This name {name} is scoped to one sheet. {outcome}."))
+    for twin in scoped_grids:
+        note = f"This name {name} is scoped to one sheet. The workbook's, on {chosen.sheet}, was used."
+        found.notes.append(_fault_at_first_cell(twin, note))
     return chosen
 
 
-def _version(candidates: Mapping[str, Grid | None], found: Findings) -> int:
-    """Return the workbook's format, which is 1 if it states none.
+def _only_scoped_range(name: str, scoped_grids: list[Grid], found: Findings) -> Grid | None:
+    """Return the range of a name that only a sheet has. If several sheets have it, return None after a fault."""
+    if len(scoped_grids) > 1:
+        text = f"The name {name} is scoped to several sheets, and none is the workbook's. Delete all but one {_MENU}."
+        for grid in scoped_grids:
+            found.add(_fault_at_first_cell(grid, text))
+        return None
+    note = f"This name {name} is scoped to one sheet. It was used, as there is no other."
+    found.notes.append(_fault_at_first_cell(scoped_grids[0], note))
+    return scoped_grids[0]
+
+
+def _format_version(candidates: Ranges, found: Findings) -> int:
+    """Return the workbook's format, from the ranges named format_version. A workbook that states none has the first.
 
     A newer format may mean anything by its other cells, so it is refused with no other fault.
     """
-    grid = _choose("format_version", candidates, found, {}) if candidates else None
+    if not candidates:
+        return _FIRST_FORMAT
+    grid = _choose_range("format_version", candidates, needs_excel={}, found=found)
     if not grid:
-        return 1
-    cell = next((row.cells.get(grid.left) for row in filled_rows(grid) if row.at == grid.top), None)
+        return _FIRST_FORMAT
     try:
-        version = Notation(".").number(cell, "plain") or 1
+        version = Notation(".").number(_first_cell(grid), "plain")
     except BadCell:
-        found.add(_at_its_corner(grid, f"format_version is not a version number. Set it back to {FORMAT_VERSION}."))
+        text = f"format_version is not a version number. Set it back to {FORMAT_VERSION}."
+        found.add(_fault_at_first_cell(grid, text))
         return FORMAT_VERSION
+    if not version:
+        return _FIRST_FORMAT
     if version > FORMAT_VERSION:
-        text = f"This workbook is from a newer release: its format_version is {figure(version)}, and this one reads"
-        raise InputError([_at_its_corner(grid, f"{text} {FORMAT_VERSION}. Upgrade multicut-xl.")])
-    return max(1, int(version))
+        text = (
+            f"This workbook is from a newer release: its format_version is {figure(version)}, and this one reads "
+            f"{FORMAT_VERSION}. Upgrade multicut-xl."
+        )
+        raise InputError([_fault_at_first_cell(grid, text)])
+    return max(_FIRST_FORMAT, int(version))
 
 
-def _check_spelling(names: list[str], absent: list[str], found: Findings) -> set[str]:
-    """Point out each name that is one slip away from an absent input. Return the inputs that now have a fault."""
-    meant = set()
-    for name in names:
-        match = nearest(bare_name(name), absent, 0.8)
-        fault = Fault(f"The name {name} is no input. Did you mean {match}? Rename it {_MANAGER}.")
-        # Planners have names of their own, such as "period" or "units", so only a longer slip stops the job.
-        is_a_long_slip = match in SPECS and len(match) > 4 and not name.lower().startswith(match)
-        if match == "items" or is_a_long_slip:
-            found.add(fault)
-            meant.add(match)
-        elif match in TABLES or match in SPECS:
-            found.notes.append(fault)
-    return meant
+def _first_cell(grid: Grid) -> Any:
+    """Return the grid's top left cell, or None if it is empty."""
+    for row in filled_rows(grid):
+        if row.at == grid.top:
+            return row.cells.get(grid.left)
+    return None
+
+
+def _report_absent_inputs(ranges: Ranges, present: set[str], version: int, found: Findings) -> set[str]:
+    """Point out each name that is one slip away from an input that is not `present`, and report it if items is absent.
+
+    Return the inputs whose misspelling is a fault, and not just a note.
+    """
+    absent = [name for name, since in SINCE.items() if since <= version and name not in present]
+    other_spellings = [spelling for spelling in ranges if not is_input(spelling)]
+    misspelt = set()
+    for spelling in other_spellings:
+        meant = nearest(bare_name(spelling), absent, _LIKENESS_OF_A_SLIP)
+        question = Fault(f"The name {spelling} is no input. Did you mean {meant}? Rename it {_MENU}.")
+        if _is_surely_a_slip(spelling, meant):
+            found.add(question)
+            misspelt.add(meant)
+        elif meant in TABLES or meant in SPECS:
+            found.notes.append(question)
+    if "items" not in present and "items" not in misspelt:
+        advice = f"Select the table of items with its header row, and name it items {_MENU}."
+        found.add(Fault(f"The workbook has no range named items. {advice}"))
+    return misspelt
+
+
+def _is_surely_a_slip(spelling: str, meant: str) -> bool:
+    """Return whether a name is so surely a misspelling of the input `meant` that the job should stop.
+
+    Planners have names of their own, such as "period" or "units". So only a slip in `items` counts, or in a setting
+    with a long name, such as "rol_width". A setting's name with more after it, such as "slitters2", does not.
+    """
+    if meant == "items":
+        return True
+    is_a_long_setting = meant in SPECS and len(meant) > _LONGEST_SHORT_NAME
+    return is_a_long_setting and not spelling.lower().startswith(meant)

@@ -1,4 +1,4 @@
-"""What a saved workbook's name refers to. Excel stores a name's formula but not its value, so it is worked out here."""
+"""This module works out what a saved workbook's name refers to, as Excel stores a name's formula but not its value."""
 
 from __future__ import annotations
 
@@ -7,172 +7,177 @@ import operator
 import re
 from typing import Any
 
-from openpyxl.formula.tokenizer import Token, Tokenizer
 from openpyxl.utils import range_boundaries
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.values import label
-from multicut_xl.inputs.formats.functions import FUNCTIONS, OnlyExcelKnows, number, value
+from multicut_xl.inputs.formats.formula_syntax import parse_formula
+from multicut_xl.inputs.formats.functions import FUNCTIONS, OnlyExcelKnows, as_number, as_value
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block, ExcelTable, SavedSheet, Workbook
 
-_PLACE = r"(?:'(?:[^']|'')+'|[^'!():\[\]]+)!"
-_ADDRESS = re.compile(rf"({_PLACE})((?:\$?[A-Z]{{1,3}})?\$?\d*(?::(?:\$?[A-Z]{{1,3}})?\$?\d*)?)", re.IGNORECASE)
-# Text in quotes or brackets, which is kept, or else a colon that joins two references and is no part of an address.
-_JOIN = re.compile(r"""("[^"]*"|'[^']*'|\[(?:\[[^\]]*\]|[^\]])*\])|(?<=\)):|:(?=[\w.]+\(|'|[\w.]+!|[A-Za-z]{4}|\w*_)""")
-_SPELLINGS = {"=": "==", "<>": "!=", "^": "**"}
+_SHEET_PREFIX = re.compile(r"(?P<sheet>'(?:[^']|'')+'|[^'!():\[\]]+)!")  # This matches `Orders!` or `'Joe''s week'!`.
+_CORNER = r"(?:\$?[A-Z]{1,3})?\$?\d*"  # This matches the cell `$B$3`, the column `B` or the row `3`.
+_ADDRESS = re.compile(f"{_CORNER}(?::{_CORNER})?", re.IGNORECASE)
+_THIS_WORKBOOK = "[0]!"
+_COLUMN_IN_SELECTOR = re.compile(r"(?:^|\[)([^#\[\]][^\[\]]*)\]")  # This finds `Width` in `[#All],[Width]]`.
+_ESCAPED_SIGN = re.compile(r"'(.)")  # In a column's name, a sign such as # has an apostrophe before it.
 _OPERATORS: dict[type, Any] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
     ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt,
     ast.GtE: operator.ge, ast.USub: operator.neg, ast.UAdd: operator.pos,
 }  # fmt: skip
-_DEEPEST = 8  # Names that lead to names. More is a circle.
+_LONGEST_CHAIN = 8  # Names may lead to names. A longer chain of them is taken for a circle.
 
 
-def referent(book: Workbook, name: str) -> Any:
+def value_of_name(book: Workbook, name: str) -> Any:
     """Return the name's `Block`, number or text, or None if it is broken. This may raise `OnlyExcelKnows`."""
     try:
-        return _Names(book).named(name, "")
+        return _Evaluator(book).evaluate_name(name, scope="")
     except InputError:
         raise
-    except (ArithmeticError, LookupError, TypeError, ValueError):  # Where Excel gives #REF!, #N/A or #VALUE!.
+    except (ArithmeticError, LookupError, TypeError, ValueError):  # Here Excel gives #REF!, #N/A or #VALUE!.
         return None
 
 
-class _Names:
-    """Works out a workbook's names, each only once."""
+class _Evaluator:
+    """An evaluator works out a workbook's names, each only once.
+
+    A `scope` is the sheet that the formula's own name is scoped to, or "" for a name of the whole workbook.
+    """
 
     def __init__(self, book: Workbook) -> None:
         self.formulas = {name.lower(): formula for name, formula in book.formulas.items()}
         self.tables = {name.lower(): table for name, table in book.tables.items()}
         self.sheets = {sheet.name.lower(): sheet for sheet in book.sheets}
-        self.known: dict[str, Any] = {}
-        self.depth = 0
+        self.known_values: dict[str, Any] = {}
+        self.chain_length = 0
 
-    def named(self, name: str, scope: str) -> Any:
-        """Return what a name or a table refers to. A name scoped to the sheet `scope` comes before the workbook's."""
-        key = next((key for key in (f"{scope}!{name}".lower(), name.lower()) if key in self.formulas), None)
-        if key is None:
-            table, _, part = name.partition("[")
-            return self._table(self.tables[table.lower()], part)
-        if key not in self.known:
-            if self.depth > _DEEPEST:
-                raise ValueError(name)
-            self.depth += 1
-            self.known[key] = self._work_out(_parsed(self.formulas[key]), key.rpartition("!")[0])
-            self.depth -= 1
-        return self.known[key]
+    def evaluate_name(self, name: str, scope: str) -> Any:
+        """Return what a name refers to: the sheet's own name if it has one, or else the workbook's, or else a table."""
+        for spelling in (f"{scope}!{name}".lower(), name.lower()):
+            if spelling in self.formulas:
+                return self._evaluate_formula_of(spelling)
+        table_name, _, selector = name.partition("[")
+        return self._table_block(self.tables[table_name.lower()], selector.lower())
 
-    def _work_out(self, node: ast.expr, scope: str) -> Any:
-        """Return the value of one part of a name's formula, which has been parsed as Python."""
+    def _evaluate_formula_of(self, spelling: str) -> Any:
+        """Return the value of the formula that the name with this spelling has, and remember the value."""
+        if spelling not in self.known_values:
+            if self.chain_length > _LONGEST_CHAIN:
+                raise ValueError(spelling)
+            scope, _, _name = spelling.rpartition("!")
+            tree = parse_formula(self.formulas[spelling])
+            self.chain_length += 1
+            self.known_values[spelling] = self._evaluate_node(tree, scope)
+            self.chain_length -= 1
+        return self.known_values[spelling]
 
-        def of(part: ast.expr) -> Any:
-            return self._work_out(part, scope)
-
+    def _evaluate_node(self, node: ast.expr, scope: str) -> Any:
+        """Return the value of one node of a formula's syntax tree. `formula_syntax` says how the tree is spelt."""
         match node:
             case ast.Constant(constant):
                 return constant
-            case ast.List([ast.Constant(str(reference))]):
-                return self._reference(reference, scope)
-            case ast.Call(ast.Constant("IF"), [test, then, otherwise]):
-                return of(then if number(of(test)) else otherwise)
-            case ast.Call(ast.Constant("INDIRECT"), [text]):
-                return self._reference(label(value(of(text))), scope)
+            case ast.List([ast.Constant(str(reference))]):  # A reference is spelt as a list of one text.
+                return self._evaluate_reference(reference, scope)
             case ast.Call(ast.Constant(str(function)), arguments):
-                if function not in FUNCTIONS:
-                    raise OnlyExcelKnows(function)
-                return FUNCTIONS[function](*map(of, arguments))
-            case ast.BinOp(left, ast.Pow(), right):
-                return _joined(of(left), of(right))
-            case ast.BinOp(left, ast.BitAnd(), right):
-                return label(value(of(left))) + label(value(of(right)))
+                return self._evaluate_call(function, arguments, scope)
+            case ast.BinOp(left, ast.Pow(), right):  # Both `^` and the `:` between two references are spelt `**`.
+                return _span_or_power(self._evaluate_node(left, scope), self._evaluate_node(right, scope))
+            case ast.BinOp(left, ast.BitAnd(), right):  # Excel's `&` joins two texts.
+                return self._evaluate_text(left, scope) + self._evaluate_text(right, scope)
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]) if type(sign) in _OPERATORS:
-                return _OPERATORS[type(sign)](number(of(left)), number(of(right)))
+                operation = _OPERATORS[type(sign)]
+                return operation(self._evaluate_number(left, scope), self._evaluate_number(right, scope))
             case ast.UnaryOp(sign, operand):
-                return _OPERATORS[type(sign)](number(of(operand)))
+                operation = _OPERATORS[type(sign)]
+                return operation(self._evaluate_number(operand, scope))
         raise OnlyExcelKnows("several ranges")
 
-    def _reference(self, text: str, scope: str) -> Any:
-        text = text.removeprefix("[0]!")  # This workbook.
-        place = re.match(_PLACE, text)
-        if not place:
-            return self.named(text, scope)
-        title = place[0].removesuffix("!").removeprefix("'").removesuffix("'").replace("''", "'")
-        sheet = self.sheets[title.lower()]
-        rest = text[place.end() :]
-        if _ADDRESS.fullmatch(text) and re.search(r"[\d:]", rest):
-            return _block(sheet, rest)
-        return self.named(rest, sheet.name)
+    def _evaluate_number(self, node: ast.expr, scope: str) -> float:
+        return as_number(self._evaluate_node(node, scope))
 
-    def _table(self, table: ExcelTable, part: str) -> Block:
-        """Return the table's rows, or what a `part` such as `[#All],[Width]]` asks for, but never its totals."""
-        block = _block(self.sheets[table.sheet.lower()], table.address)
-        part = part.lower()
-        headers = [column.lower() for column in table.columns]
-        wanted = [re.sub(r"'(.)", r"\1", name) for name in re.findall(r"(?:^|\[)([^#\[\]][^\[\]]*)\]", part)]
-        if wanted:
-            places = [block.left + headers.index(name) for name in wanted]
-            block = block._replace(left=places[0], right=places[-1])
-        if "#headers" in part and "#data" not in part:
+    def _evaluate_text(self, node: ast.expr, scope: str) -> str:
+        """Return a node's value as Excel would write it in a text, so that 5.0 is "5"."""
+        value = as_value(self._evaluate_node(node, scope))
+        return label(value)
+
+    def _evaluate_call(self, function: str, arguments: list[ast.expr], scope: str) -> Any:
+        """Return the value of a worksheet function. IF works out only the branch that it takes."""
+        match function, arguments:
+            case "IF", [condition, if_true, if_false]:
+                branch = if_true if self._evaluate_number(condition, scope) else if_false
+                return self._evaluate_node(branch, scope)
+            case "INDIRECT", [reference]:
+                return self._evaluate_reference(self._evaluate_text(reference, scope), scope)
+        if function not in FUNCTIONS:
+            raise OnlyExcelKnows(function)
+        values = [self._evaluate_node(argument, scope) for argument in arguments]
+        return FUNCTIONS[function](*values)
+
+    def _evaluate_reference(self, reference: str, scope: str) -> Any:
+        """Return what a reference stands for: cells as in `Orders!A1:E9`, or a name as in `last` or `Orders!last`."""
+        reference = reference.removeprefix(_THIS_WORKBOOK)
+        prefix = _SHEET_PREFIX.match(reference)
+        if not prefix:
+            return self.evaluate_name(reference, scope)
+        sheet_name = prefix["sheet"].removeprefix("'").removesuffix("'").replace("''", "'")
+        sheet = self.sheets[sheet_name.lower()]
+        address_or_name = reference[prefix.end() :]
+        if _is_address(address_or_name):
+            return _block_at(sheet, address_or_name)
+        return self.evaluate_name(address_or_name, sheet.name)
+
+    def _table_block(self, table: ExcelTable, selector: str) -> Block:
+        """Return the cells of an Excel table that a selector asks for, but never the table's totals.
+
+        The selector is what follows the first `[`, in lower case: `[#all],[width]]` of `Book[[#All],[Width]]`. An
+        empty one asks for the rows under the header.
+        """
+        block = _block_at(self.sheets[table.sheet.lower()], table.address)
+        headers = [header.lower() for header in table.columns]
+        selected_headers = [_ESCAPED_SIGN.sub(r"\1", name) for name in _COLUMN_IN_SELECTOR.findall(selector)]
+        if selected_headers:
+            columns = [block.left + headers.index(header) for header in selected_headers]
+            block = block._replace(left=columns[0], right=columns[-1])
+
+        if "#headers" in selector and "#data" not in selector:
             return block._replace(bottom=block.top)
         block = block._replace(bottom=block.bottom - table.total_rows)
-        if "#all" in part or "#headers" in part:
+        if "#all" in selector or "#headers" in selector:
             return block
-        return block._replace(top=block.top + 1, headless=len(wanted) != 1)  # One column is a setting's values.
+        is_one_column = len(selected_headers) == 1  # One column is a setting's values, which need no header.
+        return block._replace(top=block.top + 1, has_header_above=not is_one_column)
 
 
-def _block(sheet: SavedSheet, address: str) -> Block:
+def _is_address(text: str) -> bool:
+    """Return whether the text is an address such as `B3` or `B:F`. Letters alone, such as `end`, are a name."""
+    has_a_digit_or_colon = re.search(r"[\d:]", text) is not None
+    return has_a_digit_or_colon and _ADDRESS.fullmatch(text) is not None
+
+
+def _block_at(sheet: SavedSheet, address: str) -> Block:
+    """Return the block at an address. Whole columns or rows, such as `B:F`, reach to the edges of the sheet."""
     left, top, right, bottom = range_boundaries(address.upper())
-    return Block(sheet, top or 1, left or 1, bottom or LAST_ROW, right or LAST_COLUMN)
+    return Block(
+        sheet,
+        top=top if top else 1,
+        left=left if left else 1,
+        bottom=bottom if bottom else LAST_ROW,
+        right=right if right else LAST_COLUMN,
+    )
 
 
-def _joined(first: Any, last: Any) -> Any:
-    """Return the block that spans two references. Between numbers, the same operator is a power."""
-    if not (isinstance(first, Block) and isinstance(last, Block)):
-        return float(number(first) ** number(last))
-    if first.sheet is not last.sheet:
-        raise ValueError(last.sheet.name)
-    top = min(first.top, last.top)
-    left = min(first.left, last.left)
-    return Block(first.sheet, top, left, max(first.bottom, last.bottom), max(first.right, last.right))
-
-
-def _parsed(formula: str) -> ast.expr:
-    """Return the formula as Python's syntax tree, which is walked and never run.
-
-    In it, a reference is a list of one text, and the `:` between two references is `**`.
-    """
-    formula = _JOIN.sub(lambda found: found[1] or "^", formula.strip().removeprefix("="))
-    try:
-        text = ""
-        for token in Tokenizer(f"={formula}").items:
-            if token.type == Token.WSPACE:
-                continue
-            if text[-1:] + token.value in (",,", ",)", "(,"):  # An argument was left out.
-                text += "None"
-            text += _spelt(token)
-        return ast.parse(text, mode="eval").body
-    except (OnlyExcelKnows, LookupError):
-        raise
-    except Exception:  # The tokenizer has an error of its own, and the parser has three.
-        raise OnlyExcelKnows("this formula") from None
-
-
-def _spelt(token: Token) -> str:
-    """Return one of Excel's tokens in Python."""
-    match token.type, token.subtype:
-        case Token.OPERAND, Token.ERROR:
-            raise LookupError(token.value)
-        case Token.OPERAND, Token.RANGE:
-            return repr([token.value])
-        case Token.OPERAND, Token.TEXT:
-            text = token.value[1:-1].replace('""', '"')
-            return f"({text!r})"
-        case Token.OPERAND, Token.LOGICAL:
-            return f"({token.value == 'TRUE'})"
-        case Token.OPERAND, _:
-            return f"({float(token.value)})"
-        case Token.FUNC, Token.OPEN:
-            return f"{token.value[:-1].upper().removeprefix('_XLFN.')!r}("
-        case Token.ARRAY, _:
-            raise OnlyExcelKnows("a list in braces")
-    return str(_SPELLINGS.get(token.value, token.value))
+def _span_or_power(first: Any, second: Any) -> Any:
+    """Return the smallest block that holds two blocks. Of two numbers, return the first to the power of the second."""
+    both_are_blocks = isinstance(first, Block) and isinstance(second, Block)
+    if not both_are_blocks:
+        return float(as_number(first) ** as_number(second))
+    if first.sheet is not second.sheet:
+        raise ValueError(second.sheet.name)
+    return Block(
+        first.sheet,
+        top=min(first.top, second.top),
+        left=min(first.left, second.left),
+        bottom=max(first.bottom, second.bottom),
+        right=max(first.right, second.right),
+    )

@@ -1,10 +1,11 @@
-"""Which sheet holds a table, in a workbook that gives it no name."""
+"""This module chooses the sheet that holds a table, in a workbook that gives the table no name."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.values import label, tidy
@@ -14,98 +15,160 @@ from multicut_xl.inputs.tables.header_row import HEADER_ROWS, find_header, heade
 from multicut_xl.inputs.tables.headers import MAX_COLUMNS, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Row, is_number
 
-_SETTINGS_SHEETS = "settings?|set ?up|param.*|config.*|options|machines?|einstellungen|maschinen?|reglages"
-_PAPER_SHEETS = "rolls?|reels?|stock|inventory|paper|warehouse|rollen|lager.*|bestand"
-_SETTINGS = (
+_SETTINGS_SHEET_NAMES = "settings?|set ?up|param.*|config.*|options|machines?|einstellungen|maschinen?|reglages"
+_PAPER_SHEET_NAMES = "rolls?|reels?|stock|inventory|paper|warehouse|rollen|lager.*|bestand"
+_SETTING_LABELS = (
     "slitters|cutters|knives|(roll|machine|max|maximum|min|minimum) (width|length)|deckle|(edge|max) trim|min run"
     "|speed|setup (cost|minutes|time)|settings?|parameters?"
 )
 
 
+class _Drawbacks(NamedTuple):
+    """These speak against a sheet, the weightiest first. So of two sheets, the better one has the smaller tuple.
+
+    A winder's list has a header, though it lacks the role of a length.
+    """
+
+    has_only_settings: bool
+    has_no_header: bool
+    missing_role_count: int
+    is_hidden: bool
+    has_settings: bool
+    is_unlikely: bool
+    is_a_winders_list: bool
+
+
 @dataclass(frozen=True)
 class Candidate:
-    """A sheet that may hold the table. It has no `columns` if it has no header, which then lacks `missing` roles.
+    """A candidate is a sheet that may hold the table. It has no `columns` if it has no header.
 
-    It is the `likely` place if it has the quantities of a list of orders, or for another table, if it has its name.
+    `missing_role_count` says how many of the table's roles are missing from the row that is most like a header. The
+    sheet `is_likely` to hold the items if it has quantities, and to hold any other table if it has that table's name.
     """
 
     sheet: SavedSheet
     columns: Sequence[Column]
-    missing: int
-    likely: bool
-    of_settings: bool
+    missing_role_count: int
+    is_likely: bool
+    has_settings: bool
 
     @property
-    def roles(self) -> set[str]:
-        return {column.role for column in self.columns}
+    def drawbacks(self) -> _Drawbacks:
+        """Return what speaks against the sheet. Missing roles do not, if it has a header and is a likely sheet."""
+        has_header = bool(self.columns)
+        has_the_table = has_header and self.is_likely
+        return _Drawbacks(
+            has_only_settings=self.has_settings and not has_the_table,
+            has_no_header=not has_header,
+            missing_role_count=0 if has_the_table else self.missing_role_count,
+            is_hidden=not self.sheet.visible,
+            has_settings=self.has_settings,
+            is_unlikely=not self.is_likely,
+            is_a_winders_list=has_header and self.missing_role_count > 0,
+        )
 
 
-def best_sheet(book: Workbook, table: str, file_name: str, choices: Choices) -> Candidate:
-    """Return the sheet with the table's header, or else the nearest to one, so that its faults can be named."""
-    candidates = [_candidate(sheet, table, choices) for sheet in book.sheets if any(True for _ in sheet.rows)]
+def best_sheet(book: Workbook, table_name: str, file_name: str, choices: Choices) -> Candidate:
+    """Return the sheet with the table's header, or else the nearest to one, so that its faults can be named.
+
+    Raise `InputError` if the workbook is empty, has only settings, or has the table on several sheets.
+    """
+    candidates = [_candidate(sheet, table_name, choices) for sheet in book.sheets if not sheet.is_empty]
     if not candidates:
         raise InputError(f"{file_name} is empty. Give it a header row, and fill it in.")
-    what = "orders" if table == "items" else table
-    best = min(candidates, key=_drawbacks)
-    if best.of_settings and not (best.columns and best.likely):
-        raise InputError(f"{file_name} has settings on the sheet {best.sheet.name}, but no {what}. Add them.")
-    rivals = [one for one in candidates if _drawbacks(one) == _drawbacks(best) or _lists_reels(one, best)]
-    if len(rivals) > 1 and best.columns:
-        names = ", ".join(one.sheet.name for one in rivals)
-        advice = f"Which is meant? Hide all but that one, or name its table {table}."
-        raise InputError(f"{file_name} has {what} on several sheets: {names}. {advice}")
+    contents = "orders" if table_name == "items" else table_name
+    best = min(candidates, key=lambda candidate: candidate.drawbacks)
+    if best.drawbacks.has_only_settings:
+        raise InputError(f"{file_name} has settings on the sheet {best.sheet.name}, but no {contents}. Add them.")
+    equals = [candidate for candidate in candidates if _is_as_good(candidate, best)]
+    if len(equals) > 1 and best.columns:
+        names = ", ".join(candidate.sheet.name for candidate in equals)
+        advice = f"Which is meant? Hide all but that one, or name its table {table_name}."
+        raise InputError(f"{file_name} has {contents} on several sheets: {names}. {advice}")
     return best
 
 
-def _drawbacks(one: Candidate) -> tuple[bool | int, ...]:
-    """Return what speaks against the sheet, the weightiest first."""
-    only_settings = one.of_settings and not (one.columns and one.likely)
-    is_a_winders = bool(one.columns and one.missing)
-    lacking = 0 if one.columns and one.likely else one.missing
-    return only_settings, not one.columns, lacking, not one.sheet.visible, one.of_settings, not one.likely, is_a_winders
+def _is_as_good(candidate: Candidate, best: Candidate) -> bool:
+    """Return whether a sheet has as good a claim to the table as the best one.
 
-
-def _lists_reels(one: Candidate, best: Candidate) -> bool:
-    """Return whether a sheet with no lengths is a winder's orders, and not the stock of paper."""
-    if _drawbacks(one)[:-1] != _drawbacks(best)[:-1] or mentions(one.sheet.name, _PAPER_SHEETS):
+    A sheet that is worse only for having no lengths still has, if it lists a winder's orders and not a stock of paper.
+    """
+    if candidate.drawbacks == best.drawbacks:
+        return True
+    drawbacks_with_lengths = candidate.drawbacks._replace(is_a_winders_list=False)
+    if drawbacks_with_lengths != best.drawbacks:
         return False
-    return bool(one.roles & {"item", "order", "customer", "due"})
+    if mentions(candidate.sheet.name, _PAPER_SHEET_NAMES):
+        return False
+    return any(column.role in ("item", "order", "customer", "due") for column in candidate.columns)
 
 
-def _candidate(sheet: SavedSheet, table: str, choices: Choices) -> Candidate:
+def _candidate(sheet: SavedSheet, table_name: str, choices: Choices) -> Candidate:
+    """Judge by its name and its top rows how well a sheet could hold the table."""
     rows = _top_rows(sheet)
-    n = find_header(table, rows, choices)
-    columns = [] if n is None else list(header_columns(table, rows[n], choices).values())
-    missing = min((len(missing_roles(table, row.cells.values(), choices)) for row in rows), default=MAX_COLUMNS)
-    has_its_name = sheet.name.lower().replace(" ", "_") == table
-    if table != "items":
-        of_settings = not has_its_name and table != "machines" and _holds_settings(sheet, rows, n)
-        return Candidate(sheet, columns, missing, has_its_name, of_settings)
-    if n is None:  # With its headers unknown, a list still has more rows of figures than a cover sheet has.
-        likely = sum(1 for row in rows if sum(map(is_number, row.cells.values())) > 1) > 0
+    missing_by_row = [missing_roles(table_name, row.cells.values(), choices) for row in rows]
+    missing_role_count = min(map(len, missing_by_row), default=MAX_COLUMNS)
+    columns: list[Column] = []
+    header_index = find_header(table_name, rows, choices)
+    if header_index is not None:
+        rows = rows[header_index:]  # Settings that stand above a table do not make this a sheet of settings.
+        columns = list(header_columns(table_name, rows[0], choices).values())
+
+    if table_name == "items":
+        is_paper = missing_role_count > 0 and _is_stock_of_paper(sheet, columns)
+        is_likely = _has_quantities(rows, columns) and not is_paper
+        has_settings = _has_settings(sheet, rows)
     else:
-        likely = any(map(_holds_demand, columns)) and n + 1 < len(rows)
-    of_paper = missing > 0 and mentions(sheet.name, _PAPER_SHEETS) and not any(c.role == "order" for c in columns)
-    return Candidate(sheet, columns, missing, likely and not of_paper, _holds_settings(sheet, rows, n))
+        is_likely = sheet.name.lower().replace(" ", "_") == table_name
+        # A table of machines has the names of settings for its headers.
+        has_settings = not is_likely and table_name != "machines" and _has_settings(sheet, rows)
+    return Candidate(sheet, columns, missing_role_count, is_likely, has_settings)
 
 
 def _top_rows(sheet: SavedSheet) -> list[Row]:
+    """Return the rows at the top of a sheet among which a header may be, with their cells tidied."""
     rows = []
-    for at, cells in islice(sheet.rows, HEADER_ROWS):
+    for row_number, cells in islice(sheet.rows, HEADER_ROWS):
         tidied = {column: tidy(cell) for column, cell in islice(cells.items(), MAX_COLUMNS)}
         filled = {column: cell for column, cell in tidied.items() if cell is not None}
         if filled:
-            rows.append(Row(at, filled))
+            rows.append(Row(row_number, filled))
     return rows
 
 
+def _has_quantities(rows: Sequence[Row], columns: Sequence[Column]) -> bool:
+    """Return whether the rows, which start with their header if they have `columns`, list quantities.
+
+    With no known header, a row with two figures is enough to tell a list from a cover sheet.
+    """
+    if not columns:
+        return any(_count_figures(row) > 1 for row in rows)
+    has_rows_under_header = len(rows) > 1
+    return has_rows_under_header and any(_holds_demand(column) for column in columns)
+
+
+def _count_figures(row: Row) -> int:
+    return sum(1 for cell in row.cells.values() if is_number(cell))
+
+
 def _holds_demand(column: Column) -> bool:
-    return bool(column.period) or column.role in ("demand", "open", "tonnes") or counts_reels(column.label)
-
-
-def _holds_settings(sheet: SavedSheet, rows: Sequence[Row], header: int | None) -> bool:
-    """Return whether the sheet is one of settings, by its name or by theirs. Those above a table do not count."""
-    if mentions(sheet.name, _SETTINGS_SHEETS):
+    """Return whether a column is headed by a period, or by a quantity in pieces, tonnes or reels."""
+    if column.period:
         return True
-    texts = [label(cell) for row in rows[header or 0 :] for cell in row.cells.values() if isinstance(cell, str)]
-    return sum(1 for text in set(texts) if mentions(text, _SETTINGS)) > 1
+    return column.role in ("demand", "open", "tonnes") or counts_reels(column.label)
+
+
+def _is_stock_of_paper(sheet: SavedSheet, columns: Sequence[Column]) -> bool:
+    """Return whether a sheet has a name such as "Rolls" or "Stock", and no order numbers."""
+    has_order_numbers = any(column.role == "order" for column in columns)
+    return mentions(sheet.name, _PAPER_SHEET_NAMES) and not has_order_numbers
+
+
+def _has_settings(sheet: SavedSheet, rows: Sequence[Row]) -> bool:
+    """Return whether the sheet has a name such as "Settings", or the rows have two labels such as "Roll width"."""
+    if mentions(sheet.name, _SETTINGS_SHEET_NAMES):
+        return True
+    cells = [cell for row in rows for cell in row.cells.values()]
+    texts = {label(cell) for cell in cells if isinstance(cell, str)}
+    setting_labels = [text for text in texts if mentions(text, _SETTING_LABELS)]
+    return len(setting_labels) > 1

@@ -1,4 +1,4 @@
-"""A text file's separator and cells."""
+"""This module finds a text file's separator, and splits the file into cells."""
 
 from __future__ import annotations
 
@@ -7,74 +7,127 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import Findings
-from multicut_xl.inputs.formats.decoding import SAMPLE
+from multicut_xl.inputs.formats.decoding import SAMPLE_SIZE
 from multicut_xl.inputs.tables.choices import Choices
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, missing_roles
 
 _SEPARATORS = ",;\t|"
-_LONGEST_LINE = 5000  # No header is longer.
+_HEADER_LINES = 2 * HEADER_ROWS  # The header is among so many lines at the top.
+_LONGEST_HEADER_LINE = 5000
+_MOST_CELLS_IN_A_REMARK = 2  # A row of so few cells is a title or a remark, and not one that has slipped.
+_SEPARATOR_LINE = re.compile(r'"?sep=(?P<separator>.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel reads `sep=;` too.
+_LINE = re.compile(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+")  # A line ends in LF, CR, CR LF or CR CR LF, or with the file.
+_QUOTED_TEXT = re.compile(r'"[^"]*"')
+_UNCLOSED_QUOTE = "A quotation mark opens in this row and swallows the rows after it. Remove it, or close it."
 
 
-def text_grid(text: str, table: str, name: str, found: Findings) -> Grid:
-    """Return the cells of the text file `name`, which should hold `table`. They can be read only once."""
-    declared = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
-    if declared and declared[1] not in '" \r':
-        separator = declared[1]
-    else:
-        separator = _separator(text[:SAMPLE], table, found.choices)
-    return Grid(_rows(text, table, separator, name, found), source=name, separator=separator)
+class _Merit(NamedTuple):
+    """These speak for a separator, the weightiest first. So of two separators, the better one has the larger tuple.
+
+    `header_fit` is 0 if some line splits into a whole header, and is 1 less for each role that the best line lacks.
+    `even_lines` is the most lines that have the same number of the separator, outside quotes.
+    """
+
+    header_fit: int
+    even_lines: int
+    occurrences: int
 
 
-def _separator(start: str, table: str, choices: Choices) -> str:
-    """Return the separator that makes a header of some row. Failing that, it is the one that parts the rows evenly."""
-    filled = (line for line in start.splitlines() if line.strip(f' "{_SEPARATORS}'))
-    lines = [line[:_LONGEST_LINE] for line in islice(filled, 2 * HEADER_ROWS)]
-
-    def merit(separator: str) -> tuple[int, int, int]:
-        rows = [line.replace('"', "").split(separator) for line in lines]
-        fewest_missing = min((len(missing_roles(table, row, choices)) for row in rows), default=2)
-        counts = Counter(re.sub(r'"[^"]*"', "", line).count(separator) for line in lines)
-        even_rows = max((number for count, number in counts.items() if count), default=0)
-        return -fewest_missing, even_rows, start.count(separator)
-
-    return max([separator for separator in _SEPARATORS if separator in start] or _SEPARATORS[0], key=merit)
+def text_grid(text: str, table_name: str, file_name: str, found: Findings) -> Grid:
+    """Return the cells of a text file that should hold the table of this name. They can be read only once."""
+    separator = _declared_separator(text)
+    if separator is None:
+        separator = _guess_separator(text[:SAMPLE_SIZE], table_name, found.choices)
+    rows = _checked_rows(text, table_name, separator, file_name, found)
+    return Grid(rows, source=file_name, separator=separator)
 
 
-def _rows(text: str, table: str, separator: str, name: str, found: Findings) -> Iterator[list[str]]:
-    """Yield each row's cells, and refuse a quotation mark that swallows the rows after it."""
-    lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+", text))
+def _declared_separator(text: str) -> str | None:
+    """Return the separator that a first line such as `sep=;` declares, or None if there is no usable one."""
+    declaration = _SEPARATOR_LINE.match(text)
+    if not declaration or declaration["separator"] in ('"', " ", "\r"):
+        return None
+    return declaration["separator"]
+
+
+def _guess_separator(sample: str, table_name: str, choices: Choices) -> str:
+    """Return the separator that makes a header of some line. Failing that, it is the one that parts lines evenly."""
+    candidates = [separator for separator in _SEPARATORS if separator in sample]
+    if not candidates:
+        return ","
+    filled_lines = (line for line in sample.splitlines() if line.strip(f' "{_SEPARATORS}'))
+    lines = [line[:_LONGEST_HEADER_LINE] for line in islice(filled_lines, _HEADER_LINES)]
+
+    def merit(separator: str) -> _Merit:
+        """Rate how well this separator splits the lines."""
+        missing = _fewest_missing_roles(lines, separator, table_name, choices)
+        return _Merit(-missing, _count_even_lines(lines, separator), sample.count(separator))
+
+    return max(candidates, key=merit)
+
+
+def _fewest_missing_roles(lines: list[str], separator: str, table_name: str, choices: Choices) -> int:
+    """Split the lines at the separator, and count the roles that are missing from the line most like a header."""
+    counts = []
+    for line in lines:
+        cells = line.replace('"', "").split(separator)
+        counts.append(len(missing_roles(table_name, cells, choices)))
+    return min(counts, default=0)
+
+
+def _count_even_lines(lines: list[str], separator: str) -> int:
+    """Return the most lines that have the same number of separators outside quotes. Lines with none do not count."""
+    lines_by_separator_count: Counter[int] = Counter()
+    for line in lines:
+        separator_count = _QUOTED_TEXT.sub("", line).count(separator)
+        if separator_count:
+            lines_by_separator_count[separator_count] += 1
+    return max(lines_by_separator_count.values(), default=0)
+
+
+def _checked_rows(text: str, table_name: str, separator: str, file_name: str, found: Findings) -> Iterator[list[str]]:
+    """Yield each row's cells. Refuse a quotation mark that swallows later rows, and note a row of an odd size."""
+    lines = (match[0] for match in _LINE.finditer(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    unclosed = "A quotation mark opens in this row and swallows the rows after it. Remove it, or close it."
-    header_size = 0
-    last_size = 0
-    last_line = 0
-    number = 0
+    header_size = 0  # This is 0 until the header is found.
+    previous_size = 0
+    lines_read = 0
+    row_number = 0
     try:
-        for number, cells in enumerate(reader, 1):
-            took_several_lines = reader.line_num > last_line + 1
-            if took_several_lines and any(_holds_a_row(cell, separator, header_size) for cell in cells):
-                raise found.error(Fault(unclosed, f"{name} row {number}"))
-            last_line = reader.line_num
+        for row_number, cells in enumerate(reader, 1):
+            took_several_lines = reader.line_num > lines_read + 1
+            lines_read = reader.line_num
             if not header_size:
-                if number <= 2 * HEADER_ROWS and not missing_roles(table, cells, found.choices):
+                is_header = row_number <= _HEADER_LINES and not missing_roles(table_name, cells, found.choices)
+                if is_header:
                     header_size = len(cells)
-            elif len(cells) > 2 and len(cells) not in (header_size, last_size) and any(cells):
-                uneven = f"This row has {len(cells)} cells, and the header {header_size}. Check that none has slipped."
-                found.notes.append(Fault(uneven, f"{name} row {number}"))
-            last_size = len(cells)
-            # Some systems write ="00120" to keep Excel from dropping the zeros.
+            elif took_several_lines and _has_swallowed_a_row(cells, separator, header_size):
+                raise found.error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number}"))
+            elif len(cells) != header_size and _may_have_slipped(cells, previous_size):
+                note = f"This row has {len(cells)} cells, and the header {header_size}. Check that none has slipped."
+                found.notes.append(Fault(note, f"{file_name} row {row_number}"))
+            previous_size = len(cells)
+            # Some systems write 00120 as ="00120", to keep Excel from dropping the zeros.
             yield [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
     except csv.Error:
-        raise found.error(Fault(unclosed, f"{name} row {number + 1}")) from None
+        raise found.error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number + 1}")) from None
 
 
-def _holds_a_row(cell: str, separator: str, header_size: int) -> bool:
-    """Return whether a quoted cell has swallowed a row.
+def _has_swallowed_a_row(cells: list[str], separator: str, header_size: int) -> bool:
+    """Return whether a quoted cell runs over several lines, and holds as many separators as the header does."""
+    cells_of_several_lines = [cell for cell in cells if len(cell.splitlines()) > 1]
+    return any(cell.count(separator) >= header_size - 1 for cell in cells_of_several_lines)
 
-    A quoted cell may run over several lines, but not over lines that are as full as the header.
+
+def _may_have_slipped(cells: list[str], previous_size: int) -> bool:
+    """Return whether a row of another size than the header deserves a note.
+
+    It does not if it is empty, is a short remark, or has the size of the row before it.
     """
-    return header_size > 0 and len(cell.splitlines()) > 1 and cell.count(separator) >= header_size - 1
+    is_filled_row = len(cells) > _MOST_CELLS_IN_A_REMARK and any(cells)
+    return is_filled_row and len(cells) != previous_size

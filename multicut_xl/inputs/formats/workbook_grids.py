@@ -1,9 +1,10 @@
-"""From a saved workbook's names, or the one sheet that holds a table, to grids."""
+"""This module makes grids of a saved workbook's names, or of the one sheet that holds a table."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import repeat
 from typing import Any
 
@@ -13,93 +14,122 @@ from multicut_xl.inputs.assembly.assemble import Source
 from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, ROWS_BELOW, Grid, Merged, is_input
 from multicut_xl.inputs.cells.values import Findings
 from multicut_xl.inputs.formats.functions import OnlyExcelKnows
-from multicut_xl.inputs.formats.named_ranges import bare_name, named_source, unreadable
-from multicut_xl.inputs.formats.references import referent
+from multicut_xl.inputs.formats.named_ranges import bare_name, named_source, why_unreadable
+from multicut_xl.inputs.formats.references import value_of_name
 from multicut_xl.inputs.formats.sheet_choice import best_sheet
 from multicut_xl.inputs.formats.workbooks import Block, Replay, SavedSheet, Workbook
 from multicut_xl.inputs.tables.choices import Choices
 
 
 def workbook_source(book: Workbook, file_name: str, found: Findings) -> Source:
-    """Return the input that the workbook's names hold, or failing those, its sheet of orders."""
-    unknown: dict[str, str] = {}
-    ranges = {name: _grid(book, name, unknown) if is_input(name) else None for name in (*book.tables, *book.formulas)}
-    if any(bare_name(name) in ("items", "demand") for name in ranges):
-        return named_source(ranges, unknown=unknown, found=found)
+    """Return the input that the workbook's names hold. If it names no items or demand, a sheet holds the orders."""
+    ranges: dict[str, Grid | None] = {}
+    needs_excel = {}
+    for name in book.names:
+        try:
+            ranges[name] = _named_grid(book, name) if is_input(name) else None
+        except OnlyExcelKnows as feature:
+            ranges[name] = None
+            needs_excel[name] = str(feature)
+
+    names_its_orders = any(bare_name(name) in ("items", "demand") for name in ranges)
+    if names_its_orders:
+        return named_source(ranges, needs_excel=needs_excel, found=found)
     _refuse_results(book, file_name)
-    return named_source(ranges, lambda: _unnamed_tables(book, file_name, found.choices), unknown, found)
+    find_unnamed = partial(_unnamed_tables, book, file_name, found.choices)
+    return named_source(ranges, find_unnamed, needs_excel, found)
 
 
-def table_grid(book: Workbook, table: str, file_name: str, choices: Choices) -> Grid:
-    """Return the range with the table's name, or else the sheet that holds it."""
-    names = {name.lower(): name for name in (*book.tables, *book.formulas)}
-    if table not in names:
-        _refuse_results(book, file_name)
-        best = best_sheet(book, table, file_name, choices)
-        if "items" in names and not best.likely:  # The items would pass for rolls.
-            raise InputError(f"{file_name} has items, but no range or sheet named {table}. Give the table that name.")
-        return _whole(best.sheet)
-    unknown: dict[str, str] = {}
-    grid = _grid(book, names[table], unknown)
-    if not grid:
-        raise InputError(f"{file_name}: {unreadable(names[table], unknown.get(names[table], ''))}")
-    return grid
+def table_grid(book: Workbook, table_name: str, file_name: str, choices: Choices) -> Grid:
+    """Return the range with the table's name, or else the sheet that holds the table."""
+    spellings = {name.lower(): name for name in book.names}
+    if table_name in spellings:
+        return _named_grid_or_error(book, spellings[table_name], file_name)
+    _refuse_results(book, file_name)
+    best = best_sheet(book, table_name, file_name, choices)
+    if "items" in spellings and not best.is_likely:  # The items would pass for rolls.
+        raise InputError(f"{file_name} has items, but no range or sheet named {table_name}. Give the table that name.")
+    return _sheet_grid(best.sheet)
 
 
 def _refuse_results(book: Workbook, file_name: str) -> None:
-    if RESULTS_NAME in book.formulas:  # Its Schedule would pass for a list of order lines.
+    """Raise `InputError` for a results file, whose Schedule would pass for a list of order lines."""
+    if RESULTS_NAME in book.formulas:
         raise InputError(f"{file_name} holds results, not orders. Give the file that they were made from.")
 
 
-def _grid(book: Workbook, name: str, unknown: dict[str, str]) -> Grid | None:
-    """Return the name's cells, or None if it is broken. One that only Excel can work out is also put in `unknown`."""
+def _named_grid_or_error(book: Workbook, name: str, file_name: str) -> Grid:
+    """Return the name's cells, or raise an `InputError` that says why it has none."""
     try:
-        block = referent(book, name)
-    except OnlyExcelKnows as what:
-        unknown[name] = str(what)
+        grid = _named_grid(book, name)
+    except OnlyExcelKnows as feature:
+        raise InputError(f"{file_name}: {why_unreadable(name, needs_excel=str(feature))}") from None
+    if grid is None:
+        raise InputError(f"{file_name}: {why_unreadable(name, needs_excel=None)}")
+    return grid
+
+
+def _named_grid(book: Workbook, name: str) -> Grid | None:
+    """Return the name's cells, or None if it is broken. This may raise `OnlyExcelKnows`."""
+    value = value_of_name(book, name)
+    if value is None:
         return None
-    if block is None:
-        return None
-    if not isinstance(block, Block):
-        return Grid([[block]], source="A name's own value,", top=0)
-    if block.headless:
+    if isinstance(value, Block):
+        return _block_grid(value)
+    return Grid([[value]], source="A name's own value,", top=0)
+
+
+def _block_grid(block: Block) -> Grid:
+    """Return a block as a grid. Its rows go on into a margin, where cells may stand that were meant to be in it."""
+    if block.has_header_above:
         block = block._replace(top=block.top - 1)
     with_margin = block._replace(bottom=block.bottom + ROWS_BELOW, right=block.right + COLUMNS_BESIDE)
     return replace(
-        _whole(block.sheet), rows=_BlockRows(with_margin), top=block.top, left=block.left, height=block.height,
+        _sheet_grid(block.sheet),
+        rows=_BlockRows(with_margin),
+        top=block.top,
+        left=block.left,
+        height=block.height,
         width=block.width,
-    )  # fmt: skip
+    )
 
 
-def _whole(sheet: SavedSheet) -> Grid:
-    return Grid(_BlockRows(Block(sheet)), sheet.name, hidden=sheet.hidden, merged=Replay(_merged(sheet)))
+def _sheet_grid(sheet: SavedSheet) -> Grid:
+    """Return a whole sheet as a grid, which is read only as far as it is asked for."""
+    rows = _BlockRows(Block(sheet))
+    merged = Replay(_merged_blocks(sheet))
+    return Grid(rows, sheet.name, hidden=sheet.hidden, merged=merged)
 
 
 @dataclass(frozen=True)
 class _BlockRows:
-    """A block of a sheet as a grid's rows."""
+    """These are a block's rows as a grid has them. They can be read any number of times."""
 
     block: Block
 
     def __iter__(self) -> Iterator[dict[int, Any]]:
-        expected = self.block.top
-        for at, cells in self.block.rows():
-            yield from repeat({}, at - expected)
+        """Yield each row's cells by column, and an empty dict for each empty row before a filled one."""
+        next_row = self.block.top
+        for row_number, cells in self.block.rows():
+            yield from repeat({}, row_number - next_row)
             yield cells
-            expected = at + 1
+            next_row = row_number + 1
 
 
-def _merged(sheet: SavedSheet) -> Iterator[Merged]:
-    for _ in sheet.rows:  # A file lists them after the last row.
+def _merged_blocks(sheet: SavedSheet) -> Iterator[Merged]:
+    """Yield a sheet's merged blocks. A file lists them after the last row, so all of the rows are read first."""
+    for _row in sheet.rows:
         pass
     yield from sheet.merged
 
 
 def _unnamed_tables(book: Workbook, file_name: str, choices: Choices) -> dict[str, Grid]:
-    """Return the sheet of items. If it has only sizes, a sheet called Demand holds the rest."""
+    """Return the sheet of items as "items". If that has no quantities, add any sheet called Demand as "demand"."""
     items = best_sheet(book, "items", file_name, choices)
-    grids = {"items": _whole(items.sheet)}
+    grids = {"items": _sheet_grid(items.sheet)}
+    if items.is_likely:
+        return grids
     for sheet in book.sheets:
-        if sheet.name.lower() == "demand" and sheet is not items.sheet and not items.likely:
-            grids["demand"] = _whole(sheet)
+        if sheet.name.lower() == "demand" and sheet is not items.sheet:
+            grids["demand"] = _sheet_grid(sheet)
     return grids

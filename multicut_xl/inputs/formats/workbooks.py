@@ -1,9 +1,9 @@
-"""A saved workbook of any format: its sheets, its names and its cells' values."""
+"""This module describes a saved workbook of any format: its sheets, its names and its cells' values."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
 from functools import lru_cache
@@ -18,10 +18,17 @@ from multicut_xl.inputs.cells.numbers import NOT_PIECES, unit_named
 from multicut_xl.inputs.cells.values import From1904, Percent, figure
 
 T = TypeVar("T")
+SavedRow = tuple[int, dict[int, Any]]  # This is a filled row's number, and its filled cells by column.
 
 LAST_ROW = 1_048_576
 LAST_COLUMN = 16_384
 _LAST_DAY = 2_957_003  # The year 9999 ends here, counted from 1904.
+# Counted from 1904, the numbers between these are days from 1986 to 2090.
+_FIRST_LIKELY_DAY = 30_000
+_LAST_LIKELY_DAY = 68_000
+_WORD_AFTER_DIGITS = re.compile(r'(?<=[0#])[\\ ]*"(?P<word>[^"]+)"')  # This finds `kg` in the format `0 "kg"`.
+# In a number format, this matches quoted text, a part in brackets, an escaped sign and the decimals of seconds.
+_TEXT_OR_SPLIT_SECONDS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.|s\.0+')
 
 
 class Damage(Exception):
@@ -29,44 +36,56 @@ class Damage(Exception):
 
 
 class Replay(Generic[T]):
-    """A stream that is read only as far as it is asked for, and only once however often it is asked."""
+    """A replay reads a stream only as far as it is asked for, and keeps what it has read for the next to ask."""
 
-    def __init__(self, stream: Iterator[T]) -> None:
-        self._stream = stream
-        self._seen: list[T] = []
+    def __init__(self, stream: Iterable[T]) -> None:
+        self._stream = iter(stream)
+        self._kept: list[T] = []
 
     def __getitem__(self, index: int) -> T:
-        if index >= len(self._seen):
-            self._seen += islice(self._stream, index + 1 - len(self._seen))
-        return self._seen[index]
+        """Return the element at this index, and read on to it first if need be."""
+        unread_count = index + 1 - len(self._kept)
+        if unread_count > 0:
+            self._kept.extend(islice(self._stream, unread_count))
+        return self._kept[index]
 
     def __iter__(self) -> Iterator[T]:
+        """Yield the elements from the start: first those that are kept, and then the rest of the stream."""
         index = 0
         while True:
-            if index == len(self._seen):
-                self._seen += islice(self._stream, 1)
-                if index == len(self._seen):
+            if index == len(self._kept):
+                try:
+                    self._kept.append(next(self._stream))
+                except StopIteration:
                     return
-            yield self._seen[index]
+            yield self._kept[index]
             index += 1
 
 
 class SavedSheet(NamedTuple):
-    """A sheet of a saved workbook. `rows` has each filled row's number, and its filled cells by column.
+    """This is a sheet of a saved workbook.
 
     `hidden` and `merged` are as in a `Grid`. `formula_cells` has the row and column of each formula, or is None if
-    the format does not tell. All three are complete only once the rows have been read.
+    the format does not tell. All three are complete only once the `rows` have been read.
     """
 
     name: str
-    rows: Replay[tuple[int, dict[int, Any]]]
+    rows: Replay[SavedRow]
     visible: bool
     hidden: Container[int] = ()
     merged: Sequence[Merged] = ()
     formula_cells: Container[tuple[int, int]] | None = None
 
+    @property
+    def is_empty(self) -> bool:
+        """Return whether the sheet has no filled row. This reads no further than the first."""
+        first_row = next(iter(self.rows), None)
+        return first_row is None
+
 
 class ExcelTable(NamedTuple):
+    """An Excel table's `address` takes in its header, which has the names of its `columns`, and its `total_rows`."""
+
     sheet: str
     address: str
     columns: list[str]
@@ -75,22 +94,27 @@ class ExcelTable(NamedTuple):
 
 @dataclass(frozen=True)
 class Workbook:
-    """A saved workbook. `formulas` says what each name refers to, and a name scoped to a sheet is `Sheet!name`."""
+    """This is a saved workbook. `formulas` says what each name refers to. A sheet's own name is spelt `Sheet!name`."""
 
     sheets: list[SavedSheet]
     formulas: dict[str, str]
     tables: dict[str, ExcelTable]
 
+    @property
+    def names(self) -> list[str]:
+        """Return the names of the workbook's Excel tables, and then its defined names."""
+        return [*self.tables, *self.formulas]
+
 
 class Block(NamedTuple):
-    """Cells of a sheet, edges included. A `headless` one is an Excel table's rows, with their header just above."""
+    """A block is a rectangle of a sheet's cells, edges included. An Excel table's body `has_header_above`."""
 
     sheet: SavedSheet
     top: int = 1
     left: int = 1
     bottom: int = LAST_ROW
     right: int = LAST_COLUMN
-    headless: bool = False
+    has_header_above: bool = False
 
     @property
     def height(self) -> int:
@@ -100,48 +124,69 @@ class Block(NamedTuple):
     def width(self) -> int:
         return self.right - self.left + 1
 
-    def rows(self) -> Iterator[tuple[int, dict[int, Any]]]:
+    @property
+    def is_one_cell(self) -> bool:
+        return self.height == 1 and self.width == 1
+
+    def rows(self) -> Iterator[SavedRow]:
         """Yield the number and the filled cells of each row that has any in the block."""
-        for at, cells in self.sheet.rows:
-            if at > self.bottom:
+        for row_number, cells in self.sheet.rows:
+            if row_number > self.bottom:
                 return
-            if at < self.top:
+            if row_number < self.top:
                 continue
-            own = {n: cell for n, cell in cells.items() if self.left <= n <= self.right}
-            if own:
-                yield at, own
+            cells_in_block = {column: cell for column, cell in cells.items() if self.left <= column <= self.right}
+            if cells_in_block:
+                yield row_number, cells_in_block
 
 
-def as_formatted(number: float, code: str, from_1904: bool) -> Any:
-    """Return what a number format makes of a value: a date, a time, a percentage, a weight, an area, or 00120."""
-    if _is_date(code) and 0 <= number < _LAST_DAY:
-        return from_excel(number, MAC_EPOCH if from_1904 else WINDOWS_EPOCH, is_timedelta_format(code))
-    if _unit_in(code):
-        return f"{figure(number)} {_unit_in(code)}"
-    if code.endswith("%") and not code.endswith("\\%"):
+def as_formatted(number: float, number_format: str, from_1904: bool) -> Any:
+    """Return what a number format makes of a value: a date, a time, a percentage, or a text such as "5 kg" or "00120".
+
+    `from_1904` says that the workbook counts its days from 1904.
+    """
+    if _is_date_format(number_format) and 0 <= number < _LAST_DAY:
+        epoch = MAC_EPOCH if from_1904 else WINDOWS_EPOCH
+        return from_excel(number, epoch, is_timedelta_format(number_format))
+    unit = _unit_in_format(number_format)
+    if unit:
+        return f"{figure(number)} {unit}"
+    if number_format.endswith("%") and not number_format.endswith("\\%"):  # An escaped % is only a sign.
         return Percent(number)
-    if len(code) > 1 and not code.strip("0") and number.is_integer() and number >= 0:
-        return f"{int(number):0{len(code)}}"
-    return From1904(number) if from_1904 and 30_000 <= number < 68_000 else number  # Perhaps a date without its format.
+    pads_with_zeros = len(number_format) > 1 and number_format.strip("0") == ""
+    if pads_with_zeros and number.is_integer() and number >= 0:
+        return str(int(number)).zfill(len(number_format))
+    if from_1904 and _FIRST_LIKELY_DAY <= number < _LAST_LIKELY_DAY:  # It may be a date that has lost its format.
+        return From1904(number)
+    return number
 
 
 @lru_cache(maxsize=256)
-def _unit_in(code: str) -> str:
-    """Return the unit that a format such as `0 "kg"` shows, unless it is pieces."""
-    word = re.search(r'(?<=[0#])[\\ ]*"([^"]+)"', code)
-    return word[1].strip() if word and unit_named(word[1]) in NOT_PIECES else ""
+def _unit_in_format(number_format: str) -> str:
+    """Return the unit that a format such as `0 "kg"` shows, or "" if it shows none or counts pieces."""
+    match = _WORD_AFTER_DIGITS.search(number_format)
+    if match and unit_named(match["word"]) in NOT_PIECES:
+        return match["word"].strip()
+    return ""
 
 
 @lru_cache(maxsize=256)
-def _is_date(code: str) -> bool:
+def _is_date_format(number_format: str) -> bool:
     """Return whether a number format shows a date or a time.
 
-    Other programs leave words unquoted, as in `0 Stk`, and their letters would pass for seconds or days.
+    Other programs leave words unquoted, as in `0 Stk` or `Standard`, and openpyxl takes their letters for seconds or
+    days. So a format that shows the digits of a number is no date.
     """
-    bare = re.sub(r'"[^"]*"|\[[^\]]*\]|\\.|s\.0+', "", code.partition(";")[0].lower())
-    return is_date_format(code) and not re.search("[0#]|standard", bare)
+    for_positive_numbers = number_format.partition(";")[0].lower()
+    placeholders = _TEXT_OR_SPLIT_SECONDS.sub("", for_positive_numbers)
+    shows_a_number = re.search("[0#]|standard", placeholders)
+    return is_date_format(number_format) and not shows_a_number
 
 
 def without_day_zero(moment: datetime) -> datetime | time:
-    """Return just the time of a moment on the day from which Excel counts, which is how text holds a time of day."""
-    return moment.time() if moment.year < 1900 or moment.date() == MAC_EPOCH.date() else moment
+    """Return the moment, or just its time if it is on the day from which Excel counts.
+
+    A file that spells out its dates holds the time of day 06:00 as `1899-12-31T06:00`, or as `1904-01-01T06:00`.
+    """
+    is_on_day_zero = moment.year < 1900 or moment.date() == MAC_EPOCH.date()
+    return moment.time() if is_on_day_zero else moment

@@ -1,4 +1,8 @@
-"""The cells and names of an Excel 97-2003 file."""
+"""This module reads the cells and names of an Excel 97-2003 file, with xlrd.
+
+xlrd counts rows and columns from 0, and a range's bottom and right lie just beyond it. Here they count from 1, and a
+range includes its edges.
+"""
 
 from __future__ import annotations
 
@@ -9,77 +13,100 @@ from typing import Any
 import xlrd
 
 from multicut_xl.inputs.cells.grids import column_letters
-from multicut_xl.inputs.formats.workbooks import LAST_ROW, Damage, Replay, SavedSheet, Workbook, as_formatted
+from multicut_xl.inputs.formats.workbooks import LAST_ROW, Damage, Replay, SavedRow, SavedSheet, Workbook, as_formatted
 
 _LAST_XLS_ROW = 65_536
+_VISIBLE = 0  # xlrd's other values of `visibility` are two ways of being hidden.
 _BROKEN = "#REF!"
 
 
 def open_xls(content: bytes) -> Workbook:
-    # Left alone, xlrd logs to standard output, which may be carrying JSON.
-    # What it calls corruption is a table of sectors that some exporters miscount, and that Excel accepts.
-    options = {"formatting_info": True, "ragged_rows": True, "ignore_workbook_corruption": True}
+    """Return the workbook's sheets and names, or raise `Damage`."""
     try:
-        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), **options)
+        book = xlrd.open_workbook(
+            file_contents=content,
+            logfile=io.StringIO(),  # Left alone, xlrd logs to standard output, which may be carrying JSON.
+            formatting_info=True,
+            ragged_rows=True,
+            ignore_workbook_corruption=True,  # Some exporters miscount a table of sectors, and Excel accepts that.
+        )
     except Exception as error:
         raise Damage(f"its records, in the format of Excel 97-2003, are cut short or garbled ({error})") from error
-    sheets = [_sheet(book, sheet) for sheet in book.sheets()]
+    sheets = [_saved_sheet(book, sheet) for sheet in book.sheets()]
     formulas = {}
     for name in book.name_obj_list:
-        prefix = f"{sheets[name.scope].name}!" if name.scope >= 0 else ""
-        formulas[prefix + name.name] = _formula(name.result, sheets)
-    return Workbook(sheets, formulas, {})
+        is_scoped_to_a_sheet = name.scope >= 0
+        spelling = f"{sheets[name.scope].name}!{name.name}" if is_scoped_to_a_sheet else name.name
+        formulas[spelling] = _formula(name.result, sheets)
+    return Workbook(sheets, formulas, tables={})
 
 
-def _sheet(book: Any, sheet: Any) -> SavedSheet:
+def _saved_sheet(book: Any, sheet: Any) -> SavedSheet:
+    """Return one of xlrd's sheets as a `SavedSheet`."""
+    rows = Replay(_filled_rows(book, sheet))
     hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
     merged = [(top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells]
-    return SavedSheet(sheet.name, Replay(_rows(book, sheet)), sheet.visibility == 0, hidden, merged)
+    return SavedSheet(sheet.name, rows, visible=sheet.visibility == _VISIBLE, hidden=hidden, merged=merged)
 
 
 def _formula(result: Any, sheets: list[SavedSheet]) -> str:
-    """Return what xlrd made of a name, as the formula that a newer file would hold."""
+    """Return the formula that an .xlsx file would hold for a name. `result` is what xlrd worked out for the name."""
     if not result:
         return _BROKEN
-    if result.kind == xlrd.oSTRG and result.value is not None:
-        return f'"{result.value}"'
-    if result.kind == xlrd.oNUM and result.value is not None:
-        return repr(result.value)
-    if result.kind != xlrd.oREF or len(result.value or ()) != 1:
-        return result.text if "(" in result.text else _BROKEN
-    sheet, _, top, bottom, left, right = result.value[0].coords
-    if sheet < 0:
+    if result.value is not None:
+        if result.kind == xlrd.oSTRG:
+            return f'"{result.value}"'
+        if result.kind == xlrd.oNUM:
+            return repr(result.value)
+        if result.kind == xlrd.oREF and len(result.value) == 1:
+            return _range_formula(result.value[0], sheets)
+    calls_a_function = "(" in result.text
+    return result.text if calls_a_function else _BROKEN
+
+
+def _range_formula(reference: Any, sheets: list[SavedSheet]) -> str:
+    """Return one of xlrd's references as a formula such as `'Orders'!A1:E9`."""
+    first_sheet, _end_of_sheets, top, bottom, left, right = reference.coords
+    if first_sheet < 0:  # The sheet was deleted, or is in another workbook.
         return _BROKEN
-    if bottom == _LAST_XLS_ROW:
+    if bottom == _LAST_XLS_ROW:  # These are whole columns.
         bottom = LAST_ROW
-    title = sheets[sheet].name.replace("'", "''")
-    return f"'{title}'!{column_letters(left + 1)}{top + 1}:{column_letters(right)}{bottom}"
+    sheet_name = sheets[first_sheet].name.replace("'", "''")
+    first_cell = f"{column_letters(left + 1)}{top + 1}"
+    last_cell = f"{column_letters(right)}{bottom}"
+    return f"'{sheet_name}'!{first_cell}:{last_cell}"
 
 
-def _rows(book: Any, sheet: Any) -> Iterator[tuple[int, dict[int, Any]]]:
-    for at, row in enumerate(sheet.get_rows(), 1):
-        cells = {n: _value(book, cell) for n, cell in enumerate(row, 1) if _is_filled(cell)}
-        if cells:
-            yield at, cells
+def _filled_rows(book: Any, sheet: Any) -> Iterator[SavedRow]:
+    """Yield the number and the values of each row that has any."""
+    for row_number, row in enumerate(sheet.get_rows(), 1):
+        values = {column: _value(book, cell) for column, cell in enumerate(row, 1) if _is_filled(cell)}
+        if values:
+            yield row_number, values
 
 
 def _is_filled(cell: Any) -> bool:
+    """Return whether the cell holds anything. An empty text counts, as it does for Excel's COUNTA."""
     return bool(cell.value != "" or cell.ctype == xlrd.XL_CELL_TEXT)
 
 
 def _value(book: Any, cell: Any) -> Any:
+    """Return a cell's value as a grid holds it: an error as its text, and a number as its format shows it."""
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code[cell.value]
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
-    if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
-        return cell.value
-    return as_formatted(float(cell.value), _number_format(book, cell), bool(book.datemode))
+    if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
+        return as_formatted(float(cell.value), _number_format(book, cell), from_1904=bool(book.datemode))
+    return cell.value
 
 
 def _number_format(book: Any, cell: Any) -> str:
-    if 0 <= cell.xf_index < len(book.xf_list):
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        if style and style.format_str:
-            return str(style.format_str)
+    """Return the number format of the cell's style, which xlrd calls its XF. If that has none, go by its type."""
+    has_a_style = 0 <= cell.xf_index < len(book.xf_list)
+    if has_a_style:
+        style = book.xf_list[cell.xf_index]
+        number_format = book.format_map.get(style.format_key)
+        if number_format and number_format.format_str:
+            return str(number_format.format_str)
     return "yyyy-mm-dd" if cell.ctype == xlrd.XL_CELL_DATE else "General"

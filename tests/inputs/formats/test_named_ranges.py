@@ -106,7 +106,8 @@ def test_a_file_is_read_by_what_is_in_it_whatever_it_is_called(content, name):
 
 
 def test_sheets_can_be_had_by_name_as_their_filled_cells(tmp_path):
-    (path := tmp_path / "a.xlsx").write_bytes(xlsx({"Orders": ROWS, "Summary": [[], [None, "Yield", 0.9]]}))
+    path = tmp_path / "a.xlsx"
+    path.write_bytes(xlsx({"Orders": ROWS, "Summary": [[], [None, "Yield", 0.9]]}))
     assert read_sheets(path, ["Summary", "Stock"]) == {"Summary": {2: {2: "Yield", 3: 0.9}}}
 
 

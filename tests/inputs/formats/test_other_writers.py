@@ -83,7 +83,8 @@ def test_a_web_page_may_have_spans_that_are_no_numbers():
 
 
 def first_cell(content, tmp_path):
-    (path := tmp_path / "a.xlsx").write_bytes(content)
+    path = tmp_path / "a.xlsx"
+    path.write_bytes(content)
     return read_sheets(path, ["S"])["S"][1][1]
 
 

@@ -33,7 +33,8 @@ def planners_workbook(stale=""):
     """Results among the things that must stay at home."""
     import xlsxwriter
 
-    content, plan = BytesIO(), week()
+    content = BytesIO()
+    plan = week()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.add_worksheet("Margins").write_row("A1", ["secret", "=MC_LENGTH(1,1,1,1,1,1)"])
         summary, *_ = [add_sheet(book, sheet) for sheet in report.plan_sheets(plan, MADE)]
@@ -117,7 +118,8 @@ def test_sheets_that_a_workbooks_plan_does_not_use_are_not_sent(share):
 def test_the_attachment_has_the_same_values_charts_and_pages(share):
     content = results_file(week(("=1+1", "00123", "two\r\nlines_x000D_")))
     attachment = attached(share(content))
-    original, sent = opened(content), opened(attachment)
+    original = opened(content)
+    sent = opened(attachment)
     assert strings(attachment) == strings(content)
     assert sent.sheetnames == original.sheetnames
     assert [list(sheet.values) for sheet in sent] == [list(sheet.values) for sheet in original]
