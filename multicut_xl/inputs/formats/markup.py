@@ -97,6 +97,8 @@ class _TableParser(HTMLParser):
 
     def _start_cell(self, attributes: dict[str, str | None]) -> None:
         """Move to the next cell that no merged cell above covers, and record the block if this cell is merged too."""
+        if self.row == 0:  # A browser starts the first row itself if the page has no tag for it.
+            self._start_row({})
         left = _positive_number(attributes.get("index"), default=self.next_column)
         while self.merged_to_row.get(left, 0) >= self.row:
             left += 1

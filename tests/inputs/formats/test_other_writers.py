@@ -82,6 +82,12 @@ def test_a_web_page_may_have_spans_that_are_no_numbers():
     assert orders(read(f"<table>{rows}</table>", name="orders.xls")) == ORDERS
 
 
+def test_a_web_page_may_leave_out_the_tag_of_its_first_row():
+    rows = ["".join(f"<td>{cell}</td>" for cell in row) for row in ROWS]
+    page = f"<table>{'<tr>'.join(rows)}</table>"
+    assert orders(read(page, name="orders.xls")) == ORDERS
+
+
 def first_cell(content, tmp_path):
     path = tmp_path / "a.xlsx"
     path.write_bytes(content)
