@@ -1,1 +1,1 @@
-"""One cell's value: text, a number or a date, and where the cell is."""
+"""This package reads the value of one cell, as text, a number or a date, and says where the cell is."""

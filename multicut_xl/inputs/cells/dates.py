@@ -1,4 +1,4 @@
-"""Dates in their common spellings, and the names of days and months."""
+"""Reads dates in their common spellings, and the names of days and months."""
 
 from __future__ import annotations
 
@@ -7,14 +7,19 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.values import From1904, label, plain
+from multicut_xl.inputs.cells.values import From1904, cell_text, plain_text
 
 DAY_FIRST = "day first"
 MONTH_FIRST = "month first"
+NOT_A_WEEKDAY = -1
+LONGEST_DAY_NAME = 40  # Characters. No more of a text is looked at.
+_LONGEST_DATE = 60  # Characters, likewise.
+_EXCELS_DAY_ZERO = date(1899, 12, 30)
 _DAYS_FROM_1900_TO_1904 = 1462  # Excel counts its days from either.
+_LIKELY_YEARS = range(1980, 2100)
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents. Three letters of a name will do.
-WEEKS = tuple(
+WEEKDAY_NAMES = tuple(
     week.split()
     for week in (
         "monday tuesday wednesday thursday friday saturday sunday",
@@ -26,9 +31,9 @@ WEEKS = tuple(
         "segunda terca quarta quinta sexta sabado domingo",
     )
 )
-_SHORT = ("mo ma", "tu di", "weds we mi wo", "th do", "fr vr", "sa za", "su so zo")
-_WEEKDAYS = tuple(map(" ".join, zip(*WEEKS, _SHORT, strict=True)))
-_MONTHS = (
+_SHORT_WEEKDAY_NAMES = ("mo ma", "tu di", "weds we mi wo", "th do", "fr vr", "sa za", "su so zo")
+_NAMES_BY_WEEKDAY = tuple(" ".join(names) for names in zip(*WEEKDAY_NAMES, _SHORT_WEEKDAY_NAMES, strict=True))
+_NAMES_BY_MONTH = (
     "january januar janner janvier enero gennaio januari janeiro",
     "february februar fevrier febrero febbraio februari fevereiro",
     "march marz mrz mars marzo maart mrt marco",
@@ -42,22 +47,30 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt|[-+]\d\d:?\d\d)?$")
-_FILLERS = ("st", "nd", "rd", "th", "er", "of", "de", "the", "年", "月", "日")
+# This matches the time in "15/03/2027 8:30 pm" or "2027-03-15t08:30:00z".
+_TRAILING_TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt|[-+]\d\d:?\d\d)?$")
+_EXCEL_DAY_COUNT = re.compile(r"(?P<days>[3-6][0-9]{4})(\.[0-9]+)?")  # 46461 is a date whose cell lost its format.
+_RUN_TOGETHER = re.compile(r"^(20\d\d)(\d\d)(\d\d)(\d{6})?$")  # 20270315, or with a time 20270315083000.
+_NUMBER_OR_WORD = re.compile(r"[0-9]+|[^\W0-9]+")
+_FILLER_WORDS = ("st", "nd", "rd", "th", "er", "of", "de", "the", "年", "月", "日")  # As in "the 15th of March".
 
 
-def _by_spelling(names: tuple[str, ...]) -> dict[str, int]:
-    """Return the number of each name, and of each start of one that has three letters and only one meaning."""
+def _numbers_by_spelling(names_by_number: tuple[str, ...]) -> dict[str, int]:
+    """Return the number, from 0, of the weekday or month that each spelling stands for.
+
+    A name may be cut down to three letters, unless it then has two meanings: "jui" could be juin or juillet.
+    """
     meanings: dict[str, set[int]] = {}
-    for number, spellings in enumerate(names):
-        for name in spellings.split():
-            for size in range(min(3, len(name)), len(name) + 1):
-                meanings.setdefault(name[:size], set()).add(number)
-    return {word: min(numbers) for word, numbers in meanings.items() if len(numbers) == 1}
+    for number, names in enumerate(names_by_number):
+        for name in names.split():
+            fewest_letters = min(3, len(name))
+            for letters in range(fewest_letters, len(name) + 1):
+                meanings.setdefault(name[:letters], set()).add(number)
+    return {spelling: numbers.pop() for spelling, numbers in meanings.items() if len(numbers) == 1}
 
 
-WEEKDAYS = _by_spelling(_WEEKDAYS)  # Monday is 0.
-MONTHS = _by_spelling(_MONTHS)  # January is 0.
+WEEKDAYS = _numbers_by_spelling(_NAMES_BY_WEEKDAY)  # Monday is 0.
+MONTHS = _numbers_by_spelling(_NAMES_BY_MONTH)  # January is 0.
 
 
 class _DateParts(NamedTuple):
@@ -67,72 +80,87 @@ class _DateParts(NamedTuple):
 
 
 def weekday_of(text: str) -> int:
-    """Return the weekday, with Monday as 0, or -1 if the text is not a day's name."""
-    return WEEKDAYS.get(plain(text[:40]).rstrip("."), -1)
+    """Return the weekday that a text such as "Tue." names, with Monday as 0, or else `NOT_A_WEEKDAY`."""
+    word = plain_text(text[:LONGEST_DAY_NAME]).rstrip(".")
+    return WEEKDAYS.get(word, NOT_A_WEEKDAY)
 
 
-def readings(cell: Any) -> dict[str, date]:
-    """Return the date that a cell holds, under each order of day and month that it could have been written in."""
+def date_readings(cell: Any) -> dict[str, date]:
+    """Return the date that a cell holds if the day comes first, and the date if the month does.
+
+    01/03/2027 gives {DAY_FIRST: 1 March, MONTH_FIRST: 3 January}. 15/03/2027 has only the first key, 2027-03-15 has
+    the same date under both, and a cell that is no date gives {}.
+    """
     if isinstance(cell, From1904):
         cell = float(cell) + _DAYS_FROM_1900_TO_1904
     if isinstance(cell, datetime):
         cell = cell.date()
     if isinstance(cell, date):
-        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), cell)
-    return _readings(label(cell)[:60])
+        return {DAY_FIRST: cell, MONTH_FIRST: cell}
+    return _readings_of_text(cell_text(cell)[:_LONGEST_DATE])
 
 
 def yearless_readings(cell: Any, today: date) -> dict[str, date]:
-    """Return the `readings` of a day and a month alone, such as 14-Dec, in the year that is nearest to today."""
+    """Return the `date_readings` of a day and a month alone, such as 14-Dec, in the year that is nearest to today."""
     if not isinstance(cell, str):
         return {}
     nearest: dict[str, date] = {}
     for year in (today.year - 1, today.year, today.year + 1):
-        for order, day in readings(f"{cell} {year}").items():
-            if order not in nearest or abs(day - today) <= abs(nearest[order] - today):
+        for order, day in date_readings(f"{cell} {year}").items():
+            best_so_far = nearest.get(order, day)
+            if abs(day - today) <= abs(best_so_far - today):
                 nearest[order] = day
     return nearest
 
 
 @lru_cache(maxsize=4096)
-def _readings(text: str) -> dict[str, date]:
-    text = _TIME.sub("", plain(text))
-    if re.fullmatch(r"[3-6][0-9]{4}(\.[0-9]+)?", text):  # Excel's count of days, in a cell that lost its format.
-        return readings(date(1899, 12, 30) + timedelta(int(text[:5])))
-    text = re.sub(r"^(20\d\d)(\d\d)(\d\d)(\d{6})?$", r"\1-\2-\3", text)
-    tokens = [token for token in re.findall(r"[0-9]+|[^\W0-9]+", text) if token not in _FILLERS]
+def _readings_of_text(text: str) -> dict[str, date]:
+    """Return the `date_readings` of a text such as "Mon 15 March 2027 08:30". A weekday in it must suit the date."""
+    text = _TRAILING_TIME.sub("", plain_text(text))
+    day_count = _EXCEL_DAY_COUNT.fullmatch(text)
+    if day_count:
+        days = int(day_count["days"])
+        return date_readings(_EXCELS_DAY_ZERO + timedelta(days))
+
+    text = _RUN_TOGETHER.sub(r"\1-\2-\3", text)
+    words = [word for word in _NUMBER_OR_WORD.findall(text) if word not in _FILLER_WORDS]
     weekday = None
-    for end in (0, -1):
-        if len(tokens) == 4 and tokens[end] in WEEKDAYS:
-            weekday = WEEKDAYS[tokens.pop(end)]
-    if len(tokens) != 3:
+    if len(words) == 4 and words[0] in WEEKDAYS:
+        weekday = WEEKDAYS[words.pop(0)]
+    elif len(words) == 4 and words[-1] in WEEKDAYS:
+        weekday = WEEKDAYS[words.pop()]
+    if len(words) != 3:
         return {}
-    found = {}
-    for order, parts in _arrangements(*tokens).items():
+
+    dates = {}
+    for order, parts in _parts_by_order(*words).items():
         day = _date_of(parts)
-        if day and weekday in (None, day.weekday()):
-            found[order] = day
-    return found
+        if day and (weekday is None or weekday == day.weekday()):
+            dates[order] = day
+    return dates
 
 
-def _arrangements(first: str, second: str, third: str) -> dict[str, _DateParts]:
-    """Return which token is the year, the month and the day, under each order."""
+def _parts_by_order(first: str, second: str, third: str) -> dict[str, _DateParts]:
+    """Return which of a date's three words is the year, the month and the day, for `DAY_FIRST` and `MONTH_FIRST`.
+
+    The two differ for 01 03 2027, and are the same for 2027 03 01, mar 1 2027 and 1 mar 2027.
+    """
     if len(first) == 4 and first.isdigit():
-        only = _DateParts(year=first, month=second, day=third)
+        parts = _DateParts(year=first, month=second, day=third)
     elif first in MONTHS:
-        only = _DateParts(month=first, day=second, year=third)
+        parts = _DateParts(month=first, day=second, year=third)
     elif second in MONTHS:
-        only = _DateParts(day=first, month=second, year=third)
+        parts = _DateParts(day=first, month=second, year=third)
     else:
         return {
             DAY_FIRST: _DateParts(day=first, month=second, year=third),
             MONTH_FIRST: _DateParts(month=first, day=second, year=third),
         }
-    return dict.fromkeys((DAY_FIRST, MONTH_FIRST), only)
+    return {DAY_FIRST: parts, MONTH_FIRST: parts}
 
 
 def _date_of(parts: _DateParts) -> date | None:
-    """Return the date, or None if there is no such day or no order could be for it."""
+    """Return the date that the parts spell, or None if there is no such day or its year is unlikely."""
     try:
         year = int(parts.year)
         if len(parts.year) == 2:
@@ -141,4 +169,7 @@ def _date_of(parts: _DateParts) -> date | None:
         day = date(year, month, int(parts.day))
     except (ValueError, OverflowError):
         return None
-    return day if 1980 <= year < 2100 else None
+    return day if year in _LIKELY_YEARS else None
+
+
+readings = date_readings  # The former name, until its callers follow.

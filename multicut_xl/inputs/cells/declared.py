@@ -1,4 +1,4 @@
-"""A number that has to suit the declaration of its setting or column."""
+"""Reads a number, and checks it against the declaration of its setting or column."""
 
 from __future__ import annotations
 
@@ -8,30 +8,42 @@ from typing import Any
 
 from multicut_xl.inputs.cells.numbers import DASHES, Notation
 from multicut_xl.inputs.cells.times import clock_minutes
-from multicut_xl.inputs.cells.values import BadCell, figure, label, shown
+from multicut_xl.inputs.cells.values import BadCell, cell_text, figure, quoted
 from multicut_xl.settings import Spec
 from multicut_xl.tables import ColumnSpec
 
-# The names for which an empty cell is no limit, and what 0 means for each.
-_LIMITS = {"capacity": "closed", "hours": "closed", "available": "none"}
-_NO_LIMIT = ("inf", "infinity", "none", "unlimited", "no limit")
-_MINUTES = {"minutes": 1, "hours": 60}
+# In these settings and columns an empty cell is no limit. Each is given with what a 0 means there.
+_MEANING_OF_ZERO = {"capacity": "closed", "hours": "closed", "available": "none"}
+_NO_LIMIT_WORDS = ("inf", "infinity", "none", "unlimited", "no limit")
+_MINUTES_PER_UNIT = {"minutes": 1, "hours": 60}
 _LONGEST_WAIT = 1e6  # Seconds. Windows cannot time a much longer one.
+_MOST_CLOCK_MINUTES = 120  # Where minutes are wanted, 15:00 more likely means 15 minutes than 15 hours.
+_PER_MINUTE = re.compile(r"( ?/ ?| per | a )min(ute)?$")  # The end of "300 m/min" or "300 m per minute".
+# This matches "7.5 h" or "450 min".
+_WITH_TIME_UNIT = re.compile(r"(?i)(?P<number>.*\d) ?(?:(?P<hours>h|hrs?|hours?|std)|min|mins|minutes?)\.?")
 
 
 def declared_number(name: str, spec: Spec | ColumnSpec, cell: Any, notation: Notation, unit: str = "") -> float | None:
-    """Return the cell as a value of the setting or column `name`, or None if it is empty. `unit` is its header's."""
-    if name in _LIMITS and _says_no_limit(name, cell):
+    """Return the cell as a value of the setting or column `name`, or None if the cell is empty.
+
+    `spec` declares the kind of number and its limits. `unit` is the unit that the column's header names.
+    """
+    if name in _MEANING_OF_ZERO and _says_no_limit(name, cell):
         return math.inf
-    if spec.kind in _MINUTES:
+    if spec.kind in _MINUTES_PER_UNIT:
         value = _duration(cell, spec, notation)
     elif spec.kind == "speed" and isinstance(cell, str):
-        length = re.sub(r"( ?/ ?| per | a )min(ute)?$", "", cell.lower().replace("fpm", "ft"))
-        value = notation.number(length, "web")
+        value = _speed(cell, notation)
     else:
         value = notation.number(cell, spec.kind, unit)
     if value is None:
         return None
+    _refuse_unsuitable(name, spec, value)
+    return int(value) if spec.kind == "count" else value
+
+
+def _refuse_unsuitable(name: str, spec: Spec | ColumnSpec, value: float) -> None:
+    """Raise `BadCell` if the value is a fraction, 0 or too large, where `spec` does not allow that."""
     if spec.kind == "count" and not value.is_integer():
         raise BadCell(f"{name} is {figure(value)}. Give a whole number.")
     if spec.positive and value == 0:
@@ -40,29 +52,37 @@ def declared_number(name: str, spec: Spec | ColumnSpec, cell: Any, notation: Not
     if value > most:
         advice = "For 30%, write 0.3 or 30%." if spec.kind == "share" else "Lower it."
         raise BadCell(f"{name} is {figure(value)}, but the most is {figure(most)}. {advice}")
-    return int(value) if spec.kind == "count" else value
 
 
 def _says_no_limit(name: str, cell: Any) -> bool:
-    text = label(cell).lower()
+    """Return whether the cell has a word such as "unlimited". A dash is refused, as it could also mean 0."""
+    text = cell_text(cell).lower()
     if text in DASHES:
-        raise BadCell(f"A dash could mean {_LIMITS[name]} or no limit. Write 0, or leave it empty.")
+        raise BadCell(f"A dash could mean {_MEANING_OF_ZERO[name]} or no limit. Write 0, or leave it empty.")
     if name == "available" and text == "none":  # That says that there is no paper.
         return False
-    return text in _NO_LIMIT
+    return text in _NO_LIMIT_WORDS
+
+
+def _speed(text: str, notation: Notation) -> float | None:
+    """Return the web length a minute in a text such as "300 m/min" or "1000 fpm", which is feet per minute."""
+    text = text.lower().replace("fpm", "ft")
+    web_length = _PER_MINUTE.sub("", text)
+    return notation.number(web_length, "web")
 
 
 def _duration(cell: Any, spec: Spec | ColumnSpec, notation: Notation) -> float | None:
     """Return a cell such as 7.5, 7:30 or 450 min, in the minutes or the hours that `spec` counts."""
-    minutes_in_one = _MINUTES[spec.kind]
+    minutes_per_unit = _MINUTES_PER_UNIT[spec.kind]
     minutes = clock_minutes(cell)
     if minutes is not None:
-        if spec.kind == "minutes" and not 0 <= minutes < 120:  # 15:00 is more likely minutes and seconds.
-            raise BadCell(f"{shown(cell)} could be hours or minutes. Give a number of minutes, such as 15.")
-        return notation.number(minutes / minutes_in_one, spec.kind)
-    marked = re.fullmatch(r"(?i)(?P<number>.*\d) ?(?:(?P<hours>h|hrs?|hours?|std)|min|mins|minutes?)\.?", label(cell))
-    if not marked:
+        if spec.kind == "minutes" and not 0 <= minutes < _MOST_CLOCK_MINUTES:
+            raise BadCell(f"{quoted(cell)} could be hours or minutes. Give a number of minutes, such as 15.")
+        return notation.number(minutes / minutes_per_unit, spec.kind)
+
+    with_unit = _WITH_TIME_UNIT.fullmatch(cell_text(cell))
+    if not with_unit:
         return notation.number(cell, spec.kind)
-    number = notation.number(marked["number"], spec.kind) or 0
-    minutes = 60 * number if marked["hours"] else number
-    return minutes / minutes_in_one
+    number = notation.number(with_unit["number"], spec.kind) or 0
+    minutes = 60 * number if with_unit["hours"] else number
+    return minutes / minutes_per_unit

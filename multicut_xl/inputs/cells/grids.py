@@ -1,10 +1,11 @@
-"""A block of cells from any source, and where each one is."""
+"""A `Grid` is a block of cells from any source, and knows how to say where each cell is."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from string import ascii_uppercase
 from typing import Any
 
 from multicut_xl.faults import Fault
@@ -13,7 +14,8 @@ from multicut_xl.tables import TABLE_SPECS
 
 TABLES = tuple(TABLE_SPECS)
 # Each name that a workbook may give an input, with the format version that brought it.
-SINCE = {name: spec.since for specs in (TABLE_SPECS, SPECS) for name, spec in specs.items()}
+SINCE = {name: spec.since for name, spec in TABLE_SPECS.items()}
+SINCE |= {name: spec.since for name, spec in SPECS.items()}
 SINCE |= {"format_version": 1, "example_rows": 2}
 INPUT_NAMES = tuple(SINCE)
 # How far past a named table to look for cells that were meant to be in it.
@@ -25,7 +27,7 @@ Merged = tuple[int, int, int, int]  # The top, left, bottom and right of a block
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Cells by row, the first of them at row `top` and column `left` of `sheet`, counted from 1.
+    """Holds cells by row. The first is at row `top` and column `left` of `sheet`, counted from 1.
 
     A cell is None, text, a number or a date; an error value is its text, such as `#N/A`. A row is a sequence, of
     any length, or a dict by column, and empty rows at the end may be left off. `height` and `width` are the named
@@ -47,36 +49,52 @@ class Grid:
     file: str = ""
 
     def covers(self, row: int, column: int) -> bool:
-        """Return whether the cell is in the range itself, and not in its margin."""
-        in_rows = row >= self.top and (self.height is None or row < self.top + self.height)
-        in_columns = column >= self.left and (self.width is None or column < self.left + self.width)
-        return in_rows and in_columns
+        """Return whether the cell is in the range itself, and not in the margin below or beside the range."""
+        if row < self.top or column < self.left:
+            return False
+        if self.height is not None and row >= self.top + self.height:
+            return False
+        return self.width is None or column < self.left + self.width
 
     def fault(self, row: int, column: int, text: str, heading: str = "") -> Fault:
-        """Return the text as a fault that names the cell in the way that suits its source."""
-        if self.sheet:
-            cell = f"{column_letters(column)}{row}"
-            sheet = self.sheet if re.fullmatch(r"\w+", self.sheet) else f"'{self.sheet}'"
-            if self.file:  # A link would lead to the wrong workbook.
-                return Fault(text, f"{self.file} {sheet}!{cell}")
-            return Fault(text, f"{sheet}!{cell}", self.sheet, cell)
-        parts = [f"row {row}"] if row else []
-        if self.top > 0:
-            parts.append(f"column {column_letters(column)}" + (f" ({heading})" if heading else ""))
-        elif heading:  # In a frame or a formula's arguments, the header is no row, and columns have only names.
-            parts.append(f"column {heading}")
-        return Fault(text, f"{self.source} {', '.join(parts)}".strip())
+        """Return the text as a fault that names its cell: `Items!C14`, or `orders.csv row 14, column C (Width)`."""
+        if not self.sheet:
+            return Fault(text, self._place_in_words(row, column, heading))
+        cell = f"{column_letters(column)}{row}"
+        is_one_word = re.fullmatch(r"\w+", self.sheet)
+        sheet = self.sheet if is_one_word else f"'{self.sheet}'"
+        if self.file:  # The fault gets no link to its cell, as that would lead to the wrong workbook.
+            return Fault(text, f"{self.file} {sheet}!{cell}")
+        return Fault(text, f"{sheet}!{cell}", self.sheet, cell)
+
+    def _place_in_words(self, row: int, column: int, heading: str) -> str:
+        """Return where a cell is that is on no sheet, as in `orders.csv row 14, column C (Width)`.
+
+        A frame or a formula's arguments start at row 0, the header, which is not named. Their columns have no letters.
+        """
+        has_letters = self.top > 0
+        places = []
+        if row != 0:
+            places.append(f"row {row}")
+        if has_letters and heading:
+            places.append(f"column {column_letters(column)} ({heading})")
+        elif has_letters:
+            places.append(f"column {column_letters(column)}")
+        elif heading:
+            places.append(f"column {heading}")
+        return f"{self.source} {', '.join(places)}".strip()
 
 
 def column_letters(column: int) -> str:
     """Return the column's name in Excel: 1 is A, and 27 is AA."""
     letters = ""
     while column > 0:
-        column, letter = divmod(column - 1, 26)
-        letters = chr(ord("A") + letter) + letters
+        column, last_letter = divmod(column - 1, len(ascii_uppercase))
+        letters = ascii_uppercase[last_letter] + letters
     return letters
 
 
 def is_input(name: str) -> bool:
     """Return whether the reader needs the cells of a workbook's name, such as `Items` or `'Week 2'!demand`."""
-    return name.rpartition("!")[2].lower() in INPUT_NAMES
+    without_sheet = name.split("!")[-1]
+    return without_sheet.lower() in INPUT_NAMES

@@ -1,4 +1,4 @@
-"""Numbers as people write them: either decimal mark, any thousands mark, units, percentages and inch fractions."""
+"""Reads numbers as people write them: with either decimal mark, thousands marks, units and inch fractions."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ from datetime import date, time, timedelta
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.values import BadCell, Percent, figure, label, plain, refuse_errors, shown
+from multicut_xl.inputs.cells.values import BadCell, Percent, cell_text, figure, plain_text, quoted, refuse_errors
 from multicut_xl.settings import MILLIMETRES, Kind
 
 LARGEST = 1e9
 LONGEST_NUMBER = 40  # Characters.
 _HUGE = 1e300  # Python's whole numbers can be too large for a float.
 DASHES = frozenset(["-", "--", "\u2013", "\u2014", "\u2212"])
-LENGTHS = MILLIMETRES | {"ft": 304.8, "yd": 914.4, "km": 1e6}
-WEIGHTS = {"t": 1.0, "tons": 1.0, "kg": 0.001, "lb": 0.00045359237}
+LENGTHS = MILLIMETRES | {"ft": 304.8, "yd": 914.4, "km": 1e6}  # The millimetres in each unit.
+WEIGHTS = {"t": 1.0, "tons": 1.0, "kg": 0.001, "lb": 0.00045359237}  # The tonnes in each unit.
 NOT_PIECES = (*WEIGHTS, "area", "bulk")
 _SPELLINGS = {
     "mm": "mm millimetre millimetres millimeter millimeters",
@@ -42,10 +42,11 @@ _SPELLINGS = {
     "area": "m2 sqm qm sqft msf",
     "bulk": "k 000 000s '000 '000s 1000 1000s x1000 thousand thousands tsd reams ream pallets packs",
 }
-UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_OWN_UNIT = {"pieces": "pieces", "share": "%", "cost": "money", "grammage": "g/m2", "seconds": "seconds"}
-_MEASURES = {"size": LENGTHS, "web": LENGTHS, "tonnes": WEIGHTS}
-_WANTED = {
+_UNIT_BY_SPELLING = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+# A kind of number has either just one unit, or several with the factors that convert them.
+_ONLY_UNIT = {"pieces": "pieces", "share": "%", "cost": "money", "grammage": "g/m2", "seconds": "seconds"}
+_UNIT_FACTORS = {"size": LENGTHS, "web": LENGTHS, "tonnes": WEIGHTS}
+_KIND_IN_WORDS = {
     "size": "a size in mm, cm, m or in", "web": "a length of web", "pieces": "a number of pieces",
     "share": "a share, such as 0.3 or 30%", "cost": "a cost", "grammage": "a grammage in g/m2",
     "seconds": "a number of seconds", "plain": "a plain number", "count": "a whole number",
@@ -54,104 +55,151 @@ _WANTED = {
 }  # fmt: skip
 
 _PLAIN_DECIMAL = re.compile(r"[0-9]{1,9}[.,][0-9]{1,2}")  # No mark of thousands is followed by so few digits.
-_PARTS = re.compile(
+# This splits "$ -1,250.5" or "24 3/4 in". The digits take in all the marks between them.
+_NUMBER_PARTS = re.compile(
     r"'?(?P<money>[$\u20ac\xa3\xa5])? ?(?P<sign>[-+\u2212]?)(?P<digits>[\d.,].*?(?<=[\d.,])) ?(?P<unit>\D*)"
 )
-_FRACTION = re.compile(r"(?:(\d+)(?: +| ?- ?))?(\d+)[/\u2044](2|3|4|8|16|32|64)")
-_WIDE_OR_VULGAR = re.compile("[\uff01-\uff5e]|[ -]?([\xbc-\xbe\u2153\u2154\u215b-\u215e])")
-_WITH_DECIMAL = {
-    mark: re.compile(
-        rf"(\d*|[1-9]\d{{0,2}}(?P<group>[{other} '\u2019])(\d\d(?P=group))*\d{{3}}((?P=group)\d{{3}})*)"
-        rf"(\{mark}\d*)?([eE][-+]?\d+)?"
-    )
-    for mark, other in (".,", ",.")
-}
+_INCH_FRACTION = re.compile(r"(?:(\d+)(?: +| ?- ?))?(\d+)[/\u2044](2|3|4|8|16|32|64)")  # 3/4, 24 3/4 or 24-3/4.
+# This matches a full-width character, as East Asian keyboards type them, or a fraction that is one sign, such as ⅜.
+_SPECIAL_SIGN = re.compile("[\uff01-\uff5e]|[ -]?(?P<fraction>[\xbc-\xbe\u2153\u2154\u215b-\u215e])")
 
 
-class Written(NamedTuple):
-    """What a text means under each decimal mark that it could have been written with."""
+def _digits_pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
+    """Return a pattern for digits such as 1250.5, 1,250.5 or 1.2e3, given "." and ",".
 
-    values: dict[str, float]
+    A space or an apostrophe may also mark the thousands, and the groups may be Indian, as in 12,34,567.
+    """
+    grouped = rf"[1-9]\d{{0,2}}(?P<group>[{thousands_mark} '\u2019])(\d\d(?P=group))*\d{{3}}((?P=group)\d{{3}})*"
+    decimals = rf"\{decimal_mark}\d*"
+    exponent = r"[eE][-+]?\d+"
+    return re.compile(rf"(\d*|{grouped})({decimals})?({exponent})?")
+
+
+_DIGITS_BY_DECIMAL_MARK = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
+
+
+class ParsedNumber(NamedTuple):
+    """Holds what a text means as a number.
+
+    `by_mark` has its value under each decimal mark that suits it: {".": 1.25, ",": 1250} for 1.250, {",": 1.5} for
+    1,5, and {} for a text that is no number.
+    """
+
+    by_mark: dict[str, float]
     unit: str = ""
-    fraction: bool = False
+    is_fraction: bool = False
 
     @property
     def ambiguous(self) -> bool:
-        return len(self.values) > 1 and self.values["."] != self.values[","]
+        """Return whether the value depends on the decimal mark, as that of 1.250 does."""
+        return len(self.by_mark) > 1 and self.by_mark["."] != self.by_mark[","]
 
 
 @lru_cache(maxsize=1024)
 def unit_named(text: str) -> str:
-    """Return the unit that the text spells, or "" if it spells none."""
-    return UNITS.get(plain(text).strip().rstrip("."), "")
+    """Return the unit that the text spells, such as "kg" for "Kilos", or "" if it spells none."""
+    spelling = plain_text(text).strip().rstrip(".")
+    return _UNIT_BY_SPELLING.get(spelling, "")
 
 
 @lru_cache(maxsize=65536)  # A stock list has this many different weights, and each is read several times.
-def written(text: str) -> Written:
-    """Return what the text could mean as a number. It has no values if it is none."""
-    if _PLAIN_DECIMAL.fullmatch(text):
-        return Written({"," if "," in text else ".": float(text.replace(",", "."))})
-    text = _WIDE_OR_VULGAR.sub(_in_ascii, text).strip()
+def parse_number(text: str) -> ParsedNumber:
+    """Return the values and the unit that a text such as "1.250 kg", "$12" or "24 3/4" could have."""
+    if _PLAIN_DECIMAL.fullmatch(text):  # The commonest case is settled quickly.
+        mark = "," if "," in text else "."
+        return ParsedNumber({mark: float(text.replace(",", "."))})
+    text = _SPECIAL_SIGN.sub(_spelt_plainly, text).strip()
     if len(text) >= LONGEST_NUMBER:
-        return Written({})
-    parts = _PARTS.fullmatch(re.sub(r"(?<=m)\^?2$", "\xb2", text))
-    if not parts or (parts["unit"] and not unit_named(parts["unit"])):
-        return Written({})
-    unit = "money" if parts["money"] else unit_named(parts["unit"])
-    sign = -1 if parts["sign"] in ("-", "\u2212") else 1
-    fraction = _FRACTION.fullmatch(parts["digits"])
-    if not fraction:
-        return Written({mark: sign * value for mark, value in _by_mark(parts["digits"]).items()}, unit)
-    whole, top, bottom = (int(part or 0) for part in fraction.groups())
-    if top >= bottom:
-        return Written({}, unit, fraction=True)
-    return Written(dict.fromkeys(".,", sign * (whole + top / bottom)), unit, fraction=True)
+        return ParsedNumber({})
+    text = re.sub(r"(?<=m)\^?2$", "²", text)  # The 2 of g/m2 must not pass for one of the digits.
+    match = _NUMBER_PARTS.fullmatch(text)
+    if not match:
+        return ParsedNumber({})
+    unit = unit_named(match["unit"])
+    if match["unit"] and not unit:
+        return ParsedNumber({})
+    if match["money"]:
+        unit = "money"
+    sign = -1 if match["sign"] in ("-", "\u2212") else 1
+    fraction = _INCH_FRACTION.fullmatch(match["digits"])
+    by_mark = _fraction_by_mark(fraction) if fraction else _digits_by_mark(match["digits"])
+    signed = {mark: sign * value for mark, value in by_mark.items()}
+    return ParsedNumber(signed, unit, is_fraction=fraction is not None)
 
 
-def _in_ascii(odd: re.Match[str]) -> str:
-    """Spell out a full-width digit, or a fraction that is one sign, which is then parted from its whole number."""
-    return unicodedata.normalize("NFKC", f" {odd[1]}" if odd[1] else odd[0])
+def _spelt_plainly(match: re.Match[str]) -> str:
+    """Return a `_SPECIAL_SIGN` in ordinary characters. A fraction gets a space before it, so 15⅜ becomes 15 3/8."""
+    if match["fraction"]:
+        return " " + unicodedata.normalize("NFKC", match["fraction"])
+    return unicodedata.normalize("NFKC", match.group())
 
 
-def _by_mark(digits: str) -> dict[str, float]:
-    """Return the value of the digits under each decimal mark that suits them."""
-    values = {}
-    for mark, pattern in _WITH_DECIMAL.items():
+def _fraction_by_mark(fraction: re.Match[str]) -> dict[str, float]:
+    """Return the value of a fraction such as 24 3/4, which is the same under both decimal marks. 5/4 has no value."""
+    whole, numerator, denominator = map(int, fraction.groups(default="0"))
+    if numerator >= denominator:
+        return {}
+    value = whole + numerator / denominator
+    return {".": value, ",": value}
+
+
+def _digits_by_mark(digits: str) -> dict[str, float]:
+    """Return the value of the digits under each decimal mark that suits them: 1.250 gives {".": 1.25, ",": 1250}."""
+    starts_as_a_number = re.match(r"[.,]?\d", digits)
+    if not starts_as_a_number:
+        return {}
+    by_mark = {}
+    for decimal_mark, pattern in _DIGITS_BY_DECIMAL_MARK.items():
         match = pattern.fullmatch(digits)
-        if match and re.match(r"[.,]?\d", digits):
-            ungrouped = digits.replace(match["group"] or " ", "")
-            values[mark] = float(ungrouped.replace(mark, "."))
-    return values
+        if match:
+            thousands_mark = match["group"]
+            ungrouped = digits.replace(thousands_mark, "") if thousands_mark else digits
+            by_mark[decimal_mark] = float(ungrouped.replace(decimal_mark, "."))
+    return by_mark
 
 
 def smallest_reading(cell: Any) -> float:
-    """Return the least that a cell could mean, before the file's decimal mark is known. It is NaN for a word."""
-    number = written(label(cell))
-    value = min(number.values.values(), default=math.nan)
+    """Return the least that a cell could mean while the decimal mark is unknown: 1.25 for 1.250, and NaN for a word."""
+    number = parse_number(cell_text(cell))
+    value = min(number.by_mark.values(), default=math.nan)
     return value / 100 if number.unit == "%" else value
 
 
 def refuse_unit(unit: str, kind: Kind, text: str) -> None:
-    """Raise `BadCell` if a number of this kind cannot have the unit. `text` is the cell or header that names it."""
-    if unit and unit not in _MEASURES.get(kind, [_OWN_UNIT.get(kind)]):
-        raise BadCell(f"{shown(text)} is in the wrong unit. Give {_WANTED[kind]}.")
+    """Raise `BadCell` if a number of this kind cannot have the unit, as a size cannot be in kg.
+
+    `text` is the cell or the header that names the unit.
+    """
+    if not unit:
+        return
+    is_convertible = unit in _UNIT_FACTORS.get(kind, ())
+    if not is_convertible and unit != _ONLY_UNIT.get(kind):
+        raise BadCell(f"{quoted(text)} is in the wrong unit. Give {_KIND_IN_WORDS[kind]}.")
 
 
 def tonnes_in(width: float, length: float, grammage: float, unit: str) -> float:
-    """Return the weight of a sheet whose sizes are in `unit`."""
-    return width * length * (MILLIMETRES[unit] / 1000) ** 2 * grammage / 1e6
+    """Return the weight in tonnes of a sheet whose sizes are in `unit`."""
+    metres_per_unit = MILLIMETRES[unit] / 1000
+    square_metres = width * length * metres_per_unit**2
+    grams = square_metres * grammage
+    return grams / 1e6
 
 
 @dataclass(frozen=True)
 class Notation:
-    """How an input writes its numbers. `mark` is its decimal mark, or empty if nothing settles that."""
+    """Says how an input writes its numbers, and reads them.
+
+    `mark` is the decimal mark, or "" if nothing settles that. `unit` is the unit of the sizes.
+    """
 
     mark: str = ""
     unit: str = "mm"
 
     @cached_property
     def sizes_per_web(self) -> float:
-        return LENGTHS[self.unit_of("web")] / LENGTHS[self.unit]
+        """Return how many units of size make one unit of web length: 1000 mm to the metre, or 12 in to the foot."""
+        web_unit = self.unit_of("web")
+        return LENGTHS[web_unit] / LENGTHS[self.unit]
 
     def unit_of(self, kind: Kind) -> str:
         """Return the unit that a size, a weight or a length of web is planned in."""
@@ -162,53 +210,75 @@ class Notation:
         return "ft" if self.unit == "in" else "m"
 
     def number(self, cell: Any, kind: Kind, heading_unit: str = "") -> float | None:
-        """Return the cell's value, 0 or more, in the settings' units. It is None if the cell is empty or a dash."""
+        """Return the cell's value in the unit that it is planned in, or None if the cell is empty or a dash.
+
+        Where sizes are in mm, "64 cm" gives 640, and so does 64 under a header whose unit, `heading_unit`, is cm.
+        Anything but a number from 0 to `LARGEST` raises `BadCell`.
+        """
         if cell is None or (isinstance(cell, str) and cell in DASHES):
             return None
-        value, unit = self._as_written(cell, kind, heading_unit)
-        if unit:
-            refuse_unit(unit, kind, cell if isinstance(cell, str) else f"{label(cell)} as a percentage")
-        if kind in _MEASURES:
-            value = self._converted(value, kind, unit or heading_unit)
-        elif unit == "%":
-            value = value if isinstance(cell, Percent) else round(value / 100, 12)
+        value, cell_unit = self._value_and_unit(cell, kind, heading_unit)
+        if cell_unit:
+            text = cell if isinstance(cell, str) else f"{cell_text(cell)} as a percentage"
+            refuse_unit(cell_unit, kind, text)
+        if kind in _UNIT_FACTORS:
+            value = self._in_planned_unit(value, kind, cell_unit or heading_unit)
+        elif cell_unit == "%":
+            if not isinstance(cell, Percent):  # A `Percent` is a share already.
+                value = round(value / 100, 12)
         elif kind == "share" and heading_unit == "%" and value >= 1:  # Below 1, it is a cell shown as a percentage.
             value /= 100
         if value < 0:
-            raise BadCell(f"{label(cell)} is negative. Give {_WANTED[kind]}, not below 0.")
+            raise BadCell(f"{cell_text(cell)} is negative. Give {_KIND_IN_WORDS[kind]}, not below 0.")
         if value > LARGEST:
-            raise BadCell(f"{shown(cell)} is too large. Give {_WANTED[kind]}, up to a billion.")
+            raise BadCell(f"{quoted(cell)} is too large. Give {_KIND_IN_WORDS[kind]}, up to a billion.")
         return abs(float(value))  # Minus zero would be shown with its sign.
 
-    def _converted(self, value: float, kind: Kind, unit: str) -> float:
-        factors = _MEASURES[kind]
+    def _in_planned_unit(self, value: float, kind: Kind, unit: str) -> float:
+        """Convert a size, a web length or a weight from `unit` to the unit that it is planned in."""
+        factors = _UNIT_FACTORS[kind]
         if unit not in factors:
             return value
         if unit == "tons" and self.unit == "in":
             raise BadCell("Beside inches, tons could be short or metric. Give the weight in lb or in tonnes.")
-        target = self.unit_of(kind)
-        return value if unit == target else round(value * factors[unit] / factors[target], 10)
+        planned_unit = self.unit_of(kind)
+        if unit == planned_unit:
+            return value
+        return round(value * factors[unit] / factors[planned_unit], 10)
 
-    def _as_written(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
-        """Return the cell's number, and the unit that the cell itself names."""
+    def _value_and_unit(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
+        """Return the cell's number, and the unit that the cell itself names: "64 cm" gives 64 and "cm"."""
         if isinstance(cell, str):
             if cell.isascii() and cell.isdigit():
                 return float(cell), ""
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
-            return max(-_HUGE, min(cell, _HUGE)), "%" if isinstance(cell, Percent) else ""
+            value = max(-_HUGE, min(cell, _HUGE))
+            unit = "%" if isinstance(cell, Percent) else ""
+            return value, unit
         elif isinstance(cell, date | time | timedelta):
-            raise BadCell(f"This is a date or time, {label(cell)}. Format the cell as a number, and retype it.")
+            raise BadCell(f"This is a date or time, {cell_text(cell)}. Format the cell as a number, and retype it.")
         refuse_errors(cell)
-        number = written(str(cell))
-        if not number.values or (number.fraction and kind != "size"):
-            raise BadCell(f"{shown(cell)} is not a number. Give {_WANTED[kind]}.")
-        if number.fraction and not (number.unit or heading_unit) and self.unit != "in":
-            text = f"{shown(cell)} looks like inches, but sizes are in {self.unit}."
+        number = parse_number(str(cell))
+        if not number.by_mark or (number.is_fraction and kind != "size"):
+            raise BadCell(f"{quoted(cell)} is not a number. Give {_KIND_IN_WORDS[kind]}.")
+        has_a_unit = number.unit or heading_unit
+        if number.is_fraction and not has_a_unit and self.unit != "in":
+            text = f"{quoted(cell)} looks like inches, but sizes are in {self.unit}."
             raise BadCell(f"{text} Set unit to in, or convert it.")
-        if self.mark in number.values:
-            return number.values[self.mark], number.unit
-        if number.ambiguous:
-            low, high = map(figure, sorted(number.values.values()))
-            text = f"{shown(cell)} could mean {high} or {low}, and nothing else settles it."
-            raise BadCell(f"{text} Write {high}, or {cell}0.")
-        return min(number.values.values()), number.unit
+        if self.mark in number.by_mark:
+            return number.by_mark[self.mark], number.unit
+        return _only_value(number, cell), number.unit
+
+
+def _only_value(number: ParsedNumber, cell: Any) -> float:
+    """Return the one value that the cell's number can have. Raise `BadCell` if it has two, as 1.250 has."""
+    values = number.by_mark.values()
+    if number.ambiguous:
+        low = figure(min(values))
+        high = figure(max(values))
+        text = f"{quoted(cell)} could mean {high} or {low}, and nothing else settles it."
+        raise BadCell(f"{text} Write {high}, or {cell}0.")
+    return min(values)
+
+
+written = parse_number  # The former name, until its callers follow.

@@ -1,1 +1,1 @@
-"""A table's shape: its header, what each column holds, and which rows count."""
+"""This package finds a table's shape: its header, what each column holds, and which rows count."""

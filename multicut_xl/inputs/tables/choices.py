@@ -1,4 +1,4 @@
-"""The roles that the planner gives to columns. They win over every guess."""
+"""Reads and applies the roles that the planner chooses for columns. They win over every guess."""
 
 from __future__ import annotations
 
@@ -9,90 +9,124 @@ from typing import Any
 from multicut_xl.columns import ColumnChoice, ColumnReading, without_shell_signs
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named
-from multicut_xl.inputs.cells.values import BadCell, Findings, label, shown, suggestion, tidy
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, quoted, suggestion, tidy
 from multicut_xl.inputs.tables import vocabulary
-from multicut_xl.inputs.tables.headers import LIST_TABLES, NO_ROLE, ROLES, Column, mentions, read_header
+from multicut_xl.inputs.tables.headers import (
+    ANY_COLUMN,
+    CHOSEN_RANK,
+    LIST_TABLES,
+    NO_ROLE,
+    OWN_ROLES_BY_TABLE,
+    REMEMBERED_RANK,
+    Column,
+    mentions,
+    read_header,
+)
 from multicut_xl.tables import TABLE_SPECS
 
-Choices = Mapping[str, ColumnChoice]
+Choices = Mapping[str, ColumnChoice]  # Each choice is under the `header_key` of its header.
 
-_LIST_ROLES = ("order", "customer", "item", "width", "length", "grade", "grammage", "quantity", "unit", "due", "period")
-_RANK_GIVEN = -2
-_RANK_REMEMBERED = -1
-_AMOUNTS = {"rolls": "available", "stock": "stock", "shipments": "quantity"}  # What a quantity is in other tables.
+_COMMON_LIST_ROLES = (
+    "order", "customer", "item", "width", "length", "grade", "grammage", "quantity", "unit", "due", "period",
+)  # fmt: skip
+_QUANTITY_ROLE_BY_TABLE = {"rolls": "available", "stock": "stock", "shipments": "quantity"}
+_UNITS_BY_KIND = {
+    "size": tuple(LENGTHS), "web": tuple(LENGTHS), "tonnes": tuple(WEIGHTS), "pieces": ("pieces",), "share": ("%",),
+    "grammage": ("g/m2",),
+}  # fmt: skip
 
 
-def roles_of(table: str) -> tuple[str, ...]:
-    """Return the roles that a column of this table may be given, with the commonest first."""
-    if table in ROLES:
-        roles = [*TABLE_SPECS[table].readable, *ROLES[table]]
-    elif table in LIST_TABLES:
-        roles = [*_LIST_ROLES, "forecast", *(role for role in vocabulary.ORDERS if role not in ("demand", "unused"))]
+def roles_of(table_name: str) -> tuple[str, ...]:
+    """Return the roles that the planner may give to a column of this table, with the commonest first."""
+    if table_name in OWN_ROLES_BY_TABLE:
+        roles = [*TABLE_SPECS[table_name].readable, *OWN_ROLES_BY_TABLE[table_name]]
+    elif table_name in LIST_TABLES:
+        # The planner says quantity for "demand", and ignore for "unused".
+        further_roles = [role for role in vocabulary.ORDERS if role not in ("demand", "unused")]
+        roles = [*_COMMON_LIST_ROLES, "forecast", *further_roles]
     else:
         roles = ["item", "period"]
-    return tuple(dict.fromkeys([*roles, "ignore"]))
+    roles.append("ignore")
+    return tuple(dict.fromkeys(roles))
 
 
-def _roles_of_all(tables: Iterable[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(role for table in tables for role in roles_of(table)))
+def _roles_of_all(table_names: Iterable[str]) -> tuple[str, ...]:
+    """Return each role that any of these tables has, once."""
+    roles: list[str] = []
+    for table_name in table_names:
+        roles += roles_of(table_name)
+    return tuple(dict.fromkeys(roles))
 
 
-_EVERY_ROLE = _roles_of_all(table for table in TABLE_SPECS if table not in ("columns", "trial_settings"))
-_WITH_UNITS = (
-    "quantity (kg)",
-    "quantity (t)",
-    "quantity (lb)",
-    "width (cm)",
-    "width (in)",
-    "length (cm)",
-    "length (in)",
-)
-# For a drop-down list: the roles of an export's columns.
+_EVERY_ROLE = _roles_of_all(name for name in TABLE_SPECS if name not in ("columns", "trial_settings"))
+_ROLES_WITH_UNITS = (
+    "quantity (kg)", "quantity (t)", "quantity (lb)", "width (cm)", "width (in)", "length (cm)", "length (in)",
+)  # fmt: skip
+_EXPORT_ROLES = _roles_of_all(["items", "rolls"])
+# A drop-down list offers these for the columns of an export.
 ROLE_CHOICES = tuple(
-    dict.fromkeys(["ignore", *_LIST_ROLES, *_WITH_UNITS, *_roles_of_all(["items", "rolls"]), "available (kg)"])
+    dict.fromkeys(["ignore", *_COMMON_LIST_ROLES, *_ROLES_WITH_UNITS, *_EXPORT_ROLES, "available (kg)"])
 )
 
 
 def findings_with(columns: Mapping[Any, Any] | None = None, remembered: Mapping[Any, Any] | None = None) -> Findings:
-    """Start a reading with the planner's choices. Both arguments map a header to a role, and `columns` wins."""
+    """Return new `Findings` that hold the planner's choices, or raise `InputError` if one of those is wrong.
+
+    Both arguments map a header to a role. `columns` is for this reading, and wins over what is `remembered`.
+    """
     found = Findings()
-    for given, is_remembered in ((remembered, True), (columns, False)):
-        if given is not None and not isinstance(given, Mapping):
-            raise InputError('columns must map each header to its role, as in {"Menge": "quantity"}.')
-        for header, role in (given or {}).items():
-            try:
-                found.choices[header_key(header)] = read_choice(header, role, is_remembered)
-            except BadCell as bad:
-                found.add(Fault(str(bad)))
+    if remembered is not None:
+        _add_choices(found, remembered, are_remembered=True)
+    if columns is not None:
+        _add_choices(found, columns, are_remembered=False)
     if found.faults:
         raise found.error()
     return found
 
 
+def _add_choices(found: Findings, roles_by_header: Mapping[Any, Any], are_remembered: bool) -> None:
+    """Add each header's role to the choices of `found`, or a fault if the role cannot be read."""
+    if not isinstance(roles_by_header, Mapping):
+        raise InputError('columns must map each header to its role, as in {"Menge": "quantity"}.')
+    for header, role in roles_by_header.items():
+        try:
+            found.choices[header_key(header)] = read_choice(header, role, are_remembered)
+        except BadCell as bad:
+            found.add(Fault(str(bad)))
+
+
 def header_key(header: Any) -> str:
-    """Return what the spellings of one header have in common: case and spacing do not count."""
-    return " ".join(label(tidy(header)).casefold().split())
+    """Return the header in lower case and with single spaces, so that `Due  Date` and `due date` are one header."""
+    text = cell_text(tidy(header))
+    return " ".join(text.casefold().split())
 
 
 def read_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
-    """Read a role such as `due` or `quantity (kg)`."""
-    header = label(tidy(header))
-    name, _, bracket = label(tidy(cell)).partition("(")
-    role = "_".join(name.lower().split())
-    role = "quantity" if role == "demand" else role
+    """Return the choice that a cell such as `due` or `quantity (kg)` makes for the header.
+
+    Raise `BadCell` if there is no such role, or if the role cannot have the unit.
+    """
+    header = cell_text(tidy(header))
+    typed_role, _, after_bracket = cell_text(tidy(cell)).partition("(")
+    role = "_".join(typed_role.lower().split())
+    if role == "demand":
+        role = "quantity"
     if role not in _EVERY_ROLE:
-        text = f"The column {shown(header)} cannot have the role {shown(cell)}.{suggestion(role, _EVERY_ROLE)}"
+        text = f"The column {quoted(header)} cannot have the role {quoted(cell)}.{suggestion(role, _EVERY_ROLE)}"
         raise BadCell(f"{text} The roles are {', '.join(_EVERY_ROLE)}.")
-    spelling = bracket.rstrip(") ")
-    unit = "pieces" if mentions(spelling, vocabulary.REEL_UNITS) else unit_named(spelling)
-    units = _units_of(role)
-    if spelling and unit not in units:
-        text = f"The role {role} of the column {shown(header)} cannot have the unit {shown(spelling)}."
-        raise BadCell(f"{text} Its units are {', '.join(units)}." if units else f"{text} It takes none.")
+
+    typed_unit = after_bracket.rstrip(") ")
+    unit = "pieces" if mentions(typed_unit, vocabulary.REEL_UNITS) else unit_named(typed_unit)
+    allowed_units = _units_of(role)
+    if typed_unit and unit not in allowed_units:
+        text = f"The role {role} of the column {quoted(header)} cannot have the unit {quoted(typed_unit)}."
+        advice = f"Its units are {', '.join(allowed_units)}." if allowed_units else "It takes none."
+        raise BadCell(f"{text} {advice}")
     return ColumnChoice(header, role, unit, remembered)
 
 
 def _units_of(role: str) -> tuple[str, ...]:
+    """Return the units that the planner may put in brackets after the role, as in `width (cm)`."""
     if role in ("quantity", "available", "forecast"):
         return ("pieces", *WEIGHTS, *LENGTHS)
     if role in ("shipped", "open", "stock"):
@@ -101,102 +135,135 @@ def _units_of(role: str) -> tuple[str, ...]:
         return (*WEIGHTS, *LENGTHS)
     if role == "size":
         return tuple(LENGTHS)
-    kinds = [spec[role].kind for spec in TABLE_SPECS.values() if role in spec.readable]
-    by_kind = {
-        "size": LENGTHS, "web": LENGTHS, "tonnes": WEIGHTS, "pieces": ["pieces"], "share": ["%"], "grammage": ["g/m2"],
-    }  # fmt: skip
-    return tuple(by_kind.get(kinds[0], ())) if kinds else ()
+    for table_spec in TABLE_SPECS.values():  # The first table that declares the role says what kind of number it is.
+        if role in table_spec.readable:
+            return _UNITS_BY_KIND.get(table_spec[role].kind, ())
+    return ()
 
 
 def choice_for(header: Any, choices: Choices) -> ColumnChoice | None:
+    """Return what the planner chose for the header, if anything.
+
+    A choice for `Qty ?` also fits `Qty %`, as a ? stands for any sign that cannot be typed safely in a shell.
+    """
     if not choices:
         return None
     key = header_key(header)
-    return choices.get(key) or choices.get(without_shell_signs(key))
+    if key in choices:
+        return choices[key]
+    return choices.get(without_shell_signs(key))
 
 
-def choices_in_range(table: str, choices: Choices) -> Choices:
-    """Return the choices that apply in a named range. One that was made for an export spares the declared headers."""
-    declared = TABLE_SPECS[table].names
-    return {key: choice for key, choice in choices.items() if not (choice.remembered and key in declared)}
+def choices_in_range(table_name: str, choices: Choices) -> Choices:
+    """Return the choices that apply to a named range of the workbook.
+
+    A remembered choice was made for an export, so it does not apply to the table's own headers: `length=ignore` leaves
+    the workbook's lengths alone.
+    """
+    own_headers = TABLE_SPECS[table_name].names
+    return {key: choice for key, choice in choices.items() if not (choice.remembered and key in own_headers)}
 
 
-def read_column(at: int, cell: Any, table: str, choices: Choices) -> Column:
-    """Return the column as the planner chose, or else as its header suggests."""
-    return as_chosen(read_header(at, cell, table), table, choices)
+def read_column(column_number: int, header: Any, table_name: str, choices: Choices) -> Column:
+    """Return the column with the role that the planner chose, or else the one that its header suggests."""
+    column = read_header(column_number, header, table_name)
+    return as_chosen(column, table_name, choices)
 
 
-def as_chosen(column: Column, table: str, choices: Choices) -> Column:
-    """Give the column its chosen role. A role that this table lacks was meant for another file with the same header."""
+def as_chosen(column: Column, table_name: str, choices: Choices) -> Column:
+    """Return the column with the role and the unit that the planner chose for its header, if any.
+
+    A role that this table cannot have is passed over. It was meant for another file with the same header.
+    """
     choice = choice_for(column.label, choices)
     if not choice:
         return column
     unit = choice.unit or _unit_in_header(column, choice.role)
-    role = _role_in(table, choice.role, unit)
+    role = _role_in_table(table_name, choice.role, unit)
     if role is None:
         return column
-    rank = _RANK_REMEMBERED if choice.remembered else _RANK_GIVEN
+    rank = REMEMBERED_RANK if choice.remembered else CHOSEN_RANK
     return replace(column, role=role, unit=unit, rank=rank, choice=choice)
 
 
-def _unit_in_header(column: Column, role: str) -> str:
-    """Return the unit of a header such as `Upana (cm)` or `kg`, if the role can have it."""
-    unit = column.unit or (unit_named(column.label) if len(column.label) > 1 else "")
-    is_refused_later = column.unit and role in (
-        "quantity",
-        "forecast",
-        "period",
-    )  # Thousands must never pass for pieces.
-    return unit if unit in _units_of(role) or is_refused_later else ""
+def _unit_in_header(column: Column, chosen_role: str) -> str:
+    """Return the unit of a header such as `Upana (cm)` or `kg`, or "" if the chosen role cannot have that unit.
+
+    A quantity keeps even a wrong unit, so that `Qty (reams)` is refused later and never passes for pieces.
+    """
+    if column.unit and chosen_role in ("quantity", "forecast", "period"):
+        return column.unit
+    unit = column.unit
+    if not unit and len(column.label) > 1:  # A lone M or T may be a day.
+        unit = unit_named(column.label)
+    return unit if unit in _units_of(chosen_role) else ""
 
 
-def _role_in(table: str, role: str, unit: str) -> str | None:
-    """Return the reader's own name for a role in this table, or None if the table has no such role."""
-    if role == "forecast" and table in LIST_TABLES:  # It differs only in telling an import that these are no orders.
+def _role_in_table(table_name: str, role: str, unit: str) -> str | None:
+    """Translate a role that the planner chose into the reader's own, or return None if the table has no such role.
+
+    "quantity" becomes "demand" in a list of orders and "stock" in a stock count. In kg it becomes "tonnes" in both.
+    """
+    if role == "forecast" and table_name in LIST_TABLES:  # It only tells an import that the rows are no firm orders.
         role = "quantity"
-    if role == "quantity" and table in _AMOUNTS:
-        if table == "rolls" and unit not in LENGTHS | WEIGHTS:  # It may well count reels.
+    quantity_role = _QUANTITY_ROLE_BY_TABLE.get(table_name, "quantity")
+    if role == "quantity":
+        if table_name == "rolls" and unit not in LENGTHS | WEIGHTS:  # It may well count reels.
             return None
-        role = _AMOUNTS[table]
-    if role not in roles_of(table):
+        role = quantity_role
+    if role not in roles_of(table_name):
         return None
     if role == "ignore":
         return "unused"
-    if unit in WEIGHTS and role == _AMOUNTS.get(table, "quantity") and table != "shipments":
+    if role == quantity_role and unit in WEIGHTS and table_name != "shipments":  # Shipments have no column of tonnes.
         return "tonnes"
-    if table in ROLES:
+    if table_name in OWN_ROLES_BY_TABLE:
         return role
-    return {"quantity": "demand", "period": NO_ROLE}.get(role, role)
+    if role == "quantity":
+        return "demand"
+    if role == "period":
+        return NO_ROLE
+    return role
 
 
 def check_choices(columns: Mapping[Any, Any] | None, readings: Iterable[ColumnReading]) -> None:
-    """Refuse a choice that none of these columns took. This serves a call that reads its files one by one."""
-    found = findings_with(columns)
+    """Raise `InputError` if a choice in `columns` fits none of the columns that were read.
+
+    A call that reads its files one by one does this at the end, with the `readings` of them all.
+    """
+    choices = findings_with(columns).choices
     readings = list(readings)
-    faults = unused_choices(found.choices, readings)
+    faults = unused_choices(choices, readings)
     if faults:
         raise InputError(faults, readings)
 
 
 def unused_choices(choices: Choices, readings: Iterable[ColumnReading]) -> list[Fault]:
-    """Return a fault for each of today's choices whose header no file has, or whose role suits no table that has it."""
+    """Return a fault for each choice whose header is in no file, or whose role suits no table with that header.
+
+    `readings` are the columns of all the files. A choice that is remembered from another day need not fit any.
+    """
     readings = list(readings)
     headers = list(dict.fromkeys(reading.header for reading in readings))
     faults = []
     for choice in choices.values():
         if choice.remembered:
             continue
-        own = [reading for reading in readings if choice_for(reading.header, choices) is choice]
-        if not own:
-            text = f"No file has a column {shown(choice.header)}.{suggestion(choice.header, headers)}"
-            faults.append(Fault(f"{text} The headers are {', '.join(map(shown, headers))}."))
-        elif all(_suits_no_role(reading, choice) for reading in own):
-            table = own[0].table
-            text = f"The column {shown(choice.header)} cannot have the role {choice.spelling} in a table of {table}."
-            faults.append(Fault(f"{text} The roles there are {', '.join(roles_of(table))}."))
+        with_its_header = [reading for reading in readings if choice_for(reading.header, choices) is choice]
+        if not with_its_header:
+            text = f"No file has a column {quoted(choice.header)}.{suggestion(choice.header, headers)}"
+            listed_headers = ", ".join(quoted(header) for header in headers)
+            faults.append(Fault(f"{text} The headers are {listed_headers}."))
+        elif not any(_can_take_choice(reading, choice) for reading in with_its_header):
+            table = with_its_header[0].table
+            text = f"The column {quoted(choice.header)} cannot have the role {choice.spelling} in a table of {table}."
+            listed_roles = ", ".join(roles_of(table))
+            faults.append(Fault(f"{text} The roles there are {listed_roles}."))
     return faults
 
 
-def _suits_no_role(reading: ColumnReading, choice: ColumnChoice) -> bool:
-    column = read_header(0, reading.header, reading.table)
-    return as_chosen(column, reading.table, {header_key(reading.header): choice}).choice is None
+def _can_take_choice(reading: ColumnReading, choice: ColumnChoice) -> bool:
+    """Return whether the column that was read can have the chosen role in its table."""
+    only_this_choice = {header_key(reading.header): choice}
+    column = read_column(ANY_COLUMN, reading.header, reading.table, only_this_choice)
+    return column.choice is not None

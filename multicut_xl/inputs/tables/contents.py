@@ -1,4 +1,7 @@
-"""What the cells of a list of orders show about its columns, where the headers mislead or say nothing."""
+"""Corrects the roles in a list of orders by what the cells hold, where the headers mislead or say nothing.
+
+The role "demand" is a quantity in pieces, and "tonnes" a quantity by weight. A column with `NO_ROLE` may be a period.
+"""
 
 from __future__ import annotations
 
@@ -7,243 +10,368 @@ from dataclasses import replace
 from typing import Any
 
 from multicut_xl.columns import ColumnChoice
-from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.dates import date_readings
 from multicut_xl.inputs.cells.numbers import (
     DASHES,
     LENGTHS,
     NOT_PIECES,
     WEIGHTS,
+    parse_number,
     smallest_reading,
     unit_named,
-    written,
 )
-from multicut_xl.inputs.cells.values import Percent, label
+from multicut_xl.inputs.cells.values import Percent, cell_text
 from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import (
-    GUESSED,
-    LAST_KNOWN,
+    GUESSED_RANK,
+    LAST_KNOWN_RANK,
     LINE_TABLES,
+    MAIN_NAME_RANK,
     NO_ROLE,
+    WEAK_GUESS_RANK,
     Column,
     counts_reels,
+    has_vague_header,
     mentions,
     period_kind,
     read_header,
 )
-from multicut_xl.inputs.tables.table import Table, is_number
-from multicut_xl.inputs.tables.unit_columns import units_in
-from multicut_xl.inputs.tables.vocabulary import DUE_DATES, NOT_PERIODS, PAST_DATES, VAGUE, WANTED
+from multicut_xl.inputs.tables.table import Table, is_date, is_number
+from multicut_xl.inputs.tables.unit_columns import can_be_weighed, units_in
+from multicut_xl.inputs.tables.vocabulary import (
+    DUE_DATE_WORDS,
+    NOT_PERIOD_WORDS,
+    PAST_DATE_WORDS,
+    WANTED_WORDS,
+)
 from multicut_xl.settings import SPECS
 
+_LINE_NUMBER = re.compile(r"0*[1-9]\d?0")  # An order system numbers an order's lines 10, 20 and so on, or 000010.
 
-def with_own_amount(table: Table) -> Table:
-    """Keep an answer that was meant for a stock count or for rolls from taking a list's only quantities.
 
-    An order system heads the amounts in all of its exports alike, and each is the amount of its own table.
+def without_stray_choices(table: Table) -> Table:
+    """Undo a choice that was meant for a stock count or for rolls, where it would take a list's only quantities.
+
+    An order system may head the amounts of all its exports `Menge`. The choice `Menge=stock` is then right for the
+    stock count, but among order lines `Menge` is still what was ordered.
     """
     for column in table.columns:
         choice = choice_for(column.label, table.found.choices)
-        if not choice or choice.role not in ("stock", "available"):
-            continue
-        own = _as_own_amount(table, column, choice)
-        if own:
-            table = table.with_columns({column: own})
+        if choice and choice.role in ("stock", "available"):
+            table = table.with_columns({column: _without_choice_if_stray(table, column, choice)})
     return table
 
 
-def _as_own_amount(table: Table, column: Column, choice: ColumnChoice) -> Column | None:
-    """Return the column as it reads without the planner's answer, or None if the answer holds in this table too."""
-    others = replace(table, columns=tuple(other for other in table.columns if other != column))
-    if others.columns_of("demand", "tonnes", "open"):
-        return None
-    unchosen = read_header(column.at, column.label, table.name)
-    if any(other.period for other in others.columns):
-        is_total_of_periods = choice.remembered and unchosen.role == "demand"
-        return unchosen if is_total_of_periods else None
-    if not are_order_lines(others):
-        return None
-    if not unchosen.role and choice.unit not in WEIGHTS:
-        return replace(unchosen, role="demand", rank=0)
-    return unchosen
+def _without_choice_if_stray(table: Table, column: Column, choice: ColumnChoice) -> Column:
+    """Return the column as it reads without a choice such as `Menge=stock`, if the choice was meant for another file.
+
+    That is so if the table is a list of order lines with no other quantities. It is also so if the choice is
+    remembered from another day, and `Menge` stands beside periods, whose total it is.
+    """
+    rest_of_table = table.dropping([column])
+    if rest_of_table.columns_of("demand", "tonnes", "open"):
+        return column
+    by_header = read_header(column.number, column.label, table.name)
+    if rest_of_table.period_columns():
+        is_total_of_periods = choice.remembered and by_header.role == "demand"
+        return by_header if is_total_of_periods else column
+    if not are_order_lines(rest_of_table):
+        return column
+    if not by_header.role and choice.unit not in WEIGHTS:  # The header is unknown, but the choice shows an amount.
+        return replace(by_header, role="demand", rank=MAIN_NAME_RANK)
+    return by_header
 
 
 def are_order_lines(table: Table) -> bool:
-    """Return whether the rows have days of delivery, or order numbers or customers with a date or a size."""
-    dates = table.columns_of("due") + [
-        column for column in table.columns_of(NO_ROLE) if table.mostly(column, _is_a_date)
-    ]
+    """Return whether the table's columns are those of order lines, whatever its quantities.
+
+    `Order, Date`, `Customer, Width` and `Item, Due date` are. `Item, Date` is not, as it may be a stock count's.
+    """
+    due_columns = table.columns_of("due")
     if table.columns_of("order", "customer"):
-        return bool(dates or table.column("width"))
-    # A bare date may be that of a count.
-    is_due = any(column.choice or column.label.lower() not in VAGUE for column in table.columns_of("due"))
-    return is_due and bool(table.column("item"))
+        has_other_dates = any(table.mostly(column, is_date) for column in table.columns_of(NO_ROLE))
+        return bool(due_columns or has_other_dates or table.column("width"))
+    if not table.column("item"):
+        return False
+    return any(not has_vague_header(column) for column in due_columns)
 
 
-def by_their_cells(table: Table) -> Table:
-    table = table.without([*_lone_periods(table), *_line_numbers(table)])
-    quantity = table.column("demand") or table.column("tonnes")
-    if quantity and quantity.choice and quantity.choice.role in ("quantity", "forecast"):
-        table = table.without(column for column in table.columns if column.period)
-    table = table.with_columns({column: _as_due(column) for column in table.columns if _names_periods(table, column)})
-    by_period = table.name not in LINE_TABLES and any(column.period for column in table.columns)
+def with_roles_by_cells(table: Table) -> Table:
+    """Return the table with each column's role checked against its cells, and changed where they disagree.
+
+    For example, an unknown column full of dates becomes the due date, and a `Priority` of A, B and C becomes unused.
+    """
+    table = table.with_unused(_false_periods(table) + _line_number_columns(table))
+    if _has_chosen_quantity(table):  # The planner says that the demand is in one column, and so not in periods.
+        table = table.with_unused(table.period_columns())
+    due_columns = [column for column in table.columns if _is_due_but_chosen_as_period(table, column)]
+    table = table.with_columns({column: replace(column, role="due") for column in due_columns})
+
+    is_by_period = table.name not in LINE_TABLES and bool(table.period_columns())
     unchosen = [column for column in table.columns if not column.choice]
-    return table.with_columns({column: _by_its_cells(table, column, by_period) for column in unchosen})
+    return table.with_columns({column: _corrected_column(table, column, is_by_period) for column in unchosen})
 
 
-def _lone_periods(table: Table) -> list[Column]:
-    """Return a lone word such as SO beside a column of quantities. It is a sales order, not a Sunday."""
-    periods = [column for column in table.columns if column.period]
-    if not table.column("demand") or sum(1 for column in periods if not table.holds_text(column)) > 1:
+def _has_chosen_quantity(table: Table) -> bool:
+    """Return whether the planner gave the table's quantities the role quantity or forecast, as in `Menge=quantity`."""
+    quantity = table.column("demand") or table.column("tonnes")
+    if not quantity or not quantity.choice:
+        return False
+    return quantity.choice.role in ("quantity", "forecast")
+
+
+def _false_periods(table: Table) -> list[Column]:
+    """Return the columns whose one-word header only looks like a period: beside `Qty`, a lone `SO` is no Sunday.
+
+    Two or more periods that may hold numbers are taken for real.
+    """
+    periods = table.period_columns()
+    periods_with_numbers = [column for column in periods if not table.holds_text(column)]
+    if not table.column("demand") or len(periods_with_numbers) > 1:
         return []
     return [column for column in periods if column.label.isalpha()]
 
 
-def _line_numbers(table: Table) -> list[Column]:
-    """Return an `Item` of 10, 20 and so on, if one number goes with several products. It is a line of an order."""
-    names = sorted(table.columns_of("item"), key=lambda column: column.rank)
-    if len(names) < 2:
+def _line_number_columns(table: Table) -> list[Column]:
+    """Return the best column for the items' names, in a list, if it really numbers the lines of each order.
+
+    That is so if `Item` holds only 10, 20 and so on, and one such number goes with two values of `Product`.
+    """
+    item_columns = sorted(table.columns_of("item"), key=lambda column: column.rank)
+    if len(item_columns) < 2:
         return []
-    number, product = names[:2]
-    if not all(re.fullmatch(r"0*[1-9]\d?0", label(cell)) for cell in table.values(number)):
+    best, second_best = item_columns[:2]
+    if not all(_LINE_NUMBER.fullmatch(cell_text(cell)) for cell in table.values(best)):
         return []
-    pairs = {(row.get(number), row.get(product)) for row in table.rows if row.get(number)}
-    return [number] if len(dict(pairs)) < len(pairs) else []
+    products_by_number: dict[Any, set[Any]] = {}
+    for row in table.rows:
+        if row.get(best):
+            products_by_number.setdefault(row.get(best), set()).add(row.get(second_best))
+    is_shared = any(len(products) > 1 for products in products_by_number.values())
+    return [best] if is_shared else []
 
 
-def _names_periods(table: Table, column: Column) -> bool:
-    """Return whether a column that the planner called a period holds each line's period, and not its quantity."""
-    if not column.choice or column.role:
+def _is_due_but_chosen_as_period(table: Table, column: Column) -> bool:
+    """Return whether a column that the planner called a period says when each row is due, and holds no quantities.
+
+    After the choice `Termin=period`, that is so if `Termin` holds Mon and Tue, or dates, or stands among order lines.
+    """
+    is_chosen_as_period = column.choice and column.role == NO_ROLE
+    if not is_chosen_as_period:
         return False
-    return table.name in LINE_TABLES or table.holds_text(column) or table.mostly(column, _is_a_date)
+    return table.name in LINE_TABLES or table.holds_text(column) or table.mostly(column, is_date)
 
 
-def _as_due(column: Column) -> Column:
-    return replace(column, role="due")
+def _corrected_column(table: Table, column: Column, is_by_period: bool) -> Column:
+    """Return the column with the role that its cells bear out. `is_by_period` says that each period has a column.
 
-
-def _by_its_cells(table: Table, column: Column, by_period: bool) -> Column:
+    For example, `Units` with 500 and 1200 under it holds quantities, and `Created` with dates under it is unused.
+    """
     role = column.role
     if _holds_units(table, column):
-        return replace(column, role="unit", rank=GUESSED)
+        return replace(column, role="unit", rank=GUESSED_RANK)
     if role == "unit" and table.mostly(column, is_number):
-        return replace(column, role=NO_ROLE if by_period else "demand", rank=GUESSED)
-    if role in (NO_ROLE, "demand") and not by_period and table.mostly(column, _is_a_date):
-        is_past = mentions(column.label, PAST_DATES) and not mentions(column.label, DUE_DATES)
-        return replace(column, role="unused" if is_past else "due", rank=GUESSED)
+        new_role = NO_ROLE if is_by_period else "demand"
+        return replace(column, role=new_role, rank=GUESSED_RANK)
+    if role in (NO_ROLE, "demand") and not is_by_period and table.mostly(column, is_date):
+        return _corrected_dates(column)
     if role == "demand":
-        return _demand(table, column, by_period)
+        return _corrected_pieces(table, column, is_by_period)
     if role == "tonnes":
-        return _tonnes(table, column, by_period)
-    if not role and not column.period and _is_another_figure(table, column):
+        return _corrected_tonnes(table, column, is_by_period)
+    if role == "due" and table.name not in LINE_TABLES:
+        return _corrected_due(table, column, is_by_period)
+    if not role and not column.period and _holds_other_numbers(table, column):
         return replace(column, role="unused")
     if _only_looks_like_its_role(table, column):
         return replace(column, role="unused")
-    if role == "due" and table.name not in LINE_TABLES:
-        return _due(table, column, by_period)
     return column
-
-
-def _is_a_date(cell: Any) -> bool:
-    return bool(readings(cell)) and not is_number(cell)
 
 
 def _holds_units(table: Table, column: Column) -> bool:
-    """Return whether a column with an unknown header stands right after the quantities, and is full of their units."""
+    """Return whether an unknown column gives the units of the quantities, as one of pcs and kg right after `Qty`."""
     if column.role not in (NO_ROLE, "unused") or table.column("unit"):
         return False
-    follows = any(not other.unit and other.at == column.at - 1 for other in table.columns_of("demand"))
-    units = ("pieces", *NOT_PIECES)
-    return follows and table.mostly(column, lambda cell: not is_number(cell) and unit_named(label(cell)) in units)
+    quantities_without_unit = [quantity for quantity in table.columns_of("demand") if not quantity.unit]
+    follows_a_quantity = any(column.number == quantity.number + 1 for quantity in quantities_without_unit)
+    return follows_a_quantity and table.mostly(column, _is_a_quantity_unit)
 
 
-def _demand(table: Table, column: Column, by_period: bool) -> Column:
-    if column.rank >= GUESSED:
-        title = re.split(r"[(\[]", column.label)[0]
-        if not column.unit and mentions(title, NOT_PERIODS):
+def _is_a_quantity_unit(cell: Any) -> bool:
+    """Return whether the cell names a unit that a quantity may be in, such as pcs, kg or reams."""
+    if is_number(cell):  # 1000 is also a spelling of "in thousands".
+        return False
+    return unit_named(cell_text(cell)) in ("pieces", *NOT_PIECES)
+
+
+def _corrected_dates(column: Column) -> Column:
+    """Return a column of dates as the due date, or as unused if its header tells of the past, as `Created` does."""
+    is_past = mentions(column.label, PAST_DATE_WORDS) and not mentions(column.label, DUE_DATE_WORDS)
+    role = "unused" if is_past else "due"
+    return replace(column, role=role, rank=GUESSED_RANK)
+
+
+def _corrected_pieces(table: Table, column: Column, is_by_period: bool) -> Column:
+    """Return a column whose header suggests a quantity, with the role that its unit and its cells bear out.
+
+    `Box qty` counts packing, and is unused. Beside periods, `Demand North` may be one more. `Qty (kg)` is a weight.
+    """
+    if column.rank >= GUESSED_RANK:
+        before_brackets = re.split(r"[(\[]", column.label)[0]
+        if not column.unit and mentions(before_brackets, NOT_PERIOD_WORDS):
             return replace(column, role="unused")
-        if by_period or table.holds_text(column):
+        if is_by_period or table.holds_text(column):
             return replace(column, role=NO_ROLE)
     units = {column.unit} if column.unit else units_in(table)
-    can_be_weighed = table.name != "items" or table.column("grammage")
-    if len(units) == 1 and units <= WEIGHTS.keys() and can_be_weighed:
-        return _tonnes(table, replace(column, role="tonnes", unit=min(units), rank=LAST_KNOWN), by_period)
-    if column.unit in NOT_PIECES:  # It is refused later, unless the pieces are in another column.
-        return replace(column, role="unused" if by_period else "demand", rank=GUESSED + 1)
+    only_unit = units.pop() if len(units) == 1 else ""
+    if only_unit in WEIGHTS and can_be_weighed(table):
+        weight = replace(column, role="tonnes", unit=only_unit, rank=LAST_KNOWN_RANK)
+        return _corrected_tonnes(table, weight, is_by_period)
+    if column.unit in NOT_PIECES:  # `Qty (reams)` is refused later, unless the pieces are in another column.
+        role = "unused" if is_by_period else "demand"
+        return replace(column, role=role, rank=WEAK_GUESS_RANK)
     return column
 
 
-def _tonnes(table: Table, column: Column, by_period: bool) -> Column:
-    """Leave out tonnes that are only for information: beside periods, or beside pieces on every row."""
-    if by_period or _may_have_unknown_periods(table) or _has_pieces_on_every_row(table, column):
+def _corrected_tonnes(table: Table, column: Column, is_by_period: bool) -> Column:
+    """Return a column of weights with its unit, or as unused if the weights are only for information.
+
+    So they are in `Item, Mon, Tue, Tonnes`, and in `Item, Qty, Tonnes` if every row with a weight also has pieces.
+    """
+    if is_by_period or _may_have_unknown_periods(table) or _has_pieces_beside_every_weight(table, column):
         return replace(column, role="unused")
-    return replace(column, unit=column.unit or unit_named(column.label))
+    unit = column.unit or unit_named(column.label)
+    return replace(column, unit=unit)
 
 
 def _may_have_unknown_periods(table: Table) -> bool:
-    """Return whether the quantities are more likely under headers of the planner's own than in tonnes."""
-    if table.name in LINE_TABLES or table.column("demand") or table.column("due"):
+    """Return whether the quantities are more likely under headers of the planner's own than in the column of tonnes.
+
+    They are in `Item, North, South, Tonnes`, and in `Item, Required, Tonnes`. One unknown column of numbers may be
+    there by chance, but only where the tonnes can be turned into pieces.
+    """
+    if table.name in LINE_TABLES or table.columns_of("demand", "due"):
         return False
-    unknown = [
-        column
-        for column in table.columns_of(NO_ROLE)
-        if not (table.holds_text(column) or _is_another_figure(table, column))
-    ]
-    can_be_weighed = table.name != "items" or table.column("grammage")
-    most_by_chance = 1 if can_be_weighed else 0
-    return len(unknown) > most_by_chance or any(mentions(column.label, WANTED) for column in unknown)
+    possible_periods = []
+    for column in table.columns_of(NO_ROLE):
+        if not table.holds_text(column) and not _holds_other_numbers(table, column):
+            possible_periods.append(column)
+    most_by_chance = 1 if can_be_weighed(table) else 0
+    if len(possible_periods) > most_by_chance:
+        return True
+    return any(mentions(column.label, WANTED_WORDS) for column in possible_periods)
 
 
-def _has_pieces_on_every_row(table: Table, tonnes: Column) -> bool:
-    pieces = {column.at for column in table.columns_of("demand") if column.unit not in NOT_PIECES} - {tonnes.at}
-    empty = (None, 0, "0", *DASHES) if table.name in LINE_TABLES else (None,)  # A list's 0 may be what is still open.
-    weighed = [row for row in table.rows if row.get(tonnes) not in empty]
-    return bool(pieces) and all(any(row.cells.get(at) not in empty for at in pieces) for row in weighed)
+def _has_pieces_beside_every_weight(table: Table, tonnes: Column) -> bool:
+    """Return whether each row with a weight in `tonnes` also has a number of pieces, as in `Qty 500, Tonnes 0.4`.
 
-
-def _only_looks_like_its_role(table: Table, column: Column) -> bool:
-    """Return whether an export's column means something else by its name, as a priority of A, B and C does."""
-    role = column.role
-    if role == "priority" and table.name not in LINE_TABLES:  # No cost can be multiplied by a class or a flag.
-        return not all(figure > 0 for figure in _figures(table, column))
-    if table.is_named_range:  # There, an odd value is a slip.
+    Among order lines, a 0 or a dash is as good as an empty cell. In other lists, 0 pieces may be what is still open.
+    """
+    piece_columns = []
+    for column in table.columns_of("demand"):
+        if column.unit not in NOT_PIECES and column.number != tonnes.number:
+            piece_columns.append(column)
+    if not piece_columns:
         return False
-    if role in ("overrun", "underrun") and table.name not in LINE_TABLES:
-        most = SPECS[role].most * (100 if column.unit == "%" else 1)
-        least = -most if role == "underrun" else 0  # Its minus sign only repeats the header.
-        return not all(least <= figure <= most for figure in _figures(table, column))
-    if role == "tolerance":  # It may be that of the sizes.
-        in_a_length = column.unit in LENGTHS or table.mostly(column, lambda cell: mentions(label(cell), r"\d*(mm|cm)"))
-        return in_a_length or table.mostly(column, lambda cell: not re.search(r"\d|^-$", label(cell)))
-    if role == "filler":  # It may be the chalk in the paper.
-        return column.unit == "%" or table.holds_text(column) or "%" in _units_in_cells(table, column)
-    return False
+    empty_cells = (None, 0, "0", *DASHES) if table.name in LINE_TABLES else (None,)
+    for row in table.rows:
+        if row.get(tonnes) in empty_cells:
+            continue
+        has_pieces = any(row.get(column) not in empty_cells for column in piece_columns)
+        if not has_pieces:
+            return False
+    return True
 
 
-def _due(table: Table, column: Column, by_period: bool) -> Column:
-    if by_period or not table.sample(column):
+def _corrected_due(table: Table, column: Column, is_by_period: bool) -> Column:
+    """Return a column whose header suggests a due date, with the role that its cells bear out.
+
+    It is unused if it is empty or stands beside periods. `Week` without dates under it is a guess that any column of
+    dates beats. It stays the due date if it holds periods such as 12 or Wk 12, and is unused otherwise.
+    """
+    if is_by_period or table.is_empty(column):
         return replace(column, role="unused")
-    if mentions(column.label, "day|period|week|wk|kw|woche") and not table.mostly(column, readings):
+    names_a_period = mentions(column.label, "day|period|week|wk|kw|woche")
+    if names_a_period and not table.mostly(column, date_readings):
         role = "due" if table.mostly(column, period_kind) else "unused"
-        return replace(column, role=role, rank=GUESSED + column.rank)
+        return replace(column, role=role, rank=GUESSED_RANK + column.rank)
     return column
 
 
-def _figures(table: Table, column: Column) -> list[float]:
-    """Return the column's numbers, with NaN for a word."""
-    return [smallest_reading(cell) for cell in table.values(column) if label(cell) not in DASHES]
+def _only_looks_like_its_role(table: Table, column: Column) -> bool:
+    """Return whether a column means something else by its header than we do, as a `Priority` of A, B and C does."""
+    has_order_lines = table.name in LINE_TABLES
+    if column.role == "priority" and not has_order_lines:  # No cost can be multiplied by a class or a flag.
+        return not all(number > 0 for number in _numbers_in(table, column))
+    if table.is_named_range:  # In the planner's own workbook, an odd value is a slip to be reported.
+        return False
+    if column.role in ("overrun", "underrun") and not has_order_lines:
+        return not _holds_likely_shares(table, column)
+    if column.role == "tolerance":
+        return _is_another_tolerance(table, column)
+    if column.role == "filler":  # `Filler (%)` is the chalk in the paper, and no number of pieces.
+        is_a_percentage = column.unit == "%" or "%" in _units_in_cells(table, column)
+        return is_a_percentage or table.holds_text(column)
+    return False
+
+
+def _holds_likely_shares(table: Table, column: Column) -> bool:
+    """Return whether an overrun or an underrun holds only shares within its setting's limit: 5% is one, 500 is not."""
+    most = SPECS[column.role].most
+    if column.unit == "%":
+        most *= 100
+    least = -most if column.role == "underrun" else 0  # The minus sign of -5% only repeats the header.
+    return all(least <= number <= most for number in _numbers_in(table, column))
+
+
+def _is_another_tolerance(table: Table, column: Column) -> bool:
+    """Return whether a `Tolerance` is not that of the quantity: it holds lengths such as 2 mm, or only words."""
+    if column.unit in LENGTHS or table.mostly(column, _mentions_mm_or_cm):
+        return True
+    return table.mostly(column, _is_only_words)
+
+
+def _mentions_mm_or_cm(cell: Any) -> bool:
+    """Return whether the cell is like `+/- 2 mm` or `1cm`."""
+    return mentions(cell_text(cell), r"\d*(mm|cm)")
+
+
+def _is_only_words(cell: Any) -> bool:
+    """Return whether the cell has no digit, as `standard` has none. A lone dash is no word."""
+    text = cell_text(cell)
+    return text != "-" and not re.search(r"\d", text)
+
+
+def _numbers_in(table: Table, column: Column) -> list[float]:
+    """Return the column's numbers, with NaN for each word. Dashes are left out."""
+    return [smallest_reading(cell) for cell in table.values(column) if cell_text(cell) not in DASHES]
 
 
 def _units_in_cells(table: Table, column: Column) -> set[str]:
-    cells = table.sample(column)
-    units = {written(cell).unit for cell in cells if isinstance(cell, str)}
-    return units | {"%" for cell in cells if isinstance(cell, Percent)}
+    """Return the units that the column's first cells name: "kg" for `12 kg`, and "" for a text that names none."""
+    units = set()
+    for cell in table.sample(column):
+        if isinstance(cell, str):
+            units.add(parse_number(cell).unit)
+        elif isinstance(cell, Percent):
+            units.add("%")
+    return units
 
 
-def _is_another_figure(table: Table, column: Column) -> bool:
-    """Return whether the column is money, a weight, a packing count or a flag, by its header or by its units."""
+def _holds_other_numbers(table: Table, column: Column) -> bool:
+    """Return whether an unknown column holds numbers that are no demand: money, weights, packing counts or flags.
+
+    The header may show that, as `Profit` and `Urgent?` do, or the cells may, as `12 kg` and TRUE do.
+    """
+    if table.holds_text(column):
+        return False
+    header = column.label
+    if header.endswith("?") or mentions(header, NOT_PERIOD_WORDS) or counts_reels(header):
+        return True
+    if any(isinstance(cell, bool) for cell in table.sample(column)):
+        return True
     units = _units_in_cells(table, column)
-    if not re.search(r"(?i) (\w|in|to)$", column.label):  # Batch M may be a period.
+    may_end_in_no_unit = re.search(r"(?i) (\w|in|to)$", header)  # The M of `Batch M` need not be metres.
+    if not may_end_in_no_unit:
         units.add(column.unit)
-    is_marked = units - {"", "pieces", "bulk"} or any(isinstance(cell, bool) for cell in table.sample(column))
-    is_named = column.label.endswith("?") or mentions(column.label, NOT_PERIODS) or counts_reels(column.label)
-    return bool(is_marked or is_named) and not table.holds_text(column)
+    return any(unit not in ("", "pieces", "bulk") for unit in units)

@@ -1,127 +1,193 @@
-"""Whether 1.250 is over a thousand or one and a quarter, decided from the whole input."""
+"""Decides from the whole input whether 1.250 is over a thousand, or one and a quarter."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.numbers import LENGTHS, Written, written
-from multicut_xl.inputs.cells.values import figure, shown
-from multicut_xl.inputs.tables.headers import ROLES, Column, mentions
+from multicut_xl.inputs.cells.numbers import LENGTHS, ParsedNumber, parse_number
+from multicut_xl.inputs.cells.values import figure, quoted
+from multicut_xl.inputs.tables.headers import OWN_ROLES_BY_TABLE, Column, mentions
 from multicut_xl.inputs.tables.table import Row, Table
 
 # No sheet's side is outside these millimetres, and the two readings of a size are 1,000 times apart.
 _SHORTEST_SIDE = 20
 _LONGEST_SIDE = 10_000
-_NOT_NUMBERS = ("item", "grade", "due", "date", "period", "order", "customer", "run", "from", "machine", "machines")
-_AMOUNTS = "price|preis|prix|cost|value|wert|weight|gewicht|kg|tonnes|area|m2"
+_TEXT_ROLES = ("item", "grade", "due", "date", "period", "order", "customer", "run", "from", "machine", "machines")
+_PRICE_OR_WEIGHT_WORDS = "price|preis|prix|cost|value|wert|weight|gewicht|kg|tonnes|area|m2"
+_MARK_BY_SEPARATOR = {",": ".", ";": ","}  # Excel separates with semicolons where the comma is the decimal mark.
+_GROUPED_BY_SPACE_OR_APOSTROPHE = re.compile(r"\d[ '\u2019]\d{3}")
 
 
 class _NumberText(NamedTuple):
-    """A text in a column of numbers, with the first row that has it."""
+    """Holds a text from a column of numbers, with the first row that has the text."""
 
     table: Table
     row: Row
     column: Column
     text: str
-    number: Written
+    parsed: ParsedNumber
 
 
 def decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: str) -> str:
-    """Return the mark that other numbers prove, or else the one that the sizes or the separator imply, with a note.
+    """Return the input's decimal mark, "." or ",", or "" if nothing settles it or the numbers contradict each other.
 
-    It is "" if nothing settles it, or if the numbers contradict each other.
+    A number such as 812,5 in the tables or among the cells of the `settings` proves the mark. Without such proof, the
+    mark is guessed if some number, such as 1.250, depends on it. `unit` is the unit of the sizes.
     """
-    columns = [(table, column) for table in tables for column in table.columns if column.role not in _NOT_NUMBERS]
-    figures = [one for table, column in columns if _is_read(table, column) for one in _figures(table, column)]
-    in_settings = [written(cell) for cell in settings if isinstance(cell, str)]
-    proven = _proven([one.number for one in figures] + in_settings)
-    doubtful = [one for one in figures if one.number.ambiguous]
-    by_sizes = _by_sizes(doubtful, unit)
-    if proven or not doubtful:
-        return proven.pop() if len(proven) == 1 and proven >= by_sizes else ""
+    tables = list(tables)
+    texts = []
+    for table in tables:
+        for column in table.columns:
+            if _are_numbers_used(table, column):
+                texts += _number_texts(table, column)
+    numbers = [text.parsed for text in texts]
+    numbers += [parse_number(cell) for cell in settings if isinstance(cell, str)]
+    proven_marks = _proven_marks(numbers)
+    if not proven_marks:
+        return _guessed_mark(tables, texts, unit)
+    if len(proven_marks) > 1:
+        return ""
+    mark = proven_marks.pop()
+    sizes_disagree = any(other != mark for other in _marks_by_sizes(_ambiguous(texts), unit))
+    return "" if sizes_disagree else mark
 
-    amounts = [(table, column) for table, column in columns if mentions(column.label, _AMOUNTS)]
-    by_amounts = _proven(one.number for table, column in amounts for one in _figures(table, column))
+
+def _guessed_mark(tables: Sequence[Table], texts: Sequence[_NumberText], unit: str) -> str:
+    """Return the mark that the first clear clue points to, and note the guess. Return "" if none is needed or clear.
+
+    For example, a width of 1.250 mm suits no sheet unless the point marks thousands, so the decimal mark is the comma.
+    """
+    ambiguous = _ambiguous(texts)
+    if not ambiguous:
+        return ""
     clues = (
-        (by_sizes, "only that gives the sheets a likely size"),
-        (_by_grouping(figures, doubtful), "other numbers mark their thousands differently"),
-        (by_amounts, "other columns are written so"),
-        (_by_separator(doubtful), "that is usual in a file with this separator"),
+        (_marks_by_sizes(ambiguous, unit), "only that gives the sheets a likely size"),
+        (_marks_by_grouping(texts), "other numbers mark their thousands differently"),
+        (_marks_by_prices_and_weights(tables), "other columns are written so"),
+        (_marks_by_separator(ambiguous), "that is usual in a file with this separator"),
     )
     for marks, reason in clues:
         if len(marks) == 1:
             mark = marks.pop()
-            first = doubtful[0]
-            reading = f"{shown(first.text)} was read as {figure(first.number.values[mark])}"
-            first.table.note(
-                first.row, first.column, f"{reading}, and others like it in the same way, because {reason}."
-            )
+            example = ambiguous[0]
+            value = figure(example.parsed.by_mark[mark])
+            note = f"{quoted(example.text)} was read as {value}, and others like it in the same way, because {reason}."
+            example.table.note(example.row, example.column, note)
             return mark
     return ""
 
 
-def _figures(table: Table, column: Column) -> Iterator[_NumberText]:
-    """Yield each different text of the column that is more than digits."""
-    seen = set()
+def _number_texts(table: Table, column: Column) -> list[_NumberText]:
+    """Return each different text in the column that is more than digits, such as 1.250 or 64 cm."""
+    texts: dict[str, _NumberText] = {}
     for row in table.rows:
         cell = row.get(column)
-        if isinstance(cell, str) and not cell.isdigit() and cell not in seen:
-            seen.add(cell)
-            yield _NumberText(table, row, column, cell, written(cell))
+        if isinstance(cell, str) and not cell.isdigit() and cell not in texts:
+            texts[cell] = _NumberText(table, row, column, cell, parse_number(cell))
+    return list(texts.values())
 
 
-def _is_read(table: Table, column: Column) -> bool:
-    """Return whether the column's numbers are used. A point in any other, as in revision 2.1, proves nothing."""
-    if column.role or column.period:
-        return column.role not in ("unused", "reel")
-    if table.name in ROLES:
+def _ambiguous(texts: Iterable[_NumberText]) -> list[_NumberText]:
+    """Return the texts whose value depends on the decimal mark, such as 1.250."""
+    return [text for text in texts if text.parsed.ambiguous]
+
+
+def _are_numbers_used(table: Table, column: Column) -> bool:
+    """Return whether the column will be read as numbers. A point in any other, as in revision 2.1, proves nothing."""
+    if column.role in (*_TEXT_ROLES, "unused", "reel"):
         return False
-    return not any(other.role in ("demand", "tonnes") or other.period for other in table.columns)
+    if column.role or column.period:
+        return True
+    if table.name in OWN_ROLES_BY_TABLE:
+        return False
+    # A list's unknown columns are taken for its periods, if it has no other quantities.
+    return not table.columns_of("demand", "tonnes") and not table.period_columns()
 
 
-def _proven(numbers: Iterable[Written]) -> set[str]:
-    return {mark for number in numbers if len(number.values) == 1 for mark in number.values}
-
-
-def _by_sizes(doubtful: Sequence[_NumberText], unit: str) -> set[str]:
-    """Return the marks under which a doubtful size is one that a sheet could have."""
-    marks = set()
-    for one in doubtful:
-        role = one.column.role
-        if role in ("width", "roll_width") or (role == "length" and one.table.name not in ROLES):
-            millimetres = LENGTHS.get(one.number.unit or one.column.unit or unit, 0)
-            for mark, size in one.number.values.items():
-                if _SHORTEST_SIDE <= size * millimetres <= _LONGEST_SIDE:
-                    marks.add(mark)
+def _proven_marks(numbers: Iterable[ParsedNumber]) -> set[str]:
+    """Return the decimal mark of each number that can be read in only one way: 812,5 proves the comma."""
+    marks: set[str] = set()
+    for number in numbers:
+        if len(number.by_mark) == 1:
+            marks.update(number.by_mark)
     return marks
 
 
-def _by_grouping(figures: Sequence[_NumberText], doubtful: Sequence[_NumberText]) -> set[str]:
-    """Find the decimal mark from the way that thousands are grouped.
+def _marks_by_sizes(ambiguous: Sequence[_NumberText], default_unit: str) -> set[str]:
+    """Return the decimal marks under which an ambiguous size suits a sheet: 1.250 mm does so only as 1250 mm."""
+    marks = set()
+    for text in ambiguous:
+        if not _holds_sizes(text.table, text.column):
+            continue
+        unit = text.parsed.unit or text.column.unit or default_unit
+        if unit not in LENGTHS:
+            continue
+        for mark, size in text.parsed.by_mark.items():
+            millimetres = size * LENGTHS[unit]
+            if _SHORTEST_SIDE <= millimetres <= _LONGEST_SIDE:
+                marks.add(mark)
+    return marks
 
-    Beside 1 400 or 1'400, a point or a comma can only be a decimal mark.
+
+def _holds_sizes(table: Table, column: Column) -> bool:
+    """Return whether the column holds widths, or the lengths of sheets. In a table of runs, a length is of web."""
+    if column.role == "length":
+        return table.name not in OWN_ROLES_BY_TABLE
+    return column.role in ("width", "roll_width")
+
+
+def _marks_by_grouping(texts: Sequence[_NumberText]) -> set[str]:
+    """Return the marks in the ambiguous texts, if other numbers group their thousands with a space or an apostrophe.
+
+    Beside 1 400 or 1'400, the point in 1.250 can only be a decimal mark.
     """
-    if not any(one.number.values and re.search(r"\d[ '\u2019]\d{3}", one.text) for one in figures):
+    numbers = [text for text in texts if text.parsed.by_mark]
+    if not any(_GROUPED_BY_SPACE_OR_APOSTROPHE.search(number.text) for number in numbers):
         return set()
-    return {mark for one in doubtful for mark in ".," if mark in one.text}
+    marks = set()
+    for number in _ambiguous(numbers):
+        marks |= {".", ","} & set(number.text)
+    return marks
 
 
-def _by_separator(doubtful: Sequence[_NumberText]) -> set[str]:
-    """Guess the decimal mark from the file's separator.
+def _marks_by_prices_and_weights(tables: Iterable[Table]) -> set[str]:
+    """Return the marks that columns of prices, weights and areas prove, even unused ones: a price of 12,50 does."""
+    numbers = []
+    for table in tables:
+        for column in table.columns:
+            if column.role not in _TEXT_ROLES and mentions(column.label, _PRICE_OR_WEIGHT_WORDS):
+                numbers += [text.parsed for text in _number_texts(table, column)]
+    return _proven_marks(numbers)
 
-    Excel separates with semicolons where the comma is the decimal mark. A bare 1400 beside 1.250 casts doubt.
+
+def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
+    """Return the decimal mark that is usual with the file's separator, unless the numbers cast doubt on that mark.
+
+    A file with commas usually has decimal points, but if all its doubtful numbers are like 1.400, they may well be
+    thousands. A file with semicolons usually has decimal commas, but a bare 1400 beside 1.250 casts doubt there too.
     """
-    separator = doubtful[0].table.grid.separator
-    mark = {",": ".", ";": ","}.get(separator)
-    if not mark:
+    separator = ambiguous[0].table.grid.separator
+    if separator not in _MARK_BY_SEPARATOR:
         return set()
-    decimals = [one.text for one in doubtful if one.column.role not in ("tonnes", "price") and mark in one.text]
-    if decimals and all(text.endswith("0") for text in decimals):  # Few people write 1.4 as 1.400.
+    mark = _MARK_BY_SEPARATOR[separator]
+    would_be_decimals = []
+    for number in ambiguous:
+        if mark in number.text and number.column.role not in ("tonnes", "price"):  # These two often have 3 decimals.
+            would_be_decimals.append(number.text)
+    if would_be_decimals and all(text.endswith("0") for text in would_be_decimals):  # Few write 1.4 as 1.400.
         return set()
-    if separator == ";":
-        columns = {(one.table, one.column) for one in doubtful}
-        if any(re.fullmatch(r"\d{4,}", str(cell)) for table, column in columns for cell in table.values(column)):
-            return set()
+    if separator == ";" and _columns_have_bare_thousands(ambiguous):
+        return set()
     return {mark}
+
+
+def _columns_have_bare_thousands(texts: Iterable[_NumberText]) -> bool:
+    """Return whether the column of any of the texts also has a number such as 1400, with no thousands mark."""
+    columns = {(text.table, text.column) for text in texts}
+    for table, column in columns:
+        for cell in table.values(column):
+            if re.fullmatch(r"\d{4,}", str(cell)):
+                return True
+    return False

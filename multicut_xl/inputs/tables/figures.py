@@ -1,4 +1,4 @@
-"""A table's cells as numbers, in the notation of its file."""
+"""Reads a table's cells as numbers, in the notation of its file."""
 
 from __future__ import annotations
 
@@ -7,42 +7,47 @@ from dataclasses import dataclass
 
 from multicut_xl.inputs.cells.declared import declared_number
 from multicut_xl.inputs.cells.numbers import Notation, refuse_unit
-from multicut_xl.inputs.cells.values import BadCell, label, shown
+from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.settings import Kind
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
-MANY_TONNES = 1000  # Weeks of a slitter's work.
+MANY_TONNES = 1000  # That is weeks of a slitter's work.
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """Reads a table's cells as numbers: None if empty, and NaN after a fault."""
+    """Reads a table's cells as numbers."""
 
     table: Table
     notation: Notation
 
     def read(self, row: Row, column: Column, kind: Kind) -> float | None:
-        """Return the cell as a number of this kind."""
+        """Return the cell as a number of this kind, or None if it is empty. A bad cell gives a fault, and NaN."""
+        cell = row.get(column)
         try:
-            return self.notation.number(row.get(column), kind, row.unit(column))
+            return self.notation.number(cell, kind, row.unit(column))
         except BadCell as bad:
             text = str(bad)
-            if column.side is not None and label(row.get(column)).endswith("?"):
-                text = f"{shown(row.cells.get(column.at))} is not a width and a length. Write it as 700 x 1000."
+            lacks_a_side = column.side is not None and cell_text(cell).endswith("?")  # `Row.get` gives "700 x ?".
+            if lacks_a_side:
+                size = row.cells.get(column.number)
+                text = f"{quoted(size)} is not a width and a length. Write it as 700 x 1000."
             self.table.fault(row, column, text)
             return math.nan
 
     def value(self, row: Row, role: str, spec: ColumnSpec | None = None) -> float | None:
-        """Return the row's value in a declared column, which the table need not have.
+        """Return the row's number in the column of this role, or None if the cell is empty or there is no such column.
 
-        An empty cell is a fault if the column is `required`.
+        The number must suit `spec`, which by default is the table's own declaration of the role. A bad cell gives a
+        fault and NaN, and so does an empty one in a required column.
         """
         column = self.table.column(role)
         if not column:
             return None
-        spec = spec or TABLE_SPECS[self.table.name][role]
+        if spec is None:
+            spec = TABLE_SPECS[self.table.name][role]
         try:
             value = declared_number(role, spec, row.get(column), self.notation, row.unit(column))
         except BadCell as bad:
@@ -54,32 +59,40 @@ class Numbers:
         return value
 
     def kind(self, column: Column) -> Kind:
-        """Return the kind of number in a column that adds up."""
+        """Return the kind of number that the column holds: the declared one, or else tonnes or pieces."""
         declared = TABLE_SPECS[self.table.name].readable.get(column.role)
         if declared:
             return declared.kind
         return "tonnes" if column.role == "tonnes" else "pieces"
 
     def peek(self, row: Row, column: Column) -> float:
-        """Return a cell that may turn out not to matter: 0 if empty, and NaN, with no fault, if it is no quantity."""
+        """Return the cell as a number without recording any fault: 0 if it is empty, and NaN if it is bad.
+
+        This serves for a row that may yet turn out to be a total or a footnote.
+        """
         unit = row.unit(column) if column.role == "tonnes" else ""
         try:
-            return self.notation.number(row.get(column), self.kind(column), unit) or 0.0
+            value = self.notation.number(row.get(column), self.kind(column), unit)
         except BadCell:
             return math.nan
+        return 0.0 if value is None else value
 
     def check_header(self, column: Column, kind: Kind) -> None:
-        """Refuse a column whose header names a unit that this kind of number cannot have."""
-        if self.table.sample(column):
-            self.table.read(self.table.header, column, lambda _: refuse_unit(column.unit, kind, column.label), None)
+        """Record a fault if a filled column's header names the wrong unit for its kind, as `Width (kg)` does."""
+        if self.table.is_empty(column):
+            return
+        try:
+            refuse_unit(column.unit, kind, column.label)
+        except BadCell as bad:
+            self.table.fault(self.table.header, column, str(bad))
 
     def check_tonnes(self) -> None:
-        """Note a weight that may be kilograms under a heading of tonnes, and so a thousand times too much."""
+        """Note the first weight of `MANY_TONNES` or more: 2500 under `Tonnes` may well be kilograms."""
         column = self.table.column("tonnes")
         if not column or column.unit not in ("", "t"):
             return
         for row in self.table.rows:
             if self.peek(row, column) >= MANY_TONNES:
-                text = f"{shown(row.get(column))} was read as tonnes."
+                text = f"{quoted(row.get(column))} was read as tonnes."
                 self.table.note(row, column, f"{text} If it is kilograms, correct it, or head the column Qty (kg).")
                 return

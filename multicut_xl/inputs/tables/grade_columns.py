@@ -1,111 +1,157 @@
-"""Which columns say what paper an item is of. To miss one is to cut two papers in one run."""
+"""Finds the columns that say what paper an item is of. To miss one is to cut two papers in one run."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import label, name_of, shown
-from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, mentions, name_key, read_header
+from multicut_xl.inputs.cells.values import cell_text, name_of, quoted
+from multicut_xl.inputs.tables.headers import GUESSED_RANK, NO_ROLE, Column, mentions, name_key, read_header
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.vocabulary import FREE_TEXT, PAPER_HEADERS, PAPER_TRAITS, PAPERS, SHADE_HEADERS, SHADES
+from multicut_xl.inputs.tables.vocabulary import (
+    FREE_TEXT_HEADERS,
+    PAPER_HEADERS,
+    PAPER_NAMES,
+    PAPER_TRAIT_HEADERS,
+    SHADE_HEADERS,
+    SHADE_NAMES,
+)
 
-_GRAMMAGES = range(30, 1001)
-_MOST_WORDS = 3  # In a paper's name. More are a description.
+_LIKELY_GRAMMAGES = range(30, 1001)
+_MOST_WORDS_IN_A_PAPER = 3  # More words are a description.
+_NAME_AND_NUMBER = re.compile(r"(?P<name>\D{2,}?)(?P<number>\d{2,4})")  # "Testa 125" or "WT140".
 
 
 def with_paper_columns(table: Table) -> Table:
-    """Find the columns of a list that tell its papers apart, whatever their headers, and ask where there is doubt."""
+    """Find the columns of an export that tell its papers apart under other headers than `Grade`, and ask if in doubt.
+
+    Where there is no grade yet, `Substrate` with kraft and white top becomes the grade. `Material` with the same cells
+    is asked about if it also names the items, and so is `Colour` with white and brown.
+    """
     if table.is_named_range:  # A planner's own workbook says what it means.
         return table
     for column in table.columns:
         if column.choice or column.period or column.role not in (NO_ROLE, "unused", "item"):
             continue
-        grades = table.columns_of("grade")
-        header = shown(column.label)
+        header = quoted(column.label)
         if column.role == "item":
-            if not grades and _names_papers(table, column) and _splits(table, column, grades):
+            if _is_the_missing_grade(table, column):
                 text = f"{header} looks like the paper, but could be the item's name. Which is it?"
                 table.ask(column, text, (column, "grade"), (column, "item"))
-        elif not grades and _names_papers(table, column) and _splits(table, column, grades):
-            table = table.with_columns({column: replace(column, role="grade", rank=GUESSED)})
-        elif _hints_at_papers(table, column) and _splits(table, column, table.columns_of("grade", "grammage")):
+        elif _is_the_missing_grade(table, column):
+            grade = replace(column, role="grade", rank=GUESSED_RANK)
+            table = table.with_columns({column: grade})
+        elif _hints_at_papers(table, column) and _varies_within(table, column, "grade", "grammage"):
             text = f"Lines that differ in {header} would be cut from one roll. Does it tell papers apart?"
             table.ask(column, text, (column, "grade"), (column, "ignore"))
     return table
 
 
+def _is_the_missing_grade(table: Table, column: Column) -> bool:
+    """Return whether the table has no grade, and this column names two or more papers, such as kraft and FBB."""
+    if table.column("grade"):
+        return False
+    return _names_papers(table, column) and _varies_within(table, column)
+
+
 def _names_papers(table: Table, column: Column) -> bool:
-    """Return whether both the header and the cells say that the column is the paper."""
-    by_header = read_header(column.at, column.label, table.name)
-    if by_header.role == "grade" and by_header.rank < GUESSED:  # It lost that role to another column.
+    """Return whether the header and the cells say that the column is the paper, as `Substrate` over kraft does."""
+    by_header = read_header(column.number, column.label, table.name)
+    if by_header.role == "grade" and by_header.rank < GUESSED_RANK:  # It only lost that role to another column.
         return True
-    if by_header.role == "item" and name_key(column.label) != "material":  # A material's number names an item.
+    if by_header.role == "item" and name_key(column.label) != "material":  # `Material no.` names an item.
         return False
-    if not mentions(column.label, PAPER_HEADERS) or mentions(column.label, FREE_TEXT) or not table.holds_text(column):
+    is_headed_as_paper = mentions(column.label, PAPER_HEADERS) and not mentions(column.label, FREE_TEXT_HEADERS)
+    if not is_headed_as_paper or not table.holds_text(column):
         return False
-    return table.mostly(column, lambda cell: mentions(label(cell), PAPERS)) or _end_in_grammages(table, column)
+    has_paper_names = table.mostly(column, lambda cell: mentions(cell_text(cell), PAPER_NAMES))
+    return has_paper_names or _cells_end_in_grammages(table, column)
 
 
 def _hints_at_papers(table: Table, column: Column) -> bool:
-    """Return whether the column may be the paper: a paper's shade, or a paper's name under an unknown header."""
+    """Return whether the column may be the paper, on weaker signs than `_names_papers` needs.
+
+    `Colour` with white and brown may be. Where there is no grade, so may any unknown column in which at least half of
+    the different cells are short names of papers, such as kraft.
+    """
     if _names_papers(table, column):
         return True
     if mentions(column.label, SHADE_HEADERS):
-        return table.mostly(column, lambda cell: mentions(label(cell), SHADES))
+        return table.mostly(column, lambda cell: mentions(cell_text(cell), SHADE_NAMES))
+    if column.role or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
+        return False
     may_name_the_items = column == table.columns[0] and not table.column("item")
-    if column.role or may_name_the_items or table.column("grade") or mentions(column.label, FREE_TEXT):
+    if may_name_the_items:
         return False
-    names = set(map(label, table.sample(column)))
-    papers = [name for name in names if mentions(name, PAPERS) and len(name.split()) <= _MOST_WORDS]
-    return bool(papers) and 2 * len(papers) >= len(names)
+    texts = {cell_text(cell) for cell in table.sample(column)}
+    papers = [text for text in texts if _is_a_short_paper_name(text)]
+    return bool(papers) and len(papers) >= len(texts) / 2
 
 
-def _end_in_grammages(table: Table, column: Column) -> bool:
-    """Return whether the cells are like `Testa 125` and `WT140`, and not a series like `SK101` and `SK102`."""
-    names = [re.fullmatch(r"(\D{2,}?)(\d{2,4})", label(cell)) for cell in table.sample(column)]
-    papers = [name for name in names if name and int(name[2]) in _GRAMMAGES]
-    if len(papers) < len(names):
-        return False
-    return len({name[1] for name in papers}) > 1 and any(int(name[2]) % 5 == 0 for name in papers)
+def _is_a_short_paper_name(text: str) -> bool:
+    """Return whether the text is like `white top 140`, and no description such as `Lid for the kraft box`."""
+    return mentions(text, PAPER_NAMES) and len(text.split()) <= _MOST_WORDS_IN_A_PAPER
+
+
+def _cells_end_in_grammages(table: Table, column: Column) -> bool:
+    """Return whether the cells are like `Testa 125` and `WT140`, and not a series like `SK101` and `SK102`.
+
+    Every cell must end in a likely grammage. The names before those must differ, and some grammage must be round.
+    """
+    names = set()
+    grammages = set()
+    for cell in table.sample(column):
+        match = _NAME_AND_NUMBER.fullmatch(cell_text(cell))
+        if not match:
+            return False
+        names.add(match["name"])
+        grammages.add(int(match["number"]))
+    are_likely = grammages.issubset(_LIKELY_GRAMMAGES)
+    has_a_round_one = any(grammage % 5 == 0 for grammage in grammages)
+    return len(names) > 1 and are_likely and has_a_round_one
 
 
 def may_part_papers(table: Table, column: Column) -> bool:
-    """Return whether an unused column, such as a colour, could be what tells two papers of one grade apart."""
-    if not mentions(column.label, f"{PAPER_HEADERS}|{SHADE_HEADERS}|{PAPER_TRAITS}"):
+    """Return whether an unused column could tell two papers of one grade apart, as `Finish` with matt and gloss may."""
+    if not mentions(column.label, f"{PAPER_HEADERS}|{SHADE_HEADERS}|{PAPER_TRAIT_HEADERS}"):
         return False
-    return _splits(table, column, table.columns_of("grade", "grammage"))
+    return _varies_within(table, column, "grade", "grammage")
 
 
-def _splits(table: Table, column: Column, grades: Sequence[Column]) -> bool:
-    """Return whether the column has two values on rows that are alike in all the columns of `grades`."""
-    first_values: dict[tuple[str, ...], str] = {}
+def _varies_within(table: Table, column: Column, *roles: str) -> bool:
+    """Return whether two items differ in the column, though they are alike in all the columns of these roles.
+
+    `Colour` varies within the grade if one kraft item is white and another brown. With no roles, any two items count.
+    """
+    width = table.column("width")
+    group_columns = table.columns_of(*roles)
+    first_value_by_group: dict[tuple[str, ...], str] = {}
     for row in table.rows:
-        value = label(row.get(column)).casefold()
-        if value and row.get(table.column("width")) is not None:
-            grade = tuple(label(row.get(other)) for other in grades)
-            if first_values.setdefault(grade, value) != value:
-                return True
+        value = cell_text(row.get(column)).casefold()
+        if not value or row.get(width) is None:  # A row without a width is a total or a remark.
+            continue
+        group = tuple(cell_text(row.get(group_column)) for group_column in group_columns)
+        first_value = first_value_by_group.setdefault(group, value)
+        if value != first_value:
+            return True
     return False
 
 
 def with_one_grade(table: Table) -> Table:
-    """Join several columns of the grade into one.
-
-    The parts are in the order in which the planner chose them, so that they join alike in every file.
-    """
+    """Join several columns of the role grade into one: `kraft` and `white` make the grade `kraft white`."""
     grades = table.columns_of("grade")
     if len(grades) < 2:
         return table
-    chosen = [None, *table.found.choices.values()]
-    first, *others = sorted(grades, key=lambda column: chosen.index(column.choice))
+    # A column with no choice comes first, then the others as the planner chose them, so they join alike in every file.
+    choices_in_order = [None, *table.found.choices.values()]
+    grades.sort(key=lambda column: choices_in_order.index(column.choice))
+    kept_column, *other_columns = grades
     for row in table.rows:
-        parts = [table.read(row, column, name_of, "") for column in (first, *others)]
+        names = [table.read(row, column, name_of, if_bad="") for column in grades]
         for column in grades:
-            row.cells.pop(column.at, None)
-        grade = " ".join(part for part in parts if part and part not in DASHES)
-        if grade:
-            row.cells[first.at] = grade
-    return replace(table, columns=tuple(column for column in table.columns if column not in others))
+            row.cells.pop(column.number, None)
+        joined_name = " ".join(name for name in names if name and name not in DASHES)
+        if joined_name:
+            row.cells[kept_column.number] = joined_name
+    return table.dropping(other_columns)

@@ -1,4 +1,7 @@
-"""Which row is a table's header, and what to ask when none is."""
+"""Finds the row that is a table's header, and asks the planner when no row is.
+
+The role "demand" is a quantity in pieces, and "tonnes" a quantity by weight.
+"""
 
 from __future__ import annotations
 
@@ -6,172 +9,279 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.values import Findings, label, shown, suggestion
+from multicut_xl.inputs.cells.values import Findings, cell_text, nearest, quoted
 from multicut_xl.inputs.tables.choices import Choices, choice_for, read_column, roles_of
-from multicut_xl.inputs.tables.headers import MAX_COLUMNS, ROLES, Column, counts_reels, mentions
+from multicut_xl.inputs.tables.headers import (
+    ANY_COLUMN,
+    MAX_COLUMNS,
+    NO_ROLE,
+    OWN_ROLES_BY_TABLE,
+    Column,
+    counts_reels,
+    mentions,
+)
 from multicut_xl.inputs.tables.table import Row, Table, is_number
-from multicut_xl.inputs.tables.vocabulary import REEL_WIDTH
+from multicut_xl.inputs.tables.vocabulary import REEL_WIDTH_WORDS
 from multicut_xl.tables import TABLE_SPECS
 
 HEADER_ROWS = 50  # The header is among this many filled rows at the top.
-_REQUIRED = {table: [column.name for column in TABLE_SPECS[table].columns if column.required] for table in ROLES}
-_REQUIRED["items"] = ["width", "length"]
-_ROLES_NAMED = 11  # A question names only the commonest.
+_MOST_ROLES_NAMED = 11  # A question names only the commonest.
+_MISSPELLING_CUTOFF = 0.7  # A header that is at least so like a role's name may be a slip for it, as Lenght is.
+_LONGEST_HEADER_LINE = 1000  # Characters.
 
 
-def find_header(name: str, rows: Sequence[Row], choices: Choices) -> int | None:
-    """Return the place of the header among the rows at the top of a table, or None if there is none."""
-    for n, row in enumerate(rows):
-        if missing_roles(name, row.cells.values(), choices):
+def find_header(table_name: str, rows: Sequence[Row], choices: Choices) -> int | None:
+    """Return the index of the header among the rows at the top of a table, or None if there is no header.
+
+    The header is the first row that has all the roles that the table needs, such as `Width` and `Length` for the
+    items. Failing that, the items may be a winder's reels, whose header has no length.
+    """
+    for index, row in enumerate(rows):
+        if missing_roles(table_name, row.cells.values(), choices):
             continue
-        rests_on_initials = missing_roles(name, _spelt_out(row), choices)
-        if rests_on_initials and _is_data(rows, n, choices):
+        rests_on_initials = bool(missing_roles(table_name, _cells_without_initials(row), choices))
+        if rests_on_initials and _only_looks_like_a_header(rows, index, choices):
             continue
-        heads_the_sizes = n + 1 < len(rows) and _names_both_sizes(rows[n + 1], choices)
-        if heads_the_sizes and not _names_both_sizes(row, choices):  # "Size" stands over the width and the length.
-            return n + 1
-        return n
-    if name == "items":
-        for n, row in enumerate(rows):
-            if _is_a_winders(row, choices) and not _is_data(rows, n, choices):
-                return n
+        next_row_has_sizes = index + 1 < len(rows) and _names_both_sizes(rows[index + 1], choices)
+        if next_row_has_sizes and not _names_both_sizes(row, choices):  # `Size` stands over `Width` and `Length`.
+            return index + 1
+        return index
+    if table_name == "items":
+        for index, row in enumerate(rows):
+            if _is_a_winders_header(row, choices) and not _only_looks_like_a_header(rows, index, choices):
+                return index
     return None
 
 
-def missing_roles(name: str, cells: Iterable[Any], choices: Choices) -> list[str]:
-    """Return the roles whose lack keeps these cells from being the header of the table `name`."""
-    texts = (cell for cell in cells if cell and (isinstance(cell, str) or choice_for(cell, choices)))
-    columns = [read_column(0, cell, name, choices) for cell in islice(texts, MAX_COLUMNS)]
-    roles = {column.role for column in columns}
-    if any(column.role == "size" and (column.choice or roles & {"item", "demand"}) for column in columns):
-        roles |= {"width", "length"}
-    return [role for role in _REQUIRED.get(name, ["item"]) if role not in roles]
+def missing_roles(table_name: str, cells: Iterable[Any], choices: Choices) -> list[str]:
+    """Return the roles that the table needs, and that these cells would lack as its header.
 
-
-def header_columns(name: str, header: Row, choices: Choices) -> dict[int, Column]:
-    """Return the columns that a row heads, by their place.
-
-    Beside sheets, a reel is the paper that they are cut from. In a winder's list it is the product, so there a
-    reel's width is the width, and so is a size.
+    For the items, `Item, Width` lacks the length. `Item, Size` lacks nothing, as a size gives both sides.
     """
-    columns = {at: read_column(at, cell, name, choices) for at, cell in header.cells.items()}
-    roles = _roles(columns.values())
-    if name != "items" or roles & {"width", "length"} or not roles & {"item", "demand", "tonnes", "order"}:
-        return columns
-    of_reels = "reel_length" in roles or any(counts_reels(column.label) for column in columns.values())
-    for at, column in columns.items():
-        is_reel_width = "size" not in roles and mentions(column.label, REEL_WIDTH)
-        if not column.choice and (is_reel_width or (of_reels and column.role == "size")):
-            columns[at] = replace(column, role="width")
+    headers = (cell for cell in cells if _may_be_a_header(cell, choices))
+    columns = [read_column(ANY_COLUMN, header, table_name, choices) for header in islice(headers, MAX_COLUMNS)]
+    roles = {column.role for column in columns}
+    if "size" in roles:
+        is_chosen = any(column.choice for column in columns if column.role == "size")
+        if is_chosen or "item" in roles or "demand" in roles:  # Alone, `Size` may be a word in a title.
+            roles |= {"width", "length"}
+    return [role for role in _required_roles(table_name) if role not in roles]
+
+
+def _may_be_a_header(cell: Any, choices: Choices) -> bool:
+    """Return whether the cell is a text, or a number or a date for which the planner chose a role."""
+    if not cell:
+        return False
+    return isinstance(cell, str) or choice_for(cell, choices) is not None
+
+
+def _required_roles(table_name: str) -> list[str]:
+    """Return the roles that a header of this table must have."""
+    if table_name == "items":
+        return ["width", "length"]
+    if table_name in OWN_ROLES_BY_TABLE:
+        return [column.name for column in TABLE_SPECS[table_name].columns if column.required]
+    return ["item"]
+
+
+def header_columns(table_name: str, header: Row, choices: Choices) -> dict[int, Column]:
+    """Return the columns that the row heads, by their number, each with the role that was chosen or is suggested."""
+    columns = {number: read_column(number, cell, table_name, choices) for number, cell in header.cells.items()}
+    if table_name == "items":
+        return _with_winders_width(columns)
     return columns
 
 
-def _roles(columns: Iterable[Column]) -> set[str]:
-    return {"demand" if counts_reels(column.label) and not column.choice else column.role for column in columns}
+def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
+    """Find the width in a list of orders that has no width and no length, and so may be a winder's.
 
-
-def _spelt_out(row: Row) -> list[Any]:
-    return [cell for cell in row.cells.values() if len(label(cell)) > 1]
-
-
-def _is_data(rows: Sequence[Row], n: int, choices: Choices) -> bool:
-    """Return whether a row only looks like a header, as an order of the grade W does, or the setting `Width, 2800`.
-
-    Such a row has numbers in it, and none under its supposed width.
+    Beside sheets, `Reel width` is that of the paper. In `Order, Reel width, Qty` the reel is the product, and so that
+    is the item's width. In `Item, Size, Reels` the size is the width.
     """
-    if not any(map(is_number, rows[n].cells.values())):
+    roles = _roles_counting_reels(columns.values())
+    has_sides = bool(roles & {"width", "length"})
+    lists_orders = bool(roles & {"item", "demand", "tonnes", "order"})
+    if has_sides or not lists_orders:
+        return columns
+    lists_reels = "reel_length" in roles or any(counts_reels(column.label) for column in columns.values())
+    widths = {}
+    for number, column in columns.items():
+        if "size" in roles:
+            is_the_width = lists_reels and column.role == "size"
+        else:
+            is_the_width = mentions(column.label, REEL_WIDTH_WORDS)
+        if is_the_width and not column.choice:
+            widths[number] = replace(column, role="width")
+    return columns | widths
+
+
+def _roles_counting_reels(columns: Iterable[Column]) -> set[str]:
+    """Return the columns' roles, with a header such as `No. of reels` counted as a quantity."""
+    roles = set()
+    for column in columns:
+        is_a_reel_count = counts_reels(column.label) and not column.choice
+        roles.add("demand" if is_a_reel_count else column.role)
+    return roles
+
+
+def _cells_without_initials(row: Row) -> list[Any]:
+    """Return the row's cells, less those of one character, such as W and L."""
+    return [cell for cell in row.cells.values() if len(cell_text(cell)) > 1]
+
+
+def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: Choices) -> bool:
+    """Return whether `rows[index]` is no header after all, as the setting `Width, 2800` or an order of grade W is none.
+
+    Such a row has numbers in it, and there are no numbers under its supposed width.
+    """
+    row = rows[index]
+    has_numbers = any(is_number(cell) for cell in row.cells.values())
+    if not has_numbers or len(rows) == 1:
         return False
-    widths = [at for at, column in header_columns("items", rows[n], choices).items() if column.role == "width"]
-    below = [row.cells[at] for row in rows[n + 1 :] for at in widths if at in row.cells]
-    return not any(map(is_number, below)) and len(rows) > 1
+    columns = header_columns("items", row, choices).values()
+    widths = [column for column in columns if column.role == "width"]
+    for row_below in rows[index + 1 :]:
+        for width in widths:
+            if is_number(row_below.get(width)):
+                return False
+    return True
 
 
 def _names_both_sizes(row: Row, choices: Choices) -> bool:
-    roles = {read_column(0, cell, "items", choices).role for cell in row.cells.values()}
-    return {"width", "length"} <= roles
+    """Return whether the row has a header for the width, and another for the length."""
+    roles = {read_column(number, cell, "items", choices).role for number, cell in row.cells.items()}
+    return "width" in roles and "length" in roles
 
 
-def _is_a_winders(row: Row, choices: Choices) -> bool:
-    """Return whether the row has a width and a quantity or a name, and nothing that could be meant for a length."""
-    columns = list(header_columns("items", row, choices).values())
-    roles = _roles(columns)
-    if "width" not in roles:
+def _is_a_winders_header(row: Row, choices: Choices) -> bool:
+    """Return whether the row heads a winder's list, as `Width, Reels` does.
+
+    It needs a width, and nothing that could be meant for a length. It also needs names, quantities or periods, unless
+    there is just one other column.
+    """
+    columns = header_columns("items", row, choices).values()
+    roles = _roles_counting_reels(columns)
+    if "width" not in roles or any(_may_be_a_sheet_length(column) for column in columns):
         return False
-    for column in columns:
-        may_be_the_length = suggestion(column.label, ["length", "länge"], 0.7) or mentions(column.label, "length")
-        if may_be_the_length and not column.choice and column.role != "reel_length":
-            return False
+    has_names_or_quantities = bool(roles & {"item", "demand", "open", "tonnes"})
     has_periods = any(column.period for column in columns)
-    return has_periods or bool(roles & {"item", "demand", "open", "tonnes"}) or len(columns) == 2
+    return has_names_or_quantities or has_periods or len(columns) == 2
 
 
-def refuse_headless(name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> None:
-    """Say what the row that is most like a header lacks, and ask what its columns are."""
+def _may_be_a_sheet_length(column: Column) -> bool:
+    """Return whether the header could be meant for a sheet's length, as `Lenght` and `Max length` could."""
+    if column.choice or column.role == "reel_length":
+        return False
+    is_misspelt = bool(nearest(column.label, ["length", "länge"], _MISSPELLING_CUTOFF))
+    return is_misspelt or mentions(column.label, "length")
+
+
+def refuse_headless(table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> None:
+    """Record why none of the top rows is the table's header.
+
+    The table may be empty, or its header may be all in one cell. Otherwise, say what the row that is most like a
+    header lacks, and ask what its columns are.
+    """
     if not rows:
-        found.add(grid.fault(grid.top, grid.left, f"The {name} table is empty. Fill it in, under a header row."))
+        text = f"The {table_name} table is empty. Fill it in, under a header row."
+        found.add(grid.fault(grid.top, grid.left, text))
         return
     for row in rows:
-        if name == "items" and _is_run_together(row, choices):
+        if table_name == "items" and _is_a_header_in_one_cell(row, choices):
             advice = "Split it into columns (Data > Text to Columns), or export it with commas, semicolons or tabs."
-            found.add(grid.fault(row.at, min(row.cells), f"The whole header is in this one cell. {advice}"))
+            found.add(grid.fault(row.number, min(row.cells), f"The whole header is in this one cell. {advice}"))
             return
-    table = likeliest_table(name, grid, rows, found, choices)
-    known = {column.role for column in table.columns if len(column.label) > 1 or column.choice}
-    missing = missing_roles(name, table.header.cells.values(), choices)
-    _ask_for(table, missing or [role for role in _REQUIRED.get(name, ["item"]) if role not in known])
+    table = likeliest_table(table_name, grid, rows, found, choices)
+    missing = missing_roles(table_name, table.header.cells.values(), choices)
+    if not missing:  # Then the row was turned down because it rests on initials, such as W and L.
+        sure_roles = {column.role for column in table.columns if len(column.label) > 1 or column.choice}
+        missing = [role for role in _required_roles(table_name) if role not in sure_roles]
+    _ask_for_roles(table, missing)
 
 
-def _is_run_together(row: Row, choices: Choices) -> bool:
+def _is_a_header_in_one_cell(row: Row, choices: Choices) -> bool:
+    """Return whether the row is one cell that holds a whole header of items, such as `item;width;length`."""
     if len(row.cells) > 1:
         return False
-    (cell,) = row.cells.values()
-    return not missing_roles("items", re.split(r"[,;| ]", label(cell)[:1000]), choices)
+    text = cell_text(row.get(row.first_column()))
+    words = re.split(r"[,;| ]", text[:_LONGEST_HEADER_LINE])
+    return not missing_roles("items", words, choices)
 
 
-def likeliest_table(name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> Table:
-    """Return the rows as a table under the one that is most like a header, and record its columns."""
+class _HeaderLikeness(NamedTuple):
+    """Says how like a header a row is. The greater is the likelier, and an earlier field outweighs a later one."""
 
-    def unlikeness(row: Row) -> tuple[bool, int, int]:
-        words = [cell for cell in row.cells.values() if not is_number(cell)]
-        return len(row.cells) < 2, len(missing_roles(name, _spelt_out(row), choices)), -len(words)
+    has_several_cells: bool
+    required_roles_found: int
+    text_cells: int
 
-    header = min(rows, key=unlikeness)
-    columns = tuple(column for column in header_columns(name, header, choices).values() if column.label)
-    body = [row for row in rows if row.at > header.at]
-    table = Table(name, grid, header, columns or (Column(min(header.cells), ""),), body, found)
-    for column in columns:
+
+def _header_likeness(table_name: str, row: Row, choices: Choices) -> _HeaderLikeness:
+    """Return how like a header the row is: `Item, Width, Foo` is likelier than `A, 700, 900` or a one-cell title."""
+    missing = missing_roles(table_name, _cells_without_initials(row), choices)
+    text_cells = [cell for cell in row.cells.values() if not is_number(cell)]
+    return _HeaderLikeness(
+        has_several_cells=len(row.cells) > 1,
+        required_roles_found=len(_required_roles(table_name)) - len(missing),
+        text_cells=len(text_cells),
+    )
+
+
+def likeliest_table(table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> Table:
+    """Return the rows as a table under the one that is most like a header, and record how its columns were read."""
+    header = max(rows, key=lambda row: _header_likeness(table_name, row, choices))
+    columns = header_columns(table_name, header, choices).values()
+    headed_columns = tuple(column for column in columns if column.label)
+    body = [row for row in rows if row.number > header.number]
+    if not headed_columns:  # A message still needs a column to point at.
+        return Table(table_name, grid, header, (header.first_column(),), body, found)
+    table = Table(table_name, grid, header, headed_columns, body, found)
+    for column in headed_columns:
         table.record(column)
     return table
 
 
-def _ask_for(table: Table, missing: Sequence[str]) -> None:
-    whole = f" The range {table.name} must include its header row." if table.is_named_range else ""
-    unchosen = [column for column in table.columns if not column.choice]
-    lacking = []
+def _ask_for_roles(table: Table, missing: Sequence[str]) -> None:
+    """Ask which columns have the missing roles. A misspelt header, such as `Widht`, is offered as the answer."""
+    range_advice = f" The range {table.name} must include its header row." if table.is_named_range else ""
+    complaints = []
     for role in missing:
-        similar = next((column for column in unchosen if suggestion(column.label, [role], 0.7)), None)
-        if similar:
-            text = f'No column is headed "{role}". Is {shown(similar.label)} meant to be it?{whole}'
-            table.ask(Column(similar.at, ""), text, (similar, role))
+        complaint = f'No column is headed "{role}".'
+        misspelt = _column_spelt_like(table, role)
+        if misspelt:
+            text = f"{complaint} Is {quoted(misspelt.label)} meant to be it?{range_advice}"
+            table.ask(Column(misspelt.number, ""), text, (misspelt, role))
         else:
-            lacking.append(role)
-    if lacking:
-        text = " ".join(f'No column is headed "{role}".' for role in lacking)
-        ask_what_they_are(table, text + whole)
+            complaints.append(complaint)
+    if complaints:
+        ask_what_they_are(table, " ".join(complaints) + range_advice)
+
+
+def _column_spelt_like(table: Table, role: str) -> Column | None:
+    """Return the first column with no chosen role whose header is nearly the role's name, as `Widht` is, if any."""
+    for column in table.columns:
+        if not column.choice and nearest(column.label, [role], _MISSPELLING_CUTOFF):
+            return column
+    return None
 
 
 def ask_what_they_are(table: Table, trouble: str) -> None:
-    """Ask for the role of each column that has none. `trouble` says why that is needed."""
-    unknown = [column for column in table.columns if not (column.role or column.period or is_number(column.label))]
+    """Ask the planner for the role of each unknown column, or else of each unused one.
+
+    `trouble` starts the message, and says why that is needed: 'No column is headed "width".'
+    """
+    unknown = [column for column in table.columns_of(NO_ROLE) if not column.period and not is_number(column.label)]
     if not unknown:
         unknown = [column for column in table.columns_of("unused", "total") if not column.choice]
     if not unknown:
         table.fault(table.header, table.columns[0], f"{trouble} Add or rename one.")
         return
-    headers = ", ".join(shown(column.label) for column in unknown)
-    roles = [role for role in roles_of(table.name)[:_ROLES_NAMED] if role != "ignore"]
-    what = f"What is in {headers}? The usual roles are {', '.join(roles)} and ignore."
-    table.ask(Column(unknown[0].at, ""), f"{trouble} {what}", *((column, "") for column in unknown))
+    headers = ", ".join(quoted(column.label) for column in unknown)
+    commonest_roles = roles_of(table.name)[:_MOST_ROLES_NAMED]
+    listed_roles = ", ".join(role for role in commonest_roles if role != "ignore")
+    text = f"{trouble} What is in {headers}? The usual roles are {listed_roles} and ignore."
+    open_answers = [(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
+    table.ask(Column(unknown[0].number, ""), text, *open_answers)

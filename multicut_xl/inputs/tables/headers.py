@@ -1,4 +1,4 @@
-"""What a column's header says that it holds."""
+"""Works out from a column's header what the column holds, which is called its role."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from multicut_xl.columns import ColumnChoice
-from multicut_xl.inputs.cells.dates import MONTHS, WEEKDAYS, readings
+from multicut_xl.inputs.cells.dates import MONTHS, WEEKDAYS, date_readings
 from multicut_xl.inputs.cells.numbers import LENGTHS, NOT_PIECES, unit_named
-from multicut_xl.inputs.cells.values import label, plain
+from multicut_xl.inputs.cells.values import cell_text, plain_text
 from multicut_xl.inputs.tables import vocabulary
 from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.tables import TABLE_SPECS
@@ -19,157 +19,237 @@ from multicut_xl.tables import TABLE_SPECS
 LINE_TABLES = ("orders", "trial")  # Each row of these is an order line.
 LIST_TABLES = ("items", "demand", *LINE_TABLES)  # These may be an order system's list, with any of its columns.
 MAX_COLUMNS = 3 * MAX_PERIODS
-LAST_KNOWN = 9  # The rank of a role that is no guess, but yields to every name in the vocabulary.
-GUESSED = 50  # The rank of a role that rests on less than a known name.
-NO_ROLE = ""
 LONGEST_HEADER = 255
+NO_ROLE = ""
+ANY_COLUMN = 0  # Stands for the number of a column whose place does not matter.
+
+# A rank says how good a column's claim to its role is. The lowest wins.
+CHOSEN_RANK = -2  # The planner chose the role for this reading.
+REMEMBERED_RANK = -1  # The planner chose the role on an earlier day.
+MAIN_NAME_RANK = 0  # The header is in the vocabulary's first group of names for the role. Later groups rank 1, 2, ...
+LAST_KNOWN_RANK = 9  # The role is no guess, but yields to every name in the vocabulary.
+GUESSED_RANK = 50  # The role rests on less than a known name.
+WEAK_GUESS_RANK = 51  # The role yields even to a guess.
 
 
-def _names_of_roles(table: str) -> dict[str, str]:
-    """Return the names of each role of a table, as the vocabulary writes them, with the declared name first."""
-    names = vocabulary.OTHER_TABLES.get(table, {})
-    declared = {role: f"{role.replace('_', '')} | {names.get(role, '')}" for role in TABLE_SPECS[table].readable}
-    return names | declared
+def _names_by_role(table_name: str) -> dict[str, str]:
+    """Return the header names of each role of a table, in the vocabulary's form and with the declared name first.
+
+    In the table of fixed runs, the role roll_width has "rollwidth | roll reelwidth rollenbreite | width".
+    """
+    names_by_role = dict(vocabulary.OTHER_TABLES.get(table_name, {}))
+    for role in TABLE_SPECS[table_name].readable:
+        declared_name = role.replace("_", "")
+        further_names = names_by_role.get(role, "")
+        names_by_role[role] = f"{declared_name} | {further_names}"
+    return names_by_role
 
 
-# By table, the names of each role. The tables that are not here have the roles of a list of orders.
-ROLES = {
-    table: _names_of_roles(table)
-    for table, spec in TABLE_SPECS.items()
-    if table not in LIST_TABLES and not spec.by_period
+# These tables, such as the rolls, have roles of their own. Every other table has the roles of a list of orders.
+OWN_ROLES_BY_TABLE = {
+    table_name: _names_by_role(table_name)
+    for table_name, spec in TABLE_SPECS.items()
+    if table_name not in LIST_TABLES and not spec.by_period
 }
 ORDER_ROLES = tuple(role for role in vocabulary.ORDERS if role not in ("unused", "unit", "due", "size", "order"))
 
-_NUMBERED = r"(?:\d+ )?(day|week|wk|cw|kw|period|per|month|shift|tag|woche|jour|semaine|dia|[dwptmq]) ?(no )?\d+\b.*"
-_BESIDE_DAYS = {"st", "nd", "rd", "th", "am", "pm", "next", "early", "late", "night", "w", "c", "e", "feira"}
-_MEASURED_ROLES = ("width", "length", "size", "roll_width", "reel_length")
-_DAYS = WEEKDAYS.keys() | {"today", "tomorrow", "weekend"}
+# This matches "week 3", "d1" or "2027 kw 12".
+_NUMBERED_PERIOD = re.compile(
+    r"(?:\d+ )?(?P<word>day|week|wk|cw|kw|period|per|month|shift|tag|woche|jour|semaine|dia|[dwptmq]) ?(no )?\d+\b.*"
+)
+_DAY_WORDS = WEEKDAYS.keys() | {"today", "tomorrow", "weekend"}
+# These may stand beside a day or a month, as in "Mon pm", "3rd Mar" or "w/c 15 Mar".
+_WORDS_BESIDE_DAYS = {"st", "nd", "rd", "th", "am", "pm", "next", "early", "late", "night", "w", "c", "e", "feira"}
+_LENGTH_ROLES = ("width", "length", "size", "roll_width", "reel_length")
+_UNIT_IN_BRACKETS = re.compile(r"(?P<title>.+?)[(\[](?P<unit>[^,;)\]]*)")  # "Width (mm)" or "Qty [pcs, net]".
+# This matches "Width in mm", "width_mm", "Overrun%" or "WidthMM".
+_UNIT_AT_END = re.compile(r"(?P<title>.+?)(?: in)?(?:[ _,/]+|(?=[%\"])|(?<=[a-z])(?=[MC][Mm]$))(?P<unit>[^ _,]+)")
 
 
-def _ranked(roles: dict[str, str]) -> dict[str, tuple[str, int]]:
-    """Return the role and the rank of each name. A name that is in two groups of one role has the better rank."""
-    ranked = {}
-    for role, groups in roles.items():
-        for rank, group in reversed(list(enumerate(groups.split("|")))):
-            ranked.update(dict.fromkeys(group.split(), (role, rank)))
-    return ranked
+class _Claim(NamedTuple):
+    """Holds the role that a header points to, and the rank of that claim."""
+
+    role: str
+    rank: int
 
 
-_ORDER_NAMES = _ranked(vocabulary.ORDERS)
-_NAMES = {table: _ranked(roles) for table, roles in ROLES.items()}
+def _claims_by_name(names_by_role: dict[str, str]) -> dict[str, _Claim]:
+    """Return the role and the rank of each header name.
+
+    {"item": "item | sku"} gives "item" the role item with rank 0, and "sku" the same role with rank 1.
+    """
+    claims = {}
+    for role, names in names_by_role.items():
+        groups = names.split("|")
+        for rank in reversed(range(len(groups))):  # A name that is in two groups ends up with the better rank.
+            for name in groups[rank].split():
+                claims[name] = _Claim(role, rank)
+    return claims
+
+
+_ORDER_CLAIMS = _claims_by_name(vocabulary.ORDERS)
+_CLAIMS_BY_TABLE = {table_name: _claims_by_name(names) for table_name, names in OWN_ROLES_BY_TABLE.items()}
+_NO_CLAIM = _Claim(NO_ROLE, MAIN_NAME_RANK)
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column of an input table. Its `role` is `NO_ROLE` if its header names nothing known, as a period's does.
+    """Describes a column of an input table. Its `number` is 1 for column A, and its `label` is its header's text.
 
-    Of two columns with one role, the one of lower `rank` has it. The planner's `choice` ranks before any guess.
+    Its `role` is `NO_ROLE` if the header names nothing known, as a period's does. A quantity has the role "demand"
+    if it is in pieces, and "tonnes" if it is a weight. Of two columns with one role, the one of lower `rank` keeps
+    the role. `choice` is what the planner said about the column.
 
     One column of cells may count as two. Sizes such as 700 x 1000 are a width and a length, each with the `side` of
-    the x that it takes. Quantities whose units are in the column `units_at` are pieces on some rows and tonnes on
-    the others.
+    the x that it takes, 0 or 1. Quantities whose units are in the column `units_at` are pieces on some rows
+    and tonnes on the others.
     """
 
-    at: int
+    number: int
     label: str
     role: str = NO_ROLE
     unit: str = ""
-    rank: int = 0
+    rank: int = MAIN_NAME_RANK
     side: int | None = None
     weekday: int | None = None
     choice: ColumnChoice | None = None
     units_at: int | None = None
 
     @property
+    def at(self) -> int:  # The former name, until its callers follow.
+        return self.number
+
+    @property
     def period(self) -> str:
-        """Return the column's `period_kind`, which may also rest on its neighbours or on the planner's word."""
+        """Return the kind of period that the column is for, such as "date" or "day", or "" if it is for none.
+
+        The kind is "chosen" if only the planner's choice makes the column a period.
+        """
         if self.role:
             return ""
         if self.weekday is not None:
             return "day"
-        return period_kind(self.label) or ("chosen" if self.choice else "")
+        kind = period_kind(self.label)
+        if not kind and self.choice:
+            return "chosen"
+        return kind
 
 
 class _HeaderParts(NamedTuple):
-    """A header's title and unit. `rest` is the text in which a unit may yet be mentioned."""
+    """Holds a header's title and its unit. If the unit is "", one may yet be mentioned in `text_to_search`."""
 
     title: str
-    unit: str
-    rest: str
+    unit: str = ""
+    text_to_search: str = ""
 
 
-def read_header(at: int, cell: Any, table: str) -> Column:
-    """Return the column as its header alone suggests."""
-    text = label(cell)
+def read_header(column_number: int, cell: Any, table_name: str) -> Column:
+    """Return the column with the role and the unit that its header alone suggests.
+
+    `Breite (cm)` gives the role width and the unit cm. `Mon` and `Foo` give `NO_ROLE`.
+    """
+    header = cell_text(cell)
     if not isinstance(cell, str):
-        return Column(at, text)
-    if re.fullmatch(r"Unnamed: \d+", text):  # What pandas calls a column without a header.
-        return Column(at, "")
-    title, unit, rest = _parts(text[:LONGEST_HEADER])
-    key = name_key(title)
-    role, rank = _NAMES.get(table, _ORDER_NAMES).get(key, (NO_ROLE, 0))
-    may_be_an_initial = len(key) == 1 and table not in ("items", "rolls")  # W may be Wednesday.
-    if may_be_an_initial or (role in (NO_ROLE, "demand") and period_kind(text)):
-        role = NO_ROLE
-    elif not role and is_total(title):
-        role = "total"
-    elif unit == "g/m2" and role in (NO_ROLE, "unused"):
-        role = "grammage"
-        rank = GUESSED
-    elif not role and table not in ROLES and not mentions(title, vocabulary.OTHER_THINGS):
-        role = hinted_role(title, vocabulary.HINTS)
-        rank = GUESSED
+        return Column(column_number, header)
+    if re.fullmatch(r"Unnamed: \d+", header):  # So pandas calls a column without a header.
+        return Column(column_number, "")
+    parts = _split_header(header[:LONGEST_HEADER])
+    role, rank = _claim_of(header, parts, table_name)
+    unit = parts.unit
     if not unit and role != "grammage":
-        unit = unit_mentioned(rest, LENGTHS if role in _MEASURED_ROLES else NOT_PIECES)
-    return Column(at, text, role, unit, rank)
+        likely_units = LENGTHS if role in _LENGTH_ROLES else NOT_PIECES
+        unit = unit_mentioned(parts.text_to_search, likely_units)
+    return Column(column_number, header, role, unit, rank)
+
+
+def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
+    """Return the role that the header points to: by a known name such as `SKU`, or else by a guess.
+
+    `Basis (gsm)` is guessed to be the grammage by its unit, and `Finished width` the width by one of its words.
+    """
+    name = name_key(parts.title)
+    claims = _CLAIMS_BY_TABLE.get(table_name, _ORDER_CLAIMS)
+    role, rank = claims.get(name, _NO_CLAIM)
+    if len(name) == 1 and table_name not in ("items", "rolls"):  # Where no sizes are needed, W may be Wednesday.
+        return _Claim(NO_ROLE, rank)
+    if role in (NO_ROLE, "demand") and period_kind(header):  # "Qty (Mon)" may be one of several periods.
+        return _Claim(NO_ROLE, rank)
+    if not role and is_total(parts.title):
+        return _Claim("total", rank)
+    if role in (NO_ROLE, "unused") and parts.unit == "g/m2":
+        return _Claim("grammage", GUESSED_RANK)
+    if role or table_name in OWN_ROLES_BY_TABLE:
+        return _Claim(role, rank)
+    if mentions(parts.title, vocabulary.OTHER_THING_WORDS):  # "Pallet width" is no sheet's width.
+        return _NO_CLAIM
+    return _Claim(hinted_role(parts.title, vocabulary.ORDER_HINTS), GUESSED_RANK)
 
 
 def name_key(text: str) -> str:
-    """Return a name as the vocabulary spells it: in lower case, without accents, and run together."""
-    return re.sub(r"[\W_]", "", plain(text))
+    """Return a name as the vocabulary spells it: `Item No.` gives itemno, and `Länge` gives lange."""
+    return re.sub(r"[\W_]", "", plain_text(text))
 
 
-def hinted_role(header: str, hints: dict[str, str]) -> str:
-    return next((role for role, words in hints.items() if mentions(header, words)), "")
+def hinted_role(header: str, words_by_role: dict[str, str]) -> str:
+    """Return the first role whose words the header mentions, as `Finished width` mentions width, or else `NO_ROLE`."""
+    for role, words in words_by_role.items():
+        if mentions(header, words):
+            return role
+    return NO_ROLE
 
 
-def _parts(text: str) -> _HeaderParts:
-    """Split a header such as `Width (mm)`, `Width [in mm]`, `width_mm` or `Width, mm`."""
-    bracket = re.match(r"(.+?)[(\[]([^,;)\]]*)", text)
-    if bracket:
-        unit = unit_named(re.sub(r"^(in|en) ", "", bracket[2].strip(), flags=re.IGNORECASE))
-        if unit == "pieces" and unit_mentioned(text, NOT_PIECES):  # Such as "Qty (sheets, x1000)".
+def _split_header(header: str) -> _HeaderParts:
+    """Split a header such as `Width (mm)`, `Width [in mm]`, `width_mm` or `Width, mm` into its title and its unit."""
+    bracketed = _UNIT_IN_BRACKETS.match(header)
+    if bracketed:
+        spelling = re.sub(r"(?i)^(in|en) ", "", bracketed["unit"].strip())
+        unit = unit_named(spelling)
+        if unit == "pieces" and unit_mentioned(header, NOT_PIECES):  # "Qty (sheets, x1000)" is not in pieces.
             unit = ""
-        return _HeaderParts(bracket[1], unit, text)
-    last_word = re.fullmatch(r"(.+?)(?: in)?(?:[ _,/]+|(?=[%\"])|(?<=[a-z])(?=[MC][Mm]$))([^ _,]+)", text)
-    if not last_word or not unit_named(last_word[2]):
-        return _HeaderParts(text, "", text)
-    title = last_word[1]
-    unit = unit_named(last_word[2])
-    if unit != "pieces" and not period_kind(text):
-        return _HeaderParts(title, unit, "")
-    return _HeaderParts(title if mentions(title, "qty|demand|stock|backlog|open|shipped") else text, "", text)
+        return _HeaderParts(bracketed["title"], unit, text_to_search=header)
+
+    at_end = _UNIT_AT_END.fullmatch(header)
+    if not at_end or not unit_named(at_end["unit"]):
+        return _HeaderParts(header, text_to_search=header)
+    title = at_end["title"]
+    unit = unit_named(at_end["unit"])
+    if unit != "pieces" and not period_kind(header):
+        return _HeaderParts(title, unit)
+    # The last word may be no unit at all. It is dropped from "Stock pcs", but kept in "Good sheets".
+    if mentions(title, "qty|demand|stock|backlog|open|shipped"):
+        return _HeaderParts(title, text_to_search=header)
+    return _HeaderParts(header, text_to_search=header)
 
 
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> str:
     """Return the text as plain words with one space between them: `ReelQty_2` is `reel qty 2`."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADER])
-    return re.sub(r"[\W_]+", " ", plain(parted)).strip()
+    split_at_capitals = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADER])
+    return re.sub(r"[\W_]+", " ", plain_text(split_at_capitals)).strip()
 
 
 def mentions(text: str, words: str) -> bool:
-    """Return whether the text has a whole word or phrase that matches the pattern `words`."""
+    """Return whether the text has a whole word or phrase of the pattern `words`: `ReelQty` mentions "qty|count"."""
     return re.search(rf"\b({words})\b", words_of(text)) is not None
 
 
 def counts_reels(header: str) -> bool:
-    return re.fullmatch(vocabulary.REELS, words_of(header)) is not None
+    """Return whether the whole header names a number of reels, as `Reels`, `No. of rolls` and `ReelQty` do."""
+    return re.fullmatch(vocabulary.REEL_COUNT_HEADER, words_of(header)) is not None
+
+
+def has_vague_header(column: Column) -> bool:
+    """Return whether the column's role rests only on a header such as `Date` or `Amount`, which may mean anything."""
+    return not column.choice and column.label.lower() in vocabulary.VAGUE_HEADERS
 
 
 def unit_mentioned(text: str, units: Iterable[str]) -> str:
-    """Return the first of `units` that a phrase names, leaving aside the spellings that are also everyday words."""
-    for word in re.findall(r"[^\W_]+", plain(text[:LONGEST_HEADER])):
+    """Return the first of the text's words that names one of the units, as a unit: "kg" for `Orders in kilos`.
+
+    Return "" if there is none. "in", "to", "t" and "k" do not count, as they are too often something else.
+    """
+    words = re.findall(r"[^\W_]+", plain_text(text[:LONGEST_HEADER]))
+    for word in words:
         if word not in ("in", "to", "t", "k") and unit_named(word) in units:
             return unit_named(word)
     return ""
@@ -178,41 +258,57 @@ def unit_mentioned(text: str, units: Iterable[str]) -> str:
 @lru_cache(maxsize=4096)
 def is_total(text: str, exactly: bool = False) -> bool:
     """Return whether the text is like `Total`, `Subtotal:` or SAP's `**`. Unless `exactly`, `Total North` is too."""
-    words = plain(text[:LONGEST_HEADER]).replace("_", " ").strip(" :*=-.")
+    words = plain_text(text[:LONGEST_HEADER]).replace("_", " ")
+    words = words.strip(" :*=-.")
     if "*" in text and not words:
         return True
-    total = vocabulary.TOTAL
-    pattern = rf"({total})" if exactly else rf"({total})\b.*|.* ({total})"
+    total = f"({vocabulary.TOTAL_WORDS})"
+    first_or_last_word = rf"{total}\b.*|.* {total}"
+    pattern = total if exactly else first_or_last_word
     return re.fullmatch(pattern, words) is not None
 
 
 def period_kind(cell: Any) -> str:
-    """Return the kind of period that a header such as a date, `Mon`, `3` or `Week 3` plainly is, or "" if none.
+    """Return the kind of period that a header plainly names, or "" if it names none.
 
-    The periods of one table are usually all of one kind.
+    15/03/2027 gives "date", `Mon` "day", `Mon 15 Mar` "day month", `3` "number" and `Week 3` "week #". The periods of
+    one table are usually all of one kind.
     """
-    return "date" if readings(cell) else _kind_of_label(label(cell))
+    if date_readings(cell):
+        return "date"
+    return _period_kind_of_text(cell_text(cell))
 
 
 @lru_cache(maxsize=4096)
-def _kind_of_label(header: str) -> str:
-    text = plain(header[:LONGEST_HEADER]).replace("_", " ")
-    text = re.sub(rf"\b({vocabulary.QUANTITY})\b", "", text).strip()
-    text = re.sub(r"(?<=.)[(\[].*", "", text)
-    text = re.sub(r"\W+", " ", text).strip()
+def _period_kind_of_text(header: str) -> str:
+    """Return the `period_kind` of a header that is no date, such as "day" for `Qty Mon` or "week #" for `Week 3`."""
+    text = _bare_period(header)
+    if not text:
+        return ""
     words = re.findall(r"[^\W\d]+", text)
     if not words:
-        is_a_unit = text != header and unit_named(text)  # Such as the 1000 of "Qty 1000".
-        return "number" if text and not is_a_unit else ""
-    numbered = re.fullmatch(_NUMBERED, text)
+        is_a_unit = text != header and unit_named(text)  # The 1000 of "Qty 1000" is one.
+        return "" if is_a_unit else "number"
+    numbered = _NUMBERED_PERIOD.fullmatch(text)
     if numbered:
-        return f"{numbered[1]} #"
+        return f"{numbered['word']} #"
     kinds = []
     for word in words:
         if word in MONTHS:
             kinds.append("month")
-        elif word in _DAYS:
+        elif word in _DAY_WORDS:
             kinds.append("day")
-        elif word not in _BESIDE_DAYS:
+        elif word not in _WORDS_BESIDE_DAYS:
             return ""
     return " ".join(kinds)
+
+
+def _bare_period(header: str) -> str:
+    """Return the header without its word for a quantity, its brackets and its marks: `Qty Wk-3 (net)` gives `wk 3`."""
+    text = plain_text(header[:LONGEST_HEADER]).replace("_", " ")
+    without_quantity = re.sub(rf"\b({vocabulary.QUANTITY_WORDS})\b", "", text).strip()
+    before_brackets = re.sub(r"(?<=.)[(\[].*", "", without_quantity)
+    return re.sub(r"\W+", " ", before_brackets).strip()
+
+
+GUESSED = GUESSED_RANK  # The former name, until its callers follow.

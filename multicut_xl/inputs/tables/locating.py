@@ -1,30 +1,37 @@
-"""From a grid to a table: find the header, which may take two rows, and keep the rows under it."""
+"""Makes a table of a grid: finds the header, which may take two rows, and keeps the rows under it."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from itertools import chain, islice
+from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.numbers import WEIGHTS
-from multicut_xl.inputs.cells.values import Findings, label, refuse_errors, shown
+from multicut_xl.inputs.cells.values import Findings, cell_text, quoted, refuse_errors
 from multicut_xl.inputs.tables.choices import Choices, as_chosen, choices_in_range
 from multicut_xl.inputs.tables.grade_columns import with_one_grade
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, find_header, header_columns, refuse_headless
-from multicut_xl.inputs.tables.headers import MAX_COLUMNS, Column, unit_mentioned
-from multicut_xl.inputs.tables.margins import check_outside, rows_inside
+from multicut_xl.inputs.tables.headers import Column, unit_mentioned
+from multicut_xl.inputs.tables.limits import add_rows, refusing_wide_rows
+from multicut_xl.inputs.tables.margins import check_margin, rows_inside
 from multicut_xl.inputs.tables.merged import fill_merged
 from multicut_xl.inputs.tables.roles import settle_roles
 from multicut_xl.inputs.tables.status_column import without_closed_rows
-from multicut_xl.inputs.tables.table import TOO_MANY_ITEMS, TOO_MANY_PERIODS, Row, Table, is_number
-from multicut_xl.inputs.tables.two_rows import from_row_above, from_row_below
-from multicut_xl.settings import FORMAT_VERSION, MAX_ITEMS, MAX_PERIODS
-from multicut_xl.tables import TABLE_SPECS
+from multicut_xl.inputs.tables.table import Row, Table, is_number
+from multicut_xl.inputs.tables.two_rows import columns_from_row_above, columns_from_row_below
+from multicut_xl.settings import FORMAT_VERSION
 
-_RULED = re.compile(r"[-=_+| ]{3,}")
+_RULED_LINE = re.compile(r"[-=_+| ]{3,}")
+_MOST_CELLS_IN_A_REMARK = 2  # "Rows:, 12" has so many.
+
+
+class _Header(NamedTuple):
+    """Holds a table's columns, and the cells of the one or two rows of its header, which a report may repeat."""
+
+    columns: tuple[Column, ...]
+    cells_by_row: list[dict[int, Any]]
 
 
 def read_table(
@@ -35,142 +42,123 @@ def read_table(
     needed: bool = False,
     version: int = FORMAT_VERSION,
 ) -> Table | None:
-    """Return the table that the grid holds, or None if it is empty or has no header.
+    """Return the table `name`, such as "items", that the grid holds, with each column's role settled.
 
-    `others` are the workbook's other inputs, which may lie right beside it, and `version` is the workbook's format.
+    Return None if the grid has no header, which is a fault unless the grid is empty and the table is not `needed`.
+    `others` are the workbook's other inputs, which may lie right beside the grid. `version` is the workbook's format.
     """
-    choices = found.choices if grid.height is None else choices_in_range(name, found.choices)
-    outside: list[Row] = []
-    rows = (row for row in rows_inside(grid, outside) if not _is_ruled_line(row))
-    top = list(islice(_refusing_wide_rows(name, grid, rows, found), HEADER_ROWS))
-    n = find_header(name, top, choices)
-    if n is None:
-        if top or needed:
-            refuse_headless(name, grid, top, found, choices)
+    is_named_range = grid.height is not None
+    choices = choices_in_range(name, found.choices) if is_named_range else found.choices
+    margin_rows: list[Row] = []  # `rows_inside` fills this as the rows are read.
+    rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
+    top_rows = list(islice(refusing_wide_rows(name, grid, rows, found), HEADER_ROWS))
+    header_index = find_header(name, top_rows, choices)
+    if header_index is None:
+        if top_rows or needed:
+            refuse_headless(name, grid, top_rows, found, choices)
         return None
-    columns, headings = _headed_columns(name, top, n, choices)
-    table = Table(name, grid, top[n], columns, [], found)
+
+    header = _whole_header(name, top_rows, header_index, choices)
+    table = Table(name, grid, top_rows[header_index], header.columns, rows=[], found=found)
     for column in table.columns:
-        table.read(table.header, column, refuse_errors, None)
-    body = chain(top[n + 1 :], rows)
-    _take_rows(table, (row for row in body if row.cells not in headings))  # A report repeats its header on each page.
+        table.read(table.header, column, refuse_errors, if_bad=None)
+    rows_below = chain(top_rows[header_index + 1 :], rows)
+    without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
+    add_rows(table, without_repeated_headers)
 
     table = settle_roles(table, version)
     fill_merged(table)
     _mend_order_numbers(table)
-    _check_unheaded(table)
-    if name != "rolls" and not table.column("tonnes"):
-        _check_titles(table, top[:n])
-    _check_hidden(table)
-    check_outside(table, outside, [other for other in others if other is not grid and other.sheet == grid.sheet])
-    return with_one_grade(without_closed_rows(table))
+    _check_unheaded_cells(table)
+    _check_titles(table, top_rows[:header_index])
+    _check_hidden_rows(table)
+    check_margin(table, margin_rows, others)
+    table = without_closed_rows(table)
+    return with_one_grade(table)
 
 
 def _is_ruled_line(row: Row) -> bool:
-    return all(isinstance(cell, str) and _RULED.fullmatch(cell) for cell in row.cells.values())
+    """Return whether the row is only a line that a report draws with signs, such as `-----` or `===+===`."""
+    return all(isinstance(cell, str) and _RULED_LINE.fullmatch(cell) for cell in row.cells.values())
 
 
-def _refusing_wide_rows(name: str, grid: Grid, rows: Iterator[Row], found: Findings) -> Iterator[Row]:
-    """Yield the rows, but refuse one that is far too wide before any of its cells is looked at."""
-    for row in rows:
-        if len(row.cells) > MAX_COLUMNS:
-            if name == "items" or TABLE_SPECS[name].by_period:
-                text = TOO_MANY_PERIODS
-            else:
-                text = f"There are more than {MAX_COLUMNS} columns. Remove those that {name} does not need."
-            found.add(grid.fault(row.at, max(row.cells), text))
-            raise found.error()
-        yield row
+def _whole_header(table_name: str, top_rows: Sequence[Row], header_index: int, choices: Choices) -> _Header:
+    """Return the header that is in `top_rows[header_index]`, with what the rows above and below add to it.
 
-
-def _headed_columns(
-    name: str, top: Sequence[Row], n: int, choices: Choices
-) -> tuple[tuple[Column, ...], list[dict[int, object]]]:
-    """Return the columns whose header is `top[n]`, and the cells of the one or two rows that the header takes."""
-    header = top[n]
-    columns = header_columns(name, header, choices)
-    headings = [header.cells]
-    if n > 0 and top[n - 1].at == header.at - 1:
-        columns |= from_row_above(name, columns, top[n - 1])
-    lower = from_row_below(name, columns, top[n + 1]) if n + 1 < len(top) else {}
-    if lower:
-        columns |= lower
-        headings.append(top[n + 1].cells)
+    For example, the row above may have `Mon` and `Tue` over two of `Qty`, or the row below `mm` under `Width`.
+    """
+    main_row = top_rows[header_index]
+    columns = header_columns(table_name, main_row, choices)
+    cells_by_row = [main_row.cells]
+    if header_index > 0:
+        row_above = top_rows[header_index - 1]
+        if row_above.number == main_row.number - 1:  # No empty row lies between the two.
+            columns |= columns_from_row_above(table_name, columns, row_above)
+    if header_index + 1 < len(top_rows):
+        row_below = top_rows[header_index + 1]
+        completed_columns = columns_from_row_below(table_name, columns, row_below)
+        if completed_columns:
+            columns |= completed_columns
+            cells_by_row.append(row_below.cells)
+    left_to_right = [columns[number] for number in sorted(columns)]
     # A second row may have given a column another label or unit, so the choices are applied again.
-    headed = [columns[at] for at in sorted(columns) if columns[at].label]
-    return tuple(as_chosen(column, name, choices) for column in headed), headings
-
-
-def _take_rows(table: Table, rows: Iterator[Row]) -> None:
-    """Fill the table, but stop at a limit without reading on."""
-    spec = TABLE_SPECS[table.name]
-    if spec.since == 1:  # Format 1 set no limit on rows, only on items and periods.
-        _take_any_number(table, rows)
-        return
-    table.rows.extend(islice(rows, spec.rows + 1))
-    if len(table.rows) > spec.rows:
-        text = f"There are more than {spec.rows:,} rows of {table.name}. Remove those that this plan does not need."
-        table.fault(table.rows[-1], table.columns[0], text)
-        raise table.found.error()
-
-
-def _take_any_number(table: Table, rows: Iterator[Row]) -> None:
-    """Stop only far past a limit. The exact counts come later, once totals and notes are told apart."""
-    if table.name == "history":
-        table.rows.extend(rows)
-        return
-    best_first = replace(table, columns=tuple(sorted(table.columns, key=lambda column: column.rank)))
-    keys = best_first.columns_of("item")[:1] or best_first.columns_of("width", "length", "size")
-    due = None if any(column.period for column in table.columns) else best_first.column("due")
-    names = set()
-    days = set()
-    for row in rows:
-        table.rows.append(row)
-        names.add(tuple(row.get(column) for column in keys))
-        if len(names) > 3 * MAX_ITEMS:
-            table.fault(row, keys[0], TOO_MANY_ITEMS)
-            raise table.found.error()
-        if due:
-            days.add(min(readings(row.get(due)).values(), default=None))
-            if len(days) > MAX_PERIODS + 10:
-                table.fault(row, due, TOO_MANY_PERIODS)
-                raise table.found.error()
+    headed_columns = tuple(as_chosen(column, table_name, choices) for column in left_to_right if column.label)
+    return _Header(headed_columns, cells_by_row)
 
 
 def _mend_order_numbers(table: Table) -> None:
-    """Read 4501.0 as 4501 if all the numbers end so. A program took them for decimals, and they would match no line."""
+    """Change the order number 4501.0 to 4501, if all of the table's end so.
+
+    Some program took them for decimals, and as they are they would match no order line.
+    """
     column = table.column("order")
-    if column and all(re.fullmatch(r"\d+[.,]0", label(cell)) for cell in table.values(column)):
-        for row in table.rows:
-            if column.at in row.cells:
-                row.cells[column.at] = re.sub(r"[.,]0$", "", row.cells[column.at])
-
-
-def _check_unheaded(table: Table) -> None:
-    """Refuse numbers without a header. They may be demand, or a row that a stray separator has pushed to the right."""
-    headed = {column.at for column in table.columns}
-    advice = "Give the column a header, or clear the cell"
-    advice += "." if table.grid.sheet else "; if a separator split a value in this row, put it in quotes."
-    noted = set()
+    if not column:
+        return
+    if not all(re.fullmatch(r"\d+[.,]0", cell_text(cell)) for cell in table.values(column)):
+        return
     for row in table.rows:
-        for at in row.cells.keys() - headed:
-            if at > min(headed) and is_number(row.cells[at]) and len(row.cells) > 2:
-                table.fault(row, Column(at, ""), f"{shown(row.cells[at])} is in a column with no header. {advice}")
-            elif at not in noted:
-                noted.add(at)
-                table.note(row, Column(at, ""), "This column has no header, and was not used.")
+        if column.number in row.cells:
+            row.cells[column.number] = re.sub(r"[.,]0$", "", row.cells[column.number])
 
 
-def _check_titles(table: Table, titles: Sequence[Row]) -> None:
-    for row in titles:
-        for at, cell in row.cells.items():
+def _check_unheaded_cells(table: Table) -> None:
+    """Record a fault for each number in a column with no header, and one note for each such column with other cells.
+
+    The numbers may be demand, or a stray separator may have pushed a row to the right. A number left of the first
+    header, such as a row's index, and one in a short remark, get only the note.
+    """
+    headed_numbers = {column.number for column in table.columns}
+    if table.grid.sheet:
+        advice = "Give the column a header, or clear the cell."
+    else:
+        advice = "Give the column a header, or clear the cell; if a separator split a value in this row, put it in "
+        advice += "quotes."
+    noted_numbers = set()
+    for row in table.rows:
+        for column_number in row.cells.keys() - headed_numbers:
+            cell = row.cells[column_number]
+            is_among_the_data = column_number > min(headed_numbers) and len(row.cells) > _MOST_CELLS_IN_A_REMARK
+            if is_among_the_data and is_number(cell):
+                table.fault(row, Column(column_number, ""), f"{quoted(cell)} is in a column with no header. {advice}")
+            elif column_number not in noted_numbers:
+                noted_numbers.add(column_number)
+                table.note(row, Column(column_number, ""), "This column has no header, and was not used.")
+
+
+def _check_titles(table: Table, title_rows: Sequence[Row]) -> None:
+    """Note a title such as `Orders in kg` or `In thousands` over a table whose quantities are read as pieces."""
+    if table.name == "rolls" or table.column("tonnes"):
+        return
+    for row in title_rows:
+        for column_number, cell in row.cells.items():
             if isinstance(cell, str) and unit_mentioned(cell, (*WEIGHTS, "bulk")):
-                text = f"The title says {shown(cell)}, but quantities were read as single pieces. Check that they are."
-                table.note(row, Column(at, ""), text)
+                text = f"The title says {quoted(cell)}, but quantities were read as single pieces. Check that they are."
+                table.note(row, Column(column_number, ""), text)
 
 
-def _check_hidden(table: Table) -> None:
-    hidden = [row for row in table.rows if row.at in table.grid.hidden]
+def _check_hidden_rows(table: Table) -> None:
+    """Note how many of the table's rows are hidden or filtered out, as they count like any other."""
+    hidden = [row for row in table.rows if row.number in table.grid.hidden]
     if hidden:
         text = f"Rows that are hidden or filtered out were read too: {len(hidden):,}, starting with this."
         table.note(hidden[0], table.columns[0], f"{text} Delete any that should not count.")

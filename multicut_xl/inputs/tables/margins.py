@@ -1,76 +1,110 @@
-"""The cells just below and beside a named range, which a planner may have meant to be in it."""
+"""Checks a named range's margin: the cells just below and beside it, which a planner may have meant to be in it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, ROWS_BELOW, Grid
-from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import Column, is_total, period_kind, read_header
+from multicut_xl.inputs.cells.values import cell_text, quoted
+from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK, NO_ROLE, is_total, period_kind, read_header
 from multicut_xl.inputs.tables.table import Row, Table, filled_rows, is_number
-from multicut_xl.inputs.tables.vocabulary import LABELS
+from multicut_xl.inputs.tables.vocabulary import LABEL_ROLES
 
 # An older workbook may have a column of its own beside a range, under a name that means something only now.
-_ONLY_NOTED = (
-    "", "unused", "total", *LABELS, "tonnes", "overrun", "underrun", "hours", "shipped", "open", "tolerance",
+_ROLES_ONLY_NOTED = (
+    NO_ROLE, "unused", "total", *LABEL_ROLES, "tonnes", "overrun", "underrun", "hours", "shipped", "open", "tolerance",
     "late_cost", "spoilage", "filler", "machine", "machines", "reel_length", "status",
 )  # fmt: skip
 
 
-def rows_inside(grid: Grid, outside: list[Row]) -> Iterator[Row]:
-    """Yield the range's own cells. Those in its margin are put in `outside` on the way."""
-    if grid.height is None and grid.width is None:
+def rows_inside(grid: Grid, margin_rows: list[Row]) -> Iterator[Row]:
+    """Yield the filled rows of the range itself. On the way, append the cells of its margin to `margin_rows`."""
+    if grid.height is None and grid.width is None:  # A whole sheet or file has no margin.
         yield from filled_rows(grid)
         return
+    end_of_margin = math.inf if grid.height is None else grid.top + grid.height + ROWS_BELOW
     for row in filled_rows(grid):
-        if grid.height is not None and row.at >= grid.top + grid.height + ROWS_BELOW:
+        if row.number >= end_of_margin:
             break
-        inside = {at: cell for at, cell in row.cells.items() if grid.covers(row.at, at)}
-        if len(inside) < len(row.cells):
-            outside.append(Row(row.at, {at: cell for at, cell in row.cells.items() if at not in inside}))
+        inside = {}
+        outside = {}
+        for column_number, cell in row.cells.items():
+            if grid.covers(row.number, column_number):
+                inside[column_number] = cell
+            else:
+                outside[column_number] = cell
+        if outside:
+            margin_rows.append(Row(row.number, outside))
         if inside:
-            yield Row(row.at, inside)
+            yield Row(row.number, inside)
 
 
-def check_outside(table: Table, outside: list[Row], others: list[Grid]) -> None:
-    """Refuse or note the cells in the range's margin, unless they belong to one of the `others`."""
+def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Grid]) -> None:
+    """Record a fault or a note for a header just beside the table's range, and for each row just below the range.
+
+    Cells that belong to one of the workbook's other inputs are passed over. A lone cell counts only in the very first
+    row below, as further down it is a remark.
+    """
     grid = table.grid
+    neighbours = [other for other in other_grids if other is not grid and other.sheet == grid.sheet]
     last_column = math.inf if grid.width is None else grid.left + grid.width - 1
-    first_row_below = grid.top + (grid.height or 0)
-    for row in outside:
-        near = {at: cell for at, cell in row.cells.items() if at <= last_column + COLUMNS_BESIDE}
-        below = {at: cell for at, cell in near.items() if at <= last_column}
-        if any(other.covers(row.at, at) for other in others for at in near):
-            if row.at >= first_row_below:
+    first_row_below = grid.top if grid.height is None else grid.top + grid.height
+    for row in margin_rows:
+        near = _up_to_column(row, last_column + COLUMNS_BESIDE)
+        below = _up_to_column(row, last_column)
+        if any(_overlaps(near, neighbour) for neighbour in neighbours):
+            if row.number >= first_row_below:  # Another input starts here, so the rest is not ours.
                 return
-        elif near and row.at == table.header.at:
-            _check_beside(table, row, read_header(min(near), near[min(near)], table.name))
-        elif len(below) > 1 or (below and row.at <= first_row_below):  # One cell further down is a remark.
-            _check_below(table, Row(row.at, below))
+        elif near.cells and row.number == table.header.number:
+            _check_header_beside(table, row)
+        elif len(below.cells) > 1 or (below.cells and row.number <= first_row_below):
+            _check_row_below(table, below)
 
 
-def _check_beside(table: Table, row: Row, column: Column) -> None:
-    beside = f"{shown(column.label)} is just beside the range {table.name}"
-    if period_kind(column.label) or (column.role not in _ONLY_NOTED and column.rank == 0):
-        table.fault(row, column, f"The column {beside}. {_advice(table)}")
+def _up_to_column(row: Row, last_column: float) -> Row:
+    """Return the row without its cells to the right of `last_column`."""
+    cells = {number: cell for number, cell in row.cells.items() if number <= last_column}
+    return Row(row.number, cells)
+
+
+def _overlaps(row: Row, grid: Grid) -> bool:
+    """Return whether any filled cell of the row lies in the grid's range."""
+    return any(grid.covers(row.number, column_number) for column_number in row.cells)
+
+
+def _check_header_beside(table: Table, row: Row) -> None:
+    """Refuse a header just beside the range if it was surely meant to be read, as `Fri` or `stock`. Note any other.
+
+    `row` has the cells beside the table's header. A `Total` there needs no note.
+    """
+    column_number = min(row.cells)
+    column = read_header(column_number, row.cells[column_number], table.name)
+    is_beside = f"{quoted(column.label)} is just beside the range {table.name}"
+    is_a_known_column = column.role not in _ROLES_ONLY_NOTED and column.rank == MAIN_NAME_RANK
+    if is_a_known_column or period_kind(column.label):
+        table.fault(row, column, f"The column {is_beside}. {_advice_to_extend(table)}")
     elif column.role != "total":
-        table.note(row, column, f"{beside}, and was not read.")
+        table.note(row, column, f"{is_beside}, and was not read.")
 
 
-def _check_below(table: Table, row: Row) -> None:
-    first = Column(min(row.cells), "")
-    text = label(row.get(first))
+def _check_row_below(table: Table, row: Row) -> None:
+    """Refuse a row just below the range if it has a name and a number, as `S13, 700` has. Note any other but totals."""
+    first_column = row.first_column()
+    first_text = cell_text(row.get(first_column))
     has_a_width = row.get(table.column("width")) is not None  # Then "Total Care" is an item.
-    if is_total(text, exactly=has_a_width):
+    if is_total(first_text, exactly=has_a_width):
         return
-    below = f"This row is just below the range {table.name}"
-    has_a_name = row.get(table.column("item") or table.columns[0]) is not None
-    if has_a_name and any(map(is_number, row.cells.values())):
-        table.fault(row, first, f"{below}, so it would be left out. {_advice(table)}")
+    is_below = f"This row is just below the range {table.name}"
+    name_column = table.column("item") or table.columns[0]
+    has_a_name = row.get(name_column) is not None
+    has_a_number = any(is_number(cell) for cell in row.cells.values())
+    if has_a_name and has_a_number:
+        table.fault(row, first_column, f"{is_below}, so it would be left out. {_advice_to_extend(table)}")
     else:
-        table.note(row, first, f"{below}, and was not read.")
+        table.note(row, first_column, f"{is_below}, and was not read.")
 
 
-def _advice(table: Table) -> str:
+def _advice_to_extend(table: Table) -> str:
+    """Return the sentence that tells the planner how to bring cells into the table's range."""
     return f"Extend the name {table.name} over it (Formulas > Name Manager), or move it away."

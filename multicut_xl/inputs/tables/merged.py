@@ -1,46 +1,61 @@
-"""Merged cells. A file keeps the value in the first of them, and the planner sees it in all."""
+"""Fills in merged cells. A file keeps the value only in the first of them, but the planner sees it in all."""
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
-from multicut_xl.inputs.cells.values import shown
+from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.headers import NO_ROLE, Column
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.tables import TABLE_SPECS
 
 
 def fill_merged(table: Table) -> None:
-    """Repeat a name, a size, a date or a rate in each cell that it covers. A quantity still counts once."""
-    row_numbers = [row.at for row in table.rows]
+    """Repeat a merged name, size, date or rate in each cell that it covers. A merged quantity still counts once."""
+    row_numbers = [row.number for row in table.rows]
     for top, left, bottom, right in table.grid.merged:
-        rows = table.rows[bisect_left(row_numbers, top) : bisect_right(row_numbers, bottom)]
-        columns = [column for column in table.columns if left <= column.at <= right]
-        if rows and columns and rows[0].at == top and columns[0].at in rows[0].cells:
-            # Across columns of different kinds it is a heading or a remark.
-            _fill(table, rows, [column for column in columns if column.role == columns[0].role])
+        start = bisect_left(row_numbers, top)
+        end = bisect_right(row_numbers, bottom)
+        rows = table.rows[start:end]
+        columns = [column for column in table.columns if left <= column.number <= right]
+        if not rows or not columns:
+            continue
+        has_a_value = rows[0].number == top and columns[0].number in rows[0].cells
+        if has_a_value:
+            # A block that reaches into columns of another role is a heading or a remark there.
+            like_columns = [column for column in columns if column.role == columns[0].role]
+            _fill_block(table, rows, like_columns)
 
 
-def _fill(table: Table, rows: list[Row], columns: list[Column]) -> None:
-    cell = rows[0].cells[columns[0].at]
-    if _adds_up(table, columns[0]):
-        if len(rows) * len(columns) > 1 and is_number(cell) and cell:
-            text = f"{shown(cell)} is merged over several cells, and counts only here."
-            table.note(rows[0], columns[0], f"{text} If it is meant for each, unmerge it and fill them in.")
+def _fill_block(table: Table, rows: list[Row], columns: list[Column]) -> None:
+    """Copy the top left cell of a merged block down its rows, as the grade kraft is copied to each of three items.
+
+    In a table by period, a rate such as a holding cost is copied across the columns too. A quantity is not copied,
+    and gets a note.
+    """
+    first_row = rows[0]
+    first_column = columns[0]
+    cell = first_row.cells[first_column.number]
+    if _holds_amounts(table, first_column):
+        covers_several_cells = len(rows) > 1 or len(columns) > 1
+        if covers_several_cells and is_number(cell) and cell != 0:
+            text = f"{quoted(cell)} is merged over several cells, and counts only here."
+            table.note(first_row, first_column, f"{text} If it is meant for each, unmerge it and fill them in.")
         return
     is_a_rate = TABLE_SPECS[table.name].by_period and is_number(cell)
+    columns_to_fill = columns if is_a_rate else [first_column]
     for row in rows:
-        for column in columns if is_a_rate else columns[:1]:
-            row.cells[column.at] = cell
+        for column in columns_to_fill:
+            row.cells[column.number] = cell
 
 
-def _adds_up(table: Table, column: Column) -> bool:
-    """Return whether the column holds amounts, which would count twice if they were repeated."""
+def _holds_amounts(table: Table, column: Column) -> bool:
+    """Return whether the column holds amounts, such as pieces or tonnes, which would count twice if repeated."""
     if column.role in ("shipped", "open"):
         return True
-    spec = TABLE_SPECS[table.name]
-    if column.role in spec.names:
-        return spec[column.role].kind in ("pieces", "tonnes") or column.role == "available"
-    if table.name in ("items", "demand"):
+    table_spec = TABLE_SPECS[table.name]
+    if column.role in table_spec.names:
+        return table_spec[column.role].kind in ("pieces", "tonnes") or column.role == "available"
+    if table.name in ("items", "demand"):  # There, a column with no role may be a period's demand.
         return column.role in (NO_ROLE, "demand", "tonnes", "total")
     return column.role in ("demand", "total")

@@ -1,4 +1,8 @@
-"""The columns that say how much of an order line has shipped, or is still open."""
+"""Settles the columns that say how much of an order line has shipped, or is still open.
+
+Those two are called the parts of the line's quantity. The quantity itself has the role "demand" if it is in pieces,
+and "tonnes" if it is a weight.
+"""
 
 from __future__ import annotations
 
@@ -6,132 +10,226 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
-from multicut_xl.inputs.cells.dates import readings
-from multicut_xl.inputs.cells.numbers import WEIGHTS, smallest_reading, written
-from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import LINE_TABLES, NO_ROLE, Column, mentions, words_of
-from multicut_xl.inputs.tables.status_column import NO, YES, closing_values
-from multicut_xl.inputs.tables.table import Row, Table, is_number
-from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIODS, STILL_OPEN, VAGUE
+from multicut_xl.inputs.cells.numbers import WEIGHTS, parse_number, smallest_reading
+from multicut_xl.inputs.cells.values import cell_text, quoted
+from multicut_xl.inputs.tables.headers import (
+    LINE_TABLES,
+    MAIN_NAME_RANK,
+    NO_ROLE,
+    Column,
+    has_vague_header,
+    mentions,
+    words_of,
+)
+from multicut_xl.inputs.tables.status_column import NO_WORDS, YES_WORDS, closing_values
+from multicut_xl.inputs.tables.table import Row, Table, is_date
+from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIOD_WORDS, STILL_OPEN
 
-_HINTS = {"open": STILL_OPEN, "shipped": ALREADY_SHIPPED}
 _FEW_PIECES = 50  # Of a few reels, just one may well have shipped.
-MOST_SHIPPED = 2  # Times the quantity. A column with more than that is in another unit, or is of all the year.
+MOST_SHIPPED_SHARE = 2  # A part of more than twice the quantity is in another unit, or is for all the year.
 
 
 def with_open_quantities(table: Table) -> Table:
-    """Keep the roles `shipped` and `open` only for parts of a line's quantity. Alone, what is open is the quantity."""
+    """Keep the roles "shipped" and "open" only for columns that really are parts of each line's quantity.
+
+    In `Qty, Shipped` the second is such a part, unless it holds dates, or yes and no. In `Item, Open`, with no other
+    quantity, what is open becomes the quantity.
+    """
     parts = table.columns_of("shipped", "open")
-    if table.name not in LINE_TABLES and sum(1 for column in table.columns if column.period) > 1:
-        return table.without(parts)  # A forecast has no lines to ship.
-    flags = [column for column in parts if not column.choice and _holds_flags(table, column)]
-    for column in flags:
-        if closing_values(table, column):
-            text = f"{shown(column.label)} says yes or no. Are the lines that it marks as done to be left out?"
-            table.ask(column, text, (column, "status"), (column, "ignore"))
-    table = table.without(column for column in parts if column in flags or not _holds_quantities(table, column))
-    quantities = [column for column in table.columns_of("demand", "tonnes") if _is_a_whole(table, column)]
-    if not quantities:
+    if table.name not in LINE_TABLES and len(table.period_columns()) > 1:
+        return table.with_unused(parts)  # A forecast has no lines to ship.
+    table = _without_parts_that_are_no_numbers(table)
+    quantity = _ordered_quantity(table)
+    if not quantity:
         return table if table.column("shipped") else _with_open_as_quantity(table)
-    quantity = min(quantities, key=lambda column: (_is_a_weight(column), column.rank))
-    if _is_a_weight(quantity) and _are_pieces(table, quantity):
+    if _is_a_weight(quantity) and _is_open_in_pieces(table, quantity):
         return _with_open_as_quantity(table)
-    guessed = [column for column in table.columns_of("shipped", "open") if column.rank > 0]
-    table = table.without(column for column in guessed if max(_shares(table, column, quantity)) > MOST_SHIPPED)
-    if not (table.columns_of("shipped", "open") or table.is_named_range):
-        _ask_about_parts(table, quantity)
+    table = _without_oversized_parts(table, quantity)
+    if not table.columns_of("shipped", "open") and not table.is_named_range:
+        _ask_about_possible_part(table, quantity)
     return table
 
 
+def _without_parts_that_are_no_numbers(table: Table) -> Table:
+    """Mark a `Shipped` or an `Open` as unused if it holds no quantities, but dates, words, or yes and no.
+
+    If a yes or a no marks some line as done, also ask whether such lines are to be left out.
+    """
+    unused = []
+    for column in table.columns_of("shipped", "open"):
+        holds_flags = not column.choice and _holds_flags(table, column)
+        if holds_flags and closing_values(table, column):
+            text = f"{quoted(column.label)} says yes or no. Are the lines that it marks as done to be left out?"
+            table.ask(column, text, (column, "status"), (column, "ignore"))
+        if holds_flags or not _holds_quantities(table, column):
+            unused.append(column)
+    return table.with_unused(unused)
+
+
 def _holds_flags(table: Table, column: Column) -> bool:
-    """Return whether the column has only yes and no, or only 1 and 0 beside large quantities."""
-    values = {words_of(label(cell)) for cell in table.values(column)}
-    quantity = table.column("demand")
-    if table.is_named_range or not values <= {*YES, *NO} or values <= {"0"}:
+    """Return whether an export's column has only yes and no, or only 1 and 0 beside quantities such as 500.
+
+    Nothing but zeros is no flag, as it may just be that nothing has shipped.
+    """
+    if table.is_named_range:
         return False
-    if values <= {"0", "1"}:
-        sizes = [smallest_reading(cell) for cell in table.values(quantity)] if quantity else []
-        return bool(sizes) and max(sizes) > _FEW_PIECES
-    return True
+    words = {words_of(cell_text(cell)) for cell in table.values(column)}
+    if words.issubset({"0"}):
+        return False
+    if words.issubset({"0", "1"}):
+        return _has_large_quantities(table)
+    return words.issubset({*YES_WORDS, *NO_WORDS})
+
+
+def _has_large_quantities(table: Table) -> bool:
+    """Return whether some line orders more than `_FEW_PIECES` pieces."""
+    column = table.column("demand")
+    if not column:
+        return False
+    quantities = [smallest_reading(cell) for cell in table.values(column)]
+    return max(quantities, default=0) > _FEW_PIECES
 
 
 def _holds_quantities(table: Table, column: Column) -> bool:
-    """Return False for an empty column, or one of dates or of yes and no. Under its own name in a range, it counts."""
-    if table.is_named_range and column.rank == 0:
+    """Return whether the column has numbers in it, and is not mostly dates or TRUE and FALSE.
+
+    In the planner's own workbook, a column under its main name, such as `shipped`, always counts.
+    """
+    if table.is_named_range and column.rank == MAIN_NAME_RANK:
         return True
-    if not table.sample(column) or table.holds_text(column):
+    if table.is_empty(column) or table.holds_text(column):
         return False
-    return not table.mostly(column, lambda cell: isinstance(cell, bool) or (readings(cell) and not is_number(cell)))
+    return not table.mostly(column, _is_a_date_or_truth_value)
 
 
-def _is_a_whole(table: Table, column: Column) -> bool:
-    """Return whether the column is surely what was ordered. An `Amount` beside what is open may be money."""
-    if column.choice or column.rank == 0:
+def _is_a_date_or_truth_value(cell: Any) -> bool:
+    return isinstance(cell, bool) or is_date(cell)
+
+
+def _ordered_quantity(table: Table) -> Column | None:
+    """Return the column that best says what each line ordered, if any does. `Qty` in pieces beats `Tonnes`."""
+    candidates = [column for column in table.columns_of("demand", "tonnes") if _is_surely_ordered(table, column)]
+    in_pieces = [column for column in candidates if not _is_a_weight(column)]
+    if in_pieces:
+        candidates = in_pieces
+    return min(candidates, key=lambda column: column.rank, default=None)
+
+
+def _is_surely_ordered(table: Table, column: Column) -> bool:
+    """Return whether a column of quantities surely says what was ordered.
+
+    `Qty` does. `Box qty` counts something else, and an `Amount` beside `Open` may be money.
+    """
+    if column.choice or column.rank == MAIN_NAME_RANK:
         return True
-    is_something_else = column.role == "demand" and not column.unit and mentions(column.label, NOT_PERIODS)
-    is_vague = column.label.lower() in VAGUE and table.column("open")
-    return not (is_something_else or is_vague or table.holds_text(column))
+    if column.role == "demand" and not column.unit and mentions(column.label, NOT_PERIOD_WORDS):
+        return False
+    if has_vague_header(column) and table.column("open"):
+        return False
+    return not table.holds_text(column)
 
 
 def _is_a_weight(column: Column) -> bool:
+    """Return whether a column of quantities is by weight, as `Tonnes` and `Qty (kg)` are."""
     return column.role == "tonnes" or column.unit in WEIGHTS
 
 
-def _are_pieces(table: Table, tonnes: Column) -> bool:
-    """Return whether what is open is in pieces, and so the weight beside it is only for information."""
+def _is_open_in_pieces(table: Table, weight: Column) -> bool:
+    """Return whether an export's `Open` is in pieces, so that the `weight` beside it is only for information.
+
+    Its header or the planner may say so. Otherwise it must be too large for a part of the weight: 5000 beside 4 t is.
+    """
     still_open = table.column("open")
-    if not still_open or not table.sample(still_open) or table.is_named_range:
+    if not still_open or table.is_empty(still_open) or table.is_named_range:
         return False
     if still_open.unit or still_open.choice:
         return still_open.unit == "pieces"
-    return max(_shares(table, still_open, tonnes)) > MOST_SHIPPED
+    return _is_too_large_for_a_part(table, still_open, weight)
 
 
 def _with_open_as_quantity(table: Table) -> Table:
-    """Take the open pieces for the quantity.
+    """Return the table with `Open` as its quantity, if it has such a column.
 
-    What has shipped is then no longer in the quantity, and must not be taken off it again.
+    `Shipped` is then unused: what has shipped is no longer in the quantity, and must not be taken off it again.
     """
-    still_open = table.columns_of("open")
-    if not still_open:
+    open_columns = table.columns_of("open")
+    if not open_columns:
         return table
-    changed = {column: replace(column, role="unused") for column in table.columns_of("shipped")}
-    for column in still_open:
-        role = "tonnes" if column.choice and column.unit in WEIGHTS else "demand"
-        changed[column] = replace(column, role=role, rank=min(column.rank, 0))
-    return table.with_columns(changed)
+    replacements = {column: replace(column, role="unused") for column in table.columns_of("shipped")}
+    for column in open_columns:
+        is_chosen_as_weight = column.choice and column.unit in WEIGHTS
+        role = "tonnes" if is_chosen_as_weight else "demand"
+        rank = min(column.rank, MAIN_NAME_RANK)  # The planner's choice keeps its even better rank.
+        replacements[column] = replace(column, role=role, rank=rank)
+    return table.with_columns(replacements)
 
 
-def _shares(table: Table, part: Column, quantity: Column) -> list[float]:
-    """Return each line's part as a share of its quantity, or just 0 if their units differ."""
-    shares = shares_of(table.rows, part, quantity) if part.unit in ("", quantity.unit) else []
-    return shares or [0.0]
+def _without_oversized_parts(table: Table, quantity: Column) -> Table:
+    """Mark a part as unused if it is far larger than the quantity, as `Delivered` 9000 is beside `Qty` 500.
+
+    A part under its main name, `Shipped` or `Open`, is trusted all the same.
+    """
+    doubtful = [part for part in table.columns_of("shipped", "open") if part.rank > MAIN_NAME_RANK]
+    oversized = [part for part in doubtful if _is_too_large_for_a_part(table, part, quantity)]
+    return table.with_unused(oversized)
+
+
+def _is_too_large_for_a_part(table: Table, part: Column, quantity: Column) -> bool:
+    """Return whether, on some line, the part is more than `MOST_SHIPPED_SHARE` times the quantity."""
+    return max(_comparable_shares(table, part, quantity)) > MOST_SHIPPED_SHARE
+
+
+def _comparable_shares(table: Table, part: Column, quantity: Column) -> list[float]:
+    """Return each line's part as a share of its quantity, or [0.0] if the units differ or no line has both numbers."""
+    if part.unit and part.unit != quantity.unit:
+        return [0.0]
+    shares = shares_of(table.rows, part, quantity)
+    return shares if shares else [0.0]
 
 
 def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float]:
-    """Return each row's part as a share of its quantity. Where 1.500 could be either, the share is the smallest."""
+    """Return the part as a share of the quantity, for each row that has both: 100 shipped of 400 gives 0.25.
+
+    Where a number such as 1.500 can be read in two ways, the share is the smallest possible.
+    """
     shares = []
     for row in rows:
-        whole = max(written(label(row.get(quantity))).values.values(), default=0)
-        own = smallest_reading(row.get(part))
-        if whole > 0 and not math.isnan(own):
-            shares.append(own / whole)
+        parsed_quantity = parse_number(cell_text(row.get(quantity)))
+        largest_quantity = max(parsed_quantity.by_mark.values(), default=0)
+        smallest_part = smallest_reading(row.get(part))
+        if largest_quantity > 0 and not math.isnan(smallest_part):
+            shares.append(smallest_part / largest_quantity)
     return shares
 
 
-def _ask_about_parts(table: Table, quantity: Column) -> None:
-    """Ask about a column such as `Balance`, whose header and figures both suit a part of the quantity."""
+def _ask_about_possible_part(table: Table, quantity: Column) -> None:
+    """Ask about the first column, such as `Balance`, whose header and numbers both suit a part of the quantity.
+
+    There is no need to ask if the answer would change nothing, because all is open or nothing has shipped.
+    """
     for column in table.columns_of(NO_ROLE, "demand"):
-        role = next((role for role, header in _HINTS.items() if re.fullmatch(header, words_of(column.label))), "")
-        if not role or column == quantity or column.choice:
+        if column == quantity or column.choice:
             continue
-        if not _holds_quantities(table, column):
+        role = _hinted_part_role(column.label)
+        if not role or not _holds_quantities(table, column):
             continue
-        shares = _shares(table, column, quantity)
-        changes_nothing = set(shares) == {1.0 if role == "open" else 0.0}
+        shares = _comparable_shares(table, column, quantity)
+        share_before_shipping = 1.0 if role == "open" else 0.0
+        changes_nothing = all(share == share_before_shipping for share in shares)
         if max(shares) <= 1 and not changes_nothing:
-            what = "is still to ship" if role == "open" else "has shipped"
-            text = f"Is {shown(column.label)} the part of {shown(quantity.label)} that {what}?"
+            meaning = "is still to ship" if role == "open" else "has shipped"
+            text = f"Is {quoted(column.label)} the part of {quoted(quantity.label)} that {meaning}?"
             table.ask(column, text, (column, role), (column, "ignore"))
             return
+
+
+def _hinted_part_role(header: str) -> str:
+    """Return "open" for a header such as `Balance to ship`, "shipped" for one such as `Qty sent`, or else `NO_ROLE`."""
+    words = words_of(header)
+    if re.fullmatch(STILL_OPEN, words):
+        return "open"
+    if re.fullmatch(ALREADY_SHIPPED, words):
+        return "shipped"
+    return NO_ROLE

@@ -1,75 +1,124 @@
-"""The columns of a winder's list, whose products are reels: which one counts them, and which gives their length."""
+"""Finds the columns of a winder's list, whose products are reels: which counts them, and which gives their length.
+
+The role "demand" is a quantity in pieces, and each reel is a piece.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from statistics import median
 
-from multicut_xl.inputs.cells.numbers import LENGTHS, NOT_PIECES, written
-from multicut_xl.inputs.cells.values import label, shown
-from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, counts_reels, mentions
+from multicut_xl.inputs.cells.numbers import LENGTHS, NOT_PIECES, parse_number
+from multicut_xl.inputs.cells.values import cell_text, quoted
+from multicut_xl.inputs.tables.headers import GUESSED_RANK, MAIN_NAME_RANK, NO_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Table
 
 _LONGEST_SHEET = 30_000  # Millimetres. Anything longer is wound.
 
 
 def with_reel_columns(table: Table) -> Table:
-    """Find the column that counts a winder's reels, and ask where a length could be a sheet's or a reel's."""
-    table = _with_one_length(table)
-    if table.column("size") or any(column.period for column in table.columns):
+    """Make the column that counts a winder's reels the quantity, as `Reels` is in `Width, Reels`. Ask if in doubt."""
+    table = _with_one_kind_of_length(table)
+    if table.column("size") or table.period_columns():
         return table
-    unused = [
-        column for column in table.columns_of(NO_ROLE, "unused") if not (column.choice or table.holds_text(column))
-    ]
-    counts = [column for column in unused if counts_reels(column.label) and table.sample(column)]
-    quantity = table.column("demand")
+    reel_count = _reel_count_column(table)
     length = table.column("length")
-    if length and table.sample(length):
-        may_be_periods = [column for column in unused if not column.role]
-        if counts and not (quantity or table.column("tonnes") or may_be_periods or length.choice):
-            text = f"Beside {shown(counts[0].label)}, is {shown(length.label)} the web length of each reel?"
-            table.ask(length, text, (length, "reel_length"), (length, "ignore"))
-            return _counted_by(table, counts[0])
+    if length and not table.is_empty(length):
+        return _with_count_beside_length(table, reel_count, length) if reel_count else table
+    quantity = table.column("demand")
+    if quantity:
+        return _with_count_beside_quantity(table, reel_count, quantity) if reel_count else table
+    if reel_count:
+        return _with_quantity(table, reel_count)
+    for column in _spare_number_columns(table):
+        if column.role == "unused" and mentions(column.label, "reels|rolls"):  # `Finished reels` is one.
+            return _with_quantity(table, column)
+    return table
+
+
+def _spare_number_columns(table: Table) -> list[Column]:
+    """Return the unknown and unused columns that may hold numbers, and for which the planner chose no role."""
+    spare_columns = table.columns_of(NO_ROLE, "unused")
+    return [column for column in spare_columns if not column.choice and not table.holds_text(column)]
+
+
+def _reel_count_column(table: Table) -> Column | None:
+    """Return the first spare column with numbers under a header such as `Reels` or `No. of rolls`, if there is one."""
+    for column in _spare_number_columns(table):
+        if counts_reels(column.label) and not table.is_empty(column):
+            return column
+    return None
+
+
+def _with_count_beside_length(table: Table, reel_count: Column, length: Column) -> Table:
+    """Settle a list such as `Width, Length, Reels`.
+
+    If nothing else could be the quantity, the reels are, and the planner is asked whether the length is a reel's.
+    """
+    may_have_periods = any(column.role == NO_ROLE for column in _spare_number_columns(table))
+    if table.columns_of("demand", "tonnes") or may_have_periods or length.choice:
         return table
-    if not quantity:
-        candidates = counts or [column for column in unused if column.role and mentions(column.label, "reels|rolls")]
-        return _counted_by(table, candidates[0]) if candidates else table
-    if not counts or quantity.choice or _agree(table, quantity, counts[0]):
+    text = f"Beside {quoted(reel_count.label)}, is {quoted(length.label)} the web length of each reel?"
+    table.ask(length, text, (length, "reel_length"), (length, "ignore"))
+    return _with_quantity(table, reel_count)
+
+
+def _with_count_beside_quantity(table: Table, reel_count: Column, quantity: Column) -> Table:
+    """Settle a list such as `Width, Reels, Qty`, where the two columns differ.
+
+    The reels take the place of a quantity that is not in pieces, such as `Qty (sqm)`. Beside a plain `Qty` in an
+    export, the planner is asked which of the two counts the reels.
+    """
+    are_the_same = all(row.get(quantity) == row.get(reel_count) for row in table.rows)
+    if quantity.choice or are_the_same:
         return table
-    if quantity.unit not in NOT_PIECES and not table.column("unit") and not table.is_named_range:
-        text = f"{shown(counts[0].label)} and {shown(quantity.label)} could both be the number of reels. Which is it?"
-        table.ask(quantity, text, (counts[0], "quantity"), (quantity, "quantity"))
-    return _counted_by(table.without([quantity]), counts[0]) if quantity.unit in NOT_PIECES else table
+    if quantity.unit in NOT_PIECES:
+        table = table.with_unused([quantity])
+        return _with_quantity(table, reel_count)
+    if not table.column("unit") and not table.is_named_range:
+        both = f"{quoted(reel_count.label)} and {quoted(quantity.label)}"
+        text = f"{both} could both be the number of reels. Which is it?"
+        table.ask(quantity, text, (reel_count, "quantity"), (quantity, "quantity"))
+    return table
 
 
-def _counted_by(table: Table, column: Column) -> Table:
-    return table.with_columns({column: replace(column, role="demand", rank=0)})
+def _with_quantity(table: Table, column: Column) -> Table:
+    """Return the table with this column as its quantity."""
+    quantity = replace(column, role="demand", rank=MAIN_NAME_RANK)
+    return table.with_columns({column: quantity})
 
 
-def _agree(table: Table, one: Column, other: Column) -> bool:
-    return all(row.get(one) == row.get(other) for row in table.rows)
+def _with_one_kind_of_length(table: Table) -> Table:
+    """Decide whether the items have a sheet's length or a reel's.
 
-
-def _with_one_length(table: Table) -> Table:
-    """Take a length of kilometres for a reel's. Beside a sheet's length, a reel's is only that of the paper."""
+    Beside a filled `Length`, a `Reel length` is only that of the paper, and is unused. If the planner chose the reel's
+    length, the sheet's is unused instead. Alone, an export's `Length (m)` of 5000 is too long for a sheet's.
+    """
     length = table.column("length") or table.column("size")
+    if not length or table.is_empty(length):
+        return table
     reel_length = table.column("reel_length")
-    if not length or not table.sample(length):
-        return table
     if reel_length:
-        is_declared = table.is_named_range and reel_length.rank == 0
-        if is_declared or not table.sample(reel_length):
+        is_the_workbooks_own = table.is_named_range and reel_length.rank == MAIN_NAME_RANK
+        if is_the_workbooks_own or table.is_empty(reel_length):
             return table
-        return table.without([length if reel_length.choice else reel_length])
-    if length.choice or table.is_named_range or _usual_millimetres(table, length) <= _LONGEST_SHEET:
+        loser = length if reel_length.choice else reel_length
+        return table.with_unused([loser])
+    if length.choice or table.is_named_range or _median_millimetres(table, length) <= _LONGEST_SHEET:
         return table
-    return table.with_columns({length: replace(length, role="reel_length", rank=GUESSED)})
+    as_reel_length = replace(length, role="reel_length", rank=GUESSED_RANK)
+    return table.with_columns({length: as_reel_length})
 
 
-def _usual_millimetres(table: Table, column: Column) -> float:
-    """Return the column's middle value, read as the smallest that it could be. With no unit given, it counts as 0."""
-    lengths = []
+def _median_millimetres(table: Table, column: Column) -> float:
+    """Return the median of a column of lengths, in mm.
+
+    1.500 m counts as the shorter of its readings, and a cell counts as 0 if it is no number or has no unit of length.
+    """
+    millimetres = []
     for cell in table.sample(column):
-        number = written(label(cell))
-        lengths.append(min(number.values.values(), default=0) * LENGTHS.get(number.unit or column.unit, 0))
-    return median(lengths)
+        number = parse_number(cell_text(cell))
+        shortest = min(number.by_mark.values(), default=0)
+        unit = number.unit or column.unit
+        millimetres.append(shortest * LENGTHS.get(unit, 0))
+    return median(millimetres)

@@ -1,109 +1,135 @@
-"""The columns of a warehouse's export: what a price is for, and what a quantity is counted in."""
+"""Settles the columns of a warehouse's list of rolls: what a price is for, and what an amount is counted in.
+
+An amount of paper has the role "available" if it is a length of web, and "tonnes" if it is a weight.
+"""
 
 from __future__ import annotations
 
 import re
 from dataclasses import replace
 
-from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named, written
-from multicut_xl.inputs.cells.values import label, plain, shown
+from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, parse_number, unit_named
+from multicut_xl.inputs.cells.values import cell_text, plain_text, quoted
 from multicut_xl.inputs.tables.choices import choice_for
-from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, hinted_role, mentions, unit_mentioned
+from multicut_xl.inputs.tables.headers import (
+    GUESSED_RANK,
+    MAIN_NAME_RANK,
+    NO_ROLE,
+    WEAK_GUESS_RANK,
+    Column,
+    hinted_role,
+    mentions,
+    unit_mentioned,
+)
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.unit_columns import units_in
-from multicut_xl.inputs.tables.vocabulary import PER_REEL, PRICE, ROLL_HINTS, TOTAL
+from multicut_xl.inputs.tables.unit_columns import has_weight_units, units_in
+from multicut_xl.inputs.tables.vocabulary import PER_REEL_WORDS, PRICE_WORDS, ROLL_HINTS, TOTAL_WORDS
 
-UNKNOWN_UNIT = "?"
-_MONEY_PER = re.compile(r"(?i)\W*(eur|usd|gbp|chf|[$\u20ac\xa3]) ?/")
+UNKNOWN_UNIT = "?"  # Marks a column whose unit the planner will be asked for.
+_LENGTHS_AND_WEIGHTS = {*LENGTHS, *WEIGHTS}
+_MONEY_PER = re.compile(r"(?i)\W*(eur|usd|gbp|chf|[$\u20ac\xa3]) ?/")  # The start of "EUR/t".
+_PER_UNIT = re.compile(r"(?:/|\b(?:per|pro|je|par|por)\b) *(?P<unit>[^\s)\]]+)")  # "/kg" or "per tonne".
 
 
 def with_roll_columns(table: Table) -> Table:
-    return table.with_columns({column: _settled(table, column) for column in table.columns})
+    """Return the table of rolls with the role and the unit of each price and each amount settled."""
+    return table.with_columns({column: _settled_column(table, column) for column in table.columns})
 
 
-def _settled(table: Table, column: Column) -> Column:
+def _settled_column(table: Table, column: Column) -> Column:
+    """Return a column of the rolls with its role and its unit settled, if it is a price or an amount.
+
+    The choice `price (kg)` and the header `EUR/t` are prices by weight. An unknown column of numbers may get its role
+    from a word in its header, as `Metres left` does.
+    """
     if column.choice:
-        is_for_a_weight = column.role == "price" and column.unit in WEIGHTS
-        return replace(column, role="price_per_tonne") if is_for_a_weight else column
-    if mentions(column.label, PRICE) or _MONEY_PER.match(column.label):
-        return _price(table, column)
+        is_price_by_weight = column.role == "price" and column.unit in WEIGHTS
+        return replace(column, role="price_per_tonne") if is_price_by_weight else column
+    if mentions(column.label, PRICE_WORDS) or _MONEY_PER.match(column.label):
+        return _as_price(table, column)
     if column.role in (NO_ROLE, "total") and not table.holds_text(column):
-        column = replace(column, role=hinted_role(column.label, ROLL_HINTS), rank=GUESSED)
-    return _amount(table, column) if column.role in ("available", "tonnes") else column
+        column = replace(column, role=hinted_role(column.label, ROLL_HINTS), rank=GUESSED_RANK)
+    if column.role in ("available", "tonnes"):
+        return _as_length_or_weight(table, column)
+    return column
 
 
-def _amount(table: Table, column: Column) -> Column:
-    """Tell a length from a weight, by the unit in the header or in the cells."""
-    unit = column.unit or unit_named(column.label) or unit_mentioned(column.label, LENGTHS | WEIGHTS)
-    with_letters = [cell for cell in table.values(column) if isinstance(cell, str) and not cell[-1].isdigit()]
-    in_cells = {written(cell).unit for cell in with_letters} - {""}
-    if unit in WEIGHTS or (in_cells and in_cells <= WEIGHTS.keys()):
-        return replace(column, role="tonnes", unit=unit)
-    has_a_unit = unit or in_cells or table.column("unit") or column.rank == 0
-    if has_a_unit or not table.sample(column):
-        return replace(column, unit=unit)
+def _as_length_or_weight(table: Table, column: Column) -> Column:
+    """Return an amount of paper as a length or a weight, by the unit in its header or in its cells.
+
+    `Stock (kg)` is a weight, and so is `Stock` over `850 kg`. With no unit anywhere, `Stock` is only guessed to be a
+    length, and `Weight` gets `UNKNOWN_UNIT`.
+    """
+    header_unit = column.unit or unit_named(column.label) or unit_mentioned(column.label, _LENGTHS_AND_WEIGHTS)
+    cell_units = _units_after_numbers(table, column)
+    are_cells_weights = bool(cell_units) and cell_units.issubset(WEIGHTS)
+    if header_unit in WEIGHTS or are_cells_weights:
+        return replace(column, role="tonnes", unit=header_unit)
+    is_unit_given = header_unit or cell_units or table.column("unit")
+    has_its_main_name = column.rank == MAIN_NAME_RANK  # The manual gives the units of `available` and `tonnes`.
+    if is_unit_given or has_its_main_name or table.is_empty(column):
+        return replace(column, unit=header_unit)
     if column.role == "tonnes":
-        return replace(column, unit=UNKNOWN_UNIT, rank=GUESSED + 1)
-    return replace(column, rank=GUESSED)
+        return replace(column, unit=UNKNOWN_UNIT, rank=WEAK_GUESS_RANK)
+    return replace(column, rank=GUESSED_RANK)
 
 
-def _price(table: Table, column: Column) -> Column:
-    """Return the column as a price. Its `unit` is the length or the weight that it is the price of."""
-    if mentions(column.label, TOTAL):
+def _units_after_numbers(table: Table, column: Column) -> set[str]:
+    """Return the units that end the column's cells, such as "kg" for `850 kg`."""
+    units = set()
+    for cell in table.values(column):
+        if isinstance(cell, str) and not cell[-1].isdigit():
+            units.add(parse_number(cell).unit)
+    units.discard("")
+    return units
+
+
+def _as_price(table: Table, column: Column) -> Column:
+    """Return the column as a price, whose `unit` is the length or the weight that it is for: "kg" for `Price/kg`.
+
+    `Total price` is unused. `Price per reel` gets `UNKNOWN_UNIT`, and so does a plain `Price` where a column of units
+    names weights.
+    """
+    if mentions(column.label, TOTAL_WORDS):
         return replace(column, role="unused")
-    per = re.search(r"(?:/|\b(?:per|pro|je|par|por)\b) *([^\s)\]]+)", plain(column.label).replace("_", " "))
-    if not column.role:
-        column = replace(column, rank=1 if per else GUESSED)
-    if per:
-        unit = unit_named(per[1])
-        unit = unit if unit in LENGTHS | WEIGHTS else UNKNOWN_UNIT
+    header = plain_text(column.label).replace("_", " ")
+    per_unit = _PER_UNIT.search(header)
+    if per_unit:
+        unit = unit_named(per_unit["unit"])
+        if unit not in _LENGTHS_AND_WEIGHTS:
+            unit = UNKNOWN_UNIT
     elif column.role == "price_per_tonne":
         unit = "t"
+    elif has_weight_units(table):
+        unit = UNKNOWN_UNIT
     else:
-        unit = UNKNOWN_UNIT if units_in(table) & WEIGHTS.keys() else ""
-    return replace(column, role="price_per_tonne" if unit in WEIGHTS else "price", unit=unit)
+        unit = ""
+    rank = column.rank
+    if not column.role:  # A header that says what the price is for is no guess, and yields only to the main name.
+        rank = MAIN_NAME_RANK + 1 if per_unit else GUESSED_RANK
+    role = "price_per_tonne" if unit in WEIGHTS else "price"
+    return replace(column, role=role, unit=unit, rank=rank)
 
 
 def check_roll_units(table: Table) -> None:
-    """Ask about a weight that may be in kilograms, or a price that may be for anything. Either would be far out."""
-    length = table.column("available")
-    weight = table.column("tonnes")
-    price = table.column("price")
-    _check_reels(table, length or weight)
-    if not (length or weight or table.column("reels")):
-        _check_quantity(table)
-    if weight and weight.unit == UNKNOWN_UNIT and not length:
-        answers = [(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
-        table.ask(weight, f"{shown(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
-    if not price or not table.sample(price):
-        return
-    if price.unit == UNKNOWN_UNIT:
-        text = f"{shown(price.label)} must be for a length or a weight. Which is it?"
-        table.ask(
-            price, text, (price, "price_per_tonne"), (price, "price (kg)"), (price, "price (m)"), (price, "ignore")
-        )
-    elif weight and not (length or price.unit or price.choice or table.column("price_per_tonne")):
-        text = f"{shown(price.label)} was read as the price of a length of web, not of a weight."
-        table.note(table.header, price, f"{text} If it is for a tonne, head it price per tonne.")
+    """Ask about each amount or price of the rolls whose unit is in doubt, as a wrong guess would be far out."""
+    _ask_if_of_one_reel(table)
+    _ask_for_unit_of_chosen_quantity(table)
+    _ask_for_unit_of_weight(table)
+    _check_unit_of_price(table)
 
 
-def _check_quantity(table: Table) -> None:
-    """Ask for the unit of a column that the planner called the quantity. Unused, it would leave the paper endless."""
-    for column in table.columns_of(NO_ROLE):
-        choice = choice_for(column.label, table.found.choices)
-        if choice and choice.role == "quantity":
-            answers = [(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]
-            table.ask(column, f"Is {shown(column.label)} a length of web, a weight or a number of reels?", *answers)
-
-
-def _check_reels(table: Table, amount: Column | None) -> None:
-    """Beside a number of reels, ask whether a length or a weight is that of one reel, or of all."""
+def _ask_if_of_one_reel(table: Table) -> None:
+    """Beside a number of reels, ask whether an amount such as `Length` or `Reel weight` is of one reel or of all."""
     reels = table.column("reels")
-    if not reels or not amount or amount.rank <= 0:
+    amount = table.column("available") or table.column("tonnes")
+    if not reels or not amount:
         return
-    if not mentions(amount.label, f"length|lange|{PER_REEL}") or mentions(amount.label, TOTAL):
+    is_chosen_or_main_name = amount.rank <= MAIN_NAME_RANK
+    may_be_of_one_reel = mentions(amount.label, f"length|lange|{PER_REEL_WORDS}")
+    if is_chosen_or_main_name or not may_be_of_one_reel or mentions(amount.label, TOTAL_WORDS):
         return
-    text = f"Beside {shown(reels.label)}, {shown(amount.label)} could be of one reel or of all."
+    text = f"Beside {quoted(reels.label)}, {quoted(amount.label)} could be of one reel or of all."
     if amount.role == "available":
         table.ask(amount, f"{text} Which is it?", (amount, "reel_length"), (amount, "available"))
     else:
@@ -112,21 +138,67 @@ def _check_reels(table: Table, amount: Column | None) -> None:
         table.ask(amount, text, (amount, f"available ({unit})"))
 
 
+def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
+    """After a choice such as `Foo=quantity`, ask what the column is counted in, if the rolls have no other amount.
+
+    Left unused, the column would leave the paper without a limit.
+    """
+    if table.columns_of("available", "tonnes", "reels"):
+        return
+    for column in table.columns_of(NO_ROLE):
+        choice = choice_for(column.label, table.found.choices)
+        if choice and choice.role == "quantity":
+            answers = [(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]
+            table.ask(column, f"Is {quoted(column.label)} a length of web, a weight or a number of reels?", *answers)
+
+
+def _ask_for_unit_of_weight(table: Table) -> None:
+    """Ask whether a plain `Weight` is in kg, tonnes or lb, unless a length of web says how much paper there is."""
+    weight = table.column("tonnes")
+    if weight and weight.unit == UNKNOWN_UNIT and not table.column("available"):
+        answers = [(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
+        table.ask(weight, f"{quoted(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
+
+
+def _check_unit_of_price(table: Table) -> None:
+    """Ask what a price such as `Price per reel` is for. Beside weights, note that a plain `Price` is by length."""
+    price = table.column("price")
+    if not price or table.is_empty(price):
+        return
+    if price.unit == UNKNOWN_UNIT:
+        answers = [(price, role) for role in ("price_per_tonne", "price (kg)", "price (m)", "ignore")]
+        table.ask(price, f"{quoted(price.label)} must be for a length or a weight. Which is it?", *answers)
+        return
+    has_only_weights = table.column("tonnes") and not table.column("available")
+    is_price_clear = price.unit or price.choice or table.column("price_per_tonne")
+    if has_only_weights and not is_price_clear:
+        text = f"{quoted(price.label)} was read as the price of a length of web, not of a weight."
+        table.note(table.header, price, f"{text} If it is for a tonne, head it price per tonne.")
+
+
 def with_unit_of_amounts(table: Table) -> Table:
-    """Let a column of units say whether the quantity beside it is a length or a weight."""
-    column = table.column("unit")
+    """Let a column of units say whether the amounts are lengths or weights: `Qty` beside a `Unit` of kg is a weight.
+
+    Record a fault for a unit that is neither, and for a column with several different units.
+    """
+    unit_column = table.column("unit")
     amount = table.column("available") or table.column("tonnes")
-    if not column or not amount or amount.unit or amount.rank == 0:
+    if not unit_column or not amount:
         return table
-    measures = {*LENGTHS, *WEIGHTS}
+    if amount.unit or amount.rank == MAIN_NAME_RANK:  # Its header settles the unit.
+        return table
     for row in table.rows:
-        if amount.at in row.cells and unit_named(label(row.get(column))) not in measures:
-            table.fault(row, column, f"The unit {shown(row.get(column))} is no length and no weight. Give m, kg or t.")
-    units = units_in(table) & measures
+        unit_cell = row.get(unit_column)
+        if amount.number in row.cells and unit_named(cell_text(unit_cell)) not in _LENGTHS_AND_WEIGHTS:
+            text = f"The unit {quoted(unit_cell)} is no length and no weight. Give m, kg or t."
+            table.fault(row, unit_column, text)
+    units = sorted(units_in(table) & _LENGTHS_AND_WEIGHTS)
     if len(units) > 1:
-        text = f"The quantities are in {' and '.join(sorted(units))}. Give all in one unit, or in a column for each."
-        table.fault(table.header, column, text)
-    unit = min(units, default="")
-    settled = replace(amount, role="tonnes" if unit in WEIGHTS else "available", unit=unit)
-    table.record(settled)
-    return replace(table, columns=(settled, *(other for other in table.columns if other != amount)))
+        text = f"The quantities are in {' and '.join(units)}. Give all in one unit, or in a column for each."
+        table.fault(table.header, unit_column, text)
+    unit = units[0] if units else ""
+    role = "tonnes" if unit in WEIGHTS else "available"
+    settled_amount = replace(amount, role=role, unit=unit)
+    table.record(settled_amount)
+    other_columns = [column for column in table.columns if column != amount]
+    return replace(table, columns=(settled_amount, *other_columns))  # It is put first, to win over others of its role.

@@ -1,4 +1,4 @@
-"""The rows of a table that are orders, with their numbers. The rest are totals, headings and footnotes."""
+"""Picks the rows of a table that count, with their quantities. The rest are totals, headings and footnotes."""
 
 from __future__ import annotations
 
@@ -6,158 +6,245 @@ import math
 import re
 from collections.abc import Container, Iterable, Sequence
 from operator import add
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.dates import date_readings
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import figure, label, shown
+from multicut_xl.inputs.cells.values import cell_text, figure, quoted
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, is_total
 from multicut_xl.inputs.tables.table import Row, Table, is_number
-from multicut_xl.inputs.tables.unit_columns import check_unit
+from multicut_xl.inputs.tables.unit_columns import is_quantity_in_its_unit, refuse_unit_of_row
 
 _ROUNDING = 0.5  # A report's total may be this far from the sum of its rows.
-_NO_SIZE = frozenset([None, *DASHES])
+_EMPTY_SIZES = frozenset([None, *DASHES])
+_FEWEST_NUMBERS_IN_AN_ORDER = 3  # They are a width, a length and a quantity.
 
 
 class Line(NamedTuple):
+    """Holds a row that counts, with its number from each column of quantities."""
+
     row: Row
     quantities: list[float]
 
 
 def order_lines(numbers: Numbers, quantities: Sequence[Column], names: Container[str] = ()) -> list[Line]:
-    """Return the `counted_rows`, with a fault for each quantity that cannot be read."""
+    """Return the `counted_rows`, and record a fault for each quantity that cannot be read or has the wrong unit."""
     lines = []
-    for row, values in counted_rows(numbers, quantities, names):
-        if math.isnan(sum(values)):
-            values = [numbers.read(row, column, numbers.kind(column)) or 0.0 for column in quantities]
-        lines.append(Line(row, values))
+    for line in counted_rows(numbers, quantities, names):
+        has_a_bad_cell = math.isnan(sum(line.quantities))
+        if has_a_bad_cell:
+            line = _read_with_faults(numbers, line.row, quantities)
+        lines.append(line)
     for column in quantities:
         numbers.check_header(column, numbers.kind(column))
     return lines
 
 
-def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Container[str] = ()) -> list[Line]:
-    """Return all rows but totals, headings and footnotes. A quantity that cannot be read is NaN, with no fault yet.
+def _read_with_faults(numbers: Numbers, row: Row, quantities: Sequence[Column]) -> Line:
+    """Return the row's quantities, with 0 for an empty cell, and record a fault for each bad one."""
+    values = []
+    for column in quantities:
+        value = numbers.read(row, column, numbers.kind(column))
+        values.append(0.0 if value is None else value)
+    return Line(row, values)
 
-    `names` are items for sure, even one that is called Total.
+
+class _RunningSums:
+    """Adds up some columns over the rows that count, both from the top and since the last total."""
+
+    def __init__(self, column_count: int) -> None:
+        self.from_top = [0.0] * column_count
+        self.since_last_total = [0.0] * column_count
+
+    def add_row(self, values: Sequence[float]) -> None:
+        """Add a row's value in each column to both sums of that column."""
+        self.from_top = list(map(add, self.from_top, values))
+        self.since_last_total = list(map(add, self.since_last_total, values))
+
+    def start_next_subtotal(self) -> None:
+        """Set the sums since the last total back to 0."""
+        self.since_last_total = [0.0] * len(self.from_top)
+
+    def match(self, values: Sequence[float]) -> bool:
+        """Return whether a row with these values could be a subtotal or the grand total. A row of zeros is neither."""
+        if not any(values):
+            return False
+        return _totals_agree(values, self.since_last_total) or _totals_agree(values, self.from_top)
+
+
+def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Container[str] = ()) -> list[Line]:
+    """Return all the table's rows but totals, headings and footnotes, each of which gets a note.
+
+    For example, `Total, , , 1500` and `Printed by, Ann` are left out. `names` are items for sure, even one that is
+    called Total. A quantity that cannot be read is NaN, with no fault yet.
     """
     table = numbers.table
     item = table.column("item")
     due = table.column("due")
     sizes = table.columns_of("width") + table.columns_of("length")
-    summed = quantities or sizes
-    zeros = [0.0] * len(summed)
-    since_total = zeros
-    overall = zeros
+    summed_columns = quantities if quantities else sizes
+    sums = _RunningSums(len(summed_columns))
     lines: list[Line] = []
     for row in table.rows:
-        name = label(row.get(item))
-        sized = any(row.get(size) not in _NO_SIZE for size in sizes)
-        if sized and row is table.rows[-1] and is_total(name) and _sums_the_sizes(numbers, row, lines, sizes):
-            sized = False
-        values = [numbers.peek(row, column) for column in summed]
-        is_surely_an_item = name in names or (name and sized and not is_total(name, exactly=True))
-        if not is_surely_an_item:
-            agrees = _agree(values, since_total) or _agree(values, overall)
-            adds_up = agrees and bool(lines) and any(values) and not readings(row.get(due))
-            if _is_total_row(table, row, name, sized, adds_up, values):
-                since_total = zeros
+        name = cell_text(row.get(item))
+        has_sizes = any(row.get(size) not in _EMPTY_SIZES for size in sizes)
+        if has_sizes and row is table.rows[-1] and is_total(name):
+            has_sizes = not _sums_the_sizes(numbers, row, lines, sizes)
+        values = [numbers.peek(row, column) for column in summed_columns]
+
+        looks_like_an_item = name and has_sizes and not is_total(name, exactly=True)
+        if not looks_like_an_item and name not in names:
+            adds_up = bool(lines) and sums.match(values) and not date_readings(row.get(due))
+            if _is_total_row(row, name, values, has_sizes, adds_up):
+                _note_total(table, row, values, adds_up)
+                sums.start_next_subtotal()
                 continue
-            if not sized and not any(values) and _is_remark(table, row):
-                continue
-        if sized and not any(values) and _is_footer(table, row, sizes):
+            if not has_sizes and not any(values):
+                if _is_blank(row):
+                    continue
+                if _is_remark(table, row):
+                    _note_remark(table, row)
+                    continue
+        if has_sizes and not any(values) and _is_footer(row, sizes):
+            _note_remark(table, row)
             continue
-        since_total = list(map(add, since_total, values))
-        overall = list(map(add, overall, values))
+        sums.add_row(values)
         lines.append(Line(row, values if quantities else []))
     return lines
 
 
-def _sums_the_sizes(numbers: Numbers, row: Row, lines: Sequence[Line], sizes: Sequence[Column]) -> bool:
-    """Return whether the row adds up the sizes, as AutoSum does when it is dragged across the whole table."""
-    if len(lines) < 2:
+def _sums_the_sizes(numbers: Numbers, row: Row, lines_above: Sequence[Line], sizes: Sequence[Column]) -> bool:
+    """Return whether the row's sizes are the sums of those above, as after AutoSum is dragged across the table."""
+    if len(lines_above) < 2:
         return False
     totals = [numbers.peek(row, size) for size in sizes]
-    sums = [sum(numbers.peek(line.row, size) for line in lines) for size in sizes]
-    return all(total > 0 for total in totals) and _agree(totals, sums)
+    sums = []
+    for size in sizes:
+        sums.append(sum(numbers.peek(line.row, size) for line in lines_above))
+    return all(total > 0 for total in totals) and _totals_agree(totals, sums)
 
 
-def _agree(totals: Sequence[float], sums: Iterable[float]) -> bool:
-    """Return whether each total is its sum. An empty total claims nothing."""
-    return all(abs(total - part) <= _ROUNDING or not total for total, part in zip(totals, sums, strict=True))
+def _totals_agree(totals: Sequence[float], sums: Iterable[float]) -> bool:
+    """Return whether each column's total equals its sum, but for rounding. An empty total, read as 0, passes."""
+    for total, column_sum in zip(totals, sums, strict=True):
+        is_close = abs(total - column_sum) <= _ROUNDING
+        if total != 0 and not is_close:
+            return False
+    return True
 
 
-def _is_total_row(table: Table, row: Row, name: str, sized: bool, adds_up: bool, values: list[float]) -> bool:
-    """Return whether the row is a total, and note it if so. One with sizes must both say so and add up."""
-    if sized and not adds_up:
+def _is_total_row(row: Row, name: str, values: Sequence[float], has_sizes: bool, adds_up: bool) -> bool:
+    """Return whether the row is a total. `adds_up` says that its `values` are the sums of the rows above.
+
+    A row with sizes must both add up and say just `Total` or the like. Without sizes, either is enough, and so is a
+    text such as `Total North` on a row with no quantities. A row whose `name` is no word for a total is never one.
+    """
+    if has_sizes and not adds_up:
         return False
-    labels = {at: cell for at, cell in row.cells.items() if isinstance(cell, str) and is_total(cell)}
-    if name and name not in labels.values():
+    total_texts = _total_texts(row).values()
+    if name and name not in total_texts:
         return False
-    says_so = any(is_total(text, exactly=True) for text in labels.values())
-    has_figures = any(values) and not any(map(math.isnan, values))
-    is_one = says_so if sized else says_so or adds_up or (bool(labels) and not has_figures)
-    if is_one:
-        text = "This row was taken for a total, and left out."
-        if has_figures and not adds_up:
-            text += " It differs from the sum of the rows above."
-        table.note(row, Column(min(labels or row.cells), ""), text)
-    return is_one
+    says_just_total = any(is_total(text, exactly=True) for text in total_texts)
+    if has_sizes:
+        return says_just_total
+    if says_just_total or adds_up:
+        return True
+    return bool(total_texts) and not _has_quantities(values)
+
+
+def _total_texts(row: Row) -> dict[int, str]:
+    """Return the row's cells that speak of a total, such as `Total` or `Sum North`, by their column's number."""
+    return {number: cell for number, cell in row.cells.items() if isinstance(cell, str) and is_total(cell)}
+
+
+def _has_quantities(values: Sequence[float]) -> bool:
+    """Return whether all of a row's values could be read, and some are not 0."""
+    return any(values) and not any(math.isnan(value) for value in values)
+
+
+def _note_total(table: Table, row: Row, values: Sequence[float], adds_up: bool) -> None:
+    """Note that the row was left out as a total, and whether its values differ from the sums of the rows above."""
+    text = "This row was taken for a total, and left out."
+    if _has_quantities(values) and not adds_up:
+        text += " It differs from the sum of the rows above."
+    total_texts = _total_texts(row)
+    column = Column(min(total_texts), "") if total_texts else row.first_column()
+    table.note(row, column, text)
+
+
+def _is_blank(row: Row) -> bool:
+    """Return whether the row has only zeros and dashes, as a spare row of formulas has."""
+    return all(cell == 0 or cell in DASHES for cell in row.cells.values())
 
 
 def _is_remark(table: Table, row: Row) -> bool:
-    """Return whether a row with no sizes and no quantities is a heading or a footnote, and note it if so."""
-    first = Column(min(row.cells), "")
-    text = row.get(first)
-    if all(cell in (0, *DASHES) for cell in row.cells.values()):  # A spare row of formulas.
-        return True
+    """Return whether a row with no sizes and no quantities is a heading or a footnote, such as `Kraft orders`.
+
+    One cell such as `A;700;900;50` is no remark, but an order with the wrong separator. Several cells with a number
+    among them are none either, as they may be an item that lacks its sizes. The table of demand needs no sizes.
+    """
     if len(row.cells) == 1:
-        words = re.split(r"[,;\t| ]+", label(text))
-        if sum(map(is_number, words)) >= 3:  # An order with the wrong separator is one cell too.
-            return False
-    elif table.name != "demand" and any(map(is_number, row.cells.values())):
-        return False
-    table.note(row, first, f"The row {shown(text)} has no sizes and no quantities, and was left out.")
-    return True
+        text = cell_text(row.get(row.first_column()))
+        words = re.split(r"[,;\t| ]+", text)
+        number_words = [word for word in words if is_number(word)]
+        return len(number_words) < _FEWEST_NUMBERS_IN_AN_ORDER
+    if table.name == "demand":
+        return True
+    return not any(is_number(cell) for cell in row.cells.values())
 
 
-def _is_footer(table: Table, row: Row, sizes: Sequence[Column]) -> bool:
-    """Return whether the row is like `Printed by, Ann` or `Rows:, 12`, which reach the sizes but order nothing."""
-    first = Column(min(row.cells), "")
-    in_sizes = [row.get(column) for column in sizes]
-    has_only_words = not any(is_number(cell) or label(cell).startswith("#") for cell in in_sizes)
-    if not has_only_words and not label(row.get(first)).endswith(":"):
+def _is_footer(row: Row, sizes: Sequence[Column]) -> bool:
+    """Return whether the row is a footer that reaches into the sizes' columns, as `Printed by, Ann` or `Rows:, 12` may.
+
+    It has only words for sizes, or starts with a caption that ends in a colon. It has no number past its second cell.
+    """
+    has_real_sizes = any(_is_number_or_error(row.get(size)) for size in sizes)
+    first_text = cell_text(row.get(row.first_column()))
+    if has_real_sizes and not first_text.endswith(":"):
         return False
     further_cells = list(row.cells.values())[2:]
-    if any(map(is_number, further_cells)):
-        return False
-    table.note(row, first, f"The row {shown(row.get(first))} has no sizes and no quantities, and was left out.")
-    return True
+    return not any(is_number(cell) for cell in further_cells)
+
+
+def _is_number_or_error(cell: Any) -> bool:
+    """Return whether the cell is a number, or an error such as #N/A from a formula that should have given one."""
+    return is_number(cell) or cell_text(cell).startswith("#")
+
+
+def _note_remark(table: Table, row: Row) -> None:
+    """Note that the row was left out as a heading, a footnote or a footer."""
+    column = row.first_column()
+    table.note(row, column, f"The row {quoted(row.get(column))} has no sizes and no quantities, and was left out.")
 
 
 def check_totals(numbers: Numbers, lines: Sequence[Line], column: Column) -> None:
-    """Check a total beside the periods, which shows whether all of them were found and read rightly."""
+    """Check that a column beside the periods holds each line's total, which shows that all were read rightly.
+
+    At the first line that differs, a `Total` gets a note. For a `Qty`, the planner is asked whether it or the periods
+    are the demand.
+    """
     table = numbers.table
-    for row, quantities in lines:
-        total = numbers.peek(row, column)
-        periods = sum(quantities)
-        if total and abs(total - periods) > _ROUNDING:
-            differs = f"{shown(column.label)} is {figure(total)}, but the periods add up to {figure(periods)}."
+    for line in lines:
+        total = numbers.peek(line.row, column)
+        sum_of_periods = sum(line.quantities)
+        if total != 0 and abs(total - sum_of_periods) > _ROUNDING:
+            mismatch = f"{quoted(column.label)} is {figure(total)}, but the periods add up to {figure(sum_of_periods)}."
             if column.role == "total":
-                table.note(row, column, f"{differs} The periods were used.")
+                table.note(line.row, column, f"{mismatch} The periods were used.")
             else:
-                text = f"In row {row.at}, {differs} Keep either this column or the periods."
+                text = f"In row {line.row.number}, {mismatch} Keep either this column or the periods."
                 table.ask(column, text, (column, "ignore"), (column, "quantity"))
             return
     table.leave_out(column, " It was taken for a total.")
 
 
 def check_quantity_units(table: Table, lines: Sequence[Line]) -> None:
-    """Refuse the first line whose column of units names a unit that its quantity was not read in."""
-    column = table.column("unit")
-    if not column:
+    """Record a fault for the first line whose quantity was not read in the unit beside it, such as reams."""
+    unit_column = table.column("unit")
+    if not unit_column:
         return
-    for row, _ in lines:
-        if not check_unit(table, row, column):
+    for line in lines:
+        if not is_quantity_in_its_unit(table, line.row, unit_column):
+            refuse_unit_of_row(table, line.row, unit_column)
             return

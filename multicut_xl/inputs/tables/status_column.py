@@ -1,46 +1,55 @@
-"""A column that marks the rows of an export that no longer count, such as cancelled orders or blocked stock."""
+"""Reads the column that marks which rows of an export no longer count, such as cancelled orders or blocked stock."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import replace
 
-from multicut_xl.inputs.cells.values import label, shown
+from multicut_xl.inputs.cells.values import cell_text, quoted
 from multicut_xl.inputs.tables.headers import LIST_TABLES, Column, words_of
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, CLOSED, STILL_OPEN, UNUSABLE
+from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, CLOSED_WORDS, STILL_OPEN, UNUSABLE_WORDS
 
-YES = ("yes", "y", "x", "true", "1", "ja", "j", "oui", "si")
-NO = ("no", "n", "false", "0", "nein", "non")
+YES_WORDS = ("yes", "y", "x", "true", "1", "ja", "j", "oui", "si")
+NO_WORDS = ("no", "n", "false", "0", "nein", "non")
 
 
 def closing_values(table: Table, column: Column) -> set[str]:
-    """Return the column's values that close a row. Under `Shipped` that is also a yes, and under `Open` a no."""
-    words = CLOSED if table.name in LIST_TABLES else UNUSABLE
+    """Return the texts in the column that mark a row as no longer counting: `Cancelled`, or for stock `Blocked`.
+
+    Under a header such as `Shipped` a yes does so too, and under `Open` a no.
+    """
+    closing_words = CLOSED_WORDS if table.name in LIST_TABLES else UNUSABLE_WORDS
     header = words_of(column.label)
     if re.fullmatch(STILL_OPEN, header):
-        words = "|".join([words, *NO])
-    elif re.fullmatch(f"{words}|{ALREADY_SHIPPED}", header):
-        words = "|".join([words, *YES])
-    return {text for text in set(map(label, table.values(column))) if re.fullmatch(words, words_of(text))}
+        closing_words = "|".join([closing_words, *NO_WORDS])
+    elif re.fullmatch(f"{closing_words}|{ALREADY_SHIPPED}", header):
+        closing_words = "|".join([closing_words, *YES_WORDS])
+    texts = {cell_text(cell) for cell in table.values(column)}
+    return {text for text in texts if re.fullmatch(closing_words, words_of(text))}
 
 
 def without_closed_rows(table: Table) -> Table:
-    """Leave out the rows whose whole status is such a word. `Partly shipped` is still open.
+    """Leave out the rows whose whole status is a word such as `Cancelled`, with a note. `Partly shipped` stays.
 
-    In a planner's own workbook every row counts, unless they gave the column this role.
+    In the planner's own workbook every row counts, unless they chose the role status for the column.
     """
-    column = table.column("status")
-    if not column:
+    status = table.column("status")
+    if not status:
         return table
-    is_a_list = table.name in LIST_TABLES
-    closing = closing_values(table, column)
-    if not column.choice and (table.is_named_range or not closing):
-        return table.without([column])
-    closed = [row for row in table.rows if label(row.get(column)) in closing]
-    if closed:
-        what = "cancelled or done" if is_a_list else "blocked or gone"
-        text = f"Rows that {shown(column.label)} marks as {what} were left out: {len(closed):,}, starting with this."
-        table.note(closed[0], column, f"{text} To count them, give the column the role ignore.")
-    rows = [row for row in table.rows if label(row.get(column)) not in closing]
-    return replace(table, rows=rows, columns=tuple(other for other in table.columns if other != column))
+    closing_texts = closing_values(table, status)
+    if not status.choice and (table.is_named_range or not closing_texts):
+        return table.with_unused([status])
+    open_rows = []
+    closed_rows = []
+    for row in table.rows:
+        if cell_text(row.get(status)) in closing_texts:
+            closed_rows.append(row)
+        else:
+            open_rows.append(row)
+    if closed_rows:
+        state = "cancelled or done" if table.name in LIST_TABLES else "blocked or gone"
+        count = len(closed_rows)
+        text = f"Rows that {quoted(status.label)} marks as {state} were left out: {count:,}, starting with this."
+        table.note(closed_rows[0], status, f"{text} To count them, give the column the role ignore.")
+    return replace(table, rows=open_rows).dropping([status])

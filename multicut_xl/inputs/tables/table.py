@@ -1,4 +1,4 @@
-"""A table: its header, its columns and its filled rows, with the means to point at any of its cells."""
+"""A `Table` holds a header, its columns and the filled rows, and can report on any of its cells."""
 
 from __future__ import annotations
 
@@ -6,63 +6,86 @@ import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 from multicut_xl.columns import ColumnReading
+from multicut_xl.inputs.cells.dates import date_readings
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.notes import RowNote, UnusedColumn
-from multicut_xl.inputs.cells.numbers import LONGEST_NUMBER, WEIGHTS, unit_named, written
-from multicut_xl.inputs.cells.values import BadCell, Findings, label, shown, suggestion, tidy
-from multicut_xl.inputs.tables.headers import ORDER_ROLES, ROLES, Column, name_key
+from multicut_xl.inputs.cells.numbers import LONGEST_NUMBER, WEIGHTS, parse_number, unit_named
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, quoted, suggestion, tidy
+from multicut_xl.inputs.tables.headers import ORDER_ROLES, OWN_ROLES_BY_TABLE, Column, name_key
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS
 
-T = TypeVar("T")
-U = TypeVar("U")
+Value = TypeVar("Value")
+Fallback = TypeVar("Fallback")
 
 TOO_MANY_ITEMS = f"There are more than {MAX_ITEMS:,} items. Split the orders, by grade for example."
 TOO_MANY_PERIODS = f"There are more than {MAX_PERIODS} periods. Plan fewer at a time, or make each one longer."
 SAMPLE_ROWS = 200  # So many cells are enough to tell what kind of thing a column holds.
-_VALUES_SHOWN = 3
+_EXAMPLES_SHOWN = 3
+_LONGEST_EXAMPLE = 60  # Characters.
 
 
 class Row(NamedTuple):
-    """The filled cells of row `at`, by column."""
+    """Holds a row's number in its sheet or file, and its filled cells by column number."""
 
-    at: int
+    number: int
     cells: dict[int, Any]
 
+    @property
+    def at(self) -> int:  # The former name, until its callers follow.
+        return self.number
+
     def get(self, column: Column | None) -> Any:
-        """Return the row's cell in the column, or None if it is empty or there is no such column."""
+        """Return the row's cell in the column, or None if the cell is empty or there is no such column.
+
+        Where one column of cells counts as two, each gets only its own part. Of 700 x 1000, the width gets 700. A
+        quantity whose row says kg belongs to the column "tonnes", and is None in the column of pieces.
+        """
         if column is None:
             return None
-        cell = self.cells.get(column.at)
+        cell = self.cells.get(column.number)
         if cell is not None and column.side is not None:
-            return _side(label(cell), column.side)
+            return _side_of(cell_text(cell), column.side)
         if column.units_at is not None and column.role not in ("shipped", "open"):
-            is_a_weight = self.unit(column) in WEIGHTS
-            return cell if is_a_weight == (column.role == "tonnes") else None
+            cell_is_a_weight = self.unit(column) in WEIGHTS
+            column_takes_weights = column.role == "tonnes"
+            if cell_is_a_weight != column_takes_weights:
+                return None
         return cell
 
     def unit(self, column: Column) -> str:
         """Return the unit of the row's cell: the one in the column of units, or else that of the header."""
         if column.units_at is None:
             return column.unit
-        return unit_named(label(self.cells.get(column.units_at)))
+        unit_cell = self.cells.get(column.units_at)
+        return unit_named(cell_text(unit_cell))
+
+    def first_column(self) -> Column:
+        """Return the place of the row's first filled cell, as a column without a header, for a message to point at."""
+        return Column(min(self.cells), "")
 
 
-def _side(size: str, side: int) -> str:
-    """Return one side of a size such as 70 x 100 cm, with the unit that both share."""
+def _side_of(size: str, side: int) -> str:
+    """Return side 0 or side 1 of a size, with the unit that both share: side 0 of `70 x 100 cm` is `70 cm`.
+
+    A size that has not two sides, such as `70`, gives `70 x ?`, which is then refused as a number.
+    """
     sides = re.split(r" ?[xX*\xd7] ?", size)
     if len(sides) != 2:
         return f"{size} x ?"
-    if written(sides[side]).unit:
-        return sides[side]
-    return f"{sides[side]} {written(sides[1]).unit}".strip()
+    text = sides[side]
+    if parse_number(text).unit:
+        return text
+    shared_unit = parse_number(sides[-1]).unit
+    return f"{text} {shared_unit}".strip()
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """One of the input's tables. Its faults and notes go into `found`."""
+    """Holds one of the input's tables, such as "items" or "rolls". Its faults and notes go into `found`."""
 
     name: str
     grid: Grid
@@ -73,125 +96,188 @@ class Table:
 
     @property
     def is_named_range(self) -> bool:
+        """Return whether the table is a named range in the planner's own workbook, and so no export."""
         return self.grid.height is not None
 
     def column(self, role: str) -> Column | None:
         """Return the first column with this role, if there is one."""
-        return self._by_role.get(role)
+        return self._first_column_by_role.get(role)
 
     @cached_property
-    def _by_role(self) -> dict[str, Column]:
-        return {column.role: column for column in reversed(self.columns)}
+    def _first_column_by_role(self) -> dict[str, Column]:
+        """Return the leftmost column of each role."""
+        first_columns: dict[str, Column] = {}
+        for column in self.columns:
+            first_columns.setdefault(column.role, column)
+        return first_columns
 
     def __getitem__(self, role: str) -> Column:
-        """Return a column that the table is known to have."""
-        return self._by_role[role]
+        """Return the first column with this role, which the table is known to have."""
+        return self._first_column_by_role[role]
 
     def columns_of(self, *roles: str) -> list[Column]:
         """Return every column that has one of these roles, from left to right."""
         return [column for column in self.columns if column.role in roles]
 
-    def with_columns(self, changed: Mapping[Column, Column]) -> Table:
-        return replace(self, columns=tuple(changed.get(column, column) for column in self.columns))
+    def period_columns(self) -> list[Column]:
+        """Return the columns that are each for one period, such as `Mon` or `Week 3`."""
+        return [column for column in self.columns if column.period]
 
-    def without(self, columns: Iterable[Column]) -> Table:
-        """Return the table with these columns unused, but for those whose role the planner chose."""
-        return self.with_columns({column: replace(column, role="unused") for column in columns if not column.choice})
+    def with_columns(self, replacements: Mapping[Column, Column]) -> Table:
+        """Return the table with some columns replaced. `replacements` maps each old column to its new one."""
+        columns = tuple(replacements.get(column, column) for column in self.columns)
+        return replace(self, columns=columns)
+
+    def with_unused(self, columns: Iterable[Column]) -> Table:
+        """Return the table with these columns given the role "unused". One whose role the planner chose keeps it."""
+        unused = {column: replace(column, role="unused") for column in columns if not column.choice}
+        return self.with_columns(unused)
+
+    without = with_unused  # The former name, until its callers follow.
+
+    def dropping(self, columns: Container[Column]) -> Table:
+        """Return the table with these columns removed altogether."""
+        kept = tuple(column for column in self.columns if column not in columns)
+        return replace(self, columns=kept)
 
     def fault(self, row: Row, column: Column, text: str) -> None:
-        self.found.add(self.grid.fault(row.at, column.at, text, column.label))
+        """Record a fault in the cell, which will stop the job."""
+        self.found.add(self.grid.fault(row.number, column.number, text, column.label))
 
     def ask(self, column: Column, text: str, *answers: tuple[Column, str]) -> None:
-        """Stop the job with a question about the column. Each answer is a column, and a role that would settle it."""
-        for asked in (column, *(answered for answered, _ in answers)):
-            if asked.label:
-                self.found.readings[self.name, asked.at] = replace(self._reading(asked, ""), asked=True)
-        fault = self.grid.fault(self.header.at, column.at, text, column.label)
-        self.found.add(replace(fault, answers=tuple((answered.label, role) for answered, role in answers)))
+        """Record a question about the column, which will stop the job.
+
+        Each answer is a column, and a role for that column which would settle the question.
+        """
+        columns_in_question = [column] + [answer_column for answer_column, _ in answers]
+        for doubtful in columns_in_question:
+            if doubtful.label:
+                reading = self._reading(doubtful, role="")
+                self.found.readings[self.name, doubtful.number] = replace(reading, asked=True)
+        fault = self.grid.fault(self.header.number, column.number, text, column.label)
+        headers_and_roles = tuple((answer_column.label, role) for answer_column, role in answers)
+        self.found.add(replace(fault, answers=headers_and_roles))
 
     def note(self, row: Row, column: Column, text: str) -> None:
-        note = self.grid.fault(row.at, column.at, text, column.label)
-        cells = "" if row is self.header else " ".join(cell for cell in row.cells.values() if isinstance(cell, str))
-        self.found.notes.append(RowNote(note.text, note.where, note.sheet, note.cell, cells=cells))
+        """Record a note on the cell, which goes with the job's result. The row's text helps to fold like notes."""
+        note = self.grid.fault(row.number, column.number, text, column.label)
+        row_text = ""
+        if row is not self.header:
+            row_text = " ".join(cell for cell in row.cells.values() if isinstance(cell, str))
+        self.found.notes.append(RowNote(note.text, note.where, note.sheet, note.cell, row_text=row_text))
 
     def warn(self, row: Row, column: Column, text: str) -> None:
-        """Add a note that comes before all others, as demand may be missing from the plan."""
-        self.found.notes.insert(0, self.grid.fault(row.at, column.at, f"NOT PLANNED: {text}", column.label))
+        """Record a note that some demand may be missing from the plan. It comes before all other notes."""
+        note = self.grid.fault(row.number, column.number, f"NOT PLANNED: {text}", column.label)
+        self.found.notes.insert(0, note)
 
     def place(self, row: Row, column: Column) -> str:
-        """Return where a cell is, for a message about another cell."""
-        return self.grid.fault(row.at, column.at, "").where
+        """Return where a cell is, such as `Items!C14`, for use in a message about another cell."""
+        return self.grid.fault(row.number, column.number, text="").where
 
-    def read(self, row: Row, column: Column, parse: Callable[[Any], T], if_bad: U) -> T | U:
-        """Return what `parse` makes of the cell. If it refuses the cell, add the fault and return `if_bad`."""
+    def read(self, row: Row, column: Column, parse: Callable[[Any], Value], if_bad: Fallback) -> Value | Fallback:
+        """Return what `parse` makes of the cell. If it raises `BadCell`, record the fault and return `if_bad`."""
         try:
             return parse(row.get(column))
         except BadCell as bad:
             self.fault(row, column, str(bad))
             return if_bad
 
-    def read_as(self, row: Row, column: Column, parse: Callable[[], T], if_bad: U) -> T | U:
-        """Do as `read` does, for a cell that has been partly read already."""
-        return self.read(row, column, lambda _: parse(), if_bad)
+    def read_as(self, row: Row, column: Column, parse: Callable[[], Value], if_bad: Fallback) -> Value | Fallback:
+        """Return `parse()`. If that raises `BadCell`, record the fault at this cell and return `if_bad`."""
+        return self.read(row, column, lambda _cell: parse(), if_bad)
 
     def values(self, column: Column) -> list[Any]:
         """Return the column's filled cells."""
-        return list(self._filled(column))
+        return list(self._filled_cells(column))
 
     def sample(self, column: Column) -> list[Any]:
-        """Return the first of the column's filled cells."""
-        return [cell for cell, _ in zip(self._filled(column), range(SAMPLE_ROWS), strict=False)]
+        """Return the column's first filled cells, up to `SAMPLE_ROWS` of them."""
+        return list(islice(self._filled_cells(column), SAMPLE_ROWS))
 
-    def _filled(self, column: Column) -> Iterator[Any]:
-        cells = (row.get(column) for row in self.rows if column.at in row.cells)
-        return (cell for cell in cells if cell is not None)
+    def is_empty(self, column: Column) -> bool:
+        """Return whether the column has no filled cell under its header."""
+        return next(self._filled_cells(column), None) is None
+
+    def _filled_cells(self, column: Column) -> Iterator[Any]:
+        """Yield the column's filled cells, from the top down."""
+        for row in self.rows:
+            if column.number in row.cells:
+                cell = row.get(column)
+                if cell is not None:
+                    yield cell
 
     def mostly(self, column: Column, test: Callable[[Any], Any]) -> bool:
-        """Return whether more than half of the column's first cells pass the test."""
+        """Return whether more than half of the cells in the column's `sample` pass the test."""
         cells = self.sample(column)
-        return 2 * sum(1 for cell in cells if test(cell)) > len(cells)
+        passed = [cell for cell in cells if test(cell)]
+        return len(passed) > len(cells) / 2
 
     def holds_text(self, column: Column) -> bool:
         """Return whether the column has text in it, and not one number, dash or error value."""
-        if not self.sample(column):
+        if self.is_empty(column):
             return False
-        return not any(_may_be_a_number(cell) for cell in self._filled(column))
+        return not any(_may_be_a_number(cell) for cell in self._filled_cells(column))
 
     def record(self, column: Column, role: str = "") -> None:
-        """Record how the column was read, to be shown to the planner. `role` is for one that its own does not tell."""
-        earlier = self.found.readings.get((self.name, column.at))
-        if not (earlier and earlier.asked):
-            self.found.readings[self.name, column.at] = self._reading(column, role or _role_shown(self.name, column))
+        """Record how the column was read, to be shown to the planner. A column that was asked about stays so.
+
+        `role`, if given, is shown in place of the column's own.
+        """
+        earlier = self.found.readings.get((self.name, column.number))
+        if earlier and earlier.asked:
+            return
+        if not role:
+            role = _role_for_planner(self.name, column)
+        self.found.readings[self.name, column.number] = self._reading(column, role)
 
     def _reading(self, column: Column, role: str) -> ColumnReading:
-        whole = Column(column.at, column.label)
-        values = tuple(dict.fromkeys(label(cell)[:60] for cell in self.sample(whole)))[:_VALUES_SHOWN]
-        is_its_name = name_key(column.label) in (name_key(role), name_key(column.role))
-        is_plain = bool(column.period) if role == "period" and not column.role else is_its_name and role != "ignore"
+        """Return what the planner is shown of a column that was read in this role, with a few of its values."""
+        whole_column = Column(column.number, column.label)  # This shows 700 x 1000, and not just one side.
+        texts = [cell_text(cell)[:_LONGEST_EXAMPLE] for cell in self.sample(whole_column)]
+        different_texts = tuple(dict.fromkeys(texts))
+        examples = different_texts[:_EXAMPLES_SHOWN]
+        is_guessed = not column.choice and not _header_spells_role(column, role)
         file = self.grid.file or self.grid.source
-        return ColumnReading(self.name, column.label, role, not (column.choice or is_plain), values, file=file)
+        return ColumnReading(self.name, column.label, role, is_guessed, examples, file=file)
 
     def leave_out(self, column: Column, hint: str = "") -> None:
-        """Say that the column was not used, unless it is empty."""
-        if not self.sample(column):
+        """Note that the column was not used, unless it is empty.
+
+        `hint` is advice to end the note with. Without one, a header such as `Widht` gets " Did you mean width?".
+        """
+        if self.is_empty(column):
             return
         self.record(column, "ignore")
         if column.choice:
             hint = ""
         elif not hint and not column.role:
-            hint = suggestion(column.label, ROLES.get(self.name, ORDER_ROLES), 0.75)
-        header = shown(column.label)
-        note = self.grid.fault(self.header.at, column.at, f"The column {header} was not used.{hint}", column.label)
+            roles = OWN_ROLES_BY_TABLE.get(self.name, ORDER_ROLES)
+            hint = suggestion(column.label, roles, cutoff=0.75)
+        header = quoted(column.label)
+        text = f"The column {header} was not used.{hint}"
+        note = self.grid.fault(self.header.number, column.number, text, column.label)
         self.found.notes.append(UnusedColumn(note.text, note.where, note.sheet, note.cell, header=header, hint=hint))
 
     def leave_out_all_but(self, roles: Container[str]) -> None:
+        """Note each column that has none of these roles as not used."""
         for column in self.columns:
             if column.role not in roles:
                 self.leave_out(column)
 
 
-def _role_shown(table: str, column: Column) -> str:
-    """Return the column's role as the planner would give it."""
+def _header_spells_role(column: Column, role: str) -> bool:
+    """Return whether the header itself says the role that is shown, as `Width` says width and `Mon` says period."""
+    if role == "ignore":
+        return False
+    if role == "period" and not column.role:
+        return bool(column.period)
+    header = name_key(column.label)
+    return header == name_key(role) or header == name_key(column.role)
+
+
+def _role_for_planner(table_name: str, column: Column) -> str:
+    """Return the column's role as the planner would type it: "ignore" for "unused", or "quantity" for "demand"."""
     if column.role in ("unused", "total"):
         return "ignore"
     if column.choice:
@@ -199,34 +285,51 @@ def _role_shown(table: str, column: Column) -> str:
     if column.side is not None:
         return "size"
     if not column.role:
-        return "period" if column.period and table not in ROLES else "ignore"
-    if column.role == "tonnes" and column.units_at is not None:
-        return {"stock": "stock"}.get(table, "quantity")
+        is_a_period = column.period and table_name not in OWN_ROLES_BY_TABLE
+        return "period" if is_a_period else "ignore"
+    if column.role == "tonnes" and column.units_at is not None:  # Only some of its rows are weights.
+        return "stock" if table_name == "stock" else "quantity"
     if column.role == "tonnes" and column.unit in ("kg", "lb"):
-        return f"{'available' if table == 'rolls' else 'quantity'} ({column.unit})"
-    return {"demand": "quantity", "size_unit": "unit"}.get(column.role, column.role)
+        role = "available" if table_name == "rolls" else "quantity"
+        return f"{role} ({column.unit})"
+    if column.role == "demand":
+        return "quantity"
+    if column.role == "size_unit":
+        return "unit"
+    return column.role
 
 
 def _may_be_a_number(cell: Any) -> bool:
+    """Return whether the cell is a number, or may stand in place of one, as a dash or #N/A does."""
     if isinstance(cell, str) and cell[0].isalpha():
         return False
-    return is_number(cell) or str(cell)[0] in "#-\u2013\u2014"
+    return is_number(cell) or str(cell).startswith(("#", "-", "\u2013", "\u2014"))
 
 
 def is_number(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return (cell.isascii() and cell.isdigit() and len(cell) < LONGEST_NUMBER) or bool(written(cell).values)
-    return isinstance(cell, int | float)
+    """Return whether the cell is a number, or a text that can be read as one, such as "1.250" or "64 cm"."""
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float)
+    if cell.isascii() and cell.isdigit() and len(cell) < LONGEST_NUMBER:  # The commonest case is settled quickly.
+        return True
+    return bool(parse_number(cell).by_mark)
+
+
+def is_date(cell: Any) -> bool:
+    """Return whether the cell is a date. A bare number such as 46461 is none, though Excel may store a date so."""
+    return bool(date_readings(cell)) and not is_number(cell)
 
 
 def filled_rows(grid: Grid) -> Iterator[Row]:
-    """Yield each row that has anything in it, with its cells tidied."""
-    for at, cells in enumerate(grid.rows, grid.top):
-        placed = cells.items() if isinstance(cells, dict) else enumerate(cells, grid.left)
+    """Yield each row of the grid that has anything in it, with its cells tidied."""
+    for row_number, cells in enumerate(grid.rows, start=grid.top):
+        numbered_cells = cells.items() if isinstance(cells, dict) else enumerate(cells, start=grid.left)
         filled = {}
-        for column, cell in placed:
-            value = None if cell is None else tidy(cell)
+        for column_number, cell in numbered_cells:
+            if cell is None:
+                continue
+            value = tidy(cell)
             if value is not None:
-                filled[column] = value
+                filled[column_number] = value
         if filled:
-            yield Row(at, filled)
+            yield Row(row_number, filled)

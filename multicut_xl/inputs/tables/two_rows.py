@@ -1,4 +1,7 @@
-"""A header that takes two rows: units under their columns, or periods over or under a heading."""
+"""Reads a header that takes two rows: units under their columns, or periods over or under a heading.
+
+Columns are passed around in dicts, by their number. The role "demand" is a quantity in pieces.
+"""
 
 from __future__ import annotations
 
@@ -7,95 +10,147 @@ from dataclasses import replace
 from typing import Any
 
 from multicut_xl.inputs.cells.numbers import unit_named
-from multicut_xl.inputs.cells.values import label
-from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, is_total, period_kind, read_header
+from multicut_xl.inputs.cells.values import cell_text
+from multicut_xl.inputs.tables.headers import GUESSED_RANK, NO_ROLE, Column, is_total, period_kind, read_header
 from multicut_xl.inputs.tables.table import Row, is_number
 
-_OTHER_UNIT = re.compile(r"(?i)-|h|hrs|hours|lanes|cuts|reels|([$\u20ac\xa3]|eur|usd|gbp|chf) ?/ ?\w+")
+_OTHER_UNIT = re.compile(r"(?i)-|h|hrs|hours|lanes|cuts|reels")  # These say nothing that a column's role does not.
+_PRICE_UNIT = re.compile(r"(?i)([$\u20ac\xa3]|eur|usd|gbp|chf) ?/ ?\w+")  # "EUR/t".
+_MOST_DIGITS_IN_A_PERIOD = 9
 
 
-def from_row_above(name: str, columns: dict[int, Column], row: Row) -> dict[int, Column]:
-    """Return the columns that the row above the header heads or renames, by their place.
+def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row) -> dict[int, Column]:
+    """Return the columns that the row above the header adds to the header's `columns`, or renames.
 
-    They are headers in cells that are merged over two rows, and periods that each stand over a `Qty` or a day.
+    `Item` may stand in the upper row alone, in a cell that is merged over both. `Mon` and `Tue` may each stand over a
+    `Qty`, and `Week 1` and `Week 2` over their days.
     """
-    upper = {at: read_header(at, cell, name) for at, cell in row.cells.items()}
-    periods = {at: one for at, one in upper.items() if one.role == "total" or one.period}
-    names_the_items = any(one.role == "item" and one.rank < GUESSED for one in upper.values())
-    if len(periods) < 2 and not names_the_items:
-        return {}  # It is a title, perhaps with the day that it was printed.
-    taken = {}
-    if len(upper) > 1:
-        taken = {at: one for at, one in upper.items() if at not in columns}
-    quantities = [at for at, column in columns.items() if column.role == "demand"]
-    if len(quantities) > 1 and all(at in periods for at in quantities):
-        taken |= {at: replace(periods[at], unit=columns[at].unit or periods[at].unit) for at in quantities}
-    return taken | _days_under_weeks(columns, periods)
+    upper_columns = {number: read_header(number, cell, table_name) for number, cell in row.cells.items()}
+    upper_periods = {number: upper for number, upper in upper_columns.items() if upper.period or upper.role == "total"}
+    names_the_items = any(upper.role == "item" and upper.rank < GUESSED_RANK for upper in upper_columns.values())
+    if len(upper_periods) < 2 and not names_the_items:
+        return {}  # The row is a title, perhaps with the day that it was printed.
+    only_above = {}
+    if len(upper_columns) > 1:
+        only_above = {number: upper for number, upper in upper_columns.items() if number not in columns}
+    return only_above | _periods_over_quantities(columns, upper_periods) | _days_under_weeks(columns, upper_periods)
+
+
+def _periods_over_quantities(columns: dict[int, Column], upper_periods: dict[int, Column]) -> dict[int, Column]:
+    """Where `Mon` and `Tue` each stand over a `Qty (pcs)`, return those periods, with the unit that is under them."""
+    quantities = [column for column in columns.values() if column.role == "demand"]
+    if len(quantities) < 2 or not all(quantity.number in upper_periods for quantity in quantities):
+        return {}
+    periods = {}
+    for quantity in quantities:
+        period = upper_periods[quantity.number]
+        periods[quantity.number] = replace(period, unit=quantity.unit or period.unit)
+    return periods
 
 
 def _days_under_weeks(columns: dict[int, Column], weeks: dict[int, Column]) -> dict[int, Column]:
-    """Where Mon stands under Week 1 and again under Week 2, put each day's week into its label."""
-    days = {at: column for at, column in columns.items() if column.period and weeks and at >= min(weeks)}
-    if len({day.label for day in days.values()}) == len(days):
+    """Where `Mon` stands under `Week 1` and again under `Week 2`, return the days with labels such as `Week 1 Mon`."""
+    if not weeks:
         return {}
-    return {at: replace(day, label=f"{_heading_over(at, weeks).label} {day.label}") for at, day in days.items()}
+    start_of_weeks = min(weeks)
+    days = [column for column in columns.values() if column.period and column.number >= start_of_weeks]
+    if not _has_repeats([day.label for day in days]):
+        return {}
+    renamed_days = {}
+    for day in days:
+        week = _heading_over(day.number, weeks)
+        renamed_days[day.number] = replace(day, label=f"{week.label} {day.label}")
+    return renamed_days
 
 
-def _heading_over(at: int, headings: dict[int, Column]) -> Column:
-    """Return the heading that spans this place, which is the nearest to its left."""
-    left = max((place for place in headings if place <= at), default=None)
-    return Column(at, "") if left is None else headings[left]
+def _has_repeats(labels: list[str]) -> bool:
+    """Return whether some label is in the list twice."""
+    return len(set(labels)) < len(labels)
 
 
-def from_row_below(name: str, columns: dict[int, Column], row: Row) -> dict[int, Column]:
-    """Return the columns that the row under the header completes, or none if it is no part of the header.
+def _heading_over(column_number: int, headings: dict[int, Column]) -> Column:
+    """Return the heading that spans this column: the one right over it, or else the nearest to its left.
 
-    It may hold their units, or periods under a heading such as `Demand`.
+    If there is none, return a heading with no label.
     """
-    with_units = _with_units(columns, row)
-    rest = {at: cell for at, cell in row.cells.items() if at not in with_units}
-    if not rest:
-        is_an_order = any(column.role == "item" for column in with_units.values())
+    numbers_so_far = [number for number in headings if number <= column_number]
+    if not numbers_so_far:
+        return Column(column_number, "")
+    return headings[max(numbers_so_far)]
+
+
+def columns_from_row_below(table_name: str, columns: dict[int, Column], row: Row) -> dict[int, Column]:
+    """Return the columns that the row under the header completes or adds, or {} if that row is no part of the header.
+
+    It may have `mm` under `Width`, or `Mon` and `Tue` under a heading such as `Demand`.
+    """
+    with_units = _columns_with_units(columns, row)
+    other_cells = {number: cell for number, cell in row.cells.items() if number not in with_units}
+    if not other_cells:
+        is_an_order = any(column.role == "item" for column in with_units.values())  # An item may be called "M".
         return {} if is_an_order else with_units
-    labels = [label(cell) for cell in rest.values() if not is_total(label(cell))]
-    if name not in ("items", "demand") or not _are_periods(labels, columns, rest):
-        return {}
-    labels_repeat = len(set(labels)) < len(labels)
-    periods = {}
-    for at, cell in rest.items():
-        heading = _heading_over(at, columns)
-        column = read_header(at, f"{heading.label} {label(cell)}" if labels_repeat else cell, name)
-        if not column.unit and heading.role in (NO_ROLE, "demand"):
-            column = replace(column, unit=heading.unit)
-        periods[at] = column
-    return with_units | periods
+    if table_name in ("items", "demand") and _are_period_headers(other_cells, columns):
+        return with_units | _periods_under_headings(table_name, other_cells, columns)
+    return {}
 
 
-def _with_units(columns: dict[int, Column], row: Row) -> dict[int, Column]:
-    """Return the columns under which the row has a unit."""
-    changed = {}
-    for at, cell in row.cells.items():
-        if at not in columns or not isinstance(cell, str):
+def _columns_with_units(columns: dict[int, Column], row: Row) -> dict[int, Column]:
+    """Return the columns under which the row has a unit, such as `mm`, `[kg]` or `EUR/t`, each with that unit."""
+    with_units = {}
+    for number, cell in row.cells.items():
+        if number not in columns or not isinstance(cell, str):
             continue
-        column = columns[at]
+        column = columns[number]
         text = cell.strip("()[]")
         if unit_named(text):
-            changed[at] = replace(column, unit=unit_named(text))
+            with_units[number] = replace(column, unit=unit_named(text))
+        elif column.role and _PRICE_UNIT.fullmatch(text):  # A price's unit is read from its label later.
+            with_units[number] = replace(column, label=f"{column.label} ({text})")
         elif column.role and _OTHER_UNIT.fullmatch(text):
-            is_a_price = "/" in text  # Its unit is read from its label.
-            changed[at] = replace(column, label=f"{column.label} ({text})") if is_a_price else column
-    return changed
+            with_units[number] = column
+    return with_units
 
 
-def _are_periods(labels: list[str], columns: dict[int, Column], cells: dict[int, Any]) -> bool:
-    if not labels or not all(map(period_kind, labels)):
+def _labels_but_totals(cells: dict[int, Any]) -> list[str]:
+    """Return the cells' texts, less any such as `Total`."""
+    labels = [cell_text(cell) for cell in cells.values()]
+    return [label for label in labels if not is_total(label)]
+
+
+def _are_period_headers(cells: dict[int, Any], headings: dict[int, Column]) -> bool:
+    """Return whether cells in the row under the headings are the headers of periods, such as `Mon, Tue, Total`.
+
+    None may stand under the item or its size. Bare numbers must count up, as 1, 2, 3 do, and must not each have a
+    heading of their own. Any other numbers are quantities or totals.
+    """
+    labels = _labels_but_totals(cells)
+    if not labels or not all(period_kind(label) for label in labels):
         return False
-    if any(at in columns and columns[at].role in ("item", "width", "size") for at in cells):
+    roles_above = [headings[number].role for number in cells if number in headings]
+    if any(role in ("item", "width", "size") for role in roles_above):
         return False
-    if not all(map(is_number, labels)):
+    if not all(is_number(label) for label in labels):
         return True
-    # Numbered periods count up under one heading. Any other numbers are totals.
-    if not labels[0].isdecimal() or cells.keys() <= columns.keys():
+    each_has_a_heading = all(number in headings for number in cells)
+    if each_has_a_heading or not labels[0].isdecimal():
         return False
-    first = int(labels[0][:9])
-    return labels == [str(first + n) for n in range(len(labels))]
+    first = int(labels[0][:_MOST_DIGITS_IN_A_PERIOD])
+    counting_up = [str(number) for number in range(first, first + len(labels))]
+    return labels == counting_up
+
+
+def _periods_under_headings(table_name: str, cells: dict[int, Any], headings: dict[int, Column]) -> dict[int, Column]:
+    """Return a column for each cell, such as `Mon` under `Demand (pcs)`, with its heading's unit if it has none.
+
+    If the cells repeat, each label starts with its heading, as in `Week 1 Mon` and `Week 2 Mon`.
+    """
+    labels_repeat = _has_repeats(_labels_but_totals(cells))
+    periods = {}
+    for number, cell in cells.items():
+        heading = _heading_over(number, headings)
+        header = f"{heading.label} {cell_text(cell)}" if labels_repeat else cell
+        period = read_header(number, header, table_name)
+        if not period.unit and heading.role in (NO_ROLE, "demand"):
+            period = replace(period, unit=heading.unit)
+        periods[number] = period
+    return periods

@@ -1,98 +1,160 @@
-"""A column of units, which says of each line whether it is in pieces or a weight, or what unit the sizes are in."""
+"""Reads a column of units, which says of each line whether it is in pieces or a weight, or what the sizes are in.
+
+A quantity has the role "demand" if it is in pieces, and "tonnes" if it is a weight.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from multicut_xl.inputs.cells.numbers import WEIGHTS, unit_named, written
-from multicut_xl.inputs.cells.values import label, shown
+from multicut_xl.inputs.cells.numbers import WEIGHTS, parse_number, unit_named
+from multicut_xl.inputs.cells.values import cell_text, quoted
 from multicut_xl.inputs.tables.headers import Column, is_total, mentions
-from multicut_xl.inputs.tables.open_columns import MOST_SHIPPED, shares_of
+from multicut_xl.inputs.tables.open_columns import MOST_SHIPPED_SHARE, shares_of
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.inputs.tables.vocabulary import REEL_UNITS
 from multicut_xl.settings import MILLIMETRES
 
 
 def units_in(table: Table) -> set[str]:
-    """Return the units that the table's column of units names, with "" for any that is not known."""
+    """Return the units that the table's column of units names, such as {"pieces", "kg"}, with "" for an unknown one."""
     column = table.column("unit")
-    return {unit_named(text) for text in set(map(label, table.values(column)))} if column else set()
+    if not column:
+        return set()
+    texts = {cell_text(cell) for cell in table.values(column)}
+    return {unit_named(text) for text in texts}
+
+
+def has_weight_units(table: Table) -> bool:
+    """Return whether the table has a column of units that names a weight, such as kg, on some row."""
+    return any(unit in WEIGHTS for unit in units_in(table))
+
+
+def can_be_weighed(table: Table) -> bool:
+    """Return whether the table's weights can be turned into pieces.
+
+    A list of items needs a grammage for that. Any other table takes the grammage from the items.
+    """
+    return table.name != "items" or table.column("grammage") is not None
 
 
 def with_unit_of_sizes(table: Table) -> Table:
-    """Take a column that says mm, cm or in all the way down for the unit of the sizes. Metres could be a quantity."""
+    """Take a column of units that says mm, cm or in all the way down for the unit of the width and the length.
+
+    A column that says m is left alone, as a quantity could be in metres.
+    """
     units = units_in(table)
-    if len(units) != 1 or not units <= MILLIMETRES.keys() - {"m"}:
+    if len(units) != 1:
         return table
-    (unit,) = units
-    changed = {size: replace(size, unit=size.unit or unit) for size in table.columns_of("width", "length")}
-    changed[table["unit"]] = replace(table["unit"], role="size_unit")
-    return table.with_columns(changed)
+    unit = units.pop()
+    if unit not in MILLIMETRES or unit == "m":
+        return table
+    unit_column = table["unit"]
+    replacements = {unit_column: replace(unit_column, role="size_unit")}
+    for size in table.columns_of("width", "length"):
+        if not size.unit:
+            replacements[size] = replace(size, unit=unit)
+    return table.with_columns(replacements)
 
 
-def with_units_by_line(table: Table, role: str) -> Table:
-    """Make two columns of the quantities of this role, if the column of units says that some of them are weights."""
-    quantity = table.column(role)
-    if not quantity or quantity.unit or table.column("tonnes") or not units_in(table) & WEIGHTS.keys():
+def with_units_by_line(table: Table, quantity_role: str) -> Table:
+    """Make two columns of the quantities, if a column of units says that some of them are weights.
+
+    Of the rows `500, pcs` and `2, t`, the first stays under `quantity_role`, and the second goes under "tonnes". What
+    has shipped or is open is then in its row's unit too.
+    """
+    quantity = table.column(quantity_role)
+    if not quantity or quantity.unit or table.column("tonnes"):
         return table
-    if table.name == "items" and not table.column("grammage"):  # Its weights cannot be turned into pieces.
+    if not has_weight_units(table) or not can_be_weighed(table):
         return table
-    units = table["unit"]
-    key = table.column("item") or table.column("width")
-    for row in table.rows:
-        is_a_total = row.get(key) is None or is_total(label(row.get(key)))
-        if quantity.at in row.cells and units.at not in row.cells and not is_a_total:
-            table.fault(row, units, "The unit is missing, and other lines are by weight. Type pieces, kg or t.")
+    unit_column = table["unit"]
+    _refuse_missing_units(table, quantity, unit_column)
     columns = []
     for column in table.columns:
+        with_row_units = replace(column, units_at=unit_column.number)
         if column == quantity:
-            columns += [replace(column, units_at=units.at), replace(column, role="tonnes", units_at=units.at)]
+            columns.append(with_row_units)
+            columns.append(replace(with_row_units, role="tonnes"))
         elif column.role in ("shipped", "open") and not column.unit:
-            columns.append(replace(column, units_at=units.at))
+            columns.append(with_row_units)
         else:
             columns.append(column)
     return replace(table, columns=tuple(columns))
 
 
-def with_unit_of_weight(table: Table) -> Table:
-    """Where all the quantities are weights, find the unit of what has shipped or is open.
-
-    It is pieces if the figures are too large for a part of the weight. Kilograms and pieces can be alike in number, so
-    there the planner is asked.
-    """
-    tonnes = table.column("tonnes")
-    if not tonnes or table.column("demand") or table.is_named_range:  # The manual gives the unit in a workbook.
-        return table
-    unit = tonnes.unit or "t"
-    changed = {}
-    for part in table.columns_of("shipped", "open"):
-        bare = [row for row in table.rows if not (part.unit or written(label(row.get(part))).unit)]
-        shares = [share for share in shares_of(bare, part, tonnes) if share > 0]
-        if not table.column("unit") and shares and max(shares) > MOST_SHIPPED:
-            changed[part] = replace(part, unit="pieces")
+def _refuse_missing_units(table: Table, quantity: Column, unit_column: Column) -> None:
+    """Record a fault for each row that has a quantity but no unit, unless the row is a total."""
+    name_column = table.column("item") or table.column("width")
+    for row in table.rows:
+        if quantity.number not in row.cells or unit_column.number in row.cells:
             continue
-        if not table.column("unit") and shares and unit in ("kg", "lb"):
-            text = f"Is {shown(part.label)} in {unit}, as {shown(tonnes.label)} is, or in pieces?"
-            table.ask(part, text, (part, f"{part.role} ({unit})"), (part, f"{part.role} (pieces)"))
-        changed[part] = replace(part, unit=part.unit or unit)
-    return table.with_columns(changed)
+        name = row.get(name_column)
+        is_a_total = name is None or is_total(cell_text(name))
+        if not is_a_total:
+            table.fault(row, unit_column, "The unit is missing, and other lines are by weight. Type pieces, kg or t.")
 
 
-def check_unit(table: Table, row: Row, column: Column) -> bool:
-    """Refuse a unit that the row's quantity was not read in. Return whether the unit is sound."""
-    cell = row.get(column)
-    unit = unit_named(label(cell))
+def with_units_of_parts(table: Table) -> Table:
+    """In an export whose quantities are all weights, give a unit to the parts of them that have shipped or are open."""
+    weight = table.column("tonnes")
+    if not weight or table.column("demand") or table.is_named_range:  # In a workbook, the manual gives the unit.
+        return table
+    replacements = {}
+    for part in table.columns_of("shipped", "open"):
+        if not part.unit:
+            replacements[part] = replace(part, unit=_unit_of_part(table, part, weight))
+    return table.with_columns(replacements)
+
+
+def _unit_of_part(table: Table, part: Column, weight: Column) -> str:
+    """Return the unit of a plain `Shipped` or `Open` beside the ordered weight. It is usually the weight's own.
+
+    It is pieces if the numbers are too large for a part of the weight, as 5000 is beside 4 t. Kilograms and pieces can
+    be alike in number, so beside kg or lb the planner is asked.
+    """
+    weight_unit = weight.unit if weight.unit else "t"
+    if table.column("unit"):
+        return weight_unit
+    rows_without_unit = [row for row in table.rows if not _has_own_unit(row, part)]
+    shares = shares_of(rows_without_unit, part, weight)
+    largest_share = max(shares, default=0)
+    if largest_share > MOST_SHIPPED_SHARE:
+        return "pieces"
+    if largest_share > 0 and weight_unit in ("kg", "lb"):
+        text = f"Is {quoted(part.label)} in {weight_unit}, as {quoted(weight.label)} is, or in pieces?"
+        table.ask(part, text, (part, f"{part.role} ({weight_unit})"), (part, f"{part.role} (pieces)"))
+    return weight_unit
+
+
+def _has_own_unit(row: Row, column: Column) -> bool:
+    """Return whether the row's cell in the column names its unit itself, as `850 kg` does."""
+    text = cell_text(row.get(column))
+    return bool(parse_number(text).unit)
+
+
+def is_quantity_in_its_unit(table: Table, row: Row, unit_column: Column) -> bool:
+    """Return whether the row's quantity is read in the unit that the column of units gives for that row.
+
+    So it is for no unit, for pieces, for kg if the quantity is read as kg, and for reels if the row has no length.
+    """
+    cell = row.get(unit_column)
+    unit = unit_named(cell_text(cell))
     if cell is None or unit == "pieces":
         return True
-    tonnes = table.column("tonnes")
-    if tonnes and unit in WEIGHTS and unit == row.unit(tonnes):
+    weight = table.column("tonnes")
+    if weight and unit in WEIGHTS and unit == row.unit(weight):
         return True
-    length = table.column("length")
-    if mentions(label(cell), REEL_UNITS) and not (length and row.get(length) is not None):
-        return True
-    if unit in WEIGHTS and not tonnes:
+    has_a_length = row.get(table.column("length")) is not None
+    return mentions(cell_text(cell), REEL_UNITS) and not has_a_length
+
+
+def refuse_unit_of_row(table: Table, row: Row, unit_column: Column) -> None:
+    """Record the fault that the row's unit is not pieces, with advice on what the quantities can be in."""
+    cell = row.get(unit_column)
+    is_a_weight = unit_named(cell_text(cell)) in WEIGHTS
+    if is_a_weight and not table.column("tonnes"):
         advice = "A weight needs a column with the grammage, and one column of quantities."
     else:
         advice = "Give quantities in pieces, kg or t, and put the sizes' unit in their headers."
-    table.fault(row, column, f"The unit {shown(cell)} is not pieces. {advice}")
-    return False
+    table.fault(row, unit_column, f"The unit {quoted(cell)} is not pieces. {advice}")

@@ -1,4 +1,4 @@
-"""The names that people give to columns, in lower case, without accents, and run together.
+"""Lists the names that people give to columns, in lower case, without accents, and run together.
 
 A bar parts a role's names into groups. Of two columns with one role, the one named in the earlier group wins.
 """
@@ -66,7 +66,7 @@ ORDERS = {
     "notes comment comments remark remarks year average avg mean min max thickness caliper rollwidth "
     "pallets",
 }
-LABELS = ("order", "customer", "priority")  # What an order line may carry.
+LABEL_ROLES = ("order", "customer", "priority")  # These describe an order line, and change no quantity.
 # Further names for the columns of the other tables.
 OTHER_TABLES = {
     "periods": {
@@ -120,15 +120,16 @@ OTHER_TABLES = {
 }  # fmt: skip
 OTHER_TABLES["ran"] = OTHER_TABLES["fixed_runs"]
 
-# Patterns for whole words. A longer header with one of these in it has that role, unless it has one of `OTHER_THINGS`.
-QUANTITY = "demand|qty|quantity|forecast|orders|menge|pcs|pieces|sheets|quantite|cantidad|quantita"
-WANTED = "requir.*|need.*|wanted|make|produce|cut|open|outstanding|balance|remaining|planned|target|soll|offen"
-HINTS = {
+# The rest are patterns for whole words, to be given to `headers.mentions`.
+QUANTITY_WORDS = "demand|qty|quantity|forecast|orders|menge|pcs|pieces|sheets|quantite|cantidad|quantita"
+WANTED_WORDS = "requir.*|need.*|wanted|make|produce|cut|open|outstanding|balance|remaining|planned|target|soll|offen"
+# A longer header with one of these words in it has that role, unless it also has one of `OTHER_THING_WORDS`.
+ORDER_HINTS = {
     "grade": "grade",
     "item": "sku|(item|product|article|part|material|stock|mat|art) (code|no|nr|num|number|id|ref|name)",
     "width": "width",
     "length": "length",
-    "demand": f"{QUANTITY}|copies|copias|exemplare|exemplaires|auflage",
+    "demand": f"{QUANTITY_WORDS}|copies|copias|exemplare|exemplaires|auflage",
 }
 ROLL_HINTS = {
     "width": "width",
@@ -138,44 +139,50 @@ ROLL_HINTS = {
 # The whole header of a winder's count, such as "No. of reels" or "ReelQty", and a unit that says the same.
 _COUNT = "no|nr|num|number|qty|quantity|count|ordered|order|total|required|anzahl"
 _REELS = "reels|rolls|rollen|bobines|bobinas|bobine"
-REELS = f"(({_COUNT}) )*(of )?({_REELS})( ({_COUNT}))*|(reel|roll) (qty|quantity|count)|rollenanzahl"
+REEL_COUNT_HEADER = f"(({_COUNT}) )*(of )?({_REELS})( ({_COUNT}))*|(reel|roll) (qty|quantity|count)|rollenanzahl"
 REEL_UNITS = f"{_REELS}|reel|roll|rolle|rl|rol|ro"
-PER_REEL = "(per|pro|je|a) (reel|roll|rolle)|(reel|roll) weight|(m|kg|t|metres|meters|weight) (reel|roll)|each"
-REEL_WIDTH = "(reel|roll) width|rollenbreite"
+PER_REEL_WORDS = "(per|pro|je|a) (reel|roll|rolle)|(reel|roll) weight|(m|kg|t|metres|meters|weight) (reel|roll)|each"
+REEL_WIDTH_WORDS = "(reel|roll) width|rollenbreite"
 # A header with one of the first words may name the paper, and a cell with one of the second does.
 PAPER_HEADERS = "materials?|materiale|matiere|werkstoff|pap[ie].*|carta|board|karton|substrate|flute|welle|stock type"
-PAPERS = (
+PAPER_NAMES = (
     ".*kraft.*|.*liner|flut(e|ing)|.*board|.*karton|paper|papier|papel|white top|newsprint|woodfree|(un)?coated|duplex"
     "|triplex|tissue|offset|bond|gloss|silk|matte?|medium|recycled|fbb|sbs|sbb|wlc|lwc|g[cdt] ?[1-4]|[0-9]* ?(gsm|g m2)"
 )
 SHADE_HEADERS = "colou?r|shade|farbe|couleur"
-SHADES = "white|brown|natural|grey|gray|cream|ivory|(un)?bleached|kraft|weiss|braun|blanc|brun"
-FREE_TEXT = "descr.*|text|name|notes?|comments?|remarks?|title|job|supplier|bezeichnung|benamning|opis"
-PAPER_TRAITS = "finish|coating|surface|ply|bf|caliper|thickness|brand"
+SHADE_NAMES = "white|brown|natural|grey|gray|cream|ivory|(un)?bleached|kraft|weiss|braun|blanc|brun"
+FREE_TEXT_HEADERS = "descr.*|text|name|notes?|comments?|remarks?|title|job|supplier|bezeichnung|benamning|opis"
+PAPER_TRAIT_HEADERS = "finish|coating|surface|ply|bf|caliper|thickness|brand"
 # The whole header of what may be a part of a line's quantity, such as "Balance to ship".
 _OF_A_PART = "qty|quantity|pcs|pieces|sheets|menge|kg|t|order|due|to|ship|deliver|so far|already|date|bal"
 STILL_OPEN = f"(({_OF_A_PART}) )*(open|outstanding|balance|bal|remaining|left|rest|pending|o s|to go)( ({_OF_A_PART}))*"
 ALREADY_SHIPPED = f"(({_OF_A_PART}) )*(shipped|delivered|d[ei]spatched|sent|invoiced)( ({_OF_A_PART}))*"
-PRICE = "prices?|costs?|preis|prix|precio|prezzo"
+PRICE_WORDS = "prices?|costs?|preis|prix|precio|prezzo"
 # Money, weights, packing counts, flags and references: a header with one of these words is no period's.
-NOT_PERIODS = (
-    f"{PRICE}|profits?|margins?|marge|revenue|turnover|income|values?|wert|valeur|valor|gewinn|umsatz|kosten|benefice"
+NOT_PERIOD_WORDS = (
+    f"{PRICE_WORDS}|profits?|margins?|marge|revenue|turnover|income|values?|wert|valeur|valor|gewinn|umsatz|kosten|benefice"
     "|beneficio|discount|rabatt|tax|vat|mwst|fee|penalty|rate|eur|usd|gbp|chf|weights?|wt|mass|gewicht|poids|peso|kgs?"
     "|lbs?|tonnes?|tons?|area|m2|sqm|thickness|caliper|density|pallets?|paletten?|packs?|packages?|packing|pkg|cartons?"
     "|box|boxes|cases|bundles?|reams?|skids?|stacks?|reels|rolls|per|moq|flag|rotat.*|orient.*|grain|active|enabled"
     "|allowed|is|has|can|status|id|ean|gtin|upc|barcode|code|zip|rev|revision|version|rop|rank|notes?|tolerance"
     "|cores?|diameter|plant|bf|ply|plies"
 )
-OTHER_THINGS = (
+OTHER_THING_WORDS = (
     "rolls?|reels?|parent|master|machine|deckle|web|trim|pallets?|packs?|reams?|per|min|max|minimum|maximum|average"
     "|tolerance|price|value|cost|weight|shipped|delivered|produced|made|invoiced|reserved|hand|last|previous"
 )
-PAST_DATES = "order(ed)?|created?|creation|entry|entered|invoiced?|doc|document|posting|booked|printed|bestell.*"
-VAGUE = ("date", "datum", "fecha", "data", "amount", "count")  # These may be of the order's entry, or of its value.
-DUE_DATES = "due|(deliver|ship|requir|request|promis|need).*|.*liefer.*"
-CLOSED = "cancell?ed|closed|completed?|delivered|shipped|storniert|erledigt"
-UNUSABLE = "blocked|(on )?hold|quarantined?|rejected|damaged|scrap(ped)?|consumed|shipped|gesperrt"
-TOTAL = (
+PAST_DATE_WORDS = "order(ed)?|created?|creation|entry|entered|invoiced?|doc|document|posting|booked|printed|bestell.*"
+# These whole headers may mean the day on which an order was entered, or its value.
+VAGUE_HEADERS = ("date", "datum", "fecha", "data", "amount", "count")
+DUE_DATE_WORDS = "due|(deliver|ship|requir|request|promis|need).*|.*liefer.*"
+CLOSED_WORDS = "cancell?ed|closed|completed?|delivered|shipped|storniert|erledigt"
+UNUSABLE_WORDS = "blocked|(on )?hold|quarantined?|rejected|damaged|scrap(ped)?|consumed|shipped|gesperrt"
+TOTAL_WORDS = (
     r"(grand |sub ?-?|row |week |weekly )?(totals?|totale|totaal|sum|summe|suma|summa|somme|average|ergebnis)"
     r"|gesamt(summe|ergebnis)?|zwischensumme|razem|celkem|all( items)?|overall"
 )
+
+# The former names, until their callers follow.
+CLOSED = CLOSED_WORDS
+NOT_PERIODS = NOT_PERIOD_WORDS
+VAGUE = VAGUE_HEADERS

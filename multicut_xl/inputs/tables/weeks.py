@@ -1,4 +1,7 @@
-"""Which headers are days of the week. Their neighbours tell: `M` is one in `L M M J V`, and `SO` none beside `Mon`."""
+"""Finds the headers that are days of the week, by their neighbours.
+
+`M` is a day in `L M M J V`, but `SO` is none beside `Mon`. Here a week is any stretch of days that follow each other.
+"""
 
 from __future__ import annotations
 
@@ -9,145 +12,228 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from multicut_xl.inputs.cells.dates import WEEKDAYS, WEEKS
-from multicut_xl.inputs.cells.values import plain, shown
-from multicut_xl.inputs.tables.headers import LAST_KNOWN, NO_ROLE, Column
+from multicut_xl.inputs.cells.dates import LONGEST_DAY_NAME, WEEKDAY_NAMES, WEEKDAYS
+from multicut_xl.inputs.cells.values import plain_text, quoted
+from multicut_xl.inputs.tables.headers import LAST_KNOWN_RANK, MAIN_NAME_RANK, NO_ROLE, Column
 from multicut_xl.inputs.tables.table import Table
 
-_INITIALS = {"x": "miercoles", "r": "thursday", "u": "sunday"}  # Where two days would start alike.
+_SPECIAL_INITIALS = {"x": "miercoles", "r": "thursday", "u": "sunday"}  # People use these where two days start alike.
 # Polish, Czech, Danish and Norwegian, Swedish and Finnish. Alone, too many of these could be something else.
-_SHORT_WEEKS = (
+_SHORT_NAMES = (
     "pn wt sr cz pt sb nd", "pon wto sro czw pia sob nie", "po ut st ct pa so ne", "man tir ons tor fre l\xf8r s\xf8n",
     "man tis ons tor fre lor son", "ma ti ke to pe la su",
 )  # fmt: skip
-_WEEKS = (*WEEKS, *(week.split() for week in _SHORT_WEEKS))
+_LANGUAGES = (*WEEKDAY_NAMES, *(names.split() for names in _SHORT_NAMES))  # Each has seven names, from Monday on.
 _FEWEST_INITIALS = 4  # Fewer single letters in a row could be anything.
+_SATURDAY = 5
 
 
 class NamedDay(NamedTuple):
-    """A day of the week, with Monday as 0, and its name in the language that the header seems to be in."""
+    """Holds a day of the week, with Monday as 0, and its name in the language that the header seems to be in."""
 
     weekday: int
     name: str
 
 
+Week = dict[int, NamedDay]  # Each day is under the index of its label.
+
+
 def with_weekdays(table: Table) -> Table:
-    """Give each day its `weekday`, and a label of its own."""
+    """Mark the columns that are days of the week, and take away those that only look like one, as `SO` may."""
+    return _without_false_days(_with_days_marked(table))
+
+
+def _with_days_marked(table: Table) -> Table:
+    """Give each column that is a day its `weekday`, and note a misspelt one, such as `Wde`.
+
+    An initial that stands twice is spelt out, so that the two T of `M T W T F` become Tue and Thu.
+    """
     columns = list(table.columns)
-    labels = [column.label if _may_be_a_day(table, n) else "" for n, column in enumerate(columns)]
-    for n, day in days_among(labels).items():
-        text = labels[n]
-        if not _starts(text, day.name):
-            table.note(table.header, columns[n], f"{shown(text)} was taken for {day.name.title()}.")
-        elif len(text) == 1 and labels.count(text) > 1:
-            text = day.name[:3].title()
-        columns[n] = replace(columns[n], label=text, role=NO_ROLE, rank=0, weekday=day.weekday)
-    for n, column in enumerate(columns):
-        if _is_a_code(column, columns):
-            is_a_sales_order = column.label.lower() == "so"
-            columns[n] = replace(column, role="order" if is_a_sales_order else "unused", rank=LAST_KNOWN)
+    labels = [column.label if _may_be_a_day(table, index) else "" for index, column in enumerate(columns)]
+    for index, day in days_among(labels).items():
+        label = labels[index]
+        if not _is_short_for(label, day.name):
+            table.note(table.header, columns[index], f"{quoted(label)} was taken for {day.name.title()}.")
+        elif len(label) == 1 and labels.count(label) > 1:
+            label = day.name[:3].title()
+        columns[index] = replace(columns[index], label=label, role=NO_ROLE, rank=MAIN_NAME_RANK, weekday=day.weekday)
     return replace(table, columns=tuple(columns))
 
 
+def _without_false_days(table: Table) -> Table:
+    """Give a role to each header that is a code and no day: `SO` is the sales order, and one such as `WO` is unused."""
+    for column in table.columns:
+        if _is_a_code(table, column):
+            role = "order" if column.label.lower() == "so" else "unused"
+            table = table.with_columns({column: replace(column, role=role, rank=LAST_KNOWN_RANK)})
+    return table
+
+
 def days_among(labels: Sequence[str]) -> dict[int, NamedDay]:
-    """Return the labels that are days in a row in one language, by their place."""
+    """Return the labels that are days in a row in one language, by their index.
+
+    In `Item, Mo, Di, Mi`, the labels 1, 2 and 3 are Monday to Wednesday. There may be several weeks.
+    """
     days: dict[int, NamedDay] = {}
     while True:
-        others = ["" if n in days else text for n, text in enumerate(labels)]
-        week = _longest_week(others)
+        labels_left = ["" if index in days else label for index, label in enumerate(labels)]
+        week = _longest_week(labels_left)
         if not week:
             return dict(sorted(days.items()))
         days |= week
 
 
-def _longest_week(labels: Sequence[str]) -> dict[int, NamedDay]:
-    """Try each label as each weekday of each language, and return the longest run of days that is believable."""
-    starts = [n for n, text in enumerate(labels) if _word(text).isalpha()]
-    runs = (_days_from(labels, start, names, first) for start, names, first in product(starts, _WEEKS, range(7)))
-    weeks = [days for days in runs if _is_believable(labels, days)]
-    return max(weeks, key=lambda days: (len(days), sum(len(labels[n]) for n in days)), default={})
+def _longest_week(labels: Sequence[str]) -> Week:
+    """Try each label as each weekday of each language, and return the longest believable week that starts so, or {}.
+
+    Of two weeks with as many days, the one whose labels have more letters wins.
+    """
+
+    def days_and_letters(week: Week) -> tuple[int, int]:
+        """Return how many days the week has, and how many letters their labels have."""
+        letters = sum(len(labels[index]) for index in week)
+        return len(week), letters
+
+    word_indexes = [index for index, label in enumerate(labels) if _plain_word(label).isalpha()]
+    weeks = []
+    for start, day_names, first_weekday in product(word_indexes, _LANGUAGES, range(7)):
+        week = _week_from(labels, start, day_names, first_weekday)
+        if _is_believable(labels, week):
+            weeks.append(week)
+    return max(weeks, key=days_and_letters, default={})
 
 
-def _days_from(labels: Sequence[str], start: int, names: Sequence[str], first: int) -> dict[int, NamedDay]:
-    """Return the days that follow each other from `labels[start]`, if that is the weekday `first`."""
-    days = {}
-    previous = labels[start]
-    for n, text in enumerate(labels[start : start + 7]):
-        weekday = (first + n) % 7
-        in_the_same_case = min(len(text), len(previous)) == 1 or text.isupper() == previous.isupper()
-        is_the_day = _starts(text, names[weekday]) or _is_a_slip(text, names[weekday], weekday)
-        if not (in_the_same_case and is_the_day):
+def _week_from(labels: Sequence[str], start: int, day_names: Sequence[str], first_weekday: int) -> Week:
+    """Return the days that follow each other from `labels[start]` on, supposing that label is `first_weekday`.
+
+    `day_names` are the seven of one language. In `Thu, Fri, Total`, the week from Thursday has two days.
+    """
+    week = {}
+    previous_label = labels[start]
+    for offset, label in enumerate(labels[start : start + 7]):
+        weekday = (first_weekday + offset) % 7
+        name = day_names[weekday]
+        is_that_day = _is_short_for(label, name) or _is_a_slip_for(label, name, weekday)
+        if not is_that_day or not _are_in_the_same_case(label, previous_label):
             break
-        days[start + n] = NamedDay(weekday, names[weekday])
-        previous = text
-    return days
+        week[start + offset] = NamedDay(weekday, name)
+        previous_label = label
+    return week
 
 
-def _is_believable(labels: Sequence[str], days: dict[int, NamedDay]) -> bool:
-    """Return whether the run is long enough, and has a sure day for each slip. A short one needs a sure day anyway."""
-    if len(days) < 2:
+def _are_in_the_same_case(label: str, other_label: str) -> bool:
+    """Return whether both labels are in capitals, or neither is: `Sa` and `SO` are not. An initial suits any label."""
+    if len(label) == 1 or len(other_label) == 1:
+        return True
+    return label.isupper() == other_label.isupper()
+
+
+def _is_believable(labels: Sequence[str], week: Week) -> bool:
+    """Return whether the labels of the week are too like days to be so by chance.
+
+    A sure day is a label that is a day even alone, such as `Mon`. There must be one for each misspelt label. A week of
+    two or three days needs one in any case, and no initials: `Mon, Tue` and `M T W T` pass, but `M T` does not.
+    """
+    if len(week) < 2:
         return False
-    sure = sum(1 for n in days if _word(labels[n]) in WEEKDAYS)
-    slips = sum(1 for n, day in days.items() if not _starts(labels[n], day.name))
-    if len(days) < _FEWEST_INITIALS and (not sure or any(len(labels[n]) == 1 for n in days)):
+    week_labels = [labels[index] for index in week]
+    sure_days = [label for label in week_labels if _plain_word(label) in WEEKDAYS]
+    misspelt_days = [index for index, day in week.items() if not _is_short_for(labels[index], day.name)]
+    has_initials = any(len(label) == 1 for label in week_labels)
+    if len(week) < _FEWEST_INITIALS and (has_initials or not sure_days):
         return False
-    return sure >= slips
+    return len(sure_days) >= len(misspelt_days)
 
 
 @lru_cache(maxsize=1024)
-def _word(text: str) -> str:
-    return plain(text[:40]).rstrip(".")
+def _plain_word(label: str) -> str:
+    """Return the label in lower case, without accents or a full stop at its end: `Mié.` gives mie."""
+    return plain_text(label[:LONGEST_DAY_NAME]).rstrip(".")
 
 
-def _starts(text: str, name: str) -> bool:
-    """Return whether the text is the start of the day's name, or the initial that stands for it."""
-    word = _word(text)
-    return bool(word) and (name.startswith(word) or _INITIALS.get(word) == name)
+def _is_short_for(label: str, day_name: str) -> bool:
+    """Return whether the label is the day's name, its start or its special initial: `Thu`, `T` or `R` for thursday."""
+    word = _plain_word(label)
+    if not word:
+        return False
+    return day_name.startswith(word) or _SPECIAL_INITIALS.get(word) == day_name
 
 
 @lru_cache(maxsize=4096)
-def _is_a_slip(text: str, name: str, weekday: int) -> bool:
-    """Return whether the text is the day's name, misspelt."""
-    word = _word(text)
+def _is_a_slip_for(label: str, day_name: str, weekday: int) -> bool:
+    """Return whether the label is the day's name or its start, misspelt: `Thrusday`, `Wde` or `Thr`."""
+    word = _plain_word(label)
     if len(word) < 3 or not word.isalpha() or word in WEEKDAYS:
         return False
+    start_of_name = day_name[: len(word)]
     if len(word) > 3:
-        return _near(word, name, 0.75) or _near(word, name[: len(word)], 0.75)
-    if sorted(word) == sorted(name[:3]):
+        return _likeness(word, day_name) >= 0.75 or _likeness(word, start_of_name) >= 0.75
+    has_the_same_letters = sorted(word) == sorted(start_of_name)
+    if has_the_same_letters:
         return True
-    # Three letters are near to too many words, so for a weekend they must be the very same ones.
-    return weekday < 5 and word[0] == name[0] and _near(word, name[:3], 0.6)
+    if weekday >= _SATURDAY:  # What follows Friday is often no day, and three letters are near to many words.
+        return False
+    return word[0] == day_name[0] and _likeness(word, start_of_name) >= 0.6
 
 
-def _near(word: str, other: str, least: float) -> bool:
-    return SequenceMatcher(None, word, other).ratio() >= least
+def _likeness(word: str, other_word: str) -> float:
+    """Return how alike two words are spelt, from 0 for not at all to 1 for the same. One wrong letter in 4 is 0.75."""
+    return SequenceMatcher(None, word, other_word).ratio()
 
 
-def _may_be_a_day(table: Table, n: int) -> bool:
-    """Return whether the column could be a day. L and W are days too, where the sizes are in other columns."""
-    column = table.columns[n]
+def _may_be_a_day(table: Table, index: int) -> bool:
+    """Return whether the column at this index could be a day, so that its neighbours should decide.
+
+    Any unknown column without text could. So could a known header of one or two letters. In `Length, L, M, Me, J`, L
+    loses its role to `Length` and may be lundi. Me, which is also a name for the unit, may be mercredi.
+    """
+    column = table.columns[index]
     if column.choice:
         return False
     if not column.role:
         return not table.holds_text(column)
     if len(column.label) > 2:
         return False
-    best = min(table.columns_of(column.role), key=lambda other: (other.rank, other.at))
-    among_its_like = any(len(other.label) == len(column.label) for other in table.columns[n + 1 : n + 3])
-    is_the_first_initial = len(column.label) > 1 or all(len(other.label) > 1 for other in table.columns[:n])
-    return best != column or column.role == "unit" or (among_its_like and is_the_first_initial)
+    best_for_role = min(table.columns_of(column.role), key=lambda rival: (rival.rank, rival.number))
+    if column != best_for_role or column.role == "unit":
+        return True
+    return _may_start_short_days(table, index)
 
 
-def _is_a_code(column: Column, columns: Sequence[Column]) -> bool:
-    """Return whether a header such as SO or WO is no day, because the periods look different."""
+def _may_start_short_days(table: Table, index: int) -> bool:
+    """Return whether a header of one or two letters may be the first of some days, as L is in `Size, L, M, M, J`.
+
+    One of the next two headers must be just as short. An initial must also be the first one: in `W, L, M, M, J` the
+    L follows W, and so is the length.
+    """
+    label = table.columns[index].label
+    next_two = table.columns[index + 1 : index + 3]
+    if not any(len(column.label) == len(label) for column in next_two):
+        return False
+    follows_an_initial = any(len(column.label) <= 1 for column in table.columns[:index])
+    return len(label) > 1 or not follows_an_initial
+
+
+def _is_a_code(table: Table, column: Column) -> bool:
+    """Return whether a header such as `SO` or `WO` is a code, and not the German or Dutch day that it spells.
+
+    It is a code unless most of the possible periods are written like it. So `SO` is a code in `SO, Mon, Tue` and in
+    `SO, Foo`, but a day in `SO, MI, FR`.
+    """
     if column.weekday is not None or column.role or column.choice:
         return False
-    if len(column.label) != 2 or _word(column.label) not in WEEKDAYS:
+    spells_a_day = len(column.label) == 2 and _plain_word(column.label) in WEEKDAYS
+    is_written_as_a_code = column.label.isupper() or column.label == "So"
+    if not spells_a_day or not is_written_as_a_code:
         return False
-    if not column.label.isupper() and column.label != "So":
-        return False
-    free = [other for other in columns if not other.role]
-    short = [other for other in free if len(other.label) <= 2 and other.label.isalpha()]
-    alike = [other for other in short if len(other.label) == 1 or other.label.isupper() == column.label.isupper()]
-    unlike = [other for other in free if other not in alike and (other.period or len(alike) == 1)]
+    unknown_columns = table.columns_of(NO_ROLE)
+    alike = [other for other in unknown_columns if _is_written_like(other.label, column.label)]  # It is among these.
+    unlike = [other for other in unknown_columns if other not in alike]
+    if len(alike) > 1:  # Then it takes real periods to outvote them.
+        unlike = [other for other in unlike if other.period]
     return len(alike) <= len(unlike)
+
+
+def _is_written_like(label: str, short_day: str) -> bool:
+    """Return whether the label has one or two letters, in the same case as the short day: `MI` is like `SO`."""
+    return len(label) <= 2 and label.isalpha() and _are_in_the_same_case(label, short_day)

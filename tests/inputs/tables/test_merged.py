@@ -38,7 +38,8 @@ def as_named(rows):
 
 
 def as_xls(rows):
-    book, file = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
+    file = io.BytesIO()
     sheet = book.add_sheet("Orders")
     for r, c, value, down in (cell for row in placed(rows) for cell in row):
         sheet.write_merge(r, r + down - 1, c, c, value)

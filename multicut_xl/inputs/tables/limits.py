@@ -1,0 +1,77 @@
+"""Stops the reading of a table that is far too large, before all of it has been looked at."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from multicut_xl.inputs.cells.dates import date_readings
+from multicut_xl.inputs.cells.grids import Grid
+from multicut_xl.inputs.cells.values import Findings
+from multicut_xl.inputs.tables.headers import MAX_COLUMNS
+from multicut_xl.inputs.tables.table import TOO_MANY_ITEMS, TOO_MANY_PERIODS, Row, Table
+from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS
+from multicut_xl.tables import TABLE_SPECS
+
+# These leave room for totals and notes. The exact counts are checked later, once such rows are told apart.
+_FAR_TOO_MANY_ITEMS = 3 * MAX_ITEMS
+_FAR_TOO_MANY_DAYS = MAX_PERIODS + 10
+
+
+def refusing_wide_rows(table_name: str, grid: Grid, rows: Iterator[Row], found: Findings) -> Iterator[Row]:
+    """Yield the rows, but raise `InputError` at one that has more than `MAX_COLUMNS` cells."""
+    for row in rows:
+        if len(row.cells) > MAX_COLUMNS:
+            if table_name == "items" or TABLE_SPECS[table_name].by_period:
+                text = TOO_MANY_PERIODS
+            else:
+                text = f"There are more than {MAX_COLUMNS} columns. Remove those that {table_name} does not need."
+            found.add(grid.fault(row.number, max(row.cells), text))
+            raise found.error()
+        yield row
+
+
+def add_rows(table: Table, rows: Iterator[Row]) -> None:
+    """Add the rows to the table, but raise `InputError` without reading on once they pass the table's limit."""
+    spec = TABLE_SPECS[table.name]
+    if table.name == "history":
+        table.rows.extend(rows)
+    elif spec.since == 1:  # Format 1 set no limit on rows, only on items and periods.
+        _add_rows_counting_items(table, rows)
+    else:
+        _add_rows_up_to(table, rows, spec.rows)
+
+
+def _add_rows_up_to(table: Table, rows: Iterator[Row], most_rows: int) -> None:
+    """Add the rows to the table, but raise `InputError` at the first one past `most_rows`."""
+    table.rows.extend(islice(rows, most_rows + 1))
+    if len(table.rows) > most_rows:
+        text = f"There are more than {most_rows:,} rows of {table.name}. Remove those that this plan does not need."
+        table.fault(table.rows[-1], table.columns[0], text)
+        raise table.found.error()
+
+
+def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
+    """Add the rows to the table, but raise `InputError` once they have far too many different items or due dates."""
+    # Several columns may still claim each role, so the one with the best claim is put first.
+    columns_by_rank = sorted(table.columns, key=lambda column: column.rank)
+    ranked = replace(table, columns=tuple(columns_by_rank))
+    name_column = ranked.column("item")
+    item_columns = [name_column] if name_column else ranked.columns_of("width", "length", "size")
+    due_column = None if table.period_columns() else ranked.column("due")
+    items = set()
+    days = set()
+    for row in rows:
+        table.rows.append(row)
+        item = tuple(row.get(column) for column in item_columns)
+        items.add(item)
+        if len(items) > _FAR_TOO_MANY_ITEMS:
+            table.fault(row, item_columns[0], TOO_MANY_ITEMS)
+            raise table.found.error()
+        if due_column:
+            possible_days = date_readings(row.get(due_column)).values()
+            days.add(min(possible_days, default=None))
+            if len(days) > _FAR_TOO_MANY_DAYS:
+                table.fault(row, due_column, TOO_MANY_PERIODS)
+                raise table.found.error()
