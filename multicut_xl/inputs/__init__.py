@@ -1,8 +1,8 @@
-"""Cells, from any source, to a checked `Problem`. Each reader raises `InputError` with every fault at once.
+"""This package reads cells from any source into a checked `Problem`. A reader raises all its faults together.
 
 `overrides` maps a setting's name to text, as `--set` gives it, or to a Python value. `tables` maps a table's name
 to a file, a frame or a grid, which takes the place of the input's own. `columns` maps a header to its role, and
-must suit some file. The roles that are `remembered` from other days need not.
+it is a fault if no file has that header. `remembered` holds such roles from other days, whose headers may be absent.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from multicut_xl.inputs.arguments import Overrides, Roles, Tables, first_findings, with_tables
+from multicut_xl.inputs.arguments import Overrides, Roles, Tables, findings_with_all_choices, with_tables
 from multicut_xl.inputs.assembly.assemble import Imported, Source, assemble
 from multicut_xl.inputs.assembly.day_tables import Shipped
 from multicut_xl.inputs.assembly.period_rules import on_calendar
@@ -44,8 +44,9 @@ def read_file(
     remembered: Roles = None,
 ) -> Problem:
     """Read a workbook with named ranges, or one table in a workbook or a text file."""
-    source = file_source(Path(path), first_findings(tables, columns, remembered))
-    return assemble(with_tables(source, tables), overrides or {}).problem
+    source = file_source(Path(path), findings_with_all_choices(tables, columns, remembered))
+    source = with_tables(source, tables)
+    return assemble(source, overrides or {}).problem
 
 
 def read_import(
@@ -56,12 +57,13 @@ def read_import(
     columns: Roles = None,
     remembered: Roles = None,
 ) -> Imported:
-    """Read any file for copying into a planner's workbook, so the machine may be missing.
+    """Read any file for copying into a planner's workbook, so the machine's settings may be missing.
 
     Sizes are in `unit` unless the file or `overrides` gives that setting.
     """
-    source = file_source(Path(path), first_findings(tables, columns, remembered))
-    return assemble(with_tables(source, tables), overrides or {}, unit, needs_machine=False)
+    source = file_source(Path(path), findings_with_all_choices(tables, columns, remembered))
+    source = with_tables(source, tables)
+    return assemble(source, overrides or {}, unit, needs_machine=False)
 
 
 def read_ranges(
@@ -72,16 +74,19 @@ def read_ranges(
     `ranges` has every name and table in it, as Excel spells them (`Sheet1!items` if scoped to a sheet). A name maps
     to None if it is broken, or if it is not `is_input`.
     """
-    return assemble(named_source(ranges, found=findings_with(columns, remembered)), overrides or {}).problem
+    source = named_source(ranges, found=findings_with(columns, remembered))
+    return assemble(source, overrides or {}).problem
 
 
 def read_frames(
     items: Any, demand: Any = None, overrides: Overrides = None, columns: Roles = None, **tables: Any
 ) -> Problem:
     """Read pandas frames that are shaped like the named ranges. Without `demand`, `items` is like a one-table file."""
-    given = {name: table for name, table in {"demand": demand, **tables}.items() if table is not None}
+    tables = {"demand": demand, **tables}
+    given_tables = {name: table for name, table in tables.items() if table is not None}
     source = Source({"items": frame_grid("items", items)}, findings_with(columns))
-    return assemble(with_tables(source, given), overrides or {}).problem
+    source = with_tables(source, given_tables)
+    return assemble(source, overrides or {}).problem
 
 
 def read_columns(

@@ -1,4 +1,4 @@
-"""What a caller gives beside the input itself: overrides, further tables, and the roles of columns."""
+"""This module reads what a caller gives beside the main input: further tables, and the roles of columns."""
 
 from __future__ import annotations
 
@@ -23,11 +23,16 @@ Tables = Mapping[str, Any] | None
 Roles = Mapping[Any, Any] | None
 
 
-def first_findings(tables: Tables, columns: Roles, remembered: Roles) -> Findings:
-    """Start a reading with all the planner's choices of columns, as they decide how the other files are read."""
+def findings_with_all_choices(tables: Tables, columns: Roles, remembered: Roles) -> Findings:
+    """Return the findings with which a reading starts: they hold every role that the planner chose for a column.
+
+    The roles come from `columns`, from `remembered` and from the table `columns`. They are gathered first, as they
+    decide how the other files are read.
+    """
     found = findings_with(columns, remembered)
     if tables and "columns" in tables:
-        read_choices(grid_of("columns", tables["columns"], found), found)
+        grid = grid_of("columns", tables["columns"], found)
+        read_choices(grid, found)
     return found
 
 
@@ -41,20 +46,25 @@ def grid_of(name: str, table: Any, found: Findings) -> Grid:
 
 
 def with_tables(source: Source, tables: Tables) -> Source:
-    """Put these tables in the place of the input's own."""
-    known = [name for name, spec in TABLE_SPECS.items() if name != "items" and not spec.loose]
+    """Return the source with the caller's tables in the place of its own. Refuse a table with an unknown name."""
+    if not tables:
+        return source
+    allowed = [name for name, spec in TABLE_SPECS.items() if name != "items" and not spec.loose]
     grids = dict(source.grids)
-    for name, table in (tables or {}).items():
-        if name not in known:
-            raise InputError(f"No table can be given as {name}.{_hint(name, known)} The tables are {', '.join(known)}.")
-        if name != "columns":
+    for name, table in tables.items():
+        if name not in allowed:
+            hint = _hint_for_refused_table(name, allowed)
+            raise InputError(f"No table can be given as {name}.{hint} The tables are {', '.join(allowed)}.")
+        if name != "columns":  # `findings_with_all_choices` has read that one.
             grids[name] = grid_of(name, table, source.found)
     return replace(source, grids=grids)
 
 
-def _hint(name: str, known: list[str]) -> str:
+def _hint_for_refused_table(name: str, allowed: list[str]) -> str:
+    """Return a sentence that says where a table of this name belongs, or which allowed name may have been meant."""
     if name == "items":
         return " The items are the input itself."
     if name in TABLE_SPECS:
-        return f" It goes only with {'whatif' if name.startswith('trial') else 'close'}."
-    return suggestion(name, known)
+        command = "whatif" if name.startswith("trial") else "close"
+        return f" It goes only with {command}."
+    return suggestion(name, allowed)

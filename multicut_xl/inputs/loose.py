@@ -1,4 +1,4 @@
-"""Tables that are no part of a problem, but are read against one."""
+"""A loose table is no part of a problem, but names its items and periods. What ran today is such a table."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Loose(Generic[T]):
-    """The rows of a table that was read against a problem, what the reader noticed, and how it read each column."""
+    """This holds a loose table's rows, the reader's notes on it, and how each column was read."""
 
     rows: tuple[T, ...]
     notes: tuple[str, ...]
@@ -41,27 +41,36 @@ def read_actuals(problem: Problem, table: Any, remembered: Roles = None) -> Loos
 
 
 def read_shipments(problem: Problem, table: Any, remembered: Roles = None) -> Loose[Shipped]:
-    """Read what shipped on the day that is being closed. Each line is in the result once at most."""
+    """Read what shipped on the day that is being closed. Each order line is in the result once at most."""
     return _read_loose("shipments", table, problem, remembered, shipments_of_the_day)
 
 
 def loose_table(name: str, given: Any, problem: Problem, found: Findings) -> Numbers | None:
-    """Return a table that is to be read against a problem, or None if it is not given or has no rows."""
+    """Open the table `name`, which is `given` as a path, a frame or a grid, to be read in the problem's unit.
+
+    Return None if it is not given or has no rows.
+    """
     if given is None:
         return None
-    table = read_table(name, grid_of(name, given, found), found)
+    grid = grid_of(name, given, found)
+    table = read_table(name, grid, found)
     if not table or not table.rows:
         return None
     unit = problem.settings.unit
-    return Numbers(table, Notation(decimal_mark([table], [], unit), unit))
+    mark = decimal_mark([table], [], unit)
+    return Numbers(table, Notation(mark, unit))
 
 
 def _read_loose(
-    name: str, given: Any, problem: Problem, remembered: Roles, read: Callable[[Problem, Numbers], tuple[T, ...]]
+    name: str, given: Any, problem: Problem, remembered: Roles, read_rows: Callable[[Problem, Numbers], tuple[T, ...]]
 ) -> Loose[T]:
-    found = findings_with(remembered={**problem.column_choices, **(remembered or {})})
+    """Open a loose table and read its rows with `read_rows`. Raise all of its faults together."""
+    roles = dict(problem.column_choices)
+    if remembered:
+        roles.update(remembered)
+    found = findings_with(remembered=roles)
     numbers = loose_table(name, given, problem, found)
-    rows = read(problem, numbers) if numbers else ()
+    rows = read_rows(problem, numbers) if numbers else ()
     if found.faults:
         raise found.error()
     return Loose(rows, found.warnings(), found.column_readings())

@@ -1,66 +1,87 @@
-"""A problem that is read again from its own rows, with other settings or tables."""
+"""This module reads a problem again from its own rows, with other settings or tables."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from multicut_xl.inputs.arguments import Overrides, Roles, Tables, first_findings, with_tables
+from multicut_xl.inputs.arguments import Overrides, Roles, Tables, findings_with_all_choices, with_tables
 from multicut_xl.inputs.assembly.assemble import Source, assemble
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.retyping import Rows, lines_apart, rows_as_read, typed_settings
 from multicut_xl.inputs.tables.choices import check_choices, findings_with
 from multicut_xl.problem import OrderLine, Problem
 
-_OF_A_LATER_EXPORT = 0.5  # Orders that repeat this share of a list's lines are that list, exported again.
+_LATER_EXPORT_SHARE = 0.5  # Orders that repeat this share of a list's lines are that list, exported again.
 
 
 def read_again(problem: Problem, overrides: Overrides = None, tables: Tables = None, columns: Roles = None) -> Problem:
     """Read a problem from its own rows and settings, so that a change to it is checked against all the rest.
 
     The result is as if the `overrides` and the `tables` had been given at first. It keeps the previous plan and notes.
-    A table of orders adds to a list's own lines, unless it is plainly a later export of that list.
+    If the problem was read from a list of order lines, a table of orders adds to that list. But a table that repeats
+    half of the list or more is a later export, and replaces it.
     """
-    new = _read_with(problem, overrides, tables, columns)
-    listed = {_line_key(problem, line) for line in problem.lines if not line.beside}
-    if not listed or "orders" not in (tables or {}) or "demand" in (tables or {}):
+    new = _read_with_changes(problem, overrides, tables, columns)
+    if not tables or "orders" not in tables or "demand" in tables:
         return new
-    ordered = {_line_key(new, line) for line in new.lines + new.later_lines + new.closed_lines if line.beside}
-    repeated = len(listed & ordered)
-    if not repeated:
+    in_list = {_line_key(problem, line) for line in problem.lines if not line.beside}
+    new_lines = new.lines + new.later_lines + new.closed_lines
+    in_orders = {_line_key(new, line) for line in new_lines if line.beside}
+    repeats = len(in_list & in_orders)
+    if not repeats:
         return new
-    note = f"The orders repeat {repeated:,} of the list's {len(listed):,} lines"
-    if repeated < len(listed) * _OF_A_LATER_EXPORT:
-        return replace(new, warnings=(*new.warnings, f"{note}, and both were counted. Read a new list by itself."))
-    new = _read_with(lines_apart(problem), overrides, tables, columns)
-    return replace(new, warnings=(*new.warnings, f"{note}, so they replace that list."))
+    note = f"The orders repeat {repeats:,} of the list's {len(in_list):,} lines"
+    if repeats < len(in_list) * _LATER_EXPORT_SHARE:
+        note += ", and both were counted. Read a new list by itself."
+    else:
+        # Once the list's lines stand in the table `orders`, the new table takes their place.
+        new = _read_with_changes(lines_apart(problem), overrides, tables, columns)
+        note += ", so they replace that list."
+    return replace(new, warnings=(*new.warnings, note))
 
 
 def _line_key(problem: Problem, line: OrderLine) -> tuple[str, ...]:
     """Return what a line keeps from one export to the next: its item, and its number or else its customer and date."""
     item = problem.items[line.item].name
-    return (item, line.order) if line.order else (item, line.customer, line.due)
+    if line.order:
+        return (item, line.order)
+    return (item, line.customer, line.due)
 
 
-def _read_with(problem: Problem, overrides: Overrides, tables: Tables, columns: Roles) -> Problem:
-    grids = {name: _own_grid(name, rows) for name, rows in rows_as_read(problem).items()}
+def _read_with_changes(problem: Problem, overrides: Overrides, tables: Tables, columns: Roles) -> Problem:
+    """Write the problem out as cells, and read those with the caller's overrides and tables."""
+    # The roles are passed as remembered ones, which leave the headers of the problem's own rows alone.
+    roles = {**problem.column_choices, **findings_with(columns).chosen_roles()}
+    found = findings_with_all_choices(tables, columns=None, remembered=roles)
+    source = with_tables(Source(_grids_of(problem), found), tables)
+    new = assemble(source, overrides or {}, problem.settings.unit).problem
+
+    replaced_tables = set(tables or ())
+    column_readings = [reading for reading in problem.columns if reading.table not in replaced_tables]
+    column_readings += [reading for reading in new.columns if reading.table in replaced_tables]
+    check_choices(columns, column_readings)
+
+    old_texts = {_without_place(warning) for warning in problem.warnings}
+    new_warnings = [warning for warning in new.warnings if _without_place(warning) not in old_texts]
+    warnings = (*problem.warnings, *new_warnings)
+    return replace(new, warnings=warnings, columns=tuple(column_readings), previous=problem.previous)
+
+
+def _grids_of(problem: Problem) -> dict[str, Grid]:
+    """Return a grid for each of the problem's tables, and for each setting that the planner gave."""
+    grids = {name: _as_named_range(name, rows) for name, rows in rows_as_read(problem).items()}
     for name, value in typed_settings(problem).items():
-        grids[name] = _own_grid(f"Setting {name}", [list(value) if isinstance(value, tuple) else [value]])
-    # As remembered choices, they spare the problem's own headers.
-    found = first_findings(tables, None, {**problem.column_choices, **findings_with(columns).chosen_roles()})
-    new = assemble(with_tables(Source(grids, found), tables), overrides or {}, problem.settings.unit).problem
-    replaced = tables or {}
-    readings = [reading for reading in problem.columns if reading.table not in replaced]
-    readings += [reading for reading in new.columns if reading.table in replaced]
-    check_choices(columns, readings)
-    said = set(map(_without_place, problem.warnings))
-    unsaid = [warning for warning in new.warnings if _without_place(warning) not in said]
-    return replace(new, warnings=(*problem.warnings, *unsaid), columns=tuple(readings), previous=problem.previous)
+        row = list(value) if isinstance(value, tuple) else [value]
+        grids[name] = _as_named_range(f"Setting {name}", [row])
+    return grids
 
 
-def _own_grid(source: str, rows: Rows) -> Grid:
-    """Return a problem's own rows as a named range, in which nothing has to be guessed."""
+def _as_named_range(source: str, rows: Rows) -> Grid:
+    """Return the rows as a named range, whose header and edges need not be guessed. Faults will name `source`."""
     return Grid(rows, top=0, height=len(rows), width=len(rows[0]), source=source)
 
 
 def _without_place(warning: str) -> str:
-    return warning.partition(": ")[2] or warning
+    """Return a warning's text without the place that it starts with, such as `Items!C4: `."""
+    _, _, text = warning.partition(": ")
+    return text if text else warning

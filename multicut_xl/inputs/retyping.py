@@ -1,9 +1,9 @@
-"""The reader's inverse: a `Problem` as the rows and the settings that a planner would type."""
+"""This module is the reader's inverse: it turns a `Problem` into the rows and settings that a planner would type."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -13,20 +13,20 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.calendar import OVERDUE
 from multicut_xl.inputs.assembly.given_settings import REQUIRED
+from multicut_xl.inputs.assembly.line_terms import FLOAT_ERROR
 from multicut_xl.inputs.assembly.period_rules import USUAL, rules_of
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import tonnes_in
-from multicut_xl.problem import Item, OrderLine, Problem
+from multicut_xl.problem import Item, OrderLine, PeriodRule, Problem
 from multicut_xl.settings import SPECS
 from multicut_xl.tables import BOOK_TABLES, BY_PERIOD, TABLE_SPECS
 
 Rows = list[list[Any]]
-_Record = dict[str, Any]
+_Record = dict[str, Any]  # The cells of one row, by the names of their columns.
 
 # The reader works these out if they are not given: from dated lines, from the rolls or from the machines.
-_DERIVED = ("firm_periods", *REQUIRED)
-_ALWAYS_LISTED = ("order", "customer", "item", "due", "quantity", "priority")
-_NO_LIMIT = "no limit"
+_DERIVED_SETTINGS = ("firm_periods", *REQUIRED)
+_COLUMNS_OF_EVERY_LIST = ("order", "customer", "item", "due", "quantity", "priority")
 
 
 def table_rows(
@@ -39,21 +39,23 @@ def table_rows(
     With `by_weight`, orders and rolls that were given in tonnes are in tonnes again. With `by_rule`, `periods` holds
     the calendar's rules, which go with `typed_settings`, in place of each period's figures.
     """
-    own = [line for line in problem.lines if not line.beside]
-    is_firm = problem.settings.firm_periods >= len(problem.periods) - problem.done
     if sum_lines:
-        return _tables(_with_lines_summed(problem), by_weight, by_rule)
-    if own and not is_firm:
+        return _all_tables(_with_overdue_lines_as_backlog(problem), by_weight, by_rule)
+    periods_to_come = len(problem.periods) - problem.done
+    is_firm = problem.settings.firm_periods >= periods_to_come
+    if _lines_make_up_forecast(problem) and not is_firm:
         return rows_as_read(problem, by_weight, by_rule)
-    return _tables(lines_apart(problem), by_weight, by_rule)
+    return _all_tables(lines_apart(problem), by_weight, by_rule)
 
 
 def rows_as_read(problem: Problem, by_weight: bool = True, by_rule: bool = True) -> dict[str, Rows]:
-    """Return the tables as `table_rows` does, but with a list's own lines as the rows of `demand`, firm or not."""
-    own = [line for line in problem.lines + problem.closed_lines if not line.beside]
-    if not any(not line.beside for line in problem.lines):
-        return _tables(lines_apart(problem), by_weight, by_rule)
-    return _tables(problem, by_weight, by_rule) | {"demand": _listed(problem, own, by_weight)}
+    """Return the tables as `table_rows` does, but lines that make up the forecast go to `demand`, firm or not."""
+    if not _lines_make_up_forecast(problem):
+        return _all_tables(lines_apart(problem), by_weight, by_rule)
+    forecast_lines = [line for line in problem.lines + problem.closed_lines if not line.beside]
+    tables = _all_tables(problem, by_weight, by_rule)
+    tables["demand"] = _demand_as_lines(problem, forecast_lines, by_weight)
+    return tables
 
 
 def typed_settings(problem: Problem) -> dict[str, Any]:
@@ -61,193 +63,285 @@ def typed_settings(problem: Problem) -> dict[str, Any]:
 
     A cost that the preset chose is not among them. Of a setting by period, only the usual value is.
     """
-    usual = _usual(problem, "")
-    typed: dict[str, Any] = {}
+    usual_values = _usual_values(problem, machine="")
+    settings: dict[str, Any] = {}
     for name, spec in SPECS.items():
-        value = getattr(problem.settings, name)
         if name in BY_PERIOD:
-            if math.isfinite(usual.get(name, math.inf)):
-                typed[name] = (usual[name],)
-        elif name in problem.from_preset or value in (None, ""):
+            if name in usual_values and math.isfinite(usual_values[name]):
+                settings[name] = (usual_values[name],)
             continue
-        elif name in problem.given or (name not in _DERIVED and value != spec.default):
-            typed[name] = value
-    return typed
-
-
-def _with_lines_summed(problem: Problem) -> Problem:
-    items = list(problem.items)
-    for line in problem.lines:
-        if not line.beside and line.period < 0:
-            items[line.item] = replace(items[line.item], backlog=items[line.item].backlog + line.open)
-    return replace(problem, items=tuple(items))
+        value = getattr(problem.settings, name)
+        if name in problem.from_preset or value in (None, ""):
+            continue
+        was_changed = name not in _DERIVED_SETTINGS and value != spec.default
+        if name in problem.given or was_changed:
+            settings[name] = value
+    return settings
 
 
 def lines_apart(problem: Problem) -> Problem:
-    """Where order lines make up the forecast, stand them beside an empty one instead, as on the Orders sheet."""
-    closed = tuple(replace(line, beside=True) for line in problem.closed_lines)
-    if all(line.beside for line in problem.lines):
-        return replace(problem, closed_lines=closed)
+    """Return the problem with every order line standing beside the forecast, as on the Orders sheet.
+
+    A forecast that was the sum of order lines becomes empty, so that nothing counts twice.
+    """
+    closed_lines = tuple(replace(line, beside=True) for line in problem.closed_lines)
+    if not _lines_make_up_forecast(problem):
+        return replace(problem, closed_lines=closed_lines)
     lines = tuple(replace(line, beside=True) for line in problem.lines)
-    return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, closed_lines=closed)
+    return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, closed_lines=closed_lines)
 
 
-def _tables(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:
-    """Return the tables, without the lines whose sum is the forecast."""
-    orders = [line for line in problem.lines + problem.later_lines + problem.closed_lines if line.beside]
+def _lines_make_up_forecast(problem: Problem) -> bool:
+    """Say whether the forecast is the sum of order lines, as it is when a list of orders was the main input."""
+    return any(not line.beside for line in problem.lines)
+
+
+def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
+    """Add the overdue ones among the forecast's lines to their items' backlog, as no period holds their pieces."""
+    items = list(problem.items)
+    for line in problem.lines:
+        is_overdue = line.period < 0
+        if is_overdue and not line.beside:
+            item = items[line.item]
+            items[line.item] = replace(item, backlog=item.backlog + line.open)
+    return replace(problem, items=tuple(items))
+
+
+def _all_tables(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:
+    """Return each of the book's tables under its header. Lines that make up the forecast appear only as their sum."""
+    all_lines = problem.lines + problem.later_lines + problem.closed_lines
     records: dict[str, Iterable[_Record]] = {
-        "items": (_item(problem, item) for item in problem.items),
-        "orders": (_line(problem, line, by_weight) for line in orders),
-        "rolls": _lots(problem, by_weight),
-        "machines": _machines(problem),
-        "periods": _rules(problem) if by_rule else _periods(problem),
-        "fixed_runs": _fixed_runs(problem),
-        "actuals": (vars(actual) | _place(problem, actual.period, actual.item) for actual in problem.actuals),
-        "history": map(vars, problem.history),
-        "columns": ({"header": header, "role": role} for header, role in problem.column_choices.items()),
+        "items": [_item_record(problem, item) for item in problem.items],
+        "orders": [_line_record(problem, line, by_weight) for line in all_lines if line.beside],
+        "rolls": _lot_records(problem, by_weight),
+        "machines": _machine_records(problem),
+        "periods": _rule_records(rules_of(problem)) if by_rule else _period_records(problem),
+        "fixed_runs": _fixed_run_records(problem),
+        "actuals": _actual_records(problem),
+        "history": [vars(observation) for observation in problem.history],
+        "columns": [{"header": header, "role": role} for header, role in problem.column_choices.items()],
     }
-    by_period = {"demand": problem.forecast, **problem.tables}
+    arrays = {"demand": problem.forecast, **problem.tables}
     tables = {}
     for name in BOOK_TABLES:
-        if TABLE_SPECS[name].by_period:
-            tables[name] = _by_period(problem, by_period.get(name))
+        spec = TABLE_SPECS[name]
+        if spec.by_period:
+            tables[name] = _rows_by_item_and_period(problem, arrays.get(name))
         else:
-            tables[name] = _rows(TABLE_SPECS[name].names, records.get(name, ()))
+            tables[name] = _rows_under_header(spec.names, records.get(name, ()))
     return tables
 
 
-def _listed(problem: Problem, lines: Sequence[OrderLine], by_weight: bool) -> Rows:
-    """Return lines as a table of their own. If they have no dates, their quantities stand under the one period."""
-    records = [_line(problem, line, by_weight=False) for line in lines]
-    names = TABLE_SPECS["orders"].names
-    used = [name for name in names if name in _ALWAYS_LISTED or any(one.get(name) is not None for one in records)]
-    if not any(line.due for line in lines):
-        header, *rows = _rows([name for name in used if name != "due"], records)
-        return [[problem.periods[0] if name == "quantity" else name for name in header], *rows]
-    if by_weight and any(line.weight for line in lines):
-        return _rows(names, (_line(problem, line, by_weight) for line in lines))
-    return _rows(used, records)
+def _demand_as_lines(problem: Problem, lines: Sequence[OrderLine], by_weight: bool) -> Rows:
+    """Return the table `demand` with a row for each order line, and as a rule only the columns that are needed."""
+    all_columns = TABLE_SPECS["orders"].names
+    have_dates = any(line.due for line in lines)
+    have_weights = any(line.weight for line in lines)
+    if by_weight and have_weights and have_dates:
+        records = [_line_record(problem, line, by_weight=True) for line in lines]
+        return _rows_under_header(all_columns, records)
+
+    records = [_line_record(problem, line, by_weight=False) for line in lines]
+    columns = []
+    for name in all_columns:
+        is_filled = any(record.get(name) is not None for record in records)
+        if is_filled or name in _COLUMNS_OF_EVERY_LIST:
+            columns.append(name)
+    if have_dates:
+        return _rows_under_header(columns, records)
+
+    # Lines with no dates are all in one period, whose label heads their quantities.
+    columns.remove("due")
+    header, *rows = _rows_under_header(columns, records)
+    header[header.index("quantity")] = problem.periods[0]
+    return [header, *rows]
 
 
-def _rows(names: Sequence[str], records: Iterable[_Record]) -> Rows:
-    return [list(names), *([_or_empty(record.get(name)) for name in names] for record in records)]
-
-
-def _by_period(problem: Problem, table: Floats | None) -> Rows:
-    rows: Rows = [["item", *problem.periods]]
-    if table is not None:
-        rows += [[item.name, *map(_or_empty, row)] for item, row in zip(problem.items, table.tolist(), strict=True)]
+def _rows_under_header(columns: Sequence[str], records: Iterable[_Record]) -> Rows:
+    """Return a header of the columns' names, and under it a row for each record."""
+    rows: Rows = [list(columns)]
+    for record in records:
+        rows.append([_as_cell(record.get(name)) for name in columns])
     return rows
 
 
-def _or_empty(value: Any) -> Any:
-    if value == "" or (isinstance(value, float) and not math.isfinite(value)):
+def _rows_by_item_and_period(problem: Problem, array: Floats | None) -> Rows:
+    """Return an array of items by periods as rows, under the periods' labels. With no array, return only the header."""
+    rows: Rows = [["item", *problem.periods]]
+    if array is None:
+        return rows
+    for item, values in zip(problem.items, array.tolist(), strict=True):
+        cells = [_as_cell(value) for value in values]
+        rows.append([item.name, *cells])
+    return rows
+
+
+def _as_cell(value: Any) -> Any:
+    """Return the value as a cell holds it: empty text, NaN and infinity all become None, the empty cell."""
+    if value == "":
+        return None
+    if isinstance(value, float) and not math.isfinite(value):
         return None
     return value
 
 
-def _item(problem: Problem, item: Item) -> _Record:
+def _empty_if_zero(number: float) -> float | None:
+    return None if number == 0 else number
+
+
+def _typed_grade(problem: Problem, grade: str) -> str:
+    """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
+    return problem.typed_grades.get(grade, grade)
+
+
+def _item_record(problem: Problem, item: Item) -> _Record:
+    """Return the cells of an item's row in the table `items`."""
     return vars(item) | {
         "item": item.name,
         "length": None if problem.winder else item.length,
-        "grade": problem.typed_grades.get(item.grade, item.grade),
-        "stock": item.stock or None,
-        "backlog": item.backlog or None,
-        "filler": item.filler or None,
+        "grade": _typed_grade(problem, item.grade),
+        "stock": _empty_if_zero(item.stock),
+        "backlog": _empty_if_zero(item.backlog),
+        "filler": _empty_if_zero(item.filler),
         "machines": ";".join(item.machines),
     }
 
 
-def _place(problem: Problem, period: int, item: int) -> _Record:
-    return {"period": problem.periods[period], "item": problem.items[item].name}
-
-
-def _line(problem: Problem, line: OrderLine, by_weight: bool) -> _Record:
+def _line_record(problem: Problem, line: OrderLine, by_weight: bool) -> _Record:
+    """Return the cells of an order line's row. With `by_weight`, a line that was given in tonnes is in tonnes again."""
     record = vars(line) | {
         "item": problem.items[line.item].name,
-        "due": _due(problem, line),
+        "due": _due_text(problem, line),
         "priority": None if line.priority == 1 else line.priority,
-        "shipped": line.shipped or None,
+        "shipped": _empty_if_zero(line.shipped),
     }
-    return record | _in_tonnes(problem, line) if by_weight else record
+    if by_weight:
+        record |= _cells_in_tonnes(problem, line)
+    return record
 
 
-def _due(problem: Problem, line: OrderLine) -> str:
+def _due_text(problem: Problem, line: OrderLine) -> str:
     """Return when a line is due. An overdue one keeps its date only if the periods have dates to compare it with."""
-    if line.period >= 0:
-        return line.due or problem.periods[line.period]
-    has_dates = problem.settings.start_date or readings(problem.periods[0])
-    return line.due if has_dates and readings(line.due) else OVERDUE.text
+    is_overdue = line.period < 0
+    if not is_overdue:
+        return line.due if line.due else problem.periods[line.period]
+    periods_have_dates = problem.settings.start_date or readings(problem.periods[0])
+    if periods_have_dates and readings(line.due):
+        return line.due
+    return OVERDUE.text
 
 
-def _in_tonnes(problem: Problem, line: OrderLine) -> _Record:
-    """Return the cells of a line by weight. Once part of it has shipped, or its pieces have changed, it has none."""
+def _cells_in_tonnes(problem: Problem, line: OrderLine) -> _Record:
+    """Return the cells that state a line in the tonnes that it was ordered in.
+
+    Return no cells if it was ordered in pieces, if part of it has shipped, or if its pieces have changed since.
+    """
     if not line.weight or line.shipped:
         return {}
     item = problem.items[line.item]
-    tonnes, own_grammage = line.weight
-    each = tonnes_in(item.width, item.length, own_grammage or item.grammage or 0.0, problem.settings.unit)
-    if not each or not line.quantity - 1 < tonnes / each * (1 - 1e-12) <= line.quantity:
+    tonnes, line_grammage = line.weight  # The grammage is 0 if the line has none of its own.
+    grammage = line_grammage if line_grammage else item.grammage
+    if not grammage:
         return {}
-    return {
-        "quantity": None,
-        "tonnes": tonnes,
-        "grammage": None if own_grammage in (0, item.grammage) else own_grammage,
-    }
+    tonnes_per_piece = tonnes_in(item.width, item.length, grammage, problem.settings.unit)
+    if not tonnes_per_piece:
+        return {}
+    pieces = tonnes / tonnes_per_piece * (1 - FLOAT_ERROR)
+    rounds_up_to_quantity = line.quantity - 1 < pieces <= line.quantity
+    if not rounds_up_to_quantity:
+        return {}
+    return {"quantity": None, "tonnes": tonnes, "grammage": None if grammage == item.grammage else grammage}
 
 
-def _lots(problem: Problem, by_weight: bool) -> Iterator[_Record]:
-    all_have_grades = all(problem.typed_grades.get(item.grade, item.grade) for item in problem.items)
-    no_grade = "-" if all_have_grades else ""  # Beside such items, an empty cell would be taken for a slip.
+def _lot_records(problem: Problem, by_weight: bool) -> Iterator[_Record]:
+    """Yield the rows of the table `rolls`. With `by_weight`, what was given by the tonne is by the tonne again."""
+    all_items_have_grades = all(_typed_grade(problem, item.grade) for item in problem.items)
     for lot in problem.lots:
-        record = vars(lot) | {"grade": problem.typed_grades.get(lot.grade, lot.grade) or no_grade}
-        if lot.arrives or lot.period:
-            record["from"] = lot.arrives or problem.periods[lot.period]
+        grade = _typed_grade(problem, lot.grade)
+        if not grade and all_items_have_grades:
+            grade = "-"  # The reader would take an empty cell for a slip.
+        record = vars(lot) | {"grade": grade}
+        if lot.arrives:
+            record["from"] = lot.arrives
+        elif lot.period > 0:
+            record["from"] = problem.periods[lot.period]
         if by_weight and lot.amount_weight:
-            record |= {"available": None, "tonnes": _as_typed(lot.available * lot.amount_weight)}
+            record["available"] = None
+            record["tonnes"] = _without_float_error(lot.available * lot.amount_weight)
         if by_weight and lot.price_weight and lot.price is not None:
-            record |= {"price": None, "price_per_tonne": _as_typed(lot.price / lot.price_weight)}
+            record["price"] = None
+            record["price_per_tonne"] = _without_float_error(lot.price / lot.price_weight)
         yield record
 
 
-def _as_typed(number: float) -> float:
-    """Drop the digits that a change of units has added."""
+def _without_float_error(number: float) -> float:
+    """Round to 12 digits, so that 5 tonnes that were turned into metres and back are not 4.999999999999999."""
     return float(f"{number:.12g}")
 
 
-def _usual(problem: Problem, machine: str) -> dict[str, float]:
-    """Return the values that hold for a machine, or for the whole mill, where no other rule does."""
-    rules = (rule for rule in rules_of(problem) if rule.when == USUAL and rule.machine == machine)
-    return {name: value for rule in rules for name, value in rule.own.items()}
+def _usual_values(problem: Problem, machine: str) -> dict[str, float]:
+    """Return the hours, capacity and paper cost that hold in a period with no rule of its own.
 
-
-def _with_limits_spelt(values: Iterable[tuple[str, float]]) -> _Record:
-    """Spell out a figure that has no limit, where an empty cell would take another's."""
-    return {name: _NO_LIMIT if math.isinf(value) else value for name, value in values}
-
-
-def _machines(problem: Problem) -> Iterator[_Record]:
-    for row in problem.machine_rows:
-        yield {"machine": row.name, **row.own, "hours": None} | _with_limits_spelt(_usual(problem, row.name).items())
-
-
-def _rules(problem: Problem, only_machines: bool = False) -> Iterator[_Record]:
+    They are the values of the named machine, or of the whole mill if `machine` is empty.
+    """
+    values: dict[str, float] = {}
     for rule in rules_of(problem):
-        if rule.when != USUAL and (rule.machine or not only_machines):
-            yield {"period": rule.when, "machine": rule.machine} | _with_limits_spelt(rule.own.items())
+        if rule.when == USUAL and rule.machine == machine:
+            values.update(rule.own)
+    return values
 
 
-def _periods(problem: Problem) -> Iterator[_Record]:
-    """Yield each period's figures, and then the machines' rules. A setting that never varies needs no column."""
-    varying = [name for name in BY_PERIOD if len(getattr(problem.settings, name)) > 1]
-    for t, period in enumerate(problem.periods):
-        yield {"period": period} | {name: getattr(problem.settings, name)[t] for name in varying}
-    yield from _rules(problem, only_machines=True)
+def _with_no_limit_spelt_out(values: Mapping[str, float]) -> _Record:
+    """Return the values with "no limit" for infinity. An empty cell would be read as the usual value instead."""
+    return {name: "no limit" if math.isinf(value) else value for name, value in values.items()}
 
 
-def _fixed_runs(problem: Problem) -> Iterator[_Record]:
-    for _, runs in groupby(problem.fixed_runs, lambda run: (run.period, run.machine)):
-        for number, run in enumerate(runs, 1):
-            of_the_run = run._asdict() | {"run": number, "machine": problem.machines[run.machine].name}
+def _machine_records(problem: Problem) -> Iterator[_Record]:
+    """Yield the rows of the table `machines`. Each has only its machine's usual hours; `periods` has the others."""
+    for row in problem.machine_rows:
+        record = {"machine": row.name, **row.own, "hours": None}
+        usual_hours = _usual_values(problem, row.name)
+        yield record | _with_no_limit_spelt_out(usual_hours)
+
+
+def _rule_records(rules: Iterable[PeriodRule]) -> Iterator[_Record]:
+    """Yield a row of the table `periods` for each rule, but not for the usual values, which are settings."""
+    for rule in rules:
+        if rule.when != USUAL:
+            yield {"period": rule.when, "machine": rule.machine} | _with_no_limit_spelt_out(rule.own)
+
+
+def _period_records(problem: Problem) -> Iterator[_Record]:
+    """Yield the rows of the table `periods`: one for each period, and then the rules of single machines.
+
+    A setting that has one value for all periods is left out.
+    """
+    settings = {name: getattr(problem.settings, name) for name in BY_PERIOD}
+    for period, label in enumerate(problem.periods):
+        figures = {name: values[period] for name, values in settings.items() if len(values) > 1}
+        yield {"period": label} | figures
+    machine_rules = [rule for rule in rules_of(problem) if rule.machine]
+    yield from _rule_records(machine_rules)
+
+
+def _fixed_run_records(problem: Problem) -> Iterator[_Record]:
+    """Yield a row for each item of each fixed run. Each machine's runs are numbered from 1 in each period."""
+    for (period, machine), runs in groupby(problem.fixed_runs, lambda run: (run.period, run.machine)):
+        for run_number, run in enumerate(runs, 1):
             for lane in run.lanes:
-                yield of_the_run | lane._asdict() | _place(problem, run.period, lane.item)
+                yield {
+                    "period": problem.periods[period],
+                    "machine": problem.machines[machine].name,
+                    "run": run_number,
+                    "roll_width": run.roll_width,
+                    "length": run.length,
+                    "item": problem.items[lane.item].name,
+                    "lanes": lane.lanes,
+                    "cuts": lane.cuts,
+                }
+
+
+def _actual_records(problem: Problem) -> Iterator[_Record]:
+    """Yield the rows of the table `actuals`, which gives each period and item by its name."""
+    for actual in problem.actuals:
+        yield vars(actual) | {"period": problem.periods[actual.period], "item": problem.items[actual.item].name}

@@ -118,6 +118,6 @@ def test_each_further_table_is_read_up_to_its_limit_and_never_past_it(name, most
 
 
 def test_a_list_of_more_lines_than_the_orders_hold_is_added_up(monkeypatch):
-    monkeypatch.setattr(lines, "_SPEC", replace(TABLE_SPECS["orders"], rows=2))
+    monkeypatch.setattr(lines, "_MOST_LINES", 2)
     problem = read("order,item,width,length,qty,priority\n1,A,800,900,5,\n2,A,800,900,6,3\n3,A,800,900,7,\n")
     assert [(line.quantity, line.priority, line.order) for line in problem.lines] == [(18, 3, "")]

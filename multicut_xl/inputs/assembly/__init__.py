@@ -1,1 +1,1 @@
-"""Tables and settings to a checked `Problem`."""
+"""This package puts the tables and the settings together into a checked `Problem`."""

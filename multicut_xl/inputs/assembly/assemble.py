@@ -1,4 +1,4 @@
-"""The one reader: named grids and overrides to a checked `Problem`."""
+"""Every input passes through `assemble`, which turns named grids and overrides into a checked `Problem`."""
 
 from __future__ import annotations
 
@@ -11,15 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from multicut_xl.arrays import Floats
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.assembly.by_period import read_rules
 from multicut_xl.inputs.assembly.checks import Mill, check_items, check_machine
-from multicut_xl.inputs.assembly.demand import Demand, Expected, read_demand
+from multicut_xl.inputs.assembly.demand import Demand, DemandLayout, read_demand
 from multicut_xl.inputs.assembly.example_rows import without_example
 from multicut_xl.inputs.assembly.fixed_runs import RunReader
-from multicut_xl.inputs.assembly.given_settings import REQUIRED, gather, read_setting
-from multicut_xl.inputs.assembly.given_tables import notations, read_tables
-from multicut_xl.inputs.assembly.grades import with_grammages_apart
+from multicut_xl.inputs.assembly.given_settings import REQUIRED, gather_settings, read_setting
+from multicut_xl.inputs.assembly.given_tables import MAIN_FILE, notations_by_file, read_tables
+from multicut_xl.inputs.assembly.grades import with_grades_split_by_grammage
 from multicut_xl.inputs.assembly.machines import MachineTable, read_machines, with_known_machines
 from multicut_xl.inputs.assembly.oddities import note_oddities
 from multicut_xl.inputs.assembly.period_rules import with_rules
@@ -40,12 +41,15 @@ from multicut_xl.settings import FORMAT_VERSION, SPECS, Settings
 from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
 
 _LOOSE_TABLES = {name for name, spec in TABLE_SPECS.items() if spec.loose}
-_AS_OF_THIS_MORNING = 3  # From this format on, a workbook holds only what is still open.
+_FIRST_BOOK_FORMAT = 3  # From this format on, a workbook holds only what is still open.
 
 
 @dataclass(frozen=True)
 class Source:
-    """Grids by their input's name. `faulty` names have been reported already; `version` is a workbook's format."""
+    """A source holds the input's grids, by the name of their table or setting.
+
+    `faulty` has the names whose fault has been reported already, and `version` is a workbook's format.
+    """
 
     grids: dict[str, Grid]
     found: Findings = field(default_factory=Findings)
@@ -54,7 +58,7 @@ class Source:
 
 
 class Imported(NamedTuple):
-    """A problem as it was read from its input.
+    """This is a problem as it was read from its input.
 
     `given` names the settings that the input or the overrides gave. The others are defaults, or stand-ins.
     """
@@ -69,208 +73,291 @@ def _no_garbage_collection() -> Iterator[None]:
 
     Rows hold no cycles, and Python's search for some would take a third of the time that a long table needs.
     """
-    was_on = gc.isenabled()
+    was_enabled = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        if was_on:
+        if was_enabled:
             gc.enable()
 
 
 @_no_garbage_collection()
 def assemble(source: Source, overrides: Mapping[str, Any], unit: str = "mm", needs_machine: bool = True) -> Imported:
-    """Read everything, and raise `InputError` with every fault at once. Sizes are in `unit` unless a setting says."""
-    reading = _Reading(source, overrides, unit)
+    """Read the source and the overrides into a problem, or raise `InputError` with every fault at once.
+
+    Sizes are in `unit` unless the setting of that name is given. Without `needs_machine`, the required settings, such
+    as the roll width, may be missing.
+    """
+    reader = _ProblemReader(source, overrides, unit)
     if needs_machine:
+        # A setting that was misspelt has its fault already, and is not reported as missing too.
         misspelt = {nearest(str(name), SPECS) for name in overrides if name not in SPECS}
-        reading.check_required(reported=source.faulty | misspelt)
-    problem = reading.problem()
-    return Imported(problem, frozenset(reading.values))
+        reader.check_required_settings(already_reported=source.faulty | misspelt)
+    problem = reader.read_problem()
+    return Imported(problem, frozenset(reader.setting_values))
 
 
-class _Reading:
-    """One input on its way to a problem.
+class _ProblemReader:
+    """This reads one source into a problem, and gathers the faults on the way.
 
-    `given` has each setting's cells, and `values` the value of each that is filled in and has no fault. The faults in
-    `for_plan` stop only the jobs that plan by period.
+    `setting_cells` has the cells of each setting that is given. `setting_values` has the value of each that is filled
+    in and has no fault, or that a table implies. `given_names` names those that the planner gave. The faults in
+    `for_plan` stop only the jobs that plan by period, and not `cut`.
     """
 
-    def __init__(self, source: Source, overrides: Mapping[str, Any], unit: str) -> None:
+    def __init__(self, source: Source, overrides: Mapping[str, Any], default_unit: str) -> None:
+        """Find the columns of each table, and read the settings and the machines."""
         self.found = source.found
         self.for_plan = Findings()
         self.version = source.version
+
         grids = without_example(source.grids, overrides, self.found)
         self.grids = {name: grid for name, grid in grids.items() if name not in _LOOSE_TABLES}
-        tables, unread = read_tables(self.grids, source.version, self.found)
-        self.present = {*tables, *unread, *source.faulty}
-        self.given = gather(self.grids, overrides, self.found)
-        own_unit = read_setting("unit", self.given["unit"], Notation(), self.found) if "unit" in self.given else None
-        self.unit = own_unit or unit
-        marks = notations(tables.values(), self.given.values(), self.unit)
-        self.numbers = {name: Numbers(table, marks[table.grid.file]) for name, table in tables.items()}
-        values = {name: read_setting(name, one, marks[""], self.found) for name, one in self.given.items()}
-        self.values = {name: value for name, value in values.items() if value is not None}
-        self.typed = frozenset(self.values)
-        self.machines = read_machines(self.numbers["machines"]) if "machines" in tables else MachineTable()
+        tables, unreadable = read_tables(self.grids, source.version, self.found)
+        self.tables_present = {*tables, *unreadable, *source.faulty}
 
-    def check_required(self, reported: Set[str]) -> None:
-        """Ask for each setting that a plan needs, unless it is among those that have a fault already."""
+        self.setting_cells = gather_settings(self.grids, overrides, self.found)
+        self.unit = self._read_unit(default_unit)
+        notations = notations_by_file(tables.values(), self.setting_cells.values(), self.unit)
+        self.tables = {name: Numbers(table, notations[table.grid.file]) for name, table in tables.items()}
+        self.setting_values = self._read_settings(notations[MAIN_FILE])
+        self.given_names = frozenset(self.setting_values)
+
+        self.machines = read_machines(self.tables["machines"]) if "machines" in tables else MachineTable()
+
+    def check_required_settings(self, already_reported: Set[str]) -> None:
+        """Add a fault for each required setting that is empty, or that is missing and not `already_reported`."""
         for name in self._needed_settings():
-            help = SPECS[name].help[0].lower() + SPECS[name].help[1:].partition(".")[0]
-            if name not in self.given and name not in reported:
+            meaning = _meaning_of(name)
+            given = self.setting_cells.get(name)
+            if given and not given.filled:
+                self.found.add(given.fault(f"{name} is empty. Give the {meaning}."))
+            elif not given and name not in already_reported:
                 advice = f"Give it in a cell named {name}, as --set {name}=VALUE, or as a keyword in Python."
-                self.found.add(Fault(f"The setting {name} is missing: the {help}. {advice}"))
-            elif name in self.given and not self.given[name].filled:
-                self.found.add(self.given[name].fault(f"{name} is empty. Give the {help}."))
+                self.found.add(Fault(f"The setting {name} is missing: the {meaning}. {advice}"))
 
-    def problem(self) -> Problem:
+    def read_problem(self) -> Problem:
         """Read and check every table, and return the problem. Raise all the faults together."""
-        found = self.found
-        if "items" not in self.numbers:
-            self._check_machines(self._mill((), winder=False))
-            raise found.error()
-        demand = self._demand()
-        as_typed = demand.catalogue
-        demand = replace(demand, catalogue=with_grammages_apart(as_typed))
-        lots = self._lots(demand)
-        mill = replace(self._mill(lots, as_typed.winder), typed_grades=demand.catalogue.typed_grades)
+        if "items" not in self.tables:  # Their fault has been added already.
+            self._check_machines(self._mill(lots=(), winder=False))
+            raise self.found.error()
+
+        demand = self._read_demand()
+        typed_catalogue = demand.catalogue
+        catalogue = with_grades_split_by_grammage(typed_catalogue)
+        demand = replace(demand, catalogue=catalogue)
+        lots = self._read_lots(demand)
+
+        mill = replace(self._mill(lots, catalogue.winder), typed_grades=catalogue.typed_grades)
         check_items(demand, mill)
-        note_oddities(as_typed, self.unit, max(mill.roll_widths, default=0))
+        note_oddities(typed_catalogue, self.unit, widest_roll=max(mill.roll_widths, default=0))
         self._check_machines(mill)
-        history = read_history(self.numbers["history"], demand.catalogue) if "history" in self.numbers else ()
-        if not demand.calendar.labels or not demand.catalogue.items:
-            raise found.error()
-        sound_lots = tuple(lot for lot in lots if lot.width > 0)
-        problem = replace(self._on_its_calendar(demand), lots=sound_lots, history=history)
+        history = read_history(self.tables["history"], catalogue) if "history" in self.tables else ()
+        if not demand.calendar.labels or not catalogue.items:
+            raise self.found.error()
+
+        problem = self._problem_with_periods(demand)
+        lots_with_width = tuple(lot for lot in lots if lot.width > 0)
+        problem = replace(problem, lots=lots_with_width, history=history)
         problem = self._with_fixed_runs(problem, demand)
-        self.for_plan.faults.extend(week_faults(problem, self.given, self.machines))
+        self.for_plan.faults.extend(week_faults(problem, self.setting_cells, self.machines))
+        return self._finish(problem, demand)
+
+    def _finish(self, problem: Problem, demand: Demand) -> Problem:
+        """Raise the faults if there are any. Otherwise return the problem with its notes and the preset's costs.
+
+        If only the jobs that plan by period have faults, return a `ClosedWeek`, which carries those faults.
+        """
+        found = self.found
         if found.faults:
             found.faults.extend(self.for_plan.faults)
             raise found.error()
-        found.notes.extend(calendar_notes(problem, demand.calendar, self.given))
+        found.notes.extend(calendar_notes(problem, demand.calendar, self.setting_cells))
         problem = replace(
             problem, warnings=found.warnings(), columns=found.column_readings(), column_choices=found.chosen_roles()
         )
-        problem = with_preset(problem, self.typed)
-        if self.for_plan.faults:
-            own = {one.name: getattr(problem, one.name) for one in fields(problem)}
-            return ClosedWeek(**own, faults=self.for_plan.error().faults)
-        return problem
+        problem = with_preset(problem, self.given_names)
+        if not self.for_plan.faults:
+            return problem
+        contents = {attribute.name: getattr(problem, attribute.name) for attribute in fields(problem)}
+        return ClosedWeek(**contents, faults=self.for_plan.error().faults)
+
+    def _read_unit(self, default_unit: str) -> str:
+        """Return the setting `unit`, or the default if that is missing, is empty or has a fault."""
+        if "unit" not in self.setting_cells:
+            return default_unit
+        unit = read_setting("unit", self.setting_cells["unit"], Notation(), self.found)
+        return unit if unit else default_unit
+
+    def _read_settings(self, notation: Notation) -> dict[str, Any]:
+        """Return the value of each setting that is filled in and has no fault."""
+        values = {}
+        for name, given in self.setting_cells.items():
+            value = read_setting(name, given, notation, self.found)
+            if value is not None:
+                values[name] = value
+        return values
 
     def _needed_settings(self) -> list[str]:
-        """Return the required settings, less those that a table gives in their place."""
-        tabled = {name for name in REQUIRED if self.machines.all_give(name)}
-        if "rolls" in self.present:
-            tabled.add("roll_width")
-        return [name for name in REQUIRED if name not in tabled]
+        """Return the required settings, less those that the machines or the rolls give in their place."""
+        given_by_tables = {name for name in REQUIRED if self.machines.all_give(name)}
+        if "rolls" in self.tables_present:
+            given_by_tables.add("roll_width")
+        return [name for name in REQUIRED if name not in given_by_tables]
 
-    def _demand(self) -> Demand:
-        is_a_book = self.version >= _AS_OF_THIS_MORNING and {"orders", "demand"} <= self.grids.keys()
-        expected = Expected("demand" not in self.present, not ("orders" in self.present or is_a_book), is_a_book)
-        start = date.fromisoformat(self.values["start_date"]) if "start_date" in self.values else None
-        demand = read_demand(self.numbers, expected, start, self.values.get("underrun", 0.0))
+    def _read_demand(self) -> Demand:
+        """Read the items with their machines and stock, the periods, the forecast and the order lines."""
+        is_a_book = self.version >= _FIRST_BOOK_FORMAT and "orders" in self.grids and "demand" in self.grids
+        layout = DemandLayout(
+            forecast_may_be_in_items="demand" not in self.tables_present,
+            needs_forecast="orders" not in self.tables_present and not is_a_book,
+            is_a_book=is_a_book,
+        )
+        start_date = self.setting_values.get("start_date")
+        start = date.fromisoformat(start_date) if start_date else None
+        demand = read_demand(self.tables, layout, start, underrun=self.setting_values.get("underrun", 0.0))
         catalogue = with_known_machines(demand.catalogue, self.machines.names)
-        if self._has_a_count():
-            catalogue = with_counted_stock(catalogue, self.numbers.get("stock"))
-        if demand.firm:
-            self.values.setdefault("firm_periods", len(demand.calendar.labels))
+        if self._stock_was_counted():
+            catalogue = with_counted_stock(catalogue, self.tables.get("stock"))
+        if demand.is_firm:
+            self.setting_values.setdefault("firm_periods", len(demand.calendar.labels))
         return replace(demand, catalogue=catalogue)
 
-    def _has_a_count(self) -> bool:
-        """Say whether the stock was counted. An export with no rows says that there is none."""
-        grid = self.grids.get("stock")
-        if not grid:
-            return False
-        is_in_the_workbook = grid.sheet and not grid.file
-        return "stock" in self.numbers or not is_in_the_workbook
+    def _stock_was_counted(self) -> bool:
+        """Say whether the table `stock` gives a count.
 
-    def _lots(self, demand: Demand) -> tuple[Lot, ...]:
-        """Read the rolls, whose widths then replace the setting `roll_width`."""
-        if "rolls" not in self.numbers:
+        An export with no rows counts a stock of nothing, but the workbook's own empty table is just not in use.
+        """
+        if "stock" not in self.grids:
+            return False
+        grid = self.grids["stock"]
+        has_rows = "stock" in self.tables
+        is_in_the_workbook = grid.sheet and not grid.file
+        return has_rows or not is_in_the_workbook
+
+    def _read_lots(self, demand: Demand) -> tuple[Lot, ...]:
+        """Read the table `rolls`, if there is one. Its widths then replace the setting `roll_width`."""
+        if "rolls" not in self.tables:
             return ()
-        lots = read_rolls(self.numbers["rolls"], demand.catalogue, demand.calendar, self.for_plan)
-        widths = tuple(sorted({lot.width for lot in lots if lot.width > 0}, reverse=True))
-        if not widths:
-            return lots
-        if "roll_width" in self.values:
-            given = self.given["roll_width"]
-            if given.typed and set(self.values["roll_width"]) != set(widths):
-                self.found.notes.append(given.fault("This was not used, as the table of rolls replaces it."))
-        self.values["roll_width"] = widths
-        self.typed -= {"roll_width"}
+        lots = read_rolls(self.tables["rolls"], demand.catalogue, demand.calendar, self.for_plan)
+        widths = {lot.width for lot in lots if lot.width > 0}
+        if widths:
+            self._replace_roll_widths(widths)
         return lots
 
+    def _replace_roll_widths(self, widths: set[float]) -> None:
+        """Make these widths the setting `roll_width`, with a note if an override asked for others."""
+        if "roll_width" in self.setting_values:
+            given = self.setting_cells["roll_width"]
+            if given.is_override and set(self.setting_values["roll_width"]) != widths:
+                self.found.notes.append(given.fault("This was not used, as the table of rolls replaces it."))
+        self.setting_values["roll_width"] = tuple(sorted(widths, reverse=True))
+        self.given_names -= {"roll_width"}
+
     def _settings(self, widest_item: float = 0.0) -> Settings:
-        """Return the settings that are the same in every period. A required one that is missing gets a stand-in."""
-        rows = self.machines.rows
+        """Return the settings that are the same in every period.
+
+        A required one that is missing gets a stand-in: a roll that just takes the widest item, and the most slitters
+        and cutters that any machine has.
+        """
+        slitters = [row.own.get("slitters", 1) for row in self.machines.rows]
+        cutters = [row.own.get("cutters", 1) for row in self.machines.rows]
+        edge_trim = self.setting_values.get("edge_trim", 0)
         stand_ins = Settings(
-            roll_width=(widest_item + self.values.get("edge_trim", 0),),
-            slitters=max((row.own.get("slitters", 1) for row in rows), default=1),
-            cutters=max((row.own.get("cutters", 1) for row in rows), default=1),
+            roll_width=(widest_item + edge_trim,),
+            slitters=max(slitters, default=1),
+            cutters=max(cutters, default=1),
             unit=self.unit,
         )
-        return replace(stand_ins, **{name: value for name, value in self.values.items() if name not in BY_PERIOD})
+        values = {name: value for name, value in self.setting_values.items() if name not in BY_PERIOD}
+        return replace(stand_ins, **values)
 
     def _mill(self, lots: Sequence[Lot], winder: bool) -> Mill:
+        """Return the machines with their paper. With no table of machines, the settings describe one with no name."""
         settings = self._settings()
-        machines = [Machine.of(row, settings) for row in self.machines.rows or [MachineRow("")]]
-        return Mill(machines, lots, self.values.get("roll_width", ()), self.unit, winder)
+        rows = self.machines.rows if self.machines.rows else (MachineRow(""),)
+        machines = [Machine.of(row, settings) for row in rows]
+        return Mill(machines, lots, self.setting_values.get("roll_width", ()), self.unit, winder)
 
     def _check_machines(self, mill: Mill) -> None:
+        """Add a fault for each machine whose figures leave it no run at all."""
         for machine in mill.machines:
-            check_machine(machine, mill, self.machines.given_for(machine.name, self.given), self.found)
+            cells = self.machines.setting_cells_of(machine.name, self.setting_cells)
+            check_machine(machine, mill, cells, self.found)
 
-    def _on_its_calendar(self, demand: Demand) -> Problem:
-        """Return the problem with all that goes by period, but for its paper and its fixed runs."""
-        numbers = self.numbers
+    def _problem_with_periods(self, demand: Demand) -> Problem:
+        """Return the problem with its demand and each period's figures, but as yet with no lots or fixed runs."""
         catalogue = demand.catalogue
-        periods = demand.calendar.labels
-        rules = read_rules(self.values, self.given, numbers.get("periods"), self.machines, demand.calendar, self.found)
-        done = self._done_periods(len(periods))
-        tables = {name: read_by_item_and_period(numbers[name], demand) for name in PERIOD_TABLES if name in numbers}
+        calendar = demand.calendar
+        period_count = len(calendar.labels)
+        rules = read_rules(
+            self.setting_values, self.setting_cells, self.tables.get("periods"), self.machines, calendar, self.found
+        )
+        done = self._read_done_periods(period_count)
+        period_tables = self._read_period_tables(demand)
+        actuals = read_done_actuals(self.tables["actuals"], demand, done) if "actuals" in self.tables else ()
+        widths = [item.width for item in catalogue.items if item.width > 0]
         problem = Problem(
-            self._settings(max((item.width for item in catalogue.items if item.width > 0), default=1.0)),
+            self._settings(widest_item=max(widths, default=1.0)),
             catalogue.items,
-            periods,
+            calendar.labels,
             demand.forecast,
-            {name: table for name, table in tables.items() if not np.isnan(table).all()},
-            lines=tuple(line for line in demand.lines if line.period < len(periods)),
-            later_lines=tuple(line for line in demand.lines if line.period == len(periods)),
-            closed_lines=tuple(demand.closed),
-            actuals=read_done_actuals(numbers["actuals"], demand, done) if "actuals" in numbers else (),
+            period_tables,
+            lines=tuple(line for line in demand.lines if line.period < period_count),
+            later_lines=tuple(line for line in demand.lines if line.period == period_count),
+            closed_lines=tuple(demand.closed_lines),
+            actuals=actuals,
             winder=catalogue.winder,
             machine_rows=self.machines.rows,
-            given=self.typed,
+            given=self.given_names,
             typed_grades=catalogue.typed_grades,
         )
         return with_rules(problem, rules)
 
-    def _done_periods(self, periods: int) -> int:
-        """Return how many periods are over, which is none after a fault."""
-        done: int = self.values.get("done_periods", 0)
+    def _read_period_tables(self, demand: Demand) -> dict[str, Floats]:
+        """Return each optional table of items by periods that holds any value, by its name."""
+        arrays = {}
+        for name in PERIOD_TABLES:
+            if name in self.tables:
+                values = read_by_item_and_period(self.tables[name], demand)
+                if not np.isnan(values).all():
+                    arrays[name] = values
+        return arrays
+
+    def _read_done_periods(self, period_count: int) -> int:
+        """Return the setting `done_periods`. If its value cannot hold, add a fault, drop the setting and return 0."""
+        done: int = self.setting_values.get("done_periods", 0)
         if not done:
             return 0
-        given = self.given["done_periods"]
-        is_in_a_workbook = given.place.sheet and self.numbers["items"].table.is_named_range
-        if self.version >= _AS_OF_THIS_MORNING and is_in_a_workbook:
+        given = self.setting_cells["done_periods"]
+        is_in_a_workbook = given.place.sheet and self.tables["items"].table.is_named_range
+        if self.version >= _FIRST_BOOK_FORMAT and is_in_a_workbook:
             text = "A workbook of this format holds only what is still open, and has no done periods."
             self.found.add(given.fault(f"{text} Clear this cell, and close each day when it is over."))
-        elif done > periods:
-            self.found.add(given.fault(f"done_periods is {done}, but there are only {periods}. Lower it."))
+        elif done > period_count:
+            self.found.add(given.fault(f"done_periods is {done}, but there are only {period_count}. Lower it."))
         else:
             return done
-        del self.values["done_periods"]
+        del self.setting_values["done_periods"]
         return 0
 
     def _with_fixed_runs(self, problem: Problem, demand: Demand) -> Problem:
-        """Read the fixed runs. They are checked against the machines only if all else is sound."""
-        if "fixed_runs" not in self.numbers:
+        """Return the problem with its fixed runs. They are checked against the machines only if all else is sound."""
+        if "fixed_runs" not in self.tables:
             return problem
-        is_sound = not self.found.faults and all(name in self.values for name in self._needed_settings())
-        numbers = self.numbers["fixed_runs"]
-        runs = RunReader(numbers, demand.catalogue, self.machines.names, demand.calendar.find, problem.done).read()
-        problem = replace(problem, fixed_runs=tuple(typed.run for typed in runs))
-        if is_sound:
-            check_runs(numbers.table, runs, problem, problem.done, self.for_plan)
+        has_needed_settings = all(name in self.setting_values for name in self._needed_settings())
+        all_else_is_sound = has_needed_settings and not self.found.faults
+        numbers = self.tables["fixed_runs"]
+        reader = RunReader(numbers, demand.catalogue, self.machines.names, demand.calendar.find, problem.done)
+        typed_runs = reader.read()
+        problem = replace(problem, fixed_runs=tuple(typed.run for typed in typed_runs))
+        if all_else_is_sound:
+            check_runs(numbers.table, typed_runs, problem, problem.done, self.for_plan)
         return problem
+
+
+def _meaning_of(setting: str) -> str:
+    """Return the first sentence of a setting's help, with a small first letter so that it can follow "the"."""
+    sentence, _, _ = SPECS[setting].help.partition(".")
+    return sentence[0].lower() + sentence[1:]

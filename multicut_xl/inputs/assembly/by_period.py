@@ -1,4 +1,4 @@
-"""The rules for the hours, the capacity and the paper cost, from the settings, the machines and the table `periods`."""
+"""The rules for hours, capacity and paper cost are read here, from the settings, the machines and `periods`."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from multicut_xl.inputs.assembly.given_settings import Given, given_in
 from multicut_xl.inputs.assembly.machines import MachineTable, find_machine
 from multicut_xl.inputs.assembly.period_rules import (
     USUAL,
+    WHOLE_MILL,
     joined,
-    made_to_last,
     periods_under,
     rules_for,
     when_of,
+    with_rules_for_later_periods,
 )
 from multicut_xl.inputs.assembly.side_tables import refuse_repeat, rows_with_values
 from multicut_xl.inputs.cells.dates import readings, weekday_of
@@ -30,126 +31,159 @@ from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
 
 
 def read_rules(
-    values: Mapping[str, Any],
-    given: dict[str, Given],
-    numbers: Numbers | None,
+    setting_values: Mapping[str, Any],
+    setting_cells: dict[str, Given],
+    periods_table: Numbers | None,
     machines: MachineTable,
     calendar: Calendar,
     found: Findings,
 ) -> tuple[PeriodRule, ...]:
-    """Return the rules. The table wins over a setting's cell, and an override over both.
+    """Return all rules for hours, capacity and paper cost. The table wins over a setting's cell, an override over both.
 
-    Where the table gives a setting, `given` is pointed at its column, for the faults that are found later.
+    Where the table gives a setting, `setting_cells` is pointed at its column, for the faults that are found later.
     """
-    from_settings = []
+    setting_rules = []
     for name in BY_PERIOD:
-        if name in values:
-            from_settings += _checked_rules(name, values[name], given[name], calendar, "", found)
-    from_machines = []
+        if name in setting_values:
+            values = setting_values[name]
+            setting_rules += _rules_of_list(name, values, setting_cells[name], calendar, WHOLE_MILL, found)
+
+    machine_rules = []
     for row in machines.rows:
         if "hours" in row.own:
             cell = machines.cells[row.name]["hours"]
-            from_machines += _checked_rules("hours", row.own["hours"], cell, calendar, row.name, found)
-    from_machines += _hours_kept_from_a_list(from_machines, from_settings)
-    tabled: Sequence[PeriodRule] = ()
-    if numbers:
-        tabled = _read_table(numbers, machines.names, calendar)
-        overridden = [name for name in BY_PERIOD if name in given and given[name].typed]
-        _note_overridden(tabled, {name: values[name] for name in overridden if name in values}, given, calendar, found)
-        tabled = without_settings(tabled, overridden)
-        table = numbers.table
-        for name in {name for rule in tabled for name in rule.own}.difference(overridden):
-            given[name] = given_in(table, table.header, table[name])
-    return made_to_last(joined([*from_settings, *from_machines, *tabled]), calendar)
+            machine_rules += _rules_of_list("hours", row.own["hours"], cell, calendar, row.name, found)
+    machine_rules += _rules_that_keep_machine_hours(machine_rules, setting_rules)
+
+    table_rules: Sequence[PeriodRule] = ()
+    if periods_table:
+        table_rules = _read_periods_table(periods_table, machines.names, calendar)
+        overridden = [name for name in BY_PERIOD if name in setting_cells and setting_cells[name].is_override]
+        for name in overridden:
+            if name in setting_values:
+                _note_override(name, setting_values[name], setting_cells[name], table_rules, calendar, found)
+        table_rules = without_settings(table_rules, overridden)
+        table = periods_table.table
+        for name in BY_PERIOD:
+            is_in_table = any(name in rule.own for rule in table_rules)
+            if is_in_table and name not in overridden:
+                setting_cells[name] = given_in(table, table.header, table[name])
+
+    rules = joined([*setting_rules, *machine_rules, *table_rules])
+    return with_rules_for_later_periods(rules, calendar)
 
 
-def read_when(calendar: Calendar, cell: Any) -> str:
-    """Return how a rule names the periods that a cell means. A day that the plan does not reach yet is no fault."""
-    weekday = weekday_of(label(cell))
-    if weekday >= 0 and calendar.weekdays:
-        return DAY_NAMES[weekday]
-    is_a_date = bool(readings(cell)) and label(cell) not in calendar.labels
-    if is_a_date and calendar.dates and not calendar.matches(cell):
-        day = one_date(cell)
-        if calendar.weekdays or not calendar.dates[0] < day < calendar.dates[-1]:
-            return str(day)
-    period = calendar.find(cell)
-    return str(calendar.dates[period]) if is_a_date and calendar.dates else when_of(calendar, period)
-
-
-def _checked_rules(
+def _rules_of_list(
     name: str, values: Sequence[float], given: Given, calendar: Calendar, machine: str, found: Findings
 ) -> list[PeriodRule]:
-    periods = len(calendar.labels)
-    if len(values) in (1, periods):
+    """Return the rules that a setting's values stand for. Add a fault unless there is one, or one for each period."""
+    period_count = len(calendar.labels)
+    if len(values) in (1, period_count):
         return rules_for(name, values, calendar, machine)
-    count = "1 period" if periods == 1 else f"{periods} periods"
-    text = f"{name} has {len(values)} values, but the demand has {count}. Give one value, or one for each."
+    periods = "1 period" if period_count == 1 else f"{period_count} periods"
+    text = f"{name} has {len(values)} values, but the demand has {periods}. Give one value, or one for each."
     found.add(given.fault(text))
     return []
 
 
-def _hours_kept_from_a_list(
-    from_machines: Sequence[PeriodRule], from_settings: Sequence[PeriodRule]
+def _rules_that_keep_machine_hours(
+    machine_rules: Sequence[PeriodRule], setting_rules: Sequence[PeriodRule]
 ) -> list[PeriodRule]:
-    """Return rules that let a machine's own hours win over the setting, where that lists fewer for a period."""
-    listed = [rule for rule in from_settings if rule.when != USUAL and "hours" in rule.own]
-    return [
-        PeriodRule(mills.when, own.machine, own.own)
-        for own in from_machines
-        for mills in listed
-        if own.when == USUAL and mills.own["hours"] < own.own["hours"]
-    ]
+    """Return rules that let a machine keep its usual hours in the periods for which the setting `hours` lists fewer.
+
+    With the setting 16;16;8, a machine of 12 hours gets a rule of 12 for the third period, and is not cut to 8.
+    """
+    usual_rules = [rule for rule in machine_rules if rule.when == USUAL]
+    listed_rules = [rule for rule in setting_rules if rule.when != USUAL and "hours" in rule.own]
+    rules = []
+    for machine_rule in usual_rules:
+        for mill_rule in listed_rules:
+            if mill_rule.own["hours"] < machine_rule.own["hours"]:
+                rules.append(PeriodRule(mill_rule.when, machine_rule.machine, machine_rule.own))
+    return rules
 
 
-def _read_table(numbers: Numbers, machines: Sequence[str], calendar: Calendar) -> list[PeriodRule]:
+def _read_periods_table(numbers: Numbers, machine_names: Sequence[str], calendar: Calendar) -> list[PeriodRule]:
+    """Return a rule for each row of the table `periods` whose period and machine are known."""
     table = numbers.table
     table.leave_out_all_but(TABLE_SPECS["periods"].names)
-    key = table["period"]
-    columns = [column for column in table.columns if column.role in BY_PERIOD]
-    seen: dict[Any, Row] = {}
+    period_column = table["period"]
+    value_columns = table.columns_of(*BY_PERIOD)
+    first_rows: dict[Any, Row] = {}
     rules = []
-    for row in rows_with_values(table, key, columns):
-        when = table.read(row, key, partial(read_when, calendar), None)
-        machine = _machine_of(numbers, row, machines)
-        values = {column.role: numbers.value(row, column.role) for column in columns}
-        own = {name: value for name, value in values.items() if value is not None}
-        for name in own:
+    for row in rows_with_values(table, period_column, value_columns):
+        when = table.read(row, period_column, partial(_read_when, calendar), if_bad=None)
+        machine = _read_machine(numbers, row, machine_names)
+        cells = {column.role: numbers.value(row, column.role) for column in value_columns}
+        values = {name: value for name, value in cells.items() if value is not None}
+        for name in values:
             if machine and name != "hours":
                 text = f"The {name} is for all machines together. Give it on a row with no machine."
                 table.fault(row, table[name], text)
         if when is not None and machine is not None:
-            refuse_repeat(table, row, key, (when, machine), seen)
-            rules.append(PeriodRule(when, machine, own))
-    for column in columns:
+            refuse_repeat(table, row, period_column, (when, machine), first_rows)
+            rules.append(PeriodRule(when, machine, values))
+    for column in value_columns:
         numbers.check_header(column, numbers.kind(column))
     return rules
 
 
-def _machine_of(numbers: Numbers, row: Row, machines: Sequence[str]) -> str | None:
-    """Return the name of the row's machine: empty for all of them, and None after a fault."""
+def _read_when(calendar: Calendar, cell: Any) -> str:
+    """Return the weekday, the date or the period's label that a cell names, spelt as a rule's `when`.
+
+    A day that the plan does not reach yet is no fault. Any other cell that names no period raises `BadCell`.
+    """
+    weekday = weekday_of(label(cell))
+    names_a_weekday = weekday >= 0
+    if names_a_weekday and calendar.weekdays:
+        return DAY_NAMES[weekday]
+    is_a_date = bool(readings(cell)) and label(cell) not in calendar.labels
+    if not is_a_date or not calendar.dates:
+        return when_of(calendar, calendar.find(cell))
+    if not calendar.matches(cell):
+        day = one_date(cell)
+        # A rule cannot be for part of a period, such as one day of a week: `find` refuses that below.
+        is_inside_a_long_period = not calendar.weekdays and calendar.dates[0] < day < calendar.dates[-1]
+        if not is_inside_a_long_period:
+            return str(day)
+    period = calendar.find(cell)
+    return str(calendar.dates[period])
+
+
+def _read_machine(numbers: Numbers, row: Row, machine_names: Sequence[str]) -> str | None:
+    """Return the name of the row's machine, `WHOLE_MILL` if the row names none, or None after a fault."""
     column = numbers.table.column("machine")
     if not column or row.get(column) is None:
-        return ""
-    number = numbers.table.read(row, column, partial(find_machine, machines), None)
-    return None if number is None else machines[number]
+        return WHOLE_MILL
+    number = numbers.table.read(row, column, partial(find_machine, machine_names), if_bad=None)
+    return None if number is None else machine_names[number]
 
 
-def _note_overridden(
-    tabled: Sequence[PeriodRule],
-    overrides: Mapping[str, Sequence[float]],
-    given: Mapping[str, Given],
+def _note_override(
+    name: str,
+    values: Sequence[float],
+    given: Given,
+    table_rules: Sequence[PeriodRule],
     calendar: Calendar,
     found: Findings,
 ) -> None:
-    """Note each override of one value that hides the table's figures, and name the periods that it opens again."""
-    for name, values in overrides.items():
-        hidden = [rule for rule in tabled if not rule.machine and rule.own.get(name, values[0]) != values[0]]
-        if not hidden or len(values) > 1:
-            continue
-        closed = sorted({t for rule in hidden if not rule.own[name] for t in periods_under(rule.when, calendar)})
-        if closed and name != "paper_cost":
-            text = f"This also opens {', '.join(calendar.labels[t] for t in closed)}."
-        else:
-            text = f"This replaces the {name} in the table periods too."
-        found.notes.append(given[name].fault(f"{text} To prevent that, give one for each period."))
+    """Add a note if an override of one value replaces other figures in the table `periods`.
+
+    If the table closes Friday with 0 hours, the note on `--set hours=16` says that this also opens Friday.
+    """
+    if len(values) > 1:
+        return
+    mill_rules = [rule for rule in table_rules if rule.machine == WHOLE_MILL and name in rule.own]
+    replaced_rules = [rule for rule in mill_rules if rule.own[name] != values[0]]
+    if not replaced_rules:
+        return
+    closed_periods: set[int] = set()
+    for rule in replaced_rules:
+        if rule.own[name] == 0 and name != "paper_cost":
+            closed_periods.update(periods_under(rule.when, calendar))
+    if closed_periods:
+        labels = [calendar.labels[period] for period in sorted(closed_periods)]
+        text = f"This also opens {', '.join(labels)}."
+    else:
+        text = f"This replaces the {name} in the table periods too."
+    found.notes.append(given.fault(f"{text} To prevent that, give one for each period."))

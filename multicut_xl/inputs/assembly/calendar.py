@@ -1,4 +1,4 @@
-"""The periods with their dates, and the period that a label or a date in another table means."""
+"""A calendar knows the periods' dates, and which period a label or a date in another table means."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.due_dates import labelled_periods, read_dates
-from multicut_xl.inputs.cells.dates import DAY_FIRST, MONTH_FIRST, readings, weekday_of, yearless_readings
+from multicut_xl.inputs.assembly.due_dates import dates_by_order, labels_in_time_order, read_dates
+from multicut_xl.inputs.cells.dates import readings, weekday_of, yearless_readings
 from multicut_xl.inputs.cells.values import BadCell, label, refuse_errors, shown, suggestion
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
@@ -21,76 +21,102 @@ from multicut_xl.settings import MAX_PERIODS
 
 
 class When(NamedTuple):
-    """A cell that gives a date or a period. `text` is the period's label, or else the date, year first."""
+    """This is what a cell says about time. `text` is a period's label, or else the date with its year first."""
 
     text: str
     day: date | None = None
 
 
 OVERDUE = When("overdue")  # Before the first period, which is the only way to say so without dates.
-_WEEK = 7
+BEFORE_FIRST_PERIOD = -1  # The period of an overdue line.
+NO_PERIOD = -1  # Stands for the period of a cell that has a fault.
+DAYS_IN_A_WEEK = 7
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """The periods' `labels`, which are empty after a fault. `start` gives dates to periods that are weekdays."""
+    """A calendar has the periods' `labels`, or none after a fault. `start` gives dates to periods that are weekdays."""
 
     labels: tuple[str, ...] = ()
     start: date | None = None
 
     @cached_property
     def own_dates(self) -> tuple[date, ...]:
-        """Return the periods' dates, if every label is one.
+        """Return the dates that the labels themselves spell, or none unless every label is a date and they rise.
 
-        With no years they must be days: Jan 27 and Feb 27 are months.
+        If day and month could be either way round, the dates that lie closest together win. Labels with no year count
+        only if two are a day apart: Jan 27 and Feb 27 are months.
         """
-        near = self.start or date.today()
-        found = [readings(text) or yearless_readings(text, near) for text in self.labels]
-        candidates = []
-        for order in (DAY_FIRST, MONTH_FIRST):
-            days = [dates[order] for dates in found if order in dates]
-            if days and len(days) == len(found) and all(day < later for day, later in pairwise(days)):
-                candidates.append(days)
-        closest = min(candidates, key=lambda days: (days[-1] - days[0], abs(days[0] - near)), default=[])
-        have_years = all(map(readings, self.labels))
-        are_days = len(closest) > 1 and _step(closest) == 1
+        near = self.start if self.start else date.today()
+        label_readings = [readings(text) or yearless_readings(text, near) for text in self.labels]
+        candidates = [days for days in dates_by_order(label_readings) if days and _are_rising(days)]
+        if not candidates:
+            return ()
+
+        def span_and_distance(days: list[date]) -> tuple[timedelta, timedelta]:
+            """Return how far the dates spread, and how far the first is from the start or from today."""
+            return days[-1] - days[0], abs(days[0] - near)
+
+        closest = min(candidates, key=span_and_distance)
+        have_years = all(readings(text) for text in self.labels)
+        are_days = len(closest) > 1 and _days_in_shortest_period(closest) == 1
         return tuple(closest) if have_years or are_days else ()
 
     @cached_property
     def weekdays(self) -> tuple[int, ...]:
-        """Return each period's weekday, from Monday as 0, if the periods are days."""
+        """Return each period's weekday, with Monday as 0, or none if the periods are not days."""
         if self.own_dates:
-            return tuple(day.weekday() for day in self.own_dates) if _step(self.own_dates) < _WEEK else ()
-        days = [weekday_of(text) for text in self.labels]
-        if -1 in days:
-            days = [weekday for weekday, _ in days_among(self.labels).values()]
-        return tuple(days) if len(days) == len(self.labels) else ()
+            if _days_in_shortest_period(self.own_dates) >= DAYS_IN_A_WEEK:
+                return ()
+            return tuple(day.weekday() for day in self.own_dates)
+        weekdays = tuple(weekday_of(text) for text in self.labels)
+        all_name_a_weekday = all(weekday >= 0 for weekday in weekdays)
+        if all_name_a_weekday:
+            return weekdays
+        named_days = days_among(self.labels)  # Labels such as M, T, W are days only when they are read together.
+        if len(named_days) < len(self.labels):
+            return ()
+        return tuple(weekday for weekday, _ in named_days.values())
 
     @cached_property
     def dates(self) -> tuple[date, ...]:
-        """Return the periods' own dates, or those that weekdays get from a start on the first of them."""
-        if self.own_dates or not self.start or self.weekdays[:1] != (self.start.weekday(),):
+        """Return each period's date, or none if the dates are unknown.
+
+        Periods such as Mon, Tue have dates only if `start` falls on the weekday of the first.
+        """
+        if self.own_dates:
             return self.own_dates
+        if not self.start or not self.weekdays or self.weekdays[0] != self.start.weekday():
+            return ()
         dates = [self.start]
-        for weekday, following in pairwise(self.weekdays):
-            days_between = (following - weekday) % _WEEK or _WEEK
+        for weekday, next_weekday in pairwise(self.weekdays):
+            days_between = (next_weekday - weekday) % DAYS_IN_A_WEEK
+            if days_between == 0:
+                days_between = DAYS_IN_A_WEEK
             dates.append(dates[-1] + timedelta(days_between))
         return tuple(dates)
 
     @cached_property
-    def _index(self) -> dict[str, int]:
-        return {text.casefold(): t for t, text in enumerate(self.labels)}
+    def _periods_by_label(self) -> dict[str, int]:
+        """Return each period's number, by its label in lower case."""
+        return {text.casefold(): period for period, text in enumerate(self.labels)}
 
     def matches(self, cell: Any) -> list[int]:
-        """Return the periods that a cell could mean: by their label, or else by their date or their weekday."""
+        """Return the periods that a cell could mean: by their label, or else by their date, or else by weekday."""
         text = label(cell)
-        if text.casefold() in self._index:
-            return [self._index[text.casefold()]]
-        meant = set(readings(cell).values())
-        known = [{day} for day in self.dates] or [set(readings(own).values()) for own in self.labels]
-        by_date = [t for t, own in enumerate(known) if meant & own]
-        weekday = weekday_of(text)
-        return by_date or [t for t, own in enumerate(self.weekdays) if own == weekday]
+        if text.casefold() in self._periods_by_label:
+            return [self._periods_by_label[text.casefold()]]
+        same_date = self._periods_on(set(readings(cell).values()))
+        if same_date:
+            return same_date
+        named_weekday = weekday_of(text)
+        return [period for period, weekday in enumerate(self.weekdays) if weekday == named_weekday]
+
+    def _periods_on(self, days: set[date]) -> list[int]:
+        """Return the periods whose date is one of the days. With no settled dates, any reading of a label will do."""
+        if self.dates:
+            return [period for period, day in enumerate(self.dates) if day in days]
+        return [period for period, text in enumerate(self.labels) if days.intersection(readings(text).values())]
 
     def find(self, cell: Any) -> int:
         """Return the one period that a cell means, or raise `BadCell`."""
@@ -100,66 +126,89 @@ class Calendar:
             either = f"{self.labels[matches[0]]} or {self.labels[matches[1]]}"
             raise BadCell(f"{shown(cell)} could be {either}. Write it as demand does.")
         if not matches:
-            raise BadCell(self._no_such_period(cell))
+            raise BadCell(self._no_such_period_text(cell))
         return matches[0]
 
-    def _no_such_period(self, cell: Any) -> str:
-        what = "The period is missing" if cell is None else f"The demand has no period {shown(cell)}"
+    def _no_such_period_text(self, cell: Any) -> str:
+        """Return the message for a cell that names none of the periods."""
+        reason = "The period is missing" if cell is None else f"The demand has no period {shown(cell)}"
+        is_a_date = bool(readings(cell))
+        is_a_weekday = weekday_of(label(cell)) >= 0
+        hint = ""
+        if not is_a_date and not is_a_weekday:  # Thu is no slip for Tue.
+            hint = suggestion(label(cell), self.labels)
         advice = f"Use the demand's own labels, such as {self.labels[0]}"
-        if readings(cell) and self.weekdays and not self.dates:
+        if is_a_date and self.weekdays and not self.dates:
             advice += f", or set start_date to the date of {self.labels[0]}"
-        is_another_day = readings(cell) or weekday_of(label(cell)) >= 0  # Thu is no slip for Tue.
-        hint = "" if is_another_day else suggestion(label(cell), self.labels)
-        return f"{what}.{hint} {advice}."
+        return f"{reason}.{hint} {advice}."
 
     def read(self, table: Table, column: Column, rows: Sequence[Row]) -> list[When | None]:
-        """Return each row's date or label, or None after a fault."""
-        cells = [row.get(column) for row in rows]
-        labelled = self._labelled(list(dict.fromkeys(cells)))
-        dated_rows = [row for row, cell in zip(rows, cells, strict=True) if cell not in labelled]
-        near = self.dates[0] if self.dates else self.start
-        days = read_dates(table, column, dated_rows, MAX_PERIODS, near, self.dates)
-        dated = (When(str(day), day) if day else None for day in days)
-        return [labelled[cell] if cell in labelled else next(dated) for cell in cells]
+        """Return the date or the period's label in each row's cell of the column, or None after a fault.
 
-    def _labelled(self, cells: Sequence[Any]) -> dict[Any, When]:
-        """Return what each cell means that is no date. The whole column has to settle a date's day and month."""
-        labelled = {cell: OVERDUE for cell in cells if label(cell).lower() == OVERDUE.text}
-        others = [cell for cell in cells if cell not in labelled]
+        The dates are read together, as the whole column has to settle whether the day or the month comes first.
+        """
+        cells = [row.get(column) for row in rows]
+        different_cells = list(dict.fromkeys(cells))
+        whens_of_labels = self._read_labels(different_cells)
+        dated_rows = [row for row, cell in zip(rows, cells, strict=True) if cell not in whens_of_labels]
+        near = self.dates[0] if self.dates else self.start
+        days = iter(read_dates(table, column, dated_rows, MAX_PERIODS, near, self.dates))
+        whens: list[When | None] = []
+        for cell in cells:
+            if cell in whens_of_labels:
+                whens.append(whens_of_labels[cell])
+            else:
+                day = next(days)
+                whens.append(When(str(day), day) if day else None)
+        return whens
+
+    def _read_labels(self, cells: Sequence[Any]) -> dict[Any, When]:
+        """Return the meaning of each cell that holds a label, such as Tue, Week 3 or overdue, and not a date."""
+        whens = {cell: OVERDUE for cell in cells if label(cell).lower() == OVERDUE.text}
+        other_cells = [cell for cell in cells if cell not in whens]
         if self.labels:
-            labelled |= {cell: self._named(cell) for cell in others if not self._is_a_date(cell)}
-        elif labelled_periods(others):
-            labelled |= {cell: When(label(cell)) for cell in others}
-        return labelled
+            whens |= {cell: self._read_label(cell) for cell in other_cells if not self._is_a_date(cell)}
+        elif labels_in_time_order(other_cells):  # There are no periods yet, and these labels can make them.
+            whens |= {cell: When(label(cell)) for cell in other_cells}
+        return whens
 
     def _is_a_date(self, cell: Any) -> bool:
-        is_a_label = label(cell).casefold() in self._index
-        return not is_a_label and bool(readings(cell) or yearless_readings(cell, date.today()))
+        """Say whether a cell holds a date, with or without a year, that is not the label of a period."""
+        if label(cell).casefold() in self._periods_by_label:
+            return False
+        return bool(readings(cell) or yearless_readings(cell, date.today()))
 
-    def _named(self, cell: Any) -> When:
+    def _read_label(self, cell: Any) -> When:
+        """Return the label and date of the period that a cell names, or just its text if it names no single period."""
         matches = self.matches(cell)
         if len(matches) != 1:
             return When(label(cell))
-        (period,) = matches
-        return When(self.labels[period], self.dates[period] if self.dates else None)
+        period = matches[0]
+        day = self.dates[period] if self.dates else None
+        return When(self.labels[period], day)
 
     def due_in(self, when: When) -> int:
-        """Return the last period to start by then: -1 before the first, and the number of periods after the last."""
+        """Return the period in which a due date or a label falls, or raise `BadCell` for an unknown label.
+
+        An earlier date gives `BEFORE_FIRST_PERIOD`, and one after the last period gives the number of periods.
+        """
         if when == OVERDUE:
-            return -1
-        if not (when.day and self.dates):
-            return self.find(when.text or None)
-        if when.day >= self._end:
+            return BEFORE_FIRST_PERIOD
+        if not when.day or not self.dates:
+            cell = when.text if when.text else None
+            return self.find(cell)
+        if when.day >= self._day_after_the_end:
             return len(self.dates)
-        return bisect_right(self.dates, when.day) - 1
+        periods_started = bisect_right(self.dates, when.day)
+        return periods_started - 1
 
     @cached_property
-    def _end(self) -> date:
-        """Return the first day after the last period."""
-        return self.dates[-1] + timedelta(_step(self.dates))
+    def _day_after_the_end(self) -> date:
+        """Return the first day after the last period, which is taken to be as long as the shortest."""
+        return self.dates[-1] + timedelta(_days_in_shortest_period(self.dates))
 
     def there_by(self, when: When) -> int:
-        """Return the first period to start on or after it, or the number of periods if none does."""
+        """Return the first period that starts on or after `when`, or the number of periods if none does."""
         if when.day and self.dates:
             return bisect_left(self.dates, when.day)
         return self.find(when.text)
@@ -167,10 +216,17 @@ class Calendar:
 
 def calendar_of(problem: Problem) -> Calendar:
     """Return the problem's periods with their dates, as far as those are known."""
-    start = problem.settings.start_date
-    return Calendar(problem.periods, date.fromisoformat(start) if start else None)
+    start_date = problem.settings.start_date
+    start = date.fromisoformat(start_date) if start_date else None
+    return Calendar(problem.periods, start)
 
 
-def _step(days: Sequence[date]) -> int:
-    """Return how many days the shortest period lasts."""
-    return min(((later - day).days for day, later in pairwise(days)), default=1)
+def _are_rising(days: Sequence[date]) -> bool:
+    """Say whether each date is later than the one before."""
+    return all(day < next_day for day, next_day in pairwise(days))
+
+
+def _days_in_shortest_period(starts: Sequence[date]) -> int:
+    """Return how many days the shortest period lasts, given each period's first day. A single period lasts one."""
+    lengths = [(next_start - start).days for start, next_start in pairwise(starts)]
+    return min(lengths, default=1)

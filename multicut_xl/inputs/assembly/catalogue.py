@@ -1,4 +1,4 @@
-"""The items of a book, each with the row that it came from, so that other tables can name them."""
+"""The catalogue holds a book's items, each with the row that it came from, so that other tables can name them."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Item, Problem
 
-_FAULTS_WITH_A_HINT = 20  # Each hint searches every name, so only the first faults get one.
+NO_ITEM = -1  # Stands for the number of a row's item, where the row has a fault in that place.
+_MOST_FAULTS_WITH_A_HINT = 20  # Each hint searches every name, so only the first faults get one.
 
 
 class Origin(NamedTuple):
-    """The first row that gives an item."""
+    """An item's origin is the first row that gives it. Faults and notes about the item point there."""
 
     table: Table
     row: Row
@@ -26,24 +27,31 @@ class Origin(NamedTuple):
         return self.table.column(role) or self.table["width"]
 
     def fault(self, role: str, text: str) -> None:
+        """Add a fault at the item's cell in the column of this role."""
         self.table.fault(self.row, self.column(role), text)
 
     def note(self, role: str, text: str) -> None:
+        """Add a note at the item's cell in the column of this role."""
         self.table.note(self.row, self.column(role), text)
 
 
 @dataclass(frozen=True)
 class ItemCatalogue:
-    """The items. `origins` has each one's row by its number, unless the item is from a problem that was read before."""
+    """The catalogue finds an item's number by its name.
+
+    `origins` has each item's row by its number, unless the item is from a problem that was read before. `typed_grades`
+    maps each grade that the reader set apart by its grammage, such as `kraft 120 g/m²`, to what was typed: `kraft`.
+    """
 
     items: tuple[Item, ...]
     origins: dict[int, Origin]
     winder: bool
     found: Findings
-    typed_grades: dict[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
+    typed_grades: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problem: Problem, found: Findings) -> ItemCatalogue:
+        """Return the catalogue of a problem that was read before, so its items have no origins."""
         return cls(problem.items, {}, problem.winder, found, dict(problem.typed_grades))
 
     @cached_property
@@ -52,49 +60,55 @@ class ItemCatalogue:
         return {item.name: number for number, item in enumerate(self.items)}
 
     @cached_property
-    def grades(self) -> dict[str, set[float]]:
-        """Return the grammages that each grade's items have."""
-        grades: dict[str, set[float]] = {item.grade: set() for item in self.items}
+    def grammages_by_grade(self) -> dict[str, set[float]]:
+        """Return the grammages that the items of each grade have. The set is empty if none of them gives one."""
+        grammages: dict[str, set[float]] = {item.grade: set() for item in self.items}
         for item in self.items:
             if item.grammage:
-                grades[item.grade].add(item.grammage)
-        return grades
+                grammages[item.grade].add(item.grammage)
+        return grammages
+
+    def typed_grade(self, grade: str) -> str:
+        """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
+        return self.typed_grades.get(grade, grade)
 
     @cached_property
-    def spelt_grades(self) -> set[str]:
-        """Return the items' grades as they were typed."""
-        return {self.typed_grades.get(grade, grade) for grade in self.grades}
+    def all_typed_grades(self) -> set[str]:
+        """Return the grades of all the items, as the planner typed them."""
+        return {self.typed_grade(grade) for grade in self.grammages_by_grade}
 
     @cached_property
-    def _in_any_case(self) -> dict[str, list[int]]:
+    def _numbers_by_caseless_name(self) -> dict[str, list[int]]:
+        """Return the items' numbers by their `caseless` name, which several items may share."""
         numbers: dict[str, list[int]] = {}
         for number, item in enumerate(self.items):
-            numbers.setdefault(folded(item.name), []).append(number)
+            numbers.setdefault(caseless(item.name), []).append(number)
         return numbers
 
     def number_of(self, name: str) -> int | None:
-        """Return the number of the item with this name, in any letter case if that leaves no doubt."""
+        """Return the number of the item with this name, or None. Letter case may differ if only one item then fits."""
         if name in self.index:
             return self.index[name]
-        alike = self._in_any_case.get(folded(name), [])
-        return alike[0] if len(alike) == 1 else None
+        numbers = self._numbers_by_caseless_name.get(caseless(name), [])
+        return numbers[0] if len(numbers) == 1 else None
 
     def find(self, cell: Any) -> int:
-        """Return the number of the item that a cell in another table names."""
+        """Return the number of the item that a cell in another table names, or raise `BadCell`."""
         name = item_name(cell)
         number = self.number_of(name)
         if number is not None:
             return number
-        hint = suggestion(name, self.index) if len(self.found.faults) < _FAULTS_WITH_A_HINT else ""
+        hint = suggestion(name, self.index) if len(self.found.faults) < _MOST_FAULTS_WITH_A_HINT else ""
         raise BadCell(f"{name} is not among the items.{hint} Correct the name, or add the item with its sizes.")
 
 
-def folded(name: str) -> str:
-    """Return what a name keeps in another letter case, or in full-width letters."""
+def caseless(name: str) -> str:
+    """Return a name in lower case, with full-width letters made ordinary, so that two spellings can be compared."""
     return unicodedata.normalize("NFKC", name).casefold()
 
 
 def item_name(cell: Any) -> str:
+    """Return a cell as an item's name. Raise `BadCell` if it is empty, or if Excel has damaged it."""
     if cell is None:
         raise BadCell("The item's name is missing. Type it, or clear the row.")
     return name_of(cell)

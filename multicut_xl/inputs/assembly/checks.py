@@ -1,4 +1,4 @@
-"""Whether each machine's settings can work together, and whether some machine can cut each item."""
+"""This module checks that each machine's settings can work together, and that some machine can cut each item."""
 
 from __future__ import annotations
 
@@ -6,21 +6,22 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.catalogue import Origin
 from multicut_xl.inputs.assembly.demand import Demand
 from multicut_xl.inputs.assembly.given_settings import Given
+from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS
 from multicut_xl.inputs.cells.numbers import LARGEST
 from multicut_xl.inputs.cells.values import Findings, figure, suggestion
-from multicut_xl.machines import Machine
+from multicut_xl.machines import SIZE_EPSILON, Machine
 from multicut_xl.problem import Item
 from multicut_xl.rolls import Lot
 
-_HAIR = 1e-9  # Of a size: what a change of units may add or lose.
-_WIDTH_OR_ROLL = "Correct the width or the roll."
+_CORRECT_WIDTH_OR_ROLL = "Correct the width or the roll."
 
 
 class Obstacle(NamedTuple):
-    """Why an item cannot be cut. `role` is the item's column that it concerns."""
+    """An obstacle says why an item cannot be cut. `role` names the item's column that it concerns."""
 
     role: str
     reason: str
@@ -29,7 +30,7 @@ class Obstacle(NamedTuple):
 
 @dataclass(frozen=True)
 class Mill:
-    """The machines and their paper. `roll_widths` is the setting, and is empty if nothing says what paper there is."""
+    """A mill has machines and paper. `roll_widths` is the setting, and is empty if nothing says what paper there is."""
 
     machines: Sequence[Machine]
     lots: Sequence[Lot]
@@ -39,6 +40,7 @@ class Mill:
     typed_grades: Mapping[str, str] = field(default_factory=dict)
 
     def widths_of(self, grade: str) -> set[float]:
+        """Return the roll widths in which a grade comes. With no table of rolls, each grade comes in every width."""
         if self.lots:
             return {lot.width for lot in self.lots if lot.grade == grade}
         return set(self.roll_widths)
@@ -46,55 +48,71 @@ class Mill:
     def obstacle(self, item: Item, widths: Collection[float]) -> Obstacle | None:
         """Return why no machine can cut the item from rolls of these `widths`, or None if one can."""
         if self.lots and not widths:
-            return self._no_roll(item)
-        listed = [machine for machine in self.machines if not item.machines or machine.name in item.machines]
+            return self._no_roll_obstacle(item)
+        allowed = [machine for machine in self.machines if not item.machines or machine.name in item.machines]
         obstacles = []
-        for machine in listed:
+        reasons = []
+        for machine in allowed:
             obstacle = self._obstacle_on(machine, item, widths)
             if not obstacle:
                 return None
             obstacles.append(obstacle)
-        if not listed[0].name:
+            reasons.append(f"On {machine.name}: {obstacle.reason}")
+        has_named_machines = allowed[0].name != ""
+        if not has_named_machines:
             return obstacles[0]
-        reasons = [f"On {machine.name}: {one.reason}" for machine, one in zip(listed, obstacles, strict=True)]
-        if len(listed) < len(self.machines):
+        if len(allowed) < len(self.machines):
             reason = f"None of the machines that are listed for {item.name} can cut it. {' '.join(reasons)}"
             return Obstacle(obstacles[0].role, reason, "List another machine, or correct the size or the limit.")
         reason = f"No machine can cut {item.name}. {' '.join(reasons)}"
         return Obstacle(obstacles[0].role, reason, "Correct the size, the roll or the limit.")
 
-    def _no_roll(self, item: Item) -> Obstacle:
-        typed = self.typed_grades.get(item.grade, item.grade)
-        alike = {lot.grammage for lot in self.lots if self.typed_grades.get(lot.grade, lot.grade) == typed}
-        grammages = ", ".join(figure(grammage) for grammage in sorted(filter(None, alike)))
-        rolls = f"the rolls of {typed}" if typed else "the rolls"
-        if grammages and item.grammage:
-            reason = f"{item.name} is {figure(item.grammage)} g/m², but {rolls} are {grammages}."
-            return Obstacle("grammage", reason, "Correct the grammage, or add a row for that paper to the rolls.")
+    def _typed_grade(self, grade: str) -> str:
+        """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
+        return self.typed_grades.get(grade, grade)
+
+    def _no_roll_obstacle(self, item: Item) -> Obstacle:
+        """Return why no roll is of the item's paper: its grammage differs or is missing, or else its grade does."""
+        grade = self._typed_grade(item.grade)
+        lots_of_grade = [lot for lot in self.lots if self._typed_grade(lot.grade) == grade]
+        grammages = {lot.grammage for lot in lots_of_grade if lot.grammage}
         if grammages:
-            reason = f"{item.name} has no grammage, but {rolls} are {grammages} g/m²."
+            on_offer = ", ".join(figure(grammage) for grammage in sorted(grammages))
+            rolls = f"the rolls of {grade}" if grade else "the rolls"
+            if item.grammage:
+                reason = f"{item.name} is {figure(item.grammage)} g/m², but {rolls} are {on_offer}."
+                return Obstacle("grammage", reason, "Correct the grammage, or add a row for that paper to the rolls.")
+            reason = f"{item.name} has no grammage, but {rolls} are {on_offer} g/m²."
             return Obstacle("grammage", reason, "Give it its grammage.")
-        if not typed:
+        if not grade:
             return Obstacle("grade", f"{item.name} has no grade, but every roll has one.", "Give it its grade.")
-        hint = suggestion(typed, {self.typed_grades.get(lot.grade, lot.grade) for lot in self.lots}, 0.8)
-        reason = f'There is no roll of the grade "{typed}".{hint}'
+        roll_grades = {self._typed_grade(lot.grade) for lot in self.lots}
+        hint = suggestion(grade, roll_grades, GRADE_LIKENESS)
+        reason = f'There is no roll of the grade "{grade}".{hint}'
         return Obstacle("grade", reason, "Correct the grade, or add a row for it to the rolls.")
 
     def _obstacle_on(self, machine: Machine, item: Item, widths: Collection[float]) -> Obstacle | None:
-        limit = machine.broken_limit(item.width, None if self.winder else item.length)
+        """Return why this machine cannot cut the item from rolls of these `widths`, or None if it can."""
+        sheet_length = None if self.winder else item.length
+        limit = machine.broken_limit(item.width, sheet_length)
         if limit:
             role = "width" if limit == "min_width" else "length"
-            return Obstacle(role, limit_text(item, machine, limit, self.unit), f"Correct the {role} or the limit.")
-        wide_enough = [width for width in widths if not item.width > width - machine.edge_trim + _HAIR]
-        if not widths or max(widths) <= machine.edge_trim or any(map(machine.takes_roll, wide_enough)):
+            reason = broken_limit_text(item, machine, limit, self.unit)
+            return Obstacle(role, reason, f"Correct the {role} or the limit.")
+        if not widths or max(widths) <= machine.edge_trim:
             return None  # An edge trim that leaves nothing has a fault of its own.
-        if wide_enough:
-            needs = f"{item.name} needs a roll of {figure(min(wide_enough))} {self.unit} or more"
-            reason = f"{needs}, but max_roll_width is {figure(machine.max_roll_width or 0)} {self.unit}."
-            return Obstacle("width", reason, "Correct the width, the rolls or the limit.")
-        return self._too_wide(item, widths, machine.edge_trim)
+        wide_enough = [width for width in widths if not _is_too_wide(item, width, machine)]
+        if not wide_enough:
+            return self._too_wide_obstacle(item, widths, machine.edge_trim)
+        if any(machine.takes_roll(width) for width in wide_enough):
+            return None
+        assert machine.max_roll_width is not None  # With no limit, it would take every roll.
+        needs = f"{item.name} needs a roll of {figure(min(wide_enough))} {self.unit} or more"
+        reason = f"{needs}, but max_roll_width is {figure(machine.max_roll_width)} {self.unit}."
+        return Obstacle("width", reason, "Correct the width, the rolls or the limit.")
 
-    def _too_wide(self, item: Item, widths: Collection[float], edge_trim: float) -> Obstacle:
+    def _too_wide_obstacle(self, item: Item, widths: Collection[float], edge_trim: float) -> Obstacle:
+        """Return the obstacle for an item that is wider than the widest roll, or than what the edge trim leaves."""
         widest = max(widths)
         roll = "widest roll" if len(widths) > 1 else "roll"
         if self.lots and item.grade:
@@ -103,59 +121,76 @@ class Mill:
         if item.width <= widest:
             reason = f"{text}, and the edge trim leaves {figure(widest - edge_trim)}."
             return Obstacle("width", reason, "Correct the width, the roll or the edge trim.")
-        return Obstacle("width", f"{text}.", _WIDTH_OR_ROLL)
+        return Obstacle("width", f"{text}.", _CORRECT_WIDTH_OR_ROLL)
 
 
-def limit_text(item: Item, machine: Machine, limit: str, unit: str) -> str:
-    """Say how an item's size breaks the machine's limit of this name."""
+def _is_too_wide(item: Item, roll_width: float, machine: Machine) -> bool:
+    """Say whether the item is wider than what the machine's edge trim leaves of a roll."""
+    return item.width > roll_width - machine.edge_trim + SIZE_EPSILON
+
+
+def broken_limit_text(item: Item, machine: Machine, limit: str, unit: str) -> str:
+    """Return a sentence on how an item's size breaks a machine's `limit`, which is a name such as min_width."""
     size = f"{figure(item.width)} {unit} wide" if limit == "min_width" else f"{figure(item.length)} {unit} long"
-    return f"{item.name} is {size}, but {limit} is {figure(getattr(machine, limit))} {unit}."
+    allowed_size = getattr(machine, limit)
+    return f"{item.name} is {size}, but {limit} is {figure(allowed_size)} {unit}."
 
 
-def check_machine(machine: Machine, mill: Mill, given: Mapping[str, Given], found: Findings) -> None:
-    """Refuse figures that leave a machine no run at all. `given` has the cell of each."""
+def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, Given], found: Findings) -> None:
+    """Add a fault for each of a machine's figures that leaves it no run at all, at the cell that gives the figure."""
     unit = mill.unit
-    trim = figure(machine.edge_trim)
+    edge_trim = figure(machine.edge_trim)
     if mill.roll_widths and machine.edge_trim >= min(mill.roll_widths):
-        text = f"An edge trim of {trim} {unit} leaves nothing of the {figure(min(mill.roll_widths))} {unit} roll."
-        found.add(given["edge_trim"].fault(f"{text} Correct the edge trim or the roll."))
-    if machine.max_trim is not None and machine.max_trim < machine.edge_trim - _HAIR:
-        text = f"max_trim is {figure(machine.max_trim)} {unit}, but it includes the edge trim of {trim} {unit}."
-        found.add(given["max_trim"].fault(f"{text} Raise it, or leave it empty."))
+        narrowest = figure(min(mill.roll_widths))
+        text = f"An edge trim of {edge_trim} {unit} leaves nothing of the {narrowest} {unit} roll."
+        found.add(setting_cells["edge_trim"].fault(f"{text} Correct the edge trim or the roll."))
+    if machine.max_trim is not None and machine.max_trim < machine.edge_trim - SIZE_EPSILON:
+        text = f"max_trim is {figure(machine.max_trim)} {unit}, but it includes the edge trim of {edge_trim} {unit}."
+        found.add(setting_cells["max_trim"].fault(f"{text} Raise it, or leave it empty."))
     if machine.max_length is not None and machine.max_length < machine.min_length:
         text = f"max_length is {figure(machine.max_length)} {unit}, but min_length is {figure(machine.min_length)}."
-        found.add(given["max_length"].fault(f"{text} Correct one."))
+        found.add(setting_cells["max_length"].fault(f"{text} Correct one."))
 
 
 def check_items(demand: Demand, mill: Mill) -> None:
-    """Refuse each item that no machine can cut. A grade that has no paper is named once.
+    """Add a fault for each item that no machine can cut, or whose demand is absurdly large.
 
-    Paper runs out, and items outlive their orders, so an item of which nothing is wanted needs none in the rolls.
+    A grade that has no paper gets one fault, at its first item. Paper runs out, and items outlive their orders, so an
+    item of which nothing is wanted needs no paper in the rolls.
     """
     catalogue = demand.catalogue
-    widths = {grade: mill.widths_of(grade) for grade in catalogue.grades}
-    wanted = demand.wanted_items
-    without_paper = set()
+    widths_by_grade = {grade: mill.widths_of(grade) for grade in catalogue.grammages_by_grade}
+    mill_without_lots = replace(mill, lots=())
+    wanted_items = demand.wanted_items
+    grades_without_paper = set()
     for number, item in enumerate(catalogue.items):
         origin = catalogue.origins[number]
-        if mill.lots and number not in wanted:
-            obstacle = replace(mill, lots=()).obstacle(item, ())
+        widths = widths_by_grade[item.grade]
+        if mill.lots and number not in wanted_items:
+            obstacle = mill_without_lots.obstacle(item, widths=())
         else:
-            obstacle = mill.obstacle(item, widths[item.grade])
-        if obstacle and item.grade not in without_paper:
-            origin.fault(obstacle.role, f"{obstacle.reason} {_advice(obstacle, item, origin, mill)}")
-            if mill.lots and not widths[item.grade]:
-                without_paper.add(item.grade)
-        forecast = demand.forecast[number]
-        if forecast.sum() > LARGEST >= forecast.max(initial=0):
-            origin.fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
+            obstacle = mill.obstacle(item, widths)
+        if obstacle and item.grade not in grades_without_paper:
+            advice = _advice_for(obstacle, item, origin, mill)
+            origin.fault(obstacle.role, f"{obstacle.reason} {advice}")
+            if mill.lots and not widths:
+                grades_without_paper.add(item.grade)
+        _check_total_demand(item, demand.forecast[number], origin)
 
 
-def _advice(obstacle: Obstacle, item: Item, origin: Origin, mill: Mill) -> str:
-    """Return the obstacle's advice, with a hint at the unit where a width is converted or far too large."""
-    if obstacle.advice != _WIDTH_OR_ROLL:
+def _check_total_demand(item: Item, forecast: Floats, origin: Origin) -> None:
+    """Add a fault if an item's forecast adds up to over a billion pieces, though no single period's is that large."""
+    if forecast.sum() > LARGEST and forecast.max() <= LARGEST:
+        origin.fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
+
+
+def _advice_for(obstacle: Obstacle, item: Item, origin: Origin, mill: Mill) -> str:
+    """Return the obstacle's advice. For an item that is too wide, add a hint if the unit may be to blame."""
+    if obstacle.advice != _CORRECT_WIDTH_OR_ROLL:
         return obstacle.advice
-    is_converted = origin.column("width").unit not in ("", mill.unit)
-    if is_converted or item.width > 2 * max(mill.widths_of(item.grade)):
+    was_converted = origin.column("width").unit not in ("", mill.unit)
+    widest_roll = max(mill.widths_of(item.grade))
+    is_far_too_wide = item.width > 2 * widest_roll
+    if was_converted or is_far_too_wide:
         return "Correct the width or the roll, or the setting unit."
     return obstacle.advice

@@ -1,4 +1,4 @@
-"""The tables that report a day, read against the book that is being closed: `ran`, `actuals` and `shipments`."""
+"""The tables `ran`, `actuals` and `shipments` report a day. They are read against the book that is being closed."""
 
 from __future__ import annotations
 
@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, folded
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, caseless
 from multicut_xl.inputs.assembly.fixed_runs import RunReader
 from multicut_xl.inputs.assembly.run_checks import check_runs
 from multicut_xl.inputs.assembly.side_tables import read_actual_rows
@@ -25,12 +23,15 @@ from multicut_xl.problem import Actual, OrderLine, Problem
 from multicut_xl.runs import Run
 from multicut_xl.tables import TABLE_SPECS
 
-# The words of a header over the day on which a shipment left. Any other date is its line's due date.
-_OF_A_DESPATCH = r"ship.*|d[ei]spatch.*|sent|versand.*|exp[eé]di.*"
+# A header such as "Ship date" stands over the day on which a shipment left. Any other date is its line's due date.
+_DESPATCH_WORDS = r"ship.*|d[ei]spatch.*|sent|versand.*|exp[eé]di.*"
 
 
 class Shipped(NamedTuple):
-    """The pieces that left for a line of `problem.lines + problem.later_lines`. `place` is a fault with no text."""
+    """These pieces left for the line with this number in `problem.lines + problem.later_lines`.
+
+    `place` is a fault with no text, which points at the quantity's cell.
+    """
 
     line: int
     pieces: float
@@ -40,142 +41,192 @@ class Shipped(NamedTuple):
 def runs_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Run, ...]:
     """Read the table `ran`. A run is taken as it was, with a note if it breaks a limit."""
     table = numbers.table
-    machines = [row.name for row in problem.machine_rows]
-    over = len(problem.periods)
-    runs = RunReader(numbers, ItemCatalogue.of(problem, table.found), machines, partial(_day_of, problem), over).read()
-    check_runs(table, runs, problem, over, Findings())
-    return tuple(typed.run for typed in runs)
+    catalogue = ItemCatalogue.of(problem, table.found)
+    machine_names = [row.name for row in problem.machine_rows]
+    done = len(problem.periods)  # Every period counts as over, since all these runs have been run.
+    reader = RunReader(numbers, catalogue, machine_names, partial(_period_being_closed, problem), done)
+    typed_runs = reader.read()
+    check_runs(table, typed_runs, problem, done, for_plan=Findings())
+    return tuple(typed.run for typed in typed_runs)
 
 
 def actuals_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Actual, ...]:
+    """Read the table `actuals`, whose rows must all be for the day that is being closed."""
     catalogue = ItemCatalogue.of(problem, numbers.table.found)
-    return tuple(typed.actual for typed in read_actual_rows(numbers, catalogue, partial(_day_of, problem)))
+    typed_actuals = read_actual_rows(numbers, catalogue, partial(_period_being_closed, problem))
+    return tuple(typed.actual for typed in typed_actuals)
 
 
 def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, ...]:
-    """Match each row to its line.
+    """Read the table `shipments`, and return the pieces that left for each order line that it names.
 
-    Where several lines fit, each row takes the next that is due. Rows beyond those add up, as further trucks would.
+    Where several lines fit, the first such row goes to the line that is due first, the second row to the next, and so
+    on. Any further rows add to the last line, as further trucks would.
     """
     table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["shipments"].readable, "unit"])
-    if not (table.column("order") or table.column("item")):
+    if not table.column("order") and not table.column("item"):
         table.fault(table.header, table.columns[0], 'No column is headed "order" or "item". Add or rename one.')
         return ()
-    quantity = table["quantity"]
-    numbers.check_header(quantity, "pieces")
+    quantity_column = table["quantity"]
+    numbers.check_header(quantity_column, "pieces")
     finder = _LineFinder(problem, table)
-    rows = counted_rows(numbers, [quantity], finder.catalogue.index if table.column("item") else [""])
+    # With no column of items, a row that names none is still a shipment.
+    item_names = finder.catalogue.index if table.column("item") else [""]
+    rows = counted_rows(numbers, [quantity_column], item_names)
     check_quantity_units(table, rows)
-    taken = Counter[tuple[int, ...]]()
-    shipped: dict[int, Shipped] = {}
+
+    rows_so_far: Counter[tuple[int, ...]] = Counter()  # For each group of lines that fit a row.
+    shipments: dict[int, Shipped] = {}
     for row, _ in rows:
         pieces = numbers.value(row, "quantity") or 0.0
-        lines = finder.lines_for(row)
-        if not lines:
+        fitting_lines = finder.lines_for(row)
+        if not fitting_lines:
             continue
-        line = lines[min(taken[lines], len(lines) - 1)]
-        taken[lines] += 1
-        earlier = shipped[line].pieces if line in shipped else 0.0
-        shipped[line] = Shipped(line, earlier + pieces, table.grid.fault(row.at, quantity.at, "", quantity.label))
-    return tuple(shipped.values())
+        position = min(rows_so_far[fitting_lines], len(fitting_lines) - 1)
+        rows_so_far[fitting_lines] += 1
+        line = fitting_lines[position]
+        earlier_pieces = shipments[line].pieces if line in shipments else 0.0
+        place = table.grid.fault(row.at, quantity_column.at, "", quantity_column.label)
+        shipments[line] = Shipped(line, earlier_pieces + pieces, place)
+    return tuple(shipments.values())
 
 
-def _day_of(problem: Problem, cell: Any) -> int:
-    """Return the period that a cell names. It must be the day that is being closed, or a day off after it."""
-    open_periods = [*np.flatnonzero(problem.is_open).tolist(), len(problem.periods)]
-    day = min(problem.done, len(problem.periods) - 1)
+def _period_being_closed(problem: Problem, cell: Any) -> int:
+    """Return the period that a cell names. It must be the day that is being closed, or a day off just after that.
+
+    An empty cell means the day that is being closed. Any other day raises `BadCell`.
+    """
+    period_count = len(problem.periods)
+    closing = min(problem.done, period_count - 1)
     if cell is None:
-        return day
+        return closing
     refuse_errors(cell)
-    next_open = next(period for period in open_periods if period > day)
-    matches = [period for period in calendar_of(problem).matches(cell) if day <= period < next_open]
-    if matches:
-        return matches[0]
-    text = f"This row is for {shown(cell)}, but the day that is being closed is {problem.periods[day]}."
+    next_open = closing + 1
+    while next_open < period_count and not problem.is_open[next_open]:
+        next_open += 1
+    for period in calendar_of(problem).matches(cell):
+        if closing <= period < next_open:
+            return period
+    text = f"This row is for {shown(cell)}, but the day that is being closed is {problem.periods[closing]}."
     raise BadCell(f"{text} A day cannot be closed twice, nor before its turn. Correct the period, or take the row out.")
 
 
 class _LineFinder:
-    """Finds the open lines that a row of shipments could mean."""
+    """This finds the open order lines that a row of shipments could mean. A line's number is its place in `lines`."""
 
     def __init__(self, problem: Problem, table: Table) -> None:
+        """Group the open lines by their order, each group with its most urgent line first."""
         self.problem = problem
         self.table = table
         self.catalogue = ItemCatalogue.of(problem, table.found)
         self.lines = problem.lines + problem.later_lines
-        self.by_order: dict[str, list[int]] = {}
-        for number in sorted(range(len(self.lines)), key=self._turn):
-            self.by_order.setdefault(_order_key(self.lines[number].order), []).append(number)
+        self.numbers_by_order: dict[str, list[int]] = {}
+        for number in sorted(range(len(self.lines)), key=self._shipping_order):
+            order = _order_key(self.lines[number].order)
+            self.numbers_by_order.setdefault(order, []).append(number)
+
+    def _shipping_order(self, number: int) -> tuple[int, float]:
+        """Return the key that sorts lines by their due period, and within a period by highest priority."""
+        line = self.lines[number]
+        return line.period, -line.priority
 
     def lines_for(self, row: Row) -> tuple[int, ...]:
-        """Return the numbers of the lines that fit, in the order in which they are due. After a fault, none does."""
+        """Return the numbers of the lines that fit a row, in the order in which they are due, or none after a fault."""
+        numbers = self._lines_by_order_and_item(row)
+        date_column = self.table.column("due")
+        if not numbers or not date_column or row.get(date_column) is None:
+            return numbers
+        if mentions(date_column.label, _DESPATCH_WORDS):
+            left_today = self.table.read(row, date_column, self._confirm_despatch_day, if_bad=False)
+            return numbers if left_today else ()
+        if len(numbers) == 1:
+            return numbers
+        return self.table.read(row, date_column, partial(self._lines_due_on, numbers), if_bad=())
+
+    def _lines_by_order_and_item(self, row: Row) -> tuple[int, ...]:
+        """Return the numbers of the lines that have the row's order and item, or none after a fault."""
         table = self.table
         item_column = table.column("item")
-        order_column = table.column("order") or table["item"]
+        order_column = table.column("order")
         item = None
         if item_column and row.get(item_column) is not None:
-            item = table.read(row, item_column, self.catalogue.find, -1)
-        if item == -1:
+            item = table.read(row, item_column, self.catalogue.find, if_bad=NO_ITEM)
+        if item == NO_ITEM:
             return ()
-        order = row.get(table.column("order"))
-        lines = table.read_as(row, order_column, partial(self._matching, order, item), ())
-        due = table.column("due")
-        if not due or row.get(due) is None or not lines:
-            return lines
-        if mentions(due.label, _OF_A_DESPATCH):
-            return table.read(row, due, partial(self._shipped_today, lines), ())
-        return table.read(row, due, partial(self._due_on, lines), ()) if len(lines) > 1 else lines
+        find_lines = partial(self._matching_lines, row.get(order_column), item)
+        column_for_faults = order_column if order_column else table["item"]
+        return table.read_as(row, column_for_faults, find_lines, if_bad=())
 
-    def _shipped_today(self, numbers: tuple[int, ...], cell: Any) -> tuple[int, ...]:
-        """Refuse a row of another day's despatch, which has been counted already or is still to come."""
+    def _confirm_despatch_day(self, cell: Any) -> bool:
+        """Return True, or raise `BadCell` if the shipment left on another day than the one that is being closed.
+
+        Such a shipment has been counted already, or is still to come. Periods with no dates allow no such check.
+        """
         if calendar_of(self.problem).dates:
-            _day_of(self.problem, cell)
-        return numbers
+            _period_being_closed(self.problem, cell)
+        return True
 
-    def _turn(self, number: int) -> tuple[int, float]:
-        return self.lines[number].period, -self.lines[number].priority
+    def _matching_lines(self, order_cell: Any, item: int | None) -> tuple[int, ...]:
+        """Return the numbers of an order's open lines for `item`, or for any item if that is None.
 
-    def _matching(self, cell: Any, item: int | None) -> tuple[int, ...]:
-        order = name_of(cell)
+        With no order, the item's only open line will do. Raise `BadCell` if no line fits, or lines of several items.
+        """
+        order = name_of(order_cell)
         if not order and item is None:
             raise BadCell("The order is missing. Type its number, or clear the row.")
-        numbers = [n for n in self.by_order.get(_order_key(order), []) if item in (None, self.lines[n].item)]
-        numbers = [n for n in numbers if self.lines[n].order == order] or numbers
+        numbers = self.numbers_by_order.get(_order_key(order), [])
+        if item is not None:
+            numbers = [number for number in numbers if self.lines[number].item == item]
+        spelt_alike = [number for number in numbers if self.lines[number].order == order]
+        if spelt_alike:
+            numbers = spelt_alike
         if not numbers and not order:
-            numbers = [n for n, line in enumerate(self.lines) if line.item == item]
+            numbers = [number for number, line in enumerate(self.lines) if line.item == item]
             if len(numbers) > 1:
                 raise BadCell("The order is missing, and this item has several open lines. Type its number.")
         if not numbers:
-            raise BadCell(self._no_such_line(order, item))
-        if len({self.lines[n].item for n in numbers}) > 1:
+            raise BadCell(self._no_such_line_text(order, item))
+        items = {self.lines[number].item for number in numbers}
+        if len(items) > 1:
             raise BadCell(f"Order {order} has open lines for several items. Give the item too.")
         return tuple(numbers)
 
-    def _no_such_line(self, order: str, item: int | None) -> str:
+    def _no_such_line_text(self, order: str, item: int | None) -> str:
+        """Return the message for a shipment whose order and item fit no open line."""
         name = "" if item is None else self.problem.items[item].name
         if not order:
             return f"{name} has no open order line. Correct the item, or add its line to the orders."
-        if _has_a_line(self.problem.closed_lines, order, item):
+        if any(_is_line_of(line, order, item) for line in self.problem.closed_lines):
             return f"Order {order} has shipped already, and is closed. Take this row out."
-        if _order_key(order) in self.by_order:
+        if _order_key(order) in self.numbers_by_order:
             return f"Order {order} has no open line for {name}. Correct the order or the item."
-        hint = suggestion(order, {line.order for line in self.lines}, 0.8)
+        open_orders = {line.order for line in self.lines}
+        hint = suggestion(order, open_orders, cutoff=0.8)
         return f"There is no open order {shown(order)}.{hint} Correct its number, or take the row out if it is closed."
 
-    def _due_on(self, numbers: Sequence[int], cell: Any) -> tuple[int, ...]:
-        spellings = {label(cell).casefold(), *map(str, readings(cell).values())}
-        fitting = tuple(n for n in numbers if self.lines[n].due.casefold() in spellings)
-        if not fitting:
-            dues = ", ".join(dict.fromkeys(self.lines[n].due for n in numbers))
-            raise BadCell(f"No such line is due on {shown(cell)}, only on {dues}. Correct the date, or leave it empty.")
-        return fitting
+    def _lines_due_on(self, numbers: Sequence[int], cell: Any) -> tuple[int, ...]:
+        """Return those of the numbered lines that are due on the cell's date or label. Raise `BadCell` if none is."""
+        spellings = {str(day) for day in readings(cell).values()}
+        spellings.add(label(cell).casefold())
+        fitting = tuple(number for number in numbers if self.lines[number].due.casefold() in spellings)
+        if fitting:
+            return fitting
+        different_dues = dict.fromkeys(self.lines[number].due for number in numbers)
+        dues = ", ".join(different_dues)
+        raise BadCell(f"No such line is due on {shown(cell)}, only on {dues}. Correct the date, or leave it empty.")
 
 
-def _has_a_line(lines: Sequence[OrderLine], order: str, item: int | None) -> bool:
-    return any(_order_key(line.order) == _order_key(order) and item in (None, line.item) for line in lines)
+def _is_line_of(line: OrderLine, order: str, item: int | None) -> bool:
+    """Say whether a line belongs to the order and is for the item. An `item` of None stands for any."""
+    is_for_item = item is None or line.item == item
+    return is_for_item and _order_key(line.order) == _order_key(order)
 
 
 def _order_key(order: str) -> str:
-    """Return what an order's number keeps however it is typed: Excel drops leading zeros, and pandas adds .0."""
-    return folded(order).removesuffix(".0").lstrip("0") or order[:1]
+    """Return an order's number in one spelling: 0042 and 42.0 both give 42.
+
+    Excel drops leading zeros, and pandas adds .0.
+    """
+    key = caseless(order).removesuffix(".0").lstrip("0")
+    return key if key else order[:1]  # Order 000 keeps one zero, so that it differs from no order at all.

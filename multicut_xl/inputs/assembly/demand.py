@@ -1,4 +1,4 @@
-"""The items and their demand: a forecast by period or as order lines, and the order lines beside it."""
+"""This module reads the items and their demand: a forecast, by period or as order lines, and the orders beside it."""
 
 from __future__ import annotations
 
@@ -10,14 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.inputs.assembly.calendar import Calendar
-from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.assembly.due_dates import labelled_periods
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
+from multicut_xl.inputs.assembly.due_dates import labels_in_time_order
 from multicut_xl.inputs.assembly.items import read_items
-from multicut_xl.inputs.assembly.line_terms import LINE_ROLES, TermsReader, Wanted, with_open_as_quantity
-from multicut_xl.inputs.assembly.lines import Listed, closed_lines, dated, one_day, open_lines, periods_of
+from multicut_xl.inputs.assembly.line_terms import LINE_ROLES, DraftLine, TermsReader, with_open_as_quantity
+from multicut_xl.inputs.assembly.lines import (
+    Listed,
+    calendar_from_lines,
+    closed_lines,
+    one_day_calendar,
+    open_lines,
+    read_due_dates,
+)
 from multicut_xl.inputs.assembly.new_sizes import find_items
-from multicut_xl.inputs.assembly.order_rows import check_unused, fill_down, quantity_columns
+from multicut_xl.inputs.assembly.order_rows import check_columns, fill_items_down, quantity_columns
 from multicut_xl.inputs.assembly.reels import with_reel_lengths
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, mentions
@@ -29,247 +36,347 @@ from multicut_xl.problem import OrderLine
 
 @dataclass(frozen=True)
 class Demand:
-    """All that is wanted. A forecast that is the sum of dated lines is `firm`. A line may be due after the end."""
+    """This is all that is wanted. `forecast` is items by periods, and `is_firm` if it is the sum of dated lines.
+
+    `lines` has the open order lines, also those that are due after the last period.
+    """
 
     catalogue: ItemCatalogue
     calendar: Calendar
     forecast: Floats
     lines: list[OrderLine] = field(default_factory=list)
-    closed: list[OrderLine] = field(default_factory=list)
-    firm: bool = False
+    closed_lines: list[OrderLine] = field(default_factory=list)
+    is_firm: bool = False
 
     @property
     def wanted_items(self) -> set[int]:
         """Return the items that have a forecast, an open line or a backlog, or that may be cut as filler."""
-        own = {number for number, item in enumerate(self.catalogue.items) if item.backlog or item.filler}
-        return own | {line.item for line in self.lines} | set(np.flatnonzero(self.forecast.any(axis=1)).tolist())
+        wanted = {line.item for line in self.lines}
+        has_forecast = self.forecast.any(axis=1)  # By item.
+        for number, item in enumerate(self.catalogue.items):
+            if has_forecast[number] or item.backlog or item.filler:
+                wanted.add(number)
+        return wanted
 
 
-class Expected(NamedTuple):
-    """What the tables that were given, readable or not, say about the demand.
+class DemandLayout(NamedTuple):
+    """This says where to look for the demand, going by the tables that were given, readable or not.
 
-    The forecast may be `in_items` if there is no table `demand`. It is `needed` if there are no orders. In a `book`,
-    whose lines come and go, an item may have no demand at all.
+    The forecast may be in the table `items` if there is no table `demand`. A forecast is needed if there are no orders.
+    In a book, whose lines come and go, an item may have no demand at all.
     """
 
-    in_items: bool
-    needed: bool
-    book: bool
+    forecast_may_be_in_items: bool
+    needs_forecast: bool
+    is_a_book: bool
 
 
 @dataclass(frozen=True)
 class DemandRows:
-    """The rows of a table that hold demand. `owners` has the number of each one's item: -1 if it has none."""
+    """These are the rows of one table that hold demand. `item_numbers` has the item of each, or `NO_ITEM`.
+
+    `quantity_columns` has either a column for each period, or the columns of pieces and of tonnes.
+    """
 
     numbers: Numbers
-    quantities: list[Column]
-    due: Column | None
+    quantity_columns: list[Column]
+    due_column: Column | None
     lines: list[Line]
-    owners: list[int] = field(default_factory=list)
+    item_numbers: list[int] = field(default_factory=list)
 
     @property
-    def has_one_column(self) -> bool:
-        """Return whether the quantities are in one column, and not in one for each period."""
-        return bool(self.quantities and self.quantities[0].role)
+    def has_one_quantity(self) -> bool:
+        """Say whether each row has one quantity, and not one for each period. A period's column has no role."""
+        return bool(self.quantity_columns and self.quantity_columns[0].role)
 
     @property
     def are_order_lines(self) -> bool:
-        """Return whether each row is a customer's line.
+        """Say whether each row is a customer's order line, rather than part of a forecast.
 
-        Rows by weekday or by week, with no such label, are a forecast.
+        It is if the table has a column such as order or customer, or if the rows are due on dates. Rows that only say
+        Mon or Week 3 are a forecast.
         """
-        if not (self.lines and (self.due or self.has_one_column)):
+        if not self.lines:
             return False
-        if any(map(self.numbers.table.column, LINE_ROLES)):
+        if not self.due_column and not self.has_one_quantity:
+            return False
+        if self.numbers.table.columns_of(*LINE_ROLES):
             return True
-        dues = [row.get(self.due) for row, _ in self.lines if row.get(self.due) is not None]
-        return bool(dues) and not labelled_periods(dues)
+        due_cells = [line.row.get(self.due_column) for line in self.lines]
+        filled_cells = [cell for cell in due_cells if cell is not None]
+        return bool(filled_cells) and not labels_in_time_order(filled_cells)
 
     def items_ordered(self, by_weight: bool) -> set[int]:
-        """Return the items that some row orders by weight, or else those that some row orders in pieces."""
-        has_tonnes = bool(self.quantities) and self.quantities[-1].role == "tonnes"
-        items = set()
-        for line, item in zip(self.lines, self.owners, strict=True):
-            in_pieces = any(line.quantities[:-1] if has_tonnes else line.quantities)
-            if any(line.quantities) and in_pieces != by_weight:
-                items.add(item)
-        return items
+        """Return the items that some row orders by weight alone or, without `by_weight`, in pieces."""
+        last_is_tonnes = bool(self.quantity_columns) and self.quantity_columns[-1].role == "tonnes"
+        in_pieces = set()
+        in_tonnes = set()
+        for line, item in zip(self.lines, self.item_numbers, strict=True):
+            pieces = line.quantities[:-1] if last_is_tonnes else line.quantities
+            if any(pieces):
+                in_pieces.add(item)
+            elif any(line.quantities):
+                in_tonnes.add(item)
+        return in_tonnes if by_weight else in_pieces
 
-    def wanted(self, catalogue: ItemCatalogue, underrun: float) -> list[Wanted]:
-        reader = TermsReader(self.numbers, self.quantities, catalogue, underrun)
-        return [reader.wanted(line, item) for line, item in zip(self.lines, self.owners, strict=True)]
+    def draft_lines(self, catalogue: ItemCatalogue, underrun: float) -> list[DraftLine]:
+        """Read each row as an order line, but for its due date. `underrun` is the setting."""
+        reader = TermsReader(self.numbers, self.quantity_columns, catalogue, underrun)
+        return [reader.draft_line(line, item) for line, item in zip(self.lines, self.item_numbers, strict=True)]
 
 
-def read_demand(tables: Mapping[str, Numbers], expected: Expected, start: date | None, underrun: float) -> Demand:
+def read_demand(tables: Mapping[str, Numbers], layout: DemandLayout, start: date | None, underrun: float) -> Demand:
     """Read the tables `items`, `demand` and `orders`. `start` and `underrun` are the settings."""
-    catalogue, own = _read_forecast_rows(tables, expected)
-    orders = None
+    if "demand" in tables:
+        catalogue, forecast_rows = _read_items_and_demand_table(tables["items"], tables["demand"], layout)
+    else:
+        catalogue, forecast_rows = _read_items_with_their_demand(tables["items"], layout)
+    order_rows = None
     if "orders" in tables:
-        catalogue, orders = read_order_rows(tables["orders"], catalogue)
-    catalogue = with_reels_measured(catalogue, [own, orders] if orders else [own])
+        catalogue, order_rows = read_order_rows(tables["orders"], catalogue)
+    all_rows = [forecast_rows, order_rows] if order_rows else [forecast_rows]
+    catalogue = with_reels_measured(catalogue, all_rows)
     if not catalogue.items and not catalogue.found.faults:
         table = tables["items"].table
         table.fault(table.header, table.columns[0], "There are no items under this header. Add at least one.")
 
-    labels = [_label(column) for column in own.quantities]
-    calendar = Calendar(tuple(labels[:1] if own.has_one_column else labels), start)
-    if own.due and own.lines:
-        listed = dated(own.numbers.table, own.due, own.wanted(catalogue, underrun), Calendar(start=start))
-        demand = _from_lines(listed, orders, catalogue, Calendar(start=start), underrun)
-        if not own.are_order_lines:
-            demand = replace(demand, lines=[line for line in demand.lines if line.beside])
-    elif own.are_order_lines:
-        sound = [line for line in own.wanted(catalogue, underrun) if line.item >= 0]
-        demand = _from_lines(Listed(own.numbers.table, own.quantities[0], sound), orders, catalogue, calendar, underrun)
-    else:
-        demand = _from_forecast(own, orders, catalogue, calendar, underrun)
-    if expected.book and not demand.calendar.labels and not catalogue.found.faults:
-        demand = Demand(catalogue, one_day(start), np.zeros((len(catalogue.items), 1)))
-    if "demand" in tables and not (own.due and own.lines) and (expected.needed or demand.forecast.any()):
-        _check_each_has_a_row(catalogue, {*own.owners, *(orders.owners if orders else ())}, expected)
+    demand = _demand_of(forecast_rows, order_rows, catalogue, start, underrun)
+    if layout.is_a_book and not demand.calendar.labels and not catalogue.found.faults:
+        # A book with no forecast and no orders is sound, and gets one empty day.
+        empty_forecast = np.zeros((len(catalogue.items), 1))
+        demand = Demand(catalogue, one_day_calendar(start), empty_forecast)
+
+    has_due_dates = forecast_rows.due_column and forecast_rows.lines
+    should_list_every_item = "demand" in tables and not has_due_dates
+    if should_list_every_item and (layout.needs_forecast or demand.forecast.any()):
+        items_with_a_row = {item for rows in all_rows for item in rows.item_numbers}
+        _check_each_item_has_a_row(catalogue, items_with_a_row, layout.is_a_book)
     return demand
 
 
 def read_order_rows(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[ItemCatalogue, DemandRows | None]:
-    """Read a table of order lines as far as its items. Return the catalogue with its new sizes, and its rows."""
+    """Find the item and the quantity in each row of a table of order lines.
+
+    Return the catalogue with any new sizes that the rows bring, and the rows, which are None if a column is missing.
+    """
     numbers = with_open_as_quantity(numbers)
     table = numbers.table
-    quantities, due = quantity_columns(numbers)
+    quantities, due_column = quantity_columns(numbers)
     if not table.column("due"):
         table.fault(table.header, table.columns[-1], 'No column is headed "due". Add one, with a date or a period.')
-    if not due:
+    if not due_column:
         return catalogue, None
     lines = order_lines(numbers, quantities, catalogue.index)
-    catalogue, owners = find_items(numbers, lines, quantities, catalogue)
-    amounts = [*quantities, table.column("open")]
+    catalogue, item_numbers = find_items(numbers, lines, quantities, catalogue)
+    amount_columns = [*quantities, table.column("open")]
     for row, _ in lines:
-        if all(row.get(column) is None for column in amounts):
+        if all(row.get(column) is None for column in amount_columns):
             table.fault(row, quantities[0], "The quantity is missing. Type it, or clear the row.")
-    check_unused(numbers, lines, quantities, due)
-    return catalogue, DemandRows(numbers, quantities, due, lines, owners)
+    check_columns(numbers, lines, quantities, due_column)
+    return catalogue, DemandRows(numbers, quantities, due_column, lines, item_numbers)
 
 
 def with_reels_measured(catalogue: ItemCatalogue, tables: Sequence[DemandRows]) -> ItemCatalogue:
+    """Settle the reel lengths of a winder's items, by whether the tables order each in reels or by weight."""
     if not catalogue.winder:
         return catalogue
-    counted = {item for rows in tables for item in rows.items_ordered(by_weight=False)}
-    weighed = {item for rows in tables for item in rows.items_ordered(by_weight=True)}
-    return with_reel_lengths(catalogue, counted, weighed)
+    ordered_in_reels: set[int] = set()
+    ordered_by_weight: set[int] = set()
+    for rows in tables:
+        ordered_in_reels |= rows.items_ordered(by_weight=False)
+        ordered_by_weight |= rows.items_ordered(by_weight=True)
+    return with_reel_lengths(catalogue, ordered_in_reels, ordered_by_weight)
 
 
 def dated_orders(
-    orders: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
+    order_rows: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
 ) -> Listed | None:
-    if not orders or not orders.due:
+    """Read the rows as order lines with their due dates. Return None if there are no rows, or no column of dates."""
+    if not order_rows or not order_rows.due_column:
         return None
-    return dated(orders.numbers.table, orders.due, orders.wanted(catalogue, underrun), calendar)
+    drafts = order_rows.draft_lines(catalogue, underrun)
+    return read_due_dates(order_rows.numbers.table, order_rows.due_column, drafts, calendar)
 
 
-def _read_forecast_rows(tables: Mapping[str, Numbers], expected: Expected) -> tuple[ItemCatalogue, DemandRows]:
-    """Read the items, and the rows of the forecast: those of `demand`, or else the items' own."""
-    items = tables["items"]
-    if "demand" in tables:
-        catalogue, _ = read_items(items, order_lines(items, []), [], are_order_lines=False)
-        check_unused(items, [], [], None)
-        numbers = with_open_as_quantity(tables["demand"])
-        quantities, due = quantity_columns(numbers, expected.needed)
-        rows = DemandRows(numbers, quantities, due, order_lines(numbers, quantities, catalogue.index))
-        catalogue, owners = find_items(numbers, rows.lines, quantities, catalogue)
-    else:
-        numbers = with_open_as_quantity(items)
-        quantities, due = quantity_columns(numbers, expected.needed) if expected.in_items else ([], None)
-        if due:
-            fill_down(numbers.table, due)
-        rows = DemandRows(numbers, quantities, due, order_lines(numbers, quantities))
-        catalogue, owners = read_items(numbers, rows.lines, quantities, rows.are_order_lines)
-        if not (quantities or expected.needed):
-            check_unused(items, [], [], None)
+def _read_items_and_demand_table(
+    items_table: Numbers, demand_table: Numbers, layout: DemandLayout
+) -> tuple[ItemCatalogue, DemandRows]:
+    """Read the items from the table `items`, and the rows of the forecast from the table `demand`."""
+    item_lines = order_lines(items_table, [])
+    catalogue, _ = read_items(items_table, item_lines, quantities=[], are_order_lines=False)
+    check_columns(items_table, lines=[], quantities=[], due_column=None)
+
+    numbers = with_open_as_quantity(demand_table)
+    quantities, due_column = quantity_columns(numbers, layout.needs_forecast)
+    lines = order_lines(numbers, quantities, catalogue.index)
+    catalogue, item_numbers = find_items(numbers, lines, quantities, catalogue)
     if quantities:
-        check_unused(numbers, rows.lines, quantities, due)
-    return catalogue, replace(rows, owners=owners)
+        check_columns(numbers, lines, quantities, due_column)
+    return catalogue, DemandRows(numbers, quantities, due_column, lines, item_numbers)
 
 
-def _label(column: Column) -> str:
-    """Return a period's label. One called tonnes or reels would not be read back as a period."""
-    if column.role == "tonnes" or (column.role and mentions(column.label, f"open|{NOT_PERIODS}")):
+def _read_items_with_their_demand(items_table: Numbers, layout: DemandLayout) -> tuple[ItemCatalogue, DemandRows]:
+    """Read the items, and the rows of the forecast, both from the table `items`."""
+    numbers = with_open_as_quantity(items_table)
+    quantities: list[Column] = []
+    due_column = None
+    if layout.forecast_may_be_in_items:
+        quantities, due_column = quantity_columns(numbers, layout.needs_forecast)
+    if due_column:
+        fill_items_down(numbers.table, due_column)
+    rows = DemandRows(numbers, quantities, due_column, order_lines(numbers, quantities))
+    catalogue, item_numbers = read_items(numbers, rows.lines, quantities, rows.are_order_lines)
+    if quantities:
+        check_columns(numbers, rows.lines, quantities, due_column)
+    elif not layout.needs_forecast:
+        check_columns(items_table, lines=[], quantities=[], due_column=None)
+    return catalogue, replace(rows, item_numbers=item_numbers)
+
+
+def _demand_of(
+    forecast_rows: DemandRows,
+    order_rows: DemandRows | None,
+    catalogue: ItemCatalogue,
+    start: date | None,
+    underrun: float,
+) -> Demand:
+    """Put the forecast and the orders into periods.
+
+    The forecast's rows have one of three shapes: each has a due date; each is an order line with no date; or each has
+    a quantity for every period.
+    """
+    table = forecast_rows.numbers.table
+    if forecast_rows.due_column and forecast_rows.lines:
+        calendar = Calendar(start=start)  # It has no periods yet: the due dates will make them.
+        drafts = forecast_rows.draft_lines(catalogue, underrun)
+        forecast_list = read_due_dates(table, forecast_rows.due_column, drafts, calendar)
+        demand = _demand_from_lines(forecast_list, order_rows, catalogue, calendar, underrun)
+        if forecast_rows.are_order_lines:
+            return demand
+        # Rows that are no order lines count only by their sum, which is the forecast.
+        return replace(demand, lines=[line for line in demand.lines if line.beside])
+
+    labels = [_period_label(column) for column in forecast_rows.quantity_columns]
+    if forecast_rows.has_one_quantity:
+        labels = labels[:1]  # A column of pieces and one of tonnes make a single period.
+    calendar = Calendar(tuple(labels), start)
+    if forecast_rows.are_order_lines:
+        drafts = [line for line in forecast_rows.draft_lines(catalogue, underrun) if line.item != NO_ITEM]
+        forecast_list = Listed(table, forecast_rows.quantity_columns[0], drafts)
+        return _demand_from_lines(forecast_list, order_rows, catalogue, calendar, underrun)
+    return _demand_from_period_columns(forecast_rows, order_rows, catalogue, calendar, underrun)
+
+
+def _period_label(column: Column) -> str:
+    """Return the label of the period that a column of quantities makes, which as a rule is its header.
+
+    A header such as tonnes, reels or open would not be read back as a period, so "demand" takes its place.
+    """
+    if column.role == "tonnes":
+        return "demand"
+    if column.role and mentions(column.label, f"open|{NOT_PERIODS}"):
         return "demand"
     return column.label
 
 
-def _from_lines(
-    own: Listed, orders: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
+def _demand_from_lines(
+    forecast_list: Listed, order_rows: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
 ) -> Demand:
-    """Add up a list's own lines to its forecast. Without dates they may well be a guess, so they are not firm."""
-    firm = any(line.when.day for line in own.lines)
-    if not (firm or calendar.labels):
-        calendar = periods_of([own], calendar.start)
-    beside = dated_orders(orders, catalogue, calendar, underrun)
-    if firm:
-        calendar = periods_of([own, beside] if beside else [own], calendar.start)
-    lines = open_lines(own, calendar)
+    """Return the demand whose forecast is the sum of a list of lines, with the orders beside it.
+
+    Lines with dates are firm, and make the periods together with the orders. Lines without may well be a guess.
+    """
+    is_firm = any(line.when.day for line in forecast_list.lines)
+    if not is_firm and not calendar.labels:
+        calendar = calendar_from_lines([forecast_list], calendar.start)
+    orders = dated_orders(order_rows, catalogue, calendar, underrun)
+    if is_firm:
+        lists = [forecast_list, orders] if orders else [forecast_list]
+        calendar = calendar_from_lines(lists, calendar.start)
+
+    forecast_lines = open_lines(forecast_list, calendar)
     forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
-    for line in lines:
-        if line.period >= 0 and not line.beside:
+    for line in forecast_lines:
+        if line.period != BEFORE_FIRST_PERIOD and not line.beside:
             forecast[line.item, line.period] += line.open
-    closed = closed_lines(own, calendar) + closed_lines(beside, calendar)
-    return Demand(catalogue, calendar, forecast, lines + open_lines(beside, calendar), closed, firm)
+    all_closed = closed_lines(forecast_list, calendar) + closed_lines(orders, calendar)
+    all_open = forecast_lines + open_lines(orders, calendar)
+    return Demand(catalogue, calendar, forecast, all_open, all_closed, is_firm)
 
 
-def _from_forecast(
-    own: DemandRows, orders: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
+def _demand_from_period_columns(
+    forecast_rows: DemandRows,
+    order_rows: DemandRows | None,
+    catalogue: ItemCatalogue,
+    calendar: Calendar,
+    underrun: float,
 ) -> Demand:
-    forecast = _added_up(own, catalogue, len(calendar.labels))
-    beside = dated_orders(orders, catalogue, calendar, underrun)
-    if beside and not forecast.any():
-        calendar = _without_forecast(beside, calendar)
+    """Return the demand whose forecast has a column for each period, with the orders beside it."""
+    forecast = _forecast_of(forecast_rows, catalogue, len(calendar.labels))
+    orders = dated_orders(order_rows, catalogue, calendar, underrun)
+    if orders and not forecast.any():
+        calendar = _calendar_for_orders_alone(orders, calendar)
         forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
-    return Demand(catalogue, calendar, forecast, open_lines(beside, calendar), closed_lines(beside, calendar))
+    return Demand(catalogue, calendar, forecast, open_lines(orders, calendar), closed_lines(orders, calendar))
 
 
-def _added_up(rows: DemandRows, catalogue: ItemCatalogue, periods: int) -> Floats:
+def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) -> Floats:
+    """Return the rows' pieces as items by periods. Several rows for one item are added up, with a note."""
+    forecast = np.zeros((len(catalogue.items), period_count))
+    if not period_count:
+        return forecast
     table = rows.numbers.table
-    reader = TermsReader(rows.numbers, rows.quantities, catalogue, underrun=0.0)
-    forecast = np.zeros((len(catalogue.items), periods))
+    item_column = table.column("item") or table.columns[0]
+    reader = TermsReader(rows.numbers, rows.quantity_columns, catalogue, underrun=0.0)
     first_rows: dict[int, Row] = {}
-    for line, owner in zip(rows.lines, rows.owners, strict=True):
-        if owner < 0 or not periods:
+    for line, item in zip(rows.lines, rows.item_numbers, strict=True):
+        if item == NO_ITEM:
             continue
-        forecast[owner] += reader.pieces(line, owner)
-        first = first_rows.setdefault(owner, line.row)
-        if first is not line.row:
-            key = table.column("item") or table.columns[0]
-            again = f"{catalogue.items[owner].name} is also at {table.place(first, key)}"
-            table.note(line.row, key, f"{again}. The quantities were added up.")
+        forecast[item] += reader.quantities_in_pieces(line, item)
+        first_row = first_rows.setdefault(item, line.row)
+        if first_row is not line.row:
+            text = f"{catalogue.items[item].name} is also at {table.place(first_row, item_column)}."
+            table.note(line.row, item_column, f"{text} The quantities were added up.")
     return forecast
 
 
-def _without_forecast(orders: Listed, headed: Calendar) -> Calendar:
-    """Keep the periods that head an empty forecast for as long as they hold the orders. Then the orders make them."""
-    start = headed.start
-    whens = [line.when for line in orders.to_come]
-    if headed.labels and not all(when.day for when in whens):
-        labels = [when.text for when in whens]
-        has_own_labels = labelled_periods(labels) and not any(map(headed.matches, labels))
-        return periods_of([orders], start) if has_own_labels else headed
-    if headed.dates and start in (None, headed.dates[0]):
-        after_the_end = [headed.due_in(when) == len(headed.labels) for when in whens]
-        if not any(after_the_end):
-            return headed
-        if not all(after_the_end):
-            start = headed.dates[0]
-    if whens or not headed.labels or headed.own_dates:
-        return periods_of([orders], start)
-    return headed
+def _calendar_for_orders_alone(orders: Listed, forecast_calendar: Calendar) -> Calendar:
+    """Return the periods for orders that stand beside an empty forecast.
+
+    The periods that head the forecast stay as long as they can hold the orders. Otherwise the orders make new ones.
+    """
+    start = forecast_calendar.start
+    whens = [line.when for line in orders.lines_to_come]
+    all_have_dates = all(when.day for when in whens)
+    if forecast_calendar.labels and not all_have_dates:
+        due_labels = [when.text for when in whens]
+        some_label_matches = any(forecast_calendar.matches(text) for text in due_labels)
+        if labels_in_time_order(due_labels) and not some_label_matches:
+            return calendar_from_lines([orders], start)
+        return forecast_calendar
+
+    if forecast_calendar.dates and start in (None, forecast_calendar.dates[0]):
+        after_the_last = len(forecast_calendar.labels)
+        too_late = [when for when in whens if forecast_calendar.due_in(when) == after_the_last]
+        if not too_late:
+            return forecast_calendar
+        if len(too_late) < len(whens):  # The periods hold some of the orders, so the new ones start as they do.
+            start = forecast_calendar.dates[0]
+
+    has_labels_without_dates = forecast_calendar.labels and not forecast_calendar.own_dates
+    if has_labels_without_dates and not whens:
+        return forecast_calendar
+    return calendar_from_lines([orders], start)
 
 
-def _check_each_has_a_row(catalogue: ItemCatalogue, owners: Container[int], expected: Expected) -> None:
+def _check_each_item_has_a_row(catalogue: ItemCatalogue, items_with_a_row: Container[int], is_a_book: bool) -> None:
+    """Add a fault for each item that has no row of demand and no order. In a book that is usual, and gets a note."""
     for number, item in enumerate(catalogue.items):
-        if number in owners:
+        if number in items_with_a_row:
             continue
-        if expected.book:
-            catalogue.origins[number].note(
-                "item", f"{item.name} has no row in demand and no order, so none is planned."
-            )
+        origin = catalogue.origins[number]
+        if is_a_book:
+            origin.note("item", f"{item.name} has no row in demand and no order, so none is planned.")
         else:
             text = f"{item.name} has no row in demand. Add one, empty if nothing is ordered, or remove the item."
-            catalogue.origins[number].fault("item", text)
+            origin.fault("item", text)

@@ -1,4 +1,4 @@
-"""When each row is due: its date, with day and month never swapped in silence, or its period's label."""
+"""This module reads when rows are due, as dates or as periods' labels. It never swaps day and month in silence."""
 
 from __future__ import annotations
 
@@ -13,49 +13,88 @@ from multicut_xl.inputs.cells.values import BadCell, label, refuse_errors, shown
 from multicut_xl.inputs.tables.headers import Column, period_kind
 from multicut_xl.inputs.tables.table import Row, Table
 
-_ORDERS = (DAY_FIRST, MONTH_FIRST)
-_FIRST_QUARTER = range(14)  # Of a year's weeks.
-_LAST_QUARTER = range(40, 54)
+# A date such as 3/4/2027 can be read in two orders: day first, or month first.
+_DAY_MONTH_ORDERS = (DAY_FIRST, MONTH_FIRST)
+_FIRST_QUARTER_WEEKS = range(14)
+_LAST_QUARTER_WEEKS = range(40, 54)
+_LONGEST_LABEL = 60  # No more of a label is searched for numbers.
+_MONTHS_IN_A_YEAR = 12
 
 
 class _DateCell(NamedTuple):
-    """A cell with the date that it holds under each order of day and month. `dates` is empty after a fault."""
+    """This is a cell with the date that it holds in each order of day and month. `dates` is empty after a fault."""
 
     row: Row
     cell: Any
     dates: dict[str, date]
 
     @property
-    def is_doubtful(self) -> bool:
+    def is_ambiguous(self) -> bool:
+        """Say whether the cell could be two different dates, as 3/4/2027 could."""
         return len(set(self.dates.values())) > 1
 
     @property
-    def either(self) -> str:
-        return f"{shown(self.cell)} could be {_spelt(self.dates[DAY_FIRST])} or {_spelt(self.dates[MONTH_FIRST])}"
+    def both_meanings(self) -> str:
+        """Return a clause such as `"3/4/2027" could be 3 April 2027 or 4 March 2027`."""
+        day_first = _spelt_out(self.dates[DAY_FIRST])
+        month_first = _spelt_out(self.dates[MONTH_FIRST])
+        return f"{shown(self.cell)} could be {day_first} or {month_first}"
 
 
-def labelled_periods(cells: Sequence[Any]) -> list[str]:
-    """Return the cells' labels in time order, if all are weekdays or all are numbered like `Week 3`. Otherwise none."""
-    labels = list(dict.fromkeys(map(label, cells)))
+def labels_in_time_order(cells: Sequence[Any]) -> list[str]:
+    """Return the cells' different labels in time order, if all are weekdays or all are numbered, like `3` or `Week 3`.
+
+    Return no labels if they are of any other kind, such as dates.
+    """
+    labels = list(dict.fromkeys(label(cell) for cell in cells))
     weekdays = {text: weekday_of(text) for text in labels}
-    if -1 not in weekdays.values():
+    all_name_a_weekday = all(weekday >= 0 for weekday in weekdays.values())
+    if all_name_a_weekday:
         return sorted(labels, key=lambda text: (weekdays[text], text))
-    kinds = {period_kind(text) for text in labels}
-    are_counts = all(re.fullmatch(r"\d{1,3}", text) for text in labels)
-    are_numbered = len(kinds) == 1 and kinds.pop().endswith("#")
-    if not (are_counts or are_numbered):
+    if not _are_numbered(labels):
         return []
-    numbers = {text: [int(number) for number in re.findall(r"\d+", text[:60])] for text in labels}
-    if _span_new_year([own[0] for own in numbers.values() if own]):
-        return sorted(labels, key=lambda text: (numbers[text] < [_LAST_QUARTER.start], numbers[text], text))
-    return sorted(labels, key=lambda text: (numbers[text], text))
+    numbers = {text: _numbers_in(text) for text in labels}
+    labels.sort(key=lambda text: (numbers[text], text))
+    weeks = {text: numbers[text][0] for text in labels if numbers[text]}
+    if not _span_new_year(list(weeks.values())):
+        return labels
+    old_year = [text for text in weeks if weeks[text] in _LAST_QUARTER_WEEKS]
+    new_year = [text for text in labels if text not in old_year]
+    return old_year + new_year
+
+
+def _are_numbered(labels: Sequence[str]) -> bool:
+    """Say whether all the labels are small numbers, or all are one word with a number, such as Week 3 and Week 4."""
+    if all(re.fullmatch(r"\d{1,3}", text) for text in labels):
+        return True
+    kinds = {period_kind(text) for text in labels}  # The kind of Week 3 is "week #".
+    return len(kinds) == 1 and kinds.pop().endswith("#")
+
+
+def _numbers_in(text: str) -> list[int]:
+    """Return the whole numbers in a label: 3 and 2027 in `Week 3 2027`."""
+    return [int(digits) for digits in re.findall(r"\d+", text[:_LONGEST_LABEL])]
 
 
 def _span_new_year(weeks: Sequence[int]) -> bool:
-    """Say whether these numbers are weeks of one year's last quarter and of the next one's first."""
-    early = [week for week in weeks if week in _FIRST_QUARTER]
-    late = [week for week in weeks if week in _LAST_QUARTER]
-    return bool(early and late) and len(early) + len(late) == len(weeks)
+    """Say whether these numbers are weeks of one year's last quarter and of the next one's first, as 51, 52, 1 are."""
+    early = [week for week in weeks if week in _FIRST_QUARTER_WEEKS]
+    late = [week for week in weeks if week in _LAST_QUARTER_WEEKS]
+    if not early or not late:
+        return False
+    return len(early) + len(late) == len(weeks)
+
+
+def dates_by_order(cell_readings: Sequence[dict[str, date]]) -> list[list[date]]:
+    """Return the dates of several cells, once for each order of day and month in which all of them can be read.
+
+    `cell_readings` has each cell's date by order. The list with the day first comes first.
+    """
+    date_lists = []
+    for order in _DAY_MONTH_ORDERS:
+        if all(order in dates for dates in cell_readings):
+            date_lists.append([dates[order] for dates in cell_readings])
+    return date_lists
 
 
 def read_dates(
@@ -64,58 +103,73 @@ def read_dates(
     rows: Sequence[Row],
     most_days: int | None = None,
     near: date | None = None,
-    periods: Container[date] = (),
+    period_dates: Container[date] = (),
 ) -> list[date | None]:
-    """Return each row's date, or None after a fault. Day and month are in one order all down the column.
+    """Return each row's date, or None after a fault. Day and month are read in one order all down the column.
 
-    In doubt, the order is taken that puts the dates within `most_days` of each other and of `near`. Failing that, it
-    is the one that makes most of them `periods`.
+    A date such as 13/4/2027 proves the order. If no date does, it is guessed from `most_days`, `near` and
+    `period_dates`, as `_likely_orders` says. With `most_days`, a date may lack its year, and gets the nearest.
     """
-    today = (near or date.today()) if most_days else None  # Only dates that are close together can do without a year.
-    read = partial(_readings_or_refuse, today=today)
+    year_near = None
+    if most_days:
+        year_near = near if near else date.today()
+    read_cell = partial(_readings_or_refuse, year_near=year_near)
     no_dates: dict[str, date] = {}
-    cells = [_DateCell(row, row.get(column), table.read(row, column, read, no_dates)) for row in rows]
-    proofs: dict[str, _DateCell] = {}  # The first cell that can be read only in each order.
-    for cell in cells:
-        if len(cell.dates) == 1:
-            proofs.setdefault(next(iter(cell.dates)), cell)
+    cells = []
+    for row in rows:
+        dates = table.read(row, column, read_cell, if_bad=no_dates)
+        cells.append(_DateCell(row, row.get(column), dates))
+
+    proofs = _proofs_of_order(cells)
     if proofs:
         order = _proven_order(table, column, rows, proofs)
     else:
-        order = _guessed_order(table, column, cells, most_days, near, periods)
+        order = _guessed_order(table, column, cells, most_days, near, period_dates)
     if order is None:
         return [None] * len(rows)
-    yearless = next((cell for cell in cells if cell.dates and not readings(cell.cell)), None)
-    if yearless:
-        text = f"{shown(yearless.cell)} has no year, and was read as {_spelt(yearless.dates[order])}."
-        table.note(yearless.row, column, text)
+    _note_missing_year(table, column, cells, order)
     return [cell.dates.get(order) for cell in cells]
 
 
 def one_date(cell: Any) -> date:
-    """Read a date that has no others to settle its day and month."""
-    own = _DateCell(Row(0, {}), cell, _readings_or_refuse(cell, date.today()))
-    if own.is_doubtful and not _have_points([own]):
-        raise BadCell(f"{own.either}. Write it year first, as in {own.dates[DAY_FIRST]}.")
-    return own.dates.get(DAY_FIRST) or own.dates[MONTH_FIRST]
+    """Read a date that stands alone. Raise `BadCell` if it is none, or if its day and month could be swapped."""
+    dates = _readings_or_refuse(cell, year_near=date.today())
+    date_cell = _DateCell(Row(0, {}), cell, dates)  # It is in no table, so its row is a blank.
+    if date_cell.is_ambiguous and not _is_written_with_points(cell):
+        raise BadCell(f"{date_cell.both_meanings}. Write it year first, as in {dates[DAY_FIRST]}.")
+    return dates[DAY_FIRST] if DAY_FIRST in dates else dates[MONTH_FIRST]
 
 
-def _readings_or_refuse(cell: Any, today: date | None) -> dict[str, date]:
+def _readings_or_refuse(cell: Any, year_near: date | None) -> dict[str, date]:
+    """Return a cell's date in each order of day and month, or raise `BadCell` if it holds no date.
+
+    With `year_near`, a date such as 14-Dec gets the year that puts it nearest to that day.
+    """
     refuse_errors(cell)
     dates = readings(cell)
-    if today and not dates:
-        dates = yearless_readings(cell, today)
+    if year_near and not dates:
+        dates = yearless_readings(cell, year_near)
     if not dates:
-        what = "The date is missing" if cell is None else f"{shown(cell)} is not a date"
-        raise BadCell(f"{what}. Give its year, month and day, as in 2027-03-15.")
+        reason = "The date is missing" if cell is None else f"{shown(cell)} is not a date"
+        raise BadCell(f"{reason}. Give its year, month and day, as in 2027-03-15.")
     return dates
 
 
+def _proofs_of_order(cells: Sequence[_DateCell]) -> dict[str, _DateCell]:
+    """Return, by order of day and month, the first cell that can be read in that order alone, as 13/4/2027 can."""
+    proofs: dict[str, _DateCell] = {}
+    for cell in cells:
+        if len(cell.dates) == 1:
+            order = DAY_FIRST if DAY_FIRST in cell.dates else MONTH_FIRST
+            proofs.setdefault(order, cell)
+    return proofs
+
+
 def _proven_order(table: Table, column: Column, rows: Sequence[Row], proofs: dict[str, _DateCell]) -> str | None:
-    """Return the order that some cells prove, or None after a fault if others prove the opposite."""
+    """Return the order of day and month that the `proofs` show. If they show both, add a fault and return None."""
     if len(proofs) == 1:
         _note_half_converted(table, column, rows)
-        return next(iter(proofs))
+        return DAY_FIRST if DAY_FIRST in proofs else MONTH_FIRST
     day_first = proofs[DAY_FIRST]
     month_first = proofs[MONTH_FIRST]
     other = f"{shown(day_first.cell)} at {table.place(day_first.row, column)} has the day first"
@@ -130,53 +184,92 @@ def _guessed_order(
     cells: Sequence[_DateCell],
     most_days: int | None,
     near: date | None,
-    periods: Container[date],
+    period_dates: Container[date],
 ) -> str | None:
-    """Return the one order that is likely, with a note, or None after a fault if there is no such order."""
-    doubtful = [cell for cell in cells if cell.is_doubtful]
-    if not doubtful:
-        return DAY_FIRST
-    dates = [cell.dates for cell in cells if cell.dates]
-    if _have_points(doubtful):
-        likely = [DAY_FIRST]
-    else:
-        likely = _close_orders([*dates, readings(near)], most_days) or _close_orders(dates, most_days)
-    if len(likely) == 2:
-        hits = {order: sum(cell.dates[order] in periods for cell in doubtful) for order in likely}
-        likely = [order for order in likely if hits[order] > len(doubtful) / 2]
-    first = doubtful[0]
+    """Return the one likely order of day and month, with a note. If there is none, add a fault and return None."""
+    ambiguous = [cell for cell in cells if cell.is_ambiguous]
+    if not ambiguous:
+        return DAY_FIRST  # Either order gives the same dates.
+    likely = _likely_orders(cells, most_days, near, period_dates)
+    first = ambiguous[0]
     if len(likely) != 1:
         advice = f"Write the dates year first, as in {first.dates[DAY_FIRST]}, or with the month's name."
-        table.fault(first.row, column, f"{first.either}, and no other date settles it. {advice}")
+        table.fault(first.row, column, f"{first.both_meanings}, and no other date settles it. {advice}")
         return None
-    (order,) = likely
-    table.note(first.row, column, f"Dates were read {order}: {shown(first.cell)} is {_spelt(first.dates[order])}.")
+    order = likely[0]
+    example = f"{shown(first.cell)} is {_spelt_out(first.dates[order])}"
+    table.note(first.row, column, f"Dates were read {order}: {example}.")
     return order
 
 
-def _have_points(cells: Sequence[_DateCell]) -> bool:
-    """Say whether all the dates are written as 1.3.2027 is. Those who write points put the day first."""
-    return all(re.search(r"\d\. ?\d+(\.|$)", label(cell.cell)) for cell in cells)
+def _likely_orders(
+    cells: Sequence[_DateCell], most_days: int | None, near: date | None, period_dates: Container[date]
+) -> list[str]:
+    """Return the orders of day and month that are likely for a column in which no date proves one.
+
+    Dates with points have the day first. Otherwise an order is likely if it puts the dates within `most_days` of each
+    other and of `near`, or failing that of each other. If both do, it must put most ambiguous dates on `period_dates`.
+    """
+    ambiguous = [cell for cell in cells if cell.is_ambiguous]
+    if all(_is_written_with_points(cell.cell) for cell in ambiguous):
+        return [DAY_FIRST]
+    if not most_days:
+        return []
+    cell_readings = [cell.dates for cell in cells]
+    close_orders = _orders_with_close_dates([*cell_readings, readings(near)], most_days)
+    if not close_orders:
+        close_orders = _orders_with_close_dates(cell_readings, most_days)
+    if len(close_orders) < 2:
+        return close_orders
+    likely = []
+    for order in close_orders:
+        on_periods = [cell for cell in ambiguous if cell.dates[order] in period_dates]
+        if len(on_periods) > len(ambiguous) / 2:
+            likely.append(order)
+    return likely
 
 
-def _close_orders(found: Sequence[dict[str, date]], most_days: int | None) -> list[str]:
-    """Return the orders under which all the dates lie within so many days."""
-    close = []
-    for order in _ORDERS:
-        days = [dates[order] for dates in found if dates]
-        if most_days and (max(days) - min(days)).days < most_days:
-            close.append(order)
-    return close
+def _is_written_with_points(cell: Any) -> bool:
+    """Say whether a date is written as 1.3.2027 is. Those who write points put the day first."""
+    return re.search(r"\d\. ?\d+(\.|$)", label(cell)) is not None
+
+
+def _orders_with_close_dates(cell_readings: Sequence[dict[str, date]], most_days: int) -> list[str]:
+    """Return the orders of day and month in which all the cells' dates are less than `most_days` apart."""
+    orders = []
+    for order in _DAY_MONTH_ORDERS:
+        days = [dates[order] for dates in cell_readings if dates]
+        span = max(days) - min(days)
+        if span.days < most_days:
+            orders.append(order)
+    return orders
+
+
+def _note_missing_year(table: Table, column: Column, cells: Sequence[_DateCell], order: str) -> None:
+    """Add a note on the first date that has no year, to say which year it was given."""
+    for cell in cells:
+        if cell.dates and not readings(cell.cell):
+            text = f"{shown(cell.cell)} has no year, and was read as {_spelt_out(cell.dates[order])}."
+            table.note(cell.row, column, text)
+            return
 
 
 def _note_half_converted(table: Table, column: Column, rows: Sequence[Row]) -> None:
-    """Note real dates among dates as text. Opening foreign dates, Excel swaps day and month wherever it can."""
-    real = [row for row in rows if isinstance(row.get(column), date)]
-    swappable = [row for row in real if row.get(column).day != row.get(column).month]
-    if swappable and all(row.get(column).day <= 12 for row in real):
-        text = f"This is the date {_spelt(swappable[0].get(column))}, but others in the column are text."
-        table.note(swappable[0], column, f"{text} Check that Excel did not swap its day and month.")
+    """Add a note if Excel may have swapped day and month in the real dates of a column whose other dates are text.
+
+    An American Excel that opens European dates makes March 4 of 3/4/2027, but leaves 13/4/2027 as text. The sign of
+    this is that no real date has a day above 12.
+    """
+    real_dates = [(row, row.get(column)) for row in rows if isinstance(row.get(column), date)]
+    if any(day.day > _MONTHS_IN_A_YEAR for _, day in real_dates):
+        return
+    for row, day in real_dates:
+        if day.day != day.month:
+            text = f"This is the date {_spelt_out(day)}, but others in the column are text."
+            table.note(row, column, f"{text} Check that Excel did not swap its day and month.")
+            return
 
 
-def _spelt(day: date) -> str:
+def _spelt_out(day: date) -> str:
+    """Return a date as 3 April 2027, which nobody can misread."""
     return f"{day.day} {day:%B %Y}"

@@ -1,4 +1,4 @@
-"""The example's rolls and orders step aside once the planner has typed their own items or roll widths over it.
+"""The example's rolls and orders are left out once the planner has typed their own items or roll widths over it.
 
 A workbook that came with the example lists those rows in a hidden range. A row that was changed is the planner's own.
 """
@@ -13,81 +13,111 @@ from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import Findings, label
 from multicut_xl.inputs.tables.table import Row, filled_rows
 
-NAME = "example_rows"
-LEFT_OUT = "of your own. Delete them when you like."
+NAME = "example_rows"  # The name of the hidden range.
+LEFT_OUT = "of your own. Delete them when you like."  # Each note on rows that were left out ends with these words.
 
 
 def key(name: str, cells: Iterable[Any]) -> str:
-    """Return how the hidden range lists a row of a table, a setting or an `item`."""
-    return "|".join([name, *(label(cell) for cell in cells if cell is not None)])
+    """Return the text by which the hidden range lists a row, such as `rolls|kraft|2800`.
+
+    `name` is that of a table or of a setting, or is `item` for an item's name.
+    """
+    texts = [label(cell) for cell in cells if cell is not None]
+    return "|".join([name, *texts])
 
 
 def untouched(grids: Mapping[str, Grid], table: str) -> list[Row]:
     """Return the rows of `table` that are still as the example had them."""
-    listed = _listed(grids)
-    if not listed:
+    example_keys = _example_keys(grids)
+    if not example_keys:
         return []
-    return [row for row in _rows(grids, table) if key(table, row.cells.values()) in listed]
+    return [row for row in _rows_in_range(grids, table) if key(table, row.cells.values()) in example_keys]
 
 
 def has_example(grids: Mapping[str, Grid]) -> bool:
     """Say whether most of the example's items are still there. One alone may be a planner's own, of the same name."""
-    examples = {entry for entry in _listed(grids) if str(entry).startswith(key("item", [""]))}
-    present = {key("item", [name]) for name in _column(grids, "items", "item").values()}
-    return len(examples & present) > len(examples) / 2
+    example_items = {entry for entry in _example_keys(grids) if str(entry).startswith("item|")}
+    names = _texts_under(grids, "items", "item").values()
+    present_items = {key("item", [name]) for name in names}
+    return len(example_items & present_items) > len(example_items) / 2
 
 
 def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found: Findings) -> dict[str, Grid]:
-    """Leave out the example's rolls and orders where they no longer suit the workbook, each with a note."""
-    if not _listed(grids):
+    """Return the grids without the example's rolls and orders, where those no longer suit the workbook.
+
+    Each table that loses rows gets a note.
+    """
+    if not _example_keys(grids):
         return grids
-    items = set(_column(grids, "items", "item").values()) if has_example(grids) else set()
-    kept = dict(grids)
-    rolls = [row.at for row in untouched(grids, "rolls")]
-    if rolls and not (items and _rolls_suit(grids, overrides)):
-        kept["rolls"] = _without(grids["rolls"], "rolls", rolls, found)
-    ordered = _column(grids, "orders", "item")
-    orders = [row.at for row in untouched(grids, "orders") if ordered.get(row.at) not in items]
-    if orders:
-        kept["orders"] = _without(grids["orders"], "orders", orders, found)
-    return kept
+    item_names: set[str] = set()  # It stays empty if the example's items are gone, so that none of its rows is kept.
+    if has_example(grids):
+        item_names = set(_texts_under(grids, "items", "item").values())
+    new_grids = dict(grids)
+
+    example_rolls = [row.at for row in untouched(grids, "rolls")]
+    if example_rolls:
+        are_still_useful = item_names and _example_rolls_suit(grids, overrides)
+        if not are_still_useful:
+            new_grids["rolls"] = _without_rows(grids["rolls"], "rolls", example_rolls, found)
+
+    ordered_items = _texts_under(grids, "orders", "item")
+    stale_orders = [row.at for row in untouched(grids, "orders") if ordered_items.get(row.at) not in item_names]
+    if stale_orders:
+        new_grids["orders"] = _without_rows(grids["orders"], "orders", stale_orders, found)
+    return new_grids
 
 
-def _rolls_suit(grids: Mapping[str, Grid], overrides: Mapping[str, Any]) -> bool:
+def _example_rolls_suit(grids: Mapping[str, Grid], overrides: Mapping[str, Any]) -> bool:
     """Say whether the rolls have every item's grade, and the planner has given no roll widths of their own."""
-    needed = set(_column(grids, "items", "grade").values())
-    on_offer = set(_column(grids, "rolls", "grade").values())
-    widths = [cell for row in _rows(grids, "roll_width") for cell in row.cells.values()]
-    has_own_widths = "roll_width" in overrides or (widths and key("roll_width", widths) not in _listed(grids))
-    return needed <= on_offer and not has_own_widths
+    if "roll_width" in overrides:
+        return False
+    widths = _cells_in_range(grids, "roll_width")
+    if widths and key("roll_width", widths) not in _example_keys(grids):
+        return False
+    item_grades = set(_texts_under(grids, "items", "grade").values())
+    roll_grades = set(_texts_under(grids, "rolls", "grade").values())
+    return item_grades <= roll_grades
 
 
-def _without(grid: Grid, table: str, rows: list[int], found: Findings) -> Grid:
-    own = "items or roll widths" if table == "rolls" else "items"
-    text = f"The example's {table} were left out, as you have {own} {LEFT_OUT}"
-    found.notes.append(grid.fault(rows[0], grid.left, text))
-    return replace(grid, rows=[() if at in rows else row for at, row in enumerate(grid.rows, grid.top)])
+def _without_rows(grid: Grid, table: str, row_numbers: list[int], found: Findings) -> Grid:
+    """Return the grid with the example's rows of these numbers emptied, and add a note that says so."""
+    planners_own = "items or roll widths" if table == "rolls" else "items"
+    text = f"The example's {table} were left out, as you have {planners_own} {LEFT_OUT}"
+    found.notes.append(grid.fault(row_numbers[0], grid.left, text))
+    rows = [() if number in row_numbers else row for number, row in enumerate(grid.rows, grid.top)]
+    return replace(grid, rows=rows)
 
 
-def _listed(grids: Mapping[str, Grid]) -> set[Any]:
-    return {cell for row in _rows(grids, NAME) for cell in row.cells.values()}
+def _example_keys(grids: Mapping[str, Grid]) -> set[Any]:
+    """Return all that the hidden range lists, which is nothing in a workbook that did not come with the example."""
+    return set(_cells_in_range(grids, NAME))
 
 
-def _rows(grids: Mapping[str, Grid], name: str) -> list[Row]:
-    """Return the filled rows of a name, without the cells just outside its range."""
+def _cells_in_range(grids: Mapping[str, Grid], name: str) -> list[Any]:
+    """Return the filled cells of a named range, row by row."""
+    return [cell for row in _rows_in_range(grids, name) for cell in row.cells.values()]
+
+
+def _rows_in_range(grids: Mapping[str, Grid], name: str) -> list[Row]:
+    """Return the filled rows of a named range, without the cells just outside it that its grid also holds."""
     if name not in grids:
         return []
     grid = grids[name]
     rows = []
     for row in filled_rows(grid):
-        inside = {at: cell for at, cell in row.cells.items() if grid.covers(row.at, at)}
-        if inside:
-            rows.append(Row(row.at, inside))
+        cells = {number: cell for number, cell in row.cells.items() if grid.covers(row.at, number)}
+        if cells:
+            rows.append(Row(row.at, cells))
     return rows
 
 
-def _column(grids: Mapping[str, Grid], table: str, heading: str) -> dict[int, str]:
-    """Return the text of each cell under a heading, by its row."""
-    header, *rows = _rows(grids, table) or [Row(0, {})]
-    place = next((at for at, cell in header.cells.items() if cell == heading), 0)
-    return {row.at: label(row.cells.get(place)) for row in rows}
+def _texts_under(grids: Mapping[str, Grid], table: str, heading: str) -> dict[int, str]:
+    """Return the text under a heading in each of a table's rows, by row number. With no such heading, each is empty."""
+    all_rows = _rows_in_range(grids, table)
+    if not all_rows:
+        return {}
+    header, *rows = all_rows
+    for column_number, cell in header.cells.items():
+        if cell == heading:
+            return {row.at: label(row.cells.get(column_number)) for row in rows}
+    return {row.at: "" for row in rows}

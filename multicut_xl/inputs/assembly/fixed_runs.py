@@ -1,4 +1,4 @@
-"""The tables `fixed_runs` and `ran`: the planner's own runs, each with the rows that it was typed on."""
+"""The tables `fixed_runs` and `ran` hold the planner's own runs, with a row for each item of a run."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.assembly.machines import NO_TABLE, find_machine
+from multicut_xl.inputs.assembly.calendar import NO_PERIOD
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
+from multicut_xl.inputs.assembly.machines import NO_MACHINE_TABLE, find_machine
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.rows import counted_rows
@@ -18,19 +19,21 @@ from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.runs import Lane, Run
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
-SLACK = 1e-6
+SLACK = 1e-6  # A run's sizes, length and cuts may be this far off, as arithmetic with fractions is not exact.
+_NO_MACHINE = -1  # Stands for the machine of a row that has a fault in that place.
 _SPEC = TABLE_SPECS["fixed_runs"]
+_KEY_ROLES = ("period", "machine", "run")
 
 
 class TypedRun(NamedTuple):
-    """A run, with one of `rows` for each of its lanes."""
+    """This is a run with the rows on which it was typed: one for each entry of `run.lanes`."""
 
     run: Run
     rows: list[Row]
 
 
-class _Key(NamedTuple):
-    """What the rows of one run have in common. The period and the machine are -1 after a fault."""
+class _RunKey(NamedTuple):
+    """The rows of one run share a period, a machine and the run's number."""
 
     period: int
     machine: int
@@ -38,16 +41,17 @@ class _Key(NamedTuple):
 
     @property
     def is_sound(self) -> bool:
-        return self.period >= 0 and self.machine >= 0
+        """Say whether both the period and the machine could be read."""
+        return self.period != NO_PERIOD and self.machine != _NO_MACHINE
 
 
 @dataclass(frozen=True)
 class RunReader:
-    """Reads a table of runs. `find_period` reads a period's cell, and the periods before `done` are over."""
+    """This reads a table of runs. `find_period` reads a period's cell, and the periods before `done` are over."""
 
     numbers: Numbers
     catalogue: ItemCatalogue
-    machines: Sequence[str]
+    machine_names: Sequence[str]
     find_period: Callable[[Any], int]
     done: int
 
@@ -57,101 +61,143 @@ class RunReader:
 
     def read(self) -> list[TypedRun]:
         """Return the runs that have no fault, in running order: by period, by machine, and then as listed."""
-        table = self.table
         self._check_columns()
-        summed = table.columns_of("length", "lanes", "cuts")
-        groups: dict[_Key, list[Row]] = {}
-        above = None
-        for line in counted_rows(self.numbers, summed, self.catalogue.index):
-            row = _continued(table, line.row, above)
-            groups.setdefault(self._key(row), []).append(row)
-            above = row
-        runs = filter(None, (self._run(key, rows) for key, rows in groups.items()))
-        return sorted(runs, key=lambda typed: (typed.run.period, typed.run.machine))
+        typed_runs = []
+        for key, rows in self._rows_by_run().items():
+            typed = self._read_run(key, rows)
+            if typed:
+                typed_runs.append(typed)
+        return sorted(typed_runs, key=lambda typed: (typed.run.period, typed.run.machine))
 
     def _check_columns(self) -> None:
+        """Note the unused columns, check the units in the headers, and ask for a machine if the mill has several."""
         table = self.table
         table.leave_out_all_but(_SPEC.names)
         for role in ("roll_width", "length"):
             self.numbers.check_header(table[role], _SPEC[role].kind)
-        machine = table.column("machine")
-        if machine and not self.machines:
-            table.leave_out(machine, NO_TABLE)
-        elif not machine and len(self.machines) > 1 and table.rows:
-            text = f'No column is headed "machine". Add one, with one of {", ".join(self.machines)} for each run.'
+        machine_column = table.column("machine")
+        if machine_column and not self.machine_names:
+            table.leave_out(machine_column, NO_MACHINE_TABLE)
+        elif not machine_column and len(self.machine_names) > 1 and table.rows:
+            text = f'No column is headed "machine". Add one, with one of {", ".join(self.machine_names)} for each run.'
             table.fault(table.header, table.columns[-1], text)
 
-    def _key(self, row: Row) -> _Key:
+    def _rows_by_run(self) -> dict[_RunKey, list[Row]]:
+        """Group the table's rows by their run, leaving out totals and footnotes."""
+        columns_with_totals = self.table.columns_of("length", "lanes", "cuts")
+        rows_by_run: dict[_RunKey, list[Row]] = {}
+        above = None
+        for line in counted_rows(self.numbers, columns_with_totals, self.catalogue.index):
+            row = _filled_from_above(self.table, line.row, above)
+            rows_by_run.setdefault(self._read_key(row), []).append(row)
+            above = row
+        return rows_by_run
+
+    def _read_key(self, row: Row) -> _RunKey:
+        """Read which run a row belongs to. A row with no run number gets a fault, and counts as a run by itself."""
         table = self.table
-        column = table.column("period")
-        period = table.read(row, column, self.find_period, -1) if column else self.find_period(None)
-        column = table.column("machine")
-        if column and self.machines:
-            machine = table.read(row, column, partial(find_machine, self.machines), -1)
+        period_column = table.column("period")
+        if period_column:
+            period = table.read(row, period_column, self.find_period, if_bad=NO_PERIOD)
         else:
-            machine = 0 if len(self.machines) < 2 else -1
+            period = self.find_period(None)
+        machine = self._read_machine(row)
         if row.get(table["run"]) is None:
             table.fault(row, table["run"], "The run's number is missing. Give all rows of one run the same number.")
-        number = unicodedata.normalize("NFKC", table.read(row, table["run"], name_of, ""))
-        return _Key(period, machine, number or f"row {row.at}")
+        number = table.read(row, table["run"], name_of, if_bad="")
+        if not number:
+            return _RunKey(period, machine, f"row {row.at}")
+        return _RunKey(period, machine, unicodedata.normalize("NFKC", number))  # Full-width digits become ordinary.
 
-    def _run(self, key: _Key, rows: list[Row]) -> TypedRun | None:
-        """Return None after a fault. A done run may have made nothing, and one of no length was not run."""
+    def _read_machine(self, row: Row) -> int:
+        """Return the number of the row's machine, or `_NO_MACHINE` after a fault."""
+        column = self.table.column("machine")
+        if column and self.machine_names:
+            return self.table.read(row, column, partial(find_machine, self.machine_names), if_bad=_NO_MACHINE)
+        if len(self.machine_names) > 1:
+            return _NO_MACHINE  # `_check_columns` has asked for the missing column.
+        return 0
+
+    def _read_run(self, key: _RunKey, rows: list[Row]) -> TypedRun | None:
+        """Read one run from its rows. Return None after a fault, and for a done run of length 0, which was not run."""
         table = self.table
-        faults = len(table.found.faults)
-        is_done = 0 <= key.period < self.done
-        if not is_done and label(rows[0].get(table["length"])) == "0":
+        faults_before = len(table.found.faults)
+        is_done = key.period != NO_PERIOD and key.period < self.done
+        length_cell = rows[0].get(table["length"])
+        if not is_done and label(length_cell) == "0":
             advice = "Give a length above 0, or take the run out."
             table.fault(rows[0], table["length"], f"This run's length is 0. {advice}")
             return None
-        roll_width = self._shared_size(key, rows, _SPEC["roll_width"])
-        length = self._shared_size(key, rows, replace(_SPEC["length"], positive=not is_done))
-        lanes: dict[int, Lane] = {}
-        first_rows: dict[int, Row] = {}
-        for row in rows:
-            item = table.read(row, table["item"], self.catalogue.find, -1)
-            first = first_rows.setdefault(item, row)
-            lane = self._lane(row, item, length, is_done)
-            if item >= 0 and first is not row and key.is_sound:
-                also = (
-                    f"{self.catalogue.items[item].name} is in this run already, at {table.place(first, table['item'])}"
-                )
-                table.fault(row, table["item"], f"{also}. Put its lanes on one row, or number the runs apart.")
-            elif lane:
-                lanes[item] = lane
-        if len(table.found.faults) > faults or len(lanes) < len(rows) or not key.is_sound or not length:
+        roll_width = self._read_shared_figure(key, rows, _SPEC["roll_width"])
+        length_spec = replace(_SPEC["length"], positive=not is_done)
+        length = self._read_shared_figure(key, rows, length_spec)
+        lanes = self._read_lanes(key, rows, length, is_done)
+        has_new_faults = len(table.found.faults) > faults_before
+        is_whole = key.is_sound and len(lanes) == len(rows)
+        if has_new_faults or not is_whole or length == 0:
             return None
-        run = Run(key.period, roll_width, length, tuple(lanes.values()), key.machine)
+        run = Run(key.period, roll_width, length, tuple(lanes), key.machine)
         self._note_sheet_length(run, rows[0])
         return TypedRun(run, rows)
 
-    def _shared_size(self, key: _Key, rows: list[Row], spec: ColumnSpec) -> float:
-        """Return the roll width or the length, on which all the rows of a run must agree."""
+    def _read_shared_figure(self, key: _RunKey, rows: list[Row], spec: ColumnSpec) -> float:
+        """Return a run's roll width or its length from its first row. Add a fault for each row that disagrees."""
         table = self.table
         column = table[spec.name]
-        size, *others = (self.numbers.value(row, spec.name, spec) or 0.0 for row in rows)
-        for row, other in zip(rows[1:], others, strict=True):
-            if abs(other - size) > SLACK and key.is_sound:
-                there = f"{shown(rows[0].get(column))} at {table.place(rows[0], column)}"
+        values = [self.numbers.value(row, spec.name, spec) or 0.0 for row in rows]
+        first_row = rows[0]
+        first_value = values[0]
+        for row, value in zip(rows, values, strict=True):
+            if abs(value - first_value) > SLACK and key.is_sound:
+                there = f"{shown(first_row.get(column))} at {table.place(first_row, column)}"
                 clash = f"This run has the {spec.name} {shown(row.get(column))} here, but {there}"
                 table.fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
-        return size
+        return first_value
 
-    def _lane(self, row: Row, item: int, length: float, is_done: bool) -> Lane | None:
-        count = self.numbers.value(row, "lanes") or 0
-        cuts = self.numbers.value(row, "cuts", replace(_SPEC["cuts"], positive=not is_done))
-        if item < 0:
+    def _read_lanes(self, key: _RunKey, rows: list[Row], length: float, is_done: bool) -> list[Lane]:
+        """Return the lanes of each of a run's rows that can be read. Add a fault for an item that is on two rows."""
+        table = self.table
+        item_column = table["item"]
+        lanes = []
+        first_rows: dict[int, Row] = {}
+        for row in rows:
+            item = table.read(row, item_column, self.catalogue.find, if_bad=NO_ITEM)
+            lane = self._read_lane(row, item, length, is_done)
+            first_row = first_rows.setdefault(item, row)
+            is_a_repeat = item != NO_ITEM and first_row is not row
+            if is_a_repeat and key.is_sound:
+                name = self.catalogue.items[item].name
+                text = f"{name} is in this run already, at {table.place(first_row, item_column)}."
+                table.fault(row, item_column, f"{text} Put its lanes on one row, or number the runs apart.")
+            elif lane:
+                lanes.append(lane)
+        return lanes
+
+    def _read_lane(self, row: Row, item: int, length: float, is_done: bool) -> Lane | None:
+        """Read one item's lanes and cuts, or return None after a fault. Empty cuts are as many as fit into `length`.
+
+        Only a run that is done may have 0 cuts.
+        """
+        lane_count = self.numbers.value(row, "lanes") or 0
+        cuts_spec = replace(_SPEC["cuts"], positive=not is_done)
+        cuts = self.numbers.value(row, "cuts", cuts_spec)
+        if item == NO_ITEM:
             return None
-        fit = length * self.numbers.notation.sizes_per_web / self.catalogue.items[item].length + SLACK
-        if math.isnan(count + fit + (cuts or 0)):
+        length_in_size_unit = length * self.numbers.notation.sizes_per_web
+        cuts_that_fit = length_in_size_unit / self.catalogue.items[item].length + SLACK
+        if cuts is None:
+            cuts = cuts_that_fit
+        if any(math.isnan(number) for number in (lane_count, cuts, cuts_that_fit)):
             return None
-        if is_done and cuts and cuts > fit > SLACK:  # A run that failed is corrected in one cell, its length.
-            text = f"Only {int(fit)} cuts fit into this run's length, so those were counted."
+        was_run = is_done and length > 0
+        if was_run and cuts > cuts_that_fit:  # A run that stopped early is corrected in one cell, its length.
+            text = f"Only {int(cuts_that_fit)} cuts fit into this run's length, so those were counted."
             self.table.note(row, self.table["cuts"], f"{text} If more were made, correct the length.")
-            cuts = None
-        return Lane(item, int(count), int(fit if cuts is None else cuts))
+            cuts = cuts_that_fit
+        return Lane(item, int(lane_count), int(cuts))
 
     def _note_sheet_length(self, run: Run, row: Row) -> None:
+        """Add a note if the run's length reads just like the sheet length of its first item, which is a likely slip."""
         item = self.catalogue.items[run.lanes[0].item]
         column = self.table["length"]
         if label(row.get(column)) == figure(item.length):
@@ -159,14 +205,34 @@ class RunReader:
             self.table.note(row, column, f"{text} Check that it is the length of the whole run.")
 
 
-def _continued(table: Table, row: Row, above: Row | None) -> Row:
-    """Fill in a row from the one above. A period, and all that is the run's own, need be on their first row only."""
+def _filled_from_above(table: Table, row: Row, above: Row | None) -> Row:
+    """Return a row with its empty cells filled in from the row just above.
+
+    A period need be typed only on its first row, and so need a run's machine, number, roll width and length.
+    """
     if not above or above.at != row.at - 1:
         return row
-    places = {column.role: column.at for column in table.columns}
-    keys = [places[role] for role in ("period", "machine", "run") if role in places]
-    same_keys = all(at not in row.cells or label(row.cells[at]) == label(above.cells.get(at)) for at in keys)
-    starts_a_run = places["length"] in row.cells and places["run"] not in row.cells
-    roles = ("period", "machine", "run", "roll_width", "length") if same_keys and not starts_a_run else ("period",)
-    repeated = {places[role]: above.cells[places[role]] for role in roles if places.get(role) in above.cells}
-    return row._replace(cells=repeated | row.cells)
+    roles: tuple[str, ...] = ("period",)
+    if _continues_run(table, row, above):
+        roles = (*_KEY_ROLES, "roll_width", "length")
+    inherited = {}
+    for role in roles:
+        column = table.column(role)
+        if column and column.at in above.cells:
+            inherited[column.at] = above.cells[column.at]
+    return row._replace(cells=inherited | row.cells)
+
+
+def _continues_run(table: Table, row: Row, above: Row) -> bool:
+    """Say whether a row belongs to the run of the row above: it names no other period, machine or run.
+
+    A row with a length but no run number starts a new run.
+    """
+    if table["length"].at in row.cells and table["run"].at not in row.cells:
+        return False
+    for column in table.columns_of(*_KEY_ROLES):
+        cell = row.cells.get(column.at)
+        cell_above = above.cells.get(column.at)
+        if cell is not None and label(cell) != label(cell_above):
+            return False
+    return True

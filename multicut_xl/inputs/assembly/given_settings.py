@@ -1,4 +1,4 @@
-"""The settings that a planner gave, in named cells or as overrides, each checked against its `Spec`."""
+"""This module reads the settings that a planner gave, in named cells or as overrides, and checks each value."""
 
 from __future__ import annotations
 
@@ -31,17 +31,23 @@ from multicut_xl.inputs.tables.table import Row, Table, filled_rows
 from multicut_xl.settings import MAX_PERIODS, SPECS
 
 REQUIRED = tuple(name for name, spec in SPECS.items() if spec.default is MISSING)
-_YES = ("y", "true", "1", "on", "ja", "wahr", "oui", "vrai", "si")
-_NO = ("n", "false", "0", "off", "nein", "nee", "falsch", "non", "faux")
+_WORDS_FOR_YES = ("y", "true", "1", "on", "ja", "wahr", "oui", "vrai", "si")
+_WORDS_FOR_NO = ("n", "false", "0", "off", "nein", "nee", "falsch", "non", "faux")
 # Such as `2800, 2450` or `2800,2450`, which may be lists with the wrong separator. So may `16,16,8` as hours.
 _LIKE_A_LIST = re.compile(r"[\d.]+(, [\d.]+)+|[1-9]\d\d+(,[1-9]\d+)+|[1-9]\d*(,\d{4,})+")
 _LIKE_A_LIST_OF_HOURS = re.compile(r"\d+(,\d+){2,}|\d+,(1[0-9]|2[0-4])")
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")  # Such as 2.800.
-_READERS = {"time": time_of_day, "date": lambda cell: str(one_date(cell)), "weekdays": weekdays_in, "name": name_of}
+# These read a cell for each kind of setting that is neither a number nor a choice.
+_READERS_BY_KIND = {
+    "time": time_of_day,
+    "date": lambda cell: str(one_date(cell)),
+    "weekdays": weekdays_in,
+    "name": name_of,
+}
 
 
 class Entry(NamedTuple):
-    """One value as it was given. `place` is a fault without its text."""
+    """An entry is one of a setting's values, as it was given. `place` is a fault with no text, which says where."""
 
     cell: Any
     place: Fault
@@ -49,136 +55,187 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Given:
-    """A setting's values. They are `typed` on a command line or in Python, or else come from the workbook."""
+    """This holds a setting's unread values. An override comes from a command line or Python, not from the workbook."""
 
     entries: list[Entry]
     place: Fault
-    typed: bool = False
+    is_override: bool = False
 
     @property
     def filled(self) -> bool:
-        return any(cell not in (None, *DASHES) for cell, _ in self.entries)
+        """Say whether any entry holds more than nothing or a dash."""
+        return any(entry.cell not in (None, *DASHES) for entry in self.entries)
 
     def fault(self, text: str) -> Fault:
+        """Return a fault with this text, at the place where the setting was given."""
         return replace(self.place, text=text)
 
 
-def gather(grids: Mapping[str, Grid], overrides: Mapping[str, Any], found: Findings) -> dict[str, Given]:
-    """Return each setting that is given. An override wins over a cell, and an empty one restores the default."""
-    given = {name: _from_grid(grid) for name, grid in grids.items() if name in SPECS}
+def gather_settings(grids: Mapping[str, Grid], overrides: Mapping[str, Any], found: Findings) -> dict[str, Given]:
+    """Return each setting that is given, by name. An override wins over a cell, and an empty one restores the default.
+
+    An override may be spelt as `Edge trim` or `edge-trim`. One that names no setting adds a fault.
+    """
+    settings = {name: _given_in_range(grid) for name, grid in grids.items() if name in SPECS}
     for spelling, value in overrides.items():
-        name = re.sub(r"[ -]", "_", str(spelling).strip().lower())
+        name = str(spelling).strip().lower()
+        name = name.replace(" ", "_").replace("-", "_")
         if name in SPECS:
-            given[name] = given_as(value, Fault("", f"Setting {name}"))
-        else:
-            hint = suggestion(name, SPECS) or f" The settings are {', '.join(SPECS)}."
-            found.add(Fault(f"There is no setting {shown(spelling)}.{hint}"))
-    return given
+            settings[name] = given_as(value, Fault("", f"Setting {name}"))
+            continue
+        hint = suggestion(name, SPECS)
+        if not hint:
+            hint = f" The settings are {', '.join(SPECS)}."
+        found.add(Fault(f"There is no setting {shown(spelling)}.{hint}"))
+    return settings
 
 
 def given_as(value: Any, place: Fault) -> Given:
-    """Return text from a command line, or one or several Python values, as the value of a setting."""
-    is_several = isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+    """Return text from a command line, or one or several Python values, as the override of a setting."""
+    is_numpy_scalar = getattr(value, "ndim", None) == 0
+    is_several = isinstance(value, Iterable) and not isinstance(value, str) and not is_numpy_scalar
     cells = value if is_several else [value]
-    return Given(_split(Entry(tidy(cell), place) for cell in cells), place, typed=True)
+    entries = [Entry(tidy(cell), place) for cell in cells]
+    return Given(_split_at_semicolons(entries), place, is_override=True)
 
 
 def given_in(table: Table, row: Row, column: Column) -> Given:
     """Return a table's cell as the value of a setting."""
     place = table.grid.fault(row.at, column.at, "", column.label)
-    return Given(_split([Entry(row.get(column), place)]), place)
+    entry = Entry(row.get(column), place)
+    return Given(_split_at_semicolons([entry]), place)
 
 
-def _from_grid(grid: Grid) -> Given:
-    """Return a named range's values. The gaps in a row or a column are kept, as each may stand for a period."""
+def _given_in_range(grid: Grid) -> Given:
+    """Return a named range's cells as the values of a setting.
+
+    Empty cells in a range of one row or one column are kept as empty entries, as each may stand for a period.
+    """
     entries: list[Entry] = []
     for row in filled_rows(grid):
-        for at, cell in row.cells.items():
-            if grid.covers(row.at, at) and len(entries) <= MAX_PERIODS:
-                place = grid.fault(row.at, at, "")
-                gaps = min(_position(grid, row.at, at), MAX_PERIODS) - len(entries)
-                entries += [Entry(None, place)] * gaps
-                entries.append(Entry(cell, place))
-    first = grid.fault(grid.top, grid.left, "")
-    size = (grid.height or 1) * (grid.width or 1)
-    if size <= MAX_PERIODS:
-        entries += [Entry(None, first)] * (size - len(entries))
-    return Given(_split(entries), first)
+        for column_number, cell in row.cells.items():
+            if not grid.covers(row.at, column_number) or len(entries) > MAX_PERIODS:
+                continue
+            place = grid.fault(row.at, column_number, "")
+            position = _position_in_range(grid, row.at, column_number)
+            _pad_entries(entries, min(position, MAX_PERIODS), place)
+            entries.append(Entry(cell, place))
+    first_place = grid.fault(grid.top, grid.left, "")
+    height = grid.height or 1
+    width = grid.width or 1
+    if height * width <= MAX_PERIODS:
+        _pad_entries(entries, height * width, first_place)
+    return Given(_split_at_semicolons(entries), first_place)
 
 
-def _position(grid: Grid, row: int, column: int) -> int:
-    """Return how many cells come before this one in a range of one column or one row. In a block, gaps do not count."""
+def _pad_entries(entries: list[Entry], count: int, place: Fault) -> None:
+    """Append empty entries until there are `count` entries in all."""
+    while len(entries) < count:
+        entries.append(Entry(None, place))
+
+
+def _position_in_range(grid: Grid, row_number: int, column_number: int) -> int:
+    """Return how many cells come before a cell in a range of one column or of one row.
+
+    In a larger block return 0, as the gaps in a block mean nothing.
+    """
     if grid.width == 1:
-        return row - grid.top
-    return column - grid.left if grid.height == 1 else 0
+        return row_number - grid.top
+    if grid.height == 1:
+        return column_number - grid.left
+    return 0
 
 
-def _split(entries: Iterable[Entry]) -> list[Entry]:
-    """Make an entry of each value in a cell such as `2800;2450`."""
-    split = []
+def _split_at_semicolons(entries: Iterable[Entry]) -> list[Entry]:
+    """Return the entries, with a cell such as `2800;2450` split into an entry for each value."""
+    single_entries = []
     for cell, place in entries:
-        parts = cell.rstrip("; ").split(";") if isinstance(cell, str) else [cell]
-        split += [Entry(tidy(part), place) for part in parts]
-    return split
+        values = [cell]
+        if isinstance(cell, str):
+            values = cell.rstrip("; ").split(";")
+        single_entries += [Entry(tidy(value), place) for value in values]
+    return single_entries
 
 
 def read_setting(name: str, given: Given, notation: Notation, found: Findings) -> Any:
     """Return a setting's value, or None if it is empty or has a fault. In a list by period, a gap is NaN."""
     spec = SPECS[name]
     faults_before = len(found.faults)
+    values = _read_entries(name, given, notation, found)
+    filled_values = [value for value in values if value is not None]
+    if spec.kind == "weekdays" and filled_values:  # All the entries together make one value, such as `Mon;Tue`.
+        weekdays = {weekday for value in filled_values for weekday in value}
+        filled_values = [";".join(DAY_NAMES[weekday] for weekday in sorted(weekdays))]
+    if len(filled_values) > 1 and not spec.many:
+        found.add(given.fault(f"{name} has {len(filled_values)} values. Give one."))
+    if not filled_values or len(found.faults) > faults_before:
+        return None
+    if name == "roll_width":
+        return tuple(dict.fromkeys(filled_values))  # Each width counts once.
+    if spec.many:
+        return tuple(math.nan if value is None else value for value in values)
+    return filled_values[0]
+
+
+def _read_entries(name: str, given: Given, notation: Notation, found: Findings) -> list[Any]:
+    """Return the value of each of a setting's entries, with None for an empty one. A bad entry adds a fault instead.
+
+    An override such as 2.800 gets a note, as it is read as 2.8 but may have been meant as 2800.
+    """
     values = []
     for cell, place in given.entries:
         try:
-            values.append(_value(name, cell, notation, given.typed))
+            values.append(_read_value(name, cell, notation, given.is_override))
         except BadCell as bad:
             found.add(replace(place, text=str(bad)))
             continue
-        if given.typed and isinstance(cell, str) and _LIKE_THOUSANDS.fullmatch(cell):
-            found.notes.append(replace(place, text=f"{cell} was read as {figure(float(cell))}."))
-    filled = [value for value in values if value is not None]
-    if spec.kind == "weekdays" and filled:
-        weekdays = sorted(set().union(*filled))
-        filled = [";".join(DAY_NAMES[day] for day in weekdays)]
-    if len(filled) > 1 and not spec.many:
-        found.add(given.fault(f"{name} has {len(filled)} values. Give one."))
-    if not filled or len(found.faults) > faults_before:
-        return None
-    if name == "roll_width":
-        return tuple(dict.fromkeys(filled))
-    if spec.many:
-        return tuple(math.nan if value is None else value for value in values)
-    return filled[0]
+        if given.is_override and isinstance(cell, str) and _LIKE_THOUSANDS.fullmatch(cell):
+            text = f"{cell} was read as {figure(float(cell))}."
+            found.notes.append(replace(place, text=text))
+    return values
 
 
-def _value(name: str, cell: Any, notation: Notation, typed: bool) -> Any:
+def _read_value(name: str, cell: Any, notation: Notation, is_override: bool) -> Any:
+    """Return one cell as a value of the setting `name`, or None if it is empty. Raise `BadCell` if it is not valid."""
     spec = SPECS[name]
     refuse_errors(cell)
-    if cell is None or (spec.kind in _READERS and label(cell) in DASHES):
+    if cell is None:
         return None
-    if spec.kind in _READERS:
-        return _READERS[spec.kind](cell)
+    if spec.kind in _READERS_BY_KIND:
+        read = _READERS_BY_KIND[spec.kind]
+        return None if label(cell) in DASHES else read(cell)
     if spec.choices:
-        return _choice(name, cell)
+        return _read_choice(name, cell)
     if isinstance(cell, str) and spec.many and _looks_like_a_list(name, cell):
         advice = "Put ; between values, and a point in decimals."
         raise BadCell(f"{shown(cell)} could be one value or several. {advice}")
-    if isinstance(cell, str) and typed:
-        # Commands and scripts write a decimal point wherever they run, but 2,800 could be either.
-        is_doubtful = "," in cell and written(cell).ambiguous
-        notation = replace(notation, mark="" if is_doubtful else ".")
+    if isinstance(cell, str) and is_override:
+        # Commands and scripts write a decimal point wherever they run, but 2,800 could be either, and gets no mark.
+        is_ambiguous = "," in cell and written(cell).ambiguous
+        notation = replace(notation, mark="" if is_ambiguous else ".")
     return declared_number(name, spec, cell, notation)
 
 
 def _looks_like_a_list(name: str, text: str) -> bool:
-    return bool(_LIKE_A_LIST.fullmatch(text) or (name == "hours" and _LIKE_A_LIST_OF_HOURS.fullmatch(text)))
+    """Say whether a setting's text may be several values with commas between them, such as `2800,2450`."""
+    if name == "hours" and _LIKE_A_LIST_OF_HOURS.fullmatch(text):
+        return True
+    return _LIKE_A_LIST.fullmatch(text) is not None
 
 
-def _choice(name: str, cell: Any) -> str:
+def _read_choice(name: str, cell: Any) -> str:
+    """Return which of a setting's choices a cell names, or raise `BadCell`. TRUE or ja will do for yes."""
     choices = SPECS[name].choices
     text = label(cell)
-    word = unit_named(text) if name == "unit" else re.sub(r"[ _]", "-", text.lower())
+    word = text.lower().replace(" ", "-").replace("_", "-")
+    if name == "unit":
+        word = unit_named(text)
     if word in choices:
         return word
-    if "yes" in choices and plain(word) in _YES + _NO:
-        return "yes" if plain(word) in _YES else "no"
-    raise BadCell(f"{shown(cell)} is no {name}.{suggestion(text, choices, 0.5)} Choose from {', '.join(choices)}.")
+    if "yes" in choices:
+        if plain(word) in _WORDS_FOR_YES:
+            return "yes"
+        if plain(word) in _WORDS_FOR_NO:
+            return "no"
+    hint = suggestion(text, choices, cutoff=0.5)
+    raise BadCell(f"{shown(cell)} is no {name}.{hint} Choose from {', '.join(choices)}.")

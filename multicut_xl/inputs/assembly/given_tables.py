@@ -1,4 +1,4 @@
-"""The tables that a planner gave, each with the notation of its file."""
+"""This module finds the columns of the tables that a planner gave, and the way in which each file writes numbers."""
 
 from __future__ import annotations
 
@@ -17,63 +17,89 @@ from multicut_xl.inputs.tables.table import Table
 from multicut_xl.settings import FORMAT_VERSION
 from multicut_xl.tables import TABLE_SPECS
 
+MAIN_FILE = ""  # The `Grid.file` of all that comes from the same file as the items.
+
 
 def read_tables(grids: Mapping[str, Grid], version: int, found: Findings) -> tuple[dict[str, Table], set[str]]:
-    """Return the tables, and the names of those that could not be read. An optional one with no rows is no table."""
+    """Return the tables by name, and the names of those that could not be read. `version` is the workbook's format.
+
+    An optional table with no rows is left out.
+    """
     tables: dict[str, Table] = {}
-    unread: set[str] = set()
-    names = [name for name in TABLE_SPECS if name in grids and name != "columns"]
-    for name in sorted(names, key=lambda name: name == "demand"):  # Whether it is needed depends on the orders.
+    unreadable: set[str] = set()
+    names = [name for name in TABLE_SPECS if name in grids and name not in ("columns", "demand")]
+    if "demand" in grids:
+        names.append("demand")  # It is read last, as it is needed only if there are no orders.
+    for name in names:
         grid = grids[name]
+        has_orders = "orders" in tables or "orders" in unreadable
+        is_needed = name == "items" or (name == "demand" and not has_orders)
+        grids_of_same_file = [other for other in grids.values() if other.file == grid.file]
+        is_in_the_workbook = grid.sheet and grid.file == MAIN_FILE
+        table_version = version if is_in_the_workbook else FORMAT_VERSION
         faults_before = len(found.faults)
-        needed = name == "items" or (name == "demand" and "orders" not in {*tables, *unread})
-        neighbours = [other for other in grids.values() if other.file == grid.file]
-        is_in_the_workbook = grid.sheet and not grid.file
-        table = read_table(name, grid, found, neighbours, needed, version if is_in_the_workbook else FORMAT_VERSION)
+        table = read_table(name, grid, found, grids_of_same_file, is_needed, table_version)
         if table and (table.rows or name in ("items", "demand")):
             tables[name] = table
         elif len(found.faults) > faults_before:
-            unread.add(name)
+            unreadable.add(name)
     found.faults.extend(unused_choices(found.choices, found.column_readings()))
-    if "items" in tables and "machines" not in {*tables, *unread}:
-        tables["items"] = _without_machine(tables["items"])
-    return tables, unread
+    has_machines = "machines" in tables or "machines" in unreadable
+    if "items" in tables and not has_machines:
+        tables["items"] = _without_guessed_machines(tables["items"])
+    return tables, unreadable
 
 
-def _without_machine(items: Table) -> Table:
-    """Leave out the column of machines.
+def _without_guessed_machines(items: Table) -> Table:
+    """Return the table with its column of machines unused, unless that has the best rank: its header is `machines`.
 
-    An order system names a machine on each line, which says nothing where there is only one.
+    An order system names a machine on each line, which says nothing in a mill that has only one.
     """
-    return items.without(column for column in items.columns_of("machines") if column.rank > 0)
+    guessed_columns = [column for column in items.columns_of("machines") if column.rank > 0]
+    return items.without(guessed_columns)
 
 
 def read_choices(grid: Grid, found: Findings) -> None:
-    """Add the table `columns` to the planner's choices, but for the headers that this call has chosen a role for."""
+    """Read the table `columns`, which gives headers their roles, into `found.choices`. A choice already there wins."""
+    # These findings share the faults and the notes, but keep no record of this table's own columns.
     table = read_table("columns", grid, Findings(found.faults, found.notes))
     if not table:
         return
-    header = table["header"]
-    role = table["role"]
-    own: dict[str, ColumnChoice] = {}
+    header_column = table["header"]
+    role_column = table["role"]
+    choices: dict[str, ColumnChoice] = {}
     for row in table.rows:
-        if row.get(role) is None:  # The column is listed, but the planner has said nothing about it.
+        if row.get(role_column) is None:  # The header is listed, but the planner has said nothing about it.
             continue
-        if row.get(header) is None:
-            table.fault(row, header, "The header is missing. Type it as the export has it, or clear the row.")
+        header = row.get(header_column)
+        if header is None:
+            table.fault(row, header_column, "The header is missing. Type it as the export has it, or clear the row.")
             continue
-        choice = table.read(row, role, partial(read_choice, row.get(header), remembered=True), None)
-        if choice and own.setdefault(header_key(choice.header), choice).spelling != choice.spelling:
-            table.fault(row, role, f"{shown(choice.header)} has another role further up. Keep one of the two.")
-    for key, choice in own.items():
+        choice = table.read(row, role_column, partial(read_choice, header, remembered=True), if_bad=None)
+        if not choice:
+            continue
+        first_choice = choices.setdefault(header_key(choice.header), choice)
+        if first_choice.spelling != choice.spelling:
+            table.fault(row, role_column, f"{shown(choice.header)} has another role further up. Keep one of the two.")
+    for key, choice in choices.items():
         found.choices.setdefault(key, choice)
 
 
-def notations(tables: Iterable[Table], given: Iterable[Given], unit: str) -> dict[str, Notation]:
-    """Return the notation of each `Grid.file`, as a warehouse's export may write numbers otherwise than the orders."""
-    cells_of_settings = [cell for one in given if not one.typed for cell, _ in one.entries]
-    files: dict[str, list[Table]] = {"": []}
+def notations_by_file(tables: Iterable[Table], settings: Iterable[Given], unit: str) -> dict[str, Notation]:
+    """Return how each file writes its numbers, by `Grid.file`: a warehouse's export may differ from the orders.
+
+    The workbook's settings help to settle the decimal mark of the main file.
+    """
+    setting_cells = []
+    for given in settings:
+        if not given.is_override:
+            setting_cells += [entry.cell for entry in given.entries]
+    tables_by_file: dict[str, list[Table]] = {MAIN_FILE: []}
     for table in tables:
-        files.setdefault(table.grid.file, []).append(table)
-    marks = {file: decimal_mark(own, [] if file else cells_of_settings, unit) for file, own in files.items()}
-    return {file: Notation(mark, unit) for file, mark in marks.items()}
+        tables_by_file.setdefault(table.grid.file, []).append(table)
+    notations = {}
+    for file, tables_of_file in tables_by_file.items():
+        other_cells = setting_cells if file == MAIN_FILE else []
+        mark = decimal_mark(tables_of_file, other_cells, unit)
+        notations[file] = Notation(mark, unit)
+    return notations

@@ -1,4 +1,7 @@
-"""Papers that only their grammage tells apart. Each becomes a grade of its own, such as `kraft 120 g/m²`."""
+"""Papers that only their grammage tells apart each become a grade of their own, such as `kraft 120 g/m²`.
+
+The typed grade of such a paper is the one that the planner gave: `kraft`.
+"""
 
 from __future__ import annotations
 
@@ -10,100 +13,135 @@ from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.cells.values import figure
 from multicut_xl.problem import Item, Problem
 
-SAME_PAPER = 0.05  # Within a grade, grammages may be this share apart, as each reel strays a little.
-_AS_WEIGHED = 0.01  # With no grade at all, a reel of 79.6 g/m² is still paper of 80.
+SAME_PAPER_TOLERANCE = 0.05  # Within a grade, grammages may be this share apart, as each reel strays a little.
+GRADE_LIKENESS = 0.8  # A grade must be spelt this much like another to be taken for a slip of the pen.
+_WEIGHING_TOLERANCE = 0.01  # With no grade at all, a reel of 79.6 g/m² is still paper of 80.
+_GRAMMAGE_EPSILON = 1e-9  # A change of units may move a grammage by this share.
 
 
-def is_same_paper(typed_grade: str, one: float, other: float) -> bool:
-    """Say whether two grammages are one paper. With no grade to vouch for that, they must be equal."""
-    return math.isclose(one, other, rel_tol=(SAME_PAPER if typed_grade else 0) + 1e-9)
-
-
-def with_grammages_apart(catalogue: ItemCatalogue) -> ItemCatalogue:
+def with_grades_split_by_grammage(catalogue: ItemCatalogue) -> ItemCatalogue:
     """Split each grade whose items are of several papers. An item with no grammage keeps the grade as it was typed."""
-    names: dict[tuple[str, float | None], str] = {}
-    for grade, grammages in catalogue.grades.items():
-        papers = _papers(grade, grammages)
-        if len(papers) > 1:
-            names |= {(grade, grammage): _name(grade, paper[0]) for paper in papers for grammage in paper}
-    items = tuple(replace(item, grade=names.get((item.grade, item.grammage), item.grade)) for item in catalogue.items)
-    typed_grades = {name: grade for (grade, _), name in names.items()}
-    _note_split(catalogue, items)
-    return replace(catalogue, items=items, typed_grades=typed_grades)
+    new_grades: dict[tuple[str, float | None], str] = {}  # By typed grade and grammage.
+    typed_grades = {}
+    for grade, grammages in catalogue.grammages_by_grade.items():
+        papers = _group_into_papers(grade, grammages)
+        if len(papers) < 2:
+            continue
+        for grammages_of_paper in papers:
+            new_grade = _grade_with_grammage(grade, min(grammages_of_paper))
+            typed_grades[new_grade] = grade
+            for grammage in grammages_of_paper:
+                new_grades[grade, grammage] = new_grade
+    items = []
+    for item in catalogue.items:
+        grade = new_grades.get((item.grade, item.grammage), item.grade)
+        items.append(replace(item, grade=grade))
+    _note_split_grades(catalogue, split_grades={grade for grade, _ in new_grades})
+    return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
 
 
-def grades_within(catalogue: ItemCatalogue, typed_grade: str) -> list[str]:
-    """Return the items' grades that were all typed as this one."""
-    return [grade for grade in catalogue.grades if catalogue.typed_grades.get(grade, grade) == typed_grade]
+def grades_typed_as(catalogue: ItemCatalogue, typed_grade: str) -> list[str]:
+    """Return the items' grades that the planner typed as this one: `kraft 80 g/m²` and `kraft 120 g/m²` for `kraft`."""
+    return [grade for grade in catalogue.grammages_by_grade if catalogue.typed_grade(grade) == typed_grade]
 
 
 def grade_of_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -> str:
-    """Return the grade of the items that such paper suits. If it suits none, it gets a grade that no item has.
+    """Return the grade of the items that a roll of this typed grade and grammage suits; of several, the nearest.
 
-    That grade is added to the catalogue's `typed_grades`.
+    A roll that suits none gets a new grade, which no item has. That is added to the catalogue's `typed_grades`.
     """
-    own = {grade: catalogue.grades[grade] for grade in grades_within(catalogue, typed_grade)}
-    suited = [grade for grade, weights in own.items() if weights and _suits(typed_grade, grammage, weights)]
-    suited = suited or [grade for grade, weights in own.items() if _is_as_weighed(grammage, weights)]
-    if suited:
-        return min(suited, key=lambda grade: abs(min(own[grade]) - grammage))
-    if not any(own.values()):  # No item says what it needs.
+    item_grammages = catalogue.grammages_by_grade
+    candidates = [grade for grade in grades_typed_as(catalogue, typed_grade) if item_grammages[grade]]
+    if not candidates:  # No item says which grammage it needs.
         return typed_grade
-    grade = _name(typed_grade, grammage)
-    catalogue.typed_grades[grade] = typed_grade
-    return grade
+    suited = [grade for grade in candidates if _is_same_paper_as_all(typed_grade, grammage, item_grammages[grade])]
+    if not suited:
+        suited = [grade for grade in candidates if _is_within_weighing_error(grammage, item_grammages[grade])]
+    if suited:
+        distances = {grade: abs(min(item_grammages[grade]) - grammage) for grade in suited}
+        return min(suited, key=lambda grade: distances[grade])
+    new_grade = _grade_with_grammage(typed_grade, grammage)
+    catalogue.typed_grades[new_grade] = typed_grade
+    return new_grade
 
 
 def with_grade_in(problem: Problem, item: Item) -> Item:
     """Give a new item the grade that its paper has in a problem, or a grade of its own if the paper is new to it."""
-    known: dict[str, set[float]] = {}
-    papers = {(one.grade, one.grammage) for one in problem.items} | {(lot.grade, lot.grammage) for lot in problem.lots}
-    for grade, grammage in sorted(papers, key=lambda paper: paper[0]):
-        if problem.typed_grades.get(grade, grade).casefold() == item.grade.casefold():
-            known.setdefault(grade, set()).update([grammage] if grammage else [])
+    known = _grammages_of_grades_typed_as(problem, item.grade)
+    if not known:
+        return item
     if not item.grammage:
-        return replace(item, grade=next(iter(known))) if len(known) == 1 else item
-    for grade, grammages in sorted(known.items(), key=lambda one: not one[1]):
-        if _suits(item.grade, item.grammage, grammages):
+        grades = list(known)
+        return replace(item, grade=grades[0]) if len(grades) == 1 else item
+    with_grammages = [grade for grade in known if known[grade]]
+    without_grammages = [grade for grade in known if not known[grade]]  # Any paper suits these, so they come last.
+    for grade in with_grammages + without_grammages:
+        if _is_same_paper_as_all(item.grade, item.grammage, known[grade]):
             return replace(item, grade=grade)
-    return replace(item, grade=_name(item.grade, item.grammage)) if known else item
+    return replace(item, grade=_grade_with_grammage(item.grade, item.grammage))
 
 
-def _suits(typed_grade: str, grammage: float, others: Iterable[float]) -> bool:
-    return all(is_same_paper(typed_grade, grammage, other) for other in others)
+def _grammages_of_grades_typed_as(problem: Problem, typed_grade: str) -> dict[str, set[float]]:
+    """Return the problem's grades that were typed as this one, in any letter case, with the grammages of each.
+
+    Both the items and the rolls count. The grades are in alphabetical order.
+    """
+    papers = {(item.grade, item.grammage) for item in problem.items}
+    papers |= {(lot.grade, lot.grammage) for lot in problem.lots}
+    grammages: dict[str, set[float]] = {}
+    for grade, grammage in papers:
+        as_typed = problem.typed_grades.get(grade, grade)
+        if as_typed.casefold() == typed_grade.casefold():
+            grammages.setdefault(grade, set())
+            if grammage:
+                grammages[grade].add(grammage)
+    return {grade: grammages[grade] for grade in sorted(grammages)}
 
 
-def _is_as_weighed(grammage: float, others: Iterable[float]) -> bool:
-    return any(math.isclose(grammage, other, rel_tol=_AS_WEIGHED) for other in others)
+def _is_same_paper(typed_grade: str, grammage: float, other_grammage: float) -> bool:
+    """Say whether two grammages are one paper. They may be 5% apart within a grade, but with none must be equal."""
+    tolerance = SAME_PAPER_TOLERANCE if typed_grade else 0
+    return math.isclose(grammage, other_grammage, rel_tol=tolerance + _GRAMMAGE_EPSILON)
 
 
-def _papers(grade: str, grammages: Collection[float]) -> list[list[float]]:
-    """Group a grade's grammages into papers, from the lightest up."""
+def _is_same_paper_as_all(typed_grade: str, grammage: float, other_grammages: Iterable[float]) -> bool:
+    """Say whether a grammage is the same paper as each of the others."""
+    return all(_is_same_paper(typed_grade, grammage, other) for other in other_grammages)
+
+
+def _is_within_weighing_error(grammage: float, other_grammages: Iterable[float]) -> bool:
+    """Say whether a grammage is within 1% of any of the others."""
+    return any(math.isclose(grammage, other, rel_tol=_WEIGHING_TOLERANCE) for other in other_grammages)
+
+
+def _group_into_papers(grade: str, grammages: Collection[float]) -> list[list[float]]:
+    """Group a grade's grammages into papers, from the lightest up: 80, 82 and 120 give [80, 82] and [120]."""
     papers: list[list[float]] = []
     for grammage in sorted(grammages):
-        if papers and is_same_paper(grade, papers[-1][0], grammage):
+        if papers and _is_same_paper(grade, min(papers[-1]), grammage):
             papers[-1].append(grammage)
         else:
             papers.append([grammage])
     return papers
 
 
-def _name(typed_grade: str, grammage: float) -> str:
+def _grade_with_grammage(typed_grade: str, grammage: float) -> str:
+    """Return a grade's name such as `kraft 120 g/m²`, or `120 g/m²` if no grade was typed."""
     return f"{typed_grade} {figure(grammage)} g/m²".strip()
 
 
-def _note_split(catalogue: ItemCatalogue, items: tuple[Item, ...]) -> None:
-    """Note a named grade that was split, and an item that its lack of a grammage leaves on its own."""
-    split = {typed.grade for typed, item in zip(catalogue.items, items, strict=True) if typed.grade != item.grade}
-    noted = set()
+def _note_split_grades(catalogue: ItemCatalogue, split_grades: set[str]) -> None:
+    """Add a note on each named grade that was split, and on each item of a split grade that has no grammage."""
+    noted_grades = set()
     for number, item in enumerate(catalogue.items):
-        if item.grade not in split:
+        if item.grade not in split_grades:
             continue
+        origin = catalogue.origins[number]
         if not item.grammage:
             text = f"{item.name} has no grammage, so it shares patterns only with other items that have none."
-            catalogue.origins[number].note("grammage", text)
-        elif item.grade and item.grade not in noted:
-            noted.add(item.grade)
-            grammages = ", ".join(map(figure, sorted(catalogue.grades[item.grade])))
-            text = f"{item.grade} comes in {grammages} g/m². Those that are over {SAME_PAPER:.0%} apart are kept apart."
-            catalogue.origins[number].note("grammage", text)
+            origin.note("grammage", text)
+        elif item.grade and item.grade not in noted_grades:
+            noted_grades.add(item.grade)
+            grammages = sorted(catalogue.grammages_by_grade[item.grade])
+            text = f"{item.grade} comes in {', '.join(map(figure, grammages))} g/m²."
+            origin.note("grammage", f"{text} Those that are over {SAME_PAPER_TOLERANCE:.0%} apart are kept apart.")

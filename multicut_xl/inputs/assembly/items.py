@@ -1,4 +1,7 @@
-"""The items that a table's rows name, each with one size, grade and stock however many rows it has."""
+"""This module reads the items that a table's rows name. Each has one size, grade and stock, however many rows it has.
+
+An item's facts are the values in its row, such as its width, its grade and its stock.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +10,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, Origin, folded, item_name
-from multicut_xl.inputs.assembly.tolerances import read_tolerance, tolerance_column
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, Origin, caseless, item_name
+from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_tolerance
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, written
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
 from multicut_xl.inputs.tables.figures import Numbers
@@ -19,14 +22,17 @@ from multicut_xl.problem import Item
 from multicut_xl.settings import MAX_ITEMS, NOT_NUMBERS, SPECS
 from multicut_xl.tables import TABLE_SPECS
 
-# The kind of each number that an item may have.
-FACTS = {column.name: column.kind for column in TABLE_SPECS["items"].columns if column.kind not in NOT_NUMBERS}
-TOLERANCES = ("overrun", "underrun")
+# The kind of each fact that is a number, by the role of its column.
+NUMBER_KINDS = {column.name: column.kind for column in TABLE_SPECS["items"].columns if column.kind not in NOT_NUMBERS}
+SIZE_ROLES = ("width", "length", "reel_length")
+TOLERANCE_ROLES = ("overrun", "underrun")
 _SMALLEST_SIZE = 0.001
+_NEGATIVE_NUMBER = re.compile(r"[-\u2212] ?\d")  # Such as the start of -5%.
+_BARE_FRACTION = re.compile(r"0[.,]\d+")  # Such as 0.5, with no % sign.
 
 
-class _Stated(NamedTuple):
-    """One of an item's values, with the cell that states it."""
+class _Fact(NamedTuple):
+    """A fact is one of an item's values, with the cell that states it."""
 
     value: Any
     row: Row
@@ -36,181 +42,251 @@ class _Stated(NamedTuple):
 def read_items(
     numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], are_order_lines: bool
 ) -> tuple[ItemCatalogue, list[int]]:
-    """Return the items, and the number of each line's item: -1 if it has none.
+    """Return the catalogue of the items in these lines, and the number of each line's item, or `NO_ITEM`.
 
-    If the rows `are_order_lines`, a tolerance is the line's own and not its item's.
+    If the rows `are_order_lines`, a tolerance is the line's own and not its item's, so it is not read here.
     """
     table = numbers.table
-    key = table.column("item")
-    winder = bool(lines) and is_a_winders(table, lines, quantities)
-    roles = [role for role in ("grade", *FACTS, "machines") if not (are_order_lines and role in TOLERANCES)]
+    name_column = table.column("item")
+    winder = bool(lines) and detect_winder(table, lines, quantities)
+    roles = ["grade", *NUMBER_KINDS, "machines"]
+    if are_order_lines:
+        roles = [role for role in roles if role not in TOLERANCE_ROLES]
     columns = fact_columns(numbers, roles, winder)
-    tolerance = None if are_order_lines else tolerance_column(table)
-    stated: dict[str, dict[str, _Stated]] = {}
-    index: dict[str, int] = {}
+    tolerance_column = None if are_order_lines else find_tolerance_column(table)
+
+    facts_by_name: dict[str, dict[str, _Fact]] = {}
+    numbers_by_name: dict[str, int] = {}
     origins: dict[int, Origin] = {}
-    owners = []
+    item_numbers = []
     for row, _ in lines:
-        own = _stated_in(numbers, row, columns, tolerance, is_new=label(row.get(key)) not in index)
-        values = {role: one.value for role, one in own.items()}
-        name = table.read(row, key, item_name, "") if key else name_from_sizes(values)
-        if name in index:
-            _merge(table, name, stated[name], own)
+        is_new_item = label(row.get(name_column)) not in facts_by_name
+        facts = _read_facts(numbers, row, columns, tolerance_column, is_new_item)
+        values = _values_of(facts)
+        name = table.read(row, name_column, item_name, if_bad="") if name_column else name_from_sizes(values)
+        if name in facts_by_name:
+            _merge_facts(table, name, facts_by_name[name], facts)
             if values.get("stock") or values.get("backlog"):
-                origins[index[name]].note("item", f"{name}'s stock and backlog were counted once.")
+                origins[numbers_by_name[name]].note("item", f"{name}'s stock and backlog were counted once.")
         elif name:
-            refuse_too_many(len(index), Origin(table, row))
-            index[name] = len(index)
-            origins[index[name]] = Origin(table, row)
-            stated[name] = own
-        owners.append(index.get(name, -1))
-    if lines and not key:
+            number = len(origins)
+            origins[number] = Origin(table, row)
+            refuse_too_many_items(number, origins[number])
+            numbers_by_name[name] = number
+            facts_by_name[name] = facts
+        item_numbers.append(numbers_by_name.get(name, NO_ITEM))
+
+    if lines and not name_column:
         table.note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
-    items = [item_of(name, {role: one.value for role, one in own.items()}, numbers) for name, own in stated.items()]
+    items = [item_of(name, _values_of(facts), numbers) for name, facts in facts_by_name.items()]
     note_conversions(numbers, columns)
-    return ItemCatalogue(tuple(items), origins, winder, table.found), owners
+    return ItemCatalogue(tuple(items), origins, winder, table.found), item_numbers
 
 
 def fact_columns(numbers: Numbers, roles: Collection[str], winder: bool) -> dict[str, Column]:
-    """Return the table's columns among these roles, and check the units in their headers."""
-    unused = "length" if winder else "reel_length"
-    columns = {role: numbers.table[role] for role in roles if numbers.table.column(role)}
-    if unused in columns:
-        numbers.table.leave_out(columns.pop(unused))
-    for role in columns.keys() & FACTS.keys():
-        numbers.check_header(columns[role], FACTS[role])
+    """Return the table's columns that have these roles, by role, and check the units in their headers.
+
+    A winder's list has no use for the column `length`, and a list of sheets none for `reel_length`.
+    """
+    table = numbers.table
+    columns = {role: table[role] for role in roles if table.column(role)}
+    unused_role = "length" if winder else "reel_length"
+    if unused_role in columns:
+        table.leave_out(columns.pop(unused_role))
+    for role, column in columns.items():
+        if role in NUMBER_KINDS:
+            numbers.check_header(column, NUMBER_KINDS[role])
     return columns
 
 
 def item_of(name: str, values: Mapping[str, Any], numbers: Numbers) -> Item:
-    """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one unit of web."""
-    reel = round(values.get("reel_length", 1) * numbers.notation.sizes_per_web, 9)
-    fields: dict[str, Any] = {"length": reel, **values}
+    """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one metre or foot."""
+    fields = dict(values)
+    if "length" not in fields:
+        reel_length = values.get("reel_length", 1)
+        length_in_size_unit = reel_length * numbers.notation.sizes_per_web
+        fields["length"] = round(length_in_size_unit, 9)  # This drops the error that the change of units adds.
     return Item(name, **fields)
 
 
-def refuse_too_many(count: int, origin: Origin) -> None:
-    """Stop reading if there is no room for one more item."""
-    if count == MAX_ITEMS:
+def refuse_too_many_items(item_count: int, origin: Origin) -> None:
+    """Stop reading, with a fault at `origin`, if `item_count` items leave no room for one more."""
+    if item_count == MAX_ITEMS:
         origin.fault("item", TOO_MANY_ITEMS)
         raise origin.table.found.error()
 
 
-def is_a_winders(table: Table, lines: Sequence[Line], quantities: Sequence[Column]) -> bool:
-    """Say whether the list has no sheet lengths.
+def detect_winder(table: Table, lines: Sequence[Line], quantities: Sequence[Column]) -> bool:
+    """Say whether the list is a winder's, which it is if it has no sheet lengths.
 
-    A worksheet function shows no notes, so there an empty range of lengths stays a fault.
+    Unless reel lengths make that plain, add a note. A worksheet function shows no notes, so there an empty range of
+    lengths stays a fault.
     """
-    length = table.column("length")
-    width = table["width"]
-    is_a_formulas = not (table.grid.sheet or table.grid.source)
-    if length and (is_a_formulas or any(row.get(length) is not None for row, _ in lines)):
-        return False
-    reel_length = table.column("reel_length")
-    if reel_length and table.values(reel_length):
+    length_column = table.column("length")
+    if length_column:
+        is_from_a_worksheet_function = not table.grid.sheet and not table.grid.source
+        if is_from_a_worksheet_function or any(row.get(length_column) is not None for row, _ in lines):
+            return False
+    reel_length_column = table.column("reel_length")
+    if reel_length_column and table.values(reel_length_column):
         return True
-    for column in table.columns:
-        is_unknown = not (length or column.role or column in quantities or table.holds_text(column))
-        if is_unknown and abs(column.at - width.at) == 1 and table.values(column):
-            text = (
-                f'No column is headed "length". Is {shown(column.label)} meant to be it, or is this a winder\'s list?'
-            )
-            table.ask(column, text, (column, "length"), (column, "reel_length"), (column, "ignore"))
+    if not length_column:
+        _ask_about_possible_lengths(table, quantities)
     text = "There are no lengths, so this was taken for a winder's list"
     if quantities and quantities[0].role == "tonnes":
         text += ": each weight is planned as a length of lane."
     else:
         text += ": quantities are reels, and are planned in sets."
-    table.note(table.header, length or width, text)
+    table.note(table.header, length_column or table["width"], text)
     return True
 
 
+def _ask_about_possible_lengths(table: Table, quantities: Sequence[Column]) -> None:
+    """Ask the planner about each unknown column of numbers next to the width, as it may hold the sheets' lengths."""
+    for column in table.columns:
+        is_next_to_width = abs(column.at - table["width"].at) == 1
+        is_unknown = not column.role and column not in quantities
+        if not is_next_to_width or not is_unknown:
+            continue
+        if table.values(column) and not table.holds_text(column):
+            question = f"Is {shown(column.label)} meant to be it, or is this a winder's list?"
+            answers = [(column, "length"), (column, "reel_length"), (column, "ignore")]
+            table.ask(column, f'No column is headed "length". {question}', *answers)
+
+
 def name_from_sizes(values: Mapping[str, Any]) -> str:
-    sizes = " x ".join(figure(values[role]) for role in ("width", "length", "reel_length") if role in values)
-    return f"{sizes} {values.get('grade') or ''}".strip()
+    """Return a name such as `700 x 1000 kraft`, for an item whose row gives these values but no name."""
+    sizes = [figure(values[role]) for role in SIZE_ROLES if role in values]
+    grade = values.get("grade", "")
+    return f"{' x '.join(sizes)} {grade}".strip()
 
 
 def read_fact(numbers: Numbers, row: Row, column: Column) -> Any:
     """Return one of an item's values, or None for an empty cell. A size must be there, and is NaN after a fault."""
-    table = numbers.table
     role = column.role
-    if role in ("grade", "machines"):
-        text = "" if label(row.get(column)) in DASHES else table.read(row, column, name_of, "")
-        if role == "machines":  # `machines.with_known_machines` takes the list apart, as a name may hold a comma.
-            return (text,) if text else None
-        return text or None
-    if FACTS[role] == "share":
+    if role == "grade":
+        return _read_text(numbers.table, row, column)
+    if role == "machines":  # The list stays in one piece until the machines are known, as a name may hold a comma.
+        text = _read_text(numbers.table, row, column)
+        return (text,) if text else None
+    kind = NUMBER_KINDS[role]
+    if kind == "share":
         return read_share(numbers, row, column)
-    value = numbers.read(row, column, FACTS[role])
-    if FACTS[role] == "size" and (value is None or value < _SMALLEST_SIZE):
-        what = "missing" if value is None else figure(value)
-        unit = "inches" if numbers.notation.unit == "in" else numbers.notation.unit
-        table.fault(row, column, f"The {role} is {what}. Give the sheet's {role} in {unit}, above 0.")
-        return math.nan
+    if kind == "size":
+        return _read_size(numbers, row, column)
+    value = numbers.read(row, column, kind)
     if role in ("grammage", "reel_length") and value == 0:
         return None
     return value
 
 
+def _read_text(table: Table, row: Row, column: Column) -> str | None:
+    """Return a cell's text, or None if it is empty, is a dash or has a fault."""
+    if label(row.get(column)) in DASHES:
+        return None
+    text = table.read(row, column, name_of, if_bad="")
+    return text if text else None
+
+
+def _read_size(numbers: Numbers, row: Row, column: Column) -> float:
+    """Return a sheet's width or length. If it is missing, unreadable or as good as 0, add a fault and return NaN."""
+    size = numbers.read(row, column, "size")
+    if size is None or size < _SMALLEST_SIZE:
+        found_value = "missing" if size is None else figure(size)
+        unit = "inches" if numbers.notation.unit == "in" else numbers.notation.unit
+        advice = f"Give the sheet's {column.role} in {unit}, above 0."
+        numbers.table.fault(row, column, f"The {column.role} is {found_value}. {advice}")
+        return math.nan
+    return size
+
+
 def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
-    """Read a share. Refuse one that makes no sense, and note one whose header leaves a doubt."""
+    """Return a share such as an overrun, with 30% as 0.3. Add a fault if it is more than its setting allows.
+
+    The text 0.5 under a header with a % sign is read as 50%, and gets a note, as it may mean 0.5%.
+    """
     table = numbers.table
     cell = row.get(column)
-    if column.role == "underrun" and isinstance(cell, str) and re.match(r"[-\u2212] ?\d", cell):
-        row = row._replace(cells=row.cells | {column.at: cell[1:].strip()})  # The sign only repeats the header.
+    text = cell if isinstance(cell, str) else ""
+    if column.role == "underrun" and _NEGATIVE_NUMBER.match(text):  # The sign only repeats what the header says.
+        without_sign = text[1:].strip()
+        row = row._replace(cells=row.cells | {column.at: without_sign})
     share = numbers.read(row, column, "share")
-    if share and share > SPECS[column.role].most:
-        article = "An" if column.role in TOLERANCES else "A"
-        text = f"{article} {column.role} of {figure(share)} is {share:.0%}."
-        table.fault(row, column, f"{text} For 30%, write 0.3 or 30%.")
-    elif share and column.unit == "%" and isinstance(cell, str) and re.fullmatch(r"0[.,]\d+", cell):
+    if not share:
+        return share
+    if share > SPECS[column.role].most:
+        article = "An" if column.role in TOLERANCE_ROLES else "A"
+        reason = f"{article} {column.role} of {figure(share)} is {share:.0%}."
+        table.fault(row, column, f"{reason} For 30%, write 0.3 or 30%.")
+    elif column.unit == "%" and _BARE_FRACTION.fullmatch(text):
         table.note(row, column, f"{shown(cell)} was read as {share:.0%}. If it is less, add its % sign.")
     return share
 
 
 def note_conversions(numbers: Numbers, columns: Mapping[str, Column]) -> None:
+    """Add a note for each other unit than the plan's in which the widths or the lengths were given."""
     table = numbers.table
-    unit = numbers.notation.unit
-    for column in (columns[role] for role in ("width", "length") if role in columns):
-        marked = {written(cell).unit for cell in table.values(column) if isinstance(cell, str) and not cell.isdigit()}
-        for other in sorted(({column.unit} | marked) & LENGTHS.keys() - {unit}):
-            table.note(table.header, column, f"Sizes given in {other} were converted to {unit}.")
+    plan_unit = numbers.notation.unit
+    for role in ("width", "length"):
+        if role not in columns:
+            continue
+        column = columns[role]
+        units = {column.unit}
+        for cell in table.values(column):
+            if isinstance(cell, str) and not cell.isdigit():
+                units.add(written(cell).unit)
+        for unit in sorted(units):
+            if unit in LENGTHS and unit != plan_unit:
+                table.note(table.header, column, f"Sizes given in {unit} were converted to {plan_unit}.")
 
 
-def _stated_in(
-    numbers: Numbers, row: Row, columns: Mapping[str, Column], tolerance: Column | None, is_new: bool
-) -> dict[str, _Stated]:
-    """Return what a row says of its item. Only the row of a new item must give its sizes."""
-    stated = {}
-    shares = read_tolerance(numbers.table, row, tolerance) if tolerance else None
-    if tolerance and shares:
-        stated = {role: _Stated(share, row, tolerance) for role, share in shares._asdict().items()}
+def _read_facts(
+    numbers: Numbers, row: Row, columns: Mapping[str, Column], tolerance_column: Column | None, is_new_item: bool
+) -> dict[str, _Fact]:
+    """Return what a row says of its item, by role. Only the first row of an item must give its sizes."""
+    facts = {}
+    if tolerance_column:
+        tolerance = read_tolerance(numbers.table, row, tolerance_column)
+        if tolerance:
+            facts["overrun"] = _Fact(tolerance.overrun, row, tolerance_column)
+            facts["underrun"] = _Fact(tolerance.underrun, row, tolerance_column)
     for role, column in columns.items():
-        if is_new or row.get(column) is not None:
+        if is_new_item or row.get(column) is not None:
             value = read_fact(numbers, row, column)
             if value is not None:
-                stated[role] = _Stated(value, row, column)
-    return stated
+                facts[role] = _Fact(value, row, column)
+    return facts
 
 
-def _merge(table: Table, name: str, known: dict[str, _Stated], own: Mapping[str, _Stated]) -> None:
-    """Add what a further row says of an item to what is `known`. Of two tolerances, the smaller suits both."""
-    for role, other in own.items():
-        first = known.setdefault(role, other)
-        if _agree(first.value, other.value):
+def _values_of(facts: Mapping[str, _Fact]) -> dict[str, Any]:
+    """Return the value of each fact by its role, without the cell that states it."""
+    return {role: fact.value for role, fact in facts.items()}
+
+
+def _merge_facts(table: Table, name: str, known_facts: dict[str, _Fact], new_facts: Mapping[str, _Fact]) -> None:
+    """Add the facts in a further row of the item `name` to its `known_facts`.
+
+    Two rows that disagree are a fault. But of two tolerances the smaller suits both, and is used with a note.
+    """
+    for role, new in new_facts.items():
+        known = known_facts.setdefault(role, new)
+        if _values_agree(known.value, new.value):
             continue
-        here = shown(other.row.get(other.column))
-        there = f"{shown(first.row.get(first.column))} at {table.place(first.row, first.column)}"
+        here = shown(new.row.get(new.column))
+        there = f"{shown(known.row.get(known.column))} at {table.place(known.row, known.column)}"
         clash = f"{name} has the {role} {here} here, but {there}"
-        if role in TOLERANCES:
-            table.note(other.row, other.column, f"{clash}. The smaller was used for all of its rows.")
-            known[role] = min(first, other, key=lambda one: one.value)
+        if role in TOLERANCE_ROLES:
+            table.note(new.row, new.column, f"{clash}. The smaller was used for all of its rows.")
+            if new.value < known.value:
+                known_facts[role] = new
         else:
-            table.fault(other.row, other.column, f"{clash}. Correct one, or give them different names.")
+            table.fault(new.row, new.column, f"{clash}. Correct one, or give them different names.")
 
 
-def _agree(one: Any, other: Any) -> bool:
-    """Say whether two rows state the same. A number that is NaN has its fault already."""
-    if isinstance(one, str):
-        return folded(one) == folded(other)
-    return bool(one == other) or (isinstance(one, float) and math.isnan(one + other))
+def _values_agree(first: Any, second: Any) -> bool:
+    """Say whether two rows state the same value. Letter case does not count, nor a NaN, which has its fault already."""
+    if isinstance(first, str):
+        return caseless(first) == caseless(second)
+    if first == second:
+        return True
+    return isinstance(first, float) and (math.isnan(first) or math.isnan(second))

@@ -1,4 +1,4 @@
-"""What each order line asks for: its pieces, what has shipped of them, and the terms on which the rest ships."""
+"""This module reads what an order line asks for: its pieces, what has shipped, and the terms for the rest."""
 
 from __future__ import annotations
 
@@ -9,26 +9,29 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import When
-from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.assembly.items import TOLERANCES, read_share
-from multicut_xl.inputs.assembly.tolerances import read_tolerance, tolerance_column
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
+from multicut_xl.inputs.assembly.items import TOLERANCE_ROLES, read_share
+from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_tolerance
 from multicut_xl.inputs.cells.numbers import LARGEST, WEIGHTS, tonnes_in, written
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import LINE_TABLES, Column
 from multicut_xl.inputs.tables.rows import Line
 from multicut_xl.inputs.tables.table import Row
-from multicut_xl.problem.lines import HAIR
+from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.tables import TABLE_SPECS
 
 # A table with one of these columns lists customers' lines, even if it has no dates.
 LINE_ROLES = ("order", "customer", "priority", "shipped", "open", "late_cost")
+FLOAT_ERROR = 1e-12  # The pieces that are worked out from a weight may be too many by this share.
 _SPEC = TABLE_SPECS["orders"]
-_MOST_OVER = 1.25  # A shipment up to so many times a line's weight may itself be a weight.
+_LARGEST_SHIPPED_SHARE = 1.25  # A shipment up to so many times a line's weight may itself be a weight.
+_LONGEST_NAME = 255
+_ROUNDING_PIECES = 1  # Two figures of a line may differ by this, as a weight is rounded up to whole pieces.
 
 
-class Wanted(NamedTuple):
-    """An order line before it has a period. `terms` holds further fields of an `OrderLine`, by name."""
+class DraftLine(NamedTuple):
+    """A draft is an order line before it has a period. `terms` holds further fields of an `OrderLine`, by name."""
 
     row: Row
     item: int
@@ -39,121 +42,147 @@ class Wanted(NamedTuple):
 
 
 def with_open_as_quantity(numbers: Numbers) -> Numbers:
-    """Let the column `open` stand for the quantity too, in a table that has no other."""
+    """If a table has a column `open` but no quantity, return it with that column standing for the quantity too."""
     table = numbers.table
-    still_open = table.column("open")
-    if not still_open or table.column("demand") or table.column("tonnes"):
+    open_column = table.column("open")
+    if not open_column or table.columns_of("demand", "tonnes"):
         return numbers
-    quantity = replace(still_open, role="tonnes" if still_open.unit in WEIGHTS else "demand")
-    return replace(numbers, table=replace(table, columns=(*table.columns, quantity)))
+    role = "tonnes" if open_column.unit in WEIGHTS else "demand"
+    quantity_column = replace(open_column, role=role)
+    table = replace(table, columns=(*table.columns, quantity_column))
+    return replace(numbers, table=table)
 
 
 @dataclass(frozen=True)
 class TermsReader:
-    """Reads the rows of one table. `quantities` are its columns of pieces and of tonnes; `underrun` is the setting."""
+    """This reads the rows of one table of demand. `underrun` is the setting.
+
+    Each `Line` has a number for each of the `quantity_columns`. If a column of tonnes is among them, it is the last.
+    """
 
     numbers: Numbers
-    quantities: Sequence[Column]
+    quantity_columns: Sequence[Column]
     catalogue: ItemCatalogue
     underrun: float
 
     @cached_property
-    def _columns(self) -> dict[str, Column]:
+    def _term_columns(self) -> dict[str, Column]:
         """Return the columns that hold a line's terms and are not empty, by role."""
         table = self.numbers.table
-        columns = [table.column(role) for role in (*LINE_ROLES, *TOLERANCES)] + [tolerance_column(table)]
+        columns = [table.column(role) for role in (*LINE_ROLES, *TOLERANCE_ROLES)]
+        columns.append(find_tolerance_column(table))
         return {column.role: column for column in columns if column and table.values(column)}
 
-    def pieces(self, line: Line, item: int) -> list[float]:
-        """Return a row's quantities in pieces. Where a row has both pieces and tonnes, the pieces count."""
-        if not self.quantities or self.quantities[-1].role != "tonnes":
+    @cached_property
+    def _has_tonnes_column(self) -> bool:
+        return bool(self.quantity_columns) and self.quantity_columns[-1].role == "tonnes"
+
+    def quantities_in_pieces(self, line: Line, item: int) -> list[float]:
+        """Return a row's pieces in each period, or its one quantity. If it has pieces and tonnes, the pieces count."""
+        if not self._has_tonnes_column:
             return line.quantities
-        tonnes = self._tonnes(line)
-        if not tonnes or item < 0:
-            return [sum(line.quantities[:-1])]
-        return [_rounded_up(self._pieces_in(tonnes, line.row, self.quantities[-1], item))]
+        tonnes = self._tonnes_ordered(line)
+        if tonnes and item != NO_ITEM:
+            return [self._whole_pieces_in(tonnes, line.row, self.quantity_columns[-1], item)]
+        *pieces, _ = line.quantities
+        return [sum(pieces)]
 
-    def wanted(self, line: Line, item: int) -> Wanted:
-        """Read one order line. Its `item` is -1 after a fault."""
+    def draft_line(self, line: Line, item: int) -> DraftLine:
+        """Read one order line for `item`, which may be `NO_ITEM`. It is closed if enough of it has shipped."""
         row = line.row
-        (quantity,) = self.pieces(line, item)
-        terms = self._labels(row) | self._tolerance(row)
-        if tonnes := self._tonnes(line):
-            terms["weight"] = (tonnes, self._own_grammage(row) or 0.0)
-        if item < 0 or not ("shipped" in self._columns or "open" in self._columns):
-            return Wanted(row, item, quantity, terms)
+        (quantity,) = self.quantities_in_pieces(line, item)
+        terms = self._read_order_details(row) | self._read_tolerances(row)
+        tonnes = self._tonnes_ordered(line)
+        if tonnes:
+            grammage = self._line_grammage(row) or 0.0  # 0 stands for the item's.
+            terms["weight"] = (tonnes, grammage)
+        tells_of_shipments = "shipped" in self._term_columns or "open" in self._term_columns
+        if item == NO_ITEM or not tells_of_shipments:
+            return DraftLine(row, item, quantity, terms)
+
         quantity, shipped = self._ordered_and_shipped(line, item, quantity)
-        underruns = (terms.get("underrun"), self.catalogue.items[item].underrun, self.underrun)
-        underrun = next(share for share in underruns if share is not None)
-        is_closed = shipped > 0 and shipped >= quantity * (1 - underrun) - HAIR
-        return Wanted(row, item, quantity, terms | {"shipped": shipped}, is_closed)
+        terms["shipped"] = shipped
+        underrun = terms.get("underrun", self.catalogue.items[item].underrun)
+        if underrun is None:
+            underrun = self.underrun
+        least_accepted = quantity * (1 - underrun)
+        is_closed = shipped > 0 and shipped >= least_accepted - PIECE_EPSILON
+        return DraftLine(row, item, quantity, terms, is_closed)
 
-    def _labels(self, row: Row) -> dict[str, Any]:
-        """Return the line's order number, customer, priority and late cost, as far as it has them."""
+    def _read_order_details(self, row: Row) -> dict[str, Any]:
+        """Return the line's order number, customer, priority and late cost, as far as the table has such columns."""
         table = self.numbers.table
-        terms: dict[str, Any] = {}
+        details: dict[str, Any] = {}
         for role in ("order", "customer"):
-            column = self._columns.get(role)
-            if column and table.name in LINE_TABLES:
-                terms[role] = table.read(row, column, name_of, "")
-            elif column:  # In an export it only labels the line, so nothing in it stops the job.
-                terms[role] = label(row.get(column))[:255]
-        if "priority" in self._columns:
-            terms["priority"] = self.numbers.value(row, "priority", _SPEC["priority"]) or 1.0
-        if "late_cost" in self._columns:
-            terms["late_cost"] = self.numbers.value(row, "late_cost", _SPEC["late_cost"])
-        return terms
+            column = self._term_columns.get(role)
+            if not column:
+                continue
+            if table.name in LINE_TABLES:
+                details[role] = table.read(row, column, name_of, if_bad="")
+            else:  # In an export the cell only labels the line, so nothing in it stops the job.
+                details[role] = label(row.get(column))[:_LONGEST_NAME]
+        if "priority" in self._term_columns:
+            priority = self.numbers.value(row, "priority", _SPEC["priority"])
+            details["priority"] = priority if priority else 1.0
+        if "late_cost" in self._term_columns:
+            details["late_cost"] = self.numbers.value(row, "late_cost", _SPEC["late_cost"])
+        return details
 
-    def _tolerance(self, row: Row) -> dict[str, float]:
-        """Return the line's own overrun and underrun. Their own columns win over `tolerance`."""
-        column = self._columns.get("tolerance")
-        both = read_tolerance(self.numbers.table, row, column) if column else None
-        shares = both._asdict() if both else {}
-        for role in TOLERANCES:
-            column = self._columns.get(role)
-            share = self._share(row, column) if column else None
+    def _read_tolerances(self, row: Row) -> dict[str, float]:
+        """Return the line's own overrun and underrun, if any. The columns of those names win over `tolerance`."""
+        table = self.numbers.table
+        shares = {}
+        if "tolerance" in self._term_columns:
+            tolerance = read_tolerance(table, row, self._term_columns["tolerance"])
+            if tolerance:
+                shares = {"overrun": tolerance.overrun, "underrun": tolerance.underrun}
+        for role in TOLERANCE_ROLES:
+            column = self._term_columns.get(role)
+            if not column:
+                continue
+            share = read_share(self.numbers, row, column)
+            if role == "underrun" and share == 1:
+                table.fault(row, column, "An underrun of 1 is 100%, so the line would need nothing. For 1%, write 1%.")
             if share is not None:
                 shares[role] = share
         return shares
 
-    def _share(self, row: Row, column: Column) -> float | None:
-        share = read_share(self.numbers, row, column)
-        if share == 1 and column.role == "underrun":
-            text = "An underrun of 1 is 100%, so the line would need nothing. For 1%, write 1%."
-            self.numbers.table.fault(row, column, text)
-        return share
-
     def _ordered_and_shipped(self, line: Line, item: int, quantity: float) -> tuple[float, float]:
-        """Return the whole quantity and the pieces that have shipped. What is `open` has the last word."""
+        """Return a line's whole quantity and the pieces that have shipped. The column `open` wins over `shipped`."""
         table = self.numbers.table
-        shipped = self._part(line, "shipped", item)
-        still_open = self._part(line, "open", item)
+        stated_shipped = self._read_pieces(line, "shipped", item)
+        still_open = self._read_pieces(line, "open", item)
+        shipped = 0.0 if stated_shipped is None else stated_shipped
         if still_open is None:
-            return quantity, shipped or 0.0
-        column = self._columns["open"]
-        if not quantity or column.at == self.quantities[0].at:
-            return still_open + (shipped or 0.0), shipped or 0.0
-        if still_open > quantity + 1:
+            return quantity, shipped
+        open_column = self._term_columns["open"]
+        open_stands_for_quantity = open_column.at == self.quantity_columns[0].at
+        if not quantity or open_stands_for_quantity:
+            return still_open + shipped, shipped
+        if still_open > quantity + _ROUNDING_PIECES:
             text = f"{figure(still_open)} pieces are open, but only {figure(quantity)} were ordered. Correct one."
-            table.fault(line.row, column, text)
-        gone = max(0.0, quantity - still_open)
-        if shipped is not None and still_open and abs(shipped - gone) > 1:
+            table.fault(line.row, open_column, text)
+        no_longer_open = max(0.0, quantity - still_open)
+        disagree = stated_shipped is not None and abs(stated_shipped - no_longer_open) > _ROUNDING_PIECES
+        if still_open and disagree:
             text = "What is open and what has shipped do not add up to the quantity. What is open was planned."
-            table.note(line.row, column, text)
-        return quantity, gone
+            table.note(line.row, open_column, text)
+        return quantity, no_longer_open
 
-    def _part(self, line: Line, role: str, item: int) -> float | None:
-        """Return the pieces in the column `shipped` or `open`, which may give them as a weight."""
+    def _read_pieces(self, line: Line, role: str, item: int) -> float | None:
+        """Return the pieces in the column `shipped` or `open`, or None if it is empty. It may give them as a weight."""
         row = line.row
-        column = self._columns.get(role)
+        column = self._term_columns.get(role)
         if not column or row.get(column) is None:
             return None
-        unit = written(label(row.get(column))).unit or row.unit(column)
+        unit_in_cell = written(label(row.get(column))).unit
+        unit = unit_in_cell if unit_in_cell else row.unit(column)
         if unit in WEIGHTS:
-            tonnes = self.numbers.read(row, replace(column, unit=unit, units_at=None), "tonnes")
+            column_in_that_unit = replace(column, unit=unit, units_at=None)
+            tonnes = self.numbers.read(row, column_in_that_unit, "tonnes")
             if not tonnes:
                 return tonnes
-            return _rounded_up(self._pieces_in(tonnes, row, column, item))
+            return self._whole_pieces_in(tonnes, row, column, item)
         if column.unit not in ("", "pieces"):
             self.numbers.check_header(column, "pieces")
         pieces = self.numbers.read(row, column, "pieces")
@@ -163,24 +192,33 @@ class TermsReader:
         return pieces
 
     def _may_be_a_weight(self, amount: float, line: Line) -> bool:
-        """Say whether a figure with no unit may be a weight. In a workbook's own table, the manual gives its unit."""
+        """Say whether an amount with no unit may be a weight, as 900 shipped may be on a line of 1000 kg.
+
+        In a workbook's own table it is never one, as the manual says that those columns count pieces.
+        """
         if self.numbers.table.is_named_range:
             return False
-        in_own_unit = self._tonnes(line) / WEIGHTS.get(line.row.unit(self.quantities[-1]), 1.0)
-        return amount <= _MOST_OVER * in_own_unit
+        order_unit = line.row.unit(self.quantity_columns[-1])
+        tonnes_per_unit = WEIGHTS.get(order_unit, 1.0)
+        weight_ordered = self._tonnes_ordered(line) / tonnes_per_unit
+        return amount <= _LARGEST_SHIPPED_SHARE * weight_ordered
 
-    def _tonnes(self, line: Line) -> float:
-        """Return the tonnes of a line that was ordered by weight, and 0 for any other."""
-        if not self.quantities or self.quantities[-1].role != "tonnes":
+    def _tonnes_ordered(self, line: Line) -> float:
+        """Return the tonnes of a line that was ordered by weight alone, and 0 for any other line."""
+        if not self._has_tonnes_column:
             return 0.0
         *pieces, tonnes = line.quantities
         return tonnes if tonnes > 0 and not any(pieces) else 0.0
 
-    def _own_grammage(self, row: Row) -> float | None:
+    def _line_grammage(self, row: Row) -> float | None:
+        """Return the grammage in the line's own row, or None if it gives none."""
         return self.numbers.value(row, "grammage", _SPEC["grammage"])
 
-    def _pieces_in(self, tonnes: float, row: Row, column: Column, item: int) -> float:
-        return pieces_in(tonnes, self.numbers, row, column, self.catalogue, item, self._own_grammage(row))
+    def _whole_pieces_in(self, tonnes: float, row: Row, column: Column, item: int) -> float:
+        """Return how many pieces of the item weigh `tonnes`, rounded up. A fault would point at the row and column."""
+        grammage = self._line_grammage(row)
+        pieces = pieces_in(tonnes, self.numbers, row, column, self.catalogue, item, grammage)
+        return float(math.ceil(pieces * (1 - FLOAT_ERROR)))
 
 
 def pieces_in(
@@ -189,12 +227,16 @@ def pieces_in(
     row: Row,
     column: Column,
     catalogue: ItemCatalogue,
-    number: int,
+    item_number: int,
     grammage: float | None = None,
 ) -> float:
-    """Return how many pieces of an item weigh so much, or 0 after a fault. A `grammage` of None takes the item's."""
-    item = catalogue.items[number]
-    grammage = grammage or item.grammage
+    """Return how many pieces of an item weigh `tonnes`. If that cannot be told, add a fault at the cell and return 0.
+
+    With no `grammage`, the item's own is used.
+    """
+    item = catalogue.items[item_number]
+    if not grammage:
+        grammage = item.grammage
     if catalogue.winder and not item.reel_length:
         text = "Without a length, tonnes cannot be turned into reels, which this list counts."
         numbers.table.fault(row, column, f"{text} Give their number, or each item's reel_length.")
@@ -204,11 +246,10 @@ def pieces_in(
         numbers.table.fault(row, column, f"{text} Give its grammage in g/m², or the pieces.")
         return 0.0
     pieces = tonnes / tonnes_in(item.width, item.length, grammage, numbers.notation.unit)
+    if math.isnan(pieces):  # One of the figures has a fault already.
+        return 0.0
     if pieces > LARGEST:
         text = f"This is over a billion pieces of {item.name}. Check the weight and its unit."
         numbers.table.fault(row, column, text)
-    return pieces if pieces <= LARGEST else 0.0  # A size that has a fault makes them NaN.
-
-
-def _rounded_up(pieces: float) -> float:
-    return float(math.ceil(pieces * (1 - 1e-12)))
+        return 0.0
+    return pieces

@@ -1,4 +1,4 @@
-"""Order lines in time: the periods that they make, or fall into."""
+"""This module puts order lines into periods, and makes the periods from their due dates where there are none."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from datetime import date, timedelta
 from functools import partial
 from typing import NamedTuple
 
-from multicut_xl.inputs.assembly.calendar import OVERDUE, Calendar
-from multicut_xl.inputs.assembly.due_dates import labelled_periods
-from multicut_xl.inputs.assembly.line_terms import Wanted
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, OVERDUE, Calendar
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM
+from multicut_xl.inputs.assembly.due_dates import labels_in_time_order
+from multicut_xl.inputs.assembly.line_terms import DraftLine
 from multicut_xl.inputs.cells.values import BadCell
 from multicut_xl.inputs.tables.headers import LINE_TABLES, Column
 from multicut_xl.inputs.tables.table import TOO_MANY_PERIODS, Row, Table
@@ -18,178 +19,231 @@ from multicut_xl.problem import OrderLine
 from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.tables import TABLE_SPECS
 
-_SPEC = TABLE_SPECS["orders"]
+_MOST_LINES = TABLE_SPECS["orders"].rows
 
 
 @dataclass(frozen=True)
 class Listed:
-    """A table's sound order lines. `due` is the column that dates them, or else that of their quantity."""
+    """This holds the order lines of one table that could be read.
+
+    Faults about their dates point at the column `due`. If the lines have no dates, that is their column of quantities.
+    """
 
     table: Table
     due: Column
-    lines: list[Wanted]
+    lines: list[DraftLine]
 
     @property
-    def to_come(self) -> list[Wanted]:
+    def lines_to_come(self) -> list[DraftLine]:
         """Return the lines that may make a period: those that are neither closed nor marked as overdue."""
         return [line for line in self.lines if not line.is_closed and line.when != OVERDUE]
 
 
 class _DueDate(NamedTuple):
+    """This is a line's due date, with the cell that gives it."""
+
     day: date
+    table: Table
     row: Row
-    listed: Listed
+    column: Column
 
 
-def dated(table: Table, due: Column, lines: Sequence[Wanted], calendar: Calendar) -> Listed:
-    """Read when each line is due. A closed line needs no date."""
-    undated = [line for line in lines if line.is_closed and line.row.get(due) is None]
-    kept = [line for line in lines if line.row.get(due) or (line.quantity and not line.is_closed)]
-    whens = calendar.read(table, due, [line.row for line in kept])
-    sound = [line._replace(when=when) for line, when in zip(kept, whens, strict=True) if when and line.item >= 0]
-    return Listed(table, due, sound + [line._replace(when=OVERDUE) for line in undated])
+def read_due_dates(table: Table, due_column: Column, lines: Sequence[DraftLine], calendar: Calendar) -> Listed:
+    """Return the lines with when each is due, leaving out those whose item or date has a fault.
 
-
-def periods_of(lists: Sequence[Listed], start: date | None) -> Calendar:
-    """Make a period of every day from `start`, or the first due date, to the last.
-
-    Lines that have no dates make a period of each of their labels instead.
+    A closed line needs no date, and counts as overdue without one. A line with no date and no quantity is left out.
     """
-    table = lists[0].table
-    due = lists[0].due
-    if labels := labelled_periods([line.when.text for line in lists[0].to_come]):
-        if len(labels) > MAX_PERIODS:
-            table.fault(table.header, due, TOO_MANY_PERIODS)
-            raise table.found.error()
-        table.note(table.header, due, f"The rows were added up into these periods, and no others: {', '.join(labels)}.")
+    lines_to_date = []
+    closed_without_date = []
+    for line in lines:
+        due_cell = line.row.get(due_column)
+        needs_a_date = line.quantity and not line.is_closed
+        if due_cell or needs_a_date:
+            lines_to_date.append(line)
+        elif line.is_closed and due_cell is None:
+            closed_without_date.append(line._replace(when=OVERDUE))
+    whens = calendar.read(table, due_column, [line.row for line in lines_to_date])
+    dated_lines = []
+    for line, when in zip(lines_to_date, whens, strict=True):
+        if when and line.item != NO_ITEM:
+            dated_lines.append(line._replace(when=when))
+    return Listed(table, due_column, dated_lines + closed_without_date)
+
+
+def calendar_from_lines(lists: Sequence[Listed], start: date | None) -> Calendar:
+    """Return a calendar with a period for every day from `start`, or else the first due date, to the last due date.
+
+    If the first list is due on labels such as Week 3, each of those makes a period instead. After a fault, the calendar
+    has no periods.
+    """
+    main_list = lists[0]
+    table = main_list.table
+    labels = labels_in_time_order([line.when.text for line in main_list.lines_to_come])
+    if len(labels) > MAX_PERIODS:
+        table.fault(table.header, main_list.due, TOO_MANY_PERIODS)
+        raise table.found.error()
+    if labels:
+        text = f"The rows were added up into these periods, and no others: {', '.join(labels)}."
+        table.note(table.header, main_list.due, text)
         return Calendar(tuple(labels), start)
-    days = [_DueDate(line.when.day, line.row, one) for one in lists for line in one.to_come if line.when.day]
+
+    due_dates = _due_dates_to_come(lists)
     if start:  # A blanket order that is months away must not stop today's plan.
-        within_reach = [one for one in days if (one.day - start).days < MAX_PERIODS]
-        days = within_reach if within_reach or table.name in LINE_TABLES else days
-    if days:
-        return _days_between(min(days, key=lambda one: one.day), max(days, key=lambda one: one.day), start)
-    if start or lists[0].lines:
-        return one_day(start)
+        within_reach = [due for due in due_dates if (due.day - start).days < MAX_PERIODS]
+        if within_reach or table.name in LINE_TABLES:
+            due_dates = within_reach
+    if due_dates:
+        return _daily_calendar(due_dates, start)
+    if start or main_list.lines:
+        return one_day_calendar(start)
     if not table.found.faults:
-        table.fault(table.header, due, "No line has a date and a quantity. Add at least one order.")
+        table.fault(table.header, main_list.due, "No line has a date and a quantity. Add at least one order.")
     return Calendar()
 
 
-def one_day(start: date | None) -> Calendar:
-    """Return the calendar of a book in which nothing is due on a day to come."""
-    return Calendar((str(start or date.today()),), start)
+def one_day_calendar(start: date | None) -> Calendar:
+    """Return a calendar of the one day `start`, or today, for a book in which nothing is due on a day to come."""
+    day = start if start else date.today()
+    return Calendar((str(day),), start)
 
 
-def _days_between(earliest: _DueDate, latest: _DueDate, start: date | None) -> Calendar:
-    first = start or earliest.day
-    count = max(0, (latest.day - first).days) + 1
-    if count <= MAX_PERIODS:
-        return Calendar(tuple(str(first + timedelta(t)) for t in range(count)), start)
-    origin = "the start" if start else f"at {earliest.listed.table.place(earliest.row, earliest.listed.due)}"
-    span = f"The orders run from {first}, {origin}, to {latest.day}: {count} days"
+def _due_dates_to_come(lists: Sequence[Listed]) -> list[_DueDate]:
+    """Return the due date of each open line in the lists that has one."""
+    due_dates = []
+    for line_list in lists:
+        for line in line_list.lines_to_come:
+            if line.when.day:
+                due_dates.append(_DueDate(line.when.day, line_list.table, line.row, line_list.due))
+    return due_dates
+
+
+def _daily_calendar(due_dates: Sequence[_DueDate], start: date | None) -> Calendar:
+    """Return a calendar of every day from `start`, or else the earliest due date, to the latest.
+
+    If that makes too many periods, add a fault and return a calendar with none.
+    """
+    earliest = min(due_dates, key=lambda due: due.day)
+    latest = max(due_dates, key=lambda due: due.day)
+    first_day = start if start else earliest.day
+    day_count = max(1, (latest.day - first_day).days + 1)
+    if day_count <= MAX_PERIODS:
+        days = [first_day + timedelta(offset) for offset in range(day_count)]
+        return Calendar(tuple(str(day) for day in days), start)
+    given_where = "the start" if start else f"at {earliest.table.place(earliest.row, earliest.column)}"
+    span = f"The orders run from {first_day}, {given_where}, to {latest.day}: {day_count} days"
     text = f"{span}, and the limit is {MAX_PERIODS} periods. Check both dates, or plan fewer."
-    latest.listed.table.fault(latest.row, latest.listed.due, text)
+    latest.table.fault(latest.row, latest.column, text)
     return Calendar()
 
 
-def open_lines(listed: Listed | None, calendar: Calendar) -> list[OrderLine]:
-    """Put each open line in its period."""
-    if not listed or not calendar.labels:
+def open_lines(line_list: Listed | None, calendar: Calendar) -> list[OrderLine]:
+    """Return the list's open lines, each in its period, and add notes on those that fall outside the periods."""
+    if not line_list or not calendar.labels:
         return []
-    table = listed.table
+    table = line_list.table
     lines = []
-    before: list[Row] = []
-    after: list[Row] = []
-    for wanted in listed.lines:
-        if wanted.is_closed:
+    too_early = []
+    too_late = []
+    for draft in line_list.lines:
+        if draft.is_closed:
             continue
-        period = table.read_as(wanted.row, listed.due, partial(_period_of, wanted, calendar), None)
-        if period is None or not wanted.quantity:
+        period = table.read_as(draft.row, line_list.due, partial(_period_of, draft, calendar), if_bad=None)
+        if period is None or not draft.quantity:
             continue
-        lines.append(_order_line(listed, wanted, period, calendar))
+        lines.append(_order_line(line_list, draft, period, calendar))
         if period == len(calendar.labels):
-            after.append(wanted.row)
-        elif period < 0 and wanted.when != OVERDUE:
-            before.append(wanted.row)
-    _note_repeats(listed)
-    if before and not calendar.start:
-        text = f"Lines due before {calendar.labels[0]} were taken for backlog: {len(before):,}, starting with this."
-        table.note(before[0], listed.due, text)
-    if after:
-        text = f"Lines due after {calendar.labels[-1]} are not in this plan: {len(after):,}, starting with this."
-        table.warn(after[0], listed.due, f"{text} {_how_to_reach(listed, after[0], calendar)}")
-    if len(lines) > _SPEC.rows:
-        table.note(table.header, listed.due, f"With over {_SPEC.rows:,} lines, each item's were added up by period.")
-        return _added_up(lines)
+            too_late.append(draft)
+        elif period == BEFORE_FIRST_PERIOD and draft.when != OVERDUE:
+            too_early.append(draft)
+
+    _note_repeated_line(line_list)
+    if too_early and not calendar.start:
+        text = f"Lines due before {calendar.labels[0]} were taken for backlog: {len(too_early):,}, starting with this."
+        table.note(too_early[0].row, line_list.due, text)
+    if too_late:
+        text = f"Lines due after {calendar.labels[-1]} are not in this plan: {len(too_late):,}, starting with this."
+        advice = _advice_for_late_line(too_late[0], calendar)
+        table.warn(too_late[0].row, line_list.due, f"{text} {advice}")
+    if len(lines) > _MOST_LINES:
+        table.note(
+            table.header, line_list.due, f"With over {_MOST_LINES:,} lines, each item's were added up by period."
+        )
+        return _join_alike_lines(lines)
     return lines
 
 
-def _how_to_reach(listed: Listed, row: Row, calendar: Calendar) -> str:
-    day = next(line.when.day for line in listed.lines if line.row is row)
-    if day and calendar.weekdays and (day - calendar.dates[0]).days >= MAX_PERIODS:
-        return f"A plan reaches {MAX_PERIODS} days at most, so check the date, or let the line wait."
+def _advice_for_late_line(draft: DraftLine, calendar: Calendar) -> str:
+    """Return what the planner can do about a line that is due after the last period."""
+    if draft.when.day and calendar.weekdays:
+        days_ahead = (draft.when.day - calendar.dates[0]).days
+        if days_ahead >= MAX_PERIODS:
+            return f"A plan reaches {MAX_PERIODS} days at most, so check the date, or let the line wait."
     return "To plan them, add their periods to the demand."
 
 
-def closed_lines(listed: Listed | None, calendar: Calendar) -> list[OrderLine]:
-    """Return the lines that have shipped. Nothing about them counts, so a period that is gone is no fault."""
-    if not listed or not calendar.labels:
+def closed_lines(line_list: Listed | None, calendar: Calendar) -> list[OrderLine]:
+    """Return the list's lines that have shipped. They count for nothing, so a period that is gone is no fault."""
+    if not line_list or not calendar.labels:
         return []
     lines = []
-    for wanted in listed.lines:
-        if wanted.is_closed:
+    for draft in line_list.lines:
+        if draft.is_closed:
             try:
-                period = _period_of(wanted, calendar)
+                period = _period_of(draft, calendar)
             except BadCell:
-                period = -1
-            lines.append(_order_line(listed, wanted, period, calendar))
+                period = BEFORE_FIRST_PERIOD
+            lines.append(_order_line(line_list, draft, period, calendar))
     return lines
 
 
-def _period_of(wanted: Wanted, calendar: Calendar) -> int:
-    """Return the line's period. A calendar of one period with no date takes every line into that."""
-    is_timeless = len(calendar.labels) == 1 and not (calendar.dates or calendar.weekdays)
-    if is_timeless and wanted.when != OVERDUE:
+def _period_of(draft: DraftLine, calendar: Calendar) -> int:
+    """Return a line's period. A calendar of one period, with no date or weekday, takes all but the overdue lines."""
+    is_timeless = len(calendar.labels) == 1 and not calendar.dates and not calendar.weekdays
+    if is_timeless and draft.when != OVERDUE:
         return 0
-    return calendar.due_in(wanted.when)
+    return calendar.due_in(draft.when)
 
 
-def _order_line(listed: Listed, wanted: Wanted, period: int, calendar: Calendar) -> OrderLine:
-    when = wanted.when
-    by_date = when.day and (calendar.own_dates or when.text not in calendar.labels)
-    due = str(when.day) if by_date else when.text
-    beside = listed.table.name in LINE_TABLES or (period == len(calendar.labels) and not wanted.is_closed)
-    return OrderLine(wanted.item, period, wanted.quantity, due, beside=beside, **wanted.terms)
+def _order_line(line_list: Listed, draft: DraftLine, period: int, calendar: Calendar) -> OrderLine:
+    """Make the order line of a draft that falls in `period`.
+
+    It stands beside the forecast if it is from a table of orders, or if it is open and no period can hold it.
+    """
+    when = draft.when
+    names_a_period_by_label = when.text in calendar.labels and not calendar.own_dates
+    due = str(when.day) if when.day and not names_a_period_by_label else when.text
+    is_open_after_the_end = period == len(calendar.labels) and not draft.is_closed
+    beside = line_list.table.name in LINE_TABLES or is_open_after_the_end
+    return OrderLine(draft.item, period, draft.quantity, due, beside=beside, **draft.terms)
 
 
-def _note_repeats(listed: Listed) -> None:
-    """Note a numbered line that is there twice, cell for cell, as it was probably pasted twice."""
-    table = listed.table
-    order = table.column("order")
-    if not order:
+def _note_repeated_line(line_list: Listed) -> None:
+    """Add a note on the first numbered line that is there twice, cell for cell, as it was probably pasted twice."""
+    table = line_list.table
+    order_column = table.column("order")
+    if not order_column:
         return
-    seen: dict[str, Row] = {}
-    for row in (line.row for line in listed.lines if line.quantity and line.row.get(order) is not None):
-        first = seen.setdefault(repr(row.cells), row)
-        if first is not row:
-            text = f"This line is the same as the one at {table.place(first, order)}, and both were counted."
-            table.note(row, order, f"{text} If it was entered twice, delete one.")
+    first_rows: dict[str, Row] = {}  # By the text of all their cells.
+    for line in line_list.lines:
+        row = line.row
+        if not line.quantity or row.get(order_column) is None:
+            continue
+        first_row = first_rows.setdefault(repr(row.cells), row)
+        if first_row is not row:
+            text = f"This line is the same as the one at {table.place(first_row, order_column)}, and both were counted."
+            table.note(row, order_column, f"{text} If it was entered twice, delete one.")
             return
 
 
-def _added_up(lines: Sequence[OrderLine]) -> list[OrderLine]:
+def _join_alike_lines(lines: Sequence[OrderLine]) -> list[OrderLine]:
     """Join the lines that share an item, a period and a tolerance. The joined line has their highest priority."""
     groups: dict[tuple[int, int, float | None, float | None], list[OrderLine]] = {}
     for line in lines:
         groups.setdefault((line.item, line.period, line.overrun, line.underrun), []).append(line)
-    return [
-        replace(
-            max(group, key=lambda line: line.priority),
-            quantity=sum(line.quantity for line in group),
-            shipped=sum(line.shipped for line in group),
-            order="",
-            customer="",
-        )
-        for group in groups.values()
-    ]
+    joined_lines = []
+    for group in groups.values():
+        most_urgent = max(group, key=lambda line: line.priority)
+        quantity = sum(line.quantity for line in group)
+        shipped = sum(line.shipped for line in group)
+        joined_lines.append(replace(most_urgent, quantity=quantity, shipped=shipped, order="", customer=""))
+    return joined_lines

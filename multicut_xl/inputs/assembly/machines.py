@@ -1,8 +1,7 @@
-"""The table `machines`, and the cells of other tables that name a machine."""
+"""This module reads the table `machines`, and the cells of other tables that name a machine."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,12 +17,12 @@ from multicut_xl.machines import MachineRow
 from multicut_xl.settings import NOT_NUMBERS, SPECS
 from multicut_xl.tables import BY_MACHINE, TABLE_SPECS
 
-NO_TABLE = " There is no table of machines."
+NO_MACHINE_TABLE = " There is no table of machines."
 
 
 @dataclass(frozen=True)
 class MachineTable:
-    """The machines as they were typed. `cells` has the filled cells of each, by its name and then by setting."""
+    """This holds the machines as they were typed. `cells` has each one's filled cells, by its name and by setting."""
 
     rows: tuple[MachineRow, ...] = ()
     cells: Mapping[str, Mapping[str, Given]] = field(default_factory=dict)
@@ -33,95 +32,115 @@ class MachineTable:
         return [row.name for row in self.rows]
 
     def all_give(self, setting: str) -> bool:
-        return bool(self.cells) and all(setting in own for own in self.cells.values())
+        """Say whether there are machines, and each has its own value of the setting."""
+        if not self.cells:
+            return False
+        return all(setting in cells_of_machine for cells_of_machine in self.cells.values())
 
-    def given_for(self, machine: str, settings: Mapping[str, Given]) -> dict[str, Given]:
-        """Return the cell that each of a machine's figures comes from: its own, or else the setting's."""
-        return {**settings, **self.cells.get(machine, {})}
+    def setting_cells_of(self, machine: str, mill_cells: Mapping[str, Given]) -> dict[str, Given]:
+        """Return the cell that each of a machine's figures comes from: its own, or else that of the mill's setting."""
+        return {**mill_cells, **self.cells.get(machine, {})}
 
 
 def read_machines(numbers: Numbers) -> MachineTable:
-    """Read a machine from each row of the `machines` table."""
+    """Read a machine from each row of the table `machines`. Two rows with one name are a fault."""
     table = numbers.table
     table.leave_out_all_but(TABLE_SPECS["machines"].names)
-    key = table["machine"]
-    columns = [column for column in table.columns if column.role in BY_MACHINE]
-    for column in columns:
-        if SPECS[column.role].kind in ("size", "web"):
-            numbers.check_header(column, SPECS[column.role].kind)
-    rows = []
-    cells = {}
+    name_column = table["machine"]
+    setting_columns = table.columns_of(*BY_MACHINE)
+    for column in setting_columns:
+        kind = SPECS[column.role].kind
+        if kind in ("size", "web"):
+            numbers.check_header(column, kind)
+    machine_rows = []
+    cells_by_machine = {}
     first_rows: dict[str, Row] = {}
     for row in _rows_of_machines(table):
-        name = table.read(row, key, _machine_name, "")
-        filled = [column for column in columns if row.get(column) is not None]
-        given = {column.role: given_in(table, row, column) for column in filled}
-        values = {column.role: _read_cell(numbers, row, column, given[column.role]) for column in filled}
-        first = first_rows.setdefault(name.casefold(), row)
-        if name and first is not row:
-            table.fault(row, key, f"The machine {name} is also at {table.place(first, key)}. Give each its own name.")
-        elif name:
-            rows.append(MachineRow(name, {role: value for role, value in values.items() if value is not None}))
-            cells[name] = {role: one for role, one in given.items() if one.filled}
-    return MachineTable(tuple(rows), cells)
+        name = table.read(row, name_column, _machine_name, if_bad="")
+        values, cells = _read_own_settings(numbers, row, setting_columns)
+        if not name:
+            continue
+        first_row = first_rows.setdefault(name.casefold(), row)
+        if first_row is row:
+            machine_rows.append(MachineRow(name, values))
+            cells_by_machine[name] = cells
+        else:
+            text = f"The machine {name} is also at {table.place(first_row, name_column)}. Give each its own name."
+            table.fault(row, name_column, text)
+    return MachineTable(tuple(machine_rows), cells_by_machine)
 
 
 def find_machine(names: Sequence[str], cell: Any) -> int:
-    """Return the number of the machine that a cell names. An empty cell will do if there is only one."""
+    """Return the number of the machine that a cell names, or raise `BadCell`. With one machine, it may be empty."""
     if cell is None and len(names) < 2:
         return 0
-    listed = f"The machines are {', '.join(names)}."
+    list_of_machines = f"The machines are {', '.join(names)}."
     if cell is None:
-        raise BadCell(f"The machine is missing. {listed}")
+        raise BadCell(f"The machine is missing. {list_of_machines}")
     name = name_of(cell)
-    for number, known in enumerate(names):
-        if known.casefold() == name.casefold():
+    for number, known_name in enumerate(names):
+        if known_name.casefold() == name.casefold():
             return number
     if not names:
-        raise BadCell(f"There is no machine {shown(name)}.{NO_TABLE} Add one, or clear this cell.")
-    raise BadCell(f"There is no machine {shown(name)}.{suggestion(name, names)} {listed}")
+        raise BadCell(f"There is no machine {shown(name)}.{NO_MACHINE_TABLE} Add one, or clear this cell.")
+    raise BadCell(f"There is no machine {shown(name)}.{suggestion(name, names)} {list_of_machines}")
 
 
 def with_known_machines(catalogue: ItemCatalogue, names: Sequence[str]) -> ItemCatalogue:
-    """Take each item's list of machines apart, and spell their names as the table of machines does."""
+    """Split each item's list of machines into names, spelt as in `names`. With no table of machines, drop the lists.
+
+    Until now `item.machines` has held the whole cell, such as `M1; m2`, as its only entry.
+    """
     items = list(catalogue.items)
     for number, item in enumerate(items):
         if not item.machines:
             continue
         table, row = catalogue.origins[number]
-        own: tuple[str, ...] = ()
+        machines: tuple[str, ...] = ()
         if names:
-            own = table.read_as(row, table["machines"], partial(_listed, item.machines[0], names), ())
+            read_list = partial(_machines_in_list, item.machines[0], names)
+            machines = table.read_as(row, table["machines"], read_list, if_bad=())
         else:
-            table.leave_out(table["machines"], NO_TABLE)
-        items[number] = replace(item, machines=own)
+            table.leave_out(table["machines"], NO_MACHINE_TABLE)
+        items[number] = replace(item, machines=machines)
     return replace(catalogue, items=tuple(items))
 
 
+def _machines_in_list(text: str, names: Sequence[str]) -> tuple[str, ...]:
+    """Return the machines that a list such as `M1; m2` names, in the table's order. An unknown one raises `BadCell`.
+
+    Commas separate the names too, unless some machine's name holds one.
+    """
+    if not any("," in name for name in names):
+        text = text.replace(",", ";")
+    listed_names = [entry.strip() for entry in text.split(";")]
+    numbers = {find_machine(names, name) for name in listed_names if name}
+    return tuple(names[number] for number in sorted(numbers))
+
+
 def _rows_of_machines(table: Table) -> Iterator[Row]:
-    """Yield the rows but for totals and footers. A name alone makes a machine, which would then be given work."""
-    key = table["machine"]
-    above = table.header
+    """Yield the table's rows, but note and skip totals and footers, which would otherwise be given work as machines.
+
+    A footer has only its first cell. That is either a rule such as ----, or several words after an empty row.
+    """
+    name_column = table["machine"]
+    above = None
     for row in table.rows:
-        name = label(row.get(key))
-        stands_apart = row.at > above.at + 1 and above is not table.header and not table.is_named_range
-        is_a_footer = row.cells.keys() == {key.at} and (
-            (stands_apart and " " in name) or not any(map(str.isalnum, name))
-        )
+        name = label(row.get(name_column))
+        has_only_a_name = row.cells.keys() == {name_column.at}
+        follows_a_gap = above is not None and row.at > above.at + 1
+        is_a_remark = follows_a_gap and " " in name and not table.is_named_range
+        is_a_rule = not any(character.isalnum() for character in name)
+        is_a_footer = has_only_a_name and (is_a_remark or is_a_rule)
         if is_a_footer or is_total(name, exactly=True):
-            table.note(row, key, f"The row {shown(name)} was not taken for a machine.")
+            table.note(row, name_column, f"The row {shown(name)} was not taken for a machine.")
         else:
             above = row
             yield row
 
 
-def _listed(text: str, names: Sequence[str]) -> tuple[str, ...]:
-    separator = ";" if any("," in name for name in names) else "[;,]"
-    numbers = {find_machine(names, part.strip()) for part in re.split(separator, text) if part.strip()}
-    return tuple(names[number] for number in sorted(numbers))
-
-
 def _machine_name(cell: Any) -> str:
+    """Return a cell as a machine's name. Raise `BadCell` if it is empty or holds a semicolon."""
     if cell is None:
         raise BadCell("The machine's name is missing. Type it, or clear the row.")
     if ";" in label(cell):
@@ -129,12 +148,34 @@ def _machine_name(cell: Any) -> str:
     return name_of(cell)
 
 
-def _read_cell(numbers: Numbers, row: Row, column: Column, given: Given) -> Any:
-    """Return a machine's own value of a setting, or None if it is empty or has a fault."""
+def _read_own_settings(
+    numbers: Numbers, row: Row, columns: Sequence[Column]
+) -> tuple[dict[str, Any], dict[str, Given]]:
+    """Return the values that a machine's row gives, and its filled cells, both by the name of their setting."""
+    values = {}
+    cells = {}
+    for column in columns:
+        if row.get(column) is None:
+            continue
+        given = given_in(numbers.table, row, column)
+        value = _read_own_setting(numbers, row, column, given)
+        if value is not None:
+            values[column.role] = value
+        if given.filled:
+            cells[column.role] = given
+    return values, cells
+
+
+def _read_own_setting(numbers: Numbers, row: Row, column: Column, given: Given) -> Any:
+    """Return a machine's own value of a setting, or None if it is empty or has a fault.
+
+    A single number under a header with a unit is read in that unit. Any other cell is read as the setting's would be.
+    """
     spec = SPECS[column.role]
     found = numbers.table.found
-    if spec.many or spec.kind in NOT_NUMBERS or not column.unit:
-        return read_setting(column.role, given, numbers.notation, found)
-    faults = len(found.faults)
-    value = numbers.value(row, column.role)  # It is in its header's unit.
-    return value if len(found.faults) == faults else None
+    is_a_single_number = not spec.many and spec.kind not in NOT_NUMBERS
+    if is_a_single_number and column.unit:
+        faults_before = len(found.faults)
+        value = numbers.value(row, column.role)
+        return value if len(found.faults) == faults_before else None
+    return read_setting(column.role, given, numbers.notation, found)

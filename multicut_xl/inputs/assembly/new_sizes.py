@@ -1,20 +1,21 @@
-"""The items of a table of demand. A row may bring a new size, so that it need not be typed among the items first."""
+"""This module finds the item of each row of demand. A row may bring a new size that is not yet among the items."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, Origin, item_name
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, Origin, item_name
 from multicut_xl.inputs.assembly.items import (
+    SIZE_ROLES,
+    detect_winder,
     fact_columns,
-    is_a_winders,
     item_of,
     name_from_sizes,
     note_conversions,
     read_fact,
-    refuse_too_many,
+    refuse_too_many_items,
 )
 from multicut_xl.inputs.cells.values import figure, label, shown
 from multicut_xl.inputs.tables.figures import Numbers
@@ -23,75 +24,111 @@ from multicut_xl.inputs.tables.rows import Line
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.problem import Item
 
-_SIZES = ("width", "length", "reel_length")
-_ROUNDING = 0.002  # Of a size. An export may round it, or give it in another unit.
+NEW_SIZE_ROLES = ("grade", "grammage", *SIZE_ROLES)  # The columns in which a row of demand describes a new item.
+_SIZE_TOLERANCE = 0.002  # A size may be off by this share, as an export may round it or give it in another unit.
 
 
 def find_items(
     numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], catalogue: ItemCatalogue
 ) -> tuple[ItemCatalogue, list[int]]:
-    """Return the catalogue with the table's new sizes, and the number of each line's item: -1 if it has none."""
+    """Return the catalogue with the table's new sizes added, and the number of each line's item, or `NO_ITEM`."""
     table = numbers.table
-    key = table.column("item") or table.columns[0]
-    sized = [line for line in lines if line.row.get(table.column("width")) is not None]
-    if sized and not catalogue.items:
-        catalogue = replace(catalogue, winder=is_a_winders(table, sized, quantities))
-    columns = fact_columns(numbers, ("grade", "grammage", *_SIZES), catalogue.winder) if sized else {}
-    catalogue, by_row = _with_sized_rows(numbers, [line.row for line in sized], columns, catalogue)
-    owners = [by_row[row.at] if row.at in by_row else table.read(row, key, catalogue.find, -1) for row, _ in lines]
-    return catalogue, owners
+    width_column = table.column("width")
+    lines_with_sizes = [line for line in lines if line.row.get(width_column) is not None]
+    items_by_row: dict[int, int] = {}
+    if lines_with_sizes:
+        if not catalogue.items:
+            catalogue = replace(catalogue, winder=detect_winder(table, lines_with_sizes, quantities))
+        catalogue, items_by_row = _add_new_sizes(numbers, lines_with_sizes, catalogue)
+    name_column = table.column("item") or table.columns[0]
+    item_numbers = []
+    for row, _ in lines:
+        if row.at in items_by_row:
+            item_numbers.append(items_by_row[row.at])
+        else:
+            item_numbers.append(table.read(row, name_column, catalogue.find, if_bad=NO_ITEM))
+    return catalogue, item_numbers
 
 
-def _with_sized_rows(
-    numbers: Numbers, rows: Sequence[Row], columns: Mapping[str, Column], catalogue: ItemCatalogue
+def _add_new_sizes(
+    numbers: Numbers, lines: Sequence[Line], catalogue: ItemCatalogue
 ) -> tuple[ItemCatalogue, dict[int, int]]:
-    """Add the new items among rows that give sizes. Also return the number of each row's item, by row."""
+    """Read lines that give sizes. Return the catalogue with their new items, and each line's item by row number."""
     table = numbers.table
-    key = table.column("item")
+    name_column = table.column("item")
+    columns = fact_columns(numbers, NEW_SIZE_ROLES, catalogue.winder)
     items = list(catalogue.items)
     origins = dict(catalogue.origins)
-    new: dict[str, int] = {}
-    by_row = {}
-    for row in rows:
+    new_numbers: dict[str, int] = {}  # The number of each new item, by its name in lower case.
+    items_by_row = {}
+    for row, _ in lines:
         origin = Origin(table, row)
-        filled = (column for column in columns.values() if row.get(column) is not None)
-        values = {column.role: read_fact(numbers, row, column) for column in filled}
-        values = {role: value for role, value in values.items() if value is not None}
-        if key and label(row.get(key)):
-            name = table.read(row, key, item_name, "")
+        values = _read_values(numbers, row, columns.values())
+        if name_column and label(row.get(name_column)):
+            name = table.read(row, name_column, item_name, if_bad="")
         else:
-            name = next((item.name for item in items if _is_the_same(item, values)), name_from_sizes(values))
-        number = new.get(name.casefold(), catalogue.number_of(name))
+            name = _name_for_unnamed_row(values, items)
+        number = new_numbers.get(name.casefold(), catalogue.number_of(name))
         if number is not None:
-            _compare(items[number], values, origin)
+            _check_row_against_item(items[number], values, origin)
         elif name:
-            refuse_too_many(len(items), origin)
+            refuse_too_many_items(len(items), origin)
             if "length" not in values and not catalogue.winder:
                 origin.fault("length", f"{name} is a new size, and its length is missing. Give its width and length.")
             number = len(items)
-            new[name.casefold()] = number
+            new_numbers[name.casefold()] = number
             origins[number] = origin
             items.append(item_of(name, values, numbers))
-        by_row[row.at] = -1 if number is None else number
-    if new:
+        items_by_row[row.at] = NO_ITEM if number is None else number
+    if new_numbers:
         note_conversions(numbers, columns)
-    return replace(catalogue, items=tuple(items), origins=origins), by_row
+    return replace(catalogue, items=tuple(items), origins=origins), items_by_row
 
 
-def _is_the_same(item: Item, values: Mapping[str, Any]) -> bool:
-    """Say whether a row with no name describes this item."""
-    same_paper = item.grade == values.get("grade", "") and values.get("grammage") in (None, item.grammage)
-    return same_paper and "length" in values and all(getattr(item, role) == values.get(role) for role in _SIZES)
+def _read_values(numbers: Numbers, row: Row, columns: Iterable[Column]) -> dict[str, Any]:
+    """Return the sizes, the grade and the grammage that a row gives in these columns, by role."""
+    values = {}
+    for column in columns:
+        if row.get(column) is None:
+            continue
+        value = read_fact(numbers, row, column)
+        if value is not None:
+            values[column.role] = value
+    return values
 
 
-def _compare(item: Item, values: Mapping[str, Any], origin: Origin) -> None:
-    """Refuse another size under a known name, as the sheets in stock would be given for it."""
-    for role in _SIZES:
-        known = getattr(item, role)
-        if known and role in values and abs(values[role] - known) > _ROUNDING * known:
-            text = f"{item.name} has the {role} {figure(values[role])} here, but {figure(known)} elsewhere."
+def _name_for_unnamed_row(values: Mapping[str, Any], items: Sequence[Item]) -> str:
+    """Return the name of the first item that a row's values describe, or else a new name made of its sizes."""
+    for item in items:
+        if _describes_item(values, item):
+            return item.name
+    return name_from_sizes(values)
+
+
+def _describes_item(values: Mapping[str, Any], item: Item) -> bool:
+    """Say whether a row's values are those of a sheet with the item's grade and sizes, and no other grammage."""
+    if values.get("grade", "") != item.grade or "length" not in values:
+        return False
+    if "grammage" in values and values["grammage"] != item.grammage:
+        return False
+    return all(getattr(item, role) == values.get(role) for role in SIZE_ROLES)
+
+
+def _check_row_against_item(item: Item, values: Mapping[str, Any], origin: Origin) -> None:
+    """Add a fault if the row at `origin` gives a known item another size, and a warning if it gives another grade.
+
+    Another size under a known name would be served from the sheets in stock.
+    """
+    for role in SIZE_ROLES:
+        known_size = getattr(item, role)
+        if not known_size or role not in values:
+            continue
+        if abs(values[role] - known_size) > _SIZE_TOLERANCE * known_size:
+            text = f"{item.name} has the {role} {figure(values[role])} here, but {figure(known_size)} elsewhere."
             origin.fault(role, f"{text} Correct one, or give the new size a name of its own.")
-    grade = values.get("grade", "")
-    if grade and item.grade and not item.grade.casefold().startswith(grade.casefold()):
-        text = f"{item.name} was planned in its own grade, {shown(item.grade)}, and not in {shown(grade)}."
+    row_grade = values.get("grade", "")
+    # The item's grade may have its grammage added to it, so `kraft` agrees with `kraft 120 g/m²`.
+    grades_agree = item.grade.casefold().startswith(row_grade.casefold())
+    if item.grade and not grades_agree:
+        text = f"{item.name} was planned in its own grade, {shown(item.grade)}, and not in {shown(row_grade)}."
         origin.table.warn(origin.row, origin.column("grade"), f"{text} For another paper, give it a name of its own.")

@@ -1,4 +1,4 @@
-"""Notes on sizes and grades that can be planned, but look like slips."""
+"""This module adds notes on sizes and grades that can be planned, but look like slips."""
 
 from __future__ import annotations
 
@@ -8,55 +8,75 @@ from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.cells.numbers import LENGTHS
 from multicut_xl.inputs.cells.values import figure
 
-_ODD = 8  # Units differ by a factor of 10 or more, and a mill's sheets seldom by this much.
-_LEAST_MM = 20  # A mill's typical sheet measures between these two, each way.
-_MOST_MM = 20_000
+_ODD_FACTOR = 8  # Units differ by a factor of 10 or more, and a mill's sheets seldom by this much.
+# A mill's typical sheet measures between these two, each way.
+_SMALLEST_TYPICAL_MM = 20
+_LARGEST_TYPICAL_MM = 20_000
+# A typical sheet is at most so many times as wide as it is long, or so many times as long as it is wide.
+_MOST_WIDTH_PER_LENGTH = 5
+_MOST_LENGTH_PER_WIDTH = 100
 
 
 def note_oddities(catalogue: ItemCatalogue, unit: str, widest_roll: float) -> None:
+    """Add notes on widths and lengths that seem to be in another unit, and on grades that seem mistyped."""
     if not catalogue.items:
         return
     widths = [item.width for item in catalogue.items]
-    _note_odd_sizes(catalogue, "width", unit, all_are_odd=max(widths) < widest_roll / _ODD)
+    are_tiny_beside_roll = max(widths) < widest_roll / _ODD_FACTOR
+    _note_odd_sizes(catalogue, "width", unit, all_are_odd=are_tiny_beside_roll)
     if not catalogue.winder:
-        width = _typical(widths)
-        length = _typical([item.length for item in catalogue.items])
-        _note_odd_sizes(catalogue, "length", unit, all_are_odd=not width / 5 <= length <= width * 100)
+        width = _typical_size(widths)
+        length = _typical_size([item.length for item in catalogue.items])
+        has_usual_shape = width / _MOST_WIDTH_PER_LENGTH <= length <= width * _MOST_LENGTH_PER_WIDTH
+        _note_odd_sizes(catalogue, "length", unit, all_are_odd=not has_usual_shape)
     _note_odd_grades(catalogue)
 
 
-def _typical(sizes: list[float]) -> float:
-    return median([size for size in sizes if size > 0] or [0])
+def _typical_size(sizes: list[float]) -> float:
+    """Return the median of the sizes that could be read, or 0 if none could."""
+    sound_sizes = [size for size in sizes if size > 0]
+    return median(sound_sizes) if sound_sizes else 0
 
 
 def _note_odd_sizes(catalogue: ItemCatalogue, role: str, unit: str, all_are_odd: bool) -> None:
+    """Note each width or length, as `role` says, that is far from the typical one.
+
+    If the caller has found that `all_are_odd`, or the typical size is no sheet's, add one note for them all instead.
+    """
     sizes = [getattr(item, role) for item in catalogue.items]
-    typical = _typical(sizes)
-    if all_are_odd or not _LEAST_MM <= typical * LENGTHS[unit] <= _MOST_MM:
+    typical = _typical_size(sizes)
+    typical_mm = typical * LENGTHS[unit]
+    is_a_sheet_size = _SMALLEST_TYPICAL_MM <= typical_mm <= _LARGEST_TYPICAL_MM
+    if all_are_odd or not is_a_sheet_size:
         text = f"The {role}s, such as {figure(sizes[0])} {unit}, look like another unit."
         catalogue.origins[0].note(role, f"{text} Check them, and the setting unit.")
         return
-    if len(sizes) == 2:
+    if len(sizes) == 2:  # Their median is near neither of them, so the larger is trusted.
         typical = max(sizes)
     for number, size in enumerate(sizes):
-        if size < typical / _ODD or size > typical * _ODD:
+        if size < typical / _ODD_FACTOR or size > typical * _ODD_FACTOR:
             text = f"{catalogue.items[number].name}'s {role} of {figure(size)} {unit} is far from the others"
             catalogue.origins[number].note(role, f"{text}, and looks like another unit. Check it.")
 
 
 def _note_odd_grades(catalogue: ItemCatalogue) -> None:
-    """Note a grade that is typed once for a block of rows, or is spelt two ways. It keeps like items apart."""
-    if not any(item.grade for item in catalogue.items):
-        return
-    spellings: dict[str, str] = {}
-    noted = set()
+    """Note a grade that is spelt two ways, as Kraft and kraft, and an item with no grade among items that have one.
+
+    Both keep like items from sharing a pattern. The second happens where a grade is typed once for a block of rows.
+    """
+    first_items: dict[str, int] = {}  # The number of each grade's first item.
     for number, item in enumerate(catalogue.items):
-        first = spellings.setdefault(item.grade.casefold().replace(" ", ""), item.grade)
-        if item.grade in noted or (item.grade and item.grade == first):
-            continue
-        noted.add(item.grade)
-        if item.grade:
-            text = f'"{item.grade}" and "{first}" count as two grades. If they are one, spell them alike.'
-        else:
-            text = f"{item.name} has no grade, so it shares patterns only with other items that have none."
-        catalogue.origins[number].note("grade", text)
+        first_items.setdefault(item.grade, number)
+    if len(first_items) < 2:
+        return
+    first_spellings: dict[str, str] = {}
+    for grade, number in first_items.items():
+        letters = grade.casefold().replace(" ", "")
+        first_spelling = first_spellings.setdefault(letters, grade)
+        origin = catalogue.origins[number]
+        if not grade:
+            name = catalogue.items[number].name
+            origin.note("grade", f"{name} has no grade, so it shares patterns only with other items that have none.")
+        elif grade != first_spelling:
+            text = f'"{grade}" and "{first_spelling}" count as two grades. If they are one, spell them alike.'
+            origin.note("grade", text)

@@ -1,13 +1,14 @@
-"""The columns and rows of a table of orders that count, with a note on each that does not."""
+"""This module finds which columns of a table of orders hold the quantities, and notes each column that is not used."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
 
-from multicut_xl.inputs.assembly.items import FACTS, TOLERANCES
+from multicut_xl.inputs.assembly.items import NUMBER_KINDS, TOLERANCE_ROLES
 from multicut_xl.inputs.assembly.line_terms import LINE_ROLES
-from multicut_xl.inputs.assembly.periods import check_neighbours, period_columns
+from multicut_xl.inputs.assembly.new_sizes import NEW_SIZE_ROLES
+from multicut_xl.inputs.assembly.periods import period_columns, warn_of_columns_beside_periods
 from multicut_xl.inputs.cells.values import label, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.grade_columns import may_part_papers
@@ -16,33 +17,45 @@ from multicut_xl.inputs.tables.rows import Line, check_quantity_units, check_tot
 from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.vocabulary import CLOSED
 
-_NEW_SIZE = ("width", "length", "grade", "grammage", "reel_length")
-_BLANKS = ("boxes", "cartons", "cases")  # A sheet is often the blank of one carton.
+_CARTON_HEADERS = ("boxes", "cartons", "cases")  # A sheet is often the blank of one carton, so these may count sheets.
 
 
-def quantity_columns(numbers: Numbers, needed: bool = True) -> tuple[list[Column], Column | None]:
-    """Return the periods, or else the columns of pieces and of tonnes, and the due date if the rows are order lines."""
+def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Column], Column | None]:
+    """Return the columns that hold the demand, and the column of due dates if there is one.
+
+    The demand is in a column for each period, or else in the columns of pieces and of tonnes, or else in the one
+    column that could stand in for those. If there are none and they `are_needed`, ask the planner.
+    """
     table = numbers.table
     periods = [] if table.name in LINE_TABLES else period_columns(numbers)
-    due = table.column("due")
-    if periods and not due:
+    due_column = table.column("due")
+    if periods and not due_column:
         return periods, None
     quantities = table.columns_of("demand") + table.columns_of("tonnes")
     if quantities:
-        return quantities, due
-    totals = [column for column in table.columns_of("total") if column.unit in ("", "pieces")]
-    blanks = [column for column in table.columns if column.label.lower() in _BLANKS and not column.choice]
-    others = periods or totals or blanks
-    if len(others) == 1:
-        table.note(table.header, others[0], f"The column {shown(others[0].label)} was taken for the demand.")
-        table.record(others[0], "quantity")
-        return others, due
-    if needed and not any(reading.asked for reading in table.found.column_readings()):
+        return quantities, due_column
+    stand_ins = periods if periods else _totals_or_cartons(table)
+    if len(stand_ins) == 1:
+        column = stand_ins[0]
+        table.note(table.header, column, f"The column {shown(column.label)} was taken for the demand.")
+        table.record(column, "quantity")
+        return [column], due_column
+    has_asked_already = any(reading.asked for reading in table.found.column_readings())
+    if are_needed and not has_asked_already:
         _ask_for_the_quantity(table)
     return [], None
 
 
+def _totals_or_cartons(table: Table) -> list[Column]:
+    """Return the columns of totals in pieces or, if there are none, those that are headed boxes, cartons or cases."""
+    totals = [column for column in table.columns_of("total") if column.unit in ("", "pieces")]
+    if totals:
+        return totals
+    return [column for column in table.columns if column.label.lower() in _CARTON_HEADERS and not column.choice]
+
+
 def _ask_for_the_quantity(table: Table) -> None:
+    """Add the fault that no column holds the demand. If unused columns of numbers could, ask which of them does."""
     if table.name in LINE_TABLES:
         advice = 'Add a column headed "quantity" or "tonnes"'
     else:
@@ -50,77 +63,92 @@ def _ask_for_the_quantity(table: Table) -> None:
     if table.name == "items" and table.grid.sheet:
         advice += ", or a range named demand"
     text = f"No column holds the demand. {advice}."
-    spare = [column for column in table.columns_of(NO_ROLE, "unused", "total") if not column.choice]
-    candidates = [column for column in spare if not column.unit and table.mostly(column, is_number)]
+    unused = [column for column in table.columns_of(NO_ROLE, "unused", "total") if not column.choice]
+    candidates = [column for column in unused if not column.unit and table.mostly(column, is_number)]
     if not candidates:
         table.fault(table.header, table.columns[-1], text)
         return
-    question = f"Or is it {' or '.join(shown(column.label) for column in candidates)}?"
-    table.ask(candidates[-1], f"{text} {question}", *((column, "quantity") for column in candidates))
+    headers = " or ".join(shown(column.label) for column in candidates)
+    answers = [(column, "quantity") for column in candidates]
+    table.ask(candidates[-1], f"{text} Or is it {headers}?", *answers)
 
 
-def fill_down(table: Table, due: Column) -> None:
-    """Give a dated line with no item the item above. Merged cells and pivot tables name it once, over all its dates."""
-    item = table.column("item")
-    if not item:
+def fill_items_down(table: Table, due_column: Column) -> None:
+    """Copy the item and its sizes from the row above into each dated row that has none, and add a note.
+
+    Merged cells and pivot tables name an item only once, over all its dates.
+    """
+    item_column = table.column("item")
+    if not item_column:
         return
-    places = {column.at for column in table.columns_of("item", "width", "length")}
-    filled = []
+    item_columns = table.columns_of("item", "width", "length")
+    filled_rows = []
     for above, row in pairwise(table.rows):
-        follows_an_item = row.at == above.at + 1 and item.at in above.cells
-        is_bare = follows_an_item and places.isdisjoint(row.cells)
-        if is_bare and period_kind(above.get(due)) and period_kind(row.get(due)):
-            row.cells.update({at: above.cells[at] for at in places & above.cells.keys()})
-            filled.append(row)
-    if filled:
-        text = f"Lines with no item and no sizes were taken for the item above: {len(filled):,}, starting with this."
-        table.note(filled[0], item, text)
+        follows_an_item = row.at == above.at + 1 and item_column.at in above.cells
+        if not follows_an_item or any(column.at in row.cells for column in item_columns):
+            continue
+        both_are_dated = period_kind(above.get(due_column)) and period_kind(row.get(due_column))
+        if both_are_dated:
+            for column in item_columns:
+                if column.at in above.cells:
+                    row.cells[column.at] = above.cells[column.at]
+            filled_rows.append(row)
+    if filled_rows:
+        text = "Lines with no item and no sizes were taken for the item above"
+        table.note(filled_rows[0], item_column, f"{text}: {len(filled_rows):,}, starting with this.")
 
 
-def check_unused(numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], due: Column | None) -> None:
-    """Name each column that was not used, and check the units and the totals of those that were."""
+def check_columns(
+    numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], due_column: Column | None
+) -> None:
+    """Check the units of the quantities and any column of their totals, and note each column that was not used."""
     table = numbers.table
-    has_periods = bool(quantities) and not quantities[0].role
-    by_period = has_periods and not due
+    has_period_columns = bool(quantities) and quantities[0].role == NO_ROLE
+    is_by_period = has_period_columns and not due_column
     if quantities:
         check_quantity_units(table, lines)
         numbers.check_tonnes()
-    used = _used_roles(table, quantities, by_period)
-    noted = check_neighbours(numbers, lines, quantities) if by_period else []
+    used_roles = _used_roles(table, quantities, is_by_period)
+    settled_columns = [*quantities, due_column]
+    if is_by_period:
+        settled_columns += warn_of_columns_beside_periods(numbers, lines, quantities)
     for column in table.columns:
-        if column in quantities or column in noted or column == due or column.role in used:
+        if column in settled_columns or column.role in used_roles:
             continue
-        if has_periods and column.role in ("total", "demand"):
+        if has_period_columns and column.role in ("total", "demand"):
             check_totals(numbers, lines, column)
         else:
-            table.leave_out(column, _hint(table, column, by_period))
+            table.leave_out(column, _hint_for_unused_column(table, column, is_by_period))
 
 
-def _used_roles(table: Table, quantities: Sequence[Column], by_period: bool) -> list[str]:
-    used = ["item"]
+def _used_roles(table: Table, quantities: Sequence[Column], is_by_period: bool) -> list[str]:
+    """Return the roles of the columns that the reader uses in this table, besides the quantities and the due date."""
+    roles = ["item"]
     if table.name == "items":
-        used += ["grade", "size_unit", "machines", "tolerance", *FACTS]
+        roles += ["grade", "size_unit", "machines", "tolerance", *NUMBER_KINDS]
     if table.column("width"):
-        used += _NEW_SIZE
+        roles += NEW_SIZE_ROLES
     if quantities:
-        used.append("unit")
-        if not by_period:
-            used += [*LINE_ROLES, *TOLERANCES, "tolerance"]
+        roles.append("unit")
+        if not is_by_period:
+            roles += [*LINE_ROLES, *TOLERANCE_ROLES, "tolerance"]
         if quantities[-1].role == "tonnes":
-            used.append("grammage")
-    return used
+            roles.append("grammage")
+    return roles
 
 
-def _hint(table: Table, column: Column, by_period: bool) -> str:
-    """Return what the planner should know about an unused column, if anything."""
+def _hint_for_unused_column(table: Table, column: Column, is_by_period: bool) -> str:
+    """Return a sentence on what an unused column may have been meant for, or nothing."""
     if column.period:
         return " It was taken for a total or a reference, not for a period."
-    if any(mentions(text, CLOSED) for text in set(map(label, table.values(column)))):
+    texts = {label(cell) for cell in table.values(column)}
+    if any(mentions(text, CLOSED) for text in texts):
         return " Rows that it marks as cancelled or done were counted too. To leave them out, give it the role status."
     if may_part_papers(table, column):
         return " If it tells papers apart, give it the role grade."
     if mentions(column.label, "tolerances?|toleranz|overruns?|underruns?"):
         return " For what a customer accepts, give the columns overrun and underrun, as in 10%."
-    if by_period and not column.role and not table.holds_text(column):
-        return suggestion(column.label, FACTS, 0.75) or " If it is a period, head it with a date."
+    if is_by_period and not column.role and not table.holds_text(column):
+        spelling_hint = suggestion(column.label, NUMBER_KINDS, cutoff=0.75)
+        return spelling_hint if spelling_hint else " If it is a period, head it with a date."
     return ""

@@ -1,13 +1,16 @@
-"""A calendar's rules: the figures that they give each period, and the rules that lists of figures stand for."""
+"""Rules give each period its hours, capacity and paper cost. This module turns rules into figures, and back.
+
+A rule's `when` is a date, a weekday, a period's label or `USUAL`.
+"""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from enum import IntEnum
+from statistics import mode
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
@@ -19,209 +22,263 @@ from multicut_xl.settings import SPECS
 from multicut_xl.tables import BY_PERIOD
 
 USUAL = ""  # The `when` of a rule that holds wherever no other does.
+WHOLE_MILL = ""  # The `machine` of a rule that is not for one machine.
 _WEEKEND = ("Sat", "Sun")
 
 
 class _Rank(IntEnum):
-    """Of two rules for one period, the one of higher rank holds."""
+    """Of two rules for one period, the one of higher rank holds. A rule for a period's label ranks as a weekday's."""
 
-    NONE = 0
+    NO_RULE = 0
     USUAL = 1
-    WEEKLY = 2
-    DATED = 3
+    WEEKDAY = 2
+    DATE = 3
 
 
 class _Figure(NamedTuple):
+    """This is one period's value of a setting, with the rank of the rule that gave it."""
+
     value: float
     rank: _Rank
 
 
 def default_of(name: str) -> float:
-    """Return a period's figure where nothing gives one. For a limit, that is infinite."""
-    (default,) = SPECS[name].default or [math.inf]
-    return float(default)
+    """Return a period's value of the setting `name` where no rule gives one. For a limit, that is infinite."""
+    default_values = SPECS[name].default
+    return float(default_values[0]) if default_values else math.inf
 
 
 def when_of(calendar: Calendar, period: int) -> str:
-    """Return how a rule names the period: by its date, by its weekday if no other period has that, or by its label."""
+    """Return how a rule names the period: by its own date, or by its weekday if none repeats, or else by its label."""
     if calendar.own_dates:
         return str(calendar.dates[period])
-    if calendar.weekdays and len(set(calendar.weekdays)) == len(calendar.weekdays):
+    weekdays_are_unique = len(set(calendar.weekdays)) == len(calendar.weekdays)
+    if calendar.weekdays and weekdays_are_unique:
         return DAY_NAMES[calendar.weekdays[period]]
     return calendar.labels[period]
 
 
 def periods_under(when: str, calendar: Calendar) -> list[int]:
-    """Return the periods that a rule is for."""
+    """Return the periods that a rule with this `when` is for."""
     if when == USUAL:
         return list(range(len(calendar.labels)))
     if when in DAY_NAMES and calendar.weekdays:
-        return [t for t, weekday in enumerate(calendar.weekdays) if DAY_NAMES[weekday] == when]
-    dated = [t for t, day in enumerate(calendar.dates) if str(day) == when]
-    return dated or [t for t, text in enumerate(calendar.labels) if text == when]
+        return [period for period, weekday in enumerate(calendar.weekdays) if DAY_NAMES[weekday] == when]
+    on_that_date = [period for period, day in enumerate(calendar.dates) if str(day) == when]
+    if on_that_date:
+        return on_that_date
+    return [period for period, text in enumerate(calendar.labels) if text == when]
 
 
-def rules_for(name: str, values: Sequence[float], calendar: Calendar, machine: str = "") -> list[PeriodRule]:
-    """Return the rules that one value, or one for each period, stands for. NaN is a gap."""
+def rules_for(name: str, values: Sequence[float], calendar: Calendar, machine: str = WHOLE_MILL) -> list[PeriodRule]:
+    """Return the rules for a setting's values: a usual rule for one value, or else a rule for each period's value.
+
+    A value of NaN is a gap in the list, and makes no rule.
+    """
     if len(values) == 1:
         return [PeriodRule(USUAL, machine, {name: values[0]})]
-    filled = [t for t, value in enumerate(values) if not math.isnan(value)]
-    return [PeriodRule(when_of(calendar, t), machine, {name: values[t]}) for t in filled]
+    rules = []
+    for period, value in enumerate(values):
+        if not math.isnan(value):
+            rules.append(PeriodRule(when_of(calendar, period), machine, {name: value}))
+    return rules
 
 
 def joined(rules: Iterable[PeriodRule]) -> tuple[PeriodRule, ...]:
     """Join the rules for the same periods and machine into one. Where two give one setting, the later holds."""
-    values: dict[tuple[str, str], dict[str, float]] = {}
+    values_by_scope: dict[tuple[str, str], dict[str, float]] = {}
     for rule in rules:
-        values.setdefault((rule.when, rule.machine), {}).update(rule.own)
-    return tuple(PeriodRule(when, machine, own) for (when, machine), own in values.items())
+        values = values_by_scope.setdefault((rule.when, rule.machine), {})
+        values.update(rule.own)
+    return tuple(PeriodRule(when, machine, values) for (when, machine), values in values_by_scope.items())
 
 
-def made_to_last(rules: Sequence[PeriodRule], calendar: Calendar) -> tuple[PeriodRule, ...]:
-    """Add rules for later periods, where a setting has a figure for each period of today's but no usual one.
+def with_rules_for_later_periods(rules: Sequence[PeriodRule], calendar: Calendar) -> tuple[PeriodRule, ...]:
+    """Return the rules, with more for periods that may be added later, which would otherwise have no limit."""
+    machines_and_settings = [(rule.machine, name) for rule in rules for name in rule.own]
+    added_rules = []
+    for machine, name in dict.fromkeys(machines_and_settings):
+        added_rules += _rules_for_later_periods(rules, name, machine, calendar)
+    return joined([*added_rules, *rules])
 
-    Otherwise a new period would have no limit on its hours. It takes those of its weekday, or else the most common.
+
+def _rules_for_later_periods(
+    rules: Sequence[PeriodRule], name: str, machine: str, calendar: Calendar
+) -> list[PeriodRule]:
+    """Return rules that carry one setting of a machine, or of the whole mill, beyond the calendar's last period.
+
+    They are needed only if each period has its own figure and there is no usual one. A later period then gets the
+    figure of its weekday, or else the most common: after 16, 16, 16, 16, 8 for five dates, a later Friday has 8.
     """
-    added = []
-    for machine, name in dict.fromkeys((rule.machine, name) for rule in rules for name in rule.own):
-        own = [rule for rule in rules if rule.machine == machine and name in rule.own]
-        figures = _figures(own, name, machine, calendar)
-        if len(figures) < 2 or any(figure.rank <= _Rank.USUAL for figure in figures):
-            continue
-        whens = {rule.when for rule in own}
-        if USUAL in whens or whens.issuperset(DAY_NAMES):
-            continue
-        if machine and not whens.isdisjoint(DAY_NAMES):  # On its other weekdays, the machine has the mill's hours.
-            continue
-        values = [figure.value for figure in figures]
-        if not any(values):
-            continue
-        usual = _most_common(values)
-        added.append(PeriodRule(USUAL, machine, {name: usual}))
-        if calendar.own_dates and whens.isdisjoint(DAY_NAMES):
-            weekly = _by_weekday(values, calendar)
-            added += [PeriodRule(day, machine, {name: value}) for day, value in weekly.items() if value != usual]
-    return joined([*added, *rules])
+    whens = {rule.when for rule in rules if rule.machine == machine and name in rule.own}
+    if USUAL in whens or whens.issuperset(DAY_NAMES):
+        return []
+    has_weekday_rules = not whens.isdisjoint(DAY_NAMES)
+    if machine and has_weekday_rules:  # On its other weekdays, the machine has the mill's hours.
+        return []
+    figures = _figures_by_period(rules, name, machine, calendar)
+    each_period_has_a_rule = all(figure.rank > _Rank.USUAL for figure in figures)
+    values = [figure.value for figure in figures]
+    if len(values) < 2 or not each_period_has_a_rule or not any(values):
+        return []
+    usual_value = _most_common_above_zero(values)
+    added_rules = [PeriodRule(USUAL, machine, {name: usual_value})]
+    if calendar.own_dates and not has_weekday_rules:
+        for day, value in _values_by_weekday(values, calendar).items():
+            if value != usual_value:
+                added_rules.append(PeriodRule(day, machine, {name: value}))
+    return added_rules
 
 
 def with_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
     """Return the problem with these rules, and with the figures and the days off that follow for its periods."""
     calendar = calendar_of(problem)
-    by_period: dict[str, Any] = {name: _setting(rules, name, calendar) for name in BY_PERIOD}
-    working_days = problem.settings.working_days or DAY_NAMES
+    settings: dict[str, Any] = {name: _setting_values(rules, name, calendar) for name in BY_PERIOD}
+    machine_rows = [_machine_with_hours(row, rules, calendar) for row in problem.machine_rows]
+    working_days = problem.settings.working_days
+    days_off = []
+    if working_days:
+        days_off = [period for period, day in enumerate(calendar.weekdays) if DAY_NAMES[day] not in working_days]
     return replace(
         problem,
-        settings=replace(problem.settings, **by_period),
-        machine_rows=tuple(_with_hours(row, rules, calendar) for row in problem.machine_rows),
-        days_off=tuple(t for t, weekday in enumerate(calendar.weekdays) if DAY_NAMES[weekday] not in working_days),
+        settings=replace(problem.settings, **settings),
+        machine_rows=tuple(machine_rows),
+        days_off=tuple(days_off),
         period_rules=tuple(rules),
     )
 
 
 def rules_of(problem: Problem) -> tuple[PeriodRule, ...]:
-    """Return a problem's rules, with some for the figures that a program has set since it was read."""
+    """Return a problem's rules, with more for any hours, capacity or paper cost that were set without a rule.
+
+    A program may have set such figures since the problem was read.
+    """
     calendar = calendar_of(problem)
-    ruled = {(rule.machine, name) for rule in problem.period_rules for name in rule.own}
-    added = []
+    has_a_rule = {(rule.machine, name) for rule in problem.period_rules for name in rule.own}
+    added_rules = []
     for name in BY_PERIOD:
         values = getattr(problem.settings, name)
-        if ("", name) not in ruled and values != SPECS[name].default:
-            added += rules_for(name, values, calendar)
+        if (WHOLE_MILL, name) not in has_a_rule and values != SPECS[name].default:
+            added_rules += rules_for(name, values, calendar)
     for row in problem.machine_rows:
-        if (row.name, "hours") not in ruled:
-            added += rules_for("hours", row.own.get("hours", ()), calendar, row.name)
-    return joined([*problem.period_rules, *made_to_last(added, calendar)])
+        if (row.name, "hours") not in has_a_rule:
+            added_rules += rules_for("hours", row.own.get("hours", ()), calendar, row.name)
+    lasting_rules = with_rules_for_later_periods(added_rules, calendar)
+    return joined([*problem.period_rules, *lasting_rules])
 
 
 def on_calendar(problem: Problem, periods: Sequence[str], start: date | None) -> Problem:
     """Give the problem other periods, each with the hours, capacity and paper cost that the rules give it.
 
-    Rules that are past go. It is for the caller to move the forecast, the lines, the paper and the runs.
+    Rules that are past are dropped. It is for the caller to move the forecast, the lines, the paper and the runs.
     """
     calendar = Calendar(tuple(periods), start)
     rules = [rule for rule in rules_of(problem) if not _is_past(rule.when, calendar)]
-    settings = replace(problem.settings, start_date=str(start or ""))
-    return with_rules(replace(problem, settings=settings, periods=calendar.labels), rules)
+    settings = replace(problem.settings, start_date=str(start) if start else "")
+    problem = replace(problem, settings=settings, periods=calendar.labels)
+    return with_rules(problem, rules)
 
 
 def _is_past(when: str, calendar: Calendar) -> bool:
+    """Say whether a rule with this `when` is over: it is for no weekday, no period and no date that is to come."""
     if when in DAY_NAMES or periods_under(when, calendar):
         return False
     day = readings(when).get(DAY_FIRST)
-    return not (day and calendar.dates and day > calendar.dates[0])
+    if not day or not calendar.dates:
+        return True
+    return day <= calendar.dates[0]
 
 
-def _figures(rules: Sequence[PeriodRule], name: str, machine: str, calendar: Calendar) -> list[_Figure]:
-    """Return each period's figure by the rules that are for this very machine, or for none."""
-    figures = [_Figure(default_of(name), _Rank.NONE)] * len(calendar.labels)
+def _figures_by_period(rules: Sequence[PeriodRule], name: str, machine: str, calendar: Calendar) -> list[_Figure]:
+    """Return each period's value of the setting `name`, by the rules of this one machine, or of the `WHOLE_MILL`.
+
+    The rule of highest rank holds, and of equals the last. A period with no rule has the default.
+    """
+    figures = [_Figure(default_of(name), _Rank.NO_RULE)] * len(calendar.labels)
     for rule in rules:
-        if rule.machine == machine and name in rule.own:
-            rank = _rank_of(rule.when)
-            for t in periods_under(rule.when, calendar):
-                if rank >= figures[t].rank:
-                    figures[t] = _Figure(rule.own[name], rank)
+        if rule.machine != machine or name not in rule.own:
+            continue
+        rank = _rank_of(rule.when)
+        for period in periods_under(rule.when, calendar):
+            if rank >= figures[period].rank:
+                figures[period] = _Figure(rule.own[name], rank)
     return figures
 
 
 def _rank_of(when: str) -> _Rank:
+    """Return the rank of a rule with this `when`."""
     if when == USUAL:
         return _Rank.USUAL
-    return _Rank.DATED if readings(when) else _Rank.WEEKLY
+    is_a_date = bool(readings(when))
+    return _Rank.DATE if is_a_date else _Rank.WEEKDAY
 
 
-def _setting(rules: Sequence[PeriodRule], name: str, calendar: Calendar) -> tuple[float, ...]:
+def _setting_values(rules: Sequence[PeriodRule], name: str, calendar: Calendar) -> tuple[float, ...]:
     """Return a setting's values: none for no limit, one if only the usual one applies, or else one for each period."""
-    figures = _figures(rules, name, "", calendar)
+    figures = _figures_by_period(rules, name, WHOLE_MILL, calendar)
     values = tuple(figure.value for figure in figures)
-    if all(map(math.isinf, values)):
+    if all(math.isinf(value) for value in values):
         return ()
-    return values if any(figure.rank > _Rank.USUAL for figure in figures) else values[:1]
+    some_period_has_a_rule = any(figure.rank > _Rank.USUAL for figure in figures)
+    return values if some_period_has_a_rule else values[:1]
 
 
-def _with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: Calendar) -> MachineRow:
-    """Give a machine its hours. A day that is short for the whole mill cuts its own hours short too."""
-    others = {name: value for name, value in row.own.items() if name != "hours"}
-    if not any(rule.machine == row.name for rule in rules):
-        return MachineRow(row.name, others)
-    full_day = _full_day(rules)
+def _machine_with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: Calendar) -> MachineRow:
+    """Return a machine's row with the hours that the rules give it. With no rule of its own, it has none of its own."""
+    settings = {name: value for name, value in row.own.items() if name != "hours"}
+    if any(rule.machine == row.name for rule in rules):
+        hours = _machine_hours(row.name, rules, calendar)
+        if all(math.isinf(value) for value in hours):
+            hours = []
+        elif len(set(hours)) == 1:
+            hours = hours[:1]
+        settings["hours"] = tuple(hours)
+    return MachineRow(row.name, settings)
+
+
+def _machine_hours(machine: str, rules: Sequence[PeriodRule], calendar: Calendar) -> list[float]:
+    """Return a machine's hours in each period: its own, or else the mill's.
+
+    A day that is short for the whole mill cuts the machine's hours short too, unless its own rule ranks as high.
+    """
+    machine_figures = _figures_by_period(rules, "hours", machine, calendar)
+    mill_figures = _figures_by_period(rules, "hours", WHOLE_MILL, calendar)
+    full_day = _hours_of_a_full_day(rules)
     hours = []
-    for own, mills in zip(
-        _figures(rules, "hours", row.name, calendar), _figures(rules, "hours", "", calendar), strict=True
-    ):
-        if own.rank == _Rank.NONE:
-            hours.append(mills.value)
-        elif mills.rank > own.rank and mills.value < full_day:
-            hours.append(min(own.value, mills.value))
+    for of_machine, of_mill in zip(machine_figures, mill_figures, strict=True):
+        is_a_short_day = of_mill.value < full_day
+        if of_machine.rank == _Rank.NO_RULE:
+            hours.append(of_mill.value)
+        elif is_a_short_day and of_mill.rank > of_machine.rank:
+            hours.append(min(of_machine.value, of_mill.value))
         else:
-            hours.append(own.value)
-    if all(map(math.isinf, hours)):
-        hours = []
-    elif len(set(hours)) == 1:
-        hours = hours[:1]
-    return MachineRow(row.name, others | {"hours": tuple(hours)})
+            hours.append(of_machine.value)
+    return hours
 
 
-def _full_day(rules: Sequence[PeriodRule]) -> float:
-    """Return the mill's usual hours. If only the weekdays have any, those of the longest count as usual."""
-    hours = {rule.when: rule.own["hours"] for rule in rules if not rule.machine and "hours" in rule.own}
+def _hours_of_a_full_day(rules: Sequence[PeriodRule]) -> float:
+    """Return the mill's usual hours, or else those of its longest weekday. A weekday with no rule has no limit."""
+    hours = {rule.when: rule.own["hours"] for rule in rules if rule.machine == WHOLE_MILL and "hours" in rule.own}
     if USUAL in hours:
         return hours[USUAL]
     return max(hours.get(day, math.inf) for day in DAY_NAMES)
 
 
-def _by_weekday(values: Sequence[float], calendar: Calendar) -> dict[str, float]:
-    """Return each weekday's most common figure. A day from Monday to Friday that is closed is taken for a holiday."""
-    weekly = {}
+def _values_by_weekday(values: Sequence[float], calendar: Calendar) -> dict[str, float]:
+    """Return the most common of the periods' values for each weekday, by the weekday's name.
+
+    A Saturday or Sunday that is closed gets 0. Any other closed day is taken for a holiday, and is left out.
+    """
+    values_by_weekday = {}
     for day in DAY_NAMES:
-        own = [values[t] for t in periods_under(day, calendar)]
-        if any(own):
-            weekly[day] = _most_common(own)
-        elif own and day in _WEEKEND:
-            weekly[day] = 0.0
-    return weekly
+        values_of_day = [values[period] for period in periods_under(day, calendar)]
+        if any(values_of_day):
+            values_by_weekday[day] = _most_common_above_zero(values_of_day)
+        elif values_of_day and day in _WEEKEND:
+            values_by_weekday[day] = 0.0
+    return values_by_weekday
 
 
-def _most_common(values: Iterable[float]) -> float:
-    """Return the most common of the values above 0."""
-    ((value, _),) = Counter(value for value in values if value).most_common(1)
-    return value
+def _most_common_above_zero(values: Iterable[float]) -> float:
+    """Return the most common of the values that are not 0; of several, the first."""
+    return mode(value for value in values if value != 0)

@@ -1,240 +1,276 @@
-"""Which columns are periods."""
+"""This module finds which columns of a table are periods. `period_order` puts them in order."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise, takewhile
-from typing import Any
+from collections.abc import Iterable, Sequence
+from statistics import mode
 
-from multicut_xl.inputs.assembly.due_dates import labelled_periods
-from multicut_xl.inputs.cells.dates import DAY_FIRST, MONTH_FIRST, readings, weekday_of, yearless_readings
+from multicut_xl.inputs.assembly.period_order import in_time_order, weekday_of_column
 from multicut_xl.inputs.cells.values import shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, Column, is_total, period_kind
+from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, Column, is_total
 from multicut_xl.inputs.tables.rows import Line
 from multicut_xl.inputs.tables.table import TOO_MANY_PERIODS, Table
 from multicut_xl.settings import MAX_PERIODS
 
-_MISSPELT = [role for role in ORDER_ROLES if role != "customer"]  # Numbers under Customer A are its demand.
-_A_LEAP_YEAR = 2028  # In it, every day and month is a date.
-_LEAST_REFERENCE = 1000  # Smaller numbers are often close together by chance.
+# A header that is spelt much like one of these is no period. But the numbers under "Customer A" are its demand.
+_ROLES_THAT_MAY_BE_MISSPELT = [role for role in ORDER_ROLES if role != "customer"]
+_SMALLEST_ORDER_NUMBER = 1000  # Smaller numbers are often close together by chance.
+_LARGEST_CODE = 20  # A whole number up to this may be a flag or a code, and not a count of pieces.
+_LONGEST_SHORT_DAY = 3  # The letters of a day's short name, such as Mon.
 
 
 def period_columns(numbers: Numbers) -> list[Column]:
-    """Return the periods in time order, or none if the table has one column of quantities instead."""
+    """Return the columns that are periods, in time order, or none if the table has one column of quantities instead.
+
+    A column is a period if its header plainly names one, as Mon does, or if its numbers can hardly be anything else.
+    Those of which the reader is unsure are named in a note.
+    """
     table = numbers.table
-    sure = [column for column in table.columns if column.period]
-    if not sure and table.columns_of("demand", "tonnes", "open"):
+    named = [column for column in table.columns if column.period]
+    if not named and table.columns_of("demand", "tonnes", "open"):
         return []
-    unknown = _unknown_periods(numbers, sure)
-    columns = sorted(sure + unknown, key=lambda column: column.at)
-    doubtful = unknown if table.name == "items" else []
-    if sure:
-        odd = _odd_ones(columns, sure)
-        no_periods = [column for column in odd if _is_no_period(numbers, column, columns, odd)]
-        columns = [column for column in columns if column not in no_periods]
-        doubtful = [column for column in odd if column not in no_periods]
-    elif not table.is_named_range:
-        _ask_about_references(numbers, doubtful)
+    guessed = _guessed_periods(numbers, named)
+    columns = sorted(named + guessed, key=lambda column: column.at)
+    doubtful = []
+    if named:
+        odd_columns = _columns_of_another_kind(columns, named)
+        rejected = [column for column in odd_columns if _is_no_period(numbers, column, columns, odd_columns)]
+        columns = [column for column in columns if column not in rejected]
+        doubtful = [column for column in odd_columns if column not in rejected]
+    elif table.name == "items":
+        doubtful = guessed
+        if not table.is_named_range:
+            _ask_which_is_the_quantity(numbers, guessed)
     if doubtful and not table.column("due"):
         labels = ", ".join(shown(column.label) for column in doubtful)
         table.note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:
         table.fault(table.header, columns[MAX_PERIODS], TOO_MANY_PERIODS)
         raise table.found.error()
-    _refuse_repeats(table, columns)
+    _refuse_repeated_labels(table, columns)
     for column in columns:
         table.record(column, "period")
-    return _in_time_order(table, columns)
+    return in_time_order(table, columns)
 
 
-def _unknown_periods(numbers: Numbers, sure: list[Column]) -> list[Column]:
-    """Return the columns of numbers that count as periods, though their headers say nothing."""
+def _guessed_periods(numbers: Numbers, named_periods: list[Column]) -> list[Column]:
+    """Return the columns of numbers that count as periods, though their headers name no period and no role.
+
+    In the table `demand` they all do. Beside the items' sizes such a column could be anything, so it must look like
+    pieces or, if some periods are named, lie among those or complete their week.
+    """
     table = numbers.table
-    unknown = [column for column in table.columns_of(NO_ROLE) if not (column.period or table.holds_text(column))]
+    unknown = [column for column in table.columns_of(NO_ROLE) if not column.period and not table.holds_text(column)]
     if table.name != "items":
         return unknown
-    # Beside the sizes, a column of numbers could be anything, unless it lies among the periods.
-    unknown = [column for column in unknown if not suggestion(column.label, _MISSPELT, 0.8)]
-    if not sure:
+    unknown = [column for column in unknown if not _is_a_misspelt_role(column)]
+    if not named_periods:
         return _likely_pieces(numbers, unknown)
-    days = _other_days(sure, unknown)
-    return [column for column in unknown if sure[0].at < column.at < sure[-1].at or column in days]
+    other_days = _rest_of_the_week(named_periods, unknown)
+    first = named_periods[0]
+    last = named_periods[-1]
+    return [column for column in unknown if first.at < column.at < last.at or column in other_days]
 
 
-def _odd_ones(columns: list[Column], sure: list[Column]) -> list[Column]:
-    """Return the columns that are not of the usual kind of period. One that the planner chose is never odd."""
-    kinds = Counter(column.period for column in sure if not is_total(column.label))
-    if not kinds:
-        return []
-    usual, _ = kinds.most_common(1)[0]
-    return [column for column in columns if not (column.choice or _is_of_kind(column, usual))]
-
-
-def _ask_about_references(numbers: Numbers, columns: list[Column]) -> None:
-    """Ask before a number that only names something, such as an order, is added to the demand."""
-    table = numbers.table
-    filled = [column for column in columns if _figures(numbers, column)]
-    known = [column.at for column in table.columns if column.role not in (NO_ROLE, "unused", "total")]
-    stand_apart = bool(filled) and any(filled[0].at < at < filled[-1].at for at in known)
-    references = [column for column in filled if _runs_on(_figures(numbers, column))]
-    constant = [column for column in filled if _is_constant(numbers, column)]
-    if len(constant) < len(filled):  # Such as the number of a plant, beside quantities that vary.
-        references += constant
-    if not (stand_apart or references):
-        return
-    likeliest_first = sorted(filled, key=lambda column: (column in references, -column.at))
-    labels = " or ".join(shown(column.label) for column in filled)
-    text = f"No header says which column is the quantity. Is it {labels}? If several are, give each the role period."
-    table.ask(likeliest_first[0], text, *((column, "quantity") for column in likeliest_first))
-
-
-def _figures(numbers: Numbers, column: Column) -> set[float]:
-    """Return the column's different numbers, other than 0."""
-    return {numbers.peek(row, column) for row in numbers.table.rows} - {0}
-
-
-def _is_constant(numbers: Numbers, column: Column) -> bool:
-    rows = numbers.table.rows
-    return len(rows) > 2 and len({numbers.peek(row, column) for row in rows}) == 1
-
-
-def _runs_on(values: set[float]) -> bool:
-    """Return whether the numbers are large, close together and not round, as those of orders are."""
-    if len(values) < 2 or not all(value.is_integer() and value >= _LEAST_REFERENCE for value in values):
-        return False
-    is_round = all(value % 10 == 0 for value in values)
-    return not is_round and max(values) - min(values) <= max(3 * len(values), min(values) / 100)
-
-
-def _refuse_repeats(table: Table, columns: list[Column]) -> None:
-    seen: dict[str, Column] = {}
-    for column in columns:
-        first = seen.setdefault(column.label.casefold(), column)
-        if first is not column:
-            twice = f"The period {shown(column.label)} is also at {table.place(table.header, first)}"
-            table.fault(table.header, column, f"{twice}. Give each period its own label, such as its date.")
+def _is_a_misspelt_role(column: Column) -> bool:
+    """Say whether a column's header is spelt much like a role, as "stok" is like stock."""
+    return bool(suggestion(column.label, _ROLES_THAT_MAY_BE_MISSPELT, cutoff=0.8))
 
 
 def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
-    """Beside a column of whole numbers, leave out one of fractions, which is money or a weight, and one of flags."""
-    values = {column: [numbers.peek(row, column) for row in numbers.table.rows] for column in columns}
-    if not any(map(_are_surely_pieces, values.values())):
+    """Return the columns that may count pieces.
+
+    If one surely does, leave out those of fractions, which are money or weights, and those of flags.
+    """
+    values = {column: _numbers_under(numbers, column) for column in columns}
+    if not any(_are_surely_pieces(values[column]) for column in columns):
         return columns
-    return [column for column in columns if not (_are_flags(values[column]) or _are_fractions(values[column]))]
+    return [column for column in columns if not _are_flags(values[column]) and not _are_fractions(values[column])]
+
+
+def _numbers_under(numbers: Numbers, column: Column) -> list[float]:
+    """Return each row's number in the column: 0 for an empty cell, and NaN for one that holds no number."""
+    return [numbers.peek(row, column) for row in numbers.table.rows]
 
 
 def _are_surely_pieces(values: list[float]) -> bool:
-    """Return whether all are whole numbers, and some are too large to be a flag or a small code."""
-    return all(value.is_integer() for value in values) and max(values, default=0) > 20
+    """Say whether all the values are whole numbers, and some are too large to be a flag or a small code."""
+    return all(value.is_integer() for value in values) and max(values, default=0) > _LARGEST_CODE
 
 
 def _are_flags(values: list[float]) -> bool:
-    return set(values) == {0, 1} and len(values) > 2
+    """Say whether there are three values or more, and they are a mix of 0 and 1."""
+    return len(values) > 2 and set(values) == {0, 1}
 
 
 def _are_fractions(values: list[float]) -> bool:
-    """Return whether most of the values, and at least two, are not whole numbers."""
-    fractions = sum(1 for value in values if value % 1 > 0)
-    return fractions > max(1, len(values) / 2)
+    """Say whether most of the values, and at least two, are not whole numbers."""
+    fractions = [value for value in values if value % 1 > 0]
+    return len(fractions) >= 2 and len(fractions) > len(values) / 2
 
 
-def _other_days(sure: list[Column], unknown: list[Column]) -> list[Column]:
-    """Return the rest of a week of which only some short names are known, as in M, Tu, W or Man, Tir, Ons."""
-    longest = max(len(column.label.rstrip(".")) for column in sure)
-    short = [column for column in unknown if len(column.label.rstrip(".")) <= longest <= 3]
-    alike = [column for column in short if column.label.isupper() == sure[0].label.isupper()]
-    if len(alike) > max(2, len(sure)):
-        return alike
-    return [column for column in short if len(column.label) == 1 and longest < 3]
+def _rest_of_the_week(named_periods: list[Column], unknown: list[Column]) -> list[Column]:
+    """Return the unknown columns that complete a week of short names, of which the reader knows only some.
+
+    In Man, Tir, Ons, Tor, Fre, these are all the short headers in the same case, if there are three or more and they
+    outnumber the known ones. In M, Tu, W, they are the single letters.
+    """
+    longest_name = max(_letters_in(column) for column in named_periods)
+    if longest_name > _LONGEST_SHORT_DAY:
+        return []
+    short = [column for column in unknown if _letters_in(column) <= longest_name]
+    in_capitals = named_periods[0].label.isupper()
+    same_case = [column for column in short if column.label.isupper() == in_capitals]
+    if len(same_case) >= 3 and len(same_case) > len(named_periods):
+        return same_case
+    if longest_name < _LONGEST_SHORT_DAY:
+        return [column for column in short if len(column.label) == 1]
+    return []
+
+
+def _letters_in(column: Column) -> int:
+    """Return the length of a column's header, without the point that may end an abbreviation."""
+    return len(column.label.rstrip("."))
+
+
+def _columns_of_another_kind(columns: list[Column], named_periods: list[Column]) -> list[Column]:
+    """Return the columns that are not of the most common kind of period, such as "March" among dates.
+
+    A column whose role the planner chose is never among them.
+    """
+    kinds = [column.period for column in named_periods if not is_total(column.label)]
+    if not kinds:
+        return []
+    usual_kind = mode(kinds)
+    return [column for column in columns if not column.choice and not _is_of_kind(column, usual_kind)]
 
 
 def _is_of_kind(column: Column, kind: str) -> bool:
-    """Return whether the column is a period of this kind. Among weekdays, Mar is a Tuesday."""
-    return column.period == kind or (kind == "day" and _weekday(column) >= 0)
-
-
-def _weekday(column: Column) -> int:
-    return weekday_of(column.label) if column.weekday is None else column.weekday
-
-
-def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd: list[Column]) -> bool:
-    """Return whether an odd one out stands on the far side of the sizes, or is a sum of other periods."""
-    usual = [other for other in columns if other not in odd]
-    width = numbers.table.column("width")
-    if is_total(column.label) or (width and column.at < width.at < usual[0].at):
+    """Say whether the column is a period of this kind. Among weekdays, Mar is a Tuesday, as in French or Spanish."""
+    if column.period == kind:
         return True
-    n = columns.index(column)
-    just_before = list(takewhile(lambda other: other not in odd, reversed(columns[:n])))
-    just_after = list(takewhile(lambda other: other not in odd, columns[n + 1 :]))
-    return any(_is_sum_of(numbers, column, parts) for parts in (just_before, just_after, usual))
+    return kind == "day" and weekday_of_column(column) is not None
 
 
-def _is_sum_of(numbers: Numbers, column: Column, parts: list[Column]) -> bool:
-    rows = [row for row in numbers.table.rows if numbers.peek(row, column) > 0]
-    if len(parts) < 2 or not rows:
+def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd_columns: list[Column]) -> bool:
+    """Say whether one of the `odd_columns`, which are not of the usual kind among `columns`, is no period at all.
+
+    It is none if it is headed as a total, if the width stands between it and the usual periods, or if it is the sum of
+    the periods just before it, of those just after it, or of them all.
+    """
+    usual_columns = [other for other in columns if other not in odd_columns]
+    width_column = numbers.table.column("width")
+    if is_total(column.label):
+        return True
+    if width_column and column.at < width_column.at < usual_columns[0].at:
+        return True
+    position = columns.index(column)
+    just_before = _up_to_first_odd(reversed(columns[:position]), odd_columns)
+    just_after = _up_to_first_odd(columns[position + 1 :], odd_columns)
+    return any(_is_sum_of(numbers, column, periods) for periods in (just_before, just_after, usual_columns))
+
+
+def _up_to_first_odd(columns: Iterable[Column], odd_columns: list[Column]) -> list[Column]:
+    """Return the columns that come before the first of the `odd_columns`."""
+    leading_columns = []
+    for column in columns:
+        if column in odd_columns:
+            break
+        leading_columns.append(column)
+    return leading_columns
+
+
+def _is_sum_of(numbers: Numbers, column: Column, periods: list[Column]) -> bool:
+    """Say whether a column adds up these two or more periods, to within half a piece, wherever it is filled."""
+    filled_rows = [row for row in numbers.table.rows if numbers.peek(row, column) > 0]
+    if len(periods) < 2 or not filled_rows:
         return False
-    for row in rows:
-        total = sum(numbers.peek(row, part) for part in parts)
+    for row in filled_rows:
+        total = sum(numbers.peek(row, period) for period in periods)
         if not math.isclose(total, numbers.peek(row, column), abs_tol=0.5):
             return False
     return True
 
 
-def _in_time_order(table: Table, columns: list[Column]) -> list[Column]:
-    """Return the periods as they are written, unless that is plainly not their order in time."""
-    weekdays = list(map(_weekday, columns))
-    is_a_week = -1 not in weekdays and len(set(weekdays)) == len(weekdays) > 1
-    if is_a_week and sum((later - day) % 7 for day, later in pairwise(weekdays)) < 7:  # It may start on any day.
-        if weekdays != sorted(weekdays) and len(weekdays) < 5:
-            table.note(table.header, columns[0], f"The periods were taken in the order written: {_listed(columns)}.")
-        return columns
-    labels = [column.label for column in columns]
-    ways = [weekdays] if is_a_week else _as_dates(labels) or _if_sorted_as_text(labels)
-    if not ways or any(times == sorted(times) for times in ways):
-        return columns
-    time_of = dict(zip(columns, ways[0], strict=True))
-    columns = sorted(columns, key=lambda column: time_of[column])
-    table.note(table.header, columns[0], f"The periods were out of order, and were sorted: {_listed(columns)}.")
-    return columns
+def _ask_which_is_the_quantity(numbers: Numbers, columns: list[Column]) -> None:
+    """Ask the planner which of these unknown columns is the quantity, if they should not all be added up as periods.
 
-
-def _listed(columns: list[Column]) -> str:
-    return ", ".join(column.label for column in columns)
-
-
-def _as_dates(labels: list[str]) -> list[list[Any]]:
-    """Return the labels' dates, for each order of day and month that suits them all."""
-    dates = [readings(text) for text in labels]
-    orders = [order for order in (DAY_FIRST, MONTH_FIRST) if all(order in found for found in dates)]
-    return [[found[order] for found in dates] for order in orders]
-
-
-def _if_sorted_as_text(labels: list[str]) -> list[list[Any]]:
-    """Return the places in time of Week 10, Week 9, or of 01-Jan, 31-Dec. In any other order, they may be meant so."""
-    if len(labels) < 2 or labels != sorted(labels):
-        return []
-    in_order = labelled_periods(labels)
-    if in_order:
-        return [[in_order.index(text) for text in labels]]
-    if not all(period_kind(text) == "month" and readings(f"{text} {_A_LEAP_YEAR}") for text in labels):
-        return []
-    first = readings(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
-    days = [yearless_readings(text, first)[DAY_FIRST] for text in labels]
-    return [days] if (max(days) - min(days)).days < MAX_PERIODS else []
-
-
-def check_neighbours(numbers: Numbers, lines: Sequence[Line], periods: Sequence[Column]) -> list[Column]:
-    """Return the unknown columns of numbers next to the periods. Each may be demand, so each gets a leading note."""
+    That is so if a known column stands between them, or if one of them seems to hold references: order numbers, or one
+    number all down, such as a plant's, beside quantities that vary.
+    """
     table = numbers.table
-    places = [table.columns.index(column) for column in periods]
-    beside = [table.columns[n] for n in (min(places) - 1, max(places) + 1) if 0 <= n < len(table.columns)]
-    unknown = [one for one in beside if not (one.role or one.period or suggestion(one.label, _MISSPELT, 0.8))]
-    filled = [column for column in unknown if sum(numbers.peek(row, column) for row, _ in lines) > 0]
-    for column in filled:
-        table.record(column, "ignore")
-        text = f"The column {shown(column.label)} was not used."
-        table.warn(table.header, column, f"{text} If it is a period, give it the role period. If not, the role ignore.")
-    return filled
+    values = {column: _numbers_under(numbers, column) for column in columns}
+    filled = [column for column in columns if any(values[column])]
+    if not filled:
+        return
+    known = [column for column in table.columns if column.role not in (NO_ROLE, "unused", "total")]
+    stand_apart = any(filled[0].at < column.at < filled[-1].at for column in known)
+    references = [column for column in filled if _look_like_order_numbers(values[column])]
+    constants = [column for column in filled if _are_all_the_same(values[column])]
+    if len(constants) < len(filled):
+        references += constants
+    if not stand_apart and not references:
+        return
+    # The quantity tends to stand on the right, and is least likely to be one of the references.
+    likeliest_first = [column for column in reversed(filled) if column not in references]
+    likeliest_first += [column for column in reversed(filled) if column in references]
+    labels = " or ".join(shown(column.label) for column in filled)
+    text = f"No header says which column is the quantity. Is it {labels}? If several are, give each the role period."
+    answers = [(column, "quantity") for column in likeliest_first]
+    table.ask(likeliest_first[0], text, *answers)
+
+
+def _are_all_the_same(values: list[float]) -> bool:
+    """Say whether there are three values or more, and they are all one number."""
+    return len(values) > 2 and len(set(values)) == 1
+
+
+def _look_like_order_numbers(values: list[float]) -> bool:
+    """Say whether the values, but for 0, are large, whole, close together and not all round, as 4711 and 4713 are.
+
+    They are close if they span no more than 3 for each number, or 1% of the smallest.
+    """
+    different = set(values) - {0}
+    if len(different) < 2:
+        return False
+    are_large_and_whole = all(value.is_integer() and value >= _SMALLEST_ORDER_NUMBER for value in different)
+    are_round = all(value % 10 == 0 for value in different)
+    if not are_large_and_whole or are_round:
+        return False
+    span = max(different) - min(different)
+    return span <= 3 * len(different) or span <= min(different) / 100
+
+
+def _refuse_repeated_labels(table: Table, columns: list[Column]) -> None:
+    """Add a fault for each period whose label an earlier one has too, in any letter case."""
+    first_columns: dict[str, Column] = {}
+    for column in columns:
+        first_column = first_columns.setdefault(column.label.casefold(), column)
+        if first_column is not column:
+            text = f"The period {shown(column.label)} is also at {table.place(table.header, first_column)}."
+            table.fault(table.header, column, f"{text} Give each period its own label, such as its date.")
+
+
+def warn_of_columns_beside_periods(numbers: Numbers, lines: Sequence[Line], periods: Sequence[Column]) -> list[Column]:
+    """Warn of an unknown column of numbers just before or after the periods, as it may be demand that is not planned.
+
+    Return the columns that were warned of.
+    """
+    table = numbers.table
+    positions = [table.columns.index(column) for column in periods]
+    positions_beside = (min(positions) - 1, max(positions) + 1)
+    warned_of = []
+    for position, column in enumerate(table.columns):
+        if position not in positions_beside:
+            continue
+        if column.role or column.period or _is_a_misspelt_role(column):
+            continue
+        total = sum(numbers.peek(row, column) for row, _ in lines)
+        if total > 0:
+            table.record(column, "ignore")
+            advice = "If it is a period, give it the role period. If not, the role ignore."
+            table.warn(table.header, column, f"The column {shown(column.label)} was not used. {advice}")
+            warned_of.append(column)
+    return warned_of

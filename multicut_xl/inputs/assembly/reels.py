@@ -1,4 +1,4 @@
-"""What a winder's list counts where it gives no reel length: sets of reels, or the length of each lane."""
+"""Where a winder's list gives no reel length, it counts either sets of reels or the length of each lane."""
 
 from __future__ import annotations
 
@@ -10,29 +10,42 @@ from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 BY_LENGTH = 1.0  # The reel length of an item that is planned by the metre, or by the foot.
 
 
-def with_reel_lengths(catalogue: ItemCatalogue, counted: Collection[int], weighed: Collection[int]) -> ItemCatalogue:
-    """Plan by length the items that are only `weighed`. Reels that are `counted` have a length either all or none.
+def with_reel_lengths(
+    catalogue: ItemCatalogue, ordered_in_reels: Collection[int], ordered_by_weight: Collection[int]
+) -> ItemCatalogue:
+    """Return the catalogue in which the items that have no reel length and are ordered by weight are planned by length.
 
-    Sets of an unknown length cannot be added to real web length, so a list has only one of the two.
+    An item with no reel length that is counted in reels is planned in sets instead. Sets of an unknown length cannot be
+    added to real web length, so then no item is planned by length, and a reel length on any item is a fault.
     """
     items = list(catalogue.items)
-    unmeasured = [number for number, item in enumerate(items) if not item.reel_length]
-    in_sets = [n for n in unmeasured if n in counted or items[n].stock or n not in catalogue.origins]
-    measured = next((number for number, item in enumerate(items) if item.reel_length), None)
-    if in_sets and measured is not None:
-        _refuse_mixture(catalogue, in_sets, measured)
-    if not in_sets:
-        for number in set(unmeasured).intersection(weighed):
+    with_length = [number for number, item in enumerate(items) if item.reel_length]
+    without_length = [number for number, item in enumerate(items) if not item.reel_length]
+    in_sets = []
+    for number in without_length:
+        was_read_before = number not in catalogue.origins  # It is in sets already.
+        if number in ordered_in_reels or items[number].stock or was_read_before:
+            in_sets.append(number)
+    if in_sets:
+        if with_length:
+            _refuse_sets_beside_lengths(catalogue, in_sets, with_length[0])
+        return catalogue
+    for number in without_length:
+        if number in ordered_by_weight:
             items[number] = replace(items[number], reel_length=BY_LENGTH)
     return replace(catalogue, items=tuple(items))
 
 
-def _refuse_mixture(catalogue: ItemCatalogue, in_sets: Collection[int], measured: int) -> None:
-    new = [number for number in in_sets if number in catalogue.origins]
-    name = catalogue.items[measured].name
-    for number in new:
+def _refuse_sets_beside_lengths(catalogue: ItemCatalogue, in_sets: Collection[int], item_with_length: int) -> None:
+    """Add a fault for each of the items `in_sets` that has a row in this input, as it lacks a reel length.
+
+    If all of them are from a book that was read before, the fault is for the item that does have a reel length.
+    """
+    items_with_a_row = [number for number in in_sets if number in catalogue.origins]
+    name = catalogue.items[item_with_length].name
+    for number in items_with_a_row:
         text = f"{catalogue.items[number].name} has no reel length, but {name} has one."
         catalogue.origins[number].fault("reel_length", f"{text} Give the length of one reel, or order it by weight.")
-    if not new and measured in catalogue.origins:
+    if not items_with_a_row and item_with_length in catalogue.origins:
         text = f"{name} has a reel length, but the book's other reels have none. Leave it out, or give them theirs."
-        catalogue.origins[measured].fault("reel_length", text)
+        catalogue.origins[item_with_length].fault("reel_length", text)

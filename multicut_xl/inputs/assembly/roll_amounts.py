@@ -1,4 +1,4 @@
-"""How much web each row of the `rolls` table holds, and at what price, whether given by length or by weight."""
+"""This module reads how much web each row of the table `rolls` holds, and at what price, by length or by weight."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
+from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS
 from multicut_xl.inputs.assembly.roll_papers import RowPaper
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, tonnes_in
 from multicut_xl.inputs.cells.values import figure, shown, suggestion
@@ -14,36 +15,47 @@ from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.rolls import Lot
+from multicut_xl.settings import Kind
 
-_MOST_DISAGREEMENT = 0.1  # Between a row's length and its weight, or between its two prices.
+_MOST_DISAGREEMENT = 0.1  # A row's length and its weight may differ by this share, and so may its two prices.
+_MOST_NOTES_WITH_A_HINT = 100  # Each hint searches every grade, so only the first notes get one.
 
 
-class _Measure(NamedTuple):
-    """An amount or a price, for web length. If it was given by weight, `weight` is the tonnes in one unit of web."""
+class _WebFigure(NamedTuple):
+    """This is a web length, or a price for web length. `tonnes_per_web` is set if it was worked out from a weight."""
 
     value: float | None
-    weight: float | None = None
+    tonnes_per_web: float | None = None
 
 
 class LotReader:
-    """Works out each row's length and price, which a weight gives by the grammage."""
+    """This reads each row's length and price. A unit of web is a metre or a foot of the roll."""
 
     def __init__(self, numbers: Numbers, catalogue: ItemCatalogue, papers: Sequence[RowPaper]) -> None:
+        """Work out what a unit of web weighs, once for each different paper."""
         self.numbers = numbers
         self.table = numbers.table
         self.catalogue = catalogue
-        of_rolls = {paper.roll: paper.grammage for paper in dict.fromkeys(papers) if paper.grammage}
-        self.weights = {paper: self._weight(paper, of_rolls.get(paper.roll)) for paper in set(papers)}
+        different_papers = dict.fromkeys(papers)
+        self.roll_grammages = {paper.roll: paper.grammage for paper in different_papers if paper.grammage}
+        self.tonnes_per_web = {paper: self._tonnes_in_one_unit(paper) for paper in different_papers}
 
-    def _weight(self, paper: RowPaper, of_its_roll: float | None) -> float:
+    def _tonnes_in_one_unit(self, paper: RowPaper) -> float:
         """Return the tonnes in one unit of the paper's web, or NaN if nothing gives its grammage."""
-        of_its_items = self.catalogue.grades.get(paper.grade, set())
-        grammage = paper.grammage or of_its_roll or (min(of_its_items) if len(of_its_items) == 1 else math.nan)
         notation = self.numbers.notation
-        return tonnes_in(paper.width, notation.sizes_per_web, grammage, notation.unit)
+        return tonnes_in(paper.width, notation.sizes_per_web, self._grammage_of(paper), notation.unit)
 
-    def lot(self, row: Row, paper: RowPaper) -> Lot | None:
-        """Return the row's lot, or None if it is left out."""
+    def _grammage_of(self, paper: RowPaper) -> float:
+        """Return the paper's grammage: its row's, or another row's of its roll, or its items' only one, or else NaN."""
+        if paper.grammage:
+            return paper.grammage
+        if paper.roll in self.roll_grammages:
+            return self.roll_grammages[paper.roll]
+        item_grammages = list(self.catalogue.grammages_by_grade.get(paper.grade, ()))
+        return item_grammages[0] if len(item_grammages) == 1 else math.nan
+
+    def read_lot(self, row: Row, paper: RowPaper) -> Lot | None:
+        """Return the row's lot. Return None, with a note, for a weight of unknown grammage that no item could use."""
         reel_length = self.numbers.value(row, "reel_length")
         length = self.numbers.value(row, "available")
         tonnes = self.numbers.value(row, "tonnes")
@@ -51,109 +63,147 @@ class LotReader:
             length = self._length_of_reels(row, reel_length)
             if length is None:
                 self._refuse_endless_reel(row)
-        per_web = self._price(row, "price")
-        per_tonne = self._price(row, "price_per_tonne")
+        price_per_web = self._read_price(row, "price")
+        price_per_tonne = self._read_price(row, "price_per_tonne")
 
-        weight = self.weights[paper]
-        has_a_fault = math.isnan(paper.width) or math.isnan(paper.grammage or 0)
-        if math.isnan(weight) and not has_a_fault:
-            by_weight = _given_only_by_weight(length, tonnes, per_web, per_tonne)
-            if by_weight and not self._refuse_weight(row, self.table[by_weight], paper.grade):
+        tonnes_per_web = self.tonnes_per_web[paper]
+        lacks_grammage = math.isnan(tonnes_per_web) and not paper.has_a_fault
+        weight_role = _role_that_needs_grammage(length, tonnes, price_per_web, price_per_tonne)
+        if lacks_grammage and weight_role:
+            if paper.grade and paper.grade not in self.catalogue.grammages_by_grade:
+                self._note_row_left_out(row, self.table[weight_role], paper.grade)
                 return None
-        amount = self._amount(row, length, tonnes, weight)
-        price = self._web_price(row, per_web, per_tonne, weight)
+            self._refuse_weight(row, self.table[weight_role], paper.grade)
+
+        amount = self._web_length(row, length, tonnes, tonnes_per_web)
+        price = self._web_price(row, price_per_web, price_per_tonne, tonnes_per_web)
         available = math.inf if amount.value is None else amount.value
+        if not reel_length:
+            reel_length = self._length_of_one_reel(row, available)
         return Lot(
-            paper.grade, paper.width, price.value, available, grammage=paper.grammage,
-            reel_length=reel_length or self._one_reel(row, available),
-            amount_weight=amount.weight, price_weight=price.weight,
-        )  # fmt: skip
+            paper.grade,
+            paper.width,
+            price.value,
+            available,
+            grammage=paper.grammage,
+            reel_length=reel_length,
+            amount_weight=amount.tonnes_per_web,
+            price_weight=price.tonnes_per_web,
+        )
 
     def _refuse_endless_reel(self, row: Row) -> None:
-        """Add a fault if a numbered reel has no amount.
+        """Add a fault if a row with no amount is a numbered reel.
 
-        A row with no amount is paper that can be bought, but a numbered reel cannot be without limit.
+        Any other row with no amount is paper that can be bought without limit.
         """
-        amounts = self.table.columns_of("available", "tonnes")
-        if amounts and row.get(self.table.column("reel")) is not None:
-            self.table.fault(row, amounts[0], "This reel has no length and no weight. Give one, or clear the row.")
+        amount_columns = self.table.columns_of("available", "tonnes")
+        if amount_columns and self._is_a_numbered_reel(row):
+            text = "This reel has no length and no weight. Give one, or clear the row."
+            self.table.fault(row, amount_columns[0], text)
 
-    def _refuse_weight(self, row: Row, column: Column, grade: str) -> bool:
-        """Add the fault that a weight has no grammage. Return False instead if the row can just be left out."""
-        grades = self.catalogue.grades
-        if grade and grade not in grades:
-            hint = suggestion(grade, grades, 0.8) if len(self.table.found.notes) < 100 else ""  # Each is a search.
-            text = f"No item is of the grade {shown(grade)}, and the row has no grammage, so it was left out."
-            self.table.note(row, column, text + hint)
-            return False
-        why = (
-            "the grade's items have several" if grades.get(grade) else "neither this row nor the grade's items have one"
-        )
-        self.table.fault(row, column, f"Tonnes need a grammage, and {why}. Give the roll's grammage in g/m².")
-        return True
+    def _is_a_numbered_reel(self, row: Row) -> bool:
+        return row.get(self.table.column("reel")) is not None
 
-    def _amount(self, row: Row, length: float | None, tonnes: float | None, weight: float) -> _Measure:
+    def _note_row_left_out(self, row: Row, column: Column, grade: str) -> None:
+        """Note that a row was left out, as its weight has no grammage and no item is of its grade."""
+        hint = ""
+        if len(self.table.found.notes) < _MOST_NOTES_WITH_A_HINT:
+            hint = suggestion(grade, self.catalogue.grammages_by_grade, GRADE_LIKENESS)
+        text = f"No item is of the grade {shown(grade)}, and the row has no grammage, so it was left out."
+        self.table.note(row, column, text + hint)
+
+    def _refuse_weight(self, row: Row, column: Column, grade: str) -> None:
+        """Add the fault that a row gives tonnes, or a price for them, but no grammage is known for its paper."""
+        if self.catalogue.grammages_by_grade.get(grade):
+            reason = "the grade's items have several"
+        else:
+            reason = "neither this row nor the grade's items have one"
+        self.table.fault(row, column, f"Tonnes need a grammage, and {reason}. Give the roll's grammage in g/m².")
+
+    def _web_length(self, row: Row, length: float | None, tonnes: float | None, tonnes_per_web: float) -> _WebFigure:
+        """Return the row's length, or else the length that its tonnes make. If the two disagree, add a note."""
         if tonnes is None:
-            return _Measure(length)
-        by_weight = tonnes / weight if tonnes else 0.0
+            return _WebFigure(length)
+        from_tonnes = tonnes / tonnes_per_web if tonnes else 0.0
         if length is None:
-            return _Measure(by_weight, weight if weight > 0 else None)
-        if _disagree(length, by_weight):
-            text = f"This makes {by_weight:.5g}, but the row also says {figure(length)} for the length, which was used."
-            self.table.note(row, self.table["tonnes"], text)
-        return _Measure(length)
+            return _from_a_weight(from_tonnes, tonnes_per_web)
+        if _disagree(length, from_tonnes):
+            text = f"This makes {from_tonnes:.5g}, but the row also says {figure(length)} for the length"
+            self.table.note(row, self.table["tonnes"], f"{text}, which was used.")
+        return _WebFigure(length)
 
-    def _web_price(self, row: Row, per_web: float | None, per_tonne: float | None, weight: float) -> _Measure:
-        if per_tonne is None:
-            return _Measure(per_web)
-        by_weight = per_tonne * weight if per_tonne else 0.0
-        if per_web is None:
-            return _Measure(by_weight, weight if weight > 0 else None)
-        if _disagree(per_web, by_weight):
-            text = f"This makes {by_weight:.5g}, but the row also says {figure(per_web)} for the price."
+    def _web_price(
+        self, row: Row, price_per_web: float | None, price_per_tonne: float | None, tonnes_per_web: float
+    ) -> _WebFigure:
+        """Return the row's price for a unit of web, or else what its price per tonne makes. They must not disagree."""
+        if price_per_tonne is None:
+            return _WebFigure(price_per_web)
+        from_tonnes = price_per_tonne * tonnes_per_web if price_per_tonne else 0.0
+        if price_per_web is None:
+            return _from_a_weight(from_tonnes, tonnes_per_web)
+        if _disagree(price_per_web, from_tonnes):
+            text = f"This makes {from_tonnes:.5g}, but the row also says {figure(price_per_web)} for the price."
             self.table.fault(row, self.table["price_per_tonne"], f"{text} Keep one of the two.")
-        return _Measure(per_web)
+        return _WebFigure(price_per_web)
 
-    def _price(self, row: Row, role: str) -> float | None:
-        """Return the price of a unit of web length, or of a tonne, whatever unit its header names."""
+    def _read_price(self, row: Row, role: str) -> float | None:
+        """Return the row's `price` for a unit of web, or its `price_per_tonne`, whatever unit the header names.
+
+        Under the header "price per kg", 0.9 gives 900 a tonne.
+        """
         price = self.numbers.value(row, role)
         if not price:
             return price
-        unit = self.table[role].unit
-        if unit not in LENGTHS and unit not in WEIGHTS:
+        header_unit = self.table[role].unit
+        if header_unit not in LENGTHS and header_unit not in WEIGHTS:
             return price
-        return price / (self.numbers.notation.number(1, "web" if role == "price" else "tonnes", unit) or 1)
+        kind: Kind = "web" if role == "price" else "tonnes"
+        amount_priced = self.numbers.notation.number(1, kind, header_unit)  # Such as 0.001 tonnes, for 1 kg.
+        return price / amount_priced if amount_priced else price
 
     def _length_of_reels(self, row: Row, reel_length: float | None) -> float | None:
+        """Return the row's number of reels times their length. It is None if no reels are counted, NaN after a fault."""
         column = self.table.column("reels")
-        reels = self.numbers.read(row, column, "plain") if column else None
-        if not column or reels is None:
+        if not column:
+            return None
+        reel_count = self.numbers.read(row, column, "plain")
+        if reel_count is None:
             return None
         if not reel_length:
-            self.table.fault(
-                row, column, "Reels need a reel_length. Give that, or the length available, or the tonnes."
-            )
-        return reels * (reel_length or math.nan)
+            text = "Reels need a reel_length. Give that, or the length available, or the tonnes."
+            self.table.fault(row, column, text)
+            return math.nan
+        return reel_count * reel_length
 
-    def _one_reel(self, row: Row, available: float) -> float | None:
-        """Return the length of one reel, if the row counts its reels or is a numbered reel itself."""
+    def _length_of_one_reel(self, row: Row, available: float) -> float | None:
+        """Return the length of one reel, if the row counts its reels or is a numbered reel itself. Otherwise None."""
         if not 0 < available < math.inf:
             return None
-        count = self.table.column("reels")
-        if count:
-            reels = self.numbers.peek(row, count)
-            return available / reels if reels > 0 else None
-        return None if row.get(self.table.column("reel")) is None else available
+        count_column = self.table.column("reels")
+        if count_column:
+            reel_count = self.numbers.peek(row, count_column)
+            return available / reel_count if reel_count > 0 else None
+        return available if self._is_a_numbered_reel(row) else None
 
 
-def _given_only_by_weight(
-    length: float | None, tonnes: float | None, per_web: float | None, per_tonne: float | None
-) -> str:
-    """Return the role of a cell that cannot be used without a grammage, or "" if there is none."""
+def _from_a_weight(value: float, tonnes_per_web: float) -> _WebFigure:
+    """Return a figure that was worked out from a weight. It keeps `tonnes_per_web`, unless that is NaN or 0."""
+    return _WebFigure(value, tonnes_per_web if tonnes_per_web > 0 else None)
+
+
+def _role_that_needs_grammage(
+    length: float | None, tonnes: float | None, price_per_web: float | None, price_per_tonne: float | None
+) -> str | None:
+    """Return the role of a row's cell that gives its amount or its price by weight alone, or None if none does."""
     if tonnes and length is None:
         return "tonnes"
-    return "price_per_tonne" if per_tonne and per_web is None else ""
+    if price_per_tonne and price_per_web is None:
+        return "price_per_tonne"
+    return None
 
 
-def _disagree(given: float, by_weight: float) -> bool:
-    return bool(given and by_weight) and abs(by_weight / given - 1) > _MOST_DISAGREEMENT
+def _disagree(stated: float, from_tonnes: float) -> bool:
+    """Say whether a stated figure and the one worked out from a weight are over 10% apart. A 0 agrees with any."""
+    if not stated or not from_tonnes:
+        return False
+    return abs(from_tonnes / stated - 1) > _MOST_DISAGREEMENT

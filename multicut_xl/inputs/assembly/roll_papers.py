@@ -1,4 +1,4 @@
-"""Which paper each row of the `rolls` table holds: its grade, its width and its grammage."""
+"""This module reads which paper each row of the table `rolls` holds: its grade, its width and its grammage."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.assembly.grades import SAME_PAPER, grade_of_roll, grades_within
+from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS, SAME_PAPER_TOLERANCE, grade_of_roll, grades_typed_as
 from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import figure, label, name_of, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
@@ -17,7 +17,7 @@ from multicut_xl.rolls import Roll
 
 
 class RowPaper(NamedTuple):
-    """What a row says about its paper. The grade is spelt as the items spell it."""
+    """This is what a row says about its paper. The grade is spelt as the items spell it."""
 
     grade: str
     width: float
@@ -27,89 +27,136 @@ class RowPaper(NamedTuple):
     def roll(self) -> Roll:
         return Roll(self.grade, round(self.width, 6))
 
+    @property
+    def has_a_fault(self) -> bool:
+        """Say whether the width or the grammage could not be read, which makes it NaN."""
+        grammage_is_bad = self.grammage is not None and math.isnan(self.grammage)
+        return grammage_is_bad or math.isnan(self.width)
 
-def papers_of_rows(numbers: Numbers, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
-    """Return each row's paper. A long list has few different ones, so each that is sound is read only once."""
+
+def read_papers(numbers: Numbers, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
+    """Return each row's paper. A long list has few different ones, so each that has no fault is read only once."""
     table = numbers.table
     columns = table.columns_of("grade", "width", "grammage")
-    known: dict[str, RowPaper] = {}
+    papers_by_cells: dict[str, RowPaper] = {}
     papers = []
     for row in rows:
         cells = repr([row.cells.get(column.at) for column in columns])
-        paper = known.get(cells)
+        paper = papers_by_cells.get(cells)
         if not paper:
             faults_before = len(table.found.faults)
-            grade = _grade(table, row, catalogue)
-            paper = RowPaper(grade, numbers.value(row, "width") or math.nan, numbers.value(row, "grammage"))
+            grade = _read_grade(table, row, catalogue)
+            width = numbers.value(row, "width")
+            grammage = numbers.value(row, "grammage")
+            paper = RowPaper(grade, width if width else math.nan, grammage)
             if len(table.found.faults) == faults_before:
-                known[cells] = paper
+                papers_by_cells[cells] = paper
         papers.append(paper)
     return papers
 
 
-def _grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
+def _read_grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
+    """Return a row's grade, in the items' spelling if only letter case or spaces differ. A dash is no grade.
+
+    A grade that no item has gets a note, if it looks like a slip for one that some item has.
+    """
     column = table.column("grade")
     if not column or label(row.get(column)) in DASHES:
         return ""
-    if row.get(column) is None and "" not in catalogue.spelt_grades:
+    item_grades = catalogue.all_typed_grades
+    all_items_have_grades = "" not in item_grades
+    if row.get(column) is None and all_items_have_grades:
         table.fault(row, column, "The grade is missing, and every item has one. Type it on each row.")
-    grade = table.read(row, column, name_of, "")
-    alike = [own for own in catalogue.spelt_grades if own.casefold().split() == grade.casefold().split()]
-    if not alike:
+    grade = table.read(row, column, name_of, if_bad="")
+    words = grade.casefold().split()
+    spelt_alike = [item_grade for item_grade in item_grades if item_grade.casefold().split() == words]
+    if len(spelt_alike) == 1:
+        return spelt_alike[0]
+    if not spelt_alike:
         # Board 220 is no slip for board 200.
-        with_its_digits = [own for own in catalogue.spelt_grades if _digits(own) == _digits(grade)]
-        hint = suggestion(grade, with_its_digits, 0.8)
+        same_digits = [item_grade for item_grade in item_grades if _digits_in(item_grade) == _digits_in(grade)]
+        hint = suggestion(grade, same_digits, GRADE_LIKENESS)
         if hint:
             table.note(row, column, f"No item is of the grade {shown(grade)}, so this paper is not used.{hint}")
-    return alike[0] if len(alike) == 1 else grade
+    return grade
 
 
-def _digits(text: str) -> str:
+def _digits_in(text: str) -> str:
     return re.sub(r"\D", "", text)
 
 
 def note_mixed_grammages(
     table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: ItemCatalogue
 ) -> None:
-    """Note unlike papers that count as one, because none of their grade's items has a grammage."""
-    firsts: dict[str, float] = {}
+    """Note the first row whose grammage is far from its grade's first, where no item of that grade has a grammage.
+
+    Nothing then keeps the two papers apart.
+    """
+    grades_without_grammage = {grade for grade, grammages in catalogue.grammages_by_grade.items() if not grammages}
+    first_grammages: dict[str, float] = {}
     for row, paper in zip(rows, papers, strict=True):
-        if paper.grammage and catalogue.grades.get(paper.grade) == set():
-            first = firsts.setdefault(paper.grade, paper.grammage)
-            if not math.isclose(first, paper.grammage, rel_tol=SAME_PAPER):
-                text = f"This paper of {figure(paper.grammage)} g/m² is used like its grade's {figure(first)} g/m²."
-                table.note(row, table["grammage"], f"{text} To keep it apart, give the items their grammage.")
-                return
+        if not paper.grammage or paper.grade not in grades_without_grammage:
+            continue
+        first_grammage = first_grammages.setdefault(paper.grade, paper.grammage)
+        if not math.isclose(first_grammage, paper.grammage, rel_tol=SAME_PAPER_TOLERANCE):
+            text = (
+                f"This paper of {figure(paper.grammage)} g/m² is used like its grade's {figure(first_grammage)} g/m²."
+            )
+            table.note(row, table["grammage"], f"{text} To keep it apart, give the items their grammage.")
+            return
 
 
-def graded_by_grammage(
+def match_papers_to_items(
     table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: ItemCatalogue
 ) -> list[tuple[Row, RowPaper]]:
-    """Give each row's paper the grade of the items that its grammage suits. A row may stand for several papers."""
-    different = dict.fromkeys(papers)
-    of_rolls: dict[Roll, set[float]] = {}
-    for paper in different:
+    """Return each row with its paper, whose grade is now that of the items that its grammage suits.
+
+    A row with no grammage may stand for several papers, and is returned once for each. If it also gives an amount,
+    that is a fault, as nobody knows which paper the amount is of.
+    """
+    different_papers = dict.fromkeys(papers)
+    grammages_by_roll: dict[Roll, set[float]] = {}
+    for paper in different_papers:
         if paper.grammage:
-            of_rolls.setdefault(paper.roll, set()).add(paper.grammage)
-    graded = {paper: _graded(paper, of_rolls.get(paper.roll, set()), catalogue) for paper in different}
-    amounts = table.columns_of("available", "tonnes", "reels")
-    pairs = []
+            grammages_by_roll.setdefault(paper.roll, set()).add(paper.grammage)
+    meanings = {}
+    for paper in different_papers:
+        meanings[paper] = _papers_meant_by(paper, grammages_by_roll.get(paper.roll, set()), catalogue)
+
+    amount_columns = table.columns_of("available", "tonnes", "reels")
+    rows_and_papers = []
     for row, paper in zip(rows, papers, strict=True):
-        own = graded[paper]
-        if len(own) > 1 and any(row.get(column) is not None for column in amounts):
-            text = f"This paper could be {' or '.join(one.grade or 'of no grammage' for one in own)}."
-            table.fault(row, table.column("grammage") or table["width"], f"{text} Give the roll's grammage in g/m².")
-        pairs += [(row, one) for one in own]
-    return pairs
+        papers_meant = meanings[paper]
+        if len(papers_meant) > 1 and any(row.get(column) is not None for column in amount_columns):
+            _refuse_unclear_paper(table, row, papers_meant)
+        rows_and_papers += [(row, meant) for meant in papers_meant]
+    return rows_and_papers
 
 
-def _graded(paper: RowPaper, of_its_roll: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
-    """Return the papers that a row could be. With no grammage, it is of its roll's, or else of any that is needed."""
-    grammages = {paper.grammage} if paper.grammage else of_its_roll
+def _refuse_unclear_paper(table: Table, row: Row, papers: Sequence[RowPaper]) -> None:
+    """Add the fault that a row could be any of these papers."""
+    grades = [paper.grade if paper.grade else "of no grammage" for paper in papers]
+    column = table.column("grammage") or table["width"]
+    table.fault(row, column, f"This paper could be {' or '.join(grades)}. Give the roll's grammage in g/m².")
+
+
+def _papers_meant_by(paper: RowPaper, roll_grammages: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
+    """Return the papers that a row could be. `roll_grammages` are those of all rows with its grade and width.
+
+    The row's own grammage, or else those, may settle one grade. If not, and the items' grade was split by grammage, the
+    row could be each of the papers that it was split into.
+    """
+    grammages = {paper.grammage} if paper.grammage else roll_grammages
     grades = {grade_of_roll(catalogue, paper.grade, grammage) for grammage in grammages if grammage > 0}
     if len(grades) == 1:
         return [paper._replace(grade=grades.pop())]
-    needed = grades_within(catalogue, paper.grade)
-    if len(needed) < 2 or (of_its_roll and paper.grade in needed):
+    item_grades = grades_typed_as(catalogue, paper.grade)
+    # Beside rows that give grammages, a row with none is the paper of the items that have none.
+    is_for_items_without_grammage = bool(roll_grammages) and paper.grade in item_grades
+    if len(item_grades) < 2 or is_for_items_without_grammage:
         return [paper]
-    return [RowPaper(grade, paper.width, min(catalogue.grades[grade], default=None)) for grade in needed]
+    papers = []
+    for grade in item_grades:
+        lightest = min(catalogue.grammages_by_grade[grade], default=None)
+        papers.append(RowPaper(grade, paper.width, lightest))
+    return papers

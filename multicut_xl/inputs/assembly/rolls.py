@@ -1,4 +1,4 @@
-"""The `rolls` table: paper in stock, on its way or to be bought, in metres or by weight."""
+"""This module reads the table `rolls`: paper in stock, on its way or to be bought, in metres or by weight."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import Calendar
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.roll_amounts import LotReader
-from multicut_xl.inputs.assembly.roll_papers import graded_by_grammage, note_mixed_grammages, papers_of_rows
+from multicut_xl.inputs.assembly.roll_papers import match_papers_to_items, note_mixed_grammages, read_papers
 from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import Findings, figure, label, shown
 from multicut_xl.inputs.tables.figures import Numbers
@@ -23,111 +23,147 @@ from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.rolls import Lot, Roll
 from multicut_xl.tables import TABLE_SPECS
 
-_IN_STOCK = frozenset(["", "now", "stock", "in stock", *DASHES])
+_WORDS_FOR_IN_STOCK = frozenset(["", "now", "stock", "in stock", *DASHES])  # They may stand in the column `from`.
+_USED_ROLES = (*TABLE_SPECS["rolls"].names, "unit", "reels", "reel")
+
+
+class _Arrival(NamedTuple):
+    """Paper can be used from `period` on. If that is after the last period, `arrives` keeps its date or label."""
+
+    period: int
+    arrives: str = ""
 
 
 def read_rolls(numbers: Numbers, catalogue: ItemCatalogue, calendar: Calendar, for_plan: Findings) -> tuple[Lot, ...]:
-    """Read a lot from each row. `cut` takes paper whenever it comes, so a bad `from` is a fault only `for_plan`."""
+    """Return the lots in the table `rolls`, as a rule one for each row.
+
+    `cut` takes paper whenever it comes, so a fault in the column `from` goes to `for_plan`, and stops only a plan.
+    """
     check_roll_units(numbers.table)
     table = with_unit_of_amounts(numbers.table)
     numbers = replace(numbers, table=table)
     _check_columns(numbers)
-    rows = [row for row, _ in counted_rows(numbers, table.columns_of("available", "tonnes"))]
-    papers = papers_of_rows(numbers, rows, catalogue)
+    amount_columns = table.columns_of("available", "tonnes")
+    rows = [line.row for line in counted_rows(numbers, amount_columns)]
+    papers = read_papers(numbers, rows, catalogue)
     note_mixed_grammages(table, rows, papers, catalogue)
-    _note_repeated_reels(table, rows)
+    _note_repeated_reel(table, rows)
 
-    graded = graded_by_grammage(table, rows, papers, catalogue)
-    reader = LotReader(numbers, catalogue, [paper for _, paper in graded])
-    lots = [(row, reader.lot(row, paper)) for row, paper in graded]
-    kept = [(row, lot) for row, lot in lots if lot]
-    _check_prices(table, kept)
-    return _with_arrivals(replace(table, found=replace(for_plan, notes=table.found.notes)), kept, calendar)
+    rows_and_papers = match_papers_to_items(table, rows, papers, catalogue)
+    reader = LotReader(numbers, catalogue, [paper for _, paper in rows_and_papers])
+    rows_and_lots = []
+    for row, paper in rows_and_papers:
+        lot = reader.read_lot(row, paper)
+        if lot:
+            rows_and_lots.append((row, lot))
+    _refuse_second_prices(table, rows_and_lots)
+
+    plan_faults_and_all_notes = replace(for_plan, notes=table.found.notes)
+    table_for_plan = replace(table, found=plan_faults_and_all_notes)
+    return _lots_with_arrivals(table_for_plan, rows_and_lots, calendar)
+
+
+def roll_name(roll: Roll) -> str:
+    """Return a roll's name for a message, such as `2800 kraft`."""
+    return f"{figure(roll.width)} {roll.grade}".strip()
 
 
 def _check_columns(numbers: Numbers) -> None:
+    """Note the unused columns, and check the units in the headers.
+
+    If no column gives the amount, the note on an unknown column of numbers says how to make it the amount.
+    """
     table = numbers.table
-    has_an_amount = table.columns_of("available", "tonnes")
-    hint = (
-        ' No column says how much there is, so there is no limit. If this does, head it "metres", "feet" or "tonnes".'
-    )
+    has_an_amount = bool(table.columns_of("available", "tonnes"))
     for column in table.columns:
-        if column.role not in (*TABLE_SPECS["rolls"].names, "unit", "reels", "reel"):
-            may_be_the_amount = not (has_an_amount or column.role or table.holds_text(column))
-            table.leave_out(column, hint if may_be_the_amount else "")
+        if column.role in _USED_ROLES:
+            continue
+        hint = ""
+        if not has_an_amount and not column.role and not table.holds_text(column):
+            advice = 'If this does, head it "metres", "feet" or "tonnes".'
+            hint = f" No column says how much there is, so there is no limit. {advice}"
+        table.leave_out(column, hint)
     numbers.check_tonnes()
     for column in table.columns_of("width", "available", "tonnes", "reel_length"):
         if column.unit != UNKNOWN_UNIT:
             numbers.check_header(column, numbers.kind(column))
 
 
-def _note_repeated_reels(table: Table, rows: Sequence[Row]) -> None:
-    reel = table.column("reel")
-    if not reel:
+def _note_repeated_reel(table: Table, rows: Sequence[Row]) -> None:
+    """Add a note on the first numbered reel that is there twice, cell for cell, as it was probably pasted twice."""
+    reel_column = table.column("reel")
+    if not reel_column:
         return
-    seen: dict[Any, Row] = {}
+    first_rows: dict[str, Row] = {}  # By the reel's number.
     for row in rows:
-        first = seen.setdefault(label(row.get(reel)), row)
-        if first is not row and first.cells == row.cells and reel.at in row.cells:
-            text = f"This reel is also at {table.place(first, reel)}, and both were counted."
-            table.note(row, reel, f"{text} If it was entered twice, delete one.")
+        if row.get(reel_column) is None:
+            continue
+        first_row = first_rows.setdefault(label(row.get(reel_column)), row)
+        if first_row is not row and first_row.cells == row.cells:
+            text = f"This reel is also at {table.place(first_row, reel_column)}, and both were counted."
+            table.note(row, reel_column, f"{text} If it was entered twice, delete one.")
             return
 
 
-def _check_prices(table: Table, lots: Sequence[tuple[Row, Lot]]) -> None:
-    """Refuse two prices for one roll."""
-    firsts: dict[Roll, tuple[float, Row]] = {}
-    for row, lot in lots:
-        if lot.price is None or math.isnan(lot.price + lot.width):
+def _refuse_second_prices(table: Table, rows_and_lots: Sequence[tuple[Row, Lot]]) -> None:
+    """Add a fault for each row whose price differs from the first that was given for its roll."""
+    first_prices: dict[Roll, tuple[float, Row]] = {}
+    for row, lot in rows_and_lots:
+        if lot.price is None or math.isnan(lot.price) or math.isnan(lot.width):
             continue
-        first_price, first = firsts.setdefault(lot.roll, (lot.price, row))
+        first_price, first_row = first_prices.setdefault(lot.roll, (lot.price, row))
         if not math.isclose(first_price, lot.price, rel_tol=1e-6):
             column = _price_column(table, row)
-            first_column = _price_column(table, first)
+            first_column = _price_column(table, first_row)
             here = f"The {roll_name(lot.roll)} roll costs {shown(row.get(column))} here"
-            there = f"{shown(first.get(first_column))} at {table.place(first, first_column)}"
+            there = f"{shown(first_row.get(first_column))} at {table.place(first_row, first_column)}"
             table.fault(row, column, f"{here}, but {there}. A roll has one price: correct one, or leave it empty.")
 
 
 def _price_column(table: Table, row: Row) -> Column:
-    has_a_price_per_web = label(row.get(table.column("price"))) not in ("", *DASHES)
-    return table["price" if has_a_price_per_web else "price_per_tonne"]
+    """Return the column that gives a row's price: `price` if that is filled in, and otherwise `price_per_tonne`."""
+    price_cell = row.get(table.column("price"))
+    if price_cell is None or label(price_cell) in DASHES:
+        return table["price_per_tonne"]
+    return table["price"]
 
 
-def _with_arrivals(table: Table, lots: Sequence[tuple[Row, Lot]], calendar: Calendar) -> tuple[Lot, ...]:
+def _lots_with_arrivals(table: Table, rows_and_lots: Sequence[tuple[Row, Lot]], calendar: Calendar) -> tuple[Lot, ...]:
+    """Return the lots, each with the period from which it can be used, as its row's cell under `from` says."""
     column = table.column("from")
     if not column or not calendar.labels:
-        return tuple(lot for _, lot in lots)
-    first_rows: dict[str, Row] = {}  # Of each different date.
-    for row, _ in lots:
+        return tuple(lot for _, lot in rows_and_lots)
+    first_rows: dict[str, Row] = {}  # Each different date is read only once, in the first row that has it.
+    for row, _ in rows_and_lots:
         text = label(row.get(column))
-        if text.lower() not in _IN_STOCK:
+        if text.lower() not in _WORDS_FOR_IN_STOCK:
             first_rows.setdefault(text, row)
-    periods = _periods_of_arrival(table, column, list(first_rows.values()), calendar)
-    arrived = []
-    for row, lot in lots:
-        period, arrives = periods.get(label(row.get(column)), (0, ""))
-        arrived.append(replace(lot, period=period, arrives=arrives) if period else lot)
-    return tuple(arrived)
+    arrivals = _read_arrivals(table, column, list(first_rows.values()), calendar)
+    lots = []
+    for row, lot in rows_and_lots:
+        arrival = arrivals.get(label(row.get(column)))
+        if arrival and arrival.period > 0:
+            lot = replace(lot, period=arrival.period, arrives=arrival.arrives)
+        lots.append(lot)
+    return tuple(lots)
 
 
-def _periods_of_arrival(
-    table: Table, column: Column, rows: list[Row], calendar: Calendar
-) -> dict[str, tuple[int, str]]:
-    """Return, by the text of each row's date, its `Lot.period` and `Lot.arrives`."""
+def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Calendar) -> dict[str, _Arrival]:
+    """Return when each row's paper arrives, by the text of its cell. After a fault, that is after the last period.
+
+    Where the periods have no dates, a date before today gives no arrival: the paper is in stock.
+    """
     after_the_last = len(calendar.labels)
-    periods = {}
-    for row, when in zip(rows, calendar.read(table, column, rows), strict=True):
+    whens = calendar.read(table, column, rows)
+    arrivals = {}
+    for row, when in zip(rows, whens, strict=True):
         text = label(row.get(column))
         if not when:
-            periods[text] = after_the_last, text
+            arrivals[text] = _Arrival(after_the_last, text)
         elif when.day and when.day < date.today() and not calendar.dates:  # Such as the day when a reel came in.
             table.note(rows[0], column, "Paper with a date before today was taken to be in stock.")
         else:
-            period = table.read_as(row, column, partial(calendar.there_by, when), after_the_last)
-            periods[text] = period, when.text if period == after_the_last else ""
-    return periods
-
-
-def roll_name(roll: Roll) -> str:
-    return f"{figure(roll.width)} {roll.grade}".strip()
+            period = table.read_as(row, column, partial(calendar.there_by, when), if_bad=after_the_last)
+            arrives = when.text if period == after_the_last else ""
+            arrivals[text] = _Arrival(period, arrives)
+    return arrivals

@@ -1,15 +1,13 @@
-"""Whether the machines can run the planner's fixed runs. What has been run already is taken as it was."""
+"""This module checks that the machines can run the planner's fixed runs. What has been run is taken as it was."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
-from multicut_xl.inputs.assembly.checks import limit_text
+from multicut_xl.inputs.assembly.checks import broken_limit_text
 from multicut_xl.inputs.assembly.fixed_runs import SLACK, TypedRun
 from multicut_xl.inputs.assembly.rolls import roll_name
 from multicut_xl.inputs.cells.values import Findings, figure
@@ -18,11 +16,11 @@ from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Run
 
-_ROUNDING = 1e-4  # Of minutes or of web length, as a schedule shows them.
+_SCHEDULE_ROUNDING = 1e-4  # Minutes or web length that were copied from a schedule may be this much too high.
 
 
 class _Objection(NamedTuple):
-    """What is wrong with a run, and the lane and the column whose cell shows it."""
+    """An objection says what is wrong with a run. It points at the column `role`, in the row of `run.lanes[lane]`."""
 
     lane: int
     role: str
@@ -31,170 +29,218 @@ class _Objection(NamedTuple):
 
 
 def check_runs(table: Table, runs: Sequence[TypedRun], problem: Problem, done: int, for_plan: Findings) -> None:
-    """Check the runs, of which those before the period `done` are over.
+    """Check each run against its machine, its period and the paper. The runs before the period `done` are over.
 
-    `cut` has no periods, so what does not fit into one is a fault only `for_plan`.
+    A run that is over gets a note where any other gets a fault, unless its roll is unknown. `cut` has no periods, so
+    the fault that runs do not fit into a period or its paper goes to `for_plan`.
     """
-    known = []
+    runs_on_known_rolls = []
     for typed in runs:
-        run, rows = typed
-        if text := _no_such_roll(problem, run):
-            table.fault(rows[0], table["roll_width"], text)
-            continue
-        known.append(typed)
-        is_done = run.period < done
-        for objection in (*_width_objections(problem, run), *_item_objections(problem, run, is_done)):
-            column = table.column(objection.role) or table["length"]
-            if is_done:
-                text = f"{objection.reason} The run is done, and was counted as it stands."
-                table.note(rows[objection.lane], column, text)
-            else:
-                table.fault(rows[objection.lane], column, f"{objection.reason} {objection.advice}")
-    table = replace(table, found=replace(table.found, faults=for_plan.faults))
-    _check_periods(table, known, problem, done)
-    _check_paper(table, known, problem, done)
+        roll = Roll(problem.items[typed.run.lanes[0].item].grade, round(typed.run.roll_width, 6))
+        if roll in problem.paper.index:
+            runs_on_known_rolls.append(typed)
+            _check_against_machine(table, typed, problem, is_done=typed.run.period < done)
+        else:
+            table.fault(typed.rows[0], table["roll_width"], _no_such_roll_text(problem, roll))
+
+    plan_faults_and_all_notes = replace(table.found, faults=for_plan.faults)
+    table_for_plan = replace(table, found=plan_faults_and_all_notes)
+    runs_to_come = [typed for typed in runs_on_known_rolls if typed.run.period >= done]
+    for period, runs_of_period in groupby(runs_to_come, lambda typed: typed.run.period):
+        _check_period(table_for_plan, runs_of_period, problem, period)
+    _check_paper(table_for_plan, runs_on_known_rolls, problem, done)
 
 
-def _no_such_roll(problem: Problem, run: Run) -> str:
-    roll = Roll(problem.items[run.lanes[0].item].grade, round(run.roll_width, 6))
-    if roll in problem.paper.index:
-        return ""
+def _no_such_roll_text(problem: Problem, roll: Roll) -> str:
+    """Return the message for a run on a roll that the mill does not have, with the widths that it has of that grade."""
     widths = ", ".join(figure(other.width) for other in problem.paper.rolls if other.grade == roll.grade)
     where = "the rolls" if problem.lots else "the setting roll_width"
     return f"There is no {roll_name(roll)} roll, only {widths}. Correct the width, or add it to {where}."
 
 
+def _check_against_machine(table: Table, typed: TypedRun, problem: Problem, is_done: bool) -> None:
+    """Add a fault for each limit that a run breaks, or only a note if the run `is_done`."""
+    run = typed.run
+    objections = [*_width_objections(problem, run), *_cutter_objections(problem, run)]
+    for lane_number in range(len(run.lanes)):
+        objections += _item_objections(problem, run, lane_number)
+        objections += _length_objections(problem, run, lane_number, is_done)
+    for objection in objections:
+        row = typed.rows[objection.lane]
+        column = table.column(objection.role) or table["length"]
+        if is_done:
+            table.note(row, column, f"{objection.reason} The run is done, and was counted as it stands.")
+        else:
+            table.fault(row, column, f"{objection.reason} {objection.advice}")
+
+
 def _width_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
-    """Yield what keeps the lanes, side by side, off the machine."""
+    """Yield an objection if the roll is too wide for the machine, or the lanes are too wide, too narrow or too many."""
     machine = problem.machines[run.machine]
     unit = problem.settings.unit
-    on = f" on {machine.name}" if machine.name else ""
-    last = len(run.lanes) - 1
-    across = sum(lane.lanes for lane in run.lanes)
-    width = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes) + (across - 1) * machine.blade_width
-    room = run.roll_width - machine.edge_trim
-    if not machine.takes_roll(run.roll_width):
-        limit = f"max_roll_width{on} is {figure(machine.max_roll_width or 0)}"
+    on_machine = f" on {machine.name}" if machine.name else ""
+    last_lane = len(run.lanes) - 1
+    lane_count = sum(lane.lanes for lane in run.lanes)
+    width_of_lanes = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes)
+    width_used = width_of_lanes + (lane_count - 1) * machine.blade_width
+    usable_width = run.roll_width - machine.edge_trim
+    trim = run.roll_width - width_used
+
+    if machine.max_roll_width is not None and not machine.takes_roll(run.roll_width):
+        limit = f"max_roll_width{on_machine} is {figure(machine.max_roll_width)}"
         reason = f"The roll is {figure(run.roll_width)} {unit} wide, but {limit}."
         yield _Objection(0, "roll_width", reason, "Use a narrower roll.")
-    if width > room + SLACK:
-        takes = f"The run's lanes take {figure(width)} {unit}"
+    if width_used > usable_width + SLACK:
+        lanes_take = f"The run's lanes take {figure(width_used)} {unit}"
         if machine.blade_width:
-            takes += " with the blades"
-        has = f"the roll has {figure(room)}"
+            lanes_take += " with the blades"
+        roll_has = f"the roll has {figure(usable_width)}"
         if machine.edge_trim:
-            has += f" within its edge trim{on}"
-        yield _Objection(last, "lanes", f"{takes}, but {has}.", "Take a lane out, or use a wider roll.")
-    if machine.max_trim is not None and run.roll_width - width > machine.max_trim + SLACK:
-        leaves = f"The run leaves {figure(run.roll_width - width)} {unit} unused"
-        reason = f"{leaves}, but max_trim{on} is {figure(machine.max_trim)}."
-        yield _Objection(last, "lanes", reason, "Add a lane, or use a narrower roll.")
-    if across > machine.slitters:
-        reason = f"The run has {across} lanes, but the slitters{on} allow {machine.slitters}."
-        yield _Objection(last, "lanes", reason, "Take some out.")
+            roll_has += f" within its edge trim{on_machine}"
+        yield _Objection(last_lane, "lanes", f"{lanes_take}, but {roll_has}.", "Take a lane out, or use a wider roll.")
+    if machine.max_trim is not None and trim > machine.max_trim + SLACK:
+        limit = f"max_trim{on_machine} is {figure(machine.max_trim)}"
+        reason = f"The run leaves {figure(trim)} {unit} unused, but {limit}."
+        yield _Objection(last_lane, "lanes", reason, "Add a lane, or use a narrower roll.")
+    if lane_count > machine.slitters:
+        reason = f"The run has {lane_count} lanes, but the slitters{on_machine} allow {machine.slitters}."
+        yield _Objection(last_lane, "lanes", reason, "Take some out.")
+
+
+def _cutter_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
+    """Yield an objection if a run needs more cutters than its machine has.
+
+    Each item needs one. If the machine shares cutters, neighbours of equal length need only one between them.
+    """
+    machine = problem.machines[run.machine]
     lengths = [problem.items[lane.item].length for lane in run.lanes]
     shares_cutters = machine.share_cutters == "yes"
-    cutters = len(list(groupby(lengths))) if shares_cutters else len(lengths)
-    if cutters > machine.cutters:
-        only_apart = shares_cutters and len(set(lengths)) <= machine.cutters
-        advice = "Put the items of equal length side by side." if only_apart else "Take an item out."
-        reason = f"The run needs {cutters} cutters, but {machine.name or 'the machine'} has {machine.cutters}."
-        yield _Objection(last, "item", reason, advice)
+    if shares_cutters:
+        lengths = [length for length, _ in groupby(lengths)]
+    cutters_needed = len(lengths)
+    if cutters_needed <= machine.cutters:
+        return
+    would_fit_in_another_order = shares_cutters and len(set(lengths)) <= machine.cutters
+    advice = "Put the items of equal length side by side." if would_fit_in_another_order else "Take an item out."
+    name = machine.name if machine.name else "the machine"
+    reason = f"The run needs {cutters_needed} cutters, but {name} has {machine.cutters}."
+    last_lane = len(run.lanes) - 1
+    yield _Objection(last_lane, "item", reason, advice)
 
 
-def _item_objections(problem: Problem, run: Run, is_done: bool) -> Iterator[_Objection]:
-    """Yield what is wrong with each of the run's items."""
+def _item_objections(problem: Problem, run: Run, lane_number: int) -> Iterator[_Objection]:
+    """Yield an objection if one of a run's items does not go with its first item, or may not be cut on its machine."""
     machine = problem.machines[run.machine]
     first = problem.items[run.lanes[0].item]
-    for n, lane in enumerate(run.lanes):
-        item = problem.items[lane.item]
-        if item.grade != first.grade:
-            reason = f'{item.name} is of the grade "{item.grade}", but {first.name} of "{first.grade}".'
-            yield _Objection(n, "item", reason, "One roll has one grade: give them a run each.")
-        if item.reel_length != first.reel_length:
-            reason = f"{item.name} and {first.name} have different reel lengths."
-            yield _Objection(n, "item", reason, "One set has one length: give them a run each.")
-        if item.machines and machine.name not in item.machines:
-            reason = f"{machine.name} is not among the machines of {item.name}, which are {', '.join(item.machines)}."
-            yield _Objection(n, "item", reason, "Move the run, or add the machine to the item.")
-        if limit := machine.broken_limit(item.width, None if problem.winder else item.length):
-            reason = limit_text(item, machine, limit, problem.settings.unit)
-            yield _Objection(n, "item", f"On {machine.name}, {reason}" if machine.name else reason, "Move the run.")
-        cuts = lane.cuts if is_done else max(lane.cuts, 1)
-        needs = cuts * problem.web_length[lane.item]
-        if needs > run.length + SLACK:
-            too_long = f"{figure(needs)} {problem.settings.web_unit}, but the run is {figure(run.length)} long."
-            if cuts > 1:
-                reason = f"{cuts} cuts of {item.name} take {too_long}"
-                yield _Objection(n, "cuts", reason, "Lengthen the run, or lower the cuts.")
-            else:
-                yield _Objection(n, "length", f"One cut of {item.name} takes {too_long}", "Lengthen the run.")
+    item = problem.items[run.lanes[lane_number].item]
+    if item.grade != first.grade:
+        reason = f'{item.name} is of the grade "{item.grade}", but {first.name} of "{first.grade}".'
+        yield _Objection(lane_number, "item", reason, "One roll has one grade: give them a run each.")
+    if item.reel_length != first.reel_length:
+        reason = f"{item.name} and {first.name} have different reel lengths."
+        yield _Objection(lane_number, "item", reason, "One set has one length: give them a run each.")
+    if item.machines and machine.name not in item.machines:
+        reason = f"{machine.name} is not among the machines of {item.name}, which are {', '.join(item.machines)}."
+        yield _Objection(lane_number, "item", reason, "Move the run, or add the machine to the item.")
+    sheet_length = None if problem.winder else item.length
+    limit = machine.broken_limit(item.width, sheet_length)
+    if limit:
+        reason = broken_limit_text(item, machine, limit, problem.settings.unit)
+        if machine.name:
+            reason = f"On {machine.name}, {reason}"
+        yield _Objection(lane_number, "item", reason, "Move the run.")
 
 
-def _check_periods(table: Table, runs: Sequence[TypedRun], problem: Problem, done: int) -> None:
-    """Check that each period to come is open, and has the capacity and the hours for its runs."""
-    kept = [typed for typed in runs if typed.run.period >= done]
-    for period, own in groupby(kept, lambda typed: typed.run.period):
-        name = problem.periods[period]
-        mounted = _mounted_rolls(problem, period)
-        length = 0.0
-        minutes = np.zeros(len(problem.machines))
-        for run, rows in own:
-            machine = problem.machines[run.machine]
-            if not problem.working[run.machine, period]:
-                closed = f"{machine.name} has no hours on {name}" if problem.is_open[period] else f"{name} is closed"
-                table.fault(rows[0], table["period"], f"{closed}. Move the run, or open the period.")
-                continue
-            length += run.length
-            minutes[run.machine] += machine.setup_minutes
-            if mounted.get(run.machine, problem.roll_of(run)) != problem.roll_of(run):
-                minutes[run.machine] += machine.roll_change_minutes
-            if machine.speed:
-                minutes[run.machine] += run.length / machine.speed
-            mounted[run.machine] = problem.roll_of(run)
-            if excess := _excess(problem, run, length, minutes[run.machine]):
-                table.fault(rows[0], table["length"], f"With this, {name}'s fixed runs {excess}. Shorten or move one.")
-                break
+def _length_objections(problem: Problem, run: Run, lane_number: int, is_done: bool) -> Iterator[_Objection]:
+    """Yield an objection if a run is too short for the cuts of one of its items. A run to come must hold one cut."""
+    lane = run.lanes[lane_number]
+    cuts = lane.cuts if is_done else max(lane.cuts, 1)
+    length_needed = cuts * problem.web_length[lane.item]
+    if length_needed <= run.length + SLACK:
+        return
+    name = problem.items[lane.item].name
+    too_long = f"{figure(length_needed)} {problem.settings.web_unit}, but the run is {figure(run.length)} long."
+    if cuts > 1:
+        reason = f"{cuts} cuts of {name} take {too_long}"
+        yield _Objection(lane_number, "cuts", reason, "Lengthen the run, or lower the cuts.")
+    else:
+        yield _Objection(lane_number, "length", f"One cut of {name} takes {too_long}", "Lengthen the run.")
+
+
+def _check_period(table: Table, runs: Iterable[TypedRun], problem: Problem, period: int) -> None:
+    """Add a fault for each run whose machine does not work in the period, and for the first run that overfills it."""
+    label = problem.periods[period]
+    mounted_rolls = _mounted_rolls(problem, period)
+    total_length = 0.0
+    minutes = [0.0] * len(problem.machines)
+    for run, rows in runs:
+        machine = problem.machines[run.machine]
+        if not problem.working[run.machine, period]:
+            reason = f"{machine.name} has no hours on {label}" if problem.is_open[period] else f"{label} is closed"
+            table.fault(rows[0], table["period"], f"{reason}. Move the run, or open the period.")
+            continue
+        total_length += run.length
+        roll = problem.roll_of(run)
+        minutes[run.machine] += machine.setup_minutes
+        if run.machine in mounted_rolls and mounted_rolls[run.machine] != roll:
+            minutes[run.machine] += machine.roll_change_minutes
+        if machine.speed:
+            minutes[run.machine] += run.length / machine.speed
+        mounted_rolls[run.machine] = roll
+        excess = _excess_text(problem, run, total_length, minutes[run.machine])
+        if excess:
+            table.fault(rows[0], table["length"], f"With this, {label}'s fixed runs {excess}. Shorten or move one.")
+            return
 
 
 def _mounted_rolls(problem: Problem, period: int) -> dict[int, int | None]:
-    """Return the roll on each machine when the period starts, or None if the machine is empty.
+    """Return the number of the roll on each machine when the period starts, or None if the machine is empty.
 
     A machine that works before then is left out: the plan may end that period on the roll that this one begins with.
     """
-    mounted: dict[int, int | None] = dict.fromkeys(range(len(problem.machines)))
-    mounted |= problem.mounted
-    return {machine: roll for machine, roll in mounted.items() if not problem.working[machine, :period].any()}
+    rolls = {}
+    for machine in range(len(problem.machines)):
+        works_earlier = problem.working[machine, :period].any()
+        if not works_earlier:
+            rolls[machine] = problem.mounted.get(machine)
+    return rolls
 
 
-def _excess(problem: Problem, run: Run, length: float, minutes: float) -> str:
-    """Say how so much web length, or so many minutes on the run's machine, go beyond its period."""
+def _excess_text(problem: Problem, run: Run, total_length: float, minutes: float) -> str | None:
+    """Return a clause such as "take 900 m, but its capacity is 800", or None if the run's period is not overfilled.
+
+    `total_length` is that of all the period's runs so far, and `minutes` is their time on this run's machine.
+    """
     machine = problem.machines[run.machine]
     capacity = problem.capacity[run.period]
-    if length > capacity + SLACK:
-        return f"take {figure(length)} {problem.settings.web_unit}, but its capacity is {figure(capacity)}"
-    at_hand = problem.minutes[run.machine, run.period]
-    if machine.speed and minutes > at_hand + _ROUNDING:
-        on = f"on {machine.name} " if machine.name else ""
-        return f"{on}take {minutes:.1f} minutes with their stops, but it has {figure(at_hand)}"
-    return ""
+    if total_length > capacity + SLACK:
+        return f"take {figure(total_length)} {problem.settings.web_unit}, but its capacity is {figure(capacity)}"
+    working_minutes = problem.minutes[run.machine, run.period]
+    if machine.speed and minutes > working_minutes + _SCHEDULE_ROUNDING:
+        on_machine = f"on {machine.name} " if machine.name else ""
+        return f"{on_machine}take {minutes:.1f} minutes with their stops, but it has {figure(working_minutes)}"
+    return None
 
 
 def _check_paper(table: Table, runs: Sequence[TypedRun], problem: Problem, done: int) -> None:
+    """Report the run with which the runs take more of a roll than has arrived by then.
+
+    Each roll gets at most one note, among the runs that are done, and one fault, among the runs to come.
+    """
     paper = problem.paper
-    used = np.zeros(len(paper.rolls))
-    told = set()
+    length_used = [0.0] * len(paper.rolls)
+    reported = set()
     for run, rows in runs:
         roll = problem.roll_of(run)
-        used[roll] += run.length
+        length_used[roll] += run.length
         is_done = run.period < done
         arrived = paper.arrived[roll, run.period]
-        if used[roll] <= arrived + _ROUNDING or (roll, is_done) in told:
+        if length_used[roll] <= arrived + _SCHEDULE_ROUNDING or (roll, is_done) in reported:
             continue
-        told.add((roll, is_done))
-        amount = f"{figure(used[roll])} {problem.settings.web_unit}"
-        takes = f"With this, the runs take {amount} of the {roll_name(paper.rolls[roll])} roll"
-        text = f"{takes}, but only {figure(arrived)} is there by {problem.periods[run.period]}."
+        reported.add((roll, is_done))
+        amount = f"{figure(length_used[roll])} {problem.settings.web_unit}"
+        runs_take = f"With this, the runs take {amount} of the {roll_name(paper.rolls[roll])} roll"
+        text = f"{runs_take}, but only {figure(arrived)} is there by {problem.periods[run.period]}."
         if is_done:
             table.note(rows[0], table["length"], f"{text} The run is done, so check the stock of that roll.")
         else:

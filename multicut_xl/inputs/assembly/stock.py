@@ -1,4 +1,4 @@
-"""The table `stock`: a count of finished sheets, which replaces the items' own stock."""
+"""The table `stock` is a count of finished sheets, which replaces the items' own stock."""
 
 from __future__ import annotations
 
@@ -9,60 +9,67 @@ from multicut_xl.inputs.assembly.line_terms import pieces_in
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.rows import check_quantity_units, counted_rows
 from multicut_xl.inputs.tables.table import Row
-from multicut_xl.problem import Item
 from multicut_xl.tables import TABLE_SPECS
 
 
 def with_counted_stock(catalogue: ItemCatalogue, numbers: Numbers | None) -> ItemCatalogue:
-    """Give each item the stock that its rows add up to. Without `numbers`, the count has no rows."""
-    counted = _count(catalogue, numbers) if numbers else {}
-    items = tuple(replace(item, stock=counted.get(n, 0.0)) for n, item in enumerate(catalogue.items))
-    if numbers and numbers.table.grid.height is not None:
-        _note_replaced(catalogue, items)
-    return replace(catalogue, items=items)
+    """Give each item the stock that its rows in the count add up to. Without `numbers`, the count has no rows."""
+    counts = _read_counts(catalogue, numbers) if numbers else {}
+    items = []
+    for number, item in enumerate(catalogue.items):
+        items.append(replace(item, stock=counts.get(number, 0.0)))
+    if numbers and numbers.table.is_named_range:
+        _note_replaced_stock(catalogue, counts)
+    return replace(catalogue, items=tuple(items))
 
 
-def _count(catalogue: ItemCatalogue, numbers: Numbers) -> dict[int, float]:
+def _read_counts(catalogue: ItemCatalogue, numbers: Numbers) -> dict[int, float]:
+    """Return the pieces in stock, by item number. Rows of unknown items are left out with a note."""
     table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["stock"].names, "unit"])
-    amounts = table.columns_of("stock", "tonnes")
-    if not amounts:
+    amount_columns = table.columns_of("stock", "tonnes")
+    if not amount_columns:
         table.fault(table.header, table.columns[-1], 'No column is headed "stock" or "tonnes". Add or rename one.')
         return {}
-    for column in amounts:
+    for column in amount_columns:
         numbers.check_header(column, numbers.kind(column))
-    key = table["item"]
-    counted: dict[int, float] = {}
-    known = []
-    unknown = []
-    for line in counted_rows(numbers, amounts, catalogue.index):
-        name = table.read(line.row, key, item_name, "")
+    item_column = table["item"]
+    counts: dict[int, float] = {}
+    known_lines = []
+    unknown_rows = []
+    for line in counted_rows(numbers, amount_columns, catalogue.index):
+        name = table.read(line.row, item_column, item_name, if_bad="")
         number = catalogue.number_of(name)
         if number is not None:
-            known.append(line)
-            counted[number] = counted.get(number, 0.0) + _pieces(numbers, line.row, catalogue, number)
+            known_lines.append(line)
+            pieces = _pieces_in_row(numbers, line.row, catalogue, number)
+            counts[number] = counts.get(number, 0.0) + pieces
         elif name:
-            unknown.append(line.row)
-    check_quantity_units(table, known)
-    if unknown:
-        text = f"Rows of stock for unknown items were left out: {len(unknown):,}, starting with {unknown[0].get(key)}."
-        table.note(unknown[0], key, text)
-    return counted
+            unknown_rows.append(line.row)
+    check_quantity_units(table, known_lines)
+    if unknown_rows:
+        first_name = unknown_rows[0].get(item_column)
+        text = f"Rows of stock for unknown items were left out: {len(unknown_rows):,}, starting with {first_name}."
+        table.note(unknown_rows[0], item_column, text)
+    return counts
 
 
-def _pieces(numbers: Numbers, row: Row, catalogue: ItemCatalogue, item: int) -> float:
-    """Return a row's pieces. Where it has both pieces and tonnes, the pieces count."""
+def _pieces_in_row(numbers: Numbers, row: Row, catalogue: ItemCatalogue, item: int) -> float:
+    """Return a row's pieces or, if it gives none, its tonnes turned into whole pieces of the item."""
     pieces = numbers.value(row, "stock")
-    tonnes = None if pieces else numbers.value(row, "tonnes")
+    if pieces:
+        return pieces
+    tonnes = numbers.value(row, "tonnes")
     if not tonnes:
-        return pieces or 0.0
-    return float(round(pieces_in(tonnes, numbers, row, numbers.table["tonnes"], catalogue, item)))
+        return 0.0
+    exact_pieces = pieces_in(tonnes, numbers, row, numbers.table["tonnes"], catalogue, item)
+    return float(round(exact_pieces))
 
 
-def _note_replaced(catalogue: ItemCatalogue, counted: tuple[Item, ...]) -> None:
-    """Tell a planner whose workbook has both a count and the items' own stock which of them holds."""
+def _note_replaced_stock(catalogue: ItemCatalogue, counts: dict[int, float]) -> None:
+    """Add a note on the first item whose own stock differs from its count, to say that the count holds."""
     for number, item in enumerate(catalogue.items):
-        if item.stock and item.stock != counted[number].stock:
+        if item.stock and item.stock != counts.get(number, 0.0):
             text = "The items' own stock was not used, as the count of stock replaces it. Keep one of the two."
             catalogue.origins[number].note("stock", text)
             return

@@ -1,8 +1,9 @@
-"""How much more or less than the order a customer accepts, as people write it."""
+"""This module reads how much more or less than the order a customer accepts, in the ways that people write it."""
 
 from __future__ import annotations
 
 import re
+from functools import partial
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, written
@@ -10,98 +11,130 @@ from multicut_xl.inputs.cells.values import BadCell, Percent, figure, label, ref
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 
-_FIGURE = r"(\d+(?:[.,]\d+)?|[.,]\d+)"
-_ONE_FIGURE = re.compile(rf"([-+±]?){_FIGURE}%?")
-_TWO_FIGURES = re.compile(rf"([-+]?){_FIGURE}%?(?:[/;]|to|(?=[-+]))([-+]?){_FIGURE}%?")
+_NUMBER = r"\d+(?:[.,]\d+)?|[.,]\d+"
+_ONE_FIGURE = re.compile(rf"(?P<sign>[-+±]?)(?P<number>{_NUMBER})%?")  # Such as 5%, ±5 or +0.1.
+# Such as +10/-5, +10%-5% or -5to+10. Nothing need stand between the two if the second has a sign.
+_TWO_FIGURES = re.compile(
+    rf"(?P<first_sign>[-+]?)(?P<first>{_NUMBER})%?"
+    r"(?:[/;]|to|(?=[-+]))"
+    rf"(?P<second_sign>[-+]?)(?P<second>{_NUMBER})%?"
+)
+_NO_SIGN = ""
 _LARGEST_SURE_SHARE = 0.25  # After a sign, 0.1 is surely 10%, but 0.5 may be half of one per cent.
 _ADVICE = "Write 5% for both ways, or +10%/-5%."
 
 
 class Tolerance(NamedTuple):
-    """The shares of an order that a customer takes beyond it, and does without."""
+    """A customer takes the share `overrun` beyond an order, and does without the share `underrun` of it."""
 
     overrun: float
     underrun: float
 
 
-def tolerance_column(table: Table) -> Column | None:
-    """Return the table's column of tolerances. One that is about sizes, such as ±2 mm, is left out with a note."""
+def find_tolerance_column(table: Table) -> Column | None:
+    """Return the table's column of tolerances, if any. One about sizes, such as ±2 mm, is left out with a note."""
     column = table.column("tolerance")
     if not column:
         return None
-    units = {written(label(cell).lstrip("±+/- ")).unit for cell in table.values(column)}
-    if column.unit in LENGTHS or units & LENGTHS.keys():
+    units = {column.unit}
+    for cell in table.values(column):
+        without_signs = label(cell).lstrip("±+/- ")
+        units.add(written(without_signs).unit)
+    if any(unit in LENGTHS for unit in units):
         table.leave_out(column, " It was taken for a tolerance on the sizes, not on the quantity.")
         return None
     return column
 
 
 def read_tolerance(table: Table, row: Row, column: Column) -> Tolerance | None:
-    """Return None for an empty cell, or after a fault."""
-    return table.read(row, column, lambda cell: tolerance_in(cell, column.unit == "%"), None)
+    """Return the tolerance in a row's cell, or None for an empty cell or after a fault."""
+    read_cell = partial(tolerance_in, is_headed_per_cent=column.unit == "%")
+    return table.read(row, column, read_cell, if_bad=None)
 
 
-def tolerance_in(cell: Any, headed_per_cent: bool = False) -> Tolerance | None:
-    """Read a cell such as `5%`, `0.05`, `±5%` or `+10/-5`."""
+def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | None:
+    """Read a cell such as `5%`, `0.05`, `±5%` or `+10/-5`. Return None if it is empty, and raise `BadCell` in doubt.
+
+    A figure with no sign, or with ±, holds both ways. `+10%` alone allows no underrun.
+    """
     refuse_errors(cell)
     if cell is None or label(cell) in DASHES:
         return None
-    is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
-    if is_number and cell <= -1:
+    if _is_a_number(cell) and cell <= -1:
         hint = "Excel works out +10/-5 as a division, unless an apostrophe stands first."
         raise BadCell(f"{shown(cell)} is no tolerance. {hint} {_ADVICE}")
-    text = f"{figure(100 * cell)}%" if isinstance(cell, Percent) else _with_plain_signs(label(cell))
+    text = _in_standard_spelling(cell)
     figures = _figures_by_sign(text)
     if figures is None:
         raise BadCell(f"{shown(cell)} does not say what may be over and what under. {_ADVICE}")
-    if "%" in text:
-        whole = 100
-    elif is_number and abs(cell) < 1:  # An open workbook hands over a cell that shows 5% as 0.05.
-        whole = 1
-    else:
-        whole = _whole_of(cell, figures, headed_per_cent)
-    both = figures.get("±", figures.get("", 0.0))
-    over = round(figures.get("+", both) / whole, 12)
-    under = round(figures.get("-", both) / whole, 12)
-    if over > 1 or under >= 1:
+    is_per_cent = "%" in text or _are_bare_figures_per_cent(cell, figures, is_headed_per_cent)
+    whole_order = 100 if is_per_cent else 1
+    both_ways = figures["±"] if "±" in figures else figures.get(_NO_SIGN, 0.0)
+    # Rounding drops the error that the division adds.
+    overrun = round(figures.get("+", both_ways) / whole_order, 12)
+    underrun = round(figures.get("-", both_ways) / whole_order, 12)
+    if overrun > 1 or underrun >= 1:
         raise BadCell(f"A tolerance of {shown(cell)} is as much as the whole order. {_ADVICE}")
-    return Tolerance(over, under)
+    return Tolerance(overrun, underrun)
 
 
-def _with_plain_signs(text: str) -> str:
-    text = re.sub(r"[\u2013\u2212]", "-", text.lower())
-    return re.sub(r"^\+/?-", "±", re.sub(r"['\s]", "", text))
+def _is_a_number(cell: Any) -> bool:
+    """Say whether a cell holds a number, and not text or a truth value."""
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def _in_standard_spelling(cell: Any) -> str:
+    """Return a cell's text with no spaces or apostrophes and with plain signs: `'+/- 5 %` becomes `±5%`."""
+    if isinstance(cell, Percent):
+        return f"{figure(100 * cell)}%"
+    text = label(cell).lower()
+    text = re.sub(r"[\u2013\u2212]", "-", text)  # These are the en dash and the minus sign.
+    text = re.sub(r"['\s]", "", text)
+    return re.sub(r"^\+/?-", "±", text)
 
 
 def _figures_by_sign(text: str) -> dict[str, float] | None:
-    """Return each figure under its sign, which may be empty; or None if the signs leave a doubt."""
-    if one := _ONE_FIGURE.fullmatch(text):
-        return {one[1]: _number(one[2])}
-    two = _TWO_FIGURES.fullmatch(text)
-    if not two:
+    """Return a tolerance's figures by their sign, as {"+": 10, "-": 5} for `+10/-5`, or None if it is unclear.
+
+    Of two figures, one must be + and the other -. A 0 needs no sign, as in `+10/0`.
+    """
+    single = _ONE_FIGURE.fullmatch(text)
+    if single:
+        return {single["sign"]: _as_number(single["number"])}
+    pair = _TWO_FIGURES.fullmatch(text)
+    if not pair or pair["first_sign"] == pair["second_sign"]:
         return None
-    figures = {two[1]: _number(two[2]), two[3]: _number(two[4])}
-    if figures.keys() == {"+", "-"}:
+    figures = {pair["first_sign"]: _as_number(pair["first"]), pair["second_sign"]: _as_number(pair["second"])}
+    if _NO_SIGN not in figures:
         return figures
-    is_a_span = "/" not in text and not two[1]  # 0-5% may lie on either side.
-    if len(figures) == 2 and figures.get("") == 0 and not is_a_span:
+    is_a_range = pair["first_sign"] == _NO_SIGN and "/" not in text  # 0-5% may lie on either side of the order.
+    if figures[_NO_SIGN] == 0 and not is_a_range:
         return figures
     return None
 
 
-def _number(digits: str) -> float:
+def _as_number(digits: str) -> float:
+    """Return digits with a decimal point or a decimal comma as a number."""
     return float(digits.replace(",", "."))
 
 
-def _whole_of(cell: Any, figures: dict[str, float], headed_per_cent: bool) -> int:
-    """Return what the whole order counts as, for figures with no % sign: 1 for shares, and 100 for per cent."""
+def _are_bare_figures_per_cent(cell: Any, figures: dict[str, float], is_headed_per_cent: bool) -> bool:
+    """Say whether a cell's figures, which have no % sign, are per cent and not shares. In doubt, raise `BadCell`.
+
+    `+10/-5` and `±5` are per cent, and 0.05 is a share. But 5 could be pieces, and `±0.5` could be half of one per cent.
+    """
+    if _is_a_number(cell) and abs(cell) < 1:  # An open workbook hands over a cell that shows 5% as 0.05.
+        return False
     largest = max(figures.values())
-    is_signed = len(figures) == 2 or "±" in figures
-    if largest == 0 or (largest >= 1 and (is_signed or headed_per_cent)):
-        return 100
+    if largest == 0:
+        return True
     if largest >= 1:
+        goes_both_ways = len(figures) == 2 or "±" in figures
+        if goes_both_ways or is_headed_per_cent:
+            return True
         raise BadCell(f"A tolerance of {shown(cell)} could be per cent or pieces. {_ADVICE}")
-    if headed_per_cent or ("" not in figures and largest > _LARGEST_SURE_SHARE):
+    all_have_signs = _NO_SIGN not in figures
+    if is_headed_per_cent or (all_have_signs and largest > _LARGEST_SURE_SHARE):
         either = f"{figure(100 * largest)}% or {figure(largest)}%"
         raise BadCell(f"A tolerance of {shown(cell)} could be {either}. Add its % sign.")
-    return 1
+    return False

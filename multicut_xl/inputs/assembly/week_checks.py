@@ -1,9 +1,9 @@
-"""Whether the periods leave room for a run, and which settings of the calendar had no effect."""
+"""This module checks that the periods leave room for a run, and notes the calendar's settings that had no effect."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -18,10 +18,12 @@ from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.inputs.cells.values import figure
 from multicut_xl.problem import Problem
 
+_HOURS_IN_A_DAY = 24
+
 
 @dataclass(frozen=True, eq=False)
 class ClosedWeek(Problem):
-    """A problem with no room for a run, or for its fixed runs. That stops only the jobs that plan by period."""
+    """This problem has no room for a run, or for its fixed runs. Its faults stop only the jobs that plan by period."""
 
     faults: tuple[Fault, ...] = ()
 
@@ -33,100 +35,147 @@ def plannable(problem: Problem) -> Problem:
     return problem
 
 
-def calendar_notes(problem: Problem, calendar: Calendar, given: Mapping[str, Given]) -> list[Fault]:
+def calendar_notes(problem: Problem, calendar: Calendar, setting_cells: Mapping[str, Given]) -> list[Fault]:
     """Return a note on a plan that starts in the past, and on each setting that had no effect or looks wrong."""
+    texts = _notes_on_unused_settings(problem, calendar) | _notes_on_odd_settings(problem, calendar)
+    setting_notes = [setting_cells[name].fault(text) for name, text in texts.items()]
+    return _notes_on_a_past_start(problem, calendar) + setting_notes
+
+
+def _notes_on_unused_settings(problem: Problem, calendar: Calendar) -> dict[str, str]:
+    """Return a note's text for each setting about days or minutes that had no effect, by the setting's name."""
     settings = problem.settings
-    first = problem.periods[0]
-    notes = {}
-    if calendar.start and calendar.dates[:1] != (calendar.start,):
+    first_period = problem.periods[0]
+    texts = {}
+    starts_on_start_date = bool(calendar.dates) and calendar.dates[0] == calendar.start
+    if calendar.start and not starts_on_start_date:
         day = f"{DAY_NAMES[calendar.start.weekday()]} {calendar.start}"
-        notes["start_date"] = f"The start date, {day}, was not used: the demand starts with {first}."
+        texts["start_date"] = f"The start date, {day}, was not used: the demand starts with {first_period}."
     if settings.working_days and not calendar.weekdays:
-        notes["working_days"] = f"The working days were not used, as periods such as {first} are not days."
-    if not any(machine.speed or machine.hours for machine in problem.machines):
-        unused = (name for name in ("setup_minutes", "roll_change_minutes") if getattr(settings, name))
-        notes |= {name: f"{name} was not used, as there is no speed." for name in unused}
-    most = max((hours for hours in settings.hours if hours < math.inf), default=0)
-    if 0 < most <= 1:
-        notes["hours"] = f"No period has more than {most:.3g} hours. Give them as a number such as 16, not as a time."
-    elif most > 24 and len(calendar.weekdays) > 1:
-        notes["hours"] = f"A day has {figure(most)} working hours. Give the hours of one period, not of the week."
+        texts["working_days"] = f"The working days were not used, as periods such as {first_period} are not days."
+    has_a_clock = any(machine.speed or machine.hours for machine in problem.machines)
+    for name in ("setup_minutes", "roll_change_minutes"):
+        if getattr(settings, name) and not has_a_clock:
+            texts[name] = f"{name} was not used, as there is no speed."
+    return texts
+
+
+def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, str]:
+    """Return a note's text, by the setting's name, for hours that look wrong and for done periods that made nothing."""
+    texts = {}
+    finite_hours = [hours for hours in problem.settings.hours if hours < math.inf]
+    most_hours = max(finite_hours, default=0)
+    periods_are_days = len(calendar.weekdays) > 1
+    if 0 < most_hours <= 1:  # Excel keeps a time such as 16:00 as a share of one day.
+        advice = "Give them as a number such as 16, not as a time."
+        texts["hours"] = f"No period has more than {most_hours:.3g} hours. {advice}"
+    elif most_hours > _HOURS_IN_A_DAY and periods_are_days:
+        texts["hours"] = f"A day has {figure(most_hours)} working hours. Give the hours of one period, not of the week."
     if problem.done and not problem.already_made.any():
-        notes["done_periods"] = "The done periods have no fixed runs and no actuals, so nothing was made in them."
-    return _notes_on_a_past_start(problem, calendar) + [given[name].fault(text) for name, text in notes.items()]
+        texts["done_periods"] = "The done periods have no fixed runs and no actuals, so nothing was made in them."
+    return texts
 
 
 def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
-    upcoming = np.flatnonzero(problem.is_open)
+    """Return one note if the first open period is over by today, and otherwise none. A guessed year gets none."""
+    open_periods = np.flatnonzero(problem.is_open).tolist()
     year_is_guessed = calendar.own_dates and not readings(problem.periods[0])
-    if not calendar.dates or not len(upcoming) or year_is_guessed:
+    if not calendar.dates or not open_periods or year_is_guessed:
         return []
-    if calendar.due_in(When("", date.today())) <= upcoming[0]:
+    first_open = open_periods[0]
+    period_of_today = calendar.due_in(When("", date.today()))
+    if period_of_today <= first_open:
         return []
     advice = "Close the days that are over"
     if problem.lines:
         advice += ", or set start_date"
-    return [Fault(f"The plan starts on {calendar.dates[upcoming[0]]}, which is before today. {advice}.")]
+    return [Fault(f"The plan starts on {calendar.dates[first_open]}, which is before today. {advice}.")]
 
 
-def week_faults(problem: Problem, given: Mapping[str, Given], machines: MachineTable) -> list[Fault]:
-    """Return what leaves no run possible in any period."""
-    cells = [machines.given_for(machine.name, given) for machine in problem.machines]
-    without_speed = [n for n, machine in enumerate(problem.machines) if _needs_a_speed(problem, n)]
+def week_faults(problem: Problem, setting_cells: Mapping[str, Given], machines: MachineTable) -> list[Fault]:
+    """Return the faults that keep the problem from being planned by period, of the first kind that it has.
+
+    A machine may lack a speed, every period may be done or closed, or no machine may have room for its shortest run.
+    """
+    cells_by_machine = [machines.setting_cells_of(machine.name, setting_cells) for machine in problem.machines]
+    without_speed = [number for number in range(len(problem.machines)) if _has_hours_but_no_speed(problem, number)]
     if without_speed:
-        unsaid = [n for n in without_speed if not ("speed" in cells[n] and cells[n]["speed"].filled)]
-        return [cells[n]["hours"].fault(_speed_is_missing(problem, n)) for n in unsaid]
+        faults = []
+        for number in without_speed:
+            cells = cells_by_machine[number]
+            speed_has_its_own_fault = "speed" in cells and cells["speed"].filled
+            if not speed_has_its_own_fault:
+                faults.append(cells["hours"].fault(_missing_speed_text(problem, number)))
+        return faults
     if not problem.to_come.any():
-        text = (
-            "The week is over: every period is done. Start the next with Next week, or multicut new FILE --from this."
-        )
-        return [given["done_periods"].fault(text)]
+        advice = "Start the next with Next week, or multicut new FILE --from this."
+        return [setting_cells["done_periods"].fault(f"The week is over: every period is done. {advice}")]
     if not problem.is_open.any():
-        return [_all_is_closed(problem, cells[0])]
-    working = np.flatnonzero(problem.working.any(axis=1)).tolist()
-    faults = [_no_room_for_a_run(problem, n, cells[n]) for n in working]
-    return list(filter(None, faults)) if all(faults) else []
+        return [_all_closed_fault(problem, cells_by_machine[0])]
+    return _no_room_faults(problem, cells_by_machine)
 
 
-def _needs_a_speed(problem: Problem, machine: int) -> bool:
-    """Say whether a machine has hours but no speed. Hours of 0 only close a period, and need none."""
-    minutes = problem.minutes[machine]
-    return not problem.machines[machine].speed and bool(((minutes > 0) & np.isfinite(minutes)).any())
+def _has_hours_but_no_speed(problem: Problem, machine_number: int) -> bool:
+    """Say whether a machine has a limit on its hours but no speed. Hours of 0 only close a period, and need none."""
+    if problem.machines[machine_number].speed:
+        return False
+    return any(0 < minutes < math.inf for minutes in problem.minutes[machine_number])
 
 
-def _speed_is_missing(problem: Problem, machine: int) -> str:
-    name = problem.machines[machine].name
+def _missing_speed_text(problem: Problem, machine_number: int) -> str:
+    """Return the message for a machine that has working hours but no speed."""
+    name = problem.machines[machine_number].name
     speed = f"the speed of {name}" if name else "the speed"
-    return (
-        f"Working hours need a speed. Give {speed}, in {problem.settings.web_unit} a minute, or leave the hours empty."
-    )
+    advice = f"Give {speed}, in {problem.settings.web_unit} a minute, or leave the hours empty."
+    return f"Working hours need a speed. {advice}"
 
 
-def _all_is_closed(problem: Problem, given: Mapping[str, Given]) -> Fault:
+def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, Given]) -> Fault:
+    """Return the fault that every period to come is closed, at the setting that closes them."""
     periods = "Every period still to come" if problem.done else "Every period"
-    capacity = np.broadcast_to(problem.settings.capacity or np.inf, len(problem.periods))
-    advice = "Open at least one, or leave the {} empty for no limit."
-    if not capacity[problem.to_come].any():
-        return given["capacity"].fault(f"{periods} is closed, as its capacity is 0. {advice.format('capacity')}")
-    if not problem.minutes[:, problem.to_come].any():
-        return given["hours"].fault(f"{periods} is closed, as its hours are 0. {advice.format('hours')}")
+    capacity_setting = problem.settings.capacity if problem.settings.capacity else np.inf
+    capacities = np.broadcast_to(capacity_setting, len(problem.periods))
+    if not capacities[problem.to_come].any():
+        advice = "Open at least one, or leave the capacity empty for no limit."
+        return setting_cells["capacity"].fault(f"{periods} is closed, as its capacity is 0. {advice}")
+    minutes_to_come = problem.minutes[:, problem.to_come]  # Machines by periods.
+    if not minutes_to_come.any():
+        advice = "Open at least one, or leave the hours empty for no limit."
+        return setting_cells["hours"].fault(f"{periods} is closed, as its hours are 0. {advice}")
     name = "working_days" if problem.days_off else "hours"
-    return given[name].fault(f"{periods} is closed, or is no working day. Open at least one, or start earlier.")
+    return setting_cells[name].fault(f"{periods} is closed, or is no working day. Open at least one, or start earlier.")
 
 
-def _no_room_for_a_run(problem: Problem, number: int, given: Mapping[str, Given]) -> Fault | None:
-    machine = problem.machines[number]
-    working = problem.working[number]
-    shortest = f"The shortest run on {machine.name}" if machine.name else "The shortest run"
-    most_length = problem.capacity[working].max()
+def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, Given]]) -> list[Fault]:
+    """Return a fault for each working machine if none has room for its shortest run. If one has room, return none."""
+    faults = []
+    for number, setting_cells in enumerate(cells_by_machine):
+        if not problem.working[number].any():
+            continue
+        fault = _no_room_fault(problem, number, setting_cells)
+        if not fault:
+            return []
+        faults.append(fault)
+    return faults
+
+
+def _no_room_fault(problem: Problem, machine_number: int, setting_cells: Mapping[str, Given]) -> Fault | None:
+    """Return a fault if no period has the capacity, or the minutes, for a machine's shortest run. Otherwise None."""
+    machine = problem.machines[machine_number]
+    is_working = problem.working[machine_number]  # By period.
+    shortest_run = f"The shortest run on {machine.name}" if machine.name else "The shortest run"
+    most_length = problem.capacity[is_working].max()
     if machine.min_run > most_length:
-        text = f"{shortest}, {figure(machine.min_run)}, is longer than any period's capacity"
-        return given["min_run"].fault(f"{text}, at most {figure(most_length)}. Lower it, or raise that.")
-    minutes = machine.setup_minutes + machine.min_run / (machine.speed or math.inf)
-    if number not in problem.mounted:
+        text = f"{shortest_run}, {figure(machine.min_run)}, is longer than any period's capacity"
+        return setting_cells["min_run"].fault(f"{text}, at most {figure(most_length)}. Lower it, or raise that.")
+    minutes = machine.setup_minutes
+    if machine.speed:
+        minutes += machine.min_run / machine.speed
+    if machine_number not in problem.mounted:
         minutes += machine.roll_change_minutes
-    most_minutes = problem.minutes[number][working].max()
+    most_minutes = problem.minutes[machine_number][is_working].max()
     if minutes > most_minutes and not problem.kept_runs:
-        text = f"{shortest} takes {minutes:.0f} minutes with its stops, but no period has more than {most_minutes:.0f}."
-        return given["hours"].fault(f"{text} Check the hours, the speed and min_run.")
+        takes = f"{shortest_run} takes {minutes:.0f} minutes with its stops"
+        text = f"{takes}, but no period has more than {most_minutes:.0f}."
+        return setting_cells["hours"].fault(f"{text} Check the hours, the speed and min_run.")
     return None

@@ -1,0 +1,100 @@
+"""This module puts a table's columns of periods in time order, where they are plainly written in another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from multicut_xl.inputs.assembly.calendar import DAYS_IN_A_WEEK
+from multicut_xl.inputs.assembly.due_dates import dates_by_order, labels_in_time_order
+from multicut_xl.inputs.cells.dates import DAY_FIRST, readings, weekday_of, yearless_readings
+from multicut_xl.inputs.tables.headers import Column, period_kind
+from multicut_xl.inputs.tables.table import Table
+from multicut_xl.settings import MAX_PERIODS
+
+_A_LEAP_YEAR = 2028  # In it, every day and month is a date.
+_DAYS_IN_A_WORKING_WEEK = 5
+
+
+def weekday_of_column(column: Column) -> int | None:
+    """Return the weekday that a column's header names, with Monday as 0, or None if it names none."""
+    if column.weekday is not None:  # Its neighbours have settled it, as they do for the T in M, T, W.
+        return column.weekday
+    weekday = weekday_of(column.label)
+    return weekday if weekday >= 0 else None
+
+
+def in_time_order(table: Table, columns: list[Column]) -> list[Column]:
+    """Return the periods as they are written. If that is plainly not their order in time, sort them and add a note."""
+    weekdays = _different_weekdays(columns)
+    if weekdays and _run_through_one_week(weekdays):
+        # Thu, Fri, Mon may be meant so, but could be a slip. Five days or more that start midweek are no slip.
+        if weekdays != sorted(weekdays) and len(weekdays) < _DAYS_IN_A_WORKING_WEEK:
+            table.note(table.header, columns[0], f"The periods were taken in the order written: {_headers(columns)}.")
+        return columns
+    times = weekdays if weekdays else _times_of([column.label for column in columns])
+    if times == sorted(times):
+        return columns
+    time_by_column = dict(zip(columns, times, strict=True))
+    columns = sorted(columns, key=lambda column: time_by_column[column])
+    table.note(table.header, columns[0], f"The periods were out of order, and were sorted: {_headers(columns)}.")
+    return columns
+
+
+def _different_weekdays(columns: list[Column]) -> list[int]:
+    """Return each column's weekday, if there are several columns and each names another weekday. Otherwise none."""
+    weekdays: list[int] = []
+    for column in columns:
+        weekday = weekday_of_column(column)
+        if weekday is None or weekday in weekdays:
+            return []
+        weekdays.append(weekday)
+    return weekdays if len(weekdays) > 1 else []
+
+
+def _run_through_one_week(weekdays: Sequence[int]) -> bool:
+    """Say whether the weekdays follow each other within seven days. They may start on any day, as Thu, Fri, Mon do."""
+    steps = [(next_day - day) % DAYS_IN_A_WEEK for day, next_day in pairwise(weekdays)]
+    return sum(steps) < DAYS_IN_A_WEEK
+
+
+def _headers(columns: list[Column]) -> str:
+    return ", ".join(column.label for column in columns)
+
+
+def _times_of(labels: list[str]) -> list[Any]:
+    """Return a date or a number for each label, by which they sort in time, or none if their order is not known.
+
+    Dates such as 3/4/2027 are read with the day first, unless only the month first puts them in order.
+    """
+    date_lists = dates_by_order([readings(text) for text in labels])
+    for dates in date_lists:
+        if dates == sorted(dates):
+            return dates
+    if date_lists:
+        return date_lists[0]
+    return _times_of_labels_sorted_as_text(labels)
+
+
+def _times_of_labels_sorted_as_text(labels: list[str]) -> list[Any]:
+    """Return a number or a date for each label, if a report has sorted them as text: Week 10, Week 9 or 01-Jan, 31-Dec.
+
+    Return none for labels in any other order, as the planner may mean them so.
+    """
+    if len(labels) < 2 or labels != sorted(labels):
+        return []
+    ordered_labels = labels_in_time_order(labels)
+    if ordered_labels:
+        return [ordered_labels.index(text) for text in labels]
+    if not all(_is_a_day_and_month(text) for text in labels):
+        return []
+    first_day = readings(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
+    days = [yearless_readings(text, first_day)[DAY_FIRST] for text in labels]
+    span = max(days) - min(days)
+    return days if span.days < MAX_PERIODS else []
+
+
+def _is_a_day_and_month(text: str) -> bool:
+    """Say whether a label is a date with a month's name and no year, such as 31-Dec."""
+    return period_kind(text) == "month" and bool(readings(f"{text} {_A_LEAP_YEAR}"))
