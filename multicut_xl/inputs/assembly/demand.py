@@ -52,9 +52,8 @@ class Demand:
     def wanted_items(self) -> set[int]:
         """Return the items that have a forecast, an open line or a backlog, or that may be cut as filler."""
         wanted = {line.item for line in self.lines}
-        has_forecast = self.forecast.any(axis=1)  # By item.
         for number, item in enumerate(self.catalogue.items):
-            if has_forecast[number] or item.backlog or item.filler:
+            if self.forecast[number].any() or item.backlog or item.filler:
                 wanted.add(number)
         return wanted
 

@@ -162,7 +162,7 @@ class LotReader:
         return price / amount_priced if amount_priced else price
 
     def _length_of_reels(self, row: Row, reel_length: float | None) -> float | None:
-        """Return the row's number of reels times their length. It is None if no reels are counted, NaN after a fault."""
+        """Return the row's number of reels times their length: None if it counts no reels, and NaN after a fault."""
         column = self.table.column("reels")
         if not column:
             return None

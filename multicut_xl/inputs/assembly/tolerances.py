@@ -121,7 +121,7 @@ def _as_number(digits: str) -> float:
 def _are_bare_figures_per_cent(cell: Any, figures: dict[str, float], is_headed_per_cent: bool) -> bool:
     """Say whether a cell's figures, which have no % sign, are per cent and not shares. In doubt, raise `BadCell`.
 
-    `+10/-5` and `±5` are per cent, and 0.05 is a share. But 5 could be pieces, and `±0.5` could be half of one per cent.
+    `+10/-5` and `±5` are per cent, and 0.05 is a share. But 5 could be pieces, and `±0.5` could be 50% or 0.5%.
     """
     if _is_a_number(cell) and abs(cell) < 1:  # An open workbook hands over a cell that shows 5% as 0.05.
         return False
