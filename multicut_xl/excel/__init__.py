@@ -1,4 +1,4 @@
-"""The Excel front door: the buttons, the worksheet functions, the template, the add-in, and setting them up."""
+"""This package has the buttons, the worksheet functions, the template and the add-in, and sets them up in Excel."""
 
 from multicut_xl.excel.other_excels import spare_other_excels
 

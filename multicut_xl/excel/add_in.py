@@ -1,4 +1,4 @@
-"""Where the add-in starts Python: `JOB [WINDOW]` for a button, and `serve CLSID` for the formulas.
+"""The add-in starts Python here, with the arguments `BUTTON [WINDOW]`, or `serve CLSID` for the formulas.
 
 The command is in template/vba/add_in/Host.bas. It names no workbook: Python asks the add-in for that.
 """
@@ -17,6 +17,10 @@ UNREACHABLE = 3  # An exit status. 1 is Python's own, for a failed import.
 
 
 def main(job: str, address: str = "") -> int:
+    """Do a button's work, or serve the formulas if `job` is "serve", and return the exit status.
+
+    `address` is the number of Excel's window for a button, which a Mac leaves out, or the COM class ID to serve under.
+    """
     spare_other_excels()
     os.chdir(sys.prefix)  # Excel's current folder may be a workbook's, and the solver's process would look there.
     if job == "serve":
@@ -25,7 +29,7 @@ def main(job: str, address: str = "") -> int:
     from multicut_xl.excel.any_workbook import press
 
     try:
-        app = _excel(address)
+        app = _find_excel(address)
         app.api  # noqa: B018  # Only now does xlwings connect.
     except Exception:
         return UNREACHABLE
@@ -33,9 +37,15 @@ def main(job: str, address: str = "") -> int:
     return 0
 
 
-def _excel(window: str) -> Any:
-    """Find Excel as `xlwings.Book.caller` does. That function would need a workbook's name in the command."""
-    return xlwings.App(impl=xlwings._xlwindows.App(xl=int(window))) if window else xlwings.apps.active
+def _find_excel(window: str) -> Any:
+    """Return the Excel that owns the window of this number, or the active Excel if `window` is "".
+
+    `xlwings.Book.caller` finds it in the same way, but would need a workbook's name in the command.
+    """
+    if not window:
+        return xlwings.apps.active
+    windows_app = xlwings._xlwindows.App(xl=int(window))
+    return xlwings.App(impl=windows_app)
 
 
 if __name__ == "__main__":

@@ -1,24 +1,25 @@
-"""What the add-in's buttons do, which depends on whose workbook is in front."""
+"""This does the work of the add-in's buttons, which depends on whose workbook is in front."""
 
 from __future__ import annotations
 
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from multicut_xl.columns import ColumnReading
 from multicut_xl.excel import buttons
-from multicut_xl.excel.daily.importing import note_files, questions_in
+from multicut_xl.excel.daily.importing import questions_in, remember_files
 from multicut_xl.excel.live import blocks, columns_sheet, memory, showing, undo
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.lists import list_file
-from multicut_xl.excel.live.opening import documents, free_path, open_results
+from multicut_xl.excel.live.opening import documents_folder, free_path, open_results
 from multicut_xl.excel.live.own_work import DAILY_SHEETS
-from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.planners_book import PlannersBook, has_sheet
 from multicut_xl.excel.live.ranges import live_ranges
-from multicut_xl.excel.pressing import answer, status_bar
+from multicut_xl.excel.pressing import progress_in_status_bar, work_and_answer
 from multicut_xl.excel.setup.new import new_workbook
 from multicut_xl.excel.template.tables import sheet_name
 from multicut_xl.faults import InputError
@@ -29,6 +30,8 @@ from multicut_xl.report import RESULTS
 from multicut_xl.tables import TABLE_SPECS
 
 MOST_LINES = 6  # A box must fit on the screen.
+LONGEST_STEM = 100  # In letters.
+TEMPLATE_SHEETS = {"Start", "Settings", "Help", *DAILY_SHEETS, *RESULTS, *map(sheet_name, TABLE_SPECS)}
 NEEDS_PLANNERS = "That button works in a planner's workbook. Press New workbook, or Plan this list on an order list."
 NO_RESULTS = "There are no results here. Press Plan week, then Email results in the workbook that shows the plan."
 NO_LIST = "This is a planner's workbook already: press Plan week. To bring an order list into it, press Import."
@@ -38,105 +41,151 @@ NO_ORDERS = (
 )
 
 
-def press(app: Any, button: str) -> None:
-    with blocks.under_add_in():
-        answer(app, lambda: _do(app, button))
+class NewWorkbook(NamedTuple):
+    """This is a planner's workbook that was just made and opened, with the `notes` that the planner should read.
 
-
-def _do(app: Any, button: str) -> str:
-    try:
-        if button == "new":
-            _open_new(app, "Multicut plan")
-            return ""
-        book = app.books[app.macro(f"{blocks.ADD_IN}!PressedBook")()]
-        if button == "list":
-            return _plan_list(book)
-        if _is_planners(book) or (button == "email" and any(sheet.name in RESULTS for sheet in book.sheets)):
-            return buttons.do(book, button)
-        if button == "email":
-            raise Refusal(NO_RESULTS)
-        if button in buttons.CHORES:
-            raise Refusal(NEEDS_PLANNERS)
-        return _run_apart(book, button)
-    except InputError as error:
-        return _box("Nothing was planned. Correct this, and press the button again.", [*map(str, error.faults)])
-
-
-def _is_planners(book: Any) -> bool:
-    return any(sheet.name == memory.SHEET for sheet in book.sheets) and memory.CHOSEN_FILE in book.names
-
-
-def _open_new(app: Any, name: str, orders: Path | None = None, **options: Any) -> tuple[Any, Path, list[str]]:
-    """Return the workbook, its path, and what the planner should know about it.
-
-    The workbook's own `fullname` fails for some addresses in OneDrive.
+    Its `path` is kept, since xlwings' `fullname` fails for some addresses in OneDrive.
     """
-    path = free_path(app, documents(app) / f"{name}.xlsm")
+
+    book: Any
+    path: Path
+    notes: list[str]
+
+
+def press(app: Any, button: str) -> None:
+    """Do the work of one of the add-in's buttons, with the add-in's own macros, and show the planner any message."""
+    with blocks.under_add_in():
+        work_and_answer(app, lambda: _carry_out_or_list_faults(app, button))
+
+
+def _carry_out_or_list_faults(app: Any, button: str) -> str:
+    """Do a button's work, and return its message. If the input has faults, return a message that lists them."""
+    try:
+        return _carry_out(app, button)
+    except InputError as error:
+        faults = [str(fault) for fault in error.faults]
+        return _box_text("Nothing was planned. Correct this, and press the button again.", faults)
+
+
+def _carry_out(app: Any, button: str) -> str:
+    """Do a button's work in the way that suits the workbook it was pressed in. Return any message for the planner."""
+    if button == "new":
+        _make_and_open(app, "Multicut plan")
+        return ""
+    book = _pressed_book(app)
+    if button == "list":
+        return _plan_list(book)
+    if _is_planners_workbook(book):
+        return buttons.carry_out(book, button)
+    if button == "email":
+        has_results = any(sheet.name in RESULTS for sheet in book.sheets)
+        if not has_results:
+            raise Refusal(NO_RESULTS)
+        return buttons.carry_out(book, button)
+    if button in buttons.PLANNERS_BUTTONS:
+        raise Refusal(NEEDS_PLANNERS)
+    _run_job_into_new_workbook(book, button)
+    return ""
+
+
+def _pressed_book(app: Any) -> Any:
+    """Return the workbook that was in front when the button was pressed. The add-in remembers its name."""
+    open_books = app.books
+    ask_for_name = app.macro(f"{blocks.ADD_IN}!PressedBook")
+    return open_books[ask_for_name()]
+
+
+def _is_planners_workbook(book: Any) -> bool:
+    """Return whether the workbook was made by Multicut: it has the hidden sheet, and the name that Import uses."""
+    return has_sheet(book, memory.SHEET) and memory.CHOSEN_FILE in book.names
+
+
+def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: Any) -> NewWorkbook:
+    """Make a planner's workbook in the documents folder, and open it. `orders` and `options` are `new_workbook`'s."""
+    path = free_path(app, documents_folder(app) / f"{stem}.xlsm")
     try:
         notes = new_workbook(path, orders, **options)
     except OSError as error:
         advice = "Choose another default folder in Excel's options for saving."
         raise Refusal(f"{path} could not be written ({error.strerror}). {advice}") from None
-    return app.books.open(path), path, notes
+    return NewWorkbook(app.books.open(path), path, notes)
 
 
 def _plan_list(book: Any) -> str:
-    """Make a planner's workbook from the list in front, or ask there about its columns. Return the message."""
-    ours = {"Start", "Settings", "Help", *DAILY_SHEETS, *RESULTS, *map(sheet_name, TABLE_SPECS)}
-    if _is_planners(book) and book.sheets.active.name in ours:  # A list may have been pasted onto a new sheet.
+    """Make a planner's workbook from the list in front, and plan it. Return the message for the planner.
+
+    If the reader has questions about the list's columns, the new workbook is blank, and asks them on its Columns sheet.
+    """
+    # In a planner's workbook, a list may still have been pasted onto a new sheet.
+    if _is_planners_workbook(book) and book.sheets.active.name in TEMPLATE_SHEETS:
         raise Refusal(NO_LIST)
     app = book.app
-    status_bar(app)("Reading the list")
-    # The copy stays, for the button Import again.
-    source = list_file(book, Path(tempfile.mkdtemp(prefix="multicut-")), _stem(book))
-    name = f"{_stem(book)} plan"
-    answers = _answers_at_hand(app)
+    progress = progress_in_status_bar(app)
+    progress("Reading the list")
+    folder = Path(tempfile.mkdtemp(prefix="multicut-"))  # The copy in it stays, for the button Import again.
+    source = list_file(book, folder, _safe_stem(book))
+    new_stem = f"{_safe_stem(book)} plan"
+    answers = _answers_of_open_workbooks(app)
     try:
         readings = read_import(source, remembered=answers).problem.columns
     except InputError as error:
         if not error.asks:
             raise
-        new, path, _ = _open_new(app, name, blank=True)
-        note_files(PlannersBook.read(new), [source], error.columns, is_whole_book=True)
-        showing.turn_to(new, columns_sheet.NAME)
-        return f"Nothing is planned yet in {path}.\n\n{questions_in(error)}"
-    headers = {header_key(reading.header): reading.header for reading in readings}
-    used = {headers[key]: role for key, role in answers.items() if key in headers}
-    new, path, notes = _open_new(app, name, source, columns=used)
-    note_files(PlannersBook.read(new), [source], readings, is_whole_book=True)
-    buttons.do(new, "plan")
-    return _box(f"The list is now in {path}. Its Columns sheet shows how each column was read.", notes)
+        blank = _make_and_open(app, new_stem, blank=True)
+        remember_files(PlannersBook.read(blank.book), [source], error.columns, is_whole_book=True)
+        showing.turn_to(blank.book, columns_sheet.NAME)
+        return f"Nothing is planned yet in {blank.path}.\n\n{questions_in(error)}"
+
+    new = _make_and_open(app, new_stem, source, columns=_answers_that_apply(answers, readings))
+    remember_files(PlannersBook.read(new.book), [source], readings, is_whole_book=True)
+    buttons.carry_out(new.book, "plan")
+    return _box_text(f"The list is now in {new.path}. Its Columns sheet shows how each column was read.", new.notes)
 
 
-def _answers_at_hand(app: Any) -> dict[str, str]:
-    """Return the roles that the open workbooks remember, by header, so that a second list needs no questions."""
+def _answers_of_open_workbooks(app: Any) -> dict[str, str]:
+    """Return the roles chosen on each open workbook's Columns sheet, by `header_key`, so that none is asked twice."""
     answers: dict[str, str] = {}
     for book in app.books:
         with suppress(Exception):  # The workbook may be anybody's, in any state.
-            if undo.has_undo(book):
-                answers |= columns_sheet.answers_in(Grid(book.names["columns"].refers_to_range.value))
+            if undo.has_undo(book):  # Then it has a Columns sheet too.
+                rows = book.names["columns"].refers_to_range.value
+                answers |= columns_sheet.answers_in(Grid(rows))
     return {header_key(header): role for header, role in answers.items()}
 
 
-def _run_apart(book: Any, name: str) -> str:
-    """Do a job for somebody's own workbook, which is only read. The results open apart."""
-    progress = status_bar(book.app)
+def _answers_that_apply(answers: Mapping[str, str], readings: Sequence[ColumnReading]) -> dict[str, str]:
+    """Return the roles among `answers` that are about a list's columns, by each header as the list spells it."""
+    headers_by_key = {header_key(reading.header): reading.header for reading in readings}
+    return {headers_by_key[key]: role for key, role in answers.items() if key in headers_by_key}
+
+
+def _run_job_into_new_workbook(book: Any, job_name: str) -> None:
+    """Run a job on the named ranges of somebody's own workbook, which is only read. The results open in a new one."""
+    progress = progress_in_status_bar(book.app)
     progress("Reading the inputs")
     ranges = live_ranges(book)
-    if not any(spelling.rpartition("!")[2].lower() == "items" for spelling in ranges):
+    bare_names = [name.split("!")[-1].lower() for name in ranges]  # A sheet's own name is spelt as Sheet1!items.
+    if "items" not in bare_names:
         raise Refusal(NO_ORDERS)
-    job = JOBS[name]
+    job = JOBS[job_name]
     result = job.run(read_ranges(ranges), progress)
     progress("Writing the results")
-    open_results(book.app, f"{_stem(book)} results.xlsx", job.workbook(result))
-    return ""
+    open_results(book.app, f"{_safe_stem(book)} results.xlsx", job.workbook(result))
 
 
-def _stem(book: Any) -> str:
-    """Return its name, without what would trouble a file system, or xlwings when the new workbook's own macros run."""
-    return re.sub(r"[^\w .()-]", "-", Path(book.name).stem)[:100].strip(" .") or "Orders"
+def _safe_stem(book: Any) -> str:
+    """Return the workbook's name without its suffix, made safe for a new file: `Ann's list.csv` gives `Ann-s list`.
+
+    Most signs would trouble a file system, or xlwings when the new workbook's own macros run.
+    """
+    stem = re.sub(r"[^\w .()-]", "-", Path(book.name).stem)
+    stem = stem[:LONGEST_STEM].strip(" .")
+    return stem if stem else "Orders"
 
 
-def _box(heading: str, lines: Sequence[str]) -> str:
-    more = [f"And {len(lines) - MOST_LINES:,} more."] if len(lines) > MOST_LINES else []
-    return "\n\n".join([heading, *lines[:MOST_LINES], *more])
+def _box_text(heading: str, lines: Sequence[str]) -> str:
+    """Return the text of a message box: the heading, the first few lines, and how many more there are."""
+    paragraphs = [heading, *lines[:MOST_LINES]]
+    if len(lines) > MOST_LINES:
+        paragraphs.append(f"And {len(lines) - MOST_LINES:,} more.")
+    return "\n\n".join(paragraphs)

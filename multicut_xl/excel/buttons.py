@@ -1,4 +1,4 @@
-"""What each button does in a planner's workbook. Its own macros call `press`, and the add-in calls `do`."""
+"""This does each button's work in a planner's workbook. Its own macros call `press`, and the add-in `carry_out`."""
 
 from __future__ import annotations
 
@@ -13,96 +13,122 @@ from multicut_xl.excel.live import blocks, memory, showing
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.excel.live.mailing import email_results
 from multicut_xl.excel.live.planners_book import PlannersBook
-from multicut_xl.excel.pressing import answer, calling_book, status_bar
+from multicut_xl.excel.pressing import calling_book, progress_in_status_bar, work_and_answer
 from multicut_xl.faults import InputError
 from multicut_xl.jobs import JOBS
+from multicut_xl.problem import Problem
 
-MAKE_A_PLAN = ("plan", "cut")
-LAID_OUT_BY_FORMAT = (*MAKE_A_PLAN, "compare", "score")
+PLANNING_JOBS = ("plan", "cut")
+JOBS_LAID_OUT_BY_FORMAT = (*PLANNING_JOBS, "compare", "score")  # Their sheets depend on the workbook's format.
 
 
 def press(button: str) -> None:
+    """Do a button's work in the workbook whose macro started Python, and show the planner any message."""
     book = calling_book()
-    answer(book.app, lambda: do(book, button))
+    work_and_answer(book.app, lambda: carry_out(book, button))
 
 
-def do(book: Any, button: str) -> str:
-    """Return what to tell the planner, if the sheets do not say it."""
+def carry_out(book: Any, button: str) -> str:
+    """Do a button's work, or list the inputs' faults on Problems. Return a message, or "" if the sheets say it all."""
     try:
-        if button in CHORES:
-            return CHORES[button](book)
-        return _run(book, button)
+        if button in PLANNERS_BUTTONS:
+            return PLANNERS_BUTTONS[button](book)
+        return _run_job(book, button)
     except InputError as error:
         showing.show(book, report.check_sheets(error.faults))
         return ""
 
 
-def show_results(planners: PlannersBook, sheets: list[report.Sheet], notes: Blocks) -> None:
-    """Write result sheets, and `notes` on the hidden sheet. Bring out those that have something to say."""
-    showing.show(planners.book, sheets, {memory.SHEET: notes} if notes else {})
-    if planners.is_daily:
-        showing.unhide(planners.book, [sheet.name for sheet in sheets if report.says_something(sheet)])
-
-
-def _run(book: Any, name: str) -> str:
-    """Run a job on the open workbook, and write its sheets. Return the message for the planner."""
-    progress = status_bar(book.app)
+def _run_job(book: Any, job_name: str) -> str:
+    """Run a job on the open workbook, and write its sheets. Return any message for the planner."""
+    progress = progress_in_status_bar(book.app)
     progress("Reading the inputs")
-    planners = PlannersBook.read(book)
-    if planners.is_daily:
-        showing.unhide_inputs(planners)
-    if name == "score":
-        locking.require_fixed_runs(planners)
-    if name == "cut" and not locking.may_replace_the_week(planners):
+    workbook = PlannersBook.read(book)
+    if workbook.is_daily:
+        showing.unhide_inputs(workbook)
+    if job_name == "score":
+        locking.refuse_format_1(workbook)
+    if job_name == "cut" and not locking.may_replace_the_week(workbook):
         return ""
-    if name == "compare" and report.nothing_at_risk(planners.problem):
+    if job_name == "compare" and report.nothing_at_risk(workbook.problem):
         return report.NO_RISK
-    if name in MAKE_A_PLAN:
-        planners = offer_to_write_off(planners)
+    if job_name in PLANNING_JOBS:
+        workbook = offer_to_write_off(workbook)
 
-    job = JOBS[name]
-    problem = planners.problem_with_plan if name == "plan" else planners.problem
-    by_format = {"format_version": planners.version} if name in LAID_OUT_BY_FORMAT else {}
-    sheets = list(job.sheets(job.run(problem, progress), **by_format))
-    if name != "check":  # Faults that have been mended must not stay listed.
-        sheets += report.check_sheets((), problem.warnings)
+    job = JOBS[job_name]
+    problem = workbook.problem_with_plan if job_name == "plan" else workbook.problem
+    result = job.run(problem, progress)
+    options = {"format_version": workbook.version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
+    sheets = list(job.sheets(result, **options))
+    if job_name != "check":  # Faults that have been mended must not stay listed.
+        sheets += _warnings_sheets(problem)
     progress("Writing the results")
-    show_results(planners, sheets, memory.of_a_plan(planners.ranges, problem) if name in MAKE_A_PLAN else {})
+    _show_results(workbook, sheets, planned=problem if job_name in PLANNING_JOBS else None)
     return ""
 
 
-def _close(book: Any) -> str:
-    planners = PlannersBook.read(book)
-    return close_the_day(planners) if planners.is_daily else format_2.close_onto_fixed_runs(planners)
+def _show_results(workbook: PlannersBook, sheets: list[report.Sheet], planned: Problem | None) -> None:
+    """Write a job's sheets, and unhide those that have something to say.
+
+    If the job made a plan, `planned` is its problem, and the hidden sheet gets a copy of the inputs.
+    """
+    other_blocks: dict[str, Blocks] = {}
+    if planned is not None:
+        other_blocks[memory.SHEET] = memory.blocks_after_plan(workbook.ranges, planned)
+    showing.show(workbook.book, sheets, other_blocks)
+    if workbook.is_daily:
+        showing.unhide(workbook.book, [sheet.name for sheet in sheets if report.says_something(sheet)])
 
 
-def _import(book: Any) -> str:
-    return _check_imported(book) if importing.import_chosen(book) else ""
+def _warnings_sheets(problem: Problem) -> list[report.Sheet]:
+    """Return the Problems sheet, in a list, as it is for inputs with no faults: it has only the reader's warnings."""
+    return list(report.check_sheets((), problem.warnings))
+
+
+def _close_day(book: Any) -> str:
+    """Close the day, in the way that suits the workbook's format. Return any message for the planner."""
+    workbook = PlannersBook.read(book)
+    if workbook.is_daily:
+        return close_the_day(workbook)
+    return format_2.close_onto_fixed_runs(workbook)
+
+
+def _import_chosen(book: Any) -> str:
+    """Import the chosen files, and check the inputs if the planner agreed. Return "", as no message follows."""
+    if importing.import_chosen(book):
+        _check_after_import(book)
+    return ""
 
 
 def _import_again(book: Any) -> str:
-    return _check_imported(book) if importing.import_again(book) else ""
-
-
-def _check_imported(book: Any) -> str:
-    """Check the inputs, and leave the planner on Problems only if it has something to say."""
-    planners = PlannersBook.read(book)
-    problem = JOBS["check"].run(planners.problem, None)
-    sheets = report.check_sheets((), problem.warnings)
-    if problem.warnings or not planners.is_daily:
-        showing.show(book, sheets)
-    else:
-        blocks.write(book, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
-        showing.turn_to(book, planners.grid("orders" if problem.lines else "items").sheet)
+    """Import the last files again, and check the inputs if the planner agreed. Return "", as no message follows."""
+    if importing.import_again(book):
+        _check_after_import(book)
     return ""
 
 
-# The buttons that do more than run a job of `JOBS`, and work only in a planner's workbook.
-CHORES: dict[str, Callable[[Any], str]] = {
-    "close": _close,
-    "import": _import,
+def _check_after_import(book: Any) -> None:
+    """Check the inputs and write the Problems sheet. Turn to it, or to the orders or items if it has nothing to say.
+
+    An older workbook always turns to Problems.
+    """
+    workbook = PlannersBook.read(book)
+    problem = JOBS["check"].run(workbook.problem, None)
+    sheets = _warnings_sheets(problem)
+    if problem.warnings or not workbook.is_daily:
+        showing.show(book, sheets)
+        return
+    blocks.write(book, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
+    table_name = "orders" if problem.lines else "items"
+    showing.turn_to(book, workbook.required_grid(table_name).sheet)
+
+
+# These buttons do more than run a job of `JOBS`, and work only in a planner's workbook. Each returns its message.
+PLANNERS_BUTTONS: dict[str, Callable[[Any], str]] = {
+    "close": _close_day,
+    "import": _import_chosen,
     "again": _import_again,
-    "undo": showing.take_back,
+    "undo": showing.offer_to_undo,
     "whatif": trying.what_if,
     "accept": trying.accept_trial,
     "lock": locking.lock_runs,

@@ -12,7 +12,7 @@ def is_mac() -> bool:
 
 
 def spare_other_excels() -> None:
-    """Stop xlwings' tidying up as Python exits. Call this once xlwings is imported; it imports nothing itself.
+    """Keep xlwings from tidying up when Python exits. Call this after xlwings is imported.
 
     On Windows, xlwings would force-kill every EXCEL.EXE that has no workbook window, also whenever an `App` quits.
     That may be another program's, or one that is still saving. Each of those paths goes through `Apps.cleanup`.

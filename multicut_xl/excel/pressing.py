@@ -1,4 +1,4 @@
-"""What holds for every press of a button: only one works at a time, and the planner always gets an answer."""
+"""Two things hold for every press of a button: only one works at a time, and the planner always gets an answer."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import io
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -23,35 +23,36 @@ UNREACHABLE = "Multicut could not reach the workbook. Close any box that Excel s
 
 
 def calling_book() -> Any:
-    """Return the workbook whose own macro started Python, or else say so and exit."""
+    """Return the workbook whose own macro started Python. If it cannot be reached, tell the planner and exit."""
     spare_other_excels()
     with suppress(Exception), redirect_stderr(io.StringIO()):
         return xlwings.Book.caller()
     if is_mac():  # On Windows, xlwings' add-in waits for Python, and shows why it exited.
         with suppress(Exception):
-            answer(xlwings.apps.active, lambda: UNREACHABLE)
+            work_and_answer(xlwings.apps.active, lambda: UNREACHABLE)
     sys.exit(UNREACHABLE)
 
 
-def answer(app: Any, work: Callable[[], str]) -> None:
-    """Do a button's work, and show the message that it returns, or a sentence on what went wrong."""
+def work_and_answer(app: Any, work: Callable[[], str]) -> None:
+    """Do a button's work, and show in a box any message that it returns, or a sentence on what went wrong."""
     with redirect_stderr(io.StringIO()):  # xlwings would show anything on standard error as a failure.
         try:
-            with _only_press(app):
-                message = _outcome(app, work)
-        except Refusal as refusal:
+            with _one_button_at_a_time(app):
+                message = _message_after_work(app, work)
+        except Refusal as refusal:  # Another button is at work.
             message = str(refusal)
-        except OSError as error:
-            message = _apology(error)
+        except OSError as error:  # The lock's file cannot be opened.
+            message = _log_and_apologise(error)
         if message:
             with suppress(Exception):  # On a Mac, a box that is left open for long ends in a time-out.
-                _in_front(app).alert(message, TITLE, mode="info")
+                _app_of_front_window(app).alert(message, TITLE, mode="info")
 
 
-def status_bar(app: Any) -> Callable[[str], None]:
-    """Return a function that shows a line of progress."""
+def progress_in_status_bar(app: Any) -> Callable[[str], None]:
+    """Return a function that shows a line of progress in Excel's status bar."""
 
     def progress(text: str) -> None:
+        """Show the text in the status bar, if Excel will take it."""
         with suppress(Exception):  # On a Mac the planner can be typing in a cell, and Excel then refuses.
             app.status_bar = f"{TITLE}: {text}"
 
@@ -59,21 +60,26 @@ def status_bar(app: Any) -> Callable[[str], None]:
 
 
 @contextmanager
-def _only_press(app: Any) -> Iterator[None]:
-    """Refuse while another button is at work in this Excel. The system frees the lock even if Python is killed."""
-    with Path(tempfile.gettempdir(), f"multicut-{app.pid}.lock").open("ab") as file:
+def _one_button_at_a_time(app: Any) -> Iterator[None]:
+    """Hold this Excel's lock while a button works, or refuse if another button has it. Then clear the status bar.
+
+    The lock is on a file, so the system frees it even if Python is killed.
+    """
+    lock_path = Path(tempfile.gettempdir(), f"multicut-{app.pid}.lock")
+    with lock_path.open("ab") as file:
         try:
-            _lock(file)
+            _lock_without_waiting(file)
         except OSError:
             raise Refusal(STILL_WORKING) from None
         try:
             yield
         finally:
             with suppress(Exception):
-                app.status_bar = False
+                app.status_bar = False  # This gives the bar back to Excel.
 
 
-def _lock(file: IO[bytes]) -> None:
+def _lock_without_waiting(file: IO[bytes]) -> None:
+    """Lock the open file until it is closed, or raise `OSError` at once if it is locked already."""
     if sys.platform == "win32":
         import msvcrt
 
@@ -84,28 +90,31 @@ def _lock(file: IO[bytes]) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-def _outcome(app: Any, work: Callable[[], str]) -> str:
-    with blocks.minding_edits() as seen:
+def _message_after_work(app: Any, work: Callable[[], str]) -> str:
+    """Do the work, and return its message for the planner. If it refuses or fails, return a sentence on why."""
+    with blocks.watching_for_edits() as places_read:
         try:
             return work()
         except Refusal as refusal:
             return str(refusal)
         except Exception as error:
-            closed = _closed(app, (place.book for place in seen))
-            if closed:
-                return f"{closed[0]} was closed before Multicut had finished. Open it, and press the button again."
-            return _apology(error)
+            closed_names = _closed_books(app, {place.book_name for place in places_read})
+            if closed_names:
+                name = closed_names[0]
+                return f"{name} was closed before Multicut had finished. Open it, and press the button again."
+            return _log_and_apologise(error)
 
 
-def _closed(app: Any, names: Iterable[str]) -> list[str]:
-    """Return those of these workbooks that are no longer open."""
+def _closed_books(app: Any, book_names: set[str]) -> list[str]:
+    """Return the names among `book_names` that are no longer open, in order, or none if Excel does not say."""
     with suppress(Exception):
-        return sorted(set(names) - {book.name for book in app.books})
+        open_names = {book.name for book in app.books}
+        return sorted(book_names - open_names)
     return []
 
 
-def _in_front(app: Any) -> Any:
-    """Return Excel by the window that is now in front.
+def _app_of_front_window(app: Any) -> Any:
+    """Return an xlwings `App` for the same Excel as `app`, but made from the window that is now in front.
 
     A box belongs to the window that its `App` was made from, and would lie behind a workbook that was opened since.
     """
@@ -114,11 +123,13 @@ def _in_front(app: Any) -> Any:
     return app
 
 
-def _apology(error: Exception) -> str:
-    text = 'Multicut could not finish. Try again; if it fails again, run "multicut doctor" in a terminal.'
-    log = Path(tempfile.gettempdir(), "multicut-error.txt")
+def _log_and_apologise(error: Exception) -> str:
+    """Write the error's traceback to a file if possible, and return a message that says what to do and where it is."""
+    message = 'Multicut could not finish. Try again; if it fails again, run "multicut doctor" in a terminal.'
+    log_path = Path(tempfile.gettempdir(), "multicut-error.txt")
+    details = "".join(traceback.format_exception(error))
     try:
-        log.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+        log_path.write_text(details, encoding="utf-8")
     except OSError:
-        return text
-    return f"{text}\n\nThe details, for a bug report, are in {log}"
+        return message
+    return f"{message}\n\nThe details, for a bug report, are in {log_path}"

@@ -1,7 +1,8 @@
-"""The worksheet functions. They give the figures of Quick estimate, and never load the solver.
+"""These are the worksheet functions. They give the figures of Quick estimate, and never load the solver.
 
 Their wrappers are in template/vba/Formulas.bas. Each returns a sentence in place of its answer if an argument is wrong.
 Saved formulas give their arguments by position, so a new one goes at the end.
+A function's docstring is its description in Excel's function wizard.
 """
 
 from __future__ import annotations
@@ -14,10 +15,12 @@ from typing import Any
 
 import numpy as np
 
+from multicut_xl.arrays import Floats
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid, read_columns, read_ranges
 from multicut_xl.inputs.cells.values import label, shown, suggestion
 from multicut_xl.problem import Problem
+from multicut_xl.runs import Run
 from multicut_xl.settings import MAX_ITEMS, SPECS
 from multicut_xl.solve.patterns.heuristics import RULES, least_length
 from multicut_xl.stances import stock_curves
@@ -25,32 +28,37 @@ from multicut_xl.studies.estimate import Estimate, estimate
 
 __all__ = ["MC_LENGTH", "MC_LOWER_BOUND", "MC_PATTERNS", "MC_SAVING", "MC_TARGET", "MC_TRIM_LOSS"]
 
-Arguments = Mapping[str, Any]  # A function's `locals()`, taken before it has any others.
-COLUMNS = ("widths", "lengths", "demands", "grades", "names")
-LONGEST_TEXT = 255
+Arguments = Mapping[str, Any]  # A function's arguments by name: its `locals()`, before it has any other variables.
+COLUMN_ARGUMENTS = ("widths", "lengths", "demands", "grades", "names")
+ANY_MACHINE = {"roll_width": 2000, "slitters": 1, "cutters": 1}  # A problem needs one, but MC_TARGET does not use it.
+LONGEST_TEXT = 255  # A fault's sentence is cut to so many letters.
 
 
 def _formula(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Make a function a worksheet function."""
+    """Register a function with xlwings as a worksheet function that answers a wrong argument with a sentence."""
 
     @functools.wraps(function)
     def answer(*arguments: Any, **named: Any) -> Any:
+        """Return the function's result, or else the first fault of its arguments."""
         try:
             return function(*arguments, **named)
         except InputError as error:
-            return f"Multicut: {error.faults[0]}"[:LONGEST_TEXT]
+            sentence = f"Multicut: {error.faults[0]}"
+            return sentence[:LONGEST_TEXT]
 
     # Only Excel needs xlwings, and has loaded it by now. Importing it would load pandas too.
     xlwings = sys.modules.get("xlwings")
     if xlwings:
         for name in inspect.signature(function).parameters:
-            xlwings.arg(name, ndim=2, err_to_str=True)(answer)  # An error value would otherwise read as an empty cell.
+            # Each argument is to come as rows of cells. An error value would read as an empty cell, unless made text.
+            declare_argument = xlwings.arg(name, ndim=2, err_to_str=True)
+            declare_argument(answer)
         xlwings.func(answer)
     return answer
 
 
-def _measure(name: str, measure: str, purpose: str) -> Callable[..., Any]:
-    """Return the worksheet function that gives one of an estimate's measures."""
+def _measure_formula(name: str, measure: str, description: str) -> Callable[..., Any]:
+    """Return a worksheet function of that name, which gives the attribute `measure` of the orders' `Estimate`."""
 
     def function(
         widths: Any, lengths: Any, demands: Any, roll_width: Any, slitters: Any, cutters: Any,
@@ -58,19 +66,24 @@ def _measure(name: str, measure: str, purpose: str) -> Callable[..., Any]:
         max_trim: Any = None, max_roll_width: Any = None, min_width: Any = 0, min_length: Any = 0,
         max_length: Any = None,
     ) -> Any:  # fmt: skip
-        found, chosen = _estimate_by(rule, _problem(locals()))
-        return getattr(found, measure)[chosen]
+        """Estimate the orders that the arguments describe, and return the measure under the chosen rule."""
+        problem = _problem_from(locals())
+        estimated, rule_key = _estimate_by(rule, problem)
+        figures_by_rule = getattr(estimated, measure)
+        return figures_by_rule[rule_key]
 
     function.__name__ = function.__qualname__ = name
-    function.__doc__ = purpose
+    function.__doc__ = description
     return _formula(function)
 
 
-MC_LENGTH = _measure(
+MC_LENGTH = _measure_formula(
     "MC_LENGTH", "lengths", "Web length that covers the orders, in metres, or in feet for sizes in inches."
 )
-MC_TRIM_LOSS = _measure("MC_TRIM_LOSS", "trim_loss", "Share of the paper that is wasted in covering the orders.")
-MC_SAVING = _measure(
+MC_TRIM_LOSS = _measure_formula(
+    "MC_TRIM_LOSS", "trim_loss", "Share of the paper that is wasted in covering the orders."
+)
+MC_SAVING = _measure_formula(
     "MC_SAVING", "saving", "Share of the web length that is saved over a machine with a single cutter."
 )
 
@@ -82,7 +95,8 @@ def MC_LOWER_BOUND(
     max_trim: Any = None, max_roll_width: Any = None, min_width: Any = 0, min_length: Any = 0, max_length: Any = None,
 ) -> Any:  # fmt: skip
     """A web length that no plan for the orders can beat."""
-    return least_length(_problem(locals()))
+    problem = _problem_from(locals())
+    return least_length(problem)
 
 
 @_formula
@@ -92,19 +106,9 @@ def MC_PATTERNS(
     max_trim: Any = None, max_roll_width: Any = None, min_width: Any = 0, min_length: Any = 0, max_length: Any = None,
 ) -> Any:  # fmt: skip
     """The runs that cover the orders, as a table that spills."""
-    problem = _problem(locals())
-    found, chosen = _estimate_by(rule, problem)
-    settings = problem.settings
-    table: list[list[Any]] = [
-        ["Item", "Run", "Lanes", "Cuts", "Pieces", f"Length ({settings.web_unit})", f"Trim ({settings.unit})"]
-    ]
-    for number, run in enumerate(found.plans[chosen].runs, 1):
-        used = sum(lane.lanes * problem.items[lane.item].width for lane in run.lanes)
-        length_and_trim: list[Any] = [run.length, round(run.roll_width - used, 6)]
-        for item, lanes, cuts in run.lanes:
-            table.append([problem.items[item].name, number, lanes, cuts, lanes * cuts, *length_and_trim])
-            length_and_trim = ["", ""]  # They stand once for each run, so that the columns add up.
-    return table
+    problem = _problem_from(locals())
+    estimated, rule_key = _estimate_by(rule, problem)
+    return _runs_table(problem, estimated.plans[rule_key].runs)
 
 
 @_formula
@@ -113,73 +117,120 @@ def MC_TARGET(
     stock: Any = 0, firm_periods: Any = 0,
 ) -> Any:  # fmt: skip
     """Pieces to make in each period so that stock guards against a wrong forecast."""
-    any_machine = {"roll_width": 2000, "slitters": 1, "cutters": 1}
-    settings = _settings(locals()) | any_machine
+    settings = _settings_among(locals()) | ANY_MACHINE
     shape = np.array(forecasts, dtype=object).shape
-    cells = _cells(forecasts)
-    if not cells or np.prod(shape) != len(cells) or sum(size > 1 for size in shape) > 1:
+    cells = _flat_cells(forecasts)
+    is_rectangle = np.prod(shape) == len(cells)
+    long_sides = [size for size in shape if size > 1]
+    if not cells or not is_rectangle or len(long_sides) > 1:
         raise InputError("Give the forecasts as one row or one column.")
-    items = [["item", "width", "length", "stock"], ["the item", 1000, 1000, _one("stock", stock)]]
-    demand = [["item", *(f"period {n}" for n in range(1, len(cells) + 1))], ["the item", *cells]]
-    problem = read_ranges({"items": Grid(items, top=0), "demand": Grid(demand, top=0)}, settings)
-    # The only kink of the item's curve is the production to date at which holding and backlog cost the same.
+    problem = _problem_of_one_item(cells, _single_value("stock", stock), settings)
+    return _best_production(problem).round(2).reshape(shape).tolist()
+
+
+def _runs_table(problem: Problem, runs: Iterable[Run]) -> list[list[Any]]:
+    """Return a header, and a row for each item of each run."""
+    settings = problem.settings
+    table: list[list[Any]] = [
+        ["Item", "Run", "Lanes", "Cuts", "Pieces", f"Length ({settings.web_unit})", f"Trim ({settings.unit})"]
+    ]
+    for number, run in enumerate(runs, 1):
+        used_width = sum(lane.lanes * problem.items[lane.item].width for lane in run.lanes)
+        trim = round(run.roll_width - used_width, 6)
+        length_and_trim: list[Any] = [run.length, trim]
+        for item, lanes, cuts in run.lanes:
+            table.append([problem.items[item].name, number, lanes, cuts, lanes * cuts, *length_and_trim])
+            length_and_trim = ["", ""]  # They stand once for each run, so that the columns add up.
+    return table
+
+
+def _problem_of_one_item(forecasts: list[Any], stock: Any, settings: dict[str, Any]) -> Problem:
+    """Return a problem with one item of no particular size, which has this stock and a period for each forecast."""
+    items = [["item", "width", "length", "stock"], ["the item", 1000, 1000, stock]]
+    periods = [f"period {number}" for number in range(1, len(forecasts) + 1)]
+    demand = [["item", *periods], ["the item", *forecasts]]
+    return read_ranges({"items": Grid(items, top=0), "demand": Grid(demand, top=0)}, settings)
+
+
+def _best_production(problem: Problem) -> Floats:
+    """Return the pieces of the problem's only item to make in each period, so that holding and backlog cost least."""
+    # The axes are item, period and kink. The only kink is the production to date at which the two cost the same.
     best_to_date = stock_curves(problem).kinks[0, :, 0]
+    # Production to date can be neither negative nor less than it was the period before.
     made_to_date = np.maximum.accumulate(np.maximum(0, best_to_date))
-    return np.diff(made_to_date, prepend=0).round(2).reshape(shape).tolist()
+    return np.diff(made_to_date, prepend=0)
 
 
-def _problem(arguments: Arguments) -> Problem:
-    widths, lengths, demands, grades, names = _columns([arguments.get(name) for name in COLUMNS])
-    return read_columns(widths, lengths, demands, _unless_empty(grades), _unless_empty(names), **_settings(arguments))
+def _problem_from(arguments: Arguments) -> Problem:
+    """Return the problem that a worksheet function's columns and settings describe."""
+    columns = [arguments.get(name) for name in COLUMN_ARGUMENTS]
+    widths, lengths, demands, grades, names = _without_empty_tails(columns)
+    settings = _settings_among(arguments)
+    return read_columns(widths, lengths, demands, _none_if_empty(grades), _none_if_empty(names), **settings)
 
 
-def _settings(arguments: Arguments) -> dict[str, Any]:
-    """Return the arguments that are named after a setting."""
-    return {name: _cells(value) for name, value in arguments.items() if name in SPECS}
+def _settings_among(arguments: Arguments) -> dict[str, Any]:
+    """Return the cells of each argument that is named after a setting."""
+    return {name: _flat_cells(value) for name, value in arguments.items() if name in SPECS}
 
 
-def _columns(arguments: list[Any]) -> list[Any]:
-    """Cut whole columns, of a million rows, short after the last row that one of them fills."""
-    last_filled = 1
-    for column in filter(_is_long, arguments):
-        last_filled = max([last_filled, *(number for number, row in enumerate(column, 1) if row != [None])])
-    columns = []
-    for column in arguments:
-        if column is None:  # An argument that was left out is one empty cell.
-            columns.append([None])
+def _without_empty_tails(columns: list[Any]) -> list[Any]:
+    """Cut each whole column, such as A:A with its million rows, short after the last row that any of them fills.
+
+    Other columns stay as they are, and an argument that was left out becomes one empty cell.
+    """
+    last_filled_row = 1
+    for column in filter(_is_whole_column, columns):
+        for row_number, row in enumerate(column, 1):
+            if row != [None]:
+                last_filled_row = max(last_filled_row, row_number)
+    shortened = []
+    for column in columns:
+        if column is None:
+            shortened.append([None])
+        elif _is_whole_column(column):
+            shortened.append(column[:last_filled_row])
         else:
-            columns.append(column[:last_filled] if _is_long(column) else column)
-    return columns
+            shortened.append(column)
+    return shortened
 
 
-def _is_long(column: Any) -> bool:
+def _is_whole_column(column: Any) -> bool:
+    """Return whether the argument has more rows than a problem can have items."""
     return isinstance(column, list) and len(column) > MAX_ITEMS
 
 
-def _unless_empty(column: Any) -> Any:
-    return column if any(map(label, _cells(column))) else None
+def _none_if_empty(column: Any) -> Any:
+    """Return the column, or None if all its cells are empty."""
+    is_filled = any(label(cell) for cell in _flat_cells(column))
+    return column if is_filled else None
 
 
 def _estimate_by(rule: Any, problem: Problem) -> tuple[Estimate, str]:
-    """Return the estimate, and the key in it that `rule` asks for."""
-    typed = label(_one("rule", rule)).strip()
-    key = typed.lower().replace(" ", "_").replace("-", "_") or "best"
+    """Return the problem's estimate, and the key in it of the rule that was typed. No rule means the best one."""
+    typed = label(_single_value("rule", rule)).strip()
+    key = typed.lower().replace(" ", "_").replace("-", "_")
+    if not key:
+        key = "best"
     choices = ("best", *RULES)
     if key not in choices:
         raise InputError(f"{shown(typed)} is no rule.{suggestion(key, choices)} Choose from {', '.join(choices)}.")
-    found = estimate(problem)
-    return found, found.best if key == "best" else key
+    estimated = estimate(problem)
+    if key == "best":
+        key = estimated.best
+    return estimated, key
 
 
-def _one(name: str, argument: Any) -> Any:
-    cells = _cells(argument)
+def _single_value(name: str, argument: Any) -> Any:
+    """Return the value in the argument called `name`, or raise `InputError` unless that is exactly one cell."""
+    cells = _flat_cells(argument)
     if len(cells) != 1:
         raise InputError(f"Give one value for {name}.")
     return cells[0]
 
 
-def _cells(argument: Any) -> list[Any]:
+def _flat_cells(argument: Any) -> list[Any]:
     """Return the cells of a value, a row, a column or a block, as one flat list."""
     if isinstance(argument, str) or not isinstance(argument, Iterable):
         return [argument]
-    return [cell for part in argument for cell in _cells(part)]
+    return [cell for part in argument for cell in _flat_cells(part)]

@@ -141,9 +141,9 @@ def test_a_second_press_in_an_old_workbook_is_refused_while_the_first_goes_on(ol
 def test_a_python_that_is_killed_at_work_holds_up_no_later_press(old):
     code = f"""
 import tempfile, types
-from multicut_xl.excel.pressing import answer
+from multicut_xl.excel.pressing import work_and_answer
 tempfile.tempdir = {tempfile.gettempdir()!r}
-answer(types.SimpleNamespace(pid={old.book.app.pid}), lambda: input("working\\n"))
+work_and_answer(types.SimpleNamespace(pid={old.book.app.pid}), lambda: input("working\\n"))
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], **pipes, text=True) as other:
@@ -217,7 +217,7 @@ def test_what_a_block_held_can_be_written_back_beside_plain_values(small):
     small["Help!H1:J1"] = ["=1+1", "'=1+1", 0]
     area = Area.of("H1:K1")
     with small.calling():
-        (row,) = blocks.held(small.book, "Help", [area])[area]
+        (row,) = blocks.read_verbatim(small.book, "Help", [area])[area]
         blocks.write(small.book, {"Help": {Area.of("H2:K2"): [[*row[:3], "007"]]}})
     assert small["Help!H2:K2"].value == [2, "=1+1", 0, "007"]
     assert small["Help!H2"].formula == "=1+1"
@@ -236,7 +236,7 @@ def test_every_button_that_starts_python_is_refused_while_another_works(desk):
         return ""
 
     with desk.calling():
-        pressing.answer(desk.book.app, press_each)
+        pressing.work_and_answer(desk.book.app, press_each)
     assert desk.boxes == [pressing.STILL_WORKING] * len(macros)
 
 

@@ -47,7 +47,8 @@ def schedule(desk):
 
 
 def lock(desk, *numbers):
-    runs, sheet = schedule(desk), desk.book.sheets["Schedule"]
+    runs = schedule(desk)
+    sheet = desk.book.sheets["Schedule"]
     sheet.api.Activate()
     sheet.api.Range(",".join(f"H{runs[n].rows[-1]}" for n in numbers)).Select()
     desk.press("LockRuns")
@@ -74,7 +75,8 @@ def test_a_run_is_recorded_once_however_often_it_is_locked_or_its_day_closed(des
     assert "locked already" in desk.boxes[2]
 
     desk["Fixed runs!G6"] = 15  # Changed since it was locked, and still the Schedule's first run.
-    before, failures = fixed_rows(desk), [True]
+    before = fixed_rows(desk)
+    failures = [True]
     desk.fail = lambda vba, call: call == "Value=" and vba.sheet.name == "Settings" and failures and failures.pop()
     desk.press("CloseDay")
     assert not failures
@@ -117,8 +119,9 @@ def test_locking_skips_hidden_runs_and_calls_for_a_new_plan_only_if_something_el
     desk.enter(ORDERS)
     show(desk, RUNS)
     with desk.calling():
-        blocks.write(desk.book, {memory.SHEET: memory.remembered(live_ranges(desk.book))})
-    sheet, hidden = desk.book.sheets["Schedule"].api, schedule(desk)[1].rows
+        blocks.write(desk.book, {memory.SHEET: memory.copies_of_inputs(live_ranges(desk.book))})
+    sheet = desk.book.sheets["Schedule"].api
+    hidden = schedule(desk)[1].rows
     sheet.Range(f"A{hidden[0]}:A{hidden[-1]}").EntireRow.Hidden = True
     sheet.Activate()
     sheet.Range(f"H1:H{schedule(desk)[2].rows[-1]}").Select()
@@ -142,7 +145,8 @@ def test_cut_orders_asks_before_it_replaces_a_week_under_way(desk):
     desk.enter(ORDERS)
     show(desk, RUNS)
     lock(desk, 0)
-    before, desk.agrees = schedule(desk), False
+    before = schedule(desk)
+    desk.agrees = False
     desk.press("CutOrders")
     assert "Replace the week's plan?" in desk.boxes[-1]
     assert schedule(desk) == before
@@ -183,7 +187,8 @@ def test_a_whole_week_accounts_for_every_piece_and_every_metre(desk, tmp_path):
     desk["Items!F5"] = 20
     desk["Rolls!B5"] = [[2800, 300, None, None], [2800, 400, None, "Tue"]]
     desk["Orders!A5"] = [["007", "Example Ltd", "C", "Tue", 40], ["008", "Example Ltd", "C", "Wed", 80]]
-    pieces, paper = Counter(A=20 - 300, B=-600, C=-120), 700.0
+    pieces = Counter(A=20 - 300, B=-600, C=-120)
+    paper = 700.0
 
     def close(day, skipped=lambda run: False):
         nonlocal paper
@@ -207,7 +212,8 @@ def test_a_whole_week_accounts_for_every_piece_and_every_metre(desk, tmp_path):
     lock(desk, -1)
     before = pieces["A"]
     close("Mon")
-    desk["Actuals!A5"], pieces["A"] = ["Mon", "A", 30], before + 30
+    desk["Actuals!A5"] = ["Mon", "A", 30]
+    pieces["A"] = before + 30
     assert desk["inputs_changed"].value is True
 
     # Tuesday: 50 of B are ordered out of the blue.

@@ -1,4 +1,7 @@
-"""An import that starts the book afresh: over the example, into an empty workbook, or from another workbook."""
+"""An import starts the book afresh when it replaces the example, fills an empty workbook, or is of another workbook.
+
+Throughout, `answers` are the roles that the planner has chosen on the Columns sheet, by header.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +13,10 @@ from pathlib import Path
 from multicut_xl.book.closing import closed_up
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.columns import ColumnReading
-from multicut_xl.excel.daily.storing import Edits, Proposal, unset
+from multicut_xl.excel.daily.storing import Edits, Proposal, default_cells
 from multicut_xl.excel.live import log_sheet
-from multicut_xl.excel.live.blocks import Refusal, Rows
+from multicut_xl.excel.live.areas import Rows
+from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.entries import Entries, entries_of
 from multicut_xl.excel.live.leftovers import named_in, with_leftovers
 from multicut_xl.excel.live.own_work import left_in_file
@@ -32,6 +36,7 @@ from multicut_xl.settings import MILLIMETRES, SPECS
 from multicut_xl.tables import BY_PERIOD
 
 MOST_NOTES = 5  # A box must fit on the screen.
+# These belong to the old book, and are emptied when a list takes its place.
 OLD_BOOKS_TABLES = ("orders", "fixed_runs", "actuals")
 OLD_BOOKS_SETTINGS = ("done_periods", "start_date", "mounted_roll")
 NO_SIZES = (
@@ -40,179 +45,242 @@ NO_SIZES = (
 )
 
 
-def is_under_way(planners: PlannersBook) -> bool:
-    """Tell whether a day has been closed in the workbook, or exports have been taken into it."""
-    if planners.is_daily:
-        return bool(log_sheet.logged_rows(planners.book))
-    return planners.setting("done_periods") not in ("", "0")
+def is_under_way(workbook: PlannersBook) -> bool:
+    """Return whether a day has been closed in the workbook, or exports have been taken into it."""
+    if workbook.is_daily:
+        return log_sheet.count_rows(workbook.book) > 0
+    return workbook.is_set("done_periods")
 
 
-def has_no_book(planners: PlannersBook) -> bool:
-    """Tell whether the workbook holds nothing that an import could add to. Raise the faults of one that does.
+def has_nothing_to_keep(workbook: PlannersBook) -> bool:
+    """Return whether the workbook holds no book that an import could add to. Raise the faults of one worth keeping.
 
     A workbook of format 1 is always typed over, and so is one of format 2 that has faults and no closed day.
     """
-    if planners.version == 1 or not (planners.filled_rows("items")[1:] or planners.filled_rows("orders")[1:]):
+    if workbook.version == 1:
+        return True
+    if not workbook.has_rows("items") and not workbook.has_rows("orders"):
         return True
     try:
-        planners.problem  # noqa: B018
+        workbook.problem  # noqa: B018  # Reading the problem raises its faults.
     except InputError as error:
-        is_worth_keeping = planners.is_daily and not has_example(planners.grids)
-        if is_worth_keeping or is_under_way(planners):
-            first = Fault("Nothing was imported: mend these faults of the workbook first.")
-            raise InputError([first, *error.faults]) from None
+        has_planners_own_items = workbook.is_daily and not has_example(workbook.grids)
+        if has_planners_own_items or is_under_way(workbook):
+            heading = Fault("Nothing was imported: mend these faults of the workbook first.")
+            raise InputError([heading, *error.faults]) from None
         return True
     return False
 
 
-def has_own_machine(path: Path) -> bool:
-    """Tell whether the file is a workbook with settings of its own, and so no mere export."""
+def has_own_settings(path: Path) -> bool:
+    """Return whether the file is a workbook with settings of its own, and so no mere export."""
     return "roll_width" in named_in(path)
 
 
-def replaces_example(planners: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
-    """Tell whether the exports take the example's place. They do not if the planner is trying out a morning with it."""
-    main = _list_with_sizes(exports)
-    if not main or not has_example(planners.grids):
+def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
+    """Return whether the exports are to take the place of the example that the workbook came with.
+
+    They are not if the planner is trying out a morning with the example: it is under way, and they share an item.
+    """
+    main_list = _export_with_sizes(exports)
+    if not main_list or not has_example(workbook.grids):
         return False
-    if not is_under_way(planners):
+    if not is_under_way(workbook):
         return True
-    listed = _read_list(planners, main, exports, answers).problem
-    return not {item.name for item in listed.items} & {item.name for item in planners.problem.items}
+    listed = _read_list(workbook, main_list, exports, answers).problem
+    listed_names = {item.name for item in listed.items}
+    example_names = {item.name for item in workbook.problem.items}
+    return listed_names.isdisjoint(example_names)
 
 
-def from_workbook(planners: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
-    """Replace every input, but for a past demand that the file lacks."""
+def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
+    """Propose to replace every input with that of the workbook at `path`. The past demand stays if that has none."""
     problem = read_import(path, remembered=answers).problem
     closed = closed_up(with_plan_in(path, problem), date.today())
-    theirs = named_in(path)
-    entries = with_leftovers(entries_of(closed.problem, version=planners.version), theirs)
-    for name in SPECS.keys() & planners.grids.keys() - {"slitters", "cutters"}:
-        entries.settings.setdefault(name, unset(name))
-    if not planners.is_daily:  # It has no preset, so it gets the figures that the preset chose.
-        chosen = problem.from_preset & planners.grids.keys()
-        entries.settings.update({name: [getattr(problem.settings, name)] for name in chosen})
-    elif "done_periods" in entries.settings:
-        del entries.settings["done_periods"]
-    entries = _without_empty_tables(planners, entries, but=entries.tables.keys() - {"history", "columns"})
-    notes = ["Its settings will replace yours.", *closed.notes[:2], *left_in_file(path, theirs, problem.warnings)]
+    files_grids = named_in(path)
+    entries = entries_of(closed.problem, version=workbook.version)
+    entries = with_leftovers(entries, files_grids)
+    _replace_other_settings(workbook, entries, problem)
+    tables_to_empty = entries.tables.keys() - {"history", "columns"}
+    entries = _without_empty_tables(workbook, entries, tables_to_empty)
+
+    notes = _notes_on_file(path, problem)
+    notes.append("Its settings will replace yours.")
+    notes += closed.brief_notes
+    notes += left_in_file(path, files_grids, problem.warnings)
     entries = replace(entries, log=[*FileExtras.of(path).log, *closed.log])
-    return _proposal(planners, path, closed.problem, entries, [*_about(path, problem), *notes], problem.columns)
+    return _proposal(workbook, path, closed.problem, entries, notes, problem.columns)
 
 
-def from_list(planners: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> Proposal:
-    """Replace the items, the demand and the orders. The planner's machine and own rolls stay."""
-    main = _list_with_sizes(exports)
-    if not main:
+def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> Proposal:
+    """Propose to replace the items, the demand and the orders with a list's. The machine and the mill's rolls stay."""
+    main_list = _export_with_sizes(exports)
+    if not main_list:
         raise InputError(NO_SIZES)
-    problem, given = _read_list(planners, main, exports, answers)
-    emptied: list[str] = []
-    if planners.version >= SINCE["orders"]:
+    problem, given = _read_list(workbook, main_list, exports, answers)
+    tables_to_empty: list[str] = []
+    if workbook.version >= SINCE["orders"]:
         problem = lines_apart(problem)
         given -= {"firm_periods"}  # Lines on Orders are firm as they are.
-        emptied = [*OLD_BOOKS_TABLES, *_examples_tables(planners)]
-    entries = _without_empty_tables(planners, entries_of(problem, given, planners.version), but=emptied)
+        tables_to_empty = [*OLD_BOOKS_TABLES, *_tables_of_the_example(workbook)]
+    entries = entries_of(problem, given, workbook.version)
+    entries = _without_empty_tables(workbook, entries, tables_to_empty)
     entries.tables.pop("columns", None)
-    notes = [f"The setting {name} will be {'; '.join(map(label, cells))}." for name, cells in entries.settings.items()]
+
+    notes = _notes_on_file(main_list.path, problem)
+    notes += _notes_on_settings(workbook, entries, problem, given)
     for name in OLD_BOOKS_SETTINGS:
-        if planners.setting(name) not in ("", "0"):
-            entries.settings.setdefault(name, unset(name))
-
-    firm = planners.setting("firm_periods")
-    if firm not in ("", "0") and "firm_periods" not in given and problem.forecast.any():
-        notes.append(f"Your setting firm_periods stays at {firm}: those periods get no safety stock.")
-    if not given & set(BY_PERIOD):
+        if workbook.is_set(name):
+            entries.settings.setdefault(name, default_cells(name))
+    if given.isdisjoint(BY_PERIOD):  # The list says nothing of the periods' hours and the like.
         entries.tables.pop("periods", None)
-        notes += _keep_periods(planners, entries, calendar_of(problem))
+        notes += _carry_over_periods(workbook, entries, calendar_of(problem))
     readings = [reading for export in exports for reading in export.columns]
-    return _proposal(planners, main.path, problem, entries, [*_about(main.path, problem), *notes], readings)
+    return _proposal(workbook, main_list.path, problem, entries, notes, readings)
 
 
-def _list_with_sizes(exports: Sequence[Export]) -> Export | None:
-    return next((export for export in exports if export.table in ("orders", "demand") and export.has_sizes), None)
+def _replace_other_settings(workbook: PlannersBook, entries: Entries, problem: Problem) -> None:
+    """Add to the entries each setting of the workbook that the imported `problem` left untyped, at its default."""
+    replaceable_names = workbook.grids.keys() - {"slitters", "cutters"}  # It keeps these unless the file has them.
+    for name in SPECS.keys() & replaceable_names:
+        entries.settings.setdefault(name, default_cells(name))
+    if workbook.is_daily:
+        entries.settings.pop("done_periods", None)
+        return
+    for name in problem.from_preset & workbook.grids.keys():  # An older workbook has no preset to choose these.
+        entries.settings[name] = [getattr(problem.settings, name)]
 
 
-def _read_list(planners: PlannersBook, main: Export, exports: Sequence[Export], answers: Mapping[str, str]) -> Imported:
+def _export_with_sizes(exports: Sequence[Export]) -> Export | None:
+    """Return the first export of orders or demand that gives its items' sizes, or None if none does."""
+    for export in exports:
+        if export.table in ("orders", "demand") and export.has_sizes:
+            return export
+    return None
+
+
+def _read_list(
+    workbook: PlannersBook, main_list: Export, exports: Sequence[Export], answers: Mapping[str, str]
+) -> Imported:
     """Read the list that has the sizes, in the workbook's unit, with the other exports as its tables."""
-    unit = planners.setting("unit").lower()
+    unit = workbook.setting_text("unit").lower()
     if unit not in MILLIMETRES:
         unit = "mm"
-    others = {export.table: export.path for export in exports if export is not main}
-    imported = read_import(main.path, unit=unit, tables=others, remembered=answers)
-    found = imported.problem.settings.unit
-    if found != unit:
-        raise Refusal(f"{main.path.name} is in {found}. Set this workbook's unit and rolls to match first.")
-    if imported.problem.lots:  # They give the roll widths.
+    other_tables = {export.table: export.path for export in exports if export is not main_list}
+    imported = read_import(main_list.path, unit=unit, tables=other_tables, remembered=answers)
+    lists_unit = imported.problem.settings.unit
+    if lists_unit != unit:
+        raise Refusal(f"{main_list.path.name} is in {lists_unit}. Set this workbook's unit and rolls to match first.")
+    if imported.problem.lots:  # The rolls give the widths, so the setting is not to be written.
         return imported._replace(given=imported.given - {"roll_width"})
     return imported
 
 
-def _examples_tables(planners: PlannersBook) -> list[str]:
-    """Return the tables that hold only what the example came with, or what closing its days has left."""
-    if has_example(planners.grids) and is_under_way(planners):
+def _tables_of_the_example(workbook: PlannersBook) -> list[str]:
+    """Name the tables that hold only what the example came with, or what closing the example's days has left."""
+    if has_example(workbook.grids) and is_under_way(workbook):
         return ["rolls", "history"]
-    is_untouched = len(untouched(planners.grids, "rolls")) == len(planners.filled_rows("rolls")) - 1
-    return ["rolls"] if is_untouched else []
+    example_rolls = untouched(workbook.grids, "rolls")
+    roll_count = len(workbook.filled_rows("rolls")) - 1  # One row is the header.
+    return ["rolls"] if len(example_rolls) == roll_count else []
 
 
-def _without_empty_tables(planners: PlannersBook, entries: Entries, but: Collection[str]) -> Entries:
-    """Leave alone each table that the file has nothing for, but those that are to be emptied."""
-    tables = {
-        name: rows
-        for name, rows in entries.tables.items()
-        if rows[1:] or name == "demand" or (name in but and planners.filled_rows(name)[1:])
-    }
+def _without_empty_tables(workbook: PlannersBook, entries: Entries, tables_to_empty: Collection[str]) -> Entries:
+    """Drop from the entries each table that has only its header, so that the workbook's own is left alone.
+
+    Such a table stays if it is to empty the workbook's. So does the demand, whose header names the periods.
+    """
+    tables = {}
+    for name, rows in entries.tables.items():
+        has_rows = len(rows) > 1
+        must_be_emptied = name in tables_to_empty and workbook.has_rows(name)
+        if has_rows or must_be_emptied or name == "demand":
+            tables[name] = rows
     return replace(entries, tables=tables)
 
 
-def _keep_periods(planners: PlannersBook, entries: Entries, calendar: Calendar) -> list[str]:
-    """Keep each row of Periods whose period stays, and a weekday's beside any dates. Return what to say about it."""
-    header, *own = planners.filled_rows("periods") or [[]]
-    if not own:
+def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Calendar) -> list[str]:
+    """Fit the workbook's Periods table to the list's calendar, and put it in the entries if it changes.
+
+    A row stays if its period does, and each new period gets an empty row. Return any note for the planner.
+    """
+    if not workbook.has_rows("periods"):
         return []
-    places = [calendar.matches(label(row[0]).strip()) for row in own]
-    by_date = bool(calendar.own_dates and calendar.weekdays)
-    kept = [
-        row for row, place in zip(own, places, strict=True) if place or (by_date and weekday_of(label(row[0])) >= 0)
-    ]
-    new: Rows = [[name] for period, name in enumerate(calendar.labels) if not any(period in one for one in places)]
-    if kept + new != own:
-        entries.tables["periods"] = [header, *kept, *new]
-    if new and any(label(figure) for row in own for figure in row[1:]):
-        return [f"It brings {count(len(new), 'new period')}: enter hours or capacities on the Periods sheet."]
+    header, *old_rows = workbook.filled_rows("periods")
+    are_periods_dated_days = bool(calendar.own_dates and calendar.weekdays)
+    kept_rows: Rows = []
+    covered_periods: set[int] = set()
+    for row in old_rows:
+        period_name = label(row[0])
+        periods = calendar.matches(period_name.strip())
+        covered_periods.update(periods)
+        is_weekday = weekday_of(period_name) >= 0
+        if periods or (are_periods_dated_days and is_weekday):  # A row for Sat will serve when a Saturday comes.
+            kept_rows.append(row)
+    new_rows: Rows = [[name] for period, name in enumerate(calendar.labels) if period not in covered_periods]
+
+    if kept_rows + new_rows != old_rows:
+        entries.tables["periods"] = [header, *kept_rows, *new_rows]
+    had_figures = any(label(cell) for row in old_rows for cell in row[1:])
+    if new_rows and had_figures:
+        return [f"It brings {count(len(new_rows), 'new period')}: enter hours or capacities on the Periods sheet."]
     return []
 
 
 def _proposal(
-    planners: PlannersBook,
+    workbook: PlannersBook,
     path: Path,
     problem: Problem,
     entries: Entries,
     notes: list[str],
     readings: Sequence[ColumnReading],
 ) -> Proposal:
-    has_later_inputs = problem.lots or problem.fixed_runs or any(line.order for line in problem.lines)
-    if planners.version < SINCE["orders"] and has_later_inputs:
+    """Return the proposal to write the entries of `problem`, which came from `path`, and to log the fresh start."""
+    has_order_numbers = any(line.order for line in problem.lines)
+    needs_later_format = bool(problem.lots or problem.fixed_runs or has_order_numbers)
+    if needs_later_format and workbook.version < SINCE["orders"]:
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")
-    edits = Edits(planners)
-    edits.enter(entries)
-    start = LogRow(day_names(problem)[0], "Imported", details=f"{path.name}: the book starts afresh")
-    edits.log([*entries.log, start])
-    if planners.is_daily:  # The old book's plan must not be taken for what was run.
-        no_plan = [sheet for sheet in empty_sheets() if sheet.name == SCHEDULE]
-        edits.results += schedule_to_come(problem) or no_plan
-    replaced = ", ".join(dict.fromkeys(planners.grid(name).sheet for name in entries.tables))
+
+    edits = Edits(workbook)
+    edits.replace_entries(entries)
+    fresh_start = LogRow(day_names(problem)[0], "Imported", details=f"{path.name}: the book starts afresh")
+    edits.append_to_log([*entries.log, fresh_start])
+    if workbook.is_daily:  # The old book's plan must not be taken for what was run.
+        schedule = schedule_to_come(problem)
+        if not schedule:
+            schedule = [sheet for sheet in empty_sheets() if sheet.name == SCHEDULE]
+        edits.result_sheets += schedule
+
+    sheet_names = [workbook.required_grid(name).sheet for name in entries.tables]
+    replaced = ", ".join(dict.fromkeys(sheet_names))  # Each is named once.
     question = f"The book starts afresh, with the stock that the files give. Replace what is on the sheets {replaced}?"
     return Proposal(edits, notes, question, readings)
 
 
-def _about(path: Path, problem: Problem) -> list[str]:
-    notes = [
-        f"{path.name} has {count(len(problem.items), 'item')} and {problem.demand.sum():,.0f} pieces over "
-        f"{count(len(problem.periods), 'period')}, with sizes in {problem.settings.unit}.",
-        *problem.warnings[:MOST_NOTES],
-    ]
-    more = len(problem.warnings[MOST_NOTES:])
-    if more:
-        notes.append(f'"multicut check" shows {count(more, "more note")} on the file.')
+def _notes_on_file(path: Path, problem: Problem) -> list[str]:
+    """Return a sentence on what the file holds, and then the first few of the reader's warnings."""
+    items = count(len(problem.items), "item")
+    periods = count(len(problem.periods), "period")
+    pieces = problem.demand.sum()
+    notes = [f"{path.name} has {items} and {pieces:,.0f} pieces over {periods}, with sizes in {problem.settings.unit}."]
+    notes += problem.warnings[:MOST_NOTES]
+    unshown_count = len(problem.warnings) - MOST_NOTES
+    if unshown_count > 0:
+        notes.append(f'"multicut check" shows {count(unshown_count, "more note")} on the file.')
+    return notes
+
+
+def _notes_on_settings(workbook: PlannersBook, entries: Entries, problem: Problem, given: Collection[str]) -> list[str]:
+    """Return a sentence on each setting that a list brings, and one if the workbook's `firm_periods` will apply to it.
+
+    `given` names the settings that the list gave.
+    """
+    notes = []
+    for name, cells in entries.settings.items():
+        values = "; ".join(map(label, cells))
+        notes.append(f"The setting {name} will be {values}.")
+    keeps_firm_periods = workbook.is_set("firm_periods") and "firm_periods" not in given
+    if keeps_firm_periods and problem.forecast.any():
+        firm_periods = workbook.setting_text("firm_periods")
+        notes.append(f"Your setting firm_periods stays at {firm_periods}: those periods get no safety stock.")
     return notes

@@ -1,8 +1,12 @@
-"""The Import button: files into the open workbook, once the planner has seen what they change and has agreed."""
+"""The Import button takes files into the open workbook, once the planner has seen what they change and has agreed.
+
+Throughout, `answers` are the roles that the planner has chosen on the Columns sheet, by header. `is_whole_book` says
+that Plan this list made the workbook from these very files, so that they replace its book and do not add to it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,17 +15,18 @@ from multicut_xl.book.importing import TakenIn, take_in
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.daily import afresh
-from multicut_xl.excel.daily.catching_up import start_for
+from multicut_xl.excel.daily.catching_up import start_date_for_import
 from multicut_xl.excel.daily.storing import Proposal, edits_towards
 from multicut_xl.excel.live import blocks, columns_sheet, log_sheet, memory, showing, undo
 from multicut_xl.excel.live.blocks import Blocks, Refusal
 from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import identify_exports
 
 TITLE = "Import"
 MOST_QUESTIONS = 4  # A box must fit on the screen.
-WHOLE_BOOK = "the whole book"  # Marks the files from which Plan this list made the workbook.
+WHOLE_BOOK = "the whole book"  # This marks the files from which Plan this list made the workbook.
 NO_FILES = "No file has been chosen in this workbook yet. Press Import."
 HOW_TO_ANSWER = "On the Columns sheet, choose a role beside each column in question. Then press Import again there."
 HOW_TO_CORRECT = "If the Columns sheet shows a misread column, answer No, correct it, and press Import again there."
@@ -29,136 +34,184 @@ WHERE_TO_LOOK = "The Import sheet lists every line that is new, changed or gone.
 
 
 def import_chosen(book: Any) -> bool:
-    """Import the files that the button's macro has noted, and return whether the planner agreed."""
-    chosen = book.names[memory.CHOSEN_FILE].refers_to_range
-    paths = [Path(line) for line in chosen.value.splitlines()]
-    chosen.clear_contents()
-    return _import(PlannersBook.read(book), paths, is_whole_book=False)
+    """Import the files whose paths the button's macro has left in a cell, and return whether the planner agreed."""
+    paths_cell = book.names[memory.CHOSEN_FILE].refers_to_range
+    paths = [Path(line) for line in paths_cell.value.splitlines()]
+    paths_cell.clear_contents()
+    return _import_files(PlannersBook.read(book), paths, is_whole_book=False)
 
 
 def import_again(book: Any) -> bool:
-    """Import the same files again, with the roles that Columns has now. If they went in, that is undone first."""
-    noted = blocks.read(book, memory.SHEET, memory.LAST_FILES) if undo.has_undo(book) else []
-    if not noted:
+    """Import the last files again, with the roles that Columns has now, and return whether the planner agreed.
+
+    If importing those files was the last change, it is undone first.
+    """
+    last_files = blocks.read(book, memory.SHEET, memory.LAST_FILES) if undo.has_undo(book) else []
+    if not last_files:
         raise Refusal(NO_FILES)
-    lines, origin = noted[0]
-    paths = [Path(line) for line in lines.splitlines()]
-    if undo.last_change(book) == _name_of(paths) and not showing.take_back(book):
-        return False
-    is_whole_book = origin == WHOLE_BOOK and not log_sheet.logged_rows(book)
-    return _import(PlannersBook.read(book), paths, is_whole_book)
+    paths_text, files_kind = last_files[0]
+    paths = [Path(line) for line in paths_text.splitlines()]
+    if undo.last_change(book) == _name_of_import(paths):
+        was_undone = bool(showing.offer_to_undo(book))
+        if not was_undone:
+            return False
+    is_whole_book = files_kind == WHOLE_BOOK and log_sheet.count_rows(book) == 0
+    return _import_files(PlannersBook.read(book), paths, is_whole_book)
 
 
-def note_files(
-    planners: PlannersBook, paths: Sequence[Path], readings: Sequence[ColumnReading], is_whole_book: bool
+def remember_files(
+    workbook: PlannersBook, paths: Sequence[Path], readings: Sequence[ColumnReading], is_whole_book: bool
 ) -> None:
-    """Show on Columns how the files were read, and keep their paths for Import again."""
-    if not planners.is_daily:
+    """Keep the files' paths for Import again, and show on Columns how they were read. An older workbook has neither."""
+    if not workbook.is_daily:
         return
-    origin = WHOLE_BOOK if is_whole_book else "exports"
-    sheets: dict[str, Blocks] = {memory.SHEET: {memory.LAST_FILES: [["\n".join(map(str, paths)), origin]]}}
-    grid = planners.grid("columns")
-    sheets[grid.sheet] = columns_sheet.readings_block(grid, readings, columns_sheet.answers_in(grid))
-    blocks.write(planners.book, sheets)
-    showing.unhide(planners.book, [grid.sheet])
+    paths_text = "\n".join(map(str, paths))
+    files_kind = WHOLE_BOOK if is_whole_book else "exports"
+    columns_table = workbook.required_grid("columns")
+    answers = columns_sheet.answers_in(columns_table)
+    blocks_by_sheet: dict[str, Blocks] = {
+        memory.SHEET: {memory.LAST_FILES: [[paths_text, files_kind]]},
+        columns_table.sheet: columns_sheet.readings_block(columns_table, readings, answers),
+    }
+    blocks.write(workbook.book, blocks_by_sheet)
+    showing.unhide(workbook.book, [columns_table.sheet])
 
 
 def questions_in(error: InputError) -> str:
-    """Return the reader's questions for a box. Their `--column` is of no use in Excel."""
-    asked = (fault for fault in error.faults if fault.answers)
-    questions = list(dict.fromkeys(f"{fault.where}: {fault.text}" if fault.where else fault.text for fault in asked))
+    """Return the text of a box with the reader's first few questions about columns, and how to answer them.
+
+    A fault's `str` is not used, since it advises `--column`, which is of no use in Excel.
+    """
+    questions = []
+    for fault in error.faults:
+        if not fault.answers:
+            continue
+        question = f"{fault.where}: {fault.text}" if fault.where else fault.text
+        if question not in questions:
+            questions.append(question)
     return "\n\n".join([*questions[:MOST_QUESTIONS], HOW_TO_ANSWER])
 
 
-def _import(planners: PlannersBook, paths: Sequence[Path], is_whole_book: bool) -> bool:
-    """Read the files, say what they would change, and store them if the planner agrees."""
-    book = planners.book
-    answers = columns_sheet.answers_in(planners.grid("columns")) if planners.is_daily else {}
-    may_start_afresh = is_whole_book or afresh.has_no_book(planners)
+def _import_files(workbook: PlannersBook, paths: Sequence[Path], is_whole_book: bool) -> bool:
+    """Read the files, say what they would change, and store them if the planner agrees. Return whether they did."""
+    book = workbook.book
+    answers = columns_sheet.answers_in(workbook.required_grid("columns")) if workbook.is_daily else {}
+    starts_afresh = is_whole_book or afresh.has_nothing_to_keep(workbook)
     try:
-        proposal = _propose(planners, paths, answers, may_start_afresh)
+        proposal = _propose(workbook, paths, answers, starts_afresh)
     except InputError as error:
-        note_files(planners, paths, _readings_of(paths, answers, error), is_whole_book)
-        if error.asks and planners.is_daily:
+        readings = _readings_despite_error(paths, answers, error)
+        remember_files(workbook, paths, readings, is_whole_book)
+        if error.asks and workbook.is_daily:
             showing.turn_to(book, columns_sheet.NAME)
             raise Refusal(f"Nothing was imported yet.\n\n{questions_in(error)}") from None
-        raise InputError(_without_links(fault, paths) for fault in error.faults) from None
+        raise InputError([_fault_of_import(fault, paths) for fault in error.faults]) from None
 
-    if planners.is_daily:
-        _show_proposal(planners, paths, proposal, is_whole_book)
-    advice = HOW_TO_CORRECT if planners.is_daily else "This cannot be undone."
-    question = [*proposal.sentences, *proposal.edits.notes, proposal.question, advice]
-    if book.app.alert("\n\n".join(question), TITLE, buttons="yes_no") != "yes":
-        return False
+    if workbook.is_daily:
+        _show_proposal(workbook, paths, proposal, is_whole_book)
     edits = proposal.edits
-    if edits.sheets or edits.results:  # The same files twice must not cost the planner the Undo of the first time.
-        showing.show(book, edits.results, edits.sheets, undo_as=_name_of(paths))
-        showing.unhide(book, edits.sheets.keys() - {memory.SHEET})
+    advice = HOW_TO_CORRECT if workbook.is_daily else "This cannot be undone."
+    paragraphs = [*proposal.sentences, *edits.notes, proposal.question, advice]
+    if not planner_agrees(book, "\n\n".join(paragraphs), TITLE):
+        return False
+    # Files that change nothing are not written, so that the planner keeps the Undo of their first import.
+    if edits.blocks_by_sheet or edits.result_sheets:
+        showing.show(book, edits.result_sheets, edits.blocks_by_sheet, undo_as=_name_of_import(paths))
+        showing.unhide(book, edits.blocks_by_sheet.keys() - {memory.SHEET})
     return True
 
 
-def _show_proposal(planners: PlannersBook, paths: Sequence[Path], proposal: Proposal, is_whole_book: bool) -> None:
-    """Put the changed lines behind the question, or the columns if the workbook has not seen them before."""
-    are_known = columns_sheet.lists_all(planners.grid("columns"), proposal.readings)
-    note_files(planners, paths, proposal.readings, is_whole_book)
-    preview = log_sheet.import_sheet(proposal.preview)
+def _show_proposal(workbook: PlannersBook, paths: Sequence[Path], proposal: Proposal, is_whole_book: bool) -> None:
+    """Fill in the sheets Columns and Import, and turn to one of them, for the planner to see behind the question.
+
+    That is Import if any line changes and the workbook has seen all the files' headers before, and else Columns.
+    """
+    book = workbook.book
+    are_headers_known = columns_sheet.lists_every_header(workbook.required_grid("columns"), proposal.readings)
+    remember_files(workbook, paths, proposal.readings, is_whole_book)
+    import_sheet = log_sheet.import_sheet(proposal.preview)
     if proposal.preview:
-        showing.show(planners.book, [preview])
+        showing.show(book, [import_sheet])
     else:
-        blocks.write(planners.book, {preview.name: showing.blocks_of(preview)})
-    if not (are_known and proposal.preview):
-        showing.turn_to(planners.book, columns_sheet.NAME)
+        blocks.write(book, {import_sheet.name: showing.blocks_of(import_sheet)})
+    if not are_headers_known or not proposal.preview:
+        showing.turn_to(book, columns_sheet.NAME)
 
 
 def _propose(
-    planners: PlannersBook, paths: Sequence[Path], answers: Mapping[str, str], may_start_afresh: bool
+    workbook: PlannersBook, paths: Sequence[Path], answers: Mapping[str, str], starts_afresh: bool
 ) -> Proposal:
-    if len(paths) == 1 and afresh.has_own_machine(paths[0]):
-        return afresh.from_workbook(planners, paths[0], answers)
+    """Work out what the files would change. A workbook or a first list replaces the book, and exports update it."""
+    if len(paths) == 1 and afresh.has_own_settings(paths[0]):
+        return afresh.proposal_from_workbook(workbook, paths[0], answers)
     exports = identify_exports(paths, remembered=answers)
-    if may_start_afresh or afresh.replaces_example(planners, exports, answers):
-        return afresh.from_list(planners, exports, answers)
+    if starts_afresh or afresh.replaces_example(workbook, exports, answers):
+        return afresh.proposal_from_list(workbook, exports, answers)
+    return _proposal_from_exports(workbook, paths, tables={export.table for export in exports})
 
-    overrides, notes = start_for(planners.problem_with_plan, {export.table for export in exports}, date.today())
-    taken = take_in(planners.problem_with_plan, paths, overrides)
-    edits = edits_towards(planners, taken.problem, taken.log)
-    question = "Change those sizes, and import?" if taken.resized else "Import?"
-    sentences = [*notes, *taken.sentences, *taken.notes[: afresh.MOST_NOTES]]
-    preview = list(_preview(taken))
-    if preview and planners.is_daily:
+
+def _proposal_from_exports(workbook: PlannersBook, paths: Sequence[Path], tables: set[str]) -> Proposal:
+    """Propose to bring the workbook's book up to date with the exports at `paths`, which hold those `tables`."""
+    problem = workbook.problem_with_plan
+    overrides, notes_on_start = start_date_for_import(problem, tables, date.today())
+    taken_in = take_in(problem, paths, overrides)
+    edits = edits_towards(workbook, taken_in.problem, taken_in.log)
+    question = "Change those sizes, and import?" if taken_in.resized else "Import?"
+    sentences = [*notes_on_start, *taken_in.sentences, *taken_in.notes[: afresh.MOST_NOTES]]
+    preview = _preview_rows(taken_in)
+    if preview and workbook.is_daily:
         sentences.append(WHERE_TO_LOOK)
-    return Proposal(edits, sentences, question, taken.columns, preview)
+    return Proposal(edits, sentences, question, taken_in.columns, preview)
 
 
-def _preview(taken: TakenIn) -> Iterator[LogRow]:
-    """Yield a row for every line that is new, changed or gone. The question names only the first few."""
-    day = day_names(taken.problem)[0]
-    for what, changes in (("New", taken.lines.new), ("Changed", taken.lines.changed), ("Gone", taken.lines.gone)):
+def _preview_rows(taken_in: TakenIn) -> list[LogRow]:
+    """Return the Import sheet's rows: one for each order line that the exports change, and for each new size."""
+    day = day_names(taken_in.problem)[0]
+    lines = taken_in.lines
+    changes_by_kind = {
+        "New": lines.new,
+        "Changed": lines.changed,
+        "Gone": lines.gone,
+        "Leaves the stock": lines.shipped,
+    }
+    rows = []
+    for kind, changes in changes_by_kind.items():
         for change in changes:
-            yield LogRow(day, what, change.order or None, change.item, change.was, change.now, change.text)
-    for change in taken.lines.shipped:
-        yield LogRow(day, "Leaves the stock", change.order or None, change.item, change.was, change.now, change.text)
-    for resized in taken.resized:
-        yield LogRow(day, "New size", None, resized.item, details=resized.text)
+            order = change.order if change.order else None
+            rows.append(LogRow(day, kind, order, change.item, change.was, change.now, change.text))
+    for resized in taken_in.resized:
+        rows.append(LogRow(day, "New size", item=resized.item, details=resized.text))
+    return rows
 
 
-def _readings_of(paths: Sequence[Path], answers: Mapping[str, str], error: InputError) -> list[ColumnReading]:
-    """Return how the files' columns were read. The error may also list those of the workbook's own tables."""
+def _readings_despite_error(
+    paths: Sequence[Path], answers: Mapping[str, str], error: InputError
+) -> list[ColumnReading]:
+    """Return how the files' columns were read, in an import that stopped at `error`.
+
+    The error's own list may also have columns of the workbook's tables, so the files are identified again if possible.
+    """
     try:
         exports = identify_exports(paths, remembered=answers)
     except InputError:
         return list(error.columns)
-    asked = [reading for reading in error.columns if reading.asked]
-    return [*(reading for export in exports for reading in export.columns), *asked]
+    files_readings = [reading for export in exports for reading in export.columns]
+    in_question = [reading for reading in error.columns if reading.asked]
+    return files_readings + in_question
 
 
-def _without_links(fault: Fault, paths: Sequence[Path]) -> Fault:
-    """Name the file in a fault. A link would lead to this workbook's cell, and not to the file's."""
+def _fault_of_import(fault: Fault, paths: Sequence[Path]) -> Fault:
+    """Reword a file's fault to say that nothing was imported, and to name the file if only one was chosen.
+
+    The new fault has no link, which would lead to this workbook's cell and not to the file's.
+    """
     text = str(fault)
     if len(paths) == 1 and paths[0].name not in text:
         text = f"{paths[0].name}, {text}"
     return Fault(f"Nothing was imported. {text}")
 
 
-def _name_of(paths: Sequence[Path]) -> str:
-    return f"the import of {', '.join(path.name for path in paths)}"
+def _name_of_import(paths: Sequence[Path]) -> str:
+    """Return what Undo calls the import of these files, such as "the import of orders.csv, stock.csv"."""
+    file_names = ", ".join(path.name for path in paths)
+    return f"the import of {file_names}"

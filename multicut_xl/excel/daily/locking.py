@@ -1,4 +1,4 @@
-"""The Lock runs button, which copies runs of the Schedule onto Fixed runs, all or none."""
+"""The Lock runs button copies runs of the Schedule onto the Fixed runs sheet, all or none."""
 
 from __future__ import annotations
 
@@ -6,104 +6,149 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from multicut_xl.excel.daily.recording import added_rows, not_yet_fixed
+from multicut_xl.excel.daily.recording import block_with_new_runs, not_yet_fixed
 from multicut_xl.excel.daily.storing import Edits
 from multicut_xl.excel.live import blocks, log_sheet, memory, showing
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
+from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.excel.live.ranges import live_ranges
 from multicut_xl.inputs import SINCE
+from multicut_xl.problem import Problem
 from multicut_xl.report import Scheduled
 from multicut_xl.report.drawing.layout import Area
 from multicut_xl.report.facts.wording import count
 
-UPGRADE = (
+NEEDS_UPGRADE = (
     "This workbook is from an earlier release, and has no sheets for the week under way. Save it, press New workbook "
     'on the Multicut tab, and bring it in there with Import. Or run "multicut new NEW.xlsm --from OLD.xlsm" in '
     "a terminal. This workbook stays as it is."
 )
-NO_DAYS = "The Schedule has no plan for the week. Press Plan week first."
+NO_WEEK_PLANNED = "The Schedule has no plan for the week. Press Plan week first."
 
 
-def require_fixed_runs(planners: PlannersBook) -> None:
-    if planners.version < SINCE["fixed_runs"]:
-        raise Refusal(UPGRADE)
+def refuse_format_1(workbook: PlannersBook) -> None:
+    """Refuse a workbook of the first format, which has no table of fixed runs, and say how to upgrade it."""
+    if workbook.version < SINCE["fixed_runs"]:
+        raise Refusal(NEEDS_UPGRADE)
 
 
 def lock_runs(book: Any) -> str:
     """Put the runs that are selected on the Schedule onto Fixed runs. Return the message for the planner."""
-    planners = PlannersBook.read(book)
-    require_fixed_runs(planners)
-    problem = planners.problem
-    schedule = planners.scheduled_week()
+    workbook = PlannersBook.read(book)
+    refuse_format_1(workbook)
+    problem = workbook.problem
+    schedule = workbook.scheduled_week()
     if not schedule:
-        raise Refusal(NO_DAYS)
-    rows = _selected_rows(book, max(one.rows.stop for one in schedule))
-    chosen = [one for one in schedule if rows.intersection(one.rows)]
-    if not chosen:
-        raise Refusal("On the Schedule, select a cell in each run that is to stay as it is. Then press Lock runs.")
-    over = [one.run.period for one in chosen if one.run.period not in problem.periods[problem.done :]]
-    if over:
-        raise Refusal(
-            f"Nothing was locked: {over[0]} is no longer to come. Press Plan week for an up-to-date Schedule."
-        )
-    new = [one for one in not_yet_fixed(problem, schedule) if one in chosen]
-    if not new:
+        raise Refusal(NO_WEEK_PLANNED)
+    selected_runs = _selected_runs(book, schedule)
+    _refuse_past_runs(problem, selected_runs)
+    new_runs = [scheduled for scheduled in not_yet_fixed(problem, schedule) if scheduled in selected_runs]
+    if not new_runs:
         return "What you selected is locked already."
-    was_current = _is_current(book)
-    sheet = record_runs(planners, schedule, new)
-    showing.unhide(book, [sheet])
-    if was_current:  # The plan has these runs already, so the Summary need not ask for a new one.
-        with suppress(Exception), blocks.minding_edits():  # Afresh, as our own write has changed that sheet's sums.
-            blocks.write(book, {memory.SHEET: memory.remembered(live_ranges(book))})
+
+    were_inputs_as_planned = _are_inputs_as_planned(book)
+    sheet_name = record_runs(workbook, schedule, new_runs)
+    showing.unhide(book, [sheet_name])
+    if were_inputs_as_planned:  # The plan has these runs already, so the Summary need not ask for a new one.
+        _mark_inputs_as_planned(book)
     return (
-        f"Locked {count(len(new), 'run')}. From the next plan on, locked runs come first in their day and stay as they "
-        f"are. To change or unlock one, edit or clear its rows on {sheet}."
+        f"Locked {count(len(new_runs), 'run')}. From the next plan on, locked runs come first in their day and stay as "
+        f"they are. To change or unlock one, edit or clear its rows on {sheet_name}."
     )
 
 
-def may_replace_the_week(planners: PlannersBook) -> bool:
-    """Ask before Cut orders writes on the Schedule, which is all that Close the day knows of a day's runs."""
-    book = planners.book
-    problem = planners.problem
-    has_closed_days = problem.done or (planners.is_daily and log_sheet.has_closed_day(book))
-    if not (has_closed_days or problem.fixed_runs) or not planners.scheduled_week():
+def may_replace_the_week(workbook: PlannersBook) -> bool:
+    """Return whether Cut orders may write on the Schedule. The planner is asked if it holds a week that is under way.
+
+    The Schedule is all that Close the day knows of a day's runs.
+    """
+    book = workbook.book
+    problem = workbook.problem
+    has_closed_days = problem.done > 0
+    if workbook.is_daily and not has_closed_days:
+        has_closed_days = log_sheet.has_closed_day(book)
+    if not has_closed_days and not problem.fixed_runs:
+        return True
+    if not workbook.scheduled_week():
         return True
     question = (
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "
         "Close the day cannot record them. Quick estimate leaves the plan alone.\n\nReplace the week's plan?"
     )
-    return bool(book.app.alert(question, "Cut orders", buttons="yes_no") == "yes")
+    return planner_agrees(book, question, "Cut orders")
 
 
-def _is_current(book: Any) -> bool:
-    """Tell whether the inputs are still those of the last plan."""
-    with suppress(Exception):  # The planner may have deleted the name.
-        return book.names[memory.CHANGED].refers_to_range.value is False
-    return False
+def record_runs(
+    workbook: PlannersBook, schedule: list[Scheduled], new_runs: list[Scheduled], done_periods: int | None = None
+) -> str:
+    """Write `new_runs`, which are some of the `schedule`, among the fixed runs, and return the name of their sheet.
 
-
-def record_runs(planners: PlannersBook, schedule: list[Scheduled], runs: list[Scheduled], done: int = 0) -> str:
-    """Add the runs to the fixed ones, set any number of `done` periods, and return the name of the runs' sheet."""
-    edits = Edits(planners)
-    table = planners.grid("fixed_runs")
-    if runs:
-        edits.sheets[table.sheet] |= added_rows(planners.book, table, planners.problem, schedule, runs)
-    if done:
-        edits.replace_setting("done_periods", [done])
-    blocks.write(planners.book, edits.sheets)
+    If `done_periods` is given, that setting is written too.
+    """
+    edits = Edits(workbook)
+    table = workbook.required_grid("fixed_runs")
+    if new_runs:
+        block = block_with_new_runs(workbook.book, table, workbook.problem, schedule, new_runs)
+        edits.blocks_by_sheet[table.sheet] |= block
+    if done_periods is not None:
+        edits.replace_setting("done_periods", [done_periods])
+    blocks.write(workbook.book, edits.blocks_by_sheet)
     return table.sheet
 
 
-def _selected_rows(book: Any, last: int) -> set[int]:
-    """Return the Schedule's rows that are selected and not hidden, down to the `last`."""
-    cells = book.app.selection
-    if cells is None or (cells.sheet.book.name, cells.sheet.name) != (book.name, SCHEDULE):
+def _selected_runs(book: Any, schedule: list[Scheduled]) -> list[Scheduled]:
+    """Return the runs of the Schedule in which a cell is selected. Refuse if there are none."""
+    row_after_last_run = max(scheduled.rows.stop for scheduled in schedule)
+    selected_rows = _selected_rows(book, row_after_last_run)
+    runs = [scheduled for scheduled in schedule if selected_rows.intersection(scheduled.rows)]
+    if not runs:
+        raise Refusal("On the Schedule, select a cell in each run that is to stay as it is. Then press Lock runs.")
+    return runs
+
+
+def _selected_rows(book: Any, last_row: int) -> set[int]:
+    """Return the numbers of the Schedule's rows that are selected and not hidden, down to `last_row`."""
+    selection = book.app.selection
+    if selection is None:
+        return set()
+    selected_book_name = selection.sheet.book.name
+    is_on_a_schedule = selection.sheet.name == SCHEDULE
+    if selected_book_name != book.name or not is_on_a_schedule:
         return set()
     rows: set[int] = set()
-    for part in re.split("[,;]", cells.address):
-        numbers = [int(digits) for digits in re.findall(r"\d+", part)]
-        if not numbers:  # Whole columns are selected.
-            numbers = [1, last]
-        rows.update(range(numbers[0], min(numbers[-1], last) + 1))
-    return rows - blocks.hidden_rows(book, SCHEDULE, Area(1, 1, last, 1))
+    for block in re.split("[,;]", selection.address):  # Such as $B$5:$C$7,$B$12.
+        row_numbers = [int(digits) for digits in re.findall(r"\d+", block)]
+        if not row_numbers:  # Whole columns are selected, such as $B:$C.
+            row_numbers = [1, last_row]
+        top = row_numbers[0]
+        bottom = min(row_numbers[-1], last_row)
+        rows.update(range(top, bottom + 1))
+    return rows - blocks.hidden_rows(book, SCHEDULE, Area(top=1, left=1, bottom=last_row, right=1))
+
+
+def _refuse_past_runs(problem: Problem, runs: list[Scheduled]) -> None:
+    """Refuse if one of the runs is in a period that is done, or that the book no longer has."""
+    periods_to_come = problem.periods[problem.done :]
+    for scheduled in runs:
+        period = scheduled.run.period
+        if period not in periods_to_come:
+            raise Refusal(
+                f"Nothing was locked: {period} is no longer to come. Press Plan week for an up-to-date Schedule."
+            )
+
+
+def _are_inputs_as_planned(book: Any) -> bool:
+    """Return whether the workbook's own formula says that the inputs are still those of the last plan."""
+    with suppress(Exception):  # The planner may have deleted the name.
+        have_inputs_changed = book.names[memory.CHANGED].refers_to_range.value
+        return have_inputs_changed is False  # An empty cell or an error is no such answer.
+    return False
+
+
+def _mark_inputs_as_planned(book: Any) -> None:
+    """Copy the inputs to the hidden sheet as they are now, so that they count as unchanged. A failure does no harm."""
+    # Edits are watched for afresh, as the button's own write has changed the sums on that sheet.
+    with suppress(Exception), blocks.watching_for_edits():
+        copies = memory.copies_of_inputs(live_ranges(book))
+        blocks.write(book, {memory.SHEET: copies})

@@ -1,8 +1,8 @@
-"""A size that was typed over on Items. The sheets in stock were cut to the old one, and must not serve the new."""
+"""The planner may type over an item's size. The sheets in stock were cut to the old one, and must not serve the new."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,63 +12,79 @@ from multicut_xl.excel.daily.storing import edits_towards
 from multicut_xl.excel.live import blocks, memory, showing
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.inputs import table_rows
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.runs import Run
 
 
-def offer_to_write_off(planners: PlannersBook) -> PlannersBook:
+def offer_to_write_off(workbook: PlannersBook) -> PlannersBook:
     """Ask whether the stock of each resized item is to go, and return the workbook as it then stands."""
-    problem = planners.problem_with_plan
-    stocked = {number: was for number, was in _old_sizes(planners).items() if problem.items[number].stock}
-    if not stocked:
-        return planners
-    changes = [
-        f"{problem.items[n].name} (was {was}, {problem.items[n].stock:,.0f} in stock)" for n, was in stocked.items()
-    ]
+    items = workbook.problem_with_plan.items
+    old_sizes = {number: size for number, size in _old_sizes(workbook).items() if items[number].stock}
+    if not old_sizes:
+        return workbook
+    changes = []
+    for number, old_size in old_sizes.items():
+        item = items[number]
+        changes.append(f"{item.name} (was {old_size}, {item.stock:,.0f} in stock)")
     question = (
         f"The size or grade has changed of {first_few(changes)}.\n\nSheets of the old size cannot serve the new one. "
         "Take them off the stock?\n\nAnswer No only if the stock on Items is of the size that stands there now."
     )
-    if planners.book.app.alert(question, "Plan week", buttons="yes_no") != "yes":
-        return planners
-    items = tuple(replace(item, stock=0.0) if n in stocked else item for n, item in enumerate(problem.items))
-    day = day_names(problem)[0]
-    log = [
-        LogRow(day, "New size", None, problem.items[n].name, problem.items[n].stock, 0.0, f"The stock was of {was}")
-        for n, was in stocked.items()
-    ]
-    edits = edits_towards(planners, replace(problem, items=items), log)
-    showing.show(planners.book, [], edits.sheets, undo_as="the write-off of the old sizes")
-    return PlannersBook.read(planners.book)
+    if not planner_agrees(workbook.book, question, "Plan week"):
+        return workbook
+    _write_off(workbook, old_sizes)
+    return PlannersBook.read(workbook.book)
 
 
-def require_sizes_as_planned(planners: PlannersBook, runs: Sequence[Run]) -> None:
-    """Refuse to close a day that would count sheets of an old size as sheets of a new one."""
-    items = planners.problem.items
-    cut = {lane.item for run in runs for lane in run.lanes}
-    for number, was in _old_sizes(planners).items():
-        if number in cut or items[number].stock:
+def require_sizes_as_planned(workbook: PlannersBook, runs: Sequence[Run]) -> None:
+    """Refuse to close a day with these runs if that would count sheets of an old size as sheets of a new one."""
+    items = workbook.problem.items
+    items_cut = {lane.item for run in runs for lane in run.lanes}
+    for number, old_size in _old_sizes(workbook).items():
+        item = items[number]
+        if number in items_cut or item.stock:
             raise Refusal(
-                f"Nothing was closed: {items[number].name} was {was} when the day was planned. Put that back on Items, "
+                f"Nothing was closed: {item.name} was {old_size} when the day was planned. Put that back on Items, "
                 "and change it after the close. Or press Plan week first, if the day was cut to the new size."
             )
 
 
-def _old_sizes(planners: PlannersBook) -> dict[int, str]:
+def _write_off(workbook: PlannersBook, old_sizes: Mapping[int, str]) -> None:
+    """Set the stock of the resized items to 0, and log that. `old_sizes` has their sizes in words, by item number."""
+    problem = workbook.problem_with_plan
+    day = day_names(problem)[0]
+    items = list(problem.items)
+    log = []
+    for number, old_size in old_sizes.items():
+        item = items[number]
+        items[number] = replace(item, stock=0.0)
+        details = f"The stock was of {old_size}"
+        log.append(LogRow(day, "New size", item=item.name, planned=item.stock, really=0.0, details=details))
+    edits = edits_towards(workbook, replace(problem, items=tuple(items)), log)
+    showing.show(workbook.book, [], edits.blocks_by_sheet, undo_as="the write-off of the old sizes")
+
+
+def _old_sizes(workbook: PlannersBook) -> dict[int, str]:
     """Return the size and grade that each changed item had at the last plan, close or import, by the item's number."""
-    if not planners.is_daily:
+    if not workbook.is_daily:
         return {}
-    earlier = {label(name): size for name, *size in blocks.read(planners.book, memory.SHEET, memory.SIZES)}
-    now = memory.sizes_of(table_rows(planners.problem)["items"])[memory.SIZES]
-    return {
-        number: _in_words(earlier[name])
-        for number, (name, *size) in enumerate(now)
-        if name in earlier and _in_words(earlier[name]) != _in_words(size)
-    }
+    rows_then = blocks.read(workbook.book, memory.SHEET, memory.SIZES)
+    sizes_then = {label(name): size for name, *size in rows_then}
+    rows_now = memory.size_rows(table_rows(workbook.problem)["items"])
+    old_sizes = {}
+    for number, (name, *size_now) in enumerate(rows_now):
+        if name not in sizes_then:
+            continue
+        old_size = _size_in_words(sizes_then[name])
+        if old_size != _size_in_words(size_now):
+            old_sizes[number] = old_size
+    return old_sizes
 
 
-def _in_words(size: Sequence[Any]) -> str:
+def _size_in_words(size: Sequence[Any]) -> str:
+    """Return a width, a length and a grade as a text such as "700 x 1000 Kraft". A reel has no length."""
     width, length, grade = size
     sides = " x ".join(f"{side:g}" for side in (width, length) if side)
     return f"{sides} {label(grade)}".strip()

@@ -1,17 +1,18 @@
-"""A changed book as blocks of cells. Unchanged tables are left alone, and a planner's own columns keep their rows."""
+"""This turns a changed book into blocks of cells to write. A table that has not changed is left alone."""
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, field
-from itertools import zip_longest
 from typing import Any
 
 from multicut_xl.book.phrases import first_few
 from multicut_xl.columns import ColumnReading
+from multicut_xl.excel.daily.own_columns import under_sheets_header, with_formulas
 from multicut_xl.excel.live import blocks, log_sheet, memory
-from multicut_xl.excel.live.blocks import Refusal, Rows
+from multicut_xl.excel.live.areas import Rows, area_of_grid
+from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.entries import Entries, entries_of, fit
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.excel.setup.book_files import schedule_to_come
@@ -25,89 +26,117 @@ from multicut_xl.report.facts.wording import count
 from multicut_xl.settings import SPECS
 from multicut_xl.tables import TABLE_SPECS
 
-# The columns that tell a table's rows apart. In any other table, the first does.
-ROW_KEYS = {"orders": ("order", "item"), "rolls": ("grade", "width"), "fixed_runs": ("period", "item", "lanes")}
-
 
 @dataclass
 class Edits:
-    """The blocks to write by sheet, any result sheets, and what the planner should know before they are written."""
+    """This collects the changes to a workbook, and writes none of them. Its methods add to what is collected.
 
-    planners: PlannersBook
-    sheets: defaultdict[str, dict[Area, Rows]] = field(default_factory=lambda: defaultdict(dict))
-    results: list[Sheet] = field(default_factory=list)
+    `notes` are what the planner should know before the blocks and the result sheets are written.
+    """
+
+    workbook: PlannersBook
+    blocks_by_sheet: defaultdict[str, dict[Area, Rows]] = field(default_factory=lambda: defaultdict(dict))
+    result_sheets: list[Sheet] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def enter(self, entries: Entries) -> None:
-        """Replace each of these tables and settings."""
+    def replace_entries(self, entries: Entries) -> None:
+        """Replace each table and setting that the entries have. If Items changes, so do the sizes that are kept."""
         for name, rows in entries.tables.items():
             self.replace_table(name, rows)
         for name, values in entries.settings.items():
             self.replace_setting(name, values)
-        if "items" in entries.tables and self.planners.is_daily and self.planners.grid("items").sheet in self.sheets:
-            self.sheets[memory.SHEET] |= memory.sizes_of(entries.tables["items"])
+        if "items" in entries.tables and self.workbook.is_daily:
+            items_sheet = self.workbook.required_grid("items").sheet
+            if items_sheet in self.blocks_by_sheet:
+                self.blocks_by_sheet[memory.SHEET][memory.SIZES] = memory.size_rows(entries.tables["items"])
 
     def replace_setting(self, name: str, values: list[Any]) -> None:
-        grid = self.planners.grid(name)
-        area = _area_of(grid)
+        """Put the values in the setting's cells, row by row, and empty any cells that are left."""
+        grid = self.workbook.required_grid(name)
+        area = area_of_grid(grid)
+        height = area.bottom - area.top + 1
         width = area.right - area.left + 1
-        cells = fit(values, (area.bottom - area.top + 1) * width)
-        self.sheets[grid.sheet][area] = [cells[at : at + width] for at in range(0, len(cells), width)]
+        cells = fit(values, height * width)
+        rows = [cells[start : start + width] for start in range(0, len(cells), width)]
+        self.blocks_by_sheet[grid.sheet][area] = rows
 
     def replace_table(self, name: str, rows: Rows) -> None:
-        if not rows[1:] and name not in self.planners.grids:
+        """Replace a table with the rows, of which the first is their header, unless it already reads the same.
+
+        The planner's own columns and formulas stay where they can, and a note says where they cannot.
+        """
+        if not _has_body(rows) and name not in self.workbook.grids:
             return
-        grid = self.planners.grid(name)
-        area = _area_of(grid)
-        _require_room(name, area, len(rows), len(rows[0]))
-        before = self._rows_with_own_columns(grid)
-        after = _under_own_header(name, before, rows)
-        if after is None:
-            before = [row[: grid.width] for row in before]
-            after = rows
-            self._note_new_header(name, grid.sheet, before[0] if before else [])
-        if _texts(before) == _texts(after):
+        grid = self.workbook.required_grid(name)
+        area = area_of_grid(grid)
+        our_header = rows[0]
+        _require_room(name, area, height=len(rows), width=len(our_header))
+        old_rows = self._read_with_own_columns(grid)
+        new_rows = under_sheets_header(name, old_rows, rows)
+        if new_rows is None:  # Our header replaces the sheet's, and any columns beside the table are left alone.
+            old_rows = [row[: grid.width] for row in old_rows]
+            new_rows = rows
+            if old_rows:
+                self._note_lost_columns(name, grid.sheet, old_header=old_rows[0])
+        if _as_texts(old_rows) == _as_texts(new_rows):
             return
-        area = area._replace(right=max(area.right, area.left + len(after[0]) - 1))
-        typed = blocks.held(self.planners.book, grid.sheet, [area])[area]
-        self.sheets[grid.sheet][area], lost = _with_formulas(after, before, typed, known=rows[0])
-        if lost:
-            self.notes.append(f"On {grid.sheet}, a figure takes the place of {count(lost, 'formula')} of yours.")
 
-    def append_rows(self, name: str, rows: Rows) -> None:
-        """Add the rows below a table's own. The first of them is their header."""
-        if not rows[1:]:
+        last_new_column = area.left + len(new_rows[0]) - 1  # The planner's own columns may lie beyond the range.
+        area = area._replace(right=max(area.right, last_new_column))
+        typed_rows = blocks.read_verbatim(self.workbook.book, grid.sheet, [area])[area]
+        new_rows, lost_count = with_formulas(new_rows, old_rows, typed_rows, our_header)
+        self.blocks_by_sheet[grid.sheet][area] = new_rows
+        if lost_count:
+            self.notes.append(f"On {grid.sheet}, a figure takes the place of {count(lost_count, 'formula')} of yours.")
+
+    def append_to_table(self, name: str, rows: Rows) -> None:
+        """Add the rows below those that a table has. The first of them is their header, and is not added."""
+        if not _has_body(rows):
             return
-        grid = self.planners.grid(name)
-        area = _area_of(grid)
-        before = blocks.read(self.planners.book, grid.sheet, area)
-        _require_room(name, area, len(before) + len(rows) - 1, len(rows[0]))
-        added = _under_own_header(name, before[:1], rows) or rows
-        self.sheets[grid.sheet][area._replace(top=area.top + len(before))] = added[1:]
+        grid = self.workbook.required_grid(name)
+        area = area_of_grid(grid)
+        old_rows = blocks.read(self.workbook.book, grid.sheet, area)
+        _require_room(name, area, height=len(old_rows) + len(rows) - 1, width=len(rows[0]))
+        header_only = old_rows[:1]
+        new_rows = under_sheets_header(name, header_only, rows)
+        if new_rows is None:
+            new_rows = rows
+        free_area = area._replace(top=area.top + len(old_rows))
+        self.blocks_by_sheet[grid.sheet][free_area] = new_rows[1:]
 
-    def log(self, rows: Sequence[Sequence[Any]]) -> None:
-        if rows and self.planners.is_daily:
-            blocks.require_writable(self.planners.book, [log_sheet.NAME])
-            self.sheets[log_sheet.NAME] |= log_sheet.appended(self.planners.book, rows)
+    def append_to_log(self, rows: Sequence[Sequence[Any]]) -> None:
+        """Add the rows below those on the Log sheet, if the workbook has one. Refuse if that cannot be written."""
+        if rows and self.workbook.is_daily:
+            blocks.require_writable(self.workbook.book, [log_sheet.NAME])
+            self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.workbook.book, rows)
 
-    def _note_new_header(self, name: str, sheet: str, header: list[Any]) -> None:
-        spec = TABLE_SPECS[name]
-        others = [label(cell) for cell in header if label(cell) and label(cell).lower() not in spec.readable]
-        if others and not spec.by_period:
-            self.notes.append(f"Multicut's own columns take the place of {first_few(others)} on {sheet}.")
+    def _note_lost_columns(self, table_name: str, sheet_name: str, old_header: list[Any]) -> None:
+        """Add a note if the header that is being replaced has columns of the planner's own."""
+        spec = TABLE_SPECS[table_name]
+        if spec.by_period:  # Its other headings are periods.
+            return
+        headings = [label(cell) for cell in old_header]
+        own_headings = [heading for heading in headings if heading and heading.lower() not in spec.readable]
+        if own_headings:
+            self.notes.append(f"Multicut's own columns take the place of {first_few(own_headings)} on {sheet_name}.")
 
-    def _rows_with_own_columns(self, grid: Grid) -> Rows:
-        """Read a table, with any columns that the planner has added right beside it."""
-        rows = blocks.read(self.planners.book, grid.sheet, _area_of(grid)._replace(right=LAST_COLUMN))
-        width = grid.width or 0
-        while any(row[width : width + 1] not in ([], [None]) for row in rows):
+    def _read_with_own_columns(self, grid: Grid) -> Rows:
+        """Read a table, with any columns that the planner has added right beside it, up to the first empty column."""
+        area = area_of_grid(grid)
+        rows = blocks.read(self.workbook.book, grid.sheet, area._replace(right=LAST_COLUMN))
+        width = area.right - area.left + 1
+        while _is_column_filled(rows, width):
             width += 1
         return [row[:width] for row in rows]
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """An import that is worked out, but not written. `preview` has the rows for the Import sheet."""
+    """This is an import that is worked out, but not written.
+
+    The planner's box has the `sentences` and then the `question`. `readings` are for the Columns sheet, and `preview`
+    has the rows for the Import sheet.
+    """
 
     edits: Edits
     sentences: list[str]
@@ -116,102 +145,85 @@ class Proposal:
     preview: Sequence[Row] = ()
 
 
-def edits_towards(planners: PlannersBook, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
+def edits_towards(workbook: PlannersBook, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
     """Return the edits that make the workbook hold `problem`, which follows from its own, and that add to its Log."""
-    old = entries_of(planners.problem, version=planners.version)
-    new = entries_of(problem, version=planners.version)
-    # The items are always compared with their sheet, which lacks a new size that was typed on its order line.
-    tables = {name: rows for name, rows in new.tables.items() if name == "items" or rows != old.tables[name]}
-    for name in PERIOD_TABLES:
-        if name in tables and not (tables[name][1:] or old.tables[name][1:]):  # Only its header would move on.
-            del tables[name]
-    history = tables.pop("history", None)
-    tables.pop("columns", None)
-    settings = {name: values for name, values in new.settings.items() if values != old.settings.get(name)}
-    settings |= {name: unset(name) for name in old.settings if name not in new.settings}
+    old = entries_of(workbook.problem, version=workbook.version)
+    new = entries_of(problem, version=workbook.version)
+    tables = _changed_tables(old.tables, new.tables)
+    history = tables.pop("history", None)  # This table is only ever added to.
+    tables.pop("columns", None)  # This one is the planner's alone.
+    settings = _changed_settings(old.settings, new.settings)
 
-    edits = Edits(planners)
-    edits.enter(Entries(tables, settings))
+    edits = Edits(workbook)
+    edits.replace_entries(Entries(tables, settings))
     if history:
-        known = set(map(tuple, old.tables["history"][1:]))
-        edits.append_rows("history", [row for row in history if tuple(row) not in known])
-    edits.log(log)
-    if problem.previous != planners.problem_with_plan.previous:
+        old_history = {tuple(row) for row in old.tables["history"][1:]}
+        header_and_new_rows = [row for row in history if tuple(row) not in old_history]
+        edits.append_to_table("history", header_and_new_rows)
+    edits.append_to_log(log)
+    if problem.previous != workbook.problem_with_plan.previous:
         # Monday comes round again, so a closed day's runs must leave the Schedule.
-        edits.results += schedule_to_come(problem)
+        edits.result_sheets += schedule_to_come(problem)
     return edits
 
 
-def unset(name: str) -> list[Any]:
-    """Return what a setting's cells hold while the planner gives no value. A cost stays empty, for the preset."""
-    default = SPECS[name].default
-    is_plain = name not in PRESET_COSTS and default not in (MISSING, "") and not isinstance(default, tuple)
-    return [default] if is_plain else []
+def default_cells(setting_name: str) -> list[Any]:
+    """Return what a setting's cells hold while the planner gives no value: its default if that is one plain value."""
+    if setting_name in PRESET_COSTS:  # A cost stays empty, so that the preset chooses it.
+        return []
+    default = SPECS[setting_name].default
+    if default in (MISSING, "") or isinstance(default, tuple):
+        return []
+    return [default]
 
 
-def _area_of(grid: Grid) -> Area:
-    return Area(grid.top, grid.left, grid.top + (grid.height or 1) - 1, grid.left + (grid.width or 1) - 1)
+def _changed_tables(old_tables: Mapping[str, Rows], new_tables: Mapping[str, Rows]) -> dict[str, Rows]:
+    """Return those of the new tables that differ from the old ones, and the items in any case.
+
+    The items must be compared with their sheet itself, which lacks a new size that was typed on its order line.
+    """
+    changed = {}
+    for name, rows in new_tables.items():
+        old_rows = old_tables[name]
+        is_empty_period_table = name in PERIOD_TABLES and not _has_body(rows) and not _has_body(old_rows)
+        if is_empty_period_table:  # Only its header would move on.
+            continue
+        if name == "items" or rows != old_rows:
+            changed[name] = rows
+    return changed
+
+
+def _changed_settings(old: Mapping[str, list[Any]], new: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    """Return the cells of each setting that has changed. One that is no longer given goes back to its default."""
+    changed = {name: cells for name, cells in new.items() if cells != old.get(name)}
+    for name in old:
+        if name not in new:
+            changed[name] = default_cells(name)
+    return changed
+
+
+def _has_body(rows: Rows) -> bool:
+    """Return whether a table has any rows below its header."""
+    return len(rows) > 1
+
+
+def _is_column_filled(rows: Rows, index: int) -> bool:
+    """Return whether any of the rows has a value at this index."""
+    cells = (row[index] for row in rows if index < len(row))
+    return any(cell is not None for cell in cells)
 
 
 def _require_room(name: str, area: Area, height: int, width: int) -> None:
+    """Refuse if so many rows and columns do not fit in the area, which is that of the range `name`."""
     if not area.holds(area.top + height - 1, area.left + width - 1):
         size = f"{height:,} rows and {width} columns"
         raise Refusal(f"Nothing was changed: the range named {name} needs {size}. Enlarge it in the Name Manager.")
 
 
-def _texts(rows: Rows) -> list[str]:
-    return ["\t".join(map(label, row)).rstrip("\t") for row in rows]
-
-
-def _under_own_header(name: str, before: Rows, rows: Rows) -> Rows | None:
-    """Lay the rows out under the sheet's header, each with the cells that it had in the planner's own columns.
-
-    Return None if that header lacks one of their columns, or is made of periods.
-    """
-    header, *body = rows
-    headings = [label(cell).strip().lower() for cell in before[0]] if before else []
-    if TABLE_SPECS[name].by_period or not set(header) <= set(headings):
-        return None
-    places = [headings.index(heading) for heading in header]
-    own = [at for at, heading in enumerate(headings) if heading not in TABLE_SPECS[name].readable]
-    keys = [headings.index(heading) for heading in ROW_KEYS.get(name, header[:1])]
-    earlier: defaultdict[tuple[str, ...], deque[list[Any]]] = defaultdict(deque)
-    for row in before[1:]:
-        earlier[tuple(label(row[at]) for at in keys)].append(row)
-
-    laid_out = [before[0]]
-    for values in body:
-        row = [None] * len(headings)
-        for at, value in zip(places, values, strict=False):
-            row[at] = value
-        alike = earlier[tuple(label(row[at]) for at in keys)]
-        if alike:
-            source = alike.popleft()
-            for at in own:
-                row[at] = source[at]
-        laid_out.append(row)
-    return laid_out
-
-
-def _with_formulas(after: Rows, before: Rows, typed: Rows, known: Sequence[Any]) -> tuple[Rows, int]:
-    """Put back the formulas among the `typed` entries that still hold, and count those that do not.
-
-    A formula holds if its row starts as before and its value is still right. So does any formula of a column that is
-    none of the `known` ones, which the planner will have filled down.
-    """
-    known_headings = {label(heading).lower() for heading in known}
-    own = {at for at, heading in enumerate(after[0]) if label(heading).strip().lower() not in known_headings}
-    rows = [list(row) for row in after]
-    lost = 0
-    for number, (old_row, entries) in enumerate(zip(before, typed, strict=False)):
-        row = rows[number] if number < len(rows) else []
-        starts_as_before = bool(row) and label(row[0]) == label(old_row[0])
-        for at, (old_value, entry) in enumerate(zip_longest(old_row, entries)):
-            if not str(entry).startswith("="):
-                continue
-            is_still_right = starts_as_before and at < len(row) and label(row[at]) == label(old_value)
-            if is_still_right or (row and at in own):
-                row[at] = entry
-            elif at not in own:
-                lost += 1
-    return rows, lost
+def _as_texts(rows: Rows) -> list[str]:
+    """Return each row as one text, so that rows compare equal whatever their cells' types or empty cells at the end."""
+    texts = []
+    for row in rows:
+        text = "\t".join(map(label, row))
+        texts.append(text.rstrip("\t"))
+    return texts

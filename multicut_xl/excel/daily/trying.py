@@ -1,9 +1,8 @@
-"""The What if button, which writes only on its own sheet, and the button that accepts its trial."""
+"""The What if button tries out order lines or settings on its own sheet, and Accept trial puts them in the book."""
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -12,22 +11,24 @@ from multicut_xl.book.lines import line_name
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.book.phrases import first_few
 from multicut_xl.book.trial import Trial
-from multicut_xl.excel.daily.locking import UPGRADE
-from multicut_xl.excel.daily.storing import edits_towards
+from multicut_xl.excel.daily.locking import NEEDS_UPGRADE
+from multicut_xl.excel.daily.storing import Edits, edits_towards
 from multicut_xl.excel.live import blocks, log_sheet, memory, showing, whatif_sheet
-from multicut_xl.excel.live.blocks import Refusal
+from multicut_xl.excel.live.blocks import Blocks, Refusal
 from multicut_xl.excel.live.planners_book import PlannersBook
-from multicut_xl.excel.live.whatif_sheet import KEPT, Kept
-from multicut_xl.excel.pressing import status_bar
+from multicut_xl.excel.live.questions import planner_agrees
+from multicut_xl.excel.live.whatif_sheet import TRIAL_PLAN, TrialPlan
+from multicut_xl.excel.pressing import progress_in_status_bar
 from multicut_xl.faults import InputError
 from multicut_xl.jobs import JOBS, TRIAL_TABLES, question_about
 from multicut_xl.plans import Plan
-from multicut_xl.report.drawing.layout import Area, Sheet
+from multicut_xl.report.drawing.layout import Sheet
 from multicut_xl.report.facts import wording
 from multicut_xl.report.sheets.whatif import whatif_sheet as answer_sheet
 
+NOTHING_TRIED = "Nothing was tried. Mend what is listed below first."
 NO_ANSWER = "There is no answer to accept. Type a trial on the What if sheet, and press What if first."
-CHANGED = (
+ANSWER_IS_STALE = (
     "Nothing was accepted: the book, its plan or the trial has changed since the answer. Press What if again, and "
     "read the new answer."
 )
@@ -36,91 +37,128 @@ ACCEPTED = "The trial was accepted, and its plan is on the Schedule. Undo takes 
 
 
 def what_if(book: Any) -> str:
-    planners = _read(book)
+    """Plan the trial that is typed on the What if sheet, and write the answer there. Return "", as no box is needed."""
+    workbook = _read_for_trial(book)
     showing.unhide(book, [whatif_sheet.NAME])
-    if not any(planners.filled_rows(name)[1:] for name in TRIAL_TABLES):
-        _show(book, whatif_sheet.waiting_sheet())
+    is_trial_typed = any(workbook.has_rows(name) for name in TRIAL_TABLES)
+    if not is_trial_typed:
+        _show_whatif_sheet(book, whatif_sheet.waiting_sheet())
         return ""
     try:
-        question = JOBS["whatif"].run(_trial(planners), status_bar(book.app))
+        answer = JOBS["whatif"].run(_typed_trial(workbook), progress_in_status_bar(book.app))
     except InputError as error:
-        _show(book, whatif_sheet.waiting_sheet("Nothing was tried. Mend what is listed below first.", error.faults))
+        _show_whatif_sheet(book, whatif_sheet.waiting_sheet(NOTHING_TRIED, error.faults))
         return ""
-    kept = Kept(_fingerprint(planners), question.after.runs, question.after.lower_bound)
-    _show(book, answer_sheet(question, wording.made(datetime.now()), whatif_sheet.LAYOUT), kept)
+    trial_plan = TrialPlan(_fingerprint(workbook), answer.after.runs, answer.after.lower_bound)
+    sheet = answer_sheet(answer, wording.made(datetime.now()), whatif_sheet.LAYOUT)
+    _show_whatif_sheet(book, sheet, trial_plan)
     return ""
 
 
 def accept_trial(book: Any) -> str:
-    """Put the trial into the book and make its plan the plan, unless the book has changed since the answer."""
-    planners = _read(book)
-    kept = Kept.read(blocks.read(book, whatif_sheet.NAME, KEPT))
-    if not kept:
-        raise Refusal(NO_ANSWER)
-    if kept.fingerprint != _fingerprint(planners):
-        raise Refusal(CHANGED)
-    trial = _trial(planners)
-    if not (trial.lines or trial.settings):
-        raise Refusal(NOTHING_POSSIBLE)
-    edits = edits_towards(planners, trial.problem, list(_log_rows(trial)))
-    question = "\n\n".join([*_what_will_change(trial), *edits.notes])
-    if book.app.alert(question, "Accept trial", buttons="yes_no") != "yes":
-        return ""
+    """Put the trial into the book and its plan on the Schedule, if the planner agrees. Return "", as no box follows.
 
-    plan = Plan(trial.problem, "plan", kept.runs, kept.lower_bound)
-    sheets = report.plan_sheets(plan, format_version=planners.version)
-    emptied: dict[Area, blocks.Rows] = {area._replace(top=area.top + 1): [] for area in whatif_sheet.TYPED.values()}
-    edits.sheets[whatif_sheet.NAME] |= {**showing.blocks_of(whatif_sheet.waiting_sheet(ACCEPTED)), KEPT: [], **emptied}
-    # The copy of the inputs can be made only once they are written. Writing it here too lets Undo restore the old one.
-    edits.sheets[memory.SHEET] |= memory.of_a_plan(planners.ranges, trial.problem)
-    showing.show(book, sheets, edits.sheets, undo_as="the trial")
-    planners = PlannersBook.read(book)
-    blocks.write(book, {memory.SHEET: memory.of_a_plan(planners.ranges, trial.problem)})
-    showing.unhide_inputs(planners)
-    showing.unhide(book, [log_sheet.NAME, *(sheet.name for sheet in sheets if report.says_something(sheet))])
+    Refuse if the book, its plan or the trial has changed since What if gave its answer.
+    """
+    workbook = _read_for_trial(book)
+    trial_plan = TrialPlan.from_cells(blocks.read(book, whatif_sheet.NAME, TRIAL_PLAN))
+    if not trial_plan:
+        raise Refusal(NO_ANSWER)
+    if trial_plan.fingerprint != _fingerprint(workbook):
+        raise Refusal(ANSWER_IS_STALE)
+    trial = _typed_trial(workbook)
+    if not trial.lines and not trial.settings:
+        raise Refusal(NOTHING_POSSIBLE)
+    edits = edits_towards(workbook, trial.problem, _log_rows(trial))
+    question = "\n\n".join([*_question_paragraphs(trial), *edits.notes])
+    if planner_agrees(book, question, "Accept trial"):
+        _write_accepted(edits, Plan(trial.problem, "plan", trial_plan.runs, trial_plan.lower_bound))
     return ""
 
 
-def _read(book: Any) -> PlannersBook:
-    planners = PlannersBook.read(book)
-    if not planners.is_daily:
-        raise Refusal(UPGRADE)
+def _write_accepted(edits: Edits, plan: Plan) -> None:
+    """Write an accepted trial's edits and its plan's sheets so that Undo can take them back, and clear the trial."""
+    workbook = edits.workbook
+    book = workbook.book
+    sheets = report.plan_sheets(plan, format_version=workbook.version)
+    edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
+    # The copy of the inputs can be made only once they are written. Writing it here too lets Undo restore the old one.
+    edits.blocks_by_sheet[memory.SHEET] |= memory.blocks_after_plan(workbook.ranges, plan.problem)
+    showing.show(book, sheets, edits.blocks_by_sheet, undo_as="the trial")
+
+    changed_workbook = PlannersBook.read(book)
+    blocks.write(book, {memory.SHEET: memory.blocks_after_plan(changed_workbook.ranges, plan.problem)})
+    showing.unhide_inputs(changed_workbook)
+    sheets_with_content = [sheet.name for sheet in sheets if report.says_something(sheet)]
+    showing.unhide(book, [log_sheet.NAME, *sheets_with_content])
+
+
+def _blocks_that_clear_trial() -> Blocks:
+    """Return the blocks that make the What if sheet say that the trial was accepted, and empty its plan and tables."""
+    rows_by_area = dict(showing.blocks_of(whatif_sheet.waiting_sheet(ACCEPTED)))
+    rows_by_area[TRIAL_PLAN] = []
+    for table in whatif_sheet.TYPED.values():
+        below_header = table._replace(top=table.top + 1)
+        rows_by_area[below_header] = []
+    return rows_by_area
+
+
+def _read_for_trial(book: Any) -> PlannersBook:
+    """Read the workbook. Refuse unless it has a What if sheet that can be written."""
+    workbook = PlannersBook.read(book)
+    if not workbook.is_daily:
+        raise Refusal(NEEDS_UPGRADE)
     blocks.require_writable(book, [whatif_sheet.NAME])
-    return planners
+    return workbook
 
 
-def _trial(planners: PlannersBook) -> Trial:
-    return question_about(planners.problem_with_plan, {name: planners.grid(name) for name in TRIAL_TABLES}, {})
+def _typed_trial(workbook: PlannersBook) -> Trial:
+    """Return the trial that is typed in the What if sheet's two tables."""
+    problem = workbook.problem_with_plan
+    tables = {name: workbook.required_grid(name) for name in TRIAL_TABLES}
+    return question_about(problem, tables, {})
 
 
-def _show(book: Any, sheet: Sheet, kept: Kept | None = None) -> None:
-    showing.show(book, [sheet], {sheet.name: {**showing.blocks_of(sheet), KEPT: kept.rows() if kept else []}})
+def _show_whatif_sheet(book: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:
+    """Write the What if sheet and turn to it. Its hidden column gets the trial's plan, or is emptied."""
+    rows_by_area = dict(showing.blocks_of(sheet))
+    rows_by_area[TRIAL_PLAN] = trial_plan.to_cells() if trial_plan else []
+    showing.show(book, [sheet], {sheet.name: rows_by_area})
 
 
-def _fingerprint(planners: PlannersBook) -> str:
+def _fingerprint(workbook: PlannersBook) -> str:
     """Return a text that is the same for as long as the inputs, the trial and the Schedule's runs are."""
-    inputs = [(name, planners.filled_rows(name)) for name in sorted(planners.grids)]
-    return hashlib.sha256(repr((inputs, planners.problem_with_plan.previous)).encode()).hexdigest()
+    inputs = [(name, workbook.filled_rows(name)) for name in sorted(workbook.grids)]
+    scheduled_runs = workbook.problem_with_plan.previous
+    text = repr((inputs, scheduled_runs))
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _what_will_change(trial: Trial) -> Iterator[str]:
-    yield "Accept the trial? Its plan replaces the plan on the Schedule."
+def _question_paragraphs(trial: Trial) -> list[str]:
+    """Return the paragraphs that ask whether to accept the trial, and say what it will change."""
+    paragraphs = ["Accept the trial? Its plan replaces the plan on the Schedule."]
     if trial.lines:
         names = [line_name(trial.problem, trial.problem.lines[number]) for number in trial.lines]
-        yield f"These lines join the orders, for the days that were wanted: {first_few(names)}."
+        paragraphs.append(f"These lines join the orders, for the days that were wanted: {first_few(names)}.")
     if trial.settings:
-        yield f"These settings become the book's: {first_few(list(map(str, trial.settings)))}."
+        settings = [str(setting) for setting in trial.settings]
+        paragraphs.append(f"These settings become the book's: {first_few(settings)}.")
     if trial.impossible:
-        names = [line.order or line.item for line in trial.impossible]
-        yield f"These cannot be made, and are left out: {first_few(names)}."
+        names = [line.order if line.order else line.item for line in trial.impossible]
+        paragraphs.append(f"These cannot be made, and are left out: {first_few(names)}.")
+    return paragraphs
 
 
-def _log_rows(trial: Trial) -> Iterator[LogRow]:
+def _log_rows(trial: Trial) -> list[LogRow]:
+    """Return a row of the Log for each order line and each setting of an accepted trial."""
     problem = trial.problem
     today = day_names(problem)[0]
+    rows = []
     for number in trial.lines:
         line = problem.lines[number]
-        item = problem.items[line.item].name
-        yield LogRow(today, "Accepted", line.order or None, item, None, line.open, f"Due {line.due}")
+        order = line.order if line.order else None
+        item_name = problem.items[line.item].name
+        rows.append(LogRow(today, "Accepted", order, item_name, really=line.open, details=f"Due {line.due}"))
     for setting in trial.settings:
-        yield LogRow(today, "Accepted", details=str(setting))
+        rows.append(LogRow(today, "Accepted", details=str(setting)))
+    return rows

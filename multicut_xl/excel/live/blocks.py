@@ -1,4 +1,4 @@
-"""Blocks of cells in an open workbook: read as the file would give them, and written whole or not at all.
+"""This reads blocks of cells in an open workbook, and writes them whole or not at all.
 
 The macros called here are in template/vba/ForPython.bas.
 """
@@ -13,225 +13,298 @@ from typing import Any, NamedTuple
 
 from openpyxl.utils.datetime import to_excel
 
-from multicut_xl.excel.live.areas import Rows as Rows
-from multicut_xl.excel.live.areas import address as address
-from multicut_xl.excel.live.areas import area_of as area_of
-from multicut_xl.excel.live.areas import around as around
-from multicut_xl.excel.live.areas import filled as filled
-from multicut_xl.excel.live.areas import overlap
-from multicut_xl.excel.live.areas import part as part
+from multicut_xl.excel.live.areas import (
+    Rows,
+    address,
+    area_filled_by,
+    area_of_range,
+    do_overlap,
+    enclosing_area,
+    values_within,
+)
 from multicut_xl.excel.live.values import Values, read_values, write_values
 from multicut_xl.report.drawing.layout import Area, Link
 
-Blocks = Mapping[Area, Rows]  # Each area is emptied, and its rows start at its first cell.
+Blocks = Mapping[Area, Rows]  # In a write, each area is emptied, and then gets its rows from its first cell on.
 
 ADD_IN = "multicut.xlam"
-MAX_CELLS = 10_000_000
+MOST_CELLS = 10_000_000  # A larger block is not read.
 
 
 class Refusal(Exception):
     """A button can do nothing, and this says why in words for the planner."""
 
 
-class Code(str):
-    """A number as its cell's format shows it: an item code with its zeros, or a weight with its unit."""
+class FormattedNumber(str):
+    """This is a number as its cell's format shows it, such as `00120` or `500 kg`. `float` gives the bare number."""
 
     number: float
 
     @classmethod
-    def of(cls, text: str, number: float) -> Code:
-        code = cls(text)
-        code.number = number
-        return code
+    def of(cls, text: str, number: float) -> FormattedNumber:
+        """Return the text, with the number that it shows attached."""
+        formatted = cls(text)
+        formatted.number = number
+        return formatted
 
     def __float__(self) -> float:
         return self.number
 
 
-class Typed(str):
-    """What to type into a cell: a formula, a number, or text after an apostrophe. Any other text stays text."""
+class Verbatim(str):
+    """Excel takes this text as if it were typed into a cell: `=A1` is a formula, `5` a number and `'007` a text.
+
+    Any other string is written so that it stays a text.
+    """
 
 
-class Seen(NamedTuple):
-    """An area that a button has read."""
+class ReadPlace(NamedTuple):
+    """This says where a button has read a block."""
 
-    book: str
-    sheet: str
+    book_name: str
+    sheet_name: str
     area: Area
 
 
-_under_add_in = ContextVar("under_add_in", default=False)
-_seen: ContextVar[dict[Seen, Rows]] = ContextVar("seen")
+_is_under_add_in = ContextVar("is_under_add_in", default=False)
+# The values that each place held when the button first read it. It is set only within `watching_for_edits`.
+_first_reads: ContextVar[dict[ReadPlace, Rows]] = ContextVar("first_reads")
 
 
 @contextmanager
 def under_add_in() -> Iterator[None]:
     """Run the add-in's macros in place of a workbook's own, which may be blocked, gone or a stranger's."""
-    token = _under_add_in.set(True)
+    token = _is_under_add_in.set(True)
     try:
         yield
     finally:
-        _under_add_in.reset(token)
+        _is_under_add_in.reset(token)
 
 
 @contextmanager
-def minding_edits() -> Iterator[Mapping[Seen, Rows]]:
-    """Keep what is read, so that `write` can refuse to overwrite what the planner has edited since."""
-    token = _seen.set({})
+def watching_for_edits() -> Iterator[Mapping[ReadPlace, Rows]]:
+    """Keep each block that is read, so that `write` can refuse to overwrite what the planner has edited since.
+
+    The `with` statement gets the blocks that are kept, by their places.
+    """
+    token = _first_reads.set({})
     try:
-        yield _seen.get()
+        yield _first_reads.get()
     finally:
-        _seen.reset(token)
+        _first_reads.reset(token)
 
 
 def macro(book: Any, name: str, *arguments: Any) -> Any:
-    """Run a macro on the workbook. No answer is empty text, however Windows or a Mac spells it."""
-    if _under_add_in.get():
-        answer = book.app.macro(f"{ADD_IN}!{name}")(*arguments, book.name)
+    """Run a macro on the workbook, and return its answer. A macro that gives no text or number answers ""."""
+    if _is_under_add_in.get():
+        run = book.app.macro(f"{ADD_IN}!{name}")
+        answer = run(*arguments, book.name)
     else:
-        quoted = book.name.replace("'", "''")  # xlwings' `Book.macro` does not, and so fails on "Monday's plan.xlsm".
-        answer = book.app.macro(f"'{quoted}'!{name}")(*arguments)
+        # xlwings' `Book.macro` does not double an apostrophe, and so fails on "Monday's plan.xlsm".
+        escaped_name = book.name.replace("'", "''")
+        run = book.app.macro(f"'{escaped_name}'!{name}")
+        answer = run(*arguments)
     return answer if isinstance(answer, str | int | float) else ""
 
 
-def hidden_rows(book: Any, name: str, area: Area) -> set[int]:
-    """Return the rows that a filter or the planner hides. A workbook of the first format lacks the macro."""
-    return set(map(int, macro(book, "HiddenRows", name, address(area)).split()))
+def hidden_rows(book: Any, sheet_name: str, area: Area) -> set[int]:
+    """Return the numbers of the rows that a filter or the planner hides. A workbook of format 1 lacks the macro."""
+    answer = macro(book, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
+    return {int(row_number) for row_number in answer.split()}
 
 
-def read(book: Any, name: str, area: Area) -> Rows:
+def filled_height(book: Any, sheet_name: str, area: Area) -> int:
+    """Count the area's rows, down to the last one that has anything in it."""
+    return int(macro(book, "FilledRows", sheet_name, address(area)))
+
+
+def read(book: Any, sheet_name: str, area: Area) -> Rows:
     """Return the area's values, as far as its last filled row."""
-    return read_in_parts(book, name, area).rows
+    return read_in_parts(book, sheet_name, area).rows
 
 
-def read_in_parts(book: Any, name: str, area: Area) -> Values:
-    """Read as `read` does, and also say which parts of the area a macro can read."""
-    values = _read(book, name, area)
-    _seen.get({}).setdefault(Seen(book.name, name, area), [list(row) for row in values.rows])
+def read_in_parts(book: Any, sheet_name: str, area: Area) -> Values:
+    """Return the area's values, with the parts of it that a macro can read. Keep a copy, to notice later edits."""
+    values = _read_filled_rows(book, sheet_name, area)
+    place = ReadPlace(book.name, sheet_name, area)
+    first_reads = _first_reads.get({})
+    if place not in first_reads:
+        first_reads[place] = [list(row) for row in values.rows]
     return values
 
 
-def held(book: Any, name: str, areas: Sequence[Area]) -> Blocks:
-    """Return what to type to have the areas as they are now. `write` takes it back."""
-    whole = around(areas)
-    rows = _read(book, name, whole).rows
+def read_verbatim(book: Any, sheet_name: str, areas: Sequence[Area]) -> Blocks:
+    """Return what is typed in the areas' cells, formulas included. Writing these blocks restores the cells."""
+    whole = enclosing_area(areas)
+    rows = _read_filled_rows(book, sheet_name, whole).rows
+    typed_rows = []
     if rows:
-        sheet = book.sheets[name]
-        formulas = getattr(sheet.range(address(filled(whole, rows))), _formula_property(sheet))
-        if isinstance(formulas, str):
-            formulas = [[formulas]]
-        rows = [list(map(_entry, *pair)) for pair in zip(rows, formulas, strict=True)]
-    return {area: part(rows, whole, area) for area in areas}
+        formula_rows = _read_formulas(book.sheets[sheet_name], area_filled_by(rows, whole))
+        for values, formulas in zip(rows, formula_rows, strict=True):
+            typed_rows.append([_verbatim(value, formula) for value, formula in zip(values, formulas, strict=False)])
+    return {area: values_within(area, whole, typed_rows) for area in areas}
 
 
-def write(book: Any, sheets: Mapping[str, Blocks]) -> None:
+def write(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
     """Replace the blocks of each sheet. If Excel fails part of the way, what was there is put back."""
-    require_writable(book, sheets)
-    before = {name: held(book, name, list(blocks)) for name, blocks in sheets.items()}
-    _refuse_if_edited(book, sheets)
+    require_writable(book, blocks_by_sheet)
+    old_blocks = {name: read_verbatim(book, name, list(blocks)) for name, blocks in blocks_by_sheet.items()}
+    _refuse_if_edited(book, blocks_by_sheet)
     app = book.app
-    with _paused(app):
+    with _without_redrawing_or_calculating(app):
         try:
-            for name, blocks in sheets.items():
-                sheet = book.sheets[name]
+            for sheet_name, blocks in blocks_by_sheet.items():
+                sheet = book.sheets[sheet_name]
                 for area, rows in blocks.items():
-                    _replace(sheet, area, rows, app.engine)
+                    _replace_block(sheet, area, rows, app.engine)
         except BaseException:
-            for name, blocks in before.items():
-                for area, rows in blocks.items():
-                    with suppress(Exception):
-                        _replace(book.sheets[name], area, rows, app.engine)
+            _put_back(book, app, old_blocks)
             raise
-    bring_up_to_date(app)
+    recalculate_if_manual(app)
 
 
-def require_writable(book: Any, names: Iterable[str]) -> None:
-    """Refuse if one of these sheets is gone or protected, and show the rows that their filters hide."""
-    for name in names:
-        trouble = macro(book, "MakeWritable", name)
+def require_writable(book: Any, sheet_names: Iterable[str]) -> None:
+    """Refuse if one of the sheets is gone or protected. Otherwise show the rows that their filters hide."""
+    for sheet_name in sheet_names:
+        trouble = macro(book, "MakeWritable", sheet_name)
         if trouble:
             raise Refusal(trouble)
 
 
-def bring_up_to_date(app: Any) -> None:
-    """Work out the formulas if the planner has turned calculation off."""
+def recalculate_if_manual(app: Any) -> None:
+    """Work out the formulas if the planner has turned automatic calculation off."""
     if app.calculation == "manual":
         app.calculate()
 
 
-def _read(book: Any, name: str, area: Area) -> Values:
-    sheet = book.sheets[name]
-    used = area_of(sheet.used_range)
+def _read_filled_rows(book: Any, sheet_name: str, area: Area) -> Values:
+    """Read as much of the area as lies in the sheet's used range, down to its last filled row."""
+    sheet = book.sheets[sheet_name]
+    used = area_of_range(sheet.used_range)
     area = area._replace(bottom=min(area.bottom, used.bottom), right=min(area.right, used.right))
     if area.bottom < area.top or area.right < area.left:
         return Values([], [])
-    height = int(macro(book, "FilledRows", name, address(area)))
+    height = filled_height(book, sheet_name, area)
     if not height:
         return Values([], [])
     area = area._replace(bottom=area.top + height - 1)
-    if height * (area.right - area.left + 1) > MAX_CELLS:
-        raise Refusal(f"{name}!{address(area)} is too large to read. Delete the stray cells at its far end.")
+    width = area.right - area.left + 1
+    if height * width > MOST_CELLS:
+        raise Refusal(f"{sheet_name}!{address(area)} is too large to read. Delete the stray cells at its far end.")
     return read_values(sheet, area)
 
 
-def _refuse_if_edited(book: Any, sheets: Mapping[str, Blocks]) -> None:
-    """Refuse if cells that were read, and are now to be overwritten, have changed. Then forget these sheets."""
-    seen = _seen.get({})
-    book_name = book.name
-    for place in [place for place in seen if place.book == book_name and place.sheet in sheets]:
-        rows = seen.pop(place)
-        overwritten = any(overlap(place.area, area) for area in sheets[place.sheet])
-        if overwritten and _filled_cells(_read(book, place.sheet, place.area).rows) != _filled_cells(rows):
-            raise Refusal(
-                f"The sheet {place.sheet} was edited while Multicut was working, so Multicut has left the workbook "
-                "as it is. Press the button again."
-            )
+def _read_formulas(sheet: Any, area: Area) -> Sequence[Sequence[str]]:
+    """Return each cell's formula, by row. For a cell with no formula, Excel gives its value as a text."""
+    cells = sheet.range(address(area))
+    formulas = getattr(cells, _formula_property(sheet))
+    is_one_cell = isinstance(formulas, str)
+    return [[formulas]] if is_one_cell else formulas
 
 
-def _filled_cells(rows: Rows) -> dict[tuple[int, int], Any]:
-    return {(r, c): value for r, row in enumerate(rows) for c, value in enumerate(row) if value is not None}
-
-
-@contextmanager
-def _paused(app: Any) -> Iterator[None]:
-    # One at a time: xlwings would not restore the first if it failed to set the second.
-    with app.properties(screen_updating=False), app.properties(calculation="manual"):
-        yield
-
-
-def _entry(value: Any, formula: str) -> Typed:
-    """Return what to type for a cell. The formula of a text is that text, and a spilled cell has none."""
-    return Typed(f"'{value}" if value == formula else formula)
+def _verbatim(value: Any, formula: str) -> Verbatim:
+    """Return what to type to make a cell again. A cell into which a formula spills has the formula ""."""
+    is_text = value == formula  # Excel gives a text as its own formula.
+    return Verbatim(f"'{value}" if is_text else formula)
 
 
 def _formula_property(sheet: Any) -> str:
-    """Return `formula2`, which alone lets a formula spill, unless this is Excel 2019, which lacks it."""
+    """Name the property of a range that holds its formulas.
+
+    Only `formula2` lets a formula spill. Excel 2019 lacks it, and has just `formula`.
+    """
     with suppress(Exception):
         if isinstance(sheet.range("A1").formula2, str):
             return "formula2"
     return "formula"
 
 
-def _replace(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
+def _refuse_if_edited(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
+    """Refuse if cells that the button has read, and is about to overwrite, have changed since.
+
+    What was read on these sheets is then forgotten, since the button's own write is no edit of the planner's.
+    """
+    first_reads = _first_reads.get({})
+    book_name = book.name
+    for place in list(first_reads):
+        if place.book_name != book_name or place.sheet_name not in blocks_by_sheet:
+            continue
+        rows_then = first_reads.pop(place)
+        will_be_overwritten = any(do_overlap(place.area, area) for area in blocks_by_sheet[place.sheet_name])
+        if not will_be_overwritten:
+            continue
+        rows_now = _read_filled_rows(book, place.sheet_name, place.area).rows
+        if _values_by_position(rows_now) != _values_by_position(rows_then):
+            raise Refusal(
+                f"The sheet {place.sheet_name} was edited while Multicut was working, so Multicut has left the "
+                "workbook as it is. Press the button again."
+            )
+
+
+def _values_by_position(rows: Rows) -> dict[tuple[int, int], Any]:
+    """Return the value of each filled cell, by the index of its row and of its column."""
+    values = {}
+    for row_index, row in enumerate(rows):
+        for column_index, value in enumerate(row):
+            if value is not None:
+                values[row_index, column_index] = value
+    return values
+
+
+@contextmanager
+def _without_redrawing_or_calculating(app: Any) -> Iterator[None]:
+    """Turn off Excel's screen updates and its calculation, and restore both afterwards."""
+    # They are set one at a time: xlwings would not restore the first if it failed to set the second.
+    with app.properties(screen_updating=False), app.properties(calculation="manual"):
+        yield
+
+
+def _put_back(book: Any, app: Any, old_blocks: Mapping[str, Blocks]) -> None:
+    """Restore each sheet's old blocks after a write has failed, as many of them as Excel will take."""
+    for sheet_name, blocks in old_blocks.items():
+        for area, rows in blocks.items():
+            with suppress(Exception):
+                _replace_block(book.sheets[sheet_name], area, rows, app.engine)
+
+
+def _replace_block(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
+    """Empty the area, and write the rows from its first cell on. `engine` is xlwings' driver for Windows or a Mac."""
     sheet.range(address(area)).clear_contents()
     width = max(map(len, rows), default=0)
     if not width:
         return
-    rows = [[*row, *[None] * (width - len(row))] for row in rows]
-    entries = [[_as_typed(value) for value in row] for row in rows]
-    if any(isinstance(value, Typed) for row in rows for value in row):
-        setattr(sheet.range(address(filled(area, rows))), _formula_property(sheet), entries)
+    padded_rows = []
+    excel_rows = []
+    for row in rows:
+        padding = [None] * (width - len(row))
+        padded_row = [*row, *padding]
+        padded_rows.append(padded_row)
+        excel_rows.append([_for_excel(value) for value in padded_row])
+
+    may_have_formulas = any(isinstance(value, Verbatim) for row in rows for value in row)
+    if may_have_formulas:
+        cells = sheet.range(address(area_filled_by(padded_rows, area)))
+        setattr(cells, _formula_property(sheet), excel_rows)
     else:
-        write_values(sheet, area, entries, engine)
-    for number, column in enumerate(zip(*rows, strict=True), area.left):
+        write_values(sheet, area, excel_rows, engine)
+    _write_links(sheet, area, padded_rows)
+
+
+def _write_links(sheet: Any, area: Area, rows: Rows) -> None:
+    """Write each column that has a link once more, now with the links as formulas. The rows are of equal length."""
+    columns = zip(*rows, strict=True)
+    for column_number, column in enumerate(columns, area.left):
         if any(isinstance(value, Link) for value in column):
-            formulas = [[value.formula if isinstance(value, Link) else _as_typed(value)] for value in column]
-            sheet.range((area.top, number)).formula = formulas
+            formulas = [[value.formula if isinstance(value, Link) else _for_excel(value)] for value in column]
+            sheet.range((area.top, column_number)).formula = formulas
 
 
-def _as_typed(value: Any) -> Any:
-    """Return what to hand to Excel. Without an apostrophe, it would retype a text like `=1+1`, `00123` or `3-4`."""
-    if isinstance(value, Typed):
+def _for_excel(value: Any) -> Any:
+    """Return the value as Excel must be handed it.
+
+    A text gets an apostrophe, or Excel would take `=1+1` for a formula, `00123` for 123 and `3-4` for a date.
+    """
+    if isinstance(value, Verbatim):
         return str(value)
     if isinstance(value, time | timedelta):  # xlwings cannot write either.
         return to_excel(value)

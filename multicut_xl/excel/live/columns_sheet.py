@@ -1,11 +1,16 @@
-"""The Columns sheet: the planner's answers in the table `columns`, and beside them how the last files were read."""
+"""The Columns sheet has the planner's answers in the table `columns`, and beside them how the last files were read.
+
+An answer is the role that the planner has chosen for a file's header, such as `due` for "Del. date".
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from multicut_xl.columns import ColumnReading
-from multicut_xl.excel.live.blocks import Blocks, Rows
+from multicut_xl.excel.live.areas import Rows, area_of_grid
+from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid
 from multicut_xl.inputs.cells.values import BadCell, label
@@ -13,55 +18,85 @@ from multicut_xl.inputs.tables.choices import header_key, read_choice
 from multicut_xl.report.drawing.layout import Area
 
 NAME = "Columns"
-FIRST_SHOWN = 4  # A narrow, empty column keeps these apart from the table.
+# The columns that show how a file was read follow the table's own two and a narrow, empty one.
+FIRST_SHOWN = 4
 SHOWN = {"Read as": 170, "A few of its values": 330, "File": 170}  # Each heading, and its width in pixels.
 ASKED = "? Choose its role"
 
 
+class _TableRow(NamedTuple):
+    """This is a row of the table `columns`, with its `number` on the sheet. An empty cell is ""."""
+
+    number: int
+    header: str
+    role: str
+
+
 def answers_in(grid: Grid) -> dict[str, str]:
     """Return the roles that the planner has chosen, by header, even if the rest of the workbook has faults."""
+    role_column = grid.left + 1
     answers = {}
-    for number, (header, role) in _rows(grid):
-        if header and role:
-            try:
-                read_choice(header, role, remembered=True)
-            except BadCell as bad:
-                raise InputError([grid.fault(number, grid.left + 1, str(bad))]) from None
-            answers[header] = role
+    for row in _table_rows(grid):
+        if not row.header or not row.role:
+            continue
+        try:
+            read_choice(row.header, row.role, remembered=True)  # This only checks the role.
+        except BadCell as bad:
+            raise InputError([grid.fault(row.number, role_column, str(bad))]) from None
+        answers[row.header] = row.role
     return answers
 
 
-def lists_all(grid: Grid, readings: Sequence[ColumnReading]) -> bool:
-    listed = {header_key(header) for _, (header, _) in _rows(grid)}
+def lists_every_header(grid: Grid, readings: Sequence[ColumnReading]) -> bool:
+    """Return whether the table already has a row for the header of each column that was read."""
+    listed = {header_key(row.header) for row in _table_rows(grid)}
     return all(header_key(reading.header) in listed for reading in readings)
 
 
 def readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mapping[str, str]) -> Blocks:
-    """Return a row for each header of the files, and then one for each earlier answer that they do not need."""
-    by_header: dict[str, list[ColumnReading]] = {}
+    """Return the sheet's block: a row for each header of the files, then one for each answer about another header."""
+    readings_by_header: dict[str, list[ColumnReading]] = {}
     for reading in readings:
-        by_header.setdefault(header_key(reading.header), []).append(reading)
-    roles = {header_key(header): role for header, role in answers.items()}
+        readings_by_header.setdefault(header_key(reading.header), []).append(reading)
+    chosen_roles = {header_key(header): role for header, role in answers.items()}
+
     rows: Rows = []
-    for key, alike in by_header.items():
-        read_as = ASKED if any(one.asked for one in alike) else _joined(_read_as(one) for one in alike)
-        values = "  |  ".join(alike[0].values)
-        rows.append([alike[0].header, roles.get(key), None, read_as, values, _joined(one.file for one in alike)])
-    rows += [[header, role] for header, role in answers.items() if header_key(header) not in by_header]
-    bottom = grid.top + (grid.height or 1) - 1
-    return {Area(grid.top + 1, grid.left, bottom, grid.left + FIRST_SHOWN + len(SHOWN) - 2): rows}
+    for key, its_readings in readings_by_header.items():
+        rows.append(_header_row(its_readings, chosen_roles.get(key)))
+    for header, role in answers.items():
+        if header_key(header) not in readings_by_header:
+            rows.append([header, role])
+
+    table = area_of_grid(grid)
+    width = FIRST_SHOWN - 1 + len(SHOWN)
+    below_header = Area(table.top + 1, table.left, table.bottom, table.left + width - 1)
+    return {below_header: rows}
 
 
-def _rows(grid: Grid) -> Iterator[tuple[int, tuple[str, str]]]:
-    """Yield the number, the header and the role of each row below the table's own header."""
-    for number, row in enumerate(list(grid.rows)[1 : grid.height], grid.top + 1):
-        header, role, *_ = (label(cell).strip() for cell in (*row, None, None))
-        yield number, (header, role)
+def _header_row(readings: Sequence[ColumnReading], chosen_role: str | None) -> list[Any]:
+    """Return the sheet's row for one header. `readings` are those of all the columns that have this header."""
+    if any(reading.asked for reading in readings):
+        read_as = ASKED
+    else:
+        read_as = _join_without_repeats(_role_in_words(reading) for reading in readings)
+    some_values = "  |  ".join(readings[0].values)
+    files = _join_without_repeats(reading.file for reading in readings)
+    return [readings[0].header, chosen_role, None, read_as, some_values, files]
 
 
-def _read_as(reading: ColumnReading) -> str:
+def _table_rows(grid: Grid) -> Iterator[_TableRow]:
+    """Yield each row of the table, below its own heading."""
+    body = list(grid.rows)[1 : grid.height]
+    for number, row in enumerate(body, grid.top + 1):
+        cells = [*row, None, None]  # A row may be shorter than the table's two columns.
+        yield _TableRow(number, header=label(cells[0]).strip(), role=label(cells[1]).strip())
+
+
+def _role_in_words(reading: ColumnReading) -> str:
+    """Return the role that the column was given, or "not used" if it was ignored."""
     return "not used" if reading.role in ("", "ignore") else reading.role
 
 
-def _joined(texts: Iterable[str]) -> str:
+def _join_without_repeats(texts: Iterable[str]) -> str:
+    """Join the texts with commas, each only once."""
     return ", ".join(dict.fromkeys(texts))

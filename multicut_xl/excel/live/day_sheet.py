@@ -1,4 +1,4 @@
-"""The Day sheet: the day that is being closed, filled in as planned, and what the planner has corrected on it.
+"""The Day sheet shows the day that is being closed, filled in as planned, and the planner corrects it there.
 
 The planner types in one column. The column beside it keeps each figure as it was filled in, so a figure that
 differs from its neighbour is a correction. Whatever is not corrected follows from what is.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import textwrap
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
@@ -21,20 +21,28 @@ from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Rule, Sheet, areas
 
 NAME = "Day"
-RUNS, MADE, ORDERED, SHIPPED = SECTIONS = ("runs", "made", "ordered", "shipped")
-FIRST_ROW = 4
-LINE_LETTERS = 120  # So many fit across the sheet.
-SPARE_ROWS = 4  # For runs that were not planned.
+FIRST_SECTION_ROW = 4
+LETTERS_IN_A_LINE = 120  # So many fit across the sheet.
+BLANK_RUN_ROWS = 4  # These are for runs that were not planned.
 
-# The marks of the hidden column. A section's title has the section's name for its mark.
-HEADER, ENTRY, MORE, SPARE = "header", "entry", "more", "spare"
+RUNS = "runs"
+MADE = "made"
+ORDERED = "ordered"
+SHIPPED = "shipped"
+SECTIONS = (RUNS, MADE, ORDERED, SHIPPED)
 
-_TYPED = {"font_color": "#1B4F9C", "bg_color": "#FFFCEF", "border": 1, "border_color": "#E4DFC8"}
-_ROWS = (
+# A mark in the hidden column says what kind of row it is. A section's title has the section's name for its mark.
+HEADER_MARK = "header"
+FIGURE_MARK = "entry"  # The row has a figure that can be corrected.
+FURTHER_ITEM_MARK = "more"  # The row has one more item of the run above it.
+BLANK_MARK = "spare"  # The planner may type a run in the row.
+
+_INPUT_CELL = {"font_color": "#1B4F9C", "bg_color": "#FFFCEF", "border": 1, "border_color": "#E4DFC8"}
+_HEADING_RULES = (
     ("=OR(" + ",".join(f'$I4="{section}"' for section in SECTIONS) + ")", look.BAND),
-    (f'=$I4="{HEADER}"', look.SUBHEAD),
+    (f'=$I4="{HEADER_MARK}"', look.SUBHEAD),
 )
-_LINE = (f'=$I4="{ENTRY}"', {"top": 1, "top_color": look.RULE})
+_LINE_ABOVE_RULE = (f'=$I4="{FIGURE_MARK}"', {"top": 1, "top_color": look.RULE})
 _TEXT = {**look.LEFT, "num_format": "@"}
 
 LAYOUT = Layout(
@@ -56,11 +64,11 @@ LAYOUT = Layout(
     heights={1: 32, 2: 20, 3: 6},
     # LibreOffice heeds only one of two ranges that overlap.
     rules=(
-        *(Rule(cells, *rule) for cells in ("A4:F", "G4:G", "H4:H") for rule in _ROWS),
-        Rule("A4:F", f'=$I4="{SPARE}"', _TYPED),
-        Rule("A4:F", *_LINE),
-        Rule("G4:G", f'=AND($I4="{ENTRY}",$G4<>$H4)', {**_TYPED, **look.ALERT, "bold": True}),
-        Rule("G4:G", f'=OR($I4="{ENTRY}",$I4="{SPARE}")', _TYPED),
+        *(Rule(cells, *rule) for cells in ("A4:F", "G4:G", "H4:H") for rule in _HEADING_RULES),
+        Rule("A4:F", f'=$I4="{BLANK_MARK}"', _INPUT_CELL),
+        Rule("A4:F", *_LINE_ABOVE_RULE),
+        Rule("G4:G", f'=AND($I4="{FIGURE_MARK}",$G4<>$H4)', {**_INPUT_CELL, **look.ALERT, "bold": True}),
+        Rule("G4:G", f'=OR($I4="{FIGURE_MARK}",$I4="{BLANK_MARK}")', _INPUT_CELL),
         Rule("H4:H", "=$G4=$H4", {"font_color": look.WHITE}),
     ),
     header=2,
@@ -68,7 +76,16 @@ LAYOUT = Layout(
 
 
 class DayRow(NamedTuple):
-    """The cells of one row, from left to right. What `number`, `about` and the `details` say depends on the section."""
+    """These are the cells of one row, from left to right. What some of them hold depends on the section:
+
+    | Section       | number | about            | first_detail | second_detail | third_detail   | figure         |
+    | runs          | run    | machine or grade | roll width   | lanes         | cuts, if fewer | length         |
+    | made, ordered |        |                  |              |               |                | pieces         |
+    | shipped       | order  | customer         | due date     |               | open pieces    | pieces shipped |
+
+    `as_filled` is the figure as Multicut filled it in, and `mark` is the hidden column. A title or a note stands in the
+    first cell, `number`.
+    """
 
     number: Any = None
     item: Any = None
@@ -82,84 +99,117 @@ class DayRow(NamedTuple):
 
     @property
     def is_corrected(self) -> bool:
+        """Return whether the planner has typed another figure over the one that was filled in."""
         return bool(self.figure != self.as_filled)
 
 
+NUMBER_COLUMN = DayRow._fields.index("number") + 1
+ITEM_COLUMN = DayRow._fields.index("item") + 1
 FIGURE_COLUMN = DayRow._fields.index("figure") + 1
 
 
 @dataclass(frozen=True)
 class FilledDay:
-    """The sheet as the planner left it. Each section has its rows by their number on the sheet."""
+    """This is the sheet as the planner left it. Each section has its rows by their number on the sheet."""
 
     title: str
     day: str  # The day that waits to be closed, if any.
-    planned_runs: str  # The `fingerprint` of its runs as they were planned.
+    planned_fingerprint: str  # The `fingerprint` of its runs as they were planned.
     closed_on: str  # The date on which the last day was closed, while the sheet says so.
     sections: dict[str, dict[int, DayRow]]
 
     @property
-    def has_other_runs(self) -> bool:
-        return fingerprint(list(self.sections[RUNS].values())) != self.planned_runs
+    def are_runs_corrected(self) -> bool:
+        """Return whether the planner has changed, added or deleted any run since the sheet was filled in."""
+        run_rows = list(self.sections[RUNS].values())
+        return fingerprint(run_rows) != self.planned_fingerprint
 
 
 def idle_sheet() -> Sheet:
+    """Return the sheet as a new workbook has it, with no day on it."""
     return Sheet.of(LAYOUT, [["Close the day"], ["Press Close the day, and the day is filled in here as planned."]])
 
 
 def closed_sheet(day: str, today: date, notes: Sequence[str]) -> Sheet:
-    """Return the sheet as it says that a day is closed. The notes are broken into lines, as no cell here wraps."""
-    lines = [DayRow(line) for note in notes for line in (*textwrap.wrap(note, LINE_LETTERS), None)]
-    top = [DayRow(f"{day} is closed"), DayRow("The Log has what it made and shipped."), DayRow(mark=str(today))]
-    return Sheet.of(LAYOUT, [*top, *lines])
+    """Return the sheet that says that a day is closed. The notes are broken into lines, as no cell here wraps."""
+    rows = [DayRow(f"{day} is closed"), DayRow("The Log has what it made and shipped."), DayRow(mark=str(today))]
+    for note in notes:
+        rows += [DayRow(line) for line in textwrap.wrap(note, LETTERS_IN_A_LINE)]
+        rows.append(DayRow())
+    return Sheet.of(LAYOUT, rows)
 
 
-def day_sheet(day: str, planned_runs: str, rows: Sequence[DayRow]) -> Sheet:
+def sheet_to_correct(day: str, planned_fingerprint: str, rows: Sequence[DayRow]) -> Sheet:
+    """Return the sheet that shows a day's rows for correcting. The day and the fingerprint go in the hidden column."""
     title = DayRow(f"Close {day}", mark=day)
-    advice = "Type over the shaded figures that differed. Then press Close the day again."
-    return Sheet.of(LAYOUT, [title, DayRow(advice, mark=planned_runs), DayRow(), *rows])
+    advice = DayRow(
+        "Type over the shaded figures that differed. Then press Close the day again.", mark=planned_fingerprint
+    )
+    return Sheet.of(LAYOUT, [title, advice, DayRow(), *rows])
 
 
 def section(name: str, title: str, header: DayRow, rows: Sequence[DayRow]) -> list[DayRow]:
-    return [DayRow(title, mark=name), header._replace(mark=HEADER), *rows, DayRow()]
+    """Return all the rows of a section: its title, its header, its own `rows`, and an empty one."""
+    return [DayRow(title, mark=name), header._replace(mark=HEADER_MARK), *rows, DayRow()]
 
 
-def as_typed(rows: Mapping[int, DayRow]) -> list[DayRow]:
-    """Return a section's rows for writing back. Those that the planner has added stay shaded."""
-    return [row._replace(mark=row.mark or SPARE) for row in rows.values()]
+def rows_to_write_back(rows: Mapping[int, DayRow]) -> list[DayRow]:
+    """Return a section's rows as they were read. One that the planner inserted gets a mark, so that it is shaded."""
+    return [row if row.mark else row._replace(mark=BLANK_MARK) for row in rows.values()]
 
 
 def read_day(cells: Sequence[Sequence[Any]]) -> FilledDay:
     """Read the sheet from its rows, which start at A1. The planner may have inserted or deleted rows."""
-    rows = [DayRow(*row) for row in cells] + [DayRow()] * FIRST_ROW
+    rows = [DayRow(*row) for row in cells]
+    rows += [DayRow()] * FIRST_SECTION_ROW  # Even an empty sheet then has the three rows at the top.
+    title_row, advice_row, date_row = rows[: FIRST_SECTION_ROW - 1]
+
     sections: dict[str, dict[int, DayRow]] = {name: {} for name in SECTIONS}
-    current: dict[int, DayRow] = {}
-    for number, row in enumerate(rows, 1):
-        if number < FIRST_ROW or row.mark == HEADER:
+    current_section: dict[int, DayRow] = {}  # Rows above the first section's title belong to none.
+    for row_number, row in enumerate(rows, 1):
+        if row_number < FIRST_SECTION_ROW or row.mark == HEADER_MARK:
             continue
         if row.mark in SECTIONS:
-            current = sections[row.mark]
-        elif any(label(cell) for cell in row._replace(mark=None)):
-            current[number] = row
-    day, planned_runs, closed_on = (label(row.mark) for row in rows[: FIRST_ROW - 1])
-    return FilledDay(label(rows[0].number), day, planned_runs, closed_on, sections)
+            current_section = sections[row.mark]
+        elif _shows_anything(row):
+            current_section[row_number] = row
+    return FilledDay(
+        title=label(title_row.number),
+        day=label(title_row.mark),
+        planned_fingerprint=label(advice_row.mark),
+        closed_on=label(date_row.mark),
+        sections=sections,
+    )
 
 
 def fingerprint(rows: Sequence[DayRow]) -> str:
-    """Return a text that changes with anything that the planner can see in these rows."""
-    cells = [[label(cell) for cell in row._replace(as_filled=None, mark=None)] for row in rows]
-    return "runs " + hashlib.sha256(repr(cells).encode()).hexdigest()[:16]
+    """Return a short text that changes whenever a cell of the rows does, other than `as_filled` or the mark."""
+    texts = []
+    for row in rows:
+        planners_cells = row._replace(as_filled=None, mark=None)
+        texts.append([label(cell) for cell in planners_cells])
+    digest = hashlib.sha256(repr(texts).encode()).hexdigest()
+    return f"runs {digest[:16]}"
 
 
-def line_keys(rows: Sequence[DayRow]) -> Iterator[tuple[str, ...]]:
-    """Yield what tells each row's order line from the others. Lines that look alike are counted."""
-    seen: Counter[tuple[str, ...]] = Counter()
+def line_keys(rows: Iterable[DayRow]) -> Iterator[tuple[str, ...]]:
+    """Yield a key for each row of the section `shipped`: its order, item, customer and due date.
+
+    Lines can be alike in all four, so the key ends in "1" for the first such line, "2" for the second, and so on.
+    """
+    times_seen: Counter[tuple[str, ...]] = Counter()
     for row in rows:
         key = (label(row.number), label(row.item), label(row.about), label(row.first_detail))
-        seen[key] += 1
-        yield (*key, str(seen[key]))
+        times_seen[key] += 1
+        yield (*key, str(times_seen[key]))
 
 
-def fault_at(row: int, text: str = "", column: int = FIGURE_COLUMN) -> Fault:
-    cell = f"{column_letters(column)}{row}"
+def fault_at(row_number: int, text: str = "", column: int = FIGURE_COLUMN) -> Fault:
+    """Return the text as a fault that links to a cell of the Day sheet."""
+    cell = f"{column_letters(column)}{row_number}"
     return Fault(text, f"{NAME}!{cell}", NAME, cell)
+
+
+def _shows_anything(row: DayRow) -> bool:
+    """Return whether any of the row's cells is filled, other than its hidden mark."""
+    return any(label(cell) for cell in row._replace(mark=None))

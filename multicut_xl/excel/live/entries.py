@@ -1,4 +1,4 @@
-"""What a planner would type into the workbook, name by name."""
+"""This turns a problem into what a planner would type into a workbook's tables and settings."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
 
 @dataclass(frozen=True)
 class Entries:
-    """Each table starts with its header. Each setting has a value for each of its cells.
+    """These are a workbook's inputs by name. A table starts with its header, and a setting has a value for each cell.
 
     `example` lists what came with the example week, for `inputs.assembly.example_rows`. `log` has the log's rows,
     without a header.
@@ -27,7 +27,7 @@ class Entries:
     log: Sequence[Sequence[Any]] = ()
 
 
-def entries_of(problem: Problem, given: Collection[str] | None = None, version: int = FORMAT_VERSION) -> Entries:
+def entries_of(problem: Problem, given: Collection[str] = (), version: int = FORMAT_VERSION) -> Entries:
     """Return the entries that read back as `problem`, as far as a workbook of that format `version` can hold it.
 
     The settings are those that the planner typed, and any others that are named as `given`. A cost that the preset
@@ -35,40 +35,74 @@ def entries_of(problem: Problem, given: Collection[str] | None = None, version: 
     """
     if version < FORMAT_VERSION:
         problem = _with_open_quantities(problem)
-    values = {name: getattr(problem.settings, name) for name in given or () if name not in problem.from_preset}
+    settings = _setting_entries(problem, given, version)
+    return Entries(_table_entries(problem, version), settings)
+
+
+def fit(values: list[Any], cell_count: int) -> list[Any]:
+    """Spread a setting's values over exactly so many cells. The last cell takes any that are left, as `2400; 2200`."""
+    if len(values) <= cell_count:
+        empty_cells = [None] * (cell_count - len(values))
+        return values + empty_cells
+    in_own_cells = values[: cell_count - 1]
+    left_over = values[cell_count - 1 :]
+    last_cell = "; ".join(f"{value:.12g}" for value in left_over)
+    return [*in_own_cells, last_cell]
+
+
+def _setting_entries(problem: Problem, given: Collection[str], version: int) -> dict[str, list[Any]]:
+    """Return the cells of each setting that was typed or is `given`, if a workbook of that format has the setting."""
+    values = {name: getattr(problem.settings, name) for name in given if name not in problem.from_preset}
     values |= typed_settings(problem)
-    settings = {name: _cells(name, values[name]) for name in SPECS if name in values and SINCE[name] <= version}
-    tables = table_rows(problem, sum_lines=version < SINCE["orders"], by_weight=True, by_rule=True)
-    tables["demand"] = [[cell or None for cell in row] for row in tables["demand"]]
-    known = {name: _known(name, rows, version) for name, rows in tables.items() if SINCE[name] <= version}
-    return Entries(known, settings)
+    entries = {}
+    for name in SPECS:
+        if name in values and SINCE[name] <= version:
+            entries[name] = _setting_cells(name, values[name])
+    return entries
 
 
-def _cells(name: str, value: Any) -> list[Any]:
-    values = list(value) if isinstance(value, tuple) else [value]
+def _setting_cells(name: str, setting: Any) -> list[Any]:
+    """Return a cell for each of a setting's values. The cell of an empty text or of no limit stays empty."""
+    values = list(setting) if isinstance(setting, tuple) else [setting]
     if name in BY_PERIOD and len(values) > 1:  # Its one cell stays empty, as its values are in the periods table.
         return []
-    return [None if one in ("", math.inf) else one for one in values]
+    return [None if value in ("", math.inf) else value for value in values]
+
+
+def _table_entries(problem: Problem, version: int) -> dict[str, Rows]:
+    """Return the rows of each table that a workbook of that format has."""
+    has_no_orders_table = version < SINCE["orders"]
+    tables = table_rows(problem, sum_lines=has_no_orders_table, by_weight=True, by_rule=True)
+    tables["demand"] = [_without_zeros(row) for row in tables["demand"]]
+    entries = {}
+    for name, rows in tables.items():
+        if SINCE[name] <= version:
+            entries[name] = _without_later_columns(name, rows, version)
+    return entries
+
+
+def _without_zeros(row: list[Any]) -> list[Any]:
+    """Return the row with an empty cell in place of each 0."""
+    return [cell if cell else None for cell in row]
+
+
+def _without_later_columns(table_name: str, rows: Rows, version: int) -> Rows:
+    """Return a table's rows without the columns that came in a later format than `version`."""
+    later_columns = {column.name for column in TABLE_SPECS[table_name].columns if column.since > version}
+    kept_indexes = [index for index, heading in enumerate(rows[0]) if heading not in later_columns]
+    kept_rows = []
+    for row in rows:
+        kept_rows.append([row[index] for index in kept_indexes])
+    return kept_rows
 
 
 def _with_open_quantities(problem: Problem) -> Problem:
-    """Give each line only what is still to ship, since an older workbook has no column for what has."""
-
-    def reduced(lines: Sequence[OrderLine]) -> tuple[OrderLine, ...]:
-        return tuple(replace(line, quantity=line.open, shipped=0.0) for line in lines)
-
-    return replace(problem, lines=reduced(problem.lines), later_lines=reduced(problem.later_lines), closed_lines=())
+    """Give each order line only what is still to ship, since an older workbook has no column for what has shipped."""
+    lines = tuple(map(_open_part, problem.lines))
+    later_lines = tuple(map(_open_part, problem.later_lines))
+    return replace(problem, lines=lines, later_lines=later_lines, closed_lines=())
 
 
-def fit(values: list[Any], cells: int) -> list[Any]:
-    """Put a setting's values in exactly so many cells. The last cell takes any that are left, as `2400; 2200`."""
-    if len(values) > cells:
-        return [*values[: cells - 1], "; ".join(f"{value:.12g}" for value in values[cells - 1 :])]
-    return values + [None] * (cells - len(values))
-
-
-def _known(name: str, rows: Rows, version: int) -> Rows:
-    """Leave out the columns of later formats."""
-    later = {column.name for column in TABLE_SPECS[name].columns if column.since > version}
-    kept = [place for place, heading in enumerate(rows[0]) if heading not in later]
-    return [[row[place] for place in kept] for row in rows]
+def _open_part(line: OrderLine) -> OrderLine:
+    """Return the line as if only its open pieces had been ordered, and none had shipped."""
+    return replace(line, quantity=line.open, shipped=0.0)

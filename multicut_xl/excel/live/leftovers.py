@@ -1,4 +1,4 @@
-"""What a planner typed that no plan depends on, and so no `Problem` holds. A new workbook still gets it."""
+"""A `Problem` lacks the rows of past demand that no plan depends on. This carries them over to a new workbook."""
 
 from __future__ import annotations
 
@@ -16,30 +16,43 @@ from multicut_xl.tables import TABLE_SPECS
 
 
 def named_in(path: Path) -> Mapping[str, Grid]:
-    """Return a saved workbook's inputs. A text file names nothing, and need not be read again."""
-    return file_source(path).grids if path.suffix.lower() in (".xlsm", ".xlsx", ".xls") else {}
+    """Return a saved workbook's inputs, by the names of their ranges. A text file has none, and is not read."""
+    if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
+        return {}
+    return file_source(path).grids
 
 
 def with_leftovers(entries: Entries, grids: Mapping[str, Grid], replaced: Collection[str] = ()) -> Entries:
-    """Add the past demand of items that are not made just now, and the rows that wait for their outcome.
+    """Add to the entries the rows of past demand that the reader left out.
 
-    `grids` are the inputs that the entries came from, but for the tables that were `replaced`.
+    These are the rows of items that are not made just now, and those that lack a forecast or an outcome. `grids` are
+    the inputs that the entries were read from, and `replaced` names the tables that came from elsewhere.
     """
     if "history" in replaced:
         return entries
-    items = {row[0].casefold() for row in entries.tables["items"][1:]}
-    unused = [
-        [day, item, forecast, actual]
-        for day, item, forecast, actual in _typed_history(grids)
-        if label(item).casefold() not in items or forecast is None or actual is None
-    ]
-    return replace(entries, tables=entries.tables | {"history": entries.tables["history"] + unused})
+    item_rows = entries.tables["items"][1:]
+    item_names = {row[0].casefold() for row in item_rows}
+    history = list(entries.tables["history"])
+    for day, item, forecast, actual in _typed_history(grids):
+        is_other_item = label(item).casefold() not in item_names
+        is_incomplete = forecast is None or actual is None
+        if is_other_item or is_incomplete:
+            history.append([day, item, forecast, actual])
+    return replace(entries, tables=entries.tables | {"history": history})
 
 
 def _typed_history(grids: Mapping[str, Grid]) -> Rows:
-    """Return the table's rows, in the declared columns."""
-    table = read_table("history", grids["history"], Findings()) if "history" in grids else None
-    if not table or any(column.unit for column in table.columns):  # Figures with a unit would need converting.
+    """Return the rows that are typed in the table `history`, each as its date, item, forecast and actual demand."""
+    if "history" not in grids:
         return []
-    rows = ([row.get(table.column(role)) for role in TABLE_SPECS["history"].names] for row in table.rows)
-    return [[label(cell) if isinstance(cell, date) else cell for cell in row] for row in rows]
+    table = read_table("history", grids["history"], Findings())
+    if not table:
+        return []
+    if any(column.unit for column in table.columns):  # Figures with a unit would need converting.
+        return []
+    columns = [table.column(role) for role in TABLE_SPECS["history"].names]
+    rows = []
+    for row in table.rows:
+        cells = [row.get(column) for column in columns]
+        rows.append([label(cell) if isinstance(cell, date) else cell for cell in cells])
+    return rows

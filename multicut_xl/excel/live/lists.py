@@ -1,4 +1,4 @@
-"""The order list that is open or selected, as a file, so that it is read just as any other list is."""
+"""This saves the order list that is open or selected as a file, so that it is read just as any other list is."""
 
 from __future__ import annotations
 
@@ -10,62 +10,83 @@ from typing import Any
 import xlsxwriter
 
 from multicut_xl.excel.live import blocks
+from multicut_xl.excel.live.areas import Rows, area_filled_by, area_of_range
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.meanings import counts_from_1904
-from multicut_xl.excel.live.ranges import input_cells
+from multicut_xl.excel.live.ranges import values_and_merged_areas
 from multicut_xl.inputs.cells.values import Percent
 from multicut_xl.report.drawing.layout import Area
 
-FORMATS = {datetime: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm", Percent: "0%"}
+# In the copy, a value of one of these types needs its number format, or it would be read as a plain number.
+NUMBER_FORMATS = {datetime: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm", Percent: "0%"}
 
 
 def list_file(book: Any, folder: Path, stem: str) -> Path:
-    """Return a file with a selection of several rows and columns, or else with the active sheet.
+    """Return a file that holds the list in front: the selected block if there is one, or else the active sheet.
 
-    Each cell stays at its address, so that a fault names the cell that the planner sees.
+    That is a copy in `folder`, unless the whole list is in a text file already. In the copy, each cell keeps its
+    address, so that a fault names the cell that the planner sees.
     """
-    blocks.bring_up_to_date(book.app)
+    blocks.recalculate_if_manual(book.app)
     sheet = book.sheets.active
-    area = _selected(book)
-    text_file = None if area else _unchanged_text_file(book)
-    if text_file:
-        return text_file
-    area = area or blocks.area_of(sheet.used_range)
-    rows, merged = input_cells(book, sheet.name, area)
+    area = _selected_block(book)
+    if area is None:
+        text_file = _unchanged_text_file(book)
+        if text_file:
+            return text_file
+        area = area_of_range(sheet.used_range)
+    rows, merged_areas = values_and_merged_areas(book, sheet.name, area)
     if not rows:
         raise Refusal("There is no list here. Open an order list, or select one with its header row, and try again.")
+
     path = folder / f"{stem}.xlsx"
     with xlsxwriter.Workbook(path, {"date_1904": counts_from_1904(book), "remove_timezone": True}) as workbook:
         copy = workbook.add_worksheet(sheet.name)
-        formats = {kind: workbook.add_format({"num_format": code}) for kind, code in FORMATS.items()}
-        for block in merged:
-            copy.merge_range(*(edge - 1 for edge in block), None)
-        for r, row in enumerate(rows, area.top - 1):
-            for c, value in enumerate(row, area.left - 1):
-                write = copy.write_string if isinstance(value, str) else copy.write
-                write(r, c, value, formats.get(type(value)))
-        for number in blocks.hidden_rows(book, sheet.name, blocks.filled(area, rows)):
-            copy.set_row(number - 1, options={"hidden": True})
+        formats = {kind: workbook.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
+        # XlsxWriter counts rows and columns from 0.
+        for merged in merged_areas:
+            copy.merge_range(merged.top - 1, merged.left - 1, merged.bottom - 1, merged.right - 1, None)
+        _copy_values(copy, area, rows, formats)
+        for row_number in blocks.hidden_rows(book, sheet.name, area_filled_by(rows, area)):
+            copy.set_row(row_number - 1, options={"hidden": True})
     return path
 
 
-def _selected(book: Any) -> Area | None:
-    cells = book.app.selection
-    if cells is None or cells.sheet.book.name != book.name:
+def _copy_values(worksheet: Any, area: Area, rows: Rows, formats_by_type: dict[Any, Any]) -> None:
+    """Write the rows into that area of an XlsxWriter worksheet, which counts its rows and columns from 0."""
+    for row_index, row in enumerate(rows, area.top - 1):
+        for column_index, value in enumerate(row, area.left - 1):
+            cell_format = formats_by_type.get(type(value))
+            if isinstance(value, str):  # `write` would take a text that starts with "=" for a formula.
+                worksheet.write_string(row_index, column_index, value, cell_format)
+            else:
+                worksheet.write(row_index, column_index, value, cell_format)
+
+
+def _selected_block(book: Any) -> Area | None:
+    """Return the area that is selected in the workbook, or None unless it has several rows and several columns."""
+    selection = book.app.selection
+    if selection is None or selection.sheet.book.name != book.name:
         return None
-    if "," in cells.address or ";" in cells.address:
+    has_several_blocks = "," in selection.address or ";" in selection.address
+    if has_several_blocks:
         raise Refusal("Select the list as one block with its header row, or just one cell for the whole sheet.")
-    return blocks.area_of(cells) if min(cells.shape) > 1 else None
+    height, width = selection.shape
+    if height > 1 and width > 1:
+        return area_of_range(selection)
+    return None
 
 
 def _unchanged_text_file(book: Any) -> Path | None:
-    """Return the text file that the workbook was opened from, unless it has been edited.
+    """Return the text file that the workbook was opened from, or None if it has been edited or cannot be read.
 
-    In opening one, Excel drops a code's zeros, takes 3-4 for a date, and may leave each line in one cell.
+    The file is better than the cells: in opening it, Excel drops a code's zeros, takes 3-4 for a date, and may leave
+    each line in one cell.
     """
-    if Path(book.name).suffix.lower() in (".csv", ".tsv", ".txt") and blocks.macro(book, "IsSaved"):
+    is_text_file = Path(book.name).suffix.lower() in (".csv", ".tsv", ".txt")
+    if is_text_file and blocks.macro(book, "IsSaved"):
         with suppress(Exception):  # Its path may be a URL.
             path = Path(book.fullname)
-            with path.open("rb"):
-                return path
+            path.open("rb").close()  # This raises if the file cannot be read.
+            return path
     return None

@@ -1,4 +1,4 @@
-"""The Log sheet, which says what each close and import did, and the Import sheet, which says what one would do.
+"""The Log sheet says what each close and import did, and the Import sheet says what an import would do.
 
 Both are for the planner to read. No plan depends on them.
 """
@@ -48,28 +48,35 @@ LAYOUT = Layout(
 )
 IMPORT_LAYOUT = replace(LAYOUT, name=IMPORT_NAME)
 BODY = Area(HEADER_ROW + 1, 1, LAST_ROW, len(LOG_COLUMNS))
+WHAT_COLUMN = 2  # It says what happened, such as "Day closed".
 
 
 def log_sheet(rows: Sequence[Row]) -> Sheet:
+    """Return the Log sheet, with the rows below its header."""
     about = "What each close and import did, oldest first. No plan reads it, so you may delete old rows."
     return Sheet.of(LAYOUT, [[NAME], [about], [], LOG_COLUMNS, *rows])
 
 
 def import_sheet(rows: Sequence[Row]) -> Sheet:
+    """Return the Import sheet, with the rows below its header."""
     about = "What the files that you chose last bring. Nothing changes until you agree."
     return Sheet.of(IMPORT_LAYOUT, [[IMPORT_NAME], [about], [], IMPORT_COLUMNS, *rows])
 
 
-def logged_rows(book: Any) -> int:
-    return int(blocks.macro(book, "FilledRows", NAME, blocks.address(BODY)))
+def count_rows(book: Any) -> int:
+    """Count the rows below the header of the workbook's Log."""
+    return blocks.filled_height(book, NAME, BODY)
 
 
 def has_closed_day(book: Any) -> bool:
-    return any(row == ["Day closed"] for row in blocks.read(book, NAME, BODY._replace(left=2, right=2)))
+    """Return whether the workbook's Log says that any day was closed."""
+    what_cells = blocks.read(book, NAME, BODY._replace(left=WHAT_COLUMN, right=WHAT_COLUMN))
+    return ["Day closed"] in what_cells
 
 
-def appended(book: Any, rows: Sequence[Row]) -> Blocks:
-    """Return the block that puts these rows below those that the Log has."""
+def block_to_append(book: Any, rows: Sequence[Row]) -> Blocks:
+    """Return the block that puts the rows below those that the Log has."""
     if not rows:
         return {}
-    return {BODY._replace(top=BODY.top + logged_rows(book)): [list(row) for row in rows]}
+    free_area = BODY._replace(top=BODY.top + count_rows(book))
+    return {free_area: [list(row) for row in rows]}

@@ -1,4 +1,4 @@
-"""The Email results button: save a draft and its attachment, and open the draft. Nothing is sent."""
+"""The Email results button saves a draft and its attachment, and opens the draft. Nothing is sent."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from multicut_xl.excel.live import blocks
+from multicut_xl.excel.live.areas import Rows, enclosing_area
 from multicut_xl.faults import InputError
 from multicut_xl.report import RESULTS
 from multicut_xl.report.drawing.layout import Area
@@ -17,15 +18,14 @@ from multicut_xl.report.mail.share import draft_from_cells
 
 
 def email_results(book: Any) -> str:
-    """Make the draft and open it. Return what to tell the planner if that fails."""
-    blocks.bring_up_to_date(book.app)
-    names = [sheet.name for sheet in book.sheets if sheet.name in RESULTS]
-    cells = {name: blocks.read(book, name, blocks.around([Area.of("A1"), *RESULTS[name].areas])) for name in names}
+    """Make a draft email of the result sheets, and open it. Return "", or what to tell the planner if that fails."""
+    blocks.recalculate_if_manual(book.app)
+    cells_by_sheet = _read_result_sheets(book)
     try:
-        draft = draft_from_cells(cells)
+        draft = draft_from_cells(cells_by_sheet)
     except InputError as error:
         return str(error)
-    # Not beside the workbook, whose folder is a URL in OneDrive.
+    # The files do not go beside the workbook, since its folder is a URL in OneDrive.
     folder = Path(tempfile.mkdtemp(prefix="multicut-"))
     mail = folder / f"{draft.name}.eml"
     attachment = folder / f"{draft.name}.xlsx"
@@ -47,3 +47,13 @@ def open_file(path: Path) -> bool:
     except (OSError, subprocess.SubprocessError):
         return False
     return True
+
+
+def _read_result_sheets(book: Any) -> dict[str, Rows]:
+    """Return the values of each result sheet that the workbook has, from A1 on, by the sheet's name."""
+    sheet_names = [sheet.name for sheet in book.sheets if sheet.name in RESULTS]
+    cells_by_sheet = {}
+    for sheet_name in sheet_names:
+        area = enclosing_area([Area.of("A1"), *RESULTS[sheet_name].areas])
+        cells_by_sheet[sheet_name] = blocks.read(book, sheet_name, area)
+    return cells_by_sheet

@@ -1,4 +1,7 @@
-"""What an open workbook's cells mean, where their bare values would mislead. The saved file's reader sets the rules."""
+"""This reads an open workbook's cells as the saved file's reader would, where their bare values would mislead.
+
+A plain read gives an error value as an empty cell, rounds currency to four decimals, and ignores number formats.
+"""
 
 from __future__ import annotations
 
@@ -6,59 +9,77 @@ from contextlib import suppress
 from typing import Any
 
 from multicut_xl.excel.live import blocks
+from multicut_xl.excel.live.areas import Rows, address
+from multicut_xl.excel.live.blocks import FormattedNumber
 from multicut_xl.inputs.formats.workbooks import as_formatted
 from multicut_xl.report.drawing.layout import Area
 
-ERRORS = {
+ERRORS_BY_NUMBER = {
     2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!", 2042: "#N/A",
     2045: "#SPILL!", 2050: "#CALC!",
 }  # fmt: skip
 
 
-def read_inputs(book: Any, name: str, area: Area) -> blocks.Rows:
-    """Read as `blocks.read` does, but give an error value as its text, keep currency's decimals, and heed formats."""
-    rows, parts = blocks.read_in_parts(book, name, area)
+def read_inputs(book: Any, sheet_name: str, area: Area) -> Rows:
+    """Return the area's values, with an error value as its text, currency unrounded, and number formats heeded."""
+    rows, readable_parts = blocks.read_in_parts(book, sheet_name, area)
     if not rows:
         return rows
     from_1904 = counts_from_1904(book)
-    for part in parts:
-        # Not xlwings' err_to_str: on a Mac it fails on several rows, and on Windows it takes #SPILL! for a number.
-        misread = blocks.macro(book, "MisreadCells", name, blocks.address(part))
-        _correct(rows[part.top - area.top :], part.left - area.left, misread, from_1904)
-    if from_1904:  # Excel allows for 1904 only where a cell is formatted as a date.
-        return [[_meant(value, "General", True) for value in values] for values in rows]
+    for part in readable_parts:
+        # xlwings' err_to_str is no use: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
+        answer = blocks.macro(book, "MisreadCells", sheet_name, address(part))
+        rows_from_part = rows[part.top - area.top :]
+        columns_before_part = part.left - area.left
+        _correct_misread_cells(rows_from_part, columns_before_part, answer, from_1904)
+    if from_1904:  # Excel allows for 1904 only where a cell is formatted as a date, so mark the other numbers.
+        for row in rows:
+            row[:] = [_with_format(value, "General", from_1904) for value in row]
     return rows
 
 
-def _correct(rows: blocks.Rows, skipped: int, misread: str, from_1904: bool) -> None:
-    """Apply the macro's answer. It counts from 1, from the first of these rows and after the `skipped` columns."""
-    cells, *formats = misread.split("\t")
-    for entry in cells.split():
-        row, column, value = entry.split(",")
-        rows[int(row) - 1][skipped + int(column) - 1] = _true_value(value)
-    for entry in formats:
-        first, last, column, code = entry.split(",", 3)
-        at = skipped + int(column) - 1
-        for values in rows[int(first) - 1 : int(last)]:
-            values[at] = _meant(values[at], code, from_1904)
-
-
 def counts_from_1904(book: Any) -> bool:
-    """Tell whether the workbook counts its dates from 1904. xlwings cannot, so each system is asked its own way."""
+    """Return whether the workbook counts its dates from 1904. xlwings cannot say, so Excel is asked directly."""
     with suppress(AttributeError):
-        return bool(book.api.Date1904)
-    return bool(book.api.date_1904.get())
+        return bool(book.api.Date1904)  # Windows
+    return bool(book.api.date_1904.get())  # Mac
 
 
-def _meant(value: Any, code: str, from_1904: bool) -> Any:
-    if type(value) is not float:
+def _correct_misread_cells(rows: Rows, columns_before: int, answer: str, from_1904: bool) -> None:
+    """Correct the rows in place, by the answer of the macro MisreadCells.
+
+    The answer starts with the row, column and true value of each misread cell, such as `3,2,#2042 7,1,.00004`. Then,
+    each after a tab, come the stretches of a column that share a number format: `2,9,4,0%` is rows 2 to 9 of column 4.
+    Its row 1 is the first of `rows`, and its column 1 is the first after `columns_before`.
+    """
+    misread_cells, *stretches = answer.split("\t")
+    for cell in misread_cells.split():
+        row_number, column_number, true_value = cell.split(",")
+        row = rows[int(row_number) - 1]
+        index = columns_before + int(column_number) - 1
+        row[index] = _parse_true_value(true_value)
+    for stretch in stretches:
+        first_row, last_row, column_number, number_format = stretch.split(",", maxsplit=3)
+        index = columns_before + int(column_number) - 1
+        for row in rows[int(first_row) - 1 : int(last_row)]:
+            row[index] = _with_format(row[index], number_format, from_1904)
+
+
+def _with_format(value: Any, number_format: str, from_1904: bool) -> Any:
+    """Return what a number format makes of a bare number: 120 under `00000` is "00120". Leave any other value."""
+    if type(value) is not float:  # A subclass of float, such as `Percent`, has had its format already.
         return value
-    meant = as_formatted(value, code, from_1904)
-    return blocks.Code.of(meant, value) if isinstance(meant, str) else meant
+    formatted = as_formatted(value, number_format, from_1904)
+    if isinstance(formatted, str):
+        return FormattedNumber.of(formatted, value)
+    return formatted
 
 
-def _true_value(text: str) -> str | float:
-    """Read a value of the macro's answer. That of the first release marks an item code with an apostrophe."""
+def _parse_true_value(text: str) -> str | float:
+    """Read one value in the answer of MisreadCells: an error such as `#2042`, an item code, or a number."""
     if text.startswith("#"):
-        return ERRORS.get(int(text[1:]), "#UNKNOWN!")
-    return blocks.Code.of(text[1:], float(text[1:])) if text.startswith("'") else float(text)
+        return ERRORS_BY_NUMBER.get(int(text[1:]), "#UNKNOWN!")
+    if text.startswith("'"):  # The first release's macro marks an item code so: '00120.
+        item_code = text[1:]
+        return FormattedNumber.of(item_code, float(item_code))
+    return float(text)

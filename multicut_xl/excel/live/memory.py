@@ -1,4 +1,4 @@
-"""A hidden sheet that keeps the inputs as they were planned, so that a plain formula can tell when they change.
+"""A hidden sheet keeps a copy of the inputs as they were planned, so that a plain formula can tell when they change.
 
 A macro that watched for edits would empty Excel's undo list, and miss inputs that are formulas. From format 3 on, the
 sheet also has the costs that the last plan took, and the size that each item's stock was cut to.
@@ -10,7 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from multicut_xl.excel.live.blocks import Blocks, Code, Rows
+from multicut_xl.excel.live.areas import Rows
+from multicut_xl.excel.live.blocks import Blocks, FormattedNumber
 from multicut_xl.inputs import SINCE, Grid, table_rows
 from multicut_xl.inputs.formats.named_ranges import named_source
 from multicut_xl.preset import PRESET_COSTS
@@ -20,13 +21,14 @@ from multicut_xl.settings import SPECS
 from multicut_xl.tables import BOOK_TABLES
 
 SHEET = "As planned"
-CHANGED = "inputs_changed"
-CHOSEN_FILE = "multicut_file"
+CHANGED = "inputs_changed"  # The name of the cell that says whether any input differs from its copy.
+CHOSEN_FILE = "multicut_file"  # The name of the cell in which the Import button's macro leaves the chosen paths.
 RETIRED = ("actuals", "done_periods")  # Only a workbook of format 2 has these names.
 _PLANNED_FROM = [name for name in (*BOOK_TABLES, *SPECS) if name not in ("history", "columns")]
-# A saved workbook has a formula for each row of its index, so a new format's names go after all the older ones.
-WATCHED = tuple(sorted(_PLANNED_FROM, key=SINCE.__getitem__))
-NOT_CHOSEN = "the preset's"
+# The inputs that are copied. A saved workbook has a formula for each row of its index, so a new format's names go
+# after all the older ones.
+WATCHED = tuple(sorted(_PLANNED_FROM, key=lambda name: SINCE[name]))
+NOT_CHOSEN = "the preset's"  # This stands in place of the figure of a cost that the planner typed.
 
 INDEX = Area(7, 2, 6 + len(WATCHED), 5)
 COPIES = Area(1, 8, LAST_ROW, 256)
@@ -38,35 +40,41 @@ SIZES = Area(241, 1, LAST_ROW, 4)
 
 @dataclass(frozen=True)
 class TableGrid(Grid):
-    """One of Excel's own tables. In a formula, its name leaves out the header and any row of `totals`."""
+    """This is one of Excel's own tables. In a formula, its name leaves out the header and any row of totals."""
 
-    totals: bool = False
+    has_totals: bool = False
 
 
 def chosen_cost_cell(name: str) -> str:
-    return f"'{SHEET}'!$B${CHOSEN_COSTS.top + PRESET_COSTS.index(name)}"
+    """Return the address of the cell that keeps the figure that the preset chose for this cost."""
+    row_number = CHOSEN_COSTS.top + PRESET_COSTS.index(name)
+    return f"'{SHEET}'!$B${row_number}"
 
 
-def of_a_plan(ranges: Mapping[str, Grid | None], problem: Problem) -> Blocks:
-    """Return all that the sheet keeps about a plan of these inputs."""
-    if named_source(ranges).version < SINCE["preset"]:
-        return remembered(ranges)
-    return {**remembered(ranges), CHOSEN_COSTS: _chosen_costs(problem), **sizes_of(table_rows(problem)["items"])}
+def blocks_after_plan(ranges: Mapping[str, Grid | None], problem: Problem) -> Blocks:
+    """Return the sheet's blocks once `problem` is planned: the inputs' copies, and from format 3 on costs and sizes."""
+    blocks = copies_of_inputs(ranges)
+    if named_source(ranges).version >= SINCE["preset"]:
+        blocks[CHOSEN_COSTS] = _chosen_costs(problem)
+        blocks[SIZES] = size_rows(table_rows(problem)["items"])
+    return blocks
 
 
-def _chosen_costs(problem: Problem) -> Rows:
-    """Return the figures that Settings shows beside the costs that are left empty."""
-    typed = problem.given - problem.from_preset
-    return [[NOT_CHOSEN if name in typed else getattr(problem.settings, name)] for name in PRESET_COSTS]
+def size_rows(items: Sequence[Sequence[Any]]) -> Rows:
+    """Return each item's name, width, length and grade, which are the first four columns of the table `items`."""
+    below_header = items[1:]
+    return [list(row[:4]) for row in below_header]
 
 
 def sizes_of(items: Sequence[Sequence[Any]]) -> Blocks:
-    """Return the block that keeps each item's name, width, length and grade, from the rows of the table `items`."""
-    return {SIZES: [list(row[: SIZES.right]) for row in items[1:]]}
+    return {SIZES: size_rows(items)}
 
 
-def remembered(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
-    """Return two blocks: the copies of the inputs, one below the other, and an index to them."""
+def copies_of_inputs(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
+    """Return two blocks: the copies of the inputs, one below the other, and an index to them.
+
+    The index has a row for each input: its copy's first row, height and width, and how many of its cells are filled.
+    """
     grids = {name.lower(): grid for name, grid in ranges.items()}
     version = named_source(ranges).version
     index: Rows = []
@@ -76,25 +84,50 @@ def remembered(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
             break
         grid = grids.get(name)
         if grid is None or not grid.sheet:
-            index.append([None] * 4)
+            index.append([None, None, None, None])
             continue
         copy = _copy_of(grid)
-        filled = sum(value is not None for row in copy for value in row)
-        index.append([len(copies) + 1, len(copy), max(1, *map(len, copy)), filled])
+        first_row = len(copies) + 1
+        width = max(map(len, copy))
+        filled_cells = sum(value is not None for row in copy for value in row)
+        index.append([first_row, len(copy), width, filled_cells])
         copies += copy
-    return {INDEX._replace(bottom=INDEX.top + len(index) - 1): index, COPIES: copies}
+    index_area = INDEX._replace(bottom=INDEX.top + len(index) - 1)
+    return {index_area: index, COPIES: copies}
+
+
+def _chosen_costs(problem: Problem) -> Rows:
+    """Return a column with the figure that the preset chose for each cost. Settings shows it beside an empty cost."""
+    typed_names = problem.given - problem.from_preset
+    rows: Rows = []
+    for name in PRESET_COSTS:
+        if name in typed_names:
+            rows.append([NOT_CHOSEN])
+        else:
+            rows.append([getattr(problem.settings, name)])
+    return rows
 
 
 def _copy_of(grid: Grid) -> Rows:
-    """Return the values that a formula sees under the grid's name, as far as the last filled row and column."""
+    """Return the values that a formula sees under the grid's name, without the empty cells and rows at the end.
+
+    An empty grid gives one empty cell.
+    """
     rows = list(grid.rows)[: grid.height]
     if isinstance(grid, TableGrid):
-        footer = 1 if grid.totals else 0
-        rows = rows[1 : (grid.height or 1) - footer]
-    copy = [[float(value) if isinstance(value, Code) else value for value in row[: grid.width]] for row in rows]
-    for row in copy:
-        while row and row[-1] is None:
-            row.pop()
+        end_of_body = grid.height or 1
+        if grid.has_totals:
+            end_of_body -= 1
+        rows = rows[1:end_of_body]
+    copy = [_copy_of_row(row[: grid.width]) for row in rows]
     while copy and not copy[-1]:
         copy.pop()
-    return copy or [[None]]
+    return copy if copy else [[None]]
+
+
+def _copy_of_row(row: Sequence[Any]) -> list[Any]:
+    """Return the row as far as its last filled cell, with each formatted number as the bare number again."""
+    values = [float(value) if isinstance(value, FormattedNumber) else value for value in row]
+    while values and values[-1] is None:
+        values.pop()
+    return values

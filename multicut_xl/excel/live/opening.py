@@ -1,4 +1,4 @@
-"""Where a button puts a new workbook."""
+"""This settles where a button puts a new workbook, and opens a file of results."""
 
 from __future__ import annotations
 
@@ -10,46 +10,50 @@ from typing import Any
 from multicut_xl.excel.other_excels import is_mac
 
 
-def documents(app: Any) -> Path:
-    """Return the folder in which Excel saves by default. Only Excel for Windows says, and it may name a URL."""
-    with suppress(Exception):
+def documents_folder(app: Any) -> Path:
+    """Return the folder in which Excel saves by default, or else the user's Documents, or else the home folder."""
+    with suppress(Exception):  # Only Excel for Windows has a default folder to give, and it may be a URL.
         folder = Path(app.api.DefaultFilePath)
-        if _is_folder(folder):
+        if _is_local_folder(folder):
             return folder
     folder = Path.home() / "Documents"
-    return folder if _is_folder(folder) else Path.home()
+    return folder if _is_local_folder(folder) else Path.home()
 
 
 def folder_of(book: Any) -> Path:
-    """Return the workbook's folder, or else the documents. An unsaved one has none, and OneDrive may give a URL."""
-    with suppress(Exception):  # xlwings raises where it cannot turn a URL into a path.
+    """Return the workbook's folder, or the documents folder if the workbook is unsaved or has only a URL."""
+    with suppress(Exception):  # xlwings raises where it cannot turn a URL of OneDrive into a path.
         folder = Path(book.fullname).parent
-        if _is_folder(folder):
+        if _is_local_folder(folder):
             return folder
-    return documents(book.app)
+    return documents_folder(book.app)
 
 
 def free_path(app: Any, path: Path) -> Path:
-    """Return `path`, numbered if need be. Excel cannot open two workbooks of one name, whatever their folders."""
-    taken = {book.name.casefold() for book in app.books}
-    free = path
+    """Return `path`, or one with a number such as `Plan 2.xlsm` if that file exists or its name is open in Excel.
+
+    Excel cannot open two workbooks of one name, whatever their folders.
+    """
+    open_names = {book.name.casefold() for book in app.books}
+    candidate = path
     number = 1
-    while free.exists() or free.name.casefold() in taken:
+    while candidate.exists() or candidate.name.casefold() in open_names:
         number += 1
-        free = path.with_stem(f"{path.stem} {number}")
-    return free
+        candidate = path.with_stem(f"{path.stem} {number}")
+    return candidate
 
 
-def open_results(app: Any, name: str, content: bytes) -> None:
-    """Open a file of results in such a way that Save does not leave it in a temporary folder.
+def open_results(app: Any, file_name: str, content: bytes) -> None:
+    """Save a workbook of results and open it, in such a way that Save does not leave it in a temporary folder.
 
     It is opened read-only, so that Save asks where. A Mac ignores that, so there it goes among the documents.
     """
-    folder = documents(app) if is_mac() else Path(tempfile.mkdtemp(prefix="multicut-"))
-    path = free_path(app, folder / name)
+    folder = documents_folder(app) if is_mac() else Path(tempfile.mkdtemp(prefix="multicut-"))
+    path = free_path(app, folder / file_name)
     path.write_bytes(content)
     app.books.open(path, read_only=not is_mac())
 
 
-def _is_folder(path: Path) -> bool:
+def _is_local_folder(path: Path) -> bool:
+    """Return whether the path is the full path of a folder that exists, which a URL is not."""
     return path.is_absolute() and path.is_dir()

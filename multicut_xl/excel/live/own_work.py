@@ -1,8 +1,9 @@
-"""What a planner has added to a workbook: sheets, formulas and columns. A new workbook does not get it, and says so."""
+"""A planner may add sheets, formulas and columns to a workbook. A new workbook does not get them, and this says so."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,86 +16,149 @@ from multicut_xl.report.drawing.layout import Area
 from multicut_xl.report.facts.wording import count
 
 OUR_SHEETS = {"Start", "Help", "xlwings.conf", memory.SHEET}
-# An older workbook may have its own sheets of these names.
+# These came with format 3. In an older workbook, a sheet of one of these names is the planner's own.
 DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_NAME, undo.SHEET, whatif_sheet.NAME}
 WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
 
 
 class FilledCell(NamedTuple):
+    """This is a cell in which something is typed. Its row and column count from 1."""
+
     row: int
     column: int
     is_formula: bool
 
 
-def filled_cells(book: Any, sheet: str, area: Area = WHOLE_SHEET) -> Iterator[FilledCell]:
+def filled_cells(book: Any, sheet_name: str, area: Area = WHOLE_SHEET) -> Iterator[FilledCell]:
     """Yield the cells of an open workbook's sheet in which anything is typed."""
-    for row, entries in enumerate(blocks.held(book, sheet, [area])[area], area.top):
-        for column, entry in enumerate(entries, area.left):
-            if entry:
-                yield FilledCell(row, column, entry.startswith("="))
+    typed_rows = blocks.read_verbatim(book, sheet_name, [area])[area]
+    for row, texts in enumerate(typed_rows, area.top):
+        for column, text in enumerate(texts, area.left):
+            if text:
+                yield FilledCell(row, column, is_formula=text.startswith("="))
 
 
-def left_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
-    """Return a sentence on any work of the planner's own. `grids` are the inputs, and `warnings` the reader's."""
-    names = [sheet.name for sheet in book.sheets]
-    return _left(book.name, names, lambda sheet: filled_cells(book, sheet), grids, warnings)
+def own_work_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
+    """Return a note on the planner's own work in an open workbook, or no note if there is none.
+
+    `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
+    """
+    sheet_names = [sheet.name for sheet in book.sheets]
+    return _own_work_note(book.name, sheet_names, partial(filled_cells, book), grids, warnings)
 
 
 def left_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
-    """Do as `left_in_book` does, for a saved workbook. A mere list of orders stays in use, so it gets no sentence."""
-    if "items" not in grids or not grids["items"].height:
+    """Return a note on the planner's own work in a saved workbook, or no note if there is none.
+
+    `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
+    """
+    is_mere_list = "items" not in grids or not grids["items"].height
+    if is_mere_list:  # A list of orders stays in use, so nothing in it is left behind.
         return []
     sheets = {sheet.name: sheet for sheet in saved_sheets(path)}
-    if any(sheet.formula_cells is None for sheet in sheets.values()):
+    if any(sheet.formula_cells is None for sheet in sheets.values()):  # The file's format does not tell.
         return [f"Only the inputs come over, as values. Any sheets, formulas or columns of yours stay in {path.name}."]
 
-    def cells(name: str) -> Iterator[FilledCell]:
-        for row, filled in sheets[name].rows:
-            for column in filled:
-                yield FilledCell(row, column, (row, column) in (sheets[name].formula_cells or ()))
+    def saved_cells(sheet_name: str) -> Iterator[FilledCell]:
+        """Yield the filled cells of one of the saved workbook's sheets."""
+        sheet = sheets[sheet_name]
+        for row, values_by_column in sheet.rows:
+            for column in values_by_column:
+                is_formula = sheet.formula_cells is not None and (row, column) in sheet.formula_cells
+                yield FilledCell(row, column, is_formula)
 
-    return _left(path.name, list(sheets), cells, grids, warnings)
+    return _own_work_note(path.name, list(sheets), saved_cells, grids, warnings)
 
 
-def _left(
-    file: str, sheets: list[str], cells: Callable[[str], Iterable[FilledCell]], grids: Mapping[str, Grid],
+def _own_work_note(
+    file_name: str,
+    sheet_names: list[str],
+    cells_of_sheet: Callable[[str], Iterable[FilledCell]],
+    grids: Mapping[str, Grid],
     warnings: Iterable[str],
-) -> list[str]:  # fmt: skip
-    """Say which of the planner's own sheets, formulas and columns a new workbook will not have."""
-    unused = {text.partition(": The column ")[0] for text in warnings if " was not used" in text}
+) -> list[str]:
+    """Return a note that names the planner's own sheets, formulas and columns, or no note if there are none."""
+    unused_headings = _unused_headings(warnings)
+    input_sheets = {grid.sheet for grid in grids.values()} - {columns_sheet.NAME, whatif_sheet.NAME}
     formulas = []
-    beside: dict[tuple[str, int], str] = {}
-    inputs = {grid.sheet for grid in grids.values()}
-    for sheet in (name for name in sheets if name in inputs - {columns_sheet.NAME, whatif_sheet.NAME}):
-        own = {name: grid for name, grid in grids.items() if grid.sheet == sheet}
-        table = next((grid for name, grid in own.items() if name in TABLES), None)
-        for row, column, is_formula in cells(sheet):
-            inside = next((grid for grid in own.values() if grid.covers(row, column)), None)
-            if inside and is_formula:
-                formulas.append(inside.fault(row, column, "").where)
-            if not table or row < table.top:
-                continue
-            heads_unused_column = row == table.top and _at(table, row, column) in unused
-            if heads_unused_column or not inside:
-                beside.setdefault((sheet, column), _at(table, row, column))
-    ours = OUR_SHEETS | inputs | {sheet.name for sheet in empty_sheets()}
-    if "columns" in grids:
-        ours |= DAILY_SHEETS
-    kinds = {
-        "sheet": [name for name in sheets if name not in ours],
-        "formula": formulas,
-        "column": list(beside.values()),
-    }
-    parts = [f"{count(len(places), kind)} ({_first_three(places)})" for kind, places in kinds.items() if places]
-    if not parts:
+    columns = []
+    for sheet_name in sheet_names:
+        if sheet_name in input_sheets:
+            inputs = {name: grid for name, grid in grids.items() if grid.sheet == sheet_name}
+            cells = list(cells_of_sheet(sheet_name))
+            formulas += _own_formulas(cells, inputs)
+            columns += _own_columns(cells, inputs, unused_headings)
+
+    places_by_kind = {"sheet": _own_sheets(sheet_names, grids), "formula": formulas, "column": columns}
+    phrases = []
+    for kind, places in places_by_kind.items():
+        if places:
+            phrases.append(f"{count(len(places), kind)} ({_first_three(places)})")
+    if not phrases:
         return []
-    return [f"Only the inputs come over, as values. Your own work stays in {file}: {'; '.join(parts)}."]
+    return [f"Only the inputs come over, as values. Your own work stays in {file_name}: {'; '.join(phrases)}."]
+
+
+def _unused_headings(warnings: Iterable[str]) -> set[str]:
+    """Return the address in each warning such as `Items!N4: The column "Remark" was not used`."""
+    addresses = set()
+    for warning in warnings:
+        if " was not used" in warning:
+            address, _, _ = warning.partition(": The column ")
+            addresses.add(address)
+    return addresses
+
+
+def _own_sheets(sheet_names: list[str], grids: Mapping[str, Grid]) -> list[str]:
+    """Return the names of the sheets that are not Multicut's, and that hold none of the inputs in `grids`."""
+    known_sheets = set(OUR_SHEETS)
+    known_sheets |= {grid.sheet for grid in grids.values()}
+    known_sheets |= {sheet.name for sheet in empty_sheets()}
+    has_daily_sheets = "columns" in grids  # That table came with them.
+    if has_daily_sheets:
+        known_sheets |= DAILY_SHEETS
+    return [name for name in sheet_names if name not in known_sheets]
+
+
+def _own_formulas(cells: Iterable[FilledCell], inputs: Mapping[str, Grid]) -> list[str]:
+    """Return the address of each of a sheet's cells that has a formula, and lies within one of that sheet's inputs."""
+    addresses = []
+    for cell in cells:
+        if not cell.is_formula:
+            continue
+        for grid in inputs.values():
+            if grid.covers(cell.row, cell.column):
+                addresses.append(_address_of(cell, grid))
+                break
+    return addresses
+
+
+def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused_headings: set[str]) -> list[str]:
+    """Return the first cell's address of each column that the planner has added to a sheet's table.
+
+    Such a column has a heading that the reader did not use, or a cell outside all of that sheet's `inputs`.
+    """
+    tables = [grid for name, grid in inputs.items() if name in TABLES]
+    if not tables:
+        return []
+    table = tables[0]
+    addresses_by_column: dict[int, str] = {}
+    for cell in cells:
+        if cell.row < table.top or cell.column in addresses_by_column:
+            continue
+        is_unused_heading = cell.row == table.top and _address_of(cell, table) in unused_headings
+        is_in_an_input = any(grid.covers(cell.row, cell.column) for grid in inputs.values())
+        if is_unused_heading or not is_in_an_input:
+            addresses_by_column[cell.column] = _address_of(cell, table)
+    return list(addresses_by_column.values())
 
 
 def _first_three(places: list[str]) -> str:
+    """Join the first three places with commas, and add "and more" if there are others."""
     named = ", ".join(places[:3])
     return f"{named} and more" if len(places) > 3 else named
 
 
-def _at(grid: Grid, row: int, column: int) -> str:
-    return grid.fault(row, column, "").where
+def _address_of(cell: FilledCell, grid: Grid) -> str:
+    """Return the cell's address on the grid's sheet, as a fault would give it: `Items!C14`."""
+    return grid.fault(cell.row, cell.column, "").where

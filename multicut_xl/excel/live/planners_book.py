@@ -1,4 +1,4 @@
-"""An open planner's workbook, as one press of a button reads it."""
+"""A `PlannersBook` is an open planner's workbook, as one press of a button reads it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from typing import Any
 from multicut_xl import report
 from multicut_xl.book.days import Promises
 from multicut_xl.excel.live import blocks, undo
-from multicut_xl.excel.live.blocks import Refusal, Rows
+from multicut_xl.excel.live.areas import Rows, enclosing_area
+from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.ranges import live_ranges
 from multicut_xl.inputs import SINCE, Grid, read_ranges
 from multicut_xl.inputs.cells.values import label
@@ -20,15 +21,15 @@ from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Area
 
 SCHEDULE = "Schedule"
-SCHEDULE_CELLS = blocks.around([Area.of("A1"), *report.RESULTS[SCHEDULE].areas])
+SCHEDULE_CELLS = enclosing_area([Area.of("A1"), *report.RESULTS[SCHEDULE].areas])
 DAILY_FORMAT = 3  # From this format on, a workbook holds only the present, and has the Day, the Log and Undo.
 
 
 @dataclass(frozen=True)
 class PlannersBook:
-    """A planner's workbook that is open in Excel.
+    """This is a planner's workbook that is open in Excel.
 
-    `book` is xlwings' own. `ranges` are its names, with the cells that they had when it was read.
+    `book` is xlwings' own object for it. `ranges` are its names, with the cells that they had when it was read.
     """
 
     book: Any
@@ -36,52 +37,57 @@ class PlannersBook:
 
     @classmethod
     def read(cls, book: Any) -> PlannersBook:
+        """Read the workbook's named ranges. Refuse if its last close or import was cut off halfway."""
         undo.require_finished(book)
         return cls(book, live_ranges(book))
 
     @cached_property
     def version(self) -> int:
+        """Return the workbook's format version."""
         return named_source(self.ranges).version
 
     @property
     def is_daily(self) -> bool:
+        """Return whether the workbook is of a format that moves on day by day, with a Day sheet, a Log and Undo."""
         return self.version >= DAILY_FORMAT
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
-        """Return the inputs that lie on a sheet, by their names."""
+        """Return the inputs that lie on a sheet, by their names in lower case.
+
+        A name that only a later format gave a meaning is the planner's own, and is left out.
+        """
         on_sheets = {name.lower(): grid for name, grid in self.ranges.items() if grid and grid.sheet}
         return {name: grid for name, grid in on_sheets.items() if SINCE.get(name, 1) <= self.version}
 
     @cached_property
     def problem(self) -> Problem:
+        """Return the problem that the inputs describe, or raise `InputError` with their faults."""
         return read_ranges(self.ranges)
 
     @cached_property
     def problem_with_plan(self) -> Problem:
         """Return the problem, with the runs of the Schedule as its previous plan."""
-        return with_held_plan(self.problem, self.schedule_cells)
-
-    def schedule_cells(self) -> Rows:
-        blocks.require_writable(self.book, [SCHEDULE])
-        return blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS)
+        return with_held_plan(self.problem, self._unfiltered_schedule_cells)
 
     def promises(self) -> Promises | None:
-        """Return what the plan gave each order line, if the Deliveries sheet is there to say."""
-        if not self.problem.lines or DELIVERIES not in (sheet.name for sheet in self.book.sheets):
+        """Return what the plan gave each order line, or None if there are no lines or no Deliveries sheet to say."""
+        if not self.problem.lines or not has_sheet(self.book, DELIVERIES):
             return None
-        return promises_on_sheet(blocks.read(self.book, DELIVERIES, report.RESULTS[DELIVERIES].areas[0]))
+        area = report.RESULTS[DELIVERIES].areas[0]
+        return promises_on_sheet(blocks.read(self.book, DELIVERIES, area))
 
     def scheduled_week(self) -> list[report.Scheduled] | None:
         """Return the Schedule's runs, or None unless it holds a plan by period. Its filter is left as it is."""
-        if SCHEDULE not in (sheet.name for sheet in self.book.sheets):
+        if not has_sheet(self.book, SCHEDULE):
             raise Refusal(f"The sheet {SCHEDULE} has been renamed or deleted. Give it back its name.")
-        runs = report.scheduled_runs(blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS))
-        is_a_cut = bool(runs and runs[0].run.period is None)
-        return None if is_a_cut else runs
+        schedule = report.scheduled_runs(blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS))
+        if schedule and schedule[0].run.period is None:  # The runs of Cut orders have no periods.
+            return None
+        return schedule
 
-    def grid(self, name: str) -> Grid:
-        """Return the input that is about to be written."""
+    def required_grid(self, name: str) -> Grid:
+        """Return the input of that name, or refuse if the name is missing or points at no cells."""
         grid = self.grids.get(name)
         if not grid or not grid.height or not grid.width:
             raise Refusal(f"Nothing was changed: this workbook's name {name} is missing or broken.")
@@ -92,10 +98,32 @@ class PlannersBook:
         grid = self.grids.get(name)
         if not grid:
             return []
-        rows = [list(row[: grid.width]) for row in list(grid.rows)[: grid.height]]
+        rows_in_range = list(grid.rows)[: grid.height]
+        rows = [list(row[: grid.width]) for row in rows_in_range]
         return [row for row in rows if any(map(label, row))]
 
-    def setting(self, name: str) -> str:
-        """Return a setting as it is typed, even if the workbook has faults."""
+    def has_rows(self, table_name: str) -> bool:
+        """Return whether anything is typed in a table, below its header."""
+        return len(self.filled_rows(table_name)) > 1
+
+    def setting_text(self, name: str) -> str:
+        """Return a setting as it is typed, or "" if it is empty. This works even if the workbook has faults."""
         rows = self.filled_rows(name)
-        return label(rows[0][0]).strip() if rows else ""
+        if not rows:
+            return ""
+        first_cell = rows[0][0]
+        return label(first_cell).strip()
+
+    def is_set(self, name: str) -> bool:
+        """Return whether a setting holds anything other than an empty cell or 0."""
+        return self.setting_text(name) not in ("", "0")
+
+    def _unfiltered_schedule_cells(self) -> Rows:
+        """Show the rows that the Schedule's filter hides, and return its values. Refuse if it is gone or protected."""
+        blocks.require_writable(self.book, [SCHEDULE])
+        return blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS)
+
+
+def has_sheet(book: Any, sheet_name: str) -> bool:
+    """Return whether the open workbook has a sheet of exactly that name."""
+    return any(sheet.name == sheet_name for sheet in book.sheets)

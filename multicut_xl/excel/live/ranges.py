@@ -1,15 +1,23 @@
-"""The named ranges of an open workbook, unsaved edits included, as the reader's grids."""
+"""This reads the named ranges of an open workbook, unsaved edits included, into the reader's grids."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import partial
 from typing import Any, NamedTuple
 
 from multicut_xl.excel.live import blocks
-from multicut_xl.excel.live.areas import area_at
+from multicut_xl.excel.live.areas import (
+    Rows,
+    address,
+    area_at_address,
+    area_filled_by,
+    area_of_range,
+    enclosing_area,
+    is_within,
+    values_within,
+)
 from multicut_xl.excel.live.meanings import read_inputs
 from multicut_xl.excel.live.memory import TableGrid
 from multicut_xl.inputs import COLUMNS_BESIDE, ROWS_BELOW, Grid, is_input
@@ -17,99 +25,130 @@ from multicut_xl.report.drawing.layout import Area
 
 # Such as =Items!$A$4:$M$2004, or ='Past demand'!$A$4.
 PLAIN_REFERENCE = re.compile(
-    r"=(?:(?P<bare>\w+)|'(?P<quoted>(?:[^':]|'')+)')!(?P<cells>\$[A-Z]+\$\d+(?::\$[A-Z]+\$\d+)?)"
+    r"=(?:(?P<bare_sheet>\w+)|'(?P<quoted_sheet>(?:[^':]|'')+)')!(?P<cells>\$[A-Z]+\$\d+(?::\$[A-Z]+\$\d+)?)"
 )
+OTHER_WORKBOOK = re.compile(r"\[[^\[\]]+\][^\[\]]*!")  # Such as [Orders.xlsx]Items!
+ONE_BLOCK = re.compile(r"[$\w:]+")  # Such as $A$4:$M$9, but not $A$4,$C$4.
 
 
 class Place(NamedTuple):
-    sheet: str
+    """This is where a name points."""
+
+    sheet_name: str
     area: Area
 
 
 def live_ranges(book: Any) -> dict[str, Grid | None]:
-    """Return what `inputs.read_ranges` takes. Each sheet is read once, however many names or rows it has."""
-    blocks.bring_up_to_date(book.app)
+    """Return each named range and Excel table of the workbook by its name, with its cells if it is an input.
+
+    That is what `inputs.read_ranges` takes. Each sheet is read once, however many names or rows it has.
+    """
+    blocks.recalculate_if_manual(book.app)
     grids: dict[str, Grid | None] = {}
-    by_sheet: defaultdict[str, dict[str, Area]] = defaultdict(dict)
-    for name in book.names:
-        spelling = name.name
-        grids[spelling] = None
-        if is_input(spelling):
-            place = place_of(name)
-            if place:
-                by_sheet[place.sheet][spelling] = place.area
-            else:
-                grids[spelling] = _constant(name.refers_to)
-    has_totals: dict[str, bool] = {}
-    for sheet, table in _tables(book):
-        spelling = table.name
-        grids[spelling] = None
-        if is_input(spelling):
-            by_sheet[sheet][spelling] = blocks.area_of(table.range)
-            has_totals[spelling] = bool(table.show_totals)
-    for sheet, areas in by_sheet.items():
-        grids |= _grids(book, sheet, areas, has_totals)
+    areas_by_sheet: defaultdict[str, dict[str, Area]] = defaultdict(dict)
+    for defined_name in book.names:
+        name = defined_name.name
+        grids[name] = None
+        if not is_input(name):
+            continue
+        place = _place_of(defined_name)
+        if place:
+            areas_by_sheet[place.sheet_name][name] = place.area
+        else:
+            grids[name] = _constant_grid(defined_name.refers_to)
+
+    totals_by_table: dict[str, bool] = {}
+    for sheet_name, table in _excel_tables(book):
+        name = table.name
+        grids[name] = None
+        if is_input(name):
+            areas_by_sheet[sheet_name][name] = area_of_range(table.range)
+            totals_by_table[name] = bool(table.show_totals)
+
+    for sheet_name, areas in areas_by_sheet.items():
+        grids |= _grids_on_sheet(book, sheet_name, areas, totals_by_table)
     return grids
 
 
-def _grids(book: Any, sheet: str, areas: Mapping[str, Area], has_totals: Mapping[str, bool]) -> dict[str, Grid]:
-    """Read the named areas of one sheet. Those in `has_totals` are Excel's own tables."""
-    whole = _with_margin(blocks.around(list(areas.values())))
-    rows, merged = input_cells(book, sheet, whole)
-    grids: dict[str, Grid] = {}
-    for spelling, area in areas.items():
-        kind = partial(TableGrid, totals=has_totals[spelling]) if spelling in has_totals else Grid
-        cells = blocks.part(rows, whole, _with_margin(area))
-        height = area.bottom - area.top + 1
-        width = area.right - area.left + 1
-        grids[spelling] = kind(cells, sheet, area.top, area.left, height, width, merged=merged)
-    return grids
-
-
-def input_cells(book: Any, sheet: str, area: Area) -> tuple[blocks.Rows, list[Area]]:
-    """Return an area's values as the saved file would give them, and its merged blocks."""
-    rows = read_inputs(book, sheet, area)
+def values_and_merged_areas(book: Any, sheet_name: str, area: Area) -> tuple[Rows, list[Area]]:
+    """Return an area's values as the saved file would give them, and the areas of its merged cells."""
+    rows = read_inputs(book, sheet_name, area)
     if not rows:
         return [], []
-    return rows, _merged(book.sheets[sheet], blocks.filled(area, rows))
+    return rows, _merged_areas(book.sheets[sheet_name], area_filled_by(rows, area))
 
 
-def place_of(name: Any) -> Place | None:
-    """Return where the name points, or None unless that is one block of cells in its own workbook."""
-    formula = name.refers_to
-    if re.search(r"\[[^\[\]]+\][^\[\]]*!", formula):
+def _grids_on_sheet(
+    book: Any, sheet_name: str, areas: Mapping[str, Area], totals_by_table: Mapping[str, bool]
+) -> dict[str, Grid]:
+    """Read one sheet, and return a grid for each of its named areas.
+
+    `totals_by_table` has the names that are Excel's own tables, and says of each whether it ends in a row of totals.
+    """
+    whole = _with_margin(enclosing_area(list(areas.values())))
+    rows, merged = values_and_merged_areas(book, sheet_name, whole)
+    grids: dict[str, Grid] = {}
+    for name, area in areas.items():
+        cells = values_within(_with_margin(area), whole, rows)
+        height = area.bottom - area.top + 1
+        width = area.right - area.left + 1
+        if name in totals_by_table:
+            grids[name] = TableGrid(
+                cells, sheet_name, area.top, area.left, height, width, merged=merged, has_totals=totals_by_table[name]
+            )
+        else:
+            grids[name] = Grid(cells, sheet_name, area.top, area.left, height, width, merged=merged)
+    return grids
+
+
+def _place_of(defined_name: Any) -> Place | None:
+    """Return where an xlwings `Name` points, or None unless that is one block of cells in its own workbook."""
+    formula = defined_name.refers_to
+    if OTHER_WORKBOOK.search(formula):
         return None
-    plain = PLAIN_REFERENCE.fullmatch(formula)
-    if plain:  # To ask Excel would take ten more calls for each name.
-        return Place(plain["bare"] or plain["quoted"].replace("''", "'"), area_at(plain["cells"]))
+    reference = PLAIN_REFERENCE.fullmatch(formula)
+    if reference:  # To ask Excel would take ten more calls for each name.
+        sheet_name = reference["bare_sheet"]
+        if sheet_name is None:
+            sheet_name = reference["quoted_sheet"].replace("''", "'")
+        return Place(sheet_name, area_at_address(reference["cells"]))
     try:
-        cells = name.refers_to_range
-        return Place(cells.sheet.name, blocks.area_of(cells)) if re.fullmatch(r"[$\w:]+", cells.address) else None
+        cells = defined_name.refers_to_range
+        if not ONE_BLOCK.fullmatch(cells.address):
+            return None
+        return Place(cells.sheet.name, area_of_range(cells))
     except Exception:  # Windows and Mac each have an error of their own for a name that is no range.
         return None
 
 
-def _merged(sheet: Any, whole: Area) -> list[Area]:
-    """Find the merged blocks by halving. Excel says False of an area that has none, and Null of one that has some."""
-    found: list[Area] = []
-    areas = [whole]
-    while areas:
-        area = areas.pop()
-        if found and _within(area, found[-1]):
+def _merged_areas(sheet: Any, whole: Area) -> list[Area]:
+    """Return the areas of merged cells in `whole`. They are found by halving, to spare calls to Excel.
+
+    Of an area, Excel says True if all its cells are merged, False if none is, and neither if only some are.
+    """
+    merged_areas: list[Area] = []
+    to_search = [whole]
+    while to_search:
+        area = to_search.pop()
+        if merged_areas and is_within(area, merged_areas[-1]):
             continue
-        merged = sheet.range(blocks.address(area)).merge_cells
-        if merged is False:
+        is_merged = sheet.range(address(area)).merge_cells
+        if is_merged is False:
             continue
         is_one_cell = area.top == area.bottom and area.left == area.right
-        if merged is True or is_one_cell:
-            found.append(blocks.area_of(sheet.range((area.top, area.left)).merge_area))
-            if _within(area, found[-1]):
+        if is_merged is True or is_one_cell:
+            first_cell = sheet.range((area.top, area.left))
+            merged_area = area_of_range(first_cell.merge_area)
+            merged_areas.append(merged_area)
+            if is_within(area, merged_area):
                 continue
-        areas += reversed(_halves(area))
-    return sorted(set(found))
+        first_half, second_half = _halves(area)
+        to_search += [second_half, first_half]  # The last is searched next.
+    return sorted(set(merged_areas))
 
 
 def _halves(area: Area) -> tuple[Area, Area]:
+    """Split the area into a left and a right half, or into an upper and a lower half if it is one column."""
     if area.left < area.right:
         middle = (area.left + area.right) // 2
         return area._replace(right=middle), area._replace(left=middle + 1)
@@ -117,25 +156,22 @@ def _halves(area: Area) -> tuple[Area, Area]:
     return area._replace(bottom=middle), area._replace(top=middle + 1)
 
 
-def _within(area: Area, other: Area) -> bool:
-    return blocks.around([area, other]) == other
-
-
-def _tables(book: Any) -> Iterator[tuple[str, Any]]:
-    """Yield Excel's own tables, each after its sheet's name. Their names are not among the workbook's."""
+def _excel_tables(book: Any) -> Iterator[tuple[str, Any]]:
+    """Yield each of Excel's own tables, after its sheet's name. `book.names` does not list them."""
     for sheet in book.sheets:
         for table in sheet.tables:
             yield sheet.name, table
 
 
 def _with_margin(area: Area) -> Area:
+    """Widen the area by the rows below it and the columns beside it in which the reader looks for stray cells."""
     return area._replace(bottom=area.bottom + ROWS_BELOW, right=area.right + COLUMNS_BESIDE)
 
 
-def _constant(formula: str) -> Grid | None:
-    """Return the value of a name that holds it itself, such as `=2800` or `="box"`."""
-    found = re.fullmatch(r'="(?P<text>.*)"|=(?P<number>\d+\.?\d*)', formula)
-    if not found:
+def _constant_grid(formula: str) -> Grid | None:
+    """Return a grid of one cell if a name's formula is a constant, such as `=2800` or `="box"`, or else None."""
+    constant = re.fullmatch(r'="(?P<text>.*)"|=(?P<number>\d+\.?\d*)', formula)
+    if not constant:
         return None
-    value = float(found["number"]) if found["number"] else found["text"]
+    value = float(constant["number"]) if constant["number"] else constant["text"]
     return Grid([[value]], top=0, source="A name's own value,")

@@ -1,4 +1,4 @@
-"""Sheets that a button has worked out, onto the open workbook; and the hidden sheets that have something to say."""
+"""This writes a button's sheets onto the open workbook, and brings out the hidden sheets that have something to say."""
 
 from __future__ import annotations
 
@@ -8,93 +8,115 @@ from typing import Any
 
 from multicut_xl import report
 from multicut_xl.excel.live import blocks, undo
+from multicut_xl.excel.live.areas import enclosing_area, values_within
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.report.drawing.pages import page_starts
 from multicut_xl.tables import BOOK_TABLES
 
-MACHINE_COLUMNS = {"items": "machines", "periods": "machine", "fixed_runs": "machine"}  # By table.
+# By table, the heading of its column about machines. The template hides these from a mill with one machine.
+MACHINE_COLUMNS = {"items": "machines", "periods": "machine", "fixed_runs": "machine"}
 MACHINE_COLUMN_WIDTH = 14  # In letters.
 
 
-def show(book: Any, sheets: Sequence[report.Sheet], others: Mapping[str, Blocks] = {}, undo_as: str = "") -> None:
-    """Write the sheets and any `others`, all or none, and turn to the first sheet.
+def show(book: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, Blocks] = {}, undo_as: str = "") -> None:
+    """Write the sheets and any other blocks, which go by their sheet's name, all or none. Then turn to the first sheet.
 
-    With `undo_as`, such as "the close of Mon", the Undo button can take it all back.
+    If `undo_as` names the change, such as "the close of Mon", the Undo button can take it all back.
     """
-    written = {**{sheet.name: blocks_of(sheet) for sheet in sheets}, **others}
+    blocks_by_sheet = {sheet.name: blocks_of(sheet) for sheet in sheets}
+    blocks_by_sheet.update(other_blocks)
     if undo_as:
-        undo.write_undoably(book, undo_as, written)
+        undo.write_undoably(book, undo_as, blocks_by_sheet)
     else:
-        blocks.write(book, written)
+        blocks.write(book, blocks_by_sheet)
     _set_pages(book, sheets)
     if sheets:
         turn_to(book, sheets[0].name)
 
 
-def take_back(book: Any) -> str:
+def offer_to_undo(book: Any) -> str:
     """Undo the last change once the planner has agreed. Return what to tell the planner, or "" if they did not."""
-    what = undo.last_change(book)
-    restored = undo.undo_last(book)
-    if not restored:
+    change = undo.last_change(book)
+    restored_names = undo.undo_last(book)
+    if not restored_names:
         return ""
-    layouts = [sheet.layout for sheet in report.empty_sheets() if sheet.name in restored]
-    grids = [blocks.read(book, layout.name, blocks.around(layout.areas)) for layout in layouts]
-    _set_pages(book, list(map(report.Sheet.from_grid, layouts, grids)))
-    return f"The workbook is as it was before {what}."
+    restored_results = []  # Their print areas must follow their rows.
+    for sheet in report.empty_sheets():
+        if sheet.name in restored_names:
+            cells = blocks.read(book, sheet.name, enclosing_area(sheet.layout.areas))
+            restored_results.append(report.Sheet.from_grid(sheet.layout, cells))
+    _set_pages(book, restored_results)
+    return f"The workbook is as it was before {change}."
 
 
-def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
-    """Set the print areas and page breaks. The values are in by now, so a failure here is not reported."""
+def turn_to(book: Any, sheet_name: str) -> None:
+    """Bring the sheet to the front, at its first cell, if Excel allows that."""
     with suppress(Exception):
-        for sheet in sheets:
-            layout = sheet.layout
-            breaks = ",".join(map(str, page_starts(sheet)))
-            fixed_rows = max([layout.header, *layout.heights])
-            blocks.macro(book, "SetPages", sheet.name, sheet.print_area, breaks, fixed_rows, layout.page)
+        blocks.macro(book, "TurnTo", sheet_name)
 
 
-def turn_to(book: Any, name: str) -> None:
-    with suppress(Exception):
-        blocks.macro(book, "TurnTo", name)
+def unhide(book: Any, sheet_names: Iterable[str]) -> None:
+    """Make the sheets visible, unless the workbook's structure is protected."""
+    for sheet_name in sheet_names:
+        with suppress(Exception):
+            book.sheets[sheet_name].visible = True
 
 
-def unhide(book: Any, names: Iterable[str]) -> None:
-    for name in names:
-        with suppress(Exception):  # The workbook's structure may be protected.
-            book.sheets[name].visible = True
-
-
-def unhide_inputs(planners: PlannersBook) -> None:
-    """Bring out each hidden sheet that holds an input, and the columns about machines for a mill that has several."""
-    filled = [name for name in BOOK_TABLES if planners.filled_rows(name)[1:]]
-    unhide(planners.book, [planners.grids[name].sheet for name in filled])
-    for name, heading in MACHINE_COLUMNS.items():
-        header, *rows = planners.filled_rows(name) or [[]]
-        if heading not in header:
+def unhide_inputs(workbook: PlannersBook) -> None:
+    """Bring out each hidden sheet whose table has rows, and each column about machines that the mill needs."""
+    tables_in_use = [name for name in BOOK_TABLES if workbook.has_rows(name)]
+    unhide(workbook.book, [workbook.grids[name].sheet for name in tables_in_use])
+    for table_name, heading in MACHINE_COLUMNS.items():
+        rows = workbook.filled_rows(table_name)
+        if not rows or heading not in rows[0]:
             continue
-        at = header.index(heading)
-        if "machines" in filled or any(label(row[at]) for row in rows):
-            grid = planners.grids[name]
-            with suppress(Exception):  # The sheet may be protected.
-                cell = planners.book.sheets[grid.sheet].range((grid.top, grid.left + at))
-                if not cell.column_width:
-                    cell.column_width = MACHINE_COLUMN_WIDTH
+        index = rows[0].index(heading)
+        names_a_machine = any(label(row[index]) for row in rows[1:])
+        if "machines" in tables_in_use or names_a_machine:
+            _unhide_machine_column(workbook, table_name, index)
 
 
 def blocks_of(sheet: report.Sheet) -> Blocks:
-    """Return a sheet's blocks by their areas.
+    """Return the blocks of values that make up a result sheet, by their areas.
 
-    Excel takes a filter away if its whole header is cleared at once, so that row is written in two parts.
+    Excel takes a filter away if its whole header is cleared at once. So on a sheet with a filter, the first area is
+    split into four blocks, two of which share the header.
     """
-    found = dict(zip(sheet.layout.areas, sheet.blocks, strict=True))
-    if sheet.layout.filtered:
-        whole = sheet.layout.areas[0]
-        rows = found.pop(whole)
-        header = whole._replace(top=sheet.layout.header, bottom=sheet.layout.header)
-        above = whole._replace(bottom=header.top - 1)
-        below = whole._replace(top=header.top + 1)
-        for part in (above, header._replace(right=whole.left), header._replace(left=whole.left + 1), below):
-            found[part] = blocks.part(rows, whole, part)
-    return found
+    layout = sheet.layout
+    rows_by_area = dict(zip(layout.areas, sheet.blocks, strict=True))
+    if not layout.filtered:
+        return rows_by_area
+    whole = layout.areas[0]
+    rows = rows_by_area.pop(whole)
+    header = whole._replace(top=layout.header, bottom=layout.header)
+    above_header = whole._replace(bottom=header.top - 1)
+    first_heading = header._replace(right=whole.left)
+    other_headings = header._replace(left=whole.left + 1)
+    below_header = whole._replace(top=header.top + 1)
+    for area in (above_header, first_heading, other_headings, below_header):
+        rows_by_area[area] = values_within(area, whole, rows)
+    return rows_by_area
+
+
+def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
+    """Set the sheets' print areas and page breaks. The values are in by now, so a failure here is not reported."""
+    with suppress(Exception):
+        for sheet in sheets:
+            layout = sheet.layout
+            first_rows_of_pages = ",".join(map(str, page_starts(sheet)))
+            last_row_of_set_height = max([layout.header, *layout.heights])  # The macro fits the rows below it.
+            blocks.macro(
+                book, "SetPages", sheet.name, sheet.print_area, first_rows_of_pages, last_row_of_set_height, layout.page
+            )
+
+
+def _unhide_machine_column(workbook: PlannersBook, table_name: str, index: int) -> None:
+    """Give a table's column a width if it is hidden, unless its sheet is protected. `index` counts from 0."""
+    grid = workbook.grids[table_name]
+    with suppress(Exception):
+        sheet = workbook.book.sheets[grid.sheet]
+        heading_cell = sheet.range((grid.top, grid.left + index))
+        if not heading_cell.column_width:
+            heading_cell.column_width = MACHINE_COLUMN_WIDTH

@@ -1,7 +1,11 @@
-"""Changes to a workbook that the Undo button can take back, since a macro empties Excel's own list.
+"""This writes changes so that the Undo button can take them back, since a macro empties Excel's own undo list.
 
-A hidden sheet keeps what the cells held before the last change, as JSON. That record is written first. A cell of
-another sheet is written last, and repeats the change's mark. So even a Python that is killed halfway loses nothing.
+A hidden sheet keeps a record of what the cells held before the last change, and a mark that no other change has. Both
+are written first. A cell of another sheet is written last, and repeats the mark. So even a Python that is killed
+halfway loses nothing, and the two marks then differ.
+
+The record is JSON with three keys. `what` names the change, `places` has the inputs' addresses at that time, and
+`cells` has for each sheet the pairs of an area and its old rows.
 """
 
 from __future__ import annotations
@@ -14,7 +18,9 @@ from typing import Any
 from uuid import uuid4
 
 from multicut_xl.excel.live import blocks, day_sheet, memory
-from multicut_xl.excel.live.blocks import Blocks, Refusal, Rows
+from multicut_xl.excel.live.areas import Rows
+from multicut_xl.excel.live.blocks import Blocks, Refusal, Verbatim
+from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.report.drawing.layout import LAST_ROW, Area
 from multicut_xl.settings import SPECS
 from multicut_xl.tables import BOOK_TABLES
@@ -24,92 +30,135 @@ SHEET_MARK = "multicut_undo"  # The name of its first cell.
 MARK = Area(1, 1, 1, 1)
 RECORD = Area(2, 1, LAST_ROW, 1)
 LAST_SETTING = list(SPECS)[-1]  # It moves with any row that is inserted on Settings.
-CELL_LETTERS = 4000  # Excel refuses a block in which a text has more than about 8,000.
-NOTHING = "There is nothing to undo. This button takes back the last close or import, once."
+LETTERS_IN_A_CELL = 4000  # Excel refuses a block in which a text has more than about 8,000.
+NOTHING_TO_UNDO = "There is nothing to undo. This button takes back the last close or import, once."
 UNFINISHED = "The last close or import was cut off halfway. Press Undo to have the workbook as it was, then try again."
 
 
-def write_undoably(book: Any, what: str, sheets: Mapping[str, Blocks]) -> None:
-    """Replace the blocks of each sheet, all or none. `what` names the change, such as "the close of Mon"."""
+def write_undoably(book: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]) -> None:
+    """Replace the blocks of each sheet, all or none, and keep a record of the old ones if the workbook has Undo.
+
+    `change` is what the planner will hear it called, such as "the close of Mon".
+    """
     if not has_undo(book):
-        blocks.write(book, sheets)
+        blocks.write(book, blocks_by_sheet)
         return
-    blocks.require_writable(book, sheets)
-    cells = {name: list(blocks.held(book, name, list(areas)).items()) for name, areas in sheets.items()}
-    text = json.dumps({"what": what, "places": _places(book), "cells": cells})
-    record = in_cells(text)
+    blocks.require_writable(book, blocks_by_sheet)
+    old_cells = {}
+    for sheet_name, new_blocks in blocks_by_sheet.items():
+        old_blocks = blocks.read_verbatim(book, sheet_name, list(new_blocks))
+        old_cells[sheet_name] = list(old_blocks.items())
+    record = json.dumps({"what": change, "places": _input_addresses(book), "cells": old_cells})
     mark = [[f"change {uuid4().hex}"]]
-    in_order = {SHEET: {RECORD: record, MARK: mark}, **sheets}
-    notes = in_order.pop(memory.SHEET, {})
-    in_order[memory.SHEET] = {**notes, memory.LAST_CHANGE: mark}
+
+    # The blocks are written in this order: the record and its mark first, and the mark's repeat last.
+    in_order: dict[str, Blocks] = {SHEET: {RECORD: split_into_cells(record), MARK: mark}}
+    in_order.update(blocks_by_sheet)
+    memory_blocks = in_order.pop(memory.SHEET, {})
+    in_order[memory.SHEET] = {**memory_blocks, memory.LAST_CHANGE: mark}
     blocks.write(book, in_order)
 
 
-def in_cells(text: str) -> Rows:
+def split_into_cells(text: str) -> Rows:
     """Cut a long text into a column of cells that Excel accepts."""
-    return [[text[start : start + CELL_LETTERS]] for start in range(0, len(text), CELL_LETTERS)]
+    starts = range(0, len(text), LETTERS_IN_A_CELL)
+    return [[text[start : start + LETTERS_IN_A_CELL]] for start in starts]
+
+
+def join_cells(rows: Rows) -> str:
+    """Return the text that `split_into_cells` cut into these rows."""
+    return "".join(row[0] for row in rows)
 
 
 def undo_last(book: Any) -> list[str]:
     """Take back the last change once the planner has agreed, and return the names of the sheets that are restored."""
-    record = _record(book)
+    record = _read_record(book)
     if not record:
-        raise Refusal(NOTHING)
-    places = _places(book)
-    moved = [_sheet_in(place) for name, place in record["places"].items() if places.get(name) != place]
-    moved = [sheet for sheet in moved if sheet in record["cells"]]
-    if moved:
-        raise Refusal(
-            f"Nothing was undone: cells on {moved[0]} have moved since {record['what']}. Delete the rows or columns "
-            "that you have inserted there, or put back those that you have deleted. Then press Undo again."
-        )
-    shown = [name for name in record["cells"] if name not in (memory.SHEET, day_sheet.NAME)]
+        raise Refusal(NOTHING_TO_UNDO)
+    _refuse_if_cells_moved(book, record)
+    sheets_to_name = [name for name in record["cells"] if name not in (memory.SHEET, day_sheet.NAME)]
     question = (
-        f"Undo {record['what']}?\n\nThe sheets {', '.join(shown)} go back to how they were. Anything that you have "
-        "typed in their tables since then is lost."
+        f"Undo {record['what']}?\n\nThe sheets {', '.join(sheets_to_name)} go back to how they were. Anything that you "
+        "have typed in their tables since then is lost."
     )
-    if book.app.alert(question, "Undo", buttons="yes_no") != "yes":
+    if not planner_agrees(book, question, title="Undo"):
         return []
-    sheets: dict[str, dict[Area, Rows]] = {memory.SHEET: {memory.LAST_CHANGE: []}}
-    for name, held in record["cells"].items():
-        for area, rows in held:
-            sheets.setdefault(name, {})[Area(*area)] = [[blocks.Typed(text) for text in row] for row in rows]
-    blocks.write(book, {**sheets, SHEET: {MARK: [], RECORD: []}})
-    return list(sheets)
+    old_blocks = _blocks_to_restore(record)
+    emptied_record: Blocks = {MARK: [], RECORD: []}
+    blocks.write(book, {**old_blocks, SHEET: emptied_record})
+    return list(old_blocks)
 
 
 def last_change(book: Any) -> str:
     """Return the name of the change that Undo would take back, or "" if there is none."""
-    return str(_record(book).get("what", ""))
+    record = _read_record(book)
+    return str(record.get("what", ""))
 
 
 def has_undo(book: Any) -> bool:
-    """Say whether the workbook has our sheet. An older one lacks it, but may have its own of that name."""
+    """Return whether the workbook has Multicut's Undo sheet. An older one lacks it, but may have its own "Undo"."""
     return bool(SHEET_MARK in book.names)
 
 
 def require_finished(book: Any) -> None:
-    mark = blocks.read(book, SHEET, MARK) if has_undo(book) else []
-    if mark and mark != blocks.read(book, memory.SHEET, memory.LAST_CHANGE):
+    """Refuse if the last change was cut off halfway: its mark was written, but not the mark's repeat."""
+    if not has_undo(book):
+        return
+    mark = blocks.read(book, SHEET, MARK)
+    if not mark:
+        return
+    repeated_mark = blocks.read(book, memory.SHEET, memory.LAST_CHANGE)
+    if mark != repeated_mark:
         raise Refusal(UNFINISHED)
 
 
-def _record(book: Any) -> dict[str, Any]:
+def _read_record(book: Any) -> dict[str, Any]:
+    """Return the record of the last change, which is empty if there is nothing to undo."""
     if not has_undo(book):
         return {}
-    text = "".join(row[0] for row in blocks.read(book, SHEET, RECORD))
+    text = join_cells(blocks.read(book, SHEET, RECORD))
     return json.loads(text) if text else {}
 
 
-def _places(book: Any) -> dict[str, str]:
-    """Return the address of each table and of the last setting. A table's last row is left off, as rows come and go."""
-    places = {}
+def _refuse_if_cells_moved(book: Any, record: Mapping[str, Any]) -> None:
+    """Refuse if an input has moved on a sheet that the record would restore. Its old cells would land askew."""
+    addresses_now = _input_addresses(book)
+    for name, address_then in record["places"].items():
+        sheet_name = _sheet_name_in(address_then)
+        has_moved = addresses_now.get(name) != address_then
+        if has_moved and sheet_name in record["cells"]:
+            raise Refusal(
+                f"Nothing was undone: cells on {sheet_name} have moved since {record['what']}. Delete the rows or "
+                "columns that you have inserted there, or put back those that you have deleted. Then press Undo again."
+            )
+
+
+def _blocks_to_restore(record: Mapping[str, Any]) -> dict[str, dict[Area, Rows]]:
+    """Return the record's old blocks by sheet. The first of them empties the repeat of the change's mark."""
+    blocks_by_sheet: dict[str, dict[Area, Rows]] = {memory.SHEET: {memory.LAST_CHANGE: []}}
+    for sheet_name, old_blocks in record["cells"].items():
+        for edges, rows in old_blocks:
+            sheets_blocks = blocks_by_sheet.setdefault(sheet_name, {})
+            sheets_blocks[Area(*edges)] = [list(map(Verbatim, row)) for row in rows]
+    return blocks_by_sheet
+
+
+def _input_addresses(book: Any) -> dict[str, str]:
+    """Return the address of each table and of the last setting, by name.
+
+    Rows come and go in a table, so the number of its last row is left off: `=Items!$A$4:$M$`.
+    """
+    addresses = {}
     for name in (*BOOK_TABLES, LAST_SETTING):
         with suppress(Exception):  # The planner may have deleted the name.
             address = book.names[name].refers_to
-            places[name] = address if name == LAST_SETTING else address.rstrip(string.digits)
-    return places
+            if name != LAST_SETTING:
+                address = address.rstrip(string.digits)
+            addresses[name] = address
+    return addresses
 
 
-def _sheet_in(address: str) -> str:
-    return address.rpartition("!")[0].strip("='")
+def _sheet_name_in(address: str) -> str:
+    """Return the sheet's name in an address: `Past demand` in `='Past demand'!$A$4`."""
+    before_cells, _, _ = address.rpartition("!")
+    return before_cells.strip("='")

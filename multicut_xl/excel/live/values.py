@@ -1,4 +1,4 @@
-"""A block's values, out of Excel and into it."""
+"""This moves a block's values out of Excel and into it, in as few calls as it can."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from multicut_xl.excel.live.areas import Rows, address, filled
+from multicut_xl.excel.live.areas import Rows, address, area_filled_by
 from multicut_xl.report.drawing.layout import Area
 
 AFTER_LAST_DAY = 2_958_466  # Excel's number for the day after 9999-12-31.
@@ -14,80 +14,102 @@ CELLS_AT_ONCE = 100_000  # xlwings writes no more in one call, since Excel may r
 
 
 class Values(NamedTuple):
-    """The values that were read from a range.
+    """These are the values that were read from an area.
 
-    `parts` are the areas whose `Range.Value` Excel can give. Outside them are only plain numbers and empty cells.
+    `readable_parts` are the areas whose `Range.Value` Excel can give. Outside them are only plain numbers and empty
+    cells.
     """
 
     rows: Rows
-    parts: list[Area]
+    readable_parts: list[Area]
 
 
 def read_values(sheet: Any, area: Area) -> Values:
-    """Read the area, in one call unless a cell is formatted as a date and holds a number that is none, as 20261228.
+    """Return the area's values, as a rule in one call to Excel.
 
-    One such cell makes `Range.Value` fail for the whole block, so the block is then read around it.
+    A cell that is formatted as a date, but holds a number such as 20261228, makes `Range.Value` fail for the whole
+    area. The area is then halved down to that cell's column, which is read around the cell.
     """
     try:
-        return Values(_values(sheet, area), [area])
+        return Values(_read_value(sheet, area), [area])
     except Exception:  # Windows and Mac each have an error of their own.
-        bare = _bare_values(sheet, area)
-        if not any(_is_no_date(value) for row in bare for value in row):
+        bare_rows = _read_value2(sheet, area)
+        has_impossible_date = any(_is_impossible_date(value) for row in bare_rows for value in row)
+        if not has_impossible_date:
             raise
     if area.left == area.right:
-        return _read_column(sheet, area, [row[0] for row in bare])
+        return _read_around_impossible_dates(sheet, area, [row[0] for row in bare_rows])
     middle = (area.left + area.right) // 2
     left = read_values(sheet, area._replace(right=middle))
     right = read_values(sheet, area._replace(left=middle + 1))
-    rows = [start + end for start, end in zip(left.rows, right.rows, strict=True)]
-    return Values(rows, left.parts + right.parts)
+    rows = [left_row + right_row for left_row, right_row in zip(left.rows, right.rows, strict=True)]
+    return Values(rows, left.readable_parts + right.readable_parts)
 
 
 def write_values(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
-    """Write rows of equal length from the area's first cell on.
+    """Write rows of equal length from the area's first cell on. `engine` is xlwings' driver for Windows or a Mac.
 
-    xlwings' own `value` takes about a hundred calls to Excel for each block, to size it and to find its `engine`.
+    xlwings' own `value` would take about a hundred calls to Excel for each block, to size it and to find its engine.
     """
-    step = max(1, CELLS_AT_ONCE // len(rows[0]))
-    for first in range(0, len(rows), step):
-        block = [[engine.impl.prepare_xl_data_element(one, {}) for one in row] for row in rows[first : first + step]]
-        place = filled(area._replace(top=area.top + first), block)
-        sheet.range(address(place)).raw_value = block
+    convert = engine.impl.prepare_xl_data_element
+    width = len(rows[0])
+    rows_at_once = max(1, CELLS_AT_ONCE // width)
+    for start in range(0, len(rows), rows_at_once):
+        batch = []
+        for row in rows[start : start + rows_at_once]:
+            batch.append([convert(value, {}) for value in row])  # The dict is for options, and we need none.
+        batch_area = area_filled_by(batch, area._replace(top=area.top + start))
+        sheet.range(address(batch_area)).raw_value = batch
 
 
-def _read_column(sheet: Any, area: Area, bare: list[Any]) -> Values:
-    """Read each stretch of cells between the numbers that are no dates."""
+def _read_around_impossible_dates(sheet: Any, column: Area, bare_values: list[Any]) -> Values:
+    """Read one column, in the stretches between its numbers that can be no dates.
+
+    `bare_values` are the column's values without their formats. They serve for those numbers, and for empty stretches.
+    """
     rows: Rows = []
-    parts = []
-    for is_no_date, group in groupby(bare, _is_no_date):
+    readable_parts = []
+    for is_impossible_date, group in groupby(bare_values, _is_impossible_date):
         stretch = list(group)
-        if is_no_date or all(value is None for value in stretch):
+        is_empty = all(value is None for value in stretch)
+        if is_impossible_date or is_empty:
             rows += [[value] for value in stretch]
         else:
-            top = area.top + len(rows)
-            parts.append(area._replace(top=top, bottom=top + len(stretch) - 1))
-            rows += _values(sheet, parts[-1])
-    return Values(rows, parts)
+            top = column.top + len(rows)
+            part = column._replace(top=top, bottom=top + len(stretch) - 1)
+            readable_parts.append(part)
+            rows += _read_value(sheet, part)
+    return Values(rows, readable_parts)
 
 
-def _values(sheet: Any, area: Area) -> Rows:
-    rows = sheet.range(address(area)).options(ndim=2).value
-    return [[float(value) if isinstance(value, Decimal) else value for value in row] for row in rows]
+def _read_value(sheet: Any, area: Area) -> Rows:
+    """Read the area's `Range.Value`, which gives dates as dates. Currency comes as a `Decimal`, and is made a float."""
+    cells = sheet.range(address(area))
+    rows = []
+    for row in cells.options(ndim=2).value:
+        rows.append([float(value) if isinstance(value, Decimal) else value for value in row])
+    return rows
 
 
-def _bare_values(sheet: Any, area: Area) -> Rows:
-    """Read `Range.Value2`, which ignores formats. xlwings has no word for it, so Windows and Mac each use their own."""
+def _read_value2(sheet: Any, area: Area) -> Rows:
+    """Read the area's `Range.Value2`, which ignores formats. xlwings has no word for it, so Excel is asked directly."""
     cells = sheet.range(address(area)).api
     try:
-        found = cells.Value2
+        values = cells.Value2  # Windows
     except AttributeError:
-        found = cells.value2.get()
-    if not isinstance(found, list | tuple):
-        found = [found]
-    if not isinstance(found[0], list | tuple):
-        found = [found]
-    return [[None if value == "" else value for value in row] for row in found]
+        values = cells.value2.get()  # Mac
+    if not isinstance(values, list | tuple):  # It is one cell.
+        values = [values]
+    if not isinstance(values[0], list | tuple):  # It is one row.
+        values = [values]
+    rows = []
+    for row in values:
+        rows.append([None if value == "" else value for value in row])
+    return rows
 
 
-def _is_no_date(value: Any) -> bool:
-    return isinstance(value, float) and not 0 <= value < AFTER_LAST_DAY
+def _is_impossible_date(value: Any) -> bool:
+    """Return whether the value is a number outside the range of Excel's dates."""
+    if not isinstance(value, float):
+        return False
+    return not 0 <= value < AFTER_LAST_DAY

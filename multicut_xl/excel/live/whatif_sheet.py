@@ -1,4 +1,4 @@
-"""The workbook's What if sheet: the answer, the cells in which a trial is typed, and below them what it would do.
+"""The What if sheet has the answer, the cells in which a trial is typed, and below them what the trial would do.
 
 A hidden column keeps the trial's plan, so that accepting it needs no second search, and no other sheet is touched.
 """
@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from multicut_xl.excel.live.blocks import Rows
-from multicut_xl.excel.live.undo import in_cells
+from multicut_xl.excel.live.areas import Rows
+from multicut_xl.excel.live.undo import join_cells, split_into_cells
 from multicut_xl.faults import Fault
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import LAST_ROW, Area, ColumnFormat, Sheet, areas
@@ -24,8 +24,10 @@ LINE_COLUMNS = ("order", "customer", "item", "due", "quantity", "tonnes", "width
 SETTING_COLUMNS = ("setting", "value", "period", "machine")
 # The tables by name, each with its header. The reader takes a cell in the three rows below one for a stray line.
 TYPED = {"trial": Area.of("B6:K12"), "trial_settings": Area.of("B16:E20")}
-KEPT = Area(1, 13, LAST_ROW, 13)
-HOW = "Type order lines to try, settings to try, or both. Then press What if. The book and its plan stay as they are."
+TRIAL_PLAN = Area(1, 13, LAST_ROW, 13)  # This is the hidden column.
+HOW_TO_TRY = (
+    "Type order lines to try, settings to try, or both. Then press What if. The book and its plan stay as they are."
+)
 
 LAYOUT = replace(
     whatif.LAYOUT,
@@ -41,38 +43,42 @@ LAYOUT = replace(
 )
 
 
-class Kept(NamedTuple):
-    """The trial's plan, and the fingerprint of the book, its plan and the trial as they were when it was made."""
+class TrialPlan(NamedTuple):
+    """This is the trial's plan. Its `fingerprint` is of the book, the book's plan and the trial when it was made."""
 
     fingerprint: str
     runs: tuple[Run, ...]
     lower_bound: float
 
     @classmethod
-    def read(cls, rows: Rows) -> Kept | None:
+    def from_cells(cls, rows: Rows) -> TrialPlan | None:
+        """Return the plan that `to_cells` put in the hidden column, or None if that column is empty."""
         if not rows:
             return None
-        fingerprint, runs, lower_bound = json.loads("".join(row[0] for row in rows))
-        return cls(fingerprint, tuple(map(_run, runs)), lower_bound)
+        fingerprint, runs, lower_bound = json.loads(join_cells(rows))
+        return cls(fingerprint, tuple(map(_run_from_json, runs)), lower_bound)
 
-    def rows(self) -> Rows:
+    def to_cells(self) -> Rows:
+        """Return the plan as JSON, cut into a column of cells."""
         text = json.dumps(self, default=lambda number: number.item())  # Some of the numbers are numpy's.
-        return in_cells(text)
+        return split_into_cells(text)
 
 
-def waiting_sheet(says: str = HOW, faults: Sequence[Fault] = ()) -> Sheet:
-    """Return the sheet with no answer on it."""
-    lists = Sections()
+def waiting_sheet(message: str = HOW_TO_TRY, faults: Sequence[Fault] = ()) -> Sheet:
+    """Return the sheet with a message in place of an answer. Below it stand the faults, or else two hints."""
+    below = Sections()
     if faults:
-        lists.start("To mend")
+        below.start("To mend")
         for fault in faults:
-            lists.say(str(fault), "warning")
+            below.say(str(fault), "warning")
     else:
-        lists.say("A line for a new size needs its width and length. A setting goes by its name on the Settings sheet.")
-        lists.say("For a Saturday shift, try the setting hours with the value 8 and the period Sat.")
-    return Sheet.of(LAYOUT, [[NAME], [], [says]], lists.rows, lists.marks)
+        below.say("A line for a new size needs its width and length. A setting goes by its name on the Settings sheet.")
+        below.say("For a Saturday shift, try the setting hours with the value 8 and the period Sat.")
+    return Sheet.of(LAYOUT, [[NAME], [], [message]], below.rows, below.marks)
 
 
-def _run(fields: list[Any]) -> Run:
+def _run_from_json(fields: list[Any]) -> Run:
+    """Make a run again from JSON, in which the run and each of its lanes became a plain list."""
     run = Run(*fields)
-    return run._replace(lanes=tuple(Lane(*lane) for lane in run.lanes))
+    lanes = tuple(Lane(*lane) for lane in run.lanes)
+    return run._replace(lanes=lanes)

@@ -135,7 +135,7 @@ def test_a_close_that_fails_or_is_killed_halfway_loses_nothing(planner, monkeypa
     assert "could not finish" in planner.boxes[-1]
     assert planner.inputs() == before
 
-    replace = blocks._replace
+    replace = blocks._replace_block
     killed = []
 
     def replace_until_killed(sheet, *arguments):
@@ -145,7 +145,7 @@ def test_a_close_that_fails_or_is_killed_halfway_loses_nothing(planner, monkeypa
         replace(sheet, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(blocks, "_replace", replace_until_killed)
+        patch.setattr(blocks, "_replace_block", replace_until_killed)
         planner.press("CloseDay")
     assert planner.inputs() != before
     planner.press("PlanWeek")

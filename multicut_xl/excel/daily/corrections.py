@@ -1,0 +1,179 @@
+"""This reads the planner's corrections on the Day sheet, as what `book.days.day_of` takes.
+
+Throughout, `rows` are those of one section, by their number on the sheet.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from multicut_xl.book.log import day_names
+from multicut_xl.excel.daily.day_rows import line_rows
+from multicut_xl.excel.daily.recording import cut_lengths_by_name
+from multicut_xl.excel.live import day_sheet
+from multicut_xl.excel.live.day_sheet import FIGURE_MARK, FURTHER_ITEM_MARK, DayRow, FilledDay
+from multicut_xl.faults import InputError
+from multicut_xl.inputs import Grid, Loose, Shipped, read_ran, read_sheets
+from multicut_xl.inputs.cells.numbers import Notation
+from multicut_xl.inputs.cells.values import BadCell, label, shown, tidy
+from multicut_xl.problem import Actual, Problem
+from multicut_xl.runs import Run
+from multicut_xl.settings import Kind
+
+NO_SUCH_LINE = "No open line on Orders has this order, item, customer and due date. Correct them, or clear this row."
+NEEDS_A_NUMBER = "This needs a number, 0 or more. Type 0 if there was none."
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """This is what the planner has typed over. `ran` is None while the runs are as they were planned."""
+
+    ran: Sequence[Run] | None = None
+    actuals: Sequence[Actual] = ()
+    shipments: Sequence[Shipped] = ()
+    notes: Sequence[str] = ()  # What the reader noticed about the runs.
+
+    @property
+    def is_empty(self) -> bool:
+        """Return whether the planner has corrected nothing."""
+        return self.ran is None and not self.actuals and not self.shipments
+
+
+def read_corrections(problem: Problem, filled: FilledDay) -> Corrections:
+    """Return the corrections on the sheet. Raise `InputError` at the cell of one that makes no sense."""
+    ran: Sequence[Run] | None = None
+    notes: Sequence[str] = ()
+    if filled.are_runs_corrected:
+        ran, notes = _read_runs(problem, filled.sections[day_sheet.RUNS])
+    made = _corrected_pieces(problem, filled.sections[day_sheet.MADE])
+    ordered = _corrected_pieces(problem, filled.sections[day_sheet.ORDERED])
+    corrected_items = list(made | ordered)
+    actuals = [Actual(period=0, item=item, made=made.get(item), ordered=ordered.get(item)) for item in corrected_items]
+    shipments = _corrected_shipments(problem, filled.sections[day_sheet.SHIPPED])
+    return Corrections(ran, actuals, shipments, notes)
+
+
+def corrections_in(path: Path, problem: Problem) -> dict[str, Loose[Any]]:
+    """Return the corrections on a saved workbook's Day sheet as the tables `ran`, `actuals` and `shipments`.
+
+    A table with no correction is left out. There are none unless the sheet shows the problem's first day.
+    """
+    if path.suffix.lower() not in (".xlsm", ".xlsx"):
+        return {}
+    filled = _saved_day_sheet(path)
+    if filled.day != day_names(problem)[0]:
+        return {}
+    corrections = read_corrections(problem, filled)
+    tables: dict[str, Loose[Any]] = {}
+    if corrections.ran is not None:
+        tables["ran"] = Loose(tuple(corrections.ran), notes=tuple(corrections.notes), columns=())
+    if corrections.actuals:
+        tables["actuals"] = Loose(tuple(corrections.actuals), notes=(), columns=())
+    if corrections.shipments:
+        tables["shipments"] = Loose(tuple(corrections.shipments), notes=(), columns=())
+    return tables
+
+
+def _saved_day_sheet(path: Path) -> FilledDay:
+    """Read a saved workbook's Day sheet. A workbook that has none gives an empty one."""
+    cells_by_row = read_sheets(path, [day_sheet.NAME]).get(day_sheet.NAME, {})
+    last_row = max(cells_by_row, default=0)
+    column_numbers = range(1, len(DayRow._fields) + 1)
+    rows = []
+    for row_number in range(1, last_row + 1):
+        cells_by_column = cells_by_row.get(row_number, {})
+        rows.append([cells_by_column.get(column) for column in column_numbers])
+    return day_sheet.read_day(rows)
+
+
+def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[Run], Sequence[str]]:
+    """Return the runs in the rows, and the reader's notes on them.
+
+    The reader gets the rows as the table `ran`, with each cell at its own address, so that a fault names that cell.
+    """
+    if not rows:
+        return (), ()
+    rows = _with_cuts_that_fit(problem, rows)
+    first_row = min(rows)
+    last_row = max(rows)
+    table_rows = [DayRow("run", "item", "machine", "roll_width", "lanes", "cuts", "length")]
+    table_rows += [rows.get(row_number, DayRow()) for row_number in range(first_row, last_row + 1)]
+    if not problem.machine_rows:  # That column then shows the grade, which the reader does not take.
+        table_rows = [row._replace(about=None) for row in table_rows]
+    width = day_sheet.FIGURE_COLUMN
+    cells = [row[:width] for row in table_rows]
+    grid = Grid(cells, day_sheet.NAME, top=first_row - 1, left=1, height=len(cells), width=width)
+    ran = read_ran(problem, grid)
+    return ran.rows, ran.notes
+
+
+def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, DayRow]:
+    """Return the runs' rows without the planned cuts that no longer fit a run that the planner has shortened.
+
+    An empty cell there means as many cuts as do fit.
+    """
+    cut_lengths = cut_lengths_by_name(problem)
+    fitted_rows = dict(rows)
+    run_length = math.inf
+    for row_number, row in rows.items():
+        if row.mark == FIGURE_MARK:  # This is a run's first row.
+            run_length = _read_figure(row_number, row, "web")
+        cuts = row.third_detail
+        is_of_planned_run = row.mark in (FIGURE_MARK, FURTHER_ITEM_MARK)
+        if not is_of_planned_run or not isinstance(cuts, float):
+            continue
+        cut_length = cut_lengths.get(label(row.item), 0.0)
+        if cuts * cut_length > run_length:
+            fitted_rows[row_number] = row._replace(third_detail=None)
+    return fitted_rows
+
+
+def _corrected_pieces(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, float]:
+    """Return the pieces in each row that the planner has corrected, by the number of the row's item."""
+    items_by_name = {item.name.casefold(): number for number, item in enumerate(problem.items)}
+    pieces_by_item = {}
+    for row_number, row in rows.items():
+        if not row.is_corrected:
+            continue
+        name = label(row.item).strip().casefold()
+        if name not in items_by_name:
+            text = f"There is no item {shown(row.item)}. Correct its name, or clear this row."
+            raise InputError([day_sheet.fault_at(row_number, text, day_sheet.ITEM_COLUMN)])
+        pieces_by_item[items_by_name[name]] = _read_figure(row_number, row, "pieces")
+    return pieces_by_item
+
+
+def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[Shipped]:
+    """Return a shipment for each row that the planner has corrected.
+
+    A row's order line is found by what the row shows, since Orders may have changed since the sheet was filled in.
+    """
+    rows_by_line = line_rows(problem)
+    open_lines_keys = day_sheet.line_keys(rows_by_line.values())
+    lines_by_key = dict(zip(open_lines_keys, rows_by_line.keys(), strict=True))
+    shipments = []
+    for row_number, key in zip(rows.keys(), day_sheet.line_keys(rows.values()), strict=True):
+        row = rows[row_number]
+        if not row.is_corrected:
+            continue
+        if key not in lines_by_key:
+            raise InputError([day_sheet.fault_at(row_number, NO_SUCH_LINE, day_sheet.NUMBER_COLUMN)])
+        pieces = _read_figure(row_number, row, "pieces")
+        figures_cell = day_sheet.fault_at(row_number)  # A later fault of this shipment will name it.
+        shipments.append(Shipped(lines_by_key[key], pieces, figures_cell))
+    return shipments
+
+
+def _read_figure(row_number: int, row: DayRow, kind: Kind) -> float:
+    """Return the row's figure as a number of that kind. Raise `InputError` at its cell unless it is 0 or more."""
+    try:
+        figure = Notation().number(tidy(row.figure), kind)
+    except BadCell as bad:
+        raise InputError([day_sheet.fault_at(row_number, str(bad))]) from None
+    if figure is None or figure < 0:
+        raise InputError([day_sheet.fault_at(row_number, NEEDS_A_NUMBER)])
+    return figure

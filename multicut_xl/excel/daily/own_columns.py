@@ -1,0 +1,97 @@
+"""When a table is rewritten, a planner's own columns keep their rows, and formulas stay where they still hold.
+
+Throughout, a table's rows start with its header.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import Any
+
+from multicut_xl.excel.live.areas import Rows
+from multicut_xl.inputs.cells.values import label
+from multicut_xl.tables import TABLE_SPECS
+
+# The columns that tell a table's rows apart. In any other table, the first does.
+KEY_HEADINGS = {"orders": ("order", "item"), "rolls": ("grade", "width"), "fixed_runs": ("period", "item", "lanes")}
+
+
+def under_sheets_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows | None:
+    """Lay the new rows out under the header that the sheet has, which is the first of `old_rows`.
+
+    Each keeps the cells that it had in the planner's own columns. Return None if the sheet's header lacks one of the
+    new columns, or is made of periods.
+    """
+    spec = TABLE_SPECS[table_name]
+    new_header, *new_body = new_rows
+    headings = _headings_of(old_rows[0]) if old_rows else []
+    if spec.by_period or not set(new_header).issubset(headings):
+        return None
+    indexes_on_sheet = [headings.index(heading) for heading in new_header]
+    own_indexes = [index for index, heading in enumerate(headings) if heading not in spec.readable]
+    key_headings = KEY_HEADINGS.get(table_name, new_header[:1])
+    key_indexes = [headings.index(heading) for heading in key_headings]
+
+    old_rows_by_key: defaultdict[tuple[str, ...], deque[list[Any]]] = defaultdict(deque)
+    for old_row in old_rows[1:]:
+        old_rows_by_key[_key_of(old_row, key_indexes)].append(old_row)
+
+    laid_out = [old_rows[0]]
+    for values in new_body:
+        row = [None] * len(headings)
+        for index, value in zip(indexes_on_sheet, values, strict=False):
+            row[index] = value
+        old_rows_alike = old_rows_by_key[_key_of(row, key_indexes)]
+        if old_rows_alike:
+            old_row = old_rows_alike.popleft()
+            for index in own_indexes:
+                row[index] = old_row[index]
+        laid_out.append(row)
+    return laid_out
+
+
+def with_formulas(new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: Sequence[Any]) -> tuple[Rows, int]:
+    """Return the new rows with the sheet's formulas put back where they still hold, and the number of formulas lost.
+
+    `old_rows` are the sheet's values, and `typed_rows` what is typed in the same cells. In a column of `our_header`, a
+    formula holds if its row starts as before and its value is still right. In any other column it always holds, since
+    the planner will have filled it down.
+    """
+    our_headings = {label(heading).lower() for heading in our_header}
+    headings = _headings_of(new_rows[0])
+    own_indexes = {index for index, heading in enumerate(headings) if heading not in our_headings}
+    rows = [list(row) for row in new_rows]
+    lost_count = 0
+    for row_index, (old_row, typed_row) in enumerate(zip(old_rows, typed_rows, strict=False)):
+        row = rows[row_index] if row_index < len(rows) else []  # The table may have become shorter.
+        for index, (old_value, typed) in enumerate(zip_longest(old_row, typed_row)):
+            is_formula = str(typed).startswith("=")
+            if not is_formula:
+                continue
+            if index in own_indexes:
+                if row:
+                    row[index] = typed
+            elif _is_cell_as_before(row, index, old_row[0], old_value):
+                row[index] = typed
+            else:
+                lost_count += 1
+    return rows, lost_count
+
+
+def _is_cell_as_before(row: list[Any], index: int, old_first_cell: Any, old_value: Any) -> bool:
+    """Return whether a new row starts with the same cell as the old one did, and has the same value at `index`."""
+    if index >= len(row):
+        return False
+    return label(row[0]) == label(old_first_cell) and label(row[index]) == label(old_value)
+
+
+def _headings_of(header: Sequence[Any]) -> list[str]:
+    """Return a header's cells as Multicut names its columns: in lower case, with no spaces around them."""
+    return [label(cell).strip().lower() for cell in header]
+
+
+def _key_of(row: Sequence[Any], key_indexes: Sequence[int]) -> tuple[str, ...]:
+    """Return the texts of the cells that tell this row from the others."""
+    return tuple(label(row[index]) for index in key_indexes)
