@@ -15,7 +15,8 @@ class Variant(ctypes.Structure):
 
 @contextmanager
 def formula_server(library, command):
-    activate, result = ctypes.WinDLL(str(library)).XLPyDLLActivateAuto, Variant()
+    activate = ctypes.WinDLL(str(library)).XLPyDLLActivateAuto
+    result = Variant()
     assert activate(ctypes.byref(result), command.encode("mbcs"), START) == 0, ctypes.wstring_at(result.value)
     assert result.kind == VT_DISPATCH
     servers = [Dispatch(pythoncom.ObjectFromAddress(result.value, pythoncom.IID_IDispatch))]

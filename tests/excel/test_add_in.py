@@ -57,7 +57,8 @@ def procedures(path):
 
 
 def test_the_committed_add_in_is_what_its_sources_build_and_is_typed_as_one(tmp_path):
-    (built := tmp_path / "built.xlam").write_bytes(add_in_bytes())
+    built = tmp_path / "built.xlam"
+    built.write_bytes(add_in_bytes())
     assert substance(built) == substance(ADD_IN), "Run: python -m multicut_xl.excel.template"
     assert b"application/vnd.ms-excel.addin.macroEnabled.main+xml" in substance(ADD_IN)["[Content_Types].xml"]
 
@@ -72,7 +73,8 @@ def test_its_vba_passes_analysis(system):
 
 
 def test_its_tab_has_all_of_a_workbooks_buttons_and_hides_the_workbooks_tab():
-    (theirs, (workbooks,)), (ours, (hidden, own)) = tabs(CHECKOUT_TEMPLATE), tabs(ADD_IN)
+    (theirs, (workbooks,)) = tabs(CHECKOUT_TEMPLATE)
+    (ours, (hidden, own)) = tabs(ADD_IN)
     assert ours == theirs != []
     assert hidden.attrib == {"idQ": workbooks.get("idQ"), "visible": "false"}
     assert workbooks.attrib.keys() == {"idQ", "label"}
@@ -106,7 +108,8 @@ def test_no_workbook_changes_the_commands_for_a_button_or_a_formula(case, tmp_pa
         plant(tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delitem(windows.udfs.udf_modules, udfs.__name__)  # On the first call, xlwings looks for sheets of code.
-    desk, searched = AddInDesk(own_workbook(tmp_path / name, sheets=sheets)), list(sys.path)
+    desk = AddInDesk(own_workbook(tmp_path / name, sheets=sheets))
+    searched = list(sys.path)
     assert desk.formula("MC_LENGTH", "Orders!B2", "Orders!C2", "Orders!E2", 2800.0, 7.0, 3.0) == ((10,),)
     desk.press("QuickEstimate")
     start = f'"{sys.executable}" -E -P -m multicut_xl.excel.add_in'
@@ -173,7 +176,8 @@ def test_a_python_that_fails_leaves_a_sentence_and_excel_at_rest(tmp_path, mac, 
 def test_without_its_files_a_formula_and_a_button_say_what_to_run(tmp_path, bits, served):
     desk = AddInDesk(own_workbook(tmp_path / "mine.xlsx"), bits=bits)
     library = rf"{APPDATA}\Multicut\multicut-xlwings{bits}.dll"
-    disk, desk.disk = desk.disk, {}
+    disk = desk.disk
+    desk.disk = {}
     desk.press("PlanWeek")
     assert "multicut doctor" in desk.formula("MC_TARGET", 100.0)
     assert "multicut install" in desk.boxes[0]

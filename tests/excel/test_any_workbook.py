@@ -27,7 +27,8 @@ def mine(tmp_path):
 
 
 def test_every_button_and_formula_works_in_a_planners_workbook_that_has_lost_its_macros(tmp_path, opened, served):
-    (path := tmp_path / "Monday's plan = 100%.xlsx").write_bytes(workbook_bytes(EXAMPLE, NOTE, None))
+    path = tmp_path / "Monday's plan = 100%.xlsx"
+    path.write_bytes(workbook_bytes(EXAMPLE, NOTE, None))
     assert not any("vba" in name for name in zipfile.ZipFile(BytesIO(path.read_bytes())).namelist())
     desk = AddInDesk(path)
     desk.enter(ORDERS, scenarios=20, firm_periods=2)
@@ -172,7 +173,8 @@ def test_links_to_another_computers_multicut_are_mended_and_no_others(mine):
     here = mine.project.vba_get("FullName")
     theirs = [r"C:\Users\other\XLSTART\Multicut.xlam", "/Users/other/Excel/multicut.xlam"]
     others = [here, r"C:\x\not-multicut.xlam", r"C:\multicut.xlam\prices.xlsx", r"C:\x\multicut.xlam.xlsx"]
-    links, changed = [*theirs, *others], []
+    links = [*theirs, *others]
+    changed = []
 
     def refuse(*_):
         raise VBARuntimeError(1004, "The sheet is protected")
@@ -192,7 +194,8 @@ def test_links_to_another_computers_multicut_are_mended_and_no_others(mine):
 def test_mending_enters_again_the_formulas_that_lost_their_function_and_no_others(mine, monkeypatch):
     formulas = ["=2*MC_TARGET(100)", "=OTHER(1)", "=EMC_X(1)", "=IF(FALSE,MC_TARGET(1),1/0)", "'=MC_TARGET(100)"]
     mine["Machine!C1"] = [[formula] for formula in formulas]
-    entered, assign = [], Range.vba_set
+    entered = []
+    assign = Range.vba_set
     extend(mine.workbook, LinkSources=lambda _: EMPTY)
     monkeypatch.setattr(Range, "vba_set", lambda cell, *a, **k: entered.append(a[:2]) or assign(cell, *a, **k))
     mine.click("MendFormulas")

@@ -47,7 +47,8 @@ def test_every_slip_is_listed_at_once_with_a_link_to_its_cell(desk):
     lines = listed(desk).splitlines()
     formulas = {formula for row in desk.book.sheets["Problems"].used_range.formula for formula in row}
     for cell, (_, words) in (slips | {"Demand!C12": (None, "#SPILL!")}).items():
-        sheet, address = desk[cell].sheet.name, desk[cell].address.replace("$", "")
+        sheet = desk[cell].sheet.name
+        address = desk[cell].address.replace("$", "")
         assert any(f"{sheet}!{address} " in line and words in line for line in lines), cell
         assert f'=HYPERLINK("#\'{sheet}\'!{address}","{sheet}!{address}")' in formulas
 
@@ -102,7 +103,8 @@ def test_rows_and_periods_that_a_planner_adds_are_read_with_the_optional_tables(
 
 
 def test_periods_may_be_week_numbers(small):
-    small["Demand!B4"], small["Periods!A5"] = [14, 15], [15, 0]
+    small["Demand!B4"] = [14, 15]
+    small["Periods!A5"] = [15, 0]
     problem = live(small)
     assert problem.periods == ("14", "15")
     assert problem.capacity[1] == 0
@@ -113,7 +115,8 @@ def test_an_excel_table_may_stand_for_a_named_range(small, totals):
     small.book.names["periods"].delete()
     small["Periods!A5"] = ["Tue", 0]
     table = small["Periods!A4:C5"].api.Worksheet.ListObjects.Add(1, small["Periods!A4:C5"].api, None, 1)
-    table.Name, table.ShowTotals = "Periods", totals
+    table.Name = "Periods"
+    table.ShowTotals = totals
     assert live(small).capacity[1] == 0
     small.press("CutOrders")
     assert small["inputs_changed"].value is False
@@ -142,8 +145,10 @@ def test_a_format_means_in_the_open_workbook_what_it_does_in_the_saved_one(small
     small["Orders!A5"] = [["X", None, None, "Mon"], ["Y", None, "'007", "Tue"]]
     small["Items!A8"].offset(0, small["items"][0, :].value.index("grammage")).value = 100
     for cell, (value, code) in typed.items():
-        small[cell], small[cell].number_format = value, code
-    problem, saved = live(small), read_file(small.excel.save(tmp_path / "saved.xlsm"))
+        small[cell] = value
+        small[cell].number_format = code
+    problem = live(small)
+    saved = read_file(small.excel.save(tmp_path / "saved.xlsm"))
     # A sheet of 1 m² weighs 100 g.
     assert problem.demand[3].tolist() == [300, 5]
     assert problem.settings.hours == saved.settings.hours

@@ -53,16 +53,15 @@ def typed(workbook, name):
     ((sheet, cells),) = workbook.defined_names[name].destinations
     left, top, right, bottom = openpyxl.utils.range_boundaries(cells)
     rows = workbook[sheet].iter_rows(top, min(bottom, top + 100), left, right, values_only=True)
-    return [own for row in rows if (own := [label(cell) if isinstance(cell, date) else cell for cell in row if cell])]
+    filled_rows = [[label(cell) if isinstance(cell, date) else cell for cell in row if cell] for row in rows]
+    return [row for row in filled_rows if row]
 
 
 @pytest.fixture
 def full_workbook(tmp_path):
     """A planner's workbook in inches, with every optional table and five rolls."""
-    path, source = (
-        tmp_path / "full.xlsm",
-        saved(tmp_path, "item,width,length,Mon,Tue\n007,30.125,40,5,6\nB,22,17,0,9\n"),
-    )
+    path = tmp_path / "full.xlsm"
+    source = saved(tmp_path, "item,width,length,Mon,Tue\n007,30.125,40,5,6\nB,22,17,0,9\n")
     settings = {"unit": "in", "roll_width": "96;90;84;80;72", "capacity": "inf;0", "paper_cost": "1;2", "gamma": 0.2}
     new_workbook(path, source, MACHINE | settings)
     desk = Desk(path)
@@ -149,7 +148,8 @@ def test_an_import_that_fails_half_way_puts_back_formulas(small, tmp_path):
 
 @pytest.mark.parametrize("how", ["cancelled", "declined", "faulty", "too large"])
 def test_an_import_that_does_not_go_ahead_changes_no_input(desk, tmp_path, how):
-    before, desk.agrees = [desk.rows(name) for name in INPUTS], how != "declined"
+    before = [desk.rows(name) for name in INPUTS]
+    desk.agrees = how != "declined"
     desk.chosen_file = how != "cancelled" and str(
         saved(tmp_path, LINES.replace("900", "wide" if how == "faulty" else "900"))
     )
@@ -182,14 +182,16 @@ def test_a_whole_workbook_loses_nothing_by_import_or_by_new(desk, full_workbook,
     ids=["awkward names", "order lines", "lines by weekday", "a winder's"],
 )
 def test_a_new_workbook_reads_back_as_its_source(tmp_path, text):
-    source, path = saved(tmp_path, text), tmp_path / "week.xlsm"
+    source = saved(tmp_path, text)
+    path = tmp_path / "week.xlsm"
     new_workbook(path, source, MACHINE)
     assert content(read_file(path)) == content(read_file(source, MACHINE | {"preset": "mill"}))
 
 
 @pytest.mark.parametrize("name", ["planner.xlsm", "template.xlsm"])
 def test_a_workbook_of_the_first_format_is_upgraded_with_every_input(tmp_path, name):
-    old, path = RELEASED / name, tmp_path / "new.xlsm"
+    old = RELEASED / name
+    path = tmp_path / "new.xlsm"
     assert [note.rpartition(": ")[2] for note in new_workbook(path, old)] == ["1 sheet (Mine)."] * ("planner" in name)
     before, after = (openpyxl.load_workbook(file, data_only=True) for file in (old, path))
     assert typed(after, "format_version") == [[3]]

@@ -60,7 +60,8 @@ def test_a_failed_run_leaves_the_last_plan_and_excel_as_they_were(mac, monkeypat
     desk = Desk(CHECKOUT_TEMPLATE, mac)
     desk.enter(ORDERS)
     desk.press("CutOrders")
-    before, failures = plan_in(desk), [True]
+    before = plan_in(desk)
+    failures = [True]
     desk["Demand!B5"] = 500
     desk.book.app.calculation = "semiautomatic"
 
@@ -93,7 +94,8 @@ def test_faults_leave_the_last_plan_and_are_cleared_by_the_next(small):
 
 @pytest.mark.parametrize("slip", ["renamed", "protected"])
 def test_a_result_sheet_that_cannot_be_written_is_named_before_any_other_is_touched(small, slip):
-    before, sheet = small.rows("Summary"), small.book.sheets["Stock"].api
+    before = small.rows("Summary")
+    sheet = small.book.sheets["Stock"].api
     sheet.Protect() if slip == "protected" else setattr(sheet, "Name", "Lager")
     small.press("CutOrders")
     assert "Stock" in small.boxes[0]
@@ -143,7 +145,8 @@ def test_an_import_that_fails_puts_back_the_formulas_and_leaves_text_as_text(tmp
     def held():
         return [(cells.api.Value2, cells.formula2) for cells in (small["Items!A4:D9"], small["Demand!A4:D9"])]
 
-    before, failures = held(), [True]
+    before = held()
+    failures = [True]
     small.chosen_file = str(tmp_path / "orders.csv")
     (tmp_path / "orders.csv").write_text("item,width,length,Wed\nNew,800,600,12\n")
     small.fail = lambda vba, call: call == "Value=" and vba.sheet.name == "Demand" and failures and failures.pop()

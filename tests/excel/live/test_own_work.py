@@ -10,7 +10,8 @@ from multicut_xl.inputs import read_file
 
 def test_an_upgrade_names_the_sheets_formulas_and_columns_that_it_leaves_behind(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "old.xlsx") as book:
-        items, machine = book.add_worksheet("Items"), book.add_worksheet("Machine")
+        items = book.add_worksheet("Items")
+        machine = book.add_worksheet("Machine")
         items.write_row("A1", ["item", "width", "length", "bay", "Mon", None, "checked by"])
         items.write_row("A2", [None, 900, 1200, "north", None, None, "day shift"])
         items.write_string("A2", "=1+1")
@@ -35,6 +36,7 @@ def test_import_orders_names_an_own_sheet_before_it_asks(desk, tmp_path):
     book.defined_names["roll_width"] = DefinedName("roll_width", attr_text="2800")
     book.create_sheet("Quotes")
     book.save(tmp_path / "old.xlsx")
-    desk.chosen_file, desk.agrees = str(tmp_path / "old.xlsx"), False
+    desk.chosen_file = str(tmp_path / "old.xlsx")
+    desk.agrees = False
     desk.press("ImportOrders")
     assert "stays in old.xlsx: 1 sheet (Quotes)." in desk.boxes[0]
