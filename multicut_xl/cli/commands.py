@@ -66,7 +66,7 @@ def _read_book(arguments: Namespace, source: Path, tables: dict[str, Path]) -> P
 
 def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
     """Read the book and what `whatif` is to try: what the flags give, or else what is on the What if sheet."""
-    from multicut_xl.excel.live.leftovers import named_in
+    from multicut_xl.excel.live.leftovers import named_grids_in
 
     book_tables = {name: path for name, path in tables.items() if name not in TRIAL_TABLES}
     book = _read_book(arguments, source, book_tables)
@@ -74,7 +74,7 @@ def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) 
     has_trial_table = any(name in tables for name in TRIAL_TABLES)
     if tried_settings or has_trial_table:
         return question_about(book, tables, tried_settings)
-    workbook_tables = named_in(source)
+    workbook_tables = named_grids_in(source)
     return question_about(book, workbook_tables, settings={})
 
 
@@ -136,7 +136,7 @@ def _new(arguments: Namespace) -> bool:
 
 def _close(arguments: Namespace) -> bool:
     """Run `multicut close`: close the book's first day, and make the workbook for the next."""
-    from multicut_xl.excel.daily.day_rows import corrections_in
+    from multicut_xl.excel.daily.corrections import corrections_in
     from multicut_xl.excel.setup.next_book import close_into
 
     source = typed_path(arguments.input)

@@ -18,8 +18,8 @@ from multicut_xl.excel.live import log_sheet
 from multicut_xl.excel.live.areas import Rows
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.entries import Entries, entries_of
-from multicut_xl.excel.live.leftovers import named_in, with_leftovers
-from multicut_xl.excel.live.own_work import left_in_file
+from multicut_xl.excel.live.leftovers import named_grids_in, with_leftovers
+from multicut_xl.excel.live.own_work import own_work_in_file
 from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
 from multicut_xl.excel.setup.book_files import FileExtras, schedule_to_come
 from multicut_xl.faults import Fault, InputError
@@ -74,7 +74,7 @@ def has_nothing_to_keep(workbook: PlannersBook) -> bool:
 
 def has_own_settings(path: Path) -> bool:
     """Return whether the file is a workbook with settings of its own, and so no mere export."""
-    return "roll_width" in named_in(path)
+    return "roll_width" in named_grids_in(path)
 
 
 def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
@@ -97,7 +97,7 @@ def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[
     """Propose to replace every input with that of the workbook at `path`. The past demand stays if that has none."""
     problem = read_import(path, remembered=answers).problem
     closed = closed_up(with_plan_in(path, problem), date.today())
-    files_grids = named_in(path)
+    files_grids = named_grids_in(path)
     entries = entries_of(closed.problem, version=workbook.version)
     entries = with_leftovers(entries, files_grids)
     _replace_other_settings(workbook, entries, problem)
@@ -107,7 +107,7 @@ def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[
     notes = _notes_on_file(path, problem)
     notes.append("Its settings will replace yours.")
     notes += closed.brief_notes
-    notes += left_in_file(path, files_grids, problem.warnings)
+    notes += own_work_in_file(path, files_grids, problem.warnings)
     entries = replace(entries, log=[*FileExtras.of(path).log, *closed.log])
     return _proposal(workbook, path, closed.problem, entries, notes, problem.columns)
 

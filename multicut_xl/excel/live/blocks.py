@@ -94,7 +94,7 @@ def watching_for_edits() -> Iterator[Mapping[ReadPlace, Rows]]:
         _first_reads.reset(token)
 
 
-def macro(book: Any, name: str, *arguments: Any) -> Any:
+def run_macro(book: Any, name: str, *arguments: Any) -> Any:
     """Run a macro on the workbook, and return its answer. A macro that gives no text or number answers ""."""
     if _is_under_add_in.get():
         run = book.app.macro(f"{ADD_IN}!{name}")
@@ -109,13 +109,13 @@ def macro(book: Any, name: str, *arguments: Any) -> Any:
 
 def hidden_rows(book: Any, sheet_name: str, area: Area) -> set[int]:
     """Return the numbers of the rows that a filter or the planner hides. A workbook of format 1 lacks the macro."""
-    answer = macro(book, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
+    answer = run_macro(book, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
     return {int(row_number) for row_number in answer.split()}
 
 
 def filled_height(book: Any, sheet_name: str, area: Area) -> int:
     """Count the area's rows, down to the last one that has anything in it."""
-    return int(macro(book, "FilledRows", sheet_name, address(area)))
+    return int(run_macro(book, "FilledRows", sheet_name, address(area)))
 
 
 def read(book: Any, sheet_name: str, area: Area) -> Rows:
@@ -166,7 +166,7 @@ def write(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
 def require_writable(book: Any, sheet_names: Iterable[str]) -> None:
     """Refuse if one of the sheets is gone or protected. Otherwise show the rows that their filters hide."""
     for sheet_name in sheet_names:
-        trouble = macro(book, "MakeWritable", sheet_name)
+        trouble = run_macro(book, "MakeWritable", sheet_name)
         if trouble:
             raise Refusal(trouble)
 

@@ -15,7 +15,7 @@ from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.tables import TABLE_SPECS
 
 
-def named_in(path: Path) -> Mapping[str, Grid]:
+def named_grids_in(path: Path) -> Mapping[str, Grid]:
     """Return a saved workbook's inputs, by the names of their ranges. A text file has none, and is not read."""
     if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
         return {}

@@ -84,7 +84,7 @@ def _unchanged_text_file(book: Any) -> Path | None:
     each line in one cell.
     """
     is_text_file = Path(book.name).suffix.lower() in (".csv", ".tsv", ".txt")
-    if is_text_file and blocks.macro(book, "IsSaved"):
+    if is_text_file and blocks.run_macro(book, "IsSaved"):
         with suppress(Exception):  # Its path may be a URL.
             path = Path(book.fullname)
             path.open("rb").close()  # This raises if the file cannot be read.

@@ -28,7 +28,7 @@ def read_inputs(book: Any, sheet_name: str, area: Area) -> Rows:
     from_1904 = counts_from_1904(book)
     for part in readable_parts:
         # xlwings' err_to_str is no use: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
-        answer = blocks.macro(book, "MisreadCells", sheet_name, address(part))
+        answer = blocks.run_macro(book, "MisreadCells", sheet_name, address(part))
         rows_from_part = rows[part.top - area.top :]
         columns_before_part = part.left - area.left
         _correct_misread_cells(rows_from_part, columns_before_part, answer, from_1904)

@@ -47,7 +47,7 @@ def own_work_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[st
     return _own_work_note(book.name, sheet_names, partial(filled_cells, book), grids, warnings)
 
 
-def left_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
+def own_work_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
     """Return a note on the planner's own work in a saved workbook, or no note if there is none.
 
     `grids` are the workbook's inputs, and `warnings` are what the reader said of them.

@@ -54,7 +54,7 @@ def offer_to_undo(book: Any) -> str:
 def turn_to(book: Any, sheet_name: str) -> None:
     """Bring the sheet to the front, at its first cell, if Excel allows that."""
     with suppress(Exception):
-        blocks.macro(book, "TurnTo", sheet_name)
+        blocks.run_macro(book, "TurnTo", sheet_name)
 
 
 def unhide(book: Any, sheet_names: Iterable[str]) -> None:
@@ -107,7 +107,7 @@ def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
             layout = sheet.layout
             first_rows_of_pages = ",".join(map(str, page_starts(sheet)))
             last_row_of_set_height = max([layout.header, *layout.heights])  # The macro fits the rows below it.
-            blocks.macro(
+            blocks.run_macro(
                 book, "SetPages", sheet.name, sheet.print_area, first_rows_of_pages, last_row_of_set_height, layout.page
             )
 

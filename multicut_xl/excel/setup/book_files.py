@@ -12,7 +12,7 @@ from typing import Any
 from multicut_xl.book.planned import has_plan, planned_runs
 from multicut_xl.excel.live.entries import Entries, entries_of
 from multicut_xl.excel.live.leftovers import with_leftovers
-from multicut_xl.excel.live.own_work import left_in_file
+from multicut_xl.excel.live.own_work import own_work_in_file
 from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, TEMPLATE_NAME, VBA_PART
 from multicut_xl.faults import InputError
 from multicut_xl.files import write_whole
@@ -71,7 +71,7 @@ class FileExtras:
 
         `path` is that file, and `problem` is what was read from it.
         """
-        return left_in_file(path, self.grids, problem.warnings)
+        return own_work_in_file(path, self.grids, problem.warnings)
 
 
 def template_path() -> Path:

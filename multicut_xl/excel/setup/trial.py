@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from multicut_xl.excel.live import blocks
+from multicut_xl.excel.live.areas import address
 from multicut_xl.excel.other_excels import spare_other_excels
 from multicut_xl.excel.setup import places
 from multicut_xl.excel.setup.new import template_path
@@ -27,10 +28,10 @@ def try_workbook(book: Any) -> tuple[bool, str]:
 
     The workbook's macros go through the xlwings add-in, where there is one.
     """
-    trouble = blocks.macro(book, "SetUpTrouble")
+    trouble = blocks.run_macro(book, "SetUpTrouble")
     if trouble:
         return False, f"In Excel: {trouble}"
-    if not _does_estimate_appear(book, lambda: blocks.macro(book, "QuickEstimate")):
+    if not _does_estimate_appear(book, lambda: blocks.run_macro(book, "QuickEstimate")):
         return False, "Quick estimate wrote nothing. Press it in a new workbook, and read what Excel shows."
     if places.system() == "MAC":
         return True, "Excel ran Quick estimate. The MC_ formulas need Excel for Windows."
@@ -56,7 +57,7 @@ def try_add_in(book: Any) -> tuple[bool, str]:
 def _does_estimate_appear(book: Any, press: Callable[[], object]) -> bool:
     """Call `press`, which presses Quick estimate, and return whether the Estimates sheet changes in time."""
     first_area = RESULTS["Estimates"].areas[0]
-    cells = book.sheets["Estimates"].range(blocks.address(first_area))
+    cells = book.sheets["Estimates"].range(address(first_area))
     values_before = cells.value
     deadline = time.monotonic() + WAIT_SECONDS
     press()
