@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from multicut_xl.problem import Item, Problem
 
-_COUNTS = ("stock", "backlog")
-_SAME_PAPER = 0.05  # Grammages that are further apart are different papers.
+_COUNT_COLUMNS = ("stock", "backlog")  # An export that has such a column sets it, even if every figure is 0.
+_SAME_PAPER = 0.05  # Grammages that are further apart than this share are different papers.
 
 
 class Resized(NamedTuple):
-    """An item whose size or paper the export changes. Its `stock` is of what it was, and is no longer counted."""
+    """The export changes this item's size or paper. Its `stock` is of what it `was`, and is no longer counted."""
 
     item: str
     was: str
@@ -25,6 +25,7 @@ class Resized(NamedTuple):
 
     @property
     def text(self) -> str:
+        """Return the sentences that tell the planner of the change."""
         text = f"{self.item} was {self.was}, and is now {self.now}."
         if self.stock:
             text += f" Its {self.stock:,.0f} pieces in stock are of the old size, and will no longer count."
@@ -32,79 +33,111 @@ class Resized(NamedTuple):
 
 
 class Merged(NamedTuple):
-    """A book with an export's items added to its own.
-
-    `numbers` has the place in `book` of each of the export's items.
-    """
+    """The `book` has an export's items added to its own. `item_numbers` has the index there of each of them."""
 
     book: Problem
-    numbers: list[int]
+    item_numbers: list[int]
     resized: list[Resized]
 
 
-def with_items(book: Problem, listed: Problem, roles: Collection[str]) -> Merged:
-    """Add the new items, and update the known ones. An item keeps each figure of a column that the export lacks.
+def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> Merged:
+    """Add the export's new items to the book, and update the known ones. Every item of the book keeps its number.
 
-    `roles` are those of the export's columns. Every item keeps its number.
+    `roles` are those of the export's columns. An item keeps each figure of a column that the export lacks.
     """
-    said = [
-        field.name
-        for field in fields(Item)
-        if field.name != "name" and any(getattr(item, field.name) != field.default for item in listed.items)
-    ]
-    said += [name for name in _COUNTS if name in roles]
-    items = [_as_typed(book, item) for item in book.items]
-    places = {item.name.casefold(): number for number, item in enumerate(items)}
-    places |= {item.name: number for number, item in enumerate(items)}
-    numbers = []
+    given_fields = _fields_given(exported, roles)
+    items = [_with_typed_grade(book, item) for item in book.items]
+    books_grades = {item.grade.casefold(): item.grade for item in items}
+    numbers_by_name = {item.name.casefold(): number for number, item in enumerate(items)}
+    numbers_by_name |= {item.name: number for number, item in enumerate(items)}
+    item_numbers = []
     resized = []
-    grades = {item.grade.casefold(): item.grade for item in items}
-    for item in (_as_typed(listed, item) for item in listed.items):
-        item = replace(item, grade=grades.get(item.grade.casefold(), item.grade))  # The book's spelling stays.
-        number = places.get(item.name, places.get(item.name.casefold(), len(items)))
-        numbers.append(number)
-        if number == len(items):
+    for item in exported.items:
+        item = _with_typed_grade(exported, item)
+        item = replace(item, grade=books_grades.get(item.grade.casefold(), item.grade))  # The book's spelling stays.
+        name = item.name if item.name in numbers_by_name else item.name.casefold()
+        if name not in numbers_by_name:
+            item_numbers.append(len(items))
             items.append(item)
             continue
+        number = numbers_by_name[name]
+        item_numbers.append(number)
         old = items[number]
-        own = {name: getattr(item, name) for name in said if getattr(item, name) not in (None, "")}
-        new = replace(old, **own)
+        updates = _filled_fields(item, given_fields)
+        new = replace(old, **updates)
         if not _is_same_sheet(old, new):
-            resized.append(Resized(old.name, _size(book, old), _size(book, new), old.stock))
-            new = replace(new, stock=own.get("stock", 0.0))
+            resized.append(Resized(old.name, _size_and_paper(book, old), _size_and_paper(book, new), old.stock))
+            new = replace(new, stock=updates.get("stock", 0.0))
         items[number] = new
-    return Merged(_without_runs_of(_with_rows_for(book, items), {one.item for one in resized}), numbers, resized)
+    book = with_items(book, items)
+    book = _without_runs_of(book, {change.item for change in resized})
+    return Merged(book, item_numbers, resized)
 
 
-def _as_typed(problem: Problem, item: Item) -> Item:
+def with_items(book: Problem, items: Sequence[Item]) -> Problem:
+    """Return the book with these items, of which the new ones come last and get an empty row in each table by item."""
+    new_count = len(items) - len(book.items)
+    rows_below = ((0, new_count), (0, 0))  # np.pad takes the rows above and below, then the columns to each side.
+    tables = {name: np.pad(table, rows_below, constant_values=np.nan) for name, table in book.tables.items()}
+    return replace(book, items=tuple(items), forecast=np.pad(book.forecast, rows_below), tables=tables)
+
+
+def _fields_given(exported: Problem, roles: Collection[str]) -> list[str]:
+    """Name the fields of `Item` that an export gives, apart from the name. `roles` are those of its columns."""
+    names = []
+    for field in fields(Item):
+        is_used = any(getattr(item, field.name) != field.default for item in exported.items)
+        if is_used and field.name != "name":
+            names.append(field.name)
+    return names + [name for name in _COUNT_COLUMNS if name in roles]
+
+
+def _filled_fields(item: Item, names: Sequence[str]) -> dict[str, Any]:
+    """Return the item's value of each field with one of these names, unless that value is empty."""
+    values = {name: getattr(item, name) for name in names}
+    return {name: value for name, value in values.items() if value not in (None, "")}
+
+
+def _with_typed_grade(problem: Problem, item: Item) -> Item:
+    """Return the item with its grade as it was typed, before the reader set grades apart by their grammage."""
     return replace(item, grade=problem.typed_grades.get(item.grade, item.grade))
 
 
 def _is_same_sheet(old: Item, new: Item) -> bool:
-    same_size = math.isclose(old.width, new.width, rel_tol=1e-6) and math.isclose(old.length, new.length, rel_tol=1e-6)
-    same_grade = not old.grade or old.grade == new.grade
-    same_weight = not old.grammage or math.isclose(old.grammage, new.grammage or 0.0, rel_tol=_SAME_PAPER)
-    return same_size and same_grade and same_weight
+    """Tell whether an item keeps its size and its paper. To give a grade or a grammage that it lacked is no change."""
+    same_width = math.isclose(old.width, new.width, rel_tol=1e-6)
+    same_length = math.isclose(old.length, new.length, rel_tol=1e-6)
+    if not (same_width and same_length):
+        return False
+    if old.grade and old.grade != new.grade:
+        return False
+    if not old.grammage:
+        return True
+    return new.grammage is not None and math.isclose(old.grammage, new.grammage, rel_tol=_SAME_PAPER)
 
 
-def _size(book: Problem, item: Item) -> str:
-    sizes = f"{item.width:g}" if book.winder else f"{item.width:g} x {item.length:g}"
-    grammage = f"{item.grammage:g} g/m²" if item.grammage else ""
-    return ", ".join(filter(None, [f"{sizes} {book.settings.unit}", item.grade, grammage]))
+def _size_and_paper(book: Problem, item: Item) -> str:
+    """Describe an item, as in "700 x 1000 mm, kraft, 300 g/m²". A winder's item has only a width."""
+    size = f"{item.width:g}" if book.winder else f"{item.width:g} x {item.length:g}"
+    text = f"{size} {book.settings.unit}"
+    if item.grade:
+        text += f", {item.grade}"
+    if item.grammage:
+        text += f", {item.grammage:g} g/m²"
+    return text
 
 
-def _with_rows_for(book: Problem, items: list[Item]) -> Problem:
-    """Give the new items, which come last, an empty row in each table by item."""
-    below = (0, len(items) - len(book.items)), (0, 0)
-    tables = {name: np.pad(table, below, constant_values=np.nan) for name, table in book.tables.items()}
-    return replace(book, items=tuple(items), forecast=np.pad(book.forecast, below), tables=tables)
-
-
-def _without_runs_of(book: Problem, names: Collection[str]) -> Problem:
+def _without_runs_of(book: Problem, item_names: set[str]) -> Problem:
     """Drop the fixed and the planned runs that hold any of these items."""
-    fixed = (run for run in book.fixed_runs if not any(book.items[lane.item].name in names for lane in run.lanes))
-    book = replace(book, fixed_runs=tuple(fixed))
+    fixed_runs = []
+    for run in book.fixed_runs:
+        if item_names.isdisjoint(book.items[lane.item].name for lane in run.lanes):
+            fixed_runs.append(run)
+    book = replace(book, fixed_runs=tuple(fixed_runs))
     if book.previous is None:
         return book
-    planned = (run for run in book.previous if not any(name in names for name, _, _ in run.lanes))
-    return replace(book, previous=tuple(planned))
+    planned_runs = []
+    for named_run in book.previous:
+        if item_names.isdisjoint(name for name, _, _ in named_run.lanes):
+            planned_runs.append(named_run)
+    return replace(book, previous=tuple(planned_runs))

@@ -1,4 +1,4 @@
-"""How an export's order lines differ from the book's, and what is therefore taken to have shipped."""
+"""Work out how an export's order lines differ from the book's, and what is therefore taken to have shipped."""
 
 from __future__ import annotations
 
@@ -9,26 +9,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from multicut_xl.arrays import Floats
 from multicut_xl.book.lines import line_name, open_lines
 from multicut_xl.book.planned import has_plan, planned_runs
 from multicut_xl.book.shipping import ship
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
 
-# The ways in which two lines of one order and item may be alike, the surest first.
+# Two lines of one order and item may be alike in these ways, the surest first. In the last, the order's number is
+# enough, or the customer where there is no number.
 _LIKENESSES: tuple[Callable[[OrderLine], Hashable], ...] = (
     lambda line: (line.customer.casefold(), line.due, line.quantity),
     lambda line: (line.customer.casefold(), line.due),
     lambda line: (line.customer.casefold(), line.open),
     lambda line: "" if line.order else line.customer.casefold(),
 )
+# This matches 4712, 4,712, 4 712 and 4712.00. Its group leaves out the decimals.
 _SPELT_AS_A_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,.\s]\d{3})+)(?:[.,]00?)?")
-_DELIVERY_NUMBER = re.compile(r"[-/. ]\w{1,3}$")
+_DELIVERY_NUMBER = re.compile(r"[-/. ]\w{1,3}$")  # This matches the -1 of 1004-1.
 _TERMS = ("priority", "overrun", "underrun", "late_cost")
 
 
 class LineChange(NamedTuple):
-    """A line's open pieces as they `was` and are `now`. For a shipment they are its item's stock."""
+    """One line has changed: `was` and `now` are its open pieces or, for a shipment, its item's stock."""
 
     order: str
     customer: str
@@ -39,9 +42,9 @@ class LineChange(NamedTuple):
 
 
 class LineChanges(NamedTuple):
-    """What an import does to the order lines.
+    """These are the changes that an import makes to the order lines.
 
-    `gone` has the lines that are closed too. `shipped` has those whose pieces leave the stock.
+    `gone` has the lines that the export lacks, or shows as closed. `shipped` has those whose pieces leave the stock.
     """
 
     new: tuple[LineChange, ...] = ()
@@ -53,50 +56,77 @@ class LineChanges(NamedTuple):
 def line_changes(
     before: Problem, after: Problem, counted_items: set[int], cancelled: set[tuple[str, str]]
 ) -> LineChanges:
-    """Compare two books, of which the second starts with the items of the first.
+    """Compare the order lines of a book `before` and `after` an import. Its items keep their numbers.
 
     Nothing leaves the stock of the `counted_items`: a count is right as it stands. Nor does anything leave it with
-    a line that is `cancelled`, which has orders and items' names.
+    a line that is `cancelled`. That set holds pairs of an order and an item's name.
     """
     old_lines = open_lines(before)
-    new_lines = open_lines(after) + after.closed_lines
-    still_open = len(open_lines(after))
-    successors = _matched(old_lines, new_lines)
-    gains = _Gains(old_lines, new_lines[:still_open], successors)
-    waiting = _pieces_waiting(before)
-    stock = after.stock.tolist()
-    cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled}
-
-    def change(line: OrderLine, was: float, now: float, text: str) -> LineChange:
-        item = after.items[line.item].name
-        return LineChange(line.order, line.customer, item, was, now, f"{line_name(after, line)}, {text}")
+    new_open_lines = open_lines(after)
+    new_lines = new_open_lines + after.closed_lines
+    successors = _match_lines(old_lines, new_lines)
 
     changed = []
     gone = []
-    shipped = []
     for number, old in enumerate(old_lines):
-        place = successors.get(number)
-        new = None if place is None else new_lines[place]
-        if place is None or place >= still_open:
-            gone.append(change(old, old.open, 0.0, f"{old.open:,.0f}"))
-        else:
-            differences = ", ".join(_differences(old, new_lines[place]))
-            if differences:
-                changed.append(change(new_lines[place], old.open, new_lines[place].open, differences))
-        moved = gains.take(old, old.open - (new.open if new else 0.0))
-        pieces = min(_pieces_gone(old, new, moved, waiting[number]), stock[old.item])
-        is_cancelled = not new and (_order_key(old.order), after.items[old.item].name.casefold()) in cancelled_keys
-        if pieces > PIECE_EPSILON and old.item not in counted_items and not is_cancelled:
-            shipped.append(change(old, stock[old.item], stock[old.item] - pieces, f"{pieces:,.0f}"))
-            stock[old.item] -= pieces
-    known = set(successors.values())
-    fresh = (line for place, line in enumerate(new_lines[:still_open]) if place not in known)
-    added = (change(line, 0.0, line.open, f"{line.open:,.0f} for {_due(line)}") for line in fresh)
+        is_still_open = number in successors and successors[number] < len(new_open_lines)
+        if not is_still_open:
+            gone.append(_line_change(after, old, was=old.open, now=0.0, details=f"{old.open:,.0f}"))
+            continue
+        new = new_lines[successors[number]]
+        differences = ", ".join(_differences(old, new))
+        if differences:
+            changed.append(_line_change(after, new, was=old.open, now=new.open, details=differences))
+
+    added = []
+    matched = set(successors.values())
+    for number, new in enumerate(new_open_lines):
+        if number not in matched:
+            added.append(_line_change(after, new, was=0.0, now=new.open, details=f"{new.open:,.0f} for {_due(new)}"))
+    shipped = _taken_as_shipped(before, after, successors, counted_items, cancelled)
     return LineChanges(tuple(added), tuple(changed), tuple(gone), tuple(shipped))
 
 
+def _taken_as_shipped(
+    before: Problem,
+    after: Problem,
+    successors: Mapping[int, int],
+    counted_items: set[int],
+    cancelled: set[tuple[str, str]],
+) -> Iterator[LineChange]:
+    """Yield a change of stock for each old line that has gone or shrunk, and so must have had pieces from the stock.
+
+    `successors` is what `_match_lines` returns. The other arguments are those of `line_changes`.
+    """
+    old_lines = open_lines(before)
+    new_lines = open_lines(after) + after.closed_lines
+    gains = _Gains(old_lines, open_lines(after), successors)
+    waiting = _stock_waiting_by_line(before)
+    stock = after.stock.tolist()
+    cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled}
+    for number, old in enumerate(old_lines):
+        new = new_lines[successors[number]] if number in successors else None
+        still_open = new.open if new else 0.0
+        moved = gains.take(old, lost=old.open - still_open)
+        key = _order_key(old.order), after.items[old.item].name.casefold()
+        is_cancelled = new is None and key in cancelled_keys
+        if is_cancelled or old.item in counted_items:
+            continue
+        in_stock = stock[old.item]
+        pieces = min(_pieces_shipped(old, new, moved, waiting[number]), in_stock)
+        if pieces > PIECE_EPSILON:
+            yield _line_change(after, old, was=in_stock, now=in_stock - pieces, details=f"{pieces:,.0f}")
+            stock[old.item] -= pieces
+
+
+def _line_change(book: Problem, line: OrderLine, was: float, now: float, details: str) -> LineChange:
+    """Return a change to one of the book's lines, with a text that names the line and then gives the `details`."""
+    item = book.items[line.item].name
+    return LineChange(line.order, line.customer, item, was, now, text=f"{line_name(book, line)}, {details}")
+
+
 class _Gains:
-    """The pieces by which lines have grown, or that are on new lines.
+    """This counts, by item and order, the pieces by which lines have grown, or that are on new lines.
 
     An ERP splits and joins the deliveries of an order. Pieces that move between its lines have not shipped.
     """
@@ -104,53 +134,66 @@ class _Gains:
     def __init__(
         self, old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine], successors: Mapping[int, int]
     ) -> None:
-        before = {place: old_lines[number].open for number, place in successors.items()}
+        """Count the gains. `successors` maps an old line's number to that of the same line among the new ones."""
+        open_before = {new_number: old_lines[old_number].open for old_number, new_number in successors.items()}
         self._by_item: dict[int, Counter[str]] = defaultdict(Counter)
-        for place, line in enumerate(new_lines):
-            self._by_item[line.item][_order_key(line.order)] += max(0, round(line.open - before.get(place, 0.0)))
+        for number, line in enumerate(new_lines):
+            growth = round(line.open - open_before.get(number, 0.0))
+            self._by_item[line.item][_order_key(line.order)] += max(0, growth)
 
     def take(self, old: OrderLine, lost: float) -> float:
-        """Return how many of the pieces that a line has `lost` are now on its order's other lines, such as 1004-1."""
+        """Return how many of the pieces that a line has `lost` are now on its order's other lines, such as 1004-1.
+
+        Those pieces are taken off the gains, so that no other line can count them again.
+        """
         if not old.order or lost <= 0:
             return 0.0
-        gains = self._by_item[old.item]
-        spellings = {_order_key(old.order), old.order.casefold()}
+        gains_by_order = self._by_item[old.item]
+        old_spellings = {_order_key(old.order), old.order.casefold()}
         moved = 0
-        for order in gains:
-            if {order, _DELIVERY_NUMBER.sub("", order)} & spellings:
-                pieces = min(round(lost) - moved, gains[order])
-                gains[order] -= pieces
+        for order, gain in gains_by_order.items():
+            without_delivery = _DELIVERY_NUMBER.sub("", order)
+            if order in old_spellings or without_delivery in old_spellings:
+                pieces = min(round(lost) - moved, gain)
+                gains_by_order[order] -= pieces
                 moved += pieces
         return moved
 
 
-def _matched(old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine]) -> dict[int, int]:
-    """Find each old line among the new ones. An order may have several lines of one item, or no number at all."""
+def _match_lines(old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine]) -> dict[int, int]:
+    """Map the number of each old line to that of the same line among the new ones, if it is still there.
+
+    An order may have several lines of one item, or no number at all. So the lines that are most alike pair up first.
+    """
     successors: dict[int, int] = {}
     for likeness in _LIKENESSES:
-        taken = set(successors.values())
-        free: dict[Hashable, deque[int]] = defaultdict(deque)
-        for place, line in enumerate(new_lines):
-            if place not in taken:
-                free[_order_key(line.order), line.item, likeness(line)].append(place)
-        for number, line in enumerate(old_lines):
-            alike = free[_order_key(line.order), line.item, likeness(line)]
-            if alike and number not in successors:
-                successors[number] = alike.popleft()
+        matched = set(successors.values())
+        unmatched: dict[Hashable, deque[int]] = defaultdict(deque)
+        for new_number, line in enumerate(new_lines):
+            if new_number not in matched:
+                key = _order_key(line.order), line.item, likeness(line)
+                unmatched[key].append(new_number)
+        for old_number, line in enumerate(old_lines):
+            key = _order_key(line.order), line.item, likeness(line)
+            if old_number not in successors and unmatched[key]:
+                successors[old_number] = unmatched[key].popleft()
     return successors
 
 
 def _order_key(order: str) -> str:
-    """Return what an order's number keeps, however an export spells it: 004712, 4712.0 and 4,712 are one order."""
-    number = _SPELT_AS_A_NUMBER.fullmatch(order)
-    return str(int(re.sub(r"\D", "", number[1]))) if number else order.casefold()
+    """Return one spelling of an order's number, however an export has it: 004712, 4712.0 and 4,712 all give 4712."""
+    as_number = _SPELT_AS_A_NUMBER.fullmatch(order)
+    if not as_number:
+        return order.casefold()
+    digits = re.sub(r"\D", "", as_number.group(1))
+    return str(int(digits))
 
 
 def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:
+    """Yield a phrase for each way in which a line has changed, such as "another customer"."""
     if abs(old.open - new.open) > PIECE_EPSILON:
         yield f"{new.open:,.0f} open in place of {old.open:,.0f}"
-    is_same_day = old.due == new.due or (old.period == new.period and not (old.due and new.due))
-    if not is_same_day and max(old.period, new.period) >= 0:
+    if _has_due_date_moved(old, new):
         yield f"due {_due(new)} in place of {_due(old)}"
     if old.customer.casefold() != new.customer.casefold():
         yield "another customer"
@@ -159,32 +202,63 @@ def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:
             yield f"another {name}"
 
 
+def _has_due_date_moved(old: OrderLine, new: OrderLine) -> bool:
+    """Tell whether a line is now due on another day. One that was overdue, and still is, has not moved."""
+    is_still_overdue = old.period < 0 and new.period < 0
+    if is_still_overdue or old.due == new.due:
+        return False
+    if old.due and new.due:
+        return True
+    return old.period != new.period  # One of the two has no due date to compare.
+
+
 def _due(line: OrderLine) -> str:
-    return line.due or "overdue"
+    """Return a line's due date for a sentence. A line that has none is overdue."""
+    return line.due if line.due else "overdue"
 
 
-def _pieces_gone(old: OrderLine, new: OrderLine | None, moved: float, waiting: float) -> float:
-    """Return the pieces that have left the stock for a line, of those that were `waiting` and have not `moved`."""
+def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved: float, waiting: float) -> float:
+    """Return the pieces that have left the stock for a line. `new` is None if the export lacks the line.
+
+    So many pieces were `waiting` for it in stock, and so many have only `moved` to other lines of its order.
+    """
     if new is None:
-        return min(old.open - moved, waiting) if moved else waiting
+        if not moved:  # The line took all that waited for it, with any overrun.
+            return waiting
+        return min(old.open - moved, waiting)
+    no_longer_open = old.open - new.open - moved
     said_to_have_shipped = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
-    return max(said_to_have_shipped, min(old.open - new.open - moved, waiting))
+    return max(said_to_have_shipped, min(no_longer_open, waiting))
 
 
-def _pieces_waiting(problem: Problem) -> list[float]:
+def _stock_waiting_by_line(problem: Problem) -> list[float]:
     """Return the pieces in stock for each open line, as the plan shares them out, or else by due date."""
-    made = problem.made_by(planned_runs(problem) or ()) if has_plan(problem) else np.zeros(problem.forecast.shape)
-    # Whatever is still lacking comes at once, so that each line takes its turn at the stock.
-    least_needed = problem.needed_to_date[:, -1]
-    if has_plan(problem):
-        least_needed = least_needed - problem.allowed_under[:, -1]
-    made[:, 0] += (least_needed - made.sum(axis=1)).clip(0)
+    shipments = ship(problem, _production_for_every_line(problem)).shipments
+    unclaimed = problem.stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
     waiting = []
-    spare = problem.stock - problem.forecast_to_date[:, -1]
-    for line, shipment in zip(problem.lines, ship(problem, made).shipments, strict=True):
-        waiting.append(float(np.clip(problem.stock[line.item] - shipment.first_piece, 0, shipment.pieces)))
-        spare[line.item] -= waiting[-1]
+    for line, shipment in zip(problem.lines, shipments, strict=True):
+        left_by_others = problem.stock[line.item] - shipment.first_piece
+        pieces = float(np.clip(left_by_others, 0, shipment.pieces))
+        waiting.append(pieces)
+        unclaimed[line.item] -= pieces
     for line in problem.later_lines:
-        waiting.append(float(np.clip(spare[line.item], 0, line.open)))
-        spare[line.item] -= waiting[-1]
+        pieces = float(np.clip(unclaimed[line.item], 0, line.open))
+        waiting.append(pieces)
+        unclaimed[line.item] -= pieces
     return waiting
+
+
+def _production_for_every_line(problem: Problem) -> Floats:
+    """Return the good pieces of the book's plan, as items by periods, with whatever it lacks added to the first period.
+
+    Every line can then ship, and so takes its turn at the stock.
+    """
+    needed = problem.needed_to_date[:, -1]
+    if has_plan(problem):
+        made = problem.made_by(planned_runs(problem) or ())
+        needed = needed - problem.allowed_under[:, -1]
+    else:
+        made = np.zeros(problem.forecast.shape)
+    lacking = (needed - made.sum(axis=1)).clip(0)
+    made[:, 0] += lacking
+    return made

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
@@ -16,68 +14,93 @@ from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
 from multicut_xl.problem import Problem
 
 
-def with_forecast(book: Problem, forecast: Floats, periods: Calendar) -> tuple[Problem, list[str]]:
-    """Return the book with this forecast of its items, and what to tell the planner.
+def with_forecast(book: Problem, forecast: Floats, exported: Calendar) -> tuple[Problem, list[str]]:
+    """Return the book with a new forecast, and what to tell the planner.
 
-    The forecast of periods before the book's first is left out: those days are over, and would count twice.
+    `forecast` is the book's items by the periods of the `exported` calendar. Its periods before the book's first are
+    left out: those days are over, and would count twice.
     """
     old = calendar_of(book)
-    past = _periods_past(old, periods)
-    if past == len(periods.labels):
+    past_count = _count_past_periods(old, exported)
+    if past_count == len(exported.labels):
         raise InputError(
-            f"The forecast ends with {periods.labels[-1]}, but the book starts on {old.labels[0]}. Export it again."
+            f"The forecast ends with {exported.labels[-1]}, but the book starts on {old.labels[0]}. Export it again."
         )
     notes = []
-    if forecast[:, :past].any():
-        notes.append(f"The forecast for {span(periods.labels[:past])} is left out: the book starts on {old.labels[0]}.")
-    to_come = _names(periods)[past:]
-    if not all(old.matches(name) for name in to_come):
-        calendar = _joined(book, periods, past)
-        book = on_periods(book, calendar, _places(old, calendar))
+    if forecast[:, :past_count].any():
+        past = span(exported.labels[:past_count])
+        notes.append(f"The forecast for {past} is left out: the book starts on {old.labels[0]}.")
+
+    names_to_come = _period_names(exported)[past_count:]
+    if not all(old.matches(name) for name in names_to_come):
+        new = _calendar_for_both(book, exported, past_count)
+        book = on_periods(book, new, _new_periods(old, new))
     calendar = calendar_of(book)
-    moved = np.zeros(book.forecast.shape)
-    for column, name in enumerate(to_come, past):
-        period = (calendar.matches(name) or calendar.matches(periods.labels[column]))[0]
-        moved[:, period] += forecast[:, column]
-    return replace(book, forecast=moved), notes
+    new_forecast = np.zeros(book.forecast.shape)
+    for column, name in enumerate(names_to_come, start=past_count):
+        matches = calendar.matches(name)
+        if not matches:  # The book may know the period by the export's label, and not by its date.
+            matches = calendar.matches(exported.labels[column])
+        new_forecast[:, matches[0]] += forecast[:, column]
+    return replace(book, forecast=new_forecast), notes
 
 
-def _names(calendar: Calendar) -> list[str]:
+def _period_names(calendar: Calendar) -> list[str]:
     """Name each period by its date if it has one of its own, and otherwise by its label."""
-    return list(map(str, calendar.own_dates) if calendar.own_dates else calendar.labels)
+    if calendar.own_dates:
+        return [str(day) for day in calendar.own_dates]
+    return list(calendar.labels)
 
 
-def _periods_past(old: Calendar, new: Calendar) -> int:
-    """Count the new periods that come before the first old one."""
-    if old.dates and new.own_dates:
-        return max(0, new.due_in(When("", old.dates[0])))
-    if old.weekdays and old.weekdays[0] in new.weekdays:
-        return new.weekdays.index(old.weekdays[0])
-    return next(iter(new.matches(old.labels[0])), 0)
+def _count_past_periods(old: Calendar, exported: Calendar) -> int:
+    """Count the exported periods that come before the first `old` one, going by date, by weekday or else by label."""
+    if old.dates and exported.own_dates:
+        return max(0, exported.due_in(When("", old.dates[0])))
+    if old.weekdays and old.weekdays[0] in exported.weekdays:
+        return exported.weekdays.index(old.weekdays[0])
+    matches = exported.matches(old.labels[0])
+    return matches[0] if matches else 0
 
 
-def _joined(book: Problem, new: Calendar, past: int) -> Calendar:
-    """Return the forecast's periods. Where all are dated, those of the book that have work in them stay too."""
+def _calendar_for_both(book: Problem, exported: Calendar, past_count: int) -> Calendar:
+    """Return the exported periods without the first `past_count`.
+
+    Where the book and the export both have dates, the book's periods stay too, as far as it has lines or fixed runs.
+    """
     old = calendar_of(book)
-    if not (old.dates and new.own_dates):
-        same_start = old.dates and new.weekdays[past : past + 1] == old.weekdays[:1]
-        return Calendar(new.labels[past:], old.dates[0] if same_start else None)
-    in_use = [old.dates[max(0, line.period)] for line in book.lines]
-    in_use += [old.dates[run.period] for run in book.fixed_runs]
-    dates: Sequence[date] = new.own_dates[past:]
-    if in_use and min(in_use) < dates[0]:
-        dates = [*(day for day in old.dates if day < dates[0]), *dates]
-    if in_use:
-        dates = [*dates, *(day for day in old.dates if dates[-1] < day <= max(in_use))]
+    labels = exported.labels[past_count:]
+    if not old.dates:
+        return Calendar(labels)
+    if not exported.own_dates:
+        starts_on_same_weekday = exported.weekdays[past_count : past_count + 1] == old.weekdays[:1]
+        return Calendar(labels, old.dates[0] if starts_on_same_weekday else None)
+
+    dates = list(exported.own_dates[past_count:])
+    days_with_work = [old.dates[max(0, line.period)] for line in book.lines]  # An overdue line is the first day's work.
+    days_with_work += [old.dates[run.period] for run in book.fixed_runs]
+    if days_with_work:
+        if min(days_with_work) < dates[0]:
+            earlier_days = [day for day in old.dates if day < dates[0]]
+            dates = earlier_days + dates
+        last_day_with_work = max(days_with_work)
+        later_days = [day for day in old.dates if dates[-1] < day <= last_day_with_work]
+        dates += later_days
     return Calendar(tuple(map(str, dates)), dates[0])
 
 
-def _places(old: Calendar, new: Calendar) -> list[int]:
-    """Return each old period's place in the new calendar."""
+def _new_periods(old: Calendar, new: Calendar) -> list[int]:
+    """Return each old period's index in the new calendar: `BEFORE` if it is past, or the count if it is beyond."""
     if old.dates and new.dates:
         return [new.due_in(When("", day)) for day in old.dates]
-    places: list[int] = []
-    for name in _names(old):
-        has_begun = any(place != BEFORE for place in places)
-        places.append(next(iter(new.matches(name)), len(new.labels) if has_begun else BEFORE))
-    return places
+    new_periods = []
+    has_new_begun = False
+    for name in _period_names(old):
+        matches = new.matches(name)
+        if matches:
+            new_periods.append(matches[0])
+            has_new_begun = True
+        elif has_new_begun:
+            new_periods.append(len(new.labels))
+        else:
+            new_periods.append(BEFORE)
+    return new_periods

@@ -13,7 +13,7 @@ from multicut_xl.book.catalogue import Resized
 from multicut_xl.book.changes import LineChange, LineChanges, line_changes
 from multicut_xl.book.closing import closed_up
 from multicut_xl.book.import_outcome import ImportOutcome
-from multicut_xl.book.lists import Lists, cancelled_lines
+from multicut_xl.book.lists import ListImporter, cancelled_lines
 from multicut_xl.book.log import LogRow
 from multicut_xl.book.moving import moved_on
 from multicut_xl.book.paper import with_nothing_mounted
@@ -28,10 +28,13 @@ from multicut_xl.inputs.assembly.due_dates import one_date
 from multicut_xl.inputs.cells.values import BadCell, tidy
 from multicut_xl.problem import Problem
 
+# The reader gives such a place to a fault in the book's own rows, as in "items row 3". Nobody typed those rows.
+_UNTYPED_ROW = re.compile(r"(items|orders|demand) row ")
+
 
 @dataclass(frozen=True)
 class TakenIn:
-    """The book with the exports in it. Nothing has been written yet.
+    """This is the book with the exports in it. Nothing has been written yet.
 
     `sentences` say what changes, and `notes` what the reader noticed. Ask the planner before you keep a book with
     `resized` items. `tables` names the tables that were replaced, and `log` has the log's new rows.
@@ -55,7 +58,8 @@ def take_in(
 ) -> TakenIn:
     """Tell the exports apart by their columns, and put each in the place of its table.
 
-    `overrides` are settings. A later `start_date` among them drops the days before it.
+    `overrides` are settings. A later `start_date` among them drops the days before it. `columns` gives headers their
+    roles.
     """
     exports = {export.table: export for export in identify_exports(paths, columns, problem.column_choices)}
     closed = closed_up(problem, date.today())
@@ -64,76 +68,94 @@ def take_in(
     settings = dict(overrides or {})
     book = _starting_on(old, settings.pop("start_date", None))
 
-    lists = Lists(book)
+    importer = ListImporter(book)
     for table in ("demand", "orders"):
         if table in exports:
-            lists.take(exports[table])
-    new = _with_counts(lists.book, settings, exports)
+            importer.take(exports[table])
+    new = _read_with_stock_and_rolls(importer.book, settings, exports)
 
-    counted_items = set(range(len(new.items))) if "stock" in exports else lists.counted_items
+    every_item = set(range(len(new.items)))
+    counted_items = every_item if "stock" in exports else importer.counted_items
     lines = LineChanges()
     if "orders" in exports:
         lines = line_changes(book, new, counted_items, cancelled_lines(exports["orders"], book))
     new = _without_shipped(new, lines.shipped)
     outcome = ImportOutcome(old, new, exports, lines)
+    distinct_notes = dict.fromkeys([*importer.notes, *new.warnings])
     return TakenIn(
         problem=new,
         tables=tuple(exports),
         lines=lines,
-        resized=tuple(lists.resized),
+        resized=tuple(importer.resized),
         columns=tuple(reading for export in exports.values() for reading in export.columns),
-        sentences=(*closed.what_was_closed, *outcome.sentences(), *lists.sentences),
-        notes=tuple(dict.fromkeys([*lists.notes, *new.warnings])),
-        log=(*closed.log, *outcome.log_rows(lists.resized)),
+        sentences=(*closed.what_was_closed, *outcome.sentences(), *importer.sentences),
+        notes=tuple(distinct_notes),
+        log=(*closed.log, *outcome.log_rows(importer.resized)),
     )
 
 
 def _starting_on(book: Problem, start_date: Any) -> Problem:
-    """Drop the days before a later start. Without one, the book keeps its first day, whatever lines come."""
+    """Return the book without the days before `start_date`, which is the setting as it was given.
+
+    If that is empty, the book keeps its first day, whatever lines come.
+    """
     dates = calendar_of(book).dates
     if dates:
         book = book.with_settings(start_date=str(dates[0]))
-    if tidy(start_date) is None:
+    typed_start = tidy(start_date)
+    if typed_start is None:
         return book
     try:
-        start = one_date(tidy(start_date))
+        start = one_date(typed_start)
     except BadCell as bad:
         raise InputError([Fault(str(bad), "Setting start_date")]) from None
-    over = periods_before(book, start)
-    if over:
-        book = moved_on(with_nothing_mounted(book), over)
-    if not (over and dates):
+    periods_over = periods_before(book, start)
+    if periods_over:
+        book = moved_on(with_nothing_mounted(book), periods_over)
+    has_new_start = periods_over and dates  # Moving on gives a book with dates its new start.
+    if not has_new_start:
         book = book.with_settings(start_date=str(start))
     return read_again(book)
 
 
-def _with_counts(book: Problem, settings: Mapping[str, Any], exports: Mapping[str, Export]) -> Problem:
-    """Read the book again with the counts of sheets and of paper, so that all is checked against all."""
-    counts = {table: exports[table].path for table in ("stock", "rolls") if table in exports}
+def _read_with_stock_and_rolls(book: Problem, settings: Mapping[str, Any], exports: Mapping[str, Export]) -> Problem:
+    """Read the book again with any exports of stock and of rolls, so that all is checked against all.
+
+    If that fails, and the export of rolls lacks some that the book needs, try again with those rolls as used up.
+    """
+    paths = {table: exports[table].path for table in ("stock", "rolls") if table in exports}
     try:
-        return read_again(book, settings, counts)
+        return read_again(book, settings, paths)
     except InputError as error:
-        listed = lots_in(counts.pop("rolls"), book) if "rolls" in counts else ()
-        used_up = used_up_lots(book, listed)
-        if not used_up:
-            raise _in_the_exports(error, exports) from None
+        first_error = error
+
+    rolls_path = paths.pop("rolls", None)
+    exported_lots = lots_in(rolls_path, book) if rolls_path else ()
+    used_up = used_up_lots(book, exported_lots)
+    if not used_up:
+        raise _pointing_at_exports(first_error, exports)
     names = first_few([lot.roll.label for lot in used_up])
     note = f"{exports['rolls'].path.name} lacks these rolls, so they are taken to be used up: {names}."
+    book = replace(book, lots=(*exported_lots, *used_up), warnings=(note,))
     try:
-        return read_again(replace(book, lots=(*listed, *used_up), warnings=(note,)), settings, counts)
+        return read_again(book, settings, paths)
     except InputError as error:
-        raise _in_the_exports(error, exports) from None
+        raise _pointing_at_exports(error, exports) from None
 
 
-def _in_the_exports(error: InputError, exports: Mapping[str, Export]) -> InputError:
-    """Name the files in place of rows that were never typed. Each such fault names its item."""
-    files = ", ".join(export.path.name for table, export in exports.items() if table != "stock")
-    is_untyped = re.compile(r"(items|orders|demand) row ").match
-    faults = (replace(fault, where=files) if is_untyped(fault.where) else fault for fault in error.faults)
+def _pointing_at_exports(error: InputError, exports: Mapping[str, Export]) -> InputError:
+    """Return the error with the files' names in place of rows that nobody typed. Each such fault names its item."""
+    file_names = ", ".join(export.path.name for table, export in exports.items() if table != "stock")
+    faults = []
+    for fault in error.faults:
+        if _UNTYPED_ROW.match(fault.where):
+            fault = replace(fault, where=file_names)
+        faults.append(fault)
     return InputError(faults, error.columns)
 
 
 def _without_shipped(problem: Problem, shipped: Sequence[LineChange]) -> Problem:
-    stock = {change.item: change.now for change in shipped}
-    items = (replace(item, stock=stock.get(item.name, item.stock)) for item in problem.items)
+    """Return the book with the stock that is left after the pieces that are taken to have `shipped`."""
+    stock_left = {change.item: change.now for change in shipped}
+    items = (replace(item, stock=stock_left.get(item.name, item.stock)) for item in problem.items)
     return replace(problem, items=tuple(items))

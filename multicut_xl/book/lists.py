@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from multicut_xl.book.catalogue import Resized, with_items
+from multicut_xl.book.catalogue import Resized, merge_items
 from multicut_xl.book.forecasts import with_forecast
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Export, findings_with, loose_table, read_again, read_import
@@ -16,9 +16,15 @@ from multicut_xl.inputs.cells.values import label
 from multicut_xl.inputs.tables.headers import mentions
 from multicut_xl.problem import Problem
 
+_CANCELLED = "cancell?ed|storniert"  # This matches canceled, cancelled and the German word.
 
-class Lists:
-    """A `book` that takes in one list after another, and what there is to say of them. Read it again afterwards."""
+
+class ListImporter:
+    """This takes exported lists of order lines or of forecasts into a `book`, one after another.
+
+    `sentences` say what changes, and `notes` what the reader noticed. `counted_items` are those whose stock a list
+    gives. Read the book again afterwards.
+    """
 
     def __init__(self, book: Problem) -> None:
         self.book = book
@@ -28,84 +34,110 @@ class Lists:
         self.notes: list[str] = []
 
     def take(self, export: Export) -> None:
-        listed = self._read(export)
+        """Take an export's items into the book, and then its order lines or its forecast."""
+        exported = self._read(export)
         roles = {reading.role for reading in export.columns}
-        self.book, numbers, resized = with_items(self.book, listed, roles)
+        self.book, item_numbers, resized = merge_items(self.book, exported, roles)
         self.resized += resized
-        self.sentences += [one.text for one in resized]
-        self.notes += [note for note in listed.warnings if _is_about(note, export)]
+        self.sentences += [change.text for change in resized]
+        self.notes += [note for note in exported.warnings if _is_about(note, export)]
         if export.has_sizes and "stock" in roles:
-            self.counted_items.update(numbers)
+            self.counted_items.update(item_numbers)
         if export.table == "orders":
-            self._take_lines(listed, numbers)
+            self._take_lines(exported, item_numbers)
             return
-        self._take_forecast(listed, numbers)
-        if export.has_sizes and (listed.lots or any(line.beside for line in listed.lines)):
+        self._take_forecast(exported, item_numbers)
+        has_order_lines = any(line.beside for line in exported.lines)
+        if export.has_sizes and (exported.lots or has_order_lines):
             self.sentences.append(
                 f"The order lines and the rolls in {export.path.name} are left out. Export them apart."
             )
 
     def _read(self, export: Export) -> Problem:
-        """Read a list with sizes by itself. One that lacks a size or a grammage needs the book's items."""
+        """Read an export as a problem of its own. One that lacks a size or a grammage needs the book's items."""
         if not export.has_sizes:
-            return self._read_beside_items(export)
+            return self._read_with_books_items(export)
         dates = calendar_of(self.book).dates
-        overrides = {"start_date": str(dates[0])} if dates and export.table == "orders" else {}
+        overrides = {}
+        if dates and export.table == "orders":
+            overrides["start_date"] = str(dates[0])
         unit = self.book.settings.unit
         try:
-            listed = read_import(export.path, overrides, unit, remembered=self.book.column_choices).problem
-        except InputError as error:
+            exported = read_import(export.path, overrides, unit, remembered=self.book.column_choices).problem
+        except InputError as first_error:
             try:
-                return self._read_beside_items(export)
+                return self._read_with_books_items(export)
             except InputError:
-                raise error from None
-        if listed.settings.unit != unit:
-            raise InputError(f"{export.path.name} is in {listed.settings.unit}, but the book is in {unit}.")
-        return listed if listed.winder == self.book.winder else self._read_beside_items(export)
+                raise first_error from None
+        if exported.settings.unit != unit:
+            raise InputError(f"{export.path.name} is in {exported.settings.unit}, but the book is in {unit}.")
+        if exported.winder != self.book.winder:  # A list of sheets that gives no lengths reads as a winder's.
+            return self._read_with_books_items(export)
+        return exported
 
-    def _read_beside_items(self, export: Export) -> Problem:
-        bare = replace(self.book, lines=(), later_lines=(), closed_lines=(), fixed_runs=(), actuals=(), tables={})
-        if export.table == "demand":  # Its periods may be others than the book's.
-            bare = replace(bare, lots=tuple(replace(lot, period=0, arrives="") for lot in bare.lots))
-        return read_again(bare, tables={export.table: export.path})
+    def _read_with_books_items(self, export: Export) -> Problem:
+        """Read an export as a table of the book, from which the lines, the runs and the tables by period are gone."""
+        book = replace(self.book, lines=(), later_lines=(), closed_lines=(), fixed_runs=(), actuals=(), tables={})
+        if export.table == "demand":  # Its periods may be others than the book's, so no lot may name one.
+            lots_in_stock = tuple(replace(lot, period=0, arrives="") for lot in book.lots)
+            book = replace(book, lots=lots_in_stock)
+        return read_again(book, tables={export.table: export.path})
 
-    def _take_lines(self, listed: Problem, numbers: Sequence[int]) -> None:
-        """Take in the export's order lines.
+    def _take_lines(self, exported: Problem, item_numbers: Sequence[int]) -> None:
+        """Put the exported order lines in the place of the book's. `item_numbers` maps their items to the book's.
 
         Only a line's due date places it in the book. It counts as a later line until the book is read again.
         """
-        size = len(self.book.periods)
-        first = self.book.periods[0]
-        own = (*listed.lines, *listed.later_lines, *listed.closed_lines)
-        if any(not line.due for line in own):
-            self.sentences.append(f"The order lines have no due dates, so they are taken to be due on {first}.")
-        lines = [
-            replace(line, item=numbers[line.item], period=size, due=line.due or first, beside=True) for line in own
-        ]
+        after_last_period = len(self.book.periods)
+        first_label = self.book.periods[0]
+        exported_lines = (*exported.lines, *exported.later_lines, *exported.closed_lines)
+        if any(not line.due for line in exported_lines):
+            self.sentences.append(f"The order lines have no due dates, so they are taken to be due on {first_label}.")
+        lines = []
+        for line in exported_lines:
+            due = line.due if line.due else first_label
+            lines.append(replace(line, item=item_numbers[line.item], period=after_last_period, due=due, beside=True))
         self.book = replace(self.book, lines=(), later_lines=tuple(lines), closed_lines=())
 
-    def _take_forecast(self, listed: Problem, numbers: Sequence[int]) -> None:
-        forecast = np.zeros((len(self.book.items), len(listed.periods)))
-        np.add.at(forecast, numbers, listed.forecast)
-        self.book, sentences = with_forecast(self.book, forecast, calendar_of(listed))
+    def _take_forecast(self, exported: Problem, item_numbers: Sequence[int]) -> None:
+        """Put the exported forecast in the place of the book's. `item_numbers` maps its items to the book's."""
+        forecast = np.zeros((len(self.book.items), len(exported.periods)))
+        for item, pieces_by_period in zip(item_numbers, exported.forecast, strict=True):
+            forecast[item] += pieces_by_period
+        self.book, sentences = with_forecast(self.book, forecast, calendar_of(exported))
         self.sentences += sentences
 
 
 def cancelled_lines(export: Export, book: Problem) -> set[tuple[str, str]]:
-    """Return the order and the item of each row that the export's status calls cancelled. The reader drops those."""
-    header = next((reading.header for reading in export.columns if reading.role == "status"), None)
-    if header is None:
+    """Return the order and the item of each row that the export's status calls cancelled.
+
+    The reader drops such rows, so the file is read once more with its status taken for a column of no meaning.
+    """
+    status_headers = [reading.header for reading in export.columns if reading.role == "status"]
+    if not status_headers:
         return set()
-    found = findings_with(remembered={**book.column_choices, header: "ignore"})
-    numbers = loose_table("items" if export.has_sizes else "orders", export.path, book, found)
+    status_header = status_headers[0]
+    found = findings_with(remembered={**book.column_choices, status_header: "ignore"})
+    table_name = "items" if export.has_sizes else "orders"
+    numbers = loose_table(table_name, export.path, book, found)
     if not numbers:
         return set()
     table = numbers.table
-    status = next((column for column in table.columns if column.label == header), None)
-    rows = (row for row in table.rows if mentions(label(row.get(status)), "cancell?ed|storniert"))
-    return {(label(row.get(table.column("order"))), label(row.get(table.column("item")))) for row in rows}
+    status_column = next((column for column in table.columns if column.label == status_header), None)
+    order_column = table.column("order")
+    item_column = table.column("item")
+    cancelled = set()
+    for row in table.rows:
+        status = label(row.get(status_column))
+        if mentions(status, _CANCELLED):
+            order = label(row.get(order_column))
+            item = label(row.get(item_column))
+            cancelled.add((order, item))
+    return cancelled
 
 
 def _is_about(note: str, export: Export) -> bool:
-    """Tell a note on the export from one on the book's settings, or on its own tables."""
-    return export.path.name in note or (export.has_sizes and not note.startswith("Setting"))
+    """Tell whether a reader's note is about the export, and not about the book's settings or its own tables."""
+    if export.path.name in note:
+        return True
+    return export.has_sizes and not note.startswith("Setting")  # Such an export is read without the book's tables.

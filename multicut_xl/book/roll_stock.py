@@ -15,23 +15,34 @@ from multicut_xl.rolls import Lot
 
 
 def lots_in(path: Path, book: Problem) -> tuple[Lot, ...]:
-    """Read an export of rolls without asking whether they suit the items. Return none if it has a fault of its own."""
+    """Return the lots in an export of rolls, whether or not they suit the items. Return none if it has a fault."""
     found = findings_with(remembered=book.column_choices)
     numbers = loose_table("rolls", path, book, found)
-    lots = read_rolls(numbers, ItemCatalogue.of(book, found), calendar_of(book), found) if numbers else ()
+    if not numbers:
+        return ()
+    lots = read_rolls(numbers, ItemCatalogue.of(book, found), calendar_of(book), found)
     return () if found.faults else lots
 
 
-def used_up_lots(book: Problem, listed: Sequence[Lot]) -> list[Lot]:
-    """Return an empty lot for each of the book's rolls that is not `listed`, and that no listed roll can stand for."""
-    widest: dict[str, float] = {}
-    for lot in listed:
-        widest[lot.grade] = max(lot.width, widest.get(lot.grade, 0.0))
-    if not widest.keys() & {item.grade for item in book.items}:  # Its grades are spelt otherwise.
-        return []
+def used_up_lots(book: Problem, exported: Sequence[Lot]) -> list[Lot]:
+    """Return an empty lot for each roll that the book needs, but the `exported` lots lack.
+
+    The book needs the rolls of its fixed runs, and those of its items' grades that are wider than any in the export.
+    """
+    widest_exported: dict[str, float] = {}
+    for lot in exported:
+        widest_exported[lot.grade] = max(lot.width, widest_exported.get(lot.grade, 0.0))
     grades = {item.grade for item in book.items}
-    of_fixed_runs = {book.paper.rolls[book.roll_of(run)] for run in book.fixed_runs}
-    needed = {lot.roll for lot in book.lots if lot.grade in grades and lot.width > widest.get(lot.grade, 0.0)}
-    lacking = (needed | of_fixed_runs) - {lot.roll for lot in listed}
-    first_lots = {lot.roll: lot for lot in reversed(book.lots) if lot.roll in lacking}
-    return [replace(first_lots[roll], available=0.0, period=0, arrives="") for roll in sorted(first_lots)]
+    if grades.isdisjoint(widest_exported):  # The export spells its grades otherwise.
+        return []
+
+    needed = {book.paper.rolls[book.roll_of(run)] for run in book.fixed_runs}
+    for lot in book.lots:
+        if lot.grade in grades and lot.width > widest_exported.get(lot.grade, 0.0):
+            needed.add(lot.roll)
+    lacking = needed - {lot.roll for lot in exported}
+    empty_lots = {}
+    for lot in book.lots:
+        if lot.roll in lacking and lot.roll not in empty_lots:
+            empty_lots[lot.roll] = replace(lot, available=0.0, period=0, arrives="")
+    return [empty_lots[roll] for roll in sorted(empty_lots)]

@@ -1,4 +1,4 @@
-"""A question about a book: order lines to try, settings to try, or both."""
+"""Read a question about a book: order lines to try, settings to try, or both."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from multicut_xl.book.catalogue import with_items
 from multicut_xl.book.lengthening import lengthen_to, weekday_as_date
 from multicut_xl.book.trial_settings import with_days_to_try, with_settings_tried
-from multicut_xl.book.tries import Tried, tried_in_mapping, tried_in_table
+from multicut_xl.book.tries import Tried, settings_in_mapping, settings_in_table
 from multicut_xl.columns import ColumnReading
 from multicut_xl.inputs import findings_with, loose_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
@@ -25,7 +26,7 @@ from multicut_xl.problem import Item, OrderLine, Problem
 
 
 class Impossible(NamedTuple):
-    """A trial line that is sound as input, but that no machine can cut, or that has no paper."""
+    """This trial line is sound as input, but no machine can cut it, or it has no paper."""
 
     number: int  # Its place among all the trial's lines.
     order: str
@@ -38,7 +39,7 @@ class Impossible(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Order lines and settings to try on a book.
+    """A trial holds the order lines and the settings to try on a book.
 
     `problem` is the book with the trial in it, and `book` is the book without it, on the same periods. Both keep the
     book's items and lines at their numbers. `lines` numbers the trial's own in `problem.lines`.
@@ -55,11 +56,13 @@ class Trial:
     def changes_settings(self) -> bool:
         """Return whether any figure differs from the book's. Trying the value that a setting has changes nothing."""
         book = self.book
-        tried = self.problem
-        same_time = np.array_equal(book.minutes, tried.minutes) and np.array_equal(book.capacity, tried.capacity)
-        if not same_time or not np.array_equal(book.paper_cost, tried.paper_cost):
+        with_trial = self.problem
+        same_minutes = np.array_equal(book.minutes, with_trial.minutes)
+        same_capacity = np.array_equal(book.capacity, with_trial.capacity)
+        same_paper_cost = np.array_equal(book.paper_cost, with_trial.paper_cost)
+        if not (same_minutes and same_capacity and same_paper_cost):
             return True
-        return _without_periods(book) != _without_periods(tried)
+        return _settings_not_by_period(book) != _settings_not_by_period(with_trial)
 
 
 def read_trial(
@@ -69,57 +72,61 @@ def read_trial(
     trial_settings: Any = None,
     remembered: Mapping[str, str] | None = None,
 ) -> Trial:
-    """Read a question, or raise `InputError`. The tables `trial` and `trial_settings` are paths, frames or grids.
+    """Read the order lines and the settings to try, or raise `InputError`.
 
-    A line that is due after the last period, or a day that the book lacks, lengthens the plan.
+    The tables `trial`, of lines, and `trial_settings` are paths, frames or grids. `remembered` gives headers their
+    roles. A line that is due after the last period, or a day that the book lacks, lengthens the plan.
     """
-    found = findings_with(remembered={**problem.column_choices, **(remembered or {})})
-    tries = list(tried_in_mapping(problem, settings or {}, found))
-    numbers = loose_table("trial_settings", trial_settings, problem, found)
-    if numbers:
-        tries += tried_in_table(problem, numbers)
+    column_choices = dict(problem.column_choices)
+    if remembered:
+        column_choices.update(remembered)
+    found = findings_with(remembered=column_choices)
+
+    tries = list(settings_in_mapping(problem, settings or {}, found))
+    settings_table = loose_table("trial_settings", trial_settings, problem, found)
+    if settings_table:
+        tries += settings_in_table(problem, settings_table)
     book = with_days_to_try(problem, tries, found)
+
     catalogue = ItemCatalogue.of(problem, found)
     lines: list[OrderLine] = []
-    numbers = loose_table("trial", trial, problem, found)
-    if numbers:
-        book, catalogue, lines = _read_lines(book, numbers, catalogue)
+    lines_table = loose_table("trial", trial, problem, found)
+    if lines_table:
+        book, catalogue, lines = _read_lines(book, lines_table, catalogue)
     if found.faults:
         raise found.error()
-    tried = replace(with_settings_tried(book, tries), typed_grades=catalogue.typed_grades)
-    reasons = {line.item: _why_impossible(tried, catalogue.items[line.item]) for line in lines}
-    possible = [line for line in lines if not reasons[line.item]]
-    impossible = []
-    for number, line in enumerate(lines):
-        if reasons[line.item]:
-            name = catalogue.items[line.item].name
-            impossible.append(
-                Impossible(number, line.order, name, line.due, line.open, reasons[line.item], line.customer)
-            )
-    tried = replace(_with_lines(tried, catalogue.items, possible), warnings=(*tried.warnings, *found.warnings()))
-    own = tuple(range(len(book.lines), len(tried.lines)))
-    return Trial(book, tried, own, tuple(impossible), tuple(tries), found.column_readings())
+
+    with_trial = replace(with_settings_tried(book, tries), typed_grades=catalogue.typed_grades)
+    possible, impossible = _split_by_possibility(with_trial, catalogue.items, lines)
+    with_trial = _with_trial_lines(with_trial, catalogue.items, possible)
+    with_trial = replace(with_trial, warnings=(*with_trial.warnings, *found.warnings()))
+    line_numbers = range(len(book.lines), len(with_trial.lines))
+    return Trial(book, with_trial, tuple(line_numbers), tuple(impossible), tuple(tries), found.column_readings())
 
 
-def _without_periods(problem: Problem) -> tuple[Any, ...]:
-    """Return the settings and the machines, but for what goes by period."""
+def _settings_not_by_period(problem: Problem) -> tuple[Any, ...]:
+    """Return the settings and the machines, with all that goes by period blanked, so that the rest can be compared."""
     settings = replace(problem.settings, capacity=(), paper_cost=(), hours=(), working_days="")
     return settings, [replace(machine, hours=()) for machine in problem.machines]
 
 
 def _read_lines(
-    book: Problem, numbers: Numbers, catalogue: ItemCatalogue
+    book: Problem, lines_table: Numbers, catalogue: ItemCatalogue
 ) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
-    """Return the book on periods that reach the trial lines, its items with their new sizes, and those lines."""
-    catalogue, rows = read_order_rows(numbers, catalogue)
-    catalogue = _with_papers(with_reels_measured(catalogue, [rows] if rows else []), book)
+    """Read the trial lines. Return the book on periods that reach them, its items with any new sizes, and the lines."""
+    catalogue, rows = read_order_rows(lines_table, catalogue)
+    order_tables = [rows] if rows else []
+    catalogue = with_reels_measured(catalogue, order_tables)
+    catalogue = _with_books_grades(catalogue, book)
     listed = dated_orders(rows, catalogue, calendar_of(book), book.settings.underrun)
     if not listed:
         return book, catalogue, []
-    _check(listed, catalogue, book)
+    _refuse_empty_lines(listed)
+    _refuse_sizes_without_paper(catalogue, book)
     lines = []
     for line in listed.lines:
         when = weekday_as_date(book, line.when)
+        # If the book cannot reach that day, the line's due date gets the fault, and the result is None.
         longer = listed.table.read_as(line.row, listed.due, partial(lengthen_to, book, when), None)
         if longer:
             book = longer
@@ -127,39 +134,65 @@ def _read_lines(
     return book, catalogue, open_lines(replace(listed, lines=lines), calendar_of(book))
 
 
-def _with_papers(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue:
-    """Give each new size the grade that its paper has in the book."""
+def _with_books_grades(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue:
+    """Give each new size the grade that its paper has in the book, where a grammage may have set grades apart."""
     items = list(catalogue.items)
     typed_grades = dict(catalogue.typed_grades)
-    for number in catalogue.origins:
-        typed = items[number]
-        items[number] = with_grade_in(book, typed)
-        if items[number].grade.casefold() != typed.grade.casefold():
-            typed_grades.setdefault(items[number].grade, typed.grade)
+    for number in catalogue.origins:  # Only the new sizes have an origin.
+        as_typed = items[number]
+        item = with_grade_in(book, as_typed)
+        items[number] = item
+        if item.grade.casefold() != as_typed.grade.casefold():
+            typed_grades.setdefault(item.grade, as_typed.grade)
     return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
 
 
-def _check(listed: Listed, catalogue: ItemCatalogue, book: Problem) -> None:
-    """Refuse a line that asks for nothing, and a new size that leaves its paper unsaid."""
+def _refuse_empty_lines(listed: Listed) -> None:
+    """Add a fault to the table for each trial line that asks for no pieces."""
     table = listed.table
-    if not table.found.faults:  # A fault may be why a line has no pieces.
-        for line in listed.lines:
-            if line.is_closed or not line.quantity:
-                column = table.column("demand") or table["tonnes"]
-                table.fault(line.row, column, "This line asks for nothing. Give its quantity, or clear the row.")
+    if table.found.faults:  # An earlier fault may be why a line has no pieces.
+        return
+    for line in listed.lines:
+        if line.is_closed or not line.quantity:
+            quantity_column = table.column("demand")
+            if not quantity_column:
+                quantity_column = table["tonnes"]
+            table.fault(line.row, quantity_column, "This line asks for nothing. Give its quantity, or clear the row.")
+
+
+def _refuse_sizes_without_paper(catalogue: ItemCatalogue, book: Problem) -> None:
+    """Add a fault for each new size that lacks the grade or the grammage that would say which paper it is cut from."""
     grades = sorted({roll.grade for roll in book.paper.rolls})
-    typed = {book.typed_grades.get(grade, grade) for grade in grades}
-    papers = f"The book has {', '.join(grades)}."
+    has_paper_of_no_grade = any(book.typed_grades.get(grade, grade) == "" for grade in grades)
+    hint = f"The book has {', '.join(grades)}."
     for number, origin in catalogue.origins.items():
         item = catalogue.items[number]
-        if item.grade not in grades and item.grade in catalogue.typed_grades.values():
-            origin.fault("grammage", f"{item.name} is a new size, and needs a grammage. {papers}")
-        elif not catalogue.typed_grades.get(item.grade, item.grade) and "" not in typed:
-            origin.fault("grade", f"{item.name} is a new size, and needs a grade. {papers}")
+        comes_in_several_grammages = item.grade in catalogue.typed_grades.values()
+        typed_grade = catalogue.typed_grades.get(item.grade, item.grade)
+        if item.grade not in grades and comes_in_several_grammages:
+            origin.fault("grammage", f"{item.name} is a new size, and needs a grammage. {hint}")
+        elif not typed_grade and not has_paper_of_no_grade:
+            origin.fault("grade", f"{item.name} is a new size, and needs a grade. {hint}")
+
+
+def _split_by_possibility(
+    problem: Problem, items: Sequence[Item], lines: Sequence[OrderLine]
+) -> tuple[list[OrderLine], list[Impossible]]:
+    """Return the trial lines that the mill can make, and those that it cannot. The lines are for these `items`."""
+    possible = []
+    impossible = []
+    for number, line in enumerate(lines):
+        item = items[line.item]
+        reason = _why_impossible(problem, item)
+        if reason:
+            impossible.append(Impossible(number, line.order, item.name, line.due, line.open, reason, line.customer))
+        else:
+            possible.append(line)
+    return possible, impossible
 
 
 def _why_impossible(problem: Problem, item: Item) -> str:
-    """Return why none of an item can be had, or "" if some can."""
+    """Return a sentence that says why the mill cannot supply an item at all, or "" if it can."""
     settings = problem.settings
     mill = Mill(
         problem.machines, problem.lots, settings.roll_width, settings.unit, problem.winder, problem.typed_grades
@@ -167,24 +200,25 @@ def _why_impossible(problem: Problem, item: Item) -> str:
     obstacle = mill.obstacle(item, mill.widths_of(item.grade))
     if obstacle:
         return obstacle.reason
-    with_paper = {lot.width for lot in problem.lots if lot.grade == item.grade and lot.available > 0}
-    if problem.lots and not item.stock and mill.obstacle(item, with_paper):
+    if item.stock or not problem.lots:  # Without a table of rolls, there is no limit to the paper.
+        return ""
+    widths_with_paper = {lot.width for lot in problem.lots if lot.grade == item.grade and lot.available > 0}
+    if mill.obstacle(item, widths_with_paper):
         return (
             f"There is no paper for {item.name}: each roll that it could be cut from is used up, and none is on order."
         )
     return ""
 
 
-def _with_lines(problem: Problem, items: Sequence[Item], lines: Sequence[OrderLine]) -> Problem:
-    """Add the lines, and the new sizes among `items` that they are for."""
-    known = len(problem.items)
-    new = sorted({line.item for line in lines if line.item >= known})
-    numbers = {item: known + n for n, item in enumerate(new)}
-    rows = ((0, len(new)), (0, 0))
-    return replace(
-        problem,
-        items=problem.items + tuple(items[item] for item in new),
-        forecast=np.pad(problem.forecast, rows),
-        tables={name: np.pad(table, rows, constant_values=np.nan) for name, table in problem.tables.items()},
-        lines=problem.lines + tuple(replace(line, item=numbers.get(line.item, line.item)) for line in lines),
-    )
+def _with_trial_lines(problem: Problem, items: Sequence[Item], lines: Sequence[OrderLine]) -> Problem:
+    """Add the trial lines to the book, with those of the new sizes that they are for.
+
+    `items` has the book's own items and then all the new sizes. A size that no line needs is left out.
+    """
+    known_count = len(problem.items)
+    new_sizes = sorted({line.item for line in lines if line.item >= known_count})
+    new_numbers = {old_number: new_number for new_number, old_number in enumerate(new_sizes, start=known_count)}
+    new_items = tuple(items[number] for number in new_sizes)
+    new_lines = tuple(replace(line, item=new_numbers.get(line.item, line.item)) for line in lines)
+    problem = with_items(problem, problem.items + new_items)
+    return replace(problem, lines=problem.lines + new_lines)

@@ -30,23 +30,29 @@ _LIMITS = ("hours", "capacity")  # 0 of either closes a period.
 
 
 def with_days_to_try(problem: Problem, tries: Sequence[Tried], found: Findings) -> Problem:
-    """Give the book a period for each day that is to be tried. One that it lacked is closed until then."""
+    """Give the book a period for each day on which a setting is to be tried. Add any faults to `found`.
+
+    A day that is added in order to try its hours or its capacity starts out closed, so that only the trial opens it.
+    """
     for tried in tries:
         if not tried.when:
             continue
         try:
             longer = lengthen_to(problem, tried.when, needs_own_period=True)
-            period = _period_of(longer, tried.when)
+            period = _period_to_come(longer, tried.when)
         except BadCell as bad:
+            text = str(bad)
             machines = ", ".join(row.name for row in problem.machine_rows)
-            also = f" If you meant a machine, they are {machines}." if machines and not tried.machine else ""
-            found.add(replace(tried.place, text=f"{bad}{also}"))
+            if machines and not tried.machine:
+                text += f" If you meant a machine, they are {machines}."
+            found.add(replace(tried.place, text=text))
             continue
-        if len(longer.periods) > len(problem.periods) and tried.name in _LIMITS:
-            closed = [PeriodRule(_day_named(longer, period), "", {tried.name: 0.0})]
+        is_added = len(longer.periods) > len(problem.periods)
+        if is_added and tried.name in _LIMITS:
+            closing_rules = [_closing_rule(_rule_name_of(longer, period), tried.name)]
             if _is_skipped(problem, longer, period):
-                closed.append(PeriodRule(_weekday_of(longer, period), "", {tried.name: 0.0}))
-            longer = with_rules(longer, joined([*rules_of(longer), *closed]))
+                closing_rules.append(_closing_rule(_weekday_name(longer, period), tried.name))
+            longer = with_rules(longer, joined([*rules_of(longer), *closing_rules]))
         problem = longer
     return problem
 
@@ -56,12 +62,13 @@ def with_settings_tried(book: Problem, tries: Sequence[Tried]) -> Problem:
     if not tries:
         return book
     problem = book
-    for tried in sorted(tries, key=lambda tried: (tried.when is not None, bool(tried.machine))):
-        problem = _with_one(problem, tried)
+    for tried in sorted(tries, key=_broadest_first):
+        problem = _with_setting(problem, tried)
+    to_check = replace(lines_apart(problem), later_lines=())
     try:
-        checked = plannable(read_again(replace(lines_apart(problem), later_lines=())))
+        checked = plannable(read_again(to_check))
     except InputError as error:
-        raise InputError(_at_its_setting(fault, tries) for fault in error.faults) from None
+        raise InputError(_pointing_at_setting(fault, tries) for fault in error.faults) from None
     return replace(
         checked,
         settings=replace(checked.settings, firm_periods=problem.settings.firm_periods),
@@ -74,7 +81,20 @@ def with_settings_tried(book: Problem, tries: Sequence[Tried]) -> Problem:
     )
 
 
-def _period_of(problem: Problem, when: When) -> int:
+def _broadest_first(tried: Tried) -> tuple[bool, bool]:
+    """Return a key that sorts a setting for one day, or for one machine, after the broader ones that it overrides."""
+    is_for_one_day = tried.when is not None
+    is_for_one_machine = bool(tried.machine)
+    return is_for_one_day, is_for_one_machine
+
+
+def _closing_rule(when: str, limit: str) -> PeriodRule:
+    """Return a rule that closes the whole mill on a date or a weekday, by setting one of the `_LIMITS` to 0."""
+    return PeriodRule(when, machine="", own={limit: 0.0})
+
+
+def _period_to_come(problem: Problem, when: When) -> int:
+    """Return the period that a date or a label means. Raise `BadCell` if the book lacks it, or if it is over."""
     calendar = calendar_of(problem)
     period = calendar.due_in(when)
     if period < problem.done:
@@ -82,96 +102,131 @@ def _period_of(problem: Problem, when: When) -> int:
     return period
 
 
-def _day_named(problem: Problem, period: int) -> str:
-    """Return how a rule names this one period, and not its weekday in other weeks."""
+def _rule_name_of(problem: Problem, period: int) -> str:
+    """Return the name by which a rule holds for this one period, and not for its weekday in other weeks."""
     calendar = calendar_of(problem)
     return str(calendar.dates[period]) if calendar.dates else when_of(calendar, period)
 
 
-def _weekday_of(problem: Problem, period: int) -> str:
+def _weekday_name(problem: Problem, period: int) -> str:
+    """Return the period's weekday as a rule names it, such as Sat."""
     return DAY_NAMES[calendar_of(problem).weekdays[period]]
 
 
-def _is_skipped(old: Problem, new: Problem, period: int) -> bool:
-    """Say whether a new period falls on a weekday that the book would not have planned by itself."""
-    calendar = calendar_of(new)
+def _is_skipped(book: Problem, longer: Problem, period: int) -> bool:
+    """Tell whether a period of the `longer` book falls on a day that the `book` would skip if it went on by itself."""
+    calendar = calendar_of(longer)
     if not (calendar.dates and calendar.weekdays):
         return False
     day = calendar.dates[period]
-    return day not in calendar_of(lengthen_to(old, When(str(day), day))).dates
+    gone_on = lengthen_to(book, When(str(day), day))
+    return day not in calendar_of(gone_on).dates
 
 
-def _with_one(problem: Problem, tried: Tried) -> Problem:
+def _with_setting(problem: Problem, tried: Tried) -> Problem:
+    """Return the book with one setting to try: for one period, for every period, for one machine or for the mill."""
     if tried.name in BY_PERIOD and tried.when:
-        return _with_a_period(problem, tried, _period_of(problem, tried.when))
+        return _with_value_in_period(problem, tried, _period_to_come(problem, tried.when))
     if tried.name in BY_PERIOD:
-        return _with_every_period(problem, tried)
+        return _with_values_in_every_period(problem, tried)
     if tried.machine:
-        rows = (_with_own(row, tried) if row.name == tried.machine else row for row in problem.machine_rows)
-        return replace(problem, machine_rows=tuple(rows))
+        return _with_value_for_machine(problem, tried)
     if tried.value is None:
-        problem = problem.with_settings(**{tried.name: SPECS[tried.name].default})
-        return replace(problem, given=problem.given - {tried.name})
-    return replace(problem.with_settings(**{tried.name: tried.value}), given=problem.given | {tried.name})
+        value = SPECS[tried.name].default
+        given = problem.given - {tried.name}
+    else:
+        value = tried.value
+        given = problem.given | {tried.name}
+    return replace(problem.with_settings(**{tried.name: value}), given=given)
 
 
-def _with_own(row: MachineRow, tried: Tried) -> MachineRow:
-    own = {**row.own, tried.name: tried.value}
-    return MachineRow(row.name, {name: value for name, value in own.items() if value is not None})
+def _with_value_for_machine(problem: Problem, tried: Tried) -> Problem:
+    """Put the value in its machine's row. An empty value clears that cell, so that the mill's setting applies."""
+    rows = []
+    for row in problem.machine_rows:
+        if row.name == tried.machine:
+            settings = {**row.own, tried.name: tried.value}
+            filled = {name: value for name, value in settings.items() if value is not None}
+            row = MachineRow(row.name, filled)
+        rows.append(row)
+    return replace(problem, machine_rows=tuple(rows))
 
 
-def _with_every_period(problem: Problem, tried: Tried) -> Problem:
-    """Put the value in the place of every period's. One value leaves the periods that are closed as they are."""
-    values = tried.value or (default_of(tried.name),)
-    keeps_closed = len(values) == 1 and tried.name in _LIMITS
+def _with_values_in_every_period(problem: Problem, tried: Tried) -> Problem:
+    """Replace the rules for a setting that goes by period. A single value leaves closed periods closed."""
+    values = _values_or_default(tried)
+    keeps_closed_periods = len(values) == 1 and tried.name in _LIMITS
     rules = []
     for rule in rules_of(problem):
-        is_closed = rule.when != USUAL and rule.own.get(tried.name) == 0
-        if rule.machine == tried.machine and not (keeps_closed and is_closed):
-            rule = replace(rule, own={name: value for name, value in rule.own.items() if name != tried.name})
+        closes_a_period = rule.when != USUAL and rule.own.get(tried.name) == 0
+        must_stay = keeps_closed_periods and closes_a_period
+        if rule.machine == tried.machine and not must_stay:
+            other_settings = {name: value for name, value in rule.own.items() if name != tried.name}
+            rule = replace(rule, own=other_settings)
         if rule.own:
             rules.append(rule)
-    return with_rules(problem, joined([*rules, *rules_for(tried.name, values, calendar_of(problem), tried.machine)]))
+    rules += rules_for(tried.name, values, calendar_of(problem), tried.machine)
+    return with_rules(problem, joined(rules))
 
 
-def _with_a_period(problem: Problem, tried: Tried, period: int) -> Problem:
-    """Give one period the value. If the period is closed in any way, a value above 0 opens it."""
-    (value,) = tried.value or (default_of(tried.name),)
-    day = _day_named(problem, period)
-    if tried.name in _LIMITS and value and not problem.is_open[period]:
-        problem = _ready_to_open(problem, tried, period)
+def _values_or_default(tried: Tried) -> tuple[float, ...]:
+    """Return the values to try for a setting that goes by period, or its default alone if it was left empty."""
+    return tried.value if tried.value else (default_of(tried.name),)
+
+
+def _with_value_in_period(problem: Problem, tried: Tried, period: int) -> Problem:
+    """Give one period the value to try. If the period is closed in any way, hours or a capacity above 0 open it."""
+    (value,) = _values_or_default(tried)
+    day = _rule_name_of(problem, period)
+    would_open = tried.name in _LIMITS and value > 0
+    if would_open and not problem.is_open[period]:
+        problem = _closed_only_by(problem, tried.name, period)
     rules = [*rules_of(problem), PeriodRule(day, tried.machine, {tried.name: value})]
-    if tried.name == "hours" and not tried.machine:
+    if tried.name == "hours" and not tried.machine:  # A machine's own hours would otherwise win over the mill's.
         rules += [PeriodRule(day, row.name, {"hours": value}) for row in problem.machine_rows if "hours" in row.own]
     return with_rules(problem, joined(rules))
 
 
-def _ready_to_open(problem: Problem, tried: Tried, period: int) -> Problem:
-    """Leave a closed period closed by nothing but the setting that is to be tried."""
+def _closed_only_by(problem: Problem, limit: str, period: int) -> Problem:
+    """Return the book with a closed period held closed by nothing but `limit`, which is "hours" or "capacity".
+
+    To try a value of that setting is then enough to open it.
+    """
     rules = list(rules_of(problem))
-    day = _day_named(problem, period)
-    (other,) = set(_LIMITS) - {tried.name}
-    if 0 in getattr(problem.settings, other)[period : period + 1]:
-        usual = (rule.own[other] for rule in rules if rule.when == USUAL and not rule.machine and other in rule.own)
-        rules.append(PeriodRule(day, "", {other: next(usual, default_of(other))}))
-    rules.append(PeriodRule(day, "", {tried.name: 0.0}))
-    if period in problem.days_off:  # That weekday must stay closed in other weeks.
-        weekday = _weekday_of(problem, period)
-        rules.append(PeriodRule(weekday, "", {tried.name: 0.0}))
-        days = ";".join(name for name in DAY_NAMES if name == weekday or name in problem.settings.working_days)
-        problem = problem.with_settings(working_days=days)
+    day = _rule_name_of(problem, period)
+    other_limit = "capacity" if limit == "hours" else "hours"
+    other_values = getattr(problem.settings, other_limit)
+    if period < len(other_values) and other_values[period] == 0:
+        rules.append(PeriodRule(day, machine="", own={other_limit: _usual_value(rules, other_limit)}))
+    rules.append(_closing_rule(day, limit))
+    if period in problem.days_off:  # Its weekday becomes a working day, and so needs a rule to close it in other weeks.
+        weekday = _weekday_name(problem, period)
+        rules.append(_closing_rule(weekday, limit))
+        working_days = [name for name in DAY_NAMES if name == weekday or name in problem.settings.working_days]
+        problem = problem.with_settings(working_days=";".join(working_days))
     return with_rules(problem, joined(rules))
 
 
-def _at_its_setting(fault: Fault, tries: Sequence[Tried]) -> Fault:
-    """Point a fault in the book, as it would be, at the setting that most likely brings it about."""
-    tried = next((one for one in tries if one.name in str(fault)), tries[0])
-    return replace(tried.place, text=f"With {tried}: {fault.text}")
+def _usual_value(rules: Sequence[PeriodRule], name: str) -> float:
+    """Return the whole mill's value of the setting `name` on a day that has no rule of its own."""
+    for rule in rules:
+        if rule.when == USUAL and not rule.machine and name in rule.own:
+            return rule.own[name]
+    return default_of(name)
+
+
+def _pointing_at_setting(fault: Fault, tries: Sequence[Tried]) -> Fault:
+    """Move a fault of the book with the trial in it to the tried setting that it names, or else to the first."""
+    named = [tried for tried in tries if tried.name in str(fault)]
+    cause = named[0] if named else tries[0]
+    return replace(cause.place, text=f"With {cause}: {fault.text}")
 
 
 def _notes_on_machines(book: Problem, tries: Sequence[Tried]) -> Iterator[str]:
-    """Name the machines that a setting does not reach, as they have a figure of their own."""
+    """Yield a note for each setting that does not reach some machines, as they have a figure of their own."""
     for tried in tries:
-        own = [row.name for row in book.machine_rows if tried.name in row.own]
-        if own and not tried.machine and not tried.when:
-            yield f"{tried} does not apply to {', '.join(own)}, whose own figure wins. Name the machine to try it."
+        if tried.machine or tried.when:
+            continue
+        machines = ", ".join(row.name for row in book.machine_rows if tried.name in row.own)
+        if machines:
+            yield f"{tried} does not apply to {machines}, whose own figure wins. Name the machine to try it."

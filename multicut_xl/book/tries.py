@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -24,16 +24,19 @@ from multicut_xl.tables import BY_MACHINE, BY_PERIOD
 
 # These say what the book is, and not how it might be run.
 _NOT_TO_TRY = ("unit", "start_date", "done_periods", "mounted_roll")
-_NAMES = "|".join(name.replace("_", "[-_ ]") for name in sorted(SPECS, key=len, reverse=True))
-_A_NAME = re.compile(rf"(?<!\w)({_NAMES})(?!\w)", re.IGNORECASE)
-_AROUND = " ()[],.:@/"
+_ANY_SETTING = "|".join(name.replace("_", "[-_ ]") for name in sorted(SPECS, key=len, reverse=True))
+# This finds a setting's name among other words, spelt as min_run, min-run or Min run. The longest name wins.
+_SETTING_NAME = re.compile(rf"(?<!\w)({_ANY_SETTING})(?!\w)", re.IGNORECASE)
+_PUNCTUATION = " ()[],.:@/"  # It may stand around a period, as in "hours (Sat)".
+_HOURS_IN_A_DAY = 24
 
 
 @dataclass(frozen=True)
 class Tried:
-    """One setting to try, with its value as `Settings` holds it. `place` is a fault with no text.
+    """This is one setting to try, with its `value` as `Settings` holds it, and as it was `typed`.
 
-    `when` is its one period, and `machine` the name of its one machine, if it has either.
+    `when` is its one period, and `machine` the name of its one machine, if it has either. `place` is a fault with no
+    text, which says where the setting was given.
     """
 
     name: str
@@ -44,112 +47,163 @@ class Tried:
     typed: str
 
     def __str__(self) -> str:
+        """Write the setting for a sentence, as in "hours (East, Sat) = 8"."""
         period = self.when.text if self.when else ""
         scope = ", ".join(part for part in (self.machine, period) if part)
         return f"{self.name} ({scope}) = {self.typed}" if scope else f"{self.name} = {self.typed}"
 
 
-def tried_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Findings) -> Iterator[Tried]:
-    """Read keys such as `hours`, `hours Sat` or `speed East`. A value may itself map days or machines to values."""
+def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Findings) -> Iterator[Tried]:
+    """Yield the settings to try under keys such as `hours`, `hours Sat` or `speed East`. Add any faults to `found`.
+
+    A value may itself map days or machines to values, as in {"hours": {"Sat": 8}}.
+    """
+    notation = Notation(unit=problem.settings.unit)
     for key, value in settings.items():
-        place = Fault("", f"Setting {key}")
-        named = _A_NAME.search(str(key))
-        if not named:
-            found.add(Fault(f"There is no setting {shown(key)}.{suggestion(str(key), SPECS)}"))
+        key_text = str(key)
+        match = _SETTING_NAME.search(key_text)
+        if not match:
+            found.add(Fault(f"There is no setting {shown(key)}.{suggestion(key_text, SPECS)}"))
             continue
-        name = re.sub("[- ]", "_", named[0].lower())
-        scope = f"{named.string[: named.start()]} {named.string[named.end() :]}"
-        for more, one in value.items() if isinstance(value, Mapping) else [("", value)]:
-            machine, period = _machine_and_period(problem, f"{scope} {label(tidy(more))}")
-            given = given_as(one, place)
+        name = _as_identifier(match.group())
+        other_words = f"{key_text[: match.start()]} {key_text[match.end() :]}"
+        place = Fault("", f"Setting {key}")
+        values_by_scope = value if isinstance(value, Mapping) else {"": value}
+        for scope, scoped_value in values_by_scope.items():
+            scope_words = label(tidy(scope))
+            machine, period = _machine_and_period(problem, f"{other_words} {scope_words}")
+            given = given_as(scoped_value, place)
             try:
-                when = _read_when(problem, name, period or None)
-                yield from _tried(problem, name, given, when, machine, Notation(unit=problem.settings.unit), found)
+                when = _read_when(problem, name, period) if period else None
+                tried = _read_tried(problem, name, given, when, machine, notation, found)
             except BadCell as bad:
                 found.add(replace(place, text=str(bad)))
+                continue
+            if tried:
+                yield tried
 
 
-def tried_in_table(problem: Problem, numbers: Numbers) -> Iterator[Tried]:
-    """Read the table `trial_settings`. A row with no value is not tried."""
+def settings_in_table(problem: Problem, numbers: Numbers) -> Iterator[Tried]:
+    """Yield the settings to try in the table `trial_settings`. A row with no value, or with a fault, is not tried."""
     table = numbers.table
-    names = [row.name for row in problem.machine_rows]
+    period_column = table.column("period")
+    machine_column = table.column("machine")
     for row in table.rows:
         if row.get(table["value"]) is None:
             continue
-        faults = len(table.found.faults)
+        faults_before = len(table.found.faults)
         name = table.read(row, table["setting"], _setting_named, "")
         when = None
+        if name and period_column:
+            when = table.read(row, period_column, partial(_read_when, problem, name), None)
         machine = ""
-        column = table.column("period")
-        if name and column:
-            when = table.read(row, column, partial(_read_when, problem, name), None)
-        column = table.column("machine")
-        if column and row.get(column) is not None:
-            machine = table.read(row, column, lambda cell: names[find_machine(names, cell)], "")
-        if len(table.found.faults) > faults:
+        if machine_column and row.get(machine_column) is not None:
+            machine = table.read(row, machine_column, partial(_machine_named, problem), "")
+        if len(table.found.faults) > faults_before:
             continue
         try:
             given = given_in(table, row, table["value"])
-            yield from _tried(problem, name, given, when, machine, numbers.notation, table.found)
+            tried = _read_tried(problem, name, given, when, machine, numbers.notation, table.found)
         except BadCell as bad:
             table.fault(row, table["setting"], str(bad))
+            continue
+        if tried:
+            yield tried
 
 
 def _setting_named(cell: Any) -> str:
-    """Return the name of the setting that a cell gives by its name or by its label."""
+    """Return the name of the setting that a cell gives by its name or by its label, or raise `BadCell`."""
     if cell is None:
         raise BadCell("The setting's name is missing. Type it, or clear the row.")
-    by_label = {spec.label.casefold(): name for name, spec in SPECS.items()}
-    name = re.sub("[- ]", "_", label(cell).lower())
-    if name not in SPECS and label(cell).casefold() not in by_label:
-        raise BadCell(f"There is no setting {shown(cell)}.{suggestion(name, SPECS)}")
-    return name if name in SPECS else by_label[label(cell).casefold()]
+    text = label(cell)
+    name = _as_identifier(text)
+    if name in SPECS:
+        return name
+    names_by_label = {spec.label.casefold(): spec_name for spec_name, spec in SPECS.items()}
+    if text.casefold() in names_by_label:
+        return names_by_label[text.casefold()]
+    raise BadCell(f"There is no setting {shown(cell)}.{suggestion(name, SPECS)}")
+
+
+def _as_identifier(text: str) -> str:
+    """Spell a setting's name as the code does: "Min run" and "min-run" give min_run."""
+    return re.sub("[- ]", "_", text.lower())
+
+
+def _machine_named(problem: Problem, cell: Any) -> str:
+    """Return the book's own spelling of the machine that a cell names, or raise `BadCell`."""
+    names = [row.name for row in problem.machine_rows]
+    return names[find_machine(names, cell)]
 
 
 def _machine_and_period(problem: Problem, text: str) -> tuple[str, str]:
-    """Take apart the words beside a setting's name. Either part may be empty."""
-    for name in sorted((row.name for row in problem.machine_rows), key=len, reverse=True):
-        rest, count = re.subn(rf"(?<![\w-]){re.escape(name)}(?![\w-])", " ", text, count=1, flags=re.IGNORECASE)
-        if count:
-            return name, rest.strip(_AROUND)
-    return "", text.strip(_AROUND)
+    """Split the words beside a setting's name: "(East, Sat)" gives East and Sat. Either part may be empty."""
+    names = [row.name for row in problem.machine_rows]
+    for name in sorted(names, key=len, reverse=True):  # "East 2" must be tried before "East".
+        as_whole_word = re.compile(rf"(?<![\w-]){re.escape(name)}(?![\w-])", re.IGNORECASE)
+        if as_whole_word.search(text):
+            period = as_whole_word.sub(" ", text, count=1)
+            return name, period.strip(_PUNCTUATION)
+    return "", text.strip(_PUNCTUATION)
 
 
 def _read_when(problem: Problem, name: str, cell: Any) -> When | None:
+    """Return the date or the period for which the setting `name` is to be tried, or None if the cell is empty."""
     if cell is None:
         return None
     if name not in BY_PERIOD:
         machines = ", ".join(row.name for row in problem.machine_rows)
-        also = f" The machines are {machines}." if machines else ""
+        hint = f" The machines are {machines}." if machines else ""
         raise BadCell(
-            f"{name} cannot be tried for {shown(cell)} alone. Only {', '.join(BY_PERIOD)} go by period.{also}"
+            f"{name} cannot be tried for {shown(cell)} alone. Only {', '.join(BY_PERIOD)} go by period.{hint}"
         )
     calendar = calendar_of(problem)
     matches = calendar.matches(cell)
-    if readings(cell) and calendar.dates:
+    is_a_date = bool(readings(cell))
+    if is_a_date and calendar.dates:
+        # A date such as 3/4 can be read in two ways. If just one of them is a period of the book, that one is meant.
         day = calendar.dates[matches[0]] if len(matches) == 1 else one_date(cell)
         return When(str(day), day)
     return weekday_as_date(problem, When(label(cell)))
 
 
-def _tried(
+def _read_tried(
     problem: Problem, name: str, given: Given, when: When | None, machine: str, notation: Notation, found: Findings
-) -> Iterator[Tried]:
-    """Yield the setting to try, unless its value has a fault. An empty value tries the default."""
+) -> Tried | None:
+    """Read the value that is `given` for the setting `name`. An empty value tries the default.
+
+    Raise `BadCell` if the setting cannot be tried so. If the value is unreadable, add that to `found` and return None.
+    """
+    _check_may_be_tried(problem, name, machine)
+    if not given.filled and name in REQUIRED and not machine:
+        raise BadCell(f"{name} is empty. Give the value to try.")
+    faults_before = len(found.faults)
+    value = read_setting(name, given, notation, found)
+    if name in BY_PERIOD and value:
+        _check_values_by_period(problem, name, value, when)
+    if len(found.faults) > faults_before:
+        return None
+    typed = ";".join(label(entry.cell) for entry in given.entries)
+    return Tried(name, value, when, machine, given.place, typed)
+
+
+def _check_may_be_tried(problem: Problem, name: str, machine: str) -> None:
+    """Raise `BadCell` if the setting `name` cannot be tried in this book, or not for this one `machine`."""
     if name in _NOT_TO_TRY:
         raise BadCell(f"{name} cannot be tried. Change it in the book itself.")
     if name == "roll_width" and problem.lots:
         raise BadCell("roll_width cannot be tried, as the table of rolls replaces it.")
     if machine and name not in BY_MACHINE:
         raise BadCell(f"{name} is for all machines together, so it cannot be tried for {machine} alone.")
-    if not given.filled and name in REQUIRED and not machine:
-        raise BadCell(f"{name} is empty. Give the value to try.")
-    faults = len(found.faults)
-    value = read_setting(name, given, notation, found)
-    if name in BY_PERIOD and value and len(value) not in ((1,) if when else (1, len(problem.periods))):
-        raise BadCell(f"{name} has {len(value)} values. Give one{'' if when else ', or one for each period'}.")
-    if name == "hours" and max(value or [0]) > 24 and len(calendar_of(problem).weekdays) > 1:
+
+
+def _check_values_by_period(problem: Problem, name: str, values: Sequence[float], when: When | None) -> None:
+    """Raise `BadCell` if a setting that goes by period has the wrong number of values, or more hours than a day."""
+    if len(values) > 1:
+        if when:
+            raise BadCell(f"{name} has {len(values)} values. Give one.")
+        if len(values) != len(problem.periods):
+            raise BadCell(f"{name} has {len(values)} values. Give one, or one for each period.")
+    periods_are_days = len(calendar_of(problem).weekdays) > 1
+    if name == "hours" and periods_are_days and max(values) > _HOURS_IN_A_DAY:
         raise BadCell("A day has 24 hours at most. Try 24 or fewer.")
-    if len(found.faults) == faults:
-        typed = ";".join(label(entry.cell) for entry in given.entries)
-        yield Tried(name, value, when, machine, given.place, typed)
