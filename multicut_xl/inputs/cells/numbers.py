@@ -69,7 +69,11 @@ def _digits_pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
 
     A space or an apostrophe may also mark the thousands, and the groups may be Indian, as in 12,34,567.
     """
-    grouped = rf"[1-9]\d{{0,2}}(?P<group>[{thousands_mark} '\u2019])(\d\d(?P=group))*\d{{3}}((?P=group)\d{{3}})*"
+    first_group = r"[1-9]\d{0,2}"
+    separator = rf"(?P<separator>[{thousands_mark} '\u2019])"  # Each later separator must be the same as this one.
+    indian_pairs = r"(\d\d(?P=separator))*"
+    groups_of_three = r"\d{3}((?P=separator)\d{3})*"
+    grouped = first_group + separator + indian_pairs + groups_of_three
     decimals = rf"\{decimal_mark}\d*"
     exponent = r"[eE][-+]?\d+"
     return re.compile(rf"(\d*|{grouped})({decimals})?({exponent})?")
@@ -152,7 +156,7 @@ def _digits_by_mark(digits: str) -> dict[str, float]:
     for decimal_mark, pattern in _DIGITS_BY_DECIMAL_MARK.items():
         match = pattern.fullmatch(digits)
         if match:
-            thousands_mark = match["group"]
+            thousands_mark = match["separator"]
             ungrouped = digits.replace(thousands_mark, "") if thousands_mark else digits
             by_mark[decimal_mark] = float(ungrouped.replace(decimal_mark, "."))
     return by_mark
@@ -225,7 +229,7 @@ class Notation:
             value = self._in_planned_unit(value, kind, cell_unit or heading_unit)
         elif cell_unit == "%":
             if not isinstance(cell, Percent):  # A `Percent` is a share already.
-                value = round(value / 100, 12)
+                value = round(value / 100, 12)  # Rounding clears the noise of floating point.
         elif kind == "share" and heading_unit == "%" and value >= 1:  # Below 1, it is a cell shown as a percentage.
             value /= 100
         if value < 0:
@@ -244,12 +248,12 @@ class Notation:
         planned_unit = self.unit_of(kind)
         if unit == planned_unit:
             return value
-        return round(value * factors[unit] / factors[planned_unit], 10)
+        return round(value * factors[unit] / factors[planned_unit], 10)  # Rounding clears the noise of floating point.
 
     def _value_and_unit(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
         """Return the cell's number, and the unit that the cell itself names: "64 cm" gives 64 and "cm"."""
         if isinstance(cell, str):
-            if cell.isascii() and cell.isdigit():
+            if cell.isascii() and cell.isdigit():  # The commonest case is settled quickly.
                 return float(cell), ""
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
             value = max(-_HUGE, min(cell, _HUGE))
@@ -265,7 +269,7 @@ class Notation:
         if number.is_fraction and not has_a_unit and self.unit != "in":
             text = f"{quoted(cell)} looks like inches, but sizes are in {self.unit}."
             raise BadCell(f"{text} Set unit to in, or convert it.")
-        if self.mark in number.by_mark:
+        if self.mark in number.by_mark:  # The input's decimal mark is known, and suits this number.
             return number.by_mark[self.mark], number.unit
         return _only_value(number, cell), number.unit
 

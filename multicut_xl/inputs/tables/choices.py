@@ -116,7 +116,9 @@ def read_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
         raise BadCell(f"{text} The roles are {', '.join(_EVERY_ROLE)}.")
 
     typed_unit = after_bracket.rstrip(") ")
-    unit = "pieces" if mentions(typed_unit, vocabulary.REEL_UNITS) else unit_named(typed_unit)
+    unit = unit_named(typed_unit)
+    if mentions(typed_unit, vocabulary.REEL_UNITS):  # Each reel is a piece.
+        unit = "pieces"
     allowed_units = _units_of(role)
     if typed_unit and unit not in allowed_units:
         text = f"The role {role} of the column {quoted(header)} cannot have the unit {quoted(typed_unit)}."

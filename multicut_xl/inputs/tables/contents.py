@@ -40,7 +40,7 @@ from multicut_xl.inputs.tables.table import Table, is_date, is_number
 from multicut_xl.inputs.tables.unit_columns import can_be_weighed, units_in
 from multicut_xl.inputs.tables.vocabulary import (
     DUE_DATE_WORDS,
-    NOT_PERIOD_WORDS,
+    NOT_DEMAND_WORDS,
     PAST_DATE_WORDS,
     WANTED_WORDS,
 )
@@ -101,7 +101,8 @@ def with_roles_by_cells(table: Table) -> Table:
 
     For example, an unknown column full of dates becomes the due date, and a `Priority` of A, B and C becomes unused.
     """
-    table = table.with_unused(_false_periods(table) + _line_number_columns(table))
+    misleading_columns = _false_periods(table) + _line_number_columns(table)
+    table = table.with_unused(misleading_columns)
     if _has_chosen_quantity(table):  # The planner says that the demand is in one column, and so not in periods.
         table = table.with_unused(table.period_columns())
     due_columns = [column for column in table.columns if _is_due_but_chosen_as_period(table, column)]
@@ -133,9 +134,9 @@ def _false_periods(table: Table) -> list[Column]:
 
 
 def _line_number_columns(table: Table) -> list[Column]:
-    """Return the best column for the items' names, in a list, if it really numbers the lines of each order.
+    """Return a list with the column that would name the items, if that only numbers each order's lines, or else [].
 
-    That is so if `Item` holds only 10, 20 and so on, and one such number goes with two values of `Product`.
+    `Item` does so if it holds only 10, 20 and so on, and one such number goes with two values of `Product`.
     """
     item_columns = sorted(table.columns_of("item"), key=lambda column: column.rank)
     if len(item_columns) < 2:
@@ -170,7 +171,7 @@ def _corrected_column(table: Table, column: Column, is_by_period: bool) -> Colum
     role = column.role
     if _holds_units(table, column):
         return replace(column, role="unit", rank=GUESSED_RANK)
-    if role == "unit" and table.mostly(column, is_number):
+    if role == "unit" and table.mostly(column, is_number):  # Beside periods, the column may be one more.
         new_role = NO_ROLE if is_by_period else "demand"
         return replace(column, role=new_role, rank=GUESSED_RANK)
     if role in (NO_ROLE, "demand") and not is_by_period and table.mostly(column, is_date):
@@ -218,7 +219,7 @@ def _corrected_pieces(table: Table, column: Column, is_by_period: bool) -> Colum
     """
     if column.rank >= GUESSED_RANK:
         before_brackets = re.split(r"[(\[]", column.label)[0]
-        if not column.unit and mentions(before_brackets, NOT_PERIOD_WORDS):
+        if not column.unit and mentions(before_brackets, NOT_DEMAND_WORDS):
             return replace(column, role="unused")
         if is_by_period or table.holds_text(column):
             return replace(column, role=NO_ROLE)
@@ -294,7 +295,8 @@ def _corrected_due(table: Table, column: Column, is_by_period: bool) -> Column:
     names_a_period = mentions(column.label, "day|period|week|wk|kw|woche")
     if names_a_period and not table.mostly(column, date_readings):
         role = "due" if table.mostly(column, period_kind) else "unused"
-        return replace(column, role=role, rank=GUESSED_RANK + column.rank)
+        rank = GUESSED_RANK + column.rank  # Among such guesses, `Day` still beats `Week`.
+        return replace(column, role=role, rank=rank)
     return column
 
 
@@ -366,7 +368,7 @@ def _holds_other_numbers(table: Table, column: Column) -> bool:
     if table.holds_text(column):
         return False
     header = column.label
-    if header.endswith("?") or mentions(header, NOT_PERIOD_WORDS) or counts_reels(header):
+    if header.endswith("?") or mentions(header, NOT_DEMAND_WORDS) or counts_reels(header):
         return True
     if any(isinstance(cell, bool) for cell in table.sample(column)):
         return True

@@ -37,11 +37,7 @@ def decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: str) ->
     mark is guessed if some number, such as 1.250, depends on it. `unit` is the unit of the sizes.
     """
     tables = list(tables)
-    texts = []
-    for table in tables:
-        for column in table.columns:
-            if _are_numbers_used(table, column):
-                texts += _number_texts(table, column)
+    texts = _texts_read_as_numbers(tables)
     numbers = [text.parsed for text in texts]
     numbers += [parse_number(cell) for cell in settings if isinstance(cell, str)]
     proven_marks = _proven_marks(numbers)
@@ -50,8 +46,20 @@ def decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: str) ->
     if len(proven_marks) > 1:
         return ""
     mark = proven_marks.pop()
-    sizes_disagree = any(other != mark for other in _marks_by_sizes(_ambiguous(texts), unit))
-    return "" if sizes_disagree else mark
+    marks_by_sizes = _marks_by_sizes(_ambiguous(texts), unit)
+    if marks_by_sizes - {mark}:  # For example, 0.5 proves the point, but a width of 1.250 mm needs the comma.
+        return ""
+    return mark
+
+
+def _texts_read_as_numbers(tables: Iterable[Table]) -> list[_NumberText]:
+    """Return the `_number_texts` of every column that will be read as numbers."""
+    texts = []
+    for table in tables:
+        for column in table.columns:
+            if _are_numbers_used(table, column):
+                texts += _number_texts(table, column)
+    return texts
 
 
 def _guessed_mark(tables: Sequence[Table], texts: Sequence[_NumberText], unit: str) -> str:

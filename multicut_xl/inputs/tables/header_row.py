@@ -139,7 +139,9 @@ def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: Choices)
     """
     row = rows[index]
     has_numbers = any(is_number(cell) for cell in row.cells.values())
-    if not has_numbers or len(rows) == 1:
+    if not has_numbers:
+        return False
+    if len(rows) == 1:  # A header with no rows under it cannot be put to the test.
         return False
     columns = header_columns("items", row, choices).values()
     widths = [column for column in columns if column.role == "width"]
@@ -195,11 +197,19 @@ def refuse_headless(table_name: str, grid: Grid, rows: list[Row], found: Finding
             found.add(grid.fault(row.number, min(row.cells), f"The whole header is in this one cell. {advice}"))
             return
     table = likeliest_table(table_name, grid, rows, found, choices)
-    missing = missing_roles(table_name, table.header.cells.values(), choices)
-    if not missing:  # Then the row was turned down because it rests on initials, such as W and L.
-        sure_roles = {column.role for column in table.columns if len(column.label) > 1 or column.choice}
-        missing = [role for role in _required_roles(table_name) if role not in sure_roles]
-    _ask_for_roles(table, missing)
+    _ask_for_roles(table, _roles_to_ask_for(table, choices))
+
+
+def _roles_to_ask_for(table: Table, choices: Choices) -> list[str]:
+    """Return the required roles that the likeliest header lacks.
+
+    If it lacks none, it was turned down for resting on initials such as W and L, so those roles are returned.
+    """
+    missing = missing_roles(table.name, table.header.cells.values(), choices)
+    if missing:
+        return missing
+    sure_roles = {column.role for column in table.columns if len(column.label) > 1 or column.choice}
+    return [role for role in _required_roles(table.name) if role not in sure_roles]
 
 
 def _is_a_header_in_one_cell(row: Row, choices: Choices) -> bool:
@@ -253,7 +263,8 @@ def _ask_for_roles(table: Table, missing: Sequence[str]) -> None:
         misspelt = _column_spelt_like(table, role)
         if misspelt:
             text = f"{complaint} Is {quoted(misspelt.label)} meant to be it?{range_advice}"
-            table.ask(Column(misspelt.number, ""), text, (misspelt, role))
+            place = Column(misspelt.number, label="")  # The text quotes the header already.
+            table.ask(place, text, (misspelt, role))
         else:
             complaints.append(complaint)
     if complaints:
@@ -284,4 +295,5 @@ def ask_what_they_are(table: Table, trouble: str) -> None:
     listed_roles = ", ".join(role for role in commonest_roles if role != "ignore")
     text = f"{trouble} What is in {headers}? The usual roles are {listed_roles} and ignore."
     open_answers = [(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
-    table.ask(Column(unknown[0].number, ""), text, *open_answers)
+    place = Column(unknown[0].number, label="")  # The text quotes the headers already.
+    table.ask(place, text, *open_answers)

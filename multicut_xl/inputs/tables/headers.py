@@ -178,7 +178,7 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
         return _Claim("total", rank)
     if role in (NO_ROLE, "unused") and parts.unit == "g/m2":
         return _Claim("grammage", GUESSED_RANK)
-    if role or table_name in OWN_ROLES_BY_TABLE:
+    if role or table_name in OWN_ROLES_BY_TABLE:  # Only in a list of orders is a role guessed from a word.
         return _Claim(role, rank)
     if mentions(parts.title, vocabulary.OTHER_THING_WORDS):  # "Pallet width" is no sheet's width.
         return _NO_CLAIM
@@ -201,24 +201,30 @@ def hinted_role(header: str, words_by_role: dict[str, str]) -> str:
 def _split_header(header: str) -> _HeaderParts:
     """Split a header such as `Width (mm)`, `Width [in mm]`, `width_mm` or `Width, mm` into its title and its unit."""
     bracketed = _UNIT_IN_BRACKETS.match(header)
-    if bracketed:
-        spelling = re.sub(r"(?i)^(in|en) ", "", bracketed["unit"].strip())
-        unit = unit_named(spelling)
-        if unit == "pieces" and unit_mentioned(header, NOT_PIECES):  # "Qty (sheets, x1000)" is not in pieces.
-            unit = ""
-        return _HeaderParts(bracketed["title"], unit, text_to_search=header)
+    if not bracketed:
+        return _split_off_last_word(header)
+    spelling = re.sub(r"(?i)^(in|en) ", "", bracketed["unit"].strip())  # "in mm" becomes "mm".
+    unit = unit_named(spelling)
+    if unit == "pieces" and unit_mentioned(header, NOT_PIECES):  # "Qty (sheets, x1000)" is not in pieces.
+        unit = ""
+    return _HeaderParts(bracketed["title"], unit, text_to_search=header)
 
-    at_end = _UNIT_AT_END.fullmatch(header)
-    if not at_end or not unit_named(at_end["unit"]):
+
+def _split_off_last_word(header: str) -> _HeaderParts:
+    """Split a header that ends in a unit, such as `Width in mm`, into its title and that unit.
+
+    A word for pieces is never taken for the unit, as it may be part of the name. It is dropped after a word for an
+    amount, as in `Stock pcs`, and kept in `Good sheets`. The same goes for the last word of a period's header.
+    """
+    match = _UNIT_AT_END.fullmatch(header)
+    unit = unit_named(match["unit"]) if match else ""
+    if not match or not unit:
         return _HeaderParts(header, text_to_search=header)
-    title = at_end["title"]
-    unit = unit_named(at_end["unit"])
     if unit != "pieces" and not period_kind(header):
-        return _HeaderParts(title, unit)
-    # The last word may be no unit at all. It is dropped from "Stock pcs", but kept in "Good sheets".
-    if mentions(title, "qty|demand|stock|backlog|open|shipped"):
-        return _HeaderParts(title, text_to_search=header)
-    return _HeaderParts(header, text_to_search=header)
+        return _HeaderParts(match["title"], unit)
+    follows_an_amount = mentions(match["title"], "qty|demand|stock|backlog|open|shipped")
+    title = match["title"] if follows_an_amount else header
+    return _HeaderParts(title, text_to_search=header)
 
 
 @lru_cache(maxsize=4096)
@@ -244,9 +250,9 @@ def has_vague_header(column: Column) -> bool:
 
 
 def unit_mentioned(text: str, units: Iterable[str]) -> str:
-    """Return the first of the text's words that names one of the units, as a unit: "kg" for `Orders in kilos`.
+    """Return which of the `units` the text names first, such as "kg" for `Orders in kilos`, or "" if it names none.
 
-    Return "" if there is none. "in", "to", "t" and "k" do not count, as they are too often something else.
+    The words "in", "to", "t" and "k" do not count, as they are too often something else.
     """
     words = re.findall(r"[^\W_]+", plain_text(text[:LONGEST_HEADER]))
     for word in words:

@@ -51,15 +51,18 @@ def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Gri
     last_column = math.inf if grid.width is None else grid.left + grid.width - 1
     first_row_below = grid.top if grid.height is None else grid.top + grid.height
     for row in margin_rows:
-        near = _up_to_column(row, last_column + COLUMNS_BESIDE)
-        below = _up_to_column(row, last_column)
-        if any(_overlaps(near, neighbour) for neighbour in neighbours):
-            if row.number >= first_row_below:  # Another input starts here, so the rest is not ours.
+        in_margin = _up_to_column(row, last_column + COLUMNS_BESIDE)
+        if any(_overlaps(in_margin, neighbour) for neighbour in neighbours):
+            if row.number >= first_row_below:  # Another input starts below the range, and the margin ends there.
                 return
-        elif near.cells and row.number == table.header.number:
+            continue
+        if in_margin.cells and row.number == table.header.number:
             _check_header_beside(table, row)
-        elif len(below.cells) > 1 or (below.cells and row.number <= first_row_below):
-            _check_row_below(table, below)
+            continue
+        under_range = _up_to_column(row, last_column)
+        fewest_cells = 1 if row.number <= first_row_below else 2
+        if len(under_range.cells) >= fewest_cells:
+            _check_row_below(table, under_range)
 
 
 def _up_to_column(row: Row, last_column: float) -> Row:

@@ -25,7 +25,7 @@ from multicut_xl.inputs.tables.headers import (
 )
 from multicut_xl.inputs.tables.status_column import NO_WORDS, YES_WORDS, closing_values
 from multicut_xl.inputs.tables.table import Row, Table, is_date
-from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_PERIOD_WORDS, STILL_OPEN
+from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_DEMAND_WORDS, STILL_OPEN
 
 _FEW_PIECES = 50  # Of a few reels, just one may well have shipped.
 MOST_SHIPPED_SHARE = 2  # A part of more than twice the quantity is in another unit, or is for all the year.
@@ -43,7 +43,9 @@ def with_open_quantities(table: Table) -> Table:
     table = _without_parts_that_are_no_numbers(table)
     quantity = _ordered_quantity(table)
     if not quantity:
-        return table if table.column("shipped") else _with_open_as_quantity(table)
+        if table.column("shipped"):  # Then what is open is not all that was ordered.
+            return table
+        return _with_open_as_quantity(table)
     if _is_a_weight(quantity) and _is_open_in_pieces(table, quantity):
         return _with_open_as_quantity(table)
     table = _without_oversized_parts(table, quantity)
@@ -124,7 +126,7 @@ def _is_surely_ordered(table: Table, column: Column) -> bool:
     """
     if column.choice or column.rank == MAIN_NAME_RANK:
         return True
-    if column.role == "demand" and not column.unit and mentions(column.label, NOT_PERIOD_WORDS):
+    if column.role == "demand" and not column.unit and mentions(column.label, NOT_DEMAND_WORDS):
         return False
     if has_vague_header(column) and table.column("open"):
         return False

@@ -19,19 +19,30 @@ _LONGEST_SHEET = 30_000  # Millimetres. Anything longer is wound.
 def with_reel_columns(table: Table) -> Table:
     """Make the column that counts a winder's reels the quantity, as `Reels` is in `Width, Reels`. Ask if in doubt."""
     table = _with_one_kind_of_length(table)
-    if table.column("size") or table.period_columns():
+    if table.column("size") or table.period_columns():  # Two sides make a sheet, and periods are the quantities.
         return table
     reel_count = _reel_count_column(table)
+    if not reel_count:
+        return _with_reels_as_last_resort(table)
+    if _has_sheet_lengths(table):
+        return _with_count_beside_length(table, reel_count, table["length"])
+    if table.column("demand"):
+        return _with_count_beside_quantity(table, reel_count, table["demand"])
+    return _with_quantity(table, reel_count)
+
+
+def _has_sheet_lengths(table: Table) -> bool:
+    """Return whether the table has a column of the role "length" with something in it."""
     length = table.column("length")
-    if length and not table.is_empty(length):
-        return _with_count_beside_length(table, reel_count, length) if reel_count else table
-    quantity = table.column("demand")
-    if quantity:
-        return _with_count_beside_quantity(table, reel_count, quantity) if reel_count else table
-    if reel_count:
-        return _with_quantity(table, reel_count)
+    return length is not None and not table.is_empty(length)
+
+
+def _with_reels_as_last_resort(table: Table) -> Table:
+    """In a list with no lengths and no quantity, take an unused column such as `Finished reels` for the quantity."""
+    if _has_sheet_lengths(table) or table.column("demand"):
+        return table
     for column in _spare_number_columns(table):
-        if column.role == "unused" and mentions(column.label, "reels|rolls"):  # `Finished reels` is one.
+        if column.role == "unused" and mentions(column.label, "reels|rolls"):
             return _with_quantity(table, column)
     return table
 

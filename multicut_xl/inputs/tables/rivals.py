@@ -16,7 +16,7 @@ from multicut_xl.inputs.tables.vocabulary import DUE_DATE_WORDS, LABEL_ROLES, QU
 
 SHARED_ROLES = (NO_ROLE, "unused", "total")  # Any number of columns may have these.
 _CLEAR_WORDS_BY_ROLE = {"due": DUE_DATE_WORDS, "demand": QUANTITY_WORDS}
-_AMOUNT_ROLE_BY_TABLE = {"rolls": "available", "stock": "stock"}  # In any other table it is "demand".
+_QUANTITY_ROLE_BY_TABLE = {"rolls": "available", "stock": "stock"}  # In any other table it is "demand".
 _ROLES_IN_WORDS = {
     "due": "due date", "item": "item's name", "available": "length available", "reel_length": "reel's length",
 }  # fmt: skip
@@ -39,12 +39,19 @@ def with_one_column_per_role(table: Table) -> Table:
             table = _with_chosen_grades(table, candidates)
         else:
             table = _with_first_candidate(table, _clear_header_first(candidates))
+    return _with_chosen_weight_alone(table)
+
+
+def _with_chosen_weight_alone(table: Table) -> Table:
+    """If the planner called a weight the quantity, as in `Menge=quantity (kg)`, mark any other quantity as unused.
+
+    The choice `Menge=tonnes` says less, and may stand beside a column of pieces.
+    """
     weight = table.column("tonnes")
-    if weight and weight.choice and weight.choice.role != "tonnes":
-        # The planner called this weight the quantity, as in `Menge=quantity (kg)`, so no other column is that.
-        amount_role = _AMOUNT_ROLE_BY_TABLE.get(table.name, "demand")
-        table = table.with_unused(table.columns_of(amount_role))
-    return table
+    if not weight or not weight.choice or weight.choice.role == "tonnes":
+        return table
+    quantity_role = _QUANTITY_ROLE_BY_TABLE.get(table.name, "demand")
+    return table.with_unused(table.columns_of(quantity_role))
 
 
 def _with_chosen_grades(table: Table, candidates: Sequence[Column]) -> Table:

@@ -54,11 +54,13 @@ class _RunningSums:
     """Adds up some columns over the rows that count, both from the top and since the last total."""
 
     def __init__(self, column_count: int) -> None:
+        self.has_rows = False
         self.from_top = [0.0] * column_count
         self.since_last_total = [0.0] * column_count
 
     def add_row(self, values: Sequence[float]) -> None:
         """Add a row's value in each column to both sums of that column."""
+        self.has_rows = True
         self.from_top = list(map(add, self.from_top, values))
         self.since_last_total = list(map(add, self.since_last_total, values))
 
@@ -68,13 +70,13 @@ class _RunningSums:
 
     def match(self, values: Sequence[float]) -> bool:
         """Return whether a row with these values could be a subtotal or the grand total. A row of zeros is neither."""
-        if not any(values):
+        if not self.has_rows or not any(values):
             return False
         return _totals_agree(values, self.since_last_total) or _totals_agree(values, self.from_top)
 
 
 def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Container[str] = ()) -> list[Line]:
-    """Return all the table's rows but totals, headings and footnotes, each of which gets a note.
+    """Return all the table's rows but totals, headings and footnotes, which are noted.
 
     For example, `Total, , , 1500` and `Printed by, Ann` are left out. `names` are items for sure, even one that is
     called Total. A quantity that cannot be read is NaN, with no fault yet.
@@ -83,29 +85,31 @@ def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Containe
     item = table.column("item")
     due = table.column("due")
     sizes = table.columns_of("width") + table.columns_of("length")
-    summed_columns = quantities if quantities else sizes
+    summed_columns = quantities if quantities else sizes  # A total is known by the sums of these.
     sums = _RunningSums(len(summed_columns))
     lines: list[Line] = []
     for row in table.rows:
         name = cell_text(row.get(item))
         has_sizes = any(row.get(size) not in _EMPTY_SIZES for size in sizes)
-        if has_sizes and row is table.rows[-1] and is_total(name):
-            has_sizes = not _sums_the_sizes(numbers, row, lines, sizes)
+        is_final_total = row is table.rows[-1] and is_total(name)
+        if is_final_total and _sums_the_sizes(numbers, row, lines, sizes):
+            has_sizes = False  # A sum of widths is no width.
         values = [numbers.peek(row, column) for column in summed_columns]
 
         looks_like_an_item = name and has_sizes and not is_total(name, exactly=True)
         if not looks_like_an_item and name not in names:
-            adds_up = bool(lines) and sums.match(values) and not date_readings(row.get(due))
+            # A row with a due date is an order, even if it happens to equal the sum of those above.
+            adds_up = sums.match(values) and not date_readings(row.get(due))
             if _is_total_row(row, name, values, has_sizes, adds_up):
                 _note_total(table, row, values, adds_up)
                 sums.start_next_subtotal()
                 continue
-            if not has_sizes and not any(values):
-                if _is_blank(row):
-                    continue
-                if _is_remark(table, row):
-                    _note_remark(table, row)
-                    continue
+            orders_nothing = not has_sizes and not any(values)
+            if orders_nothing and _is_blank(row):
+                continue
+            if orders_nothing and _is_remark(table, row):
+                _note_remark(table, row)
+                continue
         if has_sizes and not any(values) and _is_footer(row, sizes):
             _note_remark(table, row)
             continue

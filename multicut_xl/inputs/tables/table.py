@@ -151,7 +151,7 @@ class Table:
         """
         columns_in_question = [column] + [answer_column for answer_column, _ in answers]
         for doubtful in columns_in_question:
-            if doubtful.label:
+            if doubtful.label:  # A column without a label is only a place to point at.
                 reading = self._reading(doubtful, role="")
                 self.found.readings[self.name, doubtful.number] = replace(reading, asked=True)
         fault = self.grid.fault(self.header.number, column.number, text, column.label)
@@ -249,7 +249,7 @@ class Table:
         if self.is_empty(column):
             return
         self.record(column, "ignore")
-        if column.choice:
+        if column.choice:  # The planner decided this, and needs no advice.
             hint = ""
         elif not hint and not column.role:
             roles = OWN_ROLES_BY_TABLE.get(self.name, ORDER_ROLES)

@@ -30,10 +30,12 @@ def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row
     names_the_items = any(upper.role == "item" and upper.rank < GUESSED_RANK for upper in upper_columns.values())
     if len(upper_periods) < 2 and not names_the_items:
         return {}  # The row is a title, perhaps with the day that it was printed.
-    only_above = {}
-    if len(upper_columns) > 1:
-        only_above = {number: upper for number, upper in upper_columns.items() if number not in columns}
-    return only_above | _periods_over_quantities(columns, upper_periods) | _days_under_weeks(columns, upper_periods)
+    new_columns = {}
+    if len(upper_columns) > 1:  # A lone cell may still be a title.
+        new_columns = {number: upper for number, upper in upper_columns.items() if number not in columns}
+    new_columns |= _periods_over_quantities(columns, upper_periods)
+    new_columns |= _days_under_weeks(columns, upper_periods)
+    return new_columns
 
 
 def _periods_over_quantities(columns: dict[int, Column], upper_periods: dict[int, Column]) -> dict[int, Column]:

@@ -158,8 +158,8 @@ _OF_A_PART = "qty|quantity|pcs|pieces|sheets|menge|kg|t|order|due|to|ship|delive
 STILL_OPEN = f"(({_OF_A_PART}) )*(open|outstanding|balance|bal|remaining|left|rest|pending|o s|to go)( ({_OF_A_PART}))*"
 ALREADY_SHIPPED = f"(({_OF_A_PART}) )*(shipped|delivered|d[ei]spatched|sent|invoiced)( ({_OF_A_PART}))*"
 PRICE_WORDS = "prices?|costs?|preis|prix|precio|prezzo"
-# Money, weights, packing counts, flags and references: a header with one of these words is no period's.
-NOT_PERIOD_WORDS = (
+# Money, weights, packing counts, flags and references: a header with one of these words holds no demand.
+NOT_DEMAND_WORDS = (
     f"{PRICE_WORDS}|profits?|margins?|marge|revenue|turnover|income|values?|wert|valeur|valor|gewinn|umsatz|kosten|benefice"
     "|beneficio|discount|rabatt|tax|vat|mwst|fee|penalty|rate|eur|usd|gbp|chf|weights?|wt|mass|gewicht|poids|peso|kgs?"
     "|lbs?|tonnes?|tons?|area|m2|sqm|thickness|caliper|density|pallets?|paletten?|packs?|packages?|packing|pkg|cartons?"
@@ -184,5 +184,5 @@ TOTAL_WORDS = (
 
 # The former names, until their callers follow.
 CLOSED = CLOSED_WORDS
-NOT_PERIODS = NOT_PERIOD_WORDS
+NOT_PERIODS = NOT_DEMAND_WORDS
 VAGUE = VAGUE_HEADERS

@@ -49,6 +49,7 @@ def _with_days_marked(table: Table) -> Table:
     An initial that stands twice is spelt out, so that the two T of `M T W T F` become Tue and Thu.
     """
     columns = list(table.columns)
+    # The label of a column that cannot be a day is blanked, so that each label keeps its column's index.
     labels = [column.label if _may_be_a_day(table, index) else "" for index, column in enumerate(columns)]
     for index, day in days_among(labels).items():
         label = labels[index]
@@ -76,6 +77,7 @@ def days_among(labels: Sequence[str]) -> dict[int, NamedDay]:
     """
     days: dict[int, NamedDay] = {}
     while True:
+        # The days that are found already are blanked, so that each label keeps its index.
         labels_left = ["" if index in days else label for index, label in enumerate(labels)]
         week = _longest_week(labels_left)
         if not week:
@@ -217,21 +219,25 @@ def _may_start_short_days(table: Table, index: int) -> bool:
 def _is_a_code(table: Table, column: Column) -> bool:
     """Return whether a header such as `SO` or `WO` is a code, and not the German or Dutch day that it spells.
 
-    It is a code unless most of the possible periods are written like it. So `SO` is a code in `SO, Mon, Tue` and in
-    `SO, Foo`, but a day in `SO, MI, FR`.
+    The other unknown headers decide. It is a code if there are some and none is written like it, as in `SO, Mon`, or
+    if more periods are written otherwise, as in `SO, MI, Week 1, Week 2`. In `SO, MI, FR` it is a day.
     """
-    if column.weekday is not None or column.role or column.choice:
+    is_settled = column.weekday is not None or column.role or column.choice
+    if is_settled or not _may_be_day_or_code(column.label):
         return False
-    spells_a_day = len(column.label) == 2 and _plain_word(column.label) in WEEKDAYS
-    is_written_as_a_code = column.label.isupper() or column.label == "So"
-    if not spells_a_day or not is_written_as_a_code:
-        return False
-    unknown_columns = table.columns_of(NO_ROLE)
-    alike = [other for other in unknown_columns if _is_written_like(other.label, column.label)]  # It is among these.
-    unlike = [other for other in unknown_columns if other not in alike]
-    if len(alike) > 1:  # Then it takes real periods to outvote them.
-        unlike = [other for other in unlike if other.period]
-    return len(alike) <= len(unlike)
+    others = [other for other in table.columns_of(NO_ROLE) if other != column]
+    alike = [other for other in others if _is_written_like(other.label, column.label)]
+    if not alike:
+        return bool(others)
+    unlike_periods = [other for other in others if other.period and other not in alike]
+    return len(unlike_periods) > len(alike)
+
+
+def _may_be_day_or_code(label: str) -> bool:
+    """Return whether the label is two capitals that spell a day, such as `WO`. `So`, for a sales order, counts too."""
+    if label == "So":
+        return True
+    return len(label) == 2 and label.isupper() and _plain_word(label) in WEEKDAYS
 
 
 def _is_written_like(label: str, short_day: str) -> bool:
