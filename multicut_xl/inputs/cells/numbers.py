@@ -281,8 +281,17 @@ def _only_value(number: ParsedNumber, cell: Any) -> float:
         low = figure(min(values))
         high = figure(max(values))
         text = f"{quoted(cell)} could mean {high} or {low}, and nothing else settles it."
-        raise BadCell(f"{text} Write {high}, or {cell}0.")
+        raise BadCell(f"{text} {_advice_on_decimal_mark(str(cell))}")
     return min(values)
+
+
+def _advice_on_decimal_mark(text: str) -> str:
+    """Return how to write an ambiguous number clearly: `1.250 kg` gives "Write 1250 kg, or 1.2500 kg."."""
+    text = _SPECIAL_SIGN.sub(_spelt_plainly, text)
+    mark_and_digits = re.compile(r"(?P<mark>[.,])(?P<digits>\d{3})")
+    as_thousands = mark_and_digits.sub(r"\g<digits>", text)
+    as_decimals = mark_and_digits.sub(r"\g<mark>\g<digits>0", text)  # No thousands mark has four digits after it.
+    return f"Write {as_thousands}, or {as_decimals}."
 
 
 written = parse_number  # The former name, until its callers follow.

@@ -105,6 +105,13 @@ def test_a_mark_that_nothing_settles_is_refused(text):
     assert 'row 2, column D (demand): "1.250" could mean 1250 or 1.25' in refusal(text)
 
 
+@pytest.mark.parametrize(
+    ("cell", "advice"), [("1.250", "Write 1250, or 1.2500."), ("1,250 pcs", "Write 1250 pcs, or 1,2500 pcs.")]
+)
+def test_the_advice_on_an_unsettled_mark_keeps_the_unit_after_the_digits(cell, advice):
+    assert advice in refusal(one_row(demand=cell))
+
+
 @pytest.mark.parametrize(("header", "text"), [("deviation", "30%"), ("deviation", "0,3"), ("Deviation (%)", "30")])
 def test_a_share_may_be_a_percentage(header, text):
     assert read(f"item;width;length;{header};Mon\nA;800;900;{text};10\n").items[0].deviation == 0.3
