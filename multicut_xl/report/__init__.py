@@ -1,4 +1,4 @@
-"""What each result sheet holds, described once, for the results file, the template and the live workbook.
+"""This package describes each result sheet once, for the results file, the template and the live workbook.
 
 A results file is `xlsx.workbook_bytes(sheets)`. The template is `xlsx.add_sheet` for each of `empty_sheets()`, with
 its own formulas in `STALE_CELL` of the Summary and `FORMULAS` of Estimates. The live workbook clears each of a
@@ -6,7 +6,7 @@ sheet's `layout.areas`, writes its `blocks` at their first cells, and prints its
 each of its `page_starts`. `share` turns the cells of these sheets back into a file of values and an email.
 
 A saved workbook keeps the layouts of its format, so give its `format_version` for sheets that go into it. Without
-one, the sheets are for a results file.
+one, the sheets are for a results file. Each sheet says that it was `made` at the time given, or else now.
 """
 
 from __future__ import annotations
@@ -53,73 +53,101 @@ __all__ = [
     "says_something", "scheduled_runs", "score_sheets", "whatif_sheets",
 ]  # fmt: skip
 
-_RESULTS = summary, patterns, schedule, stock, deliveries, paper, hours, changes, estimates, risk_layout, score
-RESULTS = {sheet.LAYOUT.name: sheet.LAYOUT for sheet in _RESULTS}
+_MODULES = summary, patterns, schedule, stock, deliveries, paper, hours, changes, estimates, risk_layout, score
+RESULTS = {module.LAYOUT.name: module.LAYOUT for module in _MODULES}  # Each result sheet's layout, by its name.
 
 
 def plan_sheets(plan: Plan, made: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
-    """Return the sheets of a `plan` or a `cut` that was `made` at that time, or else now.
+    """Return the sheets of a `plan` or a `cut`.
 
-    A workbook gets exactly the sheets of its format, and a results file only those that have something to say.
+    A workbook gets exactly the sheets of its `format_version`. Without one, they are for a results file, which gets
+    only those that have something to say.
     """
-    when = _when(made)
-    version = format_version or _format_of_file(plan)
-    sheets = [
-        summary.summary_sheet(plan, when) if version >= 3 else former_summary.summary_sheet(plan, when, version),
-        patterns.patterns_sheet(plan, when),
-        schedule.schedule_sheet(plan, when, with_notes=version >= 2),
-        stock.stock_sheet(plan, when, always_ranged=version < 3),
-    ]
-    if version >= 2:
-        sheets += [
-            deliveries.deliveries_sheet(plan, when, deliveries.LAYOUT if version >= 3 else deliveries.FORMAT_2),
-            paper.paper_sheet(plan, when),
-            hours.hours_sheet(plan, when),
-            changes.changes_sheet(plan, when),
-        ]
-    return sheets if format_version else [sheet for sheet in sheets if says_something(sheet)]
+    made_note = _made_note(made)
+    if format_version:
+        return _plan_sheets_of_format(plan, made_note, format_version)
+    sheets = _plan_sheets_of_format(plan, made_note, _format_of_results_file(plan))
+    return [sheet for sheet in sheets if says_something(sheet)]
 
 
 def estimate_sheets(estimate: Estimate, made: datetime | None = None) -> list[Sheet]:
-    return [estimates.estimates_sheet(estimate, _when(made))]
+    """Return the Estimates sheet, alone in a list."""
+    return [estimates.estimates_sheet(estimate, _made_note(made))]
 
 
 def compare_sheets(
     comparison: Comparison, made: datetime | None = None, format_version: int | None = None
 ) -> list[Sheet]:
-    if format_version is None and nothing_at_risk(comparison.problem):
-        return [risk.no_risk_sheet(comparison, _when(made))]
-    return [risk.risk_sheet(comparison, _when(made), format_version or FORMAT_VERSION)]
+    """Return the Risk sheet, alone in a list. In a results file, a book of only firm orders gets one with no tables."""
+    made_note = _made_note(made)
+    if format_version is not None:
+        return [risk.risk_sheet(comparison, made_note, format_version)]
+    if nothing_at_risk(comparison.problem):
+        return [risk.no_risk_sheet(comparison, made_note)]
+    return [risk.risk_sheet(comparison, made_note, FORMAT_VERSION)]
 
 
 def score_sheets(scored: Score, made: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
-    return [score.score_sheet(scored, _when(made), format_2=format_version == 2)]
+    """Return the Score sheet, alone in a list."""
+    return [score.score_sheet(scored, _made_note(made), format_2=format_version == 2)]
 
 
 def whatif_sheets(question: WhatIf, made: datetime | None = None) -> list[Sheet]:
-    return [whatif.whatif_sheet(question, _when(made))]
+    """Return the What if sheet, alone in a list."""
+    return [whatif.whatif_sheet(question, _made_note(made))]
 
 
 def check_sheets(faults: Sequence[Fault], notes: Sequence[str] = (), made: datetime | None = None) -> list[Sheet]:
-    return [problems.problems_sheet(faults, notes, _when(made))]
+    """Return the Problems sheet, alone in a list."""
+    return [problems.problems_sheet(faults, notes, _made_note(made))]
 
 
 def says_something(sheet: Sheet) -> bool:
-    """Tell whether a sheet holds results, and not only a note on how to get some. Problems needs a fault or a note."""
+    """Tell whether a sheet holds results, and not only a note on how to get some.
+
+    Problems does if it has a fault or a note below its header. Any other sheet does if its A2 says when it was made.
+    """
     if sheet.layout is problems.LAYOUT:
         return sheet.extent.bottom > sheet.layout.header
     return bool(wording.day_made(sheet["A2"]))
 
 
-def _format_of_file(plan: Plan) -> int:
+def _plan_sheets_of_format(plan: Plan, made_note: str, format_version: int) -> list[Sheet]:
+    """Return all the sheets that a workbook of this format has for a plan, each in that format's layout."""
+    if format_version >= 3:
+        summary_sheet = summary.summary_sheet(plan, made_note)
+        deliveries_layout = deliveries.LAYOUT
+    else:
+        summary_sheet = former_summary.summary_sheet(plan, made_note, format_version)
+        deliveries_layout = deliveries.FORMAT_2
+    sheets = [
+        summary_sheet,
+        patterns.patterns_sheet(plan, made_note),
+        schedule.schedule_sheet(plan, made_note, with_notes=format_version >= 2),
+        stock.stock_sheet(plan, made_note, always_with_ranges=format_version < 3),
+    ]
+    if format_version >= 2:
+        sheets += [
+            deliveries.deliveries_sheet(plan, made_note, deliveries_layout),
+            paper.paper_sheet(plan, made_note),
+            hours.hours_sheet(plan, made_note),
+            changes.changes_sheet(plan, made_note),
+        ]
+    return sheets
+
+
+def _format_of_results_file(plan: Plan) -> int:
     """Return the format whose layout a results file gets.
 
-    A forecast at the study's costs keeps the cells of format 2, at which a script or a formula may point.
+    A mere forecast at the study's costs keeps the cells of format 2, at which a script or a formula may point.
     """
     problem = plan.problem
-    is_a_mills = problem.lines or problem.later_lines or problem.machine_rows or problem.settings.preset == "mill"
-    return FORMAT_VERSION if is_a_mills else 2
+    has_order_lines = bool(problem.lines or problem.later_lines)
+    if has_order_lines or problem.machine_rows or problem.settings.preset == "mill":
+        return FORMAT_VERSION
+    return 2
 
 
-def _when(made: datetime | None) -> str:
-    return wording.made(made or datetime.now())
+def _made_note(made: datetime | None) -> str:
+    """Return the sentence that says when a sheet was made: "Made 2027-03-05 at 14:07." Without a time, it is now."""
+    return wording.made(datetime.now() if made is None else made)

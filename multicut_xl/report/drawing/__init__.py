@@ -1,1 +1,1 @@
-"""How a sheet is described, paged and written, whatever it holds."""
+"""These modules describe a sheet, divide it into pages and write it, whatever it holds."""

@@ -1,4 +1,4 @@
-"""Native charts, and the table behind one whose length depends on the plan."""
+"""This module draws Excel's own charts, and makes the table behind a chart whose length depends on the plan."""
 
 from __future__ import annotations
 
@@ -11,122 +11,174 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import Area, Chart, Row, Series, Sheet
+from multicut_xl.report.drawing.layout import Area, Chart, Row, Series, Sheet, Value
 from multicut_xl.report.facts import wording
 
-SLOTS = 15  # A week fills every other one.
+SLOTS = 15  # A chart in the template always has this many places along its axis. A week fills every other one.
 ROW_PIXELS = 20
+MOVES_WITH_CELLS = 2  # XlsxWriter's code for a chart that moves with its cells, but keeps its size.
 FONT: dict[str, Any] = {"size": 9, "color": look.GREY}
 
 
-def chart_table(title: str, periods: Sequence[str], series: Mapping[str, Floats]) -> list[Row]:
-    """Return a row with the title and the series' names, `SLOTS` rows for the template, and a row for each period.
+def chart_table(title: str, labels: Sequence[str], series: Mapping[str, Floats]) -> list[Row]:
+    """Return the hidden table of a chart of `any_length`. Each of the `series` has a value for each of the `labels`.
+
+    The table has a header, then `SLOTS` rows that the template's chart reads, and then a row for each label, which a
+    results file's chart reads. The template's legend cannot change, so `series` must name every one that the chart has.
+    """
+    values = np.array(list(series.values())).T  # Labels by series.
+    rows: list[Row] = [[title, *series], *_slot_rows(labels, values)]
+    for label, label_values in zip(labels, values, strict=True):
+        rows.append(_point_row(label, label_values))
+    return rows
+
+
+def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
+    """Spread the points evenly over `SLOTS` rows. Where they are too many, average neighbouring points in groups.
 
     A chart in the template cannot change its range, and one with room for 100 periods would squeeze a week into a
-    corner. So the periods are spread evenly over the slots or, where they are too many, averaged in groups.
-    Its legend cannot change either, so `series` must name every one that the chart has.
+    corner. `values` is labels by series.
     """
-    table = np.array(list(series.values())).T
-    size = math.ceil(len(periods) / SLOTS)  # Of a group of periods.
-    starts = range(0, len(periods), size)
-    stride = SLOTS // len(starts)
-    spanned = stride * (len(starts) - 1) + 1
-    first = (SLOTS - spanned) // 2
-    slots: list[Row] = [[]] * SLOTS
-    for n, start in enumerate(starts):
-        label = wording.brief(periods[start], 14) + (" on" if size > 1 else "")
-        slots[first + n * stride] = _point(label, table[start : start + size].mean(axis=0))
-    return [[title, *series], *slots, *map(_point, periods, table)]
+    group_size = math.ceil(len(labels) / SLOTS)
+    group_starts = range(0, len(labels), group_size)
+    slots_apart = SLOTS // len(group_starts)
+    slots_spanned = slots_apart * (len(group_starts) - 1) + 1
+    slot = (SLOTS - slots_spanned) // 2  # The points stand in the middle.
+    rows: list[Row] = [[]] * SLOTS
+    for start in group_starts:
+        label = wording.brief(labels[start], 14)
+        if group_size > 1:
+            label += " on"  # As in "Mon on".
+        averages = values[start : start + group_size].mean(axis=0)
+        rows[slot] = _point_row(label, averages)
+        slot += slots_apart
+    return rows
+
+
+def _point_row(label: str, values: Floats) -> Row:
+    """Return a row of a chart's table: the label, then each series' value, or an empty cell if it is not finite."""
+    # XlsxWriter escapes no control character, which `brief` removes. And it caches a label as a number if it looks
+    # like one and has no space.
+    row: list[Value] = [wording.brief(label, 17) + " "]
+    for value in values.tolist():
+        row.append(round(value, 2) if math.isfinite(value) else None)
+    return row
 
 
 def add_chart(workbook: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None:
-    """Draw the chart on an XlsxWriter worksheet."""
-    table = Area.of(chart.cells)
+    """Draw one of the sheet's charts on an XlsxWriter worksheet, with its title, axes and legend."""
     rows = _charted_rows(sheet, chart)
-    drawn = _charted_series(sheet, chart)
-    in_slots = chart.any_length and rows[0] == table.top + 1
-    gap = 15 if in_slots else 60  # Empty slots are gaps already.
+    series = _charted_series(sheet, chart)
+    plot = _plot_series(workbook, sheet.name, chart, series, rows)
+    plot.set_title({"name": f"={sheet.name}!{chart.title_cell}", "name_font": {"size": 11, "color": look.INK}})
+    _set_axes(plot, chart, len(rows))
+    if len(series) > 1:
+        plot.set_legend({"position": "bottom", "font": FONT})
+    else:
+        plot.set_legend({"none": True})
+    plot.set_chartarea({"border": {"none": True}})
+    plot.show_hidden_data()
+    plot.show_blanks_as("span")
 
-    def reference(first_row: int, last_row: int, column: int) -> list[Any]:
-        return [sheet.name, first_row - 1, column - 1, last_row - 1, column - 1]  # XlsxWriter counts from 0.
-
-    bars = workbook.add_chart({"type": "column", "subtype": "stacked" if chart.stacked else None})
-    lines = workbook.add_chart({"type": "line"})
-    for series in drawn:
-        column = table.left + series.column
-        cells = {
-            "name": [sheet.name, table.top - 1, column - 1],
-            "categories": reference(rows[0], rows[-1], table.left),
-            "values": reference(rows[0], rows[-1], column),
-        }
-        plot = bars if series.kind == "fill" else lines
-        plot.add_series(cells | _drawing(chart, series, gap))
-    main = bars if bars.series else lines
-    if bars.series and lines.series:
-        bars.combine(lines)
-
-    main.set_title({"name": f"={sheet.name}!{chart.title}", "name_font": {"size": 11, "color": look.INK}})
-    _set_axes(main, chart, len(rows))
-    main.set_legend({"position": "bottom", "font": FONT} if len(drawn) > 1 else {"none": True})
-    main.set_chartarea({"border": {"none": True}})
-    main.show_hidden_data()
-    main.show_blanks_as("span")
     place = Area.of(chart.place)
     width = sum(sheet.layout.widths[place.left - 1 : place.right])
     height = ROW_PIXELS * (place.bottom - place.top + 1)
-    main.set_size({"width": width - 8, "height": height - 4})
-    worksheet.insert_chart(place.top - 1, place.left - 1, main, {"object_position": 2})
+    plot.set_size({"width": width - 8, "height": height - 4})  # This leaves a margin of a few pixels.
+    worksheet.insert_chart(place.top - 1, place.left - 1, plot, {"object_position": MOVES_WITH_CELLS})
 
 
 def _charted_rows(sheet: Sheet, chart: Chart) -> range:
-    """Return the rows of the points. A file's values never change, so its chart can take each period as it is."""
-    table = Area.of(chart.cells)
-    first = table.top + 1
+    """Return the numbers of the sheet's rows that hold the chart's points.
+
+    A chart of `any_length` on an empty sheet reads the slots, which later plans will fill. On a filled sheet, whose
+    values never change, it reads the rows below the slots: one for each period.
+    """
+    table = Area.of(chart.table)
+    first_row = table.top + 1
     if not chart.any_length:
-        return range(first, table.bottom + 1)
-    slots = range(first, first + SLOTS)
-    last_filled = max(sheet.column(column_letters(table.left)), default=0)
-    return range(slots.stop, last_filled + 1) or slots
+        return range(first_row, table.bottom + 1)
+    slot_rows = range(first_row, first_row + SLOTS)
+    labels_by_row = sheet.column(column_letters(table.left))
+    last_filled_row = max(labels_by_row, default=0)
+    if last_filled_row < slot_rows.stop:
+        return slot_rows
+    return range(slot_rows.stop, last_filled_row + 1)
 
 
-def _charted_series(sheet: Sheet, chart: Chart) -> tuple[Series, ...]:
-    """Return the series that have values. An empty sheet keeps them all, for the plans that will fill it."""
+def _charted_series(sheet: Sheet, chart: Chart) -> Sequence[Series]:
+    """Return the series to draw. A chart of `any_length` leaves out a series that has a header but no values.
+
+    On an empty sheet it keeps them all, for the plans that will fill it.
+    """
     if not chart.any_length:
         return chart.series
-    left = Area.of(chart.cells).left
-    filled = (series for series in chart.series if len(sheet.column(column_letters(left + series.column))) > 1)
-    return tuple(filled) or chart.series
+    table = Area.of(chart.table)
+    with_values = []
+    for series in chart.series:
+        filled_cells = sheet.column(column_letters(table.left + series.column))
+        if len(filled_cells) > 1:
+            with_values.append(series)
+    return with_values if with_values else chart.series
 
 
-def _set_axes(plot: Any, chart: Chart, points: int) -> None:
+def _plot_series(workbook: Any, sheet_name: str, chart: Chart, all_series: Sequence[Series], rows: range) -> Any:
+    """Return an XlsxWriter chart that shows these series as bars, lines or both. Their points are in these `rows`."""
+    table = Area.of(chart.table)
+    reads_slots = chart.any_length and rows.start == table.top + 1
+    bar_gap = 15 if reads_slots else 60  # In percent of a bar's width. Empty slots are gaps already.
+
+    def points_in(column: int) -> list[Any]:
+        """Return XlsxWriter's reference to a column's points. It counts rows and columns from 0."""
+        return [sheet_name, rows[0] - 1, column - 1, rows[-1] - 1, column - 1]
+
+    bars = workbook.add_chart({"type": "column", "subtype": "stacked" if chart.stacked else None})
+    lines = workbook.add_chart({"type": "line"})
+    for series in all_series:
+        column = table.left + series.column
+        header_cell = [sheet_name, table.top - 1, column - 1]
+        cells = {"name": header_cell, "categories": points_in(table.left), "values": points_in(column)}
+        if series.kind == "bar":
+            bars.add_series(cells | _bar_options(series, bar_gap, chart.labelled))
+        else:
+            lines.add_series(cells | _line_options(series))
+    if not bars.series:
+        return lines
+    if lines.series:
+        bars.combine(lines)
+    return bars
+
+
+def _bar_options(series: Series, gap: int, labelled: bool) -> dict[str, Any]:
+    """Return XlsxWriter's options for a series of bars. A `labelled` bar shows its value."""
+    options: dict[str, Any] = {"fill": {"color": series.colour}, "gap": gap}
+    if labelled:
+        options["data_labels"] = {"value": True, "num_format": "#,##0.0", "font": {"size": 9, "color": look.INK}}
+    return options
+
+
+def _line_options(series: Series) -> dict[str, Any]:
+    """Return XlsxWriter's options for a series that is drawn as lone points, as lone dashes or as a line."""
+    colour = {"color": series.colour}
+    marker_colours = {"fill": colour, "border": colour}
+    if series.kind == "point":
+        return {"line": {"none": True}, "marker": {"type": "circle", "size": 10, **marker_colours}}
+    if series.kind == "dash":
+        return {"line": {"none": True}, "marker": {"type": "long_dash", "size": 12, **marker_colours}}
+    return {"line": {**colour, "width": 2}, "marker": {"type": "circle", "size": 4, **marker_colours}}
+
+
+def _set_axes(plot: Any, chart: Chart, point_count: int) -> None:
+    """Format both axes of an XlsxWriter chart. With many points, only some get a label, and the labels may slant."""
     label_font = FONT
-    if chart.any_length and points > SLOTS:
+    if chart.any_length and point_count > SLOTS:
         label_font = FONT | {"rotation": -45}
+    points_per_label = math.ceil(point_count / SLOTS)
     plot.set_x_axis({
         "num_font": label_font, "num_format": chart.label_format, "line": {"color": look.RULE},
-        "major_tick_mark": "none", "label_position": "low", "interval_unit": math.ceil(points / SLOTS),
+        "major_tick_mark": "none", "label_position": "low", "interval_unit": points_per_label,
     })  # fmt: skip
+    lowest_value = 0 if chart.from_zero else None  # With None, Excel chooses.
     plot.set_y_axis({
         "num_font": FONT, "num_format": chart.number_format, "line": {"none": True}, "major_tick_mark": "none",
-        "major_gridlines": {"visible": True, "line": {"color": look.PALE}}, "min": 0 if chart.from_zero else None,
+        "major_gridlines": {"visible": True, "line": {"color": look.PALE}}, "min": lowest_value,
     })  # fmt: skip
-
-
-def _point(label: str, values: Floats) -> Row:
-    # XlsxWriter caches a label as a number if it looks like one and has no space, and escapes no control character.
-    return [
-        f"{wording.brief(label, 17)} ",
-        *(round(value, 2) if math.isfinite(value) else None for value in values.tolist()),
-    ]
-
-
-def _drawing(chart: Chart, series: Series, gap: int) -> dict[str, Any]:
-    fill = {"color": series.colour}
-    if series.kind == "fill":
-        labels = {"value": True, "num_format": "#,##0.0", "font": {"size": 9, "color": look.INK}}
-        return {"fill": fill, "gap": gap} | ({"data_labels": labels} if chart.labelled else {})
-    if series.kind == "point":
-        return {"line": {"none": True}, "marker": {"type": "circle", "size": 10, "fill": fill, "border": fill}}
-    if series.kind == "dash":
-        return {"line": {"none": True}, "marker": {"type": "long_dash", "size": 12, "fill": fill, "border": fill}}
-    return {"line": {**fill, "width": 2}, "marker": {"type": "circle", "size": 4, "fill": fill, "border": fill}}

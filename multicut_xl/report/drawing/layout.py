@@ -6,19 +6,20 @@ Nothing in a layout depends on a plan. So the template holds the layouts, the li
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from multicut_xl.inputs.cells.grids import column_letters
 
 LAST_ROW = 1_048_576
+MOST_LINK_LETTERS = 120  # A string in a formula holds 255 characters at most, and quotes are doubled.
 
 
 @dataclass(frozen=True)
 class Link:
-    """Text that leads to a cell of the same workbook. It is the only value that is ever written as a formula."""
+    """A link is text that leads to a cell of the same workbook. No other value is ever written as a formula."""
 
     text: str
     sheet: str
@@ -29,9 +30,11 @@ class Link:
 
     @property
     def formula(self) -> str:
-        target = "#'" + self.sheet.replace("'", "''") + "'!" + self.cell
-        shown = self.text[:120]  # A string in a formula holds 255 characters at most, and quotes are doubled.
-        return f"=HYPERLINK({_quoted(target)},{_quoted(shown)})"
+        """Return the link as Excel's formula, such as `=HYPERLINK("#'Items'!C14","Items!C14")`."""
+        sheet_name = self.sheet.replace("'", "''")
+        target = _formula_string(f"#'{sheet_name}'!{self.cell}")
+        text = _formula_string(self.text[:MOST_LINK_LETTERS])
+        return f"=HYPERLINK({target},{text})"
 
 
 Value = str | float | Link | None  # A string is always text, whatever it looks like.
@@ -40,7 +43,7 @@ Style = Mapping[str, Any]  # XlsxWriter's format properties.
 
 
 class Area(NamedTuple):
-    """A rectangle of cells. Rows and columns count from 1, and both ends are included."""
+    """An area is a rectangle of cells. Rows and columns count from 1, and both ends are included."""
 
     top: int
     left: int
@@ -49,18 +52,19 @@ class Area(NamedTuple):
 
     @classmethod
     def of(cls, cells: str) -> Area:
-        """Read `B2`, `B2:D9`, or `B2:D` for an area that runs to the foot of the sheet."""
-        first, _, last = cells.partition(":")
-        top, left = _position(first)
-        bottom, right = _position(last or first)
+        """Return the area with the address `B2`, `B2:D9`, or `B2:D`, which runs to the foot of the sheet."""
+        corners = cells.split(":")
+        top, left = _row_and_column(corners[0])
+        bottom, right = _row_and_column(corners[-1])
         return cls(top, left, bottom, right)
 
     def holds(self, row: int, column: int) -> bool:
+        """Tell whether the cell in this row and column lies in the area."""
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
 
 class ColumnFormat(NamedTuple):
-    """The width and style of `repeat` columns side by side. A width of 0 hides them."""
+    """This gives the width and style of `repeat` columns side by side. A width of 0 hides them."""
 
     pixels: int
     style: Style = MappingProxyType({})
@@ -68,7 +72,7 @@ class ColumnFormat(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """A conditional format: `style` wherever `formula`, written for the first of `cells`, is true."""
+    """A rule is a conditional format: `cells` get `style` wherever `formula`, written for the first one, is true."""
 
     cells: str
     formula: str
@@ -76,30 +80,30 @@ class Rule(NamedTuple):
 
 
 class Sign(NamedTuple):
-    """A cell and its text, by which a layout is recognised."""
+    """A layout is recognised by its sign: a filled sheet of that layout has this `text` in this `cell`."""
 
     cell: str
     text: str
 
 
 class Series(NamedTuple):
-    """A column of the chart's table, counted from its labels at 0. `kind` is `fill`, `line`, `dash` or `point`."""
+    """A series is one column of a chart's table. The table's labels are its column 0."""
 
     column: int
     colour: str
-    kind: str = "fill"
+    kind: Literal["bar", "line", "dash", "point"] = "bar"
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A chart over the cells `place`, of the table `cells`, whose first row is its header and first column its labels.
+    """A chart lies over the cells `place`, and shows the cells `table`, which start with a header row and labels.
 
-    `title` is the cell that holds the title. A chart of `any_length` reads what `charts.chart_table` made.
+    A chart of `any_length` reads a table that `charts.chart_table` made. A `labelled` one shows each bar's value.
     """
 
     place: str
-    title: str
-    cells: str
+    title_cell: str
+    table: str
     series: tuple[Series, ...]
     stacked: bool = False
     any_length: bool = False
@@ -111,63 +115,72 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The formats of a result sheet, and the cells that it fills.
-
-    `areas` are the cells that results own; whatever lies outside them is the template's or the planner's. `styles`
-    formats fixed cells, later entries adding to earlier ones; all other cells take their column's style. `marks` is a
-    hidden column that says what kind of row each is, for the `rules`. The mark `group`, or else any mark, starts rows
-    that print on one page. `header` is the last frozen row, and each printed page repeats the rows down to it. `page`
-    is how many columns fit across a page, and `more_pages` where any later pages end.
-
-    A filled sheet of this layout shows its `sign`. One of the same name that does not, as in an older workbook, has
-    the layout `otherwise`.
-    """
+    """A layout has the formats and charts of a result sheet, and says which cells the results fill."""
 
     name: str
-    areas: tuple[Area, ...]
+    areas: tuple[Area, ...]  # Results own these cells. All other cells are the template's or the planner's.
     columns: tuple[ColumnFormat, ...]
-    page: int
-    more_pages: tuple[int, ...] = ()
-    styles: tuple[tuple[str, Style], ...] = ()
+    page: int  # So many columns fit across the first printed page.
+    later_page_ends: tuple[int, ...] = ()  # Further pages to the right end after these columns.
+    styles: tuple[tuple[str, Style], ...] = ()  # Later entries add to earlier ones. Other cells take their column's.
     merged: tuple[str, ...] = ()
-    heights: Mapping[int, float] = field(default_factory=dict)
+    heights: Mapping[int, float] = field(default_factory=dict)  # These are points, by row.
     rules: tuple[Rule, ...] = ()
     charts: tuple[Chart, ...] = ()
-    marks: str = ""
-    group: str = ""
-    header: int = 0
-    filtered: str = ""
+    marks: str = ""  # This hidden column has a word, a mark, that tells the `rules` what kind of row each is.
+    group_mark: str = ""  # This mark starts a group of rows that print on one page. If it is "", every mark does.
+    header: int = 0  # The rows down to this one are frozen, and repeated on each printed page.
+    filtered: str = ""  # These cells have Excel's filter buttons.
     landscape: bool = False
-    otherwise: Layout | None = None
     sign: Sign | None = None
+    otherwise: Layout | None = None  # A filled sheet that lacks the `sign`, as in an older workbook, has this layout.
+
+    @property
+    def each_column(self) -> list[ColumnFormat]:
+        """Return the format of each column from A on, so a repeated format comes several times."""
+        formats = []
+        for column in self.columns:
+            formats += [column] * column.repeat
+        return formats
 
     @property
     def widths(self) -> list[int]:
         """Return the width of each column, in pixels."""
-        return [column.pixels for column in self.columns for _ in range(column.repeat)]
+        return [column.pixels for column in self.each_column]
 
     def is_styled(self, row: int, column: int) -> bool:
+        """Tell whether a cell has one of the `styles`, and so does not take its column's style."""
         return any(Area.of(cells).holds(row, column) for cells, _ in self.styles)
 
     def found_in(self, grid: Sequence[Row]) -> Layout:
-        """Return the layout that a filled sheet of this name has. `grid` starts at A1."""
-        if self.otherwise and self.sign and value_at(grid, self.sign.cell) != self.sign.text:
-            return self.otherwise.found_in(grid)
-        return self
+        """Return the layout of a filled sheet: this one if the sheet shows its `sign`, or else one of its alternatives.
+
+        `grid` has the sheet's values, from A1 on.
+        """
+        if self.sign is None or self.otherwise is None:
+            return self
+        if value_at(grid, self.sign.cell) == self.sign.text:
+            return self
+        return self.otherwise.found_in(grid)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """One block for each of `layout.areas`, starting at its first cell: rows of equal length, or no rows."""
+    """A sheet has a block of values for each of `layout.areas`, which starts at the area's first cell.
+
+    A block has rows of equal length, or no rows.
+    """
 
     layout: Layout
     blocks: tuple[list[list[Value]], ...]
 
     @classmethod
     def of(cls, layout: Layout, *blocks: Sequence[Row]) -> Sheet:
-        """Make a sheet from rows that may be short, and from blocks of which the last may be missing."""
-        missing: list[Sequence[Row]] = [[]] * (len(layout.areas) - len(blocks))
-        return cls(layout, tuple(map(_rectangle, [*blocks, *missing])))
+        """Make a sheet from a block for each area. Rows may differ in length, and areas at the end may be left out."""
+        rectangles = [_as_rectangle(block) for block in blocks]
+        while len(rectangles) < len(layout.areas):
+            rectangles.append([])
+        return cls(layout, tuple(rectangles))
 
     @classmethod
     def from_grid(cls, layout: Layout, grid: Sequence[Row]) -> Sheet:
@@ -184,70 +197,110 @@ class Sheet:
 
     @property
     def print_area(self) -> str:
-        return f"A1:{column_letters(self.extent.right)}{self.extent.bottom}"
+        """Return the address of the cells to print, such as `A1:H52`."""
+        extent = self.extent
+        return f"A1:{column_letters(extent.right)}{extent.bottom}"
 
     @property
     def extent(self) -> Area:
         """Return the cells from A1 to the last value or chart, at least a page across. Hidden values do not count."""
         widths = self.layout.widths
-        filled = [Area.of(chart.place) for chart in self.layout.charts]
-        for (top, left, _, _), block in zip(self.layout.areas, self.blocks, strict=True):
-            if block and widths[left - 1]:
-                filled.append(Area(top, left, top + len(block) - 1, left + len(block[0]) - 1))
-        right = max(self.layout.page, *(area.right for area in filled))
-        return Area(1, 1, max(area.bottom for area in filled), right)
+        in_use = [Area.of(chart.place) for chart in self.layout.charts]
+        for filled, _ in self._filled_blocks():
+            is_hidden = widths[filled.left - 1] == 0
+            if not is_hidden:
+                in_use.append(filled)
+        bottom = max(area.bottom for area in in_use)
+        right = max(area.right for area in in_use)
+        return Area(1, 1, bottom, max(right, self.layout.page))
 
     def column(self, letters: str) -> dict[int, Value]:
-        """Return the filled cells of a column, by row."""
-        number = _position(letters)[1]
-        return {
-            row: values[number - area.left]
-            for area, block in zip(self.layout.areas, self.blocks, strict=True)
-            if block and 0 <= number - area.left < len(block[0])
-            for row, values in enumerate(block, area.top)
-            if values[number - area.left] is not None
-        }
+        """Return the values in the column with these letters, by row number. Empty cells are left out."""
+        column = _column_number(letters)
+        values_by_row: dict[int, Value] = {}
+        for filled, block in self._filled_blocks():
+            if not filled.left <= column <= filled.right:
+                continue
+            index = column - filled.left
+            for row, values in enumerate(block, filled.top):
+                if values[index] is not None:
+                    values_by_row[row] = values[index]
+        return values_by_row
 
     def __getitem__(self, cell: str) -> Value:
-        row, column = _position(cell)
+        """Return the value of a cell such as `B7`, or None if it is empty."""
+        row, column = _row_and_column(cell)
         for area, block in zip(self.layout.areas, self.blocks, strict=True):
-            if 0 <= row - area.top < len(block) and 0 <= column - area.left < len(block[0]):
-                return block[row - area.top][column - area.left]
+            row_index = row - area.top
+            column_index = column - area.left
+            if 0 <= row_index < len(block) and 0 <= column_index < len(block[0]):
+                return block[row_index][column_index]
         return None
 
+    def _filled_blocks(self) -> Iterator[tuple[Area, list[list[Value]]]]:
+        """Yield each block that has any rows, paired with the cells that it covers."""
+        for area, block in zip(self.layout.areas, self.blocks, strict=True):
+            if block:
+                bottom = area.top + len(block) - 1
+                right = area.left + len(block[0]) - 1
+                yield Area(area.top, area.left, bottom, right), block
 
-def areas(*cells: str) -> tuple[Area, ...]:
-    return tuple(map(Area.of, cells))
+
+def areas(*addresses: str) -> tuple[Area, ...]:
+    """Return an area for each address, such as `B2:D9`."""
+    return tuple(Area.of(address) for address in addresses)
 
 
 def value_at(grid: Sequence[Row], cell: str) -> Value:
-    """Return a cell's value from rows that start at A1, and that may end before it."""
-    row, column = _position(cell)
-    if row > len(grid) or column > len(grid[row - 1]):
+    """Return the value of a cell such as `B7`, from rows that start at A1. It is None if the rows end before it."""
+    row, column = _row_and_column(cell)
+    if row > len(grid):
         return None
-    return grid[row - 1][column - 1]
+    values = grid[row - 1]
+    if column > len(values):
+        return None
+    return values[column - 1]
 
 
-def _rectangle(rows: Sequence[Row]) -> list[list[Value]]:
-    """Return the smallest block that holds the values. Empty text is no value."""
-    block = [[None if value == "" else value for value in row] if "" in row else list(row) for row in rows]
-    for row in block:
-        while row and row[-1] is None:
-            row.pop()
+def _as_rectangle(rows: Sequence[Row]) -> list[list[Value]]:
+    """Return the rows at equal lengths, without the empty rows at the foot and the empty columns at the right."""
+    block = [_without_empty_end(row) for row in rows]
     while block and not block[-1]:
         block.pop()
     width = max(map(len, block), default=0)
-    return [row + [None] * (width - len(row)) for row in block]
+    for row in block:
+        row += [None] * (width - len(row))
+    return block
 
 
-def _position(cell: str) -> tuple[int, int]:
-    """Return a cell's row and column. A column's letters alone stand for its last row."""
+def _without_empty_end(row: Row) -> list[Value]:
+    """Return a copy of the row that ends at its last value. Empty text is no value, and becomes None."""
+    values = list(row)
+    if "" in values:  # Few rows have any, and asking is much quicker than the loop.
+        values = [None if value == "" else value for value in values]
+    while values and values[-1] is None:
+        values.pop()
+    return values
+
+
+def _row_and_column(cell: str) -> tuple[int, int]:
+    """Return a cell's row and column: (7, 2) for `B7`. A column's letters alone stand for its last row."""
     letters = cell.rstrip("0123456789")
-    column = 0
+    digits = cell.removeprefix(letters)
+    row = int(digits) if digits else LAST_ROW
+    return row, _column_number(letters)
+
+
+def _column_number(letters: str) -> int:
+    """Return a column's number: 1 for `A`, and 27 for `AA`."""
+    number = 0
     for letter in letters:
-        column = column * 26 + ord(letter) - ord("A") + 1
-    return int(cell[len(letters) :] or LAST_ROW), column
+        place_in_alphabet = ord(letter) - ord("A") + 1
+        number = number * 26 + place_in_alphabet
+    return number
 
 
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
+def _formula_string(text: str) -> str:
+    """Return the text as a string in an Excel formula: in quotes, and with its own quotes doubled."""
+    escaped = text.replace('"', '""')
+    return f'"{escaped}"'

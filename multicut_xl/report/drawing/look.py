@@ -1,15 +1,24 @@
-"""The one palette, and the styles that the sheets share. The template uses them too."""
+"""The result sheets and the template share this one palette, and these styles."""
 
 from __future__ import annotations
 
 from multicut_xl.report.drawing.layout import Style
 
-INK, GREY, RULE, PALE = "#1F3A4D", "#66737D", "#C9D3DA", "#EDF2F5"
-BLUE, SKY, TEAL, SAND = "#3B7097", "#A5C3D9", "#4F9A8E", "#D9A85B"
-AMBER, CREAM, WHITE = "#9A4E0B", "#FCF1DF", "#FFFFFF"
+INK = "#1F3A4D"  # A dark blue, for titles and headers.
+GREY = "#66737D"
+RULE = "#C9D3DA"  # A light grey, for the lines between rows.
+PALE = "#EDF2F5"
+BLUE = "#3B7097"
+SKY = "#A5C3D9"
+TEAL = "#4F9A8E"
+SAND = "#D9A85B"
+AMBER = "#9A4E0B"
+CREAM = "#FCF1DF"
+WHITE = "#FFFFFF"
 
 TITLE: Style = {"bold": True, "font_size": 18, "font_color": INK, "valign": "vcenter"}
 LEAD: Style = {"font_size": 12, "font_color": INK, "text_wrap": True, "valign": "vcenter"}
+ANSWER: Style = {**LEAD, "bold": True}  # The sentence that opens a sheet.
 NOTE: Style = {"font_color": GREY}
 BAND: Style = {"bold": True, "font_color": WHITE, "bg_color": INK}
 HEADER: Style = {**BAND, "text_wrap": True, "valign": "vcenter"}
@@ -25,9 +34,9 @@ TEXT: Style = {**LEFT, "text_wrap": True}
 INDENTED: Style = {**TEXT, "indent": 1}
 
 
-def number(pattern: str) -> Style:
-    """Return a number's style. A number that is too wide for its column shrinks, and never shows as ####."""
-    return {**RIGHT, "num_format": pattern, "shrink": True}
+def number(number_format: str) -> Style:
+    """Return the style of a number in this Excel format. A number that is too wide shrinks, and never shows as ####."""
+    return {**RIGHT, "num_format": number_format, "shrink": True}
 
 
 SIZE = number("General")

@@ -1,98 +1,152 @@
-"""How much room text takes, how tall that makes each row, and so where printed pages start."""
+"""This module works out how much room text takes, how tall each row is, and so where printed pages start."""
 
 from __future__ import annotations
 
 import textwrap
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing.layout import Layout, Sheet
 
-NEW_PAGE = "page"  # A row whose mark starts so always starts a printed page.
-LINE = 15  # Points.
-# The room between the margins on the smaller of A4 and Letter, by whether the page is landscape. Widths are in
-# pixels, less 8% as programs measure columns differently; heights are in points, less 3%.
-PAGE_WIDTH = {False: 660, True: 900}
-PAGE_HEIGHT = {False: 688, True: 496}
-TALLEST_ROW = 409  # Points. Excel allows no more.
+NEW_PAGE = "page"  # A row whose mark begins with this word always starts a printed page.
+LINE_POINTS = 15  # The height of a line of text.
+TALLEST_ROW_POINTS = 409  # Excel allows no more.
+CELL_MARGIN_PIXELS = 4
+INDENT_PIXELS = 9  # Each step of a cell's indent takes this much.
 MOST_BREAKS = 200  # Excel takes 1,026 at most, and an open workbook has them set one by one.
 
-_PIXELS = dict.fromkeys(" ,.:;'!ijlI", 3.6) | dict.fromkeys("frt()-/", 5.0) | dict.fromkeys("cksvxyz", 6.4)
-_PIXELS |= dict.fromkeys("mwMW%@&", 12.0)
+
+class PageRoom(NamedTuple):
+    """This is the room between the margins, on the smaller of A4 and Letter.
+
+    The width is less 8%, as programs measure columns differently, and the height is less 3%.
+    """
+
+    width_pixels: int
+    height_points: int
 
 
-def pixels(text: str) -> float:
+PORTRAIT = PageRoom(660, 688)
+LANDSCAPE = PageRoom(900, 496)
+
+_NARROW_OR_WIDE_PIXELS = {
+    **dict.fromkeys(" ,.:;'!ijlI", 3.6),
+    **dict.fromkeys("frt()-/", 5.0),
+    **dict.fromkeys("cksvxyz", 6.4),
+    **dict.fromkeys("mwMW%@&", 12.0),
+}
+
+
+def text_pixels(text: str) -> float:
     """Return about how wide the text is in 11-point Calibri, erring on the wide side."""
     return sum(map(_letter_pixels, text))
 
 
 @cache
 def _letter_pixels(letter: str) -> float:
-    if letter in _PIXELS:
-        return _PIXELS[letter]
-    if letter > "\u2e7f":  # Chinese, Japanese and Korean letters are square.
+    """Return about how wide one letter is in 11-point Calibri."""
+    if letter in _NARROW_OR_WIDE_PIXELS:
+        return _NARROW_OR_WIDE_PIXELS[letter]
+    if letter > "\u2e7f":  # Chinese, Japanese and Korean letters start here, and are square.
         return 15
     return 9 if letter.isupper() else 7.4
 
 
 @lru_cache(maxsize=4096)
-def wrapped(text: str, room: float) -> tuple[str, ...]:
-    """Return the lines that the text takes in `room` pixels."""
+def wrap_text(text: str, room_pixels: float) -> tuple[str, ...]:
+    """Break the text into lines that are about `room_pixels` wide at most."""
     lines: list[str] = []
-    for line in text.splitlines():
-        width = pixels(line)
-        if width <= room:
-            lines.append(line)
-        else:
-            letters = max(1, int(len(line) * room / width))
-            lines += textwrap.wrap(line, letters, break_on_hyphens=False) or [line]
+    for paragraph in text.splitlines():
+        width = text_pixels(paragraph)
+        if width <= room_pixels:
+            lines.append(paragraph)
+            continue
+        letters_per_line = int(len(paragraph) * room_pixels / width)
+        broken_up = textwrap.wrap(paragraph, max(1, letters_per_line), break_on_hyphens=False)
+        lines += broken_up if broken_up else [paragraph]  # A paragraph of only spaces still takes a line.
     return tuple(lines)
 
 
 def print_scale(layout: Layout) -> int:
-    """Return the scale, in percent, at which the sheet fits across a page."""
-    return min(100, 100 * PAGE_WIDTH[layout.landscape] // sum(layout.widths[: layout.page]))
+    """Return the scale, in percent, at which the sheet fits across a page. It is never above 100."""
+    sheet_pixels = sum(layout.widths[: layout.page])
+    page_pixels = _page_room(layout).width_pixels
+    return min(100, 100 * page_pixels // sheet_pixels)
+
+
+def _page_room(layout: Layout) -> PageRoom:
+    return LANDSCAPE if layout.landscape else PORTRAIT
 
 
 def row_heights(sheet: Sheet) -> dict[int, float]:
-    """Return the points of each row that is not one line high. Excel would work them out, but a previewer may not."""
+    """Return the height in points of each row whose text wraps, or whose height the layout sets.
+
+    Excel would work the heights out, but a previewer may not.
+    """
     layout = sheet.layout
     heights: dict[int, float] = {}
-    columns = (column for column in layout.columns for _ in range(column.repeat))
-    for number, column in enumerate(columns, 1):
-        if not column.style.get("text_wrap"):
+    for column, column_format in enumerate(layout.each_column, 1):
+        if not column_format.style.get("text_wrap"):
             continue
-        room = column.pixels - 4 - 9 * column.style.get("indent", 0)
-        for row, value in sheet.column(column_letters(number)).items():
-            lines = len(wrapped(str(value), room))
-            if lines > 1 and not layout.is_styled(row, number):
-                heights[row] = max(heights.get(row, 0), min(TALLEST_ROW, LINE * lines + 2))
+        indent = INDENT_PIXELS * column_format.style.get("indent", 0)
+        room = column_format.pixels - CELL_MARGIN_PIXELS - indent
+        for row, value in sheet.column(column_letters(column)).items():
+            line_count = len(wrap_text(str(value), room))
+            if line_count > 1 and not layout.is_styled(row, column):
+                cell_height = min(TALLEST_ROW_POINTS, LINE_POINTS * line_count + 2)
+                heights[row] = max(heights.get(row, 0), cell_height)
     return {**heights, **layout.heights}
 
 
 def page_starts(sheet: Sheet) -> list[int]:
-    """Return the rows marked `NEW_PAGE`, and the first row of each run or table that a page's end would split."""
+    """Return the rows that start a printed page.
+
+    These are the rows marked `NEW_PAGE`, and the first row of each run or table that a page's end would split.
+    """
     layout = sheet.layout
-    marks = sheet.column(layout.marks) if layout.marks else {}
-    forced = [row for row, mark in marks.items() if str(mark).startswith(NEW_PAGE)]
-    groups = [row for row, mark in marks.items() if row in forced or layout.group in ("", mark)]
-    if not groups:
+    if not layout.marks:
         return []
+    forced_starts = []
+    group_starts = []
+    for row, mark in sheet.column(layout.marks).items():
+        is_forced = str(mark).startswith(NEW_PAGE)
+        if is_forced:
+            forced_starts.append(row)
+        if is_forced or not layout.group_mark or mark == layout.group_mark:
+            group_starts.append(row)
+    if not group_starts:
+        return []
+    starts = _starts_that_keep_groups_whole(sheet, group_starts, forced_starts)
+    return starts if len(starts) <= MOST_BREAKS else forced_starts
+
+
+def _starts_that_keep_groups_whole(sheet: Sheet, group_starts: list[int], forced_starts: list[int]) -> list[int]:
+    """Fill pages with one group of rows after another, and return the rows that start a page.
+
+    A group starts a page if its first row is among the `forced_starts`, or if the page has too little room left.
+    """
+    layout = sheet.layout
     heights = row_heights(sheet)
 
-    def height(start: int, end: int) -> float:
-        return sum(heights.get(row, LINE) for row in range(start, end))
+    def height_of_rows(start: int, stop: int) -> float:
+        """Return the points that the rows take from `start` up to, but without, `stop`."""
+        return sum(heights.get(row, LINE_POINTS) for row in range(start, stop))
 
-    room = PAGE_HEIGHT[layout.landscape] * 100 / print_scale(layout) - height(1, layout.header + 1)
+    whole_page = _page_room(layout).height_points * 100 / print_scale(layout)
+    room_below_header = whole_page - height_of_rows(1, layout.header + 1)
+    used = height_of_rows(layout.header + 1, group_starts[0])
     starts = []
-    used = height(layout.header + 1, groups[0])
-    for start, end in pairwise([*groups, sheet.extent.bottom + 1]):
-        needed = height(start, end)
-        # What is longer than a page is split anyway, so it moves on only to keep its heading with its first rows.
-        kept_together = needed if needed <= room else 5 * LINE
-        if start in forced or (used and used + kept_together > room):
+    for start, stop in pairwise([*group_starts, sheet.extent.bottom + 1]):
+        group_height = height_of_rows(start, stop)
+        # A group that is longer than a page is split anyway, so only its heading and first rows must stay together.
+        kept_together = group_height if group_height <= room_below_header else 5 * LINE_POINTS
+        overflows = used > 0 and used + kept_together > room_below_header
+        if start in forced_starts or overflows:
             starts.append(start)
             used = 0
-        used = (used + needed) % room or room
-    return starts if len(starts) <= MOST_BREAKS else forced
+        used = (used + group_height) % room_below_header  # Only the page on which the group ends counts.
+        if used == 0:  # The group has filled that page exactly.
+            used = room_below_header
+    return starts

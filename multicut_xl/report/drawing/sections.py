@@ -1,4 +1,10 @@
-"""Tables of any length, one below another. A hidden column marks each row's kind, and rules format it by that."""
+"""Sections are tables and sentences of any length, one below another, each under a title.
+
+A sheet's sections together are called its lists.
+
+A hidden column has a mark for each row, and conditional formats style the row by its mark. The marks are "title",
+"header", "row" and "total" for a table, and "text", "note", "warning" and "late" for a sentence.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +15,8 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, pages
 from multicut_xl.report.drawing.layout import Area, ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
 
-# The page of the Summary and its like. Sentences start in the narrow first column and run on over the others, since
-# a cell that wraps could not. Names go in the second, which does wrap.
+# These are the columns of the Summary and its like. Sentences start in the narrow first column and run on over the
+# others, since a cell that wraps could not. Names go in the second, which does wrap.
 PAGE = (
     ColumnFormat(14, look.LEFT),
     ColumnFormat(236, look.TEXT),
@@ -19,87 +25,101 @@ PAGE = (
     ColumnFormat(84, look.HUNDREDTHS),
     ColumnFormat(124, look.INDENTED),
 )
-LINE = 770  # The pixels that a sentence may take.
+SENTENCE_PIXELS = 770  # A longer sentence goes on in the next row.
 TITLE = "title"
 
 
 @dataclass
 class Sections:
-    """The rows of the tables and sentences so far, and the mark of each row."""
+    """This collects the rows of the sections, and beside them the hidden column with each row's mark."""
 
     rows: list[Row] = field(default_factory=list)
     marks: list[Row] = field(default_factory=list)
 
     def add(self, mark: str, *cells: Value) -> None:
+        """Add one row of cells, with the mark that decides its style."""
         self.rows.append(cells)
         self.marks.append([mark])
 
     def start(self, title: str) -> None:
+        """Start a section under this title. An empty row keeps it apart from the section before."""
         if self.rows:
             self.add("")
         self.add(TITLE, title)
 
-    def table(self, header: Row, rows: Iterable[Row], mark: str = "row") -> None:
+    def table(self, header: Row, rows: Iterable[Row]) -> None:
+        """Add a table. It starts in the second column, since the first is only for titles and sentences."""
         self.add("header", None, *header)
         for row in rows:
-            self.add(mark, None, *row)
+            self.add("row", None, *row)
 
     def say(self, text: str, mark: str = "note") -> None:
         """Add a sentence, on as many rows as it takes. The mark of each row after the first ends in +."""
-        first, *rest = pages.wrapped(" ".join(text.split()), LINE) or [""]
-        self.add(mark, first)
-        for line in rest:
+        single_spaced = " ".join(text.split())
+        if not single_spaced:
+            self.add(mark, "")
+            return
+        first_line, *further_lines = pages.wrap_text(single_spaced, SENTENCE_PIXELS)
+        self.add(mark, first_line)
+        for line in further_lines:
             self.add(f"{mark}+", line)
 
     def warn(self, warnings: Sequence[str]) -> None:
+        """Add a section that lists the warnings, if there are any."""
         if warnings:
             self.start("Warnings")
         for warning in warnings:
             self.say(warning, "warning")
 
 
-def rules(cells: str, marks: str) -> tuple[Rule, ...]:
-    """Return the formats of sections that stand in `cells`, and have their marks in the column `marks`."""
-    mark = f"${marks}{Area.of(cells).top}"
+def rules(cells: str, marks_column: str) -> tuple[Rule, ...]:
+    """Return the conditional formats that style each row of `cells` by the mark that it has in `marks_column`."""
+    mark_cell = f"${marks_column}{Area.of(cells).top}"
+    alert_with_line_above = {**look.ALERT, "top": 1, "top_color": look.SAND}
     return (
-        Rule(cells, f'={mark}="{TITLE}"', look.BAND),
-        Rule(cells, f'={mark}="header"', look.SUBHEAD),
-        Rule(cells, f'={mark}="row"', look.LINED),
-        Rule(cells, f'={mark}="total"', look.TOTAL),
-        Rule(cells, f'=LEFT({mark},4)="note"', look.NOTE),
-        Rule(cells, f'=OR({mark}="warning",{mark}="late")', {**look.ALERT, "top": 1, "top_color": look.SAND}),
-        Rule(cells, f'=OR({mark}="warning+",{mark}="late+")', look.ALERT),
+        Rule(cells, f'={mark_cell}="{TITLE}"', look.BAND),
+        Rule(cells, f'={mark_cell}="header"', look.SUBHEAD),
+        Rule(cells, f'={mark_cell}="row"', look.LINED),
+        Rule(cells, f'={mark_cell}="total"', look.TOTAL),
+        Rule(cells, f'=LEFT({mark_cell},4)="note"', look.NOTE),
+        Rule(cells, f'=OR({mark_cell}="warning",{mark_cell}="late")', alert_with_line_above),
+        Rule(cells, f'=OR({mark_cell}="warning+",{mark_cell}="late+")', look.ALERT),
     )
 
 
 def list_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = False) -> Layout:
-    """Lay out a title, a note and an answer, and below them only sections, whose tables have these `columns`."""
-    page = 1 + sum(column.repeat for column in columns)
-    last = column_letters(page)
-    marks = column_letters(page + 1)
+    """Return the layout of a sheet that has a title, a note and an answer, and below them only sections.
+
+    The sections' tables have these `columns`. The three areas are the top three rows, the sections, and their marks.
+    """
+    shown_columns = 1 + sum(column.repeat for column in columns)
+    last_column = column_letters(shown_columns)
+    marks_column = column_letters(shown_columns + 1)
+    answer_cells = f"A3:{last_column}3"
+    section_cells = f"A4:{last_column}"
     return Layout(
         name,
-        areas(f"A1:{last}3", f"A4:{last}", f"{marks}4:{marks}"),
+        areas(f"A1:{last_column}3", section_cells, f"{marks_column}4:{marks_column}"),
         (PAGE[0], *columns, ColumnFormat(0)),
-        page=page,
-        styles=(("A1", look.TITLE), ("A2", look.NOTE), (f"A3:{last}3", {**look.LEAD, "bold": True})),
-        merged=(f"A3:{last}3",),
+        page=shown_columns,
+        styles=(("A1", look.TITLE), ("A2", look.NOTE), (answer_cells, look.ANSWER)),
+        merged=(answer_cells,),
         heights={1: 30, 3: 30},
-        rules=rules(f"A4:{last}", marks),
-        marks=marks,
-        group=TITLE,
+        rules=rules(section_cells, marks_column),
+        marks=marks_column,
+        group_mark=TITLE,
         landscape=landscape,
     )
 
 
 def table_on(sheet: Sheet, title: str) -> list[Row]:
-    """Read back the header and the rows that stand under a title, from the second column on."""
+    """Read back the header and the rows of the table under this title, from column B on. Without one, return []."""
     marks = sheet.column(sheet.layout.marks)
-    starts = [row for row, text in sheet.column("A").items() if text == title]
-    if not starts:
+    title_rows = [row for row, text in sheet.column("A").items() if text == title]
+    if not title_rows:
         return []
     table: list[Row] = []
-    row = starts[0] + 1
+    row = title_rows[0] + 1
     while marks.get(row) in ("header", "row", "total"):
         table.append([sheet[f"{column}{row}"] for column in "BCDEFGHIJK"])
         row += 1
@@ -107,11 +127,12 @@ def table_on(sheet: Sheet, title: str) -> list[Row]:
 
 
 def warnings_on(sheet: Sheet) -> list[str]:
-    """Read back what `Sections.warn` wrote, as whole sentences."""
+    """Read back the warnings that `Sections.warn` wrote. One that took several rows is joined up again."""
     warnings: list[str] = []
     for row, mark in sheet.column(sheet.layout.marks).items():
+        cell = f"A{row}"
         if mark == "warning":
-            warnings.append(str(sheet[f"A{row}"]))
+            warnings.append(str(sheet[cell]))
         elif mark == "warning+" and warnings:
-            warnings[-1] += f" {sheet[f'A{row}']}"
+            warnings[-1] += f" {sheet[cell]}"
     return warnings

@@ -1,4 +1,4 @@
-"""Write sheets into a workbook, through XlsxWriter."""
+"""This module writes sheets into a workbook, through XlsxWriter, which counts rows and columns from 0."""
 
 from __future__ import annotations
 
@@ -13,17 +13,25 @@ from multicut_xl.report.drawing.charts import add_chart
 from multicut_xl.report.drawing.layout import LAST_ROW, Area, Layout, Link, Sheet, Style, Value
 from multicut_xl.version import VERSION
 
+HIDE_ON_SCREEN_AND_IN_PRINT = 2  # XlsxWriter's code for `hide_gridlines`.
+DEFAULT_COLUMN_PIXELS = 64
+FOOTER = "&L&9&A&R&9Page &P of &N"  # In 9 points: the sheet's name at the left, and the page at the right.
+MARGIN_INCHES = {"left": 0.4, "right": 0.4, "top": 0.5, "bottom": 0.65}
+
+CellFormats = dict[tuple[int, int], Any]  # XlsxWriter's formats, by row and column from 0.
+
 
 def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
-    """Return an .xlsx of values, with no formulas, links or macros."""
+    """Return an .xlsx file that has these sheets as values, with no formulas, links or macros."""
     import xlsxwriter
 
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        workbook.define_name(RESULTS_NAME, "=1")
+        workbook.define_name(RESULTS_NAME, "=1")  # By this name, Multicut knows a results file of its own.
         workbook.set_properties({"comments": f"Made by Multicut {VERSION}"})
         for sheet in sheets:
-            add_sheet(workbook, sheet).print_area(sheet.print_area)
+            worksheet = add_sheet(workbook, sheet)
+            worksheet.print_area(sheet.print_area)
     return content.getvalue()
 
 
@@ -31,46 +39,69 @@ def add_sheet(workbook: Any, sheet: Sheet) -> Any:
     """Add the sheet, with its formats and charts, to an XlsxWriter workbook, and return the worksheet."""
     layout = sheet.layout
     worksheet = workbook.add_worksheet(layout.name)
-    left = 0
-    for pixels, style, repeat in layout.columns:
-        right = left + repeat - 1
-        column_format = workbook.add_format(dict(style))
-        worksheet.set_column_pixels(left, right, pixels or 64, column_format, {"hidden": not pixels})
-        left = right + 1
-    _write_values(worksheet, sheet, _format_fixed_cells(workbook, worksheet, layout))
+    _format_columns(workbook, worksheet, layout)
+    formats = _cell_formats(workbook, layout)
+    _format_and_merge_cells(worksheet, layout, formats)
+    _write_values(worksheet, sheet, formats)
     for row, height in pages.row_heights(sheet).items():
         worksheet.set_row(row - 1, height)
-    for cells, formula, style in layout.rules:
-        rule = {"type": "formula", "criteria": formula, "format": workbook.add_format(style), "stop_if_true": True}
-        worksheet.conditional_format(*_from_zero(cells), rule)
+    for rule in layout.rules:
+        rule_format = workbook.add_format(rule.style)
+        options = {"type": "formula", "criteria": rule.formula, "format": rule_format, "stop_if_true": True}
+        worksheet.conditional_format(*_corners_from_zero(rule.cells), options)
     for chart in layout.charts:
         add_chart(workbook, worksheet, sheet, chart)
     if layout.filtered:
-        worksheet.autofilter(*_from_zero(layout.filtered))
-    worksheet.hide_gridlines(2)
+        worksheet.autofilter(*_corners_from_zero(layout.filtered))
+    worksheet.hide_gridlines(HIDE_ON_SCREEN_AND_IN_PRINT)
     worksheet.ignore_errors({"number_stored_as_text": f"A1:XFD{LAST_ROW}"})
     worksheet.set_tab_color(look.BLUE)
     _set_up_pages(worksheet, sheet)
     return worksheet
 
 
-def _format_fixed_cells(workbook: Any, worksheet: Any, layout: Layout) -> dict[tuple[int, int], Any]:
-    styles: dict[tuple[int, int], Style] = {}
+def _format_columns(workbook: Any, worksheet: Any, layout: Layout) -> None:
+    """Give each column its width and style, and hide those that have a width of 0."""
+    first = 0
+    for column in layout.columns:
+        last = first + column.repeat - 1
+        is_hidden = column.pixels == 0
+        pixels = DEFAULT_COLUMN_PIXELS if is_hidden else column.pixels
+        column_format = workbook.add_format(dict(column.style))
+        worksheet.set_column_pixels(first, last, pixels, column_format, {"hidden": is_hidden})
+        first = last + 1
+
+
+def _cell_formats(workbook: Any, layout: Layout) -> CellFormats:
+    """Return a format for each cell that `layout.styles` names. Cells that look the same share one format."""
+    cell_styles: dict[tuple[int, int], Style] = {}
     for cells, style in layout.styles:
-        top, left, bottom, right = _from_zero(cells)
+        top, left, bottom, right = _corners_from_zero(cells)
         for cell in product(range(top, bottom + 1), range(left, right + 1)):
-            styles[cell] = {**styles.get(cell, {"valign": "vcenter"}), **style}
-    keys = {cell: tuple(style.items()) for cell, style in styles.items()}
-    shared = {key: workbook.add_format(dict(key)) for key in dict.fromkeys(keys.values())}
-    formats = {cell: shared[key] for cell, key in keys.items()}
-    for cell, cell_format in formats.items():
-        worksheet.write_blank(*cell, None, cell_format)
-    for top, left, bottom, right in map(_from_zero, layout.merged):
-        worksheet.merge_range(top, left, bottom, right, "", formats[top, left])
+            style_so_far = cell_styles.get(cell, {"valign": "vcenter"})
+            cell_styles[cell] = {**style_so_far, **style}
+
+    formats_by_properties = {}
+    formats = {}
+    for cell, style in cell_styles.items():
+        properties = tuple(style.items())
+        if properties not in formats_by_properties:
+            formats_by_properties[properties] = workbook.add_format(dict(style))
+        formats[cell] = formats_by_properties[properties]
     return formats
 
 
-def _write_values(worksheet: Any, sheet: Sheet, formats: dict[tuple[int, int], Any]) -> None:
+def _format_and_merge_cells(worksheet: Any, layout: Layout, formats: CellFormats) -> None:
+    """Give the cells their `formats` while they are still empty, and merge those that the layout merges."""
+    for (row, column), cell_format in formats.items():
+        worksheet.write_blank(row, column, None, cell_format)
+    for cells in layout.merged:
+        top, left, bottom, right = _corners_from_zero(cells)
+        worksheet.merge_range(top, left, bottom, right, "", formats[top, left])
+
+
+def _write_values(worksheet: Any, sheet: Sheet, formats: CellFormats) -> None:
+    """Write each block's values into its area. A cell that has none of the `formats` takes its column's."""
     for area, block in zip(sheet.layout.areas, sheet.blocks, strict=True):
         for row, values in enumerate(block, area.top - 1):
             for column, value in enumerate(values, area.left - 1):
@@ -79,38 +110,46 @@ def _write_values(worksheet: Any, sheet: Sheet, formats: dict[tuple[int, int], A
 
 
 def write_entry(worksheet: Any, row: int, column: int, value: Value, cell_format: Any = None) -> None:
-    """Write one cell. Text stays text whatever it looks like, and so does a link, whose target is in another file."""
+    """Write one cell. Text stays text, whatever it looks like.
+
+    A link is written as its text, since the cell that it leads to is in another file.
+    """
     if value is None:
         worksheet.write_blank(row, column, None, cell_format)
     elif not isinstance(value, str | Link):
         worksheet.write_number(row, column, value, cell_format)
-    elif str(value).startswith("<r>"):  # XlsxWriter would take it for rich text, and not escape it.
-        parts = ["<", "r", str(value).removeprefix("<r")]
+    elif str(value).startswith("<r>"):
+        # XlsxWriter would take such text for its own rich-text XML, and not escape it. In fragments, it is escaped.
+        arguments = ["<", "r", str(value).removeprefix("<r")]
         if cell_format:
-            parts.append(cell_format)
-        worksheet.write_rich_string(row, column, *parts)
+            arguments.append(cell_format)
+        worksheet.write_rich_string(row, column, *arguments)
     else:
         worksheet.write_string(row, column, str(value), cell_format)
 
 
 def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
+    """Set how the sheet prints, and keep its header in sight, both on the screen and on each page."""
     layout = sheet.layout
     if layout.landscape:
         worksheet.set_landscape()
     # A scale, because Excel may drop page breaks from a sheet that is set to fit the page.
     worksheet.set_print_scale(pages.print_scale(layout))
-    worksheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.65)
-    worksheet.set_footer("&L&9&A&R&9Page &P of &N")
+    worksheet.set_margins(**MARGIN_INCHES)
+    worksheet.set_footer(FOOTER)
     worksheet.set_h_pagebreaks([row - 1 for row in pages.page_starts(sheet)])
-    runs_on = any(layout.widths[layout.page :])  # There are further pages to the right.
-    if runs_on:
-        worksheet.set_v_pagebreaks([layout.page, *layout.more_pages])
+    is_wider_than_a_page = any(layout.widths[layout.page :])
+    if is_wider_than_a_page:
+        worksheet.set_v_pagebreaks([layout.page, *layout.later_page_ends])
     if layout.header:
-        worksheet.freeze_panes(layout.header, 1 if runs_on else 0)
+        frozen_columns = 1 if is_wider_than_a_page else 0
+        worksheet.freeze_panes(layout.header, frozen_columns)
         worksheet.repeat_rows(0, layout.header - 1)
-        if runs_on:
-            worksheet.repeat_columns(0, 2)
+        if is_wider_than_a_page:
+            worksheet.repeat_columns("A:C")
 
 
-def _from_zero(cells: str) -> tuple[int, ...]:
-    return tuple(n - 1 for n in Area.of(cells))
+def _corners_from_zero(cells: str) -> tuple[int, int, int, int]:
+    """Return the top, left, bottom and right of an address, counted from 0: (1, 1, 8, 3) for `B2:D9`."""
+    area = Area.of(cells)
+    return area.top - 1, area.left - 1, area.bottom - 1, area.right - 1

@@ -1,4 +1,4 @@
-"""The foot of the Risk sheet: what the history suggests, beside what the planner has."""
+"""The foot of the Risk sheet sets what the history suggests beside what the planner has."""
 
 from __future__ import annotations
 
@@ -9,34 +9,47 @@ from multicut_xl.report.facts import wording
 from multicut_xl.studies.calibrate import LONG_ENOUGH, Calibration
 
 
-def add_calibration(lists: Sections, found: Calibration | None, problem: Problem) -> None:
-    """Add the section on the deviations and the gamma that the history suggests."""
+def add_calibration(lists: Sections, calibration: Calibration | None, problem: Problem) -> None:
+    """Add the section on the deviations and the gamma that the history suggests. Without one, ask for a history."""
     lists.start("What your history suggests")
-    if found is None:
+    if calibration is None:
         lists.say(
             "Fill in the history table with past forecasts and actual orders, and a deviation for each item and a "
             "gamma will be offered here."
         )
         return
-    side = "above" if found.bias >= 0 else "below"
+    observations = wording.count(calibration.observations, "observation")
+    side = "above" if calibration.bias >= 0 else "below"
     lists.say(
-        f"Over {wording.count(found.observations, 'observation')}, orders ran {abs(found.bias):.1%} {side} the "
-        f"forecast (the bias), and strayed by {found.deviation:.1%} around that (the deviation).",
+        f"Over {observations}, orders ran {abs(calibration.bias):.1%} {side} the "
+        f"forecast (the bias), and strayed by {calibration.deviation:.1%} around that (the deviation).",
         "text",
     )
-    tried = (found.gamma, "your deviations"), (found.gamma_if_adopted, "those from history")
-    best = [f"gamma {gamma:g} with {deviations}" for gamma, deviations in tried if gamma is not None]
-    if best:
-        yours = problem.settings.gamma
-        lists.say(f"In hindsight, the cheapest was {', and '.join(best)}. Yours is {yours:g}.", "text")
+    _add_cheapest_gammas(lists, calibration, problem.settings.gamma)
     lists.say(
         "Nothing has been changed. To use these figures, type them into the deviation column of the items, correct "
         "the forecasts by the bias, and press Compare risk again."
     )
+    _add_item_table(lists, calibration)
+
+
+def _add_cheapest_gammas(lists: Sections, calibration: Calibration, planners_gamma: float) -> None:
+    """Add a sentence on the gamma that would have been cheapest, with the planner's deviations and the history's."""
+    cheapest = []
+    if calibration.gamma is not None:
+        cheapest.append(f"gamma {calibration.gamma:g} with your deviations")
+    if calibration.gamma_if_adopted is not None:
+        cheapest.append(f"gamma {calibration.gamma_if_adopted:g} with those from history")
+    if cheapest:
+        lists.say(f"In hindsight, the cheapest was {', and '.join(cheapest)}. Yours is {planners_gamma:g}.", "text")
+
+
+def _add_item_table(lists: Sections, calibration: Calibration) -> None:
+    """Add the table that sets each item's deviation beside the deviation and the bias of its history."""
     rows: list[Row] = []
-    for item in found.items:
+    for item in calibration.items:
         remark = "Pooled" if item.pooled else None
         rows.append([item.item, item.observations, item.current, item.deviation, item.bias, None, None, remark])
     lists.table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
-    if any(item.pooled for item in found.items):
+    if any(item.pooled for item in calibration.items):
         lists.say(f"Pooled: with fewer than {LONG_ENOUGH} past periods, it takes the figures of all items together.")

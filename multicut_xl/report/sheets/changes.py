@@ -1,19 +1,23 @@
-"""Changes: what differs from the previous plan. The orders and the work that move come first, then the runs."""
+"""The Changes sheet says what differs from the previous plan: the orders and the work that move, then the runs."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from multicut_xl.book.shipping import Shipment
 from multicut_xl.plans import Plan
+from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import verdicts, wording
-from multicut_xl.report.facts.changes import Changes, MovedLine, changes
+from multicut_xl.report.facts.changes import Changes, MovedLine, MovedWork, changes
 from multicut_xl.report.facts.deliveries import is_late
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.runs import NamedRun
 
 UNUSED = "There was no plan before this one. The next plan lists here what it changes."
+SHOWN_LENGTH_CHANGE = 0.5  # Lengths are shown as whole numbers, so a kept run's smaller change is left out.
 
 LAYOUT = sections.list_layout(
     "Changes",
@@ -28,71 +32,109 @@ LAYOUT = sections.list_layout(
 )
 
 
-def changes_sheet(plan: Plan, made: str) -> Sheet:
-    found = changes(plan)
-    if found is None:
+def changes_sheet(plan: Plan, made_note: str) -> Sheet:
+    """Lay out the Changes sheet. Without a previous plan, it has only a note that says so."""
+    differences = changes(plan)
+    if differences is None:
         return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]])
     lists = Sections()
-    if found.moved:
-        lists.start("Orders that move")
-        moves = sorted(found.moved, key=lambda move: (not _is_worse(move), not move.now.late, move.line.period))
-        header = ["Order", "Customer", "Item", "Due", "Was ready", "Now ready"]
-        lists.table(header, (_moved_line(plan, move) for move in moves))
-        lists.say("“Was ready” is what the previous plan's runs would do for today's orders and stock.")
-    if found.moved_work:
-        lists.start("Work that moves to another machine")
-        rows = ([work.was_on, work.now_on, work.item, None, work.pieces] for work in found.moved_work)
-        lists.table(["Was on", "Now on", "Item", None, nouns(plan.problem).pieces.capitalize()], rows)
-    _runs(lists, plan, found)
-    same = "period, roll and lanes" if len(plan.problem.machines) == 1 else "period, machine, roll and lanes"
-    about = f"A run is kept if its {same} are the same. Its length may differ."
-    return Sheet.of(LAYOUT, [[LAYOUT.name], [f"{made} {about}"], [verdicts.changed(plan)]], lists.rows, lists.marks)
+    if differences.moved:
+        _add_moved_lines(lists, plan, differences.moved)
+    if differences.moved_work:
+        _add_moved_work(lists, plan.problem, differences.moved_work)
+    _add_runs(lists, plan, differences)
+    compared = "period, roll and lanes" if len(plan.problem.machines) == 1 else "period, machine, roll and lanes"
+    note = f"{made_note} A run is kept if its {compared} are the same. Its length may differ."
+    top = [[LAYOUT.name], [note], [verdicts.changed(plan)]]
+    return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
 
 
-def _is_worse(move: MovedLine) -> bool:
-    return (move.now.short, move.now.ready or 0) > (move.before.short, move.before.ready or 0)
+def _add_moved_lines(lists: Sections, plan: Plan, moves: Sequence[MovedLine]) -> None:
+    """Add the table of the order lines that are now ready in another period, or short by another amount."""
+    rows = [_moved_line_row(plan, move) for move in sorted(moves, key=_place_in_table)]
+    lists.start("Orders that move")
+    lists.table(["Order", "Customer", "Item", "Due", "Was ready", "Now ready"], rows)
+    lists.say("“Was ready” is what the previous plan's runs would do for today's orders and stock.")
 
 
-def _moved_line(plan: Plan, move: MovedLine) -> Row:
-    def ready(shipment: Shipment) -> str:
-        if shipment.ready is None:
-            return f"{wording.whole_up(shipment.short):,} short"
-        return wording.period_names(plan)[shipment.ready]
+def _place_in_table(move: MovedLine) -> tuple[int, int]:
+    """Return a sort key: the lines that fare worse come first, within each half the late ones, and then by due date."""
+    due_period = move.line.period
+    if _fares_worse(move):
+        return (1, due_period) if move.now.late else (2, due_period)
+    return (3, due_period) if move.now.late else (4, due_period)
 
+
+def _fares_worse(move: MovedLine) -> bool:
+    """Tell whether a line lacks more pieces than in the previous plan, or else is ready in a later period."""
+    if move.now.short != move.before.short:
+        return move.now.short > move.before.short
+    now_ready = 0 if move.now.ready is None else move.now.ready
+    was_ready = 0 if move.before.ready is None else move.before.ready
+    return now_ready > was_ready
+
+
+def _moved_line_row(plan: Plan, move: MovedLine) -> Row:
+    """Return an order line's row: when it is due, when it was and is now ready, and whether it is late."""
     line = move.line
-    note = "Late" if is_late(plan, move.now) else "On time"
     item = plan.problem.items[line.item].name
-    return [line.order, line.customer, item, wording.due(plan, line), ready(move.before), ready(move.now), note]
+    was_ready = _when_ready(plan, move.before)
+    now_ready = _when_ready(plan, move.now)
+    remark = "Late" if is_late(plan, move.now) else "On time"
+    return [line.order, line.customer, item, wording.due(plan, line), was_ready, now_ready, remark]
 
 
-def _runs(lists: Sections, plan: Plan, found: Changes) -> None:
-    """List the new, the dropped and the kept runs."""
+def _when_ready(plan: Plan, shipment: Shipment) -> str:
+    """Return the name of the period in which a line is complete. If it never is, say what it lacks: "250 short"."""
+    if shipment.ready is None:
+        return f"{wording.whole_up(shipment.short):,} short"
+    return wording.period_names(plan)[shipment.ready]
+
+
+def _add_moved_work(lists: Sections, problem: Problem, moved_work: Sequence[MovedWork]) -> None:
+    """Add the table of the pieces that another machine now cuts."""
+    rows: list[Row] = [[work.was_on, work.now_on, work.item, None, work.pieces] for work in moved_work]
+    lists.start("Work that moves to another machine")
+    lists.table(["Was on", "Now on", "Item", None, nouns(problem).pieces.capitalize()], rows)
+
+
+def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
+    """Add a table each for the new, the dropped and the kept runs, where there are any."""
     problem = plan.problem
-    numbers = wording.run_numbers(plan)
-    grades = {item.name: item.grade for item in problem.items}
-    web = nouns(problem).web
+    run_numbers = wording.run_numbers(plan)
+    period_names = wording.period_names(plan)
+    grade_of_item = {item.name: item.grade for item in problem.items}
 
-    def cells(when: str, run: NamedRun) -> Row:
-        lanes = ", ".join(f"{across} \N{MULTIPLICATION SIGN} {wording.brief(item)}" for item, across, _ in run.lanes)
+    def run_cells(label: str, run: NamedRun) -> Row:
+        """Return the cells that every table has for a run: its label and machine, grade, lanes, roll and length."""
         if len(problem.machines) > 1 and run.machine:
-            when += f"\non {wording.brief(run.machine, 30)}"
-        first_item = run.lanes[0][0]
-        return [when, grades.get(first_item), lanes, run.roll_width, run.length]
+            label += f"\non {wording.brief(run.machine, 30)}"
+        lanes = [f"{count} \N{MULTIPLICATION SIGN} {wording.brief(item)}" for item, count, _ in run.lanes]
+        first_item, _, _ = run.lanes[0]
+        return [label, grade_of_item.get(first_item), ", ".join(lanes), run.roll_width, run.length]
 
-    def planned(index: int) -> Row:
-        run = plan.runs[index]
-        when = f"{wording.brief(wording.period_names(plan)[run.period], 20)}, run {numbers[index]}"
-        before = found.lengths.get(index, run.length)
-        was = before if abs(before - run.length) >= 0.5 else None
-        return [*cells(when, problem.named(run)), was, "Fixed" if plan.is_fixed[index] else None]
+    def planned_run_row(run_index: int) -> Row:
+        """Return the row of one of this plan's runs. It ends with the previous length, if that differs."""
+        run = plan.runs[run_index]
+        period = wording.brief(period_names[run.period], 20)
+        cells = run_cells(f"{period}, run {run_numbers[run_index]}", problem.named(run))
+        previous_length = differences.lengths.get(run_index, run.length)
+        length_differs = abs(previous_length - run.length) >= SHOWN_LENGTH_CHANGE
+        remark = "Fixed" if plan.is_fixed[run_index] else None
+        return [*cells, previous_length if length_differs else None, remark]
 
-    header = ["Grade", "Lanes", f"Roll ({problem.settings.unit})", f"Length ({web})"]
-    if found.new:
+    web_unit = nouns(problem).web
+    header = ["Grade", "Lanes", f"Roll ({problem.settings.unit})", f"Length ({web_unit})"]
+    if differences.new:
         lists.start("New runs")
-        lists.table(["Run", *header], map(planned, found.new))
-    if found.dropped:
+        lists.table(["Run", *header], [planned_run_row(index) for index in differences.new])
+    if differences.dropped:
+        rows = []
+        for dropped in differences.dropped:
+            period = dropped.period if dropped.period else wording.ALL_ORDERS  # A run of a `cut` has no period.
+            rows.append(run_cells(period, dropped))
         lists.start("Dropped runs")
-        lists.table(["Period", *header], (cells(run.period or wording.ALL_ORDERS, run) for run in found.dropped))
-    if found.kept:
+        lists.table(["Period", *header], rows)
+    if differences.kept:
         lists.start("Kept runs")
-        lists.table(["Run", *header, f"Was ({web})"], map(planned, found.kept))
+        lists.table(["Run", *header, f"Was ({web_unit})"], [planned_run_row(index) for index in differences.kept])

@@ -1,4 +1,4 @@
-"""Deliveries: a row for each order line, which says when it ships and with how much. The worst come first."""
+"""The Deliveries sheet says when each order line ships, and with how much. The worst lines come first."""
 
 from __future__ import annotations
 
@@ -17,13 +17,16 @@ from multicut_xl.report.facts.deliveries import Delivery, deliveries, has_left, 
 from multicut_xl.report.facts.nouns import nouns
 
 UNUSED = "This plan has no order lines. Enter them on Orders to see when each one ships."
-SHORT, LATE = "Short", "Late"  # The status of a line that needs a word with its customer starts with one of these.
+# The status of a line that needs a word with its customer starts with one of these two.
+SHORT = "Short"
+LATE = "Late"
 CURE = "What would cure it"
-MOST_PERIODS = 12  # So many are named among one line's runs.
+MOST_RUN_GROUPS = 12  # The Runs cell of a line lists at most so many groups, such as "Mon: 2, 5".
+MOST_LETTERS_IN_A_SHORT_GROUP = 11
 
 
 class DeliveryRow(NamedTuple):
-    """One row of the sheet."""
+    """These are the cells of one order line's row, from left to right."""
 
     order: Value
     customer: Value
@@ -59,90 +62,120 @@ _COLUMNS = (
 
 
 def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
-    page = sum(column.repeat for column in columns)
-    last = column_letters(page)
+    """Return the layout of a Deliveries sheet with these columns: one table, in which late lines are amber."""
+    column_count = sum(column.repeat for column in columns)
+    last_column = column_letters(column_count)
+    is_short_or_late = f'=OR(LEFT($G5,{len(SHORT)})="{SHORT}",LEFT($G5,{len(LATE)})="{LATE}")'  # G has the status.
     return Layout(
         "Deliveries",
-        areas(f"A1:{last}"),
+        areas(f"A1:{last_column}"),
         columns,
-        page=page,
+        page=column_count,
         styles=(
             ("A1", look.TITLE),
             ("A2", look.NOTE),
             ("A3", {"font_size": 12, "font_color": look.INK, "bold": True}),
-            (f"A4:{last}4", {**look.HEADER, "valign": "top", "font_size": 9}),
+            (f"A4:{last_column}4", {**look.HEADER, "valign": "top", "font_size": 9}),
             ("H4:J4", {"align": "right"}),
             ("K4", {"align": "left", "indent": 1}),
         ),
         heights={1: 30, 3: 24, 4: 56},  # The filter buttons take a line.
         rules=(
-            Rule(f"A5:{last}", f'=OR(LEFT($G5,5)="{SHORT}",LEFT($G5,4)="{LATE}")', {**look.ALERT, **look.LINED}),
-            Rule(f"A5:{last}", '=$G5<>""', look.LINED),
+            Rule(f"A5:{last_column}", is_short_or_late, {**look.ALERT, **look.LINED}),
+            Rule(f"A5:{last_column}", '=$G5<>""', look.LINED),
         ),
         header=4,
-        filtered=f"A4:{last}",
+        filtered=f"A4:{last_column}",
         landscape=True,
     )
 
 
 FORMAT_2 = _layout(_COLUMNS)  # It has no column for the cure, which the Summary gives too.
-LAYOUT = replace(_layout((*_COLUMNS, ColumnFormat(170, look.TEXT))), otherwise=FORMAT_2, sign=Sign("N4", CURE))
+_CURE_COLUMN = ColumnFormat(170, look.TEXT)
+LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), otherwise=FORMAT_2, sign=Sign("N4", CURE))
 
 
-def deliveries_sheet(plan: Plan, made: str, layout: Layout = LAYOUT) -> Sheet:
+def deliveries_sheet(plan: Plan, made_note: str, layout: Layout = LAYOUT) -> Sheet:
+    """Lay out the Deliveries sheet. The lines that fall due after the plan come last."""
     problem = plan.problem
-    if not (problem.lines or problem.later_lines):
-        return Sheet.from_grid(layout, [[layout.name], [UNUSED], [], _header(plan)])
-    late = late_deliveries(plan)
-    rest = [delivery for delivery in deliveries(plan) if not delivery.late or has_left(plan, delivery)]
-    rest.sort(key=lambda delivery: (has_left(plan, delivery), delivery.line.period))
-    about = "A line ships once, when it is due and complete within its underrun."
+    if not problem.lines and not problem.later_lines:
+        return Sheet.from_grid(layout, [[layout.name], [UNUSED], [], _header_row(plan)])
+    note = f"{made_note} A line ships once, when it is due and complete within its underrun."
     answer = verdicts.lines_on_time(plan) if problem.lines else "Nothing is due yet."
-    numbers = wording.run_numbers(plan)
-    rows = [_row(plan, delivery, numbers) for delivery in late + rest]
+    rows: list[Row] = [[layout.name], [note], [answer], _header_row(plan)]
+    run_numbers = wording.run_numbers(plan)
+    for delivery in _worst_first(plan):
+        rows.append(_delivery_row(plan, delivery, run_numbers))
     for line in problem.later_lines:
-        rows.append(_line(plan, line)._replace(status=_with_shipped("Not yet due", line)))
-    return Sheet.from_grid(layout, [[layout.name], [f"{made} {about}"], [answer], _header(plan), *rows])
+        rows.append(_order_line_row(plan, line, "Not yet due"))
+    return Sheet.from_grid(layout, rows)
 
 
 def late_on(sheet: Sheet) -> list[DeliveryRow]:
-    """Read back the rows of the late lines."""
-    rows = (DeliveryRow(*row) for row in sheet.blocks[0][LAYOUT.header :] if len(row) >= len(FORMAT_2.widths))
-    return [row for row in rows if str(row.status).startswith((SHORT, LATE))]
+    """Read back the rows of the late and the short lines from a Deliveries sheet."""
+    (all_rows,) = sheet.blocks
+    late_rows = []
+    for cells in all_rows[LAYOUT.header :]:
+        has_every_column = len(cells) >= len(FORMAT_2.widths)
+        if not has_every_column:
+            continue
+        row = DeliveryRow(*cells)
+        if str(row.status).startswith((SHORT, LATE)):
+            late_rows.append(row)
+    return late_rows
 
 
-def _header(plan: Plan) -> Row:
+def _worst_first(plan: Plan) -> list[Delivery]:
+    """Return the late deliveries, then those that will be on time, and then those that have already left."""
+    on_time = []
+    already_left = []
+    for delivery in sorted(deliveries(plan), key=lambda delivery: delivery.line.period):
+        if has_left(plan, delivery):
+            already_left.append(delivery)
+        elif not delivery.late:
+            on_time.append(delivery)
+    return late_deliveries(plan) + on_time + already_left
+
+
+def _header_row(plan: Plan) -> Row:
+    """Return the table's header. Once any line has shipped in part, its quantities are headed "Still open"."""
     problem = plan.problem
     pieces = nouns(problem).pieces
-    part_shipped = any(line.shipped for line in problem.lines + problem.later_lines)
+    any_part_shipped = any(line.shipped for line in problem.lines + problem.later_lines)
+    quantity = "Still open" if any_part_shipped else "Ordered"
     return [
-        "Order", "Customer", "Item", "Priority", "Due", "Ships", "Status",
-        f"{'Still open' if part_shipped else 'Ordered'} ({pieces})", f"Delivered ({pieces})",
-        f"Over or under ({pieces})", "Ready", "Runs", "Why late", CURE,
+        "Order", "Customer", "Item", "Priority", "Due", "Ships", "Status", f"{quantity} ({pieces})",
+        f"Delivered ({pieces})", f"Over or under ({pieces})", "Ready", "Runs", "Why late", CURE,
     ]  # fmt: skip
 
 
-def _line(plan: Plan, line: OrderLine) -> DeliveryRow:
+def _order_line_row(plan: Plan, line: OrderLine, status: str) -> DeliveryRow:
+    """Return a row with only what was ordered, and the status. To that it adds any pieces that shipped earlier."""
+    if line.shipped:
+        status += f"; {line.shipped:,.0f} shipped before"
     item = plan.problem.items[line.item].name
-    return DeliveryRow(line.order, line.customer, item, line.priority, wording.due(plan, line), ordered=line.open)
+    due = wording.due(plan, line)
+    return DeliveryRow(line.order, line.customer, item, line.priority, due, status=status, ordered=line.open)
 
 
-def _row(plan: Plan, delivery: Delivery, numbers: list[int]) -> DeliveryRow:
-    has_day = delivery.ships is not None and plan.horizon.has_days
-    waiting = not has_left(plan, delivery)
-    return _line(plan, delivery.line)._replace(
-        ships=plan.problem.periods[delivery.ships or 0] if has_day else None,
-        status=_with_shipped(_status(plan, delivery), delivery.line),
+def _delivery_row(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> DeliveryRow:
+    """Return the whole row of a line that is due within the plan. `run_numbers` has each run's Schedule number."""
+    row = _order_line_row(plan, delivery.line, _status(plan, delivery))
+    row = row._replace(
         delivered=delivery.delivered,
         over=delivery.over,
-        ready=_ready(plan, delivery, numbers),
-        runs=_runs(plan, delivery, numbers),
-        why=delivery.why if waiting else None,
-        cure=cure(plan, delivery) if waiting else None,
+        ready=_when_ready(plan, delivery, run_numbers),
+        runs=_runs_text(plan, delivery, run_numbers),
     )
+    if delivery.ships is not None:
+        row = row._replace(ships=plan.horizon.labels[delivery.ships])  # This is None in a `cut`, which has no days.
+    if not has_left(plan, delivery):
+        row = row._replace(why=delivery.why, cure=cure(plan, delivery))
+    return row
 
 
 def _status(plan: Plan, delivery: Delivery) -> str:
+    """Return a line's status, such as "On time", "Late by 2 days" or "Short by 250"."""
     if delivery.ships is None:
         return f"{SHORT} by {wording.whole_up(delivery.short):,}"
     if not plan.horizon.has_days:
@@ -151,58 +184,67 @@ def _status(plan: Plan, delivery: Delivery) -> str:
         return "Done, late" if delivery.late else "Done"
     if not delivery.late:
         return "On time"
-    ships = wording.dated(plan.problem.periods[delivery.ships])
-    due = wording.dated(wording.due(plan, delivery.line))
-    if ships and due:
-        return f"{LATE} by {wording.count((ships - due).days, 'day')}"
-    # How long ago a line fell due before the plan is not known in periods.
-    return LATE if delivery.line.period < 0 else f"{LATE} by {delivery.periods_late}"
+    shipping_date = wording.dated(plan.problem.periods[delivery.ships])
+    due_date = wording.dated(wording.due(plan, delivery.line))
+    if shipping_date and due_date:
+        days_late = (shipping_date - due_date).days
+        return f"{LATE} by {wording.count(days_late, 'day')}"
+    was_due_before_the_plan = delivery.line.period < 0
+    if was_due_before_the_plan:  # Without dates, nobody knows by how many periods.
+        return LATE
+    return f"{LATE} by {delivery.periods_late}"
 
 
-def _with_shipped(status: str, line: OrderLine) -> str:
-    return f"{status}; {line.shipped:,.0f} shipped before" if line.shipped else status
-
-
-def _ready(plan: Plan, delivery: Delivery, numbers: list[int]) -> str:
-    """Say when the line is complete. For one that ends short, say when the part that there is will be ready."""
+def _when_ready(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
+    """Say when a line is complete. For one that ends short, say when the part that there is will be ready."""
     if delivery.ready is None:
         if delivery.runs:
-            return f"Part by\n{_end_of(plan, delivery.runs[-1].run, numbers)}"
+            last_share = delivery.runs[-1]
+            return f"Part by\n{_when_run_ends(plan, last_share.run, run_numbers)}"
         return "Part in stock" if delivery.delivered >= lateness.A_PIECE else "Not in this plan"
     if delivery.last_run is not None:
-        return _end_of(plan, delivery.last_run, numbers)
-    if not plan.horizon.has_days or (delivery.ready == 0 and not plan.problem.done):
-        return "In stock"
-    return plan.problem.periods[delivery.ready]
+        return _when_run_ends(plan, delivery.last_run, run_numbers)
+    is_ready_at_the_start = delivery.ready == 0 and not plan.horizon.done  # A `cut` has only the period 0.
+    return "In stock" if is_ready_at_the_start else plan.problem.periods[delivery.ready]
 
 
-def _end_of(plan: Plan, index: int, numbers: list[int]) -> str:
-    run = plan.runs[index]
-    when = plan.problem.periods[run.period]
-    if not plan.horizon.has_days:
-        when = wording.sentences(wording.machine_names(plan.problem)[run.machine], f"Run {numbers[index]}")
+def _when_run_ends(plan: Plan, run_index: int, run_numbers: list[int]) -> str:
+    """Say when a run ends: "Tue 14:30", or "Tue" without a clock. A `cut` has no days, and says "Run 3" for "Tue"."""
+    problem = plan.problem
+    run = plan.runs[run_index]
+    if plan.horizon.has_days:
+        when = problem.periods[run.period]
+    else:
+        machine_name = wording.machine_names(problem)[run.machine]
+        when = wording.sentences(machine_name, f"Run {run_numbers[run_index]}")
     if not plan.times:
         return when
-    _, end = plan.times[index]
-    return f"{when} {shifts.clock_time(plan.problem.machines[run.machine], end)}"
+    _, end_minutes = plan.times[run_index]
+    return f"{when} {shifts.clock_time(problem.machines[run.machine], end_minutes)}"
 
 
-def _runs(plan: Plan, delivery: Delivery, numbers: list[int]) -> str:
-    """List the runs as `Stock; Mon: 2, 5; Tue: 1`, or as `Mon East: 2` where there are several machines."""
-    parts = []
-    if delivery.delivered - sum(part.pieces for part in delivery.runs) >= lateness.A_PIECE:
-        parts.append("Stock")
-    machines = wording.machine_names(plan.problem)
+def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
+    """Say where a line's pieces come from: `Stock; Mon: 2, 5; Tue: 1`, or `Mon East: 2` with several machines."""
+    groups = []
+    pieces_from_runs = sum(share.pieces for share in delivery.runs)
+    if delivery.delivered - pieces_from_runs >= lateness.A_PIECE:
+        groups.append("Stock")
+    machine_names = wording.machine_names(plan.problem)
 
-    def place(index: int) -> str:
-        run = plan.runs[index]
-        period = wording.brief(plan.horizon.labels[run.period] or "", 20)
-        return wording.sentences(period, machines[run.machine])
+    def period_and_machine(run_index: int) -> str:
+        """Return the heading of a run's group, such as "Mon East". It is "" for a `cut` on a mill's only machine."""
+        run = plan.runs[run_index]
+        label = plan.horizon.labels[run.period]
+        period = "" if label is None else wording.brief(label, 20)
+        return wording.sentences(period, machine_names[run.machine])
 
-    for name, runs in groupby(sorted(part.run for part in delivery.runs), place):
-        listed = ", ".join(str(numbers[index]) for index in runs)
-        parts.append(f"{name}: {listed}" if name else listed)
-    if len(parts) > MOST_PERIODS:
-        parts = [*parts[: MOST_PERIODS - 1], "…", parts[-1]]
-    all_short = all(len(part) < 12 for part in parts)  # A date would break at its hyphens.
-    return "; ".join(parts) if all_short else "\n".join(parts)
+    run_indices = sorted(share.run for share in delivery.runs)
+    for heading, indices in groupby(run_indices, period_and_machine):
+        numbers = ", ".join(str(run_numbers[index]) for index in indices)
+        groups.append(f"{heading}: {numbers}" if heading else numbers)
+    if len(groups) > MOST_RUN_GROUPS:
+        groups = [*groups[: MOST_RUN_GROUPS - 1], "…", groups[-1]]
+    # Longer groups get a line each, since a date would otherwise break at its hyphens.
+    all_short = all(len(group) <= MOST_LETTERS_IN_A_SHORT_GROUP for group in groups)
+    separator = "; " if all_short else "\n"
+    return separator.join(groups)

@@ -1,14 +1,15 @@
-"""The sheets before there are results: real sheets of a book with no orders, with only their headings left."""
+"""The sheets before there are results are real sheets of a book with no orders, with only their headings left."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
-from multicut_xl.report.drawing.layout import Area, Row, Sheet
+from multicut_xl.report.drawing.layout import Area, Row, Sheet, Value
 from multicut_xl.report.sheets import (
     changes,
     deliveries,
@@ -32,61 +33,88 @@ from multicut_xl.studies.simulate import simulate
 
 NO_PLAN = "No plan yet. Press Plan week or Cut orders."
 NO_SCORE = "No score yet. Put your runs on the Fixed runs sheet. Press Score my plan."
+NO_ESTIMATE = "No estimate yet. Press Quick estimate."
+NO_COMPARISON = "No comparison yet. Press Compare risk."
+NOT_CHECKED = "Nothing checked yet. Press Check inputs."
+METRIC_UNIT = re.compile(r" \((mm|m|m²)\)")  # As in "Roll (mm)".
 
 
 def empty_sheets() -> list[Sheet]:
     """Return every sheet as the template has it, saying which button fills it."""
-    book = Problem(Settings((1000.0,), 1, 1), (Item("", 500, 500),), ("",), np.zeros((1, 1)))
-    plan = Plan(book, "plan", ())
-    contender = Contender(plan, simulate(plan))
-    comparison = Comparison(
-        book,
-        stances=dict.fromkeys(STANCES, contender),
-        gamma_sweep=dict.fromkeys(GAMMAS, contender),
-        out_of_sample=dict.fromkeys(DEVIATIONS, dict.fromkeys(STANCES, 0.0)),
-        calibration=None,
-    )
-    compared = risk.risk_sheet(comparison, "", FORMAT_VERSION)
+    plan = _plan_of_nothing()
+    hours_header = f"A{hours.HEADER_ROW}:J{hours.HEADER_ROW}"
+    estimates_sheet = estimates.estimates_sheet(estimate(plan.problem), "")
+    risk_sheet = risk.risk_sheet(_comparison_with_itself(plan), "", FORMAT_VERSION)
+    score_sheet = score.score_sheet(Score(plan, plan), "")
     return [
         _empty_summary(plan),
-        _headings(patterns.patterns_sheet(plan, ""), NO_PLAN, "A4:EB4"),
-        _headings(schedule.schedule_sheet(plan, ""), NO_PLAN, "A4:O4"),
-        _headings(stock.stock_sheet(plan, ""), NO_PLAN, "A4:J4", "M1:Q1"),
-        _headings(deliveries.deliveries_sheet(plan, ""), NO_PLAN, "A4:N4"),
-        _headings(paper.paper_sheet(plan, ""), NO_PLAN),
-        _headings(hours.hours_sheet(plan, ""), NO_PLAN, f"A{hours.TABLE}:J{hours.TABLE}", "K1:O1"),
-        _headings(changes.changes_sheet(plan, ""), NO_PLAN),
-        _headings(
-            estimates.estimates_sheet(estimate(book), ""), "No estimate yet. Press Quick estimate.", "A5:R5", "B6:B13"
-        ),
-        _headings(compared, "No comparison yet. Press Compare risk.", *risk_layout.HEADINGS),
-        _headings(score.score_sheet(Score(plan, plan), ""), NO_SCORE, *score.HEADINGS),
-        _headings(problems.problems_sheet((), (), ""), "Nothing checked yet. Press Check inputs.", "A4:C4"),
+        _only_headings(patterns.patterns_sheet(plan, ""), NO_PLAN, ["A4:EB4"]),
+        _only_headings(schedule.schedule_sheet(plan, ""), NO_PLAN, ["A4:O4"]),
+        _only_headings(stock.stock_sheet(plan, ""), NO_PLAN, ["A4:J4", "M1:Q1"]),
+        _only_headings(deliveries.deliveries_sheet(plan, ""), NO_PLAN, ["A4:N4"]),
+        _only_headings(paper.paper_sheet(plan, ""), NO_PLAN, []),
+        _only_headings(hours.hours_sheet(plan, ""), NO_PLAN, [hours_header, "K1:O1"]),
+        _only_headings(changes.changes_sheet(plan, ""), NO_PLAN, []),
+        _only_headings(estimates_sheet, NO_ESTIMATE, ["A5:R5", "B6:B13"]),
+        _only_headings(risk_sheet, NO_COMPARISON, risk_layout.HEADING_CELLS),
+        _only_headings(score_sheet, NO_SCORE, score.HEADING_CELLS),
+        _only_headings(problems.problems_sheet((), (), ""), NOT_CHECKED, ["A4:C4"]),
     ]
+
+
+def _plan_of_nothing() -> Plan:
+    """Return a plan with no runs, for the smallest valid book: one item and one period, with no demand."""
+    settings = Settings(roll_width=(1000.0,), slitters=1, cutters=1)
+    items = (Item("", width=500, length=500),)
+    periods = ("",)
+    no_demand = np.zeros((1, 1))
+    return Plan(Problem(settings, items, periods, no_demand), "plan", runs=())
+
+
+def _comparison_with_itself(plan: Plan) -> Comparison:
+    """Return a comparison of risk in which every stance and every gamma has this same plan."""
+    contender = Contender(plan, simulate(plan))
+    no_costs = dict.fromkeys(STANCES, 0.0)
+    return Comparison(
+        plan.problem,
+        stances=dict.fromkeys(STANCES, contender),
+        gamma_sweep=dict.fromkeys(GAMMAS, contender),
+        out_of_sample=dict.fromkeys(DEVIATIONS, no_costs),
+        calibration=None,
+    )
 
 
 def _empty_summary(plan: Plan) -> Sheet:
     """Return the Summary of a workbook with no plan yet.
 
-    The labels of the first figures depend on the book, so the empty sheet has those of a mill's.
+    The labels of the five tiles depend on the book, so the empty sheet has those of a mill's.
     """
-    sheet = _headings(summary.summary_sheet(plan, ""), NO_PLAN, "A9:H9", "J1:M1", "I1", title="Summary")
-    top, figures, *rest = sheet.blocks
-    labels: Row = ["Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"]
-    return Sheet.of(sheet.layout, top, [[], [], labels, *figures[3:]], *rest)
+    sheet = _only_headings(summary.summary_sheet(plan, ""), NO_PLAN, ["A9:H9", "J1:M1", "I1"])
+    _, figures, *other_blocks = sheet.blocks
+    top = [["Summary"], [NO_PLAN]]
+    tile_labels = ["Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"]
+    below_labels = figures[3:]  # The answer and the pointer take the two rows above the labels.
+    return Sheet.of(sheet.layout, top, [[], [], tile_labels, *below_labels], *other_blocks)
 
 
-def _headings(sheet: Sheet, note: str, *cells: str, title: str = "") -> Sheet:
-    """Keep only the text in these cells, less the units, which are not known yet."""
-    kept = [Area.of(area) for area in cells]
+def _only_headings(sheet: Sheet, note: str, heading_cells: Sequence[str]) -> Sheet:
+    """Return the sheet with only its title, the `note` in A2, and the text in the `heading_cells`."""
+    heading_areas = [Area.of(cells) for cells in heading_cells]
 
-    def heading(row: int, column: int, value: object) -> str | None:
-        inside = any(area.holds(row, column) for area in kept)
-        return re.sub(r" \((mm|m|m²)\)", "", value) if inside and isinstance(value, str) else None
+    def heading_or_nothing(row: int, column: int, value: Value) -> str | None:
+        """Return a heading's text without its unit, which is not known yet. For any other cell, return None."""
+        is_heading = any(area.holds(row, column) for area in heading_areas)
+        if is_heading and isinstance(value, str):
+            return METRIC_UNIT.sub("", value)
+        return None
 
-    blocks: list[list[Row]] = []
+    blocks = []
     for area, block in zip(sheet.layout.areas, sheet.blocks, strict=True):
-        rows = enumerate(block, area.top)
-        blocks.append([[heading(r, c, value) for c, value in enumerate(row, area.left)] for r, row in rows])
-    blocks[0][:2] = [title or sheet["A1"]], [note]
+        rows: list[Row] = []
+        for row, values in enumerate(block, area.top):
+            rows.append([heading_or_nothing(row, column, value) for column, value in enumerate(values, area.left)])
+        blocks.append(rows)
+    top_block = blocks[0]
+    top_block[0] = [sheet["A1"]]
+    top_block[1] = [note]
     return Sheet.of(sheet.layout, *blocks)

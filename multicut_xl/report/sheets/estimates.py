@@ -1,4 +1,4 @@
-"""Estimates: the study's Table 1 for these orders, and beside it the best rule's runs and the production targets."""
+"""The Estimates sheet has the study's Table 1 for these orders, the best rule's runs and the production targets."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from multicut_xl.arrays import Floats
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
@@ -13,13 +14,13 @@ from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, Value, areas
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.sheets.patterns import trim
+from multicut_xl.report.sheets.patterns import trim_width
 from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.stances import shipped_curves
 from multicut_xl.studies.estimate import SINGLE_CUTTER, Estimate
 
 FORMULAS = "A31:H"  # Outside the areas: the template shows the worksheet functions at work here.
-RULES = {
+RULE_LABELS = {
     SINGLE_CUTTER: "Single cutter",
     "area": "Largest area first",
     "demand": "Largest demand first",
@@ -27,16 +28,19 @@ RULES = {
     "width": "Widest first",
     "knapsack": "Fullest width (knapsack)",
 }
-MEASURES = ("Saving", "Trim loss", "Runs", "In formulas")
-WEEK = 7  # Targets across a printed page. Each page's periods have the items' names before them.
-# The first column of each page of targets, by number and by letters.
-_STARTS = range(18, 18 + (WEEK + 1) * math.ceil(MAX_PERIODS / WEEK), WEEK + 1)
-_NAMES = [column_letters(start) for start in _STARTS]
-_LAST = column_letters(_STARTS.stop - 1)
+LEAST_SHOWN_SAVING = 0.0005  # A smaller share would be written as 0.0%.
+
+# The targets start in column R. Each printed page of them has a column of the items' names, and then a week.
+PERIODS_PER_PAGE = 7
+_FIRST_TARGET_COLUMN = 18
+_COLUMNS_PER_PAGE = 1 + PERIODS_PER_PAGE
+_TARGET_PAGES = math.ceil(MAX_PERIODS / PERIODS_PER_PAGE)
+_NAME_COLUMNS = [_FIRST_TARGET_COLUMN + page * _COLUMNS_PER_PAGE for page in range(_TARGET_PAGES)]
+_LAST_COLUMN = column_letters(_NAME_COLUMNS[-1] + PERIODS_PER_PAGE)
 
 LAYOUT = Layout(
     "Estimates",
-    areas("A1:H15", "J4:P", f"R4:{_LAST}"),
+    areas("A1:H15", "J4:P", f"R4:{_LAST_COLUMN}"),
     (
         *sections.PAGE[:2],
         ColumnFormat(84, look.SIZE, 5),
@@ -48,19 +52,19 @@ LAYOUT = Layout(
         ColumnFormat(260, {**look.TEXT, "indent": 2}),
         ColumnFormat(84, look.WHOLE, 3),
         ColumnFormat(24),
-        *(ColumnFormat(210, look.INDENTED), ColumnFormat(80, look.WHOLE, WEEK)) * len(_STARTS),
+        *(ColumnFormat(210, look.INDENTED), ColumnFormat(80, look.WHOLE, PERIODS_PER_PAGE)) * _TARGET_PAGES,
     ),
     page=8,
-    more_pages=tuple(start - 1 for start in _STARTS),
+    later_page_ends=tuple(column - 1 for column in _NAME_COLUMNS),
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
-        ("A3:H3", {**look.LEAD, "bold": True}),
+        ("A3:H3", look.ANSWER),
         *((cell, {"bold": True, "font_color": look.INK}) for cell in ("J4", "R4")),
         *((cells, look.HEADER) for cells in ("A5:H5", "J5:P5")),
         *((cells, look.RIGHT) for cells in ("C5:G5", "K5:L5", "N5:P5")),
-        (f"R5:{_LAST}5", {**look.RIGHT, "bold": True, "text_wrap": True}),
-        *((f"{column}5", look.INDENTED) for column in _NAMES),
+        (f"R5:{_LAST_COLUMN}5", {**look.RIGHT, "bold": True, "text_wrap": True}),
+        *((f"{column_letters(column)}5", look.INDENTED) for column in _NAME_COLUMNS),
         ("A6:H13", look.LINED),
         ("C6:D13", look.TENTHS),
         ("E6:F13", look.PERCENT),
@@ -72,99 +76,125 @@ LAYOUT = Layout(
     merged=("A3:H3",),
     heights={1: 30, 3: 36, 5: 46},
     rules=(
-        Rule("A6:H11", '=AND($H6<>"",$H6=$H$12)', {"bg_color": look.PALE, **look.LINED}),
+        Rule("A6:H11", '=AND($H6<>"",$H6=$H$12)', {"bg_color": look.PALE, **look.LINED}),  # The best rule.
         Rule("J6:P", '=$J6<>""', {"top": 1, "top_color": look.RULE}),
-        Rule(f"R5:{_LAST}5", '=R$5<>""', look.BAND),
-        Rule(f"R6:{_LAST}", '=R6<>""', look.LINED),
+        Rule(f"R5:{_LAST_COLUMN}5", '=R$5<>""', look.BAND),
+        Rule(f"R6:{_LAST_COLUMN}", '=R6<>""', look.LINED),
     ),
     charts=(Chart("A17:H29", "D5", "B5:D11", (Series(2, look.BLUE),), labelled=True),),
 )
 
 
-def estimates_sheet(estimate: Estimate, made: str) -> Sheet:
-    """Lay out the Estimates sheet. `made` is the sentence that says when it was made."""
+def estimates_sheet(estimate: Estimate, made_note: str) -> Sheet:
+    """Lay out the Estimates sheet in its three areas: the rules' table, the best rule's runs, and the targets."""
     problem = estimate.problem
-    best = estimate.best
-    single = estimate.lengths[SINGLE_CUTTER]
-
-    def figures(label: str, rule: str) -> Row:
-        saving = estimate.saving[rule]
-        runs = len(estimate.plans[rule].runs)
-        return [None, label, estimate.lengths[rule], 100 * (1 - saving), saving, estimate.trim_loss[rule], runs, rule]
-
-    share = estimate.lower_bound / single if single else 1.0
+    paper_header = f"Paper ({nouns(problem).web})"
     rows: list[Row] = [
         ["Quick estimate"],
-        [f"{made} All orders together, by rules of thumb, on {_rolls_taken(estimate)}."],
-        [headline(estimate)],
+        [f"{made_note} All orders together, by rules of thumb, on {_which_rolls(estimate)}."],
+        [_headline(estimate)],
         [],
-        [None, "Rule", f"Paper ({nouns(problem).web})", "Paper, single cutter = 100", *MEASURES],
-        *(figures(label, rule) for rule, label in RULES.items()),
-        figures("Best of these", best),
-        [None, "No plan can use less than", estimate.lower_bound, 100 * share, 1 - share],
+        [None, "Rule", paper_header, "Paper, single cutter = 100", "Saving", "Trim loss", "Runs", "In formulas"],
+    ]
+    for rule, label in RULE_LABELS.items():
+        rows.append(_rule_row(estimate, rule, label))
+    rows += [
+        _rule_row(estimate, estimate.best, "Best of these"),
+        _lower_bound_row(estimate),
         ["Cut orders searches for the least cost, and also heeds set-ups, the shortest run and the narrower rolls."],
         ["To the right are the best rule's patterns, and what to make in each period."],
     ]
-    return Sheet.of(LAYOUT, rows, _runs(estimate.plans[best], RULES[best]), _targets(problem))
+    best_runs = _run_rows(estimate.plans[estimate.best], RULE_LABELS[estimate.best])
+    return Sheet.of(LAYOUT, rows, best_runs, _target_rows(problem))
 
 
-def headline(estimate: Estimate) -> str:
+def _rule_row(estimate: Estimate, rule: str, label: str) -> Row:
+    """Return one rule of thumb's row: its paper, its saving over a single cutter, its trim loss and its runs."""
+    saving = estimate.saving[rule]
+    percent_of_single_cutter = 100 * (1 - saving)
+    run_count = len(estimate.plans[rule].runs)
+    length = estimate.lengths[rule]
+    return [None, label, length, percent_of_single_cutter, saving, estimate.trim_loss[rule], run_count, rule]
+
+
+def _lower_bound_row(estimate: Estimate) -> Row:
+    """Return the row of the web length that no plan can beat, with the saving over a single cutter that it would be."""
+    single_cutter_length = estimate.lengths[SINGLE_CUTTER]
+    share = estimate.lower_bound / single_cutter_length if single_cutter_length else 1.0
+    return [None, "No plan can use less than", estimate.lower_bound, 100 * share, 1 - share]
+
+
+def _headline(estimate: Estimate) -> str:
+    """Say how much paper the best rule takes, what it saves over a single cutter, and what it loses as trim."""
     length = estimate.lengths[estimate.best]
-    saving = estimate.saving[estimate.best]
     if not length:
         return "There is nothing to cut."
-    gain = f"{saving:.1%} less than" if saving >= 0.0005 else "the same as"
+    saving = estimate.saving[estimate.best]
+    comparison = f"{saving:.1%} less than" if saving >= LEAST_SHOWN_SAVING else "the same as"
     return (
-        f"The orders take about {wording.web(estimate.problem, length)} of paper, {gain} on a "
+        f"The orders take about {wording.web(estimate.problem, length)} of paper, {comparison} on a "
         f"single-cutter machine, with a trim loss of {estimate.trim_loss[estimate.best]:.1%}."
     )
 
 
-def _rolls_taken(estimate: Estimate) -> str:
+def _which_rolls(estimate: Estimate) -> str:
+    """Say which rolls the estimate cuts from, such as "the 2,800 mm roll"."""
     problem = estimate.problem
-    widths = {run.roll_width for run in estimate.plans[estimate.best].runs} or {max(problem.settings.roll_width)}
+    widths = {run.roll_width for run in estimate.plans[estimate.best].runs}
     if len(widths) > 1 or problem.lots:
         return "each grade's widest roll that fits"
-    return f"the {wording.figure(widths.pop())} {problem.settings.unit} roll"
+    width = widths.pop() if widths else max(problem.settings.roll_width)
+    return f"the {wording.figure(width)} {problem.settings.unit} roll"
 
 
-def _runs(plan: Plan, rule: str) -> list[Row]:
+def _run_rows(plan: Plan, rule_label: str) -> list[Row]:
+    """Return the table of the best rule's runs, with a row for each item of each run."""
     problem = plan.problem
     words = nouns(problem)
-    machines = wording.machine_names(problem)
-    header = ["Run", f"Length ({words.web})", f"Trim ({problem.settings.unit})", "Item", "Lanes"]
-    rows: list[Row] = [
-        [f"Patterns of the best rule: {rule.lower()}"],
-        [*header, words.cuts.capitalize(), words.pieces.capitalize()],
-    ]
-    for number, run in enumerate(plan.runs, 1):
-        start: Row = [number, run.length, trim(problem, run)]
-        for item, lanes, cuts in run.lanes:
-            name = problem.items[item].name
-            if machines[run.machine]:
-                name += f", on {machines[run.machine]}"
-            rows.append([*start, name, lanes, cuts, lanes * cuts])
-            start = [None] * len(start)
+    machine_names = wording.machine_names(problem)
+    run_header = ["Run", f"Length ({words.web})", f"Trim ({problem.settings.unit})"]
+    item_header = ["Item", "Lanes", words.cuts.capitalize(), words.pieces.capitalize()]
+    rows: list[Row] = [[f"Patterns of the best rule: {rule_label.lower()}"], [*run_header, *item_header]]
+    for run_number, run in enumerate(plan.runs, 1):
+        run_cells: Row = [run_number, run.length, trim_width(problem, run)]
+        for lane in run.lanes:
+            name = problem.items[lane.item].name
+            if machine_names[run.machine]:
+                name += f", on {machine_names[run.machine]}"
+            rows.append([*run_cells, name, lane.lanes, lane.cuts, lane.lanes * lane.cuts])
+            run_cells = [None] * len(run_cells)  # Only the run's first row has them.
     return rows
 
 
-def _targets(problem: Problem) -> list[Row]:
-    """Return what to make of each item in each period, with the items' names again before each week."""
+def _target_rows(problem: Problem) -> list[Row]:
+    """Return the table of what to make of each item in each period, under its title."""
     stance = problem.settings.stance
     if stance in ("expected", "distribution-free"):  # These have no single target.
         stance = "budget"
-    to_date = shipped_curves(problem.with_settings(stance=stance)).kinks[..., 0]
-    to_make = np.maximum(0, to_date - problem.already_made.sum(axis=1, keepdims=True)) * problem.to_come
-    targets = np.diff(np.maximum.accumulate(to_make, axis=1), prepend=0).round(2)
-
-    def by_week(name: str, cells: Row) -> Row:
-        row: list[Value] = []
-        for first in range(0, len(cells), WEEK):
-            row += [name, *cells[first : first + WEEK]]
-        return row
-
     title = f"Production targets ({nouns(problem).pieces})"
     if problem.deviation.any():
         title += f", with the safety stock of the {stance} stance"
-    rows = [by_week(item.name, own) for item, own in zip(problem.items, targets.tolist(), strict=True)]
-    return [[f"{title}, whatever the capacity"], by_week("Item", problem.periods), *rows]
+    rows: list[Row] = [[f"{title}, whatever the capacity"], _with_name_on_each_page("Item", problem.periods)]
+    targets = _production_targets(problem.with_settings(stance=stance))
+    for item, item_targets in zip(problem.items, targets.tolist(), strict=True):
+        rows.append(_with_name_on_each_page(item.name, item_targets))
+    return rows
+
+
+def _production_targets(problem: Problem) -> Floats:
+    """Return the pieces to make, as items by periods, so that production to date keeps up with the stance's target."""
+    # The target is where an item's cost curve has its first kink. Above that, holding costs begin.
+    target_to_date = shipped_curves(problem).kinks[..., 0]
+    already_made = problem.already_made.sum(axis=1, keepdims=True)
+    to_make_to_date = np.maximum(0, target_to_date - already_made) * problem.to_come  # A done period makes no more.
+    never_falling = np.maximum.accumulate(to_make_to_date, axis=1)
+    return np.diff(never_falling, prepend=0).round(2)
+
+
+def _with_name_on_each_page(name: str, cells_by_period: Row) -> Row:
+    """Return the cells with the name before each printed page's periods: name, a week, name, a week, and so on."""
+    row: list[Value] = []
+    for first in range(0, len(cells_by_period), PERIODS_PER_PAGE):
+        row.append(name)
+        row += cells_by_period[first : first + PERIODS_PER_PAGE]
+    return row

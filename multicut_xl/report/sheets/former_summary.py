@@ -1,4 +1,4 @@
-"""The Summary of formats 1 and 2. Planners' formulas point at its figures, so each keeps its cell and its meaning."""
+"""This is the Summary of formats 1 and 2. Planners' formulas point at its figures, so each keeps its cell."""
 
 from __future__ import annotations
 
@@ -15,15 +15,15 @@ from multicut_xl.report.sheets.summary_lists import summary_lists
 from multicut_xl.report.sheets.summary_parts import MailedFigure
 from multicut_xl.studies.simulate import simulate
 
-LISTS = 41
-TWO_LINES = 190  # The letters of the headline that a workbook of format 1 has room for.
-TILES = ("A{0}:B{0}", "C{0}:D{0}", "E{0}:F{0}", "G{0}:H{0}")
+FIRST_LIST_ROW = 41
+FORMAT_1_ANSWER_LETTERS = 190  # A workbook of format 1 has room for two lines.
+TILE_CELLS = ("A6:B6", "A7:B7", "C6:D6", "C7:D7", "E6:F6", "E7:F7", "G6:H6", "G7:H7")  # Each label, and its figure.
 MAILED = (
     MailedFigure("A6", "A7"), MailedFigure("C6", "C7", is_share=True), MailedFigure("B10", "C10"),
     MailedFigure("G6", "G7"), MailedFigure("E6", "E7"), MailedFigure("B24", "C24"),
     MailedFigure("B26", "C26", is_share=True),
 )  # fmt: skip
-COSTS = {
+COST_LABELS = {
     "paper": "Paper",
     "setups": "Set-ups",
     "holding": "Holding",
@@ -32,16 +32,14 @@ COSTS = {
     "shortfall": "Shortfall",
     "balance": "Uneven load",
 }
-# These parts have no row of their own, and share another's under a wider label. The lists give them one by one.
-SHARED = {
-    "paper": ("Paper, with tolerances", ("tolerance",)),
-    "setups": ("Set-ups and changes", ("roll_changes", "splits", "changes")),
-    "backlog": ("Backlog and late lines", ("late",)),
-}
+# Some parts of the cost have no row of their own. They are added to another part's row, which then takes a wider
+# label. The lists give them one by one.
+ADDED_PARTS = {"paper": ("tolerance",), "setups": ("roll_changes", "splits", "changes"), "backlog": ("late",)}
+WIDER_LABELS = {"paper": "Paper, with tolerances", "setups": "Set-ups and changes", "backlog": "Backlog and late lines"}
 
 LAYOUT = Layout(
     "Summary",
-    areas("A1:H2", "A4:H27", f"A{LISTS}:H", f"I{LISTS}:I", "J1:M116"),
+    areas("A1:H2", "A4:H27", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116"),
     (*sections.PAGE, ColumnFormat(0, repeat=5)),
     page=8,
     styles=(
@@ -61,107 +59,129 @@ LAYOUT = Layout(
         *((cells, {"bold": True}) for cells in ("E15:H15", "E26:H26")),
         ("A27:H27", {**look.NOTE, "text_wrap": True}),
     ),
-    merged=("A4:H4", "A27:H27", *(tile.format(row) for tile in TILES for row in (6, 7))),
+    merged=("A4:H4", "A27:H27", *TILE_CELLS),
     heights={1: 30, 4: 50, 5: 18, 6: 21, 7: 36, 27: 50},
-    rules=(summary_parts.STALE_RULE, Rule("G6:H7", "=$G$7>0", look.ALERT), *sections.rules(f"A{LISTS}:H", "I")),
+    rules=(
+        summary_parts.STALE_RULE,
+        Rule("G6:H7", "=$G$7>0", look.ALERT),
+        *sections.rules(f"A{FIRST_LIST_ROW}:H", "I"),
+    ),
     charts=(summary_parts.chart_over("A28:H39"),),
     marks="I",
-    group=sections.TITLE,
+    group_mark=sections.TITLE,
 )
 
 
-def summary_sheet(plan: Plan, made: str, format_version: int) -> Sheet:
+def summary_sheet(plan: Plan, made_note: str, format_version: int) -> Sheet:
     """Lay out the Summary in the cells that format 1 or 2 has for it."""
-    tiles = {
-        f"Paper used ({nouns(plan.problem).web})": wording.paper_used(plan),
-        "Yield": wording.paper_yield(plan),
-        "Planned cost": plan.objective,
-        "Items that end short": sum(item.short > 0 for item in lateness.late_items(plan)),
-    }
     answer = wording.sentences(verdicts.headline(plan), verdicts.beyond_orders(plan))
-    if format_version == 1 and len(answer) > TWO_LINES:
+    if format_version == 1 and len(answer) > FORMAT_1_ANSWER_LETTERS:
         answer = verdicts.headline(plan)
     figures: list[Row] = [
         [answer],
-        [summary_parts.pointer(plan)],
-        [cell for label in tiles for cell in (label, None)],
-        [cell for value in tiles.values() for cell in (value, None)],
+        [summary_parts.pointer_below_chart(plan)],
+        *_tile_rows(plan),
         [],
-        *_side_by_side(_output(plan), _paper(plan)),
+        *summary_parts.side_by_side(_production_table(plan), _paper_table(plan)),
         [],
-        *_side_by_side(_outlook(plan), _costs(plan)),
+        *summary_parts.side_by_side(_quality_table(plan) + _simulation_table(plan), _cost_table(plan)),
         [wording.sentences(verdicts.quality(plan), verdicts.which_cost(plan))],
     ]
-    lists = summary_lists(plan, under_former=True)
-    heading = summary_parts.heading(plan, made)
-    return Sheet.of(LAYOUT, heading, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan))
+    lists = summary_lists(plan, for_former_summary=True)
+    top = summary_parts.title_rows(plan, made_note)
+    return Sheet.of(LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan))
 
 
-def _side_by_side(left: list[Row], right: list[Row]) -> list[Row]:
-    """Put labels and values into B and C, and labels, values and shares into E, G and H."""
-    return [[None, *one, None, label, None, *figures] for one, (label, *figures) in zip(left, right, strict=True)]
+def _tile_rows(plan: Plan) -> list[Row]:
+    """Return the labels of the four large figures that open the sheet, and then the figures. Each takes two columns."""
+    short_items = [item for item in lateness.late_items(plan) if item.short > 0]
+    paper_label = f"Paper used ({nouns(plan.problem).web})"
+    return [
+        [paper_label, None, "Yield", None, "Planned cost", None, "Items that end short"],
+        [wording.paper_used(plan), None, wording.paper_yield(plan), None, plan.objective, None, len(short_items)],
+    ]
 
 
-def _output(plan: Plan) -> list[Row]:
+def _production_table(plan: Plan) -> list[Row]:
+    """Return the labels and figures that count the plan's runs, patterns, knife moves and pieces."""
     problem = plan.problem
     words = nouns(problem)
-    guarded = plan.horizon.is_uncertain and problem.settings.stance != "nominal"
-    extra = "safety stock" if guarded and not problem.tolerant.any() else "surplus"
-    needed = np.maximum(0, problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)).sum()
+    guards_against_risk = plan.horizon.is_uncertain and problem.settings.stance != "nominal"
+    surplus_name = "safety stock" if guards_against_risk and not problem.tolerant.any() else "surplus"
+    stock_name = "stock" if problem.done else "opening stock"
+    needed_by_item = problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)
+    needed = float(np.maximum(0, needed_by_item).sum())
+    made = float(problem.made_by(plan.runs).sum())
+    blank_length = float(plan.blank.sum())
     return [
         ["The plan", None],
         ["Runs", len(plan.runs)],
         ["Patterns", len(set(pattern_numbers(plan)))],
-        ["Knife moves", sum(map(len, plan.knife_moves))],
-        [f"Needed, less {'stock' if problem.done else 'opening stock'} ({words.pieces})", float(needed)],
-        [f"Made ({words.pieces})", float(problem.made_by(plan.runs).sum())],
-        [f"Of which {extra} ({words.pieces})", surplus.surplus(plan)],
-        [f"Blank paper ({words.web})", round(float(plan.blank.sum()), 6)],
+        ["Knife moves", summary_parts.knife_move_count(plan)],
+        [f"Needed, less {stock_name} ({words.pieces})", needed],
+        [f"Made ({words.pieces})", made],
+        [f"Of which {surplus_name} ({words.pieces})", surplus.surplus(plan)],
+        [f"Blank paper ({words.web})", round(blank_length, 6)],
     ]
 
 
-def _paper(plan: Plan) -> list[Row]:
-    area = paper.areas(plan)
+def _paper_table(plan: Plan) -> list[Row]:
+    """Return the area and the share of the paper that becomes product and each kind of waste, and then its weight."""
+    area_by_use = paper.areas(plan)
+    area_by_label = {summary_parts.product_label(plan.problem): area_by_use["product"]}
+    for cause, label in summary_parts.WASTE_LABELS.items():
+        area_by_label[label] = area_by_use[cause]
     tonnes = paper.weight(plan)
-    uses = {"Finished reels" if plan.problem.winder else "Finished sheets": area["product"]}
-    uses |= {f"Waste: {label}": area[cause] for cause, label in summary_parts.WASTE.items()}
+    weight_label = "Its weight (t)" if tonnes else None
     return [
         ["Where the paper goes", nouns(plan.problem).area, "Share"],
-        *_shares(uses, "All paper"),
-        ["Its weight (t)" if tonnes else None, tonnes],
+        *_rows_with_shares(area_by_label, "All paper"),
+        [weight_label, tonnes],
     ]
 
 
-def _outlook(plan: Plan) -> list[Row]:
-    simulated: list[Row] = [["Not simulated: orders are certain.", None], [None, None], [None, None]]
-    if plan.horizon.has_days:
-        outcome = simulate(plan)
-        simulated = [
-            ["Simulated cost, on average", outcome.mean],
-            ["19 times in 20, below", outcome.p95],
-            ["Fill rate (demand met on time)", wording.never_full(outcome.fill_rate)],
-        ]
+def _quality_table(plan: Plan) -> list[Row]:
+    """Return the labels and figures that set the plan's cost beside its bound, and then an empty row."""
     return [
         ["How good it is", None],
         ["Planned cost", plan.objective],
         ["Proven floor under that cost", min(plan.lower_bound, plan.objective)],
         ["Gap to the best possible, at most", plan.gap],
         [None, None],
-        ["If demand strays from the forecast", None],
-        *simulated,
     ]
 
 
-def _costs(plan: Plan) -> list[Row]:
-    costs = {}
-    for part, label in COSTS.items():
-        wider_label, others = SHARED.get(part, ("", ()))
-        is_shared = any(other in plan.costs for other in others)
-        cost = sum(plan.costs.get(name, 0.0) for name in (part, *others))
-        costs[wider_label if is_shared else label] = round(cost, 6)
-    return [["Planned cost by part", "Cost", "Share"], *_shares(costs, "Total")]
+def _simulation_table(plan: Plan) -> list[Row]:
+    """Return the labels and figures of the plan's simulated cost and fill rate. A `cut` gets as many rows, unfilled."""
+    header: Row = ["If demand strays from the forecast", None]
+    if not plan.horizon.has_days:
+        return [header, ["Not simulated: orders are certain.", None], [None, None], [None, None]]
+    simulation = simulate(plan)
+    return [
+        header,
+        ["Simulated cost, on average", simulation.mean],
+        ["19 times in 20, below", simulation.p95],
+        ["Fill rate (demand met on time)", wording.never_full(simulation.fill_rate)],
+    ]
 
 
-def _shares(parts: dict[str, float], name: str) -> list[Row]:
-    total = sum(parts.values())
-    return [[label, part, part / total if total else None] for label, part in (parts | {name: total}).items()]
+def _cost_table(plan: Plan) -> list[Row]:
+    """Return each part of the planned cost with its share. The `ADDED_PARTS` count in another part's row."""
+    cost_by_label = {}
+    for part, label in COST_LABELS.items():
+        added_parts = [added for added in ADDED_PARTS.get(part, ()) if added in plan.costs]
+        if added_parts:
+            label = WIDER_LABELS[part]
+        cost = sum(plan.costs.get(name, 0.0) for name in [part, *added_parts])
+        cost_by_label[label] = round(cost, 6)
+    return [["Planned cost by part", "Cost", "Share"], *_rows_with_shares(cost_by_label, "Total")]
+
+
+def _rows_with_shares(amounts: dict[str, float], total_label: str) -> list[Row]:
+    """Return a row for each amount, with its label and its share of the total, and then a row for the total."""
+    total = sum(amounts.values())
+    rows: list[Row] = []
+    for label, amount in [*amounts.items(), (total_label, total)]:
+        share = amount / total if total else None
+        rows.append([label, amount, share])
+    return rows

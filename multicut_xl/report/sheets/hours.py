@@ -1,4 +1,4 @@
-"""Hours: when each period's work ends, and how much of it is running, set-ups, roll changes and idle time."""
+"""The Hours sheet says when each period's work ends, and how long running, set-ups, roll changes and idling take."""
 
 from __future__ import annotations
 
@@ -7,26 +7,31 @@ import math
 import numpy as np
 
 from multicut_xl.arrays import Floats
+from multicut_xl.machines import Machine
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
 from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, areas
 from multicut_xl.report.facts import shifts, verdicts, wording
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.sheets.schedule_notes import runs_of
+from multicut_xl.report.sheets.schedule_notes import run_indices_in
 
 UNUSED = "This plan has no clock. Give a Speed on Settings to see when each run starts and ends."
-TABLE = 21
+HEADER_ROW = 21  # The table starts here, below the chart.
+LEAST_WORK_MINUTES = 1e-6  # Less than this is only rounding.
+# The row of a machine's totals has one of these two notes.
 IN_ALL = "In all"
-BOTTLENECK = "Bottleneck"  # One of these two notes marks a machine's own row.
+BOTTLENECK = "Bottleneck"
 HEADER: Row = [
     "Period", "Runs", "Roll changes", "Starts", "Ends", "Running (hours)", "Set-ups (hours)", "Roll changes (hours)",
     "Idle (hours)", "Note",
 ]  # fmt: skip
 
+HoursByUse = dict[str, Floats]  # For "Running", "Set-ups", "Roll changes" and "Idle": hours, as machines by periods.
+
 LAYOUT = Layout(
     "Hours",
-    areas("A1:J3", f"A{TABLE}:J", "K1:O116"),
+    areas("A1:J3", f"A{HEADER_ROW}:J", "K1:O116"),
     (
         ColumnFormat(110, look.TEXT),
         ColumnFormat(62, look.WHOLE, 2),
@@ -41,92 +46,121 @@ LAYOUT = Layout(
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
-        ("A3:J3", {**look.LEAD, "bold": True}),
-        (f"A{TABLE}:J{TABLE}", look.HEADER),
-        (f"B{TABLE}:I{TABLE}", look.RIGHT),
-        (f"J{TABLE}", look.INDENTED),
+        ("A3:J3", look.ANSWER),
+        (f"A{HEADER_ROW}:J{HEADER_ROW}", look.HEADER),
+        (f"B{HEADER_ROW}:I{HEADER_ROW}", look.RIGHT),
+        (f"J{HEADER_ROW}", look.INDENTED),
     ),
     merged=("A3:J3",),
-    heights={1: 30, 3: 36, TABLE: 33},
+    heights={1: 30, 3: 36, HEADER_ROW: 33},
     rules=(
-        Rule(f"A{TABLE + 1}:J", f'=$J{TABLE + 1}="{BOTTLENECK}"', {**look.ALERT, "bold": True}),
-        Rule(f"A{TABLE + 1}:J", f'=$J{TABLE + 1}="{IN_ALL}"', look.SUBHEAD),
-        Rule(f"A{TABLE + 1}:J", f'=$A{TABLE + 1}<>""', look.LINED),
+        Rule(f"A{HEADER_ROW + 1}:J", f'=$J{HEADER_ROW + 1}="{BOTTLENECK}"', {**look.ALERT, "bold": True}),
+        Rule(f"A{HEADER_ROW + 1}:J", f'=$J{HEADER_ROW + 1}="{IN_ALL}"', look.SUBHEAD),
+        Rule(f"A{HEADER_ROW + 1}:J", f'=$A{HEADER_ROW + 1}<>""', look.LINED),
     ),
     charts=(
         Chart(
             "A4:J19", "K1", "K1:O116",
-            tuple(Series(n, colour) for n, colour in enumerate((look.BLUE, look.SAND, look.AMBER, look.RULE), 1)),
+            (Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.AMBER), Series(4, look.RULE)),
             stacked=True, any_length=True,
         ),
     ),
 )  # fmt: skip
 
 
-def hours_sheet(plan: Plan, made: str) -> Sheet:
-    problem = plan.problem
-    hours = _hours(plan)
-    if not shifts.has_clock(problem):
-        return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [["Hours by period", *hours]])
-    totals = {use: float(values.sum()) for use, values in hours.items()}
-    if len(problem.machines) == 1:
-        about = f"At {wording.figure(problem.machines[0].speed or 0)} {nouns(problem).web} a minute, with no breaks."
-        answer = _answer("The machine runs", totals)
-        rows = [HEADER, *_period_rows(plan, 0, hours)]
-        first = wording.first_to_come(plan)
-        by_period = {use: values[0, first:] for use, values in hours.items()}
-        chart = chart_table("Hours by period", wording.period_names(plan)[first:], by_period)
-    else:
-        about = "Each machine runs at its own speed, with no breaks."
-        answer = wording.sentences(verdicts.bottleneck(plan), _answer("Together, the machines run", totals))
-        rows = [["Machine and period", *HEADER[1:]]]
-        for machine in range(len(problem.machines)):
-            rows += [_machine_row(plan, machine, hours), *_period_rows(plan, machine, hours)]
-        by_machine = {use: values.sum(axis=1) for use, values in hours.items()}
-        chart = chart_table("Hours by machine", wording.machine_names(problem), by_machine)
-    return Sheet.of(LAYOUT, [[LAYOUT.name], [f"{made} {about}"], [answer]], rows, chart)
+def hours_sheet(plan: Plan, made_note: str) -> Sheet:
+    """Lay out the Hours sheet. Unless every machine has a speed, it has only its headings and a note."""
+    hours = _hours_by_use(plan)
+    if not shifts.has_clock(plan.problem):
+        chart_header = ["Hours by period", *hours]
+        return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [chart_header])
+    if len(plan.problem.machines) == 1:
+        return _sheet_for_one_machine(plan, made_note, hours)
+    return _sheet_for_several_machines(plan, made_note, hours)
 
 
-def _hours(plan: Plan) -> dict[str, Floats]:
+def _sheet_for_one_machine(plan: Plan, made_note: str, hours: HoursByUse) -> Sheet:
+    """Lay out the sheet with a row for each period, and a chart of the periods to come."""
+    machine = 0
+    speed = plan.problem.machines[machine].speed
+    assert speed is not None  # The plan has a clock.
+    note = f"{made_note} At {wording.figure(speed)} {nouns(plan.problem).web} a minute, with no breaks."
+    answer = _totals_sentence("The machine runs", hours)
+    table = [HEADER, *_period_rows(plan, machine, hours)]
+    first_period = wording.first_to_come(plan)
+    by_period = {use: use_hours[machine, first_period:] for use, use_hours in hours.items()}
+    chart = chart_table("Hours by period", wording.period_names(plan)[first_period:], by_period)
+    return Sheet.of(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)
+
+
+def _sheet_for_several_machines(plan: Plan, made_note: str, hours: HoursByUse) -> Sheet:
+    """Lay out the sheet with each machine's totals above its periods, and a chart of the machines."""
+    note = f"{made_note} Each machine runs at its own speed, with no breaks."
+    answer = wording.sentences(verdicts.bottleneck(plan), _totals_sentence("Together, the machines run", hours))
+    table: list[Row] = [["Machine and period", *HEADER[1:]]]
+    for machine in range(len(plan.problem.machines)):
+        table.append(_machine_totals_row(plan, machine, hours))
+        table += _period_rows(plan, machine, hours)
+    by_machine = {use: use_hours.sum(axis=1) for use, use_hours in hours.items()}
+    chart = chart_table("Hours by machine", wording.machine_names(plan.problem), by_machine)
+    return Sheet.of(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)
+
+
+def _hours_by_use(plan: Plan) -> HoursByUse:
     """Return the hours of each kind, as machines by periods. Idle hours are infinite where there is no limit."""
     minutes = shifts.busy_minutes(plan)
     minutes["Idle"] = np.maximum(0, plan.horizon.minutes - shifts.minutes_worked(plan))
-    return {use: values / 60 for use, values in minutes.items()}
+    return {use: use_minutes / 60 for use, use_minutes in minutes.items()}
 
 
-def _answer(who_runs: str, totals: dict[str, float]) -> str:
+def _totals_sentence(opening_words: str, hours: HoursByUse) -> str:
+    """Say how many hours go to each use in all. The `opening_words` are such as "The machine runs"."""
+    totals = {use: float(use_hours.sum()) for use, use_hours in hours.items()}
     text = (
-        f"{who_runs} for {totals['Running']:,.1f} hours. Set-ups take {totals['Set-ups']:,.1f} and roll changes "
+        f"{opening_words} for {totals['Running']:,.1f} hours. Set-ups take {totals['Set-ups']:,.1f} and roll changes "
         f"{totals['Roll changes']:,.1f}"
     )
-    return f"{text}, which leaves {totals['Idle']:,.1f} idle." if math.isfinite(totals["Idle"]) else f"{text}."
+    if math.isfinite(totals["Idle"]):
+        text += f", which leaves {totals['Idle']:,.1f} idle"
+    return f"{text}."
 
 
-def _machine_row(plan: Plan, machine: int, hours: dict[str, Floats]) -> Row:
-    runs = [n for n, run in enumerate(plan.runs) if run.machine == machine]
-    spent = [_finite(values[machine].sum()) for values in hours.values()]
-    busiest = shifts.bottleneck(plan)
-    note = BOTTLENECK if busiest and busiest.machine == machine else IN_ALL
+def _machine_totals_row(plan: Plan, machine: int, hours: HoursByUse) -> Row:
+    """Return the row of a machine's runs, roll changes and hours over all periods. It has no start and no end."""
+    run_indices = [index for index, run in enumerate(plan.runs) if run.machine == machine]
+    roll_changes = int(plan.roll_changes[run_indices].sum())
+    hour_cells = [_hours_cell(use_hours[machine].sum()) for use_hours in hours.values()]
+    bottleneck = shifts.bottleneck(plan)
+    is_bottleneck = bottleneck is not None and bottleneck.machine == machine
+    note = BOTTLENECK if is_bottleneck else IN_ALL
     name = plan.problem.machines[machine].name
-    return [name, len(runs), int(plan.roll_changes[runs].sum()), None, None, *spent, note]
+    return [name, len(run_indices), roll_changes, None, None, *hour_cells, note]
 
 
-def _period_rows(plan: Plan, machine: int, hours: dict[str, Floats]) -> list[Row]:
-    own = plan.problem.machines[machine]
-    worked = shifts.minutes_worked(plan)[machine]
+def _period_rows(plan: Plan, machine: int, hours: HoursByUse) -> list[Row]:
+    """Return a machine's row for each period. A period that is done or closed has only its name and its state."""
+    minutes_worked = shifts.minutes_worked(plan)[machine]
+    states = shifts.machine_states(plan)[machine]
     rows: list[Row] = []
-    for period, state in enumerate(shifts.machine_states(plan)[machine]):
-        runs = runs_of(plan, machine, period)
-        times: Row = [None, None]
-        if worked[period] > 1e-6:
-            times = [shifts.clock_time(own, 0), shifts.clock_time(own, worked[period])]
-        spent = [_finite(values[machine, period]) for values in hours.values()]
-        figures: Row = [len(runs), int(plan.roll_changes[runs].sum()), *times, *spent]
-        if state in (shifts.DONE, shifts.CLOSED):
+    for period, name in enumerate(wording.period_names(plan)):
+        run_indices = run_indices_in(plan, machine, period)
+        roll_changes = int(plan.roll_changes[run_indices].sum())
+        start_and_end = _start_and_end(plan.problem.machines[machine], minutes_worked[period])
+        hour_cells = [_hours_cell(use_hours[machine, period]) for use_hours in hours.values()]
+        figures: Row = [len(run_indices), roll_changes, *start_and_end, *hour_cells]
+        if states[period] in (shifts.DONE, shifts.CLOSED):
             figures = [None] * len(figures)
-        rows.append([wording.with_weekday(wording.period_names(plan)[period]), *figures, state])
+        rows.append([wording.with_weekday(name), *figures, states[period]])
     return rows
 
 
-def _finite(hours: float) -> float | None:
+def _start_and_end(machine: Machine, minutes_worked: float) -> Row:
+    """Return the times of day at which a period's work starts and ends, or two empty cells if there is no work."""
+    if minutes_worked > LEAST_WORK_MINUTES:
+        return [shifts.clock_time(machine, 0), shifts.clock_time(machine, minutes_worked)]
+    return [None, None]
+
+
+def _hours_cell(hours: float) -> float | None:
+    """Return the hours as a cell's value. Hours with no limit leave the cell empty."""
     return float(hours) if math.isfinite(hours) else None

@@ -1,9 +1,10 @@
-"""Patterns: each one once, with a picture of it across the roll, a row for each item, and its length by period."""
+"""The Patterns sheet has each pattern once, with a picture, a row for each item, and its length by period."""
 
 from __future__ import annotations
 
 from functools import cache
-from itertools import chain, groupby, pairwise
+from itertools import pairwise
+from typing import NamedTuple
 
 from multicut_xl.plans import Plan, knife_positions
 from multicut_xl.problem import Problem
@@ -11,16 +12,32 @@ from multicut_xl.report.drawing import look, pages
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.runs import Run
+from multicut_xl.runs import Identity, Run
 from multicut_xl.settings import MAX_PERIODS
 
-# The picture is a row of narrow cells, D to DS. A hidden cell holds a letter for each, and rules colour them by it.
-CELLS = 120
+# A pattern's picture is a row of narrow cells, D to DS. The hidden cell in EA holds a code with a letter for each of
+# them, such as ".AaaAaaBbbb..__", and conditional formats colour each cell by its letter. Each cutter has a letter of
+# its own, and a capital starts a lane.
+PICTURE_CELLS = 120
 CELL_PIXELS = 3
-SHADES = {"aA": look.SKY, "bB": "#EBCF9F", "cC": "#A9D3CB", "dD": "#C9C1DE"}  # A capital starts a lane.
-TRIM, NO_ROLL = ".", "_"
-_LINE = {"top": 1, "top_color": look.RULE}
-_UNDER = "EXACT(MID($EA5,COLUMN()-COLUMN($C5),1),"
+CUTTER_COLOURS = {"a": look.SKY, "b": "#EBCF9F", "c": "#A9D3CB", "d": "#C9C1DE"}
+TRIM = "."
+BEYOND_ROLL = "_"
+LEAST_LABEL_LETTERS = 5  # A name that is cut down further cannot be read.
+_LINE_ABOVE = {"top": 1, "top_color": look.RULE}
+_KNIFE_AT_LEFT = {"left": 1, "left_color": look.INK}
+
+
+def _picture_rules() -> list[Rule]:
+    """Return the conditional formats that colour each cell of a picture by its letter in the hidden code."""
+    style_by_letter = {}
+    for letter, colour in CUTTER_COLOURS.items():
+        style_by_letter[letter] = {"bg_color": colour, **_LINE_ABOVE}
+        style_by_letter[letter.upper()] = {"bg_color": colour, **_LINE_ABOVE, **_KNIFE_AT_LEFT}
+    style_by_letter[TRIM] = {"bg_color": look.GREY, **_LINE_ABOVE}
+    cells_letter = "MID($EA5,COLUMN()-COLUMN($C5),1)"
+    return [Rule("D5:DS", f'=EXACT({cells_letter},"{letter}")', style) for letter, style in style_by_letter.items()]
+
 
 LAYOUT = Layout(
     "Patterns",
@@ -29,7 +46,7 @@ LAYOUT = Layout(
         ColumnFormat(56, {**look.LEFT, "bold": True}),
         ColumnFormat(90, look.TEXT),
         ColumnFormat(56, {**look.SIZE, "align": "left"}),
-        ColumnFormat(CELL_PIXELS, {**look.LEFT, "font_size": 8, "font_color": look.INK}, CELLS),
+        ColumnFormat(CELL_PIXELS, {**look.LEFT, "font_size": 8, "font_color": look.INK}, PICTURE_CELLS),
         ColumnFormat(12),
         ColumnFormat(150, look.TEXT),
         ColumnFormat(56, look.SIZE),
@@ -41,7 +58,7 @@ LAYOUT = Layout(
         ColumnFormat(70, {**look.TENTHS, "bold": True}),
         ColumnFormat(68, look.TENTHS, MAX_PERIODS),
     ),
-    page=3 + CELLS + 9 + 7,
+    page=3 + PICTURE_CELLS + 9 + 7,  # Three columns come before the picture, nine after it, and then a week.
     styles=(
         ("A1", look.TITLE),
         ("A2:D3", look.NOTE),
@@ -55,14 +72,10 @@ LAYOUT = Layout(
     heights={1: 30, 3: 20, 4: 46},
     rules=(
         Rule("EC4:HX4", '=EC$4<>""', look.BAND),
-        Rule("A5:C", '=$A5<>""', _LINE),
-        Rule("DT5:HX", '=AND($A5<>"",OR(COLUMN()<COLUMN($EB5),DT$4<>""))', _LINE),
-        *(
-            Rule("D5:DS", f'={_UNDER}"{letter}")', {"bg_color": colour, **_LINE, **knife})
-            for letters, colour in (SHADES | {TRIM: look.GREY}).items()
-            for letter, knife in zip(letters, ({}, {"left": 1, "left_color": look.INK}), strict=False)
-        ),
-        Rule("D5:DS", '=$A5<>""', _LINE),
+        Rule("A5:C", '=$A5<>""', _LINE_ABOVE),
+        Rule("DT5:HX", '=AND($A5<>"",OR(COLUMN()<COLUMN($EB5),DT$4<>""))', _LINE_ABOVE),
+        *_picture_rules(),
+        Rule("D5:DS", '=$A5<>""', _LINE_ABOVE),
     ),
     marks="EA",
     header=4,
@@ -70,122 +83,185 @@ LAYOUT = Layout(
 )
 
 
+class Picture(NamedTuple):
+    """A pattern's picture has a letter of the hidden `code`, and a label or None, for each of its narrow cells."""
+
+    code: str
+    labels: list[Value]
+
+
 def pattern_numbers(plan: Plan) -> list[int]:
     """Return each run's pattern number. The same lanes, in any order, on the same roll and machine are one pattern."""
-    numbers: dict[object, int] = {}
-    keys = (run.identity._replace(period=0) for run in plan.runs)
-    return [numbers.setdefault(key, len(numbers) + 1) for key in keys]
+    number_by_pattern: dict[Identity, int] = {}
+    numbers = []
+    for run in plan.runs:
+        pattern = run.identity._replace(period=0)  # The period makes no difference.
+        if pattern not in number_by_pattern:
+            number_by_pattern[pattern] = len(number_by_pattern) + 1
+        numbers.append(number_by_pattern[pattern])
+    return numbers
 
 
 def cutter_numbers(problem: Problem, run: Run) -> list[int]:
-    """Return the cutter of each of a run's items, from 1. Neighbours of one length have one cutter, if it is shared."""
-    if not _shares_cutters(problem, run.machine):
-        return list(range(1, len(run.lanes) + 1))
-    lengths = (problem.items[lane.item].length for lane in run.lanes)
-    return [number for number, (_, same) in enumerate(groupby(lengths), 1) for _ in same]
+    """Return the cutter of each of a run's items, counted from 1.
 
-
-def trim(problem: Problem, run: Run) -> float:
-    """Return the width that no lane uses, edges and blades included."""
-    used = sum(problem.items[lane.item].width * lane.lanes for lane in run.lanes)
-    return round(run.roll_width - used, 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
-
-
-def patterns_sheet(plan: Plan, made: str) -> Sheet:
-    """Lay out the Patterns sheet in its three areas: the rows, the hidden letters that shade them, and the lengths."""
-    problem = plan.problem
-    first_runs: dict[int, Run] = {}
-    lengths: dict[int, list[float]] = {}
-    for number, run in zip(pattern_numbers(plan), plan.runs, strict=True):
-        first_runs.setdefault(number, run)
-        lengths.setdefault(number, [0.0] * plan.period_count)[run.period] += run.length
-    rows = _top(problem, made, len(first_runs))
-    by_period = [_period_headers(plan)]
-    shading: list[Row] = []
-    for number, run in sorted(first_runs.items(), key=lambda entry: entry[1].machine):
-        letters, labels = _picture(problem, run)
-        rows += _pattern_rows(problem, number, run, labels)
-        each_period = [length or None for length in lengths[number]] if plan.horizon.has_days else []
-        empty_rows = [()] * (len(run.lanes) - 1)
-        shading += [[letters], *empty_rows]
-        by_period += [[sum(lengths[number]), *each_period], *empty_rows]
-    return Sheet.of(LAYOUT, rows, shading, by_period)
-
-
-def _pattern_rows(problem: Problem, number: int, run: Run, labels: list[Value]) -> list[Row]:
-    """Return a row for each of a pattern's items. Only the first has the roll, the picture's labels and the trim."""
-    items: list[Row] = [[problem.items[n].name, problem.items[n].width, lanes] for n, lanes, _ in run.lanes]
-    machine = wording.machine_names(problem)[run.machine]
-    grade = problem.items[run.lanes[0].item].grade
-    where = "\n".join(name for name in (machine, grade) if name)
-    before_item: Row = [number, where, run.roll_width, *labels, None]
-    lost = trim(problem, run)
-    rows: list[Row] = [[*before_item, *items[0], lost, lost / run.roll_width]]
-    blanks = [None] * len(before_item)
-    rows += ([*blanks, *item] for item in items[1:])
-    return rows
+    On a machine that shares cutters, neighbouring items of one length have one cutter: 1, 1, 2.
+    """
+    shares_cutters = _shares_cutters(problem, run.machine)
+    lengths = [problem.items[lane.item].length for lane in run.lanes]
+    cutter = 1
+    numbers = [cutter]
+    for neighbours_length, length in pairwise(lengths):
+        if not shares_cutters or length != neighbours_length:
+            cutter += 1
+        numbers.append(cutter)
+    return numbers
 
 
 def _shares_cutters(problem: Problem, machine: int) -> bool:
+    """Tell whether a machine lets items of one length share a cutter. A winder has no cutters."""
     return problem.machines[machine].share_cutters == "yes" and not problem.winder
 
 
-def _top(problem: Problem, made: str, patterns: int) -> list[Row]:
+def trim_width(problem: Problem, run: Run) -> float:
+    """Return the width of a run's roll that no lane uses, edges and blades included."""
+    used_width = sum(problem.items[lane.item].width * lane.lanes for lane in run.lanes)
+    return round(run.roll_width - used_width, 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+
+
+def patterns_sheet(plan: Plan, made_note: str) -> Sheet:
+    """Lay out the Patterns sheet in its three areas: the patterns, their pictures' hidden codes, and their lengths."""
+    problem = plan.problem
+    first_runs: dict[int, Run] = {}  # These two are by pattern number.
+    period_lengths: dict[int, list[float]] = {}
+    for number, run in zip(pattern_numbers(plan), plan.runs, strict=True):
+        if number not in first_runs:
+            first_runs[number] = run
+            period_lengths[number] = [0.0] * plan.period_count
+        period_lengths[number][run.period] += run.length
+
+    rows = _top_rows(problem, made_note, len(first_runs))
+    code_rows: list[Row] = []
+    length_rows = [_length_header(plan)]
+    for number in sorted(first_runs, key=lambda number: first_runs[number].machine):
+        run = first_runs[number]
+        picture = _picture(problem, run)
+        rows += _pattern_rows(problem, number, run, picture)
+        beside_further_items = [()] * (len(run.lanes) - 1)
+        code_rows += [[picture.code], *beside_further_items]
+        length_rows += [_length_row(plan, period_lengths[number]), *beside_further_items]
+    return Sheet.of(LAYOUT, rows, code_rows, length_rows)
+
+
+def _top_rows(problem: Problem, made_note: str, pattern_count: int) -> list[Row]:
+    """Return the sheet's title, its two notes and its header row."""
     unit = problem.settings.unit
-    about = f"{wording.count(patterns, 'pattern')}, numbered by first run."
-    if any(_shares_cutters(problem, machine) for machine in range(len(problem.machines))):
-        about += " Lanes of one colour share a cutter."
-    blades = {machine.blade_width for machine in problem.machines}
-    if len(blades) > 1:
-        about += " Trim includes the blades."
-    elif any(blades):
-        about += f" Trim includes {wording.figure(blades.pop())} {unit} for each blade."
-    where = "Grade" if len(problem.machines) == 1 else "Machine and grade"
+    grade_heading = "Grade" if len(problem.machines) == 1 else "Machine and grade"
     return [
         ["Patterns"],
-        [made, None, None, about if patterns else "There is nothing to cut."],
+        [made_note, None, None, _about_patterns(problem, pattern_count)],
         [None, None, None, "Pictures are to scale, with trim in dark grey. The Schedule gives each run's lane order."],
         [
-            "Pattern", where, f"Roll ({unit})", "Across the roll", *[None] * CELLS,
+            "Pattern", grade_heading, f"Roll ({unit})", "Across the roll", *[None] * PICTURE_CELLS,
             "Item", f"Width ({unit})", "Lanes", f"Trim ({unit})", "Trim (%)",
         ],
     ]  # fmt: skip
 
 
-def _period_headers(plan: Plan) -> Row:
+def _about_patterns(problem: Problem, pattern_count: int) -> str:
+    """Say how many patterns there are, and how shared cutters and blades show in them."""
+    if not pattern_count:
+        return "There is nothing to cut."
+    text = f"{wording.count(pattern_count, 'pattern')}, numbered by first run."
+    machine_indices = range(len(problem.machines))
+    if any(_shares_cutters(problem, machine) for machine in machine_indices):
+        text += " Lanes of one colour share a cutter."
+    blade_width, *other_blade_widths = {machine.blade_width for machine in problem.machines}
+    if other_blade_widths:
+        text += " Trim includes the blades."
+    elif blade_width:
+        text += f" Trim includes {wording.figure(blade_width)} {problem.settings.unit} for each blade."
+    return text
+
+
+def _pattern_rows(problem: Problem, pattern_number: int, run: Run, picture: Picture) -> list[Row]:
+    """Return a row for each of a pattern's items. Only the first has the roll, the picture's labels and the trim."""
+    machine_name = wording.machine_names(problem)[run.machine]
+    grade = problem.items[run.lanes[0].item].grade
+    machine_and_grade = "\n".join(name for name in (machine_name, grade) if name)
+    cells_before: Row = [pattern_number, machine_and_grade, run.roll_width, *picture.labels, None]
+    trim = trim_width(problem, run)
+    cells_after: Row = [trim, trim / run.roll_width]
+    rows: list[Row] = []
+    for lane in run.lanes:
+        item = problem.items[lane.item]
+        rows.append([*cells_before, item.name, item.width, lane.lanes, *cells_after])
+        cells_before = [None] * len(cells_before)
+        cells_after = []
+    return rows
+
+
+def _length_header(plan: Plan) -> Row:
+    """Return the headings of the patterns' lengths: the total, and then each period unless this is a `cut`."""
     problem = plan.problem
-    web = nouns(problem).web
-    headers = [f"Total length ({web})"]
+    web_unit = nouns(problem).web
+    header = [f"Total length ({web_unit})"]
     if plan.horizon.has_days:
-        for name, to_come in zip(problem.periods, problem.to_come, strict=True):
-            headers.append(f"{wording.brief(name, 24)} ({web if to_come else 'done'})")
-    return headers
+        for name, is_to_come in zip(problem.periods, problem.to_come, strict=True):
+            in_brackets = web_unit if is_to_come else "done"
+            header.append(f"{wording.brief(name, 24)} ({in_brackets})")
+    return header
 
 
-def _picture(problem: Problem, run: Run) -> tuple[str, list[Value]]:
-    """Return each cell's letter and its text. A lane's name starts in its second cell, and runs on over the rest."""
-    scale = CELLS / problem.paper.widths.max()
-    left_edge = problem.machines[run.machine].edge_trim / 2
-    knives = [round(at * scale) for at in (left_edge, *knife_positions(problem, run))]
-    shades = [pair[0] for pair in SHADES]
-    lanes = []
-    for cutter, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
-        shade = shades[(cutter - 1) % len(shades)]
-        lanes += [(shade, problem.items[lane.item].name)] * lane.lanes
-    letters = TRIM * knives[0]
-    labels: list[Value] = [None] * CELLS
-    for (shade, name), (start, end) in zip(lanes, pairwise(knives), strict=True):
-        letters += (shade * (end - start)).capitalize()
-        label = _label(name, end - start)
+def _length_row(plan: Plan, period_lengths: list[float]) -> Row:
+    """Return a pattern's total length, and then its length in each period unless this is a `cut`. A 0 is left empty."""
+    row: list[Value] = [sum(period_lengths)]
+    if plan.horizon.has_days:
+        row += [length if length else None for length in period_lengths]
+    return row
+
+
+def _picture(problem: Problem, run: Run) -> Picture:
+    """Draw a run's lanes to scale, so that the mill's widest roll would fill all the cells."""
+    cells_per_width = PICTURE_CELLS / problem.paper.widths.max()
+    first_lane_start = problem.machines[run.machine].edge_trim / 2
+    lane_edges = [first_lane_start, *knife_positions(problem, run)]
+    edge_cells = [round(position * cells_per_width) for position in lane_edges]
+
+    code = TRIM * edge_cells[0]
+    labels: list[Value] = [None] * PICTURE_CELLS
+    for (letter, name), (start, end) in zip(_letters_and_names(problem, run), pairwise(edge_cells), strict=True):
+        cell_count = end - start
+        code += (letter * cell_count).capitalize()
+        label = _lane_label(name, cell_count)
         if label:
-            labels[start + 1] = label
-    return letters.ljust(round(run.roll_width * scale), TRIM).ljust(CELLS, NO_ROLL), labels
+            labels[start + 1] = label  # It stands clear of the knife, and runs on over the lane's other cells.
+    roll_cells = round(run.roll_width * cells_per_width)
+    code = code.ljust(roll_cells, TRIM)
+    return Picture(code.ljust(PICTURE_CELLS, BEYOND_ROLL), labels)
+
+
+def _letters_and_names(problem: Problem, run: Run) -> list[tuple[str, str]]:
+    """Return, for each single lane across the roll, the letter of its cutter's colour and the name of its item."""
+    letters = list(CUTTER_COLOURS)
+    pairs = []
+    for cutter, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
+        letter = letters[(cutter - 1) % len(letters)]  # A fifth cutter has the first colour again.
+        name = problem.items[lane.item].name
+        pairs += [(letter, name)] * lane.lanes
+    return pairs
 
 
 @cache
-def _label(name: str, cells: int) -> str:
-    """Return as much of the name as fits the lane in 8-point type, or "" if that is too little to read."""
-    room = (cells - 2) * CELL_PIXELS * 11 / 8
+def _lane_label(name: str, cell_count: int) -> str:
+    """Return as much of an item's name as fits a lane of so many cells, or "" if that is too little to read."""
+    lane_pixels = (cell_count - 2) * CELL_PIXELS  # A cell stays free at each side.
+    room = lane_pixels * 11 / 8  # Labels are in 8-point type, but text is measured in 11-point.
     name = wording.brief(name)
-    shorter = (wording.brief(name, letters) for letters in range(len(name) - 1, 4, -1))
-    return next((label for label in chain([name], shorter) if pages.pixels(label) <= room), "")
+    if pages.text_pixels(name) <= room:
+        return name
+    for letter_count in reversed(range(LEAST_LABEL_LETTERS, len(name))):
+        label = wording.brief(name, letter_count)
+        if pages.text_pixels(label) <= room:
+            return label
+    return ""

@@ -1,4 +1,4 @@
-"""Problems: every fault in the input, with a link to its cell, and then the reader's notes."""
+"""The Problems sheet lists every fault in the input, with a link to its cell, and then the reader's notes."""
 
 from __future__ import annotations
 
@@ -33,17 +33,23 @@ LAYOUT = Layout(
 )
 
 
-def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], made: str) -> Sheet:
+def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], made_note: str) -> Sheet:
+    """Lay out the Problems sheet: a verdict, a row for each fault, and a row for each note."""
     if faults:
         verdict = f"{wording.count(len(faults), 'fault')} to mend. Click a link to go to its cell, then try again."
     elif notes:
         verdict = "The inputs have no faults. Read the notes, in case something is not as you meant."
     else:
         verdict = "The inputs have no faults."
-    rows: list[Row] = [["Problems"], [made], [verdict], ["Kind", "Where", "What is wrong, and what to do"]]
-    for fault in faults:
-        if fault.sheet and fault.cell:
-            rows.append(["Fault", Link(fault.where or fault.cell, fault.sheet, fault.cell), fault.text])
-        else:
-            rows.append(["Fault", None, str(fault)])
-    return Sheet.of(LAYOUT, rows + [["Note", None, note] for note in notes])
+    rows: list[Row] = [["Problems"], [made_note], [verdict], ["Kind", "Where", "What is wrong, and what to do"]]
+    rows += [_fault_row(fault) for fault in faults]
+    rows += [["Note", None, note] for note in notes]
+    return Sheet.of(LAYOUT, rows)
+
+
+def _fault_row(fault: Fault) -> Row:
+    """Return a fault's row. A fault in a cell of a sheet gets a link to that cell."""
+    if not fault.sheet or not fault.cell:
+        return ["Fault", None, str(fault)]
+    link_text = fault.where if fault.where else fault.cell
+    return ["Fault", Link(link_text, fault.sheet, fault.cell), fault.text]

@@ -1,4 +1,4 @@
-"""Risk: what to do, then what each stance costs in simulation, then what the history suggests."""
+"""The Risk sheet says what to do, then what each stance costs in simulation, and then what the history suggests."""
 
 from __future__ import annotations
 
@@ -11,20 +11,20 @@ from multicut_xl.report.facts import money, surplus, wording
 from multicut_xl.report.facts.advice import NO_RISK, how_replanned, recommendation, replanning
 from multicut_xl.report.sheets.calibration import add_calibration
 from multicut_xl.report.sheets.risk_layout import (
-    BANDS,
+    COST_BANDS,
+    FIRST_LIST_ROW,
     FORMAT_1,
-    GAMMA_CHART,
+    GAMMA_CHART_TABLE_ROW,
     IN_STOCK,
     LAYOUT,
-    LISTS,
     NO_TABLES,
-    TABLES,
+    SECOND_PAGE_ROW,
 )
 from multicut_xl.settings import STANCES
 from multicut_xl.studies.compare import Comparison, Contender
-from multicut_xl.studies.simulate import Simulation
 
-MEANINGS = {
+TITLE = "What risk costs"
+STANCE_MEANINGS = {
     "nominal": "trusts the forecast",
     "budget": "guards against some misses",
     "box": "guards against every miss",
@@ -32,146 +32,194 @@ MEANINGS = {
     "distribution-free": "assumes no distribution",
 }
 REPLANNED = "expected, planned again each period"
-OUTCOMES = [
+FIGURE_HEADINGS = [
     "Safety stock (pieces)", "Fill rate", "Simulated\ncost", "Spread\n(sd)", "Bad case\n(1 in 20)", "Planned cost",
     IN_STOCK,
 ]  # fmt: skip
-PARTS = {"paper": "Paper", "setups": "Set-ups", "holding": "Holding", "backlog": "Backlog"}
-READING = (
+PART_LABELS = {"paper": "Paper", "setups": "Set-ups", "holding": "Holding", "backlog": "Backlog"}
+HOW_TO_READ = (
     "A stance sets how much safety stock a plan carries, and gamma fine-tunes the budget stance. Choose by the "
     "simulated cost, the average over all the outcomes; 19 in 20 of them cost less than the bad case. Fill rate is the "
     "share of demand that is met on time. Planned costs cannot be compared, because each stance counts risk in its own "
     "way."
 )
 ABOUT_STOCK = f"{IN_STOCK} is what the pieces left at the end cost in paper: next week could use them."
+# The tables of format 1 have no row for the fifth stance, and no column for the paper in stock.
 FORMAT_1_STANCES = STANCES[:4]
+FORMAT_1_HEADINGS = FIGURE_HEADINGS[:-1]
 
 
-def risk_sheet(comparison: Comparison, made: str, format_version: int) -> Sheet:
-    """Lay out the Risk sheet. What the tables of format 1 have no room for goes below them."""
-    settings = comparison.problem.settings
+def risk_sheet(comparison: Comparison, made_note: str, format_version: int) -> Sheet:
+    """Lay out the Risk sheet. What the tables of format 1 have no room for goes below them, in sentences."""
     is_format_1 = format_version == 1
     stances = FORMAT_1_STANCES if is_format_1 else STANCES
-    outcomes = OUTCOMES[:-1] if is_format_1 else OUTCOMES
-    again = wording.sentences(replanning(comparison), how_replanned(comparison))
-    top: list[Row] = [
-        ["What risk costs"],
-        [f"{made} Each plan was tried on the same {wording.count(settings.scenarios, 'possible outcome')} of demand."],
-        [recommendation(comparison)],
-        [wording.read_warnings(len(comparison.warnings), "below the tables")],
-        [None, "Stance", *outcomes],
-    ]
-    for stance in stances:
-        figures = _figures(comparison.stances[stance])[: len(outcomes)]
-        remark = _remark(cheapest=stance == comparison.best_stance, yours=stance == settings.stance)
-        top.append([None, f"{stance}: {MEANINGS[stance]}", *figures, remark])
-    by_part = _by_part(comparison, stances, with_money=format_version >= 3)
+    headings = FORMAT_1_HEADINGS if is_format_1 else FIGURE_HEADINGS
+    about_replanning = wording.sentences(replanning(comparison), how_replanned(comparison))
+    first_page = [*_top_rows(comparison, made_note), *_stance_table(comparison, stances, headings)]
+    second_page = _cost_part_table(comparison, stances, with_money=format_version >= 3)
     lists = Sections()
     lists.warn(comparison.warnings)
     if is_format_1:
-        top.append([READING])
-        by_part.append([])
-        _further_plans(lists, comparison, again)
+        first_page.append([HOW_TO_READ])
+        second_page.append([])  # This stands in for the fifth stance, so that the next table starts in its usual row.
+        _add_what_format_1_lacks(lists, comparison, about_replanning)
     else:
-        top += [_replanned(comparison), [f"{again}\n{READING} {ABOUT_STOCK}"]]
+        first_page.append(_replanned_row(comparison))
+        first_page.append([f"{about_replanning}\n{HOW_TO_READ} {ABOUT_STOCK}"])
+    second_page += [*_gamma_table(comparison, headings), [], *_forecast_error_table(comparison, stances)]
     add_calibration(lists, comparison.calibration, comparison.problem)
-    tables = [*by_part, *_by_gamma(comparison, outcomes), [], *_by_error(comparison, stances)]
-    marks: list[Row] = [[NEW_PAGE], *[[]] * (LISTS - TABLES - 1), *lists.marks]
+
+    # The marks start with the second page. Its tables have none.
+    unmarked_rows: list[Row] = [[]] * (FIRST_LIST_ROW - SECOND_PAGE_ROW - 1)
+    marks = [[NEW_PAGE], *unmarked_rows, *lists.marks]
     layout = FORMAT_1 if is_format_1 else LAYOUT
-    return Sheet.of(layout, top, tables, lists.rows, marks, _chart_tables(comparison, stances))
+    return Sheet.of(layout, first_page, second_page, lists.rows, marks, _chart_tables(comparison, stances))
 
 
-def no_risk_sheet(comparison: Comparison, made: str) -> Sheet:
+def no_risk_sheet(comparison: Comparison, made_note: str) -> Sheet:
     """Return the whole of a results file's Risk sheet for a book of firm orders, to which no table applies."""
     lists = Sections()
     lists.warn(comparison.warnings)
-    return Sheet.of(NO_TABLES, [["What risk costs"], [made], [NO_RISK]], lists.rows, lists.marks)
+    return Sheet.of(NO_TABLES, [[TITLE], [made_note], [NO_RISK]], lists.rows, lists.marks)
 
 
-def _figures(contender: Contender) -> Row:
-    outcome = contender.simulation
+def _top_rows(comparison: Comparison, made_note: str) -> list[Row]:
+    """Return the sheet's title, its note, the recommendation, and a pointer to any warnings."""
+    outcomes = wording.count(comparison.problem.settings.scenarios, "possible outcome")
     return [
-        surplus.surplus(contender.plan), wording.never_full(outcome.fill_rate), outcome.mean, outcome.sd, outcome.p95,
-        contender.plan.objective, outcome.in_stock,
-    ]  # fmt: skip
-
-
-def _remark(cheapest: bool, yours: bool) -> str:
-    if cheapest:
-        return "Cheapest, yours" if yours else "Cheapest"
-    return "Yours" if yours else ""
-
-
-def _replanned(comparison: Comparison) -> Row:
-    """Planning again has no one plan, and too few outcomes to show a bad case."""
-    if not comparison.replanned:
-        return [None, REPLANNED]
-    outcome = comparison.replanned.simulation
-    fill_rate = wording.never_full(outcome.fill_rate)
-    return [None, REPLANNED, None, fill_rate, outcome.mean, outcome.sd, None, None, outcome.in_stock]
-
-
-def _by_part(comparison: Comparison, stances: Sequence[str], with_money: bool) -> list[Row]:
-    def parts(outcome: Simulation) -> Row:
-        other = sum(cost for part, cost in outcome.costs.items() if part not in PARTS)
-        cells = [*(outcome.costs[part] for part in PARTS), other]
-        if with_money:
-            spent = money.spent_of(outcome.costs)
-            cells += [spent, sum(outcome.costs.values()) - spent]
-        return cells
-
-    header = [None, "Stance", *PARTS.values(), "Other"]
-    if with_money:
-        header += ["Money spent", "Steering prices"]
-    rows = ([None, stance, *parts(comparison.stances[stance].simulation)] for stance in stances)
-    return [["Simulated cost by part"], header, *rows]
-
-
-def _by_gamma(comparison: Comparison, outcomes: Sequence[str]) -> list[Row]:
-    settings = comparison.problem.settings
-    uses_gamma = settings.stance == "budget" and "budgets" not in comparison.problem.tables
-    rows: list[Row] = [
-        ["The budget stance by gamma, the dial for safety stock: 0 is none, and 1 the most"],
-        [None, "Gamma", *outcomes],
+        [TITLE],
+        [f"{made_note} Each plan was tried on the same {outcomes} of demand."],
+        [recommendation(comparison)],
+        [wording.read_warnings(len(comparison.warnings), "below the tables")],
     ]
-    for gamma, contender in comparison.gamma_sweep.items():
-        remark = _remark(cheapest=gamma == comparison.best_gamma, yours=uses_gamma and gamma == settings.gamma)
-        rows.append([None, gamma, *_figures(contender)[: len(outcomes)], remark])
+
+
+def _stance_table(comparison: Comparison, stances: Sequence[str], headings: Sequence[str]) -> list[Row]:
+    """Return the table with a row for each stance's plan. Its figures are those that the `headings` name."""
+    planners_stance = comparison.problem.settings.stance
+    rows: list[Row] = [[None, "Stance", *headings]]
+    for stance in stances:
+        figures = _figures(comparison.stances[stance], headings)
+        remark = _remark(is_cheapest=stance == comparison.best_stance, is_yours=stance == planners_stance)
+        rows.append([None, f"{stance}: {STANCE_MEANINGS[stance]}", *figures, remark])
     return rows
 
 
-def _by_error(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
-    return [
+def _figures(contender: Contender, headings: Sequence[str]) -> Row:
+    """Return a plan's figures in the order of `FIGURE_HEADINGS`, but only as many as there are `headings`."""
+    simulation = contender.simulation
+    safety_stock = surplus.surplus(contender.plan)
+    fill_rate = wording.never_full(simulation.fill_rate)
+    planned_cost = contender.plan.objective
+    figures = [
+        safety_stock, fill_rate, simulation.mean, simulation.sd, simulation.p95, planned_cost, simulation.in_stock,
+    ]  # fmt: skip
+    return figures[: len(headings)]
+
+
+def _remark(is_cheapest: bool, is_yours: bool) -> str:
+    """Return the words that end a stance's or a gamma's row, if it is the cheapest, the planner's own, or both."""
+    if is_cheapest:
+        return "Cheapest, yours" if is_yours else "Cheapest"
+    return "Yours" if is_yours else ""
+
+
+def _replanned_row(comparison: Comparison) -> Row:
+    """Return the stance table's last row, for planning again in each period. If that was not tried, it has no figures.
+
+    It has no one plan, and so no safety stock or planned cost. Its outcomes are too few to show a bad case.
+    """
+    if not comparison.replanned:
+        return [None, REPLANNED]
+    simulation = comparison.replanned.simulation
+    fill_rate = wording.never_full(simulation.fill_rate)
+    return [None, REPLANNED, None, fill_rate, simulation.mean, simulation.sd, None, None, simulation.in_stock]
+
+
+def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money: bool) -> list[Row]:
+    """Return the table of each stance's simulated cost by part.
+
+    `with_money` adds two columns, which split the same cost into money spent and prices that only steer the search.
+    """
+    header = [None, "Stance", *PART_LABELS.values(), "Other"]
+    if with_money:
+        header += ["Money spent", "Steering prices"]
+    rows: list[Row] = [["Simulated cost by part"], header]
+    for stance in stances:
+        costs = comparison.stances[stance].simulation.costs
+        figures = [costs[part] for part in PART_LABELS]
+        other_costs = sum(cost for part, cost in costs.items() if part not in PART_LABELS)
+        figures.append(other_costs)
+        if with_money:
+            money_spent = money.spent_of(costs)
+            steering_prices = sum(costs.values()) - money_spent
+            figures += [money_spent, steering_prices]
+        rows.append([None, stance, *figures])
+    return rows
+
+
+def _gamma_table(comparison: Comparison, headings: Sequence[str]) -> list[Row]:
+    """Return the table with a row for the budget stance's plan at each gamma."""
+    settings = comparison.problem.settings
+    planner_uses_gamma = settings.stance == "budget" and "budgets" not in comparison.problem.tables
+    rows: list[Row] = [
+        ["The budget stance by gamma, the dial for safety stock: 0 is none, and 1 the most"],
+        [None, "Gamma", *headings],
+    ]
+    for gamma, contender in comparison.gamma_sweep.items():
+        is_yours = planner_uses_gamma and gamma == settings.gamma
+        remark = _remark(is_cheapest=gamma == comparison.best_gamma, is_yours=is_yours)
+        rows.append([None, gamma, *_figures(contender, headings), remark])
+    return rows
+
+
+def _forecast_error_table(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
+    """Return the table of each stance's simulated cost, with a row for each size of forecast error."""
+    rows: list[Row] = [
         ["Simulated cost as the forecast error grows"],
         [None, "If orders typically miss by (sd)", *stances],
-        *([None, error, *(costs[stance] for stance in stances)] for error, costs in comparison.out_of_sample.items()),
     ]
+    for error, cost_by_stance in comparison.out_of_sample.items():
+        costs = [cost_by_stance[stance] for stance in stances]
+        rows.append([None, error, *costs])
+    return rows
 
 
-def _further_plans(lists: Sections, comparison: Comparison, again: str) -> None:
-    """Give what format 1 has no rows for in sentences, since the columns there are formatted as shares."""
-    outcomes = {stance: contender.simulation for stance, contender in comparison.stances.items()}
+def _add_what_format_1_lacks(lists: Sections, comparison: Comparison, about_replanning: str) -> None:
+    """Add a section on the fifth stance, on planning again, and on the paper that each stance leaves in stock.
+
+    It has sentences and no table, since the columns there are formatted as shares.
+    """
     lists.start("Other ways to plan")
-    for stance, outcome in outcomes.items():
+    stocks = []
+    for stance, contender in comparison.stances.items():
+        simulation = contender.simulation
+        stocks.append(f"{stance} {wording.amount(simulation.in_stock)}")
         if stance not in FORMAT_1_STANCES:
-            cost = wording.amount(outcome.mean)
-            rate = wording.never_full(outcome.fill_rate)
-            text = f"The stance {stance}, which {MEANINGS[stance]}, costs {cost} and meets {rate:.1%} on time."
-            lists.say(text, "text")
-    lists.say(again, "text")
-    left = ", ".join(f"{stance} {wording.amount(outcome.in_stock)}" for stance, outcome in outcomes.items())
-    lists.say(f"{ABOUT_STOCK} By stance, it is: {left}.", "text")
+            meaning = STANCE_MEANINGS[stance]
+            cost = wording.amount(simulation.mean)
+            fill_rate = wording.never_full(simulation.fill_rate)
+            lists.say(f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time.", "text")
+    lists.say(about_replanning, "text")
+    lists.say(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", "text")
 
 
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
-    """The labels are text, as LibreOffice prints a hidden number beside the page as a sliver of ###."""
-    middles, shares = comparison.histogram(BANDS)
+    """Return the hidden tables of two charts, one below the other: how often each cost comes up, and cost by gamma.
+
+    The labels are text that ends in a space, as LibreOffice prints a hidden number beside the page as a sliver of ###.
+    """
+    band_middles, shares_by_stance = comparison.histogram(COST_BANDS)
     rows: list[Row] = [["How often each cost comes up", *stances]]
-    for band, middle in enumerate(middles):
-        rows.append([f"{wording.amount(middle)} ", *(float(shares[stance][band]) for stance in stances)])
-    rows += [[]] * (GAMMA_CHART - 1 - len(rows))
+    for band, middle in enumerate(band_middles):
+        shares = [float(shares_by_stance[stance][band]) for stance in stances]
+        rows.append([f"{wording.amount(middle)} ", *shares])
+    while len(rows) < GAMMA_CHART_TABLE_ROW - 1:
+        rows.append([])
+
     rows.append(["Cost by gamma (more safety stock to the right)", "Planned", "Simulated", "Cheapest"])
     for gamma, contender in comparison.gamma_sweep.items():
-        mean = contender.simulation.mean
-        rows.append([f"{gamma:g} ", contender.plan.objective, mean, mean if gamma == comparison.best_gamma else None])
+        simulated_cost = contender.simulation.mean
+        cheapest_point = simulated_cost if gamma == comparison.best_gamma else None
+        rows.append([f"{gamma:g} ", contender.plan.objective, simulated_cost, cheapest_point])
     return rows

@@ -1,133 +1,226 @@
-"""Where things stand on the Risk sheet. A workbook of format 1 has room for four stances, and a column less."""
+"""This module says where things stand on the Risk sheet. Format 1 has room for four stances, and a column less.
+
+The first page has the table of stances, a note and four charts. The second has three more tables, and then the lists.
+"""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Rule, Series, Sign, Style, areas
 from multicut_xl.settings import STANCES
 
-BANDS = 24  # Of the chart that shows how often each cost comes up.
-# The rows of the tables' headers: by stance, by part of the cost, by gamma, and by forecast error.
-BY_STANCE, BY_PART, BY_GAMMA, BY_ERROR = HEADERS = 5, 49, 56, 68
-TABLES = 48  # The first row of the second page.
-LISTS = 75  # The first row of the lists.
-GAMMA_CHART = 31  # The first row of that chart's hidden table.
+COST_BANDS = 24  # The chart of how often each cost comes up divides the costs into so many bands.
 IN_STOCK = "Paper still in stock"
-HEADINGS = "A5:I11", "A48:I73", "K48", "L1:Q1", "L31:O31"
-_PARTS = tuple(Series(n, colour) for n, colour in enumerate((look.BLUE, look.SKY, look.TEAL, look.SAND, look.GREY), 1))
-_GAMMA = Series(1, look.SKY, "line"), Series(2, look.BLUE, "line"), Series(3, look.AMBER, "point")
+HEADING_CELLS = "A5:I11", "A48:I73", "K48", "L1:Q1", "L31:O31"  # An empty sheet keeps the text in these.
+
+# These are row numbers. Each table of the second page has its title in the row above its header.
+STANCE_HEADER = 5
+LOWER_CHARTS_END = 46
+SECOND_PAGE_ROW = 48
+PART_HEADER = 49
+GAMMA_HEADER = 56
+GAMMA_END = 65
+ERROR_HEADER = 68
+ERROR_END = 73
+FIRST_LIST_ROW = 75
+GAMMA_CHART_TABLE_ROW = 31  # The hidden table of the chart by gamma starts here, below that of the cost bands.
+GAMMA_CHART_TABLE_END = 40
+
+_PART_BARS = Series(1, look.BLUE), Series(2, look.SKY), Series(3, look.TEAL), Series(4, look.SAND), Series(5, look.GREY)
+_GAMMA_LINES = Series(1, look.SKY, "line"), Series(2, look.BLUE, "line"), Series(3, look.AMBER, "point")
 _STANCE_COLOURS = look.GREY, look.BLUE, look.SAND, look.TEAL, look.AMBER
 
 
-def _layout(
-    stances: int, plans: int, columns: tuple[ColumnFormat, ...], heights: dict[int, float], charts: int
-) -> Layout:
-    """Lay out the sheet with these visible `columns`.
+@dataclass(frozen=True)
+class _Shape:
+    """A shape has what differs between the formats of the sheet, and gives the rows and columns that follow from it."""
 
-    The first table has a row for each of the `plans`, and the upper charts end in the row `charts`.
-    """
-    page = sum(column.repeat for column in columns)
-    last_figure, remarks, marks, hidden = (column_letters(page + n) for n in (-1, 0, 1, 2))
-    hidden_end = column_letters(page + 2 + stances)
-    gamma_end = column_letters(page + 2 + len(_GAMMA))
-    last_stance = column_letters(2 + stances)
-    note = BY_STANCE + plans + 1
-    last_part = BY_PART + stances
-    trials = (BY_STANCE + 1, note - 1), (BY_GAMMA + 1, 65)
+    stance_count: int
+    stance_table_end: int  # This is the row of the first table's last plan.
+    upper_charts_end: int
+    name_pixels: int
+    figure_pixels: tuple[int, ...]  # These are for the columns from D on. C always has the same width.
+    heights: dict[int, float]
 
-    styles: list[tuple[str, Style]] = [
-        ("A1", look.TITLE),
-        ("A2", look.NOTE),
-        (f"A3:{remarks}3", {**look.LEAD, "bold": True, "bg_color": look.PALE, "align": "left", "indent": 1}),
-        ("A4", look.NOTICE),
-        (f"A{note}:{remarks}{note}", {**look.NOTE, "text_wrap": True}),
-    ]
-    for row in HEADERS:
-        styles += [(f"A{row}:{remarks}{row}", look.HEADER), (f"C{row}:{last_figure}{row}", look.RIGHT)]
-    for row in HEADERS[1:]:
-        styles.append((f"A{row - 1}", {"bold": True, "font_color": look.INK, "valign": "bottom"}))
-    for top, bottom in trials:
-        styles += [
-            (f"A{top}:{remarks}{bottom}", look.LINED),
-            (f"C{top}:C{bottom}", look.WHOLE),
-            (f"D{top}:D{bottom}", look.PERCENT),
-            (f"E{top}:{last_figure}{bottom}", look.AMOUNT),
-            (f"E{top}:E{bottom}", {"bold": True}),
-            (f"{remarks}{top}:{remarks}{bottom}", {"align": "left", "indent": 1, "shrink": True}),
-        ]
-    styles += [
-        (f"A50:{remarks}{last_part}", look.LINED),
-        (f"C50:{last_figure}{last_part}", look.AMOUNT),
-        (f"A69:{remarks}73", look.LINED),
-        (f"C69:{last_stance}73", look.AMOUNT),
-        ("B57:B65", {"align": "left", "num_format": "0.0"}),
-        ("B69:B73", {"align": "left", "num_format": "0%"}),
-    ]
+    @property
+    def columns(self) -> tuple[ColumnFormat, ...]:
+        """Return the visible columns. Their styles suit the history's table in the lists, which is mostly shares."""
+        names = ColumnFormat(self.name_pixels, look.TEXT)
+        shares = [ColumnFormat(pixels, look.PERCENT) for pixels in self.figure_pixels]
+        remarks = ColumnFormat(112, look.INDENTED)
+        return sections.PAGE[0], names, ColumnFormat(84, look.WHOLE), *shares, remarks
 
-    cheapest = {**look.SUBHEAD, **look.LINED}
-    rules = [Rule(f"A{top}:{remarks}{end}", f'=LEFT(${remarks}{top},8)="Cheapest"', cheapest) for top, end in trials]
-    rules.append(Rule(f"C69:{last_stance}73", f"=AND(ISNUMBER(C69),C69=MIN($C69:${last_stance}69))", cheapest))
-    rules += sections.rules(f"A{LISTS}:{remarks}", marks)
+    @property
+    def note_row(self) -> int:
+        return self.stance_table_end + 1
 
-    lines = tuple(Series(n, colour, "line") for n, colour in enumerate(_STANCE_COLOURS[:stances], 1))
-    upper = note + 2
-    lower = charts + 2
-    gamma_title = f"{hidden}{GAMMA_CHART}"
+    @property
+    def plan_rows(self) -> list[tuple[int, int]]:
+        """Return the first and last row of each table that has a plan in each row: by stance, and by gamma."""
+        return [(STANCE_HEADER + 1, self.stance_table_end), (GAMMA_HEADER + 1, GAMMA_END)]
+
+    @property
+    def last_stance_column(self) -> str:
+        """Return the last column of the table by forecast error, which has a column for each stance after B."""
+        return column_letters(2 + self.stance_count)
+
+    @property
+    def last_column(self) -> str:
+        """Return the last visible column, which has the remarks."""
+        return column_letters(len(self.columns))
+
+    @property
+    def marks_column(self) -> str:
+        """Return the first hidden column, which has the lists' marks."""
+        return column_letters(len(self.columns) + 1)
+
+    def chart_column(self, series_number: int) -> str:
+        """Return the hidden column that holds one series of a chart's table. The number 0 gives the labels' column."""
+        return column_letters(len(self.columns) + 2 + series_number)
+
+
+def _layout(shape: _Shape) -> Layout:
+    """Return the layout of this shape. Its areas are the two pages, the lists, the marks and the charts' tables."""
+    last_column = shape.last_column
+    marks_column = shape.marks_column
+    list_cells = f"A{FIRST_LIST_ROW}:{last_column}"
+    hidden_columns = ColumnFormat(0, repeat=2 + shape.stance_count)  # The marks, a chart's labels and its series.
     return Layout(
         "Risk",
         areas(
-            f"A1:{remarks}{note}", f"A{TABLES}:{remarks}73", f"A{LISTS}:{remarks}", f"{marks}{TABLES}:{marks}",
-            f"{hidden}1:{hidden_end}40",
+            f"A1:{last_column}{shape.note_row}",
+            f"A{SECOND_PAGE_ROW}:{last_column}{ERROR_END}",
+            list_cells,
+            f"{marks_column}{SECOND_PAGE_ROW}:{marks_column}",
+            f"{shape.chart_column(0)}1:{shape.chart_column(shape.stance_count)}{GAMMA_CHART_TABLE_END}",
         ),
-        (*columns, ColumnFormat(0, repeat=2 + stances)),
-        page=page,
-        styles=tuple(styles),
-        merged=(f"A3:{remarks}3", f"A{note}:{remarks}{note}"),
-        heights={1: 30, 3: 60, 4: 18, BY_STANCE: 33, BY_GAMMA: 33, **heights},
-        rules=tuple(rules),
-        charts=(
-            Chart(f"A{upper}:D{charts}", "A48", f"B49:G{last_part}", _PARTS, stacked=True),
-            Chart(f"E{upper}:{remarks}{charts}", f"{hidden}1", f"{hidden}1:{hidden_end}{BANDS + 1}", lines,
-                  number_format="0%"),
-            Chart(f"A{lower}:D46", gamma_title, f"{gamma_title}:{gamma_end}40", _GAMMA, from_zero=False),
-            Chart(f"E{lower}:{remarks}46", "A67", f"B68:{last_stance}73", lines, from_zero=False, label_format="0%"),
-        ),
-        marks=marks,
-        group=sections.TITLE,
-    )  # fmt: skip
-
-
-def _columns(names: int, *figures: int) -> tuple[ColumnFormat, ...]:
-    """Return the columns, given the pixels of the names and of each share that the calibration lists."""
-    shares = (ColumnFormat(pixels, look.PERCENT) for pixels in figures)
-    return (
-        sections.PAGE[0],
-        ColumnFormat(names, look.TEXT),
-        ColumnFormat(84, look.WHOLE),
-        *shares,
-        ColumnFormat(112, look.INDENTED),
+        (*shape.columns, hidden_columns),
+        page=len(shape.columns),
+        styles=(*_text_styles(shape), *_table_styles(shape)),
+        merged=(f"A3:{last_column}3", f"A{shape.note_row}:{last_column}{shape.note_row}"),
+        heights={1: 30, 3: 60, 4: 18, STANCE_HEADER: 33, GAMMA_HEADER: 33, **shape.heights},
+        rules=(*_cheapest_rules(shape), *sections.rules(list_cells, marks_column)),
+        charts=_charts(shape),
+        marks=marks_column,
+        group_mark=sections.TITLE,
     )
 
 
+def _text_styles(shape: _Shape) -> list[tuple[str, Style]]:
+    """Return the styles of the sheet's title, its answer and notes, and the titles of the second page's tables."""
+    styles: list[tuple[str, Style]] = [
+        ("A1", look.TITLE),
+        ("A2", look.NOTE),
+        (f"A3:{shape.last_column}3", {**look.ANSWER, "bg_color": look.PALE, "align": "left", "indent": 1}),
+        ("A4", look.NOTICE),
+        (f"A{shape.note_row}:{shape.last_column}{shape.note_row}", {**look.NOTE, "text_wrap": True}),
+    ]
+    for header_row in (PART_HEADER, GAMMA_HEADER, ERROR_HEADER):
+        styles.append((f"A{header_row - 1}", {"bold": True, "font_color": look.INK, "valign": "bottom"}))
+    return styles
+
+
+def _table_styles(shape: _Shape) -> list[tuple[str, Style]]:
+    """Return the styles of the four tables: their headers, the lines between rows, and the formats of the figures."""
+    last_column = shape.last_column
+    last_figure_column = column_letters(len(shape.columns) - 1)
+    styles: list[tuple[str, Style]] = []
+    for row in (STANCE_HEADER, PART_HEADER, GAMMA_HEADER, ERROR_HEADER):
+        styles += [(f"A{row}:{last_column}{row}", look.HEADER), (f"C{row}:{last_figure_column}{row}", look.RIGHT)]
+    for top, bottom in shape.plan_rows:
+        styles += [
+            (f"A{top}:{last_column}{bottom}", look.LINED),
+            (f"C{top}:C{bottom}", look.WHOLE),  # The safety stock.
+            (f"D{top}:D{bottom}", look.PERCENT),  # The fill rate.
+            (f"E{top}:{last_figure_column}{bottom}", look.AMOUNT),
+            (f"E{top}:E{bottom}", {"bold": True}),  # The simulated cost.
+            (f"{last_column}{top}:{last_column}{bottom}", {"align": "left", "indent": 1, "shrink": True}),
+        ]
+    part_end = PART_HEADER + shape.stance_count
+    styles += [
+        (f"A{PART_HEADER + 1}:{last_column}{part_end}", look.LINED),
+        (f"C{PART_HEADER + 1}:{last_figure_column}{part_end}", look.AMOUNT),
+        (f"A{ERROR_HEADER + 1}:{last_column}{ERROR_END}", look.LINED),
+        (f"C{ERROR_HEADER + 1}:{shape.last_stance_column}{ERROR_END}", look.AMOUNT),
+        (f"B{GAMMA_HEADER + 1}:B{GAMMA_END}", {"align": "left", "num_format": "0.0"}),
+        (f"B{ERROR_HEADER + 1}:B{ERROR_END}", {"align": "left", "num_format": "0%"}),
+    ]
+    return styles
+
+
+def _cheapest_rules(shape: _Shape) -> list[Rule]:
+    """Return the conditional formats that stress the cheapest stance and gamma, and the least cost at each error."""
+    stressed = {**look.SUBHEAD, **look.LINED}
+    rules = []
+    for top, bottom in shape.plan_rows:
+        remark_says_cheapest = f'=LEFT(${shape.last_column}{top},8)="Cheapest"'
+        rules.append(Rule(f"A{top}:{shape.last_column}{bottom}", remark_says_cheapest, stressed))
+    top = ERROR_HEADER + 1
+    is_least_in_its_row = f"=AND(ISNUMBER(C{top}),C{top}=MIN($C{top}:${shape.last_stance_column}{top}))"
+    rules.append(Rule(f"C{top}:{shape.last_stance_column}{ERROR_END}", is_least_in_its_row, stressed))
+    return rules
+
+
+def _charts(shape: _Shape) -> tuple[Chart, ...]:
+    """Return the four charts, which stand two by two below the first table's note."""
+    upper_top = shape.note_row + 2
+    lower_top = shape.upper_charts_end + 2
+    stance_colours = _STANCE_COLOURS[: shape.stance_count]
+    stance_lines = tuple(Series(column, colour, "line") for column, colour in enumerate(stance_colours, 1))
+    bands_corner = f"{shape.chart_column(0)}1"  # The first cell of a hidden table has its chart's title.
+    gamma_corner = f"{shape.chart_column(0)}{GAMMA_CHART_TABLE_ROW}"
+    cost_by_part = Chart(
+        place=f"A{upper_top}:D{shape.upper_charts_end}",
+        title_cell=f"A{PART_HEADER - 1}",
+        table=f"B{PART_HEADER}:G{PART_HEADER + shape.stance_count}",
+        series=_PART_BARS,
+        stacked=True,
+    )
+    cost_bands = Chart(
+        place=f"E{upper_top}:{shape.last_column}{shape.upper_charts_end}",
+        title_cell=bands_corner,
+        table=f"{bands_corner}:{shape.chart_column(shape.stance_count)}{COST_BANDS + 1}",
+        series=stance_lines,
+        number_format="0%",
+    )
+    cost_by_gamma = Chart(
+        place=f"A{lower_top}:D{LOWER_CHARTS_END}",
+        title_cell=gamma_corner,
+        table=f"{gamma_corner}:{shape.chart_column(len(_GAMMA_LINES))}{GAMMA_CHART_TABLE_END}",
+        series=_GAMMA_LINES,
+        from_zero=False,
+    )
+    cost_by_error = Chart(
+        place=f"E{lower_top}:{shape.last_column}{LOWER_CHARTS_END}",
+        title_cell=f"A{ERROR_HEADER - 1}",
+        table=f"B{ERROR_HEADER}:{shape.last_stance_column}{ERROR_END}",
+        series=stance_lines,
+        from_zero=False,
+        label_format="0%",
+    )
+    return cost_by_part, cost_bands, cost_by_gamma, cost_by_error
+
+
+_FORMAT_1_SHAPE = _Shape(
+    stance_count=4,
+    stance_table_end=STANCE_HEADER + 4,
+    upper_charts_end=28,
+    name_pixels=236,
+    figure_pixels=(94, 84, 84, 72, 72),
+    heights={10: 54, GAMMA_HEADER - 1: 15, ERROR_HEADER: 15},  # Row 10 has the note.
+)
+_SHAPE = _Shape(
+    stance_count=len(STANCES),
+    stance_table_end=STANCE_HEADER + len(STANCES) + 1,  # The last row is for planning again in each period.
+    upper_charts_end=29,
+    name_pixels=286,
+    figure_pixels=(84, 84, 84, 84, 72, 72),
+    heights={12: 120, PART_HEADER: 33, GAMMA_HEADER - 1: 30, ERROR_HEADER: 33},  # Row 12 has the note.
+)
+
 NO_TABLES = sections.list_layout("Risk", sections.PAGE[1:])  # A results file has this one for firm orders.
-FORMAT_1 = replace(
-    _layout(
-        stances=4, plans=4, columns=_columns(236, 94, 84, 84, 72, 72), heights={10: 54, 55: 15, BY_ERROR: 15}, charts=28
-    ),
-    otherwise=NO_TABLES,
-    sign=Sign("B5", "Stance"),
-)
-LAYOUT = replace(
-    _layout(
-        stances=len(STANCES),
-        plans=len(STANCES) + 1,
-        columns=_columns(286, 84, 84, 84, 84, 72, 72),
-        heights={12: 120, BY_PART: 33, 55: 30, BY_ERROR: 33},
-        charts=29,
-    ),
-    otherwise=FORMAT_1,
-    sign=Sign("I5", IN_STOCK),
-)
+FORMAT_1 = replace(_layout(_FORMAT_1_SHAPE), sign=Sign("B5", "Stance"), otherwise=NO_TABLES)
+LAYOUT = replace(_layout(_SHAPE), sign=Sign("I5", IN_STOCK), otherwise=FORMAT_1)

@@ -1,15 +1,14 @@
-"""The Schedule, for the operators: a page for each machine and period, and a row for each item of each run.
+"""The Schedule gives the operators a page for each machine and period, and a row for each item of each run.
 
 The hidden column P marks each row's kind. It also says whose runs follow, where the machines have names.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable
 
 from multicut_xl.plans import Plan, knife_positions
-from multicut_xl.problem import Problem
+from multicut_xl.problem import Item, Problem
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
 from multicut_xl.report.drawing.pages import NEW_PAGE
@@ -19,20 +18,40 @@ from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import schedule_notes as notes
 from multicut_xl.report.sheets.patterns import cutter_numbers, pattern_numbers
 
-PERIOD = "period"  # The mark of the line that opens a period.
-ON_MACHINE = " on "  # In that mark, it comes before the machine's name.
-BANNER = "machine"  # The mark of the row that names a machine, after `NEW_PAGE` where it starts one.
-NEW_ROLL = "new roll"  # The mark of a run on another grade or width than the run before.
-ROLL_NEXT = "roll next"  # The mark of such a run's heading, where it has one.
-_LINE = {"top": 1, "top_color": look.GREY}
-_AMBER = look.NOTICE
-_ROWS = (
-    (f'=OR($P5="{BANNER}",$P5="{NEW_PAGE} {BANNER}")', {**look.BAND, "bg_color": look.BLUE}),
-    (f'=OR($P5="{NEW_PAGE}",LEFT($P5,{len(PERIOD)})="{PERIOD}")', {**look.SUBHEAD, "bg_color": "#D5E2EC"}),
-    (f'=AND($A5="",ISNUMBER(FIND("{notes.NEW}",$B5)))', {**_LINE, **look.ALERT}),
-    ('=$P5<>""', _LINE),
-    ("=ISTEXT($G5)", {"italic": True, "font_color": look.INK}),
-)
+# These are the marks.
+PERIOD = "period"  # The row that opens a period has this one, or "period on East" if its machine has a name.
+ON_MACHINE = " on "
+BANNER = "machine"  # The row that names a machine has this one, or "page machine" if it also starts a page.
+RUN = "run"  # A run's first row has this one, unless it needs another grade or width than the run before.
+NEW_ROLL = "new roll"  # Such a run's first row has this one if the run has no heading,
+HEADING_OF_NEW_ROLL = "roll next"  # and otherwise its heading has this one.
+
+_LINE_ABOVE = {"top": 1, "top_color": look.GREY}
+_IS_BANNER = f'=OR($P5="{BANNER}",$P5="{NEW_PAGE} {BANNER}")'
+_OPENS_PERIOD = f'=OR($P5="{NEW_PAGE}",LEFT($P5,{len(PERIOD)})="{PERIOD}")'
+_HEADS_NEW_RUN = f'=AND($A5="",ISNUMBER(FIND("{notes.NEW}",$B5)))'
+_HAS_ANY_MARK = '=$P5<>""'
+_SAYS_WHOM_A_LANE_IS_FOR = "=ISTEXT($G5)"
+_ROW_STYLES = {
+    _IS_BANNER: {**look.BAND, "bg_color": look.BLUE},
+    _OPENS_PERIOD: {**look.SUBHEAD, "bg_color": "#D5E2EC"},
+    _HEADS_NEW_RUN: {**_LINE_ABOVE, **look.ALERT},
+    _HAS_ANY_MARK: _LINE_ABOVE,
+    _SAYS_WHOM_A_LANE_IS_FOR: {"italic": True, "font_color": look.INK},
+}
+
+
+def _rules() -> tuple[Rule, ...]:
+    """Return the conditional formats: amber for a new roll's grade and width, and then a style for each kind of row."""
+    rules = [
+        Rule("D5:E", f'=$P5="{NEW_ROLL}"', {**_LINE_ABOVE, **look.NOTICE}),
+        Rule("D5:E", f'=$P4="{HEADING_OF_NEW_ROLL}"', look.NOTICE),
+    ]
+    # LibreOffice heeds only one of two ranges that overlap, so D and E are a range of their own here too.
+    for cells in ("A5:C", "D5:E", "F5:O"):
+        rules += [Rule(cells, formula, style) for formula, style in _ROW_STYLES.items()]
+    return tuple(rules)
+
 
 # The columns are as narrow as their figures allow, so that a page prints at nearly full size.
 LAYOUT = Layout(
@@ -52,7 +71,7 @@ LAYOUT = Layout(
         ColumnFormat(48, look.SIZE),
         ColumnFormat(54, look.WHOLE, 2),
         ColumnFormat(98, look.INDENTED),
-        ColumnFormat(98, {**look.INDENTED, **_AMBER}),
+        ColumnFormat(98, {**look.INDENTED, **look.NOTICE}),
         ColumnFormat(0),
     ),
     page=15,
@@ -65,143 +84,162 @@ LAYOUT = Layout(
         ("N4:O4", {"align": "left", "indent": 1}),
     ),
     heights={1: 30, 3: 20, 4: 39},
-    # LibreOffice heeds only one of two ranges that overlap.
-    rules=(
-        Rule("D5:E", f'=$P5="{NEW_ROLL}"', {**_LINE, **_AMBER}),
-        Rule("D5:E", f'=$P4="{ROLL_NEXT}"', _AMBER),
-        *(Rule(cells, *rule) for cells in ("A5:C", "D5:E", "F5:O") for rule in _ROWS),
-    ),
+    rules=_rules(),
     marks="P",
     header=4,
     landscape=True,
 )
+# What to fetch is written from column B to the page's edge, and whom a lane is for from column G, less a margin.
+_FETCH_PIXELS = sum(LAYOUT.widths[1:]) - 60
+_LANE_NOTE_PIXELS = sum(LAYOUT.widths[6:]) - 24
 
 
-def schedule_sheet(plan: Plan, made: str, with_notes: bool = True) -> Sheet:
-    """Lay out the Schedule. A format 1 workbook has no formats for the notes, so it gets only the runs."""
-    rows = _ScheduleRows(plan, with_notes)
+def schedule_sheet(plan: Plan, made_note: str, with_notes: bool = True) -> Sheet:
+    """Lay out the Schedule. `with_notes` adds the words above runs and below lanes, which format 1 has no style for."""
+    writer = _ScheduleWriter(plan, with_notes)
     for machine in range(len(plan.problem.machines)):
-        rows.add_machine(machine)
-    return Sheet.of(LAYOUT, [*_top(plan.problem, made), *rows.body.rows], rows.body.marks)
+        writer.add_machine(machine)
+    rows = [*_top_rows(plan.problem, made_note), *writer.body.rows]
+    return Sheet.of(LAYOUT, rows, writer.body.marks)
 
 
-class _ScheduleRows:
-    """The rows below the header, with their marks."""
+class _ScheduleWriter:
+    """This collects the rows below the header, with their marks, in `body`."""
 
     def __init__(self, plan: Plan, with_notes: bool) -> None:
         self.plan = plan
         self.with_notes = with_notes
         self.body = Sections()
-        self.patterns = pattern_numbers(plan)
-        self.numbers = wording.run_numbers(plan)
-        self.orders = notes.lane_orders(plan, sum(LAYOUT.widths[6:]) - 24) if with_notes else {}
+        self.pattern_numbers = pattern_numbers(plan)
+        self.run_numbers = wording.run_numbers(plan)
+        self.lane_notes = notes.lane_notes(plan, _LANE_NOTE_PIXELS) if with_notes else {}
 
     def add_machine(self, machine: int) -> None:
-        """Add a machine's periods. One with runs starts a page, unless the page so far has none."""
+        """Add all of a machine's periods and runs. A period with runs starts a page, unless it is the first such."""
         plan = self.plan
-        name = plan.problem.machines[machine].name
-        several = len(plan.problem.machines) > 1
+        has_several_machines = len(plan.problem.machines) > 1
+        machine_name = plan.problem.machines[machine].name
+        period_mark = f"{PERIOD}{ON_MACHINE}{machine_name}" if machine_name else PERIOD
+        period_summaries = notes.period_summaries(plan, machine)
         page_has_runs = False
-        abouts = notes.about_periods(plan, machine)
-        for period, label in enumerate(wording.period_names(plan)):
-            runs = notes.runs_of(plan, machine, period)
-            starts_page = bool(runs) and page_has_runs
-            mark = f"{PERIOD}{ON_MACHINE}{name}" if name else PERIOD
-            if several and (starts_page or period == 0):
-                banner = f"{NEW_PAGE} {BANNER}" if self.body.rows else BANNER
-                self.body.add(banner, "Machine", _about_machine(plan.problem, machine))
-            elif starts_page:
-                mark = NEW_PAGE
-            self.body.add(mark, label, abouts[period])
-            if several:  # With one machine, the Paper sheet says what to fetch.
-                for line in notes.to_fetch(plan, machine, period, sum(LAYOUT.widths[1:]) - 60):
+        for period, period_name in enumerate(wording.period_names(plan)):
+            run_indices = notes.run_indices_in(plan, machine, period)
+            starts_page = bool(run_indices) and page_has_runs
+            if has_several_machines:
+                if starts_page or period == 0:
+                    self._add_banner(machine)
+                self.body.add(period_mark, period_name, period_summaries[period])
+                # With one machine, only the Paper sheet says what to fetch.
+                for line in notes.what_to_fetch(plan, machine, period, _FETCH_PIXELS):
                     self.body.add("", None, line)
-            for index in runs:
-                self.add_run(index, label)
+            else:
+                mark = NEW_PAGE if starts_page else period_mark
+                self.body.add(mark, period_name, period_summaries[period])
+            for run_index in run_indices:
+                self._add_run(run_index, period_name)
                 page_has_runs = True
 
-    def add_run(self, index: int, period: str) -> None:
+    def _add_banner(self, machine: int) -> None:
+        """Add the row that names a machine. It starts a new page, unless it is the very first row."""
+        problem = self.plan.problem
+        name = wording.machine_names(problem)[machine]
+        text = wording.sentences(f"{name}.", _about_edges_and_blades(problem, machine))
+        mark = f"{NEW_PAGE} {BANNER}" if self.body.rows else BANNER
+        self.body.add(mark, "Machine", text)
+
+    def _add_run(self, run_index: int, period_name: str) -> None:
+        """Add a run's heading, if it has one, and then a row for each of its items, with any notes below it."""
         plan = self.plan
-        run = plan.runs[index]
-        mark = NEW_ROLL if plan.roll_changes[index] else "run"
-        heading = notes.heading(plan, index) if self.with_notes else ""
+        run = plan.runs[run_index]
+        changes_roll = plan.roll_changes[run_index]
+        heading = notes.run_heading(plan, run_index) if self.with_notes else ""
         if heading:
-            self.body.add(ROLL_NEXT if plan.roll_changes[index] else "run", None, heading)
+            heading_mark = HEADING_OF_NEW_ROLL if changes_roll else RUN
+            self.body.add(heading_mark, None, heading)
             mark = ""
+        else:
+            mark = NEW_ROLL if changes_roll else RUN
+
+        run_number = self.run_numbers[run_index]
+        pattern_number = self.pattern_numbers[run_index]
         grade = plan.problem.items[run.lanes[0].item].grade
-        start: Row = [period, self.numbers[index], self.patterns[index], grade, run.roll_width, run.length]
-        for lane, cells in zip(run.lanes, _lanes(plan, index), strict=True):
-            self.body.add(mark, *start, *cells)
+        run_cells: Row = [period_name, run_number, pattern_number, grade, run.roll_width, run.length]
+        empty_cells = [None] * len(run_cells)
+        for lane, item_cells in zip(run.lanes, _item_cells(plan, run_index), strict=True):
+            self.body.add(mark, *run_cells, *item_cells)
+            for line in self.lane_notes.get((run_index, lane.item), ()):
+                self.body.add("", *empty_cells, line)
+            # Only the first item's row has the run's mark and its cells.
             mark = ""
-            start = [None] * len(start)
-            for line in self.orders.get((index, lane.item), ()):
-                self.body.add("", *start, line)
+            run_cells = empty_cells
 
 
-def _top(problem: Problem, made: str) -> list[Row]:
+def _top_rows(problem: Problem, made_note: str) -> list[Row]:
     """Return the Schedule's title, its two notes and its header row."""
+    how_to_run = "Run from top to bottom. Amber marks a change of roll or knife."
+    if not problem.winder:
+        how_to_run += " Each cutter stops after its cuts."
+    about_knives = "Knife positions are where each lane ends, from the roll's left edge."
+    if len(problem.machines) == 1:
+        about_knives = wording.sentences(about_knives, _about_edges_and_blades(problem, machine_index=0))
+    return [["Schedule"], [f"{made_note} {how_to_run}"], [about_knives], _header_row(problem)]
+
+
+def _header_row(problem: Problem) -> Row:
+    """Return the Schedule's header. A winder has no cutters, and may show reel lengths in place of cut lengths."""
     unit = problem.settings.unit
     words = nouns(problem)
-    how = "Run from top to bottom. Amber marks a change of roll or knife."
-    knives = "Knife positions are where each lane ends, from the roll's left edge."
-    if len(problem.machines) == 1:
-        knives = wording.sentences(knives, _edges(problem, 0))
-    cutter = cut_length = None
+    cutter_heading = None
+    length_heading = None
     if not problem.winder:
-        how += " Each cutter stops after its cuts."
-        cutter = "Cutter"
-        cut_length = f"Cut length ({unit})"
-    elif _shows_reel_lengths(problem):
-        cut_length = f"Reel length ({words.web})"
+        cutter_heading = "Cutter"
+        length_heading = f"Cut length ({unit})"
+    elif any(_shown_reel_length(item) is not None for item in problem.items):
+        length_heading = f"Reel length ({words.web})"
     return [
-        ["Schedule"],
-        [f"{made} {how}"],
-        [knives],
-        [
-            "Period", "Run", "Pattern", "Grade", f"Roll ({unit})", f"Run length ({words.web})", cutter, "Item",
-            f"Width ({unit})", "Lanes", cut_length, words.cuts.capitalize(), words.pieces.capitalize(),
-            f"Knife positions ({unit})", f"Knives that move ({unit})",
-        ],
+        "Period", "Run", "Pattern", "Grade", f"Roll ({unit})", f"Run length ({words.web})", cutter_heading, "Item",
+        f"Width ({unit})", "Lanes", length_heading, words.cuts.capitalize(), words.pieces.capitalize(),
+        f"Knife positions ({unit})", f"Knives that move ({unit})",
     ]  # fmt: skip
 
 
-def _shows_reel_lengths(problem: Problem) -> bool:
-    return any(item.reel_length not in (None, 1) for item in problem.items)
+def _shown_reel_length(item: Item) -> float | None:
+    """Return the length of an item's reels, if it is known. A length of 1 only stands in for an order by weight."""
+    return None if item.reel_length == 1 else item.reel_length
 
 
-def _about_machine(problem: Problem, machine: int) -> str:
-    return wording.sentences(f"{wording.machine_names(problem)[machine]}.", _edges(problem, machine))
-
-
-def _edges(problem: Problem, number: int) -> str:
-    """Say what the machine's edge trim and blades add to the knife positions."""
-    machine = problem.machines[number]
+def _about_edges_and_blades(problem: Problem, machine_index: int) -> str:
+    """Say what a machine's edge trim and blades add to the knife positions. Without either, return ""."""
+    machine = problem.machines[machine_index]
     unit = problem.settings.unit
-    said = []
+    sentences = []
     if machine.edge_trim:
-        said.append(f"The first lane starts at {wording.figure(machine.edge_trim / 2)} {unit}.")
+        sentences.append(f"The first lane starts at {wording.figure(machine.edge_trim / 2)} {unit}.")
     if machine.blade_width:
-        said.append(f"Each blade takes the next {wording.figure(machine.blade_width)} {unit}.")
-    return wording.sentences(*said)
+        sentences.append(f"Each blade takes the next {wording.figure(machine.blade_width)} {unit}.")
+    return wording.sentences(*sentences)
 
 
-def _lanes(plan: Plan, index: int) -> Iterator[Row]:
-    """Yield the cells of each of a run's items, from the cutter on."""
+def _item_cells(plan: Plan, run_index: int) -> list[Row]:
+    """Return, for each of a run's items, its cells from the column Cutter to the last."""
     problem = plan.problem
-    run = plan.runs[index]
-    knives = iter(knife_positions(problem, run))
-    for number, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
+    run = plan.runs[run_index]
+    further_knives = knife_positions(problem, run)  # There is one for each lane, from left to right.
+    rows: list[Row] = []
+    for cutter_number, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
         item = problem.items[lane.item]
-        cutter = None if problem.winder else number
-        length: float | None = item.length
-        if problem.winder:
-            length = None if item.reel_length == 1 else item.reel_length
-        own = list(islice(knives, lane.lanes))
-        moved = [at for at in own if at in plan.knife_moves[index]]
+        cutter = None if problem.winder else cutter_number
+        length = _shown_reel_length(item) if problem.winder else item.length
+        item_knives = further_knives[: lane.lanes]
+        further_knives = further_knives[lane.lanes :]
+        moved_knives = [position for position in item_knives if position in plan.knife_moves[run_index]]
         pieces = lane.lanes * lane.cuts
-        yield [cutter, item.name, item.width, lane.lanes, length, lane.cuts, pieces, _positions(own), _positions(moved)]
+        knife_cells = [_positions_text(item_knives), _positions_text(moved_knives)]
+        rows.append([cutter, item.name, item.width, lane.lanes, length, lane.cuts, pieces, *knife_cells])
+    return rows
 
 
-def _positions(knives: Iterable[float]) -> str:
-    # No thousands marks: in a list of positions they would read as separators.
-    return " | ".join(wording.figure(at).replace(",", "") for at in knives)
+def _positions_text(positions: Iterable[float]) -> str:
+    """Write knife positions as `1010 | 2010.5`. They have no thousands marks, which would read as separators."""
+    figures = [wording.figure(position).replace(",", "") for position in positions]
+    return " | ".join(figures)

@@ -1,4 +1,4 @@
-"""The Schedule's lines of words: about a period, above a run, and below a lane."""
+"""These are the Schedule's lines of words: about a period, above a run, and below a lane."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 
 from multicut_xl.plans import Plan
+from multicut_xl.problem import OrderLine
 from multicut_xl.report.drawing import pages
 from multicut_xl.report.facts import lateness, paper, shifts, warehouse, wording
 from multicut_xl.report.facts.deliveries import deliveries
@@ -14,131 +15,176 @@ from multicut_xl.runs import Lane, Run
 FIXED = "Fixed run."
 NEW = "New run."
 
-
-def runs_of(plan: Plan, machine: int, period: int) -> list[int]:
-    """Return the indices of a machine's runs in a period."""
-    return [n for n, run in enumerate(plan.runs) if run.period == period and run.machine == machine]
+RunAndItem = tuple[int, int]  # An index of `plan.runs`, and one of `problem.items`.
 
 
-def about_periods(plan: Plan, machine: int) -> list[str]:
-    """Return the line that opens each of a machine's periods."""
+def run_indices_in(plan: Plan, machine: int, period: int) -> list[int]:
+    """Return the indices, in `plan.runs`, of a machine's runs in a period."""
+    return [index for index, run in enumerate(plan.runs) if run.period == period and run.machine == machine]
+
+
+def period_summaries(plan: Plan, machine: int) -> list[str]:
+    """Return the line that opens each of a machine's periods: `Monday. 3 runs, 300 m, 5 knife moves.`"""
     problem = plan.problem
-    worked = shifts.minutes_worked(plan)[machine]
-    blank = shifts.blank_by_machine(plan)[machine]
-    lines = []
-    for period, state in enumerate(shifts.machine_states(plan)[machine]):
-        runs = runs_of(plan, machine, period)
-        weekday = wording.weekday(wording.period_names(plan)[period])
-        said = [f"{weekday}."] if weekday else []
-        if runs:
-            length = wording.web(problem, plan.machine_load[machine, period])
-            moves = wording.count(sum(len(plan.knife_moves[n]) for n in runs), "knife move")
-            said.append(f"{wording.count(len(runs), 'run')}, {length}, {moves}.")
-        elif state == shifts.DONE:
-            said.append(_done(plan, machine, period))
+    minutes_worked = shifts.minutes_worked(plan)[machine]
+    blank_lengths = shifts.blank_by_machine(plan)[machine]
+    states = shifts.machine_states(plan)[machine]
+    summaries = []
+    for period, name in enumerate(wording.period_names(plan)):
+        run_indices = run_indices_in(plan, machine, period)
+        sentences = []
+        weekday = wording.weekday(name)
+        if weekday:
+            sentences.append(f"{weekday}.")
+        if run_indices:
+            sentences.append(_planned_work(plan, machine, period))
+        elif states[period] == shifts.DONE:
+            sentences.append(_done_work(plan, machine, period))
+        elif states[period] == shifts.CLOSED:
+            sentences.append("Closed.")
         else:
-            said.append("Closed." if state == shifts.CLOSED else "No runs.")
-        if blank[period] >= paper.SOME:
-            said.append(f"Also {wording.web(problem, blank[period])} of blank paper, to level the load.")
-        if runs and plan.times:
-            said.append(f"Work ends at {shifts.clock_time(problem.machines[machine], worked[period])}.")
-        lines.append(wording.sentences(*said))
-    return lines
+            sentences.append("No runs.")
+        if blank_lengths[period] >= paper.SOME:
+            blank = wording.web(problem, blank_lengths[period])
+            sentences.append(f"Also {blank} of blank paper, to level the load.")
+        if run_indices and plan.times:
+            end = shifts.clock_time(problem.machines[machine], minutes_worked[period])
+            sentences.append(f"Work ends at {end}.")
+        summaries.append(wording.sentences(*sentences))
+    return summaries
 
 
-def to_fetch(plan: Plan, machine: int, period: int, room: float) -> tuple[str, ...]:
-    """Say which paper a machine needs in a period, in the order of mounting, in lines of at most `room` pixels."""
+def _planned_work(plan: Plan, machine: int, period: int) -> str:
+    """Say what a machine has to do in a period: `3 runs, 300 m, 5 knife moves.`"""
+    run_indices = run_indices_in(plan, machine, period)
+    length = wording.web(plan.problem, plan.machine_load[machine, period])
+    knife_moves = sum(len(plan.knife_moves[index]) for index in run_indices)
+    return f"{wording.count(len(run_indices), 'run')}, {length}, {wording.count(knife_moves, 'knife move')}."
+
+
+def _done_work(plan: Plan, machine: int, period: int) -> str:
+    """Say what a machine ran in a period that is done: `Done: 3 runs, 300 m.`"""
     problem = plan.problem
-    parts = []
-    for roll in dict.fromkeys(problem.roll_of(plan.runs[n]) for n in runs_of(plan, machine, period)):
-        account = warehouse.accounts(plan)[roll]
+    lengths = [run.length for run in problem.done_runs if run.period == period and run.machine == machine]
+    if not lengths:
+        return "Done."
+    return f"Done: {wording.count(len(lengths), 'run')}, {wording.web(problem, sum(lengths))}."
+
+
+def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> tuple[str, ...]:
+    """Say which paper a machine needs in a period, in the order of mounting, in lines of at most `room_pixels`."""
+    problem = plan.problem
+    runs = [plan.runs[index] for index in run_indices_in(plan, machine, period)]
+    if not runs:
+        return ()
+    roll_indices = dict.fromkeys(problem.roll_of(run) for run in runs)  # Each roll comes once.
+    needs = []
+    for roll_index in roll_indices:
+        account = warehouse.accounts(plan)[roll_index]
         name = wording.roll_name(problem, account.roll)
         length = wording.web(problem, account.run_on[machine, period])
         reels = account.fetched[machine, period]
-        if math.isnan(reels):
-            parts.append(f"{length} of {name}")
+        if math.isnan(reels):  # The length of a reel is not known.
+            needs.append(f"{length} of {name}")
         elif reels:
-            parts.append(f"{wording.count(reels, 'reel')} of {name}, for {length}")
+            needs.append(f"{wording.count(reels, 'reel')} of {name}, for {length}")
         else:
-            parts.append(f"no more {name}, as the part reel has {length}")
-    return pages.wrapped(f"Fetch {'; '.join(parts)}.", room) if parts else ()
+            needs.append(f"no more {name}, as the part reel has {length}")
+    return pages.wrap_text(f"Fetch {'; '.join(needs)}.", room_pixels)
 
 
-def heading(plan: Plan, index: int) -> str:
-    """Return the line above a run. On a mill's only machine, a run that has no times may have nothing to say."""
-    run = plan.runs[index]
-    name = wording.machine_names(plan.problem)[run.machine]
-    said = [f"{name}."] if name else []
+def run_heading(plan: Plan, run_index: int) -> str:
+    """Return the line above a run, such as `East. 06:00 to 07:40. New run. Change the roll first.`
+
+    It is "" for a run on a mill's only machine that has no times, and is neither fixed nor new.
+    """
+    run = plan.runs[run_index]
+    sentences = []
+    machine_name = wording.machine_names(plan.problem)[run.machine]
+    if machine_name:
+        sentences.append(f"{machine_name}.")
     if plan.times:
-        start, end = (shifts.clock_time(plan.problem.machines[run.machine], minutes) for minutes in plan.times[index])
-        said.append(f"{start} to {end}.")
-    if plan.is_fixed[index]:
-        said.append(FIXED)
-    if plan.is_new[index]:
-        said.append(NEW)
-    if said and plan.roll_changes[index]:
-        said.append("Change the roll first.")
-    return wording.sentences(*said)
+        machine = plan.problem.machines[run.machine]
+        start_minutes, end_minutes = plan.times[run_index]
+        sentences.append(f"{shifts.clock_time(machine, start_minutes)} to {shifts.clock_time(machine, end_minutes)}.")
+    if plan.is_fixed[run_index]:
+        sentences.append(FIXED)
+    if plan.is_new[run_index]:
+        sentences.append(NEW)
+    if sentences and plan.roll_changes[run_index]:
+        sentences.append("Change the roll first.")
+    return wording.sentences(*sentences)
 
 
-def lane_orders(plan: Plan, room: float) -> dict[tuple[int, int], list[str]]:
-    """Say, by run and item, whom the pieces are for and how many may be spoilt, in lines of at most `room` pixels."""
-    customers = _customers(plan)
-    said = {}
-    for index, run in enumerate(plan.runs):
+def lane_notes(plan: Plan, room_pixels: float) -> dict[RunAndItem, list[str]]:
+    """Return the lines that stand below each item of each run. They are at most `room_pixels` wide."""
+    pieces_for_orders = _pieces_for_orders(plan)
+    notes = {}
+    for run_index, run in enumerate(plan.runs):
         for lane in run.lanes:
-            item, lanes, cuts = lane
-            named = customers.get((index, item), {})
-            good = lanes * cuts * plan.problem.good_share[item]
-            parts = [f"{pieces:,.0f} for {name}" for name, pieces in named.items()]
-            rest = good - sum(named.values())
-            if named and rest >= lateness.A_PIECE:
-                parts.append(f"{rest:,.0f} to stock")
-            spoilt = lanes * cuts - good
-            if spoilt >= lateness.A_PIECE:
-                parts.append(f"{spoilt:,.0f} allowed for spoilage")
-            if _only_fills_trim(plan, run, lane):
-                parts.append("This lane is only there to keep the trim within its limit.")
-            said[index, item] = _packed(parts, room)
-    return said
+            pieces_by_order = pieces_for_orders.get((run_index, lane.item), {})
+            phrases = _lane_phrases(plan, run, lane, pieces_by_order)
+            notes[run_index, lane.item] = _join_into_lines(phrases, room_pixels)
+    return notes
+
+
+def _lane_phrases(plan: Plan, run: Run, lane: Lane, pieces_by_order: dict[str, float]) -> list[str]:
+    """Say where a lane's pieces go: "150 for 4711 (Northfold)", "40 to stock", "10 allowed for spoilage"."""
+    phrases = [f"{pieces:,.0f} for {order}" for order, pieces in pieces_by_order.items()]
+    cut_pieces = lane.lanes * lane.cuts
+    good_pieces = cut_pieces * plan.problem.good_share[lane.item]
+    to_stock = good_pieces - sum(pieces_by_order.values())
+    if pieces_by_order and to_stock >= lateness.A_PIECE:
+        phrases.append(f"{to_stock:,.0f} to stock")
+    spoilt_pieces = cut_pieces - good_pieces
+    if spoilt_pieces >= lateness.A_PIECE:
+        phrases.append(f"{spoilt_pieces:,.0f} allowed for spoilage")
+    if _only_fills_trim(plan, run, lane):
+        phrases.append("This lane is only there to keep the trim within its limit.")
+    return phrases
 
 
 def _only_fills_trim(plan: Plan, run: Run, lane: Lane) -> bool:
-    """Return whether a lane is there only to keep the trim narrow.
+    """Tell whether a lane is there only to keep the trim narrow.
 
-    The search gives a single cut to a lane that it needs only for `max_trim`.
+    The search gives such a lane a single cut, though the run is long enough for more.
     """
     problem = plan.problem
-    stops_early = run.length >= 2 * problem.web_length[lane.item]
-    return problem.machines[run.machine].max_trim is not None and lane.cuts == 1 and stops_early
+    has_trim_limit = problem.machines[run.machine].max_trim is not None
+    has_room_for_two_cuts = run.length >= 2 * problem.web_length[lane.item]
+    return has_trim_limit and lane.cuts == 1 and has_room_for_two_cuts
 
 
-def _done(plan: Plan, machine: int, period: int) -> str:
-    problem = plan.problem
-    lengths = [run.length for run in problem.done_runs if run.period == period and run.machine == machine]
-    return f"Done: {wording.count(len(lengths), 'run')}, {wording.web(problem, sum(lengths))}." if lengths else "Done."
-
-
-def _customers(plan: Plan) -> dict[tuple[int, int], dict[str, float]]:
-    """Return, by run and item, the pieces for each order that has a number or a customer."""
-    pieces: dict[tuple[int, int], dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for delivery in sorted(deliveries(plan), key=lambda delivery: delivery.first_piece):
-        order = wording.brief(delivery.line.order, 50)
-        customer = wording.brief(delivery.line.customer, 30)
-        name = f"{order} ({customer})" if order and customer else order or customer
-        if name:
-            for part in delivery.runs:
-                pieces[part.run, delivery.line.item][name] += part.pieces
+def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
+    """Return, by run and item, the pieces that go to each order, by its name. An order with no name is left out."""
+    pieces: dict[RunAndItem, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    in_order_of_cutting = sorted(deliveries(plan), key=lambda delivery: delivery.first_piece)
+    for delivery in in_order_of_cutting:
+        name = _order_name(delivery.line)
+        if not name:
+            continue
+        for share in delivery.runs:
+            pieces_by_order = pieces[share.run, delivery.line.item]
+            pieces_by_order[name] += share.pieces
     return pieces
 
 
-def _packed(parts: list[str], room: float) -> list[str]:
-    """Join as many parts on each line as fit in `room` pixels."""
-    lines = parts[:1]
-    for part in parts[1:]:
-        joined = f"{lines[-1]};  {part}"
-        if pages.pixels(joined) <= room:
-            lines[-1] = joined
+def _order_name(line: OrderLine) -> str:
+    """Return "4711 (Northfold)" for a line with an order number and a customer, or else whichever it has, or ""."""
+    order = wording.brief(line.order, 50)
+    customer = wording.brief(line.customer, 30)
+    if order and customer:
+        return f"{order} ({customer})"
+    return order if order else customer
+
+
+def _join_into_lines(phrases: list[str], room_pixels: float) -> list[str]:
+    """Join the phrases with semicolons, as many on each line as fit in `room_pixels`."""
+    lines = phrases[:1]
+    for phrase in phrases[1:]:
+        longer_line = f"{lines[-1]};  {phrase}"
+        if pages.text_pixels(longer_line) <= room_pixels:
+            lines[-1] = longer_line
         else:
-            lines.append(part)
+            lines.append(phrase)
     return lines

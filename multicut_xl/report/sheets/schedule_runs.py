@@ -1,4 +1,4 @@
-"""The runs on a Schedule, read back from its cells: the plan that a workbook holds."""
+"""This module reads the runs back from a Schedule's cells. They are the plan that a workbook holds."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from multicut_xl.faults import Fault, InputError
@@ -14,14 +15,26 @@ from multicut_xl.report.sheets.schedule import LAYOUT, ON_MACHINE
 from multicut_xl.report.sheets.schedule_notes import FIXED
 from multicut_xl.runs import NamedRun
 
-# The columns that are read.
-PERIOD, NUMBER, ROLL, LENGTH, ORDERS, ITEM, LANES, CUTS, MARK = "ABEFGHJLP"
-OF_A_RUN = {PERIOD, NUMBER, ROLL, LENGTH}  # Only a run's first row fills these.
-OF_A_LANE = set("HIJKL")
+# These are the columns that are read.
+PERIOD = "A"
+RUN_NUMBER = "B"  # A run's heading and a period's summary stand in this column too.
+ROLL_WIDTH = "E"
+RUN_LENGTH = "F"
+LANE_NOTE = "G"
+ITEM = "H"
+LANES = "J"
+CUTS = "L"
+MARK_COLUMN_NUMBER = ascii_uppercase.index(LAYOUT.marks) + 1
+RUN_COLUMNS = {PERIOD, RUN_NUMBER, ROLL_WIDTH, RUN_LENGTH}  # Of a run's items, only the first has these filled.
+ITEM_COLUMNS = set("HIJKL")  # The item, its width, its lanes, its length and its cuts.
+LEAST_ITEM_CELLS = 3  # A row with so many of those is an item's, even if a planner has cleared the others.
 
 
 class Scheduled(NamedTuple):
-    """A run, with its `number` among its machine's runs in its period, and its `rows`. Both count from 1."""
+    """This is a run on the Schedule. `number` is its place among its machine's runs in its period, from 1.
+
+    `rows` are the sheet's rows that it takes, with its heading and its notes.
+    """
 
     run: NamedRun
     number: int
@@ -35,92 +48,134 @@ def scheduled_runs(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, An
     They come by period, and then by machine. Return None if the sheet holds no plan, and raise `InputError` if a run
     was typed over.
     """
-    rows = cells if isinstance(cells, Mapping) else {n: dict(enumerate(row, 1)) for n, row in enumerate(cells, 1)}
-    if not wording.day_made(rows.get(2, {}).get(1)):
+    rows = _by_row_and_column(cells)
+    cell_a2 = rows.get(2, {}).get(1)
+    if not wording.day_made(cell_a2):
         return None
-    reader = _Reader()
-    for number in sorted(rows):
-        if number > LAYOUT.header:
-            reader.read(number, rows[number])
-    return sorted(reader.found, key=lambda one: reader.periods.index(one.run.period))
+    reader = _ScheduleReader()
+    for row_number in sorted(rows):
+        if row_number > LAYOUT.header:
+            reader.read_row(row_number, rows[row_number])
+    # The sheet has one machine after another. Sorting keeps that order within each period.
+    return sorted(reader.runs, key=lambda scheduled: reader.periods.index(scheduled.run.period))
+
+
+def _by_row_and_column(
+    cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]],
+) -> Mapping[int, Mapping[int, Any]]:
+    """Return the values by row number and then column number, both from 1, in whichever form they were given."""
+    if isinstance(cells, Mapping):
+        return cells
+    return {row_number: dict(enumerate(values, 1)) for row_number, values in enumerate(cells, 1)}
+
+
+@dataclass(frozen=True)
+class _SheetRow:
+    """A row of the Schedule has a `number`, and `values` by column letter. Empty cells are left out."""
+
+    number: int
+    values: dict[str, Any]
+
+    def name_in(self, column: str) -> str:
+        """Return the text in a column, or raise `InputError` if the cell has none."""
+        value = self.values.get(column)
+        if not isinstance(value, str):
+            raise self._typed_over_error(column, "a name")
+        return value
+
+    def size_in(self, column: str) -> float:
+        """Return the width or length in a column, or raise `InputError` if it is no number above 0."""
+        value = self.values.get(column, 0)
+        if not _is_above_zero(value):
+            raise self._typed_over_error(column, "a number above 0")
+        return float(value)
+
+    def count_in(self, column: str) -> int:
+        """Return the lanes or cuts in a column, or raise `InputError` if that is no whole number above 0."""
+        value = self.values.get(column, 0)
+        if not _is_above_zero(value) or not float(value).is_integer():
+            raise self._typed_over_error(column, "a whole number above 0")
+        return int(value)
+
+    def _typed_over_error(self, column: str, wanted: str) -> InputError:
+        """Return the error for a cell that does not hold what is `wanted`, such as "a name"."""
+        cell = f"{column}{self.number}"
+        text = f"This should be {wanted}, as the plan wrote it. Undo the change, or clear the Schedule and plan again."
+        return InputError([Fault(text, f"{LAYOUT.name}!{cell}", LAYOUT.name, cell)])
+
+
+def _is_above_zero(value: object) -> bool:
+    """Tell whether a cell's value is a finite number above 0."""
+    return isinstance(value, int | float) and 0 < value < math.inf
 
 
 @dataclass
-class _Reader:
-    """The runs so far, and what the rows above say of the next. `heading` is the row of the next run's heading."""
+class _ScheduleReader:
+    """This reads the rows from top to bottom. It keeps the runs so far, and what the rows above say of the next."""
 
-    found: list[Scheduled] = field(default_factory=list)
-    periods: list[str | None] = field(default_factory=list)
-    counts: Counter[tuple[str | None, str]] = field(default_factory=Counter)
+    runs: list[Scheduled] = field(default_factory=list)
+    periods: list[str | None] = field(default_factory=list)  # These are in the order in which they were met.
+    run_counts: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # These are by period and machine.
     machine: str = ""
-    heading: int | None = None
-    fixed: bool = False
-    in_run: bool = False
+    heading_row: int | None = None  # The next run has its heading in this row.
+    heading_says_fixed: bool = False
+    is_within_run: bool = False  # A further item or note belongs to the last of the `runs`.
 
-    def read(self, number: int, values: Mapping[int, Any]) -> None:
-        """Take in a row. One that the plan did not write, such as a planner's total, is passed over."""
-        row = {letter: values.get(column) for column, letter in enumerate("ABCDEFGHIJKL", 1)}
-        row = {letter: value for letter, value in row.items() if value not in (None, "")}
-        if len(row.keys() & OF_A_LANE) >= 3:
-            if row.keys() & OF_A_RUN or not self.in_run:
-                self._start_run(row, number)
-            self._add_lane(row, number)
-            self._extend_to(number)
-        elif row.keys() == {ORDERS} and self.in_run:
-            self._extend_to(number)
-        elif row.keys() == {NUMBER}:
-            self.heading = number
-            self.fixed = FIXED in str(row[NUMBER])
-            self.in_run = False
-        elif row.keys() == {PERIOD, NUMBER}:  # This line opens a period.
-            self.periods.append(row[PERIOD])
-        _, on, machine = str(values.get(ord(MARK) - ord("A") + 1)).partition(ON_MACHINE)
-        if on:
-            self.machine = machine
+    def read_row(self, row_number: int, values_by_column: Mapping[int, Any]) -> None:
+        """Take in a row, whose kind shows in which cells are filled. A planner's own, as for a total, is skipped."""
+        row = _SheetRow(row_number, _filled_cells(values_by_column))
+        filled_columns = set(row.values)
+        is_item_row = len(filled_columns & ITEM_COLUMNS) >= LEAST_ITEM_CELLS
+        if is_item_row:
+            has_run_cells = bool(filled_columns & RUN_COLUMNS)
+            if has_run_cells or not self.is_within_run:
+                self._start_run(row)
+            self._add_lane(row)
+            self._extend_last_run_to(row_number)
+        elif filled_columns == {LANE_NOTE} and self.is_within_run:
+            self._extend_last_run_to(row_number)
+        elif filled_columns == {RUN_NUMBER}:  # This is a run's heading.
+            self.heading_row = row_number
+            self.heading_says_fixed = FIXED in str(row.values[RUN_NUMBER])
+            self.is_within_run = False
+        elif filled_columns == {PERIOD, RUN_NUMBER}:  # This row opens a period.
+            self.periods.append(row.values[PERIOD])
+        mark = str(values_by_column.get(MARK_COLUMN_NUMBER))
+        if ON_MACHINE in mark:  # As in "period on East".
+            _, self.machine = mark.split(ON_MACHINE, 1)
 
-    def _start_run(self, row: dict[str, Any], number: int) -> None:
-        period = None if row.get(PERIOD) == wording.ALL_ORDERS else _name(row, PERIOD, number)
-        run = NamedRun(period, _figure(row, ROLL, number), _figure(row, LENGTH, number), (), self.machine)
+    def _start_run(self, row: _SheetRow) -> None:
+        """Add a run with no lanes yet, from the row of its first item and from its heading."""
+        period_name = row.name_in(PERIOD)
+        period = None if period_name == wording.ALL_ORDERS else period_name
+        run = NamedRun(period, row.size_in(ROLL_WIDTH), row.size_in(RUN_LENGTH), lanes=(), machine=self.machine)
         self.periods.append(period)
-        self.counts[period, self.machine] += 1
-        rows = range(self.heading or number, number)
-        self.found.append(Scheduled(run, self.counts[period, self.machine], rows, self.fixed))
-        self.heading = None
-        self.fixed = False
-        self.in_run = True
+        self.run_counts[period, self.machine] += 1
+        run_number = self.run_counts[period, self.machine]
+        first_row = row.number if self.heading_row is None else self.heading_row
+        self.runs.append(Scheduled(run, run_number, range(first_row, row.number), self.heading_says_fixed))
+        self.heading_row = None
+        self.heading_says_fixed = False
+        self.is_within_run = True
 
-    def _add_lane(self, row: dict[str, Any], number: int) -> None:
-        lane = _name(row, ITEM, number), _whole(row, LANES, number), _whole(row, CUTS, number)
-        last = self.found[-1]
-        self.found[-1] = last._replace(run=last.run._replace(lanes=(*last.run.lanes, lane)))
+    def _add_lane(self, row: _SheetRow) -> None:
+        """Add a row's item, with its lanes and cuts, to the last run."""
+        lane = row.name_in(ITEM), row.count_in(LANES), row.count_in(CUTS)
+        last = self.runs[-1]
+        with_lane = last.run._replace(lanes=(*last.run.lanes, lane))
+        self.runs[-1] = last._replace(run=with_lane)
 
-    def _extend_to(self, number: int) -> None:
-        last = self.found[-1]
-        self.found[-1] = last._replace(rows=range(last.rows.start, number + 1))
-
-
-def _name(row: dict[str, Any], column: str, number: int) -> str:
-    value = row.get(column)
-    if not isinstance(value, str):
-        raise _typed_over(f"{column}{number}", "a name")
-    return value
+    def _extend_last_run_to(self, row_number: int) -> None:
+        """Let the last run's `rows` reach down to this row."""
+        last = self.runs[-1]
+        self.runs[-1] = last._replace(rows=range(last.rows.start, row_number + 1))
 
 
-def _figure(row: dict[str, Any], column: str, number: int, wanted: str = "a number above 0") -> float:
-    value = row.get(column)
-    if not isinstance(value, int | float) or not 0 < value < math.inf:
-        raise _typed_over(f"{column}{number}", wanted)
-    return float(value)
-
-
-def _whole(row: dict[str, Any], column: str, number: int) -> int:
-    wanted = "a whole number above 0"
-    value = _figure(row, column, number, wanted)
-    if not value.is_integer():
-        raise _typed_over(f"{column}{number}", wanted)
-    return int(value)
-
-
-def _typed_over(cell: str, wanted: str) -> InputError:
-    text = f"This should be {wanted}, as the plan wrote it. Undo the change, or clear the Schedule and plan again."
-    return InputError([Fault(text, f"{LAYOUT.name}!{cell}", LAYOUT.name, cell)])
+def _filled_cells(values_by_column: Mapping[int, Any]) -> dict[str, Any]:
+    """Return a row's values from A to L by column letter, given them by column number. Empty cells are left out."""
+    values_by_letter = {}
+    for column, letter in enumerate("ABCDEFGHIJKL", 1):
+        value = values_by_column.get(column)
+        if value not in (None, ""):
+            values_by_letter[letter] = value
+    return values_by_letter

@@ -1,4 +1,4 @@
-"""Score: the planner's own plan beside the best one, and then the best one's runs."""
+"""The Score sheet sets the planner's own plan beside the best one, and then lists the best one's runs."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from multicut_xl.report.facts.scoring import (
 )
 from multicut_xl.studies.score import Score
 
-LISTS = 30
+FIRST_LIST_ROW = 30
 REMARKS = {
     "Prices on lateness": "They only steer the search",
     "Other steering prices": "For risk, underruns and overruns",
@@ -30,15 +30,15 @@ REMARKS = {
     "Simulated cost": "On average, as demand strays",
     "Paper still in stock": "In that cost, but of use next week",
 }
-WHEN_EMPTY = {"Its weight (t)": "It needs every grade's grammage", "Late order lines": "There are no order lines"}
-HEADINGS = "A5:E5", "A17:E17"
+WHY_EMPTY = {"Its weight (t)": "It needs every grade's grammage", "Late order lines": "There are no order lines"}
+HEADING_CELLS = "A5:E5", "A17:E17"  # An empty sheet keeps the text in these.
 COST_ROWS = 9
-_HEADERS = 5, 17
+_HEADER_ROWS = 5, 17
 _SIGNED = {"num_format": "+#,##0;-#,##0;0"}
 
 LAYOUT = Layout(
     "Score",
-    areas("A1:F28", f"A{LISTS}:F", f"G{LISTS}:G"),
+    areas("A1:F28", f"A{FIRST_LIST_ROW}:F", f"G{FIRST_LIST_ROW}:G"),
     (
         *sections.PAGE[:2],
         ColumnFormat(96, look.WHOLE),
@@ -51,10 +51,10 @@ LAYOUT = Layout(
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
-        ("A3:F3", {**look.LEAD, "bold": True, "bg_color": look.PALE, "align": "left", "indent": 1}),
+        ("A3:F3", {**look.ANSWER, "bg_color": look.PALE, "align": "left", "indent": 1}),
         ("A4", look.NOTICE),
-        *((f"A{row}:F{row}", look.BAND) for row in _HEADERS),
-        *((f"C{row}:E{row}", look.RIGHT) for row in _HEADERS),
+        *((f"A{row}:F{row}", look.BAND) for row in _HEADER_ROWS),
+        *((f"C{row}:E{row}", look.RIGHT) for row in _HEADER_ROWS),
         *((cells, {**look.NOTE, "indent": 2}) for cells in ("F6:F15", "F18:F26")),
         ("C9:E15", look.WHOLE),
         *((cells, look.AMOUNT) for cells in ("C6:D6", "C18:D26")),
@@ -71,88 +71,108 @@ LAYOUT = Layout(
         Rule("A6:F15", '=$B6<>""', look.LINED),
         Rule("A18:F26", f'=OR($B18="{SPENT}",$B18="{PLANNED}")', {"bold": True, **look.LINED}),
         Rule("A18:F26", '=$B18<>""', look.LINED),
-        *sections.rules(f"A{LISTS}:F", "G"),
+        *sections.rules(f"A{FIRST_LIST_ROW}:F", "G"),
     ),
     marks="G",
-    group=sections.TITLE,
+    group_mark=sections.TITLE,
 )
 
 
-def score_sheet(score: Score, made: str, format_2: bool = False) -> Sheet:
+def score_sheet(score: Score, made_note: str, format_2: bool = False) -> Sheet:
     """Lay out the Score sheet. A workbook of `format_2` keeps every figure in its row, whether it applies or not."""
     own = score.own
     best = score.best
     if format_2:
-        output = _side_by_side(format_2_output(own), format_2_output(best))
-        costs = _side_by_side(format_2_costs(own), format_2_costs(best))
+        output_rows = _compared_rows(format_2_output(own), format_2_output(best))
+        cost_rows = _compared_rows(format_2_costs(own), format_2_costs(best))
     else:
-        output = _side_by_side(output_of(own), output_of(best))
-        costs = [row for row in _side_by_side(costs_of(own), costs_of(best)) if row[2] or row[3]]
-    foot = ["The difference is the best plan's figure less yours.", _floor(best)]
-    if own.problem.settings.change_cost:
-        foot.append("Neither plan pays for a change of plan.")
+        output_rows = _compared_rows(output_of(own), output_of(best))
+        cost_rows = _compared_rows(costs_of(own), costs_of(best), skip_zeros=True)
     top: list[Row] = [
         ["Your plan beside the best"],
-        [f"{made} Yours is the fixed runs still to come, and nothing more."],
+        [f"{made_note} Yours is the fixed runs still to come, and nothing more."],
         [verdict(score)],
         [wording.read_warnings(len(score.warnings), "below the tables")],
-        *_table("The plan", output, OUTPUT_ROWS),
-        *_table("Its cost", costs, COST_ROWS),
-        [wording.sentences(*foot)],
+        *_table_of_fixed_length("The plan", output_rows, OUTPUT_ROWS),
+        *_table_of_fixed_length("Its cost", cost_rows, COST_ROWS),
+        [_footnote(score)],
     ]
     lists = Sections()
     lists.warn(score.warnings)
-    _late(lists, "Late in your plan", own)
-    _late(lists, "Late in the best plan", best)
-    _machines(lists, score)
-    _runs(lists, best)
+    _add_what_is_late(lists, "Late in your plan", own)
+    _add_what_is_late(lists, "Late in the best plan", best)
+    _add_load_by_machine(lists, score)
+    _add_best_runs(lists, best)
     return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
 
 
-def _side_by_side(own: Figures, best: Figures) -> list[Row]:
+def _compared_rows(own_figures: Figures, best_figures: Figures, skip_zeros: bool = False) -> list[Row]:
+    """Return a row for each figure: its label, its value in each plan, the difference, and a remark.
+
+    `skip_zeros` leaves out a figure that is 0 or unknown in both plans.
+    """
     rows: list[Row] = []
-    for label, yours in own.items():
-        theirs = best[label]
-        difference = None if yours is None or theirs is None else round(theirs - yours, 6)
-        remark = REMARKS.get(label) if yours is not None else WHEN_EMPTY.get(label)
-        rows.append([None, label, yours, theirs, difference, remark])
+    for label, own in own_figures.items():
+        best = best_figures[label]
+        if skip_zeros and not own and not best:
+            continue
+        difference = None
+        if own is not None and best is not None:
+            difference = round(best - own, 6)
+        remark = WHY_EMPTY.get(label) if own is None else REMARKS.get(label)
+        rows.append([None, label, own, best, difference, remark])
     return rows
 
 
-def _table(title: str, rows: list[Row], room: int) -> list[Row]:
-    """Return a header and the rows, filled up to their `room`, and an empty row."""
-    empty: list[Row] = [[]] * (room + 1 - len(rows))
-    return [[None, title, "Yours", "The best", "Difference"], *rows, *empty]
+def _table_of_fixed_length(title: str, rows: list[Row], row_count: int) -> list[Row]:
+    """Return a header, the rows filled up with empty ones to `row_count`, and one more empty row."""
+    header: Row = [None, title, "Yours", "The best", "Difference"]
+    empty_rows: list[Row] = [[]] * (row_count + 1 - len(rows))
+    return [header, *rows, *empty_rows]
 
 
-def _floor(best: Plan) -> str:
-    if best.lower_bound <= 0:
-        return "The best is the cheapest that the search found."
-    floor = wording.amount(min(best.lower_bound, best.objective))
-    return f"The best is the cheapest that the search found, and no plan can have a planned cost below {floor}."
+def _footnote(score: Score) -> str:
+    """Return the note below the two tables, which says how to read the difference and how good the best plan is."""
+    best = score.best
+    text = "The difference is the best plan's figure less yours. The best is the cheapest that the search found"
+    if best.lower_bound > 0:
+        bound = wording.amount(min(best.lower_bound, best.objective))
+        text += f", and no plan can have a planned cost below {bound}"
+    text += "."
+    if score.own.problem.settings.change_cost:
+        text += " Neither plan pays for a change of plan."
+    return text
 
 
-def _late(lists: Sections, title: str, plan: Plan) -> None:
-    items = [] if only_firm_orders(plan.problem) else [item.item for item in lateness.late_items(plan)]
-    lines = late_deliveries(plan)
-    if items or lines:
+def _add_what_is_late(lists: Sections, title: str, plan: Plan) -> None:
+    """Add a section that names a plan's late items and late order lines, if it has any."""
+    problem = plan.problem
+    late_items = []
+    if not only_firm_orders(problem):  # Otherwise the late lines say it all.
+        late_items = [late.item for late in lateness.late_items(plan)]
+    late_orders = []
+    for delivery in late_deliveries(plan):
+        line = delivery.line
+        late_orders.append(line.order if line.order else problem.items[line.item].name)
+    if late_items or late_orders:
         lists.start(title)
-    if items:
-        lists.say(f"Items: {wording.listed(items)}.", "text")
-    if lines:
-        names = dict.fromkeys(one.line.order or plan.problem.items[one.line.item].name for one in lines)
-        lists.say(f"{verdicts.lines_on_time(plan).removesuffix('.')}: {wording.listed(list(names))}.", "text")
+    if late_items:
+        lists.say(f"Items: {wording.listed(late_items)}.", "text")
+    if late_orders:
+        how_many_are_late = verdicts.lines_on_time(plan).removesuffix(".")
+        each_order_once = list(dict.fromkeys(late_orders))
+        lists.say(f"{how_many_are_late}: {wording.listed(each_order_once)}.", "text")
 
 
-def _machines(lists: Sections, score: Score) -> None:
+def _add_load_by_machine(lists: Sections, score: Score) -> None:
+    """Add the table of each machine's load in both plans, unless the mill has only one machine."""
     problem = score.own.problem
     if len(problem.machines) == 1:
         return
-    loads = zip(
-        wording.machine_names(problem), shifts.machine_loads(score.own), shifts.machine_loads(score.best), strict=True
-    )
+    own_loads = shifts.machine_loads(score.own)
+    best_loads = shifts.machine_loads(score.best)
     rows: list[Row] = []
-    for name, own, best in loads:
+    for name, own, best in zip(wording.machine_names(problem), own_loads, best_loads, strict=True):
         remark = f"{wording.count(best.runs, 'run')}, against your {own.runs:,}"
         if shifts.has_clock(problem):
             remark += f"; {best.hours:,.1f} hours, against {own.hours:,.1f}"
@@ -161,18 +181,19 @@ def _machines(lists: Sections, score: Score) -> None:
     lists.table(["Machine", "Yours", None, "The best"], rows)
 
 
-def _runs(lists: Sections, plan: Plan) -> None:
-    problem = plan.problem
-    machines = wording.machine_names(problem)
+def _add_best_runs(lists: Sections, best: Plan) -> None:
+    """Add the table of the best plan's runs, if it has any."""
+    if not best.runs:
+        return
+    problem = best.problem
+    machine_names = wording.machine_names(problem)
     rows: list[Row] = []
-    for number, run in zip(wording.run_numbers(plan), plan.runs, strict=True):
-        when = problem.periods[run.period]
-        if machines[run.machine]:
-            when += f", on {machines[run.machine]}"
-        pattern = " + ".join(f"{lane.lanes} x {problem.items[lane.item].name}" for lane in run.lanes)
-        rows.append([when, number, run.roll_width, run.length, pattern])
-    if rows:
-        lists.start("The best plan's runs")
-        lists.table(
-            ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({nouns(problem).web})", "Lanes"], rows
-        )
+    for run_number, run in zip(wording.run_numbers(best), best.runs, strict=True):
+        period_and_machine = problem.periods[run.period]
+        if machine_names[run.machine]:
+            period_and_machine += f", on {machine_names[run.machine]}"
+        lanes = [f"{lane.lanes} x {problem.items[lane.item].name}" for lane in run.lanes]
+        rows.append([period_and_machine, run_number, run.roll_width, run.length, " + ".join(lanes)])
+    header = ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({nouns(problem).web})", "Lanes"]
+    lists.start("The best plan's runs")
+    lists.table(header, rows)

@@ -1,4 +1,4 @@
-"""Stock: a row for each item and period, so that it filters, sums and prints for any horizon."""
+"""The Stock sheet has a row for each item and period, so that it filters, sums and prints for any horizon."""
 
 from __future__ import annotations
 
@@ -14,8 +14,10 @@ from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.stances import protection
 
-CHARTED = 7
+CHARTED_ITEMS = 7  # The chart of a `cut` shows so many of the largest orders.
 PIECES = look.number('#,##0;-#,##0;"\N{EN DASH}"')
+
+Columns = dict[str, Floats]  # For each heading: pieces, as items by periods.
 
 LAYOUT = Layout(
     "Stock",
@@ -40,8 +42,8 @@ LAYOUT = Layout(
     heights={1: 30, 3: 20, 4: 62},  # The filter buttons take a line.
     rules=(
         Rule("G4:J4", '=G$4<>""', {**look.BAND, "bg_color": look.GREY}),
-        Rule("A6:A", "=EXACT($A6,$A5)", look.NOTE),
-        Rule("F5:F", "=AND(ISNUMBER($F5),$F5>=0.5)", {**look.ALERT, "bold": True}),
+        Rule("A6:A", "=EXACT($A6,$A5)", look.NOTE),  # An item's name is grey after its first row.
+        Rule("F5:F", "=AND(ISNUMBER($F5),$F5>=0.5)", {**look.ALERT, "bold": True}),  # A backlog.
         Rule("A6:J", "=NOT(EXACT($A6,$A5))", {"top": 1, "top_color": look.RULE}),
     ),
     charts=(
@@ -57,59 +59,81 @@ LAYOUT = Layout(
 )  # fmt: skip
 
 
-def stock_sheet(plan: Plan, made: str, always_ranged: bool = False) -> Sheet:
+def stock_sheet(plan: Plan, made_note: str, always_with_ranges: bool = False) -> Sheet:
     """Lay out the Stock sheet.
 
-    The grey columns give the range that uncertain demand allows. Formats 1 and 2 are `always_ranged`.
+    Where demand is uncertain, the grey columns give the least and the most stock and backlog. Formats 1 and 2 are
+    `always_with_ranges`, so they have these even where it is certain.
     """
     problem = plan.problem
-    periods = wording.period_names(plan)
-    columns = _columns(plan)
+    columns = _main_columns(plan)
     notes = ["Inventory and backlog are at the end of each period."]
-    if always_ranged or plan.horizon.is_uncertain:
-        swing, about = _swing(plan)
-        columns |= _ranges(plan, swing)
-        notes.append(about)
+    if always_with_ranges or plan.horizon.is_uncertain:
+        columns |= _range_columns(plan)
+        notes.append(_about_ranges(plan))
     else:
-        columns |= _shipped_and_spoilt(plan)
+        columns |= _shipped_and_spoilt_columns(plan)
     if problem.allowed_under.any():
         notes.append("Backlog counts only beyond the underrun.")
     if (problem.good_share < 1).any():
         notes.append("Production counts the good pieces.")
-    columns = {name: np.maximum(0, pieces).round(2) + 0.0 for name, pieces in columns.items()}
+    for heading, pieces in columns.items():
+        columns[heading] = np.maximum(0, pieces).round(2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     rows: list[Row] = [
         ["Stock"],
-        [f"{made} {_outcome(plan, columns)}"],
+        [f"{made_note} {_how_the_plan_ends(plan, columns)}"],
         [wording.sentences(*notes)],
-        ["Item", "Period", *(f"{name} ({nouns(problem).pieces})" for name in columns)],
+        *_table(plan, columns),
     ]
-    table = np.stack(list(columns.values()), axis=-1).tolist()
-    for item, own in zip(problem.items, table, strict=True):
-        rows += ([item.name, period, *figures] for period, figures in zip(periods, own, strict=True))
-    return Sheet.of(LAYOUT, rows, _chart(plan, columns))
+    chart = _chart_by_period(plan, columns) if plan.horizon.has_days else _chart_of_largest_orders(plan, columns)
+    return Sheet.of(LAYOUT, rows, chart)
 
 
-def _columns(plan: Plan) -> dict[str, Floats]:
-    """Return the four columns that every plan has, each as items by periods."""
-    is_forecast = plan.horizon.has_days and (plan.problem.forecast_to_date.any() or not plan.problem.lines)
+def _table(plan: Plan, columns: Columns) -> list[Row]:
+    """Return the header, and then a row for each item and period with its figure from each of the `columns`."""
+    unit = nouns(plan.problem).pieces
+    headings = [f"{heading} ({unit})" for heading in columns]
+    rows: list[Row] = [["Item", "Period", *headings]]
+    period_names = wording.period_names(plan)
+    all_figures = np.stack(list(columns.values()), axis=-1)  # Items by periods by columns.
+    for item, item_figures in zip(plan.problem.items, all_figures.tolist(), strict=True):
+        for period_name, figures in zip(period_names, item_figures, strict=True):
+            rows.append([item.name, period_name, *figures])
+    return rows
+
+
+def _main_columns(plan: Plan) -> Columns:
+    """Return the four columns that every plan has: demand, production, inventory and backlog."""
+    problem = plan.problem
+    has_only_order_lines = bool(problem.lines) and not problem.forecast_to_date.any()
+    demand_heading = "Forecast" if plan.horizon.has_days and not has_only_order_lines else "Ordered"
     return {
-        "Forecast" if is_forecast else "Ordered": plan.horizon.folded(plan.problem.demand),
+        demand_heading: plan.horizon.folded(problem.demand),
         "Production": plan.made,
-        "Inventory": _on_the_floor(plan),
+        "Inventory": _counted_stock(plan),
         "Backlog": lateness.owed_pieces(plan),
     }
 
 
-def _on_the_floor(plan: Plan) -> Floats:
-    """Return what a count would find. A late line's pieces wait there until the line is complete."""
+def _counted_stock(plan: Plan) -> Floats:
+    """Return the pieces that a stock count would find at the end of each period, as items by periods.
+
+    These are the free stock, and the pieces of late lines, which wait on the floor until their line is complete.
+    """
     problem = plan.problem
-    lines_due = problem.terms.to_date(problem.terms.wanted, problem.forecast.shape)[:, -plan.period_count :]
-    taken_by_lines = lines_due + plan.shipping.shift  # A late line counts for its least here.
-    waiting_for = (taken_by_lines - _shipped(plan).cumsum(axis=1)).clip(0)
-    return np.maximum(plan.net, 0) + (waiting_for - plan.owed).clip(0)
+    ordered_to_date = problem.terms.to_date(problem.terms.wanted, problem.forecast.shape)
+    ordered_to_date = ordered_to_date[:, -plan.period_count :]  # A `cut` takes only the last period's totals.
+    # The shift is what lines take beyond their orders, or short of them. A late line counts for the least it accepts.
+    due_to_date = ordered_to_date + plan.shipping.shift
+    shipped_to_date = _shipped_pieces(plan).cumsum(axis=1)
+    due_but_not_shipped = (due_to_date - shipped_to_date).clip(min=0)
+    made_but_waiting = (due_but_not_shipped - plan.owed).clip(min=0)
+    free_stock = np.maximum(plan.net, 0)
+    return free_stock + made_but_waiting
 
 
-def _shipped(plan: Plan) -> Floats:
+def _shipped_pieces(plan: Plan) -> Floats:
+    """Return the pieces that ship to order lines, as items by periods."""
     pieces = np.zeros(plan.made.shape)
     for delivery in deliveries(plan):
         if delivery.ships is not None:
@@ -117,75 +141,101 @@ def _shipped(plan: Plan) -> Floats:
     return pieces
 
 
-def _shipped_and_spoilt(plan: Plan) -> dict[str, Floats]:
+def _shipped_and_spoilt_columns(plan: Plan) -> Columns:
+    """Return a column of shipped pieces if there are order lines, and one of spoilt pieces if there are any."""
     problem = plan.problem
     columns = {}
     if problem.lines:
-        columns["Shipped to lines" if problem.forecast_to_date.any() else "Shipped"] = _shipped(plan)
+        heading = "Shipped to lines" if problem.forecast_to_date.any() else "Shipped"
+        columns[heading] = _shipped_pieces(plan)
     spoilt = problem.cut_by(plan.runs) - problem.made_by(plan.runs)
     if spoilt.any():
-        columns["Spoilt"] = spoilt[:, : plan.period_count]
+        columns["Spoilt"] = spoilt[:, : plan.period_count]  # All the runs of a `cut` are in the first period.
     return columns
 
 
-def _ranges(plan: Plan, swing: Floats) -> dict[str, Floats]:
-    """Return the least and the most stock and backlog, if demand to date strays by `swing`."""
-    low = plan.net - swing
-    high = plan.net + np.minimum(
-        swing, plan.horizon.folded(plan.problem.demand).cumsum(axis=1)
-    )  # Demand is never below 0.
-    rounded_off = plan.owed - lateness.owed_pieces(plan)
-    allowed = plan.problem.forecast_under[:, -plan.period_count :] + rounded_off
-    waiting = _on_the_floor(plan) - np.maximum(plan.net, 0)
+def _range_columns(plan: Plan) -> Columns:
+    """Return the least and the most inventory and backlog, if demand strays by `_demand_swing` either way."""
+    swing = _demand_swing(plan)
+    demand_to_date = plan.horizon.folded(plan.problem.demand).cumsum(axis=1)
+    # `net` is stock if positive and backlog if negative.
+    lowest_net = plan.net - swing
+    highest_net = plan.net + np.minimum(swing, demand_to_date)  # Demand cannot fall below 0.
+    waiting_for_late_lines = _counted_stock(plan) - np.maximum(plan.net, 0)
+    # The Backlog column leaves out the underrun and any part of a piece, so these columns do too.
+    part_pieces = plan.owed - lateness.owed_pieces(plan)
+    not_counted_as_backlog = plan.problem.forecast_under[:, -plan.period_count :] + part_pieces
     return {
-        "Least inventory": np.maximum(low, 0) + waiting,
-        "Most inventory": np.maximum(high, 0) + waiting,
-        "Least backlog": -high - allowed,
-        "Most backlog": -low - allowed,
+        "Least inventory": np.maximum(lowest_net, 0) + waiting_for_late_lines,
+        "Most inventory": np.maximum(highest_net, 0) + waiting_for_late_lines,
+        "Least backlog": -highest_net - not_counted_as_backlog,
+        "Most backlog": -lowest_net - not_counted_as_backlog,
     }
 
 
-def _outcome(plan: Plan, columns: dict[str, Floats]) -> str:
+def _demand_swing(plan: Plan) -> Floats:
+    """Return by how many pieces demand to date may stray either way, as items by periods."""
+    problem = plan.problem
+    if not plan.horizon.is_uncertain:
+        return np.zeros_like(plan.net)
+    if problem.settings.stance == "box":
+        return protection(problem)
+    # Every other stance is shown the budget stance's swing. A plan that trusts the forecast is still exposed.
+    return protection(problem.with_settings(stance="budget"))
+
+
+def _about_ranges(plan: Plan) -> str:
+    """Say how far demand strays in the columns of the least and the most."""
+    problem = plan.problem
+    if not plan.horizon.is_uncertain:
+        return "Demand is taken as certain, so the least and the most are the same."
+    if problem.settings.stance == "box":
+        which_periods = "every period"
+    elif "budgets" in problem.tables:
+        which_periods = "as many periods as the budgets allow"
+    else:
+        which_periods = f"{problem.settings.gamma:.0%} of the periods (gamma)"
+    return f"The least and the most are if demand strays by its full deviation in {which_periods}."
+
+
+def _how_the_plan_ends(plan: Plan, columns: Columns) -> str:
+    """Say how many pieces are in stock and owed after the last period, and up to which period the figures are real."""
     piece = nouns(plan.problem).piece
-    left = wording.count(columns["Inventory"][:, -1].sum(), piece)
+    in_stock = wording.count(columns["Inventory"][:, -1].sum(), piece)
     owed = wording.count(columns["Backlog"][:, -1].sum(), piece)
-    start = "If demand is as forecast, the" if "Forecast" in columns else "The"
-    text = f"{start} plan ends with {left} in stock and {owed} owed."
-    first = wording.first_to_come(plan)
-    if first:
-        text += f" Up to {wording.brief(plan.problem.periods[first - 1], 20)}, the figures are what really happened."
+    opening_words = "If demand is as forecast, the" if "Forecast" in columns else "The"
+    text = f"{opening_words} plan ends with {in_stock} in stock and {owed} owed."
+    first_to_come = wording.first_to_come(plan)
+    if first_to_come > 0:
+        last_done_period = wording.brief(plan.problem.periods[first_to_come - 1], 20)
+        text += f" Up to {last_done_period}, the figures are what really happened."
     return text
 
 
-def _chart(plan: Plan, columns: dict[str, Floats]) -> list[Row]:
-    """Return the chart's table: the totals by period, or the largest items of a `cut`, which has no periods."""
-    problem = plan.problem
-    unit = nouns(problem).pieces
-    if not plan.horizon.has_days:
-        largest = np.argsort(-columns["Ordered"][:, 0], kind="stable")[:CHARTED]
-        items = [problem.items[n] for n in largest]
-        pieces = {
-            "Ordered": columns["Ordered"][largest, 0],
-            "Production": columns["Production"][largest, 0],
-            "Opening stock": np.array([item.stock or np.nan for item in items]),
-            "Opening backlog": np.array([item.backlog or np.nan for item in items]),
-        }
-        return chart_table(f"The largest orders ({unit})", [item.name for item in items], pieces)
-    nothing = np.full(plan.made.shape, np.nan)
-    names = "Inventory", "Backlog", "Most inventory", "Most backlog"
-    totals = {name: columns.get(name, nothing).sum(axis=0) for name in names}
-    return chart_table(f"All items together ({unit})", problem.periods, totals)
+def _chart_by_period(plan: Plan, columns: Columns) -> list[Row]:
+    """Return the table of a chart of all items' inventory and backlog, by period."""
+    totals = {}
+    for heading in ("Inventory", "Backlog", "Most inventory", "Most backlog"):
+        if heading in columns:
+            totals[heading] = columns[heading].sum(axis=0)
+        else:
+            totals[heading] = np.full(plan.period_count, np.nan)  # NaN is not drawn.
+    title = f"All items together ({nouns(plan.problem).pieces})"
+    return chart_table(title, plan.problem.periods, totals)
 
 
-def _swing(plan: Plan) -> tuple[Floats, str]:
-    """Return how far demand to date may stray, and a sentence that says so."""
-    problem = plan.problem
-    if not plan.horizon.is_uncertain:
-        return np.zeros_like(plan.net), "Demand is taken as certain, so the least and the most are the same."
-    if problem.settings.stance == "box":
-        return protection(problem), "The least and the most are if demand strays by its full deviation in every period."
-    swing = protection(problem.with_settings(stance="budget"))  # A plan that trusts the forecast is still exposed.
-    share = f"{problem.settings.gamma:.0%} of the periods (gamma)"
-    if "budgets" in problem.tables:
-        share = "as many periods as the budgets allow"
-    return swing, f"The least and the most are if demand strays by its full deviation in {share}."
+def _chart_of_largest_orders(plan: Plan, columns: Columns) -> list[Row]:
+    """Return the table of a chart of the items that are ordered most. It is for a `cut`, which has only one period."""
+    ordered = columns["Ordered"][:, 0]
+    produced = columns["Production"][:, 0]
+    largest = np.argsort(-ordered, kind="stable")[:CHARTED_ITEMS]
+    items = [plan.problem.items[index] for index in largest]
+    pieces = {
+        "Ordered": ordered[largest],
+        "Production": produced[largest],
+        # NaN is not drawn, where a 0 would get a dash.
+        "Opening stock": np.array([item.stock if item.stock else np.nan for item in items]),
+        "Opening backlog": np.array([item.backlog if item.backlog else np.nan for item in items]),
+    }
+    title = f"The largest orders ({nouns(plan.problem).pieces})"
+    return chart_table(title, [item.name for item in items], pieces)

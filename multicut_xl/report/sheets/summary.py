@@ -1,4 +1,4 @@
-"""The Summary: the answer in a mill's terms, the money and the paper at fixed cells, a chart, and then the lists."""
+"""The Summary has the answer, five large figures called tiles, the money and the paper, a chart, and then lists."""
 
 from __future__ import annotations
 
@@ -14,11 +14,12 @@ from multicut_xl.report.sheets import former_summary, summary_parts
 from multicut_xl.report.sheets.summary_lists import summary_lists
 from multicut_xl.report.sheets.summary_parts import MailedFigure
 
-LISTS = 31
-BLOCK_ROWS = 8  # The money and the paper stand side by side in the rows 9 to 16.
-TILES = ("A{0}:B{0}", "C{0}:D{0}", "E{0}:F{0}", "G{0}", "H{0}")
+FIRST_LIST_ROW = 31
+TABLE_ROWS = 8  # The money and the paper stand side by side in the rows 9 to 16.
+WIDE_TILE_CELLS = ("A6:B6", "A7:B7", "C6:D6", "C7:D7", "E6:F6", "E7:F7")  # The tiles in G and H take one column each.
 SIGN = Sign("I1", "format 3")
 LATE = "late"  # In the hidden cell I2, it turns the first tile amber.
+PRESET_PRICES = {"setup_cost", "roll_change_cost", "split_cost", "holding_cost"}  # These are in the money spent.
 MAILED = (
     MailedFigure("A6", "A7"), MailedFigure("C6", "C7"), MailedFigure("E6", "E7", is_share=True),
     MailedFigure("G6", "G7"), MailedFigure("H6", "H7"), MailedFigure("B9", "C10"),
@@ -26,7 +27,7 @@ MAILED = (
 
 LAYOUT = Layout(
     "Summary",
-    areas("A1:H2", "A4:H17", f"A{LISTS}:H", f"I{LISTS}:I", "J1:M116", "I1:I2"),
+    areas("A1:H2", "A4:H17", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116", "I1:I2"),
     (*sections.PAGE[:-1], ColumnFormat(146, look.INDENTED), ColumnFormat(0, repeat=5)),
     page=8,
     styles=(
@@ -45,108 +46,140 @@ LAYOUT = Layout(
         ("E9:E16", {"align": "left", "indent": 1}),
         ("A17:H17", {**look.NOTE, "text_wrap": True}),
     ),
-    merged=("A4:H4", "A17:H17", *(tile.format(row) for tile in TILES if ":" in tile for row in (6, 7))),
+    merged=("A4:H4", "A17:H17", *WIDE_TILE_CELLS),
     heights={1: 30, 4: 50, 5: 18, 6: 21, 7: 36, 17: 50},
     rules=(
         summary_parts.STALE_RULE,
         Rule("A6:B7", f'=$I$2="{LATE}"', look.ALERT),
         Rule("A10:C16", '=$B10<>""', look.LINED),
         Rule("E10:H16", '=$E10<>""', look.LINED),
-        *sections.rules(f"A{LISTS}:H", "I"),
+        *sections.rules(f"A{FIRST_LIST_ROW}:H", "I"),
     ),
     charts=(summary_parts.chart_over("A18:H29"),),
     marks="I",
-    group=sections.TITLE,
+    group_mark=sections.TITLE,
     otherwise=former_summary.LAYOUT,
     sign=SIGN,
 )
 
 
 class Tile(NamedTuple):
+    """A tile is one of the large figures that open the sheet, with its label above it."""
+
     label: str
     value: Value
 
 
-def summary_sheet(plan: Plan, made: str) -> Sheet:
-    """Lay out the Summary: the answer, five figures, the money beside the paper, a chart and the lists."""
-    first, tonnes, paper_yield, runs, hours = _tiles(plan)
-    answer = verdicts.headline(plan)
-    if surplus.SAFETY in surplus.beyond_orders(plan):
-        answer += f" {verdicts.beyond_orders(plan)}"
-    answer = wording.sentences(answer, verdicts.bottleneck(plan))
+def summary_sheet(plan: Plan, made_note: str) -> Sheet:
+    """Lay out the Summary: the answer, five tiles, the money beside the paper, a chart and the lists."""
     figures: list[Row] = [
-        [answer],
-        [summary_parts.pointer(plan)],
-        [first.label, None, tonnes.label, None, paper_yield.label, None, runs.label, hours.label],
-        [first.value, None, tonnes.value, None, paper_yield.value, None, runs.value, hours.value],
+        [_answer(plan)],
+        [summary_parts.pointer_below_chart(plan)],
+        *_tile_rows(plan),
         [],
+        *summary_parts.side_by_side(_fill_up(_money_table(plan)), _fill_up(_paper_table(plan))),
+        [_about_costs(plan)],
     ]
-    for left, right in zip(_filled_up(_money(plan)), _filled_up(_paper(plan)), strict=True):
-        label, *amounts = right
-        figures.append([None, *left, None, label, None, *amounts])
-    figures.append([wording.sentences(verdicts.cost(plan), verdicts.quality(plan), _preset_prices(plan))])
-    lists = summary_lists(plan, under_former=False)
-    is_late = bool(late_deliveries(plan) or lateness.late_items(plan))
-    hidden: list[Row] = [[SIGN.text], [LATE if is_late else None]]
-    heading = summary_parts.heading(plan, made)
-    return Sheet.of(LAYOUT, heading, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan), hidden)
+    lists = summary_lists(plan, for_former_summary=False)
+    anything_is_late = late_deliveries(plan) or lateness.late_items(plan)
+    late_flag = LATE if anything_is_late else None
+    hidden_cells: list[Row] = [[SIGN.text], [late_flag]]
+    top = summary_parts.title_rows(plan, made_note)
+    return Sheet.of(LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan), hidden_cells)
 
 
 def mailed_figures(sheet: Sheet) -> tuple[MailedFigure, ...]:
-    """Return where a Summary of either layout has the figures that the email quotes."""
+    """Return where a Summary has the figures that the email quotes. Only today's layout has a `sign`."""
     return MAILED if sheet.layout.sign else former_summary.MAILED
 
 
-def _tiles(plan: Plan) -> list[Tile]:
-    """Return the five figures that open the sheet. Where tonnes or hours are not known, another figure stands in."""
-    tonnes = paper.weight(plan)
-    hours = shifts.hours_worked(plan)
-    used = Tile("Paper (t)", tonnes)
-    if tonnes is None:
-        used = Tile(f"Paper ({nouns(plan.problem).web})", wording.paper_used(plan))
-    effort = Tile("Knife moves", sum(map(len, plan.knife_moves)))
-    if hours is not None:
-        effort = Tile("Machine hours", round(hours, 1))
-    return [_on_time(plan), used, Tile("Yield", wording.paper_yield(plan)), Tile("Runs", len(plan.runs)), effort]
+def _answer(plan: Plan) -> str:
+    """Return the sentences that open the sheet: the headline, any safety stock, and the bottleneck."""
+    headline = verdicts.headline(plan)
+    if surplus.SAFETY in surplus.beyond_orders(plan):
+        headline += f" {verdicts.beyond_orders(plan)}"
+    return wording.sentences(headline, verdicts.bottleneck(plan))
 
 
-def _on_time(plan: Plan) -> Tile:
+def _tile_rows(plan: Plan) -> list[Row]:
+    """Return the labels of the five tiles, and then their figures. Each of the first three takes two columns."""
+    on_time = _on_time_tile(plan)
+    paper_used = _paper_tile(plan)
+    effort = _effort_tile(plan)
+    return [
+        [on_time.label, None, paper_used.label, None, "Yield", None, "Runs", effort.label],
+        [on_time.value, None, paper_used.value, None, wording.paper_yield(plan), None, len(plan.runs), effort.value],
+    ]
+
+
+def _on_time_tile(plan: Plan) -> Tile:
+    """Return how many of the open order lines are on time, as "43 of 45". With no such lines, count the items."""
     outcome = "on time" if plan.horizon.has_days else "covered"
-    lines = len(open_deliveries(plan))
-    if lines:
-        return Tile(f"Order lines {outcome}", f"{lines - len(late_deliveries(plan)):,} of {lines:,}")
+    line_count = len(open_deliveries(plan))
+    if line_count:
+        lines_on_time = line_count - len(late_deliveries(plan))
+        return Tile(f"Order lines {outcome}", f"{lines_on_time:,} of {line_count:,}")
     problem = plan.problem
-    items = int((problem.backlog + problem.demand.sum(axis=1) > 0).sum())
-    return Tile(f"Items {outcome}", f"{items - len(lateness.late_items(plan)):,} of {items:,}")
+    pieces_wanted = problem.backlog + problem.demand.sum(axis=1)  # By item.
+    item_count = int((pieces_wanted > 0).sum())
+    items_on_time = item_count - len(lateness.late_items(plan))
+    return Tile(f"Items {outcome}", f"{items_on_time:,} of {item_count:,}")
 
 
-def _money(plan: Plan) -> list[Row]:
-    parts: list[Row] = [[money.LABELS[part], round(cost, 6)] for part, cost in money.spent_parts(plan).items()]
-    return [["Money spent", "Cost"], ["In all", round(money.spent(plan), 6)], *parts]
+def _paper_tile(plan: Plan) -> Tile:
+    """Return the paper that the plan takes, in tonnes if its weight is known, and otherwise as web length."""
+    tonnes = paper.weight(plan)
+    if tonnes is None:
+        return Tile(f"Paper ({nouns(plan.problem).web})", wording.paper_used(plan))
+    return Tile("Paper (t)", tonnes)
 
 
-def _paper(plan: Plan) -> list[Row]:
-    """Return where the paper goes, without the kinds of waste that this plan does not have."""
-    problem = plan.problem
-    area = paper.areas(plan)
-    spoilt = surplus.spoilt(plan) @ (problem.width * problem.web_length) / problem.settings.sizes_per_web
-    uses = {
-        "All paper": sum(area.values()),
-        "Finished reels" if problem.winder else "Finished sheets": area["product"],
-        "Of those, to be spoilt": round(float(spoilt), 6),
-    }
-    uses |= {f"Waste: {label}": area[cause] for cause, label in summary_parts.WASTE.items()}
-    rows: list[Row] = [["Where the paper goes", nouns(problem).area, "Share"]]
-    rows += ([label, part, part / uses["All paper"]] for label, part in uses.items() if part >= paper.SOME)
+def _effort_tile(plan: Plan) -> Tile:
+    """Return the machine hours that the plan takes, or its knife moves if it has no clock."""
+    hours = shifts.hours_worked(plan)
+    if hours is None:
+        return Tile("Knife moves", summary_parts.knife_move_count(plan))
+    return Tile("Machine hours", round(hours, 1))
+
+
+def _money_table(plan: Plan) -> list[Row]:
+    """Return a header, the money spent in all, and then each of its parts."""
+    rows: list[Row] = [["Money spent", "Cost"], ["In all", round(money.spent(plan), 6)]]
+    for part, cost in money.spent_parts(plan).items():
+        rows.append([money.LABELS[part], round(cost, 6)])
     return rows
 
 
-def _filled_up(rows: list[Row]) -> list[Row]:
-    empty: Row = [None] * len(rows[0])
-    return rows + [empty] * (BLOCK_ROWS - len(rows))
+def _paper_table(plan: Plan) -> list[Row]:
+    """Return a header, and the area and share of each use of the paper. A use that this plan lacks is left out."""
+    problem = plan.problem
+    area_by_use = paper.areas(plan)
+    all_paper = sum(area_by_use.values())
+    piece_areas = problem.width * problem.web_length  # By item, with the width still in millimetres or inches.
+    spoilt_area = float(surplus.spoilt(plan) @ piece_areas / problem.settings.sizes_per_web)
+    area_by_label = {
+        "All paper": all_paper,
+        summary_parts.product_label(problem): area_by_use["product"],
+        "Of those, to be spoilt": round(spoilt_area, 6),
+    }
+    for cause, label in summary_parts.WASTE_LABELS.items():
+        area_by_label[label] = area_by_use[cause]
+    rows: list[Row] = [["Where the paper goes", nouns(problem).area, "Share"]]
+    for label, area in area_by_label.items():
+        if area >= paper.SOME:
+            rows.append([label, area, area / all_paper])
+    return rows
 
 
-def _preset_prices(plan: Plan) -> str:
-    if plan.problem.from_preset & {"setup_cost", "roll_change_cost", "split_cost", "holding_cost"}:
-        return "The preset chose some of these prices: they are listed below."
-    return ""
+def _fill_up(table: list[Row]) -> list[Row]:
+    """Return the table with enough empty rows added to make it `TABLE_ROWS` long."""
+    empty_row: Row = [None] * len(table[0])
+    return table + [empty_row] * (TABLE_ROWS - len(table))
+
+
+def _about_costs(plan: Plan) -> str:
+    """Return the note below the two tables: what the plan costs, how good it is, and whether the preset set prices."""
+    sentences = [verdicts.cost(plan), verdicts.quality(plan)]
+    if plan.problem.from_preset & PRESET_PRICES:
+        sentences.append("The preset chose some of these prices: they are listed below.")
+    return wording.sentences(*sentences)

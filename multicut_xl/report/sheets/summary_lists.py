@@ -1,4 +1,4 @@
-"""The lower part of the Summary: the lists whose length depends on the plan."""
+"""The lower part of the Summary has the lists, whose length depends on the plan."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, ve
 from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.warnings import WHY, warnings_of
-from multicut_xl.report.sheets.summary_settings import add_preset, add_settings
+from multicut_xl.report.sheets.summary_settings import add_preset_costs, add_settings_used
 from multicut_xl.studies.simulate import simulate
 
 TO_ORDER = "Paper to order"
@@ -23,171 +23,213 @@ BOTTLENECK = "Bottleneck"
 MOST_LATE_LINES = 15
 
 
-def summary_lists(plan: Plan, under_former: bool) -> Sections:
-    """Return the lists. The former Summary has the simulation in its fixed cells, and the costs in fewer rows."""
+def summary_lists(plan: Plan, for_former_summary: bool) -> Sections:
+    """Return all of the Summary's lists. Each is left out where it has nothing to say.
+
+    The Summary of formats 1 and 2 has the simulation in its fixed cells, and gets a list of the money spent instead.
+    """
     lists = Sections()
-    _late_lines(lists, plan)
+    _add_late_lines(lists, plan)
     lists.warn(warnings_of(plan))
-    _load_by_machine(lists, plan)
-    _paper_to_order(lists, plan)
-    _free_set_ups(lists, plan)
+    _add_load_by_machine(lists, plan)
+    _add_paper_to_order(lists, plan)
+    _add_note_on_free_set_ups(lists, plan)
     if plan.horizon.has_days:
-        _dear_stock(lists, plan)
-        _load_by_period(lists, plan)
-        _late_items(lists, plan)
-    _beyond_orders(lists, plan)
-    if under_former:
-        _money_spent(lists, plan)
+        _add_note_on_dear_stock(lists, plan)
+        _add_load_by_period(lists, plan)
+        _add_late_items(lists, plan)
+    _add_made_beyond_orders(lists, plan)
+    if for_former_summary:
+        _add_money_spent(lists, plan)
     else:
-        _simulation(lists, plan)
-    _steering_prices(lists, plan)
-    add_preset(lists, plan)
-    add_settings(lists, plan)
+        _add_simulation(lists, plan)
+    _add_steering_prices(lists, plan)
+    add_preset_costs(lists, plan)
+    add_settings_used(lists, plan)
     return lists
 
 
-def _late_lines(lists: Sections, plan: Plan) -> None:
+def _add_late_lines(lists: Sections, plan: Plan) -> None:
+    """Add a sentence on each of the worst late order lines, and then say how many more there are."""
     late = late_deliveries(plan)
-    if late:
-        lists.start("Late order lines, the worst first")
+    if not late:
+        return
+    lists.start("Late order lines, the worst first")
     for delivery in late[:MOST_LATE_LINES]:
         lists.say(verdicts.late_line(plan, delivery), "late")
-    if len(late) > MOST_LATE_LINES:
-        lists.say(f"And {wording.count(len(late) - MOST_LATE_LINES, 'more late line')}.")
+    unlisted_count = len(late) - MOST_LATE_LINES
+    if unlisted_count > 0:
+        lists.say(f"And {wording.count(unlisted_count, 'more late line')}.")
 
 
-def _load_by_machine(lists: Sections, plan: Plan) -> None:
+def _add_load_by_machine(lists: Sections, plan: Plan) -> None:
+    """Add the table of each machine's runs, web length and hours, unless the mill has only one machine."""
     problem = plan.problem
     if len(problem.machines) == 1:
         return
-    busiest = shifts.bottleneck(plan)
+    has_clock = shifts.has_clock(problem)
+    header = ["Machine", "Runs", f"Load ({nouns(problem).web})"]
+    if has_clock:
+        header += ["Busy", "Open (h)", "Worked (h)"]
+    bottleneck = shifts.bottleneck(plan)
     rows: list[Row] = []
     for name, load in zip(wording.machine_names(problem), shifts.machine_loads(plan), strict=True):
-        clock: Row = [None] * 3
-        if shifts.has_clock(problem):
-            open_hours = load.open_hours if math.isfinite(load.open_hours) else "no limit"
-            clock = [None if load.share is None else f"{load.share:.0%}", open_hours, load.hours]
-        rows.append([name, load.runs, load.length, *clock, BOTTLENECK if load == busiest else None])
-    clock = ["Busy", "Open (h)", "Worked (h)"] if shifts.has_clock(problem) else []
+        row: list[Value] = [name, load.runs, load.length]
+        if has_clock:  # Without one, no machine is the bottleneck either.
+            busy_share = None if load.share is None else f"{load.share:.0%}"
+            remark = BOTTLENECK if load == bottleneck else None
+            row += [busy_share, _limit_cell(load.open_hours), load.hours, remark]
+        rows.append(row)
     lists.start(BY_MACHINE)
-    lists.table(["Machine", "Runs", f"Load ({nouns(problem).web})", *clock], rows)
+    lists.table(header, rows)
 
 
-def _paper_to_order(lists: Sections, plan: Plan) -> None:
+def _limit_cell(limit: float) -> Value:
+    """Return a limit as a cell's value. An infinite one is written as "no limit"."""
+    return limit if math.isfinite(limit) else "no limit"
+
+
+def _add_paper_to_order(lists: Sections, plan: Plan) -> None:
+    """Add the table of the paper that the plan takes, by grade and roll. Where stock is listed, say what to buy."""
     problem = plan.problem
     uses = paper.paper_to_order(plan)
     if not uses:
         return
     words = nouns(problem)
-    weight = "Weight (t)" if any(use.tonnes for use in uses) else None
-    stocked = warehouse.has_limits(problem)
-    lists.start(TO_RUN if stocked else TO_ORDER)
-    lists.table(["Grade", f"Roll ({problem.settings.unit})", "Runs", f"Length ({words.web})", words.area, weight], uses)
+    weight_heading = "Weight (t)" if any(use.tonnes for use in uses) else None
+    header = ["Grade", f"Roll ({problem.settings.unit})", "Runs", f"Length ({words.web})", words.area, weight_heading]
+    is_stock_listed = warehouse.has_limits(problem)
+    lists.start(TO_RUN if is_stock_listed else TO_ORDER)
+    lists.table(header, uses)
     if len(uses) > 1:
         lists.add("total", None, *paper.total("Total", uses))
-    to_buy = warehouse.buying(plan, warehouse.accounts(plan)) if stocked else ""
-    if to_buy:
-        lists.say(f"Not all of it is in stock. {to_buy} The Paper sheet says which rolls.")
+    if is_stock_listed:
+        what_to_buy = warehouse.buying(plan, warehouse.accounts(plan))
+        if what_to_buy:
+            lists.say(f"Not all of it is in stock. {what_to_buy} The Paper sheet says which rolls.")
 
 
-def _free_set_ups(lists: Sections, plan: Plan) -> None:
-    charged = any(machine.setup_cost or machine.min_run for machine in plan.problem.machines)
-    if len(plan.runs) > 1 and not charged:
+def _add_note_on_free_set_ups(lists: Sections, plan: Plan) -> None:
+    """Say how to get fewer runs, if no machine has a set-up cost or a shortest run."""
+    discourages_short_runs = any(machine.setup_cost or machine.min_run for machine in plan.problem.machines)
+    if len(plan.runs) > 1 and not discourages_short_runs:
         shortest = wording.web(plan.problem, min(run.length for run in plan.runs))
         lists.say(f"Set-ups are free here, and the shortest run is {shortest}. For fewer runs, give a setup_cost.")
 
 
-def _dear_stock(lists: Sections, plan: Plan) -> None:
-    """Warn where the study's holding cost stands beside real paper prices, which it dwarfs."""
+def _add_note_on_dear_stock(lists: Sections, plan: Plan) -> None:
+    """Warn if every item costs more to hold for one period than the paper in it.
+
+    That happens where the study's holding cost stands beside real paper prices, which it dwarfs.
+    """
     problem = plan.problem
-    priced = any(lot.price is not None for lot in problem.lots)
-    if priced and plan.period_count > 1 and (problem.holding_cost.min(axis=1) > problem.piece_paper).all():
+    has_real_prices = any(lot.price is not None for lot in problem.lots)
+    if not has_real_prices or plan.period_count == 1:
+        return
+    least_holding_cost = problem.holding_cost.min(axis=1)  # By item, over the periods.
+    if (least_holding_cost > problem.piece_paper).all():
         lists.say("A piece costs more to hold for a period than its paper, so little is cut ahead. Check holding_cost.")
 
 
-def _load_by_period(lists: Sections, plan: Plan) -> None:
+def _add_load_by_period(lists: Sections, plan: Plan) -> None:
+    """Add the table of each period's runs, knife moves, web length and capacity, and the paper's cost if it varies."""
     problem = plan.problem
-    web = nouns(problem).web
-    runs = [0] * plan.period_count
-    moves = [0] * plan.period_count
-    for run, moved in zip(plan.runs, plan.knife_moves, strict=True):
-        runs[run.period] += 1
-        moves[run.period] += len(moved)
-    price_varies = bool(np.ptp(problem.paper.price, axis=1).any())
+    run_counts = [0] * plan.period_count
+    knife_move_counts = [0] * plan.period_count
+    for run, moved_knives in zip(plan.runs, plan.knife_moves, strict=True):
+        run_counts[run.period] += 1
+        knife_move_counts[run.period] += len(moved_knives)
+    price_spreads = np.ptp(problem.paper.price, axis=1)  # By roll: its highest price in any period, less its lowest.
+    price_varies = price_spreads.any()
+
     rows: list[Row] = []
     for period, state in enumerate(shifts.period_states(plan)):
         load = float(plan.load[period] + plan.blank[period])
-        room = float(plan.room[period])
+        capacity = _limit_cell(float(plan.room[period]))
         price = float(problem.paper_cost[period]) if price_varies else None
-        figures: Row = [runs[period], moves[period], load, room if math.isfinite(room) else "no limit", price]
+        figures: Row = [run_counts[period], knife_move_counts[period], load, capacity, price]
         if state == shifts.DONE:
             figures = [None] * len(figures)
         rows.append([wording.with_weekday(problem.periods[period]), *figures, state])
-    price_header = f"Cost per {web}" if price_varies else None
+    web_unit = nouns(problem).web
+    price_heading = f"Cost per {web_unit}" if price_varies else None
     lists.start("Load by period")
-    lists.table(["Period", "Runs", "Knife moves", f"Load ({web})", f"Capacity ({web})", price_header], rows)
+    lists.table(["Period", "Runs", "Knife moves", f"Load ({web_unit})", f"Capacity ({web_unit})", price_heading], rows)
 
 
-def _late_items(lists: Sections, plan: Plan) -> None:
-    late = lateness.late_items(plan)
-    if not late or only_firm_orders(plan.problem):  # The late lines have then said it all.
+def _add_late_items(lists: Sections, plan: Plan) -> None:
+    """Add the table of the items that run late or end short, and below it explain each cause that it names."""
+    late_items = lateness.late_items(plan)
+    if not late_items or only_firm_orders(plan.problem):  # With only firm orders, the late lines have said it all.
         return
+    rows: list[Row] = []
+    for late in late_items:
+        rows.append([late.item, late.first, late.periods, late.most, late.short, None, late.why])
     lists.start(f"Items that run late or end short, if demand is as forecast ({nouns(plan.problem).pieces})")
-    lists.table(
-        ["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"],
-        ([item.item, item.first, item.periods, item.most, item.short, None, item.why] for item in late),
-    )
-    for why in dict.fromkeys(item.why for item in late):
-        lists.say(f"{why}: {WHY[why]}.")
+    lists.table(["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"], rows)
+    each_cause_once = dict.fromkeys(late.why for late in late_items)
+    for cause in each_cause_once:
+        lists.say(f"{cause}: {WHY[cause]}.")
 
 
-def _beyond_orders(lists: Sections, plan: Plan) -> None:
-    causes = surplus.beyond_orders(plan)
-    if causes:
+def _add_made_beyond_orders(lists: Sections, plan: Plan) -> None:
+    """Add the table of why pieces are made beyond the orders, and then any sentences on underruns and spoilage."""
+    pieces_by_cause = surplus.beyond_orders(plan)
+    if pieces_by_cause:
+        rows: list[Row] = [[cause.capitalize(), None, pieces] for cause, pieces in pieces_by_cause.items()]
         lists.start("Made beyond the orders")
-        rows = ([cause.capitalize(), None, pieces] for cause, pieces in causes.items())
         lists.table(["Why", None, nouns(plan.problem).pieces.capitalize()], rows)
     for sentence in (verdicts.under_orders(plan), verdicts.spoilage(plan)):
         if sentence:
             lists.say(sentence)
 
 
-def _simulation(lists: Sections, plan: Plan) -> None:
+def _add_simulation(lists: Sections, plan: Plan) -> None:
+    """Add the plan's simulated cost and fill rate, if demand is uncertain."""
     if not plan.horizon.is_uncertain:
         return
-    outcome = simulate(plan)
+    simulation = simulate(plan)
+    fill_rate = wording.never_full(simulation.fill_rate)
     lists.start("If demand strays from the forecast")
-    lists.add("row", None, "Simulated cost, on average", None, outcome.mean)
-    lists.add("row", None, "Of that, money spent", None, money.spent_of(outcome.costs))
-    lists.add("row", None, "19 times in 20, the cost is below", None, outcome.p95)
-    lists.add("row", None, "Fill rate (demand met on time)", None, f"{wording.never_full(outcome.fill_rate):.1%}")
-    if verdicts.which_cost(plan):
-        lists.say(verdicts.which_cost(plan))
+    lists.add("row", None, "Simulated cost, on average", None, simulation.mean)
+    lists.add("row", None, "Of that, money spent", None, money.spent_of(simulation.costs))
+    lists.add("row", None, "19 times in 20, the cost is below", None, simulation.p95)
+    lists.add("row", None, "Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
+    which_cost_to_trust = verdicts.which_cost(plan)
+    if which_cost_to_trust:
+        lists.say(which_cost_to_trust)
 
 
-def _money_spent(lists: Sections, plan: Plan) -> None:
+def _add_money_spent(lists: Sections, plan: Plan) -> None:
+    """Add the table of the money that the plan spends, by part and in all, if it has any runs."""
     if plan.runs:
         lists.start("Money spent")
-        _costs(lists, plan, money.spent_parts(plan))
+        _add_cost_table(lists, plan, money.spent_parts(plan))
         lists.add("total", None, "In all", None, None, money.spent(plan))
 
 
-def _steering_prices(lists: Sections, plan: Plan) -> None:
-    parts = money.steering_parts(plan)
-    if parts:
+def _add_steering_prices(lists: Sections, plan: Plan) -> None:
+    """Add the table of the costs that nobody pays, such as prices on lateness, and then the whole planned cost."""
+    cost_by_part = money.steering_parts(plan)
+    if cost_by_part:
         lists.start("Prices that only steer the search")
-        _costs(lists, plan, parts)
+        _add_cost_table(lists, plan, cost_by_part)
         lists.add("total", None, "Planned cost, with the money spent", None, None, plan.objective)
         lists.say("Nobody pays these prices. They tell the search what to avoid.")
 
 
-def _costs(lists: Sections, plan: Plan, parts: dict[str, float]) -> None:
-    counts: dict[str, Value] = {
+def _add_cost_table(lists: Sections, plan: Plan, cost_by_part: dict[str, float]) -> None:
+    """Add a row for each of these parts of the cost. A part that is charged by count, as set-ups are, shows that."""
+    count_by_part = {
         "setups": len(plan.runs),
         "roll_changes": int(plan.roll_changes.sum()),
         "splits": plan.splits,
         "changes": int(plan.is_new.sum()),
         "late": len(late_deliveries(plan)),
     }
-    rows = ([money.LABELS[part], None, counts.get(part), cost] for part, cost in parts.items())
-    lists.table(["For", None, "How many" if parts.keys() & counts else None, "Cost"], rows)
+    rows: list[Row] = []
+    for part, cost in cost_by_part.items():
+        rows.append([money.LABELS[part], None, count_by_part.get(part), cost])
+    any_is_counted = any(part in count_by_part for part in cost_by_part)
+    count_heading = "How many" if any_is_counted else None
+    lists.table(["For", None, count_heading, "Cost"], rows)

@@ -1,4 +1,4 @@
-"""What the Summary has in every format: its heading, the line that points below, and its chart."""
+"""These are the parts that the Summary has in every format, such as its title and its chart."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.plans import Plan
+from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
 from multicut_xl.report.drawing.layout import Chart, Row, Rule, Series, Style
@@ -18,13 +19,18 @@ from multicut_xl.version import VERSION
 
 STALE_CELL = "A3"  # It is outside the areas: the template's formula here is empty until the inputs change.
 HEADLINE = "A4"
-WASTE = {"edge_trim": "edge trim", "side_trim": "side trim", "idle_lanes": "idle lanes", "blank": "blank paper"}
+WASTE_LABELS = {
+    "edge_trim": "Waste: edge trim",
+    "side_trim": "Waste: side trim",
+    "idle_lanes": "Waste: idle lanes",
+    "blank": "Waste: blank paper",
+}
 STALE_RULE = Rule("A3:H3", '=$A$3<>""', look.ALERT)
 TOP_STYLES: tuple[tuple[str, Style], ...] = (
     ("A1", look.TITLE),
     ("A2", look.NOTE),
     (STALE_CELL, {"bold": True}),
-    ("A4:H4", {**look.LEAD, "bold": True}),
+    ("A4:H4", look.ANSWER),
     ("A5", {**look.NOTICE, "valign": "top"}),
     ("A6:H7", {"bg_color": look.PALE, "align": "center"}),
     ("A6:H6", {**look.NOTE, "valign": "bottom"}),
@@ -33,58 +39,95 @@ TOP_STYLES: tuple[tuple[str, Style], ...] = (
 
 
 class MailedFigure(NamedTuple):
-    """The cells of a label and of its figure."""
+    """The email quotes a figure from the Summary. These are the cells of its label and of the figure itself."""
 
     label: str
     figure: str
     is_share: bool = False
 
 
-def heading(plan: Plan, made: str) -> list[Row]:
+def title_rows(plan: Plan, made_note: str) -> list[Row]:
+    """Return the title, such as "Cutting plan: Mon to Sat", and the note below it."""
     problem = plan.problem
-    first = wording.first_to_come(plan)
+    first_to_come = wording.first_to_come(plan)
     title = "Cutting plan for all orders"
-    notes = [made, f"{wording.count(len(problem.items), 'item')}."]
+    notes = [made_note, f"{wording.count(len(problem.items), 'item')}."]
     if plan.horizon.has_days:
-        ends = dict.fromkeys(wording.brief(problem.periods[period], 20) for period in (first, -1))
-        title = f"Cutting plan: {' to '.join(ends)}"
+        first = wording.brief(problem.periods[first_to_come], 20)
+        last = wording.brief(problem.periods[-1], 20)
+        title = f"Cutting plan: {first}" if first == last else f"Cutting plan: {first} to {last}"
         if problem.deviation.any():
             notes.append(f"Stance: {problem.settings.stance}.")
-    if first:
-        notes.append(f"{wording.count(first, 'done period')} left out.")
-    return [[title], [wording.sentences(*notes, f"Multicut {VERSION}.")]]
+    if first_to_come > 0:
+        notes.append(f"{wording.count(first_to_come, 'done period')} left out.")
+    notes.append(f"Multicut {VERSION}.")
+    return [[title], [wording.sentences(*notes)]]
 
 
-def pointer(plan: Plan) -> str:
-    """Point to the late lines and the warnings, which stand below the chart."""
-    late = len(late_deliveries(plan))
-    warnings = len(warnings_of(plan))
-    if not late:
-        return wording.read_warnings(warnings, "below the chart")
-    which = "the late line" if late == 1 else f"the {late:,} late lines"
-    then = wording.read_warnings(warnings, "there too")
-    return wording.sentences(f"See {which} below the chart, with the cause and the cure.", then)
+def pointer_below_chart(plan: Plan) -> str:
+    """Tell the planner to read the late lines and the warnings below the chart. With neither, return ""."""
+    late_count = len(late_deliveries(plan))
+    warning_count = len(warnings_of(plan))
+    if not late_count:
+        return wording.read_warnings(warning_count, "below the chart")
+    late_lines = "the late line" if late_count == 1 else f"the {late_count:,} late lines"
+    about_warnings = wording.read_warnings(warning_count, "there too")
+    return wording.sentences(f"See {late_lines} below the chart, with the cause and the cure.", about_warnings)
+
+
+def side_by_side(left_table: list[Row], right_table: list[Row]) -> list[Row]:
+    """Join two tables of equal length, row by row.
+
+    The left one's labels and figures go into B and C. The right one's labels go into E, and its figures into G and H.
+    """
+    rows: list[Row] = []
+    for left_cells, right_cells in zip(left_table, right_table, strict=True):
+        right_label, *right_figures = right_cells
+        rows.append([None, *left_cells, None, right_label, None, *right_figures])
+    return rows
+
+
+def product_label(problem: Problem) -> str:
+    """Return the label of the paper that is not waste."""
+    return "Finished reels" if problem.winder else "Finished sheets"
+
+
+def knife_move_count(plan: Plan) -> int:
+    """Count the knives that move, over all the runs."""
+    return sum(len(moved_knives) for moved_knives in plan.knife_moves)
 
 
 def chart_over(place: str) -> Chart:
+    """Return the Summary's chart, lying over the cells `place`. It shows the hidden table that `chart_rows` makes."""
     series = Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.INK, "dash")
-    return Chart(place, "J1", "J1:M116", series, stacked=True, any_length=True)
+    return Chart(place, title_cell="J1", table="J1:M116", series=series, stacked=True, any_length=True)
 
 
 def chart_rows(plan: Plan) -> list[Row]:
     """Return the chart's table: the load by period, or the waste of a `cut`, which has no periods."""
-    words = nouns(plan.problem)
-    if not plan.horizon.has_days:
-        area = paper.areas(plan)
-        all_waste = area["edge_trim"] + area["side_trim"] + area["idle_lanes"]
-        waste = {
-            "Trim": np.array([area["edge_trim"], area["side_trim"], np.nan]),
-            "Idle lanes": np.array([np.nan, np.nan, area["idle_lanes"]]),
-            "All waste": np.full(3, all_waste),
-        }
-        unit = words.area.partition(" ")[2]
-        return chart_table(f"Waste by cause {unit}", ["Edge trim", "Side trim", "Idle lanes"], waste)
+    return _load_chart_rows(plan) if plan.horizon.has_days else _waste_chart_rows(plan)
+
+
+def _load_chart_rows(plan: Plan) -> list[Row]:
+    """Return the table of a chart that sets the web length of each period to come beside its capacity."""
     first = wording.first_to_come(plan)
-    blank = np.where(plan.blank.any(), plan.blank, np.nan)
-    load = {"Cutting": plan.load[first:], "Blank paper": blank[first:], "Capacity": plan.room[first:]}
-    return chart_table(f"Load by period ({words.web})", plan.problem.periods[first:], load)
+    blank = plan.blank if plan.blank.any() else np.full(plan.period_count, np.nan)  # NaN is not drawn.
+    lengths = {"Cutting": plan.load[first:], "Blank paper": blank[first:], "Capacity": plan.room[first:]}
+    title = f"Load by period ({nouns(plan.problem).web})"
+    return chart_table(title, plan.problem.periods[first:], lengths)
+
+
+def _waste_chart_rows(plan: Plan) -> list[Row]:
+    """Return the table of a chart with a bar for each cause of waste, and above each a dash for all the waste."""
+    area_by_use = paper.areas(plan)
+    edge_trim = area_by_use["edge_trim"]
+    side_trim = area_by_use["side_trim"]
+    idle_lanes = area_by_use["idle_lanes"]
+    causes = ["Edge trim", "Side trim", "Idle lanes"]
+    series = {  # Each has a value for each cause. NaN is not drawn.
+        "Trim": np.array([edge_trim, side_trim, np.nan]),
+        "Idle lanes": np.array([np.nan, np.nan, idle_lanes]),
+        "All waste": np.full(len(causes), edge_trim + side_trim + idle_lanes),
+    }
+    _, unit_in_brackets = nouns(plan.problem).area.split(" ", 1)  # The heading is such as "Area (m²)".
+    return chart_table(f"Waste by cause {unit_in_brackets}", causes, series)

@@ -1,9 +1,10 @@
-"""The foot of the Summary: the costs that the preset chose, and the other settings that the plan heeded."""
+"""The foot of the Summary lists the costs that the preset chose, and the other settings that the plan heeded."""
 
 from __future__ import annotations
 
 from multicut_xl.machines import MACHINE_SETTINGS
 from multicut_xl.plans import Plan
+from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Value
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts.deliveries import only_firm_orders
@@ -15,71 +16,102 @@ ONLY_FOR_PLAN = (
     "balance_cost",
 )  # fmt: skip
 FOR_RISK = (*(name for name, spec in SPECS.items() if spec.group == "Risk"), "scenarios", "seed")
+# An item or an order line may have its own figure for these settings.
 BY_ITEM = ("holding_cost", "backlog_cost", "shortfall_cost", "deviation", "overrun", "underrun", "spoilage")
 BY_LINE = ("overrun", "underrun", "late_cost")
 
 
-def add_preset(lists: Sections, plan: Plan) -> None:
-    chosen = [name for name in _heeded(plan) if name in plan.problem.from_preset]
+def add_preset_costs(lists: Sections, plan: Plan) -> None:
+    """Add the section of the costs that the planner left to the preset, if the plan heeded any."""
+    problem = plan.problem
+    chosen = [name for name in _heeded_settings(plan) if name in problem.from_preset]
     if not chosen:
         return
     lists.start("Costs that the preset chose")
     for name in chosen:
         _add_setting(lists, plan, name)
     text = "You gave none of these, so each was worked out from the price of the paper. Give your own to replace it."
-    if plan.problem.paper_shares.keys() & set(chosen):
+    if any(name in problem.paper_shares for name in chosen):
         text += " A cost per piece goes by the paper in each item's piece, and is shown for a typical one."
     lists.say(text)
 
 
-def add_settings(lists: Sections, plan: Plan) -> None:
+def add_settings_used(lists: Sections, plan: Plan) -> None:
+    """Add the section of the settings that the plan heeded, less the preset's costs and what the rolls replace."""
     problem = plan.problem
     left_out = set(problem.from_preset)
     if problem.lots:
         left_out.add("roll_width")
-        if {lot.roll for lot in problem.lots} == {lot.roll for lot in problem.lots if lot.price is not None}:
+        rolls = {lot.roll for lot in problem.lots}
+        priced_rolls = {lot.roll for lot in problem.lots if lot.price is not None}
+        if priced_rolls == rolls:
             left_out.add("paper_cost")
     lists.start("Settings used")
-    for name in _heeded(plan):
+    for name in _heeded_settings(plan):
         if name not in left_out:
             _add_setting(lists, plan, name)
-    own = _own_figures(plan)
-    if plan.horizon.has_days and own:
-        lists.say(f"Where the inputs give their own figures, those come first: {', '.join(own)}.")
+    overriding = _overriding_inputs(problem)
+    if plan.horizon.has_days and overriding:
+        lists.say(f"Where the inputs give their own figures, those come first: {', '.join(overriding)}.")
 
 
-def _heeded(plan: Plan) -> list[str]:
-    unheeded = set()
+def _heeded_settings(plan: Plan) -> list[str]:
+    """Return the names of the settings that can bear on this plan, in the order in which they are declared."""
+    unheeded: set[str] = set()
     if not plan.horizon.has_days:
-        unheeded |= {*ONLY_FOR_PLAN, *FOR_RISK}
+        unheeded.update(ONLY_FOR_PLAN, FOR_RISK)
     if only_firm_orders(plan.problem):
-        unheeded |= set(FOR_RISK)
+        unheeded.update(FOR_RISK)
     if not plan.problem.lines:
         unheeded.add("late_cost")
     return [name for name in SPECS if name not in unheeded]
 
 
 def _add_setting(lists: Sections, plan: Plan, name: str) -> None:
-    """Add a row for each value, unless the setting is a later rule that is not in use."""
+    """Add a row for each of a setting's shown values, with its label, its unit and its name."""
     settings = plan.problem.settings
     spec = SPECS[name]
-    holders = plan.problem.machines if name in MACHINE_SETTINGS else [settings]
-    value, *others = dict.fromkeys(getattr(holder, name) for holder in holders)
-    if spec.since > 1 and value == spec.default and not others:
-        return
-    values: list[Value] = list(dict.fromkeys(value)) if isinstance(value, tuple) else [value]
-    if others:
-        values = ["by machine"]
-    elif name != "roll_width" and len(values) > 1:
-        values = ["by period"] if plan.horizon.has_days else values[:1]
     unit = spec.unit.format(size=settings.unit, web=settings.web_unit)
     label = f"{spec.label} ({unit})" if unit else spec.label
-    for shown in values or ["no limit"]:
-        lists.add("row", None, label, shown, None, None, None, None, name)
+    for value in _shown_values(plan, name):
+        lists.add("row", None, label, value, None, None, None, None, name)
 
 
-def _own_figures(plan: Plan) -> list[str]:
+def _shown_values(plan: Plan, name: str) -> list[Value]:
+    """Return what to show for a setting: its value, each roll width, "by machine", "by period" or "no limit".
+
+    A setting that came after format 1 is not shown while it has its default.
+    """
     problem = plan.problem
-    own = [f"{name} by item" for name in BY_ITEM if any(getattr(item, name) is not None for item in problem.items)]
-    own += [f"{name} by line" for name in BY_LINE if any(getattr(line, name) is not None for line in problem.lines)]
-    return own + [f"the {name} table" for name in problem.tables]
+    if name in MACHINE_SETTINGS:
+        value = getattr(problem.machines[0], name)
+        if any(getattr(machine, name) != value for machine in problem.machines):
+            return ["by machine"]
+    else:
+        value = getattr(problem.settings, name)
+    spec = SPECS[name]
+    if spec.since > 1 and value == spec.default:
+        return []
+    if not isinstance(value, tuple):
+        return [value]
+
+    distinct_values = list(dict.fromkeys(value))  # A tuple has each roll's width, or else a value for each period.
+    if not distinct_values:
+        return ["no limit"]
+    if name == "roll_width" or len(distinct_values) == 1:
+        return distinct_values
+    return ["by period"] if plan.horizon.has_days else [distinct_values[0]]
+
+
+def _overriding_inputs(problem: Problem) -> list[str]:
+    """Name the inputs whose figures come before the settings, such as "overrun by item" or "the budgets table"."""
+    inputs = []
+    for name in BY_ITEM:
+        if any(getattr(item, name) is not None for item in problem.items):
+            inputs.append(f"{name} by item")
+    for name in BY_LINE:
+        if any(getattr(line, name) is not None for line in problem.lines):
+            inputs.append(f"{name} by line")
+    for table in problem.tables:
+        inputs.append(f"the {table} table")
+    return inputs

@@ -1,8 +1,8 @@
-"""What if: the answer first, then what the trial takes, and the other lines that it moves."""
+"""The What if sheet gives the answer first, then what the trial takes, and then the other lines that it moves."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from multicut_xl.plans import Plan
@@ -19,79 +19,99 @@ COLUMNS = (ColumnFormat(120, look.TEXT), ColumnFormat(140, look.TEXT, 2), Column
 LAYOUT = replace(sections.list_layout("What if", COLUMNS), heights={1: 30, 3: 68})
 
 
-def whatif_sheet(question: WhatIf, made: str, layout: Layout = LAYOUT) -> Sheet:
+def whatif_sheet(question: WhatIf, made_note: str, layout: Layout = LAYOUT) -> Sheet:
+    """Lay out the answer to a trial. A workbook gives its own `layout`, which has room for typing the trial."""
     lists = Sections()
     if question.promises or question.trial.impossible:
         lists.start("The lines that were tried")
-        lists.table(["Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan"], _tried(question))
+        lists.table(["Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan"], _tried_rows(question))
         lists.say("“Earliest” delays nothing else. Several lines can all be promised for those days.")
     lists.start("What it takes")
     lists.table(FIGURES_HEADER, figure_rows(question))
-    moved = {"Lines that are delayed": answer.delayed_lines(question), "Lines that ship earlier": question.earlier}
-    for title, numbers in moved.items():
-        if numbers:
-            lists.start(title)
-            lists.table(LINES_HEADER, _moved(question, numbers))
-    smaller = answer.smaller_shipments(question)
-    if smaller:
-        lists.start("Lines that get fewer pieces, within their underrun")
-        lists.table(LINES_HEADER, (_pieces(question, number) for number in smaller))
+    _add_lines(lists, "Lines that are delayed", question, answer.delayed_lines(question), _when_it_ships)
+    _add_lines(lists, "Lines that ship earlier", question, question.earlier, _when_it_ships)
+    smaller_shipments = answer.smaller_shipments(question)
+    _add_lines(
+        lists, "Lines that get fewer pieces, within their underrun", question, smaller_shipments, _pieces_shipped
+    )
     lists.warn(answer.warnings(question))
-    top = [[layout.name], [f"{made} The book and its plan are unchanged."], [answer.answer(question)]]
+    top = [[layout.name], [f"{made_note} The book and its plan are unchanged."], [answer.answer(question)]]
     return Sheet.of(layout, top, lists.rows, lists.marks)
 
 
-def _tried(question: WhatIf) -> Iterator[Row]:
+def _tried_rows(question: WhatIf) -> list[Row]:
+    """Return a row for each line of the trial, with the earliest day that can be promised, and its day in the plan."""
+    rows: list[Row] = []
     for promise in question.promises:
         earliest = wording.with_weekday(promise.earliest) if promise.earliest else "None found"
-        yield [*_line(question.after, promise.line), earliest, _ships(question.after, promise.line)]
+        ships = _when_it_ships(question.after, promise.line)
+        rows.append([*_line_cells(question.after, promise.line), earliest, ships])
     for line in question.trial.impossible:
-        yield [line.order, line.customer, line.item, wording.with_weekday(line.due), "Never", "Not made"]
+        rows.append([line.order, line.customer, line.item, wording.with_weekday(line.due), "Never", "Not made"])
+    return rows
 
 
-def _moved(question: WhatIf, numbers: Sequence[int]) -> Iterator[Row]:
-    for number in numbers:
-        yield [*_line(question.after, number), _ships(question.before, number), _ships(question.after, number)]
+def _add_lines(
+    lists: Sections, title: str, question: WhatIf, line_indices: Sequence[int], describe: Callable[[Plan, int], str]
+) -> None:
+    """Add a table of these order lines, if there are any, as things stand and with the trial.
+
+    `describe` takes one of the two plans and a line's index, and says how the line fares in that plan.
+    """
+    rows = []
+    for index in line_indices:
+        as_things_stand = describe(question.before, index)
+        with_the_trial = describe(question.after, index)
+        rows.append([*_line_cells(question.after, index), as_things_stand, with_the_trial])
+    if rows:
+        lists.start(title)
+        lists.table(LINES_HEADER, rows)
 
 
-def _pieces(question: WhatIf, number: int) -> Row:
-    pieces = [f"{plan.shipping.shipments[number].pieces:,.0f}" for plan in (question.before, question.after)]
-    return [*_line(question.after, number), *pieces]
+def _line_cells(plan: Plan, line_index: int) -> Row:
+    """Return an order line's order number, customer, item and due day."""
+    line = plan.problem.lines[line_index]
+    item = plan.problem.items[line.item].name
+    due = wording.with_weekday(wording.due(plan, line))
+    return [line.order, line.customer, item, due]
 
 
-def _line(plan: Plan, number: int) -> Row:
-    line = plan.problem.lines[number]
-    return [
-        line.order,
-        line.customer,
-        plan.problem.items[line.item].name,
-        wording.with_weekday(wording.due(plan, line)),
-    ]
-
-
-def _ships(plan: Plan, number: int) -> str:
-    shipment = plan.shipping.shipments[number]
+def _when_it_ships(plan: Plan, line_index: int) -> str:
+    """Return the day on which an order line ships. If it never does, say what it lacks: "250 short"."""
+    shipment = plan.shipping.shipments[line_index]
     if shipment.ships is None:
         return f"{shipment.short:,.0f} short"
     return wording.with_weekday(plan.problem.periods[shipment.ships])
 
 
-def figure_rows(question: WhatIf) -> Iterator[list[str]]:
-    """Yield the figures that both plans have. Each is written out, since their decimals differ in one column."""
-    figures: dict[str, Callable[[Plan], float | None]] = {
-        f"{nouns(question.after.problem).pieces.capitalize()} made": lambda plan: plan.problem.made_by(plan.runs).sum(),
-        f"Paper ({nouns(question.after.problem).web})": wording.paper_used,
+def _pieces_shipped(plan: Plan, line_index: int) -> str:
+    """Return the pieces with which an order line ships, as text."""
+    return f"{plan.shipping.shipments[line_index].pieces:,.0f}"
+
+
+def figure_rows(question: WhatIf) -> list[list[str]]:
+    """Return a row for each figure that both plans have: its label, its value in each plan, and the difference.
+
+    The figures are text, since their decimals differ within one column.
+    """
+    words = nouns(question.after.problem)
+    measures: dict[str, Callable[[Plan], float | None]] = {
+        f"{words.pieces.capitalize()} made": lambda plan: plan.problem.made_by(plan.runs).sum(),
+        f"Paper ({words.web})": wording.paper_used,
         "Paper (t)": paper.weight,
         "Runs": lambda plan: len(plan.runs),
         "Hours": shifts.hours_worked,
         "Money spent": money.spent,
     }
     if question.after.problem.lines:
-        figures["Late lines"] = answer.late_lines
-    for label, figure in figures.items():
-        before = figure(question.before)
-        after = figure(question.after)
-        if before is not None and after is not None:
-            difference = round(after - before, 2)
-            sign = "+" if difference > 0 else ""
-            yield [label, wording.amount(before), wording.amount(after), sign + wording.amount(difference + 0.0)]
+        measures["Late lines"] = answer.late_lines
+    rows = []
+    for label, measure in measures.items():
+        before = measure(question.before)
+        after = measure(question.after)
+        if before is None or after is None:
+            continue
+        difference = round(after - before, 2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+        sign = "+" if difference > 0 else ""
+        rows.append([label, wording.amount(before), wording.amount(after), sign + wording.amount(difference)])
+    return rows
