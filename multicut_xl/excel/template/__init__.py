@@ -1,1 +1,1 @@
-"""The planner's workbook, as text. `python -m multicut_xl.excel.template` builds workbook_template.xlsm from it."""
+"""These are the sources of the planner's workbook. `python -m multicut_xl.excel.template` builds it from them."""

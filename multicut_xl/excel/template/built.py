@@ -1,4 +1,4 @@
-"""Where the two files that are built from these sources lie in a checkout."""
+"""The workbook and the add-in, which are built from these sources, lie here in a checkout."""
 
 from pathlib import Path
 

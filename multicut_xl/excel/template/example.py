@@ -1,4 +1,4 @@
-"""An invented week at a board mill's sheeter: two grades, two rolls, a short Saturday and a closed Sunday.
+"""The example is an invented week at a board mill: two grades, two rolls, a short Saturday and a closed Sunday.
 
 Its days have no dates, so it never lies in the past.
 """
@@ -43,7 +43,7 @@ ITEMS = (
     ("Biscuit sleeve", 585, 830, "FBB 300", 0, 0, 7000, 7000, 0, 0, 3500),
     ("Cake box", 1050, 1420, "FBB 300", 0),
 )
-# In the columns of `orders`.
+# These rows have the columns of the table `orders`.
 ORDERS: Rows = [
     ["SO-4101", "Example Pet Foods", "Pet food", "Tue", 5200],
     ["SO-4102", "Example Tea Packers", "Tea 80 bags", "Tue", 6800, None, None, 2],
@@ -54,7 +54,8 @@ ORDERS: Rows = [
     ["SO-4107", "Example Tea Packers", "Tea 80 bags", "Fri", 7200],
     ["SO-4108", "Example Bakeries", "Cake box", "Fri", 4200],
 ]
-# In the columns of `rolls`: the stock, a delivery on Wednesday, and what the board mill can still make by Thursday.
+# These rows have the columns of the table `rolls`. They are the stock, a delivery on Wednesday, and what the board mill
+# can still make by Thursday.
 ROLLS: Rows = [
     ["WLC 350", 2800, 28000, None, None, None, None, None, 4000],
     ["WLC 350", 2450, 20000, None, None, None, None, None, 4000],
@@ -78,26 +79,59 @@ SETTINGS: dict[str, list[Any]] = {
     "firm_periods": [2],
 }
 
-_BODIES: dict[str, Rows] = {
-    "items": [[*item[:4], GRAMMAGE[item[3]], item[4] or None] for item in ITEMS],
-    "demand": [[item[0], *(pieces or None for pieces in item[5:])] for item in ITEMS],
-    "orders": ORDERS,
-    "rolls": ROLLS,
-    "periods": [[day, None, None, hours] for day, hours in HOURS.items()],
-}
-_KEYS = (
-    *(key("item", item[:1]) for item in ITEMS),
-    *(key(name, row) for name in ("orders", "rolls") for row in _BODIES[name]),
-    key("roll_width", MACHINE["roll_width"]),
-)
-EXAMPLE = Entries(
-    {name: [[*TABLE_SPECS[name].names, *(HOURS if name == "demand" else ())], *rows] for name, rows in _BODIES.items()},
-    {**MACHINE, **SETTINGS},
-    _KEYS,
-)
+
+def _tables() -> dict[str, Rows]:
+    """Return the example's tables by name, each with its header, as a planner would type them. A 0 is left empty."""
+    items: Rows = []
+    demand: Rows = []
+    for name, width, length, grade, stock, *forecast in ITEMS:
+        items.append([name, width, length, grade, GRAMMAGE[grade], _empty_if_zero(stock)])
+        demand.append([name, *map(_empty_if_zero, forecast)])
+    periods: Rows = [[day, None, None, hours] for day, hours in HOURS.items()]
+    days = list(HOURS)
+    return {
+        "items": [_header("items"), *items],
+        "demand": [_header("demand") + days, *demand],
+        "orders": [_header("orders"), *ORDERS],
+        "rolls": [_header("rolls"), *ROLLS],
+        "periods": [_header("periods"), *periods],
+    }
 
 
-def with_changes(entries: Entries, given: Container[str]) -> Entries:
-    """Return the example's entries under other settings or with `given` tables, with its own rows as it types them."""
-    own = [name for name in ("orders", "rolls") if name not in given and entries.tables[name][1:]]
-    return replace(entries, tables=entries.tables | {name: EXAMPLE.tables[name] for name in own}, example=_KEYS)
+def _header(table: str) -> list[Any]:
+    return list(TABLE_SPECS[table].names)
+
+
+def _empty_if_zero(pieces: int) -> int | None:
+    return None if pieces == 0 else pieces
+
+
+def _row_keys() -> tuple[str, ...]:
+    """Return a key for each of the example's items, orders and rolls, and for its roll widths.
+
+    The workbook stores these, so that the reader can tell what came with the example from what the planner typed.
+    """
+    keys = [key("item", [name]) for name, *_ in ITEMS]
+    keys += [key("orders", row) for row in ORDERS]
+    keys += [key("rolls", row) for row in ROLLS]
+    keys.append(key("roll_width", MACHINE["roll_width"]))
+    return tuple(keys)
+
+
+EXAMPLE = Entries(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
+
+
+def with_changes(entries: Entries, given_tables: Container[str]) -> Entries:
+    """Mark `entries` as the example's. They were read from it, but under other settings or with `given_tables`.
+
+    Reading changes how orders and rolls are written. So where they are still the example's, they are put back as it
+    types them, since only so do they match its keys.
+    """
+    tables = dict(entries.tables)
+    for name in ("orders", "rolls"):
+        if name in given_tables:
+            continue
+        has_rows_below_header = len(tables[name]) > 1
+        if has_rows_below_header:
+            tables[name] = EXAMPLE.tables[name]
+    return replace(entries, tables=tables, example=EXAMPLE.example)

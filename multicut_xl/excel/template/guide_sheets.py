@@ -1,4 +1,4 @@
-"""The Start sheet, with the buttons, and the Help sheet."""
+"""This module makes the Start sheet, which has the buttons, and the Help sheet."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from typing import Any
 
 from xlsxwriter.utility import quote_sheetname
 
-from multicut_xl.excel.template.cells import start_sheet
+from multicut_xl.excel.template.cells import start_sheet, text_points
 from multicut_xl.report.drawing import look
 from multicut_xl.version import VERSION
 
-# Each step has links to sheets, which have no macro, and buttons. A link cannot lead to a hidden sheet.
+# Under each heading, a line has a label, a macro and a purpose. A line with a macro is a button. One without is a link
+# to the sheet of that name, which must not be a hidden one.
 STEPS = {
     "The first plan": (
         ("Settings", "", "Your machine. A first plan needs only the group at the top."),
@@ -97,58 +98,74 @@ HELP = {
         ("MC_TARGET", "What to make in each period for a row of forecasts, safety stock included."),
     ),
 }  # fmt: skip
-HELP_LETTERS = 88  # On a line of the second column.
+# About so many letters fit on a line.
+MEANING_LETTERS = 88
+NOTE_LETTERS = 176
 
 
 def add_start(workbook: Any, note: str) -> None:
-    """Add the Start sheet, with the note at its top and the buttons below."""
+    """Add the Start sheet, with the note at its top and the buttons below. The workbook opens on it."""
     sheet = start_sheet(workbook, "Start", "Multicut", look.INK)
-    sheet.set_column_pixels(0, 0, 150)
-    sheet.set_column_pixels(1, 1, 520)
+    sheet.set_column_pixels("A:A", 150)
+    sheet.set_column_pixels("B:B", 520)
     about = f"Plans how to slit and cut your rolls, at least cost. This workbook was made by version {VERSION}."
-    sheet.write_string(1, 0, about, workbook.add_format(look.NOTE))
+    sheet.write_string("A2", about, workbook.add_format(look.NOTE))
+    # XlsxWriter counts rows from 0.
     sheet.set_row(2, 6)
-    sheet.set_row(3, 19 + 15 * (1 + len(note) // (2 * HELP_LETTERS)))
-    sheet.merge_range(
-        3, 0, 3, 1, note, workbook.add_format({**look.ALERT, "text_wrap": True, "valign": "vcenter", "indent": 1})
-    )
-    link = workbook.add_format({"font_color": look.BLUE, "underline": 1, "align": "center", "valign": "vcenter"})
-    under_button = workbook.add_format({"bold": True, "font_color": look.INK, "align": "center", "valign": "vcenter"})
+    sheet.set_row(3, 19 + text_points(note, NOTE_LETTERS))
+    note_format = workbook.add_format({**look.ALERT, "text_wrap": True, "valign": "vcenter", "indent": 1})
+    sheet.merge_range("A4:B4", note, note_format)
     row = 4
-    for step, lines in STEPS.items():
-        sheet.set_row(row, 6)
-        _band(workbook, sheet, row + 1, step)
+    for heading, lines in STEPS.items():
+        sheet.set_row(row, 6)  # A low, empty row keeps the groups apart.
+        _write_heading(workbook, sheet, row + 1, heading)
         row += 2
         for label, macro, purpose in lines:
-            sheet.set_row_pixels(row, 30 if macro else 20)
             sheet.write_string(row, 1, purpose, workbook.add_format({"valign": "vcenter", "indent": 1}))
             if macro:
-                sheet.write_string(row, 0, label, under_button)  # Buttons are not printed, nor shown on a phone.
-                place = {"width": 140, "height": 26, "x_offset": 5, "y_offset": 2}
-                sheet.insert_button(row, 0, {"macro": macro, "caption": label, "description": purpose, **place})
+                _add_start_button(workbook, sheet, row, label, macro, purpose)
             else:
-                sheet.write_url(row, 0, f"internal:{quote_sheetname(label)}!A1", link, label)
+                _add_link(workbook, sheet, row, label)
             row += 1
     sheet.activate()
 
 
+def _add_start_button(workbook: Any, sheet: Any, row: int, label: str, macro: str, purpose: str) -> None:
+    """Put a button in column A. The cell under it has its label too, as buttons are not printed or shown on a phone."""
+    sheet.set_row_pixels(row, 30)
+    label_format = workbook.add_format({"bold": True, "font_color": look.INK, "align": "center", "valign": "vcenter"})
+    sheet.write_string(row, 0, label, label_format)
+    place = {"width": 140, "height": 26, "x_offset": 5, "y_offset": 2}
+    sheet.insert_button(row, 0, {"macro": macro, "caption": label, "description": purpose, **place})
+
+
+def _add_link(workbook: Any, sheet: Any, row: int, target_sheet: str) -> None:
+    """Put a link in column A, which shows the name of another sheet and leads there."""
+    sheet.set_row_pixels(row, 20)
+    link_format = workbook.add_format({"font_color": look.BLUE, "underline": 1, "align": "center", "valign": "vcenter"})
+    sheet.write_url(row, 0, f"internal:{quote_sheetname(target_sheet)}!A1", link_format, target_sheet)
+
+
 def add_help(workbook: Any) -> None:
-    sheet = start_sheet(workbook, "Help", tab=look.INK)
-    sheet.set_column_pixels(0, 0, 160)
-    sheet.set_column_pixels(1, 1, 580)
-    line = {**look.LINED, "valign": "vcenter", "text_wrap": True}
+    """Add the Help sheet, which has a row for each term and its meaning, under headings."""
+    sheet = start_sheet(workbook, "Help", tab_colour=look.INK)
+    sheet.set_column_pixels("A:A", 160)
+    sheet.set_column_pixels("B:B", 580)
+    meaning_style = {**look.LINED, "valign": "vcenter", "text_wrap": True}
+    term_style = {**meaning_style, "bold": True, "font_color": look.INK}
     row = 1
     for heading, lines in HELP.items():
-        sheet.set_row(row, 8)
-        _band(workbook, sheet, row + 1, heading)
+        sheet.set_row(row, 8)  # A low, empty row keeps the groups apart.
+        _write_heading(workbook, sheet, row + 1, heading)
         row += 2
         for term, meaning in lines:
-            sheet.set_row(row, 4 + 15 * (1 + len(meaning) // HELP_LETTERS))
-            sheet.write_string(row, 0, term, workbook.add_format({**line, "bold": True, "font_color": look.INK}))
-            sheet.write_string(row, 1, meaning, workbook.add_format(line))
+            sheet.set_row(row, 4 + text_points(meaning, MEANING_LETTERS))
+            sheet.write_string(row, 0, term, workbook.add_format(term_style))
+            sheet.write_string(row, 1, meaning, workbook.add_format(meaning_style))
             row += 1
 
 
-def _band(workbook: Any, sheet: Any, row: int, text: str) -> None:
+def _write_heading(workbook: Any, sheet: Any, row: int, text: str) -> None:
+    """Write a group's heading on a dark band across both columns."""
     sheet.set_row(row, 19)
     sheet.write_row(row, 0, [text, None], workbook.add_format({**look.BAND, "valign": "vcenter"}))

@@ -1,4 +1,4 @@
-"""The sheets that the daily buttons fill: the Day, the Import, the Log and the two hidden ones."""
+"""This module makes the sheets that the daily buttons fill: the Day, the Import, the Log and the two hidden ones."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from multicut_xl.settings import FORMAT_VERSION
 
 
 def add_day(workbook: Any) -> None:
+    """Add the Day sheet, on which the planner corrects what really happened. It is hidden until it is needed."""
     sheet = add_sheet(workbook, day_sheet.idle_sheet())
     sheet.set_tab_color(look.SAND)
     add_button(sheet, "G1", "Close the day", "CloseDay", "Closes the day with your corrections.")
@@ -26,6 +27,7 @@ def add_day(workbook: Any) -> None:
 
 
 def add_log(workbook: Any, rows: Sequence[Row]) -> None:
+    """Add the Log sheet with these rows, and the named range of its table. With no rows, it is hidden."""
     sheet = add_sheet(workbook, log_sheet.log_sheet(rows))
     sheet.set_tab_color(look.TEAL)
     body = log_sheet.BODY
@@ -36,6 +38,7 @@ def add_log(workbook: Any, rows: Sequence[Row]) -> None:
 
 
 def add_import(workbook: Any) -> None:
+    """Add the Import sheet, empty and hidden, with its button."""
     sheet = add_sheet(workbook, log_sheet.import_sheet([]))
     sheet.set_tab_color(look.TEAL)
     add_button(sheet, "D1", "Import again", "ImportAgain", "Reads the same files again, and asks.")
@@ -43,40 +46,67 @@ def add_import(workbook: Any) -> None:
 
 
 def add_memory(workbook: Any, entries: Entries) -> None:
-    """Add the hidden sheet that holds the format's version, and tells whether the inputs have changed."""
+    """Add the hidden sheet on which Multicut keeps its own notes. `excel.live.memory` says what stands where."""
     sheet = workbook.add_worksheet(memory.SHEET)
     sheet.hide()
-    sheet.set_column(0, 0, 18)
+    sheet.set_column("A:A", 18)
     sheet.write_string("A1", "Multicut's own notes. Leave them as they are.")
-    for row, name in enumerate(("format_version", memory.CHOSEN_FILE, memory.CHANGED), 2):
-        sheet.write_string(f"A{row}", name)
-        workbook.define_name(name, f"='{memory.SHEET}'!$B${row}")
-    sheet.write_number("B2", FORMAT_VERSION)
-    sheet.write_formula("B4", f"=SUM(F{memory.INDEX.top}:F{memory.INDEX.bottom})>0", None, False)
+    _add_named_cells(workbook, sheet)
     if entries.example:
         sheet.write_column("G1", entries.example)
         workbook.define_name(example_rows.NAME, f"='{memory.SHEET}'!$G$1:$G${len(entries.example)}")
+    _write_index_of_inputs(sheet)
+    for row, name in enumerate(PRESET_COSTS, memory.CHOSEN_COSTS.top):
+        sheet.write_row(f"A{row}", [name, memory.NOT_CHOSEN])
+    _write_item_sizes(sheet, entries)
+
+
+def _add_named_cells(workbook: Any, sheet: Any) -> None:
+    """Name the cells B2 to B4: the format's version, the file that the planner chose, and whether inputs changed."""
+    for row, name in ((2, "format_version"), (3, memory.CHOSEN_FILE), (4, memory.CHANGED)):
+        sheet.write_string(f"A{row}", name)
+        workbook.define_name(name, f"='{memory.SHEET}'!$B${row}")
+    sheet.write_number("B2", FORMAT_VERSION)
+    any_input_changed = f"=SUM(F{memory.INDEX.top}:F{memory.INDEX.bottom})>0"
+    sheet.write_formula("B4", any_input_changed, value=False)
+
+
+def _write_index_of_inputs(sheet: Any) -> None:
+    """Write a row for each input's name, with a formula in F that counts its changes. A plan fills in B to E."""
     sheet.write_row("A6", ["name", "first row", "rows", "columns", "filled", "changes"])
     for row, name in enumerate(memory.WATCHED, memory.INDEX.top):
         sheet.write_string(f"A{row}", name)
         if name not in memory.RETIRED:
             sheet.write_formula(f"F{row}", _changes_formula(name, row))
-    for row, name in enumerate(PRESET_COSTS, memory.CHOSEN_COSTS.top):
-        sheet.write_row(f"A{row}", [name, memory.NOT_CHOSEN])
-    sizes = memory.sizes_of(entries.tables.get("items", []))[memory.SIZES]
-    for row, size in enumerate(sizes, memory.SIZES.top - 1):
-        for column, value in enumerate(size):
+
+
+def _changes_formula(name: str, index_row: int) -> str:
+    """Return a formula that counts the cells in which a named input differs from the copy that the last plan kept.
+
+    The input's row of the index says where in the columns H to IV that copy is, and how many cells were filled. The
+    formula gives 0 before the first plan, and 1 if it meets an error.
+    """
+    copy_top = f"B{index_row}"
+    copy_rows = f"C{index_row}"
+    copy_columns = f"D{index_row}"
+    filled_then = f"E{index_row}"
+    cells_now = f"INDEX({name},1,1):INDEX({name},{copy_rows},{copy_columns})"
+    cells_then = f"INDEX($H:$IV,{copy_top},1):INDEX($H:$IV,{copy_top}+{copy_rows}-1,{copy_columns})"
+    differing = f"SUMPRODUCT(1-EXACT({cells_now},{cells_then}))"
+    filled_now = f"ROWS({name})*COLUMNS({name})-COUNTBLANK({name})"
+    added_or_cleared = f"ABS({filled_now}-{filled_then})"
+    return f'=IF({copy_top}="",0,IFERROR({added_or_cleared}+{differing},1))'
+
+
+def _write_item_sizes(sheet: Any, entries: Entries) -> None:
+    """Write each item's name, width, length and grade, as the size that its stock was cut to."""
+    blocks = memory.sizes_of(entries.tables.get("items", []))
+    for row, values in enumerate(blocks[memory.SIZES], memory.SIZES.top - 1):
+        for column, value in enumerate(values):
             write_entry(sheet, row, column, value)
 
 
-def _changes_formula(name: str, row: int) -> str:
-    """Return a formula that counts the cells in which an input differs from its copy. `row` is its row of the index."""
-    now = f"INDEX({name},1,1):INDEX({name},C{row},D{row})"
-    then = f"INDEX($H:$IV,B{row},1):INDEX($H:$IV,B{row}+C{row}-1,D{row})"
-    added = f"ABS(ROWS({name})*COLUMNS({name})-COUNTBLANK({name})-E{row})"
-    return f'=IF(B{row}="",0,IFERROR({added}+SUMPRODUCT(1-EXACT({now},{then})),1))'
-
-
 def add_undo(workbook: Any) -> None:
+    """Add the hidden, empty sheet that keeps what Undo would restore, and the name by which it is found."""
     workbook.add_worksheet(undo.SHEET).hide()
     workbook.define_name(undo.SHEET_MARK, f"={undo.SHEET}!$A$1")

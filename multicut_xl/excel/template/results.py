@@ -1,86 +1,115 @@
-"""The empty result sheets, and what only the workbook adds to them."""
+"""This module makes the workbook's result sheets, with what a results file lacks: formulas and a button."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from multicut_xl import report
 from multicut_xl.excel.live.memory import CHANGED
 from multicut_xl.excel.template.cells import INPUT, add_button
 from multicut_xl.report.drawing import look
+from multicut_xl.report.drawing.layout import Row, Style
 from multicut_xl.report.drawing.xlsx import add_sheet
 
 STALE = "The inputs have changed since this plan was made. Plan again to bring it up to date."
 ALWAYS_SHOWN = ("Summary", "Schedule")
-LOCK = "Every later plan keeps the runs that you have selected."
-SAMPLE = (("Cover", 900, 1200, 400), ("Insert", 620, 880, 1500), ("Pad", 480, 700, 900))
-MACHINE = (2800, 7, 3)
-FORECASTS = (100, 120, 80, 150, 90)
+LOCK_PURPOSE = "Every later plan keeps the runs that you have selected."
+
+# The worksheet functions are shown on this sample.
+SAMPLE_HEADINGS = ("Width (mm)", "Length (mm)", "Pieces", "Roll (mm)", "Slitters", "Cutters")
+SAMPLE_ORDERS = (("Cover", 900, 1200, 400), ("Insert", 620, 880, 1500), ("Pad", 480, 700, 900))
+SAMPLE_MACHINE = (2800, 7, 3)
+SAMPLE_FORECASTS = (100, 120, 80, 150, 90)
+_LINE_ABOVE = {"top": 1, "top_color": look.RULE}
+
+
+class _SampleFormula(NamedTuple):
+    """This is a formula to try on the sample. Its answer may spill over the cells that are formatted below it."""
+
+    label: str
+    text: str
+    number_format: str
+    answer_rows: int = 1
+    answer_columns: str = "CDEFGH"
 
 
 def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
     """Add every result sheet. One that is not among the `results` is empty, and most of those are hidden."""
-    filled = {sheet.name: sheet for sheet in results}
-    for empty in report.empty_sheets():
-        sheet = add_sheet(workbook, filled.get(empty.name, empty))
+    filled_by_name = {sheet.name: sheet for sheet in results}
+    for empty_sheet in report.empty_sheets():
+        name = empty_sheet.name
+        sheet = add_sheet(workbook, filled_by_name.get(name, empty_sheet))
         sheet.set_tab_color(look.TEAL)
-        if empty.name == "Summary":
-            warning = f'=IF({CHANGED},"{STALE}","")'
-            sheet.write_formula(report.STALE_CELL, warning, workbook.add_format({"bold": True}), "")
-        elif empty.name == "Schedule":
-            add_button(sheet, "A1", "Lock runs", "LockRuns", LOCK, indent=300)
-        elif empty.name == "Estimates":
-            _add_formulas(workbook, sheet, report.Area.of(report.FORMULAS).top)
-        if empty.name not in (*ALWAYS_SHOWN, *filled):
+        if name == "Summary":
+            stale_warning = f'=IF({CHANGED},"{STALE}","")'
+            sheet.write_formula(report.STALE_CELL, stale_warning, workbook.add_format({"bold": True}), value="")
+        elif name == "Schedule":
+            add_button(sheet, "A1", "Lock runs", "LockRuns", LOCK_PURPOSE, indent=300)
+        elif name == "Estimates":
+            _add_formula_guide(workbook, sheet)
+        if name not in ALWAYS_SHOWN and name not in filled_by_name:
             sheet.hide()
 
 
-def _add_formulas(workbook: Any, sheet: Any, top: int) -> None:
-    """Write a sample for the worksheet functions from the row `top`, which counts from 1.
+def _add_formula_guide(workbook: Any, sheet: Any) -> None:
+    """Write a small sample of orders at the foot of Estimates, and below it a formula for each worksheet function.
 
-    The formulas are only spelt out, since a live one would start Python when the workbook opens.
+    The formulas are only spelt out as text, since a live one would start Python when the workbook opens.
     """
 
-    def put(row: int, column: str, values: Any, *styles: Any) -> None:
-        style = {key: value for one in styles for key, value in one.items()}
-        sheet.write_row(f"{column}{row}", values, workbook.add_format(style))
+    def write_row(first_cell: str, values: Row, style: Style) -> None:
+        sheet.write_row(first_cell, values, workbook.add_format(style))
 
-    put(top, "A", ["Formulas for your own sheets", *[None] * 7], look.BAND)
-    put(top + 1, "A", ["To try one on this sample, in Excel for Windows, type it into the cell below it."], look.NOTE)
-    first = top + 3
-    last = first + len(SAMPLE) - 1
-    put(first - 1, "B", ["Item"], look.SUBHEAD)
-    put(
-        first - 1,
-        "C",
-        ["Width (mm)", "Length (mm)", "Pieces", "Roll (mm)", "Slitters", "Cutters"],
-        look.SUBHEAD,
-        look.RIGHT,
-    )
-    for row, order in enumerate(SAMPLE, first):
-        put(row, "B", order, INPUT)
-    put(first, "F", MACHINE, INPUT)
-    put(last + 1, "B", ["Forecast for five days"])
-    put(last + 1, "C", FORECASTS, INPUT)
+    title_row = report.Area.of(report.FORMULAS).top
+    how_to_try = "To try one on this sample, in Excel for Windows, type it into the cell below it."
+    write_row(f"A{title_row}", ["Formulas for your own sheets", *[None] * 7], look.BAND)  # The band runs from A to H.
+    write_row(f"A{title_row + 1}", [how_to_try], look.NOTE)
 
-    orders = ",".join([*(f"{c}{first}:{c}{last}" for c in "CDE"), *(f"{c}{first}" for c in "FGH")])
-    shown = (
-        ("Paper (m)", f"MC_LENGTH({orders})", "#,##0.0"),
-        ("On a single cutter (m)", f'MC_LENGTH({orders},"single_cutter")', "#,##0.0"),
-        ("Saving", f"MC_SAVING({orders})", "0.0%"),
-        ("Trim loss", f"MC_TRIM_LOSS({orders})", "0.0%"),
-        ("Least possible (m)", f"MC_LOWER_BOUND({orders})", "#,##0.0"),
-        ("Pieces to make each day", f"MC_TARGET(C{last + 1}:G{last + 1})", "#,##0"),
-        ("Patterns", f"MC_PATTERNS({orders},,,,,B{first}:B{last})", "General"),
-    )
-    for n, (label, call, number_format) in enumerate(shown):
-        row = last + 3 + 2 * n
-        style = {"align": "left", "num_format": number_format}
-        sheet.write_string(f"B{row}", label, workbook.add_format({"bold": True, "top": 1, "top_color": look.RULE}))
-        put(row, "C", [None] * 6, {"top": 1, "top_color": look.RULE})
-        sheet.write_string(f"C{row}", f"={call}", workbook.add_format({**look.NOTE, "top": 1, "top_color": look.RULE}))
-        # Blank cells in the same format, for an answer that spills.
-        spills = call.startswith("MC_PATTERNS")
-        for below in range(row + 1, row + (12 if spills else 2)):
-            put(below, "B" if spills else "C", [None] * (7 if spills else 6), style)
+    header_row = title_row + 2
+    first_order_row = header_row + 1
+    forecast_row = first_order_row + len(SAMPLE_ORDERS)
+    write_row(f"B{header_row}", ["Item"], look.SUBHEAD)
+    write_row(f"C{header_row}", SAMPLE_HEADINGS, {**look.SUBHEAD, **look.RIGHT})
+    for row, order in enumerate(SAMPLE_ORDERS, first_order_row):
+        write_row(f"B{row}", order, INPUT)
+    write_row(f"F{first_order_row}", SAMPLE_MACHINE, INPUT)
+    write_row(f"B{forecast_row}", ["Forecast for five days"], {})
+    write_row(f"C{forecast_row}", SAMPLE_FORECASTS, INPUT)
+
+    row = forecast_row + 2
+    for formula in _sample_formulas(first_order_row, forecast_row):
+        _write_sample_formula(workbook, sheet, row, formula)
+        row += 1 + formula.answer_rows
+
+
+def _sample_formulas(first_order_row: int, forecast_row: int) -> list[_SampleFormula]:
+    """Return the formulas that read the sample, whose orders stand from `first_order_row` down to the forecasts."""
+    last_order_row = forecast_row - 1
+    names = f"B{first_order_row}:B{last_order_row}"
+    widths_lengths_and_pieces = [f"{column}{first_order_row}:{column}{last_order_row}" for column in "CDE"]
+    roll_slitters_and_cutters = [f"{column}{first_order_row}" for column in "FGH"]
+    arguments = ",".join(widths_lengths_and_pieces + roll_slitters_and_cutters)
+    return [
+        _SampleFormula("Paper (m)", f"=MC_LENGTH({arguments})", "#,##0.0"),
+        _SampleFormula("On a single cutter (m)", f'=MC_LENGTH({arguments},"single_cutter")', "#,##0.0"),
+        _SampleFormula("Saving", f"=MC_SAVING({arguments})", "0.0%"),
+        _SampleFormula("Trim loss", f"=MC_TRIM_LOSS({arguments})", "0.0%"),
+        _SampleFormula("Least possible (m)", f"=MC_LOWER_BOUND({arguments})", "#,##0.0"),
+        _SampleFormula("Pieces to make each day", f"=MC_TARGET(C{forecast_row}:G{forecast_row})", "#,##0"),
+        _SampleFormula(
+            "Patterns", f"=MC_PATTERNS({arguments},,,,,{names})", "General", answer_rows=11, answer_columns="BCDEFGH"
+        ),
+    ]
+
+
+def _write_sample_formula(workbook: Any, sheet: Any, row: int, formula: _SampleFormula) -> None:
+    """Write a formula's label and text in a row that counts from 1, and format the empty cells below for its answer."""
+    sheet.write_string(f"B{row}", formula.label, workbook.add_format({"bold": True, **_LINE_ABOVE}))
+    sheet.write_string(f"C{row}", formula.text, workbook.add_format({**look.NOTE, **_LINE_ABOVE}))
+    for column in "DEFGH":
+        sheet.write_blank(f"{column}{row}", None, workbook.add_format(_LINE_ABOVE))
+    answer_format = workbook.add_format({"align": "left", "num_format": formula.number_format})
+    for answer_row in range(row + 1, row + 1 + formula.answer_rows):
+        for column in formula.answer_columns:
+            sheet.write_blank(f"{column}{answer_row}", None, answer_format)

@@ -1,4 +1,4 @@
-"""The Settings sheet: a named cell for each setting, as `settings.SPECS` declares it."""
+"""The Settings sheet has a named cell for each setting, as `settings.SPECS` declares it."""
 
 from __future__ import annotations
 
@@ -9,93 +9,119 @@ from xlsxwriter.utility import xl_range_abs
 
 from multicut_xl.excel.live import memory
 from multicut_xl.excel.live.entries import fit
-from multicut_xl.excel.template.cells import INPUT, number_check, start_sheet, write_unit
+from multicut_xl.excel.template.cells import INPUT, number_check, start_sheet, text_points, write_unit
 from multicut_xl.preset import PRESET_COSTS
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Style
 from multicut_xl.report.drawing.xlsx import write_entry
 from multicut_xl.settings import NOT_NUMBERS, SPECS, Spec
 
-ROLLS = 4  # Cells for roll widths, unless more are entered.
-HELP_LETTERS = 62  # On a line of the help column.
+ROLL_WIDTH_CELLS = 4  # There are more only if more widths are entered.
+HELP_LETTERS = 62  # About so many fit on a line of the help column.
 FIRST_GROUP = "For a first plan"
-FIRST = ("roll_width", "slitters", "cutters", "unit", "edge_trim", "speed", "hours", "paper_cost")
+FIRST_SETTINGS = ("roll_width", "slitters", "cutters", "unit", "edge_trim", "speed", "hours", "paper_cost")
 NUMBER_FORMATS = {"date": "yyyy-mm-dd", "time": "hh:mm"}
-LABEL, VALUE, IN_USE, UNIT, HELP, NAME = range(6)  # The columns.
-PIXELS = (130, 130, 90, 150, 400, 130)
+# These are the columns. XlsxWriter counts them, and the rows, from 0. IF_EMPTY shows the cost that the preset chose.
+LABEL, VALUE, IF_EMPTY, UNIT, HELP, NAME = range(6)
+COLUMN_PIXELS = {LABEL: 130, VALUE: 130, IF_EMPTY: 90, UNIT: 150, HELP: 400, NAME: 130}
+_PLAIN: Style = {**look.LINED, "valign": "vcenter"}
+_GREY: Style = {**_PLAIN, **look.NOTE}
 
 
 def add_settings(workbook: Any, entered: dict[str, list[Any]], unit: str) -> None:
+    """Add the Settings sheet. `entered` has values by setting, and any other setting shows its default."""
     sheet = start_sheet(workbook, "Settings")
-    for column, pixels in enumerate(PIXELS):
+    for column, pixels in COLUMN_PIXELS.items():
         sheet.set_column_pixels(column, column, pixels)
     note = "Type in the shaded cells. Only the first group is needed. Costs are in any one currency."
-    sheet.write_string(1, 0, note, workbook.add_format(look.NOTE))
+    sheet.write_string("A2", note, workbook.add_format(look.NOTE))
     row = 2
-    for group, names in _groups().items():
-        sheet.set_row(row, 8)
-        _add_heading(workbook, sheet, row + 1, group, names)
+    for group, names in _names_by_group().items():
+        sheet.set_row(row, 8)  # A low, empty row keeps the groups apart.
+        _add_group_header(workbook, sheet, row + 1, group, names)
         row += 2
         for name in names:
-            values = entered.get(name, _default(name))
-            values = fit(values, max(ROLLS, len(values)) if name == "roll_width" else 1)
+            values = _cell_values(name, entered)
             _add_setting(workbook, sheet, row, name, values, unit)
             row += len(values)
 
 
-def _groups() -> dict[str, list[str]]:
-    groups = {FIRST_GROUP: list(FIRST)}
+def _names_by_group() -> dict[str, list[str]]:
+    """Return the names of the settings under each heading. Those that a first plan needs are a group of their own."""
+    groups = {FIRST_GROUP: list(FIRST_SETTINGS)}
     for name, spec in SPECS.items():
-        if name not in (*FIRST, *memory.RETIRED):
+        if name not in FIRST_SETTINGS and name not in memory.RETIRED:
             groups.setdefault(spec.group, []).append(name)
     return groups
 
 
-def _add_heading(workbook: Any, sheet: Any, row: int, group: str, names: list[str]) -> None:
-    in_use = "If empty" if set(names) & set(PRESET_COSTS) else ""
-    places: dict[int, Style] = {VALUE: {"align": "right"}, IN_USE: {"align": "right"}, UNIT: {"indent": 1}}
-    for column, text in enumerate((group, "Value", in_use, "Unit", "What it means", "Name in formulas")):
-        sheet.write_string(row, column, text, workbook.add_format({**look.BAND, **places.get(column, {})}))
+def _cell_values(name: str, entered: dict[str, list[Any]]) -> list[Any]:
+    """Return a value for each of a setting's cells: what was entered, or else the default. None is an empty cell."""
+    values = entered.get(name, _default_values(name))
+    cell_count = max(ROLL_WIDTH_CELLS, len(values)) if name == "roll_width" else 1
+    return fit(values, cell_count)
 
 
-def _add_setting(workbook: Any, sheet: Any, first: int, name: str, values: list[Any], unit: str) -> None:
-    """Write a setting from the row `first` on, with a row for each of its values."""
-    spec = SPECS[name]
-    last = first + len(values) - 1
-    line = {**look.LINED, "valign": "vcenter"}
-    quiet = {**line, **look.NOTE}
-    typed = {**INPUT, **look.RIGHT, "num_format": NUMBER_FORMATS.get(spec.kind, "General")}
-    for row, value in enumerate(values, first):
-        is_first = row == first
-        help = spec.help if is_first else ""
-        sheet.set_row(row, 3 + 15 * (1 + len(help) // HELP_LETTERS))
-        label_format = workbook.add_format({**line, "indent": 0 if is_first else 1})
-        sheet.write_string(row, LABEL, spec.label if is_first else "or", label_format)
-        write_entry(sheet, row, VALUE, value, workbook.add_format(typed))
-        sheet.write_blank(row, IN_USE, None, workbook.add_format(line))
-        write_unit(sheet, row, UNIT, spec.unit, unit, workbook.add_format({**quiet, "indent": 1}))
-        sheet.write_string(row, HELP, help, workbook.add_format({**quiet, "text_wrap": True}))
-        sheet.write_string(row, NAME, name if is_first else "", workbook.add_format({**quiet, "font_size": 9}))
-    if name in PRESET_COSTS:
-        formula = f'=IF({name}="",{memory.chosen_cost_cell(name)},"")'
-        shown = memory.NOT_CHOSEN if values == [None] else ""
-        sheet.write_formula(first, IN_USE, formula, workbook.add_format({**line, "align": "right"}), shown)
-    sheet.data_validation(first, VALUE, last, VALUE, _check(spec))
-    workbook.define_name(name, f"=Settings!{xl_range_abs(first, VALUE, last, VALUE)}")
-
-
-def _check(spec: Spec) -> dict[str, Any]:
-    if spec.kind not in NOT_NUMBERS:
-        return number_check(spec.positive, spec.whole, spec.most)
-    if not spec.choices:
-        return {"validate": "any", "input_message": spec.help}
-    message = f"Choose one of {', '.join(spec.choices)}."
-    return {"validate": "list", "source": list(spec.choices), "error_title": "Multicut", "error_message": message}
-
-
-def _default(name: str) -> list[Any]:
+def _default_values(name: str) -> list[Any]:
     """Return what a setting's cells hold where nothing was entered. A cost stays empty, for the preset to choose."""
     default = SPECS[name].default
     if name in PRESET_COSTS or default in (MISSING, ""):
         return []
     return list(default) if isinstance(default, tuple) else [default]
+
+
+def _add_group_header(workbook: Any, sheet: Any, row: int, group: str, names: list[str]) -> None:
+    """Write the dark row above a group of settings. Only a group with preset costs has the heading "If empty"."""
+
+    def write_heading(column: int, text: str, **alignment: Any) -> None:
+        sheet.write_string(row, column, text, workbook.add_format({**look.BAND, **alignment}))
+
+    has_preset_costs = any(name in PRESET_COSTS for name in names)
+    write_heading(LABEL, group)
+    write_heading(VALUE, "Value", align="right")
+    write_heading(IF_EMPTY, "If empty" if has_preset_costs else "", align="right")
+    write_heading(UNIT, "Unit", indent=1)
+    write_heading(HELP, "What it means")
+    write_heading(NAME, "Name in formulas")
+
+
+def _add_setting(workbook: Any, sheet: Any, first_row: int, name: str, values: list[Any], unit: str) -> None:
+    """Write a setting with a row for each of its values, give its cells their name, and check what is typed in them."""
+    for row, value in enumerate(values, first_row):
+        _write_setting_row(workbook, sheet, row, name, value, unit, is_first=row == first_row)
+    if name in PRESET_COSTS:
+        chosen_cost_if_empty = f'=IF({name}="",{memory.chosen_cost_cell(name)},"")'
+        is_empty = values == [None]
+        stored_value = memory.NOT_CHOSEN if is_empty else ""
+        cost_format = workbook.add_format({**_PLAIN, "align": "right"})
+        sheet.write_formula(first_row, IF_EMPTY, chosen_cost_if_empty, cost_format, stored_value)
+    last_row = first_row + len(values) - 1
+    sheet.data_validation(first_row, VALUE, last_row, VALUE, _validation(SPECS[name]))
+    workbook.define_name(name, f"=Settings!{xl_range_abs(first_row, VALUE, last_row, VALUE)}")
+
+
+def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: Any, unit: str, is_first: bool) -> None:
+    """Write one value of a setting. Only its first row has its label, help and name; a further row says "or"."""
+    spec = SPECS[name]
+    label = spec.label if is_first else "or"
+    label_indent = 0 if is_first else 1
+    help_text = spec.help if is_first else ""
+    shown_name = name if is_first else ""
+    value_style = {**INPUT, **look.RIGHT, "num_format": NUMBER_FORMATS.get(spec.kind, "General")}
+    sheet.set_row(row, 3 + text_points(help_text, HELP_LETTERS))
+    sheet.write_string(row, LABEL, label, workbook.add_format({**_PLAIN, "indent": label_indent}))
+    write_entry(sheet, row, VALUE, value, workbook.add_format(value_style))
+    sheet.write_blank(row, IF_EMPTY, None, workbook.add_format(_PLAIN))
+    write_unit(sheet, row, UNIT, spec.unit, unit, workbook.add_format({**_GREY, "indent": 1}))
+    sheet.write_string(row, HELP, help_text, workbook.add_format({**_GREY, "text_wrap": True}))
+    sheet.write_string(row, NAME, shown_name, workbook.add_format({**_GREY, "font_size": 9}))
+
+
+def _validation(spec: Spec) -> dict[str, Any]:
+    """Return XlsxWriter's options for checking a setting's cell: as a number, against its choices, or not at all."""
+    if spec.kind not in NOT_NUMBERS:
+        return number_check(spec.positive, spec.whole, spec.most)
+    if spec.choices:
+        message = f"Choose one of {', '.join(spec.choices)}."
+        return {"validate": "list", "source": list(spec.choices), "error_title": "Multicut", "error_message": message}
+    return {"validate": "any", "input_message": spec.help}

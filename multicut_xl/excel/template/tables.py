@@ -1,4 +1,4 @@
-"""The sheets that hold a table of inputs.
+"""This module makes the sheets that hold a table of inputs. XlsxWriter counts their rows and columns from 0.
 
 Each name covers all the rows and columns that the limits allow, so whatever a planner adds is already in it. Excel's
 own tables would do that only while AutoCorrect is on, and would turn dates in a header into text.
@@ -6,7 +6,7 @@ own tables would do that only while AutoCorrect is on, and would turn dates in a
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
@@ -18,41 +18,55 @@ from multicut_xl.inputs import Rows
 from multicut_xl.inputs.tables.choices import ROLE_CHOICES
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Style
-from multicut_xl.report.drawing.xlsx import write_entry
+from multicut_xl.report.drawing.xlsx import DEFAULT_COLUMN_PIXELS, write_entry
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, NOT_NUMBERS
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
-HEADER = 3  # The header's row, from 0: below the title, the help and the units.
+HELP_ROW = 1
+UNITS_ROW = 2
+HEADER_ROW = 3
+FIRST_BODY_ROW = 4
 TEXT: Style = {"num_format": "@", "align": "left", "indent": 1}
 LABEL: Style = {"align": "left", "indent": 1}  # No date format, in which week 14 would become 14 January 1900.
 NUMBER: Style = {"align": "right"}
-LOOKS: dict[str, tuple[int, Style]] = {  # The least pixels, and the style, by the kind of column.
-    "item": (170, TEXT),
-    "name": (100, TEXT),
-    "period": (110, LABEL),
-    "date": (110, {**LABEL, "num_format": "yyyy-mm-dd"}),
-    "time": (84, {**NUMBER, "num_format": "hh:mm"}),
-    "pieces": (84, {**NUMBER, "num_format": "#,##0"}),
+
+
+class ColumnLook(NamedTuple):
+    """This is the width and the style of an input column."""
+
+    pixels: int
+    style: Style
+
+
+LOOK_BY_KIND = {  # A long heading or unit makes a column wider than this.
+    "item": ColumnLook(170, TEXT),
+    "name": ColumnLook(100, TEXT),
+    "period": ColumnLook(110, LABEL),
+    "date": ColumnLook(110, {**LABEL, "num_format": "yyyy-mm-dd"}),
+    "time": ColumnLook(84, {**NUMBER, "num_format": "hh:mm"}),
+    "pieces": ColumnLook(84, {**NUMBER, "num_format": "#,##0"}),
 }
-OWN_PIXELS = {"item": 170, "customer": 190, "run": 60, "header": 190, "role": 150}
-LISTS: dict[str, dict[str, Any]] = {
+OTHER_NUMBERS = ColumnLook(76, NUMBER)
+PIXELS_BY_NAME = {"item": 170, "customer": 190, "run": 60, "header": 190, "role": 150}
+# These are XlsxWriter's options for the drop-down lists of items, machines and periods, by a column's kind or name.
+DROP_DOWNS: dict[str, dict[str, Any]] = {
     "item": {
-        "source": f"=Items!{xl_range_abs(HEADER + 1, 0, HEADER + MAX_ITEMS, 0)}",
+        "source": f"=Items!{xl_range_abs(FIRST_BODY_ROW, 0, HEADER_ROW + MAX_ITEMS, 0)}",
         "error_type": "warning",
         "error_title": "Multicut",
         "error_message": "This item is not on the Items sheet. On Orders, a new size needs its width and length "
         "on the same line. Keep it?",
     },
     "machine": {
-        "source": f"=Machines!{xl_range_abs(HEADER + 1, 0, HEADER + TABLE_SPECS['machines'].rows, 0)}",
+        "source": f"=Machines!{xl_range_abs(FIRST_BODY_ROW, 0, HEADER_ROW + TABLE_SPECS['machines'].rows, 0)}",
         "show_error": False,
     },
     # A date will do as well, so anything may be typed.
-    "period": {"source": f"=Demand!{xl_range_abs(HEADER, 1, HEADER, MAX_PERIODS)}", "show_error": False},
+    "period": {"source": f"=Demand!{xl_range_abs(HEADER_ROW, 1, HEADER_ROW, MAX_PERIODS)}", "show_error": False},
 }
-PORTRAIT_PIXELS = 760
+PORTRAIT_PIXELS = 760  # A wider table prints in landscape.
 ALWAYS_SHOWN = ("items", "demand", "orders")
-OWN_HELP = {
+SHEET_HELP = {  # Any other sheet shows the help of its table.
     "items": "One row for each sheet size. Only item, width and length are needed. Type a new count over the stock.",
     "orders": "Your customers' order lines. They add to the demand. A new size needs its width and length here.",
     "fixed_runs": "Optional: runs that every plan keeps. A row for each item, in order across the roll.",
@@ -61,121 +75,188 @@ OWN_HELP = {
 
 
 def sheet_name(table: str) -> str:
-    # Excel keeps the sheet name "History" for itself.
-    return "Past demand" if table == "history" else table.replace("_", " ").capitalize()
+    """Return the name of a table's sheet, such as "Fixed runs" for `fixed_runs`."""
+    if table == "history":  # Excel keeps the sheet name "History" for itself.
+        return "Past demand"
+    return table.replace("_", " ").capitalize()
+
+
+def has_machines(entries: Entries) -> bool:
+    """Tell whether the table of machines has any row below its header."""
+    return len(entries.tables.get("machines", [])) > 1
 
 
 def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
-    """Add the table's sheet. An optional one is hidden while it is empty, and so are the columns about machines."""
-    header, *body = entries.tables.get(name) or [list(TABLE_SPECS[name].names)]
+    """Add a table's sheet. An optional one is hidden while it is empty, and so are the columns about machines."""
+    header, body = _header_and_body(name, entries)
     sheet = _add_table_sheet(workbook, name, header, body, unit)
-    has_machines = len(entries.tables.get("machines", [])) > 1
-    if name in MACHINE_COLUMNS and not has_machines:
-        at = header.index(MACHINE_COLUMNS[name])
-        pixels, style = _look(TABLE_SPECS[name][header[at]])
-        sheet.set_column_pixels(at, at, pixels, workbook.add_format({**INPUT, **style}), {"hidden": True})
+    if name in MACHINE_COLUMNS and not has_machines(entries):
+        heading = MACHINE_COLUMNS[name]
+        column = header.index(heading)
+        pixels, style = _column_look(TABLE_SPECS[name][heading])
+        sheet.set_column_pixels(column, column, pixels, workbook.add_format({**INPUT, **style}), {"hidden": True})
     if name not in ALWAYS_SHOWN and not body:
         sheet.hide()
 
 
-def add_columns(workbook: Any, rows: Rows | None) -> None:
-    """Add the sheet of the table `columns`. Beside the table, an import says how it read each column."""
-    header, *body = rows or [list(TABLE_SPECS["columns"].names)]
+def add_columns_sheet(workbook: Any, entries: Entries) -> None:
+    """Add the Columns sheet, on which the planner gives a role to an export's column. It is hidden while empty."""
+    header, body = _header_and_body("columns", entries)
     sheet = _add_table_sheet(workbook, "columns", header, body, "mm")
-    first = columns_sheet.FIRST_SHOWN - 1
-    sheet.set_column_pixels(len(header), first - 1, 8)
-    for at, (heading, pixels) in enumerate(columns_sheet.SHOWN.items(), first):
-        sheet.set_column_pixels(at, at, pixels, workbook.add_format(LABEL))
-        sheet.write_string(HEADER, at, heading, workbook.add_format({**LABEL, **look.BAND}))
-    asking = f'=LEFT({xl_rowcol_to_cell(HEADER + 1, first, col_abs=True)})="{columns_sheet.ASKED[0]}"'
-    last_row = HEADER + TABLE_SPECS["columns"].rows
-    rule = {"type": "formula", "criteria": asking, "format": workbook.add_format({**look.ALERT, "bold": True})}
-    sheet.conditional_format(HEADER + 1, first, last_row, first, rule)
-    # A list that stands in the validation itself may have only 255 letters.
-    roles_at = first + len(columns_sheet.SHOWN) + 1
-    sheet.set_column_pixels(roles_at, roles_at, 64, None, {"hidden": True})
-    sheet.write_column(0, roles_at, ROLE_CHOICES)
-    roles = xl_range_abs(0, roles_at, len(ROLE_CHOICES) - 1, roles_at)
-    sheet.data_validation(HEADER + 1, 1, last_row, 1, {"validate": "list", "source": f"={roles}", "show_error": False})
+    last_row = HEADER_ROW + TABLE_SPECS["columns"].rows
+    first_shown_column = columns_sheet.FIRST_SHOWN - 1
+    sheet.set_column_pixels(len(header), first_shown_column - 1, 8)  # This is a narrow gap after the table.
+    _format_how_columns_were_read(workbook, sheet, first_shown_column, last_row)
+    hidden_column = first_shown_column + len(columns_sheet.SHOWN) + 1
+    _add_drop_down_of_roles(sheet, hidden_column, last_row)
     add_button(sheet, "B1", "Import again", "ImportAgain", "Reads the same files with your answers.")
     sheet.set_landscape()
     if not body:
         sheet.hide()
 
 
+def _format_how_columns_were_read(workbook: Any, sheet: Any, first_column: int, last_row: int) -> None:
+    """Head the columns in which an import says how it read each of a file's columns. Its questions turn amber."""
+    for column, (heading, pixels) in enumerate(columns_sheet.SHOWN.items(), first_column):
+        sheet.set_column_pixels(column, column, pixels, workbook.add_format(LABEL))
+        sheet.write_string(HEADER_ROW, column, heading, workbook.add_format({**LABEL, **look.BAND}))
+    first_cell = xl_rowcol_to_cell(FIRST_BODY_ROW, first_column, col_abs=True)
+    question_mark = columns_sheet.ASKED[0]
+    is_question = f'=LEFT({first_cell})="{question_mark}"'
+    rule = {"type": "formula", "criteria": is_question, "format": workbook.add_format({**look.ALERT, "bold": True})}
+    sheet.conditional_format(FIRST_BODY_ROW, first_column, last_row, first_column, rule)
+
+
+def _add_drop_down_of_roles(sheet: Any, hidden_column: int, last_row: int) -> None:
+    """Offer the roles in a drop-down list in column B.
+
+    The roles stand in the `hidden_column`, since a list within the validation itself may have only 255 letters.
+    """
+    sheet.set_column_pixels(hidden_column, hidden_column, DEFAULT_COLUMN_PIXELS, options={"hidden": True})
+    sheet.write_column(0, hidden_column, ROLE_CHOICES)
+    role_cells = xl_range_abs(0, hidden_column, len(ROLE_CHOICES) - 1, hidden_column)
+    drop_down = {"validate": "list", "source": f"={role_cells}", "show_error": False}
+    sheet.data_validation(FIRST_BODY_ROW, 1, last_row, 1, drop_down)
+
+
+def _header_and_body(name: str, entries: Entries) -> tuple[list[Any], Rows]:
+    """Return a table's header and its other rows. A table with no entries has its declared header and no rows."""
+    rows = entries.tables.get(name)
+    if not rows:
+        return list(TABLE_SPECS[name].names), []
+    return rows[0], rows[1:]
+
+
 def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, unit: str) -> Any:
     """Add an input table's sheet and its named range, and return the sheet."""
     table = TABLE_SPECS[name]
-    title = sheet_name(name)
-    columns = _columns_of(name, header)
-    last_row = HEADER + max(table.rows, len(body))
-    last_column = MAX_PERIODS if table.by_period else len(columns) - 1
-    sheet = start_sheet(workbook, title)
-    workbook.define_name(name, f"={quote_sheetname(title)}!{xl_range_abs(HEADER, 0, last_row, last_column)}")
-    sheet.set_row(1, 20, workbook.add_format(UNSHADED))
-    help = OWN_HELP.get(name, table.help)
-    if len(table.columns) > 4:
-        help += " Click a heading to see what it means."
-    sheet.write_string(1, 0, help, workbook.add_format({**look.NOTE, "valign": "top"}))
-    sheet.set_row(2, None, workbook.add_format(UNSHADED))
-    for first, column in enumerate(columns):
-        last = last_column if first == len(columns) - 1 else first
-        _add_columns(workbook, sheet, column, first, last, last_row, unit)
-    for n, label in enumerate(header):
-        write_entry(sheet, HEADER, n, label, workbook.add_format(_heading(columns[min(n, len(columns) - 1)])))
-    for row, values in enumerate(body, HEADER + 1):
-        for n, value in enumerate(values):
-            write_entry(sheet, row, n, value)
-    sheet.freeze_panes(HEADER + 1, 1)
-    sheet.repeat_rows(HEADER - 1, HEADER)
-    sheet.set_selection(HEADER + 1, 0, HEADER + 1, 0)
+    specs = _column_specs(name, header)
+    last_row = HEADER_ROW + max(table.rows, len(body))
+    last_column = MAX_PERIODS if table.by_period else len(specs) - 1
+    sheet = start_sheet(workbook, sheet_name(name))
+    table_cells = xl_range_abs(HEADER_ROW, 0, last_row, last_column)
+    workbook.define_name(name, f"={quote_sheetname(sheet.name)}!{table_cells}")
+    _write_help(workbook, sheet, name)
+
+    sheet.set_row(UNITS_ROW, None, workbook.add_format(UNSHADED))
+    for column, spec in enumerate(specs):
+        is_last_spec = column == len(specs) - 1  # In a table by period, it stands for all the periods' columns.
+        end_column = last_column if is_last_spec else column
+        _format_input_columns(workbook, sheet, spec, column, end_column, unit)
+        is_source_of_drop_down = column == 0 and name in ("items", "machines")
+        validation = _validation(spec, is_source_of_drop_down)
+        if validation:
+            sheet.data_validation(FIRST_BODY_ROW, column, last_row, end_column, validation)
+    _write_header(workbook, sheet, header, specs, by_period=bool(table.by_period))
+    for row, values in enumerate(body, FIRST_BODY_ROW):
+        for column, value in enumerate(values):
+            write_entry(sheet, row, column, value)
+
+    sheet.freeze_panes(FIRST_BODY_ROW, 1)
+    sheet.repeat_rows(UNITS_ROW, HEADER_ROW)
+    sheet.set_selection(FIRST_BODY_ROW, 0, FIRST_BODY_ROW, 0)
     sheet.ignore_errors({"number_stored_as_text": f"A1:K{last_row + 1}"})
-    if table.by_period or sum(_look(column)[0] for column in columns) > PORTRAIT_PIXELS:
+    table_pixels = sum(_column_look(spec).pixels for spec in specs)
+    if table.by_period or table_pixels > PORTRAIT_PIXELS:
         sheet.set_landscape()
     return sheet
 
 
-def _columns_of(name: str, header: list[Any]) -> list[ColumnSpec]:
+def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
+    """Return the declaration of each of a table's columns. A table by period ends with one for all of its periods."""
     table = TABLE_SPECS[name]
     if not table.by_period:
         return list(table.columns)
     if header[0] == "item":
         return [*table.columns, table.by_period]
-    # A forecast may be a list of lines.
-    return [*(TABLE_SPECS["orders"][label] for label in header), table.by_period]
+    # A forecast may also be a list of lines, with columns like those of the orders.
+    line_specs = [TABLE_SPECS["orders"][heading] for heading in header]
+    return [*line_specs, table.by_period]
 
 
-def _add_columns(
-    workbook: Any, sheet: Any, column: ColumnSpec, first: int, last: int, last_row: int, unit: str
+def _write_help(workbook: Any, sheet: Any, name: str) -> None:
+    """Write the line below the title, which says what the table of this name is for."""
+    table = TABLE_SPECS[name]
+    help_text = SHEET_HELP.get(name, table.help)
+    if len(table.columns) > 4:
+        help_text += " Click a heading to see what it means."
+    sheet.set_row(HELP_ROW, 20, workbook.add_format(UNSHADED))
+    sheet.write_string(HELP_ROW, 0, help_text, workbook.add_format({**look.NOTE, "valign": "top"}))
+
+
+def _format_input_columns(
+    workbook: Any, sheet: Any, spec: ColumnSpec, first_column: int, last_column: int, unit: str
 ) -> None:
-    pixels, style = _look(column)
-    sheet.set_column_pixels(first, last, pixels, workbook.add_format({**INPUT, **style}))
-    small = workbook.add_format({**look.NOTE, "align": "right", "font_size": 9})
-    write_unit(sheet, HEADER - 1, first, column.unit, unit, small)
-    sheet.data_validation(HEADER, first, HEADER, last, {"validate": "any", "input_message": column.help})
-    choices = LISTS.get(column.kind) or LISTS.get(column.name)
-    is_the_list_itself = first == 0 and sheet.name in ("Items", "Machines")
-    if choices and not is_the_list_itself:
-        sheet.data_validation(HEADER + 1, first, last_row, last, {"validate": "list", **choices})
-    elif column.choices:
-        sheet.data_validation(HEADER + 1, first, last_row, last, {"validate": "list", "source": list(column.choices)})
-    elif column.kind not in NOT_NUMBERS:
-        check = number_check(column.positive, column.kind == "count", column.most)
-        sheet.data_validation(HEADER + 1, first, last_row, last, check)
-    if not column.name:
-        # A format for the row, not for each cell, so that the empty headings are not printed.
-        sheet.set_row(HEADER, None, workbook.add_format(_heading(column)))
-    elif first == 0:
-        sheet.set_row(HEADER, None, workbook.add_format(UNSHADED))
+    """Shade these columns as inputs, write their unit above them, and let their headings show help when selected."""
+    pixels, style = _column_look(spec)
+    sheet.set_column_pixels(first_column, last_column, pixels, workbook.add_format({**INPUT, **style}))
+    unit_format = workbook.add_format({**look.NOTE, "align": "right", "font_size": 9})
+    write_unit(sheet, UNITS_ROW, first_column, spec.unit, unit, unit_format)
+    shows_help = {"validate": "any", "input_message": spec.help}
+    sheet.data_validation(HEADER_ROW, first_column, HEADER_ROW, last_column, shows_help)
 
 
-def _look(column: ColumnSpec) -> tuple[int, Style]:
-    in_bulk = column.kind == "web" and column.name != "length"  # A run's decimals decide its last cut.
-    pixels, style = LOOKS.get("pieces" if in_bulk else column.kind, (76, NUMBER))
-    fitted = max(pixels, 16 + 7 * len(column.name), 10 + 6 * len(column.unit))
-    return OWN_PIXELS.get(column.name, fitted), style
+def _validation(spec: ColumnSpec, is_source_of_drop_down: bool) -> dict[str, Any] | None:
+    """Return XlsxWriter's options for a column's drop-down list or its check on numbers. Free text has neither.
+
+    A column that `is_source_of_drop_down`, as the items' names on Items are, is not offered its own list.
+    """
+    drop_down_name = spec.kind if spec.kind in DROP_DOWNS else spec.name
+    if drop_down_name in DROP_DOWNS and not is_source_of_drop_down:
+        return {"validate": "list", **DROP_DOWNS[drop_down_name]}
+    if spec.choices:
+        return {"validate": "list", "source": list(spec.choices)}
+    if spec.kind not in NOT_NUMBERS:
+        return number_check(spec.positive, whole=spec.kind == "count", most=spec.most)
+    return None
 
 
-def _heading(column: ColumnSpec) -> Style:
-    _, style = _look(column)
-    return {**style, **look.BAND, "num_format": "General"}
+def _write_header(workbook: Any, sheet: Any, header: list[Any], specs: list[ColumnSpec], by_period: bool) -> None:
+    """Write the headings on a dark band. In a table by period, the band runs on for the periods yet to be typed."""
+    last_spec = specs[-1]
+    # That band is a format for the row, not for each cell, so that the empty headings are not printed.
+    row_style = _heading_style(last_spec) if by_period else UNSHADED
+    sheet.set_row(HEADER_ROW, None, workbook.add_format(row_style))
+    for column, heading in enumerate(header):
+        spec = specs[column] if column < len(specs) else last_spec
+        write_entry(sheet, HEADER_ROW, column, heading, workbook.add_format(_heading_style(spec)))
+
+
+def _column_look(spec: ColumnSpec) -> ColumnLook:
+    """Return a column's width and style. They go by its kind, but it is wide enough for its heading and its unit."""
+    kind = spec.kind
+    # A web length is shown as a whole number, as pieces are. But a run's length keeps the decimals that decide its
+    # last cut.
+    if kind == "web" and spec.name != "length":
+        kind = "pieces"
+    least_pixels, style = LOOK_BY_KIND.get(kind, OTHER_NUMBERS)
+    if spec.name in PIXELS_BY_NAME:
+        return ColumnLook(PIXELS_BY_NAME[spec.name], style)
+    heading_pixels = 16 + 7 * len(spec.name)  # A margin, and then about so much for each letter.
+    unit_pixels = 10 + 6 * len(spec.unit)
+    return ColumnLook(max(least_pixels, heading_pixels, unit_pixels), style)
+
+
+def _heading_style(spec: ColumnSpec) -> Style:
+    """Return the style of a column's heading: aligned as its column is, on the dark band, with no number format."""
+    return {**_column_look(spec).style, **look.BAND, "num_format": "General"}
