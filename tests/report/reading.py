@@ -52,7 +52,8 @@ def under(sheet, label):
 
 def table(sheet, first, *others):
     """The rows under these headers, as far as the first row that is empty."""
-    shown, top = cells(sheet), find(sheet, first).row
+    shown = cells(sheet)
+    top = find(sheet, first).row
     columns = [next(c.column for c in shown if c.row == top and c.value == header) for header in (first, *others)]
     filled = {cell.row for cell in shown}
     rows = takewhile(filled.__contains__, range(top + 1, sheet.max_row + 1))

@@ -64,7 +64,8 @@ def mill_week(orders=("4711", "4712", "4713"), customers=("Northfold", "Bluebox"
 def single(demand, made, job="plan", size=(1400, 1000), lower_bound=0.0, **settings):
     """One item on one lane, with a run in each period that makes any."""
     problem = book([size], [demand], **({"stance": "nominal"} | settings))
-    roll, web = max(problem.settings.roll_width), float(problem.web_length[0])
+    roll = max(problem.settings.roll_width)
+    web = float(problem.web_length[0])
     runs = tuple(Run(t, roll, pieces * web, (Lane(0, 1, pieces),)) for t, pieces in enumerate(made) if pieces)
     return Plan(problem, job, runs, lower_bound)
 

@@ -45,7 +45,8 @@ def substance(path):
 
 def test_the_committed_template_is_what_its_sources_build(tmp_path):
     (tmp_path / "built.xlsm").write_bytes(template_bytes())
-    built, committed = substance(tmp_path / "built.xlsm"), substance(CHECKOUT_TEMPLATE)
+    built = substance(tmp_path / "built.xlsm")
+    committed = substance(CHECKOUT_TEMPLATE)
     stale = sorted(name for name in built | committed if built.get(name) != committed.get(name))
     assert not stale, "Run: python -m multicut_xl.excel.template"
 

@@ -43,7 +43,8 @@ def on_paper(content, size):
 def folder(tmp_path_factory):
     if not (shutil.which("soffice") and shutil.which("pdftotext")):
         pytest.skip("needs LibreOffice and pdftotext")
-    folder, plan = tmp_path_factory.mktemp("printed"), busy_days()
+    folder = tmp_path_factory.mktemp("printed")
+    plan = busy_days()
     studies = report.estimate_sheets(estimate(plan.problem)) + report.compare_sheets(comparison((9e9, 8e9, 7e9, 6e9)))
     content = workbook_bytes(report.plan_sheets(plan) + studies)
     for paper, size in PAPERS.items():

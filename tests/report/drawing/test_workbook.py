@@ -58,7 +58,8 @@ def test_a_file_has_only_the_sheets_in_use_and_a_workbook_gets_exactly_those_of_
 def test_the_templates_chart_has_every_day_of_a_week_and_averages_a_longer_plan():
     def slots(plan):
         sheet = report.plan_sheets(plan)[0]
-        return [load for row in range(2, 17) if (load := sheet[f"K{row}"]) is not None]
+        loads = [sheet[f"K{row}"] for row in range(2, 17)]
+        return [load for load in loads if load is not None]
 
     assert slots(single([1] * 7, range(1, 8))) == [1, 2, 3, 4, 5, 6, 7]
     assert slots(single([1] * 28, [10, 20] * 14)) == [15] * 14

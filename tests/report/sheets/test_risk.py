@@ -128,7 +128,8 @@ def test_where_planning_again_costs_more_because_it_makes_up_late_orders_that_is
 
 def test_a_workbook_of_format_1_has_the_fifth_stance_and_the_rest_below_its_tables():
     found = comparison((1500, 1200, 1600, 900, 850), in_stock=(1, 2, 3, 4, 5))
-    old, new = shown(found, released=True), shown(found)
+    old = shown(found, released=True)
+    new = shown(found)
     assert [len(charted(old, n)) for n in (1, 3)] == [4, 4]
     assert "distribution-free" in old["A3"].value
     assert all(words in " ".join(text(old).split()) for words in ("costs 850", "840 on average", "box 3, expected 4"))

@@ -53,7 +53,9 @@ def test_a_sheet_without_a_plan_has_none_but_a_plan_may_have_no_runs():
 def test_a_planners_blank_row_and_total_are_passed_over():
     sheet = results(week(), "Schedule")
     sheet.insert_rows(8)
-    sheet["A20"], sheet["F20"], sheet["M20"] = "Total", 400, 950
+    sheet["A20"] = "Total"
+    sheet["F20"] = 400
+    sheet["M20"] = 950
     assert [entry.run for entry in read(sheet)] == RUNS
 
 
