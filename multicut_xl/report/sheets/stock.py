@@ -214,7 +214,7 @@ def _how_the_plan_ends(plan: Plan, columns: Columns) -> str:
 
 def _chart_by_period(plan: Plan, columns: Columns) -> list[Row]:
     """Return the table of a chart of all items' inventory and backlog, by period."""
-    totals = {}
+    totals: dict[str, Floats] = {}
     for heading in ("Inventory", "Backlog", "Most inventory", "Most backlog"):
         if heading in columns:
             totals[heading] = columns[heading].sum(axis=0)
