@@ -56,14 +56,16 @@ def order_list(rng, unit):
         ]
         demand[0] += 1
         demand[-1] += 1
-        grade, stock = rng.choice(["kraft 120", "FBB"]), rng.choice([0, 1500])
+        grade = rng.choice(["kraft 120", "FBB"])
+        stock = rng.choice([0, 1500])
         orders.append(Order(name, width, rng.randint(least, most), grade, stock, demand))
     return orders
 
 
 def saved(rng, orders, unit):
     """The content of a file that holds the list, and the labels that its periods should get."""
-    as_text, as_lines = rng.random() < 0.6, rng.random() < 0.4
+    as_text = rng.random() < 0.6
+    as_lines = rng.random() < 0.4
     number = _number_writer(rng, unit, as_text)
     first = date(2027, rng.randint(1, 12), rng.randint(13, 28))  # After the 12th, which settles day and month.
     days = [first + timedelta(t) for t in range(len(orders[0].demand))]
@@ -104,7 +106,8 @@ def xlsx_of_text(sheets):
 def _number_writer(rng, unit, as_text):
     mark = rng.choice(".,")
     group = rng.choice(["", " ", "\xa0", "'", "," if mark == "." else "."])
-    fractions, zero = unit == "in" and group not in (".", ",") and rng.random() < 0.5, rng.choice(["0", "", "-"])
+    fractions = unit == "in" and group not in (".", ",") and rng.random() < 0.5
+    zero = rng.choice(["0", "", "-"])
 
     def number(value, is_size=False):
         if not (as_text or value % 1) and rng.random() < 0.7:
@@ -132,7 +135,9 @@ def _laid_out(rng, rows, totals, periods, unit):
 
 
 def _text(rng, table):
-    separator, end, file = rng.choice(",;\t"), rng.choice(["\n", "\r\n", "\r"]), io.StringIO(newline="")
+    separator = rng.choice(",;\t")
+    end = rng.choice(["\n", "\r\n", "\r"])
+    file = io.StringIO(newline="")
     file.write(rng.choice(["", "", f"sep={separator}{end}"]))
     quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     csv.writer(file, delimiter=separator, lineterminator=end, quoting=quoting).writerows(table)

@@ -71,7 +71,8 @@ def xlsx(sheets, names=None, finish=None, **options):
 
 
 def xls(sheets):
-    book, file = xlwt.Workbook(style_compression=2), io.BytesIO()
+    book = xlwt.Workbook(style_compression=2)
+    file = io.BytesIO()
     for title, rows in sheets.items():
         sheet = book.add_sheet(title)
         for r, row in enumerate(rows):
@@ -88,7 +89,8 @@ def repacked(content, change):
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w") as new:
         for name in old.namelist():
-            if (part := change(name, old.read(name))) is not None:
+            part = change(name, old.read(name))
+            if part is not None:
                 new.writestr(name, part)
     return file.getvalue()
 

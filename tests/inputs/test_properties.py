@@ -44,7 +44,8 @@ def outcome(reader, *arguments, **settings):
 
 
 def with_bytes_changed(rng, content):
-    at, size = rng.randrange(len(content)), rng.randint(1, 8)
+    at = rng.randrange(len(content))
+    size = rng.randint(1, 8)
     noise = rng.choice([b"", rng.randbytes(size), bytes(rng.choices(b'",;\n.-0159<>', k=size))])
     return content[:at] + rng.choice([noise + content[at + size :]] * 5 + [b""])
 

@@ -154,11 +154,11 @@ class _ProblemReader:
         note_oddities(typed_catalogue, self.unit, widest_roll=max(mill.roll_widths, default=0))
         self._check_machines(mill)
         history = read_history(self.tables["history"], catalogue) if "history" in self.tables else ()
-        if not demand.calendar.labels or not catalogue.items:
+        if not demand.calendar.labels or not catalogue.items:  # That has its fault, and no more can be checked.
             raise self.found.error()
 
         problem = self._problem_with_periods(demand)
-        lots_with_width = tuple(lot for lot in lots if lot.width > 0)
+        lots_with_width = tuple(lot for lot in lots if lot.width > 0)  # A width with a fault is NaN.
         problem = replace(problem, lots=lots_with_width, history=history)
         problem = self._with_fixed_runs(problem, demand)
         self.for_plan.faults.extend(week_faults(problem, self.setting_cells, self.machines))
@@ -167,7 +167,7 @@ class _ProblemReader:
     def _finish(self, problem: Problem, demand: Demand) -> Problem:
         """Raise the faults if there are any. Otherwise return the problem with its notes and the preset's costs.
 
-        If only the jobs that plan by period have faults, return a `ClosedWeek`, which carries those faults.
+        The faults `for_plan` alone are not raised, as `cut` can still run. A `ClosedWeek` carries them instead.
         """
         found = self.found
         if found.faults:
@@ -298,14 +298,15 @@ class _ProblemReader:
         period_tables = self._read_period_tables(demand)
         actuals = read_done_actuals(self.tables["actuals"], demand, done) if "actuals" in self.tables else ()
         widths = [item.width for item in catalogue.items if item.width > 0]
+        settings = self._settings(widest_item=max(widths, default=1.0))
         problem = Problem(
-            self._settings(widest_item=max(widths, default=1.0)),
-            catalogue.items,
-            calendar.labels,
-            demand.forecast,
-            period_tables,
+            settings=settings,
+            items=catalogue.items,
+            periods=calendar.labels,
+            forecast=demand.forecast,
+            tables=period_tables,
             lines=tuple(line for line in demand.lines if line.period < period_count),
-            later_lines=tuple(line for line in demand.lines if line.period == period_count),
+            later_lines=tuple(line for line in demand.lines if line.period >= period_count),
             closed_lines=tuple(demand.closed_lines),
             actuals=actuals,
             winder=catalogue.winder,
@@ -350,10 +351,10 @@ class _ProblemReader:
         all_else_is_sound = has_needed_settings and not self.found.faults
         numbers = self.tables["fixed_runs"]
         reader = RunReader(numbers, demand.catalogue, self.machines.names, demand.calendar.find, problem.done)
-        typed_runs = reader.read()
-        problem = replace(problem, fixed_runs=tuple(typed.run for typed in typed_runs))
+        runs_with_rows = reader.read()
+        problem = replace(problem, fixed_runs=tuple(run for run, _ in runs_with_rows))
         if all_else_is_sound:
-            check_runs(numbers.table, typed_runs, problem, problem.done, self.for_plan)
+            check_runs(numbers.table, runs_with_rows, problem, problem.done, self.for_plan)
         return problem
 
 

@@ -152,13 +152,14 @@ class Calendar:
         whens_of_labels = self._read_labels(different_cells)
         dated_rows = [row for row, cell in zip(rows, cells, strict=True) if cell not in whens_of_labels]
         near = self.dates[0] if self.dates else self.start
-        days = iter(read_dates(table, column, dated_rows, MAX_PERIODS, near, self.dates))
+        days = read_dates(table, column, dated_rows, most_days=MAX_PERIODS, near=near, period_dates=self.dates)
+        remaining_days = iter(days)  # There is one for each of the dated rows, in their order.
         whens: list[When | None] = []
         for cell in cells:
             if cell in whens_of_labels:
                 whens.append(whens_of_labels[cell])
             else:
-                day = next(days)
+                day = next(remaining_days)
                 whens.append(When(str(day), day) if day else None)
         return whens
 

@@ -45,16 +45,17 @@ def runs_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Run, ...]:
     machine_names = [row.name for row in problem.machine_rows]
     done = len(problem.periods)  # Every period counts as over, since all these runs have been run.
     reader = RunReader(numbers, catalogue, machine_names, partial(_period_being_closed, problem), done)
-    typed_runs = reader.read()
-    check_runs(table, typed_runs, problem, done, for_plan=Findings())
-    return tuple(typed.run for typed in typed_runs)
+    runs_with_rows = reader.read()
+    ignored_faults = Findings()  # Whether the runs would fit into a plan no longer matters.
+    check_runs(table, runs_with_rows, problem, done, for_plan=ignored_faults)
+    return tuple(run for run, _ in runs_with_rows)
 
 
 def actuals_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Actual, ...]:
     """Read the table `actuals`, whose rows must all be for the day that is being closed."""
     catalogue = ItemCatalogue.of(problem, numbers.table.found)
-    typed_actuals = read_actual_rows(numbers, catalogue, partial(_period_being_closed, problem))
-    return tuple(typed.actual for typed in typed_actuals)
+    actuals_with_rows = read_actual_rows(numbers, catalogue, partial(_period_being_closed, problem))
+    return tuple(actual for actual, _ in actuals_with_rows)
 
 
 def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, ...]:
@@ -209,10 +210,11 @@ class _LineFinder:
         """Return those of the numbered lines that are due on the cell's date or label. Raise `BadCell` if none is."""
         spellings = {str(day) for day in readings(cell).values()}
         spellings.add(label(cell).casefold())
-        fitting = tuple(number for number in numbers if self.lines[number].due.casefold() in spellings)
+        due_by_line = {number: self.lines[number].due for number in numbers}
+        fitting = tuple(number for number, due in due_by_line.items() if due.casefold() in spellings)
         if fitting:
             return fitting
-        different_dues = dict.fromkeys(self.lines[number].due for number in numbers)
+        different_dues = dict.fromkeys(due_by_line.values())
         dues = ", ".join(different_dues)
         raise BadCell(f"No such line is due on {shown(cell)}, only on {dues}. Correct the date, or leave it empty.")
 

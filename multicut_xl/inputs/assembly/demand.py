@@ -74,7 +74,8 @@ class DemandLayout(NamedTuple):
 class DemandRows:
     """These are the rows of one table that hold demand. `item_numbers` has the item of each, or `NO_ITEM`.
 
-    `quantity_columns` has either a column for each period, or the columns of pieces and of tonnes.
+    `numbers` reads the table's cells. `quantity_columns` has either a column for each period, or the columns of pieces
+    and of tonnes. Each of the `lines` is a row with its number in each of those columns.
     """
 
     numbers: Numbers
@@ -145,9 +146,10 @@ def read_demand(tables: Mapping[str, Numbers], layout: DemandLayout, start: date
         empty_forecast = np.zeros((len(catalogue.items), 1))
         demand = Demand(catalogue, one_day_calendar(start), empty_forecast)
 
+    # A table `demand` with no due dates has a row for each item, unless it is left empty beside the orders.
     has_due_dates = forecast_rows.due_column and forecast_rows.lines
-    should_list_every_item = "demand" in tables and not has_due_dates
-    if should_list_every_item and (layout.needs_forecast or demand.forecast.any()):
+    is_in_use = layout.needs_forecast or demand.forecast.any()
+    if "demand" in tables and is_in_use and not has_due_dates:
         items_with_a_row = {item for rows in all_rows for item in rows.item_numbers}
         _check_each_item_has_a_row(catalogue, items_with_a_row, layout.is_a_book)
     return demand
@@ -215,7 +217,10 @@ def _read_items_and_demand_table(
 
 
 def _read_items_with_their_demand(items_table: Numbers, layout: DemandLayout) -> tuple[ItemCatalogue, DemandRows]:
-    """Read the items, and the rows of the forecast, both from the table `items`."""
+    """Read the table `items` where there is no table `demand`, so that its own rows may hold the forecast.
+
+    Return the items, and those rows. They have no columns of quantities if all the demand is in the orders.
+    """
     numbers = with_open_as_quantity(items_table)
     quantities: list[Column] = []
     due_column = None
@@ -223,11 +228,12 @@ def _read_items_with_their_demand(items_table: Numbers, layout: DemandLayout) ->
         quantities, due_column = quantity_columns(numbers, layout.needs_forecast)
     if due_column:
         fill_items_down(numbers.table, due_column)
-    rows = DemandRows(numbers, quantities, due_column, order_lines(numbers, quantities))
-    catalogue, item_numbers = read_items(numbers, rows.lines, quantities, rows.are_order_lines)
+    lines = order_lines(numbers, quantities)
+    rows = DemandRows(numbers, quantities, due_column, lines)
+    catalogue, item_numbers = read_items(numbers, lines, quantities, rows.are_order_lines)
     if quantities:
-        check_columns(numbers, rows.lines, quantities, due_column)
-    elif not layout.needs_forecast:
+        check_columns(numbers, lines, quantities, due_column)
+    elif not layout.needs_forecast:  # The table only lists items. Had it needed demand, it would have a fault by now.
         check_columns(items_table, lines=[], quantities=[], due_column=None)
     return catalogue, replace(rows, item_numbers=item_numbers)
 
@@ -342,7 +348,8 @@ def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) 
 def _calendar_for_orders_alone(orders: Listed, forecast_calendar: Calendar) -> Calendar:
     """Return the periods for orders that stand beside an empty forecast.
 
-    The periods that head the forecast stay as long as they can hold the orders. Otherwise the orders make new ones.
+    The periods that head the forecast stay as long as they can hold the orders. Otherwise the orders make new ones:
+    those due in Week 3 and Week 4 replace Mon to Fri, and those due after the last date make days that reach them.
     """
     start = forecast_calendar.start
     whens = [line.when for line in orders.lines_to_come]

@@ -25,7 +25,7 @@ _SPEC = TABLE_SPECS["fixed_runs"]
 _KEY_ROLES = ("period", "machine", "run")
 
 
-class TypedRun(NamedTuple):
+class RunWithRows(NamedTuple):
     """This is a run with the rows on which it was typed: one for each entry of `run.lanes`."""
 
     run: Run
@@ -59,15 +59,15 @@ class RunReader:
     def table(self) -> Table:
         return self.numbers.table
 
-    def read(self) -> list[TypedRun]:
+    def read(self) -> list[RunWithRows]:
         """Return the runs that have no fault, in running order: by period, by machine, and then as listed."""
         self._check_columns()
-        typed_runs = []
+        runs_with_rows = []
         for key, rows in self._rows_by_run().items():
-            typed = self._read_run(key, rows)
-            if typed:
-                typed_runs.append(typed)
-        return sorted(typed_runs, key=lambda typed: (typed.run.period, typed.run.machine))
+            run = self._read_run(key, rows)
+            if run:
+                runs_with_rows.append(RunWithRows(run, rows))
+        return sorted(runs_with_rows, key=lambda entry: (entry.run.period, entry.run.machine))
 
     def _check_columns(self) -> None:
         """Note the unused columns, check the units in the headers, and ask for a machine if the mill has several."""
@@ -118,7 +118,7 @@ class RunReader:
             return _NO_MACHINE  # `_check_columns` has asked for the missing column.
         return 0
 
-    def _read_run(self, key: _RunKey, rows: list[Row]) -> TypedRun | None:
+    def _read_run(self, key: _RunKey, rows: list[Row]) -> Run | None:
         """Read one run from its rows. Return None after a fault, and for a done run of length 0, which was not run."""
         table = self.table
         faults_before = len(table.found.faults)
@@ -138,7 +138,7 @@ class RunReader:
             return None
         run = Run(key.period, roll_width, length, tuple(lanes), key.machine)
         self._note_sheet_length(run, rows[0])
-        return TypedRun(run, rows)
+        return run
 
     def _read_shared_figure(self, key: _RunKey, rows: list[Row], spec: ColumnSpec) -> float:
         """Return a run's roll width or its length from its first row. Add a fault for each row that disagrees."""

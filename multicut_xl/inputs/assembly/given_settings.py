@@ -109,7 +109,8 @@ def given_in(table: Table, row: Row, column: Column) -> Given:
 def _given_in_range(grid: Grid) -> Given:
     """Return a named range's cells as the values of a setting.
 
-    Empty cells in a range of one row or one column are kept as empty entries, as each may stand for a period.
+    Empty cells in a range of one row or one column are kept as empty entries, as each may stand for a period. So
+    16, an empty cell and 8 give three entries. Reading stops once there are more entries than a plan has periods.
     """
     entries: list[Entry] = []
     for row in filled_rows(grid):
@@ -121,9 +122,9 @@ def _given_in_range(grid: Grid) -> Given:
             _pad_entries(entries, min(position, MAX_PERIODS), place)
             entries.append(Entry(cell, place))
     first_place = grid.fault(grid.top, grid.left, "")
-    height = grid.height or 1
-    width = grid.width or 1
-    if height * width <= MAX_PERIODS:
+    height = grid.height if grid.height else 1
+    width = grid.width if grid.width else 1
+    if height * width <= MAX_PERIODS:  # The empty cells at the end count too, unless the range is far too large.
         _pad_entries(entries, height * width, first_place)
     return Given(_split_at_semicolons(entries), first_place)
 

@@ -125,7 +125,8 @@ def detect_winder(table: Table, lines: Sequence[Line], quantities: Sequence[Colu
     length_column = table.column("length")
     if length_column:
         is_from_a_worksheet_function = not table.grid.sheet and not table.grid.source
-        if is_from_a_worksheet_function or any(row.get(length_column) is not None for row, _ in lines):
+        has_a_length = any(row.get(length_column) is not None for row, _ in lines)
+        if has_a_length or is_from_a_worksheet_function:
             return False
     reel_length_column = table.column("reel_length")
     if reel_length_column and table.values(reel_length_column):

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from functools import partial
 from typing import NamedTuple
 
-from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, OVERDUE, Calendar
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, OVERDUE, Calendar, When
 from multicut_xl.inputs.assembly.catalogue import NO_ITEM
 from multicut_xl.inputs.assembly.due_dates import labels_in_time_order
 from multicut_xl.inputs.assembly.line_terms import DraftLine
@@ -32,6 +32,11 @@ class Listed:
     table: Table
     due: Column
     lines: list[DraftLine]
+
+    @property
+    def is_a_table_of_orders(self) -> bool:
+        """Say whether the lines are orders that stand beside the forecast, and not a list that makes it up."""
+        return self.table.name in LINE_TABLES
 
     @property
     def lines_to_come(self) -> list[DraftLine]:
@@ -88,9 +93,11 @@ def calendar_from_lines(lists: Sequence[Listed], start: date | None) -> Calendar
         return Calendar(tuple(labels), start)
 
     due_dates = _due_dates_to_come(lists)
-    if start:  # A blanket order that is months away must not stop today's plan.
+    if start:
+        # A blanket order that is months away must not stop today's plan. But if the main input is a list with no date
+        # within reach, all its dates are kept, so that the planner is told that they are too far from the start.
         within_reach = [due for due in due_dates if (due.day - start).days < MAX_PERIODS]
-        if within_reach or table.name in LINE_TABLES:
+        if within_reach or main_list.is_a_table_of_orders:
             due_dates = within_reach
     if due_dates:
         return _daily_calendar(due_dates, start)
@@ -209,12 +216,18 @@ def _order_line(line_list: Listed, draft: DraftLine, period: int, calendar: Cale
 
     It stands beside the forecast if it is from a table of orders, or if it is open and no period can hold it.
     """
-    when = draft.when
-    names_a_period_by_label = when.text in calendar.labels and not calendar.own_dates
-    due = str(when.day) if when.day and not names_a_period_by_label else when.text
+    due = _due_text(draft.when, calendar)
     is_open_after_the_end = period == len(calendar.labels) and not draft.is_closed
-    beside = line_list.table.name in LINE_TABLES or is_open_after_the_end
+    beside = line_list.is_a_table_of_orders or is_open_after_the_end
     return OrderLine(draft.item, period, draft.quantity, due, beside=beside, **draft.terms)
+
+
+def _due_text(when: When, calendar: Calendar) -> str:
+    """Return how a line says when it is due: by its date, year first, unless it named a period by a label like Tue."""
+    names_a_period_by_label = when.text in calendar.labels and not calendar.own_dates
+    if when.day and not names_a_period_by_label:
+        return str(when.day)
+    return when.text
 
 
 def _note_repeated_line(line_list: Listed) -> None:

@@ -27,7 +27,8 @@ def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Co
     column that could stand in for those. If there are none and they `are_needed`, ask the planner.
     """
     table = numbers.table
-    periods = [] if table.name in LINE_TABLES else period_columns(numbers)
+    is_a_table_of_orders = table.name in LINE_TABLES
+    periods = [] if is_a_table_of_orders else period_columns(numbers)
     due_column = table.column("due")
     if periods and not due_column:
         return periods, None

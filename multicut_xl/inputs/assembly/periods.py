@@ -230,7 +230,7 @@ def _are_all_the_same(values: list[float]) -> bool:
 def _look_like_order_numbers(values: list[float]) -> bool:
     """Say whether the values, but for 0, are large, whole, close together and not all round, as 4711 and 4713 are.
 
-    They are close if they span no more than 3 for each number, or 1% of the smallest.
+    They are close if they are on average about 3 apart or less, or if they all lie within 1% of the smallest.
     """
     different = set(values) - {0}
     if len(different) < 2:
@@ -240,7 +240,9 @@ def _look_like_order_numbers(values: list[float]) -> bool:
     if not are_large_and_whole or are_round:
         return False
     span = max(different) - min(different)
-    return span <= 3 * len(different) or span <= min(different) / 100
+    are_nearly_consecutive = span <= 3 * len(different)
+    are_within_one_per_cent = span <= min(different) / 100
+    return are_nearly_consecutive or are_within_one_per_cent
 
 
 def _refuse_repeated_labels(table: Table, columns: list[Column]) -> None:

@@ -127,8 +127,10 @@ def match_papers_to_items(
     rows_and_papers = []
     for row, paper in zip(rows, papers, strict=True):
         papers_meant = meanings[paper]
-        if len(papers_meant) > 1 and any(row.get(column) is not None for column in amount_columns):
-            _refuse_unclear_paper(table, row, papers_meant)
+        if len(papers_meant) > 1:
+            has_an_amount = any(row.get(column) is not None for column in amount_columns)
+            if has_an_amount:
+                _refuse_unclear_paper(table, row, papers_meant)
         rows_and_papers += [(row, meant) for meant in papers_meant]
     return rows_and_papers
 

@@ -8,10 +8,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from multicut_xl.inputs.assembly.checks import broken_limit_text
-from multicut_xl.inputs.assembly.fixed_runs import SLACK, TypedRun
+from multicut_xl.inputs.assembly.fixed_runs import SLACK, RunWithRows
 from multicut_xl.inputs.assembly.rolls import roll_name
 from multicut_xl.inputs.cells.values import Findings, figure
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Run
@@ -28,27 +28,33 @@ class _Objection(NamedTuple):
     advice: str
 
 
-def check_runs(table: Table, runs: Sequence[TypedRun], problem: Problem, done: int, for_plan: Findings) -> None:
+def check_runs(table: Table, runs: Sequence[RunWithRows], problem: Problem, done: int, for_plan: Findings) -> None:
     """Check each run against its machine, its period and the paper. The runs before the period `done` are over.
 
     A run that is over gets a note where any other gets a fault, unless its roll is unknown. `cut` has no periods, so
     the fault that runs do not fit into a period or its paper goes to `for_plan`.
     """
     runs_on_known_rolls = []
-    for typed in runs:
-        roll = Roll(problem.items[typed.run.lanes[0].item].grade, round(typed.run.roll_width, 6))
+    for run, rows in runs:
+        roll = _roll_named_by(problem, run)
         if roll in problem.paper.index:
-            runs_on_known_rolls.append(typed)
-            _check_against_machine(table, typed, problem, is_done=typed.run.period < done)
+            runs_on_known_rolls.append(RunWithRows(run, rows))
+            _check_against_machine(table, run, rows, problem, is_done=run.period < done)
         else:
-            table.fault(typed.rows[0], table["roll_width"], _no_such_roll_text(problem, roll))
+            table.fault(rows[0], table["roll_width"], _no_such_roll_text(problem, roll))
 
     plan_faults_and_all_notes = replace(table.found, faults=for_plan.faults)
     table_for_plan = replace(table, found=plan_faults_and_all_notes)
-    runs_to_come = [typed for typed in runs_on_known_rolls if typed.run.period >= done]
-    for period, runs_of_period in groupby(runs_to_come, lambda typed: typed.run.period):
+    runs_to_come = [entry for entry in runs_on_known_rolls if entry.run.period >= done]
+    for period, runs_of_period in groupby(runs_to_come, lambda entry: entry.run.period):
         _check_period(table_for_plan, runs_of_period, problem, period)
     _check_paper(table_for_plan, runs_on_known_rolls, problem, done)
+
+
+def _roll_named_by(problem: Problem, run: Run) -> Roll:
+    """Return the roll of a run's width and of its first item's grade, whether or not the mill has such a roll."""
+    first_item = problem.items[run.lanes[0].item]
+    return Roll(first_item.grade, round(run.roll_width, 6))
 
 
 def _no_such_roll_text(problem: Problem, roll: Roll) -> str:
@@ -58,15 +64,14 @@ def _no_such_roll_text(problem: Problem, roll: Roll) -> str:
     return f"There is no {roll_name(roll)} roll, only {widths}. Correct the width, or add it to {where}."
 
 
-def _check_against_machine(table: Table, typed: TypedRun, problem: Problem, is_done: bool) -> None:
+def _check_against_machine(table: Table, run: Run, rows: Sequence[Row], problem: Problem, is_done: bool) -> None:
     """Add a fault for each limit that a run breaks, or only a note if the run `is_done`."""
-    run = typed.run
     objections = [*_width_objections(problem, run), *_cutter_objections(problem, run)]
     for lane_number in range(len(run.lanes)):
         objections += _item_objections(problem, run, lane_number)
         objections += _length_objections(problem, run, lane_number, is_done)
     for objection in objections:
-        row = typed.rows[objection.lane]
+        row = rows[objection.lane]
         column = table.column(objection.role) or table["length"]
         if is_done:
             table.note(row, column, f"{objection.reason} The run is done, and was counted as it stands.")
@@ -167,7 +172,7 @@ def _length_objections(problem: Problem, run: Run, lane_number: int, is_done: bo
         yield _Objection(lane_number, "length", f"One cut of {name} takes {too_long}", "Lengthen the run.")
 
 
-def _check_period(table: Table, runs: Iterable[TypedRun], problem: Problem, period: int) -> None:
+def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, period: int) -> None:
     """Add a fault for each run whose machine does not work in the period, and for the first run that overfills it."""
     label = problem.periods[period]
     mounted_rolls = _mounted_rolls(problem, period)
@@ -222,7 +227,7 @@ def _excess_text(problem: Problem, run: Run, total_length: float, minutes: float
     return None
 
 
-def _check_paper(table: Table, runs: Sequence[TypedRun], problem: Problem, done: int) -> None:
+def _check_paper(table: Table, runs: Sequence[RunWithRows], problem: Problem, done: int) -> None:
     """Report the run with which the runs take more of a roll than has arrived by then.
 
     Each roll gets at most one note, among the runs that are done, and one fault, among the runs to come.

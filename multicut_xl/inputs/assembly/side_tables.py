@@ -25,7 +25,7 @@ from multicut_xl.tables import TABLE_SPECS
 _MOST_DIGITS_OF_A_PERIOD = 4  # A longer number in the history is read as a date.
 
 
-class TypedActual(NamedTuple):
+class ActualWithRow(NamedTuple):
     """This is an actual with the row on which it was typed."""
 
     actual: Actual
@@ -47,17 +47,17 @@ def read_done_actuals(numbers: Numbers, demand: Demand, done: int) -> tuple[Actu
     if not table.column("period"):
         table.fault(table.header, table.columns[0], 'No column is headed "period". Add or rename one.')
         return ()
-    typed_actuals = read_actual_rows(numbers, demand.catalogue, demand.calendar.find)
-    rows_not_done = [typed.row for typed in typed_actuals if typed.actual.period >= done]
+    actuals_with_rows = read_actual_rows(numbers, demand.catalogue, demand.calendar.find)
+    rows_not_done = [row for actual, row in actuals_with_rows if actual.period >= done]
     if rows_not_done:
         text = f"Actuals of periods that are not done yet were not used: {len(rows_not_done):,}, starting with this."
         table.note(rows_not_done[0], table["period"], f"{text} Close the day, or raise done_periods.")
-    return tuple(typed.actual for typed in typed_actuals)
+    return tuple(actual for actual, _ in actuals_with_rows)
 
 
 def read_actual_rows(
     numbers: Numbers, catalogue: ItemCatalogue, find_period: Callable[[Any], int]
-) -> list[TypedActual]:
+) -> list[ActualWithRow]:
     """Return an actual for each row that says what was made or ordered. `find_period` reads a period's cell."""
     table = numbers.table
     table.leave_out_all_but([*TABLE_SPECS["actuals"].names, "unit"])
@@ -72,7 +72,7 @@ def read_actual_rows(
         _fill_periods_down(rows, period_column)
 
     first_rows: dict[Any, Row] = {}
-    typed_actuals = []
+    actuals_with_rows = []
     for row in rows:
         for column in amount_columns:
             if label(row.get(column)) in DASHES:
@@ -85,8 +85,8 @@ def read_actual_rows(
         item = table.read(row, table["item"], catalogue.find, if_bad=NO_ITEM)
         if period != NO_PERIOD and item != NO_ITEM:
             refuse_repeat(table, row, table["item"], (period, item), first_rows)
-        typed_actuals.append(TypedActual(Actual(period, item, made, ordered), row))
-    return typed_actuals
+        actuals_with_rows.append(ActualWithRow(Actual(period, item, made, ordered), row))
+    return actuals_with_rows
 
 
 def _fill_periods_down(rows: Sequence[Row], period_column: Column) -> None:
@@ -172,8 +172,9 @@ def read_history(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[Observatio
 def _sortable_dates(table: Table, column: Column, rows: Sequence[Row]) -> list[str]:
     """Return each row's date as text that sorts in time order: 2027-03-15, or 0012 if the periods are just numbered."""
     texts = [label(row.get(column)) for row in rows]
-    are_numbered = all(text.isdigit() and len(text) <= _MOST_DIGITS_OF_A_PERIOD for text in texts)
-    if are_numbered:
+    are_numbers = all(text.isdigit() for text in texts)
+    are_short = all(len(text) <= _MOST_DIGITS_OF_A_PERIOD for text in texts)
+    if are_numbers and are_short:
         return [text.zfill(_MOST_DIGITS_OF_A_PERIOD) for text in texts]
     return [str(day) for day in read_dates(table, column, rows)]
 

@@ -99,7 +99,8 @@ def test_a_file_without_a_machine_names_all_three_settings():
 
 
 def test_an_import_needs_no_machine_and_says_which_settings_were_given(tmp_path):
-    (path := tmp_path / "orders.csv").write_text("item,width (cm),length (cm),due,qty\nA,80,120,2027-03-01,5\n")
+    path = tmp_path / "orders.csv"
+    path.write_text("item,width (cm),length (cm),due,qty\nA,80,120,2027-03-01,5\n")
     problem, given = read_import(path, {"cutters": "2"}, unit="m")
     assert (problem.items[0].width, given) == (0.8, {"cutters", "firm_periods"})
 
