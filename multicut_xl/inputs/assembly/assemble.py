@@ -25,7 +25,7 @@ from multicut_xl.inputs.assembly.machines import MachineTable, read_machines, wi
 from multicut_xl.inputs.assembly.oddities import note_oddities
 from multicut_xl.inputs.assembly.period_rules import with_rules
 from multicut_xl.inputs.assembly.rolls import read_rolls
-from multicut_xl.inputs.assembly.run_checks import check_runs
+from multicut_xl.inputs.assembly.run_checks import check_runs, without_done_runs_on_unknown_rolls
 from multicut_xl.inputs.assembly.side_tables import read_by_item_and_period, read_done_actuals, read_history
 from multicut_xl.inputs.assembly.stock import with_counted_stock
 from multicut_xl.inputs.assembly.week_checks import ClosedWeek, calendar_notes, week_faults
@@ -161,7 +161,8 @@ class _ProblemReader:
         lots_with_width = tuple(lot for lot in lots if lot.width > 0)  # A width with a fault is NaN.
         problem = replace(problem, lots=lots_with_width, history=history)
         problem = self._with_fixed_runs(problem, demand)
-        self.for_plan.faults.extend(week_faults(problem, self.setting_cells, self.machines))
+        problem_to_check = without_done_runs_on_unknown_rolls(problem)
+        self.for_plan.faults.extend(week_faults(problem_to_check, self.setting_cells, self.machines))
         return self._finish(problem, demand)
 
     def _finish(self, problem: Problem, demand: Demand) -> Problem:

@@ -34,6 +34,7 @@ def check_runs(table: Table, runs: Sequence[RunWithRows], problem: Problem, done
     A run that is over gets a note where any other gets a fault, unless its roll is unknown. `cut` has no periods, so
     the fault that runs do not fit into a period or its paper goes to `for_plan`.
     """
+    problem = without_done_runs_on_unknown_rolls(problem)
     runs_on_known_rolls = []
     for run, rows in runs:
         roll = _roll_named_by(problem, run)
@@ -49,6 +50,17 @@ def check_runs(table: Table, runs: Sequence[RunWithRows], problem: Problem, done
     for period, runs_of_period in groupby(runs_to_come, lambda entry: entry.run.period):
         _check_period(table_for_plan, runs_of_period, problem, period)
     _check_paper(table_for_plan, runs_on_known_rolls, problem, done)
+
+
+def without_done_runs_on_unknown_rolls(problem: Problem) -> Problem:
+    """Return the problem without the done runs whose roll the mill does not have, so that the rest can be checked.
+
+    A machine's last done run says which roll is mounted on it, and that must be one of the mill's.
+    """
+    unknown = [run for run in problem.done_runs if _roll_named_by(problem, run) not in problem.paper.index]
+    if not unknown:
+        return problem
+    return replace(problem, fixed_runs=tuple(run for run in problem.fixed_runs if run not in unknown))
 
 
 def _roll_named_by(problem: Problem, run: Run) -> Roll:

@@ -98,6 +98,18 @@ def test_a_failed_run_is_corrected_in_one_cell():
     assert "row 2, column G (cuts): Only 50 cuts fit" in notes(problem)
 
 
+@pytest.mark.parametrize("run_to_come", ["", PAIR])
+def test_a_done_run_on_an_unknown_roll_is_refused_by_its_cell(run_to_come):
+    runs = f"{HEADER}Mon,1,2800,40,Lid,4,\n{run_to_come}"
+    (line,) = refusal(WEEK, mill, fixed_runs=runs, done_periods=1).splitlines()
+    assert line.startswith("fixed_runs.csv row 2, column C (roll_width): There is no 2800 kraft roll, only 2000")
+
+
+def test_a_done_run_on_an_unknown_roll_does_not_hide_other_faults():
+    runs = f"{HEADER}Mon,1,2800,40,Lid,4,\n"
+    assert "many" in refusal(WEEK.replace("600", "many"), mill, fixed_runs=runs, done_periods=1)
+
+
 def test_actuals_replace_what_was_planned_in_done_periods_only():
     actuals = "period,item,made,ordered\nMon,Lid,0,\n,Pad,,250\nMon,Tray,,\nTue,Tray,7,\n"
     problem = planned(actuals=actuals, fixed_runs=f"{HEADER}Mon,1,2000,80,Lid,4,\n", done_periods=1)
