@@ -46,7 +46,7 @@ class InputError(ValueError):
         super().__init__(self.faults)
 
     @property
-    def asks(self) -> bool:
+    def has_question(self) -> bool:
         """Return whether any of the faults is a question about a column."""
         return any(fault.answers for fault in self.faults)
 

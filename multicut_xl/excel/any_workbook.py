@@ -129,7 +129,7 @@ def _plan_list(book: Any) -> str:
     try:
         readings = read_import(source, remembered=answers).problem.columns
     except InputError as error:
-        if not error.asks:
+        if not error.has_question:
             raise
         blank = _make_and_open(app, new_stem, blank=True)
         remember_files(PlannersBook.read(blank.book), [source], error.columns, is_whole_book=True)

@@ -12,7 +12,6 @@ import numpy as np
 from multicut_xl.arrays import Floats, Ints
 
 PIECE_EPSILON = 1e-6  # Counts of pieces that differ by less are equal: floating-point arithmetic may lose so much.
-HAIR = PIECE_EPSILON
 
 
 class DoneShipment(NamedTuple):

@@ -17,7 +17,7 @@ from multicut_xl.excel.live.opening import folder_of
 from multicut_xl.excel.live.own_work import own_work_in_book
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.excel.live.questions import planner_agrees
-from multicut_xl.excel.setup.new import new_next_week
+from multicut_xl.excel.setup.new import upgrade_open_workbook
 from multicut_xl.inputs.formats.named_ranges import named_source
 from multicut_xl.problem import Problem
 from multicut_xl.report import Scheduled
@@ -95,7 +95,7 @@ def next_week(book: Any) -> str:
 
     grids = named_source(workbook.ranges).grids
     own_work_notes = own_work_in_book(book, grids, problem.warnings)
-    notes = new_next_week(path, problem, grids, book.name) + own_work_notes
+    notes = upgrade_open_workbook(path, problem, grids, book.name) + own_work_notes
     try:
         book.app.books.open(path)
     except Exception:  # Windows and Mac each have an error of their own.

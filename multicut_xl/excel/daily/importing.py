@@ -102,7 +102,7 @@ def _import_files(workbook: PlannersBook, paths: Sequence[Path], is_whole_book: 
     except InputError as error:
         readings = _readings_despite_error(paths, answers, error)
         remember_files(workbook, paths, readings, is_whole_book)
-        if error.asks and workbook.is_daily:
+        if error.has_question and workbook.is_daily:
             showing.turn_to(book, columns_sheet.NAME)
             raise Refusal(f"Nothing was imported yet.\n\n{questions_in(error)}") from None
         raise InputError([_fault_of_import(fault, paths) for fault in error.faults]) from None

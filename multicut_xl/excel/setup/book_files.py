@@ -90,7 +90,7 @@ def check_workbook_path(path: Path) -> None:
         raise _name_taken_error(path)
 
 
-def content_of(entries: Entries, note: str, book: Problem | None = None) -> bytes:
+def workbook_content(entries: Entries, note: str, book: Problem | None = None) -> bytes:
     """Return the bytes of a workbook with these entries, and with the template's macros.
 
     `note` heads its Start sheet, and its Schedule has the plan that `book` holds, if any.

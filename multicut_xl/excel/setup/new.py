@@ -13,8 +13,8 @@ from multicut_xl.excel.live.entries import Entries, entries_of
 from multicut_xl.excel.setup.book_files import (
     FileExtras,
     check_workbook_path,
-    content_of,
     template_path,
+    workbook_content,
     write_new_file,
 )
 from multicut_xl.excel.template import example
@@ -25,7 +25,7 @@ from multicut_xl.inputs.assembly.example_rows import LEFT_OUT
 from multicut_xl.jobs.reading import with_plan_in
 from multicut_xl.problem import Problem
 
-__all__ = ["CHECKOUT_TEMPLATE", "VBA_PART", "new_next_week", "new_workbook", "template_path"]
+__all__ = ["CHECKOUT_TEMPLATE", "VBA_PART", "new_workbook", "template_path", "upgrade_open_workbook"]
 
 EXAMPLE_DOES_NOT_FIT = (
     "The example's sheets, which are in mm, do not fit these settings. Give your own orders with --from FILE, or "
@@ -55,7 +55,7 @@ def new_workbook(
     notes: list[str] = []
     if blank:
         settings: dict[str, list[Any]] = {**example.MACHINE, "preset": ["mill"]}
-        content = content_of(Entries({}, settings), BLANK_NOTE)
+        content = workbook_content(Entries({}, settings), BLANK_NOTE)
     elif source:
         content, notes = _workbook_from_file(Path(source), overrides, tables, columns)
     elif overrides or tables:
@@ -66,7 +66,7 @@ def new_workbook(
     return notes
 
 
-def new_next_week(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
+def upgrade_open_workbook(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
     """Close the done periods of the open workbook `name`, make a workbook of what is left at `path`, and return notes.
 
     `problem` and `grids` were read from the open workbook. `new_workbook` does the same for a saved one.
@@ -74,7 +74,7 @@ def new_next_week(path: Path, problem: Problem, grids: Mapping[str, Grid], name:
     closed = closed_up(problem, date.today())
     entries = FileExtras(grids, preset="research").entries(closed.problem, closed.log)
     start_note = f"This book follows {name}. {closed.how_the_book_stands}"
-    write_new_file(path, content_of(entries, start_note, closed.problem))
+    write_new_file(path, workbook_content(entries, start_note, closed.problem))
     return closed.notes
 
 
@@ -100,7 +100,7 @@ def _workbook_from_file(
         start_note = f"This book follows {source.name}. {closed.how_the_book_stands}"
     else:
         start_note = f"The orders are from {source.name}. Check the Settings before you plan."
-    return content_of(entries, start_note, closed.problem), notes
+    return workbook_content(entries, start_note, closed.problem), notes
 
 
 def _missing_machine_settings(problem: Problem) -> list[str]:
@@ -140,4 +140,4 @@ def _workbook_from_example(
         raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
     entries = example.with_changes(entries_of(problem), tables)
     notes = [warning for warning in problem.warnings if LEFT_OUT not in warning]
-    return content_of(entries, example.NOTE), notes
+    return workbook_content(entries, example.NOTE), notes

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.book.importing import TakenIn, take_in
 from multicut_xl.book.reports import DAY_TABLES, close_as_reported
-from multicut_xl.excel.setup.book_files import FileExtras, check_workbook_path, content_of, write_new_file
+from multicut_xl.excel.setup.book_files import FileExtras, check_workbook_path, workbook_content, write_new_file
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Loose
 from multicut_xl.inputs.assembly.example_rows import has_example
@@ -71,7 +71,7 @@ def close_into(
     extras = FileExtras.of(source)
     entries = extras.entries(closed.problem, closed.log, replaced=book_tables)
     start_note = " ".join(closed.brief_notes)
-    write_new_file(path, content_of(entries, start_note, closed.problem))
+    write_new_file(path, workbook_content(entries, start_note, closed.problem))
     notes = [warning for warning in closed.problem.warnings if warning not in closed.notes]
     return Outcome(closed.notes, [*notes, *extras.notes_on_own_work(source, problem)])
 
@@ -100,7 +100,7 @@ def import_into(
     extras = FileExtras.of(source)
     entries = extras.entries(taken.problem, taken.log)
     start_note = f"{taken.sentences[0]} Plan again to bring the plan up to date."
-    write_new_file(path, content_of(entries, start_note, taken.problem))
+    write_new_file(path, workbook_content(entries, start_note, taken.problem))
     notes = [*_import_notes(taken), *extras.notes_on_own_work(source, problem)]
     if has_example(extras.grids):
         notes.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")

@@ -13,7 +13,7 @@ import numpy as np
 from multicut_xl.book.shipping import Shipment
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine, Problem
-from multicut_xl.problem.lines import HAIR
+from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts import lateness
 
 
@@ -159,9 +159,9 @@ def _delivery(plan: Plan, number: int, first: float, batches: list[_Batch]) -> D
     last_run = None
     for batch in batches:
         pieces = min(batch.end, first + shipment.pieces) - max(batch.start, first)
-        if pieces > HAIR:
+        if pieces > PIECE_EPSILON:
             parts.append(FromRun(batch.run, pieces))
-        completes = least > 0 and batch.start < first + least - HAIR <= batch.end
+        completes = least > 0 and batch.start < first + least - PIECE_EPSILON <= batch.end
         if completes and plan.runs[batch.run].period == shipment.ready:
             last_run = batch.run
 

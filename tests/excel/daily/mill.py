@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from multicut_xl.excel.live.entries import entries_of
 from multicut_xl.excel.live.ranges import live_ranges
-from multicut_xl.excel.setup.book_files import content_of
+from multicut_xl.excel.setup.book_files import workbook_content
 from multicut_xl.inputs import read_file, read_ranges
 from multicut_xl.report import scheduled_runs
 from multicut_xl.runs import NamedRun
@@ -39,7 +39,7 @@ def planned_workbook(folder, runs=RUNS, settings=SETTINGS, **tables):
     problem = read_file(saved(folder, "lines.csv", HEADER + "".join(LINES)), settings, files)
     problem = replace(problem, previous=runs)
     path = folder / "mill.xlsm"
-    path.write_bytes(content_of(entries_of(problem), "", problem))
+    path.write_bytes(workbook_content(entries_of(problem), "", problem))
     return path
 
 

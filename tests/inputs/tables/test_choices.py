@@ -20,7 +20,7 @@ def test_unknown_headers_are_one_question_that_lists_them_with_their_values():
     assert [header for header, _ in fault.answers] == list(ANSWERS)
     assert '--column "Boy=ROLE"' in str(fault)
     assert [(one.header, one.role, one.values) for one in error.columns][2] == ("En", "", ("700", "650,5"))
-    assert error.asks
+    assert error.has_question
 
 
 @pytest.mark.parametrize("spelt", [str, str.lower, " {} ".format])
