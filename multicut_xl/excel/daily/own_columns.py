@@ -1,13 +1,12 @@
 """When a table is rewritten, a planner's own columns keep their rows, and formulas stay where they still hold.
 
-Throughout, a table's rows start with its header.
+Throughout, a table's rows start with its header, and its body is the rest. An own column is one that the planner added.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
-from itertools import zip_longest
 from typing import Any
 
 from multicut_xl.excel.live.areas import Rows
@@ -30,26 +29,35 @@ def under_sheets_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows
     if spec.by_period or not set(new_header).issubset(headings):
         return None
     indexes_on_sheet = [headings.index(heading) for heading in new_header]
-    own_indexes = [index for index, heading in enumerate(headings) if heading not in spec.readable]
-    key_headings = KEY_HEADINGS.get(table_name, new_header[:1])
-    key_indexes = [headings.index(heading) for heading in key_headings]
-
-    old_rows_by_key: defaultdict[tuple[str, ...], deque[list[Any]]] = defaultdict(deque)
-    for old_row in old_rows[1:]:
-        old_rows_by_key[_key_of(old_row, key_indexes)].append(old_row)
-
-    laid_out = [old_rows[0]]
+    body = []
     for values in new_body:
         row = [None] * len(headings)
         for index, value in zip(indexes_on_sheet, values, strict=False):
             row[index] = value
-        old_rows_alike = old_rows_by_key[_key_of(row, key_indexes)]
-        if old_rows_alike:
-            old_row = old_rows_alike.popleft()
+        body.append(row)
+
+    key_headings = KEY_HEADINGS.get(table_name, new_header[:1])
+    key_indexes = [headings.index(heading) for heading in key_headings]
+    own_indexes = [index for index, heading in enumerate(headings) if heading not in spec.readable]
+    old_header, *old_body = old_rows
+    _copy_own_cells(old_body, body, key_indexes, own_indexes)
+    return [old_header, *body]
+
+
+def _copy_own_cells(old_body: Rows, new_body: Rows, key_indexes: Sequence[int], own_indexes: Sequence[int]) -> None:
+    """Copy into each new row the cells at `own_indexes` of the old row that has the same cells at `key_indexes`.
+
+    If several rows have one key, they are paired in order.
+    """
+    old_rows_by_key: defaultdict[tuple[str, ...], deque[list[Any]]] = defaultdict(deque)
+    for old_row in old_body:
+        old_rows_by_key[_key_of(old_row, key_indexes)].append(old_row)
+    for new_row in new_body:
+        unpaired_old_rows = old_rows_by_key[_key_of(new_row, key_indexes)]
+        if unpaired_old_rows:
+            old_row = unpaired_old_rows.popleft()
             for index in own_indexes:
-                row[index] = old_row[index]
-        laid_out.append(row)
-    return laid_out
+                new_row[index] = old_row[index]
 
 
 def with_formulas(new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: Sequence[Any]) -> tuple[Rows, int]:
@@ -62,29 +70,27 @@ def with_formulas(new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: 
     our_headings = {label(heading).lower() for heading in our_header}
     headings = _headings_of(new_rows[0])
     own_indexes = {index for index, heading in enumerate(headings) if heading not in our_headings}
-    rows = [list(row) for row in new_rows]
+    rows_with_formulas = [list(row) for row in new_rows]
     lost_count = 0
     for row_index, (old_row, typed_row) in enumerate(zip(old_rows, typed_rows, strict=False)):
-        row = rows[row_index] if row_index < len(rows) else []  # The table may have become shorter.
-        for index, (old_value, typed) in enumerate(zip_longest(old_row, typed_row)):
-            is_formula = str(typed).startswith("=")
-            if not is_formula:
-                continue
-            if index in own_indexes:
-                if row:
-                    row[index] = typed
-            elif _is_cell_as_before(row, index, old_row[0], old_value):
-                row[index] = typed
+        formulas = {index: typed for index, typed in enumerate(typed_row) if typed.startswith("=")}
+        if row_index >= len(new_rows):  # The table has become shorter. A filled-down formula is no loss.
+            lost_count += len(formulas.keys() - own_indexes)
+            continue
+        for index, formula in formulas.items():
+            if index in own_indexes or _is_cell_as_before(new_rows[row_index], old_row, index):
+                rows_with_formulas[row_index][index] = formula
             else:
                 lost_count += 1
-    return rows, lost_count
+    return rows_with_formulas, lost_count
 
 
-def _is_cell_as_before(row: list[Any], index: int, old_first_cell: Any, old_value: Any) -> bool:
+def _is_cell_as_before(row: list[Any], old_row: list[Any], index: int) -> bool:
     """Return whether a new row starts with the same cell as the old one did, and has the same value at `index`."""
     if index >= len(row):
         return False
-    return label(row[0]) == label(old_first_cell) and label(row[index]) == label(old_value)
+    old_value = old_row[index] if index < len(old_row) else None
+    return label(row[0]) == label(old_row[0]) and label(row[index]) == label(old_value)
 
 
 def _headings_of(header: Sequence[Any]) -> list[str]:
