@@ -67,7 +67,8 @@ def _measure_formula(name: str, measure: str, description: str) -> Callable[...,
         max_length: Any = None,
     ) -> Any:  # fmt: skip
         """Estimate the orders that the arguments describe, and return the measure under the chosen rule."""
-        problem = _problem_from(locals())
+        arguments_by_name = locals()
+        problem = _problem_from(arguments_by_name)
         estimated, rule_key = _estimate_by(rule, problem)
         figures_by_rule = getattr(estimated, measure)
         return figures_by_rule[rule_key]
@@ -95,7 +96,8 @@ def MC_LOWER_BOUND(
     max_trim: Any = None, max_roll_width: Any = None, min_width: Any = 0, min_length: Any = 0, max_length: Any = None,
 ) -> Any:  # fmt: skip
     """A web length that no plan for the orders can beat."""
-    problem = _problem_from(locals())
+    arguments_by_name = locals()
+    problem = _problem_from(arguments_by_name)
     return least_length(problem)
 
 
@@ -106,7 +108,8 @@ def MC_PATTERNS(
     max_trim: Any = None, max_roll_width: Any = None, min_width: Any = 0, min_length: Any = 0, max_length: Any = None,
 ) -> Any:  # fmt: skip
     """The runs that cover the orders, as a table that spills."""
-    problem = _problem_from(locals())
+    arguments_by_name = locals()
+    problem = _problem_from(arguments_by_name)
     estimated, rule_key = _estimate_by(rule, problem)
     return _runs_table(problem, estimated.plans[rule_key].runs)
 
@@ -117,15 +120,22 @@ def MC_TARGET(
     stock: Any = 0, firm_periods: Any = 0,
 ) -> Any:  # fmt: skip
     """Pieces to make in each period so that stock guards against a wrong forecast."""
-    settings = _settings_among(locals()) | ANY_MACHINE
+    arguments_by_name = locals()
+    settings = _settings_among(arguments_by_name) | ANY_MACHINE
     shape = np.array(forecasts, dtype=object).shape
     cells = _flat_cells(forecasts)
-    is_rectangle = np.prod(shape) == len(cells)
-    long_sides = [size for size in shape if size > 1]
-    if not cells or not is_rectangle or len(long_sides) > 1:
+    if not _is_one_row_or_column(shape, len(cells)):
         raise InputError("Give the forecasts as one row or one column.")
     problem = _problem_of_one_item(cells, _single_value("stock", stock), settings)
-    return _best_production(problem).round(2).reshape(shape).tolist()
+    pieces_by_period = _best_production(problem).round(2)
+    return pieces_by_period.reshape(shape).tolist()  # The answer lies as the forecasts do.
+
+
+def _is_one_row_or_column(shape: tuple[int, ...], cell_count: int) -> bool:
+    """Return whether an argument with that array shape and so many cells is one cell, one row or one column."""
+    is_rectangle = cell_count > 0 and cell_count == np.prod(shape)
+    long_sides = [size for size in shape if size > 1]
+    return bool(is_rectangle and len(long_sides) <= 1)
 
 
 def _runs_table(problem: Problem, runs: Iterable[Run]) -> list[list[Any]]:

@@ -52,13 +52,7 @@ def close_the_day(workbook: PlannersBook) -> str:
 
     closed = close_day(problem, day, date.today())
     edits = edits_towards(workbook, closed.problem, closed.log)
-    paragraphs = []
-    if filled.closed_on == str(date.today()):  # The title then says, for example, "Mon is closed".
-        paragraphs.append(f"{filled.title} already. Answer No if that is the day you meant.")
-    if doubt:
-        paragraphs.append(doubt)
-    paragraphs += _question_paragraphs(day_name, day, corrections)
-    paragraphs += edits.notes
+    paragraphs = [*_cautions(filled, doubt), *_question_paragraphs(day_name, day, corrections), *edits.notes]
     if planner_agrees(book, "\n\n".join(paragraphs), TITLE):
         _write_close(edits, day_name, closed)
     return ""
@@ -115,6 +109,16 @@ def _planned_runs_of_first_day(problem: Problem) -> list[Run]:
     if runs is None:
         return []
     return [run for run in runs if run.period == 0]
+
+
+def _cautions(filled: FilledDay, doubt: str) -> list[str]:
+    """Return what to say before the question: that a day was closed today already, and any doubt about the plan."""
+    cautions = []
+    if filled.closed_on == str(date.today()):  # The sheet's title then says, for example, "Mon is closed".
+        cautions.append(f"{filled.title} already. Answer No if that is the day you meant.")
+    if doubt:
+        cautions.append(doubt)
+    return cautions
 
 
 def _question_paragraphs(day_name: str, day: Day, corrections: Corrections) -> list[str]:

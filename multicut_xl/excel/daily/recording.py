@@ -20,6 +20,7 @@ from multicut_xl.report.drawing.layout import Area
 from multicut_xl.runs import NamedRun
 from multicut_xl.tables import TABLE_SPECS
 
+Record = dict[str, Any]  # The cells of a new row, by their headings.
 ONE_MACHINE_HEADINGS = tuple(name for name in TABLE_SPECS["fixed_runs"].names if name != "machine")
 
 
@@ -32,12 +33,29 @@ class RunKey(NamedTuple):
 
 
 class RunOnSheet(NamedTuple):
-    """This is a fixed run that starts at `first_row`. Its `schedule_number` is 0 if the Schedule does not show it."""
+    """This is a fixed run that starts at `first_row`.
+
+    If the Schedule does not show it, its `schedule_number` is 0, so that it leads its period.
+    """
 
     period: int
     machine: int
     schedule_number: int
     first_row: int
+
+
+class FixedRunsTable(NamedTuple):
+    """This is the table of fixed runs as it lies on its sheet. Rows and columns go by their numbers there."""
+
+    body: list[Row]  # The filled rows below the header.
+    column_of: dict[str, int]  # Each column that a new run fills, by its heading.
+    free_row: int  # The row after the last filled one.
+
+    @property
+    def columns(self) -> range:
+        """Return the columns from the first that a new run fills to the last."""
+        column_numbers = self.column_of.values()
+        return range(min(column_numbers), max(column_numbers) + 1)
 
 
 def not_yet_fixed(problem: Problem, schedule: Sequence[Scheduled]) -> list[Scheduled]:
@@ -62,65 +80,65 @@ def cut_lengths_by_name(problem: Problem) -> dict[str, float]:
 
 
 def block_with_new_runs(
-    book: Any, table: Grid, problem: Problem, schedule: Sequence[Scheduled], new_runs: Sequence[Scheduled]
+    book: Any, grid: Grid, problem: Problem, schedule: Sequence[Scheduled], new_runs: Sequence[Scheduled]
 ) -> dict[Area, Rows]:
-    """Return the block that adds `new_runs`, which are some of the `schedule`, to the table of fixed runs.
+    """Return the block that adds `new_runs`, which are some of the `schedule`, to the table of fixed runs in `grid`.
 
     The table is in running order, so later runs move down to make room. If they cannot, the new runs go at the end.
     """
-    filled = [row for row in filled_rows(table) if table.covers(row.at, min(row.cells))]
-    header = filled[0].cells if filled else {}
-    column_of = {label(heading).lower(): column for column, heading in header.items()}
-    headings = _required_headings(problem, table.sheet, column_of)
-    our_columns = [column_of[heading] for heading in headings]
-    columns = range(min(our_columns), max(our_columns) + 1)
+    table = _read_table(grid, problem)
+    first_rows = _first_rows_of_runs(problem, table)
 
-    first_rows = _first_rows_of_runs(problem, filled[1:], column_of)
-    free_row = filled[-1].at + 1
+    # Find for each new run the row above which it goes.
     runs_on_sheet = _runs_on_sheet(problem, schedule, first_rows)
-    insert_rows = [_row_to_insert_at(problem, scheduled, runs_on_sheet, free_row) for scheduled in new_runs]
-    if not _can_rows_move(book, table.sheet, range(min(insert_rows), free_row), columns):
-        insert_rows = [free_row] * len(new_runs)
+    target_rows = [_row_to_insert_at(problem, new_run, runs_on_sheet, table.free_row) for new_run in new_runs]
+    rows_to_move = range(min(target_rows), table.free_row)
+    if not _can_rows_move(book, grid.sheet, rows_to_move, table.columns):
+        target_rows = [table.free_row] * len(new_runs)
 
-    numbers = _free_numbers(problem, new_runs, taken=set(first_rows))
-    inserted: defaultdict[int, list[dict[int, Any]]] = defaultdict(list)  # By the old row above which they go.
-    for scheduled, number, row_number in zip(new_runs, numbers, insert_rows, strict=True):
-        for record in _records_of_run(problem, scheduled.run, number):
-            inserted[row_number].append({column_of[heading]: record.get(heading) for heading in headings})
+    run_numbers = _free_numbers(problem, new_runs, taken=set(first_rows))
+    records_above: defaultdict[int, list[Record]] = defaultdict(list)
+    for new_run, run_number, target_row in zip(new_runs, run_numbers, target_rows, strict=True):
+        records_above[target_row] += _records_of_run(problem, new_run.run, run_number)
 
-    top = min(insert_rows)
-    rows = _rows_with_insertions(filled, inserted, range(top, free_row), columns)
-    area = Area(top, columns[0], top + len(rows) - 1, columns[-1])
-    if not table.covers(area.bottom, area.left):
+    top = min(target_rows)
+    rows = _rows_with_records(table, top, records_above)
+    area = Area(top, table.columns[0], top + len(rows) - 1, table.columns[-1])
+    if not grid.covers(area.bottom, area.left):
         raise Refusal("Nothing was recorded: the range named fixed_runs is full. Enlarge it in the Name Manager.")
     return {area: rows}
 
 
-def _required_headings(problem: Problem, sheet_name: str, found_headings: Mapping[str, int]) -> tuple[str, ...]:
-    """Return the headings of the columns that a new run fills. Refuse if the sheet lacks one of them."""
-    headings = (*ONE_MACHINE_HEADINGS, "machine") if problem.machine_rows else ONE_MACHINE_HEADINGS
-    if any(heading not in found_headings for heading in headings):
-        raise Refusal(f"Nothing was recorded. Head the columns on {sheet_name} as they were: {', '.join(headings)}.")
-    return headings
-
-
-def _rows_with_insertions(
-    old_rows: Sequence[Row], inserted: Mapping[int, list[dict[int, Any]]], row_numbers: range, columns: range
-) -> Rows:
-    """Return the sheet's values in these rows and columns, with new rows put in among them.
-
-    `inserted` has the new rows, each as its cells by column, by the number of the row above which they go. That may be
-    the row just after the range.
-    """
-    old_cells = {row.at: row.cells for row in old_rows}
-    in_order: list[dict[int, Any]] = []
-    for row_number in row_numbers:
-        in_order += inserted.get(row_number, [])
-        in_order.append(old_cells.get(row_number, {}))
-    in_order += inserted.get(row_numbers.stop, [])
+def _read_table(grid: Grid, problem: Problem) -> FixedRunsTable:
+    """Return the table of fixed runs in the grid. Refuse if its header lacks a column that a new run must fill."""
     rows = []
-    for cells in in_order:
-        rows.append([cells.get(column) for column in columns])
+    for row in filled_rows(grid):
+        first_filled_column = min(row.cells)
+        if grid.covers(row.at, first_filled_column):  # A grid also has a margin of cells around its range.
+            rows.append(row)
+    header = rows[0].cells if rows else {}
+    found_columns = {label(heading).lower(): column for column, heading in header.items()}
+    headings = (*ONE_MACHINE_HEADINGS, "machine") if problem.machine_rows else ONE_MACHINE_HEADINGS
+    if any(heading not in found_columns for heading in headings):
+        raise Refusal(f"Nothing was recorded. Head the columns on {grid.sheet} as they were: {', '.join(headings)}.")
+    column_of = {heading: found_columns[heading] for heading in headings}
+    return FixedRunsTable(body=rows[1:], column_of=column_of, free_row=rows[-1].at + 1)
+
+
+def _rows_with_records(table: FixedRunsTable, top: int, records_above: Mapping[int, list[Record]]) -> Rows:
+    """Return the table's values from the row `top` on, with the new runs' records put in among them.
+
+    `records_above` has the records by the number of the old row above which they go, which may be the free row.
+    """
+    old_cells = {row.at: row.cells for row in table.body}
+    rows = []
+    for row_number in range(top, table.free_row + 1):
+        for record in records_above.get(row_number, []):
+            new_cells = {column: record.get(heading) for heading, column in table.column_of.items()}
+            rows.append([new_cells.get(column) for column in table.columns])
+        if row_number < table.free_row:
+            cells = old_cells.get(row_number, {})
+            rows.append([cells.get(column) for column in table.columns])
     return rows
 
 
@@ -187,17 +205,19 @@ def _is_shown_as_fixed(scheduled: Scheduled, _fixed: NamedRun) -> bool:
     return scheduled.fixed
 
 
-def _first_rows_of_runs(problem: Problem, rows: Sequence[Row], column_of: Mapping[str, int]) -> dict[RunKey, int]:
-    """Return the number of each run's first row on the sheet. `column_of` has each column's number by its heading."""
+def _first_rows_of_runs(problem: Problem, table: FixedRunsTable) -> dict[RunKey, int]:
+    """Return the number of each run's first row on the sheet, in the sheet's order."""
+    column_of = table.column_of
     first_rows: dict[RunKey, int] = {}
     calendar = calendar_of(problem)
     machines_by_name = {machine.name.casefold(): index for index, machine in enumerate(problem.machines)}
     # A run's period, machine and number need stand only on its first row, so an empty cell takes the value above it.
     cells: dict[int, Any] = {}
-    for row in rows:
+    for row in table.body:
         cells |= row.cells
         machine_cell = cells.get(column_of["machine"]) if "machine" in column_of else None
-        machine = machines_by_name.get(label(machine_cell).casefold(), 0)
+        machine_name = label(machine_cell).casefold()
+        machine = machines_by_name.get(machine_name, 0)  # A run with no machine is on the first.
         number = label(cells.get(column_of["run"]))
         period_cell = cells.get(column_of["period"])
         for period in calendar.matches(period_cell):
@@ -208,21 +228,22 @@ def _first_rows_of_runs(problem: Problem, rows: Sequence[Row], column_of: Mappin
 def _runs_on_sheet(
     problem: Problem, schedule: Sequence[Scheduled], first_rows: Mapping[RunKey, int]
 ) -> list[RunOnSheet]:
-    """Return the fixed runs that are still to come, each with its first row and its number on the Schedule.
-
-    Within a period and a machine, the sheet has the runs in the order of `problem.fixed_runs`.
-    """
-    matches = _match_fixed_runs(problem, schedule)
-    numbers_by_period_and_machine: defaultdict[tuple[int, int], deque[int]] = defaultdict(deque)
+    """Return the fixed runs that are still to come, each with its first row and its number on the Schedule."""
+    # Within a period and a machine, the sheet and the problem have the runs in the same order. So the problem's runs
+    # queue up by period and machine, and each run on the sheet takes the next one in its queue.
+    queues: defaultdict[tuple[int, int], deque[int]] = defaultdict(deque)
     for index, run in enumerate(problem.fixed_runs):
-        schedule_number = matches[index].number if index in matches else 0
-        numbers_by_period_and_machine[run.period, run.machine].append(schedule_number)
+        queues[run.period, run.machine].append(index)
 
+    scheduled_by_index = _match_fixed_runs(problem, schedule)
     runs = []
     for key, first_row in first_rows.items():
-        schedule_numbers = numbers_by_period_and_machine[key.period, key.machine]
-        if key.period >= problem.done and schedule_numbers:
-            runs.append(RunOnSheet(key.period, key.machine, schedule_numbers.popleft(), first_row))
+        queue = queues[key.period, key.machine]
+        if key.period < problem.done or not queue:
+            continue
+        scheduled = scheduled_by_index.get(queue.popleft())
+        schedule_number = scheduled.number if scheduled else 0
+        runs.append(RunOnSheet(key.period, key.machine, schedule_number, first_row))
     return runs
 
 
@@ -248,10 +269,10 @@ def _can_rows_move(book: Any, sheet_name: str, rows: range, columns: range) -> b
     return all(cell.column in columns and not cell.is_formula for cell in cells)
 
 
-def _records_of_run(problem: Problem, run: NamedRun, number: int) -> list[dict[str, Any]]:
-    """Return a row for each item of the run, as its cells by heading. Only the first has the roll and the length."""
+def _records_of_run(problem: Problem, run: NamedRun, number: int) -> list[Record]:
+    """Return a record for each item of the run with that number. Only the first has the roll and the length."""
     cut_lengths = cut_lengths_by_name(problem)
-    records: list[dict[str, Any]] = []
+    records: list[Record] = []
     for item, lanes, cuts in run.lanes:
         if item not in cut_lengths:
             raise Refusal(f"Nothing was recorded: {item} is no longer an item. Put it back, or press Plan week first.")

@@ -11,7 +11,7 @@ from multicut_xl.book.phrases import first_few
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.daily.own_columns import under_sheets_header, with_formulas
 from multicut_xl.excel.live import blocks, log_sheet, memory
-from multicut_xl.excel.live.areas import Rows, area_of_grid
+from multicut_xl.excel.live.areas import Rows, area_of_grid, height_of, width_of
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.entries import Entries, entries_of, fit
 from multicut_xl.excel.live.planners_book import PlannersBook
@@ -54,9 +54,8 @@ class Edits:
         """Put the values in the setting's cells, row by row, and empty any cells that are left."""
         grid = self.workbook.required_grid(name)
         area = area_of_grid(grid)
-        height = area.bottom - area.top + 1
-        width = area.right - area.left + 1
-        cells = fit(values, height * width)
+        width = width_of(area)
+        cells = fit(values, height_of(area) * width)
         rows = [cells[start : start + width] for start in range(0, len(cells), width)]
         self.blocks_by_sheet[grid.sheet][area] = rows
 
@@ -96,10 +95,11 @@ class Edits:
         grid = self.workbook.required_grid(name)
         area = area_of_grid(grid)
         old_rows = blocks.read(self.workbook.book, grid.sheet, area)
-        _require_room(name, area, height=len(old_rows) + len(rows) - 1, width=len(rows[0]))
-        header_only = old_rows[:1]
-        new_rows = under_sheets_header(name, header_only, rows)
-        if new_rows is None:
+        header, *body = rows
+        _require_room(name, area, height=len(old_rows) + len(body), width=len(header))
+        only_old_header = old_rows[:1]
+        new_rows = under_sheets_header(name, only_old_header, rows)
+        if new_rows is None:  # The sheet's header does not suit, so the columns keep our own order.
             new_rows = rows
         free_area = area._replace(top=area.top + len(old_rows))
         self.blocks_by_sheet[grid.sheet][free_area] = new_rows[1:]
@@ -124,8 +124,8 @@ class Edits:
         """Read a table, with any columns that the planner has added right beside it, up to the first empty column."""
         area = area_of_grid(grid)
         rows = blocks.read(self.workbook.book, grid.sheet, area._replace(right=LAST_COLUMN))
-        width = area.right - area.left + 1
-        while _is_column_filled(rows, width):
+        width = width_of(area)
+        while _is_column_filled(rows, index=width):  # Indexes count from 0, so this is the next column.
             width += 1
         return [row[:width] for row in rows]
 
@@ -180,13 +180,13 @@ def default_cells(setting_name: str) -> list[Any]:
 def _changed_tables(old_tables: Mapping[str, Rows], new_tables: Mapping[str, Rows]) -> dict[str, Rows]:
     """Return those of the new tables that differ from the old ones, and the items in any case.
 
-    The items must be compared with their sheet itself, which lacks a new size that was typed on its order line.
+    A new size that was typed only on an order line is among both the old items and the new, but is not yet on Items.
     """
     changed = {}
     for name, rows in new_tables.items():
         old_rows = old_tables[name]
         is_empty_period_table = name in PERIOD_TABLES and not _has_body(rows) and not _has_body(old_rows)
-        if is_empty_period_table:  # Only its header would move on.
+        if is_empty_period_table:  # Only the periods in its header would change.
             continue
         if name == "items" or rows != old_rows:
             changed[name] = rows

@@ -40,6 +40,16 @@ def area_filled_by(rows: Rows, start: Area) -> Area:
     return start._replace(bottom=start.top + height - 1, right=start.left + width - 1)
 
 
+def height_of(area: Area) -> int:
+    """Count the area's rows."""
+    return area.bottom - area.top + 1
+
+
+def width_of(area: Area) -> int:
+    """Count the area's columns."""
+    return area.right - area.left + 1
+
+
 def address(area: Area) -> str:
     """Return the area's address, such as `B2:D9`."""
     return f"{column_letters(area.left)}{area.top}:{column_letters(area.right)}{area.bottom}"

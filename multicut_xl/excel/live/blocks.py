@@ -21,6 +21,7 @@ from multicut_xl.excel.live.areas import (
     do_overlap,
     enclosing_area,
     values_within,
+    width_of,
 )
 from multicut_xl.excel.live.values import Values, read_values, write_values
 from multicut_xl.report.drawing.layout import Area, Link
@@ -32,7 +33,7 @@ MOST_CELLS = 10_000_000  # A larger block is not read.
 
 
 class Refusal(Exception):
-    """A button can do nothing, and this says why in words for the planner."""
+    """A button can do nothing, and this says why in words for the planner. To refuse is to raise this."""
 
 
 class FormattedNumber(str):
@@ -188,8 +189,7 @@ def _read_filled_rows(book: Any, sheet_name: str, area: Area) -> Values:
     if not height:
         return Values([], [])
     area = area._replace(bottom=area.top + height - 1)
-    width = area.right - area.left + 1
-    if height * width > MOST_CELLS:
+    if height * width_of(area) > MOST_CELLS:
         raise Refusal(f"{sheet_name}!{address(area)} is too large to read. Delete the stray cells at its far end.")
     return read_values(sheet, area)
 
@@ -270,24 +270,28 @@ def _put_back(book: Any, app: Any, old_blocks: Mapping[str, Blocks]) -> None:
 def _replace_block(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
     """Empty the area, and write the rows from its first cell on. `engine` is xlwings' driver for Windows or a Mac."""
     sheet.range(address(area)).clear_contents()
-    width = max(map(len, rows), default=0)
-    if not width:
+    has_cells = any(len(row) > 0 for row in rows)
+    if not has_cells:
         return
-    padded_rows = []
-    excel_rows = []
-    for row in rows:
-        padding = [None] * (width - len(row))
-        padded_row = [*row, *padding]
-        padded_rows.append(padded_row)
-        excel_rows.append([_for_excel(value) for value in padded_row])
-
+    rows = _padded(rows)
+    excel_rows = [list(map(_for_excel, row)) for row in rows]
     may_have_formulas = any(isinstance(value, Verbatim) for row in rows for value in row)
     if may_have_formulas:
-        cells = sheet.range(address(area_filled_by(padded_rows, area)))
+        cells = sheet.range(address(area_filled_by(rows, area)))
         setattr(cells, _formula_property(sheet), excel_rows)
     else:
         write_values(sheet, area, excel_rows, engine)
-    _write_links(sheet, area, padded_rows)
+    _write_links(sheet, area, rows)
+
+
+def _padded(rows: Rows) -> Rows:
+    """Return the rows with empty cells added at their ends, so that all are as long as the longest."""
+    width = max(map(len, rows))
+    padded_rows = []
+    for row in rows:
+        padding = [None] * (width - len(row))
+        padded_rows.append([*row, *padding])
+    return padded_rows
 
 
 def _write_links(sheet: Any, area: Area, rows: Rows) -> None:

@@ -21,7 +21,7 @@ from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Rule, Sheet, areas
 
 NAME = "Day"
-FIRST_SECTION_ROW = 4
+TOP_ROWS = 3  # Above the sections are the title, a line of advice, and a row that may hide the date of the close.
 LETTERS_IN_A_LINE = 120  # So many fit across the sheet.
 BLANK_RUN_ROWS = 4  # These are for runs that were not planned.
 
@@ -161,13 +161,14 @@ def rows_to_write_back(rows: Mapping[int, DayRow]) -> list[DayRow]:
 def read_day(cells: Sequence[Sequence[Any]]) -> FilledDay:
     """Read the sheet from its rows, which start at A1. The planner may have inserted or deleted rows."""
     rows = [DayRow(*row) for row in cells]
-    rows += [DayRow()] * FIRST_SECTION_ROW  # Even an empty sheet then has the three rows at the top.
-    title_row, advice_row, date_row = rows[: FIRST_SECTION_ROW - 1]
+    while len(rows) < TOP_ROWS:
+        rows.append(DayRow())
+    title_row, advice_row, date_row = rows[:TOP_ROWS]
 
     sections: dict[str, dict[int, DayRow]] = {name: {} for name in SECTIONS}
     current_section: dict[int, DayRow] = {}  # Rows above the first section's title belong to none.
     for row_number, row in enumerate(rows, 1):
-        if row_number < FIRST_SECTION_ROW or row.mark == HEADER_MARK:
+        if row_number <= TOP_ROWS or row.mark == HEADER_MARK:
             continue
         if row.mark in SECTIONS:
             current_section = sections[row.mark]
@@ -199,7 +200,10 @@ def line_keys(rows: Iterable[DayRow]) -> Iterator[tuple[str, ...]]:
     """
     times_seen: Counter[tuple[str, ...]] = Counter()
     for row in rows:
-        key = (label(row.number), label(row.item), label(row.about), label(row.first_detail))
+        order = label(row.number)
+        customer = label(row.about)
+        due = label(row.first_detail)
+        key = (order, label(row.item), customer, due)
         times_seen[key] += 1
         yield (*key, str(times_seen[key]))
 

@@ -70,8 +70,9 @@ def count_rows(book: Any) -> int:
 
 def has_closed_day(book: Any) -> bool:
     """Return whether the workbook's Log says that any day was closed."""
-    what_cells = blocks.read(book, NAME, BODY._replace(left=WHAT_COLUMN, right=WHAT_COLUMN))
-    return ["Day closed"] in what_cells
+    what_column = BODY._replace(left=WHAT_COLUMN, right=WHAT_COLUMN)
+    events = [row[0] for row in blocks.read(book, NAME, what_column)]
+    return "Day closed" in events
 
 
 def block_to_append(book: Any, rows: Sequence[Row]) -> Blocks:

@@ -114,7 +114,7 @@ def _own_sheets(sheet_names: list[str], grids: Mapping[str, Grid]) -> list[str]:
     known_sheets = set(OUR_SHEETS)
     known_sheets |= {grid.sheet for grid in grids.values()}
     known_sheets |= {sheet.name for sheet in empty_sheets()}
-    has_daily_sheets = "columns" in grids  # That table came with them.
+    has_daily_sheets = "columns" in grids  # The table `columns` came in the same format as the daily sheets.
     if has_daily_sheets:
         known_sheets |= DAILY_SHEETS
     return [name for name in sheet_names if name not in known_sheets]

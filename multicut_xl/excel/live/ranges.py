@@ -15,8 +15,10 @@ from multicut_xl.excel.live.areas import (
     area_filled_by,
     area_of_range,
     enclosing_area,
+    height_of,
     is_within,
     values_within,
+    width_of,
 )
 from multicut_xl.excel.live.meanings import read_inputs
 from multicut_xl.excel.live.memory import TableGrid
@@ -90,8 +92,8 @@ def _grids_on_sheet(
     grids: dict[str, Grid] = {}
     for name, area in areas.items():
         cells = values_within(_with_margin(area), whole, rows)
-        height = area.bottom - area.top + 1
-        width = area.right - area.left + 1
+        height = height_of(area)
+        width = width_of(area)
         if name in totals_by_table:
             grids[name] = TableGrid(
                 cells, sheet_name, area.top, area.left, height, width, merged=merged, has_totals=totals_by_table[name]

@@ -49,12 +49,12 @@ def write_undoably(book: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]
         old_blocks = blocks.read_verbatim(book, sheet_name, list(new_blocks))
         old_cells[sheet_name] = list(old_blocks.items())
     record = json.dumps({"what": change, "places": _input_addresses(book), "cells": old_cells})
-    mark = [[f"change {uuid4().hex}"]]
+    mark = [[f"change {uuid4().hex}"]]  # This is a block of one cell.
 
     # The blocks are written in this order: the record and its mark first, and the mark's repeat last.
     in_order: dict[str, Blocks] = {SHEET: {RECORD: split_into_cells(record), MARK: mark}}
     in_order.update(blocks_by_sheet)
-    memory_blocks = in_order.pop(memory.SHEET, {})
+    memory_blocks = in_order.pop(memory.SHEET, {})  # That sheet has the repeat, so it moves to the end.
     in_order[memory.SHEET] = {**memory_blocks, memory.LAST_CHANGE: mark}
     blocks.write(book, in_order)
 
