@@ -99,10 +99,12 @@ def _tables() -> dict[str, Rows]:
 
 
 def _header(table: str) -> list[Any]:
+    """Return the names of a table's columns."""
     return list(TABLE_SPECS[table].names)
 
 
 def _empty_if_zero(pieces: int) -> int | None:
+    """Return the pieces as a cell's value, which is empty for 0."""
     return None if pieces == 0 else pieces
 
 
@@ -122,10 +124,10 @@ EXAMPLE = Entries(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
 def with_changes(entries: Entries, given_tables: Container[str]) -> Entries:
-    """Mark `entries` as the example's. They were read from it, but under other settings or with `given_tables`.
+    """Return `entries` marked as the example week, which the planner asked for with other settings or tables.
 
-    Reading changes how orders and rolls are written. So where they are still the example's, they are put back as it
-    types them, since only so do they match its keys.
+    The reader knows an example row by its key, which is made from the cells as they were typed. So the orders and the
+    rolls are put back in the example's own spelling, unless they are empty or among the planner's `given_tables`.
     """
     tables = dict(entries.tables)
     for name in ("orders", "rolls"):

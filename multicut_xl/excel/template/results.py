@@ -59,11 +59,13 @@ def _add_formula_guide(workbook: Any, sheet: Any) -> None:
     """
 
     def write_row(first_cell: str, values: Row, style: Style) -> None:
+        """Write the values side by side, from this cell on, all in one style."""
         sheet.write_row(first_cell, values, workbook.add_format(style))
 
     title_row = report.Area.of(report.FORMULAS).top
     how_to_try = "To try one on this sample, in Excel for Windows, type it into the cell below it."
-    write_row(f"A{title_row}", ["Formulas for your own sheets", *[None] * 7], look.BAND)  # The band runs from A to H.
+    band_from_b_to_h = [None] * 7
+    write_row(f"A{title_row}", ["Formulas for your own sheets", *band_from_b_to_h], look.BAND)
     write_row(f"A{title_row + 1}", [how_to_try], look.NOTE)
 
     header_row = title_row + 2

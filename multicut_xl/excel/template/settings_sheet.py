@@ -65,7 +65,8 @@ def _cell_values(name: str, entered: dict[str, list[Any]]) -> list[Any]:
 def _default_values(name: str) -> list[Any]:
     """Return what a setting's cells hold where nothing was entered. A cost stays empty, for the preset to choose."""
     default = SPECS[name].default
-    if name in PRESET_COSTS or default in (MISSING, ""):
+    has_no_default = default is MISSING or default == ""
+    if has_no_default or name in PRESET_COSTS:
         return []
     return list(default) if isinstance(default, tuple) else [default]
 
@@ -74,6 +75,7 @@ def _add_group_header(workbook: Any, sheet: Any, row: int, group: str, names: li
     """Write the dark row above a group of settings. Only a group with preset costs has the heading "If empty"."""
 
     def write_heading(column: int, text: str, **alignment: Any) -> None:
+        """Write one column's heading. `alignment` has XlsxWriter's format properties, such as `indent`."""
         sheet.write_string(row, column, text, workbook.add_format({**look.BAND, **alignment}))
 
     has_preset_costs = any(name in PRESET_COSTS for name in names)

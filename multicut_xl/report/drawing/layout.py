@@ -133,7 +133,7 @@ class Layout:
     filtered: str = ""  # These cells have Excel's filter buttons.
     landscape: bool = False
     sign: Sign | None = None
-    otherwise: Layout | None = None  # A filled sheet that lacks the `sign`, as in an older workbook, has this layout.
+    fallback: Layout | None = None  # A filled sheet that lacks the `sign`, as in an older workbook, has this layout.
 
     @property
     def each_column(self) -> list[ColumnFormat]:
@@ -153,15 +153,15 @@ class Layout:
         return any(Area.of(cells).holds(row, column) for cells, _ in self.styles)
 
     def found_in(self, grid: Sequence[Row]) -> Layout:
-        """Return the layout of a filled sheet: this one if the sheet shows its `sign`, or else one of its alternatives.
+        """Tell which format's layout a filled sheet has, given its values from A1 on.
 
-        `grid` has the sheet's values, from A1 on.
+        It is this one if the sheet shows this one's `sign`. If not, the `fallback` is asked in the same way.
         """
-        if self.sign is None or self.otherwise is None:
+        if self.sign is None or self.fallback is None:
             return self
         if value_at(grid, self.sign.cell) == self.sign.text:
             return self
-        return self.otherwise.found_in(grid)
+        return self.fallback.found_in(grid)
 
 
 @dataclass(frozen=True)

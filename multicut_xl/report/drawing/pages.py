@@ -77,6 +77,7 @@ def print_scale(layout: Layout) -> int:
 
 
 def _page_room(layout: Layout) -> PageRoom:
+    """Return the room on a page that is turned as the layout asks."""
     return LANDSCAPE if layout.landscape else PORTRAIT
 
 

@@ -92,7 +92,7 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
 
 FORMAT_2 = _layout(_COLUMNS)  # It has no column for the cure, which the Summary gives too.
 _CURE_COLUMN = ColumnFormat(170, look.TEXT)
-LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), otherwise=FORMAT_2, sign=Sign("N4", CURE))
+LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), fallback=FORMAT_2, sign=Sign("N4", CURE))
 
 
 def deliveries_sheet(plan: Plan, made_note: str, layout: Layout = LAYOUT) -> Sheet:

@@ -183,12 +183,15 @@ def _target_rows(problem: Problem) -> list[Row]:
 
 def _production_targets(problem: Problem) -> Floats:
     """Return the pieces to make, as items by periods, so that production to date keeps up with the stance's target."""
-    # The target is where an item's cost curve has its first kink. Above that, holding costs begin.
-    target_to_date = shipped_curves(problem).kinks[..., 0]
+    # An item's cost is a broken line over its production to date. The line's first kink is the most that can be made
+    # before holding costs rise, and so it is the target.
+    kinks = shipped_curves(problem).kinks  # Items by periods by kinks.
+    target_to_date = kinks[:, :, 0]
     already_made = problem.already_made.sum(axis=1, keepdims=True)
     to_make_to_date = np.maximum(0, target_to_date - already_made) * problem.to_come  # A done period makes no more.
-    never_falling = np.maximum.accumulate(to_make_to_date, axis=1)
-    return np.diff(never_falling, prepend=0).round(2)
+    to_make_to_date = np.maximum.accumulate(to_make_to_date, axis=1)  # What is made to date can never fall.
+    to_make_by_period = np.diff(to_make_to_date, axis=1, prepend=0)
+    return to_make_by_period.round(2)
 
 
 def _with_name_on_each_page(name: str, cells_by_period: Row) -> Row:

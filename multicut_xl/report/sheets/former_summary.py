@@ -107,7 +107,8 @@ def _production_table(plan: Plan) -> list[Row]:
     problem = plan.problem
     words = nouns(problem)
     guards_against_risk = plan.horizon.is_uncertain and problem.settings.stance != "nominal"
-    surplus_name = "safety stock" if guards_against_risk and not problem.tolerant.any() else "surplus"
+    has_tolerance_or_filler = problem.tolerant.any()  # Extra pieces may then be for these, and not for safety.
+    surplus_name = "safety stock" if guards_against_risk and not has_tolerance_or_filler else "surplus"
     stock_name = "stock" if problem.done else "opening stock"
     needed_by_item = problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)
     needed = float(np.maximum(0, needed_by_item).sum())

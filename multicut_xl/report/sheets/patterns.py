@@ -157,15 +157,17 @@ def _top_rows(problem: Problem, made_note: str, pattern_count: int) -> list[Row]
     """Return the sheet's title, its two notes and its header row."""
     unit = problem.settings.unit
     grade_heading = "Grade" if len(problem.machines) == 1 else "Machine and grade"
+    rest_of_picture_and_gap = [None] * PICTURE_CELLS
+    header: Row = [
+        "Pattern", grade_heading, f"Roll ({unit})", "Across the roll", *rest_of_picture_and_gap,
+        "Item", f"Width ({unit})", "Lanes", f"Trim ({unit})", "Trim (%)",
+    ]  # fmt: skip
     return [
         ["Patterns"],
         [made_note, None, None, _about_patterns(problem, pattern_count)],
         [None, None, None, "Pictures are to scale, with trim in dark grey. The Schedule gives each run's lane order."],
-        [
-            "Pattern", grade_heading, f"Roll ({unit})", "Across the roll", *[None] * PICTURE_CELLS,
-            "Item", f"Width ({unit})", "Lanes", f"Trim ({unit})", "Trim (%)",
-        ],
-    ]  # fmt: skip
+        header,
+    ]
 
 
 def _about_patterns(problem: Problem, pattern_count: int) -> str:
@@ -176,8 +178,8 @@ def _about_patterns(problem: Problem, pattern_count: int) -> str:
     machine_indices = range(len(problem.machines))
     if any(_shares_cutters(problem, machine) for machine in machine_indices):
         text += " Lanes of one colour share a cutter."
-    blade_width, *other_blade_widths = {machine.blade_width for machine in problem.machines}
-    if other_blade_widths:
+    blade_width = problem.machines[0].blade_width
+    if any(machine.blade_width != blade_width for machine in problem.machines):
         text += " Trim includes the blades."
     elif blade_width:
         text += f" Trim includes {wording.figure(blade_width)} {problem.settings.unit} for each blade."

@@ -161,7 +161,8 @@ def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money:
 def _gamma_table(comparison: Comparison, headings: Sequence[str]) -> list[Row]:
     """Return the table with a row for the budget stance's plan at each gamma."""
     settings = comparison.problem.settings
-    planner_uses_gamma = settings.stance == "budget" and "budgets" not in comparison.problem.tables
+    has_own_budgets = "budgets" in comparison.problem.tables  # That table takes the place of gamma.
+    planner_uses_gamma = settings.stance == "budget" and not has_own_budgets
     rows: list[Row] = [
         ["The budget stance by gamma, the dial for safety stock: 0 is none, and 1 the most"],
         [None, "Gamma", *headings],

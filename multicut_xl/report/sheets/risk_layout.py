@@ -55,6 +55,7 @@ class _Shape:
 
     @property
     def note_row(self) -> int:
+        """Return the row of the note on how to read the first table, just below it."""
         return self.stance_table_end + 1
 
     @property
@@ -222,5 +223,5 @@ _SHAPE = _Shape(
 )
 
 NO_TABLES = sections.list_layout("Risk", sections.PAGE[1:])  # A results file has this one for firm orders.
-FORMAT_1 = replace(_layout(_FORMAT_1_SHAPE), sign=Sign("B5", "Stance"), otherwise=NO_TABLES)
-LAYOUT = replace(_layout(_SHAPE), sign=Sign("I5", IN_STOCK), otherwise=FORMAT_1)
+FORMAT_1 = replace(_layout(_FORMAT_1_SHAPE), sign=Sign("B5", "Stance"), fallback=NO_TABLES)
+LAYOUT = replace(_layout(_SHAPE), sign=Sign("I5", IN_STOCK), fallback=FORMAT_1)

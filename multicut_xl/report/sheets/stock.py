@@ -174,13 +174,16 @@ def _range_columns(plan: Plan) -> Columns:
 
 
 def _demand_swing(plan: Plan) -> Floats:
-    """Return by how many pieces demand to date may stray either way, as items by periods."""
+    """Return by how many pieces demand to date may stray either way, as items by periods.
+
+    This is a stance's `protection`: the worst miss of the forecast that it guards against.
+    """
     problem = plan.problem
     if not plan.horizon.is_uncertain:
         return np.zeros_like(plan.net)
     if problem.settings.stance == "box":
         return protection(problem)
-    # Every other stance is shown the budget stance's swing. A plan that trusts the forecast is still exposed.
+    # Any other stance takes the budget stance's figure, since demand strays even where a plan trusts the forecast.
     return protection(problem.with_settings(stance="budget"))
 
 

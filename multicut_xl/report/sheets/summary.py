@@ -58,7 +58,7 @@ LAYOUT = Layout(
     charts=(summary_parts.chart_over("A18:H29"),),
     marks="I",
     group_mark=sections.TITLE,
-    otherwise=former_summary.LAYOUT,
+    fallback=former_summary.LAYOUT,
     sign=SIGN,
 )
 
