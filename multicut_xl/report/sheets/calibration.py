@@ -45,7 +45,10 @@ def _add_cheapest_gammas(lists: Sections, calibration: Calibration, planners_gam
 
 
 def _add_item_table(lists: Sections, calibration: Calibration) -> None:
-    """Add the table that sets each item's deviation beside the deviation and the bias of its history."""
+    """Add the table that sets each item's deviation beside the deviation and the bias of its history.
+
+    An item with too short a history is "pooled": it takes the figures of all items together.
+    """
     rows: list[Row] = []
     for item in calibration.items:
         remark = "Pooled" if item.pooled else None

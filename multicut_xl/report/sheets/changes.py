@@ -51,18 +51,23 @@ def changes_sheet(plan: Plan, made_note: str) -> Sheet:
 
 def _add_moved_lines(lists: Sections, plan: Plan, moves: Sequence[MovedLine]) -> None:
     """Add the table of the order lines that are now ready in another period, or short by another amount."""
-    rows = [_moved_line_row(plan, move) for move in sorted(moves, key=_place_in_table)]
+    rows = [_moved_line_row(plan, move) for move in _worst_first(moves)]
     lists.start("Orders that move")
     lists.table(["Order", "Customer", "Item", "Due", "Was ready", "Now ready"], rows)
     lists.say("“Was ready” is what the previous plan's runs would do for today's orders and stock.")
 
 
-def _place_in_table(move: MovedLine) -> tuple[int, int]:
-    """Return a sort key: the lines that fare worse come first, within each half the late ones, and then by due date."""
-    due_period = move.line.period
-    if _fares_worse(move):
-        return (1, due_period) if move.now.late else (2, due_period)
-    return (3, due_period) if move.now.late else (4, due_period)
+def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
+    """Return the lines that fare worse than before, and then the others. In each half, the late ones come first.
+
+    Lines that are alike in both ways come in the order in which they are due.
+    """
+    by_due_period = sorted(moves, key=lambda move: move.line.period)
+    late = [move for move in by_due_period if move.now.late]
+    on_time = [move for move in by_due_period if not move.now.late]
+    worse = [move for move in late + on_time if _fares_worse(move)]
+    no_worse = [move for move in late + on_time if not _fares_worse(move)]
+    return worse + no_worse
 
 
 def _fares_worse(move: MovedLine) -> bool:

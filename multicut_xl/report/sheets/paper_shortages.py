@@ -67,8 +67,9 @@ def _when_it_is_lacking(plan: Plan, account: Account) -> str:
     else:
         text = f"{name} is not in stock."
 
-    lots_after_the_plan = [lot for lot in problem.lots if lot.roll == account.roll and lot.period == plan.period_count]
-    next_arrival = min((lot.arrives for lot in lots_after_the_plan), default="")
+    period_after_the_plan = plan.period_count  # Every lot that comes later than the plan has this period.
+    later_lots = [lot for lot in problem.lots if lot.roll == account.roll and lot.period == period_after_the_plan]
+    next_arrival = min((lot.arrives for lot in later_lots), default="")
     if next_arrival:
         text += f" More arrives on {next_arrival}, after this plan."
     return text
