@@ -1,4 +1,4 @@
-"""The jobs that read an order book, each with its result as sheets, as a record and as a few lines."""
+"""This package lists the jobs on an order book, each with its result as sheets, as a record and as a few lines."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from multicut_xl.book.done_periods import with_done_shipments
 from multicut_xl.book.trial import Trial, read_trial
 from multicut_xl.inputs import plannable
 from multicut_xl.jobs import records, summaries
+from multicut_xl.jobs.reading import has_own_change_cost
 from multicut_xl.plans import Plan
 from multicut_xl.preset import PAPER_SHARES, PRESET_COSTS
 from multicut_xl.problem import Problem
@@ -32,7 +33,7 @@ PRESET_NOTE = (
 
 @dataclass(frozen=True)
 class Job:
-    """One thing that Multicut can be asked to do, with the ways to show its result.
+    """A job is one thing that Multicut can be asked to do, with the ways to show its result.
 
     `run` takes a `Problem`; for `whatif`, it takes the `Trial` that `question_about` returns.
     """
@@ -43,35 +44,40 @@ class Job:
     summary: Callable[[Any], Iterable[str]]
 
     def workbook(self, result: Any) -> bytes:
+        """Return an .xlsx file that holds the result's sheets."""
         return workbook_bytes(self.sheets(result))
 
 
 def ready_to_plan(problem: Problem) -> Problem:
-    """Close the done periods, or raise `InputError` if no run is possible in those to come."""
+    """Mark the lines that shipped in the done periods. Raise `InputError` if no run is possible in those to come."""
     return with_done_shipments(plannable(problem))
 
 
 def question_about(problem: Problem, tables: Mapping[str, Any], settings: Mapping[str, Any]) -> Trial:
     """Read the `settings` to try, and the tables `trial` and `trial_settings` among the `tables`."""
-    return read_trial(_for_the_week(problem), tables.get("trial"), settings, tables.get("trial_settings"))
+    book = _ready_for_a_weekly_plan(problem)
+    return read_trial(book, tables.get("trial"), settings, tables.get("trial_settings"))
 
 
-def _for_the_week(problem: Problem) -> Problem:
+def _ready_for_a_weekly_plan(problem: Problem) -> Problem:
+    """Return the problem ready to plan, and without its previous plan if `cut` made that."""
     problem = ready_to_plan(problem)
-    if any(run.period is None for run in problem.previous or ()):
-        return _without_previous(problem)
-    return problem
+    previous_is_a_cut = any(run.period is None for run in problem.previous or ())
+    return _without_previous(problem) if previous_is_a_cut else problem
 
 
 def _plan(problem: Problem, progress: Progress | None) -> Plan:
-    problem = _for_the_week(problem)
+    """Plan the week. The plan gets a note if the planner has given no cost and chosen no preset."""
+    problem = _ready_for_a_weekly_plan(problem)
     if _has_the_studys_costs(problem):
         problem = replace(problem, warnings=(*problem.warnings, PRESET_NOTE))
     return solve(problem, "plan", progress=progress)
 
 
 def _cut(problem: Problem, progress: Progress | None) -> Plan:
-    if any(run.period is not None for run in problem.previous or ()):
+    """Cut all the orders as one batch, with no periods. A previous plan that goes by period is set aside."""
+    previous_has_periods = any(run.period is not None for run in problem.previous or ())
+    if previous_has_periods:
         problem = _without_previous(problem)
     return solve(with_done_shipments(problem), "cut", progress=progress)
 
@@ -79,20 +85,24 @@ def _cut(problem: Problem, progress: Progress | None) -> Plan:
 def _without_previous(problem: Problem) -> Problem:
     """Drop a previous plan that the other job made. That is worth a note only if the planner put a price on changes."""
     warnings = problem.warnings
-    if problem.settings.change_cost and "change_cost" not in problem.from_preset:
+    if has_own_change_cost(problem):
         warnings += ("The previous plan came from the other of plan and cut, so no change is charged.",)
     return replace(problem, previous=None, warnings=warnings)
 
 
 def _has_the_studys_costs(problem: Problem) -> bool:
     """Tell whether the planner chose no preset, and gave none of the costs that a preset would choose."""
-    if problem.settings.preset != "research" or problem.given & {"preset", *PRESET_COSTS}:
+    if problem.settings.preset != "research" or "preset" in problem.given:
         return False
-    of_items = any(getattr(item, name) is not None for item in problem.items for name in PAPER_SHARES)
-    of_lines = any(line.late_cost is not None for line in problem.lines)
-    of_machines = any(name in row.own for row in problem.machine_rows for name in PRESET_COSTS)
-    by_period = "holding_costs" in problem.tables or "backlog_costs" in problem.tables
-    return not (of_items or of_lines or of_machines or by_period)
+    is_cost_given = [
+        any(name in problem.given for name in PRESET_COSTS),
+        any(getattr(item, name) is not None for item in problem.items for name in PAPER_SHARES),
+        any(line.late_cost is not None for line in problem.lines),
+        any(name in row.own for row in problem.machine_rows for name in PRESET_COSTS),
+        "holding_costs" in problem.tables,
+        "backlog_costs" in problem.tables,
+    ]
+    return not any(is_cost_given)
 
 
 JOBS = {

@@ -1,9 +1,9 @@
-"""What a plan gave each order line, read back from its record or from its Deliveries sheet."""
+"""Read back the pieces that a plan promised each order line, from its record or from its Deliveries sheet."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from multicut_xl.book.days import Promises
 from multicut_xl.inputs.cells.values import label
@@ -11,31 +11,59 @@ from multicut_xl.report.facts.wording import day_made
 from multicut_xl.report.sheets.deliveries import LAYOUT, DeliveryRow
 
 DELIVERIES = LAYOUT.name
+_SUBTITLE_ROW = 2  # Cell A2 of a result sheet says when its plan was made.
+
+
+class _Delivery(NamedTuple):
+    """These are one line's cells as they were found. `period` is empty if the plan never completes the line."""
+
+    order: Any
+    item: Any
+    period: Any
+    pieces: Any
 
 
 def recorded_promises(record: Mapping[str, Any]) -> Promises | None:
-    """Return None if the record, which may have been edited, has no list of order lines."""
+    """Return the pieces by line in a plan's record, or None if it has no list of order lines. It may be edited."""
     orders = record.get("orders")
     if not isinstance(orders, list) or not all(isinstance(line, dict) for line in orders):
         return None
-    return _promises((line.get("order"), line.get("item"), line.get("ready"), line.get("delivered")) for line in orders)
+    deliveries = [
+        _Delivery(line.get("order"), line.get("item"), line.get("ready"), line.get("delivered")) for line in orders
+    ]
+    return _promises_of(deliveries)
 
 
 def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> Promises | None:
-    """Read the sheet's rows, which start at A1, or its values by row and column. Return None if it holds no plan."""
-    rows = cells if isinstance(cells, Mapping) else {n: dict(enumerate(row, 1)) for n, row in enumerate(cells, 1)}
-    if not day_made(rows.get(2, {}).get(1)):
+    """Return the pieces by line on a Deliveries sheet, or None if it holds no plan.
+
+    `cells` are the sheet's rows from A1 on, or else its values by row and column, counted from 1.
+    """
+    if isinstance(cells, Mapping):
+        rows = cells
+    else:
+        rows = {number: dict(enumerate(row, start=1)) for number, row in enumerate(cells, start=1)}
+    subtitle = rows.get(_SUBTITLE_ROW, {}).get(1)
+    if not day_made(subtitle):
         return None
     columns = range(1, len(DeliveryRow._fields) + 1)
-    lines = (DeliveryRow(*map(row.get, columns)) for number, row in rows.items() if number > LAYOUT.header)
-    return _promises((line.order, line.item, line.ships, line.delivered) for line in lines)
+    deliveries = []
+    for number, row in rows.items():
+        if number > LAYOUT.header:
+            values = [row.get(column) for column in columns]
+            line = DeliveryRow(*values)
+            deliveries.append(_Delivery(line.order, line.item, line.ships, line.delivered))
+    return _promises_of(deliveries)
 
 
-def _promises(lines: Iterable[tuple[Any, Any, Any, Any]]) -> Promises:
-    """Collect each line's order, item, the period in which it is complete, and its pieces."""
+def _promises_of(deliveries: Iterable[_Delivery]) -> Promises:
+    """Return the pieces by order and item. They are None for a line that is not completed, or that has a twin."""
     promises: dict[tuple[str, str], float | None] = {}
-    for order, item, period, pieces in lines:
-        key = label(order), label(item)
-        is_known = period and isinstance(pieces, int | float) and key not in promises
-        promises[key] = float(pieces) if is_known else None
+    for delivery in deliveries:
+        key = label(delivery.order), label(delivery.item)
+        is_completed = delivery.period and isinstance(delivery.pieces, int | float)
+        if is_completed and key not in promises:
+            promises[key] = float(delivery.pieces)
+        else:
+            promises[key] = None
     return promises

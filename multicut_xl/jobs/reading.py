@@ -1,4 +1,4 @@
-"""A job's input from files, with the plan that came before it."""
+"""Read a job's input from files, with the plan that came before it."""
 
 from __future__ import annotations
 
@@ -17,11 +17,14 @@ from multicut_xl.problem import Problem
 from multicut_xl.report import scheduled_runs
 from multicut_xl.runs import NamedRun
 
-_WANTED = "Give the JSON that `multicut plan` wrote, or a workbook that holds a plan."
+_ADVICE = "Give the JSON that `multicut plan` wrote, or a workbook that holds a plan."
+_TOO_LARGE = 1e12  # No count or length in a plan comes near this.
+_BYTES_TO_PEEK = 1000
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # Byte-order marks, the zero bytes of UTF-16, and white space.
 
 
 class EarlierPlan(NamedTuple):
-    """An earlier plan. Its `periods` are known where it came as JSON."""
+    """This is an earlier plan. JSON gives all its `periods`, but a workbook gives only those that have runs."""
 
     runs: tuple[NamedRun, ...]
     periods: tuple[str, ...] = ()
@@ -46,23 +49,30 @@ def read_input(
 
 def with_plan_in(path: Path, problem: Problem) -> Problem:
     """Take the previous plan from the Schedule of a saved workbook, if it has one."""
-    return with_held_plan(problem, lambda: _schedule(path))
+    return with_held_plan(problem, lambda: _schedule_cells(path))
 
 
-def with_held_plan(problem: Problem, schedule: Callable[[], Any]) -> Problem:
-    """Take the previous plan from the cells that `schedule` gives.
+def with_held_plan(problem: Problem, read_schedule: Callable[[], Any]) -> Problem:
+    """Take the previous plan from a Schedule sheet. `read_schedule` returns its cells, or raises `InputError`.
 
     A Schedule that cannot be read stops the job only if the planner has put a price on changes.
     """
     try:
-        return replace(problem, previous=_held_plan(schedule()))
+        cells = read_schedule()
+        return replace(problem, previous=_runs_on_schedule(cells))
     except InputError as error:
-        if problem.settings.change_cost and "change_cost" not in problem.from_preset:
+        if has_own_change_cost(problem):
             raise
         return replace(problem, warnings=(*problem.warnings, f"The workbook's last plan was not read. {error}"))
 
 
+def has_own_change_cost(problem: Problem) -> bool:
+    """Tell whether the planner has put a price on changes to the previous plan. The preset's price does not count."""
+    return bool(problem.settings.change_cost) and "change_cost" not in problem.from_preset
+
+
 def with_previous(problem: Problem, previous: EarlierPlan) -> Problem:
+    """Give the problem its previous plan, without the runs that are past. Warn if none of its runs suits the book."""
     problem = replace(problem, previous=previous.runs)
     if previous.runs and not problem.previous_runs:
         note = "No run of the previous plan has these periods and items, so every run is new. Is it the right plan?"
@@ -73,74 +83,91 @@ def with_previous(problem: Problem, previous: EarlierPlan) -> Problem:
 def read_previous(path: Path) -> EarlierPlan:
     """Read a plan's JSON or a workbook with results, going by what is in it and not by its extension."""
     if not _is_json(path):
-        runs = _held_plan(_schedule(path))
-        if runs is None:
-            raise InputError(f"{path.name} holds no plan. {_WANTED}")
-        return EarlierPlan(runs, tuple(dict.fromkeys(str(run.period) for run in runs)), promises_in(path))
+        return _plan_in_workbook(path)
     try:
         record = json.loads(path.read_bytes())  # From bytes, as PowerShell's `>` writes UTF-16.
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path.name} is not whole JSON ({error}). {_WANTED}") from None
+        raise InputError(f"{path.name} is not whole JSON ({error}). {_ADVICE}") from None
     return recorded_plan(record, path.name)
+
+
+def _plan_in_workbook(path: Path) -> EarlierPlan:
+    """Read the plan on a saved workbook's Schedule and Deliveries sheets. Raise `InputError` if it has none."""
+    runs = _runs_on_schedule(_schedule_cells(path))
+    if runs is None:
+        raise InputError(f"{path.name} holds no plan. {_ADVICE}")
+    distinct_periods = dict.fromkeys(str(run.period) for run in runs)
+    return EarlierPlan(runs, tuple(distinct_periods), promises_in(path))
 
 
 def promises_in(path: Path) -> Promises | None:
     """Return what the plan in a saved workbook gave each line, if its Deliveries sheet says."""
-    return promises_on_sheet(read_sheets(path, [DELIVERIES]).get(DELIVERIES, {}))
+    sheets = read_sheets(path, [DELIVERIES])
+    return promises_on_sheet(sheets.get(DELIVERIES, {}))
 
 
 def recorded_plan(record: Any, name: str) -> EarlierPlan:
-    """Take a plan from its record, which may have been edited."""
+    """Take a plan from its record, which may have been edited. `name` is what a fault's message calls the record."""
     try:
-        runs = _field(record, "runs", list, "it")
-        named = tuple(_named_run(run, f"run {number}") for number, run in enumerate(runs, 1))
+        run_records = _checked_field(record, "runs", list, where="it")
+        runs = tuple(_named_run(run, where=f"run {number}") for number, run in enumerate(run_records, start=1))
     except ValueError as error:
-        raise InputError(f"{name} is not a plan: {error}. {_WANTED}") from None
+        raise InputError(f"{name} is not a plan: {error}. {_ADVICE}") from None
     periods = record.get("periods")
-    return EarlierPlan(named, tuple(map(str, periods)) if isinstance(periods, list) else (), recorded_promises(record))
+    labels = tuple(map(str, periods)) if isinstance(periods, list) else ()
+    return EarlierPlan(runs, labels, recorded_promises(record))
 
 
-def _named_run(run: Any, where: str) -> NamedRun:
-    """Raise `ValueError` to say what is wrong with a run's record."""
-    lanes = tuple(
-        (_field(lane, "item", str, where), _field(lane, "lanes", int, where), _field(lane, "cuts", int, where))
-        for lane in _field(run, "lanes", list, where)
-    )
+def _named_run(record: Any, where: str) -> NamedRun:
+    """Return the run that a record describes, or raise `ValueError` with a message that calls the run `where`."""
+    lanes = []
+    for lane in _checked_field(record, "lanes", list, where):
+        item = _checked_field(lane, "item", str, where)
+        lane_count = _checked_field(lane, "lanes", int, where)
+        cuts = _checked_field(lane, "cuts", int, where)
+        lanes.append((item, lane_count, cuts))
     if not lanes:
         raise ValueError(f"{where} has no lanes")
-    return NamedRun(
-        roll_width=float(_field(run, "roll_width", int | float, where)),
-        length=float(_field(run, "length", int | float, where)),
-        period=_field(run, "period", str | None, where),
-        lanes=lanes,
-        machine=_field(run, "machine", str, where) if "machine" in run else "",
-    )
+    roll_width = _checked_field(record, "roll_width", int | float, where)
+    length = _checked_field(record, "length", int | float, where)
+    period = _checked_field(record, "period", str | None, where)
+    machine = _checked_field(record, "machine", str, where) if "machine" in record else ""
+    return NamedRun(period, float(roll_width), float(length), tuple(lanes), machine)
 
 
-def _field(record: Any, key: str, kind: Any, where: str) -> Any:
+def _checked_field(record: Any, key: str, kind: Any, where: str) -> Any:
+    """Return `record[key]`, which must be of the type `kind`, and above 0 if it is a number. 3.0 counts as an int.
+
+    Otherwise raise `ValueError`, with a message that calls the record `where`.
+    """
     if not isinstance(record, dict) or key not in record:
         raise ValueError(f'{where} has no "{key}"')
     value = record[key]
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    is_out_of_range = isinstance(value, int | float) and not 0 < value < 1e12
+    is_out_of_range = isinstance(value, int | float) and not 0 < value < _TOO_LARGE
     if not isinstance(value, kind) or is_out_of_range:
         raise ValueError(f'{where} has {value!r:.40} for "{key}"')
     return value
 
 
 def _is_json(path: Path) -> bool:
+    """Tell whether a file starts as JSON does, with a brace or a bracket. An empty file counts as broken JSON."""
     try:
         with path.open("rb") as file:
-            return file.read(1000).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"{", b"[", b"")
-    except OSError:  # The reader says what is wrong with the file.
+            start = file.read(_BYTES_TO_PEEK)
+    except OSError:  # The reader of workbooks will say what is wrong with the file.
         return False
+    content = start.lstrip(_BEFORE_JSON)
+    return not content or content.startswith((b"{", b"["))
 
 
-def _schedule(path: Path) -> dict[int, dict[int, Any]]:
+def _schedule_cells(path: Path) -> dict[int, dict[int, Any]]:
+    """Return the values on a saved workbook's Schedule sheet, by row and column. There are none if it lacks one."""
     return read_sheets(path, ["Schedule"]).get("Schedule", {})
 
 
-def _held_plan(schedule: Any) -> tuple[NamedRun, ...] | None:
-    scheduled = scheduled_runs(schedule)
+def _runs_on_schedule(cells: Any) -> tuple[NamedRun, ...] | None:
+    """Return the runs in the cells of a Schedule sheet, or None if it holds no plan."""
+    scheduled = scheduled_runs(cells)
     return None if scheduled is None else tuple(entry.run for entry in scheduled)

@@ -1,4 +1,4 @@
-"""Each result as plain data: what `--json` writes. Scripts rely on these keys, so add to them but never rename."""
+"""Turn each result into the plain data that `--json` writes. Scripts rely on these keys: add, but never rename."""
 
 from __future__ import annotations
 
@@ -24,14 +24,22 @@ from multicut_xl.studies.whatif import WhatIf
 from multicut_xl.tables import TABLE_SPECS, TableSpec
 
 Record = dict[str, Any]
+_SHOWN_APART = ("items", "periods", "columns")  # A record has these tables under keys of their own.
+_FIRST_FORMAT_WITH_HIDDEN_COLUMNS = 3  # Scripts may rely on older columns, so those are listed even if they are empty.
 
 
 def check_record(problem: Problem) -> Record:
-    """Return what was read. An item's optional column that was left empty shows the value that applies."""
+    """Return the record of `check`, which is all that was read.
+
+    An item's optional column that was left empty shows the value of the setting that applies.
+    """
     items = item_records(problem)
     for item, demand, backlog in zip(items, problem.demand.tolist(), problem.backlog.tolist(), strict=True):
-        item |= {name: getattr(problem.settings, name, None) for name, value in item.items() if value is None}
-        item |= {"backlog": backlog, "demand": demand}
+        for name, value in item.items():
+            if value is None:
+                item[name] = getattr(problem.settings, name, None)
+        item["backlog"] = backlog
+        item["demand"] = demand
     columns = [
         {"table": column.table, "header": column.header, "role": column.role, "guessed": column.guessed}
         for column in problem.columns
@@ -46,35 +54,57 @@ def item_records(problem: Problem) -> list[Record]:
         record = asdict(item)
         del record["machines"]
         if problem.machine_rows:
-            record["machines"] = ";".join(item.machines) or None
-        records.append({"item": record.pop("name"), **record})
+            record["machines"] = ";".join(item.machines) if item.machines else None
+        name = record.pop("name")
+        records.append({"item": name, **record})
     return records
 
 
 def listed_tables(problem: Problem) -> dict[str, list[Record]]:
-    """Return the rows of each table in use that is a list. `lines` are the order lines whose sum is the forecast."""
+    """Return the rows of each table in use that is a plain list, such as `rolls` or `orders`.
+
+    Where the forecast is the sum of order lines, those lines are listed under `lines`.
+    """
     tables = table_rows(problem, sum_lines=True)
     tables = {name: rows for name, rows in tables.items() if not TABLE_SPECS[name].by_period}
-    own = tuple(replace(line, beside=True) for line in problem.lines if not line.beside)
-    if own:
-        tables["lines"] = table_rows(replace(problem, lines=own, later_lines=(), closed_lines=()))["orders"]
-    return {
-        name: _row_records(TABLE_SPECS.get(name, TABLE_SPECS["orders"]), header, rows)
-        for name, (header, *rows) in tables.items()
-        if rows and name not in ("items", "periods", "columns")
-    }
+    # `table_rows` lists only the lines that stand beside the forecast, so these must pass for such.
+    summed_lines = tuple(replace(line, beside=True) for line in problem.lines if not line.beside)
+    if summed_lines:
+        with_only_those = replace(problem, lines=summed_lines, later_lines=(), closed_lines=())
+        tables["lines"] = table_rows(with_only_those)["orders"]
+    records = {}
+    for name, (header, *rows) in tables.items():
+        if rows and name not in _SHOWN_APART:
+            records[name] = _row_records(spec_of_listed_table(name), header, rows)
+    return records
+
+
+def spec_of_listed_table(name: str) -> TableSpec:
+    """Return the declaration of a table by its name in a record. `lines` has the columns of `orders`."""
+    return TABLE_SPECS["orders" if name == "lines" else name]
 
 
 def _row_records(spec: TableSpec, header: list[str], rows: Rows) -> list[Record]:
-    """Name each row's cells. A column that came with format 3 is left out where no row uses it."""
-    used = {name for name, cells in zip(header, zip(*rows, strict=True), strict=True) if set(cells) != {None}}
-    shown = used | {column.name for column in spec.columns if max(spec.since, column.since) < 3}
-    return [{name: cell for name, cell in zip(header, row, strict=True) if name in shown} for row in rows]
+    """Return each row as a record, by the names in the `header`. A newer column is left out if no row uses it."""
+    wanted = set()
+    for column in spec.columns:
+        came_with_format = max(spec.since, column.since)
+        if came_with_format < _FIRST_FORMAT_WITH_HIDDEN_COLUMNS:
+            wanted.add(column.name)
+    for index, name in enumerate(header):
+        if any(row[index] is not None for row in rows):
+            wanted.add(name)
+    records = []
+    for row in rows:
+        records.append({name: cell for name, cell in zip(header, row, strict=True) if name in wanted})
+    return records
 
 
 def plan_record(plan: Plan) -> Record:
+    """Return the record of `plan` or `cut`: its costs, its runs, its paper, and the pieces that it leaves short."""
     problem = plan.problem
-    owed = lateness.owed_pieces(plan)[:, -1].round(6).tolist()
+    owed_at_end = lateness.owed_pieces(plan)[:, -1].round(6).tolist()
+    by_period = _weekly_figures(plan) if plan.horizon.has_days else {"blank_length": {}}
     return _record(
         plan.job,
         problem,
@@ -86,52 +116,64 @@ def plan_record(plan: Plan) -> Record:
         paper_yield=wording.paper_yield(plan),
         runs=run_records(plan),
         rolls=roll_records(plan),
-        **(_by_period(plan) if plan.horizon.has_days else {"blank_length": {}}),
-        short={item.name: short for item, short in zip(problem.items, owed, strict=True) if short},
-        knife_moves=sum(map(len, plan.knife_moves)),
+        **by_period,
+        short={item.name: short for item, short in zip(problem.items, owed_at_end, strict=True) if short},
+        knife_moves=sum(len(moves) for moves in plan.knife_moves),
     )
 
 
-def _by_period(plan: Plan) -> Record:
-    """Return what only a plan by period has."""
-    record = _realised(simulate(plan))
+def _weekly_figures(plan: Plan) -> Record:
+    """Return the parts of the record that `cut` lacks: the simulation, the lines, the changes and the blank paper."""
+    record = _realised_figures(simulate(plan))
     record["orders"] = order_records(plan)
-    found = changes(plan)
-    if found:
-        record["changes"] = {"kept": len(found.kept), "new": len(found.new), "dropped": len(found.dropped)}
+    differences = changes(plan)
+    if differences:
+        record["changes"] = {
+            "kept": len(differences.kept),
+            "new": len(differences.new),
+            "dropped": len(differences.dropped),
+        }
     record["blank_length"] = dict(zip(plan.problem.periods, plan.blank.tolist(), strict=True))
     return record
 
 
 def order_records(plan: Plan) -> list[Record]:
+    """Return a record for each order line: what was ordered, when it is ready, and what is delivered."""
     problem = plan.problem
-    return [
-        {
-            "order": delivery.line.order,
-            "customer": delivery.line.customer,
-            "item": problem.items[delivery.line.item].name,
-            "due": delivery.line.due or problem.periods[delivery.line.period],
-            "quantity": delivery.line.open,
+    records = []
+    for delivery in deliveries(plan):
+        line = delivery.line
+        record = {
+            "order": line.order,
+            "customer": line.customer,
+            "item": problem.items[line.item].name,
+            "due": line.due if line.due else problem.periods[line.period],
+            "quantity": line.open,
             "ready": None if delivery.ready is None else problem.periods[delivery.ready],
             "short": round(delivery.short, 6),
             "delivered": round(delivery.delivered, 6),
             "late": delivery.late,
         }
-        for delivery in deliveries(plan)
-    ]
+        records.append(record)
+    return records
 
 
 def roll_records(plan: Plan) -> list[Record]:
-    """Return each roll. `used` counts the done periods too, and `left` the paper that is there by the last period."""
-    rolls = zip(plan.problem.paper.rolls, plan.used.sum(axis=1).tolist(), plan.left[:, -1].tolist(), strict=True)
-    return [
-        {**roll._asdict(), "used": round(used, 6), "left": round(left, 6) + 0.0 if isfinite(left) else None}
-        for roll, used, left in rolls
-    ]
+    """Return a record for each roll, with the web length that is `used`, in the done periods too, and that is `left`.
+
+    `left` counts the paper that is there by the last period. It is None for a roll with no limit.
+    """
+    records = []
+    used_by_roll = plan.used.sum(axis=1)
+    for number, roll in enumerate(plan.problem.paper.rolls):
+        used = round(float(used_by_roll[number]), 6)
+        left = round(float(plan.left[number, -1]), 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+        records.append({**roll._asdict(), "used": used, "left": _finite_or_none(left)})
+    return records
 
 
 def run_records(plan: Plan) -> list[Record]:
-    """Return the runs. They name their machine only where there is a table of machines."""
+    """Return a record for each run. It names its machine only where there is a table of machines."""
     problem = plan.problem
     records = []
     for number, run in enumerate(plan.runs):
@@ -151,6 +193,7 @@ def run_records(plan: Plan) -> list[Record]:
 
 
 def estimate_record(estimate: Estimate) -> Record:
+    """Return the record of `estimate`: the paper that each rule of thumb needs, and the runs of the best rule."""
     return _record(
         "estimate",
         estimate.problem,
@@ -165,83 +208,127 @@ def estimate_record(estimate: Estimate) -> Record:
 
 
 def compare_record(comparison: Comparison) -> Record:
+    """Return the record of `compare`: the advice, and how the plan of each stance and each gamma fared."""
     return _record(
         "compare",
         comparison.problem,
         comparison.warnings,
         recommendation={"text": advice.recommendation(comparison), **asdict(comparison.recommendation)},
-        stances={stance: _contender(contender) for stance, contender in comparison.stances.items()},
-        gamma_sweep=[{"gamma": gamma, **_contender(contender)} for gamma, contender in comparison.gamma_sweep.items()],
+        stances={stance: _contender_record(contender) for stance, contender in comparison.stances.items()},
+        gamma_sweep=[
+            {"gamma": gamma, **_contender_record(contender)} for gamma, contender in comparison.gamma_sweep.items()
+        ],
         best_gamma=comparison.best_gamma,
         out_of_sample=[{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()],
-        replanned=_replanned(comparison.replanned) if comparison.replanned else None,
+        replanned=_replanning_record(comparison.replanned) if comparison.replanned else None,
         calibration=asdict(comparison.calibration) if comparison.calibration else None,
     )
 
 
 def score_record(score: Score) -> Record:
+    """Return the record of `score`: the planner's own plan, the best plan, and what the best one saves."""
     own = plan_record(score.own)
     best = plan_record(score.best)
     return _record("score", score.own.problem, score.warnings, saving=score.saving, own=own, best=best)
 
 
 def settings_record(settings: Settings) -> Record:
-    """Return the settings. One that may have several values has one, or a list. A value with no limit is None."""
+    """Return the settings by name. One that may have several values gives None, its only value, or a list."""
     record = asdict(settings)
     for name, values in record.items():
-        if isinstance(values, tuple):
-            finite = [value if isfinite(value) else None for value in values] or [None]
-            record[name] = finite if len(finite) > 1 else finite[0]
+        if not isinstance(values, tuple):
+            continue
+        if not values:
+            record[name] = None
+        elif len(values) == 1:
+            record[name] = _finite_or_none(values[0])
+        else:
+            record[name] = [_finite_or_none(value) for value in values]
     return record
 
 
 def whatif_record(question: WhatIf) -> Record:
+    """Return the record of `whatif`: the answer, the earliest days, the lines that move, and both plans."""
     before = plan_record(question.before)
     after = plan_record(question.after)
-
-    def moved(number: int) -> Record:
-        line = after["orders"][number]
-        names = {key: line[key] for key in ("order", "customer", "item")}
-        return {**names, "was": before["orders"][number]["ready"], "ready": line["ready"]}
-
-    promises = [
-        {key: after["orders"][promise.line][key] for key in ("order", "item", "due")} | {"earliest": promise.earliest}
-        for promise in question.promises
-    ]
-    for line in question.trial.impossible:
-        promises.insert(line.number, {"order": line.order, "item": line.item, "due": line.due, "earliest": None})
+    lines_before = before["orders"]
+    lines_after = after["orders"]
     return _record(
         "whatif",
         question.after.problem,
         answer.warnings(question),
         answer=answer.answer(question),
         extra_cost=question.extra_cost,
-        promises=promises,
-        later=[moved(number) for number in question.later],
-        earlier=[moved(number) for number in question.earlier],
+        promises=_earliest_day_records(question, lines_after),
+        later=[_moved_line_record(lines_before[number], lines_after[number]) for number in question.later],
+        earlier=[_moved_line_record(lines_before[number], lines_after[number]) for number in question.earlier],
         before=before,
         after=after,
     )
 
 
+def _earliest_day_records(question: WhatIf, line_records: list[Record]) -> list[Record]:
+    """Return each trial line with its earliest day, in order. `line_records` are of the plan with the trial."""
+    records = []
+    for earliest_day in question.promises:
+        line = line_records[earliest_day.line]
+        records.append(
+            {"order": line["order"], "item": line["item"], "due": line["due"], "earliest": earliest_day.earliest}
+        )
+    for impossible in question.trial.impossible:
+        record = {"order": impossible.order, "item": impossible.item, "due": impossible.due, "earliest": None}
+        records.insert(impossible.number, record)
+    return records
+
+
+def _moved_line_record(before: Record, after: Record) -> Record:
+    """Return when a line was ready and when it now is, from its records in the plans `before` and `after` a trial."""
+    return {
+        "order": after["order"],
+        "customer": after["customer"],
+        "item": after["item"],
+        "was": before["ready"],
+        "ready": after["ready"],
+    }
+
+
 def _record(job: str, problem: Problem, warnings: Iterable[str], **figures: Any) -> Record:
-    context = {"settings": settings_record(problem.settings), "warnings": list(warnings)}
-    return {"job": job, "periods": list(problem.periods), **figures, **context}
+    """Return a job's own `figures` among the keys that every record has: its job, periods, settings and warnings."""
+    return {
+        "job": job,
+        "periods": list(problem.periods),
+        **figures,
+        "settings": settings_record(problem.settings),
+        "warnings": list(warnings),
+    }
 
 
-def _contender(contender: Contender) -> Record:
-    return {"objective": contender.plan.objective, **_outcome(contender.simulation), **contender.simulation.costs}
+def _finite_or_none(value: float) -> float | None:
+    """Return the value, or None for no limit, since JSON has no infinity."""
+    return value if isfinite(value) else None
 
 
-def _replanned(replanned: Replanned) -> Record:
-    return {**_outcome(replanned.simulation), "scenarios": replanned.scenarios}
+def _contender_record(contender: Contender) -> Record:
+    """Return a compared plan's planned cost, how it fared in simulation, and its simulated cost by part."""
+    return {
+        "objective": contender.plan.objective,
+        **_simulation_record(contender.simulation),
+        **contender.simulation.costs,
+    }
 
 
-def _outcome(simulation: Simulation) -> Record:
-    return {**_realised(simulation), "paper_in_stock": simulation.in_stock}
+def _replanning_record(replanned: Replanned) -> Record:
+    """Return how planning again after each period fared, and in how many scenarios it was simulated."""
+    return {**_simulation_record(replanned.simulation), "scenarios": replanned.scenarios}
 
 
-def _realised(simulation: Simulation) -> Record:
+def _simulation_record(simulation: Simulation) -> Record:
+    """Return a simulation's realised figures, and the worth of the paper that it leaves in stock."""
+    return {**_realised_figures(simulation), "paper_in_stock": simulation.in_stock}
+
+
+def _realised_figures(simulation: Simulation) -> Record:
+    """Return the mean, the standard deviation and the 95th percentile of the simulated cost, and the fill rate."""
     return {
         "realised_mean": simulation.mean,
         "realised_sd": simulation.sd,

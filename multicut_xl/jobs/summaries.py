@@ -1,14 +1,14 @@
-"""A few lines about each result, for a terminal or a notebook."""
+"""Write a few lines about each result, for a terminal or a notebook."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, fields, replace
 from math import isnan
 
 import numpy as np
 
-from multicut_xl.jobs.records import Record, item_records, listed_tables
+from multicut_xl.jobs.records import Record, item_records, listed_tables, spec_of_listed_table
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.advice import recommendation, replanning
@@ -24,141 +24,184 @@ from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
 from multicut_xl.studies.whatif import WhatIf
-from multicut_xl.tables import TABLE_SPECS
 
-MOST_ROWS = 200  # Of an optional table in a terminal. The JSON has them all.
+MOST_ROWS = 200  # A terminal shows no more rows of an optional table. The JSON has them all.
+_SAMPLE_LENGTH = 20  # Each sample of a column's values is cut short to so many characters.
 
 
 def plan_lines(plan: Plan) -> Iterator[str]:
+    """Yield a plan's verdict, its cost and quality, and how it fares in simulation if demand is uncertain."""
     yield headline(plan)
     yield from further_lines(plan)
     yield f"{cost(plan)} {quality(plan)}"
     if plan.horizon.is_uncertain:
-        outcome = simulate(plan)
-        met = never_full(outcome.fill_rate)
-        yield f"In simulation it costs {amount(outcome.mean)}, and meets {met:.1%} of demand on time."
+        simulation = simulate(plan)
+        fill_rate = never_full(simulation.fill_rate)
+        yield f"In simulation it costs {amount(simulation.mean)}, and meets {fill_rate:.1%} of demand on time."
 
 
 def whatif_lines(question: WhatIf) -> Iterator[str]:
+    """Yield the answer to a trial, and then a table of the plan's figures without it and with it."""
     yield answer(question)
-    yield from _table(FIGURES_HEADER, *figure_rows(question))
+    yield from _text_table(FIGURES_HEADER, figure_rows(question))
 
 
 def estimate_lines(estimate: Estimate) -> Iterator[str]:
+    """Yield a table of the paper that each rule of thumb needs, and then name the best rule."""
     web = nouns(estimate.problem).web
     rows = [
         (rule, f"{length:,.1f}", f"{estimate.trim_loss[rule]:.1%}", f"{estimate.saving[rule]:.1%}")
         for rule, length in estimate.lengths.items()
     ]
-    yield from _table(("Rule", f"Length ({web})", "Trim loss", "Saving"), *rows)
+    yield from _text_table(("Rule", f"Length ({web})", "Trim loss", "Saving"), rows)
     yield f"The best rule is {estimate.best}. No plan on this roll takes less than {estimate.lower_bound:,.1f} {web}."
 
 
 def compare_lines(comparison: Comparison) -> Iterator[str]:
+    """Yield a table of how each stance fared, then the advice, and then what the planner's history shows."""
     rows = []
-    for stance, trial in comparison.stances.items():
-        costs = trial.plan.objective, trial.simulation.mean, trial.simulation.p95
-        rows.append((stance, *map(amount, costs), f"{never_full(trial.simulation.fill_rate):.1%}"))
-    yield from _table(("Stance", "Planned cost", "Simulated cost", "95th percentile", "Fill rate"), *rows)
+    for stance, contender in comparison.stances.items():
+        simulation = contender.simulation
+        fill_rate = f"{never_full(simulation.fill_rate):.1%}"
+        rows.append(
+            (stance, amount(contender.plan.objective), amount(simulation.mean), amount(simulation.p95), fill_rate)
+        )
+    yield from _text_table(("Stance", "Planned cost", "Simulated cost", "95th percentile", "Fill rate"), rows)
     if not comparison.recommendation.certain:
-        least = amount(comparison.gamma_sweep[comparison.best_gamma].simulation.mean)
-        yield f"The budget stance is cheapest at gamma {comparison.best_gamma:g}, with a simulated cost of {least}."
-    yield from filter(None, [recommendation(comparison), replanning(comparison)])
-    past = comparison.calibration
-    if past:
-        yield f"Your history shows a deviation of {past.deviation:.0%} and a bias of {past.bias:+.0%}."
-        if past.gamma is not None:
-            yield f"With your own deviations, gamma {past.gamma:g} would have cost least on it."
+        gamma = comparison.best_gamma
+        least_cost = amount(comparison.gamma_sweep[gamma].simulation.mean)
+        yield f"The budget stance is cheapest at gamma {gamma:g}, with a simulated cost of {least_cost}."
+    for advice in (recommendation(comparison), replanning(comparison)):
+        if advice:
+            yield advice
+    calibration = comparison.calibration
+    if calibration:
+        yield f"Your history shows a deviation of {calibration.deviation:.0%} and a bias of {calibration.bias:+.0%}."
+        if calibration.gamma is not None:
+            yield f"With your own deviations, gamma {calibration.gamma:g} would have cost least on it."
 
 
 def score_lines(score: Score) -> Iterator[str]:
-    rows = [(label, _scored(label, own), _scored(label, best)) for label, own, best in figures(score)]
-    yield from _table(("", "Yours", "The best"), *rows)
+    """Yield a table of the planner's own figures beside the best plan's, and then the verdict."""
+    rows = [(name, _score_text(name, own), _score_text(name, best)) for name, own, best in figures(score)]
+    yield from _text_table(("", "Yours", "The best"), rows)
     yield verdict(score)
 
 
-def _scored(label: str, value: float | None) -> str:
+def _score_text(name: str, value: float | None) -> str:
+    """Write the score's figure of this name: the yield as a percentage, and any other as an amount."""
     if value is None:
         return ""
-    return f"{value:.1%}" if label == "Yield" else amount(value)
+    return f"{value:.1%}" if name == "Yield" else amount(value)
 
 
 def check_lines(problem: Problem) -> Iterator[str]:
-    """Show every column, item and period, and every other table, so that a misread shows."""
-    for table in (_columns_read(problem), _items_read(problem), _periods_read(problem)):
-        lines = list(table)
-        if lines:
-            yield from lines
+    """Show every column, item and period, every other table and the settings, so that a misread shows."""
+    for table in (_table_of_columns(problem), _table_of_items(problem), _table_of_periods(problem)):
+        if table:
+            yield from table
             yield ""
-    with_first_lots = replace(problem, lots=problem.lots[:MOST_ROWS])  # To list 50,000 reels would take a second.
-    for name, records in (listed_tables(with_first_lots) | _tables_by_period(problem)).items():
-        rows = len(problem.lots) if name == "rolls" else len(records)
-        heading = f"{name}: {count(rows, 'row')}"
-        yield heading if rows <= MOST_ROWS else f"{heading}, of which the first {MOST_ROWS}"
-        yield from _listed(records[:MOST_ROWS], name, problem.settings)
-        yield ""
+    yield from _optional_tables(problem)
     if problem.previous is not None:
         yield f"The previous plan has {count(len(problem.previous), 'run')}."
-    yield "Settings: " + ", ".join(f"{name}={_typed(value)}" for name, value in asdict(problem.settings).items())
+    settings = [f"{name}={_setting_text(value)}" for name, value in asdict(problem.settings).items()]
+    yield f"Settings: {', '.join(settings)}"
     if problem.from_preset:
         yield f"The preset chose these from the price of the paper: {', '.join(sorted(problem.from_preset))}."
     yield f"No faults in {size(problem)}."
 
 
-def _columns_read(problem: Problem) -> Iterator[str]:
-    """Show how each column that holds anything was read."""
-    rows = [
-        (column.table, brief(column.header), column.role, "guessed" if column.guessed else "", _few(column.values))
-        for column in problem.columns
-        if column.values
-    ]
-    if rows:
-        yield from _table(("table", "header", "read as", "", "values"), *rows, aligned=str.ljust)
+def _optional_tables(problem: Problem) -> Iterator[str]:
+    """Show each optional table that is in use, under a heading that counts its rows. Long ones are cut short."""
+    with_first_lots = replace(problem, lots=problem.lots[:MOST_ROWS])  # To list 50,000 reels would take a second.
+    tables = listed_tables(with_first_lots) | _tables_by_period(problem)
+    for name, records in tables.items():
+        row_count = len(problem.lots) if name == "rolls" else len(records)
+        heading = f"{name}: {count(row_count, 'row')}"
+        if row_count > MOST_ROWS:
+            heading += f", of which the first {MOST_ROWS}"
+        yield heading
+        yield from _table_of_records(records[:MOST_ROWS], name, problem.settings)
+        yield ""
 
 
-def _few(values: Sequence[str]) -> str:
-    return " | ".join(brief(value, 20) for value in values)
+def _table_of_columns(problem: Problem) -> list[str]:
+    """Return the lines of a table that shows how each column that holds anything was read, with a few of its values."""
+    rows = []
+    for column in problem.columns:
+        if column.values:
+            guessed = "guessed" if column.guessed else ""
+            samples = " | ".join(brief(value, _SAMPLE_LENGTH) for value in column.values)
+            rows.append((column.table, brief(column.header), column.role, guessed, samples))
+    if not rows:
+        return []
+    return _text_table(("table", "header", "read as", "", "values"), rows, align=str.ljust)
 
 
-def _items_read(problem: Problem) -> Iterator[str]:
+def _table_of_items(problem: Problem) -> list[str]:
+    """Return the lines of a table of the items: the columns in use, each item's whole demand, and any backlog."""
     columns = ["item", *columns_used(problem)]
-    items = [{name: record[name] for name in columns} for record in item_records(problem)]
-    for item, wanted, backlog in zip(items, problem.demand.sum(axis=1), problem.backlog, strict=True):
-        item[nouns(problem).pieces] = wanted
-        if problem.backlog.any():
-            item["backlog"] = backlog
-    return _listed(items, "items", problem.settings)
+    demand_header = nouns(problem).pieces
+    has_backlog = problem.backlog.any()
+    rows = []
+    for record, demand, backlog in zip(item_records(problem), problem.demand.sum(axis=1), problem.backlog, strict=True):
+        row = {name: record[name] for name in columns}
+        row[demand_header] = demand
+        if has_backlog:
+            row["backlog"] = backlog
+        rows.append(row)
+    return _table_of_records(rows, "items", problem.settings)
 
 
-def _periods_read(problem: Problem) -> Iterator[str]:
-    totals = map(figure, problem.demand.sum(axis=0))
-    states = np.select([~problem.to_come, ~problem.is_open], ["done", "closed"], "")
-    rows = zip(map(brief, problem.periods), totals, states, strict=True)
-    return _table(("period", nouns(problem).pieces, ""), *rows)
+def _table_of_periods(problem: Problem) -> list[str]:
+    """Return the lines of a table of the periods: each one's whole demand, and whether it is done or closed."""
+    rows = []
+    for period, demand in enumerate(problem.demand.sum(axis=0)):
+        if period < problem.done:
+            state = "done"
+        elif not problem.is_open[period]:
+            state = "closed"
+        else:
+            state = ""
+        rows.append((brief(problem.periods[period]), figure(demand), state))
+    return _text_table(("period", nouns(problem).pieces, ""), rows)
 
 
 def _tables_by_period(problem: Problem) -> dict[str, list[Record]]:
+    """Return each table of items by periods, such as `holding_costs`, as a record for each item with a figure in it."""
     tables: dict[str, list[Record]] = {}
     for name, table in problem.tables.items():
         tables[name] = []
         for item, row in zip(problem.items, table.tolist(), strict=True):
-            cells = [None if isnan(value) else value for value in row]
-            if any(cell is not None for cell in cells):
-                tables[name].append({"item": item.name, **dict(zip(problem.periods, cells, strict=True))})
+            if all(isnan(value) for value in row):
+                continue
+            record: Record = {"item": item.name}
+            for period, value in zip(problem.periods, row, strict=True):
+                record[period] = None if isnan(value) else value
+            tables[name].append(record)
     return tables
 
 
-def _listed(records: Sequence[Record], table: str, settings: Settings) -> Iterator[str]:
-    """Show a table without its empty columns, and with the unit of each size and web length."""
-    names = [name for name in records[0] if any(record[name] is not None for record in records)]
-    units = {"size": f" ({settings.unit})", "web": f" ({settings.web_unit})"}
-    kinds = {column.name: column.kind for column in TABLE_SPECS.get(table, TABLE_SPECS["orders"]).columns}
-    header = [brief(name) + units.get(kinds.get(name, ""), "") for name in names]
-    rows = ([_shown(record[name], kinds.get(name)) for name in names] for record in records)
-    return _table(header, *rows)
+def _table_of_records(records: Sequence[Record], table_name: str, settings: Settings) -> list[str]:
+    """Return the lines of a table without its empty columns, and with the unit of each size and web length."""
+    kinds = {column.name: column.kind for column in spec_of_listed_table(table_name).columns}
+    units = {"size": settings.unit, "web": settings.web_unit}
+    names = []
+    header = []
+    for name in records[0]:
+        if all(record[name] is None for record in records):
+            continue
+        names.append(name)
+        unit = units.get(kinds.get(name, ""))
+        header.append(f"{brief(name)} ({unit})" if unit else brief(name))
+    rows = []
+    for record in records:
+        rows.append([_value_text(record[name], kinds.get(name)) for name in names])
+    return _text_table(header, rows)
 
 
 def size(problem: Problem) -> str:
+    """Say how large a problem is, as in "3 items and 5 periods, with a demand of 900 sheets"."""
     items = count(len(problem.items), "item")
     periods = count(len(problem.periods), "period")
     demand = count(problem.demand.sum(), nouns(problem).piece)
@@ -166,19 +209,28 @@ def size(problem: Problem) -> str:
 
 
 def columns_used(problem: Problem) -> list[str]:
-    """Return the sizes, and the optional columns of the items table that at least one item fills."""
-    unsaid = {"name", "length"} if problem.winder else {"name"}
-    columns = [column for column in fields(Item) if column.name not in unsaid]
-    return [one.name for one in columns if any(getattr(item, one.name) != one.default for item in problem.items)]
+    """Name the columns of the items table that at least one item fills, but for the name and a winder's length."""
+    left_out = {"name", "length"} if problem.winder else {"name"}
+    names = []
+    for field in fields(Item):
+        is_filled = any(getattr(item, field.name) != field.default for item in problem.items)
+        if is_filled and field.name not in left_out:
+            names.append(field.name)
+    return names
 
 
-def _shown(value: str | float | None, kind: str | None) -> str:
-    if value is None or isinstance(value, str):
-        return brief(value or "")
-    return figure(round(value, 3) if kind == "web" else value)
+def _value_text(value: str | float | None, kind: str | None) -> str:
+    """Write a table's value for a terminal. `kind` is that of its column: a web length keeps three decimals."""
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return brief(value)
+    if kind == "web":
+        value = round(value, 3)
+    return figure(value)
 
 
-def _typed(value: str | float | tuple[float, ...] | None) -> str:
+def _setting_text(value: str | float | tuple[float, ...] | None) -> str:
     """Write a setting's value as `--set` takes it."""
     if value is None or value in ("", ()):
         return "none"
@@ -187,7 +239,16 @@ def _typed(value: str | float | tuple[float, ...] | None) -> str:
     return ";".join(f"{number:.12g}" for number in np.atleast_1d(value))
 
 
-def _table(*rows: Sequence[str], aligned: Callable[[str, int], str] = str.rjust) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for label, *cells in rows:
-        yield "  ".join([label.ljust(widths[0]), *map(aligned, cells, widths[1:])]).rstrip()
+def _text_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], align: Callable[[str, int], str] = str.rjust
+) -> list[str]:
+    """Return a table as lines of text. Its first column stands to the left, and `align` pads the others."""
+    all_rows = [header, *rows]
+    columns = zip(*all_rows, strict=True)
+    first_width, *other_widths = [max(map(len, column)) for column in columns]
+    lines = []
+    for first_cell, *other_cells in all_rows:
+        padded = [first_cell.ljust(first_width)]
+        padded += [align(cell, width) for cell, width in zip(other_cells, other_widths, strict=True)]
+        lines.append("  ".join(padded).rstrip())
+    return lines

@@ -1,1 +1,1 @@
-"""Questions asked of an order book: estimates, simulation, comparison of stances, and calibration."""
+"""These studies set plans beside each other: estimates, risk, scores and what-if questions."""

@@ -1,23 +1,25 @@
-"""What past forecasts and orders say about the deviation and gamma. The figures are offered, never applied."""
+"""Estimate the deviation and gamma from past forecasts and orders. The figures are offered, never applied."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from multicut_xl.arrays import Floats
+from multicut_xl.arrays import Bools, Floats
 from multicut_xl.problem import Problem
 from multicut_xl.stances import stock_curves
 
-LONG_ENOUGH = 10  # Observations. With fewer, an item's own deviation is uncertain by a quarter or more.
+LONG_ENOUGH = 10  # With fewer observations, an item's own deviation is uncertain by a quarter or more.
 GAMMAS = tuple(tenths / 10 for tenths in range(11))
 
 
 @dataclass(frozen=True)
 class ItemCalibration:
-    """One item's errors, as shares of its forecast.
+    """These are one item's errors, as shares of its forecast.
 
     A `bias` of 0.1 means that orders ran 10% above the forecast, and `deviation` is the error that is left.
     `current` is the deviation that the planner has now. A `pooled` item has too little history for figures of its
@@ -34,7 +36,7 @@ class ItemCalibration:
 
 @dataclass(frozen=True)
 class Calibration:
-    """What the history says about how far orders stray from their forecast.
+    """A calibration is what the history says about how far orders stray from their forecast.
 
     `deviation` and `bias` are of all items together. Deviations are in the sense of the `distribution` setting. A gamma
     goes with the deviations that it multiplies: `gamma` would have cost least with the planner's own, and
@@ -49,74 +51,173 @@ class Calibration:
     gamma_if_adopted: float | None
 
 
+class _Series(NamedTuple):
+    """These are past forecasts, and what was then ordered, in time order."""
+
+    forecast: Floats
+    actual: Floats
+
+
+class _Errors(NamedTuple):
+    """These are a series' errors, as shares of its forecast. `ItemCalibration` explains them."""
+
+    deviation: float
+    bias: float
+
+
 def calibrate(problem: Problem) -> Calibration | None:
-    """Return None unless the history has at least two observations of items that had a forecast."""
-    rows = defaultdict(list)
-    for past in sorted(problem.history, key=lambda past: past.date):
-        rows[past.item].append((past.forecast, past.actual))
-    history = {item: np.array(pairs) for item, pairs in rows.items() if any(forecast for forecast, _ in pairs)}
-    count = sum(map(len, history.values()))
-    if count < 2:
+    """Return the deviations, the biases and the gamma that suit the problem's history.
+
+    Return None unless the history has at least two observations of items that had a forecast.
+    """
+    all_series = _series_by_item(problem)
+    history = {name: series for name, series in all_series.items() if series.forecast.any()}
+    observation_count = sum(len(series.forecast) for series in history.values())
+    if observation_count < 2:
         return None
 
     problem = problem.with_settings(done_periods=0)  # The past is replayed in whole weeks.
-    # A uniform distribution reaches the square root of 3 standard deviations to each side.
-    reach = 3**0.5 if problem.settings.distribution == "uniform" else 1.0
-    # Scaled to its own forecasts, an item counts by the length of its history, and not by its volume.
-    together = _errors(np.concatenate([pairs / pairs[:, 0].mean() for pairs in history.values()]), reach)
+    distribution = problem.settings.distribution
+    pooled_errors = _errors_of(_pool(history), distribution)
     items = []
     for item, current in zip(problem.items, _current_deviations(problem), strict=True):
-        pooled = len(history.get(item.name, ())) < LONG_ENOUGH
-        figures = together if pooled else _errors(history[item.name], reach)
-        items.append(ItemCalibration(item.name, len(rows[item.name]), pooled, current, *figures))
-    gamma = _cheapest_gamma(problem, history, [item.current for item in items])
-    gamma_if_adopted = _cheapest_gamma(problem, history, [item.deviation for item in items])
-    return Calibration(tuple(items), count, *together, gamma, gamma_if_adopted)
+        observations = len(all_series[item.name].forecast) if item.name in all_series else 0
+        is_pooled = item.name not in history or observations < LONG_ENOUGH
+        errors = pooled_errors if is_pooled else _errors_of(history[item.name], distribution)
+        items.append(ItemCalibration(item.name, observations, is_pooled, current, errors.deviation, errors.bias))
+    return Calibration(
+        items=tuple(items),
+        observations=observation_count,
+        deviation=pooled_errors.deviation,
+        bias=pooled_errors.bias,
+        gamma=_cheapest_gamma(problem, history, [item.current for item in items]),
+        gamma_if_adopted=_cheapest_gamma(problem, history, [item.deviation for item in items]),
+    )
 
 
-def _errors(pairs: Floats, reach: float) -> tuple[float, float]:
-    """Return the deviation and the bias. Both are ratios of sums, so a tiny forecast cannot swamp the rest."""
-    forecast, actual = pairs.T
+def _series_by_item(problem: Problem) -> dict[str, _Series]:
+    """Return the problem's history as a series for each item's name."""
+    forecasts = defaultdict(list)
+    actuals = defaultdict(list)
+    for past in sorted(problem.history, key=lambda past: past.date):
+        forecasts[past.item].append(past.forecast)
+        actuals[past.item].append(past.actual)
+    return {name: _Series(np.array(forecasts[name]), np.array(actuals[name])) for name in forecasts}
+
+
+def _pool(history: Mapping[str, _Series]) -> _Series:
+    """Join the items' series into one.
+
+    Each is divided by its mean forecast, so that an item counts by the length of its history, and not by its volume.
+    """
+    forecasts = []
+    actuals = []
+    for series in history.values():
+        mean_forecast = series.forecast.mean()
+        forecasts.append(series.forecast / mean_forecast)
+        actuals.append(series.actual / mean_forecast)
+    return _Series(np.concatenate(forecasts), np.concatenate(actuals))
+
+
+def _errors_of(series: _Series, distribution: str) -> _Errors:
+    """Return a series' deviation and bias. Both are ratios of sums, so a tiny forecast cannot swamp the rest."""
+    forecast, actual = series
     ratio = actual.sum() / forecast.sum()
-    variance = ((actual - ratio * forecast) ** 2).sum() / (forecast**2).sum() * len(pairs) / (len(pairs) - 1)
-    return float(reach * variance**0.5), float(ratio - 1)
+    residuals = actual - ratio * forecast
+    variance = (residuals**2).sum() / (forecast**2).sum()
+    count = len(forecast)
+    variance = variance * count / (count - 1)  # This is Bessel's correction, as the ratio comes from the same sample.
+    deviation = variance**0.5
+    if distribution == "uniform":  # It reaches the square root of 3 standard deviations to each side.
+        deviation *= 3**0.5
+    return _Errors(deviation=float(deviation), bias=float(ratio - 1))
 
 
 def _current_deviations(problem: Problem) -> list[float]:
     """Return each item's deviation as a share of its forecast, whether a setting, a column or a table gave it."""
-    pieces = problem.with_settings(firm_periods=0).deviation.sum(axis=1)
-    stated = [problem.settings.deviation if item.deviation is None else item.deviation for item in problem.items]
-    forecast = problem.forecast.sum(axis=1)
-    return np.divide(pieces, forecast, out=np.array(stated, dtype=float), where=forecast > 0).tolist()
+    deviations_in_pieces = problem.with_settings(firm_periods=0).deviation.sum(axis=1)
+    forecasts = problem.forecast.sum(axis=1)
+    shares = []
+    for item, pieces, forecast in zip(problem.items, deviations_in_pieces, forecasts, strict=True):
+        if forecast > 0:
+            share = pieces / forecast
+        elif item.deviation is not None:
+            share = item.deviation
+        else:
+            share = problem.settings.deviation
+        shares.append(float(share))
+    return shares
 
 
-def _cheapest_gamma(problem: Problem, history: dict[str, Floats], deviations: list[float]) -> float | None:
-    """Replay the history in stretches as long as the plan, each making the budget stance's target from no stock."""
-    length = len(problem.periods)
-    stretches = []
-    for index, item in enumerate(problem.items):
-        pairs = history.get(item.name, np.zeros((0, 2)))
-        stretches += [(index, pairs[first : first + length]) for first in range(0, len(pairs), length)]
-    if not stretches:
+class _PastWeeks(NamedTuple):
+    """This is the history cut into weeks as long as the plan. The arrays are those weeks by periods.
+
+    `items` has the number of each week's item. An item's last week may be short, and is then padded with zeros that
+    `is_observed` marks as False.
+    """
+
+    items: list[int]
+    forecast: Floats
+    actual: Floats
+    is_observed: Bools
+
+
+def _past_weeks(problem: Problem, history: Mapping[str, _Series]) -> _PastWeeks:
+    """Cut each item's history into weeks as long as the plan. In a firm period, the forecast is taken to come true."""
+    period_count = len(problem.periods)
+    items = []
+    weeks = []
+    for number, item in enumerate(problem.items):
+        if item.name not in history:
+            continue
+        series = history[item.name]
+        for start in range(0, len(series.forecast), period_count):
+            periods = slice(start, start + period_count)
+            items.append(number)
+            weeks.append(_Series(series.forecast[periods], series.actual[periods]))
+
+    shape = len(weeks), period_count
+    forecast = np.zeros(shape)
+    actual = np.zeros(shape)
+    is_observed = np.zeros(shape, dtype=bool)
+    for row, week in enumerate(weeks):
+        length = len(week.forecast)
+        forecast[row, :length] = week.forecast
+        actual[row, :length] = week.actual
+        is_observed[row, :length] = True
+    firm_periods = slice(problem.settings.firm_periods)
+    actual[:, firm_periods] = forecast[:, firm_periods]
+    return _PastWeeks(items, forecast, actual, is_observed)
+
+
+def _cheapest_gamma(problem: Problem, history: Mapping[str, _Series], deviations: Sequence[float]) -> float | None:
+    """Return the gamma that would have cost least on the history, with these `deviations` by item.
+
+    Return None if gamma would have made no difference.
+    """
+    weeks = _past_weeks(problem, history)
+    if not weeks.items:
         return None
-    owners = [index for index, _ in stretches]
-    padded = np.zeros((len(stretches), length, 2))
-    for row, (_, pairs) in zip(padded, stretches, strict=True):
-        row[: len(pairs)] = pairs
-    forecast, actual = np.moveaxis(padded, -1, 0)
-    actual = np.where(np.arange(length) < problem.settings.firm_periods, forecast, actual)
-    observed = np.arange(length) < np.array([[len(pairs)] for _, pairs in stretches])
-    holding = problem.holding_cost[owners]
-    backlog = problem.backlog_cost[owners]
+    # Each past week becomes an item of one problem, and starts with no stock.
+    items = [replace(problem.items[number], stock=0, backlog=0, deviation=deviations[number]) for number in weeks.items]
+    tables = {"holding_costs": problem.holding_cost[weeks.items], "backlog_costs": problem.backlog_cost[weeks.items]}
+    past = Problem(problem.settings, tuple(items), problem.periods, weeks.forecast, tables)
+    costs = [_replayed_cost(problem, past.with_settings(stance="budget", gamma=gamma), weeks) for gamma in GAMMAS]
+    if np.allclose(costs, costs[0]):
+        return None
+    return GAMMAS[int(np.argmin(costs))]
 
-    bare = [replace(item, stock=0, backlog=0, deviation=d) for item, d in zip(problem.items, deviations, strict=True)]
-    tables = {"holding_costs": holding, "backlog_costs": backlog}
-    past = Problem(problem.settings, tuple(bare[index] for index in owners), problem.periods, forecast, tables)
-    costs = []
-    for gamma in GAMMAS:
-        target = stock_curves(past.with_settings(stance="budget", gamma=gamma)).kinks[..., 0] * observed
-        made = np.maximum.accumulate(np.maximum(0, target), axis=1)
-        net = (made - actual.cumsum(axis=1)) * observed
-        stock = np.maximum(holding * net, -backlog * (net + past.allowed_under)).clip(0).sum()
-        costs.append(stock + problem.piece_paper[owners] @ made[:, -1])
-    return None if np.allclose(costs, costs[0]) else GAMMAS[int(np.argmin(costs))]
+
+def _replayed_cost(problem: Problem, past: Problem, weeks: _PastWeeks) -> float:
+    """Return what the past `weeks` would have cost in stock, backlog and paper, had each made its stance's target.
+
+    `past` has an item for each week, and the stance. `problem` gives the costs. The arrays are weeks by periods.
+    """
+    target = stock_curves(past).kinks[..., 0] * weeks.is_observed  # Production to date costs least at the first kink.
+    made_to_date = np.maximum.accumulate(np.maximum(0, target), axis=1)
+    net_stock = (made_to_date - weeks.actual.cumsum(axis=1)) * weeks.is_observed
+    holding = problem.holding_cost[weeks.items] * net_stock
+    backlog = -problem.backlog_cost[weeks.items] * (net_stock + past.allowed_under)
+    stock_cost = np.maximum(holding, backlog).clip(0).sum()
+    paper_cost = problem.piece_paper[weeks.items] @ made_to_date[:, -1]
+    return float(stock_cost + paper_cost)

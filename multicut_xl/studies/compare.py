@@ -1,7 +1,8 @@
-"""What caution costs: a plan under each stance and each gamma, all run through the same scenarios."""
+"""Show what caution costs: plan under each stance and each gamma, and run all the plans through the same scenarios."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -14,19 +15,20 @@ from multicut_xl.settings import STANCES
 from multicut_xl.solve import solve
 from multicut_xl.stances import protection
 from multicut_xl.studies.calibrate import LONG_ENOUGH, Calibration, calibrate
-from multicut_xl.studies.pairs import Progress, two_at_a_time
-from multicut_xl.studies.replan import Replanned, replanned
+from multicut_xl.studies.pairs import Progress, no_progress, two_at_a_time
+from multicut_xl.studies.replan import Replanned, simulate_replanning
 from multicut_xl.studies.simulate import Simulation, simulate
 
 GAMMAS = tuple(tenths / 10 for tenths in range(1, 10))
 DEVIATIONS = tuple(tenths / 10 for tenths in range(1, 6))
 WORTH_A_CHANGE = 0.01  # A smaller share of the cost is within the noise of solving and simulating.
-FAR_APART = 1.5  # One deviation over another: more than a short history would show by chance.
+FAR_APART = 1.5  # A short history would not by chance show a deviation so many times larger or smaller.
+_FIRST_SOLVES = 2  # So many plans are made side by side from nothing, and lend their patterns to all the rest.
 
 
 @dataclass(frozen=True, eq=False)
 class Contender:
-    """A plan, and how it fared. `plan.problem.settings` has the stance and the gamma that made it."""
+    """A contender is a plan, and how it fared. `plan.problem.settings` has the stance and the gamma that made it."""
 
     plan: Plan
     simulation: Simulation
@@ -34,7 +36,7 @@ class Contender:
 
 @dataclass(frozen=True)
 class Recommendation:
-    """The stance to use. `gamma` is set only where it is a value from the sweep, for the budget stance.
+    """This names the stance to use. `gamma` is set only where it is a value from the sweep, for the budget stance.
 
     `keep` says that this is what the planner has already, and `certain` that no demand is uncertain, so that all
     stances give one plan. `saving` is in mean realised cost, against the planner's own stance. `in_stock` is
@@ -54,7 +56,7 @@ class Recommendation:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The plans of every stance, simulated on the same scenarios.
+    """A comparison holds the plans of every stance, simulated on the same scenarios.
 
     `stances` is by name and `gamma_sweep` by gamma; the sweep sets aside any `budgets` table.
     `out_of_sample[deviation][stance]` is the mean cost of that stance's plan if demand turns out normal, with that
@@ -71,10 +73,12 @@ class Comparison:
 
     @property
     def best_stance(self) -> str:
+        """Return the stance whose plan has the lowest mean cost in simulation."""
         return min(self.stances, key=lambda stance: self.stances[stance].simulation.mean)
 
     @property
     def best_gamma(self) -> float:
+        """Return the gamma of the sweep whose plan has the lowest mean cost in simulation."""
         return min(self.gamma_sweep, key=lambda gamma: self.gamma_sweep[gamma].simulation.mean)
 
     @cached_property
@@ -84,11 +88,11 @@ class Comparison:
         stance = self.best_stance
         gamma = None
         best = self.stances[stance].simulation
-        swept = self.gamma_sweep[self.best_gamma].simulation
-        if swept.mean < best.mean:
+        best_of_sweep = self.gamma_sweep[self.best_gamma].simulation
+        if best_of_sweep.mean < best.mean:
             stance = "budget"
             gamma = self.best_gamma
-            best = swept
+            best = best_of_sweep
         keep = best.mean >= current.mean * (1 - WORTH_A_CHANGE)
         if keep:
             stance = self.problem.settings.stance
@@ -116,22 +120,37 @@ class Comparison:
         if self.replanned is None and self.problem.deviation.any():
             notes.append("Planning again after each period could not be simulated. A longer time_limit may help.")
         if "budgets" in self.problem.tables:
-            notes.append("The budget stance uses your budgets table. The gamma sweep does not: to use a gamma from "
-                         "the sweep, empty that table.")  # fmt: skip
-        past = self.calibration
-        if past and past.observations >= LONG_ENOUGH and self.problem.deviation.any():
-            own, seen = np.mean([(item.current, item.deviation) for item in past.items], axis=0)
-            if max(own, seen) > FAR_APART * min(own, seen):
-                notes.append(f"The advice takes your deviation, {own:.0%} on average, as right, but your history shows "
-                             f"{seen:.0%}. Enter the deviations from history, and compare again.")  # fmt: skip
+            notes.append(
+                "The budget stance uses your budgets table. The gamma sweep does not: to use a gamma from the sweep, "
+                "empty that table."
+            )
+        notes += self._doubts_about_deviation()
         return tuple(dict.fromkeys(notes))
+
+    def _doubts_about_deviation(self) -> Iterator[str]:
+        """Yield a note if a long enough history shows a deviation that is far from the planner's."""
+        calibration = self.calibration
+        if calibration is None or calibration.observations < LONG_ENOUGH or not self.problem.deviation.any():
+            return
+        by_item = [(item.current, item.deviation) for item in calibration.items]
+        planners, historic = np.mean(by_item, axis=0)
+        if max(planners, historic) > FAR_APART * min(planners, historic):
+            yield (
+                f"The advice takes your deviation, {planners:.0%} on average, as right, but your history shows "
+                f"{historic:.0%}. Enter the deviations from history, and compare again."
+            )
 
     def histogram(self, bins: int) -> tuple[Floats, dict[str, Floats]]:
         """Return the middles of equal bands of cost, and for each stance the share of its scenarios in each band."""
-        totals = {stance: contender.simulation.totals for stance, contender in self.stances.items()}
-        edges = np.histogram_bin_edges(np.concatenate([*totals.values()]).round(2), bins)
-        shares = {stance: np.histogram(costs.round(2), edges)[0] / len(costs) for stance, costs in totals.items()}
-        return (edges[:-1] + edges[1:]) / 2, shares
+        totals = {stance: contender.simulation.totals.round(2) for stance, contender in self.stances.items()}
+        all_totals = np.concatenate(list(totals.values()))
+        edges = np.histogram_bin_edges(all_totals, bins)
+        shares = {}
+        for stance, costs in totals.items():
+            counts, _ = np.histogram(costs, edges)
+            shares[stance] = counts / len(costs)
+        middles = (edges[:-1] + edges[1:]) / 2
+        return middles, shares
 
 
 def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
@@ -139,56 +158,83 @@ def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
 
     `progress` is only ever called on the calling thread, and an exception from it ends the solves.
     """
-    report = progress or (lambda text: None)
-    stances = {stance: problem.with_settings(stance=stance) for stance in STANCES}
-    free = replace(problem, tables={name: table for name, table in problem.tables.items() if name != "budgets"})
-    sweep = {gamma: free.with_settings(stance="budget", gamma=gamma) for gamma in GAMMAS}
+    report = progress or no_progress
+    by_stance = {stance: problem.with_settings(stance=stance) for stance in STANCES}
+    other_tables = {name: table for name, table in problem.tables.items() if name != "budgets"}
+    without_budgets = replace(problem, tables=other_tables)
+    by_gamma = {gamma: without_budgets.with_settings(stance="budget", gamma=gamma) for gamma in GAMMAS}
     # The first two start from nothing, so each is the very plan that `plan` gives for that stance.
-    first = dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES])
-    plans = _solve_all([stances[stance] for stance in first], list(sweep.values()), report)
+    solving_order = dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES])
+    thorough = [by_stance[stance] for stance in solving_order]
+    plans = _solve_variants(thorough, quick=list(by_gamma.values()), report=report)
+    thorough_keys = {_demand_key(variant) for variant in thorough}
 
-    careful = {_key(variant) for variant in stances.values()}
-
-    def contender(variant: Problem) -> Contender:
+    def contender_for(variant: Problem) -> Contender:
+        """Return the best plan at hand for the problem under one stance or gamma, with its simulation."""
         report("Simulating the plans")
-        own = plans[_key(variant)]
+        key = _demand_key(variant)
+        plan = replace(plans[key], problem=variant)
         # Any of the plans can be run, and a solve that was quick or cut short may lose to one for another stance.
-        rivals = [] if _key(variant) in careful and not own.warnings else plans.values()
-        offers = (replace(own, problem=variant, runs=offer.runs) for offer in (own, *rivals))
-        plan = min(offers, key=lambda offer: offer.objective)
+        if key not in thorough_keys or plan.warnings:
+            plan = _with_cheapest_runs(plan, plans.values())
         return Contender(plan, simulate(plan))
 
-    contenders = {stance: contender(variant) for stance, variant in stances.items()}
-    out_of_sample = {}
+    stances = {stance: contender_for(variant) for stance, variant in by_stance.items()}
+    out_of_sample = _costs_under_normal_demand(problem, stances, report)
+    gamma_sweep = {gamma: contender_for(variant) for gamma, variant in by_gamma.items()}
+    expected = stances["expected"]
+    replanned = simulate_replanning(expected.plan, expected.simulation, report)
+    return Comparison(problem, stances, gamma_sweep, out_of_sample, calibrate(problem), replanned)
+
+
+def _with_cheapest_runs(plan: Plan, rivals: Iterable[Plan]) -> Plan:
+    """Return the plan with the runs that cost least in its own problem: its own, or those of one of its `rivals`."""
+    candidates = [plan]
+    candidates += [replace(plan, runs=rival.runs) for rival in rivals]
+    return min(candidates, key=lambda candidate: candidate.objective)
+
+
+def _costs_under_normal_demand(
+    problem: Problem, stances: Mapping[str, Contender], report: Progress
+) -> dict[float, dict[str, float]]:
+    """Return the mean cost of each stance's plan if demand turns out normal, by each of `DEVIATIONS` and by stance."""
+    costs = {}
     for deviation in DEVIATIONS:
         report(f"Simulating normal demand with a deviation of {deviation:.0%}")
         world = replace(problem, tables={**problem.tables, "deviations": deviation * problem.forecast})
         world = world.with_settings(distribution="normal")
-        out_of_sample[deviation] = {stance: simulate(contenders[stance].plan, world).mean for stance in STANCES}
-    gamma_sweep = {gamma: contender(variant) for gamma, variant in sweep.items()}
-    again = replanned(contenders["expected"].plan, contenders["expected"].simulation, report)
-    return Comparison(problem, contenders, gamma_sweep, out_of_sample, calibrate(problem), again)
+        costs[deviation] = {stance: simulate(contender.plan, world).mean for stance, contender in stances.items()}
+    return costs
 
 
-def _key(variant: Problem) -> bytes:
-    """Return a key that variants share if they guard against the same demand, as gamma 1 and the box do."""
+def _demand_key(variant: Problem) -> bytes:
+    """Return a key that variants of a problem share if they guard against the same demand, and so need only one plan.
+
+    For example, the budget stance with gamma 1 guards against the same demand as the box stance.
+    """
     if variant.settings.stance in ("expected", "distribution-free") and variant.deviation.any():
         return variant.settings.stance.encode()
     return protection(variant).round(6).tobytes()
 
 
-def _solve_all(careful: list[Problem], quick: list[Problem], report: Progress) -> dict[bytes, Plan]:
-    """Solve each distinct variant. The first two lend their patterns to the rest, whichever solve ends first."""
-    distinct: dict[bytes, Problem] = {}
-    for variant in careful + quick:
-        distinct.setdefault(_key(variant), variant)
+def _solve_variants(thorough: list[Problem], quick: list[Problem], report: Progress) -> dict[bytes, Plan]:
+    """Solve each distinct variant of a problem, thoroughly or quickly, and return the plans by their `_demand_key`.
+
+    The first two lend their patterns to the rest, so that the result does not depend on which solve ends first.
+    """
+    variants: dict[bytes, Problem] = {}
+    for variant in thorough + quick:
+        variants.setdefault(_demand_key(variant), variant)
     plans: dict[bytes, Plan] = {}
-    for keys in (list(distinct)[:2], list(distinct)[2:]):
+
+    def report_done(done_in_batch: int) -> None:
+        """Report how many plans are made, counting those of the batch that is being solved."""
+        report(f"Comparing stances: {len(plans) + done_in_batch} of {len(variants)} plans made")
+
+    keys = list(variants)
+    for batch in (keys[:_FIRST_SOLVES], keys[_FIRST_SOLVES:]):
         hints = tuple(plans.values())
-        tasks = [partial(solve, distinct[key], "plan", hints=hints, quick=distinct[key] in quick) for key in keys]
-
-        def tell(done: int, earlier: tuple[Plan, ...] = hints) -> None:
-            report(f"Comparing stances: {len(earlier) + done} of {len(distinct)} plans made")
-
-        plans |= zip(keys, two_at_a_time(tasks, tell), strict=True)
+        tasks = [partial(solve, variants[key], "plan", hints=hints, quick=variants[key] in quick) for key in batch]
+        batch_plans = two_at_a_time(tasks, report_done)
+        plans.update(zip(batch, batch_plans, strict=True))
     return plans

@@ -1,4 +1,4 @@
-"""The study's Table 1 for one order book. It sets each rule of thumb against a single cutter, with no solver."""
+"""Work out the study's Table 1 for one order book: each rule of thumb against a single cutter, with no solver."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ SINGLE_CUTTER = "single_cutter"
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The paper that each rule of thumb needs for the orders.
+    """An estimate gives the paper that each rule of thumb needs for the orders.
 
     `plans` has a plan for each rule, the single cutter first. No plan takes less web length than `lower_bound`.
     """
@@ -31,14 +31,20 @@ class Estimate:
     @cached_property
     def best(self) -> str:
         """Return the rule that takes least paper. The single cutter is the best only where it beats all the others."""
-        return min(self.lengths, key=lambda rule: (round(self.lengths[rule], 6), rule == SINGLE_CUTTER))
+        rules = [rule for rule in self.lengths if rule != SINGLE_CUTTER]
+        rules.append(SINGLE_CUTTER)  # Of rules that tie, `min` takes the first.
+        return min(rules, key=lambda rule: round(self.lengths[rule], 6))
 
     @cached_property
     def trim_loss(self) -> dict[str, float]:
         """Return, by rule, the share of the paper that does not become ordered sheets: spare ones are no gain."""
-        ordered = float(self.problem.orders @ (self.problem.width * self.problem.web_length))
-        paper = {rule: sum(run.length * run.roll_width for run in plan.runs) for rule, plan in self.plans.items()}
-        return {rule: max(0.0, _rest(ordered, area)) for rule, area in paper.items()}
+        piece_areas = self.problem.width * self.problem.web_length
+        ordered_area = float(self.problem.orders @ piece_areas)
+        losses = {}
+        for rule, plan in self.plans.items():
+            paper_area = sum(run.length * run.roll_width for run in plan.runs)
+            losses[rule] = max(0.0, _share_left(ordered_area, paper_area))
+        return losses
 
     @cached_property
     def saving(self) -> dict[str, float]:
@@ -46,12 +52,15 @@ class Estimate:
 
         The study's index is 100 (1 - saving).
         """
-        return {rule: _rest(length, self.lengths[SINGLE_CUTTER]) for rule, length in self.lengths.items()}
+        return {rule: _share_left(length, self.lengths[SINGLE_CUTTER]) for rule, length in self.lengths.items()}
 
 
 def estimate(problem: Problem) -> Estimate:
-    return Estimate(problem, {rule: heuristic_plan(problem, rule) for rule in RULES}, float(least_length(problem)))
+    """Plan the orders by each rule of thumb, and work out the least web length that any plan could take."""
+    plans = {rule: heuristic_plan(problem, rule) for rule in RULES}
+    return Estimate(problem, plans, lower_bound=float(least_length(problem)))
 
 
-def _rest(part: float, whole: float) -> float:
+def _share_left(part: float, whole: float) -> float:
+    """Return the share of `whole` that is left once `part` is taken from it, or 0 if the whole is nothing."""
     return 1 - part / whole if whole > 0 else 0.0

@@ -1,4 +1,4 @@
-"""The earliest day that can be promised for a trial line, and what it means that nothing else is later."""
+"""Find the earliest day that can be promised for a trial line, with nothing else later than it was."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.solve import solve
 from multicut_xl.studies.pairs import Progress
-from multicut_xl.studies.steering import due_in, forecast_owed, steered, without_lines
+from multicut_xl.studies.steering import forecast_owed, with_lines_due_in, with_steep_lateness, without_lines
 
-DAYS_BEYOND = 14  # So far past the end of a dated plan is an earliest day looked for.
-A_PIECE = 1.0  # Demand that lacks no more than this beyond what it lacked before is not set back.
+DAYS_BEYOND = 14  # An earliest day is looked for up to so many periods past the end of a dated plan.
+SETBACK_ALLOWED = 1.0  # Demand may lack so many more pieces than it did before, and not count as set back.
 
 
 class Promise(NamedTuple):
-    """The earliest day that can be promised for one trial line.
+    """This is the earliest day that can be promised for one trial line.
 
     `earliest` names the first period in which a trial line can be ready with nothing else later, if there is one.
     `line` is its number in `trial.problem.lines`.
@@ -29,10 +29,11 @@ class Promise(NamedTuple):
     earliest: str | None
 
 
-class Promiser:
-    """Finds the trial lines' earliest days in turn. Each keeps those given before it, so all can be promised.
+class EarliestDayFinder:
+    """This finds the trial lines' earliest days in turn. Each keeps the days given before it, so all can be promised.
 
-    Nothing may be later than in the plan `before`. Each search begins at the plan `start`.
+    Nothing may be later than in the plan `before`. Each search begins at the plan `start`. A line is given by its
+    number in the trial's problem.
     """
 
     def __init__(self, trial: Trial, before: Plan, start: Plan) -> None:
@@ -40,35 +41,46 @@ class Promiser:
         self.problem = trial.problem
         self.before = before
         self.start = start
-        self.promised: dict[int, int] = {}
+        self.promised_periods: dict[int, int] = {}
 
-    def soonest(self, line: int, progress: Progress | None = None) -> Plan:
-        """Search for the plan that has this line ready first."""
-        problem = self._with_line_due(line, self.problem.done)
-        return solve(steered(problem, self.start, self.before, [line], self.promised), "plan", progress=progress)
+    def soonest_plan(self, line: int, progress: Progress | None = None) -> Plan:
+        """Search for the plan that has this line ready as early as can be."""
+        due_at_once = self._problem_with_line_due(line, self.problem.done)
+        problem = with_steep_lateness(due_at_once, self.start, self.before, [line], self.promised_periods)
+        return solve(problem, "plan", progress=progress)
 
-    def promise(self, line: int, offers: Sequence[Plan]) -> Promise:
-        """Take the best day that the `offers` give. If there is none, look past the end of the plan."""
-        period = self._first_period(line, offers)
-        if period is None and self._look_further():
-            period = self._first_period(line, [self.soonest(line)])
+    def promise(self, line: int, candidates: Sequence[Plan]) -> Promise:
+        """Return the earliest day that any of the `candidates` gives the line, and keep that day from now on.
+
+        If they give none, look past the end of the plan.
+        """
+        period = self._first_period_met(line, candidates)
+        if period is None:
+            has_more_days = self._add_days()
+            if has_more_days:
+                period = self._first_period_met(line, [self.soonest_plan(line)])
         if period is None:
             return Promise(line, None)
-        self.promised[line] = max(period, self.problem.lines[line].period)
+        self.promised_periods[line] = max(period, self.problem.lines[line].period)
         return Promise(line, self.problem.periods[period])
 
-    def _first_period(self, line: int, offers: Sequence[Plan]) -> int | None:
-        """Return the first period for which one of the offers ships the line, and keeps every other day."""
+    def _first_period_met(self, line: int, candidates: Sequence[Plan]) -> int | None:
+        """Return the first period in which any of the `candidates` can ship the line, with nothing else later."""
+        lines_to_meet = [line, *self.promised_periods]
         for period in range(self.problem.done, len(self.problem.periods)):
-            problem = self._with_line_due(line, period)
-            for offer in offers:
-                plan = Plan(problem, "plan", offer.runs)
-                if all(is_met(plan, one) for one in (line, *self.promised)) and is_harmless(self.before, plan):
+            problem = self._problem_with_line_due(line, period)
+            for candidate in candidates:
+                plan = Plan(problem, "plan", candidate.runs)
+                are_all_met = all(ships_on_time(plan, number) for number in lines_to_meet)
+                if are_all_met and is_nothing_later(self.before, plan):
                     return period
         return None
 
-    def _look_further(self) -> bool:
-        """Add days to the plan, once, if it has dates. The book's own lines have the first call on those days."""
+    def _add_days(self) -> bool:
+        """Add days to the end of the plan, and tell whether that was possible: it is so only once, and with dates.
+
+        The book's own lines that were left unfinished have the first call on those days.
+        """
         longer = with_more_periods(self.trial.problem, DAYS_BEYOND)
         if len(longer.periods) == len(self.problem.periods):
             return False
@@ -76,45 +88,56 @@ class Promiser:
         book = without_lines(longer, self.trial.lines)
         self.before = Plan(book, "plan", self.before.runs)
         self.start = Plan(book, "plan", self.start.runs)
-        waiting = [number for number, one in enumerate(self.before.shipping.shipments) if one.ships is None]
-        if waiting:
-            self.before = replace(solve(steered(book, self.start, self.before, waiting), "plan"), problem=book)
+        shipments = self.before.shipping.shipments
+        unfinished = [number for number, shipment in enumerate(shipments) if shipment.ships is None]
+        if unfinished:
+            finished = solve(with_steep_lateness(book, self.start, self.before, asked=unfinished), "plan")
+            self.before = replace(finished, problem=book)
             self.start = self.before
         return True
 
-    def _with_line_due(self, line: int, period: int) -> Problem:
-        days = self.promised | {line: period}
-        unpromised = [number for number in self.trial.lines if number not in days]
-        return due_in(without_lines(self.problem, unpromised), days)
+    def _problem_with_line_due(self, line: int, period: int) -> Problem:
+        """Return the problem with the line due in this period, promised lines in theirs, and no other trial line."""
+        due_periods = self.promised_periods | {line: period}
+        other_trial_lines = [number for number in self.trial.lines if number not in due_periods]
+        return with_lines_due_in(without_lines(self.problem, other_trial_lines), due_periods)
 
 
-def is_met(plan: Plan, line: int) -> bool:
+def ships_on_time(plan: Plan, line: int) -> bool:
     """Tell whether the plan ships a line on its day, or at once if that day is past."""
     ships = plan.shipping.shipments[line].ships
-    return ships is not None and ships <= max(plan.problem.done, plan.problem.lines[line].period)
+    last_period_on_time = max(plan.problem.done, plan.problem.lines[line].period)
+    return ships is not None and ships <= last_period_on_time
 
 
-def is_harmless(before: Plan, after: Plan) -> bool:
-    return not (later_lines(before, after) or lines_set_back(before, after) or forecast_later(before, after))
+def is_nothing_later(before: Plan, after: Plan) -> bool:
+    """Tell whether the plan `after` serves every line and the forecast at least as well as the plan `before`."""
+    return not (lines_shipped_later(before, after) or lines_set_back(before, after) or forecast_later(before, after))
 
 
-def later_lines(first: Plan, second: Plan) -> list[int]:
+def lines_shipped_later(first: Plan, second: Plan) -> list[int]:
     """Return the numbers of the lines that both plans have, and that ship later in the second, or not at all."""
     later = []
     for number, (was, now) in enumerate(zip(first.shipping.shipments, second.shipping.shipments, strict=False)):
-        if was.ships is not None and was.pieces and (now.ships is None or now.ships > was.ships):
+        if was.ships is None or not was.pieces:
+            continue
+        if now.ships is None or now.ships > was.ships:
             later.append(number)
     return later
 
 
 def lines_set_back(before: Plan, after: Plan) -> list[int]:
-    """Return the lines that neither plan completes, and that lack more pieces `after`."""
-    pairs = enumerate(zip(before.shipping.shipments, after.shipping.shipments, strict=False))
-    return [number for number, (was, now) in pairs if was.ships is None and now.short > was.short + A_PIECE]
+    """Return the numbers of the lines that neither plan completes, and that lack more pieces in the plan `after`."""
+    set_back = []
+    for number, (was, now) in enumerate(zip(before.shipping.shipments, after.shipping.shipments, strict=False)):
+        if was.ships is None and now.short > was.short + SETBACK_ALLOWED:
+            set_back.append(number)
+    return set_back
 
 
 def forecast_later(before: Plan, after: Plan) -> float:
-    """Return how many pieces of the forecast are later `after`."""
-    was = forecast_owed(before)
-    more = (forecast_owed(after)[: len(was)] - was).max(axis=1)
-    return float(more[more > A_PIECE].sum())
+    """Return how many pieces of the forecast are later in the plan `after`, counting each item in its worst period."""
+    owed_before = forecast_owed(before)  # Items by periods.
+    owed_after = forecast_owed(after)[: len(owed_before)]  # The trial's new sizes come last, and have no forecast.
+    more_owed = (owed_after - owed_before).max(axis=1)
+    return float(more_owed[more_owed > SETBACK_ALLOWED].sum())

@@ -1,4 +1,4 @@
-"""What it is worth to make the plan again after each period, once its demand is known."""
+"""Simulate what it is worth to make the plan again after each period, once its demand is known."""
 
 from __future__ import annotations
 
@@ -13,19 +13,19 @@ from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
 from multicut_xl.solve import quick_plans
 from multicut_xl.studies.pairs import Progress
-from multicut_xl.studies.simulate import Simulation, demands, play
+from multicut_xl.studies.simulate import Block, Simulation, demands, play_scenarios
 
 FEWEST_SCENARIOS = 4
 MOST_SCENARIOS = 24
-POOL = 200  # The scenarios to choose those from.
-TRIES = 2000  # The choices that are tried.
-LEAST_TIME = 60.0  # Seconds that it may take, however short the time limit of one solve.
-WORK = 300  # For each second allowed: items times periods, summed over all the plans that are made.
+POOL_SIZE = 200  # Those few scenarios are chosen from so many.
+SELECTIONS_TRIED = 2000
+LEAST_SECONDS = 60.0  # The simulation may take this long, however short the time limit of one solve.
+WORK_PER_SECOND = 300  # Work is items times periods, summed over all the plans that are made.
 
 
 @dataclass(frozen=True, eq=False)
 class Replanned:
-    """The simulated cost of planning again after each period.
+    """This is the simulated cost of planning again after each period.
 
     `fixed` is the mean cost in the same scenarios of the plan that it starts from, left as it is.
     """
@@ -35,71 +35,119 @@ class Replanned:
 
     @property
     def scenarios(self) -> int:
+        """Count the scenarios that were simulated."""
         return len(self.simulation.totals)
 
 
-def replanned(first: Plan, outcome: Simulation, report: Progress) -> Replanned | None:
-    """Simulate planning again, or return None if there is too little time or the solver fails.
+def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Progress) -> Replanned | None:
+    """Simulate planning again after each period. Return None if there is too little time, or if the solver fails.
 
-    `outcome` is how `first` fares if it is left as it is.
+    `if_unchanged` is how the `first_plan` fares if it is left as it is.
     """
-    problem = first.problem
+    problem = first_plan.problem
     if not problem.deviation[:, :-1].any():  # Nothing is learnt while there is still time to act on it.
-        return Replanned(outcome, outcome.mean)
-    seconds = max(LEAST_TIME, problem.settings.time_limit)
-    ahead = len(problem.periods) - problem.done
-    work_of_a_scenario = len(problem.items) * ahead * (ahead - 1) / 2
-    count = min(MOST_SCENARIOS, int(WORK * seconds / work_of_a_scenario))
-    if count < FEWEST_SCENARIOS:
+        return Replanned(if_unchanged, if_unchanged.mean)
+    seconds = max(LEAST_SECONDS, problem.settings.time_limit)
+    scenario_count = _affordable_scenarios(problem, seconds)
+    if scenario_count < FEWEST_SCENARIOS:
         return None
-    picked = _typical(problem, outcome.totals, count)
-    drawn = demands(problem, picked)
+    scenarios = _typical_scenarios(problem, if_unchanged.totals, scenario_count)
+    scenario_demands = demands(problem, scenarios)  # Scenarios by items by periods.
+    outcomes = _replan_in_time(first_plan, scenario_demands, seconds, report)
+    if not outcomes:
+        return None
+
+    plans = []
+    costs = []
+    change_cost = problem.settings.change_cost
+    for (runs, new_run_count), demand in zip(outcomes, scenario_demands, strict=True):
+        plan = _plan_as_last_made(problem, runs, demand)
+        plan_costs = dict(plan.costs)
+        if change_cost:
+            plan_costs["changes"] = first_plan.costs["changes"] + change_cost * new_run_count
+        plans.append(plan)
+        costs.append(plan_costs)
+    all_items = Block(items=slice(None), demand_by_period=scenario_demands.T)
+    simulation = play_scenarios(problem, plans, costs, [all_items])
+    return Replanned(simulation, fixed=float(if_unchanged.totals[scenarios].mean()))
+
+
+def _affordable_scenarios(problem: Problem, seconds: float) -> int:
+    """Count the scenarios that can be planned again after each period in so many seconds, up to `MOST_SCENARIOS`."""
+    periods_to_come = len(problem.periods) - problem.done
+    periods_replanned = periods_to_come * (periods_to_come - 1) / 2  # For five periods, this is 4 + 3 + 2 + 1.
+    work_of_a_scenario = len(problem.items) * periods_replanned
+    return min(MOST_SCENARIOS, int(WORK_PER_SECOND * seconds / work_of_a_scenario))
+
+
+def _replan_in_time(
+    first_plan: Plan, scenario_demands: Floats, seconds: float, report: Progress
+) -> list[tuple[tuple[Run, ...], int]]:
+    """Return, for each scenario, the runs that were run and how many of them planning again added.
+
+    The list is empty if that takes more than so many seconds, or if the solver fails.
+    """
     deadline = time.monotonic() + seconds
 
-    def progress(text: str) -> None:
+    def report_or_time_out(text: str) -> None:
+        """Pass the solver's progress on, and end its work once the deadline has passed."""
         report(text)
         if time.monotonic() > deadline:
             raise TimeoutError
 
     try:
-        lived = quick_plans(first, drawn, progress)
+        return quick_plans(first_plan, scenario_demands, report_or_time_out)
     except TimeoutError:
-        return None
-    if not lived:
-        return None
-    plans = [_as_lived(problem, runs, demand) for (runs, _), demand in zip(lived, drawn, strict=True)]
-    costs = [dict(plan.costs) for plan in plans]
-    if problem.settings.change_cost:
-        for own, (_, new_runs) in zip(costs, lived, strict=True):
-            own["changes"] = first.costs["changes"] + problem.settings.change_cost * new_runs
-    simulation = play(problem, plans, costs, [(slice(None), drawn.T)])
-    return Replanned(simulation, float(outcome.totals[picked].mean()))
+        return []
 
 
-def _typical(problem: Problem, totals: Floats, count: int) -> Ints:
-    """Few scenarios can be afforded, so take those whose averages are most like all the scenarios'.
+def _typical_scenarios(problem: Problem, totals: Floats, count: int) -> Ints:
+    """Return the numbers of `count` scenarios that, on average, are most like all of them. Few can be afforded.
 
-    That is in the fixed plan's cost, and in what planning again cannot avoid: paper, and each period's own surprise.
+    `totals` is the unchanged plan's cost in each scenario. Many random selections are tried, from a pool of scenarios
+    that is evenly spread from the cheapest to the dearest.
     """
-    size = min(POOL, len(totals))
-    evenly_spaced = ((np.arange(size) + 0.5) * len(totals) / size).astype(int)
-    pool = totals.argsort(kind="stable")[evenly_spaced]
-    surprise = demands(problem, pool) - problem.demand
-    costs = (
-        problem.piece_paper[:, None] * surprise,
-        problem.holding_cost * (-surprise).clip(0),
-        problem.backlog_cost * surprise.clip(0),
-        problem.backlog_cost * surprise.clip(0) ** 2 / problem.deviation.clip(1),
-    )
-    traits = np.stack([totals[pool], *(cost.sum(axis=(1, 2)) for cost in costs)], axis=1)
-    traits = (traits - traits.mean(axis=0)) / traits.std(axis=0).clip(1e-9)
-    choices = np.random.default_rng(problem.settings.seed).random((TRIES, size)).argsort(axis=1)[:, :count]
-    distances = (traits[choices].mean(axis=1) ** 2).sum(axis=1)
-    return pool[np.sort(choices[distances.argmin()])]
+    pool_size = min(POOL_SIZE, len(totals))
+    cheapest_first = totals.argsort(kind="stable")
+    even_ranks = (np.arange(pool_size) + 0.5) * len(totals) / pool_size
+    pool = cheapest_first[even_ranks.astype(int)]
+    traits = _standardised_traits(problem, pool, totals)  # The pool's scenarios by traits.
+
+    rng = np.random.default_rng(problem.settings.seed)
+    shuffles = rng.random((SELECTIONS_TRIED, pool_size)).argsort(axis=1)
+    selections = shuffles[:, :count]  # Each row has the places in the pool of one selection.
+    mean_traits = traits[selections].mean(axis=1)  # Selections by traits. The whole pool's means are 0.
+    distances = (mean_traits**2).sum(axis=1)
+    best_selection = selections[distances.argmin()]
+    return pool[np.sort(best_selection)]
 
 
-def _as_lived(problem: Problem, runs: tuple[Run, ...], demand: Floats) -> Plan:
-    """Return the runs as a plan for the demand as it stood when they were last planned, which settles its shortfall."""
+def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> Floats:
+    """Return the figures by which scenarios are alike, as scenarios by traits, each with mean 0 and deviation 1.
+
+    The first trait is the unchanged plan's cost, from `totals`. The others are what planning again cannot avoid: the
+    paper for demand above or below the forecast, and the stock or the backlog that each period's own surprise leaves.
+    """
+    surprise = demands(problem, scenarios) - problem.demand  # Scenarios by items by periods.
+    more_ordered = surprise.clip(0)
+    less_ordered = (-surprise).clip(0)
+    paper = problem.piece_paper[:, None] * surprise
+    holding = problem.holding_cost * less_ordered
+    backlog = problem.backlog_cost * more_ordered
+    large_backlog = problem.backlog_cost * more_ordered**2 / problem.deviation.clip(1)
+    columns = [totals[scenarios]]
+    columns += [cost.sum(axis=(1, 2)) for cost in (paper, holding, backlog, large_backlog)]
+    traits = np.stack(columns, axis=1)
+    spread = traits.std(axis=0).clip(1e-9)  # A trait that never varies must not divide by 0.
+    return (traits - traits.mean(axis=0)) / spread
+
+
+def _plan_as_last_made(problem: Problem, runs: tuple[Run, ...], demand: Floats) -> Plan:
+    """Return the runs as a plan for the demand as it was known when they were last planned. That settles its shortfall.
+
+    By then the scenario's `demand`, which is items by periods, was known for every period but the last.
+    """
     surprise = demand - problem.demand
     surprise[:, -1] = 0
-    return Plan(replace(problem, forecast=problem.forecast + surprise).with_settings(stance="nominal"), "plan", runs)
+    as_known = replace(problem, forecast=problem.forecast + surprise)
+    return Plan(as_known.with_settings(stance="nominal"), "plan", runs)

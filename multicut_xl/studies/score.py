@@ -1,4 +1,4 @@
-"""The planner's own runs, taken as the whole plan, beside the best plan without them."""
+"""Take the planner's own runs as the whole plan, and set them beside the best plan without them."""
 
 from __future__ import annotations
 
@@ -10,24 +10,35 @@ from multicut_xl.problem import Problem
 from multicut_xl.solve import solve
 from multicut_xl.studies.pairs import Progress
 
+_LENGTH_EPSILON = 1e-6  # A run that lacks no more web length than this is long enough.
+
 
 @dataclass(frozen=True, eq=False)
 class Score:
+    """A score holds the planner's `own` runs as a plan, and the `best` plan that was found."""
+
     own: Plan
     best: Plan
 
     @property
     def saving(self) -> float:
-        """Return the share of the planner's cost that the best plan saves. Only `short_runs` can make it negative."""
+        """Return the share of the planner's cost that the best plan saves.
+
+        It can be negative only if some of the planner's runs are shorter than `min_run`.
+        """
         return 1 - self.best.objective / self.own.objective if self.own.objective > 0 else 0.0
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Return what the reader and the solve reported, and a note if the planner's runs break `min_run`."""
         notes = [*self.own.problem.warnings, *self.best.warnings]
-        short = short_runs(self.own)
-        if short:
-            notes.append(f"{short:,} of your runs {'is' if short == 1 else 'are'} shorter than min_run, which no run "
-                         "of the best plan may be. Lower min_run to compare like with like.")  # fmt: skip
+        short_count = _count_short_runs(self.own)
+        if short_count:
+            verb = "is" if short_count == 1 else "are"
+            notes.append(
+                f"{short_count:,} of your runs {verb} shorter than min_run, which no run of the best plan may be. "
+                "Lower min_run to compare like with like."
+            )
         return tuple(notes)
 
 
@@ -44,7 +55,7 @@ def score(problem: Problem, progress: Progress | None = None) -> Score:
     problem = replace(problem, previous=None)
     own = Plan(problem, "plan", problem.kept_runs)
     best = solve(replace(problem, fixed_runs=problem.done_runs), "plan", progress=progress, hints=[own])
-    if short_runs(own):
+    if _count_short_runs(own):
         return Score(own, best)
     # The planner's runs are then a plan like any other: the bound holds for them, and the search may have missed them.
     bound = min(best.lower_bound, own.objective)
@@ -53,7 +64,7 @@ def score(problem: Problem, progress: Progress | None = None) -> Score:
     return Score(replace(own, lower_bound=bound), best)
 
 
-def short_runs(plan: Plan) -> int:
+def _count_short_runs(plan: Plan) -> int:
     """Count the runs that are shorter than their machine's `min_run`."""
     machines = plan.problem.machines
-    return sum(run.length < machines[run.machine].min_run - 1e-6 for run in plan.runs)
+    return sum(run.length < machines[run.machine].min_run - _LENGTH_EPSILON for run in plan.runs)

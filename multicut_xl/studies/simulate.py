@@ -1,4 +1,4 @@
-"""What a plan really costs when demand strays from the forecast."""
+"""Simulate what a plan really costs when demand strays from the forecast."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,16 +14,23 @@ from multicut_xl.arrays import Floats, Ints
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 
-BLOCK = 50_000  # Items times scenarios held at once.
-QUANTILE_BITS = 12
-# Square roots of primes have no common measure, so their multiples modulo 1 fill a cube evenly: one for each period.
-STRIDES = np.sqrt([n for n in range(2, 550) if all(n % divisor for divisor in range(2, n))]) % 1
-Scenarios = Iterable[tuple[slice, Iterable[Floats]]]
+BLOCK = 50_000  # So many items times scenarios are held at once.
+QUANTILE_COUNT = 4096  # The noise in a demand takes one of so many equally likely values.
+# A draw is a fraction from 0 to 1, held as so many parts of this. A uint32 wraps round here, which is a quick modulo 1.
+_WHOLE = 2**32
+_PRIME_LIMIT = 550  # There are 101 primes below this, and each period needs one.
+
+
+class Block(NamedTuple):
+    """A block is a slice of the items, with their demand in one period after another, each as items by scenarios."""
+
+    items: slice
+    demand_by_period: Iterable[Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """What a plan costs over many possible outcomes of demand.
+    """A simulation says what a plan costs over many possible outcomes of demand.
 
     `totals` is the cost in each scenario, and `costs` its mean by part. The parts are the plan's own, less `risk`. For
     a plan that stays as it is, only holding and backlog vary: shortfall and tolerance are counted against the forecast.
@@ -41,11 +48,14 @@ class Simulation:
 
     @property
     def mean(self) -> float:
+        """Return the mean cost over the scenarios."""
         return float(self.totals.mean())
 
     @property
     def sd(self) -> float:
-        return float((self.totals - self.totals[0]).std())  # Exactly 0 where every scenario is the same.
+        """Return the standard deviation of the cost over the scenarios."""
+        from_first = self.totals - self.totals[0]  # So the result is exactly 0 where every scenario is the same.
+        return float(from_first.std())
 
     @property
     def p95(self) -> float:
@@ -58,46 +68,81 @@ def simulate(plan: Plan, world: Problem | None = None) -> Simulation:
 
     The scenarios depend on the seed and the demand, never on the plan, so plans are compared like for like.
     """
-    world = world or plan.problem
-    return play(world, [plan], [plan.costs], _scenarios(world))
+    if world is None:
+        world = plan.problem
+    return play_scenarios(world, [plan], [plan.costs], _draw_demand(world))
 
 
 def demands(world: Problem, scenarios: Ints) -> Floats:
-    """Return what `simulate` draws in these scenarios, as scenarios by items by periods."""
-    blocks = [[demand[:, scenarios] for demand in periods] for _, periods in _scenarios(world)]
-    return np.concatenate(blocks, axis=1).T
+    """Return the demand that `simulate` draws in the scenarios with these numbers, as scenarios by items by periods."""
+    blocks = []
+    for block in _draw_demand(world):
+        blocks.append([demand[:, scenarios] for demand in block.demand_by_period])
+    periods_by_items_by_scenarios = np.concatenate(blocks, axis=1)
+    return periods_by_items_by_scenarios.T
 
 
-def play(
-    world: Problem, plans: Sequence[Plan], costs: Sequence[Mapping[str, float]], scenarios: Scenarios
+def play_scenarios(
+    world: Problem, plans: Sequence[Plan], costs: Sequence[Mapping[str, float]], blocks: Iterable[Block]
 ) -> Simulation:
-    """Play the scenarios out. There is one plan with its `costs` for all of them, or one for each."""
+    """Run plans through the demand in the `blocks`, and return what they cost.
+
+    There is one plan for all the scenarios, or one for each. `costs` has each plan's planned costs by part, of which
+    holding and backlog give way to the simulated ones.
+    """
+    stock = _follow_stock(world, plans, blocks)
+    costs_by_part = {}  # Each is by scenario, or has one figure for them all.
+    for part in costs[0]:
+        if part != "risk":
+            costs_by_part[part] = np.array([plan_costs[part] for plan_costs in costs])
+    costs_by_part["holding"] = stock.holding_cost
+    costs_by_part["backlog"] = stock.backlog_cost
+    totals = sum(costs_by_part.values(), start=np.zeros(1))
+    means = {part: float(cost.mean()) for part, cost in costs_by_part.items()}
+
+    fill_rate_of_lines = np.mean([_share_not_in_late_lines(plan) for plan in plans])
+    fill_rate = min(stock.fill_rate, float(fill_rate_of_lines))
+    return Simulation(totals, means, fill_rate, stock.in_stock, stock.owed)
+
+
+class _StockOutcome(NamedTuple):
+    """This is what became of the stock. The two costs are by scenario, and `Simulation` explains the rest."""
+
+    holding_cost: Floats
+    backlog_cost: Floats
+    fill_rate: float
+    in_stock: float
+    owed: float
+
+
+def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Block]) -> _StockOutcome:
+    """Follow each item's stock through the periods of each scenario, and add up what its stock and backlog cost."""
+    # These are items by periods by plans. What the lines take above or below their orders leaves the stock with them.
     made = np.stack([plan.made for plan in plans], axis=-1)
-    # What the lines take above or below their orders leaves the stock with them.
-    made = made - np.stack([np.diff(plan.shipping.shift, prepend=0) for plan in plans], axis=-1)
-    holding: Any = 0.0
-    backlog: Any = np.array([plan.shipping.backlog_premium for plan in plans])
-    ordered = late = in_stock = still_owed = 0.0
-    # Pieces that the customers take as their overrun have been credited already.
-    sold = np.stack([plan.net[:, -1].clip(0, plan.problem.forecast_over) for plan in plans], axis=-1)
-    for items, periods in scenarios:
-        net = world.opening[items, None]
-        for t, demand in enumerate(periods):
-            net = net + made[items, t] - demand
-            owed = np.maximum(0, -net - world.forecast_under[items, t, None])
-            holding = holding + world.holding_cost[items, t] @ np.maximum(0, net)
-            backlog = backlog + world.backlog_cost[items, t] @ owed
-            if t >= world.done:
-                ordered += demand.sum()
-                late += np.minimum(owed, demand).sum()  # Older orders ship first.
-        in_stock += float((world.piece_paper[items] @ np.maximum(0, net - sold[items])).mean())
-        still_owed += float(owed.sum(axis=0).mean())
-    parts = {part: np.array([own[part] for own in costs]) for part in costs[0] if part != "risk"}
-    parts |= {"holding": holding, "backlog": backlog}
-    means = {part: float(cost.mean()) for part, cost in parts.items()}
-    fill_rate = float(1 - late / ordered) if ordered else 1.0
-    fill_rate = min(fill_rate, float(np.mean([_share_not_in_late_lines(plan) for plan in plans])))
-    return Simulation(sum(parts.values(), np.zeros(1)), means, fill_rate, in_stock, still_owed)
+    beyond_orders = np.stack([np.diff(plan.shipping.shift, prepend=0) for plan in plans], axis=-1)
+    supplied = made - beyond_orders
+    # This is items by plans. Pieces that the customers take as their overrun have been credited already.
+    sold_as_overrun = np.stack([plan.net[:, -1].clip(0, plan.problem.forecast_over) for plan in plans], axis=-1)
+
+    holding_cost: Any = 0.0
+    backlog_cost: Any = np.array([plan.shipping.backlog_premium for plan in plans])
+    pieces_ordered = pieces_late = paper_in_stock = pieces_still_owed = 0.0
+    for items, demand_by_period in blocks:
+        net_stock = world.opening[items, None]  # The block's items by scenarios. A backlog is negative.
+        for period, demand in enumerate(demand_by_period):
+            net_stock = net_stock + supplied[items, period] - demand
+            held = np.maximum(0, net_stock)
+            owed = np.maximum(0, -net_stock - world.forecast_under[items, period, None])
+            holding_cost = holding_cost + world.holding_cost[items, period] @ held
+            backlog_cost = backlog_cost + world.backlog_cost[items, period] @ owed
+            if period >= world.done:
+                pieces_ordered += demand.sum()
+                pieces_late += np.minimum(owed, demand).sum()  # Older orders ship first.
+        unsold = np.maximum(0, net_stock - sold_as_overrun[items])
+        paper_in_stock += float((world.piece_paper[items] @ unsold).mean())
+        pieces_still_owed += float(owed.sum(axis=0).mean())
+    fill_rate = float(1 - pieces_late / pieces_ordered) if pieces_ordered else 1.0
+    return _StockOutcome(holding_cost, backlog_cost, fill_rate, paper_in_stock, pieces_still_owed)
 
 
 def _share_not_in_late_lines(plan: Plan) -> float:
@@ -112,39 +157,70 @@ def _share_not_in_late_lines(plan: Plan) -> float:
             late += line.open
             if line.period < problem.done:
                 overdue += line.open
-    return 1 - late / (problem.demand[:, problem.done :].sum() + overdue) if late else 1.0
+    if not late:
+        return 1.0
+    demand_to_come = problem.demand[:, problem.done :].sum()
+    return 1 - late / (demand_to_come + overdue)
 
 
-def _scenarios(world: Problem) -> Scenarios:
-    """Yield blocks of items, each with its demand period after period, as items by scenarios.
+def _draw_demand(world: Problem) -> Iterator[Block]:
+    """Yield the demand of every scenario, for one block of items after another. Use up each block before the next."""
+    rng = np.random.default_rng(world.settings.seed)
+    items_in_a_block = max(1, BLOCK // world.settings.scenarios)
+    for first_item in range(0, len(world.items), items_in_a_block):
+        items = slice(first_item, first_item + items_in_a_block)
+        yield Block(items, _demand_by_period(world, items, rng))
+
+
+def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) -> Iterator[Floats]:
+    """Yield these items' demand in each period, as items by scenarios.
 
     A few large items carry most of the cost, and 500 independent draws can miss its mean by several percent. So each
-    item's scenarios are spread evenly over its possible weeks (randomised quasi-Monte Carlo). A random shift makes
-    any one of them a fair draw, and shuffling them item by item keeps the items independent.
+    item's scenarios are spread evenly over its possible weeks (randomised quasi-Monte Carlo): the nth draw is n times
+    the period's stride, modulo 1. A random shift makes any one of them a fair draw, and shuffling them item by item
+    keeps the items independent.
     """
-    settings = world.settings
-    rng = np.random.default_rng(settings.seed)
-    noise = _quantiles(settings.distribution)
-    strides = (STRIDES * 2**32).astype(np.uint32)  # Unsigned arithmetic wraps round, which is a quick modulo 1.
-
-    def periods(items: slice) -> Iterator[Floats]:
-        forecast = world.demand[items]
-        deviation = world.deviation[items]
-        firm = (forecast - world.forecast[items]).clip(0)  # Order lines beside the forecast do not deviate.
-        order = rng.permuted(np.tile(np.arange(settings.scenarios, dtype=np.uint32), (len(forecast), 1)), axis=1)
-        shifts = rng.integers(2**32, size=forecast.shape, dtype=np.uint32)
-        for t in range(len(world.periods)):
-            quantile = (order * strides[t] + shifts[:, [t]]) >> (32 - QUANTILE_BITS)
-            yield np.maximum(firm[:, [t]], forecast[:, [t]] + deviation[:, [t]] * noise[quantile])
-
-    step = max(1, BLOCK // settings.scenarios)
-    for first in range(0, len(world.items), step):
-        yield slice(first, first + step), periods(slice(first, first + step))
+    expected = world.demand[items]  # Items by periods.
+    deviation = world.deviation[items]
+    firm = (expected - world.forecast[items]).clip(0)  # Order lines beside the forecast do not deviate.
+    scenario_numbers = np.arange(world.settings.scenarios, dtype=np.uint32)
+    a_row_for_each_item = np.tile(scenario_numbers, (len(expected), 1))
+    shuffled_numbers = rng.permuted(a_row_for_each_item, axis=1)
+    shifts = rng.integers(_WHOLE, size=expected.shape, dtype=np.uint32)
+    noise_values = _noise_quantiles(world.settings.distribution)
+    for period in range(len(world.periods)):
+        draws = shuffled_numbers * _strides()[period] + shifts[:, [period]]
+        quantiles = draws // (_WHOLE // QUANTILE_COUNT)
+        demand = expected[:, [period]] + deviation[:, [period]] * noise_values[quantiles]
+        yield np.maximum(firm[:, [period]], demand)
 
 
 @cache
-def _quantiles(distribution: str) -> Floats:
-    """Return equally likely values of the noise, in deviations. They rise and then fall, so a shift makes no jump."""
-    count = 2**QUANTILE_BITS
-    shares = (np.r_[0:count:2, count - 1 : 0 : -2] + 0.5) / count
-    return 2 * shares - 1 if distribution == "uniform" else np.array([NormalDist().inv_cdf(share) for share in shares])
+def _strides() -> np.ndarray:
+    """Return, for each period, the step from one scenario's draw to the next, in parts of `_WHOLE`.
+
+    The steps are the fractions of square roots of primes. Those have no common measure, so their multiples modulo 1
+    fill a cube evenly.
+    """
+    primes: list[int] = []
+    for number in range(2, _PRIME_LIMIT):
+        if all(number % prime != 0 for prime in primes):
+            primes.append(number)
+    fractions = np.sqrt(primes) % 1
+    return (fractions * _WHOLE).astype(np.uint32)
+
+
+@cache
+def _noise_quantiles(distribution: str) -> Floats:
+    """Return equally likely values of the noise, in deviations.
+
+    They rise and then fall again, so that a draw that wraps round from the last to the first makes no jump.
+    """
+    even_ranks_rising = np.arange(0, QUANTILE_COUNT, 2)
+    odd_ranks_falling = np.arange(QUANTILE_COUNT - 1, 0, -2)
+    ranks = np.concatenate([even_ranks_rising, odd_ranks_falling])
+    probabilities = (ranks + 0.5) / QUANTILE_COUNT
+    if distribution == "uniform":
+        return 2 * probabilities - 1
+    normal = NormalDist()
+    return np.array([normal.inv_cdf(probability) for probability in probabilities])

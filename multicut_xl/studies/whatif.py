@@ -1,4 +1,4 @@
-"""Can we promise it? The plan as it stands, beside a plan with trial lines or other settings."""
+"""Answer "can we promise it?" by setting the plan as it stands beside a plan with trial lines or other settings."""
 
 from __future__ import annotations
 
@@ -10,16 +10,23 @@ from multicut_xl.book.trial import Trial
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.solve import solve, standing_plan
-from multicut_xl.studies.pairs import Progress, two_at_a_time
-from multicut_xl.studies.promises import Promise, Promiser, is_harmless, is_met, later_lines
-from multicut_xl.studies.steering import starting_from, steered, without_lines
+from multicut_xl.studies.pairs import Progress, no_progress, two_at_a_time
+from multicut_xl.studies.promises import (
+    EarliestDayFinder,
+    Promise,
+    is_nothing_later,
+    lines_shipped_later,
+    ships_on_time,
+)
+from multicut_xl.studies.steering import starting_from, with_steep_lateness, without_lines
 
 OUT_OF_DATE = 0.01  # A plan no longer fits the book if it leaves demand late, and planning again saves this share.
+_NO_GAIN = 1e-6  # A saving of no more than this share of the cost is only rounding.
 
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
-    """The answer to a trial, as two plans.
+    """This is the answer to a trial, as two plans.
 
     `before` is the plan as things stand, and `after` has the trial. The book's lines have one number in both.
     `replanned` says that the plan at hand no longer fitted the book, so that `before` had to be planned anew.
@@ -33,105 +40,130 @@ class WhatIf:
 
     @property
     def extra_cost(self) -> float:
+        """Return how much more the plan costs with the trial. A saving is negative."""
         return self.after.objective - self.before.objective
 
     @cached_property
     def later(self) -> list[int]:
-        """Return the book's lines that `after` makes late, or later."""
-        return later_lines(self.before, self.after)
+        """Return the numbers of the book's lines that `after` makes late, or later."""
+        return lines_shipped_later(self.before, self.after)
 
     @cached_property
     def earlier(self) -> list[int]:
-        """Return the book's lines that `after` makes less late."""
-        return later_lines(self.after, self.before)
+        """Return the numbers of the book's lines that `after` makes less late."""
+        return lines_shipped_later(self.after, self.before)
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Return what the reader and the solves of both plans reported, each note once."""
         return tuple(dict.fromkeys([*self.after.problem.warnings, *self.before.warnings, *self.after.warnings]))
 
 
 def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
-    """Answer the question. The book's previous plan, if it has one, is the plan as it stands."""
-    report = progress or (lambda text: None)
-    before, replanned = _as_things_stand(trial, report)
-    after = Plan(without_lines(trial.problem, trial.lines), "plan", before.runs, before.lower_bound)
+    """Plan the book without the trial and with it. Its previous plan, if it has one, is the plan as it stands."""
+    report = progress or no_progress
+    before, replanned = _plan_without_trial(trial, report)
+    with_settings_only = without_lines(trial.problem, trial.lines)
+    after = Plan(with_settings_only, "plan", before.runs, before.lower_bound)
     if trial.changes_settings:
         report("Planning with the settings to try")
-        after = _with_other_settings(before, after.problem)
+        after = _plan_with_other_settings(before, with_settings_only)
     promises: tuple[Promise, ...] = ()
     if trial.lines:
-        after, promises = _with_trial_lines(trial, before, after, report)
+        after, promises = _plan_with_trial_lines(trial, before, after, report)
     return WhatIf(trial, before, replace(after, problem=trial.problem), promises, replanned)
 
 
-def _as_things_stand(trial: Trial, report: Progress) -> tuple[Plan, bool]:
-    """Return the plan at hand unless it no longer fits the book, and whether one at hand had to be changed."""
+def _plan_without_trial(trial: Trial, report: Progress) -> tuple[Plan, bool]:
+    """Return the book's plan as things stand, and whether the plan that the book holds had to be changed for that.
+
+    That plan stays unless it breaks a rule, is out of date, or has runs that can be shortened at no harm.
+    """
     book = trial.book
     standing = standing_plan(book)
     if standing is None:
-        return solve(book, "plan", progress=report), book.previous is not None
-    problems = [book]
+        had_a_plan = book.previous is not None
+        return solve(book, "plan", progress=report), had_a_plan
+
+    tasks = [partial(solve, book, "plan", quick=True)]
     if trial.lines:  # Fitting a line in also shortens runs whose orders have gone, which is no part of the answer.
-        problems.append(steered(book, standing, standing, asked=()))
-    tasks = [partial(solve, problem, "plan", quick=True) for problem in problems]
-    plans = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
-    again = plans[0]
-    if again.lateness_cost < standing.lateness_cost and again.objective < standing.objective * (1 - OUT_OF_DATE):
+        keeping_every_day = with_steep_lateness(book, start=standing, before=standing, asked=())
+        tasks.append(partial(solve, keeping_every_day, "plan", quick=True))
+    fresh, *shortened_plans = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
+    is_less_late = fresh.lateness_cost < standing.lateness_cost
+    if is_less_late and fresh.objective < standing.objective * (1 - OUT_OF_DATE):
         return solve(book, "plan", progress=report), True
-    before = standing
-    if trial.lines:
-        shortened = Plan(book, "plan", plans[1].runs)
-        if shortened.objective < standing.objective * (1 - book.settings.gap) and is_harmless(standing, shortened):
-            before = shortened
-    return replace(before, lower_bound=min(again.lower_bound, before.objective)), before is not standing
+
+    plan = standing
+    if shortened_plans:
+        shortened = Plan(book, "plan", shortened_plans[0].runs)
+        is_cheaper = shortened.objective < standing.objective * (1 - book.settings.gap)
+        if is_cheaper and is_nothing_later(standing, shortened):
+            plan = shortened
+    was_changed = plan is not standing
+    return replace(plan, lower_bound=min(fresh.lower_bound, plan.objective)), was_changed
 
 
-def _with_other_settings(before: Plan, tried: Problem) -> Plan:
-    """Plan again from `before`. Its runs stay, unless other runs gain more from the settings than they would anyway."""
-    start = starting_from(tried, before)
+def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
+    """Plan the `problem`, which has the settings to try, from the plan `before`.
+
+    That plan's runs stay, unless other runs save more under the new settings than they would under the old ones.
+    """
+    from_before = starting_from(problem, before)
     if before.problem.previous is None:  # There is no plan on the floor yet, so a change costs nothing.
-        start = start.with_settings(change_cost=0.0)
-    searched = replace(solve(start, "plan"), problem=tried)
-    if standing_plan(start) is None:
-        return searched
-    unmoved = replace(searched, runs=before.runs)
-    anyway = 0.0
-    if standing_plan(starting_from(before.problem, searched)) is not None:
-        anyway = max(0.0, before.objective - replace(before, runs=searched.runs).objective)
-    gain = unmoved.objective - searched.objective - anyway
-    return searched if gain > 1e-6 * abs(before.objective) else unmoved
+        from_before = from_before.with_settings(change_cost=0.0)
+    with_new_runs = replace(solve(from_before, "plan"), problem=problem)
+    old_runs_still_fit = standing_plan(from_before) is not None
+    if not old_runs_still_fit:
+        return with_new_runs
+
+    with_old_runs = replace(with_new_runs, runs=before.runs)
+    saving = with_old_runs.objective - with_new_runs.objective
+    new_runs_fit_old_settings = standing_plan(starting_from(before.problem, with_new_runs)) is not None
+    if new_runs_fit_old_settings:
+        under_old_settings = replace(before, runs=with_new_runs.runs)
+        saving -= max(0.0, before.objective - under_old_settings.objective)
+    return with_new_runs if saving > _NO_GAIN * abs(before.objective) else with_old_runs
 
 
-def _with_trial_lines(trial: Trial, before: Plan, start: Plan, report: Progress) -> tuple[Plan, tuple[Promise, ...]]:
-    """Return the plan that meets the trial lines' days, at others' expense if it must, and each one's earliest day."""
+def _plan_with_trial_lines(
+    trial: Trial, before: Plan, start: Plan, report: Progress
+) -> tuple[Plan, tuple[Promise, ...]]:
+    """Return the plan that meets the trial lines' days, at others' expense if it must, and each one's earliest day.
+
+    Nothing should be later than in the plan `before`. Each search begins at the plan `start`.
+    """
     problem = trial.problem
 
-    def fitted_in(progress: Progress | None = None, insist: bool = False) -> Plan:
-        found = solve(steered(problem, start, before, trial.lines, insist=insist), "plan", progress=progress)
-        return replace(found, problem=problem)
+    def fit_lines_in(progress: Progress | None = None, insist: bool = False) -> Plan:
+        """Search for a plan that ships the trial lines on time. Other lines give way to them only if we `insist`."""
+        steep = with_steep_lateness(problem, start, before, trial.lines, insist=insist)
+        return replace(solve(steep, "plan", progress=progress), problem=problem)
 
-    def bounded(progress: Progress) -> Plan:
-        """Solve quickly from this plan, for a bound.
-
-        The bound of a steered search does not hold for the planner's own costs.
-        """
+    def solve_for_bound(progress: Progress) -> Plan:
+        """Solve quickly at the planner's own costs, for a bound. One found at steep prices would not hold."""
         return solve(starting_from(problem, start), "plan", progress=progress, quick=True)
 
-    def missed(plan: Plan) -> int:
-        return sum(not is_met(plan, line) for line in trial.lines)
+    def count_missed(plan: Plan) -> int:
+        """Count the trial lines that the plan does not ship on time."""
+        return sum(not ships_on_time(plan, line) for line in trial.lines)
 
-    promiser = Promiser(trial, before, start)
-    first, *others = trial.lines
-    tasks: list[Callable[..., Plan]] = [fitted_in, partial(promiser.soonest, first), bounded]
-    fitted, soonest, quick = two_at_a_time(tasks, lambda done: report("Fitting the trial lines in"))
-    promises = [promiser.promise(first, [fitted, soonest])]
-    for line in others:
+    finder = EarliestDayFinder(trial, before, start)
+    first_line, *other_lines = trial.lines
+    tasks: list[Callable[..., Plan]] = [fit_lines_in, partial(finder.soonest_plan, first_line), solve_for_bound]
+    fitted, soonest, with_bound = two_at_a_time(tasks, lambda done: report("Fitting the trial lines in"))
+    promises = [finder.promise(first_line, [fitted, soonest])]
+    for line in other_lines:
         report("Looking for the earliest days")
-        promises.append(promiser.promise(line, [fitted, promiser.soonest(line)]))
+        candidates = [fitted, finder.soonest_plan(line)]
+        promises.append(finder.promise(line, candidates))
 
-    harmless = [plan for plan in (fitted, replace(soonest, problem=problem)) if is_harmless(before, plan)]
-    after = min(harmless or [fitted], key=lambda plan: (missed(plan), plan.objective))
-    if missed(after):
+    candidates = [fitted, replace(soonest, problem=problem)]
+    harmless = [plan for plan in candidates if is_nothing_later(before, plan)]
+    after = min(harmless, key=lambda plan: (count_missed(plan), plan.objective), default=fitted)
+    if count_missed(after):
         report("Trying to meet the day by making others late")
-        after = min(after, fitted_in(insist=True), key=missed)
-    return replace(after, lower_bound=min(quick.lower_bound, after.objective)), tuple(promises)
+        insistent = fit_lines_in(insist=True)
+        if count_missed(insistent) < count_missed(after):
+            after = insistent
+    return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), tuple(promises)

@@ -21,10 +21,8 @@ def test_generated_orders_have_the_papers_means_and_spreads():
 
 def test_a_seed_gives_the_same_orders_and_they_read_back(tmp_path):
     (tmp_path / "week.csv").write_text(csv_text(order_book(20, 7, seed=4)))
-    read, again = (
-        read_file(tmp_path / "week.csv", {"roll_width": 2800, "slitters": 7, "cutters": 3}),
-        order_book(20, 7, 4),
-    )
+    read = read_file(tmp_path / "week.csv", {"roll_width": 2800, "slitters": 7, "cutters": 3})
+    again = order_book(20, 7, 4)
     assert read.items == again.items
     assert np.array_equal(read.demand, again.demand)
     assert order_book(20, 7, seed=5).items != again.items

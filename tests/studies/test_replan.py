@@ -6,7 +6,7 @@ import pytest
 from multicut_xl.plans import Plan
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve import quick_plans
-from multicut_xl.studies.replan import replanned
+from multicut_xl.studies.replan import simulate_replanning
 from multicut_xl.studies.simulate import simulate
 from tests.books import book
 
@@ -20,7 +20,7 @@ def runs_of(pieces):
 def again(pieces, items=1, **settings):
     problem = book([(2800, 1000)] * items, [[1000] * len(pieces)] * items, stance="expected", **settings)
     first = Plan(problem, "plan", runs_of(pieces))
-    return replanned(first, simulate(first), lambda text: None), simulate(first)
+    return simulate_replanning(first, simulate(first), lambda text: None), simulate(first)
 
 
 def test_on_free_paper_every_period_costs_what_the_first_does():

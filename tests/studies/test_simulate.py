@@ -25,7 +25,8 @@ def making(problem, pieces):
 def test_uniform_demand_costs_what_arithmetic_says():
     # Demand is even on 70 to 130, and 110 are made. Stock is even on 0 to 40 two times in three; else 0 to 20 are owed.
     outcome = simulate(making(book(SHEET, [100]), [110]))
-    holding, owed = 2 / 3 * 20, 1 / 3 * 10
+    holding = 2 / 3 * 20
+    owed = 1 / 3 * 10
     parts = [outcome.costs[part] for part in ("paper", "holding", "backlog")]
     assert parts == pytest.approx([110, holding, 5 * owed], rel=0.01)
     assert outcome.mean == pytest.approx(140, rel=0.002)
@@ -86,7 +87,8 @@ def test_paper_still_in_stock_is_at_its_grades_price_and_leaves_out_the_overrun(
 
 
 def test_the_demands_that_are_handed_out_are_those_that_were_simulated():
-    problem, picked = random_book(1, 230, 3, paper_cost=0), np.array([7, 499, 0])
+    problem = random_book(1, 230, 3, paper_cost=0)
+    picked = np.array([7, 499, 0])
     net = (problem.demand - demands(problem, picked)).cumsum(axis=2)
     totals = simulate(making(problem, problem.demand)).totals
     assert totals[picked] == pytest.approx(np.maximum(net, -5 * net).sum(axis=(1, 2)))
@@ -99,7 +101,8 @@ def test_no_demand_is_all_met():
 
 def test_the_scenarios_depend_on_the_seed_and_not_on_the_plan():
     problem = book(SHEET, [[100, 50]])
-    ample, more = simulate(making(problem, [300, 0])), simulate(making(problem.with_settings(stance="box"), [310, 0]))
+    ample = simulate(making(problem, [300, 0]))
+    more = simulate(making(problem.with_settings(stance="box"), [310, 0]))
     assert more.totals - ample.totals == pytest.approx(10 + 2 * 10)
     assert not np.allclose(simulate(making(problem.with_settings(seed=1), [300, 0])).totals, ample.totals)
 
@@ -114,7 +117,8 @@ def test_a_plan_can_be_tried_on_other_demand():
 )
 def test_it_agrees_with_many_independent_draws(items, periods, distribution):
     problem = random_book(3, items, periods, distribution=distribution, paper_cost=0)
-    rng, shape = np.random.default_rng(1), (6000, items, periods)
+    rng = np.random.default_rng(1)
+    shape = (6000, items, periods)
     noise = rng.uniform(-1, 1, shape) if distribution == "uniform" else rng.standard_normal(shape)
     net = (problem.demand - np.maximum(0, problem.demand * (1 + 0.3 * noise))).cumsum(axis=2)
     totals = np.maximum(net, -5 * net).sum(axis=(1, 2))
