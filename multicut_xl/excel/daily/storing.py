@@ -13,7 +13,7 @@ from multicut_xl.excel.daily.own_columns import under_sheets_header, with_formul
 from multicut_xl.excel.live import blocks, log_sheet, memory
 from multicut_xl.excel.live.areas import Rows, area_of_grid, height_of, width_of
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.entries import Entries, entries_of, fit
+from multicut_xl.excel.live.entries import Entries, entries_of, fit_to_cells
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.excel.setup.book_files import schedule_to_come
 from multicut_xl.inputs import Grid
@@ -55,7 +55,7 @@ class Edits:
         grid = self.workbook.required_grid(name)
         area = area_of_grid(grid)
         width = width_of(area)
-        cells = fit(values, height_of(area) * width)
+        cells = fit_to_cells(values, height_of(area) * width)
         rows = [cells[start : start + width] for start in range(0, len(cells), width)]
         self.blocks_by_sheet[grid.sheet][area] = rows
 

@@ -19,8 +19,8 @@ from multicut_xl.report.drawing.layout import Area
 
 NAME = "Columns"
 # The columns that show how a file was read follow the table's own two and a narrow, empty one.
-FIRST_SHOWN = 4
-SHOWN = {"Read as": 170, "A few of its values": 330, "File": 170}  # Each heading, and its width in pixels.
+FIRST_READING_COLUMN = 4
+READING_COLUMNS = {"Read as": 170, "A few of its values": 330, "File": 170}  # Each heading, and its width in pixels.
 ASKED = "? Choose its role"
 
 
@@ -68,7 +68,7 @@ def readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mappi
             rows.append([header, role])
 
     table = area_of_grid(grid)
-    width = FIRST_SHOWN - 1 + len(SHOWN)
+    width = FIRST_READING_COLUMN - 1 + len(READING_COLUMNS)
     below_header = Area(table.top + 1, table.left, table.bottom, table.left + width - 1)
     return {below_header: rows}
 

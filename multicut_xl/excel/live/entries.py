@@ -39,7 +39,7 @@ def entries_of(problem: Problem, given: Collection[str] = (), version: int = FOR
     return Entries(_table_entries(problem, version), settings)
 
 
-def fit(values: list[Any], cell_count: int) -> list[Any]:
+def fit_to_cells(values: list[Any], cell_count: int) -> list[Any]:
     """Spread a setting's values over exactly so many cells. The last cell takes any that are left, as `2400; 2200`."""
     if len(values) <= cell_count:
         empty_cells = [None] * (cell_count - len(values))

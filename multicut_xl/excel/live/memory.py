@@ -66,10 +66,6 @@ def size_rows(items: Sequence[Sequence[Any]]) -> Rows:
     return [list(row[:4]) for row in below_header]
 
 
-def sizes_of(items: Sequence[Sequence[Any]]) -> Blocks:
-    return {SIZES: size_rows(items)}
-
-
 def copies_of_inputs(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
     """Return two blocks: the copies of the inputs, one below the other, and an index to them.
 

@@ -100,8 +100,8 @@ def _changes_formula(name: str, index_row: int) -> str:
 
 def _write_item_sizes(sheet: Any, entries: Entries) -> None:
     """Write each item's name, width, length and grade, as the size that its stock was cut to."""
-    blocks = memory.sizes_of(entries.tables.get("items", []))
-    for row, values in enumerate(blocks[memory.SIZES], memory.SIZES.top - 1):
+    sizes = memory.size_rows(entries.tables.get("items", []))
+    for row, values in enumerate(sizes, memory.SIZES.top - 1):
         for column, value in enumerate(values):
             write_entry(sheet, row, column, value)
 

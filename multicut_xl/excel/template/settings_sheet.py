@@ -8,7 +8,7 @@ from typing import Any
 from xlsxwriter.utility import xl_range_abs
 
 from multicut_xl.excel.live import memory
-from multicut_xl.excel.live.entries import fit
+from multicut_xl.excel.live.entries import fit_to_cells
 from multicut_xl.excel.template.cells import INPUT, number_check, start_sheet, text_points, write_unit
 from multicut_xl.preset import PRESET_COSTS
 from multicut_xl.report.drawing import look
@@ -59,7 +59,7 @@ def _cell_values(name: str, entered: dict[str, list[Any]]) -> list[Any]:
     """Return a value for each of a setting's cells: what was entered, or else the default. None is an empty cell."""
     values = entered.get(name, _default_values(name))
     cell_count = max(ROLL_WIDTH_CELLS, len(values)) if name == "roll_width" else 1
-    return fit(values, cell_count)
+    return fit_to_cells(values, cell_count)
 
 
 def _default_values(name: str) -> list[Any]:

@@ -104,10 +104,10 @@ def add_columns_sheet(workbook: Any, entries: Entries) -> None:
     header, body = _header_and_body("columns", entries)
     sheet = _add_table_sheet(workbook, "columns", header, body, "mm")
     last_row = HEADER_ROW + TABLE_SPECS["columns"].rows
-    first_shown_column = columns_sheet.FIRST_SHOWN - 1
-    sheet.set_column_pixels(len(header), first_shown_column - 1, 8)  # This is a narrow gap after the table.
-    _format_how_columns_were_read(workbook, sheet, first_shown_column, last_row)
-    hidden_column = first_shown_column + len(columns_sheet.SHOWN) + 1
+    first_reading_column = columns_sheet.FIRST_READING_COLUMN - 1
+    sheet.set_column_pixels(len(header), first_reading_column - 1, 8)  # This is a narrow gap after the table.
+    _format_how_columns_were_read(workbook, sheet, first_reading_column, last_row)
+    hidden_column = first_reading_column + len(columns_sheet.READING_COLUMNS) + 1
     _add_drop_down_of_roles(sheet, hidden_column, last_row)
     add_button(sheet, "B1", "Import again", "ImportAgain", "Reads the same files with your answers.")
     sheet.set_landscape()
@@ -117,7 +117,7 @@ def add_columns_sheet(workbook: Any, entries: Entries) -> None:
 
 def _format_how_columns_were_read(workbook: Any, sheet: Any, first_column: int, last_row: int) -> None:
     """Head the columns in which an import says how it read each of a file's columns. Its questions turn amber."""
-    for column, (heading, pixels) in enumerate(columns_sheet.SHOWN.items(), first_column):
+    for column, (heading, pixels) in enumerate(columns_sheet.READING_COLUMNS.items(), first_column):
         sheet.set_column_pixels(column, column, pixels, workbook.add_format(LABEL))
         sheet.write_string(HEADER_ROW, column, heading, workbook.add_format({**LABEL, **look.BAND}))
     first_cell = xl_rowcol_to_cell(FIRST_BODY_ROW, first_column, col_abs=True)

@@ -15,7 +15,7 @@ import pyvbaanalysis
 from openpyxl.worksheet.cell_range import CellRange
 from pyopenvba import ExcelFile
 
-from multicut_xl.excel.live.blocks import address
+from multicut_xl.excel.live.areas import address
 from multicut_xl.excel.live.memory import INDEX
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.excel.template.__main__ import template_bytes
