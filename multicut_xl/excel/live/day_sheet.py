@@ -42,7 +42,7 @@ _HEADING_RULES = (
     ("=OR(" + ",".join(f'$I4="{section}"' for section in SECTIONS) + ")", look.BAND),
     (f'=$I4="{HEADER_MARK}"', look.SUBHEAD),
 )
-_LINE_ABOVE_RULE = (f'=$I4="{FIGURE_MARK}"', {"top": 1, "top_color": look.RULE})
+_LINE_ABOVE_RULE = (f'=$I4="{FIGURE_MARK}"', {"top": 1, "top_color": look.LIGHT_GREY})
 _TEXT = {**look.LEFT, "num_format": "@"}
 
 LAYOUT = Layout(
@@ -59,7 +59,7 @@ LAYOUT = Layout(
         ColumnFormat(110, {**look.LEFT, **look.NOTE, "indent": 1, "num_format": '[<1000]"was "General;"was "#,##0'}),
         ColumnFormat(0),
     ),
-    page=8,
+    page_columns=8,
     styles=(("A1", look.TITLE), ("A2", look.NOTE)),
     heights={1: 32, 2: 20, 3: 6},
     # LibreOffice heeds only one of two ranges that overlap.

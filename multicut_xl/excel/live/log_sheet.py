@@ -32,7 +32,7 @@ LAYOUT = Layout(
         ColumnFormat(80, look.number("[<1000]General;#,##0"), 2),
         ColumnFormat(380, {**look.LEFT, "indent": 1}),
     ),
-    page=len(LOG_COLUMNS),
+    page_columns=len(LOG_COLUMNS),
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
@@ -43,7 +43,7 @@ LAYOUT = Layout(
     heights={1: 32, 3: 6},
     rules=(Rule("A5:G", '=AND($A5<>"",$A5<>$A4)', {"top": 1, "top_color": look.GREY}),),
     header=HEADER_ROW,
-    filtered="A4:G",
+    filter_cells="A4:G",
     landscape=True,
 )
 IMPORT_LAYOUT = replace(LAYOUT, name=IMPORT_NAME)

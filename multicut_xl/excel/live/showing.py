@@ -86,7 +86,7 @@ def blocks_of(sheet: report.Sheet) -> Blocks:
     """
     layout = sheet.layout
     rows_by_area = dict(zip(layout.areas, sheet.blocks, strict=True))
-    if not layout.filtered:
+    if not layout.filter_cells:
         return rows_by_area
     whole = layout.areas[0]
     rows = rows_by_area.pop(whole)
@@ -108,7 +108,13 @@ def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
             first_rows_of_pages = ",".join(map(str, page_starts(sheet)))
             last_row_of_set_height = max([layout.header, *layout.heights])  # The macro fits the rows below it.
             blocks.run_macro(
-                book, "SetPages", sheet.name, sheet.print_area, first_rows_of_pages, last_row_of_set_height, layout.page
+                book,
+                "SetPages",
+                sheet.name,
+                sheet.print_area,
+                first_rows_of_pages,
+                last_row_of_set_height,
+                layout.page_columns,
             )
 
 

@@ -32,13 +32,13 @@ HOW_TO_TRY = (
 LAYOUT = replace(
     whatif.LAYOUT,
     areas=areas("A1:K3", "A23:K", "L23:L"),
-    columns=(sections.PAGE[0], *whatif.COLUMNS, ColumnFormat(80, look.LEFT, 4), ColumnFormat(0, repeat=2)),
-    page=11,
+    columns=(sections.SUMMARY_COLUMNS[0], *whatif.COLUMNS, ColumnFormat(80, look.LEFT, 4), ColumnFormat(0, repeat=2)),
+    page_columns=11,
     styles=(("A1", look.TITLE), ("A2", look.NOTE), ("A3:K3", {**look.LEAD, "bold": True})),
     merged=("A3:K3",),
     heights={1: 30, 3: 52, 4: 6, 13: 3, 14: 3, 21: 3, 22: 3},
     rules=sections.rules("A23:K", "L"),
-    marks="L",
+    marks_column="L",
     landscape=True,
 )
 

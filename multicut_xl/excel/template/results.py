@@ -21,7 +21,7 @@ SAMPLE_HEADINGS = ("Width (mm)", "Length (mm)", "Pieces", "Roll (mm)", "Slitters
 SAMPLE_ORDERS = (("Cover", 900, 1200, 400), ("Insert", 620, 880, 1500), ("Pad", 480, 700, 900))
 SAMPLE_MACHINE = (2800, 7, 3)
 SAMPLE_FORECASTS = (100, 120, 80, 150, 90)
-_LINE_ABOVE = {"top": 1, "top_color": look.RULE}
+_LINE_ABOVE = {"top": 1, "top_color": look.LIGHT_GREY}
 
 
 class _SampleFormula(NamedTuple):

@@ -68,7 +68,7 @@ def _add_table(workbook: Any, sheet: Any, name: str, title: str, headings: tuple
     cells = _cells_of(name)
     address = xl_range_abs(cells.header_row, cells.first_column, cells.last_row, cells.last_column)
     workbook.define_name(name, f"={quote_sheetname(whatif_sheet.NAME)}!{address}")
-    rest_of_page = [None] * (whatif_sheet.LAYOUT.page - 1)
+    rest_of_page = [None] * (whatif_sheet.LAYOUT.page_columns - 1)
     sheet.write_row(cells.header_row - 1, 0, [title, *rest_of_page], workbook.add_format(look.BAND))
     for column, heading in enumerate(headings, cells.first_column):
         sheet.write_string(cells.header_row, column, heading, workbook.add_format(look.SUBHEAD))

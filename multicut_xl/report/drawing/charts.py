@@ -174,7 +174,7 @@ def _set_axes(plot: Any, chart: Chart, point_count: int) -> None:
         label_font = FONT | {"rotation": -45}
     points_per_label = math.ceil(point_count / SLOTS)
     plot.set_x_axis({
-        "num_font": label_font, "num_format": chart.label_format, "line": {"color": look.RULE},
+        "num_font": label_font, "num_format": chart.label_format, "line": {"color": look.LIGHT_GREY},
         "major_tick_mark": "none", "label_position": "low", "interval_unit": points_per_label,
     })  # fmt: skip
     lowest_value = 0 if chart.from_zero else None  # With None, Excel chooses.

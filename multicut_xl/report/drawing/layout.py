@@ -120,17 +120,17 @@ class Layout:
     name: str
     areas: tuple[Area, ...]  # Results own these cells. All other cells are the template's or the planner's.
     columns: tuple[ColumnFormat, ...]
-    page: int  # So many columns fit across the first printed page.
+    page_columns: int  # So many columns fit across the first printed page.
     later_page_ends: tuple[int, ...] = ()  # Further pages to the right end after these columns.
     styles: tuple[tuple[str, Style], ...] = ()  # Later entries add to earlier ones. Other cells take their column's.
     merged: tuple[str, ...] = ()
     heights: Mapping[int, float] = field(default_factory=dict)  # These are points, by row.
     rules: tuple[Rule, ...] = ()
     charts: tuple[Chart, ...] = ()
-    marks: str = ""  # This hidden column has a word, a mark, that tells the `rules` what kind of row each is.
+    marks_column: str = ""  # This hidden column has a word, a mark, that tells the `rules` each row's kind.
     group_mark: str = ""  # This mark starts a group of rows that print on one page. If it is "", every mark does.
     header: int = 0  # The rows down to this one are frozen, and repeated on each printed page.
-    filtered: str = ""  # These cells have Excel's filter buttons.
+    filter_cells: str = ""  # These cells have Excel's filter buttons.
     landscape: bool = False
     sign: Sign | None = None
     fallback: Layout | None = None  # A filled sheet that lacks the `sign`, as in an older workbook, has this layout.
@@ -212,7 +212,7 @@ class Sheet:
                 in_use.append(filled)
         bottom = max(area.bottom for area in in_use)
         right = max(area.right for area in in_use)
-        return Area(1, 1, bottom, max(right, self.layout.page))
+        return Area(1, 1, bottom, max(right, self.layout.page_columns))
 
     def column(self, letters: str) -> dict[int, Value]:
         """Return the values in the column with these letters, by row number. Empty cells are left out."""

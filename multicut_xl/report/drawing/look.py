@@ -6,7 +6,7 @@ from multicut_xl.report.drawing.layout import Style
 
 INK = "#1F3A4D"  # A dark blue, for titles and headers.
 GREY = "#66737D"
-RULE = "#C9D3DA"  # A light grey, for the lines between rows.
+LIGHT_GREY = "#C9D3DA"  # The lines between rows have this colour.
 PALE = "#EDF2F5"
 BLUE = "#3B7097"
 SKY = "#A5C3D9"
@@ -23,7 +23,7 @@ NOTE: Style = {"font_color": GREY}
 BAND: Style = {"bold": True, "font_color": WHITE, "bg_color": INK}
 HEADER: Style = {**BAND, "text_wrap": True, "valign": "vcenter"}
 SUBHEAD: Style = {"bold": True, "font_color": INK, "bg_color": PALE}
-LINED: Style = {"bottom": 1, "bottom_color": RULE}
+LINED: Style = {"bottom": 1, "bottom_color": LIGHT_GREY}
 TOTAL: Style = {"bold": True, "top": 1, "top_color": GREY}
 NOTICE: Style = {"bold": True, "font_color": AMBER}
 ALERT: Style = {"font_color": AMBER, "bg_color": CREAM}

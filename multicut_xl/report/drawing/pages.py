@@ -71,7 +71,7 @@ def wrap_text(text: str, room_pixels: float) -> tuple[str, ...]:
 
 def print_scale(layout: Layout) -> int:
     """Return the scale, in percent, at which the sheet fits across a page. It is never above 100."""
-    sheet_pixels = sum(layout.widths[: layout.page])
+    sheet_pixels = sum(layout.widths[: layout.page_columns])
     page_pixels = _page_room(layout).width_pixels
     return min(100, 100 * page_pixels // sheet_pixels)
 
@@ -107,11 +107,11 @@ def page_starts(sheet: Sheet) -> list[int]:
     These are the rows marked `NEW_PAGE`, and the first row of each run or table that a page's end would split.
     """
     layout = sheet.layout
-    if not layout.marks:
+    if not layout.marks_column:
         return []
     forced_starts = []
     group_starts = []
-    for row, mark in sheet.column(layout.marks).items():
+    for row, mark in sheet.column(layout.marks_column).items():
         is_forced = str(mark).startswith(NEW_PAGE)
         if is_forced:
             forced_starts.append(row)

@@ -17,7 +17,7 @@ from multicut_xl.report.drawing.layout import Area, ColumnFormat, Layout, Row, R
 
 # These are the columns of the Summary and its like. Sentences start in the narrow first column and run on over the
 # others, since a cell that wraps could not. Names go in the second, which does wrap.
-PAGE = (
+SUMMARY_COLUMNS = (
     ColumnFormat(14, look.LEFT),
     ColumnFormat(236, look.TEXT),
     ColumnFormat(84, look.SIZE),
@@ -100,21 +100,21 @@ def list_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = 
     return Layout(
         name,
         areas(f"A1:{last_column}3", section_cells, f"{marks_column}4:{marks_column}"),
-        (PAGE[0], *columns, ColumnFormat(0)),
-        page=shown_columns,
+        (SUMMARY_COLUMNS[0], *columns, ColumnFormat(0)),
+        page_columns=shown_columns,
         styles=(("A1", look.TITLE), ("A2", look.NOTE), (answer_cells, look.ANSWER)),
         merged=(answer_cells,),
         heights={1: 30, 3: 30},
         rules=rules(section_cells, marks_column),
-        marks=marks_column,
+        marks_column=marks_column,
         group_mark=TITLE,
         landscape=landscape,
     )
 
 
-def table_on(sheet: Sheet, title: str) -> list[Row]:
+def read_back_table(sheet: Sheet, title: str) -> list[Row]:
     """Read back the header and the rows of the table under this title, from column B on. Without one, return []."""
-    marks = sheet.column(sheet.layout.marks)
+    marks = sheet.column(sheet.layout.marks_column)
     title_rows = [row for row, text in sheet.column("A").items() if text == title]
     if not title_rows:
         return []
@@ -126,10 +126,10 @@ def table_on(sheet: Sheet, title: str) -> list[Row]:
     return table
 
 
-def warnings_on(sheet: Sheet) -> list[str]:
+def read_back_warnings(sheet: Sheet) -> list[str]:
     """Read back the warnings that `Sections.warn` wrote. One that took several rows is joined up again."""
     warnings: list[str] = []
-    for row, mark in sheet.column(sheet.layout.marks).items():
+    for row, mark in sheet.column(sheet.layout.marks_column).items():
         cell = f"A{row}"
         if mark == "warning":
             warnings.append(str(sheet[cell]))

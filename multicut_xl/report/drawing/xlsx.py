@@ -51,8 +51,8 @@ def add_sheet(workbook: Any, sheet: Sheet) -> Any:
         worksheet.conditional_format(*_corners_from_zero(rule.cells), options)
     for chart in layout.charts:
         add_chart(workbook, worksheet, sheet, chart)
-    if layout.filtered:
-        worksheet.autofilter(*_corners_from_zero(layout.filtered))
+    if layout.filter_cells:
+        worksheet.autofilter(*_corners_from_zero(layout.filter_cells))
     worksheet.hide_gridlines(HIDE_ON_SCREEN_AND_IN_PRINT)
     worksheet.ignore_errors({"number_stored_as_text": f"A1:XFD{LAST_ROW}"})
     worksheet.set_tab_color(look.BLUE)
@@ -138,9 +138,9 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
     worksheet.set_margins(**MARGIN_INCHES)
     worksheet.set_footer(FOOTER)
     worksheet.set_h_pagebreaks([row - 1 for row in pages.page_starts(sheet)])
-    is_wider_than_a_page = any(layout.widths[layout.page :])
+    is_wider_than_a_page = any(layout.widths[layout.page_columns :])
     if is_wider_than_a_page:
-        worksheet.set_v_pagebreaks([layout.page, *layout.later_page_ends])
+        worksheet.set_v_pagebreaks([layout.page_columns, *layout.later_page_ends])
     if layout.header:
         frozen_columns = 1 if is_wider_than_a_page else 0
         worksheet.freeze_panes(layout.header, frozen_columns)

@@ -96,8 +96,8 @@ def _answer(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
         orders = sheets["Deliveries"]
         if str(orders["A3"]) not in headline:
             yield Paragraph("text", str(orders["A3"]))
-        yield from _listed("Late orders", [_late_order(row) for row in deliveries.late_on(orders)], orders)
-    warnings = sections.warnings_on(sheet)
+        yield from _listed("Late orders", [_late_order(row) for row in deliveries.read_back_late_rows(orders)], orders)
+    warnings = sections.read_back_warnings(sheet)
     yield from (Paragraph("warning", warning) for warning in warnings[:MOST_WARNINGS])
     if len(warnings) > MOST_WARNINGS:
         yield Paragraph("warning", f"The Summary has {wording.count(len(warnings) - MOST_WARNINGS, 'more warning')}.")
@@ -121,7 +121,7 @@ def _figures(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
 
 def _records(sheet: Sheet, title: str) -> list[Record]:
     """Read back the rows of a table, each by the names in its header. A column with no header is the note."""
-    header, *rows = sections.table_on(sheet, title) or [[]]
+    header, *rows = sections.read_back_table(sheet, title) or [[]]
     records = []
     for row in rows:
         record = {}
@@ -184,7 +184,7 @@ def _text(part: Paragraph | Listing) -> str:
 def _html(part: Paragraph | Listing) -> str:
     if isinstance(part, Paragraph):
         return f'<p style="{STYLES[part.kind]}">{escape(part.text)}</p>'
-    cell = f"padding:4px 8px;border-bottom:1px solid {look.RULE}"
+    cell = f"padding:4px 8px;border-bottom:1px solid {look.LIGHT_GREY}"
     band = f"{cell};color:{look.WHITE};background:{look.INK}"
     rows = "".join(
         f'<tr><td style="{cell}">{escape(label)}</td><td align="right" style="{cell}">{escape(value)}</td></tr>'

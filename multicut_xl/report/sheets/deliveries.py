@@ -70,7 +70,7 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
         "Deliveries",
         areas(f"A1:{last_column}"),
         columns,
-        page=column_count,
+        page_columns=column_count,
         styles=(
             ("A1", look.TITLE),
             ("A2", look.NOTE),
@@ -85,7 +85,7 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
             Rule(f"A5:{last_column}", '=$G5<>""', look.LINED),
         ),
         header=4,
-        filtered=f"A4:{last_column}",
+        filter_cells=f"A4:{last_column}",
         landscape=True,
     )
 
@@ -111,7 +111,7 @@ def deliveries_sheet(plan: Plan, made_note: str, layout: Layout = LAYOUT) -> She
     return Sheet.from_grid(layout, rows)
 
 
-def late_on(sheet: Sheet) -> list[DeliveryRow]:
+def read_back_late_rows(sheet: Sheet) -> list[DeliveryRow]:
     """Read back the rows of the late and the short lines from a Deliveries sheet."""
     (all_rows,) = sheet.blocks
     late_rows = []

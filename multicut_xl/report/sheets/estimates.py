@@ -42,7 +42,7 @@ LAYOUT = Layout(
     "Estimates",
     areas("A1:H15", "J4:P", f"R4:{_LAST_COLUMN}"),
     (
-        *sections.PAGE[:2],
+        *sections.SUMMARY_COLUMNS[:2],
         ColumnFormat(84, look.SIZE, 5),
         ColumnFormat(124, look.SIZE),
         ColumnFormat(24),
@@ -54,7 +54,7 @@ LAYOUT = Layout(
         ColumnFormat(24),
         *(ColumnFormat(210, look.INDENTED), ColumnFormat(80, look.WHOLE, PERIODS_PER_PAGE)) * _TARGET_PAGES,
     ),
-    page=8,
+    page_columns=8,
     later_page_ends=tuple(column - 1 for column in _NAME_COLUMNS),
     styles=(
         ("A1", look.TITLE),
@@ -77,7 +77,7 @@ LAYOUT = Layout(
     heights={1: 30, 3: 36, 5: 46},
     rules=(
         Rule("A6:H11", '=AND($H6<>"",$H6=$H$12)', {"bg_color": look.PALE, **look.LINED}),  # The best rule.
-        Rule("J6:P", '=$J6<>""', {"top": 1, "top_color": look.RULE}),
+        Rule("J6:P", '=$J6<>""', {"top": 1, "top_color": look.LIGHT_GREY}),
         Rule(f"R5:{_LAST_COLUMN}5", '=R$5<>""', look.BAND),
         Rule(f"R6:{_LAST_COLUMN}", '=R6<>""', look.LINED),
     ),

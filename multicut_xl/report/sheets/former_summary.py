@@ -40,8 +40,8 @@ WIDER_LABELS = {"paper": "Paper, with tolerances", "setups": "Set-ups and change
 LAYOUT = Layout(
     "Summary",
     areas("A1:H2", "A4:H27", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116"),
-    (*sections.PAGE, ColumnFormat(0, repeat=5)),
-    page=8,
+    (*sections.SUMMARY_COLUMNS, ColumnFormat(0, repeat=5)),
+    page_columns=8,
     styles=(
         *summary_parts.TOP_STYLES,
         *((cells, {"left": 5, "left_color": look.WHITE}) for cells in ("C6:C7", "E6:E7", "G6:G7")),
@@ -67,7 +67,7 @@ LAYOUT = Layout(
         *sections.rules(f"A{FIRST_LIST_ROW}:H", "I"),
     ),
     charts=(summary_parts.chart_over("A28:H39"),),
-    marks="I",
+    marks_column="I",
     group_mark=sections.TITLE,
 )
 

@@ -42,7 +42,7 @@ LAYOUT = Layout(
         ColumnFormat(90, look.INDENTED),
         ColumnFormat(0, repeat=5),
     ),
-    page=10,
+    page_columns=10,
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
@@ -61,7 +61,7 @@ LAYOUT = Layout(
     charts=(
         Chart(
             "A4:J19", "K1", "K1:O116",
-            (Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.AMBER), Series(4, look.RULE)),
+            (Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.AMBER), Series(4, look.LIGHT_GREY)),
             stacked=True, any_length=True,
         ),
     ),

@@ -24,7 +24,7 @@ CUTTER_COLOURS = {"a": look.SKY, "b": "#EBCF9F", "c": "#A9D3CB", "d": "#C9C1DE"}
 TRIM = "."
 BEYOND_ROLL = "_"
 LEAST_LABEL_LETTERS = 5  # A name that is cut down further cannot be read.
-_LINE_ABOVE = {"top": 1, "top_color": look.RULE}
+_LINE_ABOVE = {"top": 1, "top_color": look.LIGHT_GREY}
 _KNIFE_AT_LEFT = {"left": 1, "left_color": look.INK}
 
 
@@ -58,7 +58,7 @@ LAYOUT = Layout(
         ColumnFormat(70, {**look.TENTHS, "bold": True}),
         ColumnFormat(68, look.TENTHS, MAX_PERIODS),
     ),
-    page=3 + PICTURE_CELLS + 9 + 7,  # Three columns come before the picture, nine after it, and then a week.
+    page_columns=3 + PICTURE_CELLS + 9 + 7,  # Three columns come before the picture, nine after it, and then a week.
     styles=(
         ("A1", look.TITLE),
         ("A2:D3", look.NOTE),
@@ -77,7 +77,7 @@ LAYOUT = Layout(
         *_picture_rules(),
         Rule("D5:DS", '=$A5<>""', _LINE_ABOVE),
     ),
-    marks="EA",
+    marks_column="EA",
     header=4,
     landscape=True,
 )

@@ -17,7 +17,7 @@ LAYOUT = Layout(
         ColumnFormat(150, {**look.TEXT, "font_color": look.BLUE, "underline": 1}),
         ColumnFormat(600, look.TEXT),
     ),
-    page=3,
+    page_columns=3,
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),

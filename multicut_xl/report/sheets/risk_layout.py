@@ -51,7 +51,7 @@ class _Shape:
         names = ColumnFormat(self.name_pixels, look.TEXT)
         shares = [ColumnFormat(pixels, look.PERCENT) for pixels in self.figure_pixels]
         remarks = ColumnFormat(112, look.INDENTED)
-        return sections.PAGE[0], names, ColumnFormat(84, look.WHOLE), *shares, remarks
+        return sections.SUMMARY_COLUMNS[0], names, ColumnFormat(84, look.WHOLE), *shares, remarks
 
     @property
     def note_row(self) -> int:
@@ -99,13 +99,13 @@ def _layout(shape: _Shape) -> Layout:
             f"{shape.chart_column(0)}1:{shape.chart_column(shape.stance_count)}{GAMMA_CHART_TABLE_END}",
         ),
         (*shape.columns, hidden_columns),
-        page=len(shape.columns),
+        page_columns=len(shape.columns),
         styles=(*_text_styles(shape), *_table_styles(shape)),
         merged=(f"A3:{last_column}3", f"A{shape.note_row}:{last_column}{shape.note_row}"),
         heights={1: 30, 3: 60, 4: 18, STANCE_HEADER: 33, GAMMA_HEADER: 33, **shape.heights},
         rules=(*_cheapest_rules(shape), *sections.rules(list_cells, marks_column)),
         charts=_charts(shape),
-        marks=marks_column,
+        marks_column=marks_column,
         group_mark=sections.TITLE,
     )
 
@@ -222,6 +222,6 @@ _SHAPE = _Shape(
     heights={12: 120, PART_HEADER: 33, GAMMA_HEADER - 1: 30, ERROR_HEADER: 33},  # Row 12 has the note.
 )
 
-NO_TABLES = sections.list_layout("Risk", sections.PAGE[1:])  # A results file has this one for firm orders.
+NO_TABLES = sections.list_layout("Risk", sections.SUMMARY_COLUMNS[1:])  # A results file has this one for firm orders.
 FORMAT_1 = replace(_layout(_FORMAT_1_SHAPE), sign=Sign("B5", "Stance"), fallback=NO_TABLES)
 LAYOUT = replace(_layout(_SHAPE), sign=Sign("I5", IN_STOCK), fallback=FORMAT_1)

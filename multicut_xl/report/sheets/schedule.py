@@ -74,7 +74,7 @@ LAYOUT = Layout(
         ColumnFormat(98, {**look.INDENTED, **look.NOTICE}),
         ColumnFormat(0),
     ),
-    page=15,
+    page_columns=15,
     styles=(
         ("A1", look.TITLE),
         ("A2:A3", look.NOTE),
@@ -85,7 +85,7 @@ LAYOUT = Layout(
     ),
     heights={1: 30, 3: 20, 4: 39},
     rules=_rules(),
-    marks="P",
+    marks_column="P",
     header=4,
     landscape=True,
 )

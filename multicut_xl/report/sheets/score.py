@@ -40,14 +40,14 @@ LAYOUT = Layout(
     "Score",
     areas("A1:F28", f"A{FIRST_LIST_ROW}:F", f"G{FIRST_LIST_ROW}:G"),
     (
-        *sections.PAGE[:2],
+        *sections.SUMMARY_COLUMNS[:2],
         ColumnFormat(96, look.WHOLE),
         ColumnFormat(96, look.SIZE),
         ColumnFormat(96, look.AMOUNT),
         ColumnFormat(290, look.INDENTED),
         ColumnFormat(0),
     ),
-    page=6,
+    page_columns=6,
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
@@ -73,7 +73,7 @@ LAYOUT = Layout(
         Rule("A18:F26", '=$B18<>""', look.LINED),
         *sections.rules(f"A{FIRST_LIST_ROW}:F", "G"),
     ),
-    marks="G",
+    marks_column="G",
     group_mark=sections.TITLE,
 )
 

@@ -31,7 +31,7 @@ LAYOUT = Layout(
         ColumnFormat(400),
         ColumnFormat(0, repeat=5),
     ),
-    page=12,
+    page_columns=12,
     styles=(
         ("A1", look.TITLE),
         ("A2:A3", look.NOTE),
@@ -44,7 +44,7 @@ LAYOUT = Layout(
         Rule("G4:J4", '=G$4<>""', {**look.BAND, "bg_color": look.GREY}),
         Rule("A6:A", "=EXACT($A6,$A5)", look.NOTE),  # An item's name is grey after its first row.
         Rule("F5:F", "=AND(ISNUMBER($F5),$F5>=0.5)", {**look.ALERT, "bold": True}),  # A backlog.
-        Rule("A6:J", "=NOT(EXACT($A6,$A5))", {"top": 1, "top_color": look.RULE}),
+        Rule("A6:J", "=NOT(EXACT($A6,$A5))", {"top": 1, "top_color": look.LIGHT_GREY}),
     ),
     charts=(
         Chart(
@@ -54,7 +54,7 @@ LAYOUT = Layout(
         ),
     ),
     header=4,
-    filtered="A4:J",
+    filter_cells="A4:J",
     landscape=True,
 )  # fmt: skip
 

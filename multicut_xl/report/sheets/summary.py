@@ -28,8 +28,8 @@ MAILED = (
 LAYOUT = Layout(
     "Summary",
     areas("A1:H2", "A4:H17", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116", "I1:I2"),
-    (*sections.PAGE[:-1], ColumnFormat(146, look.INDENTED), ColumnFormat(0, repeat=5)),
-    page=8,
+    (*sections.SUMMARY_COLUMNS[:-1], ColumnFormat(146, look.INDENTED), ColumnFormat(0, repeat=5)),
+    page_columns=8,
     styles=(
         *summary_parts.TOP_STYLES,
         *((cells, {"left": 5, "left_color": look.WHITE}) for cells in ("C6:C7", "E6:E7", "G6:G7", "H6:H7")),
@@ -56,7 +56,7 @@ LAYOUT = Layout(
         *sections.rules(f"A{FIRST_LIST_ROW}:H", "I"),
     ),
     charts=(summary_parts.chart_over("A18:H29"),),
-    marks="I",
+    marks_column="I",
     group_mark=sections.TITLE,
     fallback=former_summary.LAYOUT,
     sign=SIGN,
