@@ -30,7 +30,7 @@ from multicut_xl.inputs.cells.dates import weekday_of
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.jobs.reading import with_plan_in
 from multicut_xl.problem import Problem
-from multicut_xl.report import empty_sheets
+from multicut_xl.report import Sheet, empty_sheets
 from multicut_xl.report.facts.wording import count
 from multicut_xl.settings import MILLIMETRES, SPECS
 from multicut_xl.tables import BY_PERIOD
@@ -94,13 +94,18 @@ def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers:
 
 
 def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
-    """Propose to replace every input with that of the workbook at `path`. The past demand stays if that has none."""
+    """Propose to replace every input with the one in the file at `path`. Past demand stays if the file has none."""
     problem = read_import(path, remembered=answers).problem
-    closed = closed_up(with_plan_in(path, problem), date.today())
+    problem_with_plan = with_plan_in(path, problem)
+    closed = closed_up(problem_with_plan, date.today())  # Any done periods of the file's are closed, and drop out.
     files_grids = named_grids_in(path)
     entries = entries_of(closed.problem, version=workbook.version)
     entries = with_leftovers(entries, files_grids)
-    _replace_other_settings(workbook, entries, problem)
+    _reset_other_settings(workbook, entries)
+    if workbook.is_daily:
+        entries.settings.pop("done_periods", None)  # Only format 2 has this setting.
+    else:
+        _add_presets_costs(workbook, entries, problem)  # An older workbook has no preset to choose them.
     tables_to_empty = entries.tables.keys() - {"history", "columns"}
     entries = _without_empty_tables(workbook, entries, tables_to_empty)
 
@@ -139,15 +144,16 @@ def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answer
     return _proposal(workbook, main_list.path, problem, entries, notes, readings)
 
 
-def _replace_other_settings(workbook: PlannersBook, entries: Entries, problem: Problem) -> None:
-    """Add to the entries each setting of the workbook that the imported `problem` left untyped, at its default."""
-    replaceable_names = workbook.grids.keys() - {"slitters", "cutters"}  # It keeps these unless the file has them.
-    for name in SPECS.keys() & replaceable_names:
+def _reset_other_settings(workbook: PlannersBook, entries: Entries) -> None:
+    """Add to the entries the default of each setting that the workbook has and they lack, to replace its old value."""
+    resettable_names = workbook.grids.keys() - {"slitters", "cutters"}  # These two stay unless the file gives them.
+    for name in SPECS.keys() & resettable_names:
         entries.settings.setdefault(name, default_cells(name))
-    if workbook.is_daily:
-        entries.settings.pop("done_periods", None)
-        return
-    for name in problem.from_preset & workbook.grids.keys():  # An older workbook has no preset to choose these.
+
+
+def _add_presets_costs(workbook: PlannersBook, entries: Entries, problem: Problem) -> None:
+    """Add to the entries each figure that the problem's preset chose, if the workbook has a setting for it."""
+    for name in problem.from_preset & workbook.grids.keys():
         entries.settings[name] = [getattr(problem.settings, name)]
 
 
@@ -235,10 +241,11 @@ def _proposal(
     notes: list[str],
     readings: Sequence[ColumnReading],
 ) -> Proposal:
-    """Return the proposal to write the entries of `problem`, which came from `path`, and to log the fresh start."""
-    has_order_numbers = any(line.order for line in problem.lines)
-    needs_later_format = bool(problem.lots or problem.fixed_runs or has_order_numbers)
-    if needs_later_format and workbook.version < SINCE["orders"]:
+    """Return the proposal to write the entries of `problem`, which came from `path`, and to log the fresh start.
+
+    `notes` are for the planner's box, and `readings` say how the file's columns were read.
+    """
+    if _has_inputs_without_a_place(workbook, problem):
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")
 
     edits = Edits(workbook)
@@ -246,15 +253,28 @@ def _proposal(
     fresh_start = LogRow(day_names(problem)[0], "Imported", details=f"{path.name}: the book starts afresh")
     edits.append_to_log([*entries.log, fresh_start])
     if workbook.is_daily:  # The old book's plan must not be taken for what was run.
-        schedule = schedule_to_come(problem)
-        if not schedule:
-            schedule = [sheet for sheet in empty_sheets() if sheet.name == SCHEDULE]
-        edits.result_sheets += schedule
+        edits.result_sheets += _new_schedule(problem)
 
     sheet_names = [workbook.required_grid(name).sheet for name in entries.tables]
     replaced = ", ".join(dict.fromkeys(sheet_names))  # Each is named once.
     question = f"The book starts afresh, with the stock that the files give. Replace what is on the sheets {replaced}?"
     return Proposal(edits, notes, question, readings)
+
+
+def _has_inputs_without_a_place(workbook: PlannersBook, problem: Problem) -> bool:
+    """Return whether the problem has rolls, fixed runs or order numbers, and the workbook is too old to hold them."""
+    if workbook.version >= SINCE["orders"]:
+        return False
+    has_order_numbers = any(line.order for line in problem.lines)
+    return bool(problem.lots or problem.fixed_runs or has_order_numbers)
+
+
+def _new_schedule(problem: Problem) -> list[Sheet]:
+    """Return the Schedule sheet, in a list. It has the plan that came with the problem, or is empty if none did."""
+    sheets = schedule_to_come(problem)
+    if sheets:
+        return sheets
+    return [sheet for sheet in empty_sheets() if sheet.name == SCHEDULE]
 
 
 def _notes_on_file(path: Path, problem: Problem) -> list[str]:

@@ -40,7 +40,10 @@ class Edits:
     notes: list[str] = field(default_factory=list)
 
     def replace_entries(self, entries: Entries) -> None:
-        """Replace each table and setting that the entries have. If Items changes, so do the sizes that are kept."""
+        """Replace each table and setting that the entries have.
+
+        If the Items sheet changes, the hidden sheet's copy of the items' sizes is replaced too.
+        """
         for name, rows in entries.tables.items():
             self.replace_table(name, rows)
         for name, values in entries.settings.items():

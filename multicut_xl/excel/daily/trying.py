@@ -97,7 +97,7 @@ def _blocks_that_clear_trial() -> Blocks:
     """Return the blocks that make the What if sheet say that the trial was accepted, and empty its plan and tables."""
     rows_by_area = dict(showing.blocks_of(whatif_sheet.waiting_sheet(ACCEPTED)))
     rows_by_area[TRIAL_PLAN] = []
-    for table in whatif_sheet.TYPED.values():
+    for table in whatif_sheet.TRIAL_TABLE_AREAS.values():
         below_header = table._replace(top=table.top + 1)
         rows_by_area[below_header] = []
     return rows_by_area

@@ -55,7 +55,7 @@ class PlannersBook:
     def grids(self) -> dict[str, Grid]:
         """Return the inputs that lie on a sheet, by their names in lower case.
 
-        A name that only a later format gave a meaning is the planner's own, and is left out.
+        Inputs of later formats are left out: in a workbook of format 1, a range named `rolls` is the planner's own.
         """
         on_sheets = {name.lower(): grid for name, grid in self.ranges.items() if grid and grid.sheet}
         return {name: grid for name, grid in on_sheets.items() if SINCE.get(name, 1) <= self.version}

@@ -23,7 +23,7 @@ NAME = whatif.LAYOUT.name
 LINE_COLUMNS = ("order", "customer", "item", "due", "quantity", "tonnes", "width", "length", "grade", "grammage")
 SETTING_COLUMNS = ("setting", "value", "period", "machine")
 # The tables by name, each with its header. The reader takes a cell in the three rows below one for a stray line.
-TYPED = {"trial": Area.of("B6:K12"), "trial_settings": Area.of("B16:E20")}
+TRIAL_TABLE_AREAS = {"trial": Area.of("B6:K12"), "trial_settings": Area.of("B16:E20")}
 TRIAL_PLAN = Area(1, 13, LAST_ROW, 13)  # This is the hidden column.
 HOW_TO_TRY = (
     "Type order lines to try, settings to try, or both. Then press What if. The book and its plan stay as they are."

@@ -38,7 +38,7 @@ class _TableCells(NamedTuple):
 
 def _cells_of(table: str) -> _TableCells:
     """Return where the table `trial` or `trial_settings` stands on the sheet."""
-    area = whatif_sheet.TYPED[table]
+    area = whatif_sheet.TRIAL_TABLE_AREAS[table]
     header_row = area.top - 1
     return _TableCells(header_row, header_row + 1, area.bottom - 1, area.left - 1, area.right - 1)
 
