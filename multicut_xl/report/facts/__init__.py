@@ -1,1 +1,1 @@
-"""What there is to say about a plan, shared by the sheets, the email, JSON and the terminal."""
+"""This package works out what there is to say about a plan, for the sheets, the email, JSON and the terminal."""

@@ -1,20 +1,21 @@
-"""What a comparison of stances comes to, in a planner's words."""
+"""This module says what a comparison of stances comes to, in a planner's words."""
 
 from __future__ import annotations
 
 from multicut_xl.report.facts import money, wording
-from multicut_xl.studies.compare import WORTH_A_CHANGE, Comparison
+from multicut_xl.studies.compare import WORTH_A_CHANGE, Comparison, Contender
 
-NOTABLE = 0.2  # The share of a saving above which it is said to come from stock.
+NOTABLE_SHARE = 0.2  # The advice says so if more than this share of a saving is only stock, or only prices on lateness.
+MUCH_THE_SAME = 0.005  # Two costs that differ by a smaller share would show as 0% apart.
 NO_RISK = "There is no risk to compare: all of the demand is firm orders, so no plan needs safety stock."
 
 
 def recommendation(comparison: Comparison) -> str:
-    """Say what to type where, and what that gains."""
+    """Say which stance the planner should set, and what that saves."""
     advice = comparison.recommendation
     if advice.certain:
         return "Change nothing: none of the demand is uncertain, so every stance gives the same plan."
-    fill_rate = f"{wording.never_full(advice.fill_rate):.1%}"
+    fill_rate = _fill_percentage(advice.fill_rate)
     if advice.keep:
         return (
             f"Keep your settings: your plan meets {fill_rate} of demand on time, and none of the bolder or "
@@ -24,71 +25,98 @@ def recommendation(comparison: Comparison) -> str:
     if advice.gamma is not None:
         change += f" and Gamma (the dial for safety stock) to {advice.gamma:g}"
     saving = f"{wording.amount(advice.saving)}, or {advice.saving_share:.1%}"
-    rates = f"meets {fill_rate} of demand on time, against {wording.never_full(advice.current_fill_rate):.1%} now"
-    if advice.in_stock >= advice.saving:
+    rates = f"meets {fill_rate} of demand on time, against {_fill_percentage(advice.current_fill_rate)} now"
+    saves_only_stock = advice.in_stock >= advice.saving
+    if saves_only_stock:
         return (
             f"Set {change} only if stock left at the end is lost. It saves {saving}, but only by making less: your "
             f"plan leaves {wording.amount(advice.in_stock)} more in paper, as stock that next week could use. "
             f"It {rates}."
         )
-    text = f"In the settings, set {change}, then plan again: on average that saves {saving} of the cost, and {rates}."
-    text += _money_spent(comparison)
-    if advice.in_stock > NOTABLE * advice.saving:
-        text += f" Of that saving, {wording.amount(advice.in_stock)} is only less paper in stock for next week."
-    return text
+    sentences = [
+        f"In the settings, set {change}, then plan again: on average that saves {saving} of the cost, and {rates}.",
+        _change_in_money_spent(comparison),
+    ]
+    if advice.in_stock > NOTABLE_SHARE * advice.saving:
+        stock = wording.amount(advice.in_stock)
+        sentences.append(f"Of that saving, {stock} is only less paper in stock for next week.")
+    return wording.sentences(*sentences)
 
 
-def _money_spent(comparison: Comparison) -> str:
-    """Say how the advice changes the money spent, where the saving lies partly in the prices on lateness."""
-    advice = comparison.recommendation
-    advised = comparison.stances[advice.stance] if advice.gamma is None else comparison.gamma_sweep[advice.gamma]
+def _change_in_money_spent(comparison: Comparison) -> str:
+    """Say how the advice changes the money spent, or return "" if nearly all of its saving is real money."""
     current = comparison.stances[comparison.problem.settings.stance]
-    saved = money.spent_of(current.simulation.costs) - money.spent_of(advised.simulation.costs)
-    if saved > (1 - NOTABLE) * advice.saving:
+    advised = _advised_contender(comparison)
+    money_saved = money.spent_of(current.simulation.costs) - money.spent_of(advised.simulation.costs)
+    if money_saved > (1 - NOTABLE_SHARE) * comparison.recommendation.saving:
         return ""
-    change = f"{wording.amount(abs(saved))} {'less' if saved > 0 else 'more'}"
-    return f" It spends {change}; the gain is in prices on lateness."
+    difference = wording.amount(abs(money_saved))
+    direction = "less" if money_saved > 0 else "more"
+    return f"It spends {difference} {direction}; the gain is in prices on lateness."
+
+
+def _advised_contender(comparison: Comparison) -> Contender:
+    """Return the plan, with its simulation, that has the recommended stance or gamma."""
+    advice = comparison.recommendation
+    if advice.gamma is None:
+        return comparison.stances[advice.stance]
+    return comparison.gamma_sweep[advice.gamma]
 
 
 def replanning(comparison: Comparison) -> str:
-    """Say what planning again after each period is worth."""
-    again = comparison.replanned
-    if not again:
+    """Say what planning again after each period costs, beside plans that are left as they are."""
+    if not comparison.replanned:
         return "Planning again after each period could not be simulated."
-    if not comparison.problem.deviation[:, :-1].any():
+    if not _can_learn_from_demand(comparison):
         return "Planning again would gain nothing here: no demand before the last period is uncertain."
-    outcome = again.simulation
+    replanned = comparison.replanned.simulation
+    unchanged_cost = comparison.replanned.fixed
+    against = _cost_against(replanned.mean, unchanged_cost, "the expected plan left as it is")
     stance = comparison.problem.settings.stance
-    fixed = comparison.stances["expected"].simulation
-    against = _beside(outcome.mean, again.fixed, "the expected plan left as it is")
     if stance != "expected":
-        against += f" and {_beside(outcome.mean, comparison.stances[stance].simulation.mean, 'yours')}"
-    text = f"Planning again after each period costs {wording.amount(outcome.mean)} on average, {against}. "
-    text += f"It meets {wording.never_full(outcome.fill_rate):.1%} of demand on time"
-    if outcome.mean > again.fixed and outcome.owed < fixed.owed:
-        # A fixed plan pays neither paper nor shortfall for demand beyond the forecast that it never meets.
-        owed = f"{wording.count(outcome.owed, 'piece')}, not {fixed.owed:,.0f}"
-        text += f", and pays to make up late orders: it ends owing {owed}"
+        own_cost = comparison.stances[stance].simulation.mean
+        against += " and " + _cost_against(replanned.mean, own_cost, "yours")
+    text = f"Planning again after each period costs {wording.amount(replanned.mean)} on average, {against}. "
+    text += f"It meets {_fill_percentage(replanned.fill_rate)} of demand on time"
+
+    # An unchanged plan pays neither paper nor shortfall for demand beyond the forecast, so it can look cheaper.
+    unchanged_owed = comparison.stances["expected"].simulation.owed
+    if replanned.mean > unchanged_cost and replanned.owed < unchanged_owed:
+        owed = wording.count(replanned.owed, "piece")
+        text += f", and pays to make up late orders: it ends owing {owed}, not {unchanged_owed:,.0f}"
     return f"{text}."
 
 
-def _beside(cost: float, other: float, name: str) -> str:
-    saving = 1 - cost / other if other else 0.0
-    if abs(saving) < 0.005:
-        return f"much the same as {name}"
-    return f"{abs(saving):.0%} {'less' if saving > 0 else 'more'} than {name}"
-
-
 def how_replanned(comparison: Comparison) -> str:
-    """Say how planning again was simulated, where it was."""
-    again = comparison.replanned
-    if not again or not comparison.problem.deviation[:, :-1].any():
+    """Say how planning again was simulated, or return "" if it was not, or could gain nothing."""
+    replanned = comparison.replanned
+    if not replanned or not _can_learn_from_demand(comparison):
         return ""
     text = (
-        f"That is over {again.scenarios:,} of the outcomes, picked as typical of all, in which the expected plan left "
-        f"as it is costs {wording.amount(again.fixed)}. Each new plan is a quick one, knows only the demand of the "
-        "periods that are over, and pays for its paper, set-ups and changes."
+        f"That is over {replanned.scenarios:,} of the outcomes, picked as typical of all, in which the expected plan "
+        f"left as it is costs {wording.amount(replanned.fixed)}. Each new plan is a quick one, knows only the demand "
+        "of the periods that are over, and pays for its paper, set-ups and changes."
     )
     if comparison.problem.settings.balance_cost:
         text += " Uneven load is costed on the finished week."
     return text
+
+
+def _can_learn_from_demand(comparison: Comparison) -> bool:
+    """Return whether any demand before the last period is uncertain, so that a later plan could know more."""
+    deviation_before_last = comparison.problem.deviation[:, :-1]  # This is items by periods.
+    return bool(deviation_before_last.any())
+
+
+def _cost_against(cost: float, other_cost: float, other_name: str) -> str:
+    """Compare a cost with another in a phrase such as "3% less than yours"."""
+    saving = 1 - cost / other_cost if other_cost else 0.0
+    if abs(saving) < MUCH_THE_SAME:
+        return f"much the same as {other_name}"
+    direction = "less" if saving > 0 else "more"
+    return f"{abs(saving):.0%} {direction} than {other_name}"
+
+
+def _fill_percentage(fill_rate: float) -> str:
+    """Write a share of the demand as a percentage, which is 100.0% only if all of it is met."""
+    return f"{wording.never_full(fill_rate):.1%}"

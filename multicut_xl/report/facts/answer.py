@@ -1,4 +1,7 @@
-"""The answer to a what-if question, in sentences that can be read out on the phone."""
+"""This module words the answer to a what-if question, in sentences that can be read out on the phone.
+
+A question has the plan `before` the trial and the plan `after` it. A line's number is its index in `problem.lines`.
+"""
 
 from __future__ import annotations
 
@@ -14,167 +17,225 @@ from multicut_xl.studies.promises import Promise, forecast_later, lines_set_back
 from multicut_xl.studies.whatif import WhatIf
 
 NO_CHANGE = "This changes nothing: the plan and its cost stay as they are."
-MOST_SPELT_OUT = 4  # Trial lines that cannot be promised. The table below the answer has them all.
-FEWER = 0.005  # A shipment that shrinks by less than this share is not worth a word.
-WAITS = {lateness.NO_PAPER: ", as it waits for paper", lateness.OVERDUE: ", as the wanted day is past"}
 REPLANNED = "The last plan no longer suits the book or its days, so the answer starts from a new plan of the book."
+MOST_REFUSALS = 4  # The answer explains so many lines that cannot be promised. The table below it has them all.
+NOTABLE_SHRINKAGE = 0.005  # A shipment that shrinks by less than this share is not worth a word.
+REASONS_TO_WAIT = {lateness.NO_PAPER: ", as it waits for paper", lateness.OVERDUE: ", as the wanted day is past"}
 
 
 def answer(question: WhatIf) -> str:
-    has_lines = question.promises or question.trial.impossible
-    sentences = _about_lines(question) if has_lines else _about_settings(question)
+    """Return the whole answer. It is about the trial lines if there are any, and otherwise about the settings."""
+    has_trial_lines = question.promises or question.trial.impossible
+    sentences = _about_trial_lines(question) if has_trial_lines else _about_settings(question)
     return " ".join(sentences)
 
 
 def warnings(question: WhatIf) -> list[str]:
-    notes = list(question.warnings)
+    """Return the warnings that go with the answer. If the book had to be planned anew, that comes first."""
     if question.replanned:
-        notes.insert(0, REPLANNED)
-    return notes
-
-
-def _about_lines(question: WhatIf) -> Iterator[str]:
-    """Say which of the trial lines can be promised, and which other lines they delay."""
-    refusals = [f"{brief(line.order or line.item)} cannot be made. {line.reason}" for line in question.trial.impossible]
-    refusals += [_refusal(question, promise) for promise in question.promises if not can_promise(question, promise)]
-    tried = len(question.promises) + len(question.trial.impossible)
-    if not refusals:
-        yield _yes(question)
-    elif len(refusals) == tried:
-        yield "No."
-    else:
-        yield f"Only {tried - len(refusals)} of the {tried} lines can be promised."
-    yield from refusals[:MOST_SPELT_OUT]
-    if len(refusals) > MOST_SPELT_OUT:
-        yield f"{count(len(refusals) - MOST_SPELT_OUT, 'more line')} cannot be promised."
-    if not any(question.after.shipping.shipments[promise.line].ships is not None for promise in question.promises):
-        return
-
-    delayed = _delayed(question)
-    forced = [one for one in question.promises if _is_on_time(question, one) and not can_promise(question, one)]
-    if forced and delayed:
-        days = listed(list(dict.fromkeys(wanted_day(question, promise) for promise in forced)))
-        yield f"Meeting {days} would delay {delayed}."
-    elif delayed:
-        yield f"It delays {delayed}."
-    yield from _what_else(question, "That plan" if forced else "It")
+        return [REPLANNED, *question.warnings]
+    return list(question.warnings)
 
 
 def can_promise(question: WhatIf, promise: Promise) -> bool:
-    """Tell whether the plan ships the line on its day, and that day can be had with nothing else later."""
-    if promise.earliest not in question.after.problem.periods or not _is_on_time(question, promise):
-        return False
+    """Return whether the plan ships a trial line on its day, and that day can be had with nothing else later."""
     problem = question.after.problem
-    return problem.periods.index(promise.earliest) <= problem.lines[promise.line].period
-
-
-def _is_on_time(question: WhatIf, promise: Promise) -> bool:
-    return not question.after.shipping.shipments[promise.line].late
+    if promise.earliest not in problem.periods or not _is_on_time(question, promise):
+        return False
+    earliest_period = problem.periods.index(promise.earliest)
+    wanted_period = problem.lines[promise.line].period
+    return earliest_period <= wanted_period
 
 
 def wanted_day(question: WhatIf, promise: Promise) -> str:
-    return with_weekday(wording.due(question.after, question.after.problem.lines[promise.line]))
+    """Return the day on which a trial line is due, such as "Tue 2031-03-04"."""
+    line = question.after.problem.lines[promise.line]
+    return with_weekday(wording.due(question.after, line))
 
 
-def _yes(question: WhatIf) -> str:
+def late_lines(plan: Plan) -> int:
+    """Count the plan's late order lines, but for those that shipped in a done period."""
+    lines_and_shipments = zip(plan.problem.lines, plan.shipping.shipments, strict=True)
+    return sum(1 for line, shipment in lines_and_shipments if shipment.late and not line.done_shipment)
+
+
+def delayed_lines(question: WhatIf) -> list[int]:
+    """Return the numbers of the book's lines that the trial makes later, or leaves further short."""
+    return question.later + lines_set_back(question.before, question.after)
+
+
+def smaller_shipments(question: WhatIf) -> list[int]:
+    """Return the numbers of the lines that still ship, but that the trial takes further into their underrun."""
+    smaller = []
+    for number, line in enumerate(question.before.problem.lines):
+        before = question.before.shipping.shipments[number]
+        after = question.after.shipping.shipments[number]
+        if before.ships is None or after.ships is None:
+            continue
+        pieces_without_overrun = min(before.pieces, line.open)
+        if after.pieces < (1 - NOTABLE_SHRINKAGE) * pieces_without_overrun:
+            smaller.append(number)
+    return smaller
+
+
+def _about_trial_lines(question: WhatIf) -> Iterator[str]:
+    """Say which of the trial lines can be promised. If the plan ships any of them, say what that delays and costs."""
+    yield from _yes_or_no(question)
+    shipments = [question.after.shipping.shipments[promise.line] for promise in question.promises]
+    if all(shipment.ships is None for shipment in shipments):
+        return
+
+    # The plan may ship a line on a day that cannot be promised, by delaying other orders.
+    on_time = [promise for promise in question.promises if _is_on_time(question, promise)]
+    forced = [promise for promise in on_time if not can_promise(question, promise)]
+    delayed = _what_is_delayed(question)
+    if forced and delayed:
+        days = [wanted_day(question, promise) for promise in forced]
+        yield f"Meeting {wording.listed_once(days)} would delay {delayed}."
+    elif delayed:
+        yield f"It delays {delayed}."
+    subject = "That plan" if forced else "It"
+    yield from _losses_and_cost(question, subject)
+
+
+def _yes_or_no(question: WhatIf) -> Iterator[str]:
+    """Say how many of the trial lines can be promised, and why the others cannot."""
+    refusals = []
+    for line in question.trial.impossible:
+        name = line.order if line.order else line.item
+        refusals.append(f"{brief(name)} cannot be made. {line.reason}")
+    for promise in question.promises:
+        if not can_promise(question, promise):
+            refusals.append(_refusal(question, promise))
+
+    line_count = len(question.promises) + len(question.trial.impossible)
+    if not refusals:
+        yield _yes_to_all(question)
+    elif len(refusals) == line_count:
+        yield "No."
+    else:
+        yield f"Only {line_count - len(refusals)} of the {line_count} lines can be promised."
+    yield from refusals[:MOST_REFUSALS]
+    unexplained_count = len(refusals) - MOST_REFUSALS
+    if unexplained_count > 0:
+        yield f"{count(unexplained_count, 'more line')} cannot be promised."
+
+
+def _is_on_time(question: WhatIf, promise: Promise) -> bool:
+    """Return whether the plan with the trial ships this trial line on its day."""
+    return not question.after.shipping.shipments[promise.line].late
+
+
+def _yes_to_all(question: WhatIf) -> str:
+    """Say that every trial line can ship on its day. For a single line, add any earlier day that it could have."""
     if len(question.promises) == 2:
         return "Yes, both lines can ship on their days."
     if len(question.promises) > 2:
         return f"Yes, all {len(question.promises)} lines can ship on their days."
-    (promise,) = question.promises
-    sentence = f"Yes, {_name(question.after, promise.line)} can ship on {wanted_day(question, promise)}"
-    earliest = with_weekday(promise.earliest or "")
-    return f"{sentence}." if earliest == wanted_day(question, promise) else f"{sentence}, or from {earliest} on."
+    promise = question.promises[0]
+    assert promise.earliest is not None  # A line that can be promised has an earliest day.
+    wanted = wanted_day(question, promise)
+    earliest = with_weekday(promise.earliest)
+    sentence = f"Yes, {_line_name(question.after, promise.line)} can ship on {wanted}"
+    if earliest != wanted:
+        sentence += f", or from {earliest} on"
+    return f"{sentence}."
 
 
 def _refusal(question: WhatIf, promise: Promise) -> str:
-    name = _name(question.after, promise.line)
+    """Give the earliest day for a trial line that cannot be promised on its own day, or say why it has none."""
+    name = _line_name(question.after, promise.line)
     delivery = deliveries(question.after)[promise.line]
+    plan_ships_it = delivery.ships is not None
     if promise.earliest:
-        sentence = f"The earliest day for {name} is {with_weekday(promise.earliest)}{WAITS.get(delivery.why, '')}."
-        return sentence if delivery.ships is not None else f"{sentence} Try that day to see what it costs."
-    if delivery.ships is not None:
+        reason = REASONS_TO_WAIT.get(delivery.why, "")
+        sentence = f"The earliest day for {name} is {with_weekday(promise.earliest)}{reason}."
+        return sentence if plan_ships_it else f"{sentence} Try that day to see what it costs."
+    if plan_ships_it:
         return f"No day was found for {name} that leaves the other orders alone."
     return f"No day was found for {name}: {delivery.why.lower()}. {cure(question.after, delivery)}"
 
 
 def _about_settings(question: WhatIf) -> Iterator[str]:
-    if question.after.runs == question.before.runs and abs(question.extra_cost) < money.NOTHING:
+    """Say what the settings on trial do to the late lines and to the cost."""
+    has_same_runs = question.after.runs == question.before.runs
+    if has_same_runs and abs(question.extra_cost) < money.LEAST_COST_SHOWN:
         yield NO_CHANGE
         return
-    was_late = late_lines(question.before)
-    now_late = late_lines(question.after)
-    if was_late and not now_late:
-        which = {1: "the late line", 2: "both late lines"}.get(was_late, f"all {was_late:,} late lines")
-        yield f"Yes, it clears {which}."
-    elif now_late:
-        yield f"It leaves {count(now_late, 'line')} late, where the plan now has {was_late or 'none'}."
+    late_before = late_lines(question.before)
+    late_after = late_lines(question.after)
+    if late_after:
+        late_now = str(late_before) if late_before else "none"
+        yield f"It leaves {count(late_after, 'line')} late, where the plan now has {late_now}."
+        if question.earlier:
+            yield f"It brings forward {_list_of_lines(question.after, question.earlier)}."
+    elif late_before == 1:
+        yield "Yes, it clears the late line."
+    elif late_before == 2:
+        yield "Yes, it clears both late lines."
+    elif late_before > 2:
+        yield f"Yes, it clears all {late_before:,} late lines."
     elif question.before.problem.lines:
         yield "Every line is still on time."
-    if now_late and question.earlier:
-        yield f"It brings forward {_named_lines(question.after, question.earlier)}."
-    delayed = _delayed(question)
+    delayed = _what_is_delayed(question)
     if delayed:
         yield f"It delays {delayed}."
-    yield from _what_else(question)
+    yield from _losses_and_cost(question, subject="It")
 
 
-def late_lines(plan: Plan) -> int:
-    lines = zip(plan.problem.lines, plan.shipping.shipments, strict=True)
-    return sum(shipment.late and not line.done_shipment for line, shipment in lines)
-
-
-def delayed_lines(question: WhatIf) -> list[int]:
-    return question.later + lines_set_back(question.before, question.after)
-
-
-def _delayed(question: WhatIf) -> str:
+def _what_is_delayed(question: WhatIf) -> str:
     """Name the lines and the forecast that the trial makes later, or return "" if there are none."""
-    parts = []
-    lines = delayed_lines(question)
-    if lines:
-        parts.append(_named_lines(question.after, lines))
-    pieces = forecast_later(question.before, question.after)
-    if pieces:
-        parts.append(f"{pieces:,.0f} {nouns(question.after.problem).pieces} of the forecast")
-    return ", and ".join(parts)
+    phrases = []
+    line_numbers = delayed_lines(question)
+    if line_numbers:
+        phrases.append(_list_of_lines(question.after, line_numbers))
+    forecast_pieces = forecast_later(question.before, question.after)
+    if forecast_pieces:
+        phrases.append(f"{forecast_pieces:,.0f} {nouns(question.after.problem).pieces} of the forecast")
+    return ", and ".join(phrases)
 
 
-def smaller_shipments(question: WhatIf) -> list[int]:
-    """Return the lines that still ship, but that the trial takes further into their underrun."""
-    problem = question.before.problem
-    smaller = []
-    for number, (line, was) in enumerate(zip(problem.lines, question.before.shipping.shipments, strict=True)):
-        now = question.after.shipping.shipments[number]
-        if None not in (was.ships, now.ships) and now.pieces < (1 - FEWER) * min(was.pieces, line.open):
-            smaller.append(number)
-    return smaller
+def _losses_and_cost(question: WhatIf, subject: str) -> Iterator[str]:
+    """Say which lines get less, and what the trial costs. `subject` starts the sentence on an extra cost.
 
-
-def _what_else(question: WhatIf, subject: str = "It") -> Iterator[str]:
-    """Say which lines get less, and what it costs. Paper that is not cut for an order is no saving."""
+    No saving is claimed if any order suffers, as paper that is not cut for an order is no saving.
+    """
     after = question.after
     unfinished = [number for number in question.later if after.shipping.shipments[number].ships is None]
     if unfinished:
-        yield f"The plan no longer completes {_named_lines(after, unfinished)}."
+        yield f"The plan no longer completes {_list_of_lines(after, unfinished)}."
     smaller = smaller_shipments(question)
     if smaller:
-        yield f"It ships fewer {nouns(after.problem).pieces}, within the underrun, to {_named_lines(after, smaller)}."
-    extra = money.spent(after) - money.spent(question.before)
-    if extra >= money.NOTHING:
-        yield f"{subject} costs {amount(extra)} more."
-    elif not (_delayed(question) or smaller):
-        yield f"It saves {amount(-extra)}." if extra <= -money.NOTHING else "It costs nothing more."
+        yield f"It ships fewer {nouns(after.problem).pieces}, within the underrun, to {_list_of_lines(after, smaller)}."
+
+    extra_money = money.spent(after) - money.spent(question.before)
+    if extra_money >= money.LEAST_COST_SHOWN:
+        yield f"{subject} costs {amount(extra_money)} more."
+        return
+    if smaller or _what_is_delayed(question):
+        return
+    saving = -extra_money
+    if saving >= money.LEAST_COST_SHOWN:
+        yield f"It saves {amount(saving)}."
+    else:
+        yield "It costs nothing more."
 
 
-def _named_lines(plan: Plan, numbers: Sequence[int]) -> str:
+def _list_of_lines(plan: Plan, line_numbers: Sequence[int]) -> str:
+    """Name these lines with their customers, as in "order 4711 for Northfold and order 4712"."""
     names = []
-    for number in numbers:
+    for number in line_numbers:
+        name = _line_name(plan, number)
         customer = plan.problem.lines[number].customer
-        names.append(f"{_name(plan, number)} for {customer}" if customer else _name(plan, number))
+        if customer:
+            name += f" for {customer}"
+        names.append(name)
     return listed(names)
 
 
-def _name(plan: Plan, number: int) -> str:
-    line = plan.problem.lines[number]
-    return f"order {brief(line.order)}" if line.order else brief(plan.problem.items[line.item].name)
+def _line_name(plan: Plan, line_number: int) -> str:
+    """Name a line by its order, as in "order 4711", or by its item if it has no order number."""
+    line = plan.problem.lines[line_number]
+    if line.order:
+        return f"order {brief(line.order)}"
+    return brief(plan.problem.items[line.item].name)

@@ -1,4 +1,4 @@
-"""What has changed since the previous plan, in the periods to come."""
+"""This module finds what has changed since the previous plan, in the periods to come."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
 from multicut_xl.runs import NamedRun
 
-NOTABLE = 0.01  # A smaller share of an item's pieces moves between machines only because runs are trimmed.
+NOTABLE_SHARE = 0.01  # A smaller share of an item's pieces moves between machines only because runs are trimmed.
 
 
 class MovedLine(NamedTuple):
-    """An order line as the previous plan's runs would serve it today, and as this plan's do."""
+    """A moved line has its shipment as the previous plan's runs would make it today, and as this plan's do."""
 
     line: OrderLine
     before: Shipment
@@ -25,7 +25,7 @@ class MovedLine(NamedTuple):
 
 
 class MovedWork(NamedTuple):
-    """Pieces of an item that were to be cut on one machine, and now are on another. All three are names."""
+    """So many `pieces` of an item were to be cut on one machine, and are now on another. The rest are names."""
 
     item: str
     was_on: str
@@ -35,7 +35,7 @@ class MovedWork(NamedTuple):
 
 @dataclass(frozen=True)
 class Changes:
-    """How a plan differs from the previous one.
+    """These are the ways in which a plan differs from the previous one.
 
     `kept` and `new` share out the indices of `plan.runs`. A fixed run is never new. `lengths` has the previous length
     of each kept run that had one. `moved` has the order lines that are ready in another period, or short by another
@@ -52,68 +52,89 @@ class Changes:
 
 @lru_cache(maxsize=1)
 def changes(plan: Plan) -> Changes | None:
-    """Return None if there is no previous plan."""
+    """Return how the plan differs from the previous one, or None if there is no previous plan."""
     problem = plan.problem
     if problem.previous is None:
         return None
-    to_come = {None, *problem.periods[plan.horizon.done :]}
-    before = [run for run in problem.previous if run.period in to_come]
-    now = [problem.named(run) for run in plan.runs]
-
-    unmatched = defaultdict(list)
-    for number, run in enumerate(now):
-        unmatched[_identity(run, problem.periods[0])].append(number)
-    dropped = []
-    lengths = {}
-    for run in before:
-        same = unmatched[_identity(run, problem.periods[0])]
-        if same:
-            lengths[same.pop(0)] = run.length
-        else:
-            dropped.append(run)
+    periods_to_come = problem.periods[plan.horizon.done :]
+    # The runs of a `cut` have no period, and are all still to come.
+    runs_before = [run for run in problem.previous if run.period is None or run.period in periods_to_come]
+    runs_now = [problem.named(run) for run in plan.runs]
+    previous_lengths, dropped = _match_runs(runs_before, runs_now, first_period=problem.periods[0])
     return Changes(
         kept=tuple(number for number, is_new in enumerate(plan.is_new) if not is_new),
         new=tuple(number for number, is_new in enumerate(plan.is_new) if is_new),
         dropped=tuple(dropped),
-        lengths=lengths,
-        moved=tuple(_moved_lines(plan, plan.horizon.done)),
-        moved_work=tuple(_moved_work(before, now)),
+        lengths=previous_lengths,
+        moved=tuple(_moved_lines(plan)),
+        moved_work=tuple(_moved_work(runs_before, runs_now)),
     )
 
 
+def _match_runs(
+    runs_before: list[NamedRun], runs_now: list[NamedRun], first_period: str
+) -> tuple[dict[int, float], list[NamedRun]]:
+    """Pair each previous run with a run of the same identity in this plan.
+
+    Return the previous length of each paired run by its index in `runs_now`, and the previous runs that found none.
+    """
+    unpaired_by_identity = defaultdict(list)
+    for index, run in enumerate(runs_now):
+        unpaired_by_identity[_identity(run, first_period)].append(index)
+    previous_lengths = {}
+    dropped = []
+    for run in runs_before:
+        unpaired = unpaired_by_identity[_identity(run, first_period)]
+        if unpaired:
+            index = unpaired.pop(0)
+            previous_lengths[index] = run.length
+        else:
+            dropped.append(run)
+    return previous_lengths, dropped
+
+
 def _identity(run: NamedRun, first_period: str) -> tuple[object, ...]:
-    """Return what `Run.identity` does, by names. The runs of a `cut` count as the first period's."""
-    lanes = sorted((item, across) for item, across, _ in run.lanes)
-    return run.period or first_period, run.machine, round(run.roll_width, 6), *lanes
+    """Return what makes a run the same run in another plan: its period, machine, roll width and pattern.
+
+    The runs of a `cut` have no period, and count as the first period's.
+    """
+    period = run.period if run.period else first_period
+    pattern = sorted((item, lanes) for item, lanes, _cuts in run.lanes)
+    return period, run.machine, round(run.roll_width, 6), tuple(pattern)
 
 
-def _moved_lines(plan: Plan, start: int) -> Iterator[MovedLine]:
+def _moved_lines(plan: Plan) -> Iterator[MovedLine]:
+    """Yield the lines that the previous plan's runs would have ready in another period, or short by another amount."""
     problem = plan.problem
-    old_runs = tuple(run for run in problem.previous_runs if run.period >= start)
-    old_shipments = Plan(problem, plan.job, old_runs).shipping.shipments
-    for line, before, now in zip(problem.lines, old_shipments, plan.shipping.shipments, strict=True):
+    previous_runs = tuple(run for run in problem.previous_runs if run.period >= plan.horizon.done)
+    previous_shipments = Plan(problem, plan.job, previous_runs).shipping.shipments
+    for line, before, now in zip(problem.lines, previous_shipments, plan.shipping.shipments, strict=True):
         if before.ready != now.ready or round(before.short) != round(now.short):
             yield MovedLine(line, before, now)
 
 
-def _moved_work(before: Iterable[NamedRun], now: Iterable[NamedRun]) -> Iterator[MovedWork]:
-    """Pair what one machine no longer cuts of an item with what another now cuts more."""
-    pieces_now = _pieces_by_machine(now)
-    for item, pieces_before in _pieces_by_machine(before).items():
-        lost = pieces_before - pieces_now[item]
-        gained = pieces_now[item] - pieces_before
-        for was_on in lost:
-            for now_on in gained:
-                pieces = min(lost[was_on], gained[now_on])
-                lost[was_on] -= pieces
-                gained[now_on] -= pieces
-                if was_on and now_on and pieces > NOTABLE * pieces_before.total():
-                    yield MovedWork(item, was_on, now_on, int(pieces))
+def _moved_work(runs_before: Iterable[NamedRun], runs_now: Iterable[NamedRun]) -> Iterator[MovedWork]:
+    """Yield the work that has moved, by pairing what one machine cuts less of an item with what another cuts more."""
+    pieces_before = _pieces_by_item_and_machine(runs_before)
+    pieces_now = _pieces_by_item_and_machine(runs_now)
+    for item in pieces_before:
+        lost = pieces_before[item] - pieces_now[item]  # Subtracting counters keeps only the machines above 0.
+        gained = pieces_now[item] - pieces_before[item]
+        notable_pieces = NOTABLE_SHARE * pieces_before[item].total()
+        for old_machine in lost:
+            for new_machine in gained:
+                pieces = min(lost[old_machine], gained[new_machine])
+                lost[old_machine] -= pieces
+                gained[new_machine] -= pieces
+                both_have_names = old_machine != "" and new_machine != ""
+                if both_have_names and pieces > notable_pieces:
+                    yield MovedWork(item, old_machine, new_machine, int(pieces))
 
 
-def _pieces_by_machine(runs: Iterable[NamedRun]) -> defaultdict[str, Counter[str]]:
+def _pieces_by_item_and_machine(runs: Iterable[NamedRun]) -> defaultdict[str, Counter[str]]:
+    """Return the pieces that the runs cut, by the item's name and then by the machine's."""
     pieces: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for run in runs:
-        for item, across, cuts in run.lanes:
-            pieces[item][run.machine] += across * cuts
+        for item, lanes, cuts in run.lanes:
+            pieces[item][run.machine] += lanes * cuts
     return pieces

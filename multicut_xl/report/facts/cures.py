@@ -1,4 +1,7 @@
-"""What would bring a late order line on time. Each amount is for that line alone, cut in a run of its own."""
+"""This module says what would bring a late order line on time.
+
+Each amount is for that line alone, cut in a run of its own.
+"""
 
 from __future__ import annotations
 
@@ -6,95 +9,139 @@ import math
 
 import numpy as np
 
+from multicut_xl.machines import Machine
 from multicut_xl.plans import Plan
+from multicut_xl.problem import Problem
 from multicut_xl.report.facts import lateness, paper, wording
 from multicut_xl.report.facts.deliveries import Delivery, first_chance
-from multicut_xl.report.facts.lone_runs import LoneRun, with_company
+from multicut_xl.report.facts.lone_runs import LoneRun, allowed_run
 from multicut_xl.report.facts.nouns import nouns
 
-FEW = 0.02  # A line that lacks no more than this share of its pieces can be talked over with its customer.
+NEGOTIABLE_SHARE = 0.02  # A line that lacks no more than this share of its pieces can be talked over with its customer.
+MINUTES_IN_A_TENTH_OF_AN_HOUR = 6
 
 
 def cure(plan: Plan, delivery: Delivery) -> str:
     """Return a sentence that says what to do about a line, or "" if it is on time."""
     if not delivery.late:
         return ""
-    ships = "" if delivery.ships is None else wording.day(plan, delivery.ships)
+    shipping_day = "" if delivery.ships is None else wording.day_name(plan, delivery.ships)
     if delivery.why == lateness.OVERDUE:
-        return f"Tell the customer that it ships on {ships}."
-    remedies = {lateness.NO_CAPACITY: _more_room, lateness.NO_PAPER: _more_paper, lateness.TOO_MUCH_TRIM: _more_trim}
-    remedy = remedies.get(delivery.why)
-    choices = [remedy(plan, delivery) if remedy else "raise the line's priority"]
-    if delivery.missing <= FEW * delivery.quantity:
-        lacking = wording.count(wording.whole_up(delivery.missing), nouns(plan.problem).piece)
-        choices.append(f"ask the customer to do without {lacking}")
-    if ships:
-        choices.append(f"agree on {ships}")
-    text = ", or ".join(choices)
+        return f"Tell the customer that it ships on {shipping_day}."
+    options = [_remedy_for_cause(plan, delivery)]
+    if delivery.missing <= NEGOTIABLE_SHARE * delivery.quantity:
+        missing = wording.count(wording.whole_up(delivery.missing), nouns(plan.problem).piece)
+        options.append(f"ask the customer to do without {missing}")
+    if shipping_day:
+        options.append(f"agree on {shipping_day}")
+    text = ", or ".join(options)
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _more_room(plan: Plan, delivery: Delivery) -> str:
-    """Ask for the hours or the capacity that the missing pieces take, beyond what is idle."""
+def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
+    """Return a phrase that says how to remove the reason why a line is late."""
+    if delivery.why == lateness.NO_CAPACITY:
+        return _ask_for_time(plan, delivery)
+    if delivery.why == lateness.NO_PAPER:
+        return _ask_for_paper(plan, delivery)
+    if delivery.why == lateness.TOO_MUCH_TRIM:
+        return _ask_for_more_trim(plan, delivery)
+    return "raise the line's priority"
+
+
+def _ask_for_time(plan: Plan, delivery: Delivery) -> str:
+    """Return a phrase such as "add about 2 hours by Tue", for the missing pieces that idle time cannot make."""
     problem = plan.problem
     causes = lateness.causes_in(plan)
     period = first_chance(plan, delivery.line)
-    by = wording.day(plan, period)
+    day = wording.day_name(plan, period)
     pieces = delivery.missing - causes.room_for(delivery.line.item, period)
     if pieces <= 0:  # Earlier days have room, but the plan would sooner be late than cut so early.
         pieces = delivery.missing
 
-    def pieces_a_minute(run: LoneRun) -> float:
-        return run.pieces * (problem.machines[run.machine].speed or 1)
-
-    runs = [with_company(problem, run) for run in causes.lone_runs(delivery.line.item)]
-    run = max(runs, key=pieces_a_minute)
+    run = _fastest_run(problem, causes.lone_runs(delivery.line.item))
     machine = problem.machines[run.machine]
-    length = max(pieces / run.pieces, machine.min_run)
-    name = wording.machine_names(problem)[run.machine]
-    minutes = machine.setup_minutes + machine.roll_change_minutes + length / (machine.speed or math.inf)
-    hours = wording.hours(math.ceil(minutes / 6) / 10)
-    if name:
-        hours += f" on {name}"
-    working = np.flatnonzero(causes.working[run.machine, : period + 1])
-    if not len(working):
-        return f"add about {hours} by {by}" if machine.speed else f"let {name or 'the machine'} work on {by}"
+    machine_name = wording.machine_names(problem)[run.machine]
+    length = max(pieces / run.pieces_per_web, machine.min_run)
+    time_needed = wording.hours(_hours_for_run(machine, length))
+    if machine_name:
+        time_needed += f" on {machine_name}"
+
+    working_periods = np.flatnonzero(causes.is_working[run.machine, : period + 1])
+    if len(working_periods) == 0:
+        if machine.speed:
+            return f"add about {time_needed} by {day}"
+        idle_machine = machine_name if machine_name else "the machine"
+        return f"let {idle_machine} work on {day}"
 
     # On the last working day, whichever limit is the tighter must be raised, and the other too if it is close.
-    by_clock = causes.spare_web[run.machine, working[-1]]
-    by_capacity = causes.spare_capacity[working[-1]]
-    needs = []
-    if by_capacity < by_clock + length:
-        needs.append(f"{wording.web(problem, math.ceil(length))} of capacity")
-    if by_clock < by_capacity + length or not needs:
-        needs.append(hours)
-    return f"add about {' and '.join(needs)} by {by}"
+    last_working_period = working_periods[-1]
+    web_left_by_clock = causes.spare_web[run.machine, last_working_period]
+    web_left_by_capacity = causes.spare_capacity[last_working_period]
+    needs_capacity = web_left_by_capacity < web_left_by_clock + length
+    needs_hours = web_left_by_clock < web_left_by_capacity + length
+    if not needs_capacity:
+        return f"add about {time_needed} by {day}"
+    capacity_needed = wording.web(problem, math.ceil(length))
+    if needs_hours:
+        return f"add about {capacity_needed} of capacity and {time_needed} by {day}"
+    return f"add about {capacity_needed} of capacity by {day}"
 
 
-def _more_paper(plan: Plan, delivery: Delivery) -> str:
-    """Ask for more of the roll on which the item leaves the least trim, and for time if that is lacking too."""
+def _fastest_run(problem: Problem, lone_runs: list[LoneRun]) -> LoneRun:
+    """Return the run that makes the most pieces a minute, once each has been brought within `max_trim`."""
+
+    def pieces_a_minute(run: LoneRun) -> float:
+        """Return the run's pieces a minute, or its pieces for each unit of web if its machine has no speed."""
+        speed = problem.machines[run.machine].speed
+        return run.pieces_per_web * speed if speed else run.pieces_per_web
+
+    allowed_runs = [allowed_run(problem, run) for run in lone_runs]
+    return max(allowed_runs, key=pieces_a_minute)
+
+
+def _hours_for_run(machine: Machine, length: float) -> float:
+    """Return the hours that a run of this length takes with its set-up and roll change, rounded up to a tenth."""
+    minutes = machine.setup_minutes + machine.roll_change_minutes
+    if machine.speed:
+        minutes += length / machine.speed
+    return math.ceil(minutes / MINUTES_IN_A_TENTH_OF_AN_HOUR) / 10
+
+
+def _ask_for_paper(plan: Plan, delivery: Delivery) -> str:
+    """Return a phrase such as "get about 500 m more of Kraft at 2,800 mm by Tue".
+
+    It asks for the roll on which the item leaves the least share as trim, and for time if that is lacking too.
+    """
     problem = plan.problem
+    item = delivery.line.item
     period = first_chance(plan, delivery.line)
     causes = lateness.causes_in(plan)
-    run = min(causes.lone_runs(delivery.line.item), key=lambda run: run.trim / problem.paper.widths[run.roll])
+    leanest_run = min(causes.lone_runs(item), key=lambda run: run.trim / problem.paper.widths[run.roll])
+    run = allowed_run(problem, leanest_run)
+
+    length = max(delivery.missing / run.pieces_per_web, problem.machines[run.machine].min_run)
+    least_left_from_then_on = float(plan.left[run.roll, period:].min())
+    if 0 < least_left_from_then_on < length:  # The plan never uses that much, so it need not be bought.
+        length -= least_left_from_then_on
+    length = math.ceil(length)
+
     roll = problem.paper.rolls[run.roll]
-    needed = max(delivery.missing / with_company(problem, run).pieces, problem.machines[run.machine].min_run)
-    unused = max(0.0, float(plan.left[run.roll, period:].min()))
-    length = math.ceil(needed - unused if unused < needed else needed)
-    tonnes = paper.tonnes(problem, roll.width, length, paper.grammage_of(problem, roll))
-    action = f"get about {wording.web(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
+    tonnes = paper.tonnes_of_roll(problem, roll, length)
+    phrase = f"get about {wording.web(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
     if not plan.horizon.has_days:
-        return action
-    if causes.room_for(delivery.line.item, period) < delivery.missing:
-        return f"{action} and {_more_room(plan, delivery)}"
-    return f"{action} by {wording.day(plan, period)}"
+        return phrase
+    if causes.room_for(item, period) < delivery.missing:
+        return f"{phrase} and {_ask_for_time(plan, delivery)}"
+    return f"{phrase} by {wording.day_name(plan, period)}"
 
 
-def _more_trim(plan: Plan, delivery: Delivery) -> str:
+def _ask_for_more_trim(plan: Plan, delivery: Delivery) -> str:
+    """Return a phrase that asks for a higher `max_trim`, and gives the least trim that the item leaves alone."""
     problem = plan.problem
     runs = lateness.causes_in(plan).lone_runs(delivery.line.item)
-    run = min(runs, key=lambda run: run.trim)
-    name = wording.machine_names(problem)[run.machine]
-    limit = f"max_trim on {name}" if name else "max_trim"
-    alone = f"{wording.figure(run.trim)} {problem.settings.unit}"
-    return f"raise {limit} (alone, it leaves {alone}; beside other sizes, less may do) or add a size to cut beside it"
+    leanest_run = min(runs, key=lambda run: run.trim)
+    machine_name = wording.machine_names(problem)[leanest_run.machine]
+    setting = f"max_trim on {machine_name}" if machine_name else "max_trim"
+    trim = f"{wording.figure(leanest_run.trim)} {problem.settings.unit}"
+    return f"raise {setting} (alone, it leaves {trim}; beside other sizes, less may do) or add a size to cut beside it"

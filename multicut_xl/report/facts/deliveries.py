@@ -1,4 +1,8 @@
-"""Each order line's shipment, with the runs that make its pieces and the reason why it is late."""
+"""This module gives each order line's shipment the runs that make its pieces, and the reason why it is late.
+
+To tell which run serves which line, think of an item's good pieces as standing in one queue: the opening stock first,
+and then each run's pieces as the run ends. A run fills a stretch of that queue, and a line takes a stretch of it.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from multicut_xl.report.facts import lateness
 
 
 class FromRun(NamedTuple):
-    """The good pieces that one of `plan.runs` gives to a line."""
+    """A line gets so many good `pieces` from one `run`, which is an index of `plan.runs`."""
 
     run: int
     pieces: float
@@ -26,7 +30,7 @@ class FromRun(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
-    """An order line and its `Shipment`, whose fields mean the same here. `delivered` is the shipment's pieces.
+    """A delivery is an order line with the fields of its `Shipment`. `delivered` is the shipment's pieces.
 
     What is delivered beyond its `runs` was in stock, or made in a done period. `last_run` completes the line within
     its underrun, if a run does. A late line is `missing` so many pieces while it waits, and has a `why`.
@@ -56,126 +60,147 @@ class Delivery:
 
     @property
     def periods_late(self) -> float:
-        """Return the periods from its due period to its shipment, which are infinite if it is never complete."""
+        """Return how many periods after its due period the line ships. That is infinite if it is never complete."""
         if self.ships is None:
             return math.inf
-        return self.ships - self.line.period if self.late else 0
+        if not self.late:
+            return 0
+        return self.ships - self.line.period
 
 
 class _Batch(NamedTuple):
-    """The pieces that a run makes of an item, counted on from the item's opening stock."""
+    """A batch is the stretch of an item's queue that one `run` fills, from the piece `start` to the piece `end`."""
 
     run: int
     start: float
     end: float
 
 
+class _Lateness(NamedTuple):
+    """This says `why` a line is late, and how many pieces it is `missing` while it waits."""
+
+    why: str
+    missing: float
+
+
+_ON_TIME = _Lateness(why="", missing=0.0)
+
+
 @lru_cache(maxsize=2)  # Most sheets and sentences ask, and Score has two plans.
 def deliveries(plan: Plan) -> tuple[Delivery, ...]:
     """Return a delivery for each of `problem.lines`, in their order."""
-    batches = _batches(plan)
-    firsts = _first_pieces(plan)
-    lines = enumerate(plan.problem.lines)
-    return tuple(_delivery(plan, number, firsts[number], batches[line.item]) for number, line in lines)
+    batches_by_item = _batches_by_item(plan)
+    first_pieces = _first_pieces(plan)
+    return tuple(
+        _delivery(plan, line_number, first_pieces[line_number], batches_by_item[line.item])
+        for line_number, line in enumerate(plan.problem.lines)
+    )
 
 
 def is_late(plan: Plan, shipment: Shipment) -> bool:
-    """Return whether the line is late. A `cut` has no days, so its only late lines are those that it leaves short."""
-    return shipment.late if plan.horizon.has_days else shipment.ships is None
+    """Return whether a shipment is late. A `cut` has no days, so its only late lines are those that it leaves short."""
+    if plan.horizon.has_days:
+        return shipment.late
+    return shipment.ships is None
 
 
 def has_left(plan: Plan, delivery: Delivery) -> bool:
-    """Tell whether the line shipped in a done period."""
+    """Return whether the line has left the mill, as it shipped in a done period."""
     return delivery.ships is not None and delivery.ships < plan.horizon.done
 
 
 def open_deliveries(plan: Plan) -> list[Delivery]:
+    """Return the deliveries that have not left the mill yet."""
     return [delivery for delivery in deliveries(plan) if not has_left(plan, delivery)]
 
 
 def late_deliveries(plan: Plan) -> list[Delivery]:
-    """Return the late lines that have not left yet: the latest first, and among equals the largest by priority."""
+    """Return the late deliveries that have not left the mill yet, the worst first."""
+    late = [delivery for delivery in open_deliveries(plan) if delivery.late]
+    return sorted(late, key=_badness, reverse=True)
 
-    def badness(delivery: Delivery) -> tuple[float, float]:
-        return delivery.periods_late, delivery.line.priority * (delivery.short or delivery.quantity)
 
-    return sorted((delivery for delivery in open_deliveries(plan) if delivery.late), key=badness, reverse=True)
+def _badness(delivery: Delivery) -> tuple[float, float]:
+    """Rank a late delivery by how late it is, and then by its late pieces times its priority."""
+    late_pieces = delivery.short if delivery.short else delivery.quantity
+    return delivery.periods_late, delivery.line.priority * late_pieces
 
 
 def only_firm_orders(problem: Problem) -> bool:
-    """Tell whether all of the demand is order lines that cannot stray."""
-    return bool(problem.lines) and not problem.forecast_to_date.any() and not problem.deviation.any()
+    """Return whether all of the demand is order lines that cannot stray."""
+    has_uncertain_demand = problem.forecast_to_date.any() or problem.deviation.any()
+    return bool(problem.lines) and not has_uncertain_demand
 
 
 def first_chance(plan: Plan, line: OrderLine) -> int:
     """Return the first period in which the line could still ship: its own, or the first open one if it is overdue."""
-    problem = plan.problem
-    if line.period >= problem.done:
+    is_overdue = line.period < plan.problem.done
+    if not is_overdue:
         return plan.horizon.period_of(line.period)
     open_periods = np.flatnonzero(plan.horizon.is_open)
-    return int(open_periods[0]) if len(open_periods) else plan.period_count - 1
+    if len(open_periods) == 0:
+        return plan.period_count - 1
+    return int(open_periods[0])
 
 
-def _batches(plan: Plan) -> dict[int, list[_Batch]]:
+def _batches_by_item(plan: Plan) -> dict[int, list[_Batch]]:
     """Return each item's batches, in the order in which their runs end."""
     problem = plan.problem
-    ends = [end for _, end in plan.times] or [0.0] * len(plan.runs)
-    counted = (problem.stock + problem.already_made.sum(axis=1)).tolist()
+    queue_lengths = (problem.stock + problem.already_made.sum(axis=1)).tolist()  # This is by item.
     batches = defaultdict(list)
-    for number in sorted(range(len(plan.runs)), key=lambda number: (plan.runs[number].period, ends[number])):
-        for item, lanes, cuts in plan.runs[number].lanes:
-            start = counted[item]
-            counted[item] += float(lanes * cuts * problem.good_share[item])
-            batches[item].append(_Batch(number, start, counted[item]))
+    for run_index in _runs_in_order_of_ending(plan):
+        for item, lanes, cuts in plan.runs[run_index].lanes:
+            start = queue_lengths[item]
+            end = start + float(lanes * cuts * problem.good_share[item])
+            batches[item].append(_Batch(run_index, start, end))
+            queue_lengths[item] = end
     return batches
 
 
-def _first_pieces(plan: Plan) -> list[float]:
-    """Return how many of its item's pieces go to others before each line.
+def _runs_in_order_of_ending(plan: Plan) -> list[int]:
+    """Return the indices of `plan.runs` by period, and within a period by the minute of their end if that is known."""
+    indices = range(len(plan.runs))
+    periods = [run.period for run in plan.runs]
+    if not plan.times:
+        return sorted(indices, key=lambda index: periods[index])
+    end_minutes = [end for _start, end in plan.times]
+    return sorted(indices, key=lambda index: (periods[index], end_minutes[index]))
 
-    A shipment's `first_piece` counts all of the earlier forecast. A line that goes ahead of a forecast starts sooner.
+
+def _first_pieces(plan: Plan) -> list[float]:
+    """Return, for each line, how many pieces stand before its own in its item's queue.
+
+    A shipment's `first_piece` puts all of the earlier forecast before it, but a line may go ahead of a forecast. So,
+    from the back of the queue, each line is moved forward until it ends within what has been made when it ships, and
+    before the next line starts.
     """
     shipments = plan.shipping.shipments
-    supply = plan.problem.stock[:, None] + plan.made.cumsum(axis=1)
-    firsts = [float(shipment.first_piece) for shipment in shipments]
-    next_first: dict[int, float] = {}
-    for number in sorted(range(len(firsts)), key=firsts.__getitem__, reverse=True):
-        shipment = shipments[number]
-        item = plan.problem.lines[number].item
-        there = float(supply[item, -1 if shipment.ships is None else shipment.ships])
-        latest_start = min(there, next_first.get(item, math.inf)) - shipment.pieces
-        firsts[number] = min(firsts[number], latest_start)
+    supply_to_date = plan.problem.stock[:, None] + plan.made.cumsum(axis=1)  # This is items by periods.
+    first_pieces = [float(shipment.first_piece) for shipment in shipments]
+    back_to_front = sorted(range(len(shipments)), key=lambda number: first_pieces[number], reverse=True)
+    start_of_next_line: dict[int, float] = {}  # This is by item.
+    for line_number in back_to_front:
+        shipment = shipments[line_number]
+        item = plan.problem.lines[line_number].item
+        period = plan.period_count - 1 if shipment.ships is None else shipment.ships
+        supply = float(supply_to_date[item, period])
+        latest_end = min(supply, start_of_next_line.get(item, math.inf))
+        first_pieces[line_number] = min(first_pieces[line_number], latest_end - shipment.pieces)
         if shipment.pieces:
-            next_first[item] = firsts[number]
-    return firsts
+            start_of_next_line[item] = first_pieces[line_number]
+    return first_pieces
 
 
-def _delivery(plan: Plan, number: int, first: float, batches: list[_Batch]) -> Delivery:
-    """Work out which runs make a line's pieces, and why it is late if it is."""
-    line = plan.problem.lines[number]
-    shipment = plan.shipping.shipments[number]
-    least = float(plan.problem.terms.least[number])
-    parts = []
+def _delivery(plan: Plan, line_number: int, first_piece: float, batches: list[_Batch]) -> Delivery:
+    """Return a line's delivery. Its pieces start at `first_piece` of its item's queue, which has these `batches`."""
+    line = plan.problem.lines[line_number]
+    shipment = plan.shipping.shipments[line_number]
+    least_pieces = float(plan.problem.terms.least[line_number])  # The customer accepts no fewer than these.
     last_run = None
-    for batch in batches:
-        pieces = min(batch.end, first + shipment.pieces) - max(batch.start, first)
-        if pieces > PIECE_EPSILON:
-            parts.append(FromRun(batch.run, pieces))
-        completes = least > 0 and batch.start < first + least - PIECE_EPSILON <= batch.end
-        if completes and plan.runs[batch.run].period == shipment.ready:
-            last_run = batch.run
-
-    missing = 0.0
-    why = ""
+    if least_pieces > 0:
+        last_run = _run_that_makes(plan, batches, piece=first_piece + least_pieces, period=shipment.ready)
     late = is_late(plan, shipment)
-    if late:
-        since = first_chance(plan, line)
-        if line.period < plan.problem.done and shipment.ships is not None and shipment.ships <= since:
-            why = lateness.OVERDUE
-        else:
-            most_owed = float(plan.owed[line.item, since : shipment.ships].max(initial=0))
-            missing = min(least, most_owed) or least  # With nothing owed, its pieces are kept for a more urgent line.
-            why = lateness.causes_in(plan).why(line.item, since, shipment.ships is None, missing)
+    why, missing = _explain_lateness(plan, line, shipment, least_pieces) if late else _ON_TIME
     return Delivery(
         line=line,
         ships=shipment.ships,
@@ -183,9 +208,45 @@ def _delivery(plan: Plan, number: int, first: float, batches: list[_Batch]) -> D
         delivered=float(shipment.pieces),
         short=float(shipment.short),
         late=late,
-        first_piece=first,
-        runs=tuple(parts),
+        first_piece=first_piece,
+        runs=_pieces_from_runs(batches, start=first_piece, end=first_piece + shipment.pieces),
         last_run=last_run,
         missing=missing,
         why=why,
     )
+
+
+def _pieces_from_runs(batches: list[_Batch], start: float, end: float) -> tuple[FromRun, ...]:
+    """Return how many pieces each run makes of the stretch of an item's queue from `start` to `end`."""
+    from_runs = []
+    for batch in batches:
+        overlap = min(batch.end, end) - max(batch.start, start)
+        if overlap > PIECE_EPSILON:
+            from_runs.append(FromRun(batch.run, overlap))
+    return tuple(from_runs)
+
+
+def _run_that_makes(plan: Plan, batches: list[_Batch], piece: float, period: int | None) -> int | None:
+    """Return the index of the run that makes this piece of an item's queue, or None if no run of the period does."""
+    for batch in batches:
+        has_the_piece = batch.start < piece - PIECE_EPSILON <= batch.end
+        if has_the_piece and plan.runs[batch.run].period == period:
+            return batch.run
+    return None
+
+
+def _explain_lateness(plan: Plan, line: OrderLine, shipment: Shipment, least_pieces: float) -> _Lateness:
+    """Return why a late line is late, and how many it lacks of the `least_pieces` with which it could ship."""
+    first_period = first_chance(plan, line)
+    is_overdue = line.period < plan.problem.done
+    ships_at_first_chance = shipment.ships is not None and shipment.ships <= first_period
+    if is_overdue and ships_at_first_chance:
+        return _Lateness(lateness.OVERDUE, missing=0.0)
+
+    owed_while_waiting = plan.owed[line.item, first_period : shipment.ships]
+    missing = min(least_pieces, float(owed_while_waiting.max(initial=0)))
+    if missing == 0:  # The item owes nothing, so its pieces are kept for a more urgent line.
+        missing = least_pieces
+    ends_short = shipment.ships is None
+    why = lateness.causes_in(plan).why_late(line.item, missing, first_period, ends_short)
+    return _Lateness(why, missing)

@@ -1,16 +1,17 @@
-"""Which items a plan delivers late, and why."""
+"""This module finds which items a plan delivers late, and why."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.plans import Plan
+from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts import shifts
-from multicut_xl.report.facts.lone_runs import lone_runs, within_max_trim
+from multicut_xl.report.facts.lone_runs import LoneRun, is_within_max_trim, lone_runs
 from multicut_xl.solve import beyond_max_trim
 
 NO_CAPACITY = "No capacity"
@@ -21,12 +22,12 @@ DEAR_RUN = "Not worth a run"
 CHEAPER_LATER = "Cheaper later"
 OVERDUE = "Already overdue"
 A_PIECE = 0.5  # Forecasts may be fractional, and less than this is no piece owed.
-MANY = 100  # From so many pieces on, a part of one is nothing to a customer who accepts an underrun.
+LARGE_FORECAST = 100  # From so many pieces on, a part of one is nothing to a customer who accepts an underrun.
 
 
 @dataclass(frozen=True)
 class LateItem:
-    """An item that is behind its demand for so many `periods`, from the one named `first`.
+    """A late item is behind its demand for so many `periods`, from the one named `first`.
 
     It owes `most` pieces at worst, and is still `short` at the end, both beyond the underrun. `rolls` are those that
     it waits for, as indices of `paper.rolls`.
@@ -42,132 +43,194 @@ class LateItem:
 
 
 def owed_pieces(plan: Plan) -> Floats:
-    """Return the backlog by item and period, in whole pieces where an underrun or spoilage leaves a part of one.
+    """Return the backlog as items by periods, in whole pieces where an underrun or spoilage leaves a part of one.
 
-    An order line waits for even a part of a piece. A forecast does not.
+    An order line waits for even a part of a piece, so what spoilage leaves it short of is rounded up. A forecast with
+    an underrun is rounded to the nearest piece, or down if it is large.
     """
     problem = plan.problem
-    forecast = problem.forecast_to_date[:, -plan.period_count :]
-    has_underrun = problem.forecast_under[:, -plan.period_count :] > 0
-    spoilt_lines = (forecast == 0) & (problem.good_share < 1)[:, None]
-    rounded_up = np.ceil(plan.owed - 1e-6).clip(0)
-    rounded_down = np.floor(plan.owed + 1e-6)
-    nearest = np.floor(plan.owed + 0.5 + 1e-6)
-    cases = [spoilt_lines, has_underrun & (forecast >= MANY), has_underrun]
-    return np.select(cases, [rounded_up, rounded_down, nearest], plan.owed)
+    plans_periods = slice(-plan.period_count, None)  # A `cut` has one period, which stands for the problem's last.
+    forecast_to_date = problem.forecast_to_date[:, plans_periods]
+    has_underrun = problem.forecast_under[:, plans_periods] > 0
+    has_spoilage = problem.good_share[:, None] < 1
+    has_only_lines = forecast_to_date == 0
+    is_large = forecast_to_date >= LARGE_FORECAST
+
+    rounded_to_nearest = np.floor(plan.owed + 0.5 + PIECE_EPSILON)
+    rounded_down = np.floor(plan.owed + PIECE_EPSILON)
+    rounded_up = np.ceil(plan.owed - PIECE_EPSILON).clip(0)
+    owed = np.where(has_underrun, rounded_to_nearest, plan.owed)
+    owed = np.where(has_underrun & is_large, rounded_down, owed)
+    return np.where(has_spoilage & has_only_lines, rounded_up, owed)
 
 
 def empty_rolls(plan: Plan) -> Bools:
-    """Tell, by roll and period, whether what is left at the period's end is too little to use."""
-    least = min(shifts.least_run(plan.problem, machine) for machine in plan.problem.machines)
-    return plan.left < np.maximum(shifts.CRUMB * plan.used.cumsum(axis=1), least)
+    """Return, as rolls by periods, whether what is left at the period's end is too little to use."""
+    shortest_run = min(shifts.least_run(plan.problem, machine) for machine in plan.problem.machines)
+    negligible_length = shifts.NEGLIGIBLE_SHARE * plan.used.cumsum(axis=1)
+    return plan.left < np.maximum(negligible_length, shortest_run)
 
 
 class Causes:
-    """Why a plan has not made more of an item. It keeps what it works out, since many lines may ask."""
+    """This works out why a plan has not made more of an item. It keeps its results, since many lines may ask.
+
+    `is_working`, `is_full` and `spare_web` are machines by periods, and `is_empty` is rolls by periods.
+    `spare_capacity` is by period. Items, rolls and periods are given as indices.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.working = plan.horizon.minutes > 0
-        self.full = shifts.full_machines(plan)
+        self.is_working = plan.horizon.minutes > 0
+        self.is_full = shifts.full_machines(plan)
         self.spare_web = shifts.spare_web(plan)
         self.spare_capacity = shifts.spare_capacity(plan)
-        self.empty = empty_rolls(plan)
-        self.lone_runs = cache(partial(lone_runs, plan.problem))
-        self.paper_lacking = cache(self._paper_lacking)
+        self.is_empty = empty_rolls(plan)
+        self._lone_runs: dict[int, list[LoneRun]] = {}
+        self._paper_lacking: dict[tuple[tuple[int, ...], int], float] = {}
 
-    def why(self, item: int, since: int, for_good: bool, pieces: float) -> str:
-        """Say why the item lacks `pieces` from the period `since` on, and to the end if `for_good`."""
-        problem = self.plan.problem
-        if item in self.beyond_max_trim:
+    def why_late(self, item: int, pieces: float, first_period: int, ends_short: bool) -> str:
+        """Return the reason, such as `NO_PAPER`, why the item lacks so many pieces from `first_period` on."""
+        if item in self._items_in_no_pattern:
             return TOO_MUCH_TRIM
-        waiting = problem.backlog_cost[item, since:].sum() + problem.shortfall_cost[item]
-        charged = problem.terms.late_charge[problem.terms.item == item].any()
-        if for_good and not (charged or problem.tolerant[item]) and problem.piece_paper[item] > waiting:
+        if ends_short and self._is_paper_too_dear(item, first_period):
             return DEAR_PAPER
-
-        until = self.plan.period_count if for_good else since + 1
-        machines = sorted({run.machine for run in self.lone_runs(item)})
-        open_periods = np.flatnonzero(self.working[machines, :until].any(axis=0))
-        if not len(open_periods):
-            return NO_CAPACITY
-        last = int(open_periods[-1])
-        rolls = self.rolls_for(item)
-        if self.empty[list(rolls), last].all():
-            return NO_PAPER
-        if (self.full | ~self.working)[machines, last].all():
-            return NO_CAPACITY
-        if self.paper_lacking(rolls, last) > 0:
-            return NO_PAPER
-        if self.room_for(item, min(since, last)) < pieces:
-            return NO_CAPACITY
-        if not any(within_max_trim(problem, run) for run in self.lone_runs(item)):
+        lack = self._lack_of_time_or_paper(item, pieces, first_period, ends_short)
+        if lack:
+            return lack
+        can_run_alone = any(is_within_max_trim(self.plan.problem, run) for run in self.lone_runs(item))
+        if not can_run_alone:
             return TOO_MUCH_TRIM
-        return DEAR_RUN if for_good else CHEAPER_LATER
+        return DEAR_RUN if ends_short else CHEAPER_LATER
+
+    def lone_runs(self, item: int) -> list[LoneRun]:
+        """Return a run of the item alone for each machine and roll on which it can be cut."""
+        if item not in self._lone_runs:
+            self._lone_runs[item] = lone_runs(self.plan.problem, item)
+        return self._lone_runs[item]
 
     def rolls_for(self, item: int) -> tuple[int, ...]:
         """Return the rolls that an item can be cut from, the widest last."""
-        return tuple(sorted({run.roll for run in self.lone_runs(item)}))
+        rolls = {run.roll for run in self.lone_runs(item)}
+        return tuple(sorted(rolls))
 
     def room_for(self, item: int, period: int) -> float:
         """Return how many more pieces the idle time up to the end of `period` could make, in runs of the item alone."""
-        best = np.zeros(len(self.working))
+        pieces_per_web = np.zeros(len(self.plan.problem.machines))  # This is each machine's best, or 0.
         for run in self.lone_runs(item):
-            best[run.machine] = max(best[run.machine], run.pieces)
-        machines = np.flatnonzero(best)
-        by_clock = (best[machines, None] * self.spare_web[machines]).sum(axis=0)
-        by_capacity = best.max() * self.spare_capacity
-        return float(np.minimum(by_clock, by_capacity)[: period + 1].sum())
+            pieces_per_web[run.machine] = max(pieces_per_web[run.machine], run.pieces_per_web)
+        able_machines = np.flatnonzero(pieces_per_web)
+        pieces_by_machine_and_period = pieces_per_web[able_machines, None] * self.spare_web[able_machines]
+        room_by_clock = pieces_by_machine_and_period.sum(axis=0)
+        room_by_capacity = pieces_per_web.max() * self.spare_capacity
+        room_in_each_period = np.minimum(room_by_clock, room_by_capacity)
+        return float(room_in_each_period[: period + 1].sum())
+
+    def paper_lacking(self, rolls: tuple[int, ...], period: int) -> float:
+        """Return how much more web length of the widest of these rolls it would take to make what is owed of them.
+
+        That counts the items that are owed at the end of the period and fit no other roll, and allows for no side trim.
+        The result is 0 or less if enough paper is left.
+        """
+        if (rolls, period) not in self._paper_lacking:
+            self._paper_lacking[rolls, period] = self._work_out_paper_lacking(list(rolls), period)
+        return self._paper_lacking[rolls, period]
+
+    def _work_out_paper_lacking(self, rolls: list[int], period: int) -> float:
+        """Return the area that only these rolls can supply, less the area left of them, as length of the widest."""
+        problem = self.plan.problem
+        length_left = self.plan.left[rolls, period]
+        if np.isinf(length_left).any():
+            return -np.inf
+        usable_length = np.where(self.is_empty[rolls, period], 0, length_left)
+        least_edge_trim = min(machine.edge_trim for machine in problem.machines)
+        usable_widths = problem.paper.widths[rolls] - least_edge_trim
+        area_left = usable_length @ usable_widths
+
+        owed = self.plan.owed[:, period]
+        owed_items = np.flatnonzero(owed).tolist()
+        dependent_items = [item for item in owed_items if set(self.rolls_for(item)).issubset(rolls)]
+        area_of_a_good_piece = problem.width * problem.web_length / problem.good_share
+        area_needed = owed[dependent_items] @ area_of_a_good_piece[dependent_items]
+        return float((area_needed - area_left) / usable_widths[-1])
 
     @cached_property
-    def beyond_max_trim(self) -> set[int]:
-        """Return the items that no pattern holds."""
+    def _items_in_no_pattern(self) -> set[int]:
+        """Return the items that no pattern within `max_trim` holds."""
         return set(beyond_max_trim(self.plan.problem))
 
-    def _paper_lacking(self, rolls: tuple[int, ...], period: int) -> float:
-        """Return how much more of the widest roll the owed items that fit only these would take, with no side trim."""
-        plan = self.plan
-        problem = plan.problem
-        if np.isinf(plan.left[list(rolls), period]).any():
-            return -np.inf
-        owed = plan.owed[:, period]
-        items = [item for item in np.flatnonzero(owed).tolist() if set(self.rolls_for(item)) <= set(rolls)]
-        area_of_a_piece = problem.width * problem.web_length / problem.good_share
-        usable = problem.paper.widths[list(rolls)] - min(machine.edge_trim for machine in problem.machines)
-        left = np.where(self.empty, 0, plan.left)[list(rolls), period]
-        return float((owed[items] @ area_of_a_piece[items] - left @ usable) / usable[-1])
+    def _is_paper_too_dear(self, item: int, first_period: int) -> bool:
+        """Return whether the paper in a piece costs more than owing that piece from `first_period` to the end.
+
+        An item with a tolerance, or with a charge for late lines, has other costs too, so it is never judged by this.
+        """
+        problem = self.plan.problem
+        is_line_of_item = problem.terms.item == item
+        has_late_charge = problem.terms.late_charge[is_line_of_item].any()
+        if has_late_charge or problem.tolerant[item]:
+            return False
+        cost_of_owing = problem.backlog_cost[item, first_period:].sum() + problem.shortfall_cost[item]
+        return bool(problem.piece_paper[item] > cost_of_owing)
+
+    def _lack_of_time_or_paper(self, item: int, pieces: float, first_period: int, ends_short: bool) -> str | None:
+        """Return `NO_CAPACITY` or `NO_PAPER` if either keeps the plan from making the missing pieces, or else None.
+
+        It looks at the last working period that could have helped: the last of all for an item that ends short, and
+        otherwise the last up to `first_period`.
+        """
+        machines = sorted({run.machine for run in self.lone_runs(item)})
+        deadline = self.plan.period_count - 1 if ends_short else first_period
+        any_machine_works = self.is_working[machines, : deadline + 1].any(axis=0)
+        working_periods = np.flatnonzero(any_machine_works)
+        if len(working_periods) == 0:
+            return NO_CAPACITY
+        last_chance = int(working_periods[-1])
+        rolls = self.rolls_for(item)
+        if self.is_empty[list(rolls), last_chance].all():
+            return NO_PAPER
+        has_room = self.is_working[machines, last_chance] & ~self.is_full[machines, last_chance]
+        if not has_room.any():
+            return NO_CAPACITY
+        if self.paper_lacking(rolls, last_chance) > 0:
+            return NO_PAPER
+        if self.room_for(item, min(first_period, last_chance)) < pieces:
+            return NO_CAPACITY
+        return None
 
 
 @lru_cache(maxsize=2)  # Most sheets and sentences ask, and Score has two plans.
 def causes_in(plan: Plan) -> Causes:
+    """Return the plan's `Causes`, which all who ask share."""
     return Causes(plan)
 
 
 @lru_cache(maxsize=2)
 def late_items(plan: Plan) -> tuple[LateItem, ...]:
     """Return the items that are late in the periods to come. Those that end short come first, the worst first."""
-    problem = plan.problem
+    owed = owed_pieces(plan)  # This is items by periods.
+    first_to_come = min(plan.problem.done, plan.period_count - 1)
+    owed[:, :first_to_come] = 0
+    is_ever_behind = (owed >= A_PIECE).any(axis=1)
+    late = [_late_item(plan, item, owed[item]) for item in np.flatnonzero(is_ever_behind).tolist()]
+    late.sort(key=lambda late_item: (late_item.short, late_item.most), reverse=True)
+    return tuple(late)
+
+
+def _late_item(plan: Plan, item: int, owed: Floats) -> LateItem:
+    """Describe an item that is behind in some period. `owed` is its backlog by period."""
+    is_behind = owed >= A_PIECE
+    late_periods = np.flatnonzero(is_behind).tolist()
+    ends_short = bool(is_behind[-1])
+    # The cause is sought where its first spell of lateness starts, or its last spell if it ends short.
+    spell_starts = [period for period in late_periods if period == 0 or not is_behind[period - 1]]
+    start = spell_starts[-1] if ends_short else spell_starts[0]
     causes = causes_in(plan)
-    owed = owed_pieces(plan)
-    owed[:, : min(problem.done, plan.period_count - 1)] = 0
-    late = []
-    for item in np.flatnonzero((owed >= A_PIECE).any(axis=1)).tolist():
-        behind = owed[item] >= A_PIECE
-        periods = np.flatnonzero(behind)
-        ends_short = bool(behind[-1])
-        since = int(periods[0])
-        if ends_short:  # What matters then is its last spell of lateness.
-            since = int(np.flatnonzero(~behind).max(initial=-1)) + 1
-        why = causes.why(item, since, ends_short, float(owed[item, since]))
-        late.append(
-            LateItem(
-                item=problem.items[item].name,
-                first=problem.periods[periods[0]],
-                periods=len(periods),
-                most=float(owed[item].max()),
-                short=float(owed[item, -1]) if ends_short else 0.0,
-                why=why,
-                rolls=causes.rolls_for(item) if why == NO_PAPER else (),
-            )
-        )
-    return tuple(sorted(late, key=lambda one: (-one.short, -one.most)))
+    why = causes.why_late(item, float(owed[start]), start, ends_short)
+    return LateItem(
+        item=plan.problem.items[item].name,
+        first=plan.problem.periods[late_periods[0]],
+        periods=len(late_periods),
+        most=float(owed.max()),
+        short=float(owed[-1]) if ends_short else 0.0,
+        why=why,
+        rolls=causes.rolls_for(item) if why == NO_PAPER else (),
+    )

@@ -1,22 +1,26 @@
-"""The runs in which an item would be cut alone. They tell what it would take to make more of it."""
+"""This module lists the runs in which an item would be cut alone. They tell what it would take to make more of it."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
+from multicut_xl.machines import Machine
 from multicut_xl.problem import Problem
+
+_LANE_EPSILON = 1e-9  # A lane that fits exactly must not be lost to arithmetic with fractions.
+_TRIM_EPSILON = 1e-6  # Nor must a trim of exactly `max_trim` pass for more.
 
 
 class LoneRun(NamedTuple):
-    """As many lanes of an item as fit on a machine and a roll, which are both indices.
+    """A lone run has as many `lanes` of one item as fit on a `machine` and a `roll`, which are both indices.
 
-    One unit of web length makes `pieces` good ones. `trim` is the width that the lanes leave unused.
+    One unit of web length makes `pieces_per_web` good pieces. `trim` is the width that the lanes leave unused.
     """
 
     machine: int
     roll: int
-    pieces: float
+    pieces_per_web: float
     trim: float
     lanes: int
 
@@ -24,29 +28,39 @@ class LoneRun(NamedTuple):
 def lone_runs(problem: Problem, item: int) -> list[LoneRun]:
     """Return a run for each machine and roll on which the item can be cut, whatever its trim."""
     width = problem.items[item].width
-    good_per_web = float(problem.good_share[item] / problem.web_length[item])
+    grade = problem.items[item].grade
+    one_lanes_pieces_per_web = float(problem.good_share[item] / problem.web_length[item])
     runs = []
-    for machine_number, machine in enumerate(problem.machines):
-        if not problem.may_cut[machine_number, item]:
+    for machine_index, machine in enumerate(problem.machines):
+        if not problem.may_cut[machine_index, item]:
             continue
-        for roll_number, roll in enumerate(problem.paper.rolls):
-            if roll.grade != problem.items[item].grade or not machine.takes_roll(roll.width):
+        for roll_index, roll in enumerate(problem.paper.rolls):
+            if roll.grade != grade or not machine.takes_roll(roll.width):
                 continue
-            usable = roll.width - machine.edge_trim + machine.blade_width  # The last lane needs no blade.
-            lanes = min(machine.slitters, math.floor(usable / (width + machine.blade_width) + 1e-9))
+            lanes = _most_lanes(machine, roll.width, width)
             if lanes:
+                pieces_per_web = lanes * one_lanes_pieces_per_web
                 trim = roll.width - lanes * width
-                runs.append(LoneRun(machine_number, roll_number, lanes * good_per_web, trim, lanes))
+                runs.append(LoneRun(machine_index, roll_index, pieces_per_web, trim, lanes))
     return runs
 
 
-def within_max_trim(problem: Problem, run: LoneRun) -> bool:
-    most = problem.machines[run.machine].max_trim
-    return most is None or run.trim <= most + 1e-6
+def _most_lanes(machine: Machine, roll_width: float, lane_width: float) -> int:
+    """Return how many lanes of one width the machine can slit from a roll."""
+    usable_width = roll_width - machine.edge_trim + machine.blade_width  # The last lane needs no blade.
+    width_with_blade = lane_width + machine.blade_width
+    lanes_that_fit = math.floor(usable_width / width_with_blade + _LANE_EPSILON)
+    return min(machine.slitters, lanes_that_fit)
 
 
-def with_company(problem: Problem, run: LoneRun) -> LoneRun:
-    """Return the run as it could be made. Where it leaves too much trim, other items take all lanes but one."""
-    if within_max_trim(problem, run):
+def is_within_max_trim(problem: Problem, run: LoneRun) -> bool:
+    """Return whether the run leaves no more trim than its machine allows."""
+    max_trim = problem.machines[run.machine].max_trim
+    return max_trim is None or run.trim <= max_trim + _TRIM_EPSILON
+
+
+def allowed_run(problem: Problem, run: LoneRun) -> LoneRun:
+    """Return the run as it is if `max_trim` allows it. Otherwise other items must fill it, so count on one lane."""
+    if is_within_max_trim(problem, run):
         return run
-    return run._replace(pieces=run.pieces / run.lanes, lanes=1)
+    return run._replace(pieces_per_web=run.pieces_per_web / run.lanes, lanes=1)

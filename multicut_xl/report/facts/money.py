@@ -1,4 +1,4 @@
-"""A plan's cost in two parts: the money that the mill spends, and the prices that only steer the search."""
+"""This module parts a plan's cost into the money that the mill spends, and the prices that only steer the search."""
 
 from __future__ import annotations
 
@@ -20,26 +20,30 @@ LABELS = {
     "tolerance": "Underruns, less overruns",
     "changes": "Runs not in the previous plan",
 }
-NOTHING = 0.005  # A smaller cost shows as 0.
+LEAST_COST_SHOWN = 0.005  # A smaller cost shows as 0.
 
 
 def spent(plan: Plan) -> float:
+    """Return the money that the plan spends, which is its cost without the steering prices."""
     return spent_of(plan.costs)
 
 
 def spent_of(costs: Mapping[str, float]) -> float:
+    """Add up a plan's or a simulation's costs by part, without the steering prices."""
     return sum(cost for part, cost in costs.items() if part not in STEERING)
 
 
 def spent_parts(plan: Plan) -> dict[str, float]:
     """Return the money spent on each thing that costs any, by its name in `plan.costs`."""
-    return {part: cost for part, cost in _parts(plan).items() if part not in STEERING}
+    return {part: cost for part, cost in _costs_worth_showing(plan).items() if part not in STEERING}
 
 
 def steering_parts(plan: Plan) -> dict[str, float]:
     """Return each steering price that this plan incurs, by its name in `plan.costs`."""
-    return {part: cost for part, cost in _parts(plan).items() if part in STEERING}
+    return {part: cost for part, cost in _costs_worth_showing(plan).items() if part in STEERING}
 
 
-def _parts(plan: Plan) -> dict[str, float]:
-    return {part: plan.costs[part] for part in LABELS if abs(plan.costs.get(part, 0.0)) >= NOTHING}
+def _costs_worth_showing(plan: Plan) -> dict[str, float]:
+    """Return the parts of the plan's cost that would not show as 0, in the order of `LABELS`."""
+    costs = {part: plan.costs.get(part, 0.0) for part in LABELS}
+    return {part: cost for part, cost in costs.items() if abs(cost) >= LEAST_COST_SHOWN}

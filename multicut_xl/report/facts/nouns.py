@@ -1,4 +1,4 @@
-"""What things are called: a sheeter cuts pieces out of web length, and a winder winds reels in sets."""
+"""This module says what things are called: a sheeter cuts pieces from web length, and a winder winds reels in sets."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from multicut_xl.problem import Problem
 
 
 class Nouns(NamedTuple):
-    """The words that a mill's results use for its pieces and its paper.
+    """These are the words that a mill's results use for its pieces and its paper.
 
     `web` is the unit of a run's length, and `area` heads a column of paper by area.
     """
@@ -24,24 +24,28 @@ class Nouns(NamedTuple):
 
 
 def nouns(problem: Problem) -> Nouns:
-    web = problem.settings.web_unit
-    area = f"Area ({web}²)"
+    """Return the words that suit this problem: a sheeter's, or those of a winder and its way of counting."""
+    unit = problem.settings.web_unit
+    area = f"Area ({unit}²)"
     if not problem.winder:
-        return Nouns(web, "piece", "cuts", area)
+        return Nouns(web=unit, piece="piece", cuts="cuts", area=area)
     if counts_sets(problem):  # A set counts as one unit of web, so an area is the width of all the sets together.
-        return Nouns("sets", "reel", "sets", f"Width ({web})")
-    if all(item.reel_length == 1 for item in problem.items):  # The reels were ordered by weight, with no length.
-        unit = "foot" if web == "ft" else "metre"
-        return Nouns(web, f"lane {unit}", plural(unit), area)
-    return Nouns(web, "reel", "sets", area)
+        return Nouns(web="sets", piece="reel", cuts="sets", area=f"Width ({unit})")
+    # Reels that were ordered by weight, with no length, are planned as pieces of one unit of web each.
+    is_ordered_by_weight = all(item.reel_length == 1 for item in problem.items)
+    if is_ordered_by_weight:
+        unit_in_full = "foot" if unit == "ft" else "metre"
+        return Nouns(web=unit, piece=f"lane {unit_in_full}", cuts=plural(unit_in_full), area=area)
+    return Nouns(web=unit, piece="reel", cuts="sets", area=area)
 
 
 def counts_sets(problem: Problem) -> bool:
-    """Tell whether this is a winder's list whose reels have no known length, and so no known weight."""
+    """Return whether this is a winder's list whose reels have no known length, and so no known weight."""
     return problem.winder and not any(item.reel_length for item in problem.items)
 
 
 def plural(noun: str) -> str:
+    """Return the plural of a noun. "Foot" is the only irregular one that the results use."""
     if noun.endswith("foot"):
         return noun.removesuffix("foot") + "feet"
     return f"{noun}s"

@@ -1,4 +1,4 @@
-"""The paper that a plan takes, by grade and roll: what there is to order."""
+"""This module adds up the paper that a plan takes, by grade and roll, which is what there is to order."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.nouns import counts_sets
 from multicut_xl.rolls import Roll
+from multicut_xl.runs import Run
 
-SQUARE_FOOT = 0.3048**2  # In square metres.
-SOME = 0.005  # Less web than this is only rounding.
+SQUARE_METRES_IN_A_SQUARE_FOOT = 0.3048**2
+GRAMS_IN_A_TONNE = 1e6
+SOME = 0.005  # Less web length than this is only rounding.
 
 
 class PaperUse(NamedTuple):
-    """Paper of one grade and width. `length` and `area` are in web units. `tonnes` is None without a grammage."""
+    """This is paper of one grade and width. `length` and `area` are in web units. `tonnes` needs a grammage."""
 
     grade: str
     roll_width: float | None
@@ -29,71 +31,119 @@ class PaperUse(NamedTuple):
 def paper_to_order(plan: Plan) -> list[PaperUse]:
     """Return the paper by grade, the widest roll first, and then any blank paper."""
     problem = plan.problem
-    paper = problem.paper
-    usual = {roll: grammage_of(problem, roll) for roll in paper.rolls}
-    stated = {lot.roll for lot in problem.lots if lot.grammage}
-
-    def use(grade: str, width: float, runs: int | None, length: float, grammage: float | None) -> PaperUse:
-        area = length * width / problem.settings.sizes_per_web
-        return PaperUse(grade, width, runs, length, area, tonnes(problem, width, length, grammage))
-
-    by_roll = defaultdict(list)
+    runs_by_roll = defaultdict(list)
     for run in plan.runs:
-        roll = paper.rolls[problem.roll_of(run)]
-        grammage = usual[roll]
-        if roll not in stated:  # A run is one web, so an item with no grammage takes that of its neighbours.
-            grammage = max(problem.items[lane.item].grammage or 0 for lane in run.lanes) or grammage
-        by_roll[roll].append(use(roll.grade, roll.width, 1, run.length, grammage))
-    unnamed = "No grade" if any(item.grade for item in problem.items) else "All items"
-    rolls = sorted(by_roll, key=lambda roll: (roll.grade, -roll.width))
-    uses = [total(roll.grade or unnamed, by_roll[roll], roll.width) for roll in rolls]
-    blank = float(plan.blank.sum())
-    if blank >= SOME:
-        roll = paper.rolls[paper.cheapest]
-        grammage = usual[roll] if problem.lots else _only_grammage(problem.items)
-        uses.append(use("Blank paper", roll.width, None, blank, grammage))
+        roll = problem.paper.rolls[problem.roll_of(run)]
+        runs_by_roll[roll].append(run)
+
+    has_grades = any(item.grade for item in problem.items)
+    name_without_grade = "No grade" if has_grades else "All items"
+    uses = []
+    for roll in sorted(runs_by_roll, key=lambda roll: (roll.grade, -roll.width)):
+        name = roll.grade if roll.grade else name_without_grade
+        uses.append(total(name, _use_by_run(problem, roll, runs_by_roll[roll]), roll.width))
+
+    blank_length = float(plan.blank.sum())
+    if blank_length >= SOME:
+        uses.append(_blank_paper(problem, blank_length))
     return uses
 
 
+def _use_by_run(problem: Problem, roll: Roll, runs: list[Run]) -> list[PaperUse]:
+    """Return the paper that each of these runs takes from the roll.
+
+    A run's grammage is the one that the `rolls` table states. Failing that, it is the highest among the run's items,
+    as a run is one web. Failing that too, it is the only one in the roll's grade.
+    """
+    is_stated = _stated_grammage(problem, roll) is not None
+    rolls_grammage = grammage_of(problem, roll)
+    uses = []
+    for run in runs:
+        items_grammages = _grammages(problem.items[lane.item] for lane in run.lanes)
+        grammage = rolls_grammage
+        if items_grammages and not is_stated:
+            grammage = max(items_grammages)
+        area = _area(problem, roll.width, run.length)
+        run_tonnes = tonnes(problem, roll.width, run.length, grammage)
+        uses.append(PaperUse(roll.grade, roll.width, runs=1, length=run.length, area=area, tonnes=run_tonnes))
+    return uses
+
+
+def _blank_paper(problem: Problem, length: float) -> PaperUse:
+    """Return the paper that runs through blank, which is taken from the cheapest roll."""
+    roll = problem.paper.rolls[problem.paper.cheapest]
+    grammage = grammage_of(problem, roll) if problem.lots else _only_grammage(problem.items)
+    area = _area(problem, roll.width, length)
+    blank_tonnes = tonnes(problem, roll.width, length, grammage)
+    return PaperUse("Blank paper", roll.width, runs=None, length=length, area=area, tonnes=blank_tonnes)
+
+
 def weight(plan: Plan) -> float | None:
-    """Return the tonnes of all the paper that the plan takes, if every grade has a grammage."""
-    return total("", paper_to_order(plan)).tonnes
+    """Return the tonnes of all the paper that the plan takes, or None unless every grade has a grammage."""
+    return total("All paper", paper_to_order(plan)).tonnes
 
 
 def areas(plan: Plan) -> dict[str, float]:
-    """Return `plan.areas` in square metres or square feet."""
-    return {cause: round(area / plan.problem.settings.sizes_per_web, 6) for cause, area in plan.areas.items()}
+    """Return the areas of the product and of each kind of waste, in square metres or square feet."""
+    sizes_per_web = plan.problem.settings.sizes_per_web
+    return {cause: round(area / sizes_per_web, 6) for cause, area in plan.areas.items()}
 
 
 def grammage_of(problem: Problem, roll: Roll) -> float | None:
-    """Return the grammage in the `rolls` table, or else the only one among the items of the roll's grade."""
-    stated = (lot.grammage for lot in problem.lots if lot.grammage and lot.roll == roll)
-    return next(stated, None) or _only_grammage(item for item in problem.items if item.grade == roll.grade)
+    """Return the roll's grammage in the `rolls` table, or else the only one among the items of its grade, or None."""
+    stated = _stated_grammage(problem, roll)
+    if stated is not None:
+        return stated
+    return _only_grammage(item for item in problem.items if item.grade == roll.grade)
 
 
 def tonnes(problem: Problem, width: float, length: float, grammage: float | None) -> float | None:
     """Return the weight of a web, or None where its grammage or its real length is not known."""
     if not grammage or counts_sets(problem):
         return None
-    area = length * width / problem.settings.sizes_per_web
-    square_metres = area * SQUARE_FOOT if problem.settings.unit == "in" else area
-    return grammage * square_metres / 1e6
+    square_metres = _area(problem, width, length)
+    if problem.settings.unit == "in":
+        square_metres *= SQUARE_METRES_IN_A_SQUARE_FOOT
+    return grammage * square_metres / GRAMS_IN_A_TONNE
+
+
+def tonnes_of_roll(problem: Problem, roll: Roll, length: float) -> float | None:
+    """Return the weight of so much web length of a roll, or None if that is not known."""
+    return tonnes(problem, roll.width, length, grammage_of(problem, roll))
 
 
 def total(name: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
-    """Add up the uses. The total has no weight unless every part has one, since a part would pass for the whole."""
+    """Add up the uses under a name. The total has no weight unless each use has, as a part would pass for the whole."""
     weights = [use.tonnes for use in uses if use.tonnes is not None]
-    all_weighed = bool(uses) and len(weights) == len(uses)
+    is_all_weighed = bool(uses) and len(weights) == len(uses)
     return PaperUse(
         grade=name,
         roll_width=roll_width,
-        runs=sum(use.runs or 0 for use in uses),
+        runs=sum(use.runs for use in uses if use.runs is not None),
         length=sum(use.length for use in uses),
         area=sum(use.area for use in uses),
-        tonnes=sum(weights) if all_weighed else None,
+        tonnes=sum(weights) if is_all_weighed else None,
     )
 
 
+def _area(problem: Problem, width: float, length: float) -> float:
+    """Return a web's area: square metres from a width in millimetres, or square feet from one in inches."""
+    return length * width / problem.settings.sizes_per_web
+
+
+def _stated_grammage(problem: Problem, roll: Roll) -> float | None:
+    """Return the first grammage that the `rolls` table gives for this roll, or None if it gives none."""
+    for lot in problem.lots:
+        if lot.grammage and lot.roll == roll:
+            return lot.grammage
+    return None
+
+
+def _grammages(items: Iterable[Item]) -> set[float]:
+    return {item.grammage for item in items if item.grammage}
+
+
 def _only_grammage(items: Iterable[Item]) -> float | None:
-    known = {item.grammage for item in items if item.grammage}
-    return known.pop() if len(known) == 1 else None
+    """Return the one grammage that these items state, or None if they state none or several."""
+    grammages = _grammages(items)
+    return grammages.pop() if len(grammages) == 1 else None

@@ -1,4 +1,4 @@
-"""The verdict and the figures by which the planner's own plan is compared with the best one."""
+"""This module gives the verdict and the figures by which the planner's own plan is compared with the best one."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
 
-SAME = 0.0005  # A smaller share of the cost shows as 0.0%.
-PART = 0.2  # A plan that leaves so much more of the orders unmade is probably only part of one.
-FORMAT_2_PARTS = {
+LEAST_SAVING_SHOWN = 0.0005  # A smaller share of the cost shows as 0.0%.
+SUSPICIOUS_UNMADE_SHARE = 0.2  # A plan that leaves so much more of the orders unmade is probably only part of one.
+FORMAT_2_COST_ROWS = {
     "Paper": ("paper", "tolerance"),
     "Set-ups, roll changes and splits": ("setups", "roll_changes", "splits"),
     "Holding": ("holding",),
@@ -23,46 +23,111 @@ SPENT = "Money spent"
 PLANNED = "Planned cost"
 OUTPUT_ROWS = 10  # The Score sheet has room for so many figures above the costs.
 
-Figures = dict[str, float | None]
+Figures = dict[str, float | None]  # These are figures by their labels.
 
 
 def verdict(score: Score) -> str:
     """Say how the planner's own plan compares with the best one."""
-    own = score.own
-    best = score.best
-    if abs(score.saving) < SAME:
-        return f"Your plan costs {wording.amount(own.objective)}, and is as good as any that Multicut found."
-    said = []
-    unmade = own.short.sum() - best.short.sum()
-    if unmade > PART * own.problem.orders.sum():
-        pieces = wording.count(unmade, nouns(own.problem).piece)
-        said.append(f"Yours leaves {pieces} more unmade: the fixed runs must hold your whole plan.")
-    said.append(_costs_compared(score))
-    said.append(
-        f"It takes {wording.web(own.problem, wording.paper_used(best))} of paper in "
-        f"{wording.count(len(best.runs), 'run')}, against your {wording.amount(wording.paper_used(own))} in "
-        f"{len(own.runs):,}."
+    if abs(score.saving) < LEAST_SAVING_SHOWN:
+        return f"Your plan costs {wording.amount(score.own.objective)}, and is as good as any that Multicut found."
+    return wording.sentences(
+        _warn_of_partial_plan(score),
+        _compare_costs(score),
+        _compare_paper(score),
+        _compare_simulated_costs(score),
+        _compare_lateness(score),
     )
-    simulated = simulate(own).mean if own.problem.deviation.any() else 0
-    if simulated > 0:  # Much of a planned saving can be the stance's allowance for a worst case.
-        said.append(f"As demand strays, expect it to cost {_less_or_more(1 - simulate(best).mean / simulated)}.")
-    noun = "order lines" if own.problem.lines else "items"
-    late = late_deliveries if own.problem.lines else lateness.late_items
-    if late(own) or late(best):
-        said.append(f"Late {noun}: {len(late(best)):,}, against your {len(late(own)):,}.")
-    return wording.sentences(*said)
+
+
+def _warn_of_partial_plan(score: Score) -> str:
+    """Warn if the planner's plan leaves so much more unmade that runs are probably missing, or else return ""."""
+    problem = score.own.problem
+    more_unmade = score.own.short.sum() - score.best.short.sum()
+    if more_unmade <= SUSPICIOUS_UNMADE_SHARE * problem.orders.sum():
+        return ""
+    pieces = wording.count(more_unmade, nouns(problem).piece)
+    return f"Yours leaves {pieces} more unmade: the fixed runs must hold your whole plan."
+
+
+def _compare_costs(score: Score) -> str:
+    """Compare the planned costs. If steering prices are part of either, compare the money spent first."""
+    best_cost = wording.amount(score.best.objective)
+    difference = _percent_less_or_more(score.saving)
+    has_steering_prices = money.steering_parts(score.own) or money.steering_parts(score.best)
+    if not has_steering_prices:
+        return f"The best plan costs {best_cost}, {difference} than yours."
+    best_spent = wording.amount(money.spent(score.best))
+    own_spent = wording.amount(money.spent(score.own))
+    return (
+        f"The best plan spends {best_spent}, against your {own_spent}. Its planned cost, which adds the prices that "
+        f"only steer the search, is {best_cost}, {difference} than yours."
+    )
+
+
+def _compare_paper(score: Score) -> str:
+    """Compare the paper and the number of runs that the two plans take."""
+    best_paper = wording.web(score.own.problem, wording.paper_used(score.best))
+    best_runs = wording.count(len(score.best.runs), "run")
+    own_paper = wording.amount(wording.paper_used(score.own))
+    return f"It takes {best_paper} of paper in {best_runs}, against your {own_paper} in {len(score.own.runs):,}."
+
+
+def _compare_simulated_costs(score: Score) -> str:
+    """Say what the best plan saves as demand strays, or return "" if it cannot stray.
+
+    Much of a planned saving can be just the stance's allowance for a worst case.
+    """
+    if not score.own.problem.deviation.any():
+        return ""
+    own_cost = simulate(score.own).mean
+    if own_cost <= 0:
+        return ""
+    saving = 1 - simulate(score.best).mean / own_cost
+    return f"As demand strays, expect it to cost {_percent_less_or_more(saving)}."
+
+
+def _compare_lateness(score: Score) -> str:
+    """Compare the numbers of late order lines, or of late items if there are no lines. Return "" if none is late."""
+    if score.own.problem.lines:
+        noun = "order lines"
+        own_count = len(late_deliveries(score.own))
+        best_count = len(late_deliveries(score.best))
+    else:
+        noun = "items"
+        own_count = len(lateness.late_items(score.own))
+        best_count = len(lateness.late_items(score.best))
+    if own_count == 0 and best_count == 0:
+        return ""
+    return f"Late {noun}: {best_count:,}, against your {own_count:,}."
+
+
+def _percent_less_or_more(saving: float) -> str:
+    """Write a share that is saved as "2.5% less", and a negative one as "2.5% more"."""
+    direction = "less" if saving >= 0 else "more"
+    return f"{abs(saving):.1%} {direction}"
 
 
 def figures(score: Score) -> list[tuple[str, float | None, float | None]]:
-    """Return each label with the planner's figure and the best plan's, where either has one."""
-    own, best = (
-        output_of(plan) | {SPENT: money.spent(plan), PLANNED: plan.objective} for plan in (score.own, score.best)
-    )
-    return [(label, own[label], best[label]) for label in own if (own[label], best[label]) != (None, None)]
+    """Return rows of a label, the planner's figure and the best plan's. A figure that neither has is left out."""
+    own = _output_and_totals(score.own)
+    best = _output_and_totals(score.best)
+    rows = []
+    for label in own:
+        if own[label] is not None or best[label] is not None:
+            rows.append((label, own[label], best[label]))
+    return rows
+
+
+def _output_and_totals(plan: Plan) -> Figures:
+    """Return the plan's figures of output, and after them its money spent and its planned cost."""
+    return output_of(plan) | {SPENT: money.spent(plan), PLANNED: plan.objective}
 
 
 def output_of(plan: Plan) -> Figures:
-    """Return the figures that apply. Late lines or late items make way for the hours."""
+    """Return the plan's paper, runs, lateness and surplus, by label.
+
+    The row of late lines or of late items is dropped where it says nothing, which makes room for the machine hours.
+    """
     output = format_2_output(plan)
     if not plan.problem.lines:
         del output["Late order lines"]
@@ -75,37 +140,40 @@ def output_of(plan: Plan) -> Figures:
 
 
 def costs_of(plan: Plan) -> Figures:
-    """Return the money spent, the steering prices and, where demand may stray, the simulated cost."""
+    """Return the money spent, the steering prices and, where demand may stray, the simulated cost, by label."""
     spent = money.spent(plan)
     paper_cost = plan.costs["paper"]
-    holding = plan.costs["holding"]
-    late = plan.lateness_cost
-    running = "Set-ups and uneven load" if plan.problem.settings.balance_cost else "Set-ups, roll changes and splits"
+    holding_cost = plan.costs["holding"]
+    levels_load = plan.problem.settings.balance_cost
+    label_of_the_rest = "Set-ups and uneven load" if levels_load else "Set-ups, roll changes and splits"
     costs = {
         "Paper": paper_cost,
-        running: spent - paper_cost - holding,
-        "Holding": holding,
+        label_of_the_rest: spent - paper_cost - holding_cost,
+        "Holding": holding_cost,
         SPENT: spent,
-        "Prices on lateness": late,
-        "Other steering prices": plan.objective - spent - late,
+        "Prices on lateness": plan.lateness_cost,
+        "Other steering prices": plan.objective - spent - plan.lateness_cost,
         PLANNED: plan.objective,
     }
     rounded: Figures = {label: round(cost, 6) for label, cost in costs.items()}
-    return rounded | _simulated(plan) if plan.problem.deviation.any() else rounded
+    if plan.problem.deviation.any():
+        rounded |= _simulated_figures(plan)
+    return rounded
 
 
 def format_2_output(plan: Plan) -> Figures:
-    """Return every figure in the row that format 2 has for it."""
+    """Return the plan's paper, runs, lateness and surplus, in the rows that a workbook of format 2 has for them."""
     problem = plan.problem
     words = nouns(problem)
+    late_line_count = len(late_deliveries(plan)) if problem.lines else None
     return {
         f"Paper used ({words.web})": wording.paper_used(plan),
         "Its weight (t)": paper.weight(plan),
         "Yield": wording.paper_yield(plan),
         "Runs": len(plan.runs),
         "Roll changes": int(plan.roll_changes.sum()),
-        "Knife moves": sum(map(len, plan.knife_moves)),
-        "Late order lines": len(late_deliveries(plan)) if problem.lines else None,
+        "Knife moves": sum(len(moves) for moves in plan.knife_moves),
+        "Late order lines": late_line_count,
         "Late items": len(lateness.late_items(plan)),
         f"Short at the end ({words.pieces})": float(plan.short.sum()),
         f"Beyond the orders ({words.pieces})": surplus.surplus(plan),
@@ -113,29 +181,16 @@ def format_2_output(plan: Plan) -> Figures:
 
 
 def format_2_costs(plan: Plan) -> Figures:
-    """Return every cost in the row that format 2 has for it."""
+    """Return the plan's costs, in the rows that a workbook of format 2 has for them."""
     costs: Figures = {}
-    for label, parts in FORMAT_2_PARTS.items():
-        costs[label] = round(sum(plan.costs.get(part, 0.0) for part in parts), 6)
-    return costs | {PLANNED: plan.objective} | _simulated(plan)
+    for label, parts in FORMAT_2_COST_ROWS.items():
+        cost = sum(plan.costs.get(part, 0.0) for part in parts)
+        costs[label] = round(cost, 6)
+    costs[PLANNED] = plan.objective
+    return costs | _simulated_figures(plan)
 
 
-def _costs_compared(score: Score) -> str:
-    """Compare the money spent, and then the planned cost where prices that only steer the search are part of it."""
-    cost = wording.amount(score.best.objective)
-    if not (money.steering_parts(score.own) or money.steering_parts(score.best)):
-        return f"The best plan costs {cost}, {_less_or_more(score.saving)} than yours."
-    return (
-        f"The best plan spends {wording.amount(money.spent(score.best))}, against your "
-        f"{wording.amount(money.spent(score.own))}. Its planned cost, which adds the prices that only steer the "
-        f"search, is {cost}, {_less_or_more(score.saving)} than yours."
-    )
-
-
-def _less_or_more(saving: float) -> str:
-    return f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'}"
-
-
-def _simulated(plan: Plan) -> Figures:
-    outcome = simulate(plan)
-    return {"Simulated cost": outcome.mean, "Paper still in stock": outcome.in_stock}
+def _simulated_figures(plan: Plan) -> Figures:
+    """Return the plan's mean cost as demand strays, and the mean worth of the paper that it leaves in stock."""
+    simulation = simulate(plan)
+    return {"Simulated cost": simulation.mean, "Paper still in stock": simulation.in_stock}

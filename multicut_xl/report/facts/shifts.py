@@ -1,4 +1,4 @@
-"""Where each machine's time goes, what its clock then says, and when it has no room for more."""
+"""This module says where each machine's time goes, what its clock then says, and when it has no room for more."""
 
 from __future__ import annotations
 
@@ -12,13 +12,18 @@ from multicut_xl.machines import Machine
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 
-DAY = 24 * 60
-CRUMB = 0.005  # The share of a period or a roll that a plan may leave unused, and still have used it up.
-DONE, CLOSED, FULL = "Done", "Closed", "Full"
+MINUTES_IN_A_DAY = 24 * 60
+NEGLIGIBLE_SHARE = 0.005  # A plan may leave this share of a period or a roll unused, and still have used it up.
+DONE = "Done"
+CLOSED = "Closed"
+FULL = "Full"
+# These stand in for no spare length and for an infinite one, so that a share of the total is always a number.
+_NEARLY_NO_LENGTH = 1e-9
+_NEARLY_INFINITE_LENGTH = 1e18
 
 
 class MachineLoad(NamedTuple):
-    """One machine's work in the periods to come. Its `open_hours` are infinite where they have no limit."""
+    """This is one machine's work in the periods to come. Its `open_hours` are infinite where they have no limit."""
 
     machine: int
     runs: int
@@ -28,20 +33,25 @@ class MachineLoad(NamedTuple):
 
     @property
     def share(self) -> float | None:
-        """Return the share of its open hours in which the machine is busy, if they have a limit."""
-        return self.hours / self.open_hours if 0 < self.open_hours < math.inf else None
+        """Return the share of its open hours in which the machine is busy, or None if it has none, or no limit."""
+        if self.open_hours <= 0 or math.isinf(self.open_hours):
+            return None
+        return self.hours / self.open_hours
 
 
 def has_clock(problem: Problem) -> bool:
+    """Return whether runs can be timed, which takes a speed for every machine."""
     return all(machine.speed for machine in problem.machines)
 
 
 def clock_time(machine: Machine, minutes: float) -> str:
-    """Return the time of day, so many minutes after the machine's work begins. `+1` is the next day."""
-    hour, minute = map(int, machine.start_time.split(":"))
-    days, time = divmod(round(60 * hour + minute + minutes), DAY)
-    text = f"{time // 60:02}:{time % 60:02}"
-    return f"{text} +{days}" if days else text
+    """Return the time of day so many minutes after the machine starts work: "14:30", or "02:00 +1" on the next day."""
+    start_hour, start_minute = machine.start_time.split(":")
+    start = 60 * int(start_hour) + int(start_minute)
+    days_later, minute_of_day = divmod(round(start + minutes), MINUTES_IN_A_DAY)
+    hour, minute = divmod(minute_of_day, 60)
+    time = f"{hour:02}:{minute:02}"
+    return f"{time} +{days_later}" if days_later else time
 
 
 def busy_minutes(plan: Plan) -> dict[str, Floats]:
@@ -53,96 +63,135 @@ def busy_minutes(plan: Plan) -> dict[str, Floats]:
         set_ups[run.machine, run.period] += machines[run.machine].setup_minutes
         if changes_roll:
             roll_changes[run.machine, run.period] += machines[run.machine].roll_change_minutes
-    speeds = np.array([[machine.speed or np.inf] for machine in machines])
-    running = (plan.machine_load + blank_by_machine(plan)) / speeds
+
+    lengths = plan.machine_load + blank_by_machine(plan)
+    running = np.zeros(plan.machine_load.shape)
+    for index, machine in enumerate(machines):
+        if machine.speed:
+            running[index] = lengths[index] / machine.speed
     return {"Running": running, "Set-ups": set_ups, "Roll changes": roll_changes}
 
 
 def minutes_worked(plan: Plan) -> Floats:
     """Return the minutes of all kinds of work together, as machines by periods."""
-    minutes: Floats = np.sum(list(busy_minutes(plan).values()), axis=0)
+    minutes_by_kind = list(busy_minutes(plan).values())
+    minutes: Floats = np.sum(minutes_by_kind, axis=0)
     return minutes
 
 
 def hours_worked(plan: Plan) -> float | None:
     """Return the hours of all machines together, or None for a plan with no clock."""
-    return float(minutes_worked(plan).sum()) / 60 if has_clock(plan.problem) else None
+    if not has_clock(plan.problem):
+        return None
+    return float(minutes_worked(plan).sum()) / 60
 
 
 def spare_web(plan: Plan, with_stop: bool = True) -> Floats:
-    """Return the web length that each machine has time left for in each period, after the stop for one more run."""
-    spare = plan.horizon.minutes - plan.machine_minutes
-    for number, machine in enumerate(plan.problem.machines):
-        if not machine.speed:
-            spare[number] = np.where(plan.horizon.minutes[number] > 0, np.inf, 0)
-            continue
-        if with_stop:
-            spare[number] -= machine.setup_minutes + machine.roll_change_minutes
-        spare[number] *= machine.speed
-    return spare.clip(0)
+    """Return the web length that there is time left for, as machines by periods.
+
+    `with_stop` first takes off the set-up and the roll change of one more run. A machine with no speed has no limit
+    in the periods in which it works.
+    """
+    idle_minutes = plan.horizon.minutes - plan.machine_minutes
+    lengths = np.zeros(idle_minutes.shape)
+    for index, machine in enumerate(plan.problem.machines):
+        if machine.speed:
+            stop_minutes = machine.setup_minutes + machine.roll_change_minutes if with_stop else 0
+            lengths[index] = (idle_minutes[index] - stop_minutes) * machine.speed
+        else:
+            is_working = plan.horizon.minutes[index] > 0
+            lengths[index, is_working] = np.inf
+    return lengths.clip(0)
 
 
 def spare_capacity(plan: Plan) -> Floats:
-    """Return the web length that `capacity` leaves in each period, for all machines together."""
+    """Return the web length that the setting `capacity` leaves in each period, for all machines together."""
     return (plan.horizon.capacity - plan.load).clip(0)
 
 
 def blank_by_machine(plan: Plan) -> Floats:
-    """Share each period's blank paper among the machines, by the time that each has left."""
-    spare = spare_web(plan, with_stop=False).clip(1e-9, 1e18)
-    return plan.blank * spare / spare.sum(axis=0)
+    """Return the blank paper as machines by periods. The machines share it by the length that each has time for."""
+    spare_lengths = spare_web(plan, with_stop=False).clip(_NEARLY_NO_LENGTH, _NEARLY_INFINITE_LENGTH)
+    return plan.blank * spare_lengths / spare_lengths.sum(axis=0)
 
 
 def least_run(problem: Problem, machine: Machine) -> float:
-    """Return a web length that is enough for a run of any item."""
-    return max(machine.min_run, float(problem.web_length.max()))
+    """Return a web length that is enough for a run of any item: the machine's `min_run`, or the longest piece."""
+    longest_piece = float(problem.web_length.max())
+    return max(machine.min_run, longest_piece)
 
 
 def full_machines(plan: Plan) -> Bools:
-    """Tell, as machines by periods, where a machine works and has too little time or capacity left to use."""
+    """Return, as machines by periods, whether a machine works and has too little time or capacity left to use."""
     problem = plan.problem
-    least = np.array([[least_run(problem, machine)] for machine in problem.machines])
+    least_runs = np.array([least_run(problem, machine) for machine in problem.machines])
 
-    def used_up(spare: Floats, load: Floats) -> Bools:
-        return spare < np.maximum(CRUMB * (load + spare), least)
+    def is_used_up(length_left: Floats, length_used: Floats) -> Bools:
+        """Return, as machines by periods, whether what is left is negligible, or too short for a run."""
+        negligible_length = NEGLIGIBLE_SHARE * (length_used + length_left)
+        return length_left < np.maximum(negligible_length, least_runs[:, None])
 
-    full = used_up(spare_web(plan), plan.machine_load) | used_up(spare_capacity(plan), plan.load)
-    return full & (plan.horizon.minutes > 0)
+    is_out_of_time = is_used_up(spare_web(plan), plan.machine_load)
+    is_out_of_capacity = is_used_up(spare_capacity(plan), plan.load)
+    is_working = plan.horizon.minutes > 0
+    return is_working & (is_out_of_time | is_out_of_capacity)
 
 
 def machine_states(plan: Plan) -> list[list[str]]:
     """Return Done, Closed, Full or "" for each machine and period."""
-    return [_states(plan, *row) for row in zip(plan.horizon.minutes > 0, full_machines(plan), strict=True)]
+    is_working = plan.horizon.minutes > 0
+    is_full = full_machines(plan)
+    machines = range(len(plan.problem.machines))
+    return [_states_by_period(plan, is_working[machine], is_full[machine]) for machine in machines]
 
 
 def period_states(plan: Plan) -> list[str]:
-    """Return Done, Closed, Full or "" for each period. It is full when every machine that works in it is."""
-    working = plan.horizon.minutes > 0
-    with_room = working & ~full_machines(plan)
-    return _states(plan, working.sum(axis=0) > 0, with_room.sum(axis=0) == 0)
+    """Return Done, Closed, Full or "" for each period. A period is full when every machine that works in it is."""
+    is_working = plan.horizon.minutes > 0  # This and the next are machines by periods.
+    has_room = is_working & ~full_machines(plan)
+    return _states_by_period(plan, is_working=np.any(is_working, axis=0), is_full=~np.any(has_room, axis=0))
+
+
+def _states_by_period(plan: Plan, is_working: Bools, is_full: Bools) -> list[str]:
+    """Return Done, Closed or Full for each period, or "" for one that is still to come and has room."""
+    states = []
+    for period in range(plan.period_count):
+        if period < plan.horizon.done:
+            states.append(DONE)
+        elif not is_working[period]:
+            states.append(CLOSED)
+        elif is_full[period]:
+            states.append(FULL)
+        else:
+            states.append("")
+    return states
 
 
 def machine_loads(plan: Plan) -> list[MachineLoad]:
-    lengths = plan.machine_load.sum(axis=1)
-    hours = minutes_worked(plan).sum(axis=1) / 60
-    open_hours = plan.horizon.minutes.sum(axis=1) / 60
+    """Return each machine's runs, web length and hours, over all the periods to come."""
+    lengths = plan.machine_load.sum(axis=1).tolist()
+    hours = (minutes_worked(plan).sum(axis=1) / 60).tolist()
+    open_hours = (plan.horizon.minutes.sum(axis=1) / 60).tolist()
     loads = []
-    for number in range(len(plan.problem.machines)):
-        runs = sum(run.machine == number for run in plan.runs)
-        loads.append(MachineLoad(number, runs, float(lengths[number]), float(hours[number]), float(open_hours[number])))
+    for machine in range(len(plan.problem.machines)):
+        run_count = sum(1 for run in plan.runs if run.machine == machine)
+        loads.append(MachineLoad(machine, run_count, lengths[machine], hours[machine], open_hours[machine]))
     return loads
 
 
 def bottleneck(plan: Plan) -> MachineLoad | None:
     """Return the machine that is busy for the largest share of its hours, or for the most hours if none has a limit.
 
-    A single machine is no bottleneck, and without a clock none can be told.
+    Return None for a single machine, which is no bottleneck, and for a plan with no runs or no clock.
     """
-    if len(plan.problem.machines) == 1 or not plan.runs or not has_clock(plan.problem):
+    if len(plan.problem.machines) == 1:
         return None
-    return max(machine_loads(plan), key=lambda load: (load.share or 0, load.hours))
+    if not plan.runs or not has_clock(plan.problem):
+        return None
+    return max(machine_loads(plan), key=_busyness)
 
 
-def _states(plan: Plan, working: Bools, full: Bools) -> list[str]:
-    states: list[str] = np.select([~plan.horizon.to_come, ~working, full], [DONE, CLOSED, FULL], "").tolist()
-    return states
+def _busyness(load: MachineLoad) -> tuple[float, float]:
+    """Rank a machine by the share of its hours in which it is busy, which is 0 with no limit, and then by its hours."""
+    share = 0 if load.share is None else load.share
+    return share, load.hours

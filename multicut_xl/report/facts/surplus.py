@@ -1,4 +1,4 @@
-"""What a plan's runs make beyond the orders or short of them, and why."""
+"""This module works out what a plan's runs make beyond the orders or short of them, and why."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
 from multicut_xl.problem.items import own_values
+from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts import lateness
 from multicut_xl.report.facts.deliveries import open_deliveries
 from multicut_xl.stances import shipped_curves
@@ -17,74 +18,100 @@ FILLER = "as filler"
 ROUNDING = "from rounding"
 FIXED = "in fixed runs"
 FILLING = "to fill out runs"
+_SLOPE_EPSILON = 1e-12  # A flat stretch of a cost curve may come out this far below 0.
 
 
 def surplus(plan: Plan) -> float:
     """Return the good pieces made beyond the demand. Opening stock that is left over is no part of them."""
-    return float(_extra_pieces(plan).sum())
+    return float(_surplus_by_item(plan).sum())
 
 
 def spoilt(plan: Plan) -> Floats:
     """Return the pieces of each item that the plan expects to be spoilt."""
     problem = plan.problem
-    return problem.cut_by(plan.runs).sum(axis=1) * (1 - problem.good_share)
+    pieces_cut = problem.cut_by(plan.runs).sum(axis=1)
+    return pieces_cut * (1 - problem.good_share)
 
 
 def beyond_orders(plan: Plan) -> dict[str, float]:
-    """Return the surplus by cause, for the causes that have any. Each in turn explains what it can of the rest.
+    """Return the surplus pieces by cause, for the causes that have any.
 
-    Rounding explains one cut of each lane. What remains at last comes from lanes that go on to the end of a run.
+    Each cause in turn explains what it can of each item's surplus. What remains at last comes from lanes that go on to
+    the end of a run.
     """
+    unexplained = _surplus_by_item(plan)
+    pieces_by_cause = {}
+    for cause, most_explained in _most_that_each_cause_explains(plan).items():
+        explained = np.minimum(unexplained, most_explained)
+        pieces_by_cause[cause] = float(explained.sum())
+        unexplained = unexplained - explained
+    pieces_by_cause[FILLING] = float(unexplained.sum())
+    return {cause: pieces for cause, pieces in pieces_by_cause.items() if pieces >= lateness.A_PIECE}
+
+
+def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
+    """Return, for each cause of a surplus, the most pieces of each item that it can explain."""
     problem = plan.problem
-    lanes = np.zeros(len(problem.items))
+    filler = own_values(problem.items, "filler")
+    forecast_overrun = np.floor(problem.forecast_over - filler + PIECE_EPSILON)  # `forecast_over` has the filler in it.
+    one_cut_of_each_lane = np.zeros(len(problem.items))
     for run in plan.runs:
         for lane in run.lanes:
-            lanes[lane.item] += lane.lanes
-    fixed_runs = [run for run, fixed in zip(plan.runs, plan.is_fixed, strict=True) if fixed]
-    filler = own_values(problem.items, "filler")
-    in_stock = np.maximum(0, plan.net[:, -1])
-    rest = _extra_pieces(plan)
-    limits = {
-        SAFETY: np.minimum(in_stock, _safety_stock(plan)),
-        OVERRUN: plan.shipping.over + np.floor(problem.forecast_over - filler + 1e-6),
+            one_cut_of_each_lane[lane.item] += lane.lanes
+    fixed_runs = [run for run, is_fixed in zip(plan.runs, plan.is_fixed, strict=True) if is_fixed]
+    return {
+        SAFETY: np.minimum(_closing_stock(plan), _safety_stock(plan)),
+        OVERRUN: plan.shipping.over + forecast_overrun,
         FILLER: filler,
-        ROUNDING: lanes,
+        ROUNDING: one_cut_of_each_lane,
         FIXED: problem.made_by(fixed_runs).sum(axis=1),
-        FILLING: rest,
     }
-    causes = {}
-    for cause, limit in limits.items():
-        explained = np.minimum(rest, limit)
-        rest = rest - explained
-        if explained.sum() >= lateness.A_PIECE:
-            causes[cause] = float(explained.sum())
-    return causes
 
 
 def within_underrun(plan: Plan) -> float:
-    """Return the pieces that customers go without, of the lines and the forecasts that do not end short."""
-    shipping = (delivery for delivery in open_deliveries(plan) if delivery.ships is not None)
-    of_lines = sum(max(0.0, -delivery.over) for delivery in shipping)
-    complete = lateness.owed_pieces(plan)[:, -1] == 0
-    of_forecasts = (-plan.net[complete, -1]).clip(0).sum()
-    return of_lines + float(of_forecasts)
+    """Return the pieces that customers go without within their underrun. What ends short beyond it is not counted."""
+    shipped = [delivery for delivery in open_deliveries(plan) if delivery.ships is not None]
+    under_lines = sum(delivery.quantity - delivery.delivered for delivery in shipped if delivery.over < 0)
+
+    owed_at_the_end = lateness.owed_pieces(plan)[:, -1]  # This and the next are by item.
+    behind_at_the_end = np.maximum(0, -plan.net[:, -1])
+    under_forecasts = behind_at_the_end[owed_at_the_end == 0].sum()
+    return under_lines + float(under_forecasts)
 
 
-def _extra_pieces(plan: Plan) -> Floats:
+def _surplus_by_item(plan: Plan) -> Floats:
+    """Return each item's pieces that ship as overrun or end in stock, but no more than the plan's runs make."""
     made = plan.problem.made_by(plan.runs).sum(axis=1)
-    return np.minimum(made, plan.shipping.over + np.maximum(0, plan.net[:, -1]))
+    return np.minimum(made, plan.shipping.over + _closing_stock(plan))
+
+
+def _closing_stock(plan: Plan) -> Floats:
+    """Return each item's stock at the end of the last period."""
+    return np.maximum(0, plan.net[:, -1])
 
 
 def _safety_stock(plan: Plan) -> Floats:
-    """Return the stock of each item that the stance wants at the end, which is where its cost curve is lowest."""
+    """Return the stock of each item that the stance wants at the end, beyond what the demand needs."""
     problem = plan.problem
     if not plan.horizon.is_uncertain:
         return np.zeros(len(problem.items))
-    curves = shipped_curves(problem)
-    order = curves.kinks[:, -1].argsort(axis=1)
-    kinks = np.take_along_axis(curves.kinks[:, -1], order, axis=1)
-    steeper = np.take_along_axis(curves.over[:, -1] + curves.under[:, -1], order, axis=1)
-    slope_after = steeper.cumsum(axis=1) - curves.under[:, -1].sum(axis=1, keepdims=True)
-    first_rising = (slope_after >= -1e-12).argmax(axis=1)
-    lowest = kinks[np.arange(len(kinks)), first_rising]
-    return np.ceil(lowest - problem.needed_to_date[:, -1] - 1e-6).clip(0)
+    curves = shipped_curves(problem)  # Its arrays are items by periods by kinks.
+    cheapest_output = _lowest_points(curves.kinks[:, -1], curves.under[:, -1], curves.over[:, -1])
+    beyond_demand = cheapest_output - problem.needed_to_date[:, -1]
+    return np.ceil(beyond_demand - PIECE_EPSILON).clip(0)
+
+
+def _lowest_points(kinks: Floats, cost_under: Floats, cost_over: Floats) -> Floats:
+    """Return the number of pieces at which each item's cost curve is lowest. The arguments are items by kinks.
+
+    Each kink charges `cost_under` for a piece short of it, and `cost_over` for a piece beyond it. So a curve starts by
+    falling, bends upwards at each kink, and is lowest at the first kink after which it no longer falls.
+    """
+    left_to_right = kinks.argsort(axis=1)
+    sorted_kinks = np.take_along_axis(kinks, left_to_right, axis=1)
+    bends = np.take_along_axis(cost_over + cost_under, left_to_right, axis=1)
+    first_slope = -cost_under.sum(axis=1, keepdims=True)
+    slope_after_kink = first_slope + bends.cumsum(axis=1)
+    has_stopped_falling = slope_after_kink >= -_SLOPE_EPSILON
+    lowest_kink = has_stopped_falling.argmax(axis=1)  # This finds the first True in each row.
+    return sorted_kinks[np.arange(len(kinks)), lowest_kink]

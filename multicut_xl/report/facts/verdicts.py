@@ -1,8 +1,12 @@
-"""The verdict on a plan: its headline and the sentences that follow it, for every place that gives them."""
+"""This module words the verdict on a plan: its headline and the sentences that follow, wherever they are shown.
+
+A function that has nothing to say about a plan returns "".
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import changes, lateness, money, paper, shifts, surplus, warehouse, wording
@@ -12,70 +16,84 @@ from multicut_xl.report.facts.nouns import counts_sets, nouns
 from multicut_xl.report.facts.wording import amount, count, sentences, web
 
 WIDE_GAP = 0.02  # A wider gap needs explaining.
+CLOSED_GAP = 1e-9  # A smaller gap is only rounding, so the plan is the best possible.
+LEAST_SHARE_SHOWN = 0.0005  # A smaller share shows as 0.0%.
+_GAP_STEPS = 10_000  # A gap is shown in hundredths of a per cent.
+_STEP_EPSILON = 1e-6  # A gap of a whole number of steps must not be rounded up to the next.
 
 
 def headline(plan: Plan) -> str:
-    """Return the answer: what to run, and whether the orders ship. Order lines come first where there are any."""
-    if open_deliveries(plan):
-        return sentences(lines_on_time(plan), _forecast_beside_lines(plan), _work(plan))
-    return sentences(_work(plan), _items_on_time(plan))
+    """Return the answer: what to run, and whether the orders ship. Order lines come first where any are open."""
+    if not open_deliveries(plan):
+        return sentences(_what_to_cut(plan), _items_on_time(plan))
+    # With a forecast beside the lines, an item may be late though its lines are not.
+    has_late_forecast = not only_firm_orders(plan.problem) and lateness.late_items(plan)
+    about_items = _items_on_time(plan) if has_late_forecast else ""
+    return sentences(lines_on_time(plan), about_items, _what_to_cut(plan))
 
 
 def lines_on_time(plan: Plan) -> str:
     """Say how many of the open order lines are on time. A `cut` has no days, and says how many it covers."""
-    lines = len(open_deliveries(plan))
-    late = len(late_deliveries(plan))
-    good, bad = ("on time", "late") if plan.horizon.has_days else ("covered", "short")
-    if not lines:
+    open_count = len(open_deliveries(plan))
+    late_count = len(late_deliveries(plan))
+    on_time = "on time" if plan.horizon.has_days else "covered"
+    late = "late" if plan.horizon.has_days else "short"
+    if open_count == 0:
         return "No order line is open."
-    if lines == 1:
-        return f"The order line is {bad if late else good}."
-    if late:
-        return f"{late:,} of {lines:,} order lines will be {bad}."
-    return f"All {lines:,} order lines are {good}."
+    if open_count == 1:
+        state = late if late_count else on_time
+        return f"The order line is {state}."
+    if late_count:
+        return f"{late_count:,} of {open_count:,} order lines will be {late}."
+    return f"All {open_count:,} order lines are {on_time}."
 
 
 def line_name(plan: Plan, delivery: Delivery) -> str:
     """Name an order line by its order, customer and item, as far as it has them."""
     line = delivery.line
-    names = line.order, line.customer, plan.problem.items[line.item].name
+    names = [line.order, line.customer, plan.problem.items[line.item].name]
     return ", ".join(wording.brief(name) for name in names if name)
 
 
 def late_line(plan: Plan, delivery: Delivery) -> str:
     """Say which line is late, by how much, why, and what would cure it."""
     if delivery.ships is None:
-        outcome = f"ends {count(wording.whole_up(delivery.short), nouns(plan.problem).piece)} short"
+        pieces = count(wording.whole_up(delivery.short), nouns(plan.problem).piece)
+        outcome = f"ends {pieces} short"
     else:
-        outcome = f"ships {wording.day(plan, delivery.ships)}"
+        outcome = f"ships {wording.day_name(plan, delivery.ships)}"
     due = wording.with_weekday(wording.due(plan, delivery.line))
     return f"{line_name(plan, delivery)}: due {due}, {outcome}. {delivery.why}. {cure(plan, delivery)}"
 
 
 def beyond_orders(plan: Plan) -> str:
     """Say what is made beyond the orders and why, if anything is."""
-    causes = surplus.beyond_orders(plan)
-    if not causes:
+    pieces_by_cause = surplus.beyond_orders(plan)
+    if not pieces_by_cause:
         return ""
-    pieces = surplus.surplus(plan)
-    text = f"It makes {count(pieces, nouns(plan.problem).piece)}"
-    ordered = plan.problem.made_by(plan.runs).sum() - pieces
-    if ordered >= 1 and pieces / ordered >= 0.0005:
-        text += f" ({pieces / ordered:.1%})"
-    if len(causes) == 1:
-        return f"{text} beyond the orders, {next(iter(causes))}."
-    parts = ", ".join(f"{number:,.0f} {cause}" for cause, number in causes.items())
-    return f"{text} beyond the orders: {parts}."
+    extra_pieces = surplus.surplus(plan)
+    text = f"It makes {count(extra_pieces, nouns(plan.problem).piece)}"
+    ordered_pieces = plan.problem.made_by(plan.runs).sum() - extra_pieces
+    if ordered_pieces >= 1:
+        share = extra_pieces / ordered_pieces
+        if share >= LEAST_SHARE_SHOWN:
+            text += f" ({share:.1%})"
+    if len(pieces_by_cause) == 1:
+        (only_cause,) = pieces_by_cause
+        return f"{text} beyond the orders, {only_cause}."
+    causes = ", ".join(f"{pieces:,.0f} {cause}" for cause, pieces in pieces_by_cause.items())
+    return f"{text} beyond the orders: {causes}."
 
 
 def under_orders(plan: Plan) -> str:
     """Say what the plan leaves unmade within the underrun, if anything."""
     problem = plan.problem
-    under = surplus.within_underrun(plan)
-    if under < lateness.A_PIECE:
+    unmade = surplus.within_underrun(plan)
+    if unmade < lateness.A_PIECE:
         return ""
-    share = under / (problem.backlog.sum() + problem.demand.sum())
-    return f"It leaves {count(under, nouns(problem).piece)} ({share:.1%}) of the orders unmade, within the underrun."
+    ordered = problem.backlog.sum() + problem.demand.sum()
+    pieces = count(unmade, nouns(problem).piece)
+    return f"It leaves {pieces} ({unmade / ordered:.1%}) of the orders unmade, within the underrun."
 
 
 def spoilage(plan: Plan) -> str:
@@ -84,11 +102,12 @@ def spoilage(plan: Plan) -> str:
     if spoilt < lateness.A_PIECE:
         return ""
     share = spoilt / plan.problem.cut_by(plan.runs).sum()
-    return f"It allows for {count(spoilt, f'spoilt {nouns(plan.problem).piece}')}, {share:.1%} of all that it cuts."
+    pieces = count(spoilt, f"spoilt {nouns(plan.problem).piece}")
+    return f"It allows for {pieces}, {share:.1%} of all that it cuts."
 
 
 def bottleneck(plan: Plan) -> str:
-    """Name the busiest of several machines."""
+    """Name the busiest of several machines, and say how busy it is."""
     load = shifts.bottleneck(plan)
     if load is None:
         return ""
@@ -100,40 +119,47 @@ def bottleneck(plan: Plan) -> str:
 
 def changed(plan: Plan) -> str:
     """Say what differs from the previous plan, if there is one."""
-    found = changes.changes(plan)
-    if found is None:
+    differences = changes.changes(plan)
+    if differences is None:
         return ""
-    runs = f"{count(len(found.kept), 'run')} kept, {len(found.new):,} new and {len(found.dropped):,} dropped"
-    said = [f"Since the previous plan: {runs}."]
-    if found.moved:
-        said.append(f"That moves {count(len(found.moved), 'order line')}.")
-    if found.moved_work:
-        items = count(len({work.item for work in found.moved_work}), "item")
-        routes = dict.fromkeys((work.was_on, work.now_on) for work in found.moved_work)
-        where = "to other machines"
-        if len(routes) == 1:
-            was_on, now_on = next(iter(routes))
-            where = f"from {wording.brief(was_on)} to {wording.brief(now_on)}"
-        said.append(f"Work on {items} moves {where}.")
-    return sentences(*said)
+    kept = count(len(differences.kept), "run")
+    new_count = len(differences.new)
+    dropped_count = len(differences.dropped)
+    text = f"Since the previous plan: {kept} kept, {new_count:,} new and {dropped_count:,} dropped."
+    if differences.moved:
+        text += f" That moves {count(len(differences.moved), 'order line')}."
+    if differences.moved_work:
+        text += " " + _work_between_machines(differences.moved_work)
+    return text
+
+
+def _work_between_machines(moved_work: Sequence[changes.MovedWork]) -> str:
+    """Say how many items move to another machine, and name the two machines if all move the same way."""
+    items = {work.item for work in moved_work}
+    subject = f"Work on {count(len(items), 'item')}"
+    routes = {(work.was_on, work.now_on) for work in moved_work}
+    if len(routes) > 1:
+        return f"{subject} moves to other machines."
+    old_machine, new_machine = routes.pop()
+    return f"{subject} moves from {wording.brief(old_machine)} to {wording.brief(new_machine)}."
 
 
 def further_lines(plan: Plan) -> list[str]:
-    """Return what follows the headline in a terminal, each line only where it applies."""
+    """Return the lines of text that follow the headline in a terminal, each only where it applies."""
     late = late_deliveries(plan)
-    lines = [f"Late: {late_line(plan, delivery)}" for delivery in late[: wording.NAMED]]
-    if len(late) > wording.NAMED:
-        lines.append(f"The Deliveries sheet has {count(len(late) - wording.NAMED, 'more late line')}.")
-    lines.append(bottleneck(plan))
+    texts = [f"Late: {late_line(plan, delivery)}" for delivery in late[: wording.MOST_NAMES]]
+    unnamed_count = len(late) - wording.MOST_NAMES
+    if unnamed_count > 0:
+        texts.append(f"The Deliveries sheet has {count(unnamed_count, 'more late line')}.")
+    texts.append(bottleneck(plan))
+    about_surplus = beyond_orders(plan)
     if surplus.SAFETY in surplus.beyond_orders(plan):
-        lines.append(f"{beyond_orders(plan)} If these orders are firm, set deviation=0.")
-    else:
-        lines.append(beyond_orders(plan))
-    lines += [under_orders(plan), spoilage(plan)]
+        about_surplus += " If these orders are firm, set deviation=0."
+    texts += [about_surplus, under_orders(plan), spoilage(plan)]
     if warehouse.has_limits(plan.problem):
-        lines.append(warehouse.buying(plan, warehouse.accounts(plan)))
-    lines.append(changed(plan))
-    return [line for line in lines if line]
+        texts.append(warehouse.buying(plan, warehouse.accounts(plan)))
+    texts.append(changed(plan))
+    return [text for text in texts if text]
 
 
 def cost(plan: Plan) -> str:
@@ -149,15 +175,20 @@ def cost(plan: Plan) -> str:
 def quality(plan: Plan) -> str:
     """Say what the search has proved about cheaper plans, and no more."""
     rival = "plan that keeps the fixed runs" if plan.is_fixed.any() else "plan"
-    if plan.gap < 1e-9:
+    if plan.gap < CLOSED_GAP:
         return f"No {rival} can cost less than this one."
     if plan.lower_bound <= 0:
         return "The search found no floor under the cost, so it cannot say how close to the best possible this plan is."
-    rounded_up = math.ceil(plan.gap * 10_000 - 1e-6) / 10_000
-    text = f"No {rival} can be more than {max(rounded_up, 0.0001):.2%} cheaper than this one."
+    text = f"No {rival} can be more than {_gap_rounded_up(plan.gap):.2%} cheaper than this one."
     if plan.gap > WIDE_GAP:
         text += " The search has not proved how much of that could really be saved."
     return text
+
+
+def _gap_rounded_up(gap: float) -> float:
+    """Round a gap up to a hundredth of a per cent, and to at least one, so that no more is claimed than was proved."""
+    steps = math.ceil(gap * _GAP_STEPS - _STEP_EPSILON)
+    return max(1, steps) / _GAP_STEPS
 
 
 def which_cost(plan: Plan) -> str:
@@ -169,37 +200,32 @@ def which_cost(plan: Plan) -> str:
     return f"The planned cost {basis}; the simulated cost is the one to expect."
 
 
-def _work(plan: Plan) -> str:
+def _what_to_cut(plan: Plan) -> str:
+    """Say how much paper the plan cuts, in how many runs and hours, and at what yield."""
     problem = plan.problem
     if not plan.runs:
         return "The plan cuts nothing." if lateness.late_items(plan) else "There is nothing to cut."
-    used = web(problem, wording.paper_used(plan), paper.weight(plan))
+    how_much = web(problem, wording.paper_used(plan), paper.weight(plan))
     if not counts_sets(problem):
-        used += " of paper"
-    effort = count(len(plan.runs), "run")
+        how_much += " of paper"
+    runs_and_hours = count(len(plan.runs), "run")
     hours = shifts.hours_worked(plan)
     if hours:
-        effort += f" and {wording.hours(hours)}"
+        runs_and_hours += f" and {wording.hours(hours)}"
     verb = "Wind" if problem.winder else "Cut"
-    return f"{verb} {used} in {effort}, at a yield of {wording.paper_yield(plan):.1%}."
+    return f"{verb} {how_much} in {runs_and_hours}, at a yield of {wording.paper_yield(plan):.1%}."
 
 
 def _items_on_time(plan: Plan) -> str:
+    """Say how many items end short, or else how many run late, or else that all of the demand is met."""
     late = lateness.late_items(plan)
     piece = nouns(plan.problem).piece
-    short = [item.short for item in late if item.short]
-    if short:
-        return f"{count(len(short), 'item')} will end short, by {count(sum(short), piece)} in all."
+    shortfalls = [item.short for item in late if item.short]
+    if shortfalls:
+        return f"{count(len(shortfalls), 'item')} will end short, by {count(sum(shortfalls), piece)} in all."
     if late:
-        most = count(max(item.most for item in late), piece)
-        return f"No item ends short; {count(len(late), 'item')} will run late on the way, by {most} at most."
+        most_owed = count(max(item.most for item in late), piece)
+        return f"No item ends short; {count(len(late), 'item')} will run late on the way, by {most_owed} at most."
     if not plan.runs:
         return "Opening stock covers all the demand." if plan.problem.demand.any() else "There is no demand."
-    return "Every order is covered." if not plan.horizon.has_days else "The whole forecast is met on time."
-
-
-def _forecast_beside_lines(plan: Plan) -> str:
-    """Speak of the items only where some are late, and the lines may not tell all of it."""
-    if only_firm_orders(plan.problem) or not lateness.late_items(plan):
-        return ""
-    return _items_on_time(plan)
+    return "The whole forecast is met on time." if plan.horizon.has_days else "Every order is covered."

@@ -1,4 +1,8 @@
-"""Each roll from period to period: what arrives, what is used and left, and what has to be bought."""
+"""This module follows each roll from period to period: what arrives, what is used and left, and what must be bought.
+
+A lot is one row of the `rolls` table. A lot with a limit is paper that the mill has or expects. A lot with no limit is
+paper that can be bought.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +22,14 @@ from multicut_xl.report.facts import lateness, wording
 from multicut_xl.report.facts.paper import SOME, grammage_of, tonnes
 from multicut_xl.rolls import Lot, Roll
 
+_NEARLY_ALL = 0.99  # Paper that saves this share of the most that it could still comes soon enough.
+_WORTH_EPSILON = 1e-9
+_REEL_EPSILON = 1e-6  # A reel that is used up exactly must not count as the start of another.
+_NEARLY_NO_LENGTH = 1e-12  # This stands in for a length of 0 as a divisor.
+
 
 class Amount(NamedTuple):
-    """An amount of paper. `tonnes` and `reels` are None where a grammage or a reel length is missing."""
+    """This is an amount of paper. `tonnes` and `reels` are None where a grammage or a reel length is missing."""
 
     length: float
     tonnes: float | None
@@ -29,9 +38,9 @@ class Amount(NamedTuple):
 
 @dataclass(frozen=True)
 class Account:
-    """One roll's paper. Each list of amounts is by period, the done ones too.
+    """An account follows one roll's paper. Each list of amounts is by period, the done ones too.
 
-    `arrives` and `left` count only the rows with a limit, and these are used first, the oldest first; the rest of
+    `arrives` and `left` count only the lots with a limit, and these are used first, the oldest first; the rest of
     what is `used` is `bought`. `one` is one unit of web length. `empty` lists the periods to come that end with too
     little to run. `worth` is the most that one more unit would save beyond its price, if it came by the period
     `wanted`.
@@ -56,19 +65,28 @@ class Account:
 
 
 class Purchase(NamedTuple):
-    """A roll that has to be bought for a period. Both are indices."""
+    """Some of a `roll` has to be bought for a `period`. Both are indices."""
 
     period: int
     roll: int
 
 
 def total(amounts: Sequence[Amount]) -> Amount:
-    length, weight, reels = np.array(amounts, dtype=float).reshape(-1, 3).sum(axis=0).tolist()
-    return Amount(length, _known(weight), _known(reels))
+    """Add up amounts of paper. The total has tonnes, or reels, only if every one of the amounts has."""
+    length = sum((amount.length for amount in amounts), start=0.0)
+    weight = _sum_if_all_known([amount.tonnes for amount in amounts])
+    reels = _sum_if_all_known([amount.reels for amount in amounts])
+    return Amount(length, weight, reels)
+
+
+def _sum_if_all_known(figures: list[float | None]) -> float | None:
+    """Return the sum of the figures, or None if any of them is None."""
+    known = [figure for figure in figures if figure is not None]
+    return sum(known, start=0.0) if len(known) == len(figures) else None
 
 
 def has_limits(problem: Problem) -> bool:
-    """Tell whether the `rolls` table says how much there is of any roll."""
+    """Return whether the `rolls` table says how much there is of any roll."""
     return any(math.isfinite(lot.available) for lot in problem.lots)
 
 
@@ -76,109 +94,170 @@ def has_limits(problem: Problem) -> bool:
 def accounts(plan: Plan) -> tuple[Account, ...]:
     """Return an account for each of `paper.rolls`."""
     problem = plan.problem
-    lots = defaultdict(list)
-    for lot in sorted(problem.lots, key=lambda lot: (math.isinf(lot.available), lot.period)):
-        lots[lot.roll].append(lot)
-    empty = lateness.empty_rolls(plan) & plan.horizon.to_come
-    run_on = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
+    lots_by_roll = _lots_in_order_of_use(problem)
+    is_empty = lateness.empty_rolls(plan) & plan.horizon.to_come  # This is rolls by periods.
+    length_run = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
     for run in problem.done_runs + plan.runs:
-        run_on[problem.roll_of(run), run.machine, plan.horizon.period_of(run.period)] += run.length
-    return tuple(
-        _account(plan, index, lots[roll] or [Lot(*roll)], run_on[index], empty[index])
-        for index, roll in enumerate(problem.paper.rolls)
-    )
+        period = plan.horizon.period_of(run.period)
+        length_run[problem.roll_of(run), run.machine, period] += run.length
+
+    roll_accounts = []
+    for index, roll in enumerate(problem.paper.rolls):
+        without_limit = Lot(roll.grade, roll.width)  # A roll that is not in the `rolls` table can be bought at will.
+        lots = lots_by_roll.get(roll, [without_limit])
+        roll_accounts.append(_account(plan, index, lots, length_run[index], is_empty[index]))
+    return tuple(roll_accounts)
 
 
-def purchases(plan: Plan, rolls: Sequence[Account]) -> list[Purchase]:
+def _lots_in_order_of_use(problem: Problem) -> dict[Roll, list[Lot]]:
+    """Return each roll's lots: those with a limit, the oldest first, and then those that can be bought."""
+    oldest_first = sorted(problem.lots, key=lambda lot: lot.period)
+    with_limit = [lot for lot in oldest_first if math.isfinite(lot.available)]
+    without_limit = [lot for lot in oldest_first if math.isinf(lot.available)]
+    lots_by_roll = defaultdict(list)
+    for lot in with_limit + without_limit:
+        lots_by_roll[lot.roll].append(lot)
+    return lots_by_roll
+
+
+def purchases(plan: Plan, roll_accounts: Sequence[Account]) -> list[Purchase]:
     """Return what has to be bought for the periods to come, the earliest first."""
-    return [
-        Purchase(period, index)
-        for period in range(wording.first_to_come(plan), plan.period_count)
-        for index, account in enumerate(rolls)
-        if account.bought[period].length >= SOME
-    ]
+    to_buy = []
+    for period in range(wording.first_to_come(plan), plan.period_count):
+        for roll, account in enumerate(roll_accounts):
+            if account.bought[period].length >= SOME:
+                to_buy.append(Purchase(period, roll))
+    return to_buy
 
 
-def buying(plan: Plan, rolls: Sequence[Account]) -> str:
-    """Say how much to buy and by when, if anything."""
-    to_buy = purchases(plan, rolls)
+def buying(plan: Plan, roll_accounts: Sequence[Account]) -> str:
+    """Say how much paper to buy and by when, or return "" if there is none to buy."""
+    to_buy = purchases(plan, roll_accounts)
     if not to_buy:
         return ""
-    bought = total([rolls[one.roll].bought[one.period] for one in to_buy])
-    text = f"Buy {wording.web(plan.problem, bought.length, bought.tonnes)} of paper"
+    amounts = [roll_accounts[purchase.roll].bought[purchase.period] for purchase in to_buy]
+    in_all = total(amounts)
+    text = f"Buy {wording.web(plan.problem, in_all.length, in_all.tonnes)} of paper"
     if plan.horizon.has_days:
-        text += f", the first of it by {wording.day(plan, to_buy[0].period)}"
+        text += f", the first of it by {wording.day_name(plan, to_buy[0].period)}"
     return f"{text}."
 
 
-def _account(plan: Plan, index: int, lots: list[Lot], run_on: Floats, empty: Bools) -> Account:
-    """Draw up one roll's account. Its arrays are lots by periods."""
-    problem = plan.problem
-    roll = lots[0].roll
+def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, is_empty: Bools) -> Account:
+    """Draw up one roll's account from its lots. `length_run` is machines by periods, and `is_empty` is by period."""
     available = np.array([lot.available for lot in lots], dtype=float)
-    limited = np.isfinite(available)[:, None]
-    starts = np.array([[plan.horizon.period_of(lot.period)] for lot in lots])
+    arrival_periods = np.array([plan.horizon.period_of(lot.period) for lot in lots])
+    tonnes_per_web = _tonnes_per_web(plan.problem, lots)
+    reels_per_web = _reels_per_web(lots)
+
+    # These arrays are lots by periods.
     periods = np.arange(plan.period_count)
-    used = _drawn(available, starts <= periods, plan.used[index])
-    arrives = np.where(limited & (starts == periods), available[:, None], 0)
-    left = (arrives - used * limited).cumsum(axis=1).round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    has_limit = np.isfinite(available)[:, None]
+    arrives_now = arrival_periods[:, None] == periods
+    has_arrived = arrival_periods[:, None] <= periods
+    used = _draw_from_lots(available, has_arrived, plan.used[roll_index])
+    bought = np.where(has_limit, 0, used)
+    taken_from_stock = np.where(has_limit, used, 0)
+    arrives = np.where(has_limit & arrives_now, available[:, None], 0)
+    left = (arrives - taken_from_stock).cumsum(axis=1)
+    left = left.round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
-    # A row that leaves one of these empty takes it from another row of its roll.
-    grammage = next((lot.grammage for lot in lots if lot.grammage), None) or grammage_of(problem, roll)
-    reel_length = next((lot.reel_length for lot in lots if lot.reel_length), None)
-    tonnes_per_web = np.array([tonnes(problem, roll.width, 1, lot.grammage or grammage) or np.nan for lot in lots])
-    reels_per_web = np.array([1 / (lot.reel_length or reel_length or np.nan) for lot in lots])
-
-    def amounts(lengths: Floats) -> list[Amount]:
-        figures = zip(lengths.sum(axis=0).tolist(), tonnes_per_web @ lengths, reels_per_web @ lengths, strict=True)
-        return [Amount(length, _known(weight), _known(reels)) for length, weight, reels in figures]
-
-    reels_used = used * reels_per_web[:, None]
-    worth = _worth(plan, index)
-    nearly_most = worth >= 0.99 * worth.max() - 1e-9
+    worth, wanted_by = _worth_of_more(plan, roll_index)
     return Account(
-        roll,
-        arrives=amounts(arrives),
-        used=amounts(used),
-        bought=amounts(used * ~limited),
-        left=amounts(left),
-        run_on=run_on,
-        fetched=_fetched(reels_used, run_on),
-        reels_bought=_fetched(reels_used * ~limited, run_on),
-        one=Amount(1.0, _known(tonnes_per_web[-1]), _known(reels_per_web[-1])),
-        empty=np.flatnonzero(empty).tolist(),
-        worth=None if plan.paper_worth is None else float(worth.max()),
-        wanted=int(np.flatnonzero(nearly_most).max()),
+        roll=lots[0].roll,
+        arrives=_amounts_by_period(arrives, tonnes_per_web, reels_per_web),
+        used=_amounts_by_period(used, tonnes_per_web, reels_per_web),
+        bought=_amounts_by_period(bought, tonnes_per_web, reels_per_web),
+        left=_amounts_by_period(left, tonnes_per_web, reels_per_web),
+        run_on=length_run,
+        fetched=_reels_begun(used * reels_per_web[:, None], length_run),
+        reels_bought=_reels_begun(bought * reels_per_web[:, None], length_run),
+        one=Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1])),
+        empty=np.flatnonzero(is_empty).tolist(),
+        worth=worth,
+        wanted=wanted_by,
     )
 
 
-def _worth(plan: Plan, index: int) -> Floats:
-    """Return what one more unit of the roll would save, by the period in which it comes."""
+def _tonnes_per_web(problem: Problem, lots: list[Lot]) -> Floats:
+    """Return the tonnes in one unit of web length of each of a roll's lots, or NaN where that is not known.
+
+    A lot with no grammage takes that of another lot, or else that of the roll's grade.
+    """
+    roll = lots[0].roll
+    stated = [lot.grammage for lot in lots if lot.grammage]
+    default = stated[0] if stated else grammage_of(problem, roll)
+    grammages = [lot.grammage if lot.grammage else default for lot in lots]
+    weights = [tonnes(problem, roll.width, 1, grammage) for grammage in grammages]
+    return np.array(weights, dtype=float)  # None becomes NaN.
+
+
+def _reels_per_web(lots: list[Lot]) -> Floats:
+    """Return the reels in one unit of web length of each of a roll's lots, or NaN where that is not known.
+
+    A lot with no reel length takes that of another lot.
+    """
+    stated = [lot.reel_length for lot in lots if lot.reel_length]
+    default = stated[0] if stated else math.nan
+    reel_lengths = [lot.reel_length if lot.reel_length else default for lot in lots]
+    return 1 / np.array(reel_lengths, dtype=float)
+
+
+def _amounts_by_period(lengths: Floats, tonnes_per_web: Floats, reels_per_web: Floats) -> list[Amount]:
+    """Add up web lengths, which are lots by periods, into an amount for each period. The other arrays are by lot."""
+    total_lengths = lengths.sum(axis=0).tolist()
+    total_tonnes = tonnes_per_web @ lengths
+    total_reels = reels_per_web @ lengths
+    amounts = []
+    for length, weight, reels in zip(total_lengths, total_tonnes, total_reels, strict=True):
+        amounts.append(Amount(length, _none_if_nan(weight), _none_if_nan(reels)))
+    return amounts
+
+
+def _worth_of_more(plan: Plan, roll_index: int) -> tuple[float | None, int]:
+    """Return the most that one more unit of a roll would save, and the last period by which it would have to come.
+
+    If the search put no worth on paper, return None and the first period.
+    """
     if plan.paper_worth is None:
-        return np.zeros(1)
-    worth = plan.paper_worth[index, : plan.period_count]
-    return np.where(plan.horizon.is_open, worth, 0)  # Paper that comes on a closed day is too late for that day.
+        return None, 0
+    by_period = plan.paper_worth[roll_index, : plan.period_count]
+    by_period = np.where(plan.horizon.is_open, by_period, 0)  # Paper that comes on a closed day is too late for it.
+    most = float(by_period.max())
+    is_soon_enough = by_period >= _NEARLY_ALL * most - _WORTH_EPSILON
+    return most, int(np.flatnonzero(is_soon_enough).max())
 
 
-def _drawn(available: Floats, arrived: Bools, used: Floats) -> Floats:
-    """Take each period's web from the lots in turn. A fixed run may take more than there is, from the first lot."""
+def _draw_from_lots(available: Floats, has_arrived: Bools, used: Floats) -> Floats:
+    """Return the web length that is taken from each lot in each period, if each period takes from the lots in turn.
+
+    `available` is by lot, `used` is by period, and `has_arrived` and the result are lots by periods. A fixed run may
+    take more than there is, and the first lot is charged with that.
+    """
     left = available.copy()
-    drawn = np.zeros(arrived.shape)
+    drawn = np.zeros(has_arrived.shape)
     for period, length in enumerate(used.tolist()):
-        at_hand = np.where(arrived[:, period], left, 0).clip(0)
-        drawn[:, period] = np.diff(np.minimum(at_hand.cumsum(), length), prepend=0)
-        drawn[0, period] += length - drawn[:, period].sum()
+        at_hand = np.where(has_arrived[:, period], left, 0).clip(0)
+        drawn_up_to_each_lot = np.minimum(at_hand.cumsum(), length)
+        drawn[:, period] = np.diff(drawn_up_to_each_lot, prepend=0)
+        overdrawn = length - drawn[:, period].sum()
+        drawn[0, period] += overdrawn
         left -= drawn[:, period]
     return drawn
 
 
-def _fetched(reels: Floats, run_on: Floats) -> Floats:
-    """Return the whole reels that each machine begins in each period, given the `reels` used of each lot."""
-    shares = run_on / run_on.sum(axis=0).clip(1e-12)
-    to_date = (shares[:, None, :] * reels).cumsum(axis=2)  # This is machines by lots by periods.
-    begun = np.ceil(to_date - 1e-6).sum(axis=1)
-    return np.diff(begun, axis=1, prepend=0) + 0.0
+def _reels_begun(reels_used: Floats, length_run: Floats) -> Floats:
+    """Return the whole reels that are begun, as machines by periods. A part reel stays by its machine.
+
+    `reels_used` is lots by periods. The machines share them by their `length_run`, which is machines by periods.
+    """
+    length_of_all_machines = length_run.sum(axis=0).clip(_NEARLY_NO_LENGTH)
+    machine_shares = length_run / length_of_all_machines
+    reels = machine_shares[:, None, :] * reels_used  # This and the next are machines by lots by periods.
+    reels_to_date = reels.cumsum(axis=2)
+    begun_to_date = np.ceil(reels_to_date - _REEL_EPSILON).sum(axis=1)
+    return np.diff(begun_to_date, axis=1, prepend=0) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
-def _known(value: float) -> float | None:
+def _none_if_nan(value: float) -> float | None:
     return None if math.isnan(value) else float(value)

@@ -1,15 +1,18 @@
-"""The warnings about a plan: what will be late or short, and what would help."""
+"""This module words the warnings about a plan: what will be late or short, and what would help."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
+from multicut_xl.problem import Problem
 from multicut_xl.report.facts import lateness, paper, shifts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries
 from multicut_xl.report.facts.lateness import LateItem
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.wording import count, listed, web
+from multicut_xl.report.facts.wording import count, listed, listed_once, web
+from multicut_xl.runs import Lane, Run
 
 WHY = {
     lateness.NO_CAPACITY: "the machine has no time left when the orders fall due. Add capacity, or move orders",
@@ -20,86 +23,134 @@ WHY = {
     lateness.TOO_MUCH_TRIM: "cut alone it leaves more than max_trim unused, and the plan found no size to fill "
     "the rest. Raise max_trim, or add a size to cut beside it",
 }
+NOTABLE_BLANK_SHARE = 0.0005  # A smaller share of blank paper shows as 0.0%.
 
 
 def warnings_of(plan: Plan) -> list[str]:
-    """Return what the reader and the solver reported, and then what the plan itself calls for."""
-    problem = plan.problem
-    said = [*problem.warnings, *plan.warnings]
-    late = lateness.late_items(plan)
-    for why, reason in WHY.items():
-        short = [item for item in late if item.short and item.why == why]
-        if short and why != lateness.NO_PAPER:
-            pieces = count(sum(item.short for item in short), nouns(problem).piece)
-            said.append(f"{listed([item.item for item in short])} will end short, by {pieces} in all: {reason}.")
-    said += wants_of_paper(plan)
-    held_up = [item.item for item in late if item.why == lateness.NO_CAPACITY]
-    held_up += [problem.items[one.line.item].name for one in late_deliveries(plan) if one.why == lateness.NO_CAPACITY]
-    if held_up:
-        said.append(f"{_lack_of_capacity(plan)}, so {listed(list(dict.fromkeys(held_up)))} will run late.")
-    said += _lanes_only_for_max_trim(plan)
-    blank = plan.blank.sum()
-    if blank > 0.0005 * wording.paper_used(plan):
-        said.append(
-            f"{web(problem, blank)} of paper, {blank / wording.paper_used(plan):.1%} of all that is used, runs "
-            "through blank only to level the load. Lower balance_cost to save it."
-        )
-    return list(dict.fromkeys(said))
+    """Return the warnings of the reader and the solver, and then those that the plan itself calls for, each once."""
+    warnings = [
+        *plan.problem.warnings,
+        *plan.warnings,
+        *_warn_of_shortfalls(plan),
+        *wants_of_paper(plan),
+        *_warn_of_capacity(plan),
+        *_warn_of_padding_lanes(plan),
+        *_warn_of_blank_paper(plan),
+    ]
+    return list(dict.fromkeys(warnings))
+
+
+def _warn_of_shortfalls(plan: Plan) -> list[str]:
+    """Return a warning for each reason why items end short. A lack of paper has warnings of its own."""
+    warnings = []
+    for why, reason_and_advice in WHY.items():
+        if why == lateness.NO_PAPER:
+            continue
+        short_items = [late for late in lateness.late_items(plan) if late.short and late.why == why]
+        if short_items:
+            names = listed([late.item for late in short_items])
+            pieces = count(sum(late.short for late in short_items), nouns(plan.problem).piece)
+            warnings.append(f"{names} will end short, by {pieces} in all: {reason_and_advice}.")
+    return warnings
 
 
 def wants_of_paper(plan: Plan) -> list[str]:
-    """Say, for each set of rolls that items wait for, how much more it would take."""
-    late = lateness.late_items(plan)
-    awaited = dict.fromkeys(item.rolls for item in late if item.rolls)
-    return [_want_of_paper(plan, rolls, [item for item in late if item.rolls == rolls]) for rolls in awaited]
+    """Return a warning for each set of rolls that late items wait for."""
+    waiting_by_rolls = defaultdict(list)
+    for late in lateness.late_items(plan):
+        if late.rolls:
+            waiting_by_rolls[late.rolls].append(late)
+    return [_paper_shortage(plan, rolls, waiting) for rolls, waiting in waiting_by_rolls.items()]
 
 
-def _lanes_only_for_max_trim(plan: Plan) -> list[str]:
-    """Warn of lanes that keep a run within `max_trim`, but whose paper is waste after their one cut."""
+def _paper_shortage(plan: Plan, roll_indices: tuple[int, ...], waiting: Sequence[LateItem]) -> str:
+    """Say which items wait for these rolls, the widest of which is last, and how much more paper they would take."""
     problem = plan.problem
-    names = []
-    for run in plan.runs:
-        machine = problem.machines[run.machine]
-        if machine.max_trim is None:
-            continue
-        taken = {lane: lane.lanes * (problem.width[lane.item] + machine.blade_width) for lane in run.lanes}
-        idle = [lane for lane in run.lanes if lane.cuts == 1 and run.length > 2 * problem.web_length[lane.item]]
-        used = sum(width for lane, width in taken.items() if lane not in idle) - machine.blade_width
-        if run.roll_width - used > machine.max_trim:
-            names += [problem.items[lane.item].name for lane in idle]
+    rolls = [problem.paper.rolls[index] for index in roll_indices]
+    roll_names = [wording.roll_name(problem, roll) for roll in rolls]
+    item_names = [late.item for late in waiting]
+    text = f"There is too little of {listed(roll_names)}, so {listed(item_names)}"
+    shortfalls = [late.short for late in waiting]
+    if not any(shortfalls):
+        return f"{text} will run late. Have it come sooner."
+
+    outcome = "end short" if all(shortfalls) else "run late or end short"
+    text += f" will {outcome}, by {count(sum(shortfalls), nouns(problem).piece)} in all."
+    last_period = plan.period_count - 1
+    length = lateness.causes_in(plan).paper_lacking(roll_indices, last_period)
+    if length <= 0:
+        return f"{text} Have it come sooner."
+    tonnes = paper.tonnes_of_roll(problem, rolls[-1], length)
+    return f"{text} That takes at least {web(problem, length, tonnes)} more of {roll_names[-1]}."
+
+
+def _warn_of_capacity(plan: Plan) -> list[str]:
+    """Return a warning that names the items which a lack of capacity makes late, if there are any."""
+    names = [late.item for late in lateness.late_items(plan) if late.why == lateness.NO_CAPACITY]
+    for delivery in late_deliveries(plan):
+        if delivery.why == lateness.NO_CAPACITY:
+            names.append(plan.problem.items[delivery.line.item].name)
     if not names:
         return []
-    return [
-        f"Some lanes of {listed(list(dict.fromkeys(names)))} are there only to keep a run within max_trim. They have "
-        "one cut, and the rest of their paper is waste. Allow such a size as filler to have it cut for stock."
-    ]
+    return [f"{_where_capacity_is_used_up(plan)}, so {listed_once(names)} will run late."]
 
 
-def _lack_of_capacity(plan: Plan) -> str:
-    names = wording.period_names(plan)
+def _where_capacity_is_used_up(plan: Plan) -> str:
+    """Return a clause such as "Capacity is used up on Mon and Tue for East; on Mon for West"."""
+    period_names = wording.period_names(plan)
+    is_full = shifts.full_machines(plan)  # This is machines by periods.
     places = []
-    for machine, full in zip(wording.machine_names(plan.problem), shifts.full_machines(plan), strict=True):
-        periods = [name for name, is_full in zip(names, full, strict=True) if is_full]
-        if periods:
-            places.append(f"on {listed(periods)} for {machine}" if machine else f"on {listed(periods)}")
+    for machine, machine_name in enumerate(wording.machine_names(plan.problem)):
+        full_periods = [name for period, name in enumerate(period_names) if is_full[machine, period]]
+        if not full_periods:
+            continue
+        place = f"on {listed(full_periods)}"
+        if machine_name:
+            place += f" for {machine_name}"
+        places.append(place)
     if not places:
         return "There is too little working time before the orders fall due"
     return f"Capacity is used up {'; '.join(places)}"
 
 
-def _want_of_paper(plan: Plan, indices: tuple[int, ...], waiting: Sequence[LateItem]) -> str:
+def _warn_of_padding_lanes(plan: Plan) -> list[str]:
+    """Return a warning that names the items with lanes that only keep a run within `max_trim`, if there are any."""
     problem = plan.problem
-    rolls = [problem.paper.rolls[n] for n in indices]
-    roll_names = [wording.roll_name(problem, roll) for roll in rolls]
-    lack = f"There is too little of {listed(roll_names)}, so {listed([item.item for item in waiting])}"
-    short = [item.short for item in waiting]
-    if not any(short):
-        return f"{lack} will run late. Have it come sooner."
-    outcome = "end short" if all(short) else "run late or end short"
-    lack += f" will {outcome}, by {count(sum(short), nouns(problem).piece)} in all."
-    length = lateness.causes_in(plan).paper_lacking(indices, -1)
-    if length <= 0:
-        return f"{lack} Have it come sooner."
-    widest = rolls[-1]
-    weight = paper.tonnes(problem, widest.width, length, paper.grammage_of(problem, widest))
-    return f"{lack} That takes at least {web(problem, length, weight)} more of {roll_names[-1]}."
+    lanes = [lane for run in plan.runs for lane in _padding_lanes(problem, run)]
+    names = [problem.items[lane.item].name for lane in lanes]
+    if not names:
+        return []
+    return [
+        f"Some lanes of {listed_once(names)} are there only to keep a run within max_trim. They have "
+        "one cut, and the rest of their paper is waste. Allow such a size as filler to have it cut for stock."
+    ]
+
+
+def _padding_lanes(problem: Problem, run: Run) -> list[Lane]:
+    """Return the lanes that have one cut and then idle for most of the run, if it would break `max_trim` without."""
+    machine = problem.machines[run.machine]
+    if machine.max_trim is None:
+        return []
+    idle_lanes = []
+    busy_width = 0.0
+    for lane in run.lanes:
+        is_idle = lane.cuts == 1 and run.length > 2 * problem.web_length[lane.item]
+        if is_idle:
+            idle_lanes.append(lane)
+        else:
+            busy_width += lane.lanes * (problem.width[lane.item] + machine.blade_width)
+    busy_width -= machine.blade_width  # The last lane needs no blade.
+    trim_without_idle_lanes = run.roll_width - busy_width
+    return idle_lanes if trim_without_idle_lanes > machine.max_trim else []
+
+
+def _warn_of_blank_paper(plan: Plan) -> list[str]:
+    """Return a warning if a notable share of the paper runs through blank."""
+    blank_length = plan.blank.sum()
+    all_paper = wording.paper_used(plan)
+    if blank_length <= NOTABLE_BLANK_SHARE * all_paper:
+        return []
+    return [
+        f"{web(plan.problem, blank_length)} of paper, {blank_length / all_paper:.1%} of all that is used, runs "
+        "through blank only to level the load. Lower balance_cost to save it."
+    ]

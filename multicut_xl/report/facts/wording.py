@@ -1,97 +1,127 @@
-"""Figures, names and counts in a planner's words. The sheets, the email, JSON and the terminal share them."""
+"""This module puts figures, names and counts in a planner's words, for the sheets, the email, JSON and the terminal."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine, Problem
+from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts.nouns import nouns, plural
 from multicut_xl.rolls import Roll
 
-ALL_ORDERS = "All orders"  # The one period of a `cut`.
+ALL_ORDERS = "All orders"  # This names the one period of a `cut`.
 WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
-NAMED = 6  # The most names in a sentence.
+MOST_NAMES = 6  # A sentence names no more than so many things.
+_LONGEST_NAME = 40
+_LONGEST_MACHINE_NAME = 30
+_LONGEST_PERIOD_NAME = 20
+_MADE_STAMP = re.compile(r"Made (?P<date>\d{4}-\d\d-\d\d) at \d\d:\d\d\.", re.ASCII)
+_LEAST_WITHOUT_DECIMALS = 100
+_NUDGE_UP = 1 + 1e-14  # Python rounds 0.125 to the even 0.12. Times this, it goes up.
+_MOST_SHORT_OF_FULL = 0.999  # This shows as 99.9%.
+_SHARE_EPSILON = 1e-12
+_LEAST_TONNES_SHOWN = 0.005
 
 
 def made(when: datetime) -> str:
-    """Return the words with which A2 starts on every sheet that holds results."""
+    """Return the stamp with which the cell A2 starts on every sheet that holds results."""
     return f"Made {when:%Y-%m-%d} at {when:%H:%M}."
 
 
 def day_made(cell: object) -> str:
-    """Return the date in what `made` wrote, or "" if the cell holds something else."""
-    found = re.match(r"Made (\d{4}-\d\d-\d\d) at \d\d:\d\d\.", str(cell), re.ASCII)
-    return found[1] if found else ""
+    """Return the date from a cell that starts like "Made 2031-03-03 at 06:00.", or "" from any other cell."""
+    stamp = _MADE_STAMP.match(str(cell))
+    return stamp["date"] if stamp else ""
 
 
 def figure(value: float) -> str:
-    """Write a size or a setting with all its decimals."""
+    """Write a size or a setting with up to six decimals, and no zeros at their end: "2,800" or "27.125"."""
     return f"{value:,.6f}".rstrip("0").rstrip(".")
 
 
 def amount(value: float) -> str:
-    """Write a length or a cost with no more decimals than matter. A half goes up, as it does in Excel."""
-    decimals = 0 if abs(value) >= 100 else 2
-    return figure(round(value * (1 + 1e-14), decimals))
+    """Write a length or a cost with two decimals at most, and none from 100 on. A half goes up, as it does in Excel."""
+    decimals = 0 if abs(value) >= _LEAST_WITHOUT_DECIMALS else 2
+    return figure(round(value * _NUDGE_UP, decimals))
 
 
 def count(number: float, noun: str) -> str:
-    text = f"{number:,.0f}"
-    return f"{text} {noun if text == '1' else plural(noun)}"
+    """Write a whole number with its noun, as in "1 run" or "1,200 pieces"."""
+    digits = f"{number:,.0f}"
+    if digits == "1":
+        return f"1 {noun}"
+    return f"{digits} {plural(noun)}"
 
 
 def hours(number: float) -> str:
-    """Write a time that is given in hours. Less than one is written in minutes."""
+    """Write a number of hours, as in "2.5 hours". Less than one is written in minutes, and as at least one."""
     if number < 1:
-        return count(max(1, 60 * number), "minute")
-    text = figure(round(number, 1))
-    return "1 hour" if text == "1" else f"{text} hours"
+        minutes = max(1, 60 * number)
+        return count(minutes, "minute")
+    digits = figure(round(number, 1))
+    return "1 hour" if digits == "1" else f"{digits} hours"
 
 
 def never_full(share: float) -> float:
-    """Return a share of the demand that is met, lowered where it would otherwise be rounded up to 100.0%."""
-    return min(share, 0.999) if share < 1 - 1e-12 else share
+    """Return the share of the demand that is met, held to 99.9% unless it is all, lest it be shown as 100.0%."""
+    is_all = share >= 1 - _SHARE_EPSILON
+    return share if is_all else min(share, _MOST_SHORT_OF_FULL)
 
 
 def whole_up(pieces: float) -> int:
-    """Round up the pieces that a line lacks: spoilage can leave it a part of one short."""
-    return math.ceil(pieces - 1e-6)
+    """Round up the pieces that a line lacks, as spoilage can leave it a part of one short."""
+    return math.ceil(pieces - PIECE_EPSILON)
 
 
-def sentences(*parts: str) -> str:
-    """Join the sentences that are not empty."""
-    return " ".join(part for part in parts if part)
+def sentences(*texts: str) -> str:
+    """Join the texts that are not empty, with a space between them."""
+    return " ".join(text for text in texts if text)
 
 
 def one_line(text: str) -> str:
-    shown = text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
-    return " ".join(shown.split())
+    """Return the text with a single space for each stretch of spaces, line breaks and unprintable characters."""
+    if not text.isprintable():
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return " ".join(text.split())
 
 
-def brief(name: str, letters: int = 40) -> str:
-    """Cut a name down to fit in a sentence or a title."""
+def brief(name: str, letters: int = _LONGEST_NAME) -> str:
+    """Return a name on one line, cut down to so many letters with an ellipsis if it is longer."""
     name = one_line(name)
-    return name if len(name) <= letters else name[: letters - 1].rstrip() + "…"
+    if len(name) <= letters:
+        return name
+    return name[: letters - 1].rstrip() + "…"
 
 
 def listed(names: Sequence[str]) -> str:
-    """Write names as `A, B and C`, and count those that are too many to name."""
-    shown = [brief(name) for name in names[:NAMED]]
-    if len(names) > NAMED:
-        shown.append(f"{len(names) - NAMED:,} more")
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+    """Write names as "A, B and C". Those beyond `MOST_NAMES` are only counted: "... F and 3 more"."""
+    entries = [brief(name) for name in names[:MOST_NAMES]]
+    if len(names) > MOST_NAMES:
+        entries.append(f"{len(names) - MOST_NAMES:,} more")
+    last = entries.pop()
+    if not entries:
+        return last
+    return f"{', '.join(entries)} and {last}"
+
+
+def listed_once(names: Iterable[str]) -> str:
+    """Write names as "A, B and C", leaving out any that repeats an earlier one."""
+    distinct_names = list(dict.fromkeys(names))
+    return listed(distinct_names)
 
 
 def period_names(plan: Plan) -> tuple[str, ...]:
-    return tuple(label or ALL_ORDERS for label in plan.horizon.labels)
+    """Return the names of the plan's periods. The one period of a `cut` is called "All orders"."""
+    return tuple(label if label else ALL_ORDERS for label in plan.horizon.labels)
 
 
 def dated(period: str) -> datetime | None:
+    """Return the date of a period with a name such as "2031-03-03", or None for any other name."""
     try:
         return datetime.strptime(period, "%Y-%m-%d")
     except ValueError:
@@ -100,69 +130,84 @@ def dated(period: str) -> datetime | None:
 
 def weekday(period: str) -> str:
     """Return the weekday of a period that is named by its date, and "" for any other."""
-    day = dated(period)
-    return WEEKDAYS[day.weekday()] if day else ""
+    date = dated(period)
+    return WEEKDAYS[date.weekday()] if date else ""
 
 
 def with_weekday(period: str) -> str:
-    return f"{weekday(period)[:3]} {period}" if dated(period) else period
+    """Put the weekday before a period that is named by its date, as in "Mon 2031-03-03". Leave any other as it is."""
+    weekday_name = weekday(period)
+    return f"{weekday_name[:3]} {period}" if weekday_name else period
 
 
-def day(plan: Plan, period: int) -> str:
-    """Name a period in a sentence."""
-    return with_weekday(brief(period_names(plan)[period], 20))
+def day_name(plan: Plan, period: int) -> str:
+    """Return the name by which a sentence calls the period with this index, such as "Mon 2031-03-03"."""
+    name = period_names(plan)[period]
+    return with_weekday(brief(name, _LONGEST_PERIOD_NAME))
 
 
 def first_to_come(plan: Plan) -> int:
-    """Return the index, among the `period_names`, of the first period that is not done."""
+    """Return the index of the plan's first period that is not done, or of its last if all are."""
     return min(plan.problem.done, plan.period_count - 1)
 
 
 def machine_names(problem: Problem) -> list[str]:
-    """Return the name by which the results call each machine. A mill's only machine is never named."""
+    """Return the name by which the results call each machine. A mill's only machine is never named, and gets ""."""
     if len(problem.machines) == 1:
         return [""]
-    return [brief(machine.name, 30) for machine in problem.machines]
+    return [brief(machine.name, _LONGEST_MACHINE_NAME) for machine in problem.machines]
 
 
 def run_numbers(plan: Plan) -> list[int]:
-    """Return each run's number among its machine's runs in its period."""
-    counts: Counter[tuple[int, int]] = Counter()
+    """Return each run's number, from 1, among its machine's runs in its period."""
+    runs_so_far: Counter[tuple[int, int]] = Counter()
     numbers = []
     for run in plan.runs:
-        counts[run.period, run.machine] += 1
-        numbers.append(counts[run.period, run.machine])
+        runs_so_far[run.period, run.machine] += 1
+        numbers.append(runs_so_far[run.period, run.machine])
     return numbers
 
 
 def due(plan: Plan, line: OrderLine) -> str:
+    """Return a line's due date as it was given. Without one, return its period's name, or "Overdue"."""
     if line.due:
         return line.due
-    return "Overdue" if line.period < 0 else plan.problem.periods[line.period]
+    is_before_the_plan = line.period < 0
+    return "Overdue" if is_before_the_plan else plan.problem.periods[line.period]
 
 
 def web(problem: Problem, length: float, tonnes: float | None = None) -> str:
-    """Write a length of paper with its unit, and with its weight if that is given."""
+    """Write a length of paper with its unit, and with its weight if that is given: "1,200 m (0.67 t)"."""
     text = f"{amount(length)} {nouns(problem).web}"
     if text == "1 sets":
         return "1 set"
-    return f"{text} ({amount(tonnes)} t)" if tonnes and tonnes >= 0.005 else text
+    if tonnes is not None and tonnes >= _LEAST_TONNES_SHOWN:
+        text += f" ({amount(tonnes)} t)"
+    return text
 
 
 def roll_name(problem: Problem, roll: Roll) -> str:
+    """Name a roll as "Kraft at 2,800 mm", or as "2,800 mm paper" if it has no grade."""
     width = f"{figure(roll.width)} {problem.settings.unit}"
     return f"{brief(roll.grade)} at {width}" if roll.grade else f"{width} paper"
 
 
 def paper_used(plan: Plan) -> float:
+    """Return the web length of all the plan's runs and its blank paper."""
     return float(plan.load.sum() + plan.blank.sum())
 
 
 def paper_yield(plan: Plan) -> float | None:
-    return plan.areas["product"] / sum(plan.areas.values()) if plan.runs else None
+    """Return the share of the paper's area that becomes sheets or reels, or None for a plan with no runs."""
+    if not plan.runs:
+        return None
+    return plan.areas["product"] / sum(plan.areas.values())
 
 
-def read_warnings(number: int, where: str) -> str:
-    if not number:
+def read_warnings(warning_count: int, where: str) -> str:
+    """Ask the reader to read the warnings, or return "" if there are none. `where` is a phrase such as "below"."""
+    if warning_count == 0:
         return ""
-    return f"Read the warning {where}." if number == 1 else f"Read the {number:,} warnings {where}."
+    if warning_count == 1:
+        return f"Read the warning {where}."
+    return f"Read the {warning_count:,} warnings {where}."
