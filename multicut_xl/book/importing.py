@@ -24,7 +24,7 @@ from multicut_xl.columns import ColumnReading
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Export, findings_with, identify_exports, lines_apart, read_again
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.assembly.due_dates import one_date
+from multicut_xl.inputs.assembly.due_dates import read_single_date
 from multicut_xl.inputs.cells.values import BadCell, tidy
 from multicut_xl.problem import Problem
 
@@ -106,7 +106,7 @@ def _starting_on(book: Problem, start_date: Any) -> Problem:
     if typed_start is None:
         return book
     try:
-        start = one_date(typed_start)
+        start = read_single_date(typed_start)
     except BadCell as bad:
         raise InputError([Fault(str(bad), "Setting start_date")]) from None
     periods_over = periods_before(book, start)

@@ -165,7 +165,7 @@ def _lot_placed_by_date(lot: Lot, calendar: Calendar) -> Lot:
     day = readings(lot.arrives).get(DAY_FIRST)
     if not (day and calendar.dates):
         return lot
-    period = calendar.there_by(When(lot.arrives, day))
+    period = calendar.first_period_from(When(lot.arrives, day))
     if period == len(calendar.labels):  # It still comes after the last period.
         return lot
     return replace(lot, period=period, arrives="")

@@ -18,9 +18,9 @@ from multicut_xl.inputs import findings_with, loose_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.checks import Mill
-from multicut_xl.inputs.assembly.demand import dated_orders, read_order_rows, with_reels_measured
-from multicut_xl.inputs.assembly.grades import with_grade_in
-from multicut_xl.inputs.assembly.lines import Listed, open_lines
+from multicut_xl.inputs.assembly.demand import read_dated_orders, read_order_rows, with_reel_lengths_settled
+from multicut_xl.inputs.assembly.grades import with_grade_from_problem
+from multicut_xl.inputs.assembly.lines import LineList, open_lines
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.problem import Item, OrderLine, Problem
 
@@ -116,9 +116,9 @@ def _read_lines(
     """Read the trial lines. Return the book on periods that reach them, its items with any new sizes, and the lines."""
     catalogue, rows = read_order_rows(lines_table, catalogue)
     order_tables = [rows] if rows else []
-    catalogue = with_reels_measured(catalogue, order_tables)
+    catalogue = with_reel_lengths_settled(catalogue, order_tables)
     catalogue = _with_books_grades(catalogue, book)
-    listed = dated_orders(rows, catalogue, calendar_of(book), book.settings.underrun)
+    listed = read_dated_orders(rows, catalogue, calendar_of(book), book.settings.underrun)
     if not listed:
         return book, catalogue, []
     _refuse_empty_lines(listed)
@@ -127,7 +127,7 @@ def _read_lines(
     for line in listed.lines:
         when = weekday_as_date(book, line.when)
         # If the book cannot reach that day, the line's due date gets the fault, and the result is None.
-        longer = listed.table.read_as(line.row, listed.due, partial(lengthen_to, book, when), None)
+        longer = listed.table.read_as(line.row, listed.due_column, partial(lengthen_to, book, when), None)
         if longer:
             book = longer
             lines.append(line._replace(when=when))
@@ -140,14 +140,14 @@ def _with_books_grades(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue
     typed_grades = dict(catalogue.typed_grades)
     for number in catalogue.origins:  # Only the new sizes have an origin.
         as_typed = items[number]
-        item = with_grade_in(book, as_typed)
+        item = with_grade_from_problem(book, as_typed)
         items[number] = item
         if item.grade.casefold() != as_typed.grade.casefold():
             typed_grades.setdefault(item.grade, as_typed.grade)
     return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
 
 
-def _refuse_empty_lines(listed: Listed) -> None:
+def _refuse_empty_lines(listed: LineList) -> None:
     """Add a fault to the table for each trial line that asks for no pieces."""
     table = listed.table
     if table.found.faults:  # An earlier fault may be why a line has no pieces.

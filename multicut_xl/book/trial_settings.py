@@ -8,12 +8,12 @@ from dataclasses import replace
 from multicut_xl.book.lengthening import lengthen_to
 from multicut_xl.book.tries import Tried
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import lines_apart, plannable, read_again
+from multicut_xl.inputs import lines_apart, read_again, require_plannable
 from multicut_xl.inputs.assembly.calendar import When, calendar_of
 from multicut_xl.inputs.assembly.period_rules import (
     USUAL,
     default_of,
-    joined,
+    join_rules,
     rules_for,
     rules_of,
     when_of,
@@ -52,7 +52,7 @@ def with_days_to_try(problem: Problem, tries: Sequence[Tried], found: Findings) 
             closing_rules = [_closing_rule(_rule_name_of(longer, period), tried.name)]
             if _is_skipped(problem, longer, period):
                 closing_rules.append(_closing_rule(_weekday_name(longer, period), tried.name))
-            longer = with_rules(longer, joined([*rules_of(longer), *closing_rules]))
+            longer = with_rules(longer, join_rules([*rules_of(longer), *closing_rules]))
         problem = longer
     return problem
 
@@ -66,7 +66,7 @@ def with_settings_tried(book: Problem, tries: Sequence[Tried]) -> Problem:
         problem = _with_setting(problem, tried)
     to_check = replace(lines_apart(problem), later_lines=())
     try:
-        checked = plannable(read_again(to_check))
+        checked = require_plannable(read_again(to_check))
     except InputError as error:
         raise InputError(_pointing_at_setting(fault, tries) for fault in error.faults) from None
     return replace(
@@ -166,7 +166,7 @@ def _with_values_in_every_period(problem: Problem, tried: Tried) -> Problem:
         if rule.own:
             rules.append(rule)
     rules += rules_for(tried.name, values, calendar_of(problem), tried.machine)
-    return with_rules(problem, joined(rules))
+    return with_rules(problem, join_rules(rules))
 
 
 def _values_or_default(tried: Tried) -> tuple[float, ...]:
@@ -184,7 +184,7 @@ def _with_value_in_period(problem: Problem, tried: Tried, period: int) -> Proble
     rules = [*rules_of(problem), PeriodRule(day, tried.machine, {tried.name: value})]
     if tried.name == "hours" and not tried.machine:  # A machine's own hours would otherwise win over the mill's.
         rules += [PeriodRule(day, row.name, {"hours": value}) for row in problem.machine_rows if "hours" in row.own]
-    return with_rules(problem, joined(rules))
+    return with_rules(problem, join_rules(rules))
 
 
 def _closed_only_by(problem: Problem, limit: str, period: int) -> Problem:
@@ -204,7 +204,7 @@ def _closed_only_by(problem: Problem, limit: str, period: int) -> Problem:
         rules.append(_closing_rule(weekday, limit))
         working_days = [name for name in DAY_NAMES if name == weekday or name in problem.settings.working_days]
         problem = problem.with_settings(working_days=";".join(working_days))
-    return with_rules(problem, joined(rules))
+    return with_rules(problem, join_rules(rules))
 
 
 def _usual_value(rules: Sequence[PeriodRule], name: str) -> float:

@@ -11,8 +11,14 @@ from typing import Any
 from multicut_xl.book.lengthening import weekday_as_date
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.assembly.calendar import When, calendar_of
-from multicut_xl.inputs.assembly.due_dates import one_date
-from multicut_xl.inputs.assembly.given_settings import REQUIRED, Given, given_as, given_in, read_setting
+from multicut_xl.inputs.assembly.due_dates import read_single_date
+from multicut_xl.inputs.assembly.given_settings import (
+    REQUIRED,
+    GivenSetting,
+    given_as_override,
+    given_in_cell,
+    read_setting,
+)
 from multicut_xl.inputs.assembly.machines import find_machine
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.numbers import Notation
@@ -72,7 +78,7 @@ def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Fi
         for scope, scoped_value in values_by_scope.items():
             scope_words = label(tidy(scope))
             machine, period = _machine_and_period(problem, f"{other_words} {scope_words}")
-            given = given_as(scoped_value, place)
+            given = given_as_override(scoped_value, place)
             try:
                 when = _read_when(problem, name, period) if period else None
                 tried = _read_tried(problem, name, given, when, machine, notation, found)
@@ -102,7 +108,7 @@ def settings_in_table(problem: Problem, numbers: Numbers) -> Iterator[Tried]:
         if len(table.found.faults) > faults_before:
             continue
         try:
-            given = given_in(table, row, table["value"])
+            given = given_in_cell(table, row, table["value"])
             tried = _read_tried(problem, name, given, when, machine, numbers.notation, table.found)
         except BadCell as bad:
             table.fault(row, table["setting"], str(bad))
@@ -162,20 +168,26 @@ def _read_when(problem: Problem, name: str, cell: Any) -> When | None:
     is_a_date = bool(readings(cell))
     if is_a_date and calendar.dates:
         # A date such as 3/4 can be read in two ways. If just one of them is a period of the book, that one is meant.
-        day = calendar.dates[matches[0]] if len(matches) == 1 else one_date(cell)
+        day = calendar.dates[matches[0]] if len(matches) == 1 else read_single_date(cell)
         return When(str(day), day)
     return weekday_as_date(problem, When(label(cell)))
 
 
 def _read_tried(
-    problem: Problem, name: str, given: Given, when: When | None, machine: str, notation: Notation, found: Findings
+    problem: Problem,
+    name: str,
+    given: GivenSetting,
+    when: When | None,
+    machine: str,
+    notation: Notation,
+    found: Findings,
 ) -> Tried | None:
     """Read the value that is `given` for the setting `name`. An empty value tries the default.
 
     Raise `BadCell` if the setting cannot be tried so. If the value is unreadable, add that to `found` and return None.
     """
     _check_may_be_tried(problem, name, machine)
-    if not given.filled and name in REQUIRED and not machine:
+    if not given.is_filled and name in REQUIRED and not machine:
         raise BadCell(f"{name} is empty. Give the value to try.")
     faults_before = len(found.faults)
     value = read_setting(name, given, notation, found)

@@ -16,7 +16,7 @@ from multicut_xl.inputs.arguments import Overrides, Roles, Tables, findings_with
 from multicut_xl.inputs.assembly.assemble import Imported, Source, assemble
 from multicut_xl.inputs.assembly.day_tables import Shipped
 from multicut_xl.inputs.assembly.period_rules import on_calendar
-from multicut_xl.inputs.assembly.week_checks import plannable
+from multicut_xl.inputs.assembly.week_checks import require_plannable
 from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, INPUT_NAMES, ROWS_BELOW, SINCE, TABLES, Grid, is_input
 from multicut_xl.inputs.formats.exports import Export, identify_exports
 from multicut_xl.inputs.formats.files import file_source, read_sheets
@@ -31,8 +31,9 @@ from multicut_xl.problem import Problem
 __all__ = [
     "COLUMNS_BESIDE", "INPUT_NAMES", "ROLE_CHOICES", "ROWS_BELOW", "SINCE", "TABLES", "Export", "Grid", "Imported",
     "Loose", "Rows", "Shipped", "check_choices", "findings_with", "identify_exports", "is_input", "lines_apart",
-    "loose_table", "on_calendar", "plannable", "read_actuals", "read_again", "read_columns", "read_file", "read_frames",
-    "read_import", "read_ran", "read_ranges", "read_sheets", "read_shipments", "table_rows", "typed_settings",
+    "loose_table", "on_calendar", "read_actuals", "read_again", "read_columns", "read_file", "read_frames",
+    "read_import", "read_ran", "read_ranges", "read_sheets", "read_shipments", "require_plannable", "table_rows",
+    "typed_settings",
 ]  # fmt: skip
 
 

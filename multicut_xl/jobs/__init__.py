@@ -9,7 +9,7 @@ from typing import Any
 from multicut_xl import report
 from multicut_xl.book.done_periods import with_done_shipments
 from multicut_xl.book.trial import Trial, read_trial
-from multicut_xl.inputs import plannable
+from multicut_xl.inputs import require_plannable
 from multicut_xl.jobs import records, summaries
 from multicut_xl.jobs.reading import has_own_change_cost
 from multicut_xl.plans import Plan
@@ -50,7 +50,7 @@ class Job:
 
 def ready_to_plan(problem: Problem) -> Problem:
     """Mark the lines that shipped in the done periods. Raise `InputError` if no run is possible in those to come."""
-    return with_done_shipments(plannable(problem))
+    return with_done_shipments(require_plannable(problem))
 
 
 def question_about(problem: Problem, tables: Mapping[str, Any], settings: Mapping[str, Any]) -> Trial:
@@ -128,7 +128,7 @@ JOBS = {
     ),
     "whatif": Job(whatif, report.whatif_sheets, records.whatif_record, summaries.whatif_lines),
     "check": Job(
-        lambda problem, _: plannable(problem),
+        lambda problem, _: require_plannable(problem),
         lambda problem: report.check_sheets((), problem.warnings),
         records.check_record,
         summaries.check_lines,

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from multicut_xl.inputs import plannable, read_file
+from multicut_xl.inputs import read_file, require_plannable
 
 WEEK = """item,width,length,grade,grammage,Mon,Tue,Wed
 Lid,500,800,kraft,250,1000,0,2000
@@ -25,4 +25,4 @@ def mill(items=WEEK, **given):
 
 
 def planned(items=WEEK, **given):
-    return plannable(mill(items, **given))
+    return require_plannable(mill(items, **given))

@@ -11,7 +11,7 @@ from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.own_work import WHOLE_SHEET, filled_cells
 from multicut_xl.inputs import Grid
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.assembly.fixed_runs import SLACK
+from multicut_xl.inputs.assembly.fixed_runs import RUN_EPSILON
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.inputs.tables.table import Row, filled_rows
 from multicut_xl.problem import Problem
@@ -69,7 +69,7 @@ def cuts_unless_full(cuts: int, run_length: float, cut_length: float) -> int | N
 
     The cell then stays empty, so a run that stopped early is corrected in its length alone.
     """
-    cuts_that_fit = int(run_length / cut_length + SLACK)
+    cuts_that_fit = int(run_length / cut_length + RUN_EPSILON)
     return None if cuts == cuts_that_fit else cuts
 
 

@@ -21,7 +21,7 @@ from multicut_xl.excel.template import example
 from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Grid, read_import
-from multicut_xl.inputs.assembly.example_rows import LEFT_OUT
+from multicut_xl.inputs.assembly.example_rows import LEFT_OUT_ENDING
 from multicut_xl.jobs.reading import with_plan_in
 from multicut_xl.problem import Problem
 
@@ -139,5 +139,5 @@ def _workbook_from_example(
         other_faults = [fault for fault in error.faults if not fault.sheet]
         raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
     entries = example.with_changes(entries_of(problem), tables)
-    notes = [warning for warning in problem.warnings if LEFT_OUT not in warning]
+    notes = [warning for warning in problem.warnings if LEFT_OUT_ENDING not in warning]
     return workbook_content(entries, example.NOTE), notes

@@ -11,7 +11,7 @@ from typing import Any
 
 from multicut_xl.excel.live.entries import Entries
 from multicut_xl.inputs import Rows
-from multicut_xl.inputs.assembly.example_rows import key
+from multicut_xl.inputs.assembly.example_rows import row_key
 from multicut_xl.tables import TABLE_SPECS
 
 NOTE = (
@@ -113,10 +113,10 @@ def _row_keys() -> tuple[str, ...]:
 
     The workbook stores these, so that the reader can tell what came with the example from what the planner typed.
     """
-    keys = [key("item", [name]) for name, *_ in ITEMS]
-    keys += [key("orders", row) for row in ORDERS]
-    keys += [key("rolls", row) for row in ROLLS]
-    keys.append(key("roll_width", MACHINE["roll_width"]))
+    keys = [row_key("item", [name]) for name, *_ in ITEMS]
+    keys += [row_key("orders", row) for row in ORDERS]
+    keys += [row_key("rolls", row) for row in ROLLS]
+    keys.append(row_key("roll_width", MACHINE["roll_width"]))
     return tuple(keys)
 
 

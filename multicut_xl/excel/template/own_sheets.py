@@ -54,7 +54,7 @@ def add_memory(workbook: Any, entries: Entries) -> None:
     _add_named_cells(workbook, sheet)
     if entries.example:
         sheet.write_column("G1", entries.example)
-        workbook.define_name(example_rows.NAME, f"='{memory.SHEET}'!$G$1:$G${len(entries.example)}")
+        workbook.define_name(example_rows.RANGE_NAME, f"='{memory.SHEET}'!$G$1:$G${len(entries.example)}")
     _write_index_of_inputs(sheet)
     for row, name in enumerate(PRESET_COSTS, memory.CHOSEN_COSTS.top):
         sheet.write_row(f"A{row}", [name, memory.NOT_CHOSEN])

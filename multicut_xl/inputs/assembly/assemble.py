@@ -131,7 +131,7 @@ class _ProblemReader:
         for name in self._needed_settings():
             meaning = _meaning_of(name)
             given = self.setting_cells.get(name)
-            if given and not given.filled:
+            if given and not given.is_filled:
                 self.found.add(given.fault(f"{name} is empty. Give the {meaning}."))
             elif not given and name not in already_reported:
                 advice = f"Give it in a cell named {name}, as --set {name}=VALUE, or as a keyword in Python."

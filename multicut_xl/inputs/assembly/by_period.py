@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from multicut_xl.inputs.assembly.calendar import Calendar
-from multicut_xl.inputs.assembly.due_dates import one_date
-from multicut_xl.inputs.assembly.given_settings import Given, given_in
+from multicut_xl.inputs.assembly.due_dates import read_single_date
+from multicut_xl.inputs.assembly.given_settings import GivenSetting, given_in_cell
 from multicut_xl.inputs.assembly.machines import MachineTable, find_machine
 from multicut_xl.inputs.assembly.period_rules import (
     USUAL,
     WHOLE_MILL,
-    joined,
+    join_rules,
     periods_under,
     rules_for,
     when_of,
@@ -32,7 +32,7 @@ from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
 
 def read_rules(
     setting_values: Mapping[str, Any],
-    setting_cells: dict[str, Given],
+    setting_cells: dict[str, GivenSetting],
     periods_table: Numbers | None,
     machines: MachineTable,
     calendar: Calendar,
@@ -67,14 +67,14 @@ def read_rules(
         for name in BY_PERIOD:
             is_in_table = any(name in rule.own for rule in table_rules)
             if is_in_table and name not in overridden:
-                setting_cells[name] = given_in(table, table.header, table[name])
+                setting_cells[name] = given_in_cell(table, table.header, table[name])
 
-    rules = joined([*setting_rules, *machine_rules, *table_rules])
+    rules = join_rules([*setting_rules, *machine_rules, *table_rules])
     return with_rules_for_later_periods(rules, calendar)
 
 
 def _rules_of_list(
-    name: str, values: Sequence[float], given: Given, calendar: Calendar, machine: str, found: Findings
+    name: str, values: Sequence[float], given: GivenSetting, calendar: Calendar, machine: str, found: Findings
 ) -> list[PeriodRule]:
     """Return the rules that a setting's values stand for. Add a fault unless there is one, or one for each period."""
     period_count = len(calendar.labels)
@@ -141,7 +141,7 @@ def _read_when(calendar: Calendar, cell: Any) -> str:
     if not is_a_date or not calendar.dates:
         return when_of(calendar, calendar.find(cell))
     if not calendar.matches(cell):
-        day = one_date(cell)
+        day = read_single_date(cell)
         # A rule cannot be for part of a period, such as one day of a week: `find` refuses that below.
         is_inside_a_long_period = not calendar.weekdays and calendar.dates[0] < day < calendar.dates[-1]
         if not is_inside_a_long_period:
@@ -162,7 +162,7 @@ def _read_machine(numbers: Numbers, row: Row, machine_names: Sequence[str]) -> s
 def _note_override(
     name: str,
     values: Sequence[float],
-    given: Given,
+    given: GivenSetting,
     table_rules: Sequence[PeriodRule],
     calendar: Calendar,
     found: Findings,

@@ -208,7 +208,7 @@ class Calendar:
         """Return the first day after the last period, which is taken to be as long as the shortest."""
         return self.dates[-1] + timedelta(_days_in_shortest_period(self.dates))
 
-    def there_by(self, when: When) -> int:
+    def first_period_from(self, when: When) -> int:
         """Return the first period that starts on or after `when`, or the number of periods if none does."""
         if when.day and self.dates:
             return bisect_left(self.dates, when.day)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.catalogue import Origin
 from multicut_xl.inputs.assembly.demand import Demand
-from multicut_xl.inputs.assembly.given_settings import Given
+from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS
 from multicut_xl.inputs.cells.numbers import LARGEST
 from multicut_xl.inputs.cells.values import Findings, figure, suggestion
@@ -136,7 +136,7 @@ def broken_limit_text(item: Item, machine: Machine, limit: str, unit: str) -> st
     return f"{item.name} is {size}, but {limit} is {figure(allowed_size)} {unit}."
 
 
-def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, Given], found: Findings) -> None:
+def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, GivenSetting], found: Findings) -> None:
     """Add a fault for each of a machine's figures that leaves it no run at all, at the cell that gives the figure."""
     unit = mill.unit
     edge_trim = figure(machine.edge_trim)

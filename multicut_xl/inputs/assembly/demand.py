@@ -16,7 +16,7 @@ from multicut_xl.inputs.assembly.due_dates import labels_in_time_order
 from multicut_xl.inputs.assembly.items import read_items
 from multicut_xl.inputs.assembly.line_terms import LINE_ROLES, DraftLine, TermsReader, with_open_as_quantity
 from multicut_xl.inputs.assembly.lines import (
-    Listed,
+    LineList,
     calendar_from_lines,
     closed_lines,
     one_day_calendar,
@@ -135,7 +135,7 @@ def read_demand(tables: Mapping[str, Numbers], layout: DemandLayout, start: date
     if "orders" in tables:
         catalogue, order_rows = read_order_rows(tables["orders"], catalogue)
     all_rows = [forecast_rows, order_rows] if order_rows else [forecast_rows]
-    catalogue = with_reels_measured(catalogue, all_rows)
+    catalogue = with_reel_lengths_settled(catalogue, all_rows)
     if not catalogue.items and not catalogue.found.faults:
         table = tables["items"].table
         table.fault(table.header, table.columns[0], "There are no items under this header. Add at least one.")
@@ -177,7 +177,7 @@ def read_order_rows(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[ItemCat
     return catalogue, DemandRows(numbers, quantities, due_column, lines, item_numbers)
 
 
-def with_reels_measured(catalogue: ItemCatalogue, tables: Sequence[DemandRows]) -> ItemCatalogue:
+def with_reel_lengths_settled(catalogue: ItemCatalogue, tables: Sequence[DemandRows]) -> ItemCatalogue:
     """Settle the reel lengths of a winder's items, by whether the tables order each in reels or by weight."""
     if not catalogue.winder:
         return catalogue
@@ -189,9 +189,9 @@ def with_reels_measured(catalogue: ItemCatalogue, tables: Sequence[DemandRows]) 
     return with_reel_lengths(catalogue, ordered_in_reels, ordered_by_weight)
 
 
-def dated_orders(
+def read_dated_orders(
     order_rows: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
-) -> Listed | None:
+) -> LineList | None:
     """Read the rows as order lines with their due dates. Return None if there are no rows, or no column of dates."""
     if not order_rows or not order_rows.due_column:
         return None
@@ -267,7 +267,7 @@ def _demand_of(
     calendar = Calendar(tuple(labels), start)
     if forecast_rows.are_order_lines:
         drafts = [line for line in forecast_rows.draft_lines(catalogue, underrun) if line.item != NO_ITEM]
-        forecast_list = Listed(table, forecast_rows.quantity_columns[0], drafts)
+        forecast_list = LineList(table, forecast_rows.quantity_columns[0], drafts)
         return _demand_from_lines(forecast_list, order_rows, catalogue, calendar, underrun)
     return _demand_from_period_columns(forecast_rows, order_rows, catalogue, calendar, underrun)
 
@@ -285,7 +285,11 @@ def _period_label(column: Column) -> str:
 
 
 def _demand_from_lines(
-    forecast_list: Listed, order_rows: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
+    forecast_list: LineList,
+    order_rows: DemandRows | None,
+    catalogue: ItemCatalogue,
+    calendar: Calendar,
+    underrun: float,
 ) -> Demand:
     """Return the demand whose forecast is the sum of a list of lines, with the orders beside it.
 
@@ -294,7 +298,7 @@ def _demand_from_lines(
     is_firm = any(line.when.day for line in forecast_list.lines)
     if not is_firm and not calendar.labels:
         calendar = calendar_from_lines([forecast_list], calendar.start)
-    orders = dated_orders(order_rows, catalogue, calendar, underrun)
+    orders = read_dated_orders(order_rows, catalogue, calendar, underrun)
     if is_firm:
         lists = [forecast_list, orders] if orders else [forecast_list]
         calendar = calendar_from_lines(lists, calendar.start)
@@ -318,7 +322,7 @@ def _demand_from_period_columns(
 ) -> Demand:
     """Return the demand whose forecast has a column for each period, with the orders beside it."""
     forecast = _forecast_of(forecast_rows, catalogue, len(calendar.labels))
-    orders = dated_orders(order_rows, catalogue, calendar, underrun)
+    orders = read_dated_orders(order_rows, catalogue, calendar, underrun)
     if orders and not forecast.any():
         calendar = _calendar_for_orders_alone(orders, calendar)
         forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
@@ -345,7 +349,7 @@ def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) 
     return forecast
 
 
-def _calendar_for_orders_alone(orders: Listed, forecast_calendar: Calendar) -> Calendar:
+def _calendar_for_orders_alone(orders: LineList, forecast_calendar: Calendar) -> Calendar:
     """Return the periods for orders that stand beside an empty forecast.
 
     The periods that head the forecast stay as long as they can hold the orders. Otherwise the orders make new ones:

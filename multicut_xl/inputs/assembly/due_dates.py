@@ -131,7 +131,7 @@ def read_dates(
     return [cell.dates.get(order) for cell in cells]
 
 
-def one_date(cell: Any) -> date:
+def read_single_date(cell: Any) -> date:
     """Read a date that stands alone. Raise `BadCell` if it is none, or if its day and month could be swapped."""
     dates = _readings_or_refuse(cell, year_near=date.today())
     date_cell = _DateCell(Row(0, {}), cell, dates)  # It is in no table, so its row is a blank.

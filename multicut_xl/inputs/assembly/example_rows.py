@@ -13,11 +13,13 @@ from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import Findings, label
 from multicut_xl.inputs.tables.table import Row, filled_rows
 
-NAME = "example_rows"  # The name of the hidden range.
-LEFT_OUT = "of your own. Delete them when you like."  # Each note on rows that were left out ends with these words.
+RANGE_NAME = "example_rows"  # The name of the hidden range.
+LEFT_OUT_ENDING = (
+    "of your own. Delete them when you like."  # Each note on rows that were left out ends with these words.
+)
 
 
-def key(name: str, cells: Iterable[Any]) -> str:
+def row_key(name: str, cells: Iterable[Any]) -> str:
     """Return the text by which the hidden range lists a row, such as `rolls|kraft|2800`.
 
     `name` is that of a table or of a setting, or is `item` for an item's name.
@@ -31,14 +33,14 @@ def untouched(grids: Mapping[str, Grid], table: str) -> list[Row]:
     example_keys = _example_keys(grids)
     if not example_keys:
         return []
-    return [row for row in _rows_in_range(grids, table) if key(table, row.cells.values()) in example_keys]
+    return [row for row in _rows_in_range(grids, table) if row_key(table, row.cells.values()) in example_keys]
 
 
 def has_example(grids: Mapping[str, Grid]) -> bool:
     """Say whether most of the example's items are still there. One alone may be a planner's own, of the same name."""
     example_items = {entry for entry in _example_keys(grids) if str(entry).startswith("item|")}
     names = _texts_under(grids, "items", "item").values()
-    present_items = {key("item", [name]) for name in names}
+    present_items = {row_key("item", [name]) for name in names}
     return len(example_items & present_items) > len(example_items) / 2
 
 
@@ -72,7 +74,7 @@ def _example_rolls_suit(grids: Mapping[str, Grid], overrides: Mapping[str, Any])
     if "roll_width" in overrides:
         return False
     widths = _cells_in_range(grids, "roll_width")
-    if widths and key("roll_width", widths) not in _example_keys(grids):
+    if widths and row_key("roll_width", widths) not in _example_keys(grids):
         return False
     item_grades = set(_texts_under(grids, "items", "grade").values())
     roll_grades = set(_texts_under(grids, "rolls", "grade").values())
@@ -82,7 +84,7 @@ def _example_rolls_suit(grids: Mapping[str, Grid], overrides: Mapping[str, Any])
 def _without_rows(grid: Grid, table: str, row_numbers: list[int], found: Findings) -> Grid:
     """Return the grid with the example's rows of these numbers emptied, and add a note that says so."""
     planners_own = "items or roll widths" if table == "rolls" else "items"
-    text = f"The example's {table} were left out, as you have {planners_own} {LEFT_OUT}"
+    text = f"The example's {table} were left out, as you have {planners_own} {LEFT_OUT_ENDING}"
     found.notes.append(grid.fault(row_numbers[0], grid.left, text))
     rows = [() if number in row_numbers else row for number, row in enumerate(grid.rows, grid.top)]
     return replace(grid, rows=rows)
@@ -90,7 +92,7 @@ def _without_rows(grid: Grid, table: str, row_numbers: list[int], found: Finding
 
 def _example_keys(grids: Mapping[str, Grid]) -> set[Any]:
     """Return all that the hidden range lists, which is nothing in a workbook that did not come with the example."""
-    return set(_cells_in_range(grids, NAME))
+    return set(_cells_in_range(grids, RANGE_NAME))
 
 
 def _cells_in_range(grids: Mapping[str, Grid], name: str) -> list[Any]:

@@ -19,7 +19,7 @@ from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.runs import Lane, Run
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
-SLACK = 1e-6  # A run's sizes, length and cuts may be this far off, as arithmetic with fractions is not exact.
+RUN_EPSILON = 1e-6  # A run's sizes, length and cuts may be this far off, as arithmetic with fractions is not exact.
 _NO_MACHINE = -1  # Stands for the machine of a row that has a fault in that place.
 _SPEC = TABLE_SPECS["fixed_runs"]
 _KEY_ROLES = ("period", "machine", "run")
@@ -148,7 +148,7 @@ class RunReader:
         first_row = rows[0]
         first_value = values[0]
         for row, value in zip(rows, values, strict=True):
-            if abs(value - first_value) > SLACK and key.is_sound:
+            if abs(value - first_value) > RUN_EPSILON and key.is_sound:
                 there = f"{shown(first_row.get(column))} at {table.place(first_row, column)}"
                 clash = f"This run has the {spec.name} {shown(row.get(column))} here, but {there}"
                 table.fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
@@ -184,7 +184,7 @@ class RunReader:
         if item == NO_ITEM:
             return None
         length_in_size_unit = length * self.numbers.notation.sizes_per_web
-        cuts_that_fit = length_in_size_unit / self.catalogue.items[item].length + SLACK
+        cuts_that_fit = length_in_size_unit / self.catalogue.items[item].length + RUN_EPSILON
         if cuts is None:
             cuts = cuts_that_fit
         if any(math.isnan(number) for number in (lane_count, cuts, cuts_that_fit)):

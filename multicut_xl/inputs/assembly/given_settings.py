@@ -9,7 +9,7 @@ from dataclasses import MISSING, dataclass, replace
 from typing import Any, NamedTuple
 
 from multicut_xl.faults import Fault
-from multicut_xl.inputs.assembly.due_dates import one_date
+from multicut_xl.inputs.assembly.due_dates import read_single_date
 from multicut_xl.inputs.cells.declared import declared_number
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.numbers import DASHES, Notation, unit_named, written
@@ -40,7 +40,7 @@ _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")  # Such as 2.800.
 # These read a cell for each kind of setting that is neither a number nor a choice.
 _READERS_BY_KIND = {
     "time": time_of_day,
-    "date": lambda cell: str(one_date(cell)),
+    "date": lambda cell: str(read_single_date(cell)),
     "weekdays": weekdays_in,
     "name": name_of,
 }
@@ -54,7 +54,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenSetting:
     """This holds a setting's unread values. An override comes from a command line or Python, not from the workbook."""
 
     entries: list[Entry]
@@ -62,7 +62,7 @@ class Given:
     is_override: bool = False
 
     @property
-    def filled(self) -> bool:
+    def is_filled(self) -> bool:
         """Say whether any entry holds more than nothing or a dash."""
         return any(entry.cell not in (None, *DASHES) for entry in self.entries)
 
@@ -71,7 +71,9 @@ class Given:
         return replace(self.place, text=text)
 
 
-def gather_settings(grids: Mapping[str, Grid], overrides: Mapping[str, Any], found: Findings) -> dict[str, Given]:
+def gather_settings(
+    grids: Mapping[str, Grid], overrides: Mapping[str, Any], found: Findings
+) -> dict[str, GivenSetting]:
     """Return each setting that is given, by name. An override wins over a cell, and an empty one restores the default.
 
     An override may be spelt as `Edge trim` or `edge-trim`. One that names no setting adds a fault.
@@ -81,7 +83,7 @@ def gather_settings(grids: Mapping[str, Grid], overrides: Mapping[str, Any], fou
         name = str(spelling).strip().lower()
         name = name.replace(" ", "_").replace("-", "_")
         if name in SPECS:
-            settings[name] = given_as(value, Fault("", f"Setting {name}"))
+            settings[name] = given_as_override(value, Fault("", f"Setting {name}"))
             continue
         hint = suggestion(name, SPECS)
         if not hint:
@@ -90,23 +92,23 @@ def gather_settings(grids: Mapping[str, Grid], overrides: Mapping[str, Any], fou
     return settings
 
 
-def given_as(value: Any, place: Fault) -> Given:
+def given_as_override(value: Any, place: Fault) -> GivenSetting:
     """Return text from a command line, or one or several Python values, as the override of a setting."""
     is_numpy_scalar = getattr(value, "ndim", None) == 0
     is_several = isinstance(value, Iterable) and not isinstance(value, str) and not is_numpy_scalar
     cells = value if is_several else [value]
     entries = [Entry(tidy(cell), place) for cell in cells]
-    return Given(_split_at_semicolons(entries), place, is_override=True)
+    return GivenSetting(_split_at_semicolons(entries), place, is_override=True)
 
 
-def given_in(table: Table, row: Row, column: Column) -> Given:
+def given_in_cell(table: Table, row: Row, column: Column) -> GivenSetting:
     """Return a table's cell as the value of a setting."""
     place = table.grid.fault(row.at, column.at, "", column.label)
     entry = Entry(row.get(column), place)
-    return Given(_split_at_semicolons([entry]), place)
+    return GivenSetting(_split_at_semicolons([entry]), place)
 
 
-def _given_in_range(grid: Grid) -> Given:
+def _given_in_range(grid: Grid) -> GivenSetting:
     """Return a named range's cells as the values of a setting.
 
     Empty cells in a range of one row or one column are kept as empty entries, as each may stand for a period. So
@@ -126,7 +128,7 @@ def _given_in_range(grid: Grid) -> Given:
     width = grid.width if grid.width else 1
     if height * width <= MAX_PERIODS:  # The empty cells at the end count too, unless the range is far too large.
         _pad_entries(entries, height * width, first_place)
-    return Given(_split_at_semicolons(entries), first_place)
+    return GivenSetting(_split_at_semicolons(entries), first_place)
 
 
 def _pad_entries(entries: list[Entry], count: int, place: Fault) -> None:
@@ -158,7 +160,7 @@ def _split_at_semicolons(entries: Iterable[Entry]) -> list[Entry]:
     return single_entries
 
 
-def read_setting(name: str, given: Given, notation: Notation, found: Findings) -> Any:
+def read_setting(name: str, given: GivenSetting, notation: Notation, found: Findings) -> Any:
     """Return a setting's value, or None if it is empty or has a fault. In a list by period, a gap is NaN."""
     spec = SPECS[name]
     faults_before = len(found.faults)
@@ -178,7 +180,7 @@ def read_setting(name: str, given: Given, notation: Notation, found: Findings) -
     return filled_values[0]
 
 
-def _read_entries(name: str, given: Given, notation: Notation, found: Findings) -> list[Any]:
+def _read_entries(name: str, given: GivenSetting, notation: Notation, found: Findings) -> list[Any]:
     """Return the value of each of a setting's entries, with None for an empty one. A bad entry adds a fault instead.
 
     An override such as 2.800 gets a note, as it is read as 2.8 but may have been meant as 2800.

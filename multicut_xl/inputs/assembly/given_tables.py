@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 
 from multicut_xl.columns import ColumnChoice
-from multicut_xl.inputs.assembly.given_settings import Given
+from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import Findings, shown
@@ -85,7 +85,7 @@ def read_choices(grid: Grid, found: Findings) -> None:
         found.choices.setdefault(key, choice)
 
 
-def notations_by_file(tables: Iterable[Table], settings: Iterable[Given], unit: str) -> dict[str, Notation]:
+def notations_by_file(tables: Iterable[Table], settings: Iterable[GivenSetting], unit: str) -> dict[str, Notation]:
     """Return how each file writes its numbers, by `Grid.file`: a warehouse's export may differ from the orders.
 
     The workbook's settings help to settle the decimal mark of the main file.

@@ -65,7 +65,7 @@ def grade_of_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -
     return new_grade
 
 
-def with_grade_in(problem: Problem, item: Item) -> Item:
+def with_grade_from_problem(problem: Problem, item: Item) -> Item:
     """Give a new item the grade that its paper has in a problem, or a grade of its own if the paper is new to it."""
     known = _grammages_of_grades_typed_as(problem, item.grade)
     if not known:

@@ -23,14 +23,14 @@ _MOST_LINES = TABLE_SPECS["orders"].rows
 
 
 @dataclass(frozen=True)
-class Listed:
+class LineList:
     """This holds the order lines of one table that could be read.
 
-    Faults about their dates point at the column `due`. If the lines have no dates, that is their column of quantities.
+    Faults about their dates point at `due_column`. If the lines have no dates, that is their column of quantities.
     """
 
     table: Table
-    due: Column
+    due_column: Column
     lines: list[DraftLine]
 
     @property
@@ -53,7 +53,7 @@ class _DueDate(NamedTuple):
     column: Column
 
 
-def read_due_dates(table: Table, due_column: Column, lines: Sequence[DraftLine], calendar: Calendar) -> Listed:
+def read_due_dates(table: Table, due_column: Column, lines: Sequence[DraftLine], calendar: Calendar) -> LineList:
     """Return the lines with when each is due, leaving out those whose item or date has a fault.
 
     A closed line needs no date, and counts as overdue without one. A line with no date and no quantity is left out.
@@ -72,10 +72,10 @@ def read_due_dates(table: Table, due_column: Column, lines: Sequence[DraftLine],
     for line, when in zip(lines_to_date, whens, strict=True):
         if when and line.item != NO_ITEM:
             dated_lines.append(line._replace(when=when))
-    return Listed(table, due_column, dated_lines + closed_without_date)
+    return LineList(table, due_column, dated_lines + closed_without_date)
 
 
-def calendar_from_lines(lists: Sequence[Listed], start: date | None) -> Calendar:
+def calendar_from_lines(lists: Sequence[LineList], start: date | None) -> Calendar:
     """Return a calendar with a period for every day from `start`, or else the first due date, to the last due date.
 
     If the first list is due on labels such as Week 3, each of those makes a period instead. After a fault, the calendar
@@ -85,11 +85,11 @@ def calendar_from_lines(lists: Sequence[Listed], start: date | None) -> Calendar
     table = main_list.table
     labels = labels_in_time_order([line.when.text for line in main_list.lines_to_come])
     if len(labels) > MAX_PERIODS:
-        table.fault(table.header, main_list.due, TOO_MANY_PERIODS)
+        table.fault(table.header, main_list.due_column, TOO_MANY_PERIODS)
         raise table.found.error()
     if labels:
         text = f"The rows were added up into these periods, and no others: {', '.join(labels)}."
-        table.note(table.header, main_list.due, text)
+        table.note(table.header, main_list.due_column, text)
         return Calendar(tuple(labels), start)
 
     due_dates = _due_dates_to_come(lists)
@@ -104,7 +104,7 @@ def calendar_from_lines(lists: Sequence[Listed], start: date | None) -> Calendar
     if start or main_list.lines:
         return one_day_calendar(start)
     if not table.found.faults:
-        table.fault(table.header, main_list.due, "No line has a date and a quantity. Add at least one order.")
+        table.fault(table.header, main_list.due_column, "No line has a date and a quantity. Add at least one order.")
     return Calendar()
 
 
@@ -114,13 +114,13 @@ def one_day_calendar(start: date | None) -> Calendar:
     return Calendar((str(day),), start)
 
 
-def _due_dates_to_come(lists: Sequence[Listed]) -> list[_DueDate]:
+def _due_dates_to_come(lists: Sequence[LineList]) -> list[_DueDate]:
     """Return the due date of each open line in the lists that has one."""
     due_dates = []
     for line_list in lists:
         for line in line_list.lines_to_come:
             if line.when.day:
-                due_dates.append(_DueDate(line.when.day, line_list.table, line.row, line_list.due))
+                due_dates.append(_DueDate(line.when.day, line_list.table, line.row, line_list.due_column))
     return due_dates
 
 
@@ -143,7 +143,7 @@ def _daily_calendar(due_dates: Sequence[_DueDate], start: date | None) -> Calend
     return Calendar()
 
 
-def open_lines(line_list: Listed | None, calendar: Calendar) -> list[OrderLine]:
+def open_lines(line_list: LineList | None, calendar: Calendar) -> list[OrderLine]:
     """Return the list's open lines, each in its period, and add notes on those that fall outside the periods."""
     if not line_list or not calendar.labels:
         return []
@@ -154,7 +154,7 @@ def open_lines(line_list: Listed | None, calendar: Calendar) -> list[OrderLine]:
     for draft in line_list.lines:
         if draft.is_closed:
             continue
-        period = table.read_as(draft.row, line_list.due, partial(_period_of, draft, calendar), if_bad=None)
+        period = table.read_as(draft.row, line_list.due_column, partial(_period_of, draft, calendar), if_bad=None)
         if period is None or not draft.quantity:
             continue
         lines.append(_order_line(line_list, draft, period, calendar))
@@ -166,14 +166,14 @@ def open_lines(line_list: Listed | None, calendar: Calendar) -> list[OrderLine]:
     _note_repeated_line(line_list)
     if too_early and not calendar.start:
         text = f"Lines due before {calendar.labels[0]} were taken for backlog: {len(too_early):,}, starting with this."
-        table.note(too_early[0].row, line_list.due, text)
+        table.note(too_early[0].row, line_list.due_column, text)
     if too_late:
         text = f"Lines due after {calendar.labels[-1]} are not in this plan: {len(too_late):,}, starting with this."
         advice = _advice_for_late_line(too_late[0], calendar)
-        table.warn(too_late[0].row, line_list.due, f"{text} {advice}")
+        table.warn(too_late[0].row, line_list.due_column, f"{text} {advice}")
     if len(lines) > _MOST_LINES:
         table.note(
-            table.header, line_list.due, f"With over {_MOST_LINES:,} lines, each item's were added up by period."
+            table.header, line_list.due_column, f"With over {_MOST_LINES:,} lines, each item's were added up by period."
         )
         return _join_alike_lines(lines)
     return lines
@@ -188,7 +188,7 @@ def _advice_for_late_line(draft: DraftLine, calendar: Calendar) -> str:
     return "To plan them, add their periods to the demand."
 
 
-def closed_lines(line_list: Listed | None, calendar: Calendar) -> list[OrderLine]:
+def closed_lines(line_list: LineList | None, calendar: Calendar) -> list[OrderLine]:
     """Return the list's lines that have shipped. They count for nothing, so a period that is gone is no fault."""
     if not line_list or not calendar.labels:
         return []
@@ -211,7 +211,7 @@ def _period_of(draft: DraftLine, calendar: Calendar) -> int:
     return calendar.due_in(draft.when)
 
 
-def _order_line(line_list: Listed, draft: DraftLine, period: int, calendar: Calendar) -> OrderLine:
+def _order_line(line_list: LineList, draft: DraftLine, period: int, calendar: Calendar) -> OrderLine:
     """Make the order line of a draft that falls in `period`.
 
     It stands beside the forecast if it is from a table of orders, or if it is open and no period can hold it.
@@ -230,7 +230,7 @@ def _due_text(when: When, calendar: Calendar) -> str:
     return when.text
 
 
-def _note_repeated_line(line_list: Listed) -> None:
+def _note_repeated_line(line_list: LineList) -> None:
     """Add a note on the first numbered line that is there twice, cell for cell, as it was probably pasted twice."""
     table = line_list.table
     order_column = table.column("order")

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.assembly.given_settings import Given, given_in, read_setting
+from multicut_xl.inputs.assembly.given_settings import GivenSetting, given_in_cell, read_setting
 from multicut_xl.inputs.cells.values import BadCell, label, name_of, shown, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, is_total
@@ -25,7 +25,7 @@ class MachineTable:
     """This holds the machines as they were typed. `cells` has each one's filled cells, by its name and by setting."""
 
     rows: tuple[MachineRow, ...] = ()
-    cells: Mapping[str, Mapping[str, Given]] = field(default_factory=dict)
+    cells: Mapping[str, Mapping[str, GivenSetting]] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:
@@ -37,7 +37,7 @@ class MachineTable:
             return False
         return all(setting in cells_of_machine for cells_of_machine in self.cells.values())
 
-    def setting_cells_of(self, machine: str, mill_cells: Mapping[str, Given]) -> dict[str, Given]:
+    def setting_cells_of(self, machine: str, mill_cells: Mapping[str, GivenSetting]) -> dict[str, GivenSetting]:
         """Return the cell that each of a machine's figures comes from: its own, or else that of the mill's setting."""
         return {**mill_cells, **self.cells.get(machine, {})}
 
@@ -150,23 +150,23 @@ def _machine_name(cell: Any) -> str:
 
 def _read_own_settings(
     numbers: Numbers, row: Row, columns: Sequence[Column]
-) -> tuple[dict[str, Any], dict[str, Given]]:
+) -> tuple[dict[str, Any], dict[str, GivenSetting]]:
     """Return the values that a machine's row gives, and its filled cells, both by the name of their setting."""
     values = {}
     cells = {}
     for column in columns:
         if row.get(column) is None:
             continue
-        given = given_in(numbers.table, row, column)
+        given = given_in_cell(numbers.table, row, column)
         value = _read_own_setting(numbers, row, column, given)
         if value is not None:
             values[column.role] = value
-        if given.filled:
+        if given.is_filled:
             cells[column.role] = given
     return values, cells
 
 
-def _read_own_setting(numbers: Numbers, row: Row, column: Column, given: Given) -> Any:
+def _read_own_setting(numbers: Numbers, row: Row, column: Column, given: GivenSetting) -> Any:
     """Return a machine's own value of a setting, or None if it is empty or has a fault.
 
     A single number under a header with a unit is read in that unit. Any other cell is read as the setting's would be.

@@ -84,7 +84,7 @@ def rules_for(name: str, values: Sequence[float], calendar: Calendar, machine: s
     return rules
 
 
-def joined(rules: Iterable[PeriodRule]) -> tuple[PeriodRule, ...]:
+def join_rules(rules: Iterable[PeriodRule]) -> tuple[PeriodRule, ...]:
     """Join the rules for the same periods and machine into one. Where two give one setting, the later holds."""
     values_by_scope: dict[tuple[str, str], dict[str, float]] = {}
     for rule in rules:
@@ -99,7 +99,7 @@ def with_rules_for_later_periods(rules: Sequence[PeriodRule], calendar: Calendar
     added_rules = []
     for machine, name in dict.fromkeys(machines_and_settings):
         added_rules += _rules_for_later_periods(rules, name, machine, calendar)
-    return joined([*added_rules, *rules])
+    return join_rules([*added_rules, *rules])
 
 
 def _rules_for_later_periods(
@@ -164,7 +164,7 @@ def rules_of(problem: Problem) -> tuple[PeriodRule, ...]:
         if (row.name, "hours") not in has_a_rule:
             added_rules += rules_for("hours", row.own.get("hours", ()), calendar, row.name)
     lasting_rules = with_rules_for_later_periods(added_rules, calendar)
-    return joined([*problem.period_rules, *lasting_rules])
+    return join_rules([*problem.period_rules, *lasting_rules])
 
 
 def on_calendar(problem: Problem, periods: Sequence[str], start: date | None) -> Problem:

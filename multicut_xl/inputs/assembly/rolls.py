@@ -163,7 +163,7 @@ def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Cale
         elif when.day and when.day < date.today() and not calendar.dates:  # Such as the day when a reel came in.
             table.note(rows[0], column, "Paper with a date before today was taken to be in stock.")
         else:
-            period = table.read_as(row, column, partial(calendar.there_by, when), if_bad=after_the_last)
+            period = table.read_as(row, column, partial(calendar.first_period_from, when), if_bad=after_the_last)
             arrives = when.text if period == after_the_last else ""
             arrivals[text] = _Arrival(period, arrives)
     return arrivals

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from multicut_xl.inputs.assembly.checks import broken_limit_text
-from multicut_xl.inputs.assembly.fixed_runs import SLACK, RunWithRows
+from multicut_xl.inputs.assembly.fixed_runs import RUN_EPSILON, RunWithRows
 from multicut_xl.inputs.assembly.rolls import roll_name
 from multicut_xl.inputs.cells.values import Findings, figure
 from multicut_xl.inputs.tables.table import Row, Table
@@ -107,7 +107,7 @@ def _width_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
         limit = f"max_roll_width{on_machine} is {figure(machine.max_roll_width)}"
         reason = f"The roll is {figure(run.roll_width)} {unit} wide, but {limit}."
         yield _Objection(0, "roll_width", reason, "Use a narrower roll.")
-    if width_used > usable_width + SLACK:
+    if width_used > usable_width + RUN_EPSILON:
         lanes_take = f"The run's lanes take {figure(width_used)} {unit}"
         if machine.blade_width:
             lanes_take += " with the blades"
@@ -115,7 +115,7 @@ def _width_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
         if machine.edge_trim:
             roll_has += f" within its edge trim{on_machine}"
         yield _Objection(last_lane, "lanes", f"{lanes_take}, but {roll_has}.", "Take a lane out, or use a wider roll.")
-    if machine.max_trim is not None and trim > machine.max_trim + SLACK:
+    if machine.max_trim is not None and trim > machine.max_trim + RUN_EPSILON:
         limit = f"max_trim{on_machine} is {figure(machine.max_trim)}"
         reason = f"The run leaves {figure(trim)} {unit} unused, but {limit}."
         yield _Objection(last_lane, "lanes", reason, "Add a lane, or use a narrower roll.")
@@ -173,7 +173,7 @@ def _length_objections(problem: Problem, run: Run, lane_number: int, is_done: bo
     lane = run.lanes[lane_number]
     cuts = lane.cuts if is_done else max(lane.cuts, 1)
     length_needed = cuts * problem.web_length[lane.item]
-    if length_needed <= run.length + SLACK:
+    if length_needed <= run.length + RUN_EPSILON:
         return
     name = problem.items[lane.item].name
     too_long = f"{figure(length_needed)} {problem.settings.web_unit}, but the run is {figure(run.length)} long."
@@ -230,7 +230,7 @@ def _excess_text(problem: Problem, run: Run, total_length: float, minutes: float
     """
     machine = problem.machines[run.machine]
     capacity = problem.capacity[run.period]
-    if total_length > capacity + SLACK:
+    if total_length > capacity + RUN_EPSILON:
         return f"take {figure(total_length)} {problem.settings.web_unit}, but its capacity is {figure(capacity)}"
     working_minutes = problem.minutes[run.machine, run.period]
     if machine.speed and minutes > working_minutes + _SCHEDULE_ROUNDING:

@@ -11,7 +11,7 @@ import numpy as np
 
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.calendar import Calendar, When
-from multicut_xl.inputs.assembly.given_settings import Given
+from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.assembly.machines import MachineTable
 from multicut_xl.inputs.cells.dates import readings
 from multicut_xl.inputs.cells.times import DAY_NAMES
@@ -28,14 +28,14 @@ class ClosedWeek(Problem):
     faults: tuple[Fault, ...] = ()
 
 
-def plannable(problem: Problem) -> Problem:
+def require_plannable(problem: Problem) -> Problem:
     """Return the problem if it can be planned by period, and otherwise raise its faults."""
     if isinstance(problem, ClosedWeek):
         raise InputError(problem.faults)
     return problem
 
 
-def calendar_notes(problem: Problem, calendar: Calendar, setting_cells: Mapping[str, Given]) -> list[Fault]:
+def calendar_notes(problem: Problem, calendar: Calendar, setting_cells: Mapping[str, GivenSetting]) -> list[Fault]:
     """Return a note on a plan that starts in the past, and on each setting that had no effect or looks wrong."""
     texts = _notes_on_unused_settings(problem, calendar) | _notes_on_odd_settings(problem, calendar)
     setting_notes = [setting_cells[name].fault(text) for name, text in texts.items()]
@@ -92,7 +92,7 @@ def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     return [Fault(f"The plan starts on {calendar.dates[first_open]}, which is before today. {advice}.")]
 
 
-def week_faults(problem: Problem, setting_cells: Mapping[str, Given], machines: MachineTable) -> list[Fault]:
+def week_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting], machines: MachineTable) -> list[Fault]:
     """Return the faults that keep the problem from being planned by period, of the first kind that it has.
 
     A machine may lack a speed, every period may be done or closed, or no machine may have room for its shortest run.
@@ -103,7 +103,7 @@ def week_faults(problem: Problem, setting_cells: Mapping[str, Given], machines: 
         faults = []
         for number in without_speed:
             cells = cells_by_machine[number]
-            speed_has_its_own_fault = "speed" in cells and cells["speed"].filled
+            speed_has_its_own_fault = "speed" in cells and cells["speed"].is_filled
             if not speed_has_its_own_fault:
                 faults.append(cells["hours"].fault(_missing_speed_text(problem, number)))
         return faults
@@ -130,7 +130,7 @@ def _missing_speed_text(problem: Problem, machine_number: int) -> str:
     return f"Working hours need a speed. {advice}"
 
 
-def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, Given]) -> Fault:
+def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, GivenSetting]) -> Fault:
     """Return the fault that every period to come is closed, at the setting that closes them."""
     periods = "Every period still to come" if problem.done else "Every period"
     capacity_setting = problem.settings.capacity if problem.settings.capacity else np.inf
@@ -146,7 +146,7 @@ def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, Given]) -> F
     return setting_cells[name].fault(f"{periods} is closed, or is no working day. Open at least one, or start earlier.")
 
 
-def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, Given]]) -> list[Fault]:
+def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, GivenSetting]]) -> list[Fault]:
     """Return a fault for each working machine if none has room for its shortest run. If one has room, return none."""
     faults = []
     for number, setting_cells in enumerate(cells_by_machine):
@@ -159,7 +159,7 @@ def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, Gi
     return faults
 
 
-def _no_room_fault(problem: Problem, machine_number: int, setting_cells: Mapping[str, Given]) -> Fault | None:
+def _no_room_fault(problem: Problem, machine_number: int, setting_cells: Mapping[str, GivenSetting]) -> Fault | None:
     """Return a fault if no period has the capacity, or the minutes, for a machine's shortest run. Otherwise None."""
     machine = problem.machines[machine_number]
     is_working = problem.working[machine_number]  # By period.

@@ -2,7 +2,7 @@
 
 import pytest
 
-from multicut_xl.inputs import plannable
+from multicut_xl.inputs import require_plannable
 from tests.inputs.mill import WEEK, mill, planned
 from tests.inputs.saving import notes, refusal
 
@@ -13,7 +13,7 @@ RUNS = "period,machine,run,roll_width,length,item,lanes\n"
 
 
 def two(items=WEEK, **given):
-    return plannable(mill(items, **{"machines": TWO, "roll_width": "2000;1050", "hours": 8} | given))
+    return require_plannable(mill(items, **{"machines": TWO, "roll_width": "2000;1050", "hours": 8} | given))
 
 
 def test_an_empty_cell_takes_the_setting():
