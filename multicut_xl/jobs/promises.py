@@ -49,7 +49,7 @@ def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int,
     columns = range(1, len(DeliveryRow._fields) + 1)
     deliveries = []
     for number, row in rows.items():
-        if number > LAYOUT.header:
+        if number > LAYOUT.header_row:
             values = [row.get(column) for column in columns]
             line = DeliveryRow(*values)
             deliveries.append(_Delivery(line.order, line.item, line.ships, line.delivered))

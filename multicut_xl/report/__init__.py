@@ -108,7 +108,7 @@ def says_something(sheet: Sheet) -> bool:
     Problems does if it has a fault or a note below its header. Any other sheet does if its A2 says when it was made.
     """
     if sheet.layout is problems.LAYOUT:
-        return sheet.extent.bottom > sheet.layout.header
+        return sheet.extent.bottom > sheet.layout.header_row
     return bool(wording.day_made(sheet["A2"]))
 
 

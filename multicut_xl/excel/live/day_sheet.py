@@ -71,7 +71,7 @@ LAYOUT = Layout(
         Rule("G4:G", f'=OR($I4="{FIGURE_MARK}",$I4="{BLANK_MARK}")', _INPUT_CELL),
         Rule("H4:H", "=$G4=$H4", {"font_color": look.WHITE}),
     ),
-    header=2,
+    header_row=2,
 )
 
 

@@ -42,7 +42,7 @@ LAYOUT = Layout(
     ),
     heights={1: 32, 3: 6},
     rules=(Rule("A5:G", '=AND($A5<>"",$A5<>$A4)', {"top": 1, "top_color": look.GREY}),),
-    header=HEADER_ROW,
+    header_row=HEADER_ROW,
     filter_cells="A4:G",
     landscape=True,
 )

@@ -90,7 +90,7 @@ def blocks_of(sheet: report.Sheet) -> Blocks:
         return rows_by_area
     whole = layout.areas[0]
     rows = rows_by_area.pop(whole)
-    header = whole._replace(top=layout.header, bottom=layout.header)
+    header = whole._replace(top=layout.header_row, bottom=layout.header_row)
     above_header = whole._replace(bottom=header.top - 1)
     first_heading = header._replace(right=whole.left)
     other_headings = header._replace(left=whole.left + 1)
@@ -106,7 +106,7 @@ def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
         for sheet in sheets:
             layout = sheet.layout
             first_rows_of_pages = ",".join(map(str, page_starts(sheet)))
-            last_row_of_set_height = max([layout.header, *layout.heights])  # The macro fits the rows below it.
+            last_row_of_set_height = max([layout.header_row, *layout.heights])  # The macro fits the rows below it.
             blocks.run_macro(
                 book,
                 "SetPages",

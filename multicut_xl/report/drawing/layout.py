@@ -129,7 +129,7 @@ class Layout:
     charts: tuple[Chart, ...] = ()
     marks_column: str = ""  # This hidden column has a word, a mark, that tells the `rules` each row's kind.
     group_mark: str = ""  # This mark starts a group of rows that print on one page. If it is "", every mark does.
-    header: int = 0  # The rows down to this one are frozen, and repeated on each printed page.
+    header_row: int = 0  # The rows down to this one are frozen, and repeated on each printed page.
     filter_cells: str = ""  # These cells have Excel's filter buttons.
     landscape: bool = False
     sign: Sign | None = None

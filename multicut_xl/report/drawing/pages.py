@@ -136,8 +136,8 @@ def _starts_that_keep_groups_whole(sheet: Sheet, group_starts: list[int], forced
         return sum(heights.get(row, LINE_POINTS) for row in range(start, stop))
 
     whole_page = _page_room(layout).height_points * 100 / print_scale(layout)
-    room_below_header = whole_page - height_of_rows(1, layout.header + 1)
-    used = height_of_rows(layout.header + 1, group_starts[0])
+    room_below_header = whole_page - height_of_rows(1, layout.header_row + 1)
+    used = height_of_rows(layout.header_row + 1, group_starts[0])
     starts = []
     for start, stop in pairwise([*group_starts, sheet.extent.bottom + 1]):
         group_height = height_of_rows(start, stop)

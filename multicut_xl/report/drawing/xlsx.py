@@ -141,10 +141,10 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
     is_wider_than_a_page = any(layout.widths[layout.page_columns :])
     if is_wider_than_a_page:
         worksheet.set_v_pagebreaks([layout.page_columns, *layout.later_page_ends])
-    if layout.header:
+    if layout.header_row:
         frozen_columns = 1 if is_wider_than_a_page else 0
-        worksheet.freeze_panes(layout.header, frozen_columns)
-        worksheet.repeat_rows(0, layout.header - 1)
+        worksheet.freeze_panes(layout.header_row, frozen_columns)
+        worksheet.repeat_rows(0, layout.header_row - 1)
         if is_wider_than_a_page:
             worksheet.repeat_columns("A:C")
 

@@ -84,7 +84,7 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
             Rule(f"A5:{last_column}", is_short_or_late, {**look.ALERT, **look.LINED}),
             Rule(f"A5:{last_column}", '=$G5<>""', look.LINED),
         ),
-        header=4,
+        header_row=4,
         filter_cells=f"A4:{last_column}",
         landscape=True,
     )
@@ -115,7 +115,7 @@ def read_back_late_rows(sheet: Sheet) -> list[DeliveryRow]:
     """Read back the rows of the late and the short lines from a Deliveries sheet."""
     (all_rows,) = sheet.blocks
     late_rows = []
-    for cells in all_rows[LAYOUT.header :]:
+    for cells in all_rows[LAYOUT.header_row :]:
         has_every_column = len(cells) >= len(FORMAT_2.widths)
         if not has_every_column:
             continue

@@ -78,7 +78,7 @@ LAYOUT = Layout(
         Rule("D5:DS", '=$A5<>""', _LINE_ABOVE),
     ),
     marks_column="EA",
-    header=4,
+    header_row=4,
     landscape=True,
 )
 

@@ -29,7 +29,7 @@ LAYOUT = Layout(
         Rule("A5:A", '=$A5="Fault"', {**look.ALERT, **look.LINED, "bold": True}),
         Rule("A5:C", '=$A5<>""', look.LINED),
     ),
-    header=4,
+    header_row=4,
 )
 
 

@@ -86,7 +86,7 @@ LAYOUT = Layout(
     heights={1: 30, 3: 20, 4: 39},
     rules=_rules(),
     marks_column="P",
-    header=4,
+    header_row=4,
     landscape=True,
 )
 # What to fetch is written from column B to the page's edge, and whom a lane is for from column G, less a margin.

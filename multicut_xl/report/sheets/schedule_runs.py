@@ -54,7 +54,7 @@ def scheduled_runs(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, An
         return None
     reader = _ScheduleReader()
     for row_number in sorted(rows):
-        if row_number > LAYOUT.header:
+        if row_number > LAYOUT.header_row:
             reader.read_row(row_number, rows[row_number])
     # The sheet has one machine after another. Sorting keeps that order within each period.
     return sorted(reader.runs, key=lambda scheduled: reader.periods.index(scheduled.run.period))

@@ -53,7 +53,7 @@ LAYOUT = Layout(
             any_length=True,
         ),
     ),
-    header=4,
+    header_row=4,
     filter_cells="A4:J",
     landscape=True,
 )  # fmt: skip
