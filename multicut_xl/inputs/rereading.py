@@ -77,7 +77,10 @@ def _grids_of(problem: Problem) -> dict[str, Grid]:
 
 
 def _as_named_range(source: str, rows: Rows) -> Grid:
-    """Return the rows as a named range, whose header and edges need not be guessed. Faults will name `source`."""
+    """Return the rows as a named range, whose header and edges need not be guessed.
+
+    A fault will name `source`, and count the rows from the first under the header, which is row 0.
+    """
     return Grid(rows, top=0, height=len(rows), width=len(rows[0]), source=source)
 
 

@@ -212,7 +212,7 @@ def _line_record(problem: Problem, line: OrderLine, by_weight: bool) -> _Record:
     record = vars(line) | {
         "item": problem.items[line.item].name,
         "due": _due_text(problem, line),
-        "priority": None if line.priority == 1 else line.priority,
+        "priority": None if line.priority == 1 else line.priority,  # An empty cell means 1.
         "shipped": _empty_if_zero(line.shipped),
     }
     if by_weight:

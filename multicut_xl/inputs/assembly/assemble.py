@@ -254,7 +254,7 @@ class _ProblemReader:
             if given.is_override and set(self.setting_values["roll_width"]) != widths:
                 self.found.notes.append(given.fault("This was not used, as the table of rolls replaces it."))
         self.setting_values["roll_width"] = tuple(sorted(widths, reverse=True))
-        self.given_names -= {"roll_width"}
+        self.given_names -= {"roll_width"}  # The value is now the table's, and no longer one that the planner gave.
 
     def _settings(self, widest_item: float = 0.0) -> Settings:
         """Return the settings that are the same in every period.

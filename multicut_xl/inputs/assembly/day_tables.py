@@ -179,10 +179,10 @@ class _LineFinder:
         numbers = self.numbers_by_order.get(_order_key(order), [])
         if item is not None:
             numbers = [number for number in numbers if self.lines[number].item == item]
-        spelt_alike = [number for number in numbers if self.lines[number].order == order]
-        if spelt_alike:
-            numbers = spelt_alike
-        if not numbers and not order:
+        exact_matches = [number for number in numbers if self.lines[number].order == order]
+        if exact_matches:  # If the book has both order 042 and order 42, the spelling tells them apart.
+            numbers = exact_matches
+        if not numbers and not order:  # No line of the item lacks an order too, so try those that have one.
             numbers = [number for number, line in enumerate(self.lines) if line.item == item]
             if len(numbers) > 1:
                 raise BadCell("The order is missing, and this item has several open lines. Type its number.")

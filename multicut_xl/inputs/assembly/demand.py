@@ -336,7 +336,7 @@ def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) 
         return forecast
     table = rows.numbers.table
     item_column = table.column("item") or table.columns[0]
-    reader = TermsReader(rows.numbers, rows.quantity_columns, catalogue, underrun=0.0)
+    reader = TermsReader(rows.numbers, rows.quantity_columns, catalogue, underrun=0.0)  # It only counts pieces here.
     first_rows: dict[int, Row] = {}
     for line, item in zip(rows.lines, rows.item_numbers, strict=True):
         if item == NO_ITEM:

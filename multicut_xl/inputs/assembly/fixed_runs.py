@@ -129,12 +129,12 @@ class RunReader:
             table.fault(rows[0], table["length"], f"This run's length is 0. {advice}")
             return None
         roll_width = self._read_shared_figure(key, rows, _SPEC["roll_width"])
-        length_spec = replace(_SPEC["length"], positive=not is_done)
+        length_spec = replace(_SPEC["length"], positive=not is_done)  # Only a done run may have a length of 0.
         length = self._read_shared_figure(key, rows, length_spec)
         lanes = self._read_lanes(key, rows, length, is_done)
         has_new_faults = len(table.found.faults) > faults_before
-        is_whole = key.is_sound and len(lanes) == len(rows)
-        if has_new_faults or not is_whole or length == 0:
+        all_was_read = key.is_sound and len(lanes) == len(rows)
+        if has_new_faults or not all_was_read or length == 0:
             return None
         run = Run(key.period, roll_width, length, tuple(lanes), key.machine)
         self._note_sheet_length(run, rows[0])

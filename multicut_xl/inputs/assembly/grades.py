@@ -58,8 +58,11 @@ def grade_of_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -
     if not suited:
         suited = [grade for grade in candidates if _is_within_weighing_error(grammage, item_grammages[grade])]
     if suited:
-        lightest = {grade: min(item_grammages[grade]) for grade in suited}
-        return min(suited, key=lambda grade: abs(lightest[grade] - grammage))
+        distances = {}
+        for grade in suited:
+            lightest = min(item_grammages[grade])
+            distances[grade] = abs(lightest - grammage)
+        return min(suited, key=lambda grade: distances[grade])
     new_grade = _grade_with_grammage(typed_grade, grammage)
     catalogue.typed_grades[new_grade] = typed_grade
     return new_grade

@@ -68,7 +68,7 @@ def read_items(
             _merge_facts(table, name, facts_by_name[name], facts)
             if values.get("stock") or values.get("backlog"):
                 origins[numbers_by_name[name]].note("item", f"{name}'s stock and backlog were counted once.")
-        elif name:
+        elif name:  # It is empty after a fault.
             number = len(origins)
             origins[number] = Origin(table, row)
             refuse_too_many_items(number, origins[number])

@@ -89,7 +89,7 @@ def find_machine(names: Sequence[str], cell: Any) -> int:
 def with_known_machines(catalogue: ItemCatalogue, names: Sequence[str]) -> ItemCatalogue:
     """Split each item's list of machines into names, spelt as in `names`. With no table of machines, drop the lists.
 
-    Until now `item.machines` has held the whole cell, such as `M1; m2`, as its only entry.
+    In the given catalogue, `item.machines` holds the whole cell, such as `M1; m2`, as its only entry.
     """
     items = list(catalogue.items)
     for number, item in enumerate(items):

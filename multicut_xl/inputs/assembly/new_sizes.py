@@ -53,7 +53,10 @@ def find_items(
 def _add_new_sizes(
     numbers: Numbers, lines: Sequence[Line], catalogue: ItemCatalogue
 ) -> tuple[ItemCatalogue, dict[int, int]]:
-    """Read lines that give sizes. Return the catalogue with their new items, and each line's item by row number."""
+    """Read lines that give sizes. Return the catalogue with their new items, and each line's item by row number.
+
+    A line whose name is known is checked against that item. Any other adds an item, unless its name has a fault.
+    """
     table = numbers.table
     name_column = table.column("item")
     columns = fact_columns(numbers, NEW_SIZE_ROLES, catalogue.winder)
@@ -68,7 +71,9 @@ def _add_new_sizes(
             name = table.read(row, name_column, item_name, if_bad="")
         else:
             name = _name_for_unnamed_row(values, items)
-        number = new_numbers.get(name.casefold(), catalogue.number_of(name))
+        number = new_numbers.get(name.casefold())
+        if number is None:
+            number = catalogue.number_of(name)
         if number is not None:
             _check_row_against_item(items[number], values, origin)
         elif name:

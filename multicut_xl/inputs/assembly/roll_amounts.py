@@ -124,7 +124,7 @@ class LotReader:
         """Return the row's length, or else the length that its tonnes make. If the two disagree, add a note."""
         if tonnes is None:
             return _WebFigure(length)
-        from_tonnes = tonnes / tonnes_per_web if tonnes else 0.0
+        from_tonnes = tonnes / tonnes_per_web if tonnes else 0.0  # 0 tonnes need no grammage.
         if length is None:
             return _from_a_weight(from_tonnes, tonnes_per_web)
         if _disagree(length, from_tonnes):
@@ -138,7 +138,7 @@ class LotReader:
         """Return the row's price for a unit of web, or else what its price per tonne makes. They must not disagree."""
         if price_per_tonne is None:
             return _WebFigure(price_per_web)
-        from_tonnes = price_per_tonne * tonnes_per_web if price_per_tonne else 0.0
+        from_tonnes = price_per_tonne * tonnes_per_web if price_per_tonne else 0.0  # A price of 0 needs no grammage.
         if price_per_web is None:
             return _from_a_weight(from_tonnes, tonnes_per_web)
         if _disagree(price_per_web, from_tonnes):

@@ -111,7 +111,7 @@ def read_by_item_and_period(numbers: Numbers, demand: Demand) -> Floats:
             refuse_repeat(table, row, item_column, item, first_rows)
         for column, period in periods.items():
             value = numbers.read(row, column, value_spec.kind)
-            if value is not None and item != NO_ITEM:
+            if value is not None and item != NO_ITEM:  # A row with no item is read only for its faults.
                 values[item, period] = value
     return values
 

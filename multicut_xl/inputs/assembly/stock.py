@@ -44,7 +44,7 @@ def _read_counts(catalogue: ItemCatalogue, numbers: Numbers) -> dict[int, float]
             known_lines.append(line)
             pieces = _pieces_in_row(numbers, line.row, catalogue, number)
             counts[number] = counts.get(number, 0.0) + pieces
-        elif name:
+        elif name:  # It is empty after a fault.
             unknown_rows.append(line.row)
     check_quantity_units(table, known_lines)
     if unknown_rows:

@@ -77,7 +77,7 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
 
 
 def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
-    """Return one note if the first open period is over by today, and otherwise none. A guessed year gets none."""
+    """Return one note if the first open period is over by today, and otherwise none. Dates with no year get none."""
     open_periods = np.flatnonzero(problem.is_open).tolist()
     year_is_guessed = calendar.own_dates and not readings(problem.periods[0])
     if not calendar.dates or not open_periods or year_is_guessed:
