@@ -1,1 +1,1 @@
-"""The email draft and its attachment."""
+"""This package makes the email draft and its attachment."""

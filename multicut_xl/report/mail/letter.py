@@ -1,194 +1,211 @@
-"""The unsent email: a short summary, read from the result sheets, in text and in HTML."""
+"""This module writes the unsent email: a short summary that is read from the result sheets.
+
+On every result sheet, A1 is the title and A2 says when it was made. On most of them, A3 is the sheet's verdict.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from email.message import EmailMessage
 from email.policy import SMTP
-from html import escape
 from typing import NamedTuple
 
-from multicut_xl.report.drawing import look, sections
+from multicut_xl.report.drawing import sections
 from multicut_xl.report.drawing.layout import Sheet, Value
 from multicut_xl.report.facts import wording
+from multicut_xl.report.mail.parts import Entry, Listing, Paragraph, Part, html_body, text_body
 from multicut_xl.report.sheets import deliveries, paper, summary
 from multicut_xl.report.sheets.summary_lists import BY_MACHINE, TO_ORDER, TO_RUN
 from multicut_xl.report.sheets.summary_parts import HEADLINE, STALE_CELL
 
-XLSX = "application", "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+XLSX_SUBTYPE = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MOST_WARNINGS = 5
-MOST_ROWS = 15
+MOST_ENTRIES = 15
 STALE = "The inputs have changed since this plan was made."
-STYLES = {
-    "title": f"font-size:20px;font-weight:bold;color:{look.INK};margin:18px 0 0",
-    "note": f"font-size:13px;color:{look.GREY};margin:4px 0 12px",
-    "text": "margin:12px 0",
-    "warning": f"color:{look.AMBER};background:{look.CREAM};padding:8px;margin:6px 0",
-}
-
-
-class Paragraph(NamedTuple):
-    kind: str
-    text: str
-
-
-class Listing(NamedTuple):
-    heading: str
-    rows: Sequence[tuple[str, str]]
 
 
 class Figure(NamedTuple):
-    """A cell of a table, with the unit in its column's header."""
+    """A figure is a cell of a sheet's table, with the unit from its column's header."""
 
     value: Value
     unit: str
 
     def __str__(self) -> str:
-        return f"{_shown(self.value)} {self.unit}".strip()
+        return f"{_as_text(self.value)} {self.unit}".strip()
 
 
-Record = dict[str, Figure]
+Record = dict[str, Figure]  # This is a row's filled cells, by their headers without the units.
 
 
 def letter(sheets: Mapping[str, Sheet], file_name: str, attachment: bytes) -> bytes:
-    """Return the .eml. The planner's mail program supplies its sender, and asks for its recipient."""
-    parts = [*_parts(sheets), Paragraph("note", f"Attached: {file_name} ({', '.join(sheets)}).")]
-    first = next(iter(sheets.values()))
+    """Return the .eml that sums up the sheets, with the workbook `attachment` attached as `file_name`.
+
+    The planner's mail program supplies the sender, and asks for the recipient.
+    """
+    parts = list(_summary_of(sheets))
+    parts.append(Paragraph("note", f"Attached: {file_name} ({', '.join(sheets)})."))
+    first_sheet = next(iter(sheets.values()))
     message = EmailMessage(SMTP)
-    # A mail program would decode =?...?= in a header, and the title holds the planner's own labels.
-    title = wording.one_line(str(first["A1"])).replace("=?", "= ?")
-    message["Subject"] = f"{title} (made {wording.day_made(first['A2'])})"
-    message["X-Unsent"] = "1"  # Outlook's mark of a draft.
+    message["Subject"] = _subject(first_sheet)
+    message["X-Unsent"] = "1"  # This is Outlook's mark of a draft.
     message["X-Uniform-Type-Identifier"] = "com.apple.mail-draft"
-    # Outlook garbles quoted-printable text in a draft.
-    message.set_content("\n\n".join(map(_text, parts)) + "\n", cte="base64")
-    body = "\n".join(map(_html, parts))
-    page = f'<html><body style="font:15px Calibri,Arial,sans-serif;max-width:560px">\n{body}\n</body></html>\n'
-    message.add_alternative(page, subtype="html", cte="base64")
-    message.add_attachment(attachment, *XLSX, filename=file_name)
+    # Outlook garbles quoted-printable text in a draft, so both bodies are in base64.
+    message.set_content(text_body(parts), cte="base64")
+    message.add_alternative(html_body(parts), subtype="html", cte="base64")
+    message.add_attachment(attachment, maintype="application", subtype=XLSX_SUBTYPE, filename=file_name)
     return message.as_bytes()
 
 
-def _parts(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
+def _subject(sheet: Sheet) -> str:
+    """Return the email's subject, which is the sheet's title and the day on which it was made."""
+    # A mail program would decode =?...?= in a header, and the title holds the planner's own labels.
+    title = _title(sheet).replace("=?", "= ?")
+    return f"{title} (made {wording.day_made(sheet['A2'])})"
+
+
+def _title(sheet: Sheet) -> str:
+    return wording.one_line(str(sheet["A1"]))
+
+
+def _summary_of(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
+    """Yield a section for each job whose results are among the sheets: the plan in full, and the others in brief."""
     for name in ("Summary", "Estimates", "Risk", "Score"):
         if name not in sheets:
             continue
         sheet = sheets[name]
-        yield Paragraph("title", wording.one_line(str(sheet["A1"])))
+        yield Paragraph("title", _title(sheet))
         yield Paragraph("note", str(sheet["A2"]))
         if name == "Summary":
-            yield from _answer(sheets)
-            yield from _figures(sheets)
+            yield from _plans_verdict(sheets)
+            yield from _plans_warnings(sheet)
+            yield from _plans_figures(sheets)
         else:
             yield Paragraph("text", str(sheet["A3"]))
 
 
-def _answer(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
-    """Yield the headline, what has changed, the late orders and the warnings."""
-    sheet = sheets["Summary"]
-    if sheet[STALE_CELL]:
+def _plans_verdict(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
+    """Yield the plan's headline, what has changed and the late orders. A plan that is out of date says so first."""
+    if sheets["Summary"][STALE_CELL]:
         yield Paragraph("warning", STALE)
-    headline = str(sheet[HEADLINE])
+    headline = str(sheets["Summary"][HEADLINE])
     yield Paragraph("text", headline)
     if "Changes" in sheets:
         yield Paragraph("text", str(sheets["Changes"]["A3"]))
     if "Deliveries" in sheets:
-        orders = sheets["Deliveries"]
-        if str(orders["A3"]) not in headline:
-            yield Paragraph("text", str(orders["A3"]))
-        yield from _listed("Late orders", [_late_order(row) for row in deliveries.read_back_late_rows(orders)], orders)
-    warnings = sections.read_back_warnings(sheet)
-    yield from (Paragraph("warning", warning) for warning in warnings[:MOST_WARNINGS])
-    if len(warnings) > MOST_WARNINGS:
-        yield Paragraph("warning", f"The Summary has {wording.count(len(warnings) - MOST_WARNINGS, 'more warning')}.")
+        deliveries_sheet = sheets["Deliveries"]
+        lines_on_time = str(deliveries_sheet["A3"])
+        if lines_on_time not in headline:
+            yield Paragraph("text", lines_on_time)
+        late_orders = [_late_order_entry(row) for row in deliveries.read_back_late_rows(deliveries_sheet)]
+        yield from _short_listing("Late orders", late_orders, deliveries_sheet)
 
 
-def _figures(sheets: Mapping[str, Sheet]) -> Iterator[Paragraph | Listing]:
-    """Yield the plan's main figures, each machine's load, and the paper."""
-    sheet = sheets["Summary"]
-    figures = (
-        (str(sheet[one.label]), _shown(sheet[one.figure], one.is_share)) for one in summary.mailed_figures(sheet)
-    )
-    yield Listing("The plan", [(label, value) for label, value in figures if value])
-    for title, describe in ((BY_MACHINE, _machine), (TO_ORDER, _roll), (TO_RUN, _roll)):
-        records = _records(sheet, title)
-        if records:
-            yield Listing(title, [describe(record) for record in records])
+def _plans_warnings(summary_sheet: Sheet) -> Iterator[Paragraph]:
+    """Yield the first of the Summary's warnings, and say how many more it has."""
+    warnings = sections.read_back_warnings(summary_sheet)
+    for warning in warnings[:MOST_WARNINGS]:
+        yield Paragraph("warning", warning)
+    left_out = len(warnings) - MOST_WARNINGS
+    if left_out > 0:
+        yield Paragraph("warning", f"The Summary has {wording.count(left_out, 'more warning')}.")
+
+
+def _plans_figures(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
+    """Yield listings of the plan's main figures, of each machine's load, and of the paper."""
+    summary_sheet = sheets["Summary"]
+    yield Listing("The plan", _main_figures(summary_sheet))
+    machines = _read_records(summary_sheet, BY_MACHINE)
+    if machines:
+        yield Listing(BY_MACHINE, [_machine_entry(record) for record in machines])
+    for title in (TO_ORDER, TO_RUN):
+        rolls = _read_records(summary_sheet, title)
+        if rolls:
+            yield Listing(title, [_roll_entry(record) for record in rolls])
     if "Paper" in sheets:
-        to_buy = _records(sheets["Paper"], paper.TO_BUY)
-        yield from _listed(paper.TO_BUY, [_roll(record) for record in to_buy], sheets["Paper"])
+        to_buy = [_roll_entry(record) for record in _read_records(sheets["Paper"], paper.TO_BUY)]
+        yield from _short_listing(paper.TO_BUY, to_buy, sheets["Paper"])
 
 
-def _records(sheet: Sheet, title: str) -> list[Record]:
-    """Read back the rows of a table, each by the names in its header. A column with no header is the note."""
-    header, *rows = sections.read_back_table(sheet, title) or [[]]
+def _main_figures(summary_sheet: Sheet) -> list[Entry]:
+    """Return those of the Summary's figures that the email quotes and that are filled in, with their labels."""
+    entries = []
+    for addresses in summary.mailed_figures(summary_sheet):
+        label = str(summary_sheet[addresses.label])
+        value = _as_text(summary_sheet[addresses.figure], addresses.is_share)
+        if value:
+            entries.append(Entry(label, value))
+    return entries
+
+
+def _read_records(sheet: Sheet, title: str) -> list[Record]:
+    """Read back the rows of the table under this title. A header such as "Length (m)" gives a name and a unit."""
+    table = sections.read_back_table(sheet, title)
+    if not table:
+        return []
+    header_row, *rows = table
+    headers = [str(header) if header else "Note" for header in header_row]
     records = []
     for row in rows:
         record = {}
-        for heading, value in zip(header, row, strict=True):
-            name, _, unit = str(heading or "Note").partition(" (")
+        for header, value in zip(headers, row, strict=True):
+            name, _, unit = header.partition(" (")
             if value is not None:
                 record[name] = Figure(value, unit.removesuffix(")"))
         records.append(record)
     return records
 
 
-def _listed(heading: str, rows: list[tuple[str, str]], sheet: Sheet) -> Iterator[Paragraph | Listing]:
-    if rows:
-        yield Listing(heading, rows[:MOST_ROWS])
-    if len(rows) > MOST_ROWS:
-        yield Paragraph("note", f"The {sheet.name} sheet has {len(rows) - MOST_ROWS:,} more.")
+def _short_listing(heading: str, entries: list[Entry], sheet: Sheet) -> Iterator[Part]:
+    """Yield a listing of the first entries, if there are any, and a note that the sheet has the rest."""
+    if entries:
+        yield Listing(heading, entries[:MOST_ENTRIES])
+    left_out = len(entries) - MOST_ENTRIES
+    if left_out > 0:
+        yield Paragraph("note", f"The {sheet.name} sheet has {left_out:,} more.")
 
 
-def _late_order(row: deliveries.DeliveryRow) -> tuple[str, str]:
+def _late_order_entry(row: deliveries.DeliveryRow) -> Entry:
+    """Return an entry such as "4711, Northfold, B: due Mon, ships Tue (no paper)", with any cure after it."""
     outcome = f"ships {row.ships}" if row.ships else str(row.status).lower()
-    text = f"due {row.due}, {outcome} ({str(row.why).lower()})"
+    reason = str(row.why).lower()
+    text = f"due {row.due}, {outcome} ({reason})"
     if row.cure:
         text += f". {row.cure}"
-    return _joined(row.order, row.customer, row.item), wording.one_line(text)
+    return Entry(_comma_list(row.order, row.customer, row.item), wording.one_line(text))
 
 
-def _machine(record: Record) -> tuple[str, str]:
-    runs = str(record.get("Runs", 0))
-    parts = ["1 run" if runs == "1" else f"{runs} runs", record.get("Load"), record.get("Worked")]
+def _machine_entry(record: Record) -> Entry:
+    """Return an entry with a machine's name, and its runs, its web length, its hours and how busy it is."""
+    run_count = str(record.get("Runs", 0))
+    runs = "1 run" if run_count == "1" else f"{run_count} runs"
+    details = [runs, record.get("Load"), record.get("Worked")]
     if "Busy" in record:
-        parts.append(f"{record['Busy']} busy")
+        details.append(f"{record['Busy']} busy")
     if "Note" in record:
-        parts.append(str(record["Note"]).lower())
-    return _joined(record.get("Machine")), _joined(*parts)
+        details.append(str(record["Note"]).lower())
+    return Entry(_comma_list(record.get("Machine")), _comma_list(*details))
 
 
-def _roll(record: Record) -> tuple[str, str]:
+def _roll_entry(record: Record) -> Entry:
+    """Return an entry such as "Kraft, 2,800 mm: 1,200 m, 0.67 t, by Tue", as far as the record has these."""
+    names: list[object] = [record.get("Grade")]
     width = record.get("Roll")
-    size = f"{wording.figure(width.value)} {width.unit}" if width and isinstance(width.value, int | float) else None
-    by = f"by {record['Needed by']}" if "Needed by" in record else None
-    return _joined(record.get("Grade"), size), _joined(record.get("Length"), record.get("Weight"), by)
+    if width and isinstance(width.value, int | float):
+        names.append(f"{wording.figure(width.value)} {width.unit}")
+    details: list[object] = [record.get("Length"), record.get("Weight")]
+    if "Needed by" in record:
+        details.append(f"by {record['Needed by']}")
+    return Entry(_comma_list(*names), _comma_list(*details))
 
 
-def _joined(*parts: object) -> str:
-    return wording.one_line(", ".join(str(part) for part in parts if part))
+def _comma_list(*values: object) -> str:
+    """Join the values that are not empty with commas, on one line."""
+    texts = [str(value) for value in values if value]
+    return wording.one_line(", ".join(texts))
 
 
-def _shown(value: Value, share: bool = False) -> str:
+def _as_text(value: Value, is_share: bool = False) -> str:
+    """Write a cell's value for the email: a share as a percentage, another number as an amount, and None as ""."""
     if isinstance(value, int | float):
-        return f"{value:.1%}" if share else wording.amount(value)
-    return str(value or "")
-
-
-def _text(part: Paragraph | Listing) -> str:
-    if isinstance(part, Listing):
-        return "\n".join([part.heading, *(f"- {label}: {value}" for label, value in part.rows)])
-    return f"Warning: {part.text}" if part.kind == "warning" else part.text
-
-
-def _html(part: Paragraph | Listing) -> str:
-    if isinstance(part, Paragraph):
-        return f'<p style="{STYLES[part.kind]}">{escape(part.text)}</p>'
-    cell = f"padding:4px 8px;border-bottom:1px solid {look.LIGHT_GREY}"
-    band = f"{cell};color:{look.WHITE};background:{look.INK}"
-    rows = "".join(
-        f'<tr><td style="{cell}">{escape(label)}</td><td align="right" style="{cell}">{escape(value)}</td></tr>'
-        for label, value in part.rows
-    )
-    heading = f'<tr><th colspan="2" align="left" style="{band}">{escape(part.heading)}</th></tr>'
-    return f'<table width="100%" style="border-collapse:collapse;margin:12px 0">{heading}{rows}</table>'
+        return f"{value:.1%}" if is_share else wording.amount(value)
+    return str(value) if value else ""

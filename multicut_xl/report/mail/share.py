@@ -1,4 +1,4 @@
-"""Results to send on. Only the cells that results own are copied, so nothing else in a workbook can leak."""
+"""This module makes results ready to send on. It copies only the cells that results own, so nothing else can leak."""
 
 from __future__ import annotations
 
@@ -16,13 +16,13 @@ from multicut_xl.report.drawing.xlsx import workbook_bytes
 from multicut_xl.report.facts import wording
 from multicut_xl.report.mail.letter import STALE, letter
 
-Cells = Sequence[Sequence[Any]]
-MOST_EMPTY_ROWS = 100  # More than ever lie between two results.
-FILE_NAMES = {"Estimates": "quick-estimate", "Risk": "risk-comparison", "Score": "plan-score"}
+Cells = Sequence[Sequence[Any]]  # These are a sheet's values by row, from A1 on.
+MOST_EMPTY_ROWS = 100  # This is more than ever lie between two results.
+FILE_NAMES = {"Estimates": "quick-estimate", "Risk": "risk-comparison", "Score": "plan-score"}  # By the first sheet.
 
 
 class Draft(NamedTuple):
-    """An unsent email, the workbook that is attached to it, and a file name for both without its extension."""
+    """A draft is an unsent email, the workbook that is attached to it, and a file name for both with no extension."""
 
     eml: bytes
     xlsx: bytes
@@ -31,49 +31,80 @@ class Draft(NamedTuple):
 
 def draft_from_file(path: Path) -> bytes:
     """Return the .eml for a results file, or for a planner's workbook that holds results."""
-    cells = {name: _grid(RESULTS[name], filled) for name, filled in read_sheets(path, RESULTS).items()}
-    return draft_from_cells(cells, path.name).eml
+    cells_by_sheet = {}
+    for name, filled_cells in read_sheets(path, RESULTS).items():
+        cells_by_sheet[name] = _as_rows(filled_cells, RESULTS[name])
+    return draft_from_cells(cells_by_sheet, path.name).eml
 
 
-def draft_from_cells(cells: Mapping[str, Cells], source: str = "This workbook") -> Draft:
-    """Make the draft from the values of each sheet, which start at A1 and are given by the sheet's name."""
-    sheets = {}
-    for name, layout in RESULTS.items():
-        grid = [[_value(cell) for cell in row] for row in cells.get(name, ())]
-        if wording.day_made(value_at(grid, "A2")):  # Otherwise it is empty, or a planner's own sheet of that name.
-            sheets[name] = Sheet.from_grid(layout.found_in(grid), grid)
+def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This workbook") -> Draft:
+    """Make the draft from each sheet's values. `source` names the workbook in the error if it has no results."""
+    sheets = _result_sheets(cells_by_sheet)
     if not sheets:
         raise InputError(
             f"{source} holds no results to send. Press Plan week first, or share the file that `multicut plan` writes."
         )
-    first = next(iter(sheets.values()))
-    name = f"{FILE_NAMES.get(first.name, 'cutting-plan')}-{wording.day_made(first['A2'])}"
-    if "Summary" in sheets and _is_stale(cells["Summary"]):
-        # The workbook's own note is a formula, outside the cells that results own.
-        layout = replace(first.layout, areas=(*first.layout.areas, Area.of(STALE_CELL)))
-        sheets["Summary"] = Sheet(layout, (*first.blocks, [[STALE]]))
+    if "Summary" in sheets and _is_stale(cells_by_sheet["Summary"]):
+        sheets["Summary"] = _with_stale_note(sheets["Summary"])
+    first_sheet = next(iter(sheets.values()))
+    kind = FILE_NAMES.get(first_sheet.name, "cutting-plan")
+    file_stem = f"{kind}-{wording.day_made(first_sheet['A2'])}"
     xlsx = workbook_bytes(sheets.values())
-    return Draft(letter(sheets, f"{name}.xlsx", xlsx), xlsx, name)
+    eml = letter(sheets, f"{file_stem}.xlsx", xlsx)
+    return Draft(eml, xlsx, file_stem)
+
+
+def _result_sheets(cells_by_sheet: Mapping[str, Cells]) -> dict[str, Sheet]:
+    """Return the sheets that hold results, by name, each with only the cells that its layout owns."""
+    sheets = {}
+    for name, layout in RESULTS.items():
+        rows = []
+        for row in cells_by_sheet.get(name, ()):
+            rows.append([_writable_value(cell) for cell in row])
+        has_made_stamp = wording.day_made(value_at(rows, "A2")) != ""
+        if has_made_stamp:  # Otherwise the sheet is empty, or is a planner's own sheet of that name.
+            sheets[name] = Sheet.from_grid(layout.found_in(rows), rows)
+    return sheets
 
 
 def _is_stale(summary: Cells) -> bool:
+    """Return whether the Summary shows its note that the inputs have changed. An error value there says nothing."""
     note = value_at(summary, STALE_CELL)
-    return isinstance(note, str) and note != "" and not note.startswith("#")  # An error value says nothing.
+    if not isinstance(note, str) or note.startswith("#"):
+        return False
+    return note != ""
 
 
-def _value(cell: Any) -> Value:
+def _with_stale_note(summary: Sheet) -> Sheet:
+    """Return the Summary with a note that the inputs have changed.
+
+    The workbook's own note is a formula outside the cells that results own, so it was not copied.
+    """
+    areas = (*summary.layout.areas, Area.of(STALE_CELL))
+    note_block: list[list[Value]] = [[STALE]]
+    return Sheet(replace(summary.layout, areas=areas), (*summary.blocks, note_block))
+
+
+def _writable_value(cell: Any) -> Value:
+    """Return an empty cell, a text or a finite number as it is, and anything else, such as a date, as text."""
     if cell is None or isinstance(cell, str):
         return cell
-    return cell if isinstance(cell, int | float) and math.isfinite(cell) else str(cell)
+    is_finite_number = isinstance(cell, int | float) and math.isfinite(cell)
+    return cell if is_finite_number else str(cell)
 
 
-def _grid(layout: Layout, filled: Mapping[int, Mapping[int, Any]]) -> Cells:
-    """Return the rows from A1 to where the results end. A stray cell far below or beside them is left out."""
-    right = max(area.right for area in layout.areas)
-    grid: list[list[Any]] = []
-    for number, cells in filled.items():
-        if number > len(grid) + MOST_EMPTY_ROWS:
+def _as_rows(filled_cells: Mapping[int, Mapping[int, Any]], layout: Layout) -> Cells:
+    """Return a sheet's filled cells, which are by row and column, as lists from A1 to where the results end.
+
+    A stray cell far below the results, or to the right of the layout, is left out.
+    """
+    layouts_last_column = max(area.right for area in layout.areas)
+    rows: list[list[Any]] = []
+    for row_number, cells in filled_cells.items():
+        if row_number > len(rows) + MOST_EMPTY_ROWS:
             break
-        grid += [[]] * (number - 1 - len(grid))
-        grid.append([cells.get(column) for column in range(1, min(right, max(cells)) + 1)])
-    return grid
+        while len(rows) < row_number - 1:
+            rows.append([])
+        last_column = min(layouts_last_column, max(cells))
+        rows.append([cells.get(column) for column in range(1, last_column + 1)])
+    return rows
