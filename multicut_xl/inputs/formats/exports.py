@@ -92,9 +92,7 @@ def _identify(path: Path, choices: Choices) -> Export:
     source = file_source(path, Findings(choices=dict(choices)))
     if "items" not in source.grids:
         raise source.found.error()
-    grid = source.grids["items"]
-    top_rows = list(islice(grid.rows, _TOP_ROWS))
-    top = replace(grid, rows=top_rows, merged=(), file=path.name)
+    top = _top_of(source.grids["items"], path.name)
 
     as_list = _try_as("items", top, choices)
     has_demand_apart_from_sizes = "demand" in source.grids or "orders" in source.grids
@@ -117,6 +115,12 @@ def _identify(path: Path, choices: Choices) -> Export:
     return _checked_export(path, kind, attempt_by_kind[kind])
 
 
+def _top_of(grid: Grid, file_name: str) -> Grid:
+    """Return the grid's first rows, kept in a list so that they can be read several times."""
+    top_rows = list(islice(grid.rows, _TOP_ROWS))
+    return replace(grid, rows=top_rows, merged=(), file=file_name)
+
+
 def _try_as(table_name: str, top: Grid, choices: Choices) -> _Attempt:
     """Try to read the top of an export as the table of this name."""
     found = Findings(choices=dict(choices))
@@ -130,13 +134,15 @@ def _try_as(table_name: str, top: Grid, choices: Choices) -> _Attempt:
 def _kind_or_error(as_list: Table, as_rolls: Table | None, as_stock: Table | None) -> str:
     """Return the name of the table that the export holds, or raise the questions that would settle it.
 
-    Faults in the export's rows are not raised here. They are left to whoever reads the rows.
+    The rules start from fresh findings, so that faults in the export's rows are left to whoever reads the rows.
     """
-    without_row_faults = Findings(choices=as_list.found.choices, readings=dict(as_list.found.readings))
-    kind = kind_of_export(replace(as_list, found=without_row_faults), as_rolls, as_stock)
-    if kind is None:
-        without_row_faults.faults.extend(_questions(as_list.found))
-        raise without_row_faults.error()
+    fresh_findings = Findings(choices=as_list.found.choices, readings=dict(as_list.found.readings))
+    table = replace(as_list, found=fresh_findings)
+    kind = kind_of_export(table, as_rolls, as_stock)
+    if kind is None:  # The rules have added their own question or fault.
+        earlier_questions = _questions(as_list.found)
+        fresh_findings.faults.extend(earlier_questions)
+        raise fresh_findings.error()
     return kind
 
 

@@ -43,23 +43,14 @@ def named_source(
     ranges_by_input = _group_by_input(ranges)
     version = _format_version(ranges_by_input.pop("format_version", {}), found)
 
-    grids = {}
-    faulty = set()
-    for name, candidates in ranges_by_input.items():
-        if SINCE[name] > version:
-            found.notes.append(_too_new_note(name, candidates))
-            continue
-        grid = _choose_range(name, candidates, needs_excel, found)
-        if grid:
-            grids[name] = grid
-        else:
-            faulty.add(name)
+    grids, faulty = _choose_ranges(ranges_by_input, version, needs_excel, found)
     if "columns" in grids:
         read_choices(grids["columns"], found)
     if find_unnamed:
         grids.update(find_unnamed())
 
-    faulty |= _report_absent_inputs(ranges, {*grids, *faulty}, version, found)
+    present = faulty.union(grids)
+    faulty |= _report_absent_inputs(ranges, present, version, found)
     if find_unnamed:  # A plain list of orders is tied to no older format.
         version = FORMAT_VERSION
     return Source(grids, found, frozenset(faulty), version)
@@ -88,6 +79,24 @@ def _group_by_input(ranges: Ranges) -> dict[str, dict[str, Grid | None]]:
             group = groups.setdefault(bare_name(spelling), {})
             group[spelling] = grid
     return groups
+
+
+def _choose_ranges(
+    ranges_by_input: Mapping[str, Ranges], version: int, needs_excel: Mapping[str, str], found: Findings
+) -> tuple[dict[str, Grid], set[str]]:
+    """Return the range of each input that a workbook of this format `version` may have, and the names with a fault."""
+    grids = {}
+    faulty = set()
+    for name, candidates in ranges_by_input.items():
+        if SINCE[name] > version:
+            found.notes.append(_too_new_note(name, candidates))
+            continue
+        grid = _choose_range(name, candidates, needs_excel, found)
+        if grid:
+            grids[name] = grid
+        else:
+            faulty.add(name)
+    return grids, faulty
 
 
 def _too_new_note(name: str, candidates: Ranges) -> Fault:

@@ -17,6 +17,7 @@ from multicut_xl.inputs.tables.choices import Choices
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, missing_roles
 
 _SEPARATORS = ",;\t|"
+_SIGNS_OF_AN_EMPTY_ROW = _SEPARATORS + ' "'
 _HEADER_LINES = 2 * HEADER_ROWS  # The header is among so many lines at the top.
 _LONGEST_HEADER_LINE = 5000
 _MOST_CELLS_IN_A_REMARK = 2  # A row of so few cells is a title or a remark, and not one that has slipped.
@@ -30,7 +31,7 @@ class _Merit(NamedTuple):
     """These speak for a separator, the weightiest first. So of two separators, the better one has the larger tuple.
 
     `header_fit` is 0 if some line splits into a whole header, and is 1 less for each role that the best line lacks.
-    `even_lines` is the most lines that have the same number of the separator, outside quotes.
+    `even_lines` counts the lines that it splits into the same number of cells.
     """
 
     header_fit: int
@@ -56,11 +57,11 @@ def _declared_separator(text: str) -> str | None:
 
 
 def _guess_separator(sample: str, table_name: str, choices: Choices) -> str:
-    """Return the separator that makes a header of some line. Failing that, it is the one that parts lines evenly."""
+    """Return the separator that makes a header of some line. Failing that, return the one that splits most evenly."""
     candidates = [separator for separator in _SEPARATORS if separator in sample]
     if not candidates:
         return ","
-    filled_lines = (line for line in sample.splitlines() if line.strip(f' "{_SEPARATORS}'))
+    filled_lines = (line for line in sample.splitlines() if line.strip(_SIGNS_OF_AN_EMPTY_ROW))
     lines = [line[:_LONGEST_HEADER_LINE] for line in islice(filled_lines, _HEADER_LINES)]
 
     def merit(separator: str) -> _Merit:
@@ -81,7 +82,10 @@ def _fewest_missing_roles(lines: list[str], separator: str, table_name: str, cho
 
 
 def _count_even_lines(lines: list[str], separator: str) -> int:
-    """Return the most lines that have the same number of separators outside quotes. Lines with none do not count."""
+    """Count the lines that split into the same number of cells: for lines with 4, 4, 4 and 2 separators, return 3.
+
+    Separators within quotes do not count, and nor do lines that have none.
+    """
     lines_by_separator_count: Counter[int] = Counter()
     for line in lines:
         separator_count = _QUOTED_TEXT.sub("", line).count(separator)

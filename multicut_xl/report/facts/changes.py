@@ -126,6 +126,7 @@ def _moved_work(runs_before: Iterable[NamedRun], runs_now: Iterable[NamedRun]) -
                 pieces = min(lost[old_machine], gained[new_machine])
                 lost[old_machine] -= pieces
                 gained[new_machine] -= pieces
+                # A plan that was made without a table of machines names none, so nothing can be said to have moved.
                 both_have_names = old_machine != "" and new_machine != ""
                 if both_have_names and pieces > notable_pieces:
                     yield MovedWork(item, old_machine, new_machine, int(pieces))

@@ -73,19 +73,28 @@ def _ask_for_time(plan: Plan, delivery: Delivery) -> str:
             return f"add about {time_needed} by {day}"
         idle_machine = machine_name if machine_name else "the machine"
         return f"let {idle_machine} work on {day}"
+    last_working_period = int(working_periods[-1])
+    what_to_add = _limits_to_raise(plan, run.machine, last_working_period, length, time_needed)
+    return f"add about {what_to_add} by {day}"
 
-    # On the last working day, whichever limit is the tighter must be raised, and the other too if it is close.
-    last_working_period = working_periods[-1]
-    web_left_by_clock = causes.spare_web[run.machine, last_working_period]
-    web_left_by_capacity = causes.spare_capacity[last_working_period]
-    needs_capacity = web_left_by_capacity < web_left_by_clock + length
-    needs_hours = web_left_by_clock < web_left_by_capacity + length
-    if not needs_capacity:
-        return f"add about {time_needed} by {day}"
-    capacity_needed = wording.web(problem, math.ceil(length))
-    if needs_hours:
-        return f"add about {capacity_needed} of capacity and {time_needed} by {day}"
-    return f"add about {capacity_needed} of capacity by {day}"
+
+def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_needed: str) -> str:
+    """Say what a period needs for one more run of this length: "2 hours", "500 m of capacity", or both.
+
+    Of the machine's hours and the setting `capacity`, the tighter limit must be raised. So must the other, unless it
+    already leaves room for the run beyond that. `time_needed` is the run's time in words.
+    """
+    causes = lateness.causes_in(plan)
+    room_by_clock = causes.spare_web[machine, period]
+    room_by_capacity = causes.spare_capacity[period]
+    capacity_is_ample = room_by_capacity >= room_by_clock + length
+    if capacity_is_ample:
+        return time_needed
+    capacity_needed = f"{wording.web(plan.problem, math.ceil(length))} of capacity"
+    hours_are_ample = room_by_clock >= room_by_capacity + length
+    if hours_are_ample:
+        return capacity_needed
+    return f"{capacity_needed} and {time_needed}"
 
 
 def _fastest_run(problem: Problem, lone_runs: list[LoneRun]) -> LoneRun:

@@ -126,32 +126,40 @@ class Causes:
         return float(room_in_each_period[: period + 1].sum())
 
     def paper_lacking(self, rolls: tuple[int, ...], period: int) -> float:
-        """Return how much more web length of the widest of these rolls it would take to make what is owed of them.
+        """Return how much paper is lacking for the items that are owed at the period's end and fit only these rolls.
 
-        That counts the items that are owed at the end of the period and fit no other roll, and allows for no side trim.
-        The result is 0 or less if enough paper is left.
+        The result is a web length of the widest roll, which is the last. It is 0 or less if enough paper is left.
         """
         if (rolls, period) not in self._paper_lacking:
-            self._paper_lacking[rolls, period] = self._work_out_paper_lacking(list(rolls), period)
+            area_lacking = self._area_owed(rolls, period) - self._area_left(rolls, period)
+            widest = self._usable_widths[rolls[-1]]
+            self._paper_lacking[rolls, period] = float(area_lacking / widest)
         return self._paper_lacking[rolls, period]
 
-    def _work_out_paper_lacking(self, rolls: list[int], period: int) -> float:
-        """Return the area that only these rolls can supply, less the area left of them, as length of the widest."""
+    def _area_owed(self, rolls: tuple[int, ...], period: int) -> float:
+        """Return the area of the pieces that are owed at the period's end, of the items that fit only these rolls."""
         problem = self.plan.problem
-        length_left = self.plan.left[rolls, period]
-        if np.isinf(length_left).any():
-            return -np.inf
-        usable_length = np.where(self.is_empty[rolls, period], 0, length_left)
-        least_edge_trim = min(machine.edge_trim for machine in problem.machines)
-        usable_widths = problem.paper.widths[rolls] - least_edge_trim
-        area_left = usable_length @ usable_widths
-
-        owed = self.plan.owed[:, period]
+        owed = self.plan.owed[:, period]  # This is by item.
         owed_items = np.flatnonzero(owed).tolist()
-        dependent_items = [item for item in owed_items if set(self.rolls_for(item)).issubset(rolls)]
+        items = [item for item in owed_items if set(self.rolls_for(item)).issubset(rolls)]
         area_of_a_good_piece = problem.width * problem.web_length / problem.good_share
-        area_needed = owed[dependent_items] @ area_of_a_good_piece[dependent_items]
-        return float((area_needed - area_left) / usable_widths[-1])
+        return float(owed[items] @ area_of_a_good_piece[items])
+
+    def _area_left(self, rolls: tuple[int, ...], period: int) -> float:
+        """Return the usable area that is left of these rolls at the period's end. It is infinite with no limit."""
+        indices = list(rolls)
+        lengths = self.plan.left[indices, period]
+        if np.isinf(lengths).any():
+            return np.inf
+        usable_lengths = np.where(self.is_empty[indices, period], 0, lengths)
+        return float(usable_lengths @ self._usable_widths[indices])
+
+    @cached_property
+    def _usable_widths(self) -> Floats:
+        """Return each roll's width, less the least edge trim that any machine takes."""
+        problem = self.plan.problem
+        least_edge_trim = min(machine.edge_trim for machine in problem.machines)
+        return problem.paper.widths - least_edge_trim
 
     @cached_property
     def _items_in_no_pattern(self) -> set[int]:

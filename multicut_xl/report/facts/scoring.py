@@ -119,7 +119,7 @@ def figures(score: Score) -> list[tuple[str, float | None, float | None]]:
 
 
 def _output_and_totals(plan: Plan) -> Figures:
-    """Return the plan's figures of output, and after them its money spent and its planned cost."""
+    """Return the plan's paper, runs, lateness and surplus, and after them its money spent and its planned cost."""
     return output_of(plan) | {SPENT: money.spent(plan), PLANNED: plan.objective}
 
 
