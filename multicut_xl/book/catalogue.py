@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from multicut_xl.problem import Item, Problem
+from multicut_xl.runs import NamedRun
 
 _COUNT_COLUMNS = ("stock", "backlog")  # An export that has such a column sets it, even if every figure is 0.
 _SAME_PAPER = 0.05  # Grammages that are further apart than this share are different papers.
@@ -48,6 +49,7 @@ def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> Mer
     given_fields = _fields_given(exported, roles)
     items = [_with_typed_grade(book, item) for item in book.items]
     books_grades = {item.grade.casefold(): item.grade for item in items}
+    # A name is known in any case of letters, but its exact spelling wins.
     numbers_by_name = {item.name.casefold(): number for number, item in enumerate(items)}
     numbers_by_name |= {item.name: number for number, item in enumerate(items)}
     item_numbers = []
@@ -129,15 +131,13 @@ def _size_and_paper(book: Problem, item: Item) -> str:
 
 def _without_runs_of(book: Problem, item_names: set[str]) -> Problem:
     """Drop the fixed and the planned runs that hold any of these items."""
-    fixed_runs = []
-    for run in book.fixed_runs:
-        if item_names.isdisjoint(book.items[lane.item].name for lane in run.lanes):
-            fixed_runs.append(run)
-    book = replace(book, fixed_runs=tuple(fixed_runs))
+
+    def holds_any(run: NamedRun) -> bool:
+        """Tell whether the run has a lane of one of the items."""
+        return any(name in item_names for name, _, _ in run.lanes)
+
+    fixed_runs = tuple(run for run in book.fixed_runs if not holds_any(book.named(run)))
     if book.previous is None:
-        return book
-    planned_runs = []
-    for named_run in book.previous:
-        if item_names.isdisjoint(name for name, _, _ in named_run.lanes):
-            planned_runs.append(named_run)
-    return replace(book, previous=tuple(planned_runs))
+        return replace(book, fixed_runs=fixed_runs)
+    planned_runs = tuple(run for run in book.previous if not holds_any(run))
+    return replace(book, fixed_runs=fixed_runs, previous=planned_runs)

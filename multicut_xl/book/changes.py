@@ -56,7 +56,7 @@ class LineChanges(NamedTuple):
 def line_changes(
     before: Problem, after: Problem, counted_items: set[int], cancelled: set[tuple[str, str]]
 ) -> LineChanges:
-    """Compare the order lines of a book `before` and `after` an import. Its items keep their numbers.
+    """Return the lines that are new, changed, gone or shipped, between the book `before` an import and `after` it.
 
     Nothing leaves the stock of the `counted_items`: a count is right as it stands. Nor does anything leave it with
     a line that is `cancelled`. That set holds pairs of an order and an item's name.
@@ -64,13 +64,14 @@ def line_changes(
     old_lines = open_lines(before)
     new_open_lines = open_lines(after)
     new_lines = new_open_lines + after.closed_lines
-    successors = _match_lines(old_lines, new_lines)
+    closed_numbers = range(len(new_open_lines), len(new_lines))
+    successors = _match_lines(old_lines, new_lines)  # This maps an old line's number to its number among the new.
 
     changed = []
     gone = []
     for number, old in enumerate(old_lines):
-        is_still_open = number in successors and successors[number] < len(new_open_lines)
-        if not is_still_open:
+        is_gone = number not in successors or successors[number] in closed_numbers
+        if is_gone:
             gone.append(_line_change(after, old, was=old.open, now=0.0, details=f"{old.open:,.0f}"))
             continue
         new = new_lines[successors[number]]
@@ -96,7 +97,8 @@ def _taken_as_shipped(
 ) -> Iterator[LineChange]:
     """Yield a change of stock for each old line that has gone or shrunk, and so must have had pieces from the stock.
 
-    `successors` is what `_match_lines` returns. The other arguments are those of `line_changes`.
+    `successors` maps an old line's number to its number among the new lines. Nothing leaves the stock of the
+    `counted_items`, or with a line whose order and item's name are in `cancelled`.
     """
     old_lines = open_lines(before)
     new_lines = open_lines(after) + after.closed_lines

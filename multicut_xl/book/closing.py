@@ -81,7 +81,8 @@ def _is_idle(problem: Problem, period: int) -> bool:
 
 
 def _close(day: Day, as_planned: Day | None, today: date) -> Closed:
-    """Return the next morning's book with the day's log and notes. The log sets the day `as_planned` beside it."""
+    """Return the next morning's book with the day's log and notes. `as_planned` is the day as the plan had it."""
+    # Where order lines make up the forecast, stand them apart from it, so that each can be carried on by itself.
     day = replace(day, problem=lines_apart(day.problem))
     problem = day.problem
     evening = _book_in_the_evening(day, today)

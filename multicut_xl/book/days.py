@@ -1,4 +1,7 @@
-"""Work out a day's runs, its good pieces and its shipments. Whatever nobody reports went as planned."""
+"""Work out a day's runs, its good pieces and its shipments. Whatever nobody reports went as planned.
+
+A line's *offer* is the most pieces that it gets, if there are enough. It ships as soon as it can have its least.
+"""
 
 from __future__ import annotations
 
@@ -51,10 +54,12 @@ class Day:
 
     @property
     def label(self) -> str:
+        """Return the label of the day's own period."""
         return self.problem.periods[0]
 
     @property
     def runs(self) -> tuple[Run, ...]:
+        """Return the runs that were run."""
         return self.problem.done_runs
 
     @property
@@ -113,7 +118,7 @@ def day_of(
     else:
         shipped = _ship_by_the_plan(as_planned, as_it_went, made_later, reported, promises)
     due_lines = [number for number, line in enumerate(problem.lines) if line.period < periods_over]
-    pieces_by_line = dict.fromkeys(due_lines, 0.0) | shipped | reported
+    pieces_by_line = dict.fromkeys(due_lines, 0.0) | shipped | reported  # What the planner reports wins.
     return Day(as_it_went, pieces_by_line, promises)
 
 
@@ -180,29 +185,31 @@ def _ship_by_the_plan(
     reported: Mapping[int, float],
     promises: Promises | None,
 ) -> dict[int, float]:
-    """Return the pieces that shipped, by line: as the plan said, for each item whose day went as planned.
+    """Return the pieces that shipped, by line, on a day that has a plan. The two books have that day as done.
 
-    Of any other item, the lines that are due and complete ship. `made_later` has the good pieces of the plan's later
-    runs, as items by periods, and `reported` the pieces by line that the planner says have shipped.
+    An item whose day went as planned ships as the plan said. Of any other item, the lines that are due and complete
+    ship. `made_later` has the good pieces of the plan's later runs, as items by periods. `reported` has the pieces, by
+    line, that the planner says have shipped.
     """
-    planned = ship(as_planned, as_planned.already_made + made_later).shipments
-    offers = []
+    lines = as_planned.lines
+    planned_shipments = ship(as_planned, as_planned.already_made + made_later).shipments
+    offers = [
+        _offer_of_the_plan(as_planned, number, shipment, promises) for number, shipment in enumerate(planned_shipments)
+    ]
     changed_items = _items_not_as_planned(as_planned, as_it_went, reported)
-    for number, shipment in enumerate(planned):
-        offer = _offer_of_the_plan(as_planned, number, shipment, promises)
-        offers.append(offer.pieces)
-        if offer.is_outdated:
-            changed_items.add(as_planned.lines[number].item)
-    complete_lines = _ship_complete_lines(as_it_went, offers, reported) if changed_items else {}
+    changed_items |= {line.item for line, offer in zip(lines, offers, strict=True) if offer.is_outdated}
 
     shipped = {}
-    for number, shipment in enumerate(planned):
-        if as_it_went.lines[number].item in changed_items:
-            if number in complete_lines:
-                shipped[number] = complete_lines[number]
-        elif shipment.ships is not None and shipment.ships < as_it_went.done:
+    for number, shipment in enumerate(planned_shipments):
+        was_to_ship_today = shipment.ships is not None and shipment.ships < as_planned.done
+        if was_to_ship_today and lines[number].item not in changed_items:
             shipped[number] = shipment.pieces
-    return shipped
+    if changed_items:
+        complete_lines = _ship_complete_lines(as_it_went, [offer.pieces for offer in offers], reported)
+        for number, pieces in complete_lines.items():
+            if lines[number].item in changed_items:
+                shipped[number] = pieces
+    return dict(sorted(shipped.items()))
 
 
 def _items_not_as_planned(as_planned: Problem, as_it_went: Problem, reported_lines: Collection[int]) -> set[int]:

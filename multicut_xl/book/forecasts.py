@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -33,7 +35,7 @@ def with_forecast(book: Problem, forecast: Floats, exported: Calendar) -> tuple[
 
     names_to_come = _period_names(exported)[past_count:]
     if not all(old.matches(name) for name in names_to_come):
-        new = _calendar_for_both(book, exported, past_count)
+        new = _new_calendar(book, exported, past_count)
         book = on_periods(book, new, _new_periods(old, new))
     calendar = calendar_of(book)
     new_forecast = np.zeros(book.forecast.shape)
@@ -43,6 +45,11 @@ def with_forecast(book: Problem, forecast: Floats, exported: Calendar) -> tuple[
             matches = calendar.matches(exported.labels[column])
         new_forecast[:, matches[0]] += forecast[:, column]
     return replace(book, forecast=new_forecast), notes
+
+
+def _period_of_date(calendar: Calendar, day: date) -> int:
+    """Return the period that holds a date: `BEFORE` if it is earlier than all, or the count if it is later."""
+    return calendar.due_in(When(str(day), day))
 
 
 def _period_names(calendar: Calendar) -> list[str]:
@@ -55,43 +62,49 @@ def _period_names(calendar: Calendar) -> list[str]:
 def _count_past_periods(old: Calendar, exported: Calendar) -> int:
     """Count the exported periods that come before the first `old` one, going by date, by weekday or else by label."""
     if old.dates and exported.own_dates:
-        return max(0, exported.due_in(When("", old.dates[0])))
+        return max(0, _period_of_date(exported, old.dates[0]))
     if old.weekdays and old.weekdays[0] in exported.weekdays:
         return exported.weekdays.index(old.weekdays[0])
     matches = exported.matches(old.labels[0])
     return matches[0] if matches else 0
 
 
-def _calendar_for_both(book: Problem, exported: Calendar, past_count: int) -> Calendar:
-    """Return the exported periods without the first `past_count`.
+def _new_calendar(book: Problem, exported: Calendar, past_count: int) -> Calendar:
+    """Return the calendar that the book needs for an exported forecast, whose first `past_count` periods are past.
 
-    Where the book and the export both have dates, the book's periods stay too, as far as it has lines or fixed runs.
+    It has the export's other periods. Where both have dates, the book's days that have work in them stay too.
     """
     old = calendar_of(book)
+    if old.dates and exported.own_dates:
+        dates = _with_days_of_work(book, exported.own_dates[past_count:])
+        return Calendar(tuple(map(str, dates)), start=dates[0])
     labels = exported.labels[past_count:]
-    if not old.dates:
-        return Calendar(labels)
-    if not exported.own_dates:
-        starts_on_same_weekday = exported.weekdays[past_count : past_count + 1] == old.weekdays[:1]
-        return Calendar(labels, old.dates[0] if starts_on_same_weekday else None)
+    weekdays = exported.weekdays[past_count:]
+    starts_on_same_weekday = weekdays[:1] == old.weekdays[:1]  # Either may have no weekdays.
+    if old.dates and starts_on_same_weekday:
+        return Calendar(labels, start=old.dates[0])
+    return Calendar(labels)
 
-    dates = list(exported.own_dates[past_count:])
-    days_with_work = [old.dates[max(0, line.period)] for line in book.lines]  # An overdue line is the first day's work.
-    days_with_work += [old.dates[run.period] for run in book.fixed_runs]
-    if days_with_work:
-        if min(days_with_work) < dates[0]:
-            earlier_days = [day for day in old.dates if day < dates[0]]
-            dates = earlier_days + dates
-        last_day_with_work = max(days_with_work)
-        later_days = [day for day in old.dates if dates[-1] < day <= last_day_with_work]
-        dates += later_days
-    return Calendar(tuple(map(str, dates)), dates[0])
+
+def _with_days_of_work(book: Problem, exported_dates: Sequence[date]) -> list[date]:
+    """Add the book's own dates before and after the exported ones, so that none of its lines or fixed runs is lost."""
+    books_dates = calendar_of(book).dates
+    days_of_work = [books_dates[max(0, line.period)] for line in book.lines]  # An overdue line is the first day's.
+    days_of_work += [books_dates[run.period] for run in book.fixed_runs]
+    if not days_of_work:
+        return list(exported_dates)
+    earlier_days = []
+    if min(days_of_work) < exported_dates[0]:
+        earlier_days = [day for day in books_dates if day < exported_dates[0]]
+    last_day_of_work = max(days_of_work)
+    later_days = [day for day in books_dates if exported_dates[-1] < day <= last_day_of_work]
+    return [*earlier_days, *exported_dates, *later_days]
 
 
 def _new_periods(old: Calendar, new: Calendar) -> list[int]:
     """Return each old period's index in the new calendar: `BEFORE` if it is past, or the count if it is beyond."""
     if old.dates and new.dates:
-        return [new.due_in(When("", day)) for day in old.dates]
+        return [_period_of_date(new, day) for day in old.dates]
     new_periods = []
     has_new_begun = False
     for name in _period_names(old):

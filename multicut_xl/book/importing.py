@@ -119,7 +119,7 @@ def _starting_on(book: Problem, start_date: Any) -> Problem:
 
 
 def _read_with_stock_and_rolls(book: Problem, settings: Mapping[str, Any], exports: Mapping[str, Export]) -> Problem:
-    """Read the book again with any exports of stock and of rolls, so that all is checked against all.
+    """Read the book again with any exports of stock and of rolls, so that every table is checked against the rest.
 
     If that fails, and the export of rolls lacks some that the book needs, try again with those rolls as used up.
     """
@@ -129,13 +129,15 @@ def _read_with_stock_and_rolls(book: Problem, settings: Mapping[str, Any], expor
     except InputError as error:
         first_error = error
 
-    rolls_path = paths.pop("rolls", None)
-    exported_lots = lots_in(rolls_path, book) if rolls_path else ()
+    if "rolls" not in paths:
+        raise _pointing_at_exports(first_error, exports)
+    rolls_path = paths.pop("rolls")  # From here on, its lots are put into the book, and not read with it.
+    exported_lots = lots_in(rolls_path, book)
     used_up = used_up_lots(book, exported_lots)
     if not used_up:
         raise _pointing_at_exports(first_error, exports)
     names = first_few([lot.roll.label for lot in used_up])
-    note = f"{exports['rolls'].path.name} lacks these rolls, so they are taken to be used up: {names}."
+    note = f"{rolls_path.name} lacks these rolls, so they are taken to be used up: {names}."
     book = replace(book, lots=(*exported_lots, *used_up), warnings=(note,))
     try:
         return read_again(book, settings, paths)

@@ -57,7 +57,8 @@ def lengthen_to(problem: Problem, when: When, needs_own_period: bool = False) ->
     if when.day or calendar.matches(when.text):
         return problem
     weekday = weekday_of(when.text)
-    if calendar.weekdays and weekday >= 0:
+    is_a_weekday = weekday >= 0
+    if is_a_weekday and calendar.weekdays:
         return _lengthen_to_weekday(problem, weekday, needs_own_period)
     return _lengthen_to_label(problem, when.text)
 

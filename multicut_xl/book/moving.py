@@ -32,21 +32,21 @@ def on_periods(problem: Problem, calendar: Calendar, new_periods: Sequence[int])
     A period that is added has no forecast. Read the result again before you plan it: a later line may now be within
     reach.
     """
-    move = _CalendarMove(calendar_of(problem), calendar, new_periods)
-    lines = [move.line(line) for line in problem.lines + problem.later_lines]
-    fixed_runs = [run._replace(period=new_periods[run.period]) for run in problem.fixed_runs if move.keeps(run.period)]
+    mover = _Mover(calendar_of(problem), calendar, new_periods)
+    lines = [mover.move_line(line) for line in problem.lines + problem.later_lines]
+    fixed_runs = [run._replace(period=new_periods[run.period]) for run in problem.fixed_runs if mover.keeps(run.period)]
     actuals = [
-        replace(actual, period=new_periods[actual.period]) for actual in problem.actuals if move.keeps(actual.period)
+        replace(actual, period=new_periods[actual.period]) for actual in problem.actuals if mover.keeps(actual.period)
     ]
-    previous = None if problem.previous is None else move.named_runs(problem.previous)
+    previous = None if problem.previous is None else mover.move_named_runs(problem.previous)
     moved = replace(
         problem,
-        forecast=move.table_with_blanks(problem.forecast, blank=0.0),
-        tables={name: move.table(name, table) for name, table in problem.tables.items()},
-        lots=tuple(move.lot(lot) for lot in problem.lots),
-        lines=tuple(line for line in lines if line.period < move.new_count),
-        later_lines=tuple(line for line in lines if line.period == move.new_count),
-        closed_lines=tuple(move.line(line) for line in problem.closed_lines),
+        forecast=mover.move_with_blanks(problem.forecast, blank=0.0),
+        tables={name: mover.move_table(name, table) for name, table in problem.tables.items()},
+        lots=tuple(mover.move_lot(lot) for lot in problem.lots),
+        lines=tuple(line for line in lines if line.period < mover.new_count),
+        later_lines=tuple(line for line in lines if line.period == mover.new_count),
+        closed_lines=tuple(mover.move_line(line) for line in problem.closed_lines),
         fixed_runs=tuple(fixed_runs),
         actuals=tuple(actuals),
         previous=previous,
@@ -54,7 +54,7 @@ def on_periods(problem: Problem, calendar: Calendar, new_periods: Sequence[int])
     return on_calendar(moved, calendar.labels, calendar.start)
 
 
-class _CalendarMove:
+class _Mover:
     """This moves the parts of a book from the `old` calendar to the `new` one.
 
     `new_periods` gives the index in the new calendar of each old period.
@@ -72,22 +72,22 @@ class _CalendarMove:
         """Tell whether the new calendar still has this period."""
         return 0 <= self.new_periods[old_period] < self.new_count
 
-    def table(self, name: str, table: Floats) -> Floats:
+    def move_table(self, name: str, table: Floats) -> Floats:
         """Move the one of `problem.tables` that has this name. It is items by periods."""
         if name == "deviations":  # They are pieces of a forecast, which an added period does not have.
-            return self.table_with_blanks(table, blank=np.nan)
+            return self.move_with_blanks(table, blank=np.nan)
         if name == "budgets" and self.new_count == self.old_count:  # They count from whichever period is first.
             return table
-        return self._table_with_repeats(table)
+        return self._move_with_repeats(table)
 
-    def table_with_blanks(self, table: Floats, blank: float) -> Floats:
+    def move_with_blanks(self, table: Floats, blank: float) -> Floats:
         """Move a table of items by periods, with `blank` in the periods that are added."""
         moved = np.full((len(table), self.new_count), blank)
         for old_period in self.kept_periods:
             moved[:, self.new_periods[old_period]] = table[:, old_period]
         return moved
 
-    def _table_with_repeats(self, table: Floats) -> Floats:
+    def _move_with_repeats(self, table: Floats) -> Floats:
         """Move a table of items by periods. An added period repeats the same weekday, or else the last old period."""
         last_old_period = self.old_count - 1
         columns_to_copy = [last_old_period] * self.new_count
@@ -98,28 +98,30 @@ class _CalendarMove:
             columns_to_copy[self.new_periods[old_period]] = old_period
         return table[:, columns_to_copy]
 
-    def line(self, line: OrderLine) -> OrderLine:
+    def move_line(self, line: OrderLine) -> OrderLine:
         """Move an order line. One that is overdue, or due after the last period, stays so."""
         if line.period == BEFORE:
             return line
-        if line.period == self.old_count:
+        is_due_after_last_period = line.period == self.old_count
+        if is_due_after_last_period:
             return replace(line, period=self.new_count)
-        due = line.due
-        if due in self.old.labels or not due:  # A label may come round again, or be spelt otherwise now.
-            due = self._new_name(line.period)
+        # A label such as Mon may come round again, or be spelt otherwise now, so it gives way to the period's new name.
+        keeps_its_due = line.due and line.due not in self.old.labels
+        due = line.due if keeps_its_due else self._new_name(line.period)
         return replace(line, period=self.new_periods[line.period], due=due)
 
-    def lot(self, lot: Lot) -> Lot:
-        """Move a lot of paper. One whose day is past is in stock, and one that comes too late keeps its day's name."""
-        if lot.period == 0:
+    def move_lot(self, lot: Lot) -> Lot:
+        """Move a lot of paper. If its period is now past, it is in stock. If beyond the last, `arrives` names it."""
+        if lot.period == 0:  # It is in stock already.
             return lot
-        if lot.period == self.old_count:
+        comes_after_last_period = lot.period == self.old_count
+        if comes_after_last_period:
             return replace(lot, period=self.new_count)
         new_period = max(0, self.new_periods[lot.period])
         arrives = self._new_name(lot.period) if new_period == self.new_count else ""
         return replace(lot, period=new_period, arrives=arrives)
 
-    def named_runs(self, runs: Iterable[NamedRun]) -> tuple[NamedRun, ...]:
+    def move_named_runs(self, runs: Iterable[NamedRun]) -> tuple[NamedRun, ...]:
         """Give a previous plan's runs the new labels of their periods, and drop those whose period is gone."""
         new_labels = {self.old.labels[period]: self._new_name(period) for period in self.kept_periods}
         return tuple(run._replace(period=new_labels[run.period]) for run in runs if run.period in new_labels)

@@ -55,7 +55,7 @@ def _take_paper(lots: list[Lot], numbers: Sequence[int], run: Run) -> None:
     """
 
     def order_of_use(number: int) -> tuple[bool, bool, int]:
-        """Return a key that sorts a lot further back if it is still to come, if it must be bought, or if it is new."""
+        """Return a lot's sort key. False sorts first, so a lot that has arrived, and is not to be bought, leads."""
         lot = lots[number]
         is_still_to_come = lot.period > run.period
         must_be_bought = lot.available == math.inf

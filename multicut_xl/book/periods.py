@@ -61,8 +61,7 @@ def periods_before(problem: Problem, day: date) -> int:
 def history_dates(problem: Problem, periods_over: int, today: date) -> Sequence[str]:
     """Return the dates under which the book's first `periods_over` periods go into its history.
 
-    A history that is numbered, and not dated, counts on. Periods that have no dates are put at `today` or just
-    before it, but always after the history so far.
+    A history that is numbered, and not dated, counts on: 0008 follows 0007.
     """
     calendar = calendar_of(problem)
     latest = max((past.date for past in problem.history), default="")
@@ -71,21 +70,32 @@ def history_dates(problem: Problem, periods_over: int, today: date) -> Sequence[
         return [f"{next_number + period:04}" for period in range(periods_over)]
     if calendar.dates:
         return [str(day) for day in calendar.dates[:periods_over]]
-
-    if calendar.weekdays:
-        days_ago = days_between(calendar.weekdays[0], today.weekday())
-        dated_calendar = Calendar(calendar.labels, today - timedelta(days_ago))
-        days = list(dated_calendar.dates[:periods_over])
-        step = WEEK
-    else:
-        days = [today - timedelta(days_ago) for days_ago in reversed(range(periods_over))]
-        step = timedelta(days=1)
-    overlaps_history = latest >= str(days[0])
-    if overlaps_history:
-        overlap = date.fromisoformat(latest) - days[0]
-        steps_forward = overlap // step + 1
-        days = [day + steps_forward * step for day in days]
+    days = _guess_dates(calendar, periods_over, today)
+    if latest:
+        step = WEEK if calendar.weekdays else timedelta(days=1)  # A Monday must stay a Monday.
+        days = _put_after(days, latest, step)
     return [str(day) for day in days]
+
+
+def _guess_dates(calendar: Calendar, period_count: int, today: date) -> list[date]:
+    """Guess the dates of the first periods of a calendar that has none, given that they are being closed `today`.
+
+    Periods that start with Mon start on the latest Monday. Those that are no weekdays are the days up to today.
+    """
+    if not calendar.weekdays:
+        return [today - timedelta(days_ago) for days_ago in reversed(range(period_count))]
+    days_ago = days_between(calendar.weekdays[0], today.weekday())
+    with_dates = Calendar(calendar.labels, start=today - timedelta(days_ago))
+    return list(with_dates.dates[:period_count])
+
+
+def _put_after(days: list[date], latest: str, step: timedelta) -> list[date]:
+    """Move the days on by as few whole steps as put the first of them after `latest`, such as "2031-03-04"."""
+    if str(days[0]) > latest:
+        return days
+    overlap = date.fromisoformat(latest) - days[0]
+    steps_needed = overlap // step + 1
+    return [day + steps_needed * step for day in days]
 
 
 def period_dates(problem: Problem) -> Iterator[date]:
@@ -118,7 +128,8 @@ def weekday_names(calendar: Calendar) -> dict[int, str]:
     An initial such as T is a weekday only beside its neighbours, so a calendar of initials gets the usual names.
     """
     names = dict(enumerate(DAY_NAMES))
-    if all(weekday_of(label) >= 0 for label in calendar.labels):
+    are_labels_day_names = all(weekday_of(label) >= 0 for label in calendar.labels)
+    if are_labels_day_names:
         names.update(zip(calendar.weekdays, calendar.labels, strict=True))
     return names
 
@@ -127,23 +138,27 @@ def _weekdays_planned(problem: Problem) -> frozenset[int]:
     """Guess which weekdays get a period in future, from those that the book's periods have and those that they skip."""
     calendar = calendar_of(problem)
     in_book = frozenset(calendar.weekdays)
-    skipped: set[int] = set()
-    has_days_in_a_row = False
-    for weekday, following in pairwise(calendar.weekdays):
-        days_apart = days_between(weekday, following)
-        if days_apart == 1:
-            has_days_in_a_row = True
-        for days in range(1, days_apart):
-            skipped.add((weekday + days) % 7)
-
+    skipped = _weekdays_skipped(calendar.weekdays)
+    has_days_in_a_row = any(days_between(weekday, following) == 1 for weekday, following in pairwise(calendar.weekdays))
     if calendar.own_dates and not skipped and not problem.forecast.any():
         return _EVERY_WEEKDAY  # Dated order lines have a period for every day, and `working_days` closes the rest.
     working_days = problem.settings.working_days
     if working_days:
         return in_book | {weekday for weekday in _EVERY_WEEKDAY if DAY_NAMES[weekday] in working_days}
-    if skipped - WEEKEND and not has_days_in_a_row:  # Such as Monday, Wednesday and Friday.
+    skips_a_working_day = bool(skipped - WEEKEND)
+    if skips_a_working_day and not has_days_in_a_row:  # Such as Monday, Wednesday and Friday.
         return in_book
-    return in_book | (_EVERY_WEEKDAY - skipped - WEEKEND)
+    monday_to_friday = _EVERY_WEEKDAY - WEEKEND
+    return in_book | (monday_to_friday - skipped)
+
+
+def _weekdays_skipped(weekdays: Sequence[int]) -> set[int]:
+    """Return the weekdays that lie between these: from Thursday, Friday and Monday, those are Saturday and Sunday."""
+    skipped = set()
+    for weekday, following in pairwise(weekdays):
+        for days in range(1, days_between(weekday, following)):
+            skipped.add((weekday + days) % 7)
+    return skipped
 
 
 def _weekday_labels(problem: Problem) -> Iterator[str]:

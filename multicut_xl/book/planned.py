@@ -87,4 +87,5 @@ def _without_copies_of_fixed(runs: Sequence[Run], fixed: Sequence[Run]) -> list[
 
 
 def _period_and_items(run: Run) -> tuple[int, frozenset[int]]:
+    """Return a run's period and the items in it, whatever their lanes."""
     return run.period, frozenset(lane.item for lane in run.lanes)

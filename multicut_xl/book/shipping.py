@@ -75,15 +75,17 @@ def ship(problem: Problem, made: Floats) -> Shipping:
     under = np.zeros(len(made))
     over = np.zeros(len(made))
     shipments: dict[int, Shipment] = {}
-    queues = queues_of(problem, made.shape[1])
+    period_count = made.shape[1]
+    queues = queues_of(problem, period_count)
     by_item = {item: _ship_item(queue, supply[item]) for item, queue in queues.items()}
     for item, item_shipping in by_item.items():
         shipments |= item_shipping.shipments
         shift[item] = item_shipping.shift
         under[item] = item_shipping.under
         over[item] = item_shipping.over
+    line_numbers = range(len(problem.lines))
     return Shipping(
-        shipments=tuple(shipments[number] for number in range(len(problem.lines))),
+        shipments=tuple(shipments[number] for number in line_numbers),
         shift=shift,
         under=under,
         over=over,
@@ -96,13 +98,13 @@ def ship(problem: Problem, made: Floats) -> Shipping:
 def _ship_item(queue: Queue, supply: Floats) -> ItemShipping:
     """Ship the lines in one item's queue. `supply` is its opening stock and good pieces to date, by period."""
     timing = _cheapest_timing(queue, supply)
-    lines_in_order = sorted(timing.ships, key=timing.ships.__getitem__)  # The first to ship comes first.
+    lines_in_order = sorted(timing.ships, key=lambda claim: timing.ships[claim])
     pieces = _pieces_by_line(queue, lines_in_order, timing.ships, supply)
 
-    never = len(supply)
-    shift = queue.lines_least - queue.lines_wanted
+    never = len(supply)  # A line that never ships has the number of periods for its period.
+    shift = queue.lines_least - queue.lines_wanted  # Until it ships, a line counts for its least.
     shipments = {}
-    taken_by_earlier_lines = 0.0
+    taken_by_earlier_lines = under = over = 0.0
     for claim in lines_in_order:
         period = timing.ships[claim]
         first_piece = taken_by_earlier_lines + queue.forecast_before[period]
@@ -114,11 +116,13 @@ def _ship_item(queue: Queue, supply: Floats) -> ItemShipping:
             shipment = _complete_shipment(claim, period, pieces[claim], first_piece, supply)
         shipments[claim.line] = shipment
         taken_by_earlier_lines += shipment.pieces
+        under += max(0.0, claim.wanted - pieces[claim])
+        over += max(0.0, pieces[claim] - claim.wanted)
     return ItemShipping(
         shipments=shipments,
         shift=shift,
-        under=sum(max(0.0, claim.wanted - pieces[claim]) for claim in lines_in_order),
-        over=sum(max(0.0, pieces[claim] - claim.wanted) for claim in lines_in_order),
+        under=under,
+        over=over,
         late_cost=timing.late_cost,
         backlog_premium=timing.backlog_premium,
         shortfall_premium=timing.shortfall_premium,
@@ -139,6 +143,7 @@ class _Timing(NamedTuple):
 
     @property
     def cost(self) -> float:
+        """Return all that the lateness of the lines adds to the plan's cost."""
         return self.late_cost + self.backlog_premium + self.shortfall_premium
 
 
@@ -205,8 +210,8 @@ def _pieces_by_line(
 ) -> dict[Claim, float]:
     """Return the pieces that each line gets, given the period in which it `ships`.
 
-    Each has the least that it accepts. Pieces that nobody else needs first bring the lines up to what they ordered,
-    and then, as far as the safety stock allows, up to their overruns.
+    Each gets the least that it accepts. The surplus is the pieces that nobody else needs. It brings the lines up to
+    what they ordered, and then, as far as the safety stock allows, up to their overruns.
     """
     pieces = {claim: claim.least for claim in lines_in_order}
     surplus = supply - queue.lines_least - queue.forecast_wanted  # Pieces to date, by period.
@@ -230,7 +235,10 @@ def _pieces_by_line(
 
 
 def _complete_shipment(claim: Claim, ships: int, pieces: float, first_piece: float, supply: Floats) -> Shipment:
-    """Return the shipment of a line that leaves in the period `ships`: work out when it is ready, and if it is late."""
+    """Return the shipment of a line that leaves in the period `ships`: work out when it is ready, and if it is late.
+
+    `first_piece` counts the pieces of the item's `supply` that go to others before it.
+    """
     if not claim.least:  # A line that needs nothing is ready when it is due.
         ready = ships
         is_late = False

@@ -49,7 +49,7 @@ def with_days_to_try(problem: Problem, tries: Sequence[Tried], found: Findings) 
             continue
         is_added = len(longer.periods) > len(problem.periods)
         if is_added and tried.name in _LIMITS:
-            closing_rules = [_closing_rule(_rule_name_of(longer, period), tried.name)]
+            closing_rules = [_closing_rule(_when_for_rule(longer, period), tried.name)]
             if _is_skipped(problem, longer, period):
                 closing_rules.append(_closing_rule(_weekday_name(longer, period), tried.name))
             longer = with_rules(longer, join_rules([*rules_of(longer), *closing_rules]))
@@ -102,8 +102,8 @@ def _period_to_come(problem: Problem, when: When) -> int:
     return period
 
 
-def _rule_name_of(problem: Problem, period: int) -> str:
-    """Return the name by which a rule holds for this one period, and not for its weekday in other weeks."""
+def _when_for_rule(problem: Problem, period: int) -> str:
+    """Return the `when` of a calendar rule for this one period: its date if it has one, else its weekday or label."""
     calendar = calendar_of(problem)
     return str(calendar.dates[period]) if calendar.dates else when_of(calendar, period)
 
@@ -177,7 +177,7 @@ def _values_or_default(tried: Tried) -> tuple[float, ...]:
 def _with_value_in_period(problem: Problem, tried: Tried, period: int) -> Problem:
     """Give one period the value to try. If the period is closed in any way, hours or a capacity above 0 open it."""
     (value,) = _values_or_default(tried)
-    day = _rule_name_of(problem, period)
+    day = _when_for_rule(problem, period)
     would_open = tried.name in _LIMITS and value > 0
     if would_open and not problem.is_open[period]:
         problem = _closed_only_by(problem, tried.name, period)
@@ -193,7 +193,7 @@ def _closed_only_by(problem: Problem, limit: str, period: int) -> Problem:
     To try a value of that setting is then enough to open it.
     """
     rules = list(rules_of(problem))
-    day = _rule_name_of(problem, period)
+    day = _when_for_rule(problem, period)
     other_limit = "capacity" if limit == "hours" else "hours"
     other_values = getattr(problem.settings, other_limit)
     if period < len(other_values) and other_values[period] == 0:

@@ -182,12 +182,14 @@ def _read_tried(
     notation: Notation,
     found: Findings,
 ) -> Tried | None:
-    """Read the value that is `given` for the setting `name`. An empty value tries the default.
+    """Return the setting `name` to try, with the value that is `given` for it. An empty value tries the default.
 
+    `when` and `machine` are its one period and its one machine, if it has either. `notation` is how numbers are typed.
     Raise `BadCell` if the setting cannot be tried so. If the value is unreadable, add that to `found` and return None.
     """
     _check_may_be_tried(problem, name, machine)
-    if not given.is_filled and name in REQUIRED and not machine:
+    needs_a_value = name in REQUIRED and not machine  # A machine can fall back on the mill's value.
+    if needs_a_value and not given.is_filled:
         raise BadCell(f"{name} is empty. Give the value to try.")
     faults_before = len(found.faults)
     value = read_setting(name, given, notation, found)

@@ -61,27 +61,32 @@ def item_records(problem: Problem) -> list[Record]:
 
 
 def listed_tables(problem: Problem) -> dict[str, list[Record]]:
-    """Return the rows of each table in use that is a plain list, such as `rolls` or `orders`.
+    """Return the rows of each table in use that is a plain list, such as `rolls` or `orders`, by the table's name.
 
     Where the forecast is the sum of order lines, those lines are listed under `lines`.
     """
-    tables = table_rows(problem, sum_lines=True)
-    tables = {name: rows for name, rows in tables.items() if not TABLE_SPECS[name].by_period}
-    # `table_rows` lists only the lines that stand beside the forecast, so these must pass for such.
-    summed_lines = tuple(replace(line, beside=True) for line in problem.lines if not line.beside)
-    if summed_lines:
-        with_only_those = replace(problem, lines=summed_lines, later_lines=(), closed_lines=())
-        tables["lines"] = table_rows(with_only_those)["orders"]
     records = {}
-    for name, (header, *rows) in tables.items():
-        if rows and name not in _SHOWN_APART:
-            records[name] = _row_records(spec_of_listed_table(name), header, rows)
+    for name, (header, *rows) in table_rows(problem, sum_lines=True).items():
+        spec = TABLE_SPECS[name]
+        is_a_list = not spec.by_period and name not in _SHOWN_APART
+        if rows and is_a_list:
+            records[name] = _row_records(spec, header, rows)
+    lines = _records_of_summed_lines(problem)
+    if lines:
+        records["lines"] = lines
     return records
 
 
-def spec_of_listed_table(name: str) -> TableSpec:
-    """Return the declaration of a table by its name in a record. `lines` has the columns of `orders`."""
-    return TABLE_SPECS["orders" if name == "lines" else name]
+def _records_of_summed_lines(problem: Problem) -> list[Record]:
+    """Return the order lines whose sum is the forecast, as rows of an `orders` table."""
+    summed_lines = [line for line in problem.lines if not line.beside]
+    if not summed_lines:
+        return []
+    # `table_rows` puts a line in `orders` only if it stands beside the forecast, so give it a book where these do.
+    as_orders = tuple(replace(line, beside=True) for line in summed_lines)
+    book = replace(problem, lines=as_orders, later_lines=(), closed_lines=())
+    header, *rows = table_rows(book)["orders"]
+    return _row_records(TABLE_SPECS["orders"], header, rows)
 
 
 def _row_records(spec: TableSpec, header: list[str], rows: Rows) -> list[Record]:

@@ -8,7 +8,7 @@ from math import isnan
 
 import numpy as np
 
-from multicut_xl.jobs.records import Record, item_records, listed_tables, spec_of_listed_table
+from multicut_xl.jobs.records import Record, item_records, listed_tables
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.advice import recommendation, replanning
@@ -24,6 +24,7 @@ from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
 from multicut_xl.studies.whatif import WhatIf
+from multicut_xl.tables import TABLE_SPECS
 
 MOST_ROWS = 200  # A terminal shows no more rows of an optional table. The JSON has them all.
 _SAMPLE_LENGTH = 20  # Each sample of a column's values is cut short to so many characters.
@@ -184,7 +185,8 @@ def _tables_by_period(problem: Problem) -> dict[str, list[Record]]:
 
 def _table_of_records(records: Sequence[Record], table_name: str, settings: Settings) -> list[str]:
     """Return the lines of a table without its empty columns, and with the unit of each size and web length."""
-    kinds = {column.name: column.kind for column in spec_of_listed_table(table_name).columns}
+    spec = TABLE_SPECS["orders" if table_name == "lines" else table_name]  # Summed lines have the columns of orders.
+    kinds = {column.name: column.kind for column in spec.columns}
     units = {"size": settings.unit, "web": settings.web_unit}
     names = []
     header = []

@@ -61,7 +61,8 @@ class EarliestDayFinder:
                 period = self._first_period_met(line, [self.soonest_plan(line)])
         if period is None:
             return Promise(line, None)
-        self.promised_periods[line] = max(period, self.problem.lines[line].period)
+        due_period = self.problem.lines[line].period
+        self.promised_periods[line] = max(period, due_period)  # A line need not be held to a day before it is due.
         return Promise(line, self.problem.periods[period])
 
     def _first_period_met(self, line: int, candidates: Sequence[Plan]) -> int | None:

@@ -67,4 +67,5 @@ def score(problem: Problem, progress: Progress | None = None) -> Score:
 def _count_short_runs(plan: Plan) -> int:
     """Count the runs that are shorter than their machine's `min_run`."""
     machines = plan.problem.machines
-    return sum(run.length < machines[run.machine].min_run - _LENGTH_EPSILON for run in plan.runs)
+    short_runs = [run for run in plan.runs if run.length < machines[run.machine].min_run - _LENGTH_EPSILON]
+    return len(short_runs)

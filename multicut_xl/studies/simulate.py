@@ -1,4 +1,8 @@
-"""Simulate what a plan really costs when demand strays from the forecast."""
+"""Simulate what a plan really costs when demand strays from the forecast.
+
+A `world` is the problem whose demand, deviations and costs of stock are taken to be true. A plan may have been made
+for other deviations.
+"""
 
 from __future__ import annotations
 
@@ -93,13 +97,14 @@ def play_scenarios(
     stock = _follow_stock(world, plans, blocks)
     costs_by_part = {}  # Each is by scenario, or has one figure for them all.
     for part in costs[0]:
-        if part != "risk":
+        if part != "risk":  # That part only stands in for the costs that are simulated here.
             costs_by_part[part] = np.array([plan_costs[part] for plan_costs in costs])
     costs_by_part["holding"] = stock.holding_cost
     costs_by_part["backlog"] = stock.backlog_cost
-    totals = sum(costs_by_part.values(), start=np.zeros(1))
+    totals = sum(costs_by_part.values(), start=np.zeros(1))  # The whole cost, by scenario.
     means = {part: float(cost.mean()) for part, cost in costs_by_part.items()}
 
+    # Pieces may be in stock in time, and yet be late because their line is not complete. The lower rate counts.
     fill_rate_of_lines = np.mean([_share_not_in_late_lines(plan) for plan in plans])
     fill_rate = min(stock.fill_rate, float(fill_rate_of_lines))
     return Simulation(totals, means, fill_rate, stock.in_stock, stock.owed)

@@ -86,22 +86,30 @@ def _plan_without_trial(trial: Trial, report: Progress) -> tuple[Plan, bool]:
         return solve(book, "plan", progress=report), had_a_plan
 
     tasks = [partial(solve, book, "plan", quick=True)]
-    if trial.lines:  # Fitting a line in also shortens runs whose orders have gone, which is no part of the answer.
+    if trial.lines:
+        # The search that fits a line in will also shorten runs whose orders have gone. That saving is not the trial's
+        # doing, so run the same search without the line too.
         keeping_every_day = with_steep_lateness(book, start=standing, before=standing, asked=())
         tasks.append(partial(solve, keeping_every_day, "plan", quick=True))
-    fresh, *shortened_plans = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
-    is_less_late = fresh.lateness_cost < standing.lateness_cost
-    if is_less_late and fresh.objective < standing.objective * (1 - OUT_OF_DATE):
+    plans = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
+    fresh = plans[0]
+    if _is_out_of_date(standing, fresh):
         return solve(book, "plan", progress=report), True
 
     plan = standing
-    if shortened_plans:
-        shortened = Plan(book, "plan", shortened_plans[0].runs)
+    if trial.lines:
+        shortened = Plan(book, "plan", plans[1].runs)
         is_cheaper = shortened.objective < standing.objective * (1 - book.settings.gap)
         if is_cheaper and is_nothing_later(standing, shortened):
             plan = shortened
     was_changed = plan is not standing
     return replace(plan, lower_bound=min(fresh.lower_bound, plan.objective)), was_changed
+
+
+def _is_out_of_date(standing: Plan, fresh: Plan) -> bool:
+    """Tell whether a `fresh` plan for the same book is less late than the `standing` one, and clearly cheaper."""
+    is_less_late = fresh.lateness_cost < standing.lateness_cost
+    return is_less_late and fresh.objective < standing.objective * (1 - OUT_OF_DATE)
 
 
 def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
@@ -158,6 +166,7 @@ def _plan_with_trial_lines(
         candidates = [fitted, finder.soonest_plan(line)]
         promises.append(finder.promise(line, candidates))
 
+    # Of the plans that make nothing else later, take the one that misses fewest trial lines, and then the cheapest.
     candidates = [fitted, replace(soonest, problem=problem)]
     harmless = [plan for plan in candidates if is_nothing_later(before, plan)]
     after = min(harmless, key=lambda plan: (count_missed(plan), plan.objective), default=fitted)
