@@ -116,7 +116,8 @@ def _charted_series(sheet: Sheet, chart: Chart) -> Sequence[Series]:
     with_values = []
     for series in chart.series:
         filled_cells = sheet.column(column_letters(table.left + series.column))
-        if len(filled_cells) > 1:
+        has_more_than_its_header = len(filled_cells) > 1
+        if has_more_than_its_header:
             with_values.append(series)
     return with_values if with_values else chart.series
 

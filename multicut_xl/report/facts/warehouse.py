@@ -41,9 +41,9 @@ class Account:
     """An account follows one roll's paper. Each list of amounts is by period, the done ones too.
 
     `arrives` and `left` count only the lots with a limit, and these are used first, the oldest first; the rest of
-    what is `used` is `bought`. `one` is one unit of web length. `empty` lists the periods to come that end with too
-    little to run. `worth` is the most that one more unit would save beyond its price, if it came by the period
-    `wanted`.
+    what is `used` is `bought`. `unit_length` is one unit of web length. The `empty_periods` are those to come that
+    end with too little to run. `worth` is the most that one more unit would save beyond its price, if it came by the
+    period `wanted_by`.
 
     `run_on`, `fetched` and `reels_bought` are machines by periods: the web length that is run, the whole reels that
     are begun, and those of them that have to be bought. A part reel stays by its machine. Without a reel length, the
@@ -58,10 +58,10 @@ class Account:
     run_on: Floats
     fetched: Floats
     reels_bought: Floats
-    one: Amount
-    empty: list[int]
+    unit_length: Amount
+    empty_periods: list[int]
     worth: float | None
-    wanted: int
+    wanted_by: int
 
 
 class Purchase(NamedTuple):
@@ -172,10 +172,10 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
         run_on=length_run,
         fetched=_reels_begun(used * reels_per_web[:, None], length_run),
         reels_bought=_reels_begun(bought * reels_per_web[:, None], length_run),
-        one=Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1])),
-        empty=np.flatnonzero(is_empty).tolist(),
+        unit_length=Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1])),
+        empty_periods=np.flatnonzero(is_empty).tolist(),
         worth=worth,
-        wanted=wanted_by,
+        wanted_by=wanted_by,
     )
 
 

@@ -65,7 +65,7 @@ def _answer(plan: Plan, lacks_paper: bool, shortage_count: int) -> str:
 
 def _has_reel_length(account: Account) -> bool:
     """Tell whether the length of a roll's reels is known, so that its paper can be counted in reels."""
-    return bool(account.one.reels)
+    return bool(account.unit_length.reels)
 
 
 def _add_sentences(lists: Sections, title: str, sentences: Sequence[str], mark: str) -> None:
@@ -177,7 +177,7 @@ def _period_note(plan: Plan, account: Account, period: int) -> str:
     bought_length = account.bought[period].length
     if bought_length >= SOME:
         notes.append(f"To buy: {wording.web(problem, bought_length)}.")
-    if period in account.empty and account.used[period].length >= SOME:
+    if period in account.empty_periods and account.used[period].length >= SOME:
         notes.append("Runs out.")
     return wording.sentences(*notes)
 

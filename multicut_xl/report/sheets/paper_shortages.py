@@ -15,27 +15,39 @@ def shortage_sentences(plan: Plan) -> list[str]:
     """Return a few sentences on each roll that is short. The roll of which more would save most comes first."""
     roll_accounts = accounts(plan)
     late_items = lateness.late_items(plan)
-    worths = [0 if account.worth is None else account.worth for account in roll_accounts]
-    most_worth_first = sorted(range(len(roll_accounts)), key=lambda index: -worths[index])
+    roll_indices = list(range(len(roll_accounts)))
+    roll_indices.sort(key=lambda index: _saving_per_unit(roll_accounts[index]), reverse=True)
     shortages = []
-    for roll_index in most_worth_first:
+    for roll_index in roll_indices:
         account = roll_accounts[roll_index]
         waiting_items = [late.item for late in late_items if roll_index in late.rolls]
-        is_empty_and_wanted = bool(account.empty) and worths[roll_index] != 0
-        if _periods_that_use_up(account) or waiting_items or is_empty_and_wanted:
-            sentences = [_when_it_is_lacking(plan, account)]
-            if waiting_items:
-                sentences.append(f"Late for want of it: {wording.listed(waiting_items)}.")
-            sentences.append(_what_more_would_save(plan, account))
-            shortages.append(wording.sentences(*sentences))
+        if not waiting_items and not _runs_short(account):
+            continue
+        sentences = [_when_it_is_lacking(plan, account)]
+        if waiting_items:
+            sentences.append(f"Late for want of it: {wording.listed(waiting_items)}.")
+        sentences.append(_what_more_would_save(plan, account))
+        shortages.append(wording.sentences(*sentences))
     return shortages
+
+
+def _saving_per_unit(account: Account) -> float:
+    """Return what one more unit of a roll's length would save, or 0 if that is not known."""
+    return 0 if account.worth is None else account.worth
+
+
+def _runs_short(account: Account) -> bool:
+    """Tell whether the plan uses a roll up, or finds it empty when more of it would save something."""
+    if _periods_that_use_up(account):
+        return True
+    return bool(account.empty_periods) and _saving_per_unit(account) != 0
 
 
 def _periods_that_use_up(account: Account) -> list[int]:
     """Return the periods whose runs use up the roll: it is empty at their end, and was not at the end of the last."""
     periods = []
-    for period in account.empty:
-        was_empty_before = period - 1 in account.empty
+    for period in account.empty_periods:
+        was_empty_before = period - 1 in account.empty_periods
         if not was_empty_before and account.used[period].length >= SOME:
             periods.append(period)
     return periods
@@ -43,15 +55,19 @@ def _periods_that_use_up(account: Account) -> list[int]:
 
 def _periods_that_refill(plan: Plan, account: Account) -> list[int]:
     """Return the periods of the plan in which there is some of the roll again, after it was empty."""
-    periods_after_empty = [period + 1 for period in account.empty]
-    return [period for period in periods_after_empty if period < plan.period_count and period not in account.empty]
+    periods = []
+    for period in range(plan.period_count):
+        was_empty_before = period - 1 in account.empty_periods
+        if was_empty_before and period not in account.empty_periods:
+            periods.append(period)
+    return periods
 
 
 def _when_it_is_lacking(plan: Plan, account: Account) -> str:
     """Say when a roll runs out and when more comes: `Kraft at 2,100 mm runs out on Tue, with more from Thu.`"""
     problem = plan.problem
     name = wording.roll_name(problem, account.roll)
-    if not account.empty:
+    if not account.empty_periods:
         return f"{name} has too little left."
     used_up_on = [problem.periods[period] for period in _periods_that_use_up(account)]
     if not plan.horizon.has_days:
@@ -82,7 +98,7 @@ def _what_more_would_save(plan: Plan, account: Account) -> str:
     """
     if account.worth is None:
         return ""
-    tonnes_per_length = account.one.tonnes
+    tonnes_per_length = account.unit_length.tonnes
     if tonnes_per_length:
         extra_length = 1 / tonnes_per_length
         extra_paper = "One more tonne"
@@ -93,6 +109,6 @@ def _what_more_would_save(plan: Plan, account: Account) -> str:
     if saving < LEAST_SHOWN_SAVING:
         return f"{extra_paper} would save nothing."
     if plan.horizon.has_days:
-        period_wanted = plan.problem.periods[account.wanted]
+        period_wanted = plan.problem.periods[account.wanted_by]
         extra_paper += f" by {wording.brief(period_wanted, 20)}"
     return f"{extra_paper} would save about {wording.amount(saving)} beyond its price."

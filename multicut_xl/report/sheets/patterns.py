@@ -234,13 +234,15 @@ def _picture(problem: Problem, run: Run) -> Picture:
     labels: list[Value] = [None] * PICTURE_CELLS
     for (letter, name), (start, end) in zip(_letters_and_names(problem, run), pairwise(edge_cells), strict=True):
         cell_count = end - start
-        code += (letter * cell_count).capitalize()
+        lane_code = letter * cell_count
+        code += lane_code.capitalize()  # The capital draws the knife at the lane's left.
         label = _lane_label(name, cell_count)
         if label:
             labels[start + 1] = label  # It stands clear of the knife, and runs on over the lane's other cells.
     roll_cells = round(run.roll_width * cells_per_width)
-    code = code.ljust(roll_cells, TRIM)
-    return Picture(code.ljust(PICTURE_CELLS, BEYOND_ROLL), labels)
+    code = code.ljust(roll_cells, TRIM)  # What the lanes leave of the roll is trim.
+    code = code.ljust(PICTURE_CELLS, BEYOND_ROLL)
+    return Picture(code, labels)
 
 
 def _letters_and_names(problem: Problem, run: Run) -> list[tuple[str, str]]:

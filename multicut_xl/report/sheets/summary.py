@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Sign, Value, areas
@@ -155,12 +157,10 @@ def _paper_table(plan: Plan) -> list[Row]:
     problem = plan.problem
     area_by_use = paper.areas(plan)
     all_paper = sum(area_by_use.values())
-    piece_areas = problem.width * problem.web_length  # By item, with the width still in millimetres or inches.
-    spoilt_area = float(surplus.spoilt(plan) @ piece_areas / problem.settings.sizes_per_web)
     area_by_label = {
         "All paper": all_paper,
         summary_parts.product_label(problem): area_by_use["product"],
-        "Of those, to be spoilt": round(spoilt_area, 6),
+        "Of those, to be spoilt": round(_spoilt_area(plan), 6),
     }
     for cause, label in summary_parts.WASTE_LABELS.items():
         area_by_label[label] = area_by_use[cause]
@@ -169,6 +169,15 @@ def _paper_table(plan: Plan) -> list[Row]:
         if area >= paper.SOME:
             rows.append([label, area, area / all_paper])
     return rows
+
+
+def _spoilt_area(plan: Plan) -> float:
+    """Return the square metres or square feet of the pieces that the plan expects to be spoilt."""
+    problem = plan.problem
+    spoilt_pieces = surplus.spoilt(plan)  # This and the areas are by item.
+    piece_areas = problem.width * problem.web_length
+    total_area = np.dot(spoilt_pieces, piece_areas)
+    return float(total_area / problem.settings.sizes_per_web)  # The widths were in millimetres or inches.
 
 
 def _fill_up(table: list[Row]) -> list[Row]:
