@@ -11,7 +11,7 @@ from multicut_xl.book.moving import on_periods
 from multicut_xl.book.periods import WEEK, calendar_after, days_between, period_dates, weekday_names
 from multicut_xl.inputs import lines_apart
 from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
-from multicut_xl.inputs.cells.dates import DAY_FIRST, readings, weekday_of
+from multicut_xl.inputs.cells.dates import DAY_FIRST, date_readings, weekday_of
 from multicut_xl.inputs.cells.values import BadCell
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.rolls import Lot
@@ -155,7 +155,7 @@ def _on_longer_calendar(problem: Problem, calendar: Calendar, new_periods: Seque
 
 def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
     """Put a line in the period of its due date, if both it and the calendar have dates."""
-    day = readings(line.due).get(DAY_FIRST)
+    day = date_readings(line.due).get(DAY_FIRST)
     if not (day and calendar.dates):
         return line
     return replace(line, period=calendar.due_in(When(line.due, day)))
@@ -163,7 +163,7 @@ def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
 
 def _lot_placed_by_date(lot: Lot, calendar: Calendar) -> Lot:
     """Put paper on order in the first period in which it can be used, if the calendar now reaches its date."""
-    day = readings(lot.arrives).get(DAY_FIRST)
+    day = date_readings(lot.arrives).get(DAY_FIRST)
     if not (day and calendar.dates):
         return lot
     period = calendar.first_period_from(When(lot.arrives, day))

@@ -12,7 +12,7 @@ from multicut_xl.book.forecasts import with_forecast
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Export, findings_with, loose_table, read_again, read_import
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.tables.headers import mentions
 from multicut_xl.problem import Problem
 
@@ -128,10 +128,10 @@ def cancelled_lines(export: Export, book: Problem) -> set[tuple[str, str]]:
     item_column = table.column("item")
     cancelled = set()
     for row in table.rows:
-        status = label(row.get(status_column))
+        status = cell_text(row.get(status_column))
         if mentions(status, _CANCELLED):
-            order = label(row.get(order_column))
-            item = label(row.get(item_column))
+            order = cell_text(row.get(order_column))
+            item = cell_text(row.get(item_column))
             cancelled.add((order, item))
     return cancelled
 

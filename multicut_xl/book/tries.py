@@ -20,9 +20,9 @@ from multicut_xl.inputs.assembly.given_settings import (
     read_setting,
 )
 from multicut_xl.inputs.assembly.machines import find_machine
-from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.dates import date_readings
 from multicut_xl.inputs.cells.numbers import Notation
-from multicut_xl.inputs.cells.values import BadCell, Findings, label, shown, suggestion, tidy
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, quoted, suggestion, tidy
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.problem import Problem
 from multicut_xl.settings import SPECS
@@ -69,14 +69,14 @@ def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Fi
         key_text = str(key)
         match = _SETTING_NAME.search(key_text)
         if not match:
-            found.add(Fault(f"There is no setting {shown(key)}.{suggestion(key_text, SPECS)}"))
+            found.add(Fault(f"There is no setting {quoted(key)}.{suggestion(key_text, SPECS)}"))
             continue
         name = _as_identifier(match.group())
         other_words = f"{key_text[: match.start()]} {key_text[match.end() :]}"
         place = Fault("", f"Setting {key}")
         values_by_scope = value if isinstance(value, Mapping) else {"": value}
         for scope, scoped_value in values_by_scope.items():
-            scope_words = label(tidy(scope))
+            scope_words = cell_text(tidy(scope))
             machine, period = _machine_and_period(problem, f"{other_words} {scope_words}")
             given = given_as_override(scoped_value, place)
             try:
@@ -121,14 +121,14 @@ def _setting_named(cell: Any) -> str:
     """Return the name of the setting that a cell gives by its name or by its label, or raise `BadCell`."""
     if cell is None:
         raise BadCell("The setting's name is missing. Type it, or clear the row.")
-    text = label(cell)
+    text = cell_text(cell)
     name = _as_identifier(text)
     if name in SPECS:
         return name
     names_by_label = {spec.label.casefold(): spec_name for spec_name, spec in SPECS.items()}
     if text.casefold() in names_by_label:
         return names_by_label[text.casefold()]
-    raise BadCell(f"There is no setting {shown(cell)}.{suggestion(name, SPECS)}")
+    raise BadCell(f"There is no setting {quoted(cell)}.{suggestion(name, SPECS)}")
 
 
 def _as_identifier(text: str) -> str:
@@ -161,16 +161,16 @@ def _read_when(problem: Problem, name: str, cell: Any) -> When | None:
         machines = ", ".join(row.name for row in problem.machine_rows)
         hint = f" The machines are {machines}." if machines else ""
         raise BadCell(
-            f"{name} cannot be tried for {shown(cell)} alone. Only {', '.join(BY_PERIOD)} go by period.{hint}"
+            f"{name} cannot be tried for {quoted(cell)} alone. Only {', '.join(BY_PERIOD)} go by period.{hint}"
         )
     calendar = calendar_of(problem)
     matches = calendar.matches(cell)
-    is_a_date = bool(readings(cell))
+    is_a_date = bool(date_readings(cell))
     if is_a_date and calendar.dates:
         # A date such as 3/4 can be read in two ways. If just one of them is a period of the book, that one is meant.
         day = calendar.dates[matches[0]] if len(matches) == 1 else read_single_date(cell)
         return When(str(day), day)
-    return weekday_as_date(problem, When(label(cell)))
+    return weekday_as_date(problem, When(cell_text(cell)))
 
 
 def _read_tried(
@@ -197,7 +197,7 @@ def _read_tried(
         _check_values_by_period(problem, name, value, when)
     if len(found.faults) > faults_before:
         return None
-    typed = ";".join(label(entry.cell) for entry in given.entries)
+    typed = ";".join(cell_text(entry.cell) for entry in given.entries)
     return Tried(name, value, when, machine, given.place, typed)
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid, read_columns, read_ranges
-from multicut_xl.inputs.cells.values import label, shown, suggestion
+from multicut_xl.inputs.cells.values import cell_text, quoted, suggestion
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
 from multicut_xl.settings import MAX_ITEMS, SPECS
@@ -212,19 +212,19 @@ def _is_whole_column(column: Any) -> bool:
 
 def _none_if_empty(column: Any) -> Any:
     """Return the column, or None if all its cells are empty."""
-    is_filled = any(label(cell) for cell in _flat_cells(column))
+    is_filled = any(cell_text(cell) for cell in _flat_cells(column))
     return column if is_filled else None
 
 
 def _estimate_by(rule: Any, problem: Problem) -> tuple[Estimate, str]:
     """Return the problem's estimate, and the key in it of the rule that was typed. No rule means the best one."""
-    typed = label(_single_value("rule", rule)).strip()
+    typed = cell_text(_single_value("rule", rule)).strip()
     key = typed.lower().replace(" ", "_").replace("-", "_")
     if not key:
         key = "best"
     choices = ("best", *RULES)
     if key not in choices:
-        raise InputError(f"{shown(typed)} is no rule.{suggestion(key, choices)} Choose from {', '.join(choices)}.")
+        raise InputError(f"{quoted(typed)} is no rule.{suggestion(key, choices)} Choose from {', '.join(choices)}.")
     estimated = estimate(problem)
     if key == "best":
         key = estimated.best

@@ -15,7 +15,7 @@ from multicut_xl.inputs.assembly.calendar import OVERDUE
 from multicut_xl.inputs.assembly.given_settings import REQUIRED
 from multicut_xl.inputs.assembly.line_terms import FLOAT_ERROR
 from multicut_xl.inputs.assembly.period_rules import USUAL, rules_of
-from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.dates import date_readings
 from multicut_xl.inputs.cells.numbers import tonnes_in
 from multicut_xl.problem import Item, OrderLine, PeriodRule, Problem
 from multicut_xl.settings import SPECS
@@ -225,8 +225,8 @@ def _due_text(problem: Problem, line: OrderLine) -> str:
     is_overdue = line.period < 0
     if not is_overdue:
         return line.due if line.due else problem.periods[line.period]
-    periods_have_dates = problem.settings.start_date or readings(problem.periods[0])
-    if periods_have_dates and readings(line.due):
+    periods_have_dates = problem.settings.start_date or date_readings(problem.periods[0])
+    if periods_have_dates and date_readings(line.due):
         return line.due
     return OVERDUE.text
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from multicut_xl.book.days import Promises
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.report.facts.wording import day_made
 from multicut_xl.report.sheets.deliveries import LAYOUT, DeliveryRow
 
@@ -60,7 +60,7 @@ def _promises_of(deliveries: Iterable[_Delivery]) -> Promises:
     """Return the pieces by order and item. They are None for a line that is not completed, or that has a twin."""
     promises: dict[tuple[str, str], float | None] = {}
     for delivery in deliveries:
-        key = label(delivery.order), label(delivery.item)
+        key = cell_text(delivery.order), cell_text(delivery.item)
         is_completed = delivery.period and isinstance(delivery.pieces, int | float)
         if is_completed and key not in promises:
             promises[key] = float(delivery.pieces)

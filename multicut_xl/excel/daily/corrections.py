@@ -19,7 +19,7 @@ from multicut_xl.excel.live.day_sheet import FIGURE_MARK, FURTHER_ITEM_MARK, Day
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid, Loose, Shipped, read_ran, read_sheets
 from multicut_xl.inputs.cells.numbers import Notation
-from multicut_xl.inputs.cells.values import BadCell, label, shown, tidy
+from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, tidy
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.runs import Run
 from multicut_xl.settings import Kind
@@ -126,7 +126,7 @@ def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[in
         is_of_planned_run = row.mark in (FIGURE_MARK, FURTHER_ITEM_MARK)
         if not is_of_planned_run or not isinstance(cuts, float):
             continue
-        cut_length = cut_lengths.get(label(row.item), 0.0)
+        cut_length = cut_lengths.get(cell_text(row.item), 0.0)
         if cuts * cut_length > run_length:
             fitted_rows[row_number] = row._replace(third_detail=None)
     return fitted_rows
@@ -139,9 +139,9 @@ def _corrected_pieces(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int,
     for row_number, row in rows.items():
         if not row.is_corrected:
             continue
-        name = label(row.item).strip().casefold()
+        name = cell_text(row.item).strip().casefold()
         if name not in items_by_name:
-            text = f"There is no item {shown(row.item)}. Correct its name, or clear this row."
+            text = f"There is no item {quoted(row.item)}. Correct its name, or clear this row."
             raise InputError([day_sheet.fault_at(row_number, text, day_sheet.ITEM_COLUMN)])
         pieces_by_item[items_by_name[name]] = _read_figure(row_number, row, "pieces")
     return pieces_by_item

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from multicut_xl.excel.live.areas import Rows
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.tables import TABLE_SPECS
 
 # The columns that tell a table's rows apart. In any other table, the first does.
@@ -67,7 +67,7 @@ def with_formulas(new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: 
     formula holds if its row starts as before and its value is still right. In any other column it always holds, since
     the planner will have filled it down.
     """
-    our_headings = {label(heading).lower() for heading in our_header}
+    our_headings = {cell_text(heading).lower() for heading in our_header}
     headings = _headings_of(new_rows[0])
     own_indexes = {index for index, heading in enumerate(headings) if heading not in our_headings}
     rows_with_formulas = [list(row) for row in new_rows]
@@ -90,14 +90,14 @@ def _is_cell_as_before(row: list[Any], old_row: list[Any], index: int) -> bool:
     if index >= len(row):
         return False
     old_value = old_row[index] if index < len(old_row) else None
-    return label(row[0]) == label(old_row[0]) and label(row[index]) == label(old_value)
+    return cell_text(row[0]) == cell_text(old_row[0]) and cell_text(row[index]) == cell_text(old_value)
 
 
 def _headings_of(header: Sequence[Any]) -> list[str]:
     """Return a header's cells as Multicut names its columns: in lower case, with no spaces around them."""
-    return [label(cell).strip().lower() for cell in header]
+    return [cell_text(cell).strip().lower() for cell in header]
 
 
 def _key_of(row: Sequence[Any], key_indexes: Sequence[int]) -> tuple[str, ...]:
     """Return the texts of the cells that tell this row from the others."""
-    return tuple(label(row[index]) for index in key_indexes)
+    return tuple(cell_text(row[index]) for index in key_indexes)

@@ -12,7 +12,7 @@ from multicut_xl.excel.live.own_work import WHOLE_SHEET, filled_cells
 from multicut_xl.inputs import Grid
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.fixed_runs import RUN_EPSILON
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.tables.table import Row, filled_rows
 from multicut_xl.problem import Problem
 from multicut_xl.report import Scheduled
@@ -114,15 +114,15 @@ def _read_table(grid: Grid, problem: Problem) -> FixedRunsTable:
     rows = []
     for row in filled_rows(grid):
         first_filled_column = min(row.cells)
-        if grid.covers(row.at, first_filled_column):  # A grid also has a margin of cells around its range.
+        if grid.covers(row.number, first_filled_column):  # A grid also has a margin of cells around its range.
             rows.append(row)
     header = rows[0].cells if rows else {}
-    found_columns = {label(heading).lower(): column for column, heading in header.items()}
+    found_columns = {cell_text(heading).lower(): column for column, heading in header.items()}
     headings = (*ONE_MACHINE_HEADINGS, "machine") if problem.machine_rows else ONE_MACHINE_HEADINGS
     if any(heading not in found_columns for heading in headings):
         raise Refusal(f"Nothing was recorded. Head the columns on {grid.sheet} as they were: {', '.join(headings)}.")
     column_of = {heading: found_columns[heading] for heading in headings}
-    return FixedRunsTable(body=rows[1:], column_of=column_of, free_row=rows[-1].at + 1)
+    return FixedRunsTable(body=rows[1:], column_of=column_of, free_row=rows[-1].number + 1)
 
 
 def _rows_with_records(table: FixedRunsTable, top: int, records_above: Mapping[int, list[Record]]) -> Rows:
@@ -130,7 +130,7 @@ def _rows_with_records(table: FixedRunsTable, top: int, records_above: Mapping[i
 
     `records_above` has the records by the number of the old row above which they go, which may be the free row.
     """
-    old_cells = {row.at: row.cells for row in table.body}
+    old_cells = {row.number: row.cells for row in table.body}
     rows = []
     for row_number in range(top, table.free_row + 1):
         for record in records_above.get(row_number, []):
@@ -216,12 +216,12 @@ def _first_rows_of_runs(problem: Problem, table: FixedRunsTable) -> dict[RunKey,
     for row in table.body:
         cells |= row.cells
         machine_cell = cells.get(column_of["machine"]) if "machine" in column_of else None
-        machine_name = label(machine_cell).casefold()
+        machine_name = cell_text(machine_cell).casefold()
         machine = machines_by_name.get(machine_name, 0)  # A run with no machine is on the first.
-        number = label(cells.get(column_of["run"]))
+        number = cell_text(cells.get(column_of["run"]))
         period_cell = cells.get(column_of["period"])
         for period in calendar.matches(period_cell):
-            first_rows.setdefault(RunKey(period, machine, number), row.at)
+            first_rows.setdefault(RunKey(period, machine, number), row.number)
     return first_rows
 
 

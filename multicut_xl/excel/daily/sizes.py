@@ -14,7 +14,7 @@ from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.inputs import table_rows
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.runs import Run
 
 
@@ -71,7 +71,7 @@ def _old_sizes(workbook: PlannersBook) -> dict[int, str]:
     if not workbook.is_daily:
         return {}
     rows_then = blocks.read(workbook.book, memory.SHEET, memory.SIZES)
-    sizes_then = {label(name): size for name, *size in rows_then}
+    sizes_then = {cell_text(name): size for name, *size in rows_then}
     rows_now = memory.size_rows(table_rows(workbook.problem)["items"])
     old_sizes = {}
     for number, (name, *size_now) in enumerate(rows_now):
@@ -87,4 +87,4 @@ def _size_in_words(size: Sequence[Any]) -> str:
     """Return a width, a length and a grade as a text such as "700 x 1000 Kraft". A reel has no length."""
     width, length, grade = size
     sides = " x ".join(f"{side:g}" for side in (width, length) if side)
-    return f"{sides} {label(grade)}".strip()
+    return f"{sides} {cell_text(grade)}".strip()

@@ -17,7 +17,7 @@ from multicut_xl.excel.live.entries import Entries, entries_of, fit_to_cells
 from multicut_xl.excel.live.planners_book import PlannersBook
 from multicut_xl.excel.setup.book_files import schedule_to_come
 from multicut_xl.inputs import Grid
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN
 from multicut_xl.preset import PRESET_COSTS
 from multicut_xl.problem import PERIOD_TABLES, Problem
@@ -118,7 +118,7 @@ class Edits:
         spec = TABLE_SPECS[table_name]
         if spec.by_period:  # Its other headings are periods.
             return
-        headings = [label(cell) for cell in old_header]
+        headings = [cell_text(cell) for cell in old_header]
         own_headings = [heading for heading in headings if heading and heading.lower() not in spec.readable]
         if own_headings:
             self.notes.append(f"Multicut's own columns take the place of {first_few(own_headings)} on {sheet_name}.")
@@ -227,6 +227,6 @@ def _as_texts(rows: Rows) -> list[str]:
     """Return each row as one text, so that rows compare equal whatever their cells' types or empty cells at the end."""
     texts = []
     for row in rows:
-        text = "\t".join(map(label, row))
+        text = "\t".join(map(cell_text, row))
         texts.append(text.rstrip("\t"))
     return texts

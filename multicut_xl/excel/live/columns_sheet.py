@@ -13,7 +13,7 @@ from multicut_xl.excel.live.areas import Rows, area_of_grid
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid
-from multicut_xl.inputs.cells.values import BadCell, label
+from multicut_xl.inputs.cells.values import BadCell, cell_text
 from multicut_xl.inputs.tables.choices import header_key, read_choice
 from multicut_xl.report.drawing.layout import Area
 
@@ -89,7 +89,7 @@ def _table_rows(grid: Grid) -> Iterator[_TableRow]:
     body = list(grid.rows)[1 : grid.height]
     for number, row in enumerate(body, grid.top + 1):
         cells = [*row, None, None]  # A row may be shorter than the table's two columns.
-        yield _TableRow(number, header=label(cells[0]).strip(), role=label(cells[1]).strip())
+        yield _TableRow(number, header=cell_text(cells[0]).strip(), role=cell_text(cells[1]).strip())
 
 
 def _role_in_words(reading: ColumnReading) -> str:

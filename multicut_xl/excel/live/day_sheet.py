@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.faults import Fault
 from multicut_xl.inputs.cells.grids import column_letters
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Rule, Sheet, areas
 
@@ -175,10 +175,10 @@ def read_day(cells: Sequence[Sequence[Any]]) -> FilledDay:
         elif _shows_anything(row):
             current_section[row_number] = row
     return FilledDay(
-        title=label(title_row.number),
-        day=label(title_row.mark),
-        planned_fingerprint=label(advice_row.mark),
-        closed_on=label(date_row.mark),
+        title=cell_text(title_row.number),
+        day=cell_text(title_row.mark),
+        planned_fingerprint=cell_text(advice_row.mark),
+        closed_on=cell_text(date_row.mark),
         sections=sections,
     )
 
@@ -188,7 +188,7 @@ def fingerprint(rows: Sequence[DayRow]) -> str:
     texts = []
     for row in rows:
         planners_cells = row._replace(as_filled=None, mark=None)
-        texts.append([label(cell) for cell in planners_cells])
+        texts.append([cell_text(cell) for cell in planners_cells])
     digest = hashlib.sha256(repr(texts).encode()).hexdigest()
     return f"runs {digest[:16]}"
 
@@ -200,10 +200,10 @@ def line_keys(rows: Iterable[DayRow]) -> Iterator[tuple[str, ...]]:
     """
     times_seen: Counter[tuple[str, ...]] = Counter()
     for row in rows:
-        order = label(row.number)
-        customer = label(row.about)
-        due = label(row.first_detail)
-        key = (order, label(row.item), customer, due)
+        order = cell_text(row.number)
+        customer = cell_text(row.about)
+        due = cell_text(row.first_detail)
+        key = (order, cell_text(row.item), customer, due)
         times_seen[key] += 1
         yield (*key, str(times_seen[key]))
 
@@ -216,4 +216,4 @@ def fault_at(row_number: int, text: str = "", column: int = FIGURE_COLUMN) -> Fa
 
 def _shows_anything(row: DayRow) -> bool:
     """Return whether any of the row's cells is filled, other than its hidden mark."""
-    return any(label(cell) for cell in row._replace(mark=None))
+    return any(cell_text(cell) for cell in row._replace(mark=None))

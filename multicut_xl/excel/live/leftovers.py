@@ -9,7 +9,7 @@ from pathlib import Path
 
 from multicut_xl.excel.live.entries import Entries
 from multicut_xl.inputs import Grid, Rows
-from multicut_xl.inputs.cells.values import Findings, label
+from multicut_xl.inputs.cells.values import Findings, cell_text
 from multicut_xl.inputs.formats.files import file_source
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.tables import TABLE_SPECS
@@ -34,7 +34,7 @@ def with_leftovers(entries: Entries, grids: Mapping[str, Grid], replaced: Collec
     item_names = {row[0].casefold() for row in item_rows}
     history = list(entries.tables["history"])
     for day, item, forecast, actual in _typed_history(grids):
-        is_other_item = label(item).casefold() not in item_names
+        is_other_item = cell_text(item).casefold() not in item_names
         is_incomplete = forecast is None or actual is None
         if is_other_item or is_incomplete:
             history.append([day, item, forecast, actual])
@@ -54,5 +54,5 @@ def _typed_history(grids: Mapping[str, Grid]) -> Rows:
     rows = []
     for row in table.rows:
         cells = [row.get(column) for column in columns]
-        rows.append([label(cell) if isinstance(cell, date) else cell for cell in cells])
+        rows.append([cell_text(cell) if isinstance(cell, date) else cell for cell in cells])
     return rows

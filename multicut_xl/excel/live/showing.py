@@ -11,7 +11,7 @@ from multicut_xl.excel.live import blocks, undo
 from multicut_xl.excel.live.areas import enclosing_area, values_within
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.excel.live.planners_book import PlannersBook
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.report.drawing.pages import page_starts
 from multicut_xl.tables import BOOK_TABLES
 
@@ -73,7 +73,7 @@ def unhide_inputs(workbook: PlannersBook) -> None:
         if not rows or heading not in rows[0]:
             continue
         index = rows[0].index(heading)
-        names_a_machine = any(label(row[index]) for row in rows[1:])
+        names_a_machine = any(cell_text(row[index]) for row in rows[1:])
         if "machines" in tables_in_use or names_a_machine:
             _unhide_machine_column(workbook, table_name, index)
 

@@ -20,9 +20,9 @@ from multicut_xl.inputs.assembly.period_rules import (
     with_rules_for_later_periods,
 )
 from multicut_xl.inputs.assembly.side_tables import refuse_repeat, rows_with_values
-from multicut_xl.inputs.cells.dates import readings, weekday_of
+from multicut_xl.inputs.cells.dates import date_readings, weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
-from multicut_xl.inputs.cells.values import Findings, label
+from multicut_xl.inputs.cells.values import Findings, cell_text
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.problem import PeriodRule
@@ -133,11 +133,11 @@ def _read_when(calendar: Calendar, cell: Any) -> str:
 
     A day that the plan does not reach yet is no fault. Any other cell that names no period raises `BadCell`.
     """
-    weekday = weekday_of(label(cell))
+    weekday = weekday_of(cell_text(cell))
     names_a_weekday = weekday >= 0
     if names_a_weekday and calendar.weekdays:
         return DAY_NAMES[weekday]
-    is_a_date = bool(readings(cell)) and label(cell) not in calendar.labels
+    is_a_date = bool(date_readings(cell)) and cell_text(cell) not in calendar.labels
     if not is_a_date or not calendar.dates:
         return when_of(calendar, calendar.find(cell))
     if not calendar.matches(cell):

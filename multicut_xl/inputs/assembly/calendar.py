@@ -11,8 +11,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.due_dates import dates_by_order, labels_in_time_order, read_dates
-from multicut_xl.inputs.cells.dates import readings, weekday_of, yearless_readings
-from multicut_xl.inputs.cells.values import BadCell, label, refuse_errors, shown, suggestion
+from multicut_xl.inputs.cells.dates import date_readings, weekday_of, yearless_readings
+from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, refuse_errors, suggestion
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.inputs.tables.weeks import days_among
@@ -48,7 +48,7 @@ class Calendar:
         only if two are a day apart: Jan 27 and Feb 27 are months.
         """
         near = self.start if self.start else date.today()
-        label_readings = [readings(text) or yearless_readings(text, near) for text in self.labels]
+        label_readings = [date_readings(text) or yearless_readings(text, near) for text in self.labels]
         candidates = [days for days in dates_by_order(label_readings) if days and _are_rising(days)]
         if not candidates:
             return ()
@@ -58,7 +58,7 @@ class Calendar:
             return days[-1] - days[0], abs(days[0] - near)
 
         closest = min(candidates, key=span_and_distance)
-        have_years = all(readings(text) for text in self.labels)
+        have_years = all(date_readings(text) for text in self.labels)
         are_days = len(closest) > 1 and _days_in_shortest_period(closest) == 1
         return tuple(closest) if have_years or are_days else ()
 
@@ -103,10 +103,10 @@ class Calendar:
 
     def matches(self, cell: Any) -> list[int]:
         """Return the periods that a cell could mean: by their label, or else by their date, or else by weekday."""
-        text = label(cell)
+        text = cell_text(cell)
         if text.casefold() in self._periods_by_label:
             return [self._periods_by_label[text.casefold()]]
-        same_date = self._periods_on(set(readings(cell).values()))
+        same_date = self._periods_on(set(date_readings(cell).values()))
         if same_date:
             return same_date
         named_weekday = weekday_of(text)
@@ -116,7 +116,7 @@ class Calendar:
         """Return the periods whose date is one of the days. With no settled dates, any reading of a label will do."""
         if self.dates:
             return [period for period, day in enumerate(self.dates) if day in days]
-        return [period for period, text in enumerate(self.labels) if days.intersection(readings(text).values())]
+        return [period for period, text in enumerate(self.labels) if days.intersection(date_readings(text).values())]
 
     def find(self, cell: Any) -> int:
         """Return the one period that a cell means, or raise `BadCell`."""
@@ -124,19 +124,19 @@ class Calendar:
         matches = self.matches(cell)
         if len(matches) > 1:
             either = f"{self.labels[matches[0]]} or {self.labels[matches[1]]}"
-            raise BadCell(f"{shown(cell)} could be {either}. Write it as demand does.")
+            raise BadCell(f"{quoted(cell)} could be {either}. Write it as demand does.")
         if not matches:
             raise BadCell(self._no_such_period_text(cell))
         return matches[0]
 
     def _no_such_period_text(self, cell: Any) -> str:
         """Return the message for a cell that names none of the periods."""
-        reason = "The period is missing" if cell is None else f"The demand has no period {shown(cell)}"
-        is_a_date = bool(readings(cell))
-        is_a_weekday = weekday_of(label(cell)) >= 0
+        reason = "The period is missing" if cell is None else f"The demand has no period {quoted(cell)}"
+        is_a_date = bool(date_readings(cell))
+        is_a_weekday = weekday_of(cell_text(cell)) >= 0
         hint = ""
         if not is_a_date and not is_a_weekday:  # Thu is no slip for Tue.
-            hint = suggestion(label(cell), self.labels)
+            hint = suggestion(cell_text(cell), self.labels)
         advice = f"Use the demand's own labels, such as {self.labels[0]}"
         if is_a_date and self.weekdays and not self.dates:
             advice += f", or set start_date to the date of {self.labels[0]}"
@@ -165,25 +165,25 @@ class Calendar:
 
     def _read_labels(self, cells: Sequence[Any]) -> dict[Any, When]:
         """Return the meaning of each cell that holds a label, such as Tue, Week 3 or overdue, and not a date."""
-        whens = {cell: OVERDUE for cell in cells if label(cell).lower() == OVERDUE.text}
+        whens = {cell: OVERDUE for cell in cells if cell_text(cell).lower() == OVERDUE.text}
         other_cells = [cell for cell in cells if cell not in whens]
         if self.labels:
             whens |= {cell: self._read_label(cell) for cell in other_cells if not self._is_a_date(cell)}
         elif labels_in_time_order(other_cells):  # There are no periods yet, and these labels can make them.
-            whens |= {cell: When(label(cell)) for cell in other_cells}
+            whens |= {cell: When(cell_text(cell)) for cell in other_cells}
         return whens
 
     def _is_a_date(self, cell: Any) -> bool:
         """Say whether a cell holds a date, with or without a year, that is not the label of a period."""
-        if label(cell).casefold() in self._periods_by_label:
+        if cell_text(cell).casefold() in self._periods_by_label:
             return False
-        return bool(readings(cell) or yearless_readings(cell, date.today()))
+        return bool(date_readings(cell) or yearless_readings(cell, date.today()))
 
     def _read_label(self, cell: Any) -> When:
         """Return the label and date of the period that a cell names, or just its text if it names no single period."""
         matches = self.matches(cell)
         if len(matches) != 1:
-            return When(label(cell))
+            return When(cell_text(cell))
         period = matches[0]
         day = self.dates[period] if self.dates else None
         return When(self.labels[period], day)

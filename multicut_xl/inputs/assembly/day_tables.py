@@ -13,8 +13,8 @@ from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, casele
 from multicut_xl.inputs.assembly.fixed_runs import RunReader
 from multicut_xl.inputs.assembly.run_checks import check_runs
 from multicut_xl.inputs.assembly.side_tables import read_actual_rows
-from multicut_xl.inputs.cells.dates import readings
-from multicut_xl.inputs.cells.values import BadCell, Findings, label, name_of, refuse_errors, shown, suggestion
+from multicut_xl.inputs.cells.dates import date_readings
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, name_of, quoted, refuse_errors, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import mentions
 from multicut_xl.inputs.tables.rows import check_quantity_units, counted_rows
@@ -88,7 +88,7 @@ def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, .
         rows_so_far[fitting_lines] += 1
         line = fitting_lines[position]
         earlier_pieces = shipments[line].pieces if line in shipments else 0.0
-        place = table.grid.fault(row.at, quantity_column.at, "", quantity_column.label)
+        place = table.grid.fault(row.number, quantity_column.number, "", quantity_column.label)
         shipments[line] = Shipped(line, earlier_pieces + pieces, place)
     return tuple(shipments.values())
 
@@ -109,7 +109,7 @@ def _period_being_closed(problem: Problem, cell: Any) -> int:
     for period in calendar_of(problem).matches(cell):
         if closing <= period < next_open:
             return period
-    text = f"This row is for {shown(cell)}, but the day that is being closed is {problem.periods[closing]}."
+    text = f"This row is for {quoted(cell)}, but the day that is being closed is {problem.periods[closing]}."
     raise BadCell(f"{text} A day cannot be closed twice, nor before its turn. Correct the period, or take the row out.")
 
 
@@ -204,19 +204,19 @@ class _LineFinder:
             return f"Order {order} has no open line for {name}. Correct the order or the item."
         open_orders = {line.order for line in self.lines}
         hint = suggestion(order, open_orders, cutoff=0.8)
-        return f"There is no open order {shown(order)}.{hint} Correct its number, or take the row out if it is closed."
+        return f"There is no open order {quoted(order)}.{hint} Correct its number, or take the row out if it is closed."
 
     def _lines_due_on(self, numbers: Sequence[int], cell: Any) -> tuple[int, ...]:
         """Return those of the numbered lines that are due on the cell's date or label. Raise `BadCell` if none is."""
-        spellings = {str(day) for day in readings(cell).values()}
-        spellings.add(label(cell).casefold())
+        spellings = {str(day) for day in date_readings(cell).values()}
+        spellings.add(cell_text(cell).casefold())
         due_by_line = {number: self.lines[number].due for number in numbers}
         fitting = tuple(number for number, due in due_by_line.items() if due.casefold() in spellings)
         if fitting:
             return fitting
         different_dues = dict.fromkeys(due_by_line.values())
         dues = ", ".join(different_dues)
-        raise BadCell(f"No such line is due on {shown(cell)}, only on {dues}. Correct the date, or leave it empty.")
+        raise BadCell(f"No such line is due on {quoted(cell)}, only on {dues}. Correct the date, or leave it empty.")
 
 
 def _is_line_of(line: OrderLine, order: str, item: int | None) -> bool:

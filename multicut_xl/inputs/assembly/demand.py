@@ -30,7 +30,7 @@ from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, mentions
 from multicut_xl.inputs.tables.rows import Line, order_lines
 from multicut_xl.inputs.tables.table import Row
-from multicut_xl.inputs.tables.vocabulary import NOT_PERIODS
+from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS
 from multicut_xl.problem import OrderLine
 
 
@@ -279,7 +279,7 @@ def _period_label(column: Column) -> str:
     """
     if column.role == "tonnes":
         return "demand"
-    if column.role and mentions(column.label, f"open|{NOT_PERIODS}"):
+    if column.role and mentions(column.label, f"open|{NOT_DEMAND_WORDS}"):
         return "demand"
     return column.label
 

@@ -8,8 +8,8 @@ from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.dates import DAY_FIRST, MONTH_FIRST, readings, weekday_of, yearless_readings
-from multicut_xl.inputs.cells.values import BadCell, label, refuse_errors, shown
+from multicut_xl.inputs.cells.dates import DAY_FIRST, MONTH_FIRST, date_readings, weekday_of, yearless_readings
+from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, refuse_errors
 from multicut_xl.inputs.tables.headers import Column, period_kind
 from multicut_xl.inputs.tables.table import Row, Table
 
@@ -38,7 +38,7 @@ class _DateCell(NamedTuple):
         """Return a clause such as `"3/4/2027" could be 3 April 2027 or 4 March 2027`."""
         day_first = _spelt_out(self.dates[DAY_FIRST])
         month_first = _spelt_out(self.dates[MONTH_FIRST])
-        return f"{shown(self.cell)} could be {day_first} or {month_first}"
+        return f"{quoted(self.cell)} could be {day_first} or {month_first}"
 
 
 def labels_in_time_order(cells: Sequence[Any]) -> list[str]:
@@ -46,7 +46,7 @@ def labels_in_time_order(cells: Sequence[Any]) -> list[str]:
 
     Return no labels if they are of any other kind, such as dates.
     """
-    labels = list(dict.fromkeys(label(cell) for cell in cells))
+    labels = list(dict.fromkeys(cell_text(cell) for cell in cells))
     weekdays = {text: weekday_of(text) for text in labels}
     all_name_a_weekday = all(weekday >= 0 for weekday in weekdays.values())
     if all_name_a_weekday:
@@ -146,11 +146,11 @@ def _readings_or_refuse(cell: Any, year_near: date | None) -> dict[str, date]:
     With `year_near`, a date such as 14-Dec gets the year that puts it nearest to that day.
     """
     refuse_errors(cell)
-    dates = readings(cell)
+    dates = date_readings(cell)
     if year_near and not dates:
         dates = yearless_readings(cell, year_near)
     if not dates:
-        reason = "The date is missing" if cell is None else f"{shown(cell)} is not a date"
+        reason = "The date is missing" if cell is None else f"{quoted(cell)} is not a date"
         raise BadCell(f"{reason}. Give its year, month and day, as in 2027-03-15.")
     return dates
 
@@ -172,8 +172,8 @@ def _proven_order(table: Table, column: Column, rows: Sequence[Row], proofs: dic
         return DAY_FIRST if DAY_FIRST in proofs else MONTH_FIRST
     day_first = proofs[DAY_FIRST]
     month_first = proofs[MONTH_FIRST]
-    other = f"{shown(day_first.cell)} at {table.place(day_first.row, column)} has the day first"
-    text = f"{shown(month_first.cell)} has the month first, but {other}. Write both one way."
+    other = f"{quoted(day_first.cell)} at {table.place(day_first.row, column)} has the day first"
+    text = f"{quoted(month_first.cell)} has the month first, but {other}. Write both one way."
     table.fault(month_first.row, column, text)
     return None
 
@@ -197,7 +197,7 @@ def _guessed_order(
         table.fault(first.row, column, f"{first.both_meanings}, and no other date settles it. {advice}")
         return None
     order = likely[0]
-    example = f"{shown(first.cell)} is {_spelt_out(first.dates[order])}"
+    example = f"{quoted(first.cell)} is {_spelt_out(first.dates[order])}"
     table.note(first.row, column, f"Dates were read {order}: {example}.")
     return order
 
@@ -216,7 +216,7 @@ def _likely_orders(
     if not most_days:
         return []
     cell_readings = [cell.dates for cell in cells]
-    close_orders = _orders_with_close_dates([*cell_readings, readings(near)], most_days)
+    close_orders = _orders_with_close_dates([*cell_readings, date_readings(near)], most_days)
     if not close_orders:
         close_orders = _orders_with_close_dates(cell_readings, most_days)
     if len(close_orders) < 2:
@@ -231,7 +231,7 @@ def _likely_orders(
 
 def _is_written_with_points(cell: Any) -> bool:
     """Say whether a date is written as 1.3.2027 is. Those who write points put the day first."""
-    return re.search(r"\d\. ?\d+(\.|$)", label(cell)) is not None
+    return re.search(r"\d\. ?\d+(\.|$)", cell_text(cell)) is not None
 
 
 def _orders_with_close_dates(cell_readings: Sequence[dict[str, date]], most_days: int) -> list[str]:
@@ -248,8 +248,8 @@ def _orders_with_close_dates(cell_readings: Sequence[dict[str, date]], most_days
 def _note_missing_year(table: Table, column: Column, cells: Sequence[_DateCell], order: str) -> None:
     """Add a note on the first date that has no year, to say which year it was given."""
     for cell in cells:
-        if cell.dates and not readings(cell.cell):
-            text = f"{shown(cell.cell)} has no year, and was read as {_spelt_out(cell.dates[order])}."
+        if cell.dates and not date_readings(cell.cell):
+            text = f"{quoted(cell.cell)} has no year, and was read as {_spelt_out(cell.dates[order])}."
             table.note(cell.row, column, text)
             return
 

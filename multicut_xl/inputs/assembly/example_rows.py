@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.values import Findings, label
+from multicut_xl.inputs.cells.values import Findings, cell_text
 from multicut_xl.inputs.tables.table import Row, filled_rows
 
 RANGE_NAME = "example_rows"  # The name of the hidden range.
@@ -24,7 +24,7 @@ def row_key(name: str, cells: Iterable[Any]) -> str:
 
     `name` is that of a table or of a setting, or is `item` for an item's name.
     """
-    texts = [label(cell) for cell in cells if cell is not None]
+    texts = [cell_text(cell) for cell in cells if cell is not None]
     return "|".join([name, *texts])
 
 
@@ -56,14 +56,14 @@ def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found:
         item_names = set(_texts_under(grids, "items", "item").values())
     new_grids = dict(grids)
 
-    example_rolls = [row.at for row in untouched(grids, "rolls")]
+    example_rolls = [row.number for row in untouched(grids, "rolls")]
     if example_rolls:
         are_still_useful = item_names and _example_rolls_suit(grids, overrides)
         if not are_still_useful:
             new_grids["rolls"] = _without_rows(grids["rolls"], "rolls", example_rolls, found)
 
     ordered_items = _texts_under(grids, "orders", "item")
-    stale_orders = [row.at for row in untouched(grids, "orders") if ordered_items.get(row.at) not in item_names]
+    stale_orders = [row.number for row in untouched(grids, "orders") if ordered_items.get(row.number) not in item_names]
     if stale_orders:
         new_grids["orders"] = _without_rows(grids["orders"], "orders", stale_orders, found)
     return new_grids
@@ -107,9 +107,9 @@ def _rows_in_range(grids: Mapping[str, Grid], name: str) -> list[Row]:
     grid = grids[name]
     rows = []
     for row in filled_rows(grid):
-        cells = {number: cell for number, cell in row.cells.items() if grid.covers(row.at, number)}
+        cells = {number: cell for number, cell in row.cells.items() if grid.covers(row.number, number)}
         if cells:
-            rows.append(Row(row.at, cells))
+            rows.append(Row(row.number, cells))
     return rows
 
 
@@ -121,5 +121,5 @@ def _texts_under(grids: Mapping[str, Grid], table: str, heading: str) -> dict[in
     header, *rows = all_rows
     for column_number, cell in header.cells.items():
         if cell == heading:
-            return {row.at: label(row.cells.get(column_number)) for row in rows}
-    return {row.at: "" for row in rows}
+            return {row.number: cell_text(row.cells.get(column_number)) for row in rows}
+    return {row.number: "" for row in rows}

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from multicut_xl.inputs.assembly.calendar import NO_PERIOD
 from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
 from multicut_xl.inputs.assembly.machines import NO_MACHINE_TABLE, find_machine
-from multicut_xl.inputs.cells.values import figure, label, name_of, shown
+from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.rows import counted_rows
 from multicut_xl.inputs.tables.table import Row, Table
@@ -106,7 +106,7 @@ class RunReader:
             table.fault(row, table["run"], "The run's number is missing. Give all rows of one run the same number.")
         number = table.read(row, table["run"], name_of, if_bad="")
         if not number:
-            return _RunKey(period, machine, f"row {row.at}")
+            return _RunKey(period, machine, f"row {row.number}")
         return _RunKey(period, machine, unicodedata.normalize("NFKC", number))  # Full-width digits become ordinary.
 
     def _read_machine(self, row: Row) -> int:
@@ -124,7 +124,7 @@ class RunReader:
         faults_before = len(table.found.faults)
         is_done = key.period != NO_PERIOD and key.period < self.done
         length_cell = rows[0].get(table["length"])
-        if not is_done and label(length_cell) == "0":
+        if not is_done and cell_text(length_cell) == "0":
             advice = "Give a length above 0, or take the run out."
             table.fault(rows[0], table["length"], f"This run's length is 0. {advice}")
             return None
@@ -149,8 +149,8 @@ class RunReader:
         first_value = values[0]
         for row, value in zip(rows, values, strict=True):
             if abs(value - first_value) > RUN_EPSILON and key.is_sound:
-                there = f"{shown(first_row.get(column))} at {table.place(first_row, column)}"
-                clash = f"This run has the {spec.name} {shown(row.get(column))} here, but {there}"
+                there = f"{quoted(first_row.get(column))} at {table.place(first_row, column)}"
+                clash = f"This run has the {spec.name} {quoted(row.get(column))} here, but {there}"
                 table.fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
         return first_value
 
@@ -200,7 +200,7 @@ class RunReader:
         """Add a note if the run's length reads just like the sheet length of its first item, which is a likely slip."""
         item = self.catalogue.items[run.lanes[0].item]
         column = self.table["length"]
-        if label(row.get(column)) == figure(item.length):
+        if cell_text(row.get(column)) == figure(item.length):
             text = f"This is also the length of one sheet of {item.name}."
             self.table.note(row, column, f"{text} Check that it is the length of the whole run.")
 
@@ -210,7 +210,7 @@ def _filled_from_above(table: Table, row: Row, above: Row | None) -> Row:
 
     A period need be typed only on its first row, and so need a run's machine, number, roll width and length.
     """
-    if not above or above.at != row.at - 1:
+    if not above or above.number != row.number - 1:
         return row
     roles: tuple[str, ...] = ("period",)
     if _continues_run(table, row, above):
@@ -218,8 +218,8 @@ def _filled_from_above(table: Table, row: Row, above: Row | None) -> Row:
     inherited = {}
     for role in roles:
         column = table.column(role)
-        if column and column.at in above.cells:
-            inherited[column.at] = above.cells[column.at]
+        if column and column.number in above.cells:
+            inherited[column.number] = above.cells[column.number]
     return row._replace(cells=inherited | row.cells)
 
 
@@ -228,11 +228,11 @@ def _continues_run(table: Table, row: Row, above: Row) -> bool:
 
     A row with a length but no run number starts a new run.
     """
-    if table["length"].at in row.cells and table["run"].at not in row.cells:
+    if table["length"].number in row.cells and table["run"].number not in row.cells:
         return False
     for column in table.columns_of(*_KEY_ROLES):
-        cell = row.cells.get(column.at)
-        cell_above = above.cells.get(column.at)
-        if cell is not None and label(cell) != label(cell_above):
+        cell = row.cells.get(column.number)
+        cell_above = above.cells.get(column.number)
+        if cell is not None and cell_text(cell) != cell_text(cell_above):
             return False
     return True

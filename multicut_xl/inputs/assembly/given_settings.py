@@ -12,17 +12,17 @@ from multicut_xl.faults import Fault
 from multicut_xl.inputs.assembly.due_dates import read_single_date
 from multicut_xl.inputs.cells.declared import declared_number
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.numbers import DASHES, Notation, unit_named, written
+from multicut_xl.inputs.cells.numbers import DASHES, Notation, parse_number, unit_named
 from multicut_xl.inputs.cells.times import DAY_NAMES, time_of_day, weekdays_in
 from multicut_xl.inputs.cells.values import (
     BadCell,
     Findings,
+    cell_text,
     figure,
-    label,
     name_of,
-    plain,
+    plain_text,
+    quoted,
     refuse_errors,
-    shown,
     suggestion,
     tidy,
 )
@@ -88,7 +88,7 @@ def gather_settings(
         hint = suggestion(name, SPECS)
         if not hint:
             hint = f" The settings are {', '.join(SPECS)}."
-        found.add(Fault(f"There is no setting {shown(spelling)}.{hint}"))
+        found.add(Fault(f"There is no setting {quoted(spelling)}.{hint}"))
     return settings
 
 
@@ -103,7 +103,7 @@ def given_as_override(value: Any, place: Fault) -> GivenSetting:
 
 def given_in_cell(table: Table, row: Row, column: Column) -> GivenSetting:
     """Return a table's cell as the value of a setting."""
-    place = table.grid.fault(row.at, column.at, "", column.label)
+    place = table.grid.fault(row.number, column.number, "", column.label)
     entry = Entry(row.get(column), place)
     return GivenSetting(_split_at_semicolons([entry]), place)
 
@@ -117,10 +117,10 @@ def _given_in_range(grid: Grid) -> GivenSetting:
     entries: list[Entry] = []
     for row in filled_rows(grid):
         for column_number, cell in row.cells.items():
-            if not grid.covers(row.at, column_number) or len(entries) > MAX_PERIODS:
+            if not grid.covers(row.number, column_number) or len(entries) > MAX_PERIODS:
                 continue
-            place = grid.fault(row.at, column_number, "")
-            position = _position_in_range(grid, row.at, column_number)
+            place = grid.fault(row.number, column_number, "")
+            position = _position_in_range(grid, row.number, column_number)
             _pad_entries(entries, min(position, MAX_PERIODS), place)
             entries.append(Entry(cell, place))
     first_place = grid.fault(grid.top, grid.left, "")
@@ -206,15 +206,15 @@ def _read_value(name: str, cell: Any, notation: Notation, is_override: bool) -> 
         return None
     if spec.kind in _READERS_BY_KIND:
         read = _READERS_BY_KIND[spec.kind]
-        return None if label(cell) in DASHES else read(cell)
+        return None if cell_text(cell) in DASHES else read(cell)
     if spec.choices:
         return _read_choice(name, cell)
     if isinstance(cell, str) and spec.many and _looks_like_a_list(name, cell):
         advice = "Put ; between values, and a point in decimals."
-        raise BadCell(f"{shown(cell)} could be one value or several. {advice}")
+        raise BadCell(f"{quoted(cell)} could be one value or several. {advice}")
     if isinstance(cell, str) and is_override:
         # Commands and scripts write a decimal point wherever they run, but 2,800 could be either, and gets no mark.
-        is_ambiguous = "," in cell and written(cell).ambiguous
+        is_ambiguous = "," in cell and parse_number(cell).ambiguous
         notation = replace(notation, mark="" if is_ambiguous else ".")
     return declared_number(name, spec, cell, notation)
 
@@ -229,16 +229,16 @@ def _looks_like_a_list(name: str, text: str) -> bool:
 def _read_choice(name: str, cell: Any) -> str:
     """Return which of a setting's choices a cell names, or raise `BadCell`. TRUE or ja will do for yes."""
     choices = SPECS[name].choices
-    text = label(cell)
+    text = cell_text(cell)
     word = text.lower().replace(" ", "-").replace("_", "-")
     if name == "unit":
         word = unit_named(text)
     if word in choices:
         return word
     if "yes" in choices:
-        if plain(word) in _WORDS_FOR_YES:
+        if plain_text(word) in _WORDS_FOR_YES:
             return "yes"
-        if plain(word) in _WORDS_FOR_NO:
+        if plain_text(word) in _WORDS_FOR_NO:
             return "no"
     hint = suggestion(text, choices, cutoff=0.5)
-    raise BadCell(f"{shown(cell)} is no {name}.{hint} Choose from {', '.join(choices)}.")
+    raise BadCell(f"{quoted(cell)} is no {name}.{hint} Choose from {', '.join(choices)}.")

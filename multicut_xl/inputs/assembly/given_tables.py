@@ -9,7 +9,7 @@ from multicut_xl.columns import ColumnChoice
 from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.numbers import Notation
-from multicut_xl.inputs.cells.values import Findings, shown
+from multicut_xl.inputs.cells.values import Findings, quoted
 from multicut_xl.inputs.tables.choices import header_key, read_choice, unused_choices
 from multicut_xl.inputs.tables.decimal_mark import decimal_mark
 from multicut_xl.inputs.tables.locating import read_table
@@ -56,7 +56,7 @@ def _without_guessed_machines(items: Table) -> Table:
     An order system names a machine on each line, which says nothing in a mill that has only one.
     """
     guessed_columns = [column for column in items.columns_of("machines") if column.rank > 0]
-    return items.without(guessed_columns)
+    return items.with_unused(guessed_columns)
 
 
 def read_choices(grid: Grid, found: Findings) -> None:
@@ -80,7 +80,7 @@ def read_choices(grid: Grid, found: Findings) -> None:
             continue
         first_choice = choices.setdefault(header_key(choice.header), choice)
         if first_choice.spelling != choice.spelling:
-            table.fault(row, role_column, f"{shown(choice.header)} has another role further up. Keep one of the two.")
+            table.fault(row, role_column, f"{quoted(choice.header)} has another role further up. Keep one of the two.")
     for key, choice in choices.items():
         found.choices.setdefault(key, choice)
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, Origin, caseless, item_name
 from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_tolerance
-from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, written
-from multicut_xl.inputs.cells.values import figure, label, name_of, shown
+from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, parse_number
+from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.rows import Line
@@ -60,7 +60,7 @@ def read_items(
     origins: dict[int, Origin] = {}
     item_numbers = []
     for row, _ in lines:
-        is_new_item = label(row.get(name_column)) not in facts_by_name
+        is_new_item = cell_text(row.get(name_column)) not in facts_by_name
         facts = _read_facts(numbers, row, columns, tolerance_column, is_new_item)
         values = _values_of(facts)
         name = table.read(row, name_column, item_name, if_bad="") if name_column else name_from_sizes(values)
@@ -145,12 +145,12 @@ def detect_winder(table: Table, lines: Sequence[Line], quantities: Sequence[Colu
 def _ask_about_possible_lengths(table: Table, quantities: Sequence[Column]) -> None:
     """Ask the planner about each unknown column of numbers next to the width, as it may hold the sheets' lengths."""
     for column in table.columns:
-        is_next_to_width = abs(column.at - table["width"].at) == 1
+        is_next_to_width = abs(column.number - table["width"].number) == 1
         is_unknown = not column.role and column not in quantities
         if not is_next_to_width or not is_unknown:
             continue
         if table.values(column) and not table.holds_text(column):
-            question = f"Is {shown(column.label)} meant to be it, or is this a winder's list?"
+            question = f"Is {quoted(column.label)} meant to be it, or is this a winder's list?"
             answers = [(column, "length"), (column, "reel_length"), (column, "ignore")]
             table.ask(column, f'No column is headed "length". {question}', *answers)
 
@@ -183,7 +183,7 @@ def read_fact(numbers: Numbers, row: Row, column: Column) -> Any:
 
 def _read_text(table: Table, row: Row, column: Column) -> str | None:
     """Return a cell's text, or None if it is empty, is a dash or has a fault."""
-    if label(row.get(column)) in DASHES:
+    if cell_text(row.get(column)) in DASHES:
         return None
     text = table.read(row, column, name_of, if_bad="")
     return text if text else None
@@ -211,7 +211,7 @@ def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
     text = cell if isinstance(cell, str) else ""
     if column.role == "underrun" and _NEGATIVE_NUMBER.match(text):  # The sign only repeats what the header says.
         without_sign = text[1:].strip()
-        row = row._replace(cells=row.cells | {column.at: without_sign})
+        row = row._replace(cells=row.cells | {column.number: without_sign})
     share = numbers.read(row, column, "share")
     if not share:
         return share
@@ -220,7 +220,7 @@ def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
         reason = f"{article} {column.role} of {figure(share)} is {share:.0%}."
         table.fault(row, column, f"{reason} For 30%, write 0.3 or 30%.")
     elif column.unit == "%" and _BARE_FRACTION.fullmatch(text):
-        table.note(row, column, f"{shown(cell)} was read as {share:.0%}. If it is less, add its % sign.")
+        table.note(row, column, f"{quoted(cell)} was read as {share:.0%}. If it is less, add its % sign.")
     return share
 
 
@@ -235,7 +235,7 @@ def note_conversions(numbers: Numbers, columns: Mapping[str, Column]) -> None:
         units = {column.unit}
         for cell in table.values(column):
             if isinstance(cell, str) and not cell.isdigit():
-                units.add(written(cell).unit)
+                units.add(parse_number(cell).unit)
         for unit in sorted(units):
             if unit in LENGTHS and unit != plan_unit:
                 table.note(table.header, column, f"Sizes given in {unit} were converted to {plan_unit}.")
@@ -273,8 +273,8 @@ def _merge_facts(table: Table, name: str, known_facts: dict[str, _Fact], new_fac
         known = known_facts.setdefault(role, new)
         if _values_agree(known.value, new.value):
             continue
-        here = shown(new.row.get(new.column))
-        there = f"{shown(known.row.get(known.column))} at {table.place(known.row, known.column)}"
+        here = quoted(new.row.get(new.column))
+        there = f"{quoted(known.row.get(known.column))} at {table.place(known.row, known.column)}"
         clash = f"{name} has the {role} {here} here, but {there}"
         if role in TOLERANCE_ROLES:
             table.note(new.row, new.column, f"{clash}. The smaller was used for all of its rows.")

@@ -12,8 +12,8 @@ from multicut_xl.inputs.assembly.calendar import When
 from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
 from multicut_xl.inputs.assembly.items import TOLERANCE_ROLES, read_share
 from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_tolerance
-from multicut_xl.inputs.cells.numbers import LARGEST, WEIGHTS, tonnes_in, written
-from multicut_xl.inputs.cells.values import figure, label, name_of, shown
+from multicut_xl.inputs.cells.numbers import LARGEST, WEIGHTS, parse_number, tonnes_in
+from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import LINE_TABLES, Column
 from multicut_xl.inputs.tables.rows import Line
@@ -120,7 +120,7 @@ class TermsReader:
             if table.name in LINE_TABLES:
                 details[role] = table.read(row, column, name_of, if_bad="")
             else:  # In an export the cell only labels the line, so nothing in it stops the job.
-                details[role] = label(row.get(column))[:_LONGEST_NAME]
+                details[role] = cell_text(row.get(column))[:_LONGEST_NAME]
         if "priority" in self._term_columns:
             priority = self.numbers.value(row, "priority", _SPEC["priority"])
             details["priority"] = priority if priority else 1.0
@@ -156,7 +156,7 @@ class TermsReader:
         if still_open is None:
             return quantity, shipped
         open_column = self._term_columns["open"]
-        open_stands_for_quantity = open_column.at == self.quantity_columns[0].at
+        open_stands_for_quantity = open_column.number == self.quantity_columns[0].number
         if not quantity or open_stands_for_quantity:
             return still_open + shipped, shipped
         if still_open > quantity + _ROUNDING_PIECES:
@@ -175,10 +175,10 @@ class TermsReader:
         column = self._term_columns.get(role)
         if not column or row.get(column) is None:
             return None
-        unit_in_cell = written(label(row.get(column))).unit
+        unit_in_cell = parse_number(cell_text(row.get(column))).unit
         unit = unit_in_cell if unit_in_cell else row.unit(column)
         if unit in WEIGHTS:
-            column_in_that_unit = replace(column, unit=unit, units_at=None)
+            column_in_that_unit = replace(column, unit=unit, unit_column_number=None)
             tonnes = self.numbers.read(row, column_in_that_unit, "tonnes")
             if not tonnes:
                 return tonnes
@@ -187,7 +187,7 @@ class TermsReader:
             self.numbers.check_header(column, "pieces")
         pieces = self.numbers.read(row, column, "pieces")
         if pieces and not unit and self._may_be_a_weight(pieces, line):
-            text = f"The line is ordered by weight, so {shown(row.get(column))} could be a weight or pieces."
+            text = f"The line is ordered by weight, so {quoted(row.get(column))} could be a weight or pieces."
             self.numbers.table.fault(row, column, f"{text} Give its unit in the header, as in {role} (kg) or (pieces).")
         return pieces
 

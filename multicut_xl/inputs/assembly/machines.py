@@ -9,7 +9,7 @@ from typing import Any
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.given_settings import GivenSetting, given_in_cell, read_setting
-from multicut_xl.inputs.cells.values import BadCell, label, name_of, shown, suggestion
+from multicut_xl.inputs.cells.values import BadCell, cell_text, name_of, quoted, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, is_total
 from multicut_xl.inputs.tables.table import Row, Table
@@ -82,8 +82,8 @@ def find_machine(names: Sequence[str], cell: Any) -> int:
         if known_name.casefold() == name.casefold():
             return number
     if not names:
-        raise BadCell(f"There is no machine {shown(name)}.{NO_MACHINE_TABLE} Add one, or clear this cell.")
-    raise BadCell(f"There is no machine {shown(name)}.{suggestion(name, names)} {list_of_machines}")
+        raise BadCell(f"There is no machine {quoted(name)}.{NO_MACHINE_TABLE} Add one, or clear this cell.")
+    raise BadCell(f"There is no machine {quoted(name)}.{suggestion(name, names)} {list_of_machines}")
 
 
 def with_known_machines(catalogue: ItemCatalogue, names: Sequence[str]) -> ItemCatalogue:
@@ -126,14 +126,14 @@ def _rows_of_machines(table: Table) -> Iterator[Row]:
     name_column = table["machine"]
     above = None
     for row in table.rows:
-        name = label(row.get(name_column))
-        has_only_a_name = row.cells.keys() == {name_column.at}
-        follows_a_gap = above is not None and row.at > above.at + 1
+        name = cell_text(row.get(name_column))
+        has_only_a_name = row.cells.keys() == {name_column.number}
+        follows_a_gap = above is not None and row.number > above.number + 1
         is_a_remark = follows_a_gap and " " in name and not table.is_named_range
         is_a_rule = not any(character.isalnum() for character in name)
         is_a_footer = has_only_a_name and (is_a_remark or is_a_rule)
         if is_a_footer or is_total(name, exactly=True):
-            table.note(row, name_column, f"The row {shown(name)} was not taken for a machine.")
+            table.note(row, name_column, f"The row {quoted(name)} was not taken for a machine.")
         else:
             above = row
             yield row
@@ -143,8 +143,8 @@ def _machine_name(cell: Any) -> str:
     """Return a cell as a machine's name. Raise `BadCell` if it is empty or holds a semicolon."""
     if cell is None:
         raise BadCell("The machine's name is missing. Type it, or clear the row.")
-    if ";" in label(cell):
-        raise BadCell(f"{shown(cell)} has a semicolon, which parts the names in an item's machines. Leave it out.")
+    if ";" in cell_text(cell):
+        raise BadCell(f"{quoted(cell)} has a semicolon, which parts the names in an item's machines. Leave it out.")
     return name_of(cell)
 
 

@@ -17,7 +17,7 @@ from multicut_xl.inputs.assembly.items import (
     read_fact,
     refuse_too_many_items,
 )
-from multicut_xl.inputs.cells.values import figure, label, shown
+from multicut_xl.inputs.cells.values import cell_text, figure, quoted
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.rows import Line
@@ -43,8 +43,8 @@ def find_items(
     name_column = table.column("item") or table.columns[0]
     item_numbers = []
     for row, _ in lines:
-        if row.at in items_by_row:
-            item_numbers.append(items_by_row[row.at])
+        if row.number in items_by_row:
+            item_numbers.append(items_by_row[row.number])
         else:
             item_numbers.append(table.read(row, name_column, catalogue.find, if_bad=NO_ITEM))
     return catalogue, item_numbers
@@ -67,7 +67,7 @@ def _add_new_sizes(
     for row, _ in lines:
         origin = Origin(table, row)
         values = _read_values(numbers, row, columns.values())
-        if name_column and label(row.get(name_column)):
+        if name_column and cell_text(row.get(name_column)):
             name = table.read(row, name_column, item_name, if_bad="")
         else:
             name = _name_for_unnamed_row(values, items)
@@ -84,7 +84,7 @@ def _add_new_sizes(
             new_numbers[name.casefold()] = number
             origins[number] = origin
             items.append(item_of(name, values, numbers))
-        items_by_row[row.at] = NO_ITEM if number is None else number
+        items_by_row[row.number] = NO_ITEM if number is None else number
     if new_numbers:
         note_conversions(numbers, columns)
     return replace(catalogue, items=tuple(items), origins=origins), items_by_row
@@ -135,5 +135,5 @@ def _check_row_against_item(item: Item, values: Mapping[str, Any], origin: Origi
     # The item's grade may have its grammage added to it, so `kraft` agrees with `kraft 120 g/m²`.
     grades_agree = item.grade.casefold().startswith(row_grade.casefold())
     if item.grade and not grades_agree:
-        text = f"{item.name} was planned in its own grade, {shown(item.grade)}, and not in {shown(row_grade)}."
+        text = f"{item.name} was planned in its own grade, {quoted(item.grade)}, and not in {quoted(row_grade)}."
         origin.table.warn(origin.row, origin.column("grade"), f"{text} For another paper, give it a name of its own.")

@@ -9,13 +9,13 @@ from multicut_xl.inputs.assembly.items import NUMBER_KINDS, TOLERANCE_ROLES
 from multicut_xl.inputs.assembly.line_terms import LINE_ROLES
 from multicut_xl.inputs.assembly.new_sizes import NEW_SIZE_ROLES
 from multicut_xl.inputs.assembly.periods import period_columns, warn_of_columns_beside_periods
-from multicut_xl.inputs.cells.values import label, shown, suggestion
+from multicut_xl.inputs.cells.values import cell_text, quoted, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.grade_columns import may_part_papers
 from multicut_xl.inputs.tables.headers import LINE_TABLES, NO_ROLE, Column, mentions, period_kind
 from multicut_xl.inputs.tables.rows import Line, check_quantity_units, check_totals
 from multicut_xl.inputs.tables.table import Table, is_number
-from multicut_xl.inputs.tables.vocabulary import CLOSED
+from multicut_xl.inputs.tables.vocabulary import CLOSED_WORDS
 
 _CARTON_HEADERS = ("boxes", "cartons", "cases")  # A sheet is often the blank of one carton, so these may count sheets.
 
@@ -38,7 +38,7 @@ def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Co
     stand_ins = periods if periods else _totals_or_cartons(table)
     if len(stand_ins) == 1:
         column = stand_ins[0]
-        table.note(table.header, column, f"The column {shown(column.label)} was taken for the demand.")
+        table.note(table.header, column, f"The column {quoted(column.label)} was taken for the demand.")
         table.record(column, "quantity")
         return [column], due_column
     has_asked_already = any(reading.asked for reading in table.found.column_readings())
@@ -69,7 +69,7 @@ def _ask_for_the_quantity(table: Table) -> None:
     if not candidates:
         table.fault(table.header, table.columns[-1], text)
         return
-    headers = " or ".join(shown(column.label) for column in candidates)
+    headers = " or ".join(quoted(column.label) for column in candidates)
     answers = [(column, "quantity") for column in candidates]
     table.ask(candidates[-1], f"{text} Or is it {headers}?", *answers)
 
@@ -85,14 +85,14 @@ def fill_items_down(table: Table, due_column: Column) -> None:
     item_columns = table.columns_of("item", "width", "length")
     filled_rows = []
     for above, row in pairwise(table.rows):
-        follows_an_item = row.at == above.at + 1 and item_column.at in above.cells
-        if not follows_an_item or any(column.at in row.cells for column in item_columns):
+        follows_an_item = row.number == above.number + 1 and item_column.number in above.cells
+        if not follows_an_item or any(column.number in row.cells for column in item_columns):
             continue
         both_are_dated = period_kind(above.get(due_column)) and period_kind(row.get(due_column))
         if both_are_dated:
             for column in item_columns:
-                if column.at in above.cells:
-                    row.cells[column.at] = above.cells[column.at]
+                if column.number in above.cells:
+                    row.cells[column.number] = above.cells[column.number]
             filled_rows.append(row)
     if filled_rows:
         text = "Lines with no item and no sizes were taken for the item above"
@@ -142,8 +142,8 @@ def _hint_for_unused_column(table: Table, column: Column, is_by_period: bool) ->
     """Return a sentence on what an unused column may have been meant for, or nothing."""
     if column.period:
         return " It was taken for a total or a reference, not for a period."
-    texts = {label(cell) for cell in table.values(column)}
-    if any(mentions(text, CLOSED) for text in texts):
+    texts = {cell_text(cell) for cell in table.values(column)}
+    if any(mentions(text, CLOSED_WORDS) for text in texts):
         return " Rows that it marks as cancelled or done were counted too. To leave them out, give it the role status."
     if may_part_papers(table, column):
         return " If it tells papers apart, give it the role grade."

@@ -8,7 +8,7 @@ from typing import Any
 
 from multicut_xl.inputs.assembly.calendar import DAYS_IN_A_WEEK
 from multicut_xl.inputs.assembly.due_dates import dates_by_order, labels_in_time_order
-from multicut_xl.inputs.cells.dates import DAY_FIRST, readings, weekday_of, yearless_readings
+from multicut_xl.inputs.cells.dates import DAY_FIRST, date_readings, weekday_of, yearless_readings
 from multicut_xl.inputs.tables.headers import Column, period_kind
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.settings import MAX_PERIODS
@@ -68,7 +68,7 @@ def _times_of(labels: list[str]) -> list[Any]:
 
     Dates such as 3/4/2027 are read with the day first, unless only the month first puts them in order.
     """
-    date_lists = dates_by_order([readings(text) for text in labels])
+    date_lists = dates_by_order([date_readings(text) for text in labels])
     for dates in date_lists:
         if dates == sorted(dates):
             return dates
@@ -89,7 +89,7 @@ def _times_of_labels_sorted_as_text(labels: list[str]) -> list[Any]:
         return [ordered_labels.index(text) for text in labels]
     if not all(_is_a_day_and_month(text) for text in labels):
         return []
-    first_day = readings(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
+    first_day = date_readings(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
     days = [yearless_readings(text, first_day)[DAY_FIRST] for text in labels]
     span = max(days) - min(days)
     return days if span.days < MAX_PERIODS else []
@@ -97,4 +97,4 @@ def _times_of_labels_sorted_as_text(labels: list[str]) -> list[Any]:
 
 def _is_a_day_and_month(text: str) -> bool:
     """Say whether a label is a date with a month's name and no year, such as 31-Dec."""
-    return period_kind(text) == "month" and bool(readings(f"{text} {_A_LEAP_YEAR}"))
+    return period_kind(text) == "month" and bool(date_readings(f"{text} {_A_LEAP_YEAR}"))

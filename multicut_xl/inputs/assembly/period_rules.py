@@ -14,7 +14,7 @@ from statistics import mode
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
-from multicut_xl.inputs.cells.dates import DAY_FIRST, readings
+from multicut_xl.inputs.cells.dates import DAY_FIRST, date_readings
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.machines import MachineRow
 from multicut_xl.problem import PeriodRule, Problem
@@ -183,7 +183,7 @@ def _is_past(when: str, calendar: Calendar) -> bool:
     """Say whether a rule with this `when` is over: it is for no weekday, no period and no date that is to come."""
     if when in DAY_NAMES or periods_under(when, calendar):
         return False
-    day = readings(when).get(DAY_FIRST)
+    day = date_readings(when).get(DAY_FIRST)
     if not day or not calendar.dates:
         return True
     return day <= calendar.dates[0]
@@ -209,7 +209,7 @@ def _rank_of(when: str) -> _Rank:
     """Return the rank of a rule with this `when`."""
     if when == USUAL:
         return _Rank.USUAL
-    is_a_date = bool(readings(when))
+    is_a_date = bool(date_readings(when))
     return _Rank.DATE if is_a_date else _Rank.WEEKDAY
 
 

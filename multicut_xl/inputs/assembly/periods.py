@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from statistics import mode
 
 from multicut_xl.inputs.assembly.period_order import in_time_order, weekday_of_column
-from multicut_xl.inputs.cells.values import shown, suggestion
+from multicut_xl.inputs.cells.values import quoted, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, Column, is_total
 from multicut_xl.inputs.tables.rows import Line
@@ -32,7 +32,7 @@ def period_columns(numbers: Numbers) -> list[Column]:
     if not named and table.columns_of("demand", "tonnes", "open"):
         return []
     guessed = _guessed_periods(numbers, named)
-    columns = sorted(named + guessed, key=lambda column: column.at)
+    columns = sorted(named + guessed, key=lambda column: column.number)
     doubtful = []
     if named:
         odd_columns = _columns_of_another_kind(columns, named)
@@ -44,7 +44,7 @@ def period_columns(numbers: Numbers) -> list[Column]:
         if not table.is_named_range:
             _ask_which_is_the_quantity(numbers, guessed)
     if doubtful and not table.column("due"):
-        labels = ", ".join(shown(column.label) for column in doubtful)
+        labels = ", ".join(quoted(column.label) for column in doubtful)
         table.note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:
         table.fault(table.header, columns[MAX_PERIODS], TOO_MANY_PERIODS)
@@ -71,7 +71,7 @@ def _guessed_periods(numbers: Numbers, named_periods: list[Column]) -> list[Colu
     other_days = _rest_of_the_week(named_periods, unknown)
     first = named_periods[0]
     last = named_periods[-1]
-    return [column for column in unknown if first.at < column.at < last.at or column in other_days]
+    return [column for column in unknown if first.number < column.number < last.number or column in other_days]
 
 
 def _is_a_misspelt_role(column: Column) -> bool:
@@ -164,7 +164,7 @@ def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd_c
     width_column = numbers.table.column("width")
     if is_total(column.label):
         return True
-    if width_column and column.at < width_column.at < usual_columns[0].at:
+    if width_column and column.number < width_column.number < usual_columns[0].number:
         return True
     position = columns.index(column)
     just_before = _up_to_first_odd(reversed(columns[:position]), odd_columns)
@@ -206,7 +206,7 @@ def _ask_which_is_the_quantity(numbers: Numbers, columns: list[Column]) -> None:
     if not filled:
         return
     known = [column for column in table.columns if column.role not in (NO_ROLE, "unused", "total")]
-    stand_apart = any(filled[0].at < column.at < filled[-1].at for column in known)
+    stand_apart = any(filled[0].number < column.number < filled[-1].number for column in known)
     references = [column for column in filled if _look_like_order_numbers(values[column])]
     constants = [column for column in filled if _are_all_the_same(values[column])]
     if len(constants) < len(filled):
@@ -216,7 +216,7 @@ def _ask_which_is_the_quantity(numbers: Numbers, columns: list[Column]) -> None:
     # The quantity tends to stand on the right, and is least likely to be one of the references.
     likeliest_first = [column for column in reversed(filled) if column not in references]
     likeliest_first += [column for column in reversed(filled) if column in references]
-    labels = " or ".join(shown(column.label) for column in filled)
+    labels = " or ".join(quoted(column.label) for column in filled)
     text = f"No header says which column is the quantity. Is it {labels}? If several are, give each the role period."
     answers = [(column, "quantity") for column in likeliest_first]
     table.ask(likeliest_first[0], text, *answers)
@@ -251,7 +251,7 @@ def _refuse_repeated_labels(table: Table, columns: list[Column]) -> None:
     for column in columns:
         first_column = first_columns.setdefault(column.label.casefold(), column)
         if first_column is not column:
-            text = f"The period {shown(column.label)} is also at {table.place(table.header, first_column)}."
+            text = f"The period {quoted(column.label)} is also at {table.place(table.header, first_column)}."
             table.fault(table.header, column, f"{text} Give each period its own label, such as its date.")
 
 
@@ -273,6 +273,6 @@ def warn_of_columns_beside_periods(numbers: Numbers, lines: Sequence[Line], peri
         if total > 0:
             table.record(column, "ignore")
             advice = "If it is a period, give it the role period. If not, the role ignore."
-            table.warn(table.header, column, f"The column {shown(column.label)} was not used. {advice}")
+            table.warn(table.header, column, f"The column {quoted(column.label)} was not used. {advice}")
             warned_of.append(column)
     return warned_of

@@ -10,7 +10,7 @@ from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS
 from multicut_xl.inputs.assembly.roll_papers import RowPaper
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, tonnes_in
-from multicut_xl.inputs.cells.values import figure, shown, suggestion
+from multicut_xl.inputs.cells.values import figure, quoted, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row
@@ -109,7 +109,7 @@ class LotReader:
         hint = ""
         if len(self.table.found.notes) < _MOST_NOTES_WITH_A_HINT:
             hint = suggestion(grade, self.catalogue.grammages_by_grade, GRADE_LIKENESS)
-        text = f"No item is of the grade {shown(grade)}, and the row has no grammage, so it was left out."
+        text = f"No item is of the grade {quoted(grade)}, and the row has no grammage, so it was left out."
         self.table.note(row, column, text + hint)
 
     def _refuse_weight(self, row: Row, column: Column, grade: str) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS, SAME_PAPER_TOLERANCE, grade_of_roll, grades_typed_as
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import figure, label, name_of, shown, suggestion
+from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted, suggestion
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.rolls import Roll
@@ -41,7 +41,7 @@ def read_papers(numbers: Numbers, rows: Sequence[Row], catalogue: ItemCatalogue)
     papers_by_cells: dict[str, RowPaper] = {}
     papers = []
     for row in rows:
-        cells = repr([row.cells.get(column.at) for column in columns])
+        cells = repr([row.cells.get(column.number) for column in columns])
         paper = papers_by_cells.get(cells)
         if not paper:
             faults_before = len(table.found.faults)
@@ -61,7 +61,7 @@ def _read_grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
     A grade that no item has gets a note, if it looks like a slip for one that some item has.
     """
     column = table.column("grade")
-    if not column or label(row.get(column)) in DASHES:
+    if not column or cell_text(row.get(column)) in DASHES:
         return ""
     item_grades = catalogue.all_typed_grades
     all_items_have_grades = "" not in item_grades
@@ -77,7 +77,7 @@ def _read_grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
         same_digits = [item_grade for item_grade in item_grades if _digits_in(item_grade) == _digits_in(grade)]
         hint = suggestion(grade, same_digits, GRADE_LIKENESS)
         if hint:
-            table.note(row, column, f"No item is of the grade {shown(grade)}, so this paper is not used.{hint}")
+            table.note(row, column, f"No item is of the grade {quoted(grade)}, so this paper is not used.{hint}")
     return grade
 
 

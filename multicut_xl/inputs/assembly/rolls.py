@@ -14,7 +14,7 @@ from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.roll_amounts import LotReader
 from multicut_xl.inputs.assembly.roll_papers import match_papers_to_items, note_mixed_grammages, read_papers
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import Findings, figure, label, shown
+from multicut_xl.inputs.cells.values import Findings, cell_text, figure, quoted
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.roll_columns import UNKNOWN_UNIT, check_roll_units, with_unit_of_amounts
@@ -98,7 +98,7 @@ def _note_repeated_reel(table: Table, rows: Sequence[Row]) -> None:
     for row in rows:
         if row.get(reel_column) is None:
             continue
-        first_row = first_rows.setdefault(label(row.get(reel_column)), row)
+        first_row = first_rows.setdefault(cell_text(row.get(reel_column)), row)
         if first_row is not row and first_row.cells == row.cells:
             text = f"This reel is also at {table.place(first_row, reel_column)}, and both were counted."
             table.note(row, reel_column, f"{text} If it was entered twice, delete one.")
@@ -115,15 +115,15 @@ def _refuse_second_prices(table: Table, rows_and_lots: Sequence[tuple[Row, Lot]]
         if not math.isclose(first_price, lot.price, rel_tol=1e-6):
             column = _price_column(table, row)
             first_column = _price_column(table, first_row)
-            here = f"The {roll_name(lot.roll)} roll costs {shown(row.get(column))} here"
-            there = f"{shown(first_row.get(first_column))} at {table.place(first_row, first_column)}"
+            here = f"The {roll_name(lot.roll)} roll costs {quoted(row.get(column))} here"
+            there = f"{quoted(first_row.get(first_column))} at {table.place(first_row, first_column)}"
             table.fault(row, column, f"{here}, but {there}. A roll has one price: correct one, or leave it empty.")
 
 
 def _price_column(table: Table, row: Row) -> Column:
     """Return the column that gives a row's price: `price` if that is filled in, and otherwise `price_per_tonne`."""
     price_cell = row.get(table.column("price"))
-    if price_cell is None or label(price_cell) in DASHES:
+    if price_cell is None or cell_text(price_cell) in DASHES:
         return table["price_per_tonne"]
     return table["price"]
 
@@ -135,13 +135,13 @@ def _lots_with_arrivals(table: Table, rows_and_lots: Sequence[tuple[Row, Lot]], 
         return tuple(lot for _, lot in rows_and_lots)
     first_rows: dict[str, Row] = {}  # Each different date is read only once, in the first row that has it.
     for row, _ in rows_and_lots:
-        text = label(row.get(column))
+        text = cell_text(row.get(column))
         if text.lower() not in _WORDS_FOR_IN_STOCK:
             first_rows.setdefault(text, row)
     arrivals = _read_arrivals(table, column, list(first_rows.values()), calendar)
     lots = []
     for row, lot in rows_and_lots:
-        arrival = arrivals.get(label(row.get(column)))
+        arrival = arrivals.get(cell_text(row.get(column)))
         if arrival and arrival.period > 0:
             lot = replace(lot, period=arrival.period, arrives=arrival.arrives)
         lots.append(lot)
@@ -157,7 +157,7 @@ def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Cale
     whens = calendar.read(table, column, rows)
     arrivals = {}
     for row, when in zip(rows, whens, strict=True):
-        text = label(row.get(column))
+        text = cell_text(row.get(column))
         if not when:
             arrivals[text] = _Arrival(after_the_last, text)
         elif when.day and when.day < date.today() and not calendar.dates:  # Such as the day when a reel came in.

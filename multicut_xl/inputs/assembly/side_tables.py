@@ -14,7 +14,7 @@ from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
 from multicut_xl.inputs.assembly.demand import Demand
 from multicut_xl.inputs.assembly.due_dates import read_dates
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import label, name_of
+from multicut_xl.inputs.cells.values import cell_text, name_of
 from multicut_xl.inputs.tables.figures import Numbers
 from multicut_xl.inputs.tables.headers import Column, is_total
 from multicut_xl.inputs.tables.rows import check_quantity_units, order_lines
@@ -75,7 +75,7 @@ def read_actual_rows(
     actuals_with_rows = []
     for row in rows:
         for column in amount_columns:
-            if label(row.get(column)) in DASHES:
+            if cell_text(row.get(column)) in DASHES:
                 table.fault(row, column, "A dash could mean none or as planned. Write 0, or leave it empty.")
         made = numbers.value(row, "made")
         ordered = numbers.value(row, "ordered")
@@ -92,8 +92,8 @@ def read_actual_rows(
 def _fill_periods_down(rows: Sequence[Row], period_column: Column) -> None:
     """Give each row with no period that of the row just above, as a period may be typed once for all its rows."""
     for above, row in pairwise(rows):
-        if row.at == above.at + 1 and row.get(period_column) is None:
-            row.cells[period_column.at] = above.get(period_column)
+        if row.number == above.number + 1 and row.get(period_column) is None:
+            row.cells[period_column.number] = above.get(period_column)
 
 
 def read_by_item_and_period(numbers: Numbers, demand: Demand) -> Floats:
@@ -171,7 +171,7 @@ def read_history(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[Observatio
 
 def _sortable_dates(table: Table, column: Column, rows: Sequence[Row]) -> list[str]:
     """Return each row's date as text that sorts in time order: 2027-03-15, or 0012 if the periods are just numbered."""
-    texts = [label(row.get(column)) for row in rows]
+    texts = [cell_text(row.get(column)) for row in rows]
     are_numbers = all(text.isdigit() for text in texts)
     are_short = all(len(text) <= _MOST_DIGITS_OF_A_PERIOD for text in texts)
     if are_numbers and are_short:
@@ -188,9 +188,9 @@ def rows_with_values(
     """
     rows = []
     for row in table.rows:
-        if not any(column.at in row.cells for column in value_columns):
+        if not any(column.number in row.cells for column in value_columns):
             continue
-        name = label(row.get(name_column))
+        name = cell_text(row.get(name_column))
         if name in item_names or not is_total(name, exactly=True):
             rows.append(row)
     return rows
@@ -203,5 +203,5 @@ def refuse_repeat(table: Table, row: Row, column: Column, subject: Any, first_ro
     """
     first_row = first_rows.setdefault(subject, row)
     if first_row is not row:
-        text = f"{label(row.get(column))} is also at {table.place(first_row, column)}. Keep one of the two rows."
+        text = f"{cell_text(row.get(column))} is also at {table.place(first_row, column)}. Keep one of the two rows."
         table.fault(row, column, text)

@@ -6,8 +6,8 @@ import re
 from functools import partial
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, written
-from multicut_xl.inputs.cells.values import BadCell, Percent, figure, label, refuse_errors, shown
+from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, parse_number
+from multicut_xl.inputs.cells.values import BadCell, Percent, cell_text, figure, quoted, refuse_errors
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 
@@ -38,8 +38,8 @@ def find_tolerance_column(table: Table) -> Column | None:
         return None
     units = {column.unit}
     for cell in table.values(column):
-        without_signs = label(cell).lstrip("±+/- ")
-        units.add(written(without_signs).unit)
+        without_signs = cell_text(cell).lstrip("±+/- ")
+        units.add(parse_number(without_signs).unit)
     if any(unit in LENGTHS for unit in units):
         table.leave_out(column, " It was taken for a tolerance on the sizes, not on the quantity.")
         return None
@@ -58,15 +58,15 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     A figure with no sign, or with ±, holds both ways. `+10%` alone allows no underrun.
     """
     refuse_errors(cell)
-    if cell is None or label(cell) in DASHES:
+    if cell is None or cell_text(cell) in DASHES:
         return None
     if _is_a_number(cell) and cell <= -1:
         hint = "Excel works out +10/-5 as a division, unless an apostrophe stands first."
-        raise BadCell(f"{shown(cell)} is no tolerance. {hint} {_ADVICE}")
+        raise BadCell(f"{quoted(cell)} is no tolerance. {hint} {_ADVICE}")
     text = _in_standard_spelling(cell)
     figures = _figures_by_sign(text)
     if figures is None:
-        raise BadCell(f"{shown(cell)} does not say what may be over and what under. {_ADVICE}")
+        raise BadCell(f"{quoted(cell)} does not say what may be over and what under. {_ADVICE}")
     is_per_cent = "%" in text or _are_bare_figures_per_cent(cell, figures, is_headed_per_cent)
     whole_order = 100 if is_per_cent else 1
     both_ways = figures["±"] if "±" in figures else figures.get(_NO_SIGN, 0.0)
@@ -74,7 +74,7 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     overrun = round(figures.get("+", both_ways) / whole_order, 12)
     underrun = round(figures.get("-", both_ways) / whole_order, 12)
     if overrun > 1 or underrun >= 1:
-        raise BadCell(f"A tolerance of {shown(cell)} is as much as the whole order. {_ADVICE}")
+        raise BadCell(f"A tolerance of {quoted(cell)} is as much as the whole order. {_ADVICE}")
     return Tolerance(overrun, underrun)
 
 
@@ -87,7 +87,7 @@ def _in_standard_spelling(cell: Any) -> str:
     """Return a cell's text with no spaces or apostrophes and with plain signs: `'+/- 5 %` becomes `±5%`."""
     if isinstance(cell, Percent):
         return f"{figure(100 * cell)}%"
-    text = label(cell).lower()
+    text = cell_text(cell).lower()
     text = re.sub(r"[\u2013\u2212]", "-", text)  # These are the en dash and the minus sign.
     text = re.sub(r"['\s]", "", text)
     return re.sub(r"^\+/?-", "±", text)
@@ -132,9 +132,9 @@ def _are_bare_figures_per_cent(cell: Any, figures: dict[str, float], is_headed_p
         goes_both_ways = len(figures) == 2 or "±" in figures
         if goes_both_ways or is_headed_per_cent:
             return True
-        raise BadCell(f"A tolerance of {shown(cell)} could be per cent or pieces. {_ADVICE}")
+        raise BadCell(f"A tolerance of {quoted(cell)} could be per cent or pieces. {_ADVICE}")
     all_have_signs = _NO_SIGN not in figures
     if is_headed_per_cent or (all_have_signs and largest > _LARGEST_SURE_SHARE):
         either = f"{figure(100 * largest)}% or {figure(largest)}%"
-        raise BadCell(f"A tolerance of {shown(cell)} could be {either}. Add its % sign.")
+        raise BadCell(f"A tolerance of {quoted(cell)} could be {either}. Add its % sign.")
     return False

@@ -13,7 +13,7 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.calendar import Calendar, When
 from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.assembly.machines import MachineTable
-from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.dates import date_readings
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.inputs.cells.values import figure
 from multicut_xl.problem import Problem
@@ -79,7 +79,7 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
 def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     """Return one note if the first open period is over by today, and otherwise none. Dates with no year get none."""
     open_periods = np.flatnonzero(problem.is_open).tolist()
-    year_is_guessed = calendar.own_dates and not readings(problem.periods[0])
+    year_is_guessed = calendar.own_dates and not date_readings(problem.periods[0])
     if not calendar.dates or not open_periods or year_is_guessed:
         return []
     first_open = open_periods[0]

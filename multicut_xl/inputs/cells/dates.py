@@ -170,6 +170,3 @@ def _date_of(parts: _DateParts) -> date | None:
     except (ValueError, OverflowError):
         return None
     return day if year in _LIKELY_YEARS else None
-
-
-readings = date_readings  # The former name, until its callers follow.

@@ -292,6 +292,3 @@ def _advice_on_decimal_mark(text: str) -> str:
     as_thousands = mark_and_digits.sub(r"\g<digits>", text)
     as_decimals = mark_and_digits.sub(r"\g<mark>\g<digits>0", text)  # No thousands mark has four digits after it.
     return f"Write {as_thousands}, or {as_decimals}."
-
-
-written = parse_number  # The former name, until its callers follow.

@@ -195,7 +195,4 @@ def suggestion(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
     return f" Did you mean {name}?" if name else ""
 
 
-# The former names, until their callers follow.
-label = cell_text
-plain = plain_text
-shown = quoted
+label = cell_text  # The former name, until its callers follow.

@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 
 from multicut_xl.faults import Fault
-from multicut_xl.inputs.cells.values import Findings, shown
+from multicut_xl.inputs.cells.values import Findings, quoted
 from multicut_xl.inputs.formats.code_pages import code_page
 
 SAMPLE_SIZE = 200_000  # A guess at a file's code page or separator rests on so many bytes or letters.
@@ -45,7 +45,7 @@ def decode(content: bytes, file_name: str, found: Findings) -> str:
     if guess.word_to_check:
         note = (
             f"The file does not say how its letters are coded, and was read as {guess.language}. "
-            f"If {shown(guess.word_to_check)} is wrong, save it as CSV UTF-8."
+            f"If {quoted(guess.word_to_check)} is wrong, save it as CSV UTF-8."
         )
         found.notes.append(Fault(note, file_name))
     return content.decode(guess.page, "replace")

@@ -7,15 +7,15 @@ that cannot tell adds a question or a fault to `table.found`, and returns None.
 
 from __future__ import annotations
 
-from multicut_xl.inputs.cells.dates import readings
+from multicut_xl.inputs.cells.dates import date_readings
 from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS
-from multicut_xl.inputs.cells.values import shown
+from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.contents import are_order_lines
 from multicut_xl.inputs.tables.header_row import ask_what_they_are
-from multicut_xl.inputs.tables.headers import GUESSED, NO_ROLE, Column, counts_reels, mentions
+from multicut_xl.inputs.tables.headers import GUESSED_RANK, NO_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.unit_columns import units_in
-from multicut_xl.inputs.tables.vocabulary import VAGUE
+from multicut_xl.inputs.tables.vocabulary import VAGUE_HEADERS
 
 KIND_WORDS = {"orders": "order lines", "demand": "a forecast", "stock": "a stock count", "rolls": "rolls"}
 ANY_KIND = "order lines, a forecast, a stock count or rolls"
@@ -79,7 +79,7 @@ def _names_items(table: Table, reel_number: Column | None) -> bool:
     item = table.column("item")
     if item is None:
         return False
-    return reel_number is None or reel_number.at != item.at
+    return reel_number is None or reel_number.number != item.number
 
 
 def _is_plainly_paper(table: Table, as_rolls: Table, lists_sheets: bool) -> bool:
@@ -111,7 +111,7 @@ def _kind_of_lines(table: Table, quantity: Column, as_rolls: Table | None) -> st
 
     if _is_a_forecast(quantity):
         return "demand"
-    due_holds_dates = table.mostly(due, readings)
+    due_holds_dates = table.mostly(due, date_readings)
     if not due_holds_dates:  # It names periods, such as "Week 3".
         return "demand"
     if due.choice or has_any_role(table, "order", "customer"):
@@ -119,13 +119,13 @@ def _kind_of_lines(table: Table, quantity: Column, as_rolls: Table | None) -> st
 
     is_tonnes_of_no_item = quantity.role == "tonnes" and not has_any_role(table, "item", "length")
     if as_rolls and is_tonnes_of_no_item:
-        date_is_an_arrival = due.rank >= GUESSED and has_any_role(as_rolls, "from")
+        date_is_an_arrival = due.rank >= GUESSED_RANK and has_any_role(as_rolls, "from")
         if date_is_an_arrival:
             return "rolls"
         _ask_which_kind(table, quantity, "orders", "rolls")
         return None
 
-    date_is_vague = due.label.lower() in VAGUE  # A bare "date" may be that of a forecast or of a count.
+    date_is_vague = due.label.lower() in VAGUE_HEADERS  # A bare "date" may be that of a forecast or of a count.
     if date_is_vague and not has_width:
         _ask_which_kind(table, quantity, "orders", "demand", "stock")
         return None
@@ -190,10 +190,10 @@ def _kind_with_stock_column(table: Table, stock_column: Column, as_rolls: Table 
             return "rolls"
         _ask_which_kind(table, stock_column, "stock", "rolls")
         return None
-    other_figures = [column for column in _unknown_figure_columns(table) if column.at != stock_column.at]
+    other_figures = [column for column in _unknown_figure_columns(table) if column.number != stock_column.number]
     if other_figures and has_any_role(table, "width"):
         possible_period = other_figures[0]
-        text = f"This file could hold a stock count or a forecast. Is {shown(possible_period.label)} demand?"
+        text = f"This file could hold a stock count or a forecast. Is {quoted(possible_period.label)} demand?"
         table.ask(possible_period, text, (stock_column, "stock"), (possible_period, "period"))
         return None
     return "stock"

@@ -8,7 +8,7 @@ from typing import Any
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.values import label, tidy
+from multicut_xl.inputs.cells.values import cell_text, tidy
 from multicut_xl.inputs.tables.headers import read_header
 
 _KEY_ROLES = {"periods": "period", "rolls": "width", "machines": "machine"}  # Other tables name their rows by item.
@@ -51,7 +51,7 @@ def _header(frame: Any) -> list[Any]:
     last_levels = [levels[-1] if levels else None for levels in levels_by_column]
     has_several_levels = frame.columns.nlevels > 1
     if has_several_levels and len(set(last_levels)) < len(last_levels):
-        return [" ".join(map(label, levels)) for levels in levels_by_column]
+        return [" ".join(map(cell_text, levels)) for levels in levels_by_column]
     return [str(title) if isinstance(title, pd.Period) else title for title in last_levels]
 
 
@@ -60,7 +60,7 @@ def _filled_levels(title: Any) -> list[Any]:
     import pandas as pd
 
     levels = title if isinstance(title, tuple) else (title,)
-    return [level for level in levels if level is not pd.NaT and label(level)]
+    return [level for level in levels if level is not pd.NaT and cell_text(level)]
 
 
 def _index_titles(table_name: str, frame: Any, header: list[Any]) -> dict[int, Any]:

@@ -177,7 +177,7 @@ def _format_version(candidates: Ranges, found: Findings) -> int:
 def _first_cell(grid: Grid) -> Any:
     """Return the grid's top left cell, or None if it is empty."""
     for row in filled_rows(grid):
-        if row.at == grid.top:
+        if row.number == grid.top:
             return row.cells.get(grid.left)
     return None
 

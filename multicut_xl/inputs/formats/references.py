@@ -10,7 +10,7 @@ from typing import Any
 from openpyxl.utils import range_boundaries
 
 from multicut_xl.faults import InputError
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.formats.formula_syntax import parse_formula
 from multicut_xl.inputs.formats.functions import FUNCTIONS, OnlyExcelKnows, as_number, as_value
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block, ExcelTable, SavedSheet, Workbook
@@ -99,7 +99,7 @@ class _Evaluator:
     def _evaluate_text(self, node: ast.expr, scope: str) -> str:
         """Return a node's value as Excel would write it in a text, so that 5.0 is "5"."""
         value = as_value(self._evaluate_node(node, scope))
-        return label(value)
+        return cell_text(value)
 
     def _evaluate_call(self, function: str, arguments: list[ast.expr], scope: str) -> Any:
         """Return the value of a worksheet function. IF works out only the branch that it takes."""

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from multicut_xl.faults import InputError
-from multicut_xl.inputs.cells.values import label, tidy
+from multicut_xl.inputs.cells.values import cell_text, tidy
 from multicut_xl.inputs.formats.workbooks import SavedSheet, Workbook
 from multicut_xl.inputs.tables.choices import Choices
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, find_header, header_columns, missing_roles
@@ -169,6 +169,6 @@ def _has_settings(sheet: SavedSheet, rows: Sequence[Row]) -> bool:
     if mentions(sheet.name, _SETTINGS_SHEET_NAMES):
         return True
     cells = [cell for row in rows for cell in row.cells.values()]
-    texts = {label(cell) for cell in cells if isinstance(cell, str)}
+    texts = {cell_text(cell) for cell in cells if isinstance(cell, str)}
     setting_labels = [text for text in texts if mentions(text, _SETTING_LABELS)]
     return len(setting_labels) > 1

@@ -101,7 +101,7 @@ class Column:
     the role. `choice` is what the planner said about the column.
 
     One column of cells may count as two. Sizes such as 700 x 1000 are a width and a length, each with the `side` of
-    the x that it takes, 0 or 1. Quantities whose units are in the column `units_at` are pieces on some rows
+    the x that it takes, 0 or 1. Quantities whose units are in the column `unit_column_number` are pieces on some rows
     and tonnes on the others.
     """
 
@@ -113,11 +113,7 @@ class Column:
     side: int | None = None
     weekday: int | None = None
     choice: ColumnChoice | None = None
-    units_at: int | None = None
-
-    @property
-    def at(self) -> int:  # The former name, until its callers follow.
-        return self.number
+    unit_column_number: int | None = None
 
     @property
     def period(self) -> str:
@@ -315,6 +311,3 @@ def _bare_period(header: str) -> str:
     without_quantity = re.sub(rf"\b({vocabulary.QUANTITY_WORDS})\b", "", text).strip()
     before_brackets = re.sub(r"(?<=.)[(\[].*", "", without_quantity)
     return re.sub(r"\W+", " ", before_brackets).strip()
-
-
-GUESSED = GUESSED_RANK  # The former name, until its callers follow.

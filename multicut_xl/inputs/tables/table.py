@@ -34,10 +34,6 @@ class Row(NamedTuple):
     number: int
     cells: dict[int, Any]
 
-    @property
-    def at(self) -> int:  # The former name, until its callers follow.
-        return self.number
-
     def get(self, column: Column | None) -> Any:
         """Return the row's cell in the column, or None if the cell is empty or there is no such column.
 
@@ -49,7 +45,7 @@ class Row(NamedTuple):
         cell = self.cells.get(column.number)
         if cell is not None and column.side is not None:
             return _side_of(cell_text(cell), column.side)
-        if column.units_at is not None and column.role not in ("shipped", "open"):
+        if column.unit_column_number is not None and column.role not in ("shipped", "open"):
             cell_is_a_weight = self.unit(column) in WEIGHTS
             column_takes_weights = column.role == "tonnes"
             if cell_is_a_weight != column_takes_weights:
@@ -58,9 +54,9 @@ class Row(NamedTuple):
 
     def unit(self, column: Column) -> str:
         """Return the unit of the row's cell: the one in the column of units, or else that of the header."""
-        if column.units_at is None:
+        if column.unit_column_number is None:
             return column.unit
-        unit_cell = self.cells.get(column.units_at)
+        unit_cell = self.cells.get(column.unit_column_number)
         return unit_named(cell_text(unit_cell))
 
     def first_column(self) -> Column:
@@ -132,8 +128,6 @@ class Table:
         """Return the table with these columns given the role "unused". One whose role the planner chose keeps it."""
         unused = {column: replace(column, role="unused") for column in columns if not column.choice}
         return self.with_columns(unused)
-
-    without = with_unused  # The former name, until its callers follow.
 
     def dropping(self, columns: Container[Column]) -> Table:
         """Return the table with these columns removed altogether."""
@@ -287,7 +281,7 @@ def _role_for_planner(table_name: str, column: Column) -> str:
     if not column.role:
         is_a_period = column.period and table_name not in OWN_ROLES_BY_TABLE
         return "period" if is_a_period else "ignore"
-    if column.role == "tonnes" and column.units_at is not None:  # Only some of its rows are weights.
+    if column.role == "tonnes" and column.unit_column_number is not None:  # Only some of its rows are weights.
         return "stock" if table_name == "stock" else "quantity"
     if column.role == "tonnes" and column.unit in ("kg", "lb"):
         role = "available" if table_name == "rolls" else "quantity"

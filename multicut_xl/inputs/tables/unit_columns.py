@@ -72,7 +72,7 @@ def with_units_by_line(table: Table, quantity_role: str) -> Table:
     _refuse_missing_units(table, quantity, unit_column)
     columns = []
     for column in table.columns:
-        with_row_units = replace(column, units_at=unit_column.number)
+        with_row_units = replace(column, unit_column_number=unit_column.number)
         if column == quantity:
             columns.append(with_row_units)
             columns.append(replace(with_row_units, role="tonnes"))

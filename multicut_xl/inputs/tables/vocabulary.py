@@ -181,8 +181,3 @@ TOTAL_WORDS = (
     r"(grand |sub ?-?|row |week |weekly )?(totals?|totale|totaal|sum|summe|suma|summa|somme|average|ergebnis)"
     r"|gesamt(summe|ergebnis)?|zwischensumme|razem|celkem|all( items)?|overall"
 )
-
-# The former names, until their callers follow.
-CLOSED = CLOSED_WORDS
-NOT_PERIODS = NOT_DEMAND_WORDS
-VAGUE = VAGUE_HEADERS

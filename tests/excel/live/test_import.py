@@ -12,7 +12,7 @@ from multicut_xl.excel.live.ranges import live_ranges
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE, new_workbook
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import SINCE, read_file, read_ranges
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.problem import PERIOD_TABLES
 from tests.excel.desk import ORDERS, Desk
 
@@ -53,7 +53,7 @@ def typed(workbook, name):
     ((sheet, cells),) = workbook.defined_names[name].destinations
     left, top, right, bottom = openpyxl.utils.range_boundaries(cells)
     rows = workbook[sheet].iter_rows(top, min(bottom, top + 100), left, right, values_only=True)
-    filled_rows = [[label(cell) if isinstance(cell, date) else cell for cell in row if cell] for row in rows]
+    filled_rows = [[cell_text(cell) if isinstance(cell, date) else cell for cell in row if cell] for row in rows]
     return [row for row in filled_rows if row]
 
 
