@@ -254,7 +254,11 @@ def _cells_in_tonnes(problem: Problem, line: OrderLine) -> _Record:
 
 
 def _lot_records(problem: Problem, by_weight: bool) -> Iterator[_Record]:
-    """Yield the rows of the table `rolls`. With `by_weight`, what was given by the tonne is by the tonne again."""
+    """Yield the rows of the table `rolls`. With `by_weight`, what was given by the tonne is by the tonne again.
+
+    A lot's `amount_weight` or `price_weight` is set only if that figure was given so. Each is the tonnes in one metre
+    or foot of its web.
+    """
     all_items_have_grades = all(_typed_grade(problem, item.grade) for item in problem.items)
     for lot in problem.lots:
         grade = _typed_grade(problem, lot.grade)

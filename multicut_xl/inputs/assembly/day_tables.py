@@ -77,16 +77,17 @@ def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, .
     rows = counted_rows(numbers, [quantity_column], item_names)
     check_quantity_units(table, rows)
 
-    rows_so_far: Counter[tuple[int, ...]] = Counter()  # For each group of lines that fit a row.
+    # For each group of lines that fit a row, this counts the earlier rows that fitted just the same group.
+    earlier_rows: Counter[tuple[int, ...]] = Counter()
     shipments: dict[int, Shipped] = {}
     for row, _ in rows:
         pieces = numbers.value(row, "quantity") or 0.0
         fitting_lines = finder.lines_for(row)
         if not fitting_lines:
             continue
-        position = min(rows_so_far[fitting_lines], len(fitting_lines) - 1)
-        rows_so_far[fitting_lines] += 1
-        line = fitting_lines[position]
+        position = earlier_rows[fitting_lines]
+        earlier_rows[fitting_lines] += 1
+        line = fitting_lines[position] if position < len(fitting_lines) else fitting_lines[-1]
         earlier_pieces = shipments[line].pieces if line in shipments else 0.0
         place = table.grid.fault(row.number, quantity_column.number, "", quantity_column.label)
         shipments[line] = Shipped(line, earlier_pieces + pieces, place)

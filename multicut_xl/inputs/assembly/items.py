@@ -176,7 +176,7 @@ def read_fact(numbers: Numbers, row: Row, column: Column) -> Any:
     if kind == "size":
         return _read_size(numbers, row, column)
     value = numbers.read(row, column, kind)
-    if role in ("grammage", "reel_length") and value == 0:
+    if role in ("grammage", "reel_length") and value == 0:  # Neither can be 0, so that stands for none.
         return None
     return value
 

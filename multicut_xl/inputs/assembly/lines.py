@@ -58,18 +58,18 @@ def read_due_dates(table: Table, due_column: Column, lines: Sequence[DraftLine],
 
     A closed line needs no date, and counts as overdue without one. A line with no date and no quantity is left out.
     """
-    lines_to_date = []
+    lines_to_read = []
     closed_without_date = []
     for line in lines:
         due_cell = line.row.get(due_column)
         needs_a_date = line.quantity and not line.is_closed
         if due_cell or needs_a_date:
-            lines_to_date.append(line)
+            lines_to_read.append(line)
         elif line.is_closed and due_cell is None:
             closed_without_date.append(line._replace(when=OVERDUE))
-    whens = calendar.read(table, due_column, [line.row for line in lines_to_date])
+    whens = calendar.read(table, due_column, [line.row for line in lines_to_read])
     dated_lines = []
-    for line, when in zip(lines_to_date, whens, strict=True):
+    for line, when in zip(lines_to_read, whens, strict=True):
         if when and line.item != NO_ITEM:
             dated_lines.append(line._replace(when=when))
     return LineList(table, due_column, dated_lines + closed_without_date)
@@ -132,7 +132,7 @@ def _daily_calendar(due_dates: Sequence[_DueDate], start: date | None) -> Calend
     earliest = min(due_dates, key=lambda due: due.day)
     latest = max(due_dates, key=lambda due: due.day)
     first_day = start if start else earliest.day
-    day_count = max(1, (latest.day - first_day).days + 1)
+    day_count = max(1, (latest.day - first_day).days + 1)  # If all is overdue, the start is the only day.
     if day_count <= MAX_PERIODS:
         days = [first_day + timedelta(offset) for offset in range(day_count)]
         return Calendar(tuple(str(day) for day in days), start)

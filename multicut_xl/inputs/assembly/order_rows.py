@@ -104,17 +104,17 @@ def check_columns(
 ) -> None:
     """Check the units of the quantities and any column of their totals, and note each column that was not used."""
     table = numbers.table
-    has_period_columns = bool(quantities) and quantities[0].role == NO_ROLE
-    is_by_period = has_period_columns and not due_column
+    has_period_columns = bool(quantities) and quantities[0].role == NO_ROLE  # A period's column has no role.
+    is_by_period = has_period_columns and not due_column  # Beside due dates, such a column is just the quantity.
     if quantities:
         check_quantity_units(table, lines)
         numbers.check_tonnes()
     used_roles = _used_roles(table, quantities, is_by_period)
-    settled_columns = [*quantities, due_column]
+    columns_needing_no_note = [*quantities, due_column]
     if is_by_period:
-        settled_columns += warn_of_columns_beside_periods(numbers, lines, quantities)
+        columns_needing_no_note += warn_of_columns_beside_periods(numbers, lines, quantities)
     for column in table.columns:
-        if column in settled_columns or column.role in used_roles:
+        if column in columns_needing_no_note or column.role in used_roles:
             continue
         if has_period_columns and column.role in ("total", "demand"):
             check_totals(numbers, lines, column)
