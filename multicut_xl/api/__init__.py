@@ -31,7 +31,7 @@ from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, R
 from multicut_xl.book.reports import close_as_reported
 from multicut_xl.faults import InputError
 from multicut_xl.jobs import JOBS, Progress, question_about
-from multicut_xl.jobs.promises import recorded_promises
+from multicut_xl.jobs.promised_pieces import recorded_promises
 from multicut_xl.jobs.reading import promises_in
 from multicut_xl.jobs.saving import typed_path
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.lines import line_name, open_lines
+from multicut_xl.book.lines import describe_line, open_lines
 from multicut_xl.book.planned import has_plan, planned_runs
 from multicut_xl.book.shipping import ship
 from multicut_xl.problem import OrderLine, Problem
@@ -124,7 +124,7 @@ def _taken_as_shipped(
 def _line_change(book: Problem, line: OrderLine, was: float, now: float, details: str) -> LineChange:
     """Return a change to one of the book's lines, with a text that names the line and then gives the `details`."""
     item = book.items[line.item].name
-    return LineChange(line.order, line.customer, item, was, now, text=f"{line_name(book, line)}, {details}")
+    return LineChange(line.order, line.customer, item, was, now, text=f"{describe_line(book, line)}, {details}")
 
 
 class _Gains:

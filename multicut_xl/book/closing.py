@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from multicut_xl.book.days import Day, day_of
 from multicut_xl.book.done_periods import with_done_shipments, with_whole_pieces
-from multicut_xl.book.lines import line_name, open_lines
+from multicut_xl.book.lines import describe_line, open_lines
 from multicut_xl.book.log import LogRow, log_of_day
-from multicut_xl.book.moving import moved_on
+from multicut_xl.book.moving import move_on
 from multicut_xl.book.paper import paper_left, with_mounted
 from multicut_xl.book.periods import WEEKEND, history_dates
 from multicut_xl.book.phrases import counted, first_few, span
@@ -60,7 +60,7 @@ def close_day(problem: Problem, day: Day, today: date) -> Closed:
     return _close(day, as_planned, today)
 
 
-def closed_up(problem: Problem, today: date) -> Closed:
+def close_done_periods(problem: Problem, today: date) -> Closed:
     """Close the book's done periods, and the idle ones that follow them. A book that has none stays as it is."""
     if not problem.done:
         return Closed(problem, log=[])
@@ -86,7 +86,7 @@ def _close(day: Day, as_planned: Day | None, today: date) -> Closed:
     day = replace(day, problem=lines_apart(day.problem))
     problem = day.problem
     evening = _book_in_the_evening(day, today)
-    morning = read_again(moved_on(evening, problem.done))
+    morning = read_again(move_on(evening, problem.done))
     if problem.done == len(problem.periods):  # All the periods are new, and may start with days off.
         morning = _from_first_open_period(morning)
     return Closed(
@@ -121,7 +121,7 @@ def _from_first_open_period(problem: Problem) -> Problem:
     for _ in range(MOST_DAYS_OFF):
         if moved.is_open[0]:
             return moved
-        moved = read_again(moved_on(moved, periods_over=1))
+        moved = read_again(move_on(moved, periods_over=1))
     return problem
 
 
@@ -196,7 +196,7 @@ def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
     problem = day.problem
     if _starts_on_a_weekend(morning) and not _starts_on_a_weekend(problem):
         yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
-    overdue = [line_name(morning, line) for line in morning.lines if line.period < 0]
+    overdue = [describe_line(morning, line) for line in morning.lines if line.period < 0]
     if overdue:
         yield f"Now overdue: {first_few(overdue)}."
     yield from doubts_about(day)
@@ -221,7 +221,7 @@ def doubts_about(day: Day) -> Iterator[str]:
         shipped = day.shipped.get(number, 0.0)
         most = line.most(problem.overrun[line.item])
         if shipped > most + PIECE_EPSILON:
-            shipped_too_many.append(f"{line_name(problem, line)}, {shipped:,.0f} for {line.open:,.0f}")
+            shipped_too_many.append(f"{describe_line(problem, line)}, {shipped:,.0f} for {line.open:,.0f}")
     if shipped_too_many:
         yield f"More has shipped than the overrun allows: {first_few(shipped_too_many)}. Check them, and the stock."
 

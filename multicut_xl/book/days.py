@@ -31,7 +31,7 @@ from multicut_xl.runs import Run
 
 # A plan's promises are the pieces that it gave each line, by order and item. They are None for a line that was never
 # complete, and for lines that cannot be told apart.
-Promises = Mapping[tuple[str, str], float | None]
+PromisedPieces = Mapping[tuple[str, str], float | None]
 _SAME_PROMISE = 1  # Two figures for a line that differ by no more than so many pieces are the same, but for rounding.
 
 
@@ -45,7 +45,7 @@ class Day:
 
     problem: Problem
     shipped: Mapping[int, float]
-    promises: Promises | None = None
+    promises: PromisedPieces | None = None
 
     @property
     def periods(self) -> range:
@@ -94,7 +94,7 @@ def day_of(
     ran: Sequence[Run] | None = None,
     actuals: Sequence[Actual] = (),
     shipments: Sequence[Shipped] = (),
-    promises: Promises | None = None,
+    promises: PromisedPieces | None = None,
 ) -> Day:
     """Work out the first day of a book that has no done periods. The plan is the problem's `previous`.
 
@@ -183,7 +183,7 @@ def _ship_by_the_plan(
     as_it_went: Problem,
     made_later: Floats,
     reported: Mapping[int, float],
-    promises: Promises | None,
+    promises: PromisedPieces | None,
 ) -> dict[int, float]:
     """Return the pieces that shipped, by line, on a day that has a plan. The two books have that day as done.
 
@@ -228,7 +228,7 @@ class _Offer(NamedTuple):
     is_outdated: bool
 
 
-def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promises: Promises | None) -> _Offer:
+def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promises: PromisedPieces | None) -> _Offer:
     """Return what the plan gave the line with this number.
 
     `shipment` is what the plan's runs would give the line now, and `promises` what they gave when the plan was made.

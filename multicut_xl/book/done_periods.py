@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.lines import turn_of
+from multicut_xl.book.lines import due_date_key
 from multicut_xl.book.shipping import ship
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
@@ -120,4 +120,4 @@ def _lines_shipped_by(problem: Problem, period: int) -> list[int]:
 
 def _by_due_date(problem: Problem, line_numbers: Iterable[int]) -> list[int]:
     """Sort the numbers of lines by the lines' due dates, and then by their priorities."""
-    return sorted(line_numbers, key=lambda number: turn_of(problem.lines[number]))
+    return sorted(line_numbers, key=lambda number: due_date_key(problem.lines[number]))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from multicut_xl.book.catalogue import Resized
 from multicut_xl.book.changes import LineChanges
-from multicut_xl.book.lines import line_name
+from multicut_xl.book.lines import describe_line
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.book.phrases import counted, first_few, span
 from multicut_xl.inputs import Export, table_rows
@@ -109,7 +109,7 @@ class ImportOutcome:
 
 def _overdue_lines(problem: Problem) -> Counter[str]:
     """Count the book's overdue lines by name, since several may share one."""
-    return Counter(line_name(problem, line) for line in problem.lines if line.period < 0)
+    return Counter(describe_line(problem, line) for line in problem.lines if line.period < 0)
 
 
 def _amount_of_paper(problem: Problem) -> str:

@@ -11,11 +11,11 @@ from typing import Any
 
 from multicut_xl.book.catalogue import Resized
 from multicut_xl.book.changes import LineChange, LineChanges, line_changes
-from multicut_xl.book.closing import closed_up
+from multicut_xl.book.closing import close_done_periods
 from multicut_xl.book.import_outcome import ImportOutcome
 from multicut_xl.book.lists import ListImporter, cancelled_lines
 from multicut_xl.book.log import LogRow
-from multicut_xl.book.moving import moved_on
+from multicut_xl.book.moving import move_on
 from multicut_xl.book.paper import with_nothing_mounted
 from multicut_xl.book.periods import periods_before
 from multicut_xl.book.phrases import first_few
@@ -62,7 +62,7 @@ def take_in(
     roles.
     """
     exports = {export.table: export for export in identify_exports(paths, columns, problem.column_choices)}
-    closed = closed_up(problem, date.today())
+    closed = close_done_periods(problem, date.today())
     choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}
     old = replace(lines_apart(closed.problem), column_choices=choices, warnings=())
     settings = dict(overrides or {})
@@ -111,7 +111,7 @@ def _starting_on(book: Problem, start_date: Any) -> Problem:
         raise InputError([Fault(str(bad), "Setting start_date")]) from None
     periods_over = periods_before(book, start)
     if periods_over:
-        book = moved_on(with_nothing_mounted(book), periods_over)
+        book = move_on(with_nothing_mounted(book), periods_over)
     has_new_start = periods_over and dates  # Moving on gives a book with dates its new start.
     if not has_new_start:
         book = book.with_settings(start_date=str(start))

@@ -10,14 +10,14 @@ def open_lines(problem: Problem) -> tuple[OrderLine, ...]:
     return problem.lines + problem.later_lines
 
 
-def turn_of(line: OrderLine) -> tuple[int, str, float]:
+def due_date_key(line: OrderLine) -> tuple[int, str, float]:
     """Return a key that sorts lines by period, then by due date, and then with the highest priority first."""
     starts_with_a_year = line.due[:4].isdigit()
     due_date = line.due if starts_with_a_year else ""  # A label such as Mon would sort by its spelling.
     return line.period, due_date, -line.priority
 
 
-def line_name(problem: Problem, line: OrderLine) -> str:
+def describe_line(problem: Problem, line: OrderLine) -> str:
     """Name a line for a sentence, as in "4712 (Lid)". The customer stands in for a missing order number."""
     item = problem.items[line.item].name
     if line.order:

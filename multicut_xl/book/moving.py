@@ -20,7 +20,7 @@ BEFORE = (
 )  # This stands for any period before a calendar's first. The number of periods stands for any after its last.
 
 
-def moved_on(problem: Problem, periods_over: int) -> Problem:
+def move_on(problem: Problem, periods_over: int) -> Problem:
     """Drop so many periods from the book's start, and add as many at its end. Lines due in them are now overdue."""
     new_periods = [max(BEFORE, period - periods_over) for period in range(len(problem.periods))]
     return on_periods(problem, calendar_after(problem, periods_over), new_periods)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from multicut_xl.book.closing import Closed, close_day, closed_up, doubts_about
-from multicut_xl.book.days import Promises, day_of
+from multicut_xl.book.closing import Closed, close_day, close_done_periods, doubts_about
+from multicut_xl.book.days import PromisedPieces, day_of
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Loose, check_choices, findings_with, read_actuals, read_ran, read_shipments
 from multicut_xl.problem import Problem
@@ -26,7 +26,7 @@ def close_as_reported(
     tables: Mapping[str, Any],
     today: date,
     columns: Mapping[str, str] | None = None,
-    promises: Promises | None = None,
+    promises: PromisedPieces | None = None,
     corrected: Mapping[str, Loose[Any]] = {},
 ) -> Closed:
     """Close the first day that is not done. `tables` holds any of `DAY_TABLES`, each as a path or a frame.
@@ -34,7 +34,7 @@ def close_as_reported(
     `columns` gives headers their roles. Tomorrow's book remembers them, and has the reader's notes as its warnings.
     What was `corrected` on the book's own Day sheet counts where no table takes its place.
     """
-    earlier = closed_up(problem, today)
+    earlier = close_done_periods(problem, today)
     column_choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}
     book = replace(earlier.problem, column_choices=column_choices)
     reported = {**corrected, **_read_day_tables(book, tables)}

@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from multicut_xl.book.days import Promises
+from multicut_xl.book.days import PromisedPieces
 from multicut_xl.book.planned import without_past_runs
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_file, read_sheets
-from multicut_xl.jobs.promises import DELIVERIES, promises_on_sheet, recorded_promises
+from multicut_xl.jobs.promised_pieces import DELIVERIES, promises_on_sheet, recorded_promises
 from multicut_xl.problem import Problem
 from multicut_xl.report import scheduled_runs
 from multicut_xl.runs import NamedRun
@@ -28,7 +28,7 @@ class EarlierPlan(NamedTuple):
 
     runs: tuple[NamedRun, ...]
     periods: tuple[str, ...] = ()
-    promises: Promises | None = None
+    promises: PromisedPieces | None = None
 
 
 def read_input(
@@ -100,7 +100,7 @@ def _plan_in_workbook(path: Path) -> EarlierPlan:
     return EarlierPlan(runs, tuple(distinct_periods), promises_in(path))
 
 
-def promises_in(path: Path) -> Promises | None:
+def promises_in(path: Path) -> PromisedPieces | None:
     """Return what the plan in a saved workbook gave each line, if its Deliveries sheet says."""
     sheets = read_sheets(path, [DELIVERIES])
     return promises_on_sheet(sheets.get(DELIVERIES, {}))

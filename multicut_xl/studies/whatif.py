@@ -10,14 +10,14 @@ from multicut_xl.book.trial import Trial
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.solve import solve, standing_plan
-from multicut_xl.studies.pairs import Progress, no_progress, two_at_a_time
-from multicut_xl.studies.promises import (
+from multicut_xl.studies.earliest_days import (
     EarliestDayFinder,
     Promise,
     is_nothing_later,
     lines_shipped_later,
     ships_on_time,
 )
+from multicut_xl.studies.pairs import Progress, no_progress, two_at_a_time
 from multicut_xl.studies.steering import starting_from, with_steep_lateness, without_lines
 
 OUT_OF_DATE = 0.01  # A plan no longer fits the book if it leaves demand late, and planning again saves this share.

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 import multicut_xl as mc
-from multicut_xl.book.closing import closed_up
+from multicut_xl.book.closing import close_done_periods
 from multicut_xl.book.reports import close_as_reported
 from multicut_xl.problem import Observation
 from tests.book.mill import (
@@ -237,7 +237,7 @@ def test_the_past_demand_gains_each_forecast_and_what_came_of_it_without_the_ord
         actuals=table("period,item,ordered", (periods[1], "A", 31)),
         history=table("date,item,forecast,actual", *((day, "A", 1, 1) for day in before)),
     )
-    history = closed_up(done._problem, TODAY).problem.history
+    history = close_done_periods(done._problem, TODAY).problem.history
     assert history[len(before) :] == (Observation(dates[0], "A", 10, 10), Observation(dates[1], "A", 20, 25))
 
 
@@ -245,7 +245,9 @@ def test_done_periods_close_as_the_same_days_do_one_by_one():
     orders = lines(("1", "A", MON, 100), ("2", "A", TUE, 100), ("3", "B", MON, 90), ("4", "A", FRI, 50))
     ran = [(MON, "A", 48), (TUE, "A", 70), (TUE, "B", 20)]
     settings = {"underrun": 0.05, "rolls": table("width,available", (2800, 500)), "plan": None}
-    at_once = closed_up(book(orders, fixed_runs=runs(*ran), done_periods=2, **settings)._problem, TODAY).problem
+    at_once = close_done_periods(
+        book(orders, fixed_runs=runs(*ran), done_periods=2, **settings)._problem, TODAY
+    ).problem
     in_turn = mc.close(mc.close(book(orders, **settings), ran=runs(*ran[:1])), ran=runs(*ran[1:]))._problem
     assert at_once.stock.tolist() == [40, 80]
     for part in ("items", "lines", "lots", "periods"):

@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from multicut_xl.book.closing import closed_up
+from multicut_xl.book.closing import close_done_periods
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.daily.storing import Edits, Proposal, default_cells
@@ -97,7 +97,7 @@ def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[
     """Propose to replace every input with the one in the file at `path`. Past demand stays if the file has none."""
     problem = read_import(path, remembered=answers).problem
     problem_with_plan = with_plan_in(path, problem)
-    closed = closed_up(problem_with_plan, date.today())  # Any done periods of the file's are closed, and drop out.
+    closed = close_done_periods(problem_with_plan, date.today())
     files_grids = named_grids_in(path)
     entries = entries_of(closed.problem, version=workbook.version)
     entries = with_leftovers(entries, files_grids)

@@ -6,7 +6,7 @@ from datetime import date
 
 from multicut_xl.book.closing import Closed, close_day
 from multicut_xl.book.days import Day, day_of
-from multicut_xl.book.lines import line_name, open_lines
+from multicut_xl.book.lines import describe_line, open_lines
 from multicut_xl.book.log import day_names
 from multicut_xl.book.phrases import first_few
 from multicut_xl.book.planned import has_plan, planned_runs
@@ -148,7 +148,7 @@ def _sentence_on_runs(day: Day) -> str:
 def _sentence_on_shipments(day: Day) -> str:
     """Say how many order lines shipped, and name the first few that were due but did not."""
     lines = open_lines(day.problem)
-    unshipped = [line_name(day.problem, lines[number]) for number, pieces in day.shipped.items() if not pieces]
+    unshipped = [describe_line(day.problem, lines[number]) for number, pieces in day.shipped.items() if not pieces]
     shipped_count = len(day.shipped) - len(unshipped)
     sentence = f"{count(shipped_count, 'order line')} shipped."
     if unshipped:

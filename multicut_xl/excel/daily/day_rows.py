@@ -7,7 +7,7 @@ from itertools import groupby
 
 from multicut_xl.arrays import Floats
 from multicut_xl.book.days import Day
-from multicut_xl.book.lines import open_lines, turn_of
+from multicut_xl.book.lines import due_date_key, open_lines
 from multicut_xl.excel.daily.recording import cuts_unless_full
 from multicut_xl.excel.live import day_sheet
 from multicut_xl.excel.live.day_sheet import BLANK_MARK, FIGURE_MARK, FURTHER_ITEM_MARK, DayRow
@@ -43,7 +43,7 @@ def run_rows(problem: Problem, runs: Sequence[Run]) -> list[DayRow]:
 def line_rows(problem: Problem) -> dict[int, DayRow]:
     """Return each open order line's row without its figure, by the line's number. The earliest due come first."""
     lines = open_lines(problem)
-    numbers_by_due_date = sorted(range(len(lines)), key=lambda number: turn_of(lines[number]))
+    numbers_by_due_date = sorted(range(len(lines)), key=lambda number: due_date_key(lines[number]))
     return {number: _line_row(problem, lines[number]) for number in numbers_by_due_date}
 
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from multicut_xl import report
-from multicut_xl.book.lines import line_name
+from multicut_xl.book.lines import describe_line
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.book.phrases import first_few
 from multicut_xl.book.trial import Trial
@@ -138,7 +138,7 @@ def _question_paragraphs(trial: Trial) -> list[str]:
     """Return the paragraphs that ask whether to accept the trial, and say what it will change."""
     paragraphs = ["Accept the trial? Its plan replaces the plan on the Schedule."]
     if trial.lines:
-        names = [line_name(trial.problem, trial.problem.lines[number]) for number in trial.lines]
+        names = [describe_line(trial.problem, trial.problem.lines[number]) for number in trial.lines]
         paragraphs.append(f"These lines join the orders, for the days that were wanted: {first_few(names)}.")
     if trial.settings:
         settings = [str(setting) for setting in trial.settings]

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from multicut_xl import report
-from multicut_xl.book.days import Promises
+from multicut_xl.book.days import PromisedPieces
 from multicut_xl.excel.live import blocks, undo
 from multicut_xl.excel.live.areas import Rows, enclosing_area
 from multicut_xl.excel.live.blocks import Refusal
@@ -15,7 +15,7 @@ from multicut_xl.excel.live.ranges import live_ranges
 from multicut_xl.inputs import SINCE, Grid, read_ranges
 from multicut_xl.inputs.cells.values import label
 from multicut_xl.inputs.formats.named_ranges import named_source
-from multicut_xl.jobs.promises import DELIVERIES, promises_on_sheet
+from multicut_xl.jobs.promised_pieces import DELIVERIES, promises_on_sheet
 from multicut_xl.jobs.reading import with_held_plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Area
@@ -70,7 +70,7 @@ class PlannersBook:
         """Return the problem, with the runs of the Schedule as its previous plan."""
         return with_held_plan(self.problem, self._unfiltered_schedule_cells)
 
-    def promises(self) -> Promises | None:
+    def promises(self) -> PromisedPieces | None:
         """Return what the plan gave each order line, or None if there are no lines or no Deliveries sheet to say."""
         if not self.problem.lines or not has_sheet(self.book, DELIVERIES):
             return None

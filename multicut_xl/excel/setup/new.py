@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from multicut_xl.book.closing import closed_up
+from multicut_xl.book.closing import close_done_periods
 from multicut_xl.excel.live.entries import Entries, entries_of
 from multicut_xl.excel.setup.book_files import (
     FileExtras,
@@ -71,7 +71,7 @@ def upgrade_open_workbook(path: Path, problem: Problem, grids: Mapping[str, Grid
 
     `problem` and `grids` were read from the open workbook. `new_workbook` does the same for a saved one.
     """
-    closed = closed_up(problem, date.today())
+    closed = close_done_periods(problem, date.today())
     entries = FileExtras(grids, preset="research").entries(closed.problem, closed.log)
     start_note = f"This book follows {name}. {closed.how_the_book_stands}"
     write_new_file(path, workbook_content(entries, start_note, closed.problem))
@@ -86,7 +86,7 @@ def _workbook_from_file(
     Any done periods are closed on the way, and the example's machine stands in for settings that are missing.
     """
     problem = read_import(source, overrides, tables=tables, columns=columns).problem
-    closed = closed_up(with_plan_in(source, problem), date.today())
+    closed = close_done_periods(with_plan_in(source, problem), date.today())
     extras = FileExtras.of(source)
     entries = extras.entries(closed.problem, closed.log, replaced=tables)
     notes = [*problem.warnings, *closed.notes, *extras.notes_on_own_work(source, problem)]

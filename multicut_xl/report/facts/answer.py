@@ -13,7 +13,7 @@ from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.wording import amount, brief, count, listed, with_weekday
-from multicut_xl.studies.promises import Promise, forecast_later, lines_set_back
+from multicut_xl.studies.earliest_days import Promise, forecast_later, lines_set_back
 from multicut_xl.studies.whatif import WhatIf
 
 NO_CHANGE = "This changes nothing: the plan and its cost stay as they are."

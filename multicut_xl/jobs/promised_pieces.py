@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from multicut_xl.book.days import Promises
+from multicut_xl.book.days import PromisedPieces
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.report.facts.wording import day_made
 from multicut_xl.report.sheets.deliveries import LAYOUT, DeliveryRow
@@ -23,7 +23,7 @@ class _Delivery(NamedTuple):
     pieces: Any
 
 
-def recorded_promises(record: Mapping[str, Any]) -> Promises | None:
+def recorded_promises(record: Mapping[str, Any]) -> PromisedPieces | None:
     """Return the pieces by line in a plan's record, or None if it has no list of order lines. It may be edited."""
     orders = record.get("orders")
     if not isinstance(orders, list) or not all(isinstance(line, dict) for line in orders):
@@ -34,7 +34,7 @@ def recorded_promises(record: Mapping[str, Any]) -> Promises | None:
     return _promises_of(deliveries)
 
 
-def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> Promises | None:
+def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> PromisedPieces | None:
     """Return the pieces by line on a Deliveries sheet, or None if it holds no plan.
 
     `cells` are the sheet's rows from A1 on, or else its values by row and column, counted from 1.
@@ -56,7 +56,7 @@ def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int,
     return _promises_of(deliveries)
 
 
-def _promises_of(deliveries: Iterable[_Delivery]) -> Promises:
+def _promises_of(deliveries: Iterable[_Delivery]) -> PromisedPieces:
     """Return the pieces by order and item. They are None for a line that is not completed, or that has a twin."""
     promises: dict[tuple[str, str], float | None] = {}
     for delivery in deliveries:
