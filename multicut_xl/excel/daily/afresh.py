@@ -27,7 +27,7 @@ from multicut_xl.inputs import SINCE, Export, Imported, lines_apart, read_import
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
 from multicut_xl.inputs.assembly.example_rows import has_example, untouched
 from multicut_xl.inputs.cells.dates import weekday_of
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.jobs.reading import with_plan_in
 from multicut_xl.problem import Problem
 from multicut_xl.report import Sheet, empty_sheets
@@ -217,7 +217,7 @@ def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Cale
     kept_rows: Rows = []
     covered_periods: set[int] = set()
     for row in old_rows:
-        period_name = label(row[0])
+        period_name = cell_text(row[0])
         periods = calendar.matches(period_name.strip())
         covered_periods.update(periods)
         is_weekday = weekday_of(period_name) >= 0
@@ -227,7 +227,7 @@ def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Cale
 
     if kept_rows + new_rows != old_rows:
         entries.tables["periods"] = [header, *kept_rows, *new_rows]
-    had_figures = any(label(cell) for row in old_rows for cell in row[1:])
+    had_figures = any(cell_text(cell) for row in old_rows for cell in row[1:])
     if new_rows and had_figures:
         return [f"It brings {count(len(new_rows), 'new period')}: enter hours or capacities on the Periods sheet."]
     return []
@@ -297,7 +297,7 @@ def _notes_on_settings(workbook: PlannersBook, entries: Entries, problem: Proble
     """
     notes = []
     for name, cells in entries.settings.items():
-        values = "; ".join(map(label, cells))
+        values = "; ".join(map(cell_text, cells))
         notes.append(f"The setting {name} will be {values}.")
     keeps_firm_periods = workbook.is_set("firm_periods") and "firm_periods" not in given
     if keeps_firm_periods and problem.forecast.any():

@@ -13,7 +13,7 @@ from multicut_xl.excel.live.areas import Rows, enclosing_area
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.ranges import live_ranges
 from multicut_xl.inputs import SINCE, Grid, read_ranges
-from multicut_xl.inputs.cells.values import label
+from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.formats.named_ranges import named_source
 from multicut_xl.jobs.promised_pieces import DELIVERIES, promises_on_sheet
 from multicut_xl.jobs.reading import with_held_plan
@@ -100,7 +100,7 @@ class PlannersBook:
             return []
         rows_in_range = list(grid.rows)[: grid.height]
         rows = [list(row[: grid.width]) for row in rows_in_range]
-        return [row for row in rows if any(map(label, row))]
+        return [row for row in rows if any(map(cell_text, row))]
 
     def has_rows(self, table_name: str) -> bool:
         """Return whether anything is typed in a table, below its header."""
@@ -112,7 +112,7 @@ class PlannersBook:
         if not rows:
             return ""
         first_cell = rows[0][0]
-        return label(first_cell).strip()
+        return cell_text(first_cell).strip()
 
     def is_set(self, name: str) -> bool:
         """Return whether a setting holds anything other than an empty cell or 0."""

@@ -193,6 +193,3 @@ def suggestion(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
     """Return a sentence such as " Did you mean width?" with the `nearest` name, or "" if no name is near."""
     name = nearest(word, names, cutoff)
     return f" Did you mean {name}?" if name else ""
-
-
-label = cell_text  # The former name, until its callers follow.

@@ -156,7 +156,9 @@ def _marks_by_grouping(texts: Sequence[_NumberText]) -> set[str]:
         return set()
     marks = set()
     for number in _ambiguous(numbers):
-        marks |= {".", ","} & set(number.text)
+        for mark in (".", ","):
+            if mark in number.text:
+                marks.add(mark)
     return marks
 
 

@@ -209,8 +209,8 @@ def _split_header(header: str) -> _HeaderParts:
 def _split_off_last_word(header: str) -> _HeaderParts:
     """Split a header that ends in a unit, such as `Width in mm`, into its title and that unit.
 
-    A word for pieces is never taken for the unit, as it may be part of the name. It is dropped after a word for an
-    amount, as in `Stock pcs`, and kept in `Good sheets`. The same goes for the last word of a period's header.
+    If the last word means pieces, or the header names a period, that word is not taken for the unit. It is then dropped
+    only after a word for an amount: `Stock pcs` has the title `Stock`, but `Good sheets` stays whole.
     """
     match = _UNIT_AT_END.fullmatch(header)
     unit = unit_named(match["unit"]) if match else ""

@@ -35,7 +35,7 @@ def refusing_wide_rows(table_name: str, grid: Grid, rows: Iterator[Row], found: 
 def add_rows(table: Table, rows: Iterator[Row]) -> None:
     """Add the rows to the table, but raise `InputError` without reading on once they pass the table's limit."""
     spec = TABLE_SPECS[table.name]
-    if table.name == "history":
+    if table.name == "history":  # It may go back any number of days, so it has no limit.
         table.rows.extend(rows)
     elif spec.since == 1:  # Format 1 set no limit on rows, only on items and periods.
         _add_rows_counting_items(table, rows)

@@ -83,12 +83,12 @@ def _check_header_beside(table: Table, row: Row) -> None:
     """
     column_number = min(row.cells)
     column = read_header(column_number, row.cells[column_number], table.name)
-    is_beside = f"{quoted(column.label)} is just beside the range {table.name}"
+    complaint = f"{quoted(column.label)} is just beside the range {table.name}"
     is_a_known_column = column.role not in _ROLES_ONLY_NOTED and column.rank == MAIN_NAME_RANK
     if is_a_known_column or period_kind(column.label):
-        table.fault(row, column, f"The column {is_beside}. {_advice_to_extend(table)}")
+        table.fault(row, column, f"The column {complaint}. {_advice_to_extend(table)}")
     elif column.role != "total":
-        table.note(row, column, f"{is_beside}, and was not read.")
+        table.note(row, column, f"{complaint}, and was not read.")
 
 
 def _check_row_below(table: Table, row: Row) -> None:
@@ -98,14 +98,14 @@ def _check_row_below(table: Table, row: Row) -> None:
     has_a_width = row.get(table.column("width")) is not None  # Then "Total Care" is an item.
     if is_total(first_text, exactly=has_a_width):
         return
-    is_below = f"This row is just below the range {table.name}"
+    opening = f"This row is just below the range {table.name}"
     name_column = table.column("item") or table.columns[0]
     has_a_name = row.get(name_column) is not None
     has_a_number = any(is_number(cell) for cell in row.cells.values())
     if has_a_name and has_a_number:
-        table.fault(row, first_column, f"{is_below}, so it would be left out. {_advice_to_extend(table)}")
+        table.fault(row, first_column, f"{opening}, so it would be left out. {_advice_to_extend(table)}")
     else:
-        table.note(row, first_column, f"{is_below}, and was not read.")
+        table.note(row, first_column, f"{opening}, and was not read.")
 
 
 def _advice_to_extend(table: Table) -> str:
