@@ -16,7 +16,7 @@ from multicut_xl.report.facts.answer import answer
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.scoring import figures, verdict
 from multicut_xl.report.facts.verdicts import cost, further_lines, headline, quality
-from multicut_xl.report.facts.wording import amount, brief, count, figure, never_full
+from multicut_xl.report.facts.wording import amount, cap_below_full, count, figure, short_name
 from multicut_xl.report.sheets.whatif import FIGURES_HEADER, figure_rows
 from multicut_xl.settings import Settings
 from multicut_xl.studies.compare import Comparison
@@ -37,7 +37,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield f"{cost(plan)} {quality(plan)}"
     if plan.horizon.is_uncertain:
         simulation = simulate(plan)
-        fill_rate = never_full(simulation.fill_rate)
+        fill_rate = cap_below_full(simulation.fill_rate)
         yield f"In simulation it costs {amount(simulation.mean)}, and meets {fill_rate:.1%} of demand on time."
 
 
@@ -63,7 +63,7 @@ def compare_lines(comparison: Comparison) -> Iterator[str]:
     rows = []
     for stance, contender in comparison.stances.items():
         simulation = contender.simulation
-        fill_rate = f"{never_full(simulation.fill_rate):.1%}"
+        fill_rate = f"{cap_below_full(simulation.fill_rate):.1%}"
         rows.append(
             (stance, amount(contender.plan.objective), amount(simulation.mean), amount(simulation.p95), fill_rate)
         )
@@ -132,8 +132,8 @@ def _table_of_columns(problem: Problem) -> list[str]:
     for column in problem.columns:
         if column.values:
             guessed = "guessed" if column.guessed else ""
-            samples = " | ".join(brief(value, _SAMPLE_LENGTH) for value in column.values)
-            rows.append((column.table, brief(column.header), column.role, guessed, samples))
+            samples = " | ".join(short_name(value, _SAMPLE_LENGTH) for value in column.values)
+            rows.append((column.table, short_name(column.header), column.role, guessed, samples))
     if not rows:
         return []
     return _text_table(("table", "header", "read as", "", "values"), rows, align=str.ljust)
@@ -164,7 +164,7 @@ def _table_of_periods(problem: Problem) -> list[str]:
             state = "closed"
         else:
             state = ""
-        rows.append((brief(problem.periods[period]), figure(demand), state))
+        rows.append((short_name(problem.periods[period]), figure(demand), state))
     return _text_table(("period", nouns(problem).pieces, ""), rows)
 
 
@@ -195,7 +195,7 @@ def _table_of_records(records: Sequence[Record], table_name: str, settings: Sett
             continue
         names.append(name)
         unit = units.get(kinds.get(name, ""))
-        header.append(f"{brief(name)} ({unit})" if unit else brief(name))
+        header.append(f"{short_name(name)} ({unit})" if unit else short_name(name))
     rows = []
     for record in records:
         rows.append([_value_text(record[name], kinds.get(name)) for name in names])
@@ -226,7 +226,7 @@ def _value_text(value: str | float | None, kind: str | None) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        return brief(value)
+        return short_name(value)
     if kind == "web":
         value = round(value, 3)
     return figure(value)

@@ -150,4 +150,4 @@ def _format_of_results_file(plan: Plan) -> int:
 
 def _made_note(made: datetime | None) -> str:
     """Return the sentence that says when a sheet was made: "Made 2027-03-05 at 14:07." Without a time, it is now."""
-    return wording.made(datetime.now() if made is None else made)
+    return wording.made_stamp(datetime.now() if made is None else made)

@@ -50,7 +50,7 @@ def what_if(book: Any) -> str:
         _show_whatif_sheet(book, whatif_sheet.waiting_sheet(NOTHING_TRIED, error.faults))
         return ""
     trial_plan = TrialPlan(_fingerprint(workbook), answer.after.runs, answer.after.lower_bound)
-    sheet = answer_sheet(answer, wording.made(datetime.now()), whatif_sheet.LAYOUT)
+    sheet = answer_sheet(answer, wording.made_stamp(datetime.now()), whatif_sheet.LAYOUT)
     _show_whatif_sheet(book, sheet, trial_plan)
     return ""
 

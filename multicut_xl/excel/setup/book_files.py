@@ -127,7 +127,7 @@ def schedule_to_come(book: Problem) -> list[Sheet]:
         return []
     runs = planned_runs(book)
     plan = Plan(book, "plan", runs if runs else ())
-    return [schedule_sheet(plan, wording.made(datetime.now()))]
+    return [schedule_sheet(plan, wording.made_stamp(datetime.now()))]
 
 
 def _read_log(path: Path) -> Log:

@@ -46,7 +46,7 @@ def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
     slot = (SLOTS - slots_spanned) // 2  # The points stand in the middle.
     rows: list[Row] = [[]] * SLOTS
     for start in group_starts:
-        label = wording.brief(labels[start], 14)
+        label = wording.short_name(labels[start], 14)
         if group_size > 1:
             label += " on"  # As in "Mon on".
         averages = values[start : start + group_size].mean(axis=0)
@@ -57,9 +57,9 @@ def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
 
 def _point_row(label: str, values: Floats) -> Row:
     """Return a row of a chart's table: the label, then each series' value, or an empty cell if it is not finite."""
-    # XlsxWriter escapes no control character, which `brief` removes. And it caches a label as a number if it looks
+    # XlsxWriter escapes no control character, which `short_name` removes. And it caches a label as a number if it looks
     # like one and has no space.
-    row: list[Value] = [wording.brief(label, 17) + " "]
+    row: list[Value] = [wording.short_name(label, 17) + " "]
     for value in values.tolist():
         row.append(round(value, 2) if math.isfinite(value) else None)
     return row

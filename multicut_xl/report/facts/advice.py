@@ -119,4 +119,4 @@ def _cost_against(cost: float, other_cost: float, other_name: str) -> str:
 
 def _fill_percentage(fill_rate: float) -> str:
     """Write a share of the demand as a percentage, which is 100.0% only if all of it is met."""
-    return f"{wording.never_full(fill_rate):.1%}"
+    return f"{wording.cap_below_full(fill_rate):.1%}"

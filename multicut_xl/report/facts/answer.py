@@ -12,7 +12,7 @@ from multicut_xl.report.facts import lateness, money, wording
 from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.wording import amount, brief, count, listed, with_weekday
+from multicut_xl.report.facts.wording import amount, count, name_list, short_name, with_weekday
 from multicut_xl.studies.earliest_days import Promise, forecast_later, lines_set_back
 from multicut_xl.studies.whatif import WhatIf
 
@@ -50,10 +50,10 @@ def can_promise(question: WhatIf, promise: Promise) -> bool:
 def wanted_day(question: WhatIf, promise: Promise) -> str:
     """Return the day on which a trial line is due, such as "Tue 2031-03-04"."""
     line = question.after.problem.lines[promise.line]
-    return with_weekday(wording.due(question.after, line))
+    return with_weekday(wording.due_day(question.after, line))
 
 
-def late_lines(plan: Plan) -> int:
+def late_line_count(plan: Plan) -> int:
     """Count the plan's late order lines, but for those that shipped in a done period."""
     lines_and_shipments = zip(plan.problem.lines, plan.shipping.shipments, strict=True)
     return sum(1 for line, shipment in lines_and_shipments if shipment.late and not line.done_shipment)
@@ -91,7 +91,7 @@ def _about_trial_lines(question: WhatIf) -> Iterator[str]:
     delayed = _what_is_delayed(question)
     if forced and delayed:
         days = [wanted_day(question, promise) for promise in forced]
-        yield f"Meeting {wording.listed_once(days)} would delay {delayed}."
+        yield f"Meeting {wording.distinct_name_list(days)} would delay {delayed}."
     elif delayed:
         yield f"It delays {delayed}."
     subject = "That plan" if forced else "It"
@@ -103,7 +103,7 @@ def _yes_or_no(question: WhatIf) -> Iterator[str]:
     refusals = []
     for line in question.trial.impossible:
         name = line.order if line.order else line.item
-        refusals.append(f"{brief(name)} cannot be made. {line.reason}")
+        refusals.append(f"{short_name(name)} cannot be made. {line.reason}")
     for promise in question.promises:
         if not can_promise(question, promise):
             refusals.append(_refusal(question, promise))
@@ -162,8 +162,8 @@ def _about_settings(question: WhatIf) -> Iterator[str]:
     if has_same_runs and abs(question.extra_cost) < money.LEAST_COST_SHOWN:
         yield NO_CHANGE
         return
-    late_before = late_lines(question.before)
-    late_after = late_lines(question.after)
+    late_before = late_line_count(question.before)
+    late_after = late_line_count(question.after)
     if late_after:
         late_now = str(late_before) if late_before else "none"
         yield f"It leaves {count(late_after, 'line')} late, where the plan now has {late_now}."
@@ -230,12 +230,12 @@ def _list_of_lines(plan: Plan, line_numbers: Sequence[int]) -> str:
         if customer:
             name += f" for {customer}"
         names.append(name)
-    return listed(names)
+    return name_list(names)
 
 
 def _line_name(plan: Plan, line_number: int) -> str:
     """Name a line by its order, as in "order 4711", or by its item if it has no order number."""
     line = plan.problem.lines[line_number]
     if line.order:
-        return f"order {brief(line.order)}"
-    return brief(plan.problem.items[line.item].name)
+        return f"order {short_name(line.order)}"
+    return short_name(plan.problem.items[line.item].name)

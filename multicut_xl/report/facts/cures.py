@@ -30,7 +30,7 @@ def cure(plan: Plan, delivery: Delivery) -> str:
         return f"Tell the customer that it ships on {shipping_day}."
     options = [_remedy_for_cause(plan, delivery)]
     if delivery.missing <= NEGOTIABLE_SHARE * delivery.quantity:
-        missing = wording.count(wording.whole_up(delivery.missing), nouns(plan.problem).piece)
+        missing = wording.count(wording.whole_pieces(delivery.missing), nouns(plan.problem).piece)
         options.append(f"ask the customer to do without {missing}")
     if shipping_day:
         options.append(f"agree on {shipping_day}")
@@ -90,7 +90,7 @@ def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_
     capacity_is_ample = room_by_capacity >= room_by_clock + length
     if capacity_is_ample:
         return time_needed
-    capacity_needed = f"{wording.web(plan.problem, math.ceil(length))} of capacity"
+    capacity_needed = f"{wording.web_amount(plan.problem, math.ceil(length))} of capacity"
     hours_are_ample = room_by_clock >= room_by_capacity + length
     if hours_are_ample:
         return capacity_needed
@@ -137,7 +137,7 @@ def _ask_for_paper(plan: Plan, delivery: Delivery) -> str:
 
     roll = problem.paper.rolls[run.roll]
     tonnes = paper.tonnes_of_roll(problem, roll, length)
-    phrase = f"get about {wording.web(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
+    phrase = f"get about {wording.web_amount(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
     if not plan.horizon.has_days:
         return phrase
     if causes.room_for(item, period) < delivery.missing:

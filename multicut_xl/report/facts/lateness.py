@@ -21,7 +21,7 @@ DEAR_PAPER = "Paper too dear"
 DEAR_RUN = "Not worth a run"
 CHEAPER_LATER = "Cheaper later"
 OVERDUE = "Already overdue"
-A_PIECE = 0.5  # Forecasts may be fractional, and less than this is no piece owed.
+HALF_A_PIECE = 0.5  # Forecasts may be fractional, and less than this is no piece owed.
 LARGE_FORECAST = 100  # From so many pieces on, a part of one is nothing to a customer who accepts an underrun.
 
 
@@ -66,7 +66,7 @@ def owed_pieces(plan: Plan) -> Floats:
 
 def empty_rolls(plan: Plan) -> Bools:
     """Return, as rolls by periods, whether what is left at the period's end is too little to use."""
-    shortest_run = min(shifts.least_run(plan.problem, machine) for machine in plan.problem.machines)
+    shortest_run = min(shifts.shortest_useful_run(plan.problem, machine) for machine in plan.problem.machines)
     negligible_length = shifts.NEGLIGIBLE_SHARE * plan.used.cumsum(axis=1)
     return plan.left < np.maximum(negligible_length, shortest_run)
 
@@ -217,7 +217,7 @@ def late_items(plan: Plan) -> tuple[LateItem, ...]:
     owed = owed_pieces(plan)  # This is items by periods.
     first_to_come = min(plan.problem.done, plan.period_count - 1)
     owed[:, :first_to_come] = 0
-    is_ever_behind = (owed >= A_PIECE).any(axis=1)
+    is_ever_behind = (owed >= HALF_A_PIECE).any(axis=1)
     late = [_late_item(plan, item, owed[item]) for item in np.flatnonzero(is_ever_behind).tolist()]
     late.sort(key=lambda late_item: (late_item.short, late_item.most), reverse=True)
     return tuple(late)
@@ -225,7 +225,7 @@ def late_items(plan: Plan) -> tuple[LateItem, ...]:
 
 def _late_item(plan: Plan, item: int, owed: Floats) -> LateItem:
     """Describe an item that is behind in some period. `owed` is its backlog by period."""
-    is_behind = owed >= A_PIECE
+    is_behind = owed >= HALF_A_PIECE
     late_periods = np.flatnonzero(is_behind).tolist()
     ends_short = bool(is_behind[-1])
     # The cause is sought where its first spell of lateness starts, or its last spell if it ends short.

@@ -14,7 +14,7 @@ from multicut_xl.runs import Run
 
 SQUARE_METRES_IN_A_SQUARE_FOOT = 0.3048**2
 GRAMS_IN_A_TONNE = 1e6
-SOME = 0.005  # Less web length than this is only rounding.
+LEAST_LENGTH_SHOWN = 0.005  # Less web length than this is only rounding.
 
 
 class PaperUse(NamedTuple):
@@ -44,7 +44,7 @@ def paper_to_order(plan: Plan) -> list[PaperUse]:
         uses.append(total(name, _use_by_run(problem, roll, runs_by_roll[roll]), roll.width))
 
     blank_length = float(plan.blank.sum())
-    if blank_length >= SOME:
+    if blank_length >= LEAST_LENGTH_SHOWN:
         uses.append(_blank_paper(problem, blank_length))
     return uses
 

@@ -19,8 +19,8 @@ FORMAT_2_COST_ROWS = {
     "Allowance for risk": ("risk",),
     "Uneven load": ("balance",),
 }
-SPENT = "Money spent"
-PLANNED = "Planned cost"
+SPENT_LABEL = "Money spent"
+PLANNED_LABEL = "Planned cost"
 OUTPUT_ROWS = 10  # The Score sheet has room for so many figures above the costs.
 
 Figures = dict[str, float | None]  # These are figures by their labels.
@@ -66,7 +66,7 @@ def _compare_costs(score: Score) -> str:
 
 def _compare_paper(score: Score) -> str:
     """Compare the paper and the number of runs that the two plans take."""
-    best_paper = wording.web(score.own.problem, wording.paper_used(score.best))
+    best_paper = wording.web_amount(score.own.problem, wording.paper_used(score.best))
     best_runs = wording.count(len(score.best.runs), "run")
     own_paper = wording.amount(wording.paper_used(score.own))
     return f"It takes {best_paper} of paper in {best_runs}, against your {own_paper} in {len(score.own.runs):,}."
@@ -120,7 +120,7 @@ def figures(score: Score) -> list[tuple[str, float | None, float | None]]:
 
 def _output_and_totals(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, and after them its money spent and its planned cost."""
-    return output_of(plan) | {SPENT: money.spent(plan), PLANNED: plan.objective}
+    return output_of(plan) | {SPENT_LABEL: money.spent(plan), PLANNED_LABEL: plan.objective}
 
 
 def output_of(plan: Plan) -> Figures:
@@ -150,10 +150,10 @@ def costs_of(plan: Plan) -> Figures:
         "Paper": paper_cost,
         label_of_the_rest: spent - paper_cost - holding_cost,
         "Holding": holding_cost,
-        SPENT: spent,
+        SPENT_LABEL: spent,
         "Prices on lateness": plan.lateness_cost,
         "Other steering prices": plan.objective - spent - plan.lateness_cost,
-        PLANNED: plan.objective,
+        PLANNED_LABEL: plan.objective,
     }
     rounded: Figures = {label: round(cost, 6) for label, cost in costs.items()}
     if plan.problem.deviation.any():
@@ -186,7 +186,7 @@ def format_2_costs(plan: Plan) -> Figures:
     for label, parts in FORMAT_2_COST_ROWS.items():
         cost = sum(plan.costs.get(part, 0.0) for part in parts)
         costs[label] = round(cost, 6)
-    costs[PLANNED] = plan.objective
+    costs[PLANNED_LABEL] = plan.objective
     return costs | _simulated_figures(plan)
 
 

@@ -115,7 +115,7 @@ def blank_by_machine(plan: Plan) -> Floats:
     return plan.blank * spare_lengths / spare_lengths.sum(axis=0)
 
 
-def least_run(problem: Problem, machine: Machine) -> float:
+def shortest_useful_run(problem: Problem, machine: Machine) -> float:
     """Return a web length that is enough for a run of any item: the machine's `min_run`, or the longest piece."""
     longest_piece = float(problem.web_length.max())
     return max(machine.min_run, longest_piece)
@@ -124,7 +124,7 @@ def least_run(problem: Problem, machine: Machine) -> float:
 def full_machines(plan: Plan) -> Bools:
     """Return, as machines by periods, whether a machine works and has too little time or capacity left to use."""
     problem = plan.problem
-    least_runs = np.array([least_run(problem, machine) for machine in problem.machines])
+    least_runs = np.array([shortest_useful_run(problem, machine) for machine in problem.machines])
 
     def is_used_up(length_left: Floats, length_used: Floats) -> Bools:
         """Return, as machines by periods, whether what is left is negligible, or too short for a run."""

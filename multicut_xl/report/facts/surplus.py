@@ -26,7 +26,7 @@ def surplus(plan: Plan) -> float:
     return float(_surplus_by_item(plan).sum())
 
 
-def spoilt(plan: Plan) -> Floats:
+def spoilt_pieces(plan: Plan) -> Floats:
     """Return the pieces of each item that the plan expects to be spoilt."""
     problem = plan.problem
     pieces_cut = problem.cut_by(plan.runs).sum(axis=1)
@@ -46,7 +46,7 @@ def beyond_orders(plan: Plan) -> dict[str, float]:
         pieces_by_cause[cause] = float(explained.sum())
         unexplained = unexplained - explained
     pieces_by_cause[FILLING] = float(unexplained.sum())
-    return {cause: pieces for cause, pieces in pieces_by_cause.items() if pieces >= lateness.A_PIECE}
+    return {cause: pieces for cause, pieces in pieces_by_cause.items() if pieces >= lateness.HALF_A_PIECE}
 
 
 def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:

@@ -13,7 +13,7 @@ from multicut_xl.report.facts import changes, lateness, money, paper, shifts, su
 from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import Delivery, late_deliveries, only_firm_orders, open_deliveries
 from multicut_xl.report.facts.nouns import counts_sets, nouns
-from multicut_xl.report.facts.wording import amount, count, sentences, web
+from multicut_xl.report.facts.wording import amount, count, sentences, web_amount
 
 WIDE_GAP = 0.02  # A wider gap needs explaining.
 CLOSED_GAP = 1e-9  # A smaller gap is only rounding, so the plan is the best possible.
@@ -52,17 +52,17 @@ def line_name(plan: Plan, delivery: Delivery) -> str:
     """Name an order line by its order, customer and item, as far as it has them."""
     line = delivery.line
     names = [line.order, line.customer, plan.problem.items[line.item].name]
-    return ", ".join(wording.brief(name) for name in names if name)
+    return ", ".join(wording.short_name(name) for name in names if name)
 
 
 def late_line(plan: Plan, delivery: Delivery) -> str:
     """Say which line is late, by how much, why, and what would cure it."""
     if delivery.ships is None:
-        pieces = count(wording.whole_up(delivery.short), nouns(plan.problem).piece)
+        pieces = count(wording.whole_pieces(delivery.short), nouns(plan.problem).piece)
         outcome = f"ends {pieces} short"
     else:
         outcome = f"ships {wording.day_name(plan, delivery.ships)}"
-    due = wording.with_weekday(wording.due(plan, delivery.line))
+    due = wording.with_weekday(wording.due_day(plan, delivery.line))
     return f"{line_name(plan, delivery)}: due {due}, {outcome}. {delivery.why}. {cure(plan, delivery)}"
 
 
@@ -89,7 +89,7 @@ def under_orders(plan: Plan) -> str:
     """Say what the plan leaves unmade within the underrun, if anything."""
     problem = plan.problem
     unmade = surplus.within_underrun(plan)
-    if unmade < lateness.A_PIECE:
+    if unmade < lateness.HALF_A_PIECE:
         return ""
     ordered = problem.backlog.sum() + problem.demand.sum()
     pieces = count(unmade, nouns(problem).piece)
@@ -98,8 +98,8 @@ def under_orders(plan: Plan) -> str:
 
 def spoilage(plan: Plan) -> str:
     """Say how many pieces the plan expects to be spoilt, if any."""
-    spoilt = surplus.spoilt(plan).sum()
-    if spoilt < lateness.A_PIECE:
+    spoilt = surplus.spoilt_pieces(plan).sum()
+    if spoilt < lateness.HALF_A_PIECE:
         return ""
     share = spoilt / plan.problem.cut_by(plan.runs).sum()
     pieces = count(spoilt, f"spoilt {nouns(plan.problem).piece}")
@@ -117,7 +117,7 @@ def bottleneck(plan: Plan) -> str:
     return f"{name} is the bottleneck: it is busy for {load.share:.0%} of its {wording.hours(load.open_hours)}."
 
 
-def changed(plan: Plan) -> str:
+def since_previous_plan(plan: Plan) -> str:
     """Say what differs from the previous plan, if there is one."""
     differences = changes.changes(plan)
     if differences is None:
@@ -141,7 +141,7 @@ def _work_between_machines(moved_work: Sequence[changes.MovedWork]) -> str:
     if len(routes) > 1:
         return f"{subject} moves to other machines."
     old_machine, new_machine = routes.pop()
-    return f"{subject} moves from {wording.brief(old_machine)} to {wording.brief(new_machine)}."
+    return f"{subject} moves from {wording.short_name(old_machine)} to {wording.short_name(new_machine)}."
 
 
 def further_lines(plan: Plan) -> list[str]:
@@ -157,8 +157,8 @@ def further_lines(plan: Plan) -> list[str]:
         about_surplus += " If these orders are firm, set deviation=0."
     texts += [about_surplus, under_orders(plan), spoilage(plan)]
     if warehouse.has_limits(plan.problem):
-        texts.append(warehouse.buying(plan, warehouse.accounts(plan)))
-    texts.append(changed(plan))
+        texts.append(warehouse.advice_on_buying(plan, warehouse.accounts(plan)))
+    texts.append(since_previous_plan(plan))
     return [text for text in texts if text]
 
 
@@ -191,7 +191,7 @@ def _gap_rounded_up(gap: float) -> float:
     return max(1, steps) / _GAP_STEPS
 
 
-def which_cost(plan: Plan) -> str:
+def why_costs_differ(plan: Plan) -> str:
     """Say why the planned and the simulated cost differ, where they do."""
     stance = plan.problem.settings.stance
     if stance == "expected" or not plan.horizon.is_uncertain:
@@ -205,7 +205,7 @@ def _what_to_cut(plan: Plan) -> str:
     problem = plan.problem
     if not plan.runs:
         return "The plan cuts nothing." if lateness.late_items(plan) else "There is nothing to cut."
-    how_much = web(problem, wording.paper_used(plan), paper.weight(plan))
+    how_much = web_amount(problem, wording.paper_used(plan), paper.weight(plan))
     if not counts_sets(problem):
         how_much += " of paper"
     runs_and_hours = count(len(plan.runs), "run")

@@ -19,7 +19,7 @@ from multicut_xl.arrays import Bools, Floats
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts import lateness, wording
-from multicut_xl.report.facts.paper import SOME, grammage_of, tonnes
+from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN, grammage_of, tonnes
 from multicut_xl.rolls import Lot, Roll
 
 _NEARLY_ALL = 0.99  # Paper that saves this share of the most that it could still comes soon enough.
@@ -40,14 +40,14 @@ class Amount(NamedTuple):
 class Account:
     """An account follows one roll's paper. Each list of amounts is by period, the done ones too.
 
-    `arrives` and `left` count only the lots with a limit, and these are used first, the oldest first; the rest of
-    what is `used` is `bought`. `unit_length` is one unit of web length. The `empty_periods` are those to come that
-    end with too little to run. `worth` is the most that one more unit would save beyond its price, if it came by the
+    `arrives` and `left` count only the lots with a limit, and these are used first, the oldest first; the rest of what
+    is `used` is `bought`. `unit_length` is one unit of web length. The `empty_periods` are those to come that end with
+    too little to run. `worth_of_more` is the most that one more unit would save beyond its price, if it came by the
     period `wanted_by`.
 
-    `run_on`, `fetched` and `reels_bought` are machines by periods: the web length that is run, the whole reels that
-    are begun, and those of them that have to be bought. A part reel stays by its machine. Without a reel length, the
-    reels are NaN.
+    `length_run`, `reels_fetched` and `reels_bought` are machines by periods: the web length that is run, the whole
+    reels that are begun, and those of them that have to be bought. A part reel stays by its machine. Without a reel
+    length, the reels are NaN.
     """
 
     roll: Roll
@@ -55,12 +55,12 @@ class Account:
     used: list[Amount]
     bought: list[Amount]
     left: list[Amount]
-    run_on: Floats
-    fetched: Floats
+    length_run: Floats
+    reels_fetched: Floats
     reels_bought: Floats
     unit_length: Amount
     empty_periods: list[int]
-    worth: float | None
+    worth_of_more: float | None
     wanted_by: int
 
 
@@ -123,21 +123,21 @@ def _lots_in_order_of_use(problem: Problem) -> dict[Roll, list[Lot]]:
 def purchases(plan: Plan, roll_accounts: Sequence[Account]) -> list[Purchase]:
     """Return what has to be bought for the periods to come, the earliest first."""
     to_buy = []
-    for period in range(wording.first_to_come(plan), plan.period_count):
+    for period in range(wording.first_period_to_come(plan), plan.period_count):
         for roll, account in enumerate(roll_accounts):
-            if account.bought[period].length >= SOME:
+            if account.bought[period].length >= LEAST_LENGTH_SHOWN:
                 to_buy.append(Purchase(period, roll))
     return to_buy
 
 
-def buying(plan: Plan, roll_accounts: Sequence[Account]) -> str:
+def advice_on_buying(plan: Plan, roll_accounts: Sequence[Account]) -> str:
     """Say how much paper to buy and by when, or return "" if there is none to buy."""
     to_buy = purchases(plan, roll_accounts)
     if not to_buy:
         return ""
     amounts = [roll_accounts[purchase.roll].bought[purchase.period] for purchase in to_buy]
     in_all = total(amounts)
-    text = f"Buy {wording.web(plan.problem, in_all.length, in_all.tonnes)} of paper"
+    text = f"Buy {wording.web_amount(plan.problem, in_all.length, in_all.tonnes)} of paper"
     if plan.horizon.has_days:
         text += f", the first of it by {wording.day_name(plan, to_buy[0].period)}"
     return f"{text}."
@@ -169,12 +169,12 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
         used=_amounts_by_period(used, tonnes_per_web, reels_per_web),
         bought=_amounts_by_period(bought, tonnes_per_web, reels_per_web),
         left=_amounts_by_period(left, tonnes_per_web, reels_per_web),
-        run_on=length_run,
-        fetched=_reels_begun(used * reels_per_web[:, None], length_run),
+        length_run=length_run,
+        reels_fetched=_reels_begun(used * reels_per_web[:, None], length_run),
         reels_bought=_reels_begun(bought * reels_per_web[:, None], length_run),
         unit_length=Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1])),
         empty_periods=np.flatnonzero(is_empty).tolist(),
-        worth=worth,
+        worth_of_more=worth,
         wanted_by=wanted_by,
     )
 

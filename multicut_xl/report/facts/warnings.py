@@ -11,10 +11,10 @@ from multicut_xl.report.facts import lateness, paper, shifts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries
 from multicut_xl.report.facts.lateness import LateItem
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.wording import count, listed, listed_once, web
+from multicut_xl.report.facts.wording import count, distinct_name_list, name_list, web_amount
 from multicut_xl.runs import Lane, Run
 
-WHY = {
+REASON_AND_ADVICE = {
     lateness.NO_CAPACITY: "the machine has no time left when the orders fall due. Add capacity, or move orders",
     lateness.DEAR_PAPER: "the paper for a piece costs more than leaving it short. Raise shortfall_cost to insist",
     lateness.DEAR_RUN: "cutting the rest would cost more than leaving it short. Raise shortfall_cost to insist",
@@ -32,7 +32,7 @@ def warnings_of(plan: Plan) -> list[str]:
         *plan.problem.warnings,
         *plan.warnings,
         *_warn_of_shortfalls(plan),
-        *wants_of_paper(plan),
+        *warnings_about_paper(plan),
         *_warn_of_capacity(plan),
         *_warn_of_padding_lanes(plan),
         *_warn_of_blank_paper(plan),
@@ -43,18 +43,18 @@ def warnings_of(plan: Plan) -> list[str]:
 def _warn_of_shortfalls(plan: Plan) -> list[str]:
     """Return a warning for each reason why items end short. A lack of paper has warnings of its own."""
     warnings = []
-    for why, reason_and_advice in WHY.items():
+    for why, reason_and_advice in REASON_AND_ADVICE.items():
         if why == lateness.NO_PAPER:
             continue
         short_items = [late for late in lateness.late_items(plan) if late.short and late.why == why]
         if short_items:
-            names = listed([late.item for late in short_items])
+            names = name_list([late.item for late in short_items])
             pieces = count(sum(late.short for late in short_items), nouns(plan.problem).piece)
             warnings.append(f"{names} will end short, by {pieces} in all: {reason_and_advice}.")
     return warnings
 
 
-def wants_of_paper(plan: Plan) -> list[str]:
+def warnings_about_paper(plan: Plan) -> list[str]:
     """Return a warning for each set of rolls that late items wait for."""
     waiting_by_rolls = defaultdict(list)
     for late in lateness.late_items(plan):
@@ -69,7 +69,7 @@ def _paper_shortage(plan: Plan, roll_indices: tuple[int, ...], waiting: Sequence
     rolls = [problem.paper.rolls[index] for index in roll_indices]
     roll_names = [wording.roll_name(problem, roll) for roll in rolls]
     item_names = [late.item for late in waiting]
-    text = f"There is too little of {listed(roll_names)}, so {listed(item_names)}"
+    text = f"There is too little of {name_list(roll_names)}, so {name_list(item_names)}"
     shortfalls = [late.short for late in waiting]
     if not any(shortfalls):
         return f"{text} will run late. Have it come sooner."
@@ -81,7 +81,7 @@ def _paper_shortage(plan: Plan, roll_indices: tuple[int, ...], waiting: Sequence
     if length <= 0:
         return f"{text} Have it come sooner."
     tonnes = paper.tonnes_of_roll(problem, rolls[-1], length)
-    return f"{text} That takes at least {web(problem, length, tonnes)} more of {roll_names[-1]}."
+    return f"{text} That takes at least {web_amount(problem, length, tonnes)} more of {roll_names[-1]}."
 
 
 def _warn_of_capacity(plan: Plan) -> list[str]:
@@ -92,7 +92,7 @@ def _warn_of_capacity(plan: Plan) -> list[str]:
             names.append(plan.problem.items[delivery.line.item].name)
     if not names:
         return []
-    return [f"{_where_capacity_is_used_up(plan)}, so {listed_once(names)} will run late."]
+    return [f"{_where_capacity_is_used_up(plan)}, so {distinct_name_list(names)} will run late."]
 
 
 def _where_capacity_is_used_up(plan: Plan) -> str:
@@ -104,7 +104,7 @@ def _where_capacity_is_used_up(plan: Plan) -> str:
         full_periods = [name for period, name in enumerate(period_names) if is_full[machine, period]]
         if not full_periods:
             continue
-        place = f"on {listed(full_periods)}"
+        place = f"on {name_list(full_periods)}"
         if machine_name:
             place += f" for {machine_name}"
         places.append(place)
@@ -121,7 +121,7 @@ def _warn_of_padding_lanes(plan: Plan) -> list[str]:
     if not names:
         return []
     return [
-        f"Some lanes of {listed_once(names)} are there only to keep a run within max_trim. They have "
+        f"Some lanes of {distinct_name_list(names)} are there only to keep a run within max_trim. They have "
         "one cut, and the rest of their paper is waste. Allow such a size as filler to have it cut for stock."
     ]
 
@@ -151,6 +151,6 @@ def _warn_of_blank_paper(plan: Plan) -> list[str]:
     if blank_length <= NOTABLE_BLANK_SHARE * all_paper:
         return []
     return [
-        f"{web(plan.problem, blank_length)} of paper, {blank_length / all_paper:.1%} of all that is used, runs "
+        f"{web_amount(plan.problem, blank_length)} of paper, {blank_length / all_paper:.1%} of all that is used, runs "
         "through blank only to level the load. Lower balance_cost to save it."
     ]

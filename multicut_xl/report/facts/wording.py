@@ -28,7 +28,7 @@ _SHARE_EPSILON = 1e-12
 _LEAST_TONNES_SHOWN = 0.005
 
 
-def made(when: datetime) -> str:
+def made_stamp(when: datetime) -> str:
     """Return the stamp with which the cell A2 starts on every sheet that holds results."""
     return f"Made {when:%Y-%m-%d} at {when:%H:%M}."
 
@@ -67,13 +67,13 @@ def hours(number: float) -> str:
     return "1 hour" if digits == "1" else f"{digits} hours"
 
 
-def never_full(share: float) -> float:
+def cap_below_full(share: float) -> float:
     """Return the share of the demand that is met, held to 99.9% unless it is all, lest it be shown as 100.0%."""
     is_all = share >= 1 - _SHARE_EPSILON
     return share if is_all else min(share, _MOST_SHORT_OF_FULL)
 
 
-def whole_up(pieces: float) -> int:
+def whole_pieces(pieces: float) -> int:
     """Round up the pieces that a line lacks, as spoilage can leave it a part of one short."""
     return math.ceil(pieces - PIECE_EPSILON)
 
@@ -90,7 +90,7 @@ def one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def brief(name: str, letters: int = _LONGEST_NAME) -> str:
+def short_name(name: str, letters: int = _LONGEST_NAME) -> str:
     """Return a name on one line, cut down to so many letters with an ellipsis if it is longer."""
     name = one_line(name)
     if len(name) <= letters:
@@ -98,9 +98,9 @@ def brief(name: str, letters: int = _LONGEST_NAME) -> str:
     return name[: letters - 1].rstrip() + "…"
 
 
-def listed(names: Sequence[str]) -> str:
+def name_list(names: Sequence[str]) -> str:
     """Write names as "A, B and C". Those beyond `MOST_NAMES` are only counted: "... F and 3 more"."""
-    entries = [brief(name) for name in names[:MOST_NAMES]]
+    entries = [short_name(name) for name in names[:MOST_NAMES]]
     if len(names) > MOST_NAMES:
         entries.append(f"{len(names) - MOST_NAMES:,} more")
     last = entries.pop()
@@ -109,10 +109,10 @@ def listed(names: Sequence[str]) -> str:
     return f"{', '.join(entries)} and {last}"
 
 
-def listed_once(names: Iterable[str]) -> str:
+def distinct_name_list(names: Iterable[str]) -> str:
     """Write names as "A, B and C", leaving out any that repeats an earlier one."""
     distinct_names = list(dict.fromkeys(names))
-    return listed(distinct_names)
+    return name_list(distinct_names)
 
 
 def period_names(plan: Plan) -> tuple[str, ...]:
@@ -120,7 +120,7 @@ def period_names(plan: Plan) -> tuple[str, ...]:
     return tuple(label if label else ALL_ORDERS for label in plan.horizon.labels)
 
 
-def dated(period: str) -> datetime | None:
+def date_of(period: str) -> datetime | None:
     """Return the date of a period with a name such as "2031-03-03", or None for any other name."""
     try:
         return datetime.strptime(period, "%Y-%m-%d")
@@ -130,7 +130,7 @@ def dated(period: str) -> datetime | None:
 
 def weekday(period: str) -> str:
     """Return the weekday of a period that is named by its date, and "" for any other."""
-    date = dated(period)
+    date = date_of(period)
     return WEEKDAYS[date.weekday()] if date else ""
 
 
@@ -143,10 +143,10 @@ def with_weekday(period: str) -> str:
 def day_name(plan: Plan, period: int) -> str:
     """Return the name by which a sentence calls the period with this index, such as "Mon 2031-03-03"."""
     name = period_names(plan)[period]
-    return with_weekday(brief(name, _LONGEST_PERIOD_NAME))
+    return with_weekday(short_name(name, _LONGEST_PERIOD_NAME))
 
 
-def first_to_come(plan: Plan) -> int:
+def first_period_to_come(plan: Plan) -> int:
     """Return the index of the plan's first period that is not done, or of its last if all are."""
     return min(plan.problem.done, plan.period_count - 1)
 
@@ -155,7 +155,7 @@ def machine_names(problem: Problem) -> list[str]:
     """Return the name by which the results call each machine. A mill's only machine is never named, and gets ""."""
     if len(problem.machines) == 1:
         return [""]
-    return [brief(machine.name, _LONGEST_MACHINE_NAME) for machine in problem.machines]
+    return [short_name(machine.name, _LONGEST_MACHINE_NAME) for machine in problem.machines]
 
 
 def run_numbers(plan: Plan) -> list[int]:
@@ -168,7 +168,7 @@ def run_numbers(plan: Plan) -> list[int]:
     return numbers
 
 
-def due(plan: Plan, line: OrderLine) -> str:
+def due_day(plan: Plan, line: OrderLine) -> str:
     """Return a line's due date as it was given. Without one, return its period's name, or "Overdue"."""
     if line.due:
         return line.due
@@ -176,7 +176,7 @@ def due(plan: Plan, line: OrderLine) -> str:
     return "Overdue" if is_before_the_plan else plan.problem.periods[line.period]
 
 
-def web(problem: Problem, length: float, tonnes: float | None = None) -> str:
+def web_amount(problem: Problem, length: float, tonnes: float | None = None) -> str:
     """Write a length of paper with its unit, and with its weight if that is given: "1,200 m (0.67 t)"."""
     text = f"{amount(length)} {nouns(problem).web}"
     if text == "1 sets":
@@ -189,7 +189,7 @@ def web(problem: Problem, length: float, tonnes: float | None = None) -> str:
 def roll_name(problem: Problem, roll: Roll) -> str:
     """Name a roll as "Kraft at 2,800 mm", or as "2,800 mm paper" if it has no grade."""
     width = f"{figure(roll.width)} {problem.settings.unit}"
-    return f"{brief(roll.grade)} at {width}" if roll.grade else f"{width} paper"
+    return f"{short_name(roll.grade)} at {width}" if roll.grade else f"{width} paper"
 
 
 def paper_used(plan: Plan) -> float:
@@ -204,7 +204,7 @@ def paper_yield(plan: Plan) -> float | None:
     return plan.areas["product"] / sum(plan.areas.values())
 
 
-def read_warnings(warning_count: int, where: str) -> str:
+def pointer_to_warnings(warning_count: int, where: str) -> str:
     """Ask the reader to read the warnings, or return "" if there are none. `where` is a phrase such as "below"."""
     if warning_count == 0:
         return ""

@@ -45,7 +45,7 @@ def changes_sheet(plan: Plan, made_note: str) -> Sheet:
     _add_runs(lists, plan, differences)
     compared = "period, roll and lanes" if len(plan.problem.machines) == 1 else "period, machine, roll and lanes"
     note = f"{made_note} A run is kept if its {compared} are the same. Its length may differ."
-    top = [[LAYOUT.name], [note], [verdicts.changed(plan)]]
+    top = [[LAYOUT.name], [note], [verdicts.since_previous_plan(plan)]]
     return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
 
 
@@ -86,13 +86,13 @@ def _moved_line_row(plan: Plan, move: MovedLine) -> Row:
     was_ready = _when_ready(plan, move.before)
     now_ready = _when_ready(plan, move.now)
     remark = "Late" if is_late(plan, move.now) else "On time"
-    return [line.order, line.customer, item, wording.due(plan, line), was_ready, now_ready, remark]
+    return [line.order, line.customer, item, wording.due_day(plan, line), was_ready, now_ready, remark]
 
 
 def _when_ready(plan: Plan, shipment: Shipment) -> str:
     """Return the name of the period in which a line is complete. If it never is, say what it lacks: "250 short"."""
     if shipment.ready is None:
-        return f"{wording.whole_up(shipment.short):,} short"
+        return f"{wording.whole_pieces(shipment.short):,} short"
     return wording.period_names(plan)[shipment.ready]
 
 
@@ -113,15 +113,15 @@ def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
     def run_cells(label: str, run: NamedRun) -> Row:
         """Return the cells that every table has for a run: its label and machine, grade, lanes, roll and length."""
         if len(problem.machines) > 1 and run.machine:
-            label += f"\non {wording.brief(run.machine, 30)}"
-        lanes = [f"{count} \N{MULTIPLICATION SIGN} {wording.brief(item)}" for item, count, _ in run.lanes]
+            label += f"\non {wording.short_name(run.machine, 30)}"
+        lanes = [f"{count} \N{MULTIPLICATION SIGN} {wording.short_name(item)}" for item, count, _ in run.lanes]
         first_item, _, _ = run.lanes[0]
         return [label, grade_of_item.get(first_item), ", ".join(lanes), run.roll_width, run.length]
 
     def planned_run_row(run_index: int) -> Row:
         """Return the row of one of this plan's runs. It ends with the previous length, if that differs."""
         run = plan.runs[run_index]
-        period = wording.brief(period_names[run.period], 20)
+        period = wording.short_name(period_names[run.period], 20)
         cells = run_cells(f"{period}, run {run_numbers[run_index]}", problem.named(run))
         previous_length = differences.lengths.get(run_index, run.length)
         length_differs = abs(previous_length - run.length) >= SHOWN_LENGTH_CHANGE

@@ -154,7 +154,7 @@ def _order_line_row(plan: Plan, line: OrderLine, status: str) -> DeliveryRow:
     if line.shipped:
         status += f"; {line.shipped:,.0f} shipped before"
     item = plan.problem.items[line.item].name
-    due = wording.due(plan, line)
+    due = wording.due_day(plan, line)
     return DeliveryRow(line.order, line.customer, item, line.priority, due, status=status, ordered=line.open)
 
 
@@ -177,15 +177,15 @@ def _delivery_row(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> Del
 def _status(plan: Plan, delivery: Delivery) -> str:
     """Return a line's status, such as "On time", "Late by 2 days" or "Short by 250"."""
     if delivery.ships is None:
-        return f"{SHORT} by {wording.whole_up(delivery.short):,}"
+        return f"{SHORT} by {wording.whole_pieces(delivery.short):,}"
     if not plan.horizon.has_days:
         return "Covered"
     if has_left(plan, delivery):
         return "Done, late" if delivery.late else "Done"
     if not delivery.late:
         return "On time"
-    shipping_date = wording.dated(plan.problem.periods[delivery.ships])
-    due_date = wording.dated(wording.due(plan, delivery.line))
+    shipping_date = wording.date_of(plan.problem.periods[delivery.ships])
+    due_date = wording.date_of(wording.due_day(plan, delivery.line))
     if shipping_date and due_date:
         days_late = (shipping_date - due_date).days
         return f"{LATE} by {wording.count(days_late, 'day')}"
@@ -201,7 +201,7 @@ def _when_ready(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
         if delivery.runs:
             last_share = delivery.runs[-1]
             return f"Part by\n{_when_run_ends(plan, last_share.run, run_numbers)}"
-        return "Part in stock" if delivery.delivered >= lateness.A_PIECE else "Not in this plan"
+        return "Part in stock" if delivery.delivered >= lateness.HALF_A_PIECE else "Not in this plan"
     if delivery.last_run is not None:
         return _when_run_ends(plan, delivery.last_run, run_numbers)
     is_ready_at_the_start = delivery.ready == 0 and not plan.horizon.done  # A `cut` has only the period 0.
@@ -227,7 +227,7 @@ def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     """Say where a line's pieces come from: `Stock; Mon: 2, 5; Tue: 1`, or `Mon East: 2` with several machines."""
     groups = []
     pieces_from_runs = sum(share.pieces for share in delivery.runs)
-    if delivery.delivered - pieces_from_runs >= lateness.A_PIECE:
+    if delivery.delivered - pieces_from_runs >= lateness.HALF_A_PIECE:
         groups.append("Stock")
     machine_names = wording.machine_names(plan.problem)
 
@@ -235,7 +235,7 @@ def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
         """Return the heading of a run's group, such as "Mon East". It is "" for a `cut` on a mill's only machine."""
         run = plan.runs[run_index]
         label = plan.horizon.labels[run.period]
-        period = "" if label is None else wording.brief(label, 20)
+        period = "" if label is None else wording.short_name(label, 20)
         return wording.sentences(period, machine_names[run.machine])
 
     run_indices = sorted(share.run for share in delivery.runs)

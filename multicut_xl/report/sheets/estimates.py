@@ -132,7 +132,7 @@ def _headline(estimate: Estimate) -> str:
     saving = estimate.saving[estimate.best]
     comparison = f"{saving:.1%} less than" if saving >= LEAST_SHOWN_SAVING else "the same as"
     return (
-        f"The orders take about {wording.web(estimate.problem, length)} of paper, {comparison} on a "
+        f"The orders take about {wording.web_amount(estimate.problem, length)} of paper, {comparison} on a "
         f"single-cutter machine, with a trim loss of {estimate.trim_loss[estimate.best]:.1%}."
     )
 

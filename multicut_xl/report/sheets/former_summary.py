@@ -85,7 +85,7 @@ def summary_sheet(plan: Plan, made_note: str, format_version: int) -> Sheet:
         *summary_parts.side_by_side(_production_table(plan), _paper_table(plan)),
         [],
         *summary_parts.side_by_side(_quality_table(plan) + _simulation_table(plan), _cost_table(plan)),
-        [wording.sentences(verdicts.quality(plan), verdicts.which_cost(plan))],
+        [wording.sentences(verdicts.quality(plan), verdicts.why_costs_differ(plan))],
     ]
     lists = summary_lists(plan, for_former_summary=True)
     top = summary_parts.title_rows(plan, made_note)
@@ -162,7 +162,7 @@ def _simulation_table(plan: Plan) -> list[Row]:
         header,
         ["Simulated cost, on average", simulation.mean],
         ["19 times in 20, below", simulation.p95],
-        ["Fill rate (demand met on time)", wording.never_full(simulation.fill_rate)],
+        ["Fill rate (demand met on time)", wording.cap_below_full(simulation.fill_rate)],
     ]
 
 

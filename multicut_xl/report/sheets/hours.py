@@ -87,7 +87,7 @@ def _sheet_for_one_machine(plan: Plan, made_note: str, hours: HoursByUse) -> She
     note = f"{made_note} At {wording.figure(speed)} {nouns(plan.problem).web} a minute, with no breaks."
     answer = _totals_sentence("The machine runs", hours)
     table = [HEADER, *_period_rows(plan, machine, hours)]
-    first_period = wording.first_to_come(plan)
+    first_period = wording.first_period_to_come(plan)
     by_period = {use: use_hours[machine, first_period:] for use, use_hours in hours.items()}
     chart = chart_table("Hours by period", wording.period_names(plan)[first_period:], by_period)
     return Sheet.of(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)

@@ -10,9 +10,9 @@ from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.paper import SOME
-from multicut_xl.report.facts.warehouse import Account, accounts, buying, purchases, total
-from multicut_xl.report.facts.warnings import wants_of_paper
+from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN
+from multicut_xl.report.facts.warehouse import Account, accounts, advice_on_buying, purchases, total
+from multicut_xl.report.facts.warnings import warnings_about_paper
 from multicut_xl.report.sheets.paper_shortages import shortage_sentences
 
 UNUSED = "This plan takes paper without limit. List what is in stock on Rolls to see what to fetch and what to buy."
@@ -29,7 +29,7 @@ def paper_sheet(plan: Plan, made_note: str) -> Sheet:
     """Lay out the Paper sheet: what to buy, what runs out, each period's rolls, and what is left."""
     if not plan.problem.lots:
         return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]])
-    lacking_paper = wants_of_paper(plan)
+    lacking_paper = warnings_about_paper(plan)
     shortages = shortage_sentences(plan)
     lists = Sections()
     _add_purchases(lists, plan)
@@ -51,7 +51,7 @@ def _answer(plan: Plan, lacks_paper: bool, shortage_count: int) -> str:
     sentences = []
     if lacks_paper:
         sentences.append("There is too little paper for the orders.")
-    what_to_buy = buying(plan, accounts(plan))
+    what_to_buy = advice_on_buying(plan, accounts(plan))
     if what_to_buy:
         sentences.append(what_to_buy)
     if not sentences:
@@ -116,20 +116,20 @@ def _add_period(lists: Sections, plan: Plan, period: int) -> None:
         note = _period_note(plan, account, period)
         rows.append(_stock_row(account, range(period, period + 1), note))
     name = wording.period_names(plan)[period]
-    done = "(done)" if period < wording.first_to_come(plan) else ""
-    lists.start(wording.sentences(wording.weekday(name), wording.brief(name, 60), done))
+    done = "(done)" if period < wording.first_period_to_come(plan) else ""
+    lists.start(wording.sentences(wording.weekday(name), wording.short_name(name, 60), done))
     _add_stock_table(lists, plan, rows)
 
 
 def _add_closing_stock(lists: Sections, plan: Plan) -> None:
     """Add the table of what the periods to come use of every roll, and what is left at the end."""
-    periods_to_come = range(wording.first_to_come(plan), plan.period_count)
+    periods_to_come = range(wording.first_period_to_come(plan), plan.period_count)
     rows = [_stock_row(account, periods_to_come) for account in accounts(plan)]
     lists.start("Every roll, at the end of the plan")
     _add_stock_table(lists, plan, rows)
     blank_length = plan.blank.sum()
-    if blank_length >= SOME:
-        blank = wording.web(plan.problem, blank_length)
+    if blank_length >= LEAST_LENGTH_SHOWN:
+        blank = wording.web_amount(plan.problem, blank_length)
         lists.say(f"Blank paper takes {blank} more, which is not counted against any roll.")
 
 
@@ -137,7 +137,7 @@ def _stock_row(account: Account, periods: range, note: str = "") -> Row:
     """Return a roll's row: the reels to fetch in these periods, what they use, and what is left after them."""
     reels_to_fetch = None
     if _has_reel_length(account):
-        reels_to_fetch = float(account.fetched[:, periods].sum())  # This adds up the machines too.
+        reels_to_fetch = float(account.reels_fetched[:, periods].sum())  # This adds up the machines too.
     used = total([account.used[period] for period in periods])
     left = account.left[periods[-1]]
     used_cells = [used.length, used.tonnes, used.reels]
@@ -169,23 +169,23 @@ def _period_note(plan: Plan, account: Account, period: int) -> str:
     notes = []
     if len(problem.machines) > 1:
         for machine in range(len(problem.machines)):
-            if account.run_on[machine, period]:
+            if account.length_run[machine, period]:
                 notes.append(_machine_note(plan, account, machine, period))
     arriving_length = account.arrives[period].length
-    if period > 0 and arriving_length >= SOME:
-        notes.append(f"Arrives: {wording.web(problem, arriving_length)}.")
+    if period > 0 and arriving_length >= LEAST_LENGTH_SHOWN:
+        notes.append(f"Arrives: {wording.web_amount(problem, arriving_length)}.")
     bought_length = account.bought[period].length
-    if bought_length >= SOME:
-        notes.append(f"To buy: {wording.web(problem, bought_length)}.")
-    if period in account.empty_periods and account.used[period].length >= SOME:
+    if bought_length >= LEAST_LENGTH_SHOWN:
+        notes.append(f"To buy: {wording.web_amount(problem, bought_length)}.")
+    if period in account.empty_periods and account.used[period].length >= LEAST_LENGTH_SHOWN:
         notes.append("Runs out.")
     return wording.sentences(*notes)
 
 
 def _machine_note(plan: Plan, account: Account, machine: int, period: int) -> str:
     """Say how much of a roll one machine runs in a period, such as `East: 300 m, fetch 2 reels.`"""
-    amount = wording.web(plan.problem, account.run_on[machine, period])
+    amount = wording.web_amount(plan.problem, account.length_run[machine, period])
     if _has_reel_length(account):
-        amount += f", fetch {wording.count(account.fetched[machine, period], 'reel')}"
+        amount += f", fetch {wording.count(account.reels_fetched[machine, period], 'reel')}"
     machine_name = wording.machine_names(plan.problem)[machine]
     return f"{machine_name}: {amount}."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import lateness, wording
 from multicut_xl.report.facts.nouns import counts_sets
-from multicut_xl.report.facts.paper import SOME
+from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN
 from multicut_xl.report.facts.warehouse import Account, accounts
 
 LEAST_SHOWN_SAVING = 0.005  # A smaller one would be written as 0.
@@ -25,7 +25,7 @@ def shortage_sentences(plan: Plan) -> list[str]:
             continue
         sentences = [_when_it_is_lacking(plan, account)]
         if waiting_items:
-            sentences.append(f"Late for want of it: {wording.listed(waiting_items)}.")
+            sentences.append(f"Late for want of it: {wording.name_list(waiting_items)}.")
         sentences.append(_what_more_would_save(plan, account))
         shortages.append(wording.sentences(*sentences))
     return shortages
@@ -33,7 +33,7 @@ def shortage_sentences(plan: Plan) -> list[str]:
 
 def _saving_per_unit(account: Account) -> float:
     """Return what one more unit of a roll's length would save, or 0 if that is not known."""
-    return 0 if account.worth is None else account.worth
+    return 0 if account.worth_of_more is None else account.worth_of_more
 
 
 def _runs_short(account: Account) -> bool:
@@ -48,7 +48,7 @@ def _periods_that_use_up(account: Account) -> list[int]:
     periods = []
     for period in account.empty_periods:
         was_empty_before = period - 1 in account.empty_periods
-        if not was_empty_before and account.used[period].length >= SOME:
+        if not was_empty_before and account.used[period].length >= LEAST_LENGTH_SHOWN:
             periods.append(period)
     return periods
 
@@ -75,11 +75,11 @@ def _when_it_is_lacking(plan: Plan, account: Account) -> str:
 
     refilled_on = [problem.periods[period] for period in _periods_that_refill(plan, account)]
     if used_up_on and refilled_on:
-        text = f"{name} runs out on {wording.listed(used_up_on)}, with more from {wording.listed(refilled_on)}."
+        text = f"{name} runs out on {wording.name_list(used_up_on)}, with more from {wording.name_list(refilled_on)}."
     elif used_up_on:
-        text = f"{name} runs out on {wording.listed(used_up_on)}."
+        text = f"{name} runs out on {wording.name_list(used_up_on)}."
     elif refilled_on:
-        text = f"{name} is not in stock until {wording.brief(refilled_on[0], 20)}."
+        text = f"{name} is not in stock until {wording.short_name(refilled_on[0], 20)}."
     else:
         text = f"{name} is not in stock."
 
@@ -96,7 +96,7 @@ def _what_more_would_save(plan: Plan, account: Account) -> str:
 
     Return "" if the plan has no such figures.
     """
-    if account.worth is None:
+    if account.worth_of_more is None:
         return ""
     tonnes_per_length = account.unit_length.tonnes
     if tonnes_per_length:
@@ -104,11 +104,11 @@ def _what_more_would_save(plan: Plan, account: Account) -> str:
         extra_paper = "One more tonne"
     else:
         extra_length = 1 if counts_sets(plan.problem) else 1000  # One set, or 1,000 metres or feet.
-        extra_paper = f"Another {wording.web(plan.problem, extra_length)}"
-    saving = account.worth * extra_length
+        extra_paper = f"Another {wording.web_amount(plan.problem, extra_length)}"
+    saving = account.worth_of_more * extra_length
     if saving < LEAST_SHOWN_SAVING:
         return f"{extra_paper} would save nothing."
     if plan.horizon.has_days:
         period_wanted = plan.problem.periods[account.wanted_by]
-        extra_paper += f" by {wording.brief(period_wanted, 20)}"
+        extra_paper += f" by {wording.short_name(period_wanted, 20)}"
     return f"{extra_paper} would save about {wording.amount(saving)} beyond its price."

@@ -211,7 +211,7 @@ def _length_header(plan: Plan) -> Row:
     if plan.horizon.has_days:
         for name, is_to_come in zip(problem.periods, problem.to_come, strict=True):
             in_brackets = web_unit if is_to_come else "done"
-            header.append(f"{wording.brief(name, 24)} ({in_brackets})")
+            header.append(f"{wording.short_name(name, 24)} ({in_brackets})")
     return header
 
 
@@ -261,11 +261,11 @@ def _lane_label(name: str, cell_count: int) -> str:
     """Return as much of an item's name as fits a lane of so many cells, or "" if that is too little to read."""
     lane_pixels = (cell_count - 2) * CELL_PIXELS  # A cell stays free at each side.
     room = lane_pixels * 11 / 8  # Labels are in 8-point type, but text is measured in 11-point.
-    name = wording.brief(name)
+    name = wording.short_name(name)
     if pages.text_pixels(name) <= room:
         return name
     for letter_count in reversed(range(LEAST_LABEL_LETTERS, len(name))):
-        label = wording.brief(name, letter_count)
+        label = wording.short_name(name, letter_count)
         if pages.text_pixels(label) <= room:
             return label
     return ""

@@ -90,7 +90,7 @@ def _top_rows(comparison: Comparison, made_note: str) -> list[Row]:
         [TITLE],
         [f"{made_note} Each plan was tried on the same {outcomes} of demand."],
         [recommendation(comparison)],
-        [wording.read_warnings(len(comparison.warnings), "below the tables")],
+        [wording.pointer_to_warnings(len(comparison.warnings), "below the tables")],
     ]
 
 
@@ -109,7 +109,7 @@ def _figures(contender: Contender, headings: Sequence[str]) -> Row:
     """Return a plan's figures in the order of `FIGURE_HEADINGS`, but only as many as there are `headings`."""
     simulation = contender.simulation
     safety_stock = surplus.surplus(contender.plan)
-    fill_rate = wording.never_full(simulation.fill_rate)
+    fill_rate = wording.cap_below_full(simulation.fill_rate)
     planned_cost = contender.plan.objective
     figures = [
         safety_stock, fill_rate, simulation.mean, simulation.sd, simulation.p95, planned_cost, simulation.in_stock,
@@ -132,7 +132,7 @@ def _replanned_row(comparison: Comparison) -> Row:
     if not comparison.replanned:
         return [None, REPLANNED]
     simulation = comparison.replanned.simulation
-    fill_rate = wording.never_full(simulation.fill_rate)
+    fill_rate = wording.cap_below_full(simulation.fill_rate)
     return [None, REPLANNED, None, fill_rate, simulation.mean, simulation.sd, None, None, simulation.in_stock]
 
 
@@ -199,7 +199,7 @@ def _add_what_format_1_lacks(lists: Sections, comparison: Comparison, about_repl
         if stance not in FORMAT_1_STANCES:
             meaning = STANCE_MEANINGS[stance]
             cost = wording.amount(simulation.mean)
-            fill_rate = wording.never_full(simulation.fill_rate)
+            fill_rate = wording.cap_below_full(simulation.fill_rate)
             lists.say(f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time.", "text")
     lists.say(about_replanning, "text")
     lists.say(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", "text")

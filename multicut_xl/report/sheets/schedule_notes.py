@@ -44,8 +44,8 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
             sentences.append("Closed.")
         else:
             sentences.append("No runs.")
-        if blank_lengths[period] >= paper.SOME:
-            blank = wording.web(problem, blank_lengths[period])
+        if blank_lengths[period] >= paper.LEAST_LENGTH_SHOWN:
+            blank = wording.web_amount(problem, blank_lengths[period])
             sentences.append(f"Also {blank} of blank paper, to level the load.")
         if run_indices and plan.times:
             end = shifts.clock_time(problem.machines[machine], minutes_worked[period])
@@ -57,7 +57,7 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
 def _planned_work(plan: Plan, machine: int, period: int) -> str:
     """Say what a machine has to do in a period: `3 runs, 300 m, 5 knife moves.`"""
     run_indices = run_indices_in(plan, machine, period)
-    length = wording.web(plan.problem, plan.machine_load[machine, period])
+    length = wording.web_amount(plan.problem, plan.machine_load[machine, period])
     knife_moves = sum(len(plan.knife_moves[index]) for index in run_indices)
     return f"{wording.count(len(run_indices), 'run')}, {length}, {wording.count(knife_moves, 'knife move')}."
 
@@ -68,7 +68,7 @@ def _done_work(plan: Plan, machine: int, period: int) -> str:
     lengths = [run.length for run in problem.done_runs if run.period == period and run.machine == machine]
     if not lengths:
         return "Done."
-    return f"Done: {wording.count(len(lengths), 'run')}, {wording.web(problem, sum(lengths))}."
+    return f"Done: {wording.count(len(lengths), 'run')}, {wording.web_amount(problem, sum(lengths))}."
 
 
 def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> tuple[str, ...]:
@@ -82,8 +82,8 @@ def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> 
     for roll_index in roll_indices:
         account = warehouse.accounts(plan)[roll_index]
         name = wording.roll_name(problem, account.roll)
-        length = wording.web(problem, account.run_on[machine, period])
-        reels = account.fetched[machine, period]
+        length = wording.web_amount(problem, account.length_run[machine, period])
+        reels = account.reels_fetched[machine, period]
         if math.isnan(reels):  # The length of a reel is not known.
             needs.append(f"{length} of {name}")
         elif reels:
@@ -134,10 +134,10 @@ def _lane_phrases(plan: Plan, run: Run, lane: Lane, pieces_by_order: dict[str, f
     cut_pieces = lane.lanes * lane.cuts
     good_pieces = cut_pieces * plan.problem.good_share[lane.item]
     to_stock = good_pieces - sum(pieces_by_order.values())
-    if pieces_by_order and to_stock >= lateness.A_PIECE:
+    if pieces_by_order and to_stock >= lateness.HALF_A_PIECE:
         phrases.append(f"{to_stock:,.0f} to stock")
     spoilt_pieces = cut_pieces - good_pieces
-    if spoilt_pieces >= lateness.A_PIECE:
+    if spoilt_pieces >= lateness.HALF_A_PIECE:
         phrases.append(f"{spoilt_pieces:,.0f} allowed for spoilage")
     if _only_fills_trim(plan, run, lane):
         phrases.append("This lane is only there to keep the trim within its limit.")
@@ -171,8 +171,8 @@ def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
 
 def _order_name(line: OrderLine) -> str:
     """Return "4711 (Northfold)" for a line with an order number and a customer, or else whichever it has, or ""."""
-    order = wording.brief(line.order, 50)
-    customer = wording.brief(line.customer, 30)
+    order = wording.short_name(line.order, 50)
+    customer = wording.short_name(line.customer, 30)
     if order and customer:
         return f"{order} ({customer})"
     return order if order else customer

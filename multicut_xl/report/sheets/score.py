@@ -11,8 +11,8 @@ from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_order
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.scoring import (
     OUTPUT_ROWS,
-    PLANNED,
-    SPENT,
+    PLANNED_LABEL,
+    SPENT_LABEL,
     Figures,
     costs_of,
     format_2_costs,
@@ -26,7 +26,7 @@ FIRST_LIST_ROW = 30
 REMARKS = {
     "Prices on lateness": "They only steer the search",
     "Other steering prices": "For risk, underruns and overruns",
-    PLANNED: "What the plans are judged by",
+    PLANNED_LABEL: "What the plans are judged by",
     "Simulated cost": "On average, as demand strays",
     "Paper still in stock": "In that cost, but of use next week",
 }
@@ -69,7 +69,7 @@ LAYOUT = Layout(
     heights={1: 30, 3: 60, 4: 18, 27: 6, 28: 36},
     rules=(
         Rule("A6:F15", '=$B6<>""', look.LINED),
-        Rule("A18:F26", f'=OR($B18="{SPENT}",$B18="{PLANNED}")', {"bold": True, **look.LINED}),
+        Rule("A18:F26", f'=OR($B18="{SPENT_LABEL}",$B18="{PLANNED_LABEL}")', {"bold": True, **look.LINED}),
         Rule("A18:F26", '=$B18<>""', look.LINED),
         *sections.rules(f"A{FIRST_LIST_ROW}:F", "G"),
     ),
@@ -92,7 +92,7 @@ def score_sheet(score: Score, made_note: str, format_2: bool = False) -> Sheet:
         ["Your plan beside the best"],
         [f"{made_note} Yours is the fixed runs still to come, and nothing more."],
         [verdict(score)],
-        [wording.read_warnings(len(score.warnings), "below the tables")],
+        [wording.pointer_to_warnings(len(score.warnings), "below the tables")],
         *_table_of_fixed_length("The plan", output_rows, OUTPUT_ROWS),
         *_table_of_fixed_length("Its cost", cost_rows, COST_ROWS),
         [_footnote(score)],
@@ -157,11 +157,11 @@ def _add_what_is_late(lists: Sections, title: str, plan: Plan) -> None:
     if late_items or late_orders:
         lists.start(title)
     if late_items:
-        lists.say(f"Items: {wording.listed(late_items)}.", "text")
+        lists.say(f"Items: {wording.name_list(late_items)}.", "text")
     if late_orders:
         how_many_are_late = verdicts.lines_on_time(plan).removesuffix(".")
         each_order_once = list(dict.fromkeys(late_orders))
-        lists.say(f"{how_many_are_late}: {wording.listed(each_order_once)}.", "text")
+        lists.say(f"{how_many_are_late}: {wording.name_list(each_order_once)}.", "text")
 
 
 def _add_load_by_machine(lists: Sections, score: Score) -> None:

@@ -208,9 +208,9 @@ def _how_the_plan_ends(plan: Plan, columns: Columns) -> str:
     owed = wording.count(columns["Backlog"][:, -1].sum(), piece)
     opening_words = "If demand is as forecast, the" if "Forecast" in columns else "The"
     text = f"{opening_words} plan ends with {in_stock} in stock and {owed} owed."
-    first_to_come = wording.first_to_come(plan)
+    first_to_come = wording.first_period_to_come(plan)
     if first_to_come > 0:
-        last_done_period = wording.brief(plan.problem.periods[first_to_come - 1], 20)
+        last_done_period = wording.short_name(plan.problem.periods[first_to_come - 1], 20)
         text += f" Up to {last_done_period}, the figures are what really happened."
     return text
 

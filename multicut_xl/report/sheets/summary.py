@@ -166,7 +166,7 @@ def _paper_table(plan: Plan) -> list[Row]:
         area_by_label[label] = area_by_use[cause]
     rows: list[Row] = [["Where the paper goes", nouns(problem).area, "Share"]]
     for label, area in area_by_label.items():
-        if area >= paper.SOME:
+        if area >= paper.LEAST_LENGTH_SHOWN:
             rows.append([label, area, area / all_paper])
     return rows
 
@@ -174,7 +174,7 @@ def _paper_table(plan: Plan) -> list[Row]:
 def _spoilt_area(plan: Plan) -> float:
     """Return the square metres or square feet of the pieces that the plan expects to be spoilt."""
     problem = plan.problem
-    spoilt_pieces = surplus.spoilt(plan)  # This and the areas are by item.
+    spoilt_pieces = surplus.spoilt_pieces(plan)  # This and the areas are by item.
     piece_areas = problem.width * problem.web_length
     total_area = np.dot(spoilt_pieces, piece_areas)
     return float(total_area / problem.settings.sizes_per_web)  # The widths were in millimetres or inches.

@@ -12,7 +12,7 @@ from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, warehouse, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.warnings import WHY, warnings_of
+from multicut_xl.report.facts.warnings import REASON_AND_ADVICE, warnings_of
 from multicut_xl.report.sheets.summary_settings import add_preset_costs, add_settings_used
 from multicut_xl.studies.simulate import simulate
 
@@ -104,7 +104,7 @@ def _add_paper_to_order(lists: Sections, plan: Plan) -> None:
     if len(uses) > 1:
         lists.add("total", None, *paper.total("Total", uses))
     if is_stock_listed:
-        what_to_buy = warehouse.buying(plan, warehouse.accounts(plan))
+        what_to_buy = warehouse.advice_on_buying(plan, warehouse.accounts(plan))
         if what_to_buy:
             lists.say(f"Not all of it is in stock. {what_to_buy} The Paper sheet says which rolls.")
 
@@ -113,7 +113,7 @@ def _add_note_on_free_set_ups(lists: Sections, plan: Plan) -> None:
     """Say how to get fewer runs, if no machine has a set-up cost or a shortest run."""
     discourages_short_runs = any(machine.setup_cost or machine.min_run for machine in plan.problem.machines)
     if len(plan.runs) > 1 and not discourages_short_runs:
-        shortest = wording.web(plan.problem, min(run.length for run in plan.runs))
+        shortest = wording.web_amount(plan.problem, min(run.length for run in plan.runs))
         lists.say(f"Set-ups are free here, and the shortest run is {shortest}. For fewer runs, give a setup_cost.")
 
 
@@ -169,7 +169,7 @@ def _add_late_items(lists: Sections, plan: Plan) -> None:
     lists.table(["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"], rows)
     each_cause_once = dict.fromkeys(late.why for late in late_items)
     for cause in each_cause_once:
-        lists.say(f"{cause}: {WHY[cause]}.")
+        lists.say(f"{cause}: {REASON_AND_ADVICE[cause]}.")
 
 
 def _add_made_beyond_orders(lists: Sections, plan: Plan) -> None:
@@ -189,13 +189,13 @@ def _add_simulation(lists: Sections, plan: Plan) -> None:
     if not plan.horizon.is_uncertain:
         return
     simulation = simulate(plan)
-    fill_rate = wording.never_full(simulation.fill_rate)
+    fill_rate = wording.cap_below_full(simulation.fill_rate)
     lists.start("If demand strays from the forecast")
     lists.add("row", None, "Simulated cost, on average", None, simulation.mean)
     lists.add("row", None, "Of that, money spent", None, money.spent_of(simulation.costs))
     lists.add("row", None, "19 times in 20, the cost is below", None, simulation.p95)
     lists.add("row", None, "Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
-    which_cost_to_trust = verdicts.which_cost(plan)
+    which_cost_to_trust = verdicts.why_costs_differ(plan)
     if which_cost_to_trust:
         lists.say(which_cost_to_trust)
 

@@ -49,12 +49,12 @@ class MailedFigure(NamedTuple):
 def title_rows(plan: Plan, made_note: str) -> list[Row]:
     """Return the title, such as "Cutting plan: Mon to Sat", and the note below it."""
     problem = plan.problem
-    first_to_come = wording.first_to_come(plan)
+    first_to_come = wording.first_period_to_come(plan)
     title = "Cutting plan for all orders"
     notes = [made_note, f"{wording.count(len(problem.items), 'item')}."]
     if plan.horizon.has_days:
-        first = wording.brief(problem.periods[first_to_come], 20)
-        last = wording.brief(problem.periods[-1], 20)
+        first = wording.short_name(problem.periods[first_to_come], 20)
+        last = wording.short_name(problem.periods[-1], 20)
         title = f"Cutting plan: {first}" if first == last else f"Cutting plan: {first} to {last}"
         if problem.deviation.any():
             notes.append(f"Stance: {problem.settings.stance}.")
@@ -69,9 +69,9 @@ def pointer_below_chart(plan: Plan) -> str:
     late_count = len(late_deliveries(plan))
     warning_count = len(warnings_of(plan))
     if not late_count:
-        return wording.read_warnings(warning_count, "below the chart")
+        return wording.pointer_to_warnings(warning_count, "below the chart")
     late_lines = "the late line" if late_count == 1 else f"the {late_count:,} late lines"
-    about_warnings = wording.read_warnings(warning_count, "there too")
+    about_warnings = wording.pointer_to_warnings(warning_count, "there too")
     return wording.sentences(f"See {late_lines} below the chart, with the cause and the cure.", about_warnings)
 
 
@@ -110,7 +110,7 @@ def chart_rows(plan: Plan) -> list[Row]:
 
 def _load_chart_rows(plan: Plan) -> list[Row]:
     """Return the table of a chart that sets the web length of each period to come beside its capacity."""
-    first = wording.first_to_come(plan)
+    first = wording.first_period_to_come(plan)
     blank = plan.blank if plan.blank.any() else np.full(plan.period_count, np.nan)  # NaN is not drawn.
     lengths = {"Cutting": plan.load[first:], "Blank paper": blank[first:], "Capacity": plan.room[first:]}
     title = f"Load by period ({nouns(plan.problem).web})"

@@ -72,7 +72,7 @@ def _line_cells(plan: Plan, line_index: int) -> Row:
     """Return an order line's order number, customer, item and due day."""
     line = plan.problem.lines[line_index]
     item = plan.problem.items[line.item].name
-    due = wording.with_weekday(wording.due(plan, line))
+    due = wording.with_weekday(wording.due_day(plan, line))
     return [line.order, line.customer, item, due]
 
 
@@ -104,7 +104,7 @@ def figure_rows(question: WhatIf) -> list[list[str]]:
         "Money spent": money.spent,
     }
     if question.after.problem.lines:
-        measures["Late lines"] = answer.late_lines
+        measures["Late lines"] = answer.late_line_count
     rows = []
     for label, measure in measures.items():
         before = measure(question.before)
