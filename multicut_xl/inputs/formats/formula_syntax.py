@@ -48,6 +48,7 @@ def _with_spans_as_powers(formula: str) -> str:
     """
 
     def replacement(match: re.Match[str]) -> str:
+        """Return text in quotes or brackets as it is, and `^` for a spanning colon."""
         return match["kept"] if match["kept"] else "^"
 
     return _KEPT_TEXT_OR_SPANNING_COLON.sub(replacement, formula)

@@ -165,8 +165,8 @@ def _about_settings(question: WhatIf) -> Iterator[str]:
     late_before = late_line_count(question.before)
     late_after = late_line_count(question.after)
     if late_after:
-        late_now = str(late_before) if late_before else "none"
-        yield f"It leaves {count(late_after, 'line')} late, where the plan now has {late_now}."
+        late_before_in_words = str(late_before) if late_before else "none"
+        yield f"It leaves {count(late_after, 'line')} late, where the plan now has {late_before_in_words}."
         if question.earlier:
             yield f"It brings forward {_list_of_lines(question.after, question.earlier)}."
     elif late_before == 1:

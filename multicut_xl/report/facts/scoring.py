@@ -144,8 +144,8 @@ def costs_of(plan: Plan) -> Figures:
     spent = money.spent(plan)
     paper_cost = plan.costs["paper"]
     holding_cost = plan.costs["holding"]
-    levels_load = plan.problem.settings.balance_cost
-    label_of_the_rest = "Set-ups and uneven load" if levels_load else "Set-ups, roll changes and splits"
+    charges_uneven_load = bool(plan.problem.settings.balance_cost)
+    label_of_the_rest = "Set-ups and uneven load" if charges_uneven_load else "Set-ups, roll changes and splits"
     costs = {
         "Paper": paper_cost,
         label_of_the_rest: spent - paper_cost - holding_cost,

@@ -50,7 +50,10 @@ def beyond_orders(plan: Plan) -> dict[str, float]:
 
 
 def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
-    """Return, for each cause of a surplus, the most pieces of each item that it can explain."""
+    """Return, for each cause of a surplus, the most pieces of each item that it can explain.
+
+    Rounding, for example, can explain one cut of each lane, as a run ends only after a whole cut.
+    """
     problem = plan.problem
     filler = own_values(problem.items, "filler")
     forecast_overrun = np.floor(problem.forecast_over - filler + PIECE_EPSILON)  # `forecast_over` has the filler in it.
