@@ -16,7 +16,7 @@ from multicut_xl.book.paper import paper_left, with_mounted
 from multicut_xl.book.periods import WEEKEND, history_dates
 from multicut_xl.book.phrases import counted, first_few, span
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import lines_apart, read_again
+from multicut_xl.inputs import read_again, with_lines_beside_forecast
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.problem import Item, Observation, OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
@@ -83,7 +83,7 @@ def _is_idle(problem: Problem, period: int) -> bool:
 def _close(day: Day, as_planned: Day | None, today: date) -> Closed:
     """Return the next morning's book with the day's log and notes. `as_planned` is the day as the plan had it."""
     # Where order lines make up the forecast, stand them apart from it, so that each can be carried on by itself.
-    day = replace(day, problem=lines_apart(day.problem))
+    day = replace(day, problem=with_lines_beside_forecast(day.problem))
     problem = day.problem
     evening = _book_in_the_evening(day, today)
     morning = read_again(move_on(evening, problem.done))

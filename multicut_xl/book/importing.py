@@ -22,7 +22,7 @@ from multicut_xl.book.phrases import first_few
 from multicut_xl.book.roll_stock import lots_in, used_up_lots
 from multicut_xl.columns import ColumnReading
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import Export, findings_with, identify_exports, lines_apart, read_again
+from multicut_xl.inputs import Export, findings_with, identify_exports, read_again, with_lines_beside_forecast
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.due_dates import read_single_date
 from multicut_xl.inputs.cells.values import BadCell, tidy
@@ -64,7 +64,7 @@ def take_in(
     exports = {export.table: export for export in identify_exports(paths, columns, problem.column_choices)}
     closed = close_done_periods(problem, date.today())
     choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}
-    old = replace(lines_apart(closed.problem), column_choices=choices, warnings=())
+    old = replace(with_lines_beside_forecast(closed.problem), column_choices=choices, warnings=())
     settings = dict(overrides or {})
     book = _starting_on(old, settings.pop("start_date", None))
 

@@ -9,7 +9,7 @@ from itertools import islice
 
 from multicut_xl.book.moving import on_periods
 from multicut_xl.book.periods import WEEK, calendar_after, days_between, period_dates, weekday_names
-from multicut_xl.inputs import lines_apart
+from multicut_xl.inputs import with_lines_beside_forecast
 from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
 from multicut_xl.inputs.cells.dates import DAY_FIRST, date_readings, weekday_of
 from multicut_xl.inputs.cells.values import BadCell
@@ -65,7 +65,7 @@ def lengthen_to(problem: Problem, when: When, needs_own_period: bool = False) ->
 
 def _dates_past_the_limit(problem: Problem) -> list[date]:
     """Return the dates of the book's periods and of those that follow: one more in all than a plan may have."""
-    endless_dates = period_dates(lines_apart(problem))
+    endless_dates = period_dates(with_lines_beside_forecast(problem))
     return list(islice(endless_dates, MAX_PERIODS + 1))
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from multicut_xl.book.lengthening import lengthen_to
 from multicut_xl.book.tries import Tried
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import lines_apart, read_again, require_plannable
+from multicut_xl.inputs import read_again, require_plannable, with_lines_beside_forecast
 from multicut_xl.inputs.assembly.calendar import When, calendar_of
 from multicut_xl.inputs.assembly.period_rules import (
     USUAL,
@@ -64,7 +64,7 @@ def with_settings_tried(book: Problem, tries: Sequence[Tried]) -> Problem:
     problem = book
     for tried in sorted(tries, key=_broadest_first):
         problem = _with_setting(problem, tried)
-    to_check = replace(lines_apart(problem), later_lines=())
+    to_check = replace(with_lines_beside_forecast(problem), later_lines=())
     try:
         checked = require_plannable(read_again(to_check))
     except InputError as error:

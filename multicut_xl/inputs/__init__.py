@@ -24,16 +24,16 @@ from multicut_xl.inputs.formats.frames import columns_grid, frame_grid
 from multicut_xl.inputs.formats.named_ranges import named_source
 from multicut_xl.inputs.loose import Loose, loose_table, read_actuals, read_ran, read_shipments
 from multicut_xl.inputs.rereading import read_again
-from multicut_xl.inputs.retyping import Rows, lines_apart, table_rows, typed_settings
+from multicut_xl.inputs.retyping import Rows, table_rows, typed_settings, with_lines_beside_forecast
 from multicut_xl.inputs.tables.choices import ROLE_CHOICES, check_choices, findings_with
 from multicut_xl.problem import Problem
 
 __all__ = [
     "COLUMNS_BESIDE", "INPUT_NAMES", "ROLE_CHOICES", "ROWS_BELOW", "SINCE", "TABLES", "Export", "Grid", "Imported",
-    "Loose", "Rows", "Shipped", "check_choices", "findings_with", "identify_exports", "is_input", "lines_apart",
-    "loose_table", "on_calendar", "read_actuals", "read_again", "read_columns", "read_file", "read_frames",
-    "read_import", "read_ran", "read_ranges", "read_sheets", "read_shipments", "require_plannable", "table_rows",
-    "typed_settings",
+    "Loose", "Rows", "Shipped", "check_choices", "findings_with", "identify_exports", "is_input", "loose_table",
+    "on_calendar", "read_actuals", "read_again", "read_columns", "read_file", "read_frames", "read_import", "read_ran",
+    "read_ranges", "read_sheets", "read_shipments", "require_plannable", "table_rows", "typed_settings",
+    "with_lines_beside_forecast",
 ]  # fmt: skip
 
 

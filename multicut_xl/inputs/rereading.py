@@ -7,7 +7,7 @@ from dataclasses import replace
 from multicut_xl.inputs.arguments import Overrides, Roles, Tables, findings_with_all_choices, with_tables
 from multicut_xl.inputs.assembly.assemble import Source, assemble
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.retyping import Rows, lines_apart, rows_as_read, typed_settings
+from multicut_xl.inputs.retyping import Rows, rows_as_read, typed_settings, with_lines_beside_forecast
 from multicut_xl.inputs.tables.choices import check_choices, findings_with
 from multicut_xl.problem import OrderLine, Problem
 
@@ -35,7 +35,7 @@ def read_again(problem: Problem, overrides: Overrides = None, tables: Tables = N
         note += ", and both were counted. Read a new list by itself."
     else:
         # Once the list's lines stand in the table `orders`, the new table takes their place.
-        new = _read_with_changes(lines_apart(problem), overrides, tables, columns)
+        new = _read_with_changes(with_lines_beside_forecast(problem), overrides, tables, columns)
         note += ", so they replace that list."
     return replace(new, warnings=(*new.warnings, note))
 

@@ -45,13 +45,13 @@ def table_rows(
     is_firm = problem.settings.firm_periods >= periods_to_come
     if _lines_make_up_forecast(problem) and not is_firm:
         return rows_as_read(problem, by_weight, by_rule)
-    return _all_tables(lines_apart(problem), by_weight, by_rule)
+    return _all_tables(with_lines_beside_forecast(problem), by_weight, by_rule)
 
 
 def rows_as_read(problem: Problem, by_weight: bool = True, by_rule: bool = True) -> dict[str, Rows]:
     """Return the tables as `table_rows` does, but lines that make up the forecast go to `demand`, firm or not."""
     if not _lines_make_up_forecast(problem):
-        return _all_tables(lines_apart(problem), by_weight, by_rule)
+        return _all_tables(with_lines_beside_forecast(problem), by_weight, by_rule)
     forecast_lines = [line for line in problem.lines + problem.closed_lines if not line.beside]
     tables = _all_tables(problem, by_weight, by_rule)
     tables["demand"] = _demand_as_lines(problem, forecast_lines, by_weight)
@@ -79,7 +79,7 @@ def typed_settings(problem: Problem) -> dict[str, Any]:
     return settings
 
 
-def lines_apart(problem: Problem) -> Problem:
+def with_lines_beside_forecast(problem: Problem) -> Problem:
     """Return the problem with every order line standing beside the forecast, as on the Orders sheet.
 
     A forecast that was the sum of order lines becomes empty, so that nothing counts twice.

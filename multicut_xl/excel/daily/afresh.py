@@ -23,9 +23,9 @@ from multicut_xl.excel.live.own_work import own_work_in_file
 from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
 from multicut_xl.excel.setup.book_files import FileExtras, schedule_to_come
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import SINCE, Export, Imported, lines_apart, read_import
+from multicut_xl.inputs import SINCE, Export, Imported, read_import, with_lines_beside_forecast
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
-from multicut_xl.inputs.assembly.example_rows import has_example, untouched
+from multicut_xl.inputs.assembly.example_rows import has_example, untouched_rows
 from multicut_xl.inputs.cells.dates import weekday_of
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.jobs.reading import with_plan_in
@@ -125,7 +125,7 @@ def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answer
     problem, given = _read_list(workbook, main_list, exports, answers)
     tables_to_empty: list[str] = []
     if workbook.version >= SINCE["orders"]:
-        problem = lines_apart(problem)
+        problem = with_lines_beside_forecast(problem)
         given -= {"firm_periods"}  # Lines on Orders are firm as they are.
         tables_to_empty = [*OLD_BOOKS_TABLES, *_tables_of_the_example(workbook)]
     entries = entries_of(problem, given, workbook.version)
@@ -186,7 +186,7 @@ def _tables_of_the_example(workbook: PlannersBook) -> list[str]:
     """Name the tables that hold only what the example came with, or what closing the example's days has left."""
     if has_example(workbook.grids) and is_under_way(workbook):
         return ["rolls", "history"]
-    example_rolls = untouched(workbook.grids, "rolls")
+    example_rolls = untouched_rows(workbook.grids, "rolls")
     roll_count = len(workbook.filled_rows("rolls")) - 1  # One row is the header.
     return ["rolls"] if len(example_rolls) == roll_count else []
 

@@ -28,7 +28,7 @@ def row_key(name: str, cells: Iterable[Any]) -> str:
     return "|".join([name, *texts])
 
 
-def untouched(grids: Mapping[str, Grid], table: str) -> list[Row]:
+def untouched_rows(grids: Mapping[str, Grid], table: str) -> list[Row]:
     """Return the rows of `table` that are still as the example had them."""
     example_keys = _example_keys(grids)
     if not example_keys:
@@ -56,14 +56,16 @@ def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found:
         item_names = set(_texts_under(grids, "items", "item").values())
     new_grids = dict(grids)
 
-    example_rolls = [row.number for row in untouched(grids, "rolls")]
+    example_rolls = [row.number for row in untouched_rows(grids, "rolls")]
     if example_rolls:
         are_still_useful = item_names and _example_rolls_suit(grids, overrides)
         if not are_still_useful:
             new_grids["rolls"] = _without_rows(grids["rolls"], "rolls", example_rolls, found)
 
     ordered_items = _texts_under(grids, "orders", "item")
-    stale_orders = [row.number for row in untouched(grids, "orders") if ordered_items.get(row.number) not in item_names]
+    stale_orders = [
+        row.number for row in untouched_rows(grids, "orders") if ordered_items.get(row.number) not in item_names
+    ]
     if stale_orders:
         new_grids["orders"] = _without_rows(grids["orders"], "orders", stale_orders, found)
     return new_grids
