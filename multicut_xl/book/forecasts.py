@@ -48,7 +48,7 @@ def with_forecast(book: Problem, forecast: Floats, exported: Calendar) -> tuple[
 
 
 def _period_of_date(calendar: Calendar, day: date) -> int:
-    """Return the period that holds a date: `BEFORE` if it is earlier than all, or the count if it is later."""
+    """Return the period that holds a date: `BEFORE` if it is too early, or the number of periods if it is too late."""
     return calendar.due_in(When(str(day), day))
 
 
@@ -102,7 +102,10 @@ def _with_days_of_work(book: Problem, exported_dates: Sequence[date]) -> list[da
 
 
 def _new_periods(old: Calendar, new: Calendar) -> list[int]:
-    """Return each old period's index in the new calendar: `BEFORE` if it is past, or the count if it is beyond."""
+    """Return each old period's index in the new calendar.
+
+    A period before the new calendar's first gets `BEFORE`. One after its last gets the number of its periods.
+    """
     if old.dates and new.dates:
         return [_period_of_date(new, day) for day in old.dates]
     new_periods = []

@@ -35,6 +35,7 @@ def calendar_after(problem: Problem, periods_over: int) -> Calendar:
         return Calendar(tuple(map(str, dates)), start)
     for endless_labels in (_weekday_labels(problem), _numbered_labels(old.labels)):
         labels = tuple(islice(endless_labels, periods_over, end))
+        # There are no labels if the periods are not of this kind. Weekdays may also give one label twice.
         has_a_label_for_each = len(set(labels)) == period_count
         if has_a_label_for_each:
             return Calendar(labels, start)
@@ -50,9 +51,9 @@ def periods_before(problem: Problem, day: date) -> int:
         return calendar.weekdays.index(weekday) if weekday in calendar.weekdays else 0
     periods_over = 0
     for start, next_start in pairwise(period_dates(problem)):
-        # A day is over on the morrow. A week or a month lasts until the next one starts.
-        is_over = start < day if calendar.weekdays else next_start <= day
-        if not is_over:
+        # A day ends at midnight, but a week or a month lasts until the next one starts.
+        end = start + timedelta(days=1) if calendar.weekdays else next_start
+        if end > day:
             break
         periods_over += 1
     return periods_over

@@ -16,12 +16,12 @@ from multicut_xl.rolls import Lot
 
 def lots_in(path: Path, book: Problem) -> tuple[Lot, ...]:
     """Return the lots in an export of rolls, whether or not they suit the items. Return none if it has a fault."""
-    found = findings_with(remembered=book.column_choices)
-    numbers = loose_table("rolls", path, book, found)
-    if not numbers:
+    findings = findings_with(remembered=book.column_choices)
+    rolls_table = loose_table("rolls", path, book, findings)
+    if not rolls_table:
         return ()
-    lots = read_rolls(numbers, ItemCatalogue.of(book, found), calendar_of(book), found)
-    return () if found.faults else lots
+    lots = read_rolls(rolls_table, ItemCatalogue.of(book, findings), calendar_of(book), findings)
+    return () if findings.faults else lots
 
 
 def used_up_lots(book: Problem, exported: Sequence[Lot]) -> list[Lot]:

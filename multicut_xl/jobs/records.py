@@ -214,19 +214,23 @@ def estimate_record(estimate: Estimate) -> Record:
 
 def compare_record(comparison: Comparison) -> Record:
     """Return the record of `compare`: the advice, and how the plan of each stance and each gamma fared."""
+    recommendation = {"text": advice.recommendation(comparison), **asdict(comparison.recommendation)}
+    stances = {stance: _contender_record(contender) for stance, contender in comparison.stances.items()}
+    sweep = [{"gamma": gamma, **_contender_record(contender)} for gamma, contender in comparison.gamma_sweep.items()]
+    out_of_sample = [{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()]
+    replanned = _replanning_record(comparison.replanned) if comparison.replanned else None
+    calibration = asdict(comparison.calibration) if comparison.calibration else None
     return _record(
         "compare",
         comparison.problem,
         comparison.warnings,
-        recommendation={"text": advice.recommendation(comparison), **asdict(comparison.recommendation)},
-        stances={stance: _contender_record(contender) for stance, contender in comparison.stances.items()},
-        gamma_sweep=[
-            {"gamma": gamma, **_contender_record(contender)} for gamma, contender in comparison.gamma_sweep.items()
-        ],
+        recommendation=recommendation,
+        stances=stances,
+        gamma_sweep=sweep,
         best_gamma=comparison.best_gamma,
-        out_of_sample=[{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()],
-        replanned=_replanning_record(comparison.replanned) if comparison.replanned else None,
-        calibration=asdict(comparison.calibration) if comparison.calibration else None,
+        out_of_sample=out_of_sample,
+        replanned=replanned,
+        calibration=calibration,
     )
 
 

@@ -30,7 +30,8 @@ def with_lines(problem: Problem, changed: Mapping[int, OrderLine]) -> Problem:
     lines = list(problem.lines)
     for number, line in changed.items():
         old = lines[number]
-        if not old.beside and old.period >= 0:
+        is_in_forecast = not old.beside and old.period >= 0  # An overdue line, with period -1, is in no forecast.
+        if is_in_forecast:
             forecast[old.item, old.period] -= old.open
         lines[number] = replace(line, beside=True)
     tables = {**problem.tables, "deviations": problem.deviation}
@@ -132,7 +133,10 @@ def forecast_owed(plan: Plan) -> Floats:
 
 
 def _forecast_as_lines(plan: Plan, late_cost: float) -> Iterator[OrderLine]:
-    """Yield the forecast that the plan covers in each period, as lines that are part of that forecast."""
+    """Yield the forecast that the plan covers in each period, as lines that are part of that forecast.
+
+    Only a line can have a `late_cost`, so this is how the forecast is held to its days too.
+    """
     problem = plan.problem
     covered = problem.forecast_to_date - problem.forecast_under - forecast_owed(plan)  # Items by periods, to date.
     whole_pieces = np.floor(covered + PIECE_EPSILON).clip(0)
