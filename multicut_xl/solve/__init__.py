@@ -1,4 +1,4 @@
-"""From a problem to a plan. Only the child process that `solve` starts loads a solver."""
+"""This package turns a problem into a plan. Only the child process that `solve` starts loads a solver."""
 
 from multicut_xl.solve.model.standing import standing_plan
 from multicut_xl.solve.patterns.plant import beyond_max_trim

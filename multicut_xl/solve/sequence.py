@@ -48,7 +48,7 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
 
 def _in_plain_numbers(model: Model, run: Run) -> Run:
     """Return the run with each cutter's lanes together, and in Python's own numbers, which JSON and Excel take."""
-    lanes = model.patterns.machines[run.machine].side_by_side(run.lanes)
+    lanes = model.patterns.machines[run.machine].grouped_by_cutter(run.lanes)
     plain = tuple(Lane(*map(int, lane)) for lane in lanes)
     return Run(int(run.period), run.roll_width, float(run.length), plain, int(run.machine))
 
@@ -146,4 +146,4 @@ def _lane_orders(model: Model, run: Run) -> list[tuple[Lane, ...]]:
     """Return every order of up to three items; with more, every choice of the first two, where shared knives start."""
     heads = islice(permutations(run.lanes, min(2, len(run.lanes))), MOST_LAYOUTS)
     orders = (head + tuple(lane for lane in run.lanes if lane not in head) for head in heads)
-    return list(dict.fromkeys(map(model.patterns.machines[run.machine].side_by_side, orders)))
+    return list(dict.fromkeys(map(model.patterns.machines[run.machine].grouped_by_cutter, orders)))

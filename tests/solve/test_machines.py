@@ -76,9 +76,9 @@ def test_reels_of_different_lengths_never_share_a_set():
     assert plan.load.sum() == 8000
 
 
-@pytest.mark.parametrize("listed", [rules.LISTED, 0])
+@pytest.mark.parametrize("listed", [rules.MOST_LISTED, 0])
 def test_a_lane_that_only_max_trim_needs_stays_in_the_run_with_one_cut(listed, monkeypatch):
-    monkeypatch.setattr(rules, "LISTED", listed)
+    monkeypatch.setattr(rules, "MOST_LISTED", listed)
     plan = planned(book([(2000, 1000), (750, 1000)], [100, 0], max_trim=50.0), "cut")
     assert plan.runs == (run_of(0, 100, (0, 1, 100), (1, 1, 1)),)
 
@@ -101,9 +101,9 @@ def test_an_item_that_no_pattern_holds_within_max_trim_is_late_in_a_plan_and_ref
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("listed", [rules.LISTED, 0])
+@pytest.mark.parametrize("listed", [rules.MOST_LISTED, 0])
 def test_every_quick_rule_keeps_to_the_machines_limits_and_stays_above_the_quick_bound(rule, listed, monkeypatch):
-    monkeypatch.setattr(rules, "LISTED", listed)
+    monkeypatch.setattr(rules, "MOST_LISTED", listed)
     problem = random_book(4, 14, roll_width=[2800, 2100], max_trim=90.0)
     problem = on(problem, Wide={"min_width": 500.0}, Narrow={"max_roll_width": 2100.0, "share_cutters": "yes"})
     plan = heuristic_plan(problem, rule)
@@ -126,5 +126,5 @@ def test_no_short_sequence_of_runs_on_any_machines_beats_the_plan_or_its_bound(s
 @pytest.mark.parametrize("seed", range(9))
 def test_any_mix_of_machines_and_limits_gives_a_valid_week_above_its_bound(seed, monkeypatch):
     if seed % 3 == 0:
-        monkeypatch.setattr(rules, "LISTED", 0)
+        monkeypatch.setattr(rules, "MOST_LISTED", 0)
     planned(with_machines(any_mill(seed, 3 + seed % 5, 1 + seed % 4, 200), seed, 2 + seed % 2, 200))

@@ -69,6 +69,6 @@ def _can_be_run(model: Model, patterns: Patterns, run: Run) -> bool:
     return (
         all(lane.lanes > 0 and lane.cuts > 0 for lane in run.lanes)
         and patterns.allows(mount, run.lanes)
-        and patterns.rules(mount).side_by_side(run.lanes) == run.lanes
+        and patterns.rules(mount).grouped_by_cutter(run.lanes) == run.lanes
         and run.length >= max(longest, model.mounts.min_run[mount]) - HAIR
     )

@@ -1,1 +1,1 @@
-"""Which patterns the machines can run, how they are priced, and the study's rules for picking them."""
+"""This package knows which patterns the machines can run, prices them, and has the study's rules for picking them."""

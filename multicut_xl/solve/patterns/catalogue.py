@@ -1,4 +1,4 @@
-"""Many patterns at once, as arrays."""
+"""A catalogue holds many patterns as arrays, so that all of them can be priced at once."""
 
 from __future__ import annotations
 
@@ -9,16 +9,20 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
 
-Pattern = tuple[tuple[int, int], ...]  # (item, lanes), by item.
+Pattern = tuple[tuple[int, int], ...]  # Pairs of an item and its number of lanes, sorted by item.
 Placed = tuple[int, Pattern]  # A mount, which is a roll on a machine, and the pattern on it.
-NOISE = 1e-7  # A profit below this share of the largest price is a rounding error.
+PROFIT_NOISE = 1e-7  # A profit below this share of the largest price is a rounding error.
+LEAST_PRICE = 1e-9  # The largest price counts as at least this.
+EMPTY_PLACE = 0, 0  # No lanes of item 0.
+NO_PATTERN = -1
 
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """Many patterns, held as arrays.
+    """A pattern has some places, each of which holds one item with its lanes.
 
-    `items` and `lanes` are places by patterns, padded with no lanes of item 0. Each pattern has its `mount`.
+    `items` and `lanes` are places by patterns. A place that a pattern does not need holds no lanes of item 0. `mount`
+    has each pattern's mount.
     """
 
     items: Ints
@@ -27,70 +31,95 @@ class Catalogue:
 
     @classmethod
     def of(cls, patterns: Iterable[Placed], places: int) -> Catalogue:
-        patterns = list(patterns)
-        padded = [pattern + ((0, 0),) * (places - len(pattern)) for _, pattern in patterns]
-        items, lanes = np.array(padded, dtype=np.int64).reshape(-1, places, 2).T
-        return cls(items.copy(), lanes.copy(), np.array([mount for mount, _ in patterns], dtype=np.int64))
+        """Return a catalogue of these patterns, each padded to so many places."""
+        mounts = []
+        padded = []
+        for mount, pattern in patterns:
+            mounts.append(mount)
+            padded.append(pattern + (EMPTY_PLACE,) * (places - len(pattern)))
+        pairs = np.array(padded, dtype=np.int64).reshape(-1, places, 2)  # Patterns by places by (item, lanes).
+        items, lanes = pairs.T
+        return cls(items.copy(), lanes.copy(), np.array(mounts, dtype=np.int64))
 
     @staticmethod
-    def join(parts: list[Catalogue]) -> Catalogue:
-        """Return the patterns of all these parts, which must have the same number of places."""
-        if len(parts) == 1:
-            return parts[0]
-        items = np.hstack([part.items for part in parts])
-        lanes = np.hstack([part.lanes for part in parts])
-        return Catalogue(items, lanes, np.concatenate([part.mount for part in parts]))
+    def join(catalogues: list[Catalogue]) -> Catalogue:
+        """Return the patterns of all these catalogues, which must have the same number of places."""
+        if len(catalogues) == 1:
+            return catalogues[0]
+        items = np.hstack([catalogue.items for catalogue in catalogues])
+        lanes = np.hstack([catalogue.lanes for catalogue in catalogues])
+        mounts = np.concatenate([catalogue.mount for catalogue in catalogues])
+        return Catalogue(items, lanes, mounts)
 
     def __len__(self) -> int:
         return len(self.mount)
 
-    def __getitem__(self, n: int) -> Placed:
-        pairs = zip(self.items[:, n].tolist(), self.lanes[:, n].tolist(), strict=True)
-        return int(self.mount[n]), tuple(sorted(pair for pair in pairs if pair[1]))
+    def __getitem__(self, number: int) -> Placed:
+        """Return the mount and the pattern with this number, without the empty places."""
+        places = zip(self.items[:, number].tolist(), self.lanes[:, number].tolist(), strict=True)
+        pattern = sorted((item, lanes) for item, lanes in places if lanes)
+        return int(self.mount[number]), tuple(pattern)
 
-    def take(self, chosen: Ints) -> Catalogue:
-        return Catalogue(self.items.take(chosen, axis=1), self.lanes.take(chosen, axis=1), self.mount[chosen])
+    def take(self, numbers: Ints) -> Catalogue:
+        """Return the patterns with these numbers, in this order."""
+        return Catalogue(self.items.take(numbers, axis=1), self.lanes.take(numbers, axis=1), self.mount[numbers])
 
-    def where(self, kept: Bools) -> Catalogue:
-        return self.take(np.flatnonzero(kept))
+    def where(self, is_kept: Bools) -> Catalogue:
+        """Return the patterns for which `is_kept` is true."""
+        return self.take(np.flatnonzero(is_kept))
 
     def least(self, scores: Floats, count: int) -> Catalogue:
         """Return the `count` patterns with the lowest scores, in their present order."""
         if len(self) <= count:
             return self
-        return self.take(np.sort(scores.argpartition(count)[:count]))
+        lowest = scores.argpartition(count)[:count]
+        return self.take(np.sort(lowest))
 
     def with_places(self, places: int) -> Catalogue:
-        """Return the same patterns, padded to so many places."""
-        if places == len(self.items):
+        """Return the same patterns, padded with empty places to so many."""
+        extra_places = places - len(self.items)
+        if not extra_places:
             return self
-        padding = (0, places - len(self.items)), (0, 0)
+        padding = (0, extra_places), (0, 0)  # Before and after the places, and before and after the patterns.
         return Catalogue(np.pad(self.items, padding), np.pad(self.lanes, padding), self.mount)
 
-    def holding(self, item: int) -> Bools:
+    def holds(self, item: int) -> Bools:
         """Return, for each pattern, whether it has a lane of this item."""
         return ((self.items == item) & (self.lanes > 0)).any(axis=0)
 
-    def worth(self, values: Floats) -> Floats:
-        """Return each pattern's worth, given that of one lane of each item."""
-        return np.einsum("cp,cp->p", values.take(self.items), self.lanes)
+    def worth(self, lane_values: Floats) -> Floats:
+        """Return each pattern's worth, given the value of one lane of each item."""
+        # For each pattern p, this adds up value times lanes over its places c.
+        return np.einsum("cp,cp->p", lane_values.take(self.items), self.lanes)
 
     def best_for_each(self, profit: Floats) -> list[int]:
-        """Return, for each item, the most profitable pattern that holds it. The best few overall are much alike."""
-        gaining = np.flatnonzero(profit > 0)
-        profit = profit[gaining]
-        no_item = self.items.max(initial=0) + 1
-        items = np.where(self.lanes.take(gaining, axis=1) > 0, self.items.take(gaining, axis=1), no_item)
-        best = np.zeros(no_item + 1)
-        for place in items:
-            np.maximum.at(best, place, profit)
-        chosen = np.full(no_item + 1, -1)
-        for place in items:
-            is_best = profit == best[place]
-            chosen[place[is_best]] = gaining[is_best]
-        return sorted(set(chosen[chosen >= 0].tolist()))
+        """Return the number of each item's most profitable pattern, where that has a `profit` above zero.
 
-    def profitable(self, worth: Floats, costs: Floats) -> list[Placed]:
-        """Return patterns that earn more, with lanes of this worth, than the web on their mounts costs."""
-        noise = NOISE * max(costs[costs < np.inf].max(initial=0), worth.max(), 1e-9)
-        return [self[n] for n in self.best_for_each(self.worth(worth) - costs[self.mount] - noise)]
+        This gives more variety than the best few patterns overall, which are much alike.
+        """
+        gaining = np.flatnonzero(profit > 0)
+        gain = profit[gaining]
+        # Empty places get an item number of their own, so that they do not count for item 0.
+        no_item = self.items.max(initial=0) + 1
+        is_filled = self.lanes.take(gaining, axis=1) > 0
+        items = np.where(is_filled, self.items.take(gaining, axis=1), no_item)  # Places by gaining patterns.
+
+        best_gain = np.zeros(no_item + 1)  # By item.
+        for items_in_place in items:
+            np.maximum.at(best_gain, items_in_place, gain)
+        best_pattern = np.full(no_item + 1, NO_PATTERN)  # By item.
+        for items_in_place in items:
+            is_best = gain == best_gain[items_in_place]
+            best_pattern[items_in_place[is_best]] = gaining[is_best]
+        numbers = best_pattern[best_pattern != NO_PATTERN]
+        return sorted(set(numbers.tolist()))
+
+    def profitable(self, lane_values: Floats, web_costs: Floats) -> list[Placed]:
+        """Return each item's best pattern among those that are worth more than their web costs.
+
+        Both are for a unit of web length: `lane_values` by item, and `web_costs` by mount.
+        """
+        dearest_web = web_costs[web_costs < np.inf].max(initial=0)
+        noise = PROFIT_NOISE * max(dearest_web, lane_values.max(), LEAST_PRICE)
+        profit = self.worth(lane_values) - web_costs[self.mount] - noise
+        return [self[number] for number in self.best_for_each(profit)]

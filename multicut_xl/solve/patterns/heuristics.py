@@ -1,4 +1,4 @@
-"""The study's heuristics and its single-cutter machine: plans at once, with no solver."""
+"""The study's heuristics, and its single-cutter machine, give a plan at once and with no solver."""
 
 from __future__ import annotations
 
@@ -14,24 +14,26 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
+from multicut_xl.solve.patterns.knapsack import divided_up
 from multicut_xl.solve.patterns.plant import Patterns, beyond_max_trim
 from multicut_xl.solve.patterns.rules import PatternRules
 
 RULES = ("single_cutter", "area", "demand", "length", "width", "knapsack")
-STALE = 0.8  # Patterns within a limit on trim are found afresh once the items left have shrunk to this share.
-NAMED = 5  # Most items that a message names.
+REFRESH_SHARE = 0.8  # Patterns within a limit on trim are found afresh once the items left have shrunk to this share.
+MOST_NAMES = 5  # Of items in a message.
+DIVISION_NOISE = 1e-14  # Dividing a length by one cut may fall short of a whole number by this share.
 OnRoll = tuple[int, Pattern]  # A roll of one machine, and the pattern on it.
 
 
 class Pass(NamedTuple):
-    """One machine, with one roll of each grade. A heuristic makes all that it can in a pass before the next."""
+    """A pass is one machine with one roll of each grade. A heuristic makes all that it can in one before the next."""
 
     machine: int
     rules: PatternRules
 
 
-class Covering(NamedTuple):
-    """A run that a heuristic asks for. A lane with no cuts is there only to keep the trim within its limit."""
+class HeuristicRun(NamedTuple):
+    """A heuristic asks for this run. A lane with no cuts is there only to keep the trim within its limit."""
 
     roll: int
     length: float
@@ -44,19 +46,26 @@ def heuristic_plan(problem: Problem, rule: str) -> Plan:
     Narrower rolls and other machines take only what the machines' limits keep off that roll.
     """
     refuse_beyond_max_trim(problem, problem.orders)
-    paper = problem.paper
-    left = problem.orders.copy()
+    pieces_left = problem.orders.copy()
+    patterns = Patterns.of(problem, np.flatnonzero(pieces_left))
     runs = []
-    for machine, rules in passes(Patterns.of(problem, np.flatnonzero(left))):
-        for roll, length, lanes in cover(problem, rules, left, rule):
-            cut = rules.side_by_side(tuple(lane._replace(cuts=max(1, lane.cuts)) for lane in lanes))
-            length = max(length, *(float(problem.web_length[lane.item]) for lane in cut))
-            runs.append(Run(0, paper.rolls[roll].width, length, cut, machine))
-            for lane in lanes:
-                left[lane.item] = max(0, left[lane.item] - lane.lanes * lane.cuts)
+    for machine, rules in passes(patterns):
+        for asked in cover(problem, rules, pieces_left, rule):
+            runs.append(_with_every_lane_cut(problem, machine, rules, asked))
+            for item, lanes, cuts in asked.lanes:
+                pieces_left[item] = max(0, pieces_left[item] - lanes * cuts)
     runs.sort(key=lambda run: run.machine)
-    price = min((paper.price[problem.roll_of(run), 0] for run in runs), default=0)
-    return Plan(problem, "cut", tuple(runs), least_length(problem) * float(price))
+    prices = [problem.paper.price[problem.roll_of(run), 0] for run in runs]
+    lower_bound = least_length(problem) * float(min(prices, default=0))
+    return Plan(problem, "cut", tuple(runs), lower_bound)
+
+
+def _with_every_lane_cut(problem: Problem, machine: int, rules: PatternRules, asked: HeuristicRun) -> Run:
+    """Return the run as the machine makes it: a lane that only fills the width gets one cut, which may lengthen it."""
+    lanes = tuple(lane._replace(cuts=max(1, lane.cuts)) for lane in asked.lanes)
+    longest_cut = max(float(problem.web_length[lane.item]) for lane in lanes)
+    roll_width = problem.paper.rolls[asked.roll].width
+    return Run(0, roll_width, max(asked.length, longest_cut), rules.grouped_by_cutter(lanes), machine)
 
 
 def refuse_beyond_max_trim(problem: Problem, pieces: Floats | Ints) -> None:
@@ -72,151 +81,203 @@ def refuse_beyond_max_trim(problem: Problem, pieces: Floats | Ints) -> None:
 
 
 def first_names(names: list[str]) -> str:
-    """Return a few of these names, for a message."""
-    listed = ", ".join(names[:NAMED])
-    return f"{listed} and others" if len(names) > NAMED else listed
+    """Return the first few of these names for a message, such as "A, B, C, D, E and others"."""
+    listed = ", ".join(names[:MOST_NAMES])
+    return f"{listed} and others" if len(names) > MOST_NAMES else listed
 
 
 def passes(patterns: Patterns) -> list[Pass]:
-    """Return every machine's widest rolls first, then their next widest, and so on. Wider machines come first."""
-    machines = [Pass(machine, rules) for machine, rules in enumerate(patterns.machines) if rules.families]
-    machines.sort(key=lambda one: -max(one.rules.rooms[family.rolls[-1]] for family in one.rules.families))
-    most_rolls = max((len(family.rolls) for one in machines for family in one.rules.families), default=0)
-    found = (Pass(machine, rules.widest(skip)) for skip in range(most_rolls) for machine, rules in machines)
-    return [one for one in found if one.rules.families]
+    """Return a pass for every machine's widest rolls, then for their next widest, and so on. Wider machines lead."""
+    machines = [machine for machine, rules in enumerate(patterns.machines) if rules.families]
+    machines.sort(key=lambda machine: _widest_room(patterns.machines[machine]), reverse=True)
+    roll_counts = [len(family.rolls) for rules in patterns.machines for family in rules.families]
+    in_order = []
+    for skip in range(max(roll_counts, default=0)):
+        for machine in machines:
+            rules = patterns.machines[machine].on_widest_rolls(skip)
+            if rules.families:
+                in_order.append(Pass(machine, rules))
+    return in_order
+
+
+def _widest_room(rules: PatternRules) -> int:
+    """Return the ticks that lanes may take on the widest roll from which the machine cuts some item."""
+    return max(rules.rooms[family.rolls[-1]] for family in rules.families)
 
 
 def least_length(problem: Problem) -> float:
     """Return a web length that no plan for the orders can beat, from area, lanes and cutters alone."""
-    rules = loosest_rules(problem, np.flatnonzero(problem.orders)).widest()
+    rules = loosest_rules(problem, np.flatnonzero(problem.orders)).on_widest_rolls()
     total = 0.0
-    for _, items, (roll,) in rules.families:
-        strip = (problem.orders * problem.web_length)[items]  # The length of each item, were it all in one lane.
+    for family in rules.families:
+        items = family.items
         widths = rules.widths[items]
-        room = rules.rooms[roll]
-        # An item runs for at least this long, and a cutter for as long as the longest of its items.
-        alone = strip / np.minimum(room // widths, rules.slitters)
-        busy = np.zeros(len(rules.cutter))
-        np.maximum.at(busy, rules.cutter[items], alone)
-        total += max(
-            strip @ (widths / room),
-            strip.sum() / rules.slitters,
-            busy.sum() / rules.cutters,
-            alone.max(),
-            strip[widths * 2 > room].sum(),  # No two of these run side by side.
-        )
+        room = rules.rooms[family.rolls[-1]]
+        length_in_one_lane = (problem.orders * problem.web_length)[items]
+        length_in_most_lanes = length_in_one_lane / np.minimum(room // widths, rules.slitters)
+        # A cutter is busy for at least as long as the longest of its items.
+        cutter_lengths = np.zeros(len(rules.cutter))
+        np.maximum.at(cutter_lengths, rules.cutter[items], length_in_most_lanes)
+
+        by_area = length_in_one_lane @ (widths / room)
+        by_slitters = length_in_one_lane.sum() / rules.slitters
+        by_cutters = cutter_lengths.sum() / rules.cutters
+        by_longest_item = length_in_most_lanes.max()
+        by_wide_items = length_in_one_lane[widths * 2 > room].sum()  # No two of these run side by side.
+        total += max(by_area, by_slitters, by_cutters, by_longest_item, by_wide_items)
     return float(total)
 
 
 def loosest_rules(problem: Problem, items: Ints) -> PatternRules:
     """Return the rules of a machine that can run whatever any of the mill's can, for a bound."""
     machines = problem.machines
+    any_shares_cutters = any(machine.share_cutters == "yes" for machine in machines)
+    roll_limits = [machine.max_roll_width if machine.max_roll_width else np.inf for machine in machines]
     loosest = replace(
         machines[0],
         slitters=max(machine.slitters for machine in machines),
         cutters=max(machine.cutters for machine in machines),
-        share_cutters="yes" if any(machine.share_cutters == "yes" for machine in machines) else "no",
+        share_cutters="yes" if any_shares_cutters else "no",
         edge_trim=min(machine.edge_trim for machine in machines),
         blade_width=min(machine.blade_width for machine in machines),
-        max_roll_width=max(machine.max_roll_width or np.inf for machine in machines),
+        max_roll_width=max(roll_limits),
         max_trim=None,
     )
     return PatternRules.of(problem, loosest, items)
 
 
-def cover(problem: Problem, rules: PatternRules, pieces: Ints, rule: str) -> Iterator[Covering]:
-    """Yield runs that make those of the `pieces` that the rules hold. A pattern runs until one of its items is done."""
-    left = np.where(np.isin(np.arange(len(pieces)), list(rules.family_of)), pieces, 0)
-    lengths = problem.web_length.tolist()
-    patterns = _fullest(rules, left) if rule == "knapsack" else _in_order(problem, rules, left, rule)
+def cover(problem: Problem, rules: PatternRules, pieces: Ints, rule: str) -> Iterator[HeuristicRun]:
+    """Yield runs that make the `pieces` of each item that the machine can cut, with the patterns that the `rule` picks.
+
+    Each pattern runs until one of its items is done.
+    """
+    can_be_cut = np.isin(np.arange(len(pieces)), list(rules.family_of))
+    pieces_left = np.where(can_be_cut, pieces, 0)
+    cut_lengths = problem.web_length.tolist()
+    if rule == "knapsack":
+        patterns = _fullest_patterns(rules, pieces_left)
+    else:
+        patterns = _first_fit_patterns(problem, rules, pieces_left, rule)
     for roll, pattern in patterns:
-        needed = {item: -(-int(left[item]) // lanes) for item, lanes in pattern}
-        length = min(cuts * lengths[item] for item, cuts in needed.items() if cuts)
-        made = []
+        cuts_to_finish = {item: int(divided_up(pieces_left[item], lanes)) for item, lanes in pattern}
+        length = min(cuts * cut_lengths[item] for item, cuts in cuts_to_finish.items() if cuts)
+        run_lanes = []
         for item, lanes in pattern:
-            cuts = min(needed[item], int(length / lengths[item] * (1 + 1e-14)))
-            left[item] = max(0, left[item] - lanes * cuts)
-            made.append(Lane(item, lanes, cuts))
-        yield Covering(roll, length, rules.needed_lanes(roll, made))
+            cuts_that_fit = int(length / cut_lengths[item] * (1 + DIVISION_NOISE))
+            cuts = min(cuts_to_finish[item], cuts_that_fit)
+            pieces_left[item] = max(0, pieces_left[item] - lanes * cuts)
+            run_lanes.append(Lane(item, lanes, cuts))
+        yield HeuristicRun(roll, length, rules.needed_lanes(roll, run_lanes))
 
 
-def _in_order(problem: Problem, rules: PatternRules, left: Ints, rule: str) -> Iterator[OnRoll]:
-    """Yield the patterns of the study's Algorithm 1. The caller shrinks `left` between them."""
-    keys = {"area": problem.width * problem.length, "demand": left, "length": problem.length, "width": problem.width}
-    key = keys.get(rule, np.zeros(len(left)))
+def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints, rule: str) -> Iterator[OnRoll]:
+    """Yield the patterns of the study's Algorithm 1: first fit, with the items in the `rule`'s decreasing order.
+
+    The caller lowers `pieces_left` after each pattern.
+    """
+    rank_by_rule = {
+        "single_cutter": np.zeros(len(pieces_left)),  # The items keep their order.
+        "area": problem.width * problem.length,
+        "demand": pieces_left,
+        "length": problem.length,
+        "width": problem.width,
+    }
+    rank = rank_by_rule[rule]
     places = 1 if rule == "single_cutter" else rules.places
     for family in rules.families:
         roll = family.rolls[-1]
-        queue = family.items[np.argsort(-key[family.items], kind="stable")]
-        queue = queue[left[queue] > 0]
-        fallback = _WithinTrim(replace(rules, families=(family,)), left)
+        queue = family.items[np.argsort(-rank[family.items], kind="stable")]
+        queue = queue[pieces_left[queue] > 0]
+        within_trim = _PatternsWithinTrim(replace(rules, families=(family,)), pieces_left)
         while len(queue):
-            pattern = _greedy(rules, roll, queue, places)
+            pattern = _first_fit(rules, roll, queue, places)
             if not rules.within_trim(roll, pattern):
-                pattern = fallback.fullest_with(int(queue[0]))
+                pattern = within_trim.fullest_with(int(queue[0]))
             if pattern:
                 yield roll, pattern
-            else:
+            else:  # No pattern on this roll holds the first item.
                 queue = queue[1:]
-            queue = queue[left[queue] > 0]
+            queue = queue[pieces_left[queue] > 0]
 
 
-def _greedy(rules: PatternRules, roll: int, queue: Ints, places: int) -> Pattern:
-    """Give each item of the queue in turn all the lanes that still fit, so that it never fits a second time."""
+def _first_fit(rules: PatternRules, roll: int, queue: Ints, places: int) -> Pattern:
+    """Return a pattern of up to `places` items, in which each item of the queue in turn gets all the lanes that fit.
+
+    No item comes twice, since no further lane of it fits.
+    """
     widths = rules.widths[queue]
-    room = int(rules.rooms[roll])
-    free_lanes = rules.slitters
+    room_left = int(rules.rooms[roll])
+    lanes_left = rules.slitters
+    busy_cutters: set[int] = set()
     pattern: list[tuple[int, int]] = []
-    while free_lanes and len(pattern) < places:
-        fits = widths <= room
-        if len(pattern) >= rules.cutters:
-            busy = {rules.cutter[item] for item, _ in pattern}
-            if len(busy) >= rules.cutters:
-                fits &= np.isin(rules.cutter[queue], list(busy))
+    while lanes_left and len(pattern) < places:
+        fits = widths <= room_left
+        if len(busy_cutters) >= rules.cutters:
+            fits &= np.isin(rules.cutter[queue], list(busy_cutters))
         first = int(fits.argmax())
         if not fits[first]:
             break
-        lanes = min(free_lanes, room // int(widths[first]))
-        pattern.append((int(queue[first]), lanes))
-        room -= lanes * int(widths[first])
-        free_lanes -= lanes
+        item = int(queue[first])
+        width = int(widths[first])
+        lanes = min(lanes_left, room_left // width)
+        pattern.append((item, lanes))
+        busy_cutters.add(rules.cutter[item])
+        room_left -= lanes * width
+        lanes_left -= lanes
     return tuple(pattern)
 
 
-class _WithinTrim:
-    """The patterns of one family on one roll, for when the greedy one leaves too much trim."""
+class _PatternsWithinTrim:
+    """This finds patterns of one family on one roll, for when first fit leaves too much trim.
 
-    def __init__(self, rules: PatternRules, left: Ints) -> None:
+    `pieces_left` is the caller's own array, which the caller goes on lowering.
+    """
+
+    def __init__(self, rules: PatternRules, pieces_left: Ints) -> None:
+        (self.family,) = rules.families
         self.rules = rules
-        self.left = left
-        self.found = Catalogue.of([], rules.places)
-        self.items_left = np.inf  # When the patterns were found.
+        self.pieces_left = pieces_left
+        self.patterns = Catalogue.of([], rules.places)
+        self.items_left_at_refresh = np.inf
 
     def fullest_with(self, item: int) -> Pattern:
-        """Return the pattern that holds the item and gives most width to what is left, or no lanes if none holds it."""
-        values = np.where(self.left > 0, self.rules.widths, 0.0)
-        items_left = int(np.count_nonzero(self.left[self.rules.families[0].items]))
-        if items_left < STALE * self.items_left:
-            self.found, _ = self.rules.best(values)
-            self.items_left = items_left
-        options = self.found.where(self.found.holding(item))
-        return options[int(options.worth(values).argmax())][1] if len(options) else ()
+        """Return the pattern with this item that gives most width to unfinished items; an empty one if none has it."""
+        useful_widths = _useful_widths(self.rules, self.pieces_left)
+        items_left = int(np.count_nonzero(self.pieces_left[self.family.items]))
+        if items_left < REFRESH_SHARE * self.items_left_at_refresh:
+            self.patterns, _ = self.rules.best(useful_widths)
+            self.items_left_at_refresh = items_left
+        options = self.patterns.where(self.patterns.holds(item))
+        if not len(options):
+            return ()
+        fullest = int(options.worth(useful_widths).argmax())
+        _, pattern = options[fullest]
+        return pattern
 
 
-def _fullest(rules: PatternRules, left: Ints) -> Iterator[OnRoll]:
-    """Yield the patterns of the study's Algorithm 2. The caller shrinks `left` between them.
+def _fullest_patterns(rules: PatternRules, pieces_left: Ints) -> Iterator[OnRoll]:
+    """Yield the patterns of the study's Algorithm 2: each time, the one that gives most width to unfinished items.
 
-    A pattern that ties for the most width stays the fullest while none of its items is done.
+    The caller lowers `pieces_left` after each pattern. A pattern that ties for the most width stays the fullest while
+    none of its items is done, so the ties are used up before all the patterns are weighed again.
     """
-    while left.any():
-        values = np.where(left > 0, rules.widths, 0.0)
-        found = rules.listed or rules.best(values)[0]
-        used = found.worth(values)
-        most = used.max(initial=0)
-        if not most:  # No pattern holds what is left within the limit on trim.
+    while pieces_left.any():
+        useful_widths = _useful_widths(rules, pieces_left)
+        patterns = rules.listed
+        if not patterns:
+            patterns, _ = rules.best(useful_widths)
+        used_width = patterns.worth(useful_widths)
+        most_width = used_width.max(initial=0)
+        if not most_width:  # No pattern holds what is left within the limit on trim.
             return
-        tied = found.where(used == most)
-        is_fullest = np.ones(len(tied), dtype=bool)
-        while is_fullest.any():
-            yield tied[int(is_fullest.argmax())]
-            is_fullest = tied.worth(np.where(left > 0, rules.widths, 0.0)) == most
+        tied = patterns.where(used_width == most_width)
+        is_still_fullest = np.ones(len(tied), dtype=bool)
+        while is_still_fullest.any():
+            first = int(is_still_fullest.argmax())
+            yield tied[first]
+            is_still_fullest = tied.worth(_useful_widths(rules, pieces_left)) == most_width
+
+
+def _useful_widths(rules: PatternRules, pieces_left: Ints) -> Floats:
+    """Return the width of a lane of each item, or 0 for an item that is done."""
+    return np.where(pieces_left > 0, rules.widths, 0.0)

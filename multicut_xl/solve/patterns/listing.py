@@ -1,4 +1,4 @@
-"""A list of every maximal pattern on a roll: every pattern to which no lane can be added."""
+"""This module lists every maximal pattern on a roll: every pattern to which no lane can be added."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from multicut_xl.arrays import Bools, Ints
 from multicut_xl.solve.patterns.catalogue import Catalogue
 
 # The patterns that are still growing are the rows of one array, since that is many times quicker than an object each.
-# These are its first columns. The pattern's items follow, and then their lanes.
+# These are its first columns. The pattern's items follow, one column for each place, and then their lanes.
 ROOM_LEFT = 0
 LANES_LEFT = 1
 CUTTERS_LEFT = 2
@@ -21,75 +21,117 @@ FIRST_ITEM = 6
 
 
 class ListingRules(NamedTuple):
-    """The fields of a machine's `PatternRules` that decide which patterns are maximal."""
+    """These are the fields of a machine's `PatternRules` that decide which patterns are maximal."""
 
     widths: Ints
-    most: Ints
+    most_lanes: Ints
     cutter: Ints
     rooms: Ints
     slitters: int
     cutters: int
     places: int
 
+    @property
+    def item_columns(self) -> slice:
+        """Return the columns of a growing pattern that hold its items."""
+        return slice(FIRST_ITEM, FIRST_ITEM + self.places)
+
+    @property
+    def lane_columns(self) -> slice:
+        """Return the columns of a growing pattern that hold its items' lanes."""
+        return slice(FIRST_ITEM + self.places, FIRST_ITEM + 2 * self.places)
+
 
 def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
     """Return the maximal patterns of these items on the roll, or None if there are more than `limit`.
 
-    Items are added widest first, so that the last on each cutter tells whether one more lane would fit there.
+    Each item in turn is added to every growing pattern, with each number of lanes that fits. Items are added widest
+    first, so that the last on each cutter tells whether one more lane would fit there.
     """
     items = items[np.argsort(-rules.widths[items], kind="stable")]
-    last_on_cutter = {cutter: n for n, cutter in enumerate(rules.cutter[items].tolist())}
+    last_on_cutter = {cutter: position for position, cutter in enumerate(rules.cutter[items].tolist())}
     cutters_are_shared = len(last_on_cutter) < len(items)
     narrowest = rules.widths[items[-1]]
-    first_lanes = FIRST_ITEM + rules.places
 
-    growing = np.zeros((1, first_lanes + rules.places), dtype=np.int64)
-    growing[0, ROOM_LEFT] = rules.rooms[roll]
-    growing[0, LANES_LEFT] = rules.slitters
-    growing[0, CUTTERS_LEFT] = rules.cutters
-    growing[0, NARROWEST_SHARER] = np.iinfo(np.int64).max
-    done = [growing[:0]]
-    total = 0
+    growing = _empty_pattern(rules, roll)
+    maximal = [growing[:0]]  # An array with no rows, so that there is always one to stack.
+    maximal_count = 0
     for position, item in enumerate(items.tolist()):
-        width = int(rules.widths[item])
         last_sharer = last_on_cutter[rules.cutter[item]]
-        most = np.minimum(growing[:, ROOM_LEFT] // width, growing[:, LANES_LEFT]).clip(max=rules.most[item])
         cutters_left = growing[:, CUTTERS_LEFT] - 1
         if cutters_are_shared:  # The item needs no cutter of its own where one takes its length already.
-            same_cutter = rules.cutter[growing[:, FIRST_ITEM:first_lanes]] == rules.cutter[item]
-            cutters_left += (same_cutter & (growing[:, first_lanes:] > 0)).any(axis=1)
-            most[cutters_left < 0] = 0
+            cutters_left += _has_cutter_for(rules, growing, item)
+        most_lanes = _lanes_that_fit(rules, growing, item)
+        most_lanes[cutters_left < 0] = 0
 
-        # Where nothing can follow the item, only as many lanes as fit make a maximal pattern.
-        is_last = (cutters_left == 0) & (np.maximum(growing[:, LAST_SHARER], last_sharer) == position)
-        choices = np.where(is_last, most > 0, most)
-        if total + len(growing) + choices.sum() > limit:
+        # A pattern has a child for each number of lanes. But where nothing can follow the item, only as many lanes as
+        # fit make a maximal pattern.
+        no_sharer_follows = np.maximum(growing[:, LAST_SHARER], last_sharer) == position
+        nothing_follows = (cutters_left == 0) & no_sharer_follows
+        child_counts = np.where(nothing_follows, most_lanes > 0, most_lanes)
+        if maximal_count + len(growing) + child_counts.sum() > limit:
             return None
-        parent = np.arange(len(growing)).repeat(choices)
-        index = np.arange(len(parent))
-        lanes = (most + choices.cumsum() - choices)[parent] - index  # For each parent, from the most downwards.
+        parent = np.arange(len(growing)).repeat(child_counts)
+        first_child = child_counts.cumsum() - child_counts
+        lanes = (most_lanes + first_child)[parent] - np.arange(len(parent))  # For each parent, from the most downwards.
 
-        rows = growing[parent]
-        rows[index, FIRST_ITEM + rows[:, PLACES_USED]] = item
-        rows[index, first_lanes + rows[:, PLACES_USED]] = lanes
-        rows[:, ROOM_LEFT] -= lanes * width
-        rows[:, LANES_LEFT] -= lanes
-        rows[:, CUTTERS_LEFT] = cutters_left[parent]
-        rows[:, PLACES_USED] += 1
-        rows[:, NARROWEST_SHARER] = rows[:, NARROWEST_SHARER].clip(max=rules.widths[items[last_sharer]])
-        rows[:, LAST_SHARER] = rows[:, LAST_SHARER].clip(min=last_sharer)
+        children = growing[parent]
+        _add_lanes(rules, children, item, lanes)
+        children[:, CUTTERS_LEFT] = cutters_left[parent]
+        children[:, NARROWEST_SHARER] = children[:, NARROWEST_SHARER].clip(max=rules.widths[items[last_sharer]])
+        children[:, LAST_SHARER] = children[:, LAST_SHARER].clip(min=last_sharer)
 
-        next_width = np.where(rows[:, CUTTERS_LEFT] > 0, narrowest, rows[:, NARROWEST_SHARER])
-        is_full = (rows[:, LANES_LEFT] == 0) | (rows[:, ROOM_LEFT] < next_width)
-        done.append(rows[is_full | (lanes == rules.most[item])])
-        total += len(done[-1])
-        growing = np.concatenate([growing, rows[~is_full & _can_grow(rows, position)]])
+        is_full = _is_full(children, narrowest)
+        has_all_lanes = lanes == rules.most_lanes[item]
+        maximal.append(children[is_full | has_all_lanes])
+        maximal_count += len(maximal[-1])
+        growing = np.concatenate([growing, children[~is_full & _can_grow(children, position)]])
         if cutters_are_shared:
             growing = growing[_can_grow(growing, position)]
-    columns = np.vstack(done).T
-    return Catalogue(columns[FIRST_ITEM:first_lanes].copy(), columns[first_lanes:].copy(), np.full(total, roll))
+    columns = np.vstack(maximal).T
+    rolls = np.full(maximal_count, roll)
+    return Catalogue(columns[rules.item_columns].copy(), columns[rules.lane_columns].copy(), rolls)
+
+
+def _empty_pattern(rules: ListingRules, roll: int) -> Ints:
+    """Return an array of one growing pattern, which has no lanes yet."""
+    rows = np.zeros((1, rules.lane_columns.stop), dtype=np.int64)
+    rows[0, ROOM_LEFT] = rules.rooms[roll]
+    rows[0, LANES_LEFT] = rules.slitters
+    rows[0, CUTTERS_LEFT] = rules.cutters
+    rows[0, NARROWEST_SHARER] = np.iinfo(np.int64).max
+    return rows
+
+
+def _has_cutter_for(rules: ListingRules, rows: Ints, item: int) -> Bools:
+    """Return, for each growing pattern, whether it has lanes under the item's cutter."""
+    is_same_cutter = rules.cutter[rows[:, rules.item_columns]] == rules.cutter[item]
+    is_filled = rows[:, rules.lane_columns] > 0
+    return (is_same_cutter & is_filled).any(axis=1)
+
+
+def _lanes_that_fit(rules: ListingRules, rows: Ints, item: int) -> Ints:
+    """Return, for each growing pattern, the most lanes of the item that its width and its slitters allow."""
+    by_width = rows[:, ROOM_LEFT] // int(rules.widths[item])
+    return np.minimum(by_width, rows[:, LANES_LEFT]).clip(max=rules.most_lanes[item])
+
+
+def _add_lanes(rules: ListingRules, rows: Ints, item: int, lanes: Ints) -> None:
+    """Put the item in each growing pattern's next place, with that pattern's number of `lanes`."""
+    each_row = np.arange(len(rows))
+    rows[each_row, rules.item_columns.start + rows[:, PLACES_USED]] = item
+    rows[each_row, rules.lane_columns.start + rows[:, PLACES_USED]] = lanes
+    rows[:, PLACES_USED] += 1
+    rows[:, ROOM_LEFT] -= lanes * int(rules.widths[item])
+    rows[:, LANES_LEFT] -= lanes
+
+
+def _is_full(rows: Ints, narrowest: int) -> Bools:
+    """Return, for each growing pattern, whether no more lanes fit. `narrowest` is the least width of any item."""
+    narrowest_with_a_cutter = np.where(rows[:, CUTTERS_LEFT] > 0, narrowest, rows[:, NARROWEST_SHARER])
+    return (rows[:, LANES_LEFT] == 0) | (rows[:, ROOM_LEFT] < narrowest_with_a_cutter)
 
 
 def _can_grow(rows: Ints, position: int) -> Bools:
-    """Return which patterns have a cutter for some item after this position."""
+    """Return, for each growing pattern, whether it has a cutter for some item after this position."""
     return (rows[:, CUTTERS_LEFT] > 0) | (rows[:, LAST_SHARER] > position)

@@ -1,10 +1,11 @@
-"""The patterns of all the machines together.
+"""This module puts the patterns of all the machines together.
 
 A mount is a roll on a machine. Mounts are numbered machine by machine, so with one machine a mount is simply a roll.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,12 +19,12 @@ from multicut_xl.solve.patterns.catalogue import Catalogue, Placed
 from multicut_xl.solve.patterns.rules import Lanes, PatternRules
 
 STEP_LIST_SHARE = 0.1  # Of the usual list, for patterns that serve only one step of the search.
-MOST_SHAKES = 40
-SHAKE = 0.01  # The share by which `good` changes the values, to find other patterns that are nearly the best.
+MOST_TRIALS = 40  # `good` prices the patterns so many times at most,
+VALUE_NOISE = 0.01  # each time with the values changed at random by about this share.
 
 
 class Grade(NamedTuple):
-    """The items that draw on one kind of paper, and the mounts on which some of them can be cut."""
+    """These `items` draw on one kind of paper, and each of the `mounts` can cut some of them."""
 
     items: Ints
     mounts: tuple[int, ...]
@@ -31,26 +32,35 @@ class Grade(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Each machine's rules. Machines that can run the same patterns share one object, and so the work of pricing."""
+    """This holds each machine's rules. Machines that can run the same patterns share one object, to be priced once."""
 
     machines: tuple[PatternRules, ...]
 
     @classmethod
     def of(cls, problem: Problem, wanted: Ints) -> Patterns:
-        """Return the patterns for the `wanted` items. Under a limit on trim, others may have lanes beside them."""
+        """Return the patterns for the `wanted` items.
+
+        Under a limit on trim, any other item of their grades may have lanes beside them, to fill the width.
+        """
         grades = {problem.items[item].grade for item in wanted}
-        alike = np.array([n for n, item in enumerate(problem.items) if item.grade in grades], dtype=np.int64)
-        distinct: dict[object, PatternRules] = {}
+        in_those_grades = np.flatnonzero([item.grade in grades for item in problem.items])
+        rules_by_key: dict[object, PatternRules] = {}
         machines = []
         for machine, may_cut in zip(problem.machines, problem.may_cut, strict=True):
-            items = wanted if machine.max_trim is None else alike
+            items = wanted if machine.max_trim is None else in_those_grades
             rules = PatternRules.of(problem, machine, items[may_cut[items]])
             rules = replace(rules, list_share=1 / len(problem.machines))
-            machines.append(distinct.setdefault(rules.key, rules))
+            machines.append(rules_by_key.setdefault(rules.key, rules))
         return cls(tuple(machines))
 
     @cached_property
+    def distinct_rules(self) -> tuple[PatternRules, ...]:
+        """Return the machines' rules, with those that several machines share only once."""
+        return tuple(dict.fromkeys(self.machines))
+
+    @cached_property
     def roll_count(self) -> int:
+        """Return the number of rolls, which is also the number of mounts on each machine."""
         return len(self.machines[0].rooms)
 
     @cached_property
@@ -80,17 +90,23 @@ class Patterns:
 
     @cached_property
     def limits_trim(self) -> bool:
+        """Return whether any machine has a limit on trim."""
         return bool(self.trim_limited.any())
 
     @cached_property
     def grades(self) -> tuple[Grade, ...]:
-        items: dict[str, set[int]] = {}
-        mounts: dict[str, set[int]] = {}
+        """Return each grade's items and mounts, gathered from all the machines."""
+        items_by_grade: dict[str, set[int]] = defaultdict(set)
+        mounts_by_grade: dict[str, set[int]] = defaultdict(set)
         for machine, rules in enumerate(self.machines):
             for family in rules.families:
-                items.setdefault(family.grade, set()).update(family.items.tolist())
-                mounts.setdefault(family.grade, set()).update(self.mount(machine, roll) for roll in family.rolls)
-        return tuple(Grade(np.array(sorted(items[name])), tuple(sorted(mounts[name]))) for name in items)
+                items_by_grade[family.grade].update(family.items.tolist())
+                mounts_by_grade[family.grade].update(self.mount(machine, roll) for roll in family.rolls)
+        grades = []
+        for name, items in items_by_grade.items():
+            mounts = sorted(mounts_by_grade[name])
+            grades.append(Grade(np.array(sorted(items)), tuple(mounts)))
+        return tuple(grades)
 
     @cached_property
     def grade_of(self) -> dict[int, Grade]:
@@ -98,6 +114,7 @@ class Patterns:
         return {item: grade for grade in self.grades for item in grade.items.tolist()}
 
     def mount(self, machine: int, roll: int) -> int:
+        """Return the number of the mount that is this roll on this machine."""
         return machine * self.roll_count + roll
 
     def rules(self, mount: int) -> PatternRules:
@@ -107,101 +124,129 @@ class Patterns:
     def families_on(self, mount: int) -> list[Ints]:
         """Return the items that can be cut on this mount, in groups that may share a pattern."""
         rules = self.rules(mount)
-        families = (family.items for family in rules.families if mount % self.roll_count in family.rolls)
-        fitting = (items[rules.widths[items] <= self.rooms[mount]] for items in families)
-        return [items for items in fitting if len(items)]
+        roll = mount % self.roll_count
+        groups = []
+        for family in rules.families:
+            if roll not in family.rolls:
+                continue
+            fits = rules.widths[family.items] <= self.rooms[mount]
+            if fits.any():
+                groups.append(family.items[fits])
+        return groups
 
     def allows(self, mount: int, lanes: Lanes) -> bool:
+        """Return whether these lanes can be run side by side on this mount."""
         return self.rules(mount).allows(mount % self.roll_count, lanes)
 
     def within_trim(self, mount: int, lanes: Lanes) -> bool:
+        """Return whether these lanes leave no more of the mount's roll than its machine's `max_trim` allows."""
         return self.rules(mount).within_trim(mount % self.roll_count, lanes)
 
     def catalogue(self, patterns: Iterable[Placed]) -> Catalogue:
+        """Return a catalogue of these patterns, with places enough for any machine."""
         return Catalogue.of(patterns, self.places)
 
     def only(self, grade: Grade) -> Patterns:
         """Return the patterns of one grade."""
         items = set(grade.items.tolist())
 
-        def narrowed(rules: PatternRules) -> PatternRules:
-            return replace(rules, families=tuple(family for family in rules.families if family.items[0] in items))
+        def without_other_grades(rules: PatternRules) -> PatternRules:
+            """Return a machine's rules with only the families of the grade. One item tells a family's grade."""
+            families = tuple(family for family in rules.families if family.items[0] in items)
+            return replace(rules, families=families)
 
-        return self._with(narrowed)
+        return self._with_each_machine(without_other_grades)
 
-    def fitting(self, pieces: Ints) -> Patterns:
-        """Return the patterns that have no more lanes of an item than there are pieces to make, for one step."""
+    def for_pieces(self, pieces: Ints) -> Patterns:
+        """Return the patterns that have no more lanes of an item than it has `pieces` to make.
+
+        They serve only one step of the search, so they are listed only if they are few.
+        """
         share = STEP_LIST_SHARE / len(self.machines)
-        return self._with(lambda rules: replace(rules.fitting(pieces), list_share=share))
+        return self._with_each_machine(lambda rules: replace(rules.for_pieces(pieces), list_share=share))
 
-    def unlisted(self) -> Patterns:
+    def without_list(self) -> Patterns:
         """Return the same patterns, to be priced by tables, with no attempt at a list."""
-        return self._with(lambda rules: replace(rules, list_share=0))
+        return self._with_each_machine(lambda rules: replace(rules, list_share=0))
 
     def fresh(self) -> Patterns:
         """Return the same patterns without what has been listed, which is much to send to another process."""
-        return self._with(replace)
+        return self._with_each_machine(replace)  # A copy has no cached list.
 
-    def capped(self, found: Catalogue, most: Ints) -> Catalogue:
-        """Return these patterns with no more lanes of each item than `most`, unless a limit on trim may need them."""
-        lanes = np.minimum(found.lanes, most.take(found.items))
+    def with_lanes_capped(self, patterns: Catalogue, most_lanes: Ints) -> Catalogue:
+        """Return the patterns with each item cut down to its `most_lanes`, but for those under a limit on trim."""
+        lanes = np.minimum(patterns.lanes, most_lanes.take(patterns.items))
         if self.limits_trim:
-            lanes = np.where(self.trim_limited[found.mount], found.lanes, lanes)
-        return Catalogue(found.items, lanes, found.mount)
+            lanes = np.where(self.trim_limited[patterns.mount], patterns.lanes, lanes)
+        return Catalogue(patterns.items, lanes, patterns.mount)
 
     def alone(self, grade: Grade) -> list[Placed]:
         """Return the patterns that make one of the grade's items on as many lanes as fit, where that is allowed."""
-        found = []
+        patterns: list[Placed] = []
         for mount in grade.mounts:
             rules = self.rules(mount)
             for items in self.families_on(mount):
-                lanes = np.minimum(rules.slitters, self.rooms[mount] // rules.widths[items])
-                found += [(mount, (lane,)) for lane in zip(items.tolist(), lanes.tolist(), strict=True)]
-        return [placed for placed in found if self.within_trim(*placed)]
+                most_lanes = np.minimum(rules.slitters, self.rooms[mount] // rules.widths[items])
+                for item, lanes in zip(items.tolist(), most_lanes.tolist(), strict=True):
+                    pattern = ((item, lanes),)
+                    if self.within_trim(mount, pattern):
+                        patterns.append((mount, pattern))
+        return patterns
 
     @cached_property
     def listed(self) -> Catalogue | None:
         """Return every maximal pattern of every mount, or None where there are too many."""
-        parts = []
-        for machine, rules in enumerate(self.machines):
+        by_rules = {}
+        for rules in self.distinct_rules:
             if rules.listed is None:
                 return None
-            parts.append(self._on(machine, rules.listed))
-        return Catalogue.join(parts)
+            by_rules[rules] = rules.listed
+        return self._on_every_machine(by_rules)
 
     def count(self) -> float:
         """Return about how many maximal patterns there are, without listing them."""
         return sum(rules.count() for rules in self.machines)
 
-    def best(self, values: Floats) -> tuple[Catalogue, Floats]:
+    def best(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
         """Return patterns among which are the most valuable, and for each mount a worth that no pattern on it exceeds.
 
-        `values` are for one lane of each item.
+        This is the pricing problem of column generation. `lane_values` are for one lane of each item.
         """
-        priced = {rules: rules.best(values) for rules in dict.fromkeys(self.machines)}
-        ceilings = np.concatenate([priced[rules][1] for rules in self.machines])
+        patterns_by_rules = {}
+        ceilings_by_rules = {}
+        for rules in self.distinct_rules:
+            patterns_by_rules[rules], ceilings_by_rules[rules] = rules.best(lane_values)
+        ceilings = np.concatenate([ceilings_by_rules[rules] for rules in self.machines])
         if self.listed is not None:
             return self.listed, ceilings
-        parts = [self._on(machine, priced[rules][0]) for machine, rules in enumerate(self.machines)]
-        return Catalogue.join(parts), ceilings
+        return self._on_every_machine(patterns_by_rules), ceilings
 
-    def good(self, values: Floats, count: int) -> Catalogue:
-        """Return every pattern if they are listed, or else about `count` that are best at values a little off these."""
+    def good(self, lane_values: Floats, count: int) -> Catalogue:
+        """Return every pattern if they are listed, or else about `count` that are nearly the best at these values.
+
+        Each trial changes the values a little at random, and finds the best pattern of each item on each mount.
+        """
         if self.listed is not None:
             return self.listed
-        each_time = sum(len(items) * len(mounts) for items, mounts in self.grades)
-        shakes = min(MOST_SHAKES, 1 + count // max(1, each_time))
-        shaken = values * np.random.default_rng(0).lognormal(0, SHAKE, (shakes, len(values)))
-        found = {rules: rules.good(shaken) for rules in dict.fromkeys(self.machines)}
-        return Catalogue.join([self._on(machine, found[rules]) for machine, rules in enumerate(self.machines)])
+        patterns_per_trial = sum(len(grade.items) * len(grade.mounts) for grade in self.grades)
+        trials = min(MOST_TRIALS, 1 + count // max(1, patterns_per_trial))
+        factors = np.random.default_rng(0).lognormal(0, VALUE_NOISE, (trials, len(lane_values)))
+        trial_values = lane_values * factors
+        return self._on_every_machine({rules: rules.best_at_each(trial_values) for rules in self.distinct_rules})
 
-    def _on(self, machine: int, found: Catalogue) -> Catalogue:
-        """Return a machine's own catalogue with its rolls turned into mounts."""
-        padded = found.with_places(self.places)
-        return replace(padded, mount=padded.mount + self.mount(machine, 0)) if machine else padded
+    def _on_every_machine(self, by_rules: dict[PatternRules, Catalogue]) -> Catalogue:
+        """Join the catalogue of each machine's rules into one, with the machine's rolls turned into mounts."""
+        catalogues = []
+        for machine, rules in enumerate(self.machines):
+            catalogue = by_rules[rules].with_places(self.places)
+            if machine > 0:  # The first machine's mounts have the numbers of their rolls.
+                catalogue = replace(catalogue, mount=catalogue.mount + self.mount(machine, 0))
+            catalogues.append(catalogue)
+        return Catalogue.join(catalogues)
 
-    def _with(self, change: Callable[[PatternRules], PatternRules]) -> Patterns:
-        changed = {rules: change(rules) for rules in dict.fromkeys(self.machines)}
+    def _with_each_machine(self, change: Callable[[PatternRules], PatternRules]) -> Patterns:
+        """Return the patterns with each machine's rules changed. Machines that shared their rules still do."""
+        changed = {rules: change(rules) for rules in self.distinct_rules}
         return Patterns(tuple(changed[rules] for rules in self.machines))
 
 
@@ -211,6 +256,6 @@ def beyond_max_trim(problem: Problem) -> list[int]:
         return []
     patterns = Patterns.of(problem, np.arange(len(problem.items)))
     held: set[int] = set()
-    for rules in dict.fromkeys(patterns.machines):
-        held |= rules.held_items()
+    for rules in patterns.distinct_rules:
+        held |= rules.items_in_some_pattern()
     return [item for item in patterns.grade_of if item not in held]

@@ -1,6 +1,6 @@
-"""Which patterns one machine can run, and which of them are worth most at given prices.
+"""This module knows which patterns one machine can run, and which of them are worth most at given prices.
 
-This module knows nothing of other machines, so the `mount` of its catalogues is simply the roll.
+It knows nothing of other machines, so the `mount` of its catalogues is simply the roll.
 """
 
 from __future__ import annotations
@@ -20,14 +20,14 @@ from multicut_xl.solve.patterns import knapsack
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.patterns.listing import ListingRules, maximal_patterns
 
-TICKS = 10**8  # Widths are added as whole ticks, so that 0.1 + 0.2 fits 0.3 and nothing larger does.
-HAIR = 100  # Ticks by which an item may be wider than its roll, as after a change of units.
-LISTED = 400_000  # Up to here, scoring a list of every pattern beats the knapsack table.
+TICKS_PER_UNIT = 10**8  # Widths are added as whole ticks, so that 0.1 + 0.2 fits 0.3 and nothing larger does.
+TICKS_TOO_WIDE = 100  # An item may be so much wider than its roll, as after a change of units.
+MOST_LISTED = 400_000  # Up to so many patterns, scoring a list of all of them beats the knapsack table.
 Lanes = Sequence[tuple[int, ...]]  # A pattern, or a run's lanes: each starts with its item and its number of lanes.
 
 
 class Family(NamedTuple):
-    """Items that may share a pattern on a machine, and the rolls of their grade that fit it, narrowest first.
+    """These items may share a pattern on a machine. `rolls` are those of their grade that fit it, narrowest first.
 
     A grade has one family, or on a winder one for each length of reel.
     """
@@ -39,124 +39,139 @@ class Family(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PatternRules:
-    """The rules of one machine. Items' `widths` and rolls' `rooms` are in ticks, each with one blade added.
+    """These are the rules that one machine's patterns keep. Widths are in ticks, each with one blade added."""
 
-    `most` caps each item's lanes. Items with the same `cutter` number share one. A pattern has room for `places` items,
-    and may leave `max_unused` ticks of its room, or any if that is None. `list_share` is the share of `LISTED` that is
-    worth listing: less where there are several machines, or where these rules serve only one step.
-    """
-
-    widths: Ints
-    most: Ints
-    cutter: Ints
+    widths: Ints  # By item: the width of one lane.
+    most_lanes: Ints  # By item.
+    cutter: Ints  # By item. Items with the same number can share a cutter.
     families: tuple[Family, ...]
-    rooms: Ints
-    slitters: int
-    cutters: int
-    places: int
-    max_unused: int | None
-    list_share: float = 1.0
+    rooms: Ints  # By roll: the width that lanes may take.
+    slitters: int  # The most lanes in a pattern.
+    cutters: int  # The most cutters that a pattern can use.
+    places: int  # The most items in a pattern.
+    max_unused: int | None  # The most of its room that a pattern may leave, or None without a `max_trim`.
+    list_share: float = 1.0  # Of `MOST_LISTED`: less with several machines, or where the rules serve only one step.
 
     @classmethod
     def of(cls, problem: Problem, machine: Machine, items: Ints) -> PatternRules:
         """Return the machine's rules for these items, which it must be allowed to cut."""
         rooms = _ticks(problem.paper.widths - machine.edge_trim + machine.blade_width)
         widths = _ticks(problem.width + machine.blade_width).clip(1)
-        members: dict[tuple[str, float | None], list[int]] = {}
-        for item in items.tolist():
-            sheet = problem.items[item]
-            members.setdefault((sheet.grade, sheet.reel_length), []).append(item)
-        families = []
-        for (grade, _), own in members.items():
-            rolls = _rolls_that_fit(problem, machine, grade)
-            fitting = [item for item in own if rolls and widths[item] <= rooms[rolls[-1]] + HAIR]
-            if fitting:
-                widths[fitting] = widths[fitting].clip(max=rooms[rolls[-1]])
-                families.append(Family(grade, np.array(fitting), rolls))
+        families = _families(problem, machine, items, widths, rooms)
+        for family in families:  # An item that is a few ticks too wide counts as exactly as wide as the roll.
+            widest_room = rooms[family.rolls[-1]]
+            widths[family.items] = widths[family.items].clip(max=widest_room)
 
         if machine.share_cutters == "yes":
-            cutter = np.unique(problem.length, return_inverse=True)[1]
+            _, cutter = np.unique(problem.length, return_inverse=True)  # One number for each length.
         else:
             cutter = np.arange(len(widths))
-        slitters = max(1, min(machine.slitters, int(rooms.max() // widths.min())))
-        # For each family, the number of items under each of its busiest cutters.
-        sharing = [np.sort(np.bincount(cutter[family.items]))[::-1][: machine.cutters] for family in families]
-        cutters = min(slitters, max((np.count_nonzero(sizes) for sizes in sharing), default=1))
-        places = min(slitters, max((int(sizes.sum()) for sizes in sharing), default=1))
+        lanes_that_fit = int(rooms.max() // widths.min())
+        slitters = max(1, min(machine.slitters, lanes_that_fit))
+        most_cutters = 1
+        most_items = 1
+        for family in families:
+            items_by_cutter = np.bincount(cutter[family.items])
+            on_busiest_cutters = np.sort(items_by_cutter)[::-1][: machine.cutters]
+            most_cutters = max(most_cutters, int(np.count_nonzero(on_busiest_cutters)))
+            most_items = max(most_items, int(on_busiest_cutters.sum()))
+
         max_unused = None
         if machine.max_trim is not None and machine.max_trim < problem.paper.widths.max():
-            max_unused = round((machine.max_trim - machine.edge_trim) * TICKS)
-        most = np.full(len(widths), slitters)
-        return cls(widths, most, cutter, tuple(families), rooms, slitters, int(cutters), places, max_unused)
+            max_unused = round((machine.max_trim - machine.edge_trim) * TICKS_PER_UNIT)
+        return cls(
+            widths=widths,
+            most_lanes=np.full(len(widths), slitters),
+            cutter=cutter,
+            families=families,
+            rooms=rooms,
+            slitters=slitters,
+            cutters=min(slitters, most_cutters),
+            places=min(slitters, most_items),
+            max_unused=max_unused,
+        )
 
     @cached_property
     def key(self) -> tuple[object, ...]:
         """Return a key for the machine's rules. Two machines with the same key can run the same patterns."""
         families = tuple((family.items.tobytes(), family.rolls) for family in self.families)
-        arrays = tuple(array.tobytes() for array in (self.widths, self.cutter, self.rooms))
+        arrays = self.widths.tobytes(), self.cutter.tobytes(), self.rooms.tobytes()
         return families, arrays, self.slitters, self.cutters, self.max_unused
 
     @cached_property
     def family_of(self) -> dict[int, Family]:
+        """Return the family of each item that the machine can cut."""
         return {item: family for family in self.families for item in family.items.tolist()}
 
-    def fitting(self, pieces: Ints) -> PatternRules:
-        """Return these rules with no more lanes of an item than there are pieces to make.
+    def for_pieces(self, pieces: Ints) -> PatternRules:
+        """Return these rules with no more lanes of an item than it has `pieces` to make.
 
-        Under a limit on trim, a run may need lanes whose pieces nobody wants, so there every lane stays possible.
+        Under a limit on trim, a run may need lanes whose pieces nobody wants. So there every lane stays possible, and
+        only the families with nothing to make are dropped.
         """
+        families = [family for family in self.families if pieces[family.items].any()]
         if self.max_unused is not None:
-            return replace(self, families=tuple(family for family in self.families if pieces[family.items].any()))
-        families = (family._replace(items=family.items[pieces[family.items] > 0]) for family in self.families)
-        wanted = tuple(family for family in families if len(family.items))
-        return replace(self, most=np.minimum(self.most, pieces), families=wanted)
+            return replace(self, families=tuple(families))
+        wanted_families = []
+        for family in families:
+            is_wanted = pieces[family.items] > 0
+            wanted_families.append(family._replace(items=family.items[is_wanted]))
+        return replace(self, most_lanes=np.minimum(self.most_lanes, pieces), families=tuple(wanted_families))
 
-    def widest(self, skip: int = 0) -> PatternRules:
-        """Return these rules with only the widest roll of each grade, after skipping so many, and its items."""
+    def on_widest_rolls(self, skip: int = 0) -> PatternRules:
+        """Return these rules with only the widest roll of each grade, and the items that fit it.
+
+        With a `skip` of 1 the roll is the second widest, and so on.
+        """
         families = []
         for grade, items, rolls in self.families:
-            if len(rolls) > skip:
-                roll = rolls[-1 - skip]
-                families.append(Family(grade, items[self.widths[items] <= self.rooms[roll]], (roll,)))
-        return replace(self, families=tuple(family for family in families if len(family.items)))
+            if len(rolls) <= skip:
+                continue
+            roll = rolls[-1 - skip]
+            fitting_items = items[self.widths[items] <= self.rooms[roll]]
+            if len(fitting_items):
+                families.append(Family(grade, fitting_items, (roll,)))
+        return replace(self, families=tuple(families))
 
     def rolls_for(self, lanes: Lanes) -> list[int]:
         """Return the rolls that hold these lanes within the limit on trim, narrowest first."""
-        width = sum(self.widths[lane[0]] * lane[1] for lane in lanes)
-        widest = np.inf if self.max_unused is None else width + self.max_unused
-        return [roll for roll in self.family_of[lanes[0][0]].rolls if width <= self.rooms[roll] <= widest]
+        width = self._width_of(lanes)
+        most_room = np.inf if self.max_unused is None else width + self.max_unused
+        first_item = lanes[0][0]
+        return [roll for roll in self.family_of[first_item].rolls if width <= self.rooms[roll] <= most_room]
 
     def allows(self, roll: int, lanes: Lanes) -> bool:
+        """Return whether the machine can run these lanes side by side on this roll."""
         items = [lane[0] for lane in lanes]
+        if len(set(items)) < len(items):  # An item stands twice.
+            return False
         family = self.family_of.get(items[0])
-        return (
-            family is not None
-            and all(self.family_of.get(item) is family for item in items)
-            and roll in self.rolls_for(lanes)
-            and sum(lane[1] for lane in lanes) <= self.slitters
-            and len(set(items)) == len(items)
-            and len(set(self.cutter[items].tolist())) <= self.cutters
-        )
+        if family is None or any(self.family_of.get(item) is not family for item in items):
+            return False
+        lane_count = sum(lane[1] for lane in lanes)
+        cutter_count = len(set(self.cutter[items].tolist()))
+        return lane_count <= self.slitters and cutter_count <= self.cutters and roll in self.rolls_for(lanes)
 
     def within_trim(self, roll: int, lanes: Lanes) -> bool:
         """Return whether these lanes leave no more of the roll than `max_trim` allows."""
         if self.max_unused is None:
             return True
-        return self.rooms[roll] - sum(self.widths[lane[0]] * lane[1] for lane in lanes) <= self.max_unused
+        return self.rooms[roll] - self._width_of(lanes) <= self.max_unused
 
     def needed_lanes(self, roll: int, lanes: Sequence[Lane]) -> tuple[Lane, ...]:
         """Return the lanes that have cuts, and as few of the idle ones as keep the trim within its limit."""
         if self.max_unused is None:
             return tuple(lane for lane in lanes if lane.lanes > 0 and lane.cuts > 0)
         kept = [lane for lane in lanes if lane.lanes > 0]
-        for idle in [lane for lane in kept if lane.cuts <= 0]:
+        idle_lanes = [lane for lane in kept if lane.cuts <= 0]
+        for idle in idle_lanes:
             others = [lane for lane in kept if lane != idle]
             if self.within_trim(roll, others):
                 kept = others
         return tuple(kept)
 
-    def side_by_side(self, lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
-        """Return the lanes in the same order, but with those of one cutter together."""
+    def grouped_by_cutter(self, lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
+        """Return the lanes in the same order, but with each moved up beside the first that shares its cutter."""
         cutters = [self.cutter[lane.item] for lane in lanes]
         if len(set(cutters)) == len(lanes):
             return lanes
@@ -168,83 +183,125 @@ class PatternRules:
 
         A lane more leaves less trim, so every pattern within `max_trim` is part of a maximal one that is within it too.
         """
-        parts = [Catalogue.of([], self.places)]
-        rules = ListingRules(self.widths, self.most, self.cutter, self.rooms, self.slitters, self.cutters, self.places)
+        rules = ListingRules(
+            self.widths, self.most_lanes, self.cutter, self.rooms, self.slitters, self.cutters, self.places
+        )
+        catalogues = [Catalogue.of([], self.places)]
+        limit = int(MOST_LISTED * self.list_share)
         for family in self.families:
             for roll in reversed(family.rolls):
-                limit = int(LISTED * self.list_share) - sum(map(len, parts))
-                part = maximal_patterns(rules, family.items, roll, limit)
-                if part is None:
+                maximal = maximal_patterns(rules, family.items, roll, limit)
+                if maximal is None:
                     return None
-                parts.append(self._without_too_much_trim(part))
-        return Catalogue.join(parts)
+                allowed = self._without_too_much_trim(maximal)
+                catalogues.append(allowed)
+                limit -= len(allowed)
+        return Catalogue.join(catalogues)
 
     def count(self) -> float:
-        """Return the number of maximal patterns with no list. Shared cutters make more, and `max_trim` fewer."""
-        return sum(
-            knapsack.count(self.widths[family.items], int(self.rooms[roll]), self.slitters, self.cutters)
-            for family in self.families
-            for roll in family.rolls
-        )
+        """Count the maximal patterns without listing them. With shared cutters there are more, with `max_trim` fewer."""
+        total = 0.0
+        for family in self.families:
+            widths = self.widths[family.items]
+            for roll in family.rolls:
+                total += knapsack.count_maximal(widths, int(self.rooms[roll]), self.slitters, self.cutters)
+        return total
 
-    def best(self, values: Floats) -> tuple[Catalogue, Floats]:
+    def best(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
         """Return patterns among which are the most valuable, and for each roll a worth that no pattern on it exceeds.
 
-        `values` are for one lane of each item.
+        This is the pricing problem of column generation. `lane_values` are for one lane of each item.
         """
         ceilings = np.zeros(len(self.rooms))
         if self.listed is not None:
-            np.maximum.at(ceilings, self.listed.mount, self.listed.worth(values))
+            np.maximum.at(ceilings, self.listed.mount, self.listed.worth(lane_values))
             return self.listed, ceilings
-        parts = [Catalogue.of([], self.places)]
+        catalogues = [Catalogue.of([], self.places)]
         for _, items, rolls in self.families:
-            if not (values[items] > 0).any():
+            has_value = lane_values[items] > 0
+            if not has_value.any():
                 continue
             if self.max_unused is None:  # Otherwise a lane that is worth nothing may be needed.
-                items = items[values[items] > 0]
-            goods = knapsack.Goods(values[items].clip(0), self.widths[items], self.most[items], self.cutter[items])
+                items = items[has_value]
+            values = lane_values[items].clip(0)
+            goods = knapsack.Goods(values, self.widths[items], self.most_lanes[items], self.cutter[items])
             rooms = self.rooms[list(rolls)].tolist()
-            filled = knapsack.best_patterns(goods, rooms, self.slitters, self.cutters, self.max_unused)
-            for roll, (rows, ceiling) in zip(rolls, filled, strict=True):
-                parts.append(self._without_too_much_trim(self._from_rows(items, rows, roll)))
-                ceilings[roll] = max(ceilings[roll], ceiling)
-        return Catalogue.join(parts), ceilings
+            answers = knapsack.best_patterns(goods, rooms, self.slitters, self.cutters, self.max_unused)
+            for roll, answer in zip(rolls, answers, strict=True):
+                patterns = self._catalogue_of_rows(items, answer.rows, roll)
+                catalogues.append(self._without_too_much_trim(patterns))
+                ceilings[roll] = max(ceilings[roll], answer.ceiling)
+        return Catalogue.join(catalogues), ceilings
 
-    def good(self, trials: Floats) -> Catalogue:
-        """Return every pattern if they are listed, or else the best at each of these rows of values."""
+    def best_at_each(self, trial_values: Floats) -> Catalogue:
+        """Return every pattern if they are listed, or else the `best` at each row of values, which are by item."""
         if self.listed is not None:
             return self.listed
-        return Catalogue.join([self.best(values)[0] for values in trials])
+        catalogues = []
+        for lane_values in trial_values:
+            patterns, _ = self.best(lane_values)
+            catalogues.append(patterns)
+        return Catalogue.join(catalogues)
 
-    def held_items(self) -> set[int]:
-        """Return the items that are in some pattern."""
+    def items_in_some_pattern(self) -> set[int]:
+        """Return the items that some pattern holds within the limit on trim."""
         if self.max_unused is None:
             return set(self.family_of)
-        found, _ = self.best(self.widths.astype(float))
-        return set(np.unique(found.items[found.lanes > 0]).tolist())
+        fullest, _ = self.best(self.widths.astype(float))
+        items = fullest.items[fullest.lanes > 0]
+        return set(np.unique(items).tolist())
 
-    def _without_too_much_trim(self, found: Catalogue) -> Catalogue:
+    def _width_of(self, lanes: Lanes) -> int:
+        """Return the ticks that these lanes take side by side."""
+        return sum(self.widths[lane[0]] * lane[1] for lane in lanes)
+
+    def _without_too_much_trim(self, patterns: Catalogue) -> Catalogue:
+        """Return the patterns that leave no more of their roll than `max_trim` allows."""
         if self.max_unused is None:
-            return found
-        used = (self.widths[found.items] * found.lanes).sum(axis=0)
-        return found.where(self.rooms[found.mount] - used <= self.max_unused)
+            return patterns
+        used_width = (self.widths[patterns.items] * patterns.lanes).sum(axis=0)
+        return patterns.where(self.rooms[patterns.mount] - used_width <= self.max_unused)
 
-    def _from_rows(self, items: Ints, rows: Ints, roll: int) -> Catalogue:
-        """Return the patterns in these rows of lanes by item, each once."""
-        distinct = {row.tobytes(): n for n, row in enumerate(rows)}
+    def _catalogue_of_rows(self, items: Ints, rows: Ints, roll: int) -> Catalogue:
+        """Return the distinct patterns in `rows`, which has the lanes as patterns by these `items`."""
+        distinct = {row.tobytes(): number for number, row in enumerate(rows)}
         rows = rows[list(distinct.values())]
-        pattern, item = rows.nonzero()
-        place = np.arange(len(pattern)) - pattern.searchsorted(pattern)
-        found_items, found_lanes = np.zeros((2, self.places, len(rows)), dtype=np.int64)
-        found_items[place, pattern] = items[item]
-        found_lanes[place, pattern] = rows[pattern, item]
-        return Catalogue(found_items, found_lanes, np.full(len(rows), roll))
+        # These have an entry for each item of each pattern.
+        pattern, column = rows.nonzero()
+        first_entry_of_pattern = pattern.searchsorted(pattern)
+        place = np.arange(len(pattern)) - first_entry_of_pattern
+
+        item_in_place = np.zeros((self.places, len(rows)), dtype=np.int64)
+        lanes_in_place = np.zeros_like(item_in_place)
+        item_in_place[place, pattern] = items[column]
+        lanes_in_place[place, pattern] = rows[pattern, column]
+        return Catalogue(item_in_place, lanes_in_place, np.full(len(rows), roll))
 
 
 def _ticks(widths: Floats) -> Ints:
-    return np.round(widths * TICKS).astype(np.int64)
+    """Return the widths as whole ticks."""
+    return np.round(widths * TICKS_PER_UNIT).astype(np.int64)
+
+
+def _families(problem: Problem, machine: Machine, items: Ints, widths: Ints, rooms: Ints) -> tuple[Family, ...]:
+    """Group the items by grade and length of reel, leaving out those too wide for every roll that the machine takes."""
+    groups: dict[tuple[str, float | None], list[int]] = {}
+    for item in items.tolist():
+        size = problem.items[item]
+        groups.setdefault((size.grade, size.reel_length), []).append(item)
+    families = []
+    for (grade, _), members in groups.items():
+        rolls = _rolls_that_fit(problem, machine, grade)
+        if not rolls:
+            continue
+        most_width = rooms[rolls[-1]] + TICKS_TOO_WIDE
+        fitting_items = [item for item in members if widths[item] <= most_width]
+        if fitting_items:
+            families.append(Family(grade, np.array(fitting_items), rolls))
+    return tuple(families)
 
 
 def _rolls_that_fit(problem: Problem, machine: Machine, grade: str) -> tuple[int, ...]:
+    """Return the numbers of the grade's rolls that the machine takes, narrowest first."""
     rolls = enumerate(problem.paper.rolls)
-    return tuple(n for n, roll in rolls if roll.grade == grade and machine.takes_roll(roll.width))
+    return tuple(number for number, roll in rolls if roll.grade == grade and machine.takes_roll(roll.width))

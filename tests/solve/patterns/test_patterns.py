@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from multicut_xl.solve.patterns import rules as patterns
-from multicut_xl.solve.patterns.knapsack import fill_within
+from multicut_xl.solve.patterns.knapsack import bounded_knapsack
 from multicut_xl.solve.patterns.plant import Patterns
 from tests.books import book
 from tests.solve.oracle import every_pattern, fits
@@ -36,10 +36,10 @@ def test_the_list_and_the_count_are_of_the_patterns_to_which_no_lane_can_be_adde
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("few_pieces", [False, True])
 def test_the_tables_find_the_most_valuable_pattern(seed, few_pieces, monkeypatch):
-    monkeypatch.setattr(patterns, "LISTED", 0)
+    monkeypatch.setattr(patterns, "MOST_LISTED", 0)
     problem, machine, rng = small_machine(seed)
     values, most = rng.random(5), rng.integers(1, 3, 5) if few_pieces else np.full(5, 9)
-    found, (ceiling,) = machine.fitting(most).best(values)
+    found, (ceiling,) = machine.for_pieces(most).best(values)
     allowed = [pattern for pattern in every_pattern(problem, 100.0) if all(n <= most[i] for i, n in pattern)]
     best = max(worth(pattern, values) for pattern in allowed)
     assert all(found[n][1] in allowed for n in range(len(found)))
@@ -50,14 +50,14 @@ def test_the_tables_find_the_most_valuable_pattern(seed, few_pieces, monkeypatch
 @pytest.mark.parametrize(("slitters", "best"), [(3, [1, 2]), (8, [0, 8])])
 def test_narrow_lanes_that_are_worth_most_give_way_where_the_slitters_run_out(slitters, best):
     values, widths, most = np.array([1.5, 1.0]), np.array([70, 10]), np.array([1, 8])
-    rows = fill_within(values, widths, most, 100, slitters, slitters)
+    rows = bounded_knapsack(values, widths, most, 100, slitters, slitters)
     assert rows[(rows @ values).argmax()].tolist() == best
 
 
 def test_widths_too_fine_for_a_table_still_give_patterns_that_fit_and_a_true_ceiling(monkeypatch):
     problem = book([(33.333334, 9), (33.333333, 9), (16.666667, 9)], [9] * 3, roll_width=100, slitters=5)
     values = np.array([2.1, 2.0, 1.0])
-    monkeypatch.setattr(patterns, "LISTED", 0)
+    monkeypatch.setattr(patterns, "MOST_LISTED", 0)
     found, (ceiling,) = Patterns.of(problem, np.arange(3)).best(values)
     assert all(fits(problem, found[n][1], 100) for n in range(len(found)))
     assert ceiling >= max(worth(pattern, values) for pattern in every_pattern(problem, 100))
@@ -77,8 +77,8 @@ def test_with_shared_cutters_and_blades_the_list_and_the_tables_have_each_rolls_
     machine = {"slitters": 4, "cutters": 1 + seed % 2, "share_cutters": "yes", "blade_width": 0.5}
     problem, values = book(list(sizes), [9] * 5, roll_width=[70, 100], **machine), rng.random(5)
     every = [every_pattern(problem, roll) for roll in (70, 100)]
-    for listed in patterns.LISTED, 0:
-        monkeypatch.setattr(patterns, "LISTED", listed)
+    for listed in patterns.MOST_LISTED, 0:
+        monkeypatch.setattr(patterns, "MOST_LISTED", listed)
         found, ceilings = Patterns.of(problem, np.arange(5)).best(values)
         assert all(found[n][1] in every[found[n][0]] for n in range(len(found)))
         for roll, allowed in enumerate(every):
@@ -95,8 +95,8 @@ def test_under_a_limit_on_trim_the_list_and_the_tables_have_each_rolls_best_patt
     values = rng.random(5) * (rng.random(5) < 0.6)  # A lane that is worth nothing may still be needed.
     every = [every_pattern(problem, roll) for roll in (70, 100)]
     best = [max((worth(pattern, values) for pattern in allowed), default=0) for allowed in every]
-    for listed in patterns.LISTED, 0:
-        monkeypatch.setattr(patterns, "LISTED", listed)
+    for listed in patterns.MOST_LISTED, 0:
+        monkeypatch.setattr(patterns, "MOST_LISTED", listed)
         found, ceilings = Patterns.of(problem, np.arange(5)).best(values)
         assert all(found[n][1] in every[found[n][0]] for n in range(len(found)))
         assert [found.worth(values)[found.mount == roll].max(initial=0) for roll in (0, 1)] == pytest.approx(best)

@@ -117,5 +117,5 @@ def test_under_any_mix_of_rules_no_short_sequence_of_runs_beats_the_plan_or_its_
 @pytest.mark.parametrize("seed", range(30))
 def test_any_mix_of_a_mills_rules_gives_a_valid_week_above_its_bound(seed, brief, monkeypatch):
     if seed % 3 == 0:
-        monkeypatch.setattr(rules, "LISTED", 0)
+        monkeypatch.setattr(rules, "MOST_LISTED", 0)
     planned(any_mill(seed, 3 + seed % 6, 1 + seed % 4, 200))

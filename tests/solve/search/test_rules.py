@@ -51,7 +51,7 @@ def any_book(seed):
 @pytest.mark.parametrize("job", ["plan", "cut"])
 def test_any_mix_of_rules_gives_a_valid_plan_above_its_bound(seed, job, brief, monkeypatch):
     if seed % 4 == 0:
-        monkeypatch.setattr(patterns, "LISTED", 0)  # As for a book with too many patterns to list.
+        monkeypatch.setattr(patterns, "MOST_LISTED", 0)  # As for a book with too many patterns to list.
     assert_valid(searched(any_book(seed), job))
 
 

@@ -59,7 +59,7 @@ class Dive:
             if few_fit or items_left < tuning.REFRESH_SHARE * items_at_refresh:
                 at_hand = self._best_patterns(residual)
                 items_at_refresh = float(items_left)
-            at_hand = model.patterns.capped(at_hand, residual.left)
+            at_hand = model.patterns.with_lanes_capped(at_hand, residual.left)
             self.fixings += 1
             run = self._fix_one(residual, at_hand)
             if run is None:
@@ -115,14 +115,14 @@ class Dive:
         items_left = np.count_nonzero(residual.left)
         # While most items are left, the whole list serves, and it is there already.
         if not is_listed or items_left < tuning.REFRESH_SHARE * len(residual.left):
-            patterns = patterns.fitting(residual.left)
+            patterns = patterns.for_pieces(residual.left)
         # Listing takes long to fail, and will fail again until a good many more items are done.
         if not is_listed and items_left > tuning.RELISTING_SHARE * self._fewest_unlisted:
-            patterns = patterns.unlisted()
+            patterns = patterns.without_list()
         elif patterns.listed is None:
             self._fewest_unlisted = float(items_left)
         found = self.among or patterns.listed
-        optimum = residual.generate(patterns.capped(found, residual.left) if found else patterns)
+        optimum = residual.generate(patterns.with_lanes_capped(found, residual.left) if found else patterns)
         worth = optimum.prices / self.model.lengths
         if not found:
             found = patterns.good(worth, 0 if self.model.counts_sets else tuning.UNLISTED_AT_HAND)

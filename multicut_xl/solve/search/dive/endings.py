@@ -86,7 +86,7 @@ class Endings:
         first_end = (lane_lengths[at_hand.items] / (at_hand.lanes + 1e-12)).min(axis=0)
         tie_break = 1e-4 * reduced_costs.max(initial=0) + 1e-12
         near = at_hand.least((reduced_costs.clip(0) + tie_break) * first_end, tuning.NEAR_PATTERNS)
-        return model.patterns.capped(Catalogue.join([model.patterns.catalogue(used), near]), self.left)
+        return model.patterns.with_lanes_capped(Catalogue.join([model.patterns.catalogue(used), near]), self.left)
 
     def _candidates(self, patterns: Catalogue, used_lengths: Floats) -> tuple[Ints, Floats]:
         """Return each candidate's pattern and length."""

@@ -82,7 +82,7 @@ class Residual:
             prices = prices.clip(0) * (self.left > 0)
             web_cost = self.goal.web_cost - rents[self.model.limit_numbers].sum(axis=1)
             worth = prices / self.model.lengths
-            found = source.capped(source.best(worth)[0], self.left) if isinstance(source, Patterns) else source
+            found = source.with_lanes_capped(source.best(worth)[0], self.left) if isinstance(source, Patterns) else source
             if not self.add(found.profitable(worth, web_cost)):
                 return Optimum(cost, prices, web_cost)
 

@@ -33,7 +33,7 @@ def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run]
         cells = (useful[grade.items] + 1.0).prod()
         if cells > tuning.TABLE_CELLS:
             return None
-        listed = model.patterns.only(grade).fitting(useful).listed
+        listed = model.patterns.only(grade).for_pieces(useful).listed
         if listed is None or len(listed) > tuning.TABLE_PATTERNS:
             return None
         by_pattern = (_options(model, grade, listed[n], useful, relaxed, cost) for n in range(len(listed)))
