@@ -158,7 +158,8 @@ def assert_valid(plan):
 
 def brute_force(problem, job, most):
     """The least cost of any plan that makes up to `most` of each item. No capacity, no balance, no uncertainty."""
-    settings, count = problem.settings, len(problem.items)
+    settings = problem.settings
+    count = len(problem.items)
     states = list(product(range(most + 1), repeat=count))
 
     def cheapest(price):
@@ -167,9 +168,11 @@ def brute_force(problem, job, most):
         for roll in settings.roll_width:
             for pattern in every_pattern(problem, roll):
                 for cuts in product(*(range(1, most // lanes + 1) for _, lanes in pattern)):
-                    made, length = [0] * count, settings.min_run
+                    made = [0] * count
+                    length = settings.min_run
                     for (item, lanes), cut in zip(pattern, cuts, strict=True):
-                        made[item], length = lanes * cut, max(length, cut * problem.web_length[item])
+                        made[item] = lanes * cut
+                        length = max(length, cut * problem.web_length[item])
                     cost = settings.setup_cost + price * length * roll / max(settings.roll_width)
                     runs[tuple(made)] = min(cost, runs.get(tuple(made), np.inf))
         least = {states[0]: 0.0}
@@ -185,7 +188,9 @@ def brute_force(problem, job, most):
         return min(cost for state, cost in cheapest(settings.paper_cost[0]).items() if (state >= due[:, -1]).all())
     to_date = {states[0]: 0.0}
     for period, price in enumerate(problem.paper_cost):
-        today, before, to_date = cheapest(price), to_date, {}
+        today = cheapest(price)
+        before = to_date
+        to_date = {}
         for state in states:
             net = state - due[:, period]
             stock = np.maximum(settings.holding_cost * net, -settings.backlog_cost * net).sum()

@@ -14,11 +14,14 @@ def test_the_deadline_ends_a_hung_solver_and_its_hung_helper(monkeypatch, tmp_pa
     both = "import os; os.cpu_count = lambda: 2; from multicut_xl.solve.team import Team"
     both += f"; Team(True).map(exec, [{hang!r}] * 2)"
     monkeypatch.setattr(team, "WORKER", [sys.executable, "-c", both])
-    monotonic, skipped, started = time.monotonic, [0], set()
+    monotonic = time.monotonic
+    skipped = [0]
+    started = set()
     monkeypatch.setattr(time, "monotonic", lambda: monotonic() + skipped[0])
 
     def run_the_clock_out(text):
-        if len(marks := list(tmp_path.iterdir())) == 2 and not started:
+        marks = list(tmp_path.iterdir())
+        if len(marks) == 2 and not started:
             started.update(psutil.Process(int(mark.name)) for mark in marks)
             skipped[0] = 200
 
@@ -31,7 +34,8 @@ def test_the_deadline_ends_a_hung_solver_and_its_hung_helper(monkeypatch, tmp_pa
 def staying(processes):
     """Those that do not end of themselves; they are ended here. What a launcher started outlives it by a moment."""
     for _ in range(600):
-        if not (alive := [*filter(is_alive, processes)]):
+        alive = [process for process in processes if is_alive(process)]
+        if not alive:
             break
         time.sleep(0.1)
     for process in alive:

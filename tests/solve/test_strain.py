@@ -49,7 +49,8 @@ def first_cost(problem):
 
 def test_the_same_input_gives_the_same_plan_without_a_warning_or_any_output(capfd):
     problem = random_book(2, 5, 2, setup_cost=20.0)
-    first, second = solve(problem, "plan"), solve(problem, "plan")
+    first = solve(problem, "plan")
+    second = solve(problem, "plan")
     assert (first.runs, first.warnings) == (second.runs, ())
     assert capfd.readouterr() == ("", "")
 
@@ -71,7 +72,8 @@ def test_a_killed_solver_leaves_its_best_plan_and_a_warning(monkeypatch):
 
 def test_a_hung_solver_is_ended_at_the_time_limit(monkeypatch, children):
     sabotage(monkeypatch, after_rounding("time.sleep(3600)"))
-    monotonic, skipped = time.monotonic, [0]
+    monotonic = time.monotonic
+    skipped = [0]
     monkeypatch.setattr(supervisor.time, "monotonic", lambda: monotonic() + skipped[0])
     seen = []
 
@@ -130,7 +132,8 @@ def test_the_bound_is_true_after_every_round_of_column_generation(rules):
 
 
 def test_column_generation_leaves_time_for_rounding_and_says_so(brief, monkeypatch):
-    clock, said = itertools.count(step=1000), {}
+    clock = itertools.count(step=1000)
+    said = {}
     monkeypatch.setattr(search.time, "monotonic", lambda: next(clock))
     hurried = search.Search(Model.of(WEEK, "plan"), 0.0, said.__setitem__)
     hurried.run([], quick=True)

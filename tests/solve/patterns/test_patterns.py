@@ -38,7 +38,8 @@ def test_the_list_and_the_count_are_of_the_patterns_to_which_no_lane_can_be_adde
 def test_the_tables_find_the_most_valuable_pattern(seed, few_pieces, monkeypatch):
     monkeypatch.setattr(patterns, "MOST_LISTED", 0)
     problem, machine, rng = small_machine(seed)
-    values, most = rng.random(5), rng.integers(1, 3, 5) if few_pieces else np.full(5, 9)
+    values = rng.random(5)
+    most = rng.integers(1, 3, 5) if few_pieces else np.full(5, 9)
     found, (ceiling,) = machine.for_pieces(most).best(values)
     allowed = [pattern for pattern in every_pattern(problem, 100.0) if all(n <= most[i] for i, n in pattern)]
     best = max(worth(pattern, values) for pattern in allowed)
@@ -49,7 +50,9 @@ def test_the_tables_find_the_most_valuable_pattern(seed, few_pieces, monkeypatch
 
 @pytest.mark.parametrize(("slitters", "best"), [(3, [1, 2]), (8, [0, 8])])
 def test_narrow_lanes_that_are_worth_most_give_way_where_the_slitters_run_out(slitters, best):
-    values, widths, most = np.array([1.5, 1.0]), np.array([70, 10]), np.array([1, 8])
+    values = np.array([1.5, 1.0])
+    widths = np.array([70, 10])
+    most = np.array([1, 8])
     rows = bounded_knapsack(values, widths, most, 100, slitters, slitters)
     assert rows[(rows @ values).argmax()].tolist() == best
 
@@ -75,7 +78,8 @@ def test_with_shared_cutters_and_blades_the_list_and_the_tables_have_each_rolls_
     rng = np.random.default_rng(seed)
     sizes = zip((rng.integers(90, 500, 5) / 10).tolist(), rng.choice([40, 50, 60], 5).tolist(), strict=True)
     machine = {"slitters": 4, "cutters": 1 + seed % 2, "share_cutters": "yes", "blade_width": 0.5}
-    problem, values = book(list(sizes), [9] * 5, roll_width=[70, 100], **machine), rng.random(5)
+    problem = book(list(sizes), [9] * 5, roll_width=[70, 100], **machine)
+    values = rng.random(5)
     every = [every_pattern(problem, roll) for roll in (70, 100)]
     for listed in patterns.MOST_LISTED, 0:
         monkeypatch.setattr(patterns, "MOST_LISTED", listed)

@@ -29,7 +29,8 @@ def planted(seed, cut_lengths):
     No plan takes less paper. None has fewer runs either, as there are twenty items and five cutters.
     """
     rng = np.random.default_rng(seed)
-    sizes, demand = [], []
+    sizes = []
+    demand = []
     for web_length in WEB_LENGTHS:
         widths = rng.integers(550, 900, 4).tolist()
         for width in [*widths, ROLL - sum(widths)]:
