@@ -1,4 +1,4 @@
-"""The running order: each machine's runs by grade and roll, ordered and laid out so that few knives move."""
+"""This module settles the running order: each machine's runs go by grade and roll, laid out so that few knives move."""
 
 from __future__ import annotations
 
@@ -14,11 +14,12 @@ from multicut_xl.plans import knife_positions
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.objective import Model
 
-Knives = frozenset[float]
-BEAM = 16  # Part-built orders kept at each step.
+Knives = frozenset[float]  # Their positions across the roll.
+Follower = tuple[int, int]  # The number of a layout that could come next, and how many knives it leaves in place.
+BEAM_WIDTH = 16  # Partial orders that are kept at each step.
 BEAM_WORK = 4000  # The beam narrows where it would keep more orders than this over all its steps.
-BRANCHES = 6  # Layouts that are tried after each part-built order.
-NEAR = 300  # Layouts that may follow each one.
+MOST_BRANCHES = 6  # Layouts that are tried after each partial order.
+MOST_FOLLOWERS = 300  # Layouts that may follow each one.
 MOST_LAYOUTS = 30  # Of one run.
 
 
@@ -27,123 +28,172 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
 
     Past the deadline the runs are still grouped by roll, but no longer ordered.
     """
-    problem = model.problem
-    groups: dict[tuple[int, int], dict[int, list[Run]]] = defaultdict(lambda: defaultdict(list))
-    for run in runs:
-        groups[run.period, run.machine][problem.roll_of(run)].append(_in_plain_numbers(model, run))
     last_rolls = model.charges.last_rolls([model.slot(run) for run in runs])
-    ordered: list[Run] = []
-    for machine, first_roll in enumerate(model.charges.mounted):
-        own: list[Run] = []
-        for period, last_roll in enumerate(last_rolls[machine]):
-            own += [run for run in model.kept if (run.period, run.machine) == (period, machine)]
-            by_roll = groups[period, machine]
-            mounted = problem.roll_of(own[-1]) if own else first_roll
-            for roll in _roll_order(model, list(by_roll), mounted, last_roll):
-                knives = frozenset(knife_positions(problem, own[-1]) if own else ())
-                own += _run_order(model, by_roll[roll], knives, deadline)
-        ordered += own
-    return tuple(sorted(ordered, key=lambda run: run.period))
+    in_order: list[Run] = []
+    for machine in range(len(model.problem.machines)):
+        machine_runs = [_in_plain_numbers(model, run) for run in runs if run.machine == machine]
+        in_order += _machine_order(model, machine, machine_runs, last_rolls[machine], deadline)
+    return tuple(sorted(in_order, key=lambda run: run.period))
+
+
+def _machine_order(
+    model: Model, machine: int, runs: list[Run], last_rolls: Sequence[int | None], deadline: float
+) -> list[Run]:
+    """Return one machine's fixed runs and these new `runs` in order. Each period ends on its one of `last_rolls`."""
+    problem = model.problem
+    in_order: list[Run] = []
+    for period, last_roll in enumerate(last_rolls):
+        in_order += [run for run in model.kept if run.period == period and run.machine == machine]
+        runs_by_roll = defaultdict(list)
+        for run in runs:
+            if run.period == period:
+                runs_by_roll[problem.roll_of(run)].append(run)
+        mounted = problem.roll_of(in_order[-1]) if in_order else model.charges.mounted[machine]
+        for roll in _roll_order(model, list(runs_by_roll), mounted, last_roll):
+            knives = knife_positions(problem, in_order[-1]) if in_order else ()
+            in_order += _run_order(model, runs_by_roll[roll], frozenset(knives), deadline)
+    return in_order
 
 
 def _in_plain_numbers(model: Model, run: Run) -> Run:
     """Return the run with each cutter's lanes together, and in Python's own numbers, which JSON and Excel take."""
-    lanes = model.patterns.machines[run.machine].grouped_by_cutter(run.lanes)
-    plain = tuple(Lane(*map(int, lane)) for lane in lanes)
-    return Run(int(run.period), run.roll_width, float(run.length), plain, int(run.machine))
+    grouped = model.patterns.machines[run.machine].grouped_by_cutter(run.lanes)
+    lanes = tuple(Lane(int(item), int(count), int(cuts)) for item, count, cuts in grouped)
+    return Run(int(run.period), run.roll_width, float(run.length), lanes, int(run.machine))
 
 
 def _roll_order(model: Model, rolls: list[int], mounted: int | None, last: int | None) -> list[int]:
-    """Go from the roll that is mounted to the `last`, and in between take one grade at a time, widest roll first."""
-    grades = {n: roll.grade for n, roll in enumerate(model.problem.paper.rolls)}
+    """Order the rolls from the one that is `mounted` to the `last`, with one grade at a time, widest roll first."""
+    grades = [roll.grade for roll in model.problem.paper.rolls]
     first_grade = None if mounted is None else grades[mounted]
     last_grade = None if last is None else grades[last]
 
-    def turn(roll: int) -> tuple[bool, bool, bool, bool, str, int]:
-        grade = grades[roll]
-        return roll == last, roll != mounted, grade != first_grade, grade == last_grade, grade, -roll
+    def stage(roll: int) -> int:
+        """Return how far through the period the roll comes, from 0 to 4."""
+        if roll == last:
+            return 4
+        if roll == mounted:
+            return 0
+        if grades[roll] == first_grade:
+            return 1
+        if grades[roll] == last_grade:
+            return 3
+        return 2
 
-    return sorted(rolls, key=turn)
+    widest_first = sorted(rolls, reverse=True)
+    return sorted(widest_first, key=lambda roll: (stage(roll), grades[roll]))
 
 
 class _Layout(NamedTuple):
-    """One way to lay run `number` across its roll."""
+    """This is one way to lay a run's lanes across its roll."""
 
-    number: int
+    run_number: int
     run: Run
     knives: Knives
 
 
 class _Order(NamedTuple):
-    """A part-built order: the knives that it has `kept`, the runs that are `done`, as bits, and its layouts."""
+    """This partial order has these `layouts` so far. Bit n of `runs_done` is set once run n is among them."""
 
-    kept: int
-    done: int
+    knives_kept: int
+    runs_done: int
     layouts: tuple[int, ...]
 
 
 class _Layouts:
-    """Every layout of some runs, numbered, and which of them keep most of a set of knives in place."""
+    """This numbers every layout of some runs, and finds those that leave most of a set of knives in place."""
 
     def __init__(self, model: Model, runs: list[Run]) -> None:
         self.all: list[_Layout] = []
-        self.of_run: dict[int, list[int]] = defaultdict(list)
-        holders = defaultdict(list)
-        for number, run in enumerate(runs):
+        self.of_run: list[list[int]] = [[] for _ in runs]
+        layouts_by_knife = defaultdict(list)
+        for run_number, run in enumerate(runs):
             for lanes in _lane_orders(model, run):
-                laid = run._replace(lanes=lanes)
-                knives = frozenset(knife_positions(model.problem, laid))
-                self.of_run[number].append(len(self.all))
+                laid_out = run._replace(lanes=lanes)
+                knives = frozenset(knife_positions(model.problem, laid_out))
+                number = len(self.all)
+                self.all.append(_Layout(run_number, laid_out, knives))
+                self.of_run[run_number].append(number)
                 for position in knives:
-                    holders[position].append(len(self.all))
-                self.all.append(_Layout(number, laid, knives))
-        self.bits = [1 << layout.number for layout in self.all]
-        self._holders = {position: np.array(layouts) for position, layouts in holders.items()}
-        self._sharing: dict[Knives, list[tuple[int, int]]] = {}
+                    layouts_by_knife[position].append(number)
+        self.run_bit = [1 << layout.run_number for layout in self.all]  # By layout: its run's bit in `runs_done`.
+        self._by_knife = {position: np.array(layouts) for position, layouts in layouts_by_knife.items()}
+        self._known_sharers: dict[Knives, list[Follower]] = {}
 
-    def sharing(self, knives: Knives) -> list[tuple[int, int]]:
-        """Return the layouts that keep most of these knives, each with how many."""
-        if knives not in self._sharing:
-            holders = [self._holders[position] for position in knives if position in self._holders]
-            counts = np.bincount(np.concatenate([np.zeros(0, int), *holders]))
-            some = counts.nonzero()[0]
-            best = some[np.argsort(-counts[some], kind="stable")[:NEAR]]
-            self._sharing[knives] = list(zip(best.tolist(), counts[best].tolist(), strict=True))
-        return self._sharing[knives]
+    def best_after(self, knives: Knives, runs_done: int) -> list[Follower]:
+        """Return the layouts of runs not yet done that keep most of these knives.
 
-    def following(self, knives: Knives, done: int) -> list[tuple[int, int]]:
-        """Return the best layouts to run next, each with the knives that it keeps. If none keeps any, any will do."""
-        left = ((layout, kept) for layout, kept in self.sharing(knives) if not done & self.bits[layout])
-        first_left = (~done & done + 1).bit_length() - 1
-        return list(islice(left, BRANCHES)) or [(layout, 0) for layout in self.of_run[first_left]]
+        If none keeps any, return the layouts of the first run that is left.
+        """
+        followers = []
+        for layout, knives_kept in self._sharers(knives):
+            if not runs_done & self.run_bit[layout]:
+                followers.append((layout, knives_kept))
+                if len(followers) == MOST_BRANCHES:
+                    break
+        if followers:
+            return followers
+        lowest_unset_bit = (runs_done + 1) & ~runs_done  # Adding 1 carries into it: 0b0011 gives 0b0100.
+        first_left = lowest_unset_bit.bit_length() - 1
+        return [(layout, 0) for layout in self.of_run[first_left]]
+
+    def _sharers(self, knives: Knives) -> list[Follower]:
+        """Return the layouts that share some of these knives, each with how many, the most first."""
+        if knives not in self._known_sharers:
+            shared_knives = np.zeros(len(self.all), dtype=np.int64)  # By layout.
+            for position in knives:
+                if position in self._by_knife:
+                    shared_knives[self._by_knife[position]] += 1
+            sharers = np.flatnonzero(shared_knives)
+            most_first = sharers[np.argsort(-shared_knives[sharers], kind="stable")]
+            best = most_first[:MOST_FOLLOWERS]
+            self._known_sharers[knives] = list(zip(best.tolist(), shared_knives[best].tolist(), strict=True))
+        return self._known_sharers[knives]
 
 
-def _run_order(model: Model, runs: list[Run], standing: Knives, deadline: float) -> list[Run]:
-    """Find by beam search the order and the layouts that keep most knives where they are."""
+def _run_order(model: Model, runs: list[Run], first_knives: Knives, deadline: float) -> list[Run]:
+    """Find by beam search the order and the layouts that keep most knives where they are.
+
+    The knives start at `first_knives`. Past the deadline, the runs come back as they are.
+    """
     if time.monotonic() >= deadline:
         return runs
     layouts = _Layouts(model, runs)
-    width = max(1, min(BEAM, BEAM_WORK // len(runs)))
-    beam = [_Order(0, 0, ())]
+    width = max(1, min(BEAM_WIDTH, BEAM_WORK // len(runs)))
+    beam = [_Order(knives_kept=0, runs_done=0, layouts=())]
     for _ in runs:
         if time.monotonic() > deadline:
             return runs
-        # By the runs that are done and the last layout: the most knives kept, and the order that led there.
-        grown: dict[tuple[int, int], tuple[int, _Order]] = {}
-        for order in beam:
-            knives = layouts.all[order.layouts[-1]].knives if order.layouts else standing
-            for layout, kept in layouts.following(knives, order.done):
-                done = order.done | layouts.bits[layout]
-                most_kept, _ = grown.get((done, layout), (-1, order))
-                if order.kept + kept > most_kept:
-                    grown[done, layout] = order.kept + kept, order
-        best = sorted(grown.items(), key=lambda entry: -entry[1][0])[:width]
-        beam = [_Order(kept, done, (*order.layouts, layout)) for (done, layout), (kept, order) in best]
-    return [layouts.all[layout].run for layout in beam[0].layouts]
+        longer_orders = _with_one_more_run(beam, layouts, first_knives)
+        longer_orders.sort(key=lambda order: order.knives_kept, reverse=True)
+        beam = longer_orders[:width]
+    best = beam[0]
+    return [layouts.all[layout].run for layout in best.layouts]
+
+
+def _with_one_more_run(beam: list[_Order], layouts: _Layouts, first_knives: Knives) -> list[_Order]:
+    """Return the beam's orders with each good next layout added.
+
+    Two orders that have done the same runs and end on the same layout can go on alike, so only the better one stays.
+    """
+    best_by_state: dict[tuple[int, int], _Order] = {}
+    for order in beam:
+        knives = layouts.all[order.layouts[-1]].knives if order.layouts else first_knives
+        for layout, newly_kept in layouts.best_after(knives, order.runs_done):
+            knives_kept = order.knives_kept + newly_kept
+            runs_done = order.runs_done | layouts.run_bit[layout]
+            state = runs_done, layout
+            if state not in best_by_state or knives_kept > best_by_state[state].knives_kept:
+                best_by_state[state] = _Order(knives_kept, runs_done, (*order.layouts, layout))
+    return list(best_by_state.values())
 
 
 def _lane_orders(model: Model, run: Run) -> list[tuple[Lane, ...]]:
-    """Return every order of up to three items; with more, every choice of the first two, where shared knives start."""
-    heads = islice(permutations(run.lanes, min(2, len(run.lanes))), MOST_LAYOUTS)
-    orders = (head + tuple(lane for lane in run.lanes if lane not in head) for head in heads)
-    return list(dict.fromkeys(map(model.patterns.machines[run.machine].grouped_by_cutter, orders)))
+    """Return the run's lanes with each choice of the first two, where shared knives start. For three, that is all."""
+    rules = model.patterns.machines[run.machine]
+    starts = permutations(run.lanes, min(2, len(run.lanes)))
+    orders = []
+    for start in islice(starts, MOST_LAYOUTS):
+        rest = tuple(lane for lane in run.lanes if lane not in start)
+        orders.append(rules.grouped_by_cutter(start + rest))
+    return list(dict.fromkeys(orders))

@@ -1,1 +1,1 @@
-"""What a set of runs costs, and what no set can beat. No solver."""
+"""This package works out what a set of runs costs, and a cost that no set can beat. It loads no solver."""

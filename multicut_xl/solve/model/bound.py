@@ -1,7 +1,11 @@
-"""A cost that no plan can beat, from any prices at all: so it holds even when column generation is cut short."""
+"""Lagrangian relaxation gives a cost that no plan can beat.
+
+Any prices at which no pattern makes a profit will do, so the bound holds even when column generation is cut short.
+"""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +14,13 @@ from multicut_xl.arrays import Floats, Ints
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.heuristics import loosest_rules
 
-MICRO = 1e6  # Lengths that are whole millionths of a web unit can have a common divisor.
+MILLIONTHS = 1e6  # Lengths that are whole millionths of a web unit can have a common divisor.
+MILLIONTH_NOISE = 1e-6  # A length that is so near to a whole number of millionths counts as one.
+STEP_NOISE = 1e-9  # The share of the paper's cost that may be a rounding error, and so must not add a whole step.
 
 
 class Prices(NamedTuple):
-    """The price of a piece, as items by periods, and two rents for a unit of web length.
+    """These are the dual prices: `pieces` for a piece, as items by periods, and two rents for a unit of web length.
 
     `load` is the rent for a machine's time, as machines by periods, with that for capacity and levelling in it. `paper`
     is the rent for scarce paper, as rolls by periods.
@@ -30,134 +36,174 @@ class Prices(NamedTuple):
 
     def of_web(self, model: Model) -> Floats:
         """Return what a unit of web length costs with its rents, as mounts by periods; infinite with no room."""
-        return np.where(model.usable, (model.price + self.rents(model)).clip(0), np.inf)
+        web_cost = (model.price + self.rents(model)).clip(0)
+        return np.where(model.usable, web_cost, np.inf)
 
 
 def area_prices(model: Model) -> Prices:
-    """Return what each piece would cost in each period if no pattern left any trim."""
+    """Return what each piece would cost in each period if no pattern left any trim. There are no rents."""
     patterns = model.patterns
+    piece_areas = model.lengths * patterns.widths
     pieces = np.zeros((len(model.lengths), model.periods))
-    for items, mounts in patterns.grades:
-        per_tick = (model.price[list(mounts)] / patterns.rooms[list(mounts), None].clip(1)).min(axis=0)
-        pieces[items] = np.outer((model.lengths * patterns.widths)[items], per_tick)
-    return Prices(pieces, np.zeros(model.kept_load.shape), np.zeros(model.supply.shape))
+    for grade in patterns.grades:
+        mounts = list(grade.mounts)
+        price_by_area = model.price[mounts] / patterns.rooms[mounts, None].clip(1)  # Mounts by periods.
+        pieces[grade.items] = np.outer(piece_areas[grade.items], price_by_area.min(axis=0))
+    return Prices(pieces, load=np.zeros(model.kept_load.shape), paper=np.zeros(model.supply.shape))
 
 
-def lower_bound(model: Model, prices: Prices, visits: Floats | None = None) -> float:
-    """Return the Lagrangian bound. No run may earn a profit at `prices`, once each of its items has paid for a visit.
+def lower_bound(model: Model, prices: Prices, visit_prices: Floats | None = None) -> float:
+    """Return the Lagrangian bound, in which each item plans alone and buys its pieces at `prices`.
 
-    Each item then plans alone, buying pieces at those prices, and paying for a visit in every period in which it is
-    made. By default that is the share of a set-up that leaves none over for a run of the most items.
+    In every period in which an item is made, it also pays for a visit to a run: its `visit_prices`, or by default an
+    equal share of a set-up. No run may earn a profit from its pieces and its visits together.
     """
-    wanted = np.array(list(model.patterns.grade_of), dtype=np.int64)
-    visit = equal_visit(model) if visits is None else visits[wanted]
-    costs = model.idle_costs.copy()
-    costs[wanted] = costs_alone(model, prices.pieces, visit, wanted)
-    bound = float(costs.sum()) + model.constant + model.charges.of([]).money - _rent(model, prices)
-    bound += _first_roll_changes(model, gains=model.idle_costs - costs)
-    if model.must_cover and visits is None:
-        return max(bound, _whole_lengths(model, prices))
+    items = np.array(list(model.patterns.grade_of), dtype=np.int64)
+    visit_price = equal_visit_price(model) if visit_prices is None else visit_prices[items]
+    item_costs = model.idle_costs.copy()
+    item_costs[items] = costs_alone(model, prices.pieces, visit_price, items)
+    fixed_charges = model.charges.of([]).money
+    bound = float(item_costs.sum()) + model.constant + fixed_charges - _most_rent(model, prices)
+    bound += _first_roll_changes(model, savings=model.idle_costs - item_costs)
+    if model.must_cover and visit_prices is None:
+        return max(bound, _whole_step_bound(model, prices))
     return bound
 
 
-def equal_visit(model: Model) -> float:
+def equal_visit_price(model: Model) -> float:
     """Return the most that each item of a run can pay without their paying more than its set-up, on any machine."""
     machines = zip(model.problem.machines, model.patterns.machines, strict=True)
     return min(machine.setup_cost / rules.places for machine, rules in machines)
 
 
-def costs_alone(model: Model, prices: Floats, visit: Floats | float, items: Ints) -> Floats:
-    """Return the least cost of each of these items, with its splits, if it buys its pieces at these prices."""
-    curves = model.curves
-    kinks = curves.kinks[items]
-    over = curves.over[items]
-    under = curves.under[items]
-    # Some best answer has production to date at a kink in every period.
-    every_kink = kinks.reshape(len(items), curves.kinks[0].size).clip(0)
-    levels = np.sort(np.hstack([np.zeros((len(items), 1)), every_kink]), axis=1)
-    # Every run of an item but its first is a split, and the first is already there if the item is in a fixed run.
-    in_fixed_run = np.isin(items, [lane.item for run in model.kept for lane in run.lanes])
-    first_saves = np.where(in_fixed_run, 0, model.charges.split)[:, None]
-    each_visit = np.reshape(visit + model.charges.split, (-1, 1))
+def costs_alone(model: Model, piece_prices: Floats, visit_price: Floats | float, items: Ints) -> Floats:
+    """Return the least cost of each of these items, with its splits, if it buys its pieces and pays for each visit.
 
-    cost = np.full(levels.shape, np.inf)  # So far, of having reached each level in one visit or more.
-    idle = np.zeros((len(items), 1))  # So far, of having made nothing.
+    This is lot sizing by dynamic programming. Some best answer has production to date at a kink in every period, so
+    only those levels are tried.
+    """
+    kinks = model.curves.kinks[items]
+    every_kink = kinks.reshape(len(items), model.curves.kinks[0].size).clip(0)
+    nothing_made = np.zeros((len(items), 1))
+    levels = np.sort(np.hstack([nothing_made, every_kink]), axis=1)  # Items by levels, from nothing upwards.
+    # Every run of an item but its first is a split, and the first is already there if the item is in a fixed run.
+    fixed_items = [lane.item for run in model.kept for lane in run.lanes]
+    first_visit_saving = np.where(np.isin(items, fixed_items), 0, model.charges.split)[:, None]
+    visit_cost = np.reshape(visit_price + model.charges.split, (-1, 1))
+
+    cost_at_level = np.full(levels.shape, np.inf)  # So far, of having reached each level in one visit or more.
+    cost_unmade = np.zeros((len(items), 1))  # So far, of having made nothing.
     for period in range(model.periods):
         if period in model.open_periods:
-            bought = prices[items, period, None] * levels
-            before = np.minimum(np.minimum.accumulate(cost - bought, axis=1), idle - first_saves)
-            cost = np.minimum(cost, each_visit + bought + before)
-        today = curves.floor[items, period, None] + np.zeros(levels.shape)
-        for kink in range(kinks.shape[-1]):
-            excess = levels - kinks[:, [period], kink]
-            today += np.maximum(over[:, [period], kink] * excess, -under[:, [period], kink] * excess)
-        cost = cost + today
-        idle = idle + today[:, :1]
-    return np.minimum(cost.min(axis=1), idle[:, 0])
+            # To rise from one level to another costs the difference between their prices.
+            level_price = piece_prices[items, period, None] * levels
+            from_lower_level = np.minimum.accumulate(cost_at_level - level_price, axis=1)
+            best_start = np.minimum(from_lower_level, cost_unmade - first_visit_saving)
+            cost_at_level = np.minimum(cost_at_level, visit_cost + level_price + best_start)
+        stock_cost = _stock_costs(model, items, period, levels)
+        cost_at_level = cost_at_level + stock_cost
+        cost_unmade = cost_unmade + stock_cost[:, :1]
+    return np.minimum(cost_at_level.min(axis=1), cost_unmade[:, 0])
+
+
+def _stock_costs(model: Model, items: Ints, period: int, levels: Floats) -> Floats:
+    """Return the items' curves in this period at these `levels` of production to date. Both are items by levels."""
+    curves = model.curves
+    # These are kinks by items by one column, which serves every level.
+    kinks = curves.kinks[items, period].T[..., None]
+    overs = curves.over[items, period].T[..., None]
+    unders = curves.under[items, period].T[..., None]
+    costs = curves.floor[items, period, None] + np.zeros(levels.shape)
+    for kink, over, under in zip(kinks, overs, unders, strict=True):
+        above_kink = levels - kink
+        costs += np.maximum(over * above_kink, -under * above_kink)
+    return costs
 
 
 def whole_step(model: Model) -> float:
-    """Return what the paper of any `cut` on equally priced rolls costs a multiple of, or 0: cuts and sets are whole."""
-    lengths = model.lengths[list(model.patterns.grade_of)] * MICRO
+    """Return an amount of which the paper of every plan costs a multiple, or 0 if none is known.
+
+    A `cut` on equally priced rolls has one. With sheets of 0.6 m and 0.9 m, it is the price of 0.3 m.
+    """
     prices = {float(model.price[mount, 0]) for grade in model.patterns.grades for mount in grade.mounts}
     if not model.must_cover or len(prices) != 1 or model.mounts.min_run.any():
         return 0.0
-    if np.abs(lengths - lengths.round()).max() > 1e-6:
+    (price,) = prices
+    lengths = model.lengths[list(model.patterns.grade_of)] * MILLIONTHS
+    whole_lengths = lengths.round()
+    if np.abs(lengths - whole_lengths).max() > MILLIONTH_NOISE:
         return 0.0
-    return float(np.gcd.reduce(lengths.round().astype(np.int64)) / MICRO * prices.pop())
+    common_divisor = np.gcd.reduce(whole_lengths.astype(np.int64))
+    return float(common_divisor / MILLIONTHS * price)
 
 
-def _first_roll_changes(model: Model, gains: Floats) -> float:
-    """Return the least that first roll changes cost.
-
-    A grade is mounted at least once, unless it is already, or its items do without their `gains` from being made.
-    """
-    there = {mount for _, mount, _ in model.charges.fixed}
-    for machine, roll in enumerate(model.charges.mounted):
-        if roll is not None:
-            there.add(model.mounts.number(machine, roll))
-    total = 0.0
-    for items, mounts in model.patterns.grades:
-        if there.isdisjoint(mounts):
-            total += min(model.mounts.roll_change_cost[list(mounts)].min(), gains[items].sum())
-    return total
-
-
-def _rent(model: Model, prices: Prices) -> float:
-    """Return the most that any plan could collect at these rents, less the balance cost that it would pay."""
-    paper_rents = -np.diff(prices.paper, axis=1, append=0)
-    rent = float(paper_rents[paper_rents > 0] @ model.supply[paper_rents > 0])
-    if not model.horizon.is_open.any():
-        return rent
-    common = prices.load.min(axis=0)
-    own = prices.load - common
-    rent += float(own[own > 0] @ model.most_room[own > 0])
-    return rent + _common_rent(model, common)
-
-
-def _common_rent(model: Model, rents: Floats) -> float:
-    """Return the most that the periods' loads collect at the rents that all machines share, less the balance cost."""
-    is_open = model.horizon.is_open
-    rents = rents[is_open]
-    kept = model.kept_load.sum(axis=0)[is_open]
-    most = np.minimum(model.most_room.sum(axis=0), model.capacity)[is_open] + kept
-    # The best loads are the quietest or the busiest, as far as they can be. Those two levels are 0 or a period's most.
-    levels = np.unique([0, *most[np.isfinite(most)]])
-    best = -np.inf
-    for low in levels[levels <= most.min()]:
-        for high in levels[levels >= low]:
-            loads = np.where(rents > 0, np.minimum(most, high), low)
-            best = max(best, float(rents @ (loads - kept) - model.balance * (high - low)))
-    return best
-
-
-def _whole_lengths(model: Model, prices: Prices) -> float:
-    """Return the bound of a `cut` whose paper comes in whole steps, with the set-ups of the fewest runs it can have."""
+def _whole_step_bound(model: Model, prices: Prices) -> float:
+    """Return the bound of a `cut` with its paper rounded up to a `whole_step`, and the set-ups of its fewest runs."""
     step = whole_step(model)
     if not step or model.problem.tolerant.any():
         return -np.inf
-    paper = prices.pieces[:, 0] @ model.least - _rent(model, prices)
+    paper_cost = prices.pieces[:, 0] @ model.least - _most_rent(model, prices)
+    steps = np.ceil(paper_cost / step * (1 - STEP_NOISE))
     rules = loosest_rules(model.problem, np.flatnonzero(model.least))
-    cutters_needed = (len(set(rules.cutter[family.items].tolist())) for family in rules.families)
-    runs = sum(-(-cutters // rules.cutters) for cutters in cutters_needed)
-    return float(np.ceil(paper / step * (1 - 1e-9)) * step + runs * model.mounts.setup_cost.min())
+    fewest_runs = 0
+    for family in rules.families:
+        cutters_needed = len(np.unique(rules.cutter[family.items]))
+        fewest_runs += math.ceil(cutters_needed / rules.cutters)
+    return float(steps * step + fewest_runs * model.mounts.setup_cost.min())
+
+
+def _first_roll_changes(model: Model, savings: Floats) -> float:
+    """Return the least that it costs to mount each grade for the first time.
+
+    A grade that is not on a machine or in a fixed run pays one roll change, or its items do without the `savings` that
+    being made brings them.
+    """
+    ready_mounts = {mount for _, mount, _ in model.charges.fixed}
+    for machine, roll in enumerate(model.charges.mounted):
+        if roll is not None:
+            ready_mounts.add(model.mounts.number(machine, roll))
+    total = 0.0
+    for items, mounts in model.patterns.grades:
+        if ready_mounts.isdisjoint(mounts):
+            cheapest_change = model.mounts.roll_change_cost[list(mounts)].min()
+            total += min(cheapest_change, savings[items].sum())
+    return total
+
+
+def _most_rent(model: Model, prices: Prices) -> float:
+    """Return the most rent that any plan's web could come to, less the balance cost that the plan would pay.
+
+    The prices of pieces include the rents, which no mill really pays. So the bound takes this off again.
+    """
+    # A period's rent for paper is the sum of the rents on the supply of that period and of each later one.
+    supply_rents = -np.diff(prices.paper, axis=1, append=0)
+    is_scarce = supply_rents > 0
+    rent = float(supply_rents[is_scarce] @ model.supply[is_scarce])
+    if not model.horizon.is_open.any():
+        return rent
+    common_rents = prices.load.min(axis=0)  # By period.
+    machine_rents = prices.load - common_rents
+    is_rented = machine_rents > 0
+    rent += float(machine_rents[is_rented] @ model.most_room[is_rented])
+    return rent + _most_common_rent(model, common_rents)
+
+
+def _most_common_rent(model: Model, rents: Floats) -> float:
+    """Return the most that the periods' loads come to at the `rents` that all machines share, less the balance cost.
+
+    In the best answer, a period with a rent above zero is as busy as it can be, and any other is the quietest. The
+    busiest and the quietest load are each 0 or some period's most, so every such pair is tried.
+    """
+    is_open = model.horizon.is_open
+    rents = rents[is_open]
+    kept_load = model.kept_load.sum(axis=0)[is_open]
+    most_new_load = np.minimum(model.most_room.sum(axis=0), model.capacity)[is_open]
+    most_load = most_new_load + kept_load
+    levels = np.unique([0, *most_load[np.isfinite(most_load)]])
+    best = -np.inf
+    for quietest in levels[levels <= most_load.min()]:
+        for busiest in levels[levels >= quietest]:
+            loads = np.where(rents > 0, np.minimum(most_load, busiest), quietest)
+            rent = rents @ (loads - kept_load)
+            best = max(best, float(rent - model.balance * (busiest - quietest)))
+    return best

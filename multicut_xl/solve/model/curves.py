@@ -1,24 +1,26 @@
-"""Every rule that prices an item's production, as one convex curve on the pieces that new runs have cut to date.
+"""Every rule that prices an item's production becomes part of one convex curve on the pieces that new runs cut to date.
 
 The solver counts cut pieces throughout. Spoilage only stretches the curves.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.problem import OVER_WORTH, UNDER_WORTH, Problem
-from multicut_xl.solve.model.lateness import even_prices, missing_pieces, priority_premiums
+from multicut_xl.solve.model.lateness import even_prices, missing_piece_curves, priority_premiums
+from multicut_xl.solve.model.noise import CUT_NOISE, PIECE_NOISE
 from multicut_xl.stances import Curves, stock_curves
 
-WHOLE_STANCES = "nominal", "budget", "box"  # Their curves have so few kinks that each can be doubled.
+STANCES_WITH_FEW_KINKS = "nominal", "budget", "box"  # Only these can afford two kinks in place of each.
 
 
-class Settlement(NamedTuple):
-    """By item: in its `period`, each piece up to `wanted` earns 1.1 times its paper, and up to `most` 0.9 times."""
+class Tolerance(NamedTuple):
+    """Each item is judged in one `period`. A piece up to `wanted` earns 1.1 times its paper, and up to `most` 0.9."""
 
     period: Ints
     wanted: Floats
@@ -31,107 +33,136 @@ def week_curves(problem: Problem) -> Curves:
     Each item's lines are pooled, and a late line's charge is spread evenly over its pieces. So where lines have
     tolerances, priorities or a late cost, a plan may cost more than these curves say.
     """
-    curves = with_shortfall(stock_curves(problem), problem)
-    curves = settled(curves, problem, _at_the_end(problem, len(problem.periods)))
+    curves = stock_curves(problem)
+    curves = with_shortfall(curves, problem)
+    curves = with_tolerance(curves, problem, _pooled_tolerance(problem, len(problem.periods) - 1))
     if problem.lines:
-        curves = joined(curves, missing_pieces(problem, even_prices(problem) + priority_premiums(problem)))
+        prices = even_prices(problem) + priority_premiums(problem)
+        curves = add_curves(curves, missing_piece_curves(problem, prices))
     return for_new_runs(curves, problem)
 
 
-def order_curves(problem: Problem, missing: Floats) -> Curves:
-    """Return the curves of `cut`: one period, in which each piece short of `least_orders` costs `missing`."""
+def order_curves(problem: Problem, missing_cost: Floats) -> Curves:
+    """Return the curves of `cut`: one period, in which each piece short of `least_orders` has a `missing_cost`."""
     made = problem.already_made.sum(axis=1, keepdims=True)
-    good = problem.good_share[:, None]
+    good_share = problem.good_share[:, None]
     no_kinks = np.zeros((len(problem.items), 1, 0))
-    nothing = Curves(no_kinks, no_kinks, no_kinks, no_kinks.sum(axis=2))
-    curves = with_kink(nothing, least_orders(problem)[:, None] * good + made, missing[:, None] / good)
-    curves = settled(curves, problem, _at_the_end(problem, 1))
-    return _at_whole_pieces(in_cut_pieces(curves, problem, made))
+    curves = Curves(kinks=no_kinks, over=no_kinks, under=no_kinks, floor=np.zeros((len(problem.items), 1)))
+    good_pieces_needed = least_orders(problem)[:, None] * good_share + made
+    curves = with_kink(curves, good_pieces_needed, missing_cost[:, None] / good_share)
+    curves = with_tolerance(curves, problem, _pooled_tolerance(problem, period=0))
+    curves = in_cut_pieces(curves, problem, made)
+    return _with_whole_kinks(curves)
 
 
 def least_orders(problem: Problem) -> Floats:
-    """Return the whole pieces that `cut` must cut."""
-    left = problem.needed_to_date[:, -1] - problem.allowed_under[:, -1] - problem.already_made.sum(axis=1)
-    return np.ceil(left.clip(0) / problem.good_share - 1e-7) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    """Return the whole pieces of each item that `cut` must cut."""
+    good_pieces_left = _least_at_the_end(problem) - problem.already_made.sum(axis=1)
+    pieces_to_cut = good_pieces_left.clip(0) / problem.good_share
+    return np.ceil(pieces_to_cut - PIECE_NOISE) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
 def made_without_new_runs(problem: Problem) -> Floats:
-    """Return the good pieces that the done periods and the fixed runs make to date."""
+    """Return the good pieces that the done periods and the fixed runs make to date, as items by periods."""
     return (problem.already_made + problem.made_by(problem.kept_runs)).cumsum(axis=1)
 
 
 def for_new_runs(curves: Curves, problem: Problem) -> Curves:
     """Turn a week's curves on all good pieces to date into curves on the pieces that new runs cut."""
     curves = in_cut_pieces(curves, problem, made_without_new_runs(problem))
-    return _at_whole_pieces(curves) if problem.settings.stance in WHOLE_STANCES else curves
+    if problem.settings.stance in STANCES_WITH_FEW_KINKS:
+        return _with_whole_kinks(curves)
+    return curves
 
 
 def in_cut_pieces(curves: Curves, problem: Problem, made: Floats) -> Curves:
-    """Turn curves on all good pieces to date into curves on the pieces that are cut beyond those `made`."""
-    good = problem.good_share[:, None, None]
-    return Curves((curves.kinks - made[..., None]) / good, curves.over * good, curves.under * good, curves.floor)
+    """Turn curves on all good pieces to date into curves on the pieces that are cut beyond the good ones `made`."""
+    good_share = problem.good_share[:, None, None]
+    kinks = (curves.kinks - made[..., None]) / good_share
+    return Curves(kinks, curves.over * good_share, curves.under * good_share, curves.floor)
 
 
-def with_shortfall(curves: Curves, problem: Problem, extra: Floats | float = 0.0) -> Curves:
-    """Let each piece that an item lacks at the end, beyond its underruns, cost its shortfall and an `extra`."""
-    least = problem.needed_to_date[:, -1] - problem.allowed_under[:, -1]
-    last = np.full(len(least), len(problem.periods) - 1)
-    return _with_kink_in(curves, last, least, problem.shortfall_cost + extra)
+def with_shortfall(curves: Curves, problem: Problem, extra_cost: Floats | float = 0.0) -> Curves:
+    """Let each piece that an item lacks at the end, beyond its underruns, cost its shortfall and an `extra_cost`."""
+    last_period = np.full(len(problem.items), len(problem.periods) - 1)
+    return _with_kink_in(curves, last_period, _least_at_the_end(problem), problem.shortfall_cost + extra_cost)
 
 
-def settled(curves: Curves, problem: Problem, settlement: Settlement) -> Curves:
-    """Add what the items that have a tolerance earn by their paper."""
-    period, wanted, most = settlement
-    worth = problem.piece_paper * problem.tolerant
-    curves = _with_kink_in(curves, period, wanted, (UNDER_WORTH - OVER_WORTH) * worth)
-    curves = _with_kink_in(curves, period, most, OVER_WORTH * worth)
+def with_tolerance(curves: Curves, problem: Problem, tolerance: Tolerance) -> Curves:
+    """Add what the pieces of the items that have a tolerance earn by their paper. At `wanted`, this adds nothing."""
+    period, wanted, most = tolerance
+    paper = problem.piece_paper * problem.tolerant
+    curves = _with_kink_in(curves, period, wanted, (UNDER_WORTH - OVER_WORTH) * paper)
+    curves = _with_kink_in(curves, period, most, OVER_WORTH * paper)
     floor = curves.floor.copy()
-    floor[:, -1] -= OVER_WORTH * worth * (most - wanted)
-    return Curves(curves.kinks, curves.over, curves.under, floor)
+    floor[:, -1] -= OVER_WORTH * paper * (most - wanted)
+    return replace(curves, floor=floor)
 
 
-def with_kink(curves: Curves, at: Floats, below: Floats) -> Curves:
-    """Let each piece that is lacking of `at` cost `below` more. Both are items by periods."""
-    if not below.any():
+def with_kink(curves: Curves, pieces: Floats, cost_per_piece: Floats) -> Curves:
+    """Add a cost for each piece by which production to date is short of `pieces`. Both are items by periods."""
+    if not cost_per_piece.any():
         return curves
-    zeros = np.zeros(at.shape)
-    return joined(curves, Curves(at[..., None], zeros[..., None], below[..., None], zeros))
+    zeros = np.zeros(pieces.shape)
+    one_kink = Curves(kinks=pieces[..., None], over=zeros[..., None], under=cost_per_piece[..., None], floor=zeros)
+    return add_curves(curves, one_kink)
 
 
-def joined(one: Curves, other: Curves) -> Curves:
-    """Return the sum of two curves."""
-    kinks = np.dstack([one.kinks, other.kinks])
-    over = np.dstack([one.over, other.over])
-    under = np.dstack([one.under, other.under])
-    return Curves(kinks, over, under, one.floor + other.floor)
+def add_curves(first: Curves, second: Curves) -> Curves:
+    """Return the sum of two sets of curves, which has the kinks of both."""
+    kinks = np.dstack([first.kinks, second.kinks])
+    over = np.dstack([first.over, second.over])
+    under = np.dstack([first.under, second.under])
+    return Curves(kinks, over, under, first.floor + second.floor)
 
 
-def packed(curves: Curves) -> Curves:
-    """Return the same curves without the kinks at which no slope changes, as far as the busiest period allows."""
-    bends = (curves.over > 0) | (curves.under > 0)
-    order = np.argsort(~bends, axis=2, kind="stable")[..., : max(1, bends.sum(axis=2).max())]
-    kinks, over, under = (np.take_along_axis(part, order, axis=2) for part in (curves.kinks, curves.over, curves.under))
+def without_idle_kinks(curves: Curves) -> Curves:
+    """Return the same curves in smaller arrays, by dropping kinks at which the slope does not change.
+
+    Every item and period keeps as many kinks as the one that needs most.
+    """
+    changes_slope = (curves.over > 0) | (curves.under > 0)
+    most_needed = max(1, changes_slope.sum(axis=2).max())
+    needed_first = np.argsort(~changes_slope, axis=2, kind="stable")
+    kept = needed_first[..., :most_needed]
+    kinks = np.take_along_axis(curves.kinks, kept, axis=2)
+    over = np.take_along_axis(curves.over, kept, axis=2)
+    under = np.take_along_axis(curves.under, kept, axis=2)
     return Curves(kinks, over, under, curves.floor)
 
 
-def _at_the_end(problem: Problem, periods: int) -> Settlement:
+def _least_at_the_end(problem: Problem) -> Floats:
+    """Return the good pieces that each item needs by the end, less its underruns."""
+    return problem.needed_to_date[:, -1] - problem.allowed_under[:, -1]
+
+
+def _pooled_tolerance(problem: Problem, period: int) -> Tolerance:
+    """Return the tolerance of each item's whole demand, to be judged in this period."""
     needed = problem.needed_to_date[:, -1]
-    return Settlement(np.full(len(needed), periods - 1), needed, needed + problem.allowed_over)
+    return Tolerance(np.full(len(needed), period), wanted=needed, most=needed + problem.allowed_over)
 
 
-def _with_kink_in(curves: Curves, period: Ints, at: Floats, below: Floats) -> Curves:
-    """Give each item one more kink, in one period only."""
-    then = np.arange(curves.floor.shape[1]) == period[:, None]
-    return with_kink(curves, np.where(then, at[:, None], 0), np.where(then, below[:, None], 0))
+def _with_kink_in(curves: Curves, period: Ints, pieces: Floats, cost_per_piece: Floats) -> Curves:
+    """Do as `with_kink` does, but for each item in only one `period`. The three arrays are by item."""
+    period_count = curves.floor.shape[1]
+    is_that_period = np.arange(period_count) == period[:, None]  # Items by periods.
+    pieces_then = np.where(is_that_period, pieces[:, None], 0)
+    cost_then = np.where(is_that_period, cost_per_piece[:, None], 0)
+    return with_kink(curves, pieces_then, cost_then)
 
 
-def _at_whole_pieces(curves: Curves) -> Curves:
-    """Put two kinks around each, for the same cost at every whole number and a tighter relaxation between them."""
-    below = np.floor(curves.kinks + 1e-9)
+def _with_whole_kinks(curves: Curves) -> Curves:
+    """Share each kink between the whole numbers on either side: of a kink at 7.25, 7 gets three quarters and 8 one.
+
+    The cost stays the same at every whole number, and the relaxation is tighter between them.
+    """
+    below = np.floor(curves.kinks + CUT_NOISE)
     fraction = curves.kinks - below
-    fraction[fraction <= 1e-9] = 0
+    fraction[fraction <= CUT_NOISE] = 0
     if not fraction.any():
-        return Curves(below, curves.over, curves.under, curves.floor)
-    weights = np.dstack([1 - fraction, fraction])
-    kinks = np.dstack([below, below + (fraction > 0)])
-    return Curves(kinks, np.tile(curves.over, 2) * weights, np.tile(curves.under, 2) * weights, curves.floor)
+        return replace(curves, kinks=below)
+    above = below + (fraction > 0)
+    shares = np.dstack([1 - fraction, fraction])
+    over = np.tile(curves.over, 2) * shares
+    under = np.tile(curves.under, 2) * shares
+    return Curves(np.dstack([below, above]), over, under, curves.floor)

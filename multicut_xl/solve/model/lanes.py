@@ -1,4 +1,4 @@
-"""The last touches, which cost next to nothing: no lane that nobody needs, and no order late for a few sheets."""
+"""The last touches cost next to nothing: no lane stays that nobody needs, and no order is late for a few sheets."""
 
 from __future__ import annotations
 
@@ -10,122 +10,189 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.curves import made_without_new_runs
+from multicut_xl.solve.model.noise import COST_NOISE, CUT_NOISE
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.model.promises import Promises, steep_prices, steered
+from multicut_xl.solve.model.promises import Promises, steep_prices, steered_model
 
-FEW = 6  # Pieces.
-MANY = 1000  # Runs, of which each cost takes too long to work out.
-MOST_TOPPED_UP = 60  # Items and periods.
-MOST_TRIES = 20  # For each of those.
-GAP_SHARE = 0.1  # Of the setting `gap`: what all the topping up may cost.
+COST_DIGITS = 7  # Two plans whose costs agree to so many decimals cost the same.
+LEAST_BACKLOG_COST = 1e-6  # Even a backlog that costs nothing is a reason to keep a lane.
+
+LEAST_BEHIND = 1e-6  # An item is topped up if it is more than so many pieces behind,
+MOST_BEHIND = 6  # and at most so many.
+MOST_RUNS = 1000  # A plan with more runs is not topped up, as each cost takes too long to work out.
+MOST_TOP_UPS = 60  # Each is for one item and period,
+MOST_TRIES = 20  # and tries so many plans.
+GAP_SHARE = 0.1  # All the topping up may cost this share of the setting `gap`.
 
 
 def finished(model: Model, runs: Sequence[Run]) -> list[Run]:
-    steering = model
-    if not model.is_exact:
+    """Return the runs without needless lanes, and with a few more cuts where an item is only just behind."""
+    lane_model = model
+    if not model.is_exact:  # The pooled curves would not see that a line loses its shipment with a piece less.
         promises = Promises.kept_by(model.output(runs))
-        steering = steered(model, promises, steep_prices(model, promises))
-    options = _fewest_lanes(steering, runs), list(runs)
-    return _topped_up(model, min(options, key=lambda option: round(model.true_cost(option), 7)))
+        lane_model = steered_model(model, promises, steep_prices(model, promises))
+    options = [_with_fewest_lanes(lane_model, runs), list(runs)]
+    cheaper = min(options, key=lambda option: round(model.true_cost(option), COST_DIGITS))
+    return _with_top_ups(model, cheaper)
 
 
-def _topped_up(model: Model, runs: list[Run]) -> list[Run]:
+# Topping up
+
+
+def _with_top_ups(model: Model, runs: list[Run]) -> list[Run]:
     """Add a cut or two where an item is that little behind, while all of them cost only a small part of the `gap`."""
     problem = model.problem
-    if model.must_cover or len(runs) > MANY:
+    if model.must_cover or len(runs) > MOST_RUNS:
         return runs
     cost = model.true_cost(runs)
-    most = cost + abs(cost) * problem.settings.gap * GAP_SHARE
+    highest_cost = cost + abs(cost) * problem.settings.gap * GAP_SHARE
+    # These are pieces to date, as items by periods.
     good_wanted = problem.needed_to_date - problem.allowed_under - made_without_new_runs(problem)
     wanted = good_wanted / problem.good_share[:, None]
-    owed = (wanted - model.made_to_date(runs)) * problem.to_come
-    for item, period in np.argwhere((owed > 1e-6) & (owed <= FEW))[:MOST_TOPPED_UP].tolist():
-        behind = wanted[item, period] - model.made_to_date(runs)[item, period]
-        if behind > 1e-6:
-            options = islice(_with_more(model, runs, item, period, behind, owed > FEW), MOST_TRIES)
-            runs = next((option for option in options if model.true_cost(option) <= most), runs)
+    behind = (wanted - model.made_to_date(runs)) * problem.to_come
+    is_far_behind = behind > MOST_BEHIND
+    is_just_behind = (behind > LEAST_BEHIND) & ~is_far_behind
+
+    for item, period in np.argwhere(is_just_behind)[:MOST_TOP_UPS].tolist():
+        still_behind = wanted[item, period] - model.made_to_date(runs)[item, period]
+        if still_behind <= LEAST_BEHIND:  # An earlier top-up has made these pieces.
+            continue
+        options = _plans_with_more(model, runs, item, period, still_behind, is_far_behind)
+        for option in islice(options, MOST_TRIES):
+            if model.true_cost(option) <= highest_cost:
+                runs = option
+                break
     return runs
 
 
-def _with_more(model: Model, runs: list[Run], item: int, by: int, pieces: float, late: Bools) -> Iterator[list[Run]]:
-    """Yield plans with so many more of the item by that period: from a longer run, or an item `late` anyway."""
-    for n in sorted(range(len(runs)), key=lambda n: -runs[n].period):
-        run = runs[n]
-        across = sum(lane.lanes for lane in run.lanes if lane.item == item)
-        if run.period > by or not across:
+def _plans_with_more(
+    model: Model, runs: list[Run], item: int, period: int, pieces: float, is_far_behind: Bools
+) -> Iterator[list[Run]]:
+    """Yield plans that make so many more `pieces` of the item by this period, from one of its runs, the latest first.
+
+    The run is simply made longer, or it takes that length from a run of some item that `is_far_behind` anyway.
+    """
+    latest_first = sorted(range(len(runs)), key=lambda number: -runs[number].period)
+    for number in latest_first:
+        run = runs[number]
+        has_item = any(lane.item == item for lane in run.lanes)
+        if run.period > period or not has_item:
             continue
-        more = int(np.ceil(pieces / across - 1e-9))
-        lanes = (lane._replace(cuts=lane.cuts + more) if lane.item == item else lane for lane in run.lanes)
-        longer = model.run(run.period, model.mount(run), lanes) or run
-        tried = [*runs[:n], longer, *runs[n + 1 :]]
-        yield tried
-        for m, other in enumerate(runs):
-            is_rival = other.period == run.period or model.problem.roll_of(other) == model.problem.roll_of(run)
-            if m != n and is_rival and any(late[lane.item, other.period] for lane in other.lanes):
-                yield [*tried[:m], _shortened(model, other, longer.length - run.length), *tried[m + 1 :]]
+        longer = _with_more_pieces(model, run, item, pieces)
+        lengthened_plan = runs.copy()
+        lengthened_plan[number] = longer
+        yield lengthened_plan
+        for other_number, other in enumerate(runs):
+            if other_number == number or not _share_a_limit(model, run, other):
+                continue
+            if any(is_far_behind[lane.item, other.period] for lane in other.lanes):
+                traded_plan = lengthened_plan.copy()
+                traded_plan[other_number] = _shortened(model, other, longer.length - run.length)
+                yield traded_plan
 
 
-def _shortened(model: Model, run: Run, by: float) -> Run:
-    fits = (run.length - by) / model.lengths
-    lanes = (lane._replace(cuts=min(lane.cuts, int(fits[lane.item]))) for lane in run.lanes)
-    return model.run(run.period, model.mount(run), lanes) or run
+def _share_a_limit(model: Model, run: Run, other: Run) -> bool:
+    """Return whether two runs draw on the same period's time, or on the same roll's paper."""
+    return other.period == run.period or model.problem.roll_of(other) == model.problem.roll_of(run)
 
 
-def _fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
+def _with_more_pieces(model: Model, run: Run, item: int, pieces: float) -> Run:
+    """Return the run with enough more cuts of the item for so many more pieces."""
+    item_lanes = sum(lane.lanes for lane in run.lanes if lane.item == item)
+    more_cuts = int(np.ceil(pieces / item_lanes - CUT_NOISE))
+    lanes = [lane._replace(cuts=lane.cuts + more_cuts) if lane.item == item else lane for lane in run.lanes]
+    return model.with_lanes(run, lanes)
+
+
+def _shortened(model: Model, run: Run, web_length: float) -> Run:
+    """Return the run with only the cuts that fit once it is shorter by this web length; unchanged if none would."""
+    lanes = []
+    for lane in run.lanes:
+        cuts_that_fit = int((run.length - web_length) / model.lengths[lane.item])
+        lanes.append(lane._replace(cuts=min(lane.cuts, cuts_that_fit)))
+    return model.with_lanes(run, lanes)
+
+
+# Taking off needless lanes
+
+
+def _with_fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
     """Return the same runs, where each item has the fewest pieces, in the fewest lanes, that cost no more and fit.
 
     Spare pieces are free in a `cut`, so the search does not mind them. No run becomes a new one.
     """
     made = model.made_to_date(runs)
-    # Only an item of which a piece less would cost nothing can have a lane too many.
-    rises = model.curves.cost(made - 1) - model.curves.cost(made)
-    has_spare = rises[:, ::-1].cumsum(axis=1)[:, ::-1] <= 1e-9
-    found = []
+    # Only an item of which a piece less would cost nothing can have a lane too many. These are items by periods.
+    cost_of_one_less = model.curves.cost(made - 1) - model.curves.cost(made)
+    cost_from_then_on = cost_of_one_less[:, ::-1].cumsum(axis=1)[:, ::-1]
+    has_spare_pieces = cost_from_then_on <= COST_NOISE
+    new_runs = []
     for run in sorted(runs, key=lambda run: run.length):
-        if not any(has_spare[lane.item, run.period] for lane in run.lanes):
-            found.append(run)
+        if not any(has_spare_pieces[lane.item, run.period] for lane in run.lanes):
+            new_runs.append(run)
             continue
         lanes = list(run.lanes)
-        for n, lane in enumerate(run.lanes):
-            lanes[n] = _smallest_lane(model, run, lane, lanes[:n] + lanes[n + 1 :], made[lane.item])
-            made[lane.item, run.period :] += _pieces(lanes[n]) - _pieces(lane)
+        for place, lane in enumerate(run.lanes):
+            other_lanes = lanes[:place] + lanes[place + 1 :]
+            options = _smaller_lanes(model, run, lane, other_lanes)
+            lanes[place] = _first_no_dearer(model, run.period, lane, options, made[lane.item])
+            made[lane.item, run.period :] += _pieces(lanes[place]) - _pieces(lane)
         narrower = model.run(run.period, model.mount(run), lanes)
-        if narrower:
-            found.append(narrower)
-    return model.merged(found)
+        if narrower is not None:
+            new_runs.append(narrower)
+    return model.one_run_per_slot(new_runs)
 
 
-def _smallest_lane(model: Model, run: Run, lane: Lane, others: list[Lane], made: Floats) -> Lane:
-    """Return the lane with the fewest pieces that costs no more than this one. Its item is so far `made` to date."""
-    item = lane.item
-    most_cuts = int(run.length / model.lengths[item] + 1e-9)
-    options = {Lane(item, 0, 0)}
-    for count in range(1, lane.lanes + 1):
-        for less in range(lane.lanes + 1):
-            cuts = min(most_cuts, _pieces(lane) // count - less)
+def _smaller_lanes(model: Model, run: Run, lane: Lane, other_lanes: list[Lane]) -> list[Lane]:
+    """Return what the run could have in place of this lane: nothing, or a few pieces less on as many lanes or fewer.
+
+    Each option keeps the trim within its limit, and does not make the run a new one. The fewest pieces come first.
+    """
+    most_cuts = int(run.length / model.lengths[lane.item] + CUT_NOISE)
+    options = {Lane(lane.item, 0, 0)}
+    for lane_count in range(1, lane.lanes + 1):
+        for cuts_less in range(lane.lanes + 1):
+            cuts = min(most_cuts, _pieces(lane) // lane_count - cuts_less)
             if cuts > 0:
-                options.add(Lane(item, count, cuts))
+                options.add(Lane(lane.item, lane_count, cuts))
+
     mount = model.mount(run)
-    allowed = [one for one in options if model.patterns.within_trim(mount, [*others, one])]
-    if model.slot(run) in model.charges.free:
-        allowed = [one for one in allowed if _is_free(model, run, [*others, one])]
-    smaller = sorted(
-        (one for one in allowed if _pieces(one) < _pieces(lane)), key=lambda one: (_pieces(one), one.lanes)
-    )
+    must_stay_free = model.slot(run) in model.charges.free
+    smaller = []
+    for option in options:
+        lanes = [*other_lanes, option]
+        if _pieces(option) >= _pieces(lane) or not model.patterns.within_trim(mount, lanes):
+            continue
+        if not must_stay_free or _is_free_of_change_cost(model, run, lanes):
+            smaller.append(option)
+    return sorted(smaller, key=lambda option: (_pieces(option), option.lanes))
 
+
+def _first_no_dearer(model: Model, period: int, lane: Lane, options: list[Lane], made: Floats) -> Lane:
+    """Return the first option whose stock costs no more than that of this period's `lane`, or else the lane itself.
+
+    `made` is the item's production to date in each period, with the lane in it.
+    """
     curves = model.curves
-    change = np.array([_pieces(one) - _pieces(lane) for one in (lane, *smaller)])
-    excess = (made[run.period :] + change[:, None])[..., None] - curves.kinks[item, run.period :]
-    under = curves.under[item, run.period :] + 1e-6  # Even a backlog that costs nothing is one.
-    own_cost, *costs = np.maximum(curves.over[item, run.period :] * excess, -under * excess).sum(axis=(1, 2))
-    return next((one for one, cost in zip(smaller, costs, strict=True) if cost <= own_cost + 1e-9), lane)
+    kinks = curves.kinks[lane.item, period:]
+    over = curves.over[lane.item, period:]
+    under = curves.under[lane.item, period:] + LEAST_BACKLOG_COST
+    changes = np.array([_pieces(option) - _pieces(lane) for option in (lane, *options)])
+    made_with_option = made[period:] + changes[:, None]
+    above_kink = made_with_option[..., None] - kinks  # Options by periods by kinks.
+    own_cost, *option_costs = np.maximum(over * above_kink, -under * above_kink).sum(axis=(1, 2))
+    for option, cost in zip(options, option_costs, strict=True):
+        if cost <= own_cost + COST_NOISE:
+            return option
+    return lane
 
 
-def _is_free(model: Model, run: Run, lanes: list[Lane]) -> bool:
+def _is_free_of_change_cost(model: Model, run: Run, lanes: list[Lane]) -> bool:
     """Return whether the run would cost no `change_cost` with these lanes."""
     pattern = tuple(sorted((lane.item, lane.lanes) for lane in lanes if lane.lanes))
     return (run.period, model.mount(run), pattern) in model.charges.free
 
 
 def _pieces(lane: Lane) -> int:
+    """Return the pieces that the item's lanes cut."""
     return lane.lanes * lane.cuts

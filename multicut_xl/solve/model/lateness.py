@@ -1,30 +1,45 @@
-"""Prices on the pieces that order lines lack, line by line, and the convex curves that those prices make.
+"""This module prices the pieces that each order line lacks, and makes convex curves of those prices.
 
 Prices are lines by periods, for one good piece that a line lacks at the end of a period.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from multicut_xl.arrays import Bools, Floats
+from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.problem import Problem
+from multicut_xl.solve.model.noise import CUT_NOISE
 from multicut_xl.stances import Curves
+
+
+class _Kinks(NamedTuple):
+    """Each of one period's kinks has its `item`, its `place` among that item's kinks, its `pieces` and its `price`.
+
+    The price is what each piece that the item lacks of those pieces costs more.
+    """
+
+    item: Ints
+    place: Ints
+    pieces: Floats
+    price: Floats
 
 
 def can_be_late(problem: Problem) -> Bools:
     """Return, as lines by periods, where a line that has not shipped would be charged for as late."""
     terms = problem.terms
     is_due = np.arange(len(problem.periods)) >= terms.period[:, None]
-    is_open = (terms.least > 0) & ~_has_left(problem)
+    is_open = (terms.least > 0) & ~_has_shipped(problem)
     return is_due & is_open[:, None] & problem.to_come
 
 
 def even_prices(problem: Problem) -> Floats:
-    """Spread each line's late charge evenly over its pieces. A late line never pays more than it should at these."""
+    """Spread each line's late charge evenly over its pieces. At these prices no late line pays more than its charge."""
     terms = problem.terms
-    each = terms.late_charge / terms.least.clip(1e-9)
-    return np.where(can_be_late(problem), each[:, None], 0)
+    charge_per_piece = terms.late_charge / terms.least.clip(CUT_NOISE)
+    return np.where(can_be_late(problem), charge_per_piece[:, None], 0)
 
 
 def priority_premiums(problem: Problem) -> Floats:
@@ -32,36 +47,52 @@ def priority_premiums(problem: Problem) -> Floats:
     terms = problem.terms
     rates = problem.backlog_rate[terms.item]
     rates[:, -1] += problem.shortfall_rate[terms.item]
-    premium = terms.priority - problem.priority[terms.item]
-    return np.where(can_be_late(problem), premium[:, None] * rates, 0)
+    extra_priority = terms.priority - problem.priority[terms.item]
+    return np.where(can_be_late(problem), extra_priority[:, None] * rates, 0)
 
 
-def missing_pieces(problem: Problem, prices: Floats) -> Curves:
+def missing_piece_curves(problem: Problem, prices: Floats) -> Curves:
     """Return what the lines' missing pieces cost, on good pieces to date, if the dearest lines are served first."""
     terms = problem.terms
-    left = _has_left(problem)
-    at_hand = problem.stock - np.bincount(terms.item[left], terms.least[left], len(problem.items))
-    found = []
-    for period, today in enumerate(prices.T):
-        priced = np.flatnonzero(today > 0)
-        lines = priced[np.lexsort((-today[priced], terms.item[priced]))]
-        items = terms.item[lines]
-        before = np.append(0, terms.least[lines].cumsum())
-        needed = before[1:] - before[items.searchsorted(items)] - at_hand[items]
-        # After each line, the price falls to that of the item's next line, or to nothing.
-        is_last = np.diff(items, append=-1) != 0
-        fall = today[lines] - np.where(is_last, 0, np.roll(today[lines], -1))
-        items, needed, fall = (values[fall > 0] for values in (items, needed, fall))
-        place = np.arange(len(items)) - items.searchsorted(items)
-        found.append((items, period, place, needed, fall))
+    has_shipped = _has_shipped(problem)
+    shipped = np.bincount(terms.item[has_shipped], weights=terms.least[has_shipped], minlength=len(problem.items))
+    stock_left = problem.stock - shipped
+    kinks_by_period = [_kinks_of_period(problem, line_prices, stock_left) for line_prices in prices.T]
 
-    most = max(place.max(initial=-1) + 1 for _, _, place, _, _ in found)
-    kinks, over, under = np.zeros((3, *problem.forecast.shape, most))
-    for items, period, place, needed, fall in found:
-        kinks[items, period, place] = needed
-        under[items, period, place] = fall
-    return Curves(kinks, over, under, np.zeros(problem.forecast.shape))
+    most_kinks = max(kinks.place.max(initial=-1) + 1 for kinks in kinks_by_period)
+    shape = *problem.forecast.shape, most_kinks  # Items by periods by kinks.
+    pieces = np.zeros(shape)
+    under = np.zeros(shape)
+    for period, kinks in enumerate(kinks_by_period):
+        pieces[kinks.item, period, kinks.place] = kinks.pieces
+        under[kinks.item, period, kinks.place] = kinks.price
+    return Curves(kinks=pieces, over=np.zeros(shape), under=under, floor=np.zeros(problem.forecast.shape))
 
 
-def _has_left(problem: Problem) -> Bools:
+def _kinks_of_period(problem: Problem, line_prices: Floats, stock_left: Floats) -> _Kinks:
+    """Return a kink wherever a line is complete, and the price falls to that of its item's next line, or to nothing.
+
+    For example, with no stock, lines of 10 pieces at 5 and of 20 pieces at 2 give kinks of 3 at 10, and of 2 at 30.
+    """
+    terms = problem.terms
+    priced = np.flatnonzero(line_prices > 0)
+    lines = priced[np.lexsort((-line_prices[priced], terms.item[priced]))]  # By item, and the dearest first.
+    items = terms.item[lines]
+    price = line_prices[lines]
+
+    running_total = np.append(0, terms.least[lines].cumsum())
+    first_line_of_item = items.searchsorted(items)
+    pieces_to_complete = running_total[1:] - running_total[first_line_of_item] - stock_left[items]
+    is_last_of_item = np.diff(items, append=len(problem.items)) != 0
+    next_price = np.where(is_last_of_item, 0, np.roll(price, -1))
+    fall = price - next_price
+
+    is_kink = fall > 0
+    items = items[is_kink]
+    place = np.arange(len(items)) - items.searchsorted(items)
+    return _Kinks(items, place, pieces_to_complete[is_kink], fall[is_kink])
+
+
+def _has_shipped(problem: Problem) -> Bools:
+    """Return, for each line, whether it has already shipped in a done period."""
     return np.array([line.done_shipment is not None for line in problem.lines], dtype=bool)

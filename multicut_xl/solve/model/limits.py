@@ -1,4 +1,4 @@
-"""How much longer a run could be, within the capacity, the hours and the paper that the other runs leave."""
+"""This module says how long a run could be, within the capacity, the hours and the paper that the other runs leave."""
 
 from __future__ import annotations
 
@@ -13,45 +13,54 @@ from multicut_xl.solve.model.objective import Model
 
 
 class Limits:
-    """The limits for runs in these slots, whose stops take their minutes.
+    """These are the limits on web length, once the runs in the `slots` have taken their minutes for stops.
 
-    The caller keeps `used` current: the web length of the runs, as mounts by periods.
+    `used` is the web length of the runs, as mounts by periods. The caller keeps it up to date.
     """
 
     def __init__(self, model: Model, slots: Collection[Slot], used: Floats) -> None:
         self.model = model
         self.used = used
-        self.machine_room = model.room(model.charges.of(slots if model.charges.timed else ()).stops)
+        slots_that_take_time = slots if model.charges.timed else ()
+        stops = model.charges.of(slots_that_take_time).stops
+        self.machine_room = model.room(stops)  # Machines by periods.
 
     @classmethod
     def of(cls, model: Model, runs: Sequence[Run]) -> Limits:
+        """Return the limits that these runs leave. Their slots matter only where hours are limited."""
         slots = [model.slot(run) for run in runs] if model.charges.timed else []
         return cls(model, slots, model.used(runs))
 
     def room(self, period: int, mount: int) -> float:
-        """Return the web length that is left for a run on this mount."""
+        """Return the web length that is left for a run on this mount in this period."""
         model = self.model
-        rolls = model.mounts.roll_count
-        machine, roll = divmod(mount, rolls)
+        roll_count = model.mounts.roll_count
+        machine, roll = divmod(mount, roll_count)
         room = self.machine_room[machine, period]
         if room < np.inf:
-            room -= self.used[machine * rolls : (machine + 1) * rolls, period].sum()
+            machine_mounts = slice(machine * roll_count, (machine + 1) * roll_count)
+            room -= self.used[machine_mounts, period].sum()
         if model.capacity[period] < np.inf:
-            room = min(room, model.capacity[period] - self.used[:, period].sum())
+            capacity_left = model.capacity[period] - self.used[:, period].sum()
+            room = min(room, capacity_left)
         if model.supply[roll, period] < np.inf:
-            paper = model.supply[roll] - self.used[roll::rolls].sum(axis=0).cumsum()
-            room = min(room, paper[period:].min())
+            used_of_roll = self.used[roll::roll_count].sum(axis=0)  # By period, on all the machines.
+            paper_left = model.supply[roll] - used_of_roll.cumsum()
+            room = min(room, paper_left[period:].min())  # Later runs must still have their paper.
         return room
 
-    def left(self, period: int) -> Floats:
+    def left_in(self, period: int) -> Floats:
         """Return the web length that is left of each roll, then on each machine, and last of the period's capacity.
 
-        `model.limit_numbers` says which of these a mount draws on.
+        `model.limit_numbers` says which of these entries a mount draws on.
         """
         model = self.model
-        paper = (model.supply - model.mounts.by_roll(self.used).cumsum(axis=1))[:, period:].min(axis=1)
-        loads = model.mounts.by_machine(self.used)[:, period]
-        return np.concatenate([paper, self.machine_room[:, period] - loads, [model.capacity[period] - loads.sum()]])
+        paper_left = model.supply - model.mounts.by_roll(self.used).cumsum(axis=1)  # Rolls by periods.
+        free_paper = paper_left[:, period:].min(axis=1)  # Later runs must still have their paper.
+        machine_loads = model.mounts.by_machine(self.used)[:, period]
+        machine_room_left = self.machine_room[:, period] - machine_loads
+        capacity_left = model.capacity[period] - machine_loads.sum()
+        return np.concatenate([free_paper, machine_room_left, [capacity_left]])
 
     @property
     def period_room(self) -> Floats:

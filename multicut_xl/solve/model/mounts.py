@@ -15,7 +15,7 @@ from multicut_xl.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Mounts:
-    """The figures of each mount, as arrays. Mounts are numbered machine by machine, as in `Patterns`.
+    """This holds the figures of each mount as arrays. Mounts are numbered machine by machine, as in `Patterns`.
 
     `timed` says, for each machine, whether its hours limit the plan.
     """
@@ -26,6 +26,7 @@ class Mounts:
 
     @classmethod
     def of(cls, problem: Problem, horizon: Horizon) -> Mounts:
+        """Return a mount for every roll on every machine. Hours limit only a plan that has days."""
         timed = tuple(horizon.has_days and bool(machine.hours) for machine in problem.machines)
         return cls(problem.machines, len(problem.paper.rolls), timed)
 
@@ -33,26 +34,32 @@ class Mounts:
         return len(self.machines) * self.roll_count
 
     def number(self, machine: int, roll: int) -> int:
+        """Return the number of the mount that is this roll on this machine."""
         return machine * self.roll_count + roll
 
     @cached_property
     def roll(self) -> Ints:
+        """Return each mount's roll."""
         return np.arange(len(self)) % self.roll_count
 
     @cached_property
     def machine(self) -> Ints:
+        """Return each mount's machine."""
         return np.arange(len(self)) // self.roll_count
 
     @cached_property
     def setup_cost(self) -> Floats:
+        """Return the cost of a set-up on each mount."""
         return self._of_machine("setup_cost")
 
     @cached_property
     def roll_change_cost(self) -> Floats:
+        """Return the cost of changing to each mount's roll."""
         return self._of_machine("roll_change_cost")
 
     @cached_property
     def min_run(self) -> Floats:
+        """Return the shortest web length that a run on each mount may have."""
         return self._of_machine("min_run")
 
     @cached_property
@@ -66,17 +73,20 @@ class Mounts:
         return self._of_machine("roll_change_minutes") * self._timed_speed
 
     def by_roll(self, by_mount: Floats) -> Floats:
-        """Add up an array of mounts by periods over the machines."""
+        """Add up an array of mounts by periods over the machines, which gives rolls by periods."""
         return by_mount.reshape(len(self.machines), self.roll_count, -1).sum(axis=0)
 
     def by_machine(self, by_mount: Floats) -> Floats:
-        """Add up an array of mounts by periods over the rolls."""
+        """Add up an array of mounts by periods over the rolls, which gives machines by periods."""
         return by_mount.reshape(len(self.machines), self.roll_count, -1).sum(axis=1)
 
     @cached_property
     def _timed_speed(self) -> Floats:
+        """Return the speed of each mount's machine, or 0 where its hours are no limit."""
         return self._of_machine("speed") * np.array(self.timed)[self.machine]
 
     def _of_machine(self, name: str) -> Floats:
-        figures = [getattr(machine, name) or 0.0 for machine in self.machines]
-        return np.array(figures, dtype=float)[self.machine]
+        """Return, for each mount, its machine's figure of this name. One that is not set counts as 0."""
+        figures = [getattr(machine, name) for machine in self.machines]
+        by_machine = np.array([0.0 if figure is None else figure for figure in figures], dtype=float)
+        return by_machine[self.machine]

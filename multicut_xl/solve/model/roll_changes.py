@@ -1,4 +1,4 @@
-"""The order of one machine's rolls that takes the fewest changes over all the periods."""
+"""Dynamic programming finds the order of one machine's rolls that takes the fewest changes over all the periods."""
 
 from __future__ import annotations
 
@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-FAR = 1e-7  # Of a change. Rolls are numbered grade by grade, so ending far from the start makes no grade come twice.
+# Rolls are numbered grade by grade, so a period that ends far from the roll that it starts on need mount no grade
+# twice. To break ties that way, each roll of that distance earns this share of a change.
+DISTANCE_REWARD = 1e-7
+MOST_SAVED = 1.5  # The roll that a period starts on can save only one change. The half allows for the rewards.
 
 
 class Mountings(NamedTuple):
-    """For each period so far, the number of roll `changes` and the roll on which it ends. `cost` is about their sum."""
+    """Each period so far has its roll `changes` and its last roll. `cost` is all the changes, less the rewards."""
 
     cost: float
     changes: tuple[int, ...]
@@ -19,40 +22,60 @@ class Mountings(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def fewest_changes(mounted: int | None, fixed: tuple[tuple[int, ...], ...], used: tuple[int, ...]) -> Mountings:
-    """Return the best order, where each period runs its `fixed` rolls first, and then each of the bits of `used`.
+    """Return the best order of rolls for a machine that starts with this roll `mounted`, or with None.
 
-    A change is saved where a period starts on the roll that the one before ended on. It cannot then end on it too.
+    Each period runs its `fixed` rolls in their order, and then the rolls that it has `used` in any order. Those are the
+    bits of one number, so 0b101 is rolls 0 and 2.
     """
     best_by_last_roll = {mounted: Mountings(0, (), ())}
     for fixed_rolls, bits in zip(fixed, used, strict=True):
-        rolls = [roll for roll in range(bits.bit_length()) if bits >> roll & 1]
-        starts = [(path, *_after_fixed(last, fixed_rolls)) for last, path in best_by_last_roll.items()]
-        least = min(path.cost + count for path, count, _ in starts)
-        found: dict[int | None, Mountings] = {}
-        for path, count, start in starts:
-            if path.cost + count > least + 1.5:  # The roll that it starts on can save only one change.
-                continue
-            ends: Sequence[int | None] = rolls if rolls else (start,)
-            for end in ends:
-                today = count + len(rolls)
-                if start in rolls and (start != end or len(rolls) == 1):
-                    today -= 1
-                cost = path.cost + today - FAR * abs(_position(end) - _position(start))
-                if end not in found or cost < found[end].cost:
-                    found[end] = Mountings(cost, (*path.changes, today), (*path.last_rolls, end))
-        best_by_last_roll = dict(sorted(found.items(), key=lambda entry: entry[1].cost))
-    return next(iter(best_by_last_roll.values()))
+        rolls = [roll for roll in range(bits.bit_length()) if bits & (1 << roll)]
+        best_by_last_roll = _with_next_period(best_by_last_roll, fixed_rolls, rolls)
+    return min(best_by_last_roll.values(), key=lambda order: order.cost)
+
+
+def _with_next_period(
+    best_by_last_roll: dict[int | None, Mountings], fixed_rolls: tuple[int, ...], rolls: list[int]
+) -> dict[int | None, Mountings]:
+    """Add one period to the best orders so far. Return the best for each roll that it can end on, cheapest first.
+
+    A change is saved where the period starts on a roll that it needs. It cannot then end on that roll too, unless it
+    needs no other.
+    """
+    openings = []
+    for last_roll, order in best_by_last_roll.items():
+        fixed_changes, start = _after_fixed(last_roll, fixed_rolls)
+        openings.append((order, fixed_changes, start))
+    least_cost = min(order.cost + fixed_changes for order, fixed_changes, _ in openings)
+
+    best_by_end: dict[int | None, Mountings] = {}
+    for order, fixed_changes, start in openings:
+        if order.cost + fixed_changes > least_cost + MOST_SAVED:
+            continue
+        starts_on_needed_roll = start in rolls
+        ends: Sequence[int | None] = rolls if rolls else (start,)
+        for end in ends:
+            changes = fixed_changes + len(rolls)
+            if starts_on_needed_roll and (start != end or len(rolls) == 1):
+                changes -= 1
+            distance = abs(_position(end) - _position(start))
+            cost = order.cost + changes - DISTANCE_REWARD * distance
+            if end not in best_by_end or cost < best_by_end[end].cost:
+                best_by_end[end] = Mountings(cost, (*order.changes, changes), (*order.last_rolls, end))
+    cheapest_first = sorted(best_by_end.values(), key=lambda order: order.cost)
+    return {order.last_rolls[-1]: order for order in cheapest_first}
 
 
 def _after_fixed(mounted: int | None, rolls: tuple[int, ...]) -> tuple[int, int | None]:
     """Return the changes that running these rolls in order takes, and the roll that is mounted afterwards."""
-    count = 0
+    changes = 0
     for roll in rolls:
         if roll != mounted:
-            count += 1
+            changes += 1
         mounted = roll
-    return count, mounted
+    return changes, mounted
 
 
 def _position(roll: int | None) -> int:
+    """Return the roll's number, for measuring a distance. An empty machine comes just before the first roll."""
     return -1 if roll is None else roll

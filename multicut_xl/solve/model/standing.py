@@ -1,4 +1,4 @@
-"""The previous plan exactly as it stands, if it can still be run."""
+"""This module gives the previous plan exactly as it stands, if it can still be run."""
 
 from __future__ import annotations
 
@@ -18,7 +18,9 @@ def standing_plan(problem: Problem, job: Job = "plan") -> Plan | None:
 
     The result is None if there is no previous plan, or if it breaks a rule as things are now.
     """
-    return None if problem.previous is None else standing_in(Model.of(problem, job))
+    if problem.previous is None:
+        return None
+    return standing_in(Model.of(problem, job))
 
 
 def standing_in(model: Model) -> Plan | None:
@@ -27,15 +29,17 @@ def standing_in(model: Model) -> Plan | None:
     runs = _runs_to_come(model)
     if runs is None:
         return None
-    every_item = Patterns.of(problem, np.arange(len(problem.items)))
-    if not all(_can_be_run(model, every_item, run) for run in runs):
+    patterns_of_every_item = Patterns.of(problem, np.arange(len(problem.items)))
+    if not all(_can_be_run(model, patterns_of_every_item, run) for run in runs):
         return None
     in_order = sorted([*model.kept, *runs], key=lambda run: (run.period, run.machine))
     plan = Plan(problem, model.job, tuple(in_order))
-    stops = np.zeros(model.kept_load.shape)
-    np.add.at(stops, ([run.machine for run in plan.runs], [run.period for run in plan.runs]), plan.stops)
-    is_covered = (model.made_to_date(runs)[:, 0] >= model.least).all()
-    return plan if is_covered and model.fits(model.used(runs), model.room(stops)) else None
+    stops = np.zeros(model.kept_load.shape)  # Minutes, as machines by periods.
+    for run, minutes in zip(plan.runs, plan.stops, strict=True):
+        stops[run.machine, run.period] += minutes
+    if model.covers_orders(model.made_to_date(runs)) and model.fits(model.used(runs), model.room(stops)):
+        return plan
+    return None
 
 
 def _runs_to_come(model: Model) -> list[Run] | None:
@@ -43,32 +47,38 @@ def _runs_to_come(model: Model) -> list[Run] | None:
     problem = model.problem
     if problem.previous is None:
         return None
-    first = model.horizon.done
-    to_come: set[str | None] = set(problem.periods[first:])
-    if first == 0:
-        to_come.add(None)  # The runs of a `cut` have no period, and count as the first's.
-    runs = [run for run in problem.previous_runs if run.period >= first]
-    if len(runs) < sum(run.period in to_come for run in problem.previous):
+    first_period = model.horizon.done
+    labels_to_come: set[str | None] = set(problem.periods[first_period:])
+    if first_period == 0:
+        labels_to_come.add(None)  # The runs of a `cut` have no period, and count as the first's.
+    # `previous` has every run by its names, and `previous_runs` only those whose names are still known.
+    named_runs = [run for run in problem.previous if run.period in labels_to_come]
+    known_runs = [run for run in problem.previous_runs if run.period >= first_period]
+    if len(known_runs) < len(named_runs):
         return None
-    fixed = Counter(run.identity for run in model.kept)
-    free = []
-    for run in runs:
-        if fixed[run.identity] > 0:
-            fixed[run.identity] -= 1
-        elif slot_if_any(problem, model.mounts, run.identity) is None:
+
+    unmatched_fixed = Counter(run.identity for run in model.kept)
+    not_fixed = []
+    for run in known_runs:
+        if unmatched_fixed[run.identity] > 0:  # The planner has fixed this run since.
+            unmatched_fixed[run.identity] -= 1
+            continue
+        if slot_if_any(problem, model.mounts, run.identity) is None:
             return None
-        else:
-            width = problem.paper.rolls[problem.roll_of(run)].width
-            free.append(run._replace(period=model.horizon.period_of(run.period), roll_width=width))
-    return free
+        roll = problem.paper.rolls[problem.roll_of(run)]
+        not_fixed.append(run._replace(period=model.horizon.period_of(run.period), roll_width=roll.width))
+    return not_fixed
 
 
 def _can_be_run(model: Model, patterns: Patterns, run: Run) -> bool:
+    """Return whether the run's machine can run its lanes in their order, and the run is long enough for its cuts."""
     mount = model.mount(run)
-    longest = max(lane.cuts * model.lengths[lane.item] for lane in run.lanes)
-    return (
-        all(lane.lanes > 0 and lane.cuts > 0 for lane in run.lanes)
-        and patterns.allows(mount, run.lanes)
-        and patterns.rules(mount).grouped_by_cutter(run.lanes) == run.lanes
-        and run.length >= max(longest, model.mounts.min_run[mount]) - HAIR
-    )
+    if any(lane.lanes <= 0 or lane.cuts <= 0 for lane in run.lanes):
+        return False
+    if not patterns.allows(mount, run.lanes):
+        return False
+    if patterns.rules(mount).grouped_by_cutter(run.lanes) != run.lanes:
+        return False
+    longest_lane = max(lane.cuts * model.lengths[lane.item] for lane in run.lanes)
+    least_length = max(longest_lane, model.mounts.min_run[mount])
+    return run.length >= least_length - HAIR

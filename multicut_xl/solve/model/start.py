@@ -1,122 +1,156 @@
-"""Valid plans at once: from a heuristic, and from the previous plan."""
+"""The search starts from valid plans that take no time: a heuristic's, and the previous plan."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from multicut_xl.arrays import Ints
 from multicut_xl.runs import Lane, Run
-from multicut_xl.solve.model.objective import Model, slot_if_any
+from multicut_xl.solve.model.noise import COST_NOISE, CUT_NOISE, ROOM_NOISE
+from multicut_xl.solve.model.objective import Model, free_paper, slot_if_any
 from multicut_xl.solve.model.pieces import bends
 from multicut_xl.solve.patterns.heuristics import Pass, cover, passes
 
-PROMPT = 2000  # Runs that take so little time to plan that no deadline stops them.
+PROMPT = 2000  # So many runs take so little time to plan that no deadline stops them.
+LEAST_ROOM = 1e-9  # A machine with less web length left than this is full.
 
 
-class Ledger:
-    """Runs, each cut short to the capacity, hours and paper that those before it have left."""
+class _Schedule:
+    """This collects runs, and shortens each to the capacity, hours and paper that the earlier ones have left."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.runs: list[Run] = []
-        self.made = np.zeros(len(model.lengths), dtype=np.int64)
-        self.paper = model.supply.copy()
-        self.capacity = model.capacity_left.tolist()
-        # What the hours leave, as web length. A period may have to mount again the roll of its first fixed run.
-        change = model.mounts.roll_change_web[:: model.mounts.roll_count, None]
-        self.clock = (model.clock_room(model.charges.of([]).stops) - change * (model.kept_load > 0)).tolist()
-        self.mounted: set[tuple[int, int]] = set()
+        self.made = np.zeros(len(model.lengths), dtype=np.int64)  # Pieces, by item.
+        self.mounted: set[tuple[int, int]] = set()  # The period and the mount of each run.
+        # What is left is all in web length: by roll and period, by period, and by machine and period.
+        self.paper_left = model.supply.copy()
+        self.capacity_left = model.capacity_left.tolist()
+        self.clock_left = self._clock_at_the_start()
+
+    def _clock_at_the_start(self) -> list[list[float]]:
+        """Return the web length that the hours leave beside the fixed runs, by machine and period.
+
+        A period with fixed runs keeps the time for one more roll change, as it may have to mount their roll again.
+        """
+        model = self.model
+        first_mounts = slice(None, None, model.mounts.roll_count)  # One for each machine.
+        roll_change_web = model.mounts.roll_change_web[first_mounts, None]
+        has_fixed_runs = model.kept_load > 0
+        return (model.clock_room(model.fixed_stops) - roll_change_web * has_fixed_runs).tolist()
 
     def has_room(self, period: int, machine: int) -> bool:
-        """Return whether the machine has the time for a shortest run."""
+        """Return whether the machine has the time in this period for a set-up and a shortest run."""
         mounts = self.model.mounts
-        mount = mounts.number(machine, 0)
-        room = min(self.capacity[period], self.clock[machine][period] - mounts.setup_web[mount])
-        return room >= max(mounts.min_run[mount], 1e-9)
+        any_mount = mounts.number(machine, 0)
+        clock_after_setup = self.clock_left[machine][period] - mounts.setup_web[any_mount]
+        room = min(self.capacity_left[period], clock_after_setup)
+        return room >= max(mounts.min_run[any_mount], LEAST_ROOM)
 
     def add(self, period: int, mount: int, lanes: Iterable[Lane]) -> Run | None:
-        """Add as much of this run as there is room for, and return that."""
+        """Add as much of this run as there is room for. Return the run that was added, or None if none fits."""
         model = self.model
         machine, roll = divmod(mount, model.mounts.roll_count)
-        stop = model.mounts.setup_web[mount]
+        stop_web = model.mounts.setup_web[mount]
         if (period, mount) not in self.mounted:
-            stop += model.mounts.roll_change_web[mount]
-        room = min(self.capacity[period], self.clock[machine][period] - stop, self.paper[roll, period])
+            stop_web += model.mounts.roll_change_web[mount]
+        clock_after_stop = self.clock_left[machine][period] - stop_web
+        room = min(self.capacity_left[period], clock_after_stop, self.paper_left[roll, period])
         if room < np.inf:
-            lanes = [lane._replace(cuts=int(min(lane.cuts, room / model.lengths[lane.item] + 1e-9))) for lane in lanes]
+            lanes = [model.lane_within(lane, room) for lane in lanes]
         run = model.run(period, mount, lanes)
-        if run is None or run.length > room + 1e-8:
+        if run is None or run.length > room + ROOM_NOISE:
             return None
+
         self.runs.append(run)
-        for item, count, cuts in run.lanes:
-            self.made[item] += count * cuts
+        for lane in run.lanes:
+            self.made[lane.item] += lane.lanes * lane.cuts
         self.mounted.add((period, mount))
-        self.capacity[period] -= run.length
-        self.clock[machine][period] -= run.length + stop
-        if self.paper[roll, period] < np.inf:
-            self.paper[roll, period:] -= run.length
-            self.paper[roll] = np.minimum.accumulate(self.paper[roll, ::-1])[::-1]
+        self.capacity_left[period] -= run.length
+        self.clock_left[machine][period] -= run.length + stop_web
+        if self.paper_left[roll, period] < np.inf:
+            self.paper_left[roll, period:] -= run.length
+            self.paper_left[roll] = free_paper(self.paper_left[roll])
         return run
 
 
 def heuristic_runs(model: Model, rule: str, deadline: float = np.inf, begun: Sequence[Run] = ()) -> list[Run]:
-    """Catch up with each item's target in each period, on its grade's widest roll that is left, as far as limits go.
+    """Return runs that catch up with each item's target in each period, as far as the limits allow.
 
-    Once a large book is past the deadline, all that it still needs is made as early as it can be. A `cut` may
-    complete runs that are `begun`.
+    The `rule` picks the patterns, on each grade's widest roll that is left. Once a large book is past the deadline, all
+    that it still needs is made as early as it can be. A `cut` may complete a plan of which some runs are `begun`.
     """
-    ledger = Ledger(model)
+    schedule = _Schedule(model)
     for run in begun:
-        ledger.add(run.period, model.mount(run), run.lanes)
-    in_turn = passes(model.patterns)
-    if np.isinf(model.supply).all() and not model.patterns.limits_trim:  # The widest rolls then hold all that fits.
-        in_turn = in_turn[: len(model.problem.machines)]
-    opened = model.open_periods
-    final_targets = None
-    for period, following in zip(opened, [*opened[1:], model.periods], strict=False):
-        if final_targets is None and len(ledger.runs) > PROMPT and time.monotonic() > deadline:
-            final_targets = _targets(model, opened[-1], model.periods)
-        targets = _targets(model, period, following) if final_targets is None else final_targets
-        for one in in_turn:
-            _catch_up(ledger, period, one, targets, rule, hurried=final_targets is not None)
-    return ledger.runs
+        schedule.add(run.period, model.mount(run), run.lanes)
+    roll_passes = passes(model.patterns)
+    if model.has_unlimited_paper and not model.patterns.limits_trim:  # The widest rolls then hold all that fits.
+        roll_passes = roll_passes[: len(model.problem.machines)]
+    is_hurried = False
+    for period, next_open_period in pairwise([*model.open_periods, model.periods]):
+        if not is_hurried:
+            is_hurried = len(schedule.runs) > PROMPT and time.monotonic() > deadline
+            if is_hurried:  # The last period's targets then serve for all that follow.
+                targets = _targets(model, model.open_periods[-1], model.periods)
+            else:
+                targets = _targets(model, period, next_open_period)
+        for roll_pass in roll_passes:
+            _catch_up(schedule, period, roll_pass, targets, rule, is_hurried)
+    return schedule.runs
 
 
-def _catch_up(ledger: Ledger, period: int, one: Pass, targets: Ints, rule: str, hurried: bool) -> None:
-    """Add the runs of one pass. If it is `hurried`, stop at the first run that does not fit."""
-    model = ledger.model
-    for roll, _, lanes in cover(model.problem, one.rules, (targets - ledger.made).clip(0), rule):
-        if not ledger.has_room(period, one.machine):
+def _catch_up(schedule: _Schedule, period: int, roll_pass: Pass, targets: Ints, rule: str, is_hurried: bool) -> None:
+    """Add one pass's runs for the pieces that are short of the `targets`. In a hurry, stop once a run does not fit."""
+    model = schedule.model
+    pieces_short = (targets - schedule.made).clip(0)
+    for asked in cover(model.problem, roll_pass.rules, pieces_short, rule):
+        if not schedule.has_room(period, roll_pass.machine):
             return
-        added = ledger.add(period, model.mounts.number(one.machine, roll), lanes)
-        if hurried and not added:
+        mount = model.mounts.number(roll_pass.machine, asked.roll)
+        added = schedule.add(period, mount, asked.lanes)
+        if is_hurried and added is None:
             return
+
+
+def _targets(model: Model, period: int, next_open_period: int) -> Ints:
+    """Return each item's production to date that costs least from this period until the next open one.
+
+    At the end, a piece of an item with a tolerance must also pay for its paper, which makes the target the order.
+    """
+    problem = model.problem
+    kinks, slopes = bends(model.curves, slice(period, next_open_period))  # Items by kinks.
+    paper = np.zeros(len(kinks))
+    if next_open_period == model.periods:
+        paper = problem.piece_paper * problem.tolerant * problem.good_share
+    slope_after_kink = slopes[:, 1:] + paper[:, None]
+    cheapest_kink = (slope_after_kink >= -COST_NOISE).argmax(axis=1)  # The first after which the cost stops falling.
+    cheapest_pieces = kinks[np.arange(len(kinks)), cheapest_kink]
+    whole_pieces = np.ceil(cheapest_pieces - CUT_NOISE)
+    return np.maximum(whole_pieces, model.least).astype(np.int64)
 
 
 def previous_runs(model: Model) -> list[Run]:
-    """Return the previous plan's runs that their machine can still run, and that have not been fixed since."""
-    fixed = set(model.charges.fixed)
+    """Return the previous plan's runs that their machine can still run, and that have not been fixed since.
+
+    A run loses the lanes of any item that can no longer be in a pattern.
+    """
+    fixed_slots = set(model.charges.fixed)
     runs = []
-    for run in model.problem.previous_runs:
-        slot = slot_if_any(model.problem, model.mounts, run.identity)
-        if slot is None or slot in fixed:
+    for previous in model.problem.previous_runs:
+        slot = slot_if_any(model.problem, model.mounts, previous.identity)
+        if slot is None or slot in fixed_slots:
             continue
         period, mount, _ = slot
-        lanes = [lane for lane in run.lanes if lane.item in model.patterns.grade_of]
-        if lanes and period < model.periods and model.usable[mount, period] and model.patterns.allows(mount, lanes):
-            runs.append(model.run(period, mount, lanes))
-    return model.merged(filter(None, runs))
-
-
-def _targets(model: Model, first: int, following: int) -> Ints:
-    """Return the production to date that costs least until the `following` period; with a tolerance, the order."""
-    kinks, slopes = bends(model.curves, slice(first, following))
-    paper = np.zeros(len(kinks))
-    if following == model.periods:
-        paper = model.problem.piece_paper * model.problem.tolerant * model.problem.good_share
-    lowest = (slopes[:, 1:] + paper[:, None] >= -1e-9).argmax(axis=1)
-    best = np.ceil(kinks[np.arange(len(kinks)), lowest] - 1e-9)
-    return np.maximum(best, model.least).astype(np.int64)
+        if period >= model.periods or not model.usable[mount, period]:
+            continue
+        lanes = [lane for lane in previous.lanes if lane.item in model.patterns.grade_of]
+        if not lanes or not model.patterns.allows(mount, lanes):
+            continue
+        run = model.run(period, mount, lanes)
+        if run is not None:
+            runs.append(run)
+    return model.one_run_per_slot(runs)

@@ -199,7 +199,7 @@ class PatternRules:
         return Catalogue.join(catalogues)
 
     def count(self) -> float:
-        """Count the maximal patterns without listing them. With shared cutters there are more, with `max_trim` fewer."""
+        """Count the maximal patterns without listing them. The count ignores shared cutters and `max_trim`."""
         total = 0.0
         for family in self.families:
             widths = self.widths[family.items]

@@ -1,4 +1,4 @@
-"""The integer program on CBC: the study's (1)-(5) and (32)-(42) with a mill's rules."""
+"""This module gives CBC the integer program: the study's (1)-(5) and (32)-(42), with a mill's rules."""
 
 from __future__ import annotations
 
@@ -17,26 +17,28 @@ from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 
-CUT_PASSES = 5
+CUT_PASSES = 5  # Rounds of cutting planes.
 CUTOFF_BLUR = 2e-5  # CBC passes over answers that are below its cutoff by less than about half of this share.
+Flags = list["mip.Var | int"]  # For each roll, a binary variable, or 0 or 1 where the answer is known.
 
 
-def _new_program() -> mip.Model:
+def _new_solver() -> mip.Model:
+    """Return an empty program for CBC, which is silent and uses one thread."""
     # Unless it is named, python-mip takes Gurobi where it finds one.
-    program = mip.Model(solver_name=mip.CBC)
-    program.verbose = 0
-    program.threads = 1
-    return program
+    solver = mip.Model(solver_name=mip.CBC)
+    solver.verbose = 0
+    solver.threads = 1
+    return solver
 
 
 # cffi binds a function at its first use, under a lock. If that first use is the garbage collector's, freeing a program
 # while cffi holds the lock for something else, the process hangs for good. So free one now.
-_new_program()
+_new_solver()
 gc.collect()
 
 
 class Productions(NamedTuple):
-    """Every way to make an item: its pieces `to_date`, as ways by open periods, and what each way `costs`."""
+    """These are all the ways to make an item: its pieces `to_date`, as ways by open periods, and each way's cost."""
 
     to_date: Ints
     costs: Floats
@@ -47,7 +49,8 @@ def branch(
 ) -> tuple[list[Run], float]:
     """Return the best runs in these slots that cost up to about `cutoff`, and a cost that no such runs can beat.
 
-    A limit on nodes, unlike one on time, gives the same plan every time. Items' `ways` replace the model's curves.
+    Branch and bound stops after so many `nodes`, which unlike a limit on time gives the same plan every time. If each
+    item's `ways` to be made are given, their costs replace the model's curves.
     """
     program = _Program(model, slots, ways)
     solver = program.solver
@@ -63,185 +66,247 @@ def branch(
         return [], cutoff
     if not solver.num_solutions:
         return [], -np.inf
-    return program.runs(), min(cutoff, float(solver.objective_bound + program.constant))
+    bound = float(solver.objective_bound + program.constant)
+    return program.runs(), min(cutoff, bound)
 
 
 class _Program:
-    """For each slot, it has the `cuts` of each lane, the run's length, and whether it is `running` at all.
+    """For each slot, the program has the `cuts` of each lane, the run's length, and whether it `is_running` at all.
 
-    `constant` is what the objective leaves out.
+    `constant` is the cost that the objective leaves out.
     """
 
     def __init__(self, model: Model, slots: Iterable[Slot], ways: Mapping[int, Productions] | None) -> None:
         self.model = model
-        self.solver = _new_program()
+        self.solver = _new_solver()
         fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed)
         self.constant = model.constant + fixed_setups
-        self.made: dict[tuple[int, int], list[mip.LinExpr]] = defaultdict(list)  # By item and period.
+        self.made: dict[tuple[int, int], list[mip.LinExpr]] = defaultdict(list)  # Pieces, by item and period.
         self.cuts: dict[Slot, list[mip.Var]] = {}
         self.lengths: dict[Slot, mip.LinExpr] = {}
-        self.running: dict[Slot, mip.Var] = {}
+        self.is_running: dict[Slot, mip.Var] = {}  # Only for the slots where that matters.
         for slot in slots:
             self._add_run(slot)
         if ways is None:
             self._add_stock()
         else:
             self._add_ways(ways)
-        changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
+        roll_changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
         self._add_paper()
         if model.horizon.has_days:
-            self._add_loads(changes)
+            self._add_loads(roll_changes)
         if model.charges.split:
-            self._add_first_runs()
+            self._add_split_refunds()
 
     def runs(self) -> list[Run]:
         """Return the runs of the best answer."""
         runs = []
-        for (period, mount, pattern), cuts in self.cuts.items():
-            lanes = (Lane(item, count, round(var.x)) for (item, count), var in zip(pattern, cuts, strict=True))
-            runs.append(self.model.run(period, mount, lanes))
-        return list(filter(None, runs))
+        for (period, mount, pattern), lane_cuts in self.cuts.items():
+            lanes = [Lane(item, count, round(cuts.x)) for (item, count), cuts in zip(pattern, lane_cuts, strict=True)]
+            run = self.model.run(period, mount, lanes)
+            if run is not None:
+                runs.append(run)
+        return runs
 
     def _add_run(self, slot: Slot) -> None:
-        """Add each lane's cuts, within the run's length: (3) and (35)."""
+        """Add the slot's length, each lane's cuts within that length, and the pieces that they make: (3) and (35)."""
         model = self.model
         solver = self.solver
         period, mount, pattern = slot
         price = model.price[mount, period]
-        min_run = model.mounts.min_run[mount]
-        sheets = [float(model.lengths[item]) for item, _ in pattern]
-        most = [max(1, np.ceil(model.useful[item] / lanes)) for item, lanes in pattern]
-        if model.counts_sets and not min_run:
+        cut_lengths = [float(model.lengths[item]) for item, _ in pattern]
+        most_cuts = [max(1, np.ceil(model.useful_pieces[item] / lanes)) for item, lanes in pattern]
+        if model.counts_sets and not model.mounts.min_run[mount]:
             # Spare pieces cost nothing, so lanes of one length are cut together, and one number says it all.
-            cuts = [solver.add_var(ub=max(most), obj=price * sheets[0], var_type=mip.INTEGER)] * len(pattern)
-            length = sheets[0] * cuts[0]
+            set_length = cut_lengths[0]
+            sets = solver.add_var(ub=max(most_cuts), obj=price * set_length, var_type=mip.INTEGER)
+            lane_cuts = [sets] * len(pattern)
+            length = set_length * sets
         else:
             length = solver.add_var(obj=price)
-            cuts = [solver.add_var(ub=top, var_type=mip.INTEGER) for top in most]
-            for var, sheet in zip(cuts, sheets, strict=True):
-                solver += sheet * var <= length
-        # Splits, new runs and the trim depend on which lanes are cut, so there a run must cut all of its own.
-        cuts_every_lane = model.charges.split or model.charges.new or model.patterns.trim_limited[mount]
-        if model.charges.any or min_run or cuts_every_lane:
-            running = solver.add_var(obj=model.charges.of_one(slot), var_type=mip.BINARY)
-            for var in dict.fromkeys(cuts):
-                solver += var <= var.ub * running
-                if cuts_every_lane:
-                    solver += var >= running
-            if min_run:
-                solver += length >= min_run * running
-            self.running[slot] = running
-        for (item, lanes), var in zip(pattern, cuts, strict=True):
-            self.made[item, period].append(lanes * var)
-        self.cuts[slot] = cuts
+            lane_cuts = [solver.add_var(ub=most, var_type=mip.INTEGER) for most in most_cuts]
+            for cuts, cut_length in zip(lane_cuts, cut_lengths, strict=True):
+                solver += cut_length * cuts <= length
+        self.cuts[slot] = lane_cuts
         self.lengths[slot] = length
+        for (item, lanes), cuts in zip(pattern, lane_cuts, strict=True):
+            self.made[item, period].append(lanes * cuts)
+        self._add_is_running(slot)
+
+    def _add_is_running(self, slot: Slot) -> None:
+        """Add a binary variable for whether the slot is run at all, if a charge or a rule depends on that."""
+        model = self.model
+        solver = self.solver
+        _, mount, _ = slot
+        min_run = model.mounts.min_run[mount]
+        # Splits, new runs and the trim depend on which lanes are cut, so there a run must cut all of its own.
+        must_cut_every_lane = model.charges.split or model.charges.new or model.patterns.trim_limited[mount]
+        if not (model.charges.any or min_run or must_cut_every_lane):
+            return
+        is_running = solver.add_var(obj=model.charges.of_one(slot), var_type=mip.BINARY)
+        for cuts in dict.fromkeys(self.cuts[slot]):  # Lanes that are cut as sets share one variable.
+            solver += cuts <= cuts.ub * is_running
+            if must_cut_every_lane:
+                solver += cuts >= is_running
+        if min_run:
+            solver += self.lengths[slot] >= min_run * is_running
+        self.is_running[slot] = is_running
 
     def _add_stock(self) -> None:
         """Add each item's curves, on what is made of it: (33) and (34). A `cut` must cover the orders."""
         model = self.model
         solver = self.solver
-        to_date = defaultdict(list)
+        # By item and stage: a variable for each straight segment of the curve. Their sum is the production to date.
+        segments = defaultdict(list)
         if not model.must_cover or model.problem.tolerant.any():
             self.constant += model.idle_costs.sum()
             pieces = model.pieces
-            for n, item in enumerate(pieces.item.tolist()):
-                size = min(pieces.size[n], mip.INF) if item in model.patterns.grade_of else 0
-                to_date[item, int(pieces.stage[n])].append(solver.add_var(ub=size, obj=pieces.slope[n]))
+            for number, item in enumerate(pieces.item.tolist()):
+                can_be_made = item in model.patterns.grade_of
+                size = min(pieces.size[number], mip.INF) if can_be_made else 0
+                stage = int(pieces.stage[number])
+                segments[item, stage].append(solver.add_var(ub=size, obj=pieces.slope[number]))
         for item in model.patterns.grade_of:
             for stage, period in enumerate(model.open_periods):
-                today = mip.xsum(self.made[item, period])
+                made = mip.xsum(self.made[item, period])
                 if model.least[item]:
-                    solver += today >= model.least[item]
-                if to_date[item, stage]:
-                    solver += mip.xsum(to_date[item, stage]) == today + mip.xsum(to_date[item, stage - 1])
+                    solver += made >= model.least[item]
+                if segments[item, stage]:
+                    made_before = mip.xsum(segments[item, stage - 1])
+                    solver += mip.xsum(segments[item, stage]) == made + made_before
 
     def _add_ways(self, ways: Mapping[int, Productions]) -> None:
         """Let each item be made in just one of its ways."""
-        for item, (to_date, costs) in ways.items():
-            chosen = [self.solver.add_var(obj=cost, var_type=mip.BINARY) for cost in costs.tolist()]
-            self.solver += mip.xsum(chosen) == 1
-            for period, pieces in zip(self.model.open_periods, np.diff(to_date, prepend=0).T.tolist(), strict=True):
-                wanted = mip.xsum(count * var for count, var in zip(pieces, chosen, strict=True))
-                self.solver += mip.xsum(self.made[item, period]) == wanted
+        solver = self.solver
+        for item, productions in ways.items():
+            is_chosen = [solver.add_var(obj=cost, var_type=mip.BINARY) for cost in productions.costs.tolist()]
+            solver += mip.xsum(is_chosen) == 1
+            pieces = np.diff(productions.to_date, prepend=0).T.tolist()  # Open periods by ways.
+            for period, pieces_by_way in zip(self.model.open_periods, pieces, strict=True):
+                wanted = mip.xsum(count * way for count, way in zip(pieces_by_way, is_chosen, strict=True))
+                solver += mip.xsum(self.made[item, period]) == wanted
 
     def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
         """Return the machine's changes in each period: one for each roll that it uses, but for the one it starts on."""
         model = self.model
-        solver = self.solver
         if not model.charges.heeds_rolls:
             return [mip.xsum([])] * model.periods
-        rolls = range(model.mounts.roll_count)
-        roll_of = {model.mounts.number(machine, roll): roll for roll in rolls}
-        mounted: list[mip.Var | int] = [int(roll == model.charges.mounted[machine]) for roll in rolls]
-        changes = []
+        is_mounted = self._only(model.charges.mounted[machine])
+        changes_by_period = []
         for period in range(model.periods):
-            today = []
-            fixed = [roll_of[mount] for t, mount, _ in model.charges.fixed if t == period and mount in roll_of]
-            if fixed:
-                today = [1 - mounted[fixed[0]], sum(before != after for before, after in pairwise(fixed))]
-                mounted = [int(roll == fixed[-1]) for roll in rolls]
-            fresh = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
-            ends = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
-            solver += mip.xsum(ends) <= 1
-            for roll in rolls:
-                solver += ends[roll] <= fresh[roll] + mounted[roll]
-                for other in set(rolls) - {roll}:  # After another roll, this one must be mounted afresh.
-                    solver += ends[roll] + fresh[other] <= 1 + fresh[roll]
-            for (t, mount, _), running in self.running.items():
-                if t == period and mount in roll_of:
-                    solver += running <= fresh[roll_of[mount]] + mounted[roll_of[mount]]
-            changes.append(solver.add_var(obj=model.problem.machines[machine].roll_change_cost))
-            solver += changes[-1] == mip.xsum([*today, *fresh])
-            mounted = ends
-        return changes
+            fixed_slots = self._slots_on(model.charges.fixed, period, machine)
+            fixed_rolls = [model.mounts.roll[mount] for _, mount, _ in fixed_slots]
+            fixed_changes = []
+            if fixed_rolls:  # The fixed runs come first, in their own order.
+                before_the_first = 1 - is_mounted[fixed_rolls[0]]
+                in_between = sum(1 for before, after in pairwise(fixed_rolls) if before != after)
+                fixed_changes = [before_the_first, in_between]
+                is_mounted = self._only(fixed_rolls[-1])
+            is_changed_to, is_last = self._add_mountings(period, machine, is_mounted)
+            changes = self.solver.add_var(obj=model.problem.machines[machine].roll_change_cost)
+            self.solver += changes == mip.xsum([*fixed_changes, *is_changed_to])
+            changes_by_period.append(changes)
+            is_mounted = is_last
+        return changes_by_period
+
+    def _add_mountings(self, period: int, machine: int, is_mounted: Flags) -> tuple[Flags, Flags]:
+        """Let a new run use only the roll that `is_mounted` at first, or one that the machine changes to in the period.
+
+        Return, for each roll, whether the machine changes to it, and whether the period ends on it.
+        """
+        solver = self.solver
+        rolls = range(self.model.mounts.roll_count)
+        is_changed_to = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
+        is_last = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
+        solver += mip.xsum(is_last) <= 1
+        for roll in rolls:
+            solver += is_last[roll] <= is_changed_to[roll] + is_mounted[roll]
+            for other in set(rolls) - {roll}:  # After another roll, this one must be mounted afresh.
+                solver += is_last[roll] + is_changed_to[other] <= 1 + is_changed_to[roll]
+        for slot in self._slots_on(self.is_running, period, machine):
+            _, mount, _ = slot
+            roll = self.model.mounts.roll[mount]
+            solver += self.is_running[slot] <= is_changed_to[roll] + is_mounted[roll]
+        return is_changed_to, is_last
+
+    def _only(self, mounted_roll: int | None) -> Flags:
+        """Return 1 for this roll, and 0 for each of the others."""
+        return [int(roll == mounted_roll) for roll in range(self.model.mounts.roll_count)]
+
+    def _slots_on(self, slots: Iterable[Slot], period: int, machine: int) -> list[Slot]:
+        """Return those of the slots that are in this period and on this machine."""
+        own_slots = []
+        for slot in slots:
+            slot_period, mount, _ = slot
+            if slot_period == period and self.model.mounts.machine[mount] == machine:
+                own_slots.append(slot)
+        return own_slots
 
     def _add_paper(self) -> None:
         """Add the limits on paper. No more of a roll is run than has arrived."""
         model = self.model
-        for roll, period in zip(*np.isfinite(model.supply).nonzero(), strict=True):
-            lengths = self.lengths.items()
-            used = [length for (t, mount, _), length in lengths if model.mounts.roll[mount] == roll and t <= period]
-            if used:
-                self.solver += mip.xsum(used) <= model.supply[roll, period]
+        for roll, period in np.argwhere(np.isfinite(model.supply)):
+            lengths_to_date = []
+            for (slot_period, mount, _), length in self.lengths.items():
+                if slot_period <= period and model.mounts.roll[mount] == roll:
+                    lengths_to_date.append(length)
+            if lengths_to_date:
+                self.solver += mip.xsum(lengths_to_date) <= model.supply[roll, period]
 
-    def _add_loads(self, changes: list[list[mip.LinExpr]]) -> None:
-        """Add each period's capacity, and the charge for uneven load: (36) and (37)."""
+    def _add_loads(self, roll_changes: list[list[mip.LinExpr]]) -> None:
+        """Add each period's hours and capacity, and the charge for uneven load: (36) and (37).
+
+        `roll_changes` is by machine and period.
+        """
         model = self.model
         solver = self.solver
         busiest = solver.add_var(obj=model.balance)
         quietest = solver.add_var(obj=-model.balance)
         for period in np.flatnonzero(model.problem.is_open).tolist():
-            new = mip.xsum(self._add_hours(period, machine, own[period]) for machine, own in enumerate(changes))
-            load = new + model.kept_load[:, period].sum()
+            machine_loads = []
+            for machine, changes in enumerate(roll_changes):
+                machine_loads.append(self._add_hours(period, machine, changes[period]))
+            new_load = mip.xsum(machine_loads)
+            load = new_load + model.kept_load[:, period].sum()
             solver += load <= busiest
             solver += load >= quietest
             if model.capacity_left[period] < np.inf:
-                solver += new <= max(0, model.capacity_left[period])
+                solver += new_load <= max(0, model.capacity_left[period])
 
-    def _add_hours(self, period: int, number: int, changes: mip.LinExpr) -> mip.LinExpr:
+    def _add_hours(self, period: int, machine: int, roll_changes: mip.LinExpr) -> mip.LinExpr:
         """Keep a machine within its hours, and return the web length of its new runs and its blank paper."""
         model = self.model
-        machine = model.problem.machines[number]
-        slots = [slot for slot in self.lengths if slot[0] == period and model.mounts.machine[slot[1]] == number]
+        figures = model.problem.machines[machine]
+        slots = self._slots_on(self.lengths, period, machine)
         blank = self.solver.add_var(obj=model.price[:, period].min())
-        load = mip.xsum([blank, *(self.lengths[slot] for slot in slots)])
-        minutes = model.problem.minutes[number, period]
-        if not model.problem.working[number, period]:
+        run_lengths = [self.lengths[slot] for slot in slots]
+        load = mip.xsum([blank, *run_lengths])
+        minutes = model.problem.minutes[machine, period]
+        if not model.problem.working[machine, period]:
             self.solver += load <= 0
         elif minutes < np.inf:
-            speed = machine.speed or 1.0
-            runs = mip.xsum(self.running[slot] for slot in slots if slot in self.running)
-            runs += sum((run.period, run.machine) == (period, number) for run in model.kept)
-            stops = machine.setup_minutes * runs + machine.roll_change_minutes * changes
-            room = minutes * speed - model.kept_load[number, period] + model.overdrawn[number, period]
-            self.solver += load + speed * stops <= room
+            speed = figures.speed if figures.speed else 1.0
+            fixed_runs = [run for run in model.kept if run.period == period and run.machine == machine]
+            setups = mip.xsum(self.is_running[slot] for slot in slots if slot in self.is_running)
+            setups += len(fixed_runs)
+            stop_minutes = figures.setup_minutes * setups + figures.roll_change_minutes * roll_changes
+            room = minutes * speed - model.kept_load[machine, period] + model.overdrawn[machine, period]
+            self.solver += load + speed * stop_minutes <= room
         return load
 
-    def _add_first_runs(self) -> None:
-        """Give back the split that an item's first run has paid, since each run pays one for each of its items."""
+    def _add_split_refunds(self) -> None:
+        """Give back one split to each item that is made, since every run has paid one for each of its items.
+
+        An item in a fixed run has had its first run already, and gets nothing back.
+        """
         model = self.model
-        fixed = [item for _, _, pattern in model.charges.fixed for item, _ in pattern]
-        self.constant += model.charges.split * (len(fixed) - len(set(fixed)))
-        for item in sorted(model.patterns.grade_of.keys() - set(fixed)):
-            runs = mip.xsum(running for (_, _, pattern), running in self.running.items() if item in dict(pattern))
-            self.solver += self.solver.add_var(ub=1, obj=-model.charges.split) <= runs
+        fixed_items = [item for _, _, pattern in model.charges.fixed for item, _ in pattern]
+        fixed_splits = len(fixed_items) - len(set(fixed_items))
+        self.constant += model.charges.split * fixed_splits
+        runs_by_item = defaultdict(list)
+        for (_, _, pattern), is_running in self.is_running.items():
+            for item, _ in pattern:
+                runs_by_item[item].append(is_running)
+        for item in sorted(model.patterns.grade_of.keys() - set(fixed_items)):
+            is_refunded = self.solver.add_var(ub=1, obj=-model.charges.split)
+            self.solver += is_refunded <= mip.xsum(runs_by_item[item])

@@ -1,4 +1,4 @@
-"""A tighter bound where runs cost a set-up, from two more prices for each item: of all its pieces, and of a visit.
+"""Where runs cost a set-up, two more prices for each item tighten the bound: one for all its pieces, one for a visit.
 
 No run may earn more than its paper and its set-up from these, and no lane earns for more pieces than its item can use
 (Vanderbeck, Operations Research 48, 2000). So a short run's set-up falls on the item that keeps it short.
@@ -11,28 +11,30 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.bound import Prices, costs_alone, equal_visit, lower_bound
+from multicut_xl.solve.model.bound import Prices, costs_alone, equal_visit_price, lower_bound
+from multicut_xl.solve.model.noise import CUT_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
-from multicut_xl.solve.programs.linear import Linear
+from multicut_xl.solve.programs.linear import Column, Linear
 
-SHARES = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.7, 1])  # Of a set-up: the prices of a visit at which items are tried.
+VISIT_SHARES = 0, 0.1, 0.2, 0.35, 0.5, 0.7, 1  # Of a set-up: the prices of a visit at which items are tried.
 MARGIN = 0.01  # Of a set-up, left unpaid so that column generation need not chase the last bit.
 DEAREST_WHOLE = 3  # Set-ups: the most that all of an item's pieces may be priced at.
-ROUNDS = 60
+MOST_ROUNDS = 60  # Of column generation.
 MOST_ITEMS = 100  # In a grade whose patterns are worth listing.
-MOST = 3_000_000  # Patterns times the square of the items in one.
+MOST_WORK = 3_000_000  # Patterns times the square of the places in one.
+LEAST_LENGTH = 1e-12  # An empty place ends here, since a length of 0 cannot be divided by.
 
 
 class _ItemPrices(NamedTuple):
-    """By item: the price of the `whole` amount that it can use, and that of a `visit`."""
+    """Each item has a price for the `whole` amount that it can use, and a price for a `visit`."""
 
     whole: Floats
     visit: Floats
 
 
 class _Runs(NamedTuple):
-    """Each pattern at each length that matters.
+    """These are the runs of each pattern, at each length that matters.
 
     `shares` is lengths by places by patterns: the share that a lane makes of all that its item can use. `costs` is
     lengths by patterns: the run's set-up and paper, less what its pieces earn, in its best period.
@@ -47,84 +49,123 @@ def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
 
     No pattern may make a profit at `prices`. About so much is `made` of each item; any guess gives a true bound.
     """
-    pieces = prices.pieces.copy()
-    visits = np.full(len(made), equal_visit(model))
-    most = model.curves.kinks.max(axis=(1, 2)).clip(1e-9)
+    piece_prices = prices.pieces.copy()
+    visit_prices = np.full(len(made), equal_visit_price(model))
+    most_pieces = model.curves.kinks.max(axis=(1, 2)).clip(CUT_NOISE)  # All that each item can use.
     for grade in model.patterns.grades:
-        listed = model.patterns.only(grade).listed if len(grade.items) <= MOST_ITEMS else None
-        if not listed or listed.items.size * len(listed.items) > MOST:
+        items = grade.items
+        if len(items) > MOST_ITEMS:
             continue
-        found = _item_prices(model, prices, listed, grade.items, most, (made / most)[grade.items])
-        if found is not None:
-            pieces[grade.items] += (found.whole / most)[grade.items, None]
-            visits[grade.items] = found.visit[grade.items]
-    return lower_bound(model, prices._replace(pieces=pieces), visits)
+        listed = model.patterns.only(grade).listed
+        if not listed:
+            continue
+        places = len(listed.items)
+        if len(listed) * places**2 > MOST_WORK:
+            continue
+        item_prices = _item_prices(model, prices, listed, items, most_pieces, made / most_pieces)
+        if item_prices is not None:
+            piece_prices[items] += (item_prices.whole / most_pieces)[items, None]
+            visit_prices[items] = item_prices.visit[items]
+    return lower_bound(model, prices._replace(pieces=piece_prices), visit_prices)
 
 
 def _item_prices(
-    model: Model, prices: Prices, listed: Catalogue, items: Ints, most: Floats, need: Floats
+    model: Model, prices: Prices, listed: Catalogue, items: Ints, most_pieces: Floats, share_made: Floats
 ) -> _ItemPrices | None:
-    """Find the prices by column generation, or None if that takes too long. Each item `need`s a share of its `most`."""
-    setup = float(model.mounts.setup_cost[listed.mount].max())
-    if not setup:
+    """Find the prices for one grade's `items` by column generation, or return None if that takes too long.
+
+    `listed` has the grade's patterns. Each item of the book is to get `share_made` of its `most_pieces`.
+    """
+    setup_cost = float(model.mounts.setup_cost[listed.mount].max())
+    if not setup_cost:
         return None
-    runs = _runs(model, prices, listed, most)
-    program = _program(model, prices, items, need, setup)
-    busy = listed.lanes > 0
+    runs = _runs(model, prices, listed, most_pieces)
+    program = _program_without_runs(model, prices, items, share_made[items], setup_cost)
+    is_filled = listed.lanes > 0  # Places by patterns.
     count = len(items)
-    row = np.zeros(len(most), dtype=np.int64)
-    row[items] = np.arange(count)
-    found = _ItemPrices(np.zeros(len(most)), np.zeros(len(most)))
-    for _ in range(ROUNDS):
+    supply_row = np.zeros(len(most_pieces), dtype=np.int64)  # By item. Its row for visits is `count` further on.
+    supply_row[items] = np.arange(count)
+    whole_price = np.zeros(len(most_pieces))
+    visit_price = np.zeros(len(most_pieces))
+    for _ in range(MOST_ROUNDS):
         if program.solve() == np.inf:
-            break
-        found.whole[items], found.visit[items] = program.duals[: 2 * count].reshape(2, count).clip(0)
-        earned = np.einsum("ecp,cp->ep", runs.shares, found.whole[listed.items])
-        profit = earned + (found.visit[listed.items] * busy).sum(axis=0) - runs.costs
-        gaining = listed.best_for_each(profit.max(axis=0))
-        if not gaining:
-            return found
-        columns = []
+            return None
+        whole_price[items] = program.duals[:count].clip(0)
+        visit_price[items] = program.duals[count : 2 * count].clip(0)
+        visit_earnings = (visit_price[listed.items] * is_filled).sum(axis=0)
+        profit = _earnings(runs.shares, whole_price, listed) + visit_earnings - runs.costs  # Lengths by patterns.
+        gaining_patterns = listed.best_for_each(profit.max(axis=0))
+        if not gaining_patterns:
+            return _ItemPrices(whole_price, visit_price)
+
+        columns: list[Column] = []
         costs = []
-        for n in gaining:
-            length = profit[:, n].argmax()
-            rows = row[listed.items[busy[:, n], n]]
-            columns.append(([*rows, *(rows + count)], [*runs.shares[length, busy[:, n], n], *[1] * len(rows)]))
-            costs.append(max(0, runs.costs[length, n] - MARGIN * setup))
+        for pattern in gaining_patterns:
+            best_length = profit[:, pattern].argmax()
+            places = is_filled[:, pattern]
+            supply_rows = supply_row[listed.items[places, pattern]]
+            visit_rows = supply_rows + count
+            shares = runs.shares[best_length, places, pattern]
+            one_visit_each = [1] * len(visit_rows)
+            columns.append(([*supply_rows, *visit_rows], [*shares, *one_visit_each]))
+            costs.append(max(0, runs.costs[best_length, pattern] - MARGIN * setup_cost))
         program.add(columns, costs)
     return None
 
 
-def _runs(model: Model, prices: Prices, listed: Catalogue, most: Floats) -> _Runs:
-    """Return the runs that are worth weighing.
+def _runs(model: Model, prices: Prices, listed: Catalogue, most_pieces: Floats) -> _Runs:
+    """Return the runs of the `listed` patterns that are worth weighing.
 
     What a run earns bends only where one of its items can use no more, so those lengths and the shortest will do.
     """
-    busy = listed.lanes > 0
-    ends = ((most * model.lengths)[listed.items] / listed.lanes.clip(1) * busy).clip(1e-12)
-    lengths = np.maximum(np.vstack([ends, np.zeros(len(listed))]), model.mounts.min_run[listed.mount])
-    shares = np.minimum(lengths[:, None] / ends, 1) * busy
-    web = np.where(model.usable, prices.of_web(model), 0)
-    costs = np.full(lengths.shape, np.inf)
+    is_filled = listed.lanes > 0
+    length_in_one_lane = (most_pieces * model.lengths)[listed.items]
+    lane_ends = (length_in_one_lane / listed.lanes.clip(1) * is_filled).clip(LEAST_LENGTH)  # Places by patterns.
+    lengths = np.vstack([lane_ends, np.zeros(len(listed))])  # Lengths by patterns.
+    lengths = np.maximum(lengths, model.mounts.min_run[listed.mount])
+    shares = np.minimum(lengths[:, None] / lane_ends, 1) * is_filled
+
+    web_cost = np.where(model.usable, prices.of_web(model), 0)
+    setup_cost = model.mounts.setup_cost[listed.mount]
+    least_costs = np.full(lengths.shape, np.inf)
     for period in model.open_periods:
-        earned = np.einsum("ecp,cp->ep", shares, (prices.pieces[:, period] * most)[listed.items])
-        today = model.mounts.setup_cost[listed.mount] + web[listed.mount, period] * lengths - earned
-        np.minimum(costs, today, out=costs, where=model.usable[listed.mount, period])
-    return _Runs(shares, costs)
+        earnings = _earnings(shares, prices.pieces[:, period] * most_pieces, listed)
+        costs = setup_cost + web_cost[listed.mount, period] * lengths - earnings
+        np.minimum(least_costs, costs, out=least_costs, where=model.usable[listed.mount, period])
+    return _Runs(shares, least_costs)
 
 
-def _program(model: Model, prices: Prices, items: Ints, need: Floats, setup: float) -> Linear:
-    """Return a program with three rows for each item, and as yet no runs.
+def _earnings(shares: Floats, whole_price: Floats, listed: Catalogue) -> Floats:
+    """Return what each run earns, as lengths by patterns, if each lane earns its share of its item's `whole_price`."""
+    # For each length e and pattern p, this adds up share times price over the places c.
+    return np.einsum("ecp,cp->ep", shares, whole_price[listed.items])
 
-    The rows say that runs supply its pieces, that they visit it as often as its way of being made needs, and that it
-    has some way of being made.
+
+def _program_without_runs(model: Model, prices: Prices, items: Ints, share_made: Floats, setup_cost: float) -> Linear:
+    """Return a linear program with three blocks of rows, each of which has a row for each item.
+
+    The rows say that runs supply the item's `share_made`, that they visit it as often as its way of being made needs,
+    and that it has some way of being made.
     """
     count = len(items)
-    program = Linear(np.r_[need, np.zeros(count), np.ones(count)], np.full(3 * count, np.inf))
-    program.add([([row], [1]) for row in range(2 * count)], np.repeat([DEAREST_WHOLE * setup, setup], count))
-    tried = np.array([costs_alone(model, prices.pieces, setup * share, items) for share in SHARES])
-    for share, here, there, step in zip(SHARES, tried, tried[1:], np.diff(SHARES), strict=False):
-        visits = (there - here) / (step * setup)
-        ways = [([count + n, 2 * count + n], [-often, 1]) for n, often in enumerate(visits.tolist())]
-        program.add(ways, (here - tried[0] - visits * share * setup).clip(0))
+    floors = np.concatenate([share_made, np.zeros(count), np.ones(count)])
+    program = Linear(floors, np.full(len(floors), np.inf))
+    # Supply and visits can also simply be bought, which caps their prices.
+    purchases = [([row], [1]) for row in range(2 * count)]
+    program.add(purchases, np.repeat([DEAREST_WHOLE * setup_cost, setup_cost], count))
+
+    # An item's least cost rises with the price of a visit, and its slope is the number of visits. So each stretch
+    # between two of the prices that are tried gives one way of being made.
+    item_costs = [costs_alone(model, prices.pieces, setup_cost * share, items) for share in VISIT_SHARES]
+    for step in range(len(VISIT_SHARES) - 1):
+        share = VISIT_SHARES[step]
+        price_rise = (VISIT_SHARES[step + 1] - share) * setup_cost
+        visits = (item_costs[step + 1] - item_costs[step]) / price_rise
+        cost_without_visits = item_costs[step] - item_costs[0] - visits * share * setup_cost
+        ways: list[Column] = []
+        for position, item_visits in enumerate(visits.tolist()):
+            visit_row = count + position
+            way_row = 2 * count + position
+            ways.append(([visit_row, way_row], [-item_visits, 1]))
+        program.add(ways, cost_without_visits.clip(0))
     return program

@@ -1,4 +1,4 @@
-"""The best plan for lines of a few pieces each, from a table of the true cost of every way to make each item."""
+"""Where lines have only a few pieces each, CBC chooses among all the ways to make each item, at their true costs."""
 
 from __future__ import annotations
 
@@ -9,42 +9,50 @@ import numpy as np
 
 from multicut_xl.arrays import Ints
 from multicut_xl.runs import Run
+from multicut_xl.solve.model.noise import LEAST_GAIN_SHARE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search.exact.hopeful import hopeful_slots
 
 MOST_WAYS = 1500  # Of all the items together. Each takes a shipping of the whole book.
-NODES = 3000
+MOST_NODES = 3000  # Of CBC's branch and bound.
 
 
-def best_of_few_pieces(model: Model, relaxed: Relaxed, among: Catalogue | None, cost: float) -> list[Run]:
-    """Return runs that cost less than `cost`, or no runs if there are none, or if the table would be too large.
+def best_for_small_lines(model: Model, relaxed: Relaxed, among: Catalogue | None, cost: float) -> list[Run]:
+    """Return runs that cost less than `cost`, or no runs if there are none, or if the ways to try are too many.
 
     `relaxed` is the optimum of the model's own curves. They are never above the true cost, so they tell which slots
-    could be of use.
+    could be of use. If `among` is given, only its patterns are used.
     """
-    stages = len(model.open_periods)
-    # The last cut of a run may overshoot by all of its lanes but one.
-    most = np.ceil(model.useful).astype(np.int64) + model.patterns.slitters - 1
+    open_count = len(model.open_periods)
     items = list(model.patterns.grade_of)
-    if sum(comb(int(most[item]) + stages, stages) for item in items) > MOST_WAYS:
+    # The last cut of a run may overshoot by all of its lanes but one.
+    most_pieces = np.ceil(model.useful_pieces).astype(np.int64) + model.patterns.slitters - 1
+    # A way is the item's pieces to date in each open period: any numbers up to its most that never fall.
+    way_count = sum(comb(int(most_pieces[item]) + open_count, open_count) for item in items)
+    if way_count > MOST_WAYS:
         return []
     slots = hopeful_slots(model, relaxed, among, cost)
     if slots is None:
         return []
     from multicut_xl.solve.programs.integer import Productions, branch  # Slow to load, and seldom needed.
 
-    nothing = np.zeros(model.curves.floor.shape)
-    idle_cost = sum(model.output_of(nothing).costs.values())
-
-    def extra_cost(item: int, to_date: Ints) -> float:
-        cut = nothing.copy()
-        cut[item, model.open_periods] = np.diff(to_date, prepend=0)
-        return sum(model.output_of(cut.cumsum(axis=1)).costs.values()) - idle_cost
-
+    nothing_made = np.zeros(model.curves.floor.shape)
+    idle_cost = sum(model.output_of(nothing_made).costs.values())
     ways = {}
     for item in items:
-        to_date = np.array(list(combinations_with_replacement(range(most[item] + 1), stages)))
-        ways[item] = Productions(to_date, np.array([extra_cost(item, way) for way in to_date]))
-    return branch(model, slots, cost - idle_cost - 1e-7 * abs(cost), NODES, ways)[0]
+        to_date = np.array(list(combinations_with_replacement(range(most_pieces[item] + 1), open_count)))
+        extra_costs = [_cost_with_only(model, item, way) - idle_cost for way in to_date]
+        ways[item] = Productions(to_date, np.array(extra_costs))
+    cutoff = cost - idle_cost - LEAST_GAIN_SHARE * abs(cost)
+    runs, _ = branch(model, slots, cutoff, MOST_NODES, ways)
+    return runs
+
+
+def _cost_with_only(model: Model, item: int, to_date: Ints) -> float:
+    """Return the true cost of stock and shipments if only this item is cut, with these pieces by each open period."""
+    pieces = np.zeros(model.curves.floor.shape)  # Items by periods.
+    pieces[item, model.open_periods] = np.diff(to_date, prepend=0)
+    output = model.output_of(pieces.cumsum(axis=1))
+    return sum(output.costs.values())

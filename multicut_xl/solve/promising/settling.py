@@ -1,4 +1,4 @@
-"""Which lines a plan's runs should complete in time. The runs stay, and only their lengths and cuts change."""
+"""Settling chooses which lines a plan's runs complete in time. Only the runs' lengths and cuts change."""
 
 from __future__ import annotations
 
@@ -13,104 +13,129 @@ from multicut_xl.output import Output
 from multicut_xl.runs import Run
 from multicut_xl.solve.model.lateness import even_prices
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.model.promises import Promises, held_prices, steep_prices, steered
+from multicut_xl.solve.model.promises import Promises, gentle_prices, steep_prices, steered_model
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.search.rounding import descend, rounded
 
 TRIAL_WORK = 20_000  # Items times periods, over all the trials of earlier promises. Each solves a linear program.
 MOST_TRIALS = 60
-DIGITS = 4  # Of a piece, to which the linear program's production is exact.
+PIECE_DIGITS = 4  # The linear program's production is exact to so many decimals of a piece.
 
 
 class _Trial(NamedTuple):
-    """The best that the runs can do at some prices, with fractions of cuts. `cost` is true, but for the charges."""
+    """This is the best that the runs can do at some prices, with fractions of cuts.
+
+    `cost` is the true one, but without the runs' charges, which are the same in every trial.
+    """
 
     cost: float
     output: Output
 
     @property
     def promises(self) -> Promises:
+        """Return when each line ships in this trial, and with how many pieces."""
         return Promises.kept_by(self.output)
 
 
 class Settling:
-    """The same slots as these `runs` have, with other lengths."""
+    """This finds better lengths for the slots of these `runs`."""
 
     def __init__(self, model: Model, runs: Sequence[Run]) -> None:
         self.model = model
         self.runs = list(runs)
         self.slots = list(dict.fromkeys(model.slot(run) for run in runs))
-        self.room = model.room(model.charges.of(self.slots).stops) + model.overdrawn
+        stops = model.charges.of(self.slots).stops
+        self.room = model.room(stops) + model.overdrawn
 
     def plans(self) -> Iterator[list[Run]]:
-        """Yield whole runs for the best promises that are found. Any of them may be the cheapest, or none."""
+        """Yield plans for the runs' own promises, and for the best promises that are found. The caller judges them."""
         model = self.model
-        own = Promises.kept_by(model.output(self.runs))
-        yield descend(steered(model, own, steep_prices(model, own)), self.runs)
-        promises = self._best_promises(own)
-        prices = steep_prices(model, promises)
-        in_full = promises.in_full(model.problem)
-        yield from self._whole_runs(steered(model, in_full, prices))
-        if (in_full.pieces > promises.pieces).any():
-            yield from self._whole_runs(steered(model, promises, prices))
+        own_promises = Promises.kept_by(model.output(self.runs))
+        own_model = steered_model(model, own_promises, steep_prices(model, own_promises))
+        yield descend(own_model, self.runs)
 
-    def _best_promises(self, own: Promises) -> Promises:
-        """Start from the better of the runs' own promises and those that even prices give, and try to better them."""
+        promises = self._best_promises(own_promises)
+        prices = steep_prices(model, promises)
+        full_promises = promises.in_full(model.problem)
+        yield from self._rounded_plans(steered_model(model, full_promises, prices))
+        if (promises.pieces < full_promises.pieces).any():  # Some line ships with less than it ordered.
+            yield from self._rounded_plans(steered_model(model, promises, prices))
+
+    def _best_promises(self, own_promises: Promises) -> Promises:
+        """Start from the better of the runs' own promises and those that even prices give.
+
+        Then try to promise each late line for an earlier period, and keep each such change that lowers the cost.
+        """
         model = self.model
-        best = self._trial(own, steep_prices(model, own))
-        if not own.late(model.problem).any():
+        problem = model.problem
+        best = self._trial(own_promises, steep_prices(model, own_promises))
+        if not own_promises.is_late(problem).any():
             return best.promises
-        even = self._trial(Promises.as_ordered(model.problem), even_prices(model.problem)).promises
-        best = min(best, self._trial(even, steep_prices(model, even)), key=lambda trial: trial.cost)
-        most_trials = min(MOST_TRIALS, TRIAL_WORK // model.problem.forecast.size)
-        for line, period in islice(self._earlier(best.output), most_trials):
-            if best.promises.ships[line] > period:
-                promises = best.promises.for_period(line, period)
-                prices = held_prices(model, promises)
-                prices[line] = steep_prices(model, promises)[line]
-                best = min(best, self._trial(promises, prices), key=lambda trial: trial.cost)
+        even_promises = self._trial(Promises.as_ordered(problem), even_prices(problem)).promises
+        trial = self._trial(even_promises, steep_prices(model, even_promises))
+        if trial.cost < best.cost:
+            best = trial
+
+        most_trials = min(MOST_TRIALS, TRIAL_WORK // problem.forecast.size)
+        for line, period in islice(self._late_lines(best.output), most_trials):
+            if best.promises.period[line] <= period:  # An earlier trial has seen to that.
+                continue
+            promises = best.promises.with_line_moved(line, period)
+            prices = gentle_prices(model, promises)
+            prices[line] = steep_prices(model, promises)[line]
+            trial = self._trial(promises, prices)
+            if trial.cost < best.cost:
+                best = trial
         return best.promises
 
-    def _earlier(self, output: Output) -> Iterator[tuple[int, int]]:
-        """Yield the late lines, each with a period in which it is late. Those that lack least for their charge lead."""
+    def _late_lines(self, output: Output) -> Iterator[tuple[int, int]]:
+        """Yield each line with each period in which it pays for being late, though its item has been in a run by then.
+
+        The lines that lack least paper for their late charge come first.
+        """
         problem = self.model.problem
         terms = problem.terms
-        in_a_run = np.zeros(problem.forecast.shape, dtype=bool)
+        has_had_a_run = np.zeros(problem.forecast.shape, dtype=bool)  # Items by periods.
         for period, _, pattern in self.slots:
             for item, _ in pattern:
-                in_a_run[item, period:] = True
-        late = Promises.kept_by(output).late(problem) & in_a_run[terms.item] & (terms.late_charge > 0)[:, None]
-        lines, periods = late.nonzero()
+                has_had_a_run[item, period:] = True
+        pays_for_lateness = Promises.kept_by(output).is_late(problem) & (terms.late_charge > 0)[:, None]
+        lines, periods = (pays_for_lateness & has_had_a_run[terms.item]).nonzero()
+
         items = terms.item[lines]
-        lacking = np.minimum(output.owed[items, periods], terms.least[lines])
-        area = lacking * (problem.width * problem.web_length)[items]
-        for n in np.argsort(area / terms.late_charge[lines], kind="stable"):
-            yield int(lines[n]), int(periods[n])
+        pieces_lacking = np.minimum(output.owed[items, periods], terms.least[lines])
+        area_lacking = pieces_lacking * (problem.width * problem.web_length)[items]
+        for number in np.argsort(area_lacking / terms.late_charge[lines], kind="stable"):
+            yield int(lines[number]), int(periods[number])
 
     def _trial(self, promises: Promises, prices: Floats) -> _Trial:
-        model = steered(self.model, promises, prices)
-        relaxed = self._relaxation(model).solve()
-        cut = relaxed.made.cumsum(axis=1)
-        output = model.output_of(cut.round(DIGITS))
-        return _Trial(relaxed.cost - model.curves.cost(cut).sum() + sum(output.costs.values()), output)
+        """Find the best lengths for these promises and prices, and return what they truly cost and ship."""
+        steered = steered_model(self.model, promises, prices)
+        relaxed = self._relaxation(steered).solve()
+        made = relaxed.made.cumsum(axis=1)
+        output = steered.output_of(made.round(PIECE_DIGITS))
+        cost_without_curves = relaxed.cost - steered.curves.cost(made).sum()
+        return _Trial(cost_without_curves + sum(output.costs.values()), output)
 
-    def _whole_runs(self, model: Model) -> Iterator[list[Run]]:
-        """Round the best lengths. Where a limit binds, also round lengths that leave each run a sheet to spare."""
-        relaxation = self._relaxation(model)
+    def _rounded_plans(self, steered: Model) -> Iterator[list[Run]]:
+        """Yield the best lengths, rounded up. If a limit binds, also do so with a cut held back for each run."""
+        relaxation = self._relaxation(steered)
         relaxed = relaxation.solve()
-        yield descend(model, rounded(model, relaxed, up=True))
-        if not relaxed.prices.rents(model).any():
+        yield descend(steered, rounded(steered, relaxed, up=True))
+        if not relaxed.prices.rents(steered).any():
             return
-        spare = np.zeros(model.price.shape)
+        web_for_rounding = np.zeros(steered.price.shape)  # Mounts by periods.
         for period, mount, pattern in relaxed.lengths:
-            spare[mount, period] += max(model.lengths[item] for item, _ in pattern)
-        relaxation.hold_back(spare)
+            web_for_rounding[mount, period] += max(steered.lengths[item] for item, _ in pattern)
+        relaxation.hold_back(web_for_rounding)
         if relaxation.optimum() < np.inf:
-            yield descend(model, rounded(model, relaxation.solve(), up=True))
+            relaxed = relaxation.solve()
+            yield descend(steered, rounded(steered, relaxed, up=True))
 
-    def _relaxation(self, model: Model) -> Relaxation:
-        relaxation = Relaxation(model)
+    def _relaxation(self, steered: Model) -> Relaxation:
+        """Return the model's relaxation on only these runs' slots, each at least as long as its `min_run`."""
+        relaxation = Relaxation(steered)
         relaxation.add(self.slots)
         relaxation.set_room(self.room)
-        relaxation.program.lower[relaxation.first :] = [model.mounts.min_run[mount] for _, mount, _ in self.slots]
+        relaxation.program.lower[relaxation.first :] = [steered.mounts.min_run[mount] for _, mount, _ in self.slots]
         return relaxation

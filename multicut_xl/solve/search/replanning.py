@@ -1,4 +1,4 @@
-"""A week lived through: after each period the demand is known, and the rest is planned again."""
+"""This module lives through a week: after each period the demand is known, and the rest is planned again."""
 
 from __future__ import annotations
 
@@ -15,47 +15,57 @@ from multicut_xl.solve.search.steps import Search
 from multicut_xl.solve.sequence import running_order
 from multicut_xl.solve.team import Team
 
-Lived = tuple[tuple[Run, ...], int]  # The runs that were made, and how many runs the later plans added.
+LivedWeek = tuple[tuple[Run, ...], int]  # The runs that were made, and how many runs the later plans added.
 
 
-def replan_all(team: Team, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> list[Lived]:
-    """Live through the week for each outcome of demand, starting from these runs."""
+def replan_all(team: Team, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> list[LivedWeek]:
+    """Live through the week for each outcome, starting from these runs. `demands` is outcomes by items by periods."""
     return team.map(_Week(problem, runs), list(demands))
 
 
 @dataclass(frozen=True, eq=False)
 class _Week:
+    """This is a week with its first plan. It is a class so that it can be sent to another process, and called there."""
+
     problem: Problem
     first_runs: tuple[Run, ...]
 
-    def __call__(self, demand: Floats) -> Lived:
-        start = self.problem.done
-        firm_until = start + self.problem.settings.firm_periods
+    def __call__(self, demand: Floats) -> LivedWeek:
+        """Live through the week with this demand, as items by periods, planning again each morning."""
+        first_period = self.problem.done
+        first_uncertain_period = first_period + self.problem.settings.firm_periods
         # A row of actuals for a period to come counts for nothing, and must not begin to.
-        problem = replace(self.problem, actuals=tuple(row for row in self.problem.actuals if row.period < start))
+        past_actuals = tuple(row for row in self.problem.actuals if row.period < first_period)
+        problem = replace(self.problem, actuals=past_actuals)
         runs = self.first_runs
-        added = 0
-        for today in range(start + 1, len(problem.periods)):
+        added_count = 0
+        for today in range(first_period + 1, len(problem.periods)):
             problem = _next_morning(problem, runs, demand[:, today - 1])
             runs = tuple(run for run in runs if run.period >= today)
-            if problem.is_open[today] and today > firm_until:  # Otherwise nothing can be run, or nothing was learnt.
-                model = Model.of(problem, "plan")
-                search = Search(model, -np.inf, lambda kind, content: None)
-                runs = running_order(model, search.sketch(self.first_runs), -np.inf)
-                added += int(Plan(problem, "plan", runs).is_new.sum())
-        return problem.done_runs[len(self.problem.done_runs) :] + runs, added
+            has_learnt_demand = today > first_uncertain_period  # The demand of a firm period was known already.
+            if problem.is_open[today] and has_learnt_demand:
+                runs = self._quick_plan(problem)
+                added_count += int(Plan(problem, "plan", runs).is_new.sum())
+        runs_done_since = problem.done_runs[len(self.problem.done_runs) :]
+        return runs_done_since + runs, added_count
+
+    def _quick_plan(self, problem: Problem) -> tuple[Run, ...]:
+        """Return a sketch of a plan for the rest of the week, with no time spent on the knives' order."""
+        model = Model.of(problem, "plan")
+        search = Search(model, -np.inf, lambda kind, content: None)  # It has no bound, and nobody to report to.
+        return running_order(model, search.sketch(self.first_runs), deadline=-np.inf)
 
 
 def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered: Floats) -> Problem:
-    """Return the problem with one more period done, in which these runs were made and so much was ordered."""
+    """Return the problem with one more period done, in which that period's `runs` were made and so much was ordered."""
     period = problem.done
-    made = tuple(run for run in runs if run.period == period)
+    runs_made = tuple(run for run in runs if run.period == period)
     still_fixed = tuple(run for run in problem.kept_runs if run.period > period)
     actuals = tuple(Actual(period, item, None, pieces) for item, pieces in enumerate(ordered))
-    later = replace(
+    tomorrow = replace(
         problem,
-        fixed_runs=problem.done_runs + made + still_fixed,
+        fixed_runs=problem.done_runs + runs_made + still_fixed,
         actuals=problem.actuals + actuals,
         previous=tuple(problem.named(run) for run in runs if run.period > period),
     )
-    return later.with_settings(done_periods=period + 1, firm_periods=max(0, problem.settings.firm_periods - 1))
+    return tomorrow.with_settings(done_periods=period + 1, firm_periods=max(0, problem.settings.firm_periods - 1))

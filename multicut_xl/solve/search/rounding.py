@@ -1,4 +1,4 @@
-"""From the relaxation to whole cuts, and from there downhill, one run at a time."""
+"""Rounding turns the relaxation's answer into whole cuts, and a local search then improves one run at a time."""
 
 from __future__ import annotations
 
@@ -6,136 +6,190 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.runs import Lane, Run
+from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.limits import Limits
+from multicut_xl.solve.model.noise import COST_NOISE, CUT_NOISE, PIECE_NOISE, ROOM_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
 
+COST_DIGITS = 9  # Two costs that agree to so many decimals are the same.
+NO_SWEEP = -1  # This comes before the first sweep, so no sweep looks at an item that has it.
+
 
 def rounded(model: Model, relaxed: Relaxed, up: bool = False) -> list[Run]:
-    """Return whole cuts near the relaxation's, with idle lanes taken off. A `cut` is always rounded `up`.
+    """Return runs of whole cuts near the relaxation's, with idle lanes taken off. A `cut` is always rounded `up`.
 
-    Each run makes up for the rounding before it.
+    Each run makes up for the rounding before it. Runs go by period, and in a period the longest first.
     """
-    supply = np.zeros_like(relaxed.made)
-    used = np.zeros(model.price.shape)
-    for (period, mount, pattern), length in relaxed.lengths.items():
+    used = np.zeros(model.price.shape)  # Web length, as mounts by periods.
+    for (period, mount, _), length in relaxed.lengths.items():
         used[mount, period] += length
-        for item, lanes in pattern:
-            supply[item, period] += lanes * length / model.lengths[item]
-    busy_share = (relaxed.made / np.maximum(supply, 1e-9)).clip(max=1)
     limits = Limits(model, relaxed.lengths, used)
+    busy_share = _busy_shares(model, relaxed)
     to_whole = np.ceil if up or model.must_cover else np.round
-    spare_cuts = 1 if model.must_cover else 0
+    extra_cuts = 1 if model.must_cover else 0  # By so many may a lane outrun the relaxation's run, to catch up.
 
-    owed = np.zeros(len(supply))
+    def running_rank(slot: Slot) -> tuple[int, float]:
+        """Rank a slot by its period, and then the longest first."""
+        period, _, _ = slot
+        return period, -relaxed.lengths[slot]
+
+    pieces_owed = np.zeros(len(model.lengths))  # What the relaxation has made so far, less what the whole runs have.
     runs = []
-    for slot in sorted(relaxed.lengths, key=lambda slot: (slot[0], -relaxed.lengths[slot])):
+    for slot in sorted(relaxed.lengths, key=running_rank):
         period, mount, pattern = slot
         length = relaxed.lengths[slot]
-        used[mount, period] -= length
+        limits.used[mount, period] -= length
         room = limits.room(period, mount)
-        fewest = 1 if slot in model.charges.known else 0  # Without one of its lanes, it would be a new run.
+        fewest_cuts = _fewest_cuts(model, slot)
         whole_lanes = []
         for item, lanes in pattern:
             cut_length = model.lengths[item]
-            owed[item] += lanes * length / cut_length * busy_share[item, period]
-            most = min(np.ceil(length / cut_length) + spare_cuts, room / cut_length + 1e-9)
-            cuts = min(most, max(fewest, to_whole(owed[item] / lanes - 1e-7)))
+            pieces_owed[item] += lanes * length / cut_length * busy_share[item, period]
+            cuts_owed = to_whole(pieces_owed[item] / lanes - PIECE_NOISE)
+            most_cuts = np.ceil(length / cut_length) + extra_cuts
+            cuts_that_fit = room / cut_length + CUT_NOISE
+            cuts = min(most_cuts, cuts_that_fit, max(fewest_cuts, cuts_owed))
             whole_lanes.append(Lane(item, lanes, int(cuts)))
         run = model.run(period, mount, whole_lanes)
-        if run and run.length <= room + 1e-8:
+        if run is not None and run.length <= room + ROOM_NOISE:
             runs.append(run)
-            used[mount, period] += run.length
+            limits.used[mount, period] += run.length
             for item, lanes, cuts in run.lanes:
-                owed[item] -= lanes * cuts
+                pieces_owed[item] -= lanes * cuts
     return runs
 
 
-def descend(model: Model, runs: list[Run], fresh: list[Run] | None = None) -> list[Run]:
-    """Give each run in turn its best nearby length, and each lane its best count, until nothing moves.
+def _busy_shares(model: Model, relaxed: Relaxed) -> Floats:
+    """Return the share of their runs' length for which the relaxation's lanes are cut, as items by periods."""
+    pieces_if_always_cut = np.zeros_like(relaxed.made)
+    for (period, _, pattern), length in relaxed.lengths.items():
+        for item, lanes in pattern:
+            pieces_if_always_cut[item, period] += lanes * length / model.lengths[item]
+    shares = relaxed.made / np.maximum(pieces_if_always_cut, CUT_NOISE)
+    return shares.clip(max=1)
 
-    Where the other runs are known to be at rest, start from the items of the `fresh` ones.
+
+def _fewest_cuts(model: Model, slot: Slot) -> int:
+    """Return the fewest cuts of a lane: 1 in a fixed or previous run's slot, which would be new without the lane."""
+    return 1 if slot in model.charges.known else 0
+
+
+def descend(model: Model, runs: list[Run], new_runs: list[Run] | None = None) -> list[Run]:
+    """Give each run in turn its best nearby length, and each lane its best cuts, until nothing moves.
+
+    If all but some `new_runs` have been through this already, the first sweep looks only at runs with their items.
     """
-    runs = model.merged(runs)
+    runs = model.one_run_per_slot(runs)
     made = model.made_to_date(runs)
     limits = Limits.of(model, runs)
 
-    def book(run: Run, sign: int) -> None:
+    def count(run: Run, sign: int) -> None:
+        """Add the run's web length and pieces to the totals, or with a `sign` of -1 take them off."""
         limits.used[model.mount(run), run.period] += sign * run.length
         for item, lanes, cuts in run.lanes:
             made[item, run.period :] += sign * lanes * cuts
 
-    # The last sweep that must look at each item's runs.
-    due_until = {lane.item: 0 for run in fresh or runs for lane in run.lanes}
-    plan: list[Run | None] = list(runs)
+    # For each item, this is the last sweep that must look at its runs.
+    first_runs = new_runs if new_runs else runs
+    last_sweep = {lane.item: 0 for run in first_runs for lane in run.lanes}
+    plan: list[Run | None] = list(runs)  # A run that is dropped leaves None.
     for sweep in range(tuning.SWEEPS):
-        for n, old in enumerate(plan):
-            if old is None or all(due_until.get(lane.item, -1) < sweep for lane in old.lanes):
+        for number, run in enumerate(plan):
+            if run is None:
                 continue
-            book(old, -1)
-            better = _best_nearby(model, old, made, limits)
-            plan[n] = better
-            if better:
-                book(better, 1)
-            if better != old:
-                due_until |= {lane.item: sweep + 1 for lane in old.lanes}
-    return model.merged(run for run in plan if run)
+            if all(last_sweep.get(lane.item, NO_SWEEP) < sweep for lane in run.lanes):
+                continue
+            count(run, -1)
+            best = _best_nearby(model, run, made, limits)
+            plan[number] = best
+            if best is not None:
+                count(best, 1)
+            if best != run:
+                for lane in run.lanes:
+                    last_sweep[lane.item] = sweep + 1
+    return model.one_run_per_slot(run for run in plan if run is not None)
 
 
 class _LaneCosts:
-    """What the stock of each of a run's items costs, by the cuts of its lanes. `made` leaves the run out."""
+    """This gives the cost of the stock of each of a run's items, by the cuts of its lanes.
+
+    `made` is the production to date without the run. The arrays are lanes by one column by the kinks of all the
+    periods from the run's on.
+    """
 
     def __init__(self, model: Model, run: Run, made: Floats) -> None:
         curves = model.curves
         self.items, self.lanes, _ = np.array(run.lanes).T
         shape = len(self.items), 1, -1
-        self.kinks = (curves.kinks[self.items, run.period :] - made[self.items, run.period :, None]).reshape(shape)
+        pieces_to_kink = curves.kinks[self.items, run.period :] - made[self.items, run.period :, None]
+        self.kinks = pieces_to_kink.reshape(shape)
         self.over = curves.over[self.items, run.period :].reshape(shape)
         self.under = curves.under[self.items, run.period :].reshape(shape)
 
-    def of(self, cuts: Floats) -> Floats:
-        """Return the cost for each of these cuts, which are lanes by options."""
-        excess = (cuts * self.lanes[:, None])[..., None] - self.kinks
-        return np.maximum(self.over * excess, -self.under * excess).sum(axis=2)
+    def at(self, cuts: Floats) -> Floats:
+        """Return the cost at each of these cuts. Both are lanes by options."""
+        pieces = cuts * self.lanes[:, None]
+        above_kink = pieces[..., None] - self.kinks
+        return np.maximum(self.over * above_kink, -self.under * above_kink).sum(axis=2)
 
-    def ideal_cuts(self, fewest: int) -> Floats:
-        """Return each lane's cheapest cuts. They are next to a kink."""
-        below = np.floor(self.kinks[:, 0] / self.lanes[:, None])
-        options = np.sort(np.maximum(np.concatenate([below, below + 1], axis=1), fewest), axis=1)
-        return options[np.arange(len(options)), self.of(options).round(9).argmin(axis=1)]
+    def ideal_cuts(self, fewest_cuts: int) -> Floats:
+        """Return each lane's cheapest cuts, which are just below or just above a kink. In a tie, the fewest win."""
+        just_below = np.floor(self.kinks[:, 0] / self.lanes[:, None])
+        options = np.concatenate([just_below, just_below + 1], axis=1)  # Lanes by options.
+        options = np.sort(np.maximum(options, fewest_cuts), axis=1)
+        cheapest = self.at(options).round(COST_DIGITS).argmin(axis=1)
+        return options[np.arange(len(options)), cheapest]
 
 
 def _best_nearby(model: Model, run: Run, made: Floats, limits: Limits) -> Run | None:
-    """Return the best run like this one, or None if no run is best. `made` and `limits` leave it out."""
+    """Return the best run of this pattern, or None if it is best dropped. `made` and `limits` leave the run out."""
     slot = model.slot(run)
     period, mount, _ = slot
     stock = _LaneCosts(model, run, made)
-    cut_lengths = model.lengths[stock.items]
-    min_run = model.mounts.min_run[mount]
-
-    # The curves are convex, so a lane makes its ideal cuts, or as near to them as the run's length allows.
-    ideal = stock.ideal_cuts(fewest=1 if slot in model.charges.known else 0)
-    reach = np.arange(-tuning.NEARBY_CUTS, tuning.NEARBY_CUTS + 1)
-    nearby = (np.floor(run.length / cut_lengths + 1e-9)[:, None] + reach) * cut_lengths[:, None]
-    lengths = np.concatenate([[run.length, 0], nearby.ravel(), ideal * cut_lengths])
-    lengths = np.maximum(lengths, min_run * (lengths > 0))
-    cuts = np.minimum(np.floor(lengths / cut_lengths[:, None] + 1e-9), ideal[:, None])
-    if model.patterns.trim_limited[mount]:  # A lane that the trim needs has at least one cut.
-        is_needed = [not model.patterns.within_trim(mount, [*set(run.lanes) - {lane}]) for lane in run.lanes]
-        cuts = np.maximum(cuts, np.outer(is_needed, cuts.any(axis=0)))
-    lengths = (cuts * cut_lengths[:, None]).max(axis=0)
+    cuts = _nearby_cuts(model, run, mount, stock.ideal_cuts(_fewest_cuts(model, slot)))  # Lanes by options.
+    lengths = (cuts * model.lengths[stock.items, None]).max(axis=0)
     is_run = lengths > 0
-    lengths = np.maximum(lengths, min_run * is_run)
+    lengths = np.maximum(lengths, model.mounts.min_run[mount] * is_run)
 
-    cost = stock.of(cuts).sum(axis=0) + model.price[mount, period] * lengths + model.mounts.setup_cost[mount] * is_run
-    cost[is_run & (lengths > limits.room(period, mount) + 1e-8)] = np.inf
+    stock_costs = stock.at(cuts).sum(axis=0)
+    costs = stock_costs + model.price[mount, period] * lengths + model.mounts.setup_cost[mount] * is_run
+    is_too_long = is_run & (lengths > limits.room(period, mount) + ROOM_NOISE)
+    costs[is_too_long] = np.inf
     if model.balance:
-        loads = limits.used.sum(axis=0) + lengths[:, None] * (np.arange(model.periods) == period)
-        cost += model.levelling_cost(loads, limits.period_room)
-    best = int((cost <= cost.min() + 1e-9).argmax())  # The first is the run's own length, so a tie stays put.
-    lanes = map(Lane, stock.items.tolist(), stock.lanes.tolist(), cuts[:, best].astype(int).tolist())
-    better = model.run(period, mount, lanes)
-    if better and better.length > lengths[best] + 1e-8:  # Keeping to the limit on trim made it longer.
+        is_own_period = np.arange(model.periods) == period
+        loads = limits.used.sum(axis=0) + lengths[:, None] * is_own_period  # Options by periods.
+        costs += model.levelling_cost(loads, limits.period_room)
+
+    is_cheapest = costs <= costs.min() + COST_NOISE
+    best = int(is_cheapest.argmax())  # The first option has the run's own length, so a tie stays put.
+    best_cuts = cuts[:, best].astype(int).tolist()
+    best_run = model.run(period, mount, map(Lane, stock.items.tolist(), stock.lanes.tolist(), best_cuts))
+    if best_run is not None and best_run.length > lengths[best] + ROOM_NOISE:  # The limit on trim made it longer.
         return run
-    return better
+    return best_run
+
+
+def _nearby_cuts(model: Model, run: Run, mount: int, ideal_cuts: Floats) -> Floats:
+    """Return the cuts at each length that is worth trying for the run, as lanes by options.
+
+    The lengths are the run's own, none, a few cuts more or less of each lane, and each lane's `ideal_cuts`. The curves
+    are convex, so a lane makes its ideal cuts, or as near to them as the length allows.
+    """
+    cut_lengths = model.lengths[[lane.item for lane in run.lanes]]
+    cuts_in_run = np.floor(run.length / cut_lengths + CUT_NOISE)
+    changes = np.arange(-tuning.NEARBY_CUTS, tuning.NEARBY_CUTS + 1)
+    nearby_lengths = (cuts_in_run[:, None] + changes) * cut_lengths[:, None]
+    lengths = np.concatenate([[run.length, 0], nearby_lengths.ravel(), ideal_cuts * cut_lengths])
+    lengths = np.maximum(lengths, model.mounts.min_run[mount] * (lengths > 0))
+    cuts_that_fit = np.floor(lengths / cut_lengths[:, None] + CUT_NOISE)
+    cuts = np.minimum(cuts_that_fit, ideal_cuts[:, None])
+    if not model.patterns.trim_limited[mount]:
+        return cuts
+    # A lane that the trim needs has at least one cut, in each option that cuts anything.
+    is_needed = []
+    for lane in run.lanes:
+        other_lanes = [other for other in run.lanes if other != lane]
+        is_needed.append(not model.patterns.within_trim(mount, other_lanes))
+    return np.maximum(cuts, np.outer(is_needed, cuts.any(axis=0)))

@@ -1,1 +1,1 @@
-"""Fitting runs to whole sheets where runs cost little: fix one whole run, solve again, and repeat."""
+"""Where runs cost little, a dive fits them to whole sheets: it fixes one whole run, solves again, and repeats."""

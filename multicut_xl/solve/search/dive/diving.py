@@ -1,4 +1,4 @@
-"""Rounding that pays for its choices: fix one whole run, solve the relaxation of what is left, and repeat.
+"""A dive is rounding that pays for its choices: it fixes one whole run, solves the residual problem, and repeats.
 
 Plain rounding loses about half a sheet in most lanes of every run. Among thousands of patterns that are nearly as
 good there is usually one whose lanes end together, just as one of its items is done.
@@ -13,133 +13,171 @@ import numpy as np
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.runs import Run
 from multicut_xl.solve.model.limits import Limits
+from multicut_xl.solve.model.noise import COST_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
+from multicut_xl.solve.patterns.plant import Patterns
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.dive.endings import Ending, Endings
-from multicut_xl.solve.search.dive.residual import Goal, Residual
+from multicut_xl.solve.search.dive.residual import DiveCosts, Residual
+
+LEAST_MARGIN = 1e-6  # To miss the target by a piece costs at least this, even if the piece has no price.
 
 
 class Dive:
-    """Makes whole runs for one period at a time, aiming at the relaxation's production. `among` limits the patterns.
+    """This makes whole runs for one period at a time, with the relaxation's production to date as its `targets`.
 
-    `fixings` counts the work, in runs fixed.
+    If `among` is given, only its patterns are used. `fixings` counts the work so far, in runs fixed.
     """
 
     def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None = None) -> None:
         self.model = model
         self.relaxed = relaxed
         self.among = among
-        self.wanted = relaxed.made.cumsum(axis=1).round()
-        self.over, self.under = _slopes(model, relaxed, self.wanted)
+        self.targets = relaxed.made.cumsum(axis=1).round()
+        self.over, self.under = _costs_of_missing(model, relaxed, self.targets)
         self.fixings = 0
-        self._fewest_unlisted = np.inf  # The fewest items left whose patterns were too many to list.
-        _, self._machine_limit, _ = model.limit_numbers.T
+        self._fewest_items_unlisted = np.inf  # The fewest items left whose patterns were too many to list.
+        _, self._machine_limit, _ = model.limit_numbers.T  # By mount.
 
-    def complete(self, runs: Sequence[Run], period: int, eagerness: float) -> list[Run]:
-        """Return the runs that this period lacks. To finish an item is worth a loss of `eagerness` sheets."""
+    def missing_runs(self, runs: Sequence[Run], period: int, eagerness: float) -> list[Run]:
+        """Return the runs that this period needs, beside these `runs`, to reach its targets.
+
+        To finish an item is worth a loss of `eagerness` sheets.
+        """
         model = self.model
-        left = (self.wanted[:, period] - model.made_to_date(runs)[:, period]).clip(0).astype(np.int64)
-        if not left.any():
+        pieces_short = self.targets[:, period] - model.made_to_date(runs)[:, period]
+        pieces_left = pieces_short.clip(0).astype(np.int64)
+        if not pieces_left.any():
             return []
-        room = Limits.of(model, runs).left(period)
-        room[self._machine_limit] -= model.mounts.setup_web
-        residual = Residual(model, self._goal(period, left, eagerness), left, room)
-        residual.add([(mount, pattern) for when, mount, pattern in self.relaxed.lengths if when == period])
+        room = Limits.of(model, runs).left_in(period)
+        room[self._machine_limit] -= model.mounts.setup_web  # The next run's set-up takes time on each machine.
+        residual = Residual(model, self._costs(period, pieces_left, eagerness), pieces_left, room)
+        residual.add([(mount, pattern) for run_period, mount, pattern in self.relaxed.lengths if run_period == period])
 
-        fixed: list[Run] = []
-        at_hand = model.patterns.catalogue([])
+        fixed_runs: list[Run] = []
+        pool = model.patterns.catalogue([])  # The patterns that are priced at every fixing.
         items_at_refresh = np.inf
-        while residual.left.any():
-            residual.narrow()
-            items_left = np.count_nonzero(residual.left)
-            # With few pieces left, every run changes which patterns still fit.
-            few_fit = len(at_hand) < tuning.FEW_AT_HAND or (model.counts_sets and model.patterns.listed is None)
-            if few_fit or items_left < tuning.REFRESH_SHARE * items_at_refresh:
-                at_hand = self._best_patterns(residual)
+        while residual.pieces_left.any():
+            residual.narrow_patterns()
+            items_left = np.count_nonzero(residual.pieces_left)
+            many_are_done = items_left < tuning.REFRESH_SHARE * items_at_refresh
+            if many_are_done or self._lasts_one_fixing(pool):
+                pool = self._best_patterns(residual)
                 items_at_refresh = float(items_left)
-            at_hand = model.patterns.with_lanes_capped(at_hand, residual.left)
+            pool = model.patterns.with_lanes_capped(pool, residual.pieces_left)
             self.fixings += 1
-            run = self._fix_one(residual, at_hand)
+            run = self._fix_one(residual, pool)
             if run is None:
                 break
-            fixed.append(run)
-        return fixed
+            fixed_runs.append(run)
+        return fixed_runs
 
-    def _goal(self, period: int, left: Ints, eagerness: float) -> Goal:
+    def _lasts_one_fixing(self, pool: Catalogue) -> bool:
+        """Return whether the pool of patterns is so small that it must be chosen afresh after every run."""
+        if len(pool) < tuning.FEW_AT_HAND:  # With few pieces left, every run changes which patterns still fit.
+            return True
+        return self.model.counts_sets and self.model.patterns.listed is None  # Such a pool has about one for each item.
+
+    def _costs(self, period: int, pieces_left: Ints, eagerness: float) -> DiveCosts:
+        """Return the costs for a dive in this period. To finish an item saves a set-up, and `eagerness` mean sheets."""
         model = self.model
         prices = self.relaxed.prices
         rents = prices.load[model.mounts.machine, period].clip(0) + prices.paper[model.mounts.roll, period]
-        web_cost = model.price[:, period] + 1e-9 + rents
+        web_cost = model.price[:, period] + COST_NOISE + rents  # Even free paper is not to be wasted.
+        dearest_web = web_cost.max()
         under = self.under[:, period]
         if prices.load[:, period].min() < 0:
             # Levelling makes this period's paper cheap, but only up to the level: spend it as if it were not.
-            under = np.maximum(under, tuning.LEVELLED_SHORTAGE * web_cost.max() * model.lengths)
-        reward = eagerness * web_cost.max() * model.lengths[left > 0].mean() + model.mounts.setup_cost.mean()
-        return Goal(period, web_cost, self.over[:, period], under, reward)
+            under = np.maximum(under, tuning.LEVELLED_SHORTAGE * dearest_web * model.lengths)
+        mean_cut_length = model.lengths[pieces_left > 0].mean()
+        finish_reward = eagerness * dearest_web * mean_cut_length + model.mounts.setup_cost.mean()
+        return DiveCosts(period, web_cost, self.over[:, period], under, finish_reward)
 
-    def _fix_one(self, residual: Residual, at_hand: Catalogue) -> Run | None:
-        """Try a few whole runs, and fix the one after which the relaxation has lost least."""
-        optimum = residual.generate(at_hand)
-        used = residual.lengths()
+    def _fix_one(self, residual: Residual, pool: Catalogue) -> Run | None:
+        """Try a few whole runs, and fix the one that raises the cost least: take it off the residual problem.
+
+        Return that run, or None if no run is worth making, or none fits.
+        """
+        optimum = residual.generate(pool)
+        used = residual.used_lengths()
+        residual.drop_unused(used)
         if not used:
             return None
         room = residual.room
+        least_gain_worth_a_try = tuning.WORTH_A_TRY * residual.costs.finish_reward
         best: Ending | None = None
         least_loss = np.inf
-        for ending in Endings(residual, optimum, used, at_hand).best():
-            if ending.loss >= least_loss - tuning.WORTH_A_TRY * residual.goal.reward:
+        for ending in Endings(residual, optimum, used, pool).best():
+            if ending.loss >= least_loss - least_gain_worth_a_try:
                 break
-            residual.aim(ending.left, self._room_after(room, ending.run))
-            loss = ending.cost + residual.program.solve() - optimum.cost
+            residual.set_left(ending.pieces_left, self._room_after(room, ending.run))
+            cost_of_the_rest = residual.program.solve()
+            loss = ending.cost + cost_of_the_rest - optimum.cost
             if best is None or loss < least_loss:
                 best = ending
                 least_loss = loss
         if best is None:
             return None
-        residual.aim(best.left, self._room_after(room, best.run))
+        residual.set_left(best.pieces_left, self._room_after(room, best.run))
         return best.run
 
     def _room_after(self, room: Floats, run: Run) -> Floats:
+        """Return what is left of each limit after this run's length and one more set-up."""
         mount = self.model.mount(run)
-        less = room.copy()
-        less[self.model.limit_numbers[mount]] -= run.length
-        less[self._machine_limit[mount]] -= self.model.mounts.setup_web[mount]
-        return less
+        room_left = room.copy()
+        room_left[self.model.limit_numbers[mount]] -= run.length
+        room_left[self._machine_limit[mount]] -= self.model.mounts.setup_web[mount]
+        return room_left
 
     def _best_patterns(self, residual: Residual) -> Catalogue:
         """Price every pattern for what is left, and return those of least reduced cost."""
+        patterns = self._patterns_for(residual.pieces_left)
+        candidates = self.among if self.among else patterns.listed
+        if candidates:
+            optimum = residual.generate(patterns.with_lanes_capped(candidates, residual.pieces_left))
+        else:
+            optimum = residual.generate(patterns)
+        lane_values = optimum.prices / self.model.lengths
+        if not candidates:
+            count = 0 if self.model.counts_sets else tuning.UNLISTED_AT_HAND  # With 0, the tables are filled only once.
+            candidates = patterns.good(lane_values, count)
+            self.fixings += len(candidates) // tuning.PRICED_PER_FIXING
+        reduced_costs = optimum.web_cost[candidates.mount] - candidates.worth(lane_values)
+        return candidates.least(reduced_costs, tuning.AT_HAND)
+
+    def _patterns_for(self, pieces_left: Ints) -> Patterns:
+        """Return the patterns that suit these pieces, and settle whether it is worth trying to list them."""
         patterns = self.model.patterns
-        is_listed = patterns.listed is not None
-        items_left = np.count_nonzero(residual.left)
+        all_are_listed = patterns.listed is not None
+        items_left = np.count_nonzero(pieces_left)
         # While most items are left, the whole list serves, and it is there already.
-        if not is_listed or items_left < tuning.REFRESH_SHARE * len(residual.left):
-            patterns = patterns.for_pieces(residual.left)
+        if all_are_listed and items_left >= tuning.REFRESH_SHARE * len(pieces_left):
+            return patterns
+        patterns = patterns.for_pieces(pieces_left)
         # Listing takes long to fail, and will fail again until a good many more items are done.
-        if not is_listed and items_left > tuning.RELISTING_SHARE * self._fewest_unlisted:
-            patterns = patterns.without_list()
-        elif patterns.listed is None:
-            self._fewest_unlisted = float(items_left)
-        found = self.among or patterns.listed
-        optimum = residual.generate(patterns.with_lanes_capped(found, residual.left) if found else patterns)
-        worth = optimum.prices / self.model.lengths
-        if not found:
-            found = patterns.good(worth, 0 if self.model.counts_sets else tuning.UNLISTED_AT_HAND)
-            self.fixings += len(found) // tuning.PRICED_PER_FIXING
-        return found.least(optimum.web_cost[found.mount] - found.worth(worth), tuning.AT_HAND)
+        if not all_are_listed and items_left > tuning.RELISTING_SHARE * self._fewest_items_unlisted:
+            return patterns.without_list()
+        if patterns.listed is None:
+            self._fewest_items_unlisted = float(items_left)
+        return patterns
 
 
-def _slopes(model: Model, relaxed: Relaxed, wanted: Floats) -> tuple[Floats, Floats]:
-    """Return the cost of a piece more, and of a piece less, to date. The next period's runs may make up for either."""
+def _costs_of_missing(model: Model, relaxed: Relaxed, targets: Floats) -> tuple[Floats, Floats]:
+    """Return the cost of a piece more than the targets, and of a piece less. All three are items by periods.
+
+    The difference stays in stock from period to period, until a later period's runs make up for it.
+    """
     prices = relaxed.prices.pieces
-    at_target = model.curves.cost(wanted)
-    over = model.curves.cost(wanted + 1) - at_target
-    under = model.curves.cost(wanted - 1) - at_target
+    cost_at_target = model.curves.cost(targets)
+    over = model.curves.cost(targets + 1) - cost_at_target
+    under = model.curves.cost(targets - 1) - cost_at_target
     for period in reversed(range(1, model.periods)):
         price = prices[:, period] if period in model.open_periods else np.inf
-        over[:, period - 1] += np.where(relaxed.made[:, period] >= 1, -price, over[:, period])
+        can_make_one_less = relaxed.made[:, period] >= 1
+        over[:, period - 1] += np.where(can_make_one_less, -price, over[:, period])
         under[:, period - 1] += np.minimum(price, under[:, period])
     # Where the relaxation is indifferent, stay with its answer: the other periods count on it.
-    margin = tuning.TARGET_MARGIN * prices + 1e-6
+    margin = tuning.TARGET_MARGIN * prices + LEAST_MARGIN
     return np.maximum(over, margin - prices), np.maximum(under, margin + prices)

@@ -1,4 +1,4 @@
-"""The whole runs worth fixing next in a dive: those that waste least, and finish most items."""
+"""This module finds the whole runs that a dive could best fix next: those that waste least, and finish most items."""
 
 from __future__ import annotations
 
@@ -9,120 +9,157 @@ import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.runs import Lane, Run
+from multicut_xl.solve.model.noise import CUT_NOISE
 from multicut_xl.solve.model.objective import HAIR
 from multicut_xl.solve.patterns.catalogue import Catalogue, Placed
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.dive.residual import Optimum, Residual
 
+TINY = 1e-12  # This is added to a figure that must not be 0.
+TIE_BREAK_SHARE = 1e-4  # Of the highest reduced cost. It is added to each, so that of two with none the shorter wins.
+
 
 class Ending(NamedTuple):
-    """A whole run, with its `loss` at today's prices, its own `cost`, and the pieces that are `left` after it."""
+    """This whole run has a `loss` at the optimum's prices and its own `cost`, and leaves the `pieces_left`."""
 
     run: Run
     loss: float
     cost: float
-    left: Ints
+    pieces_left: Ints
 
 
 class Endings:
-    """The candidates for the next run: pairs of a pattern and a length at which one of its lanes ends.
+    """These are the candidates for the next run. Each is a pattern, with a length at which one of its lanes ends.
 
-    Most arrays here are places by candidates.
+    `used` has the length of each pattern in the residual problem's `optimum`, and `pool` has other good patterns. A
+    candidate's loss is what its web costs, less the prices of its pieces and the bonuses for the items that it
+    finishes. `cuts` and `bonus` are places by candidates.
     """
 
-    def __init__(self, residual: Residual, optimum: Optimum, used: dict[Placed, float], at_hand: Catalogue) -> None:
+    def __init__(self, residual: Residual, optimum: Optimum, used: dict[Placed, float], pool: Catalogue) -> None:
         self.model = residual.model
-        self.goal = residual.goal
-        self.left = residual.left
+        self.costs = residual.costs
+        self.pieces_left = residual.pieces_left
         self.prices = optimum.prices
-        self.room = residual.room[self.model.limit_numbers].min(axis=1)
-        patterns = self._patterns(optimum, used, at_hand)
+        self.room = residual.room[self.model.limit_numbers].min(axis=1)  # By mount.
+        patterns = self._promising_patterns(optimum, used, pool)
         used_lengths = np.array(list(used.values()))
-        numbers, lengths = self._candidates(patterns, used_lengths)
-        self.candidates = patterns.take(numbers)
-        self.cuts, self.bonus = self._cuts(lengths)
+        pattern_numbers, most_lengths = self._candidate_lengths(patterns, used_lengths)
+        self.candidates = patterns.take(pattern_numbers)
+        self.cuts, self.bonus = self._cuts_and_bonuses(most_lengths)
 
         items = self.candidates.items
         mounts = self.candidates.mount
         lengths = (self.cuts * self.model.lengths[items]).max(axis=0)
-        earnings = (self.prices[items] * self.cuts * self.candidates.lanes + self.bonus).sum(axis=0)
-        self.loss = optimum.web_cost[mounts] * lengths - earnings
-        self.loss[(lengths == 0) | (lengths > self.room[mounts])] = np.inf
-        self.is_in_optimum = lengths <= np.append(used_lengths, np.zeros(len(patterns)))[numbers] + HAIR
+        lane_earnings = self.prices[items] * self.cuts * self.candidates.lanes + self.bonus
+        self.loss = optimum.web_cost[mounts] * lengths - lane_earnings.sum(axis=0)
+        is_impossible = (lengths == 0) | (lengths > self.room[mounts])
+        self.loss[is_impossible] = np.inf
+
+        length_in_optimum = np.zeros(len(patterns))
+        length_in_optimum[: len(used)] = used_lengths
+        self.is_part_of_optimum = lengths <= length_in_optimum[pattern_numbers] + HAIR
 
     def best(self) -> Iterator[Ending]:
-        """Yield a few. The first is part of the relaxation's answer, so its loss is exact; the others' may be more."""
+        """Yield a few different runs, the least loss first.
+
+        The best that is part of the optimum leads, since its loss is exact, and the others' may turn out to be more.
+        """
         order = np.argsort(self.loss, kind="stable")[: tuning.ENDINGS_LOOKED_AT].tolist()
-        exact_loss = np.where(self.is_in_optimum, self.loss, np.inf)
+        exact_loss = np.where(self.is_part_of_optimum, self.loss, np.inf)
         if exact_loss.min() < np.inf:
             order.insert(0, int(exact_loss.argmin()))
-        tried: set[Run] = set()
-        for n in order:
-            if self.loss[n] == np.inf or len(tried) >= tuning.ENDINGS_TRIED:
+        yielded: set[Run] = set()
+        for candidate in order:
+            if self.loss[candidate] == np.inf or len(yielded) >= tuning.ENDINGS_TRIED:
                 return
-            items = self.candidates.items[:, n].tolist()
-            counts = self.candidates.lanes[:, n].tolist()
-            lanes = list(map(Lane, items, counts, self.cuts[:, n].astype(int).tolist()))
-            run = self.model.run(self.goal.period, int(self.candidates.mount[n]), lanes)
-            if run and run not in tried and run.length <= self.room[self.model.mount(run)]:
-                tried.add(run)
-                yield self._ending(run, lanes, n)
+            items = self.candidates.items[:, candidate].tolist()
+            lane_counts = self.candidates.lanes[:, candidate].tolist()
+            cuts = self.cuts[:, candidate].astype(int).tolist()
+            lanes = list(map(Lane, items, lane_counts, cuts))
+            run = self.model.run(self.costs.period, int(self.candidates.mount[candidate]), lanes)
+            if run is None or run in yielded:
+                continue
+            if run.length <= self.room[self.model.mount(run)]:
+                yielded.add(run)
+                yield self._ending(run, lanes, candidate)
 
     def _ending(self, run: Run, lanes: list[Lane], candidate: int) -> Ending:
-        left = self.left.copy()
-        cost = self.goal.web_cost[self.model.mount(run)] * run.length
-        for (item, count, cuts), bonus in zip(lanes, self.bonus[:, candidate].tolist(), strict=True):
-            left[item] -= count * cuts
-            if cuts and (left[item] <= 0 or bonus > 0):  # The item is called done.
-                cost += left[item] * self.prices[item] - bonus
-                left[item] = 0
-        return Ending(run, self.loss[candidate], cost, left)
+        """Return the candidate's run with its cost, and the pieces that are left after it.
 
-    def _patterns(self, optimum: Optimum, used: dict[Placed, float], at_hand: Catalogue) -> Catalogue:
-        """Return the patterns that are used, and then those that would lose least until their first item is done."""
+        An item with a bonus counts as finished even if it is a few pieces short. The run then pays for those pieces.
+        """
+        pieces_left = self.pieces_left.copy()
+        cost = self.costs.web[self.model.mount(run)] * run.length
+        for (item, lane_count, cuts), bonus in zip(lanes, self.bonus[:, candidate].tolist(), strict=True):
+            if not cuts:
+                continue
+            pieces_left[item] -= lane_count * cuts
+            if pieces_left[item] <= 0 or bonus > 0:
+                cost += pieces_left[item] * self.prices[item] - bonus
+                pieces_left[item] = 0
+        return Ending(run, self.loss[candidate], cost, pieces_left)
+
+    def _promising_patterns(self, optimum: Optimum, used: dict[Placed, float], pool: Catalogue) -> Catalogue:
+        """Return the `used` patterns, then those of the pool that would lose least until their first item is done."""
         model = self.model
-        reduced_costs = optimum.web_cost[at_hand.mount] - at_hand.worth(self.prices / model.lengths)
-        lane_lengths = np.where(self.left > 0, self.left * model.lengths, np.inf)
-        first_end = (lane_lengths[at_hand.items] / (at_hand.lanes + 1e-12)).min(axis=0)
-        tie_break = 1e-4 * reduced_costs.max(initial=0) + 1e-12
-        near = at_hand.least((reduced_costs.clip(0) + tie_break) * first_end, tuning.NEAR_PATTERNS)
-        return model.patterns.with_lanes_capped(Catalogue.join([model.patterns.catalogue(used), near]), self.left)
+        reduced_costs = optimum.web_cost[pool.mount] - pool.worth(self.prices / model.lengths)
+        length_in_one_lane = np.where(self.pieces_left > 0, self.pieces_left * model.lengths, np.inf)
+        lane_ends = length_in_one_lane[pool.items] / (pool.lanes + TINY)  # An empty place all but never ends.
+        tie_break = TIE_BREAK_SHARE * reduced_costs.max(initial=0) + TINY
+        losses = (reduced_costs.clip(0) + tie_break) * lane_ends.min(axis=0)
+        patterns = Catalogue.join([model.patterns.catalogue(used), pool.least(losses, tuning.NEAR_PATTERNS)])
+        return model.patterns.with_lanes_capped(patterns, self.pieces_left)
 
-    def _candidates(self, patterns: Catalogue, used_lengths: Floats) -> tuple[Ints, Floats]:
-        """Return each candidate's pattern and length."""
+    def _candidate_lengths(self, patterns: Catalogue, used_lengths: Floats) -> tuple[Ints, Floats]:
+        """Return each candidate's pattern, by its number, and its length. The first patterns have `used_lengths`."""
+        # These are places by patterns.
         cut_lengths = self.model.lengths[patterns.items]
-        is_busy = (patterns.lanes > 0) & (self.left[patterns.items] > 0)
-        # Either an item is done, or nearly, and none is far past done.
-        cuts_to_finish = np.where(is_busy, self.left[patterns.items] / patterns.lanes.clip(1), np.inf)
+        pieces_left = self.pieces_left[patterns.items]
+        is_wanted = (patterns.lanes > 0) & (pieces_left > 0)
+
+        # Either an item is just done, or a cut short of it, and no other is far past done.
+        cuts_to_finish = np.where(is_wanted, pieces_left / patterns.lanes.clip(1), np.inf)
         just_short = np.floor(cuts_to_finish) * cut_lengths
         just_done = np.ceil(cuts_to_finish) * cut_lengths
-        finishing = np.stack([just_short, just_done])
-        is_early = is_busy & (finishing <= just_done.min(axis=0) + cut_lengths.max())
-        # Or the run is about as long as in the relaxation.
-        used = len(used_lengths)
-        fewer_cuts = np.arange(*tuning.CUTS_TAKEN_OFF)[:, None, None]
-        relaxed = (np.floor(used_lengths / cut_lengths[:, :used] + 1e-9) - fewer_cuts) * cut_lengths[:, :used]
-        is_real = (relaxed > 0) & is_busy[:, :used]
-        numbers = np.concatenate([is_early.nonzero()[-1], is_real.nonzero()[-1]])
-        return numbers, np.concatenate([finishing[is_early], relaxed[is_real]])
+        finishing_lengths = np.stack([just_short, just_done])  # Those two by places by patterns.
+        latest_end = just_done.min(axis=0) + cut_lengths.max()
+        is_finishing = is_wanted & (finishing_lengths <= latest_end)
+        _, _, finishing_patterns = is_finishing.nonzero()
 
-    def _cuts(self, lengths: Floats) -> tuple[Floats, Floats]:
-        """Return each lane's best cuts within these lengths, and its bonus."""
+        # Or the run is a few cuts from its length in the optimum.
+        used = slice(len(used_lengths))
+        cuts_in_optimum = np.floor(used_lengths / cut_lengths[:, used] + CUT_NOISE)
+        cuts_taken_off = np.arange(*tuning.CUTS_TAKEN_OFF)[:, None, None]
+        nearby_lengths = (cuts_in_optimum - cuts_taken_off) * cut_lengths[:, used]  # Those by places by used patterns.
+        is_nearby = (nearby_lengths > 0) & is_wanted[:, used]
+        _, _, nearby_patterns = is_nearby.nonzero()
+
+        pattern_numbers = np.concatenate([finishing_patterns, nearby_patterns])
+        return pattern_numbers, np.concatenate([finishing_lengths[is_finishing], nearby_lengths[is_nearby]])
+
+    def _cuts_and_bonuses(self, lengths: Floats) -> tuple[Floats, Floats]:
+        """Return each lane's best cuts within its candidate's length, and its bonus. Both are places by candidates."""
         items = self.candidates.items
         lanes = self.candidates.lanes
-        wanted = self.left[items]
+        pieces_left = self.pieces_left[items]
         price = self.prices[items]
-        over = self.goal.over[items] + price
+        reward = self.costs.finish_reward
+        # The loss counts every piece at its price, so these are the costs beyond that.
+        over_cost = self.costs.over[items] + price
         # Where capacity binds, one item's price reaches its cost under target. That holds for only a few pieces.
-        under = np.maximum(self.goal.under[items] - price, tuning.TARGET_MARGIN * price)
+        under_cost = np.maximum(self.costs.under[items] - price, tuning.TARGET_MARGIN * price)
 
-        def bonus(cuts: Floats) -> Floats:
+        def bonus_at(cuts: Floats) -> Floats:
             """Return the reward for calling each lane's item done, less the cost of what it is then over or under."""
-            rest = wanted - cuts * lanes
-            reward = self.goal.reward
-            return np.where(rest > 0, (reward - rest * under).clip(0), reward + rest * over) * (cuts > 0)
+            pieces_short = pieces_left - cuts * lanes  # Negative for pieces over.
+            if_short = (reward - pieces_short * under_cost).clip(0)  # An item that is far short is not called done.
+            if_covered = reward + pieces_short * over_cost
+            return np.where(pieces_short > 0, if_short, if_covered) * (cuts > 0)
 
-        fitting = np.floor(lengths / self.model.lengths[items] + 1e-9)
-        cuts = np.minimum(fitting, np.ceil(wanted / lanes.clip(1))) * (lanes > 0)
-        cuts -= (cuts > 0) & (bonus(cuts - 1) > bonus(cuts) + price * lanes)
-        return cuts, bonus(cuts)
+        cuts_that_fit = np.floor(lengths / self.model.lengths[items] + CUT_NOISE)
+        cuts_to_finish = np.ceil(pieces_left / lanes.clip(1))
+        cuts = np.minimum(cuts_that_fit, cuts_to_finish) * (lanes > 0)
+        one_less_is_better = bonus_at(cuts - 1) > bonus_at(cuts) + price * lanes
+        cuts -= (cuts > 0) & one_less_is_better
+        return cuts, bonus_at(cuts)

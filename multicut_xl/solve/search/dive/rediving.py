@@ -1,4 +1,4 @@
-"""Whole plans from dives: one dive through the week, and then more for the most wasteful runs."""
+"""Dives make whole plans: one goes through the week, and then more replace the most wasteful runs."""
 
 from __future__ import annotations
 
@@ -7,60 +7,74 @@ from collections.abc import Iterator
 import numpy as np
 
 from multicut_xl.runs import Run
+from multicut_xl.solve.model.noise import COST_NOISE
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.dive.diving import Dive
 from multicut_xl.solve.search.rounding import descend
 
 
 def dive_through(dive: Dive, runs: list[Run]) -> Iterator[list[Run]]:
-    """Replace each period's runs in turn by a dive's. Every plan on the way is whole, in case time runs out."""
+    """Replace each period's runs in turn by a dive's, and yield the whole plan after each, in case time runs out.
+
+    A plan of many runs keeps those that waste least.
+    """
     kept = []
     if len(runs) > tuning.MANY_RUNS:
-        kept = sorted(runs, key=lambda run: _waste(dive, run))[: int(tuning.KEPT_OF_MANY * len(runs))]
-    done: list[Run] = []
+        least_waste_first = sorted(runs, key=lambda run: _waste(dive, run))
+        kept = least_waste_first[: int(tuning.KEPT_OF_MANY * len(runs))]
+    runs_so_far: list[Run] = []
     for period in dive.model.open_periods:
-        done += [run for run in kept if run.period == period]
-        later = [run for run in runs if run.period > period]
-        done += dive.complete(done + later, period, tuning.EAGERNESS)
-        yield done + later
-    yield descend(dive.model, done)
+        runs_so_far += [run for run in kept if run.period == period]
+        later_runs = [run for run in runs if run.period > period]
+        runs_so_far += dive.missing_runs(runs_so_far + later_runs, period, tuning.EAGERNESS)
+        yield runs_so_far + later_runs
+    yield descend(dive.model, runs_so_far)
 
 
-def redive(dive: Dive, runs: list[Run], fixings: float) -> Iterator[list[Run]]:
-    """Yield ever cheaper plans, until the dive has made so many `fixings` in all, or half as many without a gain."""
+def redive(dive: Dive, runs: list[Run], most_fixings: float) -> Iterator[list[Run]]:
+    """Release some wasteful runs, dive for what they made, and repeat. Yield each plan that is cheaper.
+
+    This ends when the dive has made `most_fixings` in all, or half as many since the last gain.
+    """
     model = dive.model
     rng = np.random.default_rng(dive.fixings)
     cost = model.cost(runs)
-    last_gain = dive.fixings
-    while 0 < len(runs) <= tuning.MANY_RUNS and dive.fixings < min(fixings, last_gain + fixings / 2):
+    fixings_at_last_gain = dive.fixings
+    while runs and len(runs) <= tuning.MANY_RUNS:
+        if dive.fixings >= most_fixings or dive.fixings >= fixings_at_last_gain + most_fixings / 2:
+            return
         dive.fixings += tuning.FIXINGS_TO_START
-        period, released = _wasteful(dive, runs, rng)
-        kept = [run for n, run in enumerate(runs) if n not in released]
-        fresh = dive.complete(kept, period, rng.uniform(0, tuning.EAGERNESS))
-        tried = descend(model, kept + fresh, fresh)
-        tried_cost = model.cost(tried)
-        if tried_cost < cost - 1e-9:
-            last_gain = dive.fixings
-            yield tried
-        if tried_cost <= cost + 1e-9:
-            runs = tried
-            cost = tried_cost
+        period, released = _draw_wasteful_runs(dive, runs, rng)
+        kept = [run for number, run in enumerate(runs) if number not in released]
+        eagerness = rng.uniform(0, tuning.EAGERNESS)
+        new_runs = dive.missing_runs(kept, period, eagerness)
+        new_plan = descend(model, kept + new_runs, new_runs)
+        new_cost = model.cost(new_plan)
+        if new_cost < cost - COST_NOISE:
+            fixings_at_last_gain = dive.fixings
+            yield new_plan
+        if new_cost <= cost + COST_NOISE:  # A plan that is only as cheap is taken too, for a change.
+            runs = new_plan
+            cost = new_cost
 
 
-def _wasteful(dive: Dive, runs: list[Run], rng: np.random.Generator) -> tuple[int, list[int]]:
+def _draw_wasteful_runs(dive: Dive, runs: list[Run], rng: np.random.Generator) -> tuple[int, list[int]]:
     """Draw a period, and the numbers of some of its runs. Short and wasteful ones are likelier."""
     waste = np.array([_waste(dive, run) for run in runs]).clip(0)
-    waste = waste + tuning.WASTE_OF_ANY_RUN * waste.mean() + 1e-9
-    draws = waste * rng.random(len(runs)) / np.sqrt([run.length for run in runs])
+    waste = waste + tuning.WASTE_OF_ANY_RUN * waste.mean() + COST_NOISE
+    scores = waste * rng.random(len(runs)) / np.sqrt([run.length for run in runs])
     period = runs[rng.integers(len(runs))].period
-    in_period = [n for n in np.argsort(-draws).tolist() if runs[n].period == period]
-    return period, in_period[: rng.integers(*tuning.RELEASED_FOR_A_DIVE)]
+    highest_first = np.argsort(-scores).tolist()
+    in_period = [number for number in highest_first if runs[number].period == period]
+    count = rng.integers(*tuning.RELEASED_FOR_A_DIVE)
+    return period, in_period[:count]
 
 
 def _waste(dive: Dive, run: Run) -> float:
-    """Return what the run costs beyond the worth of its pieces."""
+    """Return what the run costs beyond the worth of its pieces, at the relaxation's prices."""
     model = dive.model
     prices = dive.relaxed.prices
     rent = prices.load[run.machine, run.period] + prices.paper[model.problem.roll_of(run), run.period]
-    worth = sum(prices.pieces[item, run.period] * lanes * cuts for item, lanes, cuts in run.lanes)
+    piece_prices = prices.pieces[:, run.period]
+    worth = sum(piece_prices[item] * lanes * cuts for item, lanes, cuts in run.lanes)
     return float(model.run_cost(run) + rent * run.length - worth)

@@ -1,4 +1,4 @@
-"""The relaxation of what one period has left to make, which a dive solves again after each run that it fixes."""
+"""The residual problem is the relaxation of what one period has left to make. A dive solves it after each run."""
 
 from __future__ import annotations
 
@@ -16,18 +16,18 @@ from multicut_xl.solve.search import tuning
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
-    """A period's `web_cost` by mount, the cost of a piece `over` or `under` target, and the `reward` for a finish."""
+class DiveCosts:
+    """These are the costs by which a dive chooses one period's runs."""
 
     period: int
-    web_cost: Floats
-    over: Floats
-    under: Floats
-    reward: float
+    web: Floats  # By mount: a unit of web length, with its rents.
+    over: Floats  # By item: a piece above the target.
+    under: Floats  # By item: a piece below the target.
+    finish_reward: float  # What it is worth to be done with an item.
 
 
 class Optimum(NamedTuple):
-    """The least `cost`, the price of a piece of each item, and each mount's `web_cost` with its rents."""
+    """The residual problem has this least `cost`, these `prices` of a piece by item, and this `web_cost` by mount."""
 
     cost: float
     prices: Floats
@@ -35,93 +35,122 @@ class Optimum(NamedTuple):
 
 
 class Residual:
-    """So many pieces are `left` to make, within the `room` that `Limits.left` gives.
+    """This linear program makes the `pieces_left` of each item, within the `room` that `Limits.left_in` gives.
 
-    The program has a row for each item and for each limit. Its first columns are the pieces that go short, and the rest
-    are the `patterns`.
+    It has a row for each item, and then one for each finite limit. It has a column for each item's pieces that go
+    short, and then one for each of the `patterns`.
     """
 
-    def __init__(self, model: Model, goal: Goal, left: Ints, room: Floats) -> None:
+    def __init__(self, model: Model, costs: DiveCosts, pieces_left: Ints, room: Floats) -> None:
         self.model = model
-        self.goal = goal
-        self.items = np.flatnonzero(left)
-        self.limited = np.flatnonzero(room < np.inf)
-        rows = len(self.items) + len(self.limited)
-        self.program = Linear(np.full(rows, -np.inf), np.full(rows, np.inf))
-        self.program.add([([row], [1.0]) for row in range(len(self.items))], goal.under[self.items])
-        self.item_rows = {item: row for row, item in enumerate(self.items.tolist())}
-        limit_rows = {limit: row for row, limit in enumerate(self.limited.tolist(), len(self.items))}
-        self.mount_rows = [
-            [limit_rows[limit] for limit in limits if limit in limit_rows] for limits in model.limit_numbers.tolist()
-        ]
+        self.costs = costs
+        self.items = np.flatnonzero(pieces_left)
+        self.finite_limits = np.flatnonzero(room < np.inf)
         self.patterns: list[Placed] = []
-        self.aim(left, room)
 
-    def aim(self, left: Ints, room: Floats) -> None:
-        self.program.floors[: len(self.items)] = left[self.items]
-        self.program.limits[len(self.items) :] = room[self.limited].clip(0, ENDLESS)
-        self.left = left
+        self.row_of_item = {item: row for row, item in enumerate(self.items.tolist())}
+        row_of_limit = {limit: row for row, limit in enumerate(self.finite_limits.tolist(), start=len(self.items))}
+        self.rows_of_mount = []
+        for limits in model.limit_numbers.tolist():
+            self.rows_of_mount.append([row_of_limit[limit] for limit in limits if limit in row_of_limit])
+
+        row_count = len(self.items) + len(self.finite_limits)
+        self.program = Linear(np.full(row_count, -np.inf), np.full(row_count, np.inf))
+        shortages = [([row], [1.0]) for row in self.row_of_item.values()]
+        self.program.add(shortages, costs.under[self.items])
+        self.set_left(pieces_left, room)
+
+    def set_left(self, pieces_left: Ints, room: Floats) -> None:
+        """Let the next solve make these pieces, within this room."""
+        self.pieces_left = pieces_left
         self.room = room
+        self.program.floors[: len(self.items)] = pieces_left[self.items]
+        self.program.limits[len(self.items) :] = room[self.finite_limits].clip(0, ENDLESS)
 
     def add(self, patterns: list[Placed]) -> bool:
-        """Add these patterns, and return whether any was new."""
+        """Add those of the patterns that are new and not empty, and return whether there were any."""
         known = set(self.patterns)
-        new = [(mount, lanes) for mount, lanes in dict.fromkeys(patterns) if lanes and (mount, lanes) not in known]
-        if new:
-            self.program.add([self._column(placed) for placed in new], [self.goal.web_cost[mount] for mount, _ in new])
-            self.patterns += new
-        return bool(new)
+        new = []
+        for mount, pattern in dict.fromkeys(patterns):
+            if pattern and (mount, pattern) not in known:
+                new.append((mount, pattern))
+        if not new:
+            return False
+        columns = [self._column(placed) for placed in new]
+        self.program.add(columns, [self.costs.web[mount] for mount, _ in new])
+        self.patterns += new
+        return True
 
     def generate(self, source: Catalogue | Patterns) -> Optimum:
-        """Return the optimum over the source's patterns."""
+        """Return the optimum, by column generation over the patterns of a catalogue, or over all that rules allow."""
         while True:
-            cost = self.program.solve()
-            prices = np.zeros(len(self.left))
-            rents = np.zeros(len(self.room))
-            prices[self.items], rents[self.limited] = np.split(self.program.duals, [len(self.items)])
-            prices = prices.clip(0) * (self.left > 0)
-            web_cost = self.goal.web_cost - rents[self.model.limit_numbers].sum(axis=1)
-            worth = prices / self.model.lengths
-            found = source.with_lanes_capped(source.best(worth)[0], self.left) if isinstance(source, Patterns) else source
-            if not self.add(found.profitable(worth, web_cost)):
-                return Optimum(cost, prices, web_cost)
+            optimum = self._solve()
+            lane_values = optimum.prices / self.model.lengths
+            if isinstance(source, Patterns):
+                best, _ = source.best(lane_values)
+                candidates = source.with_lanes_capped(best, self.pieces_left)
+            else:
+                candidates = source
+            any_was_new = self.add(candidates.profitable(lane_values, optimum.web_cost))
+            if not any_was_new:
+                return optimum
 
-    def lengths(self) -> dict[Placed, float]:
-        """Return the patterns that the last solve used. If the others crowd the program, drop them."""
-        found = zip(self.patterns, self.program.x[len(self.items) :].tolist(), strict=True)
-        used = {placed: length for placed, length in found if length > HAIR}
-        if len(self.patterns) > tuning.DIVE_COLUMNS_PER_RUN * len(used) + tuning.DIVE_SPARE_COLUMNS:
+    def used_lengths(self) -> dict[Placed, float]:
+        """Return the web length of each pattern that the last solve used."""
+        lengths = self.program.x[len(self.items) :].tolist()
+        return {placed: length for placed, length in zip(self.patterns, lengths, strict=True) if length > HAIR}
+
+    def drop_unused(self, used: dict[Placed, float]) -> None:
+        """Drop the patterns that are not `used`, if they are so many that they slow each solve."""
+        most_columns = tuning.DIVE_COLUMNS_PER_RUN * len(used) + tuning.DIVE_SPARE_COLUMNS
+        if len(self.patterns) > most_columns:
             self._drop({placed for placed in self.patterns if placed not in used})
-        return used
 
-    def narrow(self) -> None:
-        """Narrow the patterns that have more lanes of an item than it has pieces left: no whole run of them fits."""
-        left = self.left.tolist()
-        nearly_done = {item for item, pieces in enumerate(left) if 0 < pieces < self.model.patterns.slitters}
+    def narrow_patterns(self) -> None:
+        """Take lanes off the patterns that have more of an item than it has pieces left: no whole run of them fits.
+
+        Patterns under a limit on trim stay as they are.
+        """
+        patterns = self.model.patterns
+        left = self.pieces_left.tolist()
+        nearly_done = {item for item, pieces in enumerate(left) if 0 < pieces < patterns.slitters}
         if not nearly_done:
             return
-        too_wide = [
-            (mount, pattern)
-            for mount, pattern in self.patterns
-            if not self.model.patterns.trim_limited[mount]
-            and any(item in nearly_done and left[item] < lanes for item, lanes in pattern)
-        ]
+        too_wide = set()
+        narrowed = []
+        for mount, pattern in self.patterns:
+            if patterns.trim_limited[mount]:
+                continue
+            if any(item in nearly_done and left[item] < lanes for item, lanes in pattern):
+                too_wide.add((mount, pattern))
+                narrower = tuple((item, min(lanes, left[item])) for item, lanes in pattern if left[item])
+                narrowed.append((mount, narrower))
         if too_wide:
-            self._drop(set(too_wide))
-            narrowed = [
-                (mount, tuple((item, min(lanes, left[item])) for item, lanes in pattern if left[item]))
-                for mount, pattern in too_wide
-            ]
+            self._drop(too_wide)
             self.add(narrowed)
 
+    def _solve(self) -> Optimum:
+        """Solve with the patterns so far. A finished item has no price, and a limit that binds makes web dearer."""
+        cost = self.program.solve()
+        prices = np.zeros(len(self.pieces_left))
+        prices[self.items] = self.program.duals[: len(self.items)]
+        prices = prices.clip(0) * (self.pieces_left > 0)
+        limit_duals = np.zeros(len(self.room))  # Each is a rent with its sign turned.
+        limit_duals[self.finite_limits] = self.program.duals[len(self.items) :]
+        web_cost = self.costs.web - limit_duals[self.model.limit_numbers].sum(axis=1)
+        return Optimum(cost, prices, web_cost)
+
     def _column(self, placed: Placed) -> Column:
+        """Return what a unit of the pattern's web length makes of each wanted item, and takes of each limit."""
         mount, pattern = placed
-        wanted = [(item, lanes) for item, lanes in pattern if item in self.item_rows]
-        rows = [self.item_rows[item] for item, _ in wanted]
+        wanted = [(item, lanes) for item, lanes in pattern if item in self.row_of_item]
+        item_rows = [self.row_of_item[item] for item, _ in wanted]
         pieces = [lanes / self.model.lengths[item] for item, lanes in wanted]
-        return rows + self.mount_rows[mount], pieces + [1.0] * len(self.mount_rows[mount])
+        limit_rows = self.rows_of_mount[mount]
+        return item_rows + limit_rows, pieces + [1.0] * len(limit_rows)
 
     def _drop(self, unwanted: set[Placed]) -> None:
-        columns = enumerate(self.patterns, len(self.items))
+        """Take these patterns out of the program."""
+        columns = enumerate(self.patterns, start=len(self.items))
         self.program.delete([column for column, placed in columns if placed in unwanted])
         self.patterns = [placed for placed in self.patterns if placed not in unwanted]

@@ -1,1 +1,1 @@
-"""Finding and proving the optimum of a small book."""
+"""This package finds and proves the optimum of a small book."""

@@ -1,4 +1,7 @@
-"""The best `cut` of a few pieces, from a table of what it costs to make at least so many of each item."""
+"""Dynamic programming finds the best `cut` of a few pieces.
+
+Its table has an axis for each item of a grade, and holds the least that it costs to make at least so many of each.
+"""
 
 from __future__ import annotations
 
@@ -8,15 +11,17 @@ import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.runs import Lane, Run
+from multicut_xl.solve.model.noise import CUT_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Placed
 from multicut_xl.solve.patterns.plant import Grade
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
+from multicut_xl.solve.search.exact.hopeful import GAP_NOISE
 
 
 class Option(NamedTuple):
-    """A run, with its cost and the useful pieces that it has `made` of each of its grade's items."""
+    """This `run` has this `cost`, and has `made` so many useful pieces of each of its grade's items."""
 
     cost: float
     made: Ints
@@ -24,100 +29,133 @@ class Option(NamedTuple):
 
 
 def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run] | None:
-    """Return the optimum, given a plan of this `cost`; None where a table would be too large, or cannot say it all."""
-    if not _only_pieces_count(model):
+    """Return the optimum, given a plan of this `cost`; None where a table would be too large, or misses some rule."""
+    if not _are_runs_independent(model):
         return None
-    useful = np.ceil(model.curves.kinks.max(axis=(1, 2))).astype(np.int64).clip(0)
+    highest_kinks = model.curves.kinks.max(axis=(1, 2))
+    most_pieces = np.ceil(highest_kinks).astype(np.int64).clip(0)  # More of an item are of no use.
     runs = []
     for grade in model.patterns.grades:
-        cells = (useful[grade.items] + 1.0).prod()
+        cells = (most_pieces[grade.items] + 1.0).prod()
         if cells > tuning.TABLE_CELLS:
             return None
-        listed = model.patterns.only(grade).for_pieces(useful).listed
+        listed = model.patterns.only(grade).for_pieces(most_pieces).listed
         if listed is None or len(listed) > tuning.TABLE_PATTERNS:
             return None
-        by_pattern = (_options(model, grade, listed[n], useful, relaxed, cost) for n in range(len(listed)))
-        options = [some for some in by_pattern if some]
-        if cells * sum(map(len, options)) > tuning.TABLE_UPDATES or cells * len(options) > tuning.KEPT_CELLS:
+        options_by_pattern = []
+        for number in range(len(listed)):
+            options = _options(model, grade, listed[number], most_pieces, relaxed, cost)
+            if options:
+                options_by_pattern.append(options)
+        option_count = sum(len(options) for options in options_by_pattern)
+        is_too_slow = cells * option_count > tuning.TABLE_UPDATES
+        is_too_large = cells * len(options_by_pattern) > tuning.KEPT_CELLS
+        if is_too_slow or is_too_large:
             return None
-        runs += _cheapest(model, grade, useful[grade.items], options)
+        runs += _cheapest_runs(model, grade, most_pieces[grade.items], options_by_pattern)
     return runs
 
 
-def _only_pieces_count(model: Model) -> bool:
-    """Return whether a run costs the same, and is possible, whatever the other runs are."""
+def _are_runs_independent(model: Model) -> bool:
+    """Return whether this is a `cut` in which a run costs the same, and is possible, whatever the other runs are."""
     grades = model.patterns.grades
     charges = model.charges
-    rolls_matter = charges.heeds_rolls and any(len(grade.mounts) > 1 for grade in grades)
-    return (
-        model.must_cover
-        and bool(np.isinf(model.supply).all())
-        and not (charges.new or charges.split or rolls_matter or model.patterns.limits_trim)
-        and all(model.least[grade.items].any() for grade in grades)
-    )
+    if not model.must_cover or not model.has_unlimited_paper:
+        return False
+    if charges.new or charges.split or model.patterns.limits_trim:
+        return False
+    # Roll changes cost the same in every plan only if each grade has one mount, and must be made.
+    if charges.heeds_rolls and any(len(grade.mounts) > 1 for grade in grades):
+        return False
+    return all(model.least[grade.items].any() for grade in grades)
 
 
-def _options(model: Model, grade: Grade, placed: Placed, useful: Ints, relaxed: Relaxed, cost: float) -> list[Option]:
-    """Return the pattern's runs that could be in a plan of this `cost`, going by the relaxation's prices.
+def _options(
+    model: Model, grade: Grade, placed: Placed, most_pieces: Ints, relaxed: Relaxed, cost: float
+) -> list[Option]:
+    """Return the pattern's runs that could be in a plan of this `cost`, going by their reduced costs.
 
-    Two runs of a pattern are never cheaper than one, so a plan takes at most one of them.
+    A run ends where one of its lanes does. Two runs of a pattern are never cheaper than one, so a plan takes at most
+    one of these.
     """
     mount, pattern = placed
     items, lanes = np.array(pattern).T
     cut_lengths = model.lengths[items]
-    most_cuts = np.ceil(useful[items] / lanes).astype(np.int64)
-    ends = [np.arange(1, most + 1) * length for most, length in zip(most_cuts, cut_lengths, strict=True)]
-    lengths = np.unique(np.concatenate(ends).clip(model.mounts.min_run[mount]))
-    cuts = np.minimum((lengths[:, None] / cut_lengths + 1e-9).astype(np.int64), most_cuts)
-    made = np.zeros((len(lengths), len(useful)), dtype=np.int64)
-    made[:, items] = np.minimum(cuts * lanes, useful[items])
+    most_cuts = np.ceil(most_pieces[items] / lanes).astype(np.int64)
+    lane_ends = [np.arange(1, most + 1) * length for most, length in zip(most_cuts, cut_lengths, strict=True)]
+    lengths = np.unique(np.concatenate(lane_ends).clip(model.mounts.min_run[mount]))
+
+    cuts_that_fit = (lengths[:, None] / cut_lengths + CUT_NOISE).astype(np.int64)  # Lengths by the pattern's items.
+    cuts = np.minimum(cuts_that_fit, most_cuts)
+    made = np.zeros((len(lengths), len(most_pieces)), dtype=np.int64)  # Lengths by all the items.
+    made[:, items] = np.minimum(cuts * lanes, most_pieces[items])
     costs = model.mounts.setup_cost[mount] + model.price[mount, 0] * lengths
-    losses = costs - made @ relaxed.prices.pieces[:, 0]
+    reduced_costs = costs - made @ relaxed.prices.pieces[:, 0]
+    gap = cost - relaxed.cost + GAP_NOISE
+
     options = []
-    for n in np.flatnonzero(losses <= cost - relaxed.cost + 1e-6):
-        run = model.run(0, mount, map(Lane, items.tolist(), lanes.tolist(), cuts[n].tolist()))
-        if run:
-            options.append(Option(costs[n], made[n, grade.items], run))
+    for row in np.flatnonzero(reduced_costs <= gap):
+        run_lanes = map(Lane, items.tolist(), lanes.tolist(), cuts[row].tolist())
+        run = model.run(0, mount, run_lanes)
+        if run is not None:
+            options.append(Option(costs[row], made[row, grade.items], run))
     return options
 
 
-def _cheapest(model: Model, grade: Grade, useful: Ints, options: list[list[Option]]) -> list[Run]:
-    """Return the best runs. Each table holds the least cost with one more pattern, and has an axis for each item."""
-    tables = [np.full(useful + 1, np.inf)]
-    tables[0].flat[0] = 0
-    for of_pattern in options:
-        tables.append(_with_one_of(tables[-1], of_pattern))
+def _cheapest_runs(model: Model, grade: Grade, most_pieces: Ints, options_by_pattern: list[list[Option]]) -> list[Run]:
+    """Return the grade's best runs. Table number p holds the least costs with only the first p patterns."""
+    without_runs = np.full(most_pieces + 1, np.inf)
+    without_runs.flat[0] = 0  # To make nothing costs nothing.
+    tables = [without_runs]
+    for options in options_by_pattern:
+        tables.append(_table_with_pattern(tables[-1], options))
 
-    total = tables[-1] + _settlement(model, grade, useful)
-    left = np.array(np.unravel_index(total.argmin(), total.shape))
-    chosen = []
-    for n in reversed(range(len(options))):
-        before = tables[n]
-        if before[tuple(left)] > tables[n + 1][tuple(left)]:
-            costs = [option.cost + before[tuple((left - option.made).clip(0))] for option in options[n]]
-            best = options[n][int(np.argmin(costs))]
-            chosen.append(best.run)
-            left = (left - best.made).clip(0)
-    return chosen
+    total = tables[-1] + _tolerance_costs(model, grade, most_pieces)
+    pieces = np.array(np.unravel_index(total.argmin(), total.shape))  # By item: the cheapest cell.
+    # Go back through the patterns. One that lowered the cost of these pieces has a run in the answer.
+    runs = []
+    for number, options in reversed(list(enumerate(options_by_pattern))):
+        before = tables[number]
+        after = tables[number + 1]
+        if after[tuple(pieces)] < before[tuple(pieces)]:
+            best = _best_option(options, before, pieces)
+            runs.append(best.run)
+            pieces = (pieces - best.made).clip(0)
+    return runs
 
 
-def _with_one_of(table: Floats, options: list[Option]) -> Floats:
-    better = table.copy()
+def _best_option(options: list[Option], table: Floats, pieces: Ints) -> Option:
+    """Return the option that makes these pieces most cheaply, if the `table` gives the cost of the rest of them."""
+
+    def cost_with_the_rest(option: Option) -> float:
+        """Return the option's cost, plus that of the pieces which it does not make."""
+        rest = (pieces - option.made).clip(0)
+        return option.cost + table[tuple(rest)]
+
+    return min(options, key=cost_with_the_rest)
+
+
+def _table_with_pattern(table: Floats, options: list[Option]) -> Floats:
+    """Return the table's least costs if one of these runs may be added."""
+    new_table = table.copy()
     for option in options:
-        rest = table
-        for axis in option.made.nonzero()[0].tolist():
-            rest = rest.take((np.arange(table.shape[axis]) - option.made[axis]).clip(0), axis)
-        np.minimum(better, rest + option.cost, out=better)
-    return better
+        # Shift the table along each item's axis, so that each cell has the cost of the pieces that the run leaves.
+        cost_of_rest = table
+        for axis in np.flatnonzero(option.made).tolist():
+            pieces_left = np.arange(table.shape[axis]) - option.made[axis]
+            cost_of_rest = cost_of_rest.take(pieces_left.clip(0), axis)
+        np.minimum(new_table, cost_of_rest + option.cost, out=new_table)
+    return new_table
 
 
-def _settlement(model: Model, grade: Grade, useful: Ints) -> Floats:
+def _tolerance_costs(model: Model, grade: Grade, most_pieces: Ints) -> Floats:
     """Return, as a table, what the tolerances cost for each number of pieces; infinite where an order is short."""
     curves = model.curves
-    table = np.zeros(())
-    for item, most in zip(grade.items, useful, strict=True):
+    table = np.zeros(())  # It has no axes yet, and gets one for each item.
+    for item, most in zip(grade.items, most_pieces, strict=True):
         pieces = np.arange(most + 1)
-        cost = (curves.kinks[item, 0] - pieces[:, None]).clip(0) @ curves.under[item, 0]
-        cost[pieces < model.least[item]] = np.inf
-        table = np.add.outer(table, cost)
+        below_kink = (curves.kinks[item, 0] - pieces[:, None]).clip(0)  # Pieces by kinks.
+        costs = below_kink @ curves.under[item, 0]
+        costs[pieces < model.least[item]] = np.inf
+        table = np.add.outer(table, costs)
     return table

@@ -1,7 +1,8 @@
-"""The best `cut` of a few items of one length, where set-ups are so dear that it has only a few runs.
+"""Enumeration finds the best `cut` of a few items of one length, where set-ups are so dear that it has few runs.
 
-For so many runs and so many sets in all, each way to share the sets among the runs is tried. With the sets known, an
-item has only a few ways to get its lanes, and little paper may be wasted, so trying them all is quick.
+A set is one cut across all the lanes. For so many runs and so many sets in all, each way to share the sets among the
+runs is tried. With the sets known, an item has only a few ways to get its lanes, and little paper may be wasted, so
+trying them all is quick.
 """
 
 from __future__ import annotations
@@ -14,12 +15,16 @@ import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.runs import Lane, Run
+from multicut_xl.solve.model.noise import LEAST_GAIN_SHARE
 from multicut_xl.solve.model.objective import Model
+from multicut_xl.solve.patterns.knapsack import divided_up
 from multicut_xl.solve.search import tuning
+
+SET_NOISE = 1e-6  # The relaxation's number of sets may be too high by this much.
 
 
 class LaneWays(NamedTuple):
-    """An item's ways to get its pieces: `lanes` is ways by runs, and `waste` is each way's area above the least."""
+    """These are an item's ways to get its pieces. `lanes` is ways by runs, and `waste` is each way's spare area."""
 
     lanes: Ints
     waste: Floats
@@ -28,140 +33,178 @@ class LaneWays(NamedTuple):
 def has_few_runs(model: Model) -> bool:
     """Return whether `FewRuns` can solve this model: a few items on one roll, with set-ups and no other rule."""
     patterns = model.patterns
-    if not model.counts_sets or len(patterns.grades) != 1 or len(patterns.grades[0].mounts) != 1:
+    if not model.counts_sets or len(patterns.grades) != 1:
         return False
-    items, (mount,) = patterns.grades[0]
-    has_other_rules = (
-        model.charges.split
-        or model.charges.new
-        or model.problem.tolerant.any()
-        or patterns.limits_trim
-        or model.mounts.min_run[mount]
-        or model.supply[model.mounts.roll[mount], 0] < np.inf
-        or len(patterns.rules(mount).families) > 1
-    )
-    return bool(model.mounts.setup_cost[mount]) and len(items) <= tuning.FEW_RUNS_ITEMS and not has_other_rules
+    (grade,) = patterns.grades
+    if len(grade.mounts) != 1 or len(grade.items) > tuning.FEW_RUNS_ITEMS:
+        return False
+    (mount,) = grade.mounts
+    other_rules = [
+        model.charges.split,
+        model.charges.new,
+        model.problem.tolerant.any(),
+        patterns.limits_trim,
+        model.mounts.min_run[mount],
+        model.supply[model.mounts.roll[mount], 0] < np.inf,
+        len(patterns.rules(mount).families) > 1,
+    ]
+    return bool(model.mounts.setup_cost[mount]) and not any(other_rules)
 
 
 class FewRuns:
-    """Once `plans` has ended, `proved` says that nothing is cheaper than its last plan or the one to beat."""
+    """This tries every plan of a few runs. Areas are in ticks of width times sets.
+
+    Once `plans` has ended, `proved` says that nothing is cheaper than its last plan, or than the cost to beat.
+    """
 
     def __init__(self, model: Model) -> None:
-        items, (self.mount,) = model.patterns.grades[0]
+        (grade,) = model.patterns.grades
+        (self.mount,) = grade.mounts
         self.model = model
         self.rules = model.patterns.rules(self.mount)
         self.room = model.patterns.rooms[self.mount]
         self.demand = model.least.astype(np.int64)
-        self.items = items[np.argsort(-self.rules.widths[items] * model.least[items])]
-        self.set_cost = model.price[self.mount, 0] * model.lengths[items[0]]
-        self.work = 0
+        areas = self.rules.widths[grade.items] * model.least[grade.items]
+        self.items = grade.items[np.argsort(-areas)]  # The largest come first, since they rule out most.
+        self.set_cost = model.price[self.mount, 0] * model.lengths[grade.items[0]]
+        self.work = 0  # About how many numbers have been handled.
         self.proved = False
 
-    def plans(self, cost: float, least_paper: float) -> Iterator[list[Run]]:
-        """Yield ever cheaper plans below this `cost`. No plan gets its paper for less than `least_paper`."""
-        fewest_sets = np.ceil(least_paper / self.set_cost - 1e-6)
-        for count in range(1, tuning.FEW_RUNS + 2):
-            sets = self._most_sets(cost, count)
+    def plans(self, cost: float, least_paper_cost: float) -> Iterator[list[Run]]:
+        """Yield ever cheaper plans below this `cost`. No plan gets its paper for less than `least_paper_cost`."""
+        fewest_sets = np.ceil(least_paper_cost / self.set_cost - SET_NOISE)
+        # One run more than is tried may still prove that so many runs are too dear.
+        for run_count in range(1, tuning.FEW_RUNS + 2):
+            sets = self._most_sets(cost, run_count)
             if sets < fewest_sets:
                 self.proved = True
                 return
-            if count == 1:
+            if run_count > tuning.FEW_RUNS:
+                return
+            if run_count == 1:  # A single run needs no more sets than the largest order has pieces.
                 sets = min(sets, int(self.demand.max()))
-            while count <= tuning.FEW_RUNS and sets >= fewest_sets:
-                runs = self._plan(count, sets)
+            while sets >= fewest_sets:
+                runs = self._plan_with(run_count, sets)
                 if not runs:
                     break
                 yield runs
                 cost = self.model.cost(runs)
-                sets = self._most_sets(cost, count)
-            if self.work > tuning.FEW_RUNS_WORK:
+                sets = self._most_sets(cost, run_count)
+            if self._is_work_spent():
                 return
 
-    def _most_sets(self, cost: float, count: int) -> int:
+    def _is_work_spent(self) -> bool:
+        """Return whether the enumeration has done all the work that it may."""
+        return self.work > tuning.FEW_RUNS_WORK
+
+    def _most_sets(self, cost: float, run_count: int) -> int:
         """Return the most sets with which a plan of so many runs costs less than this."""
         mounts = self.model.mounts
-        charges = count * mounts.setup_cost[self.mount]
-        if mounts.roll[self.mount] != self.model.charges.mounted[mounts.machine[self.mount]]:
+        charges = run_count * mounts.setup_cost[self.mount]
+        mounted_roll = self.model.charges.mounted[mounts.machine[self.mount]]
+        if mounts.roll[self.mount] != mounted_roll:
             charges += mounts.roll_change_cost[self.mount]
-        return int((cost * (1 - 1e-7) - charges) // self.set_cost)
+        money_for_paper = cost * (1 - LEAST_GAIN_SHARE) - charges
+        return int(money_for_paper // self.set_cost)
 
-    def _plan(self, count: int, total: int) -> list[Run]:
-        """Return so many runs with so many sets in all, or none if they cannot cover the orders."""
-        for sets in _shares(total, count, total):
-            if self.work > tuning.FEW_RUNS_WORK:
+    def _plan_with(self, run_count: int, total_sets: int) -> list[Run]:
+        """Return so many runs with so many sets in all, or no runs if none were found that cover the orders."""
+        for sets in _partitions(total_sets, run_count, largest=total_sets):
+            if self._is_work_spent():
                 break
-            lanes = self._lanes(np.array(sets))
+            lanes = self._lanes_for(np.array(sets))
             if lanes is not None:
-                runs = []
-                for counts, cuts in zip(lanes.T.tolist(), sets, strict=True):
-                    pairs = zip(self.items.tolist(), counts, strict=True)
-                    runs.append(self.model.run(0, self.mount, [Lane(item, across, cuts) for item, across in pairs]))
-                return [run for run in runs if run]
+                return self._runs_of(lanes, sets)
         return []
 
-    def _lanes(self, sets: Ints) -> Ints | None:
-        """Return the lanes, as items by runs, for runs of so many sets."""
-        spare_area = float(self.room) * sets.sum() - self.rules.widths[self.items] @ self.model.least[self.items]
-        all_ways = []
+    def _runs_of(self, lanes: Ints, sets: tuple[int, ...]) -> list[Run]:
+        """Return the runs that have these `lanes`, as items by runs, and so many `sets` each."""
+        runs = []
+        for lane_counts, cuts in zip(lanes.T.tolist(), sets, strict=True):
+            run_lanes = [Lane(item, count, cuts) for item, count in zip(self.items.tolist(), lane_counts, strict=True)]
+            run = self.model.run(0, self.mount, run_lanes)
+            if run is not None:
+                runs.append(run)
+        return runs
+
+    def _lanes_for(self, sets: Ints) -> Ints | None:
+        """Return lanes that cover the orders with runs of so many `sets` each, as items by runs; None if none do."""
+        ordered_area = self.rules.widths[self.items] @ self.model.least[self.items]
+        spare_area = float(self.room) * sets.sum() - ordered_area
+        ways_by_item = []
         for item in self.items:
-            lanes, waste = self._ways(item, sets, spare_area)
-            if not len(lanes):
+            ways = self._ways_of(item, sets, spare_area)
+            if not len(ways.lanes):
                 return None
-            spare_area -= waste.min()
-            all_ways.append(LaneWays(lanes, waste - waste.min()))
-        return self._fit_together(all_ways, len(sets), spare_area)
+            # What the item wastes in any case is no longer there for the others.
+            least_waste = ways.waste.min()
+            spare_area -= least_waste
+            ways_by_item.append(LaneWays(ways.lanes, ways.waste - least_waste))
+        return self._fit_together(ways_by_item, len(sets), spare_area)
 
-    def _ways(self, item: int, sets: Ints, spare_area: float) -> tuple[Ints, Floats]:
-        """Return the item's ways that have no lane too many, and the area that each makes beyond the order."""
+    def _ways_of(self, item: int, sets: Ints, spare_area: float) -> LaneWays:
+        """Return the item's ways to get its pieces that have no lane too many, and waste at most the `spare_area`."""
         width = self.rules.widths[item]
-        most = np.minimum(_divided_up(self.demand[item], sets), min(self.rules.slitters, self.room // width))
-        # Any lanes in the other runs settle those in the last.
-        shape = (most[:-1] + 1).tolist()
-        others = np.indices(shape).reshape(len(shape), math.prod(shape)).T
-        last = _divided_up(self.demand[item] - others @ sets[:-1], sets[-1]).clip(0)
-        lanes = np.column_stack([others, last])
-        surplus = lanes @ sets - self.demand[item]
-        waste = surplus * float(width)
-        all_needed = ((lanes == 0) | (sets > surplus[:, None])).all(axis=1)
-        is_good = (last <= most[-1]) & (waste <= spare_area) & all_needed
-        self.work += lanes.size + tuning.WORK_OF_WAYS
-        return lanes[is_good], waste[is_good]
+        demand = self.demand[item]
+        lanes_that_fit = min(self.rules.slitters, self.room // width)
+        most_lanes = np.minimum(divided_up(demand, sets), lanes_that_fit)  # By run.
 
-    def _fit_together(self, all_ways: list[LaneWays], count: int, spare_area: float) -> Ints | None:
-        """Return a way for each item such that each run keeps within its width, its slitters and its cutters."""
-        limits = np.repeat([self.room, self.rules.slitters, self.rules.places], count)
+        # Try every number of lanes in each run but the last. The last then has to make the rest.
+        option_counts = (most_lanes[:-1] + 1).tolist()
+        earlier_lanes = np.indices(option_counts).reshape(len(option_counts), math.prod(option_counts)).T
+        pieces_left = demand - earlier_lanes @ sets[:-1]
+        last_lanes = divided_up(pieces_left, sets[-1]).clip(0)
+        lanes = np.column_stack([earlier_lanes, last_lanes])  # Ways by runs.
+        self.work += lanes.size + tuning.WORK_OF_WAYS
+
+        surplus = lanes @ sets - demand
+        waste = surplus * float(width)
+        could_lose_a_lane = (lanes > 0) & (sets <= surplus[:, None])
+        is_good = (last_lanes <= most_lanes[-1]) & (waste <= spare_area) & ~could_lose_a_lane.any(axis=1)
+        return LaneWays(lanes[is_good], waste[is_good])
+
+    def _fit_together(self, ways_by_item: list[LaneWays], run_count: int, spare_area: float) -> Ints | None:
+        """Choose a way for each item, such that each run keeps within its width, its slitters and its places.
+
+        Return the lanes as items by runs, or None if no choice fits or the work is spent.
+        """
+        # There are three limits for each run: first all the widths, then the lanes, and then the items.
+        limits = np.repeat([self.room, self.rules.slitters, self.rules.places], run_count)
         # These have a row for each choice of ways for the items so far.
         used = np.zeros((1, len(limits)), dtype=np.int64)
         wasted = np.zeros(1)
-        chosen = np.zeros((1, 0), dtype=np.int64)
-        for item, ways in zip(self.items, all_ways, strict=True):
+        chosen_ways = np.zeros((1, 0), dtype=np.int64)
+        for item, ways in zip(self.items, ways_by_item, strict=True):
             pairs = len(used) * len(ways.lanes)
             self.work += pairs + tuning.WORK_OF_FITTING
-            if self.work > tuning.FEW_RUNS_WORK or pairs > tuning.FEW_RUNS_PAIRS:
+            if pairs > tuning.FEW_RUNS_PAIRS:  # They would take too much memory, so give up as if the work were spent.
                 self.work = tuning.FEW_RUNS_WORK + 1
+            if self._is_work_spent():
                 return None
-            takes = np.hstack([ways.lanes * self.rules.widths[item], ways.lanes, ways.lanes > 0])
-            fits = wasted[:, None] + ways.waste <= spare_area
-            for n, limit in enumerate(limits):
-                fits &= used[:, [n]] <= limit - takes[:, n]
-            rows, way = fits.nonzero()
-            if not len(rows):
+            needs = np.hstack([ways.lanes * self.rules.widths[item], ways.lanes, ways.lanes > 0])  # Ways by limits.
+            fits = wasted[:, None] + ways.waste <= spare_area  # Choices by ways.
+            for column, limit in enumerate(limits):
+                fits &= used[:, [column]] <= limit - needs[:, column]
+            choice, way = fits.nonzero()
+            if not len(choice):
                 return None
-            used = used[rows] + takes[way]
-            wasted = wasted[rows] + ways.waste[way]
-            chosen = np.column_stack([chosen[rows], way])
-        return np.array([ways.lanes[n] for ways, n in zip(all_ways, chosen[0], strict=True)])
+            used = used[choice] + needs[way]
+            wasted = wasted[choice] + ways.waste[way]
+            chosen_ways = np.column_stack([chosen_ways[choice], way])
+        first_choice = chosen_ways[0]
+        return np.array([ways.lanes[number] for ways, number in zip(ways_by_item, first_choice, strict=True)])
 
 
-def _divided_up(pieces: Ints, sets: Ints) -> Ints:
-    return -(-pieces // sets)
+def _partitions(total: int, count: int, largest: int) -> Iterator[tuple[int, ...]]:
+    """Yield each way to write `total` as a sum of `count` falling numbers, none of them above `largest`.
 
-
-def _shares(total: int, count: int, most: int) -> Iterator[tuple[int, ...]]:
-    """Yield each way to write `total` as so many numbers, the largest first, and none above `most`."""
+    For example, 5 as two numbers is (3, 2) and (4, 1).
+    """
     if count == 1:
         yield (total,)
         return
-    for first in range(math.ceil(total / count), min(most, total - count + 1) + 1):
-        for rest in _shares(total - first, count - 1, first):
+    least_first = math.ceil(total / count)
+    most_first = min(largest, total - count + 1)  # Each of the others is at least 1.
+    for first in range(least_first, most_first + 1):
+        for rest in _partitions(total - first, count - 1, largest=first):
             yield first, *rest

@@ -1,9 +1,9 @@
-"""Which slots a cheaper plan could use. Where they are few, CBC is given the whole integer program."""
+"""Reduced-cost fixing finds the slots that a cheaper plan could use. Where they are few, CBC is given all of them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice, product
+from itertools import product
 
 import numpy as np
 
@@ -13,61 +13,77 @@ from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
 
+GAP_NOISE = 1e-6  # The relaxation's cost and prices may be out by this much.
+
 
 def hopeful_slots(model: Model, relaxed: Relaxed, among: Catalogue | None, cost: float) -> list[Slot] | None:
     """Return every slot that a plan of at most this `cost` could use, or None if they are too many.
 
-    `relaxed` is the optimum over all patterns: any plan costs at least that, plus its runs' reduced costs.
+    `relaxed` is the optimum over all patterns: any plan costs at least that, plus its runs' reduced costs. If `among`
+    is given, only its patterns count.
     """
-    listed = among or model.patterns.listed
+    listed = among if among else model.patterns.listed
     if listed is None:
         return None
     has_plain_sets = model.counts_sets and not model.charges.any and not model.mounts.min_run.any()
-    most = tuning.SLOTS_OF_SETS if has_plain_sets else tuning.SLOTS
-    fewest_lanes = _fewest_lanes(model)
-    if fewest_lanes is not None and (listed.lanes + 1.0).prod(axis=0).sum() > tuning.PARTS_PER_SLOT * most:
-        return None
-    gap = cost - relaxed.cost + 1e-6
-    slots = (slot for period in model.open_periods for slot in _within_gap(model, relaxed, listed, period, gap))
-    hopeful = list(islice(slots, most + 1))
-    return hopeful if len(hopeful) <= most else None
+    most_slots = tuning.SLOTS_OF_SETS if has_plain_sets else tuning.SLOTS
+    if _fewest_lanes(model) is not None:
+        narrower_pattern_count = (listed.lanes + 1.0).prod(axis=0).sum()
+        if narrower_pattern_count > tuning.PARTS_PER_SLOT * most_slots:
+            return None
+    gap = cost - relaxed.cost + GAP_NOISE
+    slots = []
+    for period in model.open_periods:
+        for slot in _slots_within_gap(model, relaxed, listed, period, gap):
+            slots.append(slot)
+            if len(slots) > most_slots:
+                return None
+    return slots
 
 
 def _fewest_lanes(model: Model) -> int | None:
-    """Return the fewest lanes that an item of a full pattern may be better with, or None if full patterns will do."""
+    """Return the fewest lanes that are tried for an item of a listed pattern, or None if only its own are."""
     if model.problem.settings.method == "heuristic-patterns":
         return None
     if model.charges.split or model.charges.new or model.patterns.limits_trim:
-        return 0
-    return None if model.must_cover else 1  # Spare pieces are free in a `cut`.
+        return 0  # A run must then cut all its lanes, so to leave an item out takes another pattern.
+    if model.must_cover:
+        return None  # Spare pieces are free in a `cut`.
+    return 1
 
 
-def _within_gap(model: Model, relaxed: Relaxed, listed: Catalogue, period: int, gap: float) -> Iterator[Slot]:
-    """Yield the period's slots whose shortest run loses less than the gap."""
+def _slots_within_gap(model: Model, relaxed: Relaxed, listed: Catalogue, period: int, gap: float) -> Iterator[Slot]:
+    """Yield the period's slots whose shortest run has a reduced cost below the gap."""
     web_cost = relaxed.prices.of_web(model)[:, period]
-    worth = relaxed.prices.pieces[:, period] / model.lengths
-    shortest = np.where(listed.lanes > 0, model.lengths[listed.items], np.inf).min(axis=0)
-    shortest = np.maximum(shortest, model.mounts.min_run[listed.mount])
-    losses = (web_cost[listed.mount] - listed.worth(worth)) * shortest
+    lane_values = relaxed.prices.pieces[:, period] / model.lengths
+    min_run = model.mounts.min_run
+    # A narrower pattern loses at least as much as its listed one, so the listed ones are sifted first, all at once.
+    shortest_cuts = np.where(listed.lanes > 0, model.lengths[listed.items], np.inf).min(axis=0)
+    shortest_runs = np.maximum(shortest_cuts, min_run[listed.mount])
+    losses = (web_cost[listed.mount] - listed.worth(lane_values)) * shortest_runs
+    fewest_lanes = _fewest_lanes(model)
     seen = set()
-    for n in np.flatnonzero(losses < gap).tolist():
-        mount, full = listed[n]
-        for pattern in _parts(full, _fewest_lanes(model)):
-            reduced_cost = web_cost[mount] - sum(worth[item] * lanes for item, lanes in pattern)
-            length = max(model.mounts.min_run[mount], min(model.lengths[item] for item, _ in pattern))
-            if (mount, pattern) not in seen and reduced_cost * length < gap:
+    for number in np.flatnonzero(losses < gap).tolist():
+        mount, listed_pattern = listed[number]
+        for pattern in _narrower_patterns(listed_pattern, fewest_lanes):
+            if (mount, pattern) in seen:
+                continue
+            worth = sum(lane_values[item] * lanes for item, lanes in pattern)
+            shortest_cut = min(model.lengths[item] for item, _ in pattern)
+            loss = (web_cost[mount] - worth) * max(min_run[mount], shortest_cut)
+            if loss < gap and model.patterns.within_trim(mount, pattern):
                 seen.add((mount, pattern))
-                if model.patterns.within_trim(mount, pattern):
-                    yield period, mount, pattern
+                yield period, mount, pattern
 
 
-def _parts(full: Pattern, fewest_lanes: int | None) -> Iterator[Pattern]:
-    """Yield the pattern, and each that has fewer lanes of some of its items."""
+def _narrower_patterns(pattern: Pattern, fewest_lanes: int | None) -> Iterator[Pattern]:
+    """Yield the pattern, and each that has fewer lanes of some items, down to `fewest_lanes` if that is given."""
     if fewest_lanes is None:
-        yield full
+        yield pattern
         return
-    options = ([(item, count) for count in range(lanes, fewest_lanes - 1, -1)] for item, lanes in full)
-    for choice in product(*options):
-        pattern = tuple((item, count) for item, count in choice if count)
-        if pattern:
-            yield pattern
+    items = [item for item, _ in pattern]
+    options_by_item = [range(lanes, fewest_lanes - 1, -1) for _, lanes in pattern]
+    for lane_counts in product(*options_by_item):
+        narrower = tuple((item, lanes) for item, lanes in zip(items, lane_counts, strict=True) if lanes)
+        if narrower:
+            yield narrower
