@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from enum import IntEnum, auto
 from itertools import islice, permutations
 from typing import NamedTuple
 
@@ -39,11 +40,11 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
 def _machine_order(
     model: Model, machine: int, runs: list[Run], last_rolls: Sequence[int | None], deadline: float
 ) -> list[Run]:
-    """Return one machine's fixed runs and these new `runs` in order. Each period ends on its one of `last_rolls`."""
+    """Return one machine's fixed runs and these new `runs` in order. Each period is to end on its `last_rolls`."""
     problem = model.problem
     in_order: list[Run] = []
     for period, last_roll in enumerate(last_rolls):
-        in_order += [run for run in model.kept if run.period == period and run.machine == machine]
+        in_order += [run for run in model.kept_runs if run.period == period and run.machine == machine]
         runs_by_roll = defaultdict(list)
         for run in runs:
             if run.period == period:
@@ -62,25 +63,35 @@ def _in_plain_numbers(model: Model, run: Run) -> Run:
     return Run(int(run.period), run.roll_width, float(run.length), lanes, int(run.machine))
 
 
+class _Stage(IntEnum):
+    """A period runs its rolls in this order."""
+
+    MOUNTED_ROLL = auto()
+    MOUNTED_GRADE = auto()
+    OTHER_GRADES = auto()
+    LAST_GRADE = auto()
+    LAST_ROLL = auto()
+
+
 def _roll_order(model: Model, rolls: list[int], mounted: int | None, last: int | None) -> list[int]:
     """Order the rolls from the one that is `mounted` to the `last`, with one grade at a time, widest roll first."""
     grades = [roll.grade for roll in model.problem.paper.rolls]
-    first_grade = None if mounted is None else grades[mounted]
+    mounted_grade = None if mounted is None else grades[mounted]
     last_grade = None if last is None else grades[last]
 
-    def stage(roll: int) -> int:
-        """Return how far through the period the roll comes, from 0 to 4."""
+    def stage(roll: int) -> _Stage:
+        """Return when in the period this roll is run."""
         if roll == last:
-            return 4
+            return _Stage.LAST_ROLL
         if roll == mounted:
-            return 0
-        if grades[roll] == first_grade:
-            return 1
+            return _Stage.MOUNTED_ROLL
+        if grades[roll] == mounted_grade:
+            return _Stage.MOUNTED_GRADE
         if grades[roll] == last_grade:
-            return 3
-        return 2
+            return _Stage.LAST_GRADE
+        return _Stage.OTHER_GRADES
 
-    widest_first = sorted(rolls, reverse=True)
+    widest_first = sorted(rolls, reverse=True)  # A grade's rolls are numbered from the narrowest up.
     return sorted(widest_first, key=lambda roll: (stage(roll), grades[roll]))
 
 
@@ -189,7 +200,10 @@ def _with_one_more_run(beam: list[_Order], layouts: _Layouts, first_knives: Kniv
 
 
 def _lane_orders(model: Model, run: Run) -> list[tuple[Lane, ...]]:
-    """Return the run's lanes with each choice of the first two, where shared knives start. For three, that is all."""
+    """Return orders of the run's lanes across the roll: one for each choice of the first two items.
+
+    With up to three items, that is every order. With more, the first two matter most, as shared knives start there.
+    """
     rules = model.patterns.machines[run.machine]
     starts = permutations(run.lanes, min(2, len(run.lanes)))
     orders = []

@@ -1,6 +1,7 @@
 """Lagrangian relaxation gives a cost that no plan can beat.
 
 Any prices at which no pattern makes a profit will do, so the bound holds even when column generation is cut short.
+A rent is the dual price of a limit: what one more unit of time or paper would save. A mount is a roll on a machine.
 """
 
 from __future__ import annotations
@@ -63,7 +64,8 @@ def lower_bound(model: Model, prices: Prices, visit_prices: Floats | None = None
     item_costs = model.idle_costs.copy()
     item_costs[items] = costs_alone(model, prices.pieces, visit_price, items)
     fixed_charges = model.charges.of([]).money
-    bound = float(item_costs.sum()) + model.constant + fixed_charges - _most_rent(model, prices)
+    rent = _most_rent(model, prices)
+    bound = float(item_costs.sum()) + model.constant + fixed_charges - rent
     bound += _first_roll_changes(model, savings=model.idle_costs - item_costs)
     if model.must_cover and visit_prices is None:
         return max(bound, _whole_step_bound(model, prices))
@@ -87,7 +89,7 @@ def costs_alone(model: Model, piece_prices: Floats, visit_price: Floats | float,
     nothing_made = np.zeros((len(items), 1))
     levels = np.sort(np.hstack([nothing_made, every_kink]), axis=1)  # Items by levels, from nothing upwards.
     # Every run of an item but its first is a split, and the first is already there if the item is in a fixed run.
-    fixed_items = [lane.item for run in model.kept for lane in run.lanes]
+    fixed_items = [lane.item for run in model.kept_runs for lane in run.lanes]
     first_visit_saving = np.where(np.isin(items, fixed_items), 0, model.charges.split)[:, None]
     visit_cost = np.reshape(visit_price + model.charges.split, (-1, 1))
 
@@ -138,7 +140,10 @@ def whole_step(model: Model) -> float:
 
 
 def _whole_step_bound(model: Model, prices: Prices) -> float:
-    """Return the bound of a `cut` with its paper rounded up to a `whole_step`, and the set-ups of its fewest runs."""
+    """Return the bound of a `cut` with its paper rounded up to a `whole_step`, and the set-ups of its fewest runs.
+
+    With no such step, or with tolerances, the result is minus infinity, which bounds nothing.
+    """
     step = whole_step(model)
     if not step or model.problem.tolerant.any():
         return -np.inf
@@ -205,5 +210,6 @@ def _most_common_rent(model: Model, rents: Floats) -> float:
         for busiest in levels[levels >= quietest]:
             loads = np.where(rents > 0, np.minimum(most_load, busiest), quietest)
             rent = rents @ (loads - kept_load)
-            best = max(best, float(rent - model.balance * (busiest - quietest)))
+            balance_cost = model.balance * (busiest - quietest)
+            best = max(best, float(rent - balance_cost))
     return best

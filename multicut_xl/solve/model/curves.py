@@ -1,6 +1,7 @@
 """Every rule that prices an item's production becomes part of one convex curve on the pieces that new runs cut to date.
 
-The solver counts cut pieces throughout. Spoilage only stretches the curves.
+The solver counts cut pieces throughout. Spoilage only stretches the curves. A kink is a number of pieces at which a
+curve's slope changes, and the arrays of `Curves` are items by periods by kinks.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ class Tolerance(NamedTuple):
 
 
 def week_curves(problem: Problem) -> Curves:
-    """Return the least that any production can cost: stock under the stance, shortfall, tolerance and late lines.
+    """Return the curves of a week: what stock under the stance, shortfall, tolerance and late lines cost at least.
 
     Each item's lines are pooled, and a late line's charge is spread evenly over its pieces. So where lines have
     tolerances, priorities or a late cost, a plan may cost more than these curves say.
@@ -76,7 +77,11 @@ def for_new_runs(curves: Curves, problem: Problem) -> Curves:
 
 
 def in_cut_pieces(curves: Curves, problem: Problem, made: Floats) -> Curves:
-    """Turn curves on all good pieces to date into curves on the pieces that are cut beyond the good ones `made`."""
+    """Turn curves on all good pieces to date into curves on the pieces still to be cut, of which some are spoilt.
+
+    `made` is the good pieces that are there already. With 20 of those and a fifth spoilt, a kink at 100 good pieces is
+    one at (100 - 20) / 0.8 cut pieces.
+    """
     good_share = problem.good_share[:, None, None]
     kinks = (curves.kinks - made[..., None]) / good_share
     return Curves(kinks, curves.over * good_share, curves.under * good_share, curves.floor)

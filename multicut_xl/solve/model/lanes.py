@@ -97,7 +97,7 @@ def _share_a_limit(model: Model, run: Run, other: Run) -> bool:
 
 
 def _with_more_pieces(model: Model, run: Run, item: int, pieces: float) -> Run:
-    """Return the run with enough more cuts of the item for so many more pieces."""
+    """Return the run with enough extra cuts of the item to make so many more `pieces`."""
     item_lanes = sum(lane.lanes for lane in run.lanes if lane.item == item)
     more_cuts = int(np.ceil(pieces / item_lanes - CUT_NOISE))
     lanes = [lane._replace(cuts=lane.cuts + more_cuts) if lane.item == item else lane for lane in run.lanes]
@@ -134,7 +134,7 @@ def _with_fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
         lanes = list(run.lanes)
         for place, lane in enumerate(run.lanes):
             other_lanes = lanes[:place] + lanes[place + 1 :]
-            options = _smaller_lanes(model, run, lane, other_lanes)
+            options = _allowed_smaller_lanes(model, run, lane, other_lanes)
             lanes[place] = _first_no_dearer(model, run.period, lane, options, made[lane.item])
             made[lane.item, run.period :] += _pieces(lanes[place]) - _pieces(lane)
         narrower = model.run(run.period, model.mount(run), lanes)
@@ -143,29 +143,38 @@ def _with_fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
     return model.one_run_per_slot(new_runs)
 
 
-def _smaller_lanes(model: Model, run: Run, lane: Lane, other_lanes: list[Lane]) -> list[Lane]:
-    """Return what the run could have in place of this lane: nothing, or a few pieces less on as many lanes or fewer.
+def _allowed_smaller_lanes(model: Model, run: Run, lane: Lane, other_lanes: list[Lane]) -> list[Lane]:
+    """Return those `_smaller_lanes` that the run may have in place of this lane, with the fewest pieces first.
 
-    Each option keeps the trim within its limit, and does not make the run a new one. The fewest pieces come first.
+    Beside the `other_lanes`, each keeps the trim within its limit, and brings the run no `change_cost`.
     """
+    mount = model.mount(run)
+    was_free_of_change_cost = _is_free_of_change_cost(model, run, run.lanes)
     most_cuts = int(run.length / model.lengths[lane.item] + CUT_NOISE)
+    allowed = []
+    for option in _smaller_lanes(lane, most_cuts):
+        lanes = [*other_lanes, option]
+        if not model.patterns.within_trim(mount, lanes):
+            continue
+        if was_free_of_change_cost and not _is_free_of_change_cost(model, run, lanes):
+            continue
+        allowed.append(option)
+    return sorted(allowed, key=lambda option: (_pieces(option), option.lanes))
+
+
+def _smaller_lanes(lane: Lane, most_cuts: int) -> list[Lane]:
+    """Return ways to cut fewer pieces of the lane's item: none at all, or nearly as many on as many lanes or fewer.
+
+    For 2 lanes of 5 cuts, they include 2 lanes of 4, and 1 lane of 9 if `most_cuts` allows that.
+    """
     options = {Lane(lane.item, 0, 0)}
     for lane_count in range(1, lane.lanes + 1):
+        cuts_for_same_pieces = _pieces(lane) // lane_count
         for cuts_less in range(lane.lanes + 1):
-            cuts = min(most_cuts, _pieces(lane) // lane_count - cuts_less)
+            cuts = min(most_cuts, cuts_for_same_pieces - cuts_less)
             if cuts > 0:
                 options.add(Lane(lane.item, lane_count, cuts))
-
-    mount = model.mount(run)
-    must_stay_free = model.slot(run) in model.charges.free
-    smaller = []
-    for option in options:
-        lanes = [*other_lanes, option]
-        if _pieces(option) >= _pieces(lane) or not model.patterns.within_trim(mount, lanes):
-            continue
-        if not must_stay_free or _is_free_of_change_cost(model, run, lanes):
-            smaller.append(option)
-    return sorted(smaller, key=lambda option: (_pieces(option), option.lanes))
+    return [option for option in options if _pieces(option) < _pieces(lane)]
 
 
 def _first_no_dearer(model: Model, period: int, lane: Lane, options: list[Lane], made: Floats) -> Lane:
@@ -187,7 +196,7 @@ def _first_no_dearer(model: Model, period: int, lane: Lane, options: list[Lane],
     return lane
 
 
-def _is_free_of_change_cost(model: Model, run: Run, lanes: list[Lane]) -> bool:
+def _is_free_of_change_cost(model: Model, run: Run, lanes: Sequence[Lane]) -> bool:
     """Return whether the run would cost no `change_cost` with these lanes."""
     pattern = tuple(sorted((lane.item, lane.lanes) for lane in lanes if lane.lanes))
     return (run.period, model.mount(run), pattern) in model.charges.free

@@ -1,6 +1,7 @@
 """This module prices the pieces that each order line lacks, and makes convex curves of those prices.
 
-Prices are lines by periods, for one good piece that a line lacks at the end of a period.
+Prices are lines by periods, for one good piece that a line lacks at the end of a period. A kink is a number of
+pieces at which a curve's slope changes.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""This module says how long a run could be, within the capacity, the hours and the paper that the other runs leave."""
+"""This module says how long a run could be, within the capacity, the hours and the paper that the other runs leave.
+
+A mount is a roll on a machine. A slot is a period, a mount and a pattern.
+"""
 
 from __future__ import annotations
 
@@ -56,11 +59,11 @@ class Limits:
         """
         model = self.model
         paper_left = model.supply - model.mounts.by_roll(self.used).cumsum(axis=1)  # Rolls by periods.
-        free_paper = paper_left[:, period:].min(axis=1)  # Later runs must still have their paper.
+        usable_paper = paper_left[:, period:].min(axis=1)  # Later runs must still have their paper.
         machine_loads = model.mounts.by_machine(self.used)[:, period]
         machine_room_left = self.machine_room[:, period] - machine_loads
         capacity_left = model.capacity[period] - machine_loads.sum()
-        return np.concatenate([free_paper, machine_room_left, [capacity_left]])
+        return np.concatenate([usable_paper, machine_room_left, [capacity_left]])
 
     @property
     def period_room(self) -> Floats:

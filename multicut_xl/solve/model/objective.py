@@ -1,4 +1,7 @@
-"""One model serves every job and rule: a curve on each item's production, prices, limits, and charges on the runs."""
+"""One model serves every job and rule: a curve on each item's production, prices, limits, and charges on the runs.
+
+A mount is a roll on a machine. A slot is a run without its length: a period, a mount and a pattern.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +38,7 @@ FREE_PAPER_SHARE = 1e-6  # In a `cut`, free paper costs this share of a set-up, 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """This costs the new runs, which are still to be chosen. The planner's own runs to come are `kept` as given.
+    """This costs the new runs, which are still to be chosen. The planner's `kept_runs` stay as they are given.
 
     `price` is for a unit of web length, as mounts by periods. `supply` is rolls by periods: the web length that new
     runs may have taken by the end of each period. A `cut` is one period, in which a missing piece costs more than
@@ -59,7 +62,7 @@ class Model:
         mounts = Mounts.of(problem, horizon)
         used_by_given_runs = horizon.folded(problem.used_by(problem.done_runs + horizon.kept_runs))
         paper_left = horizon.arrived - used_by_given_runs.cumsum(axis=1)
-        supply = free_paper(paper_left).clip(0)
+        supply = usable_paper(paper_left).clip(0)
         if horizon.has_days:
             roll_price = problem.paper.price
             curves = week_curves(problem)
@@ -85,7 +88,7 @@ class Model:
         return self.price.shape[1]
 
     @property
-    def kept(self) -> tuple[Run, ...]:
+    def kept_runs(self) -> tuple[Run, ...]:
         """Return the planner's fixed runs that are still to come."""
         return self.horizon.kept_runs
 
@@ -102,7 +105,7 @@ class Model:
     @cached_property
     def constant(self) -> float:
         """Return the cost of the kept runs' paper, which no choice of new runs changes."""
-        return float((self.used(self.kept) * self.price).sum())
+        return float((self.used(self.kept_runs) * self.price).sum())
 
     @cached_property
     def idle_costs(self) -> Floats:
@@ -153,12 +156,18 @@ class Model:
     @cached_property
     def may_choose_any_roll(self) -> bool:
         """Return whether a run may simply go on its machine's cheapest roll that holds it."""
-        return self.has_unlimited_paper and not self.charges.heeds_rolls and not self.charges.new
+        has_change_cost = self.charges.new > 0  # On another roll, a previous run would be a new one.
+        return self.has_unlimited_paper and not self.charges.heeds_rolls and not has_change_cost
+
+    @cached_property
+    def charges_depend_on_lanes(self) -> bool:
+        """Return whether a `split_cost` or a `change_cost` makes a run's charges depend on which lanes it has."""
+        return self.charges.split > 0 or self.charges.new > 0
 
     @cached_property
     def counts_sets(self) -> bool:
         """Return whether this is the classic cutting stock problem: orders to cover, all of one length."""
-        cut_lengths = {self.lengths[item] for item in self.patterns.grade_of}
+        cut_lengths = {self.lengths[item] for item in self.patterns.grade_of}  # Of the items that may be cut.
         return self.must_cover and len(cut_lengths) == 1
 
     # The limits
@@ -166,7 +175,7 @@ class Model:
     @cached_property
     def kept_load(self) -> Floats:
         """Return the web length of the kept runs, as machines by periods."""
-        return self.mounts.by_machine(self.used(self.kept))
+        return self.mounts.by_machine(self.used(self.kept_runs))
 
     @cached_property
     def fixed_stops(self) -> Floats:
@@ -199,14 +208,14 @@ class Model:
 
     @cached_property
     def capacity(self) -> Floats:
-        """Return the web length that the machines share in each period; infinite where their own `room` says it all."""
+        """Return the web length that the machines share in each period; infinite where they could not use it all."""
         capacity_left = self.capacity_left.clip(0)
         can_bind = capacity_left < self.most_room.sum(axis=0)
         return np.where(can_bind, capacity_left, np.inf)
 
     @cached_property
-    def overdrawn(self) -> Floats:
-        """Return by how much the fixed runs alone overrun each machine's `room`. They are kept even so."""
+    def fixed_excess(self) -> Floats:
+        """Return the web length by which the kept runs alone exceed each machine's room. They are kept even so."""
         return (-self.room(self.fixed_stops)).clip(0)
 
     @cached_property
@@ -256,8 +265,9 @@ class Model:
         if self.may_choose_any_roll:
             family = rules.family_of[needed[0].item]
             if len(family.rolls) > 1:
-                roll = min(rules.rolls_for(needed), key=lambda option: self.price[option, period], default=roll)
-        if rules.max_unused is not None:
+                holding_rolls = rules.rolls_for(needed)
+                roll = min(holding_rolls, key=lambda option: self.price[option, period], default=roll)
+        if rules.max_unused is not None:  # The machine has a limit on trim.
             if not rules.within_trim(roll, needed):
                 return None
             needed = tuple(lane._replace(cuts=max(1, lane.cuts)) for lane in needed)
@@ -294,8 +304,9 @@ class Model:
     def used(self, runs: Sequence[Run]) -> Floats:
         """Return the runs' web length, as mounts by periods."""
         # Each run's cell is numbered as if the result were flat, so that one call adds up all the lengths.
-        cells = np.array([self.mount(run) * self.periods + run.period for run in runs], dtype=int)
-        used = np.bincount(cells, weights=[run.length for run in runs], minlength=self.price.size)
+        cells = [self.mount(run) * self.periods + run.period for run in runs]
+        lengths = [run.length for run in runs]
+        used = np.bincount(np.array(cells, dtype=int), weights=lengths, minlength=self.price.size)
         return used.reshape(self.price.shape).astype(float)
 
     # The costs
@@ -361,7 +372,7 @@ class Model:
 
     def fits(self, used: Floats, room: Floats) -> bool:
         """Return whether this web length, as mounts by periods, is within the `room`, the capacity and the paper."""
-        within_room = self.mounts.by_machine(used) <= room + self.overdrawn + HAIR
+        within_room = self.mounts.by_machine(used) <= room + self.fixed_excess + HAIR
         within_capacity = used.sum(axis=0) <= self.capacity + HAIR
         within_supply = self.mounts.by_roll(used).cumsum(axis=1) <= self.supply + HAIR
         return bool(within_room.all() and within_capacity.all() and within_supply.all())
@@ -369,7 +380,7 @@ class Model:
     @cached_property
     def _made_already(self) -> Floats:
         """Return the good pieces to date that need no new run."""
-        made = self.problem.already_made + self.problem.made_by(self.kept)
+        made = self.problem.already_made + self.problem.made_by(self.kept_runs)
         return self.horizon.folded(made).cumsum(axis=1)
 
     @cached_property
@@ -383,10 +394,10 @@ class Model:
         return numbers
 
 
-def free_paper(paper_left: Floats) -> Floats:
+def usable_paper(paper_left: Floats) -> Floats:
     """Return the paper that each period may still use: the least that is left in it or in any later period.
 
-    The last axis is the periods. If 5, 2 and 9 are left, then 2, 2 and 9 are free.
+    The last axis is the periods. If 5, 2 and 9 are left, then 2, 2 and 9 may be used.
     """
     last_period_first = paper_left[..., ::-1]
     return np.minimum.accumulate(last_period_first, axis=-1)[..., ::-1]
@@ -410,11 +421,12 @@ def _charges(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
         slots = [slot_if_any(problem, mounts, run) for run in runs]
         return [slot for slot in slots if slot is not None]
 
+    machines = range(len(problem.machines))
     known_runs = problem.previous_runs + problem.fixed_runs
     return Charges(
         mounts,
         periods=len(horizon.labels),
-        mounted=tuple(problem.mounted.get(machine) for machine in range(len(problem.machines))),
+        mounted=tuple(problem.mounted.get(machine) for machine in machines),
         fixed=tuple(slots_of(run.identity for run in horizon.kept_runs)),
         known=frozenset(slots_of(run.identity for run in known_runs)),
         free=frozenset(slots_of(runs_free_of_change_cost(problem))),
@@ -443,7 +455,7 @@ def _cut_price(problem: Problem, mounts: Mounts) -> Floats:
 
 
 def _run_of_one_piece(problem: Problem, mounts: Mounts, price: Floats) -> Floats:
-    """Return the most that it can cost to cut one piece of each item in a run of its own."""
+    """Return the most that it can cost to cut one piece of each item in a run of its own, at these prices."""
     settings = problem.settings
     dearest_stop = (mounts.setup_cost + mounts.roll_change_cost).max()
     charges = dearest_stop + settings.split_cost + settings.change_cost

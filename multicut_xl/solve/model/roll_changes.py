@@ -42,7 +42,7 @@ def _with_next_period(
     A change is saved where the period starts on a roll that it needs. It cannot then end on that roll too, unless it
     needs no other.
     """
-    openings = []
+    openings = []  # Each order so far, with the changes among the fixed runs, and the roll that those leave mounted.
     for last_roll, order in best_by_last_roll.items():
         fixed_changes, start = _after_fixed(last_roll, fixed_rolls)
         openings.append((order, fixed_changes, start))
@@ -52,11 +52,11 @@ def _with_next_period(
     for order, fixed_changes, start in openings:
         if order.cost + fixed_changes > least_cost + MOST_SAVED:
             continue
-        starts_on_needed_roll = start in rolls
-        ends: Sequence[int | None] = rolls if rolls else (start,)
+        ends: Sequence[int | None] = rolls if rolls else (start,)  # With no runs, the roll stays mounted.
         for end in ends:
             changes = fixed_changes + len(rolls)
-            if starts_on_needed_roll and (start != end or len(rolls) == 1):
+            comes_back_to_start = start == end and len(rolls) > 1
+            if start in rolls and not comes_back_to_start:
                 changes -= 1
             distance = abs(_position(end) - _position(start))
             cost = order.cost + changes - DISTANCE_REWARD * distance

@@ -32,7 +32,7 @@ def standing_in(model: Model) -> Plan | None:
     patterns_of_every_item = Patterns.of(problem, np.arange(len(problem.items)))
     if not all(_can_be_run(model, patterns_of_every_item, run) for run in runs):
         return None
-    in_order = sorted([*model.kept, *runs], key=lambda run: (run.period, run.machine))
+    in_order = sorted([*model.kept_runs, *runs], key=lambda run: (run.period, run.machine))
     plan = Plan(problem, model.job, tuple(in_order))
     stops = np.zeros(model.kept_load.shape)  # Minutes, as machines by periods.
     for run, minutes in zip(plan.runs, plan.stops, strict=True):
@@ -57,7 +57,7 @@ def _runs_to_come(model: Model) -> list[Run] | None:
     if len(known_runs) < len(named_runs):
         return None
 
-    unmatched_fixed = Counter(run.identity for run in model.kept)
+    unmatched_fixed = Counter(run.identity for run in model.kept_runs)
     not_fixed = []
     for run in known_runs:
         if unmatched_fixed[run.identity] > 0:  # The planner has fixed this run since.

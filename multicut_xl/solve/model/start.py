@@ -1,4 +1,7 @@
-"""The search starts from valid plans that take no time: a heuristic's, and the previous plan."""
+"""The search starts from valid plans that take no time: a heuristic's, and the previous plan.
+
+A mount is a roll on a machine. A pass is one machine with one roll of each grade.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ import numpy as np
 from multicut_xl.arrays import Ints
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.noise import COST_NOISE, CUT_NOISE, ROOM_NOISE
-from multicut_xl.solve.model.objective import Model, free_paper, slot_if_any
+from multicut_xl.solve.model.objective import Model, slot_if_any, usable_paper
 from multicut_xl.solve.model.pieces import bends
 from multicut_xl.solve.patterns.heuristics import Pass, cover, passes
 
@@ -35,7 +38,8 @@ class _Schedule:
     def _clock_at_the_start(self) -> list[list[float]]:
         """Return the web length that the hours leave beside the fixed runs, by machine and period.
 
-        A period with fixed runs keeps the time for one more roll change, as it may have to mount their roll again.
+        A period with fixed runs keeps the time for one more roll change, since new runs in the period before may take
+        off the roll that its first fixed run needs.
         """
         model = self.model
         first_mounts = slice(None, None, model.mounts.roll_count)  # One for each machine.
@@ -74,7 +78,7 @@ class _Schedule:
         self.clock_left[machine][period] -= run.length + stop_web
         if self.paper_left[roll, period] < np.inf:
             self.paper_left[roll, period:] -= run.length
-            self.paper_left[roll] = free_paper(self.paper_left[roll])
+            self.paper_left[roll] = usable_paper(self.paper_left[roll])
         return run
 
 
@@ -82,29 +86,34 @@ def heuristic_runs(model: Model, rule: str, deadline: float = np.inf, begun: Seq
     """Return runs that catch up with each item's target in each period, as far as the limits allow.
 
     The `rule` picks the patterns, on each grade's widest roll that is left. Once a large book is past the deadline, all
-    that it still needs is made as early as it can be. A `cut` may complete a plan of which some runs are `begun`.
+    that it still needs is made as early as it can be. In a `cut`, the runs that are `begun` come first.
     """
     schedule = _Schedule(model)
     for run in begun:
         schedule.add(run.period, model.mount(run), run.lanes)
     roll_passes = passes(model.patterns)
-    if model.has_unlimited_paper and not model.patterns.limits_trim:  # The widest rolls then hold all that fits.
+    if model.has_unlimited_paper and not model.patterns.limits_trim:
+        # The widest rolls can then make everything, so each machine needs only its first pass.
         roll_passes = roll_passes[: len(model.problem.machines)]
     is_hurried = False
-    for period, next_open_period in pairwise([*model.open_periods, model.periods]):
+    boundaries = [*model.open_periods, model.periods]  # The end of the plan stands for the period after the last.
+    for period, next_open_period in pairwise(boundaries):
+        is_large = len(schedule.runs) > PROMPT
+        if not is_hurried and is_large and time.monotonic() > deadline:
+            is_hurried = True
+            targets = _targets(model, model.open_periods[-1], model.periods)  # These serve from now on.
         if not is_hurried:
-            is_hurried = len(schedule.runs) > PROMPT and time.monotonic() > deadline
-            if is_hurried:  # The last period's targets then serve for all that follow.
-                targets = _targets(model, model.open_periods[-1], model.periods)
-            else:
-                targets = _targets(model, period, next_open_period)
+            targets = _targets(model, period, next_open_period)
         for roll_pass in roll_passes:
             _catch_up(schedule, period, roll_pass, targets, rule, is_hurried)
     return schedule.runs
 
 
 def _catch_up(schedule: _Schedule, period: int, roll_pass: Pass, targets: Ints, rule: str, is_hurried: bool) -> None:
-    """Add one pass's runs for the pieces that are short of the `targets`. In a hurry, stop once a run does not fit."""
+    """Add runs for the pieces that are short of the `targets`, on the pass's machine and its one roll of each grade.
+
+    In a hurry, stop at the first run that does not fit.
+    """
     model = schedule.model
     pieces_short = (targets - schedule.made).clip(0)
     for asked in cover(model.problem, roll_pass.rules, pieces_short, rule):

@@ -36,7 +36,8 @@ class Catalogue:
         padded = []
         for mount, pattern in patterns:
             mounts.append(mount)
-            padded.append(pattern + (EMPTY_PLACE,) * (places - len(pattern)))
+            padding = (EMPTY_PLACE,) * (places - len(pattern))
+            padded.append(pattern + padding)
         pairs = np.array(padded, dtype=np.int64).reshape(-1, places, 2)  # Patterns by places by (item, lanes).
         items, lanes = pairs.T
         return cls(items.copy(), lanes.copy(), np.array(mounts, dtype=np.int64))

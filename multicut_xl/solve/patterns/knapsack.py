@@ -177,6 +177,7 @@ def _blocks(goods: Goods, room: int, slitters: int, cutters: int, limits_trim: b
         width=rows @ goods.widths,
         worth=rows @ goods.values,
     )
+    # Put the mixed blocks after the others, in each field.
     joined_fields = [np.concatenate(fields) for fields in zip(one_item, mixed, strict=True)]
     return Blocks(*joined_fields)
 
@@ -297,9 +298,10 @@ def bounded_knapsack(values: Floats, widths: Ints, most_lanes: Ints, room: int, 
     cell_ticks = _cell_ticks(widths, room, updates_per_cell)
     cell_limit = room // cell_ticks
     # These are items by their number of lanes, from none up: how far those lanes reach along each axis.
-    lanes = np.tile(np.arange(most_lanes.max() + 1), (len(values), 1))
-    cutters_taken = (lanes > 0) * cutters_bind
-    lanes_taken = lanes * slitters_bind
+    lane_counts = np.arange(most_lanes.max() + 1)
+    lanes = np.tile(lane_counts, (len(values), 1))
+    cutters_taken = np.minimum(lanes, 1) if cutters_bind else np.zeros_like(lanes)
+    lanes_taken = lanes if slitters_bind else np.zeros_like(lanes)
     cells_taken = np.minimum(divided_up(lanes * widths[:, None], cell_ticks), cell_limit)
     weights = np.dstack([cutters_taken, lanes_taken, cells_taken])
     return _solve_bounded(values, most_lanes, weights, (cutter_axis, lane_axis, cell_limit + 1))
@@ -348,7 +350,8 @@ def count_maximal(widths: Ints, room: int, slitters: int, cutters: int) -> float
     Items are added widest first, and each pattern is counted when its narrowest item is added.
     """
     most_lanes = np.minimum(room // widths, slitters)
-    cell_ticks = _cell_ticks(widths, room, int(most_lanes.sum()) * cutters * slitters)
+    updates_per_cell = int(most_lanes.sum()) * cutters * slitters
+    cell_ticks = _cell_ticks(widths, room, updates_per_cell)
     cell_limit = room // cell_ticks
     item_cells = sorted(np.maximum(1, widths // cell_ticks).tolist(), reverse=True)
     narrowest = item_cells[-1]

@@ -174,7 +174,7 @@ class Patterns:
         return self._with_each_machine(replace)  # A copy has no cached list.
 
     def with_lanes_capped(self, patterns: Catalogue, most_lanes: Ints) -> Catalogue:
-        """Return the patterns with each item cut down to its `most_lanes`, but for those under a limit on trim."""
+        """Return the patterns with no more lanes of an item than `most_lanes`. Those with a limit on trim keep all."""
         lanes = np.minimum(patterns.lanes, most_lanes.take(patterns.items))
         if self.limits_trim:
             lanes = np.where(self.trim_limited[patterns.mount], patterns.lanes, lanes)

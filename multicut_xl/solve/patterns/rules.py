@@ -24,6 +24,8 @@ TICKS_PER_UNIT = 10**8  # Widths are added as whole ticks, so that 0.1 + 0.2 fit
 TICKS_TOO_WIDE = 100  # An item may be so much wider than its roll, as after a change of units.
 MOST_LISTED = 400_000  # Up to so many patterns, scoring a list of all of them beats the knapsack table.
 Lanes = Sequence[tuple[int, ...]]  # A pattern, or a run's lanes: each starts with its item and its number of lanes.
+ITEM = 0
+LANE_COUNT = 1
 
 
 class Family(NamedTuple):
@@ -137,18 +139,20 @@ class PatternRules:
         """Return the rolls that hold these lanes within the limit on trim, narrowest first."""
         width = self._width_of(lanes)
         most_room = np.inf if self.max_unused is None else width + self.max_unused
-        first_item = lanes[0][0]
+        first_item = lanes[0][ITEM]
         return [roll for roll in self.family_of[first_item].rolls if width <= self.rooms[roll] <= most_room]
 
     def allows(self, roll: int, lanes: Lanes) -> bool:
         """Return whether the machine can run these lanes side by side on this roll."""
-        items = [lane[0] for lane in lanes]
+        items = [lane[ITEM] for lane in lanes]
         if len(set(items)) < len(items):  # An item stands twice.
             return False
         family = self.family_of.get(items[0])
-        if family is None or any(self.family_of.get(item) is not family for item in items):
+        if family is None:
             return False
-        lane_count = sum(lane[1] for lane in lanes)
+        if any(self.family_of.get(item) is not family for item in items):
+            return False
+        lane_count = sum(lane[LANE_COUNT] for lane in lanes)
         cutter_count = len(set(self.cutter[items].tolist()))
         return lane_count <= self.slitters and cutter_count <= self.cutters and roll in self.rolls_for(lanes)
 
@@ -175,7 +179,8 @@ class PatternRules:
         cutters = [self.cutter[lane.item] for lane in lanes]
         if len(set(cutters)) == len(lanes):
             return lanes
-        return tuple(sorted(lanes, key=lambda lane: cutters.index(self.cutter[lane.item])))
+        first_place_on_cutter = {lane.item: cutters.index(cutter) for lane, cutter in zip(lanes, cutters, strict=True)}
+        return tuple(sorted(lanes, key=lambda lane: first_place_on_cutter[lane.item]))
 
     @cached_property
     def listed(self) -> Catalogue | None:
@@ -253,7 +258,7 @@ class PatternRules:
 
     def _width_of(self, lanes: Lanes) -> int:
         """Return the ticks that these lanes take side by side."""
-        return sum(self.widths[lane[0]] * lane[1] for lane in lanes)
+        return sum(self.widths[lane[ITEM]] * lane[LANE_COUNT] for lane in lanes)
 
     def _without_too_much_trim(self, patterns: Catalogue) -> Catalogue:
         """Return the patterns that leave no more of their roll than `max_trim` allows."""

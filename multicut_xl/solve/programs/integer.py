@@ -1,4 +1,7 @@
-"""This module gives CBC the integer program: the study's (1)-(5) and (32)-(42), with a mill's rules."""
+"""This module gives CBC the integer program: the study's (1)-(5) and (32)-(42), with a mill's rules.
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+"""
 
 from __future__ import annotations
 
@@ -57,15 +60,16 @@ def branch(
     solver.max_mip_gap = 0  # Stopped at a gap, CBC gives its plan's cost as its bound, which is then untrue.
     solver.cut_passes = CUT_PASSES
     if cutoff < np.inf:
-        own_cutoff = cutoff - program.constant
-        solver.cutoff = own_cutoff + CUTOFF_BLUR * abs(own_cutoff)
-    for heuristics in "heuristicsOnOff", "VndVariableNeighborhoodSearch":  # Their searches ignore `nodes`.
-        cbc_set_parameter(solver.solver, heuristics, "off")
+        objective_cutoff = cutoff - program.constant
+        solver.cutoff = objective_cutoff + CUTOFF_BLUR * abs(objective_cutoff)
+    # CBC's heuristics make searches of their own, which ignore `nodes`.
+    cbc_set_parameter(solver.solver, "heuristicsOnOff", "off")
+    cbc_set_parameter(solver.solver, "VndVariableNeighborhoodSearch", "off")
     status = solver.optimize(max_nodes=nodes)
     if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
-        return [], cutoff
+        return [], cutoff  # It is proved that nothing is cheaper.
     if not solver.num_solutions:
-        return [], -np.inf
+        return [], -np.inf  # The nodes ran out with nothing found, and nothing proved.
     bound = float(solver.objective_bound + program.constant)
     return program.runs(), min(cutoff, bound)
 
@@ -117,7 +121,7 @@ class _Program:
         cut_lengths = [float(model.lengths[item]) for item, _ in pattern]
         most_cuts = [max(1, np.ceil(model.useful_pieces[item] / lanes)) for item, lanes in pattern]
         if model.counts_sets and not model.mounts.min_run[mount]:
-            # Spare pieces cost nothing, so lanes of one length are cut together, and one number says it all.
+            # Spare pieces cost nothing, so lanes of one length are cut together, as one number of sets.
             set_length = cut_lengths[0]
             sets = solver.add_var(ub=max(most_cuts), obj=price * set_length, var_type=mip.INTEGER)
             lane_cuts = [sets] * len(pattern)
@@ -140,7 +144,7 @@ class _Program:
         _, mount, _ = slot
         min_run = model.mounts.min_run[mount]
         # Splits, new runs and the trim depend on which lanes are cut, so there a run must cut all of its own.
-        must_cut_every_lane = model.charges.split or model.charges.new or model.patterns.trim_limited[mount]
+        must_cut_every_lane = model.charges_depend_on_lanes or model.patterns.trim_limited[mount]
         if not (model.charges.any or min_run or must_cut_every_lane):
             return
         is_running = solver.add_var(obj=model.charges.of_one(slot), var_type=mip.BINARY)
@@ -191,7 +195,7 @@ class _Program:
         model = self.model
         if not model.charges.heeds_rolls:
             return [mip.xsum([])] * model.periods
-        is_mounted = self._only(model.charges.mounted[machine])
+        is_mounted = self._flags_for(model.charges.mounted[machine])
         changes_by_period = []
         for period in range(model.periods):
             fixed_slots = self._slots_on(model.charges.fixed, period, machine)
@@ -201,7 +205,7 @@ class _Program:
                 before_the_first = 1 - is_mounted[fixed_rolls[0]]
                 in_between = sum(1 for before, after in pairwise(fixed_rolls) if before != after)
                 fixed_changes = [before_the_first, in_between]
-                is_mounted = self._only(fixed_rolls[-1])
+                is_mounted = self._flags_for(fixed_rolls[-1])
             is_changed_to, is_last = self._add_mountings(period, machine, is_mounted)
             changes = self.solver.add_var(obj=model.problem.machines[machine].roll_change_cost)
             self.solver += changes == mip.xsum([*fixed_changes, *is_changed_to])
@@ -229,8 +233,8 @@ class _Program:
             solver += self.is_running[slot] <= is_changed_to[roll] + is_mounted[roll]
         return is_changed_to, is_last
 
-    def _only(self, mounted_roll: int | None) -> Flags:
-        """Return 1 for this roll, and 0 for each of the others."""
+    def _flags_for(self, mounted_roll: int | None) -> Flags:
+        """Return a flag for each roll: 1 for the one that is mounted, and 0 for the others."""
         return [int(roll == mounted_roll) for roll in range(self.model.mounts.roll_count)]
 
     def _slots_on(self, slots: Iterable[Slot], period: int, machine: int) -> list[Slot]:
@@ -285,12 +289,12 @@ class _Program:
         if not model.problem.working[machine, period]:
             self.solver += load <= 0
         elif minutes < np.inf:
-            speed = figures.speed if figures.speed else 1.0
-            fixed_runs = [run for run in model.kept if run.period == period and run.machine == machine]
+            speed = figures.speed if figures.speed else 1.0  # It turns minutes into web length.
+            fixed_runs = [run for run in model.kept_runs if run.period == period and run.machine == machine]
             setups = mip.xsum(self.is_running[slot] for slot in slots if slot in self.is_running)
             setups += len(fixed_runs)
             stop_minutes = figures.setup_minutes * setups + figures.roll_change_minutes * roll_changes
-            room = minutes * speed - model.kept_load[machine, period] + model.overdrawn[machine, period]
+            room = minutes * speed - model.kept_load[machine, period] + model.fixed_excess[machine, period]
             self.solver += load + speed * stop_minutes <= room
         return load
 

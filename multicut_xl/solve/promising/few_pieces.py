@@ -30,8 +30,8 @@ def best_for_small_lines(model: Model, relaxed: Relaxed, among: Catalogue | None
     # The last cut of a run may overshoot by all of its lanes but one.
     most_pieces = np.ceil(model.useful_pieces).astype(np.int64) + model.patterns.slitters - 1
     # A way is the item's pieces to date in each open period: any numbers up to its most that never fall.
-    way_count = sum(comb(int(most_pieces[item]) + open_count, open_count) for item in items)
-    if way_count > MOST_WAYS:
+    way_counts = [comb(most + open_count, open_count) for most in most_pieces[items].tolist()]
+    if sum(way_counts) > MOST_WAYS:
         return []
     slots = hopeful_slots(model, relaxed, among, cost)
     if slots is None:
@@ -42,7 +42,8 @@ def best_for_small_lines(model: Model, relaxed: Relaxed, among: Catalogue | None
     idle_cost = sum(model.output_of(nothing_made).costs.values())
     ways = {}
     for item in items:
-        to_date = np.array(list(combinations_with_replacement(range(most_pieces[item] + 1), open_count)))
+        levels = range(most_pieces[item] + 1)
+        to_date = np.array(list(combinations_with_replacement(levels, open_count)))  # Ways by open periods.
         extra_costs = [_cost_with_only(model, item, way) - idle_cost for way in to_date]
         ways[item] = Productions(to_date, np.array(extra_costs))
     cutoff = cost - idle_cost - LEAST_GAIN_SHARE * abs(cost)

@@ -1,4 +1,8 @@
-"""The search runs in rounds. Each is steered by the promises of the best plan so far, and judged by its true cost."""
+"""The search runs in rounds. Each is steered by the promises of the best plan so far, and judged by its true cost.
+
+A promise says when a line ships, and with how many pieces. A steered model has convex curves that reward keeping some
+promises. The pooled model adds up each item's lines instead: it never costs too much, so it gives the bound.
+"""
 
 from __future__ import annotations
 
@@ -65,7 +69,7 @@ class LineSearch:
         if model.problem.previous:
             self._settle(self.runs)
         self._search_round(self._even_model(), quick=True)
-        if self._late_charges():
+        if self._late_charges() > 0:
             self._search_round(self._pressing_model(), quick=True)
         if quick:
             return
@@ -78,10 +82,11 @@ class LineSearch:
         model = self.model
         cost_before = self.cost
         effort_left = 1.0
-        if self._late_charges() or self._has_cheap_lines():
+        if self._late_charges() > 0 or self._has_cheap_lines():
             self._search_round(self._even_model(), EARLY_EFFORT)
             effort_left -= EARLY_EFFORT
-        if model.charges.new:  # A previous plan has mostly been searched for already, so go on only if a try gains.
+        has_change_cost = model.charges.new > 0
+        if has_change_cost:  # The previous plan has mostly been searched for already, so go on only if a try gains.
             self._search_round(self._pressing_model(), EARLY_EFFORT)
             effort_left -= EARLY_EFFORT
             gain = cost_before - self.cost
@@ -133,9 +138,11 @@ class LineSearch:
         self._settle(search.runs)
 
     def _settle(self, runs: list[Run]) -> None:
-        """Offer these runs with other lengths, which complete more lines, unless that was tried or they do not fit."""
+        """Offer plans in which these runs have other lengths, so as to complete more lines in time."""
         plan = frozenset(runs)
-        if plan in self._settled_plans or self.model.cost(runs) == np.inf:
+        if plan in self._settled_plans:
+            return
+        if self.model.cost(runs) == np.inf:  # The runs exceed some limit.
             return
         self._settled_plans.add(plan)
         for settled_runs in Settling(self.model, runs).plans():
@@ -153,7 +160,10 @@ class LineSearch:
         return float(problem.terms.late_charge @ periods_late)
 
     def _receive_from_steered(self, kind: str, content: Any) -> None:
-        """Take a message from a steered search. Its costs, bounds and prices are not true, so none is passed on."""
+        """Take a message from a steered search: weigh its plans afresh, and pass on its news, such as its stage.
+
+        Its bounds and its prices of paper are dropped, as they hold only for the steered model.
+        """
         if kind == "runs":
             _, runs = content
             self._offer(runs)
@@ -174,7 +184,8 @@ class LineSearch:
         """Keep this plan if it is the best. One that adds runs to the previous plan must save more than the `gap`."""
         model = self.model
         cost = model.true_cost(runs)
-        if model.charges.new and all(model.slot(run) in model.charges.known for run in runs):
+        has_change_cost = model.charges.new > 0
+        if has_change_cost and not self._adds_runs(runs):
             self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
         elif cost > self._cost_without_new_runs * (1 - model.problem.settings.gap):
             return
@@ -182,6 +193,11 @@ class LineSearch:
             self.cost = cost
             self.runs = runs
             self.send("runs", (cost, runs))
+
+    def _adds_runs(self, runs: list[Run]) -> bool:
+        """Return whether some of these runs are neither fixed nor in the previous plan."""
+        slots = {self.model.slot(run) for run in runs}
+        return not slots <= self.model.charges.known
 
     def _is_within_gap(self) -> bool:
         """Return whether there is a bound, and the best plan is within the setting `gap` of it."""

@@ -38,14 +38,15 @@ class _Trial(NamedTuple):
 
 
 class Settling:
-    """This finds better lengths for the slots of these `runs`."""
+    """This finds better lengths for these `runs`. Each keeps its slot: its period, machine, roll and pattern."""
 
     def __init__(self, model: Model, runs: Sequence[Run]) -> None:
+        """Note the runs' slots, and the web length that their stops leave for them, as machines by periods."""
         self.model = model
         self.runs = list(runs)
         self.slots = list(dict.fromkeys(model.slot(run) for run in runs))
         stops = model.charges.of(self.slots).stops
-        self.room = model.room(stops) + model.overdrawn
+        self.room = model.room(stops) + model.fixed_excess
 
     def plans(self) -> Iterator[list[Run]]:
         """Yield plans for the runs' own promises, and for the best promises that are found. The caller judges them."""

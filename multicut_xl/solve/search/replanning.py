@@ -34,7 +34,7 @@ class _Week:
         """Live through the week with this demand, as items by periods, planning again each morning."""
         first_period = self.problem.done
         first_uncertain_period = first_period + self.problem.settings.firm_periods
-        # A row of actuals for a period to come counts for nothing, and must not begin to.
+        # Actuals of a period to come are ignored today. Drop them, or they would count once that period is done.
         past_actuals = tuple(row for row in self.problem.actuals if row.period < first_period)
         problem = replace(self.problem, actuals=past_actuals)
         runs = self.first_runs

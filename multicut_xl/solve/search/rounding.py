@@ -1,4 +1,7 @@
-"""Rounding turns the relaxation's answer into whole cuts, and a local search then improves one run at a time."""
+"""Rounding turns the relaxation's answer into whole cuts, and a local search then improves one run at a time.
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+"""
 
 from __future__ import annotations
 
@@ -62,7 +65,10 @@ def rounded(model: Model, relaxed: Relaxed, up: bool = False) -> list[Run]:
 
 
 def _busy_shares(model: Model, relaxed: Relaxed) -> Floats:
-    """Return the share of their runs' length for which the relaxation's lanes are cut, as items by periods."""
+    """Return, as items by periods, the share of its lanes' length that the relaxation cuts into pieces.
+
+    A lane may stop before its run ends. If an item's lanes could give 100 pieces and 80 are made, its share is 0.8.
+    """
     pieces_if_always_cut = np.zeros_like(relaxed.made)
     for (period, _, pattern), length in relaxed.lengths.items():
         for item, lanes in pattern:
@@ -85,7 +91,7 @@ def descend(model: Model, runs: list[Run], new_runs: list[Run] | None = None) ->
     made = model.made_to_date(runs)
     limits = Limits.of(model, runs)
 
-    def count(run: Run, sign: int) -> None:
+    def add_to_totals(run: Run, sign: int) -> None:
         """Add the run's web length and pieces to the totals, or with a `sign` of -1 take them off."""
         limits.used[model.mount(run), run.period] += sign * run.length
         for item, lanes, cuts in run.lanes:
@@ -101,11 +107,11 @@ def descend(model: Model, runs: list[Run], new_runs: list[Run] | None = None) ->
                 continue
             if all(last_sweep.get(lane.item, NO_SWEEP) < sweep for lane in run.lanes):
                 continue
-            count(run, -1)
+            add_to_totals(run, -1)
             best = _best_nearby(model, run, made, limits)
             plan[number] = best
             if best is not None:
-                count(best, 1)
+                add_to_totals(best, 1)
             if best != run:
                 for lane in run.lanes:
                     last_sweep[lane.item] = sweep + 1
@@ -144,17 +150,23 @@ class _LaneCosts:
 
 
 def _best_nearby(model: Model, run: Run, made: Floats, limits: Limits) -> Run | None:
-    """Return the best run of this pattern, or None if it is best dropped. `made` and `limits` leave the run out."""
+    """Return the best run of this pattern, or None if it is best dropped. `made` and `limits` leave the run out.
+
+    Each option is one length for the run, with the cuts of each lane.
+    """
     slot = model.slot(run)
     period, mount, _ = slot
     stock = _LaneCosts(model, run, made)
-    cuts = _nearby_cuts(model, run, mount, stock.ideal_cuts(_fewest_cuts(model, slot)))  # Lanes by options.
-    lengths = (cuts * model.lengths[stock.items, None]).max(axis=0)
-    is_run = lengths > 0
-    lengths = np.maximum(lengths, model.mounts.min_run[mount] * is_run)
+    ideal_cuts = stock.ideal_cuts(_fewest_cuts(model, slot))
+    cuts = _nearby_cuts(model, run, mount, ideal_cuts)  # Lanes by options.
+    longest_lanes = (cuts * model.lengths[stock.items, None]).max(axis=0)
+    is_run = longest_lanes > 0  # An option with no cuts drops the run.
+    lengths = np.maximum(longest_lanes, model.mounts.min_run[mount] * is_run)
 
     stock_costs = stock.at(cuts).sum(axis=0)
-    costs = stock_costs + model.price[mount, period] * lengths + model.mounts.setup_cost[mount] * is_run
+    paper_costs = model.price[mount, period] * lengths
+    setup_costs = model.mounts.setup_cost[mount] * is_run
+    costs = stock_costs + paper_costs + setup_costs
     is_too_long = is_run & (lengths > limits.room(period, mount) + ROOM_NOISE)
     costs[is_too_long] = np.inf
     if model.balance:
@@ -165,7 +177,8 @@ def _best_nearby(model: Model, run: Run, made: Floats, limits: Limits) -> Run | 
     is_cheapest = costs <= costs.min() + COST_NOISE
     best = int(is_cheapest.argmax())  # The first option has the run's own length, so a tie stays put.
     best_cuts = cuts[:, best].astype(int).tolist()
-    best_run = model.run(period, mount, map(Lane, stock.items.tolist(), stock.lanes.tolist(), best_cuts))
+    best_lanes = map(Lane, stock.items.tolist(), stock.lanes.tolist(), best_cuts)
+    best_run = model.run(period, mount, best_lanes)
     if best_run is not None and best_run.length > lengths[best] + ROOM_NOISE:  # The limit on trim made it longer.
         return run
     return best_run

@@ -56,7 +56,7 @@ class Dive:
         residual = Residual(model, self._costs(period, pieces_left, eagerness), pieces_left, room)
         residual.add([(mount, pattern) for run_period, mount, pattern in self.relaxed.lengths if run_period == period])
 
-        fixed_runs: list[Run] = []
+        new_runs: list[Run] = []
         pool = model.patterns.catalogue([])  # The patterns that are priced at every fixing.
         items_at_refresh = np.inf
         while residual.pieces_left.any():
@@ -71,8 +71,8 @@ class Dive:
             run = self._fix_one(residual, pool)
             if run is None:
                 break
-            fixed_runs.append(run)
-        return fixed_runs
+            new_runs.append(run)
+        return new_runs
 
     def _lasts_one_fixing(self, pool: Catalogue) -> bool:
         """Return whether the pool of patterns is so small that it must be chosen afresh after every run."""

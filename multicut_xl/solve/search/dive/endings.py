@@ -1,4 +1,7 @@
-"""This module finds the whole runs that a dive could best fix next: those that waste least, and finish most items."""
+"""This module finds the whole runs that a dive could best fix next: those that waste least, and finish most items.
+
+A pattern has some places, each of which holds one item with its lanes, or is empty.
+"""
 
 from __future__ import annotations
 

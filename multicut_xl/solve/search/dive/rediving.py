@@ -61,12 +61,15 @@ def redive(dive: Dive, runs: list[Run], most_fixings: float) -> Iterator[list[Ru
 def _draw_wasteful_runs(dive: Dive, runs: list[Run], rng: np.random.Generator) -> tuple[int, list[int]]:
     """Draw a period, and the numbers of some of its runs. Short and wasteful ones are likelier."""
     waste = np.array([_waste(dive, run) for run in runs]).clip(0)
+    # Every run gets some waste, so that any may be drawn.
     waste = waste + tuning.WASTE_OF_ANY_RUN * waste.mean() + COST_NOISE
     scores = waste * rng.random(len(runs)) / np.sqrt([run.length for run in runs])
-    period = runs[rng.integers(len(runs))].period
+    any_run = runs[rng.integers(len(runs))]
+    period = any_run.period
     highest_first = np.argsort(-scores).tolist()
     in_period = [number for number in highest_first if runs[number].period == period]
-    count = rng.integers(*tuning.RELEASED_FOR_A_DIVE)
+    fewest, most = tuning.RELEASED_FOR_A_DIVE
+    count = rng.integers(fewest, most)
     return period, in_period[:count]
 
 

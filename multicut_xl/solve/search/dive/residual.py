@@ -1,4 +1,7 @@
-"""The residual problem is the relaxation of what one period has left to make. A dive solves it after each run."""
+"""The residual problem is the relaxation of what one period has left to make. A dive solves it after each run.
+
+A mount is a roll on a machine, and a placed pattern is a mount with a pattern on it.
+"""
 
 from __future__ import annotations
 
@@ -123,7 +126,8 @@ class Residual:
                 continue
             if any(item in nearly_done and left[item] < lanes for item, lanes in pattern):
                 too_wide.add((mount, pattern))
-                narrower = tuple((item, min(lanes, left[item])) for item, lanes in pattern if left[item])
+                unfinished = [(item, lanes) for item, lanes in pattern if left[item]]
+                narrower = tuple((item, min(lanes, left[item])) for item, lanes in unfinished)
                 narrowed.append((mount, narrower))
         if too_wide:
             self._drop(too_wide)

@@ -1,6 +1,7 @@
 """Dynamic programming finds the best `cut` of a few pieces.
 
 Its table has an axis for each item of a grade, and holds the least that it costs to make at least so many of each.
+A `cut` has one period, whose number is 0.
 """
 
 from __future__ import annotations
@@ -59,13 +60,13 @@ def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run]
 def _are_runs_independent(model: Model) -> bool:
     """Return whether this is a `cut` in which a run costs the same, and is possible, whatever the other runs are."""
     grades = model.patterns.grades
-    charges = model.charges
     if not model.must_cover or not model.has_unlimited_paper:
         return False
-    if charges.new or charges.split or model.patterns.limits_trim:
+    if model.charges_depend_on_lanes or model.patterns.limits_trim:
         return False
     # Roll changes cost the same in every plan only if each grade has one mount, and must be made.
-    if charges.heeds_rolls and any(len(grade.mounts) > 1 for grade in grades):
+    has_choice_of_mount = any(len(grade.mounts) > 1 for grade in grades)
+    if model.charges.heeds_rolls and has_choice_of_mount:
         return False
     return all(model.least[grade.items].any() for grade in grades)
 

@@ -40,8 +40,7 @@ def has_few_runs(model: Model) -> bool:
         return False
     (mount,) = grade.mounts
     other_rules = [
-        model.charges.split,
-        model.charges.new,
+        model.charges_depend_on_lanes,
         model.problem.tolerant.any(),
         patterns.limits_trim,
         model.mounts.min_run[mount],

@@ -1,4 +1,7 @@
-"""Reduced-cost fixing finds the slots that a cheaper plan could use. Where they are few, CBC is given all of them."""
+"""Reduced-cost fixing finds the slots that a cheaper plan could use. Where they are few, CBC is given all of them.
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+"""
 
 from __future__ import annotations
 
@@ -45,7 +48,7 @@ def _fewest_lanes(model: Model) -> int | None:
     """Return the fewest lanes that are tried for an item of a listed pattern, or None if only its own are."""
     if model.problem.settings.method == "heuristic-patterns":
         return None
-    if model.charges.split or model.charges.new or model.patterns.limits_trim:
+    if model.charges_depend_on_lanes or model.patterns.limits_trim:
         return 0  # A run must then cut all its lanes, so to leave an item out takes another pattern.
     if model.must_cover:
         return None  # Spare pieces are free in a `cut`.
