@@ -115,6 +115,7 @@ class _Layouts:
     """This numbers every layout of some runs, and finds those that leave most of a set of knives in place."""
 
     def __init__(self, model: Model, runs: list[Run]) -> None:
+        """List every layout, and index their numbers by run and by the position of each knife."""
         self.all: list[_Layout] = []
         self.of_run: list[list[int]] = [[] for _ in runs]
         layouts_by_knife = defaultdict(list)
@@ -129,7 +130,7 @@ class _Layouts:
                     layouts_by_knife[position].append(number)
         self.run_bit = [1 << layout.run_number for layout in self.all]  # By layout: its run's bit in `runs_done`.
         self._by_knife = {position: np.array(layouts) for position, layouts in layouts_by_knife.items()}
-        self._known_sharers: dict[Knives, list[Follower]] = {}
+        self._known_sharers: dict[Knives, list[Follower]] = {}  # The answers of `_sharers` so far.
 
     def best_after(self, knives: Knives, runs_done: int) -> list[Follower]:
         """Return the layouts of runs not yet done that keep most of these knives.

@@ -94,11 +94,15 @@ def with_shortfall(curves: Curves, problem: Problem, extra_cost: Floats | float 
 
 
 def with_tolerance(curves: Curves, problem: Problem, tolerance: Tolerance) -> Curves:
-    """Add what the pieces of the items that have a tolerance earn by their paper. At `wanted`, this adds nothing."""
+    """Add the cost of an underrun and the credit for an overrun, for the items that have a tolerance.
+
+    Each piece short of `wanted` costs 1.1 times its paper, and each piece beyond it, up to `most`, earns 0.9 times.
+    """
     period, wanted, most = tolerance
     paper = problem.piece_paper * problem.tolerant
     curves = _with_kink_in(curves, period, wanted, (UNDER_WORTH - OVER_WORTH) * paper)
     curves = _with_kink_in(curves, period, most, OVER_WORTH * paper)
+    # The kinks can only charge for what is short of `most`. Lower the curve, so that `wanted` itself costs nothing.
     floor = curves.floor.copy()
     floor[:, -1] -= OVER_WORTH * paper * (most - wanted)
     return replace(curves, floor=floor)

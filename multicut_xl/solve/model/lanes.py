@@ -40,7 +40,10 @@ def finished(model: Model, runs: Sequence[Run]) -> list[Run]:
 
 
 def _with_top_ups(model: Model, runs: list[Run]) -> list[Run]:
-    """Add a cut or two where an item is that little behind, while all of them cost only a small part of the `gap`."""
+    """Return the runs with a cut or two more wherever an item is only a few pieces behind its demand.
+
+    All those cuts together may raise the plan's cost by only a small share of the setting `gap`.
+    """
     problem = model.problem
     if model.must_cover or len(runs) > MOST_RUNS:
         return runs

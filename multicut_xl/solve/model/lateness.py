@@ -53,14 +53,18 @@ def priority_premiums(problem: Problem) -> Floats:
 
 
 def missing_piece_curves(problem: Problem, prices: Floats) -> Curves:
-    """Return what the lines' missing pieces cost, on good pieces to date, if the dearest lines are served first."""
+    """Return curves of what the lines' missing pieces cost at these prices, by each item's good pieces to date.
+
+    An item's pieces go to its dearest lines first.
+    """
     terms = problem.terms
     has_shipped = _has_shipped(problem)
     shipped = np.bincount(terms.item[has_shipped], weights=terms.least[has_shipped], minlength=len(problem.items))
     stock_left = problem.stock - shipped
     kinks_by_period = [_kinks_of_period(problem, line_prices, stock_left) for line_prices in prices.T]
 
-    most_kinks = max(kinks.place.max(initial=-1) + 1 for kinks in kinks_by_period)
+    all_places = np.concatenate([kinks.place for kinks in kinks_by_period])
+    most_kinks = all_places.max() + 1 if len(all_places) else 0
     shape = *problem.forecast.shape, most_kinks  # Items by periods by kinks.
     pieces = np.zeros(shape)
     under = np.zeros(shape)

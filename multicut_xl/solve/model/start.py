@@ -59,7 +59,7 @@ class _Schedule:
         """Add as much of this run as there is room for. Return the run that was added, or None if none fits."""
         model = self.model
         machine, roll = divmod(mount, model.mounts.roll_count)
-        stop_web = model.mounts.setup_web[mount]
+        stop_web = model.mounts.setup_web[mount]  # The stop's minutes, as the web length that could be run in them.
         if (period, mount) not in self.mounted:
             stop_web += model.mounts.roll_change_web[mount]
         clock_after_stop = self.clock_left[machine][period] - stop_web

@@ -268,12 +268,12 @@ class PatternRules:
         return patterns.where(self.rooms[patterns.mount] - used_width <= self.max_unused)
 
     def _catalogue_of_rows(self, items: Ints, rows: Ints, roll: int) -> Catalogue:
-        """Return the distinct patterns in `rows`, which has the lanes as patterns by these `items`."""
+        """Return a catalogue of the distinct `rows`. Each row is a pattern, with the lanes of each of these `items`."""
         distinct = {row.tobytes(): number for number, row in enumerate(rows)}
         rows = rows[list(distinct.values())]
         # These have an entry for each item of each pattern.
         pattern, column = rows.nonzero()
-        first_entry_of_pattern = pattern.searchsorted(pattern)
+        first_entry_of_pattern = pattern.searchsorted(pattern)  # For patterns 0, 0, 1, 1, 1 this is 0, 0, 2, 2, 2.
         place = np.arange(len(pattern)) - first_entry_of_pattern
 
         item_in_place = np.zeros((self.places, len(rows)), dtype=np.int64)

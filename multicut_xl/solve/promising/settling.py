@@ -119,11 +119,16 @@ class Settling:
         return _Trial(cost_without_curves + sum(output.costs.values()), output)
 
     def _rounded_plans(self, steered: Model) -> Iterator[list[Run]]:
-        """Yield the best lengths, rounded up. If a limit binds, also do so with a cut held back for each run."""
+        """Yield a plan with the relaxation's best lengths for these runs, rounded up to whole cuts.
+
+        If some limit is full, rounding up has no room. So then yield a second plan, from lengths that leave one cut of
+        room for each run.
+        """
         relaxation = self._relaxation(steered)
         relaxed = relaxation.solve()
         yield descend(steered, rounded(steered, relaxed, up=True))
-        if not relaxed.prices.rents(steered).any():
+        any_limit_is_full = relaxed.prices.rents(steered).any()
+        if not any_limit_is_full:
             return
         web_for_rounding = np.zeros(steered.price.shape)  # Mounts by periods.
         for period, mount, pattern in relaxed.lengths:
