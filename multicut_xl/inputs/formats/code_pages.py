@@ -173,8 +173,9 @@ def _garbling(words: list[bytes], page: str, is_own_page: bool) -> float:
 def _fits_two_byte_page(words: list[bytes], page: str, is_own_page: bool) -> bool:
     """Return whether the words could be in this East Asian code page.
 
-    Nearly any bytes make two-byte letters, so all of the letters must be everyday ones. On a computer whose own page
-    this is, half of them are enough.
+    Nearly any bytes make two-byte letters, so all of the letters must be everyday ones, and most of the bytes must be
+    beyond ASCII, unlike those of a Latin word with an accent. On a computer whose own page this is, it is enough that
+    half of the letters are everyday ones and nothing is garbled.
     """
     content = b" ".join(words)
     text = content.decode(page, "replace")
@@ -245,6 +246,7 @@ def _rarity(words: list[bytes], page: str) -> float:
     if page == _CYRILLIC:
         misspelt = [text for text in texts if not _is_spelt_like_cyrillic(text)]
         return _share(misspelt, texts)
+    # The other pages are taken for Latin ones, in which a word of accented letters alone is rare.
     without_latin = [text for text in texts if len(text) > 1 and not re.search("[A-Za-z]", text)]
     return _share(without_latin, texts)
 
@@ -259,7 +261,10 @@ def _korean_rarity(syllables: set[str]) -> float:
 
 
 def _chinese_rarity(characters: list[str], page: str) -> float:
-    """Return the page's least rarity, plus up to a half for the share of the characters that are not frequent ones."""
+    """Rate Chinese or Japanese characters: the page's least rarity, plus half the share that are not frequent ones.
+
+    These pages list their frequent characters together, so a character's first byte tells whether it is one.
+    """
     first_bytes = [character.encode(page)[0] for character in characters]
     infrequent = [byte for byte in first_bytes if byte not in _FREQUENT_FIRST_BYTES[page]]
     return _LEAST_RARITY[page] + _share(infrequent, first_bytes) / 2

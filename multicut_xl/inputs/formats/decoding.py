@@ -40,6 +40,7 @@ def decode(content: bytes, file_name: str, found: Findings) -> str:
         found.notes.append(Fault(note, file_name))
         return _STRAY_BYTE.sub(_as_western_letter, text)
 
+    # A letter takes one byte or more, so its index in `text` is never past its place in `content`.
     start = max(0, text.index(stray_bytes[0]) - _LONGEST_WORD)
     guess = code_page(content[start : start + SAMPLE_SIZE])
     if guess.word_to_check:
@@ -62,7 +63,8 @@ def _declared_encoding(content: bytes) -> str | None:
     sample = content[:_UTF16_SAMPLE_SIZE]
     zeros_before = sample[0::2].count(0)
     zeros_after = sample[1::2].count(0)
-    if zeros_before + zeros_after <= len(sample) / 4:
+    has_few_zeros = zeros_before + zeros_after <= len(sample) / 4  # ASCII text in UTF-16 is half zeros.
+    if has_few_zeros:
         return None
     return "utf-16-le" if zeros_after > zeros_before else "utf-16-be"
 

@@ -3,6 +3,10 @@
 The export has been read three times: `table` is the export as a list of orders, `as_rolls` as rolls, and `as_stock` as
 a stock count. The last two are None if it has no such header. A kind is the name of a table, as in `KIND_WORDS`. A rule
 that cannot tell adds a question or a fault to `table.found`, and returns None.
+
+A column's `role` says what it holds. "demand" is a quantity in pieces, "tonnes" a weight, and "open" what is still to
+ship. In rolls, "available" is an amount of paper, "from" its day of arrival, "reels" a count and "reel" a reel's
+number. A column has a `choice` if the planner gave it its role. Its `rank` is lower the surer its role is.
 """
 
 from __future__ import annotations
@@ -12,7 +16,7 @@ from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS
 from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.contents import are_order_lines
 from multicut_xl.inputs.tables.header_row import ask_what_they_are
-from multicut_xl.inputs.tables.headers import GUESSED_RANK, NO_ROLE, Column, counts_reels, mentions
+from multicut_xl.inputs.tables.headers import GUESSED_RANK, MAIN_NAME_RANK, NO_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.unit_columns import units_in
 from multicut_xl.inputs.tables.vocabulary import VAGUE_HEADERS
@@ -24,11 +28,14 @@ _BULK_UNITS = {*WEIGHTS, *LENGTHS}
 _ROLES_ONLY_OF_ROLLS = ("available", "from", "price", "price_per_tonne", "reels", "reel")
 _FORECAST_WORDS = "forecast|prognose|prevision"
 _DEMAND_WORDS = "demand|forecast|order.*|open|bedarf|bestell.*|auftrag.*"
-_RANK_OF_BEST_NAMES = 0  # A header of this rank is among the first names that the vocabulary has for its role.
 
 
 def kind_of_export(table: Table, as_rolls: Table | None, as_stock: Table | None) -> str | None:
-    """Return the kind of an export that can be read as a list of orders, or None after a question or a fault."""
+    """Return the kind of an export that can be read as a list of orders, or None after a question or a fault.
+
+    The surest signs are tried first: whole order lines, then columns that only paper has, then a forecast's columns of
+    periods. After that, it depends on which columns go with the quantity, if there is one.
+    """
     quantity = _first_column_of(table, "demand", "tonnes", "open")
     reel_number = as_rolls.column("reel") if as_rolls else None
     has_order_or_customer = has_any_role(table, "order", "customer")
@@ -38,12 +45,12 @@ def kind_of_export(table: Table, as_rolls: Table | None, as_stock: Table | None)
         return "orders"
 
     has_item = _names_items(table, reel_number)
-    only_numbers_reels = reel_number and not has_any_role(table, "demand", "stock", "due")
-    lists_sheets = has_item and has_any_role(table, "length") and not only_numbers_reels
+    is_a_list_of_reels = reel_number and not has_any_role(table, "demand", "stock", "due")
+    lists_sheets = has_item and has_any_role(table, "length") and not is_a_list_of_reels
     if as_rolls and _is_plainly_paper(table, as_rolls, lists_sheets):
         return "rolls"
 
-    has_periods = any(column.period for column in table.columns)
+    has_periods = any(column.period for column in table.columns)  # These are headers such as "Mon" or "Week 3".
     if has_periods and not has_due:
         return "demand"
     if quantity and (has_due or has_order_or_customer):
@@ -85,8 +92,8 @@ def _names_items(table: Table, reel_number: Column | None) -> bool:
 def _is_plainly_paper(table: Table, as_rolls: Table, lists_sheets: bool) -> bool:
     """Return whether a column holds something that only a stock of paper has, such as `available` or a reel number.
 
-    A role that the planner chose counts unless the rows are order lines for sheets. A header counts only if the rows
-    are not sheets at all.
+    `lists_sheets` says that the rows are items with a length. A header such as "Available" does not outweigh that. A
+    role that the planner chose does, unless the rows are also order lines.
     """
     chosen_roles = [column.choice.role for column in as_rolls.columns if column.choice]
     if any(role in _ROLES_ONLY_OF_ROLLS for role in chosen_roles):
@@ -95,8 +102,8 @@ def _is_plainly_paper(table: Table, as_rolls: Table, lists_sheets: bool) -> bool
     if lists_sheets:
         return False
     amounts_and_arrivals = as_rolls.columns_of("available", "from")
-    has_a_plain_header = any(column.rank == _RANK_OF_BEST_NAMES for column in amounts_and_arrivals)
-    return has_a_plain_header or has_any_role(as_rolls, "reel")
+    has_an_unmistakable_header = any(column.rank == MAIN_NAME_RANK for column in amounts_and_arrivals)
+    return has_an_unmistakable_header or has_any_role(as_rolls, "reel")
 
 
 def _kind_of_lines(table: Table, quantity: Column, as_rolls: Table | None) -> str | None:
@@ -119,7 +126,8 @@ def _kind_of_lines(table: Table, quantity: Column, as_rolls: Table | None) -> st
 
     is_tonnes_of_no_item = quantity.role == "tonnes" and not has_any_role(table, "item", "length")
     if as_rolls and is_tonnes_of_no_item:
-        date_is_an_arrival = due.rank >= GUESSED_RANK and has_any_role(as_rolls, "from")
+        due_is_only_a_guess = due.rank >= GUESSED_RANK
+        date_is_an_arrival = due_is_only_a_guess and has_any_role(as_rolls, "from")
         if date_is_an_arrival:
             return "rolls"
         _ask_which_kind(table, quantity, "orders", "rolls")
@@ -139,6 +147,7 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
     if has_any_role(table, "width"):
         return _forecast_or_rolls(table, quantity) if as_rolls else "demand"
 
+    # With no sizes, a name and an amount are most likely a stock count. Pieces under a vague header need a question.
     was_chosen_as_a_count = quantity.choice and not _is_a_forecast(quantity)
     if quantity.role == "tonnes" or was_chosen_as_a_count:
         return "stock"
@@ -147,7 +156,11 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
 
 
 def _forecast_or_rolls(table: Table, quantity: Column) -> str | None:
-    """Return whether widths with bare quantities are the kind "demand" or "rolls", or None after a question."""
+    """Return whether widths with bare quantities are the kind "demand" or "rolls", or None after a question.
+
+    Items with lengths are a forecast, and weights or lengths of no item are paper. A table that shows signs of both
+    needs a question.
+    """
     has_item = has_any_role(table, "item")
     has_a_length = has_any_role(table, "length", "reel_length")
     if _is_a_forecast(quantity) or (has_item and has_a_length):
@@ -157,8 +170,8 @@ def _forecast_or_rolls(table: Table, quantity: Column) -> str | None:
         return "rolls"
 
     counts_whole_reels = counts_reels(quantity.label) and has_a_length
-    rests_on_a_choice_alone = quantity.choice and not has_item and not has_a_length
-    if is_in_bulk or counts_whole_reels or rests_on_a_choice_alone:
+    has_only_widths_and_chosen_quantity = quantity.choice and not has_item and not has_a_length
+    if is_in_bulk or counts_whole_reels or has_only_widths_and_chosen_quantity:
         _ask_which_kind(table, quantity, "demand", "rolls")
         return None
     return "demand"
@@ -201,8 +214,8 @@ def _kind_with_stock_column(table: Table, stock_column: Column, as_rolls: Table 
 
 def _ask_which_kind(table: Table, quantity: Column, *kinds: str) -> None:
     """Ask which of these kinds the export is. The planner answers by giving a column a role that only one kind has."""
-    unit = f" ({quantity.unit})" if quantity.unit in WEIGHTS else ""
-    due = table["due"] if has_any_role(table, "due") else quantity
+    unit = f" ({quantity.unit})" if quantity.unit in WEIGHTS else ""  # A role keeps its weight: "stock (kg)".
+    due = table["due"] if has_any_role(table, "due") else quantity  # "orders" is offered only if there is a due date.
     role_in_rolls = "reels" if counts_reels(quantity.label) else f"available{unit}"
     answer_by_kind = {
         "orders": (due, "due"),

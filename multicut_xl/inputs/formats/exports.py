@@ -1,4 +1,8 @@
-"""This module reads the top of each export, to tell which of the planner's tables the export should replace."""
+"""This module reads the top of each export, to tell which of the planner's tables the export should replace.
+
+A file's rows are called "items" until their kind is known. A role says what a column holds, such as "width", and
+`choices` are the roles that the planner gave. A question is a fault that comes with such roles as its `answers`.
+"""
 
 from __future__ import annotations
 
@@ -74,7 +78,7 @@ def identify_exports(
         readings += export.columns
         faults += [_same_table_fault(earlier, export) for earlier in exports if earlier.table == export.table]
         exports.append(export)
-    if readings:
+    if readings:  # If no file could be read at all, every choice would seem unused.
         faults += unused_choices(choices, readings)
     if faults:
         raise InputError(faults, readings)
@@ -90,15 +94,15 @@ def _same_table_fault(first: Export, second: Export) -> Fault:
 def _identify(path: Path, choices: Choices) -> Export:
     """Read the top of a file as a list of orders, as rolls and as stock, and decide which table it holds."""
     source = file_source(path, Findings(choices=dict(choices)))
-    if "items" not in source.grids:
+    if "items" not in source.grids:  # The workbook's name items is missing or faulty, and the findings say so.
         raise source.found.error()
     top = _top_of(source.grids["items"], path.name)
 
     as_list = _try_as("items", top, choices)
-    has_demand_apart_from_sizes = "demand" in source.grids or "orders" in source.grids
-    if as_list.table and has_demand_apart_from_sizes:
+    has_own_table_of_demand = "demand" in source.grids or "orders" in source.grids
+    if as_list.table and has_own_table_of_demand:  # This is a whole input, with its sizes and its demand in two tables.
         return Export(path, "demand", has_sizes=True, columns=as_list.found.column_readings())
-    if not as_list.table:
+    if not as_list.table:  # The table "items" needs sizes, but "demand" needs only each item's name.
         as_list_without_sizes = _try_as("demand", top, choices)
         if as_list_without_sizes.table and not has_any_role(as_list_without_sizes.table, "width", "length"):
             as_list = as_list_without_sizes
@@ -116,7 +120,10 @@ def _identify(path: Path, choices: Choices) -> Export:
 
 
 def _top_of(grid: Grid, file_name: str) -> Grid:
-    """Return the grid's first rows, kept in a list so that they can be read several times."""
+    """Return the grid's first rows, kept in a list so that they can be read several times.
+
+    Its merged cells are left out, as finding them would take reading the whole sheet.
+    """
     top_rows = list(islice(grid.rows, _TOP_ROWS))
     return replace(grid, rows=top_rows, merged=(), file=file_name)
 
@@ -171,8 +178,8 @@ def _no_header_error(top: Grid, found_as_list: Findings) -> InputError:
     the export may be any of the tables, and the error asks what its columns are.
     """
     has_a_size = any(reading.role in ("width", "length") for reading in found_as_list.column_readings())
-    gave_no_hint = all(_is_open_question(fault) for fault in found_as_list.faults)
-    if has_a_size or not gave_no_hint:
+    gave_a_hint = any(not _is_open_question(fault) for fault in found_as_list.faults)
+    if has_a_size or gave_a_hint:
         return found_as_list.error()
     found = Findings(choices=found_as_list.choices)
     rows = list(islice(filled_rows(top), HEADER_ROWS))

@@ -99,7 +99,7 @@ def _open_text_or_workbook(path: Path, found: Findings) -> Iterator[str | Workbo
     markup = None
     if not content.startswith(_WORKBOOK_STARTS):
         text = _checked_text(content, path.name, found)
-        if not _MARKUP_START.match(text):
+        if not _MARKUP_START.match(text):  # A web page or XML is text too, but is read as a workbook.
             yield text
             return
         markup = text

@@ -9,7 +9,7 @@ from typing import Any
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import cell_text, tidy
-from multicut_xl.inputs.tables.headers import read_header
+from multicut_xl.inputs.tables.headers import ANY_COLUMN, read_header
 
 _KEY_ROLES = {"periods": "period", "rolls": "width", "machines": "machine"}  # Other tables name their rows by item.
 
@@ -72,14 +72,14 @@ def _index_titles(table_name: str, frame: Any, header: list[Any]) -> dict[int, A
     import pandas as pd
 
     key_role = _KEY_ROLES.get(table_name, "item")
-    has_key_column = any(read_header(0, title, table_name).role == key_role for title in header)
+    has_key_column = any(read_header(ANY_COLUMN, title, table_name).role == key_role for title in header)
     index_is_the_key = not has_key_column and not isinstance(frame.index, pd.RangeIndex)
     index_has_a_name = any(frame.index.names)
     if not index_has_a_name and not index_is_the_key:
         return {}
     titles = {}
     for level, name in enumerate(frame.index.names):
-        if name not in header:
+        if name not in header:  # A level that is also a column is not wanted twice.
             titles[level] = name if name else key_role
     return titles
 
@@ -106,7 +106,7 @@ def columns_grid(ranges: Mapping[str, Any], names: Any) -> Grid:
     for number, (name, *cells) in enumerate(zip_longest(item_names, *columns), 1):
         figures = [cell for title, cell in zip(titles, cells, strict=True) if title != "grade"]
         if all(figure is None for figure in figures):
-            rows.append([])
+            rows.append([])  # A name or a grade alone is no item. The row stays, so that the others keep their numbers.
         elif name is None:
             rows.append([f"Item {number}", *cells])
         else:

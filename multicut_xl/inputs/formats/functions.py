@@ -134,9 +134,9 @@ def _count_if(reference: Any, criterion: Any) -> float:
     block = _as_block(reference)
     cells = list(_filled_values(block))
     criterion = as_value(criterion)
-    if criterion == "<>":
+    if criterion == "<>":  # This counts the cells that are not empty.
         return len(cells)
-    if criterion in ("", None):
+    if criterion in ("", None):  # This counts the blank cells, among them those with an empty text.
         not_blank = [cell for cell in cells if cell != ""]
         return block.height * block.width - len(not_blank)
     if criterion == ">0":
@@ -179,7 +179,7 @@ def _count_numbers(*arguments: Any) -> int:
 
 
 def _plain_numbers(*arguments: Any) -> list[float]:
-    """Return the numbers that MAX and MIN compare, which are no truth values, percentages or dates."""
+    """Return the numbers that MAX and MIN compare. Testing the exact type leaves out truth values and percentages."""
     return [cell for cell in _filled_values(*arguments) if type(cell) in (int, float)]
 
 

@@ -1,6 +1,10 @@
 """This module finds each input's range among a workbook's names, and reports those that are missing or faulty.
 
 A name's spelling is as Excel has it, such as `Items`, or `'Week 2'!items` if the name is scoped to a sheet.
+
+An input is one of the `TABLES`, or one of the settings in `SPECS`. A workbook's format is the number in its name
+format_version, and `SINCE` has the format that brought each input. In `found`, a fault stops the job and a note does
+not.
 """
 
 from __future__ import annotations
@@ -49,7 +53,7 @@ def named_source(
     if find_unnamed:
         grids.update(find_unnamed())
 
-    present = faulty.union(grids)
+    present = faulty.union(grids)  # A faulty name has been reported, and must not be called absent too.
     faulty |= _report_absent_inputs(ranges, present, version, found)
     if find_unnamed:  # A plain list of orders is tied to no older format.
         version = FORMAT_VERSION
@@ -123,6 +127,7 @@ def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str],
     if not workbook_spellings and scoped_grids:
         return _only_scoped_range(name, scoped_grids, found)
 
+    # With no name of the workbook's, only broken scoped ones are left here, and the first of them is reported.
     spelling = workbook_spellings[0] if workbook_spellings else next(iter(candidates))
     chosen = candidates[spelling]
     if chosen is None:
@@ -155,15 +160,15 @@ def _format_version(candidates: Ranges, found: Findings) -> int:
     if not candidates:
         return _FIRST_FORMAT
     grid = _choose_range("format_version", candidates, needs_excel={}, found=found)
-    if not grid:
+    if not grid:  # The name is broken or ambiguous, which has been reported.
         return _FIRST_FORMAT
     try:
-        version = Notation(".").number(_first_cell(grid), "plain")
+        version = Notation(".").number(_first_cell(grid), "plain")  # It has a decimal point, and no unit.
     except BadCell:
         text = f"format_version is not a version number. Set it back to {FORMAT_VERSION}."
         found.add(_fault_at_first_cell(grid, text))
-        return FORMAT_VERSION
-    if not version:
+        return FORMAT_VERSION  # This lets every other input be read and checked.
+    if not version:  # The cell is empty, or 0.
         return _FIRST_FORMAT
     if version > FORMAT_VERSION:
         text = (
@@ -183,7 +188,7 @@ def _first_cell(grid: Grid) -> Any:
 
 
 def _report_absent_inputs(ranges: Ranges, present: set[str], version: int, found: Findings) -> set[str]:
-    """Point out each name that is one slip away from an input that is not `present`, and report it if items is absent.
+    """Report each name that looks like a misspelling of an absent input. If the items are simply absent, report that.
 
     Return the inputs whose misspelling is a fault, and not just a note.
     """
@@ -191,7 +196,7 @@ def _report_absent_inputs(ranges: Ranges, present: set[str], version: int, found
     other_spellings = [spelling for spelling in ranges if not is_input(spelling)]
     misspelt = set()
     for spelling in other_spellings:
-        meant = nearest(bare_name(spelling), absent, _LIKENESS_OF_A_SLIP)
+        meant = nearest(bare_name(spelling), absent, _LIKENESS_OF_A_SLIP)  # This is "" if no input is like it.
         question = Fault(f"The name {spelling} is no input. Did you mean {meant}? Rename it {_MENU}.")
         if _is_surely_a_slip(spelling, meant):
             found.add(question)

@@ -64,7 +64,7 @@ class _Evaluator:
         """Return the value of the formula that the name with this spelling has, and remember the value."""
         if spelling not in self.known_values:
             if self.chain_length > _LONGEST_CHAIN:
-                raise ValueError(spelling)
+                raise ValueError(spelling)  # The names lead in a circle, so this one counts as broken.
             scope, _, _name = spelling.rpartition("!")
             tree = parse_formula(self.formulas[spelling])
             self.chain_length += 1
@@ -91,7 +91,7 @@ class _Evaluator:
             case ast.UnaryOp(sign, operand):
                 operation = _OPERATORS[type(sign)]
                 return operation(self._evaluate_number(operand, scope))
-        raise OnlyExcelKnows("several ranges")
+        raise OnlyExcelKnows("several ranges")  # What is left is mostly a union such as `A1:B2,D1:E2`.
 
     def _evaluate_number(self, node: ast.expr, scope: str) -> float:
         return as_number(self._evaluate_node(node, scope))
@@ -136,17 +136,23 @@ class _Evaluator:
         block = _block_at(self.sheets[table.sheet.lower()], table.address)
         headers = [header.lower() for header in table.columns]
         selected_headers = [_ESCAPED_SIGN.sub(r"\1", name) for name in _COLUMN_IN_SELECTOR.findall(selector)]
-        if selected_headers:
+        if selected_headers:  # They are one column, or the first and the last of a range of columns.
             columns = [block.left + headers.index(header) for header in selected_headers]
             block = block._replace(left=columns[0], right=columns[-1])
+        return _selected_rows(block, selector, table.total_rows, is_one_column=len(selected_headers) == 1)
 
-        if "#headers" in selector and "#data" not in selector:
-            return block._replace(bottom=block.top)
-        block = block._replace(bottom=block.bottom - table.total_rows)
-        if "#all" in selector or "#headers" in selector:
-            return block
-        is_one_column = len(selected_headers) == 1  # One column is a setting's values, which need no header.
-        return block._replace(top=block.top + 1, has_header_above=not is_one_column)
+
+def _selected_rows(block: Block, selector: str, total_rows: int, is_one_column: bool) -> Block:
+    """Narrow a block that has all of an Excel table's rows to what the selector asks for: header, body or both."""
+    wants_only_header = "#headers" in selector and "#data" not in selector
+    if wants_only_header:
+        return block._replace(bottom=block.top)
+    without_totals = block._replace(bottom=block.bottom - total_rows)
+    wants_header_and_body = "#all" in selector or "#headers" in selector
+    if wants_header_and_body:
+        return without_totals
+    # The body is read with the header above it, unless it is one column: that is a setting's values, and needs none.
+    return without_totals._replace(top=block.top + 1, has_header_above=not is_one_column)
 
 
 def _is_address(text: str) -> bool:
@@ -173,7 +179,7 @@ def _span_or_power(first: Any, second: Any) -> Any:
     if not both_are_blocks:
         return float(as_number(first) ** as_number(second))
     if first.sheet is not second.sheet:
-        raise ValueError(second.sheet.name)
+        raise ValueError(second.sheet.name)  # A span across two sheets is an error in Excel too.
     return Block(
         first.sheet,
         top=min(first.top, second.top),

@@ -1,4 +1,8 @@
-"""This module chooses the sheet that holds a table, in a workbook that gives the table no name."""
+"""This module chooses the sheet that holds a table, in a workbook that gives the table no name.
+
+A role says what a column holds, and a table needs certain roles: the items need "width" and "length". A winder cuts
+reels, so its list of orders has widths but no lengths, and looks much like a stock of paper.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,7 @@ _SETTING_LABELS = (
 class _Drawbacks(NamedTuple):
     """These speak against a sheet, the weightiest first. So of two sheets, the better one has the smaller tuple.
 
-    A winder's list has a header, though it lacks the role of a length.
+    A sheet `is_a_winders_list` if it has a header that lacks a role, as only a winder's list is accepted with one.
     """
 
     has_only_settings: bool
@@ -89,9 +93,9 @@ def best_sheet(book: Workbook, table_name: str, file_name: str, choices: Choices
 
 
 def _is_as_good(candidate: Candidate, best: Candidate) -> bool:
-    """Return whether a sheet has as good a claim to the table as the best one.
+    """Return whether a sheet could hold the table just as well as the best one, so that the planner must choose.
 
-    A sheet that is worse only for having no lengths still has, if it lists a winder's orders and not a stock of paper.
+    A winder's list ranks below a list with lengths, but counts as equal here if it holds orders and not paper.
     """
     if candidate.drawbacks == best.drawbacks:
         return True
@@ -107,7 +111,7 @@ def _candidate(sheet: SavedSheet, table_name: str, choices: Choices) -> Candidat
     """Judge by its name and its top rows how well a sheet could hold the table."""
     rows = _top_rows(sheet)
     missing_by_row = [missing_roles(table_name, row.cells.values(), choices) for row in rows]
-    missing_role_count = min(map(len, missing_by_row), default=MAX_COLUMNS)
+    missing_role_count = min(map(len, missing_by_row), default=MAX_COLUMNS)  # No rows is worse than any row.
     columns: list[Column] = []
     header_index = find_header(table_name, rows, choices)
     if header_index is not None:
@@ -115,7 +119,8 @@ def _candidate(sheet: SavedSheet, table_name: str, choices: Choices) -> Candidat
         columns = list(header_columns(table_name, rows[0], choices).values())
 
     if table_name == "items":
-        is_paper = missing_role_count > 0 and _is_stock_of_paper(sheet, columns)
+        lacks_a_size = missing_role_count > 0
+        is_paper = lacks_a_size and _is_stock_of_paper(sheet, columns)
         is_likely = _has_quantities(rows, columns) and not is_paper
         has_settings = _has_settings(sheet, rows)
     else:

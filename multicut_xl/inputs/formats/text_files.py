@@ -17,6 +17,7 @@ from multicut_xl.inputs.tables.choices import Choices
 from multicut_xl.inputs.tables.header_row import HEADER_ROWS, missing_roles
 
 _SEPARATORS = ",;\t|"
+_UNUSABLE_SEPARATORS = ('"', " ", "\r")  # These quote a cell, pad it, and end a line.
 _SIGNS_OF_AN_EMPTY_ROW = _SEPARATORS + ' "'
 _HEADER_LINES = 2 * HEADER_ROWS  # The header is among so many lines at the top.
 _LONGEST_HEADER_LINE = 5000
@@ -51,7 +52,7 @@ def text_grid(text: str, table_name: str, file_name: str, found: Findings) -> Gr
 def _declared_separator(text: str) -> str | None:
     """Return the separator that a first line such as `sep=;` declares, or None if there is no usable one."""
     declaration = _SEPARATOR_LINE.match(text)
-    if not declaration or declaration["separator"] in ('"', " ", "\r"):
+    if not declaration or declaration["separator"] in _UNUSABLE_SEPARATORS:
         return None
     return declaration["separator"]
 
@@ -118,7 +119,7 @@ def _checked_rows(text: str, table_name: str, separator: str, file_name: str, fo
             previous_size = len(cells)
             # Some systems write 00120 as ="00120", to keep Excel from dropping the zeros.
             yield [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
-    except csv.Error:
+    except csv.Error:  # A cell has outgrown the csv module's limit, as one does after a stray quotation mark.
         raise found.error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number + 1}")) from None
 
 

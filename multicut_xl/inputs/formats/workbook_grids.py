@@ -25,7 +25,7 @@ def workbook_source(book: Workbook, file_name: str, found: Findings) -> Source:
     """Return the input that the workbook's names hold. If it names no items or demand, a sheet holds the orders."""
     ranges: dict[str, Grid | None] = {}
     needs_excel = {}
-    for name in book.names:
+    for name in book.names:  # A name that is no input is listed without cells, as it may be a misspelt one.
         try:
             ranges[name] = _named_grid(book, name) if is_input(name) else None
         except OnlyExcelKnows as feature:
@@ -47,7 +47,8 @@ def table_grid(book: Workbook, table_name: str, file_name: str, choices: Choices
         return _named_grid_or_error(book, spellings[table_name], file_name)
     _refuse_results(book, file_name)
     best = best_sheet(book, table_name, file_name, choices)
-    if "items" in spellings and not best.is_likely:  # The items would pass for rolls.
+    # In a workbook with items, only a sheet with the table's name `is_likely`. Else the items would pass for rolls.
+    if "items" in spellings and not best.is_likely:
         raise InputError(f"{file_name} has items, but no range or sheet named {table_name}. Give the table that name.")
     return _sheet_grid(best.sheet)
 
@@ -76,12 +77,13 @@ def _named_grid(book: Workbook, name: str) -> Grid | None:
         return None
     if isinstance(value, Block):
         return _block_grid(value)
+    # The name is a number or a text, such as `=2800`. With `top=0`, a message names this `source` and no cell.
     return Grid([[value]], source="A name's own value,", top=0)
 
 
 def _block_grid(block: Block) -> Grid:
     """Return a block as a grid. Its rows go on into a margin, where cells may stand that were meant to be in it."""
-    if block.has_header_above:
+    if block.has_header_above:  # An Excel table's name refers to its body alone.
         block = block._replace(top=block.top - 1)
     with_margin = block._replace(bottom=block.bottom + ROWS_BELOW, right=block.right + COLUMNS_BESIDE)
     return replace(
@@ -127,7 +129,7 @@ def _unnamed_tables(book: Workbook, file_name: str, choices: Choices) -> dict[st
     """Return the sheet of items as "items". If that has no quantities, add any sheet called Demand as "demand"."""
     items = best_sheet(book, "items", file_name, choices)
     grids = {"items": _sheet_grid(items.sheet)}
-    if items.is_likely:
+    if items.is_likely:  # The sheet has quantities.
         return grids
     for sheet in book.sheets:
         if sheet.name.lower() == "demand" and sheet is not items.sheet:

@@ -153,11 +153,11 @@ def as_formatted(number: float, number_format: str, from_1904: bool) -> Any:
         return f"{figure(number)} {unit}"
     if number_format.endswith("%") and not number_format.endswith("\\%"):  # An escaped % is only a sign.
         return Percent(number)
-    pads_with_zeros = len(number_format) > 1 and number_format.strip("0") == ""
+    pads_with_zeros = len(number_format) > 1 and number_format.strip("0") == ""  # This is a format such as `00000`.
     if pads_with_zeros and number.is_integer() and number >= 0:
         return str(int(number)).zfill(len(number_format))
     if from_1904 and _FIRST_LIKELY_DAY <= number < _LAST_LIKELY_DAY:  # It may be a date that has lost its format.
-        return From1904(number)
+        return From1904(number)  # This is still a number, but is marked with the year that its days count from.
     return number
 
 

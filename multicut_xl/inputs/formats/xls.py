@@ -50,7 +50,11 @@ def _saved_sheet(book: Any, sheet: Any) -> SavedSheet:
 
 
 def _formula(result: Any, sheets: list[SavedSheet]) -> str:
-    """Return the formula that an .xlsx file would hold for a name. `result` is what xlrd worked out for the name."""
+    """Return the formula that an .xlsx file would hold for a name. `result` is what xlrd worked out for the name.
+
+    xlrd gives a value for a text, a number or a range. For a call such as OFFSET(...), it gives only the formula's
+    text. Anything else, such as a union of ranges, counts as broken.
+    """
     if not result:
         return _BROKEN
     if result.value is not None:
