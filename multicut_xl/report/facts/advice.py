@@ -1,4 +1,8 @@
-"""This module says what a comparison of stances comes to, in a planner's words."""
+"""This module says what a comparison of stances comes to, in a planner's words.
+
+A stance is how cautious a plan is about the forecast, and the "expected" one aims at the lowest mean cost. Each plan is
+costed over simulated outcomes of demand. That cost holds the money spent, and also prices on lateness.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,11 @@ NO_RISK = "There is no risk to compare: all of the demand is firm orders, so no 
 
 
 def recommendation(comparison: Comparison) -> str:
-    """Say which stance the planner should set, and what that saves."""
+    """Say which stance the planner should set, and what that saves.
+
+    `advice.in_stock` is the worth of the extra paper that the planner's own plan leaves in stock. So much of the saving
+    is only put off to a later week.
+    """
     advice = comparison.recommendation
     if advice.certain:
         return "Change nothing: none of the demand is uncertain, so every stance gives the same plan."
@@ -70,7 +78,7 @@ def replanning(comparison: Comparison) -> str:
     if not _can_learn_from_demand(comparison):
         return "Planning again would gain nothing here: no demand before the last period is uncertain."
     replanned = comparison.replanned.simulation
-    unchanged_cost = comparison.replanned.fixed
+    unchanged_cost = comparison.replanned.fixed  # This is the expected plan's mean cost, in the same outcomes.
     against = _cost_against(replanned.mean, unchanged_cost, "the expected plan left as it is")
     stance = comparison.problem.settings.stance
     if stance != "expected":

@@ -1,6 +1,11 @@
 """This module words the answer to a what-if question, in sentences that can be read out on the phone.
 
-A question has the plan `before` the trial and the plan `after` it. A line's number is its index in `problem.lines`.
+A trial adds order lines to the book of orders, or changes settings. A question has the plan `before` the trial and the
+plan `after` it. `later` and `earlier` are the numbers of the book's lines that the trial moves, and a line's number is
+its index in `problem.lines`. Each trial line that can be made has a `Promise`, whose `earliest` names the first period
+in which it can be ready with nothing else later, or is None.
+
+A shipment's `ships` is None if the line is never complete. The underrun is how much less its customer accepts.
 """
 
 from __future__ import annotations
@@ -38,7 +43,10 @@ def warnings(question: WhatIf) -> list[str]:
 
 
 def can_promise(question: WhatIf, promise: Promise) -> bool:
-    """Return whether the plan ships a trial line on its day, and that day can be had with nothing else later."""
+    """Return whether the plan ships a trial line on its day, and that day can be had with nothing else later.
+
+    It cannot if the line's `earliest` day is after the wanted one, is beyond the plan's periods, or is None.
+    """
     problem = question.after.problem
     if promise.earliest not in problem.periods or not _is_on_time(question, promise):
         return False
@@ -162,6 +170,15 @@ def _about_settings(question: WhatIf) -> Iterator[str]:
     if has_same_runs and abs(question.extra_cost) < money.LEAST_COST_SHOWN:
         yield NO_CHANGE
         return
+    yield from _effect_on_late_lines(question)
+    delayed = _what_is_delayed(question)
+    if delayed:
+        yield f"It delays {delayed}."
+    yield from _losses_and_cost(question, subject="It")
+
+
+def _effect_on_late_lines(question: WhatIf) -> Iterator[str]:
+    """Say how many lines the trial leaves late, or that it clears them all. Say nothing if there are no lines."""
     late_before = late_line_count(question.before)
     late_after = late_line_count(question.after)
     if late_after:
@@ -177,10 +194,6 @@ def _about_settings(question: WhatIf) -> Iterator[str]:
         yield f"Yes, it clears all {late_before:,} late lines."
     elif question.before.problem.lines:
         yield "Every line is still on time."
-    delayed = _what_is_delayed(question)
-    if delayed:
-        yield f"It delays {delayed}."
-    yield from _losses_and_cost(question, subject="It")
 
 
 def _what_is_delayed(question: WhatIf) -> str:
@@ -212,7 +225,8 @@ def _losses_and_cost(question: WhatIf, subject: str) -> Iterator[str]:
     if extra_money >= money.LEAST_COST_SHOWN:
         yield f"{subject} costs {amount(extra_money)} more."
         return
-    if smaller or _what_is_delayed(question):
+    an_order_suffers = smaller or _what_is_delayed(question)
+    if an_order_suffers:
         return
     saving = -extra_money
     if saving >= money.LEAST_COST_SHOWN:

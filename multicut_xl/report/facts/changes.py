@@ -1,4 +1,7 @@
-"""This module finds what has changed since the previous plan, in the periods to come."""
+"""This module finds what has changed since the previous plan, in the periods to come.
+
+The job `plan` gives each run a period. The job `cut` takes all orders at once, so its runs have none.
+"""
 
 from __future__ import annotations
 
@@ -100,7 +103,8 @@ def _identity(run: NamedRun, first_period: str) -> tuple[object, ...]:
     """
     period = run.period if run.period else first_period
     pattern = sorted((item, lanes) for item, lanes, _cuts in run.lanes)
-    return period, run.machine, round(run.roll_width, 6), tuple(pattern)
+    roll_width = round(run.roll_width, 6)  # Rounding clears the noise of floating point.
+    return period, run.machine, roll_width, tuple(pattern)
 
 
 def _moved_lines(plan: Plan) -> Iterator[MovedLine]:

@@ -1,6 +1,8 @@
 """This module says what would bring a late order line on time.
 
-Each amount is for that line alone, cut in a run of its own.
+Each amount is for that line alone, cut in a lone run: a run with as many lanes of its item as fit. It is wanted by the
+line's `first_chance`, which is its due period, or the first open one if it is overdue. A delivery is `missing` the
+pieces that the line waits for, and `ships` is None if it is never complete.
 """
 
 from __future__ import annotations
@@ -46,7 +48,7 @@ def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
         return _ask_for_paper(plan, delivery)
     if delivery.why == lateness.TOO_MUCH_TRIM:
         return _ask_for_more_trim(plan, delivery)
-    return "raise the line's priority"
+    return "raise the line's priority"  # Nothing is lacking: the plan found it cheaper to be late.
 
 
 def _ask_for_time(plan: Plan, delivery: Delivery) -> str:
@@ -55,7 +57,8 @@ def _ask_for_time(plan: Plan, delivery: Delivery) -> str:
     causes = lateness.causes_in(plan)
     period = first_chance(plan, delivery.line)
     day = wording.day_name(plan, period)
-    pieces = delivery.missing - causes.room_for(delivery.line.item, period)
+    pieces_in_idle_time = causes.room_for(delivery.line.item, period)
+    pieces = delivery.missing - pieces_in_idle_time
     if pieces <= 0:  # Earlier days have room, but the plan would sooner be late than cut so early.
         pieces = delivery.missing
 
@@ -68,10 +71,10 @@ def _ask_for_time(plan: Plan, delivery: Delivery) -> str:
         time_needed += f" on {machine_name}"
 
     working_periods = np.flatnonzero(causes.is_working[run.machine, : period + 1])
-    if len(working_periods) == 0:
+    if len(working_periods) == 0:  # The machine does not work at all before the line is due.
         if machine.speed:
             return f"add about {time_needed} by {day}"
-        idle_machine = machine_name if machine_name else "the machine"
+        idle_machine = machine_name if machine_name else "the machine"  # With no speed, hours mean nothing.
         return f"let {idle_machine} work on {day}"
     last_working_period = int(working_periods[-1])
     what_to_add = _limits_to_raise(plan, run.machine, last_working_period, length, time_needed)
@@ -85,7 +88,7 @@ def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_
     already leaves room for the run beyond that. `time_needed` is the run's time in words.
     """
     causes = lateness.causes_in(plan)
-    room_by_clock = causes.spare_web[machine, period]
+    room_by_clock = causes.spare_web[machine, period]  # This and the next are the web length that could still be run.
     room_by_capacity = causes.spare_capacity[period]
     capacity_is_ample = room_by_capacity >= room_by_clock + length
     if capacity_is_ample:
@@ -138,7 +141,7 @@ def _ask_for_paper(plan: Plan, delivery: Delivery) -> str:
     roll = problem.paper.rolls[run.roll]
     tonnes = paper.tonnes_of_roll(problem, roll, length)
     phrase = f"get about {wording.web_amount(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
-    if not plan.horizon.has_days:
+    if not plan.horizon.has_days:  # The job `cut` has no day to name.
         return phrase
     if causes.room_for(item, period) < delivery.missing:
         return f"{phrase} and {_ask_for_time(plan, delivery)}"

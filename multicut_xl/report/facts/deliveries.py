@@ -2,6 +2,10 @@
 
 To tell which run serves which line, think of an item's good pieces as standing in one queue: the opening stock first,
 and then each run's pieces as the run ends. A run fills a stretch of that queue, and a line takes a stretch of it.
+
+A line is complete once it has the fewest pieces that its customer accepts: its quantity, less the underrun. It is
+`ready` in that period and `ships` then or later. If it is never complete, both are None, and it ends `short`. The job
+`cut` takes all orders as one period, with no days.
 """
 
 from __future__ import annotations
@@ -172,7 +176,7 @@ def _first_pieces(plan: Plan) -> list[float]:
 
     A shipment's `first_piece` puts all of the earlier forecast before it, but a line may go ahead of a forecast. So,
     from the back of the queue, each line is moved forward until it ends within what has been made when it ships, and
-    before the next line starts.
+    before the next line starts. A line of 40 behind a forecast of 100 starts at 80 if only 120 are made by then.
     """
     shipments = plan.shipping.shipments
     supply_to_date = plan.problem.stock[:, None] + plan.made.cumsum(axis=1)  # This is items by periods.
@@ -197,7 +201,7 @@ def _delivery(plan: Plan, line_number: int, first_piece: float, batches: list[_B
     shipment = plan.shipping.shipments[line_number]
     least_pieces = float(plan.problem.terms.least[line_number])  # The customer accepts no fewer than these.
     last_run = None
-    if least_pieces > 0:
+    if least_pieces > 0:  # The run that completes the line is the one that makes the last of these pieces.
         last_run = _run_that_makes(plan, batches, piece=first_piece + least_pieces, period=shipment.ready)
     late = is_late(plan, shipment)
     why, missing = _explain_lateness(plan, line, shipment, least_pieces) if late else _ON_TIME
@@ -240,9 +244,10 @@ def _explain_lateness(plan: Plan, line: OrderLine, shipment: Shipment, least_pie
     first_period = first_chance(plan, line)
     is_overdue = line.period < plan.problem.done
     ships_at_first_chance = shipment.ships is not None and shipment.ships <= first_period
-    if is_overdue and ships_at_first_chance:
+    if is_overdue and ships_at_first_chance:  # No plan could ship it sooner.
         return _Lateness(lateness.OVERDUE, missing=0.0)
 
+    # The line lacks what its item owes at worst before the line ships, or up to the end if it never does.
     owed_while_waiting = plan.owed[line.item, first_period : shipment.ships]
     missing = min(least_pieces, float(owed_while_waiting.max(initial=0)))
     if missing == 0:  # The item owes nothing, so its pieces are kept for a more urgent line.

@@ -1,4 +1,9 @@
-"""This module finds which items a plan delivers late, and why."""
+"""This module finds which items a plan delivers late, and why.
+
+An item's underrun is how much less its customers accept. The item owes its backlog beyond that, and ends short if it
+still owes after the last period. Spoilage makes only a `good_share` of the cut pieces good. The job `cut` takes all
+orders as one period.
+"""
 
 from __future__ import annotations
 
@@ -89,7 +94,11 @@ class Causes:
         self._paper_lacking: dict[tuple[tuple[int, ...], int], float] = {}
 
     def why_late(self, item: int, pieces: float, first_period: int, ends_short: bool) -> str:
-        """Return the reason, such as `NO_PAPER`, why the item lacks so many pieces from `first_period` on."""
+        """Return the reason, such as `NO_PAPER`, why the item lacks so many pieces from `first_period` on.
+
+        What rules a run out is looked for first. If time, paper and trim all allow one, then the plan chose to be late
+        because that costs less.
+        """
         if item in self._items_in_no_pattern:
             return TOO_MUCH_TRIM
         if ends_short and self._is_paper_too_dear(item, first_period):
@@ -114,7 +123,11 @@ class Causes:
         return tuple(sorted(rolls))
 
     def room_for(self, item: int, period: int) -> float:
-        """Return how many more pieces the idle time up to the end of `period` could make, in runs of the item alone."""
+        """Return how many more pieces the idle time up to the end of `period` could make, in runs of the item alone.
+
+        Each period has two limits, and the tighter counts: each machine's spare time, and the setting `capacity`, which
+        is a web length that all machines share.
+        """
         pieces_per_web = np.zeros(len(self.plan.problem.machines))  # This is each machine's best, or 0.
         for run in self.lone_runs(item):
             pieces_per_web[run.machine] = max(pieces_per_web[run.machine], run.pieces_per_web)
@@ -172,12 +185,13 @@ class Causes:
         An item with a tolerance, or with a charge for late lines, has other costs too, so it is never judged by this.
         """
         problem = self.plan.problem
-        is_line_of_item = problem.terms.item == item
+        is_line_of_item = problem.terms.item == item  # The arrays of `terms` are by order line.
         has_late_charge = problem.terms.late_charge[is_line_of_item].any()
         if has_late_charge or problem.tolerant[item]:
             return False
         cost_of_owing = problem.backlog_cost[item, first_period:].sum() + problem.shortfall_cost[item]
-        return bool(problem.piece_paper[item] > cost_of_owing)
+        cost_of_paper = problem.piece_paper[item]
+        return bool(cost_of_paper > cost_of_owing)
 
     def _lack_of_time_or_paper(self, item: int, pieces: float, first_period: int, ends_short: bool) -> str | None:
         """Return `NO_CAPACITY` or `NO_PAPER` if either keeps the plan from making the missing pieces, or else None.
@@ -189,18 +203,22 @@ class Causes:
         deadline = self.plan.period_count - 1 if ends_short else first_period
         any_machine_works = self.is_working[machines, : deadline + 1].any(axis=0)
         working_periods = np.flatnonzero(any_machine_works)
-        if len(working_periods) == 0:
+        if len(working_periods) == 0:  # No machine that can cut the item works in time.
             return NO_CAPACITY
         last_chance = int(working_periods[-1])
+
+        # Having no paper or no time at all is a surer cause than having too little, so it is looked for first.
         rolls = self.rolls_for(item)
         if self.is_empty[list(rolls), last_chance].all():
             return NO_PAPER
         has_room = self.is_working[machines, last_chance] & ~self.is_full[machines, last_chance]
         if not has_room.any():
             return NO_CAPACITY
+
         if self.paper_lacking(rolls, last_chance) > 0:
             return NO_PAPER
-        if self.room_for(item, min(first_period, last_chance)) < pieces:
+        pieces_in_idle_time = self.room_for(item, min(first_period, last_chance))
+        if pieces_in_idle_time < pieces:
             return NO_CAPACITY
         return None
 

@@ -60,7 +60,10 @@ def is_within_max_trim(problem: Problem, run: LoneRun) -> bool:
 
 
 def allowed_run(problem: Problem, run: LoneRun) -> LoneRun:
-    """Return the run as it is if `max_trim` allows it. Otherwise other items must fill it, so count on one lane."""
+    """Return the run as it is if `max_trim` allows it, and otherwise as a run with only one lane of the item.
+
+    Such a run must be shared with other items that fill the roll, so one lane is all that can be counted on.
+    """
     if is_within_max_trim(problem, run):
         return run
     return run._replace(pieces_per_web=run.pieces_per_web / run.lanes, lanes=1)

@@ -1,4 +1,8 @@
-"""This module adds up the paper that a plan takes, by grade and roll, which is what there is to order."""
+"""This module adds up the paper that a plan takes, by grade and roll, which is what there is to order.
+
+Blank paper runs through uncut, only to level the load between periods. `problem.lots` are the rows of the `rolls`
+table. A web unit is the unit of a run's length: a metre or a foot.
+"""
 
 from __future__ import annotations
 
@@ -70,7 +74,10 @@ def _use_by_run(problem: Problem, roll: Roll, runs: list[Run]) -> list[PaperUse]
 
 
 def _blank_paper(problem: Problem, length: float) -> PaperUse:
-    """Return the paper that runs through blank, which is taken from the cheapest roll."""
+    """Return the paper that runs through blank, which is taken from the cheapest roll.
+
+    With no `rolls` table to say which paper that is, it has a weight only if the items state just one grammage.
+    """
     roll = problem.paper.rolls[problem.paper.cheapest]
     grammage = grammage_of(problem, roll) if problem.lots else _only_grammage(problem.items)
     area = _area(problem, roll.width, length)
@@ -85,7 +92,7 @@ def weight(plan: Plan) -> float | None:
 
 def areas(plan: Plan) -> dict[str, float]:
     """Return the areas of the product and of each kind of waste, in square metres or square feet."""
-    sizes_per_web = plan.problem.settings.sizes_per_web
+    sizes_per_web = plan.problem.settings.sizes_per_web  # `plan.areas` are width times length, such as mm by metres.
     return {cause: round(area / sizes_per_web, 6) for cause, area in plan.areas.items()}
 
 
@@ -99,7 +106,8 @@ def grammage_of(problem: Problem, roll: Roll) -> float | None:
 
 def tonnes(problem: Problem, width: float, length: float, grammage: float | None) -> float | None:
     """Return the weight of a web, or None where its grammage or its real length is not known."""
-    if not grammage or counts_sets(problem):
+    has_no_real_length = counts_sets(problem)  # A winder's runs are counted in sets if its reels have no length.
+    if not grammage or has_no_real_length:
         return None
     square_metres = _area(problem, width, length)
     if problem.settings.unit == "in":

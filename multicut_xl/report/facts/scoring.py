@@ -1,4 +1,8 @@
-"""This module gives the verdict and the figures by which the planner's own plan is compared with the best one."""
+"""This module gives the verdict and the figures by which the planner's own plan is compared with the best one.
+
+A plan's `objective` is its planned cost: the money spent, plus prices that only steer the search, such as those on
+lateness. `score.saving` is a share of it. Format 2 is an older workbook, whose Score sheet has other rows.
+"""
 
 from __future__ import annotations
 
@@ -126,12 +130,12 @@ def _output_and_totals(plan: Plan) -> Figures:
 def output_of(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, by label.
 
-    The row of late lines or of late items is dropped where it says nothing, which makes room for the machine hours.
+    These are format 2's rows, less one that says nothing, and with the machine hours if there is room for them.
     """
     output = format_2_output(plan)
     if not plan.problem.lines:
         del output["Late order lines"]
-    elif only_firm_orders(plan.problem):
+    elif only_firm_orders(plan.problem):  # The late lines then tell all.
         del output["Late items"]
     hours = shifts.hours_worked(plan)
     if hours is not None and len(output) < OUTPUT_ROWS:
@@ -155,6 +159,7 @@ def costs_of(plan: Plan) -> Figures:
         "Other steering prices": plan.objective - spent - plan.lateness_cost,
         PLANNED_LABEL: plan.objective,
     }
+    # Rounding clears the noise of floating point from the differences.
     rounded: Figures = {label: round(cost, 6) for label, cost in costs.items()}
     if plan.problem.deviation.any():
         rounded |= _simulated_figures(plan)

@@ -1,4 +1,8 @@
-"""This module says where each machine's time goes, what its clock then says, and when it has no room for more."""
+"""This module says where each machine's time goes, what its clock then says, and when it has no room for more.
+
+Blank paper runs through uncut, only to level the load. A load is a web length: `plan.load` is by period, and
+`plan.machine_load` is machines by periods. `plan.horizon.minutes` is the working time, as machines by periods.
+"""
 
 from __future__ import annotations
 

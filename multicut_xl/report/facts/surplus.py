@@ -1,4 +1,9 @@
-"""This module works out what a plan's runs make beyond the orders or short of them, and why."""
+"""This module works out what a plan's runs make beyond the orders or short of them, and why.
+
+The overrun and the underrun are how much more and less than their orders customers accept. Filler is a size that may be
+made for stock from paper that would be trim. `plan.net` is the stock, or below 0 the backlog, as items by periods.
+`plan.shipping.over` has each item's pieces that ship beyond its order lines.
+"""
 
 from __future__ import annotations
 
@@ -76,6 +81,7 @@ def within_underrun(plan: Plan) -> float:
     shipped = [delivery for delivery in open_deliveries(plan) if delivery.ships is not None]
     under_lines = sum(delivery.quantity - delivery.delivered for delivery in shipped if delivery.over < 0)
 
+    # An item that ends behind its demand, and yet owes nothing, is within its forecast's underrun.
     owed_at_the_end = lateness.owed_pieces(plan)[:, -1]  # This and the next are by item.
     behind_at_the_end = np.maximum(0, -plan.net[:, -1])
     under_forecasts = behind_at_the_end[owed_at_the_end == 0].sum()
@@ -94,7 +100,11 @@ def _closing_stock(plan: Plan) -> Floats:
 
 
 def _safety_stock(plan: Plan) -> Floats:
-    """Return the stock of each item that the stance wants at the end, beyond what the demand needs."""
+    """Return the stock of each item that the planner's stance on risk wants at the end, beyond what the demand needs.
+
+    The stance gives each item a curve of its cost against the pieces made to date. The safety stock is how far the
+    lowest point of the last period's curve lies beyond the demand.
+    """
     problem = plan.problem
     if not plan.horizon.is_uncertain:
         return np.zeros(len(problem.items))
@@ -110,6 +120,7 @@ def _lowest_points(kinks: Floats, cost_under: Floats, cost_over: Floats) -> Floa
     Each kink charges `cost_under` for a piece short of it, and `cost_over` for a piece beyond it. So a curve starts by
     falling, bends upwards at each kink, and is lowest at the first kink after which it no longer falls.
     """
+    # Left of all kinks, the slope is minus the sum of `cost_under`. Passing a kink adds both of its costs to the slope.
     left_to_right = kinks.argsort(axis=1)
     sorted_kinks = np.take_along_axis(kinks, left_to_right, axis=1)
     bends = np.take_along_axis(cost_over + cost_under, left_to_right, axis=1)

@@ -1,6 +1,7 @@
 """This module words the verdict on a plan: its headline and the sentences that follow, wherever they are shown.
 
-A function that has nothing to say about a plan returns "".
+A function that has nothing to say about a plan returns "". The job `cut` takes all orders as one period, with no days.
+A plan's `lower_bound` is a cost that no plan can beat, and its `gap` is the share of its own cost above that.
 """
 
 from __future__ import annotations
@@ -74,7 +75,7 @@ def beyond_orders(plan: Plan) -> str:
     extra_pieces = surplus.surplus(plan)
     text = f"It makes {count(extra_pieces, nouns(plan.problem).piece)}"
     ordered_pieces = plan.problem.made_by(plan.runs).sum() - extra_pieces
-    if ordered_pieces >= 1:
+    if ordered_pieces >= 1:  # If the runs make nothing for the orders, there is no share to give.
         share = extra_pieces / ordered_pieces
         if share >= LEAST_SHARE_SHOWN:
             text += f" ({share:.1%})"
@@ -194,7 +195,7 @@ def _gap_rounded_up(gap: float) -> float:
 def why_costs_differ(plan: Plan) -> str:
     """Say why the planned and the simulated cost differ, where they do."""
     stance = plan.problem.settings.stance
-    if stance == "expected" or not plan.horizon.is_uncertain:
+    if stance == "expected" or not plan.horizon.is_uncertain:  # The planned cost is then meant as a mean too.
         return ""
     basis = "takes the forecast as right" if stance == "nominal" else "allows for demand going against you"
     return f"The planned cost {basis}; the simulated cost is the one to expect."
@@ -206,7 +207,7 @@ def _what_to_cut(plan: Plan) -> str:
     if not plan.runs:
         return "The plan cuts nothing." if lateness.late_items(plan) else "There is nothing to cut."
     how_much = web_amount(problem, wording.paper_used(plan), paper.weight(plan))
-    if not counts_sets(problem):
+    if not counts_sets(problem):  # A winder whose reels have no length winds "12 sets", and not "12 sets of paper".
         how_much += " of paper"
     runs_and_hours = count(len(plan.runs), "run")
     hours = shifts.hours_worked(plan)

@@ -162,6 +162,8 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
     left = (arrives - taken_from_stock).cumsum(axis=1)
     left = left.round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
+    # More paper would be like the last lot, which is one that can be bought if there is any such.
+    unit_length = Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1]))
     worth, wanted_by = _worth_of_more(plan, roll_index)
     return Account(
         roll=lots[0].roll,
@@ -172,7 +174,7 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
         length_run=length_run,
         reels_fetched=_reels_begun(used * reels_per_web[:, None], length_run),
         reels_bought=_reels_begun(bought * reels_per_web[:, None], length_run),
-        unit_length=Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1])),
+        unit_length=unit_length,
         empty_periods=np.flatnonzero(is_empty).tolist(),
         worth_of_more=worth,
         wanted_by=wanted_by,
@@ -217,7 +219,8 @@ def _amounts_by_period(lengths: Floats, tonnes_per_web: Floats, reels_per_web: F
 def _worth_of_more(plan: Plan, roll_index: int) -> tuple[float | None, int]:
     """Return the most that one more unit of a roll would save, and the last period by which it would have to come.
 
-    If the search put no worth on paper, return None and the first period.
+    `plan.paper_worth` is rolls by periods: what one more unit of web length would save if it came in that period. If
+    the search put no worth on paper, return None and the first period.
     """
     if plan.paper_worth is None:
         return None, 0
@@ -238,6 +241,7 @@ def _draw_from_lots(available: Floats, has_arrived: Bools, used: Floats) -> Floa
     drawn = np.zeros(has_arrived.shape)
     for period, length in enumerate(used.tolist()):
         at_hand = np.where(has_arrived[:, period], left, 0).clip(0)
+        # The first k lots together give all they have, up to the length. Each lot's part is the step in that total.
         drawn_up_to_each_lot = np.minimum(at_hand.cumsum(), length)
         drawn[:, period] = np.diff(drawn_up_to_each_lot, prepend=0)
         overdrawn = length - drawn[:, period].sum()
@@ -250,6 +254,8 @@ def _reels_begun(reels_used: Floats, length_run: Floats) -> Floats:
     """Return the whole reels that are begun, as machines by periods. A part reel stays by its machine.
 
     `reels_used` is lots by periods. The machines share them by their `length_run`, which is machines by periods.
+
+    A machine that has used 2.3 reels of a lot to date has begun 3. Each period gets the rise in that count.
     """
     length_of_all_machines = length_run.sum(axis=0).clip(_NEARLY_NO_LENGTH)
     machine_shares = length_run / length_of_all_machines

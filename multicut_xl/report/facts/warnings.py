@@ -127,7 +127,10 @@ def _warn_of_padding_lanes(plan: Plan) -> list[str]:
 
 
 def _padding_lanes(problem: Problem, run: Run) -> list[Lane]:
-    """Return the lanes that have one cut and then idle for most of the run, if it would break `max_trim` without."""
+    """Return the lanes that are in a run only to keep it within `max_trim`.
+
+    Such a lane has one cut and then idles for over half of the run. Without such lanes, the trim would be too wide.
+    """
     machine = problem.machines[run.machine]
     if machine.max_trim is None:
         return []

@@ -14,7 +14,7 @@ from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts.nouns import nouns, plural
 from multicut_xl.rolls import Roll
 
-ALL_ORDERS = "All orders"  # This names the one period of a `cut`.
+ALL_ORDERS = "All orders"  # This names the one period of the job `cut`, which has no days.
 WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
 MOST_NAMES = 6  # A sentence names no more than so many things.
 _LONGEST_NAME = 40
@@ -179,7 +179,7 @@ def due_day(plan: Plan, line: OrderLine) -> str:
 def web_amount(problem: Problem, length: float, tonnes: float | None = None) -> str:
     """Write a length of paper with its unit, and with its weight if that is given: "1,200 m (0.67 t)"."""
     text = f"{amount(length)} {nouns(problem).web}"
-    if text == "1 sets":
+    if text == "1 sets":  # A winder whose reels have no length counts its paper in sets.
         return "1 set"
     if tonnes is not None and tonnes >= _LEAST_TONNES_SHOWN:
         text += f" ({amount(tonnes)} t)"

@@ -22,6 +22,7 @@ XLSX_SUBTYPE = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MOST_WARNINGS = 5
 MOST_ENTRIES = 15
 STALE = "The inputs have changed since this plan was made."
+_UNHEADED_COLUMN = "Note"  # A record has a cell with no header, such as the remark "Bottleneck", under this name.
 
 
 class Figure(NamedTuple):
@@ -117,7 +118,7 @@ def _plans_figures(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
     machines = _read_records(summary_sheet, BY_MACHINE)
     if machines:
         yield Listing(BY_MACHINE, [_machine_entry(record) for record in machines])
-    for title in (TO_ORDER, TO_RUN):
+    for title in (TO_ORDER, TO_RUN):  # The table of paper has one of these two titles.
         rolls = _read_records(summary_sheet, title)
         if rolls:
             yield Listing(title, [_roll_entry(record) for record in rolls])
@@ -143,7 +144,7 @@ def _read_records(sheet: Sheet, title: str) -> list[Record]:
     if not table:
         return []
     header_row, *rows = table
-    headers = [str(header) if header else "Note" for header in header_row]
+    headers = [str(header) if header else _UNHEADED_COLUMN for header in header_row]
     records = []
     for row in rows:
         record = {}
@@ -181,8 +182,8 @@ def _machine_entry(record: Record) -> Entry:
     details = [runs, record.get("Load"), record.get("Worked")]
     if "Busy" in record:
         details.append(f"{record['Busy']} busy")
-    if "Note" in record:
-        details.append(str(record["Note"]).lower())
+    if _UNHEADED_COLUMN in record:
+        details.append(str(record[_UNHEADED_COLUMN]).lower())
     return Entry(_comma_list(record.get("Machine")), _comma_list(*details))
 
 

@@ -1,4 +1,8 @@
-"""This module makes results ready to send on. It copies only the cells that results own, so nothing else can leak."""
+"""This module makes results ready to send on. It copies only the cells that results own, so nothing else can leak.
+
+`RESULTS` has each result sheet's layout. A layout's `areas` are the rectangles of cells that results own, and a `Sheet`
+has one block of values for each of them.
+"""
 
 from __future__ import annotations
 
@@ -63,7 +67,8 @@ def _result_sheets(cells_by_sheet: Mapping[str, Cells]) -> dict[str, Sheet]:
             rows.append([_writable_value(cell) for cell in row])
         has_made_stamp = wording.day_made(value_at(rows, "A2")) != ""
         if has_made_stamp:  # Otherwise the sheet is empty, or is a planner's own sheet of that name.
-            sheets[name] = Sheet.from_grid(layout.found_in(rows), rows)
+            layout_in_use = layout.found_in(rows)  # A workbook of an older format has an older layout.
+            sheets[name] = Sheet.from_grid(layout_in_use, rows)
     return sheets
 
 
