@@ -12,7 +12,9 @@ def blank_lengths(problem: Problem, load: Floats, room: Floats) -> Floats:
     """Return the web length of blank paper in each period that levels the load at the least cost.
 
     `load` is the web length of the runs, and its last axis is the periods. `room` is the most that each period takes.
-    The quietest open periods are raised to one level, for as long as their paper costs less than the uneven load.
+    Each unit of web between the busiest and the quietest open period costs `balance_cost`. Raising the quietest periods
+    together by one unit saves that once, and costs a unit of paper in each of them. So they are raised for as long as
+    their prices add up to less than `balance_cost`.
     """
     is_open = problem.is_open
     if not is_open.any():

@@ -1,6 +1,8 @@
 """This module works out the distribution of each item's demand to date, by convolution: nothing is sampled.
 
-A distribution is held as the mean of each of a few slices of probability, whose `CHANCES` are always the same.
+A distribution is cut into slices of probability at the `EDGES`, and held as the mean demand within each slice. So the
+slices' `CHANCES` are always the same. A "level" is a cumulative chance: demand is below its value at the level 0.9 nine
+times in ten. A "term" of a sum is one period's demand.
 """
 
 from __future__ import annotations
@@ -28,7 +30,8 @@ LARGE_BOOK = 50_000  # With more items times periods than this, half as many ter
 def outcomes(problem: Problem) -> tuple[Floats, Floats]:
     """Return a few values that the demand to date may take, and their chances, as items by periods by `LEVELS`.
 
-    The expected stock or backlog that they give is right at each of the values, and a straight line between them.
+    They stand in for the whole distribution. If exactly one of the values is made, they give the right expected stock
+    and backlog. Between two values, they give a straight line.
     """
     item_count, period_count = problem.demand.shape
     many_terms = MANY_TERMS if problem.demand.size <= LARGE_BOOK else MANY_TERMS / 2
@@ -41,6 +44,7 @@ def outcomes(problem: Problem) -> tuple[Floats, Floats]:
     for period in range(period_count):
         deviation = problem.deviation[:, [period]]
         demand_by_slice = problem.demand[:, [period]] + deviation * noise
+        # However low the forecast turns out, the order lines are still wanted.
         demand_by_slice = np.maximum(in_order_lines[:, [period]], demand_by_slice)
         total.add_period(demand_by_slice, is_uncertain=deviation[:, 0] > 0)
         values[:, period] = total.values
@@ -66,29 +70,39 @@ class _DemandToDate:
         self.largest_period_variance: Floats = np.zeros(item_count)
 
     def add_period(self, demand: Floats, is_uncertain: Bools) -> None:
-        """Add one period's demand, which is items by slices.
+        """Add one period's `demand`, which is items by slices. `is_uncertain` says, by item, whether it may stray.
 
-        Convolving is slow, so it is done only for the items whose sum still changes its shape.
+        The exact way is a convolution, which is slow. So it is used only for the items whose distribution would change
+        its shape. For the others, it is enough to raise the mean and the variance.
         """
         mean = demand @ CHANCES[:, None]
         squared_errors = (demand - mean) ** 2
         variance = np.where(is_uncertain, squared_errors @ CHANCES, 0)
         self.largest_period_variance = np.maximum(self.largest_period_variance, variance)
         has_few_terms = self.variance < self.many_terms * self.largest_period_variance
-        reshaped = np.flatnonzero((variance > 0) & has_few_terms)
-        pair_sums = self.by_slice[reshaped, :, None] + demand[reshaped, None, :]  # Items by slices by slices.
+        items_to_convolve = np.flatnonzero((variance > 0) & has_few_terms)
 
-        self._move_and_widen(mean, variance)
-        if len(reshaped):
-            convolution = _Convolution(pair_sums.reshape(len(reshaped), -1))
-            self.by_slice[reshaped] = convolution.slice_means()
-            self.values[reshaped], self.chances[reshaped] = convolution.values_and_chances()
+        before = self.by_slice[items_to_convolve]
+        self._move_and_widen(mean, variance)  # This does every item, and the convolution then overwrites its own.
+        if len(items_to_convolve):
+            self._convolve(items_to_convolve, before, added=demand[items_to_convolve])
+
+    def _convolve(self, items: Ints, before: Floats, added: Floats) -> None:
+        """Set the distribution of these `items` to that of the sum of two demands, which are both items by slices."""
+        pair_sums = before[:, :, None] + added[:, None, :]  # Items by slices by slices.
+        convolution = _Convolution(pair_sums.reshape(len(items), -1))
+        self.by_slice[items] = convolution.slice_means()
+        self.values[items], self.chances[items] = convolution.values_and_chances()
 
     def _move_and_widen(self, added_mean: Floats, added_variance: Floats) -> None:
-        """Raise the mean and the variance of each item's distribution by so much, and keep its shape."""
+        """Raise the mean and the variance of each item's distribution by so much, and keep its shape.
+
+        Variance grows with the square of the distances from the mean. So each distance is multiplied by the square root
+        of new variance / old variance.
+        """
         old_mean = self.by_slice @ CHANCES[:, None]
         new_mean = old_mean + added_mean
-        divisor = np.where(self.variance > 0, self.variance, 1)
+        divisor = np.where(self.variance > 0, self.variance, 1)  # The 1 avoids a division by 0.
         widening = np.sqrt(1 + added_variance / divisor)[:, None]
         self.by_slice = new_mean + (self.by_slice - old_mean) * widening
         self.values = new_mean + (self.values - old_mean) * widening
@@ -129,21 +143,18 @@ class _Convolution:
         Averaging within a slice loses a little of the spread, so the means are stretched to give it back.
         """
         _, weighted_up_to = self._quantiles(EDGES)
+        # A slice's mean is the sum of chance times offset between its two edges, divided by its chance.
         offsets = np.diff(weighted_up_to, axis=1) / CHANCES
         deviation_left = np.sqrt(offsets**2 @ CHANCES[:, None]).clip(LEAST_DIVISOR)
         return self.mean + offsets * self.standard_deviation / deviation_left
 
     def values_and_chances(self) -> tuple[Floats, Floats]:
-        """Return the sum at each of the `LEVELS`, and chances that give the true expected stock at each such value.
-
-        The slope of the expected stock is the chance that demand is lower, so a value's chance is the step in slope.
-        """
-        offsets, weighted_up_to = self._quantiles(LEVELS)
-        expected_stock = offsets * LEVELS - weighted_up_to
-        steps = np.diff(offsets, axis=1).clip(LEAST_DIVISOR)
-        slopes = np.diff(expected_stock, axis=1) / steps
-        slopes = slopes.clip(LEVELS[:-1], LEVELS[1:])
-        return self.mean + offsets, np.diff(slopes, axis=1, prepend=0, append=1)
+        """Return the demand at each of the `LEVELS`, and a chance for each such value, both as items by levels."""
+        quantiles, weighted_up_to = self._quantiles(LEVELS)
+        # If q is made, each lower demand d leaves q - d in stock. So the expected stock is q times the chance of a
+        # lower demand, which is q's level, less the sum of chance times d over those demands.
+        expected_stock = quantiles * LEVELS - weighted_up_to
+        return self.mean + quantiles, _chances_that_give(expected_stock, quantiles)
 
     def _quantiles(self, levels: Floats) -> tuple[Floats, Floats]:
         """Return two arrays of items by levels: the quantile at each level, and the sum of chance times offset below.
@@ -158,3 +169,17 @@ class _Convolution:
         # Those sums overshoot the level by a part of the quantile's own chance, so that part is taken off.
         overshoot = chance_up_to - levels
         return quantiles, weighted_up_to - overshoot * quantiles
+
+
+def _chances_that_give(expected_stock: Floats, values: Floats) -> Floats:
+    """Return the chances that a demand of only these `values` needs, to leave this `expected_stock` at each value.
+
+    One more piece stays in stock only if demand is lower, so the slope of the expected stock is the chance of a lower
+    demand. That slope is 0 before the first value and 1 after the last, and at each value it rises by the value's own
+    chance. All the arrays are items by `LEVELS`.
+    """
+    steps = np.diff(values, axis=1).clip(LEAST_DIVISOR)
+    slopes = np.diff(expected_stock, axis=1) / steps
+    # A true slope lies between the levels at its two ends. The division can miss that where two values coincide.
+    slopes = slopes.clip(LEVELS[:-1], LEVELS[1:])
+    return np.diff(slopes, axis=1, prepend=0, append=1)

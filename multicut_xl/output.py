@@ -1,4 +1,9 @@
-"""What a plan makes decides its stock, its backlog and its shipments, whichever runs make it."""
+"""What a plan makes decides its stock, its backlog and its shipments, whichever runs make it.
+
+An order line may ship with more or fewer pieces than were ordered, within its overrun and underrun. `shipping.shift`
+adds up that difference over the lines due so far, as items by periods. The forecast has an underrun and an overrun too,
+which are `problem.forecast_under` and `problem.forecast_over` pieces.
+"""
 
 from __future__ import annotations
 
@@ -73,6 +78,7 @@ class Output:
         """
         problem = self.problem
         net_at_end = self.net[:, -1]
+        # Each figure is the order lines' part plus the forecast's. Stock beyond the forecast's overrun earns nothing.
         pieces_under = self.shipping.under + (-net_at_end).clip(0)
         pieces_over = self.shipping.over + net_at_end.clip(0, problem.forecast_over)
         piece_paper = problem.piece_paper * problem.tolerant
@@ -81,7 +87,9 @@ class Output:
     def _stock_and_lateness_costs(self) -> dict[str, Any]:
         """Return the costs that depend on the period in which things are made.
 
-        `risk` is what the stance adds to the holding and backlog at the forecast.
+        `holding` and `backlog` suppose that the forecast comes true, and `risk` is what the stance adds to them because
+        it may not. A missing piece is priced at its item's lowest priority, and a "premium" is the extra for lines of a
+        higher one.
         """
         problem = self.problem
         shipping = self.shipping

@@ -1,4 +1,8 @@
-"""A plan is a list of runs in running order. It works out its own stock, waste and cost."""
+"""A plan is a list of runs in running order. It works out its own stock, waste and cost.
+
+A "done" period is over. A "fixed" run is one that the planner typed, and every plan keeps. "Blank" paper is run through
+uncut, only to even out the periods' loads.
+"""
 
 from __future__ import annotations
 
@@ -31,9 +35,9 @@ class Plan:
     """A plan holds the runs that answer a problem, and works out all that follows from them.
 
     `runs` are those of the periods to come, by period and then by machine, with each one's fixed runs first. Arrays by
-    period cover the done periods too, and have one period for `cut`. `warnings` come from the solve: it was cut short,
-    CBC failed. `paper_worth` is rolls by periods: what one more unit of web length, there from that period on, would
-    save beyond its price, at the relaxation's prices.
+    period cover the done periods too, and have one period for `cut`. No plan can cost less than `lower_bound`.
+    `warnings` come from the solve, such as that it was cut short. `paper_worth` is rolls by periods: the solver's
+    estimate of what one more unit of web length, there from that period on, would save beyond its price.
     """
 
     problem: Problem
@@ -98,7 +102,8 @@ class Plan:
 
         Those come first in their period on their machine, so it is enough to count them off.
         """
-        fixed_left = Counter((run.period, run.machine) for run in self.horizon.kept_runs)
+        fixed_runs_to_come = self.horizon.kept_runs
+        fixed_left = Counter((run.period, run.machine) for run in fixed_runs_to_come)
         is_fixed = []
         for run in self.runs:
             is_fixed.append(fixed_left[run.period, run.machine] > 0)
@@ -238,7 +243,7 @@ class Plan:
         pieces_by_item = problem.cut_by(self.runs).sum(axis=1)
         sheet_area = pieces_by_item @ (problem.width * problem.web_length)
         edge_area = self._machine_setting_by_run("edge_trim") @ self._lengths
-        blank_roll_width = problem.paper.widths[problem.paper.cheapest]
+        blank_roll_width = problem.paper.widths[problem.paper.cheapest]  # Blank paper comes from the cheapest roll.
         areas = {
             "product": sheet_area,
             "edge_trim": edge_area,
@@ -246,7 +251,7 @@ class Plan:
             "idle_lanes": lane_area - sheet_area,
             "blank": self.blank.sum() * blank_roll_width,
         }
-        return {cause: max(0.0, float(area)) for cause, area in areas.items()}
+        return {cause: max(0.0, float(area)) for cause, area in areas.items()}  # Rounding may leave one just below 0.
 
     @cached_property
     def knife_moves(self) -> tuple[tuple[float, ...], ...]:
@@ -266,7 +271,7 @@ class Plan:
     def _paper_cost(self) -> Any:
         """Return what the runs' paper costs, with the blank paper at the price of each period's cheapest roll."""
         problem = self.problem
-        price = problem.paper.price[:, : self.period_count]  # Rolls by periods.
+        price = problem.paper.price[:, : self.period_count]  # Rolls by periods. `cut` pays the first period's price.
         costs_by_run = [run.length * price[problem.roll_of(run), run.period] for run in self.runs]
         return sum(costs_by_run) + self.blank @ price.min(axis=0)
 

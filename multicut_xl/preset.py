@@ -19,7 +19,9 @@ LATE_METRES = 1000.0
 LATE_RUNS = 3.0  # Shortest runs, each with its set-up and roll change.
 LATE_LINES = 3.0  # Times the paper in the book's average line.
 METRES_IN_A_FOOT = 0.3048
-METRES_LIKE_A_SET = 120.0  # On a winder a set-up costs about half of a set, however long its reels are.
+# A set is the reels that a winder winds side by side. However long they are, a set-up costs about half of a set, so a
+# set counts as twice the metres of a set-up.
+METRES_LIKE_A_SET = 120.0
 
 PRESET_COSTS = (*PAPER_SHARES, *WEB_METRES, "late_cost")
 
@@ -32,12 +34,13 @@ def with_preset(problem: Problem, given: Collection[str]) -> Problem:
     if problem.settings.preset != "mill":
         return problem
     metre_price = float(problem.paper.price.mean()) * _web_in_a_metre(problem)
-    typical_piece_paper = float(np.median(problem.piece_paper))
+    typical_piece_paper = float(np.median(problem.piece_paper))  # What the paper in a typical piece costs.
     costs = {name: share * typical_piece_paper for name, share in PAPER_SHARES.items()}
     costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
     costs = {name: _three_figures(cost) for name, cost in costs.items() if name not in given}
     if "late_cost" not in given:
         costs["late_cost"] = _late_cost(problem, metre_price, costs)
+    # The problem records which costs are the preset's, and the shares from which it works out each item's own.
     return replace(
         problem.with_settings(**costs),
         from_preset=frozenset(costs),
@@ -58,6 +61,7 @@ def _web_in_a_metre(problem: Problem) -> float:
 
     On a winder that counts whole reels, the metre is a fixed share of a typical reel's length.
     """
+    # With a `reel_length` of 1, a piece is one metre or foot of web, and not a whole reel.
     is_ordered_by_length = all(item.reel_length == 1 for item in problem.items)
     if problem.winder and not is_ordered_by_length:
         return float(np.median(problem.web_length)) / METRES_LIKE_A_SET
@@ -70,7 +74,8 @@ def _average_line_paper(problem: Problem) -> float:
     """Return what the paper of an order line costs on average, or 0 if there are no lines."""
     if not problem.lines:
         return 0.0
-    paper_by_line = problem.terms.wanted * problem.piece_paper[problem.terms.item]
+    pieces_by_line = problem.terms.wanted
+    paper_by_line = pieces_by_line * problem.piece_paper[problem.terms.item]
     return float(paper_by_line.mean())
 
 

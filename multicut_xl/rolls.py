@@ -33,9 +33,11 @@ class Roll(NamedTuple):
 class Lot:
     """A lot is a row of the `rolls` table, in web length. With no `price`, another row or `paper_cost` gives it.
 
-    `period` is the index of the first period in which it can be used. For paper that comes after the last one, it is
-    the number of periods, and `arrives` keeps the date. Where the amount or the price was given by weight, its
-    `_weight` is the tonnes in one unit of web: no plan reads that, but a new workbook gets the row as it was typed.
+    `period` is the index of the first period in which the lot can be used. For paper that comes after the last one, it
+    is the number of periods, and `arrives` keeps the date.
+
+    If the amount or the price was typed in tonnes, `amount_weight` or `price_weight` is the tonnes in one unit of web.
+    They serve only to write the row into a new workbook as it was typed.
     """
 
     grade: str

@@ -1,4 +1,8 @@
-"""Under each stance, the cost of stock and backlog is a convex, piecewise-linear curve of production to date."""
+"""Under each stance, the cost of stock and backlog is a convex, piecewise-linear curve of production to date.
+
+A stance is the way in which a plan guards against a wrong forecast. A kink is a number of pieces at which a curve's
+slope changes. The underrun and the overrun are how far below and above the order a delivery may be.
+"""
 
 from __future__ import annotations
 
@@ -48,6 +52,7 @@ def protection(problem: Problem) -> Floats:
     for period in range(len(problem.periods)):
         deviations_so_far = problem.deviation[:, : period + 1]
         largest_first = -np.sort(-deviations_so_far, axis=1)
+        # Each deviation uses up 1 of the budget. With 2.5, the shares are 1, 1, 0.5, 0 and so on.
         budget_left = problem.budget[:, [period]] - np.arange(period + 1)
         share_counted = budget_left.clip(0, 1)
         worst[:, period] = (largest_first * share_counted).sum(axis=1)
@@ -55,11 +60,14 @@ def protection(problem: Problem) -> Floats:
 
 
 def stock_curves(problem: Problem, lines_over: Floats | None = None) -> Curves:
-    """Return curves of the least that holding and backlog can cost under the stance, with each item's lines pooled.
+    """Return the cost curves for a search, which does not know yet with how many pieces each order line will ship.
 
-    Backlog counts only beyond the underruns, and holding only beyond the lines' overruns. So the curves are exact
-    unless an order line has a tolerance, or a higher priority than others of its item. `lines_over` is the pieces that
-    the lines take beyond their orders, to date. It is all that they may take, unless a search expects less.
+    An item's lines count as one demand. Backlog costs only beyond all the underruns, and stock only beyond the lines'
+    overruns. So the curves never overstate a cost, and are exact unless a line has a tolerance, or a higher priority
+    than others of its item.
+
+    `lines_over` is the pieces that the lines take beyond their orders, as items by periods to date. By default, that is
+    all that they may take.
     """
     if lines_over is None:
         lines_over = problem.lines_over
@@ -67,9 +75,9 @@ def stock_curves(problem: Problem, lines_over: Floats | None = None) -> Curves:
 
 
 def shipped_curves(problem: Problem) -> Curves:
-    """Return the exact cost curves for a plan whose shipments are known.
+    """Return the exact cost curves for a plan whose shipments are known, so only the forecast's underrun is left free.
 
-    They take production to date less `Shipping.shift`, which is what the order lines took beyond their orders.
+    Before using them, take off production to date what the order lines shipped beyond their orders: `Shipping.shift`.
     """
     return _curves(problem, free_over=np.zeros(problem.forecast.shape), free_range=problem.forecast_under)
 
@@ -77,8 +85,8 @@ def shipped_curves(problem: Problem) -> Curves:
 def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> Curves:
     """Build the cost curves for the problem's stance.
 
-    Holding costs start `free_over` pieces above the demand, and backlog costs `free_range` pieces below that point.
-    Both are items by periods.
+    Holding costs start `free_over` pieces above the demand. Below that point comes a range of `free_range` pieces that
+    the tolerances make free, and backlog costs start below that. Both arguments are items by periods.
     """
     if problem.settings.stance == "expected":
         kinks = _expected_kinks(problem)
@@ -117,7 +125,7 @@ class _Kinks(NamedTuple):
 def _expected_kinks(problem: Problem) -> _Kinks:
     """Return a kink at each value that the demand to date may take, whose share is the chance of that value."""
     demand, chances = outcomes(problem)
-    needed = demand - problem.opening[:, None, None]
+    needed = demand - problem.opening[:, None, None]  # The opening stock, less the opening backlog, need not be made.
     return _Kinks(holding=needed, backlog=needed, share=chances, floor=np.zeros(problem.forecast.shape))
 
 
@@ -134,6 +142,7 @@ def _distribution_free_kinks(problem: Problem) -> _Kinks:
     above_mean = np.sinh(CHORD_ANGLES)
     expected_stock = np.exp(CHORD_ANGLES) / 2
     slopes = np.diff(expected_stock) / np.diff(above_mean)
+    # The stock's slope goes from 0, far below the mean, to 1 far above. A kink's share is the part gained there.
     slope_steps = np.diff(slopes, prepend=0, append=1)
     kinks = problem.needed_to_date[..., None] + standard_deviation[..., None] * above_mean
     # The stock is least at the first kink and the backlog at the last, but neither falls to 0.
@@ -161,6 +170,7 @@ def _worst_case_kinks(problem: Problem, free_range: Floats) -> _Kinks:
     net_at_tip = (worst * (backlog - holding) - backlog * free_range) / cost_sum
     uncovered_range = (2 * worst - free_range).clip(0)  # Of the demand's range, what the tolerances do not absorb.
     cost_at_tip = holding * backlog * uncovered_range / cost_sum
+    # Both kinks are at the tip. But a flat bottom ends where each cost is 0, and the two clips put the kinks there.
     holding_kink = problem.needed_to_date + net_at_tip.clip(min=-worst)
     backlog_kink = problem.needed_to_date + (net_at_tip + free_range).clip(max=worst)  # `_curves` takes the range off.
     return _Kinks(holding_kink[..., None], backlog_kink[..., None], share=np.ones(1), floor=cost_at_tip)

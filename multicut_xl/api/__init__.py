@@ -72,7 +72,7 @@ def close(
         promises = recorded_promises(plan._record)
     else:
         book = read(plan)
-        if isinstance(plan, str | os.PathLike):
+        if isinstance(plan, str | os.PathLike):  # Only a file can hold promises. A frame or `Orders` has none.
             promises = promises_in(typed_path(plan))
     tables = given_tables({"ran": ran, "actuals": actuals, "shipments": shipments})
     closed = close_as_reported(book._problem, tables, date.today(), columns, promises)
@@ -82,7 +82,7 @@ def close(
 def _book_of(result: PlanResult) -> Orders:
     """Return the book that a plan was made for, with that plan as its previous plan."""
     plan = result._result
-    if result._job != "plan":
+    if result._job != "plan":  # `cut` returns a `PlanResult` too.
         raise InputError("A cut has no days to close. Give what plan() returned.")
     return Orders(replace(plan.problem, previous=plan.named_runs), result._sources)
 
@@ -132,19 +132,28 @@ def whatif(
     tables = given_tables({"trial": trial, "trial_settings": trial_settings})
     for_reading = pop_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
     source = _book_of(book) if isinstance(book, PlanResult) else book
+    orders, settings_to_try = _read_for_trial(source, for_reading, settings)
+    question = question_about(orders._problem, tables, settings_to_try)
+    result = JOBS["whatif"].run(question, progress)
+    return WhatIfResult("whatif", result, (*orders._sources, *paths_among(tables)))
+
+
+def _read_for_trial(
+    source: Source, for_reading: dict[str, Any], settings: dict[str, Any]
+) -> tuple[Orders, dict[str, Any]]:
+    """Read a book with the keywords `for_reading`, and return it with those of the `settings` that are left to try.
+
+    Usually all are left. But a bare list of orders cannot be read without a machine, which the settings may describe.
+    They then become the book's own, and none is left.
+    """
     try:
-        orders = read(source, **for_reading)
+        return read(source, **for_reading), settings
     except InputError:
-        # A bare list of orders cannot be read without a machine, which the settings may describe.
         may_lack_the_settings = bool(settings) and not isinstance(source, Orders)
         if not may_lack_the_settings:
             raise
         orders = read(source, **for_reading, **settings)
-        orders = _with_warning(orders, _NOTHING_TRIED)
-        settings = {}
-    question = question_about(orders._problem, tables, settings)
-    result = JOBS["whatif"].run(question, progress)
-    return WhatIfResult("whatif", result, (*orders._sources, *paths_among(tables)))
+        return _with_warning(orders, _NOTHING_TRIED), {}
 
 
 def _with_warning(orders: Orders, warning: str) -> Orders:

@@ -47,6 +47,7 @@ def read_orders(
     """
     if not isinstance(columns, Mapping | None):
         raise InputError(f'columns must be a dict such as {{"Menge": "quantity"}}, not {type(columns).__name__}.')
+    # A script may hand back `Orders.settings`. The costs that the preset chose there are left for it to choose again.
     settings = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
     tables = given_tables(pop_keywords(settings, TABLE_KEYWORDS))
     names_by_period = [name for name in BY_PERIOD if _names_periods(settings.get(name))]
@@ -108,7 +109,8 @@ def _from_frames(items: pd.DataFrame, request: _Request) -> Problem:
 def _read_with_changes(orders: Orders, request: _Request) -> Problem:
     """Read the book again with the request's changes, so that each is checked against all the rest."""
     problem = orders._problem
-    if not (request.settings or request.tables or request.columns):
+    has_changes = request.settings or request.tables or request.columns
+    if not has_changes:
         return problem
 
     def read_tables(tables: dict[str, Any]) -> Problem:
@@ -116,8 +118,10 @@ def _read_with_changes(orders: Orders, request: _Request) -> Problem:
         return inputs.read_again(problem, request.settings, tables, columns=request.columns)
 
     tables = dict(request.tables)
+    # A book that was a list of order `lines` shows their sum as `demand`. If only that sum is handed back, the old
+    # lines are offered too, and are kept if they still add up to it.
     has_only_the_sum = "demand" in tables and "lines" not in tables
-    if has_only_the_sum and "lines" in orders.tables:  # The book keeps its lines if they still add up to the demand.
+    if has_only_the_sum and "lines" in orders.tables:
         tables["lines"] = orders.tables["lines"]
     return _from_lines_or_sum(read_tables, tables)
 
@@ -128,15 +132,16 @@ def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables:
     `Orders.tables` gives a list in both forms: its order `lines`, and their sum as `demand`. The lines say more, so
     they are used unless the script has changed the sum.
     """
-    if "lines" not in tables:
+    if "lines" not in tables:  # There is nothing to choose between.
         return read_tables(tables)
     without_lines = {name: table for name, table in tables.items() if name != "lines"}
-    from_lines = read_tables(without_lines | {"demand": tables["lines"]})
-    if "demand" not in tables:
+    from_lines = read_tables(without_lines | {"demand": tables["lines"]})  # The reader takes a list as its demand.
+    if "demand" not in tables:  # Only the lines were given.
         return from_lines
     from_sum = read_tables(without_lines)
     has_same_periods = from_sum.periods == from_lines.periods
-    if has_same_periods and np.allclose(from_sum.forecast, from_lines.forecast, rtol=1e-9):
+    is_sum_unchanged = has_same_periods and np.allclose(from_sum.forecast, from_lines.forecast, rtol=1e-9)
+    if is_sum_unchanged:
         return from_lines
     return replace(from_sum, warnings=(*from_sum.warnings, _LINES_UNUSED))
 
@@ -154,7 +159,7 @@ def _earlier_plan(previous: Previous) -> EarlierPlan:
 
 def _names_periods(values: Any) -> bool:
     """Return whether a setting's values say which period each is for, as a dict or a labelled Series does."""
-    if isinstance(values, pd.Series):
+    if isinstance(values, pd.Series):  # A Series with no labels of its own is numbered by a RangeIndex.
         return not isinstance(values.index, pd.RangeIndex)
     return isinstance(values, Mapping)
 
@@ -174,7 +179,7 @@ def _value_for_each_period(problem: Problem, name: str, by_period: Mapping[Any, 
     values = np.broadcast_to(old_values, len(problem.periods)).tolist()
     for label, value in by_period.items():
         try:
-            period = calendar.find(tidy(label))
+            period = calendar.find(tidy(label))  # The label is cleaned and read as a sheet's cell would be.
         except BadCell as error:
             raise InputError([Fault(str(error), f"Setting {name}")]) from None
         values[period] = value

@@ -63,10 +63,12 @@ def _fetch(scratch: Path) -> list[Part]:
     conda = scratch / "conda"
     wheels = scratch / "wheels"
     packages = scratch / "packages"
+    # libwinpthread is fetched only for its licence, since CBC comes with a copy of that library.
     _run(
         "micromamba", "create", "--yes", "--prefix", conda, "--platform", "win-64",
         "--override-channels", "--channel", "conda-forge", f"python={PYTHON}", "libwinpthread",
     )  # fmt: skip
+    # Build Multicut's own wheel, and then install that with the Windows builds of all that it requires.
     _run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", wheels, CHECKOUT)
     _run(
         sys.executable, "-m", "pip", "install", "--target", packages, "--no-compile", "--only-binary=:all:",
@@ -79,13 +81,13 @@ def _bundle_files(parts: list[Part]) -> dict[str, bytes]:
     """Return the content of every file in the bundle, by its path there."""
     files = {}
     for name, text in _text_files(parts).items():
-        files[name] = text.replace("\n", "\r\n").encode()
+        files[name] = text.replace("\n", "\r\n").encode()  # These are Windows' line endings.
     for part in parts:
         for name, path in part.files.items():
             files[f"python/{name}"] = path.read_bytes()
         for name, path in part.licence_files.items():
             files[f"licences/{part.name}/{name}"] = path.read_bytes()
-    all_names = [*files, FILE_LIST]
+    all_names = [*files, FILE_LIST]  # Set-up copies the files in this list, which must include the list itself.
     files[FILE_LIST] = "\n".join(all_names).encode()
     return files
 

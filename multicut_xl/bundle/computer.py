@@ -21,6 +21,8 @@ MAX_PATH = 260
 HWND_BROADCAST = 0xFFFF
 WM_SETTINGCHANGE = 0x1A
 SMTO_ABORTIFHUNG = 2
+SHGFP_TYPE_CURRENT = 0  # Ask where a folder is now, and not where it is by default.
+RESERVED = 0  # `SetValueEx` has an argument that it ignores.
 
 ANSWER_MILLISECONDS = 1000  # Each open window gets so long to take note of a new PATH.
 
@@ -36,7 +38,7 @@ def program_folder() -> Path:
 def planners_folder() -> Path:
     """Return Multicut's folder in Documents, wherever OneDrive or the firm has moved that."""
     answer = ctypes.create_unicode_buffer(MAX_PATH)
-    ctypes.windll.shell32.SHGetFolderPathW(None, CSIDL_PERSONAL, None, 0, answer)
+    ctypes.windll.shell32.SHGetFolderPathW(None, CSIDL_PERSONAL, None, SHGFP_TYPE_CURRENT, answer)
     documents = Path(answer.value) if answer.value else Path.home()
     return documents / "Multicut"
 
@@ -59,7 +61,7 @@ def register() -> None:
     }
     with winreg.CreateKey(winreg.HKEY_CURRENT_USER, APPS_KEY) as key:
         for name, value in about.items():
-            winreg.SetValueEx(key, name, 0, winreg.REG_SZ, value)
+            winreg.SetValueEx(key, name, RESERVED, winreg.REG_SZ, value)
     _update_path(has_command=True)
 
 
@@ -86,7 +88,7 @@ def _update_path(has_command: bool) -> None:
         folders = [folder for folder in folders if folder.lower() != commands_folder.lower()]
         if has_command:
             folders.append(commands_folder)
-        winreg.SetValueEx(key, "Path", 0, value_type, ";".join(folders))
+        winreg.SetValueEx(key, "Path", RESERVED, value_type, ";".join(folders))
     ctypes.windll.user32.SendMessageTimeoutW(
         HWND_BROADCAST, WM_SETTINGCHANGE, None, "Environment", SMTO_ABORTIFHUNG, ANSWER_MILLISECONDS, None
     )

@@ -55,25 +55,33 @@ def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Call
 
 
 def _settings_for(file: Path, settings_file: Path, set_by_flags: Sequence[str]) -> dict[str, str]:
-    """Return the settings to add when the file is planned. A workbook, which has its own machine, gets none.
+    """Return the settings to add when the file is planned: none for a workbook, and the stored ones for a bare list.
 
-    A bare list gets those of the `settings_file`, but for any that the list or the flags give. If the machine is still
-    unknown, the planner is asked, and the answers are stored for next time.
+    A setting that the list itself or a flag gives is not taken from the `settings_file`.
     """
     stored = LIST_DEFAULTS | _read_settings(settings_file)
     unit = stored["unit"] if stored.get("unit") in MILLIMETRES else "mm"
     try:
-        set_by_file = read_import(file, unit=unit).given
+        set_by_file = read_import(file, unit=unit).given  # This reads a file even if it describes no machine.
     except (InputError, OSError):
-        return {}  # `plan` will say why.
-    if all(name in set_by_file for name in REQUIRED_SETTINGS):
+        return {}  # The file cannot be read, and `plan` will say why.
+    has_own_machine = all(name in set_by_file for name in REQUIRED_SETTINGS)
+    if has_own_machine:
         return {}
     given = {*set_by_file, *set_by_flags}
     settings = {name: value for name, value in stored.items() if name not in given}
     missing = [name for name in REQUIRED_SETTINGS if name not in given and name not in settings]
+    return _with_answers(settings, missing, file, settings_file)
+
+
+def _with_answers(settings: dict[str, str], missing: Sequence[str], file: Path, settings_file: Path) -> dict[str, str]:
+    """Ask the planner for the `missing` settings, and return the `settings` with the answers.
+
+    The answers are stored for next time, and all the settings printed, unless the `file` cannot be read with them.
+    """
     answers = _ask_for_settings(missing, settings.get("unit", "mm"))
+    settings = settings | answers
     if answers:
-        settings |= answers
         try:
             read_file(file, settings)
         except InputError:  # A slip must not be stored. `plan` will say what is wrong.

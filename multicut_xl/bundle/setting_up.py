@@ -26,7 +26,7 @@ def copy() -> bool:
     target = computer.program_folder()
     new = target.with_suffix(".new")
     old = target.with_suffix(".old")
-    if BUNDLE_FOLDER.resolve() == target.resolve():
+    if BUNDLE_FOLDER.resolve() == target.resolve():  # This is the installed bundle, so there is nothing to copy.
         return True
     if target.resolve() in BUNDLE_FOLDER.resolve().parents:
         raise OSError(f"Set-up replaces {target}. Unzip Multicut somewhere else, such as in Downloads.")
@@ -97,9 +97,10 @@ def connect() -> bool:
     computer.register()  # First, so that it can be removed whatever fails below.
     # Excel starts Python with -B, which would compile every library afresh for every button.
     compileall.compile_dir(Path(sys.prefix, "Lib"), quiet=2)
+    # Only a first-release workbook needs xlwings' own add-in. The advice on what to do next is given below instead.
     steps_done = [line for line in install(xlwings_too=False) if line != NEXT_STEP]
     terminal.say(*steps_done)
-    is_well, findings = doctor(try_excel=False)
+    is_well, findings = doctor(try_excel=False)  # This checks the files, and starts no Excel.
     terminal.say(*findings)
     folder = computer.planners_folder()
     folder.mkdir(parents=True, exist_ok=True)

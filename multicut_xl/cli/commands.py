@@ -74,7 +74,7 @@ def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) 
     has_trial_table = any(name in tables for name in TRIAL_TABLES)
     if tried_settings or has_trial_table:
         return question_about(book, tables, tried_settings)
-    workbook_tables = named_grids_in(source)
+    workbook_tables = named_grids_in(source)  # The What if sheet's two tables are among the workbook's named ranges.
     return question_about(book, workbook_tables, settings={})
 
 

@@ -19,7 +19,11 @@ OVER_WORTH = 0.9
 
 
 class CostFigures(MillFigures, DemandFigures):
-    """These figures follow from the costs that the planner or the preset chose."""
+    """These figures follow from the costs that the planner or the preset chose.
+
+    For each cost of a piece that the preset chose, `paper_shares` gives the multiple of the piece's paper that it
+    costs.
+    """
 
     @cached_property
     def priority(self) -> Floats:
@@ -28,8 +32,8 @@ class CostFigures(MillFigures, DemandFigures):
         A forecast has priority 1, and so has an item that nobody wants.
         """
         has_forecast = self.forecast_to_date[:, -1] > 0
-        lowest = np.where(has_forecast, 1.0, np.nan)
-        np.fmin.at(lowest, self.terms.item, self.terms.priority)  # `fmin` passes over NaN.
+        lowest = np.where(has_forecast, 1.0, np.nan)  # NaN stands for no priority yet, and `fmin` passes over it.
+        np.fmin.at(lowest, self.terms.item, self.terms.priority)  # Each order line may lower its item's entry.
         return np.nan_to_num(lowest, nan=1.0)
 
     @cached_property
@@ -109,5 +113,5 @@ class CostFigures(MillFigures, DemandFigures):
         A small order must be worth the run that it needs, or it would be left unmade.
         """
         ordered = self.backlog + self.demand.sum(axis=1)
-        share_of_a_run = np.where(ordered > 0, self.dearest_run / ordered.clip(1), 0)
+        share_of_a_run = np.where(ordered > 0, self.dearest_run / ordered.clip(min=1), 0)
         return np.maximum(self.piece_paper, share_of_a_run)

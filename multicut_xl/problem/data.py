@@ -30,7 +30,7 @@ class ProblemData:
     `forecast` is items by periods, the done ones too. `tables` holds any of `PERIOD_TABLES` in that shape, with NaN
     where the item's or the setting's value applies. `warnings` says what the reader noticed. With `lots`, the setting
     `roll_width` lists their widths. `fixed_runs` are in running order. `days_off` are the periods that `working_days`
-    closes. A `winder` has no sheet lengths: each item's is one unit of web.
+    closes. A `winder` has no sheet lengths: each item's is its `reel_length`, or else one unit of web.
     """
 
     settings: Settings

@@ -13,7 +13,10 @@ from multicut_xl.problem.lines import LineTerms
 
 
 class DemandFigures(ProblemData):
-    """These figures follow from the forecast and the order lines. Unless one says otherwise, it is items by periods."""
+    """These figures follow from the forecast and the order lines. Unless one says otherwise, it is items by periods.
+
+    In `terms`, each order line has `wanted` pieces open, and accepts from `least` to `most` of them.
+    """
 
     # The demand
 
@@ -30,6 +33,7 @@ class DemandFigures(ProblemData):
         """
         demand = self.forecast.copy()
         for line in self.lines:
+            # A line of the `orders` table stands `beside` the forecast. Any other is summed up in the forecast already.
             if line.beside and line.period >= 0:
                 demand[line.item, line.period] += line.open
         demand = self._with_actuals(demand, "ordered")
@@ -63,7 +67,7 @@ class DemandFigures(ProblemData):
         if not self.lines:
             return all_to_date
         lines_to_date = self.terms.to_date(self.terms.wanted, all_to_date.shape)
-        return (all_to_date - lines_to_date).round(6).clip(0)
+        return (all_to_date - lines_to_date).round(6).clip(0)  # Rounding drops the subtraction's error.
 
     # The tolerances
 

@@ -54,14 +54,20 @@ class OrderLine:
         return max(0.0, self.quantity - self.shipped)
 
     def least(self, items_underrun: float) -> float:
-        """Return the fewest further pieces that complete the line. Its own underrun wins over its item's."""
+        """Return the fewest further pieces that complete the line. Its own underrun wins over its item's.
+
+        Of 100 ordered with an underrun of 0.1 and 30 shipped, that is 60. Rounding up never asks for more than is open.
+        """
         underrun = items_underrun if self.underrun is None else self.underrun
         lacking = self.quantity * (1 - underrun) - self.shipped
         whole_pieces = max(0, math.ceil(lacking - PIECE_EPSILON))
         return min(self.open, float(whole_pieces))
 
     def most(self, items_overrun: float) -> float:
-        """Return the most further pieces that the customer takes. The line's own overrun wins over its item's."""
+        """Return the most further pieces that the customer takes. The line's own overrun wins over its item's.
+
+        Of 100 ordered with an overrun of 0.1 and 30 shipped, that is 80. Rounding down never allows less than is open.
+        """
         overrun = items_overrun if self.overrun is None else self.overrun
         accepted = self.quantity * (1 + overrun) - self.shipped
         whole_pieces = math.floor(accepted + PIECE_EPSILON)
@@ -70,8 +76,9 @@ class OrderLine:
 
 @dataclass(frozen=True, eq=False)
 class LineTerms:
-    """These arrays have a value for each order line, which takes from `least` to `most` pieces and ordered `wanted`.
+    """These arrays have a value for each order line, and say on what terms it ships.
 
+    `wanted` is the pieces that are still open. With its underrun and overrun, the line accepts from `least` to `most`.
     `late_charge` is what each period of lateness costs, with the line's priority in it.
     """
 
@@ -110,5 +117,5 @@ class LineTerms:
         The result has this `shape`, which is items by periods. An overdue line counts from the first period.
         """
         totals = np.zeros(shape)
-        np.add.at(totals, (self.item, self.period.clip(0)), values)
+        np.add.at(totals, (self.item, self.period.clip(min=0)), values)  # An overdue line has the period -1.
         return totals.cumsum(axis=1)

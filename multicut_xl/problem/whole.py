@@ -31,7 +31,7 @@ class Problem(CostFigures):
 
     @cached_property
     def kept_runs(self) -> tuple[Run, ...]:
-        """Return the fixed runs that are still to come. In running order, they follow the done ones."""
+        """Return the fixed runs that are still to come. In `fixed_runs`, they follow the done ones."""
         return self.fixed_runs[len(self.done_runs) :]
 
     @cached_property
@@ -72,14 +72,17 @@ class Problem(CostFigures):
 
     @cached_property
     def already_made(self) -> Floats:
-        """Return the good pieces that the done periods made, as items by periods. A reported count wins."""
+        """Return the good pieces that the done periods made, as items by periods.
+
+        That is what their runs make, unless the `actuals` table reports another count.
+        """
         return self._with_actuals(self.made_by(self.done_runs), "made")
 
     @cached_property
     def orders(self) -> Ints:
         """Return the whole pieces to cut for all open demand, by item, with spoilage and with no use of a tolerance."""
         still_needed = np.maximum(0, self.needed_to_date[:, -1] - self.already_made.sum(axis=1))
-        to_cut = still_needed / self.good_share
+        to_cut = still_needed / self.good_share  # More must be cut, as only this share is not spoilt.
         return np.ceil(to_cut - DIVISION_EPSILON).astype(np.int64)
 
     def roll_of(self, run: Run) -> int:

@@ -24,6 +24,7 @@ def _windows_files() -> dict[Path, bytes]:
     They are not in the start-up folder, because Excel opens all that is there.
     """
     folder = places.roaming_folder() / "Multicut"
+    # In UTF-16, the path keeps any letter that the system's code page lacks.
     contents = {folder / "python.txt": str(places.interpreter()).encode("utf-16")}
     for excel_bits in (32, 64):
         library = places.xlwings_library(excel_bits)
@@ -38,6 +39,7 @@ def _mac_files() -> dict[Path, bytes]:
     Excel answers Python only once the macro has ended, so the job runs in the background. Nobody would hear of it if
     that failed to start, so a quick import goes first.
     """
+    # With -E and -P, Python imports nothing from PYTHONPATH or from the current folder.
     command = f"{shlex.quote(sys.executable)} -E -P"
     python = command.replace("\\", "\\\\").replace('"', '\\"')  # It is to stand inside an AppleScript string.
     script = (

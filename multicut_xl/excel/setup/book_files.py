@@ -27,6 +27,9 @@ from multicut_xl.settings import FORMAT_VERSION
 
 Log = Sequence[Sequence[Any]]
 FIRST_FORMAT_WITH_LOG = 3
+# A new workbook gets one of these presets, unless its book names one.
+PRESET_FOR_A_LIST = "mill"
+PRESET_FOR_A_WORKBOOK = "research"  # It was planned at the study's costs, and an upgrade must not change its plans.
 
 
 @dataclass(frozen=True)
@@ -43,24 +46,23 @@ class FileExtras:
 
     @classmethod
     def of(cls, path: Path) -> FileExtras:
-        """Read a file's extras. A list of orders gets the preset `mill`, and a planner's workbook `research`.
-
-        A workbook that names no preset was planned at the study's costs, and an upgrade must not change its plans.
-        """
+        """Read the extras of a file: a bare list of orders, or a planner's workbook, which may have a Log."""
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
-            return cls(grids={}, preset="mill")
+            return cls(grids={}, preset=PRESET_FOR_A_LIST)
         source = file_source(path)
         has_named_items = bool(source.grids["items"].height)  # Only a named range has a height.
-        is_a_list = source.version == FORMAT_VERSION and not has_named_items
-        if is_a_list:
-            return cls(source.grids, preset="mill")
+        is_of_older_format = source.version != FORMAT_VERSION  # A bare list counts as of the present format.
+        is_a_planners_workbook = has_named_items or is_of_older_format
+        if not is_a_planners_workbook:
+            return cls(source.grids, preset=PRESET_FOR_A_LIST)
         log = _read_log(path) if source.version >= FIRST_FORMAT_WITH_LOG else ()
-        return cls(source.grids, preset="research", log=log)
+        return cls(source.grids, preset=PRESET_FOR_A_WORKBOOK, log=log)
 
     def entries(self, book: Problem, new_log: Log, replaced: Collection[str] = ()) -> Entries:
-        """Return what a new workbook is to hold: the book, these extras, and the old log followed by `new_log`.
+        """Return the cells that a new workbook is to hold: the book, its preset, and the old log followed by `new_log`.
 
-        Nothing is kept of the old file's tables that are named in `replaced`.
+        The rows of past demand that the reader left out of the book are put back from `grids`, unless `history` is
+        among the tables that another file has `replaced`.
         """
         entries = with_leftovers(entries_of(book), self.grids, replaced)
         settings = {"preset": [self.preset]} | entries.settings

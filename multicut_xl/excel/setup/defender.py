@@ -7,10 +7,8 @@ import sys
 
 CHILD_PROCESSES = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"  # Block all Office applications from creating child processes.
 WIN32_CALLS = "92E97FA1-2EDF-4476-BDD6-9DD0B4DDDC7B"  # Block Win32 API calls from Office macros.
-BLOCKING_STATES = (
-    "1",
-    "6",
-)  # Block, and warn, which blocks until the user objects. The other states are off, and audit.
+# 1 is block, and 6 is warn, which blocks until the user objects. The other states are off, and audit.
+BLOCKING_STATES = ("1", "6")
 POLICY = r"SOFTWARE\Policies\Microsoft\Windows Defender"
 RULES = r"Windows Defender Exploit Guard\ASR\Rules"
 SMART_APP_CONTROL_KEY = r"SYSTEM\CurrentControlSet\Control\CI\Policy"

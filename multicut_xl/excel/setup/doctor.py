@@ -42,7 +42,7 @@ class Finding(NamedTuple):
 def doctor(try_excel: bool = True) -> tuple[bool, list[str]]:
     """Return whether all is well, and a line for each check. With `try_excel`, the last check starts Excel."""
     findings = [_check_python(), _check_solver()]
-    if places.system():
+    if places.system():  # Only Windows and a Mac can have Excel.
         findings += _check_link_to_excel(try_excel, is_solver_well=_are_all_well(findings))
     lines = [finding.line for finding in findings]
     if not places.system():
@@ -91,7 +91,7 @@ def _check_solver() -> Finding:
         return Finding(True, "The solver, CBC, works, and the best plan for a small order book was found.")
     if find_spec("pip"):
         cure = f'Run `"{sys.executable}" -m pip install --force-reinstall mip`.'
-    else:
+    else:  # The Windows bundle has no pip.
         cure = "Run Set up Multicut to reinstall it."
     return Finding(False, f"The solver does not work ({trouble}), so plans will cost more than they need. {cure}")
 
@@ -101,7 +101,8 @@ def _cbc_trouble() -> str:
 
     CBC needs this test of its own, since a small book is solved without it. It gets its own process, as it may crash.
     """
-    process = subprocess.run([sys.executable, "-P", "-c", CBC_TRIAL], capture_output=True, text=True, errors="replace")
+    command = [sys.executable, "-P", "-c", CBC_TRIAL]  # With -P, no file in the current folder can pass for `mip`.
+    process = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if process.returncode == 0:
         return ""
     error_lines = process.stderr.strip().splitlines()
@@ -143,7 +144,7 @@ def _check_xlwings() -> Iterator[Finding]:
     yield _check_xlwings_add_in()
     if places.system() == "MAC" and not places.mac_script().installed.exists():
         yield Finding(False, f"The script through which Excel starts Python is missing. {REINSTALL}")
-    if places.system() == "WIN" and not places.xlwings_library(64):
+    if places.system() == "WIN" and not places.xlwings_library(bits=64):
         yield Finding(
             False,
             "Excel cannot load xlwings' DLL, which the MC_ formulas need, because it is not beside this Python. "

@@ -18,14 +18,15 @@ def install(xlwings_too: bool = True) -> list[str]:
     Without `xlwings_too`, xlwings' own add-in is not added, but one that is there is kept up to date. Only the buttons
     of a first-release workbook need that add-in, and it lets any workbook's formula call `RunPython`.
     """
-    if not places.system():
+    if not places.system():  # This is neither Windows nor a Mac.
         return ["There is nothing to install on this system.", places.WITHOUT_EXCEL]
     files = add_in.files()
     for path, content in _xlwings_files().items():
         if xlwings_too or path.exists():
             files[path] = content
     lines = [_install_file(path, content) for path, content in files.items()]
-    if places.system() == "MAC" and places.interpreter() != Path(sys.executable):
+    is_started_by_other_path = places.interpreter() != Path(sys.executable)
+    if places.system() == "MAC" and is_started_by_other_path:
         _write_mac_launcher(places.interpreter())
     return [*lines, *_point_at_this_python(), NEXT_STEP]
 
@@ -35,8 +36,9 @@ def uninstall() -> list[str]:
 
     Nothing is undone if Excel has since been pointed at another Python.
     """
-    if not places.system():
+    if not places.system():  # This is neither Windows nor a Mac.
         return ["There is nothing to remove on this system."]
+    # xlwings' settings name the Python that workbooks use now, and the one before `install`. Either may be "".
     python = places.read_config(places.interpreter_key())
     earlier_python = places.read_config(_earlier_python_key())
     is_another_python = python != "" and Path(python) != places.interpreter()
@@ -46,7 +48,7 @@ def uninstall() -> list[str]:
     if python and not earlier_python:  # Whoever had a Python in xlwings' settings before has other uses for its add-in.
         files |= _xlwings_files()
     lines = [_remove_file(path) for path in files if path.exists()]
-    if python:
+    if python:  # Put the earlier Python back, and drop the note of it. An empty value removes its key.
         places.write_config({places.interpreter_key(): earlier_python, _earlier_python_key(): ""})
     if earlier_python:
         return [*lines, f"Workbooks use {earlier_python} again."]

@@ -11,6 +11,8 @@ from typing import Any
 from multicut_xl.book.closing import close_done_periods
 from multicut_xl.excel.live.entries import Entries, entries_of
 from multicut_xl.excel.setup.book_files import (
+    PRESET_FOR_A_LIST,
+    PRESET_FOR_A_WORKBOOK,
     FileExtras,
     check_workbook_path,
     template_path,
@@ -54,7 +56,7 @@ def new_workbook(
         tables = {}
     notes: list[str] = []
     if blank:
-        settings: dict[str, list[Any]] = {**example.MACHINE, "preset": ["mill"]}
+        settings: dict[str, list[Any]] = {**example.MACHINE, "preset": [PRESET_FOR_A_LIST]}  # Orders come by import.
         content = workbook_content(Entries({}, settings), BLANK_NOTE)
     elif source:
         content, notes = _workbook_from_file(Path(source), overrides, tables, columns)
@@ -69,10 +71,12 @@ def new_workbook(
 def upgrade_open_workbook(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
     """Close the done periods of the open workbook `name`, make a workbook of what is left at `path`, and return notes.
 
-    `problem` and `grids` were read from the open workbook. `new_workbook` does the same for a saved one.
+    `problem` and `grids`, the cells of its input tables, were read from the open workbook. If it names no preset, the
+    new one gets the study's costs, at which it was planned. `new_workbook` does the same for a saved workbook.
     """
     closed = close_done_periods(problem, date.today())
-    entries = FileExtras(grids, preset="research").entries(closed.problem, closed.log)
+    extras = FileExtras(grids, PRESET_FOR_A_WORKBOOK)
+    entries = extras.entries(closed.problem, closed.log)
     start_note = f"This book follows {name}. {closed.how_the_book_stands}"
     write_new_file(path, workbook_content(entries, start_note, closed.problem))
     return closed.notes
@@ -86,7 +90,8 @@ def _workbook_from_file(
     Any done periods are closed on the way, and the example's machine stands in for settings that are missing.
     """
     problem = read_import(source, overrides, tables=tables, columns=columns).problem
-    closed = close_done_periods(with_plan_in(source, problem), date.today())
+    with_its_plan = with_plan_in(source, problem)  # A workbook may hold a plan on its Schedule sheet.
+    closed = close_done_periods(with_its_plan, date.today())
     extras = FileExtras.of(source)
     entries = extras.entries(closed.problem, closed.log, replaced=tables)
     notes = [*problem.warnings, *closed.notes, *extras.notes_on_own_work(source, problem)]
@@ -96,7 +101,7 @@ def _workbook_from_file(
         advice = f"Enter your own {', '.join(missing)} on the Settings sheet: any figure there is only an example."
         notes.append(advice)
         start_note = f"The orders are from {source.name}. {advice}"
-    elif problem.done:
+    elif problem.done:  # Some periods were over, and have just been closed.
         start_note = f"This book follows {source.name}. {closed.how_the_book_stands}"
     else:
         start_note = f"The orders are from {source.name}. Check the Settings before you plan."
@@ -104,10 +109,10 @@ def _workbook_from_file(
 
 
 def _missing_machine_settings(problem: Problem) -> list[str]:
-    """Return the names of the settings that a first plan needs, and that neither a setting nor a table gave."""
+    """Return which of `roll_width`, `slitters` and `cutters` neither a setting nor a table gave. A plan needs them."""
     missing = []
     for name in example.MACHINE:
-        is_in_rolls = name == "roll_width" and bool(problem.lots)
+        is_in_rolls = name == "roll_width" and bool(problem.lots)  # The lots are the rows of the `rolls` table.
         is_in_machines = bool(problem.machine_rows) and all(name in row.own for row in problem.machine_rows)
         if not (name in problem.given or is_in_rolls or is_in_machines):
             missing.append(name)
@@ -133,11 +138,13 @@ def _workbook_from_example(
     try:
         problem = read_import(template_path(), overrides, tables=tables, columns=columns).problem
     except InputError as error:
-        if not any(fault.sheet == "Items" for fault in error.faults):
+        is_example_at_fault = any(fault.sheet == "Items" for fault in error.faults)
+        if not is_example_at_fault:
             raise
         # The planner cannot correct the example's cells, so one plain fault replaces all that point to a sheet.
         other_faults = [fault for fault in error.faults if not fault.sheet]
         raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
-    entries = example.with_changes(entries_of(problem), tables)
+    entries = example.with_changes(entries_of(problem), tables)  # This marks the example's rows as such again.
+    # The reader notes the example's rows that it left out beside the planner's own. The new workbook has none of them.
     notes = [warning for warning in problem.warnings if LEFT_OUT_ENDING not in warning]
     return workbook_content(entries, example.NOTE), notes

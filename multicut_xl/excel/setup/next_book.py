@@ -58,11 +58,12 @@ def close_into(
     """Close the first day of the book in `source`, and make the workbook `path` for the next.
 
     `tables` may be the book's own, or report on the day. `corrections_in` reads what the planner typed on the Day sheet
-    of `source`.
+    of `source`. It is handed in because it belongs to `excel.daily`, which this package may not import.
     """
     check_workbook_path(path)
     day_tables = {name: table for name, table in tables.items() if name in DAY_TABLES}
     book_tables = {name: table for name, table in tables.items() if name not in DAY_TABLES}
+    # The `columns` may be meant for the day's tables. As `remembered` choices, they need not be in the book.
     problem = read_input(source, overrides, book_tables, previous, remembered=columns)
     # The promises are what the plan meant to ship to each order line.
     promises = promises_in(source) if previous is None else previous.promises
@@ -92,6 +93,7 @@ def import_into(
     check_workbook_path(path)
     # The book is read with its old start date. Moving it on to a new one is the work of `take_in`.
     other_overrides = {name: value for name, value in overrides.items() if name != "start_date"}
+    # The `columns` may be meant for the exports. As `remembered` choices, they need not be in the book.
     problem = read_input(source, other_overrides, tables={}, previous=None, remembered=columns)
     taken = take_in(problem, exports, overrides, columns)
     if taken.resized and not may_resize:
@@ -99,7 +101,8 @@ def import_into(
         raise InputError(Fault(f"{resizing.text} {advice}") for resizing in taken.resized)
     extras = FileExtras.of(source)
     entries = extras.entries(taken.problem, taken.log)
-    start_note = f"{taken.sentences[0]} Plan again to bring the plan up to date."
+    headline = taken.sentences[0]  # Of all the sentences on what changed, the Start sheet gets the first.
+    start_note = f"{headline} Plan again to bring the plan up to date."
     write_new_file(path, workbook_content(entries, start_note, taken.problem))
     notes = [*_import_notes(taken), *extras.notes_on_own_work(source, problem)]
     if has_example(extras.grids):

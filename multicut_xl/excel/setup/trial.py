@@ -21,6 +21,7 @@ from multicut_xl.report import RESULTS
 WAIT_SECONDS = 60
 FORMULA = "=MC_LENGTH(1400,1000,20,2800,7,3)"
 ANSWER = 10  # Two lanes of ten cuts of 1 m.
+SPARE_CELL = "Z1"  # The formula goes here, well to the right of the Start sheet's text.
 
 
 def try_workbook(book: Any) -> tuple[bool, str]:
@@ -28,14 +29,14 @@ def try_workbook(book: Any) -> tuple[bool, str]:
 
     The workbook's macros go through the xlwings add-in, where there is one.
     """
-    trouble = blocks.run_macro(book, "SetUpTrouble")
+    trouble = blocks.run_macro(book, "SetUpTrouble")  # This macro says what keeps Python from starting, or nothing.
     if trouble:
         return False, f"In Excel: {trouble}"
     if not _does_estimate_appear(book, lambda: blocks.run_macro(book, "QuickEstimate")):
         return False, "Quick estimate wrote nothing. Press it in a new workbook, and read what Excel shows."
     if places.system() == "MAC":
         return True, "Excel ran Quick estimate. The MC_ formulas need Excel for Windows."
-    cell = book.sheets["Start"].range("Z1")
+    cell = book.sheets["Start"].range(SPARE_CELL)
     cell.formula = FORMULA
     book.app.calculate()
     if cell.value != ANSWER:
@@ -56,7 +57,7 @@ def try_add_in(book: Any) -> tuple[bool, str]:
 
 def _does_estimate_appear(book: Any, press: Callable[[], object]) -> bool:
     """Call `press`, which presses Quick estimate, and return whether the Estimates sheet changes in time."""
-    first_area = RESULTS["Estimates"].areas[0]
+    first_area = RESULTS["Estimates"].areas[0]  # One block of the results is enough to see a change.
     cells = book.sheets["Estimates"].range(address(first_area))
     values_before = cells.value
     deadline = time.monotonic() + WAIT_SECONDS
@@ -99,8 +100,8 @@ def main() -> int:
     """Start an Excel, try Multicut in it, and print the outcome on one line. Return 0 if all is well, or else 1."""
     import xlwings
 
-    spare_other_excels()
-    parent = places.mac_sandbox() if places.system() == "MAC" else None
+    spare_other_excels()  # Otherwise xlwings would tidy up, or even kill, Excels that it did not start.
+    parent = places.mac_sandbox() if places.system() == "MAC" else None  # A Mac's Excel reads there without asking.
     with tempfile.TemporaryDirectory(prefix="multicut-", dir=parent, ignore_cleanup_errors=True) as folder:
         try:
             with xlwings.App(visible=True, add_book=False) as app:
