@@ -24,10 +24,10 @@ Roles = Mapping[Any, Any] | None
 
 
 def findings_with_all_choices(tables: Tables, columns: Roles, remembered: Roles) -> Findings:
-    """Return the findings with which a reading starts: they hold every role that the planner chose for a column.
+    """Return the `Findings`, in which a reading collects its faults and notes, with the planner's column roles in them.
 
-    The roles come from `columns`, from `remembered` and from the table `columns`. They are gathered first, as they
-    decide how the other files are read.
+    The roles come from the arguments `columns` and `remembered`, and from `tables["columns"]`. They are gathered
+    first, as they decide how the other files are read.
     """
     found = findings_with(columns, remembered)
     if tables and "columns" in tables:
@@ -65,6 +65,7 @@ def _hint_for_refused_table(name: str, allowed: list[str]) -> str:
     if name == "items":
         return " The items are the input itself."
     if name in TABLE_SPECS:
+        # This is a loose table, which one command reads: `whatif` its trial, and `close` the day's reports.
         command = "whatif" if name.startswith("trial") else "close"
         return f" It goes only with {command}."
     return suggestion(name, allowed)

@@ -57,7 +57,7 @@ def loose_table(name: str, given: Any, problem: Problem, found: Findings) -> Num
     if not table or not table.rows:
         return None
     unit = problem.settings.unit
-    mark = decimal_mark([table], [], unit)
+    mark = decimal_mark([table], [], unit)  # No cells of settings help to settle it: the table stands alone.
     return Numbers(table, Notation(mark, unit))
 
 

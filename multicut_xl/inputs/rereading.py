@@ -1,4 +1,8 @@
-"""This module reads a problem again from its own rows, with other settings or tables."""
+"""This module reads a problem again from its own rows, with other settings or tables.
+
+An order line is `beside` the forecast if it is from the table `orders`. The others are "the list": a list of order
+lines that was the main input, and whose sum is the forecast.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +27,7 @@ def read_again(problem: Problem, overrides: Overrides = None, tables: Tables = N
     """
     new = _read_with_changes(problem, overrides, tables, columns)
     if not tables or "orders" not in tables or "demand" in tables:
-        return new
+        return new  # There are no new orders, or a new demand has replaced the list that they could repeat.
     in_list = {_line_key(problem, line) for line in problem.lines if not line.beside}
     new_lines = new.lines + new.later_lines + new.closed_lines
     in_orders = {_line_key(new, line) for line in new_lines if line.beside}
@@ -49,9 +53,13 @@ def _line_key(problem: Problem, line: OrderLine) -> tuple[str, ...]:
 
 
 def _read_with_changes(problem: Problem, overrides: Overrides, tables: Tables, columns: Roles) -> Problem:
-    """Write the problem out as cells, and read those with the caller's overrides and tables."""
+    """Write the problem out as cells, and read those with the caller's overrides and tables.
+
+    The result keeps the old notes, and the record of how the columns were read in each table that was not replaced.
+    """
     # The roles are passed as remembered ones, which leave the headers of the problem's own rows alone.
-    roles = {**problem.column_choices, **findings_with(columns).chosen_roles()}
+    new_roles = findings_with(columns).chosen_roles()
+    roles = {**problem.column_choices, **new_roles}
     found = findings_with_all_choices(tables, columns=None, remembered=roles)
     source = with_tables(Source(_grids_of(problem), found), tables)
     new = assemble(source, overrides or {}, problem.settings.unit).problem
@@ -61,6 +69,7 @@ def _read_with_changes(problem: Problem, overrides: Overrides, tables: Tables, c
     column_readings += [reading for reading in new.columns if reading.table in replaced_tables]
     check_choices(columns, column_readings)
 
+    # The rows have moved in being written out, so an old note may come again with another place.
     old_texts = {_without_place(warning) for warning in problem.warnings}
     new_warnings = [warning for warning in new.warnings if _without_place(warning) not in old_texts]
     warnings = (*problem.warnings, *new_warnings)

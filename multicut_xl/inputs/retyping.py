@@ -1,4 +1,9 @@
-"""This module is the reader's inverse: it turns a `Problem` into the rows and settings that a planner would type."""
+"""This module is the reader's inverse: it turns a `Problem` into the rows and settings that a planner would type.
+
+An order line is `beside` the forecast if it adds to it, as a row of the table `orders` does. Any other line is from a
+list that was the main input, and such lines make up the forecast: it is their sum. A rule gives the hours, capacity or
+paper cost of some periods. The `own` of a rule, or of a machine's row, has its values by the name of their setting.
+"""
 
 from __future__ import annotations
 
@@ -34,10 +39,10 @@ def table_rows(
 ) -> dict[str, Rows]:
     """Return each table under its header, with None for an empty cell. With the settings, they read back as `problem`.
 
-    Lines that make up the forecast go to `orders` if they are firm, and otherwise are the rows of `demand`. With
-    `sum_lines` they are left summed in `demand` and in the items' backlog, which is all that format 1 has room for.
-    With `by_weight`, orders and rolls that were given in tonnes are in tonnes again. With `by_rule`, `periods` holds
-    the calendar's rules, which go with `typed_settings`, in place of each period's figures.
+    Lines that make up the forecast go to `orders` if every period to come is firm, and otherwise to `demand`.
+    With `sum_lines`, only their sums are given, in `demand` and as backlog: a workbook of format 1 holds no lines.
+    With `by_weight`, orders and rolls that were given in tonnes are in tonnes again.
+    With `by_rule`, the table `periods` has a row for each rule, such as Fri, and not a row for each period.
     """
     if sum_lines:
         return _all_tables(_with_overdue_lines_as_backlog(problem), by_weight, by_rule)
@@ -133,7 +138,10 @@ def _all_tables(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, R
 
 
 def _demand_as_lines(problem: Problem, lines: Sequence[OrderLine], by_weight: bool) -> Rows:
-    """Return the table `demand` with a row for each order line, and as a rule only the columns that are needed."""
+    """Return the table `demand` with a row for each order line.
+
+    Dated lines that go back into tonnes get every column of the table `orders`. Other lines get only those they need.
+    """
     all_columns = TABLE_SPECS["orders"].names
     have_dates = any(line.due for line in lines)
     have_weights = any(line.weight for line in lines)
@@ -246,6 +254,7 @@ def _cells_in_tonnes(problem: Problem, line: OrderLine) -> _Record:
     tonnes_per_piece = tonnes_in(item.width, item.length, grammage, problem.settings.unit)
     if not tonnes_per_piece:
         return {}
+    # The reader rounds these pieces up. The tonnes may stand for the line only if that gives its quantity again.
     pieces = tonnes / tonnes_per_piece * (1 - FLOAT_ERROR)
     rounds_up_to_quantity = line.quantity - 1 < pieces <= line.quantity
     if not rounds_up_to_quantity:
@@ -265,7 +274,7 @@ def _lot_records(problem: Problem, by_weight: bool) -> Iterator[_Record]:
         if not grade and all_items_have_grades:
             grade = "-"  # The reader would take an empty cell for a slip.
         record = vars(lot) | {"grade": grade}
-        if lot.arrives:
+        if lot.arrives:  # This is the date of paper that comes after the last period.
             record["from"] = lot.arrives
         elif lot.period > 0:
             record["from"] = problem.periods[lot.period]

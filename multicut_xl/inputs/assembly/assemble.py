@@ -48,7 +48,8 @@ _FIRST_BOOK_FORMAT = 3  # From this format on, a workbook holds only what is sti
 class Source:
     """A source holds the input's grids, by the name of their table or setting.
 
-    `faulty` has the names whose fault has been reported already, and `version` is a workbook's format.
+    `found` collects the faults and the notes. `faulty` has the names whose fault has been reported already, and
+    `version` is a workbook's format.
     """
 
     grids: dict[str, Grid]
@@ -139,7 +140,7 @@ class _ProblemReader:
 
     def read_problem(self) -> Problem:
         """Read and check every table, and return the problem. Raise all the faults together."""
-        if "items" not in self.tables:  # Their fault has been added already.
+        if "items" not in self.tables:  # That has its fault already, and only the machines can still be checked.
             self._check_machines(self._mill(lots=(), winder=False))
             raise self.found.error()
 
@@ -161,6 +162,7 @@ class _ProblemReader:
         lots_with_width = tuple(lot for lot in lots if lot.width > 0)  # A width with a fault is NaN.
         problem = replace(problem, lots=lots_with_width, history=history)
         problem = self._with_fixed_runs(problem, demand)
+        # The checks of the week look up each machine's mounted roll, which fails for a done run on an unknown roll.
         problem_to_check = without_done_runs_on_unknown_rolls(problem)
         self.for_plan.faults.extend(week_faults(problem_to_check, self.setting_cells, self.machines))
         return self._finish(problem, demand)
@@ -209,6 +211,7 @@ class _ProblemReader:
 
     def _read_demand(self) -> Demand:
         """Read the items with their machines and stock, the periods, the forecast and the order lines."""
+        # A book is a workbook that is kept from day to day, so its orders and its forecast may both be empty.
         is_a_book = self.version >= _FIRST_BOOK_FORMAT and "orders" in self.grids and "demand" in self.grids
         layout = DemandLayout(
             forecast_may_be_in_items="demand" not in self.tables_present,
@@ -221,19 +224,20 @@ class _ProblemReader:
         catalogue = with_known_machines(demand.catalogue, self.machines.names)
         if self._stock_was_counted():
             catalogue = with_counted_stock(catalogue, self.tables.get("stock"))
-        if demand.is_firm:
+        if demand.is_firm:  # Dated orders are no guess, so all periods are firm unless the planner says otherwise.
             self.setting_values.setdefault("firm_periods", len(demand.calendar.labels))
         return replace(demand, catalogue=catalogue)
 
     def _stock_was_counted(self) -> bool:
-        """Say whether the table `stock` gives a count.
+        """Say whether the table `stock` is a count that replaces the items' own stock.
 
-        An export with no rows counts a stock of nothing, but the workbook's own empty table is just not in use.
+        It is if it has rows. An empty export is one too, and says that nothing is in stock. But an empty table in the
+        workbook itself is just not in use.
         """
         if "stock" not in self.grids:
             return False
         grid = self.grids["stock"]
-        has_rows = "stock" in self.tables
+        has_rows = "stock" in self.tables  # `read_tables` leaves out an optional table with no rows.
         is_in_the_workbook = grid.sheet and not grid.file
         return has_rows or not is_in_the_workbook
 
@@ -259,8 +263,8 @@ class _ProblemReader:
     def _settings(self, widest_item: float = 0.0) -> Settings:
         """Return the settings that are the same in every period.
 
-        A required one that is missing gets a stand-in: a roll that just takes the widest item, and the most slitters
-        and cutters that any machine has.
+        A required one that is missing gets a stand-in, so that reading can go on: a roll that just takes the widest
+        item, and the most slitters and cutters that any machine's row gives, or else 1.
         """
         slitters = [row.own.get("slitters", 1) for row in self.machines.rows]
         cutters = [row.own.get("cutters", 1) for row in self.machines.rows]
@@ -299,7 +303,8 @@ class _ProblemReader:
         period_tables = self._read_period_tables(demand)
         actuals = read_done_actuals(self.tables["actuals"], demand, done) if "actuals" in self.tables else ()
         widths = [item.width for item in catalogue.items if item.width > 0]
-        settings = self._settings(widest_item=max(widths, default=1.0))
+        widest_item = max(widths, default=1.0)  # If every width has a fault, any size above 0 lets the checks go on.
+        settings = self._settings(widest_item)
         problem = Problem(
             settings=settings,
             items=catalogue.items,
@@ -334,13 +339,15 @@ class _ProblemReader:
             return 0
         given = self.setting_cells["done_periods"]
         is_in_a_workbook = given.place.sheet and self.tables["items"].table.is_named_range
-        if self.version >= _FIRST_BOOK_FORMAT and is_in_a_workbook:
+        is_in_a_book = is_in_a_workbook and self.version >= _FIRST_BOOK_FORMAT
+        if not is_in_a_book and done <= period_count:
+            return done
+
+        if is_in_a_book:
             text = "A workbook of this format holds only what is still open, and has no done periods."
             self.found.add(given.fault(f"{text} Clear this cell, and close each day when it is over."))
-        elif done > period_count:
-            self.found.add(given.fault(f"done_periods is {done}, but there are only {period_count}. Lower it."))
         else:
-            return done
+            self.found.add(given.fault(f"done_periods is {done}, but there are only {period_count}. Lower it."))
         del self.setting_values["done_periods"]
         return 0
 

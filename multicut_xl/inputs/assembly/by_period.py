@@ -1,8 +1,14 @@
-"""The rules for hours, capacity and paper cost are read here, from the settings, the machines and `periods`."""
+"""The rules for hours, capacity and paper cost are read here, from the settings, the machines and `periods`.
+
+A rule's `when` is a date, a weekday, a period's label, or `USUAL` for all periods that have no other rule. Its `own`
+has its values by the name of their setting, as a machine's row does. An override is a setting given by `--set` or in
+Python.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -24,7 +30,7 @@ from multicut_xl.inputs.cells.dates import date_readings, weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.inputs.cells.values import Findings, cell_text
 from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.table import Row
+from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import PeriodRule
 from multicut_xl.problem.period_rules import without_settings
 from multicut_xl.tables import BY_PERIOD, TABLE_SPECS
@@ -63,20 +69,26 @@ def read_rules(
             if name in setting_values:
                 _note_override(name, setting_values[name], setting_cells[name], table_rules, calendar, found)
         table_rules = without_settings(table_rules, overridden)
-        table = periods_table.table
-        for name in BY_PERIOD:
-            is_in_table = any(name in rule.own for rule in table_rules)
-            if is_in_table and name not in overridden:
-                setting_cells[name] = given_in_cell(table, table.header, table[name])
+        _point_settings_at_table(setting_cells, periods_table.table, table_rules, overridden)
 
-    rules = join_rules([*setting_rules, *machine_rules, *table_rules])
+    rules = join_rules([*setting_rules, *machine_rules, *table_rules])  # Of two values, the later one holds.
     return with_rules_for_later_periods(rules, calendar)
+
+
+def _point_settings_at_table(
+    setting_cells: dict[str, GivenSetting], table: Table, table_rules: Sequence[PeriodRule], overridden: Sequence[str]
+) -> None:
+    """Point later faults about each setting that the table gives at its column's header, unless it is `overridden`."""
+    for name in BY_PERIOD:
+        is_in_table = any(name in rule.own for rule in table_rules)
+        if is_in_table and name not in overridden:
+            setting_cells[name] = given_in_cell(table, table.header, table[name])
 
 
 def _rules_of_list(
     name: str, values: Sequence[float], given: GivenSetting, calendar: Calendar, machine: str, found: Findings
 ) -> list[PeriodRule]:
-    """Return the rules that a setting's values stand for. Add a fault unless there is one, or one for each period."""
+    """Return the rules for a setting's values. Add a fault unless there is a single value, or one for each period."""
     period_count = len(calendar.labels)
     if len(values) in (1, period_count):
         return rules_for(name, values, calendar, machine)
@@ -138,16 +150,24 @@ def _read_when(calendar: Calendar, cell: Any) -> str:
     if names_a_weekday and calendar.weekdays:
         return DAY_NAMES[weekday]
     is_a_date = bool(date_readings(cell)) and cell_text(cell) not in calendar.labels
-    if not is_a_date or not calendar.dates:
-        return when_of(calendar, calendar.find(cell))
+    if is_a_date and calendar.dates:
+        return str(_read_rule_date(calendar, cell))
+    return when_of(calendar, calendar.find(cell))
+
+
+def _read_rule_date(calendar: Calendar, cell: Any) -> date:
+    """Return the date in a cell, which is that of a period or else of a day that the plan does not have.
+
+    Raise `BadCell` for a day inside a longer period, such as a week, as a rule cannot be for part of a period.
+    """
     if not calendar.matches(cell):
         day = read_single_date(cell)
-        # A rule cannot be for part of a period, such as one day of a week: `find` refuses that below.
-        is_inside_a_long_period = not calendar.weekdays and calendar.dates[0] < day < calendar.dates[-1]
-        if not is_inside_a_long_period:
-            return str(day)
-    period = calendar.find(cell)
-    return str(calendar.dates[period])
+        periods_are_days = bool(calendar.weekdays)
+        is_between_periods = calendar.dates[0] < day < calendar.dates[-1]
+        if periods_are_days or not is_between_periods:
+            return day
+    period = calendar.find(cell)  # This raises the fault if no period matches.
+    return calendar.dates[period]
 
 
 def _read_machine(numbers: Numbers, row: Row, machine_names: Sequence[str]) -> str | None:
@@ -172,14 +192,14 @@ def _note_override(
     If the table closes Friday with 0 hours, the note on `--set hours=16` says that this also opens Friday.
     """
     if len(values) > 1:
-        return
+        return  # The planner gave a value for each period, so none is replaced unawares.
     mill_rules = [rule for rule in table_rules if rule.machine == WHOLE_MILL and name in rule.own]
     replaced_rules = [rule for rule in mill_rules if rule.own[name] != values[0]]
     if not replaced_rules:
         return
     closed_periods: set[int] = set()
     for rule in replaced_rules:
-        if rule.own[name] == 0 and name != "paper_cost":
+        if rule.own[name] == 0 and name != "paper_cost":  # No hours or no capacity close a period; free paper does not.
             closed_periods.update(periods_under(rule.when, calendar))
     if closed_periods:
         labels = [calendar.labels[period] for period in sorted(closed_periods)]

@@ -1,4 +1,7 @@
-"""A calendar knows the periods' dates, and which period a label or a date in another table means."""
+"""A calendar knows the periods' dates, and which period a label or a date in another table means.
+
+A cell's "readings" are the dates that it holds with the day first and with the month first: 3/4/2027 has two.
+"""
 
 from __future__ import annotations
 
@@ -44,8 +47,8 @@ class Calendar:
     def own_dates(self) -> tuple[date, ...]:
         """Return the dates that the labels themselves spell, or none unless every label is a date and they rise.
 
-        If day and month could be either way round, the dates that lie closest together win. Labels with no year count
-        only if two are a day apart: Jan 27 and Feb 27 are months.
+        If day and month could be either way round, the dates that lie closest together win. Labels with no year are
+        dates only if two of them are a day apart, as Jan 27 and Feb 27 more likely mean months of 2027.
         """
         near = self.start if self.start else date.today()
         label_readings = [date_readings(text) or yearless_readings(text, near) for text in self.labels]
@@ -76,7 +79,7 @@ class Calendar:
         named_days = days_among(self.labels)  # Labels such as M, T, W are days only when they are read together.
         if len(named_days) < len(self.labels):
             return ()
-        return tuple(weekday for weekday, _ in named_days.values())
+        return tuple(named_day.weekday for named_day in named_days.values())
 
     @cached_property
     def dates(self) -> tuple[date, ...]:
@@ -91,7 +94,7 @@ class Calendar:
         dates = [self.start]
         for weekday, next_weekday in pairwise(self.weekdays):
             days_between = (next_weekday - weekday) % DAYS_IN_A_WEEK
-            if days_between == 0:
+            if days_between == 0:  # Mon after Mon is a week later.
                 days_between = DAYS_IN_A_WEEK
             dates.append(dates[-1] + timedelta(days_between))
         return tuple(dates)
@@ -152,6 +155,7 @@ class Calendar:
         whens_of_labels = self._read_labels(different_cells)
         dated_rows = [row for row, cell in zip(rows, cells, strict=True) if cell not in whens_of_labels]
         near = self.dates[0] if self.dates else self.start
+        # A plan of days spans at most `MAX_PERIODS` of them, so its dates should lie that close together.
         days = read_dates(table, column, dated_rows, most_days=MAX_PERIODS, near=near, period_dates=self.dates)
         remaining_days = iter(days)  # There is one for each of the dated rows, in their order.
         whens: list[When | None] = []
@@ -196,12 +200,12 @@ class Calendar:
         if when == OVERDUE:
             return BEFORE_FIRST_PERIOD
         if not when.day or not self.dates:
-            cell = when.text if when.text else None
+            cell = when.text if when.text else None  # `find` reports None as a missing period.
             return self.find(cell)
         if when.day >= self._day_after_the_end:
             return len(self.dates)
         periods_started = bisect_right(self.dates, when.day)
-        return periods_started - 1
+        return periods_started - 1  # The last that has started. If none has, this is `BEFORE_FIRST_PERIOD`.
 
     @cached_property
     def _day_after_the_end(self) -> date:

@@ -17,7 +17,8 @@ from multicut_xl.machines import SIZE_EPSILON, Machine
 from multicut_xl.problem import Item
 from multicut_xl.rolls import Lot
 
-_CORRECT_WIDTH_OR_ROLL = "Correct the width or the roll."
+_CORRECT_WIDTH_OR_ROLL = "Correct the width or the roll."  # The advice for an item that is wider than every roll.
+_FAR_TOO_WIDE_FACTOR = 2  # An item that is over so many times as wide as the roll may well be in another unit.
 
 
 class Obstacle(NamedTuple):
@@ -46,7 +47,10 @@ class Mill:
         return set(self.roll_widths)
 
     def obstacle(self, item: Item, widths: Collection[float]) -> Obstacle | None:
-        """Return why no machine can cut the item from rolls of these `widths`, or None if one can."""
+        """Return why no machine can cut the item from rolls of these `widths`, or None if one can.
+
+        With no `widths` and no lots, nothing is known of the paper, and only the machines' limits on sizes are checked.
+        """
         if self.lots and not widths:
             return self._no_roll_obstacle(item)
         allowed = [machine for machine in self.machines if not item.machines or machine.name in item.machines]
@@ -99,7 +103,9 @@ class Mill:
             role = "width" if limit == "min_width" else "length"
             reason = broken_limit_text(item, machine, limit, self.unit)
             return Obstacle(role, reason, f"Correct the {role} or the limit.")
-        if not widths or max(widths) <= machine.edge_trim:
+        if not widths:
+            return None  # There is no roll to compare the item with.
+        if max(widths) <= machine.edge_trim:
             return None  # An edge trim that leaves nothing has a fault of its own.
         wide_enough = [width for width in widths if not _is_too_wide(item, width, machine)]
         if not wide_enough:
@@ -167,7 +173,7 @@ def check_items(demand: Demand, mill: Mill) -> None:
         origin = catalogue.origins[number]
         widths = widths_by_grade[item.grade]
         if mill.lots and number not in wanted_items:
-            obstacle = mill_without_lots.obstacle(item, widths=())
+            obstacle = mill_without_lots.obstacle(item, widths=())  # This checks only the machines' limits.
         else:
             obstacle = mill.obstacle(item, widths)
         if obstacle and item.grade not in grades_without_paper:
@@ -179,18 +185,22 @@ def check_items(demand: Demand, mill: Mill) -> None:
 
 
 def _check_total_demand(item: Item, forecast: Floats, origin: Origin) -> None:
-    """Add a fault if an item's forecast adds up to over a billion pieces, though no single period's is that large."""
+    """Add a fault if an item's forecast adds up to over a billion pieces, though no single period's is that large.
+
+    No one quantity is to blame, so the fault points at the width, a cell that every item has.
+    """
     if forecast.sum() > LARGEST and forecast.max() <= LARGEST:
         origin.fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
 
 
 def _advice_for(obstacle: Obstacle, item: Item, origin: Origin, mill: Mill) -> str:
     """Return the obstacle's advice. For an item that is too wide, add a hint if the unit may be to blame."""
-    if obstacle.advice != _CORRECT_WIDTH_OR_ROLL:
+    is_wider_than_every_roll = obstacle.advice == _CORRECT_WIDTH_OR_ROLL
+    if not is_wider_than_every_roll:
         return obstacle.advice
     was_converted = origin.column("width").unit not in ("", mill.unit)
     widest_roll = max(mill.widths_of(item.grade))
-    is_far_too_wide = item.width > 2 * widest_roll
+    is_far_too_wide = item.width > _FAR_TOO_WIDE_FACTOR * widest_roll
     if was_converted or is_far_too_wide:
         return "Correct the width or the roll, or the setting unit."
     return obstacle.advice

@@ -25,6 +25,7 @@ from multicut_xl.tables import TABLE_SPECS
 
 # A header such as "Ship date" stands over the day on which a shipment left. Any other date is its line's due date.
 _DESPATCH_WORDS = r"ship.*|d[ei]spatch.*|sent|versand.*|exp[eé]di.*"
+_ORDER_LIKENESS = 0.8  # Order numbers all look much alike, so only a very close one is suggested.
 
 
 class Shipped(NamedTuple):
@@ -72,7 +73,7 @@ def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, .
     quantity_column = table["quantity"]
     numbers.check_header(quantity_column, "pieces")
     finder = _LineFinder(problem, table)
-    # With no column of items, a row that names none is still a shipment.
+    # `counted_rows` keeps each row that has one of these names. With no column of items, every row's name is "".
     item_names = finder.catalogue.index if table.column("item") else [""]
     rows = counted_rows(numbers, [quantity_column], item_names)
     check_quantity_units(table, rows)
@@ -100,7 +101,7 @@ def _period_being_closed(problem: Problem, cell: Any) -> int:
     An empty cell means the day that is being closed. Any other day raises `BadCell`.
     """
     period_count = len(problem.periods)
-    closing = min(problem.done, period_count - 1)
+    closing = min(problem.done, period_count - 1)  # The first period that is not done, or the last if all are.
     if cell is None:
         return closing
     refuse_errors(cell)
@@ -134,7 +135,11 @@ class _LineFinder:
         return line.period, -line.priority
 
     def lines_for(self, row: Row) -> tuple[int, ...]:
-        """Return the numbers of the lines that fit a row, in the order in which they are due, or none after a fault."""
+        """Return the numbers of the lines that fit a row, in the order in which they are due, or none after a fault.
+
+        The row's order and item choose the lines. A date under a header such as "Ship date" must be the day that is
+        being closed. Any other date is a due date, and chooses among several lines.
+        """
         numbers = self._lines_by_order_and_item(row)
         date_column = self.table.column("due")
         if not numbers or not date_column or row.get(date_column) is None:
@@ -143,7 +148,7 @@ class _LineFinder:
             left_today = self.table.read(row, date_column, self._confirm_despatch_day, if_bad=False)
             return numbers if left_today else ()
         if len(numbers) == 1:
-            return numbers
+            return numbers  # There is nothing to choose, so the due date is not checked.
         return self.table.read(row, date_column, partial(self._lines_due_on, numbers), if_bad=())
 
     def _lines_by_order_and_item(self, row: Row) -> tuple[int, ...]:
@@ -183,7 +188,7 @@ class _LineFinder:
         exact_matches = [number for number in numbers if self.lines[number].order == order]
         if exact_matches:  # If the book has both order 042 and order 42, the spelling tells them apart.
             numbers = exact_matches
-        if not numbers and not order:  # No line of the item lacks an order too, so try those that have one.
+        if not numbers and not order:  # The row names no order, but each of the item's lines has one.
             numbers = [number for number, line in enumerate(self.lines) if line.item == item]
             if len(numbers) > 1:
                 raise BadCell("The order is missing, and this item has several open lines. Type its number.")
@@ -204,7 +209,7 @@ class _LineFinder:
         if _order_key(order) in self.numbers_by_order:
             return f"Order {order} has no open line for {name}. Correct the order or the item."
         open_orders = {line.order for line in self.lines}
-        hint = suggestion(order, open_orders, cutoff=0.8)
+        hint = suggestion(order, open_orders, cutoff=_ORDER_LIKENESS)
         return f"There is no open order {quoted(order)}.{hint} Correct its number, or take the row out if it is closed."
 
     def _lines_due_on(self, numbers: Sequence[int], cell: Any) -> tuple[int, ...]:

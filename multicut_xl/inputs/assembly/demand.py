@@ -1,4 +1,8 @@
-"""This module reads the items and their demand: a forecast, by period or as order lines, and the orders beside it."""
+"""This module reads the items and their demand: a forecast, by period or as order lines, and the orders beside it.
+
+A line is `beside` the forecast if it adds to it, as a row of the table `orders` does, and is not part of its sum. A
+column of quantities has the role "demand" if it is in pieces, "tonnes" if it is a weight, and none if it is a period.
+"""
 
 from __future__ import annotations
 
@@ -36,7 +40,7 @@ from multicut_xl.problem import OrderLine
 
 @dataclass(frozen=True)
 class Demand:
-    """This is all that is wanted. `forecast` is items by periods, and `is_firm` if it is the sum of dated lines.
+    """This is all that is wanted. `forecast` is items by periods. It `is_firm` if it is the sum of dated lines.
 
     `lines` has the open order lines, also those that are due after the last period.
     """
@@ -62,7 +66,7 @@ class DemandLayout(NamedTuple):
     """This says where to look for the demand, going by the tables that were given, readable or not.
 
     The forecast may be in the table `items` if there is no table `demand`. A forecast is needed if there are no orders.
-    In a book, whose lines come and go, an item may have no demand at all.
+    A book is a workbook that is kept from day to day. Its lines come and go, so an item may have no demand at all.
     """
 
     forecast_may_be_in_items: bool
@@ -165,7 +169,7 @@ def read_order_rows(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[ItemCat
     quantities, due_column = quantity_columns(numbers)
     if not table.column("due"):
         table.fault(table.header, table.columns[-1], 'No column is headed "due". Add one, with a date or a period.')
-    if not due_column:
+    if not due_column:  # The dates or the quantities are missing, and either has its fault by now.
         return catalogue, None
     lines = order_lines(numbers, quantities, catalogue.index)
     catalogue, item_numbers = find_items(numbers, lines, quantities, catalogue)
@@ -205,7 +209,7 @@ def _read_items_and_demand_table(
     """Read the items from the table `items`, and the rows of the forecast from the table `demand`."""
     item_lines = order_lines(items_table, [])
     catalogue, _ = read_items(items_table, item_lines, quantities=[], are_order_lines=False)
-    check_columns(items_table, lines=[], quantities=[], due_column=None)
+    check_columns(items_table, lines=[], quantities=[], due_column=None)  # This only notes the unused columns.
 
     numbers = with_open_as_quantity(demand_table)
     quantities, due_column = quantity_columns(numbers, layout.needs_forecast)
@@ -275,7 +279,8 @@ def _demand_of(
 def _period_label(column: Column) -> str:
     """Return the label of the period that a column of quantities makes, which as a rule is its header.
 
-    A header such as tonnes, reels or open would not be read back as a period, so "demand" takes its place.
+    The label will head the quantities when the problem is written to a workbook. There a header such as tonnes, reels
+    or open would be read as something else, so "demand" takes its place.
     """
     if column.role == "tonnes":
         return "demand"
@@ -293,7 +298,8 @@ def _demand_from_lines(
 ) -> Demand:
     """Return the demand whose forecast is the sum of a list of lines, with the orders beside it.
 
-    Lines with dates are firm, and make the periods together with the orders. Lines without may well be a guess.
+    A list with dates is firm, and makes the periods together with the orders. A list with labels such as Week 3 may
+    well be a guess. It makes the periods alone, and does so first, as the orders' cells are read against them.
     """
     is_firm = any(line.when.day for line in forecast_list.lines)
     if not is_firm and not calendar.labels:
@@ -355,27 +361,38 @@ def _calendar_for_orders_alone(orders: LineList, forecast_calendar: Calendar) ->
     The periods that head the forecast stay as long as they can hold the orders. Otherwise the orders make new ones:
     those due in Week 3 and Week 4 replace Mon to Fri, and those due after the last date make days that reach them.
     """
-    start = forecast_calendar.start
     whens = [line.when for line in orders.lines_to_come]
     all_have_dates = all(when.day for when in whens)
-    if forecast_calendar.labels and not all_have_dates:
-        due_labels = [when.text for when in whens]
-        some_label_matches = any(forecast_calendar.matches(text) for text in due_labels)
-        if labels_in_time_order(due_labels) and not some_label_matches:
-            return calendar_from_lines([orders], start)
-        return forecast_calendar
+    if all_have_dates or not forecast_calendar.labels:
+        return _calendar_for_dated_orders(orders, forecast_calendar)
 
-    if forecast_calendar.dates and start in (None, forecast_calendar.dates[0]):
+    due_labels = [when.text for when in whens]
+    can_make_periods = bool(labels_in_time_order(due_labels))
+    some_label_matches = any(forecast_calendar.matches(text) for text in due_labels)
+    if can_make_periods and not some_label_matches:
+        return calendar_from_lines([orders], forecast_calendar.start)
+    return forecast_calendar
+
+
+def _calendar_for_dated_orders(orders: LineList, forecast_calendar: Calendar) -> Calendar:
+    """Return the forecast's periods if no order is due after them, and otherwise periods that the orders make.
+
+    New ones are also made if the forecast's periods have no dates, or do not begin on the setting `start_date`.
+    """
+    whens = [line.when for line in orders.lines_to_come]
+    start = forecast_calendar.start
+    has_labels_like_mon = forecast_calendar.labels and not forecast_calendar.own_dates
+    if has_labels_like_mon and not whens:
+        return forecast_calendar  # With no order to come, there is no reason to change such labels.
+
+    dates_suit_the_start = forecast_calendar.dates and start in (None, forecast_calendar.dates[0])
+    if dates_suit_the_start:
         after_the_last = len(forecast_calendar.labels)
         too_late = [when for when in whens if forecast_calendar.due_in(when) == after_the_last]
         if not too_late:
             return forecast_calendar
         if len(too_late) < len(whens):  # The periods hold some of the orders, so the new ones start as they do.
             start = forecast_calendar.dates[0]
-
-    has_labels_without_dates = forecast_calendar.labels and not forecast_calendar.own_dates
-    if has_labels_without_dates and not whens:
-        return forecast_calendar
     return calendar_from_lines([orders], start)
 
 

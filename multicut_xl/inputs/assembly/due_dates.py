@@ -1,4 +1,8 @@
-"""This module reads when rows are due, as dates or as periods' labels. It never swaps day and month in silence."""
+"""This module reads when rows are due, as dates or as periods' labels. It never swaps day and month in silence.
+
+"Order" here means the order of day and month. A cell's "readings" are its date in each order that makes a date of it:
+3/4/2027 has two readings, 13/4/2027 has one, and 2027-04-03 has the same date for both orders.
+"""
 
 from __future__ import annotations
 
@@ -55,6 +59,7 @@ def labels_in_time_order(cells: Sequence[Any]) -> list[str]:
         return []
     numbers = {text: _numbers_in(text) for text in labels}
     labels.sort(key=lambda text: (numbers[text], text))
+    # Sorted by number, weeks 51, 52, 1 have become 1, 51, 52. The old year's weeks then go back to the front.
     weeks = {text: numbers[text][0] for text in labels if numbers[text]}
     if not _span_new_year(list(weeks.values())):
         return labels
@@ -107,8 +112,9 @@ def read_dates(
 ) -> list[date | None]:
     """Return each row's date, or None after a fault. Day and month are read in one order all down the column.
 
-    A date such as 13/4/2027 proves the order. If no date does, it is guessed from `most_days`, `near` and
-    `period_dates`, as `_likely_orders` says. With `most_days`, a date may lack its year, and gets the nearest.
+    A date such as 13/4/2027 proves the order. If no date does, it is guessed from what is expected: dates less than
+    `most_days` apart, close to the day `near`, and on the `period_dates`. Only with `most_days` may a date lack its
+    year. It then gets the year that puts it closest to `near`, or else to today.
     """
     year_near = None
     if most_days:
@@ -207,20 +213,22 @@ def _likely_orders(
 ) -> list[str]:
     """Return the orders of day and month that are likely for a column in which no date proves one.
 
-    Dates with points have the day first. Otherwise an order is likely if it puts the dates within `most_days` of each
-    other and of `near`, or failing that of each other. If both do, it must put most ambiguous dates on `period_dates`.
+    Dates with points have the day first. Otherwise the dates should lie within `most_days` of each other: 1/3, 2/3 and
+    9/3 do so as days of March, but not as the third of January, February and September.
     """
     ambiguous = [cell for cell in cells if cell.is_ambiguous]
     if all(_is_written_with_points(cell.cell) for cell in ambiguous):
         return [DAY_FIRST]
     if not most_days:
-        return []
+        return []  # The dates may lie any distance apart, so there is nothing to go by.
     cell_readings = [cell.dates for cell in cells]
+    # At first the day `near` counts as one of the dates. If no order passes that test, it is left out.
     close_orders = _orders_with_close_dates([*cell_readings, date_readings(near)], most_days)
     if not close_orders:
         close_orders = _orders_with_close_dates(cell_readings, most_days)
     if len(close_orders) < 2:
         return close_orders
+    # Both orders pass, so an order is likely only if it puts most of the ambiguous dates on periods.
     likely = []
     for order in close_orders:
         on_periods = [cell for cell in ambiguous if cell.dates[order] in period_dates]
@@ -264,7 +272,7 @@ def _note_half_converted(table: Table, column: Column, rows: Sequence[Row]) -> N
     if any(day.day > _MONTHS_IN_A_YEAR for _, day in real_dates):
         return
     for row, day in real_dates:
-        if day.day != day.month:
+        if day.day != day.month:  # A swap would not change 3/3.
             text = f"This is the date {_spelt_out(day)}, but others in the column are text."
             table.note(row, column, f"{text} Check that Excel did not swap its day and month.")
             return

@@ -14,9 +14,8 @@ from multicut_xl.inputs.cells.values import Findings, cell_text
 from multicut_xl.inputs.tables.table import Row, filled_rows
 
 RANGE_NAME = "example_rows"  # The name of the hidden range.
-LEFT_OUT_ENDING = (
-    "of your own. Delete them when you like."  # Each note on rows that were left out ends with these words.
-)
+# Each note on rows that were left out ends with these words.
+LEFT_OUT_ENDING = "of your own. Delete them when you like."
 
 
 def row_key(name: str, cells: Iterable[Any]) -> str:
@@ -47,7 +46,8 @@ def has_example(grids: Mapping[str, Grid]) -> bool:
 def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found: Findings) -> dict[str, Grid]:
     """Return the grids without the example's rolls and orders, where those no longer suit the workbook.
 
-    Each table that loses rows gets a note.
+    The rolls go if the example's items have gone, or if the rolls no longer suit the items or the roll widths. An order
+    goes if its item has. Each table that loses rows gets a note.
     """
     if not _example_keys(grids):
         return grids

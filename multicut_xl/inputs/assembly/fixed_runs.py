@@ -100,7 +100,7 @@ class RunReader:
         if period_column:
             period = table.read(row, period_column, self.find_period, if_bad=NO_PERIOD)
         else:
-            period = self.find_period(None)
+            period = self.find_period(None)  # As for an empty cell: in `ran`, that is the day that is being closed.
         machine = self._read_machine(row)
         if row.get(table["run"]) is None:
             table.fault(row, table["run"], "The run's number is missing. Give all rows of one run the same number.")
@@ -116,7 +116,7 @@ class RunReader:
             return self.table.read(row, column, partial(find_machine, self.machine_names), if_bad=_NO_MACHINE)
         if len(self.machine_names) > 1:
             return _NO_MACHINE  # `_check_columns` has asked for the missing column.
-        return 0
+        return 0  # The mill has only one machine.
 
     def _read_run(self, key: _RunKey, rows: list[Row]) -> Run | None:
         """Read one run from its rows. Return None after a fault, and for a done run of length 0, which was not run."""
@@ -183,11 +183,11 @@ class RunReader:
         cuts = self.numbers.value(row, "cuts", cuts_spec)
         if item == NO_ITEM:
             return None
-        length_in_size_unit = length * self.numbers.notation.sizes_per_web
+        length_in_size_unit = length * self.numbers.notation.sizes_per_web  # Such as metres into millimetres.
         cuts_that_fit = length_in_size_unit / self.catalogue.items[item].length + RUN_EPSILON
         if cuts is None:
             cuts = cuts_that_fit
-        if any(math.isnan(number) for number in (lane_count, cuts, cuts_that_fit)):
+        if any(math.isnan(number) for number in (lane_count, cuts, cuts_that_fit)):  # A cell with a fault gives NaN.
             return None
         was_run = is_done and length > 0
         if was_run and cuts > cuts_that_fit:  # A run that stopped early is corrected in one cell, its length.
@@ -208,7 +208,8 @@ class RunReader:
 def _filled_from_above(table: Table, row: Row, above: Row | None) -> Row:
     """Return a row with its empty cells filled in from the row just above.
 
-    A period need be typed only on its first row, and so need a run's machine, number, roll width and length.
+    Any row may leave out its period. A further row of a run may also leave out the machine, the run's number, the roll
+    width and the length.
     """
     if not above or above.number != row.number - 1:
         return row

@@ -37,6 +37,7 @@ _WORDS_FOR_NO = ("n", "false", "0", "off", "nein", "nee", "falsch", "non", "faux
 _LIKE_A_LIST = re.compile(r"[\d.]+(, [\d.]+)+|[1-9]\d\d+(,[1-9]\d+)+|[1-9]\d*(,\d{4,})+")
 _LIKE_A_LIST_OF_HOURS = re.compile(r"\d+(,\d+){2,}|\d+,(1[0-9]|2[0-4])")
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")  # Such as 2.800.
+_CHOICE_LIKENESS = 0.5  # A setting has few choices, so even one that is only half like the cell is suggested.
 # These read a cell for each kind of setting that is neither a number nor a choice.
 _READERS_BY_KIND = {
     "time": time_of_day,
@@ -161,7 +162,10 @@ def _split_at_semicolons(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def read_setting(name: str, given: GivenSetting, notation: Notation, found: Findings) -> Any:
-    """Return a setting's value, or None if it is empty or has a fault. In a list by period, a gap is NaN."""
+    """Return a setting's value, or None if it is empty or has a fault.
+
+    A setting that may have `many` values gives a tuple. In a list by period, such as 16;;8, a gap is NaN.
+    """
     spec = SPECS[name]
     faults_before = len(found.faults)
     values = _read_entries(name, given, notation, found)
@@ -213,7 +217,8 @@ def _read_value(name: str, cell: Any, notation: Notation, is_override: bool) -> 
         advice = "Put ; between values, and a point in decimals."
         raise BadCell(f"{quoted(cell)} could be one value or several. {advice}")
     if isinstance(cell, str) and is_override:
-        # Commands and scripts write a decimal point wherever they run, but 2,800 could be either, and gets no mark.
+        # Commands and scripts write a decimal point, whatever the workbook does. But 2,800 could be 2.8 or 2800, so
+        # its decimal mark is left unsettled.
         is_ambiguous = "," in cell and parse_number(cell).ambiguous
         notation = replace(notation, mark="" if is_ambiguous else ".")
     return declared_number(name, spec, cell, notation)
@@ -240,5 +245,5 @@ def _read_choice(name: str, cell: Any) -> str:
             return "yes"
         if plain_text(word) in _WORDS_FOR_NO:
             return "no"
-    hint = suggestion(text, choices, cutoff=0.5)
+    hint = suggestion(text, choices, cutoff=_CHOICE_LIKENESS)
     raise BadCell(f"{quoted(cell)} is no {name}.{hint} Choose from {', '.join(choices)}.")

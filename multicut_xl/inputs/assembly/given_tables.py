@@ -12,6 +12,7 @@ from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import Findings, quoted
 from multicut_xl.inputs.tables.choices import header_key, read_choice, unused_choices
 from multicut_xl.inputs.tables.decimal_mark import decimal_mark
+from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.settings import FORMAT_VERSION
@@ -27,6 +28,7 @@ def read_tables(grids: Mapping[str, Grid], version: int, found: Findings) -> tup
     """
     tables: dict[str, Table] = {}
     unreadable: set[str] = set()
+    # The table `columns` has been read before all others, by `read_choices`.
     names = [name for name in TABLE_SPECS if name in grids and name not in ("columns", "demand")]
     if "demand" in grids:
         names.append("demand")  # It is read last, as it is needed only if there are no orders.
@@ -36,7 +38,7 @@ def read_tables(grids: Mapping[str, Grid], version: int, found: Findings) -> tup
         is_needed = name == "items" or (name == "demand" and not has_orders)
         grids_of_same_file = [other for other in grids.values() if other.file == grid.file]
         is_in_the_workbook = grid.sheet and grid.file == MAIN_FILE
-        table_version = version if is_in_the_workbook else FORMAT_VERSION
+        table_version = version if is_in_the_workbook else FORMAT_VERSION  # Any other table is read by today's rules.
         faults_before = len(found.faults)
         table = read_table(name, grid, found, grids_of_same_file, is_needed, table_version)
         if table and (table.rows or name in ("items", "demand")):
@@ -51,16 +53,19 @@ def read_tables(grids: Mapping[str, Grid], version: int, found: Findings) -> tup
 
 
 def _without_guessed_machines(items: Table) -> Table:
-    """Return the table with its column of machines unused, unless that has the best rank: its header is `machines`.
+    """Return the table with its column of machines unused, unless it is headed `machines` or was given that role.
 
     An order system names a machine on each line, which says nothing in a mill that has only one.
     """
-    guessed_columns = [column for column in items.columns_of("machines") if column.rank > 0]
+    guessed_columns = [column for column in items.columns_of("machines") if column.rank > MAIN_NAME_RANK]
     return items.with_unused(guessed_columns)
 
 
 def read_choices(grid: Grid, found: Findings) -> None:
-    """Read the table `columns`, which gives headers their roles, into `found.choices`. A choice already there wins."""
+    """Read the table `columns`, which gives headers their roles, into `found.choices`. A choice already there wins.
+
+    Its choices count as remembered from other days, so it is no fault if no file has one of those headers.
+    """
     # These findings share the faults and the notes, but keep no record of this table's own columns.
     table = read_table("columns", grid, Findings(found.faults, found.notes))
     if not table:

@@ -48,6 +48,7 @@ def grades_typed_as(catalogue: ItemCatalogue, typed_grade: str) -> list[str]:
 def grade_of_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -> str:
     """Return the grade of the items that a roll of this typed grade and grammage suits; of several, the nearest.
 
+    For example, a roll of kraft at 118 g/m² gives `kraft 120 g/m²`.
     A roll that suits none gets a new grade, which no item has. That is added to the catalogue's `typed_grades`.
     """
     item_grammages = catalogue.grammages_by_grade
@@ -72,8 +73,8 @@ def with_grade_from_problem(problem: Problem, item: Item) -> Item:
     """Give a new item the grade that its paper has in a problem, or a grade of its own if the paper is new to it."""
     known = _grammages_of_grades_typed_as(problem, item.grade)
     if not known:
-        return item
-    if not item.grammage:
+        return item  # The grade is new to the problem.
+    if not item.grammage:  # It takes the problem's grade only if there is just one to choose from.
         grades = list(known)
         return replace(item, grade=grades[0]) if len(grades) == 1 else item
     with_grammages = [grade for grade in known if known[grade]]

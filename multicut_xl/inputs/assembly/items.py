@@ -60,7 +60,7 @@ def read_items(
     origins: dict[int, Origin] = {}
     item_numbers = []
     for row, _ in lines:
-        is_new_item = cell_text(row.get(name_column)) not in facts_by_name
+        is_new_item = cell_text(row.get(name_column)) not in facts_by_name  # So is a row with no name, as yet.
         facts = _read_facts(numbers, row, columns, tolerance_column, is_new_item)
         values = _values_of(facts)
         name = table.read(row, name_column, item_name, if_bad="") if name_column else name_from_sizes(values)
@@ -100,7 +100,10 @@ def fact_columns(numbers: Numbers, roles: Collection[str], winder: bool) -> dict
 
 
 def item_of(name: str, values: Mapping[str, Any], numbers: Numbers) -> Item:
-    """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one metre or foot."""
+    """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one metre or foot.
+
+    A reel length is in metres or feet, but an item's `length` is in the unit of its width, such as millimetres.
+    """
     fields = dict(values)
     if "length" not in fields:
         reel_length = values.get("reel_length", 1)
@@ -117,10 +120,10 @@ def refuse_too_many_items(item_count: int, origin: Origin) -> None:
 
 
 def detect_winder(table: Table, lines: Sequence[Line], quantities: Sequence[Column]) -> bool:
-    """Say whether the list is a winder's, which it is if it has no sheet lengths.
+    """Say whether the list is a winder's, which it is if it has no sheet lengths. A winder makes reels, not sheets.
 
-    Unless reel lengths make that plain, add a note. A worksheet function shows no notes, so there an empty range of
-    lengths stays a fault.
+    Unless reel lengths make that plain, add a note. A worksheet function could not show that note, so its empty range
+    of lengths is taken for sheets whose lengths are missing.
     """
     length_column = table.column("length")
     if length_column:
@@ -215,7 +218,8 @@ def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
     share = numbers.read(row, column, "share")
     if not share:
         return share
-    if share > SPECS[column.role].most:
+    largest_allowed = SPECS[column.role].most
+    if share > largest_allowed:
         article = "An" if column.role in TOLERANCE_ROLES else "A"
         reason = f"{article} {column.role} of {figure(share)} is {share:.0%}."
         table.fault(row, column, f"{reason} For 30%, write 0.3 or 30%.")

@@ -88,7 +88,10 @@ class TermsReader:
         return [sum(pieces)]
 
     def draft_line(self, line: Line, item: int) -> DraftLine:
-        """Read one order line for `item`, which may be `NO_ITEM`. It is closed if enough of it has shipped."""
+        """Read one order line for `item`, which may be `NO_ITEM`.
+
+        It is closed if all but its underrun has shipped. That is the line's own, or else its item's, or the setting.
+        """
         row = line.row
         (quantity,) = self.quantities_in_pieces(line, item)
         terms = self._read_order_details(row) | self._read_tolerances(row)
@@ -148,7 +151,11 @@ class TermsReader:
         return shares
 
     def _ordered_and_shipped(self, line: Line, item: int, quantity: float) -> tuple[float, float]:
-        """Return a line's whole quantity and the pieces that have shipped. The column `open` wins over `shipped`."""
+        """Return a line's whole quantity and the pieces that have shipped, so that quantity = shipped + open.
+
+        If the row gives only what is open, the quantity is worked out. If it gives both, the shipped pieces are worked
+        out, whatever the column `shipped` says.
+        """
         table = self.numbers.table
         stated_shipped = self._read_pieces(line, "shipped", item)
         still_open = self._read_pieces(line, "open", item)
@@ -178,6 +185,7 @@ class TermsReader:
         unit_in_cell = parse_number(cell_text(row.get(column))).unit
         unit = unit_in_cell if unit_in_cell else row.unit(column)
         if unit in WEIGHTS:
+            # The unit is settled, so a column of units beside this one must not be asked again.
             column_in_that_unit = replace(column, unit=unit, unit_column_number=None)
             tonnes = self.numbers.read(row, column_in_that_unit, "tonnes")
             if not tonnes:
@@ -200,7 +208,7 @@ class TermsReader:
             return False
         order_unit = line.row.unit(self.quantity_columns[-1])
         tonnes_per_unit = WEIGHTS.get(order_unit, 1.0)
-        weight_ordered = self._tonnes_ordered(line) / tonnes_per_unit
+        weight_ordered = self._tonnes_ordered(line) / tonnes_per_unit  # In the unit that it was typed in, such as kg.
         return amount <= _LARGEST_SHIPPED_SHARE * weight_ordered
 
     def _tonnes_ordered(self, line: Line) -> float:
@@ -218,7 +226,7 @@ class TermsReader:
         """Return how many pieces of the item weigh `tonnes`, rounded up. A fault would point at the row and column."""
         grammage = self._line_grammage(row)
         pieces = pieces_in(tonnes, self.numbers, row, column, self.catalogue, item, grammage)
-        return float(math.ceil(pieces * (1 - FLOAT_ERROR)))
+        return float(math.ceil(pieces * (1 - FLOAT_ERROR)))  # So 100.00000000000001 pieces are 100, and not 101.
 
 
 def pieces_in(

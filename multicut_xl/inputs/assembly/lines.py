@@ -78,8 +78,8 @@ def read_due_dates(table: Table, due_column: Column, lines: Sequence[DraftLine],
 def calendar_from_lines(lists: Sequence[LineList], start: date | None) -> Calendar:
     """Return a calendar with a period for every day from `start`, or else the first due date, to the last due date.
 
-    If the first list is due on labels such as Week 3, each of those makes a period instead. After a fault, the calendar
-    has no periods.
+    If the first list is due on labels such as Week 3, each of those makes a period instead. If nothing is due on a day
+    to come, there is a single day. After a fault, the calendar has no periods.
     """
     main_list = lists[0]
     table = main_list.table
@@ -94,11 +94,7 @@ def calendar_from_lines(lists: Sequence[LineList], start: date | None) -> Calend
 
     due_dates = _due_dates_to_come(lists)
     if start:
-        # A blanket order that is months away must not stop today's plan. But if the main input is a list with no date
-        # within reach, all its dates are kept, so that the planner is told that they are too far from the start.
-        within_reach = [due for due in due_dates if (due.day - start).days < MAX_PERIODS]
-        if within_reach or main_list.is_a_table_of_orders:
-            due_dates = within_reach
+        due_dates = _without_distant_dates(due_dates, start, main_list)
     if due_dates:
         return _daily_calendar(due_dates, start)
     if start or main_list.lines:
@@ -106,6 +102,17 @@ def calendar_from_lines(lists: Sequence[LineList], start: date | None) -> Calend
     if not table.found.faults:
         table.fault(table.header, main_list.due_column, "No line has a date and a quantity. Add at least one order.")
     return Calendar()
+
+
+def _without_distant_dates(due_dates: list[_DueDate], start: date, main_list: LineList) -> list[_DueDate]:
+    """Return the dates that a plan from `start` can reach, so that an order that is months away does not stop it.
+
+    But if the main input is a list with no date within reach, return all, so that the planner is told of the gap.
+    """
+    within_reach = [due for due in due_dates if (due.day - start).days < MAX_PERIODS]
+    if within_reach or main_list.is_a_table_of_orders:
+        return within_reach
+    return due_dates
 
 
 def one_day_calendar(start: date | None) -> Calendar:
@@ -144,7 +151,10 @@ def _daily_calendar(due_dates: Sequence[_DueDate], start: date | None) -> Calend
 
 
 def open_lines(line_list: LineList | None, calendar: Calendar) -> list[OrderLine]:
-    """Return the list's open lines, each in its period, and add notes on those that fall outside the periods."""
+    """Return the list's open lines, each in its period, and add notes on those that fall outside the periods.
+
+    If there are more than the table `orders` has rows for, alike lines are joined.
+    """
     if not line_list or not calendar.labels:
         return []
     table = line_list.table
@@ -164,7 +174,7 @@ def open_lines(line_list: LineList | None, calendar: Calendar) -> list[OrderLine
             too_early.append(draft)
 
     _note_repeated_line(line_list)
-    if too_early and not calendar.start:
+    if too_early and not calendar.start:  # A planner who gave a start date expects earlier lines to be overdue.
         text = f"Lines due before {calendar.labels[0]} were taken for backlog: {len(too_early):,}, starting with this."
         table.note(too_early[0].row, line_list.due_column, text)
     if too_late:
@@ -214,7 +224,8 @@ def _period_of(draft: DraftLine, calendar: Calendar) -> int:
 def _order_line(line_list: LineList, draft: DraftLine, period: int, calendar: Calendar) -> OrderLine:
     """Make the order line of a draft that falls in `period`.
 
-    It stands beside the forecast if it is from a table of orders, or if it is open and no period can hold it.
+    The line is `beside` the forecast, and so no part of its sum, if it is from a table of orders, or if it is open and
+    due after the last period.
     """
     due = _due_text(draft.when, calendar)
     is_open_after_the_end = period == len(calendar.labels) and not draft.is_closed

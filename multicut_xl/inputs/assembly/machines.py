@@ -121,7 +121,7 @@ def _machines_in_list(text: str, names: Sequence[str]) -> tuple[str, ...]:
 def _rows_of_machines(table: Table) -> Iterator[Row]:
     """Yield the table's rows, but note and skip totals and footers, which would otherwise be given work as machines.
 
-    A footer has only its first cell. That is either a rule such as ----, or several words after an empty row.
+    A footer fills only the cell for the name: with a ruled line such as ----, or with several words after an empty row.
     """
     name_column = table["machine"]
     above = None
@@ -130,8 +130,8 @@ def _rows_of_machines(table: Table) -> Iterator[Row]:
         has_only_a_name = row.cells.keys() == {name_column.number}
         follows_a_gap = above is not None and row.number > above.number + 1
         is_a_remark = follows_a_gap and " " in name and not table.is_named_range
-        is_a_rule = not any(character.isalnum() for character in name)
-        is_a_footer = has_only_a_name and (is_a_remark or is_a_rule)
+        is_a_ruled_line = not any(character.isalnum() for character in name)
+        is_a_footer = has_only_a_name and (is_a_remark or is_a_ruled_line)
         if is_a_footer or is_total(name, exactly=True):
             table.note(row, name_column, f"The row {quoted(name)} was not taken for a machine.")
         else:

@@ -37,7 +37,7 @@ def find_items(
     lines_with_sizes = [line for line in lines if line.row.get(width_column) is not None]
     items_by_row: dict[int, int] = {}
     if lines_with_sizes:
-        if not catalogue.items:
+        if not catalogue.items:  # These rows bring the first items, so they decide between sheets and reels.
             catalogue = replace(catalogue, winder=detect_winder(table, lines_with_sizes, quantities))
         catalogue, items_by_row = _add_new_sizes(numbers, lines_with_sizes, catalogue)
     name_column = table.column("item") or table.columns[0]
@@ -111,7 +111,7 @@ def _name_for_unnamed_row(values: Mapping[str, Any], items: Sequence[Item]) -> s
 
 
 def _describes_item(values: Mapping[str, Any], item: Item) -> bool:
-    """Say whether a row's values are those of a sheet with the item's grade and sizes, and no other grammage."""
+    """Say whether a row describes the item: a sheet of the same grade and sizes. Any grammage must match too."""
     if values.get("grade", "") != item.grade or "length" not in values:
         return False
     if "grammage" in values and values["grammage"] != item.grammage:
@@ -122,7 +122,7 @@ def _describes_item(values: Mapping[str, Any], item: Item) -> bool:
 def _check_row_against_item(item: Item, values: Mapping[str, Any], origin: Origin) -> None:
     """Add a fault if the row at `origin` gives a known item another size, and a warning if it gives another grade.
 
-    Another size under a known name would be served from the sheets in stock.
+    If another size were let through under a known name, its order would be served from stock of the wrong size.
     """
     for role in SIZE_ROLES:
         known_size = getattr(item, role)

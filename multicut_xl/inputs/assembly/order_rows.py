@@ -18,13 +18,15 @@ from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.vocabulary import CLOSED_WORDS
 
 _CARTON_HEADERS = ("boxes", "cartons", "cases")  # A sheet is often the blank of one carton, so these may count sheets.
+_HEADER_LIKENESS = 0.75  # A header must be spelt this much like a role to be taken for a slip of the pen.
 
 
 def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Column], Column | None]:
     """Return the columns that hold the demand, and the column of due dates if there is one.
 
-    The demand is in a column for each period, or else in the columns of pieces and of tonnes, or else in the one
-    column that could stand in for those. If there are none and they `are_needed`, ask the planner.
+    The demand is in a column for each period, or else in the columns of pieces (the role "demand") and of tonnes, or
+    else in the one column that could stand in for those. If there are none, return no column of dates either, and ask
+    the planner if they `are_needed`.
     """
     table = numbers.table
     is_a_table_of_orders = table.name in LINE_TABLES
@@ -35,6 +37,7 @@ def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Co
     quantities = table.columns_of("demand") + table.columns_of("tonnes")
     if quantities:
         return quantities, due_column
+    # Any periods here stand beside due dates, so a single one is just the quantity under an unknown header.
     stand_ins = periods if periods else _totals_or_cartons(table)
     if len(stand_ins) == 1:
         column = stand_ins[0]
@@ -150,6 +153,6 @@ def _hint_for_unused_column(table: Table, column: Column, is_by_period: bool) ->
     if mentions(column.label, "tolerances?|toleranz|overruns?|underruns?"):
         return " For what a customer accepts, give the columns overrun and underrun, as in 10%."
     if is_by_period and not column.role and not table.holds_text(column):
-        spelling_hint = suggestion(column.label, NUMBER_KINDS, cutoff=0.75)
+        spelling_hint = suggestion(column.label, NUMBER_KINDS, cutoff=_HEADER_LIKENESS)
         return spelling_hint if spelling_hint else " If it is a period, head it with a date."
     return ""

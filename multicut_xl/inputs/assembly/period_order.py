@@ -34,7 +34,7 @@ def in_time_order(table: Table, columns: list[Column]) -> list[Column]:
             table.note(table.header, columns[0], f"The periods were taken in the order written: {_headers(columns)}.")
         return columns
     times = weekdays if weekdays else _times_of([column.label for column in columns])
-    if times == sorted(times):
+    if times == sorted(times):  # This also holds if their order in time is not known, and there are no `times`.
         return columns
     time_by_column = dict(zip(columns, times, strict=True))
     columns = sorted(columns, key=lambda column: time_by_column[column])
@@ -89,10 +89,12 @@ def _times_of_labels_sorted_as_text(labels: list[str]) -> list[Any]:
         return [ordered_labels.index(text) for text in labels]
     if not all(_is_a_day_and_month(text) for text in labels):
         return []
+    # Each label gets the year that puts it nearest to the first, so that 31-Dec comes before 01-Jan. With the month's
+    # name, a date reads the same in either order, and `DAY_FIRST` merely picks one.
     first_day = date_readings(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
     days = [yearless_readings(text, first_day)[DAY_FIRST] for text in labels]
     span = max(days) - min(days)
-    return days if span.days < MAX_PERIODS else []
+    return days if span.days < MAX_PERIODS else []  # Dates that lie further apart are no plan's days.
 
 
 def _is_a_day_and_month(text: str) -> bool:

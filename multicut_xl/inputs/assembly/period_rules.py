@@ -1,6 +1,7 @@
 """Rules give each period its hours, capacity and paper cost. This module turns rules into figures, and back.
 
-A rule's `when` is a date, a weekday, a period's label or `USUAL`.
+A rule's `when` is a date with its year first, a weekday, a period's label or `USUAL`. The `own` of a rule, or of a
+machine's row, has its values by the name of their setting.
 """
 
 from __future__ import annotations
@@ -49,7 +50,10 @@ def default_of(name: str) -> float:
 
 
 def when_of(calendar: Calendar, period: int) -> str:
-    """Return how a rule names the period: by its own date, or by its weekday if none repeats, or else by its label."""
+    """Return how a rule names the period.
+
+    That is by its date if the labels are dates, or else by its weekday if no weekday repeats, or else by its label.
+    """
     if calendar.own_dates:
         return str(calendar.dates[period])
     weekdays_are_unique = len(set(calendar.weekdays)) == len(calendar.weekdays)
@@ -111,7 +115,7 @@ def _rules_for_later_periods(
     figure of its weekday, or else the most common: after 16, 16, 16, 16, 8 for five dates, a later Friday has 8.
     """
     whens = {rule.when for rule in rules if rule.machine == machine and name in rule.own}
-    if USUAL in whens or whens.issuperset(DAY_NAMES):
+    if USUAL in whens or whens.issuperset(DAY_NAMES):  # Any later period has a rule already.
         return []
     has_weekday_rules = not whens.isdisjoint(DAY_NAMES)
     if machine and has_weekday_rules:  # On its other weekdays, the machine has the mill's hours.
@@ -119,11 +123,14 @@ def _rules_for_later_periods(
     figures = _figures_by_period(rules, name, machine, calendar)
     each_period_has_a_rule = all(figure.rank > _Rank.USUAL for figure in figures)
     values = [figure.value for figure in figures]
-    if len(values) < 2 or not each_period_has_a_rule or not any(values):
+    if not each_period_has_a_rule:  # The rules are exceptions from the default, which holds later on too.
+        return []
+    if len(values) < 2 or not any(values):  # One period, or closed periods alone, show no usual figure.
         return []
     usual_value = _most_common_above_zero(values)
     added_rules = [PeriodRule(USUAL, machine, {name: usual_value})]
-    if calendar.own_dates and not has_weekday_rules:
+    are_rules_by_date = calendar.own_dates and not has_weekday_rules  # `own_dates` is set if the labels are dates.
+    if are_rules_by_date:
         for day, value in _values_by_weekday(values, calendar).items():
             if value != usual_value:
                 added_rules.append(PeriodRule(day, machine, {name: value}))
@@ -183,8 +190,8 @@ def _is_past(when: str, calendar: Calendar) -> bool:
     """Say whether a rule with this `when` is over: it is for no weekday, no period and no date that is to come."""
     if when in DAY_NAMES or periods_under(when, calendar):
         return False
-    day = date_readings(when).get(DAY_FIRST)
-    if not day or not calendar.dates:
+    day = date_readings(when).get(DAY_FIRST)  # A rule's date has its year first, so either order reads the same.
+    if not day or not calendar.dates:  # The rule is for a label that is gone, or no period can have its date.
         return True
     return day <= calendar.dates[0]
 
@@ -224,7 +231,10 @@ def _setting_values(rules: Sequence[PeriodRule], name: str, calendar: Calendar) 
 
 
 def _machine_with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: Calendar) -> MachineRow:
-    """Return a machine's row with the hours that the rules give it. With no rule of its own, it has none of its own."""
+    """Return a machine's row with the hours that the rules give it. With no rule of its own, it follows the mill's.
+
+    The hours are listed as a setting's are: none for no limit, one if all periods agree, or else one for each period.
+    """
     settings = {name: value for name, value in row.own.items() if name != "hours"}
     if any(rule.machine == row.name for rule in rules):
         hours = _machine_hours(row.name, rules, calendar)
@@ -239,7 +249,8 @@ def _machine_with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: 
 def _machine_hours(machine: str, rules: Sequence[PeriodRule], calendar: Calendar) -> list[float]:
     """Return a machine's hours in each period: its own, or else the mill's.
 
-    A day that is short for the whole mill cuts the machine's hours short too, unless its own rule ranks as high.
+    A day that is short for the whole mill cuts the machine's hours short too, unless its own rule ranks as high. If
+    the mill works 8 hours on Friday, so does a machine that usually works 12, unless it has its own rule for Friday.
     """
     machine_figures = _figures_by_period(rules, "hours", machine, calendar)
     mill_figures = _figures_by_period(rules, "hours", WHOLE_MILL, calendar)

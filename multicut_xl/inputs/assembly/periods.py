@@ -16,6 +16,7 @@ from multicut_xl.settings import MAX_PERIODS
 
 # A header that is spelt much like one of these is no period. But the numbers under "Customer A" are its demand.
 _ROLES_THAT_MAY_BE_MISSPELT = [role for role in ORDER_ROLES if role != "customer"]
+_ROLE_LIKENESS = 0.8  # A header must be spelt this much like a role to be taken for a slip of the pen.
 _SMALLEST_ORDER_NUMBER = 1000  # Smaller numbers are often close together by chance.
 _LARGEST_CODE = 20  # A whole number up to this may be a flag or a code, and not a count of pieces.
 _LONGEST_SHORT_DAY = 3  # The letters of a day's short name, such as Mon.
@@ -34,16 +35,16 @@ def period_columns(numbers: Numbers) -> list[Column]:
     guessed = _guessed_periods(numbers, named)
     columns = sorted(named + guessed, key=lambda column: column.number)
     doubtful = []
-    if named:
+    if named:  # A column that is unlike the named periods is either dropped, such as a total, or kept with a note.
         odd_columns = _columns_of_another_kind(columns, named)
         rejected = [column for column in odd_columns if _is_no_period(numbers, column, columns, odd_columns)]
         columns = [column for column in columns if column not in rejected]
         doubtful = [column for column in odd_columns if column not in rejected]
-    elif table.name == "items":
+    elif table.name == "items":  # No header names a period, and beside the items' sizes a guess may be wrong.
         doubtful = guessed
         if not table.is_named_range:
             _ask_which_is_the_quantity(numbers, guessed)
-    if doubtful and not table.column("due"):
+    if doubtful and not table.column("due"):  # With due dates, these columns will not serve as periods.
         labels = ", ".join(quoted(column.label) for column in doubtful)
         table.note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:
@@ -76,7 +77,7 @@ def _guessed_periods(numbers: Numbers, named_periods: list[Column]) -> list[Colu
 
 def _is_a_misspelt_role(column: Column) -> bool:
     """Say whether a column's header is spelt much like a role, as "stok" is like stock."""
-    return bool(suggestion(column.label, _ROLES_THAT_MAY_BE_MISSPELT, cutoff=0.8))
+    return bool(suggestion(column.label, _ROLES_THAT_MAY_BE_MISSPELT, cutoff=_ROLE_LIKENESS))
 
 
 def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
@@ -114,8 +115,9 @@ def _are_fractions(values: list[float]) -> bool:
 def _rest_of_the_week(named_periods: list[Column], unknown: list[Column]) -> list[Column]:
     """Return the unknown columns that complete a week of short names, of which the reader knows only some.
 
-    In Man, Tir, Ons, Tor, Fre, these are all the short headers in the same case, if there are three or more and they
-    outnumber the known ones. In M, Tu, W, they are the single letters.
+    Such a week may be in a language that the reader does not know, as Man, Tir, Ons, Tor, Fre is. Its days are the
+    short headers in the letter case of the known ones, if there are three or more and they outnumber those. Failing
+    that, beside names of up to two letters, they are the single letters: M and W beside Tu.
     """
     longest_name = max(_letters_in(column) for column in named_periods)
     if longest_name > _LONGEST_SHORT_DAY:
@@ -165,7 +167,7 @@ def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd_c
     if is_total(column.label):
         return True
     if width_column and column.number < width_column.number < usual_columns[0].number:
-        return True
+        return True  # It stands to the left of the sizes, among the columns that describe the item.
     position = columns.index(column)
     just_before = _up_to_first_odd(reversed(columns[:position]), odd_columns)
     just_after = _up_to_first_odd(columns[position + 1 :], odd_columns)

@@ -13,10 +13,11 @@ BY_LENGTH = 1.0  # The reel length of an item that is planned by the metre, or b
 def with_reel_lengths(
     catalogue: ItemCatalogue, ordered_in_reels: Collection[int], ordered_by_weight: Collection[int]
 ) -> ItemCatalogue:
-    """Return the catalogue in which the items that have no reel length and are ordered by weight are planned by length.
+    """Give the reel length `BY_LENGTH` to each item that has none and is ordered by weight.
 
-    An item with no reel length that is counted in reels is planned in sets instead. Sets of an unknown length cannot be
-    added to real web length, so then no item is planned by length, and a reel length on any item is a fault.
+    But an item with no reel length whose orders or stock count reels is planned in sets: rows of reels that are wound
+    side by side, to an unknown length. Sets cannot be added to metres, so if any item is in sets, nothing is changed,
+    and a reel length on another item is a fault.
     """
     items = list(catalogue.items)
     with_length = [number for number, item in enumerate(items) if item.reel_length]

@@ -46,7 +46,10 @@ class LotReader:
         return tonnes_in(paper.width, notation.sizes_per_web, self._grammage_of(paper), notation.unit)
 
     def _grammage_of(self, paper: RowPaper) -> float:
-        """Return the paper's grammage: its row's, or another row's of its roll, or its items' only one, or else NaN."""
+        """Return the grammage in the paper's own row, or else in another row of the same grade and width.
+
+        Failing that, return the grammage of the grade's items if they have just one, and otherwise NaN.
+        """
         if paper.grammage:
             return paper.grammage
         if paper.roll in self.roll_grammages:
@@ -55,7 +58,11 @@ class LotReader:
         return item_grammages[0] if len(item_grammages) == 1 else math.nan
 
     def read_lot(self, row: Row, paper: RowPaper) -> Lot | None:
-        """Return the row's lot. Return None, with a note, for a weight of unknown grammage that no item could use."""
+        """Return the row's lot, with its amount and its price by the unit of web. With no amount, it has no limit.
+
+        A figure by weight needs a grammage, and is a fault without one. But if no item is of the row's grade, the row
+        is only left out: the result is None, with a note.
+        """
         reel_length = self.numbers.value(row, "reel_length")
         length = self.numbers.value(row, "available")
         tonnes = self.numbers.value(row, "tonnes")

@@ -25,6 +25,7 @@ class RowPaper(NamedTuple):
 
     @property
     def roll(self) -> Roll:
+        """Return the grade and width as a roll. The width is rounded as in `Lot.roll`, so that the two are equal."""
         return Roll(self.grade, round(self.width, 6))
 
     @property
@@ -145,8 +146,8 @@ def _refuse_unclear_paper(table: Table, row: Row, papers: Sequence[RowPaper]) ->
 def _papers_meant_by(paper: RowPaper, roll_grammages: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
     """Return the papers that a row could be. `roll_grammages` are those of all rows with its grade and width.
 
-    The row's own grammage, or else those, may settle one grade. If not, and the items' grade was split by grammage, the
-    row could be each of the papers that it was split into.
+    The row's own grammage, or else those, may settle one grade: kraft of 120 g/m² is the items' `kraft 120 g/m²`. If
+    they do not, and the items have kraft of both 80 and 120 g/m², then the row could be either paper.
     """
     grammages = {paper.grammage} if paper.grammage else roll_grammages
     grades = {grade_of_roll(catalogue, paper.grade, grammage) for grammage in grammages if grammage > 0}
@@ -155,7 +156,8 @@ def _papers_meant_by(paper: RowPaper, roll_grammages: set[float], catalogue: Ite
     item_grades = grades_typed_as(catalogue, paper.grade)
     # Beside rows that give grammages, a row with none is the paper of the items that have none.
     is_for_items_without_grammage = bool(roll_grammages) and paper.grade in item_grades
-    if len(item_grades) < 2 or is_for_items_without_grammage:
+    grade_was_split = len(item_grades) > 1
+    if not grade_was_split or is_for_items_without_grammage:
         return [paper]
     papers = []
     for grade in item_grades:

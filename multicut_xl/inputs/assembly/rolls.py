@@ -24,7 +24,8 @@ from multicut_xl.rolls import Lot, Roll
 from multicut_xl.tables import TABLE_SPECS
 
 _WORDS_FOR_IN_STOCK = frozenset(["", "now", "stock", "in stock", *DASHES])  # They may stand in the column `from`.
-_USED_ROLES = (*TABLE_SPECS["rolls"].names, "unit", "reels", "reel")
+_USED_ROLES = (*TABLE_SPECS["rolls"].names, "unit", "reels", "reel")  # "reels" is a count, and "reel" one's number.
+_PRICE_EPSILON = 1e-6  # Two prices that were worked out from weights may differ by this share, and still be the same.
 
 
 class _Arrival(NamedTuple):
@@ -85,7 +86,7 @@ def _check_columns(numbers: Numbers) -> None:
         table.leave_out(column, hint)
     numbers.check_tonnes()
     for column in table.columns_of("width", "available", "tonnes", "reel_length"):
-        if column.unit != UNKNOWN_UNIT:
+        if column.unit != UNKNOWN_UNIT:  # The planner is asked for such a unit already.
             numbers.check_header(column, numbers.kind(column))
 
 
@@ -112,7 +113,7 @@ def _refuse_second_prices(table: Table, rows_and_lots: Sequence[tuple[Row, Lot]]
         if lot.price is None or math.isnan(lot.price) or math.isnan(lot.width):
             continue
         first_price, first_row = first_prices.setdefault(lot.roll, (lot.price, row))
-        if not math.isclose(first_price, lot.price, rel_tol=1e-6):
+        if not math.isclose(first_price, lot.price, rel_tol=_PRICE_EPSILON):
             column = _price_column(table, row)
             first_column = _price_column(table, first_row)
             here = f"The {roll_name(lot.roll)} roll costs {quoted(row.get(column))} here"
@@ -161,6 +162,7 @@ def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Cale
         if not when:
             arrivals[text] = _Arrival(after_the_last, text)
         elif when.day and when.day < date.today() and not calendar.dates:  # Such as the day when a reel came in.
+            # The note is always at the first row, so that the planner sees it only once.
             table.note(rows[0], column, "Paper with a date before today was taken to be in stock.")
         else:
             period = table.read_as(row, column, partial(calendar.first_period_from, when), if_bad=after_the_last)

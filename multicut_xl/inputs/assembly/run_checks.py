@@ -38,7 +38,8 @@ def check_runs(table: Table, runs: Sequence[RunWithRows], problem: Problem, done
     runs_on_known_rolls = []
     for run, rows in runs:
         roll = _roll_named_by(problem, run)
-        if roll in problem.paper.index:
+        mill_has_the_roll = roll in problem.paper.index
+        if mill_has_the_roll:
             runs_on_known_rolls.append(RunWithRows(run, rows))
             _check_against_machine(table, run, rows, problem, is_done=run.period < done)
         else:
@@ -66,7 +67,7 @@ def without_done_runs_on_unknown_rolls(problem: Problem) -> Problem:
 def _roll_named_by(problem: Problem, run: Run) -> Roll:
     """Return the roll of a run's width and of its first item's grade, whether or not the mill has such a roll."""
     first_item = problem.items[run.lanes[0].item]
-    return Roll(first_item.grade, round(run.roll_width, 6))
+    return Roll(first_item.grade, round(run.roll_width, 6))  # The mill's rolls are rounded so too, by `Lot.roll`.
 
 
 def _no_such_roll_text(problem: Problem, roll: Roll) -> str:
@@ -133,7 +134,7 @@ def _cutter_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
     lengths = [problem.items[lane.item].length for lane in run.lanes]
     shares_cutters = machine.share_cutters == "yes"
     if shares_cutters:
-        lengths = [length for length, _ in groupby(lengths)]
+        lengths = [length for length, _ in groupby(lengths)]  # 700, 700, 900, 700 become 700, 900, 700.
     cutters_needed = len(lengths)
     if cutters_needed <= machine.cutters:
         return
@@ -213,7 +214,8 @@ def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, p
 def _mounted_rolls(problem: Problem, period: int) -> dict[int, int | None]:
     """Return the number of the roll on each machine when the period starts, or None if the machine is empty.
 
-    A machine that works before then is left out: the plan may end that period on the roll that this one begins with.
+    A machine that works in an earlier period is left out, and so is charged no change of roll for its first run: the
+    plan may well end that earlier period on the right roll.
     """
     rolls = {}
     for machine in range(len(problem.machines)):
@@ -240,7 +242,7 @@ def _excess_text(problem: Problem, run: Run, total_length: float, minutes: float
 
 
 def _check_paper(table: Table, runs: Sequence[RunWithRows], problem: Problem, done: int) -> None:
-    """Report the run with which the runs take more of a roll than has arrived by then.
+    """Add up the length that the runs take of each roll, and report the run at which that exceeds what has arrived.
 
     Each roll gets at most one note, among the runs that are done, and one fault, among the runs to come.
     """

@@ -81,6 +81,7 @@ def read_actual_rows(
         ordered = numbers.value(row, "ordered")
         if made is None and ordered is None:
             continue
+        # A missing column is read as an empty cell, which means the day that is being closed.
         period = table.read(row, period_column, find_period, if_bad=NO_PERIOD) if period_column else find_period(None)
         item = table.read(row, table["item"], catalogue.find, if_bad=NO_ITEM)
         if period != NO_PERIOD and item != NO_ITEM:
@@ -100,7 +101,7 @@ def read_by_item_and_period(numbers: Numbers, demand: Demand) -> Floats:
     """Return a table with a row for each item and a column for each period as an array, with NaN for no value."""
     table = numbers.table
     value_spec = TABLE_SPECS[table.name].by_period
-    assert value_spec
+    assert value_spec  # Each table by period says what kind of number its cells hold.
     item_column = table.column("item") or table.columns[0]
     periods = _periods_of_columns(table, item_column, demand)
     values = np.full(demand.forecast.shape, np.nan)  # Items by periods.

@@ -18,7 +18,7 @@ def with_counted_stock(catalogue: ItemCatalogue, numbers: Numbers | None) -> Ite
     items = []
     for number, item in enumerate(catalogue.items):
         items.append(replace(item, stock=counts.get(number, 0.0)))
-    if numbers and numbers.table.is_named_range:
+    if numbers and numbers.table.is_named_range:  # A workbook then holds two stocks. An export needs no such note.
         _note_replaced_stock(catalogue, counts)
     return replace(catalogue, items=tuple(items))
 

@@ -60,7 +60,7 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     refuse_errors(cell)
     if cell is None or cell_text(cell) in DASHES:
         return None
-    if _is_a_number(cell) and cell <= -1:
+    if _is_a_number(cell) and cell <= -1:  # Excel makes -2 of a typed +10/-5.
         hint = "Excel works out +10/-5 as a division, unless an apostrophe stands first."
         raise BadCell(f"{quoted(cell)} is no tolerance. {hint} {_ADVICE}")
     text = _in_standard_spelling(cell)
@@ -127,7 +127,7 @@ def _are_bare_figures_per_cent(cell: Any, figures: dict[str, float], is_headed_p
         return False
     largest = max(figures.values())
     if largest == 0:
-        return True
+        return True  # Either answer gives 0.
     if largest >= 1:
         goes_both_ways = len(figures) == 2 or "±" in figures
         if goes_both_ways or is_headed_per_cent:

@@ -79,11 +79,12 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
 def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     """Return one note if the first open period is over by today, and otherwise none. Dates with no year get none."""
     open_periods = np.flatnonzero(problem.is_open).tolist()
-    year_is_guessed = calendar.own_dates and not date_readings(problem.periods[0])
+    year_is_guessed = calendar.own_dates and not date_readings(problem.periods[0])  # The labels are like 14-Dec.
     if not calendar.dates or not open_periods or year_is_guessed:
         return []
     first_open = open_periods[0]
-    period_of_today = calendar.due_in(When("", date.today()))
+    today = When(text="", day=date.today())
+    period_of_today = calendar.due_in(today)
     if period_of_today <= first_open:
         return []
     advice = "Close the days that are over"
@@ -111,6 +112,7 @@ def week_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting], mac
         advice = "Start the next with Next week, or multicut new FILE --from this."
         return [setting_cells["done_periods"].fault(f"The week is over: every period is done. {advice}")]
     if not problem.is_open.any():
+        # All machines are closed, so the first one's cells will do as the place of the fault.
         return [_all_closed_fault(problem, cells_by_machine[0])]
     return _no_room_faults(problem, cells_by_machine)
 
@@ -133,6 +135,7 @@ def _missing_speed_text(problem: Problem, machine_number: int) -> str:
 def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, GivenSetting]) -> Fault:
     """Return the fault that every period to come is closed, at the setting that closes them."""
     periods = "Every period still to come" if problem.done else "Every period"
+    # This reads the setting, as `problem.capacity` is 0 in a period that is closed for any reason.
     capacity_setting = problem.settings.capacity if problem.settings.capacity else np.inf
     capacities = np.broadcast_to(capacity_setting, len(problem.periods))
     if not capacities[problem.to_come].any():
@@ -171,10 +174,11 @@ def _no_room_fault(problem: Problem, machine_number: int, setting_cells: Mapping
     minutes = machine.setup_minutes
     if machine.speed:
         minutes += machine.min_run / machine.speed
-    if machine_number not in problem.mounted:
+    if machine_number not in problem.mounted:  # It has no roll on it yet.
         minutes += machine.roll_change_minutes
     most_minutes = problem.minutes[machine_number][is_working].max()
-    if minutes > most_minutes and not problem.kept_runs:
+    has_fixed_runs_to_come = bool(problem.kept_runs)  # `check_runs` checks the minutes of those.
+    if minutes > most_minutes and not has_fixed_runs_to_come:
         takes = f"{shortest_run} takes {minutes:.0f} minutes with its stops"
         text = f"{takes}, but no period has more than {most_minutes:.0f}."
         return setting_cells["hours"].fault(f"{text} Check the hours, the speed and min_run.")
