@@ -1,4 +1,8 @@
-"""This does the work of the add-in's buttons, which depends on whose workbook is in front."""
+"""This does the work of the add-in's buttons, which depends on whose workbook is in front.
+
+A planner's workbook is one that Multicut made. Its Columns sheet has the planner's `answers`: the role of each header
+in an imported file, such as `due` for "Del. date". `readings` say how the reader took each of a file's columns.
+"""
 
 from __future__ import annotations
 
@@ -77,6 +81,7 @@ def _carry_out(app: Any, button: str) -> str:
         return _plan_list(book)
     if _is_planners_workbook(book):
         return buttons.carry_out(book, button)
+    # From here on, the workbook is somebody's own, or a file of results.
     if button == "email":
         has_results = any(sheet.name in RESULTS for sheet in book.sheets)
         if not has_results:
@@ -131,10 +136,7 @@ def _plan_list(book: Any) -> str:
     except InputError as error:
         if not error.has_question:
             raise
-        blank = _make_and_open(app, new_stem, blank=True)
-        remember_files(PlannersBook.read(blank.book), [source], error.columns, is_whole_book=True)
-        showing.turn_to(blank.book, columns_sheet.NAME)
-        return f"Nothing is planned yet in {blank.path}.\n\n{questions_in(error)}"
+        return _ask_in_blank_workbook(app, new_stem, source, error)
 
     new = _make_and_open(app, new_stem, source, columns=_answers_that_apply(answers, readings))
     remember_files(PlannersBook.read(new.book), [source], readings, is_whole_book=True)
@@ -142,12 +144,20 @@ def _plan_list(book: Any) -> str:
     return _box_text(f"The list is now in {new.path}. Its Columns sheet shows how each column was read.", new.notes)
 
 
+def _ask_in_blank_workbook(app: Any, stem: str, source: Path, error: InputError) -> str:
+    """Open a blank workbook whose Columns sheet asks the error's questions about `source`, and return the message."""
+    blank = _make_and_open(app, stem, blank=True)
+    remember_files(PlannersBook.read(blank.book), [source], error.columns, is_whole_book=True)
+    showing.turn_to(blank.book, columns_sheet.NAME)
+    return f"Nothing is planned yet in {blank.path}.\n\n{questions_in(error)}"
+
+
 def _answers_of_open_workbooks(app: Any) -> dict[str, str]:
     """Return the roles chosen on each open workbook's Columns sheet, by `header_key`, so that none is asked twice."""
     answers: dict[str, str] = {}
     for book in app.books:
         with suppress(Exception):  # The workbook may be anybody's, in any state.
-            if undo.has_undo(book):  # Then it has a Columns sheet too.
+            if undo.has_undo(book):  # The Undo sheet came in the same release as the Columns sheet.
                 rows = book.names["columns"].refers_to_range.value
                 answers |= columns_sheet.answers_in(Grid(rows))
     return {header_key(header): role for header, role in answers.items()}

@@ -1,4 +1,8 @@
-"""This does each button's work in a planner's workbook. Its own macros call `press`, and the add-in `carry_out`."""
+"""This does each button's work in a planner's workbook. Its own macros call `press`, and the add-in `carry_out`.
+
+Each release gave workbooks a new format. Format 3 is the current one, and `is_daily`: it moves on a day at each close,
+and hides the sheets that are not in use. Formats 1 and 2 are older, and must keep working.
+"""
 
 from __future__ import annotations
 
@@ -40,31 +44,35 @@ def carry_out(book: Any, button: str) -> str:
 
 
 def _run_job(book: Any, job_name: str) -> str:
-    """Run a job on the open workbook, and write its sheets. Return any message for the planner."""
+    """Read the open workbook, and run a job on it unless there is a reason not to. Return any message."""
     progress = progress_in_status_bar(book.app)
     progress("Reading the inputs")
     workbook = PlannersBook.read(book)
     if workbook.is_daily:
         showing.unhide_inputs(workbook)
-    if job_name == "score":
+    if job_name == "score":  # It scores the fixed runs, and format 1 has no sheet for them.
         locking.refuse_format_1(workbook)
     if job_name == "cut" and not locking.may_replace_the_week(workbook):
-        return ""
+        return ""  # The planner chose to keep the week's plan.
     if job_name == "compare" and report.nothing_at_risk(workbook.problem):
-        return report.NO_RISK
+        return report.NO_RISK  # This message says why there is nothing to compare.
     if job_name in PLANNING_JOBS:
-        workbook = offer_to_write_off(workbook)
+        workbook = offer_to_write_off(workbook)  # Stock may have been cut to a size that has since been typed over.
+    _run_and_show(workbook, job_name, progress)
+    return ""
 
+
+def _run_and_show(workbook: PlannersBook, job_name: str, progress: Callable[[str], None]) -> None:
+    """Run a job on the workbook's inputs, and write its sheets. Only Plan week is given the last plan too."""
     job = JOBS[job_name]
     problem = workbook.problem_with_plan if job_name == "plan" else workbook.problem
     result = job.run(problem, progress)
     options = {"format_version": workbook.version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
     sheets = list(job.sheets(result, **options))
-    if job_name != "check":  # Faults that have been mended must not stay listed.
+    if job_name != "check":  # Check writes Problems itself. After any other job, mended faults must leave it too.
         sheets += _warnings_sheets(problem)
     progress("Writing the results")
     _show_results(workbook, sheets, planned=problem if job_name in PLANNING_JOBS else None)
-    return ""
 
 
 def _show_results(workbook: PlannersBook, sheets: list[report.Sheet], planned: Problem | None) -> None:
@@ -113,11 +121,12 @@ def _check_after_import(book: Any) -> None:
     An older workbook always turns to Problems.
     """
     workbook = PlannersBook.read(book)
-    problem = JOBS["check"].run(workbook.problem, None)
+    problem = JOBS["check"].run(workbook.problem, None)  # None asks for no reports of progress.
     sheets = _warnings_sheets(problem)
     if problem.warnings or not workbook.is_daily:
         showing.show(book, sheets)
         return
+    # Unlike `show`, this writes Problems without turning to it.
     blocks.write(book, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
     table_name = "orders" if problem.lines else "items"
     showing.turn_to(book, workbook.required_grid(table_name).sheet)

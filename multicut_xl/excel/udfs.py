@@ -133,7 +133,7 @@ def MC_TARGET(
 
 def _is_one_row_or_column(shape: tuple[int, ...], cell_count: int) -> bool:
     """Return whether an argument with that array shape and so many cells is one cell, one row or one column."""
-    is_rectangle = cell_count > 0 and cell_count == np.prod(shape)
+    is_rectangle = cell_count > 0 and cell_count == np.prod(shape)  # Rows of unequal length fail this.
     long_sides = [size for size in shape if size > 1]
     return bool(is_rectangle and len(long_sides) <= 1)
 
@@ -146,7 +146,7 @@ def _runs_table(problem: Problem, runs: Iterable[Run]) -> list[list[Any]]:
     ]
     for number, run in enumerate(runs, 1):
         used_width = sum(lane.lanes * problem.items[lane.item].width for lane in run.lanes)
-        trim = round(run.roll_width - used_width, 6)
+        trim = round(run.roll_width - used_width, 6)  # Rounding hides the noise of floats, such as 1e-13.
         length_and_trim: list[Any] = [run.length, trim]
         for item, lanes, cuts in run.lanes:
             table.append([problem.items[item].name, number, lanes, cuts, lanes * cuts, *length_and_trim])
@@ -159,12 +159,14 @@ def _problem_of_one_item(forecasts: list[Any], stock: Any, settings: dict[str, A
     items = [["item", "width", "length", "stock"], ["the item", 1000, 1000, stock]]
     periods = [f"period {number}" for number in range(1, len(forecasts) + 1)]
     demand = [["item", *periods], ["the item", *forecasts]]
+    # With `top=0` the header is not counted, so a fault's row 1 is the first row of values.
     return read_ranges({"items": Grid(items, top=0), "demand": Grid(demand, top=0)}, settings)
 
 
 def _best_production(problem: Problem) -> Floats:
     """Return the pieces of the problem's only item to make in each period, so that holding and backlog cost least."""
-    # The axes are item, period and kink. The only kink is the production to date at which the two cost the same.
+    # Against the production to date, a period's worst cost is a V: backlog falls, and holding rises. So the V's tip,
+    # its only kink, is the best production to date. The axes of `kinks` are item, period and kink.
     best_to_date = stock_curves(problem).kinks[0, :, 0]
     # Production to date can be neither negative nor less than it was the period before.
     made_to_date = np.maximum.accumulate(np.maximum(0, best_to_date))

@@ -1,6 +1,11 @@
 """An import starts the book afresh when it replaces the example, fills an empty workbook, or is of another workbook.
 
-Throughout, `answers` are the roles that the planner has chosen on the Columns sheet, by header.
+The book is the order lines, the stock and the paper. The example is the made-up book in a new workbook. `Entries` are
+the tables and settings that are to be written: whatever they leave out stays as it is. `answers` are the roles that the
+planner has chosen on the Columns sheet, by header.
+
+A workbook's `version` is its format. Format 2 brought Orders and the setting `done_periods`, which counts closed days.
+Format 3 `is_daily`: it drops each day that is closed, and keeps a Log.
 """
 
 from __future__ import annotations
@@ -26,7 +31,7 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import SINCE, Export, Imported, read_import, with_lines_beside_forecast
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
 from multicut_xl.inputs.assembly.example_rows import has_example, untouched_rows
-from multicut_xl.inputs.cells.dates import weekday_of
+from multicut_xl.inputs.cells.dates import NOT_A_WEEKDAY, weekday_of
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.jobs.reading import with_plan_in
 from multicut_xl.problem import Problem
@@ -53,38 +58,41 @@ def is_under_way(workbook: PlannersBook) -> bool:
 
 
 def has_nothing_to_keep(workbook: PlannersBook) -> bool:
-    """Return whether the workbook holds no book that an import could add to. Raise the faults of one worth keeping.
-
-    A workbook of format 1 is always typed over, and so is one of format 2 that has faults and no closed day.
-    """
-    if workbook.version == 1:
+    """Return whether the workbook holds no book that an import could add to. Raise the faults of one worth mending."""
+    if workbook.version == 1:  # It has no Orders sheet to add to.
         return True
-    if not workbook.has_rows("items") and not workbook.has_rows("orders"):
+    is_empty = not workbook.has_rows("items") and not workbook.has_rows("orders")
+    if is_empty:
         return True
     try:
         workbook.problem  # noqa: B018  # Reading the problem raises its faults.
     except InputError as error:
-        has_planners_own_items = workbook.is_daily and not has_example(workbook.grids)
-        if has_planners_own_items or is_under_way(workbook):
+        if _is_worth_mending(workbook):
             heading = Fault("Nothing was imported: mend these faults of the workbook first.")
             raise InputError([heading, *error.faults]) from None
-        return True
-    return False
+        return True  # The faulty book is typed over.
+    return False  # The book is sound, so the import adds to it.
+
+
+def _is_worth_mending(workbook: PlannersBook) -> bool:
+    """Return whether a faulty book must not be typed over: it is under way, or is of format 3 and not the example."""
+    has_planners_own_items = workbook.is_daily and not has_example(workbook.grids)
+    return has_planners_own_items or is_under_way(workbook)
 
 
 def has_own_settings(path: Path) -> bool:
     """Return whether the file is a workbook with settings of its own, and so no mere export."""
-    return "roll_width" in named_grids_in(path)
+    return "roll_width" in named_grids_in(path)  # Every format has this setting, so it stands for them all.
 
 
 def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
     """Return whether the exports are to take the place of the example that the workbook came with.
 
-    They are not if the planner is trying out a morning with the example: it is under way, and they share an item.
+    They are, unless the planner is practising with the example: it is under way, and the exports name an item of it.
     """
     main_list = _export_with_sizes(exports)
     if not main_list or not has_example(workbook.grids):
-        return False
+        return False  # There is no list to make a book from, or no example to replace.
     if not is_under_way(workbook):
         return True
     listed = _read_list(workbook, main_list, exports, answers).problem
@@ -94,18 +102,20 @@ def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers:
 
 
 def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
-    """Propose to replace every input with the one in the file at `path`. Past demand stays if the file has none."""
+    """Propose to replace the inputs with those of the workbook at `path`, once its done periods have been closed."""
     problem = read_import(path, remembered=answers).problem
     problem_with_plan = with_plan_in(path, problem)
     closed = close_done_periods(problem_with_plan, date.today())
     files_grids = named_grids_in(path)
+
     entries = entries_of(closed.problem, version=workbook.version)
-    entries = with_leftovers(entries, files_grids)
+    entries = with_leftovers(entries, files_grids)  # These are rows of past demand that a problem does not keep.
     _reset_other_settings(workbook, entries)
     if workbook.is_daily:
         entries.settings.pop("done_periods", None)  # Only format 2 has this setting.
     else:
-        _add_presets_costs(workbook, entries, problem)  # An older workbook has no preset to choose them.
+        _add_presets_costs(workbook, entries, problem)
+    # If the file has no past demand, or no answers about columns, the workbook keeps its own.
     tables_to_empty = entries.tables.keys() - {"history", "columns"}
     entries = _without_empty_tables(workbook, entries, tables_to_empty)
 
@@ -113,7 +123,8 @@ def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[
     notes.append("Its settings will replace yours.")
     notes += closed.brief_notes
     notes += own_work_in_file(path, files_grids, problem.warnings)
-    entries = replace(entries, log=[*FileExtras.of(path).log, *closed.log])
+    files_log = FileExtras.of(path).log
+    entries = replace(entries, log=[*files_log, *closed.log])
     return _proposal(workbook, path, closed.problem, entries, notes, problem.columns)
 
 
@@ -122,15 +133,15 @@ def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answer
     main_list = _export_with_sizes(exports)
     if not main_list:
         raise InputError(NO_SIZES)
-    problem, given = _read_list(workbook, main_list, exports, answers)
+    problem, given = _read_list(workbook, main_list, exports, answers)  # `given` names the settings in the list.
     tables_to_empty: list[str] = []
-    if workbook.version >= SINCE["orders"]:
+    if workbook.version >= SINCE["orders"]:  # The list's lines then go on Orders, and are not summed into Demand.
         problem = with_lines_beside_forecast(problem)
         given -= {"firm_periods"}  # Lines on Orders are firm as they are.
         tables_to_empty = [*OLD_BOOKS_TABLES, *_tables_of_the_example(workbook)]
     entries = entries_of(problem, given, workbook.version)
     entries = _without_empty_tables(workbook, entries, tables_to_empty)
-    entries.tables.pop("columns", None)
+    entries.tables.pop("columns", None)  # The planner's answers stay.
 
     notes = _notes_on_file(main_list.path, problem)
     notes += _notes_on_settings(workbook, entries, problem, given)
@@ -146,13 +157,17 @@ def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answer
 
 def _reset_other_settings(workbook: PlannersBook, entries: Entries) -> None:
     """Add to the entries the default of each setting that the workbook has and they lack, to replace its old value."""
-    resettable_names = workbook.grids.keys() - {"slitters", "cutters"}  # These two stay unless the file gives them.
+    # Slitters and cutters have no default, and stay as they are unless the file gives them.
+    resettable_names = workbook.grids.keys() - {"slitters", "cutters"}
     for name in SPECS.keys() & resettable_names:
         entries.settings.setdefault(name, default_cells(name))
 
 
 def _add_presets_costs(workbook: PlannersBook, entries: Entries, problem: Problem) -> None:
-    """Add to the entries each figure that the problem's preset chose, if the workbook has a setting for it."""
+    """Add to the entries each figure that the problem's preset chose, if the workbook has a setting for it.
+
+    A preset, such as `mill`, fills in the costs left empty. An older workbook has none, and needs the figures.
+    """
     for name in problem.from_preset & workbook.grids.keys():
         entries.settings[name] = [getattr(problem.settings, name)]
 
@@ -177,7 +192,7 @@ def _read_list(
     lists_unit = imported.problem.settings.unit
     if lists_unit != unit:
         raise Refusal(f"{main_list.path.name} is in {lists_unit}. Set this workbook's unit and rolls to match first.")
-    if imported.problem.lots:  # The rolls give the widths, so the setting is not to be written.
+    if imported.problem.lots:  # A table of rolls gives the widths, so the setting is not to be written.
         return imported._replace(given=imported.given - {"roll_width"})
     return imported
 
@@ -185,10 +200,11 @@ def _read_list(
 def _tables_of_the_example(workbook: PlannersBook) -> list[str]:
     """Name the tables that hold only what the example came with, or what closing the example's days has left."""
     if has_example(workbook.grids) and is_under_way(workbook):
-        return ["rolls", "history"]
+        return ["rolls", "history"]  # Closing a day uses up rolls, and adds to the past demand.
     example_rolls = untouched_rows(workbook.grids, "rolls")
     roll_count = len(workbook.filled_rows("rolls")) - 1  # One row is the header.
-    return ["rolls"] if len(example_rolls) == roll_count else []
+    are_all_rolls_examples = len(example_rolls) == roll_count
+    return ["rolls"] if are_all_rolls_examples else []
 
 
 def _without_empty_tables(workbook: PlannersBook, entries: Entries, tables_to_empty: Collection[str]) -> Entries:
@@ -213,14 +229,14 @@ def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Cale
     if not workbook.has_rows("periods"):
         return []
     header, *old_rows = workbook.filled_rows("periods")
-    are_periods_dated_days = bool(calendar.own_dates and calendar.weekdays)
+    are_periods_dated_days = bool(calendar.own_dates and calendar.weekdays)  # As in 9 Mar, 10 Mar, 11 Mar.
     kept_rows: Rows = []
     covered_periods: set[int] = set()
     for row in old_rows:
         period_name = cell_text(row[0])
-        periods = calendar.matches(period_name.strip())
+        periods = calendar.matches(period_name.strip())  # By label, date or weekday: Mon is every Monday.
         covered_periods.update(periods)
-        is_weekday = weekday_of(period_name) >= 0
+        is_weekday = weekday_of(period_name) != NOT_A_WEEKDAY
         if periods or (are_periods_dated_days and is_weekday):  # A row for Sat will serve when a Saturday comes.
             kept_rows.append(row)
     new_rows: Rows = [[name] for period, name in enumerate(calendar.labels) if period not in covered_periods]
@@ -250,7 +266,8 @@ def _proposal(
 
     edits = Edits(workbook)
     edits.replace_entries(entries)
-    fresh_start = LogRow(day_names(problem)[0], "Imported", details=f"{path.name}: the book starts afresh")
+    first_day = day_names(problem)[0]
+    fresh_start = LogRow(first_day, "Imported", details=f"{path.name}: the book starts afresh")
     edits.append_to_log([*entries.log, fresh_start])
     if workbook.is_daily:  # The old book's plan must not be taken for what was run.
         edits.result_sheets += _new_schedule(problem)

@@ -1,4 +1,8 @@
-"""The Close the day button shows the day as it was planned, takes the planner's corrections, and moves the book on."""
+"""The Close the day button shows the day as it was planned, takes the planner's corrections, and moves the book on.
+
+The book is the order lines, the stock and the paper. The day to close is always its first, period 0. `day_of` works out
+what that day made and shipped: from the plan, or from the runs that it is given as `ran`.
+"""
 
 from __future__ import annotations
 
@@ -43,10 +47,11 @@ def close_the_day(workbook: PlannersBook) -> str:
     filled = day_sheet.read_day(cells)
     was_day_shown = filled.day == day_name  # An earlier press filled it in, and the planner may have corrected it.
     corrections = read_corrections(problem, filled) if was_day_shown else Corrections()
-    doubt = _doubt_about_plan(problem) if corrections.ran is None else ""
+    has_typed_runs = corrections.ran is not None  # The plan then no longer matters.
+    doubt = "" if has_typed_runs else _doubt_about_plan(problem)
 
     day = _show_corrected_day(workbook, filled, corrections, is_plan_in_doubt=bool(doubt))
-    if doubt and not was_day_shown:
+    if doubt and not was_day_shown:  # The first press only warns. A second one goes on, to the question.
         return f"{doubt} {HOW_TO_GET_RUNS}"
     require_sizes_as_planned(workbook, day.runs)
 
@@ -62,12 +67,13 @@ def _doubt_about_plan(problem: Problem) -> str:
     """Return why the Schedule cannot be taken for what was run on the first day, or "" if it can."""
     first_day = problem.periods[0]
     try:
-        day_of(problem)
+        day_of(problem)  # This is only a test: it raises if the plan cannot say what was run.
     except InputError:
         if has_plan(problem):
             return "A run on the Schedule no longer fits the items, the rolls or the machines, and is left out."
         return f"The Schedule has no plan for {first_day}."
-    if problem.is_open[0] and not has_plan(problem):
+    is_working_day = problem.is_open[0]
+    if is_working_day and not has_plan(problem):
         return f"The Schedule has no plan for {first_day}, so only its fixed runs are known."
     return ""
 
@@ -81,7 +87,7 @@ def _show_corrected_day(
     """
     problem = workbook.problem_with_plan
     ran = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.ran
-    promises = workbook.promises()
+    promises = workbook.promises()  # These are the pieces that the plan gave each order line.
     # The corrections apply section by section, since the sheet shows what follows from the sections above.
     after_runs = day_of(problem, ran, promises=promises)
     after_pieces = after_runs
@@ -91,10 +97,11 @@ def _show_corrected_day(
     if corrections.shipments:
         day = day_of(problem, ran, corrections.actuals, corrections.shipments, promises)
 
+    # The sheet keeps a fingerprint of the runs as planned, by which the next press tells whether they were corrected.
     if corrections.ran is None:
         run_rows = day_rows.run_rows(problem, day.runs)
         planned_fingerprint = day_sheet.fingerprint(run_rows)
-    else:
+    else:  # The planner's rows stay as typed, and the old fingerprint keeps them counting as corrected.
         run_rows = day_sheet.rows_to_write_back(filled.sections[day_sheet.RUNS])
         planned_fingerprint = filled.planned_fingerprint
     rows = day_rows.sheet_rows(run_rows, after_runs, after_pieces, day)

@@ -1,6 +1,7 @@
-"""This reads the planner's corrections on the Day sheet, as what `book.days.day_of` takes.
+"""This reads the planner's corrections on the Day sheet, which shows the day that is being closed.
 
-Throughout, `rows` are those of one section, by their number on the sheet.
+The sheet has four sections: the runs, and the pieces made, ordered and shipped. Throughout, `rows` are those of one
+section, by their number on the sheet. A row's `figure` is the cell to type over: a run's length, or a count of pieces.
 """
 
 from __future__ import annotations
@@ -30,7 +31,10 @@ NEEDS_A_NUMBER = "This needs a number, 0 or more. Type 0 if there was none."
 
 @dataclass(frozen=True)
 class Corrections:
-    """This is what the planner has typed over. `ran` is None while the runs are as they were planned."""
+    """This is what the planner has typed over.
+
+    `ran` has all the day's runs, or is None while they are as planned. `actuals` are the pieces made and ordered.
+    """
 
     ran: Sequence[Run] | None = None
     actuals: Sequence[Actual] = ()
@@ -52,6 +56,7 @@ def read_corrections(problem: Problem, filled: FilledDay) -> Corrections:
     made = _corrected_pieces(problem, filled.sections[day_sheet.MADE])
     ordered = _corrected_pieces(problem, filled.sections[day_sheet.ORDERED])
     corrected_items = list(made | ordered)
+    # The day that is being closed is always period 0.
     actuals = [Actual(period=0, item=item, made=made.get(item), ordered=ordered.get(item)) for item in corrected_items]
     shipments = _corrected_shipments(problem, filled.sections[day_sheet.SHIPPED])
     return Corrections(ran, actuals, shipments, notes)
@@ -60,7 +65,8 @@ def read_corrections(problem: Problem, filled: FilledDay) -> Corrections:
 def corrections_in(path: Path, problem: Problem) -> dict[str, Loose[Any]]:
     """Return the corrections on a saved workbook's Day sheet as the tables `ran`, `actuals` and `shipments`.
 
-    A table with no correction is left out. There are none unless the sheet shows the problem's first day.
+    Each is a `Loose`, as if it had been read from a file of its own. A table with no correction is left out, and all
+    are unless the sheet shows the problem's first day.
     """
     if path.suffix.lower() not in (".xlsm", ".xlsx"):
         return {}
@@ -100,11 +106,12 @@ def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[R
     rows = _with_cuts_that_fit(problem, rows)
     first_row = min(rows)
     last_row = max(rows)
-    table_rows = [DayRow("run", "item", "machine", "roll_width", "lanes", "cuts", "length")]
+    header = DayRow("run", "item", "machine", "roll_width", "lanes", "cuts", "length")  # In the reader's own words.
+    table_rows = [header]
     table_rows += [rows.get(row_number, DayRow()) for row_number in range(first_row, last_row + 1)]
-    if not problem.machine_rows:  # That column then shows the grade, which the reader does not take.
+    if not problem.machine_rows:  # With no table of machines, the third column shows the grade. It is left out.
         table_rows = [row._replace(about=None) for row in table_rows]
-    width = day_sheet.FIGURE_COLUMN
+    width = day_sheet.FIGURE_COLUMN  # The length is the last column that the reader needs.
     cells = [row[:width] for row in table_rows]
     grid = Grid(cells, day_sheet.NAME, top=first_row - 1, left=1, height=len(cells), width=width)
     ran = read_ran(problem, grid)
@@ -121,12 +128,12 @@ def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[in
     run_length = math.inf
     for row_number, row in rows.items():
         if row.mark == FIGURE_MARK:  # This is a run's first row.
-            run_length = _read_figure(row_number, row, "web")
-        cuts = row.third_detail
+            run_length = _read_figure(row_number, row, kind="web")
+        cuts = row.third_detail  # In this section, that is the column "Cuts, if fewer".
         is_of_planned_run = row.mark in (FIGURE_MARK, FURTHER_ITEM_MARK)
         if not is_of_planned_run or not isinstance(cuts, float):
-            continue
-        cut_length = cut_lengths.get(cell_text(row.item), 0.0)
+            continue  # The planner added the row, or it has no number of cuts.
+        cut_length = cut_lengths.get(cell_text(row.item), 0.0)  # An unknown item is left for the reader to report.
         if cuts * cut_length > run_length:
             fitted_rows[row_number] = row._replace(third_detail=None)
     return fitted_rows
@@ -150,7 +157,8 @@ def _corrected_pieces(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int,
 def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[Shipped]:
     """Return a shipment for each row that the planner has corrected.
 
-    A row's order line is found by what the row shows, since Orders may have changed since the sheet was filled in.
+    A row's order line is found by a key of its order, item, customer and due date. Its position would not do, as Orders
+    may have changed since the sheet was filled in.
     """
     rows_by_line = line_rows(problem)
     open_lines_keys = day_sheet.line_keys(rows_by_line.values())
@@ -169,7 +177,10 @@ def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[S
 
 
 def _read_figure(row_number: int, row: DayRow, kind: Kind) -> float:
-    """Return the row's figure as a number of that kind. Raise `InputError` at its cell unless it is 0 or more."""
+    """Return the row's figure as a number of that kind. Raise `InputError` at its cell unless it is 0 or more.
+
+    The `kind` is "web" for a length of paper, or "pieces".
+    """
     try:
         figure = Notation().number(tidy(row.figure), kind)
     except BadCell as bad:

@@ -1,4 +1,12 @@
-"""This lays a day out as the rows of the Day sheet. `day_sheet.DayRow` says what each cell holds."""
+"""This lays a day out as the rows of the Day sheet, whose sections are the runs, made, ordered and shipped.
+
+The planner may type over a row's `figure`. Beside it, `as_filled` keeps what Multicut worked out, and a hidden `mark`
+says what kind of row it is. What the other cells hold depends on the section:
+
+| Section | number | about            | first_detail | second_detail | third_detail   |
+| runs    | run    | machine or grade | roll width   | lanes         | cuts, if fewer |
+| shipped | order  | customer         | due date     |               | open pieces    |
+"""
 
 from __future__ import annotations
 
@@ -72,7 +80,8 @@ def _rows_of_run(problem: Problem, run: Run, number: int) -> list[DayRow]:
 def _runs_section(problem: Problem, runs: Sequence[DayRow]) -> list[DayRow]:
     """Return the section on what was run, with a few blank rows for runs that were not planned."""
     title = "What was run. Type 0 for a run that was not, and add any other run in the empty rows."
-    machine_or_grade = "Machine" if problem.machine_rows else "Grade"
+    has_machines_table = bool(problem.machine_rows)
+    machine_or_grade = "Machine" if has_machines_table else "Grade"
     roll = f"Roll ({problem.settings.unit})"
     length = f"Length ({nouns(problem).web})"
     header = DayRow("Run", "Item", machine_or_grade, roll, "Lanes", "Cuts, if fewer", length)
@@ -113,7 +122,7 @@ def _shipped_section(day: Day, after_pieces: Day) -> list[DayRow]:
     rows = []
     for number, row in line_rows(day.problem).items():
         shipped = day.shipped.get(number, 0.0)
-        as_filled = after_pieces.shipped.get(number, 0.0)
+        as_filled = after_pieces.shipped.get(number, 0.0)  # This is before the planner corrected any shipment.
         rows.append(row._replace(figure=shipped, as_filled=as_filled))
     if not rows:
         return []

@@ -1,6 +1,8 @@
-"""A workbook of format 2 keeps its done periods and their runs. These are its buttons Close the day and Next week.
+"""These are the buttons Close the day and Next week for a workbook of format 2, which is an older one.
 
-Each returns what to tell the planner, and writes all or nothing.
+Such a workbook keeps its closed days: they are its first `problem.done` periods, and their runs are on Fixed runs.
+`problem.kept_runs` are the fixed runs of the days still to come. A period `is_open` if it is to come and has capacity.
+Each button returns what to tell the planner, and writes all or nothing.
 """
 
 from __future__ import annotations
@@ -61,7 +63,7 @@ def close_onto_fixed_runs(workbook: PlannersBook) -> str:
     scheduled_count = len(days_schedule) if has_plan else None
     question = _closing_question(problem, days, lengths, scheduled_count)
     if not planner_agrees(workbook.book, question, "Close the day"):
-        return ""
+        return ""  # The planner said No.
 
     sheet_name = record_runs(workbook, days_schedule, new_runs, done)
     showing.turn_to(workbook.book, sheet_name)
@@ -76,7 +78,7 @@ def next_week(book: Any) -> str:
     """Carry a workbook of format 2 over into a new one, which starts after its closed days, and open that."""
     workbook = PlannersBook.read(book)
     refuse_format_1(workbook)
-    if workbook.is_daily:
+    if workbook.is_daily:  # It is of a later format than 2.
         raise Refusal(NO_NEXT_WEEK)
     problem = workbook.problem
     if not problem.done:
@@ -93,7 +95,8 @@ def next_week(book: Any) -> str:
         if not planner_agrees(book, question, "Next week"):
             return ""
 
-    grids = named_source(workbook.ranges).grids
+    grids = named_source(workbook.ranges).grids  # These are the cells of each input.
+    # The planner's own sheets, formulas and columns are not carried over, and a note says so.
     own_work_notes = own_work_in_book(book, grids, problem.warnings)
     notes = upgrade_open_workbook(path, problem, grids, book.name) + own_work_notes
     try:
@@ -114,9 +117,10 @@ def _done_after_closing(problem: Problem, schedule: list[Scheduled]) -> int:
     for period in range(problem.done, len(problem.periods)):
         if problem.is_open[period] or problem.periods[period] in days_with_runs:
             working_periods.append(period)
-    if len(working_periods) <= 1:
+    if len(working_periods) <= 1:  # No working day follows, so the whole week is done.
         return len(problem.periods)
-    return working_periods[0] + 1
+    next_working_period = working_periods[0]
+    return next_working_period + 1  # Periods count from 0.
 
 
 def _closing_question(

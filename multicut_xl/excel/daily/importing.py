@@ -2,6 +2,7 @@
 
 Throughout, `answers` are the roles that the planner has chosen on the Columns sheet, by header. `is_whole_book` says
 that Plan this list made the workbook from these very files, so that they replace its book and do not add to it.
+A workbook `is_daily` if it is of the current format. An older one has no Undo, and no sheets Columns, Import and Log.
 """
 
 from __future__ import annotations
@@ -53,8 +54,9 @@ def import_again(book: Any) -> bool:
     paths = [Path(line) for line in paths_text.splitlines()]
     if undo.last_change(book) == _name_of_import(paths):
         was_undone = bool(showing.offer_to_undo(book))
-        if not was_undone:
+        if not was_undone:  # The planner chose to keep that import.
             return False
+    # Once the Log has a close or an import, the book has moved on, and the files may only add to it.
     is_whole_book = files_kind == WHOLE_BOOK and log_sheet.count_rows(book) == 0
     return _import_files(PlannersBook.read(book), paths, is_whole_book)
 
@@ -84,7 +86,7 @@ def questions_in(error: InputError) -> str:
     """
     questions = []
     for fault in error.faults:
-        if not fault.answers:
+        if not fault.answers:  # Only a question has answers to choose from.
             continue
         question = f"{fault.where}: {fault.text}" if fault.where else fault.text
         if question not in questions:
@@ -100,9 +102,10 @@ def _import_files(workbook: PlannersBook, paths: Sequence[Path], is_whole_book: 
     try:
         proposal = _propose(workbook, paths, answers, starts_afresh)
     except InputError as error:
+        # Even so, Columns shows how the files were read, for the planner to correct before pressing Import again.
         readings = _readings_despite_error(paths, answers, error)
         remember_files(workbook, paths, readings, is_whole_book)
-        if error.has_question and workbook.is_daily:
+        if error.has_question and workbook.is_daily:  # The reader cannot tell what a column holds.
             showing.turn_to(book, columns_sheet.NAME)
             raise Refusal(f"Nothing was imported yet.\n\n{questions_in(error)}") from None
         raise InputError([_fault_of_import(fault, paths) for fault in error.faults]) from None
@@ -117,7 +120,7 @@ def _import_files(workbook: PlannersBook, paths: Sequence[Path], is_whole_book: 
     # Files that change nothing are not written, so that the planner keeps the Undo of their first import.
     if edits.blocks_by_sheet or edits.result_sheets:
         showing.show(book, edits.result_sheets, edits.blocks_by_sheet, undo_as=_name_of_import(paths))
-        showing.unhide(book, edits.blocks_by_sheet.keys() - {memory.SHEET})
+        showing.unhide(book, edits.blocks_by_sheet.keys() - {memory.SHEET})  # That sheet is always hidden.
     return True
 
 
@@ -132,7 +135,7 @@ def _show_proposal(workbook: PlannersBook, paths: Sequence[Path], proposal: Prop
     import_sheet = log_sheet.import_sheet(proposal.preview)
     if proposal.preview:
         showing.show(book, [import_sheet])
-    else:
+    else:  # The last import's rows are cleared, without bringing the sheet out.
         blocks.write(book, {import_sheet.name: showing.blocks_of(import_sheet)})
     if not are_headers_known or not proposal.preview:
         showing.turn_to(book, columns_sheet.NAME)
@@ -153,11 +156,11 @@ def _propose(
 def _proposal_from_exports(workbook: PlannersBook, paths: Sequence[Path], tables: set[str]) -> Proposal:
     """Propose to bring the workbook's book up to date with the exports at `paths`, which hold those `tables`."""
     problem = workbook.problem_with_plan
-    overrides, notes_on_start = start_date_for_import(problem, tables, date.today())
-    taken_in = take_in(problem, paths, overrides)
+    start = start_date_for_import(problem, tables, date.today())
+    taken_in = take_in(problem, paths, start.settings)
     edits = edits_towards(workbook, taken_in.problem, taken_in.log)
     question = "Change those sizes, and import?" if taken_in.resized else "Import?"
-    sentences = [*notes_on_start, *taken_in.sentences, *taken_in.notes[: afresh.MOST_NOTES]]
+    sentences = [*start.notes, *taken_in.sentences, *taken_in.notes[: afresh.MOST_NOTES]]
     preview = _preview_rows(taken_in)
     if preview and workbook.is_daily:
         sentences.append(WHERE_TO_LOOK)

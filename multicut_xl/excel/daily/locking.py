@@ -1,4 +1,8 @@
-"""The Lock runs button copies runs of the Schedule onto the Fixed runs sheet, all or none."""
+"""The Lock runs button copies runs of the Schedule onto the Fixed runs sheet, all or none.
+
+A hidden sheet keeps a copy of the inputs as they were at the last plan. When they differ from it, the Summary asks for
+a new plan.
+"""
 
 from __future__ import annotations
 
@@ -66,11 +70,11 @@ def may_replace_the_week(workbook: PlannersBook) -> bool:
     book = workbook.book
     problem = workbook.problem
     has_closed_days = problem.done > 0
-    if workbook.is_daily and not has_closed_days:
+    if workbook.is_daily and not has_closed_days:  # The current format drops its closed days, so only the Log tells.
         has_closed_days = log_sheet.has_closed_day(book)
-    if not has_closed_days and not problem.fixed_runs:
+    if not has_closed_days and not problem.fixed_runs:  # The week is not under way.
         return True
-    if not workbook.scheduled_week():
+    if not workbook.scheduled_week():  # There is no plan to lose.
         return True
     question = (
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "
@@ -148,7 +152,8 @@ def _are_inputs_as_planned(book: Any) -> bool:
 
 def _mark_inputs_as_planned(book: Any) -> None:
     """Copy the inputs to the hidden sheet as they are now, so that they count as unchanged. A failure does no harm."""
-    # Edits are watched for afresh, as the button's own write has changed the sums on that sheet.
+    # A write refuses if cells have changed since they were read. The button's own write has changed the sums on that
+    # sheet, so `watching_for_edits` starts anew, and forgets the earlier reads.
     with suppress(Exception), blocks.watching_for_edits():
         copies = memory.copies_of_inputs(live_ranges(book))
         blocks.write(book, {memory.SHEET: copies})

@@ -23,7 +23,7 @@ def under_sheets_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows
     Each keeps the cells that it had in the planner's own columns. Return None if the sheet's header lacks one of the
     new columns, or is made of periods.
     """
-    spec = TABLE_SPECS[table_name]
+    spec = TABLE_SPECS[table_name]  # Its `readable` has every heading that Multicut knows in this table.
     new_header, *new_body = new_rows
     headings = _headings_of(old_rows[0]) if old_rows else []
     if spec.by_period or not set(new_header).issubset(headings):

@@ -1,4 +1,8 @@
-"""This puts runs of the Schedule onto the Fixed runs sheet, in running order, and never one twice."""
+"""This puts runs of the Schedule onto the Fixed runs sheet, in running order, and never one twice.
+
+A `Scheduled` is a run as the Schedule shows it, with names for its period, machine and items. A run of the problem has
+indexes for them. On Fixed runs, a run takes one row for each of its items.
+"""
 
 from __future__ import annotations
 
@@ -69,7 +73,7 @@ def cuts_unless_full(cuts: int, run_length: float, cut_length: float) -> int | N
 
     The cell then stays empty, so a run that stopped early is corrected in its length alone.
     """
-    cuts_that_fit = int(run_length / cut_length + RUN_EPSILON)
+    cuts_that_fit = int(run_length / cut_length + RUN_EPSILON)  # The epsilon keeps 2.9999999 from becoming 2.
     return None if cuts == cuts_that_fit else cuts
 
 
@@ -96,6 +100,7 @@ def block_with_new_runs(
     if not _can_rows_move(book, grid.sheet, rows_to_move, table.columns):
         target_rows = [table.free_row] * len(new_runs)
 
+    # Make the new runs' rows, and rewrite the table from the first of them down.
     run_numbers = _free_numbers(problem, new_runs, taken=set(first_rows))
     records_above: defaultdict[int, list[Record]] = defaultdict(list)
     for new_run, run_number, target_row in zip(new_runs, run_numbers, target_rows, strict=True):
@@ -118,7 +123,8 @@ def _read_table(grid: Grid, problem: Problem) -> FixedRunsTable:
             rows.append(row)
     header = rows[0].cells if rows else {}
     found_columns = {cell_text(heading).lower(): column for column, heading in header.items()}
-    headings = (*ONE_MACHINE_HEADINGS, "machine") if problem.machine_rows else ONE_MACHINE_HEADINGS
+    has_machines_table = bool(problem.machine_rows)
+    headings = (*ONE_MACHINE_HEADINGS, "machine") if has_machines_table else ONE_MACHINE_HEADINGS
     if any(heading not in found_columns for heading in headings):
         raise Refusal(f"Nothing was recorded. Head the columns on {grid.sheet} as they were: {', '.join(headings)}.")
     column_of = {heading: found_columns[heading] for heading in headings}
@@ -220,7 +226,7 @@ def _first_rows_of_runs(problem: Problem, table: FixedRunsTable) -> dict[RunKey,
         machine = machines_by_name.get(machine_name, 0)  # A run with no machine is on the first.
         number = cell_text(cells.get(column_of["run"]))
         period_cell = cells.get(column_of["period"])
-        for period in calendar.matches(period_cell):
+        for period in calendar.matches(period_cell):  # A cell such as Mon may name several periods.
             first_rows.setdefault(RunKey(period, machine, number), row.number)
     return first_rows
 
@@ -239,7 +245,7 @@ def _runs_on_sheet(
     runs = []
     for key, first_row in first_rows.items():
         queue = queues[key.period, key.machine]
-        if key.period < problem.done or not queue:
+        if key.period < problem.done or not queue:  # Its period is over, or the problem has no run for it.
             continue
         scheduled = scheduled_by_index.get(queue.popleft())
         schedule_number = scheduled.number if scheduled else 0

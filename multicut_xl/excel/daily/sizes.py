@@ -68,7 +68,7 @@ def _write_off(workbook: PlannersBook, old_sizes: Mapping[int, str]) -> None:
 
 def _old_sizes(workbook: PlannersBook) -> dict[int, str]:
     """Return the size and grade that each changed item had at the last plan, close or import, by the item's number."""
-    if not workbook.is_daily:
+    if not workbook.is_daily:  # Only the current format keeps the old sizes, on its hidden sheet.
         return {}
     rows_then = blocks.read(workbook.book, memory.SHEET, memory.SIZES)
     sizes_then = {cell_text(name): size for name, *size in rows_then}

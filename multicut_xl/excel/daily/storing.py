@@ -1,4 +1,8 @@
-"""This turns a changed book into blocks of cells to write. A table that has not changed is left alone."""
+"""This turns a changed book into blocks of cells to write. A table that has not changed is left alone.
+
+A block is an area of a sheet, with the rows to put there. A table's rows start with its header. A workbook `is_daily`
+if it is of the current format, which has a Log, and keeps the items' sizes on a hidden sheet.
+"""
 
 from __future__ import annotations
 
@@ -68,11 +72,13 @@ class Edits:
         The planner's own columns and formulas stay where they can, and a note says where they cannot.
         """
         if not _has_body(rows) and name not in self.workbook.grids:
-            return
+            return  # The workbook lacks the table, but there is nothing to put in it either.
         grid = self.workbook.required_grid(name)
         area = area_of_grid(grid)
         our_header = rows[0]
         _require_room(name, area, height=len(rows), width=len(our_header))
+
+        # Lay the rows out under the sheet's own header, if that has all of our columns.
         old_rows = self._read_with_own_columns(grid)
         new_rows = under_sheets_header(name, old_rows, rows)
         if new_rows is None:  # Our header replaces the sheet's, and any columns beside the table are left alone.
@@ -80,16 +86,8 @@ class Edits:
             new_rows = rows
             if old_rows:
                 self._note_lost_columns(name, grid.sheet, old_header=old_rows[0])
-        if _as_texts(old_rows) == _as_texts(new_rows):
-            return
-
-        last_new_column = area.left + len(new_rows[0]) - 1  # The planner's own columns may lie beyond the range.
-        area = area._replace(right=max(area.right, last_new_column))
-        typed_rows = blocks.read_verbatim(self.workbook.book, grid.sheet, [area])[area]
-        new_rows, lost_count = with_formulas(new_rows, old_rows, typed_rows, our_header)
-        self.blocks_by_sheet[grid.sheet][area] = new_rows
-        if lost_count:
-            self.notes.append(f"On {grid.sheet}, a figure takes the place of {count(lost_count, 'formula')} of yours.")
+        if _as_texts(old_rows) != _as_texts(new_rows):
+            self._replace_keeping_formulas(grid, old_rows, new_rows, our_header)
 
     def append_to_table(self, name: str, rows: Rows) -> None:
         """Add the rows below those that a table has. The first of them is their header, and is not added."""
@@ -112,6 +110,17 @@ class Edits:
         if rows and self.workbook.is_daily:
             blocks.require_writable(self.workbook.book, [log_sheet.NAME])
             self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.workbook.book, rows)
+
+    def _replace_keeping_formulas(self, grid: Grid, old_rows: Rows, new_rows: Rows, our_header: list[Any]) -> None:
+        """Add the block of a table's new rows, with those of the planner's formulas that still hold. Note any lost."""
+        area = area_of_grid(grid)
+        last_new_column = area.left + len(new_rows[0]) - 1  # The planner's own columns may lie beyond the range.
+        area = area._replace(right=max(area.right, last_new_column))
+        typed_rows = blocks.read_verbatim(self.workbook.book, grid.sheet, [area])[area]
+        new_rows, lost_count = with_formulas(new_rows, old_rows, typed_rows, our_header)
+        self.blocks_by_sheet[grid.sheet][area] = new_rows
+        if lost_count:
+            self.notes.append(f"On {grid.sheet}, a figure takes the place of {count(lost_count, 'formula')} of yours.")
 
     def _note_lost_columns(self, table_name: str, sheet_name: str, old_header: list[Any]) -> None:
         """Add a note if the header that is being replaced has columns of the planner's own."""
@@ -164,18 +173,20 @@ def edits_towards(workbook: PlannersBook, problem: Problem, log: Sequence[Sequen
         header_and_new_rows = [row for row in history if tuple(row) not in old_history]
         edits.append_to_table("history", header_and_new_rows)
     edits.append_to_log(log)
-    if problem.previous != workbook.problem_with_plan.previous:
-        # Monday comes round again, so a closed day's runs must leave the Schedule.
+    has_plan_changed = problem.previous != workbook.problem_with_plan.previous  # `previous` has the plan's runs.
+    if has_plan_changed:
+        # A closed Monday's runs must leave the Schedule, or they would be taken for next Monday's.
         edits.result_sheets += schedule_to_come(problem)
     return edits
 
 
 def default_cells(setting_name: str) -> list[Any]:
     """Return what a setting's cells hold while the planner gives no value: its default if that is one plain value."""
-    if setting_name in PRESET_COSTS:  # A cost stays empty, so that the preset chooses it.
+    if setting_name in PRESET_COSTS:  # A cost stays empty, so that the preset (a set of usual costs) fills it in.
         return []
     default = SPECS[setting_name].default
-    if default in (MISSING, "") or isinstance(default, tuple):
+    has_no_default = default in (MISSING, "")
+    if has_no_default or isinstance(default, tuple):
         return []
     return [default]
 
@@ -183,7 +194,8 @@ def default_cells(setting_name: str) -> list[Any]:
 def _changed_tables(old_tables: Mapping[str, Rows], new_tables: Mapping[str, Rows]) -> dict[str, Rows]:
     """Return those of the new tables that differ from the old ones, and the items in any case.
 
-    A new size that was typed only on an order line is among both the old items and the new, but is not yet on Items.
+    Both come from problems, not from the sheets. An item that was typed only on an order line is in both, but is not
+    yet on Items. So the items may need writing even if they are equal.
     """
     changed = {}
     for name, rows in new_tables.items():

@@ -1,4 +1,8 @@
-"""The What if button tries out order lines or settings on its own sheet, and Accept trial puts them in the book."""
+"""The What if button tries out order lines or settings on its own sheet, and Accept trial puts them in the book.
+
+A trial is the lines and settings that are typed there, and the book is the real orders, stock and paper. The trial's
+plan waits in a hidden column of that sheet, with a fingerprint of all that it was made from.
+"""
 
 from __future__ import annotations
 
@@ -41,7 +45,7 @@ def what_if(book: Any) -> str:
     workbook = _read_for_trial(book)
     showing.unhide(book, [whatif_sheet.NAME])
     is_trial_typed = any(workbook.has_rows(name) for name in TRIAL_TABLES)
-    if not is_trial_typed:
+    if not is_trial_typed:  # The sheet then says how to type one.
         _show_whatif_sheet(book, whatif_sheet.waiting_sheet())
         return ""
     try:
@@ -49,7 +53,8 @@ def what_if(book: Any) -> str:
     except InputError as error:
         _show_whatif_sheet(book, whatif_sheet.waiting_sheet(NOTHING_TRIED, error.faults))
         return ""
-    trial_plan = TrialPlan(_fingerprint(workbook), answer.after.runs, answer.after.lower_bound)
+    plan_with_trial = answer.after
+    trial_plan = TrialPlan(_fingerprint(workbook), plan_with_trial.runs, plan_with_trial.lower_bound)
     sheet = answer_sheet(answer, wording.made_stamp(datetime.now()), whatif_sheet.LAYOUT)
     _show_whatif_sheet(book, sheet, trial_plan)
     return ""
@@ -72,7 +77,8 @@ def accept_trial(book: Any) -> str:
     edits = edits_towards(workbook, trial.problem, _log_rows(trial))
     question = "\n\n".join([*_question_paragraphs(trial), *edits.notes])
     if planner_agrees(book, question, "Accept trial"):
-        _write_accepted(edits, Plan(trial.problem, "plan", trial_plan.runs, trial_plan.lower_bound))
+        plan = Plan(trial.problem, "plan", trial_plan.runs, trial_plan.lower_bound)  # As if Plan week had made it.
+        _write_accepted(edits, plan)
     return ""
 
 
@@ -82,7 +88,8 @@ def _write_accepted(edits: Edits, plan: Plan) -> None:
     book = workbook.book
     sheets = report.plan_sheets(plan, format_version=workbook.version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
-    # The copy of the inputs can be made only once they are written. Writing it here too lets Undo restore the old one.
+    # The hidden sheet keeps a copy of the inputs as planned, which can be made only once they are written, below.
+    # It is written here as well, only so that Undo records the old copy.
     edits.blocks_by_sheet[memory.SHEET] |= memory.blocks_after_plan(workbook.ranges, plan.problem)
     showing.show(book, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
@@ -106,7 +113,7 @@ def _blocks_that_clear_trial() -> Blocks:
 def _read_for_trial(book: Any) -> PlannersBook:
     """Read the workbook. Refuse unless it has a What if sheet that can be written."""
     workbook = PlannersBook.read(book)
-    if not workbook.is_daily:
+    if not workbook.is_daily:  # An older format has no such sheet.
         raise Refusal(NEEDS_UPGRADE)
     blocks.require_writable(book, [whatif_sheet.NAME])
     return workbook
@@ -116,7 +123,7 @@ def _typed_trial(workbook: PlannersBook) -> Trial:
     """Return the trial that is typed in the What if sheet's two tables."""
     problem = workbook.problem_with_plan
     tables = {name: workbook.required_grid(name) for name in TRIAL_TABLES}
-    return question_about(problem, tables, {})
+    return question_about(problem, tables, settings={})  # The settings to try are in one of the tables.
 
 
 def _show_whatif_sheet(book: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:

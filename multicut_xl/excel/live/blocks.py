@@ -125,10 +125,13 @@ def read(book: Any, sheet_name: str, area: Area) -> Rows:
 
 
 def read_in_parts(book: Any, sheet_name: str, area: Area) -> Values:
-    """Return the area's values, with the parts of it that a macro can read. Keep a copy, to notice later edits."""
+    """Return the area's values, and the parts of it that a macro can read. Keep a copy, to notice later edits.
+
+    As a rule the whole area is one part. It is split only around cells formatted as dates that hold no possible date.
+    """
     values = _read_filled_rows(book, sheet_name, area)
     place = ReadPlace(book.name, sheet_name, area)
-    first_reads = _first_reads.get({})
+    first_reads = _first_reads.get({})  # Outside `watching_for_edits`, the copy is not kept.
     if place not in first_reads:
         first_reads[place] = [list(row) for row in values.rows]
     return values
@@ -203,8 +206,9 @@ def _read_formulas(sheet: Any, area: Area) -> Sequence[Sequence[str]]:
 
 
 def _verbatim(value: Any, formula: str) -> Verbatim:
-    """Return what to type to make a cell again. A cell into which a formula spills has the formula ""."""
-    is_text = value == formula  # Excel gives a text as its own formula.
+    """Return what to type to make a cell again. That is nothing for a cell into which another's formula spills."""
+    # Only a text equals its own formula: the number 5 has the formula "5". The apostrophe keeps a text a text.
+    is_text = value == formula
     return Verbatim(f"'{value}" if is_text else formula)
 
 

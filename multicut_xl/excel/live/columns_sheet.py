@@ -1,6 +1,7 @@
 """The Columns sheet has the planner's answers in the table `columns`, and beside them how the last files were read.
 
-An answer is the role that the planner has chosen for a file's header, such as `due` for "Del. date".
+An answer is the role that the planner has chosen for a file's header, such as `due` for "Del. date". A reading says
+which role the reader gave one column of a file, or that it had to ask.
 """
 
 from __future__ import annotations
@@ -81,7 +82,8 @@ def _header_row(readings: Sequence[ColumnReading], chosen_role: str | None) -> l
         read_as = _join_without_repeats(_role_in_words(reading) for reading in readings)
     some_values = "  |  ".join(readings[0].values)
     files = _join_without_repeats(reading.file for reading in readings)
-    return [readings[0].header, chosen_role, None, read_as, some_values, files]
+    narrow_column = None
+    return [readings[0].header, chosen_role, narrow_column, read_as, some_values, files]
 
 
 def _table_rows(grid: Grid) -> Iterator[_TableRow]:

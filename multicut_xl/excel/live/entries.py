@@ -1,4 +1,8 @@
-"""This turns a problem into what a planner would type into a workbook's tables and settings."""
+"""This turns a problem into what a planner would type into a workbook's tables and settings.
+
+A workbook's `version` is its format, from 1 up to today's `FORMAT_VERSION`. `SINCE` has the format that brought each
+table and setting. A preset is a set of usual costs, which fills in those that the planner leaves empty.
+"""
 
 from __future__ import annotations
 
@@ -72,6 +76,7 @@ def _setting_cells(name: str, setting: Any) -> list[Any]:
 def _table_entries(problem: Problem, version: int) -> dict[str, Rows]:
     """Return the rows of each table that a workbook of that format has."""
     has_no_orders_table = version < SINCE["orders"]
+    # With no Orders sheet, the lines are summed into the demand. Tonnes and the calendar's rules stay as typed.
     tables = table_rows(problem, sum_lines=has_no_orders_table, by_weight=True, by_rule=True)
     tables["demand"] = [_without_zeros(row) for row in tables["demand"]]
     entries = {}

@@ -28,7 +28,7 @@ def with_leftovers(entries: Entries, grids: Mapping[str, Grid], replaced: Collec
     These are the rows of items that are not made just now, and those that lack a forecast or an outcome. `grids` are
     the inputs that the entries were read from, and `replaced` names the tables that came from elsewhere.
     """
-    if "history" in replaced:
+    if "history" in replaced:  # Then none of the old rows is wanted.
         return entries
     item_rows = entries.tables["items"][1:]
     item_names = {row[0].casefold() for row in item_rows}
@@ -45,7 +45,8 @@ def _typed_history(grids: Mapping[str, Grid]) -> Rows:
     """Return the rows that are typed in the table `history`, each as its date, item, forecast and actual demand."""
     if "history" not in grids:
         return []
-    table = read_table("history", grids["history"], Findings())
+    ignored_findings = Findings()  # The inputs were read before, and any faults were reported then.
+    table = read_table("history", grids["history"], ignored_findings)
     if not table:
         return []
     if any(column.unit for column in table.columns):  # Figures with a unit would need converting.

@@ -26,13 +26,15 @@ def read_inputs(book: Any, sheet_name: str, area: Area) -> Rows:
     if not rows:
         return rows
     from_1904 = counts_from_1904(book)
-    for part in readable_parts:
+    for part in readable_parts:  # As a rule, the only part is the whole area.
         # xlwings' err_to_str is no use: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
         answer = blocks.run_macro(book, "MisreadCells", sheet_name, address(part))
-        rows_from_part = rows[part.top - area.top :]
+        rows_from_part = rows[part.top - area.top :]  # The slice shares its rows, so `rows` is corrected too.
         columns_before_part = part.left - area.left
         _correct_misread_cells(rows_from_part, columns_before_part, answer, from_1904)
-    if from_1904:  # Excel allows for 1904 only where a cell is formatted as a date, so mark the other numbers.
+    if from_1904:
+        # Excel has converted the cells that are formatted as dates. A bare number may be a date too, so the format
+        # General marks each likely one as counting from 1904, for the reader.
         for row in rows:
             row[:] = [_with_format(value, "General", from_1904) for value in row]
     return rows

@@ -2,6 +2,8 @@
 
 A macro that watched for edits would empty Excel's undo list, and miss inputs that are formulas. From format 3 on, the
 sheet also has the costs that the last plan took, and the size that each item's stock was cut to.
+
+`SINCE` has the workbook format that brought each input. A preset fills in the costs that the planner leaves empty.
 """
 
 from __future__ import annotations
@@ -30,6 +32,7 @@ _PLANNED_FROM = [name for name in (*BOOK_TABLES, *SPECS) if name not in ("histor
 WATCHED = tuple(sorted(_PLANNED_FROM, key=lambda name: SINCE[name]))
 NOT_CHOSEN = "the preset's"  # This stands in place of the figure of a cost that the planner typed.
 
+# These are the sheet's areas, each as its top, left, bottom and right.
 INDEX = Area(7, 2, 6 + len(WATCHED), 5)
 COPIES = Area(1, 8, LAST_ROW, 256)
 LAST_CHANGE = Area(2, 4, 2, 4)  # See `undo`.
@@ -76,10 +79,10 @@ def copies_of_inputs(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
     index: Rows = []
     copies: Rows = []
     for name in WATCHED:
-        if SINCE[name] > version:
+        if SINCE[name] > version:  # `WATCHED` is in order of format, so the workbook has none of the rest either.
             break
         grid = grids.get(name)
-        if grid is None or not grid.sheet:
+        if grid is None or not grid.sheet:  # The name is missing or points at no cells. Its row stays empty.
             index.append([None, None, None, None])
             continue
         copy = _copy_of(grid)
@@ -110,7 +113,7 @@ def _copy_of(grid: Grid) -> Rows:
     An empty grid gives one empty cell.
     """
     rows = list(grid.rows)[: grid.height]
-    if isinstance(grid, TableGrid):
+    if isinstance(grid, TableGrid):  # A formula sees neither its header nor its totals.
         end_of_body = grid.height or 1
         if grid.has_totals:
             end_of_body -= 1

@@ -52,11 +52,11 @@ def own_work_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[s
 
     `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
     """
-    is_mere_list = "items" not in grids or not grids["items"].height
+    is_mere_list = "items" not in grids or not grids["items"].height  # Only a named range has a height.
     if is_mere_list:  # A list of orders stays in use, so nothing in it is left behind.
         return []
     sheets = {sheet.name: sheet for sheet in saved_sheets(path)}
-    if any(sheet.formula_cells is None for sheet in sheets.values()):  # The file's format does not tell.
+    if any(sheet.formula_cells is None for sheet in sheets.values()):  # Its formulas cannot be seen.
         return [f"Only the inputs come over, as values. Any sheets, formulas or columns of yours stay in {path.name}."]
 
     def saved_cells(sheet_name: str) -> Iterator[FilledCell]:
@@ -79,6 +79,7 @@ def _own_work_note(
 ) -> list[str]:
     """Return a note that names the planner's own sheets, formulas and columns, or no note if there are none."""
     unused_headings = _unused_headings(warnings)
+    # On Columns and What if, Multicut itself writes beside the tables, and that is not the planner's work.
     input_sheets = {grid.sheet for grid in grids.values()} - {columns_sheet.NAME, whatif_sheet.NAME}
     formulas = []
     columns = []
@@ -141,7 +142,7 @@ def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused
     tables = [grid for name, grid in inputs.items() if name in TABLES]
     if not tables:
         return []
-    table = tables[0]
+    table = tables[0]  # Multicut gives each of these tables a sheet of its own.
     addresses_by_column: dict[int, str] = {}
     for cell in cells:
         if cell.row < table.top or cell.column in addresses_by_column:

@@ -58,6 +58,7 @@ class PlannersBook:
         Inputs of later formats are left out: in a workbook of format 1, a range named `rolls` is the planner's own.
         """
         on_sheets = {name.lower(): grid for name, grid in self.ranges.items() if grid and grid.sheet}
+        # `SINCE` has the format that brought each input. A name that it lacks counts as of the first.
         return {name: grid for name, grid in on_sheets.items() if SINCE.get(name, 1) <= self.version}
 
     @cached_property
@@ -71,7 +72,7 @@ class PlannersBook:
         return with_held_plan(self.problem, self._unfiltered_schedule_cells)
 
     def promises(self) -> PromisedPieces | None:
-        """Return what the plan gave each order line, or None if there are no lines or no Deliveries sheet to say."""
+        """Return the pieces that the plan gave each order line, or None if there are no lines or no Deliveries."""
         if not self.problem.lines or not has_sheet(self.book, DELIVERIES):
             return None
         area = report.RESULTS[DELIVERIES].areas[0]

@@ -1,4 +1,7 @@
-"""This reads the named ranges of an open workbook, unsaved edits included, into the reader's grids."""
+"""This reads the named ranges of an open workbook, unsaved edits included, into the reader's grids.
+
+A `Grid` has an input's values, and says where on its sheet they lie.
+"""
 
 from __future__ import annotations
 
@@ -50,7 +53,7 @@ def live_ranges(book: Any) -> dict[str, Grid | None]:
     areas_by_sheet: defaultdict[str, dict[str, Area]] = defaultdict(dict)
     for defined_name in book.names:
         name = defined_name.name
-        grids[name] = None
+        grids[name] = None  # A name that is no input is listed, but not read.
         if not is_input(name):
             continue
         place = _place_of(defined_name)
@@ -126,14 +129,16 @@ def _place_of(defined_name: Any) -> Place | None:
 def _merged_areas(sheet: Any, whole: Area) -> list[Area]:
     """Return the areas of merged cells in `whole`. They are found by halving, to spare calls to Excel.
 
-    Of an area, Excel says True if all its cells are merged, False if none is, and neither if only some are.
+    Of an area, Excel says True if all its cells are merged, False if none is, and neither if only some are. True may
+    mean several merged areas side by side, and Excel names only the first cell's. So even then, the halving goes on
+    until a piece lies within one merged area.
     """
     merged_areas: list[Area] = []
     to_search = [whole]
     while to_search:
         area = to_search.pop()
         if merged_areas and is_within(area, merged_areas[-1]):
-            continue
+            continue  # It is a piece of the merged area that was just found.
         is_merged = sheet.range(address(area)).merge_cells
         if is_merged is False:
             continue
@@ -146,7 +151,7 @@ def _merged_areas(sheet: Any, whole: Area) -> list[Area]:
                 continue
         first_half, second_half = _halves(area)
         to_search += [second_half, first_half]  # The last is searched next.
-    return sorted(set(merged_areas))
+    return sorted(set(merged_areas))  # One may have been found from several of its pieces.
 
 
 def _halves(area: Area) -> tuple[Area, Area]:
@@ -176,4 +181,5 @@ def _constant_grid(formula: str) -> Grid | None:
     if not constant:
         return None
     value = float(constant["number"]) if constant["number"] else constant["text"]
+    # The value is on no sheet: `top=0` keeps a row and a column out of its faults, which name the `source`.
     return Grid([[value]], top=0, source="A name's own value,")

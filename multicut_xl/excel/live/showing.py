@@ -43,7 +43,7 @@ def offer_to_undo(book: Any) -> str:
     if not restored_names:
         return ""
     restored_results = []  # Their print areas must follow their rows.
-    for sheet in report.empty_sheets():
+    for sheet in report.empty_sheets():  # Only their names and layouts are used.
         if sheet.name in restored_names:
             cells = blocks.read(book, sheet.name, enclosing_area(sheet.layout.areas))
             restored_results.append(report.Sheet.from_grid(sheet.layout, cells))

@@ -76,6 +76,7 @@ def undo_last(book: Any) -> list[str]:
     if not record:
         raise Refusal(NOTHING_TO_UNDO)
     _refuse_if_cells_moved(book, record)
+    # The question leaves out the hidden sheet and the Day sheet, which hold none of the planner's tables.
     sheets_to_name = [name for name in record["cells"] if name not in (memory.SHEET, day_sheet.NAME)]
     question = (
         f"Undo {record['what']}?\n\nThe sheets {', '.join(sheets_to_name)} go back to how they were. Anything that you "
@@ -134,7 +135,10 @@ def _refuse_if_cells_moved(book: Any, record: Mapping[str, Any]) -> None:
 
 
 def _blocks_to_restore(record: Mapping[str, Any]) -> dict[str, dict[Area, Rows]]:
-    """Return the record's old blocks by sheet. The first of them empties the repeat of the change's mark."""
+    """Return the record's old blocks by sheet.
+
+    The first block empties the cell that repeats the mark. An undo that is cut off halfway then counts as unfinished.
+    """
     blocks_by_sheet: dict[str, dict[Area, Rows]] = {memory.SHEET: {memory.LAST_CHANGE: []}}
     for sheet_name, old_blocks in record["cells"].items():
         for edges, rows in old_blocks:
@@ -146,7 +150,8 @@ def _blocks_to_restore(record: Mapping[str, Any]) -> dict[str, dict[Area, Rows]]
 def _input_addresses(book: Any) -> dict[str, str]:
     """Return the address of each table and of the last setting, by name.
 
-    Rows come and go in a table, so the number of its last row is left off: `=Items!$A$4:$M$`.
+    Rows come and go in a table, so the number of its last row is left off: `=Items!$A$4:$M$`. The last setting stands
+    for them all, since it moves if a row is inserted anywhere above it.
     """
     addresses = {}
     for name in (*BOOK_TABLES, LAST_SETTING):

@@ -35,7 +35,7 @@ def read_values(sheet: Any, area: Area) -> Values:
     except Exception:  # Windows and Mac each have an error of their own.
         bare_rows = _read_value2(sheet, area)
         has_impossible_date = any(_is_impossible_date(value) for row in bare_rows for value in row)
-        if not has_impossible_date:
+        if not has_impossible_date:  # The failure has some other cause.
             raise
     if area.left == area.right:
         return _read_around_impossible_dates(sheet, area, [row[0] for row in bare_rows])
