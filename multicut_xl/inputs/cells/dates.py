@@ -91,7 +91,7 @@ def date_readings(cell: Any) -> dict[str, date]:
     01/03/2027 gives {DAY_FIRST: 1 March, MONTH_FIRST: 3 January}. 15/03/2027 has only the first key, 2027-03-15 has
     the same date under both, and a cell that is no date gives {}.
     """
-    if isinstance(cell, From1904):
+    if isinstance(cell, From1904):  # This count of days starts in 1904. It is made to start in 1900, as others do.
         cell = float(cell) + _DAYS_FROM_1900_TO_1904
     if isinstance(cell, datetime):
         cell = cell.date()
@@ -124,7 +124,7 @@ def _readings_of_text(text: str) -> dict[str, date]:
 
     text = _RUN_TOGETHER.sub(r"\1-\2-\3", text)
     words = [word for word in _NUMBER_OR_WORD.findall(text) if word not in _FILLER_WORDS]
-    weekday = None
+    weekday = None  # A date is three words: a day, a month and a year. A fourth, at either end, may be the weekday.
     if len(words) == 4 and words[0] in WEEKDAYS:
         weekday = WEEKDAYS[words.pop(0)]
     elif len(words) == 4 and words[-1] in WEEKDAYS:

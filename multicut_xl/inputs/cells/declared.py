@@ -72,7 +72,10 @@ def _speed(text: str, notation: Notation) -> float | None:
 
 
 def _duration(cell: Any, spec: Spec | ColumnSpec, notation: Notation) -> float | None:
-    """Return a cell such as 7.5, 7:30 or 450 min, in the minutes or the hours that `spec` counts."""
+    """Return a cell such as 7:30, 7.5 or 450 min, in the minutes or the hours that `spec` counts.
+
+    Each form goes through `notation.number`, which refuses a value that is negative or far too large.
+    """
     minutes_per_unit = _MINUTES_PER_UNIT[spec.kind]
     minutes = clock_minutes(cell)
     if minutes is not None:
@@ -83,6 +86,7 @@ def _duration(cell: Any, spec: Spec | ColumnSpec, notation: Notation) -> float |
     with_unit = _WITH_TIME_UNIT.fullmatch(cell_text(cell))
     if not with_unit:
         return notation.number(cell, spec.kind)
-    number = notation.number(with_unit["number"], spec.kind) or 0
+    number = notation.number(with_unit["number"], spec.kind)
+    assert number is not None  # The text ends in a digit, so it is neither empty nor a dash.
     minutes = 60 * number if with_unit["hours"] else number
     return minutes / minutes_per_unit

@@ -19,7 +19,7 @@ _HUGE = 1e300  # Python's whole numbers can be too large for a float.
 DASHES = frozenset(["-", "--", "\u2013", "\u2014", "\u2212"])
 LENGTHS = MILLIMETRES | {"ft": 304.8, "yd": 914.4, "km": 1e6}  # The millimetres in each unit.
 WEIGHTS = {"t": 1.0, "tons": 1.0, "kg": 0.001, "lb": 0.00045359237}  # The tonnes in each unit.
-NOT_PIECES = (*WEIGHTS, "area", "bulk")
+NOT_PIECES = (*WEIGHTS, "area", "bulk")  # A "bulk" unit is many pieces, as a ream or a thousand is.
 _SPELLINGS = {
     "mm": "mm millimetre millimetres millimeter millimeters",
     "cm": "cm centimetre centimetres centimeter centimeters",
@@ -230,7 +230,8 @@ class Notation:
         elif cell_unit == "%":
             if not isinstance(cell, Percent):  # A `Percent` is a share already.
                 value = round(value / 100, 12)  # Rounding clears the noise of floating point.
-        elif kind == "share" and heading_unit == "%" and value >= 1:  # Below 1, it is a cell shown as a percentage.
+        elif kind == "share" and heading_unit == "%" and value >= 1:
+            # Under `Overrun (%)`, 5 means 5%. But 0.05 is left as it is, since Excel stores a typed 5% so.
             value /= 100
         if value < 0:
             raise BadCell(f"{cell_text(cell)} is negative. Give {_KIND_IN_WORDS[kind]}, not below 0.")
@@ -241,7 +242,7 @@ class Notation:
     def _in_planned_unit(self, value: float, kind: Kind, unit: str) -> float:
         """Convert a size, a web length or a weight from `unit` to the unit that it is planned in."""
         factors = _UNIT_FACTORS[kind]
-        if unit not in factors:
+        if unit not in factors:  # No unit is named, or a header names a wrong one, which is reported at that header.
             return value
         if unit == "tons" and self.unit == "in":
             raise BadCell("Beside inches, tons could be short or metric. Give the weight in lb or in tonnes.")
@@ -251,7 +252,10 @@ class Notation:
         return round(value * factors[unit] / factors[planned_unit], 10)  # Rounding clears the noise of floating point.
 
     def _value_and_unit(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
-        """Return the cell's number, and the unit that the cell itself names: "64 cm" gives 64 and "cm"."""
+        """Return the cell's number, and the unit that the cell itself names: "64 cm" gives 64 and "cm".
+
+        Raise `BadCell` for a date, an error value or a word.
+        """
         if isinstance(cell, str):
             if cell.isascii() and cell.isdigit():  # The commonest case is settled quickly.
                 return float(cell), ""
@@ -262,6 +266,10 @@ class Notation:
         elif isinstance(cell, date | time | timedelta):
             raise BadCell(f"This is a date or time, {cell_text(cell)}. Format the cell as a number, and retype it.")
         refuse_errors(cell)
+        return self._value_and_unit_of_text(cell, kind, heading_unit)
+
+    def _value_and_unit_of_text(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
+        """Return the number and the unit in a text such as "1.250 kg". Only a size may be a fraction, as 24 3/4 is."""
         number = parse_number(str(cell))
         if not number.by_mark or (number.is_fraction and kind != "size"):
             raise BadCell(f"{quoted(cell)} is not a number. Give {_KIND_IN_WORDS[kind]}.")
@@ -282,7 +290,7 @@ def _only_value(number: ParsedNumber, cell: Any) -> float:
         high = figure(max(values))
         text = f"{quoted(cell)} could mean {high} or {low}, and nothing else settles it."
         raise BadCell(f"{text} {_advice_on_decimal_mark(str(cell))}")
-    return min(values)
+    return min(values)  # They are all the same.
 
 
 def _advice_on_decimal_mark(text: str) -> str:

@@ -36,9 +36,10 @@ def clock_minutes(cell: Any) -> float | None:
 
 
 def _minutes_at_midnight(cell: datetime) -> float:
-    """Return a whole day's minutes if the cell is 24:00, and 0 if it is 00:00.
+    """Return a whole day's minutes if the cell is 24:00, and 0 if it is 00:00. Only the date tells the two apart.
 
-    24:00 is Excel's day 1, which reaches us as 31 Dec 1899, 1 Jan 1900 or 2 Jan 1904.
+    00:00 is Excel's day 0, which reaches us as 30 Dec 1899 or 1 Jan 1904. 24:00 is its day 1, which reaches us as
+    31 Dec 1899, 1 Jan 1900 or 2 Jan 1904. The dates depend on the library and on the workbook's date system.
     """
     is_day_one = cell.day in (31, 2) or (cell.year == 1900 and cell.day == 1)
     return float(_MINUTES_A_DAY) if is_day_one else 0.0
@@ -61,7 +62,8 @@ def time_of_day(cell: Any) -> str:
 def _typed_minutes(cell: Any) -> int | None:
     """Return the minutes since midnight of a time such as 6 am or 14h30, or None for any other cell.
 
-    The number 6.25 gives None, as it could mean 06:25 or 06:15.
+    The number 6.25 gives None, as it could mean 06:25 or 06:15. So does the text "0.25", which could be a quarter of
+    the day.
     """
     text = cell_text(cell).lower()
     typed = _TYPED_TIME.fullmatch(text)

@@ -1,4 +1,9 @@
-"""Reads and applies the roles that the planner chooses for columns. They win over every guess."""
+"""Reads and applies the planner's choices of role for columns, such as `Menge=quantity`. They win over every guess.
+
+A role says what a column holds. A choice is remembered if it was made on an earlier day. Of two columns with one role,
+the one of lower rank keeps it. `LIST_TABLES` are the items, their demand and the order lines, which share their roles.
+The tables in `OWN_ROLES_BY_TABLE`, such as the rolls, each have their own. The rest have a column for each period.
+"""
 
 from __future__ import annotations
 
@@ -109,7 +114,7 @@ def read_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
     header = cell_text(tidy(header))
     typed_role, _, after_bracket = cell_text(tidy(cell)).partition("(")
     role = "_".join(typed_role.lower().split())
-    if role == "demand":
+    if role == "demand":  # This is accepted as another name for the quantity.
         role = "quantity"
     if role not in _EVERY_ROLE:
         text = f"The column {quoted(header)} cannot have the role {quoted(cell)}.{suggestion(role, _EVERY_ROLE)}"
@@ -133,7 +138,7 @@ def _units_of(role: str) -> tuple[str, ...]:
         return ("pieces", *WEIGHTS, *LENGTHS)
     if role in ("shipped", "open", "stock"):
         return ("pieces", *WEIGHTS)
-    if role in ("price", "price_per_tonne"):
+    if role in ("price", "price_per_tonne"):  # The unit is what the price is for: `price (kg)` is for one kilogram.
         return (*WEIGHTS, *LENGTHS)
     if role == "size":
         return tuple(LENGTHS)
@@ -204,28 +209,35 @@ def _unit_in_header(column: Column, chosen_role: str) -> str:
 def _role_in_table(table_name: str, role: str, unit: str) -> str | None:
     """Translate a role that the planner chose into the reader's own, or return None if the table has no such role.
 
-    "quantity" becomes "demand" in a list of orders and "stock" in a stock count. In kg it becomes "tonnes" in both.
+    Most roles keep their name. "ignore" becomes "unused", and the roles for a quantity depend on the table and unit.
     """
     if role == "forecast" and table_name in LIST_TABLES:  # It only tells an import that the rows are no firm orders.
         role = "quantity"
+    if role == "quantity" and table_name == "rolls" and unit not in LENGTHS | WEIGHTS:
+        return None  # Without such a unit it may well count reels, and be no amount of paper.
     quantity_role = _QUANTITY_ROLE_BY_TABLE.get(table_name, "quantity")
-    if role == "quantity":
-        if table_name == "rolls" and unit not in LENGTHS | WEIGHTS:  # It may well count reels.
-            return None
-        role = quantity_role
+    if role in ("quantity", quantity_role):
+        return _quantity_role_in_table(table_name, quantity_role, unit)
     if role not in roles_of(table_name):
         return None
     if role == "ignore":
         return "unused"
-    if role == quantity_role and unit in WEIGHTS and table_name != "shipments":  # Shipments have no column of tonnes.
-        return "tonnes"
-    if table_name in OWN_ROLES_BY_TABLE:
-        return role
-    if role == "quantity":
-        return "demand"
-    if role == "period":
-        return NO_ROLE
+    if role == "period" and table_name not in OWN_ROLES_BY_TABLE:
+        return NO_ROLE  # In these tables a period's column has no role, just as one headed `Mon` has none.
     return role
+
+
+def _quantity_role_in_table(table_name: str, quantity_role: str, unit: str) -> str | None:
+    """Return the reader's role for a column that the planner chose as the quantity, or None if the table has none.
+
+    `quantity_role` is this table's word for a quantity, such as "stock" in a stock count. The reader calls a weight
+    "tonnes", and the pieces in a list of orders "demand".
+    """
+    if quantity_role not in roles_of(table_name):
+        return None
+    if unit in WEIGHTS and table_name != "shipments":  # Shipments have no column of tonnes.
+        return "tonnes"
+    return "demand" if table_name in LIST_TABLES else quantity_role
 
 
 def check_choices(columns: Mapping[Any, Any] | None, readings: Iterable[ColumnReading]) -> None:
@@ -265,7 +277,10 @@ def unused_choices(choices: Choices, readings: Iterable[ColumnReading]) -> list[
 
 
 def _can_take_choice(reading: ColumnReading, choice: ColumnChoice) -> bool:
-    """Return whether the column that was read can have the chosen role in its table."""
+    """Return whether the column that was read can have the chosen role in its table.
+
+    Its header is read again with that choice alone. The column keeps the choice only if the table has such a role.
+    """
     only_this_choice = {header_key(reading.header): choice}
     column = read_column(ANY_COLUMN, reading.header, reading.table, only_this_choice)
     return column.choice is not None

@@ -1,6 +1,9 @@
 """Corrects the roles in a list of orders by what the cells hold, where the headers mislead or say nothing.
 
-The role "demand" is a quantity in pieces, and "tonnes" a quantity by weight. A column with `NO_ROLE` may be a period.
+The role "demand" is a quantity in pieces, and "tonnes" a quantity by weight. A column with `NO_ROLE` is unknown, and
+may be a period, whereas one that is "unused" is never read. A column's `choice` is a role that the planner gave it.
+Of two columns with one role, the one of lower `rank` keeps it: a known header ranks below `GUESSED_RANK`.
+In `LINE_TABLES` each row is an order line. The other lists, of items or demand, may have a column for each period.
 """
 
 from __future__ import annotations
@@ -70,13 +73,13 @@ def _without_choice_if_stray(table: Table, column: Column, choice: ColumnChoice)
     """
     rest_of_table = table.dropping([column])
     if rest_of_table.columns_of("demand", "tonnes", "open"):
-        return column
+        return column  # The quantities are elsewhere, so this column may well be stock.
     by_header = read_header(column.number, column.label, table.name)
     if rest_of_table.period_columns():
         is_total_of_periods = choice.remembered and by_header.role == "demand"
         return by_header if is_total_of_periods else column
     if not are_order_lines(rest_of_table):
-        return column
+        return column  # This may be the stock count that the choice was meant for.
     if not by_header.role and choice.unit not in WEIGHTS:  # The header is unknown, but the choice shows an amount.
         return replace(by_header, role="demand", rank=MAIN_NAME_RANK)
     return by_header
@@ -171,8 +174,8 @@ def _corrected_column(table: Table, column: Column, is_by_period: bool) -> Colum
     role = column.role
     if _holds_units(table, column):
         return replace(column, role="unit", rank=GUESSED_RANK)
-    if role == "unit" and table.mostly(column, is_number):  # Beside periods, the column may be one more.
-        new_role = NO_ROLE if is_by_period else "demand"
+    if role == "unit" and table.mostly(column, is_number):  # `Units` then means how many, and not of what.
+        new_role = NO_ROLE if is_by_period else "demand"  # Beside periods, the column may be one more period.
         return replace(column, role=new_role, rank=GUESSED_RANK)
     if role in (NO_ROLE, "demand") and not is_by_period and table.mostly(column, is_date):
         return _corrected_dates(column)
@@ -215,20 +218,31 @@ def _corrected_dates(column: Column) -> Column:
 def _corrected_pieces(table: Table, column: Column, is_by_period: bool) -> Column:
     """Return a column whose header suggests a quantity, with the role that its unit and its cells bear out.
 
-    `Box qty` counts packing, and is unused. Beside periods, `Demand North` may be one more. `Qty (kg)` is a weight.
+    A header that only mentions a quantity may be something else. `Box qty` counts packing, and is unused. Beside
+    periods, `Demand North` may be one more period, and so loses its role, as does a column of words.
     """
-    if column.rank >= GUESSED_RANK:
+    is_only_guessed = column.rank >= GUESSED_RANK
+    if is_only_guessed:
         before_brackets = re.split(r"[(\[]", column.label)[0]
         if not column.unit and mentions(before_brackets, NOT_DEMAND_WORDS):
             return replace(column, role="unused")
         if is_by_period or table.holds_text(column):
             return replace(column, role=NO_ROLE)
+    return _quantity_by_its_unit(table, column, is_by_period)
+
+
+def _quantity_by_its_unit(table: Table, column: Column, is_by_period: bool) -> Column:
+    """Return a column of quantities with the role that suits its unit, in its header or all down a column of units.
+
+    `Qty (kg)` is a weight, if a grammage can turn it into pieces. Any other quantity that is not in pieces, such as
+    `Qty (reams)`, is unused beside periods. Elsewhere it yields to every other quantity, and if left alone is refused.
+    """
     units = {column.unit} if column.unit else units_in(table)
     only_unit = units.pop() if len(units) == 1 else ""
     if only_unit in WEIGHTS and can_be_weighed(table):
         weight = replace(column, role="tonnes", unit=only_unit, rank=LAST_KNOWN_RANK)
         return _corrected_tonnes(table, weight, is_by_period)
-    if column.unit in NOT_PIECES:  # `Qty (reams)` is refused later, unless the pieces are in another column.
+    if column.unit in NOT_PIECES:
         role = "unused" if is_by_period else "demand"
         return replace(column, role=role, rank=WEAK_GUESS_RANK)
     return column
@@ -248,17 +262,17 @@ def _corrected_tonnes(table: Table, column: Column, is_by_period: bool) -> Colum
 def _may_have_unknown_periods(table: Table) -> bool:
     """Return whether the quantities are more likely under headers of the planner's own than in the column of tonnes.
 
-    They are in `Item, North, South, Tonnes`, and in `Item, Required, Tonnes`. One unknown column of numbers may be
-    there by chance, but only where the tonnes can be turned into pieces.
+    They are if two unknown columns hold numbers, as in `Item, North, South, Tonnes`. One such column is enough if its
+    header says so, as `Required` does, or if there is no grammage to turn the tonnes into pieces.
     """
     if table.name in LINE_TABLES or table.columns_of("demand", "due"):
-        return False
+        return False  # A list with one quantity or one due date on each row has no periods across.
     possible_periods = []
     for column in table.columns_of(NO_ROLE):
         if not table.holds_text(column) and not _holds_other_numbers(table, column):
             possible_periods.append(column)
-    most_by_chance = 1 if can_be_weighed(table) else 0
-    if len(possible_periods) > most_by_chance:
+    fewest_needed = 2 if can_be_weighed(table) else 1
+    if len(possible_periods) >= fewest_needed:
         return True
     return any(mentions(column.label, WANTED_WORDS) for column in possible_periods)
 
@@ -266,7 +280,8 @@ def _may_have_unknown_periods(table: Table) -> bool:
 def _has_pieces_beside_every_weight(table: Table, tonnes: Column) -> bool:
     """Return whether each row with a weight in `tonnes` also has a number of pieces, as in `Qty 500, Tonnes 0.4`.
 
-    Among order lines, a 0 or a dash is as good as an empty cell. In other lists, 0 pieces may be what is still open.
+    Among order lines, a 0 or a dash counts as an empty cell. In other lists it counts as a number of pieces, as it
+    may say that nothing is still open.
     """
     piece_columns = []
     for column in table.columns_of("demand"):
@@ -295,15 +310,19 @@ def _corrected_due(table: Table, column: Column, is_by_period: bool) -> Column:
     names_a_period = mentions(column.label, "day|period|week|wk|kw|woche")
     if names_a_period and not table.mostly(column, date_readings):
         role = "due" if table.mostly(column, period_kind) else "unused"
-        rank = GUESSED_RANK + column.rank  # Among such guesses, `Day` still beats `Week`.
+        rank = GUESSED_RANK + column.rank  # Adding the header's own rank keeps `Day` ahead of `Week` among guesses.
         return replace(column, role=role, rank=rank)
     return column
 
 
 def _only_looks_like_its_role(table: Table, column: Column) -> bool:
-    """Return whether a column means something else by its header than we do, as a `Priority` of A, B and C does."""
+    """Return whether the cells show that a header such as `Priority` or `Filler` does not mean what it means to us.
+
+    A `Priority` of A, B and C is such a column. In a table of order lines, a priority, an overrun and an underrun keep
+    their roles whatever they hold, so that a bad value is reported.
+    """
     has_order_lines = table.name in LINE_TABLES
-    if column.role == "priority" and not has_order_lines:  # No cost can be multiplied by a class or a flag.
+    if column.role == "priority" and not has_order_lines:  # It multiplies costs, so it must be a number above 0.
         return not all(number > 0 for number in _numbers_in(table, column))
     if table.is_named_range:  # In the planner's own workbook, an odd value is a slip to be reported.
         return False
@@ -373,7 +392,9 @@ def _holds_other_numbers(table: Table, column: Column) -> bool:
     if any(isinstance(cell, bool) for cell in table.sample(column)):
         return True
     units = _units_in_cells(table, column)
-    may_end_in_no_unit = re.search(r"(?i) (\w|in|to)$", header)  # The M of `Batch M` need not be metres.
-    if not may_end_in_no_unit:
+    # The M of `Batch M` need not be metres, nor the last word of `Due in` inches, nor that of `Ship to` tonnes.
+    is_header_unit_doubtful = re.search(r"(?i) (\w|in|to)$", header)
+    if not is_header_unit_doubtful:
         units.add(column.unit)
-    return any(unit not in ("", "pieces", "bulk") for unit in units)
+    units_of_demand = ("", "pieces", "bulk")  # "bulk" is a unit of many pieces, such as reams or thousands.
+    return any(unit not in units_of_demand for unit in units)

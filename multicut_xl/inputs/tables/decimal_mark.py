@@ -1,4 +1,8 @@
-"""Decides from the whole input whether 1.250 is over a thousand, or one and a quarter."""
+"""Decides from the whole input whether 1.250 is over a thousand, or one and a quarter.
+
+A parsed number's `by_mark` has its value under each decimal mark that suits it: {".": 1.25, ",": 1250} for 1.250. The
+tables in `OWN_ROLES_BY_TABLE`, such as the rolls and the runs, are no lists of items or orders.
+"""
 
 from __future__ import annotations
 
@@ -173,10 +177,11 @@ def _marks_by_prices_and_weights(tables: Iterable[Table]) -> set[str]:
 
 
 def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
-    """Return the decimal mark that is usual with the file's separator, unless the numbers cast doubt on that mark.
+    """Return the decimal mark that is usual with the file's separator, or none if the numbers cast doubt on that mark.
 
-    A file with commas usually has decimal points, but if all its doubtful numbers are like 1.400, they may well be
-    thousands. A file with semicolons usually has decimal commas, but a bare 1400 beside 1.250 casts doubt there too.
+    A file with commas usually has decimal points, and one with semicolons decimal commas. That is in doubt if all the
+    supposed decimals end in 0, as 1.400 does. With semicolons it is also in doubt if a bare 1400 stands beside 1.250,
+    since the file then seems not to mark its thousands.
     """
     separator = ambiguous[0].table.grid.separator
     if separator not in _MARK_BY_SEPARATOR:

@@ -30,7 +30,8 @@ class Numbers:
             return self.notation.number(cell, kind, row.unit(column))
         except BadCell as bad:
             text = str(bad)
-            lacks_a_side = column.side is not None and cell_text(cell).endswith("?")  # `Row.get` gives "700 x ?".
+            # The column may be one side of sizes such as 700 x 1000. For a lone 700, `Row.get` then gives "700 x ?".
+            lacks_a_side = column.side is not None and cell_text(cell).endswith("?")
             if lacks_a_side:
                 size = row.cells.get(column.number)
                 text = f"{quoted(size)} is not a width and a length. Write it as 700 x 1000."
@@ -70,7 +71,7 @@ class Numbers:
 
         This serves for a row that may yet turn out to be a total or a footnote.
         """
-        unit = row.unit(column) if column.role == "tonnes" else ""
+        unit = row.unit(column) if column.role == "tonnes" else ""  # Only a weight is converted, as from kg to tonnes.
         try:
             value = self.notation.number(row.get(column), self.kind(column), unit)
         except BadCell:

@@ -1,4 +1,8 @@
-"""Finds the columns that say what paper an item is of. To miss one is to cut two papers in one run."""
+"""Finds the columns that say what paper an item is of. To miss one is to cut two papers in one run.
+
+A column with `NO_ROLE` is unknown. Its `choice` is a role that the planner gave it, and its `rank` is below
+`GUESSED_RANK` if its header is a known name. `Table.ask` takes the possible answers, each as a column and a role.
+"""
 
 from __future__ import annotations
 
@@ -60,8 +64,8 @@ def _names_papers(table: Table, column: Column) -> bool:
     by_header = read_header(column.number, column.label, table.name)
     if by_header.role == "grade" and by_header.rank < GUESSED_RANK:  # It only lost that role to another column.
         return True
-    if by_header.role == "item" and name_key(column.label) != "material":  # `Material no.` names an item.
-        return False
+    if by_header.role == "item" and name_key(column.label) != "material":
+        return False  # `Material no.` names an item. Only a bare `Material` may be either the item or its paper.
     is_headed_as_paper = mentions(column.label, PAPER_HEADERS) and not mentions(column.label, FREE_TEXT_HEADERS)
     if not is_headed_as_paper or not table.holds_text(column):
         return False
@@ -80,7 +84,7 @@ def _hints_at_papers(table: Table, column: Column) -> bool:
     if mentions(column.label, SHADE_HEADERS):
         return table.mostly(column, lambda cell: mentions(cell_text(cell), SHADE_NAMES))
     if column.role or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
-        return False
+        return False  # Cells alone are too weak a sign beside a grade, or under a known header or one such as `Notes`.
     may_name_the_items = column == table.columns[0] and not table.column("item")
     if may_name_the_items:
         return False
@@ -143,7 +147,8 @@ def with_one_grade(table: Table) -> Table:
     grades = table.columns_of("grade")
     if len(grades) < 2:
         return table
-    # A column with no choice comes first, then the others as the planner chose them, so they join alike in every file.
+    # The names must join in the same order in every file, wherever its columns stand. So a column whose `choice` is
+    # None comes first, and the others follow in the order in which the planner chose them.
     choices_in_order = [None, *table.found.choices.values()]
     grades.sort(key=lambda column: choices_in_order.index(column.choice))
     kept_column, *other_columns = grades

@@ -1,6 +1,7 @@
 """Finds the row that is a table's header, and asks the planner when no row is.
 
-The role "demand" is a quantity in pieces, and "tonnes" a quantity by weight.
+The role "demand" is a quantity in pieces, and "tonnes" a quantity by weight. A column with `NO_ROLE` is unknown, and
+`choices` are the roles that the planner gave to headers. A winder makes reels, so its items have a width but no length.
 """
 
 from __future__ import annotations
@@ -39,6 +40,17 @@ def find_header(table_name: str, rows: Sequence[Row], choices: Choices) -> int |
     The header is the first row that has all the roles that the table needs, such as `Width` and `Length` for the
     items. Failing that, the items may be a winder's reels, whose header has no length.
     """
+    index = _index_of_full_header(table_name, rows, choices)
+    if index is None and table_name == "items":
+        return _index_of_winders_header(rows, choices)
+    return index
+
+
+def _index_of_full_header(table_name: str, rows: Sequence[Row], choices: Choices) -> int | None:
+    """Return the index of the first row that has all the roles that the table needs, or None if no row has.
+
+    A row that has them only through initials, such as W and L, may be data, and is tested against the rows under it.
+    """
     for index, row in enumerate(rows):
         if missing_roles(table_name, row.cells.values(), choices):
             continue
@@ -49,10 +61,14 @@ def find_header(table_name: str, rows: Sequence[Row], choices: Choices) -> int |
         if next_row_has_sizes and not _names_both_sizes(row, choices):  # `Size` stands over `Width` and `Length`.
             return index + 1
         return index
-    if table_name == "items":
-        for index, row in enumerate(rows):
-            if _is_a_winders_header(row, choices) and not _only_looks_like_a_header(rows, index, choices):
-                return index
+    return None
+
+
+def _index_of_winders_header(rows: Sequence[Row], choices: Choices) -> int | None:
+    """Return the index of the first row that heads a winder's list, as `Width, Reels` does, or None if no row does."""
+    for index, row in enumerate(rows):
+        if _is_a_winders_header(row, choices) and not _only_looks_like_a_header(rows, index, choices):
+            return index
     return None
 
 
@@ -82,7 +98,7 @@ def _required_roles(table_name: str) -> list[str]:
     """Return the roles that a header of this table must have."""
     if table_name == "items":
         return ["width", "length"]
-    if table_name in OWN_ROLES_BY_TABLE:
+    if table_name in OWN_ROLES_BY_TABLE:  # These, such as the rolls, are no lists of items or orders.
         return [column.name for column in TABLE_SPECS[table_name].columns if column.required]
     return ["item"]
 
@@ -96,7 +112,7 @@ def header_columns(table_name: str, header: Row, choices: Choices) -> dict[int, 
 
 
 def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
-    """Find the width in a list of orders that has no width and no length, and so may be a winder's.
+    """Return the columns with one given the role "width", if a list of orders has no width and no length yet.
 
     Beside sheets, `Reel width` is that of the paper. In `Order, Reel width, Qty` the reel is the product, and so that
     is the item's width. In `Item, Size, Reels` the size is the width.
@@ -133,9 +149,9 @@ def _cells_without_initials(row: Row) -> list[Any]:
 
 
 def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: Choices) -> bool:
-    """Return whether `rows[index]` is no header after all, as the setting `Width, 2800` or an order of grade W is none.
+    """Return whether `rows[index]` is no header after all: it has numbers in it, and none under its supposed width.
 
-    Such a row has numbers in it, and there are no numbers under its supposed width.
+    It may be a setting such as `Width, 2800`, or an order whose grade W looks like the initial of Width.
     """
     row = rows[index]
     has_numbers = any(is_number(cell) for cell in row.cells.values())
@@ -282,7 +298,8 @@ def _column_spelt_like(table: Table, role: str) -> Column | None:
 def ask_what_they_are(table: Table, trouble: str) -> None:
     """Ask the planner for the role of each unknown column, or else of each unused one.
 
-    `trouble` starts the message, and says why that is needed: 'No column is headed "width".'
+    `trouble` starts the message, and says why that is needed: 'No column is headed "width".' If there is no such
+    column to ask about, record a fault instead.
     """
     unknown = [column for column in table.columns_of(NO_ROLE) if not column.period and not is_number(column.label)]
     if not unknown:

@@ -1,4 +1,7 @@
-"""Works out from a column's header what the column holds, which is called its role."""
+"""Works out from a column's header what the column holds, which is called its role.
+
+A header claims a role with a rank. If several columns claim one role, the one of lowest rank gets it later.
+"""
 
 from __future__ import annotations
 
@@ -33,9 +36,9 @@ WEAK_GUESS_RANK = 51  # The role yields even to a guess.
 
 
 def _names_by_role(table_name: str) -> dict[str, str]:
-    """Return the header names of each role of a table, in the vocabulary's form and with the declared name first.
+    """Return the header names of each role of a table, in groups parted by bars, with the best group first.
 
-    In the table of fixed runs, the role roll_width has "rollwidth | roll reelwidth rollenbreite | width".
+    The declared name is the best. In the fixed runs, the role roll_width has "rollwidth | roll reelwidth ... | width".
     """
     names_by_role = dict(vocabulary.OTHER_TABLES.get(table_name, {}))
     for role in TABLE_SPECS[table_name].readable:
@@ -152,7 +155,7 @@ def read_header(column_number: int, cell: Any, table_name: str) -> Column:
     parts = _split_header(header[:LONGEST_HEADER])
     role, rank = _claim_of(header, parts, table_name)
     unit = parts.unit
-    if not unit and role != "grammage":
+    if not unit and role != "grammage":  # The m2 of a grammage's g/m2 must not pass for an area.
         likely_units = LENGTHS if role in _LENGTH_ROLES else NOT_PIECES
         unit = unit_mentioned(parts.text_to_search, likely_units)
     return Column(column_number, header, role, unit, rank)
@@ -164,8 +167,8 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
     `Basis (gsm)` is guessed to be the grammage by its unit, and `Finished width` the width by one of its words.
     """
     name = name_key(parts.title)
-    claims = _CLAIMS_BY_TABLE.get(table_name, _ORDER_CLAIMS)
-    role, rank = claims.get(name, _NO_CLAIM)
+    claims_by_name = _CLAIMS_BY_TABLE.get(table_name, _ORDER_CLAIMS)
+    role, rank = claims_by_name.get(name, _NO_CLAIM)
     if len(name) == 1 and table_name not in ("items", "rolls"):  # Where no sizes are needed, W may be Wednesday.
         return _Claim(NO_ROLE, rank)
     if role in (NO_ROLE, "demand") and period_kind(header):  # "Qty (Mon)" may be one of several periods.
@@ -176,9 +179,14 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
         return _Claim("grammage", GUESSED_RANK)
     if role or table_name in OWN_ROLES_BY_TABLE:  # Only in a list of orders is a role guessed from a word.
         return _Claim(role, rank)
-    if mentions(parts.title, vocabulary.OTHER_THING_WORDS):  # "Pallet width" is no sheet's width.
+    return _claim_by_a_word(parts.title)
+
+
+def _claim_by_a_word(title: str) -> _Claim:
+    """Return the role that one word of an unknown header suggests in a list of orders, as in `Finished width`."""
+    if mentions(title, vocabulary.OTHER_THING_WORDS):  # "Pallet width" is no sheet's width.
         return _NO_CLAIM
-    return _Claim(hinted_role(parts.title, vocabulary.ORDER_HINTS), GUESSED_RANK)
+    return _Claim(hinted_role(title, vocabulary.ORDER_HINTS), GUESSED_RANK)
 
 
 def name_key(text: str) -> str:
@@ -209,8 +217,8 @@ def _split_header(header: str) -> _HeaderParts:
 def _split_off_last_word(header: str) -> _HeaderParts:
     """Split a header that ends in a unit, such as `Width in mm`, into its title and that unit.
 
-    If the last word means pieces, or the header names a period, that word is not taken for the unit. It is then dropped
-    only after a word for an amount: `Stock pcs` has the title `Stock`, but `Good sheets` stays whole.
+    A last word for pieces may be part of the name, as in `Good sheets`, and one such as the 1000 of `Week 1000` part of
+    a period. Such a header gets no unit here, and stays whole unless it names an amount: `Stock pcs` becomes `Stock`.
     """
     match = _UNIT_AT_END.fullmatch(header)
     unit = unit_named(match["unit"]) if match else ""
@@ -289,12 +297,12 @@ def _period_kind_of_text(header: str) -> str:
         return ""
     words = re.findall(r"[^\W\d]+", text)
     if not words:
-        is_a_unit = text != header and unit_named(text)  # The 1000 of "Qty 1000" is one.
+        is_a_unit = text != header and unit_named(text)  # In "Qty 1000" it means thousands, but a bare 1000 does not.
         return "" if is_a_unit else "number"
     numbered = _NUMBERED_PERIOD.fullmatch(text)
     if numbered:
         return f"{numbered['word']} #"
-    kinds = []
+    kinds = []  # Every word must now belong to a day or a month, as those of "Mon 15 Mar pm" do.
     for word in words:
         if word in MONTHS:
             kinds.append("month")

@@ -37,7 +37,7 @@ def add_rows(table: Table, rows: Iterator[Row]) -> None:
     spec = TABLE_SPECS[table.name]
     if table.name == "history":  # It may go back any number of days, so it has no limit.
         table.rows.extend(rows)
-    elif spec.since == 1:  # Format 1 set no limit on rows, only on items and periods.
+    elif spec.since == 1:  # The tables of the first workbook format have no limit on rows, only on items and periods.
         _add_rows_counting_items(table, rows)
     else:
         _add_rows_up_to(table, rows, spec.rows)
@@ -54,7 +54,7 @@ def _add_rows_up_to(table: Table, rows: Iterator[Row], most_rows: int) -> None:
 
 def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
     """Add the rows to the table, but raise `InputError` once they have far too many different items or due dates."""
-    # Several columns may still claim each role, so the one with the best claim is put first.
+    # Roles are not settled yet, so several columns may have one. The likeliest has the lowest rank, and is put first.
     columns_by_rank = sorted(table.columns, key=lambda column: column.rank)
     ranked = replace(table, columns=tuple(columns_by_rank))
     name_column = ranked.column("item")
@@ -71,7 +71,7 @@ def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
             raise table.found.error()
         if due_column:
             possible_days = date_readings(row.get(due_column)).values()
-            days.add(min(possible_days, default=None))
+            days.add(min(possible_days, default=None))  # 01/03/2027 can be read in two ways, but counts as one day.
             if len(days) > _FAR_TOO_MANY_DAYS:
                 table.fault(row, due_column, TOO_MANY_PERIODS)
                 raise table.found.error()

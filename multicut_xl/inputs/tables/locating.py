@@ -60,7 +60,7 @@ def read_table(
 
     header = _whole_header(name, top_rows, header_index, choices)
     table = Table(name, grid, top_rows[header_index], header.columns, rows=[], found=found)
-    for column in table.columns:
+    for column in table.columns:  # A header that is an error value, such as #REF!, is a fault.
         table.read(table.header, column, refuse_errors, if_bad=None)
     rows_below = chain(top_rows[header_index + 1 :], rows)
     without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
@@ -127,31 +127,32 @@ def _check_unheaded_cells(table: Table) -> None:
     The numbers may be demand, or a stray separator may have pushed a row to the right. A number left of the first
     header, such as a row's index, and one in a short remark, get only the note.
     """
-    headed_numbers = {column.number for column in table.columns}
+    headed_column_numbers = {column.number for column in table.columns}
     if table.grid.sheet:
         advice = "Give the column a header, or clear the cell."
     else:
         advice = "Give the column a header, or clear the cell; if a separator split a value in this row, put it in "
         advice += "quotes."
-    noted_numbers = set()
+    noted_column_numbers = set()
     for row in table.rows:
-        for column_number in row.cells.keys() - headed_numbers:
+        for column_number in row.cells.keys() - headed_column_numbers:
             cell = row.cells[column_number]
-            is_among_the_data = column_number > min(headed_numbers) and len(row.cells) > _MOST_CELLS_IN_A_REMARK
+            is_among_the_data = column_number > min(headed_column_numbers) and len(row.cells) > _MOST_CELLS_IN_A_REMARK
             if is_among_the_data and is_number(cell):
                 table.fault(row, Column(column_number, ""), f"{quoted(cell)} is in a column with no header. {advice}")
-            elif column_number not in noted_numbers:
-                noted_numbers.add(column_number)
+            elif column_number not in noted_column_numbers:
+                noted_column_numbers.add(column_number)
                 table.note(row, Column(column_number, ""), "This column has no header, and was not used.")
 
 
 def _check_titles(table: Table, title_rows: Sequence[Row]) -> None:
     """Note a title such as `Orders in kg` or `In thousands` over a table whose quantities are read as pieces."""
     if table.name == "rolls" or table.column("tonnes"):
-        return
+        return  # These quantities are not read as pieces.
+    units_other_than_pieces = (*WEIGHTS, "bulk")  # "bulk" is a unit of many pieces, such as reams or thousands.
     for row in title_rows:
         for column_number, cell in row.cells.items():
-            if isinstance(cell, str) and unit_mentioned(cell, (*WEIGHTS, "bulk")):
+            if isinstance(cell, str) and unit_mentioned(cell, units_other_than_pieces):
                 text = f"The title says {quoted(cell)}, but quantities were read as single pieces. Check that they are."
                 table.note(row, Column(column_number, ""), text)
 

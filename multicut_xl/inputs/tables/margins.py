@@ -53,9 +53,9 @@ def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Gri
     for row in margin_rows:
         in_margin = _up_to_column(row, last_column + COLUMNS_BESIDE)
         if any(_overlaps(in_margin, neighbour) for neighbour in neighbours):
-            if row.number >= first_row_below:  # Another input starts below the range, and the margin ends there.
-                return
-            continue
+            if row.number >= first_row_below:
+                return  # Another input starts below the range, and the margin ends there.
+            continue  # Another input stands beside the range.
         if in_margin.cells and row.number == table.header.number:
             _check_header_beside(table, row)
             continue
@@ -84,7 +84,8 @@ def _check_header_beside(table: Table, row: Row) -> None:
     column_number = min(row.cells)
     column = read_header(column_number, row.cells[column_number], table.name)
     complaint = f"{quoted(column.label)} is just beside the range {table.name}"
-    is_a_known_column = column.role not in _ROLES_ONLY_NOTED and column.rank == MAIN_NAME_RANK
+    has_its_main_name = column.rank == MAIN_NAME_RANK  # `item` has, but not another name for it, such as `product`.
+    is_a_known_column = has_its_main_name and column.role not in _ROLES_ONLY_NOTED
     if is_a_known_column or period_kind(column.label):
         table.fault(row, column, f"The column {complaint}. {_advice_to_extend(table)}")
     elif column.role != "total":
@@ -95,7 +96,8 @@ def _check_row_below(table: Table, row: Row) -> None:
     """Refuse a row just below the range if it has a name and a number, as `S13, 700` has. Note any other but totals."""
     first_column = row.first_column()
     first_text = cell_text(row.get(first_column))
-    has_a_width = row.get(table.column("width")) is not None  # Then "Total Care" is an item.
+    # With a width, only a bare "Total" is a total, as "Total Care" may then be an item.
+    has_a_width = row.get(table.column("width")) is not None
     if is_total(first_text, exactly=has_a_width):
         return
     opening = f"This row is just below the range {table.name}"

@@ -14,12 +14,14 @@ def fill_merged(table: Table) -> None:
     """Repeat a merged name, size, date or rate in each cell that it covers. A merged quantity still counts once."""
     row_numbers = [row.number for row in table.rows]
     for top, left, bottom, right in table.grid.merged:
+        # Empty rows are not kept, so the block's rows are looked up by their numbers, which are in order.
         start = bisect_left(row_numbers, top)
         end = bisect_right(row_numbers, bottom)
         rows = table.rows[start:end]
         columns = [column for column in table.columns if left <= column.number <= right]
         if not rows or not columns:
             continue
+        # The value is in the block's top left cell, which may be empty, or above the table's rows.
         has_a_value = rows[0].number == top and columns[0].number in rows[0].cells
         if has_a_value:
             # A block that reaches into columns of another role is a heading or a remark there.
@@ -54,8 +56,9 @@ def _holds_amounts(table: Table, column: Column) -> bool:
     if column.role in ("shipped", "open"):
         return True
     table_spec = TABLE_SPECS[table.name]
-    if column.role in table_spec.names:
+    if column.role in table_spec.names:  # The table declares this column. "available" is a roll's length of web.
         return table_spec[column.role].kind in ("pieces", "tonnes") or column.role == "available"
+    # The role "demand" is a quantity in pieces.
     if table.name in ("items", "demand"):  # There, a column with no role may be a period's demand.
         return column.role in (NO_ROLE, "demand", "tonnes", "total")
     return column.role in ("demand", "total")

@@ -1,7 +1,9 @@
 """Settles the columns that say how much of an order line has shipped, or is still open.
 
 Those two are called the parts of the line's quantity. The quantity itself has the role "demand" if it is in pieces,
-and "tonnes" if it is a weight.
+and "tonnes" if it is a weight. A column's `rank` is `MAIN_NAME_RANK` under its role's usual header, such as `Shipped`.
+It is higher, and so worse, under another such as `Delivered`, and lower if the role is the planner's `choice`. A named
+range is in the planner's own workbook, and any other table is an export. In `LINE_TABLES` each row is an order line.
 """
 
 from __future__ import annotations
@@ -43,11 +45,11 @@ def with_open_quantities(table: Table) -> Table:
     table = _without_parts_that_are_no_numbers(table)
     quantity = _ordered_quantity(table)
     if not quantity:
-        if table.column("shipped"):  # Then what is open is not all that was ordered.
-            return table
+        if table.column("shipped"):
+            return table  # In `Item, Shipped, Open`, what is open is not all that was ordered, so both stay parts.
         return _with_open_as_quantity(table)
     if _is_a_weight(quantity) and _is_open_in_pieces(table, quantity):
-        return _with_open_as_quantity(table)
+        return _with_open_as_quantity(table)  # In `Tonnes, Open (pcs)`, the pieces are the quantity.
     table = _without_oversized_parts(table, quantity)
     if not table.columns_of("shipped", "open") and not table.is_named_range:
         _ask_about_possible_part(table, quantity)
@@ -184,7 +186,10 @@ def _is_too_large_for_a_part(table: Table, part: Column, quantity: Column) -> bo
 
 
 def _comparable_shares(table: Table, part: Column, quantity: Column) -> list[float]:
-    """Return each line's part as a share of its quantity, or [0.0] if the units differ or no line has both numbers."""
+    """Return each line's part as a share of its quantity.
+
+    If the units differ, or no line has both numbers, return the one share 0, so that the part never seems too large.
+    """
     if part.unit and part.unit != quantity.unit:
         return [0.0]
     shares = shares_of(table.rows, part, quantity)

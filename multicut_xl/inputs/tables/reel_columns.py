@@ -1,6 +1,8 @@
 """Finds the columns of a winder's list, whose products are reels: which counts them, and which gives their length.
 
-The role "demand" is a quantity in pieces, and each reel is a piece.
+The role "demand" is a quantity in pieces, and each reel is a piece. A column with `NO_ROLE` is unknown, and its
+`choice` is a role that the planner gave it. A named range is in the planner's own workbook, and any other table is an
+export. A column has `MAIN_NAME_RANK` under its role's usual header, and `GUESSED_RANK` if its role is a guess.
 """
 
 from __future__ import annotations
@@ -75,18 +77,18 @@ def _with_count_beside_length(table: Table, reel_count: Column, length: Column) 
 
 
 def _with_count_beside_quantity(table: Table, reel_count: Column, quantity: Column) -> Table:
-    """Settle a list such as `Width, Reels, Qty`, where the two columns differ.
+    """Decide which column is the quantity in a list such as `Width, Reels, Qty`.
 
     The reels take the place of a quantity that is not in pieces, such as `Qty (sqm)`. Beside a plain `Qty` in an
     export, the planner is asked which of the two counts the reels.
     """
     are_the_same = all(row.get(quantity) == row.get(reel_count) for row in table.rows)
     if quantity.choice or are_the_same:
-        return table
+        return table  # The planner has settled it, or it makes no difference.
     if quantity.unit in NOT_PIECES:
         table = table.with_unused([quantity])
         return _with_quantity(table, reel_count)
-    if not table.column("unit") and not table.is_named_range:
+    if not table.column("unit") and not table.is_named_range:  # A column of units would say what `Qty` counts.
         both = f"{quoted(reel_count.label)} and {quoted(quantity.label)}"
         text = f"{both} could both be the number of reels. Which is it?"
         table.ask(quantity, text, (reel_count, "quantity"), (quantity, "quantity"))
@@ -112,7 +114,7 @@ def _with_one_kind_of_length(table: Table) -> Table:
     if reel_length:
         is_the_workbooks_own = table.is_named_range and reel_length.rank == MAIN_NAME_RANK
         if is_the_workbooks_own or table.is_empty(reel_length):
-            return table
+            return table  # A workbook may have both columns, for sheets on some rows and reels on others.
         loser = length if reel_length.choice else reel_length
         return table.with_unused([loser])
     if length.choice or table.is_named_range or _median_millimetres(table, length) <= _LONGEST_SHEET:

@@ -1,6 +1,8 @@
 """Leaves each role to one column where several claim it, and asks the planner where their claims are equal.
 
-The lower a column's rank, the better its claim. The role "demand" is a quantity in pieces.
+A column claims a role by its header, or by the planner's `choice`. The lower its `rank`, the better its claim: a choice
+beats a known header, which beats a guess. The role "demand" is a quantity in pieces, and a column with `NO_ROLE` may be
+a period. `LABEL_ROLES`, such as the customer, only describe a line. In `LINE_TABLES` each row is an order line.
 """
 
 from __future__ import annotations
@@ -35,7 +37,8 @@ def with_one_column_per_role(table: Table) -> Table:
     claimed_roles = dict.fromkeys(column.role for column in table.columns if column.role not in SHARED_ROLES)
     for role in claimed_roles:
         candidates = sorted(table.columns_of(role), key=lambda column: column.rank)
-        if role == "grade" and candidates[0].choice:
+        best = candidates[0]
+        if role == "grade" and best.choice:
             table = _with_chosen_grades(table, candidates)
         else:
             table = _with_first_candidate(table, _clear_header_first(candidates))
@@ -95,7 +98,7 @@ def _with_first_candidate(table: Table, candidates: Sequence[Column]) -> Table:
     for rival in tied:
         _ask_which(table, winner, rival)
         if winner.role == "grade":  # Until the planner answers, they are the grade together.
-            replacements[rival] = rival
+            del replacements[rival]
     return table.with_columns(replacements)
 
 
@@ -108,8 +111,8 @@ def _as_loser(column: Column) -> Column:
 def _ask_which(table: Table, first: Column, second: Column) -> None:
     """Ask which of two columns with equal claims has the role, as for `Qty` and `Pieces`.
 
-    Nothing is asked where either would do, as for two customers' columns. Two columns with the very same header cannot
-    be told apart by an answer, so they are a fault.
+    Two columns with the very same header cannot be told apart by an answer, so they are a fault. Where either column
+    would do, as for two customers' columns, the first is used without a question.
     """
     role = "quantity" if first.role == "demand" else first.role
     both = f"{quoted(first.label)} and {quoted(second.label)}"
@@ -117,7 +120,7 @@ def _ask_which(table: Table, first: Column, second: Column) -> None:
     if first.label.lower() == second.label.lower():
         if role not in (*LABEL_ROLES, "status"):
             table.fault(table.header, second, f"{doubt} Rename or remove one.")
-    elif first.choice:
+    elif first.choice:  # Their claims are equal, so the planner chose the role for both.
         headers = ", ".join(quoted(column.label) for column in table.columns)
         text = f"{both} both have the role {role}, which only one column can have. Give one of them another role."
         table.ask(second, f"{text} The headers are {headers}.", (second, "ignore"), (first, "ignore"))

@@ -1,7 +1,9 @@
 """Settles which column has each role, once the cells under the headers can be seen.
 
 A guess that could change a quantity or mix two papers is a question. Any other guess gets a note. The role "demand" is
-a quantity in pieces, and "tonnes" a quantity by weight.
+a quantity in pieces, and "tonnes" a quantity by weight. A column's `choice` is a role that the planner gave it. Its
+`rank` is `MAIN_NAME_RANK` under its role's usual header, and `GUESSED_RANK` or more if its role is a guess.
+`LIST_TABLES` are the items, their demand and the order lines. `LINE_TABLES` are the order lines alone.
 """
 
 from __future__ import annotations
@@ -33,7 +35,9 @@ def settle_roles(table: Table, version: int) -> Table:
 
     `version` is the format of the workbook, as an older one does not know every role.
     """
-    for column in table.columns:  # A question may come first, and the record should keep the columns' order.
+    # The planner is shown the columns in the order in which they were first recorded. So all are recorded now, before a
+    # question can record one out of turn, and again once their roles are settled.
+    for column in table.columns:
         table.record(column)
     table = _without_newer_columns(table, version)
     if table.name == "items" or TABLE_SPECS[table.name].by_period:
@@ -70,7 +74,7 @@ def _with_other_tables_roles(table: Table) -> Table:
         table = with_roll_columns(table)
     elif table.name == "stock":
         table = _with_weights_of_stock(table)
-    elif table.name in ("fixed_runs", "ran"):
+    elif table.name in ("fixed_runs", "ran"):  # Both list runs: those that must be cut, and those that were.
         table = _without_sheet_length(table)
     table = with_one_column_per_role(table)
     if table.name == "stock":
@@ -81,7 +85,8 @@ def _with_other_tables_roles(table: Table) -> Table:
 def _note_guesses(table: Table, column: Column) -> None:
     """Note a column whose role was guessed, and a quantity such as `Qty (bdl)`, whose brackets hold no known unit."""
     header = quoted(column.label)
-    if column.rank >= GUESSED_RANK and column.role not in SHARED_ROLES:
+    has_a_use = column.role not in SHARED_ROLES  # It is not unknown, unused or a total.
+    if has_a_use and column.rank >= GUESSED_RANK:
         table.note(table.header, column, f"The column {header} was taken for the {role_in_words(column.role)}.")
     has_brackets = "(" in column.label or "[" in column.label
     has_unknown_unit = has_brackets and not column.unit

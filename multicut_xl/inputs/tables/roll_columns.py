@@ -1,6 +1,9 @@
 """Settles the columns of a warehouse's list of rolls: what a price is for, and what an amount is counted in.
 
-An amount of paper has the role "available" if it is a length of web, and "tonnes" if it is a weight.
+An amount of paper has the role "available" if it is a length of web, and "tonnes" if it is a weight. Of two columns
+with one role, the one of lower `rank` keeps it. From best to worst, the ranks are for the planner's `choice`, the
+role's main name, its other known names, a guess, and a weak guess. `Table.ask` takes the possible answers, each as a
+column and a role.
 """
 
 from __future__ import annotations
@@ -87,8 +90,7 @@ def _units_after_numbers(table: Table, column: Column) -> set[str]:
 def _as_price(table: Table, column: Column) -> Column:
     """Return the column as a price, whose `unit` is the length or the weight that it is for: "kg" for `Price/kg`.
 
-    `Total price` is unused. `Price per reel` gets `UNKNOWN_UNIT`, and so does a plain `Price` where a column of units
-    names weights.
+    `Total price` is unused.
     """
     if mentions(column.label, TOTAL_WORDS):
         return replace(column, role="unused")
@@ -96,19 +98,25 @@ def _as_price(table: Table, column: Column) -> Column:
     per_unit = _PER_UNIT.search(header)
     if per_unit:
         unit = unit_named(per_unit["unit"])
-        if unit not in _LENGTHS_AND_WEIGHTS:
+        if unit not in _LENGTHS_AND_WEIGHTS:  # `Price per reel` is of no use as it stands.
             unit = UNKNOWN_UNIT
-    elif column.role == "price_per_tonne":
-        unit = "t"
-    elif has_weight_units(table):
-        unit = UNKNOWN_UNIT
     else:
-        unit = ""
+        unit = _unit_of_plain_price(table, column)
     rank = column.rank
     if not column.role:  # A header that says what the price is for is no guess, and yields only to the main name.
         rank = MAIN_NAME_RANK + 1 if per_unit else GUESSED_RANK
     role = "price_per_tonne" if unit in WEIGHTS else "price"
     return replace(column, role=role, unit=unit, rank=rank)
+
+
+def _unit_of_plain_price(table: Table, column: Column) -> str:
+    """Return what a price is for if its header has no "per", or "" for the usual length of web.
+
+    Where a column of units names weights, `Price` could be for a length or a weight, and so gets `UNKNOWN_UNIT`.
+    """
+    if column.role == "price_per_tonne":
+        return "t"
+    return UNKNOWN_UNIT if has_weight_units(table) else ""
 
 
 def check_roll_units(table: Table) -> None:
@@ -128,11 +136,12 @@ def _ask_if_of_one_reel(table: Table) -> None:
     is_chosen_or_main_name = amount.rank <= MAIN_NAME_RANK
     may_be_of_one_reel = mentions(amount.label, f"length|lange|{PER_REEL_WORDS}")
     if is_chosen_or_main_name or not may_be_of_one_reel or mentions(amount.label, TOTAL_WORDS):
-        return
+        return  # The amount is clearly of all the reels.
     text = f"Beside {quoted(reels.label)}, {quoted(amount.label)} could be of one reel or of all."
     if amount.role == "available":
         table.ask(amount, f"{text} Which is it?", (amount, "reel_length"), (amount, "available"))
     else:
+        # No role is the weight of one reel, so the only answer is the weight of all. A header with no unit gets kg.
         unit = amount.unit if amount.unit in WEIGHTS else "kg"
         text += " If it is of one, give the weight of all instead."
         table.ask(amount, text, (amount, f"available ({unit})"))
@@ -146,6 +155,7 @@ def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
     if table.columns_of("available", "tonnes", "reels"):
         return
     for column in table.columns_of(NO_ROLE):
+        # Among rolls, a quantity with no unit is not applied to its column, so the choice is looked up by the header.
         choice = choice_for(column.label, table.found.choices)
         if choice and choice.role == "quantity":
             answers = [(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]
@@ -196,7 +206,7 @@ def with_unit_of_amounts(table: Table) -> Table:
     if len(units) > 1:
         text = f"The quantities are in {' and '.join(units)}. Give all in one unit, or in a column for each."
         table.fault(table.header, unit_column, text)
-    unit = units[0] if units else ""
+    unit = units[0] if units else ""  # After either fault above, any unit will do for reading on.
     role = "tonnes" if unit in WEIGHTS else "available"
     settled_amount = replace(amount, role=role, unit=unit)
     table.record(settled_amount)

@@ -1,4 +1,7 @@
-"""Picks the rows of a table that count, with their quantities. The rest are totals, headings and footnotes."""
+"""Picks the rows of a table that count, with their quantities. The rest are totals, headings and footnotes.
+
+`Numbers.peek` reads a cell without recording a fault: it gives 0 for an empty cell, and NaN for a bad one.
+"""
 
 from __future__ import annotations
 
@@ -85,7 +88,8 @@ def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Containe
     item = table.column("item")
     due = table.column("due")
     sizes = table.columns_of("width") + table.columns_of("length")
-    summed_columns = quantities if quantities else sizes  # A total is known by the sums of these.
+    # A total is known by holding the sums of the rows above: of their quantities or, if there are none, of their sizes.
+    summed_columns = quantities if quantities else sizes
     sums = _RunningSums(len(summed_columns))
     lines: list[Line] = []
     for row in table.rows:
@@ -106,7 +110,7 @@ def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Containe
                 continue
             orders_nothing = not has_sizes and not any(values)
             if orders_nothing and _is_blank(row):
-                continue
+                continue  # A blank row needs no note.
             if orders_nothing and _is_remark(table, row):
                 _note_remark(table, row)
                 continue
@@ -121,7 +125,7 @@ def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Containe
 def _sums_the_sizes(numbers: Numbers, row: Row, lines_above: Sequence[Line], sizes: Sequence[Column]) -> bool:
     """Return whether the row's sizes are the sums of those above, as after AutoSum is dragged across the table."""
     if len(lines_above) < 2:
-        return False
+        return False  # The sum of one row is just another row of the same size.
     totals = [numbers.peek(row, size) for size in sizes]
     sums = []
     for size in sizes:
@@ -142,13 +146,13 @@ def _is_total_row(row: Row, name: str, values: Sequence[float], has_sizes: bool,
     """Return whether the row is a total. `adds_up` says that its `values` are the sums of the rows above.
 
     A row with sizes must both add up and say just `Total` or the like. Without sizes, either is enough, and so is a
-    text such as `Total North` on a row with no quantities. A row whose `name` is no word for a total is never one.
+    text such as `Total North` on a row with no quantities.
     """
     if has_sizes and not adds_up:
         return False
     total_texts = _total_texts(row).values()
     if name and name not in total_texts:
-        return False
+        return False  # The row has an item's name, so it is that item, whatever its other cells say.
     says_just_total = any(is_total(text, exactly=True) for text in total_texts)
     if has_sizes:
         return says_just_total
@@ -186,7 +190,7 @@ def _is_remark(table: Table, row: Row) -> bool:
     """Return whether a row with no sizes and no quantities is a heading or a footnote, such as `Kraft orders`.
 
     One cell such as `A;700;900;50` is no remark, but an order with the wrong separator. Several cells with a number
-    among them are none either, as they may be an item that lacks its sizes. The table of demand needs no sizes.
+    among them are none either, as they may be an item that lacks its sizes.
     """
     if len(row.cells) == 1:
         text = cell_text(row.get(row.first_column()))
@@ -194,7 +198,7 @@ def _is_remark(table: Table, row: Row) -> bool:
         number_words = [word for word in words if is_number(word)]
         return len(number_words) < _FEWEST_NUMBERS_IN_AN_ORDER
     if table.name == "demand":
-        return True
+        return True  # This table has no sizes that an item could lack.
     return not any(is_number(cell) for cell in row.cells.values())
 
 
@@ -207,8 +211,8 @@ def _is_footer(row: Row, sizes: Sequence[Column]) -> bool:
     first_text = cell_text(row.get(row.first_column()))
     if has_real_sizes and not first_text.endswith(":"):
         return False
-    further_cells = list(row.cells.values())[2:]
-    return not any(is_number(cell) for cell in further_cells)
+    cells_after_caption_and_value = list(row.cells.values())[2:]
+    return not any(is_number(cell) for cell in cells_after_caption_and_value)
 
 
 def _is_number_or_error(cell: Any) -> bool:

@@ -19,7 +19,8 @@ def closing_values(table: Table, column: Column) -> set[str]:
 
     Under a header such as `Shipped` a yes does so too, and under `Open` a no.
     """
-    closing_words = CLOSED_WORDS if table.name in LIST_TABLES else UNUSABLE_WORDS
+    lists_orders = table.name in LIST_TABLES  # Otherwise it lists rolls or stock.
+    closing_words = CLOSED_WORDS if lists_orders else UNUSABLE_WORDS  # Each is a pattern, such as "closed|shipped".
     header = words_of(column.label)
     if re.fullmatch(STILL_OPEN, header):
         closing_words = "|".join([closing_words, *NO_WORDS])
@@ -39,7 +40,7 @@ def without_closed_rows(table: Table) -> Table:
         return table
     closing_texts = closing_values(table, status)
     if not status.choice and (table.is_named_range or not closing_texts):
-        return table.with_unused([status])
+        return table.with_unused([status])  # The status leaves nothing out, so it is noted as not used.
     open_rows = []
     closed_rows = []
     for row in table.rows:

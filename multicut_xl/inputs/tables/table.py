@@ -1,4 +1,8 @@
-"""A `Table` holds a header, its columns and the filled rows, and can report on any of its cells."""
+"""A `Table` holds a header, its columns and the filled rows, and can report on any of its cells.
+
+A column's `role` says what it holds: "demand" is a quantity in pieces, "tonnes" a quantity by weight, and "" is unknown
+or a period. Its `choice` is a role that the planner gave it. A column's reading is what the planner is shown of it.
+"""
 
 from __future__ import annotations
 
@@ -26,6 +30,7 @@ TOO_MANY_PERIODS = f"There are more than {MAX_PERIODS} periods. Plan fewer at a 
 SAMPLE_ROWS = 200  # So many cells are enough to tell what kind of thing a column holds.
 _EXAMPLES_SHOWN = 3
 _LONGEST_EXAMPLE = 60  # Characters.
+_MISSPELLING_CUTOFF = 0.75  # A header must be so like a role's name, with one wrong letter in four, to suggest it.
 
 
 class Row(NamedTuple):
@@ -45,7 +50,8 @@ class Row(NamedTuple):
         cell = self.cells.get(column.number)
         if cell is not None and column.side is not None:
             return _side_of(cell_text(cell), column.side)
-        if column.unit_column_number is not None and column.role not in ("shipped", "open"):
+        has_a_unit_on_each_row = column.unit_column_number is not None
+        if has_a_unit_on_each_row and column.role not in ("shipped", "open"):  # Those two are not split by unit.
             cell_is_a_weight = self.unit(column) in WEIGHTS
             column_takes_weights = column.role == "tonnes"
             if cell_is_a_weight != column_takes_weights:
@@ -146,7 +152,7 @@ class Table:
         columns_in_question = [column] + [answer_column for answer_column, _ in answers]
         for doubtful in columns_in_question:
             if doubtful.label:  # A column without a label is only a place to point at.
-                reading = self._reading(doubtful, role="")
+                reading = self._reading(doubtful, role="")  # It is shown with no role until the planner answers.
                 self.found.readings[self.name, doubtful.number] = replace(reading, asked=True)
         fault = self.grid.fault(self.header.number, column.number, text, column.label)
         headers_and_roles = tuple((answer_column.label, role) for answer_column, role in answers)
@@ -246,8 +252,8 @@ class Table:
         if column.choice:  # The planner decided this, and needs no advice.
             hint = ""
         elif not hint and not column.role:
-            roles = OWN_ROLES_BY_TABLE.get(self.name, ORDER_ROLES)
-            hint = suggestion(column.label, roles, cutoff=0.75)
+            roles_of_table = OWN_ROLES_BY_TABLE.get(self.name, ORDER_ROLES)
+            hint = suggestion(column.label, roles_of_table, cutoff=_MISSPELLING_CUTOFF)
         header = quoted(column.label)
         text = f"The column {header} was not used.{hint}"
         note = self.grid.fault(self.header.number, column.number, text, column.label)
@@ -276,9 +282,9 @@ def _role_for_planner(table_name: str, column: Column) -> str:
         return "ignore"
     if column.choice:
         return column.choice.spelling
-    if column.side is not None:
+    if column.side is not None:  # It is the width or the length out of sizes such as 700 x 1000.
         return "size"
-    if not column.role:
+    if not column.role:  # A table with roles of its own, such as the rolls, has no columns for periods.
         is_a_period = column.period and table_name not in OWN_ROLES_BY_TABLE
         return "period" if is_a_period else "ignore"
     if column.role == "tonnes" and column.unit_column_number is not None:  # Only some of its rows are weights.
@@ -295,7 +301,7 @@ def _role_for_planner(table_name: str, column: Column) -> str:
 
 def _may_be_a_number(cell: Any) -> bool:
     """Return whether the cell is a number, or may stand in place of one, as a dash or #N/A does."""
-    if isinstance(cell, str) and cell[0].isalpha():
+    if isinstance(cell, str) and cell[0].isalpha():  # A word is settled quickly.
         return False
     return is_number(cell) or str(cell).startswith(("#", "-", "\u2013", "\u2014"))
 

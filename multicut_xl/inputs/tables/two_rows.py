@@ -16,7 +16,7 @@ from multicut_xl.inputs.tables.table import Row, is_number
 
 _OTHER_UNIT = re.compile(r"(?i)-|h|hrs|hours|lanes|cuts|reels")  # These say nothing that a column's role does not.
 _PRICE_UNIT = re.compile(r"(?i)([$\u20ac\xa3]|eur|usd|gbp|chf) ?/ ?\w+")  # "EUR/t".
-_MOST_DIGITS_IN_A_PERIOD = 9
+_MOST_DIGITS_IN_A_PERIOD = 9  # No more are read, as `int` refuses a text of thousands of digits.
 
 
 def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row) -> dict[int, Column]:
@@ -27,7 +27,8 @@ def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row
     """
     upper_columns = {number: read_header(number, cell, table_name) for number, cell in row.cells.items()}
     upper_periods = {number: upper for number, upper in upper_columns.items() if upper.period or upper.role == "total"}
-    names_the_items = any(upper.role == "item" and upper.rank < GUESSED_RANK for upper in upper_columns.values())
+    known_roles = {upper.role for upper in upper_columns.values() if upper.rank < GUESSED_RANK}  # Guesses do not count.
+    names_the_items = "item" in known_roles
     if len(upper_periods) < 2 and not names_the_items:
         return {}  # The row is a title, perhaps with the day that it was printed.
     new_columns = {}
@@ -88,7 +89,7 @@ def columns_from_row_below(table_name: str, columns: dict[int, Column], row: Row
     """
     with_units = _columns_with_units(columns, row)
     other_cells = {number: cell for number, cell in row.cells.items() if number not in with_units}
-    if not other_cells:
+    if not other_cells:  # The row has nothing but units.
         is_an_order = any(column.role == "item" for column in with_units.values())  # An item may be called "M".
         return {} if is_an_order else with_units
     if table_name in ("items", "demand") and _are_period_headers(other_cells, columns):
@@ -122,8 +123,7 @@ def _labels_but_totals(cells: dict[int, Any]) -> list[str]:
 def _are_period_headers(cells: dict[int, Any], headings: dict[int, Column]) -> bool:
     """Return whether cells in the row under the headings are the headers of periods, such as `Mon, Tue, Total`.
 
-    None may stand under the item or its size. Bare numbers must count up, as 1, 2, 3 do, and must not each have a
-    heading of their own. Any other numbers are quantities or totals.
+    Each must name a period or a total, and none may stand under the item or its size.
     """
     labels = _labels_but_totals(cells)
     if not labels or not all(period_kind(label) for label in labels):
@@ -133,8 +133,14 @@ def _are_period_headers(cells: dict[int, Any], headings: dict[int, Column]) -> b
         return False
     if not all(is_number(label) for label in labels):
         return True
+    # Bare numbers may be periods or quantities. Periods share a heading, and count up.
     each_has_a_heading = all(number in headings for number in cells)
-    if each_has_a_heading or not labels[0].isdecimal():
+    return not each_has_a_heading and _do_count_up(labels)
+
+
+def _do_count_up(labels: list[str]) -> bool:
+    """Return whether the labels are whole numbers that go up by one, as 11, 12, 13 do."""
+    if not labels[0].isdecimal():
         return False
     first = int(labels[0][:_MOST_DIGITS_IN_A_PERIOD])
     counting_up = [str(number) for number in range(first, first + len(labels))]

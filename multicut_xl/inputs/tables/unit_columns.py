@@ -65,7 +65,7 @@ def with_units_by_line(table: Table, quantity_role: str) -> Table:
     """
     quantity = table.column(quantity_role)
     if not quantity or quantity.unit or table.column("tonnes"):
-        return table
+        return table  # There is nothing to split, or the headers already say what is pieces and what is weight.
     if not has_weight_units(table) or not can_be_weighed(table):
         return table
     unit_column = table["unit"]
@@ -115,7 +115,7 @@ def _unit_of_part(table: Table, part: Column, weight: Column) -> str:
     """
     weight_unit = weight.unit if weight.unit else "t"
     if table.column("unit"):
-        return weight_unit
+        return weight_unit  # A column of units speaks for the whole line.
     rows_without_unit = [row for row in table.rows if not _has_own_unit(row, part)]
     shares = shares_of(rows_without_unit, part, weight)
     largest_share = max(shares, default=0)

@@ -1,6 +1,7 @@
 """Finds the headers that are days of the week, by their neighbours.
 
 `M` is a day in `L M M J V`, but `SO` is none beside `Mon`. Here a week is any stretch of days that follow each other.
+A day's column has `NO_ROLE`, as an unknown one has. Of two columns with one role, the one of lower `rank` keeps it.
 """
 
 from __future__ import annotations
@@ -26,6 +27,8 @@ _SHORT_NAMES = (
 _LANGUAGES = (*WEEKDAY_NAMES, *(names.split() for names in _SHORT_NAMES))  # Each has seven names, from Monday on.
 _FEWEST_INITIALS = 4  # Fewer single letters in a row could be anything.
 _SATURDAY = 5
+_THREE_LETTERS_IN_FOUR = 0.75  # The `_likeness` of words that share so many letters.
+_TWO_LETTERS_IN_THREE = 0.6  # Likewise, rounded down.
 
 
 class NamedDay(NamedTuple):
@@ -163,19 +166,23 @@ def _is_short_for(label: str, day_name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_a_slip_for(label: str, day_name: str, weekday: int) -> bool:
-    """Return whether the label is the day's name or its start, misspelt: `Thrusday`, `Wde` or `Thr`."""
+    """Return whether the label is the day's name or its start, misspelt: `Thrusday`, `Wde` or `Thr`.
+
+    A label of three letters must have the right ones in another order or, up to Friday, the right first and one more.
+    """
     word = _plain_word(label)
     if len(word) < 3 or not word.isalpha() or word in WEEKDAYS:
-        return False
+        return False  # It is too short to tell, or no word, or some day's name rightly spelt.
     start_of_name = day_name[: len(word)]
     if len(word) > 3:
-        return _likeness(word, day_name) >= 0.75 or _likeness(word, start_of_name) >= 0.75
+        best_likeness = max(_likeness(word, day_name), _likeness(word, start_of_name))
+        return best_likeness >= _THREE_LETTERS_IN_FOUR
     has_the_same_letters = sorted(word) == sorted(start_of_name)
     if has_the_same_letters:
         return True
     if weekday >= _SATURDAY:  # What follows Friday is often no day, and three letters are near to many words.
         return False
-    return word[0] == day_name[0] and _likeness(word, start_of_name) >= 0.6
+    return word[0] == day_name[0] and _likeness(word, start_of_name) >= _TWO_LETTERS_IN_THREE
 
 
 def _likeness(word: str, other_word: str) -> float:
@@ -205,8 +212,8 @@ def _may_be_a_day(table: Table, index: int) -> bool:
 def _may_start_short_days(table: Table, index: int) -> bool:
     """Return whether a header of one or two letters may be the first of some days, as L is in `Size, L, M, M, J`.
 
-    One of the next two headers must be just as short. An initial must also be the first one: in `W, L, M, M, J` the
-    L follows W, and so is the length.
+    One of the next two headers must have as many letters. A single letter must also have no other to its left: in
+    `W, L, M, M, J` the L follows W, and so is the length.
     """
     label = table.columns[index].label
     next_two = table.columns[index + 1 : index + 3]
@@ -219,8 +226,8 @@ def _may_start_short_days(table: Table, index: int) -> bool:
 def _is_a_code(table: Table, column: Column) -> bool:
     """Return whether a header such as `SO` or `WO` is a code, and not the German or Dutch day that it spells.
 
-    The other unknown headers decide. It is a code if there are some and none is written like it, as in `SO, Mon`, or
-    if more periods are written otherwise, as in `SO, MI, Week 1, Week 2`. In `SO, MI, FR` it is a day.
+    It is a day if other unknown headers are written like it, as in `SO, MI, FR`, or if there are no others. It is a
+    code if none is like it, as in `SO, Mon`, or if unlike periods outnumber those, as in `SO, MI, Week 1, Week 2`.
     """
     is_settled = column.weekday is not None or column.role or column.choice
     if is_settled or not _may_be_day_or_code(column.label):
