@@ -39,7 +39,7 @@ _SPELLINGS = {
     "kg": "kg kgs kgm kilo kilos kilogram kilograms",
     "lb": "lb lbs",
     # These are known only so that they are never taken for pieces.
-    "area": "m2 sqm qm sqft msf",
+    "area": "m2 m^2 sqm qm ft2 ft^2 sqft yd2 in2 msf",
     "bulk": "k 000 000s '000 '000s 1000 1000s x1000 thousand thousands tsd reams ream pallets packs",
 }
 _UNIT_BY_SPELLING = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}

@@ -23,6 +23,7 @@ from multicut_xl.inputs.tables.headers import (
     Column,
     counts_reels,
     mentions,
+    with_second_month,
 )
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.inputs.tables.vocabulary import REEL_WIDTH_WORDS
@@ -106,6 +107,7 @@ def _required_roles(table_name: str) -> list[str]:
 def header_columns(table_name: str, header: Row, choices: Choices) -> dict[int, Column]:
     """Return the columns that the row heads, by their number, each with the role that was chosen or is suggested."""
     columns = {number: read_column(number, cell, table_name, choices) for number, cell in header.cells.items()}
+    columns = with_second_month(columns)
     if table_name == "items":
         return _with_winders_width(columns)
     return columns

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -60,6 +60,7 @@ ORDER_ROLES = tuple(role for role in vocabulary.ORDERS if role not in ("unused",
 _NUMBERED_PERIOD = re.compile(
     r"(?:\d+ )?(?P<word>day|week|wk|cw|kw|period|per|month|shift|tag|woche|jour|semaine|dia|[dwptmq]) ?(no )?\d+\b.*"
 )
+_NUMBERED_MONTH = re.compile(r"(?P<start>.*?[Mm])(?P<number>[0-9]+)")  # The start of "M2" or "Qty M12 (pcs)".
 _DAY_WORDS = WEEKDAYS.keys() | {"today", "tomorrow", "weekend"}
 # These may stand beside a day or a month, as in "Mon pm", "3rd Mar" or "w/c 15 Mar".
 _WORDS_BESIDE_DAYS = {"st", "nd", "rd", "th", "am", "pm", "next", "early", "late", "night", "w", "c", "e", "feira"}
@@ -171,7 +172,7 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
     role, rank = claims_by_name.get(name, _NO_CLAIM)
     if len(name) == 1 and table_name not in ("items", "rolls"):  # Where no sizes are needed, W may be Wednesday.
         return _Claim(NO_ROLE, rank)
-    if role in (NO_ROLE, "demand") and period_kind(header):  # "Qty (Mon)" may be one of several periods.
+    if role in (NO_ROLE, "demand") and _is_surely_a_period(header):  # "Qty (Mon)" may be one of several periods.
         return _Claim(NO_ROLE, rank)
     if not role and is_total(parts.title):
         return _Claim("total", rank)
@@ -224,7 +225,7 @@ def _split_off_last_word(header: str) -> _HeaderParts:
     unit = unit_named(match["unit"]) if match else ""
     if not match or not unit:
         return _HeaderParts(header, text_to_search=header)
-    if unit != "pieces" and not period_kind(header):
+    if unit != "pieces" and not _is_surely_a_period(header):
         return _HeaderParts(match["title"], unit)
     follows_an_amount = mentions(match["title"], "qty|demand|stock|backlog|open|shipped")
     title = match["title"] if follows_an_amount else header
@@ -289,6 +290,35 @@ def period_kind(cell: Any) -> str:
     return _period_kind_of_text(cell_text(cell))
 
 
+def _is_surely_a_period(header: str) -> bool:
+    """Return whether the header names a period even alone. `Qty (m2)` could be month 2, but alone it is an area."""
+    is_an_area = unit_named(_bare_period(header)) == "area"
+    return bool(period_kind(header)) and not is_an_area
+
+
+def with_second_month(columns: dict[int, Column]) -> dict[int, Column]:
+    """Return a row's columns, by their number, with an `M2` that stands among months made one of them.
+
+    Alone, `M2` and `Qty M2` are square metres. They are month 2 beside a month that is written in the same way, such
+    as `M1` or `Qty M3`, and then share that month's unit.
+    """
+    second_months = []
+    other_months = {}  # Each is under the start of its header, up to the number: "Qty M" for `Qty M3`.
+    for column in columns.values():
+        month = _NUMBERED_MONTH.match(column.label)
+        if not month or column.choice or not period_kind(column.label):
+            continue
+        if month["number"] == "2":
+            second_months.append((month["start"], column))
+        elif column.period:
+            other_months[month["start"]] = column
+    replacements = {}
+    for start, column in second_months:
+        if start in other_months:
+            replacements[column.number] = replace(other_months[start], number=column.number, label=column.label)
+    return columns | replacements
+
+
 @lru_cache(maxsize=4096)
 def _period_kind_of_text(header: str) -> str:
     """Return the `period_kind` of a header that is no date, such as "day" for `Qty Mon` or "week #" for `Week 3`."""
@@ -316,6 +346,7 @@ def _period_kind_of_text(header: str) -> str:
 def _bare_period(header: str) -> str:
     """Return the header without its word for a quantity, its brackets and its marks: `Qty Wk-3 (net)` gives `wk 3`."""
     text = plain_text(header[:LONGEST_HEADER]).replace("_", " ")
+    text = text.replace("^", "")  # The area m^2 stays one word.
     without_quantity = re.sub(rf"\b({vocabulary.QUANTITY_WORDS})\b", "", text).strip()
     before_brackets = re.sub(r"(?<=.)[(\[].*", "", without_quantity)
     return re.sub(r"\W+", " ", before_brackets).strip()

@@ -11,7 +11,15 @@ from typing import Any
 
 from multicut_xl.inputs.cells.numbers import unit_named
 from multicut_xl.inputs.cells.values import cell_text
-from multicut_xl.inputs.tables.headers import GUESSED_RANK, NO_ROLE, Column, is_total, period_kind, read_header
+from multicut_xl.inputs.tables.headers import (
+    GUESSED_RANK,
+    NO_ROLE,
+    Column,
+    is_total,
+    period_kind,
+    read_header,
+    with_second_month,
+)
 from multicut_xl.inputs.tables.table import Row, is_number
 
 _OTHER_UNIT = re.compile(r"(?i)-|h|hrs|hours|lanes|cuts|reels")  # These say nothing that a column's role does not.
@@ -26,6 +34,7 @@ def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row
     `Qty`, and `Week 1` and `Week 2` over their days.
     """
     upper_columns = {number: read_header(number, cell, table_name) for number, cell in row.cells.items()}
+    upper_columns = with_second_month(upper_columns)
     upper_periods = {number: upper for number, upper in upper_columns.items() if upper.period or upper.role == "total"}
     known_roles = {upper.role for upper in upper_columns.values() if upper.rank < GUESSED_RANK}  # Guesses do not count.
     names_the_items = "item" in known_roles
@@ -161,4 +170,4 @@ def _periods_under_headings(table_name: str, cells: dict[int, Any], headings: di
         if not period.unit and heading.role in (NO_ROLE, "demand"):
             period = replace(period, unit=heading.unit)
         periods[number] = period
-    return periods
+    return with_second_month(periods)

@@ -188,3 +188,42 @@ def test_a_description_names_the_item_before_an_orders_reference_does():
 @pytest.mark.parametrize("header", ["SO,ITEM,WIDTH,LENGTH,MON,TUE", "So,Item,Width,Length,Mon,Tue"])
 def test_a_sales_order_before_the_sizes_is_no_sunday(header):
     assert orders(read(f"{header}\n4711,A,800,1200,10,20\n")) == [("A", 800, 1200, [10, 20])]
+
+
+@pytest.mark.parametrize(
+    "area", ["Qty (sqm)", "Qty (m2)", "Qty (M2)", "Qty (m²)", "Qty [m^2]", "Menge m2", "qty_m2", "Qty (ft2)", "Qty ft²"]
+)
+def test_reels_are_the_quantity_beside_an_area(area):
+    problem = read(f"Width,Reels,{area}\n900,4,18000\n700,6,21000\n")
+    assert problem.demand.tolist() == [[4], [6]]
+    assert f'"{area}" was not used' in notes(problem)
+
+
+@pytest.mark.parametrize("area", ["Qty (m2)", "Qty (ft2)"])
+def test_an_area_alone_never_passes_for_pieces(area):
+    assert f'"{area}" is in the wrong unit' in refusal(with_periods(area))
+
+
+@pytest.mark.parametrize(
+    "months",
+    [("M1", "M2", "M3"), ("m1", "m2", "m3"), ("M2", "M3", "M4"), ("Qty M1", "Qty M2", "Qty M3"),
+     ("qty_m1", "qty_m2", "qty_m3"), ("M1 (pcs)", "M2 (pcs)", "M3 (pcs)"), ("M2 2027", "M3 2027", "M2 2028")],
+)  # fmt: skip
+def test_m2_among_numbered_months_is_a_month(months):
+    assert read(with_periods(*months)).demand.tolist() == [[1, 4, 16]]
+
+
+@pytest.mark.parametrize("months", ["M1,M2,M3", "Qty M1,Qty M2,Qty M3"])
+def test_m2_is_a_month_in_the_lower_row_of_a_header(months):
+    problem = read(f"item,width,length,Demand,,\n,,,{months}\nA,800,1200,1,4,16\n")
+    assert problem.demand.tolist() == [[1, 4, 16]]
+
+
+def test_m2_is_a_month_in_the_upper_row_of_a_header():
+    problem = read(",,,M1,M2,M3\nitem,width,length,Qty,Qty,Qty\nA,800,1200,1,4,16\n")
+    assert problem.demand.tolist() == [[1, 4, 16]]
+
+
+@pytest.mark.parametrize("headers", [("M1", "M2", "Qty (m2)"), ("Mon", "Tue", "Qty (m2)"), ("Mon", "Tue", "m2")])
+def test_an_area_beside_periods_is_not_one_more(headers):
+    assert read(with_periods(*headers)).demand.tolist() == [[1, 4]]
