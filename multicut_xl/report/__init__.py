@@ -88,7 +88,7 @@ def compare_sheets(
 
 
 def score_sheets(scored: Score, made: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
-    """Return the Score sheet, alone in a list."""
+    """Return the Score sheet, alone in a list. It came with format 2, whose rows differ from the later ones."""
     return [score.score_sheet(scored, _made_note(made), format_2=format_version == 2)]
 
 
@@ -105,7 +105,7 @@ def check_sheets(faults: Sequence[Fault], notes: Sequence[str] = (), made: datet
 def says_something(sheet: Sheet) -> bool:
     """Tell whether a sheet holds results, and not only a note on how to get some.
 
-    Problems does if it has a fault or a note below its header. Any other sheet does if its A2 says when it was made.
+    The Problems sheet has results if there is a row below its header, and any other if its A2 says when it was made.
     """
     if sheet.layout is problems.LAYOUT:
         return sheet.extent.bottom > sheet.layout.header_row
@@ -139,11 +139,14 @@ def _plan_sheets_of_format(plan: Plan, made_note: str, format_version: int) -> l
 def _format_of_results_file(plan: Plan) -> int:
     """Return the format whose layout a results file gets.
 
-    A mere forecast at the study's costs keeps the cells of format 2, at which a script or a formula may point.
+    Inputs that are only a forecast for one machine, at the study's costs, get format 2, since a user's script or
+    formula may point at its cells. Any other inputs get the newest.
     """
     problem = plan.problem
     has_order_lines = bool(problem.lines or problem.later_lines)
-    if has_order_lines or problem.machine_rows or problem.settings.preset == "mill":
+    has_machines_table = bool(problem.machine_rows)
+    has_mill_costs = problem.settings.preset == "mill"  # The other preset, "research", takes the study's costs.
+    if has_order_lines or has_machines_table or has_mill_costs:
         return FORMAT_VERSION
     return 2
 

@@ -65,7 +65,7 @@ def _add_in_ribbon() -> str:
     end = workbook_ribbon.rindex("</group>") + len("</group>")
     # For example, onAction="RibbonCloseDay" becomes onAction="MulticutAddInButton".
     groups = re.sub(r'onAction="\w+"', 'onAction="MulticutAddInButton"', workbook_ribbon[start:end])
-    frame = (VBA / "add_in/ribbon.xml").read_text("utf-8")
+    frame = (VBA / "add_in/ribbon.xml").read_text("utf-8")  # It has "{groups}" where they go.
     return frame.format(groups=groups)
 
 

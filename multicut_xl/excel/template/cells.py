@@ -25,7 +25,7 @@ def start_sheet(workbook: Any, name: str, title: str | None = None, tab_colour: 
     sheet.fit_to_pages(width=1, height=0)  # A height of 0 allows any number of pages.
     sheet.set_margins(**MARGIN_INCHES)
     sheet.set_footer(FOOTER)
-    sheet.set_row(0, 32, workbook.add_format(UNSHADED))
+    sheet.set_row(row=0, height=32, cell_format=workbook.add_format(UNSHADED))
     sheet.write_string("A1", name if title is None else title, workbook.add_format(look.TITLE))
     return sheet
 
@@ -39,7 +39,8 @@ def add_button(sheet: Any, cell: str, caption: str, macro: str, purpose: str, in
 def write_unit(sheet: Any, row: int, column: int, text: str, unit: str, cell_format: Any) -> None:
     """Write a unit's text, such as "{web} a minute", so that {size} and {web} follow the unit chosen on Settings.
 
-    Such a text becomes a formula: `=IF(unit="in","ft","m")&" a minute"`. It is stored with its value for `unit`.
+    Such a text becomes a formula: `=IF(unit="in","ft","m")&" a minute"`. It is stored with the value that it has when
+    the chosen `unit`, "mm" or "in", is the one given here.
     """
     if "{" not in text:
         sheet.write_string(row, column, text, cell_format)
@@ -69,7 +70,8 @@ def number_check(positive: bool = False, whole: bool = False, most: float = math
     limits: dict[str, Any]
     if math.isfinite(most):
         wanted += f", and {most:,g} at most"
-        least = 1 if positive and whole else 0  # "between" includes both ends, so it cannot say "above 0".
+        # "between" includes both ends. So "above 0" starts at 1 for a whole number, and lets 0 through for any other.
+        least = 1 if positive and whole else 0
         limits = {"criteria": "between", "minimum": least, "maximum": most}
     else:
         limits = {"criteria": ">" if positive else ">=", "value": 0}

@@ -124,10 +124,11 @@ EXAMPLE = Entries(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
 def with_changes(entries: Entries, given_tables: Container[str]) -> Entries:
-    """Return `entries` marked as the example week, which the planner asked for with other settings or tables.
+    """Mark `entries`, which are the example week with the planner's changes, as still holding the example's rows.
 
-    The reader knows an example row by its key, which is made from the cells as they were typed. So the orders and the
-    rolls are put back in the example's own spelling, unless they are empty or among the planner's `given_tables`.
+    The entries were read and written out again, which may respell a cell. But an example row is known by a key made
+    from its cells as first typed. So the orders and the rolls are put back as `EXAMPLE` has them, unless they are empty
+    or the planner gave them, in `given_tables`.
     """
     tables = dict(entries.tables)
     for name in ("orders", "rolls"):

@@ -110,9 +110,9 @@ def add_start(workbook: Any, note: str) -> None:
     sheet.set_column_pixels("B:B", 520)
     about = f"Plans how to slit and cut your rolls, at least cost. This workbook was made by version {VERSION}."
     sheet.write_string("A2", about, workbook.add_format(look.NOTE))
-    # XlsxWriter counts rows from 0.
-    sheet.set_row(2, 6)
-    sheet.set_row(3, 19 + text_points(note, NOTE_LETTERS))
+    # XlsxWriter counts rows from 0, and heights are in points. A low, empty row comes before the note, which is padded.
+    sheet.set_row(row=2, height=6)
+    sheet.set_row(row=3, height=19 + text_points(note, NOTE_LETTERS))
     note_format = workbook.add_format({**look.ALERT, "text_wrap": True, "valign": "vcenter", "indent": 1})
     sheet.merge_range("A4:B4", note, note_format)
     row = 4
@@ -159,7 +159,7 @@ def add_help(workbook: Any) -> None:
         _write_heading(workbook, sheet, row + 1, heading)
         row += 2
         for term, meaning in lines:
-            sheet.set_row(row, 4 + text_points(meaning, MEANING_LETTERS))
+            sheet.set_row(row, 4 + text_points(meaning, MEANING_LETTERS))  # The 4 points are padding.
             sheet.write_string(row, 0, term, workbook.add_format(term_style))
             sheet.write_string(row, 1, meaning, workbook.add_format(meaning_style))
             row += 1

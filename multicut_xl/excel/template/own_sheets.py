@@ -1,4 +1,8 @@
-"""This module makes the sheets that the daily buttons fill: the Day, the Import, the Log and the two hidden ones."""
+"""This module makes the sheets that the daily buttons fill: the Day, the Import, the Log and the two hidden ones.
+
+The hidden sheet called the memory keeps a copy of the inputs as they were last planned, so that formulas can tell when
+they change. Its index has a row for each named input.
+"""
 
 from __future__ import annotations
 
@@ -52,10 +56,11 @@ def add_memory(workbook: Any, entries: Entries) -> None:
     sheet.set_column("A:A", 18)
     sheet.write_string("A1", "Multicut's own notes. Leave them as they are.")
     _add_named_cells(workbook, sheet)
-    if entries.example:
+    if entries.example:  # These keys let the reader tell the example's rows from the planner's own.
         sheet.write_column("G1", entries.example)
         workbook.define_name(example_rows.RANGE_NAME, f"='{memory.SHEET}'!$G$1:$G${len(entries.example)}")
     _write_index_of_inputs(sheet)
+    # Each plan notes here what the preset chose for the costs that were left empty.
     for row, name in enumerate(PRESET_COSTS, memory.CHOSEN_COSTS.top):
         sheet.write_row(f"A{row}", [name, memory.NOT_CHOSEN])
     _write_item_sizes(sheet, entries)
@@ -67,7 +72,7 @@ def _add_named_cells(workbook: Any, sheet: Any) -> None:
         sheet.write_string(f"A{row}", name)
         workbook.define_name(name, f"='{memory.SHEET}'!$B${row}")
     sheet.write_number("B2", FORMAT_VERSION)
-    any_input_changed = f"=SUM(F{memory.INDEX.top}:F{memory.INDEX.bottom})>0"
+    any_input_changed = f"=SUM(F{memory.INDEX.top}:F{memory.INDEX.bottom})>0"  # F counts each input's changes.
     sheet.write_formula("B4", any_input_changed, value=False)
 
 
@@ -76,7 +81,7 @@ def _write_index_of_inputs(sheet: Any) -> None:
     sheet.write_row("A6", ["name", "first row", "rows", "columns", "filled", "changes"])
     for row, name in enumerate(memory.WATCHED, memory.INDEX.top):
         sheet.write_string(f"A{row}", name)
-        if name not in memory.RETIRED:
+        if name not in memory.RETIRED:  # Only older workbooks have those names. Their rows stay, lest the others move.
             sheet.write_formula(f"F{row}", _changes_formula(name, row))
 
 
@@ -92,6 +97,7 @@ def _changes_formula(name: str, index_row: int) -> str:
     filled_then = f"E{index_row}"
     cells_now = f"INDEX({name},1,1):INDEX({name},{copy_rows},{copy_columns})"
     cells_then = f"INDEX($H:$IV,{copy_top},1):INDEX($H:$IV,{copy_top}+{copy_rows}-1,{copy_columns})"
+    # Only cells within the copy's size are compared. What was added beyond it shows in the count of filled cells.
     differing = f"SUMPRODUCT(1-EXACT({cells_now},{cells_then}))"
     filled_now = f"ROWS({name})*COLUMNS({name})-COUNTBLANK({name})"
     added_or_cleared = f"ABS({filled_now}-{filled_then})"
@@ -99,7 +105,7 @@ def _changes_formula(name: str, index_row: int) -> str:
 
 
 def _write_item_sizes(sheet: Any, entries: Entries) -> None:
-    """Write each item's name, width, length and grade, as the size that its stock was cut to."""
+    """Note each item's name, width, length and grade, to remember which size its stock was cut to."""
     sizes = memory.size_rows(entries.tables.get("items", []))
     for row, values in enumerate(sizes, memory.SIZES.top - 1):
         for column, value in enumerate(values):

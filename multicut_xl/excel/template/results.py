@@ -42,6 +42,7 @@ def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
         sheet = add_sheet(workbook, filled_by_name.get(name, empty_sheet))
         sheet.set_tab_color(look.TEAL)
         if name == "Summary":
+            # `CHANGED` names a hidden cell, which is true once an input differs from what was planned.
             stale_warning = f'=IF({CHANGED},"{STALE}","")'
             sheet.write_formula(report.STALE_CELL, stale_warning, workbook.add_format({"bold": True}), value="")
         elif name == "Schedule":
@@ -62,7 +63,7 @@ def _add_formula_guide(workbook: Any, sheet: Any) -> None:
         """Write the values side by side, from this cell on, all in one style."""
         sheet.write_row(first_cell, values, workbook.add_format(style))
 
-    title_row = report.Area.of(report.FORMULAS).top
+    title_row = report.Area.of(report.FORMULAS).top  # These cells are kept free of results for the guide.
     how_to_try = "To try one on this sample, in Excel for Windows, type it into the cell below it."
     band_from_b_to_h = [None] * 7
     write_row(f"A{title_row}", ["Formulas for your own sheets", *band_from_b_to_h], look.BAND)
@@ -92,6 +93,7 @@ def _sample_formulas(first_order_row: int, forecast_row: int) -> list[_SampleFor
     widths_lengths_and_pieces = [f"{column}{first_order_row}:{column}{last_order_row}" for column in "CDE"]
     roll_slitters_and_cutters = [f"{column}{first_order_row}" for column in "FGH"]
     arguments = ",".join(widths_lengths_and_pieces + roll_slitters_and_cutters)
+    # The empty arguments of MC_PATTERNS skip its optional ones, to reach the items' names.
     return [
         _SampleFormula("Paper (m)", f"=MC_LENGTH({arguments})", "#,##0.0"),
         _SampleFormula("On a single cutter (m)", f'=MC_LENGTH({arguments},"single_cutter")', "#,##0.0"),

@@ -1,4 +1,7 @@
-"""The Settings sheet has a named cell for each setting, as `settings.SPECS` declares it."""
+"""The Settings sheet has a named cell for each setting, as `settings.SPECS` declares it.
+
+The preset works out each of the `PRESET_COSTS` that the planner leaves empty. `unit` is "mm" or "in".
+"""
 
 from __future__ import annotations
 
@@ -50,7 +53,8 @@ def _names_by_group() -> dict[str, list[str]]:
     """Return the names of the settings under each heading. Those that a first plan needs are a group of their own."""
     groups = {FIRST_GROUP: list(FIRST_SETTINGS)}
     for name, spec in SPECS.items():
-        if name not in FIRST_SETTINGS and name not in memory.RETIRED:
+        is_only_in_older_workbooks = name in memory.RETIRED
+        if name not in FIRST_SETTINGS and not is_only_in_older_workbooks:
             groups.setdefault(spec.group, []).append(name)
     return groups
 
@@ -92,14 +96,21 @@ def _add_setting(workbook: Any, sheet: Any, first_row: int, name: str, values: l
     for row, value in enumerate(values, first_row):
         _write_setting_row(workbook, sheet, row, name, value, unit, is_first=row == first_row)
     if name in PRESET_COSTS:
-        chosen_cost_if_empty = f'=IF({name}="",{memory.chosen_cost_cell(name)},"")'
-        is_empty = values == [None]
-        stored_value = memory.NOT_CHOSEN if is_empty else ""
-        cost_format = workbook.add_format({**_PLAIN, "align": "right"})
-        sheet.write_formula(first_row, IF_EMPTY, chosen_cost_if_empty, cost_format, stored_value)
+        _write_chosen_cost(workbook, sheet, first_row, name, is_empty=values == [None])
     last_row = first_row + len(values) - 1
     sheet.data_validation(first_row, VALUE, last_row, VALUE, _validation(SPECS[name]))
     workbook.define_name(name, f"=Settings!{xl_range_abs(first_row, VALUE, last_row, VALUE)}")
+
+
+def _write_chosen_cost(workbook: Any, sheet: Any, row: int, name: str, is_empty: bool) -> None:
+    """Write the formula that shows, while a cost's cell is empty, what the preset chose for it in the last plan.
+
+    A hidden cell keeps that figure. Before the first plan it has the words `NOT_CHOSEN`, so the formula starts so too.
+    """
+    formula = f'=IF({name}="",{memory.chosen_cost_cell(name)},"")'
+    stored_value = memory.NOT_CHOSEN if is_empty else ""
+    cost_format = workbook.add_format({**_PLAIN, "align": "right"})
+    sheet.write_formula(row, IF_EMPTY, formula, cost_format, stored_value)
 
 
 def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: Any, unit: str, is_first: bool) -> None:
@@ -110,7 +121,7 @@ def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: An
     help_text = spec.help if is_first else ""
     shown_name = name if is_first else ""
     value_style = {**INPUT, **look.RIGHT, "num_format": NUMBER_FORMATS.get(spec.kind, "General")}
-    sheet.set_row(row, 3 + text_points(help_text, HELP_LETTERS))
+    sheet.set_row(row, 3 + text_points(help_text, HELP_LETTERS))  # The 3 points are padding.
     sheet.write_string(row, LABEL, label, workbook.add_format({**_PLAIN, "indent": label_indent}))
     write_entry(sheet, row, VALUE, value, workbook.add_format(value_style))
     sheet.write_blank(row, IF_EMPTY, None, workbook.add_format(_PLAIN))
@@ -121,7 +132,8 @@ def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: An
 
 def _validation(spec: Spec) -> dict[str, Any]:
     """Return XlsxWriter's options for checking a setting's cell: as a number, against its choices, or not at all."""
-    if spec.kind not in NOT_NUMBERS:
+    holds_a_number = spec.kind not in NOT_NUMBERS
+    if holds_a_number:
         return number_check(spec.positive, spec.whole, spec.most)
     if spec.choices:
         message = f"Choose one of {', '.join(spec.choices)}."

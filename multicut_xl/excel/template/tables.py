@@ -1,7 +1,10 @@
 """This module makes the sheets that hold a table of inputs. XlsxWriter counts their rows and columns from 0.
 
-Each name covers all the rows and columns that the limits allow, so whatever a planner adds is already in it. Excel's
-own tables would do that only while AutoCorrect is on, and would turn dates in a header into text.
+Each table is a named range that covers all the rows and columns that the limits allow, so whatever a planner adds is
+already in it. Excel's own tables would grow only while AutoCorrect is on, and would turn dates in a header into text.
+
+`TABLE_SPECS` declares each table and its columns. A table by period, such as the demand, ends with a column for each
+period. The `entries` are what to fill in, and `unit` is "mm" or "in".
 """
 
 from __future__ import annotations
@@ -65,6 +68,7 @@ DROP_DOWNS: dict[str, dict[str, Any]] = {
     "period": {"source": f"=Demand!{xl_range_abs(HEADER_ROW, 1, HEADER_ROW, MAX_PERIODS)}", "show_error": False},
 }
 PORTRAIT_PIXELS = 760  # A wider table prints in landscape.
+MOST_COLUMNS_WITHOUT_HINT = 4  # A table with more says that its headings show help.
 ALWAYS_SHOWN = ("items", "demand", "orders")
 SHEET_HELP = {  # Any other sheet shows the help of its table.
     "items": "One row for each sheet size. Only item, width and length are needed. Type a new count over the stock.",
@@ -93,6 +97,7 @@ def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
     if name in MACHINE_COLUMNS and not has_machines(entries):
         heading = MACHINE_COLUMNS[name]
         column = header.index(heading)
+        # XlsxWriter hides a column only by setting it anew, so its width and style are given again.
         pixels, style = _column_look(TABLE_SPECS[name][heading])
         sheet.set_column_pixels(column, column, pixels, workbook.add_format({**INPUT, **style}), {"hidden": True})
     if name not in ALWAYS_SHOWN and not body:
@@ -102,8 +107,9 @@ def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
 def add_columns_sheet(workbook: Any, entries: Entries) -> None:
     """Add the Columns sheet, on which the planner gives a role to an export's column. It is hidden while empty."""
     header, body = _header_and_body("columns", entries)
-    sheet = _add_table_sheet(workbook, "columns", header, body, "mm")
+    sheet = _add_table_sheet(workbook, "columns", header, body, unit="mm")  # No column here has a unit.
     last_row = HEADER_ROW + TABLE_SPECS["columns"].rows
+    # To the right of the table, the "reading" columns show how an import read each column of its file.
     first_reading_column = columns_sheet.FIRST_READING_COLUMN - 1
     sheet.set_column_pixels(len(header), first_reading_column - 1, 8)  # This is a narrow gap after the table.
     _format_how_columns_were_read(workbook, sheet, first_reading_column, last_row)
@@ -121,7 +127,7 @@ def _format_how_columns_were_read(workbook: Any, sheet: Any, first_column: int, 
         sheet.set_column_pixels(column, column, pixels, workbook.add_format(LABEL))
         sheet.write_string(HEADER_ROW, column, heading, workbook.add_format({**LABEL, **look.BAND}))
     first_cell = xl_rowcol_to_cell(FIRST_BODY_ROW, first_column, col_abs=True)
-    question_mark = columns_sheet.ASKED[0]
+    question_mark = columns_sheet.ASKED[0]  # An import writes "? Choose its role" where it is not sure.
     is_question = f'=LEFT({first_cell})="{question_mark}"'
     rule = {"type": "formula", "criteria": is_question, "format": workbook.add_format({**look.ALERT, "bold": True})}
     sheet.conditional_format(FIRST_BODY_ROW, first_column, last_row, first_column, rule)
@@ -175,6 +181,7 @@ def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, un
     sheet.freeze_panes(FIRST_BODY_ROW, 1)
     sheet.repeat_rows(UNITS_ROW, HEADER_ROW)
     sheet.set_selection(FIRST_BODY_ROW, 0, FIRST_BODY_ROW, 0)
+    # An item may be called "007", which Excel would flag with a green corner.
     sheet.ignore_errors({"number_stored_as_text": f"A1:K{last_row + 1}"})
     table_pixels = sum(_column_look(spec).pixels for spec in specs)
     if table.by_period or table_pixels > PORTRAIT_PIXELS:
@@ -187,7 +194,8 @@ def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
     table = TABLE_SPECS[name]
     if not table.by_period:
         return list(table.columns)
-    if header[0] == "item":
+    has_a_row_for_each_item = header[0] == "item"
+    if has_a_row_for_each_item:
         return [*table.columns, table.by_period]
     # A forecast may also be a list of lines, with columns like those of the orders.
     line_specs = [TABLE_SPECS["orders"][heading] for heading in header]
@@ -198,9 +206,9 @@ def _write_help(workbook: Any, sheet: Any, name: str) -> None:
     """Write the line below the title, which says what the table of this name is for."""
     table = TABLE_SPECS[name]
     help_text = SHEET_HELP.get(name, table.help)
-    if len(table.columns) > 4:
+    if len(table.columns) > MOST_COLUMNS_WITHOUT_HINT:
         help_text += " Click a heading to see what it means."
-    sheet.set_row(HELP_ROW, 20, workbook.add_format(UNSHADED))
+    sheet.set_row(HELP_ROW, height=20, cell_format=workbook.add_format(UNSHADED))
     sheet.write_string(HELP_ROW, 0, help_text, workbook.add_format({**look.NOTE, "valign": "top"}))
 
 
@@ -221,12 +229,14 @@ def _validation(spec: ColumnSpec, is_source_of_drop_down: bool) -> dict[str, Any
 
     A column that `is_source_of_drop_down`, as the items' names on Items are, is not offered its own list.
     """
+    # The lists of items and periods go by a column's kind. That of machines goes by its name, "machine".
     drop_down_name = spec.kind if spec.kind in DROP_DOWNS else spec.name
     if drop_down_name in DROP_DOWNS and not is_source_of_drop_down:
         return {"validate": "list", **DROP_DOWNS[drop_down_name]}
     if spec.choices:
         return {"validate": "list", "source": list(spec.choices)}
-    if spec.kind not in NOT_NUMBERS:
+    holds_numbers = spec.kind not in NOT_NUMBERS
+    if holds_numbers:
         return number_check(spec.positive, whole=spec.kind == "count", most=spec.most)
     return None
 
@@ -245,14 +255,15 @@ def _write_header(workbook: Any, sheet: Any, header: list[Any], specs: list[Colu
 def _column_look(spec: ColumnSpec) -> ColumnLook:
     """Return a column's width and style. They go by its kind, but it is wide enough for its heading and its unit."""
     kind = spec.kind
-    # A web length is shown as a whole number, as pieces are. But a run's length keeps the decimals that decide its
-    # last cut.
+    # A length along the roll, of the kind "web", is shown as a whole number, as pieces are. But a run's "length" keeps
+    # the decimals that decide its last cut.
     if kind == "web" and spec.name != "length":
         kind = "pieces"
     least_pixels, style = LOOK_BY_KIND.get(kind, OTHER_NUMBERS)
     if spec.name in PIXELS_BY_NAME:
         return ColumnLook(PIXELS_BY_NAME[spec.name], style)
-    heading_pixels = 16 + 7 * len(spec.name)  # A margin, and then about so much for each letter.
+    # Each takes a margin, and then about so much for each letter. The unit is in smaller type.
+    heading_pixels = 16 + 7 * len(spec.name)
     unit_pixels = 10 + 6 * len(spec.unit)
     return ColumnLook(max(least_pixels, heading_pixels, unit_pixels), style)
 

@@ -1,5 +1,6 @@
 """This module makes the template's What if sheet, with the cells in which a trial is typed.
 
+A trial is the order lines and settings that the planner wants to try, in the tables `trial` and `trial_settings`.
 An `Area` counts rows and columns from 1, and XlsxWriter from 0.
 """
 
@@ -56,6 +57,7 @@ def add_whatif(workbook: Any, has_machines: bool) -> None:
     item_column = lines.first_column + whatif_sheet.LINE_COLUMNS.index("item")
     _add_drop_down(sheet, lines, item_column, DROP_DOWNS["item"]["source"])
     settings = _cells_of("trial_settings")
+    # The list offers the most tried settings first, and then the others that a machine can have.
     other_settings = [name for name in BY_MACHINE if name not in MOST_TRIED_SETTINGS]
     _add_drop_down(sheet, settings, settings.first_column, [*MOST_TRIED_SETTINGS, *other_settings])
     _show_machine_column_if_needed(workbook, sheet, has_machines)

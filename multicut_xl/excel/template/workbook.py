@@ -39,7 +39,7 @@ def workbook_bytes(entries: Entries, note: str, vba_project: bytes | None, resul
         _add_sheets(workbook, entries, note, results)
         workbook.add_custom_ui(SOURCES / "ribbon.xml")
         for number, sheet in enumerate(workbook.worksheets(), 1):
-            sheet.set_vba_name(f"Sheet{number}")
+            sheet.set_vba_name(f"Sheet{number}")  # This ties the sheet to its module in the VBA project.
         if vba_project:
             workbook.add_vba_project(BytesIO(vba_project), is_stream=True)
     return content.getvalue()
@@ -50,7 +50,7 @@ def _add_sheets(workbook: Any, entries: Entries, note: str, results: Sequence[Sh
 
     The sheets are always the same, because the VBA project has a module for each. Those with nothing to say are hidden.
     """
-    unit = entries.settings["unit"][0] if "unit" in entries.settings else "mm"
+    unit = entries.settings["unit"][0] if "unit" in entries.settings else "mm"  # A setting is a list of its cells.
     add_start(workbook, note)
     for name in TABLES_BEFORE_SETTINGS:
         add_table(workbook, name, entries, unit)

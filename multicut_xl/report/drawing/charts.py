@@ -1,4 +1,8 @@
-"""This module draws Excel's own charts, and makes the table behind a chart whose length depends on the plan."""
+"""This module draws Excel's own charts, and makes the table behind a chart whose length depends on the plan.
+
+A chart in the template cannot change its range, and one with room for 100 periods would squeeze a week into a corner.
+So a chart of `any_length` has a fixed number of rows there, called slots, over which the points are spread.
+"""
 
 from __future__ import annotations
 
@@ -36,8 +40,7 @@ def chart_table(title: str, labels: Sequence[str], series: Mapping[str, Floats])
 def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
     """Spread the points evenly over `SLOTS` rows. Where they are too many, average neighbouring points in groups.
 
-    A chart in the template cannot change its range, and one with room for 100 periods would squeeze a week into a
-    corner. `values` is labels by series.
+    For example, 7 labels take every other slot, and 30 take a slot for each pair. `values` is labels by series.
     """
     group_size = math.ceil(len(labels) / SLOTS)
     group_starts = range(0, len(labels), group_size)
@@ -46,9 +49,9 @@ def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
     slot = (SLOTS - slots_spanned) // 2  # The points stand in the middle.
     rows: list[Row] = [[]] * SLOTS
     for start in group_starts:
-        label = wording.short_name(labels[start], 14)
+        label = wording.short_name(labels[start], letters=14)
         if group_size > 1:
-            label += " on"  # As in "Mon on".
+            label += " on"  # "Mon on" stands for Monday and the rest of its group.
         averages = values[start : start + group_size].mean(axis=0)
         rows[slot] = _point_row(label, averages)
         slot += slots_apart
@@ -57,9 +60,9 @@ def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
 
 def _point_row(label: str, values: Floats) -> Row:
     """Return a row of a chart's table: the label, then each series' value, or an empty cell if it is not finite."""
-    # XlsxWriter escapes no control character, which `short_name` removes. And it caches a label as a number if it looks
-    # like one and has no space.
-    row: list[Value] = [wording.short_name(label, 17) + " "]
+    # `short_name` also removes control characters, which XlsxWriter would not escape in a chart. The added space keeps
+    # XlsxWriter from storing a label such as "12" as a number.
+    row: list[Value] = [wording.short_name(label, letters=17) + " "]
     for value in values.tolist():
         row.append(round(value, 2) if math.isfinite(value) else None)
     return row
@@ -77,8 +80,8 @@ def add_chart(workbook: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None
     else:
         plot.set_legend({"none": True})
     plot.set_chartarea({"border": {"none": True}})
-    plot.show_hidden_data()
-    plot.show_blanks_as("span")
+    plot.show_hidden_data()  # Most charts' tables are in hidden columns.
+    plot.show_blanks_as("span")  # A line runs on across empty cells.
 
     place = Area.of(chart.place)
     width = sum(sheet.layout.widths[place.left - 1 : place.right])
@@ -100,7 +103,8 @@ def _charted_rows(sheet: Sheet, chart: Chart) -> range:
     slot_rows = range(first_row, first_row + SLOTS)
     labels_by_row = sheet.column(column_letters(table.left))
     last_filled_row = max(labels_by_row, default=0)
-    if last_filled_row < slot_rows.stop:
+    is_empty_sheet = last_filled_row < slot_rows.stop
+    if is_empty_sheet:
         return slot_rows
     return range(slot_rows.stop, last_filled_row + 1)
 
@@ -125,7 +129,7 @@ def _charted_series(sheet: Sheet, chart: Chart) -> Sequence[Series]:
 def _plot_series(workbook: Any, sheet_name: str, chart: Chart, all_series: Sequence[Series], rows: range) -> Any:
     """Return an XlsxWriter chart that shows these series as bars, lines or both. Their points are in these `rows`."""
     table = Area.of(chart.table)
-    reads_slots = chart.any_length and rows.start == table.top + 1
+    reads_slots = chart.any_length and rows.start == table.top + 1  # The slots come right below the header.
     bar_gap = 15 if reads_slots else 60  # In percent of a bar's width. Empty slots are gaps already.
 
     def points_in(column: int) -> list[Any]:

@@ -157,7 +157,7 @@ class Layout:
 
         It is this one if the sheet shows this one's `sign`. If not, the `fallback` is asked in the same way.
         """
-        if self.sign is None or self.fallback is None:
+        if self.sign is None or self.fallback is None:  # There is no older layout that it could have.
             return self
         if value_at(grid, self.sign.cell) == self.sign.text:
             return self

@@ -15,6 +15,7 @@ LINE_POINTS = 15  # The height of a line of text.
 TALLEST_ROW_POINTS = 409  # Excel allows no more.
 CELL_MARGIN_PIXELS = 4
 INDENT_PIXELS = 9  # Each step of a cell's indent takes this much.
+LEAST_POINTS_KEPT_TOGETHER = 5 * LINE_POINTS  # This is room for a group's heading and its first rows.
 MOST_BREAKS = 200  # Excel takes 1,026 at most, and an open workbook has them set one by one.
 
 
@@ -63,6 +64,7 @@ def wrap_text(text: str, room_pixels: float) -> tuple[str, ...]:
         if width <= room_pixels:
             lines.append(paragraph)
             continue
+        # `textwrap` counts letters, so take as many as fit at this paragraph's average width of a letter.
         letters_per_line = int(len(paragraph) * room_pixels / width)
         broken_up = textwrap.wrap(paragraph, max(1, letters_per_line), break_on_hyphens=False)
         lines += broken_up if broken_up else [paragraph]  # A paragraph of only spaces still takes a line.
@@ -95,8 +97,9 @@ def row_heights(sheet: Sheet) -> dict[int, float]:
         room = column_format.pixels - CELL_MARGIN_PIXELS - indent
         for row, value in sheet.column(column_letters(column)).items():
             line_count = len(wrap_text(str(value), room))
+            # A cell with a style of its own, such as a title, does not take its column's wrapping.
             if line_count > 1 and not layout.is_styled(row, column):
-                cell_height = min(TALLEST_ROW_POINTS, LINE_POINTS * line_count + 2)
+                cell_height = min(TALLEST_ROW_POINTS, LINE_POINTS * line_count + 2)  # The 2 points are a margin.
                 heights[row] = max(heights.get(row, 0), cell_height)
     return {**heights, **layout.heights}
 
@@ -104,7 +107,8 @@ def row_heights(sheet: Sheet) -> dict[int, float]:
 def page_starts(sheet: Sheet) -> list[int]:
     """Return the rows that start a printed page.
 
-    These are the rows marked `NEW_PAGE`, and the first row of each run or table that a page's end would split.
+    A hidden column has a word, or mark, for each row's kind. A row marked `NEW_PAGE` always starts a page. Other marks
+    start a group of rows, such as a run or a table, which starts a page if the page's end would split it.
     """
     layout = sheet.layout
     if not layout.marks_column:
@@ -115,7 +119,8 @@ def page_starts(sheet: Sheet) -> list[int]:
         is_forced = str(mark).startswith(NEW_PAGE)
         if is_forced:
             forced_starts.append(row)
-        if is_forced or not layout.group_mark or mark == layout.group_mark:
+        any_mark_starts_a_group = not layout.group_mark
+        if is_forced or any_mark_starts_a_group or mark == layout.group_mark:
             group_starts.append(row)
     if not group_starts:
         return []
@@ -135,19 +140,21 @@ def _starts_that_keep_groups_whole(sheet: Sheet, group_starts: list[int], forced
         """Return the points that the rows take from `start` up to, but without, `stop`."""
         return sum(heights.get(row, LINE_POINTS) for row in range(start, stop))
 
+    # These heights are in the sheet's own points. A sheet that is scaled down to print fits more of them on a page.
     whole_page = _page_room(layout).height_points * 100 / print_scale(layout)
     room_below_header = whole_page - height_of_rows(1, layout.header_row + 1)
-    used = height_of_rows(layout.header_row + 1, group_starts[0])
+    used = height_of_rows(layout.header_row + 1, group_starts[0])  # So much of the current page is taken.
     starts = []
     for start, stop in pairwise([*group_starts, sheet.extent.bottom + 1]):
         group_height = height_of_rows(start, stop)
         # A group that is longer than a page is split anyway, so only its heading and first rows must stay together.
-        kept_together = group_height if group_height <= room_below_header else 5 * LINE_POINTS
+        kept_together = group_height if group_height <= room_below_header else LEAST_POINTS_KEPT_TOGETHER
         overflows = used > 0 and used + kept_together > room_below_header
         if start in forced_starts or overflows:
             starts.append(start)
             used = 0
-        used = (used + group_height) % room_below_header  # Only the page on which the group ends counts.
+        # A long group may fill whole pages. The remainder is what it takes of the page on which it ends.
+        used = (used + group_height) % room_below_header
         if used == 0:  # The group has filled that page exactly.
             used = room_below_header
     return starts

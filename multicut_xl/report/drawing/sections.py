@@ -15,10 +15,11 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, pages
 from multicut_xl.report.drawing.layout import Area, ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
 
-# These are the columns of the Summary and its like. Sentences start in the narrow first column and run on over the
-# others, since a cell that wraps could not. Names go in the second, which does wrap.
+# Sentences start in this narrow column A. It does not wrap, so they run on over the other columns.
+SENTENCE_COLUMN = ColumnFormat(14, look.LEFT)
+# These are the columns of the Summary and its like. Names go in the second, which does wrap.
 SUMMARY_COLUMNS = (
-    ColumnFormat(14, look.LEFT),
+    SENTENCE_COLUMN,
     ColumnFormat(236, look.TEXT),
     ColumnFormat(84, look.SIZE),
     ColumnFormat(84, look.WHOLE, 3),
@@ -56,7 +57,7 @@ class Sections:
     def say(self, text: str, mark: str = "note") -> None:
         """Add a sentence, on as many rows as it takes. The mark of each row after the first ends in +."""
         single_spaced = " ".join(text.split())
-        if not single_spaced:
+        if not single_spaced:  # An empty sentence still takes its row.
             self.add(mark, "")
             return
         first_line, *further_lines = pages.wrap_text(single_spaced, SENTENCE_PIXELS)
@@ -81,7 +82,7 @@ def rules(cells: str, marks_column: str) -> tuple[Rule, ...]:
         Rule(cells, f'={mark_cell}="header"', look.SUBHEAD),
         Rule(cells, f'={mark_cell}="row"', look.LINED),
         Rule(cells, f'={mark_cell}="total"', look.TOTAL),
-        Rule(cells, f'=LEFT({mark_cell},4)="note"', look.NOTE),
+        Rule(cells, f'=LEFT({mark_cell},4)="note"', look.NOTE),  # This takes in "note+".
         Rule(cells, f'=OR({mark_cell}="warning",{mark_cell}="late")', alert_with_line_above),
         Rule(cells, f'=OR({mark_cell}="warning+",{mark_cell}="late+")', look.ALERT),
     )
@@ -100,7 +101,7 @@ def list_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = 
     return Layout(
         name,
         areas(f"A1:{last_column}3", section_cells, f"{marks_column}4:{marks_column}"),
-        (SUMMARY_COLUMNS[0], *columns, ColumnFormat(0)),
+        (SENTENCE_COLUMN, *columns, ColumnFormat(pixels=0)),  # The marks are hidden.
         page_columns=shown_columns,
         styles=(("A1", look.TITLE), ("A2", look.NOTE), (answer_cells, look.ANSWER)),
         merged=(answer_cells,),
@@ -121,7 +122,7 @@ def read_back_table(sheet: Sheet, title: str) -> list[Row]:
     table: list[Row] = []
     row = title_rows[0] + 1
     while marks.get(row) in ("header", "row", "total"):
-        table.append([sheet[f"{column}{row}"] for column in "BCDEFGHIJK"])
+        table.append([sheet[f"{column}{row}"] for column in "BCDEFGHIJK"])  # No sheet's tables go beyond K.
         row += 1
     return table
 

@@ -54,6 +54,7 @@ def add_sheet(workbook: Any, sheet: Sheet) -> Any:
     if layout.filter_cells:
         worksheet.autofilter(*_corners_from_zero(layout.filter_cells))
     worksheet.hide_gridlines(HIDE_ON_SCREEN_AND_IN_PRINT)
+    # An item may be called "007", which Excel would flag with a green corner.
     worksheet.ignore_errors({"number_stored_as_text": f"A1:XFD{LAST_ROW}"})
     worksheet.set_tab_color(look.BLUE)
     _set_up_pages(worksheet, sheet)
@@ -66,7 +67,7 @@ def _format_columns(workbook: Any, worksheet: Any, layout: Layout) -> None:
     for column in layout.columns:
         last = first + column.repeat - 1
         is_hidden = column.pixels == 0
-        pixels = DEFAULT_COLUMN_PIXELS if is_hidden else column.pixels
+        pixels = DEFAULT_COLUMN_PIXELS if is_hidden else column.pixels  # It has this width if it is unhidden.
         column_format = workbook.add_format(dict(column.style))
         worksheet.set_column_pixels(first, last, pixels, column_format, {"hidden": is_hidden})
         first = last + 1
@@ -119,7 +120,8 @@ def write_entry(worksheet: Any, row: int, column: int, value: Value, cell_format
     elif not isinstance(value, str | Link):
         worksheet.write_number(row, column, value, cell_format)
     elif str(value).startswith("<r>"):
-        # XlsxWriter would take such text for its own rich-text XML, and not escape it. In fragments, it is escaped.
+        # XlsxWriter would take such text for its own rich-text XML, and write it unescaped. So it is given as rich text
+        # in three fragments, which are escaped and which spell the same text.
         arguments = ["<", "r", str(value).removeprefix("<r")]
         if cell_format:
             arguments.append(cell_format)
@@ -138,7 +140,7 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
     worksheet.set_margins(**MARGIN_INCHES)
     worksheet.set_footer(FOOTER)
     worksheet.set_h_pagebreaks([row - 1 for row in pages.page_starts(sheet)])
-    is_wider_than_a_page = any(layout.widths[layout.page_columns :])
+    is_wider_than_a_page = any(layout.widths[layout.page_columns :])  # A hidden column's width is 0.
     if is_wider_than_a_page:
         worksheet.set_v_pagebreaks([layout.page_columns, *layout.later_page_ends])
     if layout.header_row:
@@ -146,7 +148,7 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
         worksheet.freeze_panes(layout.header_row, frozen_columns)
         worksheet.repeat_rows(0, layout.header_row - 1)
         if is_wider_than_a_page:
-            worksheet.repeat_columns("A:C")
+            worksheet.repeat_columns("A:C")  # On Patterns, these say which pattern a row is about.
 
 
 def _corners_from_zero(cells: str) -> tuple[int, int, int, int]:

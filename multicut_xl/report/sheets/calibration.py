@@ -1,4 +1,8 @@
-"""The foot of the Risk sheet sets what the history suggests beside what the planner has."""
+"""The foot of the Risk sheet sets what the history suggests beside what the planner has.
+
+An item's deviation is how far its demand may stray from the forecast. Gamma, from 0 to 1, sets how much of that a plan
+guards against with safety stock.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The Changes sheet says what differs from the previous plan: the orders and the work that move, then the runs."""
+"""The Changes sheet says what differs from the previous plan: the orders and the work that move, then the runs.
+
+A shipment is what becomes of an order line. It is `ready` in a period, or else that is None and the line ends `short`
+by some pieces. A line that moved has a shipment `before`, by the previous plan's runs, and one `now`.
+"""
 
 from __future__ import annotations
 
@@ -58,10 +62,7 @@ def _add_moved_lines(lists: Sections, plan: Plan, moves: Sequence[MovedLine]) ->
 
 
 def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
-    """Return the lines that fare worse than before, and then the others. In each half, the late ones come first.
-
-    Lines that are alike in both ways come in the order in which they are due.
-    """
+    """Sort the lines: those that fare worse than before come first, then within each half the late ones, by due day."""
     by_due_period = sorted(moves, key=lambda move: move.line.period)
     late = [move for move in by_due_period if move.now.late]
     on_time = [move for move in by_due_period if not move.now.late]
@@ -74,6 +75,7 @@ def _fares_worse(move: MovedLine) -> bool:
     """Tell whether a line lacks more pieces than in the previous plan, or else is ready in a later period."""
     if move.now.short != move.before.short:
         return move.now.short > move.before.short
+    # A line that is short by the same amount in both plans is ready in neither. With 0 for both, it is no worse.
     now_ready = 0 if move.now.ready is None else move.now.ready
     was_ready = 0 if move.before.ready is None else move.before.ready
     return now_ready > was_ready
@@ -113,7 +115,7 @@ def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
     def run_cells(label: str, run: NamedRun) -> Row:
         """Return the cells that every table has for a run: its label and machine, grade, lanes, roll and length."""
         if len(problem.machines) > 1 and run.machine:
-            label += f"\non {wording.short_name(run.machine, 30)}"
+            label += f"\non {wording.short_name(run.machine, letters=30)}"
         lanes = [f"{count} \N{MULTIPLICATION SIGN} {wording.short_name(item)}" for item, count, _ in run.lanes]
         first_item, _, _ = run.lanes[0]
         return [label, grade_of_item.get(first_item), ", ".join(lanes), run.roll_width, run.length]
@@ -121,9 +123,9 @@ def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
     def planned_run_row(run_index: int) -> Row:
         """Return the row of one of this plan's runs. It ends with the previous length, if that differs."""
         run = plan.runs[run_index]
-        period = wording.short_name(period_names[run.period], 20)
+        period = wording.short_name(period_names[run.period], letters=20)
         cells = run_cells(f"{period}, run {run_numbers[run_index]}", problem.named(run))
-        previous_length = differences.lengths.get(run_index, run.length)
+        previous_length = differences.lengths.get(run_index, run.length)  # A new run has none.
         length_differs = abs(previous_length - run.length) >= SHOWN_LENGTH_CHANGE
         remark = "Fixed" if plan.is_fixed[run_index] else None
         return [*cells, previous_length if length_differs else None, remark]
@@ -136,7 +138,7 @@ def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
     if differences.dropped:
         rows = []
         for dropped in differences.dropped:
-            period = dropped.period if dropped.period else wording.ALL_ORDERS  # A run of a `cut` has no period.
+            period = dropped.period if dropped.period else wording.ALL_ORDERS  # Cut orders gives no period.
             rows.append(run_cells(period, dropped))
         lists.start("Dropped runs")
         lists.table(["Period", *header], rows)

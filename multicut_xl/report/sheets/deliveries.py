@@ -1,4 +1,9 @@
-"""The Deliveries sheet says when each order line ships, and with how much. The worst lines come first."""
+"""The Deliveries sheet says when each order line ships, and with how much. The worst lines come first.
+
+A `Delivery` is what becomes of one line. It is `ready` in one period and `ships` in one, and both are None if it ends
+short. Its `runs` say how many pieces come from which run, and its `last_run` completes it. `later_lines` fall due after
+the plan. A `cut` is the result of Cut orders: it has a single period, and `has_days` is False.
+"""
 
 from __future__ import annotations
 
@@ -117,7 +122,7 @@ def read_back_late_rows(sheet: Sheet) -> list[DeliveryRow]:
     late_rows = []
     for cells in all_rows[LAYOUT.header_row :]:
         has_every_column = len(cells) >= len(FORMAT_2.widths)
-        if not has_every_column:
+        if not has_every_column:  # The values were read from a workbook, in which the table may have been cleared.
             continue
         row = DeliveryRow(*cells)
         if str(row.status).startswith((SHORT, LATE)):
@@ -150,7 +155,7 @@ def _header_row(plan: Plan) -> Row:
 
 
 def _order_line_row(plan: Plan, line: OrderLine, status: str) -> DeliveryRow:
-    """Return a row with only what was ordered, and the status. To that it adds any pieces that shipped earlier."""
+    """Return a row with only what was ordered, and the `status`, which is followed by any pieces shipped earlier."""
     if line.shipped:
         status += f"; {line.shipped:,.0f} shipped before"
     item = plan.problem.items[line.item].name
@@ -184,7 +189,12 @@ def _status(plan: Plan, delivery: Delivery) -> str:
         return "Done, late" if delivery.late else "Done"
     if not delivery.late:
         return "On time"
-    shipping_date = wording.date_of(plan.problem.periods[delivery.ships])
+    return _how_late(plan, delivery, plan.problem.periods[delivery.ships])
+
+
+def _how_late(plan: Plan, delivery: Delivery, shipping_period: str) -> str:
+    """Return a late line's status: "Late by 2 days" if the periods are dates, and otherwise "Late by 2", in periods."""
+    shipping_date = wording.date_of(shipping_period)
     due_date = wording.date_of(wording.due_day(plan, delivery.line))
     if shipping_date and due_date:
         days_late = (shipping_date - due_date).days
@@ -199,12 +209,13 @@ def _when_ready(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     """Say when a line is complete. For one that ends short, say when the part that there is will be ready."""
     if delivery.ready is None:
         if delivery.runs:
-            last_share = delivery.runs[-1]
-            return f"Part by\n{_when_run_ends(plan, last_share.run, run_numbers)}"
+            last_run = delivery.runs[-1].run
+            return f"Part by\n{_when_run_ends(plan, last_run, run_numbers)}"
         return "Part in stock" if delivery.delivered >= lateness.HALF_A_PIECE else "Not in this plan"
     if delivery.last_run is not None:
         return _when_run_ends(plan, delivery.last_run, run_numbers)
-    is_ready_at_the_start = delivery.ready == 0 and not plan.horizon.done  # A `cut` has only the period 0.
+    # No planned run completes the line. So the opening stock does, or what was made in a period that is done.
+    is_ready_at_the_start = delivery.ready == 0 and not plan.horizon.done
     return "In stock" if is_ready_at_the_start else plan.problem.periods[delivery.ready]
 
 
@@ -217,7 +228,7 @@ def _when_run_ends(plan: Plan, run_index: int, run_numbers: list[int]) -> str:
     else:
         machine_name = wording.machine_names(problem)[run.machine]
         when = wording.sentences(machine_name, f"Run {run_numbers[run_index]}")
-    if not plan.times:
+    if not plan.times:  # Runs have times only if every machine has a speed.
         return when
     _, end_minutes = plan.times[run_index]
     return f"{when} {shifts.clock_time(problem.machines[run.machine], end_minutes)}"
@@ -226,7 +237,7 @@ def _when_run_ends(plan: Plan, run_index: int, run_numbers: list[int]) -> str:
 def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     """Say where a line's pieces come from: `Stock; Mon: 2, 5; Tue: 1`, or `Mon East: 2` with several machines."""
     groups = []
-    pieces_from_runs = sum(share.pieces for share in delivery.runs)
+    pieces_from_runs = sum(from_run.pieces for from_run in delivery.runs)
     if delivery.delivered - pieces_from_runs >= lateness.HALF_A_PIECE:
         groups.append("Stock")
     machine_names = wording.machine_names(plan.problem)
@@ -235,10 +246,10 @@ def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
         """Return the heading of a run's group, such as "Mon East". It is "" for a `cut` on a mill's only machine."""
         run = plan.runs[run_index]
         label = plan.horizon.labels[run.period]
-        period = "" if label is None else wording.short_name(label, 20)
+        period = "" if label is None else wording.short_name(label, letters=20)
         return wording.sentences(period, machine_names[run.machine])
 
-    run_indices = sorted(share.run for share in delivery.runs)
+    run_indices = sorted(from_run.run for from_run in delivery.runs)
     for heading, indices in groupby(run_indices, period_and_machine):
         numbers = ", ".join(str(run_numbers[index]) for index in indices)
         groups.append(f"{heading}: {numbers}" if heading else numbers)

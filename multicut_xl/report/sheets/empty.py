@@ -40,7 +40,10 @@ METRIC_UNIT = re.compile(r" \((mm|m|m²)\)")  # As in "Roll (mm)".
 
 
 def empty_sheets() -> list[Sheet]:
-    """Return every sheet as the template has it, saying which button fills it."""
+    """Return every sheet as the template has it, saying which button fills it.
+
+    Each is laid out for a plan of nothing, with "" for when it was made, and then cleared but for the cells listed.
+    """
     plan = _plan_of_nothing()
     hours_header = f"A{hours.HEADER_ROW}:J{hours.HEADER_ROW}"
     estimates_sheet = estimates.estimates_sheet(estimate(plan.problem), "")
@@ -87,13 +90,15 @@ def _comparison_with_itself(plan: Plan) -> Comparison:
 def _empty_summary(plan: Plan) -> Sheet:
     """Return the Summary of a workbook with no plan yet.
 
-    The labels of the five tiles depend on the book, so the empty sheet has those of a mill's.
+    The labels of its five large figures, the tiles, depend on the inputs. So it gets those of a typical mill.
     """
-    sheet = _only_headings(summary.summary_sheet(plan, ""), NO_PLAN, ["A9:H9", "J1:M1", "I1"])
+    # These are the header of the two tables, that of the chart's table, and the cell that names the format.
+    heading_cells = ["A9:H9", "J1:M1", summary.SIGN.cell]
+    sheet = _only_headings(summary.summary_sheet(plan, ""), NO_PLAN, heading_cells)
     _, figures, *other_blocks = sheet.blocks
     top = [["Summary"], [NO_PLAN]]
     tile_labels = ["Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"]
-    below_labels = figures[3:]  # The answer and the pointer take the two rows above the labels.
+    below_labels = figures[3:]  # This block starts with two rows of sentences, which stay empty, and then the labels.
     return Sheet.of(sheet.layout, top, [[], [], tile_labels, *below_labels], *other_blocks)
 
 

@@ -1,4 +1,8 @@
-"""The Estimates sheet has the study's Table 1 for these orders, the best rule's runs and the production targets."""
+"""The Estimates sheet has the study's Table 1 for these orders, the best rule's runs and the production targets.
+
+An `Estimate` has a plan for each rule of thumb, such as "widest first". A stance is how cautious a plan is about the
+forecast. An item's target is what to have made by each period, with the stance's safety stock.
+"""
 
 from __future__ import annotations
 
@@ -141,9 +145,10 @@ def _which_rolls(estimate: Estimate) -> str:
     """Say which rolls the estimate cuts from, such as "the 2,800 mm roll"."""
     problem = estimate.problem
     widths = {run.roll_width for run in estimate.plans[estimate.best].runs}
-    if len(widths) > 1 or problem.lots:
+    has_rolls_table = bool(problem.lots)
+    if len(widths) > 1 or has_rolls_table:
         return "each grade's widest roll that fits"
-    width = widths.pop() if widths else max(problem.settings.roll_width)
+    width = widths.pop() if widths else max(problem.settings.roll_width)  # With no runs, name the widest roll.
     return f"the {wording.figure(width)} {problem.settings.unit} roll"
 
 
@@ -169,7 +174,7 @@ def _run_rows(plan: Plan, rule_label: str) -> list[Row]:
 def _target_rows(problem: Problem) -> list[Row]:
     """Return the table of what to make of each item in each period, under its title."""
     stance = problem.settings.stance
-    if stance in ("expected", "distribution-free"):  # These have no single target.
+    if stance in ("expected", "distribution-free"):  # These set no single target, so the budget stance's is shown.
         stance = "budget"
     title = f"Production targets ({nouns(problem).pieces})"
     if problem.deviation.any():
@@ -183,8 +188,8 @@ def _target_rows(problem: Problem) -> list[Row]:
 
 def _production_targets(problem: Problem) -> Floats:
     """Return the pieces to make, as items by periods, so that production to date keeps up with the stance's target."""
-    # An item's cost is a broken line over its production to date. The line's first kink is the most that can be made
-    # before holding costs rise, and so it is the target.
+    # The cost of an item's stock and backlog is a broken line over its production to date. The line's first kink is
+    # the most that can be made before holding costs rise, and so it is the target.
     kinks = shipped_curves(problem).kinks  # Items by periods by kinks.
     target_to_date = kinks[:, :, 0]
     already_made = problem.already_made.sum(axis=1, keepdims=True)

@@ -1,4 +1,8 @@
-"""This is the Summary of formats 1 and 2. Planners' formulas point at its figures, so each keeps its cell."""
+"""This is the Summary of formats 1 and 2. Planners' formulas point at its figures, so each keeps its cell.
+
+A format is a version of the workbook's layout. A plan's `objective` is its planned cost. A `cut` is the result of Cut
+orders: it has a single period, and `has_days` is False.
+"""
 
 from __future__ import annotations
 
@@ -76,7 +80,7 @@ def summary_sheet(plan: Plan, made_note: str, format_version: int) -> Sheet:
     """Lay out the Summary in the cells that format 1 or 2 has for it."""
     answer = wording.sentences(verdicts.headline(plan), verdicts.beyond_orders(plan))
     if format_version == 1 and len(answer) > FORMAT_1_ANSWER_LETTERS:
-        answer = verdicts.headline(plan)
+        answer = verdicts.headline(plan)  # The second sentence would not fit.
     figures: list[Row] = [
         [answer],
         [summary_parts.pointer_below_chart(plan)],
@@ -106,10 +110,8 @@ def _production_table(plan: Plan) -> list[Row]:
     """Return the labels and figures that count the plan's runs, patterns, knife moves and pieces."""
     problem = plan.problem
     words = nouns(problem)
-    guards_against_risk = plan.horizon.is_uncertain and problem.settings.stance != "nominal"
-    has_tolerance_or_filler = problem.tolerant.any()  # Extra pieces may then be for these, and not for safety.
-    surplus_name = "safety stock" if guards_against_risk and not has_tolerance_or_filler else "surplus"
-    stock_name = "stock" if problem.done else "opening stock"
+    stock_name = "stock" if problem.done else "opening stock"  # What the done periods made counts as stock too.
+    # Both arrays are items by periods. The last period's need to date is the whole demand, less the opening stock.
     needed_by_item = problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)
     needed = float(np.maximum(0, needed_by_item).sum())
     made = float(problem.made_by(plan.runs).sum())
@@ -121,9 +123,18 @@ def _production_table(plan: Plan) -> list[Row]:
         ["Knife moves", summary_parts.knife_move_count(plan)],
         [f"Needed, less {stock_name} ({words.pieces})", needed],
         [f"Made ({words.pieces})", made],
-        [f"Of which {surplus_name} ({words.pieces})", surplus.surplus(plan)],
+        [f"Of which {_surplus_name(plan)} ({words.pieces})", surplus.surplus(plan)],
         [f"Blank paper ({words.web})", round(blank_length, 6)],
     ]
+
+
+def _surplus_name(plan: Plan) -> str:
+    """Return what to call the pieces made beyond the demand: "safety stock" if they can be nothing else."""
+    problem = plan.problem
+    trusts_the_forecast = problem.settings.stance == "nominal"
+    guards_against_risk = plan.horizon.is_uncertain and not trusts_the_forecast
+    has_tolerance_or_filler = problem.tolerant.any()  # Extra pieces may then be an overrun, or fill the trim.
+    return "safety stock" if guards_against_risk and not has_tolerance_or_filler else "surplus"
 
 
 def _paper_table(plan: Plan) -> list[Row]:
@@ -146,7 +157,7 @@ def _quality_table(plan: Plan) -> list[Row]:
     return [
         ["How good it is", None],
         ["Planned cost", plan.objective],
-        ["Proven floor under that cost", min(plan.lower_bound, plan.objective)],
+        ["Proven floor under that cost", min(plan.lower_bound, plan.objective)],  # It is never shown above the cost.
         ["Gap to the best possible, at most", plan.gap],
         [None, None],
     ]

@@ -72,7 +72,7 @@ def hours_sheet(plan: Plan, made_note: str) -> Sheet:
     """Lay out the Hours sheet. Unless every machine has a speed, it has only its headings and a note."""
     hours = _hours_by_use(plan)
     if not shifts.has_clock(plan.problem):
-        chart_header = ["Hours by period", *hours]
+        chart_header = ["Hours by period", *hours]  # The chart's hidden table keeps its title and its series' names.
         return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [chart_header])
     if len(plan.problem.machines) == 1:
         return _sheet_for_one_machine(plan, made_note, hours)
@@ -83,7 +83,7 @@ def _sheet_for_one_machine(plan: Plan, made_note: str, hours: HoursByUse) -> She
     """Lay out the sheet with a row for each period, and a chart of the periods to come."""
     machine = 0
     speed = plan.problem.machines[machine].speed
-    assert speed is not None  # The plan has a clock.
+    assert speed is not None  # `hours_sheet` has checked.
     note = f"{made_note} At {wording.figure(speed)} {nouns(plan.problem).web} a minute, with no breaks."
     answer = _totals_sentence("The machine runs", hours)
     table = [HEADER, *_period_rows(plan, machine, hours)]
@@ -109,7 +109,8 @@ def _sheet_for_several_machines(plan: Plan, made_note: str, hours: HoursByUse) -
 def _hours_by_use(plan: Plan) -> HoursByUse:
     """Return the hours of each kind, as machines by periods. Idle hours are infinite where there is no limit."""
     minutes = shifts.busy_minutes(plan)
-    minutes["Idle"] = np.maximum(0, plan.horizon.minutes - shifts.minutes_worked(plan))
+    minutes_open = plan.horizon.minutes
+    minutes["Idle"] = np.maximum(0, minutes_open - shifts.minutes_worked(plan))
     return {use: use_minutes / 60 for use, use_minutes in minutes.items()}
 
 

@@ -1,4 +1,9 @@
-"""The Paper sheet tells the warehouse and the buyer what to buy, which rolls run out, and what to fetch when."""
+"""The Paper sheet tells the warehouse and the buyer what to buy, which rolls run out, and what to fetch when.
+
+An `Account` follows one roll, a grade in one width, from period to period. By period, it has the paper that `arrives`,
+is `used`, is `bought` and is `left`. Its reels and its `length_run` are machines by periods. `problem.lots` are the
+rows of the `rolls` table.
+"""
 
 from __future__ import annotations
 
@@ -65,7 +70,8 @@ def _answer(plan: Plan, lacks_paper: bool, shortage_count: int) -> str:
 
 def _has_reel_length(account: Account) -> bool:
     """Tell whether the length of a roll's reels is known, so that its paper can be counted in reels."""
-    return bool(account.unit_length.reels)
+    reels_per_unit_of_length = account.unit_length.reels
+    return bool(reels_per_unit_of_length)
 
 
 def _add_sentences(lists: Sections, title: str, sentences: Sequence[str], mark: str) -> None:
@@ -91,6 +97,7 @@ def _add_purchases(lists: Sections, plan: Plan) -> None:
         cost = bought.length * float(problem.paper.price[roll_index, period])
         period_label = plan.horizon.labels[period]
         needed_by = wording.with_weekday(period_label) if period_label else None
+        # The columns are formatted for the stock tables, so the gaps put each figure where the format suits it.
         rows.append([roll.grade, roll.width, reels, bought.length, bought.tonnes, None, cost, None, None, needed_by])
     if rows:
         header = ["Reels to buy", f"Length ({nouns(problem).web})", "Weight (t)", None, "Cost", None, None, "Needed by"]
@@ -104,7 +111,7 @@ def _add_period(lists: Sections, plan: Plan, period: int) -> None:
     roll_accounts = accounts(plan)
     roll_indices = []
     for run in problem.done_runs + plan.runs:
-        if plan.horizon.period_of(run.period) == period:
+        if plan.horizon.period_of(run.period) == period:  # For Cut orders, every run is in the period 0.
             roll_indices.append(problem.roll_of(run))
     if period > 0:  # What is there in the first period is the opening stock.
         roll_indices += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
@@ -117,7 +124,7 @@ def _add_period(lists: Sections, plan: Plan, period: int) -> None:
         rows.append(_stock_row(account, range(period, period + 1), note))
     name = wording.period_names(plan)[period]
     done = "(done)" if period < wording.first_period_to_come(plan) else ""
-    lists.start(wording.sentences(wording.weekday(name), wording.short_name(name, 60), done))
+    lists.start(wording.sentences(wording.weekday(name), wording.short_name(name, letters=60), done))
     _add_stock_table(lists, plan, rows)
 
 
@@ -127,7 +134,7 @@ def _add_closing_stock(lists: Sections, plan: Plan) -> None:
     rows = [_stock_row(account, periods_to_come) for account in accounts(plan)]
     lists.start("Every roll, at the end of the plan")
     _add_stock_table(lists, plan, rows)
-    blank_length = plan.blank.sum()
+    blank_length = plan.blank.sum()  # Blank paper is run through uncut, to level the load.
     if blank_length >= LEAST_LENGTH_SHOWN:
         blank = wording.web_amount(plan.problem, blank_length)
         lists.say(f"Blank paper takes {blank} more, which is not counted against any roll.")
@@ -172,7 +179,7 @@ def _period_note(plan: Plan, account: Account, period: int) -> str:
             if account.length_run[machine, period]:
                 notes.append(_machine_note(plan, account, machine, period))
     arriving_length = account.arrives[period].length
-    if period > 0 and arriving_length >= LEAST_LENGTH_SHOWN:
+    if period > 0 and arriving_length >= LEAST_LENGTH_SHOWN:  # The first period's is the opening stock.
         notes.append(f"Arrives: {wording.web_amount(problem, arriving_length)}.")
     bought_length = account.bought[period].length
     if bought_length >= LEAST_LENGTH_SHOWN:

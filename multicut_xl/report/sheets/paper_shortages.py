@@ -1,4 +1,10 @@
-"""These are the Paper sheet's sentences on the rolls that run out, and on what more of each would save."""
+"""These are the Paper sheet's sentences on the rolls that run out, and on what more of each would save.
+
+An `Account` follows one roll, a grade in one width, from period to period. Its `empty_periods` end with too little to
+run. Its `worth_of_more` is what one more unit of length would save beyond its price, if it came by the period
+`wanted_by`. A lot is a row of the `rolls` table. A `cut` is the result of Cut orders: it has a single period, and
+`has_days` is False.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +26,7 @@ def shortage_sentences(plan: Plan) -> list[str]:
     shortages = []
     for roll_index in roll_indices:
         account = roll_accounts[roll_index]
-        waiting_items = [late.item for late in late_items if roll_index in late.rolls]
+        waiting_items = [late.item for late in late_items if roll_index in late.rolls]  # They wait for this roll.
         if not waiting_items and not _runs_short(account):
             continue
         sentences = [_when_it_is_lacking(plan, account)]
@@ -79,16 +85,22 @@ def _when_it_is_lacking(plan: Plan, account: Account) -> str:
     elif used_up_on:
         text = f"{name} runs out on {wording.name_list(used_up_on)}."
     elif refilled_on:
-        text = f"{name} is not in stock until {wording.short_name(refilled_on[0], 20)}."
+        text = f"{name} is not in stock until {wording.short_name(refilled_on[0], letters=20)}."
     else:
         text = f"{name} is not in stock."
 
-    period_after_the_plan = plan.period_count  # Every lot that comes later than the plan has this period.
-    later_lots = [lot for lot in problem.lots if lot.roll == account.roll and lot.period == period_after_the_plan]
-    next_arrival = min((lot.arrives for lot in later_lots), default="")
+    next_arrival = _first_arrival_after_plan(plan, account)
     if next_arrival:
         text += f" More arrives on {next_arrival}, after this plan."
     return text
+
+
+def _first_arrival_after_plan(plan: Plan, account: Account) -> str:
+    """Return the first date after the plan's last period on which some of a roll arrives, or "" if none does."""
+    period_after_the_plan = plan.period_count  # Every lot that comes later than the plan has this period.
+    lots = plan.problem.lots
+    dates = [lot.arrives for lot in lots if lot.roll == account.roll and lot.period == period_after_the_plan]
+    return min(dates, default="")  # These are text, in which dates such as "2027-03-05" sort rightly.
 
 
 def _what_more_would_save(plan: Plan, account: Account) -> str:
@@ -103,12 +115,13 @@ def _what_more_would_save(plan: Plan, account: Account) -> str:
         extra_length = 1 / tonnes_per_length
         extra_paper = "One more tonne"
     else:
-        extra_length = 1 if counts_sets(plan.problem) else 1000  # One set, or 1,000 metres or feet.
+        # A winder whose reels have no known length counts its paper in sets. Others get 1,000 metres or feet.
+        extra_length = 1 if counts_sets(plan.problem) else 1000
         extra_paper = f"Another {wording.web_amount(plan.problem, extra_length)}"
     saving = account.worth_of_more * extra_length
     if saving < LEAST_SHOWN_SAVING:
         return f"{extra_paper} would save nothing."
     if plan.horizon.has_days:
         period_wanted = plan.problem.periods[account.wanted_by]
-        extra_paper += f" by {wording.short_name(period_wanted, 20)}"
+        extra_paper += f" by {wording.short_name(period_wanted, letters=20)}"
     return f"{extra_paper} would save about {wording.amount(saving)} beyond its price."

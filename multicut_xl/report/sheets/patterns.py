@@ -1,4 +1,8 @@
-"""The Patterns sheet has each pattern once, with a picture, a row for each item, and its length by period."""
+"""The Patterns sheet has each pattern once, with a picture, a row for each item, and its length by period.
+
+A pattern is the lanes that lie side by side across a roll. Each of `run.lanes` is one item, with its number of `lanes`.
+A `cut` is the result of Cut orders: it has a single period, and `has_days` is False.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +39,7 @@ def _picture_rules() -> list[Rule]:
         style_by_letter[letter] = {"bg_color": colour, **_LINE_ABOVE}
         style_by_letter[letter.upper()] = {"bg_color": colour, **_LINE_ABOVE, **_KNIFE_AT_LEFT}
     style_by_letter[TRIM] = {"bg_color": look.GREY, **_LINE_ABOVE}
-    cells_letter = "MID($EA5,COLUMN()-COLUMN($C5),1)"
+    cells_letter = "MID($EA5,COLUMN()-COLUMN($C5),1)"  # The nth cell after C takes the code's nth letter.
     return [Rule("D5:DS", f'=EXACT({cells_letter},"{letter}")', style) for letter, style in style_by_letter.items()]
 
 
@@ -95,7 +99,8 @@ def pattern_numbers(plan: Plan) -> list[int]:
     number_by_pattern: dict[Identity, int] = {}
     numbers = []
     for run in plan.runs:
-        pattern = run.identity._replace(period=0)  # The period makes no difference.
+        # A run's identity is its period, machine, roll and lanes. With one period for all, that is its pattern.
+        pattern = run.identity._replace(period=0)
         if pattern not in number_by_pattern:
             number_by_pattern[pattern] = len(number_by_pattern) + 1
         numbers.append(number_by_pattern[pattern])
@@ -147,9 +152,10 @@ def patterns_sheet(plan: Plan, made_note: str) -> Sheet:
         run = first_runs[number]
         picture = _picture(problem, run)
         rows += _pattern_rows(problem, number, run, picture)
-        beside_further_items = [()] * (len(run.lanes) - 1)
-        code_rows += [[picture.code], *beside_further_items]
-        length_rows += [_length_row(plan, period_lengths[number]), *beside_further_items]
+        # A pattern has a row for each item, but its code and its lengths stand only in the first.
+        empty_rows = [()] * (len(run.lanes) - 1)
+        code_rows += [[picture.code], *empty_rows]
+        length_rows += [_length_row(plan, period_lengths[number]), *empty_rows]
     return Sheet.of(LAYOUT, rows, code_rows, length_rows)
 
 
@@ -211,7 +217,7 @@ def _length_header(plan: Plan) -> Row:
     if plan.horizon.has_days:
         for name, is_to_come in zip(problem.periods, problem.to_come, strict=True):
             in_brackets = web_unit if is_to_come else "done"
-            header.append(f"{wording.short_name(name, 24)} ({in_brackets})")
+            header.append(f"{wording.short_name(name, letters=24)} ({in_brackets})")
     return header
 
 
@@ -226,11 +232,11 @@ def _length_row(plan: Plan, period_lengths: list[float]) -> Row:
 def _picture(problem: Problem, run: Run) -> Picture:
     """Draw a run's lanes to scale, so that the mill's widest roll would fill all the cells."""
     cells_per_width = PICTURE_CELLS / problem.paper.widths.max()
-    first_lane_start = problem.machines[run.machine].edge_trim / 2
+    first_lane_start = problem.machines[run.machine].edge_trim / 2  # Each edge loses half of the edge trim.
     lane_edges = [first_lane_start, *knife_positions(problem, run)]
     edge_cells = [round(position * cells_per_width) for position in lane_edges]
 
-    code = TRIM * edge_cells[0]
+    code = TRIM * edge_cells[0]  # The code grows from left to right, by a letter for each cell.
     labels: list[Value] = [None] * PICTURE_CELLS
     for (letter, name), (start, end) in zip(_letters_and_names(problem, run), pairwise(edge_cells), strict=True):
         cell_count = end - start

@@ -1,4 +1,9 @@
-"""The Risk sheet says what to do, then what each stance costs in simulation, and then what the history suggests."""
+"""The Risk sheet says what to do, then what each stance costs in simulation, and then what the history suggests.
+
+A stance is how cautious a plan is about the forecast, and gamma fine-tunes the budget stance. A `Contender` is one
+plan, with its simulation over many outcomes of demand. A format is a version of the workbook's layout, and format 1 is
+the oldest.
+"""
 
 from __future__ import annotations
 
@@ -69,7 +74,7 @@ def risk_sheet(comparison: Comparison, made_note: str, format_version: int) -> S
     second_page += [*_gamma_table(comparison, headings), [], *_forecast_error_table(comparison, stances)]
     add_calibration(lists, comparison.calibration, comparison.problem)
 
-    # The marks start with the second page. Its tables have none.
+    # The hidden column of marks starts with a page break at the second page. Its next marks are those of the lists.
     unmarked_rows: list[Row] = [[]] * (FIRST_LIST_ROW - SECOND_PAGE_ROW - 1)
     marks = [[NEW_PAGE], *unmarked_rows, *lists.marks]
     layout = FORMAT_1 if is_format_1 else LAYOUT
@@ -114,7 +119,7 @@ def _figures(contender: Contender, headings: Sequence[str]) -> Row:
     figures = [
         safety_stock, fill_rate, simulation.mean, simulation.sd, simulation.p95, planned_cost, simulation.in_stock,
     ]  # fmt: skip
-    return figures[: len(headings)]
+    return figures[: len(headings)]  # Format 1 has no column for the last.
 
 
 def _remark(is_cheapest: bool, is_yours: bool) -> str:
@@ -127,7 +132,8 @@ def _remark(is_cheapest: bool, is_yours: bool) -> str:
 def _replanned_row(comparison: Comparison) -> Row:
     """Return the stance table's last row, for planning again in each period. If that was not tried, it has no figures.
 
-    It has no one plan, and so no safety stock or planned cost. Its outcomes are too few to show a bad case.
+    Planning again gives no single plan, and so no safety stock or planned cost. It is tried on too few outcomes to
+    show a bad case.
     """
     if not comparison.replanned:
         return [None, REPLANNED]
@@ -208,7 +214,7 @@ def _add_what_format_1_lacks(lists: Sections, comparison: Comparison, about_repl
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
     """Return the hidden tables of two charts, one below the other: how often each cost comes up, and cost by gamma.
 
-    The labels are text that ends in a space, as LibreOffice prints a hidden number beside the page as a sliver of ###.
+    A space after each label keeps it text. LibreOffice would print a hidden number as ### at the edge of the page.
     """
     band_middles, shares_by_stance = comparison.histogram(COST_BANDS)
     rows: list[Row] = [["How often each cost comes up", *stances]]

@@ -1,6 +1,9 @@
 """This module says where things stand on the Risk sheet. Format 1 has room for four stances, and a column less.
 
 The first page has the table of stances, a note and four charts. The second has three more tables, and then the lists.
+
+A format is a version of the workbook's layout. A stance is how cautious a plan is, and gamma fine-tunes one of them.
+The lists are the sections of any length at the foot, and a hidden mark beside each row decides its style.
 """
 
 from __future__ import annotations
@@ -47,11 +50,16 @@ class _Shape:
 
     @property
     def columns(self) -> tuple[ColumnFormat, ...]:
-        """Return the visible columns. Their styles suit the history's table in the lists, which is mostly shares."""
+        """Return the width and style of each visible column, from A on.
+
+        The four fixed tables style their own cells. So these styles show only in the table at the foot, on the history
+        of demand, which has a name, a count and then percentages.
+        """
         names = ColumnFormat(self.name_pixels, look.TEXT)
+        counts = ColumnFormat(84, look.WHOLE)
         shares = [ColumnFormat(pixels, look.PERCENT) for pixels in self.figure_pixels]
         remarks = ColumnFormat(112, look.INDENTED)
-        return sections.SUMMARY_COLUMNS[0], names, ColumnFormat(84, look.WHOLE), *shares, remarks
+        return sections.SENTENCE_COLUMN, names, counts, *shares, remarks
 
     @property
     def note_row(self) -> int:
@@ -80,7 +88,8 @@ class _Shape:
 
     def chart_column(self, series_number: int) -> str:
         """Return the hidden column that holds one series of a chart's table. The number 0 gives the labels' column."""
-        return column_letters(len(self.columns) + 2 + series_number)
+        labels_column = len(self.columns) + 2  # It follows the visible columns and the marks.
+        return column_letters(labels_column + series_number)
 
 
 def _layout(shape: _Shape) -> Layout:
@@ -157,7 +166,7 @@ def _cheapest_rules(shape: _Shape) -> list[Rule]:
     stressed = {**look.SUBHEAD, **look.LINED}
     rules = []
     for top, bottom in shape.plan_rows:
-        remark_says_cheapest = f'=LEFT(${shape.last_column}{top},8)="Cheapest"'
+        remark_says_cheapest = f'=LEFT(${shape.last_column}{top},{len("Cheapest")})="Cheapest"'
         rules.append(Rule(f"A{top}:{shape.last_column}{bottom}", remark_says_cheapest, stressed))
     top = ERROR_HEADER + 1
     is_least_in_its_row = f"=AND(ISNUMBER(C{top}),C{top}=MIN($C{top}:${shape.last_stance_column}{top}))"
@@ -167,7 +176,7 @@ def _cheapest_rules(shape: _Shape) -> list[Rule]:
 
 def _charts(shape: _Shape) -> tuple[Chart, ...]:
     """Return the four charts, which stand two by two below the first table's note."""
-    upper_top = shape.note_row + 2
+    upper_top = shape.note_row + 2  # A row stays empty above each pair.
     lower_top = shape.upper_charts_end + 2
     stance_colours = _STANCE_COLOURS[: shape.stance_count]
     stance_lines = tuple(Series(column, colour, "line") for column, colour in enumerate(stance_colours, 1))

@@ -1,6 +1,7 @@
 """The Schedule gives the operators a page for each machine and period, and a row for each item of each run.
 
-The hidden column P marks each row's kind. It also says whose runs follow, where the machines have names.
+The hidden column P has a mark, a word for each row's kind, by which rows are styled and pages are started. Where the
+machines have names, a period's mark also says whose runs follow. A winder makes reels, and so has no cutters.
 """
 
 from __future__ import annotations
@@ -95,7 +96,10 @@ _LANE_NOTE_PIXELS = sum(LAYOUT.widths[6:]) - 24
 
 
 def schedule_sheet(plan: Plan, made_note: str, with_notes: bool = True) -> Sheet:
-    """Lay out the Schedule. `with_notes` adds the words above runs and below lanes, which format 1 has no style for."""
+    """Lay out the Schedule.
+
+    `with_notes` adds the lines of words above runs and below lanes. A workbook of format 1 has no style for those.
+    """
     writer = _ScheduleWriter(plan, with_notes)
     for machine in range(len(plan.problem.machines)):
         writer.add_machine(machine)
@@ -117,27 +121,33 @@ class _ScheduleWriter:
     def add_machine(self, machine: int) -> None:
         """Add all of a machine's periods and runs. A period with runs starts a page, unless it is the first such."""
         plan = self.plan
-        has_several_machines = len(plan.problem.machines) > 1
-        machine_name = plan.problem.machines[machine].name
-        period_mark = f"{PERIOD}{ON_MACHINE}{machine_name}" if machine_name else PERIOD
         period_summaries = notes.period_summaries(plan, machine)
         page_has_runs = False
         for period, period_name in enumerate(wording.period_names(plan)):
             run_indices = notes.run_indices_in(plan, machine, period)
             starts_page = bool(run_indices) and page_has_runs
-            if has_several_machines:
-                if starts_page or period == 0:
-                    self._add_banner(machine)
-                self.body.add(period_mark, period_name, period_summaries[period])
-                # With one machine, only the Paper sheet says what to fetch.
-                for line in notes.what_to_fetch(plan, machine, period, _FETCH_PIXELS):
-                    self.body.add("", None, line)
-            else:
-                mark = NEW_PAGE if starts_page else period_mark
-                self.body.add(mark, period_name, period_summaries[period])
+            self._open_period(machine, period, [period_name, period_summaries[period]], starts_page)
             for run_index in run_indices:
                 self._add_run(run_index, period_name)
                 page_has_runs = True
+
+    def _open_period(self, machine: int, period: int, cells: Row, starts_page: bool) -> None:
+        """Add the row that opens a period, with these `cells`.
+
+        With several machines, a banner that names the machine tops each page, and the paper to fetch follows the row.
+        With one, the row itself starts the page, and only the Paper sheet says what to fetch.
+        """
+        machines = self.plan.problem.machines
+        machine_name = machines[machine].name
+        period_mark = f"{PERIOD}{ON_MACHINE}{machine_name}" if machine_name else PERIOD
+        if len(machines) == 1:
+            self.body.add(NEW_PAGE if starts_page else period_mark, *cells)
+            return
+        if starts_page or period == 0:
+            self._add_banner(machine)
+        self.body.add(period_mark, *cells)
+        for line in notes.what_to_fetch(self.plan, machine, period, _FETCH_PIXELS):
+            self.body.add("", None, line)
 
     def _add_banner(self, machine: int) -> None:
         """Add the row that names a machine. It starts a new page, unless it is the very first row."""
@@ -156,7 +166,7 @@ class _ScheduleWriter:
         if heading:
             heading_mark = HEADING_OF_NEW_ROLL if changes_roll else RUN
             self.body.add(heading_mark, None, heading)
-            mark = ""
+            mark = ""  # The heading has taken the run's mark.
         else:
             mark = NEW_ROLL if changes_roll else RUN
 
@@ -204,7 +214,10 @@ def _header_row(problem: Problem) -> Row:
 
 
 def _shown_reel_length(item: Item) -> float | None:
-    """Return the length of an item's reels, if it is known. A length of 1 only stands in for an order by weight."""
+    """Return the length of an item's reels, if it is known.
+
+    An item that was ordered by weight, with no reel length, is planned as reels of length 1. That is not shown.
+    """
     return None if item.reel_length == 1 else item.reel_length
 
 
@@ -213,7 +226,7 @@ def _about_edges_and_blades(problem: Problem, machine_index: int) -> str:
     machine = problem.machines[machine_index]
     unit = problem.settings.unit
     sentences = []
-    if machine.edge_trim:
+    if machine.edge_trim:  # Each edge loses half of it.
         sentences.append(f"The first lane starts at {wording.figure(machine.edge_trim / 2)} {unit}.")
     if machine.blade_width:
         sentences.append(f"Each blade takes the next {wording.figure(machine.blade_width)} {unit}.")
@@ -224,7 +237,8 @@ def _item_cells(plan: Plan, run_index: int) -> list[Row]:
     """Return, for each of a run's items, its cells from the column Cutter to the last."""
     problem = plan.problem
     run = plan.runs[run_index]
-    further_knives = knife_positions(problem, run)  # There is one for each lane, from left to right.
+    # A knife ends each lane. From left to right, each item takes as many of these as it has lanes.
+    further_knives = knife_positions(problem, run)
     rows: list[Row] = []
     for cutter_number, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
         item = problem.items[lane.item]

@@ -1,4 +1,9 @@
-"""These are the Schedule's lines of words: about a period, above a run, and below a lane."""
+"""These are the Schedule's lines of words: about a period, above a run, and below a lane.
+
+A machine and a period are indices. `plan.times` has each run's start and end in minutes, and is empty unless every
+machine has a speed. Blank paper is run through uncut. A fixed run is one that the planner locked or typed, and a new
+run is one that the previous plan did not have.
+"""
 
 from __future__ import annotations
 
@@ -80,7 +85,7 @@ def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> 
     roll_indices = dict.fromkeys(problem.roll_of(run) for run in runs)  # Each roll comes once.
     needs = []
     for roll_index in roll_indices:
-        account = warehouse.accounts(plan)[roll_index]
+        account = warehouse.accounts(plan)[roll_index]  # It follows this roll's paper from period to period.
         name = wording.roll_name(problem, account.roll)
         length = wording.web_amount(problem, account.length_run[machine, period])
         reels = account.reels_fetched[machine, period]
@@ -158,21 +163,22 @@ def _only_fills_trim(plan: Plan, run: Run, lane: Lane) -> bool:
 def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
     """Return, by run and item, the pieces that go to each order, by its name. An order with no name is left out."""
     pieces: dict[RunAndItem, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    # A delivery is what becomes of one order line. Its `first_piece` is how many of the item go to others before it.
     in_order_of_cutting = sorted(deliveries(plan), key=lambda delivery: delivery.first_piece)
     for delivery in in_order_of_cutting:
         name = _order_name(delivery.line)
         if not name:
             continue
-        for share in delivery.runs:
-            pieces_by_order = pieces[share.run, delivery.line.item]
-            pieces_by_order[name] += share.pieces
+        for from_run in delivery.runs:
+            pieces_by_order = pieces[from_run.run, delivery.line.item]
+            pieces_by_order[name] += from_run.pieces
     return pieces
 
 
 def _order_name(line: OrderLine) -> str:
     """Return "4711 (Northfold)" for a line with an order number and a customer, or else whichever it has, or ""."""
-    order = wording.short_name(line.order, 50)
-    customer = wording.short_name(line.customer, 30)
+    order = wording.short_name(line.order, letters=50)
+    customer = wording.short_name(line.customer, letters=30)
     if order and customer:
         return f"{order} ({customer})"
     return order if order else customer

@@ -50,7 +50,7 @@ def scheduled_runs(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, An
     """
     rows = _by_row_and_column(cells)
     cell_a2 = rows.get(2, {}).get(1)
-    if not wording.day_made(cell_a2):
+    if not wording.day_made(cell_a2):  # On a sheet that holds a plan, A2 starts like "Made 2027-03-05".
         return None
     reader = _ScheduleReader()
     for row_number in sorted(rows):
@@ -122,7 +122,7 @@ class _ScheduleReader:
     is_within_run: bool = False  # A further item or note belongs to the last of the `runs`.
 
     def read_row(self, row_number: int, values_by_column: Mapping[int, Any]) -> None:
-        """Take in a row, whose kind shows in which cells are filled. A planner's own, as for a total, is skipped."""
+        """Take in a row, whose kind shows in which cells are filled. A row that the planner added is skipped."""
         row = _SheetRow(row_number, _filled_cells(values_by_column))
         filled_columns = set(row.values)
         is_item_row = len(filled_columns & ITEM_COLUMNS) >= LEAST_ITEM_CELLS
@@ -140,20 +140,22 @@ class _ScheduleReader:
             self.is_within_run = False
         elif filled_columns == {PERIOD, RUN_NUMBER}:  # This row opens a period.
             self.periods.append(row.values[PERIOD])
+        # The hidden last column names the machine whose runs follow, as in "period on East".
         mark = str(values_by_column.get(MARK_COLUMN_NUMBER))
-        if ON_MACHINE in mark:  # As in "period on East".
+        if ON_MACHINE in mark:
             _, self.machine = mark.split(ON_MACHINE, 1)
 
     def _start_run(self, row: _SheetRow) -> None:
         """Add a run with no lanes yet, from the row of its first item and from its heading."""
         period_name = row.name_in(PERIOD)
-        period = None if period_name == wording.ALL_ORDERS else period_name
+        period = None if period_name == wording.ALL_ORDERS else period_name  # Cut orders gives its runs no period.
         run = NamedRun(period, row.size_in(ROLL_WIDTH), row.size_in(RUN_LENGTH), lanes=(), machine=self.machine)
         self.periods.append(period)
         self.run_counts[period, self.machine] += 1
         run_number = self.run_counts[period, self.machine]
         first_row = row.number if self.heading_row is None else self.heading_row
-        self.runs.append(Scheduled(run, run_number, range(first_row, row.number), self.heading_says_fixed))
+        rows_so_far = range(first_row, row.number)  # `read_row` goes on to add this row.
+        self.runs.append(Scheduled(run, run_number, rows_so_far, self.heading_says_fixed))
         self.heading_row = None
         self.heading_says_fixed = False
         self.is_within_run = True

@@ -1,4 +1,8 @@
-"""The Score sheet sets the planner's own plan beside the best one, and then lists the best one's runs."""
+"""The Score sheet sets the planner's own plan beside the best one, and then lists the best one's runs.
+
+The planner's `own` plan is the runs typed on Fixed runs. A plan's `objective` is its planned cost, and its
+`lower_bound` is a cost that no plan can beat. A format is a version of the workbook's layout.
+"""
 
 from __future__ import annotations
 
@@ -135,11 +139,11 @@ def _footnote(score: Score) -> str:
     """Return the note below the two tables, which says how to read the difference and how good the best plan is."""
     best = score.best
     text = "The difference is the best plan's figure less yours. The best is the cheapest that the search found"
-    if best.lower_bound > 0:
-        bound = wording.amount(min(best.lower_bound, best.objective))
+    if best.lower_bound > 0:  # A bound of 0 says nothing.
+        bound = wording.amount(min(best.lower_bound, best.objective))  # It is never shown above the cost itself.
         text += f", and no plan can have a planned cost below {bound}"
     text += "."
-    if score.own.problem.settings.change_cost:
+    if score.own.problem.settings.change_cost:  # Elsewhere, this is charged for straying from the previous plan.
         text += " Neither plan pays for a change of plan."
     return text
 
@@ -159,7 +163,7 @@ def _add_what_is_late(lists: Sections, title: str, plan: Plan) -> None:
     if late_items:
         lists.say(f"Items: {wording.name_list(late_items)}.", "text")
     if late_orders:
-        how_many_are_late = verdicts.lines_on_time(plan).removesuffix(".")
+        how_many_are_late = verdicts.lines_on_time(plan).removesuffix(".")  # The sentence goes on with the names.
         each_order_once = list(dict.fromkeys(late_orders))
         lists.say(f"{how_many_are_late}: {wording.name_list(each_order_once)}.", "text")
 
@@ -176,6 +180,7 @@ def _add_load_by_machine(lists: Sections, score: Score) -> None:
         remark = f"{wording.count(best.runs, 'run')}, against your {own.runs:,}"
         if shifts.has_clock(problem):
             remark += f"; {best.hours:,.1f} hours, against {own.hours:,.1f}"
+        # The gap skips column D, whose format does not round a length.
         rows.append([name, own.length, None, best.length, remark])
     lists.start(f"Load by machine ({nouns(problem).web})")
     lists.table(["Machine", "Yours", None, "The best"], rows)

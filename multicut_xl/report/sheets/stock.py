@@ -1,4 +1,10 @@
-"""The Stock sheet has a row for each item and period, so that it filters, sums and prints for any horizon."""
+"""The Stock sheet has a row for each item and period, so that it filters, sums and prints for any horizon.
+
+`plan.net` is the stock if positive, and the backlog if negative. `plan.owed` is the backlog beyond the underrun, which
+is the shortfall that customers accept. Both are items by periods. A stance is how cautious a plan is: "box" guards
+against every miss of the forecast, and "budget" against a share of them, gamma. A `cut` is the result of Cut orders: it
+has a single period, and `has_days` is False. `folded` adds up the periods for it.
+"""
 
 from __future__ import annotations
 
@@ -62,8 +68,8 @@ LAYOUT = Layout(
 def stock_sheet(plan: Plan, made_note: str, always_with_ranges: bool = False) -> Sheet:
     """Lay out the Stock sheet.
 
-    Where demand is uncertain, the grey columns give the least and the most stock and backlog. Formats 1 and 2 are
-    `always_with_ranges`, so they have these even where it is certain.
+    Where demand is uncertain, the last columns give the least and the most stock and backlog. `always_with_ranges` is
+    for older workbooks, which have these columns even where it is certain.
     """
     problem = plan.problem
     columns = _main_columns(plan)
@@ -118,12 +124,14 @@ def _main_columns(plan: Plan) -> Columns:
 def _counted_stock(plan: Plan) -> Floats:
     """Return the pieces that a stock count would find at the end of each period, as items by periods.
 
-    These are the free stock, and the pieces of late lines, which wait on the floor until their line is complete.
+    `plan.net` takes off all that is due, but a late line ships nothing until it is complete. Each piece that is due and
+    not shipped is either still owed, or made and waiting on the floor. A count finds those that wait, and the stock.
     """
     problem = plan.problem
-    ordered_to_date = problem.terms.to_date(problem.terms.wanted, problem.forecast.shape)
+    pieces_by_line = problem.terms.wanted
+    ordered_to_date = problem.terms.to_date(pieces_by_line, problem.forecast.shape)  # Items by periods.
     ordered_to_date = ordered_to_date[:, -plan.period_count :]  # A `cut` takes only the last period's totals.
-    # The shift is what lines take beyond their orders, or short of them. A late line counts for the least it accepts.
+    # The shift adds the lines' overruns and takes off their underruns. A late line counts for the fewest it accepts.
     due_to_date = ordered_to_date + plan.shipping.shift
     shipped_to_date = _shipped_pieces(plan).cumsum(axis=1)
     due_but_not_shipped = (due_to_date - shipped_to_date).clip(min=0)
@@ -148,23 +156,26 @@ def _shipped_and_spoilt_columns(plan: Plan) -> Columns:
     if problem.lines:
         heading = "Shipped to lines" if problem.forecast_to_date.any() else "Shipped"
         columns[heading] = _shipped_pieces(plan)
-    spoilt = problem.cut_by(plan.runs) - problem.made_by(plan.runs)
+    spoilt = problem.cut_by(plan.runs) - problem.made_by(plan.runs)  # All the pieces, less the good ones.
     if spoilt.any():
         columns["Spoilt"] = spoilt[:, : plan.period_count]  # All the runs of a `cut` are in the first period.
     return columns
 
 
 def _range_columns(plan: Plan) -> Columns:
-    """Return the least and the most inventory and backlog, if demand strays by `_demand_swing` either way."""
+    """Return the least and the most inventory and backlog, if demand strays by `_demand_swing` either way.
+
+    A backlog may come out negative here. `stock_sheet` shows that as 0.
+    """
     swing = _demand_swing(plan)
     demand_to_date = plan.horizon.folded(plan.problem.demand).cumsum(axis=1)
-    # `net` is stock if positive and backlog if negative.
     lowest_net = plan.net - swing
     highest_net = plan.net + np.minimum(swing, demand_to_date)  # Demand cannot fall below 0.
     waiting_for_late_lines = _counted_stock(plan) - np.maximum(plan.net, 0)
     # The Backlog column leaves out the underrun and any part of a piece, so these columns do too.
     part_pieces = plan.owed - lateness.owed_pieces(plan)
-    not_counted_as_backlog = plan.problem.forecast_under[:, -plan.period_count :] + part_pieces
+    underrun = plan.problem.forecast_under[:, -plan.period_count :]  # A `cut` takes only the last period's.
+    not_counted_as_backlog = underrun + part_pieces
     return {
         "Least inventory": np.maximum(lowest_net, 0) + waiting_for_late_lines,
         "Most inventory": np.maximum(highest_net, 0) + waiting_for_late_lines,
@@ -194,7 +205,7 @@ def _about_ranges(plan: Plan) -> str:
         return "Demand is taken as certain, so the least and the most are the same."
     if problem.settings.stance == "box":
         which_periods = "every period"
-    elif "budgets" in problem.tables:
+    elif "budgets" in problem.tables:  # That table takes the place of gamma.
         which_periods = "as many periods as the budgets allow"
     else:
         which_periods = f"{problem.settings.gamma:.0%} of the periods (gamma)"
@@ -210,7 +221,7 @@ def _how_the_plan_ends(plan: Plan, columns: Columns) -> str:
     text = f"{opening_words} plan ends with {in_stock} in stock and {owed} owed."
     first_to_come = wording.first_period_to_come(plan)
     if first_to_come > 0:
-        last_done_period = wording.short_name(plan.problem.periods[first_to_come - 1], 20)
+        last_done_period = wording.short_name(plan.problem.periods[first_to_come - 1], letters=20)
         text += f" Up to {last_done_period}, the figures are what really happened."
     return text
 

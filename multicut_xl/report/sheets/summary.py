@@ -1,4 +1,8 @@
-"""The Summary has the answer, five large figures called tiles, the money and the paper, a chart, and then lists."""
+"""The Summary has the answer, five large figures called tiles, the money and the paper, a chart, and then lists.
+
+A format is a version of the workbook's layout, and `former_summary` has the earlier ones. The preset fills in the costs
+that the planner left empty. A `cut` is the result of Cut orders: it has a single period, and `has_days` is False.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +23,7 @@ from multicut_xl.report.sheets.summary_parts import MailedFigure
 FIRST_LIST_ROW = 31
 TABLE_ROWS = 8  # The money and the paper stand side by side in the rows 9 to 16.
 WIDE_TILE_CELLS = ("A6:B6", "A7:B7", "C6:D6", "C7:D7", "E6:F6", "E7:F7")  # The tiles in G and H take one column each.
-SIGN = Sign("I1", "format 3")
+SIGN = Sign("I1", "format 3")  # This hidden cell tells this layout from the former one.
 LATE = "late"  # In the hidden cell I2, it turns the first tile amber.
 PRESET_PRICES = {"setup_cost", "roll_change_cost", "split_cost", "holding_cost"}  # These are in the money spent.
 MAILED = (
@@ -91,14 +95,16 @@ def summary_sheet(plan: Plan, made_note: str) -> Sheet:
 
 
 def mailed_figures(sheet: Sheet) -> tuple[MailedFigure, ...]:
-    """Return where a Summary has the figures that the email quotes. Only today's layout has a `sign`."""
-    return MAILED if sheet.layout.sign else former_summary.MAILED
+    """Return where a Summary, in this layout or the former one, has the figures that the email quotes."""
+    is_former_layout = sheet.layout.sign is None
+    return former_summary.MAILED if is_former_layout else MAILED
 
 
 def _answer(plan: Plan) -> str:
     """Return the sentences that open the sheet: the headline, any safety stock, and the bottleneck."""
     headline = verdicts.headline(plan)
-    if surplus.SAFETY in surplus.beyond_orders(plan):
+    makes_safety_stock = surplus.SAFETY in surplus.beyond_orders(plan)
+    if makes_safety_stock:
         headline += f" {verdicts.beyond_orders(plan)}"
     return wording.sentences(headline, verdicts.bottleneck(plan))
 
@@ -166,7 +172,7 @@ def _paper_table(plan: Plan) -> list[Row]:
         area_by_label[label] = area_by_use[cause]
     rows: list[Row] = [["Where the paper goes", nouns(problem).area, "Share"]]
     for label, area in area_by_label.items():
-        if area >= paper.LEAST_LENGTH_SHOWN:
+        if area >= paper.LEAST_LENGTH_SHOWN:  # The least length that is worth showing serves for an area too.
             rows.append([label, area, area / all_paper])
     return rows
 
@@ -177,7 +183,7 @@ def _spoilt_area(plan: Plan) -> float:
     spoilt_pieces = surplus.spoilt_pieces(plan)  # This and the areas are by item.
     piece_areas = problem.width * problem.web_length
     total_area = np.dot(spoilt_pieces, piece_areas)
-    return float(total_area / problem.settings.sizes_per_web)  # The widths were in millimetres or inches.
+    return float(total_area / problem.settings.sizes_per_web)  # Millimetres become metres, or inches feet.
 
 
 def _fill_up(table: list[Row]) -> list[Row]:
@@ -189,6 +195,7 @@ def _fill_up(table: list[Row]) -> list[Row]:
 def _about_costs(plan: Plan) -> str:
     """Return the note below the two tables: what the plan costs, how good it is, and whether the preset set prices."""
     sentences = [verdicts.cost(plan), verdicts.quality(plan)]
-    if plan.problem.from_preset & PRESET_PRICES:
+    prices_that_the_preset_chose = plan.problem.from_preset & PRESET_PRICES
+    if prices_that_the_preset_chose:
         sentences.append("The preset chose some of these prices: they are listed below.")
     return wording.sentences(*sentences)

@@ -1,4 +1,9 @@
-"""The lower part of the Summary has the lists, whose length depends on the plan."""
+"""The lower part of the Summary has the lists, whose length depends on the plan.
+
+`Sections` collects the rows, each with a mark such as "row" or "total" that decides its style. A None skips a column,
+so that a figure lands in one with the right number format. A plan's cost is money that is spent, and prices that only
+steer the search. A lot is a row of the `rolls` table. A mill has a clock if every machine has a speed.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +31,8 @@ MOST_LATE_LINES = 15
 def summary_lists(plan: Plan, for_former_summary: bool) -> Sections:
     """Return all of the Summary's lists. Each is left out where it has nothing to say.
 
-    The Summary of formats 1 and 2 has the simulation in its fixed cells, and gets a list of the money spent instead.
+    The former Summary, in older workbooks, has cells for the simulation but none for the money spent. Today's is the
+    other way round, so each gets a list of what it lacks.
     """
     lists = Sections()
     _add_late_lines(lists, plan)
@@ -120,7 +126,7 @@ def _add_note_on_free_set_ups(lists: Sections, plan: Plan) -> None:
 def _add_note_on_dear_stock(lists: Sections, plan: Plan) -> None:
     """Warn if every item costs more to hold for one period than the paper in it.
 
-    That happens where the study's holding cost stands beside real paper prices, which it dwarfs.
+    That happens if a planner gives real paper prices but keeps the study's holding cost, which dwarfs them.
     """
     problem = plan.problem
     has_real_prices = any(lot.price is not None for lot in problem.lots)
@@ -144,7 +150,7 @@ def _add_load_by_period(lists: Sections, plan: Plan) -> None:
 
     rows: list[Row] = []
     for period, state in enumerate(shifts.period_states(plan)):
-        load = float(plan.load[period] + plan.blank[period])
+        load = float(plan.load[period] + plan.blank[period])  # Blank paper is run through uncut.
         capacity = _limit_cell(float(plan.room[period]))
         price = float(problem.paper_cost[period]) if price_varies else None
         figures: Row = [run_counts[period], knife_move_counts[period], load, capacity, price]
@@ -223,8 +229,8 @@ def _add_cost_table(lists: Sections, plan: Plan, cost_by_part: dict[str, float])
     count_by_part = {
         "setups": len(plan.runs),
         "roll_changes": int(plan.roll_changes.sum()),
-        "splits": plan.splits,
-        "changes": int(plan.is_new.sum()),
+        "splits": plan.splits,  # Each run that an item is in beyond its first.
+        "changes": int(plan.is_new.sum()),  # Each run that the previous plan did not have.
         "late": len(late_deliveries(plan)),
     }
     rows: list[Row] = []

@@ -1,4 +1,8 @@
-"""These are the parts that the Summary has in every format, such as its title and its chart."""
+"""These are the parts that the Summary has in every format, such as its title and its chart.
+
+A `cut` is the result of Cut orders: it has a single period, and `has_days` is False. A done period is one that is over.
+A chart reads its figures from a table in hidden columns.
+"""
 
 from __future__ import annotations
 
@@ -53,10 +57,10 @@ def title_rows(plan: Plan, made_note: str) -> list[Row]:
     title = "Cutting plan for all orders"
     notes = [made_note, f"{wording.count(len(problem.items), 'item')}."]
     if plan.horizon.has_days:
-        first = wording.short_name(problem.periods[first_to_come], 20)
-        last = wording.short_name(problem.periods[-1], 20)
+        first = wording.short_name(problem.periods[first_to_come], letters=20)
+        last = wording.short_name(problem.periods[-1], letters=20)
         title = f"Cutting plan: {first}" if first == last else f"Cutting plan: {first} to {last}"
-        if problem.deviation.any():
+        if problem.deviation.any():  # The stance, how cautious the plan is, matters only if demand may stray.
             notes.append(f"Stance: {problem.settings.stance}.")
     if first_to_come > 0:
         notes.append(f"{wording.count(first_to_come, 'done period')} left out.")
@@ -99,6 +103,7 @@ def knife_move_count(plan: Plan) -> int:
 
 def chart_over(place: str) -> Chart:
     """Return the Summary's chart, lying over the cells `place`. It shows the hidden table that `chart_rows` makes."""
+    # The table's first two columns of figures are stacked bars, and the third is a dash above each.
     series = Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.INK, "dash")
     return Chart(place, title_cell="J1", table="J1:M116", series=series, stacked=True, any_length=True)
 
@@ -111,7 +116,8 @@ def chart_rows(plan: Plan) -> list[Row]:
 def _load_chart_rows(plan: Plan) -> list[Row]:
     """Return the table of a chart that sets the web length of each period to come beside its capacity."""
     first = wording.first_period_to_come(plan)
-    blank = plan.blank if plan.blank.any() else np.full(plan.period_count, np.nan)  # NaN is not drawn.
+    # Blank paper is run through uncut, to level the load. A plan with none gets NaN, which is not drawn.
+    blank = plan.blank if plan.blank.any() else np.full(plan.period_count, np.nan)
     lengths = {"Cutting": plan.load[first:], "Blank paper": blank[first:], "Capacity": plan.room[first:]}
     title = f"Load by period ({nouns(plan.problem).web})"
     return chart_table(title, plan.problem.periods[first:], lengths)

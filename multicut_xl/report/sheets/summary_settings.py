@@ -1,4 +1,8 @@
-"""The foot of the Summary lists the costs that the preset chose, and the other settings that the plan heeded."""
+"""The foot of the Summary lists the costs that the preset chose, and the other settings that the plan heeded.
+
+The preset fills in the costs that the planner left empty. `SPECS` declares each setting. A `cut` is the result of Cut
+orders: it has a single period, and `has_days` is False.
+"""
 
 from __future__ import annotations
 
@@ -31,13 +35,17 @@ def add_preset_costs(lists: Sections, plan: Plan) -> None:
     for name in chosen:
         _add_setting(lists, plan, name)
     text = "You gave none of these, so each was worked out from the price of the paper. Give your own to replace it."
-    if any(name in problem.paper_shares for name in chosen):
+    any_goes_by_paper_in_piece = any(name in problem.paper_shares for name in chosen)
+    if any_goes_by_paper_in_piece:
         text += " A cost per piece goes by the paper in each item's piece, and is shown for a typical one."
     lists.say(text)
 
 
 def add_settings_used(lists: Sections, plan: Plan) -> None:
-    """Add the section of the settings that the plan heeded, less the preset's costs and what the rolls replace."""
+    """Add the section of the settings that the plan heeded, but for the preset's costs, which have their own section.
+
+    The rows of a `rolls` table, called lots, replace `roll_width`. If they price every roll, they replace `paper_cost`.
+    """
     problem = plan.problem
     left_out = set(problem.from_preset)
     if problem.lots:
@@ -74,14 +82,11 @@ def _add_setting(lists: Sections, plan: Plan, name: str) -> None:
     unit = spec.unit.format(size=settings.unit, web=settings.web_unit)
     label = f"{spec.label} ({unit})" if unit else spec.label
     for value in _shown_values(plan, name):
-        lists.add("row", None, label, value, None, None, None, None, name)
+        lists.add("row", None, label, value, None, None, None, None, name)  # These go into B, C and H.
 
 
 def _shown_values(plan: Plan, name: str) -> list[Value]:
-    """Return what to show for a setting: its value, each roll width, "by machine", "by period" or "no limit".
-
-    A setting that came after format 1 is not shown while it has its default.
-    """
+    """Return what to show for a setting, with a value for each row that it takes. An empty list leaves it out."""
     problem = plan.problem
     if name in MACHINE_SETTINGS:
         value = getattr(problem.machines[0], name)
@@ -90,17 +95,24 @@ def _shown_values(plan: Plan, name: str) -> list[Value]:
     else:
         value = getattr(problem.settings, name)
     spec = SPECS[name]
-    if spec.since > 1 and value == spec.default:
+    came_after_first_release = spec.since > 1
+    if came_after_first_release and value == spec.default:  # The newer settings are listed only when in use.
         return []
-    if not isinstance(value, tuple):
-        return [value]
+    if isinstance(value, tuple):
+        return _shown_for_several_values(plan, name, value)
+    return [value]
 
-    distinct_values = list(dict.fromkeys(value))  # A tuple has each roll's width, or else a value for each period.
-    if not distinct_values:
+
+def _shown_for_several_values(plan: Plan, name: str, values: tuple[Value, ...]) -> list[Value]:
+    """Return what to show for `roll_width`, which has each roll's width, or for a setting with a value by period."""
+    distinct_values = list(dict.fromkeys(values))
+    if not distinct_values:  # No capacity or hours were given.
         return ["no limit"]
     if name == "roll_width" or len(distinct_values) == 1:
         return distinct_values
-    return ["by period"] if plan.horizon.has_days else [distinct_values[0]]
+    if plan.horizon.has_days:
+        return ["by period"]
+    return [distinct_values[0]]  # A `cut` takes the first period's value.
 
 
 def _overriding_inputs(problem: Problem) -> list[str]:

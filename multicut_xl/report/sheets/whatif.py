@@ -1,4 +1,9 @@
-"""The What if sheet gives the answer first, then what the trial takes, and then the other lines that it moves."""
+"""The What if sheet gives the answer first, then what the trial takes, and then the other lines that it moves.
+
+A trial is the order lines and settings that the planner wants to try. A `WhatIf` has the plan `before` it and the plan
+`after`, and a promise, the earliest possible day, for each of its lines. An `impossible` line is one that cannot be
+made at all.
+"""
 
 from __future__ import annotations
 
