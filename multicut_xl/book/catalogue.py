@@ -44,7 +44,8 @@ class Merged(NamedTuple):
 def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> Merged:
     """Add the export's new items to the book, and update the known ones. Every item of the book keeps its number.
 
-    `roles` are those of the export's columns. An item keeps each figure of a column that the export lacks.
+    `roles` are the meanings of the export's columns, such as "stock". An item keeps each figure of a column that the
+    export lacks. An item whose size or paper changes loses its old stock, and the runs that hold it are dropped.
     """
     given_fields = _fields_given(exported, roles)
     items = [_with_typed_grade(book, item) for item in book.items]
@@ -85,7 +86,10 @@ def with_items(book: Problem, items: Sequence[Item]) -> Problem:
 
 
 def _fields_given(exported: Problem, roles: Collection[str]) -> list[str]:
-    """Name the fields of `Item` that an export gives, apart from the name. `roles` are those of its columns."""
+    """Name the fields of `Item` that an export gives: those that any of its items fills, apart from the name.
+
+    The stock and the backlog also count as given if they are among the `roles`, the meanings of the export's columns.
+    """
     names = []
     for field in fields(Item):
         is_used = any(getattr(item, field.name) != field.default for item in exported.items)
@@ -101,7 +105,7 @@ def _filled_fields(item: Item, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _with_typed_grade(problem: Problem, item: Item) -> Item:
-    """Return the item with its grade as it was typed, before the reader set grades apart by their grammage."""
+    """Return the item with its grade as it was typed: "kraft", where the reader has made that "kraft 120 g/m²"."""
     return replace(item, grade=problem.typed_grades.get(item.grade, item.grade))
 
 
@@ -113,7 +117,7 @@ def _is_same_sheet(old: Item, new: Item) -> bool:
         return False
     if old.grade and old.grade != new.grade:
         return False
-    if not old.grammage:
+    if not old.grammage:  # There is no old grammage to differ from.
         return True
     return new.grammage is not None and math.isclose(old.grammage, new.grammage, rel_tol=_SAME_PAPER)
 

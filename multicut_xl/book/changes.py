@@ -109,7 +109,7 @@ def _taken_as_shipped(
     for number, old in enumerate(old_lines):
         new = new_lines[successors[number]] if number in successors else None
         still_open = new.open if new else 0.0
-        moved = gains.take(old, lost=old.open - still_open)
+        moved = gains.take(old, lost=old.open - still_open)  # These went to other lines of its order, and did not ship.
         key = _order_key(old.order), after.items[old.item].name.casefold()
         is_cancelled = new is None and key in cancelled_keys
         if is_cancelled or old.item in counted_items:
@@ -206,7 +206,7 @@ def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:
 
 def _has_due_date_moved(old: OrderLine, new: OrderLine) -> bool:
     """Tell whether a line is now due on another day. One that was overdue, and still is, has not moved."""
-    is_still_overdue = old.period < 0 and new.period < 0
+    is_still_overdue = old.period < 0 and new.period < 0  # An overdue line has the period -1.
     if is_still_overdue or old.due == new.due:
         return False
     if old.due and new.due:
@@ -215,7 +215,7 @@ def _has_due_date_moved(old: OrderLine, new: OrderLine) -> bool:
 
 
 def _due(line: OrderLine) -> str:
-    """Return a line's due date for a sentence. A line that has none is overdue."""
+    """Return a line's due date for a sentence, or "overdue" if it has none."""
     return line.due if line.due else "overdue"
 
 
@@ -228,18 +228,25 @@ def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved: float, waiting
         if not moved:  # The line took all that waited for it, with any overrun.
             return waiting
         return min(old.open - moved, waiting)
+    # The line has only shrunk. Believe the export's own count of shipped pieces, unless the quantity was changed too.
+    # Beyond that count, pieces that are no longer open can have shipped only if they were waiting in stock.
     no_longer_open = old.open - new.open - moved
     said_to_have_shipped = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
     return max(said_to_have_shipped, min(no_longer_open, waiting))
 
 
 def _stock_waiting_by_line(problem: Problem) -> list[float]:
-    """Return the pieces in stock for each open line, as the plan shares them out, or else by due date."""
+    """Return how many pieces of the opening stock are meant for each open line, in the order of `open_lines`.
+
+    The planned lines take the stock in the order in which they ship. The lines that are due after the last period
+    share whatever those and the forecast leave.
+    """
     shipments = ship(problem, _production_for_every_line(problem)).shipments
     unclaimed = problem.stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
     waiting = []
     for line, shipment in zip(problem.lines, shipments, strict=True):
-        left_by_others = problem.stock[line.item] - shipment.first_piece
+        taken_before_it = shipment.first_piece
+        left_by_others = problem.stock[line.item] - taken_before_it
         pieces = float(np.clip(left_by_others, 0, shipment.pieces))
         waiting.append(pieces)
         unclaimed[line.item] -= pieces
@@ -258,7 +265,7 @@ def _production_for_every_line(problem: Problem) -> Floats:
     needed = problem.needed_to_date[:, -1]
     if has_plan(problem):
         made = problem.made_by(planned_runs(problem) or ())
-        needed = needed - problem.allowed_under[:, -1]
+        needed = needed - problem.allowed_under[:, -1]  # A plan may fall short by the underruns, and lack nothing.
     else:
         made = np.zeros(problem.forecast.shape)
     lacking = (needed - made.sum(axis=1)).clip(0)

@@ -1,4 +1,7 @@
-"""Queue up the claims on each item's pieces: its order lines, its forecast and its own backlog."""
+"""Queue up the claims on each item's pieces: its order lines, its forecast and its own backlog.
+
+A claim's *least* is the fewest pieces that satisfy it: what was ordered, less the underrun that is allowed.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,8 @@ class Claim:
     """A claim on an item's pieces is an order line, by its number in `problem.lines`, or one period of a forecast.
 
     It is due in `period`, which is 0 for a line that is `overdue`. It has ordered `wanted` pieces, and accepts from
-    `least` to `most`. `shipped_in` is the done period in which it shipped, if it has.
+    `least` to `most`. Each period of lateness costs its `late_charge`, beside the backlog cost of its missing pieces.
+    `shipped_in` is the done period in which it shipped, if it has.
     """
 
     line: int
@@ -39,6 +43,7 @@ class Claim:
 
     @property
     def is_forecast(self) -> bool:
+        """Tell whether this is a claim of the forecast or of the item's own backlog, and not an order line."""
         return self.line == FORECAST
 
 
@@ -47,7 +52,8 @@ class Queue:
     """A queue holds all the claims on one item, with the item's figures by period.
 
     `lines_least` and `lines_wanted` add up the order lines that are due by each period. `forecast_least` and
-    `forecast_wanted` do so for the forecast. The least is what is wanted, less the underrun.
+    `forecast_wanted` do so for the forecast. `to_come` marks the periods that are not done. At priority 1, a missing
+    piece costs `backlog_rate` in each period, and `shortfall_rate` at the end.
     """
 
     by_date: tuple[Claim, ...]
@@ -93,7 +99,7 @@ def queues_of(problem: Problem, period_count: int) -> dict[int, Queue]:
         return {}
     terms = problem.terms
     shape = problem.forecast.shape
-    last_periods = slice(-period_count, None)
+    last_periods = slice(-period_count, None)  # These are all the periods, or for `cut` only the last.
     # These arrays are items by periods.
     lines_least = terms.to_date(terms.least, shape)[:, last_periods]
     lines_wanted = terms.to_date(terms.wanted, shape)[:, last_periods]
@@ -136,6 +142,7 @@ def _claims_by_date(problem: Problem, item: int, line_numbers: list[int], foreca
         else:
             yield claim
 
+    # `forecast_least` is a running total that starts with the item's own backlog. Each rise in it is one claim.
     least_of_backlog = problem.items[item].backlog * (1 - problem.underrun[item])
     claimed_so_far = min(least_of_backlog, forecast_least[0])
     if claimed_so_far > PIECE_EPSILON:
@@ -162,7 +169,7 @@ def _sorted_by_date(problem: Problem, line_numbers: list[int]) -> list[int]:
 
 
 def _claim_of_line(problem: Problem, number: int, period_count: int) -> Claim:
-    """Return the claim of the line with this number, with its periods brought within the first `period_count`."""
+    """Return the claim of the line with this number. A period beyond the first `period_count` counts as the last."""
     line = problem.lines[number]
     terms = problem.terms
     last_period = period_count - 1

@@ -17,7 +17,7 @@ from multicut_xl.book.periods import WEEKEND, history_dates
 from multicut_xl.book.phrases import counted, first_few, span
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_again, with_lines_beside_forecast
-from multicut_xl.inputs.assembly.calendar import calendar_of
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, calendar_of
 from multicut_xl.problem import Item, Observation, OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
 
@@ -67,7 +67,7 @@ def close_done_periods(problem: Problem, today: date) -> Closed:
     while problem.done < len(problem.periods) and _is_idle(problem, problem.done):
         problem = problem.with_settings(done_periods=problem.done + 1)
     problem = with_done_shipments(with_whole_pieces(problem))
-    shipped = {}
+    shipped = {}  # This has the pieces that left for each line that was due, by its number.
     for number, line in enumerate(problem.lines):
         if line.period < problem.done:
             shipped[number] = line.done_shipment.pieces if line.done_shipment else 0.0
@@ -82,7 +82,8 @@ def _is_idle(problem: Problem, period: int) -> bool:
 
 def _close(day: Day, as_planned: Day | None, today: date) -> Closed:
     """Return the next morning's book with the day's log and notes. `as_planned` is the day as the plan had it."""
-    # Where order lines make up the forecast, stand them apart from it, so that each can be carried on by itself.
+    # A book that was read from a list of order lines has their sum as its forecast. Keep the lines and empty that
+    # forecast, so that a line that stays open is not also carried on as the forecast's backlog.
     day = replace(day, problem=with_lines_beside_forecast(day.problem))
     problem = day.problem
     evening = _book_in_the_evening(day, today)
@@ -99,7 +100,10 @@ def _close(day: Day, as_planned: Day | None, today: date) -> Closed:
 
 
 def _book_in_the_evening(day: Day, today: date) -> Problem:
-    """Return the book with the stock, the lines, the paper and the history that the day leaves, on the same periods."""
+    """Return the book with the stock, the lines, the paper and the history that the day leaves, on the same periods.
+
+    A line that is due after the last period has the number of periods for its period, and goes in `later_lines`.
+    """
     problem = day.problem
     period_count = len(problem.periods)
     lines = list(_lines_left(day))
@@ -141,7 +145,8 @@ def _items_with_closing_stock(day: Day) -> Iterator[Item]:
     for number, pieces in day.shipped.items():
         net_stock[lines[number].item] -= pieces
     lacking = -net_stock
-    # A forecast's underrun is settled at its end. Carried on, the last few sheets would get a run of their own.
+    # Once an item has no more forecast, a backlog within its underrun is forgiven. If it were carried on, those last
+    # few sheets would get a run of their own.
     has_forecast_ended = ~problem.forecast[:, problem.done :].any(axis=1)
     is_within_underrun = lacking <= problem.forecast_under[:, last_done] + PIECE_EPSILON
     lacking[has_forecast_ended & is_within_underrun] = 0.0
@@ -196,7 +201,7 @@ def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
     problem = day.problem
     if _starts_on_a_weekend(morning) and not _starts_on_a_weekend(problem):
         yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
-    overdue = [describe_line(morning, line) for line in morning.lines if line.period < 0]
+    overdue = [describe_line(morning, line) for line in morning.lines if line.period == BEFORE_FIRST_PERIOD]
     if overdue:
         yield f"Now overdue: {first_few(overdue)}."
     yield from doubts_about(day)

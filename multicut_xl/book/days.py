@@ -1,6 +1,7 @@
 """Work out a day's runs, its good pieces and its shipments. Whatever nobody reports went as planned.
 
-A line's *offer* is the most pieces that it gets, if there are enough. It ships as soon as it can have its least.
+A line's *least* is the fewest pieces that it accepts, which is its quantity less its underrun. It is *complete*, and
+ships when due, once those are there. Its *offer* is the most pieces that it then gets, if there are enough.
 """
 
 from __future__ import annotations
@@ -104,12 +105,15 @@ def day_of(
     """
     periods_over = _periods_in_first_day(problem)
     plan = _plan_for_day(problem, periods_over, are_runs_reported=ran is not None)
+
+    # Make two books in which the day is done: one with the plan's runs, and one with what the planner reports.
     planned_today = [run for run in plan or () if run.period < periods_over]
     as_planned = _with_done_runs(problem, periods_over, planned_today, actuals=())
     runs_today = planned_today if ran is None else ran
     as_it_went = _with_done_runs(problem, periods_over, runs_today, actuals)
     reported = _reported_pieces(as_it_went, shipments)
 
+    # Then decide what shipped. A line gets an overrun only if later lines can spare it, so the later runs matter too.
     known_runs = problem.kept_runs if plan is None else plan
     made_later = problem.made_by(run for run in known_runs if run.period >= periods_over)
     if plan is None:
@@ -229,22 +233,23 @@ class _Offer(NamedTuple):
 
 
 def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promises: PromisedPieces | None) -> _Offer:
-    """Return what the plan gave the line with this number.
+    """Return the pieces that the plan meant for the line with this number, and whether the book has changed since.
 
     `shipment` is what the plan's runs would give the line now, and `promises` what they gave when the plan was made.
+    Where the two differ, the promise holds if the line's tolerance allows it. Otherwise the line is offered its order.
     """
     line = problem.lines[number]
     is_completed = shipment.ships is not None
     pieces_now = shipment.pieces if is_completed else line.open
-    if promises is None:
+    if promises is None:  # With nothing to compare, only a line that the plan leaves incomplete hints at a change.
         return _Offer(pieces_now, is_outdated=not is_completed)
     order_and_item = line.order, problem.items[line.item].name
     if order_and_item not in promises:  # The line is newer than the plan.
         return _Offer(pieces_now, is_outdated=True)
     promised = promises[order_and_item]
-    if promised is None:
+    if promised is None:  # The plan never completed the line, or had two lines of this order and item.
         return _Offer(pieces_now, is_outdated=False)
-    if is_completed and abs(promised - pieces_now) <= _SAME_PROMISE:
+    if is_completed and abs(promised - pieces_now) <= _SAME_PROMISE:  # Nothing has changed.
         return _Offer(pieces_now, is_outdated=False)
     is_within_tolerance = problem.terms.least[number] <= promised <= problem.terms.most[number]
     pieces = promised if is_within_tolerance else line.open
@@ -254,7 +259,7 @@ def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promis
 def _ship_complete_lines(problem: Problem, offers: Sequence[float], reported: Mapping[int, float]) -> dict[int, float]:
     """Return the pieces, by line, of the lines that are due and complete once the `reported` pieces have left.
 
-    The reported lines are not among them. No line gets more than its entry in `offers`, or its least if that is more.
+    The reported lines are not among them. Each of the others gets its least, and then up to its entry in `offers`.
     """
     items = list(problem.items)
     lines = list(open_lines(problem))
@@ -263,7 +268,7 @@ def _ship_complete_lines(problem: Problem, offers: Sequence[float], reported: Ma
         item = items[line.item]
         items[line.item] = replace(item, stock=item.stock - pieces)
         lines[number] = replace(line, done_shipment=DoneShipment(period=0, pieces=0.0))  # It takes no more today.
-    planned_lines = lines[: len(problem.lines)]
+    planned_lines = lines[: len(problem.lines)]  # The rest are due after the last period.
     after_reported = replace(problem, items=tuple(items), lines=tuple(planned_lines))
     after_all = ship_done_periods(after_reported, offers)
     return {

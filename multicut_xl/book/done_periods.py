@@ -1,6 +1,7 @@
 """Work out which lines shipped in each of a book's done periods, and with how many pieces.
 
-A line's *offer* is the most pieces that it gets, if there are enough. It ships as soon as it can have its least.
+A line's *least* is the fewest pieces that it accepts, which is its quantity less its underrun. It is *complete*, and
+ships when due, once those are there. Its *offer* is the most pieces that it then gets, if there are enough.
 """
 
 from __future__ import annotations
@@ -38,14 +39,17 @@ def with_whole_pieces(problem: Problem) -> Problem:
     has_fraction = made % 1 > 0  # Items by periods.
     for item, period in np.argwhere(has_fraction).tolist():
         actual = actuals.get((period, item), Actual(period, item))
-        if actual.made is None:
+        if actual.made is None:  # A figure that the planner reported stays as it is.
             whole_pieces = math.ceil(made[item, period] - PIECE_EPSILON)
             actuals[period, item] = replace(actual, made=float(whole_pieces))
     return replace(problem, actuals=tuple(actuals.values()))
 
 
 def with_lines_as_ordered(problem: Problem) -> Problem:
-    """Cut down the last lines of a done period, where the actuals say that less of their item was ordered in all."""
+    """Shrink the lines of a done period to fit the pieces that the planner says were really ordered of their item.
+
+    The lines share those pieces by due date: if 120 were ordered, two lines of 100 become 100 and 20.
+    """
     left_to_share = {
         (actual.period, actual.item): actual.ordered
         for actual in problem.actuals
@@ -55,7 +59,7 @@ def with_lines_as_ordered(problem: Problem) -> Problem:
     for number in _by_due_date(problem, range(len(lines))):
         line = lines[number]
         pieces_left = left_to_share.get((line.period, line.item))
-        if pieces_left is None:
+        if pieces_left is None:  # Nothing was reported for its item in its period.
             continue
         if pieces_left < line.open:
             lines[number] = replace(line, quantity=line.shipped + pieces_left)
@@ -85,7 +89,11 @@ def ship_done_periods(problem: Problem, offers: Sequence[float]) -> Problem:
 
 
 def _pieces_shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[int, float]:
-    """Return the pieces of each line that ships in a done period: its least, and up to its offer while stock lasts."""
+    """Return the pieces of each line that ships in a done period, by its number.
+
+    The surplus is the stock that is left once the forecast has had its pieces, and each line shipped so far its least.
+    Each line gets its least, and then, by due date, as much of the surplus as brings it up to its offer.
+    """
     terms = problem.terms
     line_numbers = _lines_shipped_by(problem, period)
     made_so_far = problem.already_made[:, : period + 1].sum(axis=1)
@@ -109,7 +117,7 @@ def _pieces_shipped_in(problem: Problem, period: int, offers: Sequence[float]) -
 def _lines_shipped_by(problem: Problem, period: int) -> list[int]:
     """Return the numbers of the lines that have shipped by the end of a done period."""
     # Pretend that plenty comes in each later period, so that nothing is held back for a line that is due later.
-    plenty = problem.needed_to_date[:, -1:].clip(0) + 1
+    plenty = problem.needed_to_date[:, -1:].clip(0) + 1  # This is more than each item needs in the whole plan.
     made = problem.already_made.copy()  # Items by periods.
     made[:, period + 1 :] = plenty
     shipments = ship(problem, made).shipments

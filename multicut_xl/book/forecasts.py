@@ -1,4 +1,7 @@
-"""Put an exported forecast in the place of a book's own, on periods that hold them both."""
+"""Put an exported forecast in the place of a book's own, on periods that hold them both.
+
+A calendar has `own_dates` if its labels are dates. It also has `dates` if its labels are weekdays with a start date.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +12,10 @@ from datetime import date
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.moving import BEFORE, on_periods
+from multicut_xl.book.moving import on_periods
 from multicut_xl.book.phrases import span
 from multicut_xl.faults import InputError
-from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar, When, calendar_of
 from multicut_xl.problem import Problem
 
 
@@ -34,7 +37,8 @@ def with_forecast(book: Problem, forecast: Floats, exported: Calendar) -> tuple[
         notes.append(f"The forecast for {past} is left out: the book starts on {old.labels[0]}.")
 
     names_to_come = _period_names(exported)[past_count:]
-    if not all(old.matches(name) for name in names_to_come):
+    book_has_every_period = all(old.matches(name) for name in names_to_come)
+    if not book_has_every_period:
         new = _new_calendar(book, exported, past_count)
         book = on_periods(book, new, _new_periods(old, new))
     calendar = calendar_of(book)
@@ -48,7 +52,7 @@ def with_forecast(book: Problem, forecast: Floats, exported: Calendar) -> tuple[
 
 
 def _period_of_date(calendar: Calendar, day: date) -> int:
-    """Return the period that holds a date: `BEFORE` if it is too early, or the number of periods if it is too late."""
+    """Return the period that holds a date: -1 if it is too early, or the number of periods if it is too late."""
     return calendar.due_in(When(str(day), day))
 
 
@@ -62,7 +66,7 @@ def _period_names(calendar: Calendar) -> list[str]:
 def _count_past_periods(old: Calendar, exported: Calendar) -> int:
     """Count the exported periods that come before the first `old` one, going by date, by weekday or else by label."""
     if old.dates and exported.own_dates:
-        return max(0, _period_of_date(exported, old.dates[0]))
+        return max(0, _period_of_date(exported, old.dates[0]))  # None is past if the export starts after the book.
     if old.weekdays and old.weekdays[0] in exported.weekdays:
         return exported.weekdays.index(old.weekdays[0])
     matches = exported.matches(old.labels[0])
@@ -81,7 +85,7 @@ def _new_calendar(book: Problem, exported: Calendar, past_count: int) -> Calenda
     labels = exported.labels[past_count:]
     weekdays = exported.weekdays[past_count:]
     starts_on_same_weekday = weekdays[:1] == old.weekdays[:1]  # Either may have no weekdays.
-    if old.dates and starts_on_same_weekday:
+    if old.dates and starts_on_same_weekday:  # The book's start date still suits the first period.
         return Calendar(labels, start=old.dates[0])
     return Calendar(labels)
 
@@ -104,10 +108,11 @@ def _with_days_of_work(book: Problem, exported_dates: Sequence[date]) -> list[da
 def _new_periods(old: Calendar, new: Calendar) -> list[int]:
     """Return each old period's index in the new calendar.
 
-    A period before the new calendar's first gets `BEFORE`. One after its last gets the number of its periods.
+    A period outside the new calendar gets `BEFORE_FIRST_PERIOD`, or if it is later, the number of the new periods.
     """
     if old.dates and new.dates:
         return [_period_of_date(new, day) for day in old.dates]
+    # Without dates, an old period that the new calendar lacks is before it until the two have shared a period.
     new_periods = []
     has_new_begun = False
     for name in _period_names(old):
@@ -118,5 +123,5 @@ def _new_periods(old: Calendar, new: Calendar) -> list[int]:
         elif has_new_begun:
             new_periods.append(len(new.labels))
         else:
-            new_periods.append(BEFORE)
+            new_periods.append(BEFORE_FIRST_PERIOD)
     return new_periods

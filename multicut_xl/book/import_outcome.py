@@ -13,6 +13,7 @@ from multicut_xl.book.lines import describe_line
 from multicut_xl.book.log import LogRow, day_names
 from multicut_xl.book.phrases import counted, first_few, span
 from multicut_xl.inputs import Export, table_rows
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD
 from multicut_xl.problem import Problem
 
 _CONTENTS = {"orders": "order lines", "demand": "a forecast", "stock": "a stock count", "rolls": "rolls"}
@@ -56,7 +57,7 @@ class ImportOutcome:
         Yield nothing if the import changes nothing, so that the same files leave no second trace.
         """
         lines = self.lines
-        no_line_changed = lines == LineChanges()
+        no_line_changed = not (lines.new or lines.changed or lines.gone or lines.shipped)
         if no_line_changed and table_rows(self.old) == table_rows(self.new):
             return
         day = day_names(self.new)[0]
@@ -109,7 +110,7 @@ class ImportOutcome:
 
 def _overdue_lines(problem: Problem) -> Counter[str]:
     """Count the book's overdue lines by name, since several may share one."""
-    return Counter(describe_line(problem, line) for line in problem.lines if line.period < 0)
+    return Counter(describe_line(problem, line) for line in problem.lines if line.period == BEFORE_FIRST_PERIOD)
 
 
 def _amount_of_paper(problem: Problem) -> str:

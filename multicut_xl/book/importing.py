@@ -56,24 +56,27 @@ def take_in(
     overrides: Mapping[str, Any] | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> TakenIn:
-    """Tell the exports apart by their columns, and put each in the place of its table.
+    """Return the book with each exported file in the place of its table, and an account of what that changes.
 
-    `overrides` are settings. A later `start_date` among them drops the days before it. `columns` gives headers their
-    roles.
+    A file's columns show which table it holds. `overrides` are settings, and a later `start_date` among them drops the
+    days before it. `columns` says what headers mean, as in {"SKU": "item"}.
     """
     exports = {export.table: export for export in identify_exports(paths, columns, problem.column_choices)}
+
+    # First bring the book up to date, so that the exports are set beside it as it stands this morning.
     closed = close_done_periods(problem, date.today())
-    choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}
+    choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}  # It remembers what headers mean.
     old = replace(with_lines_beside_forecast(closed.problem), column_choices=choices, warnings=())
     settings = dict(overrides or {})
     book = _starting_on(old, settings.pop("start_date", None))
 
     importer = ListImporter(book)
-    for table in ("demand", "orders"):
+    for table in ("demand", "orders"):  # The forecast goes first, since it may change the periods.
         if table in exports:
             importer.take(exports[table])
     new = _read_with_stock_and_rolls(importer.book, settings, exports)
 
+    # Lines that have gone or shrunk take their pieces out of the stock, unless that has just been counted.
     every_item = set(range(len(new.items)))
     counted_items = every_item if "stock" in exports else importer.counted_items
     lines = LineChanges()
@@ -97,10 +100,10 @@ def take_in(
 def _starting_on(book: Problem, start_date: Any) -> Problem:
     """Return the book without the days before `start_date`, which is the setting as it was given.
 
-    If that is empty, the book keeps its first day, whatever lines come.
+    If that is empty, the book keeps its first day.
     """
     dates = calendar_of(book).dates
-    if dates:
+    if dates:  # Pin the first day, or the reader might take it from the due dates of the new lines.
         book = book.with_settings(start_date=str(dates[0]))
     typed_start = tidy(start_date)
     if typed_start is None:
@@ -110,7 +113,7 @@ def _starting_on(book: Problem, start_date: Any) -> Problem:
     except BadCell as bad:
         raise InputError([Fault(str(bad), "Setting start_date")]) from None
     periods_over = periods_before(book, start)
-    if periods_over:
+    if periods_over:  # Nobody knows what ran on those days, and so which rolls are now on the machines.
         book = move_on(with_nothing_mounted(book), periods_over)
     has_new_start = periods_over and dates  # Moving on gives a book with dates its new start.
     if not has_new_start:
@@ -129,24 +132,35 @@ def _read_with_stock_and_rolls(book: Problem, settings: Mapping[str, Any], expor
     except InputError as error:
         first_error = error
 
-    if "rolls" not in paths:
+    rolls_path = paths.pop("rolls", None)  # The second try has the rolls in the book, and does not read their file.
+    with_used_up = _with_used_up_rolls(book, rolls_path) if rolls_path else None
+    if with_used_up is None:  # Missing rolls were not the trouble.
         raise _pointing_at_exports(first_error, exports)
-    rolls_path = paths.pop("rolls")  # From here on, its lots are put into the book, and not read with it.
-    exported_lots = lots_in(rolls_path, book)
-    used_up = used_up_lots(book, exported_lots)
-    if not used_up:
-        raise _pointing_at_exports(first_error, exports)
-    names = first_few([lot.roll.label for lot in used_up])
-    note = f"{rolls_path.name} lacks these rolls, so they are taken to be used up: {names}."
-    book = replace(book, lots=(*exported_lots, *used_up), warnings=(note,))
     try:
-        return read_again(book, settings, paths)
+        return read_again(with_used_up, settings, paths)
     except InputError as error:
         raise _pointing_at_exports(error, exports) from None
 
 
+def _with_used_up_rolls(book: Problem, rolls_path: Path) -> Problem | None:
+    """Return the book with an export's rolls, and with those that it needs but the export lacks as used up.
+
+    Return None if the export lacks none.
+    """
+    exported_lots = lots_in(rolls_path, book)
+    used_up = used_up_lots(book, exported_lots)
+    if not used_up:
+        return None
+    names = first_few([lot.roll.label for lot in used_up])
+    note = f"{rolls_path.name} lacks these rolls, so they are taken to be used up: {names}."
+    return replace(book, lots=(*exported_lots, *used_up), warnings=(note,))
+
+
 def _pointing_at_exports(error: InputError, exports: Mapping[str, Export]) -> InputError:
-    """Return the error with the files' names in place of rows that nobody typed. Each such fault names its item."""
+    """Return the error with the exports' file names in the place of each location such as "items row 3".
+
+    Those rows exist only in memory, so the planner could not find them. A stock count's file is not named.
+    """
     file_names = ", ".join(export.path.name for table, export in exports.items() if table != "stock")
     faults = []
     for fault in error.faults:
@@ -158,6 +172,6 @@ def _pointing_at_exports(error: InputError, exports: Mapping[str, Export]) -> In
 
 def _without_shipped(problem: Problem, shipped: Sequence[LineChange]) -> Problem:
     """Return the book with the stock that is left after the pieces that are taken to have `shipped`."""
-    stock_left = {change.item: change.now for change in shipped}
+    stock_left = {change.item: change.now for change in shipped}  # An item's last change has what is left of it.
     items = (replace(item, stock=stock_left.get(item.name, item.stock)) for item in problem.items)
     return replace(problem, items=tuple(items))

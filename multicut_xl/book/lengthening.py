@@ -1,4 +1,8 @@
-"""Give a book more periods than it has, to reach a day that is being asked about."""
+"""Give a book more periods than it has, to reach a day that is being asked about.
+
+A `When` is such a day: its `text`, and its `day` if that text is a date. A calendar has `weekdays` if its periods are
+days, `own_dates` if its labels are dates, and `dates` if either the labels or a start date give them.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from multicut_xl.book.moving import on_periods
 from multicut_xl.book.periods import WEEK, calendar_after, days_between, period_dates, weekday_names
 from multicut_xl.inputs import with_lines_beside_forecast
 from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
-from multicut_xl.inputs.cells.dates import DAY_FIRST, date_readings, weekday_of
+from multicut_xl.inputs.cells.dates import DAY_FIRST, NOT_A_WEEKDAY, date_readings, weekday_of
 from multicut_xl.inputs.cells.values import BadCell
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.rolls import Lot
@@ -35,7 +39,7 @@ def weekday_as_date(problem: Problem, when: When) -> When:
     """
     calendar = calendar_of(problem)
     weekday = weekday_of(when.text)
-    is_bare_weekday = not when.day and weekday >= 0
+    is_bare_weekday = not when.day and weekday != NOT_A_WEEKDAY
     has_dated_days = calendar.dates and calendar.weekdays
     if not (is_bare_weekday and has_dated_days):
         return when
@@ -54,25 +58,34 @@ def lengthen_to(problem: Problem, when: When, needs_own_period: bool = False) ->
     calendar = calendar_of(problem)
     if when.day and calendar.dates:
         return _lengthen_to_date(problem, when.day, needs_own_period)
-    if when.day or calendar.matches(when.text):
+    if when.day:  # A date cannot be placed among periods that have none.
+        return problem
+    if calendar.matches(when.text):  # The book has that period already.
         return problem
     weekday = weekday_of(when.text)
-    is_a_weekday = weekday >= 0
-    if is_a_weekday and calendar.weekdays:
+    if weekday != NOT_A_WEEKDAY and calendar.weekdays:
         return _lengthen_to_weekday(problem, weekday, needs_own_period)
     return _lengthen_to_label(problem, when.text)
 
 
 def _dates_past_the_limit(problem: Problem) -> list[date]:
-    """Return the dates of the book's periods and of those that follow: one more in all than a plan may have."""
+    """Return the dates of the book's periods and of those that follow, or none if its periods have no dates.
+
+    There is one more in all than a plan may have, so that a caller can tell that a day is too far ahead.
+    """
+    # A forecast that is only the sum of order lines is emptied, so that the days go on as for any dated order lines.
     endless_dates = period_dates(with_lines_beside_forecast(problem))
     return list(islice(endless_dates, MAX_PERIODS + 1))
 
 
 def _lengthen_to_date(problem: Problem, day: date, needs_own_period: bool) -> Problem:
-    """Add periods to a book with dates until it reaches `day`. Raise `BadCell` if that takes too many."""
+    """Add periods to a book with dates until it reaches `day`. Raise `BadCell` if that takes too many.
+
+    If a book of Monday to Friday must reach a later Saturday, it gets that Saturday if the day `needs_own_period`, and
+    otherwise goes on to the Monday after.
+    """
     calendar = calendar_of(problem)
-    if day < calendar.dates[0]:
+    if day < calendar.dates[0]:  # The day is past.
         return problem
     all_dates = _dates_past_the_limit(problem)
     following_dates = all_dates[len(calendar.dates) :]
@@ -98,7 +111,7 @@ def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool)
     first_weekday = calendar.weekdays[0]
     first_day = _A_MONDAY + timedelta(first_weekday)
     old_days = Calendar(calendar.labels, first_day).dates
-    if old_days[-1] - first_day >= WEEK:
+    if old_days[-1] - first_day >= WEEK:  # In more than one week, a weekday could be either of two days.
         return problem
     new_day = first_day + timedelta(days_between(first_weekday, weekday))
     if new_day < old_days[-1] and not needs_own_period:
@@ -113,7 +126,7 @@ def _lengthen_to_label(problem: Problem, label: str) -> Problem:
     old_labels = problem.periods
     following = calendar_after(problem, periods_over=len(old_labels))
     matches = following.matches(label)
-    if not matches:
+    if not matches:  # The label is not among the next periods, as many again as the book has.
         return problem
     labels = old_labels + following.labels[: matches[0] + 1]
     if len(labels) > MAX_PERIODS:
@@ -142,7 +155,8 @@ def _weekday_labels(calendar: Calendar, days: Collection[date]) -> tuple[str, ..
 def _on_longer_calendar(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
     """Put the book on a longer calendar, in which its own periods have the indices `new_periods`.
 
-    Its later lines that are now within reach go after its other lines, so that those keep their numbers.
+    Its `later_lines` were due after its last period. Those that now have a period go after its other lines, so that
+    those keep their numbers. The rest have the number of periods for their period.
     """
     moved = on_periods(problem, calendar, new_periods)
     period_count = len(calendar.labels)
@@ -155,7 +169,7 @@ def _on_longer_calendar(problem: Problem, calendar: Calendar, new_periods: Seque
 
 def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
     """Put a line in the period of its due date, if both it and the calendar have dates."""
-    day = date_readings(line.due).get(DAY_FIRST)
+    day = _date_in(line.due)
     if not (day and calendar.dates):
         return line
     return replace(line, period=calendar.due_in(When(line.due, day)))
@@ -163,10 +177,18 @@ def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
 
 def _lot_placed_by_date(lot: Lot, calendar: Calendar) -> Lot:
     """Put paper on order in the first period in which it can be used, if the calendar now reaches its date."""
-    day = date_readings(lot.arrives).get(DAY_FIRST)
+    day = _date_in(lot.arrives)
     if not (day and calendar.dates):
         return lot
     period = calendar.first_period_from(When(lot.arrives, day))
     if period == len(calendar.labels):  # It still comes after the last period.
         return lot
-    return replace(lot, period=period, arrives="")
+    return replace(lot, period=period, arrives="")  # Only paper that comes after the last period keeps its date.
+
+
+def _date_in(text: str) -> date | None:
+    """Return the date that a due date or an arrival names, or None if it is a label such as Mon.
+
+    The book keeps such dates as 2031-03-04, for which the day-first and the month-first readings are the same.
+    """
+    return date_readings(text).get(DAY_FIRST)

@@ -1,4 +1,7 @@
-"""Take exported order lines and forecasts into a book. Either may bring sizes, and a stock for each of its items."""
+"""Take exported order lines and forecasts into a book. Either may bring sizes, and a stock for each of its items.
+
+An export `has_sizes` if it gives its items' widths. It can then be read by itself, without the book.
+"""
 
 from __future__ import annotations
 
@@ -47,6 +50,7 @@ class ListImporter:
             self._take_lines(exported, item_numbers)
             return
         self._take_forecast(exported, item_numbers)
+        # A workbook with a forecast may hold rolls too, and order lines that stand beside the forecast.
         has_order_lines = any(line.beside for line in exported.lines)
         if export.has_sizes and (exported.lots or has_order_lines):
             self.sentences.append(
@@ -54,29 +58,37 @@ class ListImporter:
             )
 
     def _read(self, export: Export) -> Problem:
-        """Read an export as a problem of its own. One that lacks a size or a grammage needs the book's items."""
+        """Read an export as a problem: by itself if it says enough about its items, and otherwise with the book's."""
         if not export.has_sizes:
             return self._read_with_books_items(export)
-        dates = calendar_of(self.book).dates
-        overrides = {}
-        if dates and export.table == "orders":
-            overrides["start_date"] = str(dates[0])
-        unit = self.book.settings.unit
         try:
-            exported = read_import(export.path, overrides, unit, remembered=self.book.column_choices).problem
-        except InputError as first_error:
+            exported = self._read_by_itself(export)
+        except InputError as first_error:  # It may only lack a figure that the book has, such as a grammage.
             try:
                 return self._read_with_books_items(export)
             except InputError:
                 raise first_error from None
+        unit = self.book.settings.unit
         if exported.settings.unit != unit:
             raise InputError(f"{export.path.name} is in {exported.settings.unit}, but the book is in {unit}.")
         if exported.winder != self.book.winder:  # A list of sheets that gives no lengths reads as a winder's.
             return self._read_with_books_items(export)
         return exported
 
+    def _read_by_itself(self, export: Export) -> Problem:
+        """Read an export without the book's tables. Order lines get periods that start on the book's first day."""
+        book = self.book
+        dates = calendar_of(book).dates
+        overrides = {}
+        if dates and export.table == "orders":
+            overrides["start_date"] = str(dates[0])
+        return read_import(export.path, overrides, book.settings.unit, remembered=book.column_choices).problem
+
     def _read_with_books_items(self, export: Export) -> Problem:
-        """Read an export as a table of the book, from which the lines, the runs and the tables by period are gone."""
+        """Read an export as one table of a copy of the book, which supplies the items' sizes.
+
+        The copy has no lines, runs or tables by period, since those might not suit the export.
+        """
         book = replace(self.book, lines=(), later_lines=(), closed_lines=(), fixed_runs=(), actuals=(), tables={})
         if export.table == "demand":  # Its periods may be others than the book's, so no lot may name one.
             lots_in_stock = tuple(replace(lot, period=0, arrives="") for lot in book.lots)
@@ -86,7 +98,8 @@ class ListImporter:
     def _take_lines(self, exported: Problem, item_numbers: Sequence[int]) -> None:
         """Put the exported order lines in the place of the book's. `item_numbers` maps their items to the book's.
 
-        Only a line's due date places it in the book. It counts as a later line until the book is read again.
+        The export's periods are not the book's, so every line is parked after the last period. Reading the book again
+        then puts each in the period of its due date. The lines stand `beside` the forecast, and so add to it.
         """
         after_last_period = len(self.book.periods)
         first_label = self.book.periods[0]
@@ -118,11 +131,11 @@ def cancelled_lines(export: Export, book: Problem) -> set[tuple[str, str]]:
         return set()
     status_header = status_headers[0]
     found = findings_with(remembered={**book.column_choices, status_header: "ignore"})
-    table_name = "items" if export.has_sizes else "orders"
-    numbers = loose_table(table_name, export.path, book, found)
-    if not numbers:
+    table_name = "items" if export.has_sizes else "orders"  # A list with sizes is read as a table of items.
+    opened = loose_table(table_name, export.path, book, found)
+    if not opened:  # The file has no rows.
         return set()
-    table = numbers.table
+    table = opened.table
     status_column = next((column for column in table.columns if column.label == status_header), None)
     order_column = table.column("order")
     item_column = table.column("item")

@@ -70,7 +70,7 @@ def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> 
     not_run = list(as_planned.runs) if as_planned else []
     for run in day.runs:
         planned_length = None
-        for planned_run in not_run:
+        for planned_run in not_run:  # Runs with one identity have the same period, roll width, pattern and machine.
             if planned_run.identity == run.identity:
                 planned_length = planned_run.length
                 not_run.remove(planned_run)

@@ -1,4 +1,7 @@
-"""Put a book on other periods: its forecast, its lines, its paper on order and its runs all keep their days."""
+"""Put a book on other periods: its forecast, its lines, its paper on order and its runs all keep their days.
+
+Any period before a calendar's first is `BEFORE_FIRST_PERIOD`. Any after its last gets the number of periods.
+"""
 
 from __future__ import annotations
 
@@ -10,27 +13,23 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.book.periods import calendar_after
 from multicut_xl.inputs import on_calendar
-from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar, calendar_of
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.rolls import Lot
 from multicut_xl.runs import NamedRun
 
-BEFORE = (
-    -1
-)  # This stands for any period before a calendar's first. The number of periods stands for any after its last.
-
 
 def move_on(problem: Problem, periods_over: int) -> Problem:
     """Drop so many periods from the book's start, and add as many at its end. Lines due in them are now overdue."""
-    new_periods = [max(BEFORE, period - periods_over) for period in range(len(problem.periods))]
+    new_periods = [max(BEFORE_FIRST_PERIOD, period - periods_over) for period in range(len(problem.periods))]
     return on_periods(problem, calendar_after(problem, periods_over), new_periods)
 
 
 def on_periods(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
     """Return the book on another calendar. `new_periods` gives the index there of each of the book's own periods.
 
-    A period that is added has no forecast. Read the result again before you plan it: a later line may now be within
-    reach.
+    A period that is added has no forecast. Read the result again before you plan it: a line that was due after the last
+    period may now have a period of its own.
     """
     mover = _Mover(calendar_of(problem), calendar, new_periods)
     lines = [mover.move_line(line) for line in problem.lines + problem.later_lines]
@@ -73,10 +72,11 @@ class _Mover:
         return 0 <= self.new_periods[old_period] < self.new_count
 
     def move_table(self, name: str, table: Floats) -> Floats:
-        """Move the one of `problem.tables` that has this name. It is items by periods."""
+        """Move a table of items by periods, such as `holding_costs`. Its name decides what added periods hold."""
         if name == "deviations":  # They are pieces of a forecast, which an added period does not have.
             return self.move_with_blanks(table, blank=np.nan)
-        if name == "budgets" and self.new_count == self.old_count:  # They count from whichever period is first.
+        if name == "budgets" and self.new_count == self.old_count:
+            # A budget of uncertainty goes by how far ahead a period is, and not by its day, so the columns stay put.
             return table
         return self._move_with_repeats(table)
 
@@ -100,7 +100,7 @@ class _Mover:
 
     def move_line(self, line: OrderLine) -> OrderLine:
         """Move an order line. One that is overdue, or due after the last period, stays so."""
-        if line.period == BEFORE:
+        if line.period == BEFORE_FIRST_PERIOD:
             return line
         is_due_after_last_period = line.period == self.old_count
         if is_due_after_last_period:
@@ -111,7 +111,10 @@ class _Mover:
         return replace(line, period=self.new_periods[line.period], due=due)
 
     def move_lot(self, lot: Lot) -> Lot:
-        """Move a lot of paper. If its period is now past, it is in stock. If beyond the last, `arrives` names it."""
+        """Move a lot of paper to the new index of the period in which it arrives.
+
+        If that period is now past, the lot is in stock. If it is now after the last, `arrives` keeps its date or label.
+        """
         if lot.period == 0:  # It is in stock already.
             return lot
         comes_after_last_period = lot.period == self.old_count
@@ -133,6 +136,6 @@ class _Mover:
             return self.new.labels[new_period]
         if self.old.dates:
             return str(self.old.dates[old_period])
-        if new_period == BEFORE:  # A past period has no name, since its label may come round again.
+        if new_period == BEFORE_FIRST_PERIOD:  # A past period has no name, since its label may come round again.
             return ""
         return self.old.labels[old_period]

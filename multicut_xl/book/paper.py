@@ -1,4 +1,8 @@
-"""Work out the paper that is left after runs have been run, and the rolls that they leave on the machines."""
+"""Work out the paper that is left after runs have been run, and the rolls that they leave on the machines.
+
+A *roll* is a grade and a width of paper. A *lot* is one row of the table of rolls: so much of that paper, from some
+period on. A lot with no limit is paper that can be bought. A machine's row has its `own` settings by name.
+"""
 
 from __future__ import annotations
 
@@ -29,18 +33,25 @@ def paper_left(problem: Problem, runs: Sequence[Run]) -> tuple[Lot, ...]:
         roll = _roll_of(problem, run)
         used_rolls.add(roll)
         _take_paper(lots, lot_numbers[roll], run)
+    return _without_empty_lots(lots, [lot_numbers[roll] for roll in used_rolls])
 
-    used_up: set[int] = set()
-    for roll in used_rolls:
-        numbers = lot_numbers[roll]
+
+def _without_empty_lots(lots: Sequence[Lot], numbers_by_roll: Sequence[Sequence[int]]) -> tuple[Lot, ...]:
+    """Drop the empty lots of some rolls. `numbers_by_roll` has, for each such roll, the numbers of its `lots`.
+
+    A roll with no paper left keeps its first lot, so that the book still knows the roll.
+    """
+    lots = list(lots)
+    dropped: set[int] = set()
+    for numbers in numbers_by_roll:
         kept = [number for number in numbers if lots[number].available > 0]
         if not kept:
             kept = [numbers[0]]
         lots_of_roll = [lots[number] for number in numbers]
         first_kept = kept[0]
         lots[first_kept] = _with_shared_facts(lots[first_kept], lots_of_roll)
-        used_up |= set(numbers) - set(kept)
-    return tuple(lot for number, lot in enumerate(lots) if number not in used_up)
+        dropped |= set(numbers) - set(kept)
+    return tuple(lot for number, lot in enumerate(lots) if number not in dropped)
 
 
 def _roll_of(problem: Problem, run: Run) -> Roll:

@@ -1,6 +1,7 @@
 """Work out the periods that follow a book's own, and the dates under which closed periods go into the history.
 
-A weekday is a number, from Monday as 0.
+A weekday is a number, from Monday as 0. A calendar has `weekdays` if its periods are days, `own_dates` if its labels
+are dates, and `dates` if either the labels or a start date give them.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from datetime import date, timedelta
 from itertools import count, cycle, islice, pairwise
 
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
-from multicut_xl.inputs.cells.dates import weekday_of
+from multicut_xl.inputs.cells.dates import NOT_A_WEEKDAY, weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.problem import Problem
 
@@ -46,7 +47,7 @@ def calendar_after(problem: Problem, periods_over: int) -> Calendar:
 def periods_before(problem: Problem, day: date) -> int:
     """Count the periods that are over when `day` begins. The count may go beyond the problem's last period."""
     calendar = calendar_of(problem)
-    if not calendar.dates:
+    if not calendar.dates:  # Go by the weekday. If the book has no such day, nothing is known to be over.
         weekday = day.weekday()
         return calendar.weekdays.index(weekday) if weekday in calendar.weekdays else 0
     periods_over = 0
@@ -100,7 +101,10 @@ def _put_after(days: list[date], latest: str, step: timedelta) -> list[date]:
 
 
 def period_dates(problem: Problem) -> Iterator[date]:
-    """Yield each period's date, and go on without end. Yield nothing if the periods have no dates."""
+    """Yield each period's date, and go on without end. Yield nothing if the periods have no dates.
+
+    Days go on by the weekdays that are planned, months by the day of the month, and others by their shortest period.
+    """
     calendar = calendar_of(problem)
     if not calendar.dates:
         return
@@ -129,7 +133,7 @@ def weekday_names(calendar: Calendar) -> dict[int, str]:
     An initial such as T is a weekday only beside its neighbours, so a calendar of initials gets the usual names.
     """
     names = dict(enumerate(DAY_NAMES))
-    are_labels_day_names = all(weekday_of(label) >= 0 for label in calendar.labels)
+    are_labels_day_names = all(weekday_of(label) != NOT_A_WEEKDAY for label in calendar.labels)
     if are_labels_day_names:
         names.update(zip(calendar.weekdays, calendar.labels, strict=True))
     return names
@@ -141,14 +145,16 @@ def _weekdays_planned(problem: Problem) -> frozenset[int]:
     in_book = frozenset(calendar.weekdays)
     skipped = _weekdays_skipped(calendar.weekdays)
     has_days_in_a_row = any(days_between(weekday, following) == 1 for weekday, following in pairwise(calendar.weekdays))
-    if calendar.own_dates and not skipped and not problem.forecast.any():
-        return _EVERY_WEEKDAY  # Dated order lines have a period for every day, and `working_days` closes the rest.
+    has_only_dated_lines = calendar.own_dates and not problem.forecast.any()
+    if has_only_dated_lines and not skipped:  # Such a book has a period for every day, open or closed.
+        return _EVERY_WEEKDAY
     working_days = problem.settings.working_days
-    if working_days:
+    if working_days:  # The planner has named them.
         return in_book | {weekday for weekday in _EVERY_WEEKDAY if DAY_NAMES[weekday] in working_days}
     skips_a_working_day = bool(skipped - WEEKEND)
     if skips_a_working_day and not has_days_in_a_row:  # Such as Monday, Wednesday and Friday.
         return in_book
+    # Otherwise take a usual working week, so that a book of Monday to Wednesday goes on to Thursday and Friday.
     monday_to_friday = _EVERY_WEEKDAY - WEEKEND
     return in_book | (monday_to_friday - skipped)
 

@@ -18,7 +18,7 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
 
     A run of the plan that no longer fits the book is left out. Before the period `must_fit_until` it is a fault.
     """
-    fixed = problem.kept_runs
+    fixed = problem.kept_runs  # These are the fixed runs that are not done yet.
     if not has_plan(problem):
         return fixed if fixed else None
     fitting = [run for run in problem.previous_runs if run.period >= problem.done and _still_fits(problem, run)]
@@ -29,7 +29,7 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
 
 
 def has_plan(problem: Problem) -> bool:
-    """Tell whether the book holds a plan by period. The plan that `cut` makes has no periods."""
+    """Tell whether the book's `previous` plan is there, and goes by period. One that `cut` made has no periods."""
     return problem.previous is not None and all(run.period is not None for run in problem.previous)
 
 
@@ -49,7 +49,7 @@ def without_past_runs(problem: Problem, periods: Sequence[str]) -> Problem:
 def _still_fits(problem: Problem, run: Run) -> bool:
     """Tell whether the run's roll is still in the book, and its items still have sizes that it can cut."""
     grade = problem.items[run.lanes[0].item].grade
-    if Roll(grade, round(run.roll_width, 6)) not in problem.paper.index:
+    if Roll(grade, round(run.roll_width, 6)) not in problem.paper.index:  # The book keeps widths to 6 decimals.
         return False
     width_needed = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes)
     length_needed = max(lane.cuts * problem.web_length[lane.item] for lane in run.lanes)

@@ -29,10 +29,11 @@ def close_as_reported(
     promises: PromisedPieces | None = None,
     corrected: Mapping[str, Loose[Any]] = {},
 ) -> Closed:
-    """Close the first day that is not done. `tables` holds any of `DAY_TABLES`, each as a path or a frame.
+    """Close any done periods, and then the next day, as the `tables` report it. Each is a path or a frame.
 
-    `columns` gives headers their roles. Tomorrow's book remembers them, and has the reader's notes as its warnings.
-    What was `corrected` on the book's own Day sheet counts where no table takes its place.
+    `columns` says what their headers mean, and tomorrow's book remembers that. `promises` has the pieces that the plan
+    gave each line. `corrected` has the same kinds of table, already read from the book's own Day sheet; one of the
+    `tables` wins over it.
     """
     earlier = close_done_periods(problem, today)
     column_choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}
@@ -43,7 +44,7 @@ def close_as_reported(
     for table in reported.values():
         columns_read += table.columns
         readers_notes += table.notes
-    check_choices(columns, columns_read)
+    check_choices(columns, columns_read)  # Each header in `columns` must be in some table.
 
     rows: dict[str, Any] = {name: table.rows for name, table in reported.items()}
     day = day_of(book, promises=promises, **rows)  # Its arguments are named after the tables.

@@ -1,4 +1,7 @@
-"""An export does not list paper that has run out. But every item and every fixed run needs a roll in the book."""
+"""Find the rolls that an export leaves out because they have run out, but that an item or a fixed run still needs.
+
+A *roll* is a grade and a width of paper. A *lot* is one row of the table of rolls: so much of that paper.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +36,7 @@ def used_up_lots(book: Problem, exported: Sequence[Lot]) -> list[Lot]:
     for lot in exported:
         widest_exported[lot.grade] = max(lot.width, widest_exported.get(lot.grade, 0.0))
     grades = {item.grade for item in book.items}
-    if grades.isdisjoint(widest_exported):  # The export spells its grades otherwise.
+    if grades.isdisjoint(widest_exported):  # The export spells its grades otherwise, so nothing is used up.
         return []
 
     needed = {book.paper.rolls[book.roll_of(run)] for run in book.fixed_runs}

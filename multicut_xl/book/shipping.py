@@ -1,6 +1,11 @@
 """Decide what ships when. A line ships once: when it is due, or in the first later period in which it is complete.
 
 The plan's cost, the Deliveries sheet and closing a day all take their shipments from here.
+
+A *claim* is a call on an item's pieces: an order line, or one period of its forecast. An item's *queue* holds all its
+claims. A claim's *least* is the fewest pieces that satisfy it, which is its quantity less its underrun, and its *most*
+is its quantity with its overrun. A line is *complete* once its least is there. An item's *supply* is its opening stock
+and its good pieces so far, by period.
 """
 
 from __future__ import annotations
@@ -96,15 +101,20 @@ def ship(problem: Problem, made: Floats) -> Shipping:
 
 
 def _ship_item(queue: Queue, supply: Floats) -> ItemShipping:
-    """Ship the lines in one item's queue. `supply` is its opening stock and good pieces to date, by period."""
+    """Decide when each of one item's lines ships and with how many pieces, and add up how that differs from the orders.
+
+    `supply` is the item's opening stock and good pieces to date, by period.
+    """
     timing = _cheapest_timing(queue, supply)
     lines_in_order = sorted(timing.ships, key=lambda claim: timing.ships[claim])
     pieces = _pieces_by_line(queue, lines_in_order, timing.ships, supply)
 
     never = len(supply)  # A line that never ships has the number of periods for its period.
-    shift = queue.lines_least - queue.lines_wanted  # Until it ships, a line counts for its least.
+    # `shift` is the pieces taken less the pieces ordered, to date. Until it ships, a line is taken to need its least.
+    shift = queue.lines_least - queue.lines_wanted
     shipments = {}
-    taken_by_earlier_lines = under = over = 0.0
+    taken_by_earlier_lines = 0.0
+    under = over = 0.0  # These add up the pieces that lines get below, and above, what they ordered.
     for claim in lines_in_order:
         period = timing.ships[claim]
         first_piece = taken_by_earlier_lines + queue.forecast_before[period]
@@ -158,20 +168,25 @@ def _cheapest_timing(queue: Queue, supply: Floats) -> _Timing:
 
 
 def _serve_in_order(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _Timing:
-    """Give each of the `claims` the least that it accepts, as early as that takes nothing from those before it."""
+    """Return when each line ships, and what lateness costs, if the `claims` are served in this order.
+
+    Each gets the fewest pieces that satisfy it, in the first period from its due one in which that robs no claim before
+    it. A piece taken in one period is gone from all later ones, so a period can spare only the lowest balance to come.
+    """
     unclaimed = supply.copy()  # Pieces to date, by period.
     ships = {}
     for claim in claims:
-        available = _lowest_from_then_on(unclaimed)
+        available = _lowest_from_then_on(unclaimed)  # It never falls, so it can be searched as a sorted array.
         if claim.is_forecast:  # It takes its pieces one by one, as they come.
             unclaimed[claim.period :] -= available[claim.period :].clip(0, claim.least)
             continue
-        if claim.shipped_in is not None:
+        if claim.shipped_in is not None:  # It left in a done period.
             period = claim.shipped_in
         elif claim.least:
+            # If no period has enough, this is the number of periods, which stands for never.
             first_with_enough = int(available.searchsorted(claim.least - PIECE_EPSILON))
             period = max(claim.period, first_with_enough)
-        else:
+        else:  # It needs no pieces.
             period = claim.period
         ships[claim] = period
         unclaimed[period:] -= claim.least
@@ -181,23 +196,28 @@ def _serve_in_order(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _T
 
 
 def _price_lateness(queue: Queue, claims: Sequence[Claim], ships: dict[Claim, int], supply: Floats) -> _Timing:
-    """Return the timing in which the lines ship in these periods, with the cost of the late ones.
+    """Return what lateness costs if each of an item's order lines `ships` in the given period.
 
-    The pieces that the item lacks in a period are taken to be missing from the last of the `claims` first.
+    The `claims` are its lines and its forecast, in the order in which they were served. So the pieces that the item
+    lacks in a period are missing from the last of them first. A late line pays its charge for each period that it
+    waits. The plan already pays for each missing piece at the item's lowest priority, so a line adds only the premium
+    for its priority above that.
     """
     periods = np.arange(len(supply))
-    lacking = (queue.lines_least + queue.forecast_least - supply).clip(0)  # Pieces, by period.
+    needed = queue.lines_least + queue.forecast_least  # Pieces to date, by period, with the underruns taken off.
+    lacking = (needed - supply).clip(0)
     short = {}
     late_cost = backlog_premium = shortfall_premium = 0.0
     for claim in reversed(claims):
         waits_until = ships.get(claim, len(supply))  # A forecast has no shipment, and may lack pieces to the end.
-        if waits_until <= claim.period:
+        is_on_time = waits_until <= claim.period
+        if is_on_time:
             continue
         is_waiting = (periods >= claim.period) & (periods < waits_until)
-        missing = np.minimum(lacking, claim.least) * is_waiting
+        missing = np.minimum(lacking, claim.least) * is_waiting  # It cannot miss more pieces than it needs.
         lacking -= missing
         short[claim] = float(missing[-1])
-        periods_late = int((is_waiting & queue.to_come).sum())
+        periods_late = int((is_waiting & queue.to_come).sum())  # Periods that are done cost nothing.
         late_cost += claim.late_charge * periods_late
         extra_priority = claim.priority - queue.lowest_priority
         backlog_premium += extra_priority * float(queue.backlog_rate @ missing)
@@ -242,10 +262,10 @@ def _complete_shipment(claim: Claim, ships: int, pieces: float, first_piece: flo
     if not claim.least:  # A line that needs nothing is ready when it is due.
         ready = ships
         is_late = False
-    elif ships > claim.period:
+    elif ships > claim.period:  # A late line leaves as soon as it is ready.
         ready = ships
         is_late = True
-    else:
+    else:  # It is ready once the supply covers the others' pieces and its own, which may be before it is due.
         first_with_enough = int(supply.searchsorted(first_piece + claim.least - PIECE_EPSILON))
         ready = min(ships, first_with_enough)
         is_late = claim.overdue

@@ -1,4 +1,9 @@
-"""Read a question about a book: order lines to try, settings to try, or both."""
+"""Read a question about a book: order lines to try, settings to try, or both.
+
+The *catalogue* has the book's items, and then any new sizes that the trial lines bring. Its `origins` has the row of
+each new size. The reader sets a grade's grammages apart, and `typed_grades` maps "kraft 120 g/m²" back to "kraft".
+`found` collects the faults and the notes of the reading.
+"""
 
 from __future__ import annotations
 
@@ -74,8 +79,8 @@ def read_trial(
 ) -> Trial:
     """Read the order lines and the settings to try, or raise `InputError`.
 
-    The tables `trial`, of lines, and `trial_settings` are paths, frames or grids. `remembered` gives headers their
-    roles. A line that is due after the last period, or a day that the book lacks, lengthens the plan.
+    The tables `trial`, of lines, and `trial_settings` are paths, frames or grids. `remembered` says what their headers
+    mean. A line that is due after the last period, or a day that the book lacks, lengthens the plan.
     """
     column_choices = dict(problem.column_choices)
     if remembered:
@@ -116,26 +121,34 @@ def _read_lines(
     """Read the trial lines. Return the book on periods that reach them, its items with any new sizes, and the lines."""
     catalogue, rows = read_order_rows(lines_table, catalogue)
     order_tables = [rows] if rows else []
-    catalogue = with_reel_lengths_settled(catalogue, order_tables)
+    catalogue = with_reel_lengths_settled(catalogue, order_tables)  # Only a winder's items have reel lengths.
     catalogue = _with_books_grades(catalogue, book)
     listed = read_dated_orders(rows, catalogue, calendar_of(book), book.settings.underrun)
-    if not listed:
+    if not listed:  # A column is missing, and the table has a fault that says so.
         return book, catalogue, []
     _refuse_empty_lines(listed)
     _refuse_sizes_without_paper(catalogue, book)
+    book, listed = _lengthen_to_due_dates(book, listed)
+    return book, catalogue, open_lines(listed, calendar_of(book))
+
+
+def _lengthen_to_due_dates(book: Problem, listed: LineList) -> tuple[Problem, LineList]:
+    """Return the book with periods that reach each listed line's due date, and the list of the lines that it reaches.
+
+    A line that is due too far ahead is left out, and gets a fault at its due date.
+    """
     lines = []
     for line in listed.lines:
         when = weekday_as_date(book, line.when)
-        # If the book cannot reach that day, the line's due date gets the fault, and the result is None.
-        longer = listed.table.read_as(line.row, listed.due_column, partial(lengthen_to, book, when), None)
+        longer = listed.table.read_as(line.row, listed.due_column, partial(lengthen_to, book, when), if_bad=None)
         if longer:
             book = longer
             lines.append(line._replace(when=when))
-    return book, catalogue, open_lines(replace(listed, lines=lines), calendar_of(book))
+    return book, replace(listed, lines=lines)
 
 
 def _with_books_grades(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue:
-    """Give each new size the grade that its paper has in the book, where a grammage may have set grades apart."""
+    """Give each new size the book's name for its paper: "kraft" of 120 g/m² may be "kraft 120 g/m²" there."""
     items = list(catalogue.items)
     typed_grades = dict(catalogue.typed_grades)
     for number in catalogue.origins:  # Only the new sizes have an origin.
@@ -155,7 +168,7 @@ def _refuse_empty_lines(listed: LineList) -> None:
     for line in listed.lines:
         if line.is_closed or not line.quantity:
             quantity_column = table.column("demand")
-            if not quantity_column:
+            if not quantity_column:  # The lines are ordered by weight.
                 quantity_column = table["tonnes"]
             table.fault(line.row, quantity_column, "This line asks for nothing. Give its quantity, or clear the row.")
 
@@ -200,7 +213,9 @@ def _why_impossible(problem: Problem, item: Item) -> str:
     obstacle = mill.obstacle(item, mill.widths_of(item.grade))
     if obstacle:
         return obstacle.reason
-    if item.stock or not problem.lots:  # Without a table of rolls, there is no limit to the paper.
+    if item.stock:  # The stock can supply it, even with no paper.
+        return ""
+    if not problem.lots:  # Without a table of rolls, there is no limit to the paper.
         return ""
     widths_with_paper = {lot.width for lot in problem.lots if lot.grade == item.grade and lot.available > 0}
     if mill.obstacle(item, widths_with_paper):

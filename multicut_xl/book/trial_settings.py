@@ -1,4 +1,10 @@
-"""Put the settings to try into a book."""
+"""Put the settings to try into a book.
+
+The hours, the capacity and the paper cost go by period, and the book keeps them as *rules*. A rule has its `own` values
+by setting, for one `when`: a date, a weekday, a label, or `USUAL` for every other period. A rule with no `machine` is
+for the whole mill. Where `join_rules` meets two for the same `when` and machine, the later wins. A machine's row has
+its `own` settings too.
+"""
 
 from __future__ import annotations
 
@@ -35,26 +41,38 @@ def with_days_to_try(problem: Problem, tries: Sequence[Tried], found: Findings) 
     A day that is added in order to try its hours or its capacity starts out closed, so that only the trial opens it.
     """
     for tried in tries:
-        if not tried.when:
+        if not tried.when:  # It is for every period.
             continue
         try:
             longer = lengthen_to(problem, tried.when, needs_own_period=True)
             period = _period_to_come(longer, tried.when)
         except BadCell as bad:
-            text = str(bad)
-            machines = ", ".join(row.name for row in problem.machine_rows)
-            if machines and not tried.machine:
-                text += f" If you meant a machine, they are {machines}."
-            found.add(replace(tried.place, text=text))
+            found.add(_fault_about_day(problem, tried, str(bad)))
             continue
         is_added = len(longer.periods) > len(problem.periods)
         if is_added and tried.name in _LIMITS:
-            closing_rules = [_closing_rule(_when_for_rule(longer, period), tried.name)]
-            if _is_skipped(problem, longer, period):
-                closing_rules.append(_closing_rule(_weekday_name(longer, period), tried.name))
-            longer = with_rules(longer, join_rules([*rules_of(longer), *closing_rules]))
+            longer = _with_added_day_closed(problem, longer, period, tried.name)
         problem = longer
     return problem
+
+
+def _fault_about_day(problem: Problem, tried: Tried, text: str) -> Fault:
+    """Return a fault with this text at the setting's place, and a hint in case its day is a mistyped machine."""
+    machines = ", ".join(row.name for row in problem.machine_rows)
+    if machines and not tried.machine:
+        text += f" If you meant a machine, they are {machines}."
+    return replace(tried.place, text=text)
+
+
+def _with_added_day_closed(book: Problem, longer: Problem, period: int, limit: str) -> Problem:
+    """Close a period that the `longer` book has and the `book` lacks, by setting `limit`, its hours or capacity, to 0.
+
+    If the book skips such days, as it may Saturdays, close that weekday in every other week too.
+    """
+    closing_rules = [_closing_rule(_when_for_rule(longer, period), limit)]
+    if _is_skipped(book, longer, period):
+        closing_rules.append(_closing_rule(_weekday_name(longer, period), limit))
+    return with_rules(longer, join_rules([*rules_of(longer), *closing_rules]))
 
 
 def with_settings_tried(book: Problem, tries: Sequence[Tried]) -> Problem:
@@ -64,6 +82,7 @@ def with_settings_tried(book: Problem, tries: Sequence[Tried]) -> Problem:
     problem = book
     for tried in sorted(tries, key=_broadest_first):
         problem = _with_setting(problem, tried)
+    # The check is to read a copy again. That may rearrange its demand and paper, so those are put back afterwards.
     to_check = replace(with_lines_beside_forecast(problem), later_lines=())
     try:
         checked = require_plannable(read_again(to_check))
@@ -116,7 +135,7 @@ def _weekday_name(problem: Problem, period: int) -> str:
 def _is_skipped(book: Problem, longer: Problem, period: int) -> bool:
     """Tell whether a period of the `longer` book falls on a day that the `book` would skip if it went on by itself."""
     calendar = calendar_of(longer)
-    if not (calendar.dates and calendar.weekdays):
+    if not (calendar.dates and calendar.weekdays):  # Only days with dates can be told to be skipped.
         return False
     day = calendar.dates[period]
     gone_on = lengthen_to(book, When(str(day), day))
@@ -131,7 +150,8 @@ def _with_setting(problem: Problem, tried: Tried) -> Problem:
         return _with_values_in_every_period(problem, tried)
     if tried.machine:
         return _with_value_for_machine(problem, tried)
-    if tried.value is None:
+    # It is for the whole mill. `given` names the settings that the planner has typed.
+    if tried.value is None:  # An empty value tries the default.
         value = SPECS[tried.name].default
         given = problem.given - {tried.name}
     else:
@@ -153,7 +173,10 @@ def _with_value_for_machine(problem: Problem, tried: Tried) -> Problem:
 
 
 def _with_values_in_every_period(problem: Problem, tried: Tried) -> Problem:
-    """Replace the rules for a setting that goes by period. A single value leaves closed periods closed."""
+    """Give every period the values to try: take the setting out of the old rules, and then add new rules for it.
+
+    A single value of hours or capacity leaves closed periods closed: to try 16 hours does not open a holiday.
+    """
     values = _values_or_default(tried)
     keeps_closed_periods = len(values) == 1 and tried.name in _LIMITS
     rules = []
@@ -190,12 +213,13 @@ def _with_value_in_period(problem: Problem, tried: Tried, period: int) -> Proble
 def _closed_only_by(problem: Problem, limit: str, period: int) -> Problem:
     """Return the book with a closed period held closed by nothing but `limit`, which is "hours" or "capacity".
 
-    To try a value of that setting is then enough to open it.
+    A period may also be closed by a 0 in the other of the two, or by not being a working day. Both are undone here, so
+    that to try a value of `limit` is enough to open it.
     """
     rules = list(rules_of(problem))
     day = _when_for_rule(problem, period)
     other_limit = "capacity" if limit == "hours" else "hours"
-    other_values = getattr(problem.settings, other_limit)
+    other_values = getattr(problem.settings, other_limit)  # These are by period, and empty if it is not set.
     if period < len(other_values) and other_values[period] == 0:
         rules.append(PeriodRule(day, machine="", own={other_limit: _usual_value(rules, other_limit)}))
     rules.append(_closing_rule(day, limit))
@@ -216,7 +240,10 @@ def _usual_value(rules: Sequence[PeriodRule], name: str) -> float:
 
 
 def _pointing_at_setting(fault: Fault, tries: Sequence[Tried]) -> Fault:
-    """Move a fault of the book with the trial in it to the tried setting that it names, or else to the first."""
+    """Blame a fault on the first tried setting that its text names, or else on the first of all.
+
+    The result points at where that setting was given, and reads like "With min_run = 900: ...".
+    """
     named = [tried for tried in tries if tried.name in str(fault)]
     cause = named[0] if named else tries[0]
     return replace(cause.place, text=f"With {cause}: {fault.text}")

@@ -73,7 +73,8 @@ def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Fi
             continue
         name = _as_identifier(match.group())
         other_words = f"{key_text[: match.start()]} {key_text[match.end() :]}"
-        place = Fault("", f"Setting {key}")
+        place = Fault("", f"Setting {key}")  # A fault with no text yet says where the setting was given.
+        # A scope is the day or the machine that a value is for. A plain value has none beyond the key's other words.
         values_by_scope = value if isinstance(value, Mapping) else {"": value}
         for scope, scoped_value in values_by_scope.items():
             scope_words = cell_text(tidy(scope))
@@ -98,6 +99,7 @@ def settings_in_table(problem: Problem, numbers: Numbers) -> Iterator[Tried]:
         if row.get(table["value"]) is None:
             continue
         faults_before = len(table.found.faults)
+        # For a bad cell, `table.read` records a fault and returns its last argument.
         name = table.read(row, table["setting"], _setting_named, "")
         when = None
         if name and period_column:
@@ -154,7 +156,10 @@ def _machine_and_period(problem: Problem, text: str) -> tuple[str, str]:
 
 
 def _read_when(problem: Problem, name: str, cell: Any) -> When | None:
-    """Return the date or the period for which the setting `name` is to be tried, or None if the cell is empty."""
+    """Return the date or the period for which the setting `name` is to be tried, or None if the cell is empty.
+
+    Raise `BadCell` if that setting cannot differ by period.
+    """
     if cell is None:
         return None
     if name not in BY_PERIOD:
