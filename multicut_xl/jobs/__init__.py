@@ -60,7 +60,7 @@ def question_about(problem: Problem, tables: Mapping[str, Any], settings: Mappin
 
 
 def _ready_for_a_weekly_plan(problem: Problem) -> Problem:
-    """Return the problem ready to plan, and without its previous plan if `cut` made that."""
+    """Return the problem ready to plan. Drop its previous plan if `cut` made that, as such runs have no periods."""
     problem = ready_to_plan(problem)
     previous_is_a_cut = any(run.period is None for run in problem.previous or ())
     return _without_previous(problem) if previous_is_a_cut else problem
@@ -83,7 +83,10 @@ def _cut(problem: Problem, progress: Progress | None) -> Plan:
 
 
 def _without_previous(problem: Problem) -> Problem:
-    """Drop a previous plan that the other job made. That is worth a note only if the planner put a price on changes."""
+    """Drop a previous plan that came from `cut` when the job is `plan`, or the other way round.
+
+    That is worth a note only if the planner put a price on changes.
+    """
     warnings = problem.warnings
     if has_own_change_cost(problem):
         warnings += ("The previous plan came from the other of plan and cut, so no change is charged.",)
@@ -92,10 +95,12 @@ def _without_previous(problem: Problem) -> Problem:
 
 def _has_the_studys_costs(problem: Problem) -> bool:
     """Tell whether the planner chose no preset, and gave none of the costs that a preset would choose."""
-    if problem.settings.preset != "research" or "preset" in problem.given:
+    has_default_preset = problem.settings.preset == "research"  # That preset has the study's costs.
+    if not has_default_preset or "preset" in problem.given:  # `given` names the settings that the planner typed.
         return False
     is_cost_given = [
         any(name in problem.given for name in PRESET_COSTS),
+        # `PAPER_SHARES` names the costs of a piece, which an item may have of its own: holding, backlog and shortfall.
         any(getattr(item, name) is not None for item in problem.items for name in PAPER_SHARES),
         any(line.late_cost is not None for line in problem.lines),
         any(name in row.own for row in problem.machine_rows for name in PRESET_COSTS),

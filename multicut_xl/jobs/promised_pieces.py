@@ -12,6 +12,7 @@ from multicut_xl.report.sheets.deliveries import LAYOUT, DeliveryRow
 
 DELIVERIES = LAYOUT.name
 _SUBTITLE_ROW = 2  # Cell A2 of a result sheet says when its plan was made.
+_SUBTITLE_COLUMN = 1
 
 
 class _Delivery(NamedTuple):
@@ -24,7 +25,10 @@ class _Delivery(NamedTuple):
 
 
 def recorded_promises(record: Mapping[str, Any]) -> PromisedPieces | None:
-    """Return the pieces by line in a plan's record, or None if it has no list of order lines. It may be edited."""
+    """Return the pieces by line in a plan's record, or None if it has no list of order lines.
+
+    Somebody may have edited the record, so nothing is taken for granted about its shape.
+    """
     orders = record.get("orders")
     if not isinstance(orders, list) or not all(isinstance(line, dict) for line in orders):
         return None
@@ -43,8 +47,8 @@ def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int,
         rows = cells
     else:
         rows = {number: dict(enumerate(row, start=1)) for number, row in enumerate(cells, start=1)}
-    subtitle = rows.get(_SUBTITLE_ROW, {}).get(1)
-    if not day_made(subtitle):
+    subtitle = rows.get(_SUBTITLE_ROW, {}).get(_SUBTITLE_COLUMN)
+    if not day_made(subtitle):  # Only a sheet that holds a plan says when that was made.
         return None
     columns = range(1, len(DeliveryRow._fields) + 1)
     deliveries = []
@@ -57,7 +61,7 @@ def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int,
 
 
 def _promises_of(deliveries: Iterable[_Delivery]) -> PromisedPieces:
-    """Return the pieces by order and item. They are None for a line that is not completed, or that has a twin."""
+    """Return the pieces by order and item. They are None if the line is not completed, or if two lines share both."""
     promises: dict[tuple[str, str], float | None] = {}
     for delivery in deliveries:
         key = cell_text(delivery.order), cell_text(delivery.item)

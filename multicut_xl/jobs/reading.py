@@ -41,7 +41,8 @@ def read_input(
 ) -> Problem:
     """Read a job's input. Without `previous`, the previous plan is the one that the input itself holds.
 
-    Both `columns` and `remembered` give headers their roles, but only each of `columns` must be in some file.
+    Both `columns` and `remembered` say what headers mean, as in {"SKU": "item"}. A header in `columns` that no file
+    has is a fault, but one in `remembered` is not.
     """
     problem = read_file(path, overrides, tables, columns=columns, remembered=remembered)
     return with_plan_in(path, problem) if previous is None else with_previous(problem, previous)
@@ -74,7 +75,8 @@ def has_own_change_cost(problem: Problem) -> bool:
 def with_previous(problem: Problem, previous: EarlierPlan) -> Problem:
     """Give the problem its previous plan, without the runs that are past. Warn if none of its runs suits the book."""
     problem = replace(problem, previous=previous.runs)
-    if previous.runs and not problem.previous_runs:
+    suitable_runs = problem.previous_runs  # These are the ones whose period, items and machine the book still has.
+    if previous.runs and not suitable_runs:
         note = "No run of the previous plan has these periods and items, so every run is new. Is it the right plan?"
         return replace(problem, warnings=(*problem.warnings, note))
     return without_past_runs(problem, previous.periods)
@@ -109,7 +111,7 @@ def promises_in(path: Path) -> PromisedPieces | None:
 def recorded_plan(record: Any, name: str) -> EarlierPlan:
     """Take a plan from its record, which may have been edited. `name` is what a fault's message calls the record."""
     try:
-        run_records = _checked_field(record, "runs", list, where="it")
+        run_records = _checked_field(record, "runs", list, where="it")  # A fault reads: it has no "runs".
         runs = tuple(_named_run(run, where=f"run {number}") for number, run in enumerate(run_records, start=1))
     except ValueError as error:
         raise InputError(f"{name} is not a plan: {error}. {_ADVICE}") from None
@@ -147,7 +149,7 @@ def _checked_field(record: Any, key: str, kind: Any, where: str) -> Any:
         value = int(value)
     is_out_of_range = isinstance(value, int | float) and not 0 < value < _TOO_LARGE
     if not isinstance(value, kind) or is_out_of_range:
-        raise ValueError(f'{where} has {value!r:.40} for "{key}"')
+        raise ValueError(f'{where} has {value!r:.40} for "{key}"')  # A long value is cut to 40 characters.
     return value
 
 

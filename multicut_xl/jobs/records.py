@@ -25,7 +25,8 @@ from multicut_xl.tables import TABLE_SPECS, TableSpec
 
 Record = dict[str, Any]
 _SHOWN_APART = ("items", "periods", "columns")  # A record has these tables under keys of their own.
-_FIRST_FORMAT_WITH_HIDDEN_COLUMNS = 3  # Scripts may rely on older columns, so those are listed even if they are empty.
+# Scripts may rely on the columns of the workbook's formats before this one, so those are listed even if they are empty.
+_FIRST_FORMAT_WITH_HIDDEN_COLUMNS = 3
 
 
 def check_record(problem: Problem) -> Record:
@@ -78,7 +79,10 @@ def listed_tables(problem: Problem) -> dict[str, list[Record]]:
 
 
 def _records_of_summed_lines(problem: Problem) -> list[Record]:
-    """Return the order lines whose sum is the forecast, as rows of an `orders` table."""
+    """Return the order lines whose sum is the forecast, as rows of an `orders` table.
+
+    A book has such lines if it was read from a list of them. Any other line stands `beside` the forecast.
+    """
     summed_lines = [line for line in problem.lines if not line.beside]
     if not summed_lines:
         return []
@@ -90,7 +94,11 @@ def _records_of_summed_lines(problem: Problem) -> list[Record]:
 
 
 def _row_records(spec: TableSpec, header: list[str], rows: Rows) -> list[Record]:
-    """Return each row as a record, by the names in the `header`. A newer column is left out if no row uses it."""
+    """Return each row as a record, by the names in the `header`.
+
+    A column that no row uses is left out, unless an older format of the workbook had it. `since` is the number of the
+    format that brought a table or a column.
+    """
     wanted = set()
     for column in spec.columns:
         came_with_format = max(spec.since, column.since)
@@ -128,7 +136,10 @@ def plan_record(plan: Plan) -> Record:
 
 
 def _weekly_figures(plan: Plan) -> Record:
-    """Return the parts of the record that `cut` lacks: the simulation, the lines, the changes and the blank paper."""
+    """Return the parts of the record that `cut` lacks: the simulation, the lines, the changes and the blank paper.
+
+    The changes are to the previous plan's runs. Blank paper is run through uncut, only to level the load.
+    """
     record = _realised_figures(simulate(plan))
     record["orders"] = order_records(plan)
     differences = changes(plan)
@@ -284,7 +295,7 @@ def _earliest_day_records(question: WhatIf, line_records: list[Record]) -> list[
         records.append(
             {"order": line["order"], "item": line["item"], "due": line["due"], "earliest": earliest_day.earliest}
         )
-    for impossible in question.trial.impossible:
+    for impossible in question.trial.impossible:  # A line that the mill cannot make goes back in at its own place.
         record = {"order": impossible.order, "item": impossible.item, "due": impossible.due, "earliest": None}
         records.insert(impossible.number, record)
     return records

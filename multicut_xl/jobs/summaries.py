@@ -37,7 +37,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield f"{cost(plan)} {quality(plan)}"
     if plan.horizon.is_uncertain:
         simulation = simulate(plan)
-        fill_rate = cap_below_full(simulation.fill_rate)
+        fill_rate = cap_below_full(simulation.fill_rate)  # A rate just short of full must not be shown as 100.0%.
         yield f"In simulation it costs {amount(simulation.mean)}, and meets {fill_rate:.1%} of demand on time."
 
 
@@ -68,7 +68,7 @@ def compare_lines(comparison: Comparison) -> Iterator[str]:
             (stance, amount(contender.plan.objective), amount(simulation.mean), amount(simulation.p95), fill_rate)
         )
     yield from _text_table(("Stance", "Planned cost", "Simulated cost", "95th percentile", "Fill rate"), rows)
-    if not comparison.recommendation.certain:
+    if not comparison.recommendation.certain:  # If demand is certain, gamma makes no difference.
         gamma = comparison.best_gamma
         least_cost = amount(comparison.gamma_sweep[gamma].simulation.mean)
         yield f"The budget stance is cheapest at gamma {gamma:g}, with a simulated cost of {least_cost}."
@@ -187,7 +187,7 @@ def _table_of_records(records: Sequence[Record], table_name: str, settings: Sett
     """Return the lines of a table without its empty columns, and with the unit of each size and web length."""
     spec = TABLE_SPECS["orders" if table_name == "lines" else table_name]  # Summed lines have the columns of orders.
     kinds = {column.name: column.kind for column in spec.columns}
-    units = {"size": settings.unit, "web": settings.web_unit}
+    units = {"size": settings.unit, "web": settings.web_unit}  # Columns of other kinds show no unit.
     names = []
     header = []
     for name in records[0]:

@@ -1,4 +1,8 @@
-"""Estimate the deviation and gamma from past forecasts and orders. The figures are offered, never applied."""
+"""Estimate the deviation and gamma from past forecasts and orders. The figures are offered, never applied.
+
+The deviation is how far orders may stray from the forecast. Gamma, from 0 to 1, is how much of that the budget stance
+guards against.
+"""
 
 from __future__ import annotations
 
@@ -120,7 +124,10 @@ def _pool(history: Mapping[str, _Series]) -> _Series:
 
 
 def _errors_of(series: _Series, distribution: str) -> _Errors:
-    """Return a series' deviation and bias. Both are ratios of sums, so a tiny forecast cannot swamp the rest."""
+    """Return a series' deviation and bias. Both are ratios of sums, so a tiny forecast cannot swamp the rest.
+
+    Each order is taken to be its forecast times (1 + bias), and an error whose size is in proportion to the forecast.
+    """
     forecast, actual = series
     ratio = actual.sum() / forecast.sum()
     residuals = actual - ratio * forecast
@@ -135,6 +142,7 @@ def _errors_of(series: _Series, distribution: str) -> _Errors:
 
 def _current_deviations(problem: Problem) -> list[float]:
     """Return each item's deviation as a share of its forecast, whether a setting, a column or a table gave it."""
+    # A firm period has no deviation, and would water the share down.
     deviations_in_pieces = problem.with_settings(firm_periods=0).deviation.sum(axis=1)
     forecasts = problem.forecast.sum(axis=1)
     shares = []
@@ -209,15 +217,16 @@ def _cheapest_gamma(problem: Problem, history: Mapping[str, _Series], deviations
 
 
 def _replayed_cost(problem: Problem, past: Problem, weeks: _PastWeeks) -> float:
-    """Return what the past `weeks` would have cost in stock, backlog and paper, had each made its stance's target.
+    """Return what the past `weeks` would have cost in stock, backlog and paper, had each made what its stance aims at.
 
     `past` has an item for each week, and the stance. `problem` gives the costs. The arrays are weeks by periods.
     """
-    target = stock_curves(past).kinks[..., 0] * weeks.is_observed  # Production to date costs least at the first kink.
-    made_to_date = np.maximum.accumulate(np.maximum(0, target), axis=1)
+    # A stock curve gives the stance's cost from the pieces made to date. It is a V, with its first kink at the bottom.
+    target = stock_curves(past).kinks[..., 0] * weeks.is_observed
+    made_to_date = np.maximum.accumulate(np.maximum(0, target), axis=1)  # What has been made cannot be unmade.
     net_stock = (made_to_date - weeks.actual.cumsum(axis=1)) * weeks.is_observed
     holding = problem.holding_cost[weeks.items] * net_stock
-    backlog = -problem.backlog_cost[weeks.items] * (net_stock + past.allowed_under)
-    stock_cost = np.maximum(holding, backlog).clip(0).sum()
+    backlog = -problem.backlog_cost[weeks.items] * (net_stock + past.allowed_under)  # The underrun is free.
+    stock_cost = np.maximum(holding, backlog).clip(0).sum()  # In each period, at most one of the two is above 0.
     paper_cost = problem.piece_paper[weeks.items] @ made_to_date[:, -1]
     return float(stock_cost + paper_cost)

@@ -1,4 +1,8 @@
-"""Show what caution costs: plan under each stance and each gamma, and run all the plans through the same scenarios."""
+"""Show what caution costs: plan under each stance and each gamma, and run all the plans through the same scenarios.
+
+A *stance* is a way to guard against uncertain demand. Gamma, from 0 to 1, is how cautious the budget stance is. A
+*variant* is the planner's problem under one stance or gamma.
+"""
 
 from __future__ import annotations
 
@@ -160,10 +164,11 @@ def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
     """
     report = progress or no_progress
     by_stance = {stance: problem.with_settings(stance=stance) for stance in STANCES}
+    # A table of budgets would take the place of gamma, so the sweep of gammas goes without it.
     other_tables = {name: table for name, table in problem.tables.items() if name != "budgets"}
     without_budgets = replace(problem, tables=other_tables)
     by_gamma = {gamma: without_budgets.with_settings(stance="budget", gamma=gamma) for gamma in GAMMAS}
-    # The first two start from nothing, so each is the very plan that `plan` gives for that stance.
+    # The first two stances are solved with no hints from others, so each gets the very plan that `plan` would give.
     solving_order = dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES])
     thorough = [by_stance[stance] for stance in solving_order]
     plans = _solve_variants(thorough, quick=list(by_gamma.values()), report=report)
@@ -212,9 +217,12 @@ def _demand_key(variant: Problem) -> bytes:
 
     For example, the budget stance with gamma 1 guards against the same demand as the box stance.
     """
-    if variant.settings.stance in ("expected", "distribution-free") and variant.deviation.any():
-        return variant.settings.stance.encode()
-    return protection(variant).round(6).tobytes()
+    stance = variant.settings.stance
+    weighs_all_outcomes = stance in ("expected", "distribution-free")  # The other stances plan for one worst case.
+    if weighs_all_outcomes and variant.deviation.any():
+        return stance.encode()
+    worst_deviation = protection(variant)  # Pieces to date, as items by periods.
+    return worst_deviation.round(6).tobytes()
 
 
 def _solve_variants(thorough: list[Problem], quick: list[Problem], report: Progress) -> dict[bytes, Plan]:

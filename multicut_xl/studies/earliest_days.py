@@ -1,4 +1,7 @@
-"""Find the earliest day that can be promised for a trial line, with nothing else later than it was."""
+"""Find the earliest day that can be promised for a trial line, with nothing else later than it was.
+
+A line's shipment `ships` in a period, or has None there if the plan never completes it, and then is `short` of pieces.
+"""
 
 from __future__ import annotations
 
@@ -44,7 +47,7 @@ class EarliestDayFinder:
         self.promised_periods: dict[int, int] = {}
 
     def soonest_plan(self, line: int, progress: Progress | None = None) -> Plan:
-        """Search for the plan that has this line ready as early as can be."""
+        """Search for the plan that has this line ready soonest: make it due at once, and make lateness very dear."""
         due_at_once = self._problem_with_line_due(line, self.problem.done)
         problem = with_steep_lateness(due_at_once, self.start, self.before, [line], self.promised_periods)
         return solve(problem, "plan", progress=progress)
@@ -58,6 +61,7 @@ class EarliestDayFinder:
         if period is None:
             has_more_days = self._add_days()
             if has_more_days:
+                self._finish_books_lines()
                 period = self._first_period_met(line, [self.soonest_plan(line)])
         if period is None:
             return Promise(line, None)
@@ -78,9 +82,9 @@ class EarliestDayFinder:
         return None
 
     def _add_days(self) -> bool:
-        """Add days to the end of the plan, and tell whether that was possible: it is so only once, and with dates.
+        """Add days to the end of the problem and of both plans, and tell whether any were added.
 
-        The book's own lines that were left unfinished have the first call on those days.
+        None are if they have been added before, or if the periods have no dates.
         """
         longer = with_more_periods(self.trial.problem, DAYS_BEYOND)
         if len(longer.periods) == len(self.problem.periods):
@@ -89,13 +93,17 @@ class EarliestDayFinder:
         book = without_lines(longer, self.trial.lines)
         self.before = Plan(book, "plan", self.before.runs)
         self.start = Plan(book, "plan", self.start.runs)
+        return True
+
+    def _finish_books_lines(self) -> None:
+        """Plan the book's own unfinished lines into the added days, so that no trial line is promised ahead of them."""
+        book = self.before.problem
         shipments = self.before.shipping.shipments
         unfinished = [number for number, shipment in enumerate(shipments) if shipment.ships is None]
         if unfinished:
             finished = solve(with_steep_lateness(book, self.start, self.before, asked=unfinished), "plan")
             self.before = replace(finished, problem=book)
             self.start = self.before
-        return True
 
     def _problem_with_line_due(self, line: int, period: int) -> Problem:
         """Return the problem with the line due in this period, promised lines in theirs, and no other trial line."""
@@ -120,7 +128,7 @@ def lines_shipped_later(first: Plan, second: Plan) -> list[int]:
     """Return the numbers of the lines that both plans have, and that ship later in the second, or not at all."""
     later = []
     for number, (was, now) in enumerate(zip(first.shipping.shipments, second.shipping.shipments, strict=False)):
-        if was.ships is None or not was.pieces:
+        if was.ships is None or not was.pieces:  # The first plan ships nothing for it, so it cannot get later.
             continue
         if now.ships is None or now.ships > was.ships:
             later.append(number)

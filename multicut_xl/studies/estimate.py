@@ -37,7 +37,7 @@ class Estimate:
 
     @cached_property
     def trim_loss(self) -> dict[str, float]:
-        """Return, by rule, the share of the paper that does not become ordered sheets: spare ones are no gain."""
+        """Return, by rule, the share of the paper that does not become ordered sheets. Spare sheets count as lost."""
         piece_areas = self.problem.width * self.problem.web_length
         ordered_area = float(self.problem.orders @ piece_areas)
         losses = {}
@@ -50,7 +50,7 @@ class Estimate:
     def saving(self) -> dict[str, float]:
         """Return, by rule, the share of the single cutter's paper that it saves.
 
-        The study's index is 100 (1 - saving).
+        The study gives an index instead, with the single cutter as 100: a saving of 0.08 is an index of 92.
         """
         return {rule: _share_left(length, self.lengths[SINGLE_CUTTER]) for rule, length in self.lengths.items()}
 

@@ -63,11 +63,12 @@ def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Prog
     for (runs, new_run_count), demand in zip(outcomes, scenario_demands, strict=True):
         plan = _plan_as_last_made(problem, runs, demand)
         plan_costs = dict(plan.costs)
-        if change_cost:
+        if change_cost:  # Each run that planning again added is one more change to pay for.
             plan_costs["changes"] = first_plan.costs["changes"] + change_cost * new_run_count
         plans.append(plan)
         costs.append(plan_costs)
-    all_items = Block(items=slice(None), demand_by_period=scenario_demands.T)
+    periods_by_items_by_scenarios = scenario_demands.T
+    all_items = Block(items=slice(None), demand_by_period=periods_by_items_by_scenarios)
     simulation = play_scenarios(problem, plans, costs, [all_items])
     return Replanned(simulation, fixed=float(if_unchanged.totals[scenarios].mean()))
 
@@ -109,12 +110,12 @@ def _typical_scenarios(problem: Problem, totals: Floats, count: int) -> Ints:
     """
     pool_size = min(POOL_SIZE, len(totals))
     cheapest_first = totals.argsort(kind="stable")
-    even_ranks = (np.arange(pool_size) + 0.5) * len(totals) / pool_size
+    even_ranks = (np.arange(pool_size) + 0.5) * len(totals) / pool_size  # These are the middles of equal bands.
     pool = cheapest_first[even_ranks.astype(int)]
     traits = _standardised_traits(problem, pool, totals)  # The pool's scenarios by traits.
 
     rng = np.random.default_rng(problem.settings.seed)
-    shuffles = rng.random((SELECTIONS_TRIED, pool_size)).argsort(axis=1)
+    shuffles = rng.random((SELECTIONS_TRIED, pool_size)).argsort(axis=1)  # To sort random numbers is to shuffle.
     selections = shuffles[:, :count]  # Each row has the places in the pool of one selection.
     mean_traits = traits[selections].mean(axis=1)  # Selections by traits. The whole pool's means are 0.
     distances = (mean_traits**2).sum(axis=1)
@@ -134,6 +135,7 @@ def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> F
     paper = problem.piece_paper[:, None] * surprise
     holding = problem.holding_cost * less_ordered
     backlog = problem.backlog_cost * more_ordered
+    # With the square among the traits, a selection must also have its share of the large surprises.
     large_backlog = problem.backlog_cost * more_ordered**2 / problem.deviation.clip(1)
     columns = [totals[scenarios]]
     columns += [cost.sum(axis=(1, 2)) for cost in (paper, holding, backlog, large_backlog)]
@@ -143,9 +145,10 @@ def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> F
 
 
 def _plan_as_last_made(problem: Problem, runs: tuple[Run, ...], demand: Floats) -> Plan:
-    """Return the runs as a plan for the demand as it was known when they were last planned. That settles its shortfall.
+    """Return a scenario's runs as a plan, so that their shortfall counts against the demand that they were made for.
 
-    By then the scenario's `demand`, which is items by periods, was known for every period but the last.
+    When they were last planned, the scenario's `demand` was known for every period but the last, which had only its
+    forecast. It is items by periods. The nominal stance takes those figures as they are, with no safety stock.
     """
     surprise = demand - problem.demand
     surprise[:, -1] = 0

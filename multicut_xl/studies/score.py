@@ -55,9 +55,10 @@ def score(problem: Problem, progress: Progress | None = None) -> Score:
     problem = replace(problem, previous=None)
     own = Plan(problem, "plan", problem.kept_runs)
     best = solve(replace(problem, fixed_runs=problem.done_runs), "plan", progress=progress, hints=[own])
-    if _count_short_runs(own):
+    if _count_short_runs(own):  # The planner's runs break `min_run`, so they cannot stand as the best plan.
         return Score(own, best)
-    # The planner's runs are then a plan like any other: the bound holds for them, and the search may have missed them.
+    # The planner's runs keep every rule. So the solver's lower bound on the cost holds for them too, and they become
+    # the best plan if the search found nothing cheaper.
     bound = min(best.lower_bound, own.objective)
     if own.objective <= best.objective:
         best = replace(best, runs=own.runs, lower_bound=bound)

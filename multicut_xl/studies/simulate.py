@@ -121,15 +121,21 @@ class _StockOutcome(NamedTuple):
 
 
 def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Block]) -> _StockOutcome:
-    """Follow each item's stock through the periods of each scenario, and add up what its stock and backlog cost."""
-    # These are items by periods by plans. What the lines take above or below their orders leaves the stock with them.
+    """Follow each item's stock through the periods of each scenario, and add up what its stock and backlog cost.
+
+    In each period, the net stock gains what is supplied and loses the demand. Above 0 it is held, and below the
+    forecast's underrun it is owed. There is one plan for all the scenarios, or one for each.
+    """
+    # These are items by periods by plans. The demand counts each order line at what it ordered. `shift` is what the
+    # lines really take beyond that, to date, so its rise in each period comes off the supply.
     made = np.stack([plan.made for plan in plans], axis=-1)
     beyond_orders = np.stack([np.diff(plan.shipping.shift, prepend=0) for plan in plans], axis=-1)
     supplied = made - beyond_orders
-    # This is items by plans. Pieces that the customers take as their overrun have been credited already.
+    # This is items by plans. Of the stock at the end, customers take so much as the forecast's overrun: it is not left.
     sold_as_overrun = np.stack([plan.net[:, -1].clip(0, plan.problem.forecast_over) for plan in plans], axis=-1)
 
     holding_cost: Any = 0.0
+    # The backlog starts with what late lines cost extra for their priority, which is the same in every scenario.
     backlog_cost: Any = np.array([plan.shipping.backlog_premium for plan in plans])
     pieces_ordered = pieces_late = paper_in_stock = pieces_still_owed = 0.0
     for items, demand_by_period in blocks:
@@ -143,6 +149,7 @@ def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Block]
             if period >= world.done:
                 pieces_ordered += demand.sum()
                 pieces_late += np.minimum(owed, demand).sum()  # Older orders ship first.
+        # `net_stock` and `owed` are now those of the last period.
         unsold = np.maximum(0, net_stock - sold_as_overrun[items])
         paper_in_stock += float((world.piece_paper[items] @ unsold).mean())
         pieces_still_owed += float(owed.sum(axis=0).mean())
@@ -169,7 +176,10 @@ def _share_not_in_late_lines(plan: Plan) -> float:
 
 
 def _draw_demand(world: Problem) -> Iterator[Block]:
-    """Yield the demand of every scenario, for one block of items after another. Use up each block before the next."""
+    """Yield the demand of every scenario, for one block of items after another.
+
+    The blocks draw from one random generator as they are read, so read each to its end before the next.
+    """
     rng = np.random.default_rng(world.settings.seed)
     items_in_a_block = max(1, BLOCK // world.settings.scenarios)
     for first_item in range(0, len(world.items), items_in_a_block):
@@ -194,8 +204,8 @@ def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) ->
     shifts = rng.integers(_WHOLE, size=expected.shape, dtype=np.uint32)
     noise_values = _noise_quantiles(world.settings.distribution)
     for period in range(len(world.periods)):
-        draws = shuffled_numbers * _strides()[period] + shifts[:, [period]]
-        quantiles = draws // (_WHOLE // QUANTILE_COUNT)
+        draws = shuffled_numbers * _strides()[period] + shifts[:, [period]]  # Overflow is the modulo 1.
+        quantiles = draws // (_WHOLE // QUANTILE_COUNT)  # Each draw picks one of the noise values.
         demand = expected[:, [period]] + deviation[:, [period]] * noise_values[quantiles]
         yield np.maximum(firm[:, [period]], demand)
 
@@ -204,8 +214,8 @@ def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) ->
 def _strides() -> np.ndarray:
     """Return, for each period, the step from one scenario's draw to the next, in parts of `_WHOLE`.
 
-    The steps are the fractions of square roots of primes. Those have no common measure, so their multiples modulo 1
-    fill a cube evenly.
+    The steps are the fractional parts of the square roots of primes. None is a rational multiple of another, so the
+    draws of two periods never fall into step, and the scenarios cover every mix of high and low demand evenly.
     """
     primes: list[int] = []
     for number in range(2, _PRIME_LIMIT):
@@ -225,7 +235,7 @@ def _noise_quantiles(distribution: str) -> Floats:
     odd_ranks_falling = np.arange(QUANTILE_COUNT - 1, 0, -2)
     ranks = np.concatenate([even_ranks_rising, odd_ranks_falling])
     probabilities = (ranks + 0.5) / QUANTILE_COUNT
-    if distribution == "uniform":
+    if distribution == "uniform":  # The noise is then from -1 to 1.
         return 2 * probabilities - 1
     normal = NormalDist()
     return np.array([normal.inv_cdf(probability) for probability in probabilities])

@@ -1,6 +1,8 @@
 """Build problems that steer a search, so that every line keeps its day, and the plan moves no more than it must.
 
 Their prices are not real. The runs that they lead to are judged, and costed, in the planner's own problem.
+
+An order line either stands `beside` the forecast, and adds to it, or is a part of the forecast and counted in it.
 """
 
 from __future__ import annotations
@@ -24,7 +26,8 @@ MARGIN = 10
 def with_lines(problem: Problem, changed: Mapping[int, OrderLine]) -> Problem:
     """Return the problem with other lines in place of some of its own, by their number.
 
-    A changed line that was part of the forecast now stands beside it. The deviations stay as they were, in pieces.
+    A changed line that was part of the forecast is taken out of it, and now stands beside it. The deviations are fixed
+    in pieces, or else they would shrink with the forecast.
     """
     forecast = problem.forecast.copy()
     lines = list(problem.lines)
@@ -73,13 +76,15 @@ def with_steep_lateness(
     The `promised` lines keep their days too. Where not all can be had, the asked lines give way, unless the planner
     would `insist` on them. Lines are given by number. The search begins at the plan `start`.
     """
+    # There are two charges for a period of lateness. Either outweighs any saving, and the steeper outweighs the other.
     money_spent = start.costs["paper"] + start.costs["setups"]
     cost_of_asked = sum(_most_that_line_costs(problem, problem.lines[number]) for number in asked)
     steep = money_spent + MARGIN * cost_of_asked
-    steeper = steep * (len(problem.periods) + 1)  # One period at this charge outweighs a whole plan's at the other.
+    steeper = steep * (len(problem.periods) + 1)  # One period at this costs more than every period at `steep`.
     kept_charge = steep if insist else steeper
     asked_charge = steeper if insist else steep
 
+    # Each of the book's lines is made due when `before` ships it, so that it pays its charge only if it gets later.
     kept = {number: line for number, line in _lines_due_as_shipped(before) if number not in asked}
     problem = with_lines(problem, kept)
     lines = list(problem.lines)
@@ -89,6 +94,7 @@ def with_steep_lateness(
         lines[number] = replace(line, late_cost=charge / line.priority)  # The plan multiplies it by the priority.
     lines += _forecast_as_lines(before, kept_charge)
     problem = replace(starting_from(problem, start), lines=tuple(lines))
+    # A price on changes keeps the search from replacing runs for a trifle.
     change_cost = max(problem.settings.change_cost, STEADINESS * money_spent)
     return problem.with_settings(change_cost=change_cost)
 
@@ -121,7 +127,10 @@ def _most_that_line_costs(problem: Problem, line: OrderLine) -> float:
 
 
 def forecast_owed(plan: Plan) -> Floats:
-    """Return the forecast that is not met, beyond its underrun, as items by periods and to date."""
+    """Return the pieces of the forecast that are still owed at the end of each period, as items by periods.
+
+    The forecast gets what the shipped lines leave, and may fall short by its underrun before anything is owed.
+    """
     problem = plan.problem
     shipped = np.zeros(plan.made.shape)
     for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):
@@ -135,12 +144,12 @@ def forecast_owed(plan: Plan) -> Floats:
 def _forecast_as_lines(plan: Plan, late_cost: float) -> Iterator[OrderLine]:
     """Yield the forecast that the plan covers in each period, as lines that are part of that forecast.
 
-    Only a line can have a `late_cost`, so this is how the forecast is held to its days too.
+    Only a line can have a `late_cost`, so this is how the forecast is held to its days too. The lines add no demand.
     """
     problem = plan.problem
     covered = problem.forecast_to_date - problem.forecast_under - forecast_owed(plan)  # Items by periods, to date.
     whole_pieces = np.floor(covered + PIECE_EPSILON).clip(0)
-    never_falling = np.maximum.accumulate(whole_pieces, axis=1)
+    never_falling = np.maximum.accumulate(whole_pieces, axis=1)  # A fall would make a line of negative pieces.
     in_period = np.diff(never_falling, axis=1, prepend=0)
     for item, period in np.argwhere(in_period > 0).tolist():
         pieces = float(in_period[item, period])

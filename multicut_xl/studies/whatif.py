@@ -1,10 +1,16 @@
-"""Answer "can we promise it?" by setting the plan as it stands beside a plan with trial lines or other settings."""
+"""Answer "can we promise it?" by setting the plan as it stands beside a plan with trial lines or other settings.
+
+The *standing* plan is the one that the book holds. `standing_plan` gives None if there is none, or if it now breaks a
+rule. `with_steep_lateness` gives a problem with prices that are not real, so a plan for it is put back into the real
+problem to be costed.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from multicut_xl.book.trial import Trial
 from multicut_xl.plans import Plan
@@ -59,11 +65,19 @@ class WhatIf:
         return tuple(dict.fromkeys([*self.after.problem.warnings, *self.before.warnings, *self.after.warnings]))
 
 
+class _Baseline(NamedTuple):
+    """This is the `plan` without the trial. It was `replanned` if the plan that the book holds had to be changed."""
+
+    plan: Plan
+    replanned: bool
+
+
 def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
     """Plan the book without the trial and with it. Its previous plan, if it has one, is the plan as it stands."""
     report = progress or no_progress
     before, replanned = _plan_without_trial(trial, report)
     with_settings_only = without_lines(trial.problem, trial.lines)
+    # Begin with the same runs. Then bring in the settings, and then the lines.
     after = Plan(with_settings_only, "plan", before.runs, before.lower_bound)
     if trial.changes_settings:
         report("Planning with the settings to try")
@@ -74,36 +88,45 @@ def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
     return WhatIf(trial, before, replace(after, problem=trial.problem), promises, replanned)
 
 
-def _plan_without_trial(trial: Trial, report: Progress) -> tuple[Plan, bool]:
-    """Return the book's plan as things stand, and whether the plan that the book holds had to be changed for that.
+def _plan_without_trial(trial: Trial, report: Progress) -> _Baseline:
+    """Return the book's plan as things stand.
 
-    That plan stays unless it breaks a rule, is out of date, or has runs that can be shortened at no harm.
+    The plan that the book holds stays, unless it breaks a rule, is out of date, or has runs that can be shortened at
+    no harm.
     """
     book = trial.book
     standing = standing_plan(book)
     if standing is None:
         had_a_plan = book.previous is not None
-        return solve(book, "plan", progress=report), had_a_plan
+        return _Baseline(solve(book, "plan", progress=report), replanned=had_a_plan)
 
-    tasks = [partial(solve, book, "plan", quick=True)]
-    if trial.lines:
-        # The search that fits a line in will also shorten runs whose orders have gone. That saving is not the trial's
-        # doing, so run the same search without the line too.
-        keeping_every_day = with_steep_lateness(book, start=standing, before=standing, asked=())
-        tasks.append(partial(solve, keeping_every_day, "plan", quick=True))
-    plans = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
-    fresh = plans[0]
+    fresh, shortened = _rival_plans(trial, standing, report)
     if _is_out_of_date(standing, fresh):
-        return solve(book, "plan", progress=report), True
+        return _Baseline(solve(book, "plan", progress=report), replanned=True)
 
     plan = standing
-    if trial.lines:
-        shortened = Plan(book, "plan", plans[1].runs)
-        is_cheaper = shortened.objective < standing.objective * (1 - book.settings.gap)
+    if shortened is not None:
+        is_cheaper = shortened.objective < standing.objective * (1 - book.settings.gap)  # Less is the solver's noise.
         if is_cheaper and is_nothing_later(standing, shortened):
             plan = shortened
-    was_changed = plan is not standing
-    return replace(plan, lower_bound=min(fresh.lower_bound, plan.objective)), was_changed
+    with_bound = replace(plan, lower_bound=min(fresh.lower_bound, plan.objective))
+    return _Baseline(with_bound, replanned=plan is not standing)
+
+
+def _rival_plans(trial: Trial, standing: Plan, report: Progress) -> tuple[Plan, Plan | None]:
+    """Return a quick fresh plan for the book and, if there are trial lines, the `standing` one with shortened runs.
+
+    The search that fits a line in will also shorten runs whose orders have gone. That saving is not the trial's doing,
+    so the second plan comes from the same search without the line.
+    """
+    book = trial.book
+    tasks = [partial(solve, book, "plan", quick=True)]
+    if trial.lines:
+        keeping_every_day = with_steep_lateness(book, start=standing, before=standing, asked=())
+        tasks.append(partial(solve, keeping_every_day, "plan", quick=True))
+    fresh, *others = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
+    shortened = Plan(book, "plan", others[0].runs) if trial.lines else None
+    return fresh, shortened
 
 
 def _is_out_of_date(standing: Plan, fresh: Plan) -> bool:
@@ -128,7 +151,7 @@ def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
     with_old_runs = replace(with_new_runs, runs=before.runs)
     saving = with_old_runs.objective - with_new_runs.objective
     new_runs_fit_old_settings = standing_plan(starting_from(before.problem, with_new_runs)) is not None
-    if new_runs_fit_old_settings:
+    if new_runs_fit_old_settings:  # What the new runs would save under the old settings is not the trial's doing.
         under_old_settings = replace(before, runs=with_new_runs.runs)
         saving -= max(0.0, before.objective - under_old_settings.objective)
     return with_new_runs if saving > _NO_GAIN * abs(before.objective) else with_old_runs
@@ -152,27 +175,39 @@ def _plan_with_trial_lines(
         """Solve quickly at the planner's own costs, for a bound. One found at steep prices would not hold."""
         return solve(starting_from(problem, start), "plan", progress=progress, quick=True)
 
-    def count_missed(plan: Plan) -> int:
-        """Count the trial lines that the plan does not ship on time."""
-        return sum(not ships_on_time(plan, line) for line in trial.lines)
-
     finder = EarliestDayFinder(trial, before, start)
-    first_line, *other_lines = trial.lines
+    first_line = trial.lines[0]  # Only its search can run beside the others: later lines must keep earlier promises.
     tasks: list[Callable[..., Plan]] = [fit_lines_in, partial(finder.soonest_plan, first_line), solve_for_bound]
     fitted, soonest, with_bound = two_at_a_time(tasks, lambda done: report("Fitting the trial lines in"))
+    promises = _promise_each_line(finder, fitted, soonest, report)
+
+    # Of the plans that make nothing else later, take the one that misses fewest trial lines, and then the cheapest.
+    candidates = [fitted, replace(soonest, problem=problem)]
+    harmless = [plan for plan in candidates if is_nothing_later(before, plan)]
+    after = min(harmless, key=lambda plan: (_count_missed(trial, plan), plan.objective), default=fitted)
+    missed_count = _count_missed(trial, after)
+    if missed_count:
+        report("Trying to meet the day by making others late")
+        insistent = fit_lines_in(insist=True)
+        if _count_missed(trial, insistent) < missed_count:
+            after = insistent
+    return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), promises
+
+
+def _promise_each_line(finder: EarliestDayFinder, fitted: Plan, soonest: Plan, report: Progress) -> tuple[Promise, ...]:
+    """Return each trial line's earliest day, in turn.
+
+    `fitted` is the plan that tries to ship them all on time, and `soonest` the one that hurries only the first.
+    """
+    first_line, *other_lines = finder.trial.lines
     promises = [finder.promise(first_line, [fitted, soonest])]
     for line in other_lines:
         report("Looking for the earliest days")
         candidates = [fitted, finder.soonest_plan(line)]
         promises.append(finder.promise(line, candidates))
+    return tuple(promises)
 
-    # Of the plans that make nothing else later, take the one that misses fewest trial lines, and then the cheapest.
-    candidates = [fitted, replace(soonest, problem=problem)]
-    harmless = [plan for plan in candidates if is_nothing_later(before, plan)]
-    after = min(harmless, key=lambda plan: (count_missed(plan), plan.objective), default=fitted)
-    if count_missed(after):
-        report("Trying to meet the day by making others late")
-        insistent = fit_lines_in(insist=True)
-        if count_missed(insistent) < count_missed(after):
-            after = insistent
-    return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), tuple(promises)
+
+def _count_missed(trial: Trial, plan: Plan) -> int:
+    """Count the trial lines that the plan does not ship on time."""
+    return sum(not ships_on_time(plan, line) for line in trial.lines)
