@@ -23,7 +23,7 @@ from multicut_xl.solve.model.charges import Charges, Slot
 from multicut_xl.solve.model.curves import least_orders, order_curves, week_curves
 from multicut_xl.solve.model.mounts import Mounts
 from multicut_xl.solve.model.noise import CUT_NOISE
-from multicut_xl.solve.model.pieces import Pieces
+from multicut_xl.solve.model.segments import Segments
 from multicut_xl.solve.patterns.plant import Patterns
 from multicut_xl.stances import Curves
 
@@ -114,9 +114,9 @@ class Model:
         return self.curves.cost(nothing_made).sum(axis=1)
 
     @cached_property
-    def pieces(self) -> Pieces:
+    def pieces(self) -> Segments:
         """Return the curves as straight segments, for the linear and the integer programs."""
-        return Pieces.of(self.curves, self.open_periods)
+        return Segments.of(self.curves, self.open_periods)
 
     @cached_property
     def least(self) -> Floats:

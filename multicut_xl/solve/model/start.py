@@ -15,7 +15,7 @@ from multicut_xl.arrays import Ints
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.noise import COST_NOISE, CUT_NOISE, ROOM_NOISE
 from multicut_xl.solve.model.objective import Model, slot_if_any, usable_paper
-from multicut_xl.solve.model.pieces import bends
+from multicut_xl.solve.model.segments import kinks_and_slopes
 from multicut_xl.solve.patterns.heuristics import Pass, cover, passes
 
 PROMPT = 2000  # So many runs take so little time to plan that no deadline stops them.
@@ -131,7 +131,7 @@ def _targets(model: Model, period: int, next_open_period: int) -> Ints:
     At the end, a piece of an item with a tolerance must also pay for its paper, which makes the target the order.
     """
     problem = model.problem
-    kinks, slopes = bends(model.curves, slice(period, next_open_period))  # Items by kinks.
+    kinks, slopes = kinks_and_slopes(model.curves, slice(period, next_open_period))  # Items by kinks.
     paper = np.zeros(len(kinks))
     if next_open_period == model.periods:
         paper = problem.piece_paper * problem.tolerant * problem.good_share

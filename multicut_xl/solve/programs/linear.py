@@ -1,4 +1,4 @@
-"""A linear program that stays in Clp, CBC's own simplex solver, between solves.
+"""This module keeps a linear program inside Clp, CBC's own simplex solver, from one solve to the next.
 
 python-mip sets up its options and copies the answer at each solve, which takes many times as long as the few pivots
 that the search needs. So Clp is called through its C interface, and its arrays are read and written in place.
@@ -11,7 +11,6 @@ import os
 import sys
 import weakref
 from collections.abc import Sequence
-from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
@@ -22,113 +21,169 @@ from numpy.typing import ArrayLike, NDArray
 from multicut_xl.arrays import Floats
 
 ENDLESS = 1e30  # Clp takes anything above 1e27 for no limit.
-OPTIMAL, INFEASIBLE = 0, 1  # Clp's numbers for how a solve ended.
-Column = tuple[Sequence[int], Sequence[float]]  # Rows and their coefficients.
+# These are Clp's own numbers: two for how a solve ended, and three for its options.
+OPTIMAL = 0
+INFEASIBLE = 1
+SILENT = 0
+NO_SCALING = 0
+NO_VALUES_PASS = 0  # A solve starts from the last basis, and not from the columns' values.
+Column = tuple[Sequence[int], Sequence[float]]  # The numbers of some rows, and the column's coefficient in each.
+ARRAY_FUNCTIONS = (  # Each returns the address of one of a program's arrays.
+    "columnLower",
+    "columnUpper",
+    "objective",
+    "rowLower",
+    "rowUpper",
+    "primalColumnSolution",
+    "dualRowSolution",
+    "statusArray",
+)
 
 
-def _library() -> Any:
+def _load_clp() -> Any:
     """Load Clp from the same build as python-mip takes its CBC from."""
     if sys.platform == "win32":
         folder = Path(cbcbox.cbc_dist_dir(), "bin")
-        os.add_dll_directory(str(folder))
+        os.add_dll_directory(str(folder))  # The libraries that Clp itself needs are there too.
         path = folder / "libClp-0.dll"
     else:
-        path = Path(cbcbox.cbc_lib_dir(), "libClp.dylib" if sys.platform == "darwin" else "libClp.so")
+        name = "libClp.dylib" if sys.platform == "darwin" else "libClp.so"
+        path = Path(cbcbox.cbc_lib_dir(), name)
     clp = ctypes.CDLL(str(path))
-    address = ctypes.c_void_p
-    count = ctypes.c_int
-    arrays = "columnLower columnUpper objective rowUpper rowLower primalColumnSolution dualRowSolution statusArray"
-    signatures: dict[str, Any] = {name: (address, [address]) for name in arrays.split()} | {
-        "newModel": (address, []),
-        "deleteModel": (None, [address]),
-        "loadProblem": (None, [address, count, count, *[address] * 8]),
-        "addColumns": (None, [address, count, *[address] * 6]),
-        "deleteColumns": (None, [address, count, address]),
-        "setLogLevel": (None, [address, count]),
-        "scaling": (None, [address, count]),
-        "primal": (count, [address, count]),
-        "dual": (count, [address, count]),
-        "status": (count, [address]),
-        "objectiveValue": (ctypes.c_double, [address]),
-    }
-    for name, (result, arguments) in signatures.items():
-        function = getattr(clp, f"Clp_{name}")
-        function.restype = result
-        function.argtypes = arguments
+    _declare_functions(clp)
     return clp
 
 
-CLP = _library()
+def _declare_functions(clp: Any) -> None:
+    """Tell ctypes the types of the result and the arguments of each of Clp's functions that is used here.
+
+    The first argument is the address of the program. Any other address is that of an array.
+    """
+    address = ctypes.c_void_p
+    integer = ctypes.c_int
+    signatures: dict[str, tuple[Any, list[Any]]] = {
+        "newModel": (address, []),
+        "deleteModel": (None, [address]),
+        "loadProblem": (None, [address, integer, integer, *[address] * 8]),
+        "addColumns": (None, [address, integer, *[address] * 6]),
+        "deleteColumns": (None, [address, integer, address]),
+        "setLogLevel": (None, [address, integer]),
+        "scaling": (None, [address, integer]),
+        "primal": (integer, [address, integer]),
+        "dual": (integer, [address, integer]),
+        "status": (integer, [address]),
+        "objectiveValue": (ctypes.c_double, [address]),
+    }
+    for name in ARRAY_FUNCTIONS:
+        signatures[name] = (address, [address])
+    for name, (result_type, argument_types) in signatures.items():
+        function = getattr(clp, f"Clp_{name}")
+        function.restype = result_type
+        function.argtypes = argument_types
+
+
+CLP = _load_clp()
 _MEMORY: Any = ctypes.c_char * (2**31 - 1)  # A type through which numpy can look at any of Clp's arrays.
 
 
 class Linear:
-    """A program that minimises `costs`, with columns between `lower` and `upper`, and rows `floors` and `limits`.
+    """This program minimises its columns' `costs`. It has so many `rows`, and starts with no `columns`.
 
-    Those five arrays, `x`, `duals` and `basis` are Clp's own: changes take effect, and `add` and `delete` replace them.
+    Each column's value lies between its `lower` and `upper`, and each row's sum between its `floors` and `limits`. A
+    solve gives the columns' values `x`, the rows' prices `duals`, and the `basis`. All these arrays are Clp's own, so
+    writing to them changes the program. Adding, deleting and solving may move them, so keep none for later.
     """
 
     def __init__(self, floors: ArrayLike, limits: ArrayLike) -> None:
-        self.model = CLP.Clp_newModel()
-        weakref.finalize(self, CLP.Clp_deleteModel, self.model)
-        CLP.Clp_setLogLevel(self.model, 0)
-        CLP.Clp_scaling(self.model, 0)
+        self._address = CLP.Clp_newModel()
+        weakref.finalize(self, CLP.Clp_deleteModel, self._address)
+        CLP.Clp_setLogLevel(self._address, SILENT)
+        CLP.Clp_scaling(self._address, NO_SCALING)
         self.rows = int(np.size(floors))
         self.columns = 0
         self.has_new_columns = True
-        sides = [np.clip(side, -ENDLESS, ENDLESS).astype(float).tobytes() for side in (floors, limits)]
-        no_columns = [np.int32(0).tobytes(), None, None, None, None, None]
-        CLP.Clp_loadProblem(self.model, 0, self.rows, *no_columns, *sides)
-        self._look()
+        c_floors = _c_doubles(np.clip(floors, -ENDLESS, ENDLESS))
+        c_limits = _c_doubles(np.clip(limits, -ENDLESS, ENDLESS))
+        # With no columns, their starts are a single 0, and they have no rows, values, lower or upper bounds, or costs.
+        no_columns = _c_integers([0]), None, None, None, None, None
+        CLP.Clp_loadProblem(self._address, self.columns, self.rows, *no_columns, c_floors, c_limits)
+        self._find_arrays()
 
     def add(self, columns: Sequence[Column], costs: ArrayLike, upper: ArrayLike = ENDLESS) -> None:
-        starts = [0, *accumulate(len(rows) for rows, _ in columns)]
-        rows = list(chain.from_iterable(rows for rows, _ in columns))
-        values = list(chain.from_iterable(values for _, values in columns))
+        """Add these columns after the others. Each has its cost, and a value between 0 and its `upper`."""
+        starts = [0]
+        rows: list[int] = []
+        values: list[float] = []
+        for column_rows, column_values in columns:
+            rows.extend(column_rows)
+            values.extend(column_values)
+            starts.append(len(rows))
         self.add_packed(starts, rows, values, costs, upper)
 
     def add_packed(self, starts: Any, rows: ArrayLike, values: ArrayLike, costs: ArrayLike, upper: ArrayLike) -> None:
-        """Add columns, of which number n has the `rows` and `values` from `starts[n]` to the next."""
+        """Do as `add` does, for columns whose `rows` and `values` are laid end to end.
+
+        Column n has those from `starts[n]` up to `starts[n + 1]`. One cost, or one `upper`, may serve for all.
+        """
         count = len(starts) - 1
-        lowers, uppers, objective = np.zeros((3, count))
-        uppers[:] = np.minimum(upper, ENDLESS)
-        objective[:] = costs
-        matrix = np.array(starts, dtype=np.int32), np.array(rows, dtype=np.int32), np.array(values, dtype=float)
-        CLP.Clp_addColumns(self.model, count, *(part.tobytes() for part in (lowers, uppers, objective, *matrix)))
+        lower_by_column, upper_by_column, cost_by_column = np.zeros((3, count))
+        upper_by_column[:] = np.minimum(upper, ENDLESS)
+        cost_by_column[:] = costs
+        bounds_and_costs = lower_by_column.tobytes(), upper_by_column.tobytes(), cost_by_column.tobytes()
+        matrix = _c_integers(starts), _c_integers(rows), _c_doubles(values)
+        CLP.Clp_addColumns(self._address, count, *bounds_and_costs, *matrix)
         self.columns += count
         self.has_new_columns = True
-        self._look()
+        self._find_arrays()
 
     def delete(self, columns: Sequence[int]) -> None:
-        CLP.Clp_deleteColumns(self.model, len(columns), np.array(columns, dtype=np.int32).tobytes())
+        """Delete the columns with these numbers. The later ones move up."""
+        CLP.Clp_deleteColumns(self._address, len(columns), _c_integers(columns))
         self.columns -= len(columns)
-        self._look()
+        self._find_arrays()
 
     def solve(self, primal: bool | None = None) -> float:
-        """Return the least cost, or infinity if no answer fits. By default, the primal simplex is for new columns."""
+        """Return the least cost, or infinity if no answer fits.
+
+        `primal` chooses the primal simplex method over the dual one. By default it is used after columns were added,
+        since the last answer then still fits. If one method fails, the other is tried.
+        """
         if primal is None:
             primal = self.has_new_columns
         self.has_new_columns = False
-        for method in (CLP.Clp_primal, CLP.Clp_dual) if primal else (CLP.Clp_dual, CLP.Clp_primal):
-            method(self.model, 0)
-            status = CLP.Clp_status(self.model)
+        methods = (CLP.Clp_primal, CLP.Clp_dual) if primal else (CLP.Clp_dual, CLP.Clp_primal)
+        for method in methods:
+            method(self._address, NO_VALUES_PASS)
+            status = CLP.Clp_status(self._address)
             if status in (OPTIMAL, INFEASIBLE):
-                self._look()  # Clp may have moved its arrays.
-                return np.inf if status == INFEASIBLE else CLP.Clp_objectiveValue(self.model)
+                self._find_arrays()
+                return np.inf if status == INFEASIBLE else CLP.Clp_objectiveValue(self._address)
         raise ArithmeticError(f"a linear program ended with status {status}")
 
-    def _look(self) -> None:
-        """Point the arrays at where Clp keeps them now."""
+    def _find_arrays(self) -> None:
+        """Point this object's arrays at the memory in which Clp keeps them now."""
+        self.lower: Floats = self._view(CLP.Clp_columnLower, self.columns)
+        self.upper: Floats = self._view(CLP.Clp_columnUpper, self.columns)
+        self.costs: Floats = self._view(CLP.Clp_objective, self.columns)
+        self.x: Floats = self._view(CLP.Clp_primalColumnSolution, self.columns)
+        self.floors: Floats = self._view(CLP.Clp_rowLower, self.rows)
+        self.limits: Floats = self._view(CLP.Clp_rowUpper, self.rows)
+        self.duals: Floats = self._view(CLP.Clp_dualRowSolution, self.rows)
+        self.basis = self._view(CLP.Clp_statusArray, self.columns + self.rows, np.uint8)
 
-        def view(function: Any, size: int, kind: Any = float) -> NDArray[Any]:
-            at = function(self.model)
-            return np.frombuffer(_MEMORY.from_address(at), kind, size) if at else np.zeros(size, kind)
+    def _view(self, array_function: Any, size: int, dtype: Any = float) -> NDArray[Any]:
+        """Return the array whose address this function of Clp's gives, with no copy; zeros if Clp has none yet."""
+        array_address = array_function(self._address)
+        if not array_address:
+            return np.zeros(size, dtype)
+        return np.frombuffer(_MEMORY.from_address(array_address), dtype, size)
 
-        self.lower: Floats = view(CLP.Clp_columnLower, self.columns)
-        self.upper: Floats = view(CLP.Clp_columnUpper, self.columns)
-        self.costs: Floats = view(CLP.Clp_objective, self.columns)
-        self.x: Floats = view(CLP.Clp_primalColumnSolution, self.columns)
-        self.floors: Floats = view(CLP.Clp_rowLower, self.rows)
-        self.limits: Floats = view(CLP.Clp_rowUpper, self.rows)
-        self.duals: Floats = view(CLP.Clp_dualRowSolution, self.rows)
-        self.basis = view(CLP.Clp_statusArray, self.columns + self.rows, np.uint8)
+
+def _c_integers(numbers: ArrayLike) -> bytes:
+    """Return the numbers as a C array of `int`."""
+    return np.array(numbers, dtype=np.int32).tobytes()
+
+
+def _c_doubles(numbers: ArrayLike) -> bytes:
+    """Return the numbers as a C array of `double`."""
+    return np.array(numbers, dtype=float).tobytes()

@@ -1,4 +1,9 @@
-"""A beam search that covers the needs one whole run at a time, and keeps the partial plans that promise most."""
+"""A beam search covers the needs one whole run at a time, and keeps the partial plans that promise most.
+
+The needs are what the runs that were released from a plan made, and a lot is the part of an item's need that falls due
+in one period. An item is open while some of its need is left. A site is a mount in a period, and a mount is a roll on
+a machine. Costs here are net of what the pieces made are worth, so only their differences mean anything.
+"""
 
 from __future__ import annotations
 
@@ -10,158 +15,223 @@ import numpy as np
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.whole_runs.filling import MountRules, Terms
+from multicut_xl.solve.search.whole_runs.figures import MountRules, RunFigures
 from multicut_xl.solve.search.whole_runs.needs import Needs
 from multicut_xl.solve.search.whole_runs.sampling import Sampler, Samples
 from multicut_xl.solve.search.whole_runs.sites import Sites
+from multicut_xl.solve.search.whole_runs.valuation import Valuation
+
+Lengths = dict[Slot, float]  # The web length of each run, by its period, mount and pattern.
+RUN_COUNT_NOISE = 1e-9  # Lanes that fill exactly two rolls must not count as needing three.
+KEY_DIGITS = 6  # Two keys that agree to so many decimals are the same.
 
 
 class Level(NamedTuple):
-    """Partial plans with the same number of runs, one to a row.
+    """These partial plans all have the same number of runs. Each is a plan of the level before, and one more run."""
 
-    Each has what it has `made` of each item, its `loads` on the sites and its `cost` so far. It is its `parent`, which
-    is a row of the level before, and one more run.
-    """
-
-    made: Floats
-    loads: Floats
-    cost: Floats
-    parent: Ints
-    site: Ints
-    length: Floats
-    lanes: Floats
+    made: Floats  # Plans by items: the pieces of all its runs.
+    loads: Floats  # Plans by sites: the web length of all its runs, with that lost to their set-ups.
+    cost: Floats  # By plan: of all its runs.
+    parent: Ints  # By plan: the row of the level before that it continues.
+    site: Ints  # By plan: of its last run.
+    length: Floats  # By plan: of its last run.
+    lanes: Floats  # Plans by items: of its last run.
 
     def take(self, rows: Ints) -> Level:
-        return Level._make(column[rows] for column in self)
+        """Return the plans in these rows."""
+        return Level(*[field[rows] for field in self])
 
 
 class Beam:
-    """One search. `work` counts its steps."""
+    """This is one search for runs that cover the `needs` on these `sites`. `steps` counts its effort."""
 
     def __init__(self, rules: MountRules, needs: Needs, sites: Sites, rng: np.random.Generator) -> None:
-        needs.price_on(sites)
         self.model = needs.model
         self.needs = needs
         self.sites = sites
-        self.terms = Terms(rules, needs, sites, rng)
-        self.sampler = Sampler(self.terms, needs, sites, rng)
-        self.setup_cost = sites.setup_cost.min()
-        self.setup_web = self.model.mounts.setup_web[sites.mount]
-        self.overrun_cost = tuning.OVERRUN_COST * sites.web_cost.max()
-        # The estimate of what is left is rough, so each search takes its own view of it.
-        self.lot_share = rng.uniform(0, tuning.LOT_SHARE)
-        self.haste = rng.uniform(0, tuning.HASTE)
+        self.valuation = Valuation(needs, sites)
+        self.figures = RunFigures(rules, needs, sites, self.valuation, rng)
+        self.sampler = Sampler(self.figures, needs, sites, self.valuation, rng)
+        self.least_setup_cost = sites.setup_cost.min()
+        self.setup_web = self.model.mounts.setup_web[sites.mount]  # By site: what could be run during one set-up.
+        self.excess_web_cost = tuning.OVERRUN_COST * sites.web_cost.max()  # For a unit of web length beyond a limit.
+        # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
+        self.open_lot_weight = rng.uniform(0, tuning.LOT_SHARE)
+        self.paper_left_weight = rng.uniform(0, tuning.HASTE)
         self.item_keys = rng.random(len(needs.items))
         self.site_keys = rng.random(len(sites))
-        self.weeks = max(1, self.model.periods / tuning.BEAM_PERIODS)
-        self.work = tuning.BEAM_START_STEPS * self.weeks**2
+        self.weeks = max(1, self.model.periods / tuning.BEAM_PERIODS)  # A longer horizon makes each step slower.
+        self.steps = tuning.BEAM_START_STEPS * self.weeks**2
 
-    def cost_of(self, lengths: Mapping[Slot, float]) -> float:
-        """Return the cost of the released runs, by the measure that the search uses for new ones."""
-        needs = self.needs
+    def cost_of(self, released: Mapping[Slot, float]) -> float:
+        """Return the cost of the released runs, which are lengths by slot, by the measure that new runs are given."""
         sites = self.sites
-        numbers = {site: n for n, site in enumerate(zip(sites.period.tolist(), sites.mount.tolist(), strict=True))}
-        columns = {item: n for n, item in enumerate(needs.items.tolist())}
-        cost = sum(sites.roll_change_cost[numbers[site]] for site in sorted({slot[:2] for slot in lengths}))
-        made = np.zeros(len(columns))
-        steps = []
-        for (period, mount, pattern), length in sorted(lengths.items()):
-            site = numbers[period, mount]
+        periods_and_mounts = zip(sites.period.tolist(), sites.mount.tolist(), strict=True)
+        site_numbers = {site: number for number, site in enumerate(periods_and_mounts)}
+        vacated_sites = sorted({(period, mount) for period, mount, _ in released})
+        cost = sum(sites.roll_change_cost[site_numbers[site]] for site in vacated_sites)
+        for (period, mount, pattern), length in sorted(released.items()):
+            site = site_numbers[period, mount]
             cost += sites.web_cost[site] * length + sites.setup_cost[site] + self.model.charges.split * len(pattern)
-            for column, lanes in ((columns[item], lanes) for item, lanes in pattern if item in columns):
+        return float(cost + self._cost_of_released_pieces(released))
+
+    def _cost_of_released_pieces(self, released: Mapping[Slot, float]) -> float:
+        """Return the cost of the stock that these runs make, less the worth of their pieces.
+
+        The runs are gone through by period. Each lane stops when more of its item would be of no use.
+        """
+        needs = self.needs
+        column_of_item = {item: column for column, item in enumerate(needs.items.tolist())}
+        made = np.zeros(len(needs.items))
+        lane_records = []
+        for (period, _, pattern), length in sorted(released.items()):
+            for item, lanes in pattern:
+                if item not in column_of_item:  # None of it is needed.
+                    continue
+                column = column_of_item[item]
                 before = made[column]
-                after = before + np.ceil(lanes * length / needs.lengths[column])
-                made[column] = max(before, min(after, needs.most[period, column]))
-                steps.append((period, column, before, made[column]))
-        periods, items, befores, afters = np.array(steps).T
-        return float(cost + needs.cost_of_making(periods.astype(int), items.astype(int), befores, afters).sum())
+                if_never_stopped = before + np.ceil(lanes * length / needs.cut_lengths[column])
+                useful = min(if_never_stopped, self.valuation.most_useful[period, column])
+                made[column] = max(before, useful)
+                lane_records.append((period, column, before, made[column]))
+        periods, columns, befores, afters = np.array(lane_records).T
+        return self.valuation.cost_of_making(periods.astype(int), columns.astype(int), befores, afters).sum()
 
-    def plans(self, limit: float, samples: int, most_runs: int) -> list[dict[Slot, float]]:
-        """Return the few cheapest plans that were found below this `limit`, drawing so many `samples` for each run."""
+    def plans(self, cost_limit: float, sample_count: int, most_runs: int) -> list[Lengths]:
+        """Return a few complete plans that cost less than the limit, cheapest first.
+
+        Each level draws `sample_count` ways to add a run. It notes the plans that this completes, and goes on with the
+        most promising of the others.
+        """
         levels = [self._empty_plan()]
-        found: list[tuple[float, dict[Slot, float]]] = []
-        while len(levels[-1].cost) and len(levels) <= most_runs:
-            children = self._children(levels[-1], samples)
-            is_open = (children.made < self.needs.total).astype(float)
-            open_items = is_open.sum(axis=1)
-            least_runs = np.maximum(open_items / self.model.patterns.places, is_open @ self.terms.width_share)
-            least_runs = np.ceil(least_runs - 1e-9)
-            is_hopeful = children.cost + self.setup_cost * least_runs + self.model.charges.split * open_items < limit
+        found: list[tuple[float, Lengths]] = []
+        for _ in range(most_runs):
+            children = self._children(levels[-1], sample_count)
+            is_open = (children.made < self.needs.total).astype(float)  # Plans by items: 1 or 0.
+            open_count = is_open.sum(axis=1)
+            fewest_runs = self._fewest_runs_to_come(is_open, open_count)
+            least_cost = children.cost + self.least_setup_cost * fewest_runs + self.model.charges.split * open_count
+            is_hopeful = least_cost < cost_limit
 
-            done = np.flatnonzero(is_hopeful & (open_items == 0))
-            for row in done[_best_distinct(children.cost[done], children.cost[done], tuning.BEAM_PLANS)]:
-                found.append((children.cost[row], self._plan([*levels, children], row)))
-                limit = min(limit, children.cost[row] + tuning.RUNNER_UP * self.setup_cost)
+            complete = np.flatnonzero(is_hopeful & (open_count == 0))
+            costs = children.cost[complete]
+            for row in complete[_best_distinct(costs, keys=costs, count=tuning.BEAM_PLANS)]:
+                found.append((children.cost[row], self._runs_of([*levels, children], row)))
+                # From now on, only plans that are at worst a little dearer than this one are of interest.
+                cost_limit = min(cost_limit, children.cost[row] + tuning.RUNNER_UP * self.least_setup_cost)
 
-            rows = np.flatnonzero(is_hopeful & (open_items > 0))
-            going_on = children.take(rows)
-            scores = going_on.cost + self._still_to_pay(going_on, is_open[rows], least_runs[rows])
-            keys = going_on.made @ self.item_keys + (going_on.loads > 0) @ self.site_keys
-            levels.append(going_on.take(_best_distinct(scores, keys, samples // tuning.SAMPLES_PER_PLAN)))
-        self.work += tuning.BEAM_LEVEL_STEPS * len(levels) + self.sampler.places_weighed / tuning.PLACES_PER_STEP
-        found.sort(key=lambda entry: entry[0])
+            incomplete = np.flatnonzero(is_hopeful & (open_count > 0))
+            candidates = children.take(incomplete)
+            scores = candidates.cost + self._still_to_pay(candidates, is_open[incomplete], fewest_runs[incomplete])
+            beam_width = sample_count // tuning.SAMPLES_PER_PLAN
+            best = _best_distinct(scores, self._keys(candidates), beam_width)
+            levels.append(candidates.take(best))
+            if not len(best):
+                break
+        self.steps += tuning.BEAM_LEVEL_STEPS * len(levels) + self.sampler.places_weighed / tuning.PLACES_PER_STEP
+        found.sort(key=lambda cost_and_plan: cost_and_plan[0])
         return [plan for _, plan in found]
 
     def _empty_plan(self) -> Level:
-        by_item = np.zeros((1, len(self.needs.items)))
-        by_site = np.zeros((1, len(self.sites)))
-        zero = np.zeros(1)
-        none = np.zeros(1, dtype=int)
-        return Level(made=by_item, loads=by_site, cost=zero, parent=none, site=none, length=zero, lanes=by_item)
+        """Return the first level: one plan with no runs. Its parent and its last run are never read."""
+        return Level(
+            made=np.zeros((1, len(self.needs.items))),
+            loads=np.zeros((1, len(self.sites))),
+            cost=np.zeros(1),
+            parent=np.zeros(1, dtype=int),
+            site=np.zeros(1, dtype=int),
+            length=np.zeros(1),
+            lanes=np.zeros((1, len(self.needs.items))),
+        )
 
-    def _children(self, level: Level, samples: int) -> Level:
-        """Return partial plans that have one run more than these."""
+    def _children(self, level: Level, most_children: int) -> Level:
+        """Return plans that each add one random run to a plan of this level. An invalid one has an infinite cost."""
         sites = self.sites
-        samples = min(samples, tuning.SAMPLES_PER_ITEM * level.made.size)
-        parents = np.arange(samples) % len(level.cost)
-        room = sites.room(level.loads)
-        change_cost = np.where(level.loads > 0, 0, sites.roll_change_cost)
-        runs = self.sampler.draw(parents, level.made, room, change_cost)
-        self.work += runs.made.size * self.weeks * tuning.PLACES_PER_SAMPLE / tuning.PLACES_PER_STEP
+        plan_count, item_count = level.made.shape
+        child_count = min(most_children, tuning.SAMPLES_PER_ITEM * plan_count * item_count)
+        parents = np.arange(child_count) % plan_count  # The plans take turns.
+        room = sites.room(level.loads)  # Plans by sites.
+        roll_change_cost = np.where(level.loads > 0, 0, sites.roll_change_cost)  # Only a site's first run pays it.
+        runs = self.sampler.draw(parents, level.made, room, roll_change_cost)
+        self.steps += runs.made.size * self.weeks * tuning.PLACES_PER_SAMPLE / tuning.PLACES_PER_STEP
 
         load = runs.length + self.setup_web[runs.site]
+        excess_web = (load - room[parents, runs.site]).clip(0)
         cost = (
             level.cost[parents]
             + sites.web_cost[runs.site] * runs.length
             + sites.setup_cost[runs.site]
-            + change_cost[parents, runs.site]
-            + self.overrun_cost * (load - room[parents, runs.site]).clip(0)
+            + roll_change_cost[parents, runs.site]
+            + self.excess_web_cost * excess_web
             + self._cost_of_lanes(runs, level.made[parents])
         )
+        cost[~runs.is_valid] = np.inf
         loads = level.loads[parents]
-        loads[np.arange(samples), runs.site] += load
-        return Level(runs.made, loads, np.where(runs.valid, cost, np.inf), parents, runs.site, runs.length, runs.lanes)
+        loads[np.arange(child_count), runs.site] += load
+        return Level(runs.made, loads, cost, parents, runs.site, runs.length, runs.lanes)
 
-    def _cost_of_lanes(self, runs: Samples, before: Floats) -> Floats:
-        """Return each run's splits and stock, less the worth of its pieces."""
-        rows, items = runs.lanes.nonzero()
-        periods = self.sites.period[runs.site[rows]]
-        costs = self.needs.cost_of_making(periods, items, before[rows, items], runs.made[rows, items])
-        return np.bincount(rows, costs + self.model.charges.split, len(before)).astype(float)
+    def _cost_of_lanes(self, runs: Samples, made_before: Floats) -> Floats:
+        """Return each run's splits and stock, less the worth of its pieces. `made_before` is runs by items."""
+        # These have an entry for each item of each run.
+        run, item = runs.lanes.nonzero()
+        period = self.sites.period[runs.site[run]]
+        costs = self.valuation.cost_of_making(period, item, made_before[run, item], runs.made[run, item])
+        cost_by_run = np.bincount(run, weights=costs + self.model.charges.split, minlength=len(made_before))
+        return cost_by_run.astype(float)
 
-    def _still_to_pay(self, level: Level, is_open: Floats, least_runs: Floats) -> Floats:
-        """Estimate what the rest of each plan will cost, beyond the paper in its pieces."""
+    def _fewest_runs_to_come(self, is_open: Floats, open_count: Floats) -> Floats:
+        """Return the fewest more runs that each plan needs, if each open item is to get a place and one lane."""
+        by_places = open_count / self.model.patterns.places
+        by_width = is_open @ self.figures.least_lane_share
+        return np.ceil(np.maximum(by_places, by_width) - RUN_COUNT_NOISE)
+
+    def _keys(self, level: Level) -> Floats:
+        """Return a number for each plan, which two plans share if they make the same pieces and use the same sites.
+
+        It is a sum with random weights, so other plans all but never share it.
+        """
+        is_site_used = level.loads > 0
+        return level.made @ self.item_keys + is_site_used @ self.site_keys
+
+    def _still_to_pay(self, level: Level, is_open: Floats, fewest_runs: Floats) -> Floats:
+        """Estimate what the rest of each plan will cost, beyond the paper in its pieces, which its cost has already.
+
+        Each open item must be in another run, and so may each of its open lots. `is_open` is plans by items.
+        """
         needs = self.needs
-        visit_cost = self.terms.finish_worth + self.model.charges.split
-        cost = is_open @ visit_cost + tuning.LEAST_RUNS_SHARE * self.setup_cost * least_runs
-        cost += self.haste * ((needs.total - level.made).clip(0) @ needs.price)
+        cost_of_another_run = self.figures.finish_worth + self.model.charges.split  # By item: its share of that run.
+        cost = is_open @ cost_of_another_run + tuning.LEAST_RUNS_SHARE * self.least_setup_cost * fewest_runs
+        # Paper that is left counts as a little dearer, so that long runs come first.
+        paper_left = (needs.total - level.made).clip(0) @ self.valuation.piece_price
+        cost += self.paper_left_weight * paper_left
         if self.model.periods > 1:
-            missing = (needs.to_date - level.made[:, None, :]).clip(0)
-            open_lots = ((missing > 0) & (needs.lots > 0)).sum(axis=1)
-            cost += self.lot_share * (open_lots @ visit_cost)
-            # Hours or paper that went to later needs may be lacking for earlier ones.
-            web_needed = missing @ (needs.lengths * self.terms.width_share)
-            lacking = level.loads.sum(axis=1)[:, None] + web_needed - self.sites.web_to_date
-            cost += self.overrun_cost * np.minimum(lacking, web_needed).max(axis=1).clip(0)
+            short_to_date = (needs.to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
+            is_open_lot = (short_to_date > 0) & (needs.lots > 0)
+            cost += self.open_lot_weight * (is_open_lot.sum(axis=1) @ cost_of_another_run)
+            cost += self.excess_web_cost * self._web_lacking(level, short_to_date)
         return cost
 
-    def _plan(self, levels: list[Level], row: int) -> dict[Slot, float]:
-        """Return the runs of this row of the last level."""
-        lengths: dict[Slot, float] = {}
-        for level in reversed(levels[1:]):
-            columns = level.lanes[row].nonzero()[0]
-            lanes = level.lanes[row, columns].astype(int)
-            pattern = tuple(zip(self.needs.items[columns].tolist(), lanes.tolist(), strict=True))
+    def _web_lacking(self, level: Level, short_to_date: Floats) -> Floats:
+        """Return the most web length that each plan will lack in any period, for the pieces that are due by then.
+
+        Hours or paper that went to later needs are no longer there for earlier ones. `short_to_date` is the pieces, as
+        plans by periods by items.
+        """
+        web_per_piece = self.needs.cut_lengths * self.figures.least_lane_share
+        web_needed = short_to_date @ web_per_piece  # Plans by periods.
+        web_used = level.loads.sum(axis=1)[:, None]
+        beyond_limits = web_used + web_needed - self.sites.web_to_date
+        lacking = np.minimum(beyond_limits, web_needed)  # A plan cannot lack more than it still needs.
+        return lacking.max(axis=1).clip(0)
+
+    def _runs_of(self, levels: list[Level], row: int) -> Lengths:
+        """Return the runs of the plan in this row of the last level, by going back from parent to parent."""
+        lengths: Lengths = {}
+        for level in reversed(levels[1:]):  # The first level has no run.
+            columns = np.flatnonzero(level.lanes[row])
+            items = self.needs.items[columns].tolist()
+            lanes = level.lanes[row, columns].astype(int).tolist()
+            pattern = tuple(zip(items, lanes, strict=True))
             site = level.site[row]
             slot = int(self.sites.period[site]), int(self.sites.mount[site]), pattern
             lengths[slot] = lengths.get(slot, 0.0) + float(level.length[row])
@@ -170,7 +240,7 @@ class Beam:
 
 
 def _best_distinct(scores: Floats, keys: Floats, count: int) -> Ints:
-    """Return the rows of the lowest scores, with only one row for each key."""
-    order = scores.argsort(kind="stable")
-    _, first = np.unique(keys[order].round(6), return_index=True)
-    return order[np.sort(first)[:count]]
+    """Return the rows of the `count` lowest scores, lowest first. Of rows with the same key, only the best counts."""
+    lowest_first = scores.argsort(kind="stable")
+    _, first_of_each_key = np.unique(keys[lowest_first].round(KEY_DIGITS), return_index=True)
+    return lowest_first[np.sort(first_of_each_key)[:count]]

@@ -1,191 +1,179 @@
-"""Filling the width of many runs at once, greedily and with noise.
+"""This module fills the width of many runs at once, greedily and with noise.
 
-One item is added at a time: the one whose pieces are worth most, counting the width that it leaves as nearly filled if
-another item can follow. This is where the beam search spends its time, so it works in single precision.
+Each run starts with its length and one item, its leader. Then one item is added at a time: the one whose pieces are
+worth most, counting the width that it leaves as nearly filled if another item can follow.
+
+Arrays are runs by items. One that has a single figure for each run has a single column, which serves every item. This
+is where the beam search spends its time, so it works in single precision, and masks arrays by multiplying them.
 """
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from multicut_xl.arrays import Bools, Floats, Ints
-from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.whole_runs.needs import Needs
-from multicut_xl.solve.search.whole_runs.sites import Sites
+from multicut_xl.solve.search.whole_runs.figures import RunFigures, Singles, as_singles
 
-Singles = NDArray[Any]
-SINGLE_HAIR = 1e-6  # Of a roll's width: what single precision may lose of an exact fit.
-NO_FAMILY = -1
-
-
-class MountRules:
-    """The rules for patterns, as arrays by mount, or as mounts by items. Widths are in ticks.
-
-    Items may share a run if they have the same `family`, and share a cutter if they have the same `cutter`.
-    """
-
-    def __init__(self, model: Model) -> None:
-        patterns = model.patterns
-        rules = [patterns.rules(mount) for mount in range(len(model.mounts))]
-        self.room = patterns.rooms.astype(float)
-        self.slitters = np.array([own.slitters for own in rules], dtype=float)
-        self.cutters = np.array([own.cutters for own in rules])
-        self.max_unused = np.array([np.inf if own.max_unused is None else own.max_unused for own in rules])
-        self.width = np.array([own.widths for own in rules], dtype=float)
-        self.cutter = np.array([own.cutter for own in rules])
-        self.family = np.full(self.width.shape, NO_FAMILY)
-        for mount in range(len(rules)):
-            for number, items in enumerate(patterns.families_on(mount)):
-                self.family[mount, items] = number
+SINGLE_NOISE = 1e-6  # Of a roll's width or of a lane: what single precision may lose of an exact fit.
+MOST_EAGERNESS = 2  # A run values finishing an item at between 0 and so many times what that saves.
+SHARING_CHANCE = 0.5  # That an item which could share its cutter counts on another item to join it there.
 
 
-class Terms:
-    """What holds for every run of one beam search, as arrays by site, or as sites by the items that are needed.
-
-    `width_share` is the least share of a roll that a lane of each item takes, and `finish_worth` is about what it saves
-    to be done with the item.
-    """
-
-    def __init__(self, rules: MountRules, needs: Needs, sites: Sites, rng: np.random.Generator) -> None:
-        own = np.ix_(sites.mount, needs.items)
-        self.width = rules.width[own]
-        self.family = rules.family[own]
-        self.cutter = rules.cutter[own]
-        self.room = rules.room[sites.mount]
-        self.slitters = rules.slitters[sites.mount]
-        self.cutters = rules.cutters[sites.mount]
-        self.max_unused = rules.max_unused[sites.mount]
-        self.web_cost = sites.web_cost
-        self.price = _single(needs.price)
-        self.places = needs.model.patterns.places
-        self.split_cost = float(needs.model.charges.split)
-        # Whether another item could join each one's cutter.
-        self.has_peer = (self.cutter[:, :, None] == self.cutter[:, None, :]).sum(axis=2) > 1
-        self.shares = _single(self.width / self.room[:, None])
-        self.width_share = (self.width / self.room[:, None]).min(axis=0)
-        run_share = np.maximum(tuning.LANES_OF_AN_ITEM * self.width_share, 1 / self.cutters.max())
-        self.finish_worth = sites.setup_cost.min() * run_share * rng.uniform(*tuning.FINISH_WORTH_RANGE)
-
-
-class Begun(NamedTuple):
-    """Runs that have only their leader's lanes, one to a row.
-
-    By item: so many `cuts` fit the run, so many pieces are `useful`, and so many are `left` to make.
-    """
+class BegunRuns(NamedTuple):
+    """These runs have only their leader's lanes so far. The first four arrays are by run."""
 
     site: Ints
     leader: Ints
     leader_lanes: Floats
     length: Floats
-    cuts: Floats
-    useful: Floats
-    left: Floats
+    cuts: Floats  # Runs by items: the cuts that fit in the run's length.
+    useful_pieces: Floats  # Runs by items: any more pieces from this run are worth nothing.
+    pieces_to_finish: Floats  # Runs by items: the pieces that are still needed.
 
 
 class Filling:
-    """The runs as they fill. Widths are shares of the roll. `places_weighed` measures the work."""
+    """This holds the runs as they fill. Widths are shares of the roll.
 
-    def __init__(self, terms: Terms, begun: Begun, rng: np.random.Generator) -> None:
+    `places_weighed` measures the work: it counts each time that an item is weighed for a place in a run.
+    """
+
+    def __init__(self, figures: RunFigures, begun: BegunRuns, rng: np.random.Generator) -> None:
+        """Draw the lanes that each item asks for and each run's tastes, and give each run its leader."""
         site = begun.site
-        self.terms = terms
-        self.rows = np.arange(len(site))
-        self.cuts = _single(begun.cuts)
-        self.useful = _single(begun.useful)
-        self.left = _single(begun.left)
-        self.width = terms.shares[site]
-        self.lanes = np.zeros(self.cuts.shape)
-        self.unused = np.full((len(site), 1), 1 + SINGLE_HAIR, np.float32)
-        self.free_slitters = _single(terms.slitters[site, None])
-        self.cutters = _Cutters(terms, site, rng)
+        run_count = len(site)
+        self.figures = figures
+        self.each_run = np.arange(run_count)
+        self.cuts = as_singles(begun.cuts)
+        self.useful_pieces = as_singles(begun.useful_pieces)
+        self.pieces_to_finish = as_singles(begun.pieces_to_finish)
+        self.lane_share = figures.lane_share[site]
+        self.paper_cost = as_singles(begun.length * figures.web_cost[site])[:, None]
         self.places_weighed = 0
 
-        may_join = (terms.family[site] == terms.family[site, begun.leader][:, None]) & (self.cuts > 0)
-        per_cut = may_join / np.maximum(self.cuts, 1)
-        self.most_lanes = np.ceil(self.useful * per_cut - SINGLE_HAIR)
-        self.drawn_lanes = self._drawn_lanes(np.ceil(self.left * per_cut - SINGLE_HAIR), rng)
-        # Each run has its own eagerness to finish items, and its own strength of noise.
-        eagerness, unrest = rng.random((2, len(site), 1), np.float32)
-        self.paper = _single(begun.length * terms.web_cost[site])[:, None]
-        self.bonus = (2 * eagerness * _single(terms.finish_worth) + terms.split_cost) * (self.left > 0)
-        noise = tuning.NOISE_BY_FINISH * float(terms.finish_worth.mean()) + tuning.NOISE_BY_PAPER * self.paper
-        self.noise = rng.random(self.cuts.shape, np.float32) * (unrest * noise)
+        self.lanes = np.zeros(self.cuts.shape)
+        self.free_width = np.full((run_count, 1), 1 + SINGLE_NOISE, np.float32)
+        self.free_slitters = as_singles(figures.slitters[site, None])
+        self.cutters = _Cutters(figures, site, rng)
+
+        leader_family = figures.family[site, begun.leader][:, None]
+        may_join = (figures.family[site] == leader_family) & (self.cuts > 0)
+        lanes_per_piece = may_join / np.maximum(self.cuts, 1)  # An item that may not join gets 0, and so no lanes.
+        self.useful_lanes = np.ceil(self.useful_pieces * lanes_per_piece - SINGLE_NOISE)
+        lanes_to_finish = np.ceil(self.pieces_to_finish * lanes_per_piece - SINGLE_NOISE)
+        self.drawn_lanes = self._draw_lanes(lanes_to_finish, rng)
+
+        # Each run has its own eagerness to finish items, and its own strength of noise, both between 0 and 1.
+        eagerness, noise_strength = rng.random((2, run_count, 1), np.float32)
+        finish_worth = MOST_EAGERNESS * eagerness * as_singles(figures.finish_worth)
+        self.finish_bonus = (finish_worth + figures.split_cost) * (self.pieces_to_finish > 0)
+        mean_finish_worth = float(figures.finish_worth.mean())
+        most_noise = tuning.NOISE_BY_FINISH * mean_finish_worth + tuning.NOISE_BY_PAPER * self.paper_cost
+        self.noise = rng.random(self.cuts.shape, np.float32) * (noise_strength * most_noise)
         self._add(begun.leader, begun.leader_lanes)
 
-    def filled(self) -> Floats:
+    def fill(self) -> Floats:
         """Give every run its most valuable item, place after place, and return each run's lanes of each item."""
-        for _ in range(self.terms.places - 1):
-            has_cutter, is_followed = self.cutters.options()
-            lanes = np.minimum(np.floor(self.unused / self.width), self.free_slitters * has_cutter)
-            # An item that comes last takes all the lanes that it can use.
-            asked = self.drawn_lanes if is_followed.all() else np.where(is_followed, self.drawn_lanes, self.most_lanes)
-            np.minimum(lanes, asked, out=lanes)
+        for _ in range(self.figures.places - 1):  # The leader has the first place.
+            has_cutter, can_be_followed = self.cutters.options()
+            lanes = self._next_lanes(has_cutter, can_be_followed)
             if not lanes.any():
                 break
             self.places_weighed += lanes.size
-            worth = self._worth(lanes, is_followed)
-            best = worth.argmax(axis=1)
-            pays = worth[self.rows, best] > self.terms.split_cost
-            self._add(best, lanes[self.rows, best] * pays)
+            worth = self._worth(lanes, can_be_followed)
+            best_item = worth.argmax(axis=1)
+            pays_for_its_split = worth[self.each_run, best_item] > self.figures.split_cost
+            self._add(best_item, lanes[self.each_run, best_item] * pays_for_its_split)
         return self.lanes
 
-    def _worth(self, lanes: Singles, is_followed: Bools) -> Singles:
+    def _next_lanes(self, has_cutter: Bools, can_be_followed: Bools) -> Singles:
+        """Return the lanes that each item would get if it were added next: those that it asks for, as far as they fit.
+
+        An item asks for its drawn lanes. But if no other can follow it, it asks for all the lanes that it can use.
+        """
+        asked = self.drawn_lanes
+        if not can_be_followed.all():
+            asked = np.where(can_be_followed, self.drawn_lanes, self.useful_lanes)
+        lanes = np.floor(self.free_width / self.lane_share)
+        np.minimum(lanes, self.free_slitters * has_cutter, out=lanes)
+        np.minimum(lanes, asked, out=lanes)
+        return lanes
+
+    def _worth(self, lanes: Singles, can_be_followed: Bools) -> Singles:
+        """Return what it is worth to add each item next, with these lanes; 0 for an item with no lanes.
+
+        That is the price of its useful pieces, and a bonus if they finish it. If another item can follow, it is also
+        the paper in the width that others could still fill, and some noise.
+        """
         pieces = lanes * self.cuts
-        worth = np.minimum(pieces, self.useful) * self.terms.price + self.bonus * (pieces >= self.left)
-        if is_followed.any():
-            rest = self.unused - lanes * self.width
-            fillable = np.minimum(rest, (self.free_slitters - lanes) * self.terms.shares.max())
-            fillable *= rest >= self.terms.shares.min()
-            worth += (tuning.LIKELY_FILL * self.paper * fillable + self.noise) * is_followed
+        worth = np.minimum(pieces, self.useful_pieces) * self.figures.piece_price
+        worth += self.finish_bonus * (pieces >= self.pieces_to_finish)
+        if can_be_followed.any():
+            narrowest_lane = self.figures.lane_share.min()
+            widest_lane = self.figures.lane_share.max()
+            width_left = self.free_width - lanes * self.lane_share
+            fillable_width = np.minimum(width_left, (self.free_slitters - lanes) * widest_lane)
+            fillable_width *= width_left >= narrowest_lane
+            worth += (tuning.LIKELY_FILL * self.paper_cost * fillable_width + self.noise) * can_be_followed
         return worth * (lanes > 0)
 
     def _add(self, items: Ints, lanes: Singles) -> None:
-        """Give each run so many lanes of its item, which it then cannot have again."""
-        cells = self.rows, items
+        """Give each run so many `lanes`, perhaps none, of its one of the `items`. It cannot have that item again."""
+        cells = self.each_run, items
         self.lanes[cells] += lanes
-        self.unused[:, 0] -= lanes * self.width[cells]
+        self.free_width[:, 0] -= lanes * self.lane_share[cells]
         self.free_slitters[:, 0] -= lanes
-        self.most_lanes[cells] = 0
+        self.useful_lanes[cells] = 0
         self.drawn_lanes[cells] = 0
-        self.cutters.take(items, lanes > 0)
+        self.cutters.take(items, is_added=lanes > 0)
 
-    def _drawn_lanes(self, to_finish: Singles, rng: np.random.Generator) -> Singles:
-        """Draw the lanes that each item asks for: mostly enough to finish it, or else any number that it can use."""
-        chance = rng.random(to_finish.shape, np.float32)
-        any_share = (chance - tuning.FINISHING_CHANCE) / (1 - tuning.FINISHING_CHANCE)
-        any_lanes = np.ceil(any_share * np.minimum(self.most_lanes, np.floor(self.unused / self.width)))
-        return np.maximum(np.minimum(self.most_lanes, to_finish) * (any_share < 0), any_lanes)
+    def _draw_lanes(self, lanes_to_finish: Singles, rng: np.random.Generator) -> Singles:
+        """Draw the lanes that each item asks for: mostly enough to finish it, or else any number that it can use.
+
+        One random number settles both. Below `FINISHING_CHANCE` the item is to be finished. The rest of the range is
+        stretched to run from 0 to 1, and gives the share of its possible lanes that the item asks for.
+        """
+        draw = rng.random(lanes_to_finish.shape, np.float32)
+        share = (draw - tuning.FINISHING_CHANCE) / (1 - tuning.FINISHING_CHANCE)
+        is_finishing = share < 0
+        possible_lanes = np.minimum(self.useful_lanes, np.floor(self.free_width / self.lane_share))
+        # Each of these two is 0 or less where the other applies.
+        random_lanes = np.ceil(share * possible_lanes)
+        finishing_lanes = np.minimum(self.useful_lanes, lanes_to_finish) * is_finishing
+        return np.maximum(finishing_lanes, random_lanes)
 
 
 class _Cutters:
-    """The cutters that each run has free, and the items that could join one that it uses."""
+    """This counts each run's `free` cutters. Where cutters are shared, an item may join one that is busy already."""
 
-    def __init__(self, terms: Terms, site: Ints, rng: np.random.Generator) -> None:
-        self.rows = np.arange(len(site))
-        self.free = terms.cutters[site, None]
-        self.are_shared = bool(terms.has_peer.any())
+    def __init__(self, figures: RunFigures, site: Ints, rng: np.random.Generator) -> None:
+        self.each_run = np.arange(len(site))
+        self.free = figures.cutters[site, None]
+        self.are_shared = bool(figures.can_share_cutter.any())
         if self.are_shared:
-            self.cutter = terms.cutter[site]
-            self.joins = np.zeros(self.cutter.shape, dtype=bool)
-            self.awaits_peer = terms.has_peer[site] & (rng.random(self.cutter.shape) < 0.5)
+            self.cutter = figures.cutter[site]
+            self.can_join_busy_cutter = np.zeros(self.cutter.shape, dtype=bool)
+            is_hopeful = rng.random(self.cutter.shape) < SHARING_CHANCE
+            self.expects_a_sharer = figures.can_share_cutter[site] & is_hopeful
 
     def options(self) -> tuple[Bools, Bools]:
-        """Return whether each item has a cutter, and whether another item may follow it."""
+        """Return whether each item would have a cutter if it were added next, and whether another could follow it."""
         if not self.are_shared:
             return self.free > 0, self.free > 1
-        free_after = self.free - ~self.joins
-        return free_after >= 0, (free_after > 0) | self.awaits_peer
+        needs_own_cutter = ~self.can_join_busy_cutter
+        free_afterwards = self.free - needs_own_cutter
+        has_cutter = free_afterwards >= 0
+        can_be_followed = (free_afterwards > 0) | self.expects_a_sharer
+        return has_cutter, can_be_followed
 
     def take(self, items: Ints, is_added: Bools) -> None:
-        if self.are_shared:
-            self.free[:, 0] -= is_added & ~self.joins[self.rows, items]
-            self.joins |= (self.cutter == self.cutter[self.rows, items][:, None]) & is_added[:, None]
-        else:
+        """Give a cutter to each run's one of the `items`, in the runs to which that item `is_added`."""
+        if not self.are_shared:
             self.free[:, 0] -= is_added
-
-
-def _single(numbers: ArrayLike) -> Singles:
-    return np.array(numbers, dtype=np.float32)
+            return
+        needs_own_cutter = ~self.can_join_busy_cutter[self.each_run, items]
+        self.free[:, 0] -= is_added & needs_own_cutter
+        taken_cutter = self.cutter[self.each_run, items][:, None]
+        self.can_join_busy_cutter |= (self.cutter == taken_cutter) & is_added[:, None]

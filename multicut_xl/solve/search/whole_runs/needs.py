@@ -1,4 +1,8 @@
-"""What new runs must make in place of those that were released, and what each quantity is worth."""
+"""Some runs are released from a plan, and the rest are kept. The needs are what new runs must make in their place.
+
+A slot is a run without its length: a period, a mount and a pattern. A kink is a number of pieces at which the slope
+of an item's cost curve changes.
+"""
 
 from __future__ import annotations
 
@@ -6,139 +10,110 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from multicut_xl.arrays import Floats, Ints
+from multicut_xl.arrays import Floats
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.whole_runs.sites import Sites
 
-HAIR = 1e-6  # Of a piece: what arithmetic with fractions may add or lose.
+QUANTITY_NOISE = 1e-6  # In pieces or cuts: what arithmetic with fractions may add or lose.
+SLOPE_NOISE = 1e-9  # A curve that falls by less than this for each piece is flat.
+LEAST_AREA_COST = 1e-12  # Free paper costs this, so that its cost can be divided by.
 
 
 class Targets:
-    """What holds for a whole search.
-
-    `to_date` is the least production, as items by periods, below which a missing piece costs more than to make it.
-    `awkwardness` is each item's price in the relaxation over the price of its bare area.
-    """
+    """These figures are the same for every rebuild of a model's plans, so they are worked out once."""
 
     def __init__(self, model: Model, relaxed: Relaxed) -> None:
-        self.to_date = _least_to_date(model)
-        self.awkwardness = np.ones(len(model.lengths))
-        web_cost = relaxed.prices.of_web(model)
-        web_cost = np.where(model.supply[model.mounts.roll] > 0, web_cost, np.inf)
-        area = model.patterns.widths * model.lengths
-        for items, mounts in model.patterns.grades:
-            area_cost = (web_cost[list(mounts)] / model.patterns.rooms[list(mounts), None]).min(axis=0)
-            ratios = relaxed.prices.pieces[items] / np.outer(area[items], area_cost).clip(1e-12)
-            weights = relaxed.made[items] + HAIR
-            self.awkwardness[items] = np.average(ratios.clip(*tuning.AWKWARDNESS), axis=1, weights=weights)
+        self.to_date = _pieces_worth_making(model)  # Items by periods.
+        self.awkwardness = _awkwardness(model, relaxed)  # By item.
 
 
 class Needs:
-    """The needs of the `items` that the released runs made. Quantities count only what the new runs make.
+    """These are the pieces that the `released` runs made, that are worth making, and that the `kept` runs do not make.
 
-    `to_date` is what they must make, and `most` is where a run in each period had best stop; both are periods by items.
-    `ends` are the quantities at which an item may well end: each period's need, and then the best final ones.
-    `price` is about what a piece of each item costs to make.
+    `items` has the numbers of the items with such pieces. The item axis of every array here has only those.
     """
 
     def __init__(self, model: Model, targets: Targets, released: Mapping[Slot, float], kept: Mapping[Slot, float]):
         self.model = model
         self.targets = targets
-        freed = _supply_to_date(model, released, whole=False)
-        supplied = _supply_to_date(model, kept, whole=True)
+        # These are pieces to date, as all the model's items by periods.
+        from_released = _pieces_to_date(model, released, whole_cuts=False)
+        from_kept = _pieces_to_date(model, kept, whole_cuts=False)
+        surely_from_kept = _pieces_to_date(model, kept, whole_cuts=True)
+        from_whole_plan = np.ceil(from_released + from_kept - QUANTITY_NOISE)
         # What the plan lacks already is not made up for here: the relaxation had its reasons.
-        before = np.ceil(freed + _supply_to_date(model, kept, whole=False) - HAIR)
-        needs = np.where(freed > 0, np.minimum(targets.to_date, before) - supplied, 0).clip(0)
-        self.items = np.flatnonzero(needs.any(axis=1))
-        self.to_date = np.maximum.accumulate(needs[self.items], axis=1).T
-        self.total = self.to_date[-1]
-        self.lots = np.diff(self.to_date, axis=0, prepend=0)
-        self.lengths = model.lengths[self.items]
-        self._supplied = supplied[self.items]
+        wanted = np.minimum(targets.to_date, from_whole_plan)
+        needed = np.where(from_released > 0, wanted - surely_from_kept, 0).clip(0)
 
-    def price_on(self, sites: Sites) -> None:
-        """Work out what each quantity costs, where the rest is to be made on these sites."""
-        model = self.model
-        area_cost = sites.web_cost / model.patterns.rooms[sites.mount]
-        in_time = sites.period <= np.arange(model.periods)[:, None]
-        cheapest = np.where(in_time, area_cost, area_cost.max()).min(axis=1)
-        area = model.patterns.widths[self.items] * self.lengths * self.targets.awkwardness[self.items]
-        prices = tuning.FUTURE_TRIM * np.outer(cheapest, area)
-        self.price = prices[-1]
-
-        points = self._points()
-        stock_cost = self._stock_cost(points)
-        is_done = points >= self.total[:, None]
-        missing = np.clip(self.to_date[:, :, None] - points, 0, self.lots[:, :, None])
-        still_to_make = (missing * prices[:, :, None]).sum(axis=0)
-        # An item that is not done yet can still end at the best point of its tolerance.
-        with_paper = stock_cost[-1] + self.price[:, None] * (points - self.total[:, None])
-        best_point = np.where(is_done, with_paper, np.inf).argmin(axis=1)
-        each = np.arange(len(points))
-        gain = stock_cost[-1, :, 0] - with_paper[each, best_point]
-        costs = stock_cost + np.where(is_done, 0, still_to_make - gain[:, None])
-
-        to_finish = np.where(is_done, 0, tuning.FINISH_WORTH * sites.setup_cost.mean())
-        stops = (costs + to_finish + HAIR * self.price[:, None] * points).argmin(axis=2)
-        self.most = np.maximum(np.floor(points[each, stops] + HAIR), self.to_date)
-        self.ends = np.vstack([self.to_date, np.ceil(points[each, best_point] - HAIR), self.most[-1]])
-        # All the curves lie end to end on one axis, so that one interpolation serves any mix of them.
-        self._origins = (points.max() + 1) * np.arange(self.to_date.size).reshape(self.to_date.shape)
-        self._axis = (self._origins[:, :, None] + points).ravel()
-        self._costs = costs.ravel()
-
-    def cost_of_making(self, periods: Ints, items: Ints, before: Floats, after: Floats) -> Floats:
-        """Return what each run adds to the cost of stock, less the worth of the pieces that need not be made again."""
-        origins = self._origins[periods, items]
-        costs = np.interp([origins + before, origins + after], self._axis, self._costs)
-        return costs[1] - costs[0]
-
-    def _points(self) -> Floats:
-        """Return, for each item, the sorted quantities between which its cost is taken to be straight."""
-        last_kinks = self.model.curves.kinks[self.items, -1] - self._supplied[:, -1:]
-        points = np.column_stack([np.zeros(len(self.items)), self.to_date.T, self.total - 0.5, last_kinks.clip(0)])
-        return np.sort(points, axis=1)
-
-    def _stock_cost(self, points: Floats) -> Floats:
-        """Return the curves' cost from each period on, as periods by items by points, where later needs are met."""
-        curves = self.model.curves
-        kinks = curves.kinks[self.items]
-        # A kept run's lane stops when its item has enough.
-        enough = self.targets.to_date[self.items]
-        enough[:, -1] = np.maximum(enough[:, -1], kinks[:, -1].max(axis=1))
-        kept = np.minimum(self._supplied, enough)
-        made = kept[:, :, None] + np.maximum(points[:, None, :], self.to_date.T[:, :, None])
-        excess = made[..., None] - kinks[:, :, None]
-        costs = np.maximum(curves.over[self.items, :, None] * excess, -curves.under[self.items, :, None] * excess)
-        by_period = costs.sum(axis=3).transpose(1, 0, 2)
-        return by_period[::-1].cumsum(axis=0)[::-1]
+        self.items = np.flatnonzero(needed.any(axis=1))
+        self.to_date = np.maximum.accumulate(needed[self.items], axis=1).T  # Periods by items. It never falls.
+        self.lots = np.diff(self.to_date, axis=0, prepend=0)  # Periods by items: the pieces that fall due in each.
+        self.total = self.to_date[-1]  # By item.
+        self.cut_lengths = model.lengths[self.items]  # By item.
+        self.kept_to_date = surely_from_kept[self.items]  # Items by periods.
 
 
-def _least_to_date(model: Model) -> Floats:
-    """Return the whole pieces at which each curve stops falling; at the end, stops falling faster than a tolerance."""
+def _awkwardness(model: Model, relaxed: Relaxed) -> Floats:
+    """Return each item's price in the relaxation, divided by the cost of its bare area on the cheapest roll.
+
+    An item that causes much trim is above 1. The ratio is averaged over the periods, weighted by the pieces made.
+    """
+    awkwardness = np.ones(len(model.lengths))
+    has_paper = model.supply[model.mounts.roll] > 0  # Mounts by periods.
+    web_cost = np.where(has_paper, relaxed.prices.of_web(model), np.inf)
+    piece_area = model.patterns.widths * model.lengths
+    for grade in model.patterns.grades:
+        items = grade.items
+        mounts = list(grade.mounts)
+        cost_per_area = web_cost[mounts] / model.patterns.rooms[mounts, None]  # Mounts by periods.
+        bare_cost = np.outer(piece_area[items], cost_per_area.min(axis=0))  # Items by periods.
+        ratios = relaxed.prices.pieces[items] / bare_cost.clip(LEAST_AREA_COST)
+        weights = relaxed.made[items] + QUANTITY_NOISE  # An item that is never made needs weights too.
+        awkwardness[items] = np.average(ratios.clip(*tuning.AWKWARDNESS), axis=1, weights=weights)
+    return awkwardness
+
+
+def _pieces_worth_making(model: Model) -> Floats:
+    """Return the whole pieces to date at which each cost curve stops falling, as items by periods.
+
+    In the last period, a curve that falls only as gently as a tolerance makes it counts as flat: such a piece saves
+    about what its paper costs.
+    """
     curves = model.curves
+    first_saving = curves.under.sum(axis=2)  # Items by periods: what a piece saves below all the kinks.
+    negligible_saving = np.full(first_saving.shape, SLOPE_NOISE)
+    negligible_saving[:, -1] += tuning.TOLERANCE_SLOPE * model.problem.piece_paper * model.problem.tolerant
+
+    # These are items by periods by kinks, from the lowest kink up. At each, the saving drops by `over` plus `under`.
     order = curves.kinks.argsort(axis=2)
-    steepest = curves.under.sum(axis=2)
-    falls_after = steepest[..., None] - np.take_along_axis(curves.over + curves.under, order, axis=2).cumsum(axis=2)
-    gentle = np.full(steepest.shape, 1e-9)
-    gentle[:, -1] += tuning.TOLERANCE_SLOPE * model.problem.piece_paper * model.problem.tolerant
-    first_gentle = (falls_after <= gentle[..., None]).argmax(axis=2)
     kinks = np.take_along_axis(curves.kinks, order, axis=2)
-    least = np.take_along_axis(kinks, first_gentle[..., None], axis=2)[..., 0]
-    least = np.where(steepest > gentle, least, 0).clip(0)
-    return np.maximum.accumulate(np.ceil(least - HAIR), axis=1)
+    drops = np.take_along_axis(curves.over + curves.under, order, axis=2)
+    saving_after_kink = first_saving[..., None] - drops.cumsum(axis=2)
+    is_flat_after_kink = saving_after_kink <= negligible_saving[..., None]
+
+    first_flat_kink = is_flat_after_kink.argmax(axis=2, keepdims=True)
+    pieces = np.take_along_axis(kinks, first_flat_kink, axis=2).squeeze(axis=2)
+    pieces = np.where(first_saving > negligible_saving, pieces, 0).clip(0)
+    whole_pieces = np.ceil(pieces - QUANTITY_NOISE)
+    return np.maximum.accumulate(whole_pieces, axis=1)  # Production to date cannot fall.
 
 
-def _supply_to_date(model: Model, lengths: Mapping[Slot, float], whole: bool) -> Floats:
-    """Return what these runs make, as items by periods, if no lane stops early. With `whole`, cuts are rounded down."""
-    rows = [(period, *lane, length) for (period, _, pattern), length in lengths.items() for lane in pattern]
-    periods, items, lanes, run_lengths = np.array(rows, dtype=float).reshape(-1, 4).T
+def _pieces_to_date(model: Model, lengths: Mapping[Slot, float], whole_cuts: bool) -> Floats:
+    """Return what runs of these `lengths` have made by each period if no lane stops early, as items by periods.
+
+    With `whole_cuts`, each lane's cuts are rounded down.
+    """
+    rows = []
+    for (period, _, pattern), length in lengths.items():
+        for item, lanes in pattern:
+            rows.append((period, item, lanes, length))
+    periods, items, lane_counts, run_lengths = np.array(rows, dtype=float).reshape(-1, 4).T  # Even with no rows.
     cuts = run_lengths / model.lengths[items.astype(int)]
-    if whole:
-        cuts = np.floor(cuts + HAIR)
+    if whole_cuts:
+        cuts = np.floor(cuts + QUANTITY_NOISE)
+    # Each lane's cell is numbered as if the result were flat, so that one call adds up all the pieces.
     cells = (items * model.periods + periods).astype(int)
-    supply = np.bincount(cells, lanes * cuts, len(model.lengths) * model.periods)
-    return supply.reshape(-1, model.periods).cumsum(axis=1)
+    pieces = np.bincount(cells, weights=lane_counts * cuts, minlength=len(model.lengths) * model.periods)
+    return pieces.reshape(-1, model.periods).cumsum(axis=1)

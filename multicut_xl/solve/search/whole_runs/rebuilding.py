@@ -1,4 +1,8 @@
-"""Ruin and recreate: which runs to release, and the whole runs that could take their place."""
+"""This is ruin and recreate: it draws some runs to release from a plan, and finds whole runs to take their place.
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine, and a site is a
+mount in a period.
+"""
 
 from __future__ import annotations
 
@@ -9,74 +13,107 @@ from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.whole_runs.beam import Beam
-from multicut_xl.solve.search.whole_runs.filling import MountRules
+from multicut_xl.solve.search.whole_runs.beam import Beam, Lengths
+from multicut_xl.solve.search.whole_runs.figures import MountRules
 from multicut_xl.solve.search.whole_runs.needs import Needs, Targets
 from multicut_xl.solve.search.whole_runs.sites import Sites
 
-Lengths = dict[Slot, float]
-
 
 class Rebuilder:
-    """It takes a part of a plan apart, and builds that part again.
+    """This takes a part of a plan apart, and builds that part again by beam search.
 
-    `is_list` says that each grade's items are all due together. `share` is the beam's share of the work.
+    `is_list` says that each grade's items are all due together, as in a plain list of orders. `share` is the share of
+    the annealing's steps that rebuilding should get.
     """
 
     def __init__(self, model: Model, relaxed: Relaxed) -> None:
         self.model = model
         self.targets = Targets(model, relaxed)
         self.rules = MountRules(model)
-        is_due = np.diff(self.targets.to_date, axis=1, prepend=0) > 0
-        self.is_list = all(is_due[grade.items].any(axis=0).sum() <= 1 for grade in model.patterns.grades)
-        if model.problem.settings.method == "heuristic-patterns" or not model.charges.any:
-            self.share = 0.0
-        elif self.is_list:
-            self.share = tuning.BEAM_SHARE_OF_A_LIST
-        elif max(rules.cutters for rules in model.patterns.machines) >= tuning.MANY_CUTTERS:
-            self.share = tuning.BEAM_SHARE_WITH_MANY_CUTTERS
-        else:
-            self.share = tuning.BEAM_SHARE
+        self.is_list = self._is_each_grade_due_together()
+        self.share = self._share_of_steps()
+
+    def _is_each_grade_due_together(self) -> bool:
+        """Return whether no grade has pieces that fall due in more than one period."""
+        is_due = np.diff(self.targets.to_date, axis=1, prepend=0) > 0  # Items by periods.
+        for grade in self.model.patterns.grades:
+            periods_with_pieces_due = is_due[grade.items].any(axis=0).sum()
+            if periods_with_pieces_due > 1:
+                return False
+        return True
+
+    def _share_of_steps(self) -> float:
+        """Return the share of the annealing's steps that rebuilding should get."""
+        model = self.model
+        if model.problem.settings.method == "heuristic-patterns":  # The beam would build patterns of its own.
+            return 0.0
+        if not model.charges.any:  # Nothing is saved by having fewer runs.
+            return 0.0
+        if self.is_list:
+            return tuning.BEAM_SHARE_OF_A_LIST
+        most_cutters = max(rules.cutters for rules in model.patterns.machines)
+        if most_cutters >= tuning.MANY_CUTTERS:
+            return tuning.BEAM_SHARE_WITH_MANY_CUTTERS
+        return tuning.BEAM_SHARE
 
     def released(self, lengths: Lengths, rng: np.random.Generator) -> Lengths:
-        """Draw some runs of one grade. Those that share items or a site, and are near in time, are likelier."""
+        """Draw some of these runs to release: any one at first, and then more of its grade, one at a time.
+
+        A run is likelier if it is near the first in time. In most draws it is also likelier if it shares items with the
+        runs drawn so far, or its site with the first.
+        """
         slots = list(lengths)
-        first = slots.pop(rng.integers(len(slots)))
-        first_period, first_mount, first_pattern = first
-        items = set(dict(first_pattern))
-        grade_mounts = self.model.patterns.grade_of[min(items)].mounts
-        others = [slot for slot in slots if slot[1] in grade_mounts]
-        fewest, most = tuning.RELEASED_OF_A_LIST if self.is_list else tuning.RELEASED
-        count = round(fewest * (most / fewest) ** (rng.random() ** tuning.FEW_RELEASED_BIAS))
-        by_item, by_site = rng.random(2) < tuning.RELATED_CHANCE
+        first_slot = slots.pop(rng.integers(len(slots)))
+        first_period, first_mount, first_pattern = first_slot
+        drawn_items = {item for item, _ in first_pattern}
+        grade = self.model.patterns.grade_of[min(drawn_items)]
+        candidates = [(period, mount, pattern) for period, mount, pattern in slots if mount in grade.mounts]
+        count = self._draw_count(rng)
+        prefers_same_items, prefers_same_site = rng.random(2) < tuning.RELATED_CHANCE
 
         def liking(slot: Slot) -> float:
+            """Return the weight that the run's random number gets in the next draw."""
             period, mount, pattern = slot
-            ties = sum(item in items for item, _ in pattern) if by_item else 0
-            if by_site and (period, mount) == (first_period, first_mount):
-                ties += 1
-            return (tuning.UNRELATED_LIKING + ties) / (1 + tuning.DISTANCE_DISLIKE * abs(period - first_period))
+            things_shared = 0
+            if prefers_same_items:
+                things_shared += sum(item in drawn_items for item, _ in pattern)
+            if prefers_same_site and period == first_period and mount == first_mount:
+                things_shared += 1
+            periods_apart = abs(period - first_period)
+            return (tuning.UNRELATED_LIKING + things_shared) / (1 + tuning.DISTANCE_DISLIKE * periods_apart)
 
-        chosen = [first]
-        while others and len(chosen) < count:
-            draws = rng.random(len(others)) * [liking(slot) for slot in others]
-            chosen.append(others.pop(draws.argmax()))
-            items.update(dict(chosen[-1][2]))
-        return {slot: lengths[slot] for slot in chosen}
+        drawn = [first_slot]
+        while candidates and len(drawn) < count:
+            scores = rng.random(len(candidates)) * [liking(slot) for slot in candidates]
+            winner = candidates.pop(scores.argmax())
+            drawn.append(winner)
+            _, _, pattern = winner
+            drawn_items.update(item for item, _ in pattern)
+        return {slot: lengths[slot] for slot in drawn}
+
+    def _draw_count(self, rng: np.random.Generator) -> int:
+        """Draw how many runs to release. The draw is on a logarithmic scale, and leans to the fewest even so."""
+        fewest, most = tuning.RELEASED_OF_A_LIST if self.is_list else tuning.RELEASED
+        share_of_scale = rng.random() ** tuning.FEW_RELEASED_BIAS
+        return round(fewest * (most / fewest) ** share_of_scale)
 
     def rebuild(
         self, released: Lengths, kept: Lengths, others: Lengths, prices: Prices, slack: float, rng: np.random.Generator
     ) -> tuple[list[Lengths], float]:
-        """Return a few plans that cost at most `slack` more than the `released` runs, and the steps that this took.
+        """Return a few sets of runs that could replace the `released` ones, and the steps that finding them took.
 
-        The `kept` runs stay, and so do the `others`, which are of other grades.
+        Each set costs at most `slack` more than the released runs. The `kept` runs stay, and so do the `others`, which
+        are of other grades and only use up limits.
         """
         needs = Needs(self.model, self.targets, released, kept)
-        if not len(needs.items):
+        if not len(needs.items):  # The released runs can simply be dropped.
             return [{}], 0.0
         sites = Sites.of(self.model, released, kept | others, prices, rng)
         beam = Beam(self.rules, needs, sites, rng)
-        per_run = tuning.SAMPLES_OF_A_LIST if self.is_list else tuning.SAMPLES
-        samples = min(per_run * len(released), tuning.MOST_SAMPLES)
-        plans = beam.plans(beam.cost_of(released) + slack, samples, most_runs=2 * len(released) + 1)
-        return [plan for plan in plans if plan != released][: tuning.BEAM_PLANS], beam.work
+        samples_per_run = tuning.SAMPLES_OF_A_LIST if self.is_list else tuning.SAMPLES
+        sample_count = min(samples_per_run * len(released), tuning.MOST_SAMPLES)
+        cost_limit = beam.cost_of(released) + slack
+        most_runs = 2 * len(released) + 1  # This leaves ample room for a plan with more runs but less paper.
+        plans = beam.plans(cost_limit, sample_count, most_runs)
+        new_plans = [plan for plan in plans if plan != released]
+        return new_plans[: tuning.BEAM_PLANS], beam.steps
