@@ -1,7 +1,8 @@
 """Lagrangian relaxation gives a cost that no plan can beat.
 
-Any prices at which no pattern makes a profit will do, so the bound holds even when column generation is cut short.
-A rent is the dual price of a limit: what one more unit of time or paper would save. A mount is a roll on a machine.
+Any prices at which no pattern makes a profit will do, so the bound holds even when column generation is cut short. A
+rent is the dual price of a limit: what one more unit of time or paper would save. A mount is a roll on a machine. An
+item pays a visit to each run that it is in. A kink is a number of pieces at which the slope of its cost changes.
 """
 
 from __future__ import annotations
@@ -59,14 +60,15 @@ def lower_bound(model: Model, prices: Prices, visit_prices: Floats | None = None
     In every period in which an item is made, it also pays for a visit to a run: its `visit_prices`, or by default an
     equal share of a set-up. No run may earn a profit from its pieces and its visits together.
     """
-    items = np.array(list(model.patterns.grade_of), dtype=np.int64)
+    items = np.array(list(model.patterns.grade_of), dtype=np.int64)  # Those that can be made at all.
     visit_price = equal_visit_price(model) if visit_prices is None else visit_prices[items]
     item_costs = model.idle_costs.copy()
     item_costs[items] = costs_alone(model, prices.pieces, visit_price, items)
-    fixed_charges = model.charges.of([]).money
+    fixed_charges = model.charges.of([]).money  # With no new runs, only the fixed runs are charged.
     rent = _most_rent(model, prices)
     bound = float(item_costs.sum()) + model.constant + fixed_charges - rent
     bound += _first_roll_changes(model, savings=model.idle_costs - item_costs)
+    # Where visits have their own prices, those of the pieces pay for set-ups too, and so do not bound the paper.
     if model.must_cover and visit_prices is None:
         return max(bound, _whole_step_bound(model, prices))
     return bound
@@ -97,7 +99,8 @@ def costs_alone(model: Model, piece_prices: Floats, visit_price: Floats | float,
     cost_unmade = np.zeros((len(items), 1))  # So far, of having made nothing.
     for period in range(model.periods):
         if period in model.open_periods:
-            # To rise from one level to another costs the difference between their prices.
+            # To rise from level a to level b costs a visit, plus b's price, less a's. So the best start for b is the
+            # least of cost less price among the levels up to b, which a running minimum gives for every b at once.
             level_price = piece_prices[items, period, None] * levels
             from_lower_level = np.minimum.accumulate(cost_at_level - level_price, axis=1)
             best_start = np.minimum(from_lower_level, cost_unmade - first_visit_saving)
@@ -147,8 +150,9 @@ def _whole_step_bound(model: Model, prices: Prices) -> float:
     step = whole_step(model)
     if not step or model.problem.tolerant.any():
         return -np.inf
-    paper_cost = prices.pieces[:, 0] @ model.least - _most_rent(model, prices)
+    paper_cost = prices.pieces[:, 0] @ model.least - _most_rent(model, prices)  # Of the pieces that must be cut.
     steps = np.ceil(paper_cost / step * (1 - STEP_NOISE))
+    # Each group of items that can share a cutter needs one in some run. Items of different families share no run.
     rules = loosest_rules(model.problem, np.flatnonzero(model.least))
     fewest_runs = 0
     for family in rules.families:
@@ -186,6 +190,7 @@ def _most_rent(model: Model, prices: Prices) -> float:
     rent = float(supply_rents[is_scarce] @ model.supply[is_scarce])
     if not model.horizon.is_open.any():
         return rent
+    # The rent for time has a part that all the machines share, for capacity and levelling, and each machine's own.
     common_rents = prices.load.min(axis=0)  # By period.
     machine_rents = prices.load - common_rents
     is_rented = machine_rents > 0

@@ -1,7 +1,8 @@
 """Every rule that prices an item's production becomes part of one convex curve on the pieces that new runs cut to date.
 
-The solver counts cut pieces throughout. Spoilage only stretches the curves. A kink is a number of pieces at which a
-curve's slope changes, and the arrays of `Curves` are items by periods by kinks.
+The solver counts cut pieces throughout, good or spoilt, so spoilage only stretches the curves. A kink is a number of
+pieces at which a curve's slope changes. A curve is its `floor` plus, for every kink, `over` for each piece above it and
+`under` for each piece below it. The floor is items by periods, and the rest are items by periods by kinks.
 """
 
 from __future__ import annotations
@@ -49,6 +50,7 @@ def order_curves(problem: Problem, missing_cost: Floats) -> Curves:
     good_share = problem.good_share[:, None]
     no_kinks = np.zeros((len(problem.items), 1, 0))
     curves = Curves(kinks=no_kinks, over=no_kinks, under=no_kinks, floor=np.zeros((len(problem.items), 1)))
+    # The curves are built on good pieces, as the tolerance needs, and are turned into cut pieces afterwards.
     good_pieces_needed = least_orders(problem)[:, None] * good_share + made
     curves = with_kink(curves, good_pieces_needed, missing_cost[:, None] / good_share)
     curves = with_tolerance(curves, problem, _pooled_tolerance(problem, period=0))
@@ -100,6 +102,7 @@ def with_tolerance(curves: Curves, problem: Problem, tolerance: Tolerance) -> Cu
     """
     period, wanted, most = tolerance
     paper = problem.piece_paper * problem.tolerant
+    # A piece short of `wanted` is short of `most` too. It pays at both kinks, which add up to `UNDER_WORTH`.
     curves = _with_kink_in(curves, period, wanted, (UNDER_WORTH - OVER_WORTH) * paper)
     curves = _with_kink_in(curves, period, most, OVER_WORTH * paper)
     # The kinks can only charge for what is short of `most`. Lower the curve, so that `wanted` itself costs nothing.

@@ -1,4 +1,8 @@
-"""The last touches cost next to nothing: no lane stays that nobody needs, and no order is late for a few sheets."""
+"""The last touches cost next to nothing: no lane stays that nobody needs, and no order is late for a few sheets.
+
+A model's curves give each item's cost by its pieces made to date. Each piece above one of a curve's `kinks` costs that
+kink's `over`, and each piece below it costs its `under`.
+"""
 
 from __future__ import annotations
 
@@ -28,11 +32,13 @@ GAP_SHARE = 0.1  # All the topping up may cost this share of the setting `gap`.
 def finished(model: Model, runs: Sequence[Run]) -> list[Run]:
     """Return the runs without needless lanes, and with a few more cuts where an item is only just behind."""
     lane_model = model
-    if not model.is_exact:  # The pooled curves would not see that a line loses its shipment with a piece less.
+    if not model.is_exact:
+        # The usual curves add up each item's order lines, and would not see that a line cannot ship with a piece less.
+        # So judge the lanes by curves that charge steeply for breaking any shipment that these runs make.
         promises = Promises.kept_by(model.output(runs))
         lane_model = steered_model(model, promises, steep_prices(model, promises))
     options = [_with_fewest_lanes(lane_model, runs), list(runs)]
-    cheaper = min(options, key=lambda option: round(model.true_cost(option), COST_DIGITS))
+    cheaper = min(options, key=lambda option: round(model.true_cost(option), COST_DIGITS))  # A tie takes the first.
     return _with_top_ups(model, cheaper)
 
 
@@ -45,7 +51,7 @@ def _with_top_ups(model: Model, runs: list[Run]) -> list[Run]:
     All those cuts together may raise the plan's cost by only a small share of the setting `gap`.
     """
     problem = model.problem
-    if model.must_cover or len(runs) > MOST_RUNS:
+    if model.must_cover or len(runs) > MOST_RUNS:  # A `cut` covers its orders, so it is never behind.
         return runs
     cost = model.true_cost(runs)
     highest_cost = cost + abs(cost) * problem.settings.gap * GAP_SHARE
@@ -122,12 +128,13 @@ def _shortened(model: Model, run: Run, web_length: float) -> Run:
 def _with_fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
     """Return the same runs, where each item has the fewest pieces, in the fewest lanes, that cost no more and fit.
 
-    Spare pieces are free in a `cut`, so the search does not mind them. No run becomes a new one.
+    Spare pieces are free in a `cut`, so the search does not mind them. The shortest runs lose theirs first. A run that
+    pays no `change_cost` is not changed into one that does.
     """
     made = model.made_to_date(runs)
     # Only an item of which a piece less would cost nothing can have a lane too many. These are items by periods.
     cost_of_one_less = model.curves.cost(made - 1) - model.curves.cost(made)
-    cost_from_then_on = cost_of_one_less[:, ::-1].cumsum(axis=1)[:, ::-1]
+    cost_from_then_on = cost_of_one_less[:, ::-1].cumsum(axis=1)[:, ::-1]  # The piece is missing in later periods too.
     has_spare_pieces = cost_from_then_on <= COST_NOISE
     new_runs = []
     for run in sorted(runs, key=lambda run: run.length):

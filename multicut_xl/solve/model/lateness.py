@@ -1,6 +1,7 @@
 """This module prices the pieces that each order line lacks, and makes convex curves of those prices.
 
-Prices are lines by periods, for one good piece that a line lacks at the end of a period. A kink is a number of
+A line is complete once it has its `least` pieces, and until then pays its late charge for each period in which it is
+late. Prices are lines by periods, for one good piece that a line lacks at the end of a period. A kink is a number of
 pieces at which a curve's slope changes.
 """
 
@@ -44,7 +45,10 @@ def even_prices(problem: Problem) -> Floats:
 
 
 def priority_premiums(problem: Problem) -> Floats:
-    """Return what a line's late pieces cost beyond those of its item's lowest priority."""
+    """Return what a late piece of each line costs beyond what the curves of stock charge, as lines by periods.
+
+    Those curves charge backlog, and at the end shortfall, at the lowest priority among all of an item's demand.
+    """
     terms = problem.terms
     rates = problem.backlog_rate[terms.item]
     rates[:, -1] += problem.shortfall_rate[terms.item]
@@ -85,16 +89,19 @@ def _kinks_of_period(problem: Problem, line_prices: Floats, stock_left: Floats) 
     items = terms.item[lines]
     price = line_prices[lines]
 
+    # A line is complete once its item has the pieces of its dearer lines and its own, less the stock.
     running_total = np.append(0, terms.least[lines].cumsum())
     first_line_of_item = items.searchsorted(items)
     pieces_to_complete = running_total[1:] - running_total[first_line_of_item] - stock_left[items]
     is_last_of_item = np.diff(items, append=len(problem.items)) != 0
-    next_price = np.where(is_last_of_item, 0, np.roll(price, -1))
+    price_of_next_line = np.roll(price, -1)
+    next_price = np.where(is_last_of_item, 0, price_of_next_line)
     fall = price - next_price
 
     is_kink = fall > 0
     items = items[is_kink]
-    place = np.arange(len(items)) - items.searchsorted(items)
+    first_kink_of_item = items.searchsorted(items)  # For items 3, 3, 7, 7, 7 this is 0, 0, 2, 2, 2.
+    place = np.arange(len(items)) - first_kink_of_item
     return _Kinks(items, place, pieces_to_complete[is_kink], fall[is_kink])
 
 

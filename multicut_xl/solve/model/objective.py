@@ -1,6 +1,9 @@
 """One model serves every job and rule: a curve on each item's production, prices, limits, and charges on the runs.
 
-A mount is a roll on a machine. A slot is a run without its length: a period, a mount and a pattern.
+A curve gives an item's cost of stock, backlog and the like in a period, by its pieces made to date. It is convex, and a
+kink is a number of pieces at which its slope changes. A mount is a roll on a machine. A slot is a run without its
+length: a period, a mount and a pattern. Stops are the minutes of set-ups and roll changes, and room is web length that
+may still be run.
 """
 
 from __future__ import annotations
@@ -136,9 +139,10 @@ class Model:
 
     @cached_property
     def is_exact(self) -> bool:
-        """Return whether the pooled curves give the true cost, to within a piece.
+        """Return whether the curves, which add up each item's order lines, give the true cost to within a piece.
 
-        They do in a `cut`, and in a week where no line has a tolerance, a late cost or a higher priority.
+        They do in a `cut`, and in a week where no line has a tolerance, a late cost, or a higher priority than others
+        of its item.
         """
         if self.must_cover:
             return True
@@ -317,9 +321,10 @@ class Model:
         return float(self.mounts.setup_cost[mount] + self.price[mount, run.period] * run.length)
 
     def levelling_cost(self, load: Floats, room: Floats) -> Floats:
-        """Return the cost of blank paper, and of the unevenness that it leaves.
+        """Return the cost of the blank paper that is run to raise the quietest periods, and of the unevenness left.
 
-        `load` and `room` are those of the new runs on all machines together. Their last axis is the periods.
+        `load` is the web length of the new runs on all machines together, and `room` is the most that it could be.
+        Their last axis is the periods.
         """
         kept_load = self.kept_load.sum(axis=0)
         whole_load = load + kept_load
@@ -436,13 +441,13 @@ def _charges(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
 
 
 def _cut_price(problem: Problem, mounts: Mounts) -> Floats:
-    """Return each roll's price for a `cut`, in which free paper is still not to be wasted.
+    """Return each roll's price for a `cut`. Free paper gets a token price by its width, so that it is not wasted.
 
-    `solve` drops the bound, which the token price of such paper would make untrue.
+    Such a price would make the lower bound untrue, so `solve` then drops the bound.
     """
     paper = problem.paper
     price = paper.price[:, :1]
-    if price.all():
+    if price.all():  # No paper is free.
         return price
     if mounts.setup_cost.any():
         token_price = FREE_PAPER_SHARE * mounts.setup_cost.max()
@@ -460,7 +465,8 @@ def _run_of_one_piece(problem: Problem, mounts: Mounts, price: Floats) -> Floats
     dearest_stop = (mounts.setup_cost + mounts.roll_change_cost).max()
     charges = dearest_stop + settings.split_cost + settings.change_cost
     length = problem.web_length
-    if any(machine.max_trim is not None for machine in problem.machines):  # It may need lanes of other items.
+    if any(machine.max_trim is not None for machine in problem.machines):
+        # The run may need other items to fill its width. Each is a split, and may have the longest cut of all.
         charges += settings.split_cost * max(machine.slitters for machine in problem.machines)
         length = np.full(len(length), length.max())
     return price.max() * (length + mounts.min_run.max()) + charges

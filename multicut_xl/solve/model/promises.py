@@ -1,9 +1,12 @@
 """The curves of this module steer the search towards whole shipments.
 
 The true cost of order lines is not convex: a late line pays the same however few pieces it lacks, and a line takes
-pieces only until it ships. But once it is settled when each line is to ship, convex curves can follow that cost.
+pieces only until it ships. But once it is settled when each line is to ship, convex curves can follow that cost. A
+curve gives an item's cost by its pieces made to date, and a kink is where its slope changes.
 
-Prices here are lines by periods, for one piece that a line lacks.
+A line has ordered its `wanted` pieces, and may ship with any number from its `least` to its `most`. It pays its late
+charge for each period in which it is late. Prices here are lines by periods, for one piece that a line lacks. A line's
+even price is its late charge spread over all its `least` pieces.
 """
 
 from __future__ import annotations
@@ -35,7 +38,7 @@ from multicut_xl.stances import Curves, stock_curves
 # A missing piece costs at most so many runs of its own. Steeper prices change no plan, and strain the linear programs.
 STEEPEST_PROMISED = 40
 STEEPEST_LATE = 2  # That is enough to pay for a run, and too little to take pieces from a promised line.
-GENTLE_FACTOR = 20  # Times its even price: enough to keep a line on time, unless a steeper price claims its hours.
+GENTLE_FACTOR = 20  # Times its even price: enough to keep a line on time, unless a steeper price takes its hours.
 
 
 class Promises(NamedTuple):
@@ -94,6 +97,7 @@ def pressing_prices(model: Model, output: Output) -> Floats:
     problem = model.problem
     terms = problem.terms
     promises = Promises.kept_by(output)
+    # A line lacks its item's backlog, but no more than its own least.
     pieces_lacking = np.minimum(output.owed[terms.item], terms.least[:, None]).clip(1)
     spread_charge = _late_charge_per_piece(model, pieces_lacking, most_runs=STEEPEST_LATE)
     late_prices = np.where(promises.is_late(problem), spread_charge, 0)
@@ -104,6 +108,7 @@ def steered_model(model: Model, promises: Promises, prices: Floats) -> Model:
     """Return the model with curves for these promises, and with these prices on the pieces that lines lack."""
     problem = model.problem
     lateness = missing_piece_curves(problem, prices + priority_premiums(problem))
+    # These curves count all good pieces. The search counts those that its new runs cut, spoilt ones too.
     lateness = in_cut_pieces(lateness, problem, made_without_new_runs(problem))
     whole_kinks = np.ceil(lateness.kinks - PIECE_NOISE)  # A line that lacks part of a piece is late too.
     lateness = replace(lateness, kinks=whole_kinks)
@@ -115,36 +120,54 @@ def steered_model(model: Model, promises: Promises, prices: Floats) -> Model:
 def _shipping_curves(problem: Problem, promises: Promises) -> Curves:
     """Return the cost of stock, shortfall and tolerances, such that no piece earns unless a line can still take it.
 
-    Only the lines that ship in their item's closing period are free to take more or less. Each earlier one is held to
-    its promised pieces, and one that never ships counts with its least.
+    An item closes in the period in which its last line ships, and its tolerance is judged then.
     """
     terms = problem.terms
     closing_period = _closing_periods(problem, promises)
+    extras = _extras(problem, promises, closing_period)
+    underrun_to_date = terms.to_date(terms.wanted - terms.least, problem.forecast.shape)
+    least_to_date = problem.needed_to_date - underrun_to_date
+    underrun_cost = UNDER_WORTH * problem.piece_paper * problem.tolerant  # By item: of a piece below the order.
+
+    # Pieces that the lines take beyond their orders leave with them, and so cost no holding.
+    curves = stock_curves(problem, lines_over=extras.most.cumsum(axis=1) - underrun_to_date)
+    # A piece below a line's least still earns its paper if it comes after its item's closing period.
+    closes_early = closing_period < len(problem.periods) - 1
+    curves = with_shortfall(curves, problem, extra_cost=np.where(closes_early, underrun_cost, 0))
+    # A held line pays for an underrun in the period in which it ships.
+    held_cost = np.where(extras.held > 0, underrun_cost[:, None], 0)
+    curves = with_kink(curves, least_to_date + extras.held.cumsum(axis=1), held_cost)
+
+    all_wanted = least_to_date[:, -1] + extras.wanted.sum(axis=1)
+    all_most = least_to_date[:, -1] + extras.most.sum(axis=1) + problem.forecast_over
+    return with_tolerance(curves, problem, Tolerance(closing_period, all_wanted, all_most))
+
+
+class _Extras(NamedTuple):
+    """These are pieces beyond the lines' least, as items by the periods in which the lines ship."""
+
+    wanted: Floats  # Those that the lines want.
+    most: Floats  # Those that the lines may take.
+    held: Floats  # Those that were promised to held lines.
+
+
+def _extras(problem: Problem, promises: Promises, closing_period: Ints) -> _Extras:
+    """Return the pieces that the lines take beyond their least, if they ship as promised.
+
+    Only a line that ships in its item's `closing_period` is free to take more or less. An earlier one is held to its
+    promised pieces, and one that never ships counts with its least.
+    """
+    terms = problem.terms
     is_free = promises.period == closing_period[terms.item]
     is_held = promises.period < closing_period[terms.item]
     wanted = np.select([is_free, is_held], [terms.wanted, promises.pieces], default=terms.least)
     most = np.where(is_free, terms.most, wanted)
     held = np.where(is_held, wanted, terms.least)
-
-    # These are items by periods.
-    wanted_extra = _beyond_least(problem, promises, wanted)
-    most_extra = _beyond_least(problem, promises, most)
-    held_extra = _beyond_least(problem, promises, held)
-    underrun_to_date = terms.to_date(terms.wanted - terms.least, problem.forecast.shape)
-    least_to_date = problem.needed_to_date - underrun_to_date
-
-    curves = stock_curves(problem, lines_over=most_extra.cumsum(axis=1) - underrun_to_date)
-    # A piece below a line's least still earns its paper if it comes after its item's closing period.
-    underrun_cost = UNDER_WORTH * problem.piece_paper * problem.tolerant
-    closes_early = closing_period < len(problem.periods) - 1
-    curves = with_shortfall(curves, problem, extra_cost=np.where(closes_early, underrun_cost, 0))
-    # A held line pays for an underrun in the period in which it ships.
-    held_cost = np.where(held_extra > 0, underrun_cost[:, None], 0)
-    curves = with_kink(curves, least_to_date + held_extra.cumsum(axis=1), held_cost)
-
-    all_wanted = least_to_date[:, -1] + wanted_extra.sum(axis=1)
-    all_most = least_to_date[:, -1] + most_extra.sum(axis=1) + problem.forecast_over
-    return with_tolerance(curves, problem, Tolerance(closing_period, all_wanted, all_most))
+    return _Extras(
+        wanted=_beyond_least(problem, promises, wanted),
+        most=_beyond_least(problem, promises, most),
+        held=_beyond_least(problem, promises, held),
+    )
 
 
 def _closing_periods(problem: Problem, promises: Promises) -> Ints:

@@ -39,8 +39,8 @@ def _with_next_period(
 ) -> dict[int | None, Mountings]:
     """Add one period to the best orders so far. Return the best for each roll that it can end on, cheapest first.
 
-    A change is saved where the period starts on a roll that it needs. It cannot then end on that roll too, unless it
-    needs no other.
+    After its `fixed_rolls`, the period takes one change for each of its `rolls`, and may end on any of them. One change
+    is saved if it starts on one of those rolls, unless it runs others and then comes back to end on that one.
     """
     openings = []  # Each order so far, with the changes among the fixed runs, and the roll that those leave mounted.
     for last_roll, order in best_by_last_roll.items():
@@ -50,7 +50,7 @@ def _with_next_period(
 
     best_by_end: dict[int | None, Mountings] = {}
     for order, fixed_changes, start in openings:
-        if order.cost + fixed_changes > least_cost + MOST_SAVED:
+        if order.cost + fixed_changes > least_cost + MOST_SAVED:  # This order can never catch up.
             continue
         ends: Sequence[int | None] = rolls if rolls else (start,)  # With no runs, the roll stays mounted.
         for end in ends:

@@ -24,7 +24,10 @@ def standing_plan(problem: Problem, job: Job = "plan") -> Plan | None:
 
 
 def standing_in(model: Model) -> Plan | None:
-    """Return the `standing_plan` of the model's problem."""
+    """Return the previous plan of the model's problem as it stands, or None if there is none or it breaks a rule.
+
+    Each run must be one that its machine can run. Together they must cover a `cut`, and keep within the limits.
+    """
     problem = model.problem
     runs = _runs_to_come(model)
     if runs is None:

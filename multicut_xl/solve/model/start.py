@@ -101,7 +101,7 @@ def heuristic_runs(model: Model, rule: str, deadline: float = np.inf, begun: Seq
         is_large = len(schedule.runs) > PROMPT
         if not is_hurried and is_large and time.monotonic() > deadline:
             is_hurried = True
-            targets = _targets(model, model.open_periods[-1], model.periods)  # These serve from now on.
+            targets = _targets(model, model.open_periods[-1], model.periods)  # The final targets serve from now on.
         if not is_hurried:
             targets = _targets(model, period, next_open_period)
         for roll_pass in roll_passes:
@@ -128,18 +128,19 @@ def _catch_up(schedule: _Schedule, period: int, roll_pass: Pass, targets: Ints, 
 def _targets(model: Model, period: int, next_open_period: int) -> Ints:
     """Return each item's production to date that costs least from this period until the next open one.
 
-    At the end, a piece of an item with a tolerance must also pay for its paper, which makes the target the order.
+    That is at a kink, where the slope of the item's cost changes. At the end, a piece of an item with a tolerance must
+    also pay for its paper. The target is then what was ordered, and not the top of the tolerance.
     """
     problem = model.problem
     kinks, slopes = kinks_and_slopes(model.curves, slice(period, next_open_period))  # Items by kinks.
-    paper = np.zeros(len(kinks))
+    paper = np.zeros(len(kinks))  # By item: what one more piece must pay for.
     if next_open_period == model.periods:
         paper = problem.piece_paper * problem.tolerant * problem.good_share
-    slope_after_kink = slopes[:, 1:] + paper[:, None]
+    slope_after_kink = slopes[:, 1:] + paper[:, None]  # The first slope is that before all the kinks.
     cheapest_kink = (slope_after_kink >= -COST_NOISE).argmax(axis=1)  # The first after which the cost stops falling.
     cheapest_pieces = kinks[np.arange(len(kinks)), cheapest_kink]
     whole_pieces = np.ceil(cheapest_pieces - CUT_NOISE)
-    return np.maximum(whole_pieces, model.least).astype(np.int64)
+    return np.maximum(whole_pieces, model.least).astype(np.int64)  # A `cut` must at least cover its orders.
 
 
 def previous_runs(model: Model) -> list[Run]:
@@ -151,10 +152,10 @@ def previous_runs(model: Model) -> list[Run]:
     runs = []
     for previous in model.problem.previous_runs:
         slot = slot_if_any(model.problem, model.mounts, previous.identity)
-        if slot is None or slot in fixed_slots:
+        if slot is None or slot in fixed_slots:  # Its roll is gone, or the planner has fixed it.
             continue
         period, mount, _ = slot
-        if period >= model.periods or not model.usable[mount, period]:
+        if period >= model.periods or not model.usable[mount, period]:  # There is no longer any time for it.
             continue
         lanes = [lane for lane in previous.lanes if lane.item in model.patterns.grade_of]
         if not lanes or not model.patterns.allows(mount, lanes):

@@ -105,6 +105,7 @@ class Catalogue:
         is_filled = self.lanes.take(gaining, axis=1) > 0
         items = np.where(is_filled, self.items.take(gaining, axis=1), no_item)  # Places by gaining patterns.
 
+        # First find each item's highest gain, and then a pattern of the item that has this gain.
         best_gain = np.zeros(no_item + 1)  # By item.
         for items_in_place in items:
             np.maximum.at(best_gain, items_in_place, gain)

@@ -1,4 +1,9 @@
-"""The study's heuristics, and its single-cutter machine, give a plan at once and with no solver."""
+"""The study's heuristics, and its single-cutter machine, give a plan at once and with no solver.
+
+A `rule` is the name of one heuristic, while `rules` are the limits that one machine's patterns must keep. A family is a
+group of items that may share a pattern. A roll's room is the width that lanes may take, in tiny whole units called
+ticks.
+"""
 
 from __future__ import annotations
 
@@ -158,6 +163,7 @@ def cover(problem: Problem, rules: PatternRules, pieces: Ints, rule: str) -> Ite
         patterns = _fullest_patterns(rules, pieces_left)
     else:
         patterns = _first_fit_patterns(problem, rules, pieces_left, rule)
+    # Both kinds of pattern are made one at a time, each from `pieces_left` as this loop has lowered it by then.
     for roll, pattern in patterns:
         cuts_to_finish = {item: int(divided_up(pieces_left[item], lanes)) for item, lanes in pattern}
         length = min(cuts * cut_lengths[item] for item, cuts in cuts_to_finish.items() if cuts)
@@ -264,7 +270,7 @@ def _fullest_patterns(rules: PatternRules, pieces_left: Ints) -> Iterator[OnRoll
     while pieces_left.any():
         useful_widths = _useful_widths(rules, pieces_left)
         patterns = rules.listed
-        if not patterns:
+        if not patterns:  # They are too many to list, or the list is empty.
             patterns, _ = rules.best(useful_widths)
         used_width = patterns.worth(useful_widths)
         most_width = used_width.max(initial=0)

@@ -1,12 +1,12 @@
 """Where patterns are too many to list, dynamic programming finds the best of them, and counts them.
 
 Finding the best is a knapsack problem with three limits: cutters, lanes and width. A pattern here is a row with the
-lanes of each item. Widths are in ticks, and a table has one cell for each so many ticks.
+lanes of each item, and a roll's room is the width that lanes may take. The slitters are the most lanes in a pattern.
+Widths are in ticks, which are tiny whole units, and a table has one cell for each so many ticks.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +59,12 @@ class _Weights(NamedTuple):
 
 
 def best_patterns(goods: Goods, rooms: list[int], slitters: int, cutters: int, max_unused: int | None) -> list[Answer]:
-    """Return, for each of the ascending `rooms`, patterns among which is the best one for each item."""
+    """Return good patterns for each of the ascending `rooms`: about one for each item, and among them the best.
+
+    The quick unbounded knapsack gives patterns and the ceiling. Where items may have fewer lanes than would fit, those
+    patterns are cut down to that many, and the slower bounded knapsack adds its own. A pattern may leave at most
+    `max_unused` of its room, which the caller must still check.
+    """
     if max_unused is not None and len(rooms) > 1:  # The limit on trim falls on other cells in each room.
         return [best_patterns(goods, [room], slitters, cutters, max_unused)[0] for room in rooms]
     fits = goods.widths <= rooms[-1]
@@ -67,9 +72,10 @@ def best_patterns(goods: Goods, rooms: list[int], slitters: int, cutters: int, m
         no_rows = np.zeros((0, len(fits)), dtype=np.int64)
         return [Answer(no_rows, 0.0)] * len(rooms)
     goods = goods.where(fits)
-    unbounded_answers = _unbounded_knapsack(goods, rooms, slitters, cutters, max_unused)
+    unbounded = _UnboundedKnapsack(goods, rooms[-1], slitters, cutters, max_unused)
     answers = []
-    for room, (rows, ceiling) in zip(rooms, unbounded_answers, strict=True):
+    for room in rooms:
+        rows, ceiling = unbounded.answer(room)
         lanes_that_fit = np.minimum(slitters, room // goods.widths)
         if (goods.most_lanes < lanes_that_fit).any():  # The unbounded answer may have too many lanes of an item.
             bounded_rows = bounded_knapsack(goods.values, goods.widths, goods.most_lanes, room, slitters, cutters)
@@ -81,50 +87,62 @@ def best_patterns(goods: Goods, rooms: list[int], slitters: int, cutters: int, m
 # The unbounded knapsack: each cutter takes any block, so an item may come twice.
 
 
-def _unbounded_knapsack(
-    goods: Goods, rooms: list[int], slitters: int, cutters: int, max_unused: int | None
-) -> Iterator[Answer]:
-    """Yield each item's best pattern for each of the ascending `rooms`. With a `max_unused`, there is only one room.
+class _UnboundedKnapsack:
+    """This holds tables of what blocks are worth together, which serve every room up to the `widest`.
 
     On a coarse grid, the patterns come from widths rounded up, so that they fit, and the ceiling from widths rounded
-    down, so that it holds. A pattern may then leave a little more than `max_unused`, which the caller must check.
+    down, so that it holds. A pattern may then leave a little more than `max_unused`. With that limit, the tables serve
+    only the widest room itself.
     """
-    widest = rooms[-1]
-    most_lanes = _lanes_that_fit(goods.widths, goods.most_lanes, widest, slitters)
-    goods = goods._replace(most_lanes=most_lanes)
-    blocks = _blocks(goods, widest, slitters, cutters, limits_trim=max_unused is not None)
 
-    # The tables need not count lanes where the roll or the cutters run out before the slitters do.
-    slitters_bind = cutters < slitters and slitters < widest // goods.widths.min()
-    lanes = blocks.lanes if slitters_bind else np.zeros_like(blocks.lanes)
-    lane_limit = slitters if slitters_bind else 0
-    updates_per_cell = len(lanes) * max(1, cutters - 1) * (lane_limit + 1)
-    cell_ticks = _cell_ticks(goods.widths, widest, updates_per_cell)
-    cells_up = divided_up(blocks.width, cell_ticks)
-    cells_down = blocks.width // cell_ticks
-    cell_limit = widest // cell_ticks
+    def __init__(self, goods: Goods, widest: int, slitters: int, cutters: int, max_unused: int | None) -> None:
+        """List the blocks, choose the grid, and fill the tables."""
+        self.most_lanes = _lanes_that_fit(goods.widths, goods.most_lanes, widest, slitters)
+        goods = goods._replace(most_lanes=self.most_lanes)
+        blocks = _blocks(goods, widest, slitters, cutters, limits_trim=max_unused is not None)
+        self.blocks = blocks
 
-    shape = lane_limit + 1, cell_limit + 1
-    unused_cells = None if max_unused is None else (max_unused - widest % cell_ticks) // cell_ticks
-    tables = _tables(blocks.worth, _Weights(lanes, cells_up.clip(max=cell_limit)), shape, cutters, unused_cells)
-    ceiling_tables = tables
-    if (cells_up > cells_down).any():
-        if unused_cells is not None:  # Each block may seem up to a cell narrower than it is.
-            unused_cells += cutters
-        ceiling_tables = _tables(blocks.worth, _Weights(lanes, cells_down), shape, cutters, unused_cells)
+        # The tables need not count lanes where the roll or the cutters run out before the slitters do.
+        slitters_bind = cutters < slitters and slitters < widest // goods.widths.min()
+        lanes = blocks.lanes if slitters_bind else np.zeros_like(blocks.lanes)
+        self.lane_limit = slitters if slitters_bind else 0
+        updates_per_cell = len(lanes) * max(1, cutters - 1) * (self.lane_limit + 1)
+        self.cell_ticks = _cell_ticks(goods.widths, widest, updates_per_cell)
+        self.rounded_up = _Weights(lanes, divided_up(blocks.width, self.cell_ticks))
+        self.rounded_down = _Weights(lanes, blocks.width // self.cell_ticks)
+        cell_limit, ticks_beyond_last_cell = divmod(widest, self.cell_ticks)
 
-    # A pattern is a first block, and the best that the other cutters can do in what that block leaves.
-    for room in rooms:
-        firsts = np.flatnonzero(blocks.width <= room)
-        cells = room // cell_ticks
-        lanes_left = lane_limit - lanes[firsts]
-        ceilings = blocks.worth[firsts] + ceiling_tables[-1][lanes_left, cells - cells_down[firsts]]
-        cells_left = (cells - cells_up[firsts]).clip(0)
-        totals = blocks.worth[firsts] + tables[-1][lanes_left, cells_left]
-        best = _best_of_each_item(blocks.main_item[firsts], totals)
-        left = _Weights(lanes_left[best], cells_left[best])
-        rows = _trace_blocks(blocks, _Weights(lanes, cells_up), most_lanes, tables, firsts[best], left)
-        yield Answer(rows, float(ceilings.max(initial=0)))
+        shape = self.lane_limit + 1, cell_limit + 1
+        unused_cells = None if max_unused is None else (max_unused - ticks_beyond_last_cell) // self.cell_ticks
+        within_table = _Weights(lanes, self.rounded_up.cells.clip(max=cell_limit))
+        self.tables = _tables(blocks.worth, within_table, shape, cutters, unused_cells)
+        self.ceiling_tables = self.tables
+        is_coarse = (self.rounded_up.cells > self.rounded_down.cells).any()
+        if is_coarse:
+            if unused_cells is not None:  # Each block may seem up to a cell narrower than it is.
+                unused_cells += cutters
+            self.ceiling_tables = _tables(blocks.worth, self.rounded_down, shape, cutters, unused_cells)
+
+    def answer(self, room: int) -> Answer:
+        """Return each item's best pattern for this room.
+
+        A pattern is a first block, and the best that the other cutters can do in the lanes and cells that this block
+        leaves. The last table has the worth of that rest.
+        """
+        blocks = self.blocks
+        cells = room // self.cell_ticks
+        first_blocks = np.flatnonzero(blocks.width <= room)
+        # These are by first block.
+        lanes_left = self.lane_limit - self.rounded_up.lanes[first_blocks]
+        least_cells_left = (cells - self.rounded_up.cells[first_blocks]).clip(0)
+        most_cells_left = cells - self.rounded_down.cells[first_blocks]
+        totals = blocks.worth[first_blocks] + self.tables[-1][lanes_left, least_cells_left]
+        ceilings = blocks.worth[first_blocks] + self.ceiling_tables[-1][lanes_left, most_cells_left]
+
+        best = _best_of_each_item(blocks.main_item[first_blocks], totals)
+        left = _Weights(lanes_left[best], least_cells_left[best])
+        rows = _trace_blocks(blocks, self.rounded_up, self.most_lanes, self.tables, first_blocks[best], left)
+        return Answer(rows, float(ceilings.max(initial=0)))
 
 
 def _best_of_each_item(items: Ints, totals: Floats) -> Ints:
@@ -138,9 +156,11 @@ def _best_of_each_item(items: Ints, totals: Floats) -> Ints:
 def _trace_blocks(
     blocks: Blocks, weights: _Weights, most_lanes: Ints, tables: list[Floats], firsts: Ints, left: _Weights
 ) -> Ints:
-    """Return a pattern for each of the blocks `firsts`, letting each table in turn choose the next block.
+    """Complete a pattern from each of the blocks `firsts`, and return those as patterns by items.
 
-    `left` is what each first block leaves of the lanes and the cells. The result is patterns by items.
+    `left` is what each first block leaves of the lanes and the cells. Each step adds the block whose worth is highest
+    together with that of the rest, which the table for one block fewer gives. A block is passed over if it would give
+    its main item more than its `most_lanes`.
     """
     rows = blocks.rows[firsts].astype(np.int64)
     lanes_left, cells_left = left
@@ -216,8 +236,11 @@ def _mixed_rows(goods: Goods, room: int, slitters: int, limits_trim: bool) -> np
             width = np.add.outer(width, lane_width).ravel()
             worth = np.add.outer(worth, lane_worth).ravel()
             order = np.lexsort((-worth, width))  # Narrowest first, and of one width the most valuable first.
-            must_rise = width[order] if limits_trim else np.maximum.accumulate(worth[order])
-            is_unbeaten = np.diff(must_rise, prepend=0) > 0
+            if limits_trim:  # The first block of each width stays.
+                is_unbeaten = np.diff(width[order], prepend=0) > 0
+            else:  # A block stays if it is worth more than every one before it.
+                best_worth_so_far = np.maximum.accumulate(worth[order])
+                is_unbeaten = np.diff(best_worth_so_far, prepend=0) > 0
             kept = order[is_unbeaten & (width[order] <= room)]
 
             block, added_lane = np.divmod(kept, len(lane_rows))
@@ -231,38 +254,43 @@ def _mixed_rows(goods: Goods, room: int, slitters: int, limits_trim: bool) -> np
 def _tables(
     worth: Floats, weights: _Weights, shape: tuple[int, int], cutters: int, unused_cells: int | None
 ) -> list[Floats]:
-    """Return tables, of which number c holds the most that c blocks are worth, as the lanes by the cells allowed.
+    """Return tables, of which number c holds the most that up to c blocks are worth, as lanes by cells allowed.
 
-    With a limit on trim, the blocks must leave no more than `unused_cells`, and minus infinity says that none do.
-    Two blocks may be for one cutter: merged, they need a cutter less, so the pattern is still one that can be run.
+    They go up to one block fewer than the `cutters`, since the caller adds a pattern's first block. With a limit on
+    trim, the blocks must leave no more than `unused_cells`, and minus infinity says that none do. Two blocks may be
+    for one cutter: merged, they need a cutter less, so the pattern is still one that can be run.
     """
     no_block = np.zeros(shape)
     one_block = np.zeros(shape)
-    np.maximum.at(one_block, (weights.lanes, weights.cells), worth)
-    one_block = np.maximum.accumulate(one_block, axis=0)
+    np.maximum.at(one_block, (weights.lanes, weights.cells), worth)  # The best block of exactly each size.
+    one_block = np.maximum.accumulate(one_block, axis=0)  # A block with fewer lanes will do as well.
     if unused_cells is None:
-        one_block = np.maximum.accumulate(one_block, axis=1)
+        one_block = np.maximum.accumulate(one_block, axis=1)  # So will a narrower one, if any trim is allowed.
         tables = [no_block, one_block][:cutters]
     else:
         no_block[:, max(0, unused_cells + 1) :] = -np.inf
         tables = [no_block]
 
-    is_unbeaten = worth >= one_block[weights.lanes, weights.cells]
-    block_values = worth[is_unbeaten].tolist()
-    block_lanes = weights.lanes[is_unbeaten].tolist()
-    block_cells = weights.cells[is_unbeaten].tolist()
-    lane_axis, cell_axis = shape
+    is_unbeaten = worth >= one_block[weights.lanes, weights.cells]  # No other block need be tried.
+    unbeaten_weights = _Weights(weights.lanes[is_unbeaten], weights.cells[is_unbeaten])
     while len(tables) < cutters:
         previous = tables[-1]
-        table = previous.copy()
-        for value, lanes, cells in zip(block_values, block_lanes, block_cells, strict=True):
-            with_block = previous[: lane_axis - lanes, : cell_axis - cells] + value
-            where_it_fits = table[lanes:, cells:]
-            np.maximum(where_it_fits, with_block, out=where_it_fits)
+        table = _with_one_more_block(previous, worth[is_unbeaten], unbeaten_weights)
         tables.append(table)
         if (table <= previous + WORTH_NOISE).all():  # More blocks would gain nothing.
             break
     return tables
+
+
+def _with_one_more_block(previous: Floats, worth: Floats, weights: _Weights) -> Floats:
+    """Return the next table: each entry is the previous one, or some block's worth plus the entry that it leaves."""
+    lane_axis, cell_axis = previous.shape
+    table = previous.copy()
+    for value, lanes, cells in zip(worth.tolist(), weights.lanes.tolist(), weights.cells.tolist(), strict=True):
+        with_block = previous[: lane_axis - lanes, : cell_axis - cells] + value
+        where_it_fits = table[lanes:, cells:]
+        np.maximum(where_it_fits, with_block, out=where_it_fits)
+    return table
 
 
 # The bounded knapsack: each item comes once, with up to its most lanes.
@@ -277,15 +305,17 @@ def bounded_knapsack(values: Floats, widths: Ints, most_lanes: Ints, room: int, 
     fits = widths <= room
     if not fits.any():
         return np.zeros((0, len(values)), dtype=np.int64)
-    if not fits.all():
+    if not fits.all():  # Solve without the items that are too wide.
         rows = bounded_knapsack(values[fits], widths[fits], most_lanes[fits], room, slitters, cutters)
         return _over_all_items(rows, fits)
     most_lanes = _lanes_that_fit(widths, most_lanes, room, slitters)
     unlimited = int(room // widths.min())  # No pattern has room for more lanes.
     cutters_bind = cutters < slitters
     slitters_bind = slitters < unlimited
-    if slitters_bind:  # They seldom bind the best pattern, and a table without them is many times smaller.
-        rows = bounded_knapsack(values, widths, most_lanes, room, unlimited, cutters if cutters_bind else unlimited)
+    if slitters_bind:
+        # First try as if the slitters were unlimited. That table is many times smaller, and its best mostly fits.
+        cutter_limit = cutters if cutters_bind else unlimited
+        rows = bounded_knapsack(values, widths, most_lanes, room, unlimited, cutter_limit)
         is_allowed = rows.sum(axis=1) <= slitters
         best = (rows @ values).argmax()
         if is_allowed[best]:
@@ -304,18 +334,26 @@ def bounded_knapsack(values: Floats, widths: Ints, most_lanes: Ints, room: int, 
     lanes_taken = lanes if slitters_bind else np.zeros_like(lanes)
     cells_taken = np.minimum(divided_up(lanes * widths[:, None], cell_ticks), cell_limit)
     weights = np.dstack([cutters_taken, lanes_taken, cells_taken])
-    return _solve_bounded(values, most_lanes, weights, (cutter_axis, lane_axis, cell_limit + 1))
+    shape = cutter_axis, lane_axis, cell_limit + 1
+    lanes_chosen, last_lanes = _choose_lanes(values, most_lanes, weights, shape)
+    return _trace_lanes(lanes_chosen, last_lanes, weights)
 
 
-def _solve_bounded(values: Floats, most_lanes: Ints, weights: Ints, shape: tuple[int, int, int]) -> Ints:
-    """Fill a table of this `shape` item by item, and return for each item the best pattern that ends with it.
+def _choose_lanes(
+    values: Floats, most_lanes: Ints, weights: Ints, shape: tuple[int, int, int]
+) -> tuple[np.ndarray, list[int]]:
+    """Fill a table of this `shape` item by item, and return the choices that were best.
 
-    `weights` is items by their number of lanes by the table's three axes. The result is patterns by items.
+    An entry is the most that the items so far are worth within so many cutters, lanes and cells. With the next item, it
+    is the best of the old entry and, for each number of lanes, their value plus the old entry for what they leave.
+    `weights` is what they take: items by their number of lanes by the table's three axes.
+
+    The results are each item's lanes in each entry, and each item's best lanes as the last item on the whole roll.
     """
     cutter_axis, lane_axis, cell_axis = shape
-    table = np.zeros(shape)  # The most that the items so far are worth, within so many cutters, lanes and cells.
-    lanes_chosen = np.zeros((len(values), *shape), dtype=np.int8)  # By item: its lanes in each entry of the table.
-    best_lanes = []
+    table = np.zeros(shape)
+    lanes_chosen = np.zeros((len(values), *shape), dtype=np.int8)
+    last_lanes = []
     for item, value in enumerate(values.tolist()):
         without_item = table.copy()
         worth_on_whole_roll = []  # With one lane of the item, with two, and so on.
@@ -323,16 +361,25 @@ def _solve_bounded(values: Floats, most_lanes: Ints, weights: Ints, shape: tuple
             cutters, lanes, cells = weights[item, count].tolist()
             with_item = without_item[: cutter_axis - cutters, : lane_axis - lanes, : cell_axis - cells] + count * value
             where_it_fits = table[cutters:, lanes:, cells:]
-            lanes_chosen[item, cutters:, lanes:, cells:][with_item > where_it_fits] = count
+            is_better = with_item > where_it_fits
+            lanes_chosen[item, cutters:, lanes:, cells:][is_better] = count
             np.maximum(where_it_fits, with_item, out=where_it_fits)
             worth_on_whole_roll.append(with_item[-1, -1, -1])
-        best_lanes.append(int(np.argmax(worth_on_whole_roll)) + 1)
+        last_lanes.append(int(np.argmax(worth_on_whole_roll)) + 1)
+    return lanes_chosen, last_lanes
 
-    # Each pattern ends with its item's best lanes. Read the items before it back from the table, last first.
-    rows = np.diag(best_lanes)
-    whole_roll = np.array(shape) - 1
-    left = whole_roll - weights[np.arange(len(values)), best_lanes]  # Patterns by the table's axes.
-    for item in reversed(range(len(values) - 1)):
+
+def _trace_lanes(lanes_chosen: np.ndarray, last_lanes: list[int], weights: Ints) -> Ints:
+    """Return for each item the best pattern that ends with it, as patterns by items, from what `_choose_lanes` gave.
+
+    Pattern n starts with the `last_lanes` of item n. Each earlier item, last first, then gets the lanes that were
+    chosen for it in the entry for the cutters, lanes and cells that are still left.
+    """
+    item_count, *table_shape = lanes_chosen.shape
+    rows = np.diag(last_lanes)
+    whole_roll = np.array(table_shape) - 1
+    left = whole_roll - weights[np.arange(item_count), last_lanes]  # Patterns by the table's three axes.
+    for item in reversed(range(item_count - 1)):
         later = slice(item + 1, None)  # The patterns that end with a later item.
         cutters_left, lanes_left, cells_left = left[later].T
         counts = lanes_chosen[item, cutters_left, lanes_left, cells_left]
@@ -345,9 +392,11 @@ def _solve_bounded(values: Floats, most_lanes: Ints, weights: Ints, shape: tuple
 
 
 def count_maximal(widths: Ints, room: int, slitters: int, cutters: int) -> float:
-    """Return the number of maximal patterns. It is exact, unless the widths are so fine as to need a coarse grid.
+    """Return the number of patterns to which no lane can be added. It is exact, unless the grid has to be coarse.
 
-    Items are added widest first, and each pattern is counted when its narrowest item is added.
+    Items are added widest first, and each pattern is counted when its narrowest item is added. It is then maximal in
+    one of three ways: it has no lane left; or it has no cutter left, nor room for another lane of that item; or it has
+    no room for a lane of any item.
     """
     most_lanes = np.minimum(room // widths, slitters)
     updates_per_cell = int(most_lanes.sum()) * cutters * slitters
@@ -362,9 +411,11 @@ def count_maximal(widths: Ints, room: int, slitters: int, cutters: int) -> float
     for cells in item_cells:
         with_item = np.zeros_like(ways)  # Its first axis does not yet count the item's own cutter.
         for lanes in range(1, min(slitters, cell_limit // cells) + 1):
+            # Each pattern so far moves on by these lanes and their cells.
             with_item[:, lanes:, lanes * cells :] += ways[:, :-lanes, : -lanes * cells]
+        # On each axis, the last entry has all of it used. So the last n cells have less than n cells free.
         no_lane_left = with_item[:, -1].sum()
-        no_cutter_left = with_item[-1, :-1, -cells:].sum()  # Nor room for another lane of this item.
+        no_cutter_left = with_item[-1, :-1, -cells:].sum()
         no_room_left = with_item[:-1, :-1, -narrowest:].sum()
         total += no_lane_left + no_cutter_left + no_room_left
         ways[1:] += with_item[:-1]

@@ -1,4 +1,8 @@
-"""This module lists every maximal pattern on a roll: every pattern to which no lane can be added."""
+"""This module lists every maximal pattern on a roll: every pattern to which no lane can be added.
+
+A pattern has some places, each of which holds one item with its lanes. Items with the same `cutter` number can share
+one, and are called sharers. A roll's room is the width that lanes may take, and the slitters are the most lanes.
+"""
 
 from __future__ import annotations
 
@@ -45,8 +49,9 @@ class ListingRules(NamedTuple):
 def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
     """Return the maximal patterns of these items on the roll, or None if there are more than `limit`.
 
-    Each item in turn is added to every growing pattern, with each number of lanes that fits. Items are added widest
-    first, so that the last on each cutter tells whether one more lane would fit there.
+    Each item in turn is added to every growing pattern, with each number of lanes that fits. Those are the pattern's
+    children. A child that is full is maximal, and one that a later item could join goes on growing. Items are added
+    widest first, so that the last sharer of each cutter tells whether one more lane would fit there.
     """
     items = items[np.argsort(-rules.widths[items], kind="stable")]
     last_on_cutter = {cutter: position for position, cutter in enumerate(rules.cutter[items].tolist())}
@@ -64,16 +69,13 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
         most_lanes = _lanes_that_fit(rules, growing, item)
         most_lanes[cutters_left < 0] = 0
 
-        # A pattern has a child for each number of lanes. But where nothing can follow the item, only as many lanes as
-        # fit make a maximal pattern.
+        # Where nothing can follow the item, only one child can be maximal: that with as many lanes as fit.
         no_sharer_follows = np.maximum(growing[:, LAST_SHARER], last_sharer) == position
         nothing_follows = (cutters_left == 0) & no_sharer_follows
         child_counts = np.where(nothing_follows, most_lanes > 0, most_lanes)
         if maximal_count + len(growing) + child_counts.sum() > limit:
             return None
-        parent = np.arange(len(growing)).repeat(child_counts)
-        first_child = child_counts.cumsum() - child_counts
-        lanes = (most_lanes + first_child)[parent] - np.arange(len(parent))  # For each parent, from the most downwards.
+        parent, lanes = _parents_and_lanes(child_counts, most_lanes)
 
         children = growing[parent]
         _add_lanes(rules, children, item, lanes)
@@ -82,15 +84,27 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
         children[:, LAST_SHARER] = children[:, LAST_SHARER].clip(min=last_sharer)
 
         is_full = _is_full(children, narrowest)
+        # A child whose item may have no more lanes is listed too. It might never be full, but still be the best.
         has_all_lanes = lanes == rules.most_lanes[item]
         maximal.append(children[is_full | has_all_lanes])
         maximal_count += len(maximal[-1])
         growing = np.concatenate([growing, children[~is_full & _can_grow(children, position)]])
-        if cutters_are_shared:
+        if cutters_are_shared:  # Drop the older patterns whose last sharer has now passed.
             growing = growing[_can_grow(growing, position)]
     columns = np.vstack(maximal).T
     rolls = np.full(maximal_count, roll)
     return Catalogue(columns[rules.item_columns].copy(), columns[rules.lane_columns].copy(), rolls)
+
+
+def _parents_and_lanes(child_counts: Ints, most_lanes: Ints) -> tuple[Ints, Ints]:
+    """Return each child's parent and its lanes of the new item, which go from that parent's `most_lanes` downwards.
+
+    Parents with 2 and 1 children, and with at most 2 and 4 lanes, give the parents 0, 0, 1 and the lanes 2, 1, 4.
+    """
+    parent = np.arange(len(child_counts)).repeat(child_counts)
+    first_child = child_counts.cumsum() - child_counts  # By parent.
+    elder_siblings = np.arange(len(parent)) - first_child[parent]
+    return parent, most_lanes[parent] - elder_siblings
 
 
 def _empty_pattern(rules: ListingRules, roll: int) -> Ints:

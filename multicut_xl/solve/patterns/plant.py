@@ -1,6 +1,8 @@
 """This module puts the patterns of all the machines together.
 
-A mount is a roll on a machine. Mounts are numbered machine by machine, so with one machine a mount is simply a roll.
+A mount is a roll on a machine. Mounts are numbered machine by machine, so with one machine a mount is simply a roll. A
+family is a group of items that may share a pattern, and ticks are tiny whole units of width. Where the patterns are few
+enough, they are listed once. Otherwise knapsack tables find the best ones afresh for each set of prices.
 """
 
 from __future__ import annotations
@@ -50,7 +52,9 @@ class Patterns:
             items = wanted if machine.max_trim is None else in_those_grades
             rules = PatternRules.of(problem, machine, items[may_cut[items]])
             rules = replace(rules, list_share=1 / len(problem.machines))
-            machines.append(rules_by_key.setdefault(rules.key, rules))
+            if rules.key not in rules_by_key:  # No earlier machine has the same rules.
+                rules_by_key[rules.key] = rules
+            machines.append(rules_by_key[rules.key])
         return cls(tuple(machines))
 
     @cached_property
@@ -217,7 +221,7 @@ class Patterns:
         for rules in self.distinct_rules:
             patterns_by_rules[rules], ceilings_by_rules[rules] = rules.best(lane_values)
         ceilings = np.concatenate([ceilings_by_rules[rules] for rules in self.machines])
-        if self.listed is not None:
+        if self.listed is not None:  # Every machine gave its whole list, and those are joined already.
             return self.listed, ceilings
         return self._on_every_machine(patterns_by_rules), ceilings
 
@@ -230,7 +234,8 @@ class Patterns:
             return self.listed
         patterns_per_trial = sum(len(grade.items) * len(grade.mounts) for grade in self.grades)
         trials = min(MOST_TRIALS, 1 + count // max(1, patterns_per_trial))
-        factors = np.random.default_rng(0).lognormal(0, VALUE_NOISE, (trials, len(lane_values)))
+        rng = np.random.default_rng(0)  # The seed is fixed, so that the same input gives the same plan.
+        factors = rng.lognormal(0, VALUE_NOISE, (trials, len(lane_values)))
         trial_values = lane_values * factors
         return self._on_every_machine({rules: rules.best_at_each(trial_values) for rules in self.distinct_rules})
 

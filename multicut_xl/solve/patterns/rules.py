@@ -1,6 +1,7 @@
 """This module knows which patterns one machine can run, and which of them are worth most at given prices.
 
-It knows nothing of other machines, so the `mount` of its catalogues is simply the roll.
+A pattern is maximal if no lane can be added to it. A catalogue holds many patterns as arrays. This module knows nothing
+of other machines, so the `mount` of its catalogues is simply the roll.
 """
 
 from __future__ import annotations
@@ -57,6 +58,7 @@ class PatternRules:
     @classmethod
     def of(cls, problem: Problem, machine: Machine, items: Ints) -> PatternRules:
         """Return the machine's rules for these items, which it must be allowed to cut."""
+        # There is one blade fewer than lanes. So each lane gets a blade's width added, and the roll gets one too.
         rooms = _ticks(problem.paper.widths - machine.edge_trim + machine.blade_width)
         widths = _ticks(problem.width + machine.blade_width).clip(1)
         families = _families(problem, machine, items, widths, rooms)
@@ -70,13 +72,7 @@ class PatternRules:
             cutter = np.arange(len(widths))
         lanes_that_fit = int(rooms.max() // widths.min())
         slitters = max(1, min(machine.slitters, lanes_that_fit))
-        most_cutters = 1
-        most_items = 1
-        for family in families:
-            items_by_cutter = np.bincount(cutter[family.items])
-            on_busiest_cutters = np.sort(items_by_cutter)[::-1][: machine.cutters]
-            most_cutters = max(most_cutters, int(np.count_nonzero(on_busiest_cutters)))
-            most_items = max(most_items, int(on_busiest_cutters.sum()))
+        most_cutters, most_items = _most_cutters_and_items(machine, families, cutter)
 
         max_unused = None
         if machine.max_trim is not None and machine.max_trim < problem.paper.widths.max():
@@ -194,7 +190,7 @@ class PatternRules:
         catalogues = [Catalogue.of([], self.places)]
         limit = int(MOST_LISTED * self.list_share)
         for family in self.families:
-            for roll in reversed(family.rolls):
+            for roll in reversed(family.rolls):  # The widest roll is the likeliest to have too many.
                 maximal = maximal_patterns(rules, family.items, roll, limit)
                 if maximal is None:
                     return None
@@ -215,7 +211,9 @@ class PatternRules:
     def best(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
         """Return patterns among which are the most valuable, and for each roll a worth that no pattern on it exceeds.
 
-        This is the pricing problem of column generation. `lane_values` are for one lane of each item.
+        This is the pricing problem of column generation. `lane_values` are for one lane of each item. Where the
+        patterns are few enough to be `listed`, all are returned. Otherwise a knapsack finds about one for each item on
+        each roll.
         """
         ceilings = np.zeros(len(self.rooms))
         if self.listed is not None:
@@ -252,6 +250,7 @@ class PatternRules:
         """Return the items that some pattern holds within the limit on trim."""
         if self.max_unused is None:
             return set(self.family_of)
+        # If a lane is worth its width, each item's best pattern is its fullest. That is within the limit if any is.
         fullest, _ = self.best(self.widths.astype(float))
         items = fullest.items[fullest.lanes > 0]
         return set(np.unique(items).tolist())
@@ -286,6 +285,21 @@ class PatternRules:
 def _ticks(widths: Floats) -> Ints:
     """Return the widths as whole ticks."""
     return np.round(widths * TICKS_PER_UNIT).astype(np.int64)
+
+
+def _most_cutters_and_items(machine: Machine, families: tuple[Family, ...], cutter: Ints) -> tuple[int, int]:
+    """Return the most cutters that one pattern could use, and the most items that it could hold, whatever its width.
+
+    A pattern holds most items if each of the machine's cutters takes one of the largest groups that can share one.
+    """
+    most_cutters = 1
+    most_items = 1
+    for family in families:
+        group_sizes = np.bincount(cutter[family.items])
+        largest_groups = np.sort(group_sizes)[::-1][: machine.cutters]
+        most_cutters = max(most_cutters, int(np.count_nonzero(largest_groups)))
+        most_items = max(most_items, int(largest_groups.sum()))
+    return most_cutters, most_items
 
 
 def _families(problem: Problem, machine: Machine, items: Ints, widths: Ints, rooms: Ints) -> tuple[Family, ...]:

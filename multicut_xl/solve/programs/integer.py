@@ -121,7 +121,8 @@ class _Program:
         cut_lengths = [float(model.lengths[item]) for item, _ in pattern]
         most_cuts = [max(1, np.ceil(model.useful_pieces[item] / lanes)) for item, lanes in pattern]
         if model.counts_sets and not model.mounts.min_run[mount]:
-            # Spare pieces cost nothing, so lanes of one length are cut together, as one number of sets.
+            # In this `cut`, all items have one length and spare pieces cost nothing. So all lanes get the same number
+            # of cuts, which is the run's sets.
             set_length = cut_lengths[0]
             sets = solver.add_var(ub=max(most_cuts), obj=price * set_length, var_type=mip.INTEGER)
             lane_cuts = [sets] * len(pattern)
@@ -157,27 +158,38 @@ class _Program:
         self.is_running[slot] = is_running
 
     def _add_stock(self) -> None:
-        """Add each item's curves, on what is made of it: (33) and (34). A `cut` must cover the orders."""
+        """Tie each item's cost curves to what the runs make of it: (33) and (34). A `cut` must cover the orders."""
         model = self.model
         solver = self.solver
-        # By item and stage: a variable for each straight segment of the curve. Their sum is the production to date.
-        segments = defaultdict(list)
-        if not model.must_cover or model.problem.tolerant.any():
-            self.constant += model.idle_costs.sum()
-            pieces = model.pieces
-            for number, item in enumerate(pieces.item.tolist()):
-                can_be_made = item in model.patterns.grade_of
-                size = min(pieces.size[number], mip.INF) if can_be_made else 0
-                stage = int(pieces.stage[number])
-                segments[item, stage].append(solver.add_var(ub=size, obj=pieces.slope[number]))
+        segments = self._add_segments()
         for item in model.patterns.grade_of:
+            pieces_to_cover = model.least[item]  # It is 0 in a week.
             for stage, period in enumerate(model.open_periods):
                 made = mip.xsum(self.made[item, period])
-                if model.least[item]:
-                    solver += made >= model.least[item]
+                if pieces_to_cover:
+                    solver += made >= pieces_to_cover
                 if segments[item, stage]:
-                    made_before = mip.xsum(segments[item, stage - 1])
+                    made_before = mip.xsum(segments[item, stage - 1])  # There are none before the first stage.
                     solver += mip.xsum(segments[item, stage]) == made + made_before
+
+    def _add_segments(self) -> defaultdict[tuple[int, int], list[mip.Var]]:
+        """Add a variable for each straight segment of each cost curve, and return those by item and stage.
+
+        A stage is an open period with the closed ones after it. The sum of a curve's variables is the item's production
+        to date. The curve is convex, so its segments fill in their own order.
+        """
+        model = self.model
+        variables: defaultdict[tuple[int, int], list[mip.Var]] = defaultdict(list)
+        if model.must_cover and not model.problem.tolerant.any():  # Covered orders then cost only their runs.
+            return variables
+        self.constant += model.idle_costs.sum()  # The curves' cost with nothing made.
+        segments = model.pieces
+        for number, item in enumerate(segments.item.tolist()):
+            can_be_made = item in model.patterns.grade_of
+            size = min(segments.size[number], mip.INF) if can_be_made else 0
+            stage = int(segments.stage[number])
+            variables[item, stage].append(self.solver.add_var(ub=size, obj=segments.slope[number]))
+        return variables
 
     def _add_ways(self, ways: Mapping[int, Productions]) -> None:
         """Let each item be made in just one of its ways."""
@@ -193,7 +205,7 @@ class _Program:
     def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
         """Return the machine's changes in each period: one for each roll that it uses, but for the one it starts on."""
         model = self.model
-        if not model.charges.heeds_rolls:
+        if not model.charges.heeds_rolls:  # Roll changes cost neither money nor time, so they count as none.
             return [mip.xsum([])] * model.periods
         is_mounted = self._flags_for(model.charges.mounted[machine])
         changes_by_period = []
@@ -224,8 +236,9 @@ class _Program:
         is_last = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
         solver += mip.xsum(is_last) <= 1
         for roll in rolls:
+            # The period ends on a roll that it changes to, or on the first one if it makes no change to another.
             solver += is_last[roll] <= is_changed_to[roll] + is_mounted[roll]
-            for other in set(rolls) - {roll}:  # After another roll, this one must be mounted afresh.
+            for other in set(rolls) - {roll}:
                 solver += is_last[roll] + is_changed_to[other] <= 1 + is_changed_to[roll]
         for slot in self._slots_on(self.is_running, period, machine):
             _, mount, _ = slot

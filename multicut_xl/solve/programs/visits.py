@@ -1,7 +1,8 @@
 """Where runs cost a set-up, two more prices for each item tighten the bound: one for all its pieces, one for a visit.
 
-No run may earn more than its paper and its set-up from these, and no lane earns for more pieces than its item can use
-(Vanderbeck, Operations Research 48, 2000). So a short run's set-up falls on the item that keeps it short.
+An item pays a visit to each run that it is in. No run may earn more than its paper and its set-up from these prices,
+and no lane earns for more pieces than its item can use (Vanderbeck, Operations Research 48, 2000). So a short run's
+set-up falls on the item that keeps it short. A pattern has some places, each of which holds one item or is empty.
 """
 
 from __future__ import annotations
@@ -47,7 +48,8 @@ class _Runs(NamedTuple):
 def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
     """Return a lower bound that counts set-ups.
 
-    No pattern may make a profit at `prices`. About so much is `made` of each item; any guess gives a true bound.
+    No pattern may make a profit at `prices`. About so much is `made` of each item; any guess gives a true bound. A
+    grade that would be too much work keeps those prices, and each of its visits pays an equal share of a set-up.
     """
     piece_prices = prices.pieces.copy()
     visit_prices = np.full(len(made), equal_visit_price(model))
@@ -57,7 +59,7 @@ def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
         if len(items) > MOST_ITEMS:
             continue
         listed = model.patterns.only(grade).listed
-        if not listed:
+        if not listed:  # The grade has too many patterns to list, or none.
             continue
         places = len(listed.items)
         if len(listed) * places**2 > MOST_WORK:
@@ -72,12 +74,13 @@ def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
 def _item_prices(
     model: Model, prices: Prices, listed: Catalogue, items: Ints, most_pieces: Floats, share_made: Floats
 ) -> _ItemPrices | None:
-    """Find the prices for one grade's `items` by column generation, or return None if that takes too long.
+    """Find the prices for one grade's `items` by column generation, or return None if there are none to be had.
 
-    `listed` has the grade's patterns. Each item of the book is to get `share_made` of its `most_pieces`.
+    The prices are the duals of a linear program. Each round adds the runs of the `listed` patterns that would make a
+    profit at them, until no run does. Each item of the book is to get `share_made` of its `most_pieces`.
     """
     setup_cost = float(model.mounts.setup_cost[listed.mount].max())
-    if not setup_cost:
+    if not setup_cost:  # There is nothing to share out.
         return None
     runs = _runs(model, prices, listed, most_pieces)
     program = _program_without_runs(model, prices, items, share_made[items], setup_cost)
@@ -88,7 +91,7 @@ def _item_prices(
     whole_price = np.zeros(len(most_pieces))
     visit_price = np.zeros(len(most_pieces))
     for _ in range(MOST_ROUNDS):
-        if program.solve() == np.inf:
+        if program.solve() == np.inf:  # Clp found no answer, so it has no prices.
             return None
         whole_price[items] = program.duals[:count].clip(0)
         visit_price[items] = program.duals[count : 2 * count].clip(0)
@@ -98,25 +101,30 @@ def _item_prices(
         if not gaining_patterns:
             return _ItemPrices(whole_price, visit_price)
 
-        columns: list[Column] = []
+        columns = []
         costs = []
         for pattern in gaining_patterns:
             best_length = profit[:, pattern].argmax()
             places = is_filled[:, pattern]
             supply_rows = supply_row[listed.items[places, pattern]]
-            visit_rows = supply_rows + count
-            shares = runs.shares[best_length, places, pattern]
-            one_visit_each = [1] * len(visit_rows)
-            columns.append(([*supply_rows, *visit_rows], [*shares, *one_visit_each]))
+            columns.append(_run_column(supply_rows, runs.shares[best_length, places, pattern], count))
             costs.append(max(0, runs.costs[best_length, pattern] - MARGIN * setup_cost))
         program.add(columns, costs)
-    return None
+    return None  # Some run still makes a profit, so the prices would give an untrue bound.
+
+
+def _run_column(supply_rows: Ints, shares: Floats, item_count: int) -> Column:
+    """Return the column of a run that supplies these `shares` of the items in these rows, and gives each one visit."""
+    visit_rows = supply_rows + item_count
+    one_visit_each = [1] * len(visit_rows)
+    return [*supply_rows, *visit_rows], [*shares, *one_visit_each]
 
 
 def _runs(model: Model, prices: Prices, listed: Catalogue, most_pieces: Floats) -> _Runs:
     """Return the runs of the `listed` patterns that are worth weighing.
 
-    What a run earns bends only where one of its items can use no more, so those lengths and the shortest will do.
+    A run's profit is straight in its length, but for a bend wherever a lane has made all the `most_pieces` that its
+    item can use. So the most profitable run has one of those lengths, or is the shortest that is allowed.
     """
     is_filled = listed.lanes > 0
     length_in_one_lane = (most_pieces * model.lengths)[listed.items]
@@ -145,7 +153,7 @@ def _program_without_runs(model: Model, prices: Prices, items: Ints, share_made:
     """Return a linear program with three blocks of rows, each of which has a row for each item.
 
     The rows say that runs supply the item's `share_made`, that they visit it as often as its way of being made needs,
-    and that it has some way of being made.
+    and that it has some way of being made. A way with fewer visits has a higher cost of stock.
     """
     count = len(items)
     floors = np.concatenate([share_made, np.zeros(count), np.ones(count)])
@@ -153,9 +161,17 @@ def _program_without_runs(model: Model, prices: Prices, items: Ints, share_made:
     # Supply and visits can also simply be bought, which caps their prices.
     purchases = [([row], [1]) for row in range(2 * count)]
     program.add(purchases, np.repeat([DEAREST_WHOLE * setup_cost, setup_cost], count))
+    _add_ways(program, model, prices, items, setup_cost)
+    return program
 
-    # An item's least cost rises with the price of a visit, and its slope is the number of visits. So each stretch
-    # between two of the prices that are tried gives one way of being made.
+
+def _add_ways(program: Linear, model: Model, prices: Prices, items: Ints, setup_cost: float) -> None:
+    """Add columns for each item's ways of being made. Each needs so many visits, and has a cost apart from those.
+
+    An item's least cost is its way's own cost, plus its visits times their price. So between two prices that are tried,
+    the slope of that cost is a way's visits, and the rest is its own cost. That is counted from the cheapest way's.
+    """
+    count = len(items)
     item_costs = [costs_alone(model, prices.pieces, setup_cost * share, items) for share in VISIT_SHARES]
     for step in range(len(VISIT_SHARES) - 1):
         share = VISIT_SHARES[step]
@@ -168,4 +184,3 @@ def _program_without_runs(model: Model, prices: Prices, items: Ints, share_made:
             way_row = 2 * count + position
             ways.append(([visit_row, way_row], [-item_visits, 1]))
         program.add(ways, cost_without_visits.clip(0))
-    return program

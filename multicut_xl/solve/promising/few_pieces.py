@@ -20,10 +20,11 @@ MOST_NODES = 3000  # Of CBC's branch and bound.
 
 
 def best_for_small_lines(model: Model, relaxed: Relaxed, among: Catalogue | None, cost: float) -> list[Run]:
-    """Return runs that cost less than `cost`, or no runs if there are none, or if the ways to try are too many.
+    """Return runs that cost less than `cost`, or no runs if none are found, or if there is too much to try.
 
-    `relaxed` is the optimum of the model's own curves. They are never above the true cost, so they tell which slots
-    could be of use. If `among` is given, only its patterns are used.
+    `relaxed` is the optimum of the model's own convex curves. They are never above the true cost, so they tell which
+    slots could be of use. A slot is a period, a roll on a machine, and a pattern. If `among` is given, only its
+    patterns are used.
     """
     open_count = len(model.open_periods)
     items = list(model.patterns.grade_of)
@@ -34,7 +35,7 @@ def best_for_small_lines(model: Model, relaxed: Relaxed, among: Catalogue | None
     if sum(way_counts) > MOST_WAYS:
         return []
     slots = hopeful_slots(model, relaxed, among, cost)
-    if slots is None:
+    if slots is None:  # They are too many for CBC.
         return []
     from multicut_xl.solve.programs.integer import Productions, branch  # Slow to load, and seldom needed.
 
@@ -46,6 +47,7 @@ def best_for_small_lines(model: Model, relaxed: Relaxed, among: Catalogue | None
         to_date = np.array(list(combinations_with_replacement(levels, open_count)))  # Ways by open periods.
         extra_costs = [_cost_with_only(model, item, way) - idle_cost for way in to_date]
         ways[item] = Productions(to_date, np.array(extra_costs))
+    # The ways' costs leave out that of making nothing, so the cost to beat must too.
     cutoff = cost - idle_cost - LEAST_GAIN_SHARE * abs(cost)
     runs, _ = branch(model, slots, cutoff, MOST_NODES, ways)
     return runs

@@ -1,7 +1,8 @@
 """The search runs in rounds. Each is steered by the promises of the best plan so far, and judged by its true cost.
 
-A promise says when a line ships, and with how many pieces. A steered model has convex curves that reward keeping some
-promises. The pooled model adds up each item's lines instead: it never costs too much, so it gives the bound.
+A promise says when an order line ships, and with how many pieces. A steered model has convex curves that reward keeping
+some promises. The pooled model adds up each item's lines instead: it never costs too much, so it gives the bound. To
+settle a plan is to give its runs other lengths.
 """
 
 from __future__ import annotations
@@ -28,14 +29,13 @@ Send = Callable[[str, Any], None]  # It takes the kind of a message, and its con
 EARLY_EFFORT = 0.25  # Of each round before the main one.
 LATE_EFFORT = 0.15  # Of each round after the main one.
 MOST_LATE_ROUNDS = 3
-CHEAP_RUNS = (
-    2  # A line whose late charge is below so many runs of its own may be better late, however idle the mill is.
-)
+# A line whose late charge is below so many runs of its own may be better late, however idle the mill is.
+CHEAP_RUNS = 2
 
 
 def search_for(model: Model, bound: float, send: Send, helped: bool = False) -> Search | LineSearch:
     """Return the search that suits the model, starting from this `bound`. `helped` allows a second process."""
-    if model.is_exact:
+    if model.is_exact:  # Its convex curves give the true cost, so no steering is needed.
         return Search(model, bound, send, helped)
     return LineSearch(model, bound, send, helped)
 
@@ -65,7 +65,7 @@ class LineSearch:
         pooled.start()
         if not pooled.size:  # There is nothing to make, or no period to make it in.
             return
-        relaxed = pooled.relax(hints, tight=not quick)
+        relaxed = pooled.relax(hints, tight=not quick)  # A tight bound counts set-ups too, and takes longer.
         if model.problem.previous:
             self._settle(self.runs)
         self._search_round(self._even_model(), quick=True)
@@ -74,11 +74,16 @@ class LineSearch:
         if quick:
             return
         self._improve(relaxed)
+        # A tiny book can be solved exactly, but only from the prices of a relaxation that reached its optimum.
         if pooled.optimal and not self._is_within_gap():
             self._offer(best_for_small_lines(model, relaxed, pooled.among, self.cost))
 
     def _improve(self, relaxed: Relaxed) -> None:
-        """Spend the search's usual effort. Where not all lines should be on time, let them first compete afresh."""
+        """Spend the search's usual effort, mostly on a round that keeps the best plan's promises and seeks more.
+
+        Where some lines are late, or may be better late, a short round comes first in which no line has a promise to
+        protect it. That lets other lines be the late ones.
+        """
         model = self.model
         cost_before = self.cost
         effort_left = 1.0
@@ -181,14 +186,21 @@ class LineSearch:
         self.send(kind, content)
 
     def _offer(self, runs: list[Run]) -> None:
-        """Keep this plan if it is the best. One that adds runs to the previous plan must save more than the `gap`."""
+        """Keep and send this plan if it is the best so far.
+
+        With a `change_cost`, a plan that adds runs to the previous one must also save more than the `gap` on the best
+        plan that adds none.
+        """
         model = self.model
         cost = model.true_cost(runs)
         has_change_cost = model.charges.new > 0
         if has_change_cost and not self._adds_runs(runs):
             self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
-        elif cost > self._cost_without_new_runs * (1 - model.problem.settings.gap):
-            return
+        else:
+            # This is infinite without a `change_cost`, and until a plan that adds no run has been offered.
+            highest_cost_worth_new_runs = self._cost_without_new_runs * (1 - model.problem.settings.gap)
+            if cost > highest_cost_worth_new_runs:
+                return
         if cost < self.cost - COST_NOISE:
             self.cost = cost
             self.runs = runs

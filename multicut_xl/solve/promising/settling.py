@@ -1,4 +1,10 @@
-"""Settling chooses which lines a plan's runs complete in time. Only the runs' lengths and cuts change."""
+"""Settling chooses which order lines a plan's runs complete in time. Only the runs' lengths and cuts change.
+
+A promise says when a line ships, and with how many pieces. A steered model charges a price for each piece that a line
+lacks. A steep price is about the line's whole late charge for a single piece, so it enforces the promise. An even price
+spreads that charge over all the line's pieces. A gentle price lies in between, and gives way to a steep one. To
+`descend` is to move each run to its best nearby length.
+"""
 
 from __future__ import annotations
 
@@ -45,8 +51,8 @@ class Settling:
         self.model = model
         self.runs = list(runs)
         self.slots = list(dict.fromkeys(model.slot(run) for run in runs))
-        stops = model.charges.of(self.slots).stops
-        self.room = model.room(stops) + model.fixed_excess
+        stops = model.charges.of(self.slots).stops  # The minutes of set-ups and roll changes.
+        self.room = model.room(stops) + model.fixed_excess  # Fixed runs may exceed the hours, and are kept even so.
 
     def plans(self) -> Iterator[list[Run]]:
         """Yield plans for the runs' own promises, and for the best promises that are found. The caller judges them."""
@@ -63,9 +69,10 @@ class Settling:
             yield from self._rounded_plans(steered_model(model, promises, prices))
 
     def _best_promises(self, own_promises: Promises) -> Promises:
-        """Start from the better of the runs' own promises and those that even prices give.
+        """Return the cheapest promises that are found for these runs, given those that they keep now.
 
-        Then try to promise each late line for an earlier period, and keep each such change that lowers the cost.
+        Start from the better of the runs' own promises and those that even prices give. Then try to promise each late
+        line for an earlier period, and keep each such change that lowers the cost.
         """
         model = self.model
         problem = model.problem
@@ -83,6 +90,7 @@ class Settling:
                 continue
             promises = best.promises.with_line_moved(line, period)
             prices = gentle_prices(model, promises)
+            # This line may take hours and paper from the others, whose prices are only gentle.
             prices[line] = steep_prices(model, promises)[line]
             trial = self._trial(promises, prices)
             if trial.cost < best.cost:
@@ -104,6 +112,7 @@ class Settling:
         lines, periods = (pays_for_lateness & has_had_a_run[terms.item]).nonzero()
 
         items = terms.item[lines]
+        # A line lacks its item's backlog, but no more than the fewest pieces with which it may ship.
         pieces_lacking = np.minimum(output.owed[items, periods], terms.least[lines])
         area_lacking = pieces_lacking * (problem.width * problem.web_length)[items]
         for number in np.argsort(area_lacking / terms.late_charge[lines], kind="stable"):
@@ -127,14 +136,14 @@ class Settling:
         relaxation = self._relaxation(steered)
         relaxed = relaxation.solve()
         yield descend(steered, rounded(steered, relaxed, up=True))
-        any_limit_is_full = relaxed.prices.rents(steered).any()
+        any_limit_is_full = relaxed.prices.rents(steered).any()  # Only a full limit has a dual price.
         if not any_limit_is_full:
             return
         web_for_rounding = np.zeros(steered.price.shape)  # Mounts by periods.
         for period, mount, pattern in relaxed.lengths:
             web_for_rounding[mount, period] += max(steered.lengths[item] for item, _ in pattern)
         relaxation.hold_back(web_for_rounding)
-        if relaxation.optimum() < np.inf:
+        if relaxation.optimum() < np.inf:  # The runs' shortest lengths still fit.
             relaxed = relaxation.solve()
             yield descend(steered, rounded(steered, relaxed, up=True))
 
@@ -143,5 +152,6 @@ class Settling:
         relaxation = Relaxation(steered)
         relaxation.add(self.slots)
         relaxation.set_room(self.room)
-        relaxation.program.lower[relaxation.first :] = [steered.mounts.min_run[mount] for _, mount, _ in self.slots]
+        slot_columns = slice(relaxation.first, None)
+        relaxation.program.lower[slot_columns] = [steered.mounts.min_run[mount] for _, mount, _ in self.slots]
         return relaxation

@@ -61,7 +61,7 @@ def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered: Floats) -> P
     period = problem.done
     runs_made = tuple(run for run in runs if run.period == period)
     still_fixed = tuple(run for run in problem.kept_runs if run.period > period)
-    actuals = tuple(Actual(period, item, None, pieces) for item, pieces in enumerate(ordered))
+    actuals = tuple(Actual(period, item, ordered=pieces) for item, pieces in enumerate(ordered))
     tomorrow = replace(
         problem,
         fixed_runs=problem.done_runs + runs_made + still_fixed,

@@ -1,6 +1,7 @@
 """Rounding turns the relaxation's answer into whole cuts, and a local search then improves one run at a time.
 
-A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. A curve gives an
+item's cost by its pieces made to date: each piece above a kink costs its `over`, and each below it its `under`.
 """
 
 from __future__ import annotations
@@ -43,7 +44,7 @@ def rounded(model: Model, relaxed: Relaxed, up: bool = False) -> list[Run]:
     for slot in sorted(relaxed.lengths, key=running_rank):
         period, mount, pattern = slot
         length = relaxed.lengths[slot]
-        limits.used[mount, period] -= length
+        limits.used[mount, period] -= length  # The whole run takes the place of the relaxation's.
         room = limits.room(period, mount)
         fewest_cuts = _fewest_cuts(model, slot)
         whole_lanes = []
@@ -53,7 +54,8 @@ def rounded(model: Model, relaxed: Relaxed, up: bool = False) -> list[Run]:
             cuts_owed = to_whole(pieces_owed[item] / lanes - PIECE_NOISE)
             most_cuts = np.ceil(length / cut_length) + extra_cuts
             cuts_that_fit = room / cut_length + CUT_NOISE
-            cuts = min(most_cuts, cuts_that_fit, max(fewest_cuts, cuts_owed))
+            cuts_wanted = max(fewest_cuts, cuts_owed)
+            cuts = min(most_cuts, cuts_that_fit, cuts_wanted)
             whole_lanes.append(Lane(item, lanes, int(cuts)))
         run = model.run(period, mount, whole_lanes)
         if run is not None and run.length <= room + ROOM_NOISE:
@@ -105,14 +107,15 @@ def descend(model: Model, runs: list[Run], new_runs: list[Run] | None = None) ->
         for number, run in enumerate(plan):
             if run is None:
                 continue
-            if all(last_sweep.get(lane.item, NO_SWEEP) < sweep for lane in run.lanes):
+            is_settled = all(last_sweep.get(lane.item, NO_SWEEP) < sweep for lane in run.lanes)
+            if is_settled:
                 continue
             add_to_totals(run, -1)
             best = _best_nearby(model, run, made, limits)
             plan[number] = best
             if best is not None:
                 add_to_totals(best, 1)
-            if best != run:
+            if best != run:  # The other runs of its items may now do better too.
                 for lane in run.lanes:
                     last_sweep[lane.item] = sweep + 1
     return model.one_run_per_slot(run for run in plan if run is not None)

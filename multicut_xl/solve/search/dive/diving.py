@@ -1,7 +1,11 @@
 """A dive is rounding that pays for its choices: it fixes one whole run, solves the residual problem, and repeats.
 
-Plain rounding loses about half a sheet in most lanes of every run. Among thousands of patterns that are nearly as
-good there is usually one whose lanes end together, just as one of its items is done.
+Plain rounding loses about half a sheet in most lanes of every run. Among thousands of patterns that are nearly as good
+there is usually one whose lanes end together, just as one of its items is done.
+
+The residual problem is the linear program for the pieces that are left. It draws its patterns from a pool of good ones.
+The pool is chosen from the list of all patterns, or by knapsack tables where they are too many to be `listed`. A mount
+is a roll on a machine, and a rent is the dual price of a limit on time or paper.
 """
 
 from __future__ import annotations
@@ -39,7 +43,8 @@ class Dive:
         self.over, self.under = _costs_of_missing(model, relaxed, self.targets)
         self.fixings = 0
         self._fewest_items_unlisted = np.inf  # The fewest items left whose patterns were too many to list.
-        _, self._machine_limit, _ = model.limit_numbers.T  # By mount.
+        # Each mount draws on three limits: its paper, its machine's time, and the capacity. This numbers the second.
+        _, self._machine_limit, _ = model.limit_numbers.T
 
     def missing_runs(self, runs: Sequence[Run], period: int, eagerness: float) -> list[Run]:
         """Return the runs that this period needs, beside these `runs`, to reach its targets.
@@ -54,6 +59,7 @@ class Dive:
         room = Limits.of(model, runs).left_in(period)
         room[self._machine_limit] -= model.mounts.setup_web  # The next run's set-up takes time on each machine.
         residual = Residual(model, self._costs(period, pieces_left, eagerness), pieces_left, room)
+        # It starts with the patterns that the week's relaxation runs in this period.
         residual.add([(mount, pattern) for run_period, mount, pattern in self.relaxed.lengths if run_period == period])
 
         new_runs: list[Run] = []
@@ -63,7 +69,7 @@ class Dive:
             residual.narrow_patterns()
             items_left = np.count_nonzero(residual.pieces_left)
             many_are_done = items_left < tuning.REFRESH_SHARE * items_at_refresh
-            if many_are_done or self._lasts_one_fixing(pool):
+            if many_are_done or self._is_too_small_to_keep(pool):
                 pool = self._best_patterns(residual)
                 items_at_refresh = float(items_left)
             pool = model.patterns.with_lanes_capped(pool, residual.pieces_left)
@@ -74,11 +80,14 @@ class Dive:
             new_runs.append(run)
         return new_runs
 
-    def _lasts_one_fixing(self, pool: Catalogue) -> bool:
+    def _is_too_small_to_keep(self, pool: Catalogue) -> bool:
         """Return whether the pool of patterns is so small that it must be chosen afresh after every run."""
         if len(pool) < tuning.FEW_AT_HAND:  # With few pieces left, every run changes which patterns still fit.
             return True
-        return self.model.counts_sets and self.model.patterns.listed is None  # Such a pool has about one for each item.
+        # For a `cut` of items of one length, the knapsack tables are asked for only about one pattern of each item.
+        is_cut_of_one_length = self.model.counts_sets
+        comes_from_tables = self.model.patterns.listed is None
+        return is_cut_of_one_length and comes_from_tables
 
     def _costs(self, period: int, pieces_left: Ints, eagerness: float) -> DiveCosts:
         """Return the costs for a dive in this period. To finish an item saves a set-up, and `eagerness` mean sheets."""
@@ -88,7 +97,8 @@ class Dive:
         web_cost = model.price[:, period] + COST_NOISE + rents  # Even free paper is not to be wasted.
         dearest_web = web_cost.max()
         under = self.under[:, period]
-        if prices.load[:, period].min() < 0:
+        is_too_quiet = prices.load[:, period].min() < 0  # More load in this period would level the week.
+        if is_too_quiet:
             # Levelling makes this period's paper cheap, but only up to the level: spend it as if it were not.
             under = np.maximum(under, tuning.LEVELLED_SHORTAGE * dearest_web * model.lengths)
         mean_cut_length = model.lengths[pieces_left > 0].mean()
@@ -98,7 +108,8 @@ class Dive:
     def _fix_one(self, residual: Residual, pool: Catalogue) -> Run | None:
         """Try a few whole runs, and fix the one that raises the cost least: take it off the residual problem.
 
-        Return that run, or None if no run is worth making, or none fits.
+        A run's loss is first estimated from the prices, and then found by solving for what it leaves. Return the best
+        run, or None if no run is worth making, or none fits.
         """
         optimum = residual.generate(pool)
         used = residual.used_lengths()
@@ -110,7 +121,7 @@ class Dive:
         best: Ending | None = None
         least_loss = np.inf
         for ending in Endings(residual, optimum, used, pool).best():
-            if ending.loss >= least_loss - least_gain_worth_a_try:
+            if ending.loss >= least_loss - least_gain_worth_a_try:  # Even its estimate promises too little.
                 break
             residual.set_left(ending.pieces_left, self._room_after(room, ending.run))
             cost_of_the_rest = residual.program.solve()
@@ -132,23 +143,28 @@ class Dive:
         return room_left
 
     def _best_patterns(self, residual: Residual) -> Catalogue:
-        """Price every pattern for what is left, and return those of least reduced cost."""
+        """Solve the residual problem over every pattern, and return those of least reduced cost as the new pool."""
         patterns = self._patterns_for(residual.pieces_left)
         candidates = self.among if self.among else patterns.listed
         if candidates:
             optimum = residual.generate(patterns.with_lanes_capped(candidates, residual.pieces_left))
-        else:
+            lane_values = optimum.prices / self.model.lengths
+        else:  # There is no list, so knapsack tables must find the candidates.
             optimum = residual.generate(patterns)
-        lane_values = optimum.prices / self.model.lengths
-        if not candidates:
-            count = 0 if self.model.counts_sets else tuning.UNLISTED_AT_HAND  # With 0, the tables are filled only once.
+            lane_values = optimum.prices / self.model.lengths
+            # A `cut` of one length asks for none beyond each item's best, so that the tables are filled only once.
+            count = 0 if self.model.counts_sets else tuning.UNLISTED_AT_HAND
             candidates = patterns.good(lane_values, count)
             self.fixings += len(candidates) // tuning.PRICED_PER_FIXING
         reduced_costs = optimum.web_cost[candidates.mount] - candidates.worth(lane_values)
         return candidates.least(reduced_costs, tuning.AT_HAND)
 
     def _patterns_for(self, pieces_left: Ints) -> Patterns:
-        """Return the patterns that suit these pieces, and settle whether it is worth trying to list them."""
+        """Return the patterns for these pieces: all of the model's, or those of only the items that are left.
+
+        The fewer the items, the likelier their patterns can be listed. Where that is not worth trying yet, the result
+        is set to use knapsack tables at once.
+        """
         patterns = self.model.patterns
         all_are_listed = patterns.listed is not None
         items_left = np.count_nonzero(pieces_left)
@@ -159,7 +175,7 @@ class Dive:
         # Listing takes long to fail, and will fail again until a good many more items are done.
         if not all_are_listed and items_left > tuning.RELISTING_SHARE * self._fewest_items_unlisted:
             return patterns.without_list()
-        if patterns.listed is None:
+        if patterns.listed is None:  # This tries to list them, and they are too many.
             self._fewest_items_unlisted = float(items_left)
         return patterns
 
@@ -176,8 +192,10 @@ def _costs_of_missing(model: Model, relaxed: Relaxed, targets: Floats) -> tuple[
     for period in reversed(range(1, model.periods)):
         price = prices[:, period] if period in model.open_periods else np.inf
         can_make_one_less = relaxed.made[:, period] >= 1
+        # A piece over saves making one in this period, or else stays over. A piece under is made now, or stays under.
         over[:, period - 1] += np.where(can_make_one_less, -price, over[:, period])
         under[:, period - 1] += np.minimum(price, under[:, period])
-    # Where the relaxation is indifferent, stay with its answer: the other periods count on it.
+    # Where the relaxation is indifferent, stay with its answer: the other periods count on it. A piece over also costs
+    # its price to make, and a piece under saves that price. With that counted, each must lose at least the margin.
     margin = tuning.TARGET_MARGIN * prices + LEAST_MARGIN
     return np.maximum(over, margin - prices), np.maximum(under, margin + prices)

@@ -1,6 +1,8 @@
 """This module finds the whole runs that a dive could best fix next: those that waste least, and finish most items.
 
-A pattern has some places, each of which holds one item with its lanes, or is empty.
+The residual problem is the linear program for the pieces that are left, and its optimum gives each piece a price. A
+pattern has some places, each of which holds one item with its lanes, or is empty. A mount is a roll on a machine. A
+lane's bonus is the reward for finishing its item, less the cost of ending a few pieces over or under the target.
 """
 
 from __future__ import annotations
@@ -44,7 +46,7 @@ class Endings:
         self.costs = residual.costs
         self.pieces_left = residual.pieces_left
         self.prices = optimum.prices
-        self.room = residual.room[self.model.limit_numbers].min(axis=1)  # By mount.
+        self.room = residual.room[self.model.limit_numbers].min(axis=1)  # By mount: what its tightest limit leaves.
         patterns = self._promising_patterns(optimum, used, pool)
         used_lengths = np.array(list(used.values()))
         pattern_numbers, most_lengths = self._candidate_lengths(patterns, used_lengths)
@@ -59,6 +61,7 @@ class Endings:
         is_impossible = (lengths == 0) | (lengths > self.room[mounts])
         self.loss[is_impossible] = np.inf
 
+        # A run no longer than its pattern's in the optimum leaves the rest of that optimum as it is.
         length_in_optimum = np.zeros(len(patterns))
         length_in_optimum[: len(used)] = used_lengths
         self.is_part_of_optimum = lengths <= length_in_optimum[pattern_numbers] + HAIR
@@ -99,6 +102,7 @@ class Endings:
                 continue
             pieces_left[item] -= lane_count * cuts
             if pieces_left[item] <= 0 or bonus > 0:
+                # The bonus is net of the price of the pieces under or over, so that price is counted back in.
                 cost += pieces_left[item] * self.prices[item] - bonus
                 pieces_left[item] = 0
         return Ending(run, self.loss[candidate], cost, pieces_left)
@@ -163,6 +167,7 @@ class Endings:
         cuts_that_fit = np.floor(lengths / self.model.lengths[items] + CUT_NOISE)
         cuts_to_finish = np.ceil(pieces_left / lanes.clip(1))
         cuts = np.minimum(cuts_that_fit, cuts_to_finish) * (lanes > 0)
+        # To stop a cut short loses that cut's pieces, but may leave the item nearer to its target.
         one_less_is_better = bonus_at(cuts - 1) > bonus_at(cuts) + price * lanes
         cuts -= (cuts > 0) & one_less_is_better
         return cuts, bonus_at(cuts)

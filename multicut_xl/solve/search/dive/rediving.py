@@ -1,4 +1,9 @@
-"""Dives make whole plans: one goes through the week, and then more replace the most wasteful runs."""
+"""Dives make whole plans: one goes through the week, and then more replace the most wasteful runs.
+
+A dive makes a period's missing runs by fixing one whole run at a time, and its work is counted in such fixings. Its
+eagerness is the loss, in sheets, that it takes to finish an item. To `descend` is to move each run to its best nearby
+length.
+"""
 
 from __future__ import annotations
 
@@ -34,10 +39,11 @@ def dive_through(dive: Dive, runs: list[Run]) -> Iterator[list[Run]]:
 def redive(dive: Dive, runs: list[Run], most_fixings: float) -> Iterator[list[Run]]:
     """Release some wasteful runs, dive for what they made, and repeat. Yield each plan that is cheaper.
 
-    This ends when the dive has made `most_fixings` in all, or half as many since the last gain.
+    This ends when the dive has made `most_fixings` in all, or half as many since the last gain. A plan of very many
+    runs is left as it is.
     """
     model = dive.model
-    rng = np.random.default_rng(dive.fixings)
+    rng = np.random.default_rng(dive.fixings)  # This seed repeats with the input, but differs from call to call.
     cost = model.cost(runs)
     fixings_at_last_gain = dive.fixings
     while runs and len(runs) <= tuning.MANY_RUNS:
@@ -64,7 +70,7 @@ def _draw_wasteful_runs(dive: Dive, runs: list[Run], rng: np.random.Generator) -
     # Every run gets some waste, so that any may be drawn.
     waste = waste + tuning.WASTE_OF_ANY_RUN * waste.mean() + COST_NOISE
     scores = waste * rng.random(len(runs)) / np.sqrt([run.length for run in runs])
-    any_run = runs[rng.integers(len(runs))]
+    any_run = runs[rng.integers(len(runs))]  # A period with more runs is likelier.
     period = any_run.period
     highest_first = np.argsort(-scores).tolist()
     in_period = [number for number in highest_first if runs[number].period == period]

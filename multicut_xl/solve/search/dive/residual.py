@@ -38,10 +38,10 @@ class Optimum(NamedTuple):
 
 
 class Residual:
-    """This linear program makes the `pieces_left` of each item, within the `room` that `Limits.left_in` gives.
+    """This linear program makes the `pieces_left` of each item, within the `room`: the web length left of each limit.
 
     It has a row for each item, and then one for each finite limit. It has a column for each item's pieces that go
-    short, and then one for each of the `patterns`.
+    short, and then one for the web length of each of the `patterns`.
     """
 
     def __init__(self, model: Model, costs: DiveCosts, pieces_left: Ints, room: Floats) -> None:
@@ -53,7 +53,7 @@ class Residual:
 
         self.row_of_item = {item: row for row, item in enumerate(self.items.tolist())}
         row_of_limit = {limit: row for row, limit in enumerate(self.finite_limits.tolist(), start=len(self.items))}
-        self.rows_of_mount = []
+        self.rows_of_mount = []  # For each mount, the rows of the finite limits that its runs draw on.
         for limits in model.limit_numbers.tolist():
             self.rows_of_mount.append([row_of_limit[limit] for limit in limits if limit in row_of_limit])
 

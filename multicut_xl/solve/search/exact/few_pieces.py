@@ -30,7 +30,10 @@ class Option(NamedTuple):
 
 
 def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run] | None:
-    """Return the optimum, given a plan of this `cost`; None where a table would be too large, or misses some rule."""
+    """Return the best runs, given that some plan has this `cost`. Each grade is solved by itself.
+
+    The result is None where the model has a rule that a table cannot follow, or where a table would be too much work.
+    """
     if not _are_runs_independent(model):
         return None
     highest_kinks = model.curves.kinks.max(axis=(1, 2))
@@ -68,16 +71,17 @@ def _are_runs_independent(model: Model) -> bool:
     has_choice_of_mount = any(len(grade.mounts) > 1 for grade in grades)
     if model.charges.heeds_rolls and has_choice_of_mount:
         return False
-    return all(model.least[grade.items].any() for grade in grades)
+    return all(model.least[grade.items].any() for grade in grades)  # Each grade has pieces that must be cut.
 
 
 def _options(
     model: Model, grade: Grade, placed: Placed, most_pieces: Ints, relaxed: Relaxed, cost: float
 ) -> list[Option]:
-    """Return the pattern's runs that could be in a plan of this `cost`, going by their reduced costs.
+    """Return the pattern's runs that could be in a plan of this `cost`.
 
-    A run ends where one of its lanes does. Two runs of a pattern are never cheaper than one, so a plan takes at most
-    one of these.
+    A plan costs at least the `relaxed` optimum plus its runs' reduced costs, so no run's may exceed the gap between the
+    two. A run ends where one of its lanes does. Two runs of a pattern are never cheaper than one, so a plan takes at
+    most one of these.
     """
     mount, pattern = placed
     items, lanes = np.array(pattern).T

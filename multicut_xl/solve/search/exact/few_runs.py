@@ -33,19 +33,20 @@ class LaneWays(NamedTuple):
 def has_few_runs(model: Model) -> bool:
     """Return whether `FewRuns` can solve this model: a few items on one roll, with set-ups and no other rule."""
     patterns = model.patterns
-    if not model.counts_sets or len(patterns.grades) != 1:
+    is_cut_of_one_length = model.counts_sets
+    if not is_cut_of_one_length or len(patterns.grades) != 1:
         return False
     (grade,) = patterns.grades
     if len(grade.mounts) != 1 or len(grade.items) > tuning.FEW_RUNS_ITEMS:
         return False
     (mount,) = grade.mounts
     other_rules = [
-        model.charges_depend_on_lanes,
+        model.charges_depend_on_lanes,  # A `split_cost` or a `change_cost`.
         model.problem.tolerant.any(),
         patterns.limits_trim,
         model.mounts.min_run[mount],
-        model.supply[model.mounts.roll[mount], 0] < np.inf,
-        len(patterns.rules(mount).families) > 1,
+        model.supply[model.mounts.roll[mount], 0] < np.inf,  # Limited paper.
+        len(patterns.rules(mount).families) > 1,  # Items that may not share a run.
     ]
     return bool(model.mounts.setup_cost[mount]) and not any(other_rules)
 
@@ -62,7 +63,7 @@ class FewRuns:
         self.model = model
         self.rules = model.patterns.rules(self.mount)
         self.room = model.patterns.rooms[self.mount]
-        self.demand = model.least.astype(np.int64)
+        self.demand = model.least.astype(np.int64)  # By item: the pieces that must be cut.
         areas = self.rules.widths[grade.items] * model.least[grade.items]
         self.items = grade.items[np.argsort(-areas)]  # The largest come first, since they rule out most.
         self.set_cost = model.price[self.mount, 0] * model.lengths[grade.items[0]]
@@ -75,16 +76,16 @@ class FewRuns:
         # One run more than is tried may still prove that so many runs are too dear.
         for run_count in range(1, tuning.FEW_RUNS + 2):
             sets = self._most_sets(cost, run_count)
-            if sets < fewest_sets:
+            if sets < fewest_sets:  # So many runs, or any more, leave too little money for the paper.
                 self.proved = True
                 return
-            if run_count > tuning.FEW_RUNS:
+            if run_count > tuning.FEW_RUNS:  # So many runs might be cheaper, but are too many to try.
                 return
             if run_count == 1:  # A single run needs no more sets than the largest order has pieces.
                 sets = min(sets, int(self.demand.max()))
             while sets >= fewest_sets:
                 runs = self._plan_with(run_count, sets)
-                if not runs:
+                if not runs:  # If so many sets cannot cover the orders, nor can fewer.
                     break
                 yield runs
                 cost = self.model.cost(runs)
@@ -150,7 +151,8 @@ class FewRuns:
 
         # Try every number of lanes in each run but the last. The last then has to make the rest.
         option_counts = (most_lanes[:-1] + 1).tolist()
-        earlier_lanes = np.indices(option_counts).reshape(len(option_counts), math.prod(option_counts)).T
+        every_combination = np.indices(option_counts)
+        earlier_lanes = every_combination.reshape(len(option_counts), math.prod(option_counts)).T  # Ways by runs.
         pieces_left = demand - earlier_lanes @ sets[:-1]
         last_lanes = divided_up(pieces_left, sets[-1]).clip(0)
         lanes = np.column_stack([earlier_lanes, last_lanes])  # Ways by runs.

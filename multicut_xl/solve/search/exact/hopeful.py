@@ -1,6 +1,7 @@
 """Reduced-cost fixing finds the slots that a cheaper plan could use. Where they are few, CBC is given all of them.
 
-A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. The `listed`
+patterns are those to which no lane can be added, so some plans also need narrower ones, with lanes taken off.
 """
 
 from __future__ import annotations
@@ -26,11 +27,12 @@ def hopeful_slots(model: Model, relaxed: Relaxed, among: Catalogue | None, cost:
     is given, only its patterns count.
     """
     listed = among if among else model.patterns.listed
-    if listed is None:
+    if listed is None:  # The patterns are too many even to list.
         return None
+    # In a `cut` of one length with no charges, a slot is just one whole number, so CBC can take many more.
     has_plain_sets = model.counts_sets and not model.charges.any and not model.mounts.min_run.any()
     most_slots = tuning.SLOTS_OF_SETS if has_plain_sets else tuning.SLOTS
-    if _fewest_lanes(model) is not None:
+    if _needs_narrower_patterns(model):
         narrower_pattern_count = (listed.lanes + 1.0).prod(axis=0).sum()
         if narrower_pattern_count > tuning.PARTS_PER_SLOT * most_slots:
             return None
@@ -44,15 +46,18 @@ def hopeful_slots(model: Model, relaxed: Relaxed, among: Catalogue | None, cost:
     return slots
 
 
-def _fewest_lanes(model: Model) -> int | None:
-    """Return the fewest lanes that are tried for an item of a listed pattern, or None if only its own are."""
-    if model.problem.settings.method == "heuristic-patterns":
-        return None
-    if model.charges_depend_on_lanes or model.patterns.limits_trim:
-        return 0  # A run must then cut all its lanes, so to leave an item out takes another pattern.
-    if model.must_cover:
-        return None  # Spare pieces are free in a `cut`.
-    return 1
+def _needs_narrower_patterns(model: Model) -> bool:
+    """Return whether the best plan may need a listed pattern with some of its lanes taken off."""
+    if model.problem.settings.method == "heuristic-patterns":  # Only the heuristics' own patterns are allowed.
+        return False
+    if _must_cut_every_lane(model):
+        return True
+    return not model.must_cover  # Spare pieces are free in a `cut`, but in a week they cost holding.
+
+
+def _must_cut_every_lane(model: Model) -> bool:
+    """Return whether a run's charges or its trim depend on which lanes it cuts, so that none may stay idle."""
+    return model.charges_depend_on_lanes or model.patterns.limits_trim
 
 
 def _slots_within_gap(model: Model, relaxed: Relaxed, listed: Catalogue, period: int, gap: float) -> Iterator[Slot]:
@@ -64,11 +69,13 @@ def _slots_within_gap(model: Model, relaxed: Relaxed, listed: Catalogue, period:
     shortest_cuts = np.where(listed.lanes > 0, model.lengths[listed.items], np.inf).min(axis=0)
     shortest_runs = np.maximum(shortest_cuts, min_run[listed.mount])
     losses = (web_cost[listed.mount] - listed.worth(lane_values)) * shortest_runs
-    fewest_lanes = _fewest_lanes(model)
+    needs_narrower = _needs_narrower_patterns(model)
+    fewest_lanes = 0 if _must_cut_every_lane(model) else 1  # Where a lane may stay idle, no item need be left out.
     seen = set()
     for number in np.flatnonzero(losses < gap).tolist():
         mount, listed_pattern = listed[number]
-        for pattern in _narrower_patterns(listed_pattern, fewest_lanes):
+        patterns = _narrower_patterns(listed_pattern, fewest_lanes) if needs_narrower else [listed_pattern]
+        for pattern in patterns:
             if (mount, pattern) in seen:
                 continue
             worth = sum(lane_values[item] * lanes for item, lanes in pattern)
@@ -79,11 +86,8 @@ def _slots_within_gap(model: Model, relaxed: Relaxed, listed: Catalogue, period:
                 yield period, mount, pattern
 
 
-def _narrower_patterns(pattern: Pattern, fewest_lanes: int | None) -> Iterator[Pattern]:
-    """Yield the pattern, and each that has fewer lanes of some items, down to `fewest_lanes` if that is given."""
-    if fewest_lanes is None:
-        yield pattern
-        return
+def _narrower_patterns(pattern: Pattern, fewest_lanes: int) -> Iterator[Pattern]:
+    """Yield the pattern, and each that has fewer lanes of some items, down to `fewest_lanes` of each."""
     items = [item for item, _ in pattern]
     options_by_item = [range(lanes, fewest_lanes - 1, -1) for _, lanes in pattern]
     for lane_counts in product(*options_by_item):

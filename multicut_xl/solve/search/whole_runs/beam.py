@@ -39,7 +39,7 @@ class Level(NamedTuple):
 
     def take(self, rows: Ints) -> Level:
         """Return the plans in these rows."""
-        return Level(*[field[rows] for field in self])
+        return Level._make(field[rows] for field in self)
 
 
 class Beam:
@@ -157,14 +157,11 @@ class Beam:
 
         load = runs.length + self.setup_web[runs.site]
         excess_web = (load - room[parents, runs.site]).clip(0)
-        cost = (
-            level.cost[parents]
-            + sites.web_cost[runs.site] * runs.length
-            + sites.setup_cost[runs.site]
-            + roll_change_cost[parents, runs.site]
-            + self.excess_web_cost * excess_web
-            + self._cost_of_lanes(runs, level.made[parents])
-        )
+        cost = level.cost[parents] + sites.web_cost[runs.site] * runs.length
+        cost += sites.setup_cost[runs.site]
+        cost += roll_change_cost[parents, runs.site]
+        cost += self.excess_web_cost * excess_web
+        cost += self._cost_of_lanes(runs, level.made[parents])
         cost[~runs.is_valid] = np.inf
         loads = level.loads[parents]
         loads[np.arange(child_count), runs.site] += load

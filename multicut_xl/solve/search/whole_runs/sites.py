@@ -64,7 +64,8 @@ class Sites:
 
         # A stop also pays rent for the web that its machine could have run meanwhile.
         time_rent = prices.load[model.mounts.machine[mounts], periods].clip(0)
-        setup_cost = model.mounts.setup_cost[mounts] + model.charges.new + model.mounts.setup_web[mounts] * time_rent
+        run_charge = model.mounts.setup_cost[mounts] + model.charges.new  # Every run here counts as a new one.
+        setup_cost = run_charge + model.mounts.setup_web[mounts] * time_rent
         roll_change_cost = model.mounts.roll_change_cost[mounts] + model.mounts.roll_change_web[mounts] * time_rent
 
         web_left = _WebLeft.after(model, staying, used)
