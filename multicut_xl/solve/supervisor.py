@@ -1,4 +1,4 @@
-"""Run the search in a child process, so that a plan comes back in time even if CBC hangs or crashes."""
+"""The search runs in a child process, so that a plan comes back in time even if CBC hangs or crashes."""
 
 from __future__ import annotations
 
@@ -11,21 +11,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from multicut_xl.arrays import Floats
+from multicut_xl.child import Child
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.plans import Job, Plan
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
-from multicut_xl.solve.model.lanes import finished
+from multicut_xl.solve.model.lanes import with_last_touches
 from multicut_xl.solve.model.methods import refuse_too_many
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.standing import standing_in
-from multicut_xl.solve.model.start import PROMPT, heuristic_runs
+from multicut_xl.solve.model.start import RUNS_DESPITE_DEADLINE, heuristic_runs
 from multicut_xl.solve.patterns.heuristics import first_names, refuse_beyond_max_trim
 from multicut_xl.solve.sequence import running_order
-from multicut_xl.solve.team import Child
 
 Progress = Callable[[str], None]
-POLL = 0.5  # Seconds between reports of progress.
+POLL_SECONDS = 0.5  # Between reports of progress.
 # Ending the child and putting the runs in order take about so many seconds, but get no more than a share of the limit.
 CLOSING_SECONDS = 0.3
 CLOSING_SECONDS_EACH = 1e-4  # For each item and period.
@@ -35,7 +35,7 @@ ROUNDING = 1e-7  # Of a cost: what arithmetic with fractions may add or lose.
 
 @dataclass
 class _Found:
-    """What the search has sent so far. `trouble` says why it stopped early, if it did."""
+    """This holds what the search has sent so far. `trouble` says why it stopped early, if it did."""
 
     cost: float
     runs: list[Run]
@@ -45,6 +45,7 @@ class _Found:
     paper_worth: Floats | None = None
 
     def __str__(self) -> str:
+        """Return the line of progress that the planner sees."""
         if 0 < self.bound <= self.cost:
             return f"{self.stage}: within {1 - self.bound / self.cost:.2%} of the best possible"
         return self.stage
@@ -64,30 +65,23 @@ def solve(
     """
     limit = problem.settings.time_limit
     end = time.monotonic() + limit
-    deadline = end - min(CLOSING_SHARE * limit, CLOSING_SECONDS + CLOSING_SECONDS_EACH * problem.demand.size)
+    closing_seconds = CLOSING_SECONDS + CLOSING_SECONDS_EACH * problem.demand.size
+    deadline = end - min(CLOSING_SHARE * limit, closing_seconds)
+    hint_runs = [run for plan in hints for run in plan.runs]
     with closing(Child()) as child:
-        child.send("solve", (problem, job, [run for plan in hints for run in plan.runs], quick))
+        child.send("solve", (problem, job, hint_runs, quick))
+        # While the child starts, refuse what cannot be planned, and make a plan to fall back on.
         model = Model.of(problem, job)
         refuse_too_many(model)
         if model.must_cover:
-            refuse_beyond_max_trim(problem, model.least)
+            refuse_beyond_max_trim(problem, model.least_pieces)
         runs = heuristic_runs(model, "width", deadline)
         found = _Found(model.true_cost(runs), runs)
         _listen(child, found, deadline, limit, progress)
-    runs = found.runs
-    if len(runs) < PROMPT or time.monotonic() < deadline:
-        runs = finished(model, runs)
-    faults = list(_uncovered(model, runs, found.trouble))
-    plans = [standing_in(model)]  # It comes first, so that it stays where the search did no better.
-    if not faults:
-        plans.append(Plan(problem, job, running_order(model, runs, (deadline + end) / 2)))
-    if not any(plans):
-        raise InputError(faults)
-    plan = min(filter(None, plans), key=lambda one: float(f"{one.objective:.12g}"))
+    plan = _final_plan(model, found, deadline, end)
     warnings = (f"{found.trouble} This is the best plan found by then, and it can be run.",) if found.trouble else ()
-    return replace(
-        plan, lower_bound=_true_bound(model, plan, found.bound), warnings=warnings, paper_worth=found.paper_worth
-    )
+    bound = _true_bound(model, plan, found.bound)
+    return replace(plan, lower_bound=bound, warnings=warnings, paper_worth=found.paper_worth)
 
 
 def quick_plans(first: Plan, demands: Floats, progress: Progress | None = None) -> list[tuple[tuple[Run, ...], int]]:
@@ -102,10 +96,37 @@ def quick_plans(first: Plan, demands: Floats, progress: Progress | None = None) 
             if progress:
                 progress("Planning again after each period")
             try:
-                kind, content = child.messages.get(timeout=POLL)
+                kind, content = child.messages.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 continue
             return content if kind == "result" else []
+
+
+def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Plan:
+    """Return the found runs in running order, or the previous plan if that is still valid and no dearer.
+
+    The search had until the `deadline`, and the time limit runs out at `end`. Raise InputError if a `cut` has too
+    little paper.
+    """
+    runs = found.runs
+    has_time_to_tidy = len(runs) < RUNS_DESPITE_DEADLINE or time.monotonic() < deadline
+    if has_time_to_tidy:
+        runs = with_last_touches(model, runs)
+    faults = list(_paper_faults(model, runs, found.trouble))
+    previous = standing_in(model)
+    if faults:
+        if previous is None:
+            raise InputError(faults)
+        return previous
+    plan = Plan(model.problem, model.job, running_order(model, runs, (deadline + end) / 2))
+    if previous is not None and _rounded_cost(previous) <= _rounded_cost(plan):
+        return previous
+    return plan
+
+
+def _rounded_cost(plan: Plan) -> float:
+    """Return the plan's cost to twelve digits, so that a rounding error does not decide between two plans."""
+    return float(f"{plan.objective:.12g}")
 
 
 def _listen(child: Child, found: _Found, deadline: float, limit: float, progress: Progress | None) -> None:
@@ -114,8 +135,9 @@ def _listen(child: Child, found: _Found, deadline: float, limit: float, progress
     while True:
         if progress:
             progress(str(found))
+        seconds_left = max(0, deadline - time.monotonic())
         try:
-            kind, content = child.messages.get(timeout=min(POLL, max(0, deadline - time.monotonic())))
+            kind, content = child.messages.get(timeout=min(POLL_SECONDS, seconds_left))
         except queue.Empty:
             if time.monotonic() < deadline:
                 continue
@@ -134,30 +156,35 @@ def _listen(child: Child, found: _Found, deadline: float, limit: float, progress
             found.paper_worth = content
         elif kind == "hurried":
             found.trouble = hurried
-        else:
+        else:  # This is the end. Its content names what went wrong, if anything did.
             if content:
                 found.trouble = f"The solver stopped early ({content}). Run 'multicut doctor' if it happens again."
             return
 
 
 def _true_bound(model: Model, plan: Plan, bound: float) -> float:
-    """Return 0 if the search proved nothing, or if it had to put a price on free paper."""
-    if bound == -np.inf or (model.must_cover and not model.problem.paper.price[:, 0].all()):
+    """Return the bound to report. It is 0 if the search proved nothing, or if a `cut` had to price free paper."""
+    has_free_paper = not model.problem.paper.price[:, 0].all()
+    if bound == -np.inf or (model.must_cover and has_free_paper):
         return 0.0
-    # At the optimum, rounding errors may put the bound a hair above the cost.
-    return plan.objective if 0 < bound - plan.objective < ROUNDING * (1 + abs(plan.objective)) else bound
+    # At the optimum, rounding errors may put the bound a little above the cost.
+    excess = bound - plan.objective
+    if 0 < excess < ROUNDING * (1 + abs(plan.objective)):
+        return plan.objective
+    return bound
 
 
-def _uncovered(model: Model, runs: list[Run], trouble: str) -> Iterator[Fault]:
+def _paper_faults(model: Model, runs: list[Run], trouble: str) -> Iterator[Fault]:
     """Yield a fault for each grade of which a `cut` has too little paper."""
     problem = model.problem
-    short = [problem.items[item] for item in np.flatnonzero(model.made_to_date(runs)[:, 0] < model.least)]
+    made = model.made_to_date(runs)[:, 0]  # A `cut` has one period, and in a week no piece must be made.
+    short = [problem.items[item] for item in np.flatnonzero(made < model.least_pieces)]
     for grade in dict.fromkeys(item.grade for item in short):
-        rolls = [n for n, roll in enumerate(problem.paper.rolls) if roll.grade == grade]
-        there = model.supply[rolls, 0].sum()
+        rolls = [number for number, roll in enumerate(problem.paper.rolls) if roll.grade == grade]
+        web_at_hand = model.supply[rolls, 0].sum()
         names = first_names([item.name for item in short if item.grade == grade])
         of_grade = f" of {grade}" if grade else ""
-        stock = f"the {there:,.0f} {problem.settings.web_unit}" if there < np.inf else "the rolls"
+        stock = f"the {web_at_hand:,.0f} {problem.settings.web_unit}" if web_at_hand < np.inf else "the rolls"
         yield Fault(
             f"There is too little paper{of_grade}: no way was found to cut its orders from {stock} in stock and on "
             f"order. {names} would be short. Add paper to the rolls, or plan the week, which makes what it can. "

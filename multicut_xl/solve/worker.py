@@ -1,4 +1,4 @@
-"""A child process: orders on standard input, messages on standard output."""
+"""This is the program of a child process. It reads orders on standard input, and writes messages on standard output."""
 
 from __future__ import annotations
 
@@ -9,37 +9,44 @@ import queue
 import threading
 from typing import Any
 
-import numpy.random  # noqa: F401  # See `main`.
+import numpy.random  # noqa: F401  # numpy would load it on first use, which may be too late: see `main`.
 
 from multicut_xl.arrays import Floats
+from multicut_xl.child import Message
 from multicut_xl.plans import Job
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
 from multicut_xl.solve.model.bound import area_prices, lower_bound
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.team import Message, Team
+from multicut_xl.solve.team import Team
+
+STANDARD_INPUT = 0
+STANDARD_OUTPUT = 1
 
 
 class _Pipes:
-    """The pipes to the parent. Once it listens, the process ends as soon as the parent has gone."""
+    """These are the pipes to the parent. Once they listen, the process ends as soon as the parent has gone."""
 
     def __init__(self) -> None:
         # CBC prints to standard output whatever it is told, so the messages get a copy of their own. So do the orders:
         # on Windows, loading a library blocks while another thread reads the real standard input.
-        self.inward = os.fdopen(os.dup(0), "rb")
-        self.outward = os.fdopen(os.dup(1), "wb")
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        self.inward = os.fdopen(os.dup(STANDARD_INPUT), "rb")
+        self.outward = os.fdopen(os.dup(STANDARD_OUTPUT), "wb")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), STANDARD_INPUT)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), STANDARD_OUTPUT)
         self.orders: queue.SimpleQueue[Message] = queue.SimpleQueue()
 
     def send(self, kind: str, content: object) -> None:
+        """Send the parent a message at once."""
         pickle.dump((kind, content), self.outward)
         self.outward.flush()
 
     def listen(self) -> None:
+        """Start a thread that reads the parent's further orders."""
         threading.Thread(target=self._read_orders, daemon=True).start()
 
     def _read_orders(self) -> None:
+        """Queue each order. When no more can be read, the parent has gone, so end the process even if CBC is busy."""
         with contextlib.suppress(Exception):
             while True:
                 self.orders.put(pickle.load(self.inward))
@@ -47,7 +54,11 @@ class _Pipes:
 
 
 def main() -> None:
-    """Do what the first order says. Each job loads the solver's libraries before it starts to listen for more."""
+    """Do what the first order says, and end with a message that names the error, if there was one.
+
+    Each kind of order loads the solver's libraries before it starts to listen, since on Windows a thread that is
+    reading can block the loading of a library.
+    """
     pipes = _Pipes()
     kind, content = pickle.load(pipes.inward)
     try:
@@ -64,6 +75,7 @@ def main() -> None:
 
 
 def _solve(pipes: _Pipes, problem: Problem, job: Job, hints: list[Run], quick: bool) -> None:
+    """Search for a plan, and send the parent each better plan and bound."""
     model = Model.of(problem, job)
     bound = lower_bound(model, area_prices(model))
     pipes.send("bound", bound)
@@ -74,6 +86,7 @@ def _solve(pipes: _Pipes, problem: Problem, job: Job, hints: list[Run], quick: b
 
 
 def _replan(pipes: _Pipes, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> None:
+    """Live through the week for each outcome of demand, planning again after each period, and send what was run."""
     from multicut_xl.solve.search.replanning import replan_all
 
     pipes.listen()
@@ -81,7 +94,10 @@ def _replan(pipes: _Pipes, problem: Problem, runs: tuple[Run, ...], demands: Flo
 
 
 def _help(pipes: _Pipes, work: Any) -> None:
-    """Do tasks for a `Team` until the parent has gone. Unpickling the `work` has loaded the solver."""
+    """Be a `Team`'s helper until the parent has gone: call `work` on each task, and send back the result.
+
+    A later order may bring other work. Unpickling the first has loaded the solver.
+    """
     pipes.listen()
     while True:
         kind, content = pipes.orders.get()

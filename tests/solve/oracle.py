@@ -12,7 +12,7 @@ import pytest
 from multicut_xl.plans import Plan
 from multicut_xl.runs import Lane, Run
 from multicut_xl.solve.model.bound import area_prices, lower_bound
-from multicut_xl.solve.model.lanes import finished
+from multicut_xl.solve.model.lanes import with_last_touches
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.promising.rounds import search_for
 from multicut_xl.solve.sequence import running_order
@@ -23,7 +23,7 @@ def searched(problem, job):
     model = Model.of(problem, job)
     search = search_for(model, lower_bound(model, area_prices(model)), lambda kind, content: None)
     search.run([], quick=False)
-    return Plan(problem, job, running_order(model, finished(model, search.runs), -np.inf), search.bound)
+    return Plan(problem, job, running_order(model, with_last_touches(model, search.runs), -np.inf), search.bound)
 
 
 def planned(problem, job="plan"):

@@ -5,7 +5,8 @@ import time
 
 import psutil
 
-from multicut_xl.solve import solve, team
+from multicut_xl import child
+from multicut_xl.solve import solve
 from tests.books import random_book
 
 
@@ -13,7 +14,7 @@ def test_the_deadline_ends_a_hung_solver_and_its_hung_helper(monkeypatch, tmp_pa
     hang = f"import os, time; os.mkdir(os.path.join({str(tmp_path)!r}, str(os.getpid()))); time.sleep(300)"
     both = "import os; os.cpu_count = lambda: 2; from multicut_xl.solve.team import Team"
     both += f"; Team(True).map(exec, [{hang!r}] * 2)"
-    monkeypatch.setattr(team, "WORKER", [sys.executable, "-c", both])
+    monkeypatch.setattr(child, "WORKER", [sys.executable, "-c", both])
     monotonic = time.monotonic
     skipped = [0]
     started = set()

@@ -9,6 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
+from multicut_xl import child
 from multicut_xl.faults import InputError
 from multicut_xl.solve import solve, supervisor, team
 from multicut_xl.solve.model import start
@@ -28,7 +29,7 @@ METHODS = ["auto", "heuristic-patterns", "all-patterns"]
 def sabotage(monkeypatch, code):
     """Run `code` in the solver's process before it starts work."""
     script = f"import os, sys, time\n{code}\nfrom multicut_xl.solve.worker import main\nmain()"
-    monkeypatch.setattr(team, "WORKER", [sys.executable, "-c", script])
+    monkeypatch.setattr(child, "WORKER", [sys.executable, "-c", script])
 
 
 def after_rounding(action):
@@ -176,7 +177,7 @@ def test_the_plan_is_the_same_with_a_second_process_without_one_and_when_it_fail
 
 
 def test_past_its_deadline_a_large_book_still_gets_all_its_orders(monkeypatch):
-    monkeypatch.setattr(start, "PROMPT", 0)
+    monkeypatch.setattr(start, "RUNS_DESPITE_DEADLINE", 0)
     model = Model.of(WEEK.with_settings(stance="nominal"), "plan")
     runs = heuristic_runs(model, "width", deadline=-np.inf)
     assert {run.period for run in runs} == {0, 1}

@@ -66,7 +66,7 @@ def lower_bound(model: Model, prices: Prices, visit_prices: Floats | None = None
     item_costs[items] = costs_alone(model, prices.pieces, visit_price, items)
     fixed_charges = model.charges.of([]).money  # With no new runs, only the fixed runs are charged.
     rent = _most_rent(model, prices)
-    bound = float(item_costs.sum()) + model.constant + fixed_charges - rent
+    bound = float(item_costs.sum()) + model.kept_paper_cost + fixed_charges - rent
     bound += _first_roll_changes(model, savings=model.idle_costs - item_costs)
     # Where visits have their own prices, those of the pieces pay for set-ups too, and so do not bound the paper.
     if model.must_cover and visit_prices is None:
@@ -92,8 +92,8 @@ def costs_alone(model: Model, piece_prices: Floats, visit_price: Floats | float,
     levels = np.sort(np.hstack([nothing_made, every_kink]), axis=1)  # Items by levels, from nothing upwards.
     # Every run of an item but its first is a split, and the first is already there if the item is in a fixed run.
     fixed_items = [lane.item for run in model.kept_runs for lane in run.lanes]
-    first_visit_saving = np.where(np.isin(items, fixed_items), 0, model.charges.split)[:, None]
-    visit_cost = np.reshape(visit_price + model.charges.split, (-1, 1))
+    first_visit_saving = np.where(np.isin(items, fixed_items), 0, model.charges.split_cost)[:, None]
+    visit_cost = np.reshape(visit_price + model.charges.split_cost, (-1, 1))
 
     cost_at_level = np.full(levels.shape, np.inf)  # So far, of having reached each level in one visit or more.
     cost_unmade = np.zeros((len(items), 1))  # So far, of having made nothing.
@@ -150,10 +150,10 @@ def _whole_step_bound(model: Model, prices: Prices) -> float:
     step = whole_step(model)
     if not step or model.problem.tolerant.any():
         return -np.inf
-    paper_cost = prices.pieces[:, 0] @ model.least - _most_rent(model, prices)  # Of the pieces that must be cut.
+    paper_cost = prices.pieces[:, 0] @ model.least_pieces - _most_rent(model, prices)  # Of the pieces that must be cut.
     steps = np.ceil(paper_cost / step * (1 - STEP_NOISE))
     # Each group of items that can share a cutter needs one in some run. Items of different families share no run.
-    rules = loosest_rules(model.problem, np.flatnonzero(model.least))
+    rules = loosest_rules(model.problem, np.flatnonzero(model.least_pieces))
     fewest_runs = 0
     for family in rules.families:
         cutters_needed = len(np.unique(rules.cutter[family.items]))
@@ -215,6 +215,6 @@ def _most_common_rent(model: Model, rents: Floats) -> float:
         for busiest in levels[levels >= quietest]:
             loads = np.where(rents > 0, np.minimum(most_load, busiest), quietest)
             rent = rents @ (loads - kept_load)
-            balance_cost = model.balance * (busiest - quietest)
+            balance_cost = model.balance_cost * (busiest - quietest)
             best = max(best, float(rent - balance_cost))
     return best

@@ -1,4 +1,8 @@
-"""What a set of runs costs whatever their lengths, in money and in minutes: set-ups, rolls, splits and new runs."""
+"""Charges are what a set of runs costs whatever their lengths, in money and in minutes.
+
+They are for set-ups, roll changes, items that are split over several runs, and runs that the previous plan lacked. A
+mount is a roll on a machine.
+"""
 
 from __future__ import annotations
 
@@ -14,18 +18,23 @@ from multicut_xl.solve.model.mounts import Mounts
 from multicut_xl.solve.model.roll_changes import Mountings, fewest_changes
 from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
 
-Slot = tuple[int, int, Pattern]  # A period, a mount and a pattern. It is a plain tuple, as the search makes millions.
+# These are plain tuples, since the search makes millions of them.
+Site = tuple[int, int]  # A period and a mount.
+Slot = tuple[int, int, Pattern]  # A period, a mount and a pattern: a run without its length.
 
 
 class Charged(NamedTuple):
-    """The charges of some runs, and the minutes of their `stops`, as machines by periods."""
+    """Some runs are charged so much `money`, and stop for so many minutes. `stops` is machines by periods."""
 
     money: float
     stops: Floats
 
 
 class _Tally(NamedTuple):
-    """For each machine and period in turn: the number of `runs`, and the `rolls` that they use, as bits."""
+    """A tally has one entry for each machine and period, machine after machine.
+
+    `runs` counts the runs there. `rolls` holds the rolls that they use, as a number with one bit for each roll.
+    """
 
     runs: list[int]
     rolls: list[int]
@@ -33,24 +42,20 @@ class _Tally(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Charges:
-    """What a set of runs is charged beyond its paper.
-
-    `fixed` are the planner's own runs to come, in running order. `mounted` is each machine's last roll, or None. The
-    fixed runs and the previous plan's are `known`, and among the `free` slots. Any other slot pays `new`. `others` are
-    runs that stay as they are while these are chosen.
-    """
+    """This works out what a set of runs is charged beyond its paper."""
 
     mounts: Mounts
     periods: int
-    mounted: tuple[int | None, ...]
-    fixed: tuple[Slot, ...]
-    known: frozenset[Slot]
-    free: frozenset[Slot]
-    new: float
-    split: float
-    others: tuple[Slot, ...] = ()
+    mounted: tuple[int | None, ...]  # The roll that is on each machine at the start, if that is known.
+    fixed: tuple[Slot, ...]  # The planner's own runs that are still to come, in running order.
+    known: frozenset[Slot]  # The fixed runs, and those of the previous plan.
+    free: frozenset[Slot]  # The known slots, and those that are so like one that they do not count as new.
+    change_cost: float  # What any other slot pays, where there is a previous plan.
+    split_cost: float  # What an item pays for each of its runs after the first.
+    others: tuple[Slot, ...] = ()  # Runs that stay as they are while the rest are chosen.
 
     def beside(self, others: Collection[Slot]) -> Charges:
+        """Return charges that always count these other runs too."""
         return replace(self, others=tuple(others))
 
     @cached_property
@@ -65,106 +70,138 @@ class Charges:
 
     @cached_property
     def any(self) -> bool:
-        setups = self.mounts.setup_cost.any() or self.mounts.setup_web.any()
-        return bool(setups or self.split or self.new or self.heeds_rolls)
+        """Return whether a run can cost any money or time beyond its paper."""
+        heeds_setups = self.mounts.setup_cost.any() or self.mounts.setup_web.any()
+        return any([heeds_setups, self.heeds_rolls, self.split_cost, self.change_cost])
 
     def of_one(self, slot: Slot) -> float:
         """Return a run's charges without its roll change, and as if each of its items were in another run too."""
         _, mount, pattern = slot
-        money = self._setup_costs[mount] + self.split * len(pattern)
-        return money if slot in self.free else money + self.new
+        money = self._setup_costs[mount] + self.split_cost * len(pattern)
+        return money if slot in self.free else money + self.change_cost
 
     def of_each(self, patterns: Catalogue) -> Floats:
-        """Return what `of_one` does for a new run of each of these patterns."""
-        splits = self.split * np.count_nonzero(patterns.lanes, axis=0)
-        return self.mounts.setup_cost[patterns.mount] + self.new + splits
+        """Return the charges of a new run of each of these patterns, counted as `of_one` counts them."""
+        splits = self.split_cost * np.count_nonzero(patterns.lanes, axis=0)
+        return self.mounts.setup_cost[patterns.mount] + self.change_cost + splits
 
     def of(self, slots: Collection[Slot]) -> Charged:
-        """Return the charges of these runs together with the fixed runs and the others."""
-        tally = self._with(self._settled, slots)
-        money = self._splits_cost(slots) if self.split else 0.0
-        if self.new:
-            money += self.new * (self._new_others + sum(slot not in self.free for slot in slots))
+        """Return the charges of these runs together with the fixed runs and the `others`."""
+        tally = self._tally_with(self._staying_tally, slots)
+        money = 0.0
+        if self.split_cost:
+            money += self.split_cost * self._split_count(slots)
+        if self.change_cost:
+            money += self.change_cost * (self._new_among_others + self._new_count(slots))
         stops = []
         for number, machine in enumerate(self.mounts.machines):
-            runs = tally.runs[self._cells[number]]
-            changes = self._mountings(number, tally).changes if self.heeds_rolls else [0] * self.periods
-            money += machine.setup_cost * sum(runs) + machine.roll_change_cost * sum(changes)
-            each_period = zip(runs, changes, strict=True)
-            stops.append([machine.setup_minutes * a + machine.roll_change_minutes * b for a, b in each_period])
+            # Both lists are by period.
+            setups = tally.runs[self._entries_of_machine[number]]
+            roll_changes = self._mountings(number, tally).changes if self.heeds_rolls else [0] * self.periods
+            money += machine.setup_cost * sum(setups) + machine.roll_change_cost * sum(roll_changes)
+            minutes = [
+                machine.setup_minutes * setup_count + machine.roll_change_minutes * change_count
+                for setup_count, change_count in zip(setups, roll_changes, strict=True)
+            ]
+            stops.append(minutes)
+        return Charged(money, np.array(stops, dtype=float))
+
+    def of_roll_changes(self, sites: Collection[Site]) -> Charged:
+        """Return the money and the minutes of the roll changes alone, if each of these sites has a run."""
+        empty_runs = [(period, mount, ()) for period, mount in sites]
+        tally = self._tally_with(self._staying_tally, empty_runs)
+        money = 0.0
+        stops = []
+        for number, machine in enumerate(self.mounts.machines):
+            roll_changes = self._mountings(number, tally).changes
+            money += machine.roll_change_cost * sum(roll_changes)
+            stops.append([machine.roll_change_minutes * count for count in roll_changes])
         return Charged(money, np.array(stops, dtype=float))
 
     def last_rolls(self, slots: Collection[Slot]) -> list[tuple[int | None, ...]]:
         """Return, for each machine, the roll on which to end each period for the fewest changes."""
-        tally = self._with(self._settled, slots)
+        tally = self._tally_with(self._staying_tally, slots)
         return [self._mountings(machine, tally).last_rolls for machine in range(len(self.mounted))]
 
     def _mountings(self, machine: int, tally: _Tally) -> Mountings:
-        used = tuple(tally.rolls[self._cells[machine]])
-        return fewest_changes(self.mounted[machine], self._fixed_rolls[machine], used)
+        """Return the order of this machine's rolls that takes the fewest changes."""
+        rolls_by_period = tuple(tally.rolls[self._entries_of_machine[machine]])
+        return fewest_changes(self.mounted[machine], self._fixed_rolls[machine], rolls_by_period)
 
-    def _with(self, tally: _Tally, slots: Iterable[Slot]) -> _Tally:
+    def _tally_with(self, tally: _Tally, slots: Iterable[Slot]) -> _Tally:
+        """Return a copy of the tally that counts these runs too."""
         runs = tally.runs.copy()
         rolls = tally.rolls.copy()
-        first_cells = self._first_cells
-        bits = self._roll_bits
+        first_entry_of_mount = self._first_entry_of_mount
+        bit_of_mount = self._bit_of_mount
         for period, mount, _ in slots:
-            cell = first_cells[mount] + period
-            runs[cell] += 1
-            rolls[cell] |= bits[mount]
+            entry = first_entry_of_mount[mount] + period
+            runs[entry] += 1
+            rolls[entry] |= bit_of_mount[mount]
         return _Tally(runs, rolls)
 
-    def _splits_cost(self, slots: Collection[Slot]) -> float:
-        items = [item for _, _, pattern in slots for item, _ in pattern]
-        return self.split * (self._settled_splits + len(items) - len(set(items) - self._settled_items))
+    def _split_count(self, slots: Collection[Slot]) -> int:
+        """Return the splits of these runs and the staying ones. Each of an item's runs after its first is a split."""
+        appearances = [item for _, _, pattern in slots for item, _ in pattern]
+        first_appearances = len(set(appearances) - self._staying_items)
+        return self._staying_splits + len(appearances) - first_appearances
+
+    def _new_count(self, slots: Iterable[Slot]) -> int:
+        """Return how many of these runs pay for being new."""
+        return sum(slot not in self.free for slot in slots)
+
+    # The staying runs are the fixed ones and the `others`. They are in every set, so they are counted only once.
 
     @cached_property
-    def _settled(self) -> _Tally:
-        """Return the fixed runs and the others.
-
-        The fixed runs' rolls are not among its bits, as their order is given.
-        """
-        nothing = [0] * (len(self.mounted) * self.periods)
-        fixed = self._with(_Tally(nothing, nothing), self.fixed)
-        return self._with(_Tally(fixed.runs, nothing), self.others)
+    def _staying_tally(self) -> _Tally:
+        """Return the tally of the staying runs. It leaves out the fixed runs' rolls, since their order is given."""
+        zeros = [0] * (len(self.mounted) * self.periods)
+        fixed = self._tally_with(_Tally(runs=zeros, rolls=zeros), self.fixed)
+        return self._tally_with(_Tally(runs=fixed.runs, rolls=zeros), self.others)
 
     @cached_property
-    def _settled_items(self) -> set[int]:
-        """The items that are in a fixed run or one of the `others`, so that any further run of them is a split."""
+    def _staying_items(self) -> set[int]:
+        """Return the items that are in a staying run, so that any further run of them is a split."""
         return {item for _, _, pattern in self.fixed + self.others for item, _ in pattern}
 
     @cached_property
-    def _settled_splits(self) -> int:
-        return sum(len(pattern) for _, _, pattern in self.fixed + self.others) - len(self._settled_items)
+    def _staying_splits(self) -> int:
+        """Return the splits among the staying runs alone."""
+        appearances = sum(len(pattern) for _, _, pattern in self.fixed + self.others)
+        return appearances - len(self._staying_items)
 
     @cached_property
-    def _new_others(self) -> int:
-        return sum(slot not in self.free for slot in self.others)
+    def _new_among_others(self) -> int:
+        """Return how many of the `others` pay for being new."""
+        return self._new_count(self.others)
 
     @cached_property
     def _fixed_rolls(self) -> list[tuple[tuple[int, ...], ...]]:
         """Return, for each machine and period, the rolls of the fixed runs in running order."""
-        rolls: list[list[list[int]]] = [[[] for _ in range(self.periods)] for _ in self.mounted]
+        rolls: list[list[tuple[int, ...]]] = [[()] * self.periods for _ in self.mounted]
         for period, mount, _ in self.fixed:
-            rolls[self.mounts.machine[mount]][period].append(int(self.mounts.roll[mount]))
-        return [tuple(map(tuple, by_period)) for by_period in rolls]
+            machine = self.mounts.machine[mount]
+            rolls[machine][period] += (int(self.mounts.roll[mount]),)
+        return [tuple(by_period) for by_period in rolls]
 
     # The rest are plain lists, which are quicker than arrays for one value at a time.
 
     @cached_property
-    def _cells(self) -> list[slice]:
+    def _entries_of_machine(self) -> list[slice]:
         """Return each machine's part of a tally."""
         return [slice(machine * self.periods, (machine + 1) * self.periods) for machine in range(len(self.mounted))]
 
     @cached_property
-    def _first_cells(self) -> list[int]:
+    def _first_entry_of_mount(self) -> list[int]:
+        """Return, for each mount, where its machine's part of a tally begins."""
         return (self.mounts.machine * self.periods).tolist()
 
     @cached_property
-    def _roll_bits(self) -> list[int]:
-        """Each mount's roll as one bit, so that a set of rolls is a single number."""
+    def _bit_of_mount(self) -> list[int]:
+        """Return each mount's roll as one bit, so that a set of rolls is a single number."""
         return [1 << roll for roll in self.mounts.roll.tolist()]
 
     @cached_property
     def _setup_costs(self) -> list[float]:
+        """Return the cost of a set-up on each mount."""
         return self.mounts.setup_cost.tolist()

@@ -29,7 +29,7 @@ MOST_TRIES = 20  # and tries so many plans.
 GAP_SHARE = 0.1  # All the topping up may cost this share of the setting `gap`.
 
 
-def finished(model: Model, runs: Sequence[Run]) -> list[Run]:
+def with_last_touches(model: Model, runs: Sequence[Run]) -> list[Run]:
     """Return the runs without needless lanes, and with a few more cuts where an item is only just behind."""
     lane_model = model
     if not model.is_exact:

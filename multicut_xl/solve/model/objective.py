@@ -25,13 +25,12 @@ from multicut_xl.runs import Identity, Lane, Run
 from multicut_xl.solve.model.charges import Charges, Slot
 from multicut_xl.solve.model.curves import least_orders, order_curves, week_curves
 from multicut_xl.solve.model.mounts import Mounts
-from multicut_xl.solve.model.noise import CUT_NOISE
+from multicut_xl.solve.model.noise import CUT_NOISE, LENGTH_NOISE
 from multicut_xl.solve.model.segments import Segments
 from multicut_xl.solve.patterns.plant import Patterns
 from multicut_xl.stances import Curves
 
 UNCOVERED = 1e13  # Added to a `cut` that leaves an order short, so that any other is cheaper.
-HAIR = 1e-7  # Of web length: what arithmetic with fractions may add.
 # In a `cut`, a missing piece costs so many times a run of its own. Where paper is limited, making it may also push
 # other pieces onto dearer rolls.
 MISSING_FACTOR = 2
@@ -101,12 +100,12 @@ class Model:
         return not self.horizon.has_days
 
     @property
-    def balance(self) -> float:
+    def balance_cost(self) -> float:
         """Return the cost of a unit of uneven load, or 0 where there is no load to level."""
         return self.horizon.balance_cost
 
     @cached_property
-    def constant(self) -> float:
+    def kept_paper_cost(self) -> float:
         """Return the cost of the kept runs' paper, which no choice of new runs changes."""
         return float((self.used(self.kept_runs) * self.price).sum())
 
@@ -117,12 +116,12 @@ class Model:
         return self.curves.cost(nothing_made).sum(axis=1)
 
     @cached_property
-    def pieces(self) -> Segments:
+    def segments(self) -> Segments:
         """Return the curves as straight segments, for the linear and the integer programs."""
         return Segments.of(self.curves, self.open_periods)
 
     @cached_property
-    def least(self) -> Floats:
+    def least_pieces(self) -> Floats:
         """Return the pieces of each item that a plan must make. Only a `cut` must make any."""
         return least_orders(self.problem) if self.must_cover else np.zeros(len(self.lengths))
 
@@ -160,16 +159,16 @@ class Model:
     @cached_property
     def may_choose_any_roll(self) -> bool:
         """Return whether a run may simply go on its machine's cheapest roll that holds it."""
-        has_change_cost = self.charges.new > 0  # On another roll, a previous run would be a new one.
+        has_change_cost = self.charges.change_cost > 0  # On another roll, a previous run would be a new one.
         return self.has_unlimited_paper and not self.charges.heeds_rolls and not has_change_cost
 
     @cached_property
     def charges_depend_on_lanes(self) -> bool:
         """Return whether a `split_cost` or a `change_cost` makes a run's charges depend on which lanes it has."""
-        return self.charges.split > 0 or self.charges.new > 0
+        return self.charges.split_cost > 0 or self.charges.change_cost > 0
 
     @cached_property
-    def counts_sets(self) -> bool:
+    def is_cut_of_one_length(self) -> bool:
         """Return whether this is the classic cutting stock problem: orders to cover, all of one length."""
         cut_lengths = {self.lengths[item] for item in self.patterns.grade_of}  # Of the items that may be cut.
         return self.must_cover and len(cut_lengths) == 1
@@ -332,7 +331,7 @@ class Model:
         open_loads = (whole_load + blank)[..., self.problem.is_open]
         unevenness = open_loads.max(axis=-1) - open_loads.min(axis=-1)
         cheapest_price = self.price.min(axis=0)
-        return blank @ cheapest_price + self.balance * unevenness
+        return blank @ cheapest_price + self.balance_cost * unevenness
 
     def cost(self, runs: Sequence[Run]) -> float:
         """Return the cost by the curves; infinite for runs that take more paper, capacity or hours than there are."""
@@ -342,7 +341,7 @@ class Model:
         room = self.room(stops)
         if not self.fits(used, room):
             return np.inf
-        if self.balance:
+        if self.balance_cost:
             period_room = np.minimum(room.sum(axis=0), self.capacity_left)
             charges += float(self.levelling_cost(used.sum(axis=0), period_room))
         made = self.made_to_date(runs)
@@ -350,7 +349,7 @@ class Model:
             charges += UNCOVERED
         stock_cost = self.curves.cost(made).sum()
         paper_cost = (used * self.price).sum()
-        return float(stock_cost + paper_cost + charges + self.constant)
+        return float(stock_cost + paper_cost + charges + self.kept_paper_cost)
 
     def true_cost(self, runs: Sequence[Run]) -> float:
         """Return the `cost` with that of the whole shipments in place of the curves, as `Plan.objective` has it."""
@@ -373,13 +372,13 @@ class Model:
 
     def covers_orders(self, made_to_date: Floats) -> bool:
         """Return whether these pieces are all that a `cut` must make. For a week, any are enough."""
-        return bool((made_to_date[:, 0] >= self.least).all())
+        return bool((made_to_date[:, 0] >= self.least_pieces).all())
 
     def fits(self, used: Floats, room: Floats) -> bool:
         """Return whether this web length, as mounts by periods, is within the `room`, the capacity and the paper."""
-        within_room = self.mounts.by_machine(used) <= room + self.fixed_excess + HAIR
-        within_capacity = used.sum(axis=0) <= self.capacity + HAIR
-        within_supply = self.mounts.by_roll(used).cumsum(axis=1) <= self.supply + HAIR
+        within_room = self.mounts.by_machine(used) <= room + self.fixed_excess + LENGTH_NOISE
+        within_capacity = used.sum(axis=0) <= self.capacity + LENGTH_NOISE
+        within_supply = self.mounts.by_roll(used).cumsum(axis=1) <= self.supply + LENGTH_NOISE
         return bool(within_room.all() and within_capacity.all() and within_supply.all())
 
     @cached_property
@@ -435,8 +434,8 @@ def _charges(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
         fixed=tuple(slots_of(run.identity for run in horizon.kept_runs)),
         known=frozenset(slots_of(run.identity for run in known_runs)),
         free=frozenset(slots_of(runs_free_of_change_cost(problem))),
-        new=0.0 if problem.previous is None else problem.settings.change_cost,
-        split=problem.settings.split_cost,
+        change_cost=0.0 if problem.previous is None else problem.settings.change_cost,
+        split_cost=problem.settings.split_cost,
     )
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from multicut_xl.plans import Job, Plan
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
-from multicut_xl.solve.model.objective import HAIR, Model, slot_if_any
+from multicut_xl.solve.model.noise import LENGTH_NOISE
+from multicut_xl.solve.model.objective import Model, slot_if_any
 from multicut_xl.solve.patterns.plant import Patterns
 
 
@@ -84,4 +85,4 @@ def _can_be_run(model: Model, patterns: Patterns, run: Run) -> bool:
         return False
     longest_lane = max(lane.cuts * model.lengths[lane.item] for lane in run.lanes)
     least_length = max(longest_lane, model.mounts.min_run[mount])
-    return run.length >= least_length - HAIR
+    return run.length >= least_length - LENGTH_NOISE

@@ -18,7 +18,7 @@ from multicut_xl.solve.model.objective import Model, slot_if_any, usable_paper
 from multicut_xl.solve.model.segments import kinks_and_slopes
 from multicut_xl.solve.patterns.heuristics import Pass, cover, passes
 
-PROMPT = 2000  # So many runs take so little time to plan that no deadline stops them.
+RUNS_DESPITE_DEADLINE = 2000  # So many runs take so little time to plan that no deadline stops them.
 LEAST_ROOM = 1e-9  # A machine with less web length left than this is full.
 
 
@@ -98,7 +98,7 @@ def heuristic_runs(model: Model, rule: str, deadline: float = np.inf, begun: Seq
     is_hurried = False
     boundaries = [*model.open_periods, model.periods]  # The end of the plan stands for the period after the last.
     for period, next_open_period in pairwise(boundaries):
-        is_large = len(schedule.runs) > PROMPT
+        is_large = len(schedule.runs) > RUNS_DESPITE_DEADLINE
         if not is_hurried and is_large and time.monotonic() > deadline:
             is_hurried = True
             targets = _targets(model, model.open_periods[-1], model.periods)  # The final targets serve from now on.
@@ -140,7 +140,7 @@ def _targets(model: Model, period: int, next_open_period: int) -> Ints:
     cheapest_kink = (slope_after_kink >= -COST_NOISE).argmax(axis=1)  # The first after which the cost stops falling.
     cheapest_pieces = kinks[np.arange(len(kinks)), cheapest_kink]
     whole_pieces = np.ceil(cheapest_pieces - CUT_NOISE)
-    return np.maximum(whole_pieces, model.least).astype(np.int64)  # A `cut` must at least cover its orders.
+    return np.maximum(whole_pieces, model.least_pieces).astype(np.int64)  # A `cut` must at least cover its orders.
 
 
 def previous_runs(model: Model) -> list[Run]:

@@ -84,7 +84,7 @@ class _Program:
         self.model = model
         self.solver = _new_solver()
         fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed)
-        self.constant = model.constant + fixed_setups
+        self.constant = model.kept_paper_cost + fixed_setups
         self.made: dict[tuple[int, int], list[mip.LinExpr]] = defaultdict(list)  # Pieces, by item and period.
         self.cuts: dict[Slot, list[mip.Var]] = {}
         self.lengths: dict[Slot, mip.LinExpr] = {}
@@ -99,7 +99,7 @@ class _Program:
         self._add_paper()
         if model.horizon.has_days:
             self._add_loads(roll_changes)
-        if model.charges.split:
+        if model.charges.split_cost:
             self._add_split_refunds()
 
     def runs(self) -> list[Run]:
@@ -120,7 +120,7 @@ class _Program:
         price = model.price[mount, period]
         cut_lengths = [float(model.lengths[item]) for item, _ in pattern]
         most_cuts = [max(1, np.ceil(model.useful_pieces[item] / lanes)) for item, lanes in pattern]
-        if model.counts_sets and not model.mounts.min_run[mount]:
+        if model.is_cut_of_one_length and not model.mounts.min_run[mount]:
             # In this `cut`, all items have one length and spare pieces cost nothing. So all lanes get the same number
             # of cuts, which is the run's sets.
             set_length = cut_lengths[0]
@@ -163,7 +163,7 @@ class _Program:
         solver = self.solver
         segments = self._add_segments()
         for item in model.patterns.grade_of:
-            pieces_to_cover = model.least[item]  # It is 0 in a week.
+            pieces_to_cover = model.least_pieces[item]  # It is 0 in a week.
             for stage, period in enumerate(model.open_periods):
                 made = mip.xsum(self.made[item, period])
                 if pieces_to_cover:
@@ -183,7 +183,7 @@ class _Program:
         if model.must_cover and not model.problem.tolerant.any():  # Covered orders then cost only their runs.
             return variables
         self.constant += model.idle_costs.sum()  # The curves' cost with nothing made.
-        segments = model.pieces
+        segments = model.segments
         for number, item in enumerate(segments.item.tolist()):
             can_be_made = item in model.patterns.grade_of
             size = min(segments.size[number], mip.INF) if can_be_made else 0
@@ -277,8 +277,8 @@ class _Program:
         """
         model = self.model
         solver = self.solver
-        busiest = solver.add_var(obj=model.balance)
-        quietest = solver.add_var(obj=-model.balance)
+        busiest = solver.add_var(obj=model.balance_cost)
+        quietest = solver.add_var(obj=-model.balance_cost)
         for period in np.flatnonzero(model.problem.is_open).tolist():
             machine_loads = []
             for machine, changes in enumerate(roll_changes):
@@ -319,11 +319,11 @@ class _Program:
         model = self.model
         fixed_items = [item for _, _, pattern in model.charges.fixed for item, _ in pattern]
         fixed_splits = len(fixed_items) - len(set(fixed_items))
-        self.constant += model.charges.split * fixed_splits
+        self.constant += model.charges.split_cost * fixed_splits
         runs_by_item = defaultdict(list)
         for (_, _, pattern), is_running in self.is_running.items():
             for item, _ in pattern:
                 runs_by_item[item].append(is_running)
         for item in sorted(model.patterns.grade_of.keys() - set(fixed_items)):
-            is_refunded = self.solver.add_var(ub=1, obj=-model.charges.split)
+            is_refunded = self.solver.add_var(ub=1, obj=-model.charges.split_cost)
             self.solver += is_refunded <= mip.xsum(runs_by_item[item])

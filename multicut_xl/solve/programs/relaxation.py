@@ -1,4 +1,8 @@
-"""The linear relaxation, in which cuts need not be whole and runs are not charged for."""
+"""The relaxation is the model as a linear program, in which cuts need not be whole and runs are not charged for.
+
+Its first columns are the straight segments of the items' cost curves, and any that level the load. The rest are slots:
+a pattern on a mount in a period, whose value is the web length that it runs. `rows.py` describes its rows.
+"""
 
 from __future__ import annotations
 
@@ -11,25 +15,30 @@ import numpy as np
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.solve.model.bound import Prices
 from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.noise import LENGTH_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.linear import ENDLESS, Column, Linear
+from multicut_xl.solve.programs.rows import NO_ROW, Rows
 
-IN_BASIS, AT_LOWER = 1, 3  # Clp's marks for a column, in the lowest three bits of its status.
-MARK_BITS = 7
-NO_ROW = -1
+# Clp keeps a status byte for each column and then for each row. Its lowest three bits say where the variable stands.
+STANDING_BITS = 0b111
+IN_BASIS = 1
+AT_LOWER_BOUND = 3
+LEAST_WORTH = 1e-12  # This stands in for a pattern's worth of 0, where a cost is divided by it.
 
 
 class Basis(NamedTuple):
-    """Clp's marks for the rows and for the columns that are no slots, and for those of the `slots` that are in it."""
+    """A basis is where a solve ended, as Clp's status bytes. It stays usable while slots come and go."""
 
-    marks: bytes
-    slots: dict[Slot, int]
+    leading_columns: bytes  # Those of the columns that are no slots.
+    slots: dict[Slot, int]  # Those of the slots that are in the basis.
+    rows: bytes
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    """An optimum of the relaxation. `made` is by item and period."""
+    """This is an optimum of the relaxation. `made` is the pieces of each item in each period."""
 
     cost: float
     lengths: dict[Slot, float]
@@ -38,220 +47,202 @@ class Relaxed:
 
 
 class Relaxation:
-    """The relaxation for some `items`, on the slots added so far, beside the `load` that other items have.
+    """This is the relaxation for some `items`, by default all, on the slots that have been added so far.
 
-    That load is machines by periods. The program has these blocks of rows:
-
-    - `supplies`: no more of an item is made in a stage than the runs supply. A lane may stop before its run ends.
-    - `rooms`: each machine's load in each period is within its room.
-    - `capacities`: the machines' load together is within the period's capacity, where that is less.
-    - `papers`: no more of a roll is run than has arrived.
-    - `quietest` and `busiest`: each period's load is between those two, where uneven load costs.
-    - `falls`: production to date never falls, for the items that would gain if it did.
+    `load` is the web length that the other items' runs take, as machines by periods. `slots` gives each slot's column,
+    and `first` is the first such column.
     """
 
     def __init__(self, model: Model, items: Ints | None = None, load: Floats | float = 0.0) -> None:
         self.model = model
         self.items = np.arange(len(model.lengths)) if items is None else items
         self.load = load + np.zeros(model.kept_load.shape)
-        self.stage = {period: n for n, period in enumerate(model.open_periods)}
-        self.first_row = np.full(len(model.lengths), NO_ROW)
-        self.first_row[self.items] = np.arange(len(self.items)) * len(self.stage)
-        self.capped_periods = np.flatnonzero(model.capacity < np.inf)
-        # A roll's supply binds only in the last period before more of it arrives.
-        grows = np.diff(model.supply.clip(max=ENDLESS), axis=1, append=ENDLESS) > 0
-        self.paper_rolls, self.paper_periods = (grows & (model.supply < np.inf)).nonzero()
-        self.levelled = np.flatnonzero(model.problem.is_open) if model.balance else np.arange(0)
-
-        self.program = self._rows()
+        self.rows = Rows(model, self.items)
+        self.program = Linear(*self.rows.sides(self.load))
         self.set_room(model.most_room)
-        self._add_stock()
-        if model.balance:
+        self._supply_of_segment = self._add_segments()
+        if model.balance_cost:
             self._add_levelling()
-        self.first = self.program.columns  # The first column that is a slot.
+        self.first = self.program.columns
         self.slots: dict[Slot, int] = {}
-        self.idle_cost = float(model.idle_costs[self.items].sum() + model.constant)
-        self._per_length = (1 / model.lengths).tolist()
-        self._first_row = self.first_row.tolist()
-        self._limits: dict[tuple[int, int], list[int]] = {}
+        self._cost_of_making_nothing = float(model.idle_costs[self.items].sum() + model.kept_paper_cost)
+        # Plain lists are quicker than arrays for one value at a time.
+        self._cuts_per_length = (1 / model.lengths).tolist()
+        self._first_supply_of_item = self.rows.first_supply_of_item.tolist()
+
+    # Changing it
 
     def set_room(self, room: Floats) -> None:
-        """Give the machines this room for web, as machines by periods."""
-        self.program.limits[self.rooms] = (room - self.load).clip(0, ENDLESS).ravel()
+        """Give the machines this room for web, as machines by periods. The other items' load is taken off it."""
+        self.program.limits[self.rows.rooms] = (room - self.load).clip(0, ENDLESS).ravel()
 
     def hold_back(self, web: Floats) -> None:
-        """Take this web length, as mounts by periods, off the limits."""
+        """Take this web length, as mounts by periods, off the rooms, the capacities and the paper."""
         mounts = self.model.mounts
+        rows = self.rows
         limits = self.program.limits
-        limits[self.rooms] -= mounts.by_machine(web).ravel()
-        limits[self.capacities] -= web.sum(axis=0)[self.capped_periods]
-        limits[self.papers] -= mounts.by_roll(web).cumsum(axis=1)[self.paper_rolls, self.paper_periods]
+        limits[rows.rooms] -= mounts.by_machine(web).ravel()
+        limits[rows.capacities] -= web.sum(axis=0)[rows.capped_periods]
+        paper_to_date = mounts.by_roll(web).cumsum(axis=1)
+        limits[rows.papers] -= paper_to_date[rows.paper_rolls, rows.paper_periods]
+
+    def limit_stock(self, pieces: float) -> None:
+        """Let no segment of a curve be longer than so many pieces. The last one of each curve has no end of its own."""
+        sizes = self.program.upper[: len(self._supply_of_segment)]
+        sizes[:] = sizes.clip(max=pieces)
 
     def add(self, slots: Iterable[Slot]) -> int:
-        """Add these slots, and return how many were new."""
+        """Add these slots, and return how many of them were new."""
         new = [slot for slot in dict.fromkeys(slots) if slot not in self.slots]
         if new:
-            self.slots |= {slot: n for n, slot in enumerate(new, self.program.columns)}
+            self.slots |= {slot: column for column, slot in enumerate(new, start=self.program.columns)}
             prices = [self.model.price[mount, period] for period, mount, _ in new]
             self.program.add([self._column(slot) for slot in new], prices)
         return len(new)
 
     def keep(self, slots: Iterable[Slot]) -> None:
-        """Drop all the other slots: each solve takes time for every column, used or not."""
-        kept = set(slots)
-        self.program.delete([column for slot, column in self.slots.items() if slot not in kept])
-        self.slots = {slot: n for n, slot in enumerate((slot for slot in self.slots if slot in kept), self.first)}
+        """Drop all slots but these. Each solve takes time for every column, used or not."""
+        wanted = set(slots)
+        self.program.delete([column for slot, column in self.slots.items() if slot not in wanted])
+        kept = [slot for slot in self.slots if slot in wanted]
+        self.slots = {slot: column for column, slot in enumerate(kept, start=self.first)}
 
     def basis(self) -> Basis:
-        marks = self.program.basis.tobytes()
-        columns = self.program.columns
-        slots = zip(self.slots, marks[self.first : columns], strict=True)
-        basic = {slot: mark for slot, mark in slots if mark & MARK_BITS == IN_BASIS}
-        return Basis(marks[: self.first] + marks[columns:], basic)
+        """Return where the last solve ended."""
+        statuses = self.program.basis.tobytes()
+        column_count = self.program.columns
+        slot_statuses = zip(self.slots, statuses[self.first : column_count], strict=True)
+        basic = {slot: status for slot, status in slot_statuses if status & STANDING_BITS == IN_BASIS}
+        return Basis(leading_columns=statuses[: self.first], slots=basic, rows=statuses[column_count:])
 
     def start_from(self, basis: Basis) -> None:
         """Start the next solve from this basis, unless a slot in it has been dropped since."""
-        marks, slots = basis
-        if slots.keys() <= self.slots.keys():
-            between = bytes(slots.get(slot, AT_LOWER) for slot in self.slots)
-            self.program.basis[:] = np.frombuffer(marks[: self.first] + between + marks[self.first :], np.uint8)
+        if not basis.slots.keys() <= self.slots.keys():
+            return
+        slot_statuses = bytes(basis.slots.get(slot, AT_LOWER_BOUND) for slot in self.slots)
+        self.program.basis[:] = np.frombuffer(basis.leading_columns + slot_statuses + basis.rows, np.uint8)
+
+    # Solving it
 
     def optimum(self, primal: bool | None = None) -> float:
-        """Solve, and return only the cost."""
-        return self.program.solve(primal) + self.idle_cost
+        """Solve, and return only the cost, which is infinite if nothing fits. `primal` chooses the simplex method."""
+        return self.program.solve(primal) + self._cost_of_making_nothing
+
+    def lengths(self) -> dict[Slot, float]:
+        """Return the slots that the last solve runs, with their lengths."""
+        all_lengths = zip(self.slots, self.program.x[self.first :].tolist(), strict=True)
+        return {slot: length for slot, length in all_lengths if length > LENGTH_NOISE}
 
     def prices(self) -> Prices:
-        """Return the prices of the last solve."""
+        """Return the prices of the last solve: what one more piece, or one more unit of room or paper, would save."""
         model = self.model
-        duals = -self.program.duals
+        rows = self.rows
+        savings = -self.program.duals
         pieces = np.zeros((len(model.lengths), model.periods))
-        pieces[self.items[:, None], model.open_periods] = duals[self.supplies].reshape(len(self.items), -1).clip(0)
-        load = duals[self.rooms].clip(0).reshape(self.load.shape)
-        if len(self.capped_periods):
-            load[:, self.capped_periods] += duals[self.capacities].clip(0)
-        if model.balance:
-            load += duals[self.quietest] + duals[self.busiest]
+        pieces[self.items[:, None], model.open_periods] = savings[rows.supplies].reshape(len(self.items), -1).clip(0)
+
+        load = savings[rows.rooms].clip(0).reshape(self.load.shape)
+        if len(rows.capped_periods):
+            load[:, rows.capped_periods] += savings[rows.capacities].clip(0)
+        if model.balance_cost:
+            load += savings[rows.quietest] + savings[rows.busiest]
+
+        # Paper that is run in one period counts against that period's limit, and against every later one.
         paper = np.zeros(model.supply.shape)
-        paper[self.paper_rolls, self.paper_periods] = duals[self.papers].clip(0)
-        return Prices(pieces, load, paper[:, ::-1].cumsum(axis=1)[:, ::-1])
+        paper[rows.paper_rolls, rows.paper_periods] = savings[rows.papers].clip(0)
+        paper_from_each_period_on = paper[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return Prices(pieces, load, paper_from_each_period_on)
 
     def solve(self) -> Relaxed:
-        model = self.model
+        """Solve, and return the whole optimum."""
         cost = self.optimum()
         if cost == np.inf:
             raise ArithmeticError("a linear program had no answer, though making nothing is one")
-        x = self.program.x
-        found = zip(self.slots, x[self.first :].tolist(), strict=True)
-        lengths = {slot: length for slot, length in found if length > 1e-7}
-        to_date = np.bincount(self.piece_rows, x[: len(self.piece_rows)], self.supplies.stop)
-        to_date = np.maximum.accumulate(to_date.reshape(len(self.items), -1), axis=1)
-        made = np.zeros((len(model.lengths), model.periods))
-        made[self.items[:, None], model.open_periods] = np.diff(to_date, prepend=0)
-        return Relaxed(cost, lengths, made, self.prices())
+        return Relaxed(cost, self.lengths(), self._made(), self.prices())
 
     def generate(self, among: Catalogue | None = None) -> Iterator[tuple[Relaxed, Prices]]:
-        """Add the patterns that would lower the cost, until none would.
+        """Run column generation: add the patterns that would lower the cost, until none would.
 
-        Yield each optimum, and its prices lowered until no pattern at all makes a profit.
+        Only patterns `among` those given are added, if any are. Yield each optimum, with its prices lowered until no
+        pattern at all makes a profit, as a bound needs them.
         """
         model = self.model
         while True:
             relaxed = self.solve()
-            costs = relaxed.prices.of_web(model)
-            pieces = relaxed.prices.pieces.copy()
+            web_cost = relaxed.prices.of_web(model)
+            lowered = relaxed.prices.pieces.copy()
             slots = []
             for period in model.open_periods:
-                worth = pieces[:, period] / model.lengths
-                found, ceilings = model.patterns.best(worth)
-                slots += [(period, *placed) for placed in (among or found).profitable(worth, costs[:, period])]
-                break_even = costs[:, period] / ceilings.clip(1e-12)
+                lane_worth = lowered[:, period] / model.lengths
+                best_patterns, most_worth_by_mount = model.patterns.best(lane_worth)
+                candidates = among or best_patterns
+                slots += [(period, *placed) for placed in candidates.profitable(lane_worth, web_cost[:, period])]
+                # At this share of the prices, a mount's best pattern would just pay for its web.
+                break_even = web_cost[:, period] / most_worth_by_mount.clip(LEAST_WORTH)
                 for items, mounts in model.patterns.grades:
-                    pieces[items, period] *= min(1, break_even[list(mounts)].min())
-            yield relaxed, relaxed.prices._replace(pieces=pieces)
+                    lowered[items, period] *= min(1, break_even[list(mounts)].min())
+            yield relaxed, relaxed.prices._replace(pieces=lowered)
             if not self.add(slots):
                 return
 
-    def _rows(self) -> Linear:
-        """Number the blocks of rows, and return a program with their limits."""
+    def _made(self) -> Floats:
+        """Return the pieces that the last solve makes, as items by periods."""
         model = self.model
-        count = 0
+        # An item's production to date is the sum of what it uses of that stage's segments.
+        used_of_segments = self.program.x[: len(self._supply_of_segment)]
+        to_date = np.bincount(self._supply_of_segment, used_of_segments, minlength=self.rows.supplies.stop)
+        to_date = np.maximum.accumulate(to_date.reshape(len(self.items), -1), axis=1)
+        made = np.zeros((len(model.lengths), model.periods))
+        made[self.items[:, None], model.open_periods] = np.diff(to_date, prepend=0)
+        return made
 
-        def block(size: int) -> slice:
-            nonlocal count
-            count += size
-            return slice(count - size, count)
+    # Its columns
 
-        falling_items = self.items[model.pieces.falls[self.items]]
-        falling = (self.first_row[falling_items, None] + np.arange(len(self.stage))).ravel()
-        self.supplies = block(len(self.items) * len(self.stage))
-        self.rooms = block(self.load.size)
-        self.capacities = block(len(self.capped_periods))
-        self.papers = block(len(self.paper_rolls))
-        self.quietest = block(model.periods if model.balance else 0)
-        self.busiest = block(model.periods if model.balance else 0)
-        falls = block(len(falling))
-        self.fall_of_supply = np.full(self.supplies.stop + 1, NO_ROW)  # Its last entry answers for NO_ROW.
-        self.fall_of_supply[falling] = np.arange(falls.start, falls.stop)
+    def _add_segments(self) -> Ints:
+        """Add a column for each segment of each item's curves, and return each one's row among the `supplies`.
 
-        floors = np.full(count, -np.inf)
-        limits = np.full(count, np.inf)
-        limits[self.supplies] = 0
-        limits[self.capacities] = (model.capacity - self.load.sum(axis=0))[self.capped_periods].clip(0)
-        limits[self.papers] = model.supply[self.paper_rolls, self.paper_periods]
-        given_load = (model.kept_load + self.load).sum(axis=0)[self.levelled]
-        floors[self.quietest.start + self.levelled] = -given_load
-        limits[self.busiest.start + self.levelled] = -given_load
-        floors[falls] = 0
-        return Linear(floors, limits)
+        What is made in a stage is its production to date less that of the stage before. So a segment counts as 1 in
+        its own stage's rows, and as -1 in those of the next stage.
+        """
+        rows = self.rows
+        segments = self.model.segments
+        own = np.flatnonzero(rows.first_supply_of_item[segments.item] != NO_ROW)
+        supply = rows.first_supply_of_item[segments.item[own]] + segments.stage[own]
+        has_next_stage = segments.stage[own] < rows.stage_count - 1
+        next_supply = np.where(has_next_stage, supply + 1, NO_ROW)
 
-    def _add_stock(self) -> None:
-        """Add a column for each piece of each curve, which counts as made by its stage and as there for the next."""
-        pieces = self.model.pieces
-        own = np.flatnonzero(self.first_row[pieces.item] != NO_ROW)
-        today = self.first_row[pieces.item[own]] + pieces.stage[own]
-        following = np.where(pieces.stage[own] < len(self.stage) - 1, today + 1, NO_ROW)
-        rows = np.column_stack([today, following, self.fall_of_supply[today], self.fall_of_supply[following]])
-        is_row = rows != NO_ROW
-        values = np.broadcast_to([1.0, -1.0, 1.0, -1.0], rows.shape)[is_row]
-        starts = np.append(0, is_row.sum(axis=1).cumsum())
-        self.program.add_packed(starts, rows[is_row], values, pieces.slope[own], pieces.size[own])
-        self.piece_rows = today
+        # These arrays are segments by the four rows that each may be in.
+        entries = np.column_stack([supply, next_supply, rows.fall_of_supply[supply], rows.fall_of_supply[next_supply]])
+        coefficients = np.broadcast_to([1.0, -1.0, 1.0, -1.0], entries.shape)
+        exists = entries != NO_ROW
+        starts = np.append(0, exists.sum(axis=1).cumsum())
+        self.program.add_packed(starts, entries[exists], coefficients[exists], segments.slope[own], segments.size[own])
+        return supply
 
     def _add_levelling(self) -> None:
-        """Add columns for blank paper, and for the loads of the quietest and the busiest period."""
+        """Add columns for blank paper, and for the loads of the quietest and of the busiest period."""
         model = self.model
-        cheapest = model.price.min(axis=0)
+        periods = self.rows.levelled_periods
+        cheapest_paper = model.price.min(axis=0)
         columns: list[Column] = []
         costs = []
-        for period in self.levelled.tolist():
+        for period in periods.tolist():
             for machine in range(len(self.load)):
-                rows = self._load_rows(period, machine)
+                rows = self.rows.of_load(period, machine)
                 columns.append((rows, [1.0] * len(rows)))
-                costs.append(cheapest[period])
-        for rows_of_level, cost in (self.quietest, -model.balance), (self.busiest, model.balance):
-            columns.append(((rows_of_level.start + self.levelled).tolist(), [-1.0] * len(self.levelled)))
+                costs.append(cheapest_paper[period])
+        # Uneven load costs the busiest period's load less the quietest's.
+        for block, cost in [(self.rows.quietest, -model.balance_cost), (self.rows.busiest, model.balance_cost)]:
+            rows = (block.start + periods).tolist()
+            columns.append((rows, [-1.0] * len(rows)))
             costs.append(cost)
         self.program.add(columns, costs)
 
-    def _load_rows(self, period: int, machine: int) -> list[int]:
-        rows = [self.rooms.start + machine * self.model.periods + period]
-        rows += (self.capacities.start + np.flatnonzero(self.capped_periods == period)).tolist()
-        if self.model.balance:
-            rows += [self.quietest.start + period, self.busiest.start + period]
-        return rows
-
-    def _limit_rows(self, period: int, mount: int) -> list[int]:
-        """Return the rows that count the web length of a run on this mount."""
-        if (period, mount) not in self._limits:
-            machine, roll = divmod(mount, self.model.mounts.roll_count)
-            papers = self.papers.start + np.flatnonzero((self.paper_rolls == roll) & (self.paper_periods >= period))
-            self._limits[period, mount] = self._load_rows(period, machine) + papers.tolist()
-        return self._limits[period, mount]
-
     def _column(self, slot: Slot) -> Column:
+        """Return what a unit of the slot's web length supplies of each item, and takes of each limit."""
         period, mount, pattern = slot
-        stage = self.stage[period]
-        supplies = [self._first_row[item] + stage for item, _ in pattern]
-        pieces = [-lanes * self._per_length[item] for item, lanes in pattern]
-        limits = self._limit_rows(period, mount)
-        return supplies + limits, pieces + [1.0] * len(limits)
+        stage = self.rows.stage_of_period[period]
+        supply_rows = [self._first_supply_of_item[item] + stage for item, _ in pattern]
+        supplied = [-lanes * self._cuts_per_length[item] for item, lanes in pattern]
+        web_rows = self.rows.of_web(period, mount)
+        return supply_rows + web_rows, supplied + [1.0] * len(web_rows)

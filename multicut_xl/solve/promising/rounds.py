@@ -90,7 +90,7 @@ class LineSearch:
         if self._late_charges() > 0 or self._has_cheap_lines():
             self._search_round(self._even_model(), EARLY_EFFORT)
             effort_left -= EARLY_EFFORT
-        has_change_cost = model.charges.new > 0
+        has_change_cost = model.charges.change_cost > 0
         if has_change_cost:  # The previous plan has mostly been searched for already, so go on only if a try gains.
             self._search_round(self._pressing_model(), EARLY_EFFORT)
             effort_left -= EARLY_EFFORT
@@ -193,7 +193,7 @@ class LineSearch:
         """
         model = self.model
         cost = model.true_cost(runs)
-        has_change_cost = model.charges.new > 0
+        has_change_cost = model.charges.change_cost > 0
         if has_change_cost and not self._adds_runs(runs):
             self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
         else:

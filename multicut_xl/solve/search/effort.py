@@ -82,7 +82,7 @@ class Effort:
     def redives(self) -> list[tuple[float, float]]:
         """Return each stage of diving again: the runs that may be fixed in all, and the share of `gap` that ends it."""
         fixings = tuning.FIXINGS * self.scale
-        if self.model.counts_sets:
+        if self.model.is_cut_of_one_length:
             fixings *= tuning.FIXINGS_FOR_SETS
         stages = [(fixings * min(1, self.items / tuning.FEW_ITEMS), tuning.GAP_OF_REDIVES)]
         if not self.is_charged and self.items >= tuning.FEW_ITEMS:
@@ -95,7 +95,7 @@ class Effort:
     def nodes(self) -> int:
         """CBC's nodes for the whole integer program."""
         nodes = tuning.NODES * self.scale
-        if self.model.counts_sets or not self.settings.gap:
+        if self.model.is_cut_of_one_length or not self.settings.gap:
             nodes *= tuning.MORE_NODES
         return int(nodes)
 
@@ -104,8 +104,8 @@ class Effort:
         steps = tuning.ANNEALING_STEPS * self.scale
         steps *= min(1, self.items / tuning.SMALL_BOOK) ** 2
         steps *= max(1, self.items / tuning.BIG_BOOK) ** tuning.BIG_BOOK_GROWTH
-        if model.charges.heeds_rolls or model.charges.split:
-            if model.charges.new:
+        if model.charges.heeds_rolls or model.charges.split_cost:
+            if model.charges.change_cost:
                 return steps * tuning.MORE_TO_REPLAN
             return steps * np.clip(self.items / tuning.ITEMS_PER_SHARE, 1, tuning.MORE_FOR_ROLLS)
         if len(model.patterns.grades) == 1:

@@ -172,7 +172,7 @@ def _best_nearby(model: Model, run: Run, made: Floats, limits: Limits) -> Run | 
     costs = stock_costs + paper_costs + setup_costs
     is_too_long = is_run & (lengths > limits.room(period, mount) + ROOM_NOISE)
     costs[is_too_long] = np.inf
-    if model.balance:
+    if model.balance_cost:
         is_own_period = np.arange(model.periods) == period
         loads = limits.used.sum(axis=0) + lengths[:, None] * is_own_period  # Options by periods.
         costs += model.levelling_cost(loads, limits.period_room)

@@ -94,7 +94,7 @@ class Search:
 
     def start(self) -> None:
         """Offer the plans that take no time."""
-        if self.model.charges.new:
+        if self.model.charges.change_cost:
             self.offer(descend(self.model, previous_runs(self.model)))
         self.offer(heuristic_runs(self.model, "width"))
 
@@ -157,7 +157,7 @@ class Search:
         """Offer a first plan with few runs, and return the annealing that can go on from it."""
         self.send("stage", "Choosing the runs")
         model = self.model
-        if not start and model.charges.new:
+        if not start and model.charges.change_cost:
             start = previous_runs(model)
         annealing = Passes(model, relaxed, self.among, {model.slot(run): run.length for run in start}, team)
         self.round(annealing.to_round())
@@ -190,7 +190,9 @@ class Search:
         dive = Dive(model, relaxed, self.among)
         for runs in dive_through(dive, self.runs):
             self.offer(runs)
-        if model.counts_sets:  # Where only a plan without trim is better, few patterns are left, and CBC is quick.
+        if (
+            model.is_cut_of_one_length
+        ):  # Where only a plan without trim is better, few patterns are left, and CBC is quick.
             self.branch(relaxed)
         for fixings, gap_share in self.effort.redives():
             self._offer_until(redive(dive, self.runs, fixings), gap_share)
@@ -222,7 +224,7 @@ class Search:
         """Keep this plan if it is the best. One that adds runs to the previous plan must save more than the `gap`."""
         cost = self.model.cost(runs)
         charges = self.model.charges
-        if charges.new and charges.known.issuperset(self.model.slot(run) for run in runs):
+        if charges.change_cost and charges.known.issuperset(self.model.slot(run) for run in runs):
             self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
         elif cost > self._cost_without_new_runs * (1 - self.settings.gap):
             return

@@ -134,8 +134,10 @@ LANES_OF_AN_ITEM = 1.3  # An open item will pay for the share of a set-up that s
 FINISH_WORTH_RANGE = 0.6, 1.4  # times a factor that each search draws from this range.
 LOT_SHARE = 0.6  # Each open lot of an item will pay up to this share of that again.
 LEAST_RUNS_SHARE = 0.3  # This share of a set-up is added for each run that must follow.
-HASTE = 0.03  # Up to this share is added to the paper that is left, so that long runs come first, while trim is dear.
-OVERRUN_COST = 0.6  # Web beyond a limit costs this share of its price more: the relaxation must then make room.
+PAPER_LEFT_WEIGHT = (
+    0.03  # Up to this share is added to the paper that is left, so that long runs come first, while trim is dear.
+)
+EXCESS_WEB_COST = 0.6  # Web beyond a limit costs this share of its price more: the relaxation must then make room.
 
 # Whole runs: drawing a run
 
@@ -180,10 +182,10 @@ WASTE_OF_ANY_RUN = 0.2  # Every run counts as wasting this share of the mean, so
 EAGERNESS = 0.3  # The loss, in sheets, that is worth taking to finish an item.
 TARGET_MARGIN = 0.1  # To miss the relaxation's production costs at least this share of a piece's price.
 LEVELLED_SHORTAGE = 1.5  # Where levelling makes paper cheap, a missing piece costs so many times its web.
-AT_HAND = 2500  # So many patterns of least reduced cost are priced at every fixing,
-UNLISTED_AT_HAND = 833  # or so many where they cannot be listed.
+DIVE_POOL = 2500  # So many patterns of least reduced cost are priced at every fixing,
+UNLISTED_DIVE_POOL = 833  # or so many where they cannot be listed.
 REFRESH_SHARE = 0.6  # They are chosen again when only this share of the items is left,
-FEW_AT_HAND = 250  # or each time if they are fewer than this.
+SMALL_DIVE_POOL = 250  # or each time if they are fewer than this.
 RELISTING_SHARE = 0.85  # After a list was too long, another is tried when this share of its items is left.
 NEAR_PATTERNS = 400  # So many patterns outside the relaxation's answer are candidates.
 CUTS_TAKEN_OFF = -1, 4  # The range of cuts that are taken off the lengths in its answer.

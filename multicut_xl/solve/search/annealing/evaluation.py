@@ -11,7 +11,8 @@ import numpy as np
 from multicut_xl.arrays import Ints
 from multicut_xl.solve.model.bound import Prices
 from multicut_xl.solve.model.charges import Slot
-from multicut_xl.solve.model.objective import HAIR, Model
+from multicut_xl.solve.model.noise import LENGTH_NOISE
+from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.linear import ENDLESS
 from multicut_xl.solve.programs.relaxation import Basis, Relaxation, Relaxed
 from multicut_xl.solve.search import tuning
@@ -42,7 +43,7 @@ def typical_charge(model: Model) -> float:
     """Return about what it saves to do without one run."""
     mounts = model.mounts
     stops = mounts.setup_cost.mean() + tuning.ROLL_CHANGES_PER_RUN * mounts.roll_change_cost.mean()
-    return float(stops + tuning.SPLITS_PER_RUN * model.charges.split + model.charges.new)
+    return float(stops + tuning.SPLITS_PER_RUN * model.charges.split_cost + model.charges.change_cost)
 
 
 def counts_cuts(model: Model) -> bool:
@@ -145,7 +146,7 @@ class Evaluator:
             return NO_FIT
 
         found = zip(slots, program.x[columns].tolist(), strict=True)
-        lengths = {slot: length for slot, length in found if length > HAIR}
+        lengths = {slot: length for slot, length in found if length > LENGTH_NOISE}
         if lengths.keys() != longest.keys():
             charged = self.charges.of(lengths)
         cost += charged.money - float(extra @ program.x[optional])
@@ -168,10 +169,10 @@ class Evaluator:
         """Lengthen each run to whole cuts, and return the cost of that paper."""
         cost = 0.0
         for slot, length in lengths.items():
-            if length < longest[slot] - HAIR:
+            if length < longest[slot] - LENGTH_NOISE:
                 period, mount, pattern = slot
                 cuts = self.model.lengths[[item for item, _ in pattern]].tolist()
-                whole = max(math.ceil(length / cut - HAIR) * cut for cut in cuts)
+                whole = max(math.ceil(length / cut - LENGTH_NOISE) * cut for cut in cuts)
                 lengths[slot] = min(whole, longest[slot])
                 cost += self.model.price[mount, period] * (lengths[slot] - length)
         return cost

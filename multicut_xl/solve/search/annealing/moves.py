@@ -9,7 +9,7 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.solve.model.charges import Slot
-from multicut_xl.solve.model.objective import HAIR
+from multicut_xl.solve.model.noise import LENGTH_NOISE
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, Lengths, RunSet, cheapest, typical_charge
 from multicut_xl.solve.search.annealing.offers import Offers
@@ -36,7 +36,7 @@ class Annealer:
         for slot in sorted(self.current.lengths, key=lambda slot: self.current.lengths[slot]):
             _, mount, _ = slot
             length = self.current.lengths.get(slot)
-            if length and (self.model.charges.any or length < self.model.mounts.min_run[mount] + HAIR):
+            if length and (self.model.charges.any or length < self.model.mounts.min_run[mount] + LENGTH_NOISE):
                 tried = self.evaluator.evaluate(self.current.without([slot]), self.current)
                 self.current = cheapest([self.current, tried])
 
@@ -250,7 +250,7 @@ class Annealer:
     def _previous_slots(self) -> list[Slot]:
         """Return the runs of the previous plan that these items could still have, where new ones are charged for."""
         model = self.model
-        if not model.charges.new:
+        if not model.charges.change_cost:
             return []
         items = set(self.evaluator.relaxation.items.tolist())
         slots = []

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from multicut_xl.arrays import Floats
 from multicut_xl.solve.model.charges import Slot
-from multicut_xl.solve.model.objective import HAIR
+from multicut_xl.solve.model.noise import LENGTH_NOISE
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet
 from multicut_xl.solve.search.annealing.offers import Offers
@@ -65,7 +65,7 @@ class Refill:
     def _is_weak(self, slot: Slot, length: float) -> bool:
         """Return whether a run was only offered, or is no longer than it must be."""
         _, mount, _ = slot
-        return slot in self.offered or length < self.model.mounts.min_run[mount] + HAIR
+        return slot in self.offered or length < self.model.mounts.min_run[mount] + LENGTH_NOISE
 
     def _charges_by_length(self, slots: list[Slot], run_set: RunSet) -> dict[Slot, float]:
         """Return each run's charges, spread over its length in this set."""

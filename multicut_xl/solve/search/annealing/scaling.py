@@ -6,7 +6,8 @@ import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.objective import HAIR, Model
+from multicut_xl.solve.model.noise import LENGTH_NOISE
+from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.search import tuning
@@ -67,8 +68,8 @@ def _solve(relaxation: Relaxation, guesses: Lengths) -> tuple[float, Lengths]:
     relaxation.program.costs[relaxation.first :] = spread
     cost = relaxation.optimum(primal=True)
     lengths = relaxation.program.x[relaxation.first :]
-    paper = np.where(lengths > HAIR, np.maximum(lengths, model.mounts.min_run[mounts]), 0)
-    used = {slot: length for slot, length in zip(slots, lengths.tolist(), strict=True) if length > HAIR}
+    paper = np.where(lengths > LENGTH_NOISE, np.maximum(lengths, model.mounts.min_run[mounts]), 0)
+    used = {slot: length for slot, length in zip(slots, lengths.tolist(), strict=True) if length > LENGTH_NOISE}
     return cost - spread @ lengths + price @ paper, used
 
 

@@ -82,10 +82,10 @@ class Dive:
 
     def _is_too_small_to_keep(self, pool: Catalogue) -> bool:
         """Return whether the pool of patterns is so small that it must be chosen afresh after every run."""
-        if len(pool) < tuning.FEW_AT_HAND:  # With few pieces left, every run changes which patterns still fit.
+        if len(pool) < tuning.SMALL_DIVE_POOL:  # With few pieces left, every run changes which patterns still fit.
             return True
         # For a `cut` of items of one length, the knapsack tables are asked for only about one pattern of each item.
-        is_cut_of_one_length = self.model.counts_sets
+        is_cut_of_one_length = self.model.is_cut_of_one_length
         comes_from_tables = self.model.patterns.listed is None
         return is_cut_of_one_length and comes_from_tables
 
@@ -153,11 +153,11 @@ class Dive:
             optimum = residual.generate(patterns)
             lane_values = optimum.prices / self.model.lengths
             # A `cut` of one length asks for none beyond each item's best, so that the tables are filled only once.
-            count = 0 if self.model.counts_sets else tuning.UNLISTED_AT_HAND
+            count = 0 if self.model.is_cut_of_one_length else tuning.UNLISTED_DIVE_POOL
             candidates = patterns.good(lane_values, count)
             self.fixings += len(candidates) // tuning.PRICED_PER_FIXING
         reduced_costs = optimum.web_cost[candidates.mount] - candidates.worth(lane_values)
-        return candidates.least(reduced_costs, tuning.AT_HAND)
+        return candidates.least(reduced_costs, tuning.DIVE_POOL)
 
     def _patterns_for(self, pieces_left: Ints) -> Patterns:
         """Return the patterns for these pieces: all of the model's, or those of only the items that are left.

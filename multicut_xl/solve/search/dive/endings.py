@@ -14,8 +14,7 @@ import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.runs import Lane, Run
-from multicut_xl.solve.model.noise import CUT_NOISE
-from multicut_xl.solve.model.objective import HAIR
+from multicut_xl.solve.model.noise import CUT_NOISE, LENGTH_NOISE
 from multicut_xl.solve.patterns.catalogue import Catalogue, Placed
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.dive.residual import Optimum, Residual
@@ -64,7 +63,7 @@ class Endings:
         # A run no longer than its pattern's in the optimum leaves the rest of that optimum as it is.
         length_in_optimum = np.zeros(len(patterns))
         length_in_optimum[: len(used)] = used_lengths
-        self.is_part_of_optimum = lengths <= length_in_optimum[pattern_numbers] + HAIR
+        self.is_part_of_optimum = lengths <= length_in_optimum[pattern_numbers] + LENGTH_NOISE
 
     def best(self) -> Iterator[Ending]:
         """Yield a few different runs, the least loss first.

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.objective import HAIR, Model
+from multicut_xl.solve.model.noise import LENGTH_NOISE
+from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue, Placed
 from multicut_xl.solve.patterns.plant import Patterns
 from multicut_xl.solve.programs.linear import ENDLESS, Column, Linear
@@ -101,7 +102,7 @@ class Residual:
     def used_lengths(self) -> dict[Placed, float]:
         """Return the web length of each pattern that the last solve used."""
         lengths = self.program.x[len(self.items) :].tolist()
-        return {placed: length for placed, length in zip(self.patterns, lengths, strict=True) if length > HAIR}
+        return {placed: length for placed, length in zip(self.patterns, lengths, strict=True) if length > LENGTH_NOISE}
 
     def drop_unused(self, used: dict[Placed, float]) -> None:
         """Drop the patterns that are not `used`, if they are so many that they slow each solve."""

@@ -71,7 +71,7 @@ def _are_runs_independent(model: Model) -> bool:
     has_choice_of_mount = any(len(grade.mounts) > 1 for grade in grades)
     if model.charges.heeds_rolls and has_choice_of_mount:
         return False
-    return all(model.least[grade.items].any() for grade in grades)  # Each grade has pieces that must be cut.
+    return all(model.least_pieces[grade.items].any() for grade in grades)  # Each grade has pieces that must be cut.
 
 
 def _options(
@@ -161,6 +161,6 @@ def _tolerance_costs(model: Model, grade: Grade, most_pieces: Ints) -> Floats:
         pieces = np.arange(most + 1)
         below_kink = (curves.kinks[item, 0] - pieces[:, None]).clip(0)  # Pieces by kinks.
         costs = below_kink @ curves.under[item, 0]
-        costs[pieces < model.least[item]] = np.inf
+        costs[pieces < model.least_pieces[item]] = np.inf
         table = np.add.outer(table, costs)
     return table

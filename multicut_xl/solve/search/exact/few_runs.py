@@ -33,7 +33,7 @@ class LaneWays(NamedTuple):
 def has_few_runs(model: Model) -> bool:
     """Return whether `FewRuns` can solve this model: a few items on one roll, with set-ups and no other rule."""
     patterns = model.patterns
-    is_cut_of_one_length = model.counts_sets
+    is_cut_of_one_length = model.is_cut_of_one_length
     if not is_cut_of_one_length or len(patterns.grades) != 1:
         return False
     (grade,) = patterns.grades
@@ -63,8 +63,8 @@ class FewRuns:
         self.model = model
         self.rules = model.patterns.rules(self.mount)
         self.room = model.patterns.rooms[self.mount]
-        self.demand = model.least.astype(np.int64)  # By item: the pieces that must be cut.
-        areas = self.rules.widths[grade.items] * model.least[grade.items]
+        self.demand = model.least_pieces.astype(np.int64)  # By item: the pieces that must be cut.
+        areas = self.rules.widths[grade.items] * model.least_pieces[grade.items]
         self.items = grade.items[np.argsort(-areas)]  # The largest come first, since they rule out most.
         self.set_cost = model.price[self.mount, 0] * model.lengths[grade.items[0]]
         self.work = 0  # About how many numbers have been handled.
@@ -129,7 +129,7 @@ class FewRuns:
 
     def _lanes_for(self, sets: Ints) -> Ints | None:
         """Return lanes that cover the orders with runs of so many `sets` each, as items by runs; None if none do."""
-        ordered_area = self.rules.widths[self.items] @ self.model.least[self.items]
+        ordered_area = self.rules.widths[self.items] @ self.model.least_pieces[self.items]
         spare_area = float(self.room) * sets.sum() - ordered_area
         ways_by_item = []
         for item in self.items:

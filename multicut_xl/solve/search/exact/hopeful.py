@@ -30,7 +30,7 @@ def hopeful_slots(model: Model, relaxed: Relaxed, among: Catalogue | None, cost:
     if listed is None:  # The patterns are too many even to list.
         return None
     # In a `cut` of one length with no charges, a slot is just one whole number, so CBC can take many more.
-    has_plain_sets = model.counts_sets and not model.charges.any and not model.mounts.min_run.any()
+    has_plain_sets = model.is_cut_of_one_length and not model.charges.any and not model.mounts.min_run.any()
     most_slots = tuning.SLOTS_OF_SETS if has_plain_sets else tuning.SLOTS
     if _needs_narrower_patterns(model):
         narrower_pattern_count = (listed.lanes + 1.0).prod(axis=0).sum()

@@ -54,10 +54,10 @@ class Beam:
         self.sampler = Sampler(self.figures, needs, sites, self.valuation, rng)
         self.least_setup_cost = sites.setup_cost.min()
         self.setup_web = self.model.mounts.setup_web[sites.mount]  # By site: what could be run during one set-up.
-        self.excess_web_cost = tuning.OVERRUN_COST * sites.web_cost.max()  # For a unit of web length beyond a limit.
+        self.excess_web_cost = tuning.EXCESS_WEB_COST * sites.web_cost.max()  # For a unit of web length beyond a limit.
         # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
         self.open_lot_weight = rng.uniform(0, tuning.LOT_SHARE)
-        self.paper_left_weight = rng.uniform(0, tuning.HASTE)
+        self.paper_left_weight = rng.uniform(0, tuning.PAPER_LEFT_WEIGHT)
         self.item_keys = rng.random(len(needs.items))
         self.site_keys = rng.random(len(sites))
         self.weeks = max(1, self.model.periods / tuning.BEAM_PERIODS)  # A longer horizon makes each step slower.
@@ -72,7 +72,9 @@ class Beam:
         cost = sum(sites.roll_change_cost[site_numbers[site]] for site in vacated_sites)
         for (period, mount, pattern), length in sorted(released.items()):
             site = site_numbers[period, mount]
-            cost += sites.web_cost[site] * length + sites.setup_cost[site] + self.model.charges.split * len(pattern)
+            cost += (
+                sites.web_cost[site] * length + sites.setup_cost[site] + self.model.charges.split_cost * len(pattern)
+            )
         return float(cost + self._cost_of_released_pieces(released))
 
     def _cost_of_released_pieces(self, released: Mapping[Slot, float]) -> float:
@@ -110,7 +112,9 @@ class Beam:
             is_open = (children.made < self.needs.total).astype(float)  # Plans by items: 1 or 0.
             open_count = is_open.sum(axis=1)
             fewest_runs = self._fewest_runs_to_come(is_open, open_count)
-            least_cost = children.cost + self.least_setup_cost * fewest_runs + self.model.charges.split * open_count
+            least_cost = (
+                children.cost + self.least_setup_cost * fewest_runs + self.model.charges.split_cost * open_count
+            )
             is_hopeful = least_cost < cost_limit
 
             complete = np.flatnonzero(is_hopeful & (open_count == 0))
@@ -173,7 +177,7 @@ class Beam:
         run, item = runs.lanes.nonzero()
         period = self.sites.period[runs.site[run]]
         costs = self.valuation.cost_of_making(period, item, made_before[run, item], runs.made[run, item])
-        cost_by_run = np.bincount(run, weights=costs + self.model.charges.split, minlength=len(made_before))
+        cost_by_run = np.bincount(run, weights=costs + self.model.charges.split_cost, minlength=len(made_before))
         return cost_by_run.astype(float)
 
     def _fewest_runs_to_come(self, is_open: Floats, open_count: Floats) -> Floats:
@@ -196,7 +200,9 @@ class Beam:
         Each open item must be in another run, and so may each of its open lots. `is_open` is plans by items.
         """
         needs = self.needs
-        cost_of_another_run = self.figures.finish_worth + self.model.charges.split  # By item: its share of that run.
+        cost_of_another_run = (
+            self.figures.finish_worth + self.model.charges.split_cost
+        )  # By item: its share of that run.
         cost = is_open @ cost_of_another_run + tuning.LEAST_RUNS_SHARE * self.least_setup_cost * fewest_runs
         # Paper that is left counts as a little dearer, so that long runs come first.
         paper_left = (needs.total - level.made).clip(0) @ self.valuation.piece_price

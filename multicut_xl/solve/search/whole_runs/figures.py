@@ -49,7 +49,7 @@ class RunFigures:
         self, rules: MountRules, needs: Needs, sites: Sites, valuation: Valuation, rng: np.random.Generator
     ) -> None:
         self.places = needs.model.patterns.places  # The most items in a run.
-        self.split_cost = float(needs.model.charges.split)
+        self.split_cost = float(needs.model.charges.split_cost)
 
         # These are by site.
         self.roll_room = rules.roll_room[sites.mount]

@@ -64,7 +64,7 @@ class Sites:
 
         # A stop also pays rent for the web that its machine could have run meanwhile.
         time_rent = prices.load[model.mounts.machine[mounts], periods].clip(0)
-        run_charge = model.mounts.setup_cost[mounts] + model.charges.new  # Every run here counts as a new one.
+        run_charge = model.mounts.setup_cost[mounts] + model.charges.change_cost  # Every run here counts as a new one.
         setup_cost = run_charge + model.mounts.setup_web[mounts] * time_rent
         roll_change_cost = model.mounts.roll_change_cost[mounts] + model.mounts.roll_change_web[mounts] * time_rent
 
