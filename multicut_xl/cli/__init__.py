@@ -8,8 +8,9 @@ from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
+from multicut_xl import child
 from multicut_xl.cli import terminal
-from multicut_xl.cli.arguments import parse
+from multicut_xl.cli.arguments import SOLVING_JOBS, parse
 from multicut_xl.faults import InputError
 
 DONE = 0
@@ -22,6 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     terminal.prepare()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
+        is_own_process = argv is None  # Otherwise a program called this, and would keep a child that was never used.
+        if is_own_process and arguments.command in SOLVING_JOBS:
+            child.start_ahead()
         command = _load_commands()[arguments.command]
         has_succeeded = command(arguments)
         sys.stdout.flush()
