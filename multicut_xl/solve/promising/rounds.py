@@ -7,7 +7,7 @@ settle a plan is to give its runs other lengths.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,16 +15,15 @@ import numpy as np
 from multicut_xl.runs import Run
 from multicut_xl.solve.model.bound import area_prices, lower_bound
 from multicut_xl.solve.model.lateness import even_prices
-from multicut_xl.solve.model.noise import COST_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.promises import Promises, pressing_prices, steered_model
 from multicut_xl.solve.model.start import previous_runs
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.promising.few_pieces import best_for_small_lines
 from multicut_xl.solve.promising.settling import Settling
+from multicut_xl.solve.search.incumbent import Incumbent, Send
 from multicut_xl.solve.search.steps import Search
 
-Send = Callable[[str, Any], None]  # It takes the kind of a message, and its content.
 # Shares of the search's usual effort.
 EARLY_EFFORT = 0.25  # Of each round before the main one.
 LATE_EFFORT = 0.15  # Of each round after the main one.
@@ -40,17 +39,12 @@ def search_for(model: Model, bound: float, send: Send, helped: bool = False) -> 
     return LineSearch(model, bound, send, helped)
 
 
-class LineSearch:
-    """This searches a book of order lines. Like `Search`, it keeps its best `runs` and `bound`, and sends each."""
+class LineSearch(Incumbent):
+    """This searches a book of order lines for the plan whose true cost, with whole shipments, is least."""
 
     def __init__(self, model: Model, bound: float, send: Send, helped: bool) -> None:
-        self.model = model
-        self.send = send
+        super().__init__(model, model.true_cost, bound, send)
         self.helped = helped
-        self.bound = bound
-        self.runs: list[Run] = []
-        self.cost = np.inf
-        self._cost_without_new_runs = np.inf  # The least of any plan that adds no run to the previous one.
         self._settled_plans: set[frozenset[Run]] = set()
 
     def run(self, hints: Sequence[Run] = (), quick: bool = False) -> None:
@@ -60,7 +54,7 @@ class LineSearch:
         """
         model = self.model
         if model.problem.previous:
-            self._offer(previous_runs(model))
+            self.offer(previous_runs(model))
         pooled = Search(model, self.bound, self._receive_from_pooled)
         pooled.start()
         if not pooled.size:  # There is nothing to make, or no period to make it in.
@@ -75,8 +69,8 @@ class LineSearch:
             return
         self._improve(relaxed)
         # A tiny book can be solved exactly, but only from the prices of a relaxation that reached its optimum.
-        if pooled.optimal and not self._is_within_gap():
-            self._offer(best_for_small_lines(model, relaxed, pooled.among, self.cost))
+        if pooled.optimal and not self.is_within_gap():
+            self.offer(best_for_small_lines(model, relaxed, pooled.among, self.cost))
 
     def _improve(self, relaxed: Relaxed) -> None:
         """Spend the search's usual effort, mostly on a round that keeps the best plan's promises and seeks more.
@@ -135,7 +129,7 @@ class LineSearch:
 
         `quick` stops at the first plan that rounding gives.
         """
-        if self._is_within_gap():
+        if self.is_within_gap():
             return
         first_bound = lower_bound(steered, area_prices(steered))
         search = Search(steered, first_bound, self._receive_from_steered, self.helped)
@@ -151,7 +145,7 @@ class LineSearch:
             return
         self._settled_plans.add(plan)
         for settled_runs in Settling(self.model, runs).plans():
-            self._offer(settled_runs)
+            self.offer(settled_runs)
 
     def _late_charges(self) -> float:
         """Return the late charges of the best plan so far."""
@@ -171,7 +165,7 @@ class LineSearch:
         """
         if kind == "runs":
             _, runs = content
-            self._offer(runs)
+            self.offer(runs)
         elif kind not in ("bound", "paper"):
             self.send(kind, content)
 
@@ -179,41 +173,8 @@ class LineSearch:
         """Take a message from the pooled search, whose bound and prices of paper do hold for the true cost."""
         if kind == "runs":
             _, runs = content
-            self._offer(runs)
-            return
-        if kind == "bound":
-            self.bound = content
-        self.send(kind, content)
-
-    def _offer(self, runs: list[Run]) -> None:
-        """Keep and send this plan if it is the best so far.
-
-        With a `change_cost`, a plan that adds runs to the previous one must also save more than the `gap` on the best
-        plan that adds none.
-        """
-        model = self.model
-        cost = model.true_cost(runs)
-        has_change_cost = model.charges.change_cost > 0
-        if has_change_cost and not self._adds_runs(runs):
-            self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
+            self.offer(runs)
+        elif kind == "bound":
+            self.prove(content)
         else:
-            # This is infinite without a `change_cost`, and until a plan that adds no run has been offered.
-            highest_cost_worth_new_runs = self._cost_without_new_runs * (1 - model.problem.settings.gap)
-            if cost > highest_cost_worth_new_runs:
-                return
-        if cost < self.cost - COST_NOISE:
-            self.cost = cost
-            self.runs = runs
-            self.send("runs", (cost, runs))
-
-    def _adds_runs(self, runs: list[Run]) -> bool:
-        """Return whether some of these runs are neither fixed nor in the previous plan."""
-        slots = {self.model.slot(run) for run in runs}
-        return not slots <= self.model.charges.known
-
-    def _is_within_gap(self) -> bool:
-        """Return whether there is a bound, and the best plan is within the setting `gap` of it."""
-        if not np.isfinite(self.bound):
-            return False
-        allowed_excess = (self.model.problem.settings.gap + COST_NOISE) * abs(self.bound)
-        return self.cost - self.bound <= allowed_excess
+            self.send(kind, content)

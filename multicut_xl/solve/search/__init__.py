@@ -1,1 +1,1 @@
-"""The steps from a first plan to a good one."""
+"""This package holds the steps from a first plan to a good one."""

@@ -1,4 +1,4 @@
-"""Every tuned figure of the search. None of them affects whether a plan is valid, or a bound true.
+"""These are the tuned figures of the search. None of them affects whether a plan is valid, or a bound true.
 
 A step of annealing is about a millisecond on one core. A book's size is its items times its open periods.
 """
@@ -16,15 +16,20 @@ PRICING_ROUNDS = 16  # Of column generation at that size. A larger book gets few
 ANNEALING_STEPS = 2300  # These are planned for a usual book with set-ups.
 SMALL_BOOK = 20  # With fewer items, the steps fall as their square.
 BIG_BOOK = 150  # With more items, the steps grow as this power of them:
-BIG_BOOK_GROWTH = 0.2
+BIG_BOOK_GROWTH = 0.35
 ITEMS_PER_SHARE = 8  # Roll changes and splits leave more to choose. So many items then get the usual steps,
 MORE_FOR_ROLLS = 3.5  # up to so many times.
 MORE_TO_REPLAN = 1.3  # This is the factor instead where a previous plan gives a good start.
 MORE_FOR_ONE_GRADE = 1.5  # Both cores anneal the same grade, and only the better one counts.
 HELPER_STEPS = 500  # Fewer steps do not pay for starting a second process.
 
-PASS_STEPS_PER_ITEM = 45  # Beyond this, a longer pass gains less than a fresh one would.
-MOST_PLANNED_PASSES = 4
+STEPS_PER_ITEM_OF_A_LIST = 45  # Beyond this, a longer pass gains less than one from a fresh start would.
+STEPS_PER_ITEM_OF_A_TRIAL = 60  # A week gets one trial of a set of sites for so many of its planned steps.
+MOST_STARTS = 4
+SITE_SETS_PER_TRIAL = 2  # So many sets of sites are chosen for each that is tried, since the cheapest tend to end best.
+SITING_SHARE = 0.2  # Of a week's steps, this share chooses the sites.
+TRIALS_SHARE = 0.6  # Of the rest, this share tries each set of sites, and the remainder improves the best.
+LEAST_EFFORT_FOR_SITING = 0.5  # A search with a smaller share of the usual effort keeps the sites that it is given.
 WIDE_GAP = 0.015  # Above this share of the cost, more passes than were planned may be worth their time.
 WORTHWHILE = 0.005  # A pass that gains less than this share of the cost is idle,
 PATIENCE = 1  # and so many idle passes in a row end the search.
@@ -35,21 +40,35 @@ SECONDS_PER_IDLE_PASS = 15  # and for one for each so many seconds of the time l
 # Annealing: the passes
 
 TEMPERATURE = 0.2  # At the start of a pass, a move that costs about this share of a run's charges is still taken.
+STEPS_PER_ITEM_TO_COOL = 30  # A shorter pass could not undo what heat does, and starts cooler in proportion.
 ROLL_CHANGES_PER_RUN = 0.25  # A run's typical charges count so many roll changes,
 SPLITS_PER_RUN = 2  # and so many splits.
 ROUNDS = 12  # Of a pass. The parts are joined after each.
 FEWEST_ROUNDS = 2
-LEAST_ROUND_STEPS = 60  # A shorter round would go mostly to setting up its programs.
+LEAST_ROUND_STEPS = 120  # A shorter round would go mostly to setting up its programs.
 ROUND_STEPS_OF_A_LIST = 400  # A list's round must hold a few large beam searches.
 RESTART_TRIES = 2  # A fresh pass starts from the best of so many beam searches for each grade,
 MOST_RESTARTED = 40  # unless the grade has more runs than this.
-PAIRED_ITEMS = 36  # Two grades with no more items than this are annealed together in every other round.
+PAIRED_ITEMS = 40  # Two grades with no more items than this are annealed together in every other round.
+
+# Annealing: the sites
+
+SITING_SWEEPS = 2  # Each grade's sites are annealed so many times, since they depend on the other grades'.
+LIKELY_LENGTH = 0.65  # A run's charges are spread over this share of the length that it could have.
+SITING_TEMPERATURE = 0.2  # At first, a set of sites that costs about this share of a roll change more is still taken.
+OPEN_CHANCE = 0.15  # That a move opens a site.
+EXCHANGE_CHANCE = 0.5  # That it exchanges one for another. The other moves close one.
+FIRST_SITING_ROUNDS = 12  # The most rounds of column generation for a grade's first sites,
+SITING_ROUNDS = 2  # and for each move.
+SITING_HOPE = 2  # A move that is too dear by more than so many roll changes gets no further round.
+SITING_SOLVES = 2.8  # With its many columns and their pricing, a solve takes as long as so many on a set of runs.
+SITING_MOVE_STEPS = 0.1  # The rest of a move counts as so many steps.
 
 # Annealing: the first runs
 
 SCALING_ROUNDS = 12  # The most rounds of slope scaling.
 UNTIMED_ROUNDS = 2  # The first rounds leave too few minutes for the stops, so their costs do not count.
-HOPEFUL_ROUNDS = 3  # In these, every run is taken to be as long as it could be.
+HOPEFUL_ROUNDS = 2  # In these, every run is taken to be as long as it could be.
 KEPT_TO_FIT = 0.9  # Where a set of runs does not fit, this share of them is tried next.
 
 # Annealing: the evaluation
@@ -67,14 +86,11 @@ PROHIBITIVE = 1e9  # No cost for a unit of web length is higher, so that Clp kee
 
 REPLACE = 10
 SHIFT = 4
-SWAP = 2
-UNMOUNT = 2
 TRANSFER = 2
 RESTORE = 2
 ADD = 0.5
-MOST_LOOSE = 4  # Runs that are put in question with a dropped one. With none, the search soon sticks.
-WHOLE_MOUNT_CHANCE = 0.5  # That a shift or a transfer takes along the other runs on the same roll.
-NEW_MOUNT_CHANCE = 0.5  # That another roll may take the place of an unmounted one, with no roll change to pay.
+MOST_LOOSE = 5  # Runs that are made optional with a dropped one. With none, the search soon sticks.
+WHOLE_SITE_CHANCE = 0.5  # That a shift or a transfer takes along the other runs on the same roll.
 
 # Annealing: the offers
 
@@ -82,24 +98,24 @@ POOL_PER_ITEM = 100  # Patterns. Many more are needed than fill the width best, 
 LEAST_POOL = 1000
 TRIM_WEIGHT = 2  # For a place in the pool, bare trim counts so many times as much as a loss at the relaxation's prices.
 PRICED_PERIODS = 8  # The prices of about so many periods are looked at.
-WEIGHED_PATTERNS = 500  # So many of the pool are weighed for each offer.
+WEIGHED_PATTERNS = 700  # So many of the pool are weighed for each offer.
 OFFERS = 3  # For one period at a time. Of more, the relaxation takes too many.
 OFFER_ROUNDS = 2  # For one move.
-PERIODS_IN_A_LOT = 2  # An offer may make what an item needs in so many periods,
+PERIODS_IN_A_LOT = 1.4  # An offer may make what an item needs in so many periods,
 LOT_NOISE = 0.45  # give or take this much, on a log scale.
-OFFERED_TRIM = 1.1  # A piece is worth no more than so many times its bare paper,
-LOT_CHARGE_SHARE = 0.6  # plus this share of a run's charges for each lot.
+OFFERED_TRIM = 1.04  # A piece is worth no more than so many times its bare paper,
+LOT_CHARGE_SHARE = 1.1  # plus so many times a run's charges for each lot.
 HOPE = 0.3  # A guess may be too dear by this share of its offers' charges, and still be thinned out,
 THINNINGS = 2  # by so many runs at most.
 
 # Whole runs: what is rebuilt
 
-BEAM_SHARE = 0.25  # Of the annealing's steps.
+BEAM_SHARE = 0.22  # Of the annealing's steps.
 BEAM_SHARE_WITH_MANY_CUTTERS = 0.6  # The more items a run holds, the less the relaxation's prices find,
 MANY_CUTTERS = 4
 BEAM_SHARE_OF_A_LIST = 0.9  # and with no timing to choose, little is left for the other moves.
-BEAM_CREDIT = 10  # The other moves of a task may do about so many steps before the beam's first turn.
-RELEASED = 2, 12  # The fewest and the most runs that are released,
+BEAM_DEBT = 10  # The other moves of a task may do about so many steps before the beam's first turn.
+RELEASED = 2, 7  # The fewest and the most runs that are released,
 RELEASED_OF_A_LIST = 3, 30
 FEW_RELEASED_BIAS = 2  # with small numbers far likelier, since the work grows as their cube.
 RELATED_CHANCE = 0.65  # That the released runs tend to share items; and, apart from that, a site.
@@ -107,8 +123,8 @@ UNRELATED_LIKING = 0.3  # A run that shares nothing counts as sharing so many it
 DISTANCE_DISLIKE = 0.2  # Each period between two runs makes them so much less likely to go together.
 OTHER_SITES = 18  # New runs may go on so many sites beside the vacated ones.
 QUESTIONED_SITES = 0.4  # On average, so many of the vacated sites must earn their roll change again.
-BEAM_SLACK = 0.5  # The relaxation may better a plan, so it may be too dear by this share of a run's charges.
-BEAM_PLANS = 2  # So many plans are evaluated,
+BEAM_SLACK = 0.35  # The relaxation may better a plan, so it may be too dear by this share of a run's charges.
+BEAM_PLANS = 4  # So many plans are evaluated,
 RUNNER_UP = 0.5  # if they are within this share of a set-up of the best.
 
 # Whole runs: the beam

@@ -102,9 +102,11 @@ def passes_made(monkeypatch, gains, time_limit):
     """Return how many passes a list with a wide gap gets, if they gain so much each in turn."""
     made = []
 
-    def run_pass(self, steps, afresh):
+    def run_pass(self, start, steps):
+        cost_before = self.best.cost
+        self.best = self.best._replace(cost=cost_before - gains[len(made)])
         made.append(steps)
-        return gains[len(made) - 1]
+        return cost_before
 
     monkeypatch.setattr(Passes, "run_pass", run_pass)
     monkeypatch.setattr(tuning, "ANNEALING_STEPS", 400)

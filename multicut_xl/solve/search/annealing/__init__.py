@@ -1,1 +1,1 @@
-"""Choosing which runs to have, where they are charged for or have a shortest length: simulated annealing."""
+"""This package chooses the runs by simulated annealing, where they are charged for or have a shortest length."""

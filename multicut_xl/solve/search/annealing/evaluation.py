@@ -1,4 +1,7 @@
-"""What a set of runs costs: the relaxation on those runs alone, plus their charges."""
+"""A set of runs costs the relaxation on those runs alone, plus their charges.
+
+A slot is a run without its length: a period, a mount and a pattern. The relaxation finds the best lengths.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multicut_xl.arrays import Ints
+from multicut_xl.arrays import Floats, Ints
 from multicut_xl.solve.model.bound import Prices
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.noise import LENGTH_NOISE
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.programs.linear import ENDLESS
 from multicut_xl.solve.programs.relaxation import Basis, Relaxation, Relaxed
 from multicut_xl.solve.search import tuning
 
@@ -21,21 +23,22 @@ Lengths = dict[Slot, float]
 
 
 class RunSet(NamedTuple):
-    """Runs with their best lengths. From the `basis` of its solve, a set much like it takes few pivots."""
+    """These are runs at their best lengths. From the `basis` of their solve, a set much like them takes few pivots."""
 
     cost: float
     lengths: Lengths
     basis: Basis | None = None
 
     def without(self, dropped: Collection[Slot]) -> Lengths:
+        """Return the lengths of all the runs but these."""
         return {slot: length for slot, length in self.lengths.items() if slot not in dropped}
 
 
-NO_FIT = RunSet(np.inf, {})
+NO_FIT = RunSet(np.inf, {})  # This stands for runs that the hours or the paper cannot hold.
 
 
 def cheapest(run_sets: Iterable[RunSet]) -> RunSet:
-    """Return the first of the cheapest."""
+    """Return the cheapest set. Of equally cheap ones, return the first."""
     return min(run_sets, key=lambda run_set: run_set.cost, default=NO_FIT)
 
 
@@ -53,39 +56,55 @@ def counts_cuts(model: Model) -> bool:
     return bool(fewest * one_cut < typical_charge(model) < most * one_cut)
 
 
-class Evaluator:
-    """Evaluates sets of runs for some `items`, while the runs of the `others` stay as they are.
+def machine_loads(model: Model, lengths: Lengths) -> Floats:
+    """Return the web length of these runs, as machines by periods."""
+    loads = np.zeros(model.kept_load.shape)
+    for (period, mount, _), length in lengths.items():
+        loads[model.mounts.machine[mount], period] += length
+    return loads
 
-    `work` counts its steps.
+
+def solve_steps(relaxation: Relaxation) -> float:
+    """Return how many steps it counts to solve this relaxation again after a small change."""
+    return tuning.SOLVE_STEPS + relaxation.program.rows / tuning.ROWS_PER_STEP
+
+
+class Evaluator:
+    """This evaluates sets of runs for some `items`, by default all, while the runs of the `others` stay as they are.
+
+    Each method takes a `near` set, much like the new one, from whose basis the solve starts. `work` counts the steps.
     """
 
     def __init__(self, model: Model, items: Ints | None = None, others: Lengths | None = None) -> None:
         self.model = model
         self.others = others or {}
         self.charges = model.charges.beside(self.others)
-        load = np.zeros(model.kept_load.shape)
-        for (period, mount, _), length in self.others.items():
-            load[model.mounts.machine[mount], period] += length
-        self.relaxation = Relaxation(model, items, load)
+        self.relaxation = Relaxation(model, items, machine_loads(model, self.others))
         self.counts_cuts = counts_cuts(model)
         self.work = 0.0
-        self._solve_work = tuning.SOLVE_STEPS + self.relaxation.program.rows / tuning.ROWS_PER_STEP
-        self._last = NO_FIT
+        self._last_solved = NO_FIT
+        # The dual simplex takes fewer pivots where every column has a limit, so each gets one that is far out of reach.
+        longest_useful = max((model.useful_pieces * model.lengths).max(), model.mounts.min_run.max())
+        self._any_length = float(2 * longest_useful + 1)
+        self.relaxation.limit_stock(2 * model.useful_pieces.max() + 1)
 
     def evaluate(self, slots: Iterable[Slot], near: RunSet = NO_FIT) -> RunSet:
         """Return these runs at their best lengths, without those that are not needed."""
-        return self._solve(dict.fromkeys(slots, ENDLESS), near, {})
+        return self._solve(dict.fromkeys(slots, self._any_length), near, offers={})
 
     def evaluate_whole(self, lengths: Lengths, near: RunSet = NO_FIT) -> RunSet:
         """Evaluate runs whose lengths are whole cuts already. Where cuts count, none of them may grow."""
-        return self._solve(lengths, near, {}) if self.counts_cuts else self.evaluate(lengths, near)
+        if self.counts_cuts:
+            return self._solve(lengths, near, offers={})
+        return self.evaluate(lengths, near)
 
-    def guess(self, slots: Iterable[Slot], near: RunSet, offers: Mapping[Slot, float]) -> RunSet:
+    def guess(self, slots: Iterable[Slot], near: RunSet, offers: Mapping[Slot, float], after_a_drop: bool) -> RunSet:
         """Evaluate these runs beside `offers`, which may be run too, for so much more a unit of web length.
 
-        An offer that is taken may be too short, or leave no time for its set-up, so the cost is only a guess.
+        An offer that is taken may be too short, or leave no time for its set-up, so the cost is only a guess. The dual
+        simplex is the quicker `after_a_drop` of a run, and the primal where offers were only added.
         """
-        return self._solve(dict.fromkeys(slots, ENDLESS), near, offers)
+        return self._solve(dict.fromkeys(slots, self._any_length), near, offers, primal=not after_a_drop)
 
     def fitting(self, lengths: Lengths) -> RunSet:
         """Evaluate these runs, or the longest of them that there is room for."""
@@ -96,13 +115,23 @@ class Evaluator:
             run_set = self.evaluate(slots)
         return run_set
 
+    def is_shortest(self, slot: Slot, run_set: RunSet) -> bool:
+        """Return whether this run of the set is no longer than its machine's shortest run."""
+        _, mount, _ = slot
+        return bool(run_set.lengths[slot] < self.model.mounts.min_run[mount] + LENGTH_NOISE)
+
     def prices_of(self, run_set: RunSet) -> Prices:
-        if run_set is not self._last or self.counts_cuts:
+        """Return the relaxation's prices on these runs, when each may have any length."""
+        is_solved_so = run_set is self._last_solved and not self.counts_cuts
+        if not is_solved_so:
             self.evaluate(run_set.lengths, run_set)
         return self.relaxation.prices()
 
     def to_round(self, run_set: RunSet) -> Relaxed:
-        """Return its relaxation, with a sheet to spare for each run where a limit binds, so that cuts can round up."""
+        """Return the relaxation on these runs, for rounding.
+
+        So that cuts can be rounded up, the limits keep a sheet to spare for each run, unless the runs then do not fit.
+        """
         model = self.model
         relaxation = self.relaxation
         self.evaluate_whole(run_set.lengths, run_set)
@@ -115,64 +144,73 @@ class Evaluator:
             relaxation.program.limits[:] = full_limits
         relaxed = relaxation.solve()
         relaxation.program.limits[:] = full_limits
-        self._last = NO_FIT
+        self._last_solved = NO_FIT
         return relaxed
 
-    def _solve(self, longest: Lengths, near: RunSet, offers: Mapping[Slot, float]) -> RunSet:
-        """Evaluate the runs in `longest`, each up to its length there, and the `offers`."""
+    def _solve(self, longest: Lengths, near: RunSet, offers: Mapping[Slot, float], primal: bool = False) -> RunSet:
+        """Evaluate the runs in `longest`, each up to its length there, beside the `offers`."""
         relaxation = self.relaxation
-        program = relaxation.program
         slots = [*longest, *offers]
         columns = self._columns(slots, near)
-        sure = columns[: len(longest)]
-        optional = columns[len(longest) :]
-        program.lower[relaxation.first :] = 0
-        program.upper[relaxation.first :] = 0
-        program.lower[sure] = self.model.mounts.min_run[[mount for _, mount, _ in longest]]
-        program.upper[sure] = np.maximum(program.lower[sure], list(longest.values()))
-        program.upper[optional] = ENDLESS
+        offer_columns = columns[len(longest) :]
+        self._allow_only(longest, columns[: len(longest)], offer_columns)
         charged = self.charges.of(longest)
         if self.charges.timed:
             relaxation.set_room(self.model.room(charged.stops))
 
-        extra = np.array(list(offers.values()))
-        paper_costs = program.costs[optional]
-        program.costs[optional] = paper_costs + extra
-        cost = relaxation.optimum(primal=False)
-        program.costs[optional] = paper_costs
-        self.work += self._solve_work
-        self._last = NO_FIT
+        cost = self._optimum(offer_columns, np.array(list(offers.values())), primal)
+        self._last_solved = NO_FIT
         if cost == np.inf:
             return NO_FIT
-
-        found = zip(slots, program.x[columns].tolist(), strict=True)
-        lengths = {slot: length for slot, length in found if length > LENGTH_NOISE}
-        if lengths.keys() != longest.keys():
+        all_lengths = zip(slots, relaxation.program.x[columns].tolist(), strict=True)
+        lengths = {slot: length for slot, length in all_lengths if length > LENGTH_NOISE}
+        if lengths.keys() != longest.keys():  # An offer was taken, or a run was not needed.
             charged = self.charges.of(lengths)
-        cost += charged.money - float(extra @ program.x[optional])
+        cost += charged.money
         if self.counts_cuts and not offers:
             cost += self._round_up(lengths, longest)
-        self._last = RunSet(cost, lengths, relaxation.basis())
-        return self._last
+        self._last_solved = RunSet(cost, lengths, relaxation.basis())
+        return self._last_solved
 
     def _columns(self, slots: list[Slot], near: RunSet) -> Ints:
-        """Return the slots' columns, and start the next solve from the basis of the `near` set."""
+        """Return the slots' columns, adding any that are new, and start the next solve from the `near` set's basis."""
         relaxation = self.relaxation
         if len(relaxation.slots) > tuning.COLUMNS_PER_SLOT * len(slots) + tuning.SPARE_COLUMNS:
             relaxation.keep([*slots, *near.lengths])
         relaxation.add(slots)
-        if near.basis and near is not self._last:
+        if near.basis and near is not self._last_solved:
             relaxation.start_from(near.basis)
         return np.array([relaxation.slots[slot] for slot in slots], dtype=int)
 
+    def _allow_only(self, longest: Lengths, columns: Ints, offer_columns: Ints) -> None:
+        """Shut every slot but these. A run is at least the shortest run long, and an offer may have any length."""
+        program = self.relaxation.program
+        program.lower[self.relaxation.first :] = 0
+        program.upper[self.relaxation.first :] = 0
+        shortest = self.model.mounts.min_run[[mount for _, mount, _ in longest]]
+        program.lower[columns] = shortest
+        program.upper[columns] = np.maximum(shortest, list(longest.values()))
+        program.upper[offer_columns] = self._any_length
+
+    def _optimum(self, offer_columns: Ints, surcharges: Floats, primal: bool) -> float:
+        """Solve while the offers pay these surcharges for a unit of web length. Return the cost without them."""
+        program = self.relaxation.program
+        paper_prices = program.costs[offer_columns]
+        program.costs[offer_columns] = paper_prices + surcharges
+        cost = self.relaxation.optimum(primal)
+        program.costs[offer_columns] = paper_prices
+        self.work += solve_steps(self.relaxation)
+        return cost - float(surcharges @ program.x[offer_columns])
+
     def _round_up(self, lengths: Lengths, longest: Lengths) -> float:
-        """Lengthen each run to whole cuts, and return the cost of that paper."""
+        """Lengthen each run in `lengths` to whole cuts of all its items, and return the cost of that paper."""
         cost = 0.0
         for slot, length in lengths.items():
-            if length < longest[slot] - LENGTH_NOISE:
-                period, mount, pattern = slot
-                cuts = self.model.lengths[[item for item, _ in pattern]].tolist()
-                whole = max(math.ceil(length / cut - LENGTH_NOISE) * cut for cut in cuts)
-                lengths[slot] = min(whole, longest[slot])
-                cost += self.model.price[mount, period] * (lengths[slot] - length)
+            if length >= longest[slot] - LENGTH_NOISE:  # It has the length that it came with, which is whole already.
+                continue
+            period, mount, pattern = slot
+            cut_lengths = self.model.lengths[[item for item, _ in pattern]].tolist()
+            whole_lengths = [math.ceil(length / cut - LENGTH_NOISE) * cut for cut in cut_lengths]
+            lengths[slot] = min(max(whole_lengths), longest[slot])
+            cost += self.model.price[mount, period] * (lengths[slot] - length)
         return cost

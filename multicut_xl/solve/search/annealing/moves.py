@@ -1,4 +1,7 @@
-"""Simulated annealing on the runs of a grade or two, and the moves that it tries."""
+"""This is simulated annealing on the runs of a grade or two, with the moves that it tries.
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+"""
 
 from __future__ import annotations
 
@@ -9,16 +12,20 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.solve.model.charges import Slot
-from multicut_xl.solve.model.noise import LENGTH_NOISE
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, Lengths, RunSet, cheapest, typical_charge
 from multicut_xl.solve.search.annealing.offers import Offers
 from multicut_xl.solve.search.annealing.refill import Refill
 from multicut_xl.solve.search.whole_runs.rebuilding import Rebuilder
 
+Move = Callable[[], RunSet]
+
 
 class Annealer:
-    """Each move returns a set of runs near the `current` one, which replaces it if it costs less than `threshold`."""
+    """This improves the `current` runs. A move returns runs like them, which are taken if they cost below `threshold`.
+
+    A move that finds nothing returns `NO_FIT`.
+    """
 
     def __init__(self, evaluator: Evaluator, offers: Offers, rebuilder: Rebuilder, start: RunSet) -> None:
         self.evaluator = evaluator
@@ -33,54 +40,60 @@ class Annealer:
 
     def prune(self) -> None:
         """Drop each run that does not pay, the shortest first."""
-        for slot in sorted(self.current.lengths, key=lambda slot: self.current.lengths[slot]):
-            _, mount, _ = slot
-            length = self.current.lengths.get(slot)
-            if length and (self.model.charges.any or length < self.model.mounts.min_run[mount] + LENGTH_NOISE):
+        shortest_first = sorted(self.current.lengths, key=lambda slot: self.current.lengths[slot])
+        for slot in shortest_first:
+            if slot not in self.current.lengths:  # It went when another run was dropped.
+                continue
+            # Without charges, only a run that is padded to the shortest length can cost more than it is worth.
+            if self.model.charges.any or self.evaluator.is_shortest(slot, self.current):
                 tried = self.evaluator.evaluate(self.current.without([slot]), self.current)
                 self.current = cheapest([self.current, tried])
 
     def restart(self) -> None:
         """Rebuild all the runs, which must be of one grade, and take the new ones even if they are dearer."""
-        if self.rebuilder.share and 0 < len(self.current.lengths) <= tuning.MOST_RESTARTED:
-            rebuilt = cheapest(self._rebuilt(self.current.lengths, np.inf) for _ in range(tuning.RESTART_TRIES))
-            if rebuilt is not NO_FIT:
-                self.current = rebuilt
+        run_count = len(self.current.lengths)
+        if not self.rebuilder.share or not 0 < run_count <= tuning.MOST_RESTARTED:
+            return
+        rebuilt = cheapest(self._rebuilt(self.current.lengths, slack=np.inf) for _ in range(tuning.RESTART_TRIES))
+        if rebuilt is not NO_FIT:
+            self.current = rebuilt
 
     def anneal(self, steps: float, temperature: float) -> None:
-        """Work for so many steps. A move that costs about `temperature` more is still taken."""
+        """Try moves for so many steps. One that costs about `temperature` more is still taken.
+
+        The beam search gets its share of the steps: every move adds that share of its own steps to the beam's credit,
+        and the beam spends the credit whenever there is any.
+        """
         evaluator = self.evaluator
-        moves, weights = zip(*self._small_moves().items(), strict=True)
+        small_moves = self._small_moves()
+        moves = list(small_moves)
+        weights = list(small_moves.values())
         end = evaluator.work + steps
-        # The beam's steps come in large lumps, so its account starts anywhere within one.
-        beam_due = tuning.BEAM_CREDIT * self.random.uniform(-1, 0) * (1 - self.rebuilder.share)
+        # A beam search takes many steps at once. A first debt keeps a short task from always beginning with one.
+        beam_credit = tuning.BEAM_DEBT * self.random.uniform(-1, 0) * (1 - self.rebuilder.share)
         while evaluator.work < end:
             if not self.current.lengths:
                 move = self._add
-            elif beam_due > 0:
+            elif beam_credit > 0:
                 move = self._rebuild
             else:
                 move = self.random.choices(moves, weights)[0]
-            before = evaluator.work
+            work_before = evaluator.work
             evaluator.work += tuning.MOVE_STEPS
             self.threshold = self.current.cost + temperature * self.random.expovariate(1)
             tried = move()
             if tried.cost < self.threshold:
                 self.current = tried
-            spent = evaluator.work - before
-            beam_due += self.rebuilder.share * spent
+            spent = evaluator.work - work_before
+            beam_credit += self.rebuilder.share * spent
             if move == self._rebuild:
-                beam_due -= spent
+                beam_credit -= spent
 
-    def _small_moves(self) -> dict[Callable[[], RunSet], float]:
-        """Return the moves that suit this model, and how often to try each."""
-        charges = self.model.charges
-        moves: dict[Callable[[], RunSet], float] = {self._replace: tuning.REPLACE, self._add: tuning.ADD}
+    def _small_moves(self) -> dict[Move, float]:
+        """Return the moves other than the beam's that suit this model, with how often to try each."""
+        moves: dict[Move, float] = {self._replace: tuning.REPLACE, self._add: tuning.ADD}
         if len(self.model.open_periods) > 1:
             moves[self._shift] = tuning.SHIFT
-            moves[self._swap] = tuning.SWAP
-        if charges.heeds_rolls:
-            moves[self._unmount] = tuning.UNMOUNT
         if len(self.model.problem.machines) > 1:
             moves[self._transfer] = tuning.TRANSFER
         if self.previous_slots:
@@ -96,23 +109,29 @@ class Annealer:
         return self._rebuilt(released, slack)
 
     def _replace(self) -> RunSet:
-        """Drop a run, put some related ones in question, and let the relaxation choose among offers."""
-        dropped = [self._any_slot()]
-        return self._refill(dropped, self._related(dropped))
+        """Drop a run, make some related ones optional, and let the relaxation choose among offers."""
+        dropped = self._any_slot()
+        loose = self._related(dropped)
+        refill = self._refill_without([dropped], loose)
+        self._offer_in_place_of(refill, dropped, loose)
+        return refill.settled(self.threshold)
 
     def _add(self) -> RunSet:
-        """Offer runs for an item that is dear in some period."""
+        """Offer runs for an item whose pieces are dear in some period, as they are where it goes short."""
         model = self.model
         items = self.evaluator.relaxation.items
-        refill = Refill(self.evaluator, self.offers, self.current, list(self.current.lengths), [])
-        area_prices = self.evaluator.relaxation.prices().pieces / (model.lengths * model.problem.width)[:, None]
-        dearness = area_prices[items][:, model.open_periods]
+        refill = self._refill_without(dropped=[], loose=[])
+        piece_areas = model.lengths * model.problem.width
+        price_by_area = self.evaluator.relaxation.prices().pieces / piece_areas[:, None]
+        dearness = price_by_area[items][:, model.open_periods]
         dearness *= self.rng.lognormal(0, tuning.LOT_NOISE, dearness.shape)
         row, column = np.unravel_index(dearness.argmax(), dearness.shape)
         item = items[row]
         period = model.open_periods[column]
+
         wanted = np.zeros(len(model.lengths))
-        wanted[item] = max(1, self.offers.remaining[item, 0] * self.random.random())
+        pieces_in_the_week = self.offers.remaining[item, 0]
+        wanted[item] = max(1, pieces_in_the_week * self.random.random())
         refill.offer(wanted, {period, self._period_near(period)})
         return refill.settled(self.threshold)
 
@@ -120,52 +139,34 @@ class Annealer:
         """Move a run to another period."""
         slot = self._any_slot()
         period, mount, _ = slot
-        return self._moved(self._some_with(slot), self._period_near(period, must_differ=True), mount)
-
-    def _swap(self) -> RunSet:
-        """Let two runs of a mount change periods, which a full period allows where a shift would not fit."""
-        one = self._any_slot()
-        period, mount, pattern = one
-        others = [slot for slot in self.current.lengths if slot[1] == mount and slot[0] != period]
-        if not others:
-            return NO_FIT
-        other = self.random.choice(others)
-        other_period, _, other_pattern = other
-        swapped = [(other_period, mount, pattern), (period, mount, other_pattern)]
-        return self.evaluator.evaluate([*self.current.without([one, other]), *swapped], self.current)
+        return self._moved(self._alone_or_with_its_site(slot), self._period_near(period, must_differ=True), mount)
 
     def _transfer(self) -> RunSet:
-        """Move a run to another machine."""
+        """Move a run to another machine, on the same roll."""
         model = self.model
         slot = self._any_slot()
         period, mount, _ = slot
         machine = self.random.randrange(len(model.problem.machines))
         new_mount = model.mounts.number(machine, int(model.mounts.roll[mount]))
-        slots = self._some_with(slot)
-        if new_mount == mount or not all(model.patterns.allows(new_mount, pattern) for _, _, pattern in slots):
+        slots = self._alone_or_with_its_site(slot)
+        can_run_there = all(model.patterns.allows(new_mount, pattern) for _, _, pattern in slots)
+        if new_mount == mount or not can_run_there:
             return NO_FIT
         return self._moved(slots, self._period_near(period), new_mount)
 
-    def _unmount(self) -> RunSet:
-        """Do without a mount in one period, most often one that has few runs."""
-        sites = list(dict.fromkeys((period, mount) for period, mount, _ in self.current.lengths))
-        dropped = min((self._slots_on(*site) for site in self.random.choices(sites, k=2)), key=len)
-        period, mount, pattern = dropped[0]
-        change_costs = {}
-        if self.random.random() < tuning.NEW_MOUNT_CHANCE:
-            first_item, _ = pattern[0]
-            other_mount = self.random.choice(self.model.patterns.grade_of[first_item].mounts)
-            change_costs[other_mount, self._period_near(period)] = 0.0
-        change_costs[mount, period] = np.inf
-        return self._refill(dropped, self._related(dropped), change_costs=change_costs)
-
     def _restore(self) -> RunSet:
-        """Bring back a run of the previous plan, in place of new ones."""
+        """Bring back a run of the previous plan. Drop one related run that is new, and make others optional."""
         slot = self.random.choice(self.previous_slots)
         if slot in self.current.lengths:
             return NO_FIT
-        new = [other for other in self._related([slot]) if other not in self.model.charges.known]
-        return self._refill(dropped=new[:1], loose=new[1:], added=slot)
+        new_slots = [other for other in self._related(slot) if other not in self.model.charges.known]
+        if not new_slots:
+            return self.evaluator.evaluate([*self.current.lengths, slot], self.current)
+        dropped, *loose = new_slots
+        sure = [*self.current.without(new_slots), slot]
+        refill = Refill(self.evaluator, self.offers, self.current, sure, loose)
+        self._offer_in_place_of(refill, dropped, loose)
+        return refill.settled(self.threshold)
 
     # What the moves share
 
@@ -176,40 +177,33 @@ class Annealer:
         prices = self.evaluator.prices_of(current)
         plans, steps = self.rebuilder.rebuild(released, kept, self.evaluator.others, prices, slack, self.rng)
         self.evaluator.work += steps
-        joined = ({slot: kept.get(slot, 0) + plan.get(slot, 0) for slot in kept | plan} for plan in plans)
-        return cheapest(self.evaluator.evaluate_whole(lengths, current) for lengths in joined)
+        return cheapest(self.evaluator.evaluate_whole(_added_up(kept, plan), current) for plan in plans)
 
-    def _refill(
-        self,
-        dropped: list[Slot],
-        loose: list[Slot],
-        added: Slot | None = None,
-        change_costs: dict[tuple[int, int], float] | None = None,
-    ) -> RunSet:
-        """Offer runs for what the `dropped` and the `loose` ones made. `change_costs` overrides some roll changes."""
+    def _refill_without(self, dropped: list[Slot], loose: list[Slot]) -> Refill:
+        """Return a refill of the current runs in which the `dropped` ones are gone, and the `loose` ones optional."""
         sure = list(self.current.without(dropped + loose))
-        if added:
-            sure.append(added)
-        refill = Refill(self.evaluator, self.offers, self.current, sure, loose)
-        for cell, cost in (change_costs or {}).items():
-            refill.change_cost[cell] = cost
-        if dropped:
-            freed = self._made_by(dropped + loose)
-            periods = [period for period, _, _ in dropped + loose]
-            for _ in range(tuning.OFFER_ROUNDS + len(dropped) // 2):
-                if self.threshold <= refill.guess.cost < np.inf:
-                    near = self._period_near(self.random.choice(periods))
-                    refill.offer(freed, {self.random.choice(periods), near}, dropped)
-        return refill.settled(self.threshold)
+        return Refill(self.evaluator, self.offers, self.current, sure, loose)
+
+    def _offer_in_place_of(self, refill: Refill, dropped: Slot, loose: list[Slot]) -> None:
+        """Offer runs for what these runs made, in or near their periods, until the refill looks cheap enough."""
+        freed = self._made_by([dropped, *loose])
+        periods = [period for period, _, _ in (dropped, *loose)]
+        for _ in range(tuning.OFFER_ROUNDS):
+            if refill.guess is NO_FIT or refill.guess.cost < self.threshold:
+                return
+            near = self._period_near(self.random.choice(periods))
+            refill.offer(freed, {self.random.choice(periods), near}, barred=[dropped])
 
     def _moved(self, slots: list[Slot], period: int, mount: int) -> RunSet:
-        lengths = self.current.without(slots)
+        """Return the current runs, with these ones moved to this period and mount."""
+        moved = {}
         for slot in slots:
             _, _, pattern = slot
-            lengths[period, mount, pattern] = lengths.get((period, mount, pattern), 0) + self.current.lengths[slot]
-        return self.evaluator.evaluate_whole(lengths, self.current)
+            moved[period, mount, pattern] = self.current.lengths[slot]
+        return self.evaluator.evaluate_whole(_added_up(self.current.without(slots), moved), self.current)
 
     def _made_by(self, slots: list[Slot]) -> Floats:
+        """Return the pieces of each item that these runs make, if no lane stops early."""
         made = np.zeros(len(self.model.lengths))
         for slot in slots:
             _, _, pattern = slot
@@ -218,44 +212,64 @@ class Annealer:
         return made
 
     def _any_slot(self) -> Slot:
+        """Draw one of the current runs."""
         return self.random.choice(list(self.current.lengths))
 
-    def _some_with(self, slot: Slot) -> list[Slot]:
+    def _alone_or_with_its_site(self, slot: Slot) -> list[Slot]:
         """Return this run alone or, now and then where roll changes count, all that its mount runs in its period."""
-        period, mount, _ = slot
-        if self.model.charges.heeds_rolls and self.random.random() < tuning.WHOLE_MOUNT_CHANCE:
-            return self._slots_on(period, mount)
-        return [slot]
+        if not self.model.charges.heeds_rolls or self.random.random() >= tuning.WHOLE_SITE_CHANCE:
+            return [slot]
+        own_period, own_mount, _ = slot
+        return [
+            (period, mount, pattern)
+            for period, mount, pattern in self.current.lengths
+            if period == own_period and mount == own_mount
+        ]
 
-    def _slots_on(self, period: int, mount: int) -> list[Slot]:
-        return [slot for slot in self.current.lengths if slot[:2] == (period, mount)]
-
-    def _related(self, slots: list[Slot]) -> list[Slot]:
-        """Return a few other runs, each of which shares an item with one of these, or with one before it."""
-        found: list[Slot] = []
+    def _related(self, slot: Slot) -> list[Slot]:
+        """Draw a few other runs, each of which shares an item with this one, or with one that was drawn before it."""
+        drawn = [slot]
         for _ in range(self.random.randrange(tuning.MOST_LOOSE + 1)):
-            _, _, pattern = self.random.choice(slots + found)
-            items = dict(pattern)
-            sharing = [slot for slot in self.current.lengths for item, _ in slot[2] if item in items]
-            sharing = [slot for slot in sharing if slot not in slots + found]
+            _, _, pattern = self.random.choice(drawn)
+            sharing = [other for other in self._sharing_an_item(dict(pattern)) if other not in drawn]
             if sharing:
-                found.append(self.random.choice(sharing))
-        return found
+                drawn.append(self.random.choice(sharing))
+        return drawn[1:]
+
+    def _sharing_an_item(self, lanes_by_item: dict[int, int]) -> list[Slot]:
+        """Return the current runs that have one of these items. A run is listed once for each that it has."""
+        sharing = []
+        for slot in self.current.lengths:
+            _, _, pattern = slot
+            for item, _ in pattern:
+                if item in lanes_by_item:
+                    sharing.append(slot)
+        return sharing
 
     def _period_near(self, period: int, must_differ: bool = False) -> int:
-        """Return an open period, most often this one or one next to it."""
-        periods = [other for other in self.model.open_periods if other != period or not must_differ]
-        return self.random.choices(periods, [1 / (1 + abs(other - period)) ** 2 for other in periods])[0]
+        """Draw an open period. This one and those next to it are the likeliest."""
+        periods = list(self.model.open_periods)
+        if must_differ:
+            periods.remove(period)
+        distances = [abs(other - period) for other in periods]
+        weights = [1 / (1 + distance) ** 2 for distance in distances]
+        return self.random.choices(periods, weights)[0]
 
     def _previous_slots(self) -> list[Slot]:
-        """Return the runs of the previous plan that these items could still have, where new ones are charged for."""
+        """Return the runs of the previous plan that these items could still have, where new runs are charged for."""
         model = self.model
         if not model.charges.change_cost:
             return []
         items = set(self.evaluator.relaxation.items.tolist())
         slots = []
         for period, mount, pattern in sorted(model.charges.known - set(model.charges.fixed)):
-            is_open = period in model.open_periods and model.usable[mount, period]
-            if is_open and items.issuperset(dict(pattern)) and model.patterns.allows(mount, pattern):
+            has_room = period in model.open_periods and model.usable[mount, period]
+            is_of_this_part = all(item in items for item, _ in pattern)
+            if has_room and is_of_this_part and model.patterns.allows(mount, pattern):
                 slots.append((period, mount, pattern))
         return slots
+
+
+def _added_up(some: Lengths, more: Lengths) -> Lengths:
+    """Return both sets of runs together. A slot that is in both gets the sum of its lengths."""
+    return {slot: some.get(slot, 0) + more.get(slot, 0) for slot in some | more}

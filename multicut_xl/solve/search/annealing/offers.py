@@ -1,4 +1,8 @@
-"""The runs worth offering to the relaxation in place of some that were dropped."""
+"""Offers are the runs that are worth putting before the relaxation, in place of some that were dropped.
+
+They come from a pool of good patterns. A lot is the quantity of an item that one run is expected to make. A place is a
+pattern's room for one item, so a pattern of three items fills three places.
+"""
 
 from __future__ import annotations
 
@@ -15,26 +19,43 @@ from multicut_xl.solve.patterns.plant import Grade
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
 
+# These keep a division by free paper, or by the length of an empty run, from being a division by zero.
+LEAST_WEB_COST = 1e-9
+LEAST_LENGTH = 1e-3
+
 
 def pool_of(model: Model, grade: Grade, relaxed: Relaxed, among: Catalogue | None) -> Catalogue:
-    """Return the grade's patterns that lose least, by price or by width, and those that make each item alone."""
+    """Return the grade's patterns that lose least, those of the relaxation, and those that make each item alone.
+
+    Where the setting `method` allows only some patterns, they are given as `among`.
+    """
     patterns = model.patterns.only(grade)
     size = max(tuning.LEAST_POOL, tuning.POOL_PER_ITEM * len(grade.items))
     widths = patterns.widths.astype(float)
-    found = among.take(np.flatnonzero(np.isin(among.mount, grade.mounts))) if among else patterns.good(widths, size)
-    # Where paper or hours are short, prices say more about that than about trim, so the bare trim counts too.
-    losses = tuning.TRIM_WEIGHT * (1 - found.worth(widths) / patterns.rooms[found.mount])
-    web_cost = relaxed.prices.of_web(model) + 1e-9
-    for period in model.open_periods[:: 1 + len(model.open_periods) // tuning.PRICED_PERIODS]:
-        worth = found.worth(relaxed.prices.pieces[:, period] / model.lengths)
-        losses = np.minimum(losses, 1 - worth / web_cost[found.mount, period])
-    alone = [] if among else patterns.alone(grade)
+    if among:
+        candidates = among.where(np.isin(among.mount, grade.mounts))
+        one_item_patterns = []
+    else:
+        candidates = patterns.good(widths, size)
+        one_item_patterns = patterns.alone(grade)
+
+    # A pattern loses a share of its web's cost at the relaxation's prices, in whichever period suits it best. Where
+    # paper or hours are short, prices say more about that than about trim, so a small bare trim earns a place too.
+    trim_shares = 1 - candidates.worth(widths) / patterns.rooms[candidates.mount]
+    losses = tuning.TRIM_WEIGHT * trim_shares
+    web_cost = relaxed.prices.of_web(model) + LEAST_WEB_COST
+    period_step = 1 + len(model.open_periods) // tuning.PRICED_PERIODS
+    for period in model.open_periods[::period_step]:
+        worth = candidates.worth(relaxed.prices.pieces[:, period] / model.lengths)
+        losses = np.minimum(losses, 1 - worth / web_cost[candidates.mount, period])
+
     used = [(mount, pattern) for _, mount, pattern in relaxed.lengths if mount in grade.mounts]
-    return Catalogue.join([found.least(losses, size), patterns.catalogue(dict.fromkeys(used + alone))])
+    always_in = patterns.catalogue(dict.fromkeys(used + one_item_patterns))
+    return Catalogue.join([candidates.least(losses, size), always_in])
 
 
 class Offers:
-    """Chooses offers from a `pool` of patterns. `remaining` is what is to be made of each item from each period on."""
+    """This chooses offers from a `pool`. `remaining` is what is to be made of each item from each period on."""
 
     def __init__(self, model: Model, pool: Catalogue, remaining: Floats, rng: np.random.Generator) -> None:
         self.model = model
@@ -43,53 +64,88 @@ class Offers:
         self.rng = rng
         self.charges = model.charges.of_each(pool)
         self.mean_charge = self.charges.mean() if len(pool) else 0.0
-        self.piece_paper = tuning.OFFERED_TRIM * area_prices(model).pieces.max(axis=1)
-        self.piece_web = model.lengths * model.problem.width / model.problem.paper.widths.min()
+        # By item: about what a piece's paper costs, and the most web length that it takes up.
+        self.paper_of_piece = tuning.OFFERED_TRIM * area_prices(model).pieces.max(axis=1)
+        self.web_of_piece = model.lengths * model.problem.width / model.problem.paper.widths.min()
         self.holds = np.zeros((len(remaining), len(pool)), dtype=bool)  # Items by patterns.
         places, patterns = pool.lanes.nonzero()
         self.holds[pool.items[places, patterns], patterns] = True
 
     def best(
-        self, prices: Prices, freed: Floats, periods: Iterable[int], change_cost: Floats, barred: Collection[Slot]
+        self,
+        prices: Prices,
+        freed: Floats,
+        periods: Iterable[int],
+        roll_change_cost: Floats,
+        barred: Collection[Slot],
     ) -> dict[Slot, float]:
-        """Return the runs of `freed` items that earn most if the prices hold for one lot of each item.
+        """Return the runs in these periods that earn most, if the prices hold for one lot of each item.
 
-        Each comes with its charges for a unit of its likely length. `change_cost` is by mount and period.
+        Each run has an item of which some pieces were `freed`, and comes with its charges for a unit of its likely
+        length. `roll_change_cost` is mounts by periods.
         """
-        model = self.model
-        chosen = self._sample(freed > 0)
-        if not len(chosen):
+        numbers = self._sample(freed > 0)
+        if not len(numbers):
             return {}
-        pool = self.pool.take(chosen)
-        usual_lots = tuning.PERIODS_IN_A_LOT * self.remaining[:, 0] / model.periods
-        lots = np.maximum(freed, usual_lots) * self.rng.lognormal(0, tuning.LOT_NOISE, len(freed))
-        # A freed item's price is that of going short, which would drown the trim. Another run could make it for this.
-        highest = self.piece_paper + self.piece_web * (prices.load.max() + prices.paper.max())
-        highest += tuning.LOT_CHARGE_SHARE * self.mean_charge * (freed > 0) / np.maximum(lots, 1)
-        web_cost = prices.of_web(model)
-        min_run = model.mounts.min_run[pool.mount] + 1e-3
-        per_lane = 1 / np.maximum(pool.lanes, 1)
+        patterns = self.pool.take(numbers)
+        lots = self._drawn_lots(freed)
+        highest_prices = self._highest_prices(prices, freed, lots)
+        web_cost = prices.of_web(self.model)
         offers = {}
         for period in periods:
-            # A pattern is tried at each length at which one of its lots ends. These arrays are places by patterns.
-            worth = (np.minimum(prices.pieces[:, period], highest) / model.lengths).take(pool.items) * pool.lanes
-            ends = (np.minimum(lots, self.remaining[:, period]) * model.lengths).take(pool.items) * per_lane
-            lengths = np.maximum(ends, min_run)
-            earnings = np.einsum("cp,ecp->ep", worth, np.minimum(ends[:, None], ends))
-            losses = web_cost[pool.mount, period] * lengths - earnings
-            charges = self.charges[chosen] + change_cost[pool.mount, period]
-            loss = losses.min(axis=0) + charges
-            for n in loss.argpartition(min(tuning.OFFERS, len(loss) - 1))[: tuning.OFFERS].tolist():
-                slot = (period, *pool[n])
-                if loss[n] < np.inf and slot not in barred:
-                    offers[slot] = charges[n] / lengths[losses[:, n].argmin(), n]
+            piece_prices = np.minimum(prices.pieces[:, period], highest_prices)
+            lots_left = np.minimum(lots, self.remaining[:, period])
+            lengths, losses = self._losses(patterns, piece_prices, lots_left, web_cost[patterns.mount, period])
+            charges = self.charges[numbers] + roll_change_cost[patterns.mount, period]
+            least_losses = losses.min(axis=0) + charges
+            for number in _lowest(least_losses, tuning.OFFERS):
+                slot = (period, *patterns[number])
+                if least_losses[number] < np.inf and slot not in barred:
+                    best_place = losses[:, number].argmin()
+                    offers[slot] = charges[number] / lengths[best_place, number]
         return offers
 
     def _sample(self, is_freed: Bools) -> Ints:
-        """Return some patterns that hold a freed item. Those that hold several are likelier."""
-        held = self.holds[is_freed].sum(axis=0)
-        chosen = held.nonzero()[0]
-        if len(chosen) <= tuning.WEIGHED_PATTERNS:
-            return chosen
-        draws = self.rng.random(len(chosen)) / held[chosen] ** 2
-        return chosen[draws.argpartition(tuning.WEIGHED_PATTERNS)[: tuning.WEIGHED_PATTERNS]]
+        """Draw the numbers of some patterns that hold a freed item. Those that hold several are likelier."""
+        freed_counts = self.holds[is_freed].sum(axis=0)
+        numbers = freed_counts.nonzero()[0]
+        if len(numbers) <= tuning.WEIGHED_PATTERNS:
+            return numbers
+        draws = self.rng.random(len(numbers)) / freed_counts[numbers] ** 2
+        return numbers[_lowest(draws, tuning.WEIGHED_PATTERNS)]
+
+    def _drawn_lots(self, freed: Floats) -> Floats:
+        """Draw a lot for each item: about what was freed of it, or what it needs in a few periods if that is more."""
+        pieces_in_the_week = self.remaining[:, 0]
+        usual_lots = tuning.PERIODS_IN_A_LOT * pieces_in_the_week / self.model.periods
+        return np.maximum(freed, usual_lots) * self.rng.lognormal(0, tuning.LOT_NOISE, len(freed))
+
+    def _highest_prices(self, prices: Prices, freed: Floats, lots: Floats) -> Floats:
+        """Return about what some other run could make a piece of each item for: its paper, rents and charges.
+
+        The relaxation prices a freed item at the cost of going short, beside which no trim would seem to matter.
+        """
+        highest_rent = prices.load.max() + prices.paper.max()
+        charges_of_piece = tuning.LOT_CHARGE_SHARE * self.mean_charge / np.maximum(lots, 1)
+        return self.paper_of_piece + self.web_of_piece * highest_rent + np.where(freed > 0, charges_of_piece, 0)
+
+    def _losses(self, patterns: Catalogue, prices: Floats, lots: Floats, web_cost: Floats) -> tuple[Floats, Floats]:
+        """Try each pattern at each length at which one of its lots ends. Return those lengths, and what each loses.
+
+        Both results are places by patterns. The loss is the web's cost less the worth of the pieces, of which only one
+        lot counts for each item. `prices` and `lots` are by item, and `web_cost` is by pattern.
+        """
+        cut_lengths = self.model.lengths
+        worth_by_length = (prices / cut_lengths).take(patterns.items) * patterns.lanes
+        lot_ends = (lots * cut_lengths).take(patterns.items) / np.maximum(patterns.lanes, 1)
+        lengths = np.maximum(lot_ends, self.model.mounts.min_run[patterns.mount] + LEAST_LENGTH)
+        # The axes are the place at whose end the run stops (e), the place that earns (c), and the pattern (p).
+        earning_lengths = np.minimum(lot_ends[:, None], lot_ends)
+        earnings = np.einsum("cp,ecp->ep", worth_by_length, earning_lengths)
+        return lengths, web_cost * lengths - earnings
+
+
+def _lowest(scores: Floats, count: int) -> Ints:
+    """Return the positions of so many of the lowest scores, in no particular order."""
+    last_position = len(scores) - 1
+    return scores.argpartition(min(count, last_position))[:count]

@@ -1,86 +1,119 @@
-"""A first set of runs, by slope scaling: spread each run's charges over its length, solve, and repeat."""
+"""Slope scaling finds a first set of runs: it spreads each run's charges over its length, solves, and repeats."""
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.noise import LENGTH_NOISE
+from multicut_xl.arrays import Bools, Floats, Ints
+from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import Lengths
 
+SHORTEST_GUESS = 1e-3  # Charges are never spread over less web length than this.
 
-def scaled_lengths(model: Model, start: Lengths, pool: Catalogue, remaining: Floats) -> Lengths:
-    """Return few runs for the week. `remaining` is what is to be made of each item from each period on.
 
-    Roll changes are left out: annealing does better to start with too many, and drop them, than with too few.
+class SpreadRelaxation:
+    """This is a relaxation in which each run pays its charges by the unit of web length, over a guessed length.
+
+    New runs come from the `pool`. `remaining` is what is to be made of each item from each period on. A new run is
+    guessed to last for `length_share` of the length at which it would have made all that remains of one of its items.
     """
-    relaxation = Relaxation(model)
-    start = {slot: length for slot, length in start.items() if model.usable[slot[1], slot[0]]}
-    lane_lengths = remaining * model.lengths[:, None]
-    longest = [_first_end(pool, lane_lengths[:, period]) for period in range(model.periods)]
-    guesses = {}
-    for slot, length in start.items():
-        period, _, pattern = slot
-        guesses[slot] = max(length, min(lane_lengths[item, period] / lanes for item, lanes in pattern))
 
-    best = start
+    def __init__(self, relaxation: Relaxation, pool: Catalogue, remaining: Floats, length_share: float = 1.0) -> None:
+        model = relaxation.model
+        self.model = model
+        self.relaxation = relaxation
+        self.pool = pool
+        self.lane_lengths = length_share * remaining * model.lengths[:, None]
+        # These two are periods by patterns.
+        self.pool_guesses = np.array([_first_ends(pool, lengths) for lengths in self.lane_lengths.T])
+        pool_prices = model.price[pool.mount].T
+        self.pool_surcharges = self._surcharges(pool.mount, pool_prices, model.charges.of_each(pool), self.pool_guesses)
+
+    def first_end(self, slot: Slot) -> float:
+        """Return the length that a new run in this slot is guessed to have."""
+        period, _, pattern = slot
+        return min(self.lane_lengths[item, period] / lanes for item, lanes in pattern)
+
+    def spread(self, guesses: Lengths) -> None:
+        """Let these slots be run, each with its charges spread over the length that is given for it."""
+        relaxation = self.relaxation
+        relaxation.add(guesses)
+        mounts = np.array([mount for _, mount, _ in guesses], dtype=int)
+        prices = self.model.price[mounts, [period for period, _, _ in guesses]]
+        charges = [self.model.charges.of_one(slot) for slot in guesses]
+        surcharges = self._surcharges(mounts, prices, charges, np.array(list(guesses.values())))
+        columns = [relaxation.slots[slot] for slot in guesses]
+        relaxation.program.costs[columns] = prices + surcharges
+
+    def add_profitable(self, is_open: Bools) -> bool:
+        """Add each item's most profitable run in each period, and return whether any was new.
+
+        `is_open` says, as mounts by periods, where runs may go.
+        """
+        prices = self.relaxation.prices()
+        web_cost = np.where(is_open, prices.of_web(self.model), np.inf)
+        new = {}
+        for period in np.flatnonzero(is_open.any(axis=0)).tolist():
+            worth = self.pool.worth(prices.pieces[:, period] / self.model.lengths)
+            profit = worth - web_cost[self.pool.mount, period] - self.pool_surcharges[period]
+            for number in self.pool.best_for_each(profit):
+                slot = (period, *self.pool[number])
+                if slot not in self.relaxation.slots:
+                    new[slot] = self.pool_guesses[period, number]
+        if new:
+            self.spread(new)
+        return bool(new)
+
+    def true_cost(self, spread_cost: float, lengths: Lengths) -> float:
+        """Return what the last solve's `lengths` cost if each run pays for a shortest run, and all its charges."""
+        model = self.model
+        cost = spread_cost + model.charges.of(lengths).money
+        for slot, length in lengths.items():
+            period, mount, _ = slot
+            cost -= self.relaxation.program.costs[self.relaxation.slots[slot]] * length
+            cost += model.price[mount, period] * max(length, model.mounts.min_run[mount])
+        return cost
+
+    def _surcharges(self, mounts: Ints, prices: Floats, charges: ArrayLike, lengths: Floats) -> Floats:
+        """Return what a unit of web length pays towards the charges, and towards the blank end of a short run."""
+        blank = (self.model.mounts.min_run[mounts] - lengths).clip(0)
+        return (prices * blank + charges) / np.maximum(lengths, SHORTEST_GUESS)
+
+
+def scaled_lengths(model: Model, start: Lengths, pool: Catalogue, remaining: Floats, is_open: Bools) -> Lengths:
+    """Return few runs for the week, on the mounts and in the periods that `is_open` marks. Roll changes are free."""
+    relaxation = Relaxation(model)
+    scaled = SpreadRelaxation(relaxation, pool, remaining)
+    best = {}
+    for slot, length in start.items():
+        period, mount, _ = slot
+        if is_open[mount, period]:
+            best[slot] = length
+    scaled.spread({slot: max(length, scaled.first_end(slot)) for slot, length in best.items()})
+
     best_cost = np.inf
-    for done in range(tuning.SCALING_ROUNDS):
-        cost, lengths = _solve(relaxation, guesses)
-        money, stops = model.charges.of(lengths)
-        if cost + money < best_cost or done < tuning.UNTIMED_ROUNDS:
+    for round_number in range(tuning.SCALING_ROUNDS):
+        spread_cost = relaxation.optimum(primal=True)
+        lengths = relaxation.lengths()
+        cost = scaled.true_cost(spread_cost, lengths)
+        if cost < best_cost or round_number < tuning.UNTIMED_ROUNDS:
             best = lengths
-            best_cost = cost + money
-        elif done > tuning.HOPEFUL_ROUNDS:
+            best_cost = cost
+        elif round_number > tuning.HOPEFUL_ROUNDS:
             break
-        if done >= tuning.HOPEFUL_ROUNDS:
-            guesses |= lengths
-        for slot, length in _profitable(model, relaxation.prices(), pool, longest).items():
-            guesses.setdefault(slot, length)
-        relaxation.set_room(model.room(stops))
+        scaled.add_profitable(is_open)
+        if round_number >= tuning.HOPEFUL_ROUNDS:
+            scaled.spread(lengths)
+        relaxation.set_room(model.room(model.charges.of(lengths).stops))
     return best
 
 
-def _first_end(pool: Catalogue, lane_lengths: Floats) -> Floats:
-    """Return the length at which each pattern has made all that remains of one of its items."""
-    return np.where(pool.lanes > 0, lane_lengths[pool.items] / pool.lanes.clip(1), np.inf).min(axis=0)
-
-
-def _cost_by_length(model: Model, mounts: Ints, price: Floats, charge: Floats, length: Floats) -> Floats:
-    return (price * np.maximum(length, model.mounts.min_run[mounts]) + charge) / np.maximum(length, 1e-3)
-
-
-def _solve(relaxation: Relaxation, guesses: Lengths) -> tuple[float, Lengths]:
-    """Solve with each slot's charges spread over its guessed length. Return the cost without charges, and the runs."""
-    model = relaxation.model
-    relaxation.add(guesses)
-    slots = list(relaxation.slots)
-    periods = np.array([period for period, _, _ in slots], dtype=int)
-    mounts = np.array([mount for _, mount, _ in slots], dtype=int)
-    price = model.price[mounts, periods]
-    charge = np.array([model.charges.of_one(slot) for slot in slots])
-    spread = _cost_by_length(model, mounts, price, charge, np.array([guesses[slot] for slot in slots]))
-    relaxation.program.costs[relaxation.first :] = spread
-    cost = relaxation.optimum(primal=True)
-    lengths = relaxation.program.x[relaxation.first :]
-    paper = np.where(lengths > LENGTH_NOISE, np.maximum(lengths, model.mounts.min_run[mounts]), 0)
-    used = {slot: length for slot, length in zip(slots, lengths.tolist(), strict=True) if length > LENGTH_NOISE}
-    return cost - spread @ lengths + price @ paper, used
-
-
-def _profitable(model: Model, prices: Prices, pool: Catalogue, longest: list[Floats]) -> Lengths:
-    """Return each item's most profitable slot in each period, if it runs for as long as it could."""
-    web_cost = prices.of_web(model).clip(max=tuning.PROHIBITIVE)
-    charges = model.charges.of_each(pool)
-    found = {}
-    for period in model.open_periods:
-        costs = _cost_by_length(model, pool.mount, web_cost[pool.mount, period], charges, longest[period])
-        profit = pool.worth(prices.pieces[:, period] / model.lengths) - costs
-        for n in pool.best_for_each(profit):
-            found[(period, *pool[n])] = longest[period][n]
-    return found
+def _first_ends(pool: Catalogue, lane_lengths: Floats) -> Floats:
+    """Return the length at which each pattern first ends an item, if one lane of each item needs `lane_lengths`."""
+    ends = lane_lengths[pool.items] / pool.lanes.clip(1)
+    return np.where(pool.lanes > 0, ends, np.inf).min(axis=0)

@@ -1,0 +1,87 @@
+"""A week is annealed in parts, each of which is one grade or a few.
+
+Grades meet only in the periods' room and in roll changes, so parts can be annealed side by side.
+"""
+
+from __future__ import annotations
+
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from multicut_xl.arrays import Ints
+from multicut_xl.solve.model.objective import Model
+from multicut_xl.solve.patterns.catalogue import Catalogue
+from multicut_xl.solve.programs.relaxation import Relaxed
+from multicut_xl.solve.search import tuning
+from multicut_xl.solve.search.annealing.evaluation import Lengths
+from multicut_xl.solve.search.annealing.offers import pool_of
+
+Part = tuple[int, ...]  # The numbers of some grades.
+
+
+class Parts:
+    """This holds what any part needs, in either process.
+
+    `whole` is the part that has all the grades. `remaining` is what the relaxation makes of each item from each period
+    on, as items by periods.
+    """
+
+    def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None) -> None:
+        self.model = replace(model, patterns=model.patterns.fresh())
+        self.grades = model.patterns.grades
+        self.whole: Part = tuple(range(len(self.grades)))
+        self.remaining = relaxed.made[:, ::-1].cumsum(axis=1)[:, ::-1]
+        self._pools = [pool_of(model, grade, relaxed, among) for grade in self.grades]
+
+    def items(self, part: Part) -> Ints:
+        """Return the numbers of the part's items."""
+        return np.concatenate([self.grades[grade].items for grade in part])
+
+    def item_count(self, part: Part) -> int:
+        """Return how many items the part has."""
+        return sum(len(self.grades[grade].items) for grade in part)
+
+    def pool(self, part: Part) -> Catalogue:
+        """Return the part's patterns, with no more places than they use."""
+        pool = Catalogue.join([self._pools[grade] for grade in part])
+        places = max(1, np.count_nonzero(pool.lanes.any(axis=1)))
+        return Catalogue(pool.items[:places], pool.lanes[:places], pool.mount)
+
+    def split(self, part: Part, lengths: Lengths) -> tuple[Lengths, Lengths]:
+        """Return the runs of this part, and the other runs."""
+        mounts = {mount for grade in part for mount in self.grades[grade].mounts}
+        own = {}
+        others = {}
+        for slot, length in lengths.items():
+            _, mount, _ = slot
+            if mount in mounts:
+                own[slot] = length
+            else:
+                others[slot] = length
+        return own, others
+
+    def drawn(self, in_pairs: bool, rng: random.Random) -> list[Part]:
+        """Return the parts for a round, the largest first. With `in_pairs`, small grades are paired at random.
+
+        If there is only one part, it comes twice, so that each core has a task.
+        """
+        parts: list[Part] = []
+        for grade in rng.sample(self.whole, len(self.whole)):
+            joined = (*parts[-1], grade) if parts else (grade,)
+            if in_pairs and len(joined) == 2 and self.item_count(joined) <= tuning.PAIRED_ITEMS:
+                parts[-1] = joined
+            else:
+                parts.append((grade,))
+        if len(parts) == 1:
+            return parts * 2
+        return sorted(parts, key=self.item_count, reverse=True)
+
+    def shares_of_work(self, parts: list[Part]) -> list[float]:
+        """Return each part's share of a round. The largest gets no more than half, or one core would wait."""
+        items = np.array([self.item_count(part) for part in parts])
+        rows = items * len(self.model.open_periods)
+        weights = items * (tuning.SOLVE_STEPS + rows / tuning.ROWS_PER_STEP)
+        weights[0] = min(weights[0], weights[1:].sum())
+        return (weights / weights.sum()).tolist()
