@@ -39,8 +39,8 @@ def add_button(sheet: Any, cell: str, caption: str, macro: str, purpose: str, in
 def write_unit(sheet: Any, row: int, column: int, text: str, unit: str, cell_format: Any) -> None:
     """Write a unit's text, such as "{web} a minute", so that {size} and {web} follow the unit chosen on Settings.
 
-    Such a text becomes a formula: `=IF(unit="in","ft","m")&" a minute"`. It is stored with the value that it has when
-    the chosen `unit`, "mm" or "in", is the one given here.
+    Such a text becomes a formula: `=IF(unit="in","ft","m")&" a minute"`. The argument `unit`, "mm" or "in", decides
+    what the cell shows until Excel recalculates.
     """
     if "{" not in text:
         sheet.write_string(row, column, text, cell_format)

@@ -124,11 +124,11 @@ EXAMPLE = Entries(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
 def with_changes(entries: Entries, given_tables: Container[str]) -> Entries:
-    """Mark `entries`, which are the example week with the planner's changes, as still holding the example's rows.
+    """Return `entries`, the example week with the planner's changes, with the keys that identify the example's rows.
 
-    The entries were read and written out again, which may respell a cell. But an example row is known by a key made
-    from its cells as first typed. So the orders and the rolls are put back as `EXAMPLE` has them, unless they are empty
-    or the planner gave them, in `given_tables`.
+    A key is made from a row's cells as first typed, but reading and rewriting the entries may have respelt a cell. So
+    the orders and the rolls are put back as `EXAMPLE` has them. A table that is empty stays so, and one that the
+    planner gave, named in `given_tables`, is kept.
     """
     tables = dict(entries.tables)
     for name in ("orders", "rolls"):

@@ -77,7 +77,10 @@ def _add_named_cells(workbook: Any, sheet: Any) -> None:
 
 
 def _write_index_of_inputs(sheet: Any) -> None:
-    """Write a row for each input's name, with a formula in F that counts its changes. A plan fills in B to E."""
+    """Write a row for each input's name, with a formula in F that counts its changed cells.
+
+    Each plan fills in B to E: where its copy of the input starts, the copy's rows and columns, and its filled cells.
+    """
     sheet.write_row("A6", ["name", "first row", "rows", "columns", "filled", "changes"])
     for row, name in enumerate(memory.WATCHED, memory.INDEX.top):
         sheet.write_string(f"A{row}", name)

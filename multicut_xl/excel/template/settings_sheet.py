@@ -105,7 +105,8 @@ def _add_setting(workbook: Any, sheet: Any, first_row: int, name: str, values: l
 def _write_chosen_cost(workbook: Any, sheet: Any, row: int, name: str, is_empty: bool) -> None:
     """Write the formula that shows, while a cost's cell is empty, what the preset chose for it in the last plan.
 
-    A hidden cell keeps that figure. Before the first plan it has the words `NOT_CHOSEN`, so the formula starts so too.
+    A hidden cell keeps that figure. Before the first plan, it holds the words `NOT_CHOSEN`. So those words are stored
+    as the formula's value if the cost's cell `is_empty`.
     """
     formula = f'=IF({name}="",{memory.chosen_cost_cell(name)},"")'
     stored_value = memory.NOT_CHOSEN if is_empty else ""

@@ -91,7 +91,7 @@ def has_machines(entries: Entries) -> bool:
 
 
 def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
-    """Add a table's sheet. An optional one is hidden while it is empty, and so are the columns about machines."""
+    """Add a table's sheet, hidden if it is optional and empty. With no machines listed, hide any machine column."""
     header, body = _header_and_body(name, entries)
     sheet = _add_table_sheet(workbook, name, header, body, unit)
     if name in MACHINE_COLUMNS and not has_machines(entries):
@@ -253,7 +253,7 @@ def _write_header(workbook: Any, sheet: Any, header: list[Any], specs: list[Colu
 
 
 def _column_look(spec: ColumnSpec) -> ColumnLook:
-    """Return a column's width and style. They go by its kind, but it is wide enough for its heading and its unit."""
+    """Return a column's width and style, by its kind. Long headings or units widen it. Some names fix the width."""
     kind = spec.kind
     # A length along the roll, of the kind "web", is shown as a whole number, as pieces are. But a run's "length" keeps
     # the decimals that decide its last cut.
@@ -262,7 +262,7 @@ def _column_look(spec: ColumnSpec) -> ColumnLook:
     least_pixels, style = LOOK_BY_KIND.get(kind, OTHER_NUMBERS)
     if spec.name in PIXELS_BY_NAME:
         return ColumnLook(PIXELS_BY_NAME[spec.name], style)
-    # Each takes a margin, and then about so much for each letter. The unit is in smaller type.
+    # A heading takes a margin of 16 pixels and about 7 a letter. The unit, in smaller type, takes 10 and 6.
     heading_pixels = 16 + 7 * len(spec.name)
     unit_pixels = 10 + 6 * len(spec.unit)
     return ColumnLook(max(least_pixels, heading_pixels, unit_pixels), style)

@@ -38,14 +38,15 @@ def chart_table(title: str, labels: Sequence[str], series: Mapping[str, Floats])
 
 
 def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
-    """Spread the points evenly over `SLOTS` rows. Where they are too many, average neighbouring points in groups.
+    """Return `SLOTS` rows with the points spread evenly over them. Too many points are averaged in groups.
 
-    For example, 7 labels take every other slot, and 30 take a slot for each pair. `values` is labels by series.
+    A point is a label with its row of `values`, which is labels by series. For example, 7 labels take every other slot,
+    and 30 take a slot for each pair.
     """
     group_size = math.ceil(len(labels) / SLOTS)
     group_starts = range(0, len(labels), group_size)
     slots_apart = SLOTS // len(group_starts)
-    slots_spanned = slots_apart * (len(group_starts) - 1) + 1
+    slots_spanned = slots_apart * (len(group_starts) - 1) + 1  # From the first filled slot to the last.
     slot = (SLOTS - slots_spanned) // 2  # The points stand in the middle.
     rows: list[Row] = [[]] * SLOTS
     for start in group_starts:

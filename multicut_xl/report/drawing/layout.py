@@ -153,9 +153,9 @@ class Layout:
         return any(Area.of(cells).holds(row, column) for cells, _ in self.styles)
 
     def found_in(self, grid: Sequence[Row]) -> Layout:
-        """Tell which format's layout a filled sheet has, given its values from A1 on.
+        """Return the layout that a filled sheet has, this one or an older one, given its values from A1 on.
 
-        It is this one if the sheet shows this one's `sign`. If not, the `fallback` is asked in the same way.
+        A sheet that shows this layout's `sign` has this layout. For any other, the `fallback` is tried in the same way.
         """
         if self.sign is None or self.fallback is None:  # There is no older layout that it could have.
             return self

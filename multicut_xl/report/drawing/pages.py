@@ -125,7 +125,7 @@ def page_starts(sheet: Sheet) -> list[int]:
     if not group_starts:
         return []
     starts = _starts_that_keep_groups_whole(sheet, group_starts, forced_starts)
-    return starts if len(starts) <= MOST_BREAKS else forced_starts
+    return starts if len(starts) <= MOST_BREAKS else forced_starts  # With too many, Excel places the others.
 
 
 def _starts_that_keep_groups_whole(sheet: Sheet, group_starts: list[int], forced_starts: list[int]) -> list[int]:

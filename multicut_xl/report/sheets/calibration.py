@@ -38,7 +38,7 @@ def add_calibration(lists: Sections, calibration: Calibration | None, problem: P
 
 
 def _add_cheapest_gammas(lists: Sections, calibration: Calibration, planners_gamma: float) -> None:
-    """Add a sentence on the gamma that would have been cheapest, with the planner's deviations and the history's."""
+    """Say which gamma would have been cheapest with the planner's deviations, and which with the history's."""
     cheapest = []
     if calibration.gamma is not None:
         cheapest.append(f"gamma {calibration.gamma:g} with your deviations")

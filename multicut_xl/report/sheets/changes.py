@@ -62,7 +62,10 @@ def _add_moved_lines(lists: Sections, plan: Plan, moves: Sequence[MovedLine]) ->
 
 
 def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
-    """Sort the lines: those that fare worse than before come first, then within each half the late ones, by due day."""
+    """Return the lines that fare worse than before, and then the others.
+
+    In each group the late lines come before those on time, and both are sorted by due day.
+    """
     by_due_period = sorted(moves, key=lambda move: move.line.period)
     late = [move for move in by_due_period if move.now.late]
     on_time = [move for move in by_due_period if not move.now.late]

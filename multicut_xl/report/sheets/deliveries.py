@@ -155,7 +155,10 @@ def _header_row(plan: Plan) -> Row:
 
 
 def _order_line_row(plan: Plan, line: OrderLine, status: str) -> DeliveryRow:
-    """Return a row with only what was ordered, and the `status`, which is followed by any pieces shipped earlier."""
+    """Return a row with only the order's own cells and its status.
+
+    The `status` gains a note on any pieces shipped earlier: "On time; 200 shipped before".
+    """
     if line.shipped:
         status += f"; {line.shipped:,.0f} shipped before"
     item = plan.problem.items[line.item].name
@@ -206,7 +209,7 @@ def _how_late(plan: Plan, delivery: Delivery, shipping_period: str) -> str:
 
 
 def _when_ready(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
-    """Say when a line is complete. For one that ends short, say when the part that there is will be ready."""
+    """Say when a line is complete. For one that ends short, say when the pieces that it does get are ready."""
     if delivery.ready is None:
         if delivery.runs:
             last_run = delivery.runs[-1].run
@@ -235,7 +238,10 @@ def _when_run_ends(plan: Plan, run_index: int, run_numbers: list[int]) -> str:
 
 
 def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
-    """Say where a line's pieces come from: `Stock; Mon: 2, 5; Tue: 1`, or `Mon East: 2` with several machines."""
+    """Say which runs a line's pieces come from, by period and run number: `Stock; Mon: 2, 5; Tue: 1`.
+
+    With several machines, each group also names its machine: `Mon East: 2`.
+    """
     groups = []
     pieces_from_runs = sum(from_run.pieces for from_run in delivery.runs)
     if delivery.delivered - pieces_from_runs >= lateness.HALF_A_PIECE:

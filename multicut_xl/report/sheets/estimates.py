@@ -122,7 +122,7 @@ def _rule_row(estimate: Estimate, rule: str, label: str) -> Row:
 
 
 def _lower_bound_row(estimate: Estimate) -> Row:
-    """Return the row of the web length that no plan can beat, with the saving over a single cutter that it would be."""
+    """Return the row of the web length that no plan can beat, and what that length would save over a single cutter."""
     single_cutter_length = estimate.lengths[SINGLE_CUTTER]
     share = estimate.lower_bound / single_cutter_length if single_cutter_length else 1.0
     return [None, "No plan can use less than", estimate.lower_bound, 100 * share, 1 - share]
@@ -188,8 +188,8 @@ def _target_rows(problem: Problem) -> list[Row]:
 
 def _production_targets(problem: Problem) -> Floats:
     """Return the pieces to make, as items by periods, so that production to date keeps up with the stance's target."""
-    # The cost of an item's stock and backlog is a broken line over its production to date. The line's first kink is
-    # the most that can be made before holding costs rise, and so it is the target.
+    # An item's cost of stock and backlog, drawn against its production to date, is straight lines that meet at kinks.
+    # The first kink is the most that can be made before holding costs rise, and so it is the target.
     kinks = shipped_curves(problem).kinks  # Items by periods by kinks.
     target_to_date = kinks[:, :, 0]
     already_made = problem.already_made.sum(axis=1, keepdims=True)

@@ -138,7 +138,7 @@ def _surplus_name(plan: Plan) -> str:
 
 
 def _paper_table(plan: Plan) -> list[Row]:
-    """Return the area and the share of the paper that becomes product and each kind of waste, and then its weight."""
+    """Return a row of area and share for the product, each kind of waste and all paper, and then a row of weight."""
     area_by_use = paper.areas(plan)
     area_by_label = {summary_parts.product_label(plan.problem): area_by_use["product"]}
     for cause, label in summary_parts.WASTE_LABELS.items():
@@ -153,7 +153,7 @@ def _paper_table(plan: Plan) -> list[Row]:
 
 
 def _quality_table(plan: Plan) -> list[Row]:
-    """Return the labels and figures that set the plan's cost beside its bound, and then an empty row."""
+    """Return the rows of the plan's cost, the cost that no plan can beat and the gap, and then an empty row."""
     return [
         ["How good it is", None],
         ["Planned cost", plan.objective],
@@ -164,7 +164,7 @@ def _quality_table(plan: Plan) -> list[Row]:
 
 
 def _simulation_table(plan: Plan) -> list[Row]:
-    """Return the labels and figures of the plan's simulated cost and fill rate. A `cut` gets as many rows, unfilled."""
+    """Return the rows of the plan's simulated cost and fill rate. A `cut` gets a note and empty rows instead."""
     header: Row = ["If demand strays from the forecast", None]
     if not plan.horizon.has_days:
         return [header, ["Not simulated: orders are certain.", None], [None, None], [None, None]]

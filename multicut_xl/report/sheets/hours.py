@@ -107,7 +107,7 @@ def _sheet_for_several_machines(plan: Plan, made_note: str, hours: HoursByUse) -
 
 
 def _hours_by_use(plan: Plan) -> HoursByUse:
-    """Return the hours of each kind, as machines by periods. Idle hours are infinite where there is no limit."""
+    """Return the hours of each use, as machines by periods. Idle hours are infinite in a period with no time limit."""
     minutes = shifts.busy_minutes(plan)
     minutes_open = plan.horizon.minutes
     minutes["Idle"] = np.maximum(0, minutes_open - shifts.minutes_worked(plan))

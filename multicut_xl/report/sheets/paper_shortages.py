@@ -18,7 +18,10 @@ LEAST_SHOWN_SAVING = 0.005  # A smaller one would be written as 0.
 
 
 def shortage_sentences(plan: Plan) -> list[str]:
-    """Return a few sentences on each roll that is short. The roll of which more would save most comes first."""
+    """Return a short text on each roll that runs out or holds up an item.
+
+    The rolls are sorted by what more of their paper would save, the largest saving first.
+    """
     roll_accounts = accounts(plan)
     late_items = lateness.late_items(plan)
     roll_indices = list(range(len(roll_accounts)))
@@ -43,14 +46,14 @@ def _saving_per_unit(account: Account) -> float:
 
 
 def _runs_short(account: Account) -> bool:
-    """Tell whether the plan uses a roll up, or finds it empty when more of it would save something."""
+    """Tell whether the plan uses a roll up, or the roll is empty in some period and more of it would save money."""
     if _periods_that_use_up(account):
         return True
     return bool(account.empty_periods) and _saving_per_unit(account) != 0
 
 
 def _periods_that_use_up(account: Account) -> list[int]:
-    """Return the periods whose runs use up the roll: it is empty at their end, and was not at the end of the last."""
+    """Return the periods that use some of the roll and leave it empty, unless the period before left it empty too."""
     periods = []
     for period in account.empty_periods:
         was_empty_before = period - 1 in account.empty_periods
@@ -104,9 +107,9 @@ def _first_arrival_after_plan(plan: Plan, account: Account) -> str:
 
 
 def _what_more_would_save(plan: Plan, account: Account) -> str:
-    """Say what one more tonne of a roll would save, or more length if its weight is unknown.
+    """Say what one more tonne of a roll would save. If its weight is unknown, say it of a length instead.
 
-    Return "" if the plan has no such figures.
+    Return "" if the saving is not known.
     """
     if account.worth_of_more is None:
         return ""

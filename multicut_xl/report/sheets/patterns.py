@@ -230,8 +230,8 @@ def _length_row(plan: Plan, period_lengths: list[float]) -> Row:
 
 
 def _picture(problem: Problem, run: Run) -> Picture:
-    """Draw a run's lanes to scale, so that the mill's widest roll would fill all the cells."""
-    cells_per_width = PICTURE_CELLS / problem.paper.widths.max()
+    """Return the picture of a run's lanes, at a scale at which the mill's widest roll would fill all the cells."""
+    cells_per_width = PICTURE_CELLS / problem.paper.widths.max()  # Cells per millimetre or inch.
     first_lane_start = problem.machines[run.machine].edge_trim / 2  # Each edge loses half of the edge trim.
     lane_edges = [first_lane_start, *knife_positions(problem, run)]
     edge_cells = [round(position * cells_per_width) for position in lane_edges]

@@ -145,7 +145,8 @@ def _replanned_row(comparison: Comparison) -> Row:
 def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money: bool) -> list[Row]:
     """Return the table of each stance's simulated cost by part.
 
-    `with_money` adds two columns, which split the same cost into money spent and prices that only steer the search.
+    `with_money` adds two columns that split the same cost: money that is spent, and steering prices, which nobody pays
+    and which only tell the search what to avoid.
     """
     header = [None, "Stance", *PART_LABELS.values(), "Other"]
     if with_money:
@@ -214,7 +215,8 @@ def _add_what_format_1_lacks(lists: Sections, comparison: Comparison, about_repl
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
     """Return the hidden tables of two charts, one below the other: how often each cost comes up, and cost by gamma.
 
-    A space after each label keeps it text. LibreOffice would print a hidden number as ### at the edge of the page.
+    The first has a row for each band of cost, with the share of each stance's simulated outcomes that fall in it. A
+    space after each label keeps it text. LibreOffice would print a hidden number as ### at the edge of the page.
     """
     band_middles, shares_by_stance = comparison.histogram(COST_BANDS)
     rows: list[Row] = [["How often each cost comes up", *stances]]

@@ -111,6 +111,7 @@ class _ScheduleWriter:
     """This collects the rows below the header, with their marks, in `body`."""
 
     def __init__(self, plan: Plan, with_notes: bool) -> None:
+        """Look up each run's pattern number and run number, and the notes that say whom each of its lanes is for."""
         self.plan = plan
         self.with_notes = with_notes
         self.body = Sections()
@@ -119,7 +120,7 @@ class _ScheduleWriter:
         self.lane_notes = notes.lane_notes(plan, _LANE_NOTE_PIXELS) if with_notes else {}
 
     def add_machine(self, machine: int) -> None:
-        """Add all of a machine's periods and runs. A period with runs starts a page, unless it is the first such."""
+        """Add all of a machine's periods and runs. Each period with runs, after the first such, starts a new page."""
         plan = self.plan
         period_summaries = notes.period_summaries(plan, machine)
         page_has_runs = False
@@ -238,14 +239,14 @@ def _item_cells(plan: Plan, run_index: int) -> list[Row]:
     problem = plan.problem
     run = plan.runs[run_index]
     # A knife ends each lane. From left to right, each item takes as many of these as it has lanes.
-    further_knives = knife_positions(problem, run)
+    remaining_knives = knife_positions(problem, run)
     rows: list[Row] = []
     for cutter_number, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
         item = problem.items[lane.item]
         cutter = None if problem.winder else cutter_number
         length = _shown_reel_length(item) if problem.winder else item.length
-        item_knives = further_knives[: lane.lanes]
-        further_knives = further_knives[lane.lanes :]
+        item_knives = remaining_knives[: lane.lanes]
+        remaining_knives = remaining_knives[lane.lanes :]
         moved_knives = [position for position in item_knives if position in plan.knife_moves[run_index]]
         pieces = lane.lanes * lane.cuts
         knife_cells = [_positions_text(item_knives), _positions_text(moved_knives)]

@@ -161,7 +161,7 @@ def _only_fills_trim(plan: Plan, run: Run, lane: Lane) -> bool:
 
 
 def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
-    """Return, by run and item, the pieces that go to each order, by its name. An order with no name is left out."""
+    """Return how many pieces each order gets: {(run, item): {order's name: pieces}}. Unnamed orders are left out."""
     pieces: dict[RunAndItem, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     # A delivery is what becomes of one order line. Its `first_piece` is how many of the item go to others before it.
     in_order_of_cutting = sorted(deliveries(plan), key=lambda delivery: delivery.first_piece)

@@ -129,7 +129,7 @@ def _compared_rows(own_figures: Figures, best_figures: Figures, skip_zeros: bool
 
 
 def _table_of_fixed_length(title: str, rows: list[Row], row_count: int) -> list[Row]:
-    """Return a header, the rows filled up with empty ones to `row_count`, and one more empty row."""
+    """Return a header, the `rows` padded with empty rows to `row_count`, and one more empty row as a gap."""
     header: Row = [None, title, "Yours", "The best", "Difference"]
     empty_rows: list[Row] = [[]] * (row_count + 1 - len(rows))
     return [header, *rows, *empty_rows]

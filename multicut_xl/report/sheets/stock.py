@@ -124,14 +124,15 @@ def _main_columns(plan: Plan) -> Columns:
 def _counted_stock(plan: Plan) -> Floats:
     """Return the pieces that a stock count would find at the end of each period, as items by periods.
 
-    `plan.net` takes off all that is due, but a late line ships nothing until it is complete. Each piece that is due and
-    not shipped is either still owed, or made and waiting on the floor. A count finds those that wait, and the stock.
+    A late line ships nothing until it is complete, so the pieces already made for it wait on the floor. `plan.net` has
+    taken those off as due. They are added back here: what is due but not shipped, less what is still owed.
     """
     problem = plan.problem
     pieces_by_line = problem.terms.wanted
     ordered_to_date = problem.terms.to_date(pieces_by_line, problem.forecast.shape)  # Items by periods.
     ordered_to_date = ordered_to_date[:, -plan.period_count :]  # A `cut` takes only the last period's totals.
-    # The shift adds the lines' overruns and takes off their underruns. A late line counts for the fewest it accepts.
+    # `shift` is the pieces that the lines take less those that they ordered, to date. It is not a working shift.
+    # A late line counts for the fewest pieces that it accepts.
     due_to_date = ordered_to_date + plan.shipping.shift
     shipped_to_date = _shipped_pieces(plan).cumsum(axis=1)
     due_but_not_shipped = (due_to_date - shipped_to_date).clip(min=0)

@@ -83,7 +83,7 @@ def summary_sheet(plan: Plan, made_note: str) -> Sheet:
         [summary_parts.pointer_below_chart(plan)],
         *_tile_rows(plan),
         [],
-        *summary_parts.side_by_side(_fill_up(_money_table(plan)), _fill_up(_paper_table(plan))),
+        *summary_parts.side_by_side(_pad_with_empty_rows(_money_table(plan)), _pad_with_empty_rows(_paper_table(plan))),
         [_about_costs(plan)],
     ]
     lists = summary_lists(plan, for_former_summary=False)
@@ -181,12 +181,12 @@ def _spoilt_area(plan: Plan) -> float:
     """Return the square metres or square feet of the pieces that the plan expects to be spoilt."""
     problem = plan.problem
     spoilt_pieces = surplus.spoilt_pieces(plan)  # This and the areas are by item.
-    piece_areas = problem.width * problem.web_length
+    piece_areas = problem.width * problem.web_length  # Millimetres times metres, or inches times feet.
     total_area = np.dot(spoilt_pieces, piece_areas)
     return float(total_area / problem.settings.sizes_per_web)  # Millimetres become metres, or inches feet.
 
 
-def _fill_up(table: list[Row]) -> list[Row]:
+def _pad_with_empty_rows(table: list[Row]) -> list[Row]:
     """Return the table with enough empty rows added to make it `TABLE_ROWS` long."""
     empty_row: Row = [None] * len(table[0])
     return table + [empty_row] * (TABLE_ROWS - len(table))

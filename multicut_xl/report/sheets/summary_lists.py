@@ -225,7 +225,7 @@ def _add_steering_prices(lists: Sections, plan: Plan) -> None:
 
 
 def _add_cost_table(lists: Sections, plan: Plan, cost_by_part: dict[str, float]) -> None:
-    """Add a row for each of these parts of the cost. A part that is charged by count, as set-ups are, shows that."""
+    """Add a table with a row for each part of the cost. A part that is charged by count also shows how many."""
     count_by_part = {
         "setups": len(plan.runs),
         "roll_changes": int(plan.roll_changes.sum()),

@@ -104,7 +104,10 @@ def _shown_values(plan: Plan, name: str) -> list[Value]:
 
 
 def _shown_for_several_values(plan: Plan, name: str, values: tuple[Value, ...]) -> list[Value]:
-    """Return what to show for `roll_width`, which has each roll's width, or for a setting with a value by period."""
+    """Return what to show for a setting that holds several values.
+
+    `roll_width` shows each of its widths. Any other has a value for each period, and shows "by period" if they differ.
+    """
     distinct_values = list(dict.fromkeys(values))
     if not distinct_values:  # No capacity or hours were given.
         return ["no limit"]

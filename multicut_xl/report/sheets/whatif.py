@@ -45,7 +45,7 @@ def whatif_sheet(question: WhatIf, made_note: str, layout: Layout = LAYOUT) -> S
 
 
 def _tried_rows(question: WhatIf) -> list[Row]:
-    """Return a row for each line of the trial, with the earliest day that can be promised, and its day in the plan."""
+    """Return a row for each line of the trial: the earliest day that can be promised, and the day when it ships."""
     rows: list[Row] = []
     for promise in question.promises:
         earliest = wording.with_weekday(promise.earliest) if promise.earliest else "None found"
