@@ -86,7 +86,7 @@ def weekday_of(text: str) -> int:
 
 
 def date_readings(cell: Any) -> dict[str, date]:
-    """Return the date that a cell holds if the day comes first, and the date if the month does.
+    """Return the cell's date under each way of reading it: with the day first, and with the month first.
 
     01/03/2027 gives {DAY_FIRST: 1 March, MONTH_FIRST: 3 January}. 15/03/2027 has only the first key, 2027-03-15 has
     the same date under both, and a cell that is no date gives {}.

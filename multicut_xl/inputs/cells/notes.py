@@ -16,7 +16,7 @@ _ROW_OF_PLACE = re.compile(r"(?<=\brow )\d+|(?<=[A-Z])\d+$")  # The 12 of "row 1
 
 @dataclass(frozen=True)
 class RowNote(Fault):
-    """Is a note on a row. `row_text` has the row's own words, such as its item's name, in which like notes differ."""
+    """Is a note on a row. `row_text` has the row's words, such as its item's name, which folding notes ignores."""
 
     row_text: str = ""
 

@@ -53,7 +53,7 @@ _LINE_NUMBER = re.compile(r"0*[1-9]\d?0")  # An order system numbers an order's 
 
 
 def without_stray_choices(table: Table) -> Table:
-    """Undo a choice that was meant for a stock count or for rolls, where it would take a list's only quantities.
+    """Undo a choice that was meant for a stock count or for rolls, if it would leave the orders without quantities.
 
     An order system may head the amounts of all its exports `Menge`. The choice `Menge=stock` is then right for the
     stock count, but among order lines `Menge` is still what was ordered.
@@ -104,7 +104,7 @@ def with_roles_by_cells(table: Table) -> Table:
 
     For example, an unknown column full of dates becomes the due date, and a `Priority` of A, B and C becomes unused.
     """
-    misleading_columns = _false_periods(table) + _line_number_columns(table)
+    misleading_columns = _columns_mistaken_for_periods(table) + _line_number_columns(table)
     table = table.with_unused(misleading_columns)
     if _has_chosen_quantity(table):  # The planner says that the demand is in one column, and so not in periods.
         table = table.with_unused(table.period_columns())
@@ -124,7 +124,7 @@ def _has_chosen_quantity(table: Table) -> bool:
     return quantity.choice.role in ("quantity", "forecast")
 
 
-def _false_periods(table: Table) -> list[Column]:
+def _columns_mistaken_for_periods(table: Table) -> list[Column]:
     """Return the columns whose one-word header only looks like a period: beside `Qty`, a lone `SO` is no Sunday.
 
     Two or more periods that may hold numbers are taken for real.
@@ -235,7 +235,7 @@ def _quantity_by_its_unit(table: Table, column: Column, is_by_period: bool) -> C
     """Return a column of quantities with the role that suits its unit, in its header or all down a column of units.
 
     `Qty (kg)` is a weight, if a grammage can turn it into pieces. Any other quantity that is not in pieces, such as
-    `Qty (reams)`, is unused beside periods. Elsewhere it yields to every other quantity, and if left alone is refused.
+    `Qty (reams)`, is unused beside periods. Without periods it ranks last, and is refused later if it still wins.
     """
     units = {column.unit} if column.unit else units_in(table)
     only_unit = units.pop() if len(units) == 1 else ""
@@ -316,7 +316,7 @@ def _corrected_due(table: Table, column: Column, is_by_period: bool) -> Column:
 
 
 def _only_looks_like_its_role(table: Table, column: Column) -> bool:
-    """Return whether the cells show that a header such as `Priority` or `Filler` does not mean what it means to us.
+    """Return whether the cells show that a header such as `Priority` or `Filler` has some other meaning in this file.
 
     A `Priority` of A, B and C is such a column. In a table of order lines, a priority, an overrun and an underrun keep
     their roles whatever they hold, so that a bad value is reported.

@@ -56,10 +56,10 @@ def _is_the_missing_grade(table: Table, column: Column) -> bool:
     """Return whether the table has no grade, and this column names two or more papers, such as kraft and FBB."""
     if table.column("grade"):
         return False
-    return _names_papers(table, column) and _varies_within(table, column)
+    return _is_clearly_the_paper(table, column) and _varies_within(table, column)
 
 
-def _names_papers(table: Table, column: Column) -> bool:
+def _is_clearly_the_paper(table: Table, column: Column) -> bool:
     """Return whether the header and the cells say that the column is the paper, as `Substrate` over kraft does."""
     by_header = read_header(column.number, column.label, table.name)
     if by_header.role == "grade" and by_header.rank < GUESSED_RANK:  # It only lost that role to another column.
@@ -74,12 +74,12 @@ def _names_papers(table: Table, column: Column) -> bool:
 
 
 def _hints_at_papers(table: Table, column: Column) -> bool:
-    """Return whether the column may be the paper, on weaker signs than `_names_papers` needs.
+    """Return whether the column may be the paper, on weaker signs than `_is_clearly_the_paper` needs.
 
     `Colour` with white and brown may be. Where there is no grade, so may any unknown column in which at least half of
     the different cells are short names of papers, such as kraft.
     """
-    if _names_papers(table, column):
+    if _is_clearly_the_paper(table, column):
         return True
     if mentions(column.label, SHADE_HEADERS):
         return table.mostly(column, lambda cell: mentions(cell_text(cell), SHADE_NAMES))
@@ -101,7 +101,7 @@ def _is_a_short_paper_name(text: str) -> bool:
 def _cells_end_in_grammages(table: Table, column: Column) -> bool:
     """Return whether the cells are like `Testa 125` and `WT140`, and not a series like `SK101` and `SK102`.
 
-    Every cell must end in a likely grammage. The names before those must differ, and some grammage must be round.
+    Every cell must end in a likely grammage. The names must differ, and some grammage must be a multiple of 5.
     """
     names = set()
     grammages = set()

@@ -119,7 +119,7 @@ def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
     Beside sheets, `Reel width` is that of the paper. In `Order, Reel width, Qty` the reel is the product, and so that
     is the item's width. In `Item, Size, Reels` the size is the width.
     """
-    roles = _roles_counting_reels(columns.values())
+    roles = _roles_with_reel_counts_as_demand(columns.values())
     has_sides = bool(roles & {"width", "length"})
     lists_orders = bool(roles & {"item", "demand", "tonnes", "order"})
     if has_sides or not lists_orders:
@@ -136,7 +136,7 @@ def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
     return columns | widths
 
 
-def _roles_counting_reels(columns: Iterable[Column]) -> set[str]:
+def _roles_with_reel_counts_as_demand(columns: Iterable[Column]) -> set[str]:
     """Return the columns' roles, with a header such as `No. of reels` counted as a quantity."""
     roles = set()
     for column in columns:
@@ -183,7 +183,7 @@ def _is_a_winders_header(row: Row, choices: Choices) -> bool:
     there is just one other column.
     """
     columns = header_columns("items", row, choices).values()
-    roles = _roles_counting_reels(columns)
+    roles = _roles_with_reel_counts_as_demand(columns)
     if "width" not in roles or any(_may_be_a_sheet_length(column) for column in columns):
         return False
     has_names_or_quantities = bool(roles & {"item", "demand", "open", "tonnes"})
@@ -221,7 +221,7 @@ def refuse_headless(table_name: str, grid: Grid, rows: list[Row], found: Finding
 def _roles_to_ask_for(table: Table, choices: Choices) -> list[str]:
     """Return the required roles that the likeliest header lacks.
 
-    If it lacks none, it was turned down for resting on initials such as W and L, so those roles are returned.
+    If it lacks none, it was turned down because it has mere initials, such as W and L. Return the roles of those.
     """
     missing = missing_roles(table.name, table.header.cells.values(), choices)
     if missing:

@@ -219,7 +219,7 @@ def _split_off_last_word(header: str) -> _HeaderParts:
     """Split a header that ends in a unit, such as `Width in mm`, into its title and that unit.
 
     A last word for pieces may be part of the name, as in `Good sheets`, and one such as the 1000 of `Week 1000` part of
-    a period. Such a header gets no unit here, and stays whole unless it names an amount: `Stock pcs` becomes `Stock`.
+    a period. Such a header gets no unit here. It keeps its last word, unless it names an amount, as `Stock pcs` does.
     """
     match = _UNIT_AT_END.fullmatch(header)
     unit = unit_named(match["unit"]) if match else ""

@@ -70,8 +70,8 @@ def read_table(
     fill_merged(table)
     _mend_order_numbers(table)
     _check_unheaded_cells(table)
-    _check_titles(table, top_rows[:header_index])
-    _check_hidden_rows(table)
+    _note_units_in_titles(table, top_rows[:header_index])
+    _note_hidden_rows(table)
     check_margin(table, margin_rows, others)
     table = without_closed_rows(table)
     return with_one_grade(table)
@@ -107,7 +107,7 @@ def _whole_header(table_name: str, top_rows: Sequence[Row], header_index: int, c
 
 
 def _mend_order_numbers(table: Table) -> None:
-    """Change the order number 4501.0 to 4501, if all of the table's end so.
+    """Change the order number 4501.0 to 4501, if every order number in the table ends in .0 or ,0.
 
     Some program took them for decimals, and as they are they would match no order line.
     """
@@ -145,7 +145,7 @@ def _check_unheaded_cells(table: Table) -> None:
                 table.note(row, Column(column_number, ""), "This column has no header, and was not used.")
 
 
-def _check_titles(table: Table, title_rows: Sequence[Row]) -> None:
+def _note_units_in_titles(table: Table, title_rows: Sequence[Row]) -> None:
     """Note a title such as `Orders in kg` or `In thousands` over a table whose quantities are read as pieces."""
     if table.name == "rolls" or table.column("tonnes"):
         return  # These quantities are not read as pieces.
@@ -157,7 +157,7 @@ def _check_titles(table: Table, title_rows: Sequence[Row]) -> None:
                 table.note(row, Column(column_number, ""), text)
 
 
-def _check_hidden_rows(table: Table) -> None:
+def _note_hidden_rows(table: Table) -> None:
     """Note how many of the table's rows are hidden or filtered out, as they count like any other."""
     hidden = [row for row in table.rows if row.number in table.grid.hidden]
     if hidden:

@@ -186,7 +186,7 @@ def _is_too_large_for_a_part(table: Table, part: Column, quantity: Column) -> bo
 
 
 def _comparable_shares(table: Table, part: Column, quantity: Column) -> list[float]:
-    """Return each line's part as a share of its quantity.
+    """Return what has shipped, or is open, on each line as a share of the line's quantity. `part` is that column.
 
     If the units differ, or no line has both numbers, return the one share 0, so that the part never seems too large.
     """

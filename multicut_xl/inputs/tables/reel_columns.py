@@ -56,7 +56,7 @@ def _spare_number_columns(table: Table) -> list[Column]:
 
 
 def _reel_count_column(table: Table) -> Column | None:
-    """Return the first spare column with numbers under a header such as `Reels` or `No. of rolls`, if there is one."""
+    """Return the first unknown or unused column with numbers under a header such as `Reels`, if there is one."""
     for column in _spare_number_columns(table):
         if counts_reels(column.label) and not table.is_empty(column):
             return column
@@ -64,7 +64,7 @@ def _reel_count_column(table: Table) -> Column | None:
 
 
 def _with_count_beside_length(table: Table, reel_count: Column, length: Column) -> Table:
-    """Settle a list such as `Width, Length, Reels`.
+    """Decide whether the number of reels is the quantity in a list such as `Width, Length, Reels`.
 
     If nothing else could be the quantity, the reels are, and the planner is asked whether the length is a reel's.
     """

@@ -58,7 +58,7 @@ def _with_chosen_weight_alone(table: Table) -> Table:
 
 
 def _with_chosen_grades(table: Table, candidates: Sequence[Column]) -> Table:
-    """Keep as the grade all the columns that the planner chose, and the best other one if its name is known.
+    """Keep as the grade all the columns that the planner chose, and the best other one unless it is only a guess.
 
     After the choice `Colour=grade`, both `Grade` and `Colour` stay. `candidates` has the best claim first.
     """

@@ -50,7 +50,7 @@ def settle_roles(table: Table, version: int) -> Table:
 
 
 def _with_list_roles(table: Table) -> Table:
-    """Apply each rule for a list of items, demand or order lines in turn, as it may be any order system's export."""
+    """Return a list of items, demand or order lines with its roles and units settled, by one rule after another."""
     table = without_stray_choices(table)
     table = with_open_quantities(table)
     table = with_roles_by_cells(table)

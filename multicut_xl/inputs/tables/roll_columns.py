@@ -110,7 +110,7 @@ def _as_price(table: Table, column: Column) -> Column:
 
 
 def _unit_of_plain_price(table: Table, column: Column) -> str:
-    """Return what a price is for if its header has no "per", or "" for the usual length of web.
+    """Return the unit that a price is for, where its header has no "per". "" means the usual unit of web length.
 
     Where a column of units names weights, `Price` could be for a length or a weight, and so gets `UNKNOWN_UNIT`.
     """

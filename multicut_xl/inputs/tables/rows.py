@@ -57,6 +57,7 @@ class _RunningSums:
     """Adds up some columns over the rows that count, both from the top and since the last total."""
 
     def __init__(self, column_count: int) -> None:
+        """Start with no rows. Each of the two lists has one sum for each column."""
         self.has_rows = False
         self.from_top = [0.0] * column_count
         self.since_last_total = [0.0] * column_count
@@ -81,8 +82,8 @@ class _RunningSums:
 def counted_rows(numbers: Numbers, quantities: Sequence[Column], names: Container[str] = ()) -> list[Line]:
     """Return all the table's rows but totals, headings and footnotes, which are noted.
 
-    For example, `Total, , , 1500` and `Printed by, Ann` are left out. `names` are items for sure, even one that is
-    called Total. A quantity that cannot be read is NaN, with no fault yet.
+    For example, `Total, , , 1500` and `Printed by, Ann` are left out. A row whose item is in `names` is no total,
+    even if that item is called Total. A quantity that cannot be read is NaN, with no fault yet.
     """
     table = numbers.table
     item = table.column("item")

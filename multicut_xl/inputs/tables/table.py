@@ -159,7 +159,10 @@ class Table:
         self.found.add(replace(fault, answers=headers_and_roles))
 
     def note(self, row: Row, column: Column, text: str) -> None:
-        """Record a note on the cell, which goes with the job's result. The row's text helps to fold like notes."""
+        """Record a note on the cell, which goes with the job's result.
+
+        The row's own words are kept with it, so that notes which differ only in those can later be shown as one.
+        """
         note = self.grid.fault(row.number, column.number, text, column.label)
         row_text = ""
         if row is not self.header:
@@ -220,7 +223,7 @@ class Table:
         return not any(_may_be_a_number(cell) for cell in self._filled_cells(column))
 
     def record(self, column: Column, role: str = "") -> None:
-        """Record how the column was read, to be shown to the planner. A column that was asked about stays so.
+        """Record how the column was read, to be shown to the planner. A question about it is not overwritten.
 
         `role`, if given, is shown in place of the column's own.
         """

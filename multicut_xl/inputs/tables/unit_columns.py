@@ -39,7 +39,7 @@ def can_be_weighed(table: Table) -> bool:
 
 
 def with_unit_of_sizes(table: Table) -> Table:
-    """Take a column of units that says mm, cm or in all the way down for the unit of the width and the length.
+    """If the column of units says `mm`, `cm` or `in` on every row, give that unit to the width and the length.
 
     A column that says m is left alone, as a quantity could be in metres.
     """
@@ -96,7 +96,7 @@ def _refuse_missing_units(table: Table, quantity: Column, unit_column: Column) -
 
 
 def with_units_of_parts(table: Table) -> Table:
-    """In an export whose quantities are all weights, give a unit to the parts of them that have shipped or are open."""
+    """In an export whose quantities are all weights, give a unit to each `Shipped` or `Open` that has none."""
     weight = table.column("tonnes")
     if not weight or table.column("demand") or table.is_named_range:  # In a workbook, the manual gives the unit.
         return table
@@ -136,7 +136,7 @@ def _has_own_unit(row: Row, column: Column) -> bool:
 def is_quantity_in_its_unit(table: Table, row: Row, unit_column: Column) -> bool:
     """Return whether the row's quantity is read in the unit that the column of units gives for that row.
 
-    So it is for no unit, for pieces, for kg if the quantity is read as kg, and for reels if the row has no length.
+    An empty unit and pieces always pass. A weight passes if it is read in that unit, and reels if there is no length.
     """
     cell = row.get(unit_column)
     unit = unit_named(cell_text(cell))

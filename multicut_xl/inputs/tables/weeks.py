@@ -42,8 +42,8 @@ Week = dict[int, NamedDay]  # Each day is under the index of its label.
 
 
 def with_weekdays(table: Table) -> Table:
-    """Mark the columns that are days of the week, and take away those that only look like one, as `SO` may."""
-    return _without_false_days(_with_days_marked(table))
+    """Mark the columns that are days of the week, and give another role to a code such as `SO`."""
+    return _with_roles_for_codes(_with_days_marked(table))
 
 
 def _with_days_marked(table: Table) -> Table:
@@ -64,7 +64,7 @@ def _with_days_marked(table: Table) -> Table:
     return replace(table, columns=tuple(columns))
 
 
-def _without_false_days(table: Table) -> Table:
+def _with_roles_for_codes(table: Table) -> Table:
     """Give a role to each header that is a code and no day: `SO` is the sales order, and one such as `WO` is unused."""
     for column in table.columns:
         if _is_a_code(table, column):
@@ -168,7 +168,8 @@ def _is_short_for(label: str, day_name: str) -> bool:
 def _is_a_slip_for(label: str, day_name: str, weekday: int) -> bool:
     """Return whether the label is the day's name or its start, misspelt: `Thrusday`, `Wde` or `Thr`.
 
-    A label of three letters must have the right ones in another order or, up to Friday, the right first and one more.
+    Three letters must be the right ones in another order, as in `Wde`. From Monday to Friday, it is also enough that
+    the first letter and one other are right, as in `Thr`.
     """
     word = _plain_word(label)
     if len(word) < 3 or not word.isalpha() or word in WEEKDAYS:
