@@ -101,7 +101,7 @@ def _pressed_book(app: Any) -> Any:
 
 
 def _is_planners_workbook(book: Any) -> bool:
-    """Return whether the workbook was made by Multicut: it has the hidden sheet, and the name that Import uses."""
+    """Return whether Multicut made the workbook: it has our hidden sheet, and the named cell for Import's paths."""
     return has_sheet(book, memory.SHEET) and memory.CHOSEN_FILE in book.names
 
 
@@ -164,7 +164,7 @@ def _answers_of_open_workbooks(app: Any) -> dict[str, str]:
 
 
 def _answers_that_apply(answers: Mapping[str, str], readings: Sequence[ColumnReading]) -> dict[str, str]:
-    """Return the roles among `answers` that are about a list's columns, by each header as the list spells it."""
+    """Return the `answers` whose header is in a list's `readings`, each under the header as the list spells it."""
     headers_by_key = {header_key(reading.header): reading.header for reading in readings}
     return {headers_by_key[key]: role for key, role in answers.items() if key in headers_by_key}
 

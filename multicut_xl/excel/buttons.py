@@ -44,7 +44,10 @@ def carry_out(book: Any, button: str) -> str:
 
 
 def _run_job(book: Any, job_name: str) -> str:
-    """Read the open workbook, and run a job on it unless there is a reason not to. Return any message."""
+    """Read the open workbook, and run the job of that name on it. Return any message for the planner.
+
+    Some jobs first have a check or a question for the planner, which may stop them.
+    """
     progress = progress_in_status_bar(book.app)
     progress("Reading the inputs")
     workbook = PlannersBook.read(book)
@@ -63,13 +66,13 @@ def _run_job(book: Any, job_name: str) -> str:
 
 
 def _run_and_show(workbook: PlannersBook, job_name: str, progress: Callable[[str], None]) -> None:
-    """Run a job on the workbook's inputs, and write its sheets. Only Plan week is given the last plan too."""
+    """Run a job on the workbook's inputs, and write its sheets. Plan week also gets the plan on the Schedule."""
     job = JOBS[job_name]
     problem = workbook.problem_with_plan if job_name == "plan" else workbook.problem
     result = job.run(problem, progress)
     options = {"format_version": workbook.version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
     sheets = list(job.sheets(result, **options))
-    if job_name != "check":  # Check writes Problems itself. After any other job, mended faults must leave it too.
+    if job_name != "check":  # Check writes Problems itself. Other jobs rewrite it too, to clear mended faults.
         sheets += _warnings_sheets(problem)
     progress("Writing the results")
     _show_results(workbook, sheets, planned=problem if job_name in PLANNING_JOBS else None)
@@ -101,14 +104,14 @@ def _close_day(book: Any) -> str:
     return format_2.close_onto_fixed_runs(workbook)
 
 
-def _import_chosen(book: Any) -> str:
+def _import_chosen_and_check(book: Any) -> str:
     """Import the chosen files, and check the inputs if the planner agreed. Return "", as no message follows."""
     if importing.import_chosen(book):
         _check_after_import(book)
     return ""
 
 
-def _import_again(book: Any) -> str:
+def _import_again_and_check(book: Any) -> str:
     """Import the last files again, and check the inputs if the planner agreed. Return "", as no message follows."""
     if importing.import_again(book):
         _check_after_import(book)
@@ -135,8 +138,8 @@ def _check_after_import(book: Any) -> None:
 # These buttons do more than run a job of `JOBS`, and work only in a planner's workbook. Each returns its message.
 PLANNERS_BUTTONS: dict[str, Callable[[Any], str]] = {
     "close": _close_day,
-    "import": _import_chosen,
-    "again": _import_again,
+    "import": _import_chosen_and_check,
+    "again": _import_again_and_check,
     "undo": showing.offer_to_undo,
     "whatif": trying.what_if,
     "accept": trying.accept_trial,

@@ -38,7 +38,7 @@ def work_and_answer(app: Any, work: Callable[[], str]) -> None:
     with redirect_stderr(io.StringIO()):  # xlwings would show anything on standard error as a failure.
         try:
             with _one_button_at_a_time(app):
-                message = _message_after_work(app, work)
+                message = _work_and_get_message(app, work)
         except Refusal as refusal:  # Another button is at work.
             message = str(refusal)
         except OSError as error:  # The lock's file cannot be opened.
@@ -90,7 +90,7 @@ def _lock_without_waiting(file: IO[bytes]) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-def _message_after_work(app: Any, work: Callable[[], str]) -> str:
+def _work_and_get_message(app: Any, work: Callable[[], str]) -> str:
     """Do the work, and return its message for the planner. If it refuses or fails, return a sentence on why."""
     with blocks.watching_for_edits() as places_read:
         try:
@@ -98,6 +98,7 @@ def _message_after_work(app: Any, work: Callable[[], str]) -> str:
         except Refusal as refusal:
             return str(refusal)
         except Exception as error:
+            # The planner may have caused the failure, by closing a workbook that the button had read.
             closed_names = _closed_books(app, {place.book_name for place in places_read})
             if closed_names:
                 name = closed_names[0]

@@ -165,12 +165,12 @@ def _problem_of_one_item(forecasts: list[Any], stock: Any, settings: dict[str, A
 
 def _best_production(problem: Problem) -> Floats:
     """Return the pieces of the problem's only item to make in each period, so that holding and backlog cost least."""
-    # Against the production to date, a period's worst cost is a V: backlog falls, and holding rises. So the V's tip,
-    # its only kink, is the best production to date. The axes of `kinks` are item, period and kink.
+    # Plotted against the pieces made so far, a period's cost is a V: too few cost backlog, and too many cost holding.
+    # So the V's tip, its only kink, is the best number to have made. The axes of `kinks` are item, period and kink.
     best_to_date = stock_curves(problem).kinks[0, :, 0]
     # Production to date can be neither negative nor less than it was the period before.
     made_to_date = np.maximum.accumulate(np.maximum(0, best_to_date))
-    return np.diff(made_to_date, prepend=0)
+    return np.diff(made_to_date, prepend=0)  # Each period makes the rise over the period before.
 
 
 def _problem_from(arguments: Arguments) -> Problem:
@@ -187,7 +187,7 @@ def _settings_among(arguments: Arguments) -> dict[str, Any]:
 
 
 def _without_empty_tails(columns: list[Any]) -> list[Any]:
-    """Cut each whole column, such as A:A with its million rows, short after the last row that any of them fills.
+    """Return the columns, with whole ones such as A:A cut short below the last row that any whole column fills.
 
     Other columns stay as they are, and an argument that was left out becomes one empty cell.
     """
@@ -208,7 +208,7 @@ def _without_empty_tails(columns: list[Any]) -> list[Any]:
 
 
 def _is_whole_column(column: Any) -> bool:
-    """Return whether the argument has more rows than a problem can have items."""
+    """Return whether the argument has more rows than there can be items, as a whole column such as A:A has."""
     return isinstance(column, list) and len(column) > MAX_ITEMS
 
 

@@ -58,7 +58,10 @@ def is_under_way(workbook: PlannersBook) -> bool:
 
 
 def has_nothing_to_keep(workbook: PlannersBook) -> bool:
-    """Return whether the workbook holds no book that an import could add to. Raise the faults of one worth mending."""
+    """Return whether an import should replace the workbook's book, because there is no sound one to add to.
+
+    If the book has faults but is the planner's real work, raise them, so that it is mended and not lost.
+    """
     if workbook.version == 1:  # It has no Orders sheet to add to.
         return True
     is_empty = not workbook.has_rows("items") and not workbook.has_rows("orders")
@@ -70,12 +73,12 @@ def has_nothing_to_keep(workbook: PlannersBook) -> bool:
         if _is_worth_mending(workbook):
             heading = Fault("Nothing was imported: mend these faults of the workbook first.")
             raise InputError([heading, *error.faults]) from None
-        return True  # The faulty book is typed over.
+        return True  # The import overwrites the faulty book.
     return False  # The book is sound, so the import adds to it.
 
 
 def _is_worth_mending(workbook: PlannersBook) -> bool:
-    """Return whether a faulty book must not be typed over: it is under way, or is of format 3 and not the example."""
+    """Return whether a faulty book is real work: it is under way, or it is of format 3 and is not the example."""
     has_planners_own_items = workbook.is_daily and not has_example(workbook.grids)
     return has_planners_own_items or is_under_way(workbook)
 
@@ -88,7 +91,7 @@ def has_own_settings(path: Path) -> bool:
 def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
     """Return whether the exports are to take the place of the example that the workbook came with.
 
-    They are, unless the planner is practising with the example: it is under way, and the exports name an item of it.
+    The example stays if the planner is practising with it: it `is_under_way`, and the list names one of its items.
     """
     main_list = _export_with_sizes(exports)
     if not main_list or not has_example(workbook.grids):
@@ -102,7 +105,10 @@ def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers:
 
 
 def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
-    """Propose to replace the inputs with those of the workbook at `path`, once its done periods have been closed."""
+    """Propose to replace the inputs with those of the workbook at `path`.
+
+    If that workbook still holds days that are done, as format 2 does, they are closed on the way.
+    """
     problem = read_import(path, remembered=answers).problem
     problem_with_plan = with_plan_in(path, problem)
     closed = close_done_periods(problem_with_plan, date.today())
@@ -125,7 +131,7 @@ def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[
     notes += own_work_in_file(path, files_grids, problem.warnings)
     files_log = FileExtras.of(path).log
     entries = replace(entries, log=[*files_log, *closed.log])
-    return _proposal(workbook, path, closed.problem, entries, notes, problem.columns)
+    return _fresh_start_proposal(workbook, path, closed.problem, entries, notes, problem.columns)
 
 
 def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> Proposal:
@@ -138,7 +144,7 @@ def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answer
     if workbook.version >= SINCE["orders"]:  # The list's lines then go on Orders, and are not summed into Demand.
         problem = with_lines_beside_forecast(problem)
         given -= {"firm_periods"}  # Lines on Orders are firm as they are.
-        tables_to_empty = [*OLD_BOOKS_TABLES, *_tables_of_the_example(workbook)]
+        tables_to_empty = [*OLD_BOOKS_TABLES, *_example_tables_to_empty(workbook)]
     entries = entries_of(problem, given, workbook.version)
     entries = _without_empty_tables(workbook, entries, tables_to_empty)
     entries.tables.pop("columns", None)  # The planner's answers stay.
@@ -152,11 +158,11 @@ def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answer
         entries.tables.pop("periods", None)
         notes += _carry_over_periods(workbook, entries, calendar_of(problem))
     readings = [reading for export in exports for reading in export.columns]
-    return _proposal(workbook, main_list.path, problem, entries, notes, readings)
+    return _fresh_start_proposal(workbook, main_list.path, problem, entries, notes, readings)
 
 
 def _reset_other_settings(workbook: PlannersBook, entries: Entries) -> None:
-    """Add to the entries the default of each setting that the workbook has and they lack, to replace its old value."""
+    """Add to the entries the default of each setting that they lack, so that the workbook's old value is replaced."""
     # Slitters and cutters have no default, and stay as they are unless the file gives them.
     resettable_names = workbook.grids.keys() - {"slitters", "cutters"}
     for name in SPECS.keys() & resettable_names:
@@ -183,7 +189,10 @@ def _export_with_sizes(exports: Sequence[Export]) -> Export | None:
 def _read_list(
     workbook: PlannersBook, main_list: Export, exports: Sequence[Export], answers: Mapping[str, str]
 ) -> Imported:
-    """Read the list that has the sizes, in the workbook's unit, with the other exports as its tables."""
+    """Read `main_list`, the export that has the sizes, together with the other exports.
+
+    Refuse if its sizes are in another unit than the workbook's.
+    """
     unit = workbook.setting_text("unit").lower()
     if unit not in MILLIMETRES:
         unit = "mm"
@@ -197,8 +206,8 @@ def _read_list(
     return imported
 
 
-def _tables_of_the_example(workbook: PlannersBook) -> list[str]:
-    """Name the tables that hold only what the example came with, or what closing the example's days has left."""
+def _example_tables_to_empty(workbook: PlannersBook) -> list[str]:
+    """Name the tables among `rolls` and `history` that hold only the example's data, and so must go with it."""
     if has_example(workbook.grids) and is_under_way(workbook):
         return ["rolls", "history"]  # Closing a day uses up rolls, and adds to the past demand.
     example_rolls = untouched_rows(workbook.grids, "rolls")
@@ -208,9 +217,10 @@ def _tables_of_the_example(workbook: PlannersBook) -> list[str]:
 
 
 def _without_empty_tables(workbook: PlannersBook, entries: Entries, tables_to_empty: Collection[str]) -> Entries:
-    """Drop from the entries each table that has only its header, so that the workbook's own is left alone.
+    """Return the entries without the tables that have only a header, so that the workbook keeps its own rows there.
 
-    Such a table stays if it is to empty the workbook's. So does the demand, whose header names the periods.
+    A bare header is kept for `tables_to_empty`, since writing it clears the old rows. It is kept for the demand too,
+    whose header names the periods.
     """
     tables = {}
     for name, rows in entries.tables.items():
@@ -249,7 +259,7 @@ def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Cale
     return []
 
 
-def _proposal(
+def _fresh_start_proposal(
     workbook: PlannersBook,
     path: Path,
     problem: Problem,
@@ -308,9 +318,9 @@ def _notes_on_file(path: Path, problem: Problem) -> list[str]:
 
 
 def _notes_on_settings(workbook: PlannersBook, entries: Entries, problem: Problem, given: Collection[str]) -> list[str]:
-    """Return a sentence on each setting that a list brings, and one if the workbook's `firm_periods` will apply to it.
+    """Return a sentence on each setting that a list brings. `given` names those settings.
 
-    `given` names the settings that the list gave.
+    Add a warning if the list has a forecast, and the workbook's old `firm_periods` will apply to it.
     """
     notes = []
     for name, cells in entries.settings.items():

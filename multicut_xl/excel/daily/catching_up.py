@@ -27,7 +27,11 @@ class BookStart(NamedTuple):
 
 
 def start_date_for_import(problem: Problem, tables: Collection[str], today: date) -> BookStart:
-    """Decide whether an import of these `tables`, such as "stock", moves the book on to a typed date or to today."""
+    """Return the day on which the book starts after an import of these `tables`, such as "stock".
+
+    It moves on to a later date that is typed on Settings, or else to today if the exports say how everything stands.
+    Otherwise it stays where it is, or the import is refused until the days that are over have been closed.
+    """
     stay = BookStart(settings={}, notes=[])
     dates = calendar_of(problem).dates
     if len(dates) <= problem.done:  # The periods have no dates, or are all done.
@@ -75,6 +79,7 @@ def _missing_exports(problem: Problem, tables: Collection[str], start: date) -> 
     The answer is a phrase such as "a stock count and the rolls", or "" if none is missing.
     """
     days_over = _count_periods_before(problem, start)
+    # The stock is always needed. The lines and the rolls are needed only if the days over may have changed them.
     words_by_table = {"stock": "a stock count"}
     has_line_fallen_due = any(line.period < days_over for line in problem.lines)
     if has_line_fallen_due:

@@ -83,7 +83,8 @@ def _show_corrected_day(
 ) -> Day:
     """Work out the day with the planner's corrections, write it on the Day sheet, and return it.
 
-    `filled` is the sheet as the planner left it. Of a plan that is in doubt, the day gets the runs that still fit.
+    `filled` is the sheet as the planner left it. `is_plan_in_doubt` says that the Schedule lacks the day's plan, or has
+    runs that no longer fit the book. The day then gets its fixed runs, and the planned ones that do still fit.
     """
     problem = workbook.problem_with_plan
     ran = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.ran

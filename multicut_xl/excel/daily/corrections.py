@@ -65,8 +65,8 @@ def read_corrections(problem: Problem, filled: FilledDay) -> Corrections:
 def corrections_in(path: Path, problem: Problem) -> dict[str, Loose[Any]]:
     """Return the corrections on a saved workbook's Day sheet as the tables `ran`, `actuals` and `shipments`.
 
-    Each is a `Loose`, as if it had been read from a file of its own. A table with no correction is left out, and all
-    are unless the sheet shows the problem's first day.
+    Each is a `Loose`, as if it had been read from a file of its own. A table with no correction is left out. The answer
+    is empty unless the sheet shows the problem's first day.
     """
     if path.suffix.lower() not in (".xlsm", ".xlsx"):
         return {}
@@ -113,19 +113,20 @@ def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[R
         table_rows = [row._replace(about=None) for row in table_rows]
     width = day_sheet.FIGURE_COLUMN  # The length is the last column that the reader needs.
     cells = [row[:width] for row in table_rows]
+    # The header takes the row above the first run, so that the other rows keep their numbers on the sheet.
     grid = Grid(cells, day_sheet.NAME, top=first_row - 1, left=1, height=len(cells), width=width)
     ran = read_ran(problem, grid)
     return ran.rows, ran.notes
 
 
 def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, DayRow]:
-    """Return the runs' rows without the planned cuts that no longer fit a run that the planner has shortened.
+    """Return the runs' rows, with each planned number of cuts emptied if the run is now too short for it.
 
-    An empty cell there means as many cuts as do fit.
+    That happens when the planner shortens a run. The reader takes an empty cell to mean as many cuts as fit.
     """
     cut_lengths = cut_lengths_by_name(problem)
     fitted_rows = dict(rows)
-    run_length = math.inf
+    run_length = math.inf  # A run's length stands on its first row, and holds for the rows below.
     for row_number, row in rows.items():
         if row.mark == FIGURE_MARK:  # This is a run's first row.
             run_length = _read_figure(row_number, row, kind="web")

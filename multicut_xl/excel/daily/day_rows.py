@@ -25,10 +25,11 @@ from multicut_xl.runs import Run
 
 
 def sheet_rows(runs: Sequence[DayRow], after_runs: Day, after_pieces: Day, day: Day) -> list[DayRow]:
-    """Return the rows of all four sections. Beside each figure stands the one that follows from the sections above.
+    """Return the rows of all four sections of the Day sheet. `runs` are the first section's rows, ready made.
 
-    `runs` are the rows of the runs. `day` has all the corrections, `after_pieces` all but those of the shipments, and
-    `after_runs` only those of the runs.
+    The three days are the same day, with more and more of the planner's corrections: `after_runs` has those of the
+    runs, `after_pieces` also those of the pieces made and ordered, and `day` also those of the shipments. `day` gives
+    each row's `figure`, and the other two its `as_filled`.
     """
     return [
         *_runs_section(day.problem, runs),
@@ -56,7 +57,7 @@ def line_rows(problem: Problem) -> dict[int, DayRow]:
 
 
 def _rows_of_run(problem: Problem, run: Run, number: int) -> list[DayRow]:
-    """Return a row for each of a run's items. The length stands once, so a run that stopped early is one correction."""
+    """Return a row for each of a run's items. Only the first has the length, so that it is corrected in one cell."""
     rows = []
     for lane in run.lanes:
         item_name = problem.items[lane.item].name
@@ -90,7 +91,10 @@ def _runs_section(problem: Problem, runs: Sequence[DayRow]) -> list[DayRow]:
 
 
 def _made_section(day: Day, after_runs: Day) -> list[DayRow]:
-    """Return the section on the pieces that were made of each item, or no rows if nothing was made."""
+    """Return the section on the pieces that were made of each item, or no rows if nothing was made.
+
+    `after_runs` is the day before the planner corrected any pieces.
+    """
     problem = day.problem
     rows = []
     for item in range(len(problem.items)):
@@ -104,7 +108,10 @@ def _made_section(day: Day, after_runs: Day) -> list[DayRow]:
 
 
 def _ordered_section(day: Day, after_runs: Day) -> list[DayRow]:
-    """Return the section on what was ordered of each item that has a forecast, or no rows if none has."""
+    """Return the section on what was ordered of each item that has a forecast, or no rows if none has.
+
+    `after_runs` is the day before the planner corrected any pieces.
+    """
     problem = day.problem
     rows = []
     for item, forecast_by_period in enumerate(problem.forecast):

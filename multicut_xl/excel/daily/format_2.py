@@ -50,12 +50,14 @@ def close_onto_fixed_runs(workbook: PlannersBook) -> str:
     has_plan = schedule is not None
     if schedule is None:
         schedule = []
+    # `done` counts the periods that will be closed after this press, and `days` names those that it closes.
     done = _done_after_closing(problem, schedule)
     days = problem.periods[problem.done : done]
     fixed_runs = [run for run in problem.kept_runs if run.period < done]
     if not has_plan and not fixed_runs:
         raise Refusal(NO_WEEK_PLANNED)
 
+    # The days' runs are those fixed already, and the Schedule's others, which are about to be recorded as fixed.
     days_schedule = [scheduled for scheduled in schedule if scheduled.run.period in days]
     new_runs = not_yet_fixed(problem, days_schedule)
     lengths = [run.length for run in fixed_runs]
@@ -109,7 +111,8 @@ def next_week(book: Any) -> str:
 def _done_after_closing(problem: Problem, schedule: list[Scheduled]) -> int:
     """Count the periods that are done once the next working day is closed.
 
-    The days off before it close with it, and so do those after it if it is the week's last.
+    A working day has capacity or a run. The days off before it are closed too. If it is the week's last working day,
+    so are the days off after it.
     """
     days_with_runs = {scheduled.run.period for scheduled in schedule}
     days_with_runs |= {problem.periods[run.period] for run in problem.kept_runs}

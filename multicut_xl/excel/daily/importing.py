@@ -64,7 +64,10 @@ def import_again(book: Any) -> bool:
 def remember_files(
     workbook: PlannersBook, paths: Sequence[Path], readings: Sequence[ColumnReading], is_whole_book: bool
 ) -> None:
-    """Keep the files' paths for Import again, and show on Columns how they were read. An older workbook has neither."""
+    """Write the files' paths on the hidden sheet, for Import again, and their `readings` on the Columns sheet.
+
+    An older workbook has no place for either, and is left alone.
+    """
     if not workbook.is_daily:
         return
     paths_text = "\n".join(map(str, paths))
@@ -95,7 +98,7 @@ def questions_in(error: InputError) -> str:
 
 
 def _import_files(workbook: PlannersBook, paths: Sequence[Path], is_whole_book: bool) -> bool:
-    """Read the files, say what they would change, and store them if the planner agrees. Return whether they did."""
+    """Read the files, say what they would change, and store that if the planner agrees. Return whether they agreed."""
     book = workbook.book
     answers = columns_sheet.answers_in(workbook.required_grid("columns")) if workbook.is_daily else {}
     starts_afresh = is_whole_book or afresh.has_nothing_to_keep(workbook)
@@ -125,16 +128,16 @@ def _import_files(workbook: PlannersBook, paths: Sequence[Path], is_whole_book: 
 
 
 def _show_proposal(workbook: PlannersBook, paths: Sequence[Path], proposal: Proposal, is_whole_book: bool) -> None:
-    """Fill in the sheets Columns and Import, and turn to one of them, for the planner to see behind the question.
+    """Fill in the sheets Columns and Import, and bring one to the front, where it is seen while the planner is asked.
 
-    That is Import if any line changes and the workbook has seen all the files' headers before, and else Columns.
+    Import is in front if it has changes to list and every header of the files is known. Otherwise Columns is.
     """
     book = workbook.book
     are_headers_known = columns_sheet.lists_every_header(workbook.required_grid("columns"), proposal.readings)
-    remember_files(workbook, paths, proposal.readings, is_whole_book)
+    remember_files(workbook, paths, proposal.readings, is_whole_book)  # This fills in Columns.
     import_sheet = log_sheet.import_sheet(proposal.preview)
     if proposal.preview:
-        showing.show(book, [import_sheet])
+        showing.show(book, [import_sheet])  # This fills in Import, and brings it to the front.
     else:  # The last import's rows are cleared, without bringing the sheet out.
         blocks.write(book, {import_sheet.name: showing.blocks_of(import_sheet)})
     if not are_headers_known or not proposal.preview:

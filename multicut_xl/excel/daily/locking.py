@@ -63,9 +63,9 @@ def lock_runs(book: Any) -> str:
 
 
 def may_replace_the_week(workbook: PlannersBook) -> bool:
-    """Return whether Cut orders may write on the Schedule. The planner is asked if it holds a week that is under way.
+    """Return whether Cut orders may overwrite the Schedule. If that holds a week under way, the planner is asked.
 
-    The Schedule is all that Close the day knows of a day's runs.
+    A week is under way once a day is closed or a run is fixed. Its plan matters, since Close the day reads its runs.
     """
     book = workbook.book
     problem = workbook.problem

@@ -18,10 +18,10 @@ KEY_HEADINGS = {"orders": ("order", "item"), "rolls": ("grade", "width"), "fixed
 
 
 def under_sheets_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows | None:
-    """Lay the new rows out under the header that the sheet has, which is the first of `old_rows`.
+    """Return the new rows with their cells moved under the sheet's own header, which is the first of `old_rows`.
 
-    Each keeps the cells that it had in the planner's own columns. Return None if the sheet's header lacks one of the
-    new columns, or is made of periods.
+    In the planner's own columns, each new row gets the cells of the old row with the same key (see `KEY_HEADINGS`).
+    Return None if the sheet's header lacks one of the new columns, or if the table has a column for each period.
     """
     spec = TABLE_SPECS[table_name]  # Its `readable` has every heading that Multicut knows in this table.
     new_header, *new_body = new_rows
@@ -63,9 +63,9 @@ def _copy_own_cells(old_body: Rows, new_body: Rows, key_indexes: Sequence[int], 
 def with_formulas(new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: Sequence[Any]) -> tuple[Rows, int]:
     """Return the new rows with the sheet's formulas put back where they still hold, and the number of formulas lost.
 
-    `old_rows` are the sheet's values, and `typed_rows` what is typed in the same cells. In a column of `our_header`, a
-    formula holds if its row starts as before and its value is still right. In any other column it always holds, since
-    the planner will have filled it down.
+    `old_rows` are the sheet's values, and `typed_rows` what is typed in the same cells. `our_header` names Multicut's
+    columns. There, a formula stays if neither its value nor its row's first cell changes. In an own column it always
+    stays, since the planner will have filled it down.
     """
     our_headings = {cell_text(heading).lower() for heading in our_header}
     headings = _headings_of(new_rows[0])

@@ -101,7 +101,7 @@ def block_with_new_runs(
         target_rows = [table.free_row] * len(new_runs)
 
     # Make the new runs' rows, and rewrite the table from the first of them down.
-    run_numbers = _free_numbers(problem, new_runs, taken=set(first_rows))
+    run_numbers = _take_run_numbers(problem, new_runs, taken=set(first_rows))
     records_above: defaultdict[int, list[Record]] = defaultdict(list)
     for new_run, run_number, target_row in zip(new_runs, run_numbers, target_rows, strict=True):
         records_above[target_row] += _records_of_run(problem, new_run.run, run_number)
@@ -134,7 +134,7 @@ def _read_table(grid: Grid, problem: Problem) -> FixedRunsTable:
 def _rows_with_records(table: FixedRunsTable, top: int, records_above: Mapping[int, list[Record]]) -> Rows:
     """Return the table's values from the row `top` on, with the new runs' records put in among them.
 
-    `records_above` has the records by the number of the old row above which they go, which may be the free row.
+    `records_above[n]` are the records to insert above the old row n. Those for `table.free_row` go at the end.
     """
     old_cells = {row.number: row.cells for row in table.body}
     rows = []
@@ -148,7 +148,7 @@ def _rows_with_records(table: FixedRunsTable, top: int, records_above: Mapping[i
     return rows
 
 
-def _free_numbers(problem: Problem, new_runs: Sequence[Scheduled], taken: set[RunKey]) -> list[int]:
+def _take_run_numbers(problem: Problem, new_runs: Sequence[Scheduled], taken: set[RunKey]) -> list[int]:
     """Return a number for each new run: the one that it has on the Schedule, or else the next that is not `taken`.
 
     Each period of each machine has its own numbers. The chosen ones are added to `taken`.

@@ -19,7 +19,7 @@ from multicut_xl.runs import Run
 
 
 def offer_to_write_off(workbook: PlannersBook) -> PlannersBook:
-    """Ask whether the stock of each resized item is to go, and return the workbook as it then stands."""
+    """Offer to set the stock of each resized item to 0, and return the workbook as it stands after the answer."""
     items = workbook.problem_with_plan.items
     old_sizes = {number: size for number, size in _old_sizes(workbook).items() if items[number].stock}
     if not old_sizes:
@@ -67,7 +67,10 @@ def _write_off(workbook: PlannersBook, old_sizes: Mapping[int, str]) -> None:
 
 
 def _old_sizes(workbook: PlannersBook) -> dict[int, str]:
-    """Return the size and grade that each changed item had at the last plan, close or import, by the item's number."""
+    """Return the old size and grade, in words, of each item whose size or grade has changed, by the item's number.
+
+    The old ones are those that the hidden sheet noted at the last plan, close or import.
+    """
     if not workbook.is_daily:  # Only the current format keeps the old sizes, on its hidden sheet.
         return {}
     rows_then = blocks.read(workbook.book, memory.SHEET, memory.SIZES)

@@ -87,7 +87,7 @@ class Edits:
             if old_rows:
                 self._note_lost_columns(name, grid.sheet, old_header=old_rows[0])
         if _as_texts(old_rows) != _as_texts(new_rows):
-            self._replace_keeping_formulas(grid, old_rows, new_rows, our_header)
+            self._replace_keeping_formulas(grid, old_rows, new_rows, our_header)  # This also notes lost formulas.
 
     def append_to_table(self, name: str, rows: Rows) -> None:
         """Add the rows below those that a table has. The first of them is their header, and is not added."""
@@ -158,7 +158,10 @@ class Proposal:
 
 
 def edits_towards(workbook: PlannersBook, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
-    """Return the edits that make the workbook hold `problem`, which follows from its own, and that add to its Log."""
+    """Return the edits that turn the workbook's inputs into `problem`, and that add the rows `log` to its Log.
+
+    `problem` is the workbook's own after some change, such as a close. Only what differs is written.
+    """
     old = entries_of(workbook.problem, version=workbook.version)
     new = entries_of(problem, version=workbook.version)
     tables = _changed_tables(old.tables, new.tables)
@@ -181,7 +184,7 @@ def edits_towards(workbook: PlannersBook, problem: Problem, log: Sequence[Sequen
 
 
 def default_cells(setting_name: str) -> list[Any]:
-    """Return what a setting's cells hold while the planner gives no value: its default if that is one plain value."""
+    """Return the cells of a setting that is put back to its default: that one value, or [] to leave them empty."""
     if setting_name in PRESET_COSTS:  # A cost stays empty, so that the preset (a set of usual costs) fills it in.
         return []
     default = SPECS[setting_name].default

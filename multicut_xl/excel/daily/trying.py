@@ -83,13 +83,13 @@ def accept_trial(book: Any) -> str:
 
 
 def _write_accepted(edits: Edits, plan: Plan) -> None:
-    """Write an accepted trial's edits and its plan's sheets so that Undo can take them back, and clear the trial."""
+    """Write an accepted trial's edits and its plan's sheets, and clear the trial. Undo can take it all back."""
     workbook = edits.workbook
     book = workbook.book
     sheets = report.plan_sheets(plan, format_version=workbook.version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
-    # The hidden sheet keeps a copy of the inputs as planned, which can be made only once they are written, below.
-    # It is written here as well, only so that Undo records the old copy.
+    # The hidden sheet's copy of the inputs is written twice. This first write only makes Undo record the old copy.
+    # The second, below, copies the inputs as they are once the trial is in them.
     edits.blocks_by_sheet[memory.SHEET] |= memory.blocks_after_plan(workbook.ranges, plan.problem)
     showing.show(book, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
@@ -134,7 +134,7 @@ def _show_whatif_sheet(book: Any, sheet: Sheet, trial_plan: TrialPlan | None = N
 
 
 def _fingerprint(workbook: PlannersBook) -> str:
-    """Return a text that is the same for as long as the inputs, the trial and the Schedule's runs are."""
+    """Return a hash that changes whenever the inputs, the trial or the Schedule's runs do."""
     inputs = [(name, workbook.filled_rows(name)) for name in sorted(workbook.grids)]
     scheduled_runs = workbook.problem_with_plan.previous
     text = repr((inputs, scheduled_runs))

@@ -127,7 +127,8 @@ def read(book: Any, sheet_name: str, area: Area) -> Rows:
 def read_in_parts(book: Any, sheet_name: str, area: Area) -> Values:
     """Return the area's values, and the parts of it that a macro can read. Keep a copy, to notice later edits.
 
-    As a rule the whole area is one part. It is split only around cells formatted as dates that hold no possible date.
+    As a rule the whole area is one part. It is split only around a cell that is formatted as a date but holds a number
+    such as 20261228, which is no date to Excel and makes a macro's read fail.
     """
     values = _read_filled_rows(book, sheet_name, area)
     place = ReadPlace(book.name, sheet_name, area)
@@ -168,7 +169,10 @@ def write(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
 
 
 def require_writable(book: Any, sheet_names: Iterable[str]) -> None:
-    """Refuse if one of the sheets is gone or protected. Otherwise show the rows that their filters hide."""
+    """Refuse if one of the sheets is gone or protected. Otherwise show the rows that their filters hide.
+
+    The macro MakeWritable checks a sheet and clears its filter. It answers with the trouble in words, or with "".
+    """
     for sheet_name in sheet_names:
         trouble = run_macro(book, "MakeWritable", sheet_name)
         if trouble:
@@ -206,7 +210,7 @@ def _read_formulas(sheet: Any, area: Area) -> Sequence[Sequence[str]]:
 
 
 def _verbatim(value: Any, formula: str) -> Verbatim:
-    """Return what to type to make a cell again. That is nothing for a cell into which another's formula spills."""
+    """Return what to type to restore a cell with this value and formula. A cell filled by a spill gives ""."""
     # Only a text equals its own formula: the number 5 has the formula "5". The apostrophe keeps a text a text.
     is_text = value == formula
     return Verbatim(f"'{value}" if is_text else formula)

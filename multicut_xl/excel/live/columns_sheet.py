@@ -55,7 +55,7 @@ def lists_every_header(grid: Grid, readings: Sequence[ColumnReading]) -> bool:
 
 
 def readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mapping[str, str]) -> Blocks:
-    """Return the sheet's block: a row for each header of the files, then one for each answer about another header."""
+    """Return the block below the table's heading: a row for each header in `readings`, then the other `answers`."""
     readings_by_header: dict[str, list[ColumnReading]] = {}
     for reading in readings:
         readings_by_header.setdefault(header_key(reading.header), []).append(reading)
@@ -69,7 +69,7 @@ def readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mappi
             rows.append([header, role])
 
     table = area_of_grid(grid)
-    width = FIRST_READING_COLUMN - 1 + len(READING_COLUMNS)
+    width = FIRST_READING_COLUMN - 1 + len(READING_COLUMNS)  # The block reaches past the table, over the readings.
     below_header = Area(table.top + 1, table.left, table.bottom, table.left + width - 1)
     return {below_header: rows}
 

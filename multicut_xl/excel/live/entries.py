@@ -66,7 +66,7 @@ def _setting_entries(problem: Problem, given: Collection[str], version: int) -> 
 
 
 def _setting_cells(name: str, setting: Any) -> list[Any]:
-    """Return a cell for each of a setting's values. The cell of an empty text or of no limit stays empty."""
+    """Return a cell for each of a setting's values. For "" and for infinity, which means no limit, it is empty."""
     values = list(setting) if isinstance(setting, tuple) else [setting]
     if name in BY_PERIOD and len(values) > 1:  # Its one cell stays empty, as its values are in the periods table.
         return []

@@ -55,7 +55,10 @@ def chosen_cost_cell(name: str) -> str:
 
 
 def blocks_after_plan(ranges: Mapping[str, Grid | None], problem: Problem) -> Blocks:
-    """Return the sheet's blocks once `problem` is planned: the inputs' copies, and from format 3 on costs and sizes."""
+    """Return the blocks to write on the hidden sheet once `problem` is planned.
+
+    They copy the inputs. From format 3 on, they also keep the preset's costs and the items' sizes.
+    """
     blocks = copies_of_inputs(ranges)
     if named_source(ranges).version >= SINCE["preset"]:
         blocks[CHOSEN_COSTS] = _chosen_costs(problem)

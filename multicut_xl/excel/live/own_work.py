@@ -78,7 +78,7 @@ def _own_work_note(
     warnings: Iterable[str],
 ) -> list[str]:
     """Return a note that names the planner's own sheets, formulas and columns, or no note if there are none."""
-    unused_headings = _unused_headings(warnings)
+    unused_addresses = _addresses_of_unused_headings(warnings)
     # On Columns and What if, Multicut itself writes beside the tables, and that is not the planner's work.
     input_sheets = {grid.sheet for grid in grids.values()} - {columns_sheet.NAME, whatif_sheet.NAME}
     formulas = []
@@ -88,7 +88,7 @@ def _own_work_note(
             inputs = {name: grid for name, grid in grids.items() if grid.sheet == sheet_name}
             cells = list(cells_of_sheet(sheet_name))
             formulas += _own_formulas(cells, inputs)
-            columns += _own_columns(cells, inputs, unused_headings)
+            columns += _own_columns(cells, inputs, unused_addresses)
 
     places_by_kind = {"sheet": _own_sheets(sheet_names, grids), "formula": formulas, "column": columns}
     phrases = []
@@ -100,7 +100,7 @@ def _own_work_note(
     return [f"Only the inputs come over, as values. Your own work stays in {file_name}: {'; '.join(phrases)}."]
 
 
-def _unused_headings(warnings: Iterable[str]) -> set[str]:
+def _addresses_of_unused_headings(warnings: Iterable[str]) -> set[str]:
     """Return the address in each warning such as `Items!N4: The column "Remark" was not used`."""
     addresses = set()
     for warning in warnings:
@@ -134,10 +134,11 @@ def _own_formulas(cells: Iterable[FilledCell], inputs: Mapping[str, Grid]) -> li
     return addresses
 
 
-def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused_headings: set[str]) -> list[str]:
+def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused_addresses: set[str]) -> list[str]:
     """Return the first cell's address of each column that the planner has added to a sheet's table.
 
-    Such a column has a heading that the reader did not use, or a cell outside all of that sheet's `inputs`.
+    Such a column has a cell outside all of that sheet's `inputs`, or its heading is at one of the `unused_addresses`,
+    which are those of the headings that the reader did not use.
     """
     tables = [grid for name, grid in inputs.items() if name in TABLES]
     if not tables:
@@ -147,7 +148,7 @@ def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused
     for cell in cells:
         if cell.row < table.top or cell.column in addresses_by_column:
             continue
-        is_unused_heading = cell.row == table.top and _address_of(cell, table) in unused_headings
+        is_unused_heading = cell.row == table.top and _address_of(cell, table) in unused_addresses
         is_in_an_input = any(grid.covers(cell.row, cell.column) for grid in inputs.values())
         if is_unused_heading or not is_in_an_input:
             addresses_by_column[cell.column] = _address_of(cell, table)

@@ -68,7 +68,7 @@ class PlannersBook:
 
     @cached_property
     def problem_with_plan(self) -> Problem:
-        """Return the problem, with the runs of the Schedule as its previous plan."""
+        """Return the problem, with the runs of the Schedule as its previous plan. This clears the Schedule's filter."""
         return with_held_plan(self.problem, self._unfiltered_schedule_cells)
 
     def promises(self) -> PromisedPieces | None:

@@ -21,9 +21,10 @@ MACHINE_COLUMN_WIDTH = 14  # In letters.
 
 
 def show(book: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, Blocks] = {}, undo_as: str = "") -> None:
-    """Write the sheets and any other blocks, which go by their sheet's name, all or none. Then turn to the first sheet.
+    """Write the sheets and `other_blocks`, all or none. Then bring the first sheet to the front.
 
-    If `undo_as` names the change, such as "the close of Mon", the Undo button can take it all back.
+    `other_blocks` go by their sheet's name. If `undo_as` names the change, such as "the close of Mon", the Undo button
+    can take it all back.
     """
     blocks_by_sheet = {sheet.name: blocks_of(sheet) for sheet in sheets}
     blocks_by_sheet.update(other_blocks)
@@ -39,7 +40,7 @@ def show(book: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, B
 def offer_to_undo(book: Any) -> str:
     """Undo the last change once the planner has agreed. Return what to tell the planner, or "" if they did not."""
     change = undo.last_change(book)
-    restored_names = undo.undo_last(book)
+    restored_names = undo.undo_last(book)  # This asks the planner first.
     if not restored_names:
         return ""
     restored_results = []  # Their print areas must follow their rows.

@@ -137,7 +137,7 @@ def _refuse_if_cells_moved(book: Any, record: Mapping[str, Any]) -> None:
 def _blocks_to_restore(record: Mapping[str, Any]) -> dict[str, dict[Area, Rows]]:
     """Return the record's old blocks by sheet.
 
-    The first block empties the cell that repeats the mark. An undo that is cut off halfway then counts as unfinished.
+    The first block empties the cell that repeats the mark, so that `require_finished` notices if the undo is cut off.
     """
     blocks_by_sheet: dict[str, dict[Area, Rows]] = {memory.SHEET: {memory.LAST_CHANGE: []}}
     for sheet_name, old_blocks in record["cells"].items():

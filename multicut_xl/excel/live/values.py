@@ -63,9 +63,9 @@ def write_values(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
 
 
 def _read_around_impossible_dates(sheet: Any, column: Area, bare_values: list[Any]) -> Values:
-    """Read one column, in the stretches between its numbers that can be no dates.
+    """Read one column in stretches, leaving out the numbers that are too large or too small to be dates.
 
-    `bare_values` are the column's values without their formats. They serve for those numbers, and for empty stretches.
+    Those numbers, and any empty stretch, are taken from `bare_values`, the column's values without their formats.
     """
     rows: Rows = []
     readable_parts = []
