@@ -45,7 +45,7 @@ def read_again(problem: Problem, overrides: Overrides = None, tables: Tables = N
 
 
 def _line_key(problem: Problem, line: OrderLine) -> tuple[str, ...]:
-    """Return what a line keeps from one export to the next: its item, and its number or else its customer and date."""
+    """Return what identifies a line in any export: its item, and its order number or else its customer and date."""
     item = problem.items[line.item].name
     if line.order:
         return (item, line.order)

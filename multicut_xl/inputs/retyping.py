@@ -102,7 +102,7 @@ def _lines_make_up_forecast(problem: Problem) -> bool:
 
 
 def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
-    """Add the overdue ones among the forecast's lines to their items' backlog, as no period holds their pieces."""
+    """Add each overdue line of the main list to its item's backlog, as no period of the forecast holds its pieces."""
     items = list(problem.items)
     for line in problem.lines:
         is_overdue = line.period < 0

@@ -108,12 +108,17 @@ class _ProblemReader:
     """
 
     def __init__(self, source: Source, overrides: Mapping[str, Any], default_unit: str) -> None:
-        """Find the columns of each table, and read the settings and the machines."""
+        """Find the columns of each table, and read the settings and the machines.
+
+        `tables_present` also names the tables that could not be read, so that none is reported as missing too. Each
+        of the `tables` reads its numbers with the decimal mark of its own file, and with sizes in `unit`.
+        """
         self.found = source.found
         self.for_plan = Findings()
         self.version = source.version
 
         grids = without_example(source.grids, overrides, self.found)
+        # A loose table, such as what ran today, is no part of the problem, and is read by itself.
         self.grids = {name: grid for name, grid in grids.items() if name not in _LOOSE_TABLES}
         tables, unreadable = read_tables(self.grids, source.version, self.found)
         self.tables_present = {*tables, *unreadable, *source.faulty}
@@ -242,7 +247,7 @@ class _ProblemReader:
         return has_rows or not is_in_the_workbook
 
     def _read_lots(self, demand: Demand) -> tuple[Lot, ...]:
-        """Read the table `rolls`, if there is one. Its widths then replace the setting `roll_width`."""
+        """Return the lots of paper in the table `rolls`, if any, and put their widths in the setting `roll_width`."""
         if "rolls" not in self.tables:
             return ()
         lots = read_rolls(self.tables["rolls"], demand.catalogue, demand.calendar, self.for_plan)
@@ -299,7 +304,7 @@ class _ProblemReader:
         rules = read_rules(
             self.setting_values, self.setting_cells, self.tables.get("periods"), self.machines, calendar, self.found
         )
-        done = self._read_done_periods(period_count)
+        done = self._checked_done_periods(period_count)
         period_tables = self._read_period_tables(demand)
         actuals = read_done_actuals(self.tables["actuals"], demand, done) if "actuals" in self.tables else ()
         widths = [item.width for item in catalogue.items if item.width > 0]
@@ -332,7 +337,7 @@ class _ProblemReader:
                     arrays[name] = values
         return arrays
 
-    def _read_done_periods(self, period_count: int) -> int:
+    def _checked_done_periods(self, period_count: int) -> int:
         """Return the setting `done_periods`. If its value cannot hold, add a fault, drop the setting and return 0."""
         done: int = self.setting_values.get("done_periods", 0)
         if not done:

@@ -46,7 +46,7 @@ def read_rules(
 ) -> tuple[PeriodRule, ...]:
     """Return all rules for hours, capacity and paper cost. The table wins over a setting's cell, an override over both.
 
-    Where the table gives a setting, `setting_cells` is pointed at its column, for the faults that are found later.
+    This changes `setting_cells`: later faults about a setting that the table gives will point at its column.
     """
     setting_rules = []
     for name in BY_PERIOD:
@@ -78,7 +78,10 @@ def read_rules(
 def _point_settings_at_table(
     setting_cells: dict[str, GivenSetting], table: Table, table_rules: Sequence[PeriodRule], overridden: Sequence[str]
 ) -> None:
-    """Point later faults about each setting that the table gives at its column's header, unless it is `overridden`."""
+    """Make later faults about a setting, such as `hours`, point at the header of its column in the table.
+
+    A setting that the table does not give, or that is `overridden`, keeps its entry in `setting_cells`.
+    """
     for name in BY_PERIOD:
         is_in_table = any(name in rule.own for rule in table_rules)
         if is_in_table and name not in overridden:
@@ -156,7 +159,7 @@ def _read_when(calendar: Calendar, cell: Any) -> str:
 
 
 def _read_rule_date(calendar: Calendar, cell: Any) -> date:
-    """Return the date in a cell, which is that of a period or else of a day that the plan does not have.
+    """Return the date that a rule's cell names. It may be a period's date, or a day outside the plan.
 
     Raise `BadCell` for a day inside a longer period, such as a week, as a rule cannot be for part of a period.
     """

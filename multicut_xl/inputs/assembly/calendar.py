@@ -45,7 +45,7 @@ class Calendar:
 
     @cached_property
     def own_dates(self) -> tuple[date, ...]:
-        """Return the dates that the labels themselves spell, or none unless every label is a date and they rise.
+        """Return the dates that the labels themselves spell, if every label is a date and they rise. Otherwise none.
 
         If day and month could be either way round, the dates that lie closest together win. Labels with no year are
         dates only if two of them are a day apart, as Jan 27 and Feb 27 more likely mean months of 2027.

@@ -161,8 +161,8 @@ def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, Give
 def check_items(demand: Demand, mill: Mill) -> None:
     """Add a fault for each item that no machine can cut, or whose demand is absurdly large.
 
-    A grade that has no paper gets one fault, at its first item. Paper runs out, and items outlive their orders, so an
-    item of which nothing is wanted needs no paper in the rolls.
+    A grade that has no paper gets one fault, at its first item. An item of which nothing is wanted needs no paper in
+    the rolls, as it may stay on the list after its paper has run out.
     """
     catalogue = demand.catalogue
     widths_by_grade = {grade: mill.widths_of(grade) for grade in catalogue.grammages_by_grade}

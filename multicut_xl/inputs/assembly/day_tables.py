@@ -29,7 +29,7 @@ _ORDER_LIKENESS = 0.8  # Order numbers all look much alike, so only a very close
 
 
 class Shipped(NamedTuple):
-    """These pieces left for the line with this number in `problem.lines + problem.later_lines`.
+    """This holds the `pieces` that shipped for one order line. `line` indexes `problem.lines + problem.later_lines`.
 
     `place` is a fault with no text, which points at the quantity's cell.
     """
@@ -60,7 +60,7 @@ def actuals_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Actual, ...]
 
 
 def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, ...]:
-    """Read the table `shipments`, and return the pieces that left for each order line that it names.
+    """Read the table `shipments`, and return the pieces that were shipped for each order line that it names.
 
     Where several lines fit, the first such row goes to the line that is due first, the second row to the next, and so
     on. Any further rows add to the last line, as further trucks would.
@@ -124,7 +124,7 @@ class _LineFinder:
         self.table = table
         self.catalogue = ItemCatalogue.of(problem, table.found)
         self.lines = problem.lines + problem.later_lines
-        self.numbers_by_order: dict[str, list[int]] = {}
+        self.numbers_by_order: dict[str, list[int]] = {}  # Each order's places in `lines`, under its `_order_key`.
         for number in sorted(range(len(self.lines)), key=self._shipping_order):
             order = _order_key(self.lines[number].order)
             self.numbers_by_order.setdefault(order, []).append(number)

@@ -124,7 +124,7 @@ class DemandRows:
         return in_tonnes if by_weight else in_pieces
 
     def draft_lines(self, catalogue: ItemCatalogue, underrun: float) -> list[DraftLine]:
-        """Read each row as an order line, but for its due date. `underrun` is the setting."""
+        """Read each row as an order line with no due date yet. `underrun` is the setting."""
         reader = TermsReader(self.numbers, self.quantity_columns, catalogue, underrun)
         return [reader.draft_line(line, item) for line, item in zip(self.lines, self.item_numbers, strict=True)]
 
@@ -182,7 +182,11 @@ def read_order_rows(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[ItemCat
 
 
 def with_reel_lengths_settled(catalogue: ItemCatalogue, tables: Sequence[DemandRows]) -> ItemCatalogue:
-    """Settle the reel lengths of a winder's items, by whether the tables order each in reels or by weight."""
+    """Find which of a winder's items are ordered in reels and which by weight, and apply `with_reel_lengths`.
+
+    An item that has no reel length and is ordered by weight is then planned by the metre or foot, unless some item
+    without a reel length is counted in reels.
+    """
     if not catalogue.winder:
         return catalogue
     ordered_in_reels: set[int] = set()

@@ -162,7 +162,10 @@ def _readings_or_refuse(cell: Any, year_near: date | None) -> dict[str, date]:
 
 
 def _proofs_of_order(cells: Sequence[_DateCell]) -> dict[str, _DateCell]:
-    """Return, by order of day and month, the first cell that can be read in that order alone, as 13/4/2027 can."""
+    """Return the first cell that proves `DAY_FIRST`, as 13/4/2027 does, and the first that proves `MONTH_FIRST`.
+
+    Each is under its order. An order that no cell proves is left out.
+    """
     proofs: dict[str, _DateCell] = {}
     for cell in cells:
         if len(cell.dates) == 1:

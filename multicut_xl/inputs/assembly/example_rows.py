@@ -47,7 +47,7 @@ def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found:
     """Return the grids without the example's rolls and orders, where those no longer suit the workbook.
 
     The rolls go if the example's items have gone, or if the rolls no longer suit the items or the roll widths. An order
-    goes if its item has. Each table that loses rows gets a note.
+    goes if its item is gone. Each table that loses rows gets a note.
     """
     if not _example_keys(grids):
         return grids

@@ -141,7 +141,7 @@ class RunReader:
         return run
 
     def _read_shared_figure(self, key: _RunKey, rows: list[Row], spec: ColumnSpec) -> float:
-        """Return a run's roll width or its length from its first row. Add a fault for each row that disagrees."""
+        """Return a run's roll width or length, as `spec` says, from its first row. A row that differs is a fault."""
         table = self.table
         column = table[spec.name]
         values = [self.numbers.value(row, spec.name, spec) or 0.0 for row in rows]

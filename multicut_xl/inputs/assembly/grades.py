@@ -103,7 +103,10 @@ def _grammages_of_grades_typed_as(problem: Problem, typed_grade: str) -> dict[st
 
 
 def _is_same_paper(typed_grade: str, grammage: float, other_grammage: float) -> bool:
-    """Say whether two grammages are one paper. They may be 5% apart within a grade, but with none must be equal."""
+    """Say whether two grammages are one paper.
+
+    They may be 5% apart if a grade was typed. With no grade, they must be equal.
+    """
     tolerance = SAME_PAPER_TOLERANCE if typed_grade else 0
     return math.isclose(grammage, other_grammage, rel_tol=tolerance + _GRAMMAGE_EPSILON)
 

@@ -229,7 +229,7 @@ def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
 
 
 def note_conversions(numbers: Numbers, columns: Mapping[str, Column]) -> None:
-    """Add a note for each other unit than the plan's in which the widths or the lengths were given."""
+    """If widths or lengths were given in another unit than the plan's, note that they were converted."""
     table = numbers.table
     plan_unit = numbers.notation.unit
     for role in ("width", "length"):

@@ -90,7 +90,8 @@ class TermsReader:
     def draft_line(self, line: Line, item: int) -> DraftLine:
         """Read one order line for `item`, which may be `NO_ITEM`.
 
-        It is closed if all but its underrun has shipped. That is the line's own, or else its item's, or the setting.
+        The line is closed once all but its underrun, the share that the customer will do without, has shipped. The
+        underrun is the line's own, or else its item's, or else the setting.
         """
         row = line.row
         (quantity,) = self.quantities_in_pieces(line, item)

@@ -199,7 +199,7 @@ def _advice_for_late_line(draft: DraftLine, calendar: Calendar) -> str:
 
 
 def closed_lines(line_list: LineList | None, calendar: Calendar) -> list[OrderLine]:
-    """Return the list's lines that have shipped. They count for nothing, so a period that is gone is no fault."""
+    """Return the list's lines that have shipped. One whose period is unknown is no fault, and counts as past."""
     if not line_list or not calendar.labels:
         return []
     lines = []
@@ -214,7 +214,10 @@ def closed_lines(line_list: LineList | None, calendar: Calendar) -> list[OrderLi
 
 
 def _period_of(draft: DraftLine, calendar: Calendar) -> int:
-    """Return a line's period. A calendar of one period, with no date or weekday, takes all but the overdue lines."""
+    """Return the period in which a line is due.
+
+    If there is just one period, with no date or weekday, every line that is not overdue is due in it.
+    """
     is_timeless = len(calendar.labels) == 1 and not calendar.dates and not calendar.weekdays
     if is_timeless and draft.when != OVERDUE:
         return 0

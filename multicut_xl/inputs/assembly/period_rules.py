@@ -98,7 +98,7 @@ def join_rules(rules: Iterable[PeriodRule]) -> tuple[PeriodRule, ...]:
 
 
 def with_rules_for_later_periods(rules: Sequence[PeriodRule], calendar: Calendar) -> tuple[PeriodRule, ...]:
-    """Return the rules, with more for periods that may be added later, which would otherwise have no limit."""
+    """Return the rules, and new ones for periods that may be added later, which would otherwise have no limit."""
     machines_and_settings = [(rule.machine, name) for rule in rules for name in rule.own]
     added_rules = []
     for machine, name in dict.fromkeys(machines_and_settings):
@@ -156,7 +156,7 @@ def with_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
 
 
 def rules_of(problem: Problem) -> tuple[PeriodRule, ...]:
-    """Return a problem's rules, with more for any hours, capacity or paper cost that were set without a rule.
+    """Return a problem's rules, and new ones for any hours, capacity or paper cost that no rule accounts for.
 
     A program may have set such figures since the problem was read.
     """
@@ -187,7 +187,7 @@ def on_calendar(problem: Problem, periods: Sequence[str], start: date | None) ->
 
 
 def _is_past(when: str, calendar: Calendar) -> bool:
-    """Say whether a rule with this `when` is over: it is for no weekday, no period and no date that is to come."""
+    """Say whether a rule with this `when` can never apply again, as its date has passed or its label is gone."""
     if when in DAY_NAMES or periods_under(when, calendar):
         return False
     day = date_readings(when).get(DAY_FIRST)  # A rule's date has its year first, so either order reads the same.

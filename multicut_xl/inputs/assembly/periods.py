@@ -83,7 +83,7 @@ def _is_a_misspelt_role(column: Column) -> bool:
 def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
     """Return the columns that may count pieces.
 
-    If one surely does, leave out those of fractions, which are money or weights, and those of flags.
+    If some column surely does, leave out each column of fractions, which are money or weights, or of only 0 and 1.
     """
     values = {column: _numbers_under(numbers, column) for column in columns}
     if not any(_are_surely_pieces(values[column]) for column in columns):
@@ -169,12 +169,12 @@ def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd_c
     if width_column and column.number < width_column.number < usual_columns[0].number:
         return True  # It stands to the left of the sizes, among the columns that describe the item.
     position = columns.index(column)
-    just_before = _up_to_first_odd(reversed(columns[:position]), odd_columns)
-    just_after = _up_to_first_odd(columns[position + 1 :], odd_columns)
+    just_before = _before_first_odd_column(reversed(columns[:position]), odd_columns)
+    just_after = _before_first_odd_column(columns[position + 1 :], odd_columns)
     return any(_is_sum_of(numbers, column, periods) for periods in (just_before, just_after, usual_columns))
 
 
-def _up_to_first_odd(columns: Iterable[Column], odd_columns: list[Column]) -> list[Column]:
+def _before_first_odd_column(columns: Iterable[Column], odd_columns: list[Column]) -> list[Column]:
     """Return the columns that come before the first of the `odd_columns`."""
     leading_columns = []
     for column in columns:

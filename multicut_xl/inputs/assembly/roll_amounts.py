@@ -32,7 +32,10 @@ class LotReader:
     """This reads each row's length and price. A unit of web is a metre or a foot of the roll."""
 
     def __init__(self, numbers: Numbers, catalogue: ItemCatalogue, papers: Sequence[RowPaper]) -> None:
-        """Work out what a unit of web weighs, once for each different paper."""
+        """Work out what a unit of web weighs, once for each different paper, to turn tonnes into lengths.
+
+        `roll_grammages` has the grammage that some row gives for each grade and width, for the rows that give none.
+        """
         self.numbers = numbers
         self.table = numbers.table
         self.catalogue = catalogue
@@ -69,7 +72,7 @@ class LotReader:
         if length is None and tonnes is None:
             length = self._length_of_reels(row, reel_length)
             if length is None:
-                self._refuse_endless_reel(row)
+                self._refuse_numbered_reel_without_amount(row)
         price_per_web = self._read_price(row, "price")
         price_per_tonne = self._read_price(row, "price_per_tonne")
 
@@ -98,7 +101,7 @@ class LotReader:
             price_weight=price.tonnes_per_web,
         )
 
-    def _refuse_endless_reel(self, row: Row) -> None:
+    def _refuse_numbered_reel_without_amount(self, row: Row) -> None:
         """Add a fault if a row with no amount is a numbered reel.
 
         Any other row with no amount is paper that can be bought without limit.

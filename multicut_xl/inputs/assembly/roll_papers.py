@@ -89,9 +89,9 @@ def _digits_in(text: str) -> str:
 def note_mixed_grammages(
     table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: ItemCatalogue
 ) -> None:
-    """Note the first row whose grammage is far from its grade's first, where no item of that grade has a grammage.
+    """Note the first row whose grammage is over 5% from the first one given for its grade.
 
-    Nothing then keeps the two papers apart.
+    Only grades whose items have no grammage are checked, as nothing then keeps the two papers apart.
     """
     grades_without_grammage = {grade for grade, grammages in catalogue.grammages_by_grade.items() if not grammages}
     first_grammages: dict[str, float] = {}

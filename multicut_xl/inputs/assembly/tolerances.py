@@ -25,7 +25,7 @@ _ADVICE = "Write 5% for both ways, or +10%/-5%."
 
 
 class Tolerance(NamedTuple):
-    """A customer takes the share `overrun` beyond an order, and does without the share `underrun` of it."""
+    """A customer accepts up to `overrun` more than was ordered, and up to `underrun` less. Both are shares."""
 
     overrun: float
     underrun: float

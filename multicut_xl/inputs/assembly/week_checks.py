@@ -94,9 +94,10 @@ def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
 
 
 def week_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting], machines: MachineTable) -> list[Fault]:
-    """Return the faults that keep the problem from being planned by period, of the first kind that it has.
+    """Return the faults that keep the problem from being planned by period.
 
-    A machine may lack a speed, every period may be done or closed, or no machine may have room for its shortest run.
+    Only the first of these kinds is reported: a machine has hours but no speed; every period is done, or closed; no
+    machine has room for its shortest run.
     """
     cells_by_machine = [machines.setting_cells_of(machine.name, setting_cells) for machine in problem.machines]
     without_speed = [number for number in range(len(problem.machines)) if _has_hours_but_no_speed(problem, number)]
