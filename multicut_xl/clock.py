@@ -20,7 +20,7 @@ def blank_lengths(problem: Problem, load: Floats, room: Floats) -> Floats:
     if not is_open.any():
         return np.zeros_like(load)
     open_loads = load[..., is_open]
-    prices = problem.paper.price.min(axis=0)[is_open]
+    prices = problem.paper.price.min(axis=0)[is_open]  # The cheapest roll's price in each open period.
     quietest_first = np.argsort(open_loads, axis=-1)
     # This is what a unit of web costs in the quietest period, in the two quietest, and so on up to all but the busiest.
     price_of_raising = prices[quietest_first].cumsum(axis=-1)[..., :-1]

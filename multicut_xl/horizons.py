@@ -25,7 +25,8 @@ class Horizon:
     `labels` names the periods, and the first `done` of them are over. `has_days` is False for `cut`, whose one label is
     None. `capacity` is web length by period, and `minutes` is working time as machines by periods. Both are 0 where
     there can be no more runs, and infinite where there is no limit. `speeds` is one column, with a row for each
-    machine. `arrived` is the web length that has come, as rolls by periods.
+    machine. `arrived` is the web length that has come, as rolls by periods. `kept_runs` are the planner's fixed runs
+    that are still to come, and `is_uncertain` says whether any demand may stray from its forecast.
     """
 
     has_days: bool
@@ -89,7 +90,7 @@ class Horizon:
         return self.capacity > 0
 
     def clock_room(self, stops: Floats) -> Floats:
-        """Return the web length that can be run in the time that `stops` minutes of standing still leave.
+        """Return the web length that each machine can run in its working time, if it stands still for `stops` minutes.
 
         `stops` and the result are machines by periods.
         """

@@ -30,8 +30,8 @@ LARGE_BOOK = 50_000  # With more items times periods than this, half as many ter
 def outcomes(problem: Problem) -> tuple[Floats, Floats]:
     """Return a few values that the demand to date may take, and their chances, as items by periods by `LEVELS`.
 
-    They stand in for the whole distribution. If exactly one of the values is made, they give the right expected stock
-    and backlog. Between two values, they give a straight line.
+    They stand in for the whole distribution. Where the pieces made equal one of the values, the expected stock and
+    backlog come out as under the whole distribution. Between two values, both are interpolated in a straight line.
     """
     item_count, period_count = problem.demand.shape
     many_terms = MANY_TERMS if problem.demand.size <= LARGE_BOOK else MANY_TERMS / 2
@@ -42,6 +42,7 @@ def outcomes(problem: Problem) -> tuple[Floats, Floats]:
     values = np.zeros((item_count, period_count, len(LEVELS)))
     chances = np.zeros((item_count, period_count, len(LEVELS)))
     for period in range(period_count):
+        # Indexing by `[period]` keeps a column of items, which `noise` spreads out into items by slices.
         deviation = problem.deviation[:, [period]]
         demand_by_slice = problem.demand[:, [period]] + deviation * noise
         # However low the forecast turns out, the order lines are still wanted.
@@ -65,7 +66,8 @@ class _DemandToDate:
         self.by_slice: Floats = np.zeros((item_count, len(CHANCES)))
         self.values: Floats = np.zeros((item_count, len(LEVELS)))
         self.chances: Floats = np.zeros((item_count, len(LEVELS)))
-        self.chances[:, 0] = 1
+        self.chances[:, 0] = 1  # All the values are 0, and the first has the whole chance.
+        # By item: the variance of the sum, and the largest of any one period in it. `add_period` compares the two.
         self.variance: Floats = np.zeros(item_count)
         self.largest_period_variance: Floats = np.zeros(item_count)
 
@@ -75,10 +77,11 @@ class _DemandToDate:
         The exact way is a convolution, which is slow. So it is used only for the items whose distribution would change
         its shape. For the others, it is enough to raise the mean and the variance.
         """
-        mean = demand @ CHANCES[:, None]
+        mean = demand @ CHANCES[:, None]  # A column, with each item's mean demand in this period.
         squared_errors = (demand - mean) ** 2
         variance = np.where(is_uncertain, squared_errors @ CHANCES, 0)
         self.largest_period_variance = np.maximum(self.largest_period_variance, variance)
+        # While one period makes up much of the variance, a further period can still change the shape of the sum.
         has_few_terms = self.variance < self.many_terms * self.largest_period_variance
         items_to_convolve = np.flatnonzero((variance > 0) & has_few_terms)
 
@@ -127,10 +130,12 @@ class _Convolution:
 
     def __init__(self, pair_sums: Floats) -> None:
         """Take the sum of each slice of the one demand with each slice of the other, as items by pairs."""
+        # The two demands are independent, so a pair's chance is the product of its slices' chances.
         pair_chances = np.outer(CHANCES, CHANCES).ravel()
+        # Each item's pairs are sorted by their sums, so that `_quantiles` can search the running totals below.
         rising_order = pair_sums.argsort(axis=1)
         chances = pair_chances[rising_order]
-        self.mean = pair_sums @ pair_chances[:, None]
+        self.mean = pair_sums @ pair_chances[:, None]  # One column, as is the standard deviation.
         self.offsets = np.take_along_axis(pair_sums - self.mean, rising_order, axis=1)
         variance = (chances * self.offsets**2).sum(axis=1, keepdims=True)
         self.standard_deviation = np.sqrt(variance)
@@ -145,8 +150,8 @@ class _Convolution:
         _, weighted_up_to = self._quantiles(EDGES)
         # A slice's mean is the sum of chance times offset between its two edges, divided by its chance.
         offsets = np.diff(weighted_up_to, axis=1) / CHANCES
-        deviation_left = np.sqrt(offsets**2 @ CHANCES[:, None]).clip(LEAST_DIVISOR)
-        return self.mean + offsets * self.standard_deviation / deviation_left
+        deviation_of_means = np.sqrt(offsets**2 @ CHANCES[:, None]).clip(LEAST_DIVISOR)
+        return self.mean + offsets * self.standard_deviation / deviation_of_means
 
     def values_and_chances(self) -> tuple[Floats, Floats]:
         """Return the demand at each of the `LEVELS`, and a chance for each such value, both as items by levels."""
@@ -172,7 +177,7 @@ class _Convolution:
 
 
 def _chances_that_give(expected_stock: Floats, values: Floats) -> Floats:
-    """Return the chances that a demand of only these `values` needs, to leave this `expected_stock` at each value.
+    """Return a chance for each of the demand's `values`, such that making each value leaves its `expected_stock`.
 
     One more piece stays in stock only if demand is lower, so the slope of the expected stock is the chance of a lower
     demand. That slope is 0 before the first value and 1 after the last, and at each value it rises by the value's own

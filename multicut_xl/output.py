@@ -40,15 +40,15 @@ class Output:
     def net(self) -> Floats:
         """Return the stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
 
-        An order line counts for the pieces that it ships with. While it is late, it counts for the fewest it accepts.
+        An order line's demand is the pieces that it ships with, or, while it is late, the fewest that it accepts.
         """
-        needed = self._at_period_ends(self.problem.needed_to_date)
+        needed = self._for_jobs_periods(self.problem.needed_to_date)
         return self.made.cumsum(axis=1) - needed - self.shipping.shift
 
     @cached_property
     def owed(self) -> Floats:
         """Return the backlog beyond the underrun, by item at the end of each period."""
-        underrun = self._at_period_ends(self.problem.forecast_under)
+        underrun = self._for_jobs_periods(self.problem.forecast_under)
         return np.maximum(0, -self.net - underrun)
 
     @cached_property
@@ -66,15 +66,15 @@ class Output:
             costs |= self._stock_and_lateness_costs()
         return costs
 
-    def _at_period_ends(self, to_date: Floats) -> Floats:
-        """Return the columns of an array of totals to date that this job has: all for `plan`, the last for `cut`."""
+    def _for_jobs_periods(self, to_date: Floats) -> Floats:
+        """Return `to_date`, running totals as items by periods, whole for `plan` and only its last column for `cut`."""
         period_count = self.made.shape[1]
         return to_date[:, -period_count:]
 
     def _tolerance_cost(self) -> Any:
         """Return a charge for the pieces delivered under the orders, less a credit for those accepted over them.
 
-        Both go by the paper in a piece, and only items with a tolerance or filler count.
+        Both are multiples of what a piece's paper costs. Only items with a tolerance or filler count.
         """
         problem = self.problem
         net_at_end = self.net[:, -1]
@@ -95,6 +95,7 @@ class Output:
         shipping = self.shipping
         holding = (problem.holding_cost * np.maximum(0, self.net)).sum()
         backlog = (problem.backlog_cost * self.owed).sum()
+        # The curves suppose that each line ships just what was ordered, so the difference is taken off what is made.
         made_to_date = self.made.cumsum(axis=1) - shipping.shift
         cost_under_stance = shipped_curves(problem).cost(made_to_date).sum()
         costs = {

@@ -100,7 +100,7 @@ class Plan:
     def is_fixed(self) -> Bools:
         """Return, for each run, whether it is one of the planner's fixed runs.
 
-        Those come first in their period on their machine, so it is enough to count them off.
+        Fixed runs come first in their period on their machine. So if two are fixed there, they are the first two.
         """
         fixed_runs_to_come = self.horizon.kept_runs
         fixed_left = Counter((run.period, run.machine) for run in fixed_runs_to_come)
@@ -168,7 +168,7 @@ class Plan:
     def machine_minutes(self) -> Floats:
         """Return the minutes that runs and their stops take, as machines by periods.
 
-        Running takes none without a speed.
+        On a machine with no speed, only the stops count.
         """
         return self._sum_by_machine_and_period(self.stops + self._running_minutes)
 
@@ -179,7 +179,7 @@ class Plan:
 
     @cached_property
     def room(self) -> Floats:
-        """Return the most web length in each period, by its capacity and by the hours that this plan's stops leave."""
+        """Return the most web length that fits in each period: within its capacity, and its hours less the stops."""
         stopped_minutes = self._sum_by_machine_and_period(self.stops)
         room_by_hours = self.horizon.clock_room(stopped_minutes).sum(axis=0)
         return np.minimum(self.horizon.capacity, room_by_hours)
@@ -238,6 +238,7 @@ class Plan:
         or its blades take, `idle_lanes` that stop before their run ends, and `blank` paper.
         """
         problem = self.problem
+        # The rolls' area contains the lanes', which contains the sheets'. Side trim and idle lanes are the differences.
         roll_area = sum(run.length * run.roll_width for run in self.runs)
         lane_area = sum(run.length * lane.lanes * problem.width[lane.item] for run in self.runs for lane in run.lanes)
         pieces_by_item = problem.cut_by(self.runs).sum(axis=1)
@@ -284,7 +285,7 @@ class Plan:
         if settings.split_cost:
             costs["splits"] = settings.split_cost * self.splits
         if settings.change_cost:
-            costs["changes"] = settings.change_cost * self._charged_changes()
+            costs["changes"] = settings.change_cost * self._count_charged_changes()
         return costs
 
     def _uneven_load_cost(self) -> Any:
@@ -305,7 +306,7 @@ class Plan:
         speeds = [self.problem.machines[run.machine].speed or np.inf for run in self.runs]
         return self._lengths / np.array(speeds)
 
-    def _charged_changes(self) -> int:
+    def _count_charged_changes(self) -> int:
         """Count the new runs that pay the `change_cost`."""
         free_runs = runs_free_of_change_cost(self.problem)
         new_runs = [run for run, is_new in zip(self.runs, self.is_new, strict=True) if is_new]

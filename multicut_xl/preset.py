@@ -27,13 +27,14 @@ PRESET_COSTS = (*PAPER_SHARES, *WEB_METRES, "late_cost")
 
 
 def with_preset(problem: Problem, given: Collection[str]) -> Problem:
-    """Return the problem with each cost filled in that is not among the `given` settings, if the preset is `mill`.
+    """If the preset is `mill`, return the problem with the preset's costs, except for those that are in `given`.
 
-    The three costs of a piece differ by item, and `settings` gets those of a typical piece, for show.
+    `given` names the settings that the planner gave. Holding, backlog and shortfall costs differ by item, so `settings`
+    gets those of a typical piece, only for display.
     """
     if problem.settings.preset != "mill":
         return problem
-    metre_price = float(problem.paper.price.mean()) * _web_in_a_metre(problem)
+    metre_price = float(problem.paper.price.mean()) * _web_in_a_metre(problem)  # Averaged over rolls and periods.
     typical_piece_paper = float(np.median(problem.piece_paper))  # What the paper in a typical piece costs.
     costs = {name: share * typical_piece_paper for name, share in PAPER_SHARES.items()}
     costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
@@ -50,6 +51,7 @@ def with_preset(problem: Problem, given: Collection[str]) -> Problem:
 
 def _late_cost(problem: Problem, metre_price: float, other_costs: Mapping[str, float]) -> float:
     """Return the preset's cost of a line being a period late. `other_costs` are those that the preset has chosen."""
+    # It is the highest of three costs: so many metres of web, so many shortest runs, and so many average lines' paper.
     by_metres = LATE_METRES * metre_price
     by_runs = LATE_RUNS * problem.with_settings(**other_costs).dearest_run
     by_lines = LATE_LINES * _average_line_paper(problem)
@@ -59,7 +61,7 @@ def _late_cost(problem: Problem, metre_price: float, other_costs: Mapping[str, f
 def _web_in_a_metre(problem: Problem) -> float:
     """Return how many of the plan's units of web length count as a metre in the preset's costs.
 
-    On a winder that counts whole reels, the metre is a fixed share of a typical reel's length.
+    On a winder that counts whole reels, a typical reel counts as `METRES_LIKE_A_SET` metres, however long it is.
     """
     # With a `reel_length` of 1, a piece is one metre or foot of web, and not a whole reel.
     is_ordered_by_length = all(item.reel_length == 1 for item in problem.items)

@@ -79,11 +79,11 @@ class Paper:
         rolls = tuple(sorted({lot.roll for lot in lots}))
         roll_numbers = {roll: number for number, roll in enumerate(rolls)}
         widths = np.array([roll.width for roll in rolls])
-        price = np.outer(widths / widths.max(), paper_cost)
+        price = np.outer(widths / widths.max(), paper_cost)  # Rolls by periods, as is `arrived`.
         arrived = np.zeros((len(rolls), len(paper_cost) + 1))  # The last column stands for any later time.
         for lot in lots:
             number = roll_numbers[lot.roll]
-            arrived[number, lot.period :] += lot.available
+            arrived[number, lot.period :] += lot.available  # A lot counts in every period from its arrival on.
             if lot.price is not None:
                 price[number] = lot.price
         return cls(rolls, price, arrived=arrived[:, :-1], total=arrived[:, -1])
@@ -106,7 +106,7 @@ class Paper:
 
     @cached_property
     def price_by_area(self) -> dict[str, float]:
-        """Return each grade's lowest price for a unit of web length and of width."""
+        """Return each grade's lowest price by area, which is a roll's price for a unit of web divided by its width."""
         lowest: dict[str, float] = {}
         for roll, price in zip(self.rolls, self.price.min(axis=1).tolist(), strict=True):
             lowest[roll.grade] = min(price / roll.width, lowest.get(roll.grade, math.inf))

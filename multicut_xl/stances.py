@@ -41,8 +41,8 @@ class Curves:
 def protection(problem: Problem) -> Floats:
     """Return the worst deviation of demand to date that the stance guards against, in pieces as items by periods.
 
-    `nominal` guards against none, and `box` against all. Any other stance takes the largest deviations so far, as many
-    as its budget: with 2.5, the two largest and half of the third. These are the study's (25)-(27).
+    `nominal` guards against none, and `box` against all. Any other stance adds up the largest deviations so far, and
+    `problem.budget` says how many: with 2.5, the two largest and half of the third. These are the study's (25)-(27).
     """
     if problem.settings.stance == "nominal":
         return np.zeros_like(problem.deviation)
@@ -75,9 +75,10 @@ def stock_curves(problem: Problem, lines_over: Floats | None = None) -> Curves:
 
 
 def shipped_curves(problem: Problem) -> Curves:
-    """Return the exact cost curves for a plan whose shipments are known, so only the forecast's underrun is left free.
+    """Return the exact cost curves of stock and backlog for a plan whose shipments are known.
 
-    Before using them, take off production to date what the order lines shipped beyond their orders: `Shipping.shift`.
+    The curves allow for the forecast's underrun, but not for the order lines' tolerances. The caller allows for those:
+    it subtracts `Shipping.shift` (pieces shipped less pieces ordered) from the pieces made, and looks up the result.
     """
     return _curves(problem, free_over=np.zeros(problem.forecast.shape), free_range=problem.forecast_under)
 
@@ -85,8 +86,9 @@ def shipped_curves(problem: Problem) -> Curves:
 def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> Curves:
     """Build the cost curves for the problem's stance.
 
-    Holding costs start `free_over` pieces above the demand. Below that point comes a range of `free_range` pieces that
-    the tolerances make free, and backlog costs start below that. Both arguments are items by periods.
+    Tolerances let production miss the demand at no cost. `free_over` is the pieces by which it may exceed the demand,
+    and `free_range` is those plus the pieces by which it may fall short. Both are items by periods. If 95 to 110 pieces
+    will do for a demand of 100, they are 10 and 15: holding costs start above 110, and backlog costs below 95.
     """
     if problem.settings.stance == "expected":
         kinks = _expected_kinks(problem)
@@ -100,6 +102,7 @@ def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> Curves:
     if not free_range.any():  # Backlog ends where holding starts, so the two share their kinks.
         return Curves(holding_kinks, over=holding_slopes, under=backlog_slopes, floor=kinks.floor)
     backlog_kinks = kinks.backlog + (free_over - free_range)[..., None]
+    # The two sets of kinks are joined. A holding kink costs nothing below it, and a backlog kink nothing above it.
     flat = np.zeros_like(holding_slopes)
     return Curves(
         kinks=np.dstack([holding_kinks, backlog_kinks]),
@@ -138,7 +141,8 @@ def _distribution_free_kinks(problem: Problem) -> _Kinks:
     variance = (problem.deviation**2).cumsum(axis=1)
     if problem.settings.distribution == "uniform":
         variance = variance / 3  # A uniform distribution from -d to d has the variance d² / 3.
-    standard_deviation = np.sqrt(variance)
+    standard_deviation = np.sqrt(variance)  # Of the demand to date, as items by periods.
+    # The next two have a value for each kink, in standard deviations. A slope is that of the chord between two kinks.
     above_mean = np.sinh(CHORD_ANGLES)
     expected_stock = np.exp(CHORD_ANGLES) / 2
     slopes = np.diff(expected_stock) / np.diff(above_mean)
@@ -155,7 +159,8 @@ def _distribution_free_kinks(problem: Problem) -> _Kinks:
 def _worst_case_kinks(problem: Problem, free_range: Floats) -> _Kinks:
     """Return the kinks of the cost if demand strays by the stance's full `protection`, whichever way costs more.
 
-    With `net` pieces made beyond the demand, that is the larger of two costs, and never below 0:
+    Say that demand may stray by `worst` pieces, and `net` pieces are made beyond the point where holding would start
+    if it did not stray. `_curves` explains `free_range`. The cost is the larger of these two, and never below 0:
 
         if demand is low:   holding * (net + worst)
         if demand is high:  backlog * (worst - net - free_range)

@@ -141,10 +141,10 @@ def whatif(
 def _read_for_trial(
     source: Source, for_reading: dict[str, Any], settings: dict[str, Any]
 ) -> tuple[Orders, dict[str, Any]]:
-    """Read a book with the keywords `for_reading`, and return it with those of the `settings` that are left to try.
+    """Read a book with the keywords `for_reading`, and return the book and the settings to try on it.
 
-    Usually all are left. But a bare list of orders cannot be read without a machine, which the settings may describe.
-    They then become the book's own, and none is left.
+    Usually those are all the `settings`. But a bare list of orders cannot be read without a machine, which the settings
+    may describe. They then become the book's own, and there are none to try.
     """
     try:
         return read(source, **for_reading), settings

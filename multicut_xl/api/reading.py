@@ -50,7 +50,7 @@ def read_orders(
     # A script may hand back `Orders.settings`. The costs that the preset chose there are left for it to choose again.
     settings = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
     tables = given_tables(pop_keywords(settings, TABLE_KEYWORDS))
-    names_by_period = [name for name in BY_PERIOD if _names_periods(settings.get(name))]
+    names_by_period = [name for name in BY_PERIOD if _is_keyed_by_period(settings.get(name))]
     settings_by_period = pop_keywords(settings, names_by_period)
     earlier_plan = None if previous is None else _earlier_plan(previous)
     orders = _read_source(source, _Request(settings, tables, columns), earlier_plan)
@@ -157,7 +157,7 @@ def _earlier_plan(previous: Previous) -> EarlierPlan:
     raise InputError(f"previous must be a plan or a path, not {type(previous).__name__}.")
 
 
-def _names_periods(values: Any) -> bool:
+def _is_keyed_by_period(values: Any) -> bool:
     """Return whether a setting's values say which period each is for, as a dict or a labelled Series does."""
     if isinstance(values, pd.Series):  # A Series with no labels of its own is numbered by a RangeIndex.
         return not isinstance(values.index, pd.RangeIndex)
@@ -165,7 +165,7 @@ def _names_periods(values: Any) -> bool:
 
 
 def _with_settings_by_period(orders: Orders, settings: Mapping[str, Any]) -> Problem:
-    """Return the book's problem with settings that name their periods, such as `{"capacity": {"Wed": 0}}`."""
+    """Return the book's problem, read again with `settings` by period, such as `{"capacity": {"Wed": 0}}`."""
     as_lists = {name: _value_for_each_period(orders._problem, name, values) for name, values in settings.items()}
     return _read_with_changes(orders, _Request(as_lists, tables={}))
 

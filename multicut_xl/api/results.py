@@ -187,7 +187,7 @@ class WhatIfResult(Result):
 
     @property
     def promises(self) -> pd.DataFrame:
-        """Return a row for each trial line, with the `earliest` period for it that makes nothing else later."""
+        """Return a row for each trial line, with the `earliest` period in which it can ship and delay nothing else."""
         return pd.DataFrame(self._record["promises"], columns=["order", "item", "due", "earliest"])
 
     @property
@@ -244,7 +244,7 @@ class CompareResult(Result):
 
     @property
     def out_of_sample(self) -> pd.DataFrame:
-        """Return each stance's mean cost if demand turns out normal, by its deviation."""
+        """Return each stance's mean cost if demand is normally distributed, with a row for each deviation tried."""
         return pd.DataFrame(self._record["out_of_sample"]).set_index("deviation")
 
     @property

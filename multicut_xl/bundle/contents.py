@@ -75,7 +75,7 @@ def _pip_part(package: metadata.Distribution, target: Path) -> Part:
     licence_files = {}
     for recorded_path in _recorded_paths(package):
         name = recorded_path.removeprefix(DATA_FILE_PREFIX)
-        if _is_licence_of_what_is_taken(name):
+        if _is_licence_to_include(name):
             short_name = LICENCE_FOLDER.sub("", name)
             licence_files[short_name] = target / name
         elif _is_needed(name):
@@ -106,7 +106,7 @@ def _is_needed(name: str) -> bool:
     return not any(fnmatchcase(name, pattern) for pattern in NEEDLESS_FILES.split())
 
 
-def _is_licence_of_what_is_taken(name: str) -> bool:
+def _is_licence_to_include(name: str) -> bool:
     """Return whether the file is a licence of a package, or of the one build of CBC that the bundle takes.
 
     `numpy-2.0.dist-info/LICENSE.txt` and `cbcbox/cbc_dist/share/doc/Cbc/LICENSE` are such files.

@@ -57,7 +57,8 @@ def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Call
 def _settings_for(file: Path, settings_file: Path, set_by_flags: Sequence[str]) -> dict[str, str]:
     """Return the settings to add when the file is planned: none for a workbook, and the stored ones for a bare list.
 
-    A setting that the list itself or a flag gives is not taken from the `settings_file`.
+    A setting that the list itself or a flag gives is not taken from the `settings_file`. If a required one is still
+    missing, the planner is asked for it.
     """
     stored = LIST_DEFAULTS | _read_settings(settings_file)
     unit = stored["unit"] if stored.get("unit") in MILLIMETRES else "mm"
@@ -71,10 +72,12 @@ def _settings_for(file: Path, settings_file: Path, set_by_flags: Sequence[str]) 
     given = {*set_by_file, *set_by_flags}
     settings = {name: value for name, value in stored.items() if name not in given}
     missing = [name for name in REQUIRED_SETTINGS if name not in given and name not in settings]
-    return _with_answers(settings, missing, file, settings_file)
+    return _ask_and_store_missing(settings, missing, file, settings_file)
 
 
-def _with_answers(settings: dict[str, str], missing: Sequence[str], file: Path, settings_file: Path) -> dict[str, str]:
+def _ask_and_store_missing(
+    settings: dict[str, str], missing: Sequence[str], file: Path, settings_file: Path
+) -> dict[str, str]:
     """Ask the planner for the `missing` settings, and return the `settings` with the answers.
 
     The answers are stored for next time, and all the settings printed, unless the `file` cannot be read with them.

@@ -21,7 +21,8 @@ RENAME_SECONDS = 15  # A folder's renaming is tried once a second for so long.
 def copy() -> bool:
     """Copy the bundle to the program's folder, and return True. An OSError says what went wrong.
 
-    An earlier program goes on working until the new one is whole, and is then replaced in one step.
+    The files go into the folder `new` first, so an earlier version goes on working until the copy is whole. That
+    version is then renamed to `old`, and deleted.
     """
     target = computer.program_folder()
     new = target.with_suffix(".new")
@@ -94,7 +95,7 @@ def connect() -> bool:
     from multicut_xl.excel.setup.install import NEXT_STEP, install
     from multicut_xl.excel.setup.new import new_workbook
 
-    computer.register()  # First, so that it can be removed whatever fails below.
+    computer.register()  # List it among Windows' apps first, so that it can be removed whatever fails below.
     # Excel starts Python with -B, which would compile every library afresh for every button.
     compileall.compile_dir(Path(sys.prefix, "Lib"), quiet=2)
     # Only a first-release workbook needs xlwings' own add-in. The advice on what to do next is given below instead.
@@ -130,7 +131,7 @@ def _unused_workbook_path(folder: Path) -> Path:
 def remove() -> bool:
     """Disconnect Multicut from Excel and from Windows, and return True.
 
-    The script deletes the program's folder afterwards, because this Python holds it open.
+    The Remove Multicut script deletes the program's folder afterwards, because this Python holds it open.
     """
     from multicut_xl.excel.setup.install import uninstall
 

@@ -1,4 +1,4 @@
-"""Each command is a function here, which returns whether all went well. What only one needs, that one imports."""
+"""Each command is a function here. It returns whether all went well, and itself imports what only it needs."""
 
 from __future__ import annotations
 
@@ -101,7 +101,8 @@ def _json_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> P
 def _check_saved_as_named(saved_paths: dict[Path, Path]) -> bool:
     """Complain of each file that had to be saved under another name, and return whether there was none.
 
-    `saved_paths` gives the real path for each wanted one. Without a failure, a script would read old results as new.
+    `saved_paths` gives the real path for each wanted one. The command must fail if they differ, or a script would take
+    the old file at the wanted path for the new results.
     """
     complaints = [saved_elsewhere(wanted, saved) for wanted, saved in saved_paths.items() if saved != wanted]
     terminal.complain(*complaints)

@@ -21,8 +21,8 @@ OVER_WORTH = 0.9
 class CostFigures(MillFigures, DemandFigures):
     """These figures follow from the costs that the planner or the preset chose.
 
-    For each cost of a piece that the preset chose, `paper_shares` gives the multiple of the piece's paper that it
-    costs.
+    `paper_shares` holds the preset's costs of a piece, as multiples of what its paper costs. A share of 0.2 for
+    `backlog_cost` means that being a period late costs a fifth of that.
     """
 
     @cached_property
@@ -68,7 +68,7 @@ class CostFigures(MillFigures, DemandFigures):
 
     @cached_property
     def dearest_run(self) -> float:
-        """Return what a shortest run costs, with its set-up and its roll change, on the machine where that is most."""
+        """Return the highest cost, on any machine, of a shortest run with its set-up and its roll change."""
         price = float(self.paper.price.mean())
         return max(machine.shortest_run_cost(price) for machine in self.machines)
 

@@ -118,9 +118,9 @@ class ProblemData:
         return np.where(np.isnan(table), default, table)
 
     def _with_actuals(self, planned: Floats, column: str) -> Floats:
-        """Return a copy of `planned`, which is items by periods, with what was reported for the done periods.
+        """Return a copy of `planned`, items by periods, in which reported figures replace those of the done periods.
 
-        `column` is that of the `actuals` table: `made` or `ordered`.
+        The reports are in the `actuals` table, and `column` says which to take: `made` or `ordered`.
         """
         pieces = planned.copy()
         for actual in self.actuals:

@@ -38,7 +38,7 @@ class DemandFigures(ProblemData):
                 demand[line.item, line.period] += line.open
         demand = self._with_actuals(demand, "ordered")
         for line in self.lines:
-            if line.done_shipment and line.period >= 0:  # A line that has left counts for what it left with.
+            if line.done_shipment and line.period >= 0:  # Its demand becomes the pieces that really shipped.
                 demand[line.item, line.period] += line.done_shipment.pieces - line.open
         return demand
 
@@ -88,28 +88,28 @@ class DemandFigures(ProblemData):
 
     @cached_property
     def forecast_over(self) -> Floats:
-        """Return the pieces beyond the forecast that are no waste at the end, by item: its overrun and its filler."""
+        """Return, by item, how many pieces may be made beyond the whole forecast: its overrun plus its filler."""
         return self.overrun * self.forecast_to_date[:, -1] + own_values(self.items, "filler")
 
     @cached_property
     def lines_over(self) -> Floats:
-        """Return the pieces beyond their orders that the lines due by each period would accept."""
+        """Return how many pieces the order lines accept beyond their orders, summed over the lines due to date."""
         return self.terms.to_date(self.terms.most - self.terms.wanted, self.forecast.shape)
 
     @cached_property
     def allowed_under(self) -> Floats:
-        """Return the pieces by which production to date may fall short, of the forecast and the lines together."""
+        """Return the pieces by which production to date may fall short: the forecast's underrun plus the lines'."""
         lines_under = self.terms.to_date(self.terms.wanted - self.terms.least, self.forecast.shape)
         return self.forecast_under + lines_under
 
     @cached_property
     def allowed_over(self) -> Floats:
-        """Return the pieces beyond all demand that are no waste at the end, by item: the overruns and the filler."""
+        """Return, by item, how many pieces may be made beyond all its demand: all the overruns plus the filler."""
         return self.forecast_over + self.lines_over[:, -1]
 
     @cached_property
     def tolerant(self) -> Bools:
-        """Return, for each item, whether it or one of its order lines has a tolerance, or it may be filler."""
+        """Return, for each item, whether it has an overrun, an underrun or filler, or an order line with leeway."""
         has_own_tolerance = self.overrun + self.underrun > 0
         pieces_of_leeway = self.allowed_over + self.allowed_under[:, -1]
         return has_own_tolerance | (pieces_of_leeway > 0)

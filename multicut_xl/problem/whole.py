@@ -36,9 +36,9 @@ class Problem(CostFigures):
 
     @cached_property
     def previous_runs(self) -> tuple[Run, ...]:
-        """Return the previous plan's runs with indices for their names, if their period, items and machine still exist.
+        """Return the previous plan's runs, with this problem's indices in place of names.
 
-        The runs of a `cut`, whose period is None, go in period 0.
+        A run is left out if its period, its machine or one of its items is gone. The runs of a `cut` go in period 0.
         """
         if self.previous is None:
             return ()
@@ -80,7 +80,7 @@ class Problem(CostFigures):
 
     @cached_property
     def orders(self) -> Ints:
-        """Return the whole pieces to cut for all open demand, by item, with spoilage and with no use of a tolerance."""
+        """Return, by item, the whole pieces to cut to meet all open demand in full, allowing for spoilage."""
         still_needed = np.maximum(0, self.needed_to_date[:, -1] - self.already_made.sum(axis=1))
         to_cut = still_needed / self.good_share  # More must be cut, as only this share is not spoilt.
         return np.ceil(to_cut - DIVISION_EPSILON).astype(np.int64)

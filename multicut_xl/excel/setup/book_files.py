@@ -61,8 +61,8 @@ class FileExtras:
     def entries(self, book: Problem, new_log: Log, replaced: Collection[str] = ()) -> Entries:
         """Return the cells that a new workbook is to hold: the book, its preset, and the old log followed by `new_log`.
 
-        The rows of past demand that the reader left out of the book are put back from `grids`, unless `history` is
-        among the tables that another file has `replaced`.
+        `with_leftovers` puts back, from `grids`, the rows of the `history` table that the reader left out of the book.
+        It does not if `history` is in `replaced`, which names the tables that came from another file.
         """
         entries = with_leftovers(entries_of(book), self.grids, replaced)
         settings = {"preset": [self.preset]} | entries.settings

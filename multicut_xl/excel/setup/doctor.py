@@ -57,7 +57,7 @@ def _are_all_well(findings: Iterable[Finding]) -> bool:
 def _check_link_to_excel(try_excel: bool, is_solver_well: bool) -> list[Finding]:
     """Check the files that link Excel to this Python, and try Excel itself if they look right.
 
-    Any safeguard of Windows that is on is reported as a possible cause, unless everything was seen to work.
+    Unless Excel and the solver were both seen to work, each Windows safeguard that could block them is reported too.
     `is_solver_well` says whether the earlier checks, of Python and the solver, passed.
     """
     findings = [*_check_xlwings(), _check_add_in()]

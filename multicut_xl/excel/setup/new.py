@@ -69,7 +69,7 @@ def new_workbook(
 
 
 def upgrade_open_workbook(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
-    """Close the done periods of the open workbook `name`, make a workbook of what is left at `path`, and return notes.
+    """Save the book of the open workbook `name` at `path`, with its done periods closed, and return notes on them.
 
     `problem` and `grids`, the cells of its input tables, were read from the open workbook. If it names no preset, the
     new one gets the study's costs, at which it was planned. `new_workbook` does the same for a saved workbook.

@@ -57,8 +57,10 @@ def close_into(
 ) -> Outcome:
     """Close the first day of the book in `source`, and make the workbook `path` for the next.
 
-    `tables` may be the book's own, or report on the day. `corrections_in` reads what the planner typed on the Day sheet
-    of `source`. It is handed in because it belongs to `excel.daily`, which this package may not import.
+    `tables` holds files of two kinds: tables of the book, and reports on the day such as `ran`.
+
+    `corrections_in` reads what the planner typed on the Day sheet of `source`. It is handed in because it belongs to
+    `excel.daily`, which this package may not import.
     """
     check_workbook_path(path)
     day_tables = {name: table for name, table in tables.items() if name in DAY_TABLES}
@@ -111,9 +113,9 @@ def import_into(
 
 
 def _import_notes(taken: TakenIn) -> list[str]:
-    """Return the import's notes, with other advice on days that are over if stock or rolls were counted.
+    """Return the import's notes. If stock or rolls were imported, replace any advice to close the days that are over.
 
-    The reader advises closing such days. But this morning's counts already hold what was made and used on them.
+    This morning's counts already hold what was made and used on those days, so closing them would count it twice.
     """
     has_counts = "stock" in taken.tables or "rolls" in taken.tables
     better_advice = (
