@@ -78,7 +78,10 @@ def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> Mer
 
 
 def with_items(book: Problem, items: Sequence[Item]) -> Problem:
-    """Return the book with these items, of which the new ones come last and get an empty row in each table by item."""
+    """Return the book with `items`, which are its own followed by any new ones.
+
+    Each new item gets a forecast of 0, and an empty row in each table of items by periods.
+    """
     new_count = len(items) - len(book.items)
     rows_below = ((0, new_count), (0, 0))  # np.pad takes the rows above and below, then the columns to each side.
     tables = {name: np.pad(table, rows_below, constant_values=np.nan) for name, table in book.tables.items()}
@@ -110,7 +113,7 @@ def _with_typed_grade(problem: Problem, item: Item) -> Item:
 
 
 def _is_same_sheet(old: Item, new: Item) -> bool:
-    """Tell whether an item keeps its size and its paper. To give a grade or a grammage that it lacked is no change."""
+    """Tell whether an item keeps its size and its paper. Filling in a missing grade or grammage is not a change."""
     same_width = math.isclose(old.width, new.width, rel_tol=1e-6)
     same_length = math.isclose(old.length, new.length, rel_tol=1e-6)
     if not (same_width and same_length):

@@ -137,6 +137,7 @@ class _Gains:
         self, old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine], successors: Mapping[int, int]
     ) -> None:
         """Count the gains. `successors` maps an old line's number to that of the same line among the new ones."""
+        # A line's gain is its open pieces now less those before. A new line had none, and one that shrank gains 0.
         open_before = {new_number: old_lines[old_number].open for old_number, new_number in successors.items()}
         self._by_item: dict[int, Counter[str]] = defaultdict(Counter)
         for number, line in enumerate(new_lines):
@@ -222,7 +223,8 @@ def _due(line: OrderLine) -> str:
 def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved: float, waiting: float) -> float:
     """Return the pieces that have left the stock for a line. `new` is None if the export lacks the line.
 
-    So many pieces were `waiting` for it in stock, and so many have only `moved` to other lines of its order.
+    `waiting` is the stock that was meant for the line. `moved` is the pieces that went to other lines of its order, and
+    so did not ship.
     """
     if new is None:
         if not moved:  # The line took all that waited for it, with any overrun.
@@ -242,6 +244,7 @@ def _stock_waiting_by_line(problem: Problem) -> list[float]:
     share whatever those and the forecast leave.
     """
     shipments = ship(problem, _production_for_every_line(problem)).shipments
+    # This is the opening stock less the whole forecast. Each line's pieces come off it in turn.
     unclaimed = problem.stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
     waiting = []
     for line, shipment in zip(problem.lines, shipments, strict=True):
@@ -258,9 +261,10 @@ def _stock_waiting_by_line(problem: Problem) -> list[float]:
 
 
 def _production_for_every_line(problem: Problem) -> Floats:
-    """Return the good pieces of the book's plan, as items by periods, with whatever it lacks added to the first period.
+    """Return enough good pieces for every line to ship, as items by periods.
 
-    Every line can then ship, and so takes its turn at the stock.
+    These are the plan's own pieces, with any shortage added to the first period. If every line ships, each one takes
+    its turn at the stock.
     """
     needed = problem.needed_to_date[:, -1]
     if has_plan(problem):

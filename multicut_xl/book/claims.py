@@ -85,7 +85,7 @@ class Queue:
 
     @cached_property
     def forecast_before(self) -> Floats:
-        """Return the least that the forecast takes before each period. One more entry, the last, has its total."""
+        """Return, by period, the least that the forecast takes in all earlier periods. A last entry has its total."""
         return np.append(0.0, self.forecast_least)
 
 
@@ -100,11 +100,12 @@ def queues_of(problem: Problem, period_count: int) -> dict[int, Queue]:
     terms = problem.terms
     shape = problem.forecast.shape
     last_periods = slice(-period_count, None)  # These are all the periods, or for `cut` only the last.
-    # These arrays are items by periods.
+    # These arrays are pieces to date, as items by periods. `Queue` explains them.
     lines_least = terms.to_date(terms.least, shape)[:, last_periods]
     lines_wanted = terms.to_date(terms.wanted, shape)[:, last_periods]
     forecast_wanted = problem.forecast_to_date[:, last_periods]
     forecast_least = forecast_wanted - problem.forecast_under[:, last_periods]
+    # The safety stock is the extra demand that the stance guards against. There is none if all is due at the end.
     has_every_period = period_count == len(problem.periods)
     safety_stock = protection(problem) if has_every_period else np.zeros(lines_least.shape)
 

@@ -75,7 +75,7 @@ def close_done_periods(problem: Problem, today: date) -> Closed:
 
 
 def _is_idle(problem: Problem, period: int) -> bool:
-    """Tell whether the mill is shut and nothing is due, so that nobody needs to close the period."""
+    """Tell whether the mill is shut in the period, with no fixed run and nothing due."""
     has_runs = any(run.period == period for run in problem.fixed_runs)
     return not (problem.is_open[period] or has_runs or problem.demand[:, period].any())
 
@@ -137,7 +137,10 @@ def _lines_left(day: Day) -> Iterator[OrderLine]:
 
 
 def _items_with_closing_stock(day: Day) -> Iterator[Item]:
-    """Yield each item with the stock that is left once the lines and the forecast have had theirs, or its backlog."""
+    """Yield each item with its stock and its backlog at the end of the day.
+
+    The net stock is the opening stock and the good pieces, less the forecast so far and the lines' shipments.
+    """
     problem = day.problem
     last_done = problem.done - 1
     net_stock = problem.stock + day.made - problem.forecast_to_date[:, last_done]  # By item. A backlog is negative.
@@ -159,7 +162,7 @@ def _items_with_closing_stock(day: Day) -> Iterator[Item]:
 def _new_history(day: Day, today: date) -> Iterator[Observation]:
     """Yield each of the day's forecasts with what was then ordered, unless the history has it already.
 
-    Order lines are not forecasts, so they count on neither side.
+    Order lines are left out of both figures, since they are not forecasts.
     """
     problem = day.problem
     in_history = {(past.date, past.item) for past in problem.history}
@@ -199,7 +202,7 @@ def _how_the_book_stands(day: Day, morning: Problem) -> str:
 def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
     """Yield a sentence for each thing that the planner should check or enter in the next `morning`'s book."""
     problem = day.problem
-    if _starts_on_a_weekend(morning) and not _starts_on_a_weekend(problem):
+    if _starts_on_a_doubtful_weekend(morning) and not _starts_on_a_doubtful_weekend(problem):
         yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
     overdue = [describe_line(morning, line) for line in morning.lines if line.period == BEFORE_FIRST_PERIOD]
     if overdue:
@@ -211,7 +214,10 @@ def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
 
 
 def doubts_about(day: Day) -> Iterator[str]:
-    """Yield a sentence on each kind of the day's figures that is too high to be likely. They stand all the same."""
+    """Yield a warning if more pieces are good than were cut, and one if more shipped than an overrun allows.
+
+    The figures are kept as they were reported.
+    """
     problem = day.problem
     pieces_cut = problem.cut_by(day.runs).sum(axis=1)
     made_too_many = []
@@ -231,8 +237,8 @@ def doubts_about(day: Day) -> Iterator[str]:
         yield f"More has shipped than the overrun allows: {first_few(shipped_too_many)}. Check them, and the stock."
 
 
-def _starts_on_a_weekend(problem: Problem) -> bool:
-    """Tell whether the first day is a Saturday or a Sunday that is open only because nobody has said otherwise."""
+def _starts_on_a_doubtful_weekend(problem: Problem) -> bool:
+    """Tell whether the first day is a Saturday or a Sunday with no forecast, in a book with no `working_days`."""
     weekdays = calendar_of(problem).weekdays
     if not weekdays or weekdays[0] not in WEEKEND:
         return False

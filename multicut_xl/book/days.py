@@ -75,7 +75,7 @@ class Day:
 
     @property
     def ordered_of_forecast(self) -> Floats:
-        """Return the pieces that were ordered apart from the order lines, as items by the day's periods."""
+        """Return the demand that did not come from order lines, in pieces, as items by the day's periods."""
         to_date = self.problem.forecast_to_date[:, self.periods]
         opening_backlog = own_values(self.problem.items, "backlog")[:, None]  # The figures to date start from it.
         in_each_period = np.diff(to_date, prepend=opening_backlog)
@@ -104,7 +104,7 @@ def day_of(
     the lines or the stock have changed since it was made.
     """
     periods_over = _periods_in_first_day(problem)
-    plan = _plan_for_day(problem, periods_over, are_runs_reported=ran is not None)
+    plan = _plan_checked_for_day(problem, periods_over, are_runs_reported=ran is not None)
 
     # Make two books in which the day is done: one with the plan's runs, and one with what the planner reports.
     planned_today = [run for run in plan or () if run.period < periods_over]
@@ -134,10 +134,11 @@ def _periods_in_first_day(problem: Problem) -> int:
     return len(problem.periods)
 
 
-def _plan_for_day(problem: Problem, periods_over: int, are_runs_reported: bool) -> tuple[Run, ...] | None:
-    """Return the book's planned runs, or None if it has none. The day is the first `periods_over` periods.
+def _plan_checked_for_day(problem: Problem, periods_over: int, are_runs_reported: bool) -> tuple[Run, ...] | None:
+    """Return all the book's planned runs, or None if it has none. The day is the first `periods_over` periods.
 
-    Unless the day's runs are reported, only the plan can say what was run. Raise `InputError` if it cannot.
+    Unless the day's runs are reported, only the plan can say what was run. Then raise `InputError` if an open day has
+    no plan, or if one of the day's runs no longer fits the book.
     """
     if are_runs_reported:
         return planned_runs(problem)
@@ -151,7 +152,11 @@ def _plan_for_day(problem: Problem, periods_over: int, are_runs_reported: bool) 
 
 
 def _with_done_runs(problem: Problem, periods_over: int, runs: Iterable[Run], actuals: Sequence[Actual]) -> Problem:
-    """Return the book with so many periods done, in which these `runs` were run. `actuals` win over the book's own."""
+    """Return the book with its first `periods_over` periods done, and with `runs` as what was run in them.
+
+    Each of the `actuals` replaces the book's own for its period and item. Good pieces are then rounded up, and lines
+    shrink to what was really ordered.
+    """
     later_fixed_runs = [run for run in problem.fixed_runs if run.period >= periods_over]
     newest_actuals = {(actual.period, actual.item): actual for actual in (*problem.actuals, *actuals)}
     problem = replace(problem, fixed_runs=(*runs, *later_fixed_runs), actuals=tuple(newest_actuals.values()))
@@ -160,7 +165,7 @@ def _with_done_runs(problem: Problem, periods_over: int, runs: Iterable[Run], ac
 
 
 def _reported_pieces(problem: Problem, shipments: Sequence[Shipped]) -> dict[int, float]:
-    """Return the reported pieces by line, or raise `InputError` at each shipment of more than there is."""
+    """Add up the reported `shipments` by line. Raise `InputError` if any takes more pieces than are in stock."""
     in_stock = problem.stock + problem.already_made.sum(axis=1)
     reported: dict[int, float] = defaultdict(float)
     lines = open_lines(problem)

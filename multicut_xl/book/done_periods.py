@@ -68,7 +68,7 @@ def with_lines_as_ordered(problem: Problem) -> Problem:
 
 
 def offers_without_a_plan(problem: Problem, made_later: Floats) -> list[float]:
-    """Return each line's offer: what it ordered, and an overrun only of pieces that nobody else is waiting for.
+    """Return each line's offer: its open pieces, and any overrun that no other demand needs.
 
     `made_later` has the good pieces of the runs still to come, as items by periods.
     """
@@ -91,8 +91,8 @@ def ship_done_periods(problem: Problem, offers: Sequence[float]) -> Problem:
 def _pieces_shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[int, float]:
     """Return the pieces of each line that ships in a done period, by its number.
 
-    The surplus is the stock that is left once the forecast has had its pieces, and each line shipped so far its least.
-    Each line gets its least, and then, by due date, as much of the surplus as brings it up to its offer.
+    Each line gets its least. Then, in order of due date, each is topped up to its offer from the surplus. The surplus
+    is the stock and the good pieces so far, less the forecast so far and the least of each line that has shipped.
     """
     terms = problem.terms
     line_numbers = _lines_shipped_by(problem, period)

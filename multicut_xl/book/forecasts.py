@@ -91,7 +91,10 @@ def _new_calendar(book: Problem, exported: Calendar, past_count: int) -> Calenda
 
 
 def _with_days_of_work(book: Problem, exported_dates: Sequence[date]) -> list[date]:
-    """Add the book's own dates before and after the exported ones, so that none of its lines or fixed runs is lost."""
+    """Return the exported dates, with enough of the book's own before and after them to keep every day of work.
+
+    A day of work is one on which a line is due or a run is fixed.
+    """
     books_dates = calendar_of(book).dates
     days_of_work = [books_dates[max(0, line.period)] for line in book.lines]  # An overdue line is the first day's.
     days_of_work += [books_dates[run.period] for run in book.fixed_runs]
@@ -108,7 +111,7 @@ def _with_days_of_work(book: Problem, exported_dates: Sequence[date]) -> list[da
 def _new_periods(old: Calendar, new: Calendar) -> list[int]:
     """Return each old period's index in the new calendar.
 
-    A period outside the new calendar gets `BEFORE_FIRST_PERIOD`, or if it is later, the number of the new periods.
+    A period before the new calendar gets `BEFORE_FIRST_PERIOD`. One after it gets the number of new periods.
     """
     if old.dates and new.dates:
         return [_period_of_date(new, day) for day in old.dates]

@@ -143,9 +143,9 @@ def _read_with_stock_and_rolls(book: Problem, settings: Mapping[str, Any], expor
 
 
 def _with_used_up_rolls(book: Problem, rolls_path: Path) -> Problem | None:
-    """Return the book with an export's rolls, and with those that it needs but the export lacks as used up.
+    """Return the book with the exported rolls, and an empty lot for each roll that it needs but the export lacks.
 
-    Return None if the export lacks none.
+    The book's only warning then names those rolls. Return None if the export lacks none.
     """
     exported_lots = lots_in(rolls_path, book)
     used_up = used_up_lots(book, exported_lots)
@@ -171,7 +171,7 @@ def _pointing_at_exports(error: InputError, exports: Mapping[str, Export]) -> In
 
 
 def _without_shipped(problem: Problem, shipped: Sequence[LineChange]) -> Problem:
-    """Return the book with the stock that is left after the pieces that are taken to have `shipped`."""
+    """Return the book with each item's stock lowered by the pieces that are taken to have `shipped`."""
     stock_left = {change.item: change.now for change in shipped}  # An item's last change has what is left of it.
     items = (replace(item, stock=stock_left.get(item.name, item.stock)) for item in problem.items)
     return replace(problem, items=tuple(items))

@@ -25,11 +25,11 @@ _A_MONDAY = date(2001, 1, 1)  # Weekdays that have no dates are counted from her
 
 
 def with_more_periods(problem: Problem, extra_periods: int) -> Problem:
-    """Return the book with up to so many more periods at its end. Only periods that have dates can go on."""
+    """Add `extra_periods` at the book's end, up to `MAX_PERIODS` in all. A book without dates stays as it is."""
     old_count = len(problem.periods)
     new_count = min(old_count + extra_periods, MAX_PERIODS)
-    added = _dates_past_the_limit(problem)[old_count:new_count]
-    return _with_dates(problem, added)
+    added = _own_and_following_dates(problem)[old_count:new_count]
+    return _with_added_dates(problem, added)
 
 
 def weekday_as_date(problem: Problem, when: When) -> When:
@@ -68,10 +68,10 @@ def lengthen_to(problem: Problem, when: When, needs_own_period: bool = False) ->
     return _lengthen_to_label(problem, when.text)
 
 
-def _dates_past_the_limit(problem: Problem) -> list[date]:
+def _own_and_following_dates(problem: Problem) -> list[date]:
     """Return the dates of the book's periods and of those that follow, or none if its periods have no dates.
 
-    There is one more in all than a plan may have, so that a caller can tell that a day is too far ahead.
+    The list has `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
     """
     # A forecast that is only the sum of order lines is emptied, so that the days go on as for any dated order lines.
     endless_dates = period_dates(with_lines_beside_forecast(problem))
@@ -87,7 +87,7 @@ def _lengthen_to_date(problem: Problem, day: date, needs_own_period: bool) -> Pr
     calendar = calendar_of(problem)
     if day < calendar.dates[0]:  # The day is past.
         return problem
-    all_dates = _dates_past_the_limit(problem)
+    all_dates = _own_and_following_dates(problem)
     following_dates = all_dates[len(calendar.dates) :]
     added = [start for start in following_dates if start <= day]
     if calendar.weekdays:  # The periods are days, and the book may skip this one.
@@ -99,7 +99,7 @@ def _lengthen_to_date(problem: Problem, day: date, needs_own_period: bool) -> Pr
     if len(calendar.dates) + len(added) > MAX_PERIODS:
         last = all_dates[MAX_PERIODS - 1]
         raise BadCell(f"{day} is too far ahead: a plan has {MAX_PERIODS} periods at most, to {last}. Check the date.")
-    return _with_dates(problem, added)
+    return _with_added_dates(problem, added)
 
 
 def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool) -> Problem:
@@ -108,6 +108,7 @@ def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool)
     A day that falls between two of the periods is added only if it `needs_own_period`.
     """
     calendar = calendar_of(problem)
+    # Give the periods made-up dates, only so that the new day can be sorted in among them.
     first_weekday = calendar.weekdays[0]
     first_day = _A_MONDAY + timedelta(first_weekday)
     old_days = Calendar(calendar.labels, first_day).dates
@@ -134,8 +135,8 @@ def _lengthen_to_label(problem: Problem, label: str) -> Problem:
     return _on_longer_calendar(problem, Calendar(labels), new_periods=range(len(old_labels)))
 
 
-def _with_dates(problem: Problem, added: Collection[date]) -> Problem:
-    """Add periods on these dates. Periods that are weekdays become dates if they go on for more than a week."""
+def _with_added_dates(problem: Problem, added: Collection[date]) -> Problem:
+    """Add a period on each of the `added` dates. Labels such as Mon become dates if the book outgrows a week."""
     if not added:
         return problem
     old = calendar_of(problem)
@@ -155,8 +156,8 @@ def _weekday_labels(calendar: Calendar, days: Collection[date]) -> tuple[str, ..
 def _on_longer_calendar(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
     """Put the book on a longer calendar, in which its own periods have the indices `new_periods`.
 
-    Its `later_lines` were due after its last period. Those that now have a period go after its other lines, so that
-    those keep their numbers. The rest have the number of periods for their period.
+    `later_lines` are those due after the last period. Any that the longer calendar reaches join the end of `lines`, so
+    that no other line's number changes. Paper on order that it reaches gets a period too.
     """
     moved = on_periods(problem, calendar, new_periods)
     period_count = len(calendar.labels)

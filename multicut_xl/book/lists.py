@@ -58,7 +58,7 @@ class ListImporter:
             )
 
     def _read(self, export: Export) -> Problem:
-        """Read an export as a problem: by itself if it says enough about its items, and otherwise with the book's."""
+        """Read an export as a problem: by itself if it describes its items fully, or else with the book's items."""
         if not export.has_sizes:
             return self._read_with_books_items(export)
         try:

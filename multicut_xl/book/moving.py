@@ -20,7 +20,10 @@ from multicut_xl.runs import NamedRun
 
 
 def move_on(problem: Problem, periods_over: int) -> Problem:
-    """Drop so many periods from the book's start, and add as many at its end. Lines due in them are now overdue."""
+    """Drop the book's first `periods_over` periods, and add as many at its end.
+
+    A line that was due in a dropped period is now overdue.
+    """
     new_periods = [max(BEFORE_FIRST_PERIOD, period - periods_over) for period in range(len(problem.periods))]
     return on_periods(problem, calendar_after(problem, periods_over), new_periods)
 

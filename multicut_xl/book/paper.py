@@ -20,7 +20,10 @@ _SHARED_FACTS = ("price", "price_weight", "grammage", "reel_length")
 
 
 def paper_left(problem: Problem, runs: Sequence[Run]) -> tuple[Lot, ...]:
-    """Return the lots without the paper that the runs took. A lot that is used up goes, but each roll keeps one."""
+    """Return the book's lots, less the paper that the runs took.
+
+    A lot that is used up is dropped, unless its roll would then have no lot at all.
+    """
     if not problem.lots:
         return ()
     lots = list(problem.lots)
@@ -82,7 +85,10 @@ def _take_paper(lots: list[Lot], numbers: Sequence[int], run: Run) -> None:
 
 
 def _with_shared_facts(lot: Lot, others: Sequence[Lot]) -> Lot:
-    """Fill in the lot's price and the like from the `others` of its roll, as the one that gave them may be used up."""
+    """Return the lot with each of its empty `_SHARED_FACTS`, such as the price, copied from `others` of its roll.
+
+    The lot that stated a fact may be used up and about to be dropped.
+    """
     for name in _SHARED_FACTS:
         stated = [getattr(other, name) for other in others if getattr(other, name) is not None]
         if stated and getattr(lot, name) is None:

@@ -16,7 +16,8 @@ _ROUNDING_EPSILON = 1e-4  # A worksheet's rounding may add this much to a length
 def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] | None:
     """Return the runs still to come in running order, or None if there is neither a plan nor a fixed run.
 
-    A run of the plan that no longer fits the book is left out. Before the period `must_fit_until` it is a fault.
+    A run of the plan that no longer fits the book is left out. But if such a run comes before the period
+    `must_fit_until`, raise `InputError`.
     """
     fixed = problem.kept_runs  # These are the fixed runs that are not done yet.
     if not has_plan(problem):
@@ -29,7 +30,7 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
 
 
 def has_plan(problem: Problem) -> bool:
-    """Tell whether the book's `previous` plan is there, and goes by period. One that `cut` made has no periods."""
+    """Tell whether the book holds a `previous` plan whose runs have periods. Those that `cut` made have none."""
     return problem.previous is not None and all(run.period is not None for run in problem.previous)
 
 

@@ -38,6 +38,7 @@ def close_as_reported(
     earlier = close_done_periods(problem, today)
     column_choices = {**problem.column_choices, **findings_with(columns).chosen_roles()}
     book = replace(earlier.problem, column_choices=column_choices)
+    # By table name: the rows that were read, how the columns were understood, and the reader's notes.
     reported = {**corrected, **_read_day_tables(book, tables)}
     columns_read = list(problem.columns)
     readers_notes: list[str] = []

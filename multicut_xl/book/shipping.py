@@ -101,7 +101,7 @@ def ship(problem: Problem, made: Floats) -> Shipping:
 
 
 def _ship_item(queue: Queue, supply: Floats) -> ItemShipping:
-    """Decide when each of one item's lines ships and with how many pieces, and add up how that differs from the orders.
+    """Return the shipments of one item's lines, and their totals: pieces over and under the orders, and late costs.
 
     `supply` is the item's opening stock and good pieces to date, by period.
     """
@@ -158,7 +158,7 @@ class _Timing(NamedTuple):
 
 
 def _cheapest_timing(queue: Queue, supply: Floats) -> _Timing:
-    """Serve the claims by due date. If that leaves a line late, serve them by urgency where that costs less."""
+    """Return the timing with the claims served by due date, or by urgency if that makes lateness cost less."""
     by_date = _serve_in_order(queue, queue.by_date, supply)
     if by_date.cost > 0 and queue.by_urgency != queue.by_date:
         by_urgency = _serve_in_order(queue, queue.by_urgency, supply)
@@ -170,8 +170,9 @@ def _cheapest_timing(queue: Queue, supply: Floats) -> _Timing:
 def _serve_in_order(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _Timing:
     """Return when each line ships, and what lateness costs, if the `claims` are served in this order.
 
-    Each gets the fewest pieces that satisfy it, in the first period from its due one in which that robs no claim before
-    it. A piece taken in one period is gone from all later ones, so a period can spare only the lowest balance to come.
+    Each line takes its least, in the first period from its due one that has enough after the claims served before it. A
+    piece taken in one period is gone from all later ones. So a period can spare only as many pieces as are unclaimed in
+    it and in every later period.
     """
     unclaimed = supply.copy()  # Pieces to date, by period.
     ships = {}
@@ -237,7 +238,7 @@ def _pieces_by_line(
     surplus = supply - queue.lines_least - queue.forecast_wanted  # Pieces to date, by period.
 
     def top_up(claim: Claim, limit: float, kept_back: Floats | float) -> None:
-        """Give a line whole pieces of the surplus, up to `limit` in all, but leave `kept_back` in every period."""
+        """Raise a line's pieces towards `limit` from the surplus, leaving `kept_back` pieces in it from then on."""
         period = ships[claim]
         does_ship = period < len(supply)
         if does_ship and pieces[claim] < limit:

@@ -110,7 +110,7 @@ def read_trial(
 
 
 def _settings_not_by_period(problem: Problem) -> tuple[Any, ...]:
-    """Return the settings and the machines, with all that goes by period blanked, so that the rest can be compared."""
+    """Return the settings and the machines for comparing, with hours, capacity, paper cost and working days blanked."""
     settings = replace(problem.settings, capacity=(), paper_cost=(), hours=(), working_days="")
     return settings, [replace(machine, hours=()) for machine in problem.machines]
 
@@ -133,13 +133,14 @@ def _read_lines(
 
 
 def _lengthen_to_due_dates(book: Problem, listed: LineList) -> tuple[Problem, LineList]:
-    """Return the book with periods that reach each listed line's due date, and the list of the lines that it reaches.
+    """Lengthen the book to reach each listed line's due date. Return it, and the list of the lines that it reaches.
 
     A line that is due too far ahead is left out, and gets a fault at its due date.
     """
     lines = []
     for line in listed.lines:
         when = weekday_as_date(book, line.when)
+        # If `lengthen_to` raises `BadCell`, `read_as` records the fault at the due date's cell and returns None.
         longer = listed.table.read_as(line.row, listed.due_column, partial(lengthen_to, book, when), if_bad=None)
         if longer:
             book = longer
@@ -226,7 +227,7 @@ def _why_impossible(problem: Problem, item: Item) -> str:
 
 
 def _with_trial_lines(problem: Problem, items: Sequence[Item], lines: Sequence[OrderLine]) -> Problem:
-    """Add the trial lines to the book, with those of the new sizes that they are for.
+    """Add the trial lines to the book, and the new sizes that they order.
 
     `items` has the book's own items and then all the new sizes. A size that no line needs is left out.
     """

@@ -65,9 +65,9 @@ def _fault_about_day(problem: Problem, tried: Tried, text: str) -> Fault:
 
 
 def _with_added_day_closed(book: Problem, longer: Problem, period: int, limit: str) -> Problem:
-    """Close a period that the `longer` book has and the `book` lacks, by setting `limit`, its hours or capacity, to 0.
+    """Return the `longer` book with its added `period` closed, by a 0 for `limit`: "hours" or "capacity".
 
-    If the book skips such days, as it may Saturdays, close that weekday in every other week too.
+    If the original `book` skips such days, as it may Saturdays, close that weekday in all other weeks too.
     """
     closing_rules = [_closing_rule(_when_for_rule(longer, period), limit)]
     if _is_skipped(book, longer, period):
@@ -76,7 +76,10 @@ def _with_added_day_closed(book: Problem, longer: Problem, period: int, limit: s
 
 
 def with_settings_tried(book: Problem, tries: Sequence[Tried]) -> Problem:
-    """Return the book with the settings to try, checked against all the rest. Its lines stay as they are."""
+    """Return the book with the settings to try, or raise `InputError` if it cannot be planned with them.
+
+    Its lines, its forecast and its paper stay as they are.
+    """
     if not tries:
         return book
     problem = book
@@ -211,7 +214,7 @@ def _with_value_in_period(problem: Problem, tried: Tried, period: int) -> Proble
 
 
 def _closed_only_by(problem: Problem, limit: str, period: int) -> Problem:
-    """Return the book with a closed period held closed by nothing but `limit`, which is "hours" or "capacity".
+    """Return the book with a closed period kept closed only by a 0 for `limit`, which is "hours" or "capacity".
 
     A period may also be closed by a 0 in the other of the two, or by not being a working day. Both are undone here, so
     that to try a value of `limit` is enough to open it.

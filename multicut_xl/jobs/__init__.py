@@ -85,7 +85,7 @@ def _cut(problem: Problem, progress: Progress | None) -> Plan:
 def _without_previous(problem: Problem) -> Problem:
     """Drop a previous plan that came from `cut` when the job is `plan`, or the other way round.
 
-    That is worth a note only if the planner put a price on changes.
+    The planner is told of this only if they set a `change_cost` of their own.
     """
     warnings = problem.warnings
     if has_own_change_cost(problem):

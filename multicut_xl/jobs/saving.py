@@ -23,7 +23,11 @@ def typed_path(name: str | os.PathLike[str]) -> Path:
 
 
 def destination(name: str | os.PathLike[str], sources: Iterable[Path], suffix: str = "") -> Path:
-    """Return the file to write. Refuse one of the `sources`, a name without the `suffix`, and an unfit folder."""
+    """Return the full path of the file to write, or raise `InputError` if results cannot go there.
+
+    It must not be a folder or one of the input files, the `sources`. It must end in `suffix`, if that is given, and its
+    folder must exist and be writable.
+    """
     path = Path(os.path.realpath(typed_path(name)))
     try:
         if path.exists():

@@ -126,7 +126,8 @@ def _pool(history: Mapping[str, _Series]) -> _Series:
 def _errors_of(series: _Series, distribution: str) -> _Errors:
     """Return a series' deviation and bias. Both are ratios of sums, so a tiny forecast cannot swamp the rest.
 
-    Each order is taken to be its forecast times (1 + bias), and an error whose size is in proportion to the forecast.
+    The model is: actual = forecast * (1 + bias) + an error whose size is in proportion to the forecast. The deviation
+    is the size of that error, as a share of the forecast.
     """
     forecast, actual = series
     ratio = actual.sum() / forecast.sum()
@@ -217,11 +218,12 @@ def _cheapest_gamma(problem: Problem, history: Mapping[str, _Series], deviations
 
 
 def _replayed_cost(problem: Problem, past: Problem, weeks: _PastWeeks) -> float:
-    """Return what the past `weeks` would have cost in stock, backlog and paper, had each made what its stance aims at.
+    """Return what the past `weeks` would have cost in stock, backlog and paper, if production had followed a stance.
 
-    `past` has an item for each week, and the stance. `problem` gives the costs. The arrays are weeks by periods.
+    `past` has the stance, and an item for each week. `problem` gives the costs. The arrays are weeks by periods.
     """
-    # A stock curve gives the stance's cost from the pieces made to date. It is a V, with its first kink at the bottom.
+    # A stock curve is the stance's cost against the pieces made to date. It is a V, and its first kink is the bottom:
+    # the cheapest number of pieces to have made, which is the target.
     target = stock_curves(past).kinks[..., 0] * weeks.is_observed
     made_to_date = np.maximum.accumulate(np.maximum(0, target), axis=1)  # What has been made cannot be unmade.
     net_stock = (made_to_date - weeks.actual.cumsum(axis=1)) * weeks.is_observed

@@ -136,6 +136,7 @@ class Comparison:
         calibration = self.calibration
         if calibration is None or calibration.observations < LONG_ENOUGH or not self.problem.deviation.any():
             return
+        # Average over the items both the planner's deviation and the one that the history shows.
         by_item = [(item.current, item.deviation) for item in calibration.items]
         planners, historic = np.mean(by_item, axis=0)
         if max(planners, historic) > FAR_APART * min(planners, historic):
@@ -206,6 +207,7 @@ def _costs_under_normal_demand(
     costs = {}
     for deviation in DEVIATIONS:
         report(f"Simulating normal demand with a deviation of {deviation:.0%}")
+        # The plans stay as they were made. Only the `world` in which they are simulated gets this deviation.
         world = replace(problem, tables={**problem.tables, "deviations": deviation * problem.forecast})
         world = world.with_settings(distribution="normal")
         costs[deviation] = {stance: simulate(contender.plan, world).mean for stance, contender in stances.items()}
@@ -228,7 +230,8 @@ def _demand_key(variant: Problem) -> bytes:
 def _solve_variants(thorough: list[Problem], quick: list[Problem], report: Progress) -> dict[bytes, Plan]:
     """Solve each distinct variant of a problem, thoroughly or quickly, and return the plans by their `_demand_key`.
 
-    The first two lend their patterns to the rest, so that the result does not depend on which solve ends first.
+    The first two plans are made first, and their patterns are hints for all the others. No other plan gives hints, so
+    the result does not depend on which solve ends first.
     """
     variants: dict[bytes, Problem] = {}
     for variant in thorough + quick:

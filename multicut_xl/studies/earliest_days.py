@@ -41,10 +41,10 @@ class EarliestDayFinder:
 
     def __init__(self, trial: Trial, before: Plan, start: Plan) -> None:
         self.trial = trial
-        self.problem = trial.problem
+        self.problem = trial.problem  # `_add_days` may lengthen this, and the two plans with it.
         self.before = before
         self.start = start
-        self.promised_periods: dict[int, int] = {}
+        self.promised_periods: dict[int, int] = {}  # By line, the period that later searches must still meet.
 
     def soonest_plan(self, line: int, progress: Progress | None = None) -> Plan:
         """Search for the plan that has this line ready soonest: make it due at once, and make lateness very dear."""
@@ -53,9 +53,9 @@ class EarliestDayFinder:
         return solve(problem, "plan", progress=progress)
 
     def promise(self, line: int, candidates: Sequence[Plan]) -> Promise:
-        """Return the earliest day that any of the `candidates` gives the line, and keep that day from now on.
+        """Return the first day on which any of the `candidates` can ship the line, and note it in `promised_periods`.
 
-        If they give none, look past the end of the plan.
+        If none of them can, add days to the end of the plan and search again.
         """
         period = self._first_period_met(line, candidates)
         if period is None:
@@ -96,7 +96,10 @@ class EarliestDayFinder:
         return True
 
     def _finish_books_lines(self) -> None:
-        """Plan the book's own unfinished lines into the added days, so that no trial line is promised ahead of them."""
+        """Plan again, to complete in the added days the book's own lines that the plan `before` never completes.
+
+        The result replaces both `before` and `start`, so that no trial line is promised ahead of those lines.
+        """
         book = self.before.problem
         shipments = self.before.shipping.shipments
         unfinished = [number for number, shipment in enumerate(shipments) if shipment.ships is None]
@@ -106,7 +109,10 @@ class EarliestDayFinder:
             self.start = self.before
 
     def _problem_with_line_due(self, line: int, period: int) -> Problem:
-        """Return the problem with the line due in this period, promised lines in theirs, and no other trial line."""
+        """Return the problem with `line` due in `period`, and each promised line due in its promised period.
+
+        The other trial lines are emptied.
+        """
         due_periods = self.promised_periods | {line: period}
         other_trial_lines = [number for number in self.trial.lines if number not in due_periods]
         return with_lines_due_in(without_lines(self.problem, other_trial_lines), due_periods)
@@ -145,7 +151,10 @@ def lines_set_back(before: Plan, after: Plan) -> list[int]:
 
 
 def forecast_later(before: Plan, after: Plan) -> float:
-    """Return how many pieces of the forecast are later in the plan `after`, counting each item in its worst period."""
+    """Return how many more pieces of the forecast are owed in the plan `after` than in the plan `before`.
+
+    Each item counts in the period where its rise is greatest, and only if that rise is above `SETBACK_ALLOWED`.
+    """
     owed_before = forecast_owed(before)  # Items by periods.
     owed_after = forecast_owed(after)[: len(owed_before)]  # The trial's new sizes come last, and have no forecast.
     more_owed = (owed_after - owed_before).max(axis=1)

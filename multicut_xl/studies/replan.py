@@ -48,7 +48,7 @@ def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Prog
     if not problem.deviation[:, :-1].any():  # Nothing is learnt while there is still time to act on it.
         return Replanned(if_unchanged, if_unchanged.mean)
     seconds = max(LEAST_SECONDS, problem.settings.time_limit)
-    scenario_count = _affordable_scenarios(problem, seconds)
+    scenario_count = _count_affordable_scenarios(problem, seconds)
     if scenario_count < FEWEST_SCENARIOS:
         return None
     scenarios = _typical_scenarios(problem, if_unchanged.totals, scenario_count)
@@ -73,7 +73,7 @@ def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Prog
     return Replanned(simulation, fixed=float(if_unchanged.totals[scenarios].mean()))
 
 
-def _affordable_scenarios(problem: Problem, seconds: float) -> int:
+def _count_affordable_scenarios(problem: Problem, seconds: float) -> int:
     """Count the scenarios that can be planned again after each period in so many seconds, up to `MOST_SCENARIOS`."""
     periods_to_come = len(problem.periods) - problem.done
     periods_replanned = periods_to_come * (periods_to_come - 1) / 2  # For five periods, this is 4 + 3 + 2 + 1.
@@ -103,10 +103,10 @@ def _replan_in_time(
 
 
 def _typical_scenarios(problem: Problem, totals: Floats, count: int) -> Ints:
-    """Return the numbers of `count` scenarios that, on average, are most like all of them. Few can be afforded.
+    """Return the numbers of `count` scenarios that are typical of all, since there is time to plan only a few.
 
-    `totals` is the unchanged plan's cost in each scenario. Many random selections are tried, from a pool of scenarios
-    that is evenly spread from the cheapest to the dearest.
+    `totals` is the unchanged plan's cost in each scenario. A pool is spread evenly from the cheapest scenario to the
+    dearest. Of many random selections from it, the one whose mean traits are nearest the pool's wins.
     """
     pool_size = min(POOL_SIZE, len(totals))
     cheapest_first = totals.argsort(kind="stable")
@@ -126,8 +126,9 @@ def _typical_scenarios(problem: Problem, totals: Floats, count: int) -> Ints:
 def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> Floats:
     """Return the figures by which scenarios are alike, as scenarios by traits, each with mean 0 and deviation 1.
 
-    The first trait is the unchanged plan's cost, from `totals`. The others are what planning again cannot avoid: the
-    paper for demand above or below the forecast, and the stock or the backlog that each period's own surprise leaves.
+    The first trait is the unchanged plan's cost, from `totals`. The others are costs of the surprise, which is the
+    demand less what was expected. Planning again cannot avoid them: the paper for the surprise, and the stock or the
+    backlog that it leaves in its own period.
     """
     surprise = demands(problem, scenarios) - problem.demand  # Scenarios by items by periods.
     more_ordered = surprise.clip(0)
@@ -145,10 +146,10 @@ def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> F
 
 
 def _plan_as_last_made(problem: Problem, runs: tuple[Run, ...], demand: Floats) -> Plan:
-    """Return a scenario's runs as a plan, so that their shortfall counts against the demand that they were made for.
+    """Return a scenario's runs as a plan for the demand that was known when they were last planned.
 
-    When they were last planned, the scenario's `demand` was known for every period but the last, which had only its
-    forecast. It is items by periods. The nominal stance takes those figures as they are, with no safety stock.
+    `demand` is the scenario's, as items by periods. By then it was known for every period but the last, which had only
+    its forecast. Any shortfall counts against those figures: the nominal stance adds no safety stock.
     """
     surprise = demand - problem.demand
     surprise[:, -1] = 0

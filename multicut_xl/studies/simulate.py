@@ -91,8 +91,8 @@ def play_scenarios(
 ) -> Simulation:
     """Run plans through the demand in the `blocks`, and return what they cost.
 
-    There is one plan for all the scenarios, or one for each. `costs` has each plan's planned costs by part, of which
-    holding and backlog give way to the simulated ones.
+    There is one plan for all the scenarios, or one for each. `costs` has each plan's planned costs by part. The
+    simulated holding and backlog costs replace the planned ones.
     """
     stock = _follow_stock(world, plans, blocks)
     costs_by_part = {}  # Each is by scenario, or has one figure for them all.
@@ -131,7 +131,7 @@ def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Block]
     made = np.stack([plan.made for plan in plans], axis=-1)
     beyond_orders = np.stack([np.diff(plan.shipping.shift, prepend=0) for plan in plans], axis=-1)
     supplied = made - beyond_orders
-    # This is items by plans. Of the stock at the end, customers take so much as the forecast's overrun: it is not left.
+    # This is items by plans. Customers take the final stock up to the forecast's overrun, so that part counts as sold.
     sold_as_overrun = np.stack([plan.net[:, -1].clip(0, plan.problem.forecast_over) for plan in plans], axis=-1)
 
     holding_cost: Any = 0.0
@@ -160,7 +160,8 @@ def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Block]
 def _share_not_in_late_lines(plan: Plan) -> float:
     """Return the share of the demand that is not in a late order line.
 
-    A late line ships nothing on time, however few pieces it lacks. An overdue one counts among the demand.
+    All of a late line counts as late, however few pieces it lacks. The demand is that of the periods to come, and of
+    the lines that are overdue.
     """
     problem = plan.problem
     overdue = late = 0.0

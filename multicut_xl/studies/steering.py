@@ -26,8 +26,8 @@ MARGIN = 10
 def with_lines(problem: Problem, changed: Mapping[int, OrderLine]) -> Problem:
     """Return the problem with other lines in place of some of its own, by their number.
 
-    A changed line that was part of the forecast is taken out of it, and now stands beside it. The deviations are fixed
-    in pieces, or else they would shrink with the forecast.
+    A changed line that was part of the forecast is taken out of it, and now stands beside it. The present deviations go
+    into a table, in pieces: as shares, they would shrink with the forecast.
     """
     forecast = problem.forecast.copy()
     lines = list(problem.lines)
@@ -118,7 +118,10 @@ def _lines_due_as_shipped(plan: Plan) -> Iterator[tuple[int, OrderLine]]:
 
 
 def _most_that_line_costs(problem: Problem, line: OrderLine) -> float:
-    """Return the cost of the line's paper, of holding it all week, and of a new shortest run of its own."""
+    """Return a generous cost for making a line: its paper, holding it in every period, and a new run of its own.
+
+    That run is the shortest allowed, on the dearest paper and machine, and pays the `change_cost`.
+    """
     cost_of_a_piece = problem.piece_paper[line.item] + problem.holding_cost[line.item].sum()
     highest_price = problem.paper.price.max()
     cost_of_a_run = max(machine.shortest_run_cost(highest_price) for machine in problem.machines)
@@ -142,9 +145,10 @@ def forecast_owed(plan: Plan) -> Floats:
 
 
 def _forecast_as_lines(plan: Plan, late_cost: float) -> Iterator[OrderLine]:
-    """Yield the forecast that the plan covers in each period, as lines that are part of that forecast.
+    """Yield an order line for the pieces of the forecast that the plan supplies, for each item and period.
 
-    Only a line can have a `late_cost`, so this is how the forecast is held to its days too. The lines add no demand.
+    Only a line can have a `late_cost`, so this is how a search is charged for making the forecast later. The lines are
+    a part of the forecast, and so add no demand.
     """
     problem = plan.problem
     covered = problem.forecast_to_date - problem.forecast_under - forecast_owed(plan)  # Items by periods, to date.

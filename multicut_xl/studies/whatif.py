@@ -91,8 +91,8 @@ def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
 def _plan_without_trial(trial: Trial, report: Progress) -> _Baseline:
     """Return the book's plan as things stand.
 
-    The plan that the book holds stays, unless it breaks a rule, is out of date, or has runs that can be shortened at
-    no harm.
+    The plan that the book holds stays, unless it breaks a rule or is out of date. It also gives way to a version with
+    shorter runs, if that is cheaper and makes nothing later.
     """
     book = trial.book
     standing = standing_plan(book)
@@ -160,9 +160,10 @@ def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
 def _plan_with_trial_lines(
     trial: Trial, before: Plan, start: Plan, report: Progress
 ) -> tuple[Plan, tuple[Promise, ...]]:
-    """Return the plan that meets the trial lines' days, at others' expense if it must, and each one's earliest day.
+    """Return the plan with the trial lines, and each trial line's earliest day.
 
-    Nothing should be later than in the plan `before`. Each search begins at the plan `start`.
+    Nothing else should be later than in the plan `before`, unless that gets more trial lines shipped on time. Each
+    search begins at the plan `start`.
     """
     problem = trial.problem
 
@@ -172,7 +173,7 @@ def _plan_with_trial_lines(
         return replace(solve(steep, "plan", progress=progress), problem=problem)
 
     def solve_for_bound(progress: Progress) -> Plan:
-        """Solve quickly at the planner's own costs, for a bound. One found at steep prices would not hold."""
+        """Solve quickly at the planner's own costs, for a lower bound. One found at steep prices would not hold."""
         return solve(starting_from(problem, start), "plan", progress=progress, quick=True)
 
     finder = EarliestDayFinder(trial, before, start)
