@@ -20,10 +20,10 @@ from typing import NamedTuple
 
 
 class _Page(NamedTuple):
-    """A code page is written by the Windows of its `locales`, and is tried elsewhere only if it `is_common`.
+    """This describes a code page. Windows writes it in its `locales`. Other computers try it only if it `is_common`.
 
-    A page of two-byte letters also has an `everyday_codec`, which encodes the part of the page that ordinary text
-    keeps to, and the range of `letters` that its language is written in.
+    A page of two-byte letters has two more fields. `letters` is the range of Unicode that its language is written in.
+    `everyday_codec` can encode the page's everyday letters.
     """
 
     language: str
@@ -163,7 +163,10 @@ def _locale_setting() -> str:
 
 
 def _garbling(words: list[bytes], page: str, is_own_page: bool) -> float:
-    """Count the flaws that the words show when read in this page. A two-byte page fits, with 0, or is ruled out."""
+    """Count the flaws that the words show when read in this page.
+
+    A page of two-byte letters gets 0 if the words fit it, and infinity if they do not.
+    """
     has_two_byte_letters = bool(_PAGES[page].everyday_codec)
     if has_two_byte_letters:
         return 0 if _fits_two_byte_page(words, page, is_own_page) else math.inf
@@ -191,7 +194,7 @@ def _fits_two_byte_page(words: list[bytes], page: str, is_own_page: bool) -> boo
 
 
 def _count_everyday_letters(letters: list[str], page: _Page) -> int:
-    """Count the letters that belong to the page's language, and to the part of the page that ordinary text keeps to."""
+    """Count the letters that are of the page's language, and that its `everyday_codec` can encode."""
     of_the_language = re.compile(f"[{_EAST_ASIAN_SIGNS}{page.letters}]")
     count = 0
     for letter in letters:
@@ -212,7 +215,7 @@ def _count_flaws(word: str) -> int:
 
     has_ascii = any(letter.isascii() for letter in letters)
     is_all_accents = len(letters) > 2 and not not_latin and not has_ascii
-    if is_all_accents:
+    if is_all_accents:  # Cyrillic that is read in a Latin page looks like this.
         flaws += 1
 
     if _has_accented_capital_inside(letters):
@@ -235,14 +238,14 @@ def _has_accented_capital_inside(word: str) -> bool:
 def _rarity(words: list[bytes], page: str) -> float:
     """Rate how unusual the words are when read in this page, from 0 for everyday words to 1.
 
-    This parts the pages that garble nothing: Chinese bytes soon break the spelling of Korean or Cyrillic.
+    This breaks a tie between pages. Chinese that is read as Korean or Cyrillic, for example, is oddly spelt.
     """
     texts = [word.decode(page, "replace") for word in words]
     wide_letters = [letter for letter in "".join(texts) if not letter.isascii()]
     if page == _KOREAN:
         return _korean_rarity(set(wide_letters))
     if page in _FREQUENT_FIRST_BYTES:
-        return _chinese_rarity(wide_letters, page)
+        return _chinese_or_japanese_rarity(wide_letters, page)
     if page == _CYRILLIC:
         misspelt = [text for text in texts if not _is_spelt_like_cyrillic(text)]
         return _share(misspelt, texts)
@@ -252,7 +255,7 @@ def _rarity(words: list[bytes], page: str) -> float:
 
 
 def _korean_rarity(syllables: set[str]) -> float:
-    """Return a rarity that beats Chinese if usual syllables clearly outnumber rare ones, and else loses to it."""
+    """Rate Korean syllables: as less rare than Chinese if usual ones clearly outnumber rare ones, else as rarer."""
     rare = {syllable for syllable in syllables if _is_rare_syllable(syllable)}
     usual = syllables - rare
     if len(usual) - len(rare) >= _LEAD_OF_USUAL_SYLLABLES:
@@ -260,10 +263,11 @@ def _korean_rarity(syllables: set[str]) -> float:
     return _RARITY_ABOVE_CHINESE
 
 
-def _chinese_rarity(characters: list[str], page: str) -> float:
-    """Rate Chinese or Japanese characters: the page's least rarity, plus half the share that are not frequent ones.
+def _chinese_or_japanese_rarity(characters: list[str], page: str) -> float:
+    """Rate how unusual Chinese or Japanese characters are: the fewer of them are frequent ones, the higher.
 
-    These pages list their frequent characters together, so a character's first byte tells whether it is one.
+    The rating runs from the page's `_LEAST_RARITY` to 0.5 above that. These pages list their frequent characters
+    together, so a character's first byte tells whether it is one.
     """
     first_bytes = [character.encode(page)[0] for character in characters]
     infrequent = [byte for byte in first_bytes if byte not in _FREQUENT_FIRST_BYTES[page]]

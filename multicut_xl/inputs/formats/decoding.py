@@ -26,7 +26,7 @@ def decode(content: bytes, file_name: str, found: Findings) -> str:
 
     Raise `UnicodeDecodeError` if the file is not in the encoding that it declares.
     """
-    encoding = _declared_encoding(content)
+    encoding = _evident_encoding(content)
     if encoding:
         return content.decode(encoding)
     with suppress(UnicodeDecodeError):
@@ -52,7 +52,7 @@ def decode(content: bytes, file_name: str, found: Findings) -> str:
     return content.decode(guess.page, "replace")
 
 
-def _declared_encoding(content: bytes) -> str | None:
+def _evident_encoding(content: bytes) -> str | None:
     """Return the encoding that a byte order mark names, or UTF-16 if the file has many zero bytes, or else None.
 
     UTF-16 has a zero beside each ASCII letter: after it if little-endian, and before it if big-endian.

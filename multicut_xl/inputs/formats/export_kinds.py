@@ -82,7 +82,7 @@ def has_any_role(table: Table, *roles: str) -> bool:
 
 
 def _names_items(table: Table, reel_number: Column | None) -> bool:
-    """Return whether the export has a column of items, other than the column that rolls would number their reels by."""
+    """Return whether the export has a column of items. The column `reel_number` does not count as one."""
     item = table.column("item")
     if item is None:
         return False
@@ -92,8 +92,8 @@ def _names_items(table: Table, reel_number: Column | None) -> bool:
 def _is_plainly_paper(table: Table, as_rolls: Table, lists_sheets: bool) -> bool:
     """Return whether a column holds something that only a stock of paper has, such as `available` or a reel number.
 
-    `lists_sheets` says that the rows are items with a length. A header such as "Available" does not outweigh that. A
-    role that the planner chose does, unless the rows are also order lines.
+    `lists_sheets` says that the rows are items with a length. Such rows are not paper, whatever their headers say. They
+    count as paper only if the planner chose a role that only rolls have, and they are not order lines.
     """
     chosen_roles = [column.choice.role for column in as_rolls.columns if column.choice]
     if any(role in _ROLES_ONLY_OF_ROLLS for role in chosen_roles):
@@ -156,10 +156,10 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
 
 
 def _forecast_or_rolls(table: Table, quantity: Column) -> str | None:
-    """Return whether widths with bare quantities are the kind "demand" or "rolls", or None after a question.
+    """Return the kind, "demand" or "rolls", of an export with widths and quantities, or None after a question.
 
-    Items with lengths are a forecast, and weights or lengths of no item are paper. A table that shows signs of both
-    needs a question.
+    Items with lengths are a forecast. Weights or lengths that belong to no item are paper. A table that shows signs of
+    both needs a question.
     """
     has_item = has_any_role(table, "item")
     has_a_length = has_any_role(table, "length", "reel_length")

@@ -92,7 +92,7 @@ def _same_table_fault(first: Export, second: Export) -> Fault:
 
 
 def _identify(path: Path, choices: Choices) -> Export:
-    """Read the top of a file as a list of orders, as rolls and as stock, and decide which table it holds."""
+    """Read the top of a file as a list of orders, as rolls and as stock, and return the `Export` that it is."""
     source = file_source(path, Findings(choices=dict(choices)))
     if "items" not in source.grids:  # The workbook's name items is missing or faulty, and the findings say so.
         raise source.found.error()
@@ -139,9 +139,9 @@ def _try_as(table_name: str, top: Grid, choices: Choices) -> _Attempt:
 
 
 def _kind_or_error(as_list: Table, as_rolls: Table | None, as_stock: Table | None) -> str:
-    """Return the name of the table that the export holds, or raise the questions that would settle it.
+    """Return the name of the table that the export holds, or raise an `InputError` with the questions to settle it.
 
-    The rules start from fresh findings, so that faults in the export's rows are left to whoever reads the rows.
+    `kind_of_export` gets fresh findings, so that the error leaves out faults in the export's rows.
     """
     fresh_findings = Findings(choices=as_list.found.choices, readings=dict(as_list.found.readings))
     table = replace(as_list, found=fresh_findings)
@@ -174,8 +174,8 @@ def _questions(found: Findings) -> list[Fault]:
 def _no_header_error(top: Grid, found_as_list: Findings) -> InputError:
     """Return the error for an export with no known header.
 
-    If reading it as a list of orders found a size, or gave a hint, that reading's error is the most useful. Otherwise
-    the export may be any of the tables, and the error asks what its columns are.
+    `found_as_list` comes from reading it as a list of orders. Its error is used if it has a width or a length, or any
+    fault that says more than "what are these columns?". Otherwise the error asks about all four kinds of export.
     """
     has_a_size = any(reading.role in ("width", "length") for reading in found_as_list.column_readings())
     gave_a_hint = any(not _is_open_question(fault) for fault in found_as_list.faults)

@@ -44,7 +44,7 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 
 
 def file_source(path: Path, found: Findings | None = None) -> Source:
-    """Return the input that a file holds. `found` brings the planner's choices of columns."""
+    """Return the input that a file holds. `found` has the roles that the planner gave columns, and collects faults."""
     if found is None:
         found = Findings()
     with _open_text_or_workbook(path, found) as content:
@@ -81,7 +81,10 @@ def saved_sheets(path: Path) -> list[SavedSheet]:
 
 @contextmanager
 def parsed_once() -> Iterator[None]:
-    """Parse each workbook only once within this `with` block, however often a job opens it."""
+    """Parse each workbook only once within this `with` block, however often a job opens it.
+
+    This sets up an empty store, in which `_open_text_or_workbook` keeps each workbook that it parses.
+    """
     token = _PARSED_WORKBOOKS.set({})
     try:
         yield

@@ -140,15 +140,15 @@ def _count_if(reference: Any, criterion: Any) -> float:
         not_blank = [cell for cell in cells if cell != ""]
         return block.height * block.width - len(not_blank)
     if criterion == ">0":
-        return sum(1 for figure in _figures(cells) if figure > 0)
+        return sum(1 for figure in _comparable_numbers(cells) if figure > 0)
     if criterion == ">=0":
-        return sum(1 for figure in _figures(cells) if figure >= 0)
+        return sum(1 for figure in _comparable_numbers(cells) if figure >= 0)
     if isinstance(criterion, str) and criterion.startswith(("<", "=", ">")):
         raise OnlyExcelKnows(f'COUNTIF with "{criterion}"')
     return sum(1 for cell in cells if _matches(cell, criterion))
 
 
-def _figures(cells: list[Any]) -> Iterator[float]:
+def _comparable_numbers(cells: list[Any]) -> Iterator[float]:
     """Yield the cells that are numbers, for comparing with 0. A date or a time is above 0, so 1 stands in for it."""
     for cell in cells:
         if isinstance(cell, float):

@@ -52,10 +52,10 @@ class _TableParser(HTMLParser):
 
     def __init__(self) -> None:
         super().__init__()
-        self.sheet = _ParsedSheet(rows={}, merged=[])
-        self.sheets = {"Table": self.sheet}
+        self.sheet = _ParsedSheet(rows={}, merged=[])  # This is the sheet that is being filled.
+        self.sheets = {"Table": self.sheet}  # A web page names no sheet, so its cells go on this one.
         self.unclosed_tables = 0
-        self.row = 0
+        self.row = 0  # Rows and columns count from 1, so 0 means that no row has started.
         self.next_column = 0
         self.column: int | None = None  # This is None while the text that is being read belongs to no cell.
         self.cell_type: str | None = None  # Only XML gives a cell a type, such as "Number".

@@ -88,7 +88,10 @@ def _group_by_input(ranges: Ranges) -> dict[str, dict[str, Grid | None]]:
 def _choose_ranges(
     ranges_by_input: Mapping[str, Ranges], version: int, needs_excel: Mapping[str, str], found: Findings
 ) -> tuple[dict[str, Grid], set[str]]:
-    """Return the range of each input that a workbook of this format `version` may have, and the names with a fault."""
+    """Return each input's range by its name, and the set of the names that have a fault.
+
+    An input that is newer than the workbook's format `version` is left out, with a note in `found`.
+    """
     grids = {}
     faulty = set()
     for name, candidates in ranges_by_input.items():
@@ -104,7 +107,7 @@ def _choose_ranges(
 
 
 def _too_new_note(name: str, candidates: Ranges) -> Fault:
-    """Return the note that a name was not read, as it became an input only after the workbook's format."""
+    """Return the note that a name was not read, as the workbook's format is older than that input."""
     text = (
         f"The name {name} was not read, as a workbook of an older format may use it for something else. If it is meant"
         f" for Multicut, set the name format_version to {SINCE[name]} {_MENU}."
@@ -155,7 +158,7 @@ def _only_scoped_range(name: str, scoped_grids: list[Grid], found: Findings) -> 
 def _format_version(candidates: Ranges, found: Findings) -> int:
     """Return the workbook's format, from the ranges named format_version. A workbook that states none has the first.
 
-    A newer format may mean anything by its other cells, so it is refused with no other fault.
+    Raise `InputError` at once for a format newer than this release's, as its other cells could mean anything.
     """
     if not candidates:
         return _FIRST_FORMAT
@@ -188,9 +191,9 @@ def _first_cell(grid: Grid) -> Any:
 
 
 def _report_absent_inputs(ranges: Ranges, present: set[str], version: int, found: Findings) -> set[str]:
-    """Report each name that looks like a misspelling of an absent input. If the items are simply absent, report that.
+    """Add to `found` each name that looks like a misspelt input, and a fault if nothing is named like `items`.
 
-    Return the inputs whose misspelling is a fault, and not just a note.
+    Only inputs that are not `present` count. Return those whose misspelling is a fault, and not just a note.
     """
     absent = [name for name, since in SINCE.items() if since <= version and name not in present]
     other_spellings = [spelling for spelling in ranges if not is_input(spelling)]

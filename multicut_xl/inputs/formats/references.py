@@ -46,11 +46,12 @@ class _Evaluator:
     """
 
     def __init__(self, book: Workbook) -> None:
+        """Index the workbook's formulas, tables and sheets by their names in lower case, as Excel ignores case."""
         self.formulas = {name.lower(): formula for name, formula in book.formulas.items()}
         self.tables = {name.lower(): table for name, table in book.tables.items()}
         self.sheets = {sheet.name.lower(): sheet for sheet in book.sheets}
-        self.known_values: dict[str, Any] = {}
-        self.chain_length = 0
+        self.known_values: dict[str, Any] = {}  # These are the names that have been worked out, by their spellings.
+        self.chain_length = 0  # So many names are being worked out just now, each for the one before it.
 
     def evaluate_name(self, name: str, scope: str) -> Any:
         """Return what a name refers to: the sheet's own name if it has one, or else the workbook's, or else a table."""

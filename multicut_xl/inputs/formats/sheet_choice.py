@@ -30,7 +30,7 @@ _SETTING_LABELS = (
 class _Drawbacks(NamedTuple):
     """These speak against a sheet, the weightiest first. So of two sheets, the better one has the smaller tuple.
 
-    A sheet `is_a_winders_list` if it has a header that lacks a role, as only a winder's list is accepted with one.
+    A sheet `is_a_winders_list` if its header lacks a role: only a winder's list, which has no lengths, may lack one.
     """
 
     has_only_settings: bool
@@ -58,7 +58,7 @@ class Candidate:
 
     @property
     def drawbacks(self) -> _Drawbacks:
-        """Return what speaks against the sheet. Missing roles do not, if it has a header and is a likely sheet."""
+        """Return what speaks against the sheet. A sheet that `is_likely` and has a header is forgiven missing roles."""
         has_header = bool(self.columns)
         has_the_table = has_header and self.is_likely
         return _Drawbacks(
@@ -119,7 +119,7 @@ def _candidate(sheet: SavedSheet, table_name: str, choices: Choices) -> Candidat
         columns = list(header_columns(table_name, rows[0], choices).values())
 
     if table_name == "items":
-        lacks_a_size = missing_role_count > 0
+        lacks_a_size = missing_role_count > 0  # The roles that the items need are width and length.
         is_paper = lacks_a_size and _is_stock_of_paper(sheet, columns)
         is_likely = _has_quantities(rows, columns) and not is_paper
         has_settings = _has_settings(sheet, rows)
@@ -142,7 +142,7 @@ def _top_rows(sheet: SavedSheet) -> list[Row]:
 
 
 def _has_quantities(rows: Sequence[Row], columns: Sequence[Column]) -> bool:
-    """Return whether the rows, which start with their header if they have `columns`, list quantities.
+    """Return whether the rows list quantities. If there are `columns`, the first row is their header.
 
     With no known header, a row with two figures is enough to tell a list from a cover sheet.
     """

@@ -32,11 +32,11 @@ class _Merit(NamedTuple):
     """These speak for a separator, the weightiest first. So of two separators, the better one has the larger tuple.
 
     `header_fit` is 0 if some line splits into a whole header, and is 1 less for each role that the best line lacks.
-    `even_lines` counts the lines that it splits into the same number of cells.
+    `lines_split_alike` counts the lines that it splits into the same number of cells.
     """
 
     header_fit: int
-    even_lines: int
+    lines_split_alike: int
     occurrences: int
 
 
@@ -58,7 +58,7 @@ def _declared_separator(text: str) -> str | None:
 
 
 def _guess_separator(sample: str, table_name: str, choices: Choices) -> str:
-    """Return the separator that makes a header of some line. Failing that, return the one that splits most evenly."""
+    """Return the separator that splits some line into the fullest header. `_Merit` says how a tie is broken."""
     candidates = [separator for separator in _SEPARATORS if separator in sample]
     if not candidates:
         return ","
@@ -68,7 +68,7 @@ def _guess_separator(sample: str, table_name: str, choices: Choices) -> str:
     def merit(separator: str) -> _Merit:
         """Rate how well this separator splits the lines."""
         missing = _fewest_missing_roles(lines, separator, table_name, choices)
-        return _Merit(-missing, _count_even_lines(lines, separator), sample.count(separator))
+        return _Merit(-missing, _count_lines_alike(lines, separator), sample.count(separator))
 
     return max(candidates, key=merit)
 
@@ -82,7 +82,7 @@ def _fewest_missing_roles(lines: list[str], separator: str, table_name: str, cho
     return min(counts, default=0)
 
 
-def _count_even_lines(lines: list[str], separator: str) -> int:
+def _count_lines_alike(lines: list[str], separator: str) -> int:
     """Count the lines that split into the same number of cells: for lines with 4, 4, 4 and 2 separators, return 3.
 
     Separators within quotes do not count, and nor do lines that have none.
@@ -130,9 +130,9 @@ def _has_swallowed_a_row(cells: list[str], separator: str, header_size: int) -> 
 
 
 def _may_have_slipped(cells: list[str], previous_size: int) -> bool:
-    """Return whether a row of another size than the header deserves a note.
+    """Return whether a row with more or fewer cells than the header may have cells in the wrong columns.
 
-    It does not if it is empty, is a short remark, or has the size of the row before it.
+    A row is not suspected if it is empty, is a short remark, or has as many cells as the row before it.
     """
     is_filled_row = len(cells) > _MOST_CELLS_IN_A_REMARK and any(cells)
     return is_filled_row and len(cells) != previous_size

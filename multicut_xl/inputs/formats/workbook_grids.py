@@ -82,7 +82,10 @@ def _named_grid(book: Workbook, name: str) -> Grid | None:
 
 
 def _block_grid(block: Block) -> Grid:
-    """Return a block as a grid. Its rows go on into a margin, where cells may stand that were meant to be in it."""
+    """Return a block as a grid.
+
+    The grid's rows also take in a margin below and to the right, so that cells just outside the block can be noticed.
+    """
     if block.has_header_above:  # An Excel table's name refers to its body alone.
         block = block._replace(top=block.top - 1)
     with_margin = block._replace(bottom=block.bottom + ROWS_BELOW, right=block.right + COLUMNS_BESIDE)

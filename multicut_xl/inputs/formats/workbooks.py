@@ -36,7 +36,7 @@ class Damage(Exception):
 
 
 class Replay(Generic[T]):
-    """A replay reads a stream only as far as it is asked for, and keeps what it has read for the next to ask."""
+    """A replay reads a stream only as far as it is asked for, and keeps what it has read, so it can be read again."""
 
     def __init__(self, stream: Iterable[T]) -> None:
         self._stream = iter(stream)
@@ -84,7 +84,7 @@ class SavedSheet(NamedTuple):
 
 
 class ExcelTable(NamedTuple):
-    """An Excel table's `address` takes in its header, which has the names of its `columns`, and its `total_rows`."""
+    """This is an Excel table. Its `address` covers the header, the body and so many `total_rows` at the bottom."""
 
     sheet: str
     address: str

@@ -70,6 +70,7 @@ class CellReader:
         self.package = package
         self.from_1904 = from_1904
         self.is_uncalculated = is_uncalculated
+        # A workbook lists its texts once, and a cell holds a text's index. The list is read only as far as is needed.
         text_elements = package.short_lived_elements(strings_part, _SHARED_TEXT)
         self.shared_texts = Replay(_text_of(element) for element in text_elements)
         self.format_by_style = _format_by_style(package, styles_part)
@@ -231,7 +232,10 @@ def _parse_iso(text: str) -> Any:
 
 
 def _text_of(element: Element) -> str:
-    """Return the text of a shared or an inline string, which has a piece for each font, but no phonetic guide."""
+    """Return the text of a shared or an inline string, by joining its pieces, of which each font has its own.
+
+    A Japanese text's guide to pronunciation is left out.
+    """
     text = ""
     for child in element:
         if tag_of(child) == _PHONETIC_GUIDE:

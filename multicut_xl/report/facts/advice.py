@@ -52,7 +52,10 @@ def recommendation(comparison: Comparison) -> str:
 
 
 def _change_in_money_spent(comparison: Comparison) -> str:
-    """Say how the advice changes the money spent, or return "" if nearly all of its saving is real money."""
+    """Say how the advice changes the money spent, or return "" if most of its saving is money.
+
+    The rest of a saving is in prices that only steer the search, such as those on lateness.
+    """
     current = comparison.stances[comparison.problem.settings.stance]
     advised = _advised_contender(comparison)
     money_saved = money.spent_of(current.simulation.costs) - money.spent_of(advised.simulation.costs)

@@ -43,9 +43,9 @@ def warnings(question: WhatIf) -> list[str]:
 
 
 def can_promise(question: WhatIf, promise: Promise) -> bool:
-    """Return whether the plan ships a trial line on its day, and that day can be had with nothing else later.
+    """Return whether a trial line can be promised for its wanted day.
 
-    It cannot if the line's `earliest` day is after the wanted one, is beyond the plan's periods, or is None.
+    The plan must ship it on time, and its `earliest` day, which delays nothing else, must not be after the wanted one.
     """
     problem = question.after.problem
     if promise.earliest not in problem.periods or not _is_on_time(question, promise):
@@ -62,7 +62,7 @@ def wanted_day(question: WhatIf, promise: Promise) -> str:
 
 
 def late_line_count(plan: Plan) -> int:
-    """Count the plan's late order lines, but for those that shipped in a done period."""
+    """Count the plan's late order lines, leaving out those that have already shipped."""
     lines_and_shipments = zip(plan.problem.lines, plan.shipping.shipments, strict=True)
     return sum(1 for line, shipment in lines_and_shipments if shipment.late and not line.done_shipment)
 
@@ -73,7 +73,10 @@ def delayed_lines(question: WhatIf) -> list[int]:
 
 
 def smaller_shipments(question: WhatIf) -> list[int]:
-    """Return the numbers of the lines that still ship, but that the trial takes further into their underrun."""
+    """Return the numbers of the lines that ship in both plans, but get notably fewer pieces with the trial.
+
+    Losing pieces beyond the ordered quantity does not count.
+    """
     smaller = []
     for number, line in enumerate(question.before.problem.lines):
         before = question.before.shipping.shipments[number]

@@ -40,7 +40,7 @@ class MovedWork(NamedTuple):
 class Changes:
     """These are the ways in which a plan differs from the previous one.
 
-    `kept` and `new` share out the indices of `plan.runs`. A fixed run is never new. `lengths` has the previous length
+    Each index of `plan.runs` is in either `kept` or `new`. A fixed run is never new. `lengths` has the previous length
     of each kept run that had one. `moved` has the order lines that are ready in another period, or short by another
     amount.
     """
@@ -118,7 +118,10 @@ def _moved_lines(plan: Plan) -> Iterator[MovedLine]:
 
 
 def _moved_work(runs_before: Iterable[NamedRun], runs_now: Iterable[NamedRun]) -> Iterator[MovedWork]:
-    """Yield the work that has moved, by pairing what one machine cuts less of an item with what another cuts more."""
+    """Yield the pieces that have moved from one machine to another.
+
+    For each item, the machines that now cut fewer pieces are paired with those that now cut more.
+    """
     pieces_before = _pieces_by_item_and_machine(runs_before)
     pieces_now = _pieces_by_item_and_machine(runs_now)
     for item in pieces_before:

@@ -43,15 +43,15 @@ def cure(plan: Plan, delivery: Delivery) -> str:
 def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase that says how to remove the reason why a line is late."""
     if delivery.why == lateness.NO_CAPACITY:
-        return _ask_for_time(plan, delivery)
+        return _request_for_time(plan, delivery)
     if delivery.why == lateness.NO_PAPER:
-        return _ask_for_paper(plan, delivery)
+        return _request_for_paper(plan, delivery)
     if delivery.why == lateness.TOO_MUCH_TRIM:
-        return _ask_for_more_trim(plan, delivery)
+        return _request_for_more_trim(plan, delivery)
     return "raise the line's priority"  # Nothing is lacking: the plan found it cheaper to be late.
 
 
-def _ask_for_time(plan: Plan, delivery: Delivery) -> str:
+def _request_for_time(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "add about 2 hours by Tue", for the missing pieces that idle time cannot make."""
     problem = plan.problem
     causes = lateness.causes_in(plan)
@@ -84,8 +84,8 @@ def _ask_for_time(plan: Plan, delivery: Delivery) -> str:
 def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_needed: str) -> str:
     """Say what a period needs for one more run of this length: "2 hours", "500 m of capacity", or both.
 
-    Of the machine's hours and the setting `capacity`, the tighter limit must be raised. So must the other, unless it
-    already leaves room for the run beyond that. `time_needed` is the run's time in words.
+    There are two limits: the machine's hours, and the setting `capacity`. One alone is named if the other leaves at
+    least this `length` more room than it does. `time_needed` is the run's time in words.
     """
     causes = lateness.causes_in(plan)
     room_by_clock = causes.spare_web[machine, period]  # This and the next are the web length that could still be run.
@@ -101,7 +101,7 @@ def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_
 
 
 def _fastest_run(problem: Problem, lone_runs: list[LoneRun]) -> LoneRun:
-    """Return the run that makes the most pieces a minute, once each has been brought within `max_trim`."""
+    """Return the run that makes the most pieces a minute. A run with too much trim counts as having one lane."""
 
     def pieces_a_minute(run: LoneRun) -> float:
         """Return the run's pieces a minute, or its pieces for each unit of web if its machine has no speed."""
@@ -120,10 +120,10 @@ def _hours_for_run(machine: Machine, length: float) -> float:
     return math.ceil(minutes / MINUTES_IN_A_TENTH_OF_AN_HOUR) / 10
 
 
-def _ask_for_paper(plan: Plan, delivery: Delivery) -> str:
+def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "get about 500 m more of Kraft at 2,800 mm by Tue".
 
-    It asks for the roll on which the item leaves the least share as trim, and for time if that is lacking too.
+    It names the roll on which a lone run wastes the smallest share of the width. It asks for any lacking time too.
     """
     problem = plan.problem
     item = delivery.line.item
@@ -144,12 +144,12 @@ def _ask_for_paper(plan: Plan, delivery: Delivery) -> str:
     if not plan.horizon.has_days:  # The job `cut` has no day to name.
         return phrase
     if causes.room_for(item, period) < delivery.missing:
-        return f"{phrase} and {_ask_for_time(plan, delivery)}"
+        return f"{phrase} and {_request_for_time(plan, delivery)}"
     return f"{phrase} by {wording.day_name(plan, period)}"
 
 
-def _ask_for_more_trim(plan: Plan, delivery: Delivery) -> str:
-    """Return a phrase that asks for a higher `max_trim`, and gives the least trim that the item leaves alone."""
+def _request_for_more_trim(plan: Plan, delivery: Delivery) -> str:
+    """Return a phrase that asks for a higher `max_trim`, and gives the least trim of any lone run of the item."""
     problem = plan.problem
     runs = lateness.causes_in(plan).lone_runs(delivery.line.item)
     leanest_run = min(runs, key=lambda run: run.trim)

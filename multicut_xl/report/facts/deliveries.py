@@ -94,7 +94,7 @@ _ON_TIME = _Lateness(why="", missing=0.0)
 def deliveries(plan: Plan) -> tuple[Delivery, ...]:
     """Return a delivery for each of `problem.lines`, in their order."""
     batches_by_item = _batches_by_item(plan)
-    first_pieces = _first_pieces(plan)
+    first_pieces = _starts_in_queue(plan)
     return tuple(
         _delivery(plan, line_number, first_pieces[line_number], batches_by_item[line.item])
         for line_number, line in enumerate(plan.problem.lines)
@@ -131,7 +131,7 @@ def _badness(delivery: Delivery) -> tuple[float, float]:
 
 
 def only_firm_orders(problem: Problem) -> bool:
-    """Return whether all of the demand is order lines that cannot stray."""
+    """Return whether all of the demand is order lines, with no forecast and no uncertainty."""
     has_uncertain_demand = problem.forecast_to_date.any() or problem.deviation.any()
     return bool(problem.lines) and not has_uncertain_demand
 
@@ -150,7 +150,8 @@ def first_chance(plan: Plan, line: OrderLine) -> int:
 def _batches_by_item(plan: Plan) -> dict[int, list[_Batch]]:
     """Return each item's batches, in the order in which their runs end."""
     problem = plan.problem
-    queue_lengths = (problem.stock + problem.already_made.sum(axis=1)).tolist()  # This is by item.
+    # Each item's queue starts with its opening stock and what the done periods made.
+    queue_lengths = (problem.stock + problem.already_made.sum(axis=1)).tolist()
     batches = defaultdict(list)
     for run_index in _runs_in_order_of_ending(plan):
         for item, lanes, cuts in plan.runs[run_index].lanes:
@@ -171,12 +172,12 @@ def _runs_in_order_of_ending(plan: Plan) -> list[int]:
     return sorted(indices, key=lambda index: (periods[index], end_minutes[index]))
 
 
-def _first_pieces(plan: Plan) -> list[float]:
+def _starts_in_queue(plan: Plan) -> list[float]:
     """Return, for each line, how many pieces stand before its own in its item's queue.
 
-    A shipment's `first_piece` puts all of the earlier forecast before it, but a line may go ahead of a forecast. So,
-    from the back of the queue, each line is moved forward until it ends within what has been made when it ships, and
-    before the next line starts. A line of 40 behind a forecast of 100 starts at 80 if only 120 are made by then.
+    A shipment's `first_piece` assumes that all earlier forecast demand is served first, but a line may jump ahead of
+    it. So each line is moved forward until its pieces have all been made when it ships, and do not overlap the next
+    line's. For example, a line of 40 behind a forecast of 100 starts at 80 if only 120 are made by then.
     """
     shipments = plan.shipping.shipments
     supply_to_date = plan.problem.stock[:, None] + plan.made.cumsum(axis=1)  # This is items by periods.
@@ -240,7 +241,7 @@ def _run_that_makes(plan: Plan, batches: list[_Batch], piece: float, period: int
 
 
 def _explain_lateness(plan: Plan, line: OrderLine, shipment: Shipment, least_pieces: float) -> _Lateness:
-    """Return why a late line is late, and how many it lacks of the `least_pieces` with which it could ship."""
+    """Return why a line is late, and how many pieces it lacks. `least_pieces` is the fewest that it can ship with."""
     first_period = first_chance(plan, line)
     is_overdue = line.period < plan.problem.done
     ships_at_first_chance = shipment.ships is not None and shipment.ships <= first_period

@@ -1,8 +1,8 @@
 """This module finds which items a plan delivers late, and why.
 
-An item's underrun is how much less its customers accept. The item owes its backlog beyond that, and ends short if it
-still owes after the last period. Spoilage makes only a `good_share` of the cut pieces good. The job `cut` takes all
-orders as one period.
+An item's underrun is how much less than their orders its customers accept. The item owes any backlog beyond that, and
+ends short if it still owes after the last period. Spoilage makes only a `good_share` of the cut pieces good. The job
+`cut` takes all orders as one period.
 """
 
 from __future__ import annotations
@@ -48,10 +48,10 @@ class LateItem:
 
 
 def owed_pieces(plan: Plan) -> Floats:
-    """Return the backlog as items by periods, in whole pieces where an underrun or spoilage leaves a part of one.
+    """Return the pieces that are owed, as items by periods, with parts of a piece rounded in two cases.
 
-    An order line waits for even a part of a piece, so what spoilage leaves it short of is rounded up. A forecast with
-    an underrun is rounded to the nearest piece, or down if it is large.
+    An item with spoilage and no forecast is rounded up, as an order line waits for even a part of a piece. A forecast
+    with an underrun is rounded to the nearest piece, or down if the forecast is large.
     """
     problem = plan.problem
     plans_periods = slice(-plan.period_count, None)  # A `cut` has one period, which stands for the problem's last.
@@ -70,7 +70,10 @@ def owed_pieces(plan: Plan) -> Floats:
 
 
 def empty_rolls(plan: Plan) -> Bools:
-    """Return, as rolls by periods, whether what is left at the period's end is too little to use."""
+    """Return, as rolls by periods, whether what is left at the period's end is too little to use.
+
+    It is too little if no machine could make a useful run of it, or if it is a negligible share of the use to date.
+    """
     shortest_run = min(shifts.shortest_useful_run(plan.problem, machine) for machine in plan.problem.machines)
     negligible_length = shifts.NEGLIGIBLE_SHARE * plan.used.cumsum(axis=1)
     return plan.left < np.maximum(negligible_length, shortest_run)
@@ -86,18 +89,19 @@ class Causes:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.is_working = plan.horizon.minutes > 0
-        self.is_full = shifts.full_machines(plan)
-        self.spare_web = shifts.spare_web(plan)
-        self.spare_capacity = shifts.spare_capacity(plan)
-        self.is_empty = empty_rolls(plan)
+        self.is_full = shifts.full_machines(plan)  # A full machine has no room for another run.
+        self.spare_web = shifts.spare_web(plan)  # This is the web length that a machine still has time for.
+        self.spare_capacity = shifts.spare_capacity(plan)  # This is the web length that `capacity` still allows.
+        self.is_empty = empty_rolls(plan)  # An empty roll has too little left to use.
+        # These keep the results of the methods with the same names, by their arguments.
         self._lone_runs: dict[int, list[LoneRun]] = {}
         self._paper_lacking: dict[tuple[tuple[int, ...], int], float] = {}
 
     def why_late(self, item: int, pieces: float, first_period: int, ends_short: bool) -> str:
         """Return the reason, such as `NO_PAPER`, why the item lacks so many pieces from `first_period` on.
 
-        What rules a run out is looked for first. If time, paper and trim all allow one, then the plan chose to be late
-        because that costs less.
+        If time, paper and `max_trim` would all allow another run, then the plan chose to be late because that costs
+        less. The item `ends_short` if it still lacks pieces after the last period.
         """
         if item in self._items_in_no_pattern:
             return TOO_MUCH_TRIM
@@ -155,6 +159,7 @@ class Causes:
         owed = self.plan.owed[:, period]  # This is by item.
         owed_items = np.flatnonzero(owed).tolist()
         items = [item for item in owed_items if set(self.rolls_for(item)).issubset(rolls)]
+        # Dividing by the good share adds the paper of the pieces that will be spoilt.
         area_of_a_good_piece = problem.width * problem.web_length / problem.good_share
         return float(owed[items] @ area_of_a_good_piece[items])
 
@@ -176,7 +181,7 @@ class Causes:
 
     @cached_property
     def _items_in_no_pattern(self) -> set[int]:
-        """Return the items that no pattern within `max_trim` holds."""
+        """Return the items that cannot be cut in any pattern without leaving more than `max_trim`."""
         return set(beyond_max_trim(self.plan.problem))
 
     def _is_paper_too_dear(self, item: int, first_period: int) -> bool:
@@ -246,7 +251,7 @@ def _late_item(plan: Plan, item: int, owed: Floats) -> LateItem:
     is_behind = owed >= HALF_A_PIECE
     late_periods = np.flatnonzero(is_behind).tolist()
     ends_short = bool(is_behind[-1])
-    # The cause is sought where its first spell of lateness starts, or its last spell if it ends short.
+    # A spell is a stretch of late periods. The cause is sought at the start of the first, or the last if it ends short.
     spell_starts = [period for period in late_periods if period == 0 or not is_behind[period - 1]]
     start = spell_starts[-1] if ends_short else spell_starts[0]
     causes = causes_in(plan)

@@ -29,7 +29,7 @@ def spent(plan: Plan) -> float:
 
 
 def spent_of(costs: Mapping[str, float]) -> float:
-    """Add up a plan's or a simulation's costs by part, without the steering prices."""
+    """Add up a plan's or a simulation's `costs`, leaving out the prices that only steer the search."""
     return sum(cost for part, cost in costs.items() if part not in STEERING)
 
 

@@ -121,7 +121,7 @@ def tonnes_of_roll(problem: Problem, roll: Roll, length: float) -> float | None:
 
 
 def total(name: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
-    """Add up the uses under a name. The total has no weight unless each use has, as a part would pass for the whole."""
+    """Add up the uses under a name. If any use has no weight, the total has none, as it would be too low."""
     weights = [use.tonnes for use in uses if use.tonnes is not None]
     is_all_weighed = bool(uses) and len(weights) == len(uses)
     return PaperUse(

@@ -44,7 +44,10 @@ def verdict(score: Score) -> str:
 
 
 def _warn_of_partial_plan(score: Score) -> str:
-    """Warn if the planner's plan leaves so much more unmade that runs are probably missing, or else return ""."""
+    """Return a warning if the planner's plan leaves far more unmade than the best one, or else "".
+
+    The planner has then probably entered only some of the runs.
+    """
     problem = score.own.problem
     more_unmade = score.own.short.sum() - score.best.short.sum()
     if more_unmade <= SUSPICIOUS_UNMADE_SHARE * problem.orders.sum():
@@ -77,9 +80,9 @@ def _compare_paper(score: Score) -> str:
 
 
 def _compare_simulated_costs(score: Score) -> str:
-    """Say what the best plan saves as demand strays, or return "" if it cannot stray.
+    """Say what the best plan saves on average over simulated demand, or return "" if the demand is certain.
 
-    Much of a planned saving can be just the stance's allowance for a worst case.
+    This can be far less than the planned saving, which may include an allowance for a worst case.
     """
     if not score.own.problem.deviation.any():
         return ""
@@ -130,7 +133,8 @@ def _output_and_totals(plan: Plan) -> Figures:
 def output_of(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, by label.
 
-    These are format 2's rows, less one that says nothing, and with the machine hours if there is room for them.
+    These are the rows of `format_2_output`, less a count of late lines or of late items where that adds nothing. The
+    machine hours are added if the sheet has room for them.
     """
     output = format_2_output(plan)
     if not plan.problem.lines:
@@ -144,7 +148,7 @@ def output_of(plan: Plan) -> Figures:
 
 
 def costs_of(plan: Plan) -> Figures:
-    """Return the money spent, the steering prices and, where demand may stray, the simulated cost, by label."""
+    """Return the money spent, the steering prices and, if demand is uncertain, the simulated cost, by label."""
     spent = money.spent(plan)
     paper_cost = plan.costs["paper"]
     holding_cost = plan.costs["holding"]
@@ -196,6 +200,6 @@ def format_2_costs(plan: Plan) -> Figures:
 
 
 def _simulated_figures(plan: Plan) -> Figures:
-    """Return the plan's mean cost as demand strays, and the mean worth of the paper that it leaves in stock."""
+    """Return the plan's mean cost over simulated demand, and the mean worth of the paper that it leaves in stock."""
     simulation = simulate(plan)
     return {"Simulated cost": simulation.mean, "Paper still in stock": simulation.in_stock}

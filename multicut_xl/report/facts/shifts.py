@@ -114,13 +114,16 @@ def spare_capacity(plan: Plan) -> Floats:
 
 
 def blank_by_machine(plan: Plan) -> Floats:
-    """Return the blank paper as machines by periods. The machines share it by the length that each has time for."""
+    """Return the length of blank paper, as machines by periods.
+
+    Each period's blank paper is split among the machines in proportion to the web length that each still has time for.
+    """
     spare_lengths = spare_web(plan, with_stop=False).clip(_NEARLY_NO_LENGTH, _NEARLY_INFINITE_LENGTH)
     return plan.blank * spare_lengths / spare_lengths.sum(axis=0)
 
 
 def shortest_useful_run(problem: Problem, machine: Machine) -> float:
-    """Return a web length that is enough for a run of any item: the machine's `min_run`, or the longest piece."""
+    """Return a web length that is enough for a run of any item: `min_run` or the longest piece, whichever is more."""
     longest_piece = float(problem.web_length.max())
     return max(machine.min_run, longest_piece)
 
@@ -196,6 +199,6 @@ def bottleneck(plan: Plan) -> MachineLoad | None:
 
 
 def _busyness(load: MachineLoad) -> tuple[float, float]:
-    """Rank a machine by the share of its hours in which it is busy, which is 0 with no limit, and then by its hours."""
+    """Rank a machine by its busy share of its open hours, and then by hours worked. With no limit, the share is 0."""
     share = 0 if load.share is None else load.share
     return share, load.hours

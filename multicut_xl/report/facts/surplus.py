@@ -41,8 +41,8 @@ def spoilt_pieces(plan: Plan) -> Floats:
 def beyond_orders(plan: Plan) -> dict[str, float]:
     """Return the surplus pieces by cause, for the causes that have any.
 
-    Each cause in turn explains what it can of each item's surplus. What remains at last comes from lanes that go on to
-    the end of a run.
+    Each item's surplus is put down to one cause after another, up to the most that the cause can explain. Any rest is
+    put down to `FILLING`: lanes that go on cutting until their run ends.
     """
     unexplained = _surplus_by_item(plan)
     pieces_by_cause = {}
@@ -60,7 +60,7 @@ def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
     Rounding, for example, can explain one cut of each lane, as a run ends only after a whole cut.
     """
     problem = plan.problem
-    filler = own_values(problem.items, "filler")
+    filler = own_values(problem.items, "filler")  # These are the pieces of each item that may be made as filler.
     forecast_overrun = np.floor(problem.forecast_over - filler + PIECE_EPSILON)  # `forecast_over` has the filler in it.
     one_cut_of_each_lane = np.zeros(len(problem.items))
     for run in plan.runs:
@@ -77,7 +77,10 @@ def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
 
 
 def within_underrun(plan: Plan) -> float:
-    """Return the pieces that customers go without within their underrun. What ends short beyond it is not counted."""
+    """Return how many ordered pieces are left unmade because customers accept an underrun.
+
+    Pieces that are short by more than the underrun allows are not counted.
+    """
     shipped = [delivery for delivery in open_deliveries(plan) if delivery.ships is not None]
     under_lines = sum(delivery.quantity - delivery.delivered for delivery in shipped if delivery.over < 0)
 
@@ -109,6 +112,7 @@ def _safety_stock(plan: Plan) -> Floats:
     if not plan.horizon.is_uncertain:
         return np.zeros(len(problem.items))
     curves = shipped_curves(problem)  # Its arrays are items by periods by kinks.
+    # A kink is a number of pieces at which a curve bends. `under` and `over` are the costs of a piece on either side.
     cheapest_output = _lowest_points(curves.kinks[:, -1], curves.under[:, -1], curves.over[:, -1])
     beyond_demand = cheapest_output - problem.needed_to_date[:, -1]
     return np.ceil(beyond_demand - PIECE_EPSILON).clip(0)

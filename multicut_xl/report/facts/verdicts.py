@@ -174,7 +174,7 @@ def cost(plan: Plan) -> str:
 
 
 def quality(plan: Plan) -> str:
-    """Say what the search has proved about cheaper plans, and no more."""
+    """Say how much cheaper than this plan any other could be, as far as the search has proved it."""
     rival = "plan that keeps the fixed runs" if plan.is_fixed.any() else "plan"
     if plan.gap < CLOSED_GAP:
         return f"No {rival} can cost less than this one."
@@ -187,7 +187,7 @@ def quality(plan: Plan) -> str:
 
 
 def _gap_rounded_up(gap: float) -> float:
-    """Round a gap up to a hundredth of a per cent, and to at least one, so that no more is claimed than was proved."""
+    """Round a gap up to the next 0.01%, and to at least 0.01%, so that no more is claimed than was proved."""
     steps = math.ceil(gap * _GAP_STEPS - _STEP_EPSILON)
     return max(1, steps) / _GAP_STEPS
 

@@ -40,10 +40,10 @@ class Amount(NamedTuple):
 class Account:
     """An account follows one roll's paper. Each list of amounts is by period, the done ones too.
 
-    `arrives` and `left` count only the lots with a limit, and these are used first, the oldest first; the rest of what
-    is `used` is `bought`. `unit_length` is one unit of web length. The `empty_periods` are those to come that end with
-    too little to run. `worth_of_more` is the most that one more unit would save beyond its price, if it came by the
-    period `wanted_by`.
+    `arrives` and `left` count only the lots with a limit. These are used first, the oldest first, and the rest of what
+    is `used` is `bought`. `unit_length` gives the tonnes and the reels in one metre or foot. The `empty_periods` are
+    those to come that end with too little to run. `worth_of_more` is the most that one more metre or foot would save
+    beyond its price, if it came by the period `wanted_by`.
 
     `length_run`, `reels_fetched` and `reels_bought` are machines by periods: the web length that is run, the whole
     reels that are begun, and those of them that have to be bought. A part reel stays by its machine. Without a reel
@@ -92,10 +92,11 @@ def has_limits(problem: Problem) -> bool:
 
 @lru_cache(maxsize=1)  # The Summary, the Schedule and Paper all ask.
 def accounts(plan: Plan) -> tuple[Account, ...]:
-    """Return an account for each of `paper.rolls`."""
+    """Return an account for each of `problem.paper.rolls`."""
     problem = plan.problem
     lots_by_roll = _lots_in_order_of_use(problem)
     is_empty = lateness.empty_rolls(plan) & plan.horizon.to_come  # This is rolls by periods.
+    # This is the web length that is run, as rolls by machines by periods.
     length_run = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
     for run in problem.done_runs + plan.runs:
         period = plan.horizon.period_of(run.period)
@@ -182,7 +183,7 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
 
 
 def _tonnes_per_web(problem: Problem, lots: list[Lot]) -> Floats:
-    """Return the tonnes in one unit of web length of each of a roll's lots, or NaN where that is not known.
+    """Return, for each of a roll's lots, the tonnes that one metre or foot weighs, or NaN if that is unknown.
 
     A lot with no grammage takes that of another lot, or else that of the roll's grade.
     """
@@ -195,7 +196,7 @@ def _tonnes_per_web(problem: Problem, lots: list[Lot]) -> Floats:
 
 
 def _reels_per_web(lots: list[Lot]) -> Floats:
-    """Return the reels in one unit of web length of each of a roll's lots, or NaN where that is not known.
+    """Return, for each of a roll's lots, the share of a reel that one metre or foot is, or NaN if that is unknown.
 
     A lot with no reel length takes that of another lot.
     """

@@ -68,13 +68,13 @@ def hours(number: float) -> str:
 
 
 def cap_below_full(share: float) -> float:
-    """Return the share of the demand that is met, held to 99.9% unless it is all, lest it be shown as 100.0%."""
+    """Return a share, capped at 99.9% unless it is the whole, so that it is never rounded up to 100.0%."""
     is_all = share >= 1 - _SHARE_EPSILON
     return share if is_all else min(share, _MOST_SHORT_OF_FULL)
 
 
 def whole_pieces(pieces: float) -> int:
-    """Round up the pieces that a line lacks, as spoilage can leave it a part of one short."""
+    """Round up the pieces that a line lacks. Spoilage can make them a fraction."""
     return math.ceil(pieces - PIECE_EPSILON)
 
 

@@ -102,7 +102,7 @@ def _plans_verdict(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
 
 
 def _plans_warnings(summary_sheet: Sheet) -> Iterator[Paragraph]:
-    """Yield the first of the Summary's warnings, and say how many more it has."""
+    """Yield the Summary's first few warnings, and say how many more it has."""
     warnings = sections.read_back_warnings(summary_sheet)
     for warning in warnings[:MOST_WARNINGS]:
         yield Paragraph("warning", warning)
@@ -128,7 +128,7 @@ def _plans_figures(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
 
 
 def _main_figures(summary_sheet: Sheet) -> list[Entry]:
-    """Return those of the Summary's figures that the email quotes and that are filled in, with their labels."""
+    """Return an entry for each figure that the email quotes from the Summary, leaving out empty ones."""
     entries = []
     for addresses in summary.mailed_figures(summary_sheet):
         label = str(summary_sheet[addresses.label])

@@ -59,7 +59,7 @@ def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This wo
 
 
 def _result_sheets(cells_by_sheet: Mapping[str, Cells]) -> dict[str, Sheet]:
-    """Return the sheets that hold results, by name, each with only the cells that its layout owns."""
+    """Return the sheets that hold results, by name. `Sheet.from_grid` copies only the cells in the layout's areas."""
     sheets = {}
     for name, layout in RESULTS.items():
         rows = []
