@@ -75,7 +75,7 @@ def lower_bound(model: Model, prices: Prices, visit_prices: Floats | None = None
 
 
 def equal_visit_price(model: Model) -> float:
-    """Return the most that each item of a run can pay without their paying more than its set-up, on any machine."""
+    """Return a set-up's cost divided by the most items in a run, on the machine where that is least."""
     machines = zip(model.problem.machines, model.patterns.machines, strict=True)
     return min(machine.setup_cost / rules.places for machine, rules in machines)
 

@@ -126,7 +126,7 @@ def _shortened(model: Model, run: Run, web_length: float) -> Run:
 
 
 def _with_fewest_lanes(model: Model, runs: Sequence[Run]) -> list[Run]:
-    """Return the same runs, where each item has the fewest pieces, in the fewest lanes, that cost no more and fit.
+    """Return the runs without needless pieces and lanes: those that can go at no cost, and within the limit on trim.
 
     Spare pieces are free in a `cut`, so the search does not mind them. The shortest runs lose theirs first. A run that
     pays no `change_cost` is not changed into one that does.

@@ -62,6 +62,7 @@ class Model:
         """Return the model of this problem, for a week's `plan` or for a `cut`."""
         horizon = Horizon.of(problem, job)
         mounts = Mounts.of(problem, horizon)
+        # New runs may have the paper that has arrived, less what the done and the fixed runs take.
         used_by_given_runs = horizon.folded(problem.used_by(problem.done_runs + horizon.kept_runs))
         paper_left = horizon.arrived - used_by_given_runs.cumsum(axis=1)
         supply = usable_paper(paper_left).clip(0)
@@ -72,6 +73,7 @@ class Model:
             roll_price = _cut_price(problem, mounts)
             factor = MISSING_FACTOR if np.isinf(supply).all() else MISSING_FACTOR_WHERE_LIMITED
             curves = order_curves(problem, missing_cost=factor * _run_of_one_piece(problem, mounts, roll_price))
+        # Only an item with a kink above 0 pieces gains by being made.
         wanted_items = np.flatnonzero(curves.kinks.max(axis=(1, 2)) > 0)
         patterns = Patterns.of(problem, wanted_items)
         charges = _charges(problem, mounts, horizon)
@@ -127,7 +129,7 @@ class Model:
 
     @cached_property
     def useful_pieces(self) -> Floats:
-        """Return the pieces of each item beyond which more can only cost: its highest kink with a cost below it."""
+        """Return the most pieces of each item that are of use: its highest kink below which a missing piece costs."""
         costs_to_lack = self.curves.under > 0
         return (self.curves.kinks * costs_to_lack).max(axis=(1, 2)).clip(0)
 
@@ -352,7 +354,7 @@ class Model:
         return float(stock_cost + paper_cost + charges + self.kept_paper_cost)
 
     def true_cost(self, runs: Sequence[Run]) -> float:
-        """Return the `cost` with that of the whole shipments in place of the curves, as `Plan.objective` has it."""
+        """Return the cost as `Plan.objective` has it: as `cost` does, but by whole shipments and not by the curves."""
         cost = self.cost(runs)
         if not self.problem.lines or cost == np.inf:
             return cost

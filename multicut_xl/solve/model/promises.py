@@ -118,9 +118,10 @@ def steered_model(model: Model, promises: Promises, prices: Floats) -> Model:
 
 
 def _shipping_curves(problem: Problem, promises: Promises) -> Curves:
-    """Return the cost of stock, shortfall and tolerances, such that no piece earns unless a line can still take it.
+    """Return curves for stock, shortfall and tolerances. A piece earns a credit only while a line can still take it.
 
-    An item closes in the period in which its last line ships, and its tolerance is judged then.
+    An item closes in the period in which its last line ships, and its tolerance is judged then. A line that ships
+    before that period is held: it must take just its promised pieces.
     """
     terms = problem.terms
     closing_period = _closing_periods(problem, promises)
@@ -148,7 +149,7 @@ class _Extras(NamedTuple):
 
     wanted: Floats  # Those that the lines want.
     most: Floats  # Those that the lines may take.
-    held: Floats  # Those that were promised to held lines.
+    held: Floats  # Those that were promised to lines that ship before their item's closing period.
 
 
 def _extras(problem: Problem, promises: Promises, closing_period: Ints) -> _Extras:

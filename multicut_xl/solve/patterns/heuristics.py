@@ -124,6 +124,7 @@ def least_length(problem: Problem) -> float:
         cutter_lengths = np.zeros(len(rules.cutter))
         np.maximum.at(cutter_lengths, rules.cutter[items], length_in_most_lanes)
 
+        # Each of these is a web length that the family needs at least, so the greatest counts.
         by_area = length_in_one_lane @ (widths / room)
         by_slitters = length_in_one_lane.sum() / rules.slitters
         by_cutters = cutter_lengths.sum() / rules.cutters

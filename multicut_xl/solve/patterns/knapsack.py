@@ -110,12 +110,15 @@ class _UnboundedKnapsack:
         self.cell_ticks = _cell_ticks(goods.widths, widest, updates_per_cell)
         self.rounded_up = _Weights(lanes, divided_up(blocks.width, self.cell_ticks))
         self.rounded_down = _Weights(lanes, blocks.width // self.cell_ticks)
+        # A table has a row for each number of lanes, and a column for each number of cells up to the widest room's.
         cell_limit, ticks_beyond_last_cell = divmod(widest, self.cell_ticks)
 
         shape = self.lane_limit + 1, cell_limit + 1
+        # The ticks beyond the last whole cell are always trim, so they come off the trim that is allowed.
         unused_cells = None if max_unused is None else (max_unused - ticks_beyond_last_cell) // self.cell_ticks
         within_table = _Weights(lanes, self.rounded_up.cells.clip(max=cell_limit))
         self.tables = _tables(blocks.worth, within_table, shape, cutters, unused_cells)
+        # The ceiling needs tables of its own only if some block's width is no whole number of cells.
         self.ceiling_tables = self.tables
         is_coarse = (self.rounded_up.cells > self.rounded_down.cells).any()
         if is_coarse:

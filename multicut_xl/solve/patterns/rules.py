@@ -74,6 +74,7 @@ class PatternRules:
         slitters = max(1, min(machine.slitters, lanes_that_fit))
         most_cutters, most_items = _most_cutters_and_items(machine, families, cutter)
 
+        # `max_trim` counts the edge trim, which the rooms leave out already. A limit as wide as every roll is none.
         max_unused = None
         if machine.max_trim is not None and machine.max_trim < problem.paper.widths.max():
             max_unused = round((machine.max_trim - machine.edge_trim) * TICKS_PER_UNIT)

@@ -81,6 +81,7 @@ class _Program:
     """
 
     def __init__(self, model: Model, slots: Iterable[Slot], ways: Mapping[int, Productions] | None) -> None:
+        """Build the whole program: the runs, the cost of what they make, the roll changes, and the limits."""
         self.model = model
         self.solver = _new_solver()
         fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed)
@@ -96,7 +97,7 @@ class _Program:
         else:
             self._add_ways(ways)
         roll_changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
-        self._add_paper()
+        self._add_paper_limits()
         if model.horizon.has_days:
             self._add_loads(roll_changes)
         if model.charges.split_cost:
@@ -259,7 +260,7 @@ class _Program:
                 own_slots.append(slot)
         return own_slots
 
-    def _add_paper(self) -> None:
+    def _add_paper_limits(self) -> None:
         """Add the limits on paper. No more of a roll is run than has arrived."""
         model = self.model
         for roll, period in np.argwhere(np.isfinite(model.supply)):
@@ -307,6 +308,7 @@ class _Program:
             setups = mip.xsum(self.is_running[slot] for slot in slots if slot in self.is_running)
             setups += len(fixed_runs)
             stop_minutes = figures.setup_minutes * setups + figures.roll_change_minutes * roll_changes
+            # The fixed runs take their length off the hours. Where they alone exceed the hours, that excess is allowed.
             room = minutes * speed - model.kept_load[machine, period] + model.fixed_excess[machine, period]
             self.solver += load + speed * stop_minutes <= room
         return load

@@ -95,6 +95,7 @@ class Linear:
     """
 
     def __init__(self, floors: ArrayLike, limits: ArrayLike) -> None:
+        """Make a program in Clp with a row for each floor and limit. It is freed when this object is."""
         self._address = CLP.Clp_newModel()
         weakref.finalize(self, CLP.Clp_deleteModel, self._address)
         CLP.Clp_setLogLevel(self._address, SILENT)

@@ -54,6 +54,7 @@ class Relaxation:
     """
 
     def __init__(self, model: Model, items: Ints | None = None, load: Floats | float = 0.0) -> None:
+        """Build the rows, with the most room that the machines could have, and every column that is no slot."""
         self.model = model
         self.items = np.arange(len(model.lengths)) if items is None else items
         self.load = load + np.zeros(model.kept_load.shape)
@@ -65,6 +66,7 @@ class Relaxation:
             self._add_levelling()
         self.first = self.program.columns
         self.slots: dict[Slot, int] = {}
+        # The program counts only what making pieces adds or saves, so `optimum` adds this to its cost.
         self._cost_of_making_nothing = float(model.idle_costs[self.items].sum() + model.kept_paper_cost)
         # Plain lists are quicker than arrays for one value at a time.
         self._cuts_per_length = (1 / model.lengths).tolist()

@@ -26,14 +26,17 @@ class Rows:
     """These are the rows of a relaxation for some `items`. Each block is a slice of the row numbers."""
 
     def __init__(self, model: Model, items: Ints) -> None:
+        """Find which items, periods and rolls need rows, and then number the blocks one after another."""
         self.model = model
         self.stage_of_period = {period: stage for stage, period in enumerate(model.open_periods)}
         self.stage_count = len(model.open_periods)
+        # By item: the first of its rows among the `supplies`, where it has one for each stage.
         self.first_supply_of_item = np.full(len(model.lengths), NO_ROW)
         self.first_supply_of_item[items] = np.arange(len(items)) * self.stage_count
         self.capped_periods = np.flatnonzero(model.capacity < np.inf)
         self.paper_rolls, self.paper_periods = _where_paper_binds(model.supply)
         self.levelled_periods = np.flatnonzero(model.problem.is_open) if model.balance_cost else np.arange(0)
+        # These items are cheapest with fewer pieces to date in some stage than in the one before, so they need `falls`.
         falling_items = items[model.segments.falls[items]]
         supplies_that_may_fall = (self.first_supply_of_item[falling_items, None] + np.arange(self.stage_count)).ravel()
 
@@ -46,7 +49,8 @@ class Rows:
         self.busiest = self._next_block(model.periods if model.balance_cost else 0)
         self.falls = self._next_block(len(supplies_that_may_fall))
 
-        # This has one entry to spare at its end, so that looking up NO_ROW, which is -1, gives NO_ROW too.
+        # For each row among the `supplies`, this gives its row among the `falls`, if it has one.
+        # It has one entry to spare at its end, so that looking up NO_ROW, which is -1, gives NO_ROW too.
         self.fall_of_supply = np.full(self.supplies.stop + 1, NO_ROW)
         self.fall_of_supply[supplies_that_may_fall] = np.arange(self.falls.start, self.falls.stop)
         self._rows_of_site: dict[Site, list[int]] = {}
@@ -63,6 +67,7 @@ class Rows:
         capacity_left = model.capacity - other_load.sum(axis=0)
         limits[self.capacities] = capacity_left[self.capped_periods].clip(0)
         limits[self.papers] = model.supply[self.paper_rolls, self.paper_periods]
+        # These rows sum a period's new load less the quietest's, or less the busiest's. The given load is a constant.
         given_load = (model.kept_load + other_load).sum(axis=0)[self.levelled_periods]
         floors[self.quietest.start + self.levelled_periods] = -given_load
         limits[self.busiest.start + self.levelled_periods] = -given_load

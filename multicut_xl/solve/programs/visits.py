@@ -48,8 +48,8 @@ class _Runs(NamedTuple):
 def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
     """Return a lower bound that counts set-ups.
 
-    No pattern may make a profit at `prices`. About so much is `made` of each item; any guess gives a true bound. A
-    grade that would be too much work keeps those prices, and each of its visits pays an equal share of a set-up.
+    No pattern may make a profit at `prices`. `made` is a guess at each item's pieces; any guess gives a true bound.
+    A grade that would be too much work keeps those prices, and each of its visits pays an equal share of a set-up.
     """
     piece_prices = prices.pieces.copy()
     visit_prices = np.full(len(made), equal_visit_price(model))
@@ -169,7 +169,7 @@ def _add_ways(program: Linear, model: Model, prices: Prices, items: Ints, setup_
     """Add columns for each item's ways of being made. Each needs so many visits, and has a cost apart from those.
 
     An item's least cost is its way's own cost, plus its visits times their price. So between two prices that are tried,
-    the slope of that cost is a way's visits, and the rest is its own cost. That is counted from the cheapest way's.
+    the slope of that cost is a way's visits, and the rest is its own cost. Own costs start from 0 for the cheapest.
     """
     count = len(items)
     item_costs = [costs_alone(model, prices.pieces, setup_cost * share, items) for share in VISIT_SHARES]

@@ -73,7 +73,7 @@ class LineSearch(Incumbent):
             self.offer(best_for_small_lines(model, relaxed, pooled.among, self.cost))
 
     def _improve(self, relaxed: Relaxed) -> None:
-        """Spend the search's usual effort, mostly on a round that keeps the best plan's promises and seeks more.
+        """Spend the usual effort, mostly on a round that keeps the best plan's promises and presses for late lines.
 
         Where some lines are late, or may be better late, a short round comes first in which no line has a promise to
         protect it. That lets other lines be the late ones.

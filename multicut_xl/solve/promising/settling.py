@@ -98,9 +98,9 @@ class Settling:
         return best.promises
 
     def _late_lines(self, output: Output) -> Iterator[tuple[int, int]]:
-        """Yield each line with each period in which it pays for being late, though its item has been in a run by then.
+        """Yield (line, period) wherever a line pays for being late, although a run has held its item by that period.
 
-        The lines that lack least paper for their late charge come first.
+        A line comes earlier the less paper it lacks, divided by its late charge.
         """
         problem = self.model.problem
         terms = problem.terms

@@ -80,7 +80,7 @@ def _busy_shares(model: Model, relaxed: Relaxed) -> Floats:
 
 
 def _fewest_cuts(model: Model, slot: Slot) -> int:
-    """Return the fewest cuts of a lane: 1 in a fixed or previous run's slot, which would be new without the lane."""
+    """Return a lane's fewest cuts: 0, but 1 in a fixed or previous run's slot, as losing a lane makes a run new."""
     return 1 if slot in model.charges.known else 0
 
 
@@ -124,8 +124,8 @@ def descend(model: Model, runs: list[Run], new_runs: list[Run] | None = None) ->
 class _LaneCosts:
     """This gives the cost of the stock of each of a run's items, by the cuts of its lanes.
 
-    `made` is the production to date without the run. The arrays are lanes by one column by the kinks of all the
-    periods from the run's on.
+    `made` is the production to date without the run. The arrays have three axes: the run's lanes, a single column that
+    serves every option, and the kinks of the run's period and all later ones. A kink counts only the run's own pieces.
     """
 
     def __init__(self, model: Model, run: Run, made: Floats) -> None:

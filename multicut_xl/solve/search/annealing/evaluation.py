@@ -45,6 +45,7 @@ def cheapest(run_sets: Iterable[RunSet]) -> RunSet:
 def typical_charge(model: Model) -> float:
     """Return about what it saves to do without one run."""
     mounts = model.mounts
+    # A typical run has one set-up, a part of a roll change and a few splits, and is not in the previous plan.
     stops = mounts.setup_cost.mean() + tuning.ROLL_CHANGES_PER_RUN * mounts.roll_change_cost.mean()
     return float(stops + tuning.SPLITS_PER_RUN * model.charges.split_cost + model.charges.change_cost)
 
@@ -76,6 +77,7 @@ class Evaluator:
     """
 
     def __init__(self, model: Model, items: Ints | None = None, others: Lengths | None = None) -> None:
+        """Set up a relaxation of the items, with no slots yet, in the room that the other runs leave."""
         self.model = model
         self.others = others or {}
         self.charges = model.charges.beside(self.others)
@@ -84,6 +86,7 @@ class Evaluator:
         self.work = 0.0
         self._last_solved = NO_FIT
         # The dual simplex takes fewer pivots where every column has a limit, so each gets one that is far out of reach.
+        # No run need be longer than one lane that makes all of an item's useful pieces, or than `min_run`.
         longest_useful = max((model.useful_pieces * model.lengths).max(), model.mounts.min_run.max())
         self._any_length = float(2 * longest_useful + 1)
         self.relaxation.limit_stock(2 * model.useful_pieces.max() + 1)
@@ -99,7 +102,7 @@ class Evaluator:
         return self.evaluate(lengths, near)
 
     def guess(self, slots: Iterable[Slot], near: RunSet, offers: Mapping[Slot, float], after_a_drop: bool) -> RunSet:
-        """Evaluate these runs beside `offers`, which may be run too, for so much more a unit of web length.
+        """Evaluate these runs beside `offers`: optional runs, each with a surcharge for a unit of its web length.
 
         An offer that is taken may be too short, or leave no time for its set-up, so the cost is only a guess. The dual
         simplex is the quicker `after_a_drop` of a run, and the primal where offers were only added.
@@ -122,8 +125,8 @@ class Evaluator:
 
     def prices_of(self, run_set: RunSet) -> Prices:
         """Return the relaxation's prices on these runs, when each may have any length."""
-        is_solved_so = run_set is self._last_solved and not self.counts_cuts
-        if not is_solved_so:
+        has_its_prices = run_set is self._last_solved and not self.counts_cuts
+        if not has_its_prices:
             self.evaluate(run_set.lengths, run_set)
         return self.relaxation.prices()
 
@@ -135,6 +138,7 @@ class Evaluator:
         model = self.model
         relaxation = self.relaxation
         self.evaluate_whole(run_set.lengths, run_set)
+        # Mounts by periods: the web length of each run's longest cut.
         spare = np.zeros(model.price.shape)
         for period, mount, pattern in run_set.lengths:
             spare[mount, period] += max(model.lengths[item] for item, _ in pattern)
@@ -151,7 +155,7 @@ class Evaluator:
         """Evaluate the runs in `longest`, each up to its length there, beside the `offers`."""
         relaxation = self.relaxation
         slots = [*longest, *offers]
-        columns = self._columns(slots, near)
+        columns = self._prepare_columns(slots, near)
         offer_columns = columns[len(longest) :]
         self._allow_only(longest, columns[: len(longest)], offer_columns)
         charged = self.charges.of(longest)
@@ -172,9 +176,10 @@ class Evaluator:
         self._last_solved = RunSet(cost, lengths, relaxation.basis())
         return self._last_solved
 
-    def _columns(self, slots: list[Slot], near: RunSet) -> Ints:
+    def _prepare_columns(self, slots: list[Slot], near: RunSet) -> Ints:
         """Return the slots' columns, adding any that are new, and start the next solve from the `near` set's basis."""
         relaxation = self.relaxation
+        # Columns that are left from earlier sets slow each solve, so drop them once they are many.
         if len(relaxation.slots) > tuning.COLUMNS_PER_SLOT * len(slots) + tuning.SPARE_COLUMNS:
             relaxation.keep([*slots, *near.lengths])
         relaxation.add(slots)
@@ -183,7 +188,7 @@ class Evaluator:
         return np.array([relaxation.slots[slot] for slot in slots], dtype=int)
 
     def _allow_only(self, longest: Lengths, columns: Ints, offer_columns: Ints) -> None:
-        """Shut every slot but these. A run is at least the shortest run long, and an offer may have any length."""
+        """Shut all columns but these. A run may be from `min_run` up to its `longest`, and an offer any length."""
         program = self.relaxation.program
         program.lower[self.relaxation.first :] = 0
         program.upper[self.relaxation.first :] = 0

@@ -59,7 +59,7 @@ class Annealer:
             self.current = rebuilt
 
     def anneal(self, steps: float, temperature: float) -> None:
-        """Try moves for so many steps. One that costs about `temperature` more is still taken.
+        """Try moves for so many steps. A move that raises the cost by about `temperature` may still be taken.
 
         The beam search gets its share of the steps: every move adds that share of its own steps to the beam's credit,
         and the beam spends the credit whenever there is any.
@@ -123,12 +123,14 @@ class Annealer:
         refill = self._refill_without(dropped=[], loose=[])
         piece_areas = model.lengths * model.problem.width
         price_by_area = self.evaluator.relaxation.prices().pieces / piece_areas[:, None]
+        # Items by open periods. The dearest entry wins, after some noise.
         dearness = price_by_area[items][:, model.open_periods]
         dearness *= self.rng.lognormal(0, tuning.LOT_NOISE, dearness.shape)
         row, column = np.unravel_index(dearness.argmax(), dearness.shape)
         item = items[row]
         period = model.open_periods[column]
 
+        # Ask for a random share of that item's pieces.
         wanted = np.zeros(len(model.lengths))
         pieces_in_the_week = self.offers.remaining[item, 0]
         wanted[item] = max(1, pieces_in_the_week * self.random.random())
@@ -171,7 +173,7 @@ class Annealer:
     # What the moves share
 
     def _rebuilt(self, released: Lengths, slack: float) -> RunSet:
-        """Return the best that the beam search finds in place of these runs, for at most `slack` more."""
+        """Return the current runs with the `released` ones rebuilt. The beam's plans may cost `slack` more."""
         current = self.current
         kept = current.without(released)
         prices = self.evaluator.prices_of(current)
@@ -185,7 +187,7 @@ class Annealer:
         return Refill(self.evaluator, self.offers, self.current, sure, loose)
 
     def _offer_in_place_of(self, refill: Refill, dropped: Slot, loose: list[Slot]) -> None:
-        """Offer runs for what these runs made, in or near their periods, until the refill looks cheap enough."""
+        """Offer new runs for the `dropped` and `loose` runs' pieces, near their periods, until the cost looks low."""
         freed = self._made_by([dropped, *loose])
         periods = [period for period, _, _ in (dropped, *loose)]
         for _ in range(tuning.OFFER_ROUNDS):
@@ -237,7 +239,7 @@ class Annealer:
         return drawn[1:]
 
     def _sharing_an_item(self, lanes_by_item: dict[int, int]) -> list[Slot]:
-        """Return the current runs that have one of these items. A run is listed once for each that it has."""
+        """Return the current runs that have one of these items. A run with two of the items is listed twice."""
         sharing = []
         for slot in self.current.lengths:
             _, _, pattern = slot
@@ -256,7 +258,7 @@ class Annealer:
         return self.random.choices(periods, weights)[0]
 
     def _previous_slots(self) -> list[Slot]:
-        """Return the runs of the previous plan that these items could still have, where new runs are charged for."""
+        """Return the previous plan's unfixed runs of these items that can still be run; none with no `change_cost`."""
         model = self.model
         if not model.charges.change_cost:
             return []

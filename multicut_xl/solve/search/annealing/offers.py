@@ -27,7 +27,7 @@ LEAST_LENGTH = 1e-3
 def pool_of(model: Model, grade: Grade, relaxed: Relaxed, among: Catalogue | None) -> Catalogue:
     """Return the grade's patterns that lose least, those of the relaxation, and those that make each item alone.
 
-    Where the setting `method` allows only some patterns, they are given as `among`.
+    Where the setting `method` allows only some patterns, they are given as `among`, and no one-item pattern is added.
     """
     patterns = model.patterns.only(grade)
     size = max(tuning.LEAST_POOL, tuning.POOL_PER_ITEM * len(grade.items))
@@ -55,19 +55,27 @@ def pool_of(model: Model, grade: Grade, relaxed: Relaxed, among: Catalogue | Non
 
 
 class Offers:
-    """This chooses offers from a `pool`. `remaining` is what is to be made of each item from each period on."""
+    """This chooses offers from a `pool` of patterns.
+
+    `remaining` is items by periods: the pieces that are to be made in that period and the later ones.
+    """
 
     def __init__(self, model: Model, pool: Catalogue, remaining: Floats, rng: np.random.Generator) -> None:
+        """Work out the figures that stay the same from one offer to the next."""
         self.model = model
         self.pool = pool
         self.remaining = remaining
         self.rng = rng
+        # By pattern: what one run of it is charged, apart from its paper and any roll change.
         self.charges = model.charges.of_each(pool)
         self.mean_charge = self.charges.mean() if len(pool) else 0.0
-        # By item: about what a piece's paper costs, and the most web length that it takes up.
+        # The next two are by item, for `_highest_prices`. A piece's bare paper is the cost of its own area, here in the
+        # dearest period. OFFERED_TRIM is a factor on that bare paper, a little above 1, which allows for trim.
         self.paper_of_piece = tuning.OFFERED_TRIM * area_prices(model).pieces.max(axis=1)
+        # The web length that has a piece's area, on the narrowest roll, where that length is greatest.
         self.web_of_piece = model.lengths * model.problem.width / model.problem.paper.widths.min()
-        self.holds = np.zeros((len(remaining), len(pool)), dtype=bool)  # Items by patterns.
+        # Items by patterns: whether the pattern has a lane of the item.
+        self.holds = np.zeros((len(remaining), len(pool)), dtype=bool)
         places, patterns = pool.lanes.nonzero()
         self.holds[pool.items[places, patterns], patterns] = True
 
@@ -79,10 +87,10 @@ class Offers:
         roll_change_cost: Floats,
         barred: Collection[Slot],
     ) -> dict[Slot, float]:
-        """Return the runs in these periods that earn most, if the prices hold for one lot of each item.
+        """Return the runs in these periods that earn most, each with its charges for a unit of its likely length.
 
-        Each run has an item of which some pieces were `freed`, and comes with its charges for a unit of its likely
-        length. `roll_change_cost` is mounts by periods.
+        A run earns the `prices` for at most one lot of each item. `freed` is the pieces to replace, by item, and each
+        run holds one of those items. No run is in a `barred` slot. `roll_change_cost` is mounts by periods.
         """
         numbers = self._sample(freed > 0)
         if not len(numbers):
@@ -126,6 +134,7 @@ class Offers:
         The relaxation prices a freed item at the cost of going short, beside which no trim would seem to matter.
         """
         highest_rent = prices.load.max() + prices.paper.max()
+        # One run's charges, shared among the pieces of a lot.
         charges_of_piece = tuning.LOT_CHARGE_SHARE * self.mean_charge / np.maximum(lots, 1)
         return self.paper_of_piece + self.web_of_piece * highest_rent + np.where(freed > 0, charges_of_piece, 0)
 

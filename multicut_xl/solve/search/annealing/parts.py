@@ -29,10 +29,12 @@ class Parts:
     """
 
     def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None) -> None:
+        """Choose a pool of patterns for each grade, from `among` if that is given."""
+        # The model is sent to the other process, so it goes without its long list of patterns.
         self.model = replace(model, patterns=model.patterns.fresh())
         self.grades = model.patterns.grades
         self.whole: Part = tuple(range(len(self.grades)))
-        self.remaining = relaxed.made[:, ::-1].cumsum(axis=1)[:, ::-1]
+        self.remaining = relaxed.made[:, ::-1].cumsum(axis=1)[:, ::-1]  # Summed from the last period back.
         self._pools = [pool_of(model, grade, relaxed, among) for grade in self.grades]
 
     def items(self, part: Part) -> Ints:
@@ -44,7 +46,7 @@ class Parts:
         return sum(len(self.grades[grade].items) for grade in part)
 
     def pool(self, part: Part) -> Catalogue:
-        """Return the part's patterns, with no more places than they use."""
+        """Return the part's patterns, in arrays that have no more rows than the fullest pattern has items."""
         pool = Catalogue.join([self._pools[grade] for grade in part])
         places = max(1, np.count_nonzero(pool.lanes.any(axis=1)))
         return Catalogue(pool.items[:places], pool.lanes[:places], pool.mount)
@@ -79,8 +81,9 @@ class Parts:
         return sorted(parts, key=self.item_count, reverse=True)
 
     def shares_of_work(self, parts: list[Part]) -> list[float]:
-        """Return each part's share of a round. The largest gets no more than half, or one core would wait."""
+        """Return each part's share of a round. The first, the largest, gets at most half, or a core would wait."""
         items = np.array([self.item_count(part) for part in parts])
+        # A part weighs its items times the steps of one solve, whose program has a row for each item and period.
         rows = items * len(self.model.open_periods)
         weights = items * (tuning.SOLVE_STEPS + rows / tuning.ROWS_PER_STEP)
         weights[0] = min(weights[0], weights[1:].sum())

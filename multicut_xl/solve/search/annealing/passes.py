@@ -76,19 +76,21 @@ class Passes:
     """
 
     def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None, given: Lengths, team: Team) -> None:
+        """Split the week into parts, and find the first runs. If `among` is given, the pools come from it."""
         self.model = model
         self.team = team
         self.parts = Parts(model, relaxed, among)
         self.worker = PartWorker(self.parts, relaxed)
+        # A list is a book in which each grade's items are all due together.
         self.is_list = self.worker.rebuilder.is_list
         self.change_worth = roll_change_worth(model, relaxed.prices)
         self.evaluator = Evaluator(model)
         self.random = random.Random(tuning.SEED)
-        self.work = 0.0
+        self.work = 0.0  # The steps that all the tasks so far have taken.
         pool = self.parts.pool(self.parts.whole)
         scaled = scaled_lengths(model, relaxed.lengths | given, pool, self.parts.remaining, model.usable)
         self.best = self._pruned(scaled)
-        if given:
+        if given:  # Try them as they are, and also without the shortest if they no longer fit.
             self.best = cheapest([self.best, self.evaluator.evaluate_whole(given), self.evaluator.fitting(given)])
 
     def to_round(self) -> Relaxed:
@@ -111,6 +113,7 @@ class Passes:
         """Cool once from this start, in so many steps. Return the cost of the best runs halfway through."""
         end = self.work + steps
         steps_to_cool = tuning.STEPS_PER_ITEM_TO_COOL * self.parts.item_count(self.parts.whole)
+        # A pass with too few steps to cool from the full temperature starts cooler.
         hottest = tuning.TEMPERATURE * typical_charge(self.model) * min(1, steps / steps_to_cool)
         least_steps = tuning.ROUND_STEPS_OF_A_LIST if self.is_list else tuning.LEAST_ROUND_STEPS
         rounds = int(np.clip(steps // least_steps, tuning.FEWEST_ROUNDS, tuning.ROUNDS))
@@ -119,7 +122,7 @@ class Passes:
         for round_number in range(rounds):
             best_costs.append(self.best.cost)
             rounds_left = rounds - round_number
-            if rounds_left == 1:
+            if rounds_left == 1:  # The last round starts from the cheaper runs of each grade.
                 current = cheapest([self._crossed(current, self.best), self._crossed(self.best, current)])
             temperature = hottest * (rounds_left - 1) / (rounds - 1)
             round_steps = max(1, (end - self.work) / rounds_left)  # A beam search may have overdrawn earlier rounds.
@@ -144,8 +147,8 @@ class Passes:
     def _after_tasks(self, current: RunSet, tasks: list[Task]) -> RunSet:
         """Do the tasks, and return the `current` runs with the outcomes that still pay in the whole week.
 
-        An outcome may cost as much more as its task accepted, plus the temperature. Where two tasks had the same part,
-        the better outcome is tried first, and only one is taken.
+        An outcome may raise the week's cost by its task's temperature, plus any loss that the task itself accepted.
+        Where two tasks had the same part, the better outcome is tried first, and only one is taken.
         """
         outcomes = self.team.map(self.worker, tasks)
         self.work += sum(outcome.work for outcome in outcomes)
@@ -163,7 +166,7 @@ class Passes:
         return current
 
     def _crossed(self, run_set: RunSet, other: RunSet) -> RunSet:
-        """Return the set with the other set's runs for each grade where those are cheaper."""
+        """Return the set after trying the `other` set's runs for each grade in turn, and keeping those that save."""
         for grade in self.parts.whole:
             _, rest = self.parts.split((grade,), run_set.lengths)
             replacements, _ = self.parts.split((grade,), other.lengths)

@@ -22,6 +22,7 @@ class Refill:
     """
 
     def __init__(self, evaluator: Evaluator, offers: Offers, near: RunSet, sure: list[Slot], loose: list[Slot]) -> None:
+        """Make the first guess, in which the `loose` runs are the only offers."""
         self.evaluator = evaluator
         self.offers = offers
         self.sure = sure
@@ -46,6 +47,7 @@ class Refill:
         """Return the guess's runs at their true cost, or `NO_FIT` if they have no hope of costing below `threshold`."""
         guess = self.guess
         taken = self._taken_offers()
+        # Thinning may yet save a part of the taken offers' charges.
         hope = tuning.HOPE * sum(self.model.charges.of_one(slot) for slot in taken)
         if guess is NO_FIT or guess.cost > threshold + hope:
             return NO_FIT
@@ -56,7 +58,8 @@ class Refill:
     def _thinned(self, run_set: RunSet, threshold: float) -> RunSet:
         """Drop a few doubtful runs, the shortest first, while the set is too dear and that makes it cheaper.
 
-        The relaxation tends to take too many offers, since a short one pays only a part of its charges.
+        A run is doubtful if it was an offer, or is only `min_run` long. The relaxation tends to take too many offers,
+        since a short one pays only a part of its charges.
         """
         for _ in range(tuning.THINNINGS):
             doubtful = [

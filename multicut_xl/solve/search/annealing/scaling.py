@@ -24,12 +24,14 @@ class SpreadRelaxation:
     """
 
     def __init__(self, relaxation: Relaxation, pool: Catalogue, remaining: Floats, length_share: float = 1.0) -> None:
+        """Guess a length for each pattern of the pool in each period, and spread its charges over that length."""
         model = relaxation.model
         self.model = model
         self.relaxation = relaxation
         self.pool = pool
+        # Items by periods: the web length in which a single lane would make that share of what remains.
         self.lane_lengths = length_share * remaining * model.lengths[:, None]
-        # These two are periods by patterns.
+        # These are periods by patterns: the guessed length, and for a unit of it the paper's price and the surcharge.
         self.pool_guesses = np.array([_first_ends(pool, lengths) for lengths in self.lane_lengths.T])
         pool_prices = model.price[pool.mount].T
         self.pool_surcharges = self._surcharges(pool.mount, pool_prices, model.charges.of_each(pool), self.pool_guesses)
@@ -70,17 +72,18 @@ class SpreadRelaxation:
         return bool(new)
 
     def true_cost(self, spread_cost: float, lengths: Lengths) -> float:
-        """Return what the last solve's `lengths` cost if each run pays for a shortest run, and all its charges."""
+        """Return the cost of the last solve's `lengths`, with each run's full charges, and at least its `min_run`."""
         model = self.model
         cost = spread_cost + model.charges.of(lengths).money
         for slot, length in lengths.items():
             period, mount, _ = slot
+            # Take off what the solve charged for the run, surcharge and all, and count its true paper instead.
             cost -= self.relaxation.program.costs[self.relaxation.slots[slot]] * length
             cost += model.price[mount, period] * max(length, model.mounts.min_run[mount])
         return cost
 
     def _surcharges(self, mounts: Ints, prices: Floats, charges: ArrayLike, lengths: Floats) -> Floats:
-        """Return what a unit of web length pays towards the charges, and towards the blank end of a short run."""
+        """Return each run's charges, plus the blank paper that pads it to `min_run`, for a unit of its length."""
         blank = (self.model.mounts.min_run[mounts] - lengths).clip(0)
         return (prices * blank + charges) / np.maximum(lengths, SHORTEST_GUESS)
 
@@ -97,6 +100,8 @@ def scaled_lengths(model: Model, start: Lengths, pool: Catalogue, remaining: Flo
     scaled.spread({slot: max(length, scaled.first_end(slot)) for slot, length in best.items()})
 
     best_cost = np.inf
+    # Each round solves, adds profitable runs, and leaves time for the answer's stops. The first rounds leave too little
+    # time, so their costs do not count. Later rounds spread each run's charges over the length that it really got.
     for round_number in range(tuning.SCALING_ROUNDS):
         spread_cost = relaxation.optimum(primal=True)
         lengths = relaxation.lengths()

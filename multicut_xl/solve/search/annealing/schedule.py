@@ -48,8 +48,8 @@ class Schedule:
     def make(self, one_pass: Pass) -> None:
         """Make the pass, and note whether it was idle.
 
-        A list's first pass is sure to gain, and so are a week's passes, which mostly start from runs that were annealed
-        little or not at all. So those are judged by their second half.
+        A list is a book in which each grade is due all together. A list's first pass is sure to gain, and so are a
+        week's passes, which mostly start from runs that were hardly annealed. So only their second half is judged.
         """
         annealing = self.annealing
         is_first = self._steps_spent == 0
@@ -102,5 +102,6 @@ class Schedule:
         if not self.annealing.is_list:
             return tuning.PATIENCE
         effort = self.effort
+        # A longer time limit waits for more idle passes. A small book counts only a share of that limit.
         seconds = effort.settings.time_limit * min(1, effort.items / tuning.SMALL_BOOK)
         return max(tuning.PATIENCE_WITH_A_LIST, int(seconds / tuning.SECONDS_PER_IDLE_PASS))

@@ -35,6 +35,7 @@ class SiteSet(NamedTuple):
 
 def roll_change_worth(model: Model, prices: Prices) -> float:
     """Return about what it saves to do without one roll change, in money and in scarce hours."""
+    # The rent is what the machines' time is worth, for a unit of the web length that could be run in it.
     rent = prices.load.clip(0).mean()
     return float(model.mounts.roll_change_cost.mean() + model.mounts.roll_change_web.mean() * rent)
 
@@ -80,6 +81,7 @@ class _GradeSiting:
     """
 
     def __init__(self, siting: Siting, grade: int, lengths: Lengths, sites: frozenset[Site], rng: random.Random):
+        """Part the grade's `sites` and `lengths` from the other grades', and set up a relaxation on its own runs."""
         model = siting.model
         parts = siting.parts
         self.model = model
@@ -142,6 +144,7 @@ class _GradeSiting:
         is_open = _marked(model, sites)
         changes = model.charges.of_roll_changes(sites | self.other_sites)
         relaxation.set_room(model.room(changes.stops + self.siting.setup_minutes))
+        # Only the slots on these sites may be run.
         relaxation.program.upper[relaxation.first :] = [
             ENDLESS if (period, mount) in sites else 0.0 for period, mount, _ in relaxation.slots
         ]

@@ -36,6 +36,7 @@ class Dive:
     """
 
     def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None = None) -> None:
+        """Work out the `targets`, and what a piece `over` or `under` them costs. All three are items by periods."""
         self.model = model
         self.relaxed = relaxed
         self.among = among
@@ -90,7 +91,7 @@ class Dive:
         return is_cut_of_one_length and comes_from_tables
 
     def _costs(self, period: int, pieces_left: Ints, eagerness: float) -> DiveCosts:
-        """Return the costs for a dive in this period. To finish an item saves a set-up, and `eagerness` mean sheets."""
+        """Return this period's costs. Finishing an item earns a set-up, plus the web of `eagerness` average cuts."""
         model = self.model
         prices = self.relaxed.prices
         rents = prices.load[model.mounts.machine, period].clip(0) + prices.paper[model.mounts.roll, period]

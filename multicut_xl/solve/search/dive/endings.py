@@ -41,6 +41,7 @@ class Endings:
     """
 
     def __init__(self, residual: Residual, optimum: Optimum, used: dict[Placed, float], pool: Catalogue) -> None:
+        """List the candidates, give each lane its best cuts, and work out each candidate's `loss`."""
         self.model = residual.model
         self.costs = residual.costs
         self.pieces_left = residual.pieces_left
@@ -54,6 +55,7 @@ class Endings:
 
         items = self.candidates.items
         mounts = self.candidates.mount
+        # A candidate is as long as its longest lane. It is impossible if it cuts nothing, or has no room.
         lengths = (self.cuts * self.model.lengths[items]).max(axis=0)
         lane_earnings = self.prices[items] * self.cuts * self.candidates.lanes + self.bonus
         self.loss = optimum.web_cost[mounts] * lengths - lane_earnings.sum(axis=0)
@@ -110,6 +112,7 @@ class Endings:
         """Return the `used` patterns, then those of the pool that would lose least until their first item is done."""
         model = self.model
         reduced_costs = optimum.web_cost[pool.mount] - pool.worth(self.prices / model.lengths)
+        # A pattern loses its reduced cost for each unit of web length, until the first of its lanes ends.
         length_in_one_lane = np.where(self.pieces_left > 0, self.pieces_left * model.lengths, np.inf)
         lane_ends = length_in_one_lane[pool.items] / (pool.lanes + TINY)  # An empty place all but never ends.
         tie_break = TIE_BREAK_SHARE * reduced_costs.max(initial=0) + TINY

@@ -46,6 +46,7 @@ class Residual:
     """
 
     def __init__(self, model: Model, costs: DiveCosts, pieces_left: Ints, room: Floats) -> None:
+        """Number the rows, and start with only the columns for going short, so that some answer always fits."""
         self.model = model
         self.costs = costs
         self.items = np.flatnonzero(pieces_left)

@@ -79,9 +79,9 @@ def _options(
 ) -> list[Option]:
     """Return the pattern's runs that could be in a plan of this `cost`.
 
-    A plan costs at least the `relaxed` optimum plus its runs' reduced costs, so no run's may exceed the gap between the
-    two. A run ends where one of its lanes does. Two runs of a pattern are never cheaper than one, so a plan takes at
-    most one of these.
+    A plan costs at least the `relaxed` optimum plus its runs' reduced costs, so no run's reduced cost may exceed `cost`
+    less that optimum. A run ends where one of its lanes does. Two runs of a pattern are never cheaper than one, so a
+    plan takes at most one of these.
     """
     mount, pattern = placed
     items, lanes = np.array(pattern).T

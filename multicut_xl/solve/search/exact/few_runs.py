@@ -58,15 +58,16 @@ class FewRuns:
     """
 
     def __init__(self, model: Model) -> None:
+        """Note the figures of the model's one grade and one mount. The model must pass `has_few_runs`."""
         (grade,) = model.patterns.grades
         (self.mount,) = grade.mounts
         self.model = model
         self.rules = model.patterns.rules(self.mount)
-        self.room = model.patterns.rooms[self.mount]
+        self.room = model.patterns.rooms[self.mount]  # The width that lanes may take, in ticks.
         self.demand = model.least_pieces.astype(np.int64)  # By item: the pieces that must be cut.
         areas = self.rules.widths[grade.items] * model.least_pieces[grade.items]
         self.items = grade.items[np.argsort(-areas)]  # The largest come first, since they rule out most.
-        self.set_cost = model.price[self.mount, 0] * model.lengths[grade.items[0]]
+        self.set_cost = model.price[self.mount, 0] * model.lengths[grade.items[0]]  # The paper for one set.
         self.work = 0  # About how many numbers have been handled.
         self.proved = False
 
@@ -104,6 +105,7 @@ class FewRuns:
         mounted_roll = self.model.charges.mounted[mounts.machine[self.mount]]
         if mounts.roll[self.mount] != mounted_roll:
             charges += mounts.roll_change_cost[self.mount]
+        # A plan must beat the cost by a small share, so that rounding errors do not pass for gains.
         money_for_paper = cost * (1 - LEAST_GAIN_SHARE) - charges
         return int(money_for_paper // self.set_cost)
 

@@ -33,6 +33,7 @@ def hopeful_slots(model: Model, relaxed: Relaxed, among: Catalogue | None, cost:
     has_plain_sets = model.is_cut_of_one_length and not model.charges.any and not model.mounts.min_run.any()
     most_slots = tuning.SLOTS_OF_SETS if has_plain_sets else tuning.SLOTS
     if _needs_narrower_patterns(model):
+        # Each item of a pattern may keep any number of its lanes, from none to all.
         narrower_pattern_count = (listed.lanes + 1.0).prod(axis=0).sum()
         if narrower_pattern_count > tuning.PARTS_PER_SLOT * most_slots:
             return None

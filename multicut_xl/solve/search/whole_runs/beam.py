@@ -46,6 +46,7 @@ class Beam:
     """This is one search for runs that cover the `needs` on these `sites`. `steps` counts its effort."""
 
     def __init__(self, rules: MountRules, needs: Needs, sites: Sites, rng: np.random.Generator) -> None:
+        """Set up the valuing and the drawing of runs, and draw this search's own weights."""
         self.model = needs.model
         self.needs = needs
         self.sites = sites
@@ -58,13 +59,14 @@ class Beam:
         # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
         self.open_lot_weight = rng.uniform(0, tuning.LOT_SHARE)
         self.paper_left_weight = rng.uniform(0, tuning.PAPER_LEFT_WEIGHT)
+        # These random weights let `_keys` tell partial plans apart.
         self.item_keys = rng.random(len(needs.items))
         self.site_keys = rng.random(len(sites))
         self.weeks = max(1, self.model.periods / tuning.BEAM_PERIODS)  # A longer horizon makes each step slower.
         self.steps = tuning.BEAM_START_STEPS * self.weeks**2
 
     def cost_of(self, released: Mapping[Slot, float]) -> float:
-        """Return the cost of the released runs, which are lengths by slot, by the measure that new runs are given."""
+        """Return the cost of the released runs, worked out as that of new runs is, so that the two can be compared."""
         sites = self.sites
         periods_and_mounts = zip(sites.period.tolist(), sites.mount.tolist(), strict=True)
         site_numbers = {site: number for number, site in enumerate(periods_and_mounts)}
@@ -181,7 +183,7 @@ class Beam:
         return cost_by_run.astype(float)
 
     def _fewest_runs_to_come(self, is_open: Floats, open_count: Floats) -> Floats:
-        """Return the fewest more runs that each plan needs, if each open item is to get a place and one lane."""
+        """Return how many more runs each plan needs at least: a run holds only so many items, and so much width."""
         by_places = open_count / self.model.patterns.places
         by_width = is_open @ self.figures.least_lane_share
         return np.ceil(np.maximum(by_places, by_width) - RUN_COUNT_NOISE)
@@ -200,9 +202,8 @@ class Beam:
         Each open item must be in another run, and so may each of its open lots. `is_open` is plans by items.
         """
         needs = self.needs
-        cost_of_another_run = (
-            self.figures.finish_worth + self.model.charges.split_cost
-        )  # By item: its share of that run.
+        # By item: its share of one more run's set-up, and a split.
+        cost_of_another_run = self.figures.finish_worth + self.model.charges.split_cost
         cost = is_open @ cost_of_another_run + tuning.LEAST_RUNS_SHARE * self.least_setup_cost * fewest_runs
         # Paper that is left counts as a little dearer, so that long runs come first.
         paper_left = (needs.total - level.made).clip(0) @ self.valuation.piece_price

@@ -41,7 +41,7 @@ class Filling:
     """
 
     def __init__(self, figures: RunFigures, begun: BegunRuns, rng: np.random.Generator) -> None:
-        """Draw the lanes that each item asks for and each run's tastes, and give each run its leader."""
+        """Draw the lanes that each item asks for and each run's bonuses and noise, and give each run its leader."""
         site = begun.site
         run_count = len(site)
         self.figures = figures
@@ -53,11 +53,13 @@ class Filling:
         self.paper_cost = as_singles(begun.length * figures.web_cost[site])[:, None]
         self.places_weighed = 0
 
+        # Each run starts empty, with all of its roll, its slitters and its cutters free.
         self.lanes = np.zeros(self.cuts.shape)
         self.free_width = np.full((run_count, 1), 1 + SINGLE_NOISE, np.float32)
         self.free_slitters = as_singles(figures.slitters[site, None])
         self.cutters = _Cutters(figures, site, rng)
 
+        # An item may join a run if it is of the leader's family, and one cut of it fits in the run's length.
         leader_family = figures.family[site, begun.leader][:, None]
         may_join = (figures.family[site] == leader_family) & (self.cuts > 0)
         lanes_per_piece = may_join / np.maximum(self.cuts, 1)  # An item that may not join gets 0, and so no lanes.
@@ -68,6 +70,7 @@ class Filling:
         # Each run has its own eagerness to finish items, and its own strength of noise, both between 0 and 1.
         eagerness, noise_strength = rng.random((2, run_count, 1), np.float32)
         finish_worth = MOST_EAGERNESS * eagerness * as_singles(figures.finish_worth)
+        # To finish an item saves its share of a later set-up, and a split.
         self.finish_bonus = (finish_worth + figures.split_cost) * (self.pieces_to_finish > 0)
         mean_finish_worth = float(figures.finish_worth.mean())
         most_noise = tuning.NOISE_BY_FINISH * mean_finish_worth + tuning.NOISE_BY_PAPER * self.paper_cost
@@ -120,7 +123,7 @@ class Filling:
         return worth * (lanes > 0)
 
     def _add(self, items: Ints, lanes: Singles) -> None:
-        """Give each run so many `lanes`, perhaps none, of its one of the `items`. It cannot have that item again."""
+        """Add one item to each run, and bar it from coming again. `items` and `lanes` are by run; lanes may be 0."""
         cells = self.each_run, items
         self.lanes[cells] += lanes
         self.free_width[:, 0] -= lanes * self.lane_share[cells]
@@ -149,6 +152,7 @@ class _Cutters:
     """This counts each run's `free` cutters. Where cutters are shared, an item may join one that is busy already."""
 
     def __init__(self, figures: RunFigures, site: Ints, rng: np.random.Generator) -> None:
+        """Start with every cutter free, and draw which items count on a later item to share their cutter."""
         self.each_run = np.arange(len(site))
         self.free = figures.cutters[site, None]
         self.are_shared = bool(figures.can_share_cutter.any())
@@ -169,7 +173,7 @@ class _Cutters:
         return has_cutter, can_be_followed
 
     def take(self, items: Ints, is_added: Bools) -> None:
-        """Give a cutter to each run's one of the `items`, in the runs to which that item `is_added`."""
+        """Give each run's new item a cutter. `items` is by run, and `is_added` says whether the item got any lanes."""
         if not self.are_shared:
             self.free[:, 0] -= is_added
             return

@@ -25,8 +25,8 @@ class Targets:
     """These figures are the same for every rebuild of a model's plans, so they are worked out once."""
 
     def __init__(self, model: Model, relaxed: Relaxed) -> None:
-        self.to_date = _pieces_worth_making(model)  # Items by periods.
-        self.awkwardness = _awkwardness(model, relaxed)  # By item.
+        self.to_date = _pieces_worth_making(model)  # Items by periods: the pieces worth having by then.
+        self.awkwardness = _awkwardness(model, relaxed)  # By item: a factor on its paper, for the trim that it causes.
 
 
 class Needs:
@@ -36,6 +36,7 @@ class Needs:
     """
 
     def __init__(self, model: Model, targets: Targets, released: Mapping[Slot, float], kept: Mapping[Slot, float]):
+        """Take the kept runs' pieces off what is wanted by each period. Runs are given as web lengths by slot."""
         self.model = model
         self.targets = targets
         # These are pieces to date, as all the model's items by periods.
@@ -43,14 +44,16 @@ class Needs:
         from_kept = _pieces_to_date(model, kept, whole_cuts=False)
         surely_from_kept = _pieces_to_date(model, kept, whole_cuts=True)
         from_whole_plan = np.ceil(from_released + from_kept - QUANTITY_NOISE)
-        # What the plan lacks already is not made up for here: the relaxation had its reasons.
+        # Want no more than is worth making, nor than the plan made. A rebuild only replaces pieces, and leaves any
+        # shortage that the plan has already to the other moves.
         wanted = np.minimum(targets.to_date, from_whole_plan)
+        # Only the kept runs' whole cuts count, and nothing is needed of an item before a released run made some.
         needed = np.where(from_released > 0, wanted - surely_from_kept, 0).clip(0)
 
         self.items = np.flatnonzero(needed.any(axis=1))
         self.to_date = np.maximum.accumulate(needed[self.items], axis=1).T  # Periods by items. It never falls.
         self.lots = np.diff(self.to_date, axis=0, prepend=0)  # Periods by items: the pieces that fall due in each.
-        self.total = self.to_date[-1]  # By item.
+        self.total = self.to_date[-1]  # By item: all the pieces that are needed.
         self.cut_lengths = model.lengths[self.items]  # By item.
         self.kept_to_date = surely_from_kept[self.items]  # Items by periods.
 
@@ -78,8 +81,8 @@ def _awkwardness(model: Model, relaxed: Relaxed) -> Floats:
 def _pieces_worth_making(model: Model) -> Floats:
     """Return the whole pieces to date at which each cost curve stops falling, as items by periods.
 
-    In the last period, a curve that falls only as gently as a tolerance makes it counts as flat: such a piece saves
-    about what its paper costs.
+    In the last period, a piece within a tolerance saves only about what its paper costs. So a curve that falls that
+    gently counts as flat.
     """
     curves = model.curves
     first_saving = curves.under.sum(axis=2)  # Items by periods: what a piece saves below all the kinks.

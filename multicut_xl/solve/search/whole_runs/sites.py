@@ -68,6 +68,7 @@ class Sites:
         setup_cost = run_charge + model.mounts.setup_web[mounts] * time_rent
         roll_change_cost = model.mounts.roll_change_cost[mounts] + model.mounts.roll_change_web[mounts] * time_rent
 
+        # Keep only the limits that some chosen site draws on, and that the new runs could reach.
         web_left = _WebLeft.after(model, staying, used)
         left_of_limit = web_left.by_limit()
         uses_limit = _limits_used(model, periods, mounts)

@@ -24,6 +24,7 @@ class Valuation:
     """
 
     def __init__(self, needs: Needs, sites: Sites) -> None:
+        """Work out each item's cost at each of its points, and from those where its lanes should stop."""
         prices = _piece_prices(needs, sites)  # Periods by items.
         self.piece_price = prices[-1]
         points = _points(needs)  # Items by points.
@@ -61,7 +62,7 @@ class _CurvesEndToEnd:
     def __init__(self, points: Floats, costs: Floats) -> None:
         period_count, item_count, _ = costs.shape
         curve_numbers = np.arange(period_count * item_count).reshape(period_count, item_count)
-        spacing = points.max() + 1
+        spacing = points.max() + 1  # So far apart, no two curves overlap.
         self.origins = spacing * curve_numbers  # Where each curve's quantity 0 lies on the axis.
         self.axis = (self.origins[:, :, None] + points).ravel()
         self.costs = costs.ravel()
