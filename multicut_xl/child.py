@@ -27,6 +27,13 @@ def start_ahead() -> None:
         _started_ahead.append(_start_process())
 
 
+def end_unused() -> None:
+    """End a process that was started ahead, if no `Child` has taken it, as when the input was refused."""
+    while _started_ahead:
+        with _started_ahead.pop() as process:  # Leaving this block closes its pipes, and waits for it.
+            process.kill()
+
+
 class Child:
     """A child is a worker process. The last of its `messages` is ("end", what went wrong).
 

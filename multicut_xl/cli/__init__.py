@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     terminal.prepare()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
-        is_own_process = argv is None  # Otherwise a program called this, and would keep a child that was never used.
+        is_own_process = argv is None  # Otherwise a program called this, and has loaded Multicut already.
         if is_own_process and arguments.command in SOLVING_JOBS:
             child.start_ahead()
         command = _load_commands()[arguments.command]
@@ -47,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             f"Multicut failed: {type(error).__name__}: {error}",
             "Run `multicut doctor`. For details to report, put `python -X dev -m multicut_xl` in place of `multicut`.",
         )
+    finally:
+        child.end_unused()
     return FAILED
 
 
