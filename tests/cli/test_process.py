@@ -77,7 +77,9 @@ def test_a_reader_that_has_left_causes_no_traceback():
 
 def solvers_at_work(process):
     """Return the children that are well past their start. Their own work tells, as a slow machine's clock would not."""
-    return [child for child in psutil.Process(process.pid).children() if child.cpu_times().user >= 0.1]
+    children = psutil.Process(process.pid).children()
+    with_an_order = [child for child in children if child.num_threads() > 1]  # A solver then listens for more.
+    return [child for child in with_an_order if child.cpu_times().user >= 0.1]
 
 
 @posix
