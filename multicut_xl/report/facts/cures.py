@@ -62,7 +62,10 @@ def _request_for_time(plan: Plan, delivery: Delivery) -> str:
     if pieces <= 0:  # Earlier days have room, but the plan would sooner be late than cut so early.
         pieces = delivery.missing
 
-    run = _fastest_run(problem, causes.lone_runs(delivery.line.item))
+    # More hours are of no use on a machine whose rolls are used up or still to come, unless that holds for all.
+    lone_runs = causes.lone_runs(delivery.line.item)
+    runs_with_paper = [run for run in lone_runs if not causes.is_empty[run.roll, period]]
+    run = _fastest_run(problem, runs_with_paper if runs_with_paper else lone_runs)
     machine = problem.machines[run.machine]
     machine_name = wording.machine_names(problem)[run.machine]
     length = max(pieces / run.pieces_per_web, machine.min_run)

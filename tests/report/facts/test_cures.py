@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from multicut_xl.machines import MachineRow
+from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, OrderLine
 from multicut_xl.report.facts.cures import cure
 from multicut_xl.report.facts.deliveries import deliveries, late_deliveries
 from multicut_xl.rolls import Lot
+from multicut_xl.runs import Lane, Run
 from multicut_xl.solve import solve
 from tests.books import book
 from tests.report.weeks import changed, ordered, two_machines
@@ -74,6 +77,16 @@ def test_only_the_machines_that_may_cut_an_item_count_for_its_cure():
     plan = changed(plan, items=(plan.problem.items[0], only_west), lines=(*plan.problem.lines[:2], larger))
     # West has 20 minutes idle, of which a set-up takes 10. The other 110 pieces take 110 minutes and a set-up.
     assert advice(plan) == ("No capacity", "Add about 2 hours on West by Day 1.")
+
+
+def test_hours_are_not_asked_for_on_a_machine_whose_paper_has_not_arrived():
+    lots = [Lot("", 2800), Lot("", 2000, period=1)]
+    problem = book([(1000, 1000)], [[0, 0]], lines=[OrderLine(0, 0, 240)], lots=lots)
+    wide = MachineRow("Wide", {"speed": 1, "hours": (1,)})
+    narrow = MachineRow("Narrow", {"speed": 4, "hours": (0, 1), "max_roll_width": 2000})
+    plan = Plan(replace(problem, machine_rows=(wide, narrow)), "plan", (Run(0, 2800, 60, (Lane(0, 2, 60),), 0),))
+    # Wide makes the missing 120 pieces on two lanes in 60 minutes. Narrow is faster, but has no roll until Day 2.
+    assert advice(plan) == ("No capacity", "Add about 1 hour on Wide by Day 1.")
 
 
 @pytest.mark.parametrize(
