@@ -68,7 +68,8 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
     periods_are_days = len(calendar.weekdays) > 1
     if 0 < most_hours <= 1:  # Excel keeps a time such as 16:00 as a share of one day.
         advice = "Give them as a number such as 16, not as a time."
-        texts["hours"] = f"No period has more than {most_hours:.3g} hours. {advice}"
+        longest = "1 hour" if most_hours == 1 else f"{most_hours:.3g} hours"
+        texts["hours"] = f"No period has more than {longest}. {advice}"
     elif most_hours > _HOURS_IN_A_DAY and periods_are_days:
         texts["hours"] = f"A day has {figure(most_hours)} working hours. Give the hours of one period, not of the week."
     if problem.done and not problem.already_made.any():
