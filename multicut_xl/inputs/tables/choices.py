@@ -230,10 +230,11 @@ def _role_in_table(table_name: str, role: str, unit: str) -> str | None:
 def _quantity_role_in_table(table_name: str, quantity_role: str, unit: str) -> str | None:
     """Return the reader's role for a column that the planner chose as the quantity, or None if the table has none.
 
-    `quantity_role` is this table's word for a quantity, such as "stock" in a stock count. The reader calls a weight
-    "tonnes", and the pieces in a list of orders "demand".
+    `quantity_role` is what this table's quantity is called, such as "stock" in a stock count. That is the result too,
+    but for two cases: the reader calls a weight "tonnes", and the pieces in a list of orders "demand".
     """
-    if quantity_role not in roles_of(table_name):
+    table_has_a_quantity = quantity_role in roles_of(table_name)
+    if not table_has_a_quantity:
         return None
     if unit in WEIGHTS and table_name != "shipments":  # Shipments have no column of tonnes.
         return "tonnes"

@@ -103,7 +103,7 @@ OFFERS = 3  # For one period at a time. Of more, the relaxation takes too many.
 OFFER_ROUNDS = 2  # For one move.
 PERIODS_IN_A_LOT = 1.4  # An offer may make what an item needs in so many periods,
 LOT_NOISE = 0.45  # give or take this much, on a log scale.
-OFFERED_TRIM = 1.04  # A piece is worth no more than so many times its bare paper,
+OFFERED_PAPER_FACTOR = 1.04  # A piece is worth no more than so many times its bare paper,
 LOT_CHARGE_SHARE = 1.1  # plus so many times a run's charges for each lot.
 HOPE = 0.3  # A guess may be too dear by this share of its offers' charges, and still be thinned out,
 THINNINGS = 2  # by so many runs at most.
@@ -142,7 +142,7 @@ BEAM_PERIODS = 7  # Those figures hold for up to so many periods. With more, the
 
 # Whole runs: the estimate of what a partial plan has still to pay
 
-FUTURE_TRIM = 1.02  # A piece will cost so many times its bare paper,
+FUTURE_PAPER_FACTOR = 1.02  # A piece will cost so many times its bare paper,
 AWKWARDNESS = 0.8, 1.3  # and between so many times that again, as the relaxation prices it.
 TOLERANCE_SLOPE = 1.15  # A piece is not needed if going without costs less than so many times its paper.
 FINISH_WORTH = 0.3  # A lane goes on to the end of its item if the stock costs less than this share of a set-up.

@@ -70,8 +70,8 @@ class Offers:
         self.charges = model.charges.of_each(pool)
         self.mean_charge = self.charges.mean() if len(pool) else 0.0
         # The next two are by item, for `_highest_prices`. A piece's bare paper is the cost of its own area, here in the
-        # dearest period. OFFERED_TRIM is a factor on that bare paper, a little above 1, which allows for trim.
-        self.paper_of_piece = tuning.OFFERED_TRIM * area_prices(model).pieces.max(axis=1)
+        # dearest period. The factor on that bare paper is a little above 1, and allows for trim.
+        self.paper_of_piece = tuning.OFFERED_PAPER_FACTOR * area_prices(model).pieces.max(axis=1)
         # The web length that has a piece's area, on the narrowest roll, where that length is greatest.
         self.web_of_piece = model.lengths * model.problem.width / model.problem.paper.widths.min()
         # Items by patterns: whether the pattern has a lane of the item.

@@ -85,7 +85,7 @@ def _piece_prices(needs: Needs, sites: Sites) -> Floats:
     least_cost_per_area = np.where(is_in_time, cost_per_area, cost_per_area.max()).min(axis=1)
     bare_area = model.patterns.widths[needs.items] * needs.cut_lengths
     area = bare_area * needs.targets.awkwardness[needs.items]  # An awkward item also pays for the trim that it causes.
-    return tuning.FUTURE_TRIM * np.outer(least_cost_per_area, area)
+    return tuning.FUTURE_PAPER_FACTOR * np.outer(least_cost_per_area, area)
 
 
 def _points(needs: Needs) -> Floats:
