@@ -49,7 +49,7 @@ def area_prices(model: Model) -> Prices:
     pieces = np.zeros((len(model.lengths), model.periods))
     for grade in patterns.grades:
         mounts = list(grade.mounts)
-        price_by_area = model.price[mounts] / patterns.rooms[mounts, None].clip(1)  # Mounts by periods.
+        price_by_area = model.price[mounts] / patterns.usable_widths[mounts, None].clip(1)  # Mounts by periods.
         pieces[grade.items] = np.outer(piece_areas[grade.items], price_by_area.min(axis=0))
     return Prices(pieces, load=np.zeros(model.kept_load.shape), paper=np.zeros(model.supply.shape))
 

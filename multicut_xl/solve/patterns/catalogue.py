@@ -39,7 +39,7 @@ class Catalogue:
             padding = (EMPTY_PLACE,) * (places - len(pattern))
             padded.append(pattern + padding)
         pairs = np.array(padded, dtype=np.int64).reshape(-1, places, 2)  # Patterns by places by (item, lanes).
-        items, lanes = pairs.T
+        items, lanes = pairs.T  # Turning reverses all three axes, so each is places by patterns.
         return cls(items.copy(), lanes.copy(), np.array(mounts, dtype=np.int64))
 
     @staticmethod

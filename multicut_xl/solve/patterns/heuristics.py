@@ -1,7 +1,7 @@
 """The study's heuristics, and its single-cutter machine, give a plan at once and with no solver.
 
 A `rule` is the name of one heuristic, while `rules` are the limits that one machine's patterns must keep. A family is a
-group of items that may share a pattern. A roll's room is the width that lanes may take, in tiny whole units called
+group of items that may share a pattern. A roll's usable width is what lanes may take, in tiny whole units called
 ticks.
 """
 
@@ -94,7 +94,7 @@ def first_names(names: list[str]) -> str:
 def passes(patterns: Patterns) -> list[Pass]:
     """Return a pass for every machine's widest rolls, then for their next widest, and so on. Wider machines lead."""
     machines = [machine for machine, rules in enumerate(patterns.machines) if rules.families]
-    machines.sort(key=lambda machine: _widest_room(patterns.machines[machine]), reverse=True)
+    machines.sort(key=lambda machine: _most_usable_width(patterns.machines[machine]), reverse=True)
     roll_counts = [len(family.rolls) for rules in patterns.machines for family in rules.families]
     in_order = []
     for skip in range(max(roll_counts, default=0)):
@@ -105,9 +105,10 @@ def passes(patterns: Patterns) -> list[Pass]:
     return in_order
 
 
-def _widest_room(rules: PatternRules) -> int:
+def _most_usable_width(rules: PatternRules) -> int:
     """Return the ticks that lanes may take on the widest roll from which the machine cuts some item."""
-    return max(rules.rooms[family.rolls[-1]] for family in rules.families)
+    # A family's rolls are narrowest first.
+    return max(rules.usable_widths[family.rolls[-1]] for family in rules.families)
 
 
 def least_length(problem: Problem) -> float:
@@ -117,19 +118,19 @@ def least_length(problem: Problem) -> float:
     for family in rules.families:
         items = family.items
         widths = rules.widths[items]
-        room = rules.rooms[family.rolls[-1]]
+        usable_width = rules.usable_widths[family.rolls[-1]]  # Only the widest roll is left in these rules.
         length_in_one_lane = (problem.orders * problem.web_length)[items]
-        length_in_most_lanes = length_in_one_lane / np.minimum(room // widths, rules.slitters)
+        length_in_most_lanes = length_in_one_lane / np.minimum(usable_width // widths, rules.slitters)
         # A cutter is busy for at least as long as the longest of its items.
         cutter_lengths = np.zeros(len(rules.cutter))
         np.maximum.at(cutter_lengths, rules.cutter[items], length_in_most_lanes)
 
         # Each of these is a web length that the family needs at least, so the greatest counts.
-        by_area = length_in_one_lane @ (widths / room)
+        by_area = length_in_one_lane @ (widths / usable_width)
         by_slitters = length_in_one_lane.sum() / rules.slitters
         by_cutters = cutter_lengths.sum() / rules.cutters
         by_longest_item = length_in_most_lanes.max()
-        by_wide_items = length_in_one_lane[widths * 2 > room].sum()  # No two of these run side by side.
+        by_wide_items = length_in_one_lane[widths * 2 > usable_width].sum()  # No two of these run side by side.
         total += max(by_area, by_slitters, by_cutters, by_longest_item, by_wide_items)
     return float(total)
 
@@ -192,7 +193,7 @@ def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints
     rank = rank_by_rule[rule]
     places = 1 if rule == "single_cutter" else rules.places
     for family in rules.families:
-        roll = family.rolls[-1]
+        roll = family.rolls[-1]  # The last is the widest.
         queue = family.items[np.argsort(-rank[family.items], kind="stable")]
         queue = queue[pieces_left[queue] > 0]
         within_trim = _PatternsWithinTrim(replace(rules, families=(family,)), pieces_left)
@@ -213,23 +214,23 @@ def _first_fit(rules: PatternRules, roll: int, queue: Ints, places: int) -> Patt
     No item comes twice, since no further lane of it fits.
     """
     widths = rules.widths[queue]
-    room_left = int(rules.rooms[roll])
+    width_left = int(rules.usable_widths[roll])
     lanes_left = rules.slitters
     busy_cutters: set[int] = set()
     pattern: list[tuple[int, int]] = []
     while lanes_left and len(pattern) < places:
-        fits = widths <= room_left
+        fits = widths <= width_left
         if len(busy_cutters) >= rules.cutters:
             fits &= np.isin(rules.cutter[queue], list(busy_cutters))
-        first = int(fits.argmax())
+        first = int(fits.argmax())  # This is the first item that fits, or position 0 if none does.
         if not fits[first]:
             break
         item = int(queue[first])
         width = int(widths[first])
-        lanes = min(lanes_left, room_left // width)
+        lanes = min(lanes_left, width_left // width)
         pattern.append((item, lanes))
         busy_cutters.add(rules.cutter[item])
-        room_left -= lanes * width
+        width_left -= lanes * width
         lanes_left -= lanes
     return tuple(pattern)
 

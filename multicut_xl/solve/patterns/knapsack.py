@@ -1,7 +1,7 @@
 """Where patterns are too many to list, dynamic programming finds the best of them, and counts them.
 
 Finding the best is a knapsack problem with three limits: cutters, lanes and width. A pattern here is a row with the
-lanes of each item, and a roll's room is the width that lanes may take. The slitters are the most lanes in a pattern.
+lanes of each item, and a roll's usable width is what lanes may take. The slitters are the most lanes in a pattern.
 Widths are in ticks, which are tiny whole units, and a table has one cell for each so many ticks.
 """
 
@@ -58,27 +58,34 @@ class _Weights(NamedTuple):
     cells: Ints
 
 
-def best_patterns(goods: Goods, rooms: list[int], slitters: int, cutters: int, max_unused: int | None) -> list[Answer]:
-    """Return good patterns for each of the ascending `rooms`: about one for each item, and among them the best.
+def best_patterns(
+    goods: Goods, usable_widths: list[int], slitters: int, cutters: int, max_unused: int | None
+) -> list[Answer]:
+    """Return good patterns for each of the ascending `usable_widths`: about one for each item, including the best.
 
     The quick unbounded knapsack gives patterns and the ceiling. Where items may have fewer lanes than would fit, those
     patterns are cut down to that many, and the slower bounded knapsack adds its own. A pattern may leave at most
-    `max_unused` of its room, which the caller must still check.
+    `max_unused` of its usable width, which the caller must still check.
     """
-    if max_unused is not None and len(rooms) > 1:  # The limit on trim falls on other cells in each room.
-        return [best_patterns(goods, [room], slitters, cutters, max_unused)[0] for room in rooms]
-    fits = goods.widths <= rooms[-1]
+    if max_unused is not None and len(usable_widths) > 1:  # The limit on trim falls on other cells of each roll.
+        return [
+            best_patterns(goods, [usable_width], slitters, cutters, max_unused)[0] for usable_width in usable_widths
+        ]
+    # The usable widths ascend, so the last is the widest.
+    fits = goods.widths <= usable_widths[-1]
     if not fits.any():
         no_rows = np.zeros((0, len(fits)), dtype=np.int64)
-        return [Answer(no_rows, 0.0)] * len(rooms)
+        return [Answer(no_rows, 0.0)] * len(usable_widths)
     goods = goods.where(fits)
-    unbounded = _UnboundedKnapsack(goods, rooms[-1], slitters, cutters, max_unused)
+    unbounded = _UnboundedKnapsack(goods, usable_widths[-1], slitters, cutters, max_unused)
     answers = []
-    for room in rooms:
-        rows, ceiling = unbounded.answer(room)
-        lanes_that_fit = np.minimum(slitters, room // goods.widths)
+    for usable_width in usable_widths:
+        rows, ceiling = unbounded.answer(usable_width)
+        lanes_that_fit = np.minimum(slitters, usable_width // goods.widths)
         if (goods.most_lanes < lanes_that_fit).any():  # The unbounded answer may have too many lanes of an item.
-            bounded_rows = bounded_knapsack(goods.values, goods.widths, goods.most_lanes, room, slitters, cutters)
+            bounded_rows = bounded_knapsack(
+                goods.values, goods.widths, goods.most_lanes, usable_width, slitters, cutters
+            )
             rows = np.vstack([np.minimum(rows, goods.most_lanes), bounded_rows])
         answers.append(Answer(_over_all_items(rows, fits), ceiling))
     return answers
@@ -88,11 +95,11 @@ def best_patterns(goods: Goods, rooms: list[int], slitters: int, cutters: int, m
 
 
 class _UnboundedKnapsack:
-    """This holds tables of what blocks are worth together, which serve every room up to the `widest`.
+    """This holds tables of what blocks are worth together, which serve every usable width up to the `widest`.
 
     On a coarse grid, the patterns come from widths rounded up, so that they fit, and the ceiling from widths rounded
     down, so that it holds. A pattern may then leave a little more than `max_unused`. With that limit, the tables serve
-    only the widest room itself.
+    only the `widest` itself.
     """
 
     def __init__(self, goods: Goods, widest: int, slitters: int, cutters: int, max_unused: int | None) -> None:
@@ -110,7 +117,7 @@ class _UnboundedKnapsack:
         self.cell_ticks = _cell_ticks(goods.widths, widest, updates_per_cell)
         self.rounded_up = _Weights(lanes, divided_up(blocks.width, self.cell_ticks))
         self.rounded_down = _Weights(lanes, blocks.width // self.cell_ticks)
-        # A table has a row for each number of lanes, and a column for each number of cells up to the widest room's.
+        # A table has a row for each number of lanes, and a column for each number of cells up to those of the `widest`.
         cell_limit, ticks_beyond_last_cell = divmod(widest, self.cell_ticks)
 
         shape = self.lane_limit + 1, cell_limit + 1
@@ -126,15 +133,15 @@ class _UnboundedKnapsack:
                 unused_cells += cutters
             self.ceiling_tables = _tables(blocks.worth, self.rounded_down, shape, cutters, unused_cells)
 
-    def answer(self, room: int) -> Answer:
-        """Return each item's best pattern for this room.
+    def answer(self, usable_width: int) -> Answer:
+        """Return each item's best pattern for this usable width.
 
         A pattern is a first block, and the best that the other cutters can do in the lanes and cells that this block
         leaves. The last table has the worth of that rest.
         """
         blocks = self.blocks
-        cells = room // self.cell_ticks
-        first_blocks = np.flatnonzero(blocks.width <= room)
+        cells = usable_width // self.cell_ticks
+        first_blocks = np.flatnonzero(blocks.width <= usable_width)
         # These are by first block.
         lanes_left = self.lane_limit - self.rounded_up.lanes[first_blocks]
         least_cells_left = (cells - self.rounded_up.cells[first_blocks]).clip(0)
@@ -167,6 +174,7 @@ def _trace_blocks(
     """
     rows = blocks.rows[firsts].astype(np.int64)
     lanes_left, cells_left = left
+    # Table c is for up to c blocks. The caller used the last one to choose the first blocks.
     for table in reversed(tables[:-1]):
         # These are patterns by the blocks that could come next.
         cells_after = cells_left[:, None] - weights.cells
@@ -184,12 +192,12 @@ def _trace_blocks(
     return rows
 
 
-def _blocks(goods: Goods, room: int, slitters: int, cutters: int, limits_trim: bool) -> Blocks:
+def _blocks(goods: Goods, usable_width: int, slitters: int, cutters: int, limits_trim: bool) -> Blocks:
     """Return the blocks that one cutter can take. With a cutter for every lane, single lanes will do."""
     if cutters >= slitters:
         return _one_item_blocks(goods, np.minimum(goods.most_lanes, 1))
     one_item = _one_item_blocks(goods, goods.most_lanes)
-    rows = _mixed_rows(goods, room, slitters, limits_trim)
+    rows = _mixed_rows(goods, usable_width, slitters, limits_trim)
     if not len(rows):
         return one_item
     mixed = Blocks(
@@ -218,7 +226,7 @@ def _one_item_blocks(goods: Goods, most_lanes: Ints) -> Blocks:
     return Blocks(rows, main_item=item, main_lanes=lanes, lanes=lanes, width=width, worth=worth)
 
 
-def _mixed_rows(goods: Goods, room: int, slitters: int, limits_trim: bool) -> np.ndarray:
+def _mixed_rows(goods: Goods, usable_width: int, slitters: int, limits_trim: bool) -> np.ndarray:
     """Return the lanes, as blocks by items, of the blocks that have several items under one cutter.
 
     Blocks grow by a lane at a time. Among those with as many lanes, one is dropped if another is no wider and worth as
@@ -244,8 +252,9 @@ def _mixed_rows(goods: Goods, room: int, slitters: int, limits_trim: bool) -> np
             else:  # A block stays if it is worth more than every one before it.
                 best_worth_so_far = np.maximum.accumulate(worth[order])
                 is_unbeaten = np.diff(best_worth_so_far, prepend=0) > 0
-            kept = order[is_unbeaten & (width[order] <= room)]
+            kept = order[is_unbeaten & (width[order] <= usable_width)]
 
+            # The outer sums were flattened block by block, so a position tells the block and the added lane.
             block, added_lane = np.divmod(kept, len(lane_rows))
             rows = rows[block] + lane_rows[added_lane]
             width = width[kept]
@@ -299,26 +308,28 @@ def _with_one_more_block(previous: Floats, worth: Floats, weights: _Weights) -> 
 # The bounded knapsack: each item comes once, with up to its most lanes.
 
 
-def bounded_knapsack(values: Floats, widths: Ints, most_lanes: Ints, room: int, slitters: int, cutters: int) -> Ints:
+def bounded_knapsack(
+    values: Floats, widths: Ints, most_lanes: Ints, usable_width: int, slitters: int, cutters: int
+) -> Ints:
     """Return for each item the best pattern of it and the items before it, as patterns by items.
 
     Some may be missing, but never the best of all. This is slower than the unbounded knapsack, whose tables let an item
     exceed its `most_lanes`, and so mislead it when few pieces are left.
     """
-    fits = widths <= room
+    fits = widths <= usable_width
     if not fits.any():
         return np.zeros((0, len(values)), dtype=np.int64)
     if not fits.all():  # Solve without the items that are too wide.
-        rows = bounded_knapsack(values[fits], widths[fits], most_lanes[fits], room, slitters, cutters)
+        rows = bounded_knapsack(values[fits], widths[fits], most_lanes[fits], usable_width, slitters, cutters)
         return _over_all_items(rows, fits)
-    most_lanes = _lanes_that_fit(widths, most_lanes, room, slitters)
-    unlimited = int(room // widths.min())  # No pattern has room for more lanes.
+    most_lanes = _lanes_that_fit(widths, most_lanes, usable_width, slitters)
+    unlimited = int(usable_width // widths.min())  # No more lanes fit in any pattern.
     cutters_bind = cutters < slitters
     slitters_bind = slitters < unlimited
     if slitters_bind:
         # First try as if the slitters were unlimited. That table is many times smaller, and its best mostly fits.
         cutter_limit = cutters if cutters_bind else unlimited
-        rows = bounded_knapsack(values, widths, most_lanes, room, unlimited, cutter_limit)
+        rows = bounded_knapsack(values, widths, most_lanes, usable_width, unlimited, cutter_limit)
         is_allowed = rows.sum(axis=1) <= slitters
         best = (rows @ values).argmax()
         if is_allowed[best]:
@@ -328,8 +339,8 @@ def bounded_knapsack(values: Floats, widths: Ints, most_lanes: Ints, room: int, 
     cutter_axis = 1 + cutters if cutters_bind else 1
     lane_axis = 1 + slitters if slitters_bind else 1
     updates_per_cell = BOUNDED_SLOWNESS * int(most_lanes.sum()) * cutter_axis * lane_axis
-    cell_ticks = _cell_ticks(widths, room, updates_per_cell)
-    cell_limit = room // cell_ticks
+    cell_ticks = _cell_ticks(widths, usable_width, updates_per_cell)
+    cell_limit = usable_width // cell_ticks
     # These are items by their number of lanes, from none up: how far those lanes reach along each axis.
     lane_counts = np.arange(most_lanes.max() + 1)
     lanes = np.tile(lane_counts, (len(values), 1))
@@ -394,17 +405,17 @@ def _trace_lanes(lanes_chosen: np.ndarray, last_lanes: list[int], weights: Ints)
 # Counting, and what all the tables share
 
 
-def count_maximal(widths: Ints, room: int, slitters: int, cutters: int) -> float:
+def count_maximal(widths: Ints, usable_width: int, slitters: int, cutters: int) -> float:
     """Return the number of patterns to which no lane can be added. It is exact, unless the grid has to be coarse.
 
     Items are added widest first, and each pattern is counted when its narrowest item is added. It is then maximal in
-    one of three ways: it has no lane left; or it has no cutter left, nor room for another lane of that item; or it has
-    no room for a lane of any item.
+    one of three ways: it has no lane left; or it has no cutter left, nor width for another lane of that item; or it
+    has no width left for a lane of any item.
     """
-    most_lanes = np.minimum(room // widths, slitters)
+    most_lanes = np.minimum(usable_width // widths, slitters)
     updates_per_cell = int(most_lanes.sum()) * cutters * slitters
-    cell_ticks = _cell_ticks(widths, room, updates_per_cell)
-    cell_limit = room // cell_ticks
+    cell_ticks = _cell_ticks(widths, usable_width, updates_per_cell)
+    cell_limit = usable_width // cell_ticks
     item_cells = sorted(np.maximum(1, widths // cell_ticks).tolist(), reverse=True)
     narrowest = item_cells[-1]
     # This counts the patterns that have a cutter free, as the cutters by the lanes by the cells that they use.
@@ -419,8 +430,8 @@ def count_maximal(widths: Ints, room: int, slitters: int, cutters: int) -> float
         # On each axis, the last entry has all of it used. So the last n cells have less than n cells free.
         no_lane_left = with_item[:, -1].sum()
         no_cutter_left = with_item[-1, :-1, -cells:].sum()
-        no_room_left = with_item[:-1, :-1, -narrowest:].sum()
-        total += no_lane_left + no_cutter_left + no_room_left
+        no_width_left = with_item[:-1, :-1, -narrowest:].sum()
+        total += no_lane_left + no_cutter_left + no_width_left
         ways[1:] += with_item[:-1]
     return float(total)
 
@@ -430,19 +441,19 @@ def divided_up(amount: Ints, divisor: Ints | int) -> Ints:
     return -(-amount // divisor)
 
 
-def _lanes_that_fit(widths: Ints, most_lanes: Ints, room: int, slitters: int) -> Ints:
-    """Return each item's `most_lanes`, or as many as the slitters and the room allow if that is fewer."""
-    return np.minimum(np.minimum(most_lanes, slitters), room // widths)
+def _lanes_that_fit(widths: Ints, most_lanes: Ints, usable_width: int, slitters: int) -> Ints:
+    """Return each item's `most_lanes`, or as many as the slitters and the usable width allow if that is fewer."""
+    return np.minimum(np.minimum(most_lanes, slitters), usable_width // widths)
 
 
-def _cell_ticks(widths: Ints, room: int, updates_per_cell: int) -> int:
+def _cell_ticks(widths: Ints, usable_width: int, updates_per_cell: int) -> int:
     """Return the ticks in one cell: the widths' common divisor, or more if so fine a table would take too long."""
     affordable_cells = min(MOST_UPDATES // max(1, updates_per_cell), MOST_CELLS)
     most_cells = max(FEWEST_CELLS, affordable_cells)
     common_divisor = int(np.gcd.reduce(widths))
-    if room // common_divisor <= most_cells:
+    if usable_width // common_divisor <= most_cells:
         return common_divisor
-    return room // most_cells
+    return usable_width // most_cells
 
 
 def _over_all_items(rows: Ints, is_kept: Bools) -> Ints:

@@ -1,7 +1,7 @@
 """This module lists every maximal pattern on a roll: every pattern to which no lane can be added.
 
 A pattern has some places, each of which holds one item with its lanes. Items with the same `cutter` number can share
-one, and are called sharers. A roll's room is the width that lanes may take, and the slitters are the most lanes.
+one, and are called sharers. A roll's usable width is what lanes may take, and the slitters are the most lanes.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from multicut_xl.solve.patterns.catalogue import Catalogue
 
 # The patterns that are still growing are the rows of one array, since that is many times quicker than an object each.
 # These are its first columns. The pattern's items follow, one column for each place, and then their lanes.
-ROOM_LEFT = 0
+WIDTH_LEFT = 0
 LANES_LEFT = 1
 CUTTERS_LEFT = 2
 PLACES_USED = 3
@@ -30,7 +30,7 @@ class ListingRules(NamedTuple):
     widths: Ints
     most_lanes: Ints
     cutter: Ints
-    rooms: Ints
+    usable_widths: Ints
     slitters: int
     cutters: int
     places: int
@@ -56,6 +56,7 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
     items = items[np.argsort(-rules.widths[items], kind="stable")]
     last_on_cutter = {cutter: position for position, cutter in enumerate(rules.cutter[items].tolist())}
     cutters_are_shared = len(last_on_cutter) < len(items)
+    # The items now go from the widest to the narrowest.
     narrowest = rules.widths[items[-1]]
 
     growing = _empty_pattern(rules, roll)
@@ -80,6 +81,7 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
         children = growing[parent]
         _add_lanes(rules, children, item, lanes)
         children[:, CUTTERS_LEFT] = cutters_left[parent]
+        # As items are added widest first, a cutter's last sharer is also its narrowest.
         children[:, NARROWEST_SHARER] = children[:, NARROWEST_SHARER].clip(max=rules.widths[items[last_sharer]])
         children[:, LAST_SHARER] = children[:, LAST_SHARER].clip(min=last_sharer)
 
@@ -91,6 +93,7 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
         growing = np.concatenate([growing, children[~is_full & _can_grow(children, position)]])
         if cutters_are_shared:  # Drop the older patterns whose last sharer has now passed.
             growing = growing[_can_grow(growing, position)]
+    # Turned, the item columns and the lane columns are places by patterns, as a catalogue needs them.
     columns = np.vstack(maximal).T
     rolls = np.full(maximal_count, roll)
     return Catalogue(columns[rules.item_columns].copy(), columns[rules.lane_columns].copy(), rolls)
@@ -110,7 +113,7 @@ def _parents_and_lanes(child_counts: Ints, most_lanes: Ints) -> tuple[Ints, Ints
 def _empty_pattern(rules: ListingRules, roll: int) -> Ints:
     """Return an array of one growing pattern, which has no lanes yet."""
     rows = np.zeros((1, rules.lane_columns.stop), dtype=np.int64)
-    rows[0, ROOM_LEFT] = rules.rooms[roll]
+    rows[0, WIDTH_LEFT] = rules.usable_widths[roll]
     rows[0, LANES_LEFT] = rules.slitters
     rows[0, CUTTERS_LEFT] = rules.cutters
     rows[0, NARROWEST_SHARER] = np.iinfo(np.int64).max
@@ -126,7 +129,7 @@ def _has_cutter_for(rules: ListingRules, rows: Ints, item: int) -> Bools:
 
 def _lanes_that_fit(rules: ListingRules, rows: Ints, item: int) -> Ints:
     """Return, for each growing pattern, the most lanes of the item that its width and its slitters allow."""
-    by_width = rows[:, ROOM_LEFT] // int(rules.widths[item])
+    by_width = rows[:, WIDTH_LEFT] // int(rules.widths[item])
     return np.minimum(by_width, rows[:, LANES_LEFT]).clip(max=rules.most_lanes[item])
 
 
@@ -136,14 +139,14 @@ def _add_lanes(rules: ListingRules, rows: Ints, item: int, lanes: Ints) -> None:
     rows[each_row, rules.item_columns.start + rows[:, PLACES_USED]] = item
     rows[each_row, rules.lane_columns.start + rows[:, PLACES_USED]] = lanes
     rows[:, PLACES_USED] += 1
-    rows[:, ROOM_LEFT] -= lanes * int(rules.widths[item])
+    rows[:, WIDTH_LEFT] -= lanes * int(rules.widths[item])
     rows[:, LANES_LEFT] -= lanes
 
 
 def _is_full(rows: Ints, narrowest: int) -> Bools:
     """Return, for each growing pattern, whether no more lanes fit. `narrowest` is the least width of any item."""
     narrowest_with_a_cutter = np.where(rows[:, CUTTERS_LEFT] > 0, narrowest, rows[:, NARROWEST_SHARER])
-    return (rows[:, LANES_LEFT] == 0) | (rows[:, ROOM_LEFT] < narrowest_with_a_cutter)
+    return (rows[:, LANES_LEFT] == 0) | (rows[:, WIDTH_LEFT] < narrowest_with_a_cutter)
 
 
 def _can_grow(rows: Ints, position: int) -> Bools:

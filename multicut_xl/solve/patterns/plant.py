@@ -65,12 +65,13 @@ class Patterns:
     @cached_property
     def roll_count(self) -> int:
         """Return the number of rolls, which is also the number of mounts on each machine."""
-        return len(self.machines[0].rooms)
+        return len(self.machines[0].usable_widths)
 
     @cached_property
-    def rooms(self) -> Ints:
-        """Return the ticks that each mount has for lanes."""
-        return np.concatenate([rules.rooms for rules in self.machines])
+    def usable_widths(self) -> Ints:
+        """Return the width that lanes may take on each mount, in ticks."""
+        # Mounts are numbered machine by machine, and each machine has an entry for every roll.
+        return np.concatenate([rules.usable_widths for rules in self.machines])
 
     @cached_property
     def widths(self) -> Ints:
@@ -133,7 +134,7 @@ class Patterns:
         for family in rules.families:
             if roll not in family.rolls:
                 continue
-            fits = rules.widths[family.items] <= self.rooms[mount]
+            fits = rules.widths[family.items] <= self.usable_widths[mount]
             if fits.any():
                 groups.append(family.items[fits])
         return groups
@@ -178,7 +179,10 @@ class Patterns:
         return self._with_each_machine(replace)  # A copy has no cached list.
 
     def with_lanes_capped(self, patterns: Catalogue, most_lanes: Ints) -> Catalogue:
-        """Return the patterns with no more lanes of an item than `most_lanes`. Those with a limit on trim keep all."""
+        """Return the same patterns, in order, with no more lanes of an item than `most_lanes`.
+
+        Those with a limit on trim keep all their lanes.
+        """
         lanes = np.minimum(patterns.lanes, most_lanes.take(patterns.items))
         if self.limits_trim:
             lanes = np.where(self.trim_limited[patterns.mount], patterns.lanes, lanes)
@@ -190,7 +194,7 @@ class Patterns:
         for mount in grade.mounts:
             rules = self.rules(mount)
             for items in self.families_on(mount):
-                most_lanes = np.minimum(rules.slitters, self.rooms[mount] // rules.widths[items])
+                most_lanes = np.minimum(rules.slitters, self.usable_widths[mount] // rules.widths[items])
                 for item, lanes in zip(items.tolist(), most_lanes.tolist(), strict=True):
                     pattern = ((item, lanes),)
                     if self.within_trim(mount, pattern):
@@ -220,6 +224,7 @@ class Patterns:
         ceilings_by_rules = {}
         for rules in self.distinct_rules:
             patterns_by_rules[rules], ceilings_by_rules[rules] = rules.best(lane_values)
+        # Each machine's ceilings are by roll, so joined in the machines' order they are by mount.
         ceilings = np.concatenate([ceilings_by_rules[rules] for rules in self.machines])
         if self.listed is not None:  # Every machine gave its whole list, and those are joined already.
             return self.listed, ceilings

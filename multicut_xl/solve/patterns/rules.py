@@ -48,33 +48,34 @@ class PatternRules:
     most_lanes: Ints  # By item.
     cutter: Ints  # By item. Items with the same number can share a cutter.
     families: tuple[Family, ...]
-    rooms: Ints  # By roll: the width that lanes may take.
+    usable_widths: Ints  # By roll: the width that lanes may take.
     slitters: int  # The most lanes in a pattern.
     cutters: int  # The most cutters that a pattern can use.
     places: int  # The most items in a pattern.
-    max_unused: int | None  # The most of its room that a pattern may leave, or None without a `max_trim`.
+    max_unused: int | None  # The most of its usable width that a pattern may leave, or None without a `max_trim`.
     list_share: float = 1.0  # Of `MOST_LISTED`: less with several machines, or where the rules serve only one step.
 
     @classmethod
     def of(cls, problem: Problem, machine: Machine, items: Ints) -> PatternRules:
         """Return the machine's rules for these items, which it must be allowed to cut."""
         # There is one blade fewer than lanes. So each lane gets a blade's width added, and the roll gets one too.
-        rooms = _ticks(problem.paper.widths - machine.edge_trim + machine.blade_width)
+        usable_widths = _ticks(problem.paper.widths - machine.edge_trim + machine.blade_width)
         widths = _ticks(problem.width + machine.blade_width).clip(1)
-        families = _families(problem, machine, items, widths, rooms)
+        families = _families(problem, machine, items, widths, usable_widths)
         for family in families:  # An item that is a few ticks too wide counts as exactly as wide as the roll.
-            widest_room = rooms[family.rolls[-1]]
-            widths[family.items] = widths[family.items].clip(max=widest_room)
+            widest_usable = usable_widths[family.rolls[-1]]  # A family's rolls are narrowest first.
+            widths[family.items] = widths[family.items].clip(max=widest_usable)
 
         if machine.share_cutters == "yes":
             _, cutter = np.unique(problem.length, return_inverse=True)  # One number for each length.
         else:
             cutter = np.arange(len(widths))
-        lanes_that_fit = int(rooms.max() // widths.min())
+        lanes_that_fit = int(usable_widths.max() // widths.min())
         slitters = max(1, min(machine.slitters, lanes_that_fit))
         most_cutters, most_items = _most_cutters_and_items(machine, families, cutter)
 
-        # `max_trim` counts the edge trim, which the rooms leave out already. A limit as wide as every roll is none.
+        # `max_trim` counts the edge trim, which the usable widths leave out already.
+        # A limit as wide as every roll is none.
         max_unused = None
         if machine.max_trim is not None and machine.max_trim < problem.paper.widths.max():
             max_unused = round((machine.max_trim - machine.edge_trim) * TICKS_PER_UNIT)
@@ -83,7 +84,7 @@ class PatternRules:
             most_lanes=np.full(len(widths), slitters),
             cutter=cutter,
             families=families,
-            rooms=rooms,
+            usable_widths=usable_widths,
             slitters=slitters,
             cutters=min(slitters, most_cutters),
             places=min(slitters, most_items),
@@ -94,7 +95,7 @@ class PatternRules:
     def key(self) -> tuple[object, ...]:
         """Return a key for the machine's rules. Two machines with the same key can run the same patterns."""
         families = tuple((family.items.tobytes(), family.rolls) for family in self.families)
-        arrays = self.widths.tobytes(), self.cutter.tobytes(), self.rooms.tobytes()
+        arrays = self.widths.tobytes(), self.cutter.tobytes(), self.usable_widths.tobytes()
         return families, arrays, self.slitters, self.cutters, self.max_unused
 
     @cached_property
@@ -126,8 +127,8 @@ class PatternRules:
         for grade, items, rolls in self.families:
             if len(rolls) <= skip:
                 continue
-            roll = rolls[-1 - skip]
-            fitting_items = items[self.widths[items] <= self.rooms[roll]]
+            roll = rolls[-1 - skip]  # A family's rolls are narrowest first.
+            fitting_items = items[self.widths[items] <= self.usable_widths[roll]]
             if len(fitting_items):
                 families.append(Family(grade, fitting_items, (roll,)))
         return replace(self, families=tuple(families))
@@ -135,9 +136,12 @@ class PatternRules:
     def rolls_for(self, lanes: Lanes) -> list[int]:
         """Return the rolls that hold these lanes within the limit on trim, narrowest first."""
         width = self._width_of(lanes)
-        most_room = np.inf if self.max_unused is None else width + self.max_unused
+        most_usable_width = np.inf if self.max_unused is None else width + self.max_unused
+        # All the lanes are of one family, so any item tells which.
         first_item = lanes[0][ITEM]
-        return [roll for roll in self.family_of[first_item].rolls if width <= self.rooms[roll] <= most_room]
+        return [
+            roll for roll in self.family_of[first_item].rolls if width <= self.usable_widths[roll] <= most_usable_width
+        ]
 
     def allows(self, roll: int, lanes: Lanes) -> bool:
         """Return whether the machine can run these lanes side by side on this roll."""
@@ -157,7 +161,7 @@ class PatternRules:
         """Return whether these lanes leave no more of the roll than `max_trim` allows."""
         if self.max_unused is None:
             return True
-        return self.rooms[roll] - self._width_of(lanes) <= self.max_unused
+        return self.usable_widths[roll] - self._width_of(lanes) <= self.max_unused
 
     def needed_lanes(self, roll: int, lanes: Sequence[Lane]) -> tuple[Lane, ...]:
         """Return the lanes that have cuts, and as few of the idle ones as keep the trim within its limit."""
@@ -186,7 +190,7 @@ class PatternRules:
         A lane more leaves less trim, so every pattern within `max_trim` is part of a maximal one that is within it too.
         """
         rules = ListingRules(
-            self.widths, self.most_lanes, self.cutter, self.rooms, self.slitters, self.cutters, self.places
+            self.widths, self.most_lanes, self.cutter, self.usable_widths, self.slitters, self.cutters, self.places
         )
         catalogues = [Catalogue.of([], self.places)]
         limit = int(MOST_LISTED * self.list_share)
@@ -206,7 +210,7 @@ class PatternRules:
         for family in self.families:
             widths = self.widths[family.items]
             for roll in family.rolls:
-                total += knapsack.count_maximal(widths, int(self.rooms[roll]), self.slitters, self.cutters)
+                total += knapsack.count_maximal(widths, int(self.usable_widths[roll]), self.slitters, self.cutters)
         return total
 
     def best(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
@@ -216,7 +220,7 @@ class PatternRules:
         patterns are few enough to be `listed`, all are returned. Otherwise a knapsack finds about one for each item on
         each roll.
         """
-        ceilings = np.zeros(len(self.rooms))
+        ceilings = np.zeros(len(self.usable_widths))
         if self.listed is not None:
             np.maximum.at(ceilings, self.listed.mount, self.listed.worth(lane_values))
             return self.listed, ceilings
@@ -229,8 +233,9 @@ class PatternRules:
                 items = items[has_value]
             values = lane_values[items].clip(0)
             goods = knapsack.Goods(values, self.widths[items], self.most_lanes[items], self.cutter[items])
-            rooms = self.rooms[list(rolls)].tolist()
-            answers = knapsack.best_patterns(goods, rooms, self.slitters, self.cutters, self.max_unused)
+            usable_widths = self.usable_widths[list(rolls)].tolist()  # They ascend, as `best_patterns` needs.
+            answers = knapsack.best_patterns(goods, usable_widths, self.slitters, self.cutters, self.max_unused)
+            # There is an answer for each usable width, in the same order.
             for roll, answer in zip(rolls, answers, strict=True):
                 patterns = self._catalogue_of_rows(items, answer.rows, roll)
                 catalogues.append(self._without_too_much_trim(patterns))
@@ -265,13 +270,13 @@ class PatternRules:
         if self.max_unused is None:
             return patterns
         used_width = (self.widths[patterns.items] * patterns.lanes).sum(axis=0)
-        return patterns.where(self.rooms[patterns.mount] - used_width <= self.max_unused)
+        return patterns.where(self.usable_widths[patterns.mount] - used_width <= self.max_unused)
 
     def _catalogue_of_rows(self, items: Ints, rows: Ints, roll: int) -> Catalogue:
         """Return a catalogue of the distinct `rows`. Each row is a pattern, with the lanes of each of these `items`."""
         distinct = {row.tobytes(): number for number, row in enumerate(rows)}
         rows = rows[list(distinct.values())]
-        # These have an entry for each item of each pattern.
+        # These have an entry for each item of each pattern. `nonzero` sorts them by pattern, as `searchsorted` needs.
         pattern, column = rows.nonzero()
         first_entry_of_pattern = pattern.searchsorted(pattern)  # For patterns 0, 0, 1, 1, 1 this is 0, 0, 2, 2, 2.
         place = np.arange(len(pattern)) - first_entry_of_pattern
@@ -303,7 +308,7 @@ def _most_cutters_and_items(machine: Machine, families: tuple[Family, ...], cutt
     return most_cutters, most_items
 
 
-def _families(problem: Problem, machine: Machine, items: Ints, widths: Ints, rooms: Ints) -> tuple[Family, ...]:
+def _families(problem: Problem, machine: Machine, items: Ints, widths: Ints, usable_widths: Ints) -> tuple[Family, ...]:
     """Group the items by grade and length of reel, leaving out those too wide for every roll that the machine takes."""
     groups: dict[tuple[str, float | None], list[int]] = {}
     for item in items.tolist():
@@ -314,7 +319,7 @@ def _families(problem: Problem, machine: Machine, items: Ints, widths: Ints, roo
         rolls = _rolls_that_fit(problem, machine, grade)
         if not rolls:
             continue
-        most_width = rooms[rolls[-1]] + TICKS_TOO_WIDE
+        most_width = usable_widths[rolls[-1]] + TICKS_TOO_WIDE  # The last roll is the widest.
         fitting_items = [item for item in members if widths[item] <= most_width]
         if fitting_items:
             families.append(Family(grade, np.array(fitting_items), rolls))

@@ -132,6 +132,7 @@ class _Program:
             length = solver.add_var(obj=price)
             lane_cuts = [solver.add_var(ub=most, var_type=mip.INTEGER) for most in most_cuts]
             for cuts, cut_length in zip(lane_cuts, cut_lengths, strict=True):
+                # A lane's cuts fit within the run's length.
                 solver += cut_length * cuts <= length
         self.cuts[slot] = lane_cuts
         self.lengths[slot] = length
@@ -151,10 +152,13 @@ class _Program:
             return
         is_running = solver.add_var(obj=model.charges.of_one(slot), var_type=mip.BINARY)
         for cuts in dict.fromkeys(self.cuts[slot]):  # Lanes that are cut as sets share one variable.
+            # A lane is cut only if its run is made.
             solver += cuts <= cuts.ub * is_running
             if must_cut_every_lane:
+                # A run that is made cuts each of its lanes at least once.
                 solver += cuts >= is_running
         if min_run:
+            # A run that is made is no shorter than the machine's shortest run.
             solver += self.lengths[slot] >= min_run * is_running
         self.is_running[slot] = is_running
 
@@ -168,9 +172,11 @@ class _Program:
             for stage, period in enumerate(model.open_periods):
                 made = mip.xsum(self.made[item, period])
                 if pieces_to_cover:
+                    # The runs make at least the pieces that the order needs.
                     solver += made >= pieces_to_cover
                 if segments[item, stage]:
                     made_before = mip.xsum(segments[item, stage - 1])  # There are none before the first stage.
+                    # Production to date is what this period's runs make, plus what was made before.
                     solver += mip.xsum(segments[item, stage]) == made + made_before
 
     def _add_segments(self) -> defaultdict[tuple[int, int], list[mip.Var]]:
@@ -197,10 +203,12 @@ class _Program:
         solver = self.solver
         for item, productions in ways.items():
             is_chosen = [solver.add_var(obj=cost, var_type=mip.BINARY) for cost in productions.costs.tolist()]
+            # The item is made in exactly one of its ways.
             solver += mip.xsum(is_chosen) == 1
             pieces = np.diff(productions.to_date, prepend=0).T.tolist()  # Open periods by ways.
             for period, pieces_by_way in zip(self.model.open_periods, pieces, strict=True):
                 wanted = mip.xsum(count * way for count, way in zip(pieces_by_way, is_chosen, strict=True))
+                # The period's runs make just the pieces that the chosen way has in this period.
                 solver += mip.xsum(self.made[item, period]) == wanted
 
     def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
@@ -221,6 +229,7 @@ class _Program:
                 is_mounted = self._flags_for(fixed_rolls[-1])
             is_changed_to, is_last = self._add_mountings(period, machine, is_mounted)
             changes = self.solver.add_var(obj=model.problem.machines[machine].roll_change_cost)
+            # The period's roll changes are those for its fixed runs, plus one for each roll changed to after them.
             self.solver += changes == mip.xsum([*fixed_changes, *is_changed_to])
             changes_by_period.append(changes)
             is_mounted = is_last
@@ -235,15 +244,18 @@ class _Program:
         rolls = range(self.model.mounts.roll_count)
         is_changed_to = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
         is_last = [solver.add_var(var_type=mip.BINARY) for _ in rolls]
+        # The period ends with at most one roll on the machine.
         solver += mip.xsum(is_last) <= 1
         for roll in rolls:
-            # The period ends on a roll that it changes to, or on the first one if it makes no change to another.
+            # The period can end only on a roll that was changed to, or on the one that was mounted at first.
             solver += is_last[roll] <= is_changed_to[roll] + is_mounted[roll]
             for other in set(rolls) - {roll}:
+                # After any change, the period ends on a roll that was changed to.
                 solver += is_last[roll] + is_changed_to[other] <= 1 + is_changed_to[roll]
         for slot in self._slots_on(self.is_running, period, machine):
             _, mount, _ = slot
             roll = self.model.mounts.roll[mount]
+            # A run needs its roll: one that was changed to, or the one that was mounted at first.
             solver += self.is_running[slot] <= is_changed_to[roll] + is_mounted[roll]
         return is_changed_to, is_last
 
@@ -269,6 +281,7 @@ class _Program:
                 if slot_period <= period and model.mounts.roll[mount] == roll:
                     lengths_to_date.append(length)
             if lengths_to_date:
+                # The runs up to this period take no more of the roll than has arrived by then.
                 self.solver += mip.xsum(lengths_to_date) <= model.supply[roll, period]
 
     def _add_loads(self, roll_changes: list[list[mip.LinExpr]]) -> None:
@@ -286,9 +299,12 @@ class _Program:
                 machine_loads.append(self._add_hours(period, machine, changes[period]))
             new_load = mip.xsum(machine_loads)
             load = new_load + model.kept_load[:, period].sum()
+            # No open period runs more web than the busiest.
             solver += load <= busiest
+            # No open period runs less web than the quietest.
             solver += load >= quietest
             if model.capacity_left[period] < np.inf:
+                # The new runs and blank paper of all the machines fit in what is left of the period's capacity.
                 solver += new_load <= max(0, model.capacity_left[period])
 
     def _add_hours(self, period: int, machine: int, roll_changes: mip.LinExpr) -> mip.LinExpr:
@@ -301,6 +317,7 @@ class _Program:
         load = mip.xsum([blank, *run_lengths])
         minutes = model.problem.minutes[machine, period]
         if not model.problem.working[machine, period]:
+            # A machine that is not working gets no new runs and no blank paper.
             self.solver += load <= 0
         elif minutes < np.inf:
             speed = figures.speed if figures.speed else 1.0  # It turns minutes into web length.
@@ -310,6 +327,7 @@ class _Program:
             stop_minutes = figures.setup_minutes * setups + figures.roll_change_minutes * roll_changes
             # The fixed runs take their length off the hours. Where they alone exceed the hours, that excess is allowed.
             room = minutes * speed - model.kept_load[machine, period] + model.fixed_excess[machine, period]
+            # Running, set-ups and roll changes together fit in the machine's hours, all counted as web length.
             self.solver += load + speed * stop_minutes <= room
         return load
 
@@ -328,4 +346,5 @@ class _Program:
                 runs_by_item[item].append(is_running)
         for item in sorted(model.patterns.grade_of.keys() - set(fixed_items)):
             is_refunded = self.solver.add_var(ub=1, obj=-model.charges.split_cost)
+            # An item gets its split back only if some run makes it.
             self.solver += is_refunded <= mip.xsum(runs_by_item[item])

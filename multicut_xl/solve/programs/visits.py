@@ -93,6 +93,7 @@ def _item_prices(
     for _ in range(MOST_ROUNDS):
         if program.solve() == np.inf:  # Clp found no answer, so it has no prices.
             return None
+        # The first block of rows is the items' supply, and the second is their visits.
         whole_price[items] = program.duals[:count].clip(0)
         visit_price[items] = program.duals[count : 2 * count].clip(0)
         visit_earnings = (visit_price[listed.items] * is_filled).sum(axis=0)
@@ -108,6 +109,7 @@ def _item_prices(
             places = is_filled[:, pattern]
             supply_rows = supply_row[listed.items[places, pattern]]
             columns.append(_run_column(supply_rows, runs.shares[best_length, places, pattern], count))
+            # The run pays a little less than it costs, so that the prices leave it a margin.
             costs.append(max(0, runs.costs[best_length, pattern] - MARGIN * setup_cost))
         program.add(columns, costs)
     return None  # Some run still makes a profit, so the prices would give an untrue bound.
@@ -130,7 +132,9 @@ def _runs(model: Model, prices: Prices, listed: Catalogue, most_pieces: Floats) 
     length_in_one_lane = (most_pieces * model.lengths)[listed.items]
     lane_ends = (length_in_one_lane / listed.lanes.clip(1) * is_filled).clip(LEAST_LENGTH)  # Places by patterns.
     lengths = np.vstack([lane_ends, np.zeros(len(listed))])  # Lengths by patterns.
+    # No run is shorter than its machine's shortest run.
     lengths = np.maximum(lengths, model.mounts.min_run[listed.mount])
+    # A lane earns for no more pieces than its item can use.
     shares = np.minimum(lengths[:, None] / lane_ends, 1) * is_filled
 
     web_cost = np.where(model.usable, prices.of_web(model), 0)
@@ -139,6 +143,7 @@ def _runs(model: Model, prices: Prices, listed: Catalogue, most_pieces: Floats) 
     for period in model.open_periods:
         earnings = _earnings(shares, prices.pieces[:, period] * most_pieces, listed)
         costs = setup_cost + web_cost[listed.mount, period] * lengths - earnings
+        # A run goes in its cheapest period, among those in which its mount has room.
         np.minimum(least_costs, costs, out=least_costs, where=model.usable[listed.mount, period])
     return _Runs(shares, least_costs)
 
@@ -156,10 +161,17 @@ def _program_without_runs(model: Model, prices: Prices, items: Ints, share_made:
     and that it has some way of being made. A way with fewer visits has a higher cost of stock.
     """
     count = len(items)
-    floors = np.concatenate([share_made, np.zeros(count), np.ones(count)])
+    floors = np.concatenate(
+        [
+            share_made,  # The runs supply at least this share of what the item can use.
+            np.zeros(count),  # The runs visit the item at least as often as its way of being made needs.
+            np.ones(count),  # The item has some way of being made, or a mix of ways that adds up to one.
+        ]
+    )
     program = Linear(floors, np.full(len(floors), np.inf))
     # Supply and visits can also simply be bought, which caps their prices.
     purchases = [([row], [1]) for row in range(2 * count)]
+    # An item's whole supply costs at most a few set-ups, and one visit at most one set-up.
     program.add(purchases, np.repeat([DEAREST_WHOLE * setup_cost, setup_cost], count))
     _add_ways(program, model, prices, items, setup_cost)
     return program
@@ -182,5 +194,6 @@ def _add_ways(program: Linear, model: Model, prices: Prices, items: Ints, setup_
         for position, item_visits in enumerate(visits.tolist()):
             visit_row = count + position
             way_row = 2 * count + position
+            # To be made in this way uses up so many of the item's visits, and counts as its one way.
             ways.append(([visit_row, way_row], [-item_visits, 1]))
         program.add(ways, cost_without_visits.clip(0))

@@ -44,6 +44,7 @@ def best_for_small_lines(model: Model, relaxed: Relaxed, among: Catalogue | None
     ways = {}
     for item in items:
         levels = range(most_pieces[item] + 1)
+        # Pieces once made stay made: each combination comes sorted, so production to date never falls.
         to_date = np.array(list(combinations_with_replacement(levels, open_count)))  # Ways by open periods.
         extra_costs = [_cost_with_only(model, item, way) - idle_cost for way in to_date]
         ways[item] = Productions(to_date, np.array(extra_costs))

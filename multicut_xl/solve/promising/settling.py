@@ -108,6 +108,7 @@ class Settling:
         for period, _, pattern in self.slots:
             for item, _ in pattern:
                 has_had_a_run[item, period:] = True
+        # Lines by periods: the line is late in the period, and has a late charge.
         pays_for_lateness = Promises.kept_by(output).is_late(problem) & (terms.late_charge > 0)[:, None]
         lines, periods = (pays_for_lateness & has_had_a_run[terms.item]).nonzero()
 
@@ -142,6 +143,7 @@ class Settling:
         web_for_rounding = np.zeros(steered.price.shape)  # Mounts by periods.
         for period, mount, pattern in relaxed.lengths:
             web_for_rounding[mount, period] += max(steered.lengths[item] for item, _ in pattern)
+        # The hours, the capacity and the paper each keep back the longest cut of every run that draws on them.
         relaxation.hold_back(web_for_rounding)
         if relaxation.optimum() < np.inf:  # The runs' shortest lengths still fit.
             relaxed = relaxation.solve()
@@ -151,7 +153,10 @@ class Settling:
         """Return the model's relaxation on only these runs' slots, each at least as long as its `min_run`."""
         relaxation = Relaxation(steered)
         relaxation.add(self.slots)
+        # Each machine's runs fit in the web length that their stops leave.
         relaxation.set_room(self.room)
+        # The slots' columns start at `first`, in the order in which they were added.
         slot_columns = slice(relaxation.first, None)
+        # Every run stays, and is no shorter than its machine's shortest run.
         relaxation.program.lower[slot_columns] = [steered.mounts.min_run[mount] for _, mount, _ in self.slots]
         return relaxation

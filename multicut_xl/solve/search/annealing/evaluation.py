@@ -156,6 +156,7 @@ class Evaluator:
         relaxation = self.relaxation
         slots = [*longest, *offers]
         columns = self._prepare_columns(slots, near)
+        # The columns are in the order of `slots`: first the runs of `longest`, and then the offers.
         offer_columns = columns[len(longest) :]
         self._allow_only(longest, columns[: len(longest)], offer_columns)
         charged = self.charges.of(longest)
@@ -190,8 +191,10 @@ class Evaluator:
     def _allow_only(self, longest: Lengths, columns: Ints, offer_columns: Ints) -> None:
         """Shut all columns but these. A run may be from `min_run` up to its `longest`, and an offer any length."""
         program = self.relaxation.program
+        # The slots' columns are the program's last, from `first` on.
         program.lower[self.relaxation.first :] = 0
         program.upper[self.relaxation.first :] = 0
+        # `columns` has the runs' columns in the order of `longest`.
         shortest = self.model.mounts.min_run[[mount for _, mount, _ in longest]]
         program.lower[columns] = shortest
         program.upper[columns] = np.maximum(shortest, list(longest.values()))

@@ -122,6 +122,7 @@ class Annealer:
         items = self.evaluator.relaxation.items
         refill = self._refill_without(dropped=[], loose=[])
         piece_areas = model.lengths * model.problem.width
+        # The prices of pieces are items by periods.
         price_by_area = self.evaluator.relaxation.prices().pieces / piece_areas[:, None]
         # Items by open periods. The dearest entry wins, after some noise.
         dearness = price_by_area[items][:, model.open_periods]
@@ -132,6 +133,7 @@ class Annealer:
 
         # Ask for a random share of that item's pieces.
         wanted = np.zeros(len(model.lengths))
+        # What remains from the first period on is the whole week's.
         pieces_in_the_week = self.offers.remaining[item, 0]
         wanted[item] = max(1, pieces_in_the_week * self.random.random())
         refill.offer(wanted, {period, self._period_near(period)})
@@ -236,7 +238,7 @@ class Annealer:
             sharing = [other for other in self._sharing_an_item(dict(pattern)) if other not in drawn]
             if sharing:
                 drawn.append(self.random.choice(sharing))
-        return drawn[1:]
+        return drawn[1:]  # The first is the given run itself.
 
     def _sharing_an_item(self, lanes_by_item: dict[int, int]) -> list[Slot]:
         """Return the current runs that have one of these items. A run with two of the items is listed twice."""

@@ -1,7 +1,7 @@
 """Offers are the runs that are worth putting before the relaxation, in place of some that were dropped.
 
-They come from a pool of good patterns. A lot is the quantity of an item that one run is expected to make. A place is a
-pattern's room for one item, so a pattern of three items fills three places.
+They come from a pool of good patterns. A lot is the quantity of an item that one run is expected to make. A place in a
+pattern holds one item, so a pattern of three items fills three places.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ def pool_of(model: Model, grade: Grade, relaxed: Relaxed, among: Catalogue | Non
 
     # A pattern loses a share of its web's cost at the relaxation's prices, in whichever period suits it best. Where
     # paper or hours are short, prices say more about that than about trim, so a small bare trim earns a place too.
-    trim_shares = 1 - candidates.worth(widths) / patterns.rooms[candidates.mount]
+    trim_shares = 1 - candidates.worth(widths) / patterns.usable_widths[candidates.mount]
     losses = tuning.TRIM_WEIGHT * trim_shares
     web_cost = relaxed.prices.of_web(model) + LEAST_WEB_COST
     period_step = 1 + len(model.open_periods) // tuning.PRICED_PERIODS
@@ -109,6 +109,7 @@ class Offers:
             for number in _lowest(least_losses, tuning.OFFERS):
                 slot = (period, *patterns[number])
                 if least_losses[number] < np.inf and slot not in barred:
+                    # `losses` and `lengths` are places by patterns: a run may end where any place's lot does.
                     best_place = losses[:, number].argmin()
                     offers[slot] = charges[number] / lengths[best_place, number]
         return offers
@@ -124,6 +125,7 @@ class Offers:
 
     def _drawn_lots(self, freed: Floats) -> Floats:
         """Draw a lot for each item: about what was freed of it, or what it needs in a few periods if that is more."""
+        # What remains from the first period on is the whole week's.
         pieces_in_the_week = self.remaining[:, 0]
         usual_lots = tuning.PERIODS_IN_A_LOT * pieces_in_the_week / self.model.periods
         return np.maximum(freed, usual_lots) * self.rng.lognormal(0, tuning.LOT_NOISE, len(freed))

@@ -48,6 +48,7 @@ class Parts:
     def pool(self, part: Part) -> Catalogue:
         """Return the part's patterns, in arrays that have no more rows than the fullest pattern has items."""
         pool = Catalogue.join([self._pools[grade] for grade in part])
+        # Each pattern fills its places from the first on, so the rows that no pattern uses come last.
         places = max(1, np.count_nonzero(pool.lanes.any(axis=1)))
         return Catalogue(pool.items[:places], pool.lanes[:places], pool.mount)
 
@@ -86,5 +87,6 @@ class Parts:
         # A part weighs its items times the steps of one solve, whose program has a row for each item and period.
         rows = items * len(self.model.open_periods)
         weights = items * (tuning.SOLVE_STEPS + rows / tuning.ROWS_PER_STEP)
+        # `drawn` gives at least two parts, and the largest first.
         weights[0] = min(weights[0], weights[1:].sum())
         return (weights / weights.sum()).tolist()

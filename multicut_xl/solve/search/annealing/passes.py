@@ -152,6 +152,7 @@ class Passes:
         """
         outcomes = self.team.map(self.worker, tasks)
         self.work += sum(outcome.work for outcome in outcomes)
+        # `Team.map` returns the outcomes in the order of the tasks.
         best_first = sorted(zip(outcomes, tasks, strict=True), key=lambda pair: -pair[0].gain)
         taken_parts = set()
         for outcome, task in best_first:

@@ -120,5 +120,6 @@ def scaled_lengths(model: Model, start: Lengths, pool: Catalogue, remaining: Flo
 
 def _first_ends(pool: Catalogue, lane_lengths: Floats) -> Floats:
     """Return the length at which each pattern first ends an item, if one lane of each item needs `lane_lengths`."""
+    # This is places by patterns.
     ends = lane_lengths[pool.items] / pool.lanes.clip(1)
     return np.where(pool.lanes > 0, ends, np.inf).min(axis=0)

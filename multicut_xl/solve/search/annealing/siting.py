@@ -144,7 +144,7 @@ class _GradeSiting:
         is_open = _marked(model, sites)
         changes = model.charges.of_roll_changes(sites | self.other_sites)
         relaxation.set_room(model.room(changes.stops + self.siting.setup_minutes))
-        # Only the slots on these sites may be run.
+        # Only the slots on these sites may be run. `slots` is in the order of their columns, which start at `first`.
         relaxation.program.upper[relaxation.first :] = [
             ENDLESS if (period, mount) in sites else 0.0 for period, mount, _ in relaxation.slots
         ]

@@ -58,6 +58,7 @@ class Dive:
         if not pieces_left.any():
             return []
         room = Limits.of(model, runs).left_in(period)
+        # Several mounts share a machine's entry, but numpy subtracts only once for a repeated position.
         room[self._machine_limit] -= model.mounts.setup_web  # The next run's set-up takes time on each machine.
         residual = Residual(model, self._costs(period, pieces_left, eagerness), pieces_left, room)
         # It starts with the patterns that the week's relaxation runs in this period.
@@ -121,6 +122,7 @@ class Dive:
         least_gain_worth_a_try = tuning.WORTH_A_TRY * residual.costs.finish_reward
         best: Ending | None = None
         least_loss = np.inf
+        # After the first, the endings come by rising loss, so none after a hopeless one is worth a try.
         for ending in Endings(residual, optimum, used, pool).best():
             if ending.loss >= least_loss - least_gain_worth_a_try:  # Even its estimate promises too little.
                 break
@@ -139,6 +141,7 @@ class Dive:
         """Return what is left of each limit after this run's length and one more set-up."""
         mount = self.model.mount(run)
         room_left = room.copy()
+        # The mount's row of `limit_numbers` has the positions of its paper, its machine's time and the capacity.
         room_left[self.model.limit_numbers[mount]] -= run.length
         room_left[self._machine_limit[mount]] -= self.model.mounts.setup_web[mount]
         return room_left

@@ -46,7 +46,10 @@ class Endings:
         self.costs = residual.costs
         self.pieces_left = residual.pieces_left
         self.prices = optimum.prices
-        self.room = residual.room[self.model.limit_numbers].min(axis=1)  # By mount: what its tightest limit leaves.
+        # `limit_numbers` has a row for each mount, with the positions in `residual.room` of its three limits: paper,
+        # machine time and capacity. So this is by mount: the web length that its tightest limit leaves.
+        self.room = residual.room[self.model.limit_numbers].min(axis=1)
+        # The `used` patterns come first, in their own order, so `used_lengths` lines up with the first `patterns`.
         patterns = self._promising_patterns(optimum, used, pool)
         used_lengths = np.array(list(used.values()))
         pattern_numbers, most_lengths = self._candidate_lengths(patterns, used_lengths)
@@ -64,7 +67,7 @@ class Endings:
 
         # A run no longer than its pattern's in the optimum leaves the rest of that optimum as it is.
         length_in_optimum = np.zeros(len(patterns))
-        length_in_optimum[: len(used)] = used_lengths
+        length_in_optimum[: len(used)] = used_lengths  # `_promising_patterns` put the used patterns first.
         self.is_part_of_optimum = lengths <= length_in_optimum[pattern_numbers] + LENGTH_NOISE
 
     def best(self) -> Iterator[Ending]:
@@ -98,6 +101,7 @@ class Endings:
         """
         pieces_left = self.pieces_left.copy()
         cost = self.costs.web[self.model.mount(run)] * run.length
+        # `lanes` has an entry for every place, even an empty one, so it lines up with the bonuses. `run.lanes` may not.
         for (item, lane_count, cuts), bonus in zip(lanes, self.bonus[:, candidate].tolist(), strict=True):
             if not cuts:
                 continue
@@ -117,6 +121,7 @@ class Endings:
         lane_ends = length_in_one_lane[pool.items] / (pool.lanes + TINY)  # An empty place all but never ends.
         tie_break = TIE_BREAK_SHARE * reduced_costs.max(initial=0) + TINY
         losses = (reduced_costs.clip(0) + tie_break) * lane_ends.min(axis=0)
+        # The used patterns must stay first, since the caller finds them by position.
         patterns = Catalogue.join([model.patterns.catalogue(used), pool.least(losses, tuning.NEAR_PATTERNS)])
         return model.patterns.with_lanes_capped(patterns, self.pieces_left)
 
@@ -137,13 +142,14 @@ class Endings:
         _, _, finishing_patterns = is_finishing.nonzero()
 
         # Or the run is a few cuts from its length in the optimum.
-        used = slice(len(used_lengths))
+        used = slice(len(used_lengths))  # The used patterns are the first ones.
         cuts_in_optimum = np.floor(used_lengths / cut_lengths[:, used] + CUT_NOISE)
         cuts_taken_off = np.arange(*tuning.CUTS_TAKEN_OFF)[:, None, None]
         nearby_lengths = (cuts_in_optimum - cuts_taken_off) * cut_lengths[:, used]  # Those by places by used patterns.
         is_nearby = (nearby_lengths > 0) & is_wanted[:, used]
         _, _, nearby_patterns = is_nearby.nonzero()
 
+        # `nonzero` and a mask go through an array in the same order, so each length lines up with its pattern.
         pattern_numbers = np.concatenate([finishing_patterns, nearby_patterns])
         return pattern_numbers, np.concatenate([finishing_lengths[is_finishing], nearby_lengths[is_nearby]])
 

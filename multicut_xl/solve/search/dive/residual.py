@@ -69,6 +69,7 @@ class Residual:
         """Let the next solve make these pieces, within this room."""
         self.pieces_left = pieces_left
         self.room = room
+        # The items' rows come first, and then those of the finite limits.
         self.program.floors[: len(self.items)] = pieces_left[self.items]
         self.program.limits[len(self.items) :] = room[self.finite_limits].clip(0, ENDLESS)
 
@@ -102,6 +103,7 @@ class Residual:
 
     def used_lengths(self) -> dict[Placed, float]:
         """Return the web length of each pattern that the last solve used."""
+        # After a column for each item's shortage come those of `self.patterns`, in the same order.
         lengths = self.program.x[len(self.items) :].tolist()
         return {placed: length for placed, length in zip(self.patterns, lengths, strict=True) if length > LENGTH_NOISE}
 
@@ -139,10 +141,12 @@ class Residual:
         """Solve with the patterns so far. A finished item has no price, and a limit that binds makes web dearer."""
         cost = self.program.solve()
         prices = np.zeros(len(self.pieces_left))
+        # The duals are by row: first the items, and then the finite limits.
         prices[self.items] = self.program.duals[: len(self.items)]
         prices = prices.clip(0) * (self.pieces_left > 0)
         limit_duals = np.zeros(len(self.room))  # Each is a rent with its sign turned.
         limit_duals[self.finite_limits] = self.program.duals[len(self.items) :]
+        # `limit_numbers` has each mount's three limits in a row, so this adds up each mount's rents.
         web_cost = self.costs.web - limit_duals[self.model.limit_numbers].sum(axis=1)
         return Optimum(cost, prices, web_cost)
 
@@ -157,6 +161,7 @@ class Residual:
 
     def _drop(self, unwanted: set[Placed]) -> None:
         """Take these patterns out of the program."""
+        # The patterns' columns follow those of the items' shortages.
         columns = enumerate(self.patterns, start=len(self.items))
         self.program.delete([column for column, placed in columns if placed in unwanted])
         self.patterns = [placed for placed in self.patterns if placed not in unwanted]

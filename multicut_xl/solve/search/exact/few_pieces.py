@@ -36,6 +36,7 @@ def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run]
     """
     if not _are_runs_independent(model):
         return None
+    # The kinks are items by periods by kinks.
     highest_kinks = model.curves.kinks.max(axis=(1, 2))
     most_pieces = np.ceil(highest_kinks).astype(np.int64).clip(0)  # More of an item are of no use.
     runs = []
@@ -84,6 +85,7 @@ def _options(
     plan takes at most one of these.
     """
     mount, pattern = placed
+    # A pattern is pairs of an item and its lanes.
     items, lanes = np.array(pattern).T
     cut_lengths = model.lengths[items]
     most_cuts = np.ceil(most_pieces[items] / lanes).astype(np.int64)
@@ -103,6 +105,7 @@ def _options(
         run_lanes = map(Lane, items.tolist(), lanes.tolist(), cuts[row].tolist())
         run = model.run(0, mount, run_lanes)
         if run is not None:
+            # `made` keeps only the grade's items, in the order of the table's axes.
             options.append(Option(costs[row], made[row, grade.items], run))
     return options
 
@@ -115,6 +118,7 @@ def _cheapest_runs(model: Model, grade: Grade, most_pieces: Ints, options_by_pat
     for options in options_by_pattern:
         tables.append(_table_with_pattern(tables[-1], options))
 
+    # Both have an axis for each of `grade.items`, in that order. The last table allows every pattern.
     total = tables[-1] + _tolerance_costs(model, grade, most_pieces)
     pieces = np.array(np.unravel_index(total.argmin(), total.shape))  # By item: the cheapest cell.
     # Go back through the patterns. One that lowered the cost of these pieces has a run in the answer.

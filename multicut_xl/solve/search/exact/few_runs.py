@@ -63,7 +63,7 @@ class FewRuns:
         (self.mount,) = grade.mounts
         self.model = model
         self.rules = model.patterns.rules(self.mount)
-        self.room = model.patterns.rooms[self.mount]  # The width that lanes may take, in ticks.
+        self.usable_width = model.patterns.usable_widths[self.mount]  # The width that lanes may take, in ticks.
         self.demand = model.least_pieces.astype(np.int64)  # By item: the pieces that must be cut.
         areas = self.rules.widths[grade.items] * model.least_pieces[grade.items]
         self.items = grade.items[np.argsort(-areas)]  # The largest come first, since they rule out most.
@@ -116,6 +116,7 @@ class FewRuns:
                 break
             lanes = self._lanes_for(np.array(sets))
             if lanes is not None:
+                # The rows of `lanes` follow `self.items`, and its columns follow `sets`.
                 return self._runs_of(lanes, sets)
         return []
 
@@ -132,7 +133,7 @@ class FewRuns:
     def _lanes_for(self, sets: Ints) -> Ints | None:
         """Return lanes that cover the orders with runs of so many `sets` each, as items by runs; None if none do."""
         ordered_area = self.rules.widths[self.items] @ self.model.least_pieces[self.items]
-        spare_area = float(self.room) * sets.sum() - ordered_area
+        spare_area = float(self.usable_width) * sets.sum() - ordered_area
         ways_by_item = []
         for item in self.items:
             ways = self._ways_of(item, sets, spare_area)
@@ -148,12 +149,13 @@ class FewRuns:
         """Return the item's ways to get its pieces that have no lane too many, and waste at most the `spare_area`."""
         width = self.rules.widths[item]
         demand = self.demand[item]
-        lanes_that_fit = min(self.rules.slitters, self.room // width)
+        lanes_that_fit = min(self.rules.slitters, self.usable_width // width)
         most_lanes = np.minimum(divided_up(demand, sets), lanes_that_fit)  # By run.
 
         # Try every number of lanes in each run but the last. The last then has to make the rest.
         option_counts = (most_lanes[:-1] + 1).tolist()
         every_combination = np.indices(option_counts)
+        # `np.indices` has an axis for which run it is, and then one for each run's options.
         earlier_lanes = every_combination.reshape(len(option_counts), math.prod(option_counts)).T  # Ways by runs.
         pieces_left = demand - earlier_lanes @ sets[:-1]
         last_lanes = divided_up(pieces_left, sets[-1]).clip(0)
@@ -172,7 +174,7 @@ class FewRuns:
         Return the lanes as items by runs, or None if no choice fits or the work is spent.
         """
         # There are three limits for each run: first all the widths, then the lanes, and then the items.
-        limits = np.repeat([self.room, self.rules.slitters, self.rules.places], run_count)
+        limits = np.repeat([self.usable_width, self.rules.slitters, self.rules.places], run_count)
         # These have a row for each choice of ways for the items so far.
         used = np.zeros((1, len(limits)), dtype=np.int64)
         wasted = np.zeros(1)
@@ -184,6 +186,7 @@ class FewRuns:
                 self.work = tuning.FEW_RUNS_WORK + 1
             if self._is_work_spent():
                 return None
+            # The three blocks of columns are in the order of `limits`.
             needs = np.hstack([ways.lanes * self.rules.widths[item], ways.lanes, ways.lanes > 0])  # Ways by limits.
             fits = wasted[:, None] + ways.waste <= spare_area  # Choices by ways.
             for column, limit in enumerate(limits):
@@ -194,7 +197,7 @@ class FewRuns:
             used = used[choice] + needs[way]
             wasted = wasted[choice] + ways.waste[way]
             chosen_ways = np.column_stack([chosen_ways[choice], way])
-        first_choice = chosen_ways[0]
+        first_choice = chosen_ways[0]  # Every row that is left fits. It has a way's number for each item.
         return np.array([ways.lanes[number] for ways, number in zip(ways_by_item, first_choice, strict=True)])
 
 

@@ -34,6 +34,7 @@ def hopeful_slots(model: Model, relaxed: Relaxed, among: Catalogue | None, cost:
     most_slots = tuning.SLOTS_OF_SETS if has_plain_sets else tuning.SLOTS
     if _needs_narrower_patterns(model):
         # Each item of a pattern may keep any number of its lanes, from none to all.
+        # `lanes` is places by patterns, and an empty place gives a factor of 1.
         narrower_pattern_count = (listed.lanes + 1.0).prod(axis=0).sum()
         if narrower_pattern_count > tuning.PARTS_PER_SLOT * most_slots:
             return None
@@ -67,6 +68,7 @@ def _slots_within_gap(model: Model, relaxed: Relaxed, listed: Catalogue, period:
     lane_values = relaxed.prices.pieces[:, period] / model.lengths
     min_run = model.mounts.min_run
     # A narrower pattern loses at least as much as its listed one, so the listed ones are sifted first, all at once.
+    # `lanes` and `items` are places by patterns, so this is by pattern.
     shortest_cuts = np.where(listed.lanes > 0, model.lengths[listed.items], np.inf).min(axis=0)
     shortest_runs = np.maximum(shortest_cuts, min_run[listed.mount])
     losses = (web_cost[listed.mount] - listed.worth(lane_values)) * shortest_runs

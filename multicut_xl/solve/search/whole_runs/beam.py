@@ -209,6 +209,7 @@ class Beam:
         paper_left = (needs.total - level.made).clip(0) @ self.valuation.piece_price
         cost += self.paper_left_weight * paper_left
         if self.model.periods > 1:
+            # `to_date` is periods by items, and `made` is plans by items.
             short_to_date = (needs.to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
             is_open_lot = (short_to_date > 0) & (needs.lots > 0)
             cost += self.open_lot_weight * (is_open_lot.sum(axis=1) @ cost_of_another_run)
@@ -235,6 +236,7 @@ class Beam:
             columns = np.flatnonzero(level.lanes[row])
             items = self.needs.items[columns].tolist()
             lanes = level.lanes[row, columns].astype(int).tolist()
+            # `needs.items` ascends, so the pattern is sorted by item, as every pattern must be.
             pattern = tuple(zip(items, lanes, strict=True))
             site = level.site[row]
             slot = int(self.sites.period[site]), int(self.sites.mount[site]), pattern

@@ -28,7 +28,7 @@ class MountRules:
         patterns = model.patterns
         rules_by_mount = [patterns.rules(mount) for mount in range(len(model.mounts))]
         # These are by mount.
-        self.roll_room = patterns.rooms.astype(float)  # The width that lanes may take.
+        self.usable_width = patterns.usable_widths.astype(float)  # The width that lanes may take.
         self.slitters = np.array([rules.slitters for rules in rules_by_mount], dtype=float)
         self.cutters = np.array([rules.cutters for rules in rules_by_mount])
         trim_limits = [rules.max_unused for rules in rules_by_mount]
@@ -52,7 +52,7 @@ class RunFigures:
         self.split_cost = float(needs.model.charges.split_cost)
 
         # These are by site.
-        self.roll_room = rules.roll_room[sites.mount]
+        self.usable_width = rules.usable_width[sites.mount]
         self.slitters = rules.slitters[sites.mount]
         self.cutters = rules.cutters[sites.mount]
         self.max_unused = rules.max_unused[sites.mount]
@@ -63,9 +63,10 @@ class RunFigures:
         self.lane_width = rules.lane_width[sites_by_items]
         self.family = rules.family[sites_by_items]
         self.cutter = rules.cutter[sites_by_items]
+        # The comparison is sites by items by items. Each item counts itself too.
         items_on_same_cutter = (self.cutter[:, :, None] == self.cutter[:, None, :]).sum(axis=2)
         self.can_share_cutter = items_on_same_cutter > 1
-        lane_share = self.lane_width / self.roll_room[:, None]  # Of the roll.
+        lane_share = self.lane_width / self.usable_width[:, None]  # Of the roll.
         self.lane_share = as_singles(lane_share)
 
         # These are by item.

@@ -165,6 +165,7 @@ class _Cutters:
     def options(self) -> tuple[Bools, Bools]:
         """Return whether each item would have a cutter if it were added next, and whether another could follow it."""
         if not self.are_shared:
+            # Both have a single column, which serves every item.
             return self.free > 0, self.free > 1
         needs_own_cutter = ~self.can_join_busy_cutter
         free_afterwards = self.free - needs_own_cutter

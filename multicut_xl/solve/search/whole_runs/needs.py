@@ -70,7 +70,7 @@ def _awkwardness(model: Model, relaxed: Relaxed) -> Floats:
     for grade in model.patterns.grades:
         items = grade.items
         mounts = list(grade.mounts)
-        cost_per_area = web_cost[mounts] / model.patterns.rooms[mounts, None]  # Mounts by periods.
+        cost_per_area = web_cost[mounts] / model.patterns.usable_widths[mounts, None]  # Mounts by periods.
         bare_cost = np.outer(piece_area[items], cost_per_area.min(axis=0))  # Items by periods.
         ratios = relaxed.prices.pieces[items] / bare_cost.clip(LEAST_AREA_COST)
         weights = relaxed.made[items] + QUANTITY_NOISE  # An item that is never made needs weights too.
@@ -96,7 +96,7 @@ def _pieces_worth_making(model: Model) -> Floats:
     saving_after_kink = first_saving[..., None] - drops.cumsum(axis=2)
     is_flat_after_kink = saving_after_kink <= negligible_saving[..., None]
 
-    first_flat_kink = is_flat_after_kink.argmax(axis=2, keepdims=True)
+    first_flat_kink = is_flat_after_kink.argmax(axis=2, keepdims=True)  # `argmax` finds the first that is true.
     pieces = np.take_along_axis(kinks, first_flat_kink, axis=2).squeeze(axis=2)
     pieces = np.where(first_saving > negligible_saving, pieces, 0).clip(0)
     whole_pieces = np.ceil(pieces - QUANTITY_NOISE)

@@ -113,7 +113,7 @@ class Rebuilder:
         samples_per_run = tuning.SAMPLES_OF_A_LIST if self.is_list else tuning.SAMPLES
         sample_count = min(samples_per_run * len(released), tuning.MOST_SAMPLES)
         cost_limit = beam.cost_of(released) + slack
-        most_runs = 2 * len(released) + 1  # This leaves ample room for a plan with more runs but less paper.
+        most_runs = 2 * len(released) + 1  # This is ample for a plan with more runs but less paper.
         plans = beam.plans(cost_limit, sample_count, most_runs)
         new_plans = [plan for plan in plans if plan != released]
-        return new_plans[: tuning.BEAM_PLANS], beam.steps
+        return new_plans[: tuning.BEAM_PLANS], beam.steps  # `Beam.plans` gives the cheapest first.

@@ -117,6 +117,7 @@ class Sampler:
         The quantity is no more than is useful in the run's `period`, but at least meets the need at the deadline.
         """
         ends = self.valuation.ends
+        # `ends` starts with a row for each period, so a deadline is also a row number. Its last rows suit any deadline.
         drawn_end = ends[self.rng.integers(deadline, len(ends)), leader]
         useful_end = np.minimum(drawn_end, self.valuation.most_useful[period, leader])
         return np.maximum(useful_end, self.needs.to_date[deadline, leader])
@@ -124,7 +125,9 @@ class Sampler:
     def _draw_leader_lanes(self, site: Ints, leader: Ints, pieces: Floats) -> Floats:
         """Draw each leader's lanes, from 1 up to as many as fit or as it has `pieces` to make. Few are likelier."""
         figures = self.figures
-        lanes_that_fit = np.minimum(figures.roll_room[site] // figures.lane_width[site, leader], figures.slitters[site])
+        lanes_that_fit = np.minimum(
+            figures.usable_width[site] // figures.lane_width[site, leader], figures.slitters[site]
+        )
         most_lanes = np.minimum(lanes_that_fit, pieces)
         share = self.rng.random(len(site)) ** tuning.FEW_LANES_BIAS
         return np.floor(share * most_lanes) + 1
@@ -138,7 +141,7 @@ class Sampler:
         can_cut_leader = figures.family[site, leader] != NO_FAMILY
         # For each run r, this adds up lanes times width over the items i.
         used_width = np.einsum("ri,ri->r", lanes, figures.lane_width[site])
-        unused_width = figures.roll_room[site] - used_width
+        unused_width = figures.usable_width[site] - used_width
         return can_cut_leader & (unused_width >= 0) & (unused_width <= figures.max_unused[site])
 
 

@@ -72,6 +72,7 @@ class Sites:
         web_left = _WebLeft.after(model, staying, used)
         left_of_limit = web_left.by_limit()
         uses_limit = _limits_used(model, periods, mounts)
+        # `by_limit` and the columns of `_limits_used` have the limits in the same order.
         may_bind = uses_limit.any(axis=0) & (left_of_limit < AMPLE_ROOM * sum(released.values()))
         return cls(
             period=periods,

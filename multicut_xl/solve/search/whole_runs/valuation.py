@@ -26,7 +26,7 @@ class Valuation:
     def __init__(self, needs: Needs, sites: Sites) -> None:
         """Work out each item's cost at each of its points, and from those where its lanes should stop."""
         prices = _piece_prices(needs, sites)  # Periods by items.
-        self.piece_price = prices[-1]
+        self.piece_price = prices[-1]  # Every site is in time for the last period.
         points = _points(needs)  # Items by points.
         is_done = points >= needs.total[:, None]
         stock_cost = _stock_costs(needs, points)  # Periods by items by points.
@@ -43,6 +43,7 @@ class Valuation:
         cheapest_point = (costs + setup_to_come + fewest_win_a_tie).argmin(axis=2)  # Periods by items.
         cheapest_quantity = points[np.arange(len(points)), cheapest_point]
         self.most_useful = np.maximum(np.floor(cheapest_quantity + QUANTITY_NOISE), needs.to_date)
+        # The periods' rows must come first: the sampler takes a period's number as a row number.
         self.ends = np.vstack([needs.to_date, best_final_quantity, self.most_useful[-1]])
 
     def cost_of_making(self, periods: Ints, items: Ints, before: Floats, after: Floats) -> Floats:
@@ -64,6 +65,7 @@ class _CurvesEndToEnd:
         curve_numbers = np.arange(period_count * item_count).reshape(period_count, item_count)
         spacing = points.max() + 1  # So far apart, no two curves overlap.
         self.origins = spacing * curve_numbers  # Where each curve's quantity 0 lies on the axis.
+        # Each item's points are sorted, so the whole axis ascends, as `np.interp` needs.
         self.axis = (self.origins[:, :, None] + points).ravel()
         self.costs = costs.ravel()
 
@@ -80,7 +82,7 @@ def _piece_prices(needs: Needs, sites: Sites) -> Floats:
     Where no site is in time, the dearest one counts.
     """
     model = needs.model
-    cost_per_area = sites.web_cost / model.patterns.rooms[sites.mount]  # By site.
+    cost_per_area = sites.web_cost / model.patterns.usable_widths[sites.mount]  # By site.
     is_in_time = sites.period <= np.arange(model.periods)[:, None]  # Periods by sites.
     least_cost_per_area = np.where(is_in_time, cost_per_area, cost_per_area.max()).min(axis=1)
     bare_area = model.patterns.widths[needs.items] * needs.cut_lengths
@@ -143,6 +145,7 @@ def _best_endings(needs: Needs, points: Floats, last_stock_cost: Floats, piece_p
     costs = last_stock_cost + piece_price[:, None] * beyond_need
     best_point = np.where(beyond_need >= 0, costs, np.inf).argmin(axis=1)
     each_item = np.arange(len(points))
-    cost_at_need = last_stock_cost[:, 0]  # Stock costs take the needs as met, so point 0 ends on just the need.
+    # Points are sorted, so the first is a quantity of 0. Stock costs take the needs as met, so it ends on the need.
+    cost_at_need = last_stock_cost[:, 0]
     best_quantity = np.ceil(points[each_item, best_point] - QUANTITY_NOISE)
     return best_quantity, cost_at_need - costs[each_item, best_point]
