@@ -53,9 +53,11 @@ def runs_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Run, ...]:
 
 
 def actuals_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Actual, ...]:
-    """Read the table `actuals`, whose rows must all be for the day that is being closed."""
-    catalogue = ItemCatalogue.of(problem, numbers.table.found)
-    actuals_with_rows = read_actual_rows(numbers, catalogue, partial(_period_being_closed, problem))
+    """Read the table `actuals`, which `numbers` holds. Its rows must all be for the day that is being closed."""
+    faults_and_notes = numbers.table.found
+    catalogue = ItemCatalogue.of(problem, faults_and_notes)
+    read_period = partial(_period_being_closed, problem)  # This checks each row's day.
+    actuals_with_rows = read_actual_rows(numbers, catalogue, read_period)
     return tuple(actual for actual, _ in actuals_with_rows)
 
 

@@ -114,10 +114,10 @@ def header_columns(table_name: str, header: Row, choices: Choices) -> dict[int, 
 
 
 def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
-    """Return the columns with one given the role "width", if a list of orders has no width and no length yet.
+    """Give the role "width" to the columns that hold it in a winder's list: one of orders with no width and no length.
 
-    Beside sheets, `Reel width` is that of the paper. In `Order, Reel width, Qty` the reel is the product, and so that
-    is the item's width. In `Item, Size, Reels` the size is the width.
+    If the list has a column of sizes, that is the width where reels are counted, as in `Item, Size, Reels`. Otherwise
+    a header such as `Reel width` is, since the reel is then the product and not the paper that it is cut from.
     """
     roles = _roles_with_reel_counts_as_demand(columns.values())
     has_sides = bool(roles & {"width", "length"})

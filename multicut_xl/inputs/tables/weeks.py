@@ -194,18 +194,20 @@ def _likeness(word: str, other_word: str) -> float:
 def _may_be_a_day(table: Table, index: int) -> bool:
     """Return whether the column at this index could be a day, so that its neighbours should decide.
 
-    Any unknown column without text could. So could a known header of one or two letters. In `Length, L, M, Me, J`, L
-    loses its role to `Length` and may be lundi. Me, which is also a name for the unit, may be mercredi.
+    An unknown column could, unless it holds text. A known header could only if it has one or two letters, and another
+    column has a better claim to its role, or it was taken for the unit, or more such short headers follow it.
     """
     column = table.columns[index]
-    if column.choice:
+    if column.choice:  # The planner has chosen its role.
         return False
     if not column.role:
         return not table.holds_text(column)
     if len(column.label) > 2:
         return False
     best_for_role = min(table.columns_of(column.role), key=lambda rival: (rival.rank, rival.number))
-    if column != best_for_role or column.role == "unit":
+    if column != best_for_role:  # Beside `Length`, an `L` may be lundi.
+        return True
+    if column.role == "unit":  # `Me` is a name for the unit, and also short for mercredi.
         return True
     return _may_start_short_days(table, index)
 

@@ -121,7 +121,8 @@ class Beam:
 
             complete = np.flatnonzero(is_hopeful & (open_count == 0))
             costs = children.cost[complete]
-            for row in complete[_best_distinct(costs, keys=costs, count=tuning.BEAM_PLANS)]:
+            best_complete = complete[_best_distinct(costs, keys=costs, count=tuning.BEAM_PLANS)]  # Rows of `children`.
+            for row in best_complete:
                 found.append((children.cost[row], self._runs_of([*levels, children], row)))
                 # From now on, only plans that are at worst a little dearer than this one are of interest.
                 cost_limit = min(cost_limit, children.cost[row] + tuning.RUNNER_UP * self.least_setup_cost)
@@ -130,10 +131,11 @@ class Beam:
             candidates = children.take(incomplete)
             scores = candidates.cost + self._still_to_pay(candidates, is_open[incomplete], fewest_runs[incomplete])
             beam_width = sample_count // tuning.SAMPLES_PER_PLAN
-            best = _best_distinct(scores, self._keys(candidates), beam_width)
+            best = _best_distinct(scores, self._keys(candidates), beam_width)  # Rows of `candidates`.
             levels.append(candidates.take(best))
             if not len(best):
                 break
+        # Count the work. `places_weighed` is how often an item was considered for a place in a run's pattern.
         self.steps += tuning.BEAM_LEVEL_STEPS * len(levels) + self.sampler.places_weighed / tuning.PLACES_PER_STEP
         found.sort(key=lambda cost_and_plan: cost_and_plan[0])
         return [plan for _, plan in found]
