@@ -22,6 +22,8 @@ from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
 Site = tuple[int, int]  # A period and a mount.
 Slot = tuple[int, int, Pattern]  # A period, a mount and a pattern: a run without its length.
 
+Lengths = dict[Slot, float]  # Some runs, as the web length of each slot.
+
 
 class Charged(NamedTuple):
     """Some runs are charged so much `money`, and stop for so many minutes. `stops` is machines by periods."""

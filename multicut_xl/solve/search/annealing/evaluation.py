@@ -13,13 +13,11 @@ import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.charges import Lengths, Slot
 from multicut_xl.solve.model.noise import LENGTH_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Basis, Relaxation, Relaxed
 from multicut_xl.solve.search import tuning
-
-Lengths = dict[Slot, float]
 
 
 class RunSet(NamedTuple):

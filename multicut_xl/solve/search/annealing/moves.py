@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.charges import Lengths, Slot
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, Lengths, RunSet, cheapest, typical_charge
+from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet, cheapest, typical_charge
 from multicut_xl.solve.search.annealing.offers import Offers
 from multicut_xl.solve.search.annealing.refill import Refill
 from multicut_xl.solve.search.whole_runs.rebuilding import Rebuilder

@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from multicut_xl.arrays import Ints
+from multicut_xl.solve.model.charges import Lengths
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import Lengths
 from multicut_xl.solve.search.annealing.offers import pool_of
 
 Part = tuple[int, ...]  # The numbers of some grades.

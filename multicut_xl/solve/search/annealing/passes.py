@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from multicut_xl.solve.model.charges import Lengths
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, Lengths, RunSet, cheapest, typical_charge
+from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet, cheapest, typical_charge
 from multicut_xl.solve.search.annealing.moves import Annealer
 from multicut_xl.solve.search.annealing.offers import Offers
 from multicut_xl.solve.search.annealing.parts import Part, Parts

@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from multicut_xl.arrays import Bools, Floats, Ints
-from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.charges import Lengths, Slot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import Lengths
 
 SHORTEST_GUESS = 1e-3  # Charges are never spread over less web length than this.
 

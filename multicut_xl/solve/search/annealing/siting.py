@@ -14,12 +14,12 @@ import numpy as np
 
 from multicut_xl.arrays import Bools
 from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.charges import Site
+from multicut_xl.solve.model.charges import Lengths, Site
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.linear import ENDLESS
 from multicut_xl.solve.programs.relaxation import Basis, Relaxation
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import Lengths, machine_loads, solve_steps
+from multicut_xl.solve.search.annealing.evaluation import machine_loads, solve_steps
 from multicut_xl.solve.search.annealing.parts import Parts
 from multicut_xl.solve.search.annealing.scaling import SpreadRelaxation, scaled_lengths
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.charges import Lengths, Slot
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.whole_runs.figures import MountRules, RunFigures
 from multicut_xl.solve.search.whole_runs.needs import Needs
@@ -21,7 +21,6 @@ from multicut_xl.solve.search.whole_runs.sampling import Sampler, Samples
 from multicut_xl.solve.search.whole_runs.sites import Sites
 from multicut_xl.solve.search.whole_runs.valuation import Valuation
 
-Lengths = dict[Slot, float]  # The web length of each run, by its period, mount and pattern.
 RUN_COUNT_NOISE = 1e-9  # Lanes that fill exactly two rolls must not count as needing three.
 KEY_DIGITS = 6  # Two keys that agree to so many decimals are the same.
 

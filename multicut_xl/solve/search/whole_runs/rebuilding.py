@@ -9,11 +9,11 @@ from __future__ import annotations
 import numpy as np
 
 from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.charges import Lengths, Slot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Relaxed
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.whole_runs.beam import Beam, Lengths
+from multicut_xl.solve.search.whole_runs.beam import Beam
 from multicut_xl.solve.search.whole_runs.figures import MountRules
 from multicut_xl.solve.search.whole_runs.needs import Needs, Targets
 from multicut_xl.solve.search.whole_runs.sites import Sites

@@ -14,12 +14,11 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.charges import Site, Slot
 from multicut_xl.solve.model.limits import Limits
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.search import tuning
 
-Site = tuple[int, int]  # A period and a mount.
 AMPLE_ROOM = 2  # A limit is ignored if it has room for so many times the released runs' web length.
 
 
