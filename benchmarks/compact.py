@@ -13,15 +13,15 @@ from benchmarks.printed import Program, on_highs
 from multicut_xl.inputs import read_file
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
-from multicut_xl.solve.patterns.heuristics import RULES, heuristic_plan
-from multicut_xl.stances import protection
+from multicut_xl.solve.patterns.heuristics import HEURISTICS, heuristic_plan
+from multicut_xl.stances import guarded_deviation
 
 
 def compact_model(problem: Problem, runs: list[Run]) -> Program:
     """Give each of these runs' patterns a binary in each period. Cuts need not be whole, which favours HiGHS."""
     program = Program()
     settings = problem.settings
-    worst = protection(problem)
+    worst = guarded_deviation(problem)
     most = problem.needed_to_date[:, -1] + worst[:, -1]
     made: list[dict[int, float]] = [{} for _ in problem.items]  # To date.
     patterns = dict.fromkeys((run.identity.roll_width, run.identity.pattern) for run in runs)
@@ -29,14 +29,14 @@ def compact_model(problem: Problem, runs: list[Run]) -> Program:
         load = {}
         supply = [{} for _ in problem.items]
         for width, pattern in patterns:
-            y = program.variable(problem.paper_cost[t] * width / max(settings.roll_width))
+            y = program.variable(problem.widest_roll_prices[t] * width / max(settings.roll_width))
             running = program.variable(settings.setup_cost, whole=True)
             load[y] = -1
-            longest = max(settings.min_run, *(most[i] * problem.web_length[i] / lanes for i, lanes in pattern))
+            longest = max(settings.min_run, *(most[i] * problem.cut_lengths[i] / lanes for i, lanes in pattern))
             program.rows += [({running: min(longest, problem.capacity[t]), y: -1}, 0), ({running: -1}, -1)]
             program.rows.append(({y: 1, running: -settings.min_run}, 0))
             for i, lanes in pattern:
-                supply[i][y] = lanes / problem.web_length[i]
+                supply[i][y] = lanes / problem.cut_lengths[i]
         if problem.capacity[t] < np.inf:
             program.rows.append((load, -problem.capacity[t]))
         for i, pieces in enumerate(made):
@@ -57,9 +57,9 @@ def main(seconds: str, answer: str, file: str, settings: str) -> None:
     problem = read_file(file, json.loads(settings))
     runs = []
     for width in problem.settings.roll_width:
-        fits = problem.width <= width - problem.settings.edge_trim
+        fits = problem.item_widths <= width - problem.settings.edge_trim
         alone = replace(problem, forecast=problem.forecast * fits[:, None]).with_settings(roll_width=(width,))
-        runs += [run for rule in RULES for run in heuristic_plan(alone, rule).runs]
+        runs += [run for rule in HEURISTICS for run in heuristic_plan(alone, rule).runs]
     Path(answer).write_text(json.dumps(on_highs(compact_model(problem, runs), float(seconds), problem.settings.gap)))
 
 

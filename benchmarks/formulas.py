@@ -21,7 +21,9 @@ def arguments(name: str, book: Problem) -> list[Any]:
     """Return the arguments as Excel hands them over: each range is a list of rows, and each number a float."""
     if name == "MC_TARGET":
         return [[book.demand[:, 0].tolist()]]
-    columns = [[[value] for value in column.tolist()] for column in (book.width, book.length, book.demand[:, 0])]
+    columns = [
+        [[value] for value in column.tolist()] for column in (book.item_widths, book.item_lengths, book.demand[:, 0])
+    ]
     machine = (*book.settings.roll_width, book.settings.slitters, book.settings.cutters)
     return [*columns, *([[float(value)]] for value in machine)]
 

@@ -26,10 +26,10 @@ from benchmarks import published
 from benchmarks.measure import markdown
 from benchmarks.orders import CLASSES, class_books, csv_text, order_book
 from multicut_xl.arrays import Floats
-from multicut_xl.plans import Job, Plan
+from multicut_xl.plans import JobName, Plan
 from multicut_xl.problem import Problem
 from multicut_xl.solve import solve
-from multicut_xl.solve.patterns.plant import Patterns
+from multicut_xl.solve.patterns.plant import PatternSpace
 from multicut_xl.studies.estimate import estimate
 from multicut_xl.studies.simulate import simulate
 
@@ -59,15 +59,15 @@ def day_figures(problem: Problem, time_limit: float) -> Figures:
     for method, name in METHODS.items():
         limit = {} if method == "auto" else {"time_limit": time_limit}
         plan, figures[f"{name} time"] = _timed(problem.with_settings(method=method, **limit), "cut")
-        figures |= {name: 100 * plan.load.sum() / single, f"{name} gap": 100 * plan.gap}
+        figures |= {name: 100 * plan.length_by_period.sum() / single, f"{name} gap": 100 * plan.gap}
     figures |= {f"{name} relative": 100 * figures[name] / figures["MIP-FP"] for name in METHODS.values()}
     patterns = {
-        frozenset((lane.item, lane.lanes) for lane in run.lanes)
+        frozenset((lane.item, lane.lane_count) for lane in run.lane_groups)
         for rule in HEURISTICS
-        for run in quick.plans[rule].runs
+        for run in quick.plans_by_rule[rule].runs
     }
-    every = Patterns.of(problem, np.arange(len(problem.items)))
-    return figures | {"MIP-HP patterns": len(patterns), "MIP-FP patterns": every.count()}
+    every = PatternSpace.of(problem, np.arange(len(problem.items)))
+    return figures | {"MIP-HP patterns": len(patterns), "MIP-FP patterns": every.estimated_count()}
 
 
 def week_figures(problem: Problem) -> Figures:
@@ -75,9 +75,9 @@ def week_figures(problem: Problem) -> Figures:
     for stance in STANCES:
         plan, figures[f"{stance} time"] = _timed(problem.with_settings(stance=stance), "plan")
         figures |= {f"{stance} objective": plan.objective / 1000, f"{stance} gap": 100 * plan.gap}
-        figures[f"{stance} realised"] = simulate(plan).mean / 1000
+        figures[f"{stance} realised"] = simulate(plan).mean_cost / 1000
     tuned, _ = _timed(problem.with_settings(stance="budget", gamma=BEST_GAMMA), "plan")
-    return figures | {"tuned realised": simulate(tuned).mean / 1000}
+    return figures | {"tuned realised": simulate(tuned).mean_cost / 1000}
 
 
 def table_1(results: Results) -> str:
@@ -131,11 +131,11 @@ def compare_timing(seed: int) -> str:
     return markdown("Time to compare", ["", "Mean seconds", "Most seconds"], [row])
 
 
-def _timed(problem: Problem, job: Job) -> tuple[Plan, float]:
+def _timed(problem: Problem, job: JobName) -> tuple[Plan, float]:
     start = time.perf_counter()
     plan = solve(problem, job)
     settings = problem.settings
-    for warning in plan.warnings:
+    for warning in plan.solver_warnings:
         tqdm.write(f"{len(problem.items)} items, {job}, {settings.method}, {settings.stance}: {warning}", sys.stderr)
     return plan, time.perf_counter() - start
 

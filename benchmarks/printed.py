@@ -13,7 +13,7 @@ import numpy as np
 from multicut_xl.inputs import read_file
 from multicut_xl.problem import Problem
 from multicut_xl.solve.patterns.catalogue import Pattern
-from multicut_xl.solve.patterns.heuristics import RULES, heuristic_plan
+from multicut_xl.solve.patterns.heuristics import HEURISTICS, heuristic_plan
 
 
 @dataclass
@@ -34,12 +34,12 @@ class Program:
         """Add a period's run lengths, with the cuts that they allow, (3) or (35). Their pieces go into `made`."""
         lengths = []
         for pattern in patterns:
-            y = self.variable(problem.paper_cost[t])
+            y = self.variable(problem.widest_roll_prices[t])
             lengths.append(y)
             for i, lanes in pattern:
                 x = self.variable(whole=True)
                 made[i][x] = lanes
-                self.rows.append(({y: 1, x: -problem.web_length[i]}, 0))
+                self.rows.append(({y: 1, x: -problem.cut_lengths[i]}, 0))
         return lengths
 
 
@@ -48,7 +48,7 @@ def single_period_model(problem: Problem, patterns: Iterable[Pattern]) -> Progra
     program = Program()
     made = [{} for _ in problem.items]
     program.runs(problem, patterns, 0, made)
-    program.rows += zip(made, problem.orders.tolist(), strict=True)
+    program.rows += zip(made, problem.pieces_to_cut.tolist(), strict=True)
     return program
 
 
@@ -57,8 +57,8 @@ def printed_model(problem: Problem, patterns: Iterable[Pattern]) -> Program:
     program = Program()
     periods = range(len(problem.periods))
     patterns = list(patterns)
-    gamma = {"nominal": 0 * problem.budget, "box": np.ones_like(problem.budget).cumsum(axis=1)}
-    budget = gamma.get(problem.settings.stance, problem.budget)
+    gamma = {"nominal": 0 * problem.uncertainty_budget, "box": np.ones_like(problem.uncertainty_budget).cumsum(axis=1)}
+    budget = gamma.get(problem.settings.stance, problem.uncertainty_budget)
     balance = problem.settings.balance_cost
     most = program.variable(balance)
     least = program.variable(-balance)
@@ -71,8 +71,8 @@ def printed_model(problem: Problem, patterns: Iterable[Pattern]) -> Program:
             q = program.variable(1)
             lam = program.variable()
             mus = [program.variable() for _ in range(t + 1)]
-            program.rows += [({lam: 1, mu: 1}, problem.deviation[i, k]) for k, mu in enumerate(mus)]  # (38)
-            unmade = problem.opening[i] - problem.demand[i, : t + 1].sum()
+            program.rows += [({lam: 1, mu: 1}, problem.demand_deviation[i, k]) for k, mu in enumerate(mus)]  # (38)
+            unmade = problem.opening_net_stock[i] - problem.demand[i, : t + 1].sum()
             for rate, sign in (problem.holding_cost[i, t], 1), (problem.backlog_cost[i, t], -1):  # (33), (34)
                 terms = {x: -rate * sign * lanes for x, lanes in pieces.items()} | dict.fromkeys(mus, -rate)
                 program.rows.append((terms | {q: 1, lam: -rate * budget[i, t]}, rate * sign * unmade))
@@ -114,7 +114,9 @@ def on_highs(program: Program, seconds: float, gap: float) -> float | None:
 def main(solver: str, seconds: str, answer: str, job: str, file: str, settings: str) -> None:
     """Solve MIP-HP, on the patterns that the five heuristics use for all the orders. Write its cost to `answer`."""
     problem = read_file(file, json.loads(settings))
-    patterns = dict.fromkeys(run.identity.pattern for rule in RULES[1:] for run in heuristic_plan(problem, rule).runs)
+    patterns = dict.fromkeys(
+        run.identity.pattern for rule in HEURISTICS[1:] for run in heuristic_plan(problem, rule).runs
+    )
     program = (printed_model if job == "plan" else single_period_model)(problem, patterns)
     cost = {"cbc": on_cbc, "highs": on_highs}[solver](program, float(seconds), problem.settings.gap)
     Path(answer).write_text(json.dumps(cost))

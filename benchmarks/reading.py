@@ -98,7 +98,7 @@ def cases(folder: Path) -> Iterator[tuple[str, Path, *tuple[str, ...]]]:
             yield f"55 items, {count:,} reels", save(path, reels(count)), small, "--table", f"rolls={path}"
     week = str(save(folder / "week.csv", by_period(2000, 10)))
     for name in ("rolls", "stock", "orders", "fixed_runs", "actuals"):
-        for rows in (min(TABLE_SPECS[name].rows, 18_000), 200_000):
+        for rows in (min(TABLE_SPECS[name].max_rows, 18_000), 200_000):
             flags = "--set", "done_periods=9", "--table", f"{name}={csv}"
             yield f"2,000 items, {rows:,} rows of `{name}`", save(csv, optional_table(name, rows)), week, *flags
     yield "55 items, 7 periods, named by whole columns", save(xlsx, by_period(55, 7), "$A:$J")

@@ -24,7 +24,7 @@ from benchmarks.measure import Measured, markdown, measure, set_flags
 from benchmarks.orders import MACHINE, csv_text, order_book
 from multicut_xl.inputs import read_file
 from multicut_xl.plans import Plan
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 
 SIZES = (15, 25, 35, 45, 55)
 PEER_SIZES = (15, 55)
@@ -84,7 +84,7 @@ def run(case: Case, folder: Path) -> Result:
     problem = read_file(case.file, case.settings)
     index = {item.name: n for n, item in enumerate(problem.items)}
     runs = [
-        (one["period"], Run(0, 0, 0, tuple(Lane(index[lane["item"]], lane["lanes"], 1) for lane in one["lanes"])))
+        (one["period"], Run(0, 0, 0, tuple(LaneGroup(index[lane["item"]], lane["lanes"], 1) for lane in one["lanes"])))
         for one in plan["runs"]
     ]
     days = [[one for _, one in day] for _, day in groupby(runs, key=lambda entry: entry[0])]

@@ -21,20 +21,20 @@ Message = tuple[str, Any]  # The kind of a message, and its content.
 _started_ahead: list[subprocess.Popen[bytes]] = []
 
 
-def start_ahead() -> None:
+def start_solver_ahead() -> None:
     """Start the process of the next `Child` now, so that it loads the solver while this one reads the input."""
     with contextlib.suppress(OSError):  # The `Child` will try again, and report the failure.
         _started_ahead.append(_start_process())
 
 
-def end_unused() -> None:
+def end_unused_solver() -> None:
     """End a process that was started ahead, if no `Child` has taken it, as when the input was refused."""
     while _started_ahead:
         with _started_ahead.pop() as process:  # Leaving this block closes its pipes, and waits for it.
             process.kill()
 
 
-class Child:
+class SolverProcess:
     """A child is a worker process. The last of its `messages` is ("end", what went wrong).
 
     The process ends when its standard input closes.

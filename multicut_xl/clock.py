@@ -16,11 +16,11 @@ def blank_lengths(problem: Problem, load: Floats, room: Floats) -> Floats:
     together by one unit saves that once, and costs a unit of paper in each of them. So they are raised for as long as
     their prices add up to less than `balance_cost`.
     """
-    is_open = problem.is_open
+    is_open = problem.is_period_open
     if not is_open.any():
         return np.zeros_like(load)
     open_loads = load[..., is_open]
-    prices = problem.paper.price.min(axis=0)[is_open]  # The cheapest roll's price in each open period.
+    prices = problem.paper.price_per_length.min(axis=0)[is_open]  # The cheapest roll's price in each open period.
     quietest_first = np.argsort(open_loads, axis=-1)
     # This is what a unit of web costs in the quietest period, in the two quietest, and so on up to all but the busiest.
     price_of_raising = prices[quietest_first].cumsum(axis=-1)[..., :-1]

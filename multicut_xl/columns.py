@@ -21,10 +21,10 @@ class ColumnChoice:
     header: str
     role: str
     unit: str = ""
-    remembered: bool = False
+    is_from_earlier_file: bool = False
 
     @property
-    def spelling(self) -> str:
+    def role_with_unit(self) -> str:
         """Return the role as the planner types it, such as `quantity (kg)`."""
         return f"{self.role} ({self.unit})" if self.unit else self.role
 
@@ -41,8 +41,8 @@ class ColumnReading:
     header: str
     role: str
     guessed: bool
-    values: tuple[str, ...] = ()
-    asked: bool = False
+    sample_values: tuple[str, ...] = ()
+    was_asked_about: bool = False
     file: str = ""
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-RESULTS_NAME = "multicut_results"  # Defined in every results workbook.
+RESULTS_MARKER_NAME = "multicut_results"  # Defined in every results workbook.
 
 
 def write_whole(path: Path, content: bytes) -> None:

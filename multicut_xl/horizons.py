@@ -15,7 +15,7 @@ from multicut_xl.arrays import Bools, Floats
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
 
-Job = Literal["plan", "cut"]
+JobName = Literal["plan", "cut"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,19 +29,19 @@ class Horizon:
     that are still to come, and `is_uncertain` says whether any demand may stray from its forecast.
     """
 
-    has_days: bool
-    labels: tuple[str | None, ...]
-    done: int
+    is_plan_job: bool
+    period_labels: tuple[str | None, ...]
+    done_period_count: int
     capacity: Floats
-    minutes: Floats
+    working_minutes: Floats
     speeds: Floats
-    arrived: Floats
-    kept_runs: tuple[Run, ...]
-    balance_cost: float
-    is_uncertain: bool
+    arrived_length: Floats
+    fixed_runs_to_come: tuple[Run, ...]
+    uneven_load_cost: float
+    has_uncertain_demand: bool
 
     @classmethod
-    def of(cls, problem: Problem, job: Job) -> Horizon:
+    def of(cls, problem: Problem, job: JobName) -> Horizon:
         """Return the problem's periods as this job sees them."""
         # A machine with no speed has no limit on time, so any speed will do for it.
         speeds = np.array([[machine.speed or 1.0] for machine in problem.machines])
@@ -51,60 +51,60 @@ class Horizon:
     def _for_cut(cls, problem: Problem, speeds: Floats) -> Horizon:
         """Return one period that has all the paper, and no limit on length or time."""
         return cls(
-            has_days=False,
-            labels=(None,),
-            done=0,
+            is_plan_job=False,
+            period_labels=(None,),
+            done_period_count=0,
             capacity=np.array([np.inf]),
-            minutes=np.full((len(problem.machines), 1), np.inf),
+            working_minutes=np.full((len(problem.machines), 1), np.inf),
             speeds=speeds,
-            arrived=problem.paper.total[:, None],
-            kept_runs=(),
-            balance_cost=0.0,
-            is_uncertain=False,
+            arrived_length=problem.paper.total_length_by_roll[:, None],
+            fixed_runs_to_come=(),
+            uneven_load_cost=0.0,
+            has_uncertain_demand=False,
         )
 
     @classmethod
     def _for_plan(cls, problem: Problem, speeds: Floats) -> Horizon:
         """Return the problem's own periods, with no capacity or time in those that are closed or over."""
         return cls(
-            has_days=True,
-            labels=problem.periods,
-            done=problem.done,
-            capacity=np.where(problem.is_open, problem.capacity, 0),
-            minutes=np.where(problem.working, problem.minutes, 0),
+            is_plan_job=True,
+            period_labels=problem.periods,
+            done_period_count=problem.done_period_count,
+            capacity=np.where(problem.is_period_open, problem.capacity, 0),
+            working_minutes=np.where(problem.is_machine_working, problem.working_minutes, 0),
             speeds=speeds,
-            arrived=problem.paper.arrived,
-            kept_runs=problem.kept_runs,
-            balance_cost=problem.settings.balance_cost if problem.is_open.any() else 0.0,
-            is_uncertain=bool(problem.deviation.any()),
+            arrived_length=problem.paper.arrived_length,
+            fixed_runs_to_come=problem.fixed_runs_to_come,
+            uneven_load_cost=problem.settings.balance_cost if problem.is_period_open.any() else 0.0,
+            has_uncertain_demand=bool(problem.demand_deviation.any()),
         )
 
     @property
-    def to_come(self) -> Bools:
+    def is_period_to_come(self) -> Bools:
         """Return, for each period, whether it is still to come."""
-        return np.arange(len(self.labels)) >= self.done
+        return np.arange(len(self.period_labels)) >= self.done_period_count
 
     @property
-    def is_open(self) -> Bools:
+    def is_period_open(self) -> Bools:
         """Return, for each period, whether it can still have runs."""
         return self.capacity > 0
 
-    def clock_room(self, stops: Floats) -> Floats:
+    def length_within_hours(self, stops: Floats) -> Floats:
         """Return the web length that each machine can run in its working time, if it stands still for `stops` minutes.
 
         `stops` and the result are machines by periods.
         """
-        return np.where(self.minutes > 0, (self.minutes - stops) * self.speeds, 0)
+        return np.where(self.working_minutes > 0, (self.working_minutes - stops) * self.speeds, 0)
 
-    def period_of(self, period: int) -> int:
+    def first_period_if_cut_job(self, period: int) -> int:
         """Return the horizon's index for one of the problem's periods: the same for `plan`, and 0 for `cut`."""
-        return period if self.has_days else 0
+        return period if self.is_plan_job else 0
 
-    def folded(self, by_period: Floats) -> Floats:
+    def sum_periods_if_cut_job(self, by_period: Floats) -> Floats:
         """Fit an array with a column for each of the problem's periods to the horizon.
 
         For `plan` it stays as it is. For `cut`, its columns are added up into one.
         """
-        if self.has_days:
+        if self.is_plan_job:
             return by_period
         return by_period.sum(axis=1, keepdims=True)

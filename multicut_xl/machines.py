@@ -16,7 +16,7 @@ class MachineRow:
     """This is a row of the `machines` table. `own` holds the settings in which the machine differs, by name."""
 
     name: str
-    own: Mapping[str, Any] = field(default_factory=dict)
+    own_settings: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Machine:
     @classmethod
     def of(cls, row: MachineRow, settings: Settings) -> Machine:
         """Return the machine of a table row. The settings fill in whatever the row leaves empty."""
-        figures = {name: row.own.get(name, getattr(settings, name)) for name in MACHINE_SETTINGS}
+        figures = {name: row.own_settings.get(name, getattr(settings, name)) for name in MACHINE_SETTINGS}
         return cls(row.name, **figures)
 
     def shortest_run_cost(self, price: float) -> float:

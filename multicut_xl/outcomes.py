@@ -27,7 +27,7 @@ LARGE_BOOK = 50_000  # With more items times periods than this, half as many ter
 
 
 @lru_cache(maxsize=2)  # A solve and its plan both ask.
-def outcomes(problem: Problem) -> tuple[Floats, Floats]:
+def demand_outcomes(problem: Problem) -> tuple[Floats, Floats]:
     """Return a few values that the demand to date may take, and their chances, as items by periods by `LEVELS`.
 
     They stand in for the whole distribution. Where the pieces made equal one of the values, the expected stock and
@@ -43,7 +43,7 @@ def outcomes(problem: Problem) -> tuple[Floats, Floats]:
     chances = np.zeros((item_count, period_count, len(LEVELS)))
     for period in range(period_count):
         # Indexing by `[period]` keeps a column of items, which `noise` spreads out into items by slices.
-        deviation = problem.deviation[:, [period]]
+        deviation = problem.demand_deviation[:, [period]]
         demand_by_slice = problem.demand[:, [period]] + deviation * noise
         # However low the forecast turns out, the order lines are still wanted.
         demand_by_slice = np.maximum(in_order_lines[:, [period]], demand_by_slice)

@@ -19,14 +19,14 @@ from multicut_xl.arrays import Bools, Floats
 from multicut_xl.book.shipping import Shipping
 from multicut_xl.clock import blank_lengths
 from multicut_xl.horizons import Horizon
-from multicut_xl.horizons import Job as Job
+from multicut_xl.horizons import JobName as JobName
 from multicut_xl.output import Output
 from multicut_xl.problem import Problem
-from multicut_xl.runs import Identity, NamedRun, Run
+from multicut_xl.runs import NamedRun, Run, RunIdentity
 
 # These parts of a plan's costs are prices that steer the search. The other parts are money that the mill spends.
-LATENESS = ("late", "backlog", "shortfall")
-STEERING = (*LATENESS, "risk", "tolerance", "changes")
+LATENESS_COST_PARTS = ("late", "backlog", "shortfall")
+STEERING_COST_PARTS = (*LATENESS_COST_PARTS, "risk", "tolerance", "changes")
 MOST_ITEMS_GONE = 2  # A previous run that loses more items than this is a new one.
 
 
@@ -41,11 +41,11 @@ class Plan:
     """
 
     problem: Problem
-    job: Job
+    job: JobName
     runs: tuple[Run, ...]
     lower_bound: float = 0.0
-    warnings: tuple[str, ...] = ()
-    paper_worth: Floats | None = None
+    solver_warnings: tuple[str, ...] = ()
+    paper_shadow_prices: Floats | None = None
 
     @cached_property
     def horizon(self) -> Horizon:
@@ -54,27 +54,29 @@ class Plan:
 
     @property
     def period_count(self) -> int:
-        return len(self.horizon.labels)
+        return len(self.horizon.period_labels)
 
     @cached_property
-    def made(self) -> Floats:
+    def pieces_made(self) -> Floats:
         """Return the good pieces by item and period, with what the done periods made."""
-        return self.horizon.folded(self.problem.made_by(self.runs) + self.problem.already_made)
+        return self.horizon.sum_periods_if_cut_job(
+            self.problem.good_pieces_made_by(self.runs) + self.problem.made_in_done_periods
+        )
 
     @cached_property
-    def used(self) -> Floats:
+    def web_length_used(self) -> Floats:
         """Return the web length by roll and period, with what the done periods used. Blank paper is not counted."""
-        return self.horizon.folded(self.problem.used_by(self.problem.done_runs + self.runs))
+        return self.horizon.sum_periods_if_cut_job(self.problem.web_length_used_by(self.problem.done_runs + self.runs))
 
     @cached_property
-    def left(self) -> Floats:
+    def web_length_left(self) -> Floats:
         """Return the web length left of each roll at the end of each period. It is infinite without a limit."""
-        return self.horizon.arrived - self.used.cumsum(axis=1)
+        return self.horizon.arrived_length - self.web_length_used.cumsum(axis=1)
 
     @cached_property
     def output(self) -> Output:
         """Return what becomes of the pieces that the plan makes: the stock, the backlog and the shipments."""
-        return Output(self.problem, self.job, self.made)
+        return Output(self.problem, self.job, self.pieces_made)
 
     @property
     def shipping(self) -> Shipping:
@@ -82,27 +84,27 @@ class Plan:
         return self.output.shipping
 
     @property
-    def net(self) -> Floats:
+    def net_stock(self) -> Floats:
         """Return the stock (positive) or backlog (negative) by item at the end of each period, at the forecast."""
-        return self.output.net
+        return self.output.net_stock
 
     @property
-    def owed(self) -> Floats:
+    def backlog_pieces(self) -> Floats:
         """Return the backlog beyond the underrun, by item at the end of each period."""
-        return self.output.owed
+        return self.output.backlog_pieces
 
     @property
-    def short(self) -> Floats:
+    def pieces_short_at_end(self) -> Floats:
         """Return the pieces still short of the forecast at the end, beyond the underrun, by item."""
-        return self.output.short
+        return self.output.pieces_short_at_end
 
     @cached_property
-    def is_fixed(self) -> Bools:
+    def is_run_fixed(self) -> Bools:
         """Return, for each run, whether it is one of the planner's fixed runs.
 
         Fixed runs come first in their period on their machine. So if two are fixed there, they are the first two.
         """
-        fixed_runs_to_come = self.horizon.kept_runs
+        fixed_runs_to_come = self.horizon.fixed_runs_to_come
         fixed_left = Counter((run.period, run.machine) for run in fixed_runs_to_come)
         is_fixed = []
         for run in self.runs:
@@ -111,44 +113,44 @@ class Plan:
         return np.array(is_fixed, dtype=bool)
 
     @cached_property
-    def is_new(self) -> Bools:
+    def is_run_new(self) -> Bools:
         """Return, for each run, whether it is neither in the previous plan nor fixed.
 
         Without a previous plan, no run counts as new.
         """
         problem = self.problem
-        if problem.previous is None:
+        if problem.previous_named_runs is None:
             return np.zeros(len(self.runs), dtype=bool)
         known = {run.identity for run in problem.previous_runs + problem.fixed_runs}
         return np.array([run.identity not in known for run in self.runs], dtype=bool)
 
     @cached_property
-    def roll_changes(self) -> Bools:
+    def needs_roll_change(self) -> Bools:
         """Return, for each run, whether its roll has to be mounted first."""
         problem = self.problem
-        mounted = dict(problem.mounted)
+        mounted = dict(problem.mounted_roll_indexes)
         changes = []
         for run in self.runs:
-            roll = problem.roll_of(run)
+            roll = problem.roll_index_of(run)
             changes.append(mounted.get(run.machine) != roll)
             mounted[run.machine] = roll
         return np.array(changes, dtype=bool)
 
     @cached_property
-    def splits(self) -> int:
+    def split_count(self) -> int:
         """Count the runs that each item is in beyond its first, over all items: an item in three runs adds 2."""
-        items = [lane.item for run in self.runs for lane in run.lanes]
+        items = [lane.item for run in self.runs for lane in run.lane_groups]
         return len(items) - len(set(items))
 
     @cached_property
-    def stops(self) -> Floats:
+    def stop_minutes(self) -> Floats:
         """Return, for each run, the minutes of its set-up and of its roll change, if it has one."""
         setup_minutes = self._machine_setting_by_run("setup_minutes")
         roll_change_minutes = self._machine_setting_by_run("roll_change_minutes")
-        return setup_minutes + roll_change_minutes * self.roll_changes
+        return setup_minutes + roll_change_minutes * self.needs_roll_change
 
     @cached_property
-    def times(self) -> tuple[tuple[float, float], ...]:
+    def start_and_end_minutes(self) -> tuple[tuple[float, float], ...]:
         """Return, for each run, its start and end in minutes since its period began, stops included.
 
         The result is empty unless every machine has a speed.
@@ -157,7 +159,9 @@ class Plan:
             return ()
         busy_until: defaultdict[tuple[int, int], float] = defaultdict(float)
         times = []
-        for run, stopped, running in zip(self.runs, self.stops.tolist(), self._running_minutes.tolist(), strict=True):
+        for run, stopped, running in zip(
+            self.runs, self.stop_minutes.tolist(), self._running_minutes.tolist(), strict=True
+        ):
             start = busy_until[run.machine, run.period]
             end = start + stopped + running
             busy_until[run.machine, run.period] = end
@@ -165,36 +169,36 @@ class Plan:
         return tuple(times)
 
     @cached_property
-    def machine_minutes(self) -> Floats:
+    def busy_minutes(self) -> Floats:
         """Return the minutes that runs and their stops take, as machines by periods.
 
         On a machine with no speed, only the stops count.
         """
-        return self._sum_by_machine_and_period(self.stops + self._running_minutes)
+        return self._sum_by_machine_and_period(self.stop_minutes + self._running_minutes)
 
     @cached_property
-    def machine_load(self) -> Floats:
+    def length_by_machine_and_period(self) -> Floats:
         """Return the web length of the runs, as machines by periods."""
         return self._sum_by_machine_and_period(self._lengths)
 
     @cached_property
-    def room(self) -> Floats:
+    def length_that_fits(self) -> Floats:
         """Return the most web length that fits in each period: within its capacity, and its hours less the stops."""
-        stopped_minutes = self._sum_by_machine_and_period(self.stops)
-        room_by_hours = self.horizon.clock_room(stopped_minutes).sum(axis=0)
+        stopped_minutes = self._sum_by_machine_and_period(self.stop_minutes)
+        room_by_hours = self.horizon.length_within_hours(stopped_minutes).sum(axis=0)
         return np.minimum(self.horizon.capacity, room_by_hours)
 
     @cached_property
-    def load(self) -> Floats:
+    def length_by_period(self) -> Floats:
         """Return the web length of each period's runs, without blank paper."""
-        return self.machine_load.sum(axis=0)
+        return self.length_by_machine_and_period.sum(axis=0)
 
     @cached_property
-    def blank(self) -> Floats:
+    def blank_paper_length(self) -> Floats:
         """Return the paper run through in each period only to level the load."""
-        if not self.horizon.balance_cost:
+        if not self.horizon.uneven_load_cost:
             return np.zeros(self.period_count)
-        return blank_lengths(self.problem, self.load, self.room)
+        return blank_lengths(self.problem, self.length_by_period, self.length_that_fits)
 
     @cached_property
     def costs(self) -> dict[str, float]:
@@ -204,7 +208,7 @@ class Plan:
         `roll_changes`, `splits`, `changes`, `tolerance` and `late` are there only where their settings are in use.
         """
         costs = {"paper": self._paper_cost()} | self._run_charges() | self.output.costs
-        if self.horizon.has_days:
+        if self.horizon.is_plan_job:
             costs["balance"] = self._uneven_load_cost()
         return {part: float(cost) for part, cost in costs.items()}
 
@@ -216,12 +220,12 @@ class Plan:
     @property
     def lateness_cost(self) -> float:
         """Return the part of the objective that prices late lines, late pieces and pieces that end short."""
-        return sum(self.costs.get(part, 0.0) for part in LATENESS)
+        return sum(self.costs.get(part, 0.0) for part in LATENESS_COST_PARTS)
 
     @property
     def named_runs(self) -> tuple[NamedRun, ...]:
         """Return the runs with names in place of indices, so that another problem can take them as its `previous`."""
-        return tuple(self.problem.named(run) for run in self.runs)
+        return tuple(self.problem.as_named_run(run) for run in self.runs)
 
     @property
     def gap(self) -> float:
@@ -231,7 +235,7 @@ class Plan:
         return max(0.0, 1 - self.lower_bound / self.objective)
 
     @cached_property
-    def areas(self) -> dict[str, float]:
+    def paper_areas(self) -> dict[str, float]:
         """Return where the paper goes, as web length times width.
 
         `product` is sheets; the rest is waste: the fixed `edge_trim`, the `side_trim` that a pattern leaves
@@ -240,17 +244,23 @@ class Plan:
         problem = self.problem
         # The rolls' area contains the lanes', which contains the sheets'. Side trim and idle lanes are the differences.
         roll_area = sum(run.length * run.roll_width for run in self.runs)
-        lane_area = sum(run.length * lane.lanes * problem.width[lane.item] for run in self.runs for lane in run.lanes)
-        pieces_by_item = problem.cut_by(self.runs).sum(axis=1)
-        sheet_area = pieces_by_item @ (problem.width * problem.web_length)
+        lane_area = sum(
+            run.length * lane.lane_count * problem.item_widths[lane.item]
+            for run in self.runs
+            for lane in run.lane_groups
+        )
+        pieces_by_item = problem.pieces_cut_by(self.runs).sum(axis=1)
+        sheet_area = pieces_by_item @ (problem.item_widths * problem.cut_lengths)
         edge_area = self._machine_setting_by_run("edge_trim") @ self._lengths
-        blank_roll_width = problem.paper.widths[problem.paper.cheapest]  # Blank paper comes from the cheapest roll.
+        blank_roll_width = problem.paper.roll_widths[
+            problem.paper.cheapest_roll_index
+        ]  # Blank paper comes from the cheapest roll.
         areas = {
             "product": sheet_area,
             "edge_trim": edge_area,
             "side_trim": roll_area - lane_area - edge_area,
             "idle_lanes": lane_area - sheet_area,
-            "blank": self.blank.sum() * blank_roll_width,
+            "blank": self.blank_paper_length.sum() * blank_roll_width,
         }
         return {cause: max(0.0, float(area)) for cause, area in areas.items()}  # Rounding may leave one just below 0.
 
@@ -272,28 +282,30 @@ class Plan:
     def _paper_cost(self) -> Any:
         """Return what the runs' paper costs, with the blank paper at the price of each period's cheapest roll."""
         problem = self.problem
-        price = problem.paper.price[:, : self.period_count]  # Rolls by periods. `cut` pays the first period's price.
-        costs_by_run = [run.length * price[problem.roll_of(run), run.period] for run in self.runs]
-        return sum(costs_by_run) + self.blank @ price.min(axis=0)
+        price = problem.paper.price_per_length[
+            :, : self.period_count
+        ]  # Rolls by periods. `cut` pays the first period's price.
+        costs_by_run = [run.length * price[problem.roll_index_of(run), run.period] for run in self.runs]
+        return sum(costs_by_run) + self.blank_paper_length @ price.min(axis=0)
 
     def _run_charges(self) -> dict[str, Any]:
         """Return the cost of the set-ups, and of the roll changes, split orders and new runs if they have a price."""
         settings = self.problem.settings
         costs = {"setups": self._machine_setting_by_run("setup_cost").sum()}
         if any(machine.roll_change_cost for machine in self.problem.machines):
-            costs["roll_changes"] = self._machine_setting_by_run("roll_change_cost") @ self.roll_changes
+            costs["roll_changes"] = self._machine_setting_by_run("roll_change_cost") @ self.needs_roll_change
         if settings.split_cost:
-            costs["splits"] = settings.split_cost * self.splits
+            costs["splits"] = settings.split_cost * self.split_count
         if settings.change_cost:
             costs["changes"] = settings.change_cost * self._count_charged_changes()
         return costs
 
     def _uneven_load_cost(self) -> Any:
         """Return the cost of the difference in web length between the busiest and the quietest open period."""
-        open_loads = (self.load + self.blank)[self.horizon.is_open]
+        open_loads = (self.length_by_period + self.blank_paper_length)[self.horizon.is_period_open]
         if len(open_loads) == 0:
             return 0.0
-        return self.horizon.balance_cost * (open_loads.max() - open_loads.min())
+        return self.horizon.uneven_load_cost * (open_loads.max() - open_loads.min())
 
     @cached_property
     def _lengths(self) -> Floats:
@@ -309,7 +321,7 @@ class Plan:
     def _count_charged_changes(self) -> int:
         """Count the new runs that pay the `change_cost`."""
         free_runs = runs_free_of_change_cost(self.problem)
-        new_runs = [run for run, is_new in zip(self.runs, self.is_new, strict=True) if is_new]
+        new_runs = [run for run, is_new in zip(self.runs, self.is_run_new, strict=True) if is_new]
         return sum(1 for run in new_runs if run.identity not in free_runs)
 
     def _machine_setting_by_run(self, name: str) -> Floats:
@@ -324,7 +336,7 @@ class Plan:
         return totals
 
 
-def runs_free_of_change_cost(problem: Problem) -> set[Identity]:
+def runs_free_of_change_cost(problem: Problem) -> set[RunIdentity]:
     """Return the runs that cost no `change_cost`: the fixed ones, and those of the previous plan.
 
     With order lines or the preset's change cost, a previous run is also free without some of its items. Otherwise the
@@ -332,13 +344,13 @@ def runs_free_of_change_cost(problem: Problem) -> set[Identity]:
     """
     previous_runs = {run.identity for run in problem.previous_runs}
     free_runs = previous_runs | {run.identity for run in problem.fixed_runs}
-    if problem.lines or "change_cost" in problem.from_preset:
+    if problem.lines or "change_cost" in problem.preset_cost_names:
         for run in previous_runs:
             free_runs.update(_with_fewer_items(run))
     return free_runs
 
 
-def _with_fewer_items(run: Identity) -> Iterator[Identity]:
+def _with_fewer_items(run: RunIdentity) -> Iterator[RunIdentity]:
     """Yield each run that is left when this one loses up to `MOST_ITEMS_GONE` items, but not all of them."""
     item_count = len(run.pattern)
     fewest_kept = max(1, item_count - MOST_ITEMS_GONE)
@@ -353,8 +365,8 @@ def knife_positions(problem: Problem, run: Run) -> tuple[float, ...]:
     left_edge = machine.edge_trim / 2
     positions = []
     width_taken = 0.0  # By the lanes so far, each with the blade after it.
-    for lane in run.lanes:
-        for _ in range(lane.lanes):
+    for lane in run.lane_groups:
+        for _ in range(lane.lane_count):
             width_taken += problem.items[lane.item].width + machine.blade_width
             positions.append(round(width_taken - machine.blade_width + left_edge, 6))
     return tuple(positions)

@@ -10,7 +10,7 @@ import numpy as np
 from multicut_xl.problem import Problem
 
 # These costs are multiples of the paper in each item's piece. docs/costs.md works them out for a board mill.
-PAPER_SHARES = {"holding_cost": 0.001, "backlog_cost": 0.2, "shortfall_cost": 5.0}
+PAPER_COST_SHARES = {"holding_cost": 0.001, "backlog_cost": 0.2, "shortfall_cost": 5.0}
 # These cost as much as so many metres of web.
 WEB_METRES = {"setup_cost": 60.0, "change_cost": 60.0, "roll_change_cost": 140.0, "split_cost": 20.0}
 # A late line costs the most of these three. The last keeps the number of late lines low where not all can be on time:
@@ -23,10 +23,10 @@ METRES_IN_A_FOOT = 0.3048
 # set counts as twice the metres of a set-up.
 METRES_LIKE_A_SET = 120.0
 
-PRESET_COSTS = (*PAPER_SHARES, *WEB_METRES, "late_cost")
+PRESET_COSTS = (*PAPER_COST_SHARES, *WEB_METRES, "late_cost")
 
 
-def with_preset(problem: Problem, given: Collection[str]) -> Problem:
+def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     """If the preset is `mill`, return the problem with the preset's costs, except for those that are in `given`.
 
     `given` names the settings that the planner gave. Holding, backlog and shortfall costs differ by item, so `settings`
@@ -34,9 +34,11 @@ def with_preset(problem: Problem, given: Collection[str]) -> Problem:
     """
     if problem.settings.preset != "mill":
         return problem
-    metre_price = float(problem.paper.price.mean()) * _web_in_a_metre(problem)  # Averaged over rolls and periods.
-    typical_piece_paper = float(np.median(problem.piece_paper))  # What the paper in a typical piece costs.
-    costs = {name: share * typical_piece_paper for name, share in PAPER_SHARES.items()}
+    metre_price = float(problem.paper.price_per_length.mean()) * _web_in_a_metre(
+        problem
+    )  # Averaged over rolls and periods.
+    typical_piece_paper = float(np.median(problem.piece_paper_cost))  # What the paper in a typical piece costs.
+    costs = {name: share * typical_piece_paper for name, share in PAPER_COST_SHARES.items()}
     costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
     costs = {name: _three_figures(cost) for name, cost in costs.items() if name not in given}
     if "late_cost" not in given:
@@ -44,8 +46,8 @@ def with_preset(problem: Problem, given: Collection[str]) -> Problem:
     # The problem records which costs are the preset's, and the shares from which it works out each item's own.
     return replace(
         problem.with_settings(**costs),
-        from_preset=frozenset(costs),
-        paper_shares={name: share for name, share in PAPER_SHARES.items() if name in costs},
+        preset_cost_names=frozenset(costs),
+        preset_shares_of_paper_cost={name: share for name, share in PAPER_COST_SHARES.items() if name in costs},
     )
 
 
@@ -53,7 +55,7 @@ def _late_cost(problem: Problem, metre_price: float, other_costs: Mapping[str, f
     """Return the preset's cost of a line being a period late. `other_costs` are those that the preset has chosen."""
     # It is the highest of three costs: so many metres of web, so many shortest runs, and so many average lines' paper.
     by_metres = LATE_METRES * metre_price
-    by_runs = LATE_RUNS * problem.with_settings(**other_costs).dearest_run
+    by_runs = LATE_RUNS * problem.with_settings(**other_costs).shortest_run_cost
     by_lines = LATE_LINES * _average_line_paper(problem)
     return _three_figures(max(by_metres, by_runs, by_lines))
 
@@ -65,8 +67,8 @@ def _web_in_a_metre(problem: Problem) -> float:
     """
     # With a `reel_length` of 1, a piece is one metre or foot of web, and not a whole reel.
     is_ordered_by_length = all(item.reel_length == 1 for item in problem.items)
-    if problem.winder and not is_ordered_by_length:
-        return float(np.median(problem.web_length)) / METRES_LIKE_A_SET
+    if problem.is_winder and not is_ordered_by_length:
+        return float(np.median(problem.cut_lengths)) / METRES_LIKE_A_SET
     if problem.settings.web_unit == "ft":
         return 1 / METRES_IN_A_FOOT
     return 1.0
@@ -76,8 +78,8 @@ def _average_line_paper(problem: Problem) -> float:
     """Return what the paper of an order line costs on average, or 0 if there are no lines."""
     if not problem.lines:
         return 0.0
-    pieces_by_line = problem.terms.wanted
-    paper_by_line = pieces_by_line * problem.piece_paper[problem.terms.item]
+    pieces_by_line = problem.line_arrays.wanted_pieces
+    paper_by_line = pieces_by_line * problem.piece_paper_cost[problem.line_arrays.item]
     return float(paper_by_line.mean())
 
 

@@ -30,7 +30,7 @@ class Roll(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lot:
+class RollLot:
     """A lot is a row of the `rolls` table, in web length. With no `price`, another row or `paper_cost` gives it.
 
     `period` is the index of the first period in which the lot can be used. For paper that comes after the last one, it
@@ -47,9 +47,9 @@ class Lot:
     period: int = 0
     grammage: float | None = None
     reel_length: float | None = None
-    arrives: str = ""
-    amount_weight: float | None = field(default=None, compare=False)
-    price_weight: float | None = field(default=None, compare=False)
+    late_arrival_date: str = ""
+    tonnes_per_web_for_amount: float | None = field(default=None, compare=False)
+    tonnes_per_web_for_price: float | None = field(default=None, compare=False)
 
     @property
     def roll(self) -> Roll:
@@ -65,12 +65,12 @@ class Paper:
     """
 
     rolls: tuple[Roll, ...]
-    price: Floats
-    arrived: Floats
-    total: Floats
+    price_per_length: Floats
+    arrived_length: Floats
+    total_length_by_roll: Floats
 
     @classmethod
-    def of(cls, lots: Iterable[Lot], paper_cost: Floats) -> Paper:
+    def of(cls, lots: Iterable[RollLot], paper_cost: Floats) -> Paper:
         """Add up the lots by roll.
 
         `paper_cost` is the widest roll's price by period. A roll with no price of its own costs that, scaled by width.
@@ -86,28 +86,28 @@ class Paper:
             arrived[number, lot.period :] += lot.available  # A lot counts in every period from its arrival on.
             if lot.price is not None:
                 price[number] = lot.price
-        return cls(rolls, price, arrived=arrived[:, :-1], total=arrived[:, -1])
+        return cls(rolls, price, arrived_length=arrived[:, :-1], total_length_by_roll=arrived[:, -1])
 
     @cached_property
-    def index(self) -> dict[Roll, int]:
+    def index_of_roll(self) -> dict[Roll, int]:
         """Return each roll's position in `rolls`."""
         return {roll: number for number, roll in enumerate(self.rolls)}
 
     @cached_property
-    def widths(self) -> Floats:
+    def roll_widths(self) -> Floats:
         """Return the width of each of the `rolls`."""
         return np.array([roll.width for roll in self.rolls])
 
     @cached_property
-    def cheapest(self) -> int:
+    def cheapest_roll_index(self) -> int:
         """Return the index of the cheapest roll, from which blank paper is taken. Of several, it is the narrowest."""
-        prices = self.price.sum(axis=1)
-        return min(range(len(self.rolls)), key=lambda roll: (prices[roll], self.widths[roll]))
+        prices = self.price_per_length.sum(axis=1)
+        return min(range(len(self.rolls)), key=lambda roll: (prices[roll], self.roll_widths[roll]))
 
     @cached_property
-    def price_by_area(self) -> dict[str, float]:
+    def lowest_area_price_by_grade(self) -> dict[str, float]:
         """Return each grade's lowest price by area, which is a roll's price for a unit of web divided by its width."""
         lowest: dict[str, float] = {}
-        for roll, price in zip(self.rolls, self.price.min(axis=1).tolist(), strict=True):
+        for roll, price in zip(self.rolls, self.price_per_length.min(axis=1).tolist(), strict=True):
             lowest[roll.grade] = min(price / roll.width, lowest.get(roll.grade, math.inf))
         return lowest

@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import NamedTuple
 
 
-class Lane(NamedTuple):
+class LaneGroup(NamedTuple):
     """This is one item's part of a run: `lanes` side by side of `problem.items[item]`, each chopped `cuts` times."""
 
     item: int
-    lanes: int
-    cuts: int
+    lane_count: int
+    cuts_per_lane: int
 
 
-class Identity(NamedTuple):
+class RunIdentity(NamedTuple):
     """Runs with the same identity are the same run in two plans. `pattern` holds sorted pairs of item and lanes."""
 
     period: int
@@ -31,17 +31,17 @@ class Run(NamedTuple):
     period: int
     roll_width: float
     length: float
-    lanes: tuple[Lane, ...]
+    lane_groups: tuple[LaneGroup, ...]
     machine: int = 0
 
     @property
-    def identity(self) -> Identity:
+    def identity(self) -> RunIdentity:
         """Return what tells this run from others: its period, roll width, pattern and machine.
 
         A run stays the same if only its length, its cuts or the order of its lanes changes.
         """
-        pattern = tuple(sorted((lane.item, lane.lanes) for lane in self.lanes))
-        return Identity(self.period, round(self.roll_width, 6), pattern, self.machine)
+        pattern = tuple(sorted((lane.item, lane.lane_count) for lane in self.lane_groups))
+        return RunIdentity(self.period, round(self.roll_width, 6), pattern, self.machine)
 
 
 class NamedRun(NamedTuple):

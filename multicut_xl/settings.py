@@ -11,42 +11,42 @@ MAX_ITEMS = 2000
 MAX_PERIODS = 100
 MAX_SLITTERS = 64
 STANCES = ("nominal", "budget", "box", "expected", "distribution-free")
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+MILLIMETRES_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 
 # What a cell holds. A `size` is in `unit`, and `web` in metres or feet. An `item` names one of the items.
 Kind = Literal[
     "size", "web", "pieces", "tonnes", "share", "cost", "grammage", "speed", "seconds", "minutes", "hours", "count",
     "plain", "choice", "name", "item", "period", "date", "time", "weekdays",
 ]  # fmt: skip
-NOT_NUMBERS: tuple[Kind, ...] = ("choice", "name", "item", "period", "date", "time", "weekdays")
+NON_NUMERIC_KINDS: tuple[Kind, ...] = ("choice", "name", "item", "period", "date", "time", "weekdays")
 
 
 @dataclass(frozen=True)
-class Spec:
+class SettingSpec:
     """This says how a setting is shown and checked. In `unit`, {size} and {web} stand for the planner's units."""
 
     kind: Kind
     group: str
     label: str
     help: str
-    unit: str = ""
+    unit_label: str = ""
     choices: tuple[str, ...] = ()
-    many: bool = False  # It may have several values.
+    takes_several_values: bool = False  # It may have several values.
     positive: bool = False  # Every number is 0 or more; these must be above 0.
-    most: float = math.inf  # The largest value allowed.
+    max_value: float = math.inf  # The largest value allowed.
     default: Any = field(default_factory=lambda: MISSING)  # MISSING where the planner must give a value.
-    since: int = 1  # The format version that brought it. An older workbook may use the name for something else.
-    first: bool = False  # A first plan needs a look at it.
+    since_format: int = 1  # The format version that brought it. An older workbook may use the name for something else.
+    is_essential: bool = False  # A first plan needs a look at it.
 
     @property
-    def whole(self) -> bool:
+    def takes_whole_numbers(self) -> bool:
         """Return whether the setting takes only whole numbers."""
         return self.kind == "count"
 
 
 def _setting(default: Any, kind: Kind, group: str, label: str, help: str, unit: str = "", **rules: Any) -> Any:
     """Declare a field of `Settings` that carries its `Spec`. `rules` are the spec's other fields, such as `most`."""
-    spec = Spec(kind, group, label, help, unit, default=default, **rules)
+    spec = SettingSpec(kind, group, label, help, unit, default=default, **rules)
     return field(default=default, metadata={"spec": spec})
 
 
@@ -57,134 +57,134 @@ class Settings:
     # fmt: off
     roll_width: tuple[float, ...] = _setting(
         MISSING, "size", "Machine", "Roll width", "Width of the roll, or of each roll on offer. A table of rolls "
-        "replaces it.", "{size}", many=True, positive=True, first=True,
+        "replaces it.", "{size}", takes_several_values=True, positive=True, is_essential=True,
     )
     slitters: int = _setting(
         MISSING, "count", "Machine", "Slitters", "Most lanes in a pattern.", "lanes",
-        positive=True, most=MAX_SLITTERS, first=True,
+        positive=True, max_value=MAX_SLITTERS, is_essential=True,
     )
     cutters: int = _setting(
-        MISSING, "count", "Machine", "Cutters", "Most different items in a pattern.", "items", positive=True, first=True
+        MISSING, "count", "Machine", "Cutters", "Most different items in a pattern.", "items", positive=True, is_essential=True
     )
     unit: str = _setting(
         "mm", "choice", "Machine", "Unit of sizes",
-        "Sizes are in mm, cm, m or in. Web lengths are in metres, or in feet with inches.", choices=tuple(MILLIMETRES),
-        first=True,
+        "Sizes are in mm, cm, m or in. Web lengths are in metres, or in feet with inches.", choices=tuple(MILLIMETRES_PER_UNIT),
+        is_essential=True,
     )
     edge_trim: float = _setting(
-        0.0, "size", "Machine", "Edge trim", "The width that is lost at both edges together.", "{size}", first=True,
+        0.0, "size", "Machine", "Edge trim", "The width that is lost at both edges together.", "{size}", is_essential=True,
     )
     min_run: float = _setting(0.0, "web", "Machine", "Shortest run", "No run is shorter than this.", "{web}")
     blade_width: float = _setting(
-        0.0, "size", "Machine", "Blade width", "The width that is lost between two lanes.", "{size}", since=2,
+        0.0, "size", "Machine", "Blade width", "The width that is lost between two lanes.", "{size}", since_format=2,
     )
     share_cutters: str = _setting(
         "no", "choice", "Machine", "Shared cutters", "With yes, items of equal length share a cutter, side by side.",
-        choices=("no", "yes"), since=2,
+        choices=("no", "yes"), since_format=2,
     )
     max_trim: float | None = _setting(
         None, "size", "Machine", "Most trim", "The most width that a run may leave unused, edge trim included.",
-        "{size}", since=3,
+        "{size}", since_format=3,
     )
     max_roll_width: float | None = _setting(
-        None, "size", "Machine", "Widest roll", "Wider rolls do not fit the machine.", "{size}", positive=True, since=3,
+        None, "size", "Machine", "Widest roll", "Wider rolls do not fit the machine.", "{size}", positive=True, since_format=3,
     )
-    min_width: float = _setting(0.0, "size", "Machine", "Narrowest lane", "No lane is narrower.", "{size}", since=3)
-    min_length: float = _setting(0.0, "size", "Machine", "Shortest cut", "No sheet is shorter.", "{size}", since=3)
+    min_width: float = _setting(0.0, "size", "Machine", "Narrowest lane", "No lane is narrower.", "{size}", since_format=3)
+    min_length: float = _setting(0.0, "size", "Machine", "Shortest cut", "No sheet is shorter.", "{size}", since_format=3)
     max_length: float | None = _setting(
-        None, "size", "Machine", "Longest cut", "No sheet is longer.", "{size}", positive=True, since=3,
+        None, "size", "Machine", "Longest cut", "No sheet is longer.", "{size}", positive=True, since_format=3,
     )
     mounted_roll: str = _setting(
         "", "name", "Machine", "Mounted roll", "The roll that is on the machine now. Closing a day fills it in.",
-        "width and grade", since=3,
+        "width and grade", since_format=3,
     )
     capacity: tuple[float, ...] = _setting(
-        (), "web", "Machine", "Capacity", "The most web length in a period. 0 closes the period.", "{web}", many=True,
+        (), "web", "Machine", "Capacity", "The most web length in a period. 0 closes the period.", "{web}", takes_several_values=True,
     )
 
     speed: float | None = _setting(
         None, "speed", "Clock", "Speed", "The web length run in a minute. It gives each run its times.",
-        "{web} a minute", positive=True, since=2, first=True,
+        "{web} a minute", positive=True, since_format=2, is_essential=True,
     )
     hours: tuple[float, ...] = _setting(
         (), "hours", "Clock", "Working hours",
-        "The working hours in a period, which need a speed. 0 closes the period.", "hours", many=True, since=2,
+        "The working hours in a period, which need a speed. 0 closes the period.", "hours", takes_several_values=True, since_format=2,
     )
     setup_minutes: float = _setting(
-        0.0, "minutes", "Clock", "Set-up time", "How long each run's set-up takes.", "minutes", since=2,
+        0.0, "minutes", "Clock", "Set-up time", "How long each run's set-up takes.", "minutes", since_format=2,
     )
     roll_change_minutes: float = _setting(
         0.0, "minutes", "Clock", "Roll change time", "The extra time for a change of grade or roll width.", "minutes",
-        since=2,
+        since_format=2,
     )
     start_time: str = _setting(
-        "06:00", "time", "Clock", "Start of work", "When a period's work begins.", "time of day", since=2
+        "06:00", "time", "Clock", "Start of work", "When a period's work begins.", "time of day", since_format=2
     )
 
     overrun: float = _setting(
         0.0, "share", "Orders", "Overrun", "How much more than the order a customer takes: 0.1 is 10%.",
-        "share of order", most=1, since=2,
+        "share of order", max_value=1, since_format=2,
     )
     underrun: float = _setting(
         0.0, "share", "Orders", "Underrun", "How much less than the order a customer accepts.", "share of order",
-        most=1, since=2,
+        max_value=1, since_format=2,
     )
     spoilage: float = _setting(
         0.0, "share", "Orders", "Spoilage", "The share of cut pieces that will not be good: 0.02 is 2%.",
-        "share of pieces", most=0.9, since=3,
+        "share of pieces", max_value=0.9, since_format=3,
     )
     start_date: str = _setting(
         "", "date", "Orders", "Start date", "The date of the first period. Lines due before it are overdue.", "date",
-        since=2,
+        since_format=2,
     )
     working_days: str = _setting(
         "", "weekdays", "Orders", "Working days", "The weekdays that are worked, as in Mon-Fri. Empty means all.",
-        "weekdays", since=2,
+        "weekdays", since_format=2,
     )
     done_periods: int = _setting(
         0, "count", "Orders", "Done periods",
-        "For scripts and older workbooks: so many periods are over, and their fixed runs were run.", "periods", since=2,
+        "For scripts and older workbooks: so many periods are over, and their fixed runs were run.", "periods", since_format=2,
     )
 
     preset: str = _setting(
         "research", "choice", "Costs", "Costs left empty",
         "It fills in the costs that are not given: mill works them out from the paper's price, and research takes "
-        "the study's.", choices=("research", "mill"), since=3,
+        "the study's.", choices=("research", "mill"), since_format=3,
     )
     paper_cost: tuple[float, ...] = _setting(
         (1.0,), "cost", "Costs", "Paper", "The price of the widest roll's web. Narrower rolls cost in proportion.",
-        "per {web}", many=True, first=True,
+        "per {web}", takes_several_values=True, is_essential=True,
     )
     holding_cost: float = _setting(
         1.0, "cost", "Costs", "Holding", "The cost of keeping a piece for a period.", "per piece and period",
-        first=True,
+        is_essential=True,
     )
     backlog_cost: float = _setting(
-        5.0, "cost", "Costs", "Backlog", "The cost of a piece being a period late.", "per piece and period", first=True,
+        5.0, "cost", "Costs", "Backlog", "The cost of a piece being a period late.", "per piece and period", is_essential=True,
     )
     shortfall_cost: float = _setting(
         0.0, "cost", "Costs", "Shortfall", "The cost of a piece that is still missing at the end.", "per piece",
     )
     late_cost: float = _setting(
         0.0, "cost", "Costs", "Late line", "The cost of an order line being a period late, however little it lacks.",
-        "per line and period", since=3,
+        "per line and period", since_format=3,
     )
     balance_cost: float = _setting(
         0.0, "cost", "Costs", "Uneven load",
         "The cost of the difference in web length between the busiest and the quietest open period.", "per {web}",
     )
     setup_cost: float = _setting(
-        0.0, "cost", "Costs", "Set-up", "The cost of setting the knives for a run.", "per run", first=True,
+        0.0, "cost", "Costs", "Set-up", "The cost of setting the knives for a run.", "per run", is_essential=True,
     )
     roll_change_cost: float = _setting(
-        0.0, "cost", "Costs", "Roll change", "The cost of a change of grade or roll width.", "per change", since=2,
+        0.0, "cost", "Costs", "Roll change", "The cost of a change of grade or roll width.", "per change", since_format=2,
     )
     split_cost: float = _setting(
-        0.0, "cost", "Costs", "Split order", "The cost of each further run that an item is in.", "per run", since=2,
+        0.0, "cost", "Costs", "Split order", "The cost of each further run that an item is in.", "per run", since_format=2,
     )
     change_cost: float = _setting(
         0.0, "cost", "Costs", "Change of plan", "The cost of a run that is neither fixed nor in the previous plan.",
-        "per new run", since=2,
+        "per new run", since_format=2,
     )
 
     stance: str = _setting(
@@ -194,7 +194,7 @@ class Settings:
     )
     deviation: float = _setting(
         0.3, "share", "Risk", "Deviation", "How far demand may stray from the forecast: 0.3 is 30%.",
-        "share of forecast", most=5,
+        "share of forecast", max_value=5,
     )
     firm_periods: int = _setting(
         0, "count", "Risk", "Firm periods", "This many periods at the start hold confirmed orders, and get no safety "
@@ -202,7 +202,7 @@ class Settings:
     )
     gamma: float = _setting(
         0.5, "share", "Risk", "Gamma", "For the budget stance: the share of periods that may go wrong together.",
-        "0 to 1", most=1,
+        "0 to 1", max_value=1,
     )
     distribution: str = _setting(
         "uniform", "choice", "Risk", "Distribution", "For the expected stance and for simulation: uniform within the "
@@ -220,11 +220,11 @@ class Settings:
     )
     gap: float = _setting(
         0.001, "share", "Solver", "Good enough", "Stop once the plan is this close to the best possible: 0.001 is "
-        "0.1%.", "share of cost", most=1,
+        "0.1%.", "share of cost", max_value=1,
     )
     scenarios: int = _setting(
         500, "count", "Solver", "Scenarios", "How many possible outcomes of demand are simulated.",
-        positive=True, most=100_000,
+        positive=True, max_value=100_000,
     )
     seed: int = _setting(0, "count", "Solver", "Seed", "The same seed draws the same scenarios.")
     # fmt: on
@@ -235,11 +235,11 @@ class Settings:
         return "ft" if self.unit == "in" else "m"
 
     @property
-    def sizes_per_web(self) -> float:
+    def size_units_per_web_unit(self) -> float:
         """Return how many units of size make one unit of web length: 1000 mm make a metre, and 12 inches a foot."""
         if self.unit == "in":
             return 12.0
-        return MILLIMETRES["m"] / MILLIMETRES[self.unit]
+        return MILLIMETRES_PER_UNIT["m"] / MILLIMETRES_PER_UNIT[self.unit]
 
 
-SPECS: dict[str, Spec] = {setting.name: setting.metadata["spec"] for setting in fields(Settings)}
+SETTING_SPECS: dict[str, SettingSpec] = {setting.name: setting.metadata["spec"] for setting in fields(Settings)}

@@ -12,54 +12,54 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.outcomes import outcomes
+from multicut_xl.outcomes import demand_outcomes
 from multicut_xl.problem import Problem
 
 CHORD_ANGLES = np.linspace(-3, 4.5, 26)  # The chords of the distribution-free curve end at these hyperbolic angles.
 
 
 @dataclass(frozen=True)
-class Curves:
+class StockCostCurves:
     """For each item and period, a curve gives the cost of stock and backlog from the pieces made to date.
 
     The cost is `floor`, plus `over` for each piece above a kink and `under` for each piece below it, over all the
     `kinks`. `floor` is items by periods; the other arrays have a third axis, the kinks.
     """
 
-    kinks: Floats
-    over: Floats
-    under: Floats
-    floor: Floats
+    breakpoints: Floats
+    cost_per_piece_above: Floats
+    cost_per_piece_below: Floats
+    base_cost: Floats
 
     def cost(self, made_to_date: Floats) -> Floats:
         """Return the cost of having made so many pieces to date. Both are items by periods."""
-        above_kink = made_to_date[..., None] - self.kinks  # Negative below the kink.
-        cost_by_kink = np.maximum(self.over * above_kink, -self.under * above_kink)
-        return self.floor + cost_by_kink.sum(axis=-1)
+        above_kink = made_to_date[..., None] - self.breakpoints  # Negative below the kink.
+        cost_by_kink = np.maximum(self.cost_per_piece_above * above_kink, -self.cost_per_piece_below * above_kink)
+        return self.base_cost + cost_by_kink.sum(axis=-1)
 
 
-def protection(problem: Problem) -> Floats:
+def guarded_deviation(problem: Problem) -> Floats:
     """Return the worst deviation of demand to date that the stance guards against, in pieces as items by periods.
 
     `nominal` guards against none, and `box` against all. Any other stance adds up the largest deviations so far, and
     `problem.budget` says how many: with 2.5, the two largest and half of the third. These are the study's (25)-(27).
     """
     if problem.settings.stance == "nominal":
-        return np.zeros_like(problem.deviation)
+        return np.zeros_like(problem.demand_deviation)
     if problem.settings.stance == "box":
-        return problem.deviation.cumsum(axis=1)
-    worst = np.zeros_like(problem.deviation)
+        return problem.demand_deviation.cumsum(axis=1)
+    worst = np.zeros_like(problem.demand_deviation)
     for period in range(len(problem.periods)):
-        deviations_so_far = problem.deviation[:, : period + 1]
+        deviations_so_far = problem.demand_deviation[:, : period + 1]
         largest_first = -np.sort(-deviations_so_far, axis=1)
         # Each deviation uses up 1 of the budget. With 2.5, the shares are 1, 1, 0.5, 0 and so on.
-        budget_left = problem.budget[:, [period]] - np.arange(period + 1)
+        budget_left = problem.uncertainty_budget[:, [period]] - np.arange(period + 1)
         share_counted = budget_left.clip(0, 1)
         worst[:, period] = (largest_first * share_counted).sum(axis=1)
     return worst
 
 
-def stock_curves(problem: Problem, lines_over: Floats | None = None) -> Curves:
+def stock_curves_for_search(problem: Problem, line_overrun_to_date: Floats | None = None) -> StockCostCurves:
     """Return the cost curves for a search, which does not know yet with how many pieces each order line will ship.
 
     An item's lines count as one demand. Backlog costs only beyond all the underruns, and stock only beyond the lines'
@@ -69,21 +69,23 @@ def stock_curves(problem: Problem, lines_over: Floats | None = None) -> Curves:
     `lines_over` is the pieces that the lines take beyond their orders, as items by periods to date. By default, that is
     all that they may take.
     """
-    if lines_over is None:
-        lines_over = problem.lines_over
-    return _curves(problem, free_over=lines_over, free_range=problem.allowed_under + lines_over)
+    if line_overrun_to_date is None:
+        line_overrun_to_date = problem.line_overrun_to_date
+    return _curves(
+        problem, free_over=line_overrun_to_date, free_range=problem.allowed_underrun_to_date + line_overrun_to_date
+    )
 
 
-def shipped_curves(problem: Problem) -> Curves:
+def stock_curves_given_shipments(problem: Problem) -> StockCostCurves:
     """Return the exact cost curves of stock and backlog for a plan whose shipments are known.
 
     The curves allow for the forecast's underrun, but not for the order lines' tolerances. The caller allows for those:
     it subtracts `Shipping.shift` (pieces shipped less pieces ordered) from the pieces made, and looks up the result.
     """
-    return _curves(problem, free_over=np.zeros(problem.forecast.shape), free_range=problem.forecast_under)
+    return _curves(problem, free_over=np.zeros(problem.forecast.shape), free_range=problem.forecast_underrun_to_date)
 
 
-def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> Curves:
+def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> StockCostCurves:
     """Build the cost curves for the problem's stance.
 
     Tolerances let production miss the demand at no cost. `free_over` is the pieces by which it may exceed the demand,
@@ -100,15 +102,20 @@ def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> Curves:
     holding_slopes = problem.holding_cost[..., None] * kinks.share
     backlog_slopes = problem.backlog_cost[..., None] * kinks.share
     if not free_range.any():  # Backlog ends where holding starts, so the two share their kinks.
-        return Curves(holding_kinks, over=holding_slopes, under=backlog_slopes, floor=kinks.floor)
+        return StockCostCurves(
+            holding_kinks,
+            cost_per_piece_above=holding_slopes,
+            cost_per_piece_below=backlog_slopes,
+            base_cost=kinks.floor,
+        )
     backlog_kinks = kinks.backlog + (free_over - free_range)[..., None]
     # The two sets of kinks are joined. A holding kink costs nothing below it, and a backlog kink nothing above it.
     flat = np.zeros_like(holding_slopes)
-    return Curves(
-        kinks=np.dstack([holding_kinks, backlog_kinks]),
-        over=np.dstack([holding_slopes, flat]),
-        under=np.dstack([flat, backlog_slopes]),
-        floor=kinks.floor,
+    return StockCostCurves(
+        breakpoints=np.dstack([holding_kinks, backlog_kinks]),
+        cost_per_piece_above=np.dstack([holding_slopes, flat]),
+        cost_per_piece_below=np.dstack([flat, backlog_slopes]),
+        base_cost=kinks.floor,
     )
 
 
@@ -127,8 +134,10 @@ class _Kinks(NamedTuple):
 
 def _expected_kinks(problem: Problem) -> _Kinks:
     """Return a kink at each value that the demand to date may take, whose share is the chance of that value."""
-    demand, chances = outcomes(problem)
-    needed = demand - problem.opening[:, None, None]  # The opening stock, less the opening backlog, need not be made.
+    demand, chances = demand_outcomes(problem)
+    needed = (
+        demand - problem.opening_net_stock[:, None, None]
+    )  # The opening stock, less the opening backlog, need not be made.
     return _Kinks(holding=needed, backlog=needed, share=chances, floor=np.zeros(problem.forecast.shape))
 
 
@@ -138,7 +147,7 @@ def _distribution_free_kinks(problem: Problem) -> _Kinks:
     By Scarf's bound, that cost is a hyperbola, which is replaced here by its chords. In standard deviations, making
     sinh(angle) more than the mean leaves an expected stock of exp(angle) / 2, and a backlog of exp(-angle) / 2.
     """
-    variance = (problem.deviation**2).cumsum(axis=1)
+    variance = (problem.demand_deviation**2).cumsum(axis=1)
     if problem.settings.distribution == "uniform":
         variance = variance / 3  # A uniform distribution from -d to d has the variance d² / 3.
     standard_deviation = np.sqrt(variance)  # Of the demand to date, as items by periods.
@@ -170,7 +179,7 @@ def _worst_case_kinks(problem: Problem, free_range: Floats) -> _Kinks:
     """
     holding = problem.holding_cost
     backlog = problem.backlog_cost
-    worst = protection(problem)
+    worst = guarded_deviation(problem)
     cost_sum = np.where(holding + backlog > 0, holding + backlog, 1)  # The 1 avoids a division by 0.
     net_at_tip = (worst * (backlog - holding) - backlog * free_range) / cost_sum
     uncovered_range = (2 * worst - free_range).clip(0)  # Of the demand's range, what the tolerances do not absorb.

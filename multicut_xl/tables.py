@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, SPECS, Kind
+from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, SETTING_SPECS, Kind
 
 
 @dataclass(frozen=True)
@@ -16,11 +16,11 @@ class ColumnSpec:
     name: str
     kind: Kind
     help: str
-    unit: str = ""
+    unit_label: str = ""
     required: bool = False
     positive: bool = False
-    most: float = math.inf
-    since: int = 1
+    max_value: float = math.inf
+    since_format: int = 1
     choices: tuple[str, ...] = ()
 
 
@@ -35,59 +35,72 @@ class TableSpec:
 
     help: str
     columns: tuple[ColumnSpec, ...]
-    rows: int = MAX_ITEMS
-    by_period: ColumnSpec | None = None
-    since: int = 1
-    alternatives: tuple[ColumnSpec, ...] = ()
-    loose: bool = False
+    max_rows: int = MAX_ITEMS
+    period_column: ColumnSpec | None = None
+    since_format: int = 1
+    alternative_columns: tuple[ColumnSpec, ...] = ()
+    is_for_one_command: bool = False
 
     @cached_property
-    def names(self) -> tuple[str, ...]:
+    def column_names(self) -> tuple[str, ...]:
         """Return the names of the columns, without their alternatives."""
         return tuple(column.name for column in self.columns)
 
     @cached_property
-    def readable(self) -> dict[str, ColumnSpec]:
+    def columns_by_name(self) -> dict[str, ColumnSpec]:
         """Return the columns and their alternatives, by name."""
-        return {column.name: column for column in self.columns + self.alternatives}
+        return {column.name: column for column in self.columns + self.alternative_columns}
 
     def __getitem__(self, name: str) -> ColumnSpec:
         """Return the column or the alternative of this name."""
-        return self.readable[name]
+        return self.columns_by_name[name]
 
 
 def _setting_column(name: str, help: str, unit: str = "") -> ColumnSpec:
     """Declare a column in which a row, such as an item or a period, has its own value of the setting `name`."""
-    spec = SPECS[name]
+    spec = SETTING_SPECS[name]
     help = f"{help} Empty takes the setting."
-    return ColumnSpec(name, spec.kind, help, unit or spec.unit, most=spec.most, since=spec.since)
+    return ColumnSpec(
+        name, spec.kind, help, unit or spec.unit_label, max_value=spec.max_value, since_format=spec.since_format
+    )
 
 
 def _machine_column(name: str) -> ColumnSpec:
     """Declare a column that holds a machine's own value of the setting `name`."""
-    spec = SPECS[name]
+    spec = SETTING_SPECS[name]
     help = f"{spec.help} Empty takes the setting."
-    return ColumnSpec(name, spec.kind, help, spec.unit, positive=spec.positive, most=spec.most, choices=spec.choices)
+    return ColumnSpec(
+        name, spec.kind, help, spec.unit_label, positive=spec.positive, max_value=spec.max_value, choices=spec.choices
+    )
 
 
 def _line_tolerance_column(name: str, help: str) -> ColumnSpec:
     """Declare a column that holds an order line's own tolerance. `name` is `overrun` or `underrun`."""
-    return ColumnSpec(name, "share", f"{help} Empty takes the item's.", "share", most=SPECS[name].most, since=3)
+    return ColumnSpec(
+        name,
+        "share",
+        f"{help} Empty takes the item's.",
+        "share",
+        max_value=SETTING_SPECS[name].max_value,
+        since_format=3,
+    )
 
 
 def _period_table(help: str, kind: Kind, unit: str) -> TableSpec:
     """Declare a table with a row for each item and a column for each period. `kind` and `unit` describe its cells."""
     period = ColumnSpec("", kind, "Any label or date. For one more period, fill in the next column.", unit)
-    return TableSpec(help, (_ITEM,), by_period=period)
+    return TableSpec(help, (_ITEM,), period_column=period)
 
 
 _ITEM = ColumnSpec("item", "item", "The name of one of the items.", required=True)
 _PERIOD = ColumnSpec("period", "period", "The period's heading in the demand, or its date.", required=True)
 _AS_ON_DEMAND = "Head the columns as on the Demand sheet. An empty cell takes the usual value."
-_MACHINE = ColumnSpec("machine", "name", "The machine's name, if there are several.", since=3)
+_MACHINE = ColumnSpec("machine", "name", "The machine's name, if there are several.", since_format=3)
 _ORDER = ColumnSpec("order", "name", "The order's number.")
-_OPEN = ColumnSpec("open", "pieces", "The pieces still to ship. Alone, it is the quantity.", "pieces", since=3)
-_TOLERANCE = ColumnSpec("tolerance", "share", "The overrun and the underrun together.", "share", most=1, since=3)
+_OPEN = ColumnSpec("open", "pieces", "The pieces still to ship. Alone, it is the quantity.", "pieces", since_format=3)
+_TOLERANCE = ColumnSpec(
+    "tolerance", "share", "The overrun and the underrun together.", "share", max_value=1, since_format=3
+)
 _ORDER_COLUMNS = (
     _ORDER,
     ColumnSpec("customer", "name", "The customer's name."),
@@ -97,10 +110,10 @@ _ORDER_COLUMNS = (
     ColumnSpec("tonnes", "tonnes", "The weight ordered, which is rounded up to whole pieces.", "t"),
     ColumnSpec("grammage", "grammage", "The g/m² for the tonnes. Empty takes the item's.", "g/m²", positive=True),
     ColumnSpec("priority", "plain", "2 makes lateness cost twice as much. Empty is 1.", positive=True),
-    ColumnSpec("width", "size", "The width of a new size.", "{size}", positive=True, since=3),
-    ColumnSpec("length", "size", "The length of a new size.", "{size}", positive=True, since=3),
-    ColumnSpec("grade", "name", "The grade of a new size.", since=3),
-    ColumnSpec("shipped", "pieces", "The pieces that the customer has had already.", "pieces", since=3),
+    ColumnSpec("width", "size", "The width of a new size.", "{size}", positive=True, since_format=3),
+    ColumnSpec("length", "size", "The length of a new size.", "{size}", positive=True, since_format=3),
+    ColumnSpec("grade", "name", "The grade of a new size.", since_format=3),
+    ColumnSpec("shipped", "pieces", "The pieces that the customer has had already.", "pieces", since_format=3),
     _line_tolerance_column("overrun", "How much more this customer takes."),
     _line_tolerance_column("underrun", "How much less this customer accepts."),
     _setting_column("late_cost", "The cost of this line being a period late."),
@@ -115,8 +128,8 @@ _RUN_COLUMNS = (
     _MACHINE,
 )
 
-BY_PERIOD = ("capacity", "paper_cost", "hours")  # The settings that may have a value for each period.
-BY_MACHINE = (
+SETTINGS_BY_PERIOD = ("capacity", "paper_cost", "hours")  # The settings that may have a value for each period.
+SETTINGS_BY_MACHINE = (
     "max_roll_width", "slitters", "cutters", "speed", "hours", "edge_trim", "max_trim", "min_width", "min_length",
     "max_length", "min_run", "blade_width", "share_cutters", "start_time", "setup_minutes", "roll_change_minutes",
     "setup_cost", "roll_change_cost", "mounted_roll",
@@ -140,11 +153,11 @@ TABLE_SPECS = {
             _setting_column("overrun", "How much more than the order the customer takes: 0.1 is 10%.", "share"),
             _setting_column("underrun", "How much less than the order the customer accepts.", "share"),
             _setting_column("spoilage", "The share of cut pieces that will not be good.", "share"),
-            ColumnSpec("filler", "pieces", "So many may be cut for stock, in place of trim.", "pieces", since=3),
-            ColumnSpec("machines", "name", "The machines that may cut it, as in East;West. Empty means all.", since=3),
-            ColumnSpec("reel_length", "web", "The web length of a winder's reel.", "{web}", positive=True, since=3),
+            ColumnSpec("filler", "pieces", "So many may be cut for stock, in place of trim.", "pieces", since_format=3),
+            ColumnSpec("machines", "name", "The machines that may cut it, as in East;West. Empty means all.", since_format=3),
+            ColumnSpec("reel_length", "web", "The web length of a winder's reel.", "{web}", positive=True, since_format=3),
         ),
-        alternatives=(_TOLERANCE,),
+        alternative_columns=(_TOLERANCE,),
     ),
     "demand": _period_table(
         "The pieces wanted of each item in each period. Empty is 0. Add rows and columns as you need them.",
@@ -152,7 +165,7 @@ TABLE_SPECS = {
     ),
     "orders": TableSpec(
         "Optional: customers' order lines. They add to the demand, and get no safety stock.",
-        _ORDER_COLUMNS, rows=20_000, since=2, alternatives=(_OPEN, _TOLERANCE),
+        _ORDER_COLUMNS, max_rows=20_000, since_format=2, alternative_columns=(_OPEN, _TOLERANCE),
     ),
     "rolls": TableSpec(
         "Optional: the paper in stock, on its way, or to be bought. Rows of one grade and width add up.",
@@ -167,15 +180,15 @@ TABLE_SPECS = {
             ColumnSpec("grammage", "grammage", "The g/m². Empty takes that of its items.", "g/m²", positive=True),
             ColumnSpec("reel_length", "web", "The web length of one reel, for counting reels.", "{web}", positive=True),
         ),
-        rows=50_000, since=2,
+        max_rows=50_000, since_format=2,
     ),
     "machines": TableSpec(
         "Optional: a row for each machine. An empty cell takes the setting.",
         (
             ColumnSpec("machine", "name", "A name, different on each row.", required=True),
-            *map(_machine_column, BY_MACHINE),
+            *map(_machine_column, SETTINGS_BY_MACHINE),
         ),
-        rows=50, since=3,
+        max_rows=50, since_format=3,
     ),
     "periods": TableSpec(
         "Optional: a capacity, a paper cost or the working hours of each period. A capacity or hours of 0 close it.",
@@ -186,11 +199,11 @@ TABLE_SPECS = {
             _setting_column("hours", "The working hours."),
             replace(_MACHINE, help="The machine that these hours are for. Empty is all."),
         ),
-        rows=20 * MAX_PERIODS,
+        max_rows=20 * MAX_PERIODS,
     ),
     "fixed_runs": TableSpec(
         "Optional: runs that every plan keeps, and those that were run. A row for each item, in order across the roll.",
-        (_PERIOD, *_RUN_COLUMNS), rows=20_000, since=2,
+        (_PERIOD, *_RUN_COLUMNS), max_rows=20_000, since_format=2,
     ),
     "actuals": TableSpec(
         "Optional: what differed in a period that is done.",
@@ -200,7 +213,7 @@ TABLE_SPECS = {
             ColumnSpec("made", "pieces", "All the good pieces. Empty is as the runs say.", "pieces"),
             ColumnSpec("ordered", "pieces", "All that was ordered. Empty is as the book says.", "pieces"),
         ),
-        rows=20_000, since=2,
+        max_rows=20_000, since_format=2,
     ),
     "history": TableSpec(
         "Optional: past forecasts and what was then ordered. Compare risk learns from them.",
@@ -210,7 +223,7 @@ TABLE_SPECS = {
             ColumnSpec("forecast", "pieces", "What was expected.", "pieces", required=True),
             ColumnSpec("actual", "pieces", "What was ordered.", "pieces", required=True),
         ),
-        rows=50_000,
+        max_rows=50_000,
     ),
     "holding_costs": _period_table(f"Optional: the cost of keeping a piece. {_AS_ON_DEMAND}", "cost", "per piece"),
     "backlog_costs": _period_table(f"Optional: the cost of a late piece. {_AS_ON_DEMAND}", "cost", "per piece"),
@@ -224,7 +237,7 @@ TABLE_SPECS = {
             ColumnSpec("header", "name", "The column's header in the export.", required=True),
             ColumnSpec("role", "name", "A column's name in the manual, or period, or ignore.", required=True),
         ),
-        rows=1_000, since=3,
+        max_rows=1_000, since_format=3,
     ),
     "stock": TableSpec(
         "Optional: a count of finished sheets. Its rows add up, and it replaces the items' own stock.",
@@ -233,12 +246,12 @@ TABLE_SPECS = {
             ColumnSpec("stock", "pieces", "The pieces counted. Give this or the tonnes.", "pieces"),
             ColumnSpec("tonnes", "tonnes", "The weight counted, which is rounded to whole pieces.", "t"),
         ),
-        rows=50_000, since=3,
+        max_rows=50_000, since_format=3,
     ),
     "ran": TableSpec(
         "The runs that were run on the day that is being closed.",
         (replace(_PERIOD, help="Empty is the day that is being closed.", required=False), *_RUN_COLUMNS),
-        rows=20_000, since=3, loose=True,
+        max_rows=20_000, since_format=3, is_for_one_command=True,
     ),
     "shipments": TableSpec(
         "The order lines that shipped otherwise than planned.",
@@ -247,12 +260,12 @@ TABLE_SPECS = {
             replace(_ITEM, required=False),
             ColumnSpec("quantity", "pieces", "What left the mill. 0 is nothing.", "pieces", required=True),
         ),
-        rows=20_000, since=3, loose=True,
-        alternatives=(ColumnSpec("due", "period", "Tells apart two lines of one order and item."),),
+        max_rows=20_000, since_format=3, is_for_one_command=True,
+        alternative_columns=(ColumnSpec("due", "period", "Tells apart two lines of one order and item."),),
     ),
     "trial": TableSpec(
         "Order lines to try. A line may bring a new size.",
-        _ORDER_COLUMNS, rows=200, since=3, loose=True, alternatives=(_OPEN, _TOLERANCE),
+        _ORDER_COLUMNS, max_rows=200, since_format=3, is_for_one_command=True, alternative_columns=(_OPEN, _TOLERANCE),
     ),
     "trial_settings": TableSpec(
         "Settings to try.",
@@ -262,9 +275,9 @@ TABLE_SPECS = {
             replace(_PERIOD, help="Only for this period. Empty is all.", required=False),
             replace(_MACHINE, help="Only for this machine. Empty is all."),
         ),
-        rows=200, since=3, loose=True,
+        max_rows=200, since_format=3, is_for_one_command=True,
     ),
 }  # fmt: skip
 
 # The tables that have a sheet of their own in a workbook. There, a count of stock is a column of the items.
-BOOK_TABLES = tuple(name for name, spec in TABLE_SPECS.items() if not spec.loose and name != "stock")
+WORKBOOK_TABLES = tuple(name for name, spec in TABLE_SPECS.items() if not spec.is_for_one_command and name != "stock")

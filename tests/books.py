@@ -6,6 +6,7 @@ from multicut_xl.problem import Item, Problem
 from multicut_xl.settings import Settings
 
 MILL = "lots", "lines", "fixed_runs", "actuals", "previous"  # Keywords that are no settings.
+FIELDS = {"lots": "rolls_table", "previous": "previous_named_runs"}  # A `Problem` has longer names for two of them.
 
 
 def book(sizes, demand, tables=None, **settings):
@@ -19,6 +20,7 @@ def book(sizes, demand, tables=None, **settings):
     for name in {"roll_width", "capacity", "paper_cost", "hours"} & set(settings):
         settings[name] = tuple(np.atleast_1d(settings[name]).astype(float).tolist())
     periods = tuple(f"Day {t + 1}" for t in range(demand.shape[1]))
+    mill = {FIELDS.get(name, name): value for name, value in mill.items()}
     tables = {name: np.array(table, dtype=float) for name, table in (tables or {}).items()}
     return Problem(
         Settings(**settings), tuple(items), periods, demand, tables, **{name: tuple(v) for name, v in mill.items()}

@@ -25,9 +25,9 @@ def started(monkeypatch):
 
 
 def test_a_solve_uses_the_process_that_was_started_ahead_and_ends_it(started):
-    child.start_ahead()
+    child.start_solver_ahead()
     plan = solve(book([(1400, 1000)], [10]), "cut")
-    assert plan.warnings == ()
+    assert plan.solver_warnings == ()
     assert len(started) == 1
     assert started[0].poll() is not None
 
@@ -41,6 +41,6 @@ def test_a_command_whose_input_is_refused_ends_the_process_that_it_started_ahead
 
 def test_a_process_that_cannot_be_started_ahead_is_reported_by_the_solve(monkeypatch, tmp_path):
     monkeypatch.setattr(child, "WORKER", [str(tmp_path / "no-python")])
-    child.start_ahead()
+    child.start_solver_ahead()
     plan = solve(book([(1400, 1000)], [10]), "cut")
-    assert "could not be started" in plan.warnings[0]
+    assert "could not be started" in plan.solver_warnings[0]

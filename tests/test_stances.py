@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from multicut_xl.stances import protection, stock_curves
+from multicut_xl.stances import guarded_deviation, stock_curves_for_search
 from tests.books import book
 
 
@@ -11,12 +11,12 @@ from tests.books import book
     ("stance", "worst"), [("nominal", [0, 0, 0]), ("budget", [15, 90, 120]), ("box", [30, 120, 180])]
 )
 def test_the_protection_is_the_largest_deviations_that_the_budget_allows(stance, worst):
-    assert protection(book([(500, 900)], [[100, 300, 200]], stance=stance))[0] == pytest.approx(worst)
+    assert guarded_deviation(book([(500, 900)], [[100, 300, 200]], stance=stance))[0] == pytest.approx(worst)
 
 
 @pytest.mark.parametrize("made", [0, 95, 110, 140])
 def test_a_robust_curve_is_the_worse_of_holding_and_backlog(made):
-    curves = stock_curves(book([(500, 900)], [100], holding_cost=2.0, backlog_cost=7.0))
+    curves = stock_curves_for_search(book([(500, 900)], [100], holding_cost=2.0, backlog_cost=7.0))
     assert curves.cost(np.array([[made]])) == pytest.approx(max(2 * (made - 100 + 15), 7 * (100 + 15 - made)))
 
 
@@ -31,11 +31,11 @@ def test_the_least_expected_cost_agrees_with_sampling(distribution, backlog_cost
     demand = (problem.demand * (1 + 0.6 * noise)).clip(0).cumsum(axis=1)
     best = np.quantile(demand, backlog_cost / (1 + backlog_cost), axis=0)  # The newsvendor's rule.
     sampled = np.maximum(best - demand, backlog_cost * (demand - best)).mean(axis=0)
-    curves = stock_curves(problem)
+    curves = stock_curves_for_search(problem)
     least = np.min([curves.cost(np.full((1, 5), made))[0] for made in range(1500)], axis=0)
     assert least == pytest.approx(sampled, rel=0.025)
 
 
 def test_with_nothing_uncertain_the_expected_cost_is_the_nominal():
-    curves = stock_curves(book([(500, 900)], [[100, 20]], stance="expected", firm_periods=2))
+    curves = stock_curves_for_search(book([(500, 900)], [[100, 20]], stance="expected", firm_periods=2))
     assert curves.cost(np.array([[103, 110]]))[0] == pytest.approx([3, 50])

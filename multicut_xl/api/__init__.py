@@ -30,9 +30,9 @@ from multicut_xl.api.reading import (
 from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, Result, ScoreResult, WhatIfResult
 from multicut_xl.book.reports import close_as_reported
 from multicut_xl.faults import InputError
-from multicut_xl.jobs import JOBS, Progress, question_about
-from multicut_xl.jobs.promised_pieces import recorded_promises
-from multicut_xl.jobs.reading import promises_in
+from multicut_xl.jobs import JOBS, Progress, read_whatif_trial
+from multicut_xl.jobs.promised_pieces import promised_pieces_in_record
+from multicut_xl.jobs.reading import promised_pieces_in_workbook
 from multicut_xl.jobs.saving import typed_path
 
 _AnyResult = TypeVar("_AnyResult", bound=Result)
@@ -69,11 +69,11 @@ def close(
     promises = None  # What the plan meant to ship to each order line, if that is known.
     if isinstance(plan, PlanResult):
         book = _book_of(plan)
-        promises = recorded_promises(plan._record)
+        promises = promised_pieces_in_record(plan._record)
     else:
         book = read(plan)
         if isinstance(plan, str | os.PathLike):  # Only a file can hold promises. A frame or `Orders` has none.
-            promises = promises_in(typed_path(plan))
+            promises = promised_pieces_in_workbook(typed_path(plan))
     tables = given_tables({"ran": ran, "actuals": actuals, "shipments": shipments})
     closed = close_as_reported(book._problem, tables, date.today(), columns, promises)
     return Orders(closed.problem, (*book._sources, *paths_among(tables)))
@@ -84,7 +84,7 @@ def _book_of(result: PlanResult) -> Orders:
     plan = result._result
     if result._job != "plan":  # `cut` returns a `PlanResult` too.
         raise InputError("A cut has no days to close. Give what plan() returned.")
-    return Orders(replace(plan.problem, previous=plan.named_runs), result._sources)
+    return Orders(replace(plan.problem, previous_named_runs=plan.named_runs), result._sources)
 
 
 def plan(
@@ -133,7 +133,7 @@ def whatif(
     for_reading = pop_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
     source = _book_of(book) if isinstance(book, PlanResult) else book
     orders, settings_to_try = _read_for_trial(source, for_reading, settings)
-    question = question_about(orders._problem, tables, settings_to_try)
+    question = read_whatif_trial(orders._problem, tables, settings_to_try)
     result = JOBS["whatif"].run(question, progress)
     return WhatIfResult("whatif", result, (*orders._sources, *paths_among(tables)))
 

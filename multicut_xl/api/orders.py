@@ -31,7 +31,7 @@ class Orders:
     def items(self) -> pd.DataFrame:
         """Return the items, without the optional columns that none of them uses."""
         items = pd.DataFrame(records.item_records(self._problem))
-        columns = ["item", *summaries.columns_used(self._problem)]
+        columns = ["item", *summaries.item_columns_used(self._problem)]
         return items[columns].copy()
 
     @property
@@ -49,7 +49,7 @@ class Orders:
         What a `periods` table said is in `settings` instead. If the input was a list of order lines, they are `lines`.
         """
         tables = {"items": self.items, "demand": self.demand}
-        for name, values in self._problem.tables.items():
+        for name, values in self._problem.item_period_tables.items():
             tables[name] = self._frame_by_period(values)
         for name, rows in records.listed_tables(self._problem).items():
             tables[name] = pd.DataFrame(rows)
@@ -59,7 +59,7 @@ class Orders:
     def settings(self) -> dict[str, Any]:
         """Return every setting by name. A cost that the preset chose is marked as `ChosenByPreset`."""
         settings = records.settings_record(self._problem.settings)
-        return settings | {name: ChosenByPreset(settings[name]) for name in self._problem.from_preset}
+        return settings | {name: ChosenByPreset(settings[name]) for name in self._problem.preset_cost_names}
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -67,7 +67,7 @@ class Orders:
 
     def __repr__(self) -> str:
         """Return a line on the book's size, followed by the warnings."""
-        return "\n".join([f"Orders for {summaries.size(self._problem)}.", *self.warnings])
+        return "\n".join([f"Orders for {summaries.size_text(self._problem)}.", *self.warnings])
 
     def _frame_by_period(self, values: Floats) -> pd.DataFrame:
         """Return an array of items by periods as a frame, with a column `item` and then one for each period."""

@@ -16,16 +16,22 @@ from multicut_xl.api.orders import ChosenByPreset, Orders
 from multicut_xl.api.results import PlanResult
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.calendar import calendar_of
-from multicut_xl.inputs.cells.values import BadCell, tidy
-from multicut_xl.jobs.reading import EarlierPlan, read_input, read_previous, recorded_plan, with_previous
+from multicut_xl.inputs.cells.values import BadCell, tidy_cell
+from multicut_xl.jobs.reading import (
+    EarlierPlan,
+    earlier_plan_from_record,
+    read_earlier_plan,
+    read_input,
+    with_earlier_plan,
+)
 from multicut_xl.jobs.saving import typed_path
 from multicut_xl.problem import Problem
-from multicut_xl.tables import BY_PERIOD
+from multicut_xl.tables import SETTINGS_BY_PERIOD
 
 Table = str | os.PathLike[str] | pd.DataFrame
 Source = Table | Orders
 Previous = str | os.PathLike[str] | PlanResult | Mapping[str, Any]
-TABLE_KEYWORDS = (*inputs.TABLES, "lines")
+TABLE_KEYWORDS = (*inputs.TABLE_NAMES, "lines")
 _LINES_UNUSED = "The table lines was not used, as demand is not its sum. To plan from the lines, leave demand out."
 
 
@@ -50,7 +56,7 @@ def read_orders(
     # A script may hand back `Orders.settings`. The costs that the preset chose there are left for it to choose again.
     settings = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
     tables = given_tables(pop_keywords(settings, TABLE_KEYWORDS))
-    names_by_period = [name for name in BY_PERIOD if _is_keyed_by_period(settings.get(name))]
+    names_by_period = [name for name in SETTINGS_BY_PERIOD if _is_keyed_by_period(settings.get(name))]
     settings_by_period = pop_keywords(settings, names_by_period)
     earlier_plan = None if previous is None else _earlier_plan(previous)
     orders = _read_source(source, _Request(settings, tables, columns), earlier_plan)
@@ -93,7 +99,7 @@ def _read_source(source: Source, request: _Request, previous: EarlierPlan | None
         raise InputError(f"The items must be a path, a DataFrame or what read() returned, not {type(source).__name__}.")
     if previous is None:
         return orders
-    return replace(orders, _problem=with_previous(orders._problem, previous))
+    return replace(orders, _problem=with_earlier_plan(orders._problem, previous))
 
 
 def _from_frames(items: pd.DataFrame, request: _Request) -> Problem:
@@ -115,7 +121,7 @@ def _read_with_changes(orders: Orders, request: _Request) -> Problem:
 
     def read_tables(tables: dict[str, Any]) -> Problem:
         """Read the book with these tables in place of its own."""
-        return inputs.read_again(problem, request.settings, tables, columns=request.columns)
+        return inputs.rebuild_and_check(problem, request.settings, tables, columns=request.columns)
 
     tables = dict(request.tables)
     # A book that was a list of order `lines` shows their sum as `demand`. If only that sum is handed back, the old
@@ -149,11 +155,11 @@ def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables:
 def _earlier_plan(previous: Previous) -> EarlierPlan:
     """Read the argument `previous`, which may be a path, a plan, or a plan's `to_dict()`."""
     if isinstance(previous, str | os.PathLike):
-        return read_previous(typed_path(previous))
+        return read_earlier_plan(typed_path(previous))
     if isinstance(previous, PlanResult):
-        return recorded_plan(previous._record, "previous")
+        return earlier_plan_from_record(previous._record, "previous")
     if isinstance(previous, Mapping):
-        return recorded_plan(dict(previous), "previous")
+        return earlier_plan_from_record(dict(previous), "previous")
     raise InputError(f"previous must be a plan or a path, not {type(previous).__name__}.")
 
 
@@ -179,7 +185,7 @@ def _value_for_each_period(problem: Problem, name: str, by_period: Mapping[Any, 
     values = np.broadcast_to(old_values, len(problem.periods)).tolist()
     for label, value in by_period.items():
         try:
-            period = calendar.find(tidy(label))  # The label is cleaned and read as a sheet's cell would be.
+            period = calendar.find_period(tidy_cell(label))  # The label is cleaned and read as a sheet's cell would be.
         except BadCell as error:
             raise InputError([Fault(str(error), f"Setting {name}")]) from None
         values[period] = value

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from multicut_xl.jobs import JOBS, records
-from multicut_xl.jobs.saving import destination, save, saved_elsewhere
+from multicut_xl.jobs.saving import checked_destination, save, saved_elsewhere_message
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,11 +44,11 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the results workbook, and return its path. If `path` is locked, write beside it, with a warning."""
-        wanted_path = destination(path, self._sources, ".xlsx")
-        content = JOBS[self._job].workbook(self._result)
+        wanted_path = checked_destination(path, self._sources, ".xlsx")
+        content = JOBS[self._job].as_workbook_bytes(self._result)
         saved_path = save(wanted_path, content)
         if saved_path != wanted_path:
-            warnings.warn(saved_elsewhere(wanted_path, saved_path), stacklevel=2)
+            warnings.warn(saved_elsewhere_message(wanted_path, saved_path), stacklevel=2)
         return saved_path
 
     def __repr__(self) -> str:
@@ -74,7 +74,7 @@ class _WithRuns(Result):
             rows.append(run | {"run": number, "pattern": pattern})
         problem = self._result.problem
         columns = ["run", "period", "roll_width", "length", "pattern"]
-        if problem.machine_rows:
+        if problem.machines_table:
             columns.insert(2, "machine")
         if all(machine.speed for machine in problem.machines):
             columns += ["start", "end"]
@@ -89,7 +89,7 @@ class _WithRuns(Result):
             for lane in run["lanes"]:
                 rows.append(about_run | lane | {"pieces": lane["lanes"] * lane["cuts"]})
         columns = ["run", "period", "item", "lanes", "cuts", "pieces"]
-        if self._result.problem.machine_rows:
+        if self._result.problem.machines_table:
             columns.insert(2, "machine")
         return pd.DataFrame(rows, columns=columns)
 
@@ -130,15 +130,15 @@ class PlanResult(_WithRuns):
         """Return a row for each item and period, at the forecast. Inventory and backlog are at the period's end."""
         plan = self._result
         problem = plan.problem
-        periods = plan.horizon.labels
+        periods = plan.horizon.period_labels
         # Each array of items by periods is flattened item by item. Adding 0.0 turns -0.0 into 0.0.
         columns = {
             "item": np.repeat([item.name for item in problem.items], len(periods)),
             "period": np.array(periods * len(problem.items)),
-            "demand": plan.horizon.folded(problem.demand),
-            "production": plan.made,
-            "inventory": np.maximum(plan.net, 0) + 0.0,
-            "backlog": plan.owed + 0.0,
+            "demand": plan.horizon.sum_periods_if_cut_job(problem.demand),
+            "production": plan.pieces_made,
+            "inventory": np.maximum(plan.net_stock, 0) + 0.0,
+            "backlog": plan.backlog_pieces + 0.0,
         }
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
@@ -149,12 +149,12 @@ class ScoreResult(Result):
     @cached_property
     def own(self) -> PlanResult:
         """Return the planner's own plan, which is the fixed runs."""
-        return PlanResult("plan", self._result.own, self._sources)
+        return PlanResult("plan", self._result.own_plan, self._sources)
 
     @cached_property
     def best(self) -> PlanResult:
         """Return the best plan that was found without the fixed runs."""
-        return PlanResult("plan", self._result.best, self._sources)
+        return PlanResult("plan", self._result.best_plan, self._sources)
 
     @property
     def saving(self) -> float:
@@ -250,7 +250,7 @@ class CompareResult(Result):
     @property
     def scenarios(self) -> pd.DataFrame:
         """Return each stance's cost, by scenario."""
-        totals = {stance: contender.simulation.totals for stance, contender in self._result.stances.items()}
+        totals = {stance: contender.simulation.cost_by_scenario for stance, contender in self._result.stances.items()}
         return pd.DataFrame(totals).rename_axis("scenario")
 
     @property

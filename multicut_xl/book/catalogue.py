@@ -16,32 +16,32 @@ _COUNT_COLUMNS = ("stock", "backlog")  # An export that has such a column sets i
 _SAME_PAPER = 0.05  # Grammages that are further apart than this share are different papers.
 
 
-class Resized(NamedTuple):
+class ItemChange(NamedTuple):
     """The export changes this item's size or paper. Its `stock` is of what it `was`, and is no longer counted."""
 
-    item: str
-    was: str
-    now: str
-    stock: float
+    item_name: str
+    old_description: str
+    new_description: str
+    old_stock: float
 
     @property
     def text(self) -> str:
         """Return the sentences that tell the planner of the change."""
-        text = f"{self.item} was {self.was}, and is now {self.now}."
-        if self.stock:
-            text += f" Its {self.stock:,.0f} pieces in stock are of the old size, and will no longer count."
+        text = f"{self.item_name} was {self.old_description}, and is now {self.new_description}."
+        if self.old_stock:
+            text += f" Its {self.old_stock:,.0f} pieces in stock are of the old size, and will no longer count."
         return text
 
 
-class Merged(NamedTuple):
+class MergedItems(NamedTuple):
     """The `book` has an export's items added to its own. `item_numbers` has the index there of each of them."""
 
-    book: Problem
-    item_numbers: list[int]
-    resized: list[Resized]
+    problem: Problem
+    item_indexes: list[int]
+    item_changes: list[ItemChange]
 
 
-def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> Merged:
+def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> MergedItems:
     """Add the export's new items to the book, and update the known ones. Every item of the book keeps its number.
 
     `roles` are the meanings of the export's columns, such as "stock". An item keeps each figure of a column that the
@@ -69,12 +69,12 @@ def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> Mer
         updates = _filled_fields(item, given_fields)
         new = replace(old, **updates)
         if not _is_same_sheet(old, new):
-            resized.append(Resized(old.name, _size_and_paper(book, old), _size_and_paper(book, new), old.stock))
+            resized.append(ItemChange(old.name, _size_and_paper(book, old), _size_and_paper(book, new), old.stock))
             new = replace(new, stock=updates.get("stock", 0.0))
         items[number] = new
     book = with_items(book, items)
-    book = _without_runs_of(book, {change.item for change in resized})
-    return Merged(book, item_numbers, resized)
+    book = _without_runs_of(book, {change.item_name for change in resized})
+    return MergedItems(book, item_numbers, resized)
 
 
 def with_items(book: Problem, items: Sequence[Item]) -> Problem:
@@ -84,8 +84,10 @@ def with_items(book: Problem, items: Sequence[Item]) -> Problem:
     """
     new_count = len(items) - len(book.items)
     rows_below = ((0, new_count), (0, 0))  # np.pad takes the rows above and below, then the columns to each side.
-    tables = {name: np.pad(table, rows_below, constant_values=np.nan) for name, table in book.tables.items()}
-    return replace(book, items=tuple(items), forecast=np.pad(book.forecast, rows_below), tables=tables)
+    tables = {
+        name: np.pad(table, rows_below, constant_values=np.nan) for name, table in book.item_period_tables.items()
+    }
+    return replace(book, items=tuple(items), forecast=np.pad(book.forecast, rows_below), item_period_tables=tables)
 
 
 def _fields_given(exported: Problem, roles: Collection[str]) -> list[str]:
@@ -109,7 +111,7 @@ def _filled_fields(item: Item, names: Sequence[str]) -> dict[str, Any]:
 
 def _with_typed_grade(problem: Problem, item: Item) -> Item:
     """Return the item with its grade as it was typed: "kraft", where the reader has made that "kraft 120 g/m²"."""
-    return replace(item, grade=problem.typed_grades.get(item.grade, item.grade))
+    return replace(item, grade=problem.typed_grade_of.get(item.grade, item.grade))
 
 
 def _is_same_sheet(old: Item, new: Item) -> bool:
@@ -127,7 +129,7 @@ def _is_same_sheet(old: Item, new: Item) -> bool:
 
 def _size_and_paper(book: Problem, item: Item) -> str:
     """Describe an item, as in "700 x 1000 mm, kraft, 300 g/m²". A winder's item has only a width."""
-    size = f"{item.width:g}" if book.winder else f"{item.width:g} x {item.length:g}"
+    size = f"{item.width:g}" if book.is_winder else f"{item.width:g} x {item.length:g}"
     text = f"{size} {book.settings.unit}"
     if item.grade:
         text += f", {item.grade}"
@@ -143,8 +145,8 @@ def _without_runs_of(book: Problem, item_names: set[str]) -> Problem:
         """Tell whether the run has a lane of one of the items."""
         return any(name in item_names for name, _, _ in run.lanes)
 
-    fixed_runs = tuple(run for run in book.fixed_runs if not holds_any(book.named(run)))
-    if book.previous is None:
+    fixed_runs = tuple(run for run in book.fixed_runs if not holds_any(book.as_named_run(run)))
+    if book.previous_named_runs is None:
         return replace(book, fixed_runs=fixed_runs)
-    planned_runs = tuple(run for run in book.previous if not holds_any(run))
-    return replace(book, fixed_runs=fixed_runs, previous=planned_runs)
+    planned_runs = tuple(run for run in book.previous_named_runs if not holds_any(run))
+    return replace(book, fixed_runs=fixed_runs, previous_named_runs=planned_runs)

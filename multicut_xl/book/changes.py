@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.lines import describe_line, open_lines
+from multicut_xl.book.lines import all_open_lines, describe_line
 from multicut_xl.book.planned import has_plan, planned_runs
-from multicut_xl.book.shipping import ship
+from multicut_xl.book.shipping import ship_lines
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
 
@@ -21,7 +21,7 @@ from multicut_xl.problem.lines import PIECE_EPSILON
 _LIKENESSES: tuple[Callable[[OrderLine], Hashable], ...] = (
     lambda line: (line.customer.casefold(), line.due, line.quantity),
     lambda line: (line.customer.casefold(), line.due),
-    lambda line: (line.customer.casefold(), line.open),
+    lambda line: (line.customer.casefold(), line.open_pieces),
     lambda line: "" if line.order else line.customer.casefold(),
 )
 # This matches 4712, 4,712, 4 712 and 4712.00. Its group leaves out the decimals.
@@ -35,9 +35,9 @@ class LineChange(NamedTuple):
 
     order: str
     customer: str
-    item: str
-    was: float
-    now: float
+    item_name: str
+    pieces_before: float
+    pieces_after: float
     text: str
 
 
@@ -50,7 +50,7 @@ class LineChanges(NamedTuple):
     new: tuple[LineChange, ...] = ()
     changed: tuple[LineChange, ...] = ()
     gone: tuple[LineChange, ...] = ()
-    shipped: tuple[LineChange, ...] = ()
+    taken_as_shipped: tuple[LineChange, ...] = ()
 
 
 def line_changes(
@@ -61,9 +61,9 @@ def line_changes(
     Nothing leaves the stock of the `counted_items`: a count is right as it stands. Nor does anything leave it with
     a line that is `cancelled`. That set holds pairs of an order and an item's name.
     """
-    old_lines = open_lines(before)
-    new_open_lines = open_lines(after)
-    new_lines = new_open_lines + after.closed_lines
+    old_lines = all_open_lines(before)
+    new_open_lines = all_open_lines(after)
+    new_lines = new_open_lines + after.completed_lines
     closed_numbers = range(len(new_open_lines), len(new_lines))
     successors = _match_lines(old_lines, new_lines)  # This maps an old line's number to its number among the new.
 
@@ -72,18 +72,22 @@ def line_changes(
     for number, old in enumerate(old_lines):
         is_gone = number not in successors or successors[number] in closed_numbers
         if is_gone:
-            gone.append(_line_change(after, old, was=old.open, now=0.0, details=f"{old.open:,.0f}"))
+            gone.append(_line_change(after, old, was=old.open_pieces, now=0.0, details=f"{old.open_pieces:,.0f}"))
             continue
         new = new_lines[successors[number]]
         differences = ", ".join(_differences(old, new))
         if differences:
-            changed.append(_line_change(after, new, was=old.open, now=new.open, details=differences))
+            changed.append(_line_change(after, new, was=old.open_pieces, now=new.open_pieces, details=differences))
 
     added = []
     matched = set(successors.values())
     for number, new in enumerate(new_open_lines):
         if number not in matched:
-            added.append(_line_change(after, new, was=0.0, now=new.open, details=f"{new.open:,.0f} for {_due(new)}"))
+            added.append(
+                _line_change(
+                    after, new, was=0.0, now=new.open_pieces, details=f"{new.open_pieces:,.0f} for {_due(new)}"
+                )
+            )
     shipped = _taken_as_shipped(before, after, successors, counted_items, cancelled)
     return LineChanges(tuple(added), tuple(changed), tuple(gone), tuple(shipped))
 
@@ -100,16 +104,18 @@ def _taken_as_shipped(
     `successors` maps an old line's number to its number among the new lines. Nothing leaves the stock of the
     `counted_items`, or with a line whose order and item's name are in `cancelled`.
     """
-    old_lines = open_lines(before)
-    new_lines = open_lines(after) + after.closed_lines
-    gains = _Gains(old_lines, open_lines(after), successors)
+    old_lines = all_open_lines(before)
+    new_lines = all_open_lines(after) + after.completed_lines
+    gains = _Gains(old_lines, all_open_lines(after), successors)
     waiting = _stock_waiting_by_line(before)
-    stock = after.stock.tolist()
+    stock = after.opening_stock.tolist()
     cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled}
     for number, old in enumerate(old_lines):
         new = new_lines[successors[number]] if number in successors else None
-        still_open = new.open if new else 0.0
-        moved = gains.take(old, lost=old.open - still_open)  # These went to other lines of its order, and did not ship.
+        still_open = new.open_pieces if new else 0.0
+        moved = gains.take(
+            old, lost=old.open_pieces - still_open
+        )  # These went to other lines of its order, and did not ship.
         key = _order_key(old.order), after.items[old.item].name.casefold()
         is_cancelled = new is None and key in cancelled_keys
         if is_cancelled or old.item in counted_items:
@@ -138,10 +144,10 @@ class _Gains:
     ) -> None:
         """Count the gains. `successors` maps an old line's number to that of the same line among the new ones."""
         # A line's gain is its open pieces now less those before. A new line had none, and one that shrank gains 0.
-        open_before = {new_number: old_lines[old_number].open for old_number, new_number in successors.items()}
+        open_before = {new_number: old_lines[old_number].open_pieces for old_number, new_number in successors.items()}
         self._by_item: dict[int, Counter[str]] = defaultdict(Counter)
         for number, line in enumerate(new_lines):
-            growth = round(line.open - open_before.get(number, 0.0))
+            growth = round(line.open_pieces - open_before.get(number, 0.0))
             self._by_item[line.item][_order_key(line.order)] += max(0, growth)
 
     def take(self, old: OrderLine, lost: float) -> float:
@@ -194,8 +200,8 @@ def _order_key(order: str) -> str:
 
 def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:
     """Yield a phrase for each way in which a line has changed, such as "another customer"."""
-    if abs(old.open - new.open) > PIECE_EPSILON:
-        yield f"{new.open:,.0f} open in place of {old.open:,.0f}"
+    if abs(old.open_pieces - new.open_pieces) > PIECE_EPSILON:
+        yield f"{new.open_pieces:,.0f} open in place of {old.open_pieces:,.0f}"
     if _has_due_date_moved(old, new):
         yield f"due {_due(new)} in place of {_due(old)}"
     if old.customer.casefold() != new.customer.casefold():
@@ -229,10 +235,10 @@ def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved: float, waiting
     if new is None:
         if not moved:  # The line took all that waited for it, with any overrun.
             return waiting
-        return min(old.open - moved, waiting)
+        return min(old.open_pieces - moved, waiting)
     # The line has only shrunk. Believe the export's own count of shipped pieces, unless the quantity was changed too.
     # Beyond that count, pieces that are no longer open can have shipped only if they were waiting in stock.
-    no_longer_open = old.open - new.open - moved
+    no_longer_open = old.open_pieces - new.open_pieces - moved
     said_to_have_shipped = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
     return max(said_to_have_shipped, min(no_longer_open, waiting))
 
@@ -243,18 +249,18 @@ def _stock_waiting_by_line(problem: Problem) -> list[float]:
     The planned lines take the stock in the order in which they ship. The lines that are due after the last period
     share whatever those and the forecast leave.
     """
-    shipments = ship(problem, _production_for_every_line(problem)).shipments
+    shipments = ship_lines(problem, _production_for_every_line(problem)).shipments
     # This is the opening stock less the whole forecast. Each line's pieces come off it in turn.
-    unclaimed = problem.stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
+    unclaimed = problem.opening_stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
     waiting = []
     for line, shipment in zip(problem.lines, shipments, strict=True):
-        taken_before_it = shipment.first_piece
-        left_by_others = problem.stock[line.item] - taken_before_it
+        taken_before_it = shipment.pieces_taken_before
+        left_by_others = problem.opening_stock[line.item] - taken_before_it
         pieces = float(np.clip(left_by_others, 0, shipment.pieces))
         waiting.append(pieces)
         unclaimed[line.item] -= pieces
-    for line in problem.later_lines:
-        pieces = float(np.clip(unclaimed[line.item], 0, line.open))
+    for line in problem.lines_due_later:
+        pieces = float(np.clip(unclaimed[line.item], 0, line.open_pieces))
         waiting.append(pieces)
         unclaimed[line.item] -= pieces
     return waiting
@@ -268,8 +274,10 @@ def _production_for_every_line(problem: Problem) -> Floats:
     """
     needed = problem.needed_to_date[:, -1]
     if has_plan(problem):
-        made = problem.made_by(planned_runs(problem) or ())
-        needed = needed - problem.allowed_under[:, -1]  # A plan may fall short by the underruns, and lack nothing.
+        made = problem.good_pieces_made_by(planned_runs(problem) or ())
+        needed = (
+            needed - problem.allowed_underrun_to_date[:, -1]
+        )  # A plan may fall short by the underruns, and lack nothing.
     else:
         made = np.zeros(problem.forecast.shape)
     lacking = (needed - made.sum(axis=1)).clip(0)

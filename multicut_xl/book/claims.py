@@ -16,7 +16,7 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.problem import Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
-from multicut_xl.stances import protection
+from multicut_xl.stances import guarded_deviation
 
 FORECAST = -1  # A claim of the forecast has this in place of a line's number.
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")  # For example, 2031-03-04.
@@ -31,24 +31,24 @@ class Claim:
     `shipped_in` is the done period in which it shipped, if it has.
     """
 
-    line: int
-    period: int
-    least: float
-    wanted: float = 0.0
-    most: float = 0.0
+    line_index: int
+    due_period: int
+    fewest_accepted: float
+    wanted_pieces: float = 0.0
+    most_accepted: float = 0.0
     priority: float = 1.0
-    late_charge: float = 0.0
-    overdue: bool = False
-    shipped_in: int | None = None
+    late_cost_per_period: float = 0.0
+    was_due_before_start: bool = False
+    done_ship_period: int | None = None
 
     @property
     def is_forecast(self) -> bool:
         """Tell whether this is a claim of the forecast or of the item's own backlog, and not an order line."""
-        return self.line == FORECAST
+        return self.line_index == FORECAST
 
 
 @dataclass(frozen=True, eq=False)
-class Queue:
+class ClaimQueue:
     """A queue holds all the claims on one item, with the item's figures by period.
 
     `lines_least` and `lines_wanted` add up the order lines that are due by each period. `forecast_least` and
@@ -57,14 +57,14 @@ class Queue:
     """
 
     by_date: tuple[Claim, ...]
-    lines_least: Floats
-    lines_wanted: Floats
-    forecast_least: Floats
-    forecast_wanted: Floats
+    lines_fewest_to_date: Floats
+    lines_wanted_to_date: Floats
+    forecast_fewest_to_date: Floats
+    forecast_wanted_to_date: Floats
     safety_stock: Floats
-    to_come: Bools
-    backlog_rate: Floats
-    shortfall_rate: float
+    is_period_to_come: Bools
+    base_backlog_cost: Floats
+    base_shortfall_cost: float
     lowest_priority: float
 
     @cached_property
@@ -73,41 +73,41 @@ class Queue:
 
         Those that have shipped or need nothing come first, and then those whose lateness costs most for each piece.
         """
-        backlog_rate = float(self.backlog_rate.max())
+        backlog_rate = float(self.base_backlog_cost.max())
 
         def urgency(claim: Claim) -> float:
             """Return what a period of lateness costs for each of the claim's pieces."""
-            if claim.shipped_in is not None or not claim.least:
+            if claim.done_ship_period is not None or not claim.fewest_accepted:
                 return np.inf
-            return claim.late_charge / claim.least + claim.priority * backlog_rate
+            return claim.late_cost_per_period / claim.fewest_accepted + claim.priority * backlog_rate
 
         return tuple(sorted(self.by_date, key=urgency, reverse=True))
 
     @cached_property
-    def forecast_before(self) -> Floats:
+    def forecast_fewest_before_period(self) -> Floats:
         """Return, by period, the least that the forecast takes in all earlier periods. A last entry has its total."""
-        return np.append(0.0, self.forecast_least)
+        return np.append(0.0, self.forecast_fewest_to_date)
 
 
 @lru_cache(maxsize=4)  # A search ships the same lines many times over.
-def queues_of(problem: Problem, period_count: int) -> dict[int, Queue]:
+def claim_queues_by_item(problem: Problem, period_count: int) -> dict[int, ClaimQueue]:
     """Return the queue of each item that has order lines.
 
     `period_count` is the problem's number of periods, or 1 for `cut`, where everything is due at the end.
     """
     if not problem.lines:
         return {}
-    terms = problem.terms
+    terms = problem.line_arrays
     shape = problem.forecast.shape
     last_periods = slice(-period_count, None)  # These are all the periods, or for `cut` only the last.
     # These arrays are pieces to date, as items by periods. `Queue` explains them.
-    lines_least = terms.to_date(terms.least, shape)[:, last_periods]
-    lines_wanted = terms.to_date(terms.wanted, shape)[:, last_periods]
+    lines_least = terms.sum_to_date_by_item(terms.fewest_accepted, shape)[:, last_periods]
+    lines_wanted = terms.sum_to_date_by_item(terms.wanted_pieces, shape)[:, last_periods]
     forecast_wanted = problem.forecast_to_date[:, last_periods]
-    forecast_least = forecast_wanted - problem.forecast_under[:, last_periods]
+    forecast_least = forecast_wanted - problem.forecast_underrun_to_date[:, last_periods]
     # The safety stock is the extra demand that the stance guards against. There is none if all is due at the end.
     has_every_period = period_count == len(problem.periods)
-    safety_stock = protection(problem) if has_every_period else np.zeros(lines_least.shape)
+    safety_stock = guarded_deviation(problem) if has_every_period else np.zeros(lines_least.shape)
 
     lines_by_item = defaultdict(list)
     for number, line in enumerate(problem.lines):
@@ -115,17 +115,17 @@ def queues_of(problem: Problem, period_count: int) -> dict[int, Queue]:
     queues = {}
     for item, line_numbers in lines_by_item.items():
         claims = _claims_by_date(problem, item, line_numbers, forecast_least[item])
-        queues[item] = Queue(
+        queues[item] = ClaimQueue(
             by_date=tuple(claims),
-            lines_least=lines_least[item],
-            lines_wanted=lines_wanted[item],
-            forecast_least=forecast_least[item],
-            forecast_wanted=forecast_wanted[item],
+            lines_fewest_to_date=lines_least[item],
+            lines_wanted_to_date=lines_wanted[item],
+            forecast_fewest_to_date=forecast_least[item],
+            forecast_wanted_to_date=forecast_wanted[item],
             safety_stock=safety_stock[item],
-            to_come=problem.to_come[last_periods],
-            backlog_rate=problem.backlog_rate[item, last_periods],
-            shortfall_rate=float(problem.shortfall_rate[item]),
-            lowest_priority=float(problem.priority[item]),
+            is_period_to_come=problem.is_period_to_come[last_periods],
+            base_backlog_cost=problem.base_backlog_cost[item, last_periods],
+            base_shortfall_cost=float(problem.base_shortfall_cost[item]),
+            lowest_priority=float(problem.lowest_priority[item]),
         )
     return queues
 
@@ -138,20 +138,20 @@ def _claims_by_date(problem: Problem, item: int, line_numbers: list[int], foreca
     waiting_by_period = defaultdict(list)
     for number in _sorted_by_date(problem, line_numbers):
         claim = _claim_of_line(problem, number, period_count=len(forecast_least))
-        if claim.shipped_in is None:
-            waiting_by_period[claim.period].append(claim)
+        if claim.done_ship_period is None:
+            waiting_by_period[claim.due_period].append(claim)
         else:
             yield claim
 
     # `forecast_least` is a running total that starts with the item's own backlog. Each rise in it is one claim.
-    least_of_backlog = problem.items[item].backlog * (1 - problem.underrun[item])
+    least_of_backlog = problem.items[item].backlog * (1 - problem.underrun_share[item])
     claimed_so_far = min(least_of_backlog, forecast_least[0])
     if claimed_so_far > PIECE_EPSILON:
-        yield Claim(FORECAST, period=0, least=claimed_so_far)
+        yield Claim(FORECAST, due_period=0, fewest_accepted=claimed_so_far)
     for period, least_to_date in enumerate(forecast_least.tolist()):
         yield from waiting_by_period[period]
         if least_to_date > claimed_so_far + PIECE_EPSILON:
-            yield Claim(FORECAST, period, least=least_to_date - claimed_so_far)
+            yield Claim(FORECAST, period, fewest_accepted=least_to_date - claimed_so_far)
             claimed_so_far = least_to_date
 
 
@@ -172,19 +172,19 @@ def _sorted_by_date(problem: Problem, line_numbers: list[int]) -> list[int]:
 def _claim_of_line(problem: Problem, number: int, period_count: int) -> Claim:
     """Return the claim of the line with this number. A period beyond the first `period_count` counts as the last."""
     line = problem.lines[number]
-    terms = problem.terms
+    terms = problem.line_arrays
     last_period = period_count - 1
     is_overdue = line.period < 0
     due_period = 0 if is_overdue else min(line.period, last_period)
-    shipped_in = min(line.done_shipment.period, last_period) if line.done_shipment else None
+    shipped_in = min(line.shipment_in_done_period.period, last_period) if line.shipment_in_done_period else None
     return Claim(
-        line=number,
-        period=due_period,
-        least=float(terms.least[number]),
-        wanted=float(terms.wanted[number]),
-        most=float(terms.most[number]),
+        line_index=number,
+        due_period=due_period,
+        fewest_accepted=float(terms.fewest_accepted[number]),
+        wanted_pieces=float(terms.wanted_pieces[number]),
+        most_accepted=float(terms.most_accepted[number]),
         priority=line.priority,
-        late_charge=float(terms.late_charge[number]),
-        overdue=is_overdue,
-        shipped_in=shipped_in,
+        late_cost_per_period=float(terms.late_cost_per_period[number]),
+        was_due_before_start=is_overdue,
+        done_ship_period=shipped_in,
     )

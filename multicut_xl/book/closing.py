@@ -7,16 +7,16 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from multicut_xl.book.days import Day, day_of
-from multicut_xl.book.done_periods import with_done_shipments, with_whole_pieces
-from multicut_xl.book.lines import describe_line, open_lines
+from multicut_xl.book.days import Day, work_out_first_day
+from multicut_xl.book.done_periods import with_done_pieces_rounded_up, with_done_shipments
+from multicut_xl.book.lines import all_open_lines, describe_line
 from multicut_xl.book.log import LogRow, log_of_day
-from multicut_xl.book.moving import move_on
-from multicut_xl.book.paper import paper_left, with_mounted
+from multicut_xl.book.moving import with_calendar_advanced
+from multicut_xl.book.paper import lots_left_after, with_last_rolls_mounted
 from multicut_xl.book.periods import WEEKEND, history_dates
-from multicut_xl.book.phrases import counted, first_few, span
+from multicut_xl.book.phrases import count_with_noun, list_first_few, period_range_text
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import read_again, with_lines_beside_forecast
+from multicut_xl.inputs import rebuild_and_check, with_lines_moved_out_of_forecast
 from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, calendar_of
 from multicut_xl.problem import Item, Observation, OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
@@ -25,7 +25,7 @@ MOST_DAYS_OFF = 31  # A calendar that stays closed for longer has a fault, which
 MOST_BRIEF_NOTES = 2  # After one close, these say what was closed and how the book stands.
 
 
-class Closed(NamedTuple):
+class CloseResult(NamedTuple):
     """A close gives tomorrow's book, the log's new rows, and sentences for the planner.
 
     The book's `previous` is the plan's runs still to come. `what_was_closed` has a sentence for each close that was
@@ -33,9 +33,9 @@ class Closed(NamedTuple):
     """
 
     problem: Problem
-    log: list[LogRow]
+    log_rows: list[LogRow]
     what_was_closed: tuple[str, ...] = ()
-    how_the_book_stands: str = ""
+    order_book_summary: str = ""
     things_to_check: tuple[str, ...] = ()
 
     @property
@@ -43,7 +43,7 @@ class Closed(NamedTuple):
         """Return all the sentences, in the order in which the planner should read them."""
         if not self.what_was_closed:
             return []
-        return [*self.what_was_closed, self.how_the_book_stands, *self.things_to_check]
+        return [*self.what_was_closed, self.order_book_summary, *self.things_to_check]
 
     @property
     def brief_notes(self) -> list[str]:
@@ -51,50 +51,50 @@ class Closed(NamedTuple):
         return self.notes[:MOST_BRIEF_NOTES]
 
 
-def close_day(problem: Problem, day: Day, today: date) -> Closed:
+def close_day(problem: Problem, day: Day, today: date) -> CloseResult:
     """Return tomorrow's book, after the `day` that `day_of` has worked out from today's `problem`."""
     try:
-        as_planned = day_of(problem, promises=day.promises)
+        as_planned = work_out_first_day(problem, promised_pieces=day.promised_pieces)
     except InputError:  # The runs were reported, and there is no plan to set beside them.
         as_planned = None
     return _close(day, as_planned, today)
 
 
-def close_done_periods(problem: Problem, today: date) -> Closed:
+def close_done_periods(problem: Problem, today: date) -> CloseResult:
     """Close the book's done periods, and the idle ones that follow them. A book that has none stays as it is."""
-    if not problem.done:
-        return Closed(problem, log=[])
-    while problem.done < len(problem.periods) and _is_idle(problem, problem.done):
-        problem = problem.with_settings(done_periods=problem.done + 1)
-    problem = with_done_shipments(with_whole_pieces(problem))
+    if not problem.done_period_count:
+        return CloseResult(problem, log_rows=[])
+    while problem.done_period_count < len(problem.periods) and _is_idle(problem, problem.done_period_count):
+        problem = problem.with_settings(done_periods=problem.done_period_count + 1)
+    problem = with_done_shipments(with_done_pieces_rounded_up(problem))
     shipped = {}  # This has the pieces that left for each line that was due, by its number.
     for number, line in enumerate(problem.lines):
-        if line.period < problem.done:
-            shipped[number] = line.done_shipment.pieces if line.done_shipment else 0.0
+        if line.period < problem.done_period_count:
+            shipped[number] = line.shipment_in_done_period.pieces if line.shipment_in_done_period else 0.0
     return _close(Day(problem, shipped), as_planned=None, today=today)
 
 
 def _is_idle(problem: Problem, period: int) -> bool:
     """Tell whether the mill is shut in the period, with no fixed run and nothing due."""
     has_runs = any(run.period == period for run in problem.fixed_runs)
-    return not (problem.is_open[period] or has_runs or problem.demand[:, period].any())
+    return not (problem.is_period_open[period] or has_runs or problem.demand[:, period].any())
 
 
-def _close(day: Day, as_planned: Day | None, today: date) -> Closed:
+def _close(day: Day, as_planned: Day | None, today: date) -> CloseResult:
     """Return the next morning's book with the day's log and notes. `as_planned` is the day as the plan had it."""
     # A book that was read from a list of order lines has their sum as its forecast. Keep the lines and empty that
     # forecast, so that a line that stays open is not also carried on as the forecast's backlog.
-    day = replace(day, problem=with_lines_beside_forecast(day.problem))
+    day = replace(day, problem=with_lines_moved_out_of_forecast(day.problem))
     problem = day.problem
     evening = _book_in_the_evening(day, today)
-    morning = read_again(move_on(evening, problem.done))
-    if problem.done == len(problem.periods):  # All the periods are new, and may start with days off.
+    morning = rebuild_and_check(with_calendar_advanced(evening, problem.done_period_count))
+    if problem.done_period_count == len(problem.periods):  # All the periods are new, and may start with days off.
         morning = _from_first_open_period(morning)
-    return Closed(
+    return CloseResult(
         problem=morning,
-        log=log_of_day(day, as_planned),
+        log_rows=log_of_day(day, as_planned),
         what_was_closed=(_what_was_closed(day),),
-        how_the_book_stands=_how_the_book_stands(day, morning),
+        order_book_summary=_how_the_book_stands(day, morning),
         things_to_check=tuple(_things_to_check(day, morning)),
     )
 
@@ -108,12 +108,12 @@ def _book_in_the_evening(day: Day, today: date) -> Problem:
     period_count = len(problem.periods)
     lines = list(_lines_left(day))
     return replace(
-        with_mounted(problem, day.runs).with_settings(done_periods=0),
+        with_last_rolls_mounted(problem, day.runs).with_settings(done_periods=0),
         items=tuple(_items_with_closing_stock(day)),
         lines=tuple(line for line in lines if line.period < period_count),
-        later_lines=tuple(line for line in lines if line.period == period_count),
-        closed_lines=(),
-        lots=paper_left(problem, day.runs),
+        lines_due_later=tuple(line for line in lines if line.period == period_count),
+        completed_lines=(),
+        rolls_table=lots_left_after(problem, day.runs),
         history=problem.history + tuple(_new_history(day, today)),
         warnings=(),
     )
@@ -123,17 +123,17 @@ def _from_first_open_period(problem: Problem) -> Problem:
     """Move the book on until its first period is open. Leave it as it is if none opens within `MOST_DAYS_OFF`."""
     moved = problem
     for _ in range(MOST_DAYS_OFF):
-        if moved.is_open[0]:
+        if moved.is_period_open[0]:
             return moved
-        moved = read_again(move_on(moved, periods_over=1))
+        moved = rebuild_and_check(with_calendar_advanced(moved, past_period_count=1))
     return problem
 
 
 def _lines_left(day: Day) -> Iterator[OrderLine]:
     """Yield the lines that the day leaves open, with the day's pieces added to what each has had."""
-    for number, line in enumerate(open_lines(day.problem)):
-        if not day.closes_line(number):
-            yield replace(line, shipped=line.shipped + day.shipped.get(number, 0.0))
+    for number, line in enumerate(all_open_lines(day.problem)):
+        if not day.completes_line(number):
+            yield replace(line, shipped=line.shipped + day.shipped_by_line.get(number, 0.0))
 
 
 def _items_with_closing_stock(day: Day) -> Iterator[Item]:
@@ -142,16 +142,18 @@ def _items_with_closing_stock(day: Day) -> Iterator[Item]:
     The net stock is the opening stock and the good pieces, less the forecast so far and the lines' shipments.
     """
     problem = day.problem
-    last_done = problem.done - 1
-    net_stock = problem.stock + day.made - problem.forecast_to_date[:, last_done]  # By item. A backlog is negative.
-    lines = open_lines(problem)
-    for number, pieces in day.shipped.items():
+    last_done = problem.done_period_count - 1
+    net_stock = (
+        problem.opening_stock + day.good_pieces - problem.forecast_to_date[:, last_done]
+    )  # By item. A backlog is negative.
+    lines = all_open_lines(problem)
+    for number, pieces in day.shipped_by_line.items():
         net_stock[lines[number].item] -= pieces
     lacking = -net_stock
     # Once an item has no more forecast, a backlog within its underrun is forgiven. If it were carried on, those last
     # few sheets would get a run of their own.
-    has_forecast_ended = ~problem.forecast[:, problem.done :].any(axis=1)
-    is_within_underrun = lacking <= problem.forecast_under[:, last_done] + PIECE_EPSILON
+    has_forecast_ended = ~problem.forecast[:, problem.done_period_count :].any(axis=1)
+    is_within_underrun = lacking <= problem.forecast_underrun_to_date[:, last_done] + PIECE_EPSILON
     lacking[has_forecast_ended & is_within_underrun] = 0.0
     stocks = net_stock.clip(0).round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     backlogs = lacking.clip(0).round(6) + 0.0
@@ -166,8 +168,8 @@ def _new_history(day: Day, today: date) -> Iterator[Observation]:
     """
     problem = day.problem
     in_history = {(past.date, past.item) for past in problem.history}
-    ordered = day.ordered_of_forecast
-    for period, period_date in enumerate(history_dates(problem, problem.done, today)):
+    ordered = day.demand_without_lines
+    for period, period_date in enumerate(history_dates(problem, problem.done_period_count, today)):
         for number, item in enumerate(problem.items):
             forecast = float(problem.forecast[number, period])
             actual = float(ordered[number, period])
@@ -181,21 +183,21 @@ def _what_was_closed(day: Day) -> str:
     problem = day.problem
     if day.runs:
         length = sum(run.length for run in day.runs)
-        work = f"{counted(len(day.runs), 'run')} of {length:,.0f} {problem.settings.web_unit} in all"
+        work = f"{count_with_noun(len(day.runs), 'run')} of {length:,.0f} {problem.settings.web_unit} in all"
     else:
         work = "no runs"
-    if day.shipped:
-        shipped_lines = [number for number, pieces in day.shipped.items() if pieces]
-        work += f", and {counted(len(shipped_lines), 'order line')} shipped"
-    return f"Closed {span(problem.periods[: problem.done])}: {work}."
+    if day.shipped_by_line:
+        shipped_lines = [number for number, pieces in day.shipped_by_line.items() if pieces]
+        work += f", and {count_with_noun(len(shipped_lines), 'order line')} shipped"
+    return f"Closed {period_range_text(problem.periods[: problem.done_period_count])}: {work}."
 
 
 def _how_the_book_stands(day: Day, morning: Problem) -> str:
     """Return a sentence that gives the first period, the stock and the open lines of the next `morning`'s book."""
-    state = f"{counted(morning.stock.sum(), 'piece')} in stock"
-    if open_lines(day.problem):
-        lines_left = open_lines(morning)
-        state += f" and {counted(len(lines_left), 'open order line')}"
+    state = f"{count_with_noun(morning.opening_stock.sum(), 'piece')} in stock"
+    if all_open_lines(day.problem):
+        lines_left = all_open_lines(morning)
+        state += f" and {count_with_noun(len(lines_left), 'open order line')}"
     return f"The book now starts on {morning.periods[0]}, with {state}."
 
 
@@ -206,35 +208,35 @@ def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
         yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
     overdue = [describe_line(morning, line) for line in morning.lines if line.period == BEFORE_FIRST_PERIOD]
     if overdue:
-        yield f"Now overdue: {first_few(overdue)}."
-    yield from doubts_about(day)
+        yield f"Now overdue: {list_first_few(overdue)}."
+    yield from warnings_on_reported_figures(day)
     if problem.forecast.any():
-        first_new_period = len(problem.periods) - problem.done
-        yield f"Enter the forecast for {span(morning.periods[first_new_period:])}."
+        first_new_period = len(problem.periods) - problem.done_period_count
+        yield f"Enter the forecast for {period_range_text(morning.periods[first_new_period:])}."
 
 
-def doubts_about(day: Day) -> Iterator[str]:
+def warnings_on_reported_figures(day: Day) -> Iterator[str]:
     """Yield a warning if more pieces are good than were cut, and one if more shipped than an overrun allows.
 
     The figures are kept as they were reported.
     """
     problem = day.problem
-    pieces_cut = problem.cut_by(day.runs).sum(axis=1)
+    pieces_cut = problem.pieces_cut_by(day.runs).sum(axis=1)
     made_too_many = []
-    for item, good, cut in zip(problem.items, day.made, pieces_cut, strict=True):
+    for item, good, cut in zip(problem.items, day.good_pieces, pieces_cut, strict=True):
         if good > cut + PIECE_EPSILON:
             made_too_many.append(f"{item.name}, {good:,.0f} of {cut:,.0f}")
     if made_too_many:
-        yield f"More pieces are good than the runs cut: {first_few(made_too_many)}. Check them, and the stock."
+        yield f"More pieces are good than the runs cut: {list_first_few(made_too_many)}. Check them, and the stock."
 
     shipped_too_many = []
-    for number, line in enumerate(open_lines(problem)):
-        shipped = day.shipped.get(number, 0.0)
-        most = line.most(problem.overrun[line.item])
+    for number, line in enumerate(all_open_lines(problem)):
+        shipped = day.shipped_by_line.get(number, 0.0)
+        most = line.most_accepted(problem.overrun_share[line.item])
         if shipped > most + PIECE_EPSILON:
-            shipped_too_many.append(f"{describe_line(problem, line)}, {shipped:,.0f} for {line.open:,.0f}")
+            shipped_too_many.append(f"{describe_line(problem, line)}, {shipped:,.0f} for {line.open_pieces:,.0f}")
     if shipped_too_many:
-        yield f"More has shipped than the overrun allows: {first_few(shipped_too_many)}. Check them, and the stock."
+        yield f"More has shipped than the overrun allows: {list_first_few(shipped_too_many)}. Check them, and the stock."
 
 
 def _starts_on_a_doubtful_weekend(problem: Problem) -> bool:

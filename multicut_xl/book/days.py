@@ -15,18 +15,18 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.book.done_periods import (
-    offers_without_a_plan,
     ship_done_periods,
-    with_lines_as_ordered,
-    with_whole_pieces,
+    target_pieces_from_runs,
+    with_done_pieces_rounded_up,
+    with_lines_cut_to_actual_orders,
 )
-from multicut_xl.book.lines import open_lines
+from multicut_xl.book.lines import all_open_lines
 from multicut_xl.book.planned import planned_runs
-from multicut_xl.book.shipping import Shipment, ship
+from multicut_xl.book.shipping import Shipment, ship_lines
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Shipped
+from multicut_xl.inputs import ReportedShipment
 from multicut_xl.problem import Actual, Problem
-from multicut_xl.problem.items import own_values
+from multicut_xl.problem.items import field_by_item
 from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 from multicut_xl.runs import Run
 
@@ -45,13 +45,13 @@ class Day:
     """
 
     problem: Problem
-    shipped: Mapping[int, float]
-    promises: PromisedPieces | None = None
+    shipped_by_line: Mapping[int, float]
+    promised_pieces: PromisedPieces | None = None
 
     @property
     def periods(self) -> range:
         """Return the indices of the day's own period, and of the days off that follow it."""
-        return range(self.problem.done)
+        return range(self.problem.done_period_count)
 
     @property
     def label(self) -> str:
@@ -64,38 +64,38 @@ class Day:
         return self.problem.done_runs
 
     @property
-    def made(self) -> Floats:
+    def good_pieces(self) -> Floats:
         """Return the good pieces, by item."""
-        return self.problem.already_made.sum(axis=1)
+        return self.problem.made_in_done_periods.sum(axis=1)
 
     @property
-    def ordered(self) -> Floats:
+    def pieces_ordered(self) -> Floats:
         """Return the pieces that were ordered in all, by item: the forecast and the lines that fell due."""
         return self.problem.demand[:, self.periods].sum(axis=1)
 
     @property
-    def ordered_of_forecast(self) -> Floats:
+    def demand_without_lines(self) -> Floats:
         """Return the demand that did not come from order lines, in pieces, as items by the day's periods."""
         to_date = self.problem.forecast_to_date[:, self.periods]
-        opening_backlog = own_values(self.problem.items, "backlog")[:, None]  # The figures to date start from it.
+        opening_backlog = field_by_item(self.problem.items, "backlog")[:, None]  # The figures to date start from it.
         in_each_period = np.diff(to_date, prepend=opening_backlog)
         return in_each_period.round(6).clip(0)
 
-    def closes_line(self, number: int) -> bool:
+    def completes_line(self, number: int) -> bool:
         """Tell whether the line with this number in `open_lines` has now had its quantity, less its underrun."""
-        if number not in self.shipped:
+        if number not in self.shipped_by_line:
             return False
-        line = open_lines(self.problem)[number]
-        least = line.least(self.problem.underrun[line.item])
-        return self.shipped[number] >= least - PIECE_EPSILON
+        line = all_open_lines(self.problem)[number]
+        least = line.fewest_accepted(self.problem.underrun_share[line.item])
+        return self.shipped_by_line[number] >= least - PIECE_EPSILON
 
 
-def day_of(
+def work_out_first_day(
     problem: Problem,
     ran: Sequence[Run] | None = None,
     actuals: Sequence[Actual] = (),
-    shipments: Sequence[Shipped] = (),
-    promises: PromisedPieces | None = None,
+    shipments: Sequence[ReportedShipment] = (),
+    promised_pieces: PromisedPieces | None = None,
 ) -> Day:
     """Work out the first day of a book that has no done periods. The plan is the problem's `previous`.
 
@@ -114,22 +114,22 @@ def day_of(
     reported = _reported_pieces(as_it_went, shipments)
 
     # Then decide what shipped. A line gets an overrun only if later lines can spare it, so the later runs matter too.
-    known_runs = problem.kept_runs if plan is None else plan
-    made_later = problem.made_by(run for run in known_runs if run.period >= periods_over)
+    known_runs = problem.fixed_runs_to_come if plan is None else plan
+    made_later = problem.good_pieces_made_by(run for run in known_runs if run.period >= periods_over)
     if plan is None:
-        offers = offers_without_a_plan(as_it_went, made_later)
+        offers = target_pieces_from_runs(as_it_went, made_later)
         shipped = _ship_complete_lines(as_it_went, offers, reported)
     else:
-        shipped = _ship_by_the_plan(as_planned, as_it_went, made_later, reported, promises)
+        shipped = _ship_by_the_plan(as_planned, as_it_went, made_later, reported, promised_pieces)
     due_lines = [number for number, line in enumerate(problem.lines) if line.period < periods_over]
     pieces_by_line = dict.fromkeys(due_lines, 0.0) | shipped | reported  # What the planner reports wins.
-    return Day(as_it_went, pieces_by_line, promises)
+    return Day(as_it_went, pieces_by_line, promised_pieces)
 
 
 def _periods_in_first_day(problem: Problem) -> int:
     """Count the first period and the closed ones that follow it."""
     for period in range(1, len(problem.periods)):
-        if problem.is_open[period]:
+        if problem.is_period_open[period]:
             return period
     return len(problem.periods)
 
@@ -143,7 +143,7 @@ def _plan_checked_for_day(problem: Problem, periods_over: int, are_runs_reported
     if are_runs_reported:
         return planned_runs(problem)
     plan = planned_runs(problem, must_fit_until=periods_over)
-    if plan is None and problem.is_open[0]:
+    if plan is None and problem.is_period_open[0]:
         raise InputError(
             f"There is no plan for {problem.periods[0]}, so its runs are not known. Plan first, or list the runs that "
             "were run in the table ran."
@@ -161,17 +161,17 @@ def _with_done_runs(problem: Problem, periods_over: int, runs: Iterable[Run], ac
     newest_actuals = {(actual.period, actual.item): actual for actual in (*problem.actuals, *actuals)}
     problem = replace(problem, fixed_runs=(*runs, *later_fixed_runs), actuals=tuple(newest_actuals.values()))
     problem = problem.with_settings(done_periods=periods_over)
-    return with_lines_as_ordered(with_whole_pieces(problem))
+    return with_lines_cut_to_actual_orders(with_done_pieces_rounded_up(problem))
 
 
-def _reported_pieces(problem: Problem, shipments: Sequence[Shipped]) -> dict[int, float]:
+def _reported_pieces(problem: Problem, shipments: Sequence[ReportedShipment]) -> dict[int, float]:
     """Add up the reported `shipments` by line. Raise `InputError` if any takes more pieces than are in stock."""
-    in_stock = problem.stock + problem.already_made.sum(axis=1)
+    in_stock = problem.opening_stock + problem.made_in_done_periods.sum(axis=1)
     reported: dict[int, float] = defaultdict(float)
-    lines = open_lines(problem)
+    lines = all_open_lines(problem)
     faults = []
     for shipment in shipments:
-        item = lines[shipment.line].item
+        item = lines[shipment.line_index].item
         if shipment.pieces > in_stock[item] + PIECE_EPSILON:
             text = (
                 f"{shipment.pieces:,.0f} pieces of {problem.items[item].name} cannot have shipped: there were only "
@@ -181,7 +181,7 @@ def _reported_pieces(problem: Problem, shipments: Sequence[Shipped]) -> dict[int
             faults.append(replace(shipment.place, text=text))
         else:
             in_stock[item] -= shipment.pieces
-            reported[shipment.line] += shipment.pieces
+            reported[shipment.line_index] += shipment.pieces
     if faults:
         raise InputError(faults)
     return dict(reported)
@@ -201,7 +201,7 @@ def _ship_by_the_plan(
     line, that the planner says have shipped.
     """
     lines = as_planned.lines
-    planned_shipments = ship(as_planned, as_planned.already_made + made_later).shipments
+    planned_shipments = ship_lines(as_planned, as_planned.made_in_done_periods + made_later).shipments
     offers = [
         _offer_of_the_plan(as_planned, number, shipment, promises) for number, shipment in enumerate(planned_shipments)
     ]
@@ -210,7 +210,7 @@ def _ship_by_the_plan(
 
     shipped = {}
     for number, shipment in enumerate(planned_shipments):
-        was_to_ship_today = shipment.ships is not None and shipment.ships < as_planned.done
+        was_to_ship_today = shipment.ship_period is not None and shipment.ship_period < as_planned.done_period_count
         if was_to_ship_today and lines[number].item not in changed_items:
             shipped[number] = shipment.pieces
     if changed_items:
@@ -223,10 +223,10 @@ def _ship_by_the_plan(
 
 def _items_not_as_planned(as_planned: Problem, as_it_went: Problem, reported_lines: Collection[int]) -> set[int]:
     """Return the items of which more or less was made or ordered than planned, or of which a shipment was reported."""
-    made_differs = (as_planned.already_made != as_it_went.already_made).any(axis=1)
+    made_differs = (as_planned.made_in_done_periods != as_it_went.made_in_done_periods).any(axis=1)
     ordered_differs = (as_planned.demand != as_it_went.demand).any(axis=1)
     items = set(np.flatnonzero(made_differs | ordered_differs).tolist())
-    lines = open_lines(as_it_went)
+    lines = all_open_lines(as_it_went)
     return items | {lines[number].item for number in reported_lines}
 
 
@@ -244,8 +244,8 @@ def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promis
     Where the two differ, the promise holds if the line's tolerance allows it. Otherwise the line is offered its order.
     """
     line = problem.lines[number]
-    is_completed = shipment.ships is not None
-    pieces_now = shipment.pieces if is_completed else line.open
+    is_completed = shipment.ship_period is not None
+    pieces_now = shipment.pieces if is_completed else line.open_pieces
     if promises is None:  # With nothing to compare, only a line that the plan leaves incomplete hints at a change.
         return _Offer(pieces_now, is_outdated=not is_completed)
     order_and_item = line.order, problem.items[line.item].name
@@ -256,8 +256,10 @@ def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promis
         return _Offer(pieces_now, is_outdated=False)
     if is_completed and abs(promised - pieces_now) <= _SAME_PROMISE:  # Nothing has changed.
         return _Offer(pieces_now, is_outdated=False)
-    is_within_tolerance = problem.terms.least[number] <= promised <= problem.terms.most[number]
-    pieces = promised if is_within_tolerance else line.open
+    is_within_tolerance = (
+        problem.line_arrays.fewest_accepted[number] <= promised <= problem.line_arrays.most_accepted[number]
+    )
+    pieces = promised if is_within_tolerance else line.open_pieces
     return _Offer(pieces, is_outdated=True)
 
 
@@ -267,17 +269,19 @@ def _ship_complete_lines(problem: Problem, offers: Sequence[float], reported: Ma
     The reported lines are not among them. Each of the others gets its least, and then up to its entry in `offers`.
     """
     items = list(problem.items)
-    lines = list(open_lines(problem))
+    lines = list(all_open_lines(problem))
     for number, pieces in reported.items():
         line = lines[number]
         item = items[line.item]
         items[line.item] = replace(item, stock=item.stock - pieces)
-        lines[number] = replace(line, done_shipment=DoneShipment(period=0, pieces=0.0))  # It takes no more today.
+        lines[number] = replace(
+            line, shipment_in_done_period=DoneShipment(period=0, pieces=0.0)
+        )  # It takes no more today.
     planned_lines = lines[: len(problem.lines)]  # The rest are due after the last period.
     after_reported = replace(problem, items=tuple(items), lines=tuple(planned_lines))
     after_all = ship_done_periods(after_reported, offers)
     return {
-        number: line.done_shipment.pieces
+        number: line.shipment_in_done_period.pieces
         for number, line in enumerate(after_all.lines)
-        if line.done_shipment and number not in reported
+        if line.shipment_in_done_period and number not in reported
     }

@@ -14,27 +14,27 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.book.lines import due_date_key
-from multicut_xl.book.shipping import ship
+from multicut_xl.book.shipping import ship_lines
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 
 
 def with_done_shipments(problem: Problem) -> Problem:
     """Return the book with a `done_shipment` on each line that shipped in a done period, unless it has them already."""
-    is_marked_already = any(line.done_shipment for line in problem.lines)
-    if not problem.done or not problem.lines or is_marked_already:
+    is_marked_already = any(line.shipment_in_done_period for line in problem.lines)
+    if not problem.done_period_count or not problem.lines or is_marked_already:
         return problem
-    problem = with_lines_as_ordered(problem)
-    offers = offers_without_a_plan(problem, made_later=problem.made_by(problem.kept_runs))
+    problem = with_lines_cut_to_actual_orders(problem)
+    offers = target_pieces_from_runs(problem, made_later=problem.good_pieces_made_by(problem.fixed_runs_to_come))
     return ship_done_periods(problem, offers)
 
 
-def with_whole_pieces(problem: Problem) -> Problem:
+def with_done_pieces_rounded_up(problem: Problem) -> Problem:
     """Round each done period's good pieces up, where spoilage leaves a fraction.
 
     Rounding down could leave a line one piece short of what the plan promised it.
     """
-    made = problem.already_made
+    made = problem.made_in_done_periods
     actuals = {(actual.period, actual.item): actual for actual in problem.actuals}
     has_fraction = made % 1 > 0  # Items by periods.
     for item, period in np.argwhere(has_fraction).tolist():
@@ -45,7 +45,7 @@ def with_whole_pieces(problem: Problem) -> Problem:
     return replace(problem, actuals=tuple(actuals.values()))
 
 
-def with_lines_as_ordered(problem: Problem) -> Problem:
+def with_lines_cut_to_actual_orders(problem: Problem) -> Problem:
     """Shrink the lines of a done period to fit the pieces that the planner says were really ordered of their item.
 
     The lines share those pieces by due date: if 120 were ordered, two lines of 100 become 100 and 20.
@@ -53,7 +53,7 @@ def with_lines_as_ordered(problem: Problem) -> Problem:
     left_to_share = {
         (actual.period, actual.item): actual.ordered
         for actual in problem.actuals
-        if actual.ordered is not None and actual.period < problem.done
+        if actual.ordered is not None and actual.period < problem.done_period_count
     }
     lines = list(problem.lines)
     for number in _by_due_date(problem, range(len(lines))):
@@ -61,29 +61,29 @@ def with_lines_as_ordered(problem: Problem) -> Problem:
         pieces_left = left_to_share.get((line.period, line.item))
         if pieces_left is None:  # Nothing was reported for its item in its period.
             continue
-        if pieces_left < line.open:
+        if pieces_left < line.open_pieces:
             lines[number] = replace(line, quantity=line.shipped + pieces_left)
-        left_to_share[line.period, line.item] = max(0.0, pieces_left - line.open)
+        left_to_share[line.period, line.item] = max(0.0, pieces_left - line.open_pieces)
     return replace(problem, lines=tuple(lines))
 
 
-def offers_without_a_plan(problem: Problem, made_later: Floats) -> list[float]:
+def target_pieces_from_runs(problem: Problem, made_later: Floats) -> list[float]:
     """Return each line's offer: its open pieces, and any overrun that no other demand needs.
 
     `made_later` has the good pieces of the runs still to come, as items by periods.
     """
-    shipments = ship(problem, problem.already_made + made_later).shipments
-    return [max(line.open, shipment.pieces) for line, shipment in zip(problem.lines, shipments, strict=True)]
+    shipments = ship_lines(problem, problem.made_in_done_periods + made_later).shipments
+    return [max(line.open_pieces, shipment.pieces) for line, shipment in zip(problem.lines, shipments, strict=True)]
 
 
 def ship_done_periods(problem: Problem, offers: Sequence[float]) -> Problem:
     """Go through the done periods, and give a `done_shipment` to each line that is due and complete."""
-    for period in range(problem.done):
-        is_any_line_due = any(line.period <= period and not line.done_shipment for line in problem.lines)
+    for period in range(problem.done_period_count):
+        is_any_line_due = any(line.period <= period and not line.shipment_in_done_period for line in problem.lines)
         if is_any_line_due:
             lines = list(problem.lines)
             for number, pieces in _pieces_shipped_in(problem, period, offers).items():
-                lines[number] = replace(lines[number], done_shipment=DoneShipment(period, pieces))
+                lines[number] = replace(lines[number], shipment_in_done_period=DoneShipment(period, pieces))
             problem = replace(problem, lines=tuple(lines))
     return problem
 
@@ -94,23 +94,23 @@ def _pieces_shipped_in(problem: Problem, period: int, offers: Sequence[float]) -
     Each line gets its least. Then, in order of due date, each is topped up to its offer from the surplus. The surplus
     is the stock and the good pieces so far, less the forecast so far and the least of each line that has shipped.
     """
-    terms = problem.terms
+    terms = problem.line_arrays
     line_numbers = _lines_shipped_by(problem, period)
-    made_so_far = problem.already_made[:, : period + 1].sum(axis=1)
-    surplus = problem.stock + made_so_far - problem.forecast_to_date[:, period]  # Pieces, by item.
+    made_so_far = problem.made_in_done_periods[:, : period + 1].sum(axis=1)
+    surplus = problem.opening_stock + made_so_far - problem.forecast_to_date[:, period]  # Pieces, by item.
     for number in line_numbers:
-        surplus[terms.item[number]] -= terms.least[number]
+        surplus[terms.item[number]] -= terms.fewest_accepted[number]
 
     shipped = {}
     for number in _by_due_date(problem, line_numbers):
         line = problem.lines[number]
-        if line.done_shipment:  # It left in an earlier period.
+        if line.shipment_in_done_period:  # It left in an earlier period.
             continue
-        extra_offered = min(offers[number], terms.most[number]) - terms.least[number]
+        extra_offered = min(offers[number], terms.most_accepted[number]) - terms.fewest_accepted[number]
         whole_surplus = math.floor(surplus[line.item] + PIECE_EPSILON)
         extra = max(0.0, min(extra_offered, whole_surplus))
         surplus[line.item] -= extra
-        shipped[number] = float(terms.least[number] + extra)
+        shipped[number] = float(terms.fewest_accepted[number] + extra)
     return shipped
 
 
@@ -118,11 +118,13 @@ def _lines_shipped_by(problem: Problem, period: int) -> list[int]:
     """Return the numbers of the lines that have shipped by the end of a done period."""
     # Pretend that plenty comes in each later period, so that nothing is held back for a line that is due later.
     plenty = problem.needed_to_date[:, -1:].clip(0) + 1  # This is more than each item needs in the whole plan.
-    made = problem.already_made.copy()  # Items by periods.
+    made = problem.made_in_done_periods.copy()  # Items by periods.
     made[:, period + 1 :] = plenty
-    shipments = ship(problem, made).shipments
+    shipments = ship_lines(problem, made).shipments
     return [
-        number for number, shipment in enumerate(shipments) if shipment.ships is not None and shipment.ships <= period
+        number
+        for number, shipment in enumerate(shipments)
+        if shipment.ship_period is not None and shipment.ship_period <= period
     ]
 
 

@@ -12,10 +12,10 @@ from datetime import date
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.moving import on_periods
-from multicut_xl.book.phrases import span
+from multicut_xl.book.moving import moved_to_calendar
+from multicut_xl.book.phrases import period_range_text
 from multicut_xl.faults import InputError
-from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar, When, calendar_of
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar, DateOrLabel, calendar_of
 from multicut_xl.problem import Problem
 
 
@@ -33,43 +33,43 @@ def with_forecast(book: Problem, forecast: Floats, exported: Calendar) -> tuple[
         )
     notes = []
     if forecast[:, :past_count].any():
-        past = span(exported.labels[:past_count])
+        past = period_range_text(exported.labels[:past_count])
         notes.append(f"The forecast for {past} is left out: the book starts on {old.labels[0]}.")
 
     names_to_come = _period_names(exported)[past_count:]
-    book_has_every_period = all(old.matches(name) for name in names_to_come)
+    book_has_every_period = all(old.periods_meant_by(name) for name in names_to_come)
     if not book_has_every_period:
         new = _new_calendar(book, exported, past_count)
-        book = on_periods(book, new, _new_periods(old, new))
+        book = moved_to_calendar(book, new, _new_periods(old, new))
     calendar = calendar_of(book)
     new_forecast = np.zeros(book.forecast.shape)
     for column, name in enumerate(names_to_come, start=past_count):
-        matches = calendar.matches(name)
+        matches = calendar.periods_meant_by(name)
         if not matches:  # The book may know the period by the export's label, and not by its date.
-            matches = calendar.matches(exported.labels[column])
+            matches = calendar.periods_meant_by(exported.labels[column])
         new_forecast[:, matches[0]] += forecast[:, column]
     return replace(book, forecast=new_forecast), notes
 
 
 def _period_of_date(calendar: Calendar, day: date) -> int:
     """Return the period that holds a date: -1 if it is too early, or the number of periods if it is too late."""
-    return calendar.due_in(When(str(day), day))
+    return calendar.period_containing(DateOrLabel(str(day), day))
 
 
 def _period_names(calendar: Calendar) -> list[str]:
     """Name each period by its date if it has one of its own, and otherwise by its label."""
-    if calendar.own_dates:
-        return [str(day) for day in calendar.own_dates]
+    if calendar.label_dates:
+        return [str(day) for day in calendar.label_dates]
     return list(calendar.labels)
 
 
 def _count_past_periods(old: Calendar, exported: Calendar) -> int:
     """Count the exported periods that come before the first `old` one, going by date, by weekday or else by label."""
-    if old.dates and exported.own_dates:
+    if old.dates and exported.label_dates:
         return max(0, _period_of_date(exported, old.dates[0]))  # None is past if the export starts after the book.
     if old.weekdays and old.weekdays[0] in exported.weekdays:
         return exported.weekdays.index(old.weekdays[0])
-    matches = exported.matches(old.labels[0])
+    matches = exported.periods_meant_by(old.labels[0])
     return matches[0] if matches else 0
 
 
@@ -79,8 +79,8 @@ def _new_calendar(book: Problem, exported: Calendar, past_count: int) -> Calenda
     It has the export's other periods. Where both have dates, the book's days that have work in them stay too.
     """
     old = calendar_of(book)
-    if old.dates and exported.own_dates:
-        dates = _with_days_of_work(book, exported.own_dates[past_count:])
+    if old.dates and exported.label_dates:
+        dates = _with_days_of_work(book, exported.label_dates[past_count:])
         return Calendar(tuple(map(str, dates)), start=dates[0])
     labels = exported.labels[past_count:]
     weekdays = exported.weekdays[past_count:]
@@ -119,7 +119,7 @@ def _new_periods(old: Calendar, new: Calendar) -> list[int]:
     new_periods = []
     has_new_begun = False
     for name in _period_names(old):
-        matches = new.matches(name)
+        matches = new.periods_meant_by(name)
         if matches:
             new_periods.append(matches[0])
             has_new_begun = True

@@ -11,14 +11,14 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import islice
 
-from multicut_xl.book.moving import on_periods
+from multicut_xl.book.moving import moved_to_calendar
 from multicut_xl.book.periods import WEEK, calendar_after, days_between, period_dates, weekday_names
-from multicut_xl.inputs import with_lines_beside_forecast
-from multicut_xl.inputs.assembly.calendar import Calendar, When, calendar_of
-from multicut_xl.inputs.cells.dates import DAY_FIRST, NOT_A_WEEKDAY, date_readings, weekday_of
+from multicut_xl.inputs import with_lines_moved_out_of_forecast
+from multicut_xl.inputs.assembly.calendar import Calendar, DateOrLabel, calendar_of
+from multicut_xl.inputs.cells.dates import DAY_FIRST, NOT_A_WEEKDAY, possible_dates, weekday_of
 from multicut_xl.inputs.cells.values import BadCell
 from multicut_xl.problem import OrderLine, Problem
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.settings import MAX_PERIODS
 
 _A_MONDAY = date(2001, 1, 1)  # Weekdays that have no dates are counted from here.
@@ -32,35 +32,35 @@ def with_more_periods(problem: Problem, extra_periods: int) -> Problem:
     return _with_added_dates(problem, added)
 
 
-def weekday_as_date(problem: Problem, when: When) -> When:
+def weekday_as_date(problem: Problem, when: DateOrLabel) -> DateOrLabel:
     """Turn a weekday such as Fri into the date of the book's next Friday, if its periods are days with dates.
 
     Anything else is returned as it is.
     """
     calendar = calendar_of(problem)
     weekday = weekday_of(when.text)
-    is_bare_weekday = not when.day and weekday != NOT_A_WEEKDAY
+    is_bare_weekday = not when.as_date and weekday != NOT_A_WEEKDAY
     has_dated_days = calendar.dates and calendar.weekdays
     if not (is_bare_weekday and has_dated_days):
         return when
-    first_period_to_come = min(problem.done, len(calendar.dates) - 1)
+    first_period_to_come = min(problem.done_period_count, len(calendar.dates) - 1)
     first_day = calendar.dates[first_period_to_come]
     day = first_day + timedelta(days_between(first_day.weekday(), weekday))
-    return When(str(day), day)
+    return DateOrLabel(str(day), day)
 
 
-def lengthen_to(problem: Problem, when: When, needs_own_period: bool = False) -> Problem:
+def lengthen_to(problem: Problem, when: DateOrLabel, needs_own_period: bool = False) -> Problem:
     """Return the book with as many more periods as it takes to reach a date, a weekday or a label.
 
     The book stays as it is if there is no telling where `when` lies. A day that the book skips, such as a Saturday,
     gets a period only if it `needs_own_period`.
     """
     calendar = calendar_of(problem)
-    if when.day and calendar.dates:
-        return _lengthen_to_date(problem, when.day, needs_own_period)
-    if when.day:  # A date cannot be placed among periods that have none.
+    if when.as_date and calendar.dates:
+        return _lengthen_to_date(problem, when.as_date, needs_own_period)
+    if when.as_date:  # A date cannot be placed among periods that have none.
         return problem
-    if calendar.matches(when.text):  # The book has that period already.
+    if calendar.periods_meant_by(when.text):  # The book has that period already.
         return problem
     weekday = weekday_of(when.text)
     if weekday != NOT_A_WEEKDAY and calendar.weekdays:
@@ -74,7 +74,7 @@ def _own_and_following_dates(problem: Problem) -> list[date]:
     The list has `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
     """
     # A forecast that is only the sum of order lines is emptied, so that the days go on as for any dated order lines.
-    endless_dates = period_dates(with_lines_beside_forecast(problem))
+    endless_dates = period_dates(with_lines_moved_out_of_forecast(problem))
     return list(islice(endless_dates, MAX_PERIODS + 1))
 
 
@@ -125,8 +125,8 @@ def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool)
 def _lengthen_to_label(problem: Problem, label: str) -> Problem:
     """Add periods up to a label such as Week 11, if the book's labels soon count on to it."""
     old_labels = problem.periods
-    following = calendar_after(problem, periods_over=len(old_labels))
-    matches = following.matches(label)
+    following = calendar_after(problem, past_period_count=len(old_labels))
+    matches = following.periods_meant_by(label)
     if not matches:  # The label is not among the next periods, as many again as the book has.
         return problem
     labels = old_labels + following.labels[: matches[0] + 1]
@@ -141,7 +141,7 @@ def _with_added_dates(problem: Problem, added: Collection[date]) -> Problem:
         return problem
     old = calendar_of(problem)
     days = sorted({*old.dates, *added})
-    needs_dates = old.own_dates or days[-1] - days[0] >= WEEK
+    needs_dates = old.label_dates or days[-1] - days[0] >= WEEK
     labels = tuple(map(str, days)) if needs_dates else _weekday_labels(old, days)
     new_periods = [days.index(day) for day in old.dates]
     return _on_longer_calendar(problem, Calendar(labels, days[0]), new_periods)
@@ -159,13 +159,13 @@ def _on_longer_calendar(problem: Problem, calendar: Calendar, new_periods: Seque
     `later_lines` are those due after the last period. Any that the longer calendar reaches join the end of `lines`, so
     that no other line's number changes. Paper on order that it reaches gets a period too.
     """
-    moved = on_periods(problem, calendar, new_periods)
+    moved = moved_to_calendar(problem, calendar, new_periods)
     period_count = len(calendar.labels)
-    later_lines = [_line_placed_by_date(line, calendar) for line in moved.later_lines]
+    later_lines = [_line_placed_by_date(line, calendar) for line in moved.lines_due_later]
     within_reach = tuple(line for line in later_lines if line.period < period_count)
     still_later = tuple(line for line in later_lines if line.period == period_count)
-    lots = tuple(_lot_placed_by_date(lot, calendar) for lot in moved.lots)
-    return replace(moved, lines=moved.lines + within_reach, later_lines=still_later, lots=lots)
+    lots = tuple(_lot_placed_by_date(lot, calendar) for lot in moved.rolls_table)
+    return replace(moved, lines=moved.lines + within_reach, lines_due_later=still_later, rolls_table=lots)
 
 
 def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
@@ -173,18 +173,20 @@ def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
     day = _date_in(line.due)
     if not (day and calendar.dates):
         return line
-    return replace(line, period=calendar.due_in(When(line.due, day)))
+    return replace(line, period=calendar.period_containing(DateOrLabel(line.due, day)))
 
 
-def _lot_placed_by_date(lot: Lot, calendar: Calendar) -> Lot:
+def _lot_placed_by_date(lot: RollLot, calendar: Calendar) -> RollLot:
     """Put paper on order in the first period in which it can be used, if the calendar now reaches its date."""
-    day = _date_in(lot.arrives)
+    day = _date_in(lot.late_arrival_date)
     if not (day and calendar.dates):
         return lot
-    period = calendar.first_period_from(When(lot.arrives, day))
+    period = calendar.first_period_from(DateOrLabel(lot.late_arrival_date, day))
     if period == len(calendar.labels):  # It still comes after the last period.
         return lot
-    return replace(lot, period=period, arrives="")  # Only paper that comes after the last period keeps its date.
+    return replace(
+        lot, period=period, late_arrival_date=""
+    )  # Only paper that comes after the last period keeps its date.
 
 
 def _date_in(text: str) -> date | None:
@@ -192,4 +194,4 @@ def _date_in(text: str) -> date | None:
 
     The book keeps such dates as 2031-03-04, for which the day-first and the month-first readings are the same.
     """
-    return date_readings(text).get(DAY_FIRST)
+    return possible_dates(text).get(DAY_FIRST)

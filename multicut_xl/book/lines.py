@@ -5,9 +5,9 @@ from __future__ import annotations
 from multicut_xl.problem import OrderLine, Problem
 
 
-def open_lines(problem: Problem) -> tuple[OrderLine, ...]:
+def all_open_lines(problem: Problem) -> tuple[OrderLine, ...]:
     """Return the lines that are planned, and then those that are due after the last period."""
-    return problem.lines + problem.later_lines
+    return problem.lines + problem.lines_due_later
 
 
 def due_date_key(line: OrderLine) -> tuple[int, str, float]:

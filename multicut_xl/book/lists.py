@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from multicut_xl.book.catalogue import Resized, merge_items
+from multicut_xl.book.catalogue import ItemChange, merge_items
 from multicut_xl.book.forecasts import with_forecast
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Export, findings_with, loose_table, read_again, read_import
+from multicut_xl.inputs import Export, new_findings, open_separate_table, read_for_import, rebuild_and_check
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.tables.headers import mentions
@@ -22,7 +22,7 @@ from multicut_xl.problem import Problem
 _CANCELLED = "cancell?ed|storniert"  # This matches canceled, cancelled and the German word.
 
 
-class ListImporter:
+class ExportImporter:
     """This takes exported lists of order lines or of forecasts into a `book`, one after another.
 
     `sentences` say what changes, and `notes` what the reader noticed. `counted_items` are those whose stock a list
@@ -31,28 +31,28 @@ class ListImporter:
 
     def __init__(self, book: Problem) -> None:
         self.book = book
-        self.resized: list[Resized] = []
+        self.resized: list[ItemChange] = []
         self.counted_items: set[int] = set()
         self.sentences: list[str] = []
         self.notes: list[str] = []
 
-    def take(self, export: Export) -> None:
+    def import_export(self, export: Export) -> None:
         """Take an export's items into the book, and then its order lines or its forecast."""
         exported = self._read(export)
-        roles = {reading.role for reading in export.columns}
+        roles = {reading.role for reading in export.column_readings}
         self.book, item_numbers, resized = merge_items(self.book, exported, roles)
         self.resized += resized
         self.sentences += [change.text for change in resized]
         self.notes += [note for note in exported.warnings if _is_about(note, export)]
         if export.has_sizes and "stock" in roles:
             self.counted_items.update(item_numbers)
-        if export.table == "orders":
+        if export.table_name == "orders":
             self._take_lines(exported, item_numbers)
             return
         self._take_forecast(exported, item_numbers)
         # A workbook with a forecast may hold rolls too, and order lines that stand beside the forecast.
-        has_order_lines = any(line.beside for line in exported.lines)
-        if export.has_sizes and (exported.lots or has_order_lines):
+        has_order_lines = any(line.adds_to_forecast for line in exported.lines)
+        if export.has_sizes and (exported.rolls_table or has_order_lines):
             self.sentences.append(
                 f"The order lines and the rolls in {export.path.name} are left out. Export them apart."
             )
@@ -71,7 +71,7 @@ class ListImporter:
         unit = self.book.settings.unit
         if exported.settings.unit != unit:
             raise InputError(f"{export.path.name} is in {exported.settings.unit}, but the book is in {unit}.")
-        if exported.winder != self.book.winder:  # A list of sheets that gives no lengths reads as a winder's.
+        if exported.is_winder != self.book.is_winder:  # A list of sheets that gives no lengths reads as a winder's.
             return self._read_with_books_items(export)
         return exported
 
@@ -80,20 +80,30 @@ class ListImporter:
         book = self.book
         dates = calendar_of(book).dates
         overrides = {}
-        if dates and export.table == "orders":
+        if dates and export.table_name == "orders":
             overrides["start_date"] = str(dates[0])
-        return read_import(export.path, overrides, book.settings.unit, remembered=book.column_choices).problem
+        return read_for_import(
+            export.path, overrides, book.settings.unit, remembered=book.chosen_role_by_header
+        ).problem
 
     def _read_with_books_items(self, export: Export) -> Problem:
         """Read an export as one table of a copy of the book, which supplies the items' sizes.
 
         The copy has no lines, runs or tables by period, since those might not suit the export.
         """
-        book = replace(self.book, lines=(), later_lines=(), closed_lines=(), fixed_runs=(), actuals=(), tables={})
-        if export.table == "demand":  # Its periods may be others than the book's, so no lot may name one.
-            lots_in_stock = tuple(replace(lot, period=0, arrives="") for lot in book.lots)
-            book = replace(book, lots=lots_in_stock)
-        return read_again(book, tables={export.table: export.path})
+        book = replace(
+            self.book,
+            lines=(),
+            lines_due_later=(),
+            completed_lines=(),
+            fixed_runs=(),
+            actuals=(),
+            item_period_tables={},
+        )
+        if export.table_name == "demand":  # Its periods may be others than the book's, so no lot may name one.
+            lots_in_stock = tuple(replace(lot, period=0, late_arrival_date="") for lot in book.rolls_table)
+            book = replace(book, rolls_table=lots_in_stock)
+        return rebuild_and_check(book, tables={export.table_name: export.path})
 
     def _take_lines(self, exported: Problem, item_numbers: Sequence[int]) -> None:
         """Put the exported order lines in the place of the book's. `item_numbers` maps their items to the book's.
@@ -103,14 +113,16 @@ class ListImporter:
         """
         after_last_period = len(self.book.periods)
         first_label = self.book.periods[0]
-        exported_lines = (*exported.lines, *exported.later_lines, *exported.closed_lines)
+        exported_lines = (*exported.lines, *exported.lines_due_later, *exported.completed_lines)
         if any(not line.due for line in exported_lines):
             self.sentences.append(f"The order lines have no due dates, so they are taken to be due on {first_label}.")
         lines = []
         for line in exported_lines:
             due = line.due if line.due else first_label
-            lines.append(replace(line, item=item_numbers[line.item], period=after_last_period, due=due, beside=True))
-        self.book = replace(self.book, lines=(), later_lines=tuple(lines), closed_lines=())
+            lines.append(
+                replace(line, item=item_numbers[line.item], period=after_last_period, due=due, adds_to_forecast=True)
+            )
+        self.book = replace(self.book, lines=(), lines_due_later=tuple(lines), completed_lines=())
 
     def _take_forecast(self, exported: Problem, item_numbers: Sequence[int]) -> None:
         """Put the exported forecast in the place of the book's. `item_numbers` maps its items to the book's."""
@@ -126,13 +138,13 @@ def cancelled_lines(export: Export, book: Problem) -> set[tuple[str, str]]:
 
     The reader drops such rows, so the file is read once more with its status taken for a column of no meaning.
     """
-    status_headers = [reading.header for reading in export.columns if reading.role == "status"]
+    status_headers = [reading.header for reading in export.column_readings if reading.role == "status"]
     if not status_headers:
         return set()
     status_header = status_headers[0]
-    found = findings_with(remembered={**book.column_choices, status_header: "ignore"})
+    found = new_findings(remembered={**book.chosen_role_by_header, status_header: "ignore"})
     table_name = "items" if export.has_sizes else "orders"  # A list with sizes is read as a table of items.
-    opened = loose_table(table_name, export.path, book, found)
+    opened = open_separate_table(table_name, export.path, book, found)
     if not opened:  # The file has no rows.
         return set()
     table = opened.table

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.book.days import Day
-from multicut_xl.book.lines import open_lines
+from multicut_xl.book.lines import all_open_lines
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.runs import Run
@@ -29,7 +29,7 @@ class LogRow(NamedTuple):
 LOG_COLUMNS = tuple(name.capitalize() for name in LogRow._fields)
 
 
-def day_names(problem: Problem) -> tuple[str, ...]:
+def period_dates_or_labels(problem: Problem) -> tuple[str, ...]:
     """Name each period by its date where that is known, since weekdays come round again."""
     dates = calendar_of(problem).dates
     return tuple(map(str, dates)) if dates else problem.periods
@@ -40,7 +40,7 @@ def log_of_day(day: Day, as_planned: Day | None) -> list[LogRow]:
 
     `as_planned` is the same day as the plan had it, if there is a plan.
     """
-    names = day_names(day.problem)
+    names = period_dates_or_labels(day.problem)
     rows = [
         *_run_rows(day, as_planned, names),
         *_made_rows(day, as_planned, names),
@@ -58,10 +58,10 @@ def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> 
 
     def row_for(run: Run, planned_length: float | None, real_length: float) -> LogRow:
         """Return a row that gives the run's pattern, its lengths, its roll and its machine."""
-        pattern = " + ".join(f"{lane.lanes} x {problem.items[lane.item].name}" for lane in run.lanes)
-        roll = problem.paper.rolls[problem.roll_of(run)]
+        pattern = " + ".join(f"{lane.lane_count} x {problem.items[lane.item].name}" for lane in run.lane_groups)
+        roll = problem.paper.rolls[problem.roll_index_of(run)]
         details = f"{problem.settings.web_unit} of {roll.label}"
-        if problem.machine_rows:
+        if problem.machines_table:
             details += f", on {problem.machines[run.machine].name}"
         return LogRow(
             period_names[run.period], "Run", item=pattern, planned=planned_length, really=real_length, details=details
@@ -82,8 +82,8 @@ def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> 
 
 def _made_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
     """Yield a row of good pieces for each item and period in which any were made or planned."""
-    made = day.problem.already_made  # Items by periods.
-    planned_pieces = as_planned.problem.already_made if as_planned else made
+    made = day.problem.made_in_done_periods  # Items by periods.
+    planned_pieces = as_planned.problem.made_in_done_periods if as_planned else made
     for item, period in np.argwhere(made + planned_pieces > 0).tolist():
         name = day.problem.items[item].name
         planned = float(planned_pieces[item, period]) if as_planned else None
@@ -92,7 +92,7 @@ def _made_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) ->
 
 def _ordered_rows(day: Day, period_names: Sequence[str]) -> Iterator[LogRow]:
     """Yield a row that sets what was ordered beside the forecast, for each item and period that has either."""
-    ordered = day.ordered_of_forecast  # Items by the day's periods.
+    ordered = day.demand_without_lines  # Items by the day's periods.
     forecast = day.problem.forecast[:, day.periods]
     for item, period in np.argwhere(ordered + forecast > 0).tolist():
         yield LogRow(
@@ -108,13 +108,13 @@ def _ordered_rows(day: Day, period_names: Sequence[str]) -> Iterator[LogRow]:
 def _shipment_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
     """Yield a row for each line that was due or reported, whether it shipped or not."""
     problem = day.problem
-    for number, line in enumerate(open_lines(problem)):
-        if number not in day.shipped:
+    for number, line in enumerate(all_open_lines(problem)):
+        if number not in day.shipped_by_line:
             continue
-        pieces = day.shipped[number]
-        planned = as_planned.shipped.get(number, 0.0) if as_planned else None
-        state = "closed" if day.closes_line(number) else f"{line.open - pieces:,.0f} still open"
-        period = line.done_shipment.period if line.done_shipment else 0
+        pieces = day.shipped_by_line[number]
+        planned = as_planned.shipped_by_line.get(number, 0.0) if as_planned else None
+        state = "closed" if day.completes_line(number) else f"{line.open_pieces - pieces:,.0f} still open"
+        period = line.shipment_in_done_period.period if line.shipment_in_done_period else 0
         yield LogRow(
             period_names[period],
             "Shipped" if pieces else "Not shipped",
@@ -128,7 +128,7 @@ def _shipment_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]
 
 def _closed_line_rows(problem: Problem, day_name: str) -> Iterator[LogRow]:
     """Yield a row for each line that had shipped before the day began, and now leaves the book."""
-    for line in problem.closed_lines:
+    for line in problem.completed_lines:
         item = problem.items[line.item].name
         details = _customer_and_state(line, "had shipped before")
         yield LogRow(day_name, "Closed", order=line.order or None, item=item, really=line.shipped, details=details)

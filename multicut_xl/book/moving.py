@@ -12,48 +12,48 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.book.periods import calendar_after
-from multicut_xl.inputs import on_calendar
+from multicut_xl.inputs import with_period_labels_and_limits
 from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar, calendar_of
 from multicut_xl.problem import OrderLine, Problem
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.runs import NamedRun
 
 
-def move_on(problem: Problem, periods_over: int) -> Problem:
+def with_calendar_advanced(problem: Problem, past_period_count: int) -> Problem:
     """Drop the book's first `periods_over` periods, and add as many at its end.
 
     A line that was due in a dropped period is now overdue.
     """
-    new_periods = [max(BEFORE_FIRST_PERIOD, period - periods_over) for period in range(len(problem.periods))]
-    return on_periods(problem, calendar_after(problem, periods_over), new_periods)
+    new_periods = [max(BEFORE_FIRST_PERIOD, period - past_period_count) for period in range(len(problem.periods))]
+    return moved_to_calendar(problem, calendar_after(problem, past_period_count), new_periods)
 
 
-def on_periods(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
+def moved_to_calendar(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
     """Return the book on another calendar. `new_periods` gives the index there of each of the book's own periods.
 
     A period that is added has no forecast. Read the result again before you plan it: a line that was due after the last
     period may now have a period of its own.
     """
     mover = _Mover(calendar_of(problem), calendar, new_periods)
-    lines = [mover.move_line(line) for line in problem.lines + problem.later_lines]
+    lines = [mover.move_line(line) for line in problem.lines + problem.lines_due_later]
     fixed_runs = [run._replace(period=new_periods[run.period]) for run in problem.fixed_runs if mover.keeps(run.period)]
     actuals = [
         replace(actual, period=new_periods[actual.period]) for actual in problem.actuals if mover.keeps(actual.period)
     ]
-    previous = None if problem.previous is None else mover.move_named_runs(problem.previous)
+    previous = None if problem.previous_named_runs is None else mover.move_named_runs(problem.previous_named_runs)
     moved = replace(
         problem,
         forecast=mover.move_with_blanks(problem.forecast, blank=0.0),
-        tables={name: mover.move_table(name, table) for name, table in problem.tables.items()},
-        lots=tuple(mover.move_lot(lot) for lot in problem.lots),
+        item_period_tables={name: mover.move_table(name, table) for name, table in problem.item_period_tables.items()},
+        rolls_table=tuple(mover.move_lot(lot) for lot in problem.rolls_table),
         lines=tuple(line for line in lines if line.period < mover.new_count),
-        later_lines=tuple(line for line in lines if line.period == mover.new_count),
-        closed_lines=tuple(mover.move_line(line) for line in problem.closed_lines),
+        lines_due_later=tuple(line for line in lines if line.period == mover.new_count),
+        completed_lines=tuple(mover.move_line(line) for line in problem.completed_lines),
         fixed_runs=tuple(fixed_runs),
         actuals=tuple(actuals),
-        previous=previous,
+        previous_named_runs=previous,
     )
-    return on_calendar(moved, calendar.labels, calendar.start)
+    return with_period_labels_and_limits(moved, calendar.labels, calendar.start)
 
 
 class _Mover:
@@ -113,7 +113,7 @@ class _Mover:
         due = line.due if keeps_its_due else self._new_name(line.period)
         return replace(line, period=self.new_periods[line.period], due=due)
 
-    def move_lot(self, lot: Lot) -> Lot:
+    def move_lot(self, lot: RollLot) -> RollLot:
         """Move a lot of paper to the new index of the period in which it arrives.
 
         If that period is now past, the lot is in stock. If it is now after the last, `arrives` keeps its date or label.
@@ -125,7 +125,7 @@ class _Mover:
             return replace(lot, period=self.new_count)
         new_period = max(0, self.new_periods[lot.period])
         arrives = self._new_name(lot.period) if new_period == self.new_count else ""
-        return replace(lot, period=new_period, arrives=arrives)
+        return replace(lot, period=new_period, late_arrival_date=arrives)
 
     def move_named_runs(self, runs: Iterable[NamedRun]) -> tuple[NamedRun, ...]:
         """Give a previous plan's runs the new labels of their periods, and drop those whose period is gone."""

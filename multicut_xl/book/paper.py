@@ -12,21 +12,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from multicut_xl.problem import Problem
-from multicut_xl.rolls import Lot, Roll
+from multicut_xl.rolls import Roll, RollLot
 from multicut_xl.runs import Run
 
 # One row of the table of rolls may give these for all the rows of its roll.
-_SHARED_FACTS = ("price", "price_weight", "grammage", "reel_length")
+_SHARED_FACTS = ("price", "tonnes_per_web_for_price", "grammage", "reel_length")
 
 
-def paper_left(problem: Problem, runs: Sequence[Run]) -> tuple[Lot, ...]:
+def lots_left_after(problem: Problem, runs: Sequence[Run]) -> tuple[RollLot, ...]:
     """Return the book's lots, less the paper that the runs took.
 
     A lot that is used up is dropped, unless its roll would then have no lot at all.
     """
-    if not problem.lots:
+    if not problem.rolls_table:
         return ()
-    lots = list(problem.lots)
+    lots = list(problem.rolls_table)
     lot_numbers: dict[Roll, list[int]] = defaultdict(list)
     for number, lot in enumerate(lots):
         lot_numbers[lot.roll].append(number)
@@ -39,7 +39,7 @@ def paper_left(problem: Problem, runs: Sequence[Run]) -> tuple[Lot, ...]:
     return _without_empty_lots(lots, [lot_numbers[roll] for roll in used_rolls])
 
 
-def _without_empty_lots(lots: Sequence[Lot], numbers_by_roll: Sequence[Sequence[int]]) -> tuple[Lot, ...]:
+def _without_empty_lots(lots: Sequence[RollLot], numbers_by_roll: Sequence[Sequence[int]]) -> tuple[RollLot, ...]:
     """Drop the empty lots of some rolls. `numbers_by_roll` has, for each such roll, the numbers of its `lots`.
 
     A roll with no paper left keeps its first lot, so that the book still knows the roll.
@@ -59,10 +59,10 @@ def _without_empty_lots(lots: Sequence[Lot], numbers_by_roll: Sequence[Sequence[
 
 def _roll_of(problem: Problem, run: Run) -> Roll:
     """Return the grade and the width of the paper that the run is cut from."""
-    return problem.paper.rolls[problem.roll_of(run)]
+    return problem.paper.rolls[problem.roll_index_of(run)]
 
 
-def _take_paper(lots: list[Lot], numbers: Sequence[int], run: Run) -> None:
+def _take_paper(lots: list[RollLot], numbers: Sequence[int], run: Run) -> None:
     """Take the run's length off the `lots` that have these `numbers`, in place.
 
     The oldest paper in the mill goes first, then paper that can be bought, and only then a later delivery.
@@ -84,7 +84,7 @@ def _take_paper(lots: list[Lot], numbers: Sequence[int], run: Run) -> None:
             length_to_take -= taken
 
 
-def _with_shared_facts(lot: Lot, others: Sequence[Lot]) -> Lot:
+def _with_shared_facts(lot: RollLot, others: Sequence[RollLot]) -> RollLot:
     """Return the lot with each of its empty `_SHARED_FACTS`, such as the price, copied from `others` of its roll.
 
     The lot that stated a fact may be used up and about to be dropped.
@@ -96,24 +96,24 @@ def _with_shared_facts(lot: Lot, others: Sequence[Lot]) -> Lot:
     return lot
 
 
-def with_mounted(problem: Problem, runs: Sequence[Run]) -> Problem:
+def with_last_rolls_mounted(problem: Problem, runs: Sequence[Run]) -> Problem:
     """Leave on each machine the roll of its last run. A machine with no run keeps the roll that it had."""
     if not runs:
         return problem
     last_rolls = {run.machine: _roll_of(problem, run) for run in runs}
-    if not problem.machine_rows:  # The settings describe the only machine.
+    if not problem.machines_table:  # The settings describe the only machine.
         return problem.with_settings(mounted_roll=last_rolls[0].label)
-    rows = list(problem.machine_rows)
+    rows = list(problem.machines_table)
     for machine, roll in last_rolls.items():
         row = rows[machine]
-        rows[machine] = replace(row, own={**row.own, "mounted_roll": roll.label})
-    return replace(problem, machine_rows=tuple(rows))
+        rows[machine] = replace(row, own_settings={**row.own_settings, "mounted_roll": roll.label})
+    return replace(problem, machines_table=tuple(rows))
 
 
 def with_nothing_mounted(problem: Problem) -> Problem:
     """Return the book with no roll on any machine, as is right after days whose runs are not known."""
     rows = []
-    for row in problem.machine_rows:
-        other_settings = {name: value for name, value in row.own.items() if name != "mounted_roll"}
-        rows.append(replace(row, own=other_settings))
-    return replace(problem.with_settings(mounted_roll=""), machine_rows=tuple(rows))
+    for row in problem.machines_table:
+        other_settings = {name: value for name, value in row.own_settings.items() if name != "mounted_roll"}
+        rows.append(replace(row, own_settings=other_settings))
+    return replace(problem.with_settings(mounted_roll=""), machines_table=tuple(rows))

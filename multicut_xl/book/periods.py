@@ -22,29 +22,29 @@ _EVERY_WEEKDAY = frozenset(range(7))
 _NUMBERED = re.compile(r"(?P<word>\D*)(?P<number>\d{1,3})")  # For example, Week 08.
 
 
-def calendar_after(problem: Problem, periods_over: int) -> Calendar:
+def calendar_after(problem: Problem, past_period_count: int) -> Calendar:
     """Return the book's calendar once so many periods are over. It has as many periods as before.
 
     Dates, weekdays and numbered labels count on. Any other labels come round again.
     """
     old = calendar_of(problem)
     period_count = len(old.labels)
-    end = periods_over + period_count
-    dates = list(islice(period_dates(problem), periods_over, end))
+    end = past_period_count + period_count
+    dates = list(islice(period_dates(problem), past_period_count, end))
     start = dates[0] if dates else None
-    if old.own_dates:
+    if old.label_dates:
         return Calendar(tuple(map(str, dates)), start)
     for endless_labels in (_weekday_labels(problem), _numbered_labels(old.labels)):
-        labels = tuple(islice(endless_labels, periods_over, end))
+        labels = tuple(islice(endless_labels, past_period_count, end))
         # There are no labels if the periods are not of this kind. Weekdays may also give one label twice.
         has_a_label_for_each = len(set(labels)) == period_count
         if has_a_label_for_each:
             return Calendar(labels, start)
-    labels = tuple(islice(cycle(old.labels), periods_over, end))
+    labels = tuple(islice(cycle(old.labels), past_period_count, end))
     return Calendar(labels, start)
 
 
-def periods_before(problem: Problem, day: date) -> int:
+def count_periods_before(problem: Problem, day: date) -> int:
     """Count the periods that are over when `day` begins. The count may go beyond the problem's last period."""
     calendar = calendar_of(problem)
     if not calendar.dates:  # Go by the weekday. If the book has no such day, nothing is known to be over.
@@ -145,7 +145,7 @@ def _weekdays_planned(problem: Problem) -> frozenset[int]:
     in_book = frozenset(calendar.weekdays)
     skipped = _weekdays_skipped(calendar.weekdays)
     has_days_in_a_row = any(days_between(weekday, following) == 1 for weekday, following in pairwise(calendar.weekdays))
-    has_only_dated_lines = calendar.own_dates and not problem.forecast.any()
+    has_only_dated_lines = calendar.label_dates and not problem.forecast.any()
     if has_only_dated_lines and not skipped:  # Such a book has a period for every day, open or closed.
         return _EVERY_WEEKDAY
     working_days = problem.settings.working_days

@@ -19,10 +19,12 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
     A run of the plan that no longer fits the book is left out. But if such a run comes before the period
     `must_fit_until`, raise `InputError`.
     """
-    fixed = problem.kept_runs  # These are the fixed runs that are not done yet.
+    fixed = problem.fixed_runs_to_come  # These are the fixed runs that are not done yet.
     if not has_plan(problem):
         return fixed if fixed else None
-    fitting = [run for run in problem.previous_runs if run.period >= problem.done and _still_fits(problem, run)]
+    fitting = [
+        run for run in problem.previous_runs if run.period >= problem.done_period_count and _still_fits(problem, run)
+    ]
     _refuse_lost_runs(problem, fitting, must_fit_until)
     runs = [*fixed, *_without_copies_of_fixed(fitting, fixed)]
     runs.sort(key=lambda run: (run.period, run.machine))
@@ -31,7 +33,9 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
 
 def has_plan(problem: Problem) -> bool:
     """Tell whether the book holds a `previous` plan whose runs have periods. Those that `cut` made have none."""
-    return problem.previous is not None and all(run.period is not None for run in problem.previous)
+    return problem.previous_named_runs is not None and all(
+        run.period is not None for run in problem.previous_named_runs
+    )
 
 
 def without_past_runs(problem: Problem, periods: Sequence[str]) -> Problem:
@@ -40,27 +44,27 @@ def without_past_runs(problem: Problem, periods: Sequence[str]) -> Problem:
     Monday comes round again, and last Monday's runs must not be taken for next Monday's.
     """
     first_period = problem.periods[0]
-    if problem.previous is None or first_period not in periods:
+    if problem.previous_named_runs is None or first_period not in periods:
         return problem
     past_periods = periods[: periods.index(first_period)]
-    runs_to_come = tuple(run for run in problem.previous if run.period not in past_periods)
-    return replace(problem, previous=runs_to_come)
+    runs_to_come = tuple(run for run in problem.previous_named_runs if run.period not in past_periods)
+    return replace(problem, previous_named_runs=runs_to_come)
 
 
 def _still_fits(problem: Problem, run: Run) -> bool:
     """Tell whether the run's roll is still in the book, and its items still have sizes that it can cut."""
-    grade = problem.items[run.lanes[0].item].grade
-    if Roll(grade, round(run.roll_width, 6)) not in problem.paper.index:  # The book keeps widths to 6 decimals.
+    grade = problem.items[run.lane_groups[0].item].grade
+    if Roll(grade, round(run.roll_width, 6)) not in problem.paper.index_of_roll:  # The book keeps widths to 6 decimals.
         return False
-    width_needed = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes)
-    length_needed = max(lane.cuts * problem.web_length[lane.item] for lane in run.lanes)
+    width_needed = sum(lane.lane_count * problem.item_widths[lane.item] for lane in run.lane_groups)
+    length_needed = max(lane.cuts_per_lane * problem.cut_lengths[lane.item] for lane in run.lane_groups)
     return width_needed <= run.roll_width + _ROUNDING_EPSILON and length_needed <= run.length + _ROUNDING_EPSILON
 
 
 def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], until: int) -> None:
     """Raise `InputError` if the plan has a run before the period `until` that is not among the `fitting` ones."""
-    named_fitting = {problem.named(run) for run in fitting}
-    for run in problem.previous or ():
+    named_fitting = {problem.as_named_run(run) for run in fitting}
+    for run in problem.previous_named_runs or ():
         if run.period in problem.periods[:until] and run not in named_fitting:
             items = ", ".join(name for name, _, _ in run.lanes)
             raise InputError(
@@ -89,4 +93,4 @@ def _without_copies_of_fixed(runs: Sequence[Run], fixed: Sequence[Run]) -> list[
 
 def _period_and_items(run: Run) -> tuple[int, frozenset[int]]:
     """Return a run's period and the items in it, whatever their lanes."""
-    return run.period, frozenset(lane.item for lane in run.lanes)
+    return run.period, frozenset(lane.item for lane in run.lane_groups)

@@ -9,25 +9,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from multicut_xl.inputs import findings_with, loose_table
+from multicut_xl.inputs import new_findings, open_separate_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.rolls import read_rolls
 from multicut_xl.problem import Problem
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 
 
-def lots_in(path: Path, book: Problem) -> tuple[Lot, ...]:
+def read_exported_lots(path: Path, book: Problem) -> tuple[RollLot, ...]:
     """Return the lots in an export of rolls, whether or not they suit the items. Return none if it has a fault."""
-    findings = findings_with(remembered=book.column_choices)
-    rolls_table = loose_table("rolls", path, book, findings)
+    findings = new_findings(remembered=book.chosen_role_by_header)
+    rolls_table = open_separate_table("rolls", path, book, findings)
     if not rolls_table:
         return ()
     lots = read_rolls(rolls_table, ItemCatalogue.of(book, findings), calendar_of(book), findings)
     return () if findings.faults else lots
 
 
-def used_up_lots(book: Problem, exported: Sequence[Lot]) -> list[Lot]:
+def used_up_lots(book: Problem, exported: Sequence[RollLot]) -> list[RollLot]:
     """Return an empty lot for each roll that the book needs, but the `exported` lots lack.
 
     The book needs the rolls of its fixed runs, and those of its items' grades that are wider than any in the export.
@@ -39,13 +39,13 @@ def used_up_lots(book: Problem, exported: Sequence[Lot]) -> list[Lot]:
     if grades.isdisjoint(widest_exported):  # The export spells its grades otherwise, so nothing is used up.
         return []
 
-    needed = {book.paper.rolls[book.roll_of(run)] for run in book.fixed_runs}
-    for lot in book.lots:
+    needed = {book.paper.rolls[book.roll_index_of(run)] for run in book.fixed_runs}
+    for lot in book.rolls_table:
         if lot.grade in grades and lot.width > widest_exported.get(lot.grade, 0.0):
             needed.add(lot.roll)
     lacking = needed - {lot.roll for lot in exported}
     empty_lots = {}
-    for lot in book.lots:
+    for lot in book.rolls_table:
         if lot.roll in lacking and lot.roll not in empty_lots:
-            empty_lots[lot.roll] = replace(lot, available=0.0, period=0, arrives="")
+            empty_lots[lot.roll] = replace(lot, available=0.0, period=0, late_arrival_date="")
     return [empty_lots[roll] for roll in sorted(empty_lots)]

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.book.claims import Claim, Queue, queues_of
+from multicut_xl.book.claims import Claim, ClaimQueue, claim_queues_by_item
 from multicut_xl.problem import Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
 
@@ -31,12 +31,12 @@ class Shipment(NamedTuple):
     the item's pieces that go to others before it, from the opening stock on.
     """
 
-    ships: int | None
-    ready: int | None
+    ship_period: int | None
+    ready_period: int | None
     pieces: float
-    short: float
-    late: bool
-    first_piece: float
+    pieces_short: float
+    is_late: bool
+    pieces_taken_before: float
 
 
 class ItemShipping(NamedTuple):
@@ -62,26 +62,26 @@ class Shipping:
     """
 
     shipments: tuple[Shipment, ...]
-    shift: Floats
-    under: Floats
-    over: Floats
+    shipped_less_ordered_to_date: Floats
+    pieces_under_orders: Floats
+    pieces_over_orders: Floats
     late_cost: float
-    backlog_premium: float
-    shortfall_premium: float
+    priority_backlog_cost: float
+    priority_shortfall_cost: float
 
 
-def ship(problem: Problem, made: Floats) -> Shipping:
+def ship_lines(problem: Problem, made: Floats) -> Shipping:
     """Ship every line, from the opening stock and the good pieces `made`, which are items by periods.
 
     With a single column for a problem of several periods, as for `cut`, everything is due at the end.
     """
-    supply = problem.stock[:, None] + made.cumsum(axis=1)  # Items by periods, to date.
+    supply = problem.opening_stock[:, None] + made.cumsum(axis=1)  # Items by periods, to date.
     shift = np.zeros(made.shape)
     under = np.zeros(len(made))
     over = np.zeros(len(made))
     shipments: dict[int, Shipment] = {}
     period_count = made.shape[1]
-    queues = queues_of(problem, period_count)
+    queues = claim_queues_by_item(problem, period_count)
     by_item = {item: _ship_item(queue, supply[item]) for item, queue in queues.items()}
     for item, item_shipping in by_item.items():
         shipments |= item_shipping.shipments
@@ -91,16 +91,16 @@ def ship(problem: Problem, made: Floats) -> Shipping:
     line_numbers = range(len(problem.lines))
     return Shipping(
         shipments=tuple(shipments[number] for number in line_numbers),
-        shift=shift,
-        under=under,
-        over=over,
+        shipped_less_ordered_to_date=shift,
+        pieces_under_orders=under,
+        pieces_over_orders=over,
         late_cost=sum(item_shipping.late_cost for item_shipping in by_item.values()),
-        backlog_premium=sum(item_shipping.backlog_premium for item_shipping in by_item.values()),
-        shortfall_premium=sum(item_shipping.shortfall_premium for item_shipping in by_item.values()),
+        priority_backlog_cost=sum(item_shipping.backlog_premium for item_shipping in by_item.values()),
+        priority_shortfall_cost=sum(item_shipping.shortfall_premium for item_shipping in by_item.values()),
     )
 
 
-def _ship_item(queue: Queue, supply: Floats) -> ItemShipping:
+def _ship_item(queue: ClaimQueue, supply: Floats) -> ItemShipping:
     """Return the shipments of one item's lines, and their totals: pieces over and under the orders, and late costs.
 
     `supply` is the item's opening stock and good pieces to date, by period.
@@ -111,23 +111,25 @@ def _ship_item(queue: Queue, supply: Floats) -> ItemShipping:
 
     never = len(supply)  # A line that never ships has the number of periods for its period.
     # `shift` is the pieces taken less the pieces ordered, to date. Until it ships, a line is taken to need its least.
-    shift = queue.lines_least - queue.lines_wanted
+    shift = queue.lines_fewest_to_date - queue.lines_wanted_to_date
     shipments = {}
     taken_by_earlier_lines = 0.0
     under = over = 0.0  # These add up the pieces that lines get below, and above, what they ordered.
     for claim in lines_in_order:
         period = timing.ships[claim]
-        first_piece = taken_by_earlier_lines + queue.forecast_before[period]
+        first_piece = taken_by_earlier_lines + queue.forecast_fewest_before_period[period]
         if period == never:
             short = timing.short[claim]
-            shipment = Shipment(None, None, claim.least - short, short, late=True, first_piece=first_piece)
+            shipment = Shipment(
+                None, None, claim.fewest_accepted - short, short, is_late=True, pieces_taken_before=first_piece
+            )
         else:
-            shift[period:] += pieces[claim] - claim.least
+            shift[period:] += pieces[claim] - claim.fewest_accepted
             shipment = _complete_shipment(claim, period, pieces[claim], first_piece, supply)
-        shipments[claim.line] = shipment
+        shipments[claim.line_index] = shipment
         taken_by_earlier_lines += shipment.pieces
-        under += max(0.0, claim.wanted - pieces[claim])
-        over += max(0.0, pieces[claim] - claim.wanted)
+        under += max(0.0, claim.wanted_pieces - pieces[claim])
+        over += max(0.0, pieces[claim] - claim.wanted_pieces)
     return ItemShipping(
         shipments=shipments,
         shift=shift,
@@ -157,7 +159,7 @@ class _Timing(NamedTuple):
         return self.late_cost + self.backlog_premium + self.shortfall_premium
 
 
-def _cheapest_timing(queue: Queue, supply: Floats) -> _Timing:
+def _cheapest_timing(queue: ClaimQueue, supply: Floats) -> _Timing:
     """Return the timing with the claims served by due date, or by urgency if that makes lateness cost less."""
     by_date = _serve_in_order(queue, queue.by_date, supply)
     if by_date.cost > 0 and queue.by_urgency != queue.by_date:
@@ -167,7 +169,7 @@ def _cheapest_timing(queue: Queue, supply: Floats) -> _Timing:
     return by_date
 
 
-def _serve_in_order(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _Timing:
+def _serve_in_order(queue: ClaimQueue, claims: Sequence[Claim], supply: Floats) -> _Timing:
     """Return when each line ships, and what lateness costs, if the `claims` are served in this order.
 
     Each line takes its least, in the first period from its due one that has enough after the claims served before it. A
@@ -179,24 +181,24 @@ def _serve_in_order(queue: Queue, claims: Sequence[Claim], supply: Floats) -> _T
     for claim in claims:
         available = _lowest_from_then_on(unclaimed)  # It never falls, so it can be searched as a sorted array.
         if claim.is_forecast:  # It takes its pieces one by one, as they come.
-            unclaimed[claim.period :] -= available[claim.period :].clip(0, claim.least)
+            unclaimed[claim.due_period :] -= available[claim.due_period :].clip(0, claim.fewest_accepted)
             continue
-        if claim.shipped_in is not None:  # It left in a done period.
-            period = claim.shipped_in
-        elif claim.least:
+        if claim.done_ship_period is not None:  # It left in a done period.
+            period = claim.done_ship_period
+        elif claim.fewest_accepted:
             # If no period has enough, this is the number of periods, which stands for never.
-            first_with_enough = int(available.searchsorted(claim.least - PIECE_EPSILON))
-            period = max(claim.period, first_with_enough)
+            first_with_enough = int(available.searchsorted(claim.fewest_accepted - PIECE_EPSILON))
+            period = max(claim.due_period, first_with_enough)
         else:  # It needs no pieces.
-            period = claim.period
+            period = claim.due_period
         ships[claim] = period
-        unclaimed[period:] -= claim.least
-    if all(period <= claim.period for claim, period in ships.items()):
+        unclaimed[period:] -= claim.fewest_accepted
+    if all(period <= claim.due_period for claim, period in ships.items()):
         return _Timing(ships, short={})
     return _price_lateness(queue, claims, ships, supply)
 
 
-def _price_lateness(queue: Queue, claims: Sequence[Claim], ships: dict[Claim, int], supply: Floats) -> _Timing:
+def _price_lateness(queue: ClaimQueue, claims: Sequence[Claim], ships: dict[Claim, int], supply: Floats) -> _Timing:
     """Return what lateness costs if each of an item's order lines `ships` in the given period.
 
     The `claims` are its lines and its forecast, in the order in which they were served. So the pieces that the item
@@ -205,37 +207,39 @@ def _price_lateness(queue: Queue, claims: Sequence[Claim], ships: dict[Claim, in
     for its priority above that.
     """
     periods = np.arange(len(supply))
-    needed = queue.lines_least + queue.forecast_least  # Pieces to date, by period, with the underruns taken off.
+    needed = (
+        queue.lines_fewest_to_date + queue.forecast_fewest_to_date
+    )  # Pieces to date, by period, with the underruns taken off.
     lacking = (needed - supply).clip(0)
     short = {}
     late_cost = backlog_premium = shortfall_premium = 0.0
     for claim in reversed(claims):
         waits_until = ships.get(claim, len(supply))  # A forecast has no shipment, and may lack pieces to the end.
-        is_on_time = waits_until <= claim.period
+        is_on_time = waits_until <= claim.due_period
         if is_on_time:
             continue
-        is_waiting = (periods >= claim.period) & (periods < waits_until)
-        missing = np.minimum(lacking, claim.least) * is_waiting  # It cannot miss more pieces than it needs.
+        is_waiting = (periods >= claim.due_period) & (periods < waits_until)
+        missing = np.minimum(lacking, claim.fewest_accepted) * is_waiting  # It cannot miss more pieces than it needs.
         lacking -= missing
         short[claim] = float(missing[-1])
-        periods_late = int((is_waiting & queue.to_come).sum())  # Periods that are done cost nothing.
-        late_cost += claim.late_charge * periods_late
+        periods_late = int((is_waiting & queue.is_period_to_come).sum())  # Periods that are done cost nothing.
+        late_cost += claim.late_cost_per_period * periods_late
         extra_priority = claim.priority - queue.lowest_priority
-        backlog_premium += extra_priority * float(queue.backlog_rate @ missing)
-        shortfall_premium += extra_priority * queue.shortfall_rate * short[claim]
+        backlog_premium += extra_priority * float(queue.base_backlog_cost @ missing)
+        shortfall_premium += extra_priority * queue.base_shortfall_cost * short[claim]
     return _Timing(ships, short, late_cost, backlog_premium, shortfall_premium)
 
 
 def _pieces_by_line(
-    queue: Queue, lines_in_order: Sequence[Claim], ships: dict[Claim, int], supply: Floats
+    queue: ClaimQueue, lines_in_order: Sequence[Claim], ships: dict[Claim, int], supply: Floats
 ) -> dict[Claim, float]:
     """Return the pieces that each line gets, given the period in which it `ships`.
 
     Each gets the least that it accepts. The surplus is the pieces that nobody else needs. It brings the lines up to
     what they ordered, and then, as far as the safety stock allows, up to their overruns.
     """
-    pieces = {claim: claim.least for claim in lines_in_order}
-    surplus = supply - queue.lines_least - queue.forecast_wanted  # Pieces to date, by period.
+    pieces = {claim: claim.fewest_accepted for claim in lines_in_order}
+    surplus = supply - queue.lines_fewest_to_date - queue.forecast_wanted_to_date  # Pieces to date, by period.
 
     def top_up(claim: Claim, limit: float, kept_back: Floats | float) -> None:
         """Raise a line's pieces towards `limit` from the surplus, leaving `kept_back` pieces in it from then on."""
@@ -249,9 +253,9 @@ def _pieces_by_line(
             surplus[period:] -= extra
 
     for claim in lines_in_order:
-        top_up(claim, claim.wanted, kept_back=0.0)
+        top_up(claim, claim.wanted_pieces, kept_back=0.0)
     for claim in lines_in_order:
-        top_up(claim, claim.most, kept_back=queue.safety_stock)
+        top_up(claim, claim.most_accepted, kept_back=queue.safety_stock)
     return pieces
 
 
@@ -260,16 +264,16 @@ def _complete_shipment(claim: Claim, ships: int, pieces: float, first_piece: flo
 
     `first_piece` counts the pieces of the item's `supply` that go to others before it.
     """
-    if not claim.least:  # A line that needs nothing is ready when it is due.
+    if not claim.fewest_accepted:  # A line that needs nothing is ready when it is due.
         ready = ships
         is_late = False
-    elif ships > claim.period:  # A late line leaves as soon as it is ready.
+    elif ships > claim.due_period:  # A late line leaves as soon as it is ready.
         ready = ships
         is_late = True
     else:  # It is ready once the supply covers the others' pieces and its own, which may be before it is due.
-        first_with_enough = int(supply.searchsorted(first_piece + claim.least - PIECE_EPSILON))
+        first_with_enough = int(supply.searchsorted(first_piece + claim.fewest_accepted - PIECE_EPSILON))
         ready = min(ships, first_with_enough)
-        is_late = claim.overdue
+        is_late = claim.was_due_before_start
     short = 0.0
     return Shipment(ships, ready, pieces, short, is_late, first_piece)
 

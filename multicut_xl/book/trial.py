@@ -17,23 +17,23 @@ import numpy as np
 from multicut_xl.book.catalogue import with_items
 from multicut_xl.book.lengthening import lengthen_to, weekday_as_date
 from multicut_xl.book.trial_settings import with_days_to_try, with_settings_tried
-from multicut_xl.book.tries import Tried, settings_in_mapping, settings_in_table
+from multicut_xl.book.tries import TrialSetting, settings_in_mapping, settings_in_table
 from multicut_xl.columns import ColumnReading
-from multicut_xl.inputs import findings_with, loose_table
+from multicut_xl.inputs import new_findings, open_separate_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.checks import Mill
 from multicut_xl.inputs.assembly.demand import read_dated_orders, read_order_rows, with_reel_lengths_settled
 from multicut_xl.inputs.assembly.grades import with_grade_from_problem
-from multicut_xl.inputs.assembly.lines import LineList, open_lines
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.assembly.lines import DraftLines, open_lines_in_periods
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.problem import Item, OrderLine, Problem
 
 
-class Impossible(NamedTuple):
+class ImpossibleLine(NamedTuple):
     """This trial line is sound as input, but no machine can cut it, or it has no paper."""
 
-    number: int  # Its place among all the trial's lines.
+    position: int  # Its place among all the trial's lines.
     order: str
     item: str
     due: str
@@ -50,21 +50,21 @@ class Trial:
     book's items and lines at their numbers. `lines` numbers the trial's own in `problem.lines`.
     """
 
-    book: Problem
-    problem: Problem
-    lines: tuple[int, ...]
-    impossible: tuple[Impossible, ...]
-    settings: tuple[Tried, ...]
-    columns: tuple[ColumnReading, ...] = ()
+    problem_without_trial: Problem
+    problem_with_trial: Problem
+    line_indexes: tuple[int, ...]
+    impossible_lines: tuple[ImpossibleLine, ...]
+    settings: tuple[TrialSetting, ...]
+    column_readings: tuple[ColumnReading, ...] = ()
 
     @property
     def changes_settings(self) -> bool:
         """Return whether any figure differs from the book's. Trying the value that a setting has changes nothing."""
-        book = self.book
-        with_trial = self.problem
-        same_minutes = np.array_equal(book.minutes, with_trial.minutes)
+        book = self.problem_without_trial
+        with_trial = self.problem_with_trial
+        same_minutes = np.array_equal(book.working_minutes, with_trial.working_minutes)
         same_capacity = np.array_equal(book.capacity, with_trial.capacity)
-        same_paper_cost = np.array_equal(book.paper_cost, with_trial.paper_cost)
+        same_paper_cost = np.array_equal(book.widest_roll_prices, with_trial.widest_roll_prices)
         if not (same_minutes and same_capacity and same_paper_cost):
             return True
         return _settings_not_by_period(book) != _settings_not_by_period(with_trial)
@@ -82,29 +82,29 @@ def read_trial(
     The tables `trial`, of lines, and `trial_settings` are paths, frames or grids. `remembered` says what their headers
     mean. A line that is due after the last period, or a day that the book lacks, lengthens the plan.
     """
-    column_choices = dict(problem.column_choices)
+    column_choices = dict(problem.chosen_role_by_header)
     if remembered:
         column_choices.update(remembered)
-    found = findings_with(remembered=column_choices)
+    found = new_findings(remembered=column_choices)
 
     tries = list(settings_in_mapping(problem, settings or {}, found))
-    settings_table = loose_table("trial_settings", trial_settings, problem, found)
+    settings_table = open_separate_table("trial_settings", trial_settings, problem, found)
     if settings_table:
         tries += settings_in_table(problem, settings_table)
     book = with_days_to_try(problem, tries, found)
 
     catalogue = ItemCatalogue.of(problem, found)
     lines: list[OrderLine] = []
-    lines_table = loose_table("trial", trial, problem, found)
+    lines_table = open_separate_table("trial", trial, problem, found)
     if lines_table:
         book, catalogue, lines = _read_lines(book, lines_table, catalogue)
     if found.faults:
-        raise found.error()
+        raise found.as_error()
 
-    with_trial = replace(with_settings_tried(book, tries), typed_grades=catalogue.typed_grades)
+    with_trial = replace(with_settings_tried(book, tries), typed_grade_of=catalogue.typed_grades)
     possible, impossible = _split_by_possibility(with_trial, catalogue.items, lines)
     with_trial = _with_trial_lines(with_trial, catalogue.items, possible)
-    with_trial = replace(with_trial, warnings=(*with_trial.warnings, *found.warnings()))
+    with_trial = replace(with_trial, warnings=(*with_trial.warnings, *found.note_messages()))
     line_numbers = range(len(book.lines), len(with_trial.lines))
     return Trial(book, with_trial, tuple(line_numbers), tuple(impossible), tuple(tries), found.column_readings())
 
@@ -116,7 +116,7 @@ def _settings_not_by_period(problem: Problem) -> tuple[Any, ...]:
 
 
 def _read_lines(
-    book: Problem, lines_table: Numbers, catalogue: ItemCatalogue
+    book: Problem, lines_table: NumberReader, catalogue: ItemCatalogue
 ) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
     """Read the trial lines. Return the book on periods that reach them, its items with any new sizes, and the lines."""
     catalogue, rows = read_order_rows(lines_table, catalogue)
@@ -129,30 +129,32 @@ def _read_lines(
     _refuse_empty_lines(listed)
     _refuse_sizes_without_paper(catalogue, book)
     book, listed = _lengthen_to_due_dates(book, listed)
-    return book, catalogue, open_lines(listed, calendar_of(book))
+    return book, catalogue, open_lines_in_periods(listed, calendar_of(book))
 
 
-def _lengthen_to_due_dates(book: Problem, listed: LineList) -> tuple[Problem, LineList]:
+def _lengthen_to_due_dates(book: Problem, listed: DraftLines) -> tuple[Problem, DraftLines]:
     """Lengthen the book to reach each listed line's due date. Return it, and the list of the lines that it reaches.
 
     A line that is due too far ahead is left out, and gets a fault at its due date.
     """
     lines = []
-    for line in listed.lines:
-        when = weekday_as_date(book, line.when)
+    for line in listed.drafts:
+        when = weekday_as_date(book, line.due)
         # If `lengthen_to` raises `BadCell`, `read_as` records the fault at the due date's cell and returns None.
-        longer = listed.table.read_as(line.row, listed.due_column, partial(lengthen_to, book, when), if_bad=None)
+        longer = listed.table.compute_or_blame_cell(
+            line.row, listed.due_column, partial(lengthen_to, book, when), if_bad=None
+        )
         if longer:
             book = longer
-            lines.append(line._replace(when=when))
-    return book, replace(listed, lines=lines)
+            lines.append(line._replace(due=when))
+    return book, replace(listed, drafts=lines)
 
 
 def _with_books_grades(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue:
     """Give each new size the book's name for its paper: "kraft" of 120 g/m² may be "kraft 120 g/m²" there."""
     items = list(catalogue.items)
     typed_grades = dict(catalogue.typed_grades)
-    for number in catalogue.origins:  # Only the new sizes have an origin.
+    for number in catalogue.input_rows:  # Only the new sizes have an origin.
         as_typed = items[number]
         item = with_grade_from_problem(book, as_typed)
         items[number] = item
@@ -161,37 +163,39 @@ def _with_books_grades(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue
     return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
 
 
-def _refuse_empty_lines(listed: LineList) -> None:
+def _refuse_empty_lines(listed: DraftLines) -> None:
     """Add a fault to the table for each trial line that asks for no pieces."""
     table = listed.table
-    if table.found.faults:  # An earlier fault may be why a line has no pieces.
+    if table.findings.faults:  # An earlier fault may be why a line has no pieces.
         return
-    for line in listed.lines:
+    for line in listed.drafts:
         if line.is_closed or not line.quantity:
             quantity_column = table.column("demand")
             if not quantity_column:  # The lines are ordered by weight.
                 quantity_column = table["tonnes"]
-            table.fault(line.row, quantity_column, "This line asks for nothing. Give its quantity, or clear the row.")
+            table.add_fault(
+                line.row, quantity_column, "This line asks for nothing. Give its quantity, or clear the row."
+            )
 
 
 def _refuse_sizes_without_paper(catalogue: ItemCatalogue, book: Problem) -> None:
     """Add a fault for each new size that lacks the grade or the grammage that would say which paper it is cut from."""
     grades = sorted({roll.grade for roll in book.paper.rolls})
-    has_paper_of_no_grade = any(book.typed_grades.get(grade, grade) == "" for grade in grades)
+    has_paper_of_no_grade = any(book.typed_grade_of.get(grade, grade) == "" for grade in grades)
     hint = f"The book has {', '.join(grades)}."
-    for number, origin in catalogue.origins.items():
+    for number, origin in catalogue.input_rows.items():
         item = catalogue.items[number]
         comes_in_several_grammages = item.grade in catalogue.typed_grades.values()
         typed_grade = catalogue.typed_grades.get(item.grade, item.grade)
         if item.grade not in grades and comes_in_several_grammages:
-            origin.fault("grammage", f"{item.name} is a new size, and needs a grammage. {hint}")
+            origin.add_fault("grammage", f"{item.name} is a new size, and needs a grammage. {hint}")
         elif not typed_grade and not has_paper_of_no_grade:
-            origin.fault("grade", f"{item.name} is a new size, and needs a grade. {hint}")
+            origin.add_fault("grade", f"{item.name} is a new size, and needs a grade. {hint}")
 
 
 def _split_by_possibility(
     problem: Problem, items: Sequence[Item], lines: Sequence[OrderLine]
-) -> tuple[list[OrderLine], list[Impossible]]:
+) -> tuple[list[OrderLine], list[ImpossibleLine]]:
     """Return the trial lines that the mill can make, and those that it cannot. The lines are for these `items`."""
     possible = []
     impossible = []
@@ -199,7 +203,9 @@ def _split_by_possibility(
         item = items[line.item]
         reason = _why_impossible(problem, item)
         if reason:
-            impossible.append(Impossible(number, line.order, item.name, line.due, line.open, reason, line.customer))
+            impossible.append(
+                ImpossibleLine(number, line.order, item.name, line.due, line.open_pieces, reason, line.customer)
+            )
         else:
             possible.append(line)
     return possible, impossible
@@ -209,17 +215,22 @@ def _why_impossible(problem: Problem, item: Item) -> str:
     """Return a sentence that says why the mill cannot supply an item at all, or "" if it can."""
     settings = problem.settings
     mill = Mill(
-        problem.machines, problem.lots, settings.roll_width, settings.unit, problem.winder, problem.typed_grades
+        problem.machines,
+        problem.rolls_table,
+        settings.roll_width,
+        settings.unit,
+        problem.is_winder,
+        problem.typed_grade_of,
     )
-    obstacle = mill.obstacle(item, mill.widths_of(item.grade))
+    obstacle = mill.obstacle_to_cutting(item, mill.roll_widths_of(item.grade))
     if obstacle:
         return obstacle.reason
     if item.stock:  # The stock can supply it, even with no paper.
         return ""
-    if not problem.lots:  # Without a table of rolls, there is no limit to the paper.
+    if not problem.rolls_table:  # Without a table of rolls, there is no limit to the paper.
         return ""
-    widths_with_paper = {lot.width for lot in problem.lots if lot.grade == item.grade and lot.available > 0}
-    if mill.obstacle(item, widths_with_paper):
+    widths_with_paper = {lot.width for lot in problem.rolls_table if lot.grade == item.grade and lot.available > 0}
+    if mill.obstacle_to_cutting(item, widths_with_paper):
         return (
             f"There is no paper for {item.name}: each roll that it could be cut from is used up, and none is on order."
         )

@@ -10,27 +10,27 @@ from typing import Any
 
 from multicut_xl.book.lengthening import weekday_as_date
 from multicut_xl.faults import Fault
-from multicut_xl.inputs.assembly.calendar import When, calendar_of
+from multicut_xl.inputs.assembly.calendar import DateOrLabel, calendar_of
 from multicut_xl.inputs.assembly.due_dates import read_single_date
 from multicut_xl.inputs.assembly.given_settings import (
-    REQUIRED,
+    REQUIRED_SETTINGS,
     GivenSetting,
     given_as_override,
     given_in_cell,
     read_setting,
 )
 from multicut_xl.inputs.assembly.machines import find_machine
-from multicut_xl.inputs.cells.dates import date_readings
+from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.numbers import Notation
-from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, quoted, suggestion, tidy
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, did_you_mean, quoted, tidy_cell
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.problem import Problem
-from multicut_xl.settings import SPECS
-from multicut_xl.tables import BY_MACHINE, BY_PERIOD
+from multicut_xl.settings import SETTING_SPECS
+from multicut_xl.tables import SETTINGS_BY_MACHINE, SETTINGS_BY_PERIOD
 
 # These say what the book is, and not how it might be run.
 _NOT_TO_TRY = ("unit", "start_date", "done_periods", "mounted_roll")
-_ANY_SETTING = "|".join(name.replace("_", "[-_ ]") for name in sorted(SPECS, key=len, reverse=True))
+_ANY_SETTING = "|".join(name.replace("_", "[-_ ]") for name in sorted(SETTING_SPECS, key=len, reverse=True))
 # This finds a setting's name among other words, spelt as min_run, min-run or Min run. The longest name wins.
 _SETTING_NAME = re.compile(rf"(?<!\w)({_ANY_SETTING})(?!\w)", re.IGNORECASE)
 _PUNCTUATION = " ()[],.:@/"  # It may stand around a period, as in "hours (Sat)".
@@ -38,7 +38,7 @@ _HOURS_IN_A_DAY = 24
 
 
 @dataclass(frozen=True)
-class Tried:
+class TrialSetting:
     """This is one setting to try, with its `value` as `Settings` holds it, and as it was `typed`.
 
     `when` is its one period, and `machine` the name of its one machine, if it has either. `place` is a fault with no
@@ -47,29 +47,29 @@ class Tried:
 
     name: str
     value: Any
-    when: When | None
+    day: DateOrLabel | None
     machine: str
-    place: Fault
-    typed: str
+    where_given: Fault
+    typed_value: str
 
     def __str__(self) -> str:
         """Write the setting for a sentence, as in "hours (East, Sat) = 8"."""
-        period = self.when.text if self.when else ""
+        period = self.day.text if self.day else ""
         scope = ", ".join(part for part in (self.machine, period) if part)
-        return f"{self.name} ({scope}) = {self.typed}" if scope else f"{self.name} = {self.typed}"
+        return f"{self.name} ({scope}) = {self.typed_value}" if scope else f"{self.name} = {self.typed_value}"
 
 
-def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Findings) -> Iterator[Tried]:
+def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Findings) -> Iterator[TrialSetting]:
     """Yield the settings to try under keys such as `hours`, `hours Sat` or `speed East`. Add any faults to `found`.
 
     A value may itself map days or machines to values, as in {"hours": {"Sat": 8}}.
     """
-    notation = Notation(unit=problem.settings.unit)
+    notation = Notation(size_unit=problem.settings.unit)
     for key, value in settings.items():
         key_text = str(key)
         match = _SETTING_NAME.search(key_text)
         if not match:
-            found.add(Fault(f"There is no setting {quoted(key)}.{suggestion(key_text, SPECS)}"))
+            found.add_fault(Fault(f"There is no setting {quoted(key)}.{did_you_mean(key_text, SETTING_SPECS)}"))
             continue
         name = _as_identifier(match.group())
         other_words = f"{key_text[: match.start()]} {key_text[match.end() :]}"
@@ -77,20 +77,20 @@ def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Fi
         # A scope is the day or the machine that a value is for. A plain value has none beyond the key's other words.
         values_by_scope = value if isinstance(value, Mapping) else {"": value}
         for scope, scoped_value in values_by_scope.items():
-            scope_words = cell_text(tidy(scope))
+            scope_words = cell_text(tidy_cell(scope))
             machine, period = _machine_and_period(problem, f"{other_words} {scope_words}")
             given = given_as_override(scoped_value, place)
             try:
                 when = _read_when(problem, name, period) if period else None
                 tried = _read_tried(problem, name, given, when, machine, notation, found)
             except BadCell as bad:
-                found.add(replace(place, text=str(bad)))
+                found.add_fault(replace(place, text=str(bad)))
                 continue
             if tried:
                 yield tried
 
 
-def settings_in_table(problem: Problem, numbers: Numbers) -> Iterator[Tried]:
+def settings_in_table(problem: Problem, numbers: NumberReader) -> Iterator[TrialSetting]:
     """Yield the settings to try in the table `trial_settings`. A row with no value, or with a fault, is not tried."""
     table = numbers.table
     period_column = table.column("period")
@@ -98,22 +98,22 @@ def settings_in_table(problem: Problem, numbers: Numbers) -> Iterator[Tried]:
     for row in table.rows:
         if row.get(table["value"]) is None:
             continue
-        faults_before = len(table.found.faults)
+        faults_before = len(table.findings.faults)
         # For a bad cell, `table.read` records a fault and returns its last argument.
-        name = table.read(row, table["setting"], _setting_named, "")
+        name = table.parse_cell(row, table["setting"], _setting_named, "")
         when = None
         if name and period_column:
-            when = table.read(row, period_column, partial(_read_when, problem, name), None)
+            when = table.parse_cell(row, period_column, partial(_read_when, problem, name), None)
         machine = ""
         if machine_column and row.get(machine_column) is not None:
-            machine = table.read(row, machine_column, partial(_machine_named, problem), "")
-        if len(table.found.faults) > faults_before:
+            machine = table.parse_cell(row, machine_column, partial(_machine_named, problem), "")
+        if len(table.findings.faults) > faults_before:
             continue
         try:
             given = given_in_cell(table, row, table["value"])
-            tried = _read_tried(problem, name, given, when, machine, numbers.notation, table.found)
+            tried = _read_tried(problem, name, given, when, machine, numbers.notation, table.findings)
         except BadCell as bad:
-            table.fault(row, table["setting"], str(bad))
+            table.add_fault(row, table["setting"], str(bad))
             continue
         if tried:
             yield tried
@@ -125,12 +125,12 @@ def _setting_named(cell: Any) -> str:
         raise BadCell("The setting's name is missing. Type it, or clear the row.")
     text = cell_text(cell)
     name = _as_identifier(text)
-    if name in SPECS:
+    if name in SETTING_SPECS:
         return name
-    names_by_label = {spec.label.casefold(): spec_name for spec_name, spec in SPECS.items()}
+    names_by_label = {spec.label.casefold(): spec_name for spec_name, spec in SETTING_SPECS.items()}
     if text.casefold() in names_by_label:
         return names_by_label[text.casefold()]
-    raise BadCell(f"There is no setting {quoted(cell)}.{suggestion(name, SPECS)}")
+    raise BadCell(f"There is no setting {quoted(cell)}.{did_you_mean(name, SETTING_SPECS)}")
 
 
 def _as_identifier(text: str) -> str:
@@ -140,13 +140,13 @@ def _as_identifier(text: str) -> str:
 
 def _machine_named(problem: Problem, cell: Any) -> str:
     """Return the book's own spelling of the machine that a cell names, or raise `BadCell`."""
-    names = [row.name for row in problem.machine_rows]
+    names = [row.name for row in problem.machines_table]
     return names[find_machine(names, cell)]
 
 
 def _machine_and_period(problem: Problem, text: str) -> tuple[str, str]:
     """Split the words beside a setting's name: "(East, Sat)" gives East and Sat. Either part may be empty."""
-    names = [row.name for row in problem.machine_rows]
+    names = [row.name for row in problem.machines_table]
     for name in sorted(names, key=len, reverse=True):  # "East 2" must be tried before "East".
         as_whole_word = re.compile(rf"(?<![\w-]){re.escape(name)}(?![\w-])", re.IGNORECASE)
         if as_whole_word.search(text):
@@ -155,68 +155,68 @@ def _machine_and_period(problem: Problem, text: str) -> tuple[str, str]:
     return "", text.strip(_PUNCTUATION)
 
 
-def _read_when(problem: Problem, name: str, cell: Any) -> When | None:
+def _read_when(problem: Problem, name: str, cell: Any) -> DateOrLabel | None:
     """Return the date or the period for which the setting `name` is to be tried, or None if the cell is empty.
 
     Raise `BadCell` if that setting cannot differ by period.
     """
     if cell is None:
         return None
-    if name not in BY_PERIOD:
-        machines = ", ".join(row.name for row in problem.machine_rows)
+    if name not in SETTINGS_BY_PERIOD:
+        machines = ", ".join(row.name for row in problem.machines_table)
         hint = f" The machines are {machines}." if machines else ""
         raise BadCell(
-            f"{name} cannot be tried for {quoted(cell)} alone. Only {', '.join(BY_PERIOD)} go by period.{hint}"
+            f"{name} cannot be tried for {quoted(cell)} alone. Only {', '.join(SETTINGS_BY_PERIOD)} go by period.{hint}"
         )
     calendar = calendar_of(problem)
-    matches = calendar.matches(cell)
-    is_a_date = bool(date_readings(cell))
+    matches = calendar.periods_meant_by(cell)
+    is_a_date = bool(possible_dates(cell))
     if is_a_date and calendar.dates:
         # A date such as 3/4 can be read in two ways. If just one of them is a period of the book, that one is meant.
         day = calendar.dates[matches[0]] if len(matches) == 1 else read_single_date(cell)
-        return When(str(day), day)
-    return weekday_as_date(problem, When(cell_text(cell)))
+        return DateOrLabel(str(day), day)
+    return weekday_as_date(problem, DateOrLabel(cell_text(cell)))
 
 
 def _read_tried(
     problem: Problem,
     name: str,
     given: GivenSetting,
-    when: When | None,
+    when: DateOrLabel | None,
     machine: str,
     notation: Notation,
     found: Findings,
-) -> Tried | None:
+) -> TrialSetting | None:
     """Return the setting `name` to try, with the value that is `given` for it. An empty value tries the default.
 
     `when` and `machine` are its one period and its one machine, if it has either. `notation` is how numbers are typed.
     Raise `BadCell` if the setting cannot be tried so. If the value is unreadable, add that to `found` and return None.
     """
     _check_may_be_tried(problem, name, machine)
-    needs_a_value = name in REQUIRED and not machine  # A machine can fall back on the mill's value.
+    needs_a_value = name in REQUIRED_SETTINGS and not machine  # A machine can fall back on the mill's value.
     if needs_a_value and not given.is_filled:
         raise BadCell(f"{name} is empty. Give the value to try.")
     faults_before = len(found.faults)
     value = read_setting(name, given, notation, found)
-    if name in BY_PERIOD and value:
+    if name in SETTINGS_BY_PERIOD and value:
         _check_values_by_period(problem, name, value, when)
     if len(found.faults) > faults_before:
         return None
     typed = ";".join(cell_text(entry.cell) for entry in given.entries)
-    return Tried(name, value, when, machine, given.place, typed)
+    return TrialSetting(name, value, when, machine, given.place, typed)
 
 
 def _check_may_be_tried(problem: Problem, name: str, machine: str) -> None:
     """Raise `BadCell` if the setting `name` cannot be tried in this book, or not for this one `machine`."""
     if name in _NOT_TO_TRY:
         raise BadCell(f"{name} cannot be tried. Change it in the book itself.")
-    if name == "roll_width" and problem.lots:
+    if name == "roll_width" and problem.rolls_table:
         raise BadCell("roll_width cannot be tried, as the table of rolls replaces it.")
-    if machine and name not in BY_MACHINE:
+    if machine and name not in SETTINGS_BY_MACHINE:
         raise BadCell(f"{name} is for all machines together, so it cannot be tried for {machine} alone.")
 
 
-def _check_values_by_period(problem: Problem, name: str, values: Sequence[float], when: When | None) -> None:
+def _check_values_by_period(problem: Problem, name: str, values: Sequence[float], when: DateOrLabel | None) -> None:
     """Raise `BadCell` if a setting that goes by period has the wrong number of values, or more hours than a day."""
     if len(values) > 1:
         if when:

@@ -14,13 +14,13 @@ from multicut_xl import cli
 from multicut_xl.cli import terminal
 from multicut_xl.faults import InputError
 from multicut_xl.files import write_whole
-from multicut_xl.inputs import read_file, read_import
-from multicut_xl.settings import MILLIMETRES, SPECS
+from multicut_xl.inputs import read_file, read_for_import
+from multicut_xl.settings import MILLIMETRES_PER_UNIT, SETTING_SPECS
 
 SETTINGS_FILE = "Settings for order lists.txt"
 HEADING = "# For order lists that are dropped on Multicut. Add any setting, one to a line, such as setup_cost=50."
 LIST_DEFAULTS = {"preset": "mill"}
-REQUIRED_SETTINGS = [name for name, spec in SPECS.items() if spec.default is MISSING]
+REQUIRED_SETTINGS = [name for name, spec in SETTING_SPECS.items() if spec.default is MISSING]
 
 
 def plan_dropped(arguments: Sequence[str], folder: Path, show: Callable[[Path], None]) -> int:
@@ -61,9 +61,11 @@ def _settings_for(file: Path, settings_file: Path, set_by_flags: Sequence[str]) 
     missing, the planner is asked for it.
     """
     stored = LIST_DEFAULTS | _read_settings(settings_file)
-    unit = stored["unit"] if stored.get("unit") in MILLIMETRES else "mm"
+    unit = stored["unit"] if stored.get("unit") in MILLIMETRES_PER_UNIT else "mm"
     try:
-        set_by_file = read_import(file, unit=unit).given  # This reads a file even if it describes no machine.
+        set_by_file = read_for_import(
+            file, unit=unit
+        ).settings_with_a_value  # This reads a file even if it describes no machine.
     except (InputError, OSError):
         return {}  # The file cannot be read, and `plan` will say why.
     has_own_machine = all(name in set_by_file for name in REQUIRED_SETTINGS)
@@ -100,8 +102,8 @@ def _ask_for_settings(names: Sequence[str], size_unit: str) -> dict[str, str]:
     """Ask the planner for each of these settings, as in `Roll width (mm):`, and return the answers by name."""
     answers = {}
     for name in names:
-        spec = SPECS[name]
-        unit = spec.unit.format(size=size_unit)
+        spec = SETTING_SPECS[name]
+        unit = spec.unit_label.format(size=size_unit)
         try:
             answers[name] = input(f"{spec.label} ({unit}): ").strip()
         except EOFError:  # Nobody is there to answer.

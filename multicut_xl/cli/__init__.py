@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         is_own_process = argv is None  # Otherwise a program called this, and has loaded Multicut already.
         if is_own_process and arguments.command in SOLVING_JOBS:
-            child.start_ahead()
+            child.start_solver_ahead()
         command = _load_commands()[arguments.command]
         has_succeeded = command(arguments)
         sys.stdout.flush()
@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             "Run `multicut doctor`. For details to report, put `python -X dev -m multicut_xl` in place of `multicut`.",
         )
     finally:
-        child.end_unused()
+        child.end_unused_solver()
     return FAILED
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import MISSING
 from textwrap import fill
 
-from multicut_xl.settings import SPECS, Spec
+from multicut_xl.settings import SETTING_SPECS, SettingSpec
 from multicut_xl.tables import TABLE_SPECS
 from multicut_xl.version import VERSION
 
@@ -131,7 +131,7 @@ def _tables_help(own_tables: Sequence[str] = ()) -> str:
     names = []
     for name, spec in TABLE_SPECS.items():
         # A `loose` table, such as `ran`, is no part of a book, and the items are the input itself.
-        is_for_any_command = not spec.loose and name != "items"
+        is_for_any_command = not spec.is_for_one_command and name != "items"
         if is_for_any_command or name in own_tables:
             names.append(name)
     return f"read a table from a file of its own; repeatable; NAME is one of {', '.join(names)}"
@@ -140,12 +140,12 @@ def _tables_help(own_tables: Sequence[str] = ()) -> str:
 def _settings_help() -> str:
     """Return the list of all settings that ends a command's help, each with its choices or unit and its default."""
     lines = ["settings (a workbook's own values come before these defaults):"]
-    for name, spec in SPECS.items():
+    for name, spec in SETTING_SPECS.items():
         facts = []
         if spec.choices:
             facts.append(", ".join(spec.choices))
-        elif spec.unit:
-            facts.append(spec.unit.format(size="size", web="web length"))
+        elif spec.unit_label:
+            facts.append(spec.unit_label.format(size="size", web="web length"))
         facts.append(_default_text(spec))
         name_column = f"  {name:<20} "
         text = f"{name_column}{spec.help} [{'; '.join(facts)}]"
@@ -153,11 +153,11 @@ def _settings_help() -> str:
     return "\n".join(lines)
 
 
-def _default_text(spec: Spec) -> str:
+def _default_text(spec: SettingSpec) -> str:
     """Return what the help says of a setting's default: `required`, `default none`, or the like of `default 60`."""
     if spec.default is MISSING:
         return "required"
     if spec.default in (None, "", ()):
         return "default none"
-    value = spec.default[0] if spec.many else spec.default
+    value = spec.default[0] if spec.takes_several_values else spec.default
     return f"default {value}".removesuffix(".0")

@@ -12,9 +12,9 @@ from multicut_xl.book.trial import Trial
 from multicut_xl.cli import flags, terminal
 from multicut_xl.cli.arguments import SOLVING_JOBS
 from multicut_xl.faults import InputError
-from multicut_xl.jobs import JOBS, TRIAL_TABLES, question_about
+from multicut_xl.jobs import JOBS, TRIAL_TABLES, read_whatif_trial
 from multicut_xl.jobs.reading import read_input
-from multicut_xl.jobs.saving import destination, save, saved_elsewhere, typed_path
+from multicut_xl.jobs.saving import checked_destination, save, saved_elsewhere_message, typed_path
 from multicut_xl.problem import Problem
 
 STANDARD_OUTPUT = "-"  # As the file of `--json`.
@@ -38,7 +38,7 @@ def _job(arguments: Namespace) -> bool:
             contents[json_path] = f"{_json_text(record)}\n".encode()
         if workbook_path:
             progress("Writing the results")
-            contents[workbook_path] = job.workbook(result)
+            contents[workbook_path] = job.as_workbook_bytes(result)
     saved_paths = {path: save(path, content) for path, content in contents.items()}
 
     if arguments.json == STANDARD_OUTPUT:
@@ -73,18 +73,18 @@ def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) 
     tried_settings = flags.tried_settings(arguments)
     has_trial_table = any(name in tables for name in TRIAL_TABLES)
     if tried_settings or has_trial_table:
-        return question_about(book, tables, tried_settings)
+        return read_whatif_trial(book, tables, tried_settings)
     workbook_tables = named_grids_in(source)  # The What if sheet's two tables are among the workbook's named ranges.
-    return question_about(book, workbook_tables, settings={})
+    return read_whatif_trial(book, workbook_tables, settings={})
 
 
 def _workbook_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Path | None:
     """Return where the results workbook goes, or None if none is wanted. It may not be one of the input files."""
     input_files = [source, *tables.values()]
     if arguments.out is not None:
-        return destination(arguments.out, input_files, ".xlsx")
+        return checked_destination(arguments.out, input_files, ".xlsx")
     if arguments.json is None and arguments.command in SOLVING_JOBS:
-        return destination(f"{source.stem}-results.xlsx", input_files, ".xlsx")
+        return checked_destination(f"{source.stem}-results.xlsx", input_files, ".xlsx")
     return None
 
 
@@ -92,7 +92,7 @@ def _json_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> P
     """Return where the JSON file goes, or None if no file is wanted. It may not be one of the input files."""
     if arguments.json in (None, STANDARD_OUTPUT):
         return None
-    path = destination(arguments.json, [source, *tables.values()])
+    path = checked_destination(arguments.json, [source, *tables.values()])
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".csv"):
         raise InputError(f"{arguments.json} is a spreadsheet's name. End it in .json, or use --out for a workbook.")
     return path
@@ -104,7 +104,7 @@ def _check_saved_as_named(saved_paths: dict[Path, Path]) -> bool:
     `saved_paths` gives the real path for each wanted one. The command must fail if they differ, or a script would take
     the old file at the wanted path for the new results.
     """
-    complaints = [saved_elsewhere(wanted, saved) for wanted, saved in saved_paths.items() if saved != wanted]
+    complaints = [saved_elsewhere_message(wanted, saved) for wanted, saved in saved_paths.items() if saved != wanted]
     terminal.complain(*complaints)
     return not complaints
 
@@ -114,7 +114,7 @@ def _share(arguments: Namespace) -> bool:
     from multicut_xl.report.mail.share import draft_from_file
 
     source = typed_path(arguments.input)
-    path = destination(arguments.out, [source], ".eml")
+    path = checked_destination(arguments.out, [source], ".eml")
     saved_path = save(path, draft_from_file(source))
     terminal.say(f"Saved {saved_path}", "Open it in your mail program to address and send it. Nothing has been sent.")
     return _check_saved_as_named({path: saved_path})
@@ -124,7 +124,7 @@ def _new(arguments: Namespace) -> bool:
     """Run `multicut new`: make a planner's workbook."""
     from multicut_xl.excel.setup.new import new_workbook
 
-    path = destination(arguments.file, [], ".xlsm")
+    path = checked_destination(arguments.file, [], ".xlsm")
     source = None if arguments.source is None else typed_path(arguments.source)
     overrides = flags.overrides(arguments)
     tables = flags.table_files(arguments)
@@ -137,16 +137,16 @@ def _new(arguments: Namespace) -> bool:
 
 def _close(arguments: Namespace) -> bool:
     """Run `multicut close`: close the book's first day, and make the workbook for the next."""
-    from multicut_xl.excel.daily.corrections import corrections_in
+    from multicut_xl.excel.daily.corrections import read_saved_day_corrections
     from multicut_xl.excel.setup.next_book import close_into
 
     source = typed_path(arguments.input)
-    path = destination(arguments.out, [source], ".xlsm")
+    path = checked_destination(arguments.out, [source], ".xlsm")
     overrides = flags.overrides(arguments)
     tables = flags.table_files(arguments)
     previous = flags.previous_plan(arguments)
     columns = flags.column_roles(arguments)
-    outcome = close_into(path, source, overrides, tables, previous, columns, corrections_in)
+    outcome = close_into(path, source, overrides, tables, previous, columns, read_saved_day_corrections)
     terminal.say(*outcome.sentences, f"Saved {path}")
     terminal.note(*outcome.notes)
     return True
@@ -158,7 +158,7 @@ def _import(arguments: Namespace) -> bool:
 
     source = typed_path(arguments.input)
     exports = [typed_path(export) for export in arguments.exports]
-    path = destination(arguments.out, [source, *exports], ".xlsm")
+    path = checked_destination(arguments.out, [source, *exports], ".xlsm")
     overrides = flags.overrides(arguments)
     columns = flags.column_roles(arguments)
     outcome = import_into(path, source, exports, overrides, columns, arguments.resize)

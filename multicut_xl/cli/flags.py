@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.jobs.reading import EarlierPlan, read_previous
+from multicut_xl.jobs.reading import EarlierPlan, read_earlier_plan
 from multicut_xl.jobs.saving import typed_path
 
 
@@ -14,7 +14,7 @@ def previous_plan(arguments: Namespace) -> EarlierPlan | None:
     """Return the plan in the file that `--previous` names, or None without that flag."""
     if arguments.previous is None:
         return None
-    return read_previous(typed_path(arguments.previous))
+    return read_earlier_plan(typed_path(arguments.previous))
 
 
 def overrides(arguments: Namespace) -> dict[str, str]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import xlwings
 
-from multicut_xl.excel.other_excels import spare_other_excels
+from multicut_xl.excel.other_excels import stop_xlwings_closing_other_excels
 
 UNREACHABLE = 3  # An exit status. 1 is Python's own, for a failed import.
 
@@ -21,7 +21,7 @@ def main(job: str, address: str = "") -> int:
 
     `address` is the number of Excel's window for a button, which a Mac leaves out, or the COM class ID to serve under.
     """
-    spare_other_excels()
+    stop_xlwings_closing_other_excels()
     os.chdir(sys.prefix)  # Excel's current folder may be a workbook's, and the solver's process would look there.
     if job == "serve":
         xlwings.serve(address)

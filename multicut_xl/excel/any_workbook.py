@@ -15,27 +15,27 @@ from typing import Any, NamedTuple
 
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel import buttons
-from multicut_xl.excel.daily.importing import questions_in, remember_files
+from multicut_xl.excel.daily.importing import column_questions_text, record_files_and_fill_columns_sheet
 from multicut_xl.excel.live import blocks, columns_sheet, memory, showing, undo
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.lists import list_file
+from multicut_xl.excel.live.lists import save_list_as_file
 from multicut_xl.excel.live.opening import documents_folder, free_path, open_results
 from multicut_xl.excel.live.own_work import DAILY_SHEETS
-from multicut_xl.excel.live.planners_book import PlannersBook, has_sheet
-from multicut_xl.excel.live.ranges import live_ranges
-from multicut_xl.excel.pressing import progress_in_status_bar, work_and_answer
+from multicut_xl.excel.live.planners_book import WorkbookContents, has_sheet
+from multicut_xl.excel.live.ranges import read_open_ranges
+from multicut_xl.excel.pressing import status_bar_reporter, work_and_show_message
 from multicut_xl.excel.setup.new import new_workbook
 from multicut_xl.excel.template.tables import sheet_name
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Grid, read_import, read_ranges
+from multicut_xl.inputs import Grid, read_for_import, read_ranges
 from multicut_xl.inputs.tables.choices import header_key
 from multicut_xl.jobs import JOBS
-from multicut_xl.report import RESULTS
+from multicut_xl.report import RESULT_LAYOUTS
 from multicut_xl.tables import TABLE_SPECS
 
 MOST_LINES = 6  # A box must fit on the screen.
 LONGEST_STEM = 100  # In letters.
-TEMPLATE_SHEETS = {"Start", "Settings", "Help", *DAILY_SHEETS, *RESULTS, *map(sheet_name, TABLE_SPECS)}
+TEMPLATE_SHEETS = {"Start", "Settings", "Help", *DAILY_SHEETS, *RESULT_LAYOUTS, *map(sheet_name, TABLE_SPECS)}
 NEEDS_PLANNERS = "That button works in a planner's workbook. Press New workbook, or Plan this list on an order list."
 NO_RESULTS = "There are no results here. Press Plan week, then Email results in the workbook that shows the plan."
 NO_LIST = "This is a planner's workbook already: press Plan week. To bring an order list into it, press Import."
@@ -58,8 +58,8 @@ class NewWorkbook(NamedTuple):
 
 def press(app: Any, button: str) -> None:
     """Do the work of one of the add-in's buttons, with the add-in's own macros, and show the planner any message."""
-    with blocks.under_add_in():
-        work_and_answer(app, lambda: _carry_out_or_list_faults(app, button))
+    with blocks.using_add_in_macros():
+        work_and_show_message(app, lambda: _carry_out_or_list_faults(app, button))
 
 
 def _carry_out_or_list_faults(app: Any, button: str) -> str:
@@ -80,13 +80,13 @@ def _carry_out(app: Any, button: str) -> str:
     if button == "list":
         return _plan_list(book)
     if _is_planners_workbook(book):
-        return buttons.carry_out(book, button)
+        return buttons.carry_out_button(book, button)
     # From here on, the workbook is somebody's own, or a file of results.
     if button == "email":
-        has_results = any(sheet.name in RESULTS for sheet in book.sheets)
+        has_results = any(sheet.name in RESULT_LAYOUTS for sheet in book.sheets)
         if not has_results:
             raise Refusal(NO_RESULTS)
-        return buttons.carry_out(book, button)
+        return buttons.carry_out_button(book, button)
     if button in buttons.PLANNERS_BUTTONS:
         raise Refusal(NEEDS_PLANNERS)
     _run_job_into_new_workbook(book, button)
@@ -96,13 +96,13 @@ def _carry_out(app: Any, button: str) -> str:
 def _pressed_book(app: Any) -> Any:
     """Return the workbook that was in front when the button was pressed. The add-in remembers its name."""
     open_books = app.books
-    ask_for_name = app.macro(f"{blocks.ADD_IN}!PressedBook")
+    ask_for_name = app.macro(f"{blocks.ADD_IN_FILE_NAME}!PressedBook")
     return open_books[ask_for_name()]
 
 
 def _is_planners_workbook(book: Any) -> bool:
     """Return whether Multicut made the workbook: it has our hidden sheet, and the named cell for Import's paths."""
-    return has_sheet(book, memory.SHEET) and memory.CHOSEN_FILE in book.names
+    return has_sheet(book, memory.AS_PLANNED_SHEET) and memory.PICKED_FILES_NAME in book.names
 
 
 def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: Any) -> NewWorkbook:
@@ -125,31 +125,33 @@ def _plan_list(book: Any) -> str:
     if _is_planners_workbook(book) and book.sheets.active.name in TEMPLATE_SHEETS:
         raise Refusal(NO_LIST)
     app = book.app
-    progress = progress_in_status_bar(app)
+    progress = status_bar_reporter(app)
     progress("Reading the list")
     folder = Path(tempfile.mkdtemp(prefix="multicut-"))  # The copy in it stays, for the button Import again.
-    source = list_file(book, folder, _safe_stem(book))
+    source = save_list_as_file(book, folder, _safe_stem(book))
     new_stem = f"{_safe_stem(book)} plan"
     answers = _answers_of_open_workbooks(app)
     try:
-        readings = read_import(source, remembered=answers).problem.columns
+        readings = read_for_import(source, remembered=answers).problem.column_readings
     except InputError as error:
         if not error.has_question:
             raise
         return _ask_in_blank_workbook(app, new_stem, source, error)
 
     new = _make_and_open(app, new_stem, source, columns=_answers_that_apply(answers, readings))
-    remember_files(PlannersBook.read(new.book), [source], readings, is_whole_book=True)
-    buttons.carry_out(new.book, "plan")
+    record_files_and_fill_columns_sheet(WorkbookContents.read(new.book), [source], readings, replaces_order_book=True)
+    buttons.carry_out_button(new.book, "plan")
     return _box_text(f"The list is now in {new.path}. Its Columns sheet shows how each column was read.", new.notes)
 
 
 def _ask_in_blank_workbook(app: Any, stem: str, source: Path, error: InputError) -> str:
     """Open a blank workbook whose Columns sheet asks the error's questions about `source`, and return the message."""
     blank = _make_and_open(app, stem, blank=True)
-    remember_files(PlannersBook.read(blank.book), [source], error.columns, is_whole_book=True)
-    showing.turn_to(blank.book, columns_sheet.NAME)
-    return f"Nothing is planned yet in {blank.path}.\n\n{questions_in(error)}"
+    record_files_and_fill_columns_sheet(
+        WorkbookContents.read(blank.book), [source], error.columns, replaces_order_book=True
+    )
+    showing.bring_to_front(blank.book, columns_sheet.NAME)
+    return f"Nothing is planned yet in {blank.path}.\n\n{column_questions_text(error)}"
 
 
 def _answers_of_open_workbooks(app: Any) -> dict[str, str]:
@@ -159,7 +161,7 @@ def _answers_of_open_workbooks(app: Any) -> dict[str, str]:
         with suppress(Exception):  # The workbook may be anybody's, in any state.
             if undo.has_undo(book):  # The Undo sheet came in the same release as the Columns sheet.
                 rows = book.names["columns"].refers_to_range.value
-                answers |= columns_sheet.answers_in(Grid(rows))
+                answers |= columns_sheet.chosen_roles_in(Grid(rows))
     return {header_key(header): role for header, role in answers.items()}
 
 
@@ -171,16 +173,16 @@ def _answers_that_apply(answers: Mapping[str, str], readings: Sequence[ColumnRea
 
 def _run_job_into_new_workbook(book: Any, job_name: str) -> None:
     """Run a job on the named ranges of somebody's own workbook, which is only read. The results open in a new one."""
-    progress = progress_in_status_bar(book.app)
+    progress = status_bar_reporter(book.app)
     progress("Reading the inputs")
-    ranges = live_ranges(book)
+    ranges = read_open_ranges(book)
     bare_names = [name.split("!")[-1].lower() for name in ranges]  # A sheet's own name is spelt as Sheet1!items.
     if "items" not in bare_names:
         raise Refusal(NO_ORDERS)
     job = JOBS[job_name]
     result = job.run(read_ranges(ranges), progress)
     progress("Writing the results")
-    open_results(book.app, f"{_safe_stem(book)} results.xlsx", job.workbook(result))
+    open_results(book.app, f"{_safe_stem(book)} results.xlsx", job.as_workbook_bytes(result))
 
 
 def _safe_stem(book: Any) -> str:

@@ -12,12 +12,12 @@ from typing import Any
 from multicut_xl import report
 from multicut_xl.excel.daily import format_2, importing, locking, trying
 from multicut_xl.excel.daily.closing import close_the_day
-from multicut_xl.excel.daily.sizes import offer_to_write_off
+from multicut_xl.excel.daily.sizes import offer_to_write_off_resized_stock
 from multicut_xl.excel.live import blocks, memory, showing
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.excel.live.mailing import email_results
-from multicut_xl.excel.live.planners_book import PlannersBook
-from multicut_xl.excel.pressing import calling_book, progress_in_status_bar, work_and_answer
+from multicut_xl.excel.live.planners_book import WorkbookContents
+from multicut_xl.excel.pressing import calling_workbook, status_bar_reporter, work_and_show_message
 from multicut_xl.faults import InputError
 from multicut_xl.jobs import JOBS
 from multicut_xl.problem import Problem
@@ -28,18 +28,18 @@ JOBS_LAID_OUT_BY_FORMAT = (*PLANNING_JOBS, "compare", "score")  # Their sheets d
 
 def press(button: str) -> None:
     """Do a button's work in the workbook whose macro started Python, and show the planner any message."""
-    book = calling_book()
-    work_and_answer(book.app, lambda: carry_out(book, button))
+    book = calling_workbook()
+    work_and_show_message(book.app, lambda: carry_out_button(book, button))
 
 
-def carry_out(book: Any, button: str) -> str:
+def carry_out_button(book: Any, button: str) -> str:
     """Do a button's work, or list the inputs' faults on Problems. Return a message, or "" if the sheets say it all."""
     try:
         if button in PLANNERS_BUTTONS:
             return PLANNERS_BUTTONS[button](book)
         return _run_job(book, button)
     except InputError as error:
-        showing.show(book, report.check_sheets(error.faults))
+        showing.write_and_show(book, report.check_sheets(error.faults))
         return ""
 
 
@@ -48,29 +48,31 @@ def _run_job(book: Any, job_name: str) -> str:
 
     Some jobs first have a check or a question for the planner, which may stop them.
     """
-    progress = progress_in_status_bar(book.app)
+    progress = status_bar_reporter(book.app)
     progress("Reading the inputs")
-    workbook = PlannersBook.read(book)
-    if workbook.is_daily:
-        showing.unhide_inputs(workbook)
+    workbook = WorkbookContents.read(book)
+    if workbook.is_current_format:
+        showing.unhide_inputs_in_use(workbook)
     if job_name == "score":  # It scores the fixed runs, and format 1 has no sheet for them.
         locking.refuse_format_1(workbook)
     if job_name == "cut" and not locking.may_replace_the_week(workbook):
         return ""  # The planner chose to keep the week's plan.
-    if job_name == "compare" and report.nothing_at_risk(workbook.problem):
-        return report.NO_RISK  # This message says why there is nothing to compare.
+    if job_name == "compare" and report.has_only_firm_orders(workbook.problem):
+        return report.NO_RISK_MESSAGE  # This message says why there is nothing to compare.
     if job_name in PLANNING_JOBS:
-        workbook = offer_to_write_off(workbook)  # Stock may have been cut to a size that has since been typed over.
+        workbook = offer_to_write_off_resized_stock(
+            workbook
+        )  # Stock may have been cut to a size that has since been typed over.
     _run_and_show(workbook, job_name, progress)
     return ""
 
 
-def _run_and_show(workbook: PlannersBook, job_name: str, progress: Callable[[str], None]) -> None:
+def _run_and_show(workbook: WorkbookContents, job_name: str, progress: Callable[[str], None]) -> None:
     """Run a job on the workbook's inputs, and write its sheets. Plan week also gets the plan on the Schedule."""
     job = JOBS[job_name]
-    problem = workbook.problem_with_plan if job_name == "plan" else workbook.problem
+    problem = workbook.problem_with_scheduled_runs if job_name == "plan" else workbook.problem
     result = job.run(problem, progress)
-    options = {"format_version": workbook.version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
+    options = {"format_version": workbook.format_version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
     sheets = list(job.sheets(result, **options))
     if job_name != "check":  # Check writes Problems itself. Other jobs rewrite it too, to clear mended faults.
         sheets += _warnings_sheets(problem)
@@ -78,17 +80,17 @@ def _run_and_show(workbook: PlannersBook, job_name: str, progress: Callable[[str
     _show_results(workbook, sheets, planned=problem if job_name in PLANNING_JOBS else None)
 
 
-def _show_results(workbook: PlannersBook, sheets: list[report.Sheet], planned: Problem | None) -> None:
+def _show_results(workbook: WorkbookContents, sheets: list[report.Sheet], planned: Problem | None) -> None:
     """Write a job's sheets, and unhide those that have something to say.
 
     If the job made a plan, `planned` is its problem, and the hidden sheet gets a copy of the inputs.
     """
     other_blocks: dict[str, Blocks] = {}
     if planned is not None:
-        other_blocks[memory.SHEET] = memory.blocks_after_plan(workbook.ranges, planned)
-    showing.show(workbook.book, sheets, other_blocks)
-    if workbook.is_daily:
-        showing.unhide(workbook.book, [sheet.name for sheet in sheets if report.says_something(sheet)])
+        other_blocks[memory.AS_PLANNED_SHEET] = memory.as_planned_blocks(workbook.ranges, planned)
+    showing.write_and_show(workbook.workbook, sheets, other_blocks)
+    if workbook.is_current_format:
+        showing.unhide(workbook.workbook, [sheet.name for sheet in sheets if report.holds_results(sheet)])
 
 
 def _warnings_sheets(problem: Problem) -> list[report.Sheet]:
@@ -98,8 +100,8 @@ def _warnings_sheets(problem: Problem) -> list[report.Sheet]:
 
 def _close_day(book: Any) -> str:
     """Close the day, in the way that suits the workbook's format. Return any message for the planner."""
-    workbook = PlannersBook.read(book)
-    if workbook.is_daily:
+    workbook = WorkbookContents.read(book)
+    if workbook.is_current_format:
         return close_the_day(workbook)
     return format_2.close_onto_fixed_runs(workbook)
 
@@ -123,16 +125,16 @@ def _check_after_import(book: Any) -> None:
 
     An older workbook always turns to Problems.
     """
-    workbook = PlannersBook.read(book)
+    workbook = WorkbookContents.read(book)
     problem = JOBS["check"].run(workbook.problem, None)  # None asks for no reports of progress.
     sheets = _warnings_sheets(problem)
-    if problem.warnings or not workbook.is_daily:
-        showing.show(book, sheets)
+    if problem.warnings or not workbook.is_current_format:
+        showing.write_and_show(book, sheets)
         return
     # Unlike `show`, this writes Problems without turning to it.
     blocks.write(book, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
     table_name = "orders" if problem.lines else "items"
-    showing.turn_to(book, workbook.required_grid(table_name).sheet)
+    showing.bring_to_front(book, workbook.required_grid(table_name).sheet)
 
 
 # These buttons do more than run a job of `JOBS`, and work only in a planner's workbook. Each returns its message.

@@ -11,7 +11,7 @@ def is_mac() -> bool:
     return "xlwings._xlmac" in sys.modules
 
 
-def spare_other_excels() -> None:
+def stop_xlwings_closing_other_excels() -> None:
     """Keep xlwings from tidying up when Python exits. Call this after xlwings is imported.
 
     On Windows, xlwings would force-kill every EXCEL.EXE that has no workbook window, also whenever an `App` quits.

@@ -15,25 +15,25 @@ import xlwings
 
 from multicut_xl.excel.live import blocks
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.other_excels import is_mac, spare_other_excels
+from multicut_xl.excel.other_excels import is_mac, stop_xlwings_closing_other_excels
 
 TITLE = "Multicut"
 STILL_WORKING = "Multicut is still working on the last button. Wait for its results, or answer its question."
 UNREACHABLE = "Multicut could not reach the workbook. Close any box that Excel shows, and try again."
 
 
-def calling_book() -> Any:
+def calling_workbook() -> Any:
     """Return the workbook whose own macro started Python. If it cannot be reached, tell the planner and exit."""
-    spare_other_excels()
+    stop_xlwings_closing_other_excels()
     with suppress(Exception), redirect_stderr(io.StringIO()):
         return xlwings.Book.caller()
     if is_mac():  # On Windows, xlwings' add-in waits for Python, and shows why it exited.
         with suppress(Exception):
-            work_and_answer(xlwings.apps.active, lambda: UNREACHABLE)
+            work_and_show_message(xlwings.apps.active, lambda: UNREACHABLE)
     sys.exit(UNREACHABLE)
 
 
-def work_and_answer(app: Any, work: Callable[[], str]) -> None:
+def work_and_show_message(app: Any, work: Callable[[], str]) -> None:
     """Do a button's work, and show in a box any message that it returns, or a sentence on what went wrong."""
     with redirect_stderr(io.StringIO()):  # xlwings would show anything on standard error as a failure.
         try:
@@ -48,7 +48,7 @@ def work_and_answer(app: Any, work: Callable[[], str]) -> None:
                 _app_of_front_window(app).alert(message, TITLE, mode="info")
 
 
-def progress_in_status_bar(app: Any) -> Callable[[str], None]:
+def status_bar_reporter(app: Any) -> Callable[[str], None]:
     """Return a function that shows a line of progress in Excel's status bar."""
 
     def progress(text: str) -> None:
@@ -99,7 +99,7 @@ def _work_and_get_message(app: Any, work: Callable[[], str]) -> str:
             return str(refusal)
         except Exception as error:
             # The planner may have caused the failure, by closing a workbook that the button had read.
-            closed_names = _closed_books(app, {place.book_name for place in places_read})
+            closed_names = _closed_books(app, {place.workbook_name for place in places_read})
             if closed_names:
                 name = closed_names[0]
                 return f"{name} was closed before Multicut had finished. Open it, and press the button again."

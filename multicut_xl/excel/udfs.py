@@ -18,12 +18,12 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid, read_columns, read_ranges
-from multicut_xl.inputs.cells.values import cell_text, quoted, suggestion
+from multicut_xl.inputs.cells.values import cell_text, did_you_mean, quoted
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
-from multicut_xl.settings import MAX_ITEMS, SPECS
-from multicut_xl.solve.patterns.heuristics import RULES, least_length
-from multicut_xl.stances import stock_curves
+from multicut_xl.settings import MAX_ITEMS, SETTING_SPECS
+from multicut_xl.solve.patterns.heuristics import HEURISTICS, web_length_lower_bound
+from multicut_xl.stances import stock_curves_for_search
 from multicut_xl.studies.estimate import Estimate, estimate
 
 __all__ = ["MC_LENGTH", "MC_LOWER_BOUND", "MC_PATTERNS", "MC_SAVING", "MC_TARGET", "MC_TRIM_LOSS"]
@@ -98,7 +98,7 @@ def MC_LOWER_BOUND(
     """A web length that no plan for the orders can beat."""
     arguments_by_name = locals()
     problem = _problem_from(arguments_by_name)
-    return least_length(problem)
+    return web_length_lower_bound(problem)
 
 
 @_formula
@@ -111,7 +111,7 @@ def MC_PATTERNS(
     arguments_by_name = locals()
     problem = _problem_from(arguments_by_name)
     estimated, rule_key = _estimate_by(rule, problem)
-    return _runs_table(problem, estimated.plans[rule_key].runs)
+    return _runs_table(problem, estimated.plans_by_rule[rule_key].runs)
 
 
 @_formula
@@ -145,10 +145,10 @@ def _runs_table(problem: Problem, runs: Iterable[Run]) -> list[list[Any]]:
         ["Item", "Run", "Lanes", "Cuts", "Pieces", f"Length ({settings.web_unit})", f"Trim ({settings.unit})"]
     ]
     for number, run in enumerate(runs, 1):
-        used_width = sum(lane.lanes * problem.items[lane.item].width for lane in run.lanes)
+        used_width = sum(lane.lane_count * problem.items[lane.item].width for lane in run.lane_groups)
         trim = round(run.roll_width - used_width, 6)  # Rounding hides the noise of floats, such as 1e-13.
         length_and_trim: list[Any] = [run.length, trim]
-        for item, lanes, cuts in run.lanes:
+        for item, lanes, cuts in run.lane_groups:
             table.append([problem.items[item].name, number, lanes, cuts, lanes * cuts, *length_and_trim])
             length_and_trim = ["", ""]  # They stand once for each run, so that the columns add up.
     return table
@@ -167,7 +167,7 @@ def _best_production(problem: Problem) -> Floats:
     """Return the pieces of the problem's only item to make in each period, so that holding and backlog cost least."""
     # Plotted against the pieces made so far, a period's cost is a V: too few cost backlog, and too many cost holding.
     # So the V's tip, its only kink, is the best number to have made. The axes of `kinks` are item, period and kink.
-    best_to_date = stock_curves(problem).kinks[0, :, 0]
+    best_to_date = stock_curves_for_search(problem).breakpoints[0, :, 0]
     # Production to date can be neither negative nor less than it was the period before.
     made_to_date = np.maximum.accumulate(np.maximum(0, best_to_date))
     return np.diff(made_to_date, prepend=0)  # Each period makes the rise over the period before.
@@ -183,7 +183,7 @@ def _problem_from(arguments: Arguments) -> Problem:
 
 def _settings_among(arguments: Arguments) -> dict[str, Any]:
     """Return the cells of each argument that is named after a setting."""
-    return {name: _flat_cells(value) for name, value in arguments.items() if name in SPECS}
+    return {name: _flat_cells(value) for name, value in arguments.items() if name in SETTING_SPECS}
 
 
 def _without_empty_tails(columns: list[Any]) -> list[Any]:
@@ -224,12 +224,12 @@ def _estimate_by(rule: Any, problem: Problem) -> tuple[Estimate, str]:
     key = typed.lower().replace(" ", "_").replace("-", "_")
     if not key:
         key = "best"
-    choices = ("best", *RULES)
+    choices = ("best", *HEURISTICS)
     if key not in choices:
-        raise InputError(f"{quoted(typed)} is no rule.{suggestion(key, choices)} Choose from {', '.join(choices)}.")
+        raise InputError(f"{quoted(typed)} is no rule.{did_you_mean(key, choices)} Choose from {', '.join(choices)}.")
     estimated = estimate(problem)
     if key == "best":
-        key = estimated.best
+        key = estimated.best_rule
     return estimated, key
 
 

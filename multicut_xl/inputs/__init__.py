@@ -12,28 +12,63 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from multicut_xl.inputs.arguments import Overrides, Roles, Tables, findings_with_all_choices, with_tables
-from multicut_xl.inputs.assembly.assemble import Imported, Source, assemble
-from multicut_xl.inputs.assembly.day_tables import Shipped
-from multicut_xl.inputs.assembly.period_rules import on_calendar
+from multicut_xl.inputs.arguments import Overrides, RolesByHeader, Tables, new_findings_with_all_choices, with_tables
+from multicut_xl.inputs.assembly.assemble import ImportedProblem, Source, assemble
+from multicut_xl.inputs.assembly.day_tables import ReportedShipment
+from multicut_xl.inputs.assembly.period_rules import with_period_labels_and_limits
 from multicut_xl.inputs.assembly.week_checks import require_plannable
-from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, INPUT_NAMES, ROWS_BELOW, SINCE, TABLES, Grid, is_input
+from multicut_xl.inputs.cells.grids import (
+    FIRST_FORMAT_BY_INPUT,
+    INPUT_NAMES,
+    MARGIN_COLUMNS_BESIDE,
+    MARGIN_ROWS_BELOW,
+    TABLE_NAMES,
+    Grid,
+    is_input_name,
+)
 from multicut_xl.inputs.formats.exports import Export, identify_exports
-from multicut_xl.inputs.formats.files import file_source, read_sheets
-from multicut_xl.inputs.formats.frames import columns_grid, frame_grid
-from multicut_xl.inputs.formats.named_ranges import named_source
-from multicut_xl.inputs.loose import Loose, loose_table, read_actuals, read_ran, read_shipments
-from multicut_xl.inputs.rereading import read_again
-from multicut_xl.inputs.retyping import Rows, table_rows, typed_settings, with_lines_beside_forecast
-from multicut_xl.inputs.tables.choices import ROLE_CHOICES, check_choices, findings_with
+from multicut_xl.inputs.formats.files import read_sheets, read_source_file
+from multicut_xl.inputs.formats.frames import grid_of_frame, grid_of_ranges
+from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
+from multicut_xl.inputs.loose import ReadTable, open_separate_table, read_actuals, read_runs_of_the_day, read_shipments
+from multicut_xl.inputs.rereading import rebuild_and_check
+from multicut_xl.inputs.retyping import Rows, table_rows, typed_settings, with_lines_moved_out_of_forecast
+from multicut_xl.inputs.tables.choices import DROP_DOWN_ROLES, new_findings, raise_if_choices_unused
 from multicut_xl.problem import Problem
 
 __all__ = [
-    "COLUMNS_BESIDE", "INPUT_NAMES", "ROLE_CHOICES", "ROWS_BELOW", "SINCE", "TABLES", "Export", "Grid", "Imported",
-    "Loose", "Rows", "Shipped", "check_choices", "findings_with", "identify_exports", "is_input", "loose_table",
-    "on_calendar", "read_actuals", "read_again", "read_columns", "read_file", "read_frames", "read_import", "read_ran",
-    "read_ranges", "read_sheets", "read_shipments", "require_plannable", "table_rows", "typed_settings",
-    "with_lines_beside_forecast",
+    "DROP_DOWN_ROLES",
+    "FIRST_FORMAT_BY_INPUT",
+    "INPUT_NAMES",
+    "MARGIN_COLUMNS_BESIDE",
+    "MARGIN_ROWS_BELOW",
+    "TABLE_NAMES",
+    "Export",
+    "Grid",
+    "ImportedProblem",
+    "ReadTable",
+    "ReportedShipment",
+    "Rows",
+    "identify_exports",
+    "is_input_name",
+    "new_findings",
+    "open_separate_table",
+    "raise_if_choices_unused",
+    "read_actuals",
+    "read_columns",
+    "read_file",
+    "read_for_import",
+    "read_frames",
+    "read_ranges",
+    "read_runs_of_the_day",
+    "read_sheets",
+    "read_shipments",
+    "rebuild_and_check",
+    "require_plannable",
+    "table_rows",
+    "typed_settings",
+    "with_lines_moved_out_of_forecast",
+    "with_period_labels_and_limits",
 ]  # fmt: skip
 
 
@@ -41,51 +76,54 @@ def read_file(
     path: str | PathLike[str],
     overrides: Overrides = None,
     tables: Tables = None,
-    columns: Roles = None,
-    remembered: Roles = None,
+    columns: RolesByHeader = None,
+    remembered: RolesByHeader = None,
 ) -> Problem:
     """Read a workbook with named ranges, or one table in a workbook or a text file."""
-    source = file_source(Path(path), findings_with_all_choices(tables, columns, remembered))
+    source = read_source_file(Path(path), new_findings_with_all_choices(tables, columns, remembered))
     source = with_tables(source, tables)
     return assemble(source, overrides or {}).problem
 
 
-def read_import(
+def read_for_import(
     path: str | PathLike[str],
     overrides: Overrides = None,
     unit: str = "mm",
     tables: Tables = None,
-    columns: Roles = None,
-    remembered: Roles = None,
-) -> Imported:
+    columns: RolesByHeader = None,
+    remembered: RolesByHeader = None,
+) -> ImportedProblem:
     """Read any file for copying into a planner's workbook, so the machine's settings may be missing.
 
     Sizes are in `unit` unless the file or `overrides` gives that setting.
     """
-    source = file_source(Path(path), findings_with_all_choices(tables, columns, remembered))
+    source = read_source_file(Path(path), new_findings_with_all_choices(tables, columns, remembered))
     source = with_tables(source, tables)
     return assemble(source, overrides or {}, unit, needs_machine=False)
 
 
 def read_ranges(
-    ranges: Mapping[str, Grid | None], overrides: Overrides = None, columns: Roles = None, remembered: Roles = None
+    ranges: Mapping[str, Grid | None],
+    overrides: Overrides = None,
+    columns: RolesByHeader = None,
+    remembered: RolesByHeader = None,
 ) -> Problem:
     """Read an open workbook.
 
     `ranges` has every name and table in it, as Excel spells them (`Sheet1!items` if scoped to a sheet). A name maps
     to None if it is broken, or if it is not `is_input`.
     """
-    source = named_source(ranges, found=findings_with(columns, remembered))
+    source = source_from_named_ranges(ranges, findings=new_findings(columns, remembered))
     return assemble(source, overrides or {}).problem
 
 
 def read_frames(
-    items: Any, demand: Any = None, overrides: Overrides = None, columns: Roles = None, **tables: Any
+    items: Any, demand: Any = None, overrides: Overrides = None, columns: RolesByHeader = None, **tables: Any
 ) -> Problem:
     """Read pandas frames that are shaped like the named ranges. Without `demand`, `items` is like a one-table file."""
     tables = {"demand": demand, **tables}
     given_tables = {name: table for name, table in tables.items() if table is not None}
-    source = Source({"items": frame_grid("items", items)}, findings_with(columns))
+    source = Source({"items": grid_of_frame("items", items)}, new_findings(columns))
     source = with_tables(source, given_tables)
     return assemble(source, overrides or {}).problem
 
@@ -94,5 +132,5 @@ def read_columns(
     widths: Any, lengths: Any, demands: Any, grades: Any = None, names: Any = None, **settings: Any
 ) -> Problem:
     """Read a worksheet function's arguments: each a row, a column or one value. Blank rows are skipped."""
-    grid = columns_grid({"width": widths, "length": lengths, "demand": demands, "grade": grades}, names)
+    grid = grid_of_ranges({"width": widths, "length": lengths, "demand": demands, "grade": grades}, names)
     return assemble(Source({"items": grid}), settings).problem

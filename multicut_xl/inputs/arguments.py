@@ -10,29 +10,29 @@ from typing import Any
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.assembly.assemble import Source
-from multicut_xl.inputs.assembly.given_tables import read_choices
+from multicut_xl.inputs.assembly.given_tables import read_choices_into_findings
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.values import Findings, suggestion
-from multicut_xl.inputs.formats.files import file_grid
-from multicut_xl.inputs.formats.frames import frame_grid
-from multicut_xl.inputs.tables.choices import findings_with
+from multicut_xl.inputs.cells.values import Findings, did_you_mean
+from multicut_xl.inputs.formats.files import read_table_file
+from multicut_xl.inputs.formats.frames import grid_of_frame
+from multicut_xl.inputs.tables.choices import new_findings
 from multicut_xl.tables import TABLE_SPECS
 
 Overrides = Mapping[str, Any] | None
 Tables = Mapping[str, Any] | None
-Roles = Mapping[Any, Any] | None
+RolesByHeader = Mapping[Any, Any] | None
 
 
-def findings_with_all_choices(tables: Tables, columns: Roles, remembered: Roles) -> Findings:
+def new_findings_with_all_choices(tables: Tables, columns: RolesByHeader, remembered: RolesByHeader) -> Findings:
     """Return the `Findings`, in which a reading collects its faults and notes, with the planner's column roles in them.
 
     The roles come from the arguments `columns` and `remembered`, and from `tables["columns"]`. They are gathered
     first, as they decide how the other files are read.
     """
-    found = findings_with(columns, remembered)
+    found = new_findings(columns, remembered)
     if tables and "columns" in tables:
         grid = grid_of("columns", tables["columns"], found)
-        read_choices(grid, found)
+        read_choices_into_findings(grid, found)
     return found
 
 
@@ -41,22 +41,22 @@ def grid_of(name: str, table: Any, found: Findings) -> Grid:
     if isinstance(table, Grid):
         return table
     if isinstance(table, str | PathLike):
-        return file_grid(name, Path(table), found)
-    return frame_grid(name, table)
+        return read_table_file(name, Path(table), found)
+    return grid_of_frame(name, table)
 
 
 def with_tables(source: Source, tables: Tables) -> Source:
     """Return the source with the caller's tables in the place of its own. Refuse a table with an unknown name."""
     if not tables:
         return source
-    allowed = [name for name, spec in TABLE_SPECS.items() if name != "items" and not spec.loose]
+    allowed = [name for name, spec in TABLE_SPECS.items() if name != "items" and not spec.is_for_one_command]
     grids = dict(source.grids)
     for name, table in tables.items():
         if name not in allowed:
             hint = _hint_for_refused_table(name, allowed)
             raise InputError(f"No table can be given as {name}.{hint} The tables are {', '.join(allowed)}.")
         if name != "columns":  # `findings_with_all_choices` has read that one.
-            grids[name] = grid_of(name, table, source.found)
+            grids[name] = grid_of(name, table, source.findings)
     return replace(source, grids=grids)
 
 
@@ -68,4 +68,4 @@ def _hint_for_refused_table(name: str, allowed: list[str]) -> str:
         # This is a loose table, which one command reads: `whatif` its trial, and `close` the day's reports.
         command = "whatif" if name.startswith("trial") else "close"
         return f" It goes only with {command}."
-    return suggestion(name, allowed)
+    return did_you_mean(name, allowed)

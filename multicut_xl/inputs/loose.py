@@ -7,13 +7,18 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from multicut_xl.columns import ColumnReading
-from multicut_xl.inputs.arguments import Roles, grid_of
-from multicut_xl.inputs.assembly.day_tables import Shipped, actuals_of_the_day, runs_of_the_day, shipments_of_the_day
+from multicut_xl.inputs.arguments import RolesByHeader, grid_of
+from multicut_xl.inputs.assembly.day_tables import (
+    ReportedShipment,
+    actuals_of_the_day,
+    runs_of_the_day,
+    shipments_of_the_day,
+)
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import Findings
-from multicut_xl.inputs.tables.choices import findings_with
-from multicut_xl.inputs.tables.decimal_mark import decimal_mark
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.tables.choices import new_findings
+from multicut_xl.inputs.tables.decimal_mark import find_decimal_mark
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.runs import Run
@@ -22,7 +27,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Loose(Generic[T]):
+class ReadTable(Generic[T]):
     """This holds a loose table's rows, the reader's notes on it, and how each column was read."""
 
     rows: tuple[T, ...]
@@ -30,22 +35,22 @@ class Loose(Generic[T]):
     columns: tuple[ColumnReading, ...]
 
 
-def read_ran(problem: Problem, table: Any, remembered: Roles = None) -> Loose[Run]:
+def read_runs_of_the_day(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[Run]:
     """Read the runs of the day that is being closed: the first that is not done. No rows mean that nothing ran."""
     return _read_loose("ran", table, problem, remembered, runs_of_the_day)
 
 
-def read_actuals(problem: Problem, table: Any, remembered: Roles = None) -> Loose[Actual]:
+def read_actuals(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[Actual]:
     """Read what was made and ordered on the day that is being closed."""
     return _read_loose("actuals", table, problem, remembered, actuals_of_the_day)
 
 
-def read_shipments(problem: Problem, table: Any, remembered: Roles = None) -> Loose[Shipped]:
+def read_shipments(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[ReportedShipment]:
     """Read what shipped on the day that is being closed. Each order line is in the result once at most."""
     return _read_loose("shipments", table, problem, remembered, shipments_of_the_day)
 
 
-def loose_table(name: str, given: Any, problem: Problem, found: Findings) -> Numbers | None:
+def open_separate_table(name: str, given: Any, problem: Problem, found: Findings) -> NumberReader | None:
     """Open the table `name`, which is `given` as a path, a frame or a grid, to be read in the problem's unit.
 
     Return None if it is not given or has no rows.
@@ -57,20 +62,24 @@ def loose_table(name: str, given: Any, problem: Problem, found: Findings) -> Num
     if not table or not table.rows:
         return None
     unit = problem.settings.unit
-    mark = decimal_mark([table], [], unit)  # No cells of settings help to settle it: the table stands alone.
-    return Numbers(table, Notation(mark, unit))
+    mark = find_decimal_mark([table], [], unit)  # No cells of settings help to settle it: the table stands alone.
+    return NumberReader(table, Notation(mark, unit))
 
 
 def _read_loose(
-    name: str, given: Any, problem: Problem, remembered: Roles, read_rows: Callable[[Problem, Numbers], tuple[T, ...]]
-) -> Loose[T]:
+    name: str,
+    given: Any,
+    problem: Problem,
+    remembered: RolesByHeader,
+    read_rows: Callable[[Problem, NumberReader], tuple[T, ...]],
+) -> ReadTable[T]:
     """Open a loose table and read its rows with `read_rows`. Raise all of its faults together."""
-    roles = dict(problem.column_choices)
+    roles = dict(problem.chosen_role_by_header)
     if remembered:
         roles.update(remembered)
-    found = findings_with(remembered=roles)
-    numbers = loose_table(name, given, problem, found)
+    found = new_findings(remembered=roles)
+    numbers = open_separate_table(name, given, problem, found)
     rows = read_rows(problem, numbers) if numbers else ()
     if found.faults:
-        raise found.error()
-    return Loose(rows, found.warnings(), found.column_readings())
+        raise found.as_error()
+    return ReadTable(rows, found.note_messages(), found.column_readings())

@@ -17,20 +17,20 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.calendar import OVERDUE
-from multicut_xl.inputs.assembly.given_settings import REQUIRED
-from multicut_xl.inputs.assembly.line_terms import FLOAT_ERROR
-from multicut_xl.inputs.assembly.period_rules import USUAL, rules_of
-from multicut_xl.inputs.cells.dates import date_readings
-from multicut_xl.inputs.cells.numbers import tonnes_in
+from multicut_xl.inputs.assembly.given_settings import REQUIRED_SETTINGS
+from multicut_xl.inputs.assembly.line_terms import PIECES_FLOAT_ERROR
+from multicut_xl.inputs.assembly.period_rules import USUAL, all_period_rules
+from multicut_xl.inputs.cells.dates import possible_dates
+from multicut_xl.inputs.cells.numbers import tonnes_of_sheet
 from multicut_xl.problem import Item, OrderLine, PeriodRule, Problem
-from multicut_xl.settings import SPECS
-from multicut_xl.tables import BOOK_TABLES, BY_PERIOD, TABLE_SPECS
+from multicut_xl.settings import SETTING_SPECS
+from multicut_xl.tables import SETTINGS_BY_PERIOD, TABLE_SPECS, WORKBOOK_TABLES
 
 Rows = list[list[Any]]
 _Record = dict[str, Any]  # The cells of one row, by the names of their columns.
 
 # The reader works these out if they are not given: from dated lines, from the rolls or from the machines.
-_DERIVED_SETTINGS = ("firm_periods", *REQUIRED)
+_DERIVED_SETTINGS = ("firm_periods", *REQUIRED_SETTINGS)
 _COLUMNS_OF_EVERY_LIST = ("order", "customer", "item", "due", "quantity", "priority")
 
 
@@ -46,18 +46,18 @@ def table_rows(
     """
     if sum_lines:
         return _all_tables(_with_overdue_lines_as_backlog(problem), by_weight, by_rule)
-    periods_to_come = len(problem.periods) - problem.done
+    periods_to_come = len(problem.periods) - problem.done_period_count
     is_firm = problem.settings.firm_periods >= periods_to_come
     if _lines_make_up_forecast(problem) and not is_firm:
-        return rows_as_read(problem, by_weight, by_rule)
-    return _all_tables(with_lines_beside_forecast(problem), by_weight, by_rule)
+        return table_rows_with_list_in_demand(problem, by_weight, by_rule)
+    return _all_tables(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
 
 
-def rows_as_read(problem: Problem, by_weight: bool = True, by_rule: bool = True) -> dict[str, Rows]:
+def table_rows_with_list_in_demand(problem: Problem, by_weight: bool = True, by_rule: bool = True) -> dict[str, Rows]:
     """Return the tables as `table_rows` does, but lines that make up the forecast go to `demand`, firm or not."""
     if not _lines_make_up_forecast(problem):
-        return _all_tables(with_lines_beside_forecast(problem), by_weight, by_rule)
-    forecast_lines = [line for line in problem.lines + problem.closed_lines if not line.beside]
+        return _all_tables(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
+    forecast_lines = [line for line in problem.lines + problem.completed_lines if not line.adds_to_forecast]
     tables = _all_tables(problem, by_weight, by_rule)
     tables["demand"] = _demand_as_lines(problem, forecast_lines, by_weight)
     return tables
@@ -70,35 +70,35 @@ def typed_settings(problem: Problem) -> dict[str, Any]:
     """
     usual_values = _usual_values(problem, machine="")
     settings: dict[str, Any] = {}
-    for name, spec in SPECS.items():
-        if name in BY_PERIOD:
+    for name, spec in SETTING_SPECS.items():
+        if name in SETTINGS_BY_PERIOD:
             if name in usual_values and math.isfinite(usual_values[name]):
                 settings[name] = (usual_values[name],)
             continue
         value = getattr(problem.settings, name)
-        if name in problem.from_preset or value in (None, ""):
+        if name in problem.preset_cost_names or value in (None, ""):
             continue
         was_changed = name not in _DERIVED_SETTINGS and value != spec.default
-        if name in problem.given or was_changed:
+        if name in problem.given_setting_names or was_changed:
             settings[name] = value
     return settings
 
 
-def with_lines_beside_forecast(problem: Problem) -> Problem:
+def with_lines_moved_out_of_forecast(problem: Problem) -> Problem:
     """Return the problem with every order line standing beside the forecast, as on the Orders sheet.
 
     A forecast that was the sum of order lines becomes empty, so that nothing counts twice.
     """
-    closed_lines = tuple(replace(line, beside=True) for line in problem.closed_lines)
+    closed_lines = tuple(replace(line, adds_to_forecast=True) for line in problem.completed_lines)
     if not _lines_make_up_forecast(problem):
-        return replace(problem, closed_lines=closed_lines)
-    lines = tuple(replace(line, beside=True) for line in problem.lines)
-    return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, closed_lines=closed_lines)
+        return replace(problem, completed_lines=closed_lines)
+    lines = tuple(replace(line, adds_to_forecast=True) for line in problem.lines)
+    return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, completed_lines=closed_lines)
 
 
 def _lines_make_up_forecast(problem: Problem) -> bool:
     """Say whether the forecast is the sum of order lines, as it is when a list of orders was the main input."""
-    return any(not line.beside for line in problem.lines)
+    return any(not line.adds_to_forecast for line in problem.lines)
 
 
 def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
@@ -106,34 +106,34 @@ def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
     items = list(problem.items)
     for line in problem.lines:
         is_overdue = line.period < 0
-        if is_overdue and not line.beside:
+        if is_overdue and not line.adds_to_forecast:
             item = items[line.item]
-            items[line.item] = replace(item, backlog=item.backlog + line.open)
+            items[line.item] = replace(item, backlog=item.backlog + line.open_pieces)
     return replace(problem, items=tuple(items))
 
 
 def _all_tables(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:
     """Return each of the book's tables under its header. Lines that make up the forecast appear only as their sum."""
-    all_lines = problem.lines + problem.later_lines + problem.closed_lines
+    all_lines = problem.lines + problem.lines_due_later + problem.completed_lines
     records: dict[str, Iterable[_Record]] = {
         "items": [_item_record(problem, item) for item in problem.items],
-        "orders": [_line_record(problem, line, by_weight) for line in all_lines if line.beside],
+        "orders": [_line_record(problem, line, by_weight) for line in all_lines if line.adds_to_forecast],
         "rolls": _lot_records(problem, by_weight),
         "machines": _machine_records(problem),
-        "periods": _rule_records(rules_of(problem)) if by_rule else _period_records(problem),
+        "periods": _rule_records(all_period_rules(problem)) if by_rule else _period_records(problem),
         "fixed_runs": _fixed_run_records(problem),
         "actuals": _actual_records(problem),
         "history": [vars(observation) for observation in problem.history],
-        "columns": [{"header": header, "role": role} for header, role in problem.column_choices.items()],
+        "columns": [{"header": header, "role": role} for header, role in problem.chosen_role_by_header.items()],
     }
-    arrays = {"demand": problem.forecast, **problem.tables}
+    arrays = {"demand": problem.forecast, **problem.item_period_tables}
     tables = {}
-    for name in BOOK_TABLES:
+    for name in WORKBOOK_TABLES:
         spec = TABLE_SPECS[name]
-        if spec.by_period:
+        if spec.period_column:
             tables[name] = _rows_by_item_and_period(problem, arrays.get(name))
         else:
-            tables[name] = _rows_under_header(spec.names, records.get(name, ()))
+            tables[name] = _rows_under_header(spec.column_names, records.get(name, ()))
     return tables
 
 
@@ -142,9 +142,9 @@ def _demand_as_lines(problem: Problem, lines: Sequence[OrderLine], by_weight: bo
 
     Dated lines that go back into tonnes get every column of the table `orders`. Other lines get only those they need.
     """
-    all_columns = TABLE_SPECS["orders"].names
+    all_columns = TABLE_SPECS["orders"].column_names
     have_dates = any(line.due for line in lines)
-    have_weights = any(line.weight for line in lines)
+    have_weights = any(line.tonnes_and_grammage for line in lines)
     if by_weight and have_weights and have_dates:
         records = [_line_record(problem, line, by_weight=True) for line in lines]
         return _rows_under_header(all_columns, records)
@@ -199,14 +199,14 @@ def _empty_if_zero(number: float) -> float | None:
 
 def _typed_grade(problem: Problem, grade: str) -> str:
     """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
-    return problem.typed_grades.get(grade, grade)
+    return problem.typed_grade_of.get(grade, grade)
 
 
 def _item_record(problem: Problem, item: Item) -> _Record:
     """Return the cells of an item's row in the table `items`."""
     return vars(item) | {
         "item": item.name,
-        "length": None if problem.winder else item.length,
+        "length": None if problem.is_winder else item.length,
         "grade": _typed_grade(problem, item.grade),
         "stock": _empty_if_zero(item.stock),
         "backlog": _empty_if_zero(item.backlog),
@@ -233,8 +233,8 @@ def _due_text(problem: Problem, line: OrderLine) -> str:
     is_overdue = line.period < 0
     if not is_overdue:
         return line.due if line.due else problem.periods[line.period]
-    periods_have_dates = problem.settings.start_date or date_readings(problem.periods[0])
-    if periods_have_dates and date_readings(line.due):
+    periods_have_dates = problem.settings.start_date or possible_dates(problem.periods[0])
+    if periods_have_dates and possible_dates(line.due):
         return line.due
     return OVERDUE.text
 
@@ -244,18 +244,18 @@ def _cells_in_tonnes(problem: Problem, line: OrderLine) -> _Record:
 
     Return no cells if it was ordered in pieces, if part of it has shipped, or if its pieces have changed since.
     """
-    if not line.weight or line.shipped:
+    if not line.tonnes_and_grammage or line.shipped:
         return {}
     item = problem.items[line.item]
-    tonnes, line_grammage = line.weight  # The grammage is 0 if the line has none of its own.
+    tonnes, line_grammage = line.tonnes_and_grammage  # The grammage is 0 if the line has none of its own.
     grammage = line_grammage if line_grammage else item.grammage
     if not grammage:
         return {}
-    tonnes_per_piece = tonnes_in(item.width, item.length, grammage, problem.settings.unit)
+    tonnes_per_piece = tonnes_of_sheet(item.width, item.length, grammage, problem.settings.unit)
     if not tonnes_per_piece:
         return {}
     # The reader rounds these pieces up. The tonnes may stand for the line only if that gives its quantity again.
-    pieces = tonnes / tonnes_per_piece * (1 - FLOAT_ERROR)
+    pieces = tonnes / tonnes_per_piece * (1 - PIECES_FLOAT_ERROR)
     rounds_up_to_quantity = line.quantity - 1 < pieces <= line.quantity
     if not rounds_up_to_quantity:
         return {}
@@ -269,21 +269,21 @@ def _lot_records(problem: Problem, by_weight: bool) -> Iterator[_Record]:
     or foot of its web.
     """
     all_items_have_grades = all(_typed_grade(problem, item.grade) for item in problem.items)
-    for lot in problem.lots:
+    for lot in problem.rolls_table:
         grade = _typed_grade(problem, lot.grade)
         if not grade and all_items_have_grades:
             grade = "-"  # The reader would take an empty cell for a slip.
         record = vars(lot) | {"grade": grade}
-        if lot.arrives:  # This is the date of paper that comes after the last period.
-            record["from"] = lot.arrives
+        if lot.late_arrival_date:  # This is the date of paper that comes after the last period.
+            record["from"] = lot.late_arrival_date
         elif lot.period > 0:
             record["from"] = problem.periods[lot.period]
-        if by_weight and lot.amount_weight:
+        if by_weight and lot.tonnes_per_web_for_amount:
             record["available"] = None
-            record["tonnes"] = _without_float_error(lot.available * lot.amount_weight)
-        if by_weight and lot.price_weight and lot.price is not None:
+            record["tonnes"] = _without_float_error(lot.available * lot.tonnes_per_web_for_amount)
+        if by_weight and lot.tonnes_per_web_for_price and lot.price is not None:
             record["price"] = None
-            record["price_per_tonne"] = _without_float_error(lot.price / lot.price_weight)
+            record["price_per_tonne"] = _without_float_error(lot.price / lot.tonnes_per_web_for_price)
         yield record
 
 
@@ -298,9 +298,9 @@ def _usual_values(problem: Problem, machine: str) -> dict[str, float]:
     They are the values of the named machine, or of the whole mill if `machine` is empty.
     """
     values: dict[str, float] = {}
-    for rule in rules_of(problem):
+    for rule in all_period_rules(problem):
         if rule.when == USUAL and rule.machine == machine:
-            values.update(rule.own)
+            values.update(rule.values_by_setting)
     return values
 
 
@@ -311,8 +311,8 @@ def _with_no_limit_spelt_out(values: Mapping[str, float]) -> _Record:
 
 def _machine_records(problem: Problem) -> Iterator[_Record]:
     """Yield the rows of the table `machines`. Each has only its machine's usual hours; `periods` has the others."""
-    for row in problem.machine_rows:
-        record = {"machine": row.name, **row.own, "hours": None}
+    for row in problem.machines_table:
+        record = {"machine": row.name, **row.own_settings, "hours": None}
         usual_hours = _usual_values(problem, row.name)
         yield record | _with_no_limit_spelt_out(usual_hours)
 
@@ -321,7 +321,7 @@ def _rule_records(rules: Iterable[PeriodRule]) -> Iterator[_Record]:
     """Yield a row of the table `periods` for each rule, but not for the usual values, which are settings."""
     for rule in rules:
         if rule.when != USUAL:
-            yield {"period": rule.when, "machine": rule.machine} | _with_no_limit_spelt_out(rule.own)
+            yield {"period": rule.when, "machine": rule.machine} | _with_no_limit_spelt_out(rule.values_by_setting)
 
 
 def _period_records(problem: Problem) -> Iterator[_Record]:
@@ -329,11 +329,11 @@ def _period_records(problem: Problem) -> Iterator[_Record]:
 
     A setting that has one value for all periods is left out.
     """
-    settings = {name: getattr(problem.settings, name) for name in BY_PERIOD}
+    settings = {name: getattr(problem.settings, name) for name in SETTINGS_BY_PERIOD}
     for period, label in enumerate(problem.periods):
         figures = {name: values[period] for name, values in settings.items() if len(values) > 1}
         yield {"period": label} | figures
-    machine_rules = [rule for rule in rules_of(problem) if rule.machine]
+    machine_rules = [rule for rule in all_period_rules(problem) if rule.machine]
     yield from _rule_records(machine_rules)
 
 
@@ -341,7 +341,7 @@ def _fixed_run_records(problem: Problem) -> Iterator[_Record]:
     """Yield a row for each item of each fixed run. Each machine's runs are numbered from 1 in each period."""
     for (period, machine), runs in groupby(problem.fixed_runs, lambda run: (run.period, run.machine)):
         for run_number, run in enumerate(runs, 1):
-            for lane in run.lanes:
+            for lane in run.lane_groups:
                 yield {
                     "period": problem.periods[period],
                     "machine": problem.machines[machine].name,
@@ -349,8 +349,8 @@ def _fixed_run_records(problem: Problem) -> Iterator[_Record]:
                     "roll_width": run.roll_width,
                     "length": run.length,
                     "item": problem.items[lane.item].name,
-                    "lanes": lane.lanes,
-                    "cuts": lane.cuts,
+                    "lanes": lane.lane_count,
+                    "cuts": lane.cuts_per_lane,
                 }
 
 

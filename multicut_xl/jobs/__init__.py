@@ -13,7 +13,7 @@ from multicut_xl.inputs import require_plannable
 from multicut_xl.jobs import records, summaries
 from multicut_xl.jobs.reading import has_own_change_cost
 from multicut_xl.plans import Plan
-from multicut_xl.preset import PAPER_SHARES, PRESET_COSTS
+from multicut_xl.preset import PAPER_COST_SHARES, PRESET_COSTS
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Sheet
 from multicut_xl.report.drawing.xlsx import workbook_bytes
@@ -43,7 +43,7 @@ class Job:
     record: Callable[[Any], records.Record]
     summary: Callable[[Any], Iterable[str]]
 
-    def workbook(self, result: Any) -> bytes:
+    def as_workbook_bytes(self, result: Any) -> bytes:
         """Return an .xlsx file that holds the result's sheets."""
         return workbook_bytes(self.sheets(result))
 
@@ -53,7 +53,7 @@ def ready_to_plan(problem: Problem) -> Problem:
     return with_done_shipments(require_plannable(problem))
 
 
-def question_about(problem: Problem, tables: Mapping[str, Any], settings: Mapping[str, Any]) -> Trial:
+def read_whatif_trial(problem: Problem, tables: Mapping[str, Any], settings: Mapping[str, Any]) -> Trial:
     """Read the `settings` to try, and the tables `trial` and `trial_settings` among the `tables`."""
     book = _ready_for_a_weekly_plan(problem)
     return read_trial(book, tables.get("trial"), settings, tables.get("trial_settings"))
@@ -62,7 +62,7 @@ def question_about(problem: Problem, tables: Mapping[str, Any], settings: Mappin
 def _ready_for_a_weekly_plan(problem: Problem) -> Problem:
     """Return the problem ready to plan. Drop its previous plan if `cut` made that, as such runs have no periods."""
     problem = ready_to_plan(problem)
-    previous_is_a_cut = any(run.period is None for run in problem.previous or ())
+    previous_is_a_cut = any(run.period is None for run in problem.previous_named_runs or ())
     return _without_previous(problem) if previous_is_a_cut else problem
 
 
@@ -76,7 +76,7 @@ def _plan(problem: Problem, progress: Progress | None) -> Plan:
 
 def _cut(problem: Problem, progress: Progress | None) -> Plan:
     """Cut all the orders as one batch, with no periods. A previous plan that goes by period is set aside."""
-    previous_has_periods = any(run.period is not None for run in problem.previous or ())
+    previous_has_periods = any(run.period is not None for run in problem.previous_named_runs or ())
     if previous_has_periods:
         problem = _without_previous(problem)
     return solve(with_done_shipments(problem), "cut", progress=progress)
@@ -90,52 +90,54 @@ def _without_previous(problem: Problem) -> Problem:
     warnings = problem.warnings
     if has_own_change_cost(problem):
         warnings += ("The previous plan came from the other of plan and cut, so no change is charged.",)
-    return replace(problem, previous=None, warnings=warnings)
+    return replace(problem, previous_named_runs=None, warnings=warnings)
 
 
 def _has_the_studys_costs(problem: Problem) -> bool:
     """Tell whether the planner chose no preset, and gave none of the costs that a preset would choose."""
     has_default_preset = problem.settings.preset == "research"  # That preset has the study's costs.
-    if not has_default_preset or "preset" in problem.given:  # `given` names the settings that the planner typed.
+    if (
+        not has_default_preset or "preset" in problem.given_setting_names
+    ):  # `given` names the settings that the planner typed.
         return False
     is_cost_given = [
-        any(name in problem.given for name in PRESET_COSTS),
+        any(name in problem.given_setting_names for name in PRESET_COSTS),
         # `PAPER_SHARES` names the costs of a piece, which an item may have of its own: holding, backlog and shortfall.
-        any(getattr(item, name) is not None for item in problem.items for name in PAPER_SHARES),
+        any(getattr(item, name) is not None for item in problem.items for name in PAPER_COST_SHARES),
         any(line.late_cost is not None for line in problem.lines),
-        any(name in row.own for row in problem.machine_rows for name in PRESET_COSTS),
-        "holding_costs" in problem.tables,
-        "backlog_costs" in problem.tables,
+        any(name in row.own_settings for row in problem.machines_table for name in PRESET_COSTS),
+        "holding_costs" in problem.item_period_tables,
+        "backlog_costs" in problem.item_period_tables,
     ]
     return not any(is_cost_given)
 
 
 JOBS = {
-    "plan": Job(_plan, report.plan_sheets, records.plan_record, summaries.plan_lines),
-    "cut": Job(_cut, report.plan_sheets, records.plan_record, summaries.plan_lines),
+    "plan": Job(_plan, report.plan_sheets, records.plan_record, summaries.plan_summary),
+    "cut": Job(_cut, report.plan_sheets, records.plan_record, summaries.plan_summary),
     "estimate": Job(
         lambda problem, _: estimate(with_done_shipments(problem)),
         report.estimate_sheets,
         records.estimate_record,
-        summaries.estimate_lines,
+        summaries.estimate_summary,
     ),
     "compare": Job(
         lambda problem, progress: compare(ready_to_plan(problem), progress),
         report.compare_sheets,
         records.compare_record,
-        summaries.compare_lines,
+        summaries.compare_summary,
     ),
     "score": Job(
         lambda problem, progress: score(ready_to_plan(problem), progress),
         report.score_sheets,
         records.score_record,
-        summaries.score_lines,
+        summaries.score_summary,
     ),
-    "whatif": Job(whatif, report.whatif_sheets, records.whatif_record, summaries.whatif_lines),
+    "whatif": Job(whatif, report.whatif_sheets, records.whatif_record, summaries.whatif_summary),
     "check": Job(
         lambda problem, _: require_plannable(problem),
         lambda problem: report.check_sheets((), problem.warnings),
         records.check_record,
-        summaries.check_lines,
+        summaries.check_summary,
     ),
 }

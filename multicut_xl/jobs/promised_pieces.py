@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from multicut_xl.book.days import PromisedPieces
 from multicut_xl.inputs.cells.values import cell_text
-from multicut_xl.report.facts.wording import day_made
+from multicut_xl.report.facts.wording import date_in_timestamp
 from multicut_xl.report.sheets.deliveries import LAYOUT, DeliveryRow
 
-DELIVERIES = LAYOUT.name
+DELIVERIES_SHEET_NAME = LAYOUT.name
 _SUBTITLE_ROW = 2  # Cell A2 of a result sheet says when its plan was made.
 _SUBTITLE_COLUMN = 1
 
@@ -24,7 +24,7 @@ class _Delivery(NamedTuple):
     pieces: Any
 
 
-def recorded_promises(record: Mapping[str, Any]) -> PromisedPieces | None:
+def promised_pieces_in_record(record: Mapping[str, Any]) -> PromisedPieces | None:
     """Return the pieces by line in a plan's record, or None if it has no list of order lines.
 
     Somebody may have edited the record, so nothing is taken for granted about its shape.
@@ -38,7 +38,7 @@ def recorded_promises(record: Mapping[str, Any]) -> PromisedPieces | None:
     return _promises_of(deliveries)
 
 
-def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> PromisedPieces | None:
+def promised_pieces_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> PromisedPieces | None:
     """Return the pieces by line on a Deliveries sheet, or None if it holds no plan.
 
     `cells` are the sheet's rows from A1 on, or else its values by row and column, counted from 1.
@@ -48,7 +48,7 @@ def promises_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int,
     else:
         rows = {number: dict(enumerate(row, start=1)) for number, row in enumerate(cells, start=1)}
     subtitle = rows.get(_SUBTITLE_ROW, {}).get(_SUBTITLE_COLUMN)
-    if not day_made(subtitle):  # Only a sheet that holds a plan says when that was made.
+    if not date_in_timestamp(subtitle):  # Only a sheet that holds a plan says when that was made.
         return None
     columns = range(1, len(DeliveryRow._fields) + 1)
     deliveries = []

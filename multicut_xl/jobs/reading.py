@@ -12,7 +12,7 @@ from multicut_xl.book.days import PromisedPieces
 from multicut_xl.book.planned import without_past_runs
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_file, read_sheets
-from multicut_xl.jobs.promised_pieces import DELIVERIES, promises_on_sheet, recorded_promises
+from multicut_xl.jobs.promised_pieces import DELIVERIES_SHEET_NAME, promised_pieces_in_record, promised_pieces_on_sheet
 from multicut_xl.problem import Problem
 from multicut_xl.report import scheduled_runs
 from multicut_xl.runs import NamedRun
@@ -28,7 +28,7 @@ class EarlierPlan(NamedTuple):
 
     runs: tuple[NamedRun, ...]
     periods: tuple[str, ...] = ()
-    promises: PromisedPieces | None = None
+    promised_pieces: PromisedPieces | None = None
 
 
 def read_input(
@@ -45,22 +45,22 @@ def read_input(
     has is a fault, but one in `remembered` is not.
     """
     problem = read_file(path, overrides, tables, columns=columns, remembered=remembered)
-    return with_plan_in(path, problem) if previous is None else with_previous(problem, previous)
+    return with_plan_from_file(path, problem) if previous is None else with_earlier_plan(problem, previous)
 
 
-def with_plan_in(path: Path, problem: Problem) -> Problem:
+def with_plan_from_file(path: Path, problem: Problem) -> Problem:
     """Take the previous plan from the Schedule of a saved workbook, if it has one."""
-    return with_held_plan(problem, lambda: _schedule_cells(path))
+    return with_plan_from_schedule(problem, lambda: _schedule_cells(path))
 
 
-def with_held_plan(problem: Problem, read_schedule: Callable[[], Any]) -> Problem:
+def with_plan_from_schedule(problem: Problem, read_schedule: Callable[[], Any]) -> Problem:
     """Take the previous plan from a Schedule sheet. `read_schedule` returns its cells, or raises `InputError`.
 
     A Schedule that cannot be read stops the job only if the planner has put a price on changes.
     """
     try:
         cells = read_schedule()
-        return replace(problem, previous=_runs_on_schedule(cells))
+        return replace(problem, previous_named_runs=_runs_on_schedule(cells))
     except InputError as error:
         if has_own_change_cost(problem):
             raise
@@ -69,12 +69,12 @@ def with_held_plan(problem: Problem, read_schedule: Callable[[], Any]) -> Proble
 
 def has_own_change_cost(problem: Problem) -> bool:
     """Tell whether the planner has put a price on changes to the previous plan. The preset's price does not count."""
-    return bool(problem.settings.change_cost) and "change_cost" not in problem.from_preset
+    return bool(problem.settings.change_cost) and "change_cost" not in problem.preset_cost_names
 
 
-def with_previous(problem: Problem, previous: EarlierPlan) -> Problem:
+def with_earlier_plan(problem: Problem, previous: EarlierPlan) -> Problem:
     """Give the problem its previous plan, without the runs that are past. Warn if none of its runs suits the book."""
-    problem = replace(problem, previous=previous.runs)
+    problem = replace(problem, previous_named_runs=previous.runs)
     suitable_runs = problem.previous_runs  # These are the ones whose period, items and machine the book still has.
     if previous.runs and not suitable_runs:
         note = "No run of the previous plan has these periods and items, so every run is new. Is it the right plan?"
@@ -82,7 +82,7 @@ def with_previous(problem: Problem, previous: EarlierPlan) -> Problem:
     return without_past_runs(problem, previous.periods)
 
 
-def read_previous(path: Path) -> EarlierPlan:
+def read_earlier_plan(path: Path) -> EarlierPlan:
     """Read a plan's JSON or a workbook with results, going by what is in it and not by its extension."""
     if not _is_json(path):
         return _plan_in_workbook(path)
@@ -90,7 +90,7 @@ def read_previous(path: Path) -> EarlierPlan:
         record = json.loads(path.read_bytes())  # From bytes, as PowerShell's `>` writes UTF-16.
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is not whole JSON ({error}). {_ADVICE}") from None
-    return recorded_plan(record, path.name)
+    return earlier_plan_from_record(record, path.name)
 
 
 def _plan_in_workbook(path: Path) -> EarlierPlan:
@@ -99,16 +99,16 @@ def _plan_in_workbook(path: Path) -> EarlierPlan:
     if runs is None:
         raise InputError(f"{path.name} holds no plan. {_ADVICE}")
     distinct_periods = dict.fromkeys(str(run.period) for run in runs)
-    return EarlierPlan(runs, tuple(distinct_periods), promises_in(path))
+    return EarlierPlan(runs, tuple(distinct_periods), promised_pieces_in_workbook(path))
 
 
-def promises_in(path: Path) -> PromisedPieces | None:
+def promised_pieces_in_workbook(path: Path) -> PromisedPieces | None:
     """Return what the plan in a saved workbook gave each line, if its Deliveries sheet says."""
-    sheets = read_sheets(path, [DELIVERIES])
-    return promises_on_sheet(sheets.get(DELIVERIES, {}))
+    sheets = read_sheets(path, [DELIVERIES_SHEET_NAME])
+    return promised_pieces_on_sheet(sheets.get(DELIVERIES_SHEET_NAME, {}))
 
 
-def recorded_plan(record: Any, name: str) -> EarlierPlan:
+def earlier_plan_from_record(record: Any, name: str) -> EarlierPlan:
     """Take a plan from its record, which may have been edited. `name` is what a fault's message calls the record."""
     try:
         run_records = _checked_field(record, "runs", list, where="it")  # A fault reads: it has no "runs".
@@ -117,7 +117,7 @@ def recorded_plan(record: Any, name: str) -> EarlierPlan:
         raise InputError(f"{name} is not a plan: {error}. {_ADVICE}") from None
     periods = record.get("periods")
     labels = tuple(map(str, periods)) if isinstance(periods, list) else ()
-    return EarlierPlan(runs, labels, recorded_promises(record))
+    return EarlierPlan(runs, labels, promised_pieces_in_record(record))
 
 
 def _named_run(record: Any, where: str) -> NamedRun:

@@ -11,11 +11,11 @@ from multicut_xl.inputs import Rows, table_rows
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts import advice, answer, lateness, wording
-from multicut_xl.report.facts.changes import changes
+from multicut_xl.report.facts.changes import changes_since_previous_plan
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.warnings import warnings_of
 from multicut_xl.settings import Settings
-from multicut_xl.studies.compare import Comparison, Contender
+from multicut_xl.studies.compare import Comparison, SimulatedPlan
 from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.replan import Replanned
 from multicut_xl.studies.score import Score
@@ -35,7 +35,7 @@ def check_record(problem: Problem) -> Record:
     An item's optional column that was left empty shows the value of the setting that applies.
     """
     items = item_records(problem)
-    for item, demand, backlog in zip(items, problem.demand.tolist(), problem.backlog.tolist(), strict=True):
+    for item, demand, backlog in zip(items, problem.demand.tolist(), problem.opening_backlog.tolist(), strict=True):
         for name, value in item.items():
             if value is None:
                 item[name] = getattr(problem.settings, name, None)
@@ -43,7 +43,7 @@ def check_record(problem: Problem) -> Record:
         item["demand"] = demand
     columns = [
         {"table": column.table, "header": column.header, "role": column.role, "guessed": column.guessed}
-        for column in problem.columns
+        for column in problem.column_readings
     ]
     return _record("check", problem, problem.warnings, items=items, tables=listed_tables(problem), columns=columns)
 
@@ -54,7 +54,7 @@ def item_records(problem: Problem) -> list[Record]:
     for item in problem.items:
         record = asdict(item)
         del record["machines"]
-        if problem.machine_rows:
+        if problem.machines_table:
             record["machines"] = ";".join(item.machines) if item.machines else None
         name = record.pop("name")
         records.append({"item": name, **record})
@@ -69,7 +69,7 @@ def listed_tables(problem: Problem) -> dict[str, list[Record]]:
     records = {}
     for name, (header, *rows) in table_rows(problem, sum_lines=True).items():
         spec = TABLE_SPECS[name]
-        is_a_list = not spec.by_period and name not in _SHOWN_APART
+        is_a_list = not spec.period_column and name not in _SHOWN_APART
         if rows and is_a_list:
             records[name] = _row_records(spec, header, rows)
     lines = _records_of_summed_lines(problem)
@@ -83,12 +83,12 @@ def _records_of_summed_lines(problem: Problem) -> list[Record]:
 
     A book has such lines if it was read from a list of them. Any other line stands `beside` the forecast.
     """
-    summed_lines = [line for line in problem.lines if not line.beside]
+    summed_lines = [line for line in problem.lines if not line.adds_to_forecast]
     if not summed_lines:
         return []
     # `table_rows` puts a line in `orders` only if it stands beside the forecast, so give it a book where these do.
-    as_orders = tuple(replace(line, beside=True) for line in summed_lines)
-    book = replace(problem, lines=as_orders, later_lines=(), closed_lines=())
+    as_orders = tuple(replace(line, adds_to_forecast=True) for line in summed_lines)
+    book = replace(problem, lines=as_orders, lines_due_later=(), completed_lines=())
     header, *rows = table_rows(book)["orders"]
     return _row_records(TABLE_SPECS["orders"], header, rows)
 
@@ -101,7 +101,7 @@ def _row_records(spec: TableSpec, header: list[str], rows: Rows) -> list[Record]
     """
     wanted = set()
     for column in spec.columns:
-        came_with_format = max(spec.since, column.since)
+        came_with_format = max(spec.since_format, column.since_format)
         if came_with_format < _FIRST_FORMAT_WITH_HIDDEN_COLUMNS:
             wanted.add(column.name)
     for index, name in enumerate(header):
@@ -116,8 +116,8 @@ def _row_records(spec: TableSpec, header: list[str], rows: Rows) -> list[Record]
 def plan_record(plan: Plan) -> Record:
     """Return the record of `plan` or `cut`: its costs, its runs, its paper, and the pieces that it leaves short."""
     problem = plan.problem
-    owed_at_end = lateness.owed_pieces(plan)[:, -1].round(6).tolist()
-    by_period = _weekly_figures(plan) if plan.horizon.has_days else {"blank_length": {}}
+    owed_at_end = lateness.rounded_backlog(plan)[:, -1].round(6).tolist()
+    by_period = _weekly_figures(plan) if plan.horizon.is_plan_job else {"blank_length": {}}
     return _record(
         plan.job,
         problem,
@@ -125,7 +125,7 @@ def plan_record(plan: Plan) -> Record:
         objective=plan.objective,
         lower_bound=float(plan.lower_bound),
         costs=plan.costs,
-        length=wording.paper_used(plan),
+        length=wording.total_paper_length(plan),
         paper_yield=wording.paper_yield(plan),
         runs=run_records(plan),
         rolls=roll_records(plan),
@@ -142,14 +142,14 @@ def _weekly_figures(plan: Plan) -> Record:
     """
     record = _realised_figures(simulate(plan))
     record["orders"] = order_records(plan)
-    differences = changes(plan)
+    differences = changes_since_previous_plan(plan)
     if differences:
         record["changes"] = {
-            "kept": len(differences.kept),
-            "new": len(differences.new),
-            "dropped": len(differences.dropped),
+            "kept": len(differences.kept_run_indexes),
+            "new": len(differences.new_run_indexes),
+            "dropped": len(differences.dropped_runs),
         }
-    record["blank_length"] = dict(zip(plan.problem.periods, plan.blank.tolist(), strict=True))
+    record["blank_length"] = dict(zip(plan.problem.periods, plan.blank_paper_length.tolist(), strict=True))
     return record
 
 
@@ -164,11 +164,11 @@ def order_records(plan: Plan) -> list[Record]:
             "customer": line.customer,
             "item": problem.items[line.item].name,
             "due": line.due if line.due else problem.periods[line.period],
-            "quantity": line.open,
-            "ready": None if delivery.ready is None else problem.periods[delivery.ready],
-            "short": round(delivery.short, 6),
-            "delivered": round(delivery.delivered, 6),
-            "late": delivery.late,
+            "quantity": line.open_pieces,
+            "ready": None if delivery.ready_period is None else problem.periods[delivery.ready_period],
+            "short": round(delivery.pieces_short, 6),
+            "delivered": round(delivery.delivered_pieces, 6),
+            "late": delivery.is_late,
         }
         records.append(record)
     return records
@@ -180,10 +180,10 @@ def roll_records(plan: Plan) -> list[Record]:
     `left` counts the paper that is there by the last period. It is None for a roll with no limit.
     """
     records = []
-    used_by_roll = plan.used.sum(axis=1)
+    used_by_roll = plan.web_length_used.sum(axis=1)
     for number, roll in enumerate(plan.problem.paper.rolls):
         used = round(float(used_by_roll[number]), 6)
-        left = round(float(plan.left[number, -1]), 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+        left = round(float(plan.web_length_left[number, -1]), 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
         records.append({**roll._asdict(), "used": used, "left": _finite_or_none(left)})
     return records
 
@@ -193,16 +193,16 @@ def run_records(plan: Plan) -> list[Record]:
     problem = plan.problem
     records = []
     for number, run in enumerate(plan.runs):
-        record: Record = {"period": plan.horizon.labels[run.period]}
-        if problem.machine_rows:
+        record: Record = {"period": plan.horizon.period_labels[run.period]}
+        if problem.machines_table:
             record["machine"] = problem.machines[run.machine].name
         record["roll_width"] = float(run.roll_width)
         record["length"] = float(run.length)
-        if plan.times:
-            record["start"], record["end"] = plan.times[number]
+        if plan.start_and_end_minutes:
+            record["start"], record["end"] = plan.start_and_end_minutes[number]
         record["lanes"] = [
             {"item": problem.items[item].name, "lanes": int(lanes), "cuts": int(cuts)}
-            for item, lanes, cuts in run.lanes
+            for item, lanes, cuts in run.lane_groups
         ]
         records.append(record)
     return records
@@ -217,15 +217,15 @@ def estimate_record(estimate: Estimate) -> Record:
         lengths=estimate.lengths,
         trim_loss=estimate.trim_loss,
         saving=estimate.saving,
-        best=estimate.best,
+        best=estimate.best_rule,
         lower_bound=estimate.lower_bound,
-        runs=run_records(estimate.plans[estimate.best]),
+        runs=run_records(estimate.plans_by_rule[estimate.best_rule]),
     )
 
 
 def compare_record(comparison: Comparison) -> Record:
     """Return the record of `compare`: the advice, and how the plan of each stance and each gamma fared."""
-    recommendation = {"text": advice.recommendation(comparison), **asdict(comparison.recommendation)}
+    recommendation = {"text": advice.recommendation_text(comparison), **asdict(comparison.recommendation)}
     stances = {stance: _contender_record(contender) for stance, contender in comparison.stances.items()}
     sweep = [{"gamma": gamma, **_contender_record(contender)} for gamma, contender in comparison.gamma_sweep.items()]
     out_of_sample = [{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()]
@@ -247,9 +247,9 @@ def compare_record(comparison: Comparison) -> Record:
 
 def score_record(score: Score) -> Record:
     """Return the record of `score`: the planner's own plan, the best plan, and what the best one saves."""
-    own = plan_record(score.own)
-    best = plan_record(score.best)
-    return _record("score", score.own.problem, score.warnings, saving=score.saving, own=own, best=best)
+    own = plan_record(score.own_plan)
+    best = plan_record(score.best_plan)
+    return _record("score", score.own_plan.problem, score.warnings, saving=score.saving_share, own=own, best=best)
 
 
 def settings_record(settings: Settings) -> Record:
@@ -277,11 +277,13 @@ def whatif_record(question: WhatIf) -> Record:
         "whatif",
         question.after.problem,
         answer.warnings(question),
-        answer=answer.answer(question),
+        answer=answer.answer_text(question),
         extra_cost=question.extra_cost,
         promises=_earliest_day_records(question, lines_after),
-        later=[_moved_line_record(lines_before[number], lines_after[number]) for number in question.later],
-        earlier=[_moved_line_record(lines_before[number], lines_after[number]) for number in question.earlier],
+        later=[_moved_line_record(lines_before[number], lines_after[number]) for number in question.later_line_indexes],
+        earlier=[
+            _moved_line_record(lines_before[number], lines_after[number]) for number in question.earlier_line_indexes
+        ],
         before=before,
         after=after,
     )
@@ -290,14 +292,16 @@ def whatif_record(question: WhatIf) -> Record:
 def _earliest_day_records(question: WhatIf, line_records: list[Record]) -> list[Record]:
     """Return each trial line with its earliest day, in order. `line_records` are of the plan with the trial."""
     records = []
-    for earliest_day in question.promises:
-        line = line_records[earliest_day.line]
+    for earliest_day in question.earliest_days:
+        line = line_records[earliest_day.line_index]
         records.append(
-            {"order": line["order"], "item": line["item"], "due": line["due"], "earliest": earliest_day.earliest}
+            {"order": line["order"], "item": line["item"], "due": line["due"], "earliest": earliest_day.period_label}
         )
-    for impossible in question.trial.impossible:  # A line that the mill cannot make goes back in at its own place.
+    for (
+        impossible
+    ) in question.trial.impossible_lines:  # A line that the mill cannot make goes back in at its own place.
         record = {"order": impossible.order, "item": impossible.item, "due": impossible.due, "earliest": None}
-        records.insert(impossible.number, record)
+        records.insert(impossible.position, record)
     return records
 
 
@@ -328,30 +332,30 @@ def _finite_or_none(value: float) -> float | None:
     return value if isfinite(value) else None
 
 
-def _contender_record(contender: Contender) -> Record:
+def _contender_record(contender: SimulatedPlan) -> Record:
     """Return a compared plan's planned cost, how it fared in simulation, and its simulated cost by part."""
     return {
         "objective": contender.plan.objective,
         **_simulation_record(contender.simulation),
-        **contender.simulation.costs,
+        **contender.simulation.mean_cost_by_part,
     }
 
 
 def _replanning_record(replanned: Replanned) -> Record:
     """Return how planning again after each period fared, and in how many scenarios it was simulated."""
-    return {**_simulation_record(replanned.simulation), "scenarios": replanned.scenarios}
+    return {**_simulation_record(replanned.simulation), "scenarios": replanned.scenario_count}
 
 
 def _simulation_record(simulation: Simulation) -> Record:
     """Return a simulation's realised figures, and the worth of the paper that it leaves in stock."""
-    return {**_realised_figures(simulation), "paper_in_stock": simulation.in_stock}
+    return {**_realised_figures(simulation), "paper_in_stock": simulation.end_stock_worth}
 
 
 def _realised_figures(simulation: Simulation) -> Record:
     """Return the mean, the standard deviation and the 95th percentile of the simulated cost, and the fill rate."""
     return {
-        "realised_mean": simulation.mean,
-        "realised_sd": simulation.sd,
-        "realised_p95": simulation.p95,
+        "realised_mean": simulation.mean_cost,
+        "realised_sd": simulation.cost_sd,
+        "realised_p95": simulation.cost_p95,
         "fill_rate": simulation.fill_rate,
     }

@@ -22,7 +22,7 @@ def typed_path(name: str | os.PathLike[str]) -> Path:
     return path.expanduser() if starts_at_home else path
 
 
-def destination(name: str | os.PathLike[str], sources: Iterable[Path], suffix: str = "") -> Path:
+def checked_destination(name: str | os.PathLike[str], sources: Iterable[Path], suffix: str = "") -> Path:
     """Return the full path of the file to write, or raise `InputError` if results cannot go there.
 
     It must not be a folder or one of the input files, the `sources`. It must end in `suffix`, if that is given, and its
@@ -81,7 +81,7 @@ def _free_name_beside(path: Path) -> Path:
         number += 1
 
 
-def saved_elsewhere(path: Path, other_path: Path) -> str:
+def saved_elsewhere_message(path: Path, other_path: Path) -> str:
     """Return the message that results went to `other_path`, because `path` was locked."""
     return (
         f"{path.name} is open in Excel, or locked, so it still holds the old results. "

@@ -11,12 +11,18 @@ import numpy as np
 from multicut_xl.jobs.records import Record, item_records, listed_tables
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
-from multicut_xl.report.facts.advice import recommendation, replanning
-from multicut_xl.report.facts.answer import answer
+from multicut_xl.report.facts.advice import recommendation_text, replanning_text
+from multicut_xl.report.facts.answer import answer_text
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.scoring import figures, verdict
-from multicut_xl.report.facts.verdicts import cost, further_lines, headline, quality
-from multicut_xl.report.facts.wording import amount, cap_below_full, count, figure, short_name
+from multicut_xl.report.facts.scoring import compared_figures, score_verdict
+from multicut_xl.report.facts.verdicts import cost_text, headline, quality_text, texts_below_headline
+from multicut_xl.report.facts.wording import (
+    count_with_noun,
+    exact_number,
+    never_rounded_to_100_percent,
+    rounded_number,
+    short_name,
+)
 from multicut_xl.report.sheets.whatif import FIGURES_HEADER, figure_rows
 from multicut_xl.settings import Settings
 from multicut_xl.studies.compare import Comparison
@@ -30,49 +36,57 @@ MOST_ROWS = 200  # A terminal shows no more rows of an optional table. The JSON 
 _SAMPLE_LENGTH = 20  # Each sample of a column's values is cut short to so many characters.
 
 
-def plan_lines(plan: Plan) -> Iterator[str]:
+def plan_summary(plan: Plan) -> Iterator[str]:
     """Yield a plan's verdict, its cost and quality, and how it fares in simulation if demand is uncertain."""
     yield headline(plan)
-    yield from further_lines(plan)
-    yield f"{cost(plan)} {quality(plan)}"
-    if plan.horizon.is_uncertain:
+    yield from texts_below_headline(plan)
+    yield f"{cost_text(plan)} {quality_text(plan)}"
+    if plan.horizon.has_uncertain_demand:
         simulation = simulate(plan)
-        fill_rate = cap_below_full(simulation.fill_rate)  # A rate just short of full must not be shown as 100.0%.
-        yield f"In simulation it costs {amount(simulation.mean)}, and meets {fill_rate:.1%} of demand on time."
+        fill_rate = never_rounded_to_100_percent(
+            simulation.fill_rate
+        )  # A rate just short of full must not be shown as 100.0%.
+        yield f"In simulation it costs {rounded_number(simulation.mean_cost)}, and meets {fill_rate:.1%} of demand on time."
 
 
-def whatif_lines(question: WhatIf) -> Iterator[str]:
+def whatif_summary(question: WhatIf) -> Iterator[str]:
     """Yield the answer to a trial, and then a table of the plan's figures without it and with it."""
-    yield answer(question)
+    yield answer_text(question)
     yield from _text_table(FIGURES_HEADER, figure_rows(question))
 
 
-def estimate_lines(estimate: Estimate) -> Iterator[str]:
+def estimate_summary(estimate: Estimate) -> Iterator[str]:
     """Yield a table of the paper that each rule of thumb needs, and then name the best rule."""
-    web = nouns(estimate.problem).web
+    web = nouns(estimate.problem).length_unit
     rows = [
         (rule, f"{length:,.1f}", f"{estimate.trim_loss[rule]:.1%}", f"{estimate.saving[rule]:.1%}")
         for rule, length in estimate.lengths.items()
     ]
     yield from _text_table(("Rule", f"Length ({web})", "Trim loss", "Saving"), rows)
-    yield f"The best rule is {estimate.best}. No plan on this roll takes less than {estimate.lower_bound:,.1f} {web}."
+    yield f"The best rule is {estimate.best_rule}. No plan on this roll takes less than {estimate.lower_bound:,.1f} {web}."
 
 
-def compare_lines(comparison: Comparison) -> Iterator[str]:
+def compare_summary(comparison: Comparison) -> Iterator[str]:
     """Yield a table of how each stance fared, then the advice, and then what the planner's history shows."""
     rows = []
     for stance, contender in comparison.stances.items():
         simulation = contender.simulation
-        fill_rate = f"{cap_below_full(simulation.fill_rate):.1%}"
+        fill_rate = f"{never_rounded_to_100_percent(simulation.fill_rate):.1%}"
         rows.append(
-            (stance, amount(contender.plan.objective), amount(simulation.mean), amount(simulation.p95), fill_rate)
+            (
+                stance,
+                rounded_number(contender.plan.objective),
+                rounded_number(simulation.mean_cost),
+                rounded_number(simulation.cost_p95),
+                fill_rate,
+            )
         )
     yield from _text_table(("Stance", "Planned cost", "Simulated cost", "95th percentile", "Fill rate"), rows)
     if not comparison.recommendation.certain:  # If demand is certain, gamma makes no difference.
         gamma = comparison.best_gamma
-        least_cost = amount(comparison.gamma_sweep[gamma].simulation.mean)
+        least_cost = rounded_number(comparison.gamma_sweep[gamma].simulation.mean_cost)
         yield f"The budget stance is cheapest at gamma {gamma:g}, with a simulated cost of {least_cost}."
-    for advice in (recommendation(comparison), replanning(comparison)):
+    for advice in (recommendation_text(comparison), replanning_text(comparison)):
         if advice:
             yield advice
     calibration = comparison.calibration
@@ -82,43 +96,45 @@ def compare_lines(comparison: Comparison) -> Iterator[str]:
             yield f"With your own deviations, gamma {calibration.gamma:g} would have cost least on it."
 
 
-def score_lines(score: Score) -> Iterator[str]:
+def score_summary(score: Score) -> Iterator[str]:
     """Yield a table of the planner's own figures beside the best plan's, and then the verdict."""
-    rows = [(name, _score_text(name, own), _score_text(name, best)) for name, own, best in figures(score)]
+    rows = [(name, _score_text(name, own), _score_text(name, best)) for name, own, best in compared_figures(score)]
     yield from _text_table(("", "Yours", "The best"), rows)
-    yield verdict(score)
+    yield score_verdict(score)
 
 
 def _score_text(name: str, value: float | None) -> str:
     """Write the score's figure of this name: the yield as a percentage, and any other as an amount."""
     if value is None:
         return ""
-    return f"{value:.1%}" if name == "Yield" else amount(value)
+    return f"{value:.1%}" if name == "Yield" else rounded_number(value)
 
 
-def check_lines(problem: Problem) -> Iterator[str]:
+def check_summary(problem: Problem) -> Iterator[str]:
     """Show every column, item and period, every other table and the settings, so that a misread shows."""
     for table in (_table_of_columns(problem), _table_of_items(problem), _table_of_periods(problem)):
         if table:
             yield from table
             yield ""
     yield from _optional_tables(problem)
-    if problem.previous is not None:
-        yield f"The previous plan has {count(len(problem.previous), 'run')}."
+    if problem.previous_named_runs is not None:
+        yield f"The previous plan has {count_with_noun(len(problem.previous_named_runs), 'run')}."
     settings = [f"{name}={_setting_text(value)}" for name, value in asdict(problem.settings).items()]
     yield f"Settings: {', '.join(settings)}"
-    if problem.from_preset:
-        yield f"The preset chose these from the price of the paper: {', '.join(sorted(problem.from_preset))}."
-    yield f"No faults in {size(problem)}."
+    if problem.preset_cost_names:
+        yield f"The preset chose these from the price of the paper: {', '.join(sorted(problem.preset_cost_names))}."
+    yield f"No faults in {size_text(problem)}."
 
 
 def _optional_tables(problem: Problem) -> Iterator[str]:
     """Show each optional table that is in use, under a heading that counts its rows. Long ones are cut short."""
-    with_first_lots = replace(problem, lots=problem.lots[:MOST_ROWS])  # To list 50,000 reels would take a second.
+    with_first_lots = replace(
+        problem, rolls_table=problem.rolls_table[:MOST_ROWS]
+    )  # To list 50,000 reels would take a second.
     tables = listed_tables(with_first_lots) | _tables_by_period(problem)
     for name, records in tables.items():
-        row_count = len(problem.lots) if name == "rolls" else len(records)
-        heading = f"{name}: {count(row_count, 'row')}"
+        row_count = len(problem.rolls_table) if name == "rolls" else len(records)
+        heading = f"{name}: {count_with_noun(row_count, 'row')}"
         if row_count > MOST_ROWS:
             heading += f", of which the first {MOST_ROWS}"
         yield heading
@@ -129,10 +145,10 @@ def _optional_tables(problem: Problem) -> Iterator[str]:
 def _table_of_columns(problem: Problem) -> list[str]:
     """Return the lines of a table that shows how each column that holds anything was read, with a few of its values."""
     rows = []
-    for column in problem.columns:
-        if column.values:
+    for column in problem.column_readings:
+        if column.sample_values:
             guessed = "guessed" if column.guessed else ""
-            samples = " | ".join(short_name(value, _SAMPLE_LENGTH) for value in column.values)
+            samples = " | ".join(short_name(value, _SAMPLE_LENGTH) for value in column.sample_values)
             rows.append((column.table, short_name(column.header), column.role, guessed, samples))
     if not rows:
         return []
@@ -141,11 +157,13 @@ def _table_of_columns(problem: Problem) -> list[str]:
 
 def _table_of_items(problem: Problem) -> list[str]:
     """Return the lines of a table of the items: the columns in use, each item's whole demand, and any backlog."""
-    columns = ["item", *columns_used(problem)]
+    columns = ["item", *item_columns_used(problem)]
     demand_header = nouns(problem).pieces
-    has_backlog = problem.backlog.any()
+    has_backlog = problem.opening_backlog.any()
     rows = []
-    for record, demand, backlog in zip(item_records(problem), problem.demand.sum(axis=1), problem.backlog, strict=True):
+    for record, demand, backlog in zip(
+        item_records(problem), problem.demand.sum(axis=1), problem.opening_backlog, strict=True
+    ):
         row = {name: record[name] for name in columns}
         row[demand_header] = demand
         if has_backlog:
@@ -158,20 +176,20 @@ def _table_of_periods(problem: Problem) -> list[str]:
     """Return the lines of a table of the periods: each one's whole demand, and whether it is done or closed."""
     rows = []
     for period, demand in enumerate(problem.demand.sum(axis=0)):
-        if period < problem.done:
+        if period < problem.done_period_count:
             state = "done"
-        elif not problem.is_open[period]:
+        elif not problem.is_period_open[period]:
             state = "closed"
         else:
             state = ""
-        rows.append((short_name(problem.periods[period]), figure(demand), state))
+        rows.append((short_name(problem.periods[period]), exact_number(demand), state))
     return _text_table(("period", nouns(problem).pieces, ""), rows)
 
 
 def _tables_by_period(problem: Problem) -> dict[str, list[Record]]:
     """Return each table of items by periods, such as `holding_costs`, as a record for each item with a figure in it."""
     tables: dict[str, list[Record]] = {}
-    for name, table in problem.tables.items():
+    for name, table in problem.item_period_tables.items():
         tables[name] = []
         for item, row in zip(problem.items, table.tolist(), strict=True):
             if all(isnan(value) for value in row):
@@ -202,17 +220,17 @@ def _table_of_records(records: Sequence[Record], table_name: str, settings: Sett
     return _text_table(header, rows)
 
 
-def size(problem: Problem) -> str:
+def size_text(problem: Problem) -> str:
     """Say how large a problem is, as in "3 items and 5 periods, with a demand of 900 sheets"."""
-    items = count(len(problem.items), "item")
-    periods = count(len(problem.periods), "period")
-    demand = count(problem.demand.sum(), nouns(problem).piece)
+    items = count_with_noun(len(problem.items), "item")
+    periods = count_with_noun(len(problem.periods), "period")
+    demand = count_with_noun(problem.demand.sum(), nouns(problem).piece)
     return f"{items} and {periods}, with a demand of {demand}"
 
 
-def columns_used(problem: Problem) -> list[str]:
+def item_columns_used(problem: Problem) -> list[str]:
     """Name the columns of the items table that at least one item fills, but for the name and a winder's length."""
-    left_out = {"name", "length"} if problem.winder else {"name"}
+    left_out = {"name", "length"} if problem.is_winder else {"name"}
     names = []
     for field in fields(Item):
         is_filled = any(getattr(item, field.name) != field.default for item in problem.items)
@@ -229,7 +247,7 @@ def _value_text(value: str | float | None, kind: str | None) -> str:
         return short_name(value)
     if kind == "web":
         value = round(value, 3)
-    return figure(value)
+    return exact_number(value)
 
 
 def _setting_text(value: str | float | tuple[float, ...] | None) -> str:

@@ -8,14 +8,14 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.problem.demand import DemandFigures
-from multicut_xl.problem.items import own_values
+from multicut_xl.problem.items import field_by_item
 from multicut_xl.problem.mill import MillFigures
 
 WHOLE_WEBS = 1.2  # The preset's shortfall is at least so many times the whole web that one cut takes.
 # A piece under the order costs a little more than its paper, and a piece over it earns a little less. So a plan never
 # uses a tolerance for its own sake.
-UNDER_WORTH = 1.1
-OVER_WORTH = 0.9
+UNDERRUN_COST_FACTOR = 1.1
+OVERRUN_CREDIT_FACTOR = 0.9
 
 
 class CostFigures(MillFigures, DemandFigures):
@@ -26,30 +26,32 @@ class CostFigures(MillFigures, DemandFigures):
     """
 
     @cached_property
-    def priority(self) -> Floats:
+    def lowest_priority(self) -> Floats:
         """Return, for each item, the lowest priority among its order lines and its forecast.
 
         A forecast has priority 1, and so has an item that nobody wants.
         """
         has_forecast = self.forecast_to_date[:, -1] > 0
         lowest = np.where(has_forecast, 1.0, np.nan)  # NaN stands for no priority yet, and `fmin` passes over it.
-        np.fmin.at(lowest, self.terms.item, self.terms.priority)  # Each order line may lower its item's entry.
+        np.fmin.at(
+            lowest, self.line_arrays.item, self.line_arrays.priority
+        )  # Each order line may lower its item's entry.
         return np.nan_to_num(lowest, nan=1.0)
 
     @cached_property
     def holding_cost(self) -> Floats:
         """Return what a piece in stock costs, as items by periods. In a done period it costs 0."""
         usual_cost = self._piece_cost("holding_cost")[:, None]
-        return self._table_or_default("holding_costs", usual_cost) * self.to_come
+        return self._table_or_default("holding_costs", usual_cost) * self.is_period_to_come
 
     @cached_property
-    def backlog_rate(self) -> Floats:
+    def base_backlog_cost(self) -> Floats:
         """Return what a late piece of priority 1 costs, as items by periods. In a done period it costs 0."""
         usual_cost = self._piece_cost("backlog_cost")[:, None]
-        return self._table_or_default("backlog_costs", usual_cost) * self.to_come
+        return self._table_or_default("backlog_costs", usual_cost) * self.is_period_to_come
 
     @cached_property
-    def shortfall_rate(self) -> Floats:
+    def base_shortfall_cost(self) -> Floats:
         """Return what a piece of priority 1 costs if it is still short at the end, by item."""
         return self._piece_cost("shortfall_cost")
 
@@ -59,50 +61,50 @@ class CostFigures(MillFigures, DemandFigures):
 
         Shipping adds a premium for a line of higher priority.
         """
-        return self.backlog_rate * self.priority[:, None]
+        return self.base_backlog_cost * self.lowest_priority[:, None]
 
     @cached_property
     def shortfall_cost(self) -> Floats:
         """Return what a piece costs if it is still short at the end, at its item's lowest priority, by item."""
-        return self.shortfall_rate * self.priority
+        return self.base_shortfall_cost * self.lowest_priority
 
     @cached_property
-    def dearest_run(self) -> float:
+    def shortest_run_cost(self) -> float:
         """Return the highest cost, on any machine, of a shortest run with its set-up and its roll change."""
-        price = float(self.paper.price.mean())
+        price = float(self.paper.price_per_length.mean())
         return max(machine.shortest_run_cost(price) for machine in self.machines)
 
     @cached_property
-    def piece_paper(self) -> Floats:
+    def piece_paper_cost(self) -> Floats:
         """Return what the paper in one piece costs, by item, at its grade's lowest price by area."""
-        prices = [self.paper.price_by_area.get(item.grade, 0.0) for item in self.items]
-        return np.array(prices) * self.width * self.web_length
+        prices = [self.paper.lowest_area_price_by_grade.get(item.grade, 0.0) for item in self.items]
+        return np.array(prices) * self.item_widths * self.cut_lengths
 
     def _piece_cost(self, name: str) -> Floats:
         """Return the `holding_cost`, `backlog_cost` or `shortfall_cost` of a piece, by item.
 
         An item's own value comes first. Other items take the preset's if it chose this cost, or else the setting.
         """
-        if name in self.paper_shares:
-            return own_values(self.items, name, default=self._preset_piece_cost(name))
+        if name in self.preset_shares_of_paper_cost:
+            return field_by_item(self.items, name, default=self._preset_piece_cost(name))
         return self._setting_by_item(name)
 
     def _preset_piece_cost(self, name: str) -> Floats:
         """Return the preset's `holding_cost`, `backlog_cost` or `shortfall_cost` of a piece, by item."""
-        share = self.paper_shares[name]
+        share = self.preset_shares_of_paper_cost[name]
         if name == "holding_cost":  # Holding is money that is spent, so it goes by the paper alone.
-            return share * self.piece_paper
+            return share * self.piece_paper_cost
         if name == "backlog_cost":
             return share * self._piece_worth
         # A narrow item's last pieces may need the whole web for one lane, and must still be worth making.
-        least_shortfall_cost = WHOLE_WEBS * self._highest_roll_price * self.web_length
+        least_shortfall_cost = WHOLE_WEBS * self._highest_roll_price * self.cut_lengths
         return np.maximum(share * self._piece_worth, least_shortfall_cost)
 
     @cached_property
     def _highest_roll_price(self) -> Floats:
         """Return, for each item, the highest price of a roll of its grade."""
         highest: dict[str, float] = {}
-        for roll, price in zip(self.paper.rolls, self.paper.price.max(axis=1).tolist(), strict=True):
+        for roll, price in zip(self.paper.rolls, self.paper.price_per_length.max(axis=1).tolist(), strict=True):
             highest[roll.grade] = max(price, highest.get(roll.grade, 0.0))
         return np.array([highest.get(item.grade, 0.0) for item in self.items])
 
@@ -112,6 +114,6 @@ class CostFigures(MillFigures, DemandFigures):
 
         A small order must be worth the run that it needs, or it would be left unmade.
         """
-        ordered = self.backlog + self.demand.sum(axis=1)
-        share_of_a_run = np.where(ordered > 0, self.dearest_run / ordered.clip(min=1), 0)
-        return np.maximum(self.piece_paper, share_of_a_run)
+        ordered = self.opening_backlog + self.demand.sum(axis=1)
+        share_of_a_run = np.where(ordered > 0, self.shortest_run_cost / ordered.clip(min=1), 0)
+        return np.maximum(self.piece_paper_cost, share_of_a_run)

@@ -13,14 +13,14 @@ from multicut_xl.arrays import Bools, Floats
 from multicut_xl.columns import ColumnReading
 from multicut_xl.machines import MachineRow
 from multicut_xl.problem.history import Actual, Observation
-from multicut_xl.problem.items import Item, own_values
+from multicut_xl.problem.items import Item, field_by_item
 from multicut_xl.problem.lines import OrderLine
 from multicut_xl.problem.period_rules import PeriodRule, without_settings
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.runs import NamedRun, Run
 from multicut_xl.settings import Settings
 
-PERIOD_TABLES = ("holding_costs", "backlog_costs", "deviations", "budgets")
+ITEM_PERIOD_TABLES = ("holding_costs", "backlog_costs", "deviations", "budgets")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,27 +37,31 @@ class ProblemData:
     items: tuple[Item, ...]
     periods: tuple[str, ...]
     forecast: Floats
-    tables: Mapping[str, Floats] = field(default_factory=dict)
+    item_period_tables: Mapping[str, Floats] = field(default_factory=dict)
     history: tuple[Observation, ...] = ()
     warnings: tuple[str, ...] = ()
     _: KW_ONLY
-    lots: tuple[Lot, ...] = ()
+    rolls_table: tuple[RollLot, ...] = ()
     lines: tuple[OrderLine, ...] = ()
-    later_lines: tuple[OrderLine, ...] = ()  # They are due after the last period, and are not planned yet.
+    lines_due_later: tuple[OrderLine, ...] = ()  # They are due after the last period, and are not planned yet.
     fixed_runs: tuple[Run, ...] = ()
     actuals: tuple[Actual, ...] = ()
-    previous: tuple[NamedRun, ...] | None = None
+    previous_named_runs: tuple[NamedRun, ...] | None = None
     days_off: tuple[int, ...] = ()
-    winder: bool = False
-    closed_lines: tuple[OrderLine, ...] = ()  # They have had their quantity, less the underrun, and count no more.
-    machine_rows: tuple[MachineRow, ...] = ()
-    from_preset: frozenset[str] = frozenset()  # The costs among the settings that the preset chose.
-    paper_shares: Mapping[str, float] = field(default_factory=dict)  # Those of them that go by each piece's paper.
-    given: frozenset[str] = frozenset()  # The names of the settings that the planner gave.
+    is_winder: bool = False
+    completed_lines: tuple[OrderLine, ...] = ()  # They have had their quantity, less the underrun, and count no more.
+    machines_table: tuple[MachineRow, ...] = ()
+    preset_cost_names: frozenset[str] = frozenset()  # The costs among the settings that the preset chose.
+    preset_shares_of_paper_cost: Mapping[str, float] = field(
+        default_factory=dict
+    )  # Those of them that go by each piece's paper.
+    given_setting_names: frozenset[str] = frozenset()  # The names of the settings that the planner gave.
     period_rules: tuple[PeriodRule, ...] = ()  # The settings by period, and the machines' hours, follow from these.
-    typed_grades: Mapping[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
-    columns: tuple[ColumnReading, ...] = ()  # How each column of the input was read.
-    column_choices: Mapping[str, str] = field(default_factory=dict)  # The role that the planner gave to each header.
+    typed_grade_of: Mapping[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
+    column_readings: tuple[ColumnReading, ...] = ()  # How each column of the input was read.
+    chosen_role_by_header: Mapping[str, str] = field(
+        default_factory=dict
+    )  # The role that the planner gave to each header.
 
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy of the problem in which these settings are changed.
@@ -68,53 +72,55 @@ class ProblemData:
         return replace(
             self,
             settings=replace(self.settings, **changes),
-            from_preset=self.from_preset.difference(changes),
-            paper_shares={name: share for name, share in self.paper_shares.items() if name not in changes},
+            preset_cost_names=self.preset_cost_names.difference(changes),
+            preset_shares_of_paper_cost={
+                name: share for name, share in self.preset_shares_of_paper_cost.items() if name not in changes
+            },
             period_rules=without_settings(self.period_rules, changes),
         )
 
     @property
-    def done(self) -> int:
+    def done_period_count(self) -> int:
         """Return how many periods are over, and so the index of the first to come."""
         return self.settings.done_periods
 
     @cached_property
-    def to_come(self) -> Bools:
+    def is_period_to_come(self) -> Bools:
         """Return, for each period, whether it is still to come."""
-        return np.arange(len(self.periods)) >= self.done
+        return np.arange(len(self.periods)) >= self.done_period_count
 
     @cached_property
-    def width(self) -> Floats:
+    def item_widths(self) -> Floats:
         """Return each item's size across the roll."""
-        return own_values(self.items, "width")
+        return field_by_item(self.items, "width")
 
     @cached_property
-    def length(self) -> Floats:
+    def item_lengths(self) -> Floats:
         """Return each item's size along the roll, in the unit of sizes."""
-        return own_values(self.items, "length")
+        return field_by_item(self.items, "length")
 
     @cached_property
-    def web_length(self) -> Floats:
+    def cut_lengths(self) -> Floats:
         """Return the web length that one cut of each item takes."""
-        return self.length / self.settings.sizes_per_web
+        return self.item_lengths / self.settings.size_units_per_web_unit
 
     @cached_property
-    def stock(self) -> Floats:
+    def opening_stock(self) -> Floats:
         """Return the pieces in stock at the start, by item."""
-        return own_values(self.items, "stock")
+        return field_by_item(self.items, "stock")
 
     @cached_property
-    def good_share(self) -> Floats:
+    def unspoilt_share(self) -> Floats:
         """Return the share of each item's cut pieces that will be good."""
         return 1 - self._setting_by_item("spoilage")
 
     def _setting_by_item(self, name: str) -> Floats:
         """Return each item's own value of the setting `name`, or the setting where the item has none."""
-        return own_values(self.items, name, getattr(self.settings, name))
+        return field_by_item(self.items, name, getattr(self.settings, name))
 
     def _table_or_default(self, name: str, default: Floats) -> Floats:
         """Return the table `name` as items by periods, with the `default` wherever it has no value or is not given."""
-        table = self.tables.get(name, np.full(self.forecast.shape, np.nan))
+        table = self.item_period_tables.get(name, np.full(self.forecast.shape, np.nan))
         return np.where(np.isnan(table), default, table)
 
     def _with_actuals(self, planned: Floats, column: str) -> Floats:
@@ -125,6 +131,6 @@ class ProblemData:
         pieces = planned.copy()
         for actual in self.actuals:
             reported = getattr(actual, column)
-            if actual.period < self.done and reported is not None:
+            if actual.period < self.done_period_count and reported is not None:
                 pieces[actual.item, actual.period] = reported
         return pieces

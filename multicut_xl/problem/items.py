@@ -37,7 +37,7 @@ class Item:
     reel_length: float | None = None
 
 
-def own_values(items: Sequence[Item], name: str, default: Floats | float = 0.0) -> Floats:
+def field_by_item(items: Sequence[Item], name: str, default: Floats | float = 0.0) -> Floats:
     """Return each item's field `name`, or the `default` where the item has no value of its own."""
     own = np.array([getattr(item, name) for item in items], dtype=float)  # None becomes NaN.
     return np.where(np.isnan(own), default, own)

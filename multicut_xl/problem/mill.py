@@ -10,7 +10,7 @@ from multicut_xl.arrays import Bools, Floats
 from multicut_xl.machines import Machine, MachineRow
 from multicut_xl.problem.data import ProblemData
 from multicut_xl.problem.items import Item
-from multicut_xl.rolls import Lot, Paper
+from multicut_xl.rolls import Paper, RollLot
 
 
 class MillFigures(ProblemData):
@@ -19,7 +19,7 @@ class MillFigures(ProblemData):
     @cached_property
     def machines(self) -> tuple[Machine, ...]:
         """Return a machine for each row of the `machines` table, or else the one that the settings describe."""
-        rows = self.machine_rows if self.machine_rows else (MachineRow(name=""),)
+        rows = self.machines_table if self.machines_table else (MachineRow(name=""),)
         return tuple(Machine.of(row, self.settings) for row in rows)
 
     @cached_property
@@ -34,11 +34,11 @@ class MillFigures(ProblemData):
         """Return whether the item's list of machines, if it has one, and the machine's limits on size both allow it."""
         if item.machines and machine.name not in item.machines:
             return False
-        sheet_length = None if self.winder else item.length
+        sheet_length = None if self.is_winder else item.length
         return not machine.broken_limit(item.width, sheet_length)
 
     @cached_property
-    def minutes(self) -> Floats:
+    def working_minutes(self) -> Floats:
         """Return the working time, as machines by periods. It is infinite for a machine that has no hours."""
         hours = np.full((len(self.machines), len(self.periods)), np.inf)
         for number, machine in enumerate(self.machines):
@@ -50,22 +50,22 @@ class MillFigures(ProblemData):
     def capacity(self) -> Floats:
         """Return the most web length in each period: infinite with no limit, and 0 if closed for any reason."""
         limits = np.array(self.settings.capacity if self.settings.capacity else np.inf, dtype=float)
-        has_no_hours = (self.minutes == 0).all(axis=0)
+        has_no_hours = (self.working_minutes == 0).all(axis=0)
         is_day_off = np.isin(np.arange(len(self.periods)), self.days_off)
         return np.where(has_no_hours | is_day_off, 0, limits)
 
     @cached_property
-    def is_open(self) -> Bools:
+    def is_period_open(self) -> Bools:
         """Return, for each period, whether it can still have runs."""
-        return (self.capacity > 0) & self.to_come
+        return (self.capacity > 0) & self.is_period_to_come
 
     @cached_property
-    def working(self) -> Bools:
+    def is_machine_working(self) -> Bools:
         """Return whether each machine can still have runs in each period, as machines by periods."""
-        return (self.minutes > 0) & self.is_open
+        return (self.working_minutes > 0) & self.is_period_open
 
     @cached_property
-    def paper_cost(self) -> Floats:
+    def widest_roll_prices(self) -> Floats:
         """Return the price of the widest roll's web in each period. A single value serves every period."""
         return np.broadcast_to(np.array(self.settings.paper_cost, dtype=float), len(self.periods))
 
@@ -75,8 +75,8 @@ class MillFigures(ProblemData):
 
         Without a `rolls` table, every grade comes in every `roll_width`, with no limit.
         """
-        if self.lots:
-            return Paper.of(self.lots, self.paper_cost)
+        if self.rolls_table:
+            return Paper.of(self.rolls_table, self.widest_roll_prices)
         grades = {item.grade for item in self.items} if self.items else {""}
-        lots = [Lot(grade, width) for grade in grades for width in self.settings.roll_width]
-        return Paper.of(lots, self.paper_cost)
+        lots = [RollLot(grade, width) for grade in grades for width in self.settings.roll_width]
+        return Paper.of(lots, self.widest_roll_prices)

@@ -16,7 +16,7 @@ class PeriodRule:
 
     when: str
     machine: str
-    own: Mapping[str, float]
+    values_by_setting: Mapping[str, float]
 
 
 def without_settings(rules: Iterable[PeriodRule], names: Collection[str]) -> tuple[PeriodRule, ...]:
@@ -27,9 +27,9 @@ def without_settings(rules: Iterable[PeriodRule], names: Collection[str]) -> tup
     kept_rules = []
     for rule in rules:
         if rule.machine:
-            values = dict(rule.own)
+            values = dict(rule.values_by_setting)
         else:
-            values = {name: value for name, value in rule.own.items() if name not in names}
+            values = {name: value for name, value in rule.values_by_setting.items() if name not in names}
         if values:
-            kept_rules.append(replace(rule, own=values))
+            kept_rules.append(replace(rule, values_by_setting=values))
     return tuple(kept_rules)

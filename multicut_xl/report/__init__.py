@@ -18,8 +18,8 @@ from multicut_xl.faults import Fault
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing.layout import Area, Link, Sheet
 from multicut_xl.report.facts import wording
-from multicut_xl.report.facts.advice import NO_RISK
-from multicut_xl.report.facts.deliveries import only_firm_orders as nothing_at_risk
+from multicut_xl.report.facts.advice import NO_RISK_MESSAGE
+from multicut_xl.report.facts.deliveries import has_only_firm_orders
 from multicut_xl.report.sheets import (
     changes,
     deliveries,
@@ -38,9 +38,9 @@ from multicut_xl.report.sheets import (
     whatif,
 )
 from multicut_xl.report.sheets.empty import empty_sheets
-from multicut_xl.report.sheets.estimates import FORMULAS
-from multicut_xl.report.sheets.schedule_runs import Scheduled, scheduled_runs
-from multicut_xl.report.sheets.summary_parts import STALE_CELL
+from multicut_xl.report.sheets.estimates import FORMULA_GUIDE_CELLS
+from multicut_xl.report.sheets.schedule_runs import ScheduledRun, scheduled_runs
+from multicut_xl.report.sheets.summary_parts import STALE_NOTE_CELL
 from multicut_xl.settings import FORMAT_VERSION
 from multicut_xl.studies.compare import Comparison
 from multicut_xl.studies.estimate import Estimate
@@ -48,13 +48,28 @@ from multicut_xl.studies.score import Score
 from multicut_xl.studies.whatif import WhatIf
 
 __all__ = [
-    "FORMULAS", "NO_RISK", "RESULTS", "STALE_CELL", "Area", "Link", "Scheduled", "Sheet",
-    "check_sheets", "compare_sheets", "empty_sheets", "estimate_sheets", "nothing_at_risk", "plan_sheets",
-    "says_something", "scheduled_runs", "score_sheets", "whatif_sheets",
+    "FORMULA_GUIDE_CELLS",
+    "NO_RISK_MESSAGE",
+    "RESULT_LAYOUTS",
+    "STALE_NOTE_CELL",
+    "Area",
+    "Link",
+    "ScheduledRun",
+    "Sheet",
+    "check_sheets",
+    "compare_sheets",
+    "empty_sheets",
+    "estimate_sheets",
+    "has_only_firm_orders",
+    "holds_results",
+    "plan_sheets",
+    "scheduled_runs",
+    "score_sheets",
+    "whatif_sheets",
 ]  # fmt: skip
 
 _MODULES = summary, patterns, schedule, stock, deliveries, paper, hours, changes, estimates, risk_layout, score
-RESULTS = {module.LAYOUT.name: module.LAYOUT for module in _MODULES}  # Each result sheet's layout, by its name.
+RESULT_LAYOUTS = {module.LAYOUT.name: module.LAYOUT for module in _MODULES}  # Each result sheet's layout, by its name.
 
 
 def plan_sheets(plan: Plan, made: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
@@ -67,7 +82,7 @@ def plan_sheets(plan: Plan, made: datetime | None = None, format_version: int | 
     if format_version:
         return _plan_sheets_of_format(plan, made_note, format_version)
     sheets = _plan_sheets_of_format(plan, made_note, _format_of_results_file(plan))
-    return [sheet for sheet in sheets if says_something(sheet)]
+    return [sheet for sheet in sheets if holds_results(sheet)]
 
 
 def estimate_sheets(estimate: Estimate, made: datetime | None = None) -> list[Sheet]:
@@ -82,7 +97,7 @@ def compare_sheets(
     made_note = _made_note(made)
     if format_version is not None:
         return [risk.risk_sheet(comparison, made_note, format_version)]
-    if nothing_at_risk(comparison.problem):
+    if has_only_firm_orders(comparison.problem):
         return [risk.no_risk_sheet(comparison, made_note)]
     return [risk.risk_sheet(comparison, made_note, FORMAT_VERSION)]
 
@@ -102,14 +117,14 @@ def check_sheets(faults: Sequence[Fault], notes: Sequence[str] = (), made: datet
     return [problems.problems_sheet(faults, notes, _made_note(made))]
 
 
-def says_something(sheet: Sheet) -> bool:
+def holds_results(sheet: Sheet) -> bool:
     """Tell whether a sheet holds results, and not only a note on how to get some.
 
     The Problems sheet has results if there is a row below its header, and any other if its A2 says when it was made.
     """
     if sheet.layout is problems.LAYOUT:
         return sheet.extent.bottom > sheet.layout.header_row
-    return bool(wording.day_made(sheet["A2"]))
+    return bool(wording.date_in_timestamp(sheet["A2"]))
 
 
 def _plan_sheets_of_format(plan: Plan, made_note: str, format_version: int) -> list[Sheet]:
@@ -119,7 +134,7 @@ def _plan_sheets_of_format(plan: Plan, made_note: str, format_version: int) -> l
         deliveries_layout = deliveries.LAYOUT
     else:
         summary_sheet = former_summary.summary_sheet(plan, made_note, format_version)
-        deliveries_layout = deliveries.FORMAT_2
+        deliveries_layout = deliveries.FORMAT_2_LAYOUT
     sheets = [
         summary_sheet,
         patterns.patterns_sheet(plan, made_note),
@@ -143,8 +158,8 @@ def _format_of_results_file(plan: Plan) -> int:
     formula may point at its cells. Any other inputs get the newest.
     """
     problem = plan.problem
-    has_order_lines = bool(problem.lines or problem.later_lines)
-    has_machines_table = bool(problem.machine_rows)
+    has_order_lines = bool(problem.lines or problem.lines_due_later)
+    has_machines_table = bool(problem.machines_table)
     has_mill_costs = problem.settings.preset == "mill"  # The other preset, "research", takes the study's costs.
     if has_order_lines or has_machines_table or has_mill_costs:
         return FORMAT_VERSION
@@ -153,4 +168,4 @@ def _format_of_results_file(plan: Plan) -> int:
 
 def _made_note(made: datetime | None) -> str:
     """Return the sentence that says when a sheet was made: "Made 2027-03-05 at 14:07." Without a time, it is now."""
-    return wording.made_stamp(datetime.now() if made is None else made)
+    return wording.timestamp_note_for(datetime.now() if made is None else made)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.plans import knife_positions
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.model.objective import Model
 
 Knives = frozenset[float]  # Their positions across the roll.
@@ -29,7 +29,7 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
 
     Past the deadline the runs are still grouped by roll, but no longer ordered.
     """
-    last_rolls = model.charges.last_rolls([model.slot(run) for run in runs])
+    last_rolls = model.charges.best_last_rolls([model.slot_of(run) for run in runs])
     in_order: list[Run] = []
     for machine in range(len(model.problem.machines)):
         machine_runs = [_in_plain_numbers(model, run) for run in runs if run.machine == machine]
@@ -44,12 +44,12 @@ def _machine_order(
     problem = model.problem
     in_order: list[Run] = []
     for period, last_roll in enumerate(last_rolls):
-        in_order += [run for run in model.kept_runs if run.period == period and run.machine == machine]
+        in_order += [run for run in model.fixed_runs_to_come if run.period == period and run.machine == machine]
         runs_by_roll = defaultdict(list)
         for run in runs:
             if run.period == period:
-                runs_by_roll[problem.roll_of(run)].append(run)
-        mounted = problem.roll_of(in_order[-1]) if in_order else model.charges.mounted[machine]
+                runs_by_roll[problem.roll_index_of(run)].append(run)
+        mounted = problem.roll_index_of(in_order[-1]) if in_order else model.charges.starting_rolls[machine]
         for roll in _roll_order(model, list(runs_by_roll), mounted, last_roll):
             knives = knife_positions(problem, in_order[-1]) if in_order else ()
             in_order += _run_order(model, runs_by_roll[roll], frozenset(knives), deadline)
@@ -58,8 +58,8 @@ def _machine_order(
 
 def _in_plain_numbers(model: Model, run: Run) -> Run:
     """Return the run with each cutter's lanes together, and in Python's own numbers, which JSON and Excel take."""
-    grouped = model.patterns.machines[run.machine].grouped_by_cutter(run.lanes)
-    lanes = tuple(Lane(int(item), int(count), int(cuts)) for item, count, cuts in grouped)
+    grouped = model.pattern_space.rules_by_machine[run.machine].grouped_by_cutter(run.lane_groups)
+    lanes = tuple(LaneGroup(int(item), int(count), int(cuts)) for item, count, cuts in grouped)
     return Run(int(run.period), run.roll_width, float(run.length), lanes, int(run.machine))
 
 
@@ -121,7 +121,7 @@ class _Layouts:
         layouts_by_knife = defaultdict(list)
         for run_number, run in enumerate(runs):
             for lanes in _lane_orders(model, run):
-                laid_out = run._replace(lanes=lanes)
+                laid_out = run._replace(lane_groups=lanes)
                 knives = frozenset(knife_positions(model.problem, laid_out))
                 number = len(self.all)
                 self.all.append(_Layout(run_number, laid_out, knives))
@@ -200,15 +200,15 @@ def _with_one_more_run(beam: list[_Order], layouts: _Layouts, first_knives: Kniv
     return list(best_by_state.values())
 
 
-def _lane_orders(model: Model, run: Run) -> list[tuple[Lane, ...]]:
+def _lane_orders(model: Model, run: Run) -> list[tuple[LaneGroup, ...]]:
     """Return orders of the run's lanes across the roll: one for each choice of the first two items.
 
     With up to three items, that is every order. With more, the first two matter most, as shared knives start there.
     """
-    rules = model.patterns.machines[run.machine]
-    starts = permutations(run.lanes, min(2, len(run.lanes)))
+    rules = model.pattern_space.rules_by_machine[run.machine]
+    starts = permutations(run.lane_groups, min(2, len(run.lane_groups)))
     orders = []
     for start in islice(starts, MOST_LAYOUTS):
-        rest = tuple(lane for lane in run.lanes if lane not in start)
+        rest = tuple(lane for lane in run.lane_groups if lane not in start)
         orders.append(rules.grouped_by_cutter(start + rest))
     return list(dict.fromkeys(orders))

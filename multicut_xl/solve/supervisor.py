@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.child import Child
+from multicut_xl.child import SolverProcess
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.plans import Job, Plan
+from multicut_xl.plans import JobName, Plan
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
-from multicut_xl.solve.model.lanes import with_last_touches
-from multicut_xl.solve.model.methods import refuse_too_many
+from multicut_xl.solve.model.lanes import with_lanes_tidied
+from multicut_xl.solve.model.methods import refuse_too_many_patterns
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.model.standing import standing_in
+from multicut_xl.solve.model.standing import previous_plan_if_valid
 from multicut_xl.solve.model.start import RUNS_DESPITE_DEADLINE, heuristic_runs
 from multicut_xl.solve.patterns.heuristics import first_names, refuse_beyond_max_trim
 from multicut_xl.solve.sequence import running_order
@@ -53,7 +53,7 @@ class _Found:
 
 def solve(
     problem: Problem,
-    job: Job,
+    job: JobName,
     *,
     progress: Progress | None = None,
     hints: Sequence[Plan] = (),
@@ -68,20 +68,20 @@ def solve(
     closing_seconds = CLOSING_SECONDS + CLOSING_SECONDS_EACH * problem.demand.size
     deadline = end - min(CLOSING_SHARE * limit, closing_seconds)
     hint_runs = [run for plan in hints for run in plan.runs]
-    with closing(Child()) as child:
+    with closing(SolverProcess()) as child:
         child.send("solve", (problem, job, hint_runs, quick))
         # While the child starts, refuse what cannot be planned, and make a plan to fall back on.
         model = Model.of(problem, job)
-        refuse_too_many(model)
-        if model.must_cover:
-            refuse_beyond_max_trim(problem, model.least_pieces)
+        refuse_too_many_patterns(model)
+        if model.is_cut_job:
+            refuse_beyond_max_trim(problem, model.required_pieces)
         runs = heuristic_runs(model, "width", deadline)
         found = _Found(model.true_cost(runs), runs)
         _listen(child, found, deadline, limit, progress)
     plan = _final_plan(model, found, deadline, end)
     warnings = (f"{found.trouble} This is the best plan found by then, and it can be run.",) if found.trouble else ()
     bound = _true_bound(model, plan, found.bound)
-    return replace(plan, lower_bound=bound, warnings=warnings, paper_worth=found.paper_worth)
+    return replace(plan, lower_bound=bound, solver_warnings=warnings, paper_shadow_prices=found.paper_worth)
 
 
 def quick_plans(first: Plan, demands: Floats, progress: Progress | None = None) -> list[tuple[tuple[Run, ...], int]]:
@@ -90,7 +90,7 @@ def quick_plans(first: Plan, demands: Floats, progress: Progress | None = None) 
     `demands` is outcomes by items by periods. For each outcome, return what was run, and how many runs the plans added
     to the ones before. The list is empty if the solver fails.
     """
-    with closing(Child()) as child:
+    with closing(SolverProcess()) as child:
         child.send("replan", (first.problem, first.runs, demands))
         while True:
             if progress:
@@ -111,9 +111,9 @@ def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Pla
     runs = found.runs
     has_time_to_tidy = len(runs) < RUNS_DESPITE_DEADLINE or time.monotonic() < deadline
     if has_time_to_tidy:
-        runs = with_last_touches(model, runs)
+        runs = with_lanes_tidied(model, runs)
     faults = list(_paper_faults(model, runs, found.trouble))
-    previous = standing_in(model)
+    previous = previous_plan_if_valid(model)
     if faults:
         if previous is None:
             raise InputError(faults)
@@ -129,7 +129,7 @@ def _rounded_cost(plan: Plan) -> float:
     return float(f"{plan.objective:.12g}")
 
 
-def _listen(child: Child, found: _Found, deadline: float, limit: float, progress: Progress | None) -> None:
+def _listen(child: SolverProcess, found: _Found, deadline: float, limit: float, progress: Progress | None) -> None:
     """Keep what is `found` up to date, until the search ends or the deadline passes."""
     hurried = f"The time limit of {limit:g} s cut the search short. A longer one may help."
     while True:
@@ -164,8 +164,8 @@ def _listen(child: Child, found: _Found, deadline: float, limit: float, progress
 
 def _true_bound(model: Model, plan: Plan, bound: float) -> float:
     """Return the bound to report. It is 0 if the search proved nothing, or if a `cut` had to price free paper."""
-    has_free_paper = not model.problem.paper.price[:, 0].all()
-    if bound == -np.inf or (model.must_cover and has_free_paper):
+    has_free_paper = not model.problem.paper.price_per_length[:, 0].all()
+    if bound == -np.inf or (model.is_cut_job and has_free_paper):
         return 0.0
     # At the optimum, rounding errors may put the bound a little above the cost.
     excess = bound - plan.objective
@@ -177,11 +177,11 @@ def _true_bound(model: Model, plan: Plan, bound: float) -> float:
 def _paper_faults(model: Model, runs: list[Run], trouble: str) -> Iterator[Fault]:
     """Yield a fault for each grade of which a `cut` has too little paper."""
     problem = model.problem
-    made = model.made_to_date(runs)[:, 0]  # A `cut` has one period, and in a week no piece must be made.
-    short = [problem.items[item] for item in np.flatnonzero(made < model.least_pieces)]
+    made = model.pieces_cut_to_date(runs)[:, 0]  # A `cut` has one period, and in a week no piece must be made.
+    short = [problem.items[item] for item in np.flatnonzero(made < model.required_pieces)]
     for grade in dict.fromkeys(item.grade for item in short):
         rolls = [number for number, roll in enumerate(problem.paper.rolls) if roll.grade == grade]
-        web_at_hand = model.supply[rolls, 0].sum()
+        web_at_hand = model.paper_supply_to_date[rolls, 0].sum()
         names = first_names([item.name for item in short if item.grade == grade])
         of_grade = f" of {grade}" if grade else ""
         stock = f"the {web_at_hand:,.0f} {problem.settings.web_unit}" if web_at_hand < np.inf else "the rolls"

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from multicut_xl.child import Child
+from multicut_xl.child import SolverProcess
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -20,9 +20,9 @@ class Team:
     Results never depend on which of the two does a task.
     """
 
-    def __init__(self, helped: bool = False) -> None:
+    def __init__(self, use_helper_process: bool = False) -> None:
         has_second_core = (os.cpu_count() or 1) > 1
-        self._helper = Child() if helped and has_second_core else None
+        self._helper = SolverProcess() if use_helper_process and has_second_core else None
         self._work_sent: object = None
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
@@ -56,7 +56,7 @@ class Team:
         if helper:
             helper.close()
 
-    def _delegate(self, helper: Child, waiting: deque[tuple[int, Task]], results: dict[int, Any]) -> None:
+    def _delegate(self, helper: SolverProcess, waiting: deque[tuple[int, Task]], results: dict[int, Any]) -> None:
         """Give the helper one waiting task after another, and file each result under its task's number."""
         for number, task in _taken_from(waiting):
             helper.send("task", task)

@@ -13,10 +13,10 @@ import numpy.random  # noqa: F401  # numpy would load it on first use, which may
 
 from multicut_xl.arrays import Floats
 from multicut_xl.child import Message
-from multicut_xl.plans import Job
+from multicut_xl.plans import JobName
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
-from multicut_xl.solve.model.bound import area_prices, lower_bound
+from multicut_xl.solve.model.bound import lower_bound, trim_free_duals
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.team import Team
 
@@ -74,15 +74,15 @@ def main() -> None:
         pipes.send("end", "")
 
 
-def _solve(pipes: _Pipes, problem: Problem, job: Job, hints: list[Run], quick: bool) -> None:
+def _solve(pipes: _Pipes, problem: Problem, job: JobName, hints: list[Run], quick: bool) -> None:
     """Search for a plan, and send the parent each better plan and bound."""
     model = Model.of(problem, job)
-    bound = lower_bound(model, area_prices(model))
+    bound = lower_bound(model, trim_free_duals(model))
     pipes.send("bound", bound)
     from multicut_xl.solve.promising.rounds import search_for  # After the first bound, as Clp may fail to load.
 
     pipes.listen()
-    search_for(model, bound, pipes.send, helped=True).run(hints, quick)
+    search_for(model, bound, pipes.send, use_helper_process=True).run(hints, quick)
 
 
 def _replan(pipes: _Pipes, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> None:
@@ -90,7 +90,7 @@ def _replan(pipes: _Pipes, problem: Problem, runs: tuple[Run, ...], demands: Flo
     from multicut_xl.solve.search.replanning import replan_all
 
     pipes.listen()
-    pipes.send("result", replan_all(Team(helped=True), problem, runs, demands))
+    pipes.send("result", replan_all(Team(use_helper_process=True), problem, runs, demands))
 
 
 def _help(pipes: _Pipes, work: Any) -> None:

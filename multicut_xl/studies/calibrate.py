@@ -15,9 +15,9 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.problem import Problem
-from multicut_xl.stances import stock_curves
+from multicut_xl.stances import stock_curves_for_search
 
-LONG_ENOUGH = 10  # With fewer observations, an item's own deviation is uncertain by a quarter or more.
+ENOUGH_OBSERVATIONS = 10  # With fewer observations, an item's own deviation is uncertain by a quarter or more.
 GAMMAS = tuple(tenths / 10 for tenths in range(11))
 
 
@@ -86,7 +86,7 @@ def calibrate(problem: Problem) -> Calibration | None:
     items = []
     for item, current in zip(problem.items, _current_deviations(problem), strict=True):
         observations = len(all_series[item.name].forecast) if item.name in all_series else 0
-        is_pooled = item.name not in history or observations < LONG_ENOUGH
+        is_pooled = item.name not in history or observations < ENOUGH_OBSERVATIONS
         errors = pooled_errors if is_pooled else _errors_of(history[item.name], distribution)
         items.append(ItemCalibration(item.name, observations, is_pooled, current, errors.deviation, errors.bias))
     return Calibration(
@@ -144,7 +144,7 @@ def _errors_of(series: _Series, distribution: str) -> _Errors:
 def _current_deviations(problem: Problem) -> list[float]:
     """Return each item's deviation as a share of its forecast, whether a setting, a column or a table gave it."""
     # A firm period has no deviation, and would water the share down.
-    deviations_in_pieces = problem.with_settings(firm_periods=0).deviation.sum(axis=1)
+    deviations_in_pieces = problem.with_settings(firm_periods=0).demand_deviation.sum(axis=1)
     forecasts = problem.forecast.sum(axis=1)
     shares = []
     for item, pieces, forecast in zip(problem.items, deviations_in_pieces, forecasts, strict=True):
@@ -224,11 +224,11 @@ def _replayed_cost(problem: Problem, past: Problem, weeks: _PastWeeks) -> float:
     """
     # A stock curve is the stance's cost against the pieces made to date. It is a V, and its first kink is the bottom:
     # the cheapest number of pieces to have made, which is the target.
-    target = stock_curves(past).kinks[..., 0] * weeks.is_observed
+    target = stock_curves_for_search(past).breakpoints[..., 0] * weeks.is_observed
     made_to_date = np.maximum.accumulate(np.maximum(0, target), axis=1)  # What has been made cannot be unmade.
     net_stock = (made_to_date - weeks.actual.cumsum(axis=1)) * weeks.is_observed
     holding = problem.holding_cost[weeks.items] * net_stock
-    backlog = -problem.backlog_cost[weeks.items] * (net_stock + past.allowed_under)  # The underrun is free.
+    backlog = -problem.backlog_cost[weeks.items] * (net_stock + past.allowed_underrun_to_date)  # The underrun is free.
     stock_cost = np.maximum(holding, backlog).clip(0).sum()  # In each period, at most one of the two is above 0.
-    paper_cost = problem.piece_paper[weeks.items] @ made_to_date[:, -1]
+    paper_cost = problem.piece_paper_cost[weeks.items] @ made_to_date[:, -1]
     return float(stock_cost + paper_cost)

@@ -17,21 +17,21 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.settings import STANCES
 from multicut_xl.solve import solve
-from multicut_xl.stances import protection
-from multicut_xl.studies.calibrate import LONG_ENOUGH, Calibration, calibrate
+from multicut_xl.stances import guarded_deviation
+from multicut_xl.studies.calibrate import ENOUGH_OBSERVATIONS, Calibration, calibrate
 from multicut_xl.studies.pairs import Progress, no_progress, two_at_a_time
 from multicut_xl.studies.replan import Replanned, simulate_replanning
 from multicut_xl.studies.simulate import Simulation, simulate
 
-GAMMAS = tuple(tenths / 10 for tenths in range(1, 10))
-DEVIATIONS = tuple(tenths / 10 for tenths in range(1, 6))
-WORTH_A_CHANGE = 0.01  # A smaller share of the cost is within the noise of solving and simulating.
+SWEEP_GAMMAS = tuple(tenths / 10 for tenths in range(1, 10))
+OUT_OF_SAMPLE_DEVIATIONS = tuple(tenths / 10 for tenths in range(1, 6))
+SAVING_SHARE_WORTH_A_CHANGE = 0.01  # A smaller share of the cost is within the noise of solving and simulating.
 FAR_APART = 1.5  # A short history would not by chance show a deviation so many times larger or smaller.
 _FIRST_SOLVES = 2  # So many plans are made side by side from nothing, and lend their patterns to all the rest.
 
 
 @dataclass(frozen=True, eq=False)
-class Contender:
+class SimulatedPlan:
     """A contender is a plan, and how it fared. `plan.problem.settings` has the stance and the gamma that made it."""
 
     plan: Plan
@@ -69,8 +69,8 @@ class Comparison:
     """
 
     problem: Problem
-    stances: dict[str, Contender]
-    gamma_sweep: dict[float, Contender]
+    stances: dict[str, SimulatedPlan]
+    gamma_sweep: dict[float, SimulatedPlan]
     out_of_sample: dict[float, dict[str, float]]
     calibration: Calibration | None
     replanned: Replanned | None = None
@@ -78,12 +78,12 @@ class Comparison:
     @property
     def best_stance(self) -> str:
         """Return the stance whose plan has the lowest mean cost in simulation."""
-        return min(self.stances, key=lambda stance: self.stances[stance].simulation.mean)
+        return min(self.stances, key=lambda stance: self.stances[stance].simulation.mean_cost)
 
     @property
     def best_gamma(self) -> float:
         """Return the gamma of the sweep whose plan has the lowest mean cost in simulation."""
-        return min(self.gamma_sweep, key=lambda gamma: self.gamma_sweep[gamma].simulation.mean)
+        return min(self.gamma_sweep, key=lambda gamma: self.gamma_sweep[gamma].simulation.mean_cost)
 
     @cached_property
     def recommendation(self) -> Recommendation:
@@ -93,26 +93,26 @@ class Comparison:
         gamma = None
         best = self.stances[stance].simulation
         best_of_sweep = self.gamma_sweep[self.best_gamma].simulation
-        if best_of_sweep.mean < best.mean:
+        if best_of_sweep.mean_cost < best.mean_cost:
             stance = "budget"
             gamma = self.best_gamma
             best = best_of_sweep
-        keep = best.mean >= current.mean * (1 - WORTH_A_CHANGE)
+        keep = best.mean_cost >= current.mean_cost * (1 - SAVING_SHARE_WORTH_A_CHANGE)
         if keep:
             stance = self.problem.settings.stance
             gamma = None
             best = current
-        saving = current.mean - best.mean
+        saving = current.mean_cost - best.mean_cost
         return Recommendation(
             stance=stance,
             gamma=gamma,
             keep=keep,
-            certain=not self.problem.deviation.any(),
+            certain=not self.problem.demand_deviation.any(),
             saving=saving,
-            saving_share=0.0 if keep else saving / current.mean,
+            saving_share=0.0 if keep else saving / current.mean_cost,
             fill_rate=best.fill_rate,
             current_fill_rate=current.fill_rate,
-            in_stock=current.in_stock - best.in_stock,
+            in_stock=current.end_stock_worth - best.end_stock_worth,
         )
 
     @property
@@ -120,10 +120,10 @@ class Comparison:
         """Return what the reader and the solves reported, and what the planner's own tables mean for these figures."""
         notes = [*self.problem.warnings]
         for contender in (*self.stances.values(), *self.gamma_sweep.values()):
-            notes += contender.plan.warnings
-        if self.replanned is None and self.problem.deviation.any():
+            notes += contender.plan.solver_warnings
+        if self.replanned is None and self.problem.demand_deviation.any():
             notes.append("Planning again after each period could not be simulated. A longer time_limit may help.")
-        if "budgets" in self.problem.tables:
+        if "budgets" in self.problem.item_period_tables:
             notes.append(
                 "The budget stance uses your budgets table. The gamma sweep does not: to use a gamma from the sweep, "
                 "empty that table."
@@ -134,7 +134,11 @@ class Comparison:
     def _doubts_about_deviation(self) -> Iterator[str]:
         """Yield a note if a long enough history shows a deviation that is far from the planner's."""
         calibration = self.calibration
-        if calibration is None or calibration.observations < LONG_ENOUGH or not self.problem.deviation.any():
+        if (
+            calibration is None
+            or calibration.observations < ENOUGH_OBSERVATIONS
+            or not self.problem.demand_deviation.any()
+        ):
             return
         # Average over the items both the planner's deviation and the one that the history shows.
         by_item = [(item.current, item.deviation) for item in calibration.items]
@@ -147,7 +151,7 @@ class Comparison:
 
     def histogram(self, bins: int) -> tuple[Floats, dict[str, Floats]]:
         """Return the middles of equal bands of cost, and for each stance the share of its scenarios in each band."""
-        totals = {stance: contender.simulation.totals.round(2) for stance, contender in self.stances.items()}
+        totals = {stance: contender.simulation.cost_by_scenario.round(2) for stance, contender in self.stances.items()}
         all_totals = np.concatenate(list(totals.values()))
         edges = np.histogram_bin_edges(all_totals, bins)
         shares = {}
@@ -166,24 +170,24 @@ def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
     report = progress or no_progress
     by_stance = {stance: problem.with_settings(stance=stance) for stance in STANCES}
     # A table of budgets would take the place of gamma, so the sweep of gammas goes without it.
-    other_tables = {name: table for name, table in problem.tables.items() if name != "budgets"}
-    without_budgets = replace(problem, tables=other_tables)
-    by_gamma = {gamma: without_budgets.with_settings(stance="budget", gamma=gamma) for gamma in GAMMAS}
+    other_tables = {name: table for name, table in problem.item_period_tables.items() if name != "budgets"}
+    without_budgets = replace(problem, item_period_tables=other_tables)
+    by_gamma = {gamma: without_budgets.with_settings(stance="budget", gamma=gamma) for gamma in SWEEP_GAMMAS}
     # The first two stances are solved with no hints from others, so each gets the very plan that `plan` would give.
     solving_order = dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES])
     thorough = [by_stance[stance] for stance in solving_order]
     plans = _solve_variants(thorough, quick=list(by_gamma.values()), report=report)
     thorough_keys = {_demand_key(variant) for variant in thorough}
 
-    def contender_for(variant: Problem) -> Contender:
+    def contender_for(variant: Problem) -> SimulatedPlan:
         """Return the best plan at hand for the problem under one stance or gamma, with its simulation."""
         report("Simulating the plans")
         key = _demand_key(variant)
         plan = replace(plans[key], problem=variant)
         # Any of the plans can be run, and a solve that was quick or cut short may lose to one for another stance.
-        if key not in thorough_keys or plan.warnings:
+        if key not in thorough_keys or plan.solver_warnings:
             plan = _with_cheapest_runs(plan, plans.values())
-        return Contender(plan, simulate(plan))
+        return SimulatedPlan(plan, simulate(plan))
 
     stances = {stance: contender_for(variant) for stance, variant in by_stance.items()}
     out_of_sample = _costs_under_normal_demand(problem, stances, report)
@@ -201,16 +205,18 @@ def _with_cheapest_runs(plan: Plan, rivals: Iterable[Plan]) -> Plan:
 
 
 def _costs_under_normal_demand(
-    problem: Problem, stances: Mapping[str, Contender], report: Progress
+    problem: Problem, stances: Mapping[str, SimulatedPlan], report: Progress
 ) -> dict[float, dict[str, float]]:
     """Return the mean cost of each stance's plan if demand turns out normal, by each of `DEVIATIONS` and by stance."""
     costs = {}
-    for deviation in DEVIATIONS:
+    for deviation in OUT_OF_SAMPLE_DEVIATIONS:
         report(f"Simulating normal demand with a deviation of {deviation:.0%}")
         # The plans stay as they were made. Only the `world` in which they are simulated gets this deviation.
-        world = replace(problem, tables={**problem.tables, "deviations": deviation * problem.forecast})
+        world = replace(
+            problem, item_period_tables={**problem.item_period_tables, "deviations": deviation * problem.forecast}
+        )
         world = world.with_settings(distribution="normal")
-        costs[deviation] = {stance: simulate(contender.plan, world).mean for stance, contender in stances.items()}
+        costs[deviation] = {stance: simulate(contender.plan, world).mean_cost for stance, contender in stances.items()}
     return costs
 
 
@@ -221,9 +227,9 @@ def _demand_key(variant: Problem) -> bytes:
     """
     stance = variant.settings.stance
     weighs_all_outcomes = stance in ("expected", "distribution-free")  # The other stances plan for one worst case.
-    if weighs_all_outcomes and variant.deviation.any():
+    if weighs_all_outcomes and variant.demand_deviation.any():
         return stance.encode()
-    worst_deviation = protection(variant)  # Pieces to date, as items by periods.
+    worst_deviation = guarded_deviation(variant)  # Pieces to date, as items by periods.
     return worst_deviation.round(6).tobytes()
 
 

@@ -15,21 +15,21 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.solve import solve
 from multicut_xl.studies.pairs import Progress
-from multicut_xl.studies.steering import forecast_owed, with_lines_due_in, with_steep_lateness, without_lines
+from multicut_xl.studies.steering import forecast_backlog, with_lines_due_in, with_lines_emptied, with_steep_lateness
 
 DAYS_BEYOND = 14  # An earliest day is looked for up to so many periods past the end of a dated plan.
 SETBACK_ALLOWED = 1.0  # Demand may lack so many more pieces than it did before, and not count as set back.
 
 
-class Promise(NamedTuple):
+class EarliestDay(NamedTuple):
     """This is the earliest day that can be promised for one trial line.
 
     `earliest` names the first period in which a trial line can be ready with nothing else later, if there is one.
     `line` is its number in `trial.problem.lines`.
     """
 
-    line: int
-    earliest: str | None
+    line_index: int
+    period_label: str | None
 
 
 class EarliestDayFinder:
@@ -41,18 +41,18 @@ class EarliestDayFinder:
 
     def __init__(self, trial: Trial, before: Plan, start: Plan) -> None:
         self.trial = trial
-        self.problem = trial.problem  # `_add_days` may lengthen this, and the two plans with it.
+        self.problem = trial.problem_with_trial  # `_add_days` may lengthen this, and the two plans with it.
         self.before = before
         self.start = start
         self.promised_periods: dict[int, int] = {}  # By line, the period that later searches must still meet.
 
     def soonest_plan(self, line: int, progress: Progress | None = None) -> Plan:
         """Search for the plan that has this line ready soonest: make it due at once, and make lateness very dear."""
-        due_at_once = self._problem_with_line_due(line, self.problem.done)
+        due_at_once = self._problem_with_line_due(line, self.problem.done_period_count)
         problem = with_steep_lateness(due_at_once, self.start, self.before, [line], self.promised_periods)
         return solve(problem, "plan", progress=progress)
 
-    def promise(self, line: int, candidates: Sequence[Plan]) -> Promise:
+    def promise(self, line: int, candidates: Sequence[Plan]) -> EarliestDay:
         """Return the first day on which any of the `candidates` can ship the line, and note it in `promised_periods`.
 
         If none of them can, add days to the end of the plan and search again.
@@ -64,15 +64,15 @@ class EarliestDayFinder:
                 self._finish_books_lines()
                 period = self._first_period_met(line, [self.soonest_plan(line)])
         if period is None:
-            return Promise(line, None)
+            return EarliestDay(line, None)
         due_period = self.problem.lines[line].period
         self.promised_periods[line] = max(period, due_period)  # A line need not be held to a day before it is due.
-        return Promise(line, self.problem.periods[period])
+        return EarliestDay(line, self.problem.periods[period])
 
     def _first_period_met(self, line: int, candidates: Sequence[Plan]) -> int | None:
         """Return the first period in which any of the `candidates` can ship the line, with nothing else later."""
         lines_to_meet = [line, *self.promised_periods]
-        for period in range(self.problem.done, len(self.problem.periods)):
+        for period in range(self.problem.done_period_count, len(self.problem.periods)):
             problem = self._problem_with_line_due(line, period)
             for candidate in candidates:
                 plan = Plan(problem, "plan", candidate.runs)
@@ -86,11 +86,11 @@ class EarliestDayFinder:
 
         None are if they have been added before, or if the periods have no dates.
         """
-        longer = with_more_periods(self.trial.problem, DAYS_BEYOND)
+        longer = with_more_periods(self.trial.problem_with_trial, DAYS_BEYOND)
         if len(longer.periods) == len(self.problem.periods):
             return False
         self.problem = longer
-        book = without_lines(longer, self.trial.lines)
+        book = with_lines_emptied(longer, self.trial.line_indexes)
         self.before = Plan(book, "plan", self.before.runs)
         self.start = Plan(book, "plan", self.start.runs)
         return True
@@ -102,7 +102,7 @@ class EarliestDayFinder:
         """
         book = self.before.problem
         shipments = self.before.shipping.shipments
-        unfinished = [number for number, shipment in enumerate(shipments) if shipment.ships is None]
+        unfinished = [number for number, shipment in enumerate(shipments) if shipment.ship_period is None]
         if unfinished:
             finished = solve(with_steep_lateness(book, self.start, self.before, asked=unfinished), "plan")
             self.before = replace(finished, problem=book)
@@ -114,48 +114,50 @@ class EarliestDayFinder:
         The other trial lines are emptied.
         """
         due_periods = self.promised_periods | {line: period}
-        other_trial_lines = [number for number in self.trial.lines if number not in due_periods]
-        return with_lines_due_in(without_lines(self.problem, other_trial_lines), due_periods)
+        other_trial_lines = [number for number in self.trial.line_indexes if number not in due_periods]
+        return with_lines_due_in(with_lines_emptied(self.problem, other_trial_lines), due_periods)
 
 
 def ships_on_time(plan: Plan, line: int) -> bool:
     """Tell whether the plan ships a line on its day, or at once if that day is past."""
-    ships = plan.shipping.shipments[line].ships
-    last_period_on_time = max(plan.problem.done, plan.problem.lines[line].period)
+    ships = plan.shipping.shipments[line].ship_period
+    last_period_on_time = max(plan.problem.done_period_count, plan.problem.lines[line].period)
     return ships is not None and ships <= last_period_on_time
 
 
 def is_nothing_later(before: Plan, after: Plan) -> bool:
     """Tell whether the plan `after` serves every line and the forecast at least as well as the plan `before`."""
-    return not (lines_shipped_later(before, after) or lines_set_back(before, after) or forecast_later(before, after))
+    return not (
+        lines_shipped_later(before, after) or lines_left_shorter(before, after) or extra_forecast_backlog(before, after)
+    )
 
 
 def lines_shipped_later(first: Plan, second: Plan) -> list[int]:
     """Return the numbers of the lines that both plans have, and that ship later in the second, or not at all."""
     later = []
     for number, (was, now) in enumerate(zip(first.shipping.shipments, second.shipping.shipments, strict=False)):
-        if was.ships is None or not was.pieces:  # The first plan ships nothing for it, so it cannot get later.
+        if was.ship_period is None or not was.pieces:  # The first plan ships nothing for it, so it cannot get later.
             continue
-        if now.ships is None or now.ships > was.ships:
+        if now.ship_period is None or now.ship_period > was.ship_period:
             later.append(number)
     return later
 
 
-def lines_set_back(before: Plan, after: Plan) -> list[int]:
+def lines_left_shorter(before: Plan, after: Plan) -> list[int]:
     """Return the numbers of the lines that neither plan completes, and that lack more pieces in the plan `after`."""
     set_back = []
     for number, (was, now) in enumerate(zip(before.shipping.shipments, after.shipping.shipments, strict=False)):
-        if was.ships is None and now.short > was.short + SETBACK_ALLOWED:
+        if was.ship_period is None and now.pieces_short > was.pieces_short + SETBACK_ALLOWED:
             set_back.append(number)
     return set_back
 
 
-def forecast_later(before: Plan, after: Plan) -> float:
+def extra_forecast_backlog(before: Plan, after: Plan) -> float:
     """Return how many more pieces of the forecast are owed in the plan `after` than in the plan `before`.
 
     Each item counts in the period where its rise is greatest, and only if that rise is above `SETBACK_ALLOWED`.
     """
-    owed_before = forecast_owed(before)  # Items by periods.
-    owed_after = forecast_owed(after)[: len(owed_before)]  # The trial's new sizes come last, and have no forecast.
+    owed_before = forecast_backlog(before)  # Items by periods.
+    owed_after = forecast_backlog(after)[: len(owed_before)]  # The trial's new sizes come last, and have no forecast.
     more_owed = (owed_after - owed_before).max(axis=1)
     return float(more_owed[more_owed > SETBACK_ALLOWED].sum())

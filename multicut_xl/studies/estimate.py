@@ -7,7 +7,7 @@ from functools import cached_property
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
-from multicut_xl.solve.patterns.heuristics import RULES, heuristic_plan, least_length
+from multicut_xl.solve.patterns.heuristics import HEURISTICS, heuristic_plan, web_length_lower_bound
 
 SINGLE_CUTTER = "single_cutter"
 
@@ -20,16 +20,16 @@ class Estimate:
     """
 
     problem: Problem
-    plans: dict[str, Plan]
+    plans_by_rule: dict[str, Plan]
     lower_bound: float
 
     @cached_property
     def lengths(self) -> dict[str, float]:
         """Return the web length by rule."""
-        return {rule: float(plan.load.sum()) for rule, plan in self.plans.items()}
+        return {rule: float(plan.length_by_period.sum()) for rule, plan in self.plans_by_rule.items()}
 
     @cached_property
-    def best(self) -> str:
+    def best_rule(self) -> str:
         """Return the rule that takes least paper. The single cutter is the best only where it beats all the others."""
         rules = [rule for rule in self.lengths if rule != SINGLE_CUTTER]
         rules.append(SINGLE_CUTTER)  # Of rules that tie, `min` takes the first.
@@ -38,10 +38,10 @@ class Estimate:
     @cached_property
     def trim_loss(self) -> dict[str, float]:
         """Return, by rule, the share of the paper that does not become ordered sheets. Spare sheets count as lost."""
-        piece_areas = self.problem.width * self.problem.web_length
-        ordered_area = float(self.problem.orders @ piece_areas)
+        piece_areas = self.problem.item_widths * self.problem.cut_lengths
+        ordered_area = float(self.problem.pieces_to_cut @ piece_areas)
         losses = {}
-        for rule, plan in self.plans.items():
+        for rule, plan in self.plans_by_rule.items():
             paper_area = sum(run.length * run.roll_width for run in plan.runs)
             losses[rule] = max(0.0, _share_left(ordered_area, paper_area))
         return losses
@@ -57,8 +57,8 @@ class Estimate:
 
 def estimate(problem: Problem) -> Estimate:
     """Plan the orders by each rule of thumb, and work out the least web length that any plan could take."""
-    plans = {rule: heuristic_plan(problem, rule) for rule in RULES}
-    return Estimate(problem, plans, lower_bound=float(least_length(problem)))
+    plans = {rule: heuristic_plan(problem, rule) for rule in HEURISTICS}
+    return Estimate(problem, plans, lower_bound=float(web_length_lower_bound(problem)))
 
 
 def _share_left(part: float, whole: float) -> float:

@@ -13,7 +13,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
 from multicut_xl.solve import quick_plans
 from multicut_xl.studies.pairs import Progress
-from multicut_xl.studies.simulate import Block, Simulation, demands, play_scenarios
+from multicut_xl.studies.simulate import DemandBlock, Simulation, play_scenarios, scenario_demands_of
 
 FEWEST_SCENARIOS = 4
 MOST_SCENARIOS = 24
@@ -31,12 +31,12 @@ class Replanned:
     """
 
     simulation: Simulation
-    fixed: float
+    unchanged_mean_cost: float
 
     @property
-    def scenarios(self) -> int:
+    def scenario_count(self) -> int:
         """Count the scenarios that were simulated."""
-        return len(self.simulation.totals)
+        return len(self.simulation.cost_by_scenario)
 
 
 def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Progress) -> Replanned | None:
@@ -45,14 +45,14 @@ def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Prog
     `if_unchanged` is how the `first_plan` fares if it is left as it is.
     """
     problem = first_plan.problem
-    if not problem.deviation[:, :-1].any():  # Nothing is learnt while there is still time to act on it.
-        return Replanned(if_unchanged, if_unchanged.mean)
+    if not problem.demand_deviation[:, :-1].any():  # Nothing is learnt while there is still time to act on it.
+        return Replanned(if_unchanged, if_unchanged.mean_cost)
     seconds = max(LEAST_SECONDS, problem.settings.time_limit)
     scenario_count = _count_affordable_scenarios(problem, seconds)
     if scenario_count < FEWEST_SCENARIOS:
         return None
-    scenarios = _typical_scenarios(problem, if_unchanged.totals, scenario_count)
-    scenario_demands = demands(problem, scenarios)  # Scenarios by items by periods.
+    scenarios = _typical_scenarios(problem, if_unchanged.cost_by_scenario, scenario_count)
+    scenario_demands = scenario_demands_of(problem, scenarios)  # Scenarios by items by periods.
     outcomes = _replan_in_time(first_plan, scenario_demands, seconds, report)
     if not outcomes:
         return None
@@ -68,14 +68,14 @@ def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Prog
         plans.append(plan)
         costs.append(plan_costs)
     periods_by_items_by_scenarios = scenario_demands.T
-    all_items = Block(items=slice(None), demand_by_period=periods_by_items_by_scenarios)
+    all_items = DemandBlock(items=slice(None), demand_by_period=periods_by_items_by_scenarios)
     simulation = play_scenarios(problem, plans, costs, [all_items])
-    return Replanned(simulation, fixed=float(if_unchanged.totals[scenarios].mean()))
+    return Replanned(simulation, unchanged_mean_cost=float(if_unchanged.cost_by_scenario[scenarios].mean()))
 
 
 def _count_affordable_scenarios(problem: Problem, seconds: float) -> int:
     """Count the scenarios that can be planned again after each period in so many seconds, up to `MOST_SCENARIOS`."""
-    periods_to_come = len(problem.periods) - problem.done
+    periods_to_come = len(problem.periods) - problem.done_period_count
     periods_replanned = periods_to_come * (periods_to_come - 1) / 2  # For five periods, this is 4 + 3 + 2 + 1.
     work_of_a_scenario = len(problem.items) * periods_replanned
     return min(MOST_SCENARIOS, int(WORK_PER_SECOND * seconds / work_of_a_scenario))
@@ -130,14 +130,14 @@ def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> F
     demand less what was expected. Planning again cannot avoid them: the paper for the surprise, and the stock or the
     backlog that it leaves in its own period.
     """
-    surprise = demands(problem, scenarios) - problem.demand  # Scenarios by items by periods.
+    surprise = scenario_demands_of(problem, scenarios) - problem.demand  # Scenarios by items by periods.
     more_ordered = surprise.clip(0)
     less_ordered = (-surprise).clip(0)
-    paper = problem.piece_paper[:, None] * surprise
+    paper = problem.piece_paper_cost[:, None] * surprise
     holding = problem.holding_cost * less_ordered
     backlog = problem.backlog_cost * more_ordered
     # With the square among the traits, a selection must also have its share of the large surprises.
-    large_backlog = problem.backlog_cost * more_ordered**2 / problem.deviation.clip(1)
+    large_backlog = problem.backlog_cost * more_ordered**2 / problem.demand_deviation.clip(1)
     columns = [totals[scenarios]]
     columns += [cost.sum(axis=(1, 2)) for cost in (paper, holding, backlog, large_backlog)]
     traits = np.stack(columns, axis=1)

@@ -17,22 +17,22 @@ _LENGTH_EPSILON = 1e-6  # A run that lacks no more web length than this is long 
 class Score:
     """A score holds the planner's `own` runs as a plan, and the `best` plan that was found."""
 
-    own: Plan
-    best: Plan
+    own_plan: Plan
+    best_plan: Plan
 
     @property
-    def saving(self) -> float:
+    def saving_share(self) -> float:
         """Return the share of the planner's cost that the best plan saves.
 
         It can be negative only if some of the planner's runs are shorter than `min_run`.
         """
-        return 1 - self.best.objective / self.own.objective if self.own.objective > 0 else 0.0
+        return 1 - self.best_plan.objective / self.own_plan.objective if self.own_plan.objective > 0 else 0.0
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Return what the reader and the solve reported, and a note if the planner's runs break `min_run`."""
-        notes = [*self.own.problem.warnings, *self.best.warnings]
-        short_count = _count_short_runs(self.own)
+        notes = [*self.own_plan.problem.warnings, *self.best_plan.solver_warnings]
+        short_count = _count_short_runs(self.own_plan)
         if short_count:
             verb = "is" if short_count == 1 else "are"
             notes.append(
@@ -47,13 +47,13 @@ def score(problem: Problem, progress: Progress | None = None) -> Score:
 
     Any previous plan is set aside: fixed runs pay no `change_cost`, so it would fall on the best plan alone.
     """
-    if not problem.kept_runs:
+    if not problem.fixed_runs_to_come:
         raise InputError(
             "There is no plan of yours to score. Put its runs, for the periods still to come, on the Fixed runs sheet "
             "(the table fixed_runs)."
         )
-    problem = replace(problem, previous=None)
-    own = Plan(problem, "plan", problem.kept_runs)
+    problem = replace(problem, previous_named_runs=None)
+    own = Plan(problem, "plan", problem.fixed_runs_to_come)
     best = solve(replace(problem, fixed_runs=problem.done_runs), "plan", progress=progress, hints=[own])
     if _count_short_runs(own):  # The planner's runs break `min_run`, so they cannot stand as the best plan.
         return Score(own, best)

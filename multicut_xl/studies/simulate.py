@@ -25,7 +25,7 @@ _WHOLE = 2**32
 _PRIME_LIMIT = 550  # There are 101 primes below this, and each period needs one.
 
 
-class Block(NamedTuple):
+class DemandBlock(NamedTuple):
     """A block is a slice of the items, with their demand in one period after another, each as items by scenarios."""
 
     items: slice
@@ -44,27 +44,29 @@ class Simulation:
     is not.
     """
 
-    totals: Floats
-    costs: dict[str, float]
+    cost_by_scenario: Floats
+    mean_cost_by_part: dict[str, float]
     fill_rate: float
-    in_stock: float = 0.0
-    owed: float = 0.0
+    end_stock_worth: float = 0.0
+    pieces_owed_at_end: float = 0.0
 
     @property
-    def mean(self) -> float:
+    def mean_cost(self) -> float:
         """Return the mean cost over the scenarios."""
-        return float(self.totals.mean())
+        return float(self.cost_by_scenario.mean())
 
     @property
-    def sd(self) -> float:
+    def cost_sd(self) -> float:
         """Return the standard deviation of the cost over the scenarios."""
-        from_first = self.totals - self.totals[0]  # So the result is exactly 0 where every scenario is the same.
+        from_first = (
+            self.cost_by_scenario - self.cost_by_scenario[0]
+        )  # So the result is exactly 0 where every scenario is the same.
         return float(from_first.std())
 
     @property
-    def p95(self) -> float:
+    def cost_p95(self) -> float:
         """Return the cost that only one scenario in twenty exceeds."""
-        return float(np.percentile(self.totals, 95))
+        return float(np.percentile(self.cost_by_scenario, 95))
 
 
 def simulate(plan: Plan, world: Problem | None = None) -> Simulation:
@@ -77,7 +79,7 @@ def simulate(plan: Plan, world: Problem | None = None) -> Simulation:
     return play_scenarios(world, [plan], [plan.costs], _draw_demand(world))
 
 
-def demands(world: Problem, scenarios: Ints) -> Floats:
+def scenario_demands_of(world: Problem, scenarios: Ints) -> Floats:
     """Return the demand that `simulate` draws in the scenarios with these numbers, as scenarios by items by periods."""
     blocks = []
     for block in _draw_demand(world):
@@ -87,7 +89,7 @@ def demands(world: Problem, scenarios: Ints) -> Floats:
 
 
 def play_scenarios(
-    world: Problem, plans: Sequence[Plan], costs: Sequence[Mapping[str, float]], blocks: Iterable[Block]
+    world: Problem, plans: Sequence[Plan], costs: Sequence[Mapping[str, float]], blocks: Iterable[DemandBlock]
 ) -> Simulation:
     """Run plans through the demand in the `blocks`, and return what they cost.
 
@@ -120,7 +122,7 @@ class _StockOutcome(NamedTuple):
     owed: float
 
 
-def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Block]) -> _StockOutcome:
+def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[DemandBlock]) -> _StockOutcome:
     """Follow each item's stock through the periods of each scenario, and add up what its stock and backlog cost.
 
     In each period, the net stock gains what is supplied and loses the demand. Above 0 it is held, and below the
@@ -128,30 +130,34 @@ def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Block]
     """
     # These are items by periods by plans. The demand counts each order line at what it ordered. `shift` is what the
     # lines really take beyond that, to date, so its rise in each period comes off the supply.
-    made = np.stack([plan.made for plan in plans], axis=-1)
-    beyond_orders = np.stack([np.diff(plan.shipping.shift, prepend=0) for plan in plans], axis=-1)
+    made = np.stack([plan.pieces_made for plan in plans], axis=-1)
+    beyond_orders = np.stack(
+        [np.diff(plan.shipping.shipped_less_ordered_to_date, prepend=0) for plan in plans], axis=-1
+    )
     supplied = made - beyond_orders
     # This is items by plans. Customers take the final stock up to the forecast's overrun, so that part counts as sold.
-    sold_as_overrun = np.stack([plan.net[:, -1].clip(0, plan.problem.forecast_over) for plan in plans], axis=-1)
+    sold_as_overrun = np.stack(
+        [plan.net_stock[:, -1].clip(0, plan.problem.forecast_overrun_and_filler) for plan in plans], axis=-1
+    )
 
     holding_cost: Any = 0.0
     # The backlog starts with what late lines cost extra for their priority, which is the same in every scenario.
-    backlog_cost: Any = np.array([plan.shipping.backlog_premium for plan in plans])
+    backlog_cost: Any = np.array([plan.shipping.priority_backlog_cost for plan in plans])
     pieces_ordered = pieces_late = paper_in_stock = pieces_still_owed = 0.0
     for items, demand_by_period in blocks:
-        net_stock = world.opening[items, None]  # The block's items by scenarios. A backlog is negative.
+        net_stock = world.opening_net_stock[items, None]  # The block's items by scenarios. A backlog is negative.
         for period, demand in enumerate(demand_by_period):
             net_stock = net_stock + supplied[items, period] - demand
             held = np.maximum(0, net_stock)
-            owed = np.maximum(0, -net_stock - world.forecast_under[items, period, None])
+            owed = np.maximum(0, -net_stock - world.forecast_underrun_to_date[items, period, None])
             holding_cost = holding_cost + world.holding_cost[items, period] @ held
             backlog_cost = backlog_cost + world.backlog_cost[items, period] @ owed
-            if period >= world.done:
+            if period >= world.done_period_count:
                 pieces_ordered += demand.sum()
                 pieces_late += np.minimum(owed, demand).sum()  # Older orders ship first.
         # `net_stock` and `owed` are now those of the last period.
         unsold = np.maximum(0, net_stock - sold_as_overrun[items])
-        paper_in_stock += float((world.piece_paper[items] @ unsold).mean())
+        paper_in_stock += float((world.piece_paper_cost[items] @ unsold).mean())
         pieces_still_owed += float(owed.sum(axis=0).mean())
     fill_rate = float(1 - pieces_late / pieces_ordered) if pieces_ordered else 1.0
     return _StockOutcome(holding_cost, backlog_cost, fill_rate, paper_in_stock, pieces_still_owed)
@@ -166,17 +172,17 @@ def _share_not_in_late_lines(plan: Plan) -> float:
     problem = plan.problem
     overdue = late = 0.0
     for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):
-        if shipment.late and not line.done_shipment:
-            late += line.open
-            if line.period < problem.done:
-                overdue += line.open
+        if shipment.is_late and not line.shipment_in_done_period:
+            late += line.open_pieces
+            if line.period < problem.done_period_count:
+                overdue += line.open_pieces
     if not late:
         return 1.0
-    demand_to_come = problem.demand[:, problem.done :].sum()
+    demand_to_come = problem.demand[:, problem.done_period_count :].sum()
     return 1 - late / (demand_to_come + overdue)
 
 
-def _draw_demand(world: Problem) -> Iterator[Block]:
+def _draw_demand(world: Problem) -> Iterator[DemandBlock]:
     """Yield the demand of every scenario, for one block of items after another.
 
     The blocks draw from one random generator as they are read, so read each to its end before the next.
@@ -185,7 +191,7 @@ def _draw_demand(world: Problem) -> Iterator[Block]:
     items_in_a_block = max(1, BLOCK // world.settings.scenarios)
     for first_item in range(0, len(world.items), items_in_a_block):
         items = slice(first_item, first_item + items_in_a_block)
-        yield Block(items, _demand_by_period(world, items, rng))
+        yield DemandBlock(items, _demand_by_period(world, items, rng))
 
 
 def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) -> Iterator[Floats]:
@@ -197,7 +203,7 @@ def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) ->
     keeps the items independent.
     """
     expected = world.demand[items]  # Items by periods.
-    deviation = world.deviation[items]
+    deviation = world.demand_deviation[items]
     firm = (expected - world.forecast[items]).clip(0)  # Order lines beside the forecast do not deviate.
     scenario_numbers = np.arange(world.settings.scenarios, dtype=np.uint32)
     a_row_for_each_item = np.tile(scenario_numbers, (len(expected), 1))

@@ -33,12 +33,14 @@ def with_lines(problem: Problem, changed: Mapping[int, OrderLine]) -> Problem:
     lines = list(problem.lines)
     for number, line in changed.items():
         old = lines[number]
-        is_in_forecast = not old.beside and old.period >= 0  # An overdue line, with period -1, is in no forecast.
+        is_in_forecast = (
+            not old.adds_to_forecast and old.period >= 0
+        )  # An overdue line, with period -1, is in no forecast.
         if is_in_forecast:
-            forecast[old.item, old.period] -= old.open
-        lines[number] = replace(line, beside=True)
-    tables = {**problem.tables, "deviations": problem.deviation}
-    return replace(problem, lines=tuple(lines), forecast=forecast.clip(0), tables=tables)
+            forecast[old.item, old.period] -= old.open_pieces
+        lines[number] = replace(line, adds_to_forecast=True)
+    tables = {**problem.item_period_tables, "deviations": problem.demand_deviation}
+    return replace(problem, lines=tuple(lines), forecast=forecast.clip(0), item_period_tables=tables)
 
 
 def with_lines_due_in(problem: Problem, periods: Mapping[int, int]) -> Problem:
@@ -52,15 +54,15 @@ def with_lines_due_in(problem: Problem, periods: Mapping[int, int]) -> Problem:
     return with_lines(problem, moved)
 
 
-def without_lines(problem: Problem, numbers: Iterable[int]) -> Problem:
+def with_lines_emptied(problem: Problem, numbers: Iterable[int]) -> Problem:
     """Return the problem with these lines wanting nothing. Every line keeps its number."""
     emptied = {number: replace(problem.lines[number], quantity=0.0) for number in numbers}
     return with_lines(problem, emptied)
 
 
-def starting_from(problem: Problem, plan: Plan) -> Problem:
+def with_previous_plan(problem: Problem, plan: Plan) -> Problem:
     """Return the problem with this plan as its previous one, so that a search begins at that plan's runs."""
-    return replace(problem, previous=plan.named_runs)
+    return replace(problem, previous_named_runs=plan.named_runs)
 
 
 def with_steep_lateness(
@@ -93,7 +95,7 @@ def with_steep_lateness(
         line = lines[number]
         lines[number] = replace(line, late_cost=charge / line.priority)  # The plan multiplies it by the priority.
     lines += _forecast_as_lines(before, kept_charge)
-    problem = replace(starting_from(problem, start), lines=tuple(lines))
+    problem = replace(with_previous_plan(problem, start), lines=tuple(lines))
     # A price on changes keeps the search from replacing runs for a trifle.
     change_cost = max(problem.settings.change_cost, STEADINESS * money_spent)
     return problem.with_settings(change_cost=change_cost)
@@ -106,13 +108,13 @@ def _lines_due_as_shipped(plan: Plan) -> Iterator[tuple[int, OrderLine]]:
     """
     periods = plan.problem.periods
     for number, (line, shipment) in enumerate(zip(plan.problem.lines, plan.shipping.shipments, strict=True)):
-        if line.done_shipment or not line.open:
+        if line.shipment_in_done_period or not line.open_pieces:
             continue
-        if shipment.ships is None:
+        if shipment.ship_period is None:
             cut_down = replace(line, quantity=shipment.pieces, shipped=0.0, underrun=0.0, overrun=0.0)
             yield number, replace(cut_down, period=len(periods) - 1, due=periods[-1])
-        elif shipment.ships > line.period:
-            yield number, replace(line, period=shipment.ships, due=periods[shipment.ships])
+        elif shipment.ship_period > line.period:
+            yield number, replace(line, period=shipment.ship_period, due=periods[shipment.ship_period])
         else:
             yield number, line
 
@@ -122,25 +124,25 @@ def _most_that_line_costs(problem: Problem, line: OrderLine) -> float:
 
     That run is the shortest allowed, on the dearest paper and machine, and pays the `change_cost`.
     """
-    cost_of_a_piece = problem.piece_paper[line.item] + problem.holding_cost[line.item].sum()
-    highest_price = problem.paper.price.max()
+    cost_of_a_piece = problem.piece_paper_cost[line.item] + problem.holding_cost[line.item].sum()
+    highest_price = problem.paper.price_per_length.max()
     cost_of_a_run = max(machine.shortest_run_cost(highest_price) for machine in problem.machines)
-    cost = line.open * cost_of_a_piece + cost_of_a_run + problem.settings.change_cost
+    cost = line.open_pieces * cost_of_a_piece + cost_of_a_run + problem.settings.change_cost
     return float(cost + 1)  # It must be above 0, even where everything is free.
 
 
-def forecast_owed(plan: Plan) -> Floats:
+def forecast_backlog(plan: Plan) -> Floats:
     """Return the pieces of the forecast that are still owed at the end of each period, as items by periods.
 
     The forecast gets what the shipped lines leave, and may fall short by its underrun before anything is owed.
     """
     problem = plan.problem
-    shipped = np.zeros(plan.made.shape)
+    shipped = np.zeros(plan.pieces_made.shape)
     for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):
-        if shipment.ships is not None:
-            shipped[line.item, shipment.ships] += shipment.pieces
-    left_for_forecast = problem.stock[:, None] + (plan.made - shipped).cumsum(axis=1)
-    least_of_forecast = problem.forecast_to_date - problem.forecast_under
+        if shipment.ship_period is not None:
+            shipped[line.item, shipment.ship_period] += shipment.pieces
+    left_for_forecast = problem.opening_stock[:, None] + (plan.pieces_made - shipped).cumsum(axis=1)
+    least_of_forecast = problem.forecast_to_date - problem.forecast_underrun_to_date
     return (least_of_forecast - left_for_forecast).clip(0)
 
 
@@ -151,10 +153,12 @@ def _forecast_as_lines(plan: Plan, late_cost: float) -> Iterator[OrderLine]:
     a part of the forecast, and so add no demand.
     """
     problem = plan.problem
-    covered = problem.forecast_to_date - problem.forecast_under - forecast_owed(plan)  # Items by periods, to date.
+    covered = (
+        problem.forecast_to_date - problem.forecast_underrun_to_date - forecast_backlog(plan)
+    )  # Items by periods, to date.
     whole_pieces = np.floor(covered + PIECE_EPSILON).clip(0)
     never_falling = np.maximum.accumulate(whole_pieces, axis=1)  # A fall would make a line of negative pieces.
     in_period = np.diff(never_falling, axis=1, prepend=0)
     for item, period in np.argwhere(in_period > 0).tolist():
         pieces = float(in_period[item, period])
-        yield OrderLine(item, period, pieces, beside=False, overrun=0.0, underrun=0.0, late_cost=late_cost)
+        yield OrderLine(item, period, pieces, adds_to_forecast=False, overrun=0.0, underrun=0.0, late_cost=late_cost)

@@ -17,14 +17,14 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.solve import solve, standing_plan
 from multicut_xl.studies.earliest_days import (
+    EarliestDay,
     EarliestDayFinder,
-    Promise,
     is_nothing_later,
     lines_shipped_later,
     ships_on_time,
 )
 from multicut_xl.studies.pairs import Progress, no_progress, two_at_a_time
-from multicut_xl.studies.steering import starting_from, with_steep_lateness, without_lines
+from multicut_xl.studies.steering import with_lines_emptied, with_previous_plan, with_steep_lateness
 
 OUT_OF_DATE = 0.01  # A plan no longer fits the book if it leaves demand late, and planning again saves this share.
 _NO_GAIN = 1e-6  # A saving of no more than this share of the cost is only rounding.
@@ -41,8 +41,8 @@ class WhatIf:
     trial: Trial
     before: Plan
     after: Plan
-    promises: tuple[Promise, ...]
-    replanned: bool
+    earliest_days: tuple[EarliestDay, ...]
+    was_before_replanned: bool
 
     @property
     def extra_cost(self) -> float:
@@ -50,19 +50,21 @@ class WhatIf:
         return self.after.objective - self.before.objective
 
     @cached_property
-    def later(self) -> list[int]:
+    def later_line_indexes(self) -> list[int]:
         """Return the numbers of the book's lines that `after` makes late, or later."""
         return lines_shipped_later(self.before, self.after)
 
     @cached_property
-    def earlier(self) -> list[int]:
+    def earlier_line_indexes(self) -> list[int]:
         """Return the numbers of the book's lines that `after` makes less late."""
         return lines_shipped_later(self.after, self.before)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Return what the reader and the solves of both plans reported, each note once."""
-        return tuple(dict.fromkeys([*self.after.problem.warnings, *self.before.warnings, *self.after.warnings]))
+        return tuple(
+            dict.fromkeys([*self.after.problem.warnings, *self.before.solver_warnings, *self.after.solver_warnings])
+        )
 
 
 class _Baseline(NamedTuple):
@@ -76,16 +78,16 @@ def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
     """Plan the book without the trial and with it. Its previous plan, if it has one, is the plan as it stands."""
     report = progress or no_progress
     before, replanned = _plan_without_trial(trial, report)
-    with_settings_only = without_lines(trial.problem, trial.lines)
+    with_settings_only = with_lines_emptied(trial.problem_with_trial, trial.line_indexes)
     # Begin with the same runs. Then bring in the settings, and then the lines.
     after = Plan(with_settings_only, "plan", before.runs, before.lower_bound)
     if trial.changes_settings:
         report("Planning with the settings to try")
         after = _plan_with_other_settings(before, with_settings_only)
-    promises: tuple[Promise, ...] = ()
-    if trial.lines:
+    promises: tuple[EarliestDay, ...] = ()
+    if trial.line_indexes:
         after, promises = _plan_with_trial_lines(trial, before, after, report)
-    return WhatIf(trial, before, replace(after, problem=trial.problem), promises, replanned)
+    return WhatIf(trial, before, replace(after, problem=trial.problem_with_trial), promises, replanned)
 
 
 def _plan_without_trial(trial: Trial, report: Progress) -> _Baseline:
@@ -94,10 +96,10 @@ def _plan_without_trial(trial: Trial, report: Progress) -> _Baseline:
     The plan that the book holds stays, unless it breaks a rule or is out of date. It also gives way to a version with
     shorter runs, if that is cheaper and makes nothing later.
     """
-    book = trial.book
+    book = trial.problem_without_trial
     standing = standing_plan(book)
     if standing is None:
-        had_a_plan = book.previous is not None
+        had_a_plan = book.previous_named_runs is not None
         return _Baseline(solve(book, "plan", progress=report), replanned=had_a_plan)
 
     fresh, shortened = _rival_plans(trial, standing, report)
@@ -119,13 +121,13 @@ def _rival_plans(trial: Trial, standing: Plan, report: Progress) -> tuple[Plan, 
     The search that fits a line in will also shorten runs whose orders have gone. That saving is not the trial's doing,
     so the second plan comes from the same search without the line.
     """
-    book = trial.book
+    book = trial.problem_without_trial
     tasks = [partial(solve, book, "plan", quick=True)]
-    if trial.lines:
+    if trial.line_indexes:
         keeping_every_day = with_steep_lateness(book, start=standing, before=standing, asked=())
         tasks.append(partial(solve, keeping_every_day, "plan", quick=True))
     fresh, *others = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
-    shortened = Plan(book, "plan", others[0].runs) if trial.lines else None
+    shortened = Plan(book, "plan", others[0].runs) if trial.line_indexes else None
     return fresh, shortened
 
 
@@ -140,8 +142,8 @@ def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
 
     That plan's runs stay, unless other runs save more under the new settings than they would under the old ones.
     """
-    from_before = starting_from(problem, before)
-    if before.problem.previous is None:  # There is no plan on the floor yet, so a change costs nothing.
+    from_before = with_previous_plan(problem, before)
+    if before.problem.previous_named_runs is None:  # There is no plan on the floor yet, so a change costs nothing.
         from_before = from_before.with_settings(change_cost=0.0)
     with_new_runs = replace(solve(from_before, "plan"), problem=problem)
     old_runs_still_fit = standing_plan(from_before) is not None
@@ -150,7 +152,7 @@ def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
 
     with_old_runs = replace(with_new_runs, runs=before.runs)
     saving = with_old_runs.objective - with_new_runs.objective
-    new_runs_fit_old_settings = standing_plan(starting_from(before.problem, with_new_runs)) is not None
+    new_runs_fit_old_settings = standing_plan(with_previous_plan(before.problem, with_new_runs)) is not None
     if new_runs_fit_old_settings:  # What the new runs would save under the old settings is not the trial's doing.
         under_old_settings = replace(before, runs=with_new_runs.runs)
         saving -= max(0.0, before.objective - under_old_settings.objective)
@@ -159,25 +161,27 @@ def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
 
 def _plan_with_trial_lines(
     trial: Trial, before: Plan, start: Plan, report: Progress
-) -> tuple[Plan, tuple[Promise, ...]]:
+) -> tuple[Plan, tuple[EarliestDay, ...]]:
     """Return the plan with the trial lines, and each trial line's earliest day.
 
     Nothing else should be later than in the plan `before`, unless that gets more trial lines shipped on time. Each
     search begins at the plan `start`.
     """
-    problem = trial.problem
+    problem = trial.problem_with_trial
 
     def fit_lines_in(progress: Progress | None = None, insist: bool = False) -> Plan:
         """Search for a plan that ships the trial lines on time. Other lines give way to them only if we `insist`."""
-        steep = with_steep_lateness(problem, start, before, trial.lines, insist=insist)
+        steep = with_steep_lateness(problem, start, before, trial.line_indexes, insist=insist)
         return replace(solve(steep, "plan", progress=progress), problem=problem)
 
     def solve_for_bound(progress: Progress) -> Plan:
         """Solve quickly at the planner's own costs, for a lower bound. One found at steep prices would not hold."""
-        return solve(starting_from(problem, start), "plan", progress=progress, quick=True)
+        return solve(with_previous_plan(problem, start), "plan", progress=progress, quick=True)
 
     finder = EarliestDayFinder(trial, before, start)
-    first_line = trial.lines[0]  # Only its search can run beside the others: later lines must keep earlier promises.
+    first_line = trial.line_indexes[
+        0
+    ]  # Only its search can run beside the others: later lines must keep earlier promises.
     tasks: list[Callable[..., Plan]] = [fit_lines_in, partial(finder.soonest_plan, first_line), solve_for_bound]
     fitted, soonest, with_bound = two_at_a_time(tasks, lambda done: report("Fitting the trial lines in"))
     promises = _promise_each_line(finder, fitted, soonest, report)
@@ -195,12 +199,14 @@ def _plan_with_trial_lines(
     return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), promises
 
 
-def _promise_each_line(finder: EarliestDayFinder, fitted: Plan, soonest: Plan, report: Progress) -> tuple[Promise, ...]:
+def _promise_each_line(
+    finder: EarliestDayFinder, fitted: Plan, soonest: Plan, report: Progress
+) -> tuple[EarliestDay, ...]:
     """Return each trial line's earliest day, in turn.
 
     `fitted` is the plan that tries to ship them all on time, and `soonest` the one that hurries only the first.
     """
-    first_line, *other_lines = finder.trial.lines
+    first_line, *other_lines = finder.trial.line_indexes
     promises = [finder.promise(first_line, [fitted, soonest])]
     for line in other_lines:
         report("Looking for the earliest days")
@@ -211,4 +217,4 @@ def _promise_each_line(finder: EarliestDayFinder, fitted: Plan, soonest: Plan, r
 
 def _count_missed(trial: Trial, plan: Plan) -> int:
     """Count the trial lines that the plan does not ship on time."""
-    return sum(not ships_on_time(plan, line) for line in trial.lines)
+    return sum(not ships_on_time(plan, line) for line in trial.line_indexes)

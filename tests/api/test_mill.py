@@ -58,7 +58,7 @@ def test_a_list_of_lines_is_still_summed_as_demand_and_a_changed_sum_wins():
 def test_a_copy_with_a_later_start_moves_lines_into_the_backlog():
     later = mc.read(BOOKS["order lines"](), start_date="2091-03-06")
     assert later.demand.values.tolist() == [["007", 40]]
-    assert later._problem.backlog.tolist() == [22]
+    assert later._problem.opening_backlog.tolist() == [22]
 
 
 def test_hours_go_by_period_and_the_rest_have_no_limit():
@@ -127,7 +127,7 @@ def test_a_plan_at_the_studys_costs_names_the_preset_unless_the_planner_chose_th
 def test_settings_that_are_given_back_leave_the_costs_to_the_preset():
     first = mc.read(WEEK, **MACHINE, roll_width=2800, preset="mill")
     assert first.settings["setup_cost"] > 0
-    assert mc.read(**first.tables, **first.settings)._problem.from_preset == first._problem.from_preset
+    assert mc.read(**first.tables, **first.settings)._problem.preset_cost_names == first._problem.preset_cost_names
 
 
 def test_columns_give_a_frames_headers_their_roles():

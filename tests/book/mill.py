@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 import multicut_xl as mc
-from multicut_xl.book.importing import take_in
+from multicut_xl.book.importing import import_exports
 
 MON, TUE, WED, THU, FRI, SAT, SUN, NEXT_MON = (f"2031-03-{day:02}" for day in range(3, 11))
 WEEK = [MON, TUE, WED, THU, FRI]
@@ -55,7 +55,7 @@ def stock_of(orders):
 def open_lines(orders):
     """Return each open line's order and pieces."""
     problem = orders._problem
-    return [(line.order, line.open) for line in problem.lines + problem.later_lines]
+    return [(line.order, line.open) for line in problem.lines + problem.lines_due_later]
 
 
 def pieces_cut(plan):
@@ -67,5 +67,5 @@ def imported(orders, folder, settings=None, **exports):
     paths = [Path(folder, f"{name}.csv") for name in exports]
     for path, export in zip(paths, exports.values(), strict=True):
         export.to_csv(path, index=False)
-    taken = take_in(orders._problem, paths, settings)
+    taken = import_exports(orders._problem, paths, settings)
     return taken, type(orders)(taken.problem, ())

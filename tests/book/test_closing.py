@@ -53,7 +53,7 @@ def test_a_day_as_planned_moves_stock_paper_lines_forecast_and_plan_on():
     assert open_lines(tuesday) == [("2", 400)]
     assert tuesday.tables["rolls"]["available"].tolist() == [925]
     assert tuesday.demand.set_index("item").loc["A"].to_dict() == {TUE: 20, WED: 30, THU: 0, FRI: 0, NEXT_MON: 0}
-    assert [(run.period, run.length) for run in tuesday._problem.previous] == [(TUE, 75)]
+    assert [(run.period, run.length) for run in tuesday._problem.previous_named_runs] == [(TUE, 75)]
 
 
 def test_closing_what_plan_returned_keeps_the_rest_of_that_plan():
@@ -118,7 +118,7 @@ def test_a_plan_for_another_size_is_not_taken_for_what_ran():
     monday = book(plan=[(MON, "A", 50)])
     longer = mc.read(monday.items.assign(length=1100), monday.demand, **monday.settings)
     with pytest.raises(mc.InputError, match="no longer fits"):
-        mc.close(type(longer)(replace(longer._problem, previous=monday._problem.previous), ()))
+        mc.close(type(longer)(replace(longer._problem, previous_named_runs=monday._problem.previous), ()))
 
 
 def test_a_fixed_run_counts_once_and_as_the_planner_last_typed_it():
@@ -139,7 +139,7 @@ def test_spoilage_never_leaves_a_line_one_piece_short_of_what_was_planned():
 @pytest.mark.parametrize(("later", "good", "owed"), [(0, 95, 0), (0, 94, 6), (10, 95, 5)])
 def test_a_forecast_that_is_short_within_the_underrun_is_settled_when_it_ends(later, good, owed):
     tuesday = mc.close(book(forecast=[100, later, 0, 0, 0], underrun=0.05), actuals=made(good))
-    assert tuesday._problem.backlog.tolist() == [owed, 0]
+    assert tuesday._problem.opening_backlog.tolist() == [owed, 0]
 
 
 def test_fewer_pieces_ordered_than_were_due_cut_the_line_down():
@@ -154,15 +154,15 @@ def test_paper_in_stock_is_used_before_any_is_bought_and_a_later_delivery_is_lef
         (2800, 70, WED, None), (2000, 0, None, 3),
     )  # fmt: skip
     wednesday = mc.close(mc.close(book(plan=[(MON, "A", 45), (TUE, "A", 20)], rolls=rolls)))
-    lots = [(lot.width, lot.available, lot.period) for lot in wednesday._problem.lots]
+    lots = [(lot.width, lot.available, lot.period) for lot in wednesday._problem.rolls_table]
     assert lots == [(2800, math.inf, 0), (2800, 30, 0), (2800, 70, 0), (2000, 0, 0)]
-    assert wednesday._problem.paper.price[:, 0].tolist() == [3, 2]
+    assert wednesday._problem.paper.price_per_length[:, 0].tolist() == [3, 2]
 
 
 def test_paper_and_lines_that_were_beyond_the_last_period_come_within_reach():
     rolls = table("width,available,from", (2800, 10, None), (2800, 60, NEXT_MON))
     tuesday = mc.close(book(lines(("1", "A", NEXT_MON, 100)), forecast=[0, 2, 0, 0, 0], rolls=rolls))
-    assert tuesday._problem.paper.arrived.tolist() == [[10, 10, 10, 10, 70]]
+    assert tuesday._problem.paper.arrived_length.tolist() == [[10, 10, 10, 10, 70]]
     assert [line.period for line in tuesday._problem.lines] == [4]
 
 
@@ -187,7 +187,7 @@ def test_last_mondays_runs_are_not_taken_for_next_mondays():
     days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
     plan = mc.plan(book(periods=days, forecast=[20, 40, 0, 0, 0], plan=None))
     for tuesday in (mc.close(plan), mc.read(mc.close(plan), previous=plan)):
-        assert [run.period for run in tuesday._problem.previous] == ["Tue"]
+        assert [run.period for run in tuesday._problem.previous_named_runs] == ["Tue"]
 
 
 @pytest.mark.parametrize(
@@ -249,7 +249,7 @@ def test_done_periods_close_as_the_same_days_do_one_by_one():
         book(orders, fixed_runs=runs(*ran), done_periods=2, **settings)._problem, TODAY
     ).problem
     in_turn = mc.close(mc.close(book(orders, **settings), ran=runs(*ran[:1])), ran=runs(*ran[1:]))._problem
-    assert at_once.stock.tolist() == [40, 80]
+    assert at_once.opening_stock.tolist() == [40, 80]
     for part in ("items", "lines", "lots", "periods"):
         assert getattr(at_once, part) == getattr(in_turn, part), part
 
@@ -264,7 +264,7 @@ def test_the_log_sets_what_happened_beside_what_was_planned():
     orders = lines(("1", "A", MON, 100, "North"), ("2", "B", MON, 40, "South"), more="customer")
     monday = book(orders, plan=[(MON, "A", 50), (MON, "B", 10)])
     closed = close_as_reported(monday._problem, {"ran": runs((MON, "A", 30))}, TODAY)
-    assert [row[1:6] for row in closed.log] == [
+    assert [row[1:6] for row in closed.log_rows] == [
         ("Day closed", None, None, None, None),
         ("Run", None, "2 x A", 50, 30),
         ("Run", None, "4 x B", 10, 0),

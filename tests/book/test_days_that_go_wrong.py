@@ -50,7 +50,7 @@ def test_a_line_that_shipped_within_its_underrun_is_closed():
     monday = book(lines(("1", "A", MON, 50_000), ("2", "A", NEXT_MON, 700)), plan=[(MON, "A", 25_000)], underrun=0.05)
     tuesday = mc.close(monday, actuals=table("item,made", ("A", 48_200)))
     assert open_lines(tuesday) == [("2", 700)]
-    assert tuesday._problem.backlog.sum() == 0
+    assert tuesday._problem.opening_backlog.sum() == 0
     assert stock_of(tuesday) == {}
 
 
@@ -133,7 +133,7 @@ def test_a_holiday_does_not_close_the_next_friday(periods):
     while today.settings["start_date"] < "2031-03-14":
         today = mc.close(today)
     assert today.settings["start_date"] == "2031-03-14"
-    assert today._problem.minutes[0, 0] == 8 * 60
+    assert today._problem.working_minutes[0, 0] == 8 * 60
 
 
 def test_the_priority_of_a_line_that_has_shipped_does_not_pass_to_the_next(after_monday):

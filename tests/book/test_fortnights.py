@@ -169,8 +169,8 @@ def assert_agrees(book, ledger):
     problem = book._problem
     assert problem.periods[0] == str(ledger.today)
     assert {item.name: item.stock for item in problem.items} == ledger.stock
-    assert {lot.width: lot.available for lot in problem.lots} == pytest.approx(ledger.paper)
-    lines = {line.order: (line.due, line.open) for line in problem.lines + problem.later_lines}
+    assert {lot.width: lot.available for lot in problem.rolls_table} == pytest.approx(ledger.paper)
+    lines = {line.order: (line.due, line.open) for line in problem.lines + problem.lines_due_later}
     assert lines == {order: (str(line.due), line.open) for order, line in ledger.lines.items()}
 
 

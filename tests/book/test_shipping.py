@@ -7,8 +7,8 @@ import pytest
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import DoneShipment, Item, OrderLine
-from multicut_xl.runs import Lane, Run
-from multicut_xl.solve.model.curves import week_curves
+from multicut_xl.runs import LaneGroup, Run
+from multicut_xl.solve.model.curves import plan_job_curves
 from tests.books import book
 
 SHEET = Item("A", 2800, 1000)  # One piece takes a metre of the whole roll, so its paper costs 1.
@@ -16,7 +16,7 @@ SHEET = Item("A", 2800, 1000)  # One piece takes a metre of the whole roll, so i
 
 def making(pieces, lines, forecast=None, item=SHEET, **settings):
     problem = book([item], [forecast or [0] * len(pieces)], lines=lines, **{"deviation": 0} | settings)
-    runs = tuple(Run(t, 2800.0, float(count), (Lane(0, 1, count),)) for t, count in enumerate(pieces) if count)
+    runs = tuple(Run(t, 2800.0, float(count), (LaneGroup(0, 1, count),)) for t, count in enumerate(pieces) if count)
     return Plan(problem, "plan", runs)
 
 
@@ -46,7 +46,7 @@ def test_a_line_that_is_never_complete_is_late_until_the_plan_ends():
 def test_nothing_follows_a_line_that_shipped_within_its_underrun():
     plan = making([95, 5], [OrderLine(0, 0, 100, underrun=0.05)])
     assert shipped(plan) == [(0, 95)]
-    assert plan.net.tolist() == [[0, 5]]
+    assert plan.net_stock.tolist() == [[0, 5]]
     assert plan.costs["tolerance"] == pytest.approx(5 * 1.1)
 
 
@@ -97,7 +97,7 @@ def test_an_overrun_leaves_the_forecasts_safety_stock_alone():
 
 
 def test_pieces_that_left_in_a_done_period_are_not_promised_again():
-    gone = OrderLine(0, 0, 100, underrun=0.1, done_shipment=DoneShipment(0, 100))
+    gone = OrderLine(0, 0, 100, underrun=0.1, shipment_in_done_period=DoneShipment(0, 100))
     plan = making([0, 0], [gone, OrderLine(0, 1, 10)], item=replace(SHEET, stock=100), done_periods=1)
     assert shipped(plan) == [(0, 100), (None, 0)]
 
@@ -113,5 +113,5 @@ def test_no_way_of_shipping_costs_less_than_the_pooled_curves_that_the_bound_use
     forecast = rng.integers(0, 40 * (seed % 2) + 1, 3).tolist()
     stance = ("budget", "expected", "distribution-free")[seed % 3]
     plan = making(rng.integers(0, 130, 3).tolist(), lines, forecast, stance=stance, deviation=0.3, shortfall_cost=4)
-    pooled = week_curves(plan.problem).cost(plan.made.cumsum(axis=1)).sum() + plan.costs["paper"]
+    pooled = plan_job_curves(plan.problem).cost(plan.pieces_made.cumsum(axis=1)).sum() + plan.costs["paper"]
     assert pooled <= plan.objective + 1e-6

@@ -64,7 +64,7 @@ def test_a_closed_day_leaves_a_workbook_that_holds_its_plan_and_its_log_and_can_
 def test_the_costs_that_the_preset_chose_are_not_written_as_if_typed():
     tuesday = mc.read("tuesday.xlsm")._problem
     assert tuesday.settings.preset == "mill"
-    assert {"setup_cost", "holding_cost", "late_cost"} <= tuesday.from_preset
+    assert {"setup_cost", "holding_cost", "late_cost"} <= tuesday.preset_cost_names
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_an_import_keeps_the_log_and_the_plan_and_remembers_what_a_column_means(
     again = multicut("import", "one.xlsm", "erp.csv", "--out", "two.xlsm")
     assert "No order line is new, changed or gone." in again.out
     assert log_of("two.xlsm") == [*log_of("tuesday.xlsm"), ("2031-03-04", "Imported", None, None)]
-    assert [run.period for run in mc.read("two.xlsm")._problem.previous] == ["2031-03-04"]
+    assert [run.period for run in mc.read("two.xlsm")._problem.previous_named_runs] == ["2031-03-04"]
 
 
 def test_another_size_is_taken_in_once_that_is_asked_for(multicut):
@@ -125,7 +125,7 @@ def test_a_line_gets_what_the_plan_gave_it_though_another_was_typed_before_the_d
     multicut("plan", "first.csv", *settings, "--json", "first.json", "--out", "first.xlsx")
     multicut("close", "both.csv", *settings, "--previous", plan, "--out", "next.xlsm")
     tuesday = mc.read("next.xlsm")
-    assert tuesday._problem.stock.tolist() == [0]
+    assert tuesday._problem.opening_stock.tolist() == [0]
     assert tuesday.tables["orders"]["order"].tolist() == ["2"]
 
 

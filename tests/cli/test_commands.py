@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from multicut_xl.settings import SPECS
+from multicut_xl.settings import SETTING_SPECS
 from tests.cli.conftest import MACHINE, files
 
 pytestmark = pytest.mark.usefixtures("quick_solver")
@@ -32,7 +32,7 @@ def test_plan_gives_each_days_runs_as_json_and_nothing_else(multicut):
     ]
     assert lanes(plan["runs"][0]) == [("A", 1, 10), ("B", 1, 20), ("C", 1, 40)]
     assert plan["blank_length"] == {"Mon": 0, "Tue": 0}
-    assert set(plan["settings"]) == set(SPECS)
+    assert set(plan["settings"]) == set(SETTING_SPECS)
     assert plan["settings"]["stance"] == "nominal"
     assert plan["realised_mean"] > 20
     assert 0.8 < plan["fill_rate"] < 1
@@ -153,6 +153,6 @@ def test_help_names_every_command_and_setting(multicut):
     assert commands <= set(multicut("--help").out.split())
     words = multicut("plan", "--help").out.split()
     assert not {"None]", "]"} & set(words)
-    assert set(SPECS) <= set(words)
+    assert set(SETTING_SPECS) <= set(words)
     assert all(text in " ".join(words) for text in ("[lanes; required]", "[seconds; default 60]", "default none]"))
     assert multicut("--version").out.startswith("multicut ")

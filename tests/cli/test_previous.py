@@ -8,16 +8,16 @@ import pytest
 from multicut_xl import report
 from multicut_xl.inputs import read_file
 from multicut_xl.jobs import JOBS
-from multicut_xl.jobs.reading import read_previous
+from multicut_xl.jobs.reading import read_earlier_plan
 from multicut_xl.plans import Plan
-from multicut_xl.runs import Lane, NamedRun, Run
+from multicut_xl.runs import LaneGroup, NamedRun, Run
 from tests.cli.conftest import MACHINE
 from tests.inputs.saving import xlsx
 
 pytestmark = pytest.mark.usefixtures("quick_solver")
 
 RELEASED = Path(__file__).parents[1] / "released" / "files"
-RUN = Run(1, 2800, 10.125, (Lane(0, 1, 10), Lane(1, 1, 20), Lane(2, 1, 40)))
+RUN = Run(1, 2800, 10.125, (LaneGroup(0, 1, 10), LaneGroup(1, 1, 20), LaneGroup(2, 1, 40)))
 NAMED = NamedRun("Tue", 2800, 10.125, (("A", 1, 10), ("B", 1, 20), ("C", 1, 40)))
 FLAGS = [*MACHINE, "--set", "stance=nominal", "--json", "-"]
 
@@ -40,14 +40,14 @@ def holding(plan, change=lambda cell: cell):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", None])
 def test_a_plan_reads_back_from_its_json_however_saved_and_from_its_results(before, encoding):
     text = json.dumps(JOBS["plan"].record(before))
-    Path("monday").write_bytes(text.encode(encoding) if encoding else JOBS["plan"].workbook(before))
-    assert read_previous(Path("monday")).runs == (NAMED,)
+    Path("monday").write_bytes(text.encode(encoding) if encoding else JOBS["plan"].as_workbook_bytes(before))
+    assert read_earlier_plan(Path("monday")).runs == (NAMED,)
 
 
 def test_the_first_releases_results_and_json_give_the_same_runs():
-    runs = read_previous(RELEASED / "results.xlsx").runs
+    runs = read_earlier_plan(RELEASED / "results.xlsx").runs
     assert runs
-    assert runs == read_previous(RELEASED / "plan.json").runs
+    assert runs == read_earlier_plan(RELEASED / "plan.json").runs
 
 
 def test_an_input_workbooks_own_plan_is_the_previous_one_unless_another_is_given(multicut, before):

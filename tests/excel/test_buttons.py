@@ -14,7 +14,7 @@ from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from multicut_xl.inputs import read_file
 from multicut_xl.jobs import JOBS
 from multicut_xl.preset import WEB_METRES
-from multicut_xl.report import RESULTS, Sheet
+from multicut_xl.report import RESULT_LAYOUTS, Sheet
 from tests.excel.desk import ORDERS, Desk
 
 pytestmark = pytest.mark.usefixtures("quick_solver")
@@ -82,9 +82,11 @@ def test_plan_week_fills_the_example_as_the_results_file_has_it(desk):
     desk["gap"] = 0.05
     desk.press("PlanWeek")
     job = JOBS["plan"]
-    file = openpyxl.load_workbook(BytesIO(job.workbook(job.run(read_file(CHECKOUT_TEMPLATE, {"gap": 0.05}), None))))
+    file = openpyxl.load_workbook(
+        BytesIO(job.as_workbook_bytes(job.run(read_file(CHECKOUT_TEMPLATE, {"gap": 0.05}), None)))
+    )
     for sheet in file:
-        expected = without_times(Sheet.from_grid(RESULTS[sheet.title], list(sheet.values)))
+        expected = without_times(Sheet.from_grid(RESULT_LAYOUTS[sheet.title], list(sheet.values)))
         live = without_times(desk.result(sheet.title))
         for block, expected_block in zip(live, expected, strict=True):
             assert block == [pytest.approx(row) for row in expected_block]

@@ -15,7 +15,7 @@ from pyopenvba import ExcelFile
 
 from multicut_xl.excel import buttons, pressing
 from multicut_xl.excel.live import blocks
-from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.live.ranges import read_open_ranges
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from multicut_xl.inputs import read_ranges
 from multicut_xl.report.drawing.layout import Area
@@ -76,7 +76,7 @@ def test_a_number_that_is_formatted_as_a_date_but_is_none_is_read_with_the_cells
     old["Orders!H5"].number_format = "$#,##0.00"
     old["Orders!H5"] = 1.00004
     with old.calling():
-        lines = read_ranges(live_ranges(old.book)).lines
+        lines = read_ranges(read_open_ranges(old.book)).lines
     assert [line.due for line in lines] == ["2030-03-04", "2030-03-05", "2030-03-06"]
     assert lines[0].priority == 1.00004
 
@@ -215,10 +215,10 @@ def test_a_plan_makes_few_calls_to_excel_and_to_the_printer(desk):
 
 def test_what_a_block_held_can_be_written_back_beside_plain_values(small):
     small["Help!H1:J1"] = ["=1+1", "'=1+1", 0]
-    area = Area.of("H1:K1")
+    area = Area.from_address("H1:K1")
     with small.calling():
         (row,) = blocks.read_verbatim(small.book, "Help", [area])[area]
-        blocks.write(small.book, {"Help": {Area.of("H2:K2"): [[*row[:3], "007"]]}})
+        blocks.write(small.book, {"Help": {Area.from_address("H2:K2"): [[*row[:3], "007"]]}})
     assert small["Help!H2:K2"].value == [2, "=1+1", 0, "007"]
     assert small["Help!H2"].formula == "=1+1"
 
@@ -236,7 +236,7 @@ def test_every_button_that_starts_python_is_refused_while_another_works(desk):
         return ""
 
     with desk.calling():
-        pressing.work_and_answer(desk.book.app, press_each)
+        pressing.work_and_show_message(desk.book.app, press_each)
     assert desk.boxes == [pressing.STILL_WORKING] * len(macros)
 
 

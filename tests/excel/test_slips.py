@@ -7,7 +7,7 @@ import pytest
 from pyopenvba.interpreter._values import VBAErrorValue
 
 from multicut_xl.excel.live import blocks
-from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.live.ranges import read_open_ranges
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from multicut_xl.inputs import read_file, read_ranges
 from multicut_xl.jobs.records import check_record
@@ -24,7 +24,7 @@ def listed(desk):
 
 
 def live(desk):
-    return read_ranges(live_ranges(desk.book))
+    return read_ranges(read_open_ranges(desk.book))
 
 
 def test_the_open_template_reads_as_its_file_does(desk):
@@ -99,7 +99,7 @@ def test_rows_and_periods_that_a_planner_adds_are_read_with_the_optional_tables(
     assert [item.name for item in problem.items] == ["A", "B", "C", "1001"]
     assert problem.periods == ("2027-03-01", "2027-03-02", "2027-03-03")
     assert problem.demand[3].tolist() == [0, 7, 8]
-    assert (problem.capacity[2], problem.deviation[1, 0], problem.history[0].actual) == (0, 3, 12)
+    assert (problem.capacity[2], problem.demand_deviation[1, 0], problem.history[0].actual) == (0, 3, 12)
 
 
 def test_periods_may_be_week_numbers(small):
@@ -173,7 +173,7 @@ def test_a_cost_that_is_formatted_as_currency_is_not_rounded(desk):
 def test_a_name_over_whole_columns_costs_only_its_filled_rows(desk):
     desk.book.names["items"].refers_to = "=Items!$A$4:$K$1048576"
     desk["Items!K900000"].number_format = "0.0"
-    assert len(live_ranges(desk.book)["items"].rows) == 21
+    assert len(read_open_ranges(desk.book)["items"].rows) == 21
 
 
 def test_merged_cells_read_as_in_the_saved_file(small, tmp_path):
@@ -191,7 +191,7 @@ def test_a_date_that_lost_its_format_counts_from_1904_in_a_workbook_that_does(tm
     rows = [["item", "width", "length", "due", "quantity"], ["A", 1400, 1000, day, day]]
     path = own_workbook(tmp_path / "old mac.xlsx", rows, date_1904=True)
     desk = AddInDesk(path)
-    with blocks.under_add_in():
+    with blocks.using_add_in_macros():
         problem = live(desk)
     assert problem.periods == read_file(path).periods == ("2027-03-01",)
     assert problem.demand.sum() == day

@@ -170,7 +170,11 @@ def test_a_formula_reads_its_cells_through_xlwings_and_agrees_with_quick_estimat
 
 
 def test_each_formula_that_the_estimates_sheet_shows_works_on_its_sample(served, desk):
-    cells = [cell for row in desk.rows("Estimates")[report.Area.of(report.FORMULAS).top :] for cell in row]
+    cells = [
+        cell
+        for row in desk.rows("Estimates")[report.Area.from_address(report.FORMULA_GUIDE_CELLS).top :]
+        for cell in row
+    ]
     shown = [re.fullmatch(r"=(MC_\w+)\((.*)\)", cell).groups() for cell in cells if str(cell).startswith("=MC_")]
     assert {name for name, _ in shown} == set(served.__all__)
     for name, arguments in shown:

@@ -9,10 +9,10 @@ import pytest
 from multicut_xl import report
 from multicut_xl.excel import buttons
 from multicut_xl.excel.live import blocks, memory, showing
-from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.live.ranges import read_open_ranges
 from multicut_xl.inputs import read_file, read_ranges
 from multicut_xl.plans import Plan
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from tests.excel.desk import ORDERS, Desk
 from tests.released.format_2.stored import FILES
 
@@ -20,10 +20,10 @@ pytestmark = pytest.mark.usefixtures("quick_solver")
 
 INPUTS = ("Items", "Demand", "Orders", "Rolls", "Fixed runs", "Past demand", "Settings")
 RUNS = (
-    Run(0, 2800, 10, (Lane(0, 1, 10), Lane(1, 1, 17))),
-    Run(0, 2800, 2.5, (Lane(2, 4, 10),)),
-    Run(1, 2800, 10, (Lane(0, 2, 10),)),
-    Run(1, 2800, 7, (Lane(1, 3, 14),)),
+    Run(0, 2800, 10, (LaneGroup(0, 1, 10), LaneGroup(1, 1, 17))),
+    Run(0, 2800, 2.5, (LaneGroup(2, 4, 10),)),
+    Run(1, 2800, 10, (LaneGroup(0, 2, 10),)),
+    Run(1, 2800, 7, (LaneGroup(1, 3, 14),)),
 )
 
 
@@ -33,13 +33,13 @@ def desk(tmp_path):
 
 
 def problem_in(desk):
-    return read_ranges(live_ranges(desk.book))
+    return read_ranges(read_open_ranges(desk.book))
 
 
 def show(desk, runs, job="plan"):
     sheets = report.plan_sheets(Plan(problem_in(desk), job, runs), format_version=2)
     with desk.calling():
-        showing.show(desk.book, [sheet for sheet in sheets if sheet.name == "Schedule"])
+        showing.write_and_show(desk.book, [sheet for sheet in sheets if sheet.name == "Schedule"])
 
 
 def schedule(desk):
@@ -119,7 +119,7 @@ def test_locking_skips_hidden_runs_and_calls_for_a_new_plan_only_if_something_el
     desk.enter(ORDERS)
     show(desk, RUNS)
     with desk.calling():
-        blocks.write(desk.book, {memory.SHEET: memory.copies_of_inputs(live_ranges(desk.book))})
+        blocks.write(desk.book, {memory.AS_PLANNED_SHEET: memory.copies_of_inputs(read_open_ranges(desk.book))})
     sheet = desk.book.sheets["Schedule"].api
     hidden = schedule(desk)[1].rows
     sheet.Range(f"A{hidden[0]}:A{hidden[-1]}").EntireRow.Hidden = True
@@ -243,15 +243,15 @@ def test_a_whole_week_accounts_for_every_piece_and_every_metre(desk, tmp_path):
     assert [desk.rows(name) for name in INPUTS] == old
 
     following = read_file(path)
-    assert following.opening.tolist() == [pieces[name] for name in "ABC"]
+    assert following.opening_net_stock.tolist() == [pieces[name] for name in "ABC"]
     assert pieces["C"] < 0
-    assert following.paper.arrived[0].tolist() == pytest.approx([paper] * 3)
+    assert following.paper.arrived_length[0].tolist() == pytest.approx([paper] * 3)
     assert paper < 450
     assert [(line.order, line.period, line.quantity) for line in following.lines] == [("008", -1, -pieces["C"])]
     assert sorted((past.item, past.forecast, past.actual) for past in following.history) == [
         *[("A", 100, 100)] * 3, ("B", 0, 50), ("B", 300, 300), ("B", 300, 300),
     ]  # fmt: skip
-    assert (following.done, following.fixed_runs, following.actuals) == (0, (), ())
+    assert (following.done_period_count, following.fixed_runs, following.actuals) == (0, (), ())
 
 
 def test_score_my_plan_sets_the_fixed_runs_beside_the_best_and_leaves_the_schedule(desk):

@@ -40,7 +40,7 @@ def notes(problem):
 
 
 def roles(problem):
-    return {reading.header: reading.role for reading in problem.columns}
+    return {reading.header: reading.role for reading in problem.column_readings}
 
 
 def error_of(content, reader=read, **settings):

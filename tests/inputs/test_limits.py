@@ -111,9 +111,9 @@ def test_each_further_table_is_read_up_to_its_limit_and_never_past_it(name, most
     numbers = iter(range(1_000_000))
     assert f"more than {most:,} rows of {name}" in refusal(ranges(numbers), read_ranges, overrides=MACHINE)
     assert next(numbers) == most + 1
-    monkeypatch.setitem(TABLE_SPECS, name, replace(TABLE_SPECS[name], rows=9))
+    monkeypatch.setitem(TABLE_SPECS, name, replace(TABLE_SPECS[name], max_rows=9))
     problem = read_ranges(ranges(range(9)), MACHINE)
-    assert len(problem.lots + problem.lines + problem.fixed_runs + problem.actuals) == 9
+    assert len(problem.rolls_table + problem.lines + problem.fixed_runs + problem.actuals) == 9
     assert "more than 9 rows" in refusal(ranges(range(10)), read_ranges, overrides=MACHINE)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from multicut_xl.settings import FORMAT_VERSION, MAX_ITEMS, SPECS
+from multicut_xl.settings import FORMAT_VERSION, MAX_ITEMS, SETTING_SPECS
 from multicut_xl.tables import TABLE_SPECS
 from tests.inputs.mill import planned
 from tests.inputs.saving import orders, read
@@ -39,21 +39,21 @@ def marked(column, table):
 
 
 def test_the_table_of_settings_is_in_step_with_their_declarations():
-    assert rows_under("Settings") == [settings_row(name, spec) for name, spec in SPECS.items()]
+    assert rows_under("Settings") == [settings_row(name, spec) for name, spec in SETTING_SPECS.items()]
 
 
 def test_each_choice_of_a_setting_is_named():
-    for name, spec in SPECS.items():
+    for name, spec in SETTING_SPECS.items():
         assert [choice for choice in spec.choices if choice not in settings_row(name, spec)] == []
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, spec in TABLE_SPECS.items() if not spec.by_period and name not in TOLD_ELSEWHERE]
+    "name", [name for name, spec in TABLE_SPECS.items() if not spec.period_column and name not in TOLD_ELSEWHERE]
 )
 def test_each_tables_columns_are_in_step_with_their_declarations(name):
     table = TABLE_SPECS[name]
     heading = HEADINGS.get(name, name)
-    columns = table.readable.values()
+    columns = table.columns_by_name.values()
     assert [column.name for column in columns if marked(column, table) not in section(heading)] == []
     assert set(rows_under(heading)) <= {f"| {marked(column, table)} | {column.help} |" for column in columns}
 
@@ -62,7 +62,8 @@ def test_every_table_is_listed_with_its_limit_and_its_format():
     cells = [row.strip("| ").split(" | ") for row in rows_under("Tables")]
     limits = {name: "".join(own[2:]) for own in cells for name in own[0].split(", ")}
     declared = {
-        f"`{name}`{MARKS[spec.since]}": f"{spec.rows:,}" if spec.since > 1 else "" for name, spec in TABLE_SPECS.items()
+        f"`{name}`{MARKS[spec.since_format]}": f"{spec.max_rows:,}" if spec.since_format > 1 else ""
+        for name, spec in TABLE_SPECS.items()
     }
     assert limits == declared | {"`items`": f"{MAX_ITEMS:,}"}
     assert f"`format_version` is {FORMAT_VERSION}." in PAGE
@@ -78,4 +79,4 @@ def test_the_examples_read_as_they_stand():
 
 def test_the_example_machines_have_the_hours_that_the_page_says():
     problem = planned(LINES, machines=MACHINES, periods=PERIODS)
-    assert (problem.minutes[1] / 60).tolist() == [8, 0, 8]
+    assert (problem.working_minutes[1] / 60).tolist() == [8, 0, 8]

@@ -36,8 +36,14 @@ def outcome(reader, *arguments, **settings):
     assert problem.demand.shape == (len(problem.items), len(problem.periods))
     assert problem.demand.size
     assert len({item.name for item in problem.items}) == len(problem.items)
-    assert 0 < problem.width.min() <= problem.width.max() <= max(problem.settings.roll_width)
-    for values in (problem.length, problem.demand, problem.deviation, problem.holding_cost, problem.paper_cost):
+    assert 0 < problem.item_widths.min() <= problem.item_widths.max() <= max(problem.settings.roll_width)
+    for values in (
+        problem.item_lengths,
+        problem.demand,
+        problem.demand_deviation,
+        problem.holding_cost,
+        problem.widest_roll_prices,
+    ):
         assert np.isfinite(values).all()
         assert values.min() >= 0
     return False

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Grid, read_again, read_ranges, table_rows, typed_settings
+from multicut_xl.inputs import Grid, read_ranges, rebuild_and_check, table_rows, typed_settings
 from multicut_xl.settings import FORMAT_VERSION
 from multicut_xl.tables import TABLE_SPECS
 from tests.inputs.mill import WEEK, mill
@@ -56,7 +56,7 @@ def read_back(problem, **options):
 
 
 @pytest.mark.parametrize("book", BOOKS)
-@pytest.mark.parametrize("read", [read_back, read_again])
+@pytest.mark.parametrize("read", [read_back, rebuild_and_check])
 def test_the_rows_read_back_as_the_same_problem(book, read):
     problem = mill(**BOOKS[book])
     again = read(problem)
@@ -64,7 +64,7 @@ def test_the_rows_read_back_as_the_same_problem(book, read):
     assert [getattr(again, name).tolist() for name in ARRAYS] == [getattr(problem, name).tolist() for name in ARRAYS]
     assert replace(again.settings, firm_periods=0) == replace(problem.settings, firm_periods=0)
     assert [replace(line, beside=True) for line in again.lines] == [replace(one, beside=True) for one in problem.lines]
-    assert len(again.closed_lines) == len(problem.closed_lines)
+    assert len(again.closed_lines) == len(problem.completed_lines)
     assert again.machines == problem.machines
 
 
@@ -78,10 +78,10 @@ def test_the_rows_read_back_as_the_same_problem(book, read):
 def test_a_setting_that_is_given_later_works_as_if_it_had_been_given_at_first(change):
     lines = LINES.replace("priority", "shipped").replace(",6,", ",6,4") + "03,A,500,800,2027-03-05,9,\n"
     at_first = mill(lines, **change)
-    later = read_again(mill(lines), change)
+    later = rebuild_and_check(mill(lines), change)
     assert later.settings == at_first.settings
     assert later.lines == at_first.lines
-    assert later.deviation.tolist() == at_first.deviation.tolist()
+    assert later.demand_deviation.tolist() == at_first.deviation.tolist()
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_orders_add_to_a_list_unless_they_are_a_later_export_of_it(numbers, tota
     orders = Grid(
         [["order", "item", "due", "quantity"], *([number, "A", "2027-03-04", 1] for number in numbers)], "New"
     )
-    problem = read_again(book, tables={"orders": orders})
+    problem = rebuild_and_check(book, tables={"orders": orders})
     assert problem.demand.sum() == total
     assert note in "".join(problem.warnings)
 
@@ -101,7 +101,7 @@ def test_orders_add_to_a_list_unless_they_are_a_later_export_of_it(numbers, tota
 def test_a_fault_in_a_table_that_is_given_later_names_that_table():
     orders = Grid([["item", "due", "quantity"], ["Lid", "Mon", "many"]], "Export")
     with pytest.raises(InputError, match=r"^Export!C2"):
-        read_again(mill(), tables={"orders": orders})
+        rebuild_and_check(mill(), tables={"orders": orders})
 
 
 def test_lines_can_stay_summed_in_the_demand_and_the_backlog():
@@ -111,4 +111,7 @@ def test_lines_can_stay_summed_in_the_demand_and_the_backlog():
 
 def test_every_table_has_its_declared_header():
     for name, (header, *_) in table_rows(mill(WEEK)).items():
-        assert header == [*TABLE_SPECS[name].names, *(("Mon", "Tue", "Wed") if TABLE_SPECS[name].by_period else ())]
+        assert header == [
+            *TABLE_SPECS[name].column_names,
+            *(("Mon", "Tue", "Wed") if TABLE_SPECS[name].period_column else ()),
+        ]

@@ -7,10 +7,10 @@ import numpy as np
 from multicut_xl.machines import MachineRow
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, OrderLine
-from multicut_xl.rolls import Lot
-from multicut_xl.runs import Lane, NamedRun, Run
+from multicut_xl.rolls import RollLot
+from multicut_xl.runs import LaneGroup, NamedRun, Run
 from multicut_xl.settings import STANCES
-from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
+from multicut_xl.studies.compare import OUT_OF_SAMPLE_DEVIATIONS, SWEEP_GAMMAS, Comparison, SimulatedPlan
 from multicut_xl.studies.simulate import Simulation
 from tests.books import book
 
@@ -31,9 +31,9 @@ def week(names=("A", "B", "C"), periods=("Mon", "Tue", "Wed"), grades=("Board", 
     demand = [[200, 100, 0], [100, 150, 50], [300, 50, 0]]
     problem = replace(book(items, demand, **(usual | {"stance": "nominal"} | settings)), periods=periods)
     runs = (
-        Run(0, 2100, 100, (Lane(2, 2, 200),)),
-        Run(0, 2800, 200, (Lane(0, 2, 100), Lane(1, 1, 150))),
-        Run(1, 2800, 100, (Lane(1, 1, 100), Lane(0, 2, 50))),
+        Run(0, 2100, 100, (LaneGroup(2, 2, 200),)),
+        Run(0, 2800, 200, (LaneGroup(0, 2, 100), LaneGroup(1, 1, 150))),
+        Run(1, 2800, 100, (LaneGroup(1, 1, 100), LaneGroup(0, 2, 50))),
     )
     return Plan(problem, "plan", runs, lower_bound=1216)
 
@@ -54,8 +54,10 @@ def mill_week(orders=("4711", "4712", "4713"), customers=("Northfold", "Bluebox"
     before = ("Mon", 2800, 180, (("B", 1, 150), ("A", 2, 90))), ("Mon", 2800, 40, (("B", 4, 40),))
     return changed(
         plan,
-        lines=tuple(OrderLine(1, t, pieces, "", *names, beside=False) for t, (pieces, *names) in enumerate(lines)),
-        lots=(Lot("Board", 2800, 2, 250, reel_length=100), Lot("Board", 2800), Lot("Kraft", 2100, 1, 400)),
+        lines=tuple(
+            OrderLine(1, t, pieces, "", *names, adds_to_forecast=False) for t, (pieces, *names) in enumerate(lines)
+        ),
+        lots=(RollLot("Board", 2800, 2, 250, reel_length=100), RollLot("Board", 2800), RollLot("Kraft", 2100, 1, 400)),
         fixed_runs=plan.runs[:1],
         previous=tuple(NamedRun(*run) for run in before),
     )
@@ -65,8 +67,8 @@ def single(demand, made, job="plan", size=(1400, 1000), lower_bound=0.0, **setti
     """One item on one lane, with a run in each period that makes any."""
     problem = book([size], [demand], **({"stance": "nominal"} | settings))
     roll = max(problem.settings.roll_width)
-    web = float(problem.web_length[0])
-    runs = tuple(Run(t, roll, pieces * web, (Lane(0, 1, pieces),)) for t, pieces in enumerate(made) if pieces)
+    web = float(problem.cut_lengths[0])
+    runs = tuple(Run(t, roll, pieces * web, (LaneGroup(0, 1, pieces),)) for t, pieces in enumerate(made) if pieces)
     return Plan(problem, job, runs, lower_bound)
 
 
@@ -90,14 +92,14 @@ def two_machines(names=("East", "West"), **settings):
         MachineRow(names[1], {"speed": 1, "hours": (4,), "start_time": "07:00", "edge_trim": 40}),
     )
     lines = OrderLine(0, 0, 700, order="4711"), OrderLine(0, 1, 200, order="4712"), OrderLine(1, 0, 150, order="4713")
-    lots = [Lot("", 2800, 1, reel_length=200)]
+    lots = [RollLot("", 2800, 1, reel_length=200)]
     problem = book([Item("A", 1300, 1000), Item("B", 2700, 1000)], [[0, 0]] * 2, lines=lines, lots=lots, **settings)
     problem = replace(problem.with_settings(setup_minutes=10), machine_rows=rows)
     runs = (
-        Run(0, 2800, 300, (Lane(0, 2, 300),), 0),
-        Run(0, 2800, 150, (Lane(1, 1, 150),), 1),
-        Run(0, 2800, 50, (Lane(0, 2, 50),), 1),
-        Run(1, 2800, 100, (Lane(0, 2, 100),), 0),
+        Run(0, 2800, 300, (LaneGroup(0, 2, 300),), 0),
+        Run(0, 2800, 150, (LaneGroup(1, 1, 150),), 1),
+        Run(0, 2800, 50, (LaneGroup(0, 2, 50),), 1),
+        Run(1, 2800, 100, (LaneGroup(0, 2, 100),), 0),
     )
     return Plan(problem, "plan", runs)
 
@@ -108,10 +110,13 @@ def comparison(means, best_gamma=0.3, at_best_gamma=1000, calibration=None, **se
 
     def contender(mean, fill_rate):
         costs = {"paper": 750, "setups": 30, "holding": mean - 800, "backlog": 15, "shortfall": 2, "balance": 3}
-        return Contender(plan, Simulation(np.array([mean - 100.0, mean + 100.0]), costs, fill_rate))
+        return SimulatedPlan(plan, Simulation(np.array([mean - 100.0, mean + 100.0]), costs, fill_rate))
 
     means = (*means, max(means))
     stances = dict(zip(STANCES, map(contender, means, (0.8, 0.9, 0.99, 0.95, 0.97)), strict=True))
-    sweep = {gamma: contender(round(at_best_gamma + 1000 * abs(gamma - best_gamma)), 0.85) for gamma in GAMMAS}
-    normal = {sd: {name: mean + 1000 * sd for name, mean in zip(STANCES, means, strict=True)} for sd in DEVIATIONS}
+    sweep = {gamma: contender(round(at_best_gamma + 1000 * abs(gamma - best_gamma)), 0.85) for gamma in SWEEP_GAMMAS}
+    normal = {
+        sd: {name: mean + 1000 * sd for name, mean in zip(STANCES, means, strict=True)}
+        for sd in OUT_OF_SAMPLE_DEVIATIONS
+    }
     return Comparison(plan.problem, stances, sweep, normal, calibration)

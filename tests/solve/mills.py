@@ -6,7 +6,7 @@ import numpy as np
 
 from multicut_xl.machines import MachineRow
 from multicut_xl.problem import Actual, Item, OrderLine
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.runs import NamedRun
 from tests.books import book
 from tests.solve.oracle import fits, run_of
@@ -28,13 +28,13 @@ def any_mill(seed, count, periods, scale):
     items = [Item(f"S{n}", int(rng.integers(22, 52)), lengths[n], grades[n % len(grades)]) for n in range(count)]
     web = 12.0 * scale
     lots = [
-        Lot(grade, width, sometimes(rng.uniform(0.3, 1), None), sometimes(web * rng.uniform(0.5, 3), np.inf), when)
+        RollLot(grade, width, sometimes(rng.uniform(0.3, 1), None), sometimes(web * rng.uniform(0.5, 3), np.inf), when)
         for grade in grades
         for width, when in [(80, 0), *sometimes([(55, int(rng.integers(periods)))], [])]
     ]
     done = sometimes(1, 0) if periods > 1 else 0
     fixed = [run_of(t, 2 * lengths[0], (0, 1, 2), roll=80) for t in sometimes(sorted({0, done}), [])]
-    lots += [Lot(items[0].grade, 80, None, sum(run.length for run in fixed))]
+    lots += [RollLot(items[0].grade, 80, None, sum(run.length for run in fixed))]
     previous = [NamedRun("Day 1" if periods < 2 else "Day 2", 80, web, ((items[-1].name, 1, 2),))]
     clock = {"speed": web / 30, "hours": 1 + 2 / scale, "setup_minutes": 6.0, "roll_change_minutes": sometimes(20.0)}
     return book(
@@ -70,15 +70,17 @@ def with_machines(problem, seed, count, scale):
             own |= {name: value for name, value in limits.items() if rng.random() < 0.25}
         rows.append(MachineRow(f"M{number}", own))
     items = tuple(replace(item, machines=("M0",)) if rng.random() < 0.2 else item for item in problem.items)
-    previous = problem.previous and tuple(run._replace(machine=rows[-1].name) for run in problem.previous)
-    problem = replace(problem, items=items, machine_rows=tuple(rows), previous=previous)
+    previous = problem.previous_named_runs and tuple(
+        run._replace(machine=rows[-1].name) for run in problem.previous_named_runs
+    )
+    problem = replace(problem, items=items, machines_table=tuple(rows), previous_named_runs=previous)
     return replace(problem, fixed_runs=tuple(run for run in problem.fixed_runs if _may_be_fixed(problem, run)))
 
 
 def _may_be_fixed(problem, run):
     machine = problem.machines[run.machine]
     minutes = machine.setup_minutes + machine.roll_change_minutes + run.length / (machine.speed or np.inf)
-    in_time = minutes < problem.minutes[run.machine, run.period]
+    in_time = minutes < problem.working_minutes[run.machine, run.period]
     return in_time and fits(problem, [lane[:2] for lane in run.lanes], run.roll_width, run.machine)
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from multicut_xl.plans import Plan
-from multicut_xl.runs import Lane, Run
-from multicut_xl.solve.model.bound import area_prices, lower_bound
-from multicut_xl.solve.model.lanes import with_last_touches
+from multicut_xl.runs import LaneGroup, Run
+from multicut_xl.solve.model.bound import lower_bound, trim_free_duals
+from multicut_xl.solve.model.lanes import with_lanes_tidied
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.promising.rounds import search_for
 from multicut_xl.solve.sequence import running_order
@@ -21,9 +21,9 @@ from multicut_xl.solve.sequence import running_order
 def searched(problem, job):
     """Run the search without its process, which takes longer to start than a small book takes to solve."""
     model = Model.of(problem, job)
-    search = search_for(model, lower_bound(model, area_prices(model)), lambda kind, content: None)
+    search = search_for(model, lower_bound(model, trim_free_duals(model)), lambda kind, content: None)
     search.run([], quick=False)
-    return Plan(problem, job, running_order(model, with_last_touches(model, search.runs), -np.inf), search.bound)
+    return Plan(problem, job, running_order(model, with_lanes_tidied(model, search.runs), -np.inf), search.bound)
 
 
 def planned(problem, job="plan"):
@@ -34,7 +34,9 @@ def planned(problem, job="plan"):
 
 def again(problem, plan, **settings):
     """Return the book with this as its previous plan."""
-    return replace(problem, previous=tuple(map(plan.problem.named, plan.runs))).with_settings(**settings)
+    return replace(problem, previous_named_runs=tuple(map(plan.problem.as_named_run, plan.runs))).with_settings(
+        **settings
+    )
 
 
 @lru_cache(maxsize=None, typed=True)
@@ -79,7 +81,9 @@ def faults(plan):
     yield from _paper_faults(plan)
     if plan.job == "plan":
         yield from _time_faults(plan)
-    elif (plan.made[:, 0] < problem.needed_to_date[:, -1] - problem.allowed_under[:, -1] - 1e-6).any():
+    elif (
+        plan.pieces_made[:, 0] < problem.needed_to_date[:, -1] - problem.allowed_underrun_to_date[:, -1] - 1e-6
+    ).any():
         yield "an order not covered"
 
 
@@ -90,7 +94,7 @@ def _run_faults(problem, run):
     lengths = [problem.items[lane.item].length for lane in run.lanes]
     if machine.share_cutters == "yes" and len(list(groupby(lengths))) > machine.cutters:
         yield "a cutter's lanes apart"
-    if run.length < machine.min_run and run not in problem.kept_runs:
+    if run.length < machine.min_run and run not in problem.fixed_runs_to_come:
         yield "too short"
     for item, lanes, cuts in run.lanes:
         if not (type(lanes) is type(cuts) is int and min(lanes, cuts) >= 1):
@@ -111,8 +115,8 @@ def _paper_faults(plan):
     for run in plan.runs:
         roll = _roll(problem, run)
         used[roll] += run.length
-        lots = [lot for lot in problem.lots if (lot.grade, lot.width) == roll]
-        if not (lots if problem.lots else run.roll_width in problem.settings.roll_width):
+        lots = [lot for lot in problem.rolls_table if (lot.grade, lot.width) == roll]
+        if not (lots if problem.rolls_table else run.roll_width in problem.settings.roll_width):
             yield "no such roll"
         arrived = sum(lot.available for lot in lots if lot.period <= run.period or plan.job == "cut")
         if lots and used[roll] > arrived + 1e-6:
@@ -122,7 +126,7 @@ def _paper_faults(plan):
 def _time_faults(plan):
     problem = plan.problem
     minutes = np.zeros((len(problem.machines), plan.period_count))
-    load = plan.blank.copy()
+    load = plan.blank_paper_length.copy()
     mounted = {run.machine: _roll(problem, run) for run in problem.done_runs}
     for run in plan.runs:
         machine = problem.machines[run.machine]
@@ -132,15 +136,17 @@ def _time_faults(plan):
         mounted[run.machine] = _roll(problem, run)
         minutes[run.machine, run.period] += stop + run.length / (machine.speed or np.inf)
         load[run.period] += run.length
-    if (load > np.where(problem.to_come, problem.capacity, 0) + 1e-6).any():
+    if (load > np.where(problem.is_period_to_come, problem.capacity, 0) + 1e-6).any():
         yield "over capacity"
-    spare = problem.minutes - minutes
+    spare = problem.working_minutes - minutes
     if (spare < -1e-6).any():
         yield "over the hours"
-    elif (plan.blank > np.array([machine.speed or 1 for machine in problem.machines]) @ spare + 1e-5).any():
+    elif (
+        plan.blank_paper_length > np.array([machine.speed or 1 for machine in problem.machines]) @ spare + 1e-5
+    ).any():
         yield "no time for the blank paper"
     for when in product(range(plan.period_count), range(len(problem.machines))):
-        own = [run for run in problem.kept_runs if (run.period, run.machine) == when]
+        own = [run for run in problem.fixed_runs_to_come if (run.period, run.machine) == when]
         if [run for run in plan.runs if (run.period, run.machine) == when][: len(own)] != own:
             yield "a fixed run moved"
 
@@ -151,8 +157,8 @@ def assert_valid(plan):
     turns = [(run.period, run.machine) for run in plan.runs]
     assert turns == sorted(turns)
     assert plan.lower_bound <= plan.objective + 1e-9 * (1 + abs(plan.objective))
-    if plan.job == "plan" or problem.paper_cost[0]:
-        chosen = [run for run, fixed in zip(plan.runs, plan.is_fixed, strict=True) if not fixed]
+    if plan.job == "plan" or problem.widest_roll_prices[0]:
+        chosen = [run for run, fixed in zip(plan.runs, plan.is_run_fixed, strict=True) if not fixed]
         assert Model.of(problem, plan.job).true_cost(chosen) == pytest.approx(plan.objective, abs=1e-5)
 
 
@@ -172,7 +178,7 @@ def brute_force(problem, job, most):
                     length = settings.min_run
                     for (item, lanes), cut in zip(pattern, cuts, strict=True):
                         made[item] = lanes * cut
-                        length = max(length, cut * problem.web_length[item])
+                        length = max(length, cut * problem.cut_lengths[item])
                     cost = settings.setup_cost + price * length * roll / max(settings.roll_width)
                     runs[tuple(made)] = min(cost, runs.get(tuple(made), np.inf))
         least = {states[0]: 0.0}
@@ -183,11 +189,11 @@ def brute_force(problem, job, most):
     def less(state, made):
         return tuple(a - b for a, b in zip(state, made, strict=True))
 
-    due = problem.demand.cumsum(axis=1) - problem.opening[:, None]
+    due = problem.demand.cumsum(axis=1) - problem.opening_net_stock[:, None]
     if job == "cut":
         return min(cost for state, cost in cheapest(settings.paper_cost[0]).items() if (state >= due[:, -1]).all())
     to_date = {states[0]: 0.0}
-    for period, price in enumerate(problem.paper_cost):
+    for period, price in enumerate(problem.widest_roll_prices):
         today = cheapest(price)
         before = to_date
         to_date = {}
@@ -199,4 +205,4 @@ def brute_force(problem, job, most):
 
 
 def run_of(period, length, *lanes, roll=2800.0):
-    return Run(period, roll, length, tuple(Lane(*lane) for lane in lanes))
+    return Run(period, roll, length, tuple(LaneGroup(*lane) for lane in lanes))

@@ -29,7 +29,7 @@ def test_the_deadline_ends_a_hung_solver_and_its_hung_helper(monkeypatch, tmp_pa
     plan = solve(random_book(1, 12, 4, time_limit=200), "plan", progress=run_the_clock_out)
     assert started
     assert not staying(started)
-    assert "time limit" in plan.warnings[0]
+    assert "time limit" in plan.solver_warnings[0]
 
 
 def staying(processes):

@@ -7,10 +7,10 @@ import pytest
 from multicut_xl.faults import InputError
 from multicut_xl.machines import MachineRow
 from multicut_xl.problem import Item
-from multicut_xl.rolls import Lot
-from multicut_xl.solve import beyond_max_trim, solve
+from multicut_xl.rolls import RollLot
+from multicut_xl.solve import items_beyond_max_trim, solve
 from multicut_xl.solve.patterns import rules
-from multicut_xl.solve.patterns.heuristics import RULES, heuristic_plan, least_length
+from multicut_xl.solve.patterns.heuristics import HEURISTICS, heuristic_plan, web_length_lower_bound
 from tests.books import book, random_book
 from tests.solve.brute import cheapest_sequence
 from tests.solve.mills import any_mill, with_machines
@@ -22,7 +22,7 @@ FULL = 2800, 1000  # A sheet of this size takes a metre of the whole web.
 
 
 def on(problem, **machines):
-    return replace(problem, machine_rows=tuple(MachineRow(name, own) for name, own in machines.items()))
+    return replace(problem, machines_table=tuple(MachineRow(name, own) for name, own in machines.items()))
 
 
 def test_a_table_of_one_row_gives_the_same_plan_as_the_same_figures_in_the_settings():
@@ -35,11 +35,11 @@ def test_a_table_of_one_row_gives_the_same_plan_as_the_same_figures_in_the_setti
 def test_each_machine_has_its_own_clock_and_mounts_its_own_roll():
     problem = book([FULL], [[2000]], speed=10.0, hours=1, roll_change_minutes=10.0, **FIRM)
     plan = planned(on(problem, Slow={}, Fast={"speed": 20.0, "setup_minutes": 5.0}))
-    assert plan.machine_load[:, 0].tolist() == [50 * 10, 45 * 20]
+    assert plan.length_by_machine_and_period[:, 0].tolist() == [50 * 10, 45 * 20]
 
 
 def test_the_machines_share_the_paper_and_the_capacity():
-    problem = book([FULL], [[900, 900]], lots=[Lot("", 2800, 1.0, 1200)], capacity=700, speed=10.0, hours=1, **FIRM)
+    problem = book([FULL], [[900, 900]], lots=[RollLot("", 2800, 1.0, 1200)], capacity=700, speed=10.0, hours=1, **FIRM)
     assert planned(on(problem, East={}, West={})).load.tolist() == [700, 500]
 
 
@@ -73,7 +73,7 @@ def test_a_fixed_run_stays_first_on_its_machine_and_takes_only_its_hours():
 def test_reels_of_different_lengths_never_share_a_set():
     items = [Item("Short", 1400, 3_000_000, reel_length=3000), Item("Long", 1400, 5_000_000, reel_length=5000)]
     plan = planned(replace(book(items, [1, 1]), winder=True), "cut")
-    assert plan.load.sum() == 8000
+    assert plan.length_by_period.sum() == 8000
 
 
 @pytest.mark.parametrize("listed", [rules.MOST_LISTED, 0])
@@ -85,14 +85,14 @@ def test_a_lane_that_only_max_trim_needs_stays_in_the_run_with_one_cut(listed, m
 
 @pytest.mark.parametrize(("max_trim", "roll"), [(60.0, 2800), (59.9, 2760)])
 def test_max_trim_counts_the_edge_trim_but_not_the_blades(max_trim, roll):
-    lots = [Lot("", 2800, 1.0), Lot("", 2760, 2.0)]
+    lots = [RollLot("", 2800, 1.0), RollLot("", 2760, 2.0)]
     problem = book([(1365, 1000)], [100], lots=lots, edge_trim=20.0, blade_width=10.0, max_trim=max_trim)
     assert planned(problem, "cut").runs[0].roll_width == roll
 
 
 def test_an_item_that_no_pattern_holds_within_max_trim_is_late_in_a_plan_and_refused_by_a_cut():
     problem = book([Item("Odd", 2000, 1000), Item("Half", 1400, 1000)], [50, 100], max_trim=50.0, **FIRM)
-    assert beyond_max_trim(problem) == [0]
+    assert items_beyond_max_trim(problem) == [0]
     assert planned(problem).short.tolist() == [50, 0]
     with pytest.raises(InputError, match="No pattern holds Odd within max_trim"):
         solve(problem, "cut")
@@ -100,7 +100,7 @@ def test_an_item_that_no_pattern_holds_within_max_trim_is_late_in_a_plan_and_ref
         heuristic_plan(problem, "area")
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", HEURISTICS)
 @pytest.mark.parametrize("listed", [rules.MOST_LISTED, 0])
 def test_every_quick_rule_keeps_to_the_machines_limits_and_stays_above_the_quick_bound(rule, listed, monkeypatch):
     monkeypatch.setattr(rules, "MOST_LISTED", listed)
@@ -108,7 +108,7 @@ def test_every_quick_rule_keeps_to_the_machines_limits_and_stays_above_the_quick
     problem = on(problem, Wide={"min_width": 500.0}, Narrow={"max_roll_width": 2100.0, "share_cutters": "yes"})
     plan = heuristic_plan(problem, rule)
     assert_valid(plan)
-    assert least_length(problem) <= plan.load.sum()
+    assert web_length_lower_bound(problem) <= plan.length_by_period.sum()
 
 
 @pytest.mark.parametrize("seed", range(10))

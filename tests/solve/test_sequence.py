@@ -32,7 +32,7 @@ def test_runs_are_grouped_by_grade_and_roll_and_a_day_starts_on_the_last_days_ro
         for lanes, period, item, roll in product([1, 2], [1, 0], [0, 1], [2800, 2000])
     ]
     ordered = running_order(Model.of(problem, "plan"), runs, math.inf)
-    stocks = [key for key, _ in groupby((run.lanes[0].item, run.roll_width) for run in ordered)]
+    stocks = [key for key, _ in groupby((run.lane_groups[0].item, run.roll_width) for run in ordered)]
     assert [run.period for run in ordered] == [0] * 8 + [1] * 8
     assert [item for item, _ in stocks] == [0, 0, 1, 1, 1, 0, 0]
 
@@ -42,4 +42,4 @@ def test_ordering_changes_no_run_even_when_time_is_up():
     runs = heuristic_plan(problem, "knapsack").runs
     for deadline in math.inf, -math.inf:
         ordered = running_order(Model.of(problem, "plan"), runs, deadline)
-        assert sorted(run._replace(lanes=tuple(sorted(run.lanes))) for run in ordered) == sorted(runs)
+        assert sorted(run._replace(lane_groups=tuple(sorted(run.lane_groups))) for run in ordered) == sorted(runs)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from multicut_xl.plans import Plan
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.solve import solve, standing_plan
 from tests.books import book, random_book
 from tests.solve.oracle import again, planned, run_of
@@ -50,7 +50,7 @@ def test_it_no_longer_stands_once_an_item_has_changed(change):
 
 
 def test_it_no_longer_stands_without_its_paper():
-    assert standing_plan(replace(STANDING, lots=(Lot("", 2800, 1.0, 174),))) is None
+    assert standing_plan(replace(STANDING, lots=(RollLot("", 2800, 1.0, 174),))) is None
 
 
 @pytest.mark.parametrize("job", ["plan", "cut"])

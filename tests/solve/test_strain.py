@@ -45,14 +45,14 @@ def children():
 
 def first_cost(problem):
     model = Model.of(problem, "plan")
-    return model.cost(heuristic_runs(model, "width"))
+    return model.cost_by_curves(heuristic_runs(model, "width"))
 
 
 def test_the_same_input_gives_the_same_plan_without_a_warning_or_any_output(capfd):
     problem = random_book(2, 5, 2, setup_cost=20.0)
     first = solve(problem, "plan")
     second = solve(problem, "plan")
-    assert (first.runs, first.warnings) == (second.runs, ())
+    assert (first.runs, first.solver_warnings) == (second.runs, ())
     assert capfd.readouterr() == ("", "")
 
 
@@ -60,7 +60,7 @@ def test_a_solve_that_cannot_reach_its_gap_stops_of_itself(monkeypatch):
     sabotage(monkeypatch, "from multicut_xl.solve.search import tuning\ntuning.NODES, tuning.FIXINGS = 3, 50")
     plan = solve(random_book(2, 14, gap=0.0), "cut")
     assert plan.gap > 0
-    assert not plan.warnings
+    assert not plan.solver_warnings
 
 
 def test_a_killed_solver_leaves_its_best_plan_and_a_warning(monkeypatch):
@@ -68,7 +68,7 @@ def test_a_killed_solver_leaves_its_best_plan_and_a_warning(monkeypatch):
     plan = solve(WEEK, "plan")
     assert_valid(plan)
     assert plan.objective < first_cost(WEEK)
-    assert "ended unexpectedly" in plan.warnings[0]
+    assert "ended unexpectedly" in plan.solver_warnings[0]
 
 
 def test_a_hung_solver_is_ended_at_the_time_limit(monkeypatch, children):
@@ -85,7 +85,7 @@ def test_a_hung_solver_is_ended_at_the_time_limit(monkeypatch, children):
 
     plan = solve(WEEK, "plan", progress=run_the_clock_out)
     assert_valid(plan)
-    assert "time limit of 60 s" in plan.warnings[0]
+    assert "time limit of 60 s" in plan.solver_warnings[0]
     assert not staying(children())
 
 
@@ -95,8 +95,8 @@ def test_a_limit_too_short_to_start_the_solver_still_gives_a_valid_plan(method, 
     sabotage(monkeypatch, "time.sleep(3600)")
     plan = solve(WEEK.with_settings(method=method, time_limit=0.05), job)
     assert_valid(plan)
-    assert plan.made.sum() >= WEEK.demand.sum()
-    assert "cut the search short" in plan.warnings[0]
+    assert plan.pieces_made.sum() >= WEEK.demand.sum()
+    assert "cut the search short" in plan.solver_warnings[0]
 
 
 def test_when_cbc_will_not_load_the_plan_is_a_heuristics_and_says_why(monkeypatch):
@@ -104,8 +104,8 @@ def test_when_cbc_will_not_load_the_plan_is_a_heuristics_and_says_why(monkeypatc
     plan = solve(WEEK, "plan")
     assert plan.objective == pytest.approx(first_cost(WEEK), rel=1e-3)
     assert plan.lower_bound > 0
-    assert "cbcbox" in plan.warnings[0]
-    assert "multicut doctor" in plan.warnings[0]
+    assert "cbcbox" in plan.solver_warnings[0]
+    assert "multicut doctor" in plan.solver_warnings[0]
 
 
 def test_an_interrupt_leaves_no_process(monkeypatch, children):
@@ -124,8 +124,8 @@ def test_an_interrupt_leaves_no_process(monkeypatch, children):
 def test_the_bound_is_true_after_every_round_of_column_generation(rules):
     model = Model.of(random_book(5, 20, 4, stance="expected", **rules), "plan")
     relaxation = Relaxation(model)
-    relaxation.add(map(model.slot, heuristic_runs(model, "width")))
-    *early, (last, bound) = ((relaxed, lower_bound(model, prices)) for relaxed, prices in relaxation.generate())
+    relaxation.add_slots(map(model.slot_of, heuristic_runs(model, "width")))
+    *early, (last, bound) = ((relaxed, lower_bound(model, prices)) for relaxed, prices in relaxation.generate_columns())
     assert len(early) > 1
     assert early[0][0].cost > last.cost * 1.001
     assert all(sooner <= last.cost * (1 + 1e-9) for _, sooner in early)
@@ -146,7 +146,7 @@ def test_column_generation_leaves_time_for_rounding_and_says_so(brief, monkeypat
 
 def test_all_patterns_holds_over_70000_and_heuristic_patterns_still_bounds_them_all():
     problem = random_book(1, 72, gap=0.004)
-    assert len(Model.of(problem, "cut").patterns.listed) > 70_000
+    assert len(Model.of(problem, "cut").pattern_space.all_maximal_patterns) > 70_000
     full, few = (solve(problem.with_settings(method=method), "cut", quick=True) for method in METHODS[:0:-1])
     assert_valid(full)
     assert_valid(few)
@@ -155,7 +155,10 @@ def test_all_patterns_holds_over_70000_and_heuristic_patterns_still_bounds_them_
 
 def test_all_patterns_refuses_too_many_with_their_count():
     problem = random_book(1, 72, 7, method="all-patterns")
-    with pytest.raises(InputError, match=f"{len(Model.of(problem, 'plan').patterns.listed):,} patterns for each of 7"):
+    with pytest.raises(
+        InputError,
+        match=f"{len(Model.of(problem, 'plan').pattern_space.all_maximal_patterns):,} patterns for each of 7",
+    ):
         solve(problem, "plan")
 
 
@@ -181,4 +184,4 @@ def test_past_its_deadline_a_large_book_still_gets_all_its_orders(monkeypatch):
     model = Model.of(WEEK.with_settings(stance="nominal"), "plan")
     runs = heuristic_runs(model, "width", deadline=-np.inf)
     assert {run.period for run in runs} == {0, 1}
-    assert (model.made_to_date(runs) >= WEEK.demand.cumsum(axis=1)).all()
+    assert (model.pieces_cut_to_date(runs) >= WEEK.demand.cumsum(axis=1)).all()

@@ -9,8 +9,8 @@ import pytest
 from multicut_xl.faults import InputError
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
-from multicut_xl.runs import Lane, Run
-from multicut_xl.stances import stock_curves
+from multicut_xl.runs import LaneGroup, Run
+from multicut_xl.stances import stock_curves_for_search
 from multicut_xl.studies.compare import compare
 from tests.books import book
 
@@ -27,11 +27,11 @@ def mean_cost(made):
 
 
 def plan_of(problem, pieces):
-    return Plan(problem, "plan", (Run(0, 2800, pieces, (Lane(0, 1, pieces),)),))
+    return Plan(problem, "plan", (Run(0, 2800, pieces, (LaneGroup(0, 1, pieces),)),))
 
 
 def by_trying_all(problem, job, **options):
-    return plan_of(problem, int(stock_curves(problem).cost(np.arange(2000.0)[:, None, None]).argmin()))
+    return plan_of(problem, int(stock_curves_for_search(problem).cost(np.arange(2000.0)[:, None, None]).argmin()))
 
 
 @pytest.fixture(autouse=True)
@@ -51,15 +51,17 @@ def test_each_stance_costs_what_arithmetic_says():
     stances = compare(newsvendor()).stances
     # A stance that guards against A pieces makes 2/3 A extra, and counts on a cost of 5/3 A.
     for stance, made, objective in (("nominal", 1000, 0), ("budget", 1100, 250), ("box", 1200, 500)):
-        assert (stances[stance].plan.made.sum(), stances[stance].plan.objective) == pytest.approx((made, objective))
-        assert stances[stance].simulation.mean == pytest.approx(mean_cost(made), rel=0.01)
-    assert stances["expected"].simulation.mean == pytest.approx(mean_cost(1200), rel=0.01)
+        assert (stances[stance].plan.pieces_made.sum(), stances[stance].plan.objective) == pytest.approx(
+            (made, objective)
+        )
+        assert stances[stance].simulation.mean_cost == pytest.approx(mean_cost(made), rel=0.01)
+    assert stances["expected"].simulation.mean_cost == pytest.approx(mean_cost(1200), rel=0.01)
 
 
 @pytest.mark.parametrize(("distribution", "sd"), [("uniform", 300 / 3**0.5), ("normal", 300)])
 def test_the_distribution_free_stance_makes_and_costs_what_scarf_says(distribution, sd):
     plan = compare(newsvendor(distribution=distribution)).stances["distribution-free"].plan
-    extra = plan.made.sum() - 1000
+    extra = plan.pieces_made.sum() - 1000
     assert extra == pytest.approx(sd / 2 * (5**0.5 - 5**-0.5), abs=0.2 * sd)
     bound = 6 * (np.hypot(sd, extra) - extra) / 2 + extra
     assert plan.objective == pytest.approx(bound, rel=0.01)
@@ -70,7 +72,7 @@ def test_the_advice_knows_how_much_of_its_saving_is_paper_left_in_stock():
     # With free holding the box makes 1,300 and leaves 300 on average. Making 1,000 leaves 75, and owes 75.
     problem = book([(2800, 1000)], [1000], stance="box", holding_cost=0, paper_cost=2.5)
     found = compare(problem)
-    assert found.stances["box"].simulation.in_stock == pytest.approx(2.5 * 300, rel=0.01)
+    assert found.stances["box"].simulation.end_stock_worth == pytest.approx(2.5 * 300, rel=0.01)
     advice = found.recommendation
     assert advice.stance == "nominal"
     assert (advice.saving, advice.in_stock) == pytest.approx((2.5 * 300 - 5 * 75, 2.5 * (300 - 75)), rel=0.02)
@@ -83,7 +85,7 @@ def test_order_lines_stay_firm_when_the_forecast_error_grows():
 
 def test_the_sweep_finds_the_cheapest_gamma():
     found = compare(newsvendor())
-    means = {gamma: trial.simulation.mean for gamma, trial in found.gamma_sweep.items()}
+    means = {gamma: trial.simulation.mean_cost for gamma, trial in found.gamma_sweep.items()}
     assert means == pytest.approx({n / 10: mean_cost(1000 + 20 * n) for n in range(1, 10)}, rel=0.01)
     assert found.best_gamma == 0.9
 
@@ -96,7 +98,7 @@ def test_out_of_sample_demand_is_normal_whatever_the_planner_assumed():
 
 def test_all_plans_meet_the_same_scenarios():
     stances = compare(newsvendor()).stances
-    extra = stances["box"].simulation.totals - stances["budget"].simulation.totals
+    extra = stances["box"].simulation.cost_by_scenario - stances["budget"].simulation.cost_by_scenario
     # 100 more pieces cost 100 where they are left over, and save 500 where all are needed.
     assert (extra.max(), extra.min()) == pytest.approx((100, -500))
 
@@ -126,7 +128,7 @@ def test_later_solves_borrow_patterns_and_none_is_made_twice(calls):
 
 def test_a_poor_quick_plan_gives_way_to_a_better_one_made_for_another_stance(monkeypatch):
     monkeypatch.setattr(SOLVE, lambda p, job, quick, **_: plan_of(p, 1) if quick else by_trying_all(p, job))
-    assert compare(newsvendor()).gamma_sweep[0.4].plan.made.sum() == 1100
+    assert compare(newsvendor()).gamma_sweep[0.4].plan.pieces_made.sum() == 1100
 
 
 def test_a_stance_whose_search_was_cut_short_is_not_judged_by_that_plan(monkeypatch):
@@ -135,12 +137,15 @@ def test_a_stance_whose_search_was_cut_short_is_not_judged_by_that_plan(monkeypa
         return replace(plan_of(problem, 1), warnings=("Cut short.",)) if hurried else by_trying_all(problem, job)
 
     monkeypatch.setattr(SOLVE, solve)
-    assert compare(newsvendor()).stances["box"].plan.made.sum() == pytest.approx(1200, abs=20)
+    assert compare(newsvendor()).stances["box"].plan.pieces_made.sum() == pytest.approx(1200, abs=20)
 
 
 def test_the_sweep_sets_a_budgets_table_aside_and_says_so():
     found = compare(newsvendor({"budgets": [[0.25]]}))
-    assert (found.stances["budget"].plan.made.sum(), found.gamma_sweep[0.5].plan.made.sum()) == (1050, 1100)
+    assert (found.stances["budget"].plan.pieces_made.sum(), found.gamma_sweep[0.5].plan.pieces_made.sum()) == (
+        1050,
+        1100,
+    )
     assert "budgets table" in found.warnings[0]
 
 

@@ -11,11 +11,15 @@ from tests.books import book
 
 def test_generated_orders_have_the_papers_means_and_spreads():
     orders = order_book(100_000)
-    for values, mean, spread in ((orders.width, 754, 350), (orders.length, 1474, 512), (orders.demand, 455, 711)):
+    for values, mean, spread in (
+        (orders.item_widths, 754, 350),
+        (orders.item_lengths, 1474, 512),
+        (orders.demand, 455, 711),
+    ):
         assert values.mean() == pytest.approx(mean, rel=0.02)
         assert values.std() == pytest.approx(spread, rel=0.06)
         assert np.median(values) < mean
-    assert orders.width.max() <= 2800
+    assert orders.item_widths.max() <= 2800
     assert orders.demand.min() >= 1
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from multicut_xl.plans import Plan
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve import quick_plans
 from multicut_xl.studies.replan import simulate_replanning
 from multicut_xl.studies.simulate import simulate
@@ -14,7 +14,7 @@ QUICK_PLANS = "multicut_xl.studies.replan.quick_plans"
 
 
 def runs_of(pieces):
-    return tuple(Run(t, 2800, n, (Lane(0, 1, n),)) for t, n in enumerate(map(round, pieces)))
+    return tuple(Run(t, 2800, n, (LaneGroup(0, 1, n),)) for t, n in enumerate(map(round, pieces)))
 
 
 def again(pieces, items=1, **settings):

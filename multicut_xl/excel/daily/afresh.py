@@ -16,29 +16,35 @@ from datetime import date
 from pathlib import Path
 
 from multicut_xl.book.closing import close_done_periods
-from multicut_xl.book.log import LogRow, day_names
+from multicut_xl.book.log import LogRow, period_dates_or_labels
 from multicut_xl.columns import ColumnReading
-from multicut_xl.excel.daily.storing import Edits, Proposal, default_cells
+from multicut_xl.excel.daily.storing import Edits, ImportProposal, default_setting_cells
 from multicut_xl.excel.live import log_sheet
 from multicut_xl.excel.live.areas import Rows
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.entries import Entries, entries_of
-from multicut_xl.excel.live.leftovers import named_grids_in, with_leftovers
-from multicut_xl.excel.live.own_work import own_work_in_file
-from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
-from multicut_xl.excel.setup.book_files import FileExtras, schedule_to_come
+from multicut_xl.excel.live.entries import InputCells, input_cells_of
+from multicut_xl.excel.live.leftovers import named_grids_in, with_unused_past_demand
+from multicut_xl.excel.live.own_work import notes_on_additions_in_file
+from multicut_xl.excel.live.planners_book import SCHEDULE, WorkbookContents
+from multicut_xl.excel.setup.book_files import CarriedOver, schedule_sheet_if_planned
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import SINCE, Export, Imported, read_import, with_lines_beside_forecast
+from multicut_xl.inputs import (
+    FIRST_FORMAT_BY_INPUT,
+    Export,
+    ImportedProblem,
+    read_for_import,
+    with_lines_moved_out_of_forecast,
+)
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
-from multicut_xl.inputs.assembly.example_rows import has_example, untouched_rows
+from multicut_xl.inputs.assembly.example_rows import has_example_items, untouched_example_rows
 from multicut_xl.inputs.cells.dates import NOT_A_WEEKDAY, weekday_of
 from multicut_xl.inputs.cells.values import cell_text
-from multicut_xl.jobs.reading import with_plan_in
+from multicut_xl.jobs.reading import with_plan_from_file
 from multicut_xl.problem import Problem
 from multicut_xl.report import Sheet, empty_sheets
-from multicut_xl.report.facts.wording import count
-from multicut_xl.settings import MILLIMETRES, SPECS
-from multicut_xl.tables import BY_PERIOD
+from multicut_xl.report.facts.wording import count_with_noun
+from multicut_xl.settings import MILLIMETRES_PER_UNIT, SETTING_SPECS
+from multicut_xl.tables import SETTINGS_BY_PERIOD
 
 MOST_NOTES = 5  # A box must fit on the screen.
 # These belong to the old book, and are emptied when a list takes its place.
@@ -50,19 +56,19 @@ NO_SIZES = (
 )
 
 
-def is_under_way(workbook: PlannersBook) -> bool:
+def is_under_way(workbook: WorkbookContents) -> bool:
     """Return whether a day has been closed in the workbook, or exports have been taken into it."""
-    if workbook.is_daily:
-        return log_sheet.count_rows(workbook.book) > 0
-    return workbook.is_set("done_periods")
+    if workbook.is_current_format:
+        return log_sheet.count_rows(workbook.workbook) > 0
+    return workbook.is_setting_nonzero("done_periods")
 
 
-def has_nothing_to_keep(workbook: PlannersBook) -> bool:
+def has_nothing_to_keep(workbook: WorkbookContents) -> bool:
     """Return whether an import should replace the workbook's book, because there is no sound one to add to.
 
     If the book has faults but is the planner's real work, raise them, so that it is mended and not lost.
     """
-    if workbook.version == 1:  # It has no Orders sheet to add to.
+    if workbook.format_version == 1:  # It has no Orders sheet to add to.
         return True
     is_empty = not workbook.has_rows("items") and not workbook.has_rows("orders")
     if is_empty:
@@ -77,24 +83,24 @@ def has_nothing_to_keep(workbook: PlannersBook) -> bool:
     return False  # The book is sound, so the import adds to it.
 
 
-def _is_worth_mending(workbook: PlannersBook) -> bool:
+def _is_worth_mending(workbook: WorkbookContents) -> bool:
     """Return whether a faulty book is real work: it is under way, or it is of format 3 and is not the example."""
-    has_planners_own_items = workbook.is_daily and not has_example(workbook.grids)
+    has_planners_own_items = workbook.is_current_format and not has_example_items(workbook.grids)
     return has_planners_own_items or is_under_way(workbook)
 
 
-def has_own_settings(path: Path) -> bool:
+def file_has_settings(path: Path) -> bool:
     """Return whether the file is a workbook with settings of its own, and so no mere export."""
     return "roll_width" in named_grids_in(path)  # Every format has this setting, so it stands for them all.
 
 
-def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
+def replaces_example(workbook: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
     """Return whether the exports are to take the place of the example that the workbook came with.
 
     The example stays if the planner is practising with it: it `is_under_way`, and the list names one of its items.
     """
     main_list = _export_with_sizes(exports)
-    if not main_list or not has_example(workbook.grids):
+    if not main_list or not has_example_items(workbook.grids):
         return False  # There is no list to make a book from, or no example to replace.
     if not is_under_way(workbook):
         return True
@@ -104,20 +110,22 @@ def replaces_example(workbook: PlannersBook, exports: Sequence[Export], answers:
     return listed_names.isdisjoint(example_names)
 
 
-def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[str, str]) -> Proposal:
+def proposal_from_workbook(workbook: WorkbookContents, path: Path, answers: Mapping[str, str]) -> ImportProposal:
     """Propose to replace the inputs with those of the workbook at `path`.
 
     If that workbook still holds days that are done, as format 2 does, they are closed on the way.
     """
-    problem = read_import(path, remembered=answers).problem
-    problem_with_plan = with_plan_in(path, problem)
+    problem = read_for_import(path, remembered=answers).problem
+    problem_with_plan = with_plan_from_file(path, problem)
     closed = close_done_periods(problem_with_plan, date.today())
     files_grids = named_grids_in(path)
 
-    entries = entries_of(closed.problem, version=workbook.version)
-    entries = with_leftovers(entries, files_grids)  # These are rows of past demand that a problem does not keep.
+    entries = input_cells_of(closed.problem, format_version=workbook.format_version)
+    entries = with_unused_past_demand(
+        entries, files_grids
+    )  # These are rows of past demand that a problem does not keep.
     _reset_other_settings(workbook, entries)
-    if workbook.is_daily:
+    if workbook.is_current_format:
         entries.settings.pop("done_periods", None)  # Only format 2 has this setting.
     else:
         _add_presets_costs(workbook, entries, problem)
@@ -128,95 +136,101 @@ def proposal_from_workbook(workbook: PlannersBook, path: Path, answers: Mapping[
     notes = _notes_on_file(path, problem)
     notes.append("Its settings will replace yours.")
     notes += closed.brief_notes
-    notes += own_work_in_file(path, files_grids, problem.warnings)
-    files_log = FileExtras.of(path).log
-    entries = replace(entries, log=[*files_log, *closed.log])
-    return _fresh_start_proposal(workbook, path, closed.problem, entries, notes, problem.columns)
+    notes += notes_on_additions_in_file(path, files_grids, problem.warnings)
+    files_log = CarriedOver.of(path).log
+    entries = replace(entries, log_rows=[*files_log, *closed.log_rows])
+    return _fresh_start_proposal(workbook, path, closed.problem, entries, notes, problem.column_readings)
 
 
-def proposal_from_list(workbook: PlannersBook, exports: Sequence[Export], answers: Mapping[str, str]) -> Proposal:
+def proposal_from_order_list(
+    workbook: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]
+) -> ImportProposal:
     """Propose to replace the items, the demand and the orders with a list's. The machine and the mill's rolls stay."""
     main_list = _export_with_sizes(exports)
     if not main_list:
         raise InputError(NO_SIZES)
     problem, given = _read_list(workbook, main_list, exports, answers)  # `given` names the settings in the list.
     tables_to_empty: list[str] = []
-    if workbook.version >= SINCE["orders"]:  # The list's lines then go on Orders, and are not summed into Demand.
-        problem = with_lines_beside_forecast(problem)
+    if (
+        workbook.format_version >= FIRST_FORMAT_BY_INPUT["orders"]
+    ):  # The list's lines then go on Orders, and are not summed into Demand.
+        problem = with_lines_moved_out_of_forecast(problem)
         given -= {"firm_periods"}  # Lines on Orders are firm as they are.
         tables_to_empty = [*OLD_BOOKS_TABLES, *_example_tables_to_empty(workbook)]
-    entries = entries_of(problem, given, workbook.version)
+    entries = input_cells_of(problem, given, workbook.format_version)
     entries = _without_empty_tables(workbook, entries, tables_to_empty)
     entries.tables.pop("columns", None)  # The planner's answers stay.
 
     notes = _notes_on_file(main_list.path, problem)
     notes += _notes_on_settings(workbook, entries, problem, given)
     for name in OLD_BOOKS_SETTINGS:
-        if workbook.is_set(name):
-            entries.settings.setdefault(name, default_cells(name))
-    if given.isdisjoint(BY_PERIOD):  # The list says nothing of the periods' hours and the like.
+        if workbook.is_setting_nonzero(name):
+            entries.settings.setdefault(name, default_setting_cells(name))
+    if given.isdisjoint(SETTINGS_BY_PERIOD):  # The list says nothing of the periods' hours and the like.
         entries.tables.pop("periods", None)
         notes += _carry_over_periods(workbook, entries, calendar_of(problem))
-    readings = [reading for export in exports for reading in export.columns]
+    readings = [reading for export in exports for reading in export.column_readings]
     return _fresh_start_proposal(workbook, main_list.path, problem, entries, notes, readings)
 
 
-def _reset_other_settings(workbook: PlannersBook, entries: Entries) -> None:
+def _reset_other_settings(workbook: WorkbookContents, entries: InputCells) -> None:
     """Add to the entries the default of each setting that they lack, so that the workbook's old value is replaced."""
     # Slitters and cutters have no default, and stay as they are unless the file gives them.
     resettable_names = workbook.grids.keys() - {"slitters", "cutters"}
-    for name in SPECS.keys() & resettable_names:
-        entries.settings.setdefault(name, default_cells(name))
+    for name in SETTING_SPECS.keys() & resettable_names:
+        entries.settings.setdefault(name, default_setting_cells(name))
 
 
-def _add_presets_costs(workbook: PlannersBook, entries: Entries, problem: Problem) -> None:
+def _add_presets_costs(workbook: WorkbookContents, entries: InputCells, problem: Problem) -> None:
     """Add to the entries each figure that the problem's preset chose, if the workbook has a setting for it.
 
     A preset, such as `mill`, fills in the costs left empty. An older workbook has none, and needs the figures.
     """
-    for name in problem.from_preset & workbook.grids.keys():
+    for name in problem.preset_cost_names & workbook.grids.keys():
         entries.settings[name] = [getattr(problem.settings, name)]
 
 
 def _export_with_sizes(exports: Sequence[Export]) -> Export | None:
     """Return the first export of orders or demand that gives its items' sizes, or None if none does."""
     for export in exports:
-        if export.table in ("orders", "demand") and export.has_sizes:
+        if export.table_name in ("orders", "demand") and export.has_sizes:
             return export
     return None
 
 
 def _read_list(
-    workbook: PlannersBook, main_list: Export, exports: Sequence[Export], answers: Mapping[str, str]
-) -> Imported:
+    workbook: WorkbookContents, main_list: Export, exports: Sequence[Export], answers: Mapping[str, str]
+) -> ImportedProblem:
     """Read `main_list`, the export that has the sizes, together with the other exports.
 
     Refuse if its sizes are in another unit than the workbook's.
     """
     unit = workbook.setting_text("unit").lower()
-    if unit not in MILLIMETRES:
+    if unit not in MILLIMETRES_PER_UNIT:
         unit = "mm"
-    other_tables = {export.table: export.path for export in exports if export is not main_list}
-    imported = read_import(main_list.path, unit=unit, tables=other_tables, remembered=answers)
+    other_tables = {export.table_name: export.path for export in exports if export is not main_list}
+    imported = read_for_import(main_list.path, unit=unit, tables=other_tables, remembered=answers)
     lists_unit = imported.problem.settings.unit
     if lists_unit != unit:
         raise Refusal(f"{main_list.path.name} is in {lists_unit}. Set this workbook's unit and rolls to match first.")
-    if imported.problem.lots:  # A table of rolls gives the widths, so the setting is not to be written.
-        return imported._replace(given=imported.given - {"roll_width"})
+    if imported.problem.rolls_table:  # A table of rolls gives the widths, so the setting is not to be written.
+        return imported._replace(settings_with_a_value=imported.settings_with_a_value - {"roll_width"})
     return imported
 
 
-def _example_tables_to_empty(workbook: PlannersBook) -> list[str]:
+def _example_tables_to_empty(workbook: WorkbookContents) -> list[str]:
     """Name the tables among `rolls` and `history` that hold only the example's data, and so must go with it."""
-    if has_example(workbook.grids) and is_under_way(workbook):
+    if has_example_items(workbook.grids) and is_under_way(workbook):
         return ["rolls", "history"]  # Closing a day uses up rolls, and adds to the past demand.
-    example_rolls = untouched_rows(workbook.grids, "rolls")
+    example_rolls = untouched_example_rows(workbook.grids, "rolls")
     roll_count = len(workbook.filled_rows("rolls")) - 1  # One row is the header.
     are_all_rolls_examples = len(example_rolls) == roll_count
     return ["rolls"] if are_all_rolls_examples else []
 
 
-def _without_empty_tables(workbook: PlannersBook, entries: Entries, tables_to_empty: Collection[str]) -> Entries:
+def _without_empty_tables(
+    workbook: WorkbookContents, entries: InputCells, tables_to_empty: Collection[str]
+) -> InputCells:
     """Return the entries without the tables that have only a header, so that the workbook keeps its own rows there.
 
     A bare header is kept for `tables_to_empty`, since writing it clears the old rows. It is kept for the demand too,
@@ -231,7 +245,7 @@ def _without_empty_tables(workbook: PlannersBook, entries: Entries, tables_to_em
     return replace(entries, tables=tables)
 
 
-def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Calendar) -> list[str]:
+def _carry_over_periods(workbook: WorkbookContents, entries: InputCells, calendar: Calendar) -> list[str]:
     """Fit the workbook's Periods table to the list's calendar, and put it in the entries if it changes.
 
     A row stays if its period does, and each new period gets an empty row. Return any note for the planner.
@@ -239,12 +253,12 @@ def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Cale
     if not workbook.has_rows("periods"):
         return []
     header, *old_rows = workbook.filled_rows("periods")
-    are_periods_dated_days = bool(calendar.own_dates and calendar.weekdays)  # As in 9 Mar, 10 Mar, 11 Mar.
+    are_periods_dated_days = bool(calendar.label_dates and calendar.weekdays)  # As in 9 Mar, 10 Mar, 11 Mar.
     kept_rows: Rows = []
     covered_periods: set[int] = set()
     for row in old_rows:
         period_name = cell_text(row[0])
-        periods = calendar.matches(period_name.strip())  # By label, date or weekday: Mon is every Monday.
+        periods = calendar.periods_meant_by(period_name.strip())  # By label, date or weekday: Mon is every Monday.
         covered_periods.update(periods)
         is_weekday = weekday_of(period_name) != NOT_A_WEEKDAY
         if periods or (are_periods_dated_days and is_weekday):  # A row for Sat will serve when a Saturday comes.
@@ -255,18 +269,20 @@ def _carry_over_periods(workbook: PlannersBook, entries: Entries, calendar: Cale
         entries.tables["periods"] = [header, *kept_rows, *new_rows]
     had_figures = any(cell_text(cell) for row in old_rows for cell in row[1:])
     if new_rows and had_figures:
-        return [f"It brings {count(len(new_rows), 'new period')}: enter hours or capacities on the Periods sheet."]
+        return [
+            f"It brings {count_with_noun(len(new_rows), 'new period')}: enter hours or capacities on the Periods sheet."
+        ]
     return []
 
 
 def _fresh_start_proposal(
-    workbook: PlannersBook,
+    workbook: WorkbookContents,
     path: Path,
     problem: Problem,
-    entries: Entries,
+    entries: InputCells,
     notes: list[str],
     readings: Sequence[ColumnReading],
-) -> Proposal:
+) -> ImportProposal:
     """Return the proposal to write the entries of `problem`, which came from `path`, and to log the fresh start.
 
     `notes` are for the planner's box, and `readings` say how the file's columns were read.
@@ -275,30 +291,30 @@ def _fresh_start_proposal(
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")
 
     edits = Edits(workbook)
-    edits.replace_entries(entries)
-    first_day = day_names(problem)[0]
+    edits.replace_inputs(entries)
+    first_day = period_dates_or_labels(problem)[0]
     fresh_start = LogRow(first_day, "Imported", details=f"{path.name}: the book starts afresh")
-    edits.append_to_log([*entries.log, fresh_start])
-    if workbook.is_daily:  # The old book's plan must not be taken for what was run.
+    edits.append_to_log([*entries.log_rows, fresh_start])
+    if workbook.is_current_format:  # The old book's plan must not be taken for what was run.
         edits.result_sheets += _new_schedule(problem)
 
     sheet_names = [workbook.required_grid(name).sheet for name in entries.tables]
     replaced = ", ".join(dict.fromkeys(sheet_names))  # Each is named once.
     question = f"The book starts afresh, with the stock that the files give. Replace what is on the sheets {replaced}?"
-    return Proposal(edits, notes, question, readings)
+    return ImportProposal(edits, notes, question, readings)
 
 
-def _has_inputs_without_a_place(workbook: PlannersBook, problem: Problem) -> bool:
+def _has_inputs_without_a_place(workbook: WorkbookContents, problem: Problem) -> bool:
     """Return whether the problem has rolls, fixed runs or order numbers, and the workbook is too old to hold them."""
-    if workbook.version >= SINCE["orders"]:
+    if workbook.format_version >= FIRST_FORMAT_BY_INPUT["orders"]:
         return False
     has_order_numbers = any(line.order for line in problem.lines)
-    return bool(problem.lots or problem.fixed_runs or has_order_numbers)
+    return bool(problem.rolls_table or problem.fixed_runs or has_order_numbers)
 
 
 def _new_schedule(problem: Problem) -> list[Sheet]:
     """Return the Schedule sheet, in a list. It has the plan that came with the problem, or is empty if none did."""
-    sheets = schedule_to_come(problem)
+    sheets = schedule_sheet_if_planned(problem)
     if sheets:
         return sheets
     return [sheet for sheet in empty_sheets() if sheet.name == SCHEDULE]
@@ -306,18 +322,20 @@ def _new_schedule(problem: Problem) -> list[Sheet]:
 
 def _notes_on_file(path: Path, problem: Problem) -> list[str]:
     """Return a sentence on what the file holds, and then the first few of the reader's warnings."""
-    items = count(len(problem.items), "item")
-    periods = count(len(problem.periods), "period")
+    items = count_with_noun(len(problem.items), "item")
+    periods = count_with_noun(len(problem.periods), "period")
     pieces = problem.demand.sum()
     notes = [f"{path.name} has {items} and {pieces:,.0f} pieces over {periods}, with sizes in {problem.settings.unit}."]
     notes += problem.warnings[:MOST_NOTES]
     unshown_count = len(problem.warnings) - MOST_NOTES
     if unshown_count > 0:
-        notes.append(f'"multicut check" shows {count(unshown_count, "more note")} on the file.')
+        notes.append(f'"multicut check" shows {count_with_noun(unshown_count, "more note")} on the file.')
     return notes
 
 
-def _notes_on_settings(workbook: PlannersBook, entries: Entries, problem: Problem, given: Collection[str]) -> list[str]:
+def _notes_on_settings(
+    workbook: WorkbookContents, entries: InputCells, problem: Problem, given: Collection[str]
+) -> list[str]:
     """Return a sentence on each setting that a list brings. `given` names those settings.
 
     Add a warning if the list has a forecast, and the workbook's old `firm_periods` will apply to it.
@@ -326,7 +344,7 @@ def _notes_on_settings(workbook: PlannersBook, entries: Entries, problem: Proble
     for name, cells in entries.settings.items():
         values = "; ".join(map(cell_text, cells))
         notes.append(f"The setting {name} will be {values}.")
-    keeps_firm_periods = workbook.is_set("firm_periods") and "firm_periods" not in given
+    keeps_firm_periods = workbook.is_setting_nonzero("firm_periods") and "firm_periods" not in given
     if keeps_firm_periods and problem.forecast.any():
         firm_periods = workbook.setting_text("firm_periods")
         notes.append(f"Your setting firm_periods stays at {firm_periods}: those periods get no safety stock.")

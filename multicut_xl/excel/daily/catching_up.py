@@ -19,24 +19,24 @@ from multicut_xl.problem import Problem
 LONGEST_GAP = timedelta(days=14)  # A book that is further behind is a trial with old orders, which nobody will close.
 
 
-class BookStart(NamedTuple):
+class StartDateChange(NamedTuple):
     """This says where the book starts after an import. `settings` has a `start_date`, or is empty if the book stays."""
 
     settings: dict[str, str]
     notes: list[str]
 
 
-def start_date_for_import(problem: Problem, tables: Collection[str], today: date) -> BookStart:
+def start_date_change_for_import(problem: Problem, tables: Collection[str], today: date) -> StartDateChange:
     """Return the day on which the book starts after an import of these `tables`, such as "stock".
 
     It moves on to a later date that is typed on Settings, or else to today if the exports say how everything stands.
     Otherwise it stays where it is, or the import is refused until the days that are over have been closed.
     """
-    stay = BookStart(settings={}, notes=[])
+    stay = StartDateChange(settings={}, notes=[])
     dates = calendar_of(problem).dates
-    if len(dates) <= problem.done:  # The periods have no dates, or are all done.
+    if len(dates) <= problem.done_period_count:  # The periods have no dates, or are all done.
         return stay
-    first_open_day = dates[problem.done]
+    first_open_day = dates[problem.done_period_count]
 
     typed_start = problem.settings.start_date
     if typed_start > str(first_open_day):  # Both are texts such as 2026-03-09, which sort as their dates do.
@@ -45,18 +45,18 @@ def start_date_for_import(problem: Problem, tables: Collection[str], today: date
         return stay
     missing = _missing_exports(problem, tables, today)
     if not missing:  # The exports say all that closing the days before today would.
-        return BookStart(settings={"start_date": str(today)}, notes=[])
+        return StartDateChange(settings={"start_date": str(today)}, notes=[])
     _refuse_unclosed_runs(problem, first_open_day, today, missing)
     return stay  # The book is behind, but no runs were planned for those days, or they are long past.
 
 
-def _start_as_typed(problem: Problem, tables: Collection[str], typed_start: str) -> BookStart:
+def _start_as_typed(problem: Problem, tables: Collection[str], typed_start: str) -> StartDateChange:
     """Move the book on to the date that the planner typed on Settings, with a note if any exports are missing."""
     missing = _missing_exports(problem, tables, date.fromisoformat(typed_start))
     notes = []
     if missing:
         notes.append(f"The days before {typed_start} are dropped unclosed. Import {missing} too.")
-    return BookStart(settings={"start_date": typed_start}, notes=notes)
+    return StartDateChange(settings={"start_date": typed_start}, notes=notes)
 
 
 def _refuse_unclosed_runs(problem: Problem, first_open_day: date, today: date, missing: str) -> None:
@@ -84,7 +84,7 @@ def _missing_exports(problem: Problem, tables: Collection[str], start: date) -> 
     has_line_fallen_due = any(line.period < days_over for line in problem.lines)
     if has_line_fallen_due:
         words_by_table["orders"] = "the order lines"
-    is_paper_limited = any(math.isfinite(lot.available) for lot in problem.lots)
+    is_paper_limited = any(math.isfinite(lot.available) for lot in problem.rolls_table)
     if is_paper_limited:
         words_by_table["rolls"] = "the rolls"
     missing = [words for table, words in words_by_table.items() if table not in tables]

@@ -8,24 +8,24 @@ from __future__ import annotations
 
 from datetime import date
 
-from multicut_xl.book.closing import Closed, close_day
-from multicut_xl.book.days import Day, day_of
-from multicut_xl.book.lines import describe_line, open_lines
-from multicut_xl.book.log import day_names
-from multicut_xl.book.phrases import first_few
+from multicut_xl.book.closing import CloseResult, close_day
+from multicut_xl.book.days import Day, work_out_first_day
+from multicut_xl.book.lines import all_open_lines, describe_line
+from multicut_xl.book.log import period_dates_or_labels
+from multicut_xl.book.phrases import list_first_few
 from multicut_xl.book.planned import has_plan, planned_runs
 from multicut_xl.excel.daily import day_rows
 from multicut_xl.excel.daily.corrections import Corrections, read_corrections
-from multicut_xl.excel.daily.sizes import require_sizes_as_planned
-from multicut_xl.excel.daily.storing import Edits, edits_towards
+from multicut_xl.excel.daily.sizes import refuse_if_items_resized
+from multicut_xl.excel.daily.storing import Edits, edits_to_store
 from multicut_xl.excel.live import blocks, day_sheet, log_sheet, showing
-from multicut_xl.excel.live.day_sheet import FilledDay
-from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.day_sheet import DaySheetAsTyped
+from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.faults import InputError
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.wording import amount, count
+from multicut_xl.report.facts.wording import count_with_noun, rounded_number
 from multicut_xl.runs import Run
 
 TITLE = "Close the day"
@@ -34,29 +34,29 @@ HOW_TO_GET_RUNS = "Press Plan week first. Or type the day's runs on the Day shee
 WHAT_TO_DO_NEXT = "Press Import if you have fresh exports, and then Plan week. Undo opens the day again."
 
 
-def close_the_day(workbook: PlannersBook) -> str:
+def close_the_day(workbook: WorkbookContents) -> str:
     """Show the first day on the Day sheet, and close it if the planner agrees.
 
     Return what to tell the planner, or "" if the Day sheet says it all.
     """
-    book = workbook.book
-    problem = workbook.problem_with_plan
-    day_name = day_names(problem)[0]
-    blocks.require_writable(book, [day_sheet.NAME])
+    book = workbook.workbook
+    problem = workbook.problem_with_scheduled_runs
+    day_name = period_dates_or_labels(problem)[0]
+    blocks.unfilter_and_require_writable(book, [day_sheet.NAME])
     cells = blocks.read(book, day_sheet.NAME, day_sheet.LAYOUT.areas[0])
-    filled = day_sheet.read_day(cells)
-    was_day_shown = filled.day == day_name  # An earlier press filled it in, and the planner may have corrected it.
+    filled = day_sheet.parse_day_sheet(cells)
+    was_day_shown = filled.day_name == day_name  # An earlier press filled it in, and the planner may have corrected it.
     corrections = read_corrections(problem, filled) if was_day_shown else Corrections()
-    has_typed_runs = corrections.ran is not None  # The plan then no longer matters.
+    has_typed_runs = corrections.actual_runs is not None  # The plan then no longer matters.
     doubt = "" if has_typed_runs else _doubt_about_plan(problem)
 
     day = _show_corrected_day(workbook, filled, corrections, is_plan_in_doubt=bool(doubt))
     if doubt and not was_day_shown:  # The first press only warns. A second one goes on, to the question.
         return f"{doubt} {HOW_TO_GET_RUNS}"
-    require_sizes_as_planned(workbook, day.runs)
+    refuse_if_items_resized(workbook, day.runs)
 
     closed = close_day(problem, day, date.today())
-    edits = edits_towards(workbook, closed.problem, closed.log)
+    edits = edits_to_store(workbook, closed.problem, closed.log_rows)
     paragraphs = [*_cautions(filled, doubt), *_question_paragraphs(day_name, day, corrections), *edits.notes]
     if planner_agrees(book, "\n\n".join(paragraphs), TITLE):
         _write_close(edits, day_name, closed)
@@ -67,47 +67,47 @@ def _doubt_about_plan(problem: Problem) -> str:
     """Return why the Schedule cannot be taken for what was run on the first day, or "" if it can."""
     first_day = problem.periods[0]
     try:
-        day_of(problem)  # This is only a test: it raises if the plan cannot say what was run.
+        work_out_first_day(problem)  # This is only a test: it raises if the plan cannot say what was run.
     except InputError:
         if has_plan(problem):
             return "A run on the Schedule no longer fits the items, the rolls or the machines, and is left out."
         return f"The Schedule has no plan for {first_day}."
-    is_working_day = problem.is_open[0]
+    is_working_day = problem.is_period_open[0]
     if is_working_day and not has_plan(problem):
         return f"The Schedule has no plan for {first_day}, so only its fixed runs are known."
     return ""
 
 
 def _show_corrected_day(
-    workbook: PlannersBook, filled: FilledDay, corrections: Corrections, is_plan_in_doubt: bool
+    workbook: WorkbookContents, filled: DaySheetAsTyped, corrections: Corrections, is_plan_in_doubt: bool
 ) -> Day:
     """Work out the day with the planner's corrections, write it on the Day sheet, and return it.
 
     `filled` is the sheet as the planner left it. `is_plan_in_doubt` says that the Schedule lacks the day's plan, or has
     runs that no longer fit the book. The day then gets its fixed runs, and the planned ones that do still fit.
     """
-    problem = workbook.problem_with_plan
-    ran = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.ran
-    promises = workbook.promises()  # These are the pieces that the plan gave each order line.
+    problem = workbook.problem_with_scheduled_runs
+    ran = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.actual_runs
+    promises = workbook.promised_pieces()  # These are the pieces that the plan gave each order line.
     # The corrections apply section by section, since the sheet shows what follows from the sections above.
-    after_runs = day_of(problem, ran, promises=promises)
+    after_runs = work_out_first_day(problem, ran, promised_pieces=promises)
     after_pieces = after_runs
-    if corrections.actuals:
-        after_pieces = day_of(problem, ran, corrections.actuals, promises=promises)
+    if corrections.actual_pieces:
+        after_pieces = work_out_first_day(problem, ran, corrections.actual_pieces, promised_pieces=promises)
     day = after_pieces
     if corrections.shipments:
-        day = day_of(problem, ran, corrections.actuals, corrections.shipments, promises)
+        day = work_out_first_day(problem, ran, corrections.actual_pieces, corrections.shipments, promises)
 
     # The sheet keeps a fingerprint of the runs as planned, by which the next press tells whether they were corrected.
-    if corrections.ran is None:
+    if corrections.actual_runs is None:
         run_rows = day_rows.run_rows(problem, day.runs)
         planned_fingerprint = day_sheet.fingerprint(run_rows)
     else:  # The planner's rows stay as typed, and the old fingerprint keeps them counting as corrected.
         run_rows = day_sheet.rows_to_write_back(filled.sections[day_sheet.RUNS])
         planned_fingerprint = filled.planned_fingerprint
     rows = day_rows.sheet_rows(run_rows, after_runs, after_pieces, day)
-    sheet = day_sheet.sheet_to_correct(day_names(problem)[0], planned_fingerprint, rows)
-    showing.show(workbook.book, [sheet])
+    sheet = day_sheet.sheet_to_correct(period_dates_or_labels(problem)[0], planned_fingerprint, rows)
+    showing.write_and_show(workbook.workbook, [sheet])
     return day
 
 
@@ -119,7 +119,7 @@ def _planned_runs_of_first_day(problem: Problem) -> list[Run]:
     return [run for run in runs if run.period == 0]
 
 
-def _cautions(filled: FilledDay, doubt: str) -> list[str]:
+def _cautions(filled: DaySheetAsTyped, doubt: str) -> list[str]:
     """Return what to say before the question: that a day was closed today already, and any doubt about the plan."""
     cautions = []
     if filled.closed_on == str(date.today()):  # The sheet's title then says, for example, "Mon is closed".
@@ -136,7 +136,7 @@ def _question_paragraphs(day_name: str, day: Day, corrections: Corrections) -> l
     else:
         paragraphs = [f"Close {day_name} with your corrections?"]
     paragraphs.append(_sentence_on_runs(day))
-    if day.shipped:
+    if day.shipped_by_line:
         paragraphs.append(_sentence_on_shipments(day))
     paragraphs += corrections.notes[:MOST_NOTES]
     paragraphs.append("Yes closes the day. With No, you can correct the Day sheet, and press Close the day again.")
@@ -148,26 +148,32 @@ def _sentence_on_runs(day: Day) -> str:
     if not day.runs:
         return "Nothing was run."
     words = nouns(day.problem)
-    runs = count(len(day.runs), "run")
+    runs = count_with_noun(len(day.runs), "run")
     length = sum(run.length for run in day.runs)
-    return f"{runs} of {amount(length)} {words.web} made {day.made.sum():,.0f} good {words.pieces}."
+    return (
+        f"{runs} of {rounded_number(length)} {words.length_unit} made {day.good_pieces.sum():,.0f} good {words.pieces}."
+    )
 
 
 def _sentence_on_shipments(day: Day) -> str:
     """Say how many order lines shipped, and name the first few that were due but did not."""
-    lines = open_lines(day.problem)
-    unshipped = [describe_line(day.problem, lines[number]) for number, pieces in day.shipped.items() if not pieces]
-    shipped_count = len(day.shipped) - len(unshipped)
-    sentence = f"{count(shipped_count, 'order line')} shipped."
+    lines = all_open_lines(day.problem)
+    unshipped = [
+        describe_line(day.problem, lines[number]) for number, pieces in day.shipped_by_line.items() if not pieces
+    ]
+    shipped_count = len(day.shipped_by_line) - len(unshipped)
+    sentence = f"{count_with_noun(shipped_count, 'order line')} shipped."
     if unshipped:
-        sentence += f" Not shipped: {first_few(unshipped)}."
+        sentence += f" Not shipped: {list_first_few(unshipped)}."
     return sentence
 
 
-def _write_close(edits: Edits, day_name: str, closed: Closed) -> None:
+def _write_close(edits: Edits, day_name: str, closed: CloseResult) -> None:
     """Write tomorrow's book so that Undo can take it back, and say on the Day sheet that the day is closed."""
-    book = edits.workbook.book
-    notes = [closed.how_the_book_stands, *closed.things_to_check, WHAT_TO_DO_NEXT]
+    book = edits.contents.workbook
+    notes = [closed.order_book_summary, *closed.things_to_check, WHAT_TO_DO_NEXT]
     closed_sheet = day_sheet.closed_sheet(day_name, date.today(), notes)
-    showing.show(book, [closed_sheet, *edits.result_sheets], edits.blocks_by_sheet, undo_as=f"the close of {day_name}")
+    showing.write_and_show(
+        book, [closed_sheet, *edits.result_sheets], edits.blocks_by_sheet, undo_as=f"the close of {day_name}"
+    )
     showing.unhide(book, [log_sheet.NAME])

@@ -12,15 +12,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from multicut_xl.book.log import day_names
-from multicut_xl.excel.daily.day_rows import line_rows
+from multicut_xl.book.log import period_dates_or_labels
+from multicut_xl.excel.daily.day_rows import open_lines_as_rows
 from multicut_xl.excel.daily.recording import cut_lengths_by_name
 from multicut_xl.excel.live import day_sheet
-from multicut_xl.excel.live.day_sheet import FIGURE_MARK, FURTHER_ITEM_MARK, DayRow, FilledDay
+from multicut_xl.excel.live.day_sheet import FURTHER_ITEM_MARK, HAS_FIGURE_MARK, DayRow, DaySheetAsTyped
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Grid, Loose, Shipped, read_ran, read_sheets
+from multicut_xl.inputs import Grid, ReadTable, ReportedShipment, read_runs_of_the_day, read_sheets
 from multicut_xl.inputs.cells.numbers import Notation
-from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, tidy
+from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, tidy_cell
 from multicut_xl.problem import Actual, Problem
 from multicut_xl.runs import Run
 from multicut_xl.settings import Kind
@@ -36,18 +36,18 @@ class Corrections:
     `ran` has all the day's runs, or is None while they are as planned. `actuals` are the pieces made and ordered.
     """
 
-    ran: Sequence[Run] | None = None
-    actuals: Sequence[Actual] = ()
-    shipments: Sequence[Shipped] = ()
+    actual_runs: Sequence[Run] | None = None
+    actual_pieces: Sequence[Actual] = ()
+    shipments: Sequence[ReportedShipment] = ()
     notes: Sequence[str] = ()  # What the reader noticed about the runs.
 
     @property
     def is_empty(self) -> bool:
         """Return whether the planner has corrected nothing."""
-        return self.ran is None and not self.actuals and not self.shipments
+        return self.actual_runs is None and not self.actual_pieces and not self.shipments
 
 
-def read_corrections(problem: Problem, filled: FilledDay) -> Corrections:
+def read_corrections(problem: Problem, filled: DaySheetAsTyped) -> Corrections:
     """Return the corrections on the sheet. Raise `InputError` at the cell of one that makes no sense."""
     ran: Sequence[Run] | None = None
     notes: Sequence[str] = ()
@@ -62,7 +62,7 @@ def read_corrections(problem: Problem, filled: FilledDay) -> Corrections:
     return Corrections(ran, actuals, shipments, notes)
 
 
-def corrections_in(path: Path, problem: Problem) -> dict[str, Loose[Any]]:
+def read_saved_day_corrections(path: Path, problem: Problem) -> dict[str, ReadTable[Any]]:
     """Return the corrections on a saved workbook's Day sheet as the tables `ran`, `actuals` and `shipments`.
 
     Each is a `Loose`, as if it had been read from a file of its own. A table with no correction is left out. The answer
@@ -71,20 +71,20 @@ def corrections_in(path: Path, problem: Problem) -> dict[str, Loose[Any]]:
     if path.suffix.lower() not in (".xlsm", ".xlsx"):
         return {}
     filled = _saved_day_sheet(path)
-    if filled.day != day_names(problem)[0]:
+    if filled.day_name != period_dates_or_labels(problem)[0]:
         return {}
     corrections = read_corrections(problem, filled)
-    tables: dict[str, Loose[Any]] = {}
-    if corrections.ran is not None:
-        tables["ran"] = Loose(tuple(corrections.ran), notes=tuple(corrections.notes), columns=())
-    if corrections.actuals:
-        tables["actuals"] = Loose(tuple(corrections.actuals), notes=(), columns=())
+    tables: dict[str, ReadTable[Any]] = {}
+    if corrections.actual_runs is not None:
+        tables["ran"] = ReadTable(tuple(corrections.actual_runs), notes=tuple(corrections.notes), columns=())
+    if corrections.actual_pieces:
+        tables["actuals"] = ReadTable(tuple(corrections.actual_pieces), notes=(), columns=())
     if corrections.shipments:
-        tables["shipments"] = Loose(tuple(corrections.shipments), notes=(), columns=())
+        tables["shipments"] = ReadTable(tuple(corrections.shipments), notes=(), columns=())
     return tables
 
 
-def _saved_day_sheet(path: Path) -> FilledDay:
+def _saved_day_sheet(path: Path) -> DaySheetAsTyped:
     """Read a saved workbook's Day sheet. A workbook that has none gives an empty one."""
     cells_by_row = read_sheets(path, [day_sheet.NAME]).get(day_sheet.NAME, {})
     last_row = max(cells_by_row, default=0)
@@ -93,7 +93,7 @@ def _saved_day_sheet(path: Path) -> FilledDay:
     for row_number in range(1, last_row + 1):
         cells_by_column = cells_by_row.get(row_number, {})
         rows.append([cells_by_column.get(column) for column in column_numbers])
-    return day_sheet.read_day(rows)
+    return day_sheet.parse_day_sheet(rows)
 
 
 def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[Run], Sequence[str]]:
@@ -109,13 +109,13 @@ def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[R
     header = DayRow("run", "item", "machine", "roll_width", "lanes", "cuts", "length")  # In the reader's own words.
     table_rows = [header]
     table_rows += [rows.get(row_number, DayRow()) for row_number in range(first_row, last_row + 1)]
-    if not problem.machine_rows:  # With no table of machines, the third column shows the grade. It is left out.
+    if not problem.machines_table:  # With no table of machines, the third column shows the grade. It is left out.
         table_rows = [row._replace(about=None) for row in table_rows]
     width = day_sheet.FIGURE_COLUMN  # The length is the last column that the reader needs.
     cells = [row[:width] for row in table_rows]
     # The header takes the row above the first run, so that the other rows keep their numbers on the sheet.
     grid = Grid(cells, day_sheet.NAME, top=first_row - 1, left=1, height=len(cells), width=width)
-    ran = read_ran(problem, grid)
+    ran = read_runs_of_the_day(problem, grid)
     return ran.rows, ran.notes
 
 
@@ -128,10 +128,10 @@ def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[in
     fitted_rows = dict(rows)
     run_length = math.inf  # A run's length stands on its first row, and holds for the rows below.
     for row_number, row in rows.items():
-        if row.mark == FIGURE_MARK:  # This is a run's first row.
+        if row.mark == HAS_FIGURE_MARK:  # This is a run's first row.
             run_length = _read_figure(row_number, row, kind="web")
         cuts = row.third_detail  # In this section, that is the column "Cuts, if fewer".
-        is_of_planned_run = row.mark in (FIGURE_MARK, FURTHER_ITEM_MARK)
+        is_of_planned_run = row.mark in (HAS_FIGURE_MARK, FURTHER_ITEM_MARK)
         if not is_of_planned_run or not isinstance(cuts, float):
             continue  # The planner added the row, or it has no number of cuts.
         cut_length = cut_lengths.get(cell_text(row.item), 0.0)  # An unknown item is left for the reader to report.
@@ -155,17 +155,17 @@ def _corrected_pieces(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int,
     return pieces_by_item
 
 
-def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[Shipped]:
+def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[ReportedShipment]:
     """Return a shipment for each row that the planner has corrected.
 
     A row's order line is found by a key of its order, item, customer and due date. Its position would not do, as Orders
     may have changed since the sheet was filled in.
     """
-    rows_by_line = line_rows(problem)
-    open_lines_keys = day_sheet.line_keys(rows_by_line.values())
+    rows_by_line = open_lines_as_rows(problem)
+    open_lines_keys = day_sheet.order_line_keys(rows_by_line.values())
     lines_by_key = dict(zip(open_lines_keys, rows_by_line.keys(), strict=True))
     shipments = []
-    for row_number, key in zip(rows.keys(), day_sheet.line_keys(rows.values()), strict=True):
+    for row_number, key in zip(rows.keys(), day_sheet.order_line_keys(rows.values()), strict=True):
         row = rows[row_number]
         if not row.is_corrected:
             continue
@@ -173,7 +173,7 @@ def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[S
             raise InputError([day_sheet.fault_at(row_number, NO_SUCH_LINE, day_sheet.NUMBER_COLUMN)])
         pieces = _read_figure(row_number, row, "pieces")
         figures_cell = day_sheet.fault_at(row_number)  # A later fault of this shipment will name it.
-        shipments.append(Shipped(lines_by_key[key], pieces, figures_cell))
+        shipments.append(ReportedShipment(lines_by_key[key], pieces, figures_cell))
     return shipments
 
 
@@ -183,7 +183,7 @@ def _read_figure(row_number: int, row: DayRow, kind: Kind) -> float:
     The `kind` is "web" for a length of paper, or "pieces".
     """
     try:
-        figure = Notation().number(tidy(row.figure), kind)
+        figure = Notation().number(tidy_cell(row.figure), kind)
     except BadCell as bad:
         raise InputError([day_sheet.fault_at(row_number, str(bad))]) from None
     if figure is None or figure < 0:

@@ -15,10 +15,10 @@ from itertools import groupby
 
 from multicut_xl.arrays import Floats
 from multicut_xl.book.days import Day
-from multicut_xl.book.lines import due_date_key, open_lines
+from multicut_xl.book.lines import all_open_lines, due_date_key
 from multicut_xl.excel.daily.recording import cuts_unless_full
 from multicut_xl.excel.live import day_sheet
-from multicut_xl.excel.live.day_sheet import BLANK_MARK, FIGURE_MARK, FURTHER_ITEM_MARK, DayRow
+from multicut_xl.excel.live.day_sheet import BLANK_MARK, FURTHER_ITEM_MARK, HAS_FIGURE_MARK, DayRow
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.runs import Run
@@ -49,9 +49,9 @@ def run_rows(problem: Problem, runs: Sequence[Run]) -> list[DayRow]:
     return rows
 
 
-def line_rows(problem: Problem) -> dict[int, DayRow]:
+def open_lines_as_rows(problem: Problem) -> dict[int, DayRow]:
     """Return each open order line's row without its figure, by the line's number. The earliest due come first."""
-    lines = open_lines(problem)
+    lines = all_open_lines(problem)
     numbers_by_due_date = sorted(range(len(lines)), key=lambda number: due_date_key(lines[number]))
     return {number: _line_row(problem, lines[number]) for number in numbers_by_due_date}
 
@@ -59,21 +59,21 @@ def line_rows(problem: Problem) -> dict[int, DayRow]:
 def _rows_of_run(problem: Problem, run: Run, number: int) -> list[DayRow]:
     """Return a row for each of a run's items. Only the first has the length, so that it is corrected in one cell."""
     rows = []
-    for lane in run.lanes:
+    for lane in run.lane_groups:
         item_name = problem.items[lane.item].name
-        cuts = cuts_unless_full(lane.cuts, run.length, problem.web_length[lane.item])
-        rows.append(DayRow(item=item_name, second_detail=lane.lanes, third_detail=cuts, mark=FURTHER_ITEM_MARK))
+        cuts = cuts_unless_full(lane.cuts_per_lane, run.length, problem.cut_lengths[lane.item])
+        rows.append(DayRow(item=item_name, second_detail=lane.lane_count, third_detail=cuts, mark=FURTHER_ITEM_MARK))
 
     machine_or_grade = problem.machines[run.machine].name
     if not machine_or_grade:  # A mill's only machine has no name.
-        machine_or_grade = problem.items[run.lanes[0].item].grade
+        machine_or_grade = problem.items[run.lane_groups[0].item].grade
     rows[0] = rows[0]._replace(
         number=number,
         about=_empty_as_none(machine_or_grade),
         first_detail=run.roll_width,
         figure=run.length,
-        as_filled=run.length,
-        mark=FIGURE_MARK,
+        worked_out_figure=run.length,
+        mark=HAS_FIGURE_MARK,
     )
     return rows
 
@@ -81,10 +81,10 @@ def _rows_of_run(problem: Problem, run: Run, number: int) -> list[DayRow]:
 def _runs_section(problem: Problem, runs: Sequence[DayRow]) -> list[DayRow]:
     """Return the section on what was run, with a few blank rows for runs that were not planned."""
     title = "What was run. Type 0 for a run that was not, and add any other run in the empty rows."
-    has_machines_table = bool(problem.machine_rows)
+    has_machines_table = bool(problem.machines_table)
     machine_or_grade = "Machine" if has_machines_table else "Grade"
     roll = f"Roll ({problem.settings.unit})"
-    length = f"Length ({nouns(problem).web})"
+    length = f"Length ({nouns(problem).length_unit})"
     header = DayRow("Run", "Item", machine_or_grade, roll, "Lanes", "Cuts, if fewer", length)
     blank_rows = [DayRow(mark=BLANK_MARK)] * day_sheet.BLANK_RUN_ROWS
     return day_sheet.section(day_sheet.RUNS, title, header, [*runs, *blank_rows])
@@ -98,8 +98,8 @@ def _made_section(day: Day, after_runs: Day) -> list[DayRow]:
     problem = day.problem
     rows = []
     for item in range(len(problem.items)):
-        if after_runs.made[item] or day.made[item]:
-            rows.append(_item_row(problem, item, day.made, after_runs.made))
+        if after_runs.good_pieces[item] or day.good_pieces[item]:
+            rows.append(_item_row(problem, item, day.good_pieces, after_runs.good_pieces))
     if not rows:
         return []
     pieces = nouns(problem).pieces
@@ -116,7 +116,7 @@ def _ordered_section(day: Day, after_runs: Day) -> list[DayRow]:
     rows = []
     for item, forecast_by_period in enumerate(problem.forecast):
         if forecast_by_period.any():
-            rows.append(_item_row(problem, item, day.ordered, after_runs.ordered))
+            rows.append(_item_row(problem, item, day.pieces_ordered, after_runs.pieces_ordered))
     if not rows:
         return []
     title = "What was ordered in all of each item that has a forecast."
@@ -127,10 +127,10 @@ def _ordered_section(day: Day, after_runs: Day) -> list[DayRow]:
 def _shipped_section(day: Day, after_pieces: Day) -> list[DayRow]:
     """Return the section on what was shipped of each open order line, or no rows if there is none."""
     rows = []
-    for number, row in line_rows(day.problem).items():
-        shipped = day.shipped.get(number, 0.0)
-        as_filled = after_pieces.shipped.get(number, 0.0)  # This is before the planner corrected any shipment.
-        rows.append(row._replace(figure=shipped, as_filled=as_filled))
+    for number, row in open_lines_as_rows(day.problem).items():
+        shipped = day.shipped_by_line.get(number, 0.0)
+        as_filled = after_pieces.shipped_by_line.get(number, 0.0)  # This is before the planner corrected any shipment.
+        rows.append(row._replace(figure=shipped, worked_out_figure=as_filled))
     if not rows:
         return []
     title = "What was shipped. Type 0 for a line that stayed, and a figure for one that left early or in part."
@@ -141,7 +141,9 @@ def _shipped_section(day: Day, after_pieces: Day) -> list[DayRow]:
 def _item_row(problem: Problem, item: int, figures: Floats, as_filled: Floats) -> DayRow:
     """Return an item's row. Both arrays are pieces by item: with the planner's corrections, and without."""
     name = problem.items[item].name
-    return DayRow(item=name, figure=float(figures[item]), as_filled=float(as_filled[item]), mark=FIGURE_MARK)
+    return DayRow(
+        item=name, figure=float(figures[item]), worked_out_figure=float(as_filled[item]), mark=HAS_FIGURE_MARK
+    )
 
 
 def _line_row(problem: Problem, line: OrderLine) -> DayRow:
@@ -157,8 +159,8 @@ def _line_row(problem: Problem, line: OrderLine) -> DayRow:
         item=problem.items[line.item].name,
         about=_empty_as_none(line.customer),
         first_detail=due,
-        third_detail=line.open,
-        mark=FIGURE_MARK,
+        third_detail=line.open_pieces,
+        mark=HAS_FIGURE_MARK,
     )
 
 

@@ -11,19 +11,19 @@ import re
 from pathlib import Path
 from typing import Any
 
-from multicut_xl.excel.daily.locking import NO_WEEK_PLANNED, record_runs, refuse_format_1
+from multicut_xl.excel.daily.locking import NO_WEEK_PLANNED, refuse_format_1, write_as_fixed_runs
 from multicut_xl.excel.daily.recording import not_yet_fixed
 from multicut_xl.excel.live import showing
 from multicut_xl.excel.live.blocks import Refusal
 from multicut_xl.excel.live.opening import folder_of
-from multicut_xl.excel.live.own_work import own_work_in_book
-from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.own_work import notes_on_additions_in_workbook
+from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.excel.setup.new import upgrade_open_workbook
-from multicut_xl.inputs.formats.named_ranges import named_source
+from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
 from multicut_xl.problem import Problem
-from multicut_xl.report import Scheduled
-from multicut_xl.report.facts.wording import amount, count
+from multicut_xl.report import ScheduledRun
+from multicut_xl.report.facts.wording import count_with_noun, rounded_number
 
 NO_NEXT_WEEK = "This workbook needs no next week: it moves on by a day each time that you press Close the day."
 # A name that ends in a number of up to three digits, such as "Week 14" or "Week-14", but not "Plan 2026-03-09".
@@ -40,20 +40,20 @@ NUMBERED_NAME = re.compile(
 )
 
 
-def close_onto_fixed_runs(workbook: PlannersBook) -> str:
+def close_onto_fixed_runs(workbook: WorkbookContents) -> str:
     """Close the next working day, by recording its planned runs as fixed runs and counting the day as done."""
     refuse_format_1(workbook)
     problem = workbook.problem
-    schedule = workbook.scheduled_week()
-    if not problem.to_come.any():
+    schedule = workbook.read_scheduled_week()
+    if not problem.is_period_to_come.any():
         raise Refusal("Every day is closed already. Press Next week.")
     has_plan = schedule is not None
     if schedule is None:
         schedule = []
     # `done` counts the periods that will be closed after this press, and `days` names those that it closes.
     done = _done_after_closing(problem, schedule)
-    days = problem.periods[problem.done : done]
-    fixed_runs = [run for run in problem.kept_runs if run.period < done]
+    days = problem.periods[problem.done_period_count : done]
+    fixed_runs = [run for run in problem.fixed_runs_to_come if run.period < done]
     if not has_plan and not fixed_runs:
         raise Refusal(NO_WEEK_PLANNED)
 
@@ -64,11 +64,11 @@ def close_onto_fixed_runs(workbook: PlannersBook) -> str:
     lengths += [scheduled.run.length for scheduled in new_runs]
     scheduled_count = len(days_schedule) if has_plan else None
     question = _closing_question(problem, days, lengths, scheduled_count)
-    if not planner_agrees(workbook.book, question, "Close the day"):
+    if not planner_agrees(workbook.workbook, question, "Close the day"):
         return ""  # The planner said No.
 
-    sheet_name = record_runs(workbook, days_schedule, new_runs, done)
-    showing.turn_to(workbook.book, sheet_name)
+    sheet_name = write_as_fixed_runs(workbook, days_schedule, new_runs, done)
+    showing.bring_to_front(workbook.workbook, sheet_name)
     next_button = "Next week" if days[-1] == problem.periods[-1] else "Plan week"
     return (
         f"Closed {', '.join(days)}. Correct only what differed: a run's length on {sheet_name} (0 if it was not run), "
@@ -78,28 +78,28 @@ def close_onto_fixed_runs(workbook: PlannersBook) -> str:
 
 def next_week(book: Any) -> str:
     """Carry a workbook of format 2 over into a new one, which starts after its closed days, and open that."""
-    workbook = PlannersBook.read(book)
+    workbook = WorkbookContents.read(book)
     refuse_format_1(workbook)
-    if workbook.is_daily:  # It is of a later format than 2.
+    if workbook.is_current_format:  # It is of a later format than 2.
         raise Refusal(NO_NEXT_WEEK)
     problem = workbook.problem
-    if not problem.done:
+    if not problem.done_period_count:
         raise Refusal("No day is closed yet, so there is nothing to carry over. Press Close the day for each first.")
     path = folder_of(book) / _next_file_name(Path(book.name).stem)
     if path.exists():
         raise Refusal(
             f"{path} exists already, and is left as it is. Open it, or rename it to carry the week over anew."
         )
-    if problem.is_open.any():
-        last_closed = problem.periods[problem.done - 1]
-        first_open = problem.periods[problem.done]
+    if problem.is_period_open.any():
+        last_closed = problem.periods[problem.done_period_count - 1]
+        first_open = problem.periods[problem.done_period_count]
         question = f"Only the days up to {last_closed} are closed. Start a new workbook from {first_open} all the same?"
         if not planner_agrees(book, question, "Next week"):
             return ""
 
-    grids = named_source(workbook.ranges).grids  # These are the cells of each input.
+    grids = source_from_named_ranges(workbook.ranges).grids  # These are the cells of each input.
     # The planner's own sheets, formulas and columns are not carried over, and a note says so.
-    own_work_notes = own_work_in_book(book, grids, problem.warnings)
+    own_work_notes = notes_on_additions_in_workbook(book, grids, problem.warnings)
     notes = upgrade_open_workbook(path, problem, grids, book.name) + own_work_notes
     try:
         book.app.books.open(path)
@@ -108,17 +108,17 @@ def next_week(book: Any) -> str:
     return "\n\n".join([f"Next week is in {path}", *notes])
 
 
-def _done_after_closing(problem: Problem, schedule: list[Scheduled]) -> int:
+def _done_after_closing(problem: Problem, schedule: list[ScheduledRun]) -> int:
     """Count the periods that are done once the next working day is closed.
 
     A working day has capacity or a run. The days off before it are closed too. If it is the week's last working day,
     so are the days off after it.
     """
     days_with_runs = {scheduled.run.period for scheduled in schedule}
-    days_with_runs |= {problem.periods[run.period] for run in problem.kept_runs}
+    days_with_runs |= {problem.periods[run.period] for run in problem.fixed_runs_to_come}
     working_periods = []
-    for period in range(problem.done, len(problem.periods)):
-        if problem.is_open[period] or problem.periods[period] in days_with_runs:
+    for period in range(problem.done_period_count, len(problem.periods)):
+        if problem.is_period_open[period] or problem.periods[period] in days_with_runs:
             working_periods.append(period)
     if len(working_periods) <= 1:  # No working day follows, so the whole week is done.
         return len(problem.periods)
@@ -134,19 +134,19 @@ def _closing_question(
     `scheduled_count` counts the days' runs on the Schedule, and is None if that has no plan for the week.
     """
     paragraphs = []
-    if problem.done:
-        last_closed = problem.periods[problem.done - 1]
+    if problem.done_period_count:
+        last_closed = problem.periods[problem.done_period_count - 1]
         paragraphs.append(f"{last_closed} is closed already. Answer No if that is the day you meant.")
     runs = "no runs"
     if lengths:
-        runs = f"{count(len(lengths), 'run')} of {amount(sum(lengths))} {problem.settings.web_unit} in all"
+        runs = f"{count_with_noun(len(lengths), 'run')} of {rounded_number(sum(lengths))} {problem.settings.web_unit} in all"
     paragraphs.append(f"Close {', '.join(days)}, and record {runs} as done?")
     if scheduled_count is None:
         paragraphs.append(
             "The Schedule has no plan for the week, so that is only what is on Fixed runs. Add any others there."
         )
     elif len(lengths) > scheduled_count:
-        unscheduled = count(len(lengths) - scheduled_count, "fixed run")
+        unscheduled = count_with_noun(len(lengths) - scheduled_count, "fixed run")
         paragraphs.append(f"That includes {unscheduled} that the Schedule does not show.")
     return "\n\n".join(paragraphs)
 

@@ -12,15 +12,15 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from multicut_xl.book.importing import TakenIn, take_in
-from multicut_xl.book.log import LogRow, day_names
+from multicut_xl.book.importing import ImportResult, import_exports
+from multicut_xl.book.log import LogRow, period_dates_or_labels
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel.daily import afresh
-from multicut_xl.excel.daily.catching_up import start_date_for_import
-from multicut_xl.excel.daily.storing import Proposal, edits_towards
+from multicut_xl.excel.daily.catching_up import start_date_change_for_import
+from multicut_xl.excel.daily.storing import ImportProposal, edits_to_store
 from multicut_xl.excel.live import blocks, columns_sheet, log_sheet, memory, showing, undo
 from multicut_xl.excel.live.blocks import Blocks, Refusal
-from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import identify_exports
@@ -36,10 +36,10 @@ WHERE_TO_LOOK = "The Import sheet lists every line that is new, changed or gone.
 
 def import_chosen(book: Any) -> bool:
     """Import the files whose paths the button's macro has left in a cell, and return whether the planner agreed."""
-    paths_cell = book.names[memory.CHOSEN_FILE].refers_to_range
+    paths_cell = book.names[memory.PICKED_FILES_NAME].refers_to_range
     paths = [Path(line) for line in paths_cell.value.splitlines()]
     paths_cell.clear_contents()
-    return _import_files(PlannersBook.read(book), paths, is_whole_book=False)
+    return _import_files(WorkbookContents.read(book), paths, is_whole_book=False)
 
 
 def import_again(book: Any) -> bool:
@@ -47,42 +47,42 @@ def import_again(book: Any) -> bool:
 
     If importing those files was the last change, it is undone first.
     """
-    last_files = blocks.read(book, memory.SHEET, memory.LAST_FILES) if undo.has_undo(book) else []
+    last_files = blocks.read(book, memory.AS_PLANNED_SHEET, memory.LAST_IMPORT_AREA) if undo.has_undo(book) else []
     if not last_files:
         raise Refusal(NO_FILES)
     paths_text, files_kind = last_files[0]
     paths = [Path(line) for line in paths_text.splitlines()]
-    if undo.last_change(book) == _name_of_import(paths):
+    if undo.name_of_last_change(book) == _name_of_import(paths):
         was_undone = bool(showing.offer_to_undo(book))
         if not was_undone:  # The planner chose to keep that import.
             return False
     # Once the Log has a close or an import, the book has moved on, and the files may only add to it.
     is_whole_book = files_kind == WHOLE_BOOK and log_sheet.count_rows(book) == 0
-    return _import_files(PlannersBook.read(book), paths, is_whole_book)
+    return _import_files(WorkbookContents.read(book), paths, is_whole_book)
 
 
-def remember_files(
-    workbook: PlannersBook, paths: Sequence[Path], readings: Sequence[ColumnReading], is_whole_book: bool
+def record_files_and_fill_columns_sheet(
+    workbook: WorkbookContents, paths: Sequence[Path], readings: Sequence[ColumnReading], replaces_order_book: bool
 ) -> None:
     """Write the files' paths on the hidden sheet, for Import again, and their `readings` on the Columns sheet.
 
     An older workbook has no place for either, and is left alone.
     """
-    if not workbook.is_daily:
+    if not workbook.is_current_format:
         return
     paths_text = "\n".join(map(str, paths))
-    files_kind = WHOLE_BOOK if is_whole_book else "exports"
+    files_kind = WHOLE_BOOK if replaces_order_book else "exports"
     columns_table = workbook.required_grid("columns")
-    answers = columns_sheet.answers_in(columns_table)
+    answers = columns_sheet.chosen_roles_in(columns_table)
     blocks_by_sheet: dict[str, Blocks] = {
-        memory.SHEET: {memory.LAST_FILES: [[paths_text, files_kind]]},
-        columns_table.sheet: columns_sheet.readings_block(columns_table, readings, answers),
+        memory.AS_PLANNED_SHEET: {memory.LAST_IMPORT_AREA: [[paths_text, files_kind]]},
+        columns_table.sheet: columns_sheet.column_readings_block(columns_table, readings, answers),
     }
-    blocks.write(workbook.book, blocks_by_sheet)
-    showing.unhide(workbook.book, [columns_table.sheet])
+    blocks.write(workbook.workbook, blocks_by_sheet)
+    showing.unhide(workbook.workbook, [columns_table.sheet])
 
 
-def questions_in(error: InputError) -> str:
+def column_questions_text(error: InputError) -> str:
     """Return the text of a box with the reader's first few questions about columns, and how to answer them.
 
     A fault's `str` is not used, since it advises `--column`, which is of no use in Excel.
@@ -97,96 +97,102 @@ def questions_in(error: InputError) -> str:
     return "\n\n".join([*questions[:MOST_QUESTIONS], HOW_TO_ANSWER])
 
 
-def _import_files(workbook: PlannersBook, paths: Sequence[Path], is_whole_book: bool) -> bool:
+def _import_files(workbook: WorkbookContents, paths: Sequence[Path], is_whole_book: bool) -> bool:
     """Read the files, say what they would change, and store that if the planner agrees. Return whether they agreed."""
-    book = workbook.book
-    answers = columns_sheet.answers_in(workbook.required_grid("columns")) if workbook.is_daily else {}
+    book = workbook.workbook
+    answers = columns_sheet.chosen_roles_in(workbook.required_grid("columns")) if workbook.is_current_format else {}
     starts_afresh = is_whole_book or afresh.has_nothing_to_keep(workbook)
     try:
         proposal = _propose(workbook, paths, answers, starts_afresh)
     except InputError as error:
         # Even so, Columns shows how the files were read, for the planner to correct before pressing Import again.
         readings = _readings_despite_error(paths, answers, error)
-        remember_files(workbook, paths, readings, is_whole_book)
-        if error.has_question and workbook.is_daily:  # The reader cannot tell what a column holds.
-            showing.turn_to(book, columns_sheet.NAME)
-            raise Refusal(f"Nothing was imported yet.\n\n{questions_in(error)}") from None
+        record_files_and_fill_columns_sheet(workbook, paths, readings, is_whole_book)
+        if error.has_question and workbook.is_current_format:  # The reader cannot tell what a column holds.
+            showing.bring_to_front(book, columns_sheet.NAME)
+            raise Refusal(f"Nothing was imported yet.\n\n{column_questions_text(error)}") from None
         raise InputError([_fault_of_import(fault, paths) for fault in error.faults]) from None
 
-    if workbook.is_daily:
+    if workbook.is_current_format:
         _show_proposal(workbook, paths, proposal, is_whole_book)
     edits = proposal.edits
-    advice = HOW_TO_CORRECT if workbook.is_daily else "This cannot be undone."
+    advice = HOW_TO_CORRECT if workbook.is_current_format else "This cannot be undone."
     paragraphs = [*proposal.sentences, *edits.notes, proposal.question, advice]
     if not planner_agrees(book, "\n\n".join(paragraphs), TITLE):
         return False
     # Files that change nothing are not written, so that the planner keeps the Undo of their first import.
     if edits.blocks_by_sheet or edits.result_sheets:
-        showing.show(book, edits.result_sheets, edits.blocks_by_sheet, undo_as=_name_of_import(paths))
-        showing.unhide(book, edits.blocks_by_sheet.keys() - {memory.SHEET})  # That sheet is always hidden.
+        showing.write_and_show(book, edits.result_sheets, edits.blocks_by_sheet, undo_as=_name_of_import(paths))
+        showing.unhide(book, edits.blocks_by_sheet.keys() - {memory.AS_PLANNED_SHEET})  # That sheet is always hidden.
     return True
 
 
-def _show_proposal(workbook: PlannersBook, paths: Sequence[Path], proposal: Proposal, is_whole_book: bool) -> None:
+def _show_proposal(
+    workbook: WorkbookContents, paths: Sequence[Path], proposal: ImportProposal, is_whole_book: bool
+) -> None:
     """Fill in the sheets Columns and Import, and bring one to the front, where it is seen while the planner is asked.
 
     Import is in front if it has changes to list and every header of the files is known. Otherwise Columns is.
     """
-    book = workbook.book
-    are_headers_known = columns_sheet.lists_every_header(workbook.required_grid("columns"), proposal.readings)
-    remember_files(workbook, paths, proposal.readings, is_whole_book)  # This fills in Columns.
-    import_sheet = log_sheet.import_sheet(proposal.preview)
-    if proposal.preview:
-        showing.show(book, [import_sheet])  # This fills in Import, and brings it to the front.
+    book = workbook.workbook
+    are_headers_known = columns_sheet.lists_every_header(workbook.required_grid("columns"), proposal.column_readings)
+    record_files_and_fill_columns_sheet(
+        workbook, paths, proposal.column_readings, is_whole_book
+    )  # This fills in Columns.
+    import_sheet = log_sheet.import_sheet(proposal.change_rows)
+    if proposal.change_rows:
+        showing.write_and_show(book, [import_sheet])  # This fills in Import, and brings it to the front.
     else:  # The last import's rows are cleared, without bringing the sheet out.
         blocks.write(book, {import_sheet.name: showing.blocks_of(import_sheet)})
-    if not are_headers_known or not proposal.preview:
-        showing.turn_to(book, columns_sheet.NAME)
+    if not are_headers_known or not proposal.change_rows:
+        showing.bring_to_front(book, columns_sheet.NAME)
 
 
 def _propose(
-    workbook: PlannersBook, paths: Sequence[Path], answers: Mapping[str, str], starts_afresh: bool
-) -> Proposal:
+    workbook: WorkbookContents, paths: Sequence[Path], answers: Mapping[str, str], starts_afresh: bool
+) -> ImportProposal:
     """Work out what the files would change. A workbook or a first list replaces the book, and exports update it."""
-    if len(paths) == 1 and afresh.has_own_settings(paths[0]):
+    if len(paths) == 1 and afresh.file_has_settings(paths[0]):
         return afresh.proposal_from_workbook(workbook, paths[0], answers)
     exports = identify_exports(paths, remembered=answers)
     if starts_afresh or afresh.replaces_example(workbook, exports, answers):
-        return afresh.proposal_from_list(workbook, exports, answers)
-    return _proposal_from_exports(workbook, paths, tables={export.table for export in exports})
+        return afresh.proposal_from_order_list(workbook, exports, answers)
+    return _proposal_from_exports(workbook, paths, tables={export.table_name for export in exports})
 
 
-def _proposal_from_exports(workbook: PlannersBook, paths: Sequence[Path], tables: set[str]) -> Proposal:
+def _proposal_from_exports(workbook: WorkbookContents, paths: Sequence[Path], tables: set[str]) -> ImportProposal:
     """Propose to bring the workbook's book up to date with the exports at `paths`, which hold those `tables`."""
-    problem = workbook.problem_with_plan
-    start = start_date_for_import(problem, tables, date.today())
-    taken_in = take_in(problem, paths, start.settings)
-    edits = edits_towards(workbook, taken_in.problem, taken_in.log)
-    question = "Change those sizes, and import?" if taken_in.resized else "Import?"
+    problem = workbook.problem_with_scheduled_runs
+    start = start_date_change_for_import(problem, tables, date.today())
+    taken_in = import_exports(problem, paths, start.settings)
+    edits = edits_to_store(workbook, taken_in.problem, taken_in.log_rows)
+    question = "Change those sizes, and import?" if taken_in.item_changes else "Import?"
     sentences = [*start.notes, *taken_in.sentences, *taken_in.notes[: afresh.MOST_NOTES]]
     preview = _preview_rows(taken_in)
-    if preview and workbook.is_daily:
+    if preview and workbook.is_current_format:
         sentences.append(WHERE_TO_LOOK)
-    return Proposal(edits, sentences, question, taken_in.columns, preview)
+    return ImportProposal(edits, sentences, question, taken_in.column_readings, preview)
 
 
-def _preview_rows(taken_in: TakenIn) -> list[LogRow]:
+def _preview_rows(taken_in: ImportResult) -> list[LogRow]:
     """Return the Import sheet's rows: one for each order line that the exports change, and for each new size."""
-    day = day_names(taken_in.problem)[0]
-    lines = taken_in.lines
+    day = period_dates_or_labels(taken_in.problem)[0]
+    lines = taken_in.line_changes
     changes_by_kind = {
         "New": lines.new,
         "Changed": lines.changed,
         "Gone": lines.gone,
-        "Leaves the stock": lines.shipped,
+        "Leaves the stock": lines.taken_as_shipped,
     }
     rows = []
     for kind, changes in changes_by_kind.items():
         for change in changes:
             order = change.order if change.order else None
-            rows.append(LogRow(day, kind, order, change.item, change.was, change.now, change.text))
-    for resized in taken_in.resized:
-        rows.append(LogRow(day, "New size", item=resized.item, details=resized.text))
+            rows.append(
+                LogRow(day, kind, order, change.item_name, change.pieces_before, change.pieces_after, change.text)
+            )
+    for resized in taken_in.item_changes:
+        rows.append(LogRow(day, "New size", item=resized.item_name, details=resized.text))
     return rows
 
 
@@ -201,8 +207,8 @@ def _readings_despite_error(
         exports = identify_exports(paths, remembered=answers)
     except InputError:
         return list(error.columns)
-    files_readings = [reading for export in exports for reading in export.columns]
-    in_question = [reading for reading in error.columns if reading.asked]
+    files_readings = [reading for export in exports for reading in export.column_readings]
+    in_question = [reading for reading in error.columns if reading.was_asked_about]
     return files_readings + in_question
 
 

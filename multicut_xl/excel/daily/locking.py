@@ -14,14 +14,14 @@ from multicut_xl.excel.daily.recording import block_with_new_runs, not_yet_fixed
 from multicut_xl.excel.daily.storing import Edits
 from multicut_xl.excel.live import blocks, log_sheet, memory, showing
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.planners_book import SCHEDULE, PlannersBook
+from multicut_xl.excel.live.planners_book import SCHEDULE, WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
-from multicut_xl.excel.live.ranges import live_ranges
-from multicut_xl.inputs import SINCE
+from multicut_xl.excel.live.ranges import read_open_ranges
+from multicut_xl.inputs import FIRST_FORMAT_BY_INPUT
 from multicut_xl.problem import Problem
-from multicut_xl.report import Scheduled
+from multicut_xl.report import ScheduledRun
 from multicut_xl.report.drawing.layout import Area
-from multicut_xl.report.facts.wording import count
+from multicut_xl.report.facts.wording import count_with_noun
 
 NEEDS_UPGRADE = (
     "This workbook is from an earlier release, and has no sheets for the week under way. Save it, press New workbook "
@@ -31,18 +31,18 @@ NEEDS_UPGRADE = (
 NO_WEEK_PLANNED = "The Schedule has no plan for the week. Press Plan week first."
 
 
-def refuse_format_1(workbook: PlannersBook) -> None:
+def refuse_format_1(workbook: WorkbookContents) -> None:
     """Refuse a workbook of the first format, which has no table of fixed runs, and say how to upgrade it."""
-    if workbook.version < SINCE["fixed_runs"]:
+    if workbook.format_version < FIRST_FORMAT_BY_INPUT["fixed_runs"]:
         raise Refusal(NEEDS_UPGRADE)
 
 
 def lock_runs(book: Any) -> str:
     """Put the runs that are selected on the Schedule onto Fixed runs. Return the message for the planner."""
-    workbook = PlannersBook.read(book)
+    workbook = WorkbookContents.read(book)
     refuse_format_1(workbook)
     problem = workbook.problem
-    schedule = workbook.scheduled_week()
+    schedule = workbook.read_scheduled_week()
     if not schedule:
         raise Refusal(NO_WEEK_PLANNED)
     selected_runs = _selected_runs(book, schedule)
@@ -52,29 +52,31 @@ def lock_runs(book: Any) -> str:
         return "What you selected is locked already."
 
     were_inputs_as_planned = _are_inputs_as_planned(book)
-    sheet_name = record_runs(workbook, schedule, new_runs)
+    sheet_name = write_as_fixed_runs(workbook, schedule, new_runs)
     showing.unhide(book, [sheet_name])
     if were_inputs_as_planned:  # The plan has these runs already, so the Summary need not ask for a new one.
         _mark_inputs_as_planned(book)
     return (
-        f"Locked {count(len(new_runs), 'run')}. From the next plan on, locked runs come first in their day and stay as "
+        f"Locked {count_with_noun(len(new_runs), 'run')}. From the next plan on, locked runs come first in their day and stay as "
         f"they are. To change or unlock one, edit or clear its rows on {sheet_name}."
     )
 
 
-def may_replace_the_week(workbook: PlannersBook) -> bool:
+def may_replace_the_week(workbook: WorkbookContents) -> bool:
     """Return whether Cut orders may overwrite the Schedule. If that holds a week under way, the planner is asked.
 
     A week is under way once a day is closed or a run is fixed. Its plan matters, since Close the day reads its runs.
     """
-    book = workbook.book
+    book = workbook.workbook
     problem = workbook.problem
-    has_closed_days = problem.done > 0
-    if workbook.is_daily and not has_closed_days:  # The current format drops its closed days, so only the Log tells.
+    has_closed_days = problem.done_period_count > 0
+    if (
+        workbook.is_current_format and not has_closed_days
+    ):  # The current format drops its closed days, so only the Log tells.
         has_closed_days = log_sheet.has_closed_day(book)
     if not has_closed_days and not problem.fixed_runs:  # The week is not under way.
         return True
-    if not workbook.scheduled_week():  # There is no plan to lose.
+    if not workbook.read_scheduled_week():  # There is no plan to lose.
         return True
     question = (
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "
@@ -83,8 +85,11 @@ def may_replace_the_week(workbook: PlannersBook) -> bool:
     return planner_agrees(book, question, "Cut orders")
 
 
-def record_runs(
-    workbook: PlannersBook, schedule: list[Scheduled], new_runs: list[Scheduled], done_periods: int | None = None
+def write_as_fixed_runs(
+    workbook: WorkbookContents,
+    schedule: list[ScheduledRun],
+    new_runs: list[ScheduledRun],
+    done_periods: int | None = None,
 ) -> str:
     """Write `new_runs`, which are some of the `schedule`, among the fixed runs, and return the name of their sheet.
 
@@ -93,19 +98,19 @@ def record_runs(
     edits = Edits(workbook)
     table = workbook.required_grid("fixed_runs")
     if new_runs:
-        block = block_with_new_runs(workbook.book, table, workbook.problem, schedule, new_runs)
+        block = block_with_new_runs(workbook.workbook, table, workbook.problem, schedule, new_runs)
         edits.blocks_by_sheet[table.sheet] |= block
     if done_periods is not None:
         edits.replace_setting("done_periods", [done_periods])
-    blocks.write(workbook.book, edits.blocks_by_sheet)
+    blocks.write(workbook.workbook, edits.blocks_by_sheet)
     return table.sheet
 
 
-def _selected_runs(book: Any, schedule: list[Scheduled]) -> list[Scheduled]:
+def _selected_runs(book: Any, schedule: list[ScheduledRun]) -> list[ScheduledRun]:
     """Return the runs of the Schedule in which a cell is selected. Refuse if there are none."""
-    row_after_last_run = max(scheduled.rows.stop for scheduled in schedule)
+    row_after_last_run = max(scheduled.sheet_rows.stop for scheduled in schedule)
     selected_rows = _selected_rows(book, row_after_last_run)
-    runs = [scheduled for scheduled in schedule if selected_rows.intersection(scheduled.rows)]
+    runs = [scheduled for scheduled in schedule if selected_rows.intersection(scheduled.sheet_rows)]
     if not runs:
         raise Refusal("On the Schedule, select a cell in each run that is to stay as it is. Then press Lock runs.")
     return runs
@@ -128,12 +133,12 @@ def _selected_rows(book: Any, last_row: int) -> set[int]:
         top = row_numbers[0]
         bottom = min(row_numbers[-1], last_row)
         rows.update(range(top, bottom + 1))
-    return rows - blocks.hidden_rows(book, SCHEDULE, Area(top=1, left=1, bottom=last_row, right=1))
+    return rows - blocks.hidden_row_numbers(book, SCHEDULE, Area(top=1, left=1, bottom=last_row, right=1))
 
 
-def _refuse_past_runs(problem: Problem, runs: list[Scheduled]) -> None:
+def _refuse_past_runs(problem: Problem, runs: list[ScheduledRun]) -> None:
     """Refuse if one of the runs is in a period that is done, or that the book no longer has."""
-    periods_to_come = problem.periods[problem.done :]
+    periods_to_come = problem.periods[problem.done_period_count :]
     for scheduled in runs:
         period = scheduled.run.period
         if period not in periods_to_come:
@@ -145,7 +150,7 @@ def _refuse_past_runs(problem: Problem, runs: list[Scheduled]) -> None:
 def _are_inputs_as_planned(book: Any) -> bool:
     """Return whether the workbook's own formula says that the inputs are still those of the last plan."""
     with suppress(Exception):  # The planner may have deleted the name.
-        have_inputs_changed = book.names[memory.CHANGED].refers_to_range.value
+        have_inputs_changed = book.names[memory.INPUTS_CHANGED_NAME].refers_to_range.value
         return have_inputs_changed is False  # An empty cell or an error is no such answer.
     return False
 
@@ -155,5 +160,5 @@ def _mark_inputs_as_planned(book: Any) -> None:
     # A write refuses if cells have changed since they were read. The button's own write has changed the sums on that
     # sheet, so `watching_for_edits` starts anew, and forgets the earlier reads.
     with suppress(Exception), blocks.watching_for_edits():
-        copies = memory.copies_of_inputs(live_ranges(book))
-        blocks.write(book, {memory.SHEET: copies})
+        copies = memory.copies_of_inputs(read_open_ranges(book))
+        blocks.write(book, {memory.AS_PLANNED_SHEET: copies})

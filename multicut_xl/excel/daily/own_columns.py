@@ -17,7 +17,7 @@ from multicut_xl.tables import TABLE_SPECS
 KEY_HEADINGS = {"orders": ("order", "item"), "rolls": ("grade", "width"), "fixed_runs": ("period", "item", "lanes")}
 
 
-def under_sheets_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows | None:
+def rearranged_under_old_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows | None:
     """Return the new rows with their cells moved under the sheet's own header, which is the first of `old_rows`.
 
     In the planner's own columns, each new row gets the cells of the old row with the same key (see `KEY_HEADINGS`).
@@ -26,7 +26,7 @@ def under_sheets_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows
     spec = TABLE_SPECS[table_name]  # Its `readable` has every heading that Multicut knows in this table.
     new_header, *new_body = new_rows
     headings = _headings_of(old_rows[0]) if old_rows else []
-    if spec.by_period or not set(new_header).issubset(headings):
+    if spec.period_column or not set(new_header).issubset(headings):
         return None
     indexes_on_sheet = [headings.index(heading) for heading in new_header]
     body = []
@@ -38,7 +38,7 @@ def under_sheets_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows
 
     key_headings = KEY_HEADINGS.get(table_name, new_header[:1])
     key_indexes = [headings.index(heading) for heading in key_headings]
-    own_indexes = [index for index, heading in enumerate(headings) if heading not in spec.readable]
+    own_indexes = [index for index, heading in enumerate(headings) if heading not in spec.columns_by_name]
     old_header, *old_body = old_rows
     _copy_own_cells(old_body, body, key_indexes, own_indexes)
     return [old_header, *body]
@@ -60,7 +60,9 @@ def _copy_own_cells(old_body: Rows, new_body: Rows, key_indexes: Sequence[int], 
                 new_row[index] = old_row[index]
 
 
-def with_formulas(new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: Sequence[Any]) -> tuple[Rows, int]:
+def with_formulas_restored(
+    new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: Sequence[Any]
+) -> tuple[Rows, int]:
     """Return the new rows with the sheet's formulas put back where they still hold, and the number of formulas lost.
 
     `old_rows` are the sheet's values, and `typed_rows` what is typed in the same cells. `our_header` names Multicut's

@@ -19,13 +19,13 @@ from multicut_xl.inputs.assembly.fixed_runs import RUN_EPSILON
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.tables.table import Row, filled_rows
 from multicut_xl.problem import Problem
-from multicut_xl.report import Scheduled
+from multicut_xl.report import ScheduledRun
 from multicut_xl.report.drawing.layout import Area
 from multicut_xl.runs import NamedRun
 from multicut_xl.tables import TABLE_SPECS
 
 Record = dict[str, Any]  # The cells of a new row, by their headings.
-ONE_MACHINE_HEADINGS = tuple(name for name in TABLE_SPECS["fixed_runs"].names if name != "machine")
+ONE_MACHINE_HEADINGS = tuple(name for name in TABLE_SPECS["fixed_runs"].column_names if name != "machine")
 
 
 class RunKey(NamedTuple):
@@ -62,7 +62,7 @@ class FixedRunsTable(NamedTuple):
         return range(min(column_numbers), max(column_numbers) + 1)
 
 
-def not_yet_fixed(problem: Problem, schedule: Sequence[Scheduled]) -> list[Scheduled]:
+def not_yet_fixed(problem: Problem, schedule: Sequence[ScheduledRun]) -> list[ScheduledRun]:
     """Return the runs of the schedule that are none of the problem's fixed runs."""
     already_fixed = _match_fixed_runs(problem, schedule).values()
     return [scheduled for scheduled in schedule if scheduled not in already_fixed]
@@ -80,11 +80,11 @@ def cuts_unless_full(cuts: int, run_length: float, cut_length: float) -> int | N
 def cut_lengths_by_name(problem: Problem) -> dict[str, float]:
     """Return the web length that one cut of each item takes, by the item's name."""
     names = [item.name for item in problem.items]
-    return dict(zip(names, problem.web_length.tolist(), strict=True))
+    return dict(zip(names, problem.cut_lengths.tolist(), strict=True))
 
 
 def block_with_new_runs(
-    book: Any, grid: Grid, problem: Problem, schedule: Sequence[Scheduled], new_runs: Sequence[Scheduled]
+    book: Any, grid: Grid, problem: Problem, schedule: Sequence[ScheduledRun], new_runs: Sequence[ScheduledRun]
 ) -> dict[Area, Rows]:
     """Return the block that adds `new_runs`, which are some of the `schedule`, to the table of fixed runs in `grid`.
 
@@ -109,7 +109,7 @@ def block_with_new_runs(
     top = min(target_rows)
     rows = _rows_with_records(table, top, records_above)
     area = Area(top, table.columns[0], top + len(rows) - 1, table.columns[-1])
-    if not grid.covers(area.bottom, area.left):
+    if not grid.is_inside_range(area.bottom, area.left):
         raise Refusal("Nothing was recorded: the range named fixed_runs is full. Enlarge it in the Name Manager.")
     return {area: rows}
 
@@ -119,11 +119,11 @@ def _read_table(grid: Grid, problem: Problem) -> FixedRunsTable:
     rows = []
     for row in filled_rows(grid):
         first_filled_column = min(row.cells)
-        if grid.covers(row.number, first_filled_column):  # A grid also has a margin of cells around its range.
+        if grid.is_inside_range(row.number, first_filled_column):  # A grid also has a margin of cells around its range.
             rows.append(row)
     header = rows[0].cells if rows else {}
     found_columns = {cell_text(heading).lower(): column for column, heading in header.items()}
-    has_machines_table = bool(problem.machine_rows)
+    has_machines_table = bool(problem.machines_table)
     headings = (*ONE_MACHINE_HEADINGS, "machine") if has_machines_table else ONE_MACHINE_HEADINGS
     if any(heading not in found_columns for heading in headings):
         raise Refusal(f"Nothing was recorded. Head the columns on {grid.sheet} as they were: {', '.join(headings)}.")
@@ -148,7 +148,7 @@ def _rows_with_records(table: FixedRunsTable, top: int, records_above: Mapping[i
     return rows
 
 
-def _take_run_numbers(problem: Problem, new_runs: Sequence[Scheduled], taken: set[RunKey]) -> list[int]:
+def _take_run_numbers(problem: Problem, new_runs: Sequence[ScheduledRun], taken: set[RunKey]) -> list[int]:
     """Return a number for each new run: the one that it has on the Schedule, or else the next that is not `taken`.
 
     Each period of each machine has its own numbers. The chosen ones are added to `taken`.
@@ -172,19 +172,19 @@ def _period_and_machine(problem: Problem, run: NamedRun) -> tuple[int, int]:
     return problem.periods.index(str(run.period)), machine_names.index(run.machine)
 
 
-def _match_fixed_runs(problem: Problem, schedule: Sequence[Scheduled]) -> dict[int, Scheduled]:
+def _match_fixed_runs(problem: Problem, schedule: Sequence[ScheduledRun]) -> dict[int, ScheduledRun]:
     """Return the run of the schedule that stands for each fixed run, by its index in `problem.fixed_runs`.
 
     The planner may have edited a fixed run since the plan. So the matches are made in three rounds, the surest first.
     A fixed run that matches nothing is left out.
     """
-    matches: dict[int, Scheduled] = {}
+    matches: dict[int, ScheduledRun] = {}
     unmatched = list(schedule)
     for is_match in (_has_same_lanes_and_roll, _has_same_items, _is_shown_as_fixed):
         for index, run in enumerate(problem.fixed_runs):
             if index in matches:
                 continue
-            fixed = problem.named(run)
+            fixed = problem.as_named_run(run)
             for scheduled in unmatched:
                 is_same_slot = scheduled.run.period == fixed.period and scheduled.run.machine == fixed.machine
                 if is_same_slot and is_match(scheduled, fixed):
@@ -194,21 +194,21 @@ def _match_fixed_runs(problem: Problem, schedule: Sequence[Scheduled]) -> dict[i
     return matches
 
 
-def _has_same_lanes_and_roll(scheduled: Scheduled, fixed: NamedRun) -> bool:
+def _has_same_lanes_and_roll(scheduled: ScheduledRun, fixed: NamedRun) -> bool:
     """Return whether a run of the Schedule has the fixed run's lanes, cuts and roll width."""
     return scheduled.run.lanes == fixed.lanes and scheduled.run.roll_width == fixed.roll_width
 
 
-def _has_same_items(scheduled: Scheduled, fixed: NamedRun) -> bool:
+def _has_same_items(scheduled: ScheduledRun, fixed: NamedRun) -> bool:
     """Return whether a run of the Schedule cuts the same items as the fixed run."""
     scheduled_items = {item for item, _lanes, _cuts in scheduled.run.lanes}
     fixed_items = {item for item, _lanes, _cuts in fixed.lanes}
     return scheduled_items == fixed_items
 
 
-def _is_shown_as_fixed(scheduled: Scheduled, _fixed: NamedRun) -> bool:
+def _is_shown_as_fixed(scheduled: ScheduledRun, _fixed: NamedRun) -> bool:
     """Return whether the Schedule marks its run as a fixed one. As a last resort, that matches any fixed run."""
-    return scheduled.fixed
+    return scheduled.is_fixed
 
 
 def _first_rows_of_runs(problem: Problem, table: FixedRunsTable) -> dict[RunKey, int]:
@@ -226,13 +226,13 @@ def _first_rows_of_runs(problem: Problem, table: FixedRunsTable) -> dict[RunKey,
         machine = machines_by_name.get(machine_name, 0)  # A run with no machine is on the first.
         number = cell_text(cells.get(column_of["run"]))
         period_cell = cells.get(column_of["period"])
-        for period in calendar.matches(period_cell):  # A cell such as Mon may name several periods.
+        for period in calendar.periods_meant_by(period_cell):  # A cell such as Mon may name several periods.
             first_rows.setdefault(RunKey(period, machine, number), row.number)
     return first_rows
 
 
 def _runs_on_sheet(
-    problem: Problem, schedule: Sequence[Scheduled], first_rows: Mapping[RunKey, int]
+    problem: Problem, schedule: Sequence[ScheduledRun], first_rows: Mapping[RunKey, int]
 ) -> list[RunOnSheet]:
     """Return the fixed runs that are still to come, each with its first row and its number on the Schedule."""
     # Within a period and a machine, the sheet and the problem have the runs in the same order. So the problem's runs
@@ -245,7 +245,7 @@ def _runs_on_sheet(
     runs = []
     for key, first_row in first_rows.items():
         queue = queues[key.period, key.machine]
-        if key.period < problem.done or not queue:  # Its period is over, or the problem has no run for it.
+        if key.period < problem.done_period_count or not queue:  # Its period is over, or the problem has no run for it.
             continue
         scheduled = scheduled_by_index.get(queue.popleft())
         schedule_number = scheduled.number if scheduled else 0
@@ -253,7 +253,9 @@ def _runs_on_sheet(
     return runs
 
 
-def _row_to_insert_at(problem: Problem, new_run: Scheduled, runs_on_sheet: Sequence[RunOnSheet], free_row: int) -> int:
+def _row_to_insert_at(
+    problem: Problem, new_run: ScheduledRun, runs_on_sheet: Sequence[RunOnSheet], free_row: int
+) -> int:
     """Return the top row of the fixed runs that come after the new run on its machine, or `free_row` if none does."""
     period, machine = _period_and_machine(problem, new_run.run)
     later_rows = []

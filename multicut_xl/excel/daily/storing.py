@@ -11,23 +11,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, field
 from typing import Any
 
-from multicut_xl.book.phrases import first_few
+from multicut_xl.book.phrases import list_first_few
 from multicut_xl.columns import ColumnReading
-from multicut_xl.excel.daily.own_columns import under_sheets_header, with_formulas
+from multicut_xl.excel.daily.own_columns import rearranged_under_old_header, with_formulas_restored
 from multicut_xl.excel.live import blocks, log_sheet, memory
 from multicut_xl.excel.live.areas import Rows, area_of_grid, height_of, width_of
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.entries import Entries, entries_of, fit_to_cells
-from multicut_xl.excel.live.planners_book import PlannersBook
-from multicut_xl.excel.setup.book_files import schedule_to_come
+from multicut_xl.excel.live.entries import InputCells, fit_to_cells, input_cells_of
+from multicut_xl.excel.live.planners_book import WorkbookContents
+from multicut_xl.excel.setup.book_files import schedule_sheet_if_planned
 from multicut_xl.inputs import Grid
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN
 from multicut_xl.preset import PRESET_COSTS
-from multicut_xl.problem import PERIOD_TABLES, Problem
+from multicut_xl.problem import ITEM_PERIOD_TABLES, Problem
 from multicut_xl.report.drawing.layout import Area, Row, Sheet
-from multicut_xl.report.facts.wording import count
-from multicut_xl.settings import SPECS
+from multicut_xl.report.facts.wording import count_with_noun
+from multicut_xl.settings import SETTING_SPECS
 from multicut_xl.tables import TABLE_SPECS
 
 
@@ -38,12 +38,12 @@ class Edits:
     `notes` are what the planner should know before the blocks and the result sheets are written.
     """
 
-    workbook: PlannersBook
+    contents: WorkbookContents
     blocks_by_sheet: defaultdict[str, dict[Area, Rows]] = field(default_factory=lambda: defaultdict(dict))
     result_sheets: list[Sheet] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def replace_entries(self, entries: Entries) -> None:
+    def replace_inputs(self, entries: InputCells) -> None:
         """Replace each table and setting that the entries have.
 
         If the Items sheet changes, the hidden sheet's copy of the items' sizes is replaced too.
@@ -52,14 +52,16 @@ class Edits:
             self.replace_table(name, rows)
         for name, values in entries.settings.items():
             self.replace_setting(name, values)
-        if "items" in entries.tables and self.workbook.is_daily:
-            items_sheet = self.workbook.required_grid("items").sheet
+        if "items" in entries.tables and self.contents.is_current_format:
+            items_sheet = self.contents.required_grid("items").sheet
             if items_sheet in self.blocks_by_sheet:
-                self.blocks_by_sheet[memory.SHEET][memory.SIZES] = memory.size_rows(entries.tables["items"])
+                self.blocks_by_sheet[memory.AS_PLANNED_SHEET][memory.ITEM_SIZES_AREA] = memory.item_size_rows(
+                    entries.tables["items"]
+                )
 
     def replace_setting(self, name: str, values: list[Any]) -> None:
         """Put the values in the setting's cells, row by row, and empty any cells that are left."""
-        grid = self.workbook.required_grid(name)
+        grid = self.contents.required_grid(name)
         area = area_of_grid(grid)
         width = width_of(area)
         cells = fit_to_cells(values, height_of(area) * width)
@@ -71,16 +73,16 @@ class Edits:
 
         The planner's own columns and formulas stay where they can, and a note says where they cannot.
         """
-        if not _has_body(rows) and name not in self.workbook.grids:
+        if not _has_body(rows) and name not in self.contents.grids:
             return  # The workbook lacks the table, but there is nothing to put in it either.
-        grid = self.workbook.required_grid(name)
+        grid = self.contents.required_grid(name)
         area = area_of_grid(grid)
         our_header = rows[0]
         _require_room(name, area, height=len(rows), width=len(our_header))
 
         # Lay the rows out under the sheet's own header, if that has all of our columns.
         old_rows = self._read_with_own_columns(grid)
-        new_rows = under_sheets_header(name, old_rows, rows)
+        new_rows = rearranged_under_old_header(name, old_rows, rows)
         if new_rows is None:  # Our header replaces the sheet's, and any columns beside the table are left alone.
             old_rows = [row[: grid.width] for row in old_rows]
             new_rows = rows
@@ -93,13 +95,13 @@ class Edits:
         """Add the rows below those that a table has. The first of them is their header, and is not added."""
         if not _has_body(rows):
             return
-        grid = self.workbook.required_grid(name)
+        grid = self.contents.required_grid(name)
         area = area_of_grid(grid)
-        old_rows = blocks.read(self.workbook.book, grid.sheet, area)
+        old_rows = blocks.read(self.contents.workbook, grid.sheet, area)
         header, *body = rows
         _require_room(name, area, height=len(old_rows) + len(body), width=len(header))
         only_old_header = old_rows[:1]
-        new_rows = under_sheets_header(name, only_old_header, rows)
+        new_rows = rearranged_under_old_header(name, only_old_header, rows)
         if new_rows is None:  # The sheet's header does not suit, so the columns keep our own order.
             new_rows = rows
         free_area = area._replace(top=area.top + len(old_rows))
@@ -107,35 +109,39 @@ class Edits:
 
     def append_to_log(self, rows: Sequence[Sequence[Any]]) -> None:
         """Add the rows below those on the Log sheet, if the workbook has one. Refuse if that cannot be written."""
-        if rows and self.workbook.is_daily:
-            blocks.require_writable(self.workbook.book, [log_sheet.NAME])
-            self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.workbook.book, rows)
+        if rows and self.contents.is_current_format:
+            blocks.unfilter_and_require_writable(self.contents.workbook, [log_sheet.NAME])
+            self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.contents.workbook, rows)
 
     def _replace_keeping_formulas(self, grid: Grid, old_rows: Rows, new_rows: Rows, our_header: list[Any]) -> None:
         """Add the block of a table's new rows, with those of the planner's formulas that still hold. Note any lost."""
         area = area_of_grid(grid)
         last_new_column = area.left + len(new_rows[0]) - 1  # The planner's own columns may lie beyond the range.
         area = area._replace(right=max(area.right, last_new_column))
-        typed_rows = blocks.read_verbatim(self.workbook.book, grid.sheet, [area])[area]
-        new_rows, lost_count = with_formulas(new_rows, old_rows, typed_rows, our_header)
+        typed_rows = blocks.read_verbatim(self.contents.workbook, grid.sheet, [area])[area]
+        new_rows, lost_count = with_formulas_restored(new_rows, old_rows, typed_rows, our_header)
         self.blocks_by_sheet[grid.sheet][area] = new_rows
         if lost_count:
-            self.notes.append(f"On {grid.sheet}, a figure takes the place of {count(lost_count, 'formula')} of yours.")
+            self.notes.append(
+                f"On {grid.sheet}, a figure takes the place of {count_with_noun(lost_count, 'formula')} of yours."
+            )
 
     def _note_lost_columns(self, table_name: str, sheet_name: str, old_header: list[Any]) -> None:
         """Add a note if the header that is being replaced has columns of the planner's own."""
         spec = TABLE_SPECS[table_name]
-        if spec.by_period:  # Its other headings are periods.
+        if spec.period_column:  # Its other headings are periods.
             return
         headings = [cell_text(cell) for cell in old_header]
-        own_headings = [heading for heading in headings if heading and heading.lower() not in spec.readable]
+        own_headings = [heading for heading in headings if heading and heading.lower() not in spec.columns_by_name]
         if own_headings:
-            self.notes.append(f"Multicut's own columns take the place of {first_few(own_headings)} on {sheet_name}.")
+            self.notes.append(
+                f"Multicut's own columns take the place of {list_first_few(own_headings)} on {sheet_name}."
+            )
 
     def _read_with_own_columns(self, grid: Grid) -> Rows:
         """Read a table, with any columns that the planner has added right beside it, up to the first empty column."""
         area = area_of_grid(grid)
-        rows = blocks.read(self.workbook.book, grid.sheet, area._replace(right=LAST_COLUMN))
+        rows = blocks.read(self.contents.workbook, grid.sheet, area._replace(right=LAST_COLUMN))
         width = width_of(area)
         while _is_column_filled(rows, index=width):  # Indexes count from 0, so this is the next column.
             width += 1
@@ -143,7 +149,7 @@ class Edits:
 
 
 @dataclass(frozen=True)
-class Proposal:
+class ImportProposal:
     """This is an import that is worked out, but not written.
 
     The planner's box has the `sentences` and then the `question`. `readings` are for the Columns sheet, and `preview`
@@ -153,41 +159,43 @@ class Proposal:
     edits: Edits
     sentences: list[str]
     question: str
-    readings: Sequence[ColumnReading]
-    preview: Sequence[Row] = ()
+    column_readings: Sequence[ColumnReading]
+    change_rows: Sequence[Row] = ()
 
 
-def edits_towards(workbook: PlannersBook, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
+def edits_to_store(workbook: WorkbookContents, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
     """Return the edits that turn the workbook's inputs into `problem`, and that add the rows `log` to its Log.
 
     `problem` is the workbook's own after some change, such as a close. Only what differs is written.
     """
-    old = entries_of(workbook.problem, version=workbook.version)
-    new = entries_of(problem, version=workbook.version)
+    old = input_cells_of(workbook.problem, format_version=workbook.format_version)
+    new = input_cells_of(problem, format_version=workbook.format_version)
     tables = _changed_tables(old.tables, new.tables)
     history = tables.pop("history", None)  # This table is only ever added to.
     tables.pop("columns", None)  # This one is the planner's alone.
     settings = _changed_settings(old.settings, new.settings)
 
     edits = Edits(workbook)
-    edits.replace_entries(Entries(tables, settings))
+    edits.replace_inputs(InputCells(tables, settings))
     if history:
         old_history = {tuple(row) for row in old.tables["history"][1:]}
         header_and_new_rows = [row for row in history if tuple(row) not in old_history]
         edits.append_to_table("history", header_and_new_rows)
     edits.append_to_log(log)
-    has_plan_changed = problem.previous != workbook.problem_with_plan.previous  # `previous` has the plan's runs.
+    has_plan_changed = (
+        problem.previous_named_runs != workbook.problem_with_scheduled_runs.previous_named_runs
+    )  # `previous` has the plan's runs.
     if has_plan_changed:
         # A closed Monday's runs must leave the Schedule, or they would be taken for next Monday's.
-        edits.result_sheets += schedule_to_come(problem)
+        edits.result_sheets += schedule_sheet_if_planned(problem)
     return edits
 
 
-def default_cells(setting_name: str) -> list[Any]:
+def default_setting_cells(setting_name: str) -> list[Any]:
     """Return the cells of a setting that is put back to its default: that one value, or [] to leave them empty."""
     if setting_name in PRESET_COSTS:  # A cost stays empty, so that the preset (a set of usual costs) fills it in.
         return []
-    default = SPECS[setting_name].default
+    default = SETTING_SPECS[setting_name].default
     has_no_default = default in (MISSING, "")
     if has_no_default or isinstance(default, tuple):
         return []
@@ -203,7 +211,7 @@ def _changed_tables(old_tables: Mapping[str, Rows], new_tables: Mapping[str, Row
     changed = {}
     for name, rows in new_tables.items():
         old_rows = old_tables[name]
-        is_empty_period_table = name in PERIOD_TABLES and not _has_body(rows) and not _has_body(old_rows)
+        is_empty_period_table = name in ITEM_PERIOD_TABLES and not _has_body(rows) and not _has_body(old_rows)
         if is_empty_period_table:  # Only the periods in its header would change.
             continue
         if name == "items" or rows != old_rows:
@@ -216,7 +224,7 @@ def _changed_settings(old: Mapping[str, list[Any]], new: Mapping[str, list[Any]]
     changed = {name: cells for name, cells in new.items() if cells != old.get(name)}
     for name in old:
         if name not in new:
-            changed[name] = default_cells(name)
+            changed[name] = default_setting_cells(name)
     return changed
 
 
@@ -233,7 +241,7 @@ def _is_column_filled(rows: Rows, index: int) -> bool:
 
 def _require_room(name: str, area: Area, height: int, width: int) -> None:
     """Refuse if so many rows and columns do not fit in the area, which is that of the range `name`."""
-    if not area.holds(area.top + height - 1, area.left + width - 1):
+    if not area.contains(area.top + height - 1, area.left + width - 1):
         size = f"{height:,} rows and {width} columns"
         raise Refusal(f"Nothing was changed: the range named {name} needs {size}. Enlarge it in the Name Manager.")
 

@@ -12,19 +12,19 @@ from typing import Any
 
 from multicut_xl import report
 from multicut_xl.book.lines import describe_line
-from multicut_xl.book.log import LogRow, day_names
-from multicut_xl.book.phrases import first_few
+from multicut_xl.book.log import LogRow, period_dates_or_labels
+from multicut_xl.book.phrases import list_first_few
 from multicut_xl.book.trial import Trial
 from multicut_xl.excel.daily.locking import NEEDS_UPGRADE
-from multicut_xl.excel.daily.storing import Edits, edits_towards
+from multicut_xl.excel.daily.storing import Edits, edits_to_store
 from multicut_xl.excel.live import blocks, log_sheet, memory, showing, whatif_sheet
 from multicut_xl.excel.live.blocks import Blocks, Refusal
-from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
-from multicut_xl.excel.live.whatif_sheet import TRIAL_PLAN, TrialPlan
-from multicut_xl.excel.pressing import progress_in_status_bar
+from multicut_xl.excel.live.whatif_sheet import TRIAL_PLAN_AREA, TrialPlan
+from multicut_xl.excel.pressing import status_bar_reporter
 from multicut_xl.faults import InputError
-from multicut_xl.jobs import JOBS, TRIAL_TABLES, question_about
+from multicut_xl.jobs import JOBS, TRIAL_TABLES, read_whatif_trial
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing.layout import Sheet
 from multicut_xl.report.facts import wording
@@ -49,13 +49,13 @@ def what_if(book: Any) -> str:
         _show_whatif_sheet(book, whatif_sheet.waiting_sheet())
         return ""
     try:
-        answer = JOBS["whatif"].run(_typed_trial(workbook), progress_in_status_bar(book.app))
+        answer = JOBS["whatif"].run(_typed_trial(workbook), status_bar_reporter(book.app))
     except InputError as error:
         _show_whatif_sheet(book, whatif_sheet.waiting_sheet(NOTHING_TRIED, error.faults))
         return ""
     plan_with_trial = answer.after
     trial_plan = TrialPlan(_fingerprint(workbook), plan_with_trial.runs, plan_with_trial.lower_bound)
-    sheet = answer_sheet(answer, wording.made_stamp(datetime.now()), whatif_sheet.LAYOUT)
+    sheet = answer_sheet(answer, wording.timestamp_note_for(datetime.now()), whatif_sheet.LAYOUT)
     _show_whatif_sheet(book, sheet, trial_plan)
     return ""
 
@@ -66,77 +66,79 @@ def accept_trial(book: Any) -> str:
     Refuse if the book, its plan or the trial has changed since What if gave its answer.
     """
     workbook = _read_for_trial(book)
-    trial_plan = TrialPlan.from_cells(blocks.read(book, whatif_sheet.NAME, TRIAL_PLAN))
+    trial_plan = TrialPlan.from_cells(blocks.read(book, whatif_sheet.NAME, TRIAL_PLAN_AREA))
     if not trial_plan:
         raise Refusal(NO_ANSWER)
     if trial_plan.fingerprint != _fingerprint(workbook):
         raise Refusal(ANSWER_IS_STALE)
     trial = _typed_trial(workbook)
-    if not trial.lines and not trial.settings:
+    if not trial.line_indexes and not trial.settings:
         raise Refusal(NOTHING_POSSIBLE)
-    edits = edits_towards(workbook, trial.problem, _log_rows(trial))
+    edits = edits_to_store(workbook, trial.problem_with_trial, _log_rows(trial))
     question = "\n\n".join([*_question_paragraphs(trial), *edits.notes])
     if planner_agrees(book, question, "Accept trial"):
-        plan = Plan(trial.problem, "plan", trial_plan.runs, trial_plan.lower_bound)  # As if Plan week had made it.
+        plan = Plan(
+            trial.problem_with_trial, "plan", trial_plan.runs, trial_plan.lower_bound
+        )  # As if Plan week had made it.
         _write_accepted(edits, plan)
     return ""
 
 
 def _write_accepted(edits: Edits, plan: Plan) -> None:
     """Write an accepted trial's edits and its plan's sheets, and clear the trial. Undo can take it all back."""
-    workbook = edits.workbook
-    book = workbook.book
-    sheets = report.plan_sheets(plan, format_version=workbook.version)
+    workbook = edits.contents
+    book = workbook.workbook
+    sheets = report.plan_sheets(plan, format_version=workbook.format_version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
     # The hidden sheet's copy of the inputs is written twice. This first write only makes Undo record the old copy.
     # The second, below, copies the inputs as they are once the trial is in them.
-    edits.blocks_by_sheet[memory.SHEET] |= memory.blocks_after_plan(workbook.ranges, plan.problem)
-    showing.show(book, sheets, edits.blocks_by_sheet, undo_as="the trial")
+    edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(workbook.ranges, plan.problem)
+    showing.write_and_show(book, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
-    changed_workbook = PlannersBook.read(book)
-    blocks.write(book, {memory.SHEET: memory.blocks_after_plan(changed_workbook.ranges, plan.problem)})
-    showing.unhide_inputs(changed_workbook)
-    sheets_with_content = [sheet.name for sheet in sheets if report.says_something(sheet)]
+    changed_workbook = WorkbookContents.read(book)
+    blocks.write(book, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_workbook.ranges, plan.problem)})
+    showing.unhide_inputs_in_use(changed_workbook)
+    sheets_with_content = [sheet.name for sheet in sheets if report.holds_results(sheet)]
     showing.unhide(book, [log_sheet.NAME, *sheets_with_content])
 
 
 def _blocks_that_clear_trial() -> Blocks:
     """Return the blocks that make the What if sheet say that the trial was accepted, and empty its plan and tables."""
     rows_by_area = dict(showing.blocks_of(whatif_sheet.waiting_sheet(ACCEPTED)))
-    rows_by_area[TRIAL_PLAN] = []
+    rows_by_area[TRIAL_PLAN_AREA] = []
     for table in whatif_sheet.TRIAL_TABLE_AREAS.values():
         below_header = table._replace(top=table.top + 1)
         rows_by_area[below_header] = []
     return rows_by_area
 
 
-def _read_for_trial(book: Any) -> PlannersBook:
+def _read_for_trial(book: Any) -> WorkbookContents:
     """Read the workbook. Refuse unless it has a What if sheet that can be written."""
-    workbook = PlannersBook.read(book)
-    if not workbook.is_daily:  # An older format has no such sheet.
+    workbook = WorkbookContents.read(book)
+    if not workbook.is_current_format:  # An older format has no such sheet.
         raise Refusal(NEEDS_UPGRADE)
-    blocks.require_writable(book, [whatif_sheet.NAME])
+    blocks.unfilter_and_require_writable(book, [whatif_sheet.NAME])
     return workbook
 
 
-def _typed_trial(workbook: PlannersBook) -> Trial:
+def _typed_trial(workbook: WorkbookContents) -> Trial:
     """Return the trial that is typed in the What if sheet's two tables."""
-    problem = workbook.problem_with_plan
+    problem = workbook.problem_with_scheduled_runs
     tables = {name: workbook.required_grid(name) for name in TRIAL_TABLES}
-    return question_about(problem, tables, settings={})  # The settings to try are in one of the tables.
+    return read_whatif_trial(problem, tables, settings={})  # The settings to try are in one of the tables.
 
 
 def _show_whatif_sheet(book: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:
     """Write the What if sheet and turn to it. Its hidden column gets the trial's plan, or is emptied."""
     rows_by_area = dict(showing.blocks_of(sheet))
-    rows_by_area[TRIAL_PLAN] = trial_plan.to_cells() if trial_plan else []
-    showing.show(book, [sheet], {sheet.name: rows_by_area})
+    rows_by_area[TRIAL_PLAN_AREA] = trial_plan.to_cells() if trial_plan else []
+    showing.write_and_show(book, [sheet], {sheet.name: rows_by_area})
 
 
-def _fingerprint(workbook: PlannersBook) -> str:
+def _fingerprint(workbook: WorkbookContents) -> str:
     """Return a hash that changes whenever the inputs, the trial or the Schedule's runs do."""
     inputs = [(name, workbook.filled_rows(name)) for name in sorted(workbook.grids)]
-    scheduled_runs = workbook.problem_with_plan.previous
+    scheduled_runs = workbook.problem_with_scheduled_runs.previous_named_runs
     text = repr((inputs, scheduled_runs))
     return hashlib.sha256(text.encode()).hexdigest()
 
@@ -144,28 +146,31 @@ def _fingerprint(workbook: PlannersBook) -> str:
 def _question_paragraphs(trial: Trial) -> list[str]:
     """Return the paragraphs that ask whether to accept the trial, and say what it will change."""
     paragraphs = ["Accept the trial? Its plan replaces the plan on the Schedule."]
-    if trial.lines:
-        names = [describe_line(trial.problem, trial.problem.lines[number]) for number in trial.lines]
-        paragraphs.append(f"These lines join the orders, for the days that were wanted: {first_few(names)}.")
+    if trial.line_indexes:
+        names = [
+            describe_line(trial.problem_with_trial, trial.problem_with_trial.lines[number])
+            for number in trial.line_indexes
+        ]
+        paragraphs.append(f"These lines join the orders, for the days that were wanted: {list_first_few(names)}.")
     if trial.settings:
         settings = [str(setting) for setting in trial.settings]
-        paragraphs.append(f"These settings become the book's: {first_few(settings)}.")
-    if trial.impossible:
-        names = [line.order if line.order else line.item for line in trial.impossible]
-        paragraphs.append(f"These cannot be made, and are left out: {first_few(names)}.")
+        paragraphs.append(f"These settings become the book's: {list_first_few(settings)}.")
+    if trial.impossible_lines:
+        names = [line.order if line.order else line.item for line in trial.impossible_lines]
+        paragraphs.append(f"These cannot be made, and are left out: {list_first_few(names)}.")
     return paragraphs
 
 
 def _log_rows(trial: Trial) -> list[LogRow]:
     """Return a row of the Log for each order line and each setting of an accepted trial."""
-    problem = trial.problem
-    today = day_names(problem)[0]
+    problem = trial.problem_with_trial
+    today = period_dates_or_labels(problem)[0]
     rows = []
-    for number in trial.lines:
+    for number in trial.line_indexes:
         line = problem.lines[number]
         order = line.order if line.order else None
         item_name = problem.items[line.item].name
-        rows.append(LogRow(today, "Accepted", order, item_name, really=line.open, details=f"Due {line.due}"))
+        rows.append(LogRow(today, "Accepted", order, item_name, really=line.open_pieces, details=f"Due {line.due}"))
     for setting in trial.settings:
         rows.append(LogRow(today, "Accepted", details=str(setting)))
     return rows

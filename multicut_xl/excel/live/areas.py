@@ -74,7 +74,7 @@ def do_overlap(area: Area, other: Area) -> bool:
 
 def is_within(inner: Area, outer: Area) -> bool:
     """Return whether every cell of `inner` is in `outer`."""
-    return outer.holds(inner.top, inner.left) and outer.holds(inner.bottom, inner.right)
+    return outer.contains(inner.top, inner.left) and outer.contains(inner.bottom, inner.right)
 
 
 def values_within(inner: Area, outer: Area, rows: Rows) -> Rows:

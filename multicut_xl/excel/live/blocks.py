@@ -28,7 +28,7 @@ from multicut_xl.report.drawing.layout import Area, Link
 
 Blocks = Mapping[Area, Rows]  # In a write, each area is emptied, and then gets its rows from its first cell on.
 
-ADD_IN = "multicut.xlam"
+ADD_IN_FILE_NAME = "multicut.xlam"
 MOST_CELLS = 10_000_000  # A larger block is not read.
 
 
@@ -62,7 +62,7 @@ class Verbatim(str):
 class ReadPlace(NamedTuple):
     """This says where a button has read a block."""
 
-    book_name: str
+    workbook_name: str
     sheet_name: str
     area: Area
 
@@ -73,7 +73,7 @@ _first_reads: ContextVar[dict[ReadPlace, Rows]] = ContextVar("first_reads")
 
 
 @contextmanager
-def under_add_in() -> Iterator[None]:
+def using_add_in_macros() -> Iterator[None]:
     """Run the add-in's macros in place of a workbook's own, which may be blocked, gone or a stranger's."""
     token = _is_under_add_in.set(True)
     try:
@@ -98,7 +98,7 @@ def watching_for_edits() -> Iterator[Mapping[ReadPlace, Rows]]:
 def run_macro(book: Any, name: str, *arguments: Any) -> Any:
     """Run a macro on the workbook, and return its answer. A macro that gives no text or number answers ""."""
     if _is_under_add_in.get():
-        run = book.app.macro(f"{ADD_IN}!{name}")
+        run = book.app.macro(f"{ADD_IN_FILE_NAME}!{name}")
         answer = run(*arguments, book.name)
     else:
         # xlwings' `Book.macro` does not double an apostrophe, and so fails on "Monday's plan.xlsm".
@@ -108,7 +108,7 @@ def run_macro(book: Any, name: str, *arguments: Any) -> Any:
     return answer if isinstance(answer, str | int | float) else ""
 
 
-def hidden_rows(book: Any, sheet_name: str, area: Area) -> set[int]:
+def hidden_row_numbers(book: Any, sheet_name: str, area: Area) -> set[int]:
     """Return the numbers of the rows that a filter or the planner hides. A workbook of format 1 lacks the macro."""
     answer = run_macro(book, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
     return {int(row_number) for row_number in answer.split()}
@@ -121,10 +121,10 @@ def filled_height(book: Any, sheet_name: str, area: Area) -> int:
 
 def read(book: Any, sheet_name: str, area: Area) -> Rows:
     """Return the area's values, as far as its last filled row."""
-    return read_in_parts(book, sheet_name, area).rows
+    return read_and_remember(book, sheet_name, area).rows
 
 
-def read_in_parts(book: Any, sheet_name: str, area: Area) -> Values:
+def read_and_remember(book: Any, sheet_name: str, area: Area) -> Values:
     """Return the area's values, and the parts of it that a macro can read. Keep a copy, to notice later edits.
 
     As a rule the whole area is one part. It is split only around a cell that is formatted as a date but holds a number
@@ -152,7 +152,7 @@ def read_verbatim(book: Any, sheet_name: str, areas: Sequence[Area]) -> Blocks:
 
 def write(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
     """Replace the blocks of each sheet. If Excel fails part of the way, what was there is put back."""
-    require_writable(book, blocks_by_sheet)
+    unfilter_and_require_writable(book, blocks_by_sheet)
     old_blocks = {name: read_verbatim(book, name, list(blocks)) for name, blocks in blocks_by_sheet.items()}
     _refuse_if_edited(book, blocks_by_sheet)
     app = book.app
@@ -168,7 +168,7 @@ def write(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
     recalculate_if_manual(app)
 
 
-def require_writable(book: Any, sheet_names: Iterable[str]) -> None:
+def unfilter_and_require_writable(book: Any, sheet_names: Iterable[str]) -> None:
     """Refuse if one of the sheets is gone or protected. Otherwise show the rows that their filters hide.
 
     The macro MakeWritable checks a sheet and clears its filter. It answers with the trouble in words, or with "".
@@ -235,7 +235,7 @@ def _refuse_if_edited(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
     first_reads = _first_reads.get({})
     book_name = book.name
     for place in list(first_reads):
-        if place.book_name != book_name or place.sheet_name not in blocks_by_sheet:
+        if place.workbook_name != book_name or place.sheet_name not in blocks_by_sheet:
             continue
         rows_then = first_reads.pop(place)
         will_be_overwritten = any(do_overlap(place.area, area) for area in blocks_by_sheet[place.sheet_name])

@@ -15,14 +15,14 @@ from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid
 from multicut_xl.inputs.cells.values import BadCell, cell_text
-from multicut_xl.inputs.tables.choices import header_key, read_choice
+from multicut_xl.inputs.tables.choices import header_key, parse_column_choice
 from multicut_xl.report.drawing.layout import Area
 
 NAME = "Columns"
 # The columns that show how a file was read follow the table's own two and a narrow, empty one.
 FIRST_READING_COLUMN = 4
 READING_COLUMNS = {"Read as": 170, "A few of its values": 330, "File": 170}  # Each heading, and its width in pixels.
-ASKED = "? Choose its role"
+ROLE_QUESTION_TEXT = "? Choose its role"
 
 
 class _TableRow(NamedTuple):
@@ -33,7 +33,7 @@ class _TableRow(NamedTuple):
     role: str
 
 
-def answers_in(grid: Grid) -> dict[str, str]:
+def chosen_roles_in(grid: Grid) -> dict[str, str]:
     """Return the roles that the planner has chosen, by header, even if the rest of the workbook has faults."""
     role_column = grid.left + 1
     answers = {}
@@ -41,9 +41,9 @@ def answers_in(grid: Grid) -> dict[str, str]:
         if not row.header or not row.role:
             continue
         try:
-            read_choice(row.header, row.role, remembered=True)  # This only checks the role.
+            parse_column_choice(row.header, row.role, remembered=True)  # This only checks the role.
         except BadCell as bad:
-            raise InputError([grid.fault(row.number, role_column, str(bad))]) from None
+            raise InputError([grid.message_at(row.number, role_column, str(bad))]) from None
         answers[row.header] = row.role
     return answers
 
@@ -54,7 +54,7 @@ def lists_every_header(grid: Grid, readings: Sequence[ColumnReading]) -> bool:
     return all(header_key(reading.header) in listed for reading in readings)
 
 
-def readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mapping[str, str]) -> Blocks:
+def column_readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mapping[str, str]) -> Blocks:
     """Return the block below the table's heading: a row for each header in `readings`, then the other `answers`."""
     readings_by_header: dict[str, list[ColumnReading]] = {}
     for reading in readings:
@@ -76,11 +76,11 @@ def readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mappi
 
 def _header_row(readings: Sequence[ColumnReading], chosen_role: str | None) -> list[Any]:
     """Return the sheet's row for one header. `readings` are those of all the columns that have this header."""
-    if any(reading.asked for reading in readings):
-        read_as = ASKED
+    if any(reading.was_asked_about for reading in readings):
+        read_as = ROLE_QUESTION_TEXT
     else:
         read_as = _join_without_repeats(_role_in_words(reading) for reading in readings)
-    some_values = "  |  ".join(readings[0].values)
+    some_values = "  |  ".join(readings[0].sample_values)
     files = _join_without_repeats(reading.file for reading in readings)
     narrow_column = None
     return [readings[0].header, chosen_role, narrow_column, read_as, some_values, files]

@@ -18,7 +18,7 @@ from multicut_xl.faults import Fault
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Sheet, areas
 
 NAME = "Day"
 TOP_ROWS = 3  # Above the sections are the title, a line of advice, and a row that may hide the date of the close.
@@ -33,7 +33,7 @@ SECTIONS = (RUNS, MADE, ORDERED, SHIPPED)
 
 # A mark in the hidden column says what kind of row it is. A section's title has the section's name for its mark.
 HEADER_MARK = "header"
-FIGURE_MARK = "entry"  # The row has a figure that can be corrected.
+HAS_FIGURE_MARK = "entry"  # The row has a figure that can be corrected.
 FURTHER_ITEM_MARK = "more"  # The row has one more item of the run above it.
 BLANK_MARK = "spare"  # The planner may type a run in the row.
 
@@ -42,7 +42,7 @@ _HEADING_RULES = (
     ("=OR(" + ",".join(f'$I4="{section}"' for section in SECTIONS) + ")", look.BAND),
     (f'=$I4="{HEADER_MARK}"', look.SUBHEAD),
 )
-_LINE_ABOVE_RULE = (f'=$I4="{FIGURE_MARK}"', {"top": 1, "top_color": look.LIGHT_GREY})
+_LINE_ABOVE_RULE = (f'=$I4="{HAS_FIGURE_MARK}"', {"top": 1, "top_color": look.LIGHT_GREY})
 _TEXT = {**look.LEFT, "num_format": "@"}
 
 LAYOUT = Layout(
@@ -55,21 +55,21 @@ LAYOUT = Layout(
         ColumnFormat(84, look.SIZE),
         ColumnFormat(60, look.WHOLE),
         ColumnFormat(100, look.WHOLE),
-        ColumnFormat(110, look.number("[<1000]General;#,##0")),
+        ColumnFormat(110, look.number_style("[<1000]General;#,##0")),
         ColumnFormat(110, {**look.LEFT, **look.NOTE, "indent": 1, "num_format": '[<1000]"was "General;"was "#,##0'}),
         ColumnFormat(0),
     ),
-    page_columns=8,
+    first_page_column_count=8,
     styles=(("A1", look.TITLE), ("A2", look.NOTE)),
-    heights={1: 32, 2: 20, 3: 6},
+    row_heights={1: 32, 2: 20, 3: 6},
     # LibreOffice heeds only one of two ranges that overlap.
-    rules=(
-        *(Rule(cells, *rule) for cells in ("A4:F", "G4:G", "H4:H") for rule in _HEADING_RULES),
-        Rule("A4:F", f'=$I4="{BLANK_MARK}"', _INPUT_CELL),
-        Rule("A4:F", *_LINE_ABOVE_RULE),
-        Rule("G4:G", f'=AND($I4="{FIGURE_MARK}",$G4<>$H4)', {**_INPUT_CELL, **look.ALERT, "bold": True}),
-        Rule("G4:G", f'=OR($I4="{FIGURE_MARK}",$I4="{BLANK_MARK}")', _INPUT_CELL),
-        Rule("H4:H", "=$G4=$H4", {"font_color": look.WHITE}),
+    format_rules=(
+        *(FormatRule(cells, *rule) for cells in ("A4:F", "G4:G", "H4:H") for rule in _HEADING_RULES),
+        FormatRule("A4:F", f'=$I4="{BLANK_MARK}"', _INPUT_CELL),
+        FormatRule("A4:F", *_LINE_ABOVE_RULE),
+        FormatRule("G4:G", f'=AND($I4="{HAS_FIGURE_MARK}",$G4<>$H4)', {**_INPUT_CELL, **look.ALERT, "bold": True}),
+        FormatRule("G4:G", f'=OR($I4="{HAS_FIGURE_MARK}",$I4="{BLANK_MARK}")', _INPUT_CELL),
+        FormatRule("H4:H", "=$G4=$H4", {"font_color": look.WHITE}),
     ),
     header_row=2,
 )
@@ -94,13 +94,13 @@ class DayRow(NamedTuple):
     second_detail: Any = None
     third_detail: Any = None
     figure: Any = None
-    as_filled: Any = None
+    worked_out_figure: Any = None
     mark: Any = None
 
     @property
     def is_corrected(self) -> bool:
         """Return whether the planner has typed another figure over the one that was filled in."""
-        return bool(self.figure != self.as_filled)
+        return bool(self.figure != self.worked_out_figure)
 
 
 NUMBER_COLUMN = DayRow._fields.index("number") + 1
@@ -109,11 +109,11 @@ FIGURE_COLUMN = DayRow._fields.index("figure") + 1
 
 
 @dataclass(frozen=True)
-class FilledDay:
+class DaySheetAsTyped:
     """This is the sheet as the planner left it. Each section has its rows by their number on the sheet."""
 
     title: str
-    day: str  # The day that waits to be closed, if any.
+    day_name: str  # The day that waits to be closed, if any.
     planned_fingerprint: str  # The `fingerprint` of its runs as they were planned.
     closed_on: str  # The date on which the last day was closed, while the sheet says so.
     sections: dict[str, dict[int, DayRow]]
@@ -127,7 +127,9 @@ class FilledDay:
 
 def idle_sheet() -> Sheet:
     """Return the sheet as a new workbook has it, with no day on it."""
-    return Sheet.of(LAYOUT, [["Close the day"], ["Press Close the day, and the day is filled in here as planned."]])
+    return Sheet.from_blocks(
+        LAYOUT, [["Close the day"], ["Press Close the day, and the day is filled in here as planned."]]
+    )
 
 
 def closed_sheet(day: str, today: date, notes: Sequence[str]) -> Sheet:
@@ -136,7 +138,7 @@ def closed_sheet(day: str, today: date, notes: Sequence[str]) -> Sheet:
     for note in notes:
         rows += [DayRow(line) for line in textwrap.wrap(note, LETTERS_IN_A_LINE)]
         rows.append(DayRow())
-    return Sheet.of(LAYOUT, rows)
+    return Sheet.from_blocks(LAYOUT, rows)
 
 
 def sheet_to_correct(day: str, planned_fingerprint: str, rows: Sequence[DayRow]) -> Sheet:
@@ -145,7 +147,7 @@ def sheet_to_correct(day: str, planned_fingerprint: str, rows: Sequence[DayRow])
     advice = DayRow(
         "Type over the shaded figures that differed. Then press Close the day again.", mark=planned_fingerprint
     )
-    return Sheet.of(LAYOUT, [title, advice, DayRow(), *rows])
+    return Sheet.from_blocks(LAYOUT, [title, advice, DayRow(), *rows])
 
 
 def section(name: str, title: str, header: DayRow, rows: Sequence[DayRow]) -> list[DayRow]:
@@ -158,7 +160,7 @@ def rows_to_write_back(rows: Mapping[int, DayRow]) -> list[DayRow]:
     return [row if row.mark else row._replace(mark=BLANK_MARK) for row in rows.values()]
 
 
-def read_day(cells: Sequence[Sequence[Any]]) -> FilledDay:
+def parse_day_sheet(cells: Sequence[Sequence[Any]]) -> DaySheetAsTyped:
     """Read the sheet from its rows, which start at A1. The planner may have inserted or deleted rows."""
     rows = [DayRow(*row) for row in cells]
     while len(rows) < TOP_ROWS:
@@ -174,9 +176,9 @@ def read_day(cells: Sequence[Sequence[Any]]) -> FilledDay:
             current_section = sections[row.mark]
         elif _shows_anything(row):
             current_section[row_number] = row
-    return FilledDay(
+    return DaySheetAsTyped(
         title=cell_text(title_row.number),
-        day=cell_text(title_row.mark),
+        day_name=cell_text(title_row.mark),
         planned_fingerprint=cell_text(advice_row.mark),
         closed_on=cell_text(date_row.mark),
         sections=sections,
@@ -187,13 +189,13 @@ def fingerprint(rows: Sequence[DayRow]) -> str:
     """Return a short text that changes whenever a cell of the rows does, other than `as_filled` or the mark."""
     texts = []
     for row in rows:
-        planners_cells = row._replace(as_filled=None, mark=None)
+        planners_cells = row._replace(worked_out_figure=None, mark=None)
         texts.append([cell_text(cell) for cell in planners_cells])
     digest = hashlib.sha256(repr(texts).encode()).hexdigest()
     return f"runs {digest[:16]}"
 
 
-def line_keys(rows: Iterable[DayRow]) -> Iterator[tuple[str, ...]]:
+def order_line_keys(rows: Iterable[DayRow]) -> Iterator[tuple[str, ...]]:
     """Yield a key for each row of the section `shipped`: its order, item, customer and due date.
 
     Lines can be alike in all four, so the key ends in "1" for the first such line, "2" for the second, and so on.

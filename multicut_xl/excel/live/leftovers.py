@@ -7,10 +7,10 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from multicut_xl.excel.live.entries import Entries
+from multicut_xl.excel.live.entries import InputCells
 from multicut_xl.inputs import Grid, Rows
 from multicut_xl.inputs.cells.values import Findings, cell_text
-from multicut_xl.inputs.formats.files import file_source
+from multicut_xl.inputs.formats.files import read_source_file
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.tables import TABLE_SPECS
 
@@ -19,10 +19,12 @@ def named_grids_in(path: Path) -> Mapping[str, Grid]:
     """Return a saved workbook's inputs, by the names of their ranges. A text file has none, and is not read."""
     if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
         return {}
-    return file_source(path).grids
+    return read_source_file(path).grids
 
 
-def with_leftovers(entries: Entries, grids: Mapping[str, Grid], replaced: Collection[str] = ()) -> Entries:
+def with_unused_past_demand(
+    entries: InputCells, grids: Mapping[str, Grid], replaced: Collection[str] = ()
+) -> InputCells:
     """Add to the entries the rows of past demand that the reader left out.
 
     These are the rows of items that are not made just now, and those that lack a forecast or an outcome. `grids` are
@@ -51,7 +53,7 @@ def _typed_history(grids: Mapping[str, Grid]) -> Rows:
         return []
     if any(column.unit for column in table.columns):  # Figures with a unit would need converting.
         return []
-    columns = [table.column(role) for role in TABLE_SPECS["history"].names]
+    columns = [table.column(role) for role in TABLE_SPECS["history"].column_names]
     rows = []
     for row in table.rows:
         cells = [row.get(column) for column in columns]

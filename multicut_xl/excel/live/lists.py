@@ -21,7 +21,7 @@ from multicut_xl.report.drawing.layout import Area
 NUMBER_FORMATS = {datetime: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm", Percent: "0%"}
 
 
-def list_file(book: Any, folder: Path, stem: str) -> Path:
+def save_list_as_file(book: Any, folder: Path, stem: str) -> Path:
     """Return a file that holds the list in front: the selected block if there is one, or else the active sheet.
 
     That is a copy in `folder`, unless the whole list is in a text file already. In the copy, each cell keeps its
@@ -47,7 +47,7 @@ def list_file(book: Any, folder: Path, stem: str) -> Path:
         for merged in merged_areas:
             copy.merge_range(merged.top - 1, merged.left - 1, merged.bottom - 1, merged.right - 1, None)
         _copy_values(copy, area, rows, formats)
-        for row_number in blocks.hidden_rows(book, sheet.name, area_filled_by(rows, area)):
+        for row_number in blocks.hidden_row_numbers(book, sheet.name, area_filled_by(rows, area)):
             copy.set_row(row_number - 1, options={"hidden": True})
     return path
 

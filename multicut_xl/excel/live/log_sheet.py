@@ -13,11 +13,11 @@ from multicut_xl.book.log import LOG_COLUMNS
 from multicut_xl.excel.live import blocks
 from multicut_xl.excel.live.blocks import Blocks
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import LAST_ROW, Area, ColumnFormat, Layout, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import LAST_ROW, Area, ColumnFormat, FormatRule, Layout, Row, Sheet, areas
 
 NAME = "Log"
-IMPORT_NAME = "Import"
-RANGE = "day_log"
+IMPORT_SHEET_NAME = "Import"
+RANGE_NAME = "day_log"
 IMPORT_COLUMNS = ("Day", "What", "Order", "Item", "Was", "Will be", "Details")
 HEADER_ROW = 4
 
@@ -29,10 +29,10 @@ LAYOUT = Layout(
         ColumnFormat(110, look.LEFT),
         ColumnFormat(100, look.LEFT),
         ColumnFormat(260, look.LEFT),
-        ColumnFormat(80, look.number("[<1000]General;#,##0"), 2),
+        ColumnFormat(80, look.number_style("[<1000]General;#,##0"), 2),
         ColumnFormat(380, {**look.LEFT, "indent": 1}),
     ),
-    page_columns=len(LOG_COLUMNS),
+    first_page_column_count=len(LOG_COLUMNS),
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
@@ -40,37 +40,37 @@ LAYOUT = Layout(
         ("E4:F4", {"align": "right"}),
         ("G4", {"align": "left", "indent": 1}),
     ),
-    heights={1: 32, 3: 6},
-    rules=(Rule("A5:G", '=AND($A5<>"",$A5<>$A4)', {"top": 1, "top_color": look.GREY}),),
+    row_heights={1: 32, 3: 6},
+    format_rules=(FormatRule("A5:G", '=AND($A5<>"",$A5<>$A4)', {"top": 1, "top_color": look.GREY}),),
     header_row=HEADER_ROW,
     filter_cells="A4:G",
     landscape=True,
 )
-IMPORT_LAYOUT = replace(LAYOUT, name=IMPORT_NAME)
-BODY = Area(HEADER_ROW + 1, 1, LAST_ROW, len(LOG_COLUMNS))
+IMPORT_LAYOUT = replace(LAYOUT, name=IMPORT_SHEET_NAME)
+BODY_AREA = Area(HEADER_ROW + 1, 1, LAST_ROW, len(LOG_COLUMNS))
 WHAT_COLUMN = 2  # It says what happened, such as "Day closed".
 
 
 def log_sheet(rows: Sequence[Row]) -> Sheet:
     """Return the Log sheet, with the rows below its header."""
     about = "What each close and import did, oldest first. No plan reads it, so you may delete old rows."
-    return Sheet.of(LAYOUT, [[NAME], [about], [], LOG_COLUMNS, *rows])
+    return Sheet.from_blocks(LAYOUT, [[NAME], [about], [], LOG_COLUMNS, *rows])
 
 
 def import_sheet(rows: Sequence[Row]) -> Sheet:
     """Return the Import sheet, with the rows below its header."""
     about = "What the files that you chose last bring. Nothing changes until you agree."
-    return Sheet.of(IMPORT_LAYOUT, [[IMPORT_NAME], [about], [], IMPORT_COLUMNS, *rows])
+    return Sheet.from_blocks(IMPORT_LAYOUT, [[IMPORT_SHEET_NAME], [about], [], IMPORT_COLUMNS, *rows])
 
 
 def count_rows(book: Any) -> int:
     """Count the rows below the header of the workbook's Log."""
-    return blocks.filled_height(book, NAME, BODY)
+    return blocks.filled_height(book, NAME, BODY_AREA)
 
 
 def has_closed_day(book: Any) -> bool:
     """Return whether the workbook's Log says that any day was closed."""
-    what_column = BODY._replace(left=WHAT_COLUMN, right=WHAT_COLUMN)
+    what_column = BODY_AREA._replace(left=WHAT_COLUMN, right=WHAT_COLUMN)
     events = [row[0] for row in blocks.read(book, NAME, what_column)]
     return "Day closed" in events
 
@@ -79,5 +79,5 @@ def block_to_append(book: Any, rows: Sequence[Row]) -> Blocks:
     """Return the block that puts the rows below those that the Log has."""
     if not rows:
         return {}
-    free_area = BODY._replace(top=BODY.top + count_rows(book))
+    free_area = BODY_AREA._replace(top=BODY_AREA.top + count_rows(book))
     return {free_area: [list(row) for row in rows]}

@@ -12,7 +12,7 @@ from typing import Any
 from multicut_xl.excel.live import blocks
 from multicut_xl.excel.live.areas import Rows, enclosing_area
 from multicut_xl.faults import InputError
-from multicut_xl.report import RESULTS
+from multicut_xl.report import RESULT_LAYOUTS
 from multicut_xl.report.drawing.layout import Area
 from multicut_xl.report.mail.share import draft_from_cells
 
@@ -51,9 +51,9 @@ def open_file(path: Path) -> bool:
 
 def _read_result_sheets(book: Any) -> dict[str, Rows]:
     """Return the values of each result sheet that the workbook has, from A1 on, by the sheet's name."""
-    sheet_names = [sheet.name for sheet in book.sheets if sheet.name in RESULTS]
+    sheet_names = [sheet.name for sheet in book.sheets if sheet.name in RESULT_LAYOUTS]
     cells_by_sheet = {}
     for sheet_name in sheet_names:
-        area = enclosing_area([Area.of("A1"), *RESULTS[sheet_name].areas])
+        area = enclosing_area([Area.from_address("A1"), *RESULT_LAYOUTS[sheet_name].areas])
         cells_by_sheet[sheet_name] = blocks.read(book, sheet_name, area)
     return cells_by_sheet

@@ -20,9 +20,9 @@ ERRORS_BY_NUMBER = {
 }  # fmt: skip
 
 
-def read_inputs(book: Any, sheet_name: str, area: Area) -> Rows:
+def read_as_saved_file_would(book: Any, sheet_name: str, area: Area) -> Rows:
     """Return the area's values, with an error value as its text, currency unrounded, and number formats heeded."""
-    rows, readable_parts = blocks.read_in_parts(book, sheet_name, area)
+    rows, readable_parts = blocks.read_and_remember(book, sheet_name, area)
     if not rows:
         return rows
     from_1904 = counts_from_1904(book)

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from multicut_xl.excel.live import blocks, columns_sheet, day_sheet, log_sheet, memory, undo, whatif_sheet
-from multicut_xl.inputs import TABLES, Grid
+from multicut_xl.inputs import TABLE_NAMES, Grid
 from multicut_xl.inputs.formats.files import saved_sheets
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW
 from multicut_xl.report import empty_sheets
 from multicut_xl.report.drawing.layout import Area
-from multicut_xl.report.facts.wording import count
+from multicut_xl.report.facts.wording import count_with_noun
 
-OUR_SHEETS = {"Start", "Help", "xlwings.conf", memory.SHEET}
+OUR_SHEETS = {"Start", "Help", "xlwings.conf", memory.AS_PLANNED_SHEET}
 # These came with format 3. In an older workbook, a sheet of one of these names is the planner's own.
-DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_NAME, undo.SHEET, whatif_sheet.NAME}
+DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_SHEET_NAME, undo.SHEET, whatif_sheet.NAME}
 WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
 
 
@@ -38,7 +38,7 @@ def filled_cells(book: Any, sheet_name: str, area: Area = WHOLE_SHEET) -> Iterat
                 yield FilledCell(row, column, is_formula=text.startswith("="))
 
 
-def own_work_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
+def notes_on_additions_in_workbook(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
     """Return a note on the planner's own work in an open workbook, or no note if there is none.
 
     `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
@@ -47,7 +47,7 @@ def own_work_in_book(book: Any, grids: Mapping[str, Grid], warnings: Iterable[st
     return _own_work_note(book.name, sheet_names, partial(filled_cells, book), grids, warnings)
 
 
-def own_work_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
+def notes_on_additions_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
     """Return a note on the planner's own work in a saved workbook, or no note if there is none.
 
     `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
@@ -94,7 +94,7 @@ def _own_work_note(
     phrases = []
     for kind, places in places_by_kind.items():
         if places:
-            phrases.append(f"{count(len(places), kind)} ({_first_three(places)})")
+            phrases.append(f"{count_with_noun(len(places), kind)} ({_first_three(places)})")
     if not phrases:
         return []
     return [f"Only the inputs come over, as values. Your own work stays in {file_name}: {'; '.join(phrases)}."]
@@ -128,7 +128,7 @@ def _own_formulas(cells: Iterable[FilledCell], inputs: Mapping[str, Grid]) -> li
         if not cell.is_formula:
             continue
         for grid in inputs.values():
-            if grid.covers(cell.row, cell.column):
+            if grid.is_inside_range(cell.row, cell.column):
                 addresses.append(_address_of(cell, grid))
                 break
     return addresses
@@ -140,7 +140,7 @@ def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused
     Such a column has a cell outside all of that sheet's `inputs`, or its heading is at one of the `unused_addresses`,
     which are those of the headings that the reader did not use.
     """
-    tables = [grid for name, grid in inputs.items() if name in TABLES]
+    tables = [grid for name, grid in inputs.items() if name in TABLE_NAMES]
     if not tables:
         return []
     table = tables[0]  # Multicut gives each of these tables a sheet of its own.
@@ -149,7 +149,7 @@ def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused
         if cell.row < table.top or cell.column in addresses_by_column:
             continue
         is_unused_heading = cell.row == table.top and _address_of(cell, table) in unused_addresses
-        is_in_an_input = any(grid.covers(cell.row, cell.column) for grid in inputs.values())
+        is_in_an_input = any(grid.is_inside_range(cell.row, cell.column) for grid in inputs.values())
         if is_unused_heading or not is_in_an_input:
             addresses_by_column[cell.column] = _address_of(cell, table)
     return list(addresses_by_column.values())
@@ -163,4 +163,4 @@ def _first_three(places: list[str]) -> str:
 
 def _address_of(cell: FilledCell, grid: Grid) -> str:
     """Return the cell's address on the grid's sheet, as a fault would give it: `Items!C14`."""
-    return grid.fault(cell.row, cell.column, "").where
+    return grid.message_at(cell.row, cell.column, "").where

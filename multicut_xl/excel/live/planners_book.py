@@ -11,45 +11,45 @@ from multicut_xl.book.days import PromisedPieces
 from multicut_xl.excel.live import blocks, undo
 from multicut_xl.excel.live.areas import Rows, enclosing_area
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.ranges import live_ranges
-from multicut_xl.inputs import SINCE, Grid, read_ranges
+from multicut_xl.excel.live.ranges import read_open_ranges
+from multicut_xl.inputs import FIRST_FORMAT_BY_INPUT, Grid, read_ranges
 from multicut_xl.inputs.cells.values import cell_text
-from multicut_xl.inputs.formats.named_ranges import named_source
-from multicut_xl.jobs.promised_pieces import DELIVERIES, promises_on_sheet
-from multicut_xl.jobs.reading import with_held_plan
+from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
+from multicut_xl.jobs.promised_pieces import DELIVERIES_SHEET_NAME, promised_pieces_on_sheet
+from multicut_xl.jobs.reading import with_plan_from_schedule
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Area
 
 SCHEDULE = "Schedule"
-SCHEDULE_CELLS = enclosing_area([Area.of("A1"), *report.RESULTS[SCHEDULE].areas])
+SCHEDULE_CELLS = enclosing_area([Area.from_address("A1"), *report.RESULT_LAYOUTS[SCHEDULE].areas])
 DAILY_FORMAT = 3  # From this format on, a workbook holds only the present, and has the Day, the Log and Undo.
 
 
 @dataclass(frozen=True)
-class PlannersBook:
+class WorkbookContents:
     """This is a planner's workbook that is open in Excel.
 
     `book` is xlwings' own object for it. `ranges` are its names, with the cells that they had when it was read.
     """
 
-    book: Any
+    workbook: Any
     ranges: dict[str, Grid | None]
 
     @classmethod
-    def read(cls, book: Any) -> PlannersBook:
+    def read(cls, book: Any) -> WorkbookContents:
         """Read the workbook's named ranges. Refuse if its last close or import was cut off halfway."""
-        undo.require_finished(book)
-        return cls(book, live_ranges(book))
+        undo.require_last_change_finished(book)
+        return cls(book, read_open_ranges(book))
 
     @cached_property
-    def version(self) -> int:
+    def format_version(self) -> int:
         """Return the workbook's format version."""
-        return named_source(self.ranges).version
+        return source_from_named_ranges(self.ranges).format_version
 
     @property
-    def is_daily(self) -> bool:
+    def is_current_format(self) -> bool:
         """Return whether the workbook is of a format that moves on day by day, with a Day sheet, a Log and Undo."""
-        return self.version >= DAILY_FORMAT
+        return self.format_version >= DAILY_FORMAT
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
@@ -59,7 +59,9 @@ class PlannersBook:
         """
         on_sheets = {name.lower(): grid for name, grid in self.ranges.items() if grid and grid.sheet}
         # `SINCE` has the format that brought each input. A name that it lacks counts as of the first.
-        return {name: grid for name, grid in on_sheets.items() if SINCE.get(name, 1) <= self.version}
+        return {
+            name: grid for name, grid in on_sheets.items() if FIRST_FORMAT_BY_INPUT.get(name, 1) <= self.format_version
+        }
 
     @cached_property
     def problem(self) -> Problem:
@@ -67,22 +69,22 @@ class PlannersBook:
         return read_ranges(self.ranges)
 
     @cached_property
-    def problem_with_plan(self) -> Problem:
+    def problem_with_scheduled_runs(self) -> Problem:
         """Return the problem, with the runs of the Schedule as its previous plan. This clears the Schedule's filter."""
-        return with_held_plan(self.problem, self._unfiltered_schedule_cells)
+        return with_plan_from_schedule(self.problem, self._unfiltered_schedule_cells)
 
-    def promises(self) -> PromisedPieces | None:
+    def promised_pieces(self) -> PromisedPieces | None:
         """Return the pieces that the plan gave each order line, or None if there are no lines or no Deliveries."""
-        if not self.problem.lines or not has_sheet(self.book, DELIVERIES):
+        if not self.problem.lines or not has_sheet(self.workbook, DELIVERIES_SHEET_NAME):
             return None
-        area = report.RESULTS[DELIVERIES].areas[0]
-        return promises_on_sheet(blocks.read(self.book, DELIVERIES, area))
+        area = report.RESULT_LAYOUTS[DELIVERIES_SHEET_NAME].areas[0]
+        return promised_pieces_on_sheet(blocks.read(self.workbook, DELIVERIES_SHEET_NAME, area))
 
-    def scheduled_week(self) -> list[report.Scheduled] | None:
+    def read_scheduled_week(self) -> list[report.ScheduledRun] | None:
         """Return the Schedule's runs, or None unless it holds a plan by period. Its filter is left as it is."""
-        if not has_sheet(self.book, SCHEDULE):
+        if not has_sheet(self.workbook, SCHEDULE):
             raise Refusal(f"The sheet {SCHEDULE} has been renamed or deleted. Give it back its name.")
-        schedule = report.scheduled_runs(blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS))
+        schedule = report.scheduled_runs(blocks.read(self.workbook, SCHEDULE, SCHEDULE_CELLS))
         if schedule and schedule[0].run.period is None:  # The runs of Cut orders have no periods.
             return None
         return schedule
@@ -115,14 +117,14 @@ class PlannersBook:
         first_cell = rows[0][0]
         return cell_text(first_cell).strip()
 
-    def is_set(self, name: str) -> bool:
+    def is_setting_nonzero(self, name: str) -> bool:
         """Return whether a setting holds anything other than an empty cell or 0."""
         return self.setting_text(name) not in ("", "0")
 
     def _unfiltered_schedule_cells(self) -> Rows:
         """Show the rows that the Schedule's filter hides, and return its values. Refuse if it is gone or protected."""
-        blocks.require_writable(self.book, [SCHEDULE])
-        return blocks.read(self.book, SCHEDULE, SCHEDULE_CELLS)
+        blocks.unfilter_and_require_writable(self.workbook, [SCHEDULE])
+        return blocks.read(self.workbook, SCHEDULE, SCHEDULE_CELLS)
 
 
 def has_sheet(book: Any, sheet_name: str) -> bool:

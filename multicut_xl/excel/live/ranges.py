@@ -23,9 +23,9 @@ from multicut_xl.excel.live.areas import (
     values_within,
     width_of,
 )
-from multicut_xl.excel.live.meanings import read_inputs
-from multicut_xl.excel.live.memory import TableGrid
-from multicut_xl.inputs import COLUMNS_BESIDE, ROWS_BELOW, Grid, is_input
+from multicut_xl.excel.live.meanings import read_as_saved_file_would
+from multicut_xl.excel.live.memory import ExcelTableGrid
+from multicut_xl.inputs import MARGIN_COLUMNS_BESIDE, MARGIN_ROWS_BELOW, Grid, is_input_name
 from multicut_xl.report.drawing.layout import Area
 
 # Such as =Items!$A$4:$M$2004, or ='Past demand'!$A$4.
@@ -43,7 +43,7 @@ class Place(NamedTuple):
     area: Area
 
 
-def live_ranges(book: Any) -> dict[str, Grid | None]:
+def read_open_ranges(book: Any) -> dict[str, Grid | None]:
     """Return each named range and Excel table of the workbook by its name, with its cells if it is an input.
 
     That is what `inputs.read_ranges` takes. Each sheet is read once, however many names or rows it has.
@@ -54,7 +54,7 @@ def live_ranges(book: Any) -> dict[str, Grid | None]:
     for defined_name in book.names:
         name = defined_name.name
         grids[name] = None  # A name that is no input is listed, but not read.
-        if not is_input(name):
+        if not is_input_name(name):
             continue
         place = _place_of(defined_name)
         if place:
@@ -66,7 +66,7 @@ def live_ranges(book: Any) -> dict[str, Grid | None]:
     for sheet_name, table in _excel_tables(book):
         name = table.name
         grids[name] = None
-        if is_input(name):
+        if is_input_name(name):
             areas_by_sheet[sheet_name][name] = area_of_range(table.range)
             totals_by_table[name] = bool(table.show_totals)
 
@@ -77,7 +77,7 @@ def live_ranges(book: Any) -> dict[str, Grid | None]:
 
 def values_and_merged_areas(book: Any, sheet_name: str, area: Area) -> tuple[Rows, list[Area]]:
     """Return an area's values as the saved file would give them, and the areas of its merged cells."""
-    rows = read_inputs(book, sheet_name, area)
+    rows = read_as_saved_file_would(book, sheet_name, area)
     if not rows:
         return [], []
     return rows, _merged_areas(book.sheets[sheet_name], area_filled_by(rows, area))
@@ -98,11 +98,18 @@ def _grids_on_sheet(
         height = height_of(area)
         width = width_of(area)
         if name in totals_by_table:
-            grids[name] = TableGrid(
-                cells, sheet_name, area.top, area.left, height, width, merged=merged, has_totals=totals_by_table[name]
+            grids[name] = ExcelTableGrid(
+                cells,
+                sheet_name,
+                area.top,
+                area.left,
+                height,
+                width,
+                merged_blocks=merged,
+                has_totals=totals_by_table[name],
             )
         else:
-            grids[name] = Grid(cells, sheet_name, area.top, area.left, height, width, merged=merged)
+            grids[name] = Grid(cells, sheet_name, area.top, area.left, height, width, merged_blocks=merged)
     return grids
 
 
@@ -172,7 +179,7 @@ def _excel_tables(book: Any) -> Iterator[tuple[str, Any]]:
 
 def _with_margin(area: Area) -> Area:
     """Widen the area by the rows below it and the columns beside it in which the reader looks for stray cells."""
-    return area._replace(bottom=area.bottom + ROWS_BELOW, right=area.right + COLUMNS_BESIDE)
+    return area._replace(bottom=area.bottom + MARGIN_ROWS_BELOW, right=area.right + MARGIN_COLUMNS_BESIDE)
 
 
 def _constant_grid(formula: str) -> Grid | None:

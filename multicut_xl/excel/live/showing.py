@@ -10,17 +10,19 @@ from multicut_xl import report
 from multicut_xl.excel.live import blocks, undo
 from multicut_xl.excel.live.areas import enclosing_area, values_within
 from multicut_xl.excel.live.blocks import Blocks
-from multicut_xl.excel.live.planners_book import PlannersBook
+from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.report.drawing.pages import page_starts
-from multicut_xl.tables import BOOK_TABLES
+from multicut_xl.tables import WORKBOOK_TABLES
 
 # By table, the heading of its column about machines. The template hides these from a mill with one machine.
-MACHINE_COLUMNS = {"items": "machines", "periods": "machine", "fixed_runs": "machine"}
+MACHINE_HEADING_BY_TABLE = {"items": "machines", "periods": "machine", "fixed_runs": "machine"}
 MACHINE_COLUMN_WIDTH = 14  # In letters.
 
 
-def show(book: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, Blocks] = {}, undo_as: str = "") -> None:
+def write_and_show(
+    book: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, Blocks] = {}, undo_as: str = ""
+) -> None:
     """Write the sheets and `other_blocks`, all or none. Then bring the first sheet to the front.
 
     `other_blocks` go by their sheet's name. If `undo_as` names the change, such as "the close of Mon", the Undo button
@@ -34,12 +36,12 @@ def show(book: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, B
         blocks.write(book, blocks_by_sheet)
     _set_pages(book, sheets)
     if sheets:
-        turn_to(book, sheets[0].name)
+        bring_to_front(book, sheets[0].name)
 
 
 def offer_to_undo(book: Any) -> str:
     """Undo the last change once the planner has agreed. Return what to tell the planner, or "" if they did not."""
-    change = undo.last_change(book)
+    change = undo.name_of_last_change(book)
     restored_names = undo.undo_last(book)  # This asks the planner first.
     if not restored_names:
         return ""
@@ -52,7 +54,7 @@ def offer_to_undo(book: Any) -> str:
     return f"The workbook is as it was before {change}."
 
 
-def turn_to(book: Any, sheet_name: str) -> None:
+def bring_to_front(book: Any, sheet_name: str) -> None:
     """Bring the sheet to the front, at its first cell, if Excel allows that."""
     with suppress(Exception):
         blocks.run_macro(book, "TurnTo", sheet_name)
@@ -65,11 +67,11 @@ def unhide(book: Any, sheet_names: Iterable[str]) -> None:
             book.sheets[sheet_name].visible = True
 
 
-def unhide_inputs(workbook: PlannersBook) -> None:
+def unhide_inputs_in_use(workbook: WorkbookContents) -> None:
     """Bring out each hidden sheet whose table has rows, and each column about machines that the mill needs."""
-    tables_in_use = [name for name in BOOK_TABLES if workbook.has_rows(name)]
-    unhide(workbook.book, [workbook.grids[name].sheet for name in tables_in_use])
-    for table_name, heading in MACHINE_COLUMNS.items():
+    tables_in_use = [name for name in WORKBOOK_TABLES if workbook.has_rows(name)]
+    unhide(workbook.workbook, [workbook.grids[name].sheet for name in tables_in_use])
+    for table_name, heading in MACHINE_HEADING_BY_TABLE.items():
         rows = workbook.filled_rows(table_name)
         if not rows or heading not in rows[0]:
             continue
@@ -107,7 +109,7 @@ def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
         for sheet in sheets:
             layout = sheet.layout
             first_rows_of_pages = ",".join(map(str, page_starts(sheet)))
-            last_row_of_set_height = max([layout.header_row, *layout.heights])  # The macro fits the rows below it.
+            last_row_of_set_height = max([layout.header_row, *layout.row_heights])  # The macro fits the rows below it.
             blocks.run_macro(
                 book,
                 "SetPages",
@@ -115,15 +117,15 @@ def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
                 sheet.print_area,
                 first_rows_of_pages,
                 last_row_of_set_height,
-                layout.page_columns,
+                layout.first_page_column_count,
             )
 
 
-def _unhide_machine_column(workbook: PlannersBook, table_name: str, index: int) -> None:
+def _unhide_machine_column(workbook: WorkbookContents, table_name: str, index: int) -> None:
     """Give a table's column a width if it is hidden, unless its sheet is protected. `index` counts from 0."""
     grid = workbook.grids[table_name]
     with suppress(Exception):
-        sheet = workbook.book.sheets[grid.sheet]
+        sheet = workbook.workbook.sheets[grid.sheet]
         heading_cell = sheet.range((grid.top, grid.left + index))
         if not heading_cell.column_width:
             heading_cell.column_width = MACHINE_COLUMN_WIDTH

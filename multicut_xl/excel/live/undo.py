@@ -22,14 +22,14 @@ from multicut_xl.excel.live.areas import Rows
 from multicut_xl.excel.live.blocks import Blocks, Refusal, Verbatim
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.report.drawing.layout import LAST_ROW, Area
-from multicut_xl.settings import SPECS
-from multicut_xl.tables import BOOK_TABLES
+from multicut_xl.settings import SETTING_SPECS
+from multicut_xl.tables import WORKBOOK_TABLES
 
 SHEET = "Undo"
-SHEET_MARK = "multicut_undo"  # The name of its first cell.
+FIRST_CELL_NAME = "multicut_undo"  # The name of its first cell.
 MARK = Area(1, 1, 1, 1)
 RECORD = Area(2, 1, LAST_ROW, 1)
-LAST_SETTING = list(SPECS)[-1]  # It moves with any row that is inserted on Settings.
+LAST_SETTING = list(SETTING_SPECS)[-1]  # It moves with any row that is inserted on Settings.
 LETTERS_IN_A_CELL = 4000  # Excel refuses a block in which a text has more than about 8,000.
 NOTHING_TO_UNDO = "There is nothing to undo. This button takes back the last close or import, once."
 UNFINISHED = "The last close or import was cut off halfway. Press Undo to have the workbook as it was, then try again."
@@ -43,7 +43,7 @@ def write_undoably(book: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]
     if not has_undo(book):
         blocks.write(book, blocks_by_sheet)
         return
-    blocks.require_writable(book, blocks_by_sheet)
+    blocks.unfilter_and_require_writable(book, blocks_by_sheet)
     old_cells = {}
     for sheet_name, new_blocks in blocks_by_sheet.items():
         old_blocks = blocks.read_verbatim(book, sheet_name, list(new_blocks))
@@ -54,8 +54,8 @@ def write_undoably(book: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]
     # The blocks are written in this order: the record and its mark first, and the mark's repeat last.
     in_order: dict[str, Blocks] = {SHEET: {RECORD: split_into_cells(record), MARK: mark}}
     in_order.update(blocks_by_sheet)
-    memory_blocks = in_order.pop(memory.SHEET, {})  # That sheet has the repeat, so it moves to the end.
-    in_order[memory.SHEET] = {**memory_blocks, memory.LAST_CHANGE: mark}
+    memory_blocks = in_order.pop(memory.AS_PLANNED_SHEET, {})  # That sheet has the repeat, so it moves to the end.
+    in_order[memory.AS_PLANNED_SHEET] = {**memory_blocks, memory.LAST_CHANGE_ID_AREA: mark}
     blocks.write(book, in_order)
 
 
@@ -77,7 +77,7 @@ def undo_last(book: Any) -> list[str]:
         raise Refusal(NOTHING_TO_UNDO)
     _refuse_if_cells_moved(book, record)
     # The question leaves out the hidden sheet and the Day sheet, which hold none of the planner's tables.
-    sheets_to_name = [name for name in record["cells"] if name not in (memory.SHEET, day_sheet.NAME)]
+    sheets_to_name = [name for name in record["cells"] if name not in (memory.AS_PLANNED_SHEET, day_sheet.NAME)]
     question = (
         f"Undo {record['what']}?\n\nThe sheets {', '.join(sheets_to_name)} go back to how they were. Anything that you "
         "have typed in their tables since then is lost."
@@ -90,7 +90,7 @@ def undo_last(book: Any) -> list[str]:
     return list(old_blocks)
 
 
-def last_change(book: Any) -> str:
+def name_of_last_change(book: Any) -> str:
     """Return the name of the change that Undo would take back, or "" if there is none."""
     record = _read_record(book)
     return str(record.get("what", ""))
@@ -98,17 +98,17 @@ def last_change(book: Any) -> str:
 
 def has_undo(book: Any) -> bool:
     """Return whether the workbook has Multicut's Undo sheet. An older one lacks it, but may have its own "Undo"."""
-    return bool(SHEET_MARK in book.names)
+    return bool(FIRST_CELL_NAME in book.names)
 
 
-def require_finished(book: Any) -> None:
+def require_last_change_finished(book: Any) -> None:
     """Refuse if the last change was cut off halfway: its mark was written, but not the mark's repeat."""
     if not has_undo(book):
         return
     mark = blocks.read(book, SHEET, MARK)
     if not mark:
         return
-    repeated_mark = blocks.read(book, memory.SHEET, memory.LAST_CHANGE)
+    repeated_mark = blocks.read(book, memory.AS_PLANNED_SHEET, memory.LAST_CHANGE_ID_AREA)
     if mark != repeated_mark:
         raise Refusal(UNFINISHED)
 
@@ -139,7 +139,7 @@ def _blocks_to_restore(record: Mapping[str, Any]) -> dict[str, dict[Area, Rows]]
 
     The first block empties the cell that repeats the mark, so that `require_finished` notices if the undo is cut off.
     """
-    blocks_by_sheet: dict[str, dict[Area, Rows]] = {memory.SHEET: {memory.LAST_CHANGE: []}}
+    blocks_by_sheet: dict[str, dict[Area, Rows]] = {memory.AS_PLANNED_SHEET: {memory.LAST_CHANGE_ID_AREA: []}}
     for sheet_name, old_blocks in record["cells"].items():
         for edges, rows in old_blocks:
             sheets_blocks = blocks_by_sheet.setdefault(sheet_name, {})
@@ -154,7 +154,7 @@ def _input_addresses(book: Any) -> dict[str, str]:
     for them all, since it moves if a row is inserted anywhere above it.
     """
     addresses = {}
-    for name in (*BOOK_TABLES, LAST_SETTING):
+    for name in (*WORKBOOK_TABLES, LAST_SETTING):
         with suppress(Exception):  # The planner may have deleted the name.
             address = book.names[name].refers_to
             if name != LAST_SETTING:

@@ -17,14 +17,14 @@ from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import LAST_ROW, Area, ColumnFormat, Sheet, areas
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.sheets import whatif
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 
 NAME = whatif.LAYOUT.name
 LINE_COLUMNS = ("order", "customer", "item", "due", "quantity", "tonnes", "width", "length", "grade", "grammage")
 SETTING_COLUMNS = ("setting", "value", "period", "machine")
 # The tables by name, each with its header. The reader takes a cell in the three rows below one for a stray line.
-TRIAL_TABLE_AREAS = {"trial": Area.of("B6:K12"), "trial_settings": Area.of("B16:E20")}
-TRIAL_PLAN = Area(1, 13, LAST_ROW, 13)  # This is the hidden column.
+TRIAL_TABLE_AREAS = {"trial": Area.from_address("B6:K12"), "trial_settings": Area.from_address("B16:E20")}
+TRIAL_PLAN_AREA = Area(1, 13, LAST_ROW, 13)  # This is the hidden column.
 HOW_TO_TRY = (
     "Type order lines to try, settings to try, or both. Then press What if. The book and its plan stay as they are."
 )
@@ -33,11 +33,11 @@ LAYOUT = replace(
     whatif.LAYOUT,
     areas=areas("A1:K3", "A23:K", "L23:L"),
     columns=(sections.SUMMARY_COLUMNS[0], *whatif.COLUMNS, ColumnFormat(80, look.LEFT, 4), ColumnFormat(0, repeat=2)),
-    page_columns=11,
+    first_page_column_count=11,
     styles=(("A1", look.TITLE), ("A2", look.NOTE), ("A3:K3", {**look.LEAD, "bold": True})),
-    merged=("A3:K3",),
-    heights={1: 30, 3: 52, 4: 6, 13: 3, 14: 3, 21: 3, 22: 3},
-    rules=sections.rules("A23:K", "L"),
+    merged_cells=("A3:K3",),
+    row_heights={1: 30, 3: 52, 4: 6, 13: 3, 14: 3, 21: 3, 22: 3},
+    format_rules=sections.format_rules("A23:K", "L"),
     marks_column="L",
     landscape=True,
 )
@@ -68,17 +68,19 @@ def waiting_sheet(message: str = HOW_TO_TRY, faults: Sequence[Fault] = ()) -> Sh
     """Return the sheet with a message in place of an answer. Below it stand the faults, or else two hints."""
     below = Sections()
     if faults:
-        below.start("To mend")
+        below.start_section("To mend")
         for fault in faults:
-            below.say(str(fault), "warning")
+            below.add_sentence(str(fault), "warning")
     else:
-        below.say("A line for a new size needs its width and length. A setting goes by its name on the Settings sheet.")
-        below.say("For a Saturday shift, try the setting hours with the value 8 and the period Sat.")
-    return Sheet.of(LAYOUT, [[NAME], [], [message]], below.rows, below.marks)
+        below.add_sentence(
+            "A line for a new size needs its width and length. A setting goes by its name on the Settings sheet."
+        )
+        below.add_sentence("For a Saturday shift, try the setting hours with the value 8 and the period Sat.")
+    return Sheet.from_blocks(LAYOUT, [[NAME], [], [message]], below.rows, below.marks)
 
 
 def _run_from_json(fields: list[Any]) -> Run:
     """Make a run again from JSON, in which the run and each of its lanes became a plain list."""
     run = Run(*fields)
-    lanes = tuple(Lane(*lane) for lane in run.lanes)
-    return run._replace(lanes=lanes)
+    lanes = tuple(LaneGroup(*lane) for lane in run.lane_groups)
+    return run._replace(lane_groups=lanes)

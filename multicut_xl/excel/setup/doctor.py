@@ -120,8 +120,8 @@ def _search_trouble() -> str:
     machine = {"roll_width": 2800, "slitters": 7, "cutters": 3, "paper_cost": 1, "setup_cost": 0}
     least_cost = 10  # A single run of 10 m with all three side by side fills the roll, so no plan is shorter.
     plan = solve(read_columns(widths, lengths, quantities, **machine), "cut")
-    if plan.warnings:
-        warnings = " ".join(plan.warnings)
+    if plan.solver_warnings:
+        warnings = " ".join(plan.solver_warnings)
         in_brackets = re.search(r"\((.*)\)", warnings, re.DOTALL)  # A warning of a failure gives its cause in brackets.
         return in_brackets[1] if in_brackets else warnings
     if abs(plan.objective - least_cost) > 1e-6:

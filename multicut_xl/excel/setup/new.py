@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from multicut_xl.book.closing import close_done_periods
-from multicut_xl.excel.live.entries import Entries, entries_of
+from multicut_xl.excel.live.entries import InputCells, input_cells_of
 from multicut_xl.excel.setup.book_files import (
     PRESET_FOR_A_LIST,
     PRESET_FOR_A_WORKBOOK,
-    FileExtras,
+    CarriedOver,
     check_workbook_path,
     template_path,
     workbook_content,
@@ -22,9 +22,9 @@ from multicut_xl.excel.setup.book_files import (
 from multicut_xl.excel.template import example
 from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs import Grid, read_import
+from multicut_xl.inputs import Grid, read_for_import
 from multicut_xl.inputs.assembly.example_rows import LEFT_OUT_ENDING
-from multicut_xl.jobs.reading import with_plan_in
+from multicut_xl.jobs.reading import with_plan_from_file
 from multicut_xl.problem import Problem
 
 __all__ = ["CHECKOUT_TEMPLATE", "VBA_PART", "new_workbook", "template_path", "upgrade_open_workbook"]
@@ -57,7 +57,7 @@ def new_workbook(
     notes: list[str] = []
     if blank:
         settings: dict[str, list[Any]] = {**example.MACHINE, "preset": [PRESET_FOR_A_LIST]}  # Orders come by import.
-        content = workbook_content(Entries({}, settings), BLANK_NOTE)
+        content = workbook_content(InputCells({}, settings), BLANK_NOTE)
     elif source:
         content, notes = _workbook_from_file(Path(source), overrides, tables, columns)
     elif overrides or tables:
@@ -75,9 +75,9 @@ def upgrade_open_workbook(path: Path, problem: Problem, grids: Mapping[str, Grid
     new one gets the study's costs, at which it was planned. `new_workbook` does the same for a saved workbook.
     """
     closed = close_done_periods(problem, date.today())
-    extras = FileExtras(grids, PRESET_FOR_A_WORKBOOK)
-    entries = extras.entries(closed.problem, closed.log)
-    start_note = f"This book follows {name}. {closed.how_the_book_stands}"
+    extras = CarriedOver(grids, PRESET_FOR_A_WORKBOOK)
+    entries = extras.entries_for_new_workbook(closed.problem, closed.log_rows)
+    start_note = f"This book follows {name}. {closed.order_book_summary}"
     write_new_file(path, workbook_content(entries, start_note, closed.problem))
     return closed.notes
 
@@ -89,20 +89,20 @@ def _workbook_from_file(
 
     Any done periods are closed on the way, and the example's machine stands in for settings that are missing.
     """
-    problem = read_import(source, overrides, tables=tables, columns=columns).problem
-    with_its_plan = with_plan_in(source, problem)  # A workbook may hold a plan on its Schedule sheet.
+    problem = read_for_import(source, overrides, tables=tables, columns=columns).problem
+    with_its_plan = with_plan_from_file(source, problem)  # A workbook may hold a plan on its Schedule sheet.
     closed = close_done_periods(with_its_plan, date.today())
-    extras = FileExtras.of(source)
-    entries = extras.entries(closed.problem, closed.log, replaced=tables)
-    notes = [*problem.warnings, *closed.notes, *extras.notes_on_own_work(source, problem)]
+    extras = CarriedOver.of(source)
+    entries = extras.entries_for_new_workbook(closed.problem, closed.log_rows, replaced=tables)
+    notes = [*problem.warnings, *closed.notes, *extras.notes_on_work_left_behind(source, problem)]
     missing = _missing_machine_settings(problem)
     if missing:
         entries = replace(entries, settings=entries.settings | _example_settings(problem, missing))
         advice = f"Enter your own {', '.join(missing)} on the Settings sheet: any figure there is only an example."
         notes.append(advice)
         start_note = f"The orders are from {source.name}. {advice}"
-    elif problem.done:  # Some periods were over, and have just been closed.
-        start_note = f"This book follows {source.name}. {closed.how_the_book_stands}"
+    elif problem.done_period_count:  # Some periods were over, and have just been closed.
+        start_note = f"This book follows {source.name}. {closed.order_book_summary}"
     else:
         start_note = f"The orders are from {source.name}. Check the Settings before you plan."
     return workbook_content(entries, start_note, closed.problem), notes
@@ -112,9 +112,11 @@ def _missing_machine_settings(problem: Problem) -> list[str]:
     """Return which of `roll_width`, `slitters` and `cutters` neither a setting nor a table gave. A plan needs them."""
     missing = []
     for name in example.MACHINE:
-        is_in_rolls = name == "roll_width" and bool(problem.lots)  # The lots are the rows of the `rolls` table.
-        is_in_machines = bool(problem.machine_rows) and all(name in row.own for row in problem.machine_rows)
-        if not (name in problem.given or is_in_rolls or is_in_machines):
+        is_in_rolls = name == "roll_width" and bool(problem.rolls_table)  # The lots are the rows of the `rolls` table.
+        is_in_machines = bool(problem.machines_table) and all(
+            name in row.own_settings for row in problem.machines_table
+        )
+        if not (name in problem.given_setting_names or is_in_rolls or is_in_machines):
             missing.append(name)
     return missing
 
@@ -126,7 +128,7 @@ def _example_settings(problem: Problem, names: list[str]) -> dict[str, list[Any]
     """
     settings = {name: example.MACHINE[name][:1] for name in names}
     example_roll_width = example.MACHINE["roll_width"][0]
-    if problem.settings.unit != "mm" or problem.width.max() > example_roll_width:
+    if problem.settings.unit != "mm" or problem.item_widths.max() > example_roll_width:
         settings.pop("roll_width", None)
     return settings
 
@@ -136,7 +138,7 @@ def _workbook_from_example(
 ) -> tuple[bytes, list[str]]:
     """Return the bytes of the example workbook with other settings or tables, and the notes for the planner."""
     try:
-        problem = read_import(template_path(), overrides, tables=tables, columns=columns).problem
+        problem = read_for_import(template_path(), overrides, tables=tables, columns=columns).problem
     except InputError as error:
         is_example_at_fault = any(fault.sheet == "Items" for fault in error.faults)
         if not is_example_at_fault:
@@ -144,7 +146,7 @@ def _workbook_from_example(
         # The planner cannot correct the example's cells, so one plain fault replaces all that point to a sheet.
         other_faults = [fault for fault in error.faults if not fault.sheet]
         raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
-    entries = example.with_changes(entries_of(problem), tables)  # This marks the example's rows as such again.
+    entries = example.with_changes(input_cells_of(problem), tables)  # This marks the example's rows as such again.
     # The reader notes the example's rows that it left out beside the planner's own. The new workbook has none of them.
     notes = [warning for warning in problem.warnings if LEFT_OUT_ENDING not in warning]
     return workbook_content(entries, example.NOTE), notes

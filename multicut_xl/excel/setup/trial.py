@@ -12,11 +12,11 @@ from typing import Any
 
 from multicut_xl.excel.live import blocks
 from multicut_xl.excel.live.areas import address
-from multicut_xl.excel.other_excels import spare_other_excels
+from multicut_xl.excel.other_excels import stop_xlwings_closing_other_excels
 from multicut_xl.excel.setup import places
 from multicut_xl.excel.setup.new import template_path
 from multicut_xl.excel.template.built import ADD_IN
-from multicut_xl.report import RESULTS
+from multicut_xl.report import RESULT_LAYOUTS
 
 WAIT_SECONDS = 60
 FORMULA = "=MC_LENGTH(1400,1000,20,2800,7,3)"
@@ -57,7 +57,7 @@ def try_add_in(book: Any) -> tuple[bool, str]:
 
 def _does_estimate_appear(book: Any, press: Callable[[], object]) -> bool:
     """Call `press`, which presses Quick estimate, and return whether the Estimates sheet changes in time."""
-    first_area = RESULTS["Estimates"].areas[0]  # One block of the results is enough to see a change.
+    first_area = RESULT_LAYOUTS["Estimates"].areas[0]  # One block of the results is enough to see a change.
     cells = book.sheets["Estimates"].range(address(first_area))
     values_before = cells.value
     deadline = time.monotonic() + WAIT_SECONDS
@@ -100,7 +100,7 @@ def main() -> int:
     """Start an Excel, try Multicut in it, and print the outcome on one line. Return 0 if all is well, or else 1."""
     import xlwings
 
-    spare_other_excels()  # Otherwise xlwings would tidy up, or even kill, Excels that it did not start.
+    stop_xlwings_closing_other_excels()  # Otherwise xlwings would tidy up, or even kill, Excels that it did not start.
     parent = places.mac_sandbox() if places.system() == "MAC" else None  # A Mac's Excel reads there without asking.
     with tempfile.TemporaryDirectory(prefix="multicut-", dir=parent, ignore_cleanup_errors=True) as folder:
         try:

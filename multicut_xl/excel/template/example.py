@@ -9,7 +9,7 @@ from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
-from multicut_xl.excel.live.entries import Entries
+from multicut_xl.excel.live.entries import InputCells
 from multicut_xl.inputs import Rows
 from multicut_xl.inputs.assembly.example_rows import row_key
 from multicut_xl.tables import TABLE_SPECS
@@ -100,7 +100,7 @@ def _tables() -> dict[str, Rows]:
 
 def _header(table: str) -> list[Any]:
     """Return the names of a table's columns."""
-    return list(TABLE_SPECS[table].names)
+    return list(TABLE_SPECS[table].column_names)
 
 
 def _empty_if_zero(pieces: int) -> int | None:
@@ -120,10 +120,10 @@ def _row_keys() -> tuple[str, ...]:
     return tuple(keys)
 
 
-EXAMPLE = Entries(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
+EXAMPLE = InputCells(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
-def with_changes(entries: Entries, given_tables: Container[str]) -> Entries:
+def with_changes(entries: InputCells, given_tables: Container[str]) -> InputCells:
     """Return `entries`, the example week with the planner's changes, with the keys that identify the example's rows.
 
     A key is made from a row's cells as first typed, but reading and rewriting the entries may have respelt a cell. So
@@ -137,4 +137,4 @@ def with_changes(entries: Entries, given_tables: Container[str]) -> Entries:
         has_rows_below_header = len(tables[name]) > 1
         if has_rows_below_header:
             tables[name] = EXAMPLE.tables[name]
-    return replace(entries, tables=tables, example=EXAMPLE.example)
+    return replace(entries, tables=tables, example_row_keys=EXAMPLE.example_row_keys)

@@ -12,7 +12,7 @@ from typing import Any
 from xlsxwriter.utility import xl_range_abs
 
 from multicut_xl.excel.live import day_sheet, log_sheet, memory, undo
-from multicut_xl.excel.live.entries import Entries
+from multicut_xl.excel.live.entries import InputCells
 from multicut_xl.excel.template.cells import add_button
 from multicut_xl.inputs.assembly import example_rows
 from multicut_xl.preset import PRESET_COSTS
@@ -34,9 +34,9 @@ def add_log(workbook: Any, rows: Sequence[Row]) -> None:
     """Add the Log sheet with these rows, and the named range of its table. With no rows, it is hidden."""
     sheet = add_sheet(workbook, log_sheet.log_sheet(rows))
     sheet.set_tab_color(look.TEAL)
-    body = log_sheet.BODY
+    body = log_sheet.BODY_AREA
     cells = xl_range_abs(log_sheet.HEADER_ROW - 1, body.left - 1, body.bottom - 1, body.right - 1)
-    workbook.define_name(log_sheet.RANGE, f"={log_sheet.NAME}!{cells}")
+    workbook.define_name(log_sheet.RANGE_NAME, f"={log_sheet.NAME}!{cells}")
     if not rows:
         sheet.hide()
 
@@ -49,30 +49,34 @@ def add_import(workbook: Any) -> None:
     sheet.hide()
 
 
-def add_memory(workbook: Any, entries: Entries) -> None:
+def add_memory(workbook: Any, entries: InputCells) -> None:
     """Add the hidden sheet on which Multicut keeps its own notes. `excel.live.memory` says what stands where."""
-    sheet = workbook.add_worksheet(memory.SHEET)
+    sheet = workbook.add_worksheet(memory.AS_PLANNED_SHEET)
     sheet.hide()
     sheet.set_column("A:A", 18)
     sheet.write_string("A1", "Multicut's own notes. Leave them as they are.")
     _add_named_cells(workbook, sheet)
-    if entries.example:  # These keys let the reader tell the example's rows from the planner's own.
-        sheet.write_column("G1", entries.example)
-        workbook.define_name(example_rows.RANGE_NAME, f"='{memory.SHEET}'!$G$1:$G${len(entries.example)}")
+    if entries.example_row_keys:  # These keys let the reader tell the example's rows from the planner's own.
+        sheet.write_column("G1", entries.example_row_keys)
+        workbook.define_name(
+            example_rows.RANGE_NAME, f"='{memory.AS_PLANNED_SHEET}'!$G$1:$G${len(entries.example_row_keys)}"
+        )
     _write_index_of_inputs(sheet)
     # Each plan notes here what the preset chose for the costs that were left empty.
-    for row, name in enumerate(PRESET_COSTS, memory.CHOSEN_COSTS.top):
-        sheet.write_row(f"A{row}", [name, memory.NOT_CHOSEN])
+    for row, name in enumerate(PRESET_COSTS, memory.PRESET_COSTS_AREA.top):
+        sheet.write_row(f"A{row}", [name, memory.NO_PRESET_FIGURE_TEXT])
     _write_item_sizes(sheet, entries)
 
 
 def _add_named_cells(workbook: Any, sheet: Any) -> None:
     """Name the cells B2 to B4: the format's version, the file that the planner chose, and whether inputs changed."""
-    for row, name in ((2, "format_version"), (3, memory.CHOSEN_FILE), (4, memory.CHANGED)):
+    for row, name in ((2, "format_version"), (3, memory.PICKED_FILES_NAME), (4, memory.INPUTS_CHANGED_NAME)):
         sheet.write_string(f"A{row}", name)
-        workbook.define_name(name, f"='{memory.SHEET}'!$B${row}")
+        workbook.define_name(name, f"='{memory.AS_PLANNED_SHEET}'!$B${row}")
     sheet.write_number("B2", FORMAT_VERSION)
-    any_input_changed = f"=SUM(F{memory.INDEX.top}:F{memory.INDEX.bottom})>0"  # F counts each input's changes.
+    any_input_changed = (
+        f"=SUM(F{memory.COPY_INDEX_AREA.top}:F{memory.COPY_INDEX_AREA.bottom})>0"  # F counts each input's changes.
+    )
     sheet.write_formula("B4", any_input_changed, value=False)
 
 
@@ -82,9 +86,11 @@ def _write_index_of_inputs(sheet: Any) -> None:
     Each plan fills in B to E: where its copy of the input starts, the copy's rows and columns, and its filled cells.
     """
     sheet.write_row("A6", ["name", "first row", "rows", "columns", "filled", "changes"])
-    for row, name in enumerate(memory.WATCHED, memory.INDEX.top):
+    for row, name in enumerate(memory.COPIED_INPUTS, memory.COPY_INDEX_AREA.top):
         sheet.write_string(f"A{row}", name)
-        if name not in memory.RETIRED:  # Only older workbooks have those names. Their rows stay, lest the others move.
+        if (
+            name not in memory.FORMAT_2_ONLY_INPUTS
+        ):  # Only older workbooks have those names. Their rows stay, lest the others move.
             sheet.write_formula(f"F{row}", _changes_formula(name, row))
 
 
@@ -107,10 +113,10 @@ def _changes_formula(name: str, index_row: int) -> str:
     return f'=IF({copy_top}="",0,IFERROR({added_or_cleared}+{differing},1))'
 
 
-def _write_item_sizes(sheet: Any, entries: Entries) -> None:
+def _write_item_sizes(sheet: Any, entries: InputCells) -> None:
     """Note each item's name, width, length and grade, to remember which size its stock was cut to."""
-    sizes = memory.size_rows(entries.tables.get("items", []))
-    for row, values in enumerate(sizes, memory.SIZES.top - 1):
+    sizes = memory.item_size_rows(entries.tables.get("items", []))
+    for row, values in enumerate(sizes, memory.ITEM_SIZES_AREA.top - 1):
         for column, value in enumerate(values):
             write_entry(sheet, row, column, value)
 
@@ -118,4 +124,4 @@ def _write_item_sizes(sheet: Any, entries: Entries) -> None:
 def add_undo(workbook: Any) -> None:
     """Add the hidden, empty sheet that keeps what Undo would restore, and the name by which it is found."""
     workbook.add_worksheet(undo.SHEET).hide()
-    workbook.define_name(undo.SHEET_MARK, f"={undo.SHEET}!$A$1")
+    workbook.define_name(undo.FIRST_CELL_NAME, f"={undo.SHEET}!$A$1")

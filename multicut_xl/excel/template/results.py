@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from multicut_xl import report
-from multicut_xl.excel.live.memory import CHANGED
+from multicut_xl.excel.live.memory import INPUTS_CHANGED_NAME
 from multicut_xl.excel.template.cells import INPUT, add_button
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Row, Style
@@ -43,8 +43,8 @@ def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
         sheet.set_tab_color(look.TEAL)
         if name == "Summary":
             # `CHANGED` names a hidden cell, which is true once an input differs from what was planned.
-            stale_warning = f'=IF({CHANGED},"{STALE}","")'
-            sheet.write_formula(report.STALE_CELL, stale_warning, workbook.add_format({"bold": True}), value="")
+            stale_warning = f'=IF({INPUTS_CHANGED_NAME},"{STALE}","")'
+            sheet.write_formula(report.STALE_NOTE_CELL, stale_warning, workbook.add_format({"bold": True}), value="")
         elif name == "Schedule":
             add_button(sheet, "A1", "Lock runs", "LockRuns", LOCK_PURPOSE, indent=300)
         elif name == "Estimates":
@@ -63,7 +63,9 @@ def _add_formula_guide(workbook: Any, sheet: Any) -> None:
         """Write the values side by side, from this cell on, all in one style."""
         sheet.write_row(first_cell, values, workbook.add_format(style))
 
-    title_row = report.Area.of(report.FORMULAS).top  # These cells are kept free of results for the guide.
+    title_row = report.Area.from_address(
+        report.FORMULA_GUIDE_CELLS
+    ).top  # These cells are kept free of results for the guide.
     how_to_try = "To try one on this sample, in Excel for Windows, type it into the cell below it."
     band_from_b_to_h = [None] * 7
     write_row(f"A{title_row}", ["Formulas for your own sheets", *band_from_b_to_h], look.BAND)

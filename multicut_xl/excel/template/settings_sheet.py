@@ -17,7 +17,7 @@ from multicut_xl.preset import PRESET_COSTS
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Style
 from multicut_xl.report.drawing.xlsx import write_entry
-from multicut_xl.settings import NOT_NUMBERS, SPECS, Spec
+from multicut_xl.settings import NON_NUMERIC_KINDS, SETTING_SPECS, SettingSpec
 
 ROLL_WIDTH_CELLS = 4  # There are more only if more widths are entered.
 HELP_LETTERS = 62  # About so many fit on a line of the help column.
@@ -52,8 +52,8 @@ def add_settings(workbook: Any, entered: dict[str, list[Any]], unit: str) -> Non
 def _names_by_group() -> dict[str, list[str]]:
     """Return the names of the settings under each heading. Those that a first plan needs are a group of their own."""
     groups = {FIRST_GROUP: list(FIRST_SETTINGS)}
-    for name, spec in SPECS.items():
-        is_only_in_older_workbooks = name in memory.RETIRED
+    for name, spec in SETTING_SPECS.items():
+        is_only_in_older_workbooks = name in memory.FORMAT_2_ONLY_INPUTS
         if name not in FIRST_SETTINGS and not is_only_in_older_workbooks:
             groups.setdefault(spec.group, []).append(name)
     return groups
@@ -68,7 +68,7 @@ def _cell_values(name: str, entered: dict[str, list[Any]]) -> list[Any]:
 
 def _default_values(name: str) -> list[Any]:
     """Return what a setting's cells hold where nothing was entered. A cost stays empty, for the preset to choose."""
-    default = SPECS[name].default
+    default = SETTING_SPECS[name].default
     has_no_default = default is MISSING or default == ""
     if has_no_default or name in PRESET_COSTS:
         return []
@@ -98,7 +98,7 @@ def _add_setting(workbook: Any, sheet: Any, first_row: int, name: str, values: l
     if name in PRESET_COSTS:
         _write_chosen_cost(workbook, sheet, first_row, name, is_empty=values == [None])
     last_row = first_row + len(values) - 1
-    sheet.data_validation(first_row, VALUE, last_row, VALUE, _validation(SPECS[name]))
+    sheet.data_validation(first_row, VALUE, last_row, VALUE, _validation(SETTING_SPECS[name]))
     workbook.define_name(name, f"=Settings!{xl_range_abs(first_row, VALUE, last_row, VALUE)}")
 
 
@@ -108,15 +108,15 @@ def _write_chosen_cost(workbook: Any, sheet: Any, row: int, name: str, is_empty:
     A hidden cell keeps that figure. Before the first plan, it holds the words `NOT_CHOSEN`. So those words are stored
     as the formula's value if the cost's cell `is_empty`.
     """
-    formula = f'=IF({name}="",{memory.chosen_cost_cell(name)},"")'
-    stored_value = memory.NOT_CHOSEN if is_empty else ""
+    formula = f'=IF({name}="",{memory.preset_cost_address(name)},"")'
+    stored_value = memory.NO_PRESET_FIGURE_TEXT if is_empty else ""
     cost_format = workbook.add_format({**_PLAIN, "align": "right"})
     sheet.write_formula(row, IF_EMPTY, formula, cost_format, stored_value)
 
 
 def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: Any, unit: str, is_first: bool) -> None:
     """Write one value of a setting. Only its first row has its label, help and name; a further row says "or"."""
-    spec = SPECS[name]
+    spec = SETTING_SPECS[name]
     label = spec.label if is_first else "or"
     label_indent = 0 if is_first else 1
     help_text = spec.help if is_first else ""
@@ -126,16 +126,16 @@ def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: An
     sheet.write_string(row, LABEL, label, workbook.add_format({**_PLAIN, "indent": label_indent}))
     write_entry(sheet, row, VALUE, value, workbook.add_format(value_style))
     sheet.write_blank(row, IF_EMPTY, None, workbook.add_format(_PLAIN))
-    write_unit(sheet, row, UNIT, spec.unit, unit, workbook.add_format({**_GREY, "indent": 1}))
+    write_unit(sheet, row, UNIT, spec.unit_label, unit, workbook.add_format({**_GREY, "indent": 1}))
     sheet.write_string(row, HELP, help_text, workbook.add_format({**_GREY, "text_wrap": True}))
     sheet.write_string(row, NAME, shown_name, workbook.add_format({**_GREY, "font_size": 9}))
 
 
-def _validation(spec: Spec) -> dict[str, Any]:
+def _validation(spec: SettingSpec) -> dict[str, Any]:
     """Return XlsxWriter's options for checking a setting's cell: as a number, against its choices, or not at all."""
-    holds_a_number = spec.kind not in NOT_NUMBERS
+    holds_a_number = spec.kind not in NON_NUMERIC_KINDS
     if holds_a_number:
-        return number_check(spec.positive, spec.whole, spec.most)
+        return number_check(spec.positive, spec.takes_whole_numbers, spec.max_value)
     if spec.choices:
         message = f"Choose one of {', '.join(spec.choices)}."
         return {"validate": "list", "source": list(spec.choices), "error_title": "Multicut", "error_message": message}

@@ -14,15 +14,15 @@ from typing import Any, NamedTuple
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
 from multicut_xl.excel.live import columns_sheet
-from multicut_xl.excel.live.entries import Entries
-from multicut_xl.excel.live.showing import MACHINE_COLUMNS
+from multicut_xl.excel.live.entries import InputCells
+from multicut_xl.excel.live.showing import MACHINE_HEADING_BY_TABLE
 from multicut_xl.excel.template.cells import INPUT, UNSHADED, add_button, number_check, start_sheet, write_unit
 from multicut_xl.inputs import Rows
-from multicut_xl.inputs.tables.choices import ROLE_CHOICES
+from multicut_xl.inputs.tables.choices import DROP_DOWN_ROLES
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Style
 from multicut_xl.report.drawing.xlsx import DEFAULT_COLUMN_PIXELS, write_entry
-from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, NOT_NUMBERS
+from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, NON_NUMERIC_KINDS
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
 HELP_ROW = 1
@@ -61,7 +61,7 @@ DROP_DOWNS: dict[str, dict[str, Any]] = {
         "on the same line. Keep it?",
     },
     "machine": {
-        "source": f"=Machines!{xl_range_abs(FIRST_BODY_ROW, 0, HEADER_ROW + TABLE_SPECS['machines'].rows, 0)}",
+        "source": f"=Machines!{xl_range_abs(FIRST_BODY_ROW, 0, HEADER_ROW + TABLE_SPECS['machines'].max_rows, 0)}",
         "show_error": False,
     },
     # A date will do as well, so anything may be typed.
@@ -85,17 +85,17 @@ def sheet_name(table: str) -> str:
     return table.replace("_", " ").capitalize()
 
 
-def has_machines(entries: Entries) -> bool:
+def has_machines(entries: InputCells) -> bool:
     """Tell whether the table of machines has any row below its header."""
     return len(entries.tables.get("machines", [])) > 1
 
 
-def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
+def add_table(workbook: Any, name: str, entries: InputCells, unit: str) -> None:
     """Add a table's sheet, hidden if it is optional and empty. With no machines listed, hide any machine column."""
     header, body = _header_and_body(name, entries)
     sheet = _add_table_sheet(workbook, name, header, body, unit)
-    if name in MACHINE_COLUMNS and not has_machines(entries):
-        heading = MACHINE_COLUMNS[name]
+    if name in MACHINE_HEADING_BY_TABLE and not has_machines(entries):
+        heading = MACHINE_HEADING_BY_TABLE[name]
         column = header.index(heading)
         # XlsxWriter hides a column only by setting it anew, so its width and style are given again.
         pixels, style = _column_look(TABLE_SPECS[name][heading])
@@ -104,11 +104,11 @@ def add_table(workbook: Any, name: str, entries: Entries, unit: str) -> None:
         sheet.hide()
 
 
-def add_columns_sheet(workbook: Any, entries: Entries) -> None:
+def add_columns_sheet(workbook: Any, entries: InputCells) -> None:
     """Add the Columns sheet, on which the planner gives a role to an export's column. It is hidden while empty."""
     header, body = _header_and_body("columns", entries)
     sheet = _add_table_sheet(workbook, "columns", header, body, unit="mm")  # No column here has a unit.
-    last_row = HEADER_ROW + TABLE_SPECS["columns"].rows
+    last_row = HEADER_ROW + TABLE_SPECS["columns"].max_rows
     # To the right of the table, the "reading" columns show how an import read each column of its file.
     first_reading_column = columns_sheet.FIRST_READING_COLUMN - 1
     sheet.set_column_pixels(len(header), first_reading_column - 1, 8)  # This is a narrow gap after the table.
@@ -127,7 +127,7 @@ def _format_how_columns_were_read(workbook: Any, sheet: Any, first_column: int, 
         sheet.set_column_pixels(column, column, pixels, workbook.add_format(LABEL))
         sheet.write_string(HEADER_ROW, column, heading, workbook.add_format({**LABEL, **look.BAND}))
     first_cell = xl_rowcol_to_cell(FIRST_BODY_ROW, first_column, col_abs=True)
-    question_mark = columns_sheet.ASKED[0]  # An import writes "? Choose its role" where it is not sure.
+    question_mark = columns_sheet.ROLE_QUESTION_TEXT[0]  # An import writes "? Choose its role" where it is not sure.
     is_question = f'=LEFT({first_cell})="{question_mark}"'
     rule = {"type": "formula", "criteria": is_question, "format": workbook.add_format({**look.ALERT, "bold": True})}
     sheet.conditional_format(FIRST_BODY_ROW, first_column, last_row, first_column, rule)
@@ -139,17 +139,17 @@ def _add_drop_down_of_roles(sheet: Any, hidden_column: int, last_row: int) -> No
     The roles stand in the `hidden_column`, since a list within the validation itself may have only 255 letters.
     """
     sheet.set_column_pixels(hidden_column, hidden_column, DEFAULT_COLUMN_PIXELS, options={"hidden": True})
-    sheet.write_column(0, hidden_column, ROLE_CHOICES)
-    role_cells = xl_range_abs(0, hidden_column, len(ROLE_CHOICES) - 1, hidden_column)
+    sheet.write_column(0, hidden_column, DROP_DOWN_ROLES)
+    role_cells = xl_range_abs(0, hidden_column, len(DROP_DOWN_ROLES) - 1, hidden_column)
     drop_down = {"validate": "list", "source": f"={role_cells}", "show_error": False}
     sheet.data_validation(FIRST_BODY_ROW, 1, last_row, 1, drop_down)
 
 
-def _header_and_body(name: str, entries: Entries) -> tuple[list[Any], Rows]:
+def _header_and_body(name: str, entries: InputCells) -> tuple[list[Any], Rows]:
     """Return a table's header and its other rows. A table with no entries has its declared header and no rows."""
     rows = entries.tables.get(name)
     if not rows:
-        return list(TABLE_SPECS[name].names), []
+        return list(TABLE_SPECS[name].column_names), []
     return rows[0], rows[1:]
 
 
@@ -157,8 +157,8 @@ def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, un
     """Add an input table's sheet and its named range, and return the sheet."""
     table = TABLE_SPECS[name]
     specs = _column_specs(name, header)
-    last_row = HEADER_ROW + max(table.rows, len(body))
-    last_column = MAX_PERIODS if table.by_period else len(specs) - 1
+    last_row = HEADER_ROW + max(table.max_rows, len(body))
+    last_column = MAX_PERIODS if table.period_column else len(specs) - 1
     sheet = start_sheet(workbook, sheet_name(name))
     table_cells = xl_range_abs(HEADER_ROW, 0, last_row, last_column)
     workbook.define_name(name, f"={quote_sheetname(sheet.name)}!{table_cells}")
@@ -173,7 +173,7 @@ def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, un
         validation = _validation(spec, is_source_of_drop_down)
         if validation:
             sheet.data_validation(FIRST_BODY_ROW, column, last_row, end_column, validation)
-    _write_header(workbook, sheet, header, specs, by_period=bool(table.by_period))
+    _write_header(workbook, sheet, header, specs, by_period=bool(table.period_column))
     for row, values in enumerate(body, FIRST_BODY_ROW):
         for column, value in enumerate(values):
             write_entry(sheet, row, column, value)
@@ -184,7 +184,7 @@ def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, un
     # An item may be called "007", which Excel would flag with a green corner.
     sheet.ignore_errors({"number_stored_as_text": f"A1:K{last_row + 1}"})
     table_pixels = sum(_column_look(spec).pixels for spec in specs)
-    if table.by_period or table_pixels > PORTRAIT_PIXELS:
+    if table.period_column or table_pixels > PORTRAIT_PIXELS:
         sheet.set_landscape()
     return sheet
 
@@ -192,14 +192,14 @@ def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, un
 def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
     """Return the declaration of each of a table's columns. A table by period ends with one for all of its periods."""
     table = TABLE_SPECS[name]
-    if not table.by_period:
+    if not table.period_column:
         return list(table.columns)
     has_a_row_for_each_item = header[0] == "item"
     if has_a_row_for_each_item:
-        return [*table.columns, table.by_period]
+        return [*table.columns, table.period_column]
     # A forecast may also be a list of lines, with columns like those of the orders.
     line_specs = [TABLE_SPECS["orders"][heading] for heading in header]
-    return [*line_specs, table.by_period]
+    return [*line_specs, table.period_column]
 
 
 def _write_help(workbook: Any, sheet: Any, name: str) -> None:
@@ -219,7 +219,7 @@ def _format_input_columns(
     pixels, style = _column_look(spec)
     sheet.set_column_pixels(first_column, last_column, pixels, workbook.add_format({**INPUT, **style}))
     unit_format = workbook.add_format({**look.NOTE, "align": "right", "font_size": 9})
-    write_unit(sheet, UNITS_ROW, first_column, spec.unit, unit, unit_format)
+    write_unit(sheet, UNITS_ROW, first_column, spec.unit_label, unit, unit_format)
     shows_help = {"validate": "any", "input_message": spec.help}
     sheet.data_validation(HEADER_ROW, first_column, HEADER_ROW, last_column, shows_help)
 
@@ -235,9 +235,9 @@ def _validation(spec: ColumnSpec, is_source_of_drop_down: bool) -> dict[str, Any
         return {"validate": "list", **DROP_DOWNS[drop_down_name]}
     if spec.choices:
         return {"validate": "list", "source": list(spec.choices)}
-    holds_numbers = spec.kind not in NOT_NUMBERS
+    holds_numbers = spec.kind not in NON_NUMERIC_KINDS
     if holds_numbers:
-        return number_check(spec.positive, whole=spec.kind == "count", most=spec.most)
+        return number_check(spec.positive, whole=spec.kind == "count", most=spec.max_value)
     return None
 
 
@@ -264,7 +264,7 @@ def _column_look(spec: ColumnSpec) -> ColumnLook:
         return ColumnLook(PIXELS_BY_NAME[spec.name], style)
     # A heading takes a margin of 16 pixels and about 7 a letter. The unit, in smaller type, takes 10 and 6.
     heading_pixels = 16 + 7 * len(spec.name)
-    unit_pixels = 10 + 6 * len(spec.unit)
+    unit_pixels = 10 + 6 * len(spec.unit_label)
     return ColumnLook(max(least_pixels, heading_pixels, unit_pixels), style)
 
 

@@ -15,7 +15,7 @@ from multicut_xl.excel.template.cells import INPUT, add_button
 from multicut_xl.excel.template.tables import DROP_DOWNS
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.xlsx import add_sheet
-from multicut_xl.tables import BY_MACHINE, TABLE_SPECS
+from multicut_xl.tables import SETTINGS_BY_MACHINE, TABLE_SPECS
 
 TEXT_COLUMNS = ("order", "customer", "item", "grade", "setting")
 MOST_TRIED_SETTINGS = ("hours", "capacity", "speed", "overrun", "underrun", "spoilage")
@@ -58,7 +58,7 @@ def add_whatif(workbook: Any, has_machines: bool) -> None:
     _add_drop_down(sheet, lines, item_column, DROP_DOWNS["item"]["source"])
     settings = _cells_of("trial_settings")
     # The list offers the most tried settings first, and then the others that a machine can have.
-    other_settings = [name for name in BY_MACHINE if name not in MOST_TRIED_SETTINGS]
+    other_settings = [name for name in SETTINGS_BY_MACHINE if name not in MOST_TRIED_SETTINGS]
     _add_drop_down(sheet, settings, settings.first_column, [*MOST_TRIED_SETTINGS, *other_settings])
     _show_machine_column_if_needed(workbook, sheet, has_machines)
     sheet.set_selection(lines.first_row, lines.first_column, lines.first_row, lines.first_column)
@@ -70,7 +70,7 @@ def _add_table(workbook: Any, sheet: Any, name: str, title: str, headings: tuple
     cells = _cells_of(name)
     address = xl_range_abs(cells.header_row, cells.first_column, cells.last_row, cells.last_column)
     workbook.define_name(name, f"={quote_sheetname(whatif_sheet.NAME)}!{address}")
-    rest_of_page = [None] * (whatif_sheet.LAYOUT.page_columns - 1)
+    rest_of_page = [None] * (whatif_sheet.LAYOUT.first_page_column_count - 1)
     sheet.write_row(cells.header_row - 1, 0, [title, *rest_of_page], workbook.add_format(look.BAND))
     for column, heading in enumerate(headings, cells.first_column):
         sheet.write_string(cells.header_row, column, heading, workbook.add_format(look.SUBHEAD))

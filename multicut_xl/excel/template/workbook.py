@@ -10,25 +10,25 @@ from typing import Any
 
 import xlsxwriter
 
-from multicut_xl.excel.live.entries import Entries
+from multicut_xl.excel.live.entries import InputCells
 from multicut_xl.excel.template.guide_sheets import add_help, add_start
 from multicut_xl.excel.template.own_sheets import add_day, add_import, add_log, add_memory, add_undo
 from multicut_xl.excel.template.results import add_results
 from multicut_xl.excel.template.settings_sheet import add_settings
 from multicut_xl.excel.template.tables import add_columns_sheet, add_table, has_machines
 from multicut_xl.excel.template.trial_sheet import add_whatif
-from multicut_xl.problem import PERIOD_TABLES
+from multicut_xl.problem import ITEM_PERIOD_TABLES
 from multicut_xl.report import Sheet
 
 SOURCES = Path(__file__).parent
 WORKBOOK_PROPERTIES = {"title": "Multicut", "created": datetime(2026, 1, 1)}  # A fixed date keeps the file the same.
 TABLES_BEFORE_SETTINGS = ("items", "demand", "orders", "rolls", "periods", "machines", "fixed_runs")
-TABLES_AFTER_RESULTS = ("history", *PERIOD_TABLES)
+TABLES_AFTER_RESULTS = ("history", *ITEM_PERIOD_TABLES)
 # The add-in reads these. A workbook in OneDrive has a URL for a folder, and a server would keep running old code.
 XLWINGS_SETTINGS = {"ADD_WORKBOOK_TO_PYTHONPATH": "false", "USE UDF SERVER": "False"}
 
 
-def workbook_bytes(entries: Entries, note: str, vba_project: bytes | None, results: Sequence[Sheet] = ()) -> bytes:
+def workbook_bytes(entries: InputCells, note: str, vba_project: bytes | None, results: Sequence[Sheet] = ()) -> bytes:
     """Return the workbook's file. `note` heads the Start sheet, and the `results` take the place of empty sheets."""
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
@@ -45,7 +45,7 @@ def workbook_bytes(entries: Entries, note: str, vba_project: bytes | None, resul
     return content.getvalue()
 
 
-def _add_sheets(workbook: Any, entries: Entries, note: str, results: Sequence[Sheet]) -> None:
+def _add_sheets(workbook: Any, entries: InputCells, note: str, results: Sequence[Sheet]) -> None:
     """Add every sheet, in the order of the tabs.
 
     The sheets are always the same, because the VBA project has a module for each. Those with nothing to say are hidden.
@@ -60,7 +60,7 @@ def _add_sheets(workbook: Any, entries: Entries, note: str, results: Sequence[Sh
     add_day(workbook)
     add_whatif(workbook, has_machines(entries))
     add_results(workbook, results)
-    add_log(workbook, entries.log)
+    add_log(workbook, entries.log_rows)
     for name in TABLES_AFTER_RESULTS:
         add_table(workbook, name, entries, unit)
     add_help(workbook)

@@ -13,24 +13,24 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.due_dates import dates_by_order, labels_in_time_order, read_dates
-from multicut_xl.inputs.cells.dates import date_readings, weekday_of, yearless_readings
-from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, refuse_errors, suggestion
+from multicut_xl.inputs.assembly.due_dates import date_lists_day_first_and_month_first, read_dates, sorted_period_labels
+from multicut_xl.inputs.cells.dates import possible_dates, possible_dates_without_year, weekday_of
+from multicut_xl.inputs.cells.values import BadCell, cell_text, did_you_mean, quoted, raise_if_excel_error
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
-from multicut_xl.inputs.tables.weeks import days_among
+from multicut_xl.inputs.tables.weeks import weekdays_among
 from multicut_xl.problem import Problem
 from multicut_xl.settings import MAX_PERIODS
 
 
-class When(NamedTuple):
+class DateOrLabel(NamedTuple):
     """This is what a cell says about time. `text` is a period's label, or else the date with its year first."""
 
     text: str
-    day: date | None = None
+    as_date: date | None = None
 
 
-OVERDUE = When("overdue")  # Before the first period, which is the only way to say so without dates.
+OVERDUE = DateOrLabel("overdue")  # Before the first period, which is the only way to say so without dates.
 BEFORE_FIRST_PERIOD = -1  # The period of an overdue line.
 NO_PERIOD = -1  # Stands for the period of a cell that has a fault.
 DAYS_IN_A_WEEK = 7
@@ -44,15 +44,17 @@ class Calendar:
     start: date | None = None
 
     @cached_property
-    def own_dates(self) -> tuple[date, ...]:
+    def label_dates(self) -> tuple[date, ...]:
         """Return the dates that the labels themselves spell, if every label is a date and they rise. Otherwise none.
 
         If day and month could be either way round, the dates that lie closest together win. Labels with no year are
         dates only if two of them are a day apart, as Jan 27 and Feb 27 more likely mean months of 2027.
         """
         near = self.start if self.start else date.today()
-        label_readings = [date_readings(text) or yearless_readings(text, near) for text in self.labels]
-        candidates = [days for days in dates_by_order(label_readings) if days and _are_rising(days)]
+        label_readings = [possible_dates(text) or possible_dates_without_year(text, near) for text in self.labels]
+        candidates = [
+            days for days in date_lists_day_first_and_month_first(label_readings) if days and _are_rising(days)
+        ]
         if not candidates:
             return ()
 
@@ -61,22 +63,22 @@ class Calendar:
             return days[-1] - days[0], abs(days[0] - near)
 
         closest = min(candidates, key=span_and_distance)
-        have_years = all(date_readings(text) for text in self.labels)
+        have_years = all(possible_dates(text) for text in self.labels)
         are_days = len(closest) > 1 and _days_in_shortest_period(closest) == 1
         return tuple(closest) if have_years or are_days else ()
 
     @cached_property
     def weekdays(self) -> tuple[int, ...]:
         """Return each period's weekday, with Monday as 0, or none if the periods are not days."""
-        if self.own_dates:
-            if _days_in_shortest_period(self.own_dates) >= DAYS_IN_A_WEEK:
+        if self.label_dates:
+            if _days_in_shortest_period(self.label_dates) >= DAYS_IN_A_WEEK:
                 return ()
-            return tuple(day.weekday() for day in self.own_dates)
+            return tuple(day.weekday() for day in self.label_dates)
         weekdays = tuple(weekday_of(text) for text in self.labels)
         all_name_a_weekday = all(weekday >= 0 for weekday in weekdays)
         if all_name_a_weekday:
             return weekdays
-        named_days = days_among(self.labels)  # Labels such as M, T, W are days only when they are read together.
+        named_days = weekdays_among(self.labels)  # Labels such as M, T, W are days only when they are read together.
         if len(named_days) < len(self.labels):
             return ()
         return tuple(named_day.weekday for named_day in named_days.values())
@@ -87,8 +89,8 @@ class Calendar:
 
         Periods such as Mon, Tue have dates only if `start` falls on the weekday of the first.
         """
-        if self.own_dates:
-            return self.own_dates
+        if self.label_dates:
+            return self.label_dates
         if not self.start or not self.weekdays or self.weekdays[0] != self.start.weekday():
             return ()
         dates = [self.start]
@@ -104,12 +106,12 @@ class Calendar:
         """Return each period's number, by its label in lower case."""
         return {text.casefold(): period for period, text in enumerate(self.labels)}
 
-    def matches(self, cell: Any) -> list[int]:
+    def periods_meant_by(self, cell: Any) -> list[int]:
         """Return the periods that a cell could mean: by their label, or else by their date, or else by weekday."""
         text = cell_text(cell)
         if text.casefold() in self._periods_by_label:
             return [self._periods_by_label[text.casefold()]]
-        same_date = self._periods_on(set(date_readings(cell).values()))
+        same_date = self._periods_on(set(possible_dates(cell).values()))
         if same_date:
             return same_date
         named_weekday = weekday_of(text)
@@ -119,12 +121,12 @@ class Calendar:
         """Return the periods whose date is one of the days. With no settled dates, any reading of a label will do."""
         if self.dates:
             return [period for period, day in enumerate(self.dates) if day in days]
-        return [period for period, text in enumerate(self.labels) if days.intersection(date_readings(text).values())]
+        return [period for period, text in enumerate(self.labels) if days.intersection(possible_dates(text).values())]
 
-    def find(self, cell: Any) -> int:
+    def find_period(self, cell: Any) -> int:
         """Return the one period that a cell means, or raise `BadCell`."""
-        refuse_errors(cell)
-        matches = self.matches(cell)
+        raise_if_excel_error(cell)
+        matches = self.periods_meant_by(cell)
         if len(matches) > 1:
             either = f"{self.labels[matches[0]]} or {self.labels[matches[1]]}"
             raise BadCell(f"{quoted(cell)} could be {either}. Write it as demand does.")
@@ -135,17 +137,17 @@ class Calendar:
     def _no_such_period_text(self, cell: Any) -> str:
         """Return the message for a cell that names none of the periods."""
         reason = "The period is missing" if cell is None else f"The demand has no period {quoted(cell)}"
-        is_a_date = bool(date_readings(cell))
+        is_a_date = bool(possible_dates(cell))
         is_a_weekday = weekday_of(cell_text(cell)) >= 0
         hint = ""
         if not is_a_date and not is_a_weekday:  # Thu is no slip for Tue.
-            hint = suggestion(cell_text(cell), self.labels)
+            hint = did_you_mean(cell_text(cell), self.labels)
         advice = f"Use the demand's own labels, such as {self.labels[0]}"
         if is_a_date and self.weekdays and not self.dates:
             advice += f", or set start_date to the date of {self.labels[0]}"
         return f"{reason}.{hint} {advice}."
 
-    def read(self, table: Table, column: Column, rows: Sequence[Row]) -> list[When | None]:
+    def read_dates_or_labels(self, table: Table, column: Column, rows: Sequence[Row]) -> list[DateOrLabel | None]:
         """Return the date or the period's label in each row's cell of the column, or None after a fault.
 
         The dates are read together, as the whole column has to settle whether the day or the month comes first.
@@ -158,53 +160,53 @@ class Calendar:
         # A plan of days spans at most `MAX_PERIODS` of them, so its dates should lie that close together.
         days = read_dates(table, column, dated_rows, most_days=MAX_PERIODS, near=near, period_dates=self.dates)
         remaining_days = iter(days)  # There is one for each of the dated rows, in their order.
-        whens: list[When | None] = []
+        whens: list[DateOrLabel | None] = []
         for cell in cells:
             if cell in whens_of_labels:
                 whens.append(whens_of_labels[cell])
             else:
                 day = next(remaining_days)
-                whens.append(When(str(day), day) if day else None)
+                whens.append(DateOrLabel(str(day), day) if day else None)
         return whens
 
-    def _read_labels(self, cells: Sequence[Any]) -> dict[Any, When]:
+    def _read_labels(self, cells: Sequence[Any]) -> dict[Any, DateOrLabel]:
         """Return the meaning of each cell that holds a label, such as Tue, Week 3 or overdue, and not a date."""
         whens = {cell: OVERDUE for cell in cells if cell_text(cell).lower() == OVERDUE.text}
         other_cells = [cell for cell in cells if cell not in whens]
         if self.labels:
             whens |= {cell: self._read_label(cell) for cell in other_cells if not self._is_a_date(cell)}
-        elif labels_in_time_order(other_cells):  # There are no periods yet, and these labels can make them.
-            whens |= {cell: When(cell_text(cell)) for cell in other_cells}
+        elif sorted_period_labels(other_cells):  # There are no periods yet, and these labels can make them.
+            whens |= {cell: DateOrLabel(cell_text(cell)) for cell in other_cells}
         return whens
 
     def _is_a_date(self, cell: Any) -> bool:
         """Say whether a cell holds a date, with or without a year, that is not the label of a period."""
         if cell_text(cell).casefold() in self._periods_by_label:
             return False
-        return bool(date_readings(cell) or yearless_readings(cell, date.today()))
+        return bool(possible_dates(cell) or possible_dates_without_year(cell, date.today()))
 
-    def _read_label(self, cell: Any) -> When:
+    def _read_label(self, cell: Any) -> DateOrLabel:
         """Return the label and date of the period that a cell names, or just its text if it names no single period."""
-        matches = self.matches(cell)
+        matches = self.periods_meant_by(cell)
         if len(matches) != 1:
-            return When(cell_text(cell))
+            return DateOrLabel(cell_text(cell))
         period = matches[0]
         day = self.dates[period] if self.dates else None
-        return When(self.labels[period], day)
+        return DateOrLabel(self.labels[period], day)
 
-    def due_in(self, when: When) -> int:
+    def period_containing(self, when: DateOrLabel) -> int:
         """Return the period in which a due date or a label falls, or raise `BadCell` for an unknown label.
 
         An earlier date gives `BEFORE_FIRST_PERIOD`, and one after the last period gives the number of periods.
         """
         if when == OVERDUE:
             return BEFORE_FIRST_PERIOD
-        if not when.day or not self.dates:
+        if not when.as_date or not self.dates:
             cell = when.text if when.text else None  # `find` reports None as a missing period.
-            return self.find(cell)
-        if when.day >= self._day_after_the_end:
+            return self.find_period(cell)
+        if when.as_date >= self._day_after_the_end:
             return len(self.dates)
-        periods_started = bisect_right(self.dates, when.day)
+        periods_started = bisect_right(self.dates, when.as_date)
         return periods_started - 1  # The last that has started. If none has, this is `BEFORE_FIRST_PERIOD`.
 
     @cached_property
@@ -212,11 +214,11 @@ class Calendar:
         """Return the first day after the last period, which is taken to be as long as the shortest."""
         return self.dates[-1] + timedelta(_days_in_shortest_period(self.dates))
 
-    def first_period_from(self, when: When) -> int:
+    def first_period_from(self, when: DateOrLabel) -> int:
         """Return the first period that starts on or after `when`, or the number of periods if none does."""
-        if when.day and self.dates:
-            return bisect_left(self.dates, when.day)
-        return self.find(when.text)
+        if when.as_date and self.dates:
+            return bisect_left(self.dates, when.as_date)
+        return self.find_period(when.text)
 
 
 def calendar_of(problem: Problem) -> Calendar:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.values import BadCell, Findings, name_of, suggestion
+from multicut_xl.inputs.cells.values import BadCell, Findings, did_you_mean, parse_name
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Item, Problem
@@ -16,7 +16,7 @@ NO_ITEM = -1  # Stands for the number of a row's item, where the row has a fault
 _MOST_FAULTS_WITH_A_HINT = 20  # Each hint searches every name, so only the first faults get one.
 
 
-class Origin(NamedTuple):
+class ItemRow(NamedTuple):
     """An item's origin is the first row that gives it. Faults and notes about the item point there."""
 
     table: Table
@@ -26,13 +26,13 @@ class Origin(NamedTuple):
         """Return the column of this role, or that of the width if the table has none."""
         return self.table.column(role) or self.table["width"]
 
-    def fault(self, role: str, text: str) -> None:
+    def add_fault(self, role: str, text: str) -> None:
         """Add a fault at the item's cell in the column of this role."""
-        self.table.fault(self.row, self.column(role), text)
+        self.table.add_fault(self.row, self.column(role), text)
 
-    def note(self, role: str, text: str) -> None:
+    def add_note(self, role: str, text: str) -> None:
         """Add a note at the item's cell in the column of this role."""
-        self.table.note(self.row, self.column(role), text)
+        self.table.add_note(self.row, self.column(role), text)
 
 
 @dataclass(frozen=True)
@@ -44,18 +44,18 @@ class ItemCatalogue:
     """
 
     items: tuple[Item, ...]
-    origins: dict[int, Origin]
-    winder: bool
-    found: Findings
+    input_rows: dict[int, ItemRow]
+    is_for_winder: bool
+    findings: Findings
     typed_grades: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problem: Problem, found: Findings) -> ItemCatalogue:
         """Return the catalogue of a problem that was read before, so its items have no origins."""
-        return cls(problem.items, {}, problem.winder, found, dict(problem.typed_grades))
+        return cls(problem.items, {}, problem.is_winder, found, dict(problem.typed_grade_of))
 
     @cached_property
-    def index(self) -> dict[str, int]:
+    def index_by_name(self) -> dict[str, int]:
         """Return each item's number, by its name."""
         return {item.name: number for number, item in enumerate(self.items)}
 
@@ -85,20 +85,20 @@ class ItemCatalogue:
             numbers.setdefault(caseless(item.name), []).append(number)
         return numbers
 
-    def number_of(self, name: str) -> int | None:
+    def index_of(self, name: str) -> int | None:
         """Return the number of the item with this name, or None. Letter case may differ if only one item then fits."""
-        if name in self.index:
-            return self.index[name]
+        if name in self.index_by_name:
+            return self.index_by_name[name]
         numbers = self._numbers_by_caseless_name.get(caseless(name), [])
         return numbers[0] if len(numbers) == 1 else None
 
-    def find(self, cell: Any) -> int:
+    def find_item(self, cell: Any) -> int:
         """Return the number of the item that a cell in another table names, or raise `BadCell`."""
-        name = item_name(cell)
-        number = self.number_of(name)
+        name = read_item_name(cell)
+        number = self.index_of(name)
         if number is not None:
             return number
-        hint = suggestion(name, self.index) if len(self.found.faults) < _MOST_FAULTS_WITH_A_HINT else ""
+        hint = did_you_mean(name, self.index_by_name) if len(self.findings.faults) < _MOST_FAULTS_WITH_A_HINT else ""
         raise BadCell(f"{name} is not among the items.{hint} Correct the name, or add the item with its sizes.")
 
 
@@ -107,8 +107,8 @@ def caseless(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
 
 
-def item_name(cell: Any) -> str:
+def read_item_name(cell: Any) -> str:
     """Return a cell as an item's name. Raise `BadCell` if it is empty, or if Excel has damaged it."""
     if cell is None:
         raise BadCell("The item's name is missing. Type it, or clear the row.")
-    return name_of(cell)
+    return parse_name(cell)

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from multicut_xl.arrays import Floats
-from multicut_xl.inputs.assembly.catalogue import Origin
+from multicut_xl.inputs.assembly.catalogue import ItemRow
 from multicut_xl.inputs.assembly.demand import Demand
 from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS
-from multicut_xl.inputs.cells.numbers import LARGEST
-from multicut_xl.inputs.cells.values import Findings, figure, suggestion
+from multicut_xl.inputs.cells.numbers import LARGEST_NUMBER
+from multicut_xl.inputs.cells.values import Findings, did_you_mean, number_text
 from multicut_xl.machines import SIZE_EPSILON, Machine
 from multicut_xl.problem import Item
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 
 _CORRECT_WIDTH_OR_ROLL = "Correct the width or the roll."  # The advice for an item that is wider than every roll.
 _FAR_TOO_WIDE_FACTOR = 2  # An item that is over so many times as wide as the roll may well be in another unit.
@@ -34,19 +34,19 @@ class Mill:
     """A mill has machines and paper. `roll_widths` is the setting, and is empty if nothing says what paper there is."""
 
     machines: Sequence[Machine]
-    lots: Sequence[Lot]
+    lots: Sequence[RollLot]
     roll_widths: Sequence[float]
     unit: str
-    winder: bool = False
+    is_winder: bool = False
     typed_grades: Mapping[str, str] = field(default_factory=dict)
 
-    def widths_of(self, grade: str) -> set[float]:
+    def roll_widths_of(self, grade: str) -> set[float]:
         """Return the roll widths in which a grade comes. With no table of rolls, each grade comes in every width."""
         if self.lots:
             return {lot.width for lot in self.lots if lot.grade == grade}
         return set(self.roll_widths)
 
-    def obstacle(self, item: Item, widths: Collection[float]) -> Obstacle | None:
+    def obstacle_to_cutting(self, item: Item, widths: Collection[float]) -> Obstacle | None:
         """Return why no machine can cut the item from rolls of these `widths`, or None if one can.
 
         With no `widths` and no lots, nothing is known of the paper, and only the machines' limits on sizes are checked.
@@ -81,23 +81,23 @@ class Mill:
         lots_of_grade = [lot for lot in self.lots if self._typed_grade(lot.grade) == grade]
         grammages = {lot.grammage for lot in lots_of_grade if lot.grammage}
         if grammages:
-            on_offer = ", ".join(figure(grammage) for grammage in sorted(grammages))
+            on_offer = ", ".join(number_text(grammage) for grammage in sorted(grammages))
             rolls = f"the rolls of {grade}" if grade else "the rolls"
             if item.grammage:
-                reason = f"{item.name} is {figure(item.grammage)} g/m², but {rolls} are {on_offer}."
+                reason = f"{item.name} is {number_text(item.grammage)} g/m², but {rolls} are {on_offer}."
                 return Obstacle("grammage", reason, "Correct the grammage, or add a row for that paper to the rolls.")
             reason = f"{item.name} has no grammage, but {rolls} are {on_offer} g/m²."
             return Obstacle("grammage", reason, "Give it its grammage.")
         if not grade:
             return Obstacle("grade", f"{item.name} has no grade, but every roll has one.", "Give it its grade.")
         roll_grades = {self._typed_grade(lot.grade) for lot in self.lots}
-        hint = suggestion(grade, roll_grades, GRADE_LIKENESS)
+        hint = did_you_mean(grade, roll_grades, GRADE_LIKENESS)
         reason = f'There is no roll of the grade "{grade}".{hint}'
         return Obstacle("grade", reason, "Correct the grade, or add a row for it to the rolls.")
 
     def _obstacle_on(self, machine: Machine, item: Item, widths: Collection[float]) -> Obstacle | None:
         """Return why this machine cannot cut the item from rolls of these `widths`, or None if it can."""
-        sheet_length = None if self.winder else item.length
+        sheet_length = None if self.is_winder else item.length
         limit = machine.broken_limit(item.width, sheet_length)
         if limit:
             role = "width" if limit == "min_width" else "length"
@@ -113,8 +113,8 @@ class Mill:
         if any(machine.takes_roll(width) for width in wide_enough):
             return None
         assert machine.max_roll_width is not None  # With no limit, it would take every roll.
-        needs = f"{item.name} needs a roll of {figure(min(wide_enough))} {self.unit} or more"
-        reason = f"{needs}, but max_roll_width is {figure(machine.max_roll_width)} {self.unit}."
+        needs = f"{item.name} needs a roll of {number_text(min(wide_enough))} {self.unit} or more"
+        reason = f"{needs}, but max_roll_width is {number_text(machine.max_roll_width)} {self.unit}."
         return Obstacle("width", reason, "Correct the width, the rolls or the limit.")
 
     def _too_wide_obstacle(self, item: Item, widths: Collection[float], edge_trim: float) -> Obstacle:
@@ -123,9 +123,9 @@ class Mill:
         roll = "widest roll" if len(widths) > 1 else "roll"
         if self.lots and item.grade:
             roll += f" of {item.grade}"
-        text = f"{item.name} is {figure(item.width)} {self.unit} wide, but the {roll} is {figure(widest)} {self.unit}"
+        text = f"{item.name} is {number_text(item.width)} {self.unit} wide, but the {roll} is {number_text(widest)} {self.unit}"
         if item.width <= widest:
-            reason = f"{text}, and the edge trim leaves {figure(widest - edge_trim)}."
+            reason = f"{text}, and the edge trim leaves {number_text(widest - edge_trim)}."
             return Obstacle("width", reason, "Correct the width, the roll or the edge trim.")
         return Obstacle("width", f"{text}.", _CORRECT_WIDTH_OR_ROLL)
 
@@ -137,25 +137,29 @@ def _is_too_wide(item: Item, roll_width: float, machine: Machine) -> bool:
 
 def broken_limit_text(item: Item, machine: Machine, limit: str, unit: str) -> str:
     """Return a sentence on how an item's size breaks a machine's `limit`, which is a name such as min_width."""
-    size = f"{figure(item.width)} {unit} wide" if limit == "min_width" else f"{figure(item.length)} {unit} long"
+    size = (
+        f"{number_text(item.width)} {unit} wide" if limit == "min_width" else f"{number_text(item.length)} {unit} long"
+    )
     allowed_size = getattr(machine, limit)
-    return f"{item.name} is {size}, but {limit} is {figure(allowed_size)} {unit}."
+    return f"{item.name} is {size}, but {limit} is {number_text(allowed_size)} {unit}."
 
 
 def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, GivenSetting], found: Findings) -> None:
     """Add a fault for each of a machine's figures that leaves it no run at all, at the cell that gives the figure."""
     unit = mill.unit
-    edge_trim = figure(machine.edge_trim)
+    edge_trim = number_text(machine.edge_trim)
     if mill.roll_widths and machine.edge_trim >= min(mill.roll_widths):
-        narrowest = figure(min(mill.roll_widths))
+        narrowest = number_text(min(mill.roll_widths))
         text = f"An edge trim of {edge_trim} {unit} leaves nothing of the {narrowest} {unit} roll."
-        found.add(setting_cells["edge_trim"].fault(f"{text} Correct the edge trim or the roll."))
+        found.add_fault(setting_cells["edge_trim"].message_here(f"{text} Correct the edge trim or the roll."))
     if machine.max_trim is not None and machine.max_trim < machine.edge_trim - SIZE_EPSILON:
-        text = f"max_trim is {figure(machine.max_trim)} {unit}, but it includes the edge trim of {edge_trim} {unit}."
-        found.add(setting_cells["max_trim"].fault(f"{text} Raise it, or leave it empty."))
+        text = (
+            f"max_trim is {number_text(machine.max_trim)} {unit}, but it includes the edge trim of {edge_trim} {unit}."
+        )
+        found.add_fault(setting_cells["max_trim"].message_here(f"{text} Raise it, or leave it empty."))
     if machine.max_length is not None and machine.max_length < machine.min_length:
-        text = f"max_length is {figure(machine.max_length)} {unit}, but min_length is {figure(machine.min_length)}."
-        found.add(setting_cells["max_length"].fault(f"{text} Correct one."))
+        text = f"max_length is {number_text(machine.max_length)} {unit}, but min_length is {number_text(machine.min_length)}."
+        found.add_fault(setting_cells["max_length"].message_here(f"{text} Correct one."))
 
 
 def check_items(demand: Demand, mill: Mill) -> None:
@@ -165,41 +169,41 @@ def check_items(demand: Demand, mill: Mill) -> None:
     the rolls, as it may stay on the list after its paper has run out.
     """
     catalogue = demand.catalogue
-    widths_by_grade = {grade: mill.widths_of(grade) for grade in catalogue.grammages_by_grade}
+    widths_by_grade = {grade: mill.roll_widths_of(grade) for grade in catalogue.grammages_by_grade}
     mill_without_lots = replace(mill, lots=())
     wanted_items = demand.wanted_items
     grades_without_paper = set()
     for number, item in enumerate(catalogue.items):
-        origin = catalogue.origins[number]
+        origin = catalogue.input_rows[number]
         widths = widths_by_grade[item.grade]
         if mill.lots and number not in wanted_items:
-            obstacle = mill_without_lots.obstacle(item, widths=())  # This checks only the machines' limits.
+            obstacle = mill_without_lots.obstacle_to_cutting(item, widths=())  # This checks only the machines' limits.
         else:
-            obstacle = mill.obstacle(item, widths)
+            obstacle = mill.obstacle_to_cutting(item, widths)
         if obstacle and item.grade not in grades_without_paper:
             advice = _advice_for(obstacle, item, origin, mill)
-            origin.fault(obstacle.role, f"{obstacle.reason} {advice}")
+            origin.add_fault(obstacle.role, f"{obstacle.reason} {advice}")
             if mill.lots and not widths:
                 grades_without_paper.add(item.grade)
         _check_total_demand(item, demand.forecast[number], origin)
 
 
-def _check_total_demand(item: Item, forecast: Floats, origin: Origin) -> None:
+def _check_total_demand(item: Item, forecast: Floats, origin: ItemRow) -> None:
     """Add a fault if an item's forecast adds up to over a billion pieces, though no single period's is that large.
 
     No one quantity is to blame, so the fault points at the width, a cell that every item has.
     """
-    if forecast.sum() > LARGEST and forecast.max() <= LARGEST:
-        origin.fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
+    if forecast.sum() > LARGEST_NUMBER and forecast.max() <= LARGEST_NUMBER:
+        origin.add_fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
 
 
-def _advice_for(obstacle: Obstacle, item: Item, origin: Origin, mill: Mill) -> str:
+def _advice_for(obstacle: Obstacle, item: Item, origin: ItemRow, mill: Mill) -> str:
     """Return the obstacle's advice. For an item that is too wide, add a hint if the unit may be to blame."""
     is_wider_than_every_roll = obstacle.advice == _CORRECT_WIDTH_OR_ROLL
     if not is_wider_than_every_roll:
         return obstacle.advice
     was_converted = origin.column("width").unit not in ("", mill.unit)
-    widest_roll = max(mill.widths_of(item.grade))
+    widest_roll = max(mill.roll_widths_of(item.grade))
     is_far_too_wide = item.width > _FAR_TOO_WIDE_FACTOR * widest_roll
     if was_converted or is_far_too_wide:
         return "Correct the width or the roll, or the setting unit."

@@ -13,11 +13,19 @@ from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, casele
 from multicut_xl.inputs.assembly.fixed_runs import RunReader
 from multicut_xl.inputs.assembly.run_checks import check_runs
 from multicut_xl.inputs.assembly.side_tables import read_actual_rows
-from multicut_xl.inputs.cells.dates import date_readings
-from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, name_of, quoted, refuse_errors, suggestion
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.cells.dates import possible_dates
+from multicut_xl.inputs.cells.values import (
+    BadCell,
+    Findings,
+    cell_text,
+    did_you_mean,
+    parse_name,
+    quoted,
+    raise_if_excel_error,
+)
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.headers import mentions
-from multicut_xl.inputs.tables.rows import check_quantity_units, counted_rows
+from multicut_xl.inputs.tables.rows import check_quantity_units, data_rows
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Actual, OrderLine, Problem
 from multicut_xl.runs import Run
@@ -28,22 +36,22 @@ _DESPATCH_WORDS = r"ship.*|d[ei]spatch.*|sent|versand.*|exp[eé]di.*"
 _ORDER_LIKENESS = 0.8  # Order numbers all look much alike, so only a very close one is suggested.
 
 
-class Shipped(NamedTuple):
+class ReportedShipment(NamedTuple):
     """This holds the `pieces` that shipped for one order line. `line` indexes `problem.lines + problem.later_lines`.
 
     `place` is a fault with no text, which points at the quantity's cell.
     """
 
-    line: int
+    line_index: int
     pieces: float
     place: Fault
 
 
-def runs_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Run, ...]:
+def runs_of_the_day(problem: Problem, numbers: NumberReader) -> tuple[Run, ...]:
     """Read the table `ran`. A run is taken as it was, with a note if it breaks a limit."""
     table = numbers.table
-    catalogue = ItemCatalogue.of(problem, table.found)
-    machine_names = [row.name for row in problem.machine_rows]
+    catalogue = ItemCatalogue.of(problem, table.findings)
+    machine_names = [row.name for row in problem.machines_table]
     done = len(problem.periods)  # Every period counts as over, since all these runs have been run.
     reader = RunReader(numbers, catalogue, machine_names, partial(_period_being_closed, problem), done)
     runs_with_rows = reader.read()
@@ -52,39 +60,39 @@ def runs_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Run, ...]:
     return tuple(run for run, _ in runs_with_rows)
 
 
-def actuals_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Actual, ...]:
+def actuals_of_the_day(problem: Problem, numbers: NumberReader) -> tuple[Actual, ...]:
     """Read the table `actuals`, which `numbers` holds. Its rows must all be for the day that is being closed."""
-    faults_and_notes = numbers.table.found
+    faults_and_notes = numbers.table.findings
     catalogue = ItemCatalogue.of(problem, faults_and_notes)
     read_period = partial(_period_being_closed, problem)  # This checks each row's day.
     actuals_with_rows = read_actual_rows(numbers, catalogue, read_period)
     return tuple(actual for actual, _ in actuals_with_rows)
 
 
-def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, ...]:
+def shipments_of_the_day(problem: Problem, numbers: NumberReader) -> tuple[ReportedShipment, ...]:
     """Read the table `shipments`, and return the pieces that were shipped for each order line that it names.
 
     Where several lines fit, the first such row goes to the line that is due first, the second row to the next, and so
     on. Any further rows add to the last line, as further trucks would.
     """
     table = numbers.table
-    table.leave_out_all_but([*TABLE_SPECS["shipments"].readable, "unit"])
+    table.note_unused_except([*TABLE_SPECS["shipments"].columns_by_name, "unit"])
     if not table.column("order") and not table.column("item"):
-        table.fault(table.header, table.columns[0], 'No column is headed "order" or "item". Add or rename one.')
+        table.add_fault(table.header, table.columns[0], 'No column is headed "order" or "item". Add or rename one.')
         return ()
     quantity_column = table["quantity"]
-    numbers.check_header(quantity_column, "pieces")
+    numbers.check_unit_in_header(quantity_column, "pieces")
     finder = _LineFinder(problem, table)
     # `counted_rows` keeps each row that has one of these names. With no column of items, every row's name is "".
-    item_names = finder.catalogue.index if table.column("item") else [""]
-    rows = counted_rows(numbers, [quantity_column], item_names)
+    item_names = finder.catalogue.index_by_name if table.column("item") else [""]
+    rows = data_rows(numbers, [quantity_column], item_names)
     check_quantity_units(table, rows)
 
     # For each group of lines that fit a row, this counts the earlier rows that fitted just the same group.
     earlier_rows: Counter[tuple[int, ...]] = Counter()
-    shipments: dict[int, Shipped] = {}
+    shipments: dict[int, ReportedShipment] = {}
     for row, _ in rows:
-        pieces = numbers.value(row, "quantity") or 0.0
+        pieces = numbers.number_for_role(row, "quantity") or 0.0
         fitting_lines = finder.lines_for(row)
         if not fitting_lines:
             continue
@@ -92,8 +100,8 @@ def shipments_of_the_day(problem: Problem, numbers: Numbers) -> tuple[Shipped, .
         earlier_rows[fitting_lines] += 1
         line = fitting_lines[position] if position < len(fitting_lines) else fitting_lines[-1]
         earlier_pieces = shipments[line].pieces if line in shipments else 0.0
-        place = table.grid.fault(row.number, quantity_column.number, "", quantity_column.label)
-        shipments[line] = Shipped(line, earlier_pieces + pieces, place)
+        place = table.grid.message_at(row.number, quantity_column.number, "", quantity_column.label)
+        shipments[line] = ReportedShipment(line, earlier_pieces + pieces, place)
     return tuple(shipments.values())
 
 
@@ -103,14 +111,16 @@ def _period_being_closed(problem: Problem, cell: Any) -> int:
     An empty cell means the day that is being closed. Any other day raises `BadCell`.
     """
     period_count = len(problem.periods)
-    closing = min(problem.done, period_count - 1)  # The first period that is not done, or the last if all are.
+    closing = min(
+        problem.done_period_count, period_count - 1
+    )  # The first period that is not done, or the last if all are.
     if cell is None:
         return closing
-    refuse_errors(cell)
+    raise_if_excel_error(cell)
     next_open = closing + 1
-    while next_open < period_count and not problem.is_open[next_open]:
+    while next_open < period_count and not problem.is_period_open[next_open]:
         next_open += 1
-    for period in calendar_of(problem).matches(cell):
+    for period in calendar_of(problem).periods_meant_by(cell):
         if closing <= period < next_open:
             return period
     text = f"This row is for {quoted(cell)}, but the day that is being closed is {problem.periods[closing]}."
@@ -124,8 +134,8 @@ class _LineFinder:
         """Group the open lines by their order, each group with its most urgent line first."""
         self.problem = problem
         self.table = table
-        self.catalogue = ItemCatalogue.of(problem, table.found)
-        self.lines = problem.lines + problem.later_lines
+        self.catalogue = ItemCatalogue.of(problem, table.findings)
+        self.lines = problem.lines + problem.lines_due_later
         self.numbers_by_order: dict[str, list[int]] = {}  # Each order's places in `lines`, under its `_order_key`.
         for number in sorted(range(len(self.lines)), key=self._shipping_order):
             order = _order_key(self.lines[number].order)
@@ -147,11 +157,11 @@ class _LineFinder:
         if not numbers or not date_column or row.get(date_column) is None:
             return numbers
         if mentions(date_column.label, _DESPATCH_WORDS):
-            left_today = self.table.read(row, date_column, self._confirm_despatch_day, if_bad=False)
+            left_today = self.table.parse_cell(row, date_column, self._confirm_despatch_day, if_bad=False)
             return numbers if left_today else ()
         if len(numbers) == 1:
             return numbers  # There is nothing to choose, so the due date is not checked.
-        return self.table.read(row, date_column, partial(self._lines_due_on, numbers), if_bad=())
+        return self.table.parse_cell(row, date_column, partial(self._lines_due_on, numbers), if_bad=())
 
     def _lines_by_order_and_item(self, row: Row) -> tuple[int, ...]:
         """Return the numbers of the lines that have the row's order and item, or none after a fault."""
@@ -160,12 +170,12 @@ class _LineFinder:
         order_column = table.column("order")
         item = None
         if item_column and row.get(item_column) is not None:
-            item = table.read(row, item_column, self.catalogue.find, if_bad=NO_ITEM)
+            item = table.parse_cell(row, item_column, self.catalogue.find_item, if_bad=NO_ITEM)
         if item == NO_ITEM:
             return ()
         find_lines = partial(self._matching_lines, row.get(order_column), item)
         column_for_faults = order_column if order_column else table["item"]
-        return table.read_as(row, column_for_faults, find_lines, if_bad=())
+        return table.compute_or_blame_cell(row, column_for_faults, find_lines, if_bad=())
 
     def _confirm_despatch_day(self, cell: Any) -> bool:
         """Return True, or raise `BadCell` if the shipment left on another day than the one that is being closed.
@@ -181,7 +191,7 @@ class _LineFinder:
 
         With no order, the item's only open line will do. Raise `BadCell` if no line fits, or lines of several items.
         """
-        order = name_of(order_cell)
+        order = parse_name(order_cell)
         if not order and item is None:
             raise BadCell("The order is missing. Type its number, or clear the row.")
         numbers = self.numbers_by_order.get(_order_key(order), [])
@@ -206,17 +216,17 @@ class _LineFinder:
         name = "" if item is None else self.problem.items[item].name
         if not order:
             return f"{name} has no open order line. Correct the item, or add its line to the orders."
-        if any(_is_line_of(line, order, item) for line in self.problem.closed_lines):
+        if any(_is_line_of(line, order, item) for line in self.problem.completed_lines):
             return f"Order {order} has shipped already, and is closed. Take this row out."
         if _order_key(order) in self.numbers_by_order:
             return f"Order {order} has no open line for {name}. Correct the order or the item."
         open_orders = {line.order for line in self.lines}
-        hint = suggestion(order, open_orders, cutoff=_ORDER_LIKENESS)
+        hint = did_you_mean(order, open_orders, cutoff=_ORDER_LIKENESS)
         return f"There is no open order {quoted(order)}.{hint} Correct its number, or take the row out if it is closed."
 
     def _lines_due_on(self, numbers: Sequence[int], cell: Any) -> tuple[int, ...]:
         """Return those of the numbered lines that are due on the cell's date or label. Raise `BadCell` if none is."""
-        spellings = {str(day) for day in date_readings(cell).values()}
+        spellings = {str(day) for day in possible_dates(cell).values()}
         spellings.add(cell_text(cell).casefold())
         due_by_line = {number: self.lines[number].due for number in numbers}
         fitting = tuple(number for number, due in due_by_line.items() if due.casefold() in spellings)

@@ -16,23 +16,27 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar
 from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
-from multicut_xl.inputs.assembly.due_dates import labels_in_time_order
+from multicut_xl.inputs.assembly.due_dates import sorted_period_labels
 from multicut_xl.inputs.assembly.items import read_items
-from multicut_xl.inputs.assembly.line_terms import LINE_ROLES, DraftLine, TermsReader, with_open_as_quantity
+from multicut_xl.inputs.assembly.line_terms import ORDER_LINE_ROLES, DraftLine, TermsReader, with_open_as_quantity
 from multicut_xl.inputs.assembly.lines import (
-    LineList,
+    DraftLines,
     calendar_from_lines,
-    closed_lines,
+    closed_lines_in_periods,
     one_day_calendar,
-    open_lines,
+    open_lines_in_periods,
     read_due_dates,
 )
 from multicut_xl.inputs.assembly.new_sizes import find_items
-from multicut_xl.inputs.assembly.order_rows import check_columns, fill_items_down, quantity_columns
+from multicut_xl.inputs.assembly.order_rows import (
+    check_quantities_and_note_unused_columns,
+    fill_items_down,
+    find_quantity_and_due_columns,
+)
 from multicut_xl.inputs.assembly.reels import with_reel_lengths
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.headers import Column, mentions
-from multicut_xl.inputs.tables.rows import Line, order_lines
+from multicut_xl.inputs.tables.rows import QuantityRow, checked_data_rows
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS
 from multicut_xl.problem import OrderLine
@@ -71,7 +75,7 @@ class DemandLayout(NamedTuple):
 
     forecast_may_be_in_items: bool
     needs_forecast: bool
-    is_a_book: bool
+    is_a_running_order_book: bool
 
 
 @dataclass(frozen=True)
@@ -82,11 +86,11 @@ class DemandRows:
     and of tonnes. Each of the `lines` is a row with its number in each of those columns.
     """
 
-    numbers: Numbers
+    reader: NumberReader
     quantity_columns: list[Column]
     due_column: Column | None
-    lines: list[Line]
-    item_numbers: list[int] = field(default_factory=list)
+    quantity_rows: list[QuantityRow]
+    item_indexes: list[int] = field(default_factory=list)
 
     @property
     def has_one_quantity(self) -> bool:
@@ -100,22 +104,22 @@ class DemandRows:
         It is if the table has a column such as order or customer, or if the rows are due on dates. Rows that only say
         Mon or Week 3 are a forecast.
         """
-        if not self.lines:
+        if not self.quantity_rows:
             return False
         if not self.due_column and not self.has_one_quantity:
             return False
-        if self.numbers.table.columns_of(*LINE_ROLES):
+        if self.reader.table.columns_of(*ORDER_LINE_ROLES):
             return True
-        due_cells = [line.row.get(self.due_column) for line in self.lines]
+        due_cells = [line.row.get(self.due_column) for line in self.quantity_rows]
         filled_cells = [cell for cell in due_cells if cell is not None]
-        return bool(filled_cells) and not labels_in_time_order(filled_cells)
+        return bool(filled_cells) and not sorted_period_labels(filled_cells)
 
     def items_ordered(self, by_weight: bool) -> set[int]:
         """Return the items that some row orders by weight alone or, without `by_weight`, in pieces."""
         last_is_tonnes = bool(self.quantity_columns) and self.quantity_columns[-1].role == "tonnes"
         in_pieces = set()
         in_tonnes = set()
-        for line, item in zip(self.lines, self.item_numbers, strict=True):
+        for line, item in zip(self.quantity_rows, self.item_indexes, strict=True):
             pieces = line.quantities[:-1] if last_is_tonnes else line.quantities
             if any(pieces):
                 in_pieces.add(item)
@@ -125,11 +129,13 @@ class DemandRows:
 
     def draft_lines(self, catalogue: ItemCatalogue, underrun: float) -> list[DraftLine]:
         """Read each row as an order line with no due date yet. `underrun` is the setting."""
-        reader = TermsReader(self.numbers, self.quantity_columns, catalogue, underrun)
-        return [reader.draft_line(line, item) for line, item in zip(self.lines, self.item_numbers, strict=True)]
+        reader = TermsReader(self.reader, self.quantity_columns, catalogue, underrun)
+        return [reader.draft_line(line, item) for line, item in zip(self.quantity_rows, self.item_indexes, strict=True)]
 
 
-def read_demand(tables: Mapping[str, Numbers], layout: DemandLayout, start: date | None, underrun: float) -> Demand:
+def read_demand(
+    tables: Mapping[str, NumberReader], layout: DemandLayout, start: date | None, underrun: float
+) -> Demand:
     """Read the tables `items`, `demand` and `orders`. `start` and `underrun` are the settings."""
     if "demand" in tables:
         catalogue, forecast_rows = _read_items_and_demand_table(tables["items"], tables["demand"], layout)
@@ -140,44 +146,44 @@ def read_demand(tables: Mapping[str, Numbers], layout: DemandLayout, start: date
         catalogue, order_rows = read_order_rows(tables["orders"], catalogue)
     all_rows = [forecast_rows, order_rows] if order_rows else [forecast_rows]
     catalogue = with_reel_lengths_settled(catalogue, all_rows)
-    if not catalogue.items and not catalogue.found.faults:
+    if not catalogue.items and not catalogue.findings.faults:
         table = tables["items"].table
-        table.fault(table.header, table.columns[0], "There are no items under this header. Add at least one.")
+        table.add_fault(table.header, table.columns[0], "There are no items under this header. Add at least one.")
 
     demand = _demand_of(forecast_rows, order_rows, catalogue, start, underrun)
-    if layout.is_a_book and not demand.calendar.labels and not catalogue.found.faults:
+    if layout.is_a_running_order_book and not demand.calendar.labels and not catalogue.findings.faults:
         # A book with no forecast and no orders is sound, and gets one empty day.
         empty_forecast = np.zeros((len(catalogue.items), 1))
         demand = Demand(catalogue, one_day_calendar(start), empty_forecast)
 
     # A table `demand` with no due dates has a row for each item, unless it is left empty beside the orders.
-    has_due_dates = forecast_rows.due_column and forecast_rows.lines
+    has_due_dates = forecast_rows.due_column and forecast_rows.quantity_rows
     is_in_use = layout.needs_forecast or demand.forecast.any()
     if "demand" in tables and is_in_use and not has_due_dates:
-        items_with_a_row = {item for rows in all_rows for item in rows.item_numbers}
-        _check_each_item_has_a_row(catalogue, items_with_a_row, layout.is_a_book)
+        items_with_a_row = {item for rows in all_rows for item in rows.item_indexes}
+        _check_each_item_has_a_row(catalogue, items_with_a_row, layout.is_a_running_order_book)
     return demand
 
 
-def read_order_rows(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[ItemCatalogue, DemandRows | None]:
+def read_order_rows(numbers: NumberReader, catalogue: ItemCatalogue) -> tuple[ItemCatalogue, DemandRows | None]:
     """Find the item and the quantity in each row of a table of order lines.
 
     Return the catalogue with any new sizes that the rows bring, and the rows, which are None if a column is missing.
     """
     numbers = with_open_as_quantity(numbers)
     table = numbers.table
-    quantities, due_column = quantity_columns(numbers)
+    quantities, due_column = find_quantity_and_due_columns(numbers)
     if not table.column("due"):
-        table.fault(table.header, table.columns[-1], 'No column is headed "due". Add one, with a date or a period.')
+        table.add_fault(table.header, table.columns[-1], 'No column is headed "due". Add one, with a date or a period.')
     if not due_column:  # The dates or the quantities are missing, and either has its fault by now.
         return catalogue, None
-    lines = order_lines(numbers, quantities, catalogue.index)
+    lines = checked_data_rows(numbers, quantities, catalogue.index_by_name)
     catalogue, item_numbers = find_items(numbers, lines, quantities, catalogue)
     amount_columns = [*quantities, table.column("open")]
     for row, _ in lines:
         if all(row.get(column) is None for column in amount_columns):
-            table.fault(row, quantities[0], "The quantity is missing. Type it, or clear the row.")
-    check_columns(numbers, lines, quantities, due_column)
+            table.add_fault(row, quantities[0], "The quantity is missing. Type it, or clear the row.")
+    check_quantities_and_note_unused_columns(numbers, lines, quantities, due_column)
     return catalogue, DemandRows(numbers, quantities, due_column, lines, item_numbers)
 
 
@@ -187,7 +193,7 @@ def with_reel_lengths_settled(catalogue: ItemCatalogue, tables: Sequence[DemandR
     An item that has no reel length and is ordered by weight is then planned by the metre or foot, unless some item
     without a reel length is counted in reels.
     """
-    if not catalogue.winder:
+    if not catalogue.is_for_winder:
         return catalogue
     ordered_in_reels: set[int] = set()
     ordered_by_weight: set[int] = set()
@@ -199,32 +205,34 @@ def with_reel_lengths_settled(catalogue: ItemCatalogue, tables: Sequence[DemandR
 
 def read_dated_orders(
     order_rows: DemandRows | None, catalogue: ItemCatalogue, calendar: Calendar, underrun: float
-) -> LineList | None:
+) -> DraftLines | None:
     """Read the rows as order lines with their due dates. Return None if there are no rows, or no column of dates."""
     if not order_rows or not order_rows.due_column:
         return None
     drafts = order_rows.draft_lines(catalogue, underrun)
-    return read_due_dates(order_rows.numbers.table, order_rows.due_column, drafts, calendar)
+    return read_due_dates(order_rows.reader.table, order_rows.due_column, drafts, calendar)
 
 
 def _read_items_and_demand_table(
-    items_table: Numbers, demand_table: Numbers, layout: DemandLayout
+    items_table: NumberReader, demand_table: NumberReader, layout: DemandLayout
 ) -> tuple[ItemCatalogue, DemandRows]:
     """Read the items from the table `items`, and the rows of the forecast from the table `demand`."""
-    item_lines = order_lines(items_table, [])
+    item_lines = checked_data_rows(items_table, [])
     catalogue, _ = read_items(items_table, item_lines, quantities=[], are_order_lines=False)
-    check_columns(items_table, lines=[], quantities=[], due_column=None)  # This only notes the unused columns.
+    check_quantities_and_note_unused_columns(
+        items_table, lines=[], quantities=[], due_column=None
+    )  # This only notes the unused columns.
 
     numbers = with_open_as_quantity(demand_table)
-    quantities, due_column = quantity_columns(numbers, layout.needs_forecast)
-    lines = order_lines(numbers, quantities, catalogue.index)
+    quantities, due_column = find_quantity_and_due_columns(numbers, layout.needs_forecast)
+    lines = checked_data_rows(numbers, quantities, catalogue.index_by_name)
     catalogue, item_numbers = find_items(numbers, lines, quantities, catalogue)
     if quantities:
-        check_columns(numbers, lines, quantities, due_column)
+        check_quantities_and_note_unused_columns(numbers, lines, quantities, due_column)
     return catalogue, DemandRows(numbers, quantities, due_column, lines, item_numbers)
 
 
-def _read_items_with_their_demand(items_table: Numbers, layout: DemandLayout) -> tuple[ItemCatalogue, DemandRows]:
+def _read_items_with_their_demand(items_table: NumberReader, layout: DemandLayout) -> tuple[ItemCatalogue, DemandRows]:
     """Read the table `items` where there is no table `demand`, so that its own rows may hold the forecast.
 
     Return the items, and those rows. They have no columns of quantities if all the demand is in the orders.
@@ -233,17 +241,17 @@ def _read_items_with_their_demand(items_table: Numbers, layout: DemandLayout) ->
     quantities: list[Column] = []
     due_column = None
     if layout.forecast_may_be_in_items:
-        quantities, due_column = quantity_columns(numbers, layout.needs_forecast)
+        quantities, due_column = find_quantity_and_due_columns(numbers, layout.needs_forecast)
     if due_column:
         fill_items_down(numbers.table, due_column)
-    lines = order_lines(numbers, quantities)
+    lines = checked_data_rows(numbers, quantities)
     rows = DemandRows(numbers, quantities, due_column, lines)
     catalogue, item_numbers = read_items(numbers, lines, quantities, rows.are_order_lines)
     if quantities:
-        check_columns(numbers, lines, quantities, due_column)
+        check_quantities_and_note_unused_columns(numbers, lines, quantities, due_column)
     elif not layout.needs_forecast:  # The table only lists items. Had it needed demand, it would have a fault by now.
-        check_columns(items_table, lines=[], quantities=[], due_column=None)
-    return catalogue, replace(rows, item_numbers=item_numbers)
+        check_quantities_and_note_unused_columns(items_table, lines=[], quantities=[], due_column=None)
+    return catalogue, replace(rows, item_indexes=item_numbers)
 
 
 def _demand_of(
@@ -258,8 +266,8 @@ def _demand_of(
     The forecast's rows have one of three shapes: each has a due date; each is an order line with no date; or each has
     a quantity for every period.
     """
-    table = forecast_rows.numbers.table
-    if forecast_rows.due_column and forecast_rows.lines:
+    table = forecast_rows.reader.table
+    if forecast_rows.due_column and forecast_rows.quantity_rows:
         calendar = Calendar(start=start)  # It has no periods yet: the due dates will make them.
         drafts = forecast_rows.draft_lines(catalogue, underrun)
         forecast_list = read_due_dates(table, forecast_rows.due_column, drafts, calendar)
@@ -267,7 +275,7 @@ def _demand_of(
         if forecast_rows.are_order_lines:
             return demand
         # Rows that are no order lines count only by their sum, which is the forecast.
-        return replace(demand, lines=[line for line in demand.lines if line.beside])
+        return replace(demand, lines=[line for line in demand.lines if line.adds_to_forecast])
 
     labels = [_period_label(column) for column in forecast_rows.quantity_columns]
     if forecast_rows.has_one_quantity:
@@ -275,7 +283,7 @@ def _demand_of(
     calendar = Calendar(tuple(labels), start)
     if forecast_rows.are_order_lines:
         drafts = [line for line in forecast_rows.draft_lines(catalogue, underrun) if line.item != NO_ITEM]
-        forecast_list = LineList(table, forecast_rows.quantity_columns[0], drafts)
+        forecast_list = DraftLines(table, forecast_rows.quantity_columns[0], drafts)
         return _demand_from_lines(forecast_list, order_rows, catalogue, calendar, underrun)
     return _demand_from_period_columns(forecast_rows, order_rows, catalogue, calendar, underrun)
 
@@ -294,7 +302,7 @@ def _period_label(column: Column) -> str:
 
 
 def _demand_from_lines(
-    forecast_list: LineList,
+    forecast_list: DraftLines,
     order_rows: DemandRows | None,
     catalogue: ItemCatalogue,
     calendar: Calendar,
@@ -305,7 +313,7 @@ def _demand_from_lines(
     A list with dates is firm, and makes the periods together with the orders. A list with labels such as Week 3 may
     well be a guess. It makes the periods alone, and does so first, as the orders' cells are read against them.
     """
-    is_firm = any(line.when.day for line in forecast_list.lines)
+    is_firm = any(line.due.as_date for line in forecast_list.drafts)
     if not is_firm and not calendar.labels:
         calendar = calendar_from_lines([forecast_list], calendar.start)
     orders = read_dated_orders(order_rows, catalogue, calendar, underrun)
@@ -313,13 +321,13 @@ def _demand_from_lines(
         lists = [forecast_list, orders] if orders else [forecast_list]
         calendar = calendar_from_lines(lists, calendar.start)
 
-    forecast_lines = open_lines(forecast_list, calendar)
+    forecast_lines = open_lines_in_periods(forecast_list, calendar)
     forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
     for line in forecast_lines:
-        if line.period != BEFORE_FIRST_PERIOD and not line.beside:
-            forecast[line.item, line.period] += line.open
-    all_closed = closed_lines(forecast_list, calendar) + closed_lines(orders, calendar)
-    all_open = forecast_lines + open_lines(orders, calendar)
+        if line.period != BEFORE_FIRST_PERIOD and not line.adds_to_forecast:
+            forecast[line.item, line.period] += line.open_pieces
+    all_closed = closed_lines_in_periods(forecast_list, calendar) + closed_lines_in_periods(orders, calendar)
+    all_open = forecast_lines + open_lines_in_periods(orders, calendar)
     return Demand(catalogue, calendar, forecast, all_open, all_closed, is_firm)
 
 
@@ -336,7 +344,13 @@ def _demand_from_period_columns(
     if orders and not forecast.any():
         calendar = _calendar_for_orders_alone(orders, calendar)
         forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
-    return Demand(catalogue, calendar, forecast, open_lines(orders, calendar), closed_lines(orders, calendar))
+    return Demand(
+        catalogue,
+        calendar,
+        forecast,
+        open_lines_in_periods(orders, calendar),
+        closed_lines_in_periods(orders, calendar),
+    )
 
 
 def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) -> Floats:
@@ -344,55 +358,55 @@ def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) 
     forecast = np.zeros((len(catalogue.items), period_count))
     if not period_count:
         return forecast
-    table = rows.numbers.table
+    table = rows.reader.table
     item_column = table.column("item") or table.columns[0]
-    reader = TermsReader(rows.numbers, rows.quantity_columns, catalogue, underrun=0.0)  # It only counts pieces here.
+    reader = TermsReader(rows.reader, rows.quantity_columns, catalogue, underrun=0.0)  # It only counts pieces here.
     first_rows: dict[int, Row] = {}
-    for line, item in zip(rows.lines, rows.item_numbers, strict=True):
+    for line, item in zip(rows.quantity_rows, rows.item_indexes, strict=True):
         if item == NO_ITEM:
             continue
         forecast[item] += reader.quantities_in_pieces(line, item)
         first_row = first_rows.setdefault(item, line.row)
         if first_row is not line.row:
-            text = f"{catalogue.items[item].name} is also at {table.place(first_row, item_column)}."
-            table.note(line.row, item_column, f"{text} The quantities were added up.")
+            text = f"{catalogue.items[item].name} is also at {table.address_of(first_row, item_column)}."
+            table.add_note(line.row, item_column, f"{text} The quantities were added up.")
     return forecast
 
 
-def _calendar_for_orders_alone(orders: LineList, forecast_calendar: Calendar) -> Calendar:
+def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
     """Return the periods for orders that stand beside an empty forecast.
 
     The periods that head the forecast stay as long as they can hold the orders. Otherwise the orders make new ones:
     those due in Week 3 and Week 4 replace Mon to Fri, and those due after the last date make days that reach them.
     """
-    whens = [line.when for line in orders.lines_to_come]
-    all_have_dates = all(when.day for when in whens)
+    whens = [line.due for line in orders.drafts_to_come]
+    all_have_dates = all(when.as_date for when in whens)
     if all_have_dates or not forecast_calendar.labels:
         return _calendar_for_dated_orders(orders, forecast_calendar)
 
     due_labels = [when.text for when in whens]
-    can_make_periods = bool(labels_in_time_order(due_labels))
-    some_label_matches = any(forecast_calendar.matches(text) for text in due_labels)
+    can_make_periods = bool(sorted_period_labels(due_labels))
+    some_label_matches = any(forecast_calendar.periods_meant_by(text) for text in due_labels)
     if can_make_periods and not some_label_matches:
         return calendar_from_lines([orders], forecast_calendar.start)
     return forecast_calendar
 
 
-def _calendar_for_dated_orders(orders: LineList, forecast_calendar: Calendar) -> Calendar:
+def _calendar_for_dated_orders(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
     """Return the forecast's periods if no order is due after them, and otherwise periods that the orders make.
 
     New ones are also made if the forecast's periods have no dates, or do not begin on the setting `start_date`.
     """
-    whens = [line.when for line in orders.lines_to_come]
+    whens = [line.due for line in orders.drafts_to_come]
     start = forecast_calendar.start
-    has_labels_like_mon = forecast_calendar.labels and not forecast_calendar.own_dates
+    has_labels_like_mon = forecast_calendar.labels and not forecast_calendar.label_dates
     if has_labels_like_mon and not whens:
         return forecast_calendar  # With no order to come, there is no reason to change such labels.
 
     dates_suit_the_start = forecast_calendar.dates and start in (None, forecast_calendar.dates[0])
     if dates_suit_the_start:
         after_the_last = len(forecast_calendar.labels)
-        too_late = [when for when in whens if forecast_calendar.due_in(when) == after_the_last]
+        too_late = [when for when in whens if forecast_calendar.period_containing(when) == after_the_last]
         if not too_late:
             return forecast_calendar
         if len(too_late) < len(whens):  # The periods hold some of the orders, so the new ones start as they do.
@@ -405,9 +419,9 @@ def _check_each_item_has_a_row(catalogue: ItemCatalogue, items_with_a_row: Conta
     for number, item in enumerate(catalogue.items):
         if number in items_with_a_row:
             continue
-        origin = catalogue.origins[number]
+        origin = catalogue.input_rows[number]
         if is_a_book:
-            origin.note("item", f"{item.name} has no row in demand and no order, so none is planned.")
+            origin.add_note("item", f"{item.name} has no row in demand and no order, so none is planned.")
         else:
             text = f"{item.name} has no row in demand. Add one, empty if nothing is ordered, or remove the item."
-            origin.fault("item", text)
+            origin.add_fault("item", text)

@@ -12,9 +12,15 @@ from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.dates import DAY_FIRST, MONTH_FIRST, date_readings, weekday_of, yearless_readings
-from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, refuse_errors
-from multicut_xl.inputs.tables.headers import Column, period_kind
+from multicut_xl.inputs.cells.dates import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    possible_dates,
+    possible_dates_without_year,
+    weekday_of,
+)
+from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, raise_if_excel_error
+from multicut_xl.inputs.tables.headers import Column, period_kind_of
 from multicut_xl.inputs.tables.table import Row, Table
 
 # A date such as 3/4/2027 can be read in two orders: day first, or month first.
@@ -45,7 +51,7 @@ class _DateCell(NamedTuple):
         return f"{quoted(self.cell)} could be {day_first} or {month_first}"
 
 
-def labels_in_time_order(cells: Sequence[Any]) -> list[str]:
+def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
     """Return the cells' different labels in time order, if all are weekdays or all are numbered, like `3` or `Week 3`.
 
     Return no labels if they are of any other kind, such as dates.
@@ -72,7 +78,7 @@ def _are_numbered(labels: Sequence[str]) -> bool:
     """Say whether all the labels are small numbers, or all are one word with a number, such as Week 3 and Week 4."""
     if all(re.fullmatch(r"\d{1,3}", text) for text in labels):
         return True
-    kinds = {period_kind(text) for text in labels}  # The kind of Week 3 is "week #".
+    kinds = {period_kind_of(text) for text in labels}  # The kind of Week 3 is "week #".
     return len(kinds) == 1 and kinds.pop().endswith("#")
 
 
@@ -90,7 +96,7 @@ def _span_new_year(weeks: Sequence[int]) -> bool:
     return len(early) + len(late) == len(weeks)
 
 
-def dates_by_order(cell_readings: Sequence[dict[str, date]]) -> list[list[date]]:
+def date_lists_day_first_and_month_first(cell_readings: Sequence[dict[str, date]]) -> list[list[date]]:
     """Return the dates of several cells, once for each order of day and month in which all of them can be read.
 
     `cell_readings` has each cell's date by order. The list with the day first comes first.
@@ -123,7 +129,7 @@ def read_dates(
     no_dates: dict[str, date] = {}
     cells = []
     for row in rows:
-        dates = table.read(row, column, read_cell, if_bad=no_dates)
+        dates = table.parse_cell(row, column, read_cell, if_bad=no_dates)
         cells.append(_DateCell(row, row.get(column), dates))
 
     proofs = _proofs_of_order(cells)
@@ -151,10 +157,10 @@ def _readings_or_refuse(cell: Any, year_near: date | None) -> dict[str, date]:
 
     With `year_near`, a date such as 14-Dec gets the year that puts it nearest to that day.
     """
-    refuse_errors(cell)
-    dates = date_readings(cell)
+    raise_if_excel_error(cell)
+    dates = possible_dates(cell)
     if year_near and not dates:
-        dates = yearless_readings(cell, year_near)
+        dates = possible_dates_without_year(cell, year_near)
     if not dates:
         reason = "The date is missing" if cell is None else f"{quoted(cell)} is not a date"
         raise BadCell(f"{reason}. Give its year, month and day, as in 2027-03-15.")
@@ -181,9 +187,9 @@ def _proven_order(table: Table, column: Column, rows: Sequence[Row], proofs: dic
         return DAY_FIRST if DAY_FIRST in proofs else MONTH_FIRST
     day_first = proofs[DAY_FIRST]
     month_first = proofs[MONTH_FIRST]
-    other = f"{quoted(day_first.cell)} at {table.place(day_first.row, column)} has the day first"
+    other = f"{quoted(day_first.cell)} at {table.address_of(day_first.row, column)} has the day first"
     text = f"{quoted(month_first.cell)} has the month first, but {other}. Write both one way."
-    table.fault(month_first.row, column, text)
+    table.add_fault(month_first.row, column, text)
     return None
 
 
@@ -203,11 +209,11 @@ def _guessed_order(
     first = ambiguous[0]
     if len(likely) != 1:
         advice = f"Write the dates year first, as in {first.dates[DAY_FIRST]}, or with the month's name."
-        table.fault(first.row, column, f"{first.both_meanings}, and no other date settles it. {advice}")
+        table.add_fault(first.row, column, f"{first.both_meanings}, and no other date settles it. {advice}")
         return None
     order = likely[0]
     example = f"{quoted(first.cell)} is {_spelt_out(first.dates[order])}"
-    table.note(first.row, column, f"Dates were read {order}: {example}.")
+    table.add_note(first.row, column, f"Dates were read {order}: {example}.")
     return order
 
 
@@ -226,7 +232,7 @@ def _likely_orders(
         return []  # The dates may lie any distance apart, so there is nothing to go by.
     cell_readings = [cell.dates for cell in cells]
     # At first the day `near` counts as one of the dates. If no order passes that test, it is left out.
-    close_orders = _orders_with_close_dates([*cell_readings, date_readings(near)], most_days)
+    close_orders = _orders_with_close_dates([*cell_readings, possible_dates(near)], most_days)
     if not close_orders:
         close_orders = _orders_with_close_dates(cell_readings, most_days)
     if len(close_orders) < 2:
@@ -259,9 +265,9 @@ def _orders_with_close_dates(cell_readings: Sequence[dict[str, date]], most_days
 def _note_missing_year(table: Table, column: Column, cells: Sequence[_DateCell], order: str) -> None:
     """Add a note on the first date that has no year, to say which year it was given."""
     for cell in cells:
-        if cell.dates and not date_readings(cell.cell):
+        if cell.dates and not possible_dates(cell.cell):
             text = f"{quoted(cell.cell)} has no year, and was read as {_spelt_out(cell.dates[order])}."
-            table.note(cell.row, column, text)
+            table.add_note(cell.row, column, text)
             return
 
 
@@ -277,7 +283,7 @@ def _note_half_converted(table: Table, column: Column, rows: Sequence[Row]) -> N
     for row, day in real_dates:
         if day.day != day.month:  # A swap would not change 3/3.
             text = f"This is the date {_spelt_out(day)}, but others in the column are text."
-            table.note(row, column, f"{text} Check that Excel did not swap its day and month.")
+            table.add_note(row, column, f"{text} Check that Excel did not swap its day and month.")
             return
 
 

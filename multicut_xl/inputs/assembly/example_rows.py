@@ -27,7 +27,7 @@ def row_key(name: str, cells: Iterable[Any]) -> str:
     return "|".join([name, *texts])
 
 
-def untouched_rows(grids: Mapping[str, Grid], table: str) -> list[Row]:
+def untouched_example_rows(grids: Mapping[str, Grid], table: str) -> list[Row]:
     """Return the rows of `table` that are still as the example had them."""
     example_keys = _example_keys(grids)
     if not example_keys:
@@ -35,7 +35,7 @@ def untouched_rows(grids: Mapping[str, Grid], table: str) -> list[Row]:
     return [row for row in _rows_in_range(grids, table) if row_key(table, row.cells.values()) in example_keys]
 
 
-def has_example(grids: Mapping[str, Grid]) -> bool:
+def has_example_items(grids: Mapping[str, Grid]) -> bool:
     """Say whether most of the example's items are still there. One alone may be a planner's own, of the same name."""
     example_items = {entry for entry in _example_keys(grids) if str(entry).startswith("item|")}
     names = _texts_under(grids, "items", "item").values()
@@ -43,7 +43,9 @@ def has_example(grids: Mapping[str, Grid]) -> bool:
     return len(example_items & present_items) > len(example_items) / 2
 
 
-def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found: Findings) -> dict[str, Grid]:
+def without_stale_example_rows(
+    grids: dict[str, Grid], overrides: Mapping[str, Any], found: Findings
+) -> dict[str, Grid]:
     """Return the grids without the example's rolls and orders, where those no longer suit the workbook.
 
     The rolls go if the example's items have gone, or if the rolls no longer suit the items or the roll widths. An order
@@ -52,11 +54,11 @@ def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found:
     if not _example_keys(grids):
         return grids
     item_names: set[str] = set()  # It stays empty if the example's items are gone, so that none of its rows is kept.
-    if has_example(grids):
+    if has_example_items(grids):
         item_names = set(_texts_under(grids, "items", "item").values())
     new_grids = dict(grids)
 
-    example_rolls = [row.number for row in untouched_rows(grids, "rolls")]
+    example_rolls = [row.number for row in untouched_example_rows(grids, "rolls")]
     if example_rolls:
         are_still_useful = item_names and _example_rolls_suit(grids, overrides)
         if not are_still_useful:
@@ -64,7 +66,7 @@ def without_example(grids: dict[str, Grid], overrides: Mapping[str, Any], found:
 
     ordered_items = _texts_under(grids, "orders", "item")
     stale_orders = [
-        row.number for row in untouched_rows(grids, "orders") if ordered_items.get(row.number) not in item_names
+        row.number for row in untouched_example_rows(grids, "orders") if ordered_items.get(row.number) not in item_names
     ]
     if stale_orders:
         new_grids["orders"] = _without_rows(grids["orders"], "orders", stale_orders, found)
@@ -87,7 +89,7 @@ def _without_rows(grid: Grid, table: str, row_numbers: list[int], found: Finding
     """Return the grid with the example's rows of these numbers emptied, and add a note that says so."""
     planners_own = "items or roll widths" if table == "rolls" else "items"
     text = f"The example's {table} were left out, as you have {planners_own} {LEFT_OUT_ENDING}"
-    found.notes.append(grid.fault(row_numbers[0], grid.left, text))
+    found.notes.append(grid.message_at(row_numbers[0], grid.left, text))
     rows = [() if number in row_numbers else row for number, row in enumerate(grid.rows, grid.top)]
     return replace(grid, rows=rows)
 
@@ -109,7 +111,7 @@ def _rows_in_range(grids: Mapping[str, Grid], name: str) -> list[Row]:
     grid = grids[name]
     rows = []
     for row in filled_rows(grid):
-        cells = {number: cell for number, cell in row.cells.items() if grid.covers(row.number, number)}
+        cells = {number: cell for number, cell in row.cells.items() if grid.is_inside_range(row.number, number)}
         if cells:
             rows.append(Row(row.number, cells))
     return rows

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import NO_PERIOD
 from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
-from multicut_xl.inputs.assembly.machines import NO_MACHINE_TABLE, find_machine
-from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted
-from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.rows import counted_rows
+from multicut_xl.inputs.assembly.machines import NO_MACHINE_TABLE_HINT, find_machine
+from multicut_xl.inputs.cells.values import cell_text, number_text, parse_name, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.rows import data_rows
 from multicut_xl.inputs.tables.table import Row, Table
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
 RUN_EPSILON = 1e-6  # A run's sizes, length and cuts may be this far off, as arithmetic with fractions is not exact.
@@ -49,15 +49,15 @@ class _RunKey(NamedTuple):
 class RunReader:
     """This reads a table of runs. `find_period` reads a period's cell, and the periods before `done` are over."""
 
-    numbers: Numbers
+    reader: NumberReader
     catalogue: ItemCatalogue
     machine_names: Sequence[str]
     find_period: Callable[[Any], int]
-    done: int
+    done_period_count: int
 
     @property
     def table(self) -> Table:
-        return self.numbers.table
+        return self.reader.table
 
     def read(self) -> list[RunWithRows]:
         """Return the runs that have no fault, in running order: by period, by machine, and then as listed."""
@@ -72,22 +72,22 @@ class RunReader:
     def _check_columns(self) -> None:
         """Note the unused columns, check the units in the headers, and ask for a machine if the mill has several."""
         table = self.table
-        table.leave_out_all_but(_SPEC.names)
+        table.note_unused_except(_SPEC.column_names)
         for role in ("roll_width", "length"):
-            self.numbers.check_header(table[role], _SPEC[role].kind)
+            self.reader.check_unit_in_header(table[role], _SPEC[role].kind)
         machine_column = table.column("machine")
         if machine_column and not self.machine_names:
-            table.leave_out(machine_column, NO_MACHINE_TABLE)
+            table.note_unused(machine_column, NO_MACHINE_TABLE_HINT)
         elif not machine_column and len(self.machine_names) > 1 and table.rows:
             text = f'No column is headed "machine". Add one, with one of {", ".join(self.machine_names)} for each run.'
-            table.fault(table.header, table.columns[-1], text)
+            table.add_fault(table.header, table.columns[-1], text)
 
     def _rows_by_run(self) -> dict[_RunKey, list[Row]]:
         """Group the table's rows by their run, leaving out totals and footnotes."""
         columns_with_totals = self.table.columns_of("length", "lanes", "cuts")
         rows_by_run: dict[_RunKey, list[Row]] = {}
         above = None
-        for line in counted_rows(self.numbers, columns_with_totals, self.catalogue.index):
+        for line in data_rows(self.reader, columns_with_totals, self.catalogue.index_by_name):
             row = _filled_from_above(self.table, line.row, above)
             rows_by_run.setdefault(self._read_key(row), []).append(row)
             above = row
@@ -98,13 +98,13 @@ class RunReader:
         table = self.table
         period_column = table.column("period")
         if period_column:
-            period = table.read(row, period_column, self.find_period, if_bad=NO_PERIOD)
+            period = table.parse_cell(row, period_column, self.find_period, if_bad=NO_PERIOD)
         else:
             period = self.find_period(None)  # As for an empty cell: in `ran`, that is the day that is being closed.
         machine = self._read_machine(row)
         if row.get(table["run"]) is None:
-            table.fault(row, table["run"], "The run's number is missing. Give all rows of one run the same number.")
-        number = table.read(row, table["run"], name_of, if_bad="")
+            table.add_fault(row, table["run"], "The run's number is missing. Give all rows of one run the same number.")
+        number = table.parse_cell(row, table["run"], parse_name, if_bad="")
         if not number:
             return _RunKey(period, machine, f"row {row.number}")
         return _RunKey(period, machine, unicodedata.normalize("NFKC", number))  # Full-width digits become ordinary.
@@ -113,7 +113,7 @@ class RunReader:
         """Return the number of the row's machine, or `_NO_MACHINE` after a fault."""
         column = self.table.column("machine")
         if column and self.machine_names:
-            return self.table.read(row, column, partial(find_machine, self.machine_names), if_bad=_NO_MACHINE)
+            return self.table.parse_cell(row, column, partial(find_machine, self.machine_names), if_bad=_NO_MACHINE)
         if len(self.machine_names) > 1:
             return _NO_MACHINE  # `_check_columns` has asked for the missing column.
         return 0  # The mill has only one machine.
@@ -121,18 +121,18 @@ class RunReader:
     def _read_run(self, key: _RunKey, rows: list[Row]) -> Run | None:
         """Read one run from its rows. Return None after a fault, and for a done run of length 0, which was not run."""
         table = self.table
-        faults_before = len(table.found.faults)
-        is_done = key.period != NO_PERIOD and key.period < self.done
+        faults_before = len(table.findings.faults)
+        is_done = key.period != NO_PERIOD and key.period < self.done_period_count
         length_cell = rows[0].get(table["length"])
         if not is_done and cell_text(length_cell) == "0":
             advice = "Give a length above 0, or take the run out."
-            table.fault(rows[0], table["length"], f"This run's length is 0. {advice}")
+            table.add_fault(rows[0], table["length"], f"This run's length is 0. {advice}")
             return None
         roll_width = self._read_shared_figure(key, rows, _SPEC["roll_width"])
         length_spec = replace(_SPEC["length"], positive=not is_done)  # Only a done run may have a length of 0.
         length = self._read_shared_figure(key, rows, length_spec)
         lanes = self._read_lanes(key, rows, length, is_done)
-        has_new_faults = len(table.found.faults) > faults_before
+        has_new_faults = len(table.findings.faults) > faults_before
         all_was_read = key.is_sound and len(lanes) == len(rows)
         if has_new_faults or not all_was_read or length == 0:
             return None
@@ -144,46 +144,46 @@ class RunReader:
         """Return a run's roll width or length, as `spec` says, from its first row. A row that differs is a fault."""
         table = self.table
         column = table[spec.name]
-        values = [self.numbers.value(row, spec.name, spec) or 0.0 for row in rows]
+        values = [self.reader.number_for_role(row, spec.name, spec) or 0.0 for row in rows]
         first_row = rows[0]
         first_value = values[0]
         for row, value in zip(rows, values, strict=True):
             if abs(value - first_value) > RUN_EPSILON and key.is_sound:
-                there = f"{quoted(first_row.get(column))} at {table.place(first_row, column)}"
+                there = f"{quoted(first_row.get(column))} at {table.address_of(first_row, column)}"
                 clash = f"This run has the {spec.name} {quoted(row.get(column))} here, but {there}"
-                table.fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
+                table.add_fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
         return first_value
 
-    def _read_lanes(self, key: _RunKey, rows: list[Row], length: float, is_done: bool) -> list[Lane]:
+    def _read_lanes(self, key: _RunKey, rows: list[Row], length: float, is_done: bool) -> list[LaneGroup]:
         """Return the lanes of each of a run's rows that can be read. Add a fault for an item that is on two rows."""
         table = self.table
         item_column = table["item"]
         lanes = []
         first_rows: dict[int, Row] = {}
         for row in rows:
-            item = table.read(row, item_column, self.catalogue.find, if_bad=NO_ITEM)
+            item = table.parse_cell(row, item_column, self.catalogue.find_item, if_bad=NO_ITEM)
             lane = self._read_lane(row, item, length, is_done)
             first_row = first_rows.setdefault(item, row)
             is_a_repeat = item != NO_ITEM and first_row is not row
             if is_a_repeat and key.is_sound:
                 name = self.catalogue.items[item].name
-                text = f"{name} is in this run already, at {table.place(first_row, item_column)}."
-                table.fault(row, item_column, f"{text} Put its lanes on one row, or number the runs apart.")
+                text = f"{name} is in this run already, at {table.address_of(first_row, item_column)}."
+                table.add_fault(row, item_column, f"{text} Put its lanes on one row, or number the runs apart.")
             elif lane:
                 lanes.append(lane)
         return lanes
 
-    def _read_lane(self, row: Row, item: int, length: float, is_done: bool) -> Lane | None:
+    def _read_lane(self, row: Row, item: int, length: float, is_done: bool) -> LaneGroup | None:
         """Read one item's lanes and cuts, or return None after a fault. Empty cuts are as many as fit into `length`.
 
         Only a run that is done may have 0 cuts.
         """
-        lane_count = self.numbers.value(row, "lanes") or 0
+        lane_count = self.reader.number_for_role(row, "lanes") or 0
         cuts_spec = replace(_SPEC["cuts"], positive=not is_done)
-        cuts = self.numbers.value(row, "cuts", cuts_spec)
+        cuts = self.reader.number_for_role(row, "cuts", cuts_spec)
         if item == NO_ITEM:
             return None
-        length_in_size_unit = length * self.numbers.notation.sizes_per_web  # Such as metres into millimetres.
+        length_in_size_unit = length * self.reader.notation.size_units_per_web_unit  # Such as metres into millimetres.
         cuts_that_fit = length_in_size_unit / self.catalogue.items[item].length + RUN_EPSILON
         if cuts is None:
             cuts = cuts_that_fit
@@ -192,17 +192,17 @@ class RunReader:
         was_run = is_done and length > 0
         if was_run and cuts > cuts_that_fit:  # A run that stopped early is corrected in one cell, its length.
             text = f"Only {int(cuts_that_fit)} cuts fit into this run's length, so those were counted."
-            self.table.note(row, self.table["cuts"], f"{text} If more were made, correct the length.")
+            self.table.add_note(row, self.table["cuts"], f"{text} If more were made, correct the length.")
             cuts = cuts_that_fit
-        return Lane(item, int(lane_count), int(cuts))
+        return LaneGroup(item, int(lane_count), int(cuts))
 
     def _note_sheet_length(self, run: Run, row: Row) -> None:
         """Add a note if the run's length reads just like the sheet length of its first item, which is a likely slip."""
-        item = self.catalogue.items[run.lanes[0].item]
+        item = self.catalogue.items[run.lane_groups[0].item]
         column = self.table["length"]
-        if cell_text(row.get(column)) == figure(item.length):
+        if cell_text(row.get(column)) == number_text(item.length):
             text = f"This is also the length of one sheet of {item.name}."
-            self.table.note(row, column, f"{text} Check that it is the length of the whole run.")
+            self.table.add_note(row, column, f"{text} Check that it is the length of the whole run.")
 
 
 def _filled_from_above(table: Table, row: Row, above: Row | None) -> Row:

@@ -18,19 +18,19 @@ from multicut_xl.inputs.cells.values import (
     BadCell,
     Findings,
     cell_text,
-    figure,
-    name_of,
-    plain_text,
+    did_you_mean,
+    lower_without_accents,
+    number_text,
+    parse_name,
     quoted,
-    refuse_errors,
-    suggestion,
-    tidy,
+    raise_if_excel_error,
+    tidy_cell,
 )
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table, filled_rows
-from multicut_xl.settings import MAX_PERIODS, SPECS
+from multicut_xl.settings import MAX_PERIODS, SETTING_SPECS
 
-REQUIRED = tuple(name for name, spec in SPECS.items() if spec.default is MISSING)
+REQUIRED_SETTINGS = tuple(name for name, spec in SETTING_SPECS.items() if spec.default is MISSING)
 _WORDS_FOR_YES = ("y", "true", "1", "on", "ja", "wahr", "oui", "vrai", "si")
 _WORDS_FOR_NO = ("n", "false", "0", "off", "nein", "nee", "falsch", "non", "faux")
 # Such as `2800, 2450` or `2800,2450`, which may be lists with the wrong separator. So may `16,16,8` as hours.
@@ -43,7 +43,7 @@ _READERS_BY_KIND = {
     "time": time_of_day,
     "date": lambda cell: str(read_single_date(cell)),
     "weekdays": weekdays_in,
-    "name": name_of,
+    "name": parse_name,
 }
 
 
@@ -67,7 +67,7 @@ class GivenSetting:
         """Say whether any entry holds more than nothing or a dash."""
         return any(entry.cell not in (None, *DASHES) for entry in self.entries)
 
-    def fault(self, text: str) -> Fault:
+    def message_here(self, text: str) -> Fault:
         """Return a fault with this text, at the place where the setting was given."""
         return replace(self.place, text=text)
 
@@ -79,17 +79,17 @@ def gather_settings(
 
     An override may be spelt as `Edge trim` or `edge-trim`. One that names no setting adds a fault.
     """
-    settings = {name: _given_in_range(grid) for name, grid in grids.items() if name in SPECS}
+    settings = {name: _given_in_range(grid) for name, grid in grids.items() if name in SETTING_SPECS}
     for spelling, value in overrides.items():
         name = str(spelling).strip().lower()
         name = name.replace(" ", "_").replace("-", "_")
-        if name in SPECS:
+        if name in SETTING_SPECS:
             settings[name] = given_as_override(value, Fault("", f"Setting {name}"))
             continue
-        hint = suggestion(name, SPECS)
+        hint = did_you_mean(name, SETTING_SPECS)
         if not hint:
-            hint = f" The settings are {', '.join(SPECS)}."
-        found.add(Fault(f"There is no setting {quoted(spelling)}.{hint}"))
+            hint = f" The settings are {', '.join(SETTING_SPECS)}."
+        found.add_fault(Fault(f"There is no setting {quoted(spelling)}.{hint}"))
     return settings
 
 
@@ -98,13 +98,13 @@ def given_as_override(value: Any, place: Fault) -> GivenSetting:
     is_numpy_scalar = getattr(value, "ndim", None) == 0
     is_several = isinstance(value, Iterable) and not isinstance(value, str) and not is_numpy_scalar
     cells = value if is_several else [value]
-    entries = [Entry(tidy(cell), place) for cell in cells]
+    entries = [Entry(tidy_cell(cell), place) for cell in cells]
     return GivenSetting(_split_at_semicolons(entries), place, is_override=True)
 
 
 def given_in_cell(table: Table, row: Row, column: Column) -> GivenSetting:
     """Return a table's cell as the value of a setting."""
-    place = table.grid.fault(row.number, column.number, "", column.label)
+    place = table.grid.message_at(row.number, column.number, "", column.label)
     entry = Entry(row.get(column), place)
     return GivenSetting(_split_at_semicolons([entry]), place)
 
@@ -118,13 +118,13 @@ def _given_in_range(grid: Grid) -> GivenSetting:
     entries: list[Entry] = []
     for row in filled_rows(grid):
         for column_number, cell in row.cells.items():
-            if not grid.covers(row.number, column_number) or len(entries) > MAX_PERIODS:
+            if not grid.is_inside_range(row.number, column_number) or len(entries) > MAX_PERIODS:
                 continue
-            place = grid.fault(row.number, column_number, "")
+            place = grid.message_at(row.number, column_number, "")
             position = _position_in_range(grid, row.number, column_number)
             _pad_entries(entries, min(position, MAX_PERIODS), place)
             entries.append(Entry(cell, place))
-    first_place = grid.fault(grid.top, grid.left, "")
+    first_place = grid.message_at(grid.top, grid.left, "")
     height = grid.height if grid.height else 1
     width = grid.width if grid.width else 1
     if height * width <= MAX_PERIODS:  # The empty cells at the end count too, unless the range is far too large.
@@ -157,7 +157,7 @@ def _split_at_semicolons(entries: Iterable[Entry]) -> list[Entry]:
         values = [cell]
         if isinstance(cell, str):
             values = cell.rstrip("; ").split(";")
-        single_entries += [Entry(tidy(value), place) for value in values]
+        single_entries += [Entry(tidy_cell(value), place) for value in values]
     return single_entries
 
 
@@ -166,20 +166,20 @@ def read_setting(name: str, given: GivenSetting, notation: Notation, found: Find
 
     A setting that may have `many` values gives a tuple. In a list by period, such as 16;;8, a gap is NaN.
     """
-    spec = SPECS[name]
+    spec = SETTING_SPECS[name]
     faults_before = len(found.faults)
     values = _read_entries(name, given, notation, found)
     filled_values = [value for value in values if value is not None]
     if spec.kind == "weekdays" and filled_values:  # All the entries together make one value, such as `Mon;Tue`.
         weekdays = {weekday for value in filled_values for weekday in value}
         filled_values = [";".join(DAY_NAMES[weekday] for weekday in sorted(weekdays))]
-    if len(filled_values) > 1 and not spec.many:
-        found.add(given.fault(f"{name} has {len(filled_values)} values. Give one."))
+    if len(filled_values) > 1 and not spec.takes_several_values:
+        found.add_fault(given.message_here(f"{name} has {len(filled_values)} values. Give one."))
     if not filled_values or len(found.faults) > faults_before:
         return None
     if name == "roll_width":
         return tuple(dict.fromkeys(filled_values))  # Each width counts once.
-    if spec.many:
+    if spec.takes_several_values:
         return tuple(math.nan if value is None else value for value in values)
     return filled_values[0]
 
@@ -194,18 +194,18 @@ def _read_entries(name: str, given: GivenSetting, notation: Notation, found: Fin
         try:
             values.append(_read_value(name, cell, notation, given.is_override))
         except BadCell as bad:
-            found.add(replace(place, text=str(bad)))
+            found.add_fault(replace(place, text=str(bad)))
             continue
         if given.is_override and isinstance(cell, str) and _LIKE_THOUSANDS.fullmatch(cell):
-            text = f"{cell} was read as {figure(float(cell))}."
+            text = f"{cell} was read as {number_text(float(cell))}."
             found.notes.append(replace(place, text=text))
     return values
 
 
 def _read_value(name: str, cell: Any, notation: Notation, is_override: bool) -> Any:
     """Return one cell as a value of the setting `name`, or None if it is empty. Raise `BadCell` if it is not valid."""
-    spec = SPECS[name]
-    refuse_errors(cell)
+    spec = SETTING_SPECS[name]
+    raise_if_excel_error(cell)
     if cell is None:
         return None
     if spec.kind in _READERS_BY_KIND:
@@ -213,14 +213,14 @@ def _read_value(name: str, cell: Any, notation: Notation, is_override: bool) -> 
         return None if cell_text(cell) in DASHES else read(cell)
     if spec.choices:
         return _read_choice(name, cell)
-    if isinstance(cell, str) and spec.many and _looks_like_a_list(name, cell):
+    if isinstance(cell, str) and spec.takes_several_values and _looks_like_a_list(name, cell):
         advice = "Put ; between values, and a point in decimals."
         raise BadCell(f"{quoted(cell)} could be one value or several. {advice}")
     if isinstance(cell, str) and is_override:
         # Commands and scripts write a decimal point, whatever the workbook does. But 2,800 could be 2.8 or 2800, so
         # its decimal mark is left unsettled.
-        is_ambiguous = "," in cell and parse_number(cell).ambiguous
-        notation = replace(notation, mark="" if is_ambiguous else ".")
+        is_ambiguous = "," in cell and parse_number(cell).is_ambiguous
+        notation = replace(notation, decimal_mark="" if is_ambiguous else ".")
     return declared_number(name, spec, cell, notation)
 
 
@@ -233,7 +233,7 @@ def _looks_like_a_list(name: str, text: str) -> bool:
 
 def _read_choice(name: str, cell: Any) -> str:
     """Return which of a setting's choices a cell names, or raise `BadCell`. TRUE or ja will do for yes."""
-    choices = SPECS[name].choices
+    choices = SETTING_SPECS[name].choices
     text = cell_text(cell)
     word = text.lower().replace(" ", "-").replace("_", "-")
     if name == "unit":
@@ -241,9 +241,9 @@ def _read_choice(name: str, cell: Any) -> str:
     if word in choices:
         return word
     if "yes" in choices:
-        if plain_text(word) in _WORDS_FOR_YES:
+        if lower_without_accents(word) in _WORDS_FOR_YES:
             return "yes"
-        if plain_text(word) in _WORDS_FOR_NO:
+        if lower_without_accents(word) in _WORDS_FOR_NO:
             return "no"
-    hint = suggestion(text, choices, cutoff=_CHOICE_LIKENESS)
+    hint = did_you_mean(text, choices, cutoff=_CHOICE_LIKENESS)
     raise BadCell(f"{quoted(cell)} is no {name}.{hint} Choose from {', '.join(choices)}.")

@@ -10,8 +10,8 @@ from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import Findings, quoted
-from multicut_xl.inputs.tables.choices import header_key, read_choice, unused_choices
-from multicut_xl.inputs.tables.decimal_mark import decimal_mark
+from multicut_xl.inputs.tables.choices import faults_of_unused_choices, header_key, parse_column_choice
+from multicut_xl.inputs.tables.decimal_mark import find_decimal_mark
 from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.inputs.tables.table import Table
@@ -45,7 +45,7 @@ def read_tables(grids: Mapping[str, Grid], version: int, found: Findings) -> tup
             tables[name] = table
         elif len(found.faults) > faults_before:
             unreadable.add(name)
-    found.faults.extend(unused_choices(found.choices, found.column_readings()))
+    found.faults.extend(faults_of_unused_choices(found.column_choices, found.column_readings()))
     has_machines = "machines" in tables or "machines" in unreadable
     if "items" in tables and not has_machines:
         tables["items"] = _without_guessed_machines(tables["items"])
@@ -57,11 +57,11 @@ def _without_guessed_machines(items: Table) -> Table:
 
     An order system names a machine on each line, which says nothing in a mill that has only one.
     """
-    guessed_columns = [column for column in items.columns_of("machines") if column.rank > MAIN_NAME_RANK]
-    return items.with_unused(guessed_columns)
+    guessed_columns = [column for column in items.columns_of("machines") if column.claim_rank > MAIN_NAME_RANK]
+    return items.with_marked_unused(guessed_columns)
 
 
-def read_choices(grid: Grid, found: Findings) -> None:
+def read_choices_into_findings(grid: Grid, found: Findings) -> None:
     """Read the table `columns`, which gives headers their roles, into `found.choices`. A choice already there wins.
 
     Its choices count as remembered from other days, so it is no fault if no file has one of those headers.
@@ -78,16 +78,20 @@ def read_choices(grid: Grid, found: Findings) -> None:
             continue
         header = row.get(header_column)
         if header is None:
-            table.fault(row, header_column, "The header is missing. Type it as the export has it, or clear the row.")
+            table.add_fault(
+                row, header_column, "The header is missing. Type it as the export has it, or clear the row."
+            )
             continue
-        choice = table.read(row, role_column, partial(read_choice, header, remembered=True), if_bad=None)
+        choice = table.parse_cell(row, role_column, partial(parse_column_choice, header, remembered=True), if_bad=None)
         if not choice:
             continue
         first_choice = choices.setdefault(header_key(choice.header), choice)
-        if first_choice.spelling != choice.spelling:
-            table.fault(row, role_column, f"{quoted(choice.header)} has another role further up. Keep one of the two.")
+        if first_choice.role_with_unit != choice.role_with_unit:
+            table.add_fault(
+                row, role_column, f"{quoted(choice.header)} has another role further up. Keep one of the two."
+            )
     for key, choice in choices.items():
-        found.choices.setdefault(key, choice)
+        found.column_choices.setdefault(key, choice)
 
 
 def notations_by_file(tables: Iterable[Table], settings: Iterable[GivenSetting], unit: str) -> dict[str, Notation]:
@@ -105,6 +109,6 @@ def notations_by_file(tables: Iterable[Table], settings: Iterable[GivenSetting],
     notations = {}
     for file, tables_of_file in tables_by_file.items():
         other_cells = setting_cells if file == MAIN_FILE else []
-        mark = decimal_mark(tables_of_file, other_cells, unit)
+        mark = find_decimal_mark(tables_of_file, other_cells, unit)
         notations[file] = Notation(mark, unit)
     return notations

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.cells.values import figure
+from multicut_xl.inputs.cells.values import number_text
 from multicut_xl.problem import Item, Problem
 
 SAME_PAPER_TOLERANCE = 0.05  # Within a grade, grammages may be this share apart, as each reel strays a little.
@@ -45,7 +45,7 @@ def grades_typed_as(catalogue: ItemCatalogue, typed_grade: str) -> list[str]:
     return [grade for grade in catalogue.grammages_by_grade if catalogue.typed_grade(grade) == typed_grade]
 
 
-def grade_of_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -> str:
+def assign_grade_to_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -> str:
     """Return the grade of the items that a roll of this typed grade and grammage suits; of several, the nearest.
 
     For example, a roll of kraft at 118 g/m² gives `kraft 120 g/m²`.
@@ -91,10 +91,10 @@ def _grammages_of_grades_typed_as(problem: Problem, typed_grade: str) -> dict[st
     Both the items and the rolls count. The grades are in alphabetical order.
     """
     papers = {(item.grade, item.grammage) for item in problem.items}
-    papers |= {(lot.grade, lot.grammage) for lot in problem.lots}
+    papers |= {(lot.grade, lot.grammage) for lot in problem.rolls_table}
     grammages: dict[str, set[float]] = {}
     for grade, grammage in papers:
-        as_typed = problem.typed_grades.get(grade, grade)
+        as_typed = problem.typed_grade_of.get(grade, grade)
         if as_typed.casefold() == typed_grade.casefold():
             grammages.setdefault(grade, set())
             if grammage:
@@ -134,7 +134,7 @@ def _group_into_papers(grade: str, grammages: Collection[float]) -> list[list[fl
 
 def _grade_with_grammage(typed_grade: str, grammage: float) -> str:
     """Return a grade's name such as `kraft 120 g/m²`, or `120 g/m²` if no grade was typed."""
-    return f"{typed_grade} {figure(grammage)} g/m²".strip()
+    return f"{typed_grade} {number_text(grammage)} g/m²".strip()
 
 
 def _note_split_grades(catalogue: ItemCatalogue, split_grades: set[str]) -> None:
@@ -143,12 +143,12 @@ def _note_split_grades(catalogue: ItemCatalogue, split_grades: set[str]) -> None
     for number, item in enumerate(catalogue.items):
         if item.grade not in split_grades:
             continue
-        origin = catalogue.origins[number]
+        origin = catalogue.input_rows[number]
         if not item.grammage:
             text = f"{item.name} has no grammage, so it shares patterns only with other items that have none."
-            origin.note("grammage", text)
+            origin.add_note("grammage", text)
         elif item.grade and item.grade not in noted_grades:
             noted_grades.add(item.grade)
             grammages = sorted(catalogue.grammages_by_grade[item.grade])
-            text = f"{item.grade} comes in {', '.join(map(figure, grammages))} g/m²."
-            origin.note("grammage", f"{text} Those that are over {SAME_PAPER_TOLERANCE:.0%} apart are kept apart.")
+            text = f"{item.grade} comes in {', '.join(map(number_text, grammages))} g/m²."
+            origin.add_note("grammage", f"{text} Those that are over {SAME_PAPER_TOLERANCE:.0%} apart are kept apart.")

@@ -10,20 +10,22 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, Origin, caseless, item_name
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue, ItemRow, caseless, read_item_name
 from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_tolerance
-from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, parse_number
-from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.cells.numbers import DASHES, LENGTH_UNITS, parse_number
+from multicut_xl.inputs.cells.values import cell_text, number_text, parse_name, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.headers import Column
-from multicut_xl.inputs.tables.rows import Line
+from multicut_xl.inputs.tables.rows import QuantityRow
 from multicut_xl.inputs.tables.table import TOO_MANY_ITEMS, Row, Table
 from multicut_xl.problem import Item
-from multicut_xl.settings import MAX_ITEMS, NOT_NUMBERS, SPECS
+from multicut_xl.settings import MAX_ITEMS, NON_NUMERIC_KINDS, SETTING_SPECS
 from multicut_xl.tables import TABLE_SPECS
 
 # The kind of each fact that is a number, by the role of its column.
-NUMBER_KINDS = {column.name: column.kind for column in TABLE_SPECS["items"].columns if column.kind not in NOT_NUMBERS}
+NUMBER_KIND_BY_ITEM_ROLE = {
+    column.name: column.kind for column in TABLE_SPECS["items"].columns if column.kind not in NON_NUMERIC_KINDS
+}
 SIZE_ROLES = ("width", "length", "reel_length")
 TOLERANCE_ROLES = ("overrun", "underrun")
 _SMALLEST_SIZE = 0.001
@@ -40,7 +42,7 @@ class _Fact(NamedTuple):
 
 
 def read_items(
-    numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], are_order_lines: bool
+    numbers: NumberReader, lines: Sequence[QuantityRow], quantities: Sequence[Column], are_order_lines: bool
 ) -> tuple[ItemCatalogue, list[int]]:
     """Return the catalogue of the items in these lines, and the number of each line's item, or `NO_ITEM`.
 
@@ -48,42 +50,42 @@ def read_items(
     """
     table = numbers.table
     name_column = table.column("item")
-    winder = bool(lines) and detect_winder(table, lines, quantities)
-    roles = ["grade", *NUMBER_KINDS, "machines"]
+    winder = bool(lines) and detect_and_note_winder(table, lines, quantities)
+    roles = ["grade", *NUMBER_KIND_BY_ITEM_ROLE, "machines"]
     if are_order_lines:
         roles = [role for role in roles if role not in TOLERANCE_ROLES]
-    columns = fact_columns(numbers, roles, winder)
+    columns = checked_item_columns(numbers, roles, winder)
     tolerance_column = None if are_order_lines else find_tolerance_column(table)
 
     facts_by_name: dict[str, dict[str, _Fact]] = {}
     numbers_by_name: dict[str, int] = {}
-    origins: dict[int, Origin] = {}
+    origins: dict[int, ItemRow] = {}
     item_numbers = []
     for row, _ in lines:
         is_new_item = cell_text(row.get(name_column)) not in facts_by_name  # So is a row with no name, as yet.
         facts = _read_facts(numbers, row, columns, tolerance_column, is_new_item)
         values = _values_of(facts)
-        name = table.read(row, name_column, item_name, if_bad="") if name_column else name_from_sizes(values)
+        name = table.parse_cell(row, name_column, read_item_name, if_bad="") if name_column else name_from_sizes(values)
         if name in facts_by_name:
             _merge_facts(table, name, facts_by_name[name], facts)
             if values.get("stock") or values.get("backlog"):
-                origins[numbers_by_name[name]].note("item", f"{name}'s stock and backlog were counted once.")
+                origins[numbers_by_name[name]].add_note("item", f"{name}'s stock and backlog were counted once.")
         elif name:  # It is empty after a fault.
             number = len(origins)
-            origins[number] = Origin(table, row)
+            origins[number] = ItemRow(table, row)
             refuse_too_many_items(number, origins[number])
             numbers_by_name[name] = number
             facts_by_name[name] = facts
         item_numbers.append(numbers_by_name.get(name, NO_ITEM))
 
     if lines and not name_column:
-        table.note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
+        table.add_note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
     items = [item_of(name, _values_of(facts), numbers) for name, facts in facts_by_name.items()]
     note_conversions(numbers, columns)
-    return ItemCatalogue(tuple(items), origins, winder, table.found), item_numbers
+    return ItemCatalogue(tuple(items), origins, winder, table.findings), item_numbers
 
 
-def fact_columns(numbers: Numbers, roles: Collection[str], winder: bool) -> dict[str, Column]:
+def checked_item_columns(numbers: NumberReader, roles: Collection[str], winder: bool) -> dict[str, Column]:
     """Return the table's columns that have these roles, by role, and check the units in their headers.
 
     A winder's list has no use for the column `length`, and a list of sheets none for `reel_length`.
@@ -92,14 +94,14 @@ def fact_columns(numbers: Numbers, roles: Collection[str], winder: bool) -> dict
     columns = {role: table[role] for role in roles if table.column(role)}
     unused_role = "length" if winder else "reel_length"
     if unused_role in columns:
-        table.leave_out(columns.pop(unused_role))
+        table.note_unused(columns.pop(unused_role))
     for role, column in columns.items():
-        if role in NUMBER_KINDS:
-            numbers.check_header(column, NUMBER_KINDS[role])
+        if role in NUMBER_KIND_BY_ITEM_ROLE:
+            numbers.check_unit_in_header(column, NUMBER_KIND_BY_ITEM_ROLE[role])
     return columns
 
 
-def item_of(name: str, values: Mapping[str, Any], numbers: Numbers) -> Item:
+def item_of(name: str, values: Mapping[str, Any], numbers: NumberReader) -> Item:
     """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one metre or foot.
 
     A reel length is in metres or feet, but an item's `length` is in the unit of its width, such as millimetres.
@@ -107,19 +109,19 @@ def item_of(name: str, values: Mapping[str, Any], numbers: Numbers) -> Item:
     fields = dict(values)
     if "length" not in fields:
         reel_length = values.get("reel_length", 1)
-        length_in_size_unit = reel_length * numbers.notation.sizes_per_web
+        length_in_size_unit = reel_length * numbers.notation.size_units_per_web_unit
         fields["length"] = round(length_in_size_unit, 9)  # This drops the error that the change of units adds.
     return Item(name, **fields)
 
 
-def refuse_too_many_items(item_count: int, origin: Origin) -> None:
+def refuse_too_many_items(item_count: int, origin: ItemRow) -> None:
     """Stop reading, with a fault at `origin`, if `item_count` items leave no room for one more."""
     if item_count == MAX_ITEMS:
-        origin.fault("item", TOO_MANY_ITEMS)
-        raise origin.table.found.error()
+        origin.add_fault("item", TOO_MANY_ITEMS)
+        raise origin.table.findings.as_error()
 
 
-def detect_winder(table: Table, lines: Sequence[Line], quantities: Sequence[Column]) -> bool:
+def detect_and_note_winder(table: Table, lines: Sequence[QuantityRow], quantities: Sequence[Column]) -> bool:
     """Say whether the list is a winder's, which it is if it has no sheet lengths. A winder makes reels, not sheets.
 
     Unless reel lengths make that plain, add a note. A worksheet function could not show that note, so its empty range
@@ -132,7 +134,7 @@ def detect_winder(table: Table, lines: Sequence[Line], quantities: Sequence[Colu
         if has_a_length or is_from_a_worksheet_function:
             return False
     reel_length_column = table.column("reel_length")
-    if reel_length_column and table.values(reel_length_column):
+    if reel_length_column and table.filled_cells(reel_length_column):
         return True
     if not length_column:
         _ask_about_possible_lengths(table, quantities)
@@ -141,7 +143,7 @@ def detect_winder(table: Table, lines: Sequence[Line], quantities: Sequence[Colu
         text += ": each weight is planned as a length of lane."
     else:
         text += ": quantities are reels, and are planned in sets."
-    table.note(table.header, length_column or table["width"], text)
+    table.add_note(table.header, length_column or table["width"], text)
     return True
 
 
@@ -152,20 +154,20 @@ def _ask_about_possible_lengths(table: Table, quantities: Sequence[Column]) -> N
         is_unknown = not column.role and column not in quantities
         if not is_next_to_width or not is_unknown:
             continue
-        if table.values(column) and not table.holds_text(column):
+        if table.filled_cells(column) and not table.holds_only_text(column):
             question = f"Is {quoted(column.label)} meant to be it, or is this a winder's list?"
             answers = [(column, "length"), (column, "reel_length"), (column, "ignore")]
-            table.ask(column, f'No column is headed "length". {question}', *answers)
+            table.ask_planner(column, f'No column is headed "length". {question}', *answers)
 
 
 def name_from_sizes(values: Mapping[str, Any]) -> str:
     """Return a name such as `700 x 1000 kraft`, for an item whose row gives these values but no name."""
-    sizes = [figure(values[role]) for role in SIZE_ROLES if role in values]
+    sizes = [number_text(values[role]) for role in SIZE_ROLES if role in values]
     grade = values.get("grade", "")
     return f"{' x '.join(sizes)} {grade}".strip()
 
 
-def read_fact(numbers: Numbers, row: Row, column: Column) -> Any:
+def read_item_value(numbers: NumberReader, row: Row, column: Column) -> Any:
     """Return one of an item's values, or None for an empty cell. A size must be there, and is NaN after a fault."""
     role = column.role
     if role == "grade":
@@ -173,12 +175,12 @@ def read_fact(numbers: Numbers, row: Row, column: Column) -> Any:
     if role == "machines":  # The list stays in one piece until the machines are known, as a name may hold a comma.
         text = _read_text(numbers.table, row, column)
         return (text,) if text else None
-    kind = NUMBER_KINDS[role]
+    kind = NUMBER_KIND_BY_ITEM_ROLE[role]
     if kind == "share":
         return read_share(numbers, row, column)
     if kind == "size":
         return _read_size(numbers, row, column)
-    value = numbers.read(row, column, kind)
+    value = numbers.number_in(row, column, kind)
     if role in ("grammage", "reel_length") and value == 0:  # Neither can be 0, so that stands for none.
         return None
     return value
@@ -188,23 +190,23 @@ def _read_text(table: Table, row: Row, column: Column) -> str | None:
     """Return a cell's text, or None if it is empty, is a dash or has a fault."""
     if cell_text(row.get(column)) in DASHES:
         return None
-    text = table.read(row, column, name_of, if_bad="")
+    text = table.parse_cell(row, column, parse_name, if_bad="")
     return text if text else None
 
 
-def _read_size(numbers: Numbers, row: Row, column: Column) -> float:
+def _read_size(numbers: NumberReader, row: Row, column: Column) -> float:
     """Return a sheet's width or length. If it is missing, unreadable or as good as 0, add a fault and return NaN."""
-    size = numbers.read(row, column, "size")
+    size = numbers.number_in(row, column, "size")
     if size is None or size < _SMALLEST_SIZE:
-        found_value = "missing" if size is None else figure(size)
-        unit = "inches" if numbers.notation.unit == "in" else numbers.notation.unit
+        found_value = "missing" if size is None else number_text(size)
+        unit = "inches" if numbers.notation.size_unit == "in" else numbers.notation.size_unit
         advice = f"Give the sheet's {column.role} in {unit}, above 0."
-        numbers.table.fault(row, column, f"The {column.role} is {found_value}. {advice}")
+        numbers.table.add_fault(row, column, f"The {column.role} is {found_value}. {advice}")
         return math.nan
     return size
 
 
-def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
+def read_share(numbers: NumberReader, row: Row, column: Column) -> float | None:
     """Return a share such as an overrun, with 30% as 0.3. Add a fault if it is more than its setting allows.
 
     The text 0.5 under a header with a % sign is read as 50%, and gets a note, as it may mean 0.5%.
@@ -215,38 +217,38 @@ def read_share(numbers: Numbers, row: Row, column: Column) -> float | None:
     if column.role == "underrun" and _NEGATIVE_NUMBER.match(text):  # The sign only repeats what the header says.
         without_sign = text[1:].strip()
         row = row._replace(cells=row.cells | {column.number: without_sign})
-    share = numbers.read(row, column, "share")
+    share = numbers.number_in(row, column, "share")
     if not share:
         return share
-    largest_allowed = SPECS[column.role].most
+    largest_allowed = SETTING_SPECS[column.role].max_value
     if share > largest_allowed:
         article = "An" if column.role in TOLERANCE_ROLES else "A"
-        reason = f"{article} {column.role} of {figure(share)} is {share:.0%}."
-        table.fault(row, column, f"{reason} For 30%, write 0.3 or 30%.")
+        reason = f"{article} {column.role} of {number_text(share)} is {share:.0%}."
+        table.add_fault(row, column, f"{reason} For 30%, write 0.3 or 30%.")
     elif column.unit == "%" and _BARE_FRACTION.fullmatch(text):
-        table.note(row, column, f"{quoted(cell)} was read as {share:.0%}. If it is less, add its % sign.")
+        table.add_note(row, column, f"{quoted(cell)} was read as {share:.0%}. If it is less, add its % sign.")
     return share
 
 
-def note_conversions(numbers: Numbers, columns: Mapping[str, Column]) -> None:
+def note_conversions(numbers: NumberReader, columns: Mapping[str, Column]) -> None:
     """If widths or lengths were given in another unit than the plan's, note that they were converted."""
     table = numbers.table
-    plan_unit = numbers.notation.unit
+    plan_unit = numbers.notation.size_unit
     for role in ("width", "length"):
         if role not in columns:
             continue
         column = columns[role]
         units = {column.unit}
-        for cell in table.values(column):
+        for cell in table.filled_cells(column):
             if isinstance(cell, str) and not cell.isdigit():
                 units.add(parse_number(cell).unit)
         for unit in sorted(units):
-            if unit in LENGTHS and unit != plan_unit:
-                table.note(table.header, column, f"Sizes given in {unit} were converted to {plan_unit}.")
+            if unit in LENGTH_UNITS and unit != plan_unit:
+                table.add_note(table.header, column, f"Sizes given in {unit} were converted to {plan_unit}.")
 
 
 def _read_facts(
-    numbers: Numbers, row: Row, columns: Mapping[str, Column], tolerance_column: Column | None, is_new_item: bool
+    numbers: NumberReader, row: Row, columns: Mapping[str, Column], tolerance_column: Column | None, is_new_item: bool
 ) -> dict[str, _Fact]:
     """Return what a row says of its item, by role. Only the first row of an item must give its sizes."""
     facts = {}
@@ -257,7 +259,7 @@ def _read_facts(
             facts["underrun"] = _Fact(tolerance.underrun, row, tolerance_column)
     for role, column in columns.items():
         if is_new_item or row.get(column) is not None:
-            value = read_fact(numbers, row, column)
+            value = read_item_value(numbers, row, column)
             if value is not None:
                 facts[role] = _Fact(value, row, column)
     return facts
@@ -278,14 +280,14 @@ def _merge_facts(table: Table, name: str, known_facts: dict[str, _Fact], new_fac
         if _values_agree(known.value, new.value):
             continue
         here = quoted(new.row.get(new.column))
-        there = f"{quoted(known.row.get(known.column))} at {table.place(known.row, known.column)}"
+        there = f"{quoted(known.row.get(known.column))} at {table.address_of(known.row, known.column)}"
         clash = f"{name} has the {role} {here} here, but {there}"
         if role in TOLERANCE_ROLES:
-            table.note(new.row, new.column, f"{clash}. The smaller was used for all of its rows.")
+            table.add_note(new.row, new.column, f"{clash}. The smaller was used for all of its rows.")
             if new.value < known.value:
                 known_facts[role] = new
         else:
-            table.fault(new.row, new.column, f"{clash}. Correct one, or give them different names.")
+            table.add_fault(new.row, new.column, f"{clash}. Correct one, or give them different names.")
 
 
 def _values_agree(first: Any, second: Any) -> bool:

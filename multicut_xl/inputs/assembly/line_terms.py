@@ -8,22 +8,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.calendar import When
+from multicut_xl.inputs.assembly.calendar import DateOrLabel
 from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
 from multicut_xl.inputs.assembly.items import TOLERANCE_ROLES, read_share
 from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_tolerance
-from multicut_xl.inputs.cells.numbers import LARGEST, WEIGHTS, parse_number, tonnes_in
-from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted
-from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import LINE_TABLES, Column
-from multicut_xl.inputs.tables.rows import Line
+from multicut_xl.inputs.cells.numbers import LARGEST_NUMBER, WEIGHT_UNITS, parse_number, tonnes_of_sheet
+from multicut_xl.inputs.cells.values import cell_text, number_text, parse_name, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.headers import ORDER_LINE_TABLES, Column
+from multicut_xl.inputs.tables.rows import QuantityRow
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.tables import TABLE_SPECS
 
 # A table with one of these columns lists customers' lines, even if it has no dates.
-LINE_ROLES = ("order", "customer", "priority", "shipped", "open", "late_cost")
-FLOAT_ERROR = 1e-12  # The pieces that are worked out from a weight may be too many by this share.
+ORDER_LINE_ROLES = ("order", "customer", "priority", "shipped", "open", "late_cost")
+PIECES_FLOAT_ERROR = 1e-12  # The pieces that are worked out from a weight may be too many by this share.
 _SPEC = TABLE_SPECS["orders"]
 _LARGEST_SHIPPED_SHARE = 1.25  # A shipment up to so many times a line's weight may itself be a weight.
 _LONGEST_NAME = 255
@@ -38,16 +38,16 @@ class DraftLine(NamedTuple):
     quantity: float
     terms: dict[str, Any]
     is_closed: bool = False
-    when: When = When("")
+    due: DateOrLabel = DateOrLabel("")
 
 
-def with_open_as_quantity(numbers: Numbers) -> Numbers:
+def with_open_as_quantity(numbers: NumberReader) -> NumberReader:
     """If a table has a column `open` but no quantity, return it with that column standing for the quantity too."""
     table = numbers.table
     open_column = table.column("open")
     if not open_column or table.columns_of("demand", "tonnes"):
         return numbers
-    role = "tonnes" if open_column.unit in WEIGHTS else "demand"
+    role = "tonnes" if open_column.unit in WEIGHT_UNITS else "demand"
     quantity_column = replace(open_column, role=role)
     table = replace(table, columns=(*table.columns, quantity_column))
     return replace(numbers, table=table)
@@ -60,7 +60,7 @@ class TermsReader:
     Each `Line` has a number for each of the `quantity_columns`. If a column of tonnes is among them, it is the last.
     """
 
-    numbers: Numbers
+    reader: NumberReader
     quantity_columns: Sequence[Column]
     catalogue: ItemCatalogue
     underrun: float
@@ -68,16 +68,16 @@ class TermsReader:
     @cached_property
     def _term_columns(self) -> dict[str, Column]:
         """Return the columns that hold a line's terms and are not empty, by role."""
-        table = self.numbers.table
-        columns = [table.column(role) for role in (*LINE_ROLES, *TOLERANCE_ROLES)]
+        table = self.reader.table
+        columns = [table.column(role) for role in (*ORDER_LINE_ROLES, *TOLERANCE_ROLES)]
         columns.append(find_tolerance_column(table))
-        return {column.role: column for column in columns if column and table.values(column)}
+        return {column.role: column for column in columns if column and table.filled_cells(column)}
 
     @cached_property
     def _has_tonnes_column(self) -> bool:
         return bool(self.quantity_columns) and self.quantity_columns[-1].role == "tonnes"
 
-    def quantities_in_pieces(self, line: Line, item: int) -> list[float]:
+    def quantities_in_pieces(self, line: QuantityRow, item: int) -> list[float]:
         """Return a row's pieces in each period, or its one quantity. If it has pieces and tonnes, the pieces count."""
         if not self._has_tonnes_column:
             return line.quantities
@@ -87,7 +87,7 @@ class TermsReader:
         *pieces, _ = line.quantities
         return [sum(pieces)]
 
-    def draft_line(self, line: Line, item: int) -> DraftLine:
+    def draft_line(self, line: QuantityRow, item: int) -> DraftLine:
         """Read one order line for `item`, which may be `NO_ITEM`.
 
         The line is closed once all but its underrun, the share that the customer will do without, has shipped. The
@@ -99,7 +99,7 @@ class TermsReader:
         tonnes = self._tonnes_ordered(line)
         if tonnes:
             grammage = self._line_grammage(row) or 0.0  # 0 stands for the item's.
-            terms["weight"] = (tonnes, grammage)
+            terms["tonnes_and_grammage"] = (tonnes, grammage)
         tells_of_shipments = "shipped" in self._term_columns or "open" in self._term_columns
         if item == NO_ITEM or not tells_of_shipments:
             return DraftLine(row, item, quantity, terms)
@@ -115,26 +115,26 @@ class TermsReader:
 
     def _read_order_details(self, row: Row) -> dict[str, Any]:
         """Return the line's order number, customer, priority and late cost, as far as the table has such columns."""
-        table = self.numbers.table
+        table = self.reader.table
         details: dict[str, Any] = {}
         for role in ("order", "customer"):
             column = self._term_columns.get(role)
             if not column:
                 continue
-            if table.name in LINE_TABLES:
-                details[role] = table.read(row, column, name_of, if_bad="")
+            if table.name in ORDER_LINE_TABLES:
+                details[role] = table.parse_cell(row, column, parse_name, if_bad="")
             else:  # In an export the cell only labels the line, so nothing in it stops the job.
                 details[role] = cell_text(row.get(column))[:_LONGEST_NAME]
         if "priority" in self._term_columns:
-            priority = self.numbers.value(row, "priority", _SPEC["priority"])
+            priority = self.reader.number_for_role(row, "priority", _SPEC["priority"])
             details["priority"] = priority if priority else 1.0
         if "late_cost" in self._term_columns:
-            details["late_cost"] = self.numbers.value(row, "late_cost", _SPEC["late_cost"])
+            details["late_cost"] = self.reader.number_for_role(row, "late_cost", _SPEC["late_cost"])
         return details
 
     def _read_tolerances(self, row: Row) -> dict[str, float]:
         """Return the line's own overrun and underrun, if any. The columns of those names win over `tolerance`."""
-        table = self.numbers.table
+        table = self.reader.table
         shares = {}
         if "tolerance" in self._term_columns:
             tolerance = read_tolerance(table, row, self._term_columns["tolerance"])
@@ -144,20 +144,22 @@ class TermsReader:
             column = self._term_columns.get(role)
             if not column:
                 continue
-            share = read_share(self.numbers, row, column)
+            share = read_share(self.reader, row, column)
             if role == "underrun" and share == 1:
-                table.fault(row, column, "An underrun of 1 is 100%, so the line would need nothing. For 1%, write 1%.")
+                table.add_fault(
+                    row, column, "An underrun of 1 is 100%, so the line would need nothing. For 1%, write 1%."
+                )
             if share is not None:
                 shares[role] = share
         return shares
 
-    def _ordered_and_shipped(self, line: Line, item: int, quantity: float) -> tuple[float, float]:
+    def _ordered_and_shipped(self, line: QuantityRow, item: int, quantity: float) -> tuple[float, float]:
         """Return a line's whole quantity and the pieces that have shipped, so that quantity = shipped + open.
 
         If the row gives only what is open, the quantity is worked out. If it gives both, the shipped pieces are worked
         out, whatever the column `shipped` says.
         """
-        table = self.numbers.table
+        table = self.reader.table
         stated_shipped = self._read_pieces(line, "shipped", item)
         still_open = self._read_pieces(line, "open", item)
         shipped = 0.0 if stated_shipped is None else stated_shipped
@@ -168,16 +170,16 @@ class TermsReader:
         if not quantity or open_stands_for_quantity:
             return still_open + shipped, shipped
         if still_open > quantity + _ROUNDING_PIECES:
-            text = f"{figure(still_open)} pieces are open, but only {figure(quantity)} were ordered. Correct one."
-            table.fault(line.row, open_column, text)
+            text = f"{number_text(still_open)} pieces are open, but only {number_text(quantity)} were ordered. Correct one."
+            table.add_fault(line.row, open_column, text)
         no_longer_open = max(0.0, quantity - still_open)
         disagree = stated_shipped is not None and abs(stated_shipped - no_longer_open) > _ROUNDING_PIECES
         if still_open and disagree:
             text = "What is open and what has shipped do not add up to the quantity. What is open was planned."
-            table.note(line.row, open_column, text)
+            table.add_note(line.row, open_column, text)
         return quantity, no_longer_open
 
-    def _read_pieces(self, line: Line, role: str, item: int) -> float | None:
+    def _read_pieces(self, line: QuantityRow, role: str, item: int) -> float | None:
         """Return the pieces in the column `shipped` or `open`, or None if it is empty. It may give them as a weight."""
         row = line.row
         column = self._term_columns.get(role)
@@ -185,34 +187,36 @@ class TermsReader:
             return None
         unit_in_cell = parse_number(cell_text(row.get(column))).unit
         unit = unit_in_cell if unit_in_cell else row.unit(column)
-        if unit in WEIGHTS:
+        if unit in WEIGHT_UNITS:
             # The unit is settled, so a column of units beside this one must not be asked again.
             column_in_that_unit = replace(column, unit=unit, unit_column_number=None)
-            tonnes = self.numbers.read(row, column_in_that_unit, "tonnes")
+            tonnes = self.reader.number_in(row, column_in_that_unit, "tonnes")
             if not tonnes:
                 return tonnes
             return self._whole_pieces_in(tonnes, row, column, item)
         if column.unit not in ("", "pieces"):
-            self.numbers.check_header(column, "pieces")
-        pieces = self.numbers.read(row, column, "pieces")
+            self.reader.check_unit_in_header(column, "pieces")
+        pieces = self.reader.number_in(row, column, "pieces")
         if pieces and not unit and self._may_be_a_weight(pieces, line):
             text = f"The line is ordered by weight, so {quoted(row.get(column))} could be a weight or pieces."
-            self.numbers.table.fault(row, column, f"{text} Give its unit in the header, as in {role} (kg) or (pieces).")
+            self.reader.table.add_fault(
+                row, column, f"{text} Give its unit in the header, as in {role} (kg) or (pieces)."
+            )
         return pieces
 
-    def _may_be_a_weight(self, amount: float, line: Line) -> bool:
+    def _may_be_a_weight(self, amount: float, line: QuantityRow) -> bool:
         """Say whether an amount with no unit may be a weight, as 900 shipped may be on a line of 1000 kg.
 
         In a workbook's own table it is never one, as the manual says that those columns count pieces.
         """
-        if self.numbers.table.is_named_range:
+        if self.reader.table.is_named_range:
             return False
         order_unit = line.row.unit(self.quantity_columns[-1])
-        tonnes_per_unit = WEIGHTS.get(order_unit, 1.0)
+        tonnes_per_unit = WEIGHT_UNITS.get(order_unit, 1.0)
         weight_ordered = self._tonnes_ordered(line) / tonnes_per_unit  # In the unit that it was typed in, such as kg.
         return amount <= _LARGEST_SHIPPED_SHARE * weight_ordered
 
-    def _tonnes_ordered(self, line: Line) -> float:
+    def _tonnes_ordered(self, line: QuantityRow) -> float:
         """Return the tonnes of a line that was ordered by weight alone, and 0 for any other line."""
         if not self._has_tonnes_column:
             return 0.0
@@ -221,18 +225,18 @@ class TermsReader:
 
     def _line_grammage(self, row: Row) -> float | None:
         """Return the grammage in the line's own row, or None if it gives none."""
-        return self.numbers.value(row, "grammage", _SPEC["grammage"])
+        return self.reader.number_for_role(row, "grammage", _SPEC["grammage"])
 
     def _whole_pieces_in(self, tonnes: float, row: Row, column: Column, item: int) -> float:
         """Return how many pieces of the item weigh `tonnes`, rounded up. A fault would point at the row and column."""
         grammage = self._line_grammage(row)
-        pieces = pieces_in(tonnes, self.numbers, row, column, self.catalogue, item, grammage)
-        return float(math.ceil(pieces * (1 - FLOAT_ERROR)))  # So 100.00000000000001 pieces are 100, and not 101.
+        pieces = pieces_in_tonnes(tonnes, self.reader, row, column, self.catalogue, item, grammage)
+        return float(math.ceil(pieces * (1 - PIECES_FLOAT_ERROR)))  # So 100.00000000000001 pieces are 100, and not 101.
 
 
-def pieces_in(
+def pieces_in_tonnes(
     tonnes: float,
-    numbers: Numbers,
+    numbers: NumberReader,
     row: Row,
     column: Column,
     catalogue: ItemCatalogue,
@@ -246,19 +250,19 @@ def pieces_in(
     item = catalogue.items[item_number]
     if not grammage:
         grammage = item.grammage
-    if catalogue.winder and not item.reel_length:
+    if catalogue.is_for_winder and not item.reel_length:
         text = "Without a length, tonnes cannot be turned into reels, which this list counts."
-        numbers.table.fault(row, column, f"{text} Give their number, or each item's reel_length.")
+        numbers.table.add_fault(row, column, f"{text} Give their number, or each item's reel_length.")
         return 0.0
     if not grammage:
         text = f"{item.name} has no grammage, so its tonnes cannot be turned into pieces."
-        numbers.table.fault(row, column, f"{text} Give its grammage in g/m², or the pieces.")
+        numbers.table.add_fault(row, column, f"{text} Give its grammage in g/m², or the pieces.")
         return 0.0
-    pieces = tonnes / tonnes_in(item.width, item.length, grammage, numbers.notation.unit)
+    pieces = tonnes / tonnes_of_sheet(item.width, item.length, grammage, numbers.notation.size_unit)
     if math.isnan(pieces):  # One of the figures has a fault already.
         return 0.0
-    if pieces > LARGEST:
+    if pieces > LARGEST_NUMBER:
         text = f"This is over a billion pieces of {item.name}. Check the weight and its unit."
-        numbers.table.fault(row, column, text)
+        numbers.table.add_fault(row, column, text)
         return 0.0
     return pieces

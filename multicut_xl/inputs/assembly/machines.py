@@ -9,15 +9,15 @@ from typing import Any
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.given_settings import GivenSetting, given_in_cell, read_setting
-from multicut_xl.inputs.cells.values import BadCell, cell_text, name_of, quoted, suggestion
-from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import Column, is_total
+from multicut_xl.inputs.cells.values import BadCell, cell_text, did_you_mean, parse_name, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.headers import Column, is_total_label
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.machines import MachineRow
-from multicut_xl.settings import NOT_NUMBERS, SPECS
-from multicut_xl.tables import BY_MACHINE, TABLE_SPECS
+from multicut_xl.settings import NON_NUMERIC_KINDS, SETTING_SPECS
+from multicut_xl.tables import SETTINGS_BY_MACHINE, TABLE_SPECS
 
-NO_MACHINE_TABLE = " There is no table of machines."
+NO_MACHINE_TABLE_HINT = " There is no table of machines."
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class MachineTable:
     def names(self) -> list[str]:
         return [row.name for row in self.rows]
 
-    def all_give(self, setting: str) -> bool:
+    def all_machines_give(self, setting: str) -> bool:
         """Say whether there are machines, and each has its own value of the setting."""
         if not self.cells:
             return False
@@ -42,21 +42,21 @@ class MachineTable:
         return {**mill_cells, **self.cells.get(machine, {})}
 
 
-def read_machines(numbers: Numbers) -> MachineTable:
+def read_machines(numbers: NumberReader) -> MachineTable:
     """Read a machine from each row of the table `machines`. Two rows with one name are a fault."""
     table = numbers.table
-    table.leave_out_all_but(TABLE_SPECS["machines"].names)
+    table.note_unused_except(TABLE_SPECS["machines"].column_names)
     name_column = table["machine"]
-    setting_columns = table.columns_of(*BY_MACHINE)
+    setting_columns = table.columns_of(*SETTINGS_BY_MACHINE)
     for column in setting_columns:
-        kind = SPECS[column.role].kind
+        kind = SETTING_SPECS[column.role].kind
         if kind in ("size", "web"):
-            numbers.check_header(column, kind)
+            numbers.check_unit_in_header(column, kind)
     machine_rows = []
     cells_by_machine = {}
     first_rows: dict[str, Row] = {}
     for row in _rows_of_machines(table):
-        name = table.read(row, name_column, _machine_name, if_bad="")
+        name = table.parse_cell(row, name_column, _machine_name, if_bad="")
         values, cells = _read_own_settings(numbers, row, setting_columns)
         if not name:
             continue
@@ -65,8 +65,8 @@ def read_machines(numbers: Numbers) -> MachineTable:
             machine_rows.append(MachineRow(name, values))
             cells_by_machine[name] = cells
         else:
-            text = f"The machine {name} is also at {table.place(first_row, name_column)}. Give each its own name."
-            table.fault(row, name_column, text)
+            text = f"The machine {name} is also at {table.address_of(first_row, name_column)}. Give each its own name."
+            table.add_fault(row, name_column, text)
     return MachineTable(tuple(machine_rows), cells_by_machine)
 
 
@@ -77,13 +77,13 @@ def find_machine(names: Sequence[str], cell: Any) -> int:
     list_of_machines = f"The machines are {', '.join(names)}."
     if cell is None:
         raise BadCell(f"The machine is missing. {list_of_machines}")
-    name = name_of(cell)
+    name = parse_name(cell)
     for number, known_name in enumerate(names):
         if known_name.casefold() == name.casefold():
             return number
     if not names:
-        raise BadCell(f"There is no machine {quoted(name)}.{NO_MACHINE_TABLE} Add one, or clear this cell.")
-    raise BadCell(f"There is no machine {quoted(name)}.{suggestion(name, names)} {list_of_machines}")
+        raise BadCell(f"There is no machine {quoted(name)}.{NO_MACHINE_TABLE_HINT} Add one, or clear this cell.")
+    raise BadCell(f"There is no machine {quoted(name)}.{did_you_mean(name, names)} {list_of_machines}")
 
 
 def with_known_machines(catalogue: ItemCatalogue, names: Sequence[str]) -> ItemCatalogue:
@@ -95,13 +95,13 @@ def with_known_machines(catalogue: ItemCatalogue, names: Sequence[str]) -> ItemC
     for number, item in enumerate(items):
         if not item.machines:
             continue
-        table, row = catalogue.origins[number]
+        table, row = catalogue.input_rows[number]
         machines: tuple[str, ...] = ()
         if names:
             read_list = partial(_machines_in_list, item.machines[0], names)
-            machines = table.read_as(row, table["machines"], read_list, if_bad=())
+            machines = table.compute_or_blame_cell(row, table["machines"], read_list, if_bad=())
         else:
-            table.leave_out(table["machines"], NO_MACHINE_TABLE)
+            table.note_unused(table["machines"], NO_MACHINE_TABLE_HINT)
         items[number] = replace(item, machines=machines)
     return replace(catalogue, items=tuple(items))
 
@@ -132,8 +132,8 @@ def _rows_of_machines(table: Table) -> Iterator[Row]:
         is_a_remark = follows_a_gap and " " in name and not table.is_named_range
         is_a_ruled_line = not any(character.isalnum() for character in name)
         is_a_footer = has_only_a_name and (is_a_remark or is_a_ruled_line)
-        if is_a_footer or is_total(name, exactly=True):
-            table.note(row, name_column, f"The row {quoted(name)} was not taken for a machine.")
+        if is_a_footer or is_total_label(name, exactly=True):
+            table.add_note(row, name_column, f"The row {quoted(name)} was not taken for a machine.")
         else:
             above = row
             yield row
@@ -145,11 +145,11 @@ def _machine_name(cell: Any) -> str:
         raise BadCell("The machine's name is missing. Type it, or clear the row.")
     if ";" in cell_text(cell):
         raise BadCell(f"{quoted(cell)} has a semicolon, which parts the names in an item's machines. Leave it out.")
-    return name_of(cell)
+    return parse_name(cell)
 
 
 def _read_own_settings(
-    numbers: Numbers, row: Row, columns: Sequence[Column]
+    numbers: NumberReader, row: Row, columns: Sequence[Column]
 ) -> tuple[dict[str, Any], dict[str, GivenSetting]]:
     """Return the values that a machine's row gives, and its filled cells, both by the name of their setting."""
     values = {}
@@ -166,16 +166,16 @@ def _read_own_settings(
     return values, cells
 
 
-def _read_own_setting(numbers: Numbers, row: Row, column: Column, given: GivenSetting) -> Any:
+def _read_own_setting(numbers: NumberReader, row: Row, column: Column, given: GivenSetting) -> Any:
     """Return a machine's own value of a setting, or None if it is empty or has a fault.
 
     A single number under a header with a unit is read in that unit. Any other cell is read as the setting's would be.
     """
-    spec = SPECS[column.role]
-    found = numbers.table.found
-    is_a_single_number = not spec.many and spec.kind not in NOT_NUMBERS
+    spec = SETTING_SPECS[column.role]
+    found = numbers.table.findings
+    is_a_single_number = not spec.takes_several_values and spec.kind not in NON_NUMERIC_KINDS
     if is_a_single_number and column.unit:
         faults_before = len(found.faults)
-        value = numbers.value(row, column.role)
+        value = numbers.number_for_role(row, column.role)
         return value if len(found.faults) == faults_before else None
     return read_setting(column.role, given, numbers.notation, found)

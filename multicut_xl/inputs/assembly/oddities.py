@@ -5,8 +5,8 @@ from __future__ import annotations
 from statistics import median
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.cells.numbers import LENGTHS
-from multicut_xl.inputs.cells.values import figure
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS
+from multicut_xl.inputs.cells.values import number_text
 
 _ODD_FACTOR = 8  # Units differ by a factor of 10 or more, and a mill's sheets seldom by this much.
 # A mill's typical sheet measures between these two, each way.
@@ -24,7 +24,7 @@ def note_oddities(catalogue: ItemCatalogue, unit: str, widest_roll: float) -> No
     widths = [item.width for item in catalogue.items]
     are_tiny_beside_roll = max(widths) < widest_roll / _ODD_FACTOR
     _note_odd_sizes(catalogue, "width", unit, all_are_odd=are_tiny_beside_roll)
-    if not catalogue.winder:
+    if not catalogue.is_for_winder:
         width = _typical_size(widths)
         length = _typical_size([item.length for item in catalogue.items])
         has_usual_shape = width / _MOST_WIDTH_PER_LENGTH <= length <= width * _MOST_LENGTH_PER_WIDTH
@@ -45,18 +45,18 @@ def _note_odd_sizes(catalogue: ItemCatalogue, role: str, unit: str, all_are_odd:
     """
     sizes = [getattr(item, role) for item in catalogue.items]
     typical = _typical_size(sizes)
-    typical_mm = typical * LENGTHS[unit]
+    typical_mm = typical * LENGTH_UNITS[unit]
     is_a_sheet_size = _SMALLEST_TYPICAL_MM <= typical_mm <= _LARGEST_TYPICAL_MM
     if all_are_odd or not is_a_sheet_size:
-        text = f"The {role}s, such as {figure(sizes[0])} {unit}, look like another unit."
-        catalogue.origins[0].note(role, f"{text} Check them, and the setting unit.")
+        text = f"The {role}s, such as {number_text(sizes[0])} {unit}, look like another unit."
+        catalogue.input_rows[0].add_note(role, f"{text} Check them, and the setting unit.")
         return
     if len(sizes) == 2:  # Their median is near neither of them, so the larger is trusted.
         typical = max(sizes)
     for number, size in enumerate(sizes):
         if size < typical / _ODD_FACTOR or size > typical * _ODD_FACTOR:
-            text = f"{catalogue.items[number].name}'s {role} of {figure(size)} {unit} is far from the others"
-            catalogue.origins[number].note(role, f"{text}, and looks like another unit. Check it.")
+            text = f"{catalogue.items[number].name}'s {role} of {number_text(size)} {unit} is far from the others"
+            catalogue.input_rows[number].add_note(role, f"{text}, and looks like another unit. Check it.")
 
 
 def _note_odd_grades(catalogue: ItemCatalogue) -> None:
@@ -73,10 +73,12 @@ def _note_odd_grades(catalogue: ItemCatalogue) -> None:
     for grade, number in first_items.items():
         letters = grade.casefold().replace(" ", "")
         first_spelling = first_spellings.setdefault(letters, grade)
-        origin = catalogue.origins[number]
+        origin = catalogue.input_rows[number]
         if not grade:
             name = catalogue.items[number].name
-            origin.note("grade", f"{name} has no grade, so it shares patterns only with other items that have none.")
+            origin.add_note(
+                "grade", f"{name} has no grade, so it shares patterns only with other items that have none."
+            )
         elif grade != first_spelling:
             text = f'"{grade}" and "{first_spelling}" count as two grades. If they are one, spell them alike.'
-            origin.note("grade", text)
+            origin.add_note("grade", text)

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from multicut_xl.inputs.assembly.items import NUMBER_KINDS, TOLERANCE_ROLES
-from multicut_xl.inputs.assembly.line_terms import LINE_ROLES
+from multicut_xl.inputs.assembly.items import NUMBER_KIND_BY_ITEM_ROLE, TOLERANCE_ROLES
+from multicut_xl.inputs.assembly.line_terms import ORDER_LINE_ROLES
 from multicut_xl.inputs.assembly.new_sizes import NEW_SIZE_ROLES
-from multicut_xl.inputs.assembly.periods import period_columns, warn_of_columns_beside_periods
-from multicut_xl.inputs.cells.values import cell_text, quoted, suggestion
-from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.grade_columns import may_part_papers
-from multicut_xl.inputs.tables.headers import LINE_TABLES, NO_ROLE, Column, mentions, period_kind
-from multicut_xl.inputs.tables.rows import Line, check_quantity_units, check_totals
+from multicut_xl.inputs.assembly.periods import find_period_columns, warn_of_columns_beside_periods
+from multicut_xl.inputs.cells.values import cell_text, did_you_mean, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.grade_columns import may_tell_papers_apart
+from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_LINE_TABLES, Column, mentions, period_kind_of
+from multicut_xl.inputs.tables.rows import QuantityRow, check_column_of_totals, check_quantity_units
 from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.vocabulary import CLOSED_WORDS
 
@@ -21,7 +21,7 @@ _CARTON_HEADERS = ("boxes", "cartons", "cases")  # A sheet is often the blank of
 _HEADER_LIKENESS = 0.75  # A header must be spelt this much like a role to be taken for a slip of the pen.
 
 
-def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Column], Column | None]:
+def find_quantity_and_due_columns(numbers: NumberReader, are_needed: bool = True) -> tuple[list[Column], Column | None]:
     """Return the columns that hold the demand, and the column of due dates if there is one.
 
     The demand is in a column for each period, or else in the columns of pieces (the role "demand") and of tonnes, or
@@ -29,8 +29,8 @@ def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Co
     the planner if they `are_needed`.
     """
     table = numbers.table
-    is_a_table_of_orders = table.name in LINE_TABLES
-    periods = [] if is_a_table_of_orders else period_columns(numbers)
+    is_a_table_of_orders = table.name in ORDER_LINE_TABLES
+    periods = [] if is_a_table_of_orders else find_period_columns(numbers)
     due_column = table.column("due")
     if periods and not due_column:
         return periods, None
@@ -41,10 +41,10 @@ def quantity_columns(numbers: Numbers, are_needed: bool = True) -> tuple[list[Co
     stand_ins = periods if periods else _totals_or_cartons(table)
     if len(stand_ins) == 1:
         column = stand_ins[0]
-        table.note(table.header, column, f"The column {quoted(column.label)} was taken for the demand.")
-        table.record(column, "quantity")
+        table.add_note(table.header, column, f"The column {quoted(column.label)} was taken for the demand.")
+        table.report_role(column, "quantity")
         return [column], due_column
-    has_asked_already = any(reading.asked for reading in table.found.column_readings())
+    has_asked_already = any(reading.was_asked_about for reading in table.findings.column_readings())
     if are_needed and not has_asked_already:
         _ask_for_the_quantity(table)
     return [], None
@@ -55,26 +55,28 @@ def _totals_or_cartons(table: Table) -> list[Column]:
     totals = [column for column in table.columns_of("total") if column.unit in ("", "pieces")]
     if totals:
         return totals
-    return [column for column in table.columns if column.label.lower() in _CARTON_HEADERS and not column.choice]
+    return [
+        column for column in table.columns if column.label.lower() in _CARTON_HEADERS and not column.planners_choice
+    ]
 
 
 def _ask_for_the_quantity(table: Table) -> None:
     """Add the fault that no column holds the demand. If unused columns of numbers could, ask which of them does."""
-    if table.name in LINE_TABLES:
+    if table.name in ORDER_LINE_TABLES:
         advice = 'Add a column headed "quantity" or "tonnes"'
     else:
         advice = 'Add a column headed "demand", or one for each period'
     if table.name == "items" and table.grid.sheet:
         advice += ", or a range named demand"
     text = f"No column holds the demand. {advice}."
-    unused = [column for column in table.columns_of(NO_ROLE, "unused", "total") if not column.choice]
-    candidates = [column for column in unused if not column.unit and table.mostly(column, is_number)]
+    unused = [column for column in table.columns_of(NO_ROLE, "unused", "total") if not column.planners_choice]
+    candidates = [column for column in unused if not column.unit and table.most_cells_pass(column, is_number)]
     if not candidates:
-        table.fault(table.header, table.columns[-1], text)
+        table.add_fault(table.header, table.columns[-1], text)
         return
     headers = " or ".join(quoted(column.label) for column in candidates)
     answers = [(column, "quantity") for column in candidates]
-    table.ask(candidates[-1], f"{text} Or is it {headers}?", *answers)
+    table.ask_planner(candidates[-1], f"{text} Or is it {headers}?", *answers)
 
 
 def fill_items_down(table: Table, due_column: Column) -> None:
@@ -91,7 +93,7 @@ def fill_items_down(table: Table, due_column: Column) -> None:
         follows_an_item = row.number == above.number + 1 and item_column.number in above.cells
         if not follows_an_item or any(column.number in row.cells for column in item_columns):
             continue
-        both_are_dated = period_kind(above.get(due_column)) and period_kind(row.get(due_column))
+        both_are_dated = period_kind_of(above.get(due_column)) and period_kind_of(row.get(due_column))
         if both_are_dated:
             for column in item_columns:
                 if column.number in above.cells:
@@ -99,11 +101,11 @@ def fill_items_down(table: Table, due_column: Column) -> None:
             filled_rows.append(row)
     if filled_rows:
         text = "Lines with no item and no sizes were taken for the item above"
-        table.note(filled_rows[0], item_column, f"{text}: {len(filled_rows):,}, starting with this.")
+        table.add_note(filled_rows[0], item_column, f"{text}: {len(filled_rows):,}, starting with this.")
 
 
-def check_columns(
-    numbers: Numbers, lines: Sequence[Line], quantities: Sequence[Column], due_column: Column | None
+def check_quantities_and_note_unused_columns(
+    numbers: NumberReader, lines: Sequence[QuantityRow], quantities: Sequence[Column], due_column: Column | None
 ) -> None:
     """Check the units of the quantities and any column of their totals, and note each column that was not used."""
     table = numbers.table
@@ -111,7 +113,7 @@ def check_columns(
     is_by_period = has_period_columns and not due_column  # Beside due dates, such a column is just the quantity.
     if quantities:
         check_quantity_units(table, lines)
-        numbers.check_tonnes()
+        numbers.note_if_tonnes_may_be_kg()
     used_roles = _used_roles(table, quantities, is_by_period)
     columns_needing_no_note = [*quantities, due_column]
     if is_by_period:
@@ -120,22 +122,22 @@ def check_columns(
         if column in columns_needing_no_note or column.role in used_roles:
             continue
         if has_period_columns and column.role in ("total", "demand"):
-            check_totals(numbers, lines, column)
+            check_column_of_totals(numbers, lines, column)
         else:
-            table.leave_out(column, _hint_for_unused_column(table, column, is_by_period))
+            table.note_unused(column, _hint_for_unused_column(table, column, is_by_period))
 
 
 def _used_roles(table: Table, quantities: Sequence[Column], is_by_period: bool) -> list[str]:
     """Return the roles of the columns that the reader uses in this table, besides the quantities and the due date."""
     roles = ["item"]
     if table.name == "items":
-        roles += ["grade", "size_unit", "machines", "tolerance", *NUMBER_KINDS]
+        roles += ["grade", "size_unit", "machines", "tolerance", *NUMBER_KIND_BY_ITEM_ROLE]
     if table.column("width"):
         roles += NEW_SIZE_ROLES
     if quantities:
         roles.append("unit")
         if not is_by_period:
-            roles += [*LINE_ROLES, *TOLERANCE_ROLES, "tolerance"]
+            roles += [*ORDER_LINE_ROLES, *TOLERANCE_ROLES, "tolerance"]
         if quantities[-1].role == "tonnes":
             roles.append("grammage")
     return roles
@@ -143,16 +145,16 @@ def _used_roles(table: Table, quantities: Sequence[Column], is_by_period: bool) 
 
 def _hint_for_unused_column(table: Table, column: Column, is_by_period: bool) -> str:
     """Return a sentence on what an unused column may have been meant for, or nothing."""
-    if column.period:
+    if column.period_kind:
         return " It was taken for a total or a reference, not for a period."
-    texts = {cell_text(cell) for cell in table.values(column)}
+    texts = {cell_text(cell) for cell in table.filled_cells(column)}
     if any(mentions(text, CLOSED_WORDS) for text in texts):
         return " Rows that it marks as cancelled or done were counted too. To leave them out, give it the role status."
-    if may_part_papers(table, column):
+    if may_tell_papers_apart(table, column):
         return " If it tells papers apart, give it the role grade."
     if mentions(column.label, "tolerances?|toleranz|overruns?|underruns?"):
         return " For what a customer accepts, give the columns overrun and underrun, as in 10%."
-    if is_by_period and not column.role and not table.holds_text(column):
-        spelling_hint = suggestion(column.label, NUMBER_KINDS, cutoff=_HEADER_LIKENESS)
+    if is_by_period and not column.role and not table.holds_only_text(column):
+        spelling_hint = did_you_mean(column.label, NUMBER_KIND_BY_ITEM_ROLE, cutoff=_HEADER_LIKENESS)
         return spelling_hint if spelling_hint else " If it is a period, head it with a date."
     return ""

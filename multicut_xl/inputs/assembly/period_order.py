@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from multicut_xl.inputs.assembly.calendar import DAYS_IN_A_WEEK
-from multicut_xl.inputs.assembly.due_dates import dates_by_order, labels_in_time_order
-from multicut_xl.inputs.cells.dates import DAY_FIRST, date_readings, weekday_of, yearless_readings
-from multicut_xl.inputs.tables.headers import Column, period_kind
+from multicut_xl.inputs.assembly.due_dates import date_lists_day_first_and_month_first, sorted_period_labels
+from multicut_xl.inputs.cells.dates import DAY_FIRST, possible_dates, possible_dates_without_year, weekday_of
+from multicut_xl.inputs.tables.headers import Column, period_kind_of
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.settings import MAX_PERIODS
 
@@ -31,14 +31,16 @@ def in_time_order(table: Table, columns: list[Column]) -> list[Column]:
     if weekdays and _run_through_one_week(weekdays):
         # Thu, Fri, Mon may be meant so, but could be a slip. Five days or more that start midweek are no slip.
         if weekdays != sorted(weekdays) and len(weekdays) < _DAYS_IN_A_WORKING_WEEK:
-            table.note(table.header, columns[0], f"The periods were taken in the order written: {_headers(columns)}.")
+            table.add_note(
+                table.header, columns[0], f"The periods were taken in the order written: {_headers(columns)}."
+            )
         return columns
     times = weekdays if weekdays else _times_of([column.label for column in columns])
     if times == sorted(times):  # This also holds if their order in time is not known, and there are no `times`.
         return columns
     time_by_column = dict(zip(columns, times, strict=True))
     columns = sorted(columns, key=lambda column: time_by_column[column])
-    table.note(table.header, columns[0], f"The periods were out of order, and were sorted: {_headers(columns)}.")
+    table.add_note(table.header, columns[0], f"The periods were out of order, and were sorted: {_headers(columns)}.")
     return columns
 
 
@@ -68,7 +70,7 @@ def _times_of(labels: list[str]) -> list[Any]:
 
     Dates such as 3/4/2027 are read with the day first, unless only the month first puts them in order.
     """
-    date_lists = dates_by_order([date_readings(text) for text in labels])
+    date_lists = date_lists_day_first_and_month_first([possible_dates(text) for text in labels])
     for dates in date_lists:
         if dates == sorted(dates):
             return dates
@@ -84,19 +86,19 @@ def _times_of_labels_sorted_as_text(labels: list[str]) -> list[Any]:
     """
     if len(labels) < 2 or labels != sorted(labels):
         return []
-    ordered_labels = labels_in_time_order(labels)
+    ordered_labels = sorted_period_labels(labels)
     if ordered_labels:
         return [ordered_labels.index(text) for text in labels]
     if not all(_is_a_day_and_month(text) for text in labels):
         return []
     # Each label gets the year that puts it nearest to the first, so that 31-Dec comes before 01-Jan. With the month's
     # name, a date reads the same in either order, and `DAY_FIRST` merely picks one.
-    first_day = date_readings(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
-    days = [yearless_readings(text, first_day)[DAY_FIRST] for text in labels]
+    first_day = possible_dates(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
+    days = [possible_dates_without_year(text, first_day)[DAY_FIRST] for text in labels]
     span = max(days) - min(days)
     return days if span.days < MAX_PERIODS else []  # Dates that lie further apart are no plan's days.
 
 
 def _is_a_day_and_month(text: str) -> bool:
     """Say whether a label is a date with a month's name and no year, such as 31-Dec."""
-    return period_kind(text) == "month" and bool(date_readings(f"{text} {_A_LEAP_YEAR}"))
+    return period_kind_of(text) == "month" and bool(possible_dates(f"{text} {_A_LEAP_YEAR}"))

@@ -15,12 +15,12 @@ from statistics import mode
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.calendar import Calendar, calendar_of
-from multicut_xl.inputs.cells.dates import DAY_FIRST, date_readings
+from multicut_xl.inputs.cells.dates import DAY_FIRST, possible_dates
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.machines import MachineRow
 from multicut_xl.problem import PeriodRule, Problem
-from multicut_xl.settings import SPECS
-from multicut_xl.tables import BY_PERIOD
+from multicut_xl.settings import SETTING_SPECS
+from multicut_xl.tables import SETTINGS_BY_PERIOD
 
 USUAL = ""  # The `when` of a rule that holds wherever no other does.
 WHOLE_MILL = ""  # The `machine` of a rule that is not for one machine.
@@ -43,18 +43,18 @@ class _Figure(NamedTuple):
     rank: _Rank
 
 
-def default_of(name: str) -> float:
+def default_period_value(name: str) -> float:
     """Return a period's value of the setting `name` where no rule gives one. For a limit, that is infinite."""
-    default_values = SPECS[name].default
+    default_values = SETTING_SPECS[name].default
     return float(default_values[0]) if default_values else math.inf
 
 
-def when_of(calendar: Calendar, period: int) -> str:
+def rule_when_of(calendar: Calendar, period: int) -> str:
     """Return how a rule names the period.
 
     That is by its date if the labels are dates, or else by its weekday if no weekday repeats, or else by its label.
     """
-    if calendar.own_dates:
+    if calendar.label_dates:
         return str(calendar.dates[period])
     weekdays_are_unique = len(set(calendar.weekdays)) == len(calendar.weekdays)
     if calendar.weekdays and weekdays_are_unique:
@@ -62,7 +62,7 @@ def when_of(calendar: Calendar, period: int) -> str:
     return calendar.labels[period]
 
 
-def periods_under(when: str, calendar: Calendar) -> list[int]:
+def periods_under_rule(when: str, calendar: Calendar) -> list[int]:
     """Return the periods that a rule with this `when` is for."""
     if when == USUAL:
         return list(range(len(calendar.labels)))
@@ -74,7 +74,9 @@ def periods_under(when: str, calendar: Calendar) -> list[int]:
     return [period for period, text in enumerate(calendar.labels) if text == when]
 
 
-def rules_for(name: str, values: Sequence[float], calendar: Calendar, machine: str = WHOLE_MILL) -> list[PeriodRule]:
+def rules_for_values(
+    name: str, values: Sequence[float], calendar: Calendar, machine: str = WHOLE_MILL
+) -> list[PeriodRule]:
     """Return the rules for a setting's values: a usual rule for one value, or else a rule for each period's value.
 
     A value of NaN is a gap in the list, and makes no rule.
@@ -84,7 +86,7 @@ def rules_for(name: str, values: Sequence[float], calendar: Calendar, machine: s
     rules = []
     for period, value in enumerate(values):
         if not math.isnan(value):
-            rules.append(PeriodRule(when_of(calendar, period), machine, {name: value}))
+            rules.append(PeriodRule(rule_when_of(calendar, period), machine, {name: value}))
     return rules
 
 
@@ -93,13 +95,13 @@ def join_rules(rules: Iterable[PeriodRule]) -> tuple[PeriodRule, ...]:
     values_by_scope: dict[tuple[str, str], dict[str, float]] = {}
     for rule in rules:
         values = values_by_scope.setdefault((rule.when, rule.machine), {})
-        values.update(rule.own)
+        values.update(rule.values_by_setting)
     return tuple(PeriodRule(when, machine, values) for (when, machine), values in values_by_scope.items())
 
 
 def with_rules_for_later_periods(rules: Sequence[PeriodRule], calendar: Calendar) -> tuple[PeriodRule, ...]:
     """Return the rules, and new ones for periods that may be added later, which would otherwise have no limit."""
-    machines_and_settings = [(rule.machine, name) for rule in rules for name in rule.own]
+    machines_and_settings = [(rule.machine, name) for rule in rules for name in rule.values_by_setting]
     added_rules = []
     for machine, name in dict.fromkeys(machines_and_settings):
         added_rules += _rules_for_later_periods(rules, name, machine, calendar)
@@ -114,7 +116,7 @@ def _rules_for_later_periods(
     They are needed only if each period has its own figure and there is no usual one. A later period then gets the
     figure of its weekday, or else the most common: after 16, 16, 16, 16, 8 for five dates, a later Friday has 8.
     """
-    whens = {rule.when for rule in rules if rule.machine == machine and name in rule.own}
+    whens = {rule.when for rule in rules if rule.machine == machine and name in rule.values_by_setting}
     if USUAL in whens or whens.issuperset(DAY_NAMES):  # Any later period has a rule already.
         return []
     has_weekday_rules = not whens.isdisjoint(DAY_NAMES)
@@ -129,7 +131,7 @@ def _rules_for_later_periods(
         return []
     usual_value = _most_common_above_zero(values)
     added_rules = [PeriodRule(USUAL, machine, {name: usual_value})]
-    are_rules_by_date = calendar.own_dates and not has_weekday_rules  # `own_dates` is set if the labels are dates.
+    are_rules_by_date = calendar.label_dates and not has_weekday_rules  # `own_dates` is set if the labels are dates.
     if are_rules_by_date:
         for day, value in _values_by_weekday(values, calendar).items():
             if value != usual_value:
@@ -137,11 +139,11 @@ def _rules_for_later_periods(
     return added_rules
 
 
-def with_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
+def with_period_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
     """Return the problem with these rules, and with the figures and the days off that follow for its periods."""
     calendar = calendar_of(problem)
-    settings: dict[str, Any] = {name: _setting_values(rules, name, calendar) for name in BY_PERIOD}
-    machine_rows = [_machine_with_hours(row, rules, calendar) for row in problem.machine_rows]
+    settings: dict[str, Any] = {name: _setting_values(rules, name, calendar) for name in SETTINGS_BY_PERIOD}
+    machine_rows = [_machine_with_hours(row, rules, calendar) for row in problem.machines_table]
     working_days = problem.settings.working_days
     days_off = []
     if working_days:
@@ -149,48 +151,48 @@ def with_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
     return replace(
         problem,
         settings=replace(problem.settings, **settings),
-        machine_rows=tuple(machine_rows),
+        machines_table=tuple(machine_rows),
         days_off=tuple(days_off),
         period_rules=tuple(rules),
     )
 
 
-def rules_of(problem: Problem) -> tuple[PeriodRule, ...]:
+def all_period_rules(problem: Problem) -> tuple[PeriodRule, ...]:
     """Return a problem's rules, and new ones for any hours, capacity or paper cost that no rule accounts for.
 
     A program may have set such figures since the problem was read.
     """
     calendar = calendar_of(problem)
-    has_a_rule = {(rule.machine, name) for rule in problem.period_rules for name in rule.own}
+    has_a_rule = {(rule.machine, name) for rule in problem.period_rules for name in rule.values_by_setting}
     added_rules = []
-    for name in BY_PERIOD:
+    for name in SETTINGS_BY_PERIOD:
         values = getattr(problem.settings, name)
-        if (WHOLE_MILL, name) not in has_a_rule and values != SPECS[name].default:
-            added_rules += rules_for(name, values, calendar)
-    for row in problem.machine_rows:
+        if (WHOLE_MILL, name) not in has_a_rule and values != SETTING_SPECS[name].default:
+            added_rules += rules_for_values(name, values, calendar)
+    for row in problem.machines_table:
         if (row.name, "hours") not in has_a_rule:
-            added_rules += rules_for("hours", row.own.get("hours", ()), calendar, row.name)
+            added_rules += rules_for_values("hours", row.own_settings.get("hours", ()), calendar, row.name)
     lasting_rules = with_rules_for_later_periods(added_rules, calendar)
     return join_rules([*problem.period_rules, *lasting_rules])
 
 
-def on_calendar(problem: Problem, periods: Sequence[str], start: date | None) -> Problem:
+def with_period_labels_and_limits(problem: Problem, periods: Sequence[str], start: date | None) -> Problem:
     """Give the problem other periods, each with the hours, capacity and paper cost that the rules give it.
 
     Rules that are past are dropped. It is for the caller to move the forecast, the lines, the paper and the runs.
     """
     calendar = Calendar(tuple(periods), start)
-    rules = [rule for rule in rules_of(problem) if not _is_past(rule.when, calendar)]
+    rules = [rule for rule in all_period_rules(problem) if not _is_past(rule.when, calendar)]
     settings = replace(problem.settings, start_date=str(start) if start else "")
     problem = replace(problem, settings=settings, periods=calendar.labels)
-    return with_rules(problem, rules)
+    return with_period_rules(problem, rules)
 
 
 def _is_past(when: str, calendar: Calendar) -> bool:
     """Say whether a rule with this `when` can never apply again, as its date has passed or its label is gone."""
-    if when in DAY_NAMES or periods_under(when, calendar):
+    if when in DAY_NAMES or periods_under_rule(when, calendar):
         return False
-    day = date_readings(when).get(DAY_FIRST)  # A rule's date has its year first, so either order reads the same.
+    day = possible_dates(when).get(DAY_FIRST)  # A rule's date has its year first, so either order reads the same.
     if not day or not calendar.dates:  # The rule is for a label that is gone, or no period can have its date.
         return True
     return day <= calendar.dates[0]
@@ -201,14 +203,14 @@ def _figures_by_period(rules: Sequence[PeriodRule], name: str, machine: str, cal
 
     The rule of highest rank holds, and of equals the last. A period with no rule has the default.
     """
-    figures = [_Figure(default_of(name), _Rank.NO_RULE)] * len(calendar.labels)
+    figures = [_Figure(default_period_value(name), _Rank.NO_RULE)] * len(calendar.labels)
     for rule in rules:
-        if rule.machine != machine or name not in rule.own:
+        if rule.machine != machine or name not in rule.values_by_setting:
             continue
         rank = _rank_of(rule.when)
-        for period in periods_under(rule.when, calendar):
+        for period in periods_under_rule(rule.when, calendar):
             if rank >= figures[period].rank:
-                figures[period] = _Figure(rule.own[name], rank)
+                figures[period] = _Figure(rule.values_by_setting[name], rank)
     return figures
 
 
@@ -216,7 +218,7 @@ def _rank_of(when: str) -> _Rank:
     """Return the rank of a rule with this `when`."""
     if when == USUAL:
         return _Rank.USUAL
-    is_a_date = bool(date_readings(when))
+    is_a_date = bool(possible_dates(when))
     return _Rank.DATE if is_a_date else _Rank.WEEKDAY
 
 
@@ -235,7 +237,7 @@ def _machine_with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: 
 
     The hours are listed as a setting's are: none for no limit, one if all periods agree, or else one for each period.
     """
-    settings = {name: value for name, value in row.own.items() if name != "hours"}
+    settings = {name: value for name, value in row.own_settings.items() if name != "hours"}
     if any(rule.machine == row.name for rule in rules):
         hours = _machine_hours(row.name, rules, calendar)
         if all(math.isinf(value) for value in hours):
@@ -269,7 +271,11 @@ def _machine_hours(machine: str, rules: Sequence[PeriodRule], calendar: Calendar
 
 def _hours_of_a_full_day(rules: Sequence[PeriodRule]) -> float:
     """Return the mill's usual hours, or else those of its longest weekday. A weekday with no rule has no limit."""
-    hours = {rule.when: rule.own["hours"] for rule in rules if rule.machine == WHOLE_MILL and "hours" in rule.own}
+    hours = {
+        rule.when: rule.values_by_setting["hours"]
+        for rule in rules
+        if rule.machine == WHOLE_MILL and "hours" in rule.values_by_setting
+    }
     if USUAL in hours:
         return hours[USUAL]
     return max(hours.get(day, math.inf) for day in DAY_NAMES)
@@ -282,7 +288,7 @@ def _values_by_weekday(values: Sequence[float], calendar: Calendar) -> dict[str,
     """
     values_by_weekday = {}
     for day in DAY_NAMES:
-        values_of_day = [values[period] for period in periods_under(day, calendar)]
+        values_of_day = [values[period] for period in periods_under_rule(day, calendar)]
         if any(values_of_day):
             values_by_weekday[day] = _most_common_above_zero(values_of_day)
         elif values_of_day and day in _WEEKEND:

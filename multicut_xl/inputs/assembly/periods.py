@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from statistics import mode
 
 from multicut_xl.inputs.assembly.period_order import in_time_order, weekday_of_column
-from multicut_xl.inputs.cells.values import quoted, suggestion
-from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, Column, is_total
-from multicut_xl.inputs.tables.rows import Line
+from multicut_xl.inputs.cells.values import did_you_mean, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, Column, is_total_label
+from multicut_xl.inputs.tables.rows import QuantityRow
 from multicut_xl.inputs.tables.table import TOO_MANY_PERIODS, Table
 from multicut_xl.settings import MAX_PERIODS
 
@@ -22,14 +22,14 @@ _LARGEST_CODE = 20  # A whole number up to this may be a flag or a code, and not
 _LONGEST_SHORT_DAY = 3  # The letters of a day's short name, such as Mon.
 
 
-def period_columns(numbers: Numbers) -> list[Column]:
+def find_period_columns(numbers: NumberReader) -> list[Column]:
     """Return the columns that are periods, in time order, or none if the table has one column of quantities instead.
 
     A column is a period if its header plainly names one, as Mon does, or if its numbers can hardly be anything else.
     Those of which the reader is unsure are named in a note.
     """
     table = numbers.table
-    named = [column for column in table.columns if column.period]
+    named = [column for column in table.columns if column.period_kind]
     if not named and table.columns_of("demand", "tonnes", "open"):
         return []
     guessed = _guessed_periods(numbers, named)
@@ -46,24 +46,26 @@ def period_columns(numbers: Numbers) -> list[Column]:
             _ask_which_is_the_quantity(numbers, guessed)
     if doubtful and not table.column("due"):  # With due dates, these columns will not serve as periods.
         labels = ", ".join(quoted(column.label) for column in doubtful)
-        table.note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
+        table.add_note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:
-        table.fault(table.header, columns[MAX_PERIODS], TOO_MANY_PERIODS)
-        raise table.found.error()
+        table.add_fault(table.header, columns[MAX_PERIODS], TOO_MANY_PERIODS)
+        raise table.findings.as_error()
     _refuse_repeated_labels(table, columns)
     for column in columns:
-        table.record(column, "period")
+        table.report_role(column, "period")
     return in_time_order(table, columns)
 
 
-def _guessed_periods(numbers: Numbers, named_periods: list[Column]) -> list[Column]:
+def _guessed_periods(numbers: NumberReader, named_periods: list[Column]) -> list[Column]:
     """Return the columns of numbers that count as periods, though their headers name no period and no role.
 
     In the table `demand` they all do. Beside the items' sizes such a column could be anything, so it must look like
     pieces or, if some periods are named, lie among those or complete their week.
     """
     table = numbers.table
-    unknown = [column for column in table.columns_of(NO_ROLE) if not column.period and not table.holds_text(column)]
+    unknown = [
+        column for column in table.columns_of(NO_ROLE) if not column.period_kind and not table.holds_only_text(column)
+    ]
     if table.name != "items":
         return unknown
     unknown = [column for column in unknown if not _is_a_misspelt_role(column)]
@@ -77,10 +79,10 @@ def _guessed_periods(numbers: Numbers, named_periods: list[Column]) -> list[Colu
 
 def _is_a_misspelt_role(column: Column) -> bool:
     """Say whether a column's header is spelt much like a role, as "stok" is like stock."""
-    return bool(suggestion(column.label, _ROLES_THAT_MAY_BE_MISSPELT, cutoff=_ROLE_LIKENESS))
+    return bool(did_you_mean(column.label, _ROLES_THAT_MAY_BE_MISSPELT, cutoff=_ROLE_LIKENESS))
 
 
-def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
+def _likely_pieces(numbers: NumberReader, columns: list[Column]) -> list[Column]:
     """Return the columns that may count pieces.
 
     If some column surely does, leave out each column of fractions, which are money or weights, or of only 0 and 1.
@@ -91,9 +93,9 @@ def _likely_pieces(numbers: Numbers, columns: list[Column]) -> list[Column]:
     return [column for column in columns if not _are_flags(values[column]) and not _are_fractions(values[column])]
 
 
-def _numbers_under(numbers: Numbers, column: Column) -> list[float]:
+def _numbers_under(numbers: NumberReader, column: Column) -> list[float]:
     """Return each row's number in the column: 0 for an empty cell, and NaN for one that holds no number."""
-    return [numbers.peek(row, column) for row in numbers.table.rows]
+    return [numbers.number_without_faults(row, column) for row in numbers.table.rows]
 
 
 def _are_surely_pieces(values: list[float]) -> bool:
@@ -142,21 +144,21 @@ def _columns_of_another_kind(columns: list[Column], named_periods: list[Column])
 
     A column whose role the planner chose is never among them.
     """
-    kinds = [column.period for column in named_periods if not is_total(column.label)]
+    kinds = [column.period_kind for column in named_periods if not is_total_label(column.label)]
     if not kinds:
         return []
     usual_kind = mode(kinds)
-    return [column for column in columns if not column.choice and not _is_of_kind(column, usual_kind)]
+    return [column for column in columns if not column.planners_choice and not _is_of_kind(column, usual_kind)]
 
 
 def _is_of_kind(column: Column, kind: str) -> bool:
     """Say whether the column is a period of this kind. Among weekdays, Mar is a Tuesday, as in French or Spanish."""
-    if column.period == kind:
+    if column.period_kind == kind:
         return True
     return kind == "day" and weekday_of_column(column) is not None
 
 
-def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd_columns: list[Column]) -> bool:
+def _is_no_period(numbers: NumberReader, column: Column, columns: list[Column], odd_columns: list[Column]) -> bool:
     """Say whether one of the `odd_columns`, which are not of the usual kind among `columns`, is no period at all.
 
     It is none if it is headed as a total, if the width stands between it and the usual periods, or if it is the sum of
@@ -164,7 +166,7 @@ def _is_no_period(numbers: Numbers, column: Column, columns: list[Column], odd_c
     """
     usual_columns = [other for other in columns if other not in odd_columns]
     width_column = numbers.table.column("width")
-    if is_total(column.label):
+    if is_total_label(column.label):
         return True
     if width_column and column.number < width_column.number < usual_columns[0].number:
         return True  # It stands to the left of the sizes, among the columns that describe the item.
@@ -184,19 +186,19 @@ def _before_first_odd_column(columns: Iterable[Column], odd_columns: list[Column
     return leading_columns
 
 
-def _is_sum_of(numbers: Numbers, column: Column, periods: list[Column]) -> bool:
+def _is_sum_of(numbers: NumberReader, column: Column, periods: list[Column]) -> bool:
     """Say whether a column adds up these two or more periods, to within half a piece, wherever it is filled."""
-    filled_rows = [row for row in numbers.table.rows if numbers.peek(row, column) > 0]
+    filled_rows = [row for row in numbers.table.rows if numbers.number_without_faults(row, column) > 0]
     if len(periods) < 2 or not filled_rows:
         return False
     for row in filled_rows:
-        total = sum(numbers.peek(row, period) for period in periods)
-        if not math.isclose(total, numbers.peek(row, column), abs_tol=0.5):
+        total = sum(numbers.number_without_faults(row, period) for period in periods)
+        if not math.isclose(total, numbers.number_without_faults(row, column), abs_tol=0.5):
             return False
     return True
 
 
-def _ask_which_is_the_quantity(numbers: Numbers, columns: list[Column]) -> None:
+def _ask_which_is_the_quantity(numbers: NumberReader, columns: list[Column]) -> None:
     """Ask the planner which of these unknown columns is the quantity, if they should not all be added up as periods.
 
     That is so if a known column stands between them, or if one of them seems to hold references: order numbers, or one
@@ -221,7 +223,7 @@ def _ask_which_is_the_quantity(numbers: Numbers, columns: list[Column]) -> None:
     labels = " or ".join(quoted(column.label) for column in filled)
     text = f"No header says which column is the quantity. Is it {labels}? If several are, give each the role period."
     answers = [(column, "quantity") for column in likeliest_first]
-    table.ask(likeliest_first[0], text, *answers)
+    table.ask_planner(likeliest_first[0], text, *answers)
 
 
 def _are_all_the_same(values: list[float]) -> bool:
@@ -253,11 +255,13 @@ def _refuse_repeated_labels(table: Table, columns: list[Column]) -> None:
     for column in columns:
         first_column = first_columns.setdefault(column.label.casefold(), column)
         if first_column is not column:
-            text = f"The period {quoted(column.label)} is also at {table.place(table.header, first_column)}."
-            table.fault(table.header, column, f"{text} Give each period its own label, such as its date.")
+            text = f"The period {quoted(column.label)} is also at {table.address_of(table.header, first_column)}."
+            table.add_fault(table.header, column, f"{text} Give each period its own label, such as its date.")
 
 
-def warn_of_columns_beside_periods(numbers: Numbers, lines: Sequence[Line], periods: Sequence[Column]) -> list[Column]:
+def warn_of_columns_beside_periods(
+    numbers: NumberReader, lines: Sequence[QuantityRow], periods: Sequence[Column]
+) -> list[Column]:
     """Warn of an unknown column of numbers just before or after the periods, as it may be demand that is not planned.
 
     Return the columns that were warned of.
@@ -269,12 +273,12 @@ def warn_of_columns_beside_periods(numbers: Numbers, lines: Sequence[Line], peri
     for position, column in enumerate(table.columns):
         if position not in positions_beside:
             continue
-        if column.role or column.period or _is_a_misspelt_role(column):
+        if column.role or column.period_kind or _is_a_misspelt_role(column):
             continue
-        total = sum(numbers.peek(row, column) for row, _ in lines)
+        total = sum(numbers.number_without_faults(row, column) for row, _ in lines)
         if total > 0:
-            table.record(column, "ignore")
+            table.report_role(column, "ignore")
             advice = "If it is a period, give it the role period. If not, the role ignore."
-            table.warn(table.header, column, f"The column {quoted(column.label)} was not used. {advice}")
+            table.note_not_planned(table.header, column, f"The column {quoted(column.label)} was not used. {advice}")
             warned_of.append(column)
     return warned_of

@@ -24,7 +24,7 @@ def with_reel_lengths(
     without_length = [number for number, item in enumerate(items) if not item.reel_length]
     in_sets = []
     for number in without_length:
-        was_read_before = number not in catalogue.origins  # It is in sets already.
+        was_read_before = number not in catalogue.input_rows  # It is in sets already.
         if number in ordered_in_reels or items[number].stock or was_read_before:
             in_sets.append(number)
     if in_sets:
@@ -42,11 +42,13 @@ def _refuse_sets_beside_lengths(catalogue: ItemCatalogue, in_sets: Collection[in
 
     If all of them are from a book that was read before, the fault is for the item that does have a reel length.
     """
-    items_with_a_row = [number for number in in_sets if number in catalogue.origins]
+    items_with_a_row = [number for number in in_sets if number in catalogue.input_rows]
     name = catalogue.items[item_with_length].name
     for number in items_with_a_row:
         text = f"{catalogue.items[number].name} has no reel length, but {name} has one."
-        catalogue.origins[number].fault("reel_length", f"{text} Give the length of one reel, or order it by weight.")
-    if not items_with_a_row and item_with_length in catalogue.origins:
+        catalogue.input_rows[number].add_fault(
+            "reel_length", f"{text} Give the length of one reel, or order it by weight."
+        )
+    if not items_with_a_row and item_with_length in catalogue.input_rows:
         text = f"{name} has a reel length, but the book's other reels have none. Leave it out, or give them theirs."
-        catalogue.origins[item_with_length].fault("reel_length", text)
+        catalogue.input_rows[item_with_length].add_fault("reel_length", text)

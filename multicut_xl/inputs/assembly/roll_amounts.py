@@ -9,12 +9,12 @@ from typing import NamedTuple
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS
 from multicut_xl.inputs.assembly.roll_papers import RowPaper
-from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, tonnes_in
-from multicut_xl.inputs.cells.values import figure, quoted, suggestion
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_UNITS, tonnes_of_sheet
+from multicut_xl.inputs.cells.values import did_you_mean, number_text, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.settings import Kind
 
 _MOST_DISAGREEMENT = 0.1  # A row's length and its weight may differ by this share, and so may its two prices.
@@ -31,7 +31,7 @@ class _WebFigure(NamedTuple):
 class LotReader:
     """This reads each row's length and price. A unit of web is a metre or a foot of the roll."""
 
-    def __init__(self, numbers: Numbers, catalogue: ItemCatalogue, papers: Sequence[RowPaper]) -> None:
+    def __init__(self, numbers: NumberReader, catalogue: ItemCatalogue, papers: Sequence[RowPaper]) -> None:
         """Work out what a unit of web weighs, once for each different paper, to turn tonnes into lengths.
 
         `roll_grammages` has the grammage that some row gives for each grade and width, for the rows that give none.
@@ -40,13 +40,15 @@ class LotReader:
         self.table = numbers.table
         self.catalogue = catalogue
         different_papers = dict.fromkeys(papers)
-        self.roll_grammages = {paper.roll: paper.grammage for paper in different_papers if paper.grammage}
+        self.roll_grammages = {paper.grade_and_width: paper.grammage for paper in different_papers if paper.grammage}
         self.tonnes_per_web = {paper: self._tonnes_in_one_unit(paper) for paper in different_papers}
 
     def _tonnes_in_one_unit(self, paper: RowPaper) -> float:
         """Return the tonnes in one unit of the paper's web, or NaN if nothing gives its grammage."""
         notation = self.numbers.notation
-        return tonnes_in(paper.width, notation.sizes_per_web, self._grammage_of(paper), notation.unit)
+        return tonnes_of_sheet(
+            paper.width, notation.size_units_per_web_unit, self._grammage_of(paper), notation.size_unit
+        )
 
     def _grammage_of(self, paper: RowPaper) -> float:
         """Return the grammage in the paper's own row, or else in another row of the same grade and width.
@@ -55,20 +57,20 @@ class LotReader:
         """
         if paper.grammage:
             return paper.grammage
-        if paper.roll in self.roll_grammages:
-            return self.roll_grammages[paper.roll]
+        if paper.grade_and_width in self.roll_grammages:
+            return self.roll_grammages[paper.grade_and_width]
         item_grammages = list(self.catalogue.grammages_by_grade.get(paper.grade, ()))
         return item_grammages[0] if len(item_grammages) == 1 else math.nan
 
-    def read_lot(self, row: Row, paper: RowPaper) -> Lot | None:
+    def read_lot(self, row: Row, paper: RowPaper) -> RollLot | None:
         """Return the row's lot, with its amount and its price by the unit of web. With no amount, it has no limit.
 
         A figure by weight needs a grammage, and is a fault without one. But if no item is of the row's grade, the row
         is only left out: the result is None, with a note.
         """
-        reel_length = self.numbers.value(row, "reel_length")
-        length = self.numbers.value(row, "available")
-        tonnes = self.numbers.value(row, "tonnes")
+        reel_length = self.numbers.number_for_role(row, "reel_length")
+        length = self.numbers.number_for_role(row, "available")
+        tonnes = self.numbers.number_for_role(row, "tonnes")
         if length is None and tonnes is None:
             length = self._length_of_reels(row, reel_length)
             if length is None:
@@ -90,15 +92,15 @@ class LotReader:
         available = math.inf if amount.value is None else amount.value
         if not reel_length:
             reel_length = self._length_of_one_reel(row, available)
-        return Lot(
+        return RollLot(
             paper.grade,
             paper.width,
             price.value,
             available,
             grammage=paper.grammage,
             reel_length=reel_length,
-            amount_weight=amount.tonnes_per_web,
-            price_weight=price.tonnes_per_web,
+            tonnes_per_web_for_amount=amount.tonnes_per_web,
+            tonnes_per_web_for_price=price.tonnes_per_web,
         )
 
     def _refuse_numbered_reel_without_amount(self, row: Row) -> None:
@@ -109,7 +111,7 @@ class LotReader:
         amount_columns = self.table.columns_of("available", "tonnes")
         if amount_columns and self._is_a_numbered_reel(row):
             text = "This reel has no length and no weight. Give one, or clear the row."
-            self.table.fault(row, amount_columns[0], text)
+            self.table.add_fault(row, amount_columns[0], text)
 
     def _is_a_numbered_reel(self, row: Row) -> bool:
         return row.get(self.table.column("reel")) is not None
@@ -117,10 +119,10 @@ class LotReader:
     def _note_row_left_out(self, row: Row, column: Column, grade: str) -> None:
         """Note that a row was left out, as its weight has no grammage and no item is of its grade."""
         hint = ""
-        if len(self.table.found.notes) < _MOST_NOTES_WITH_A_HINT:
-            hint = suggestion(grade, self.catalogue.grammages_by_grade, GRADE_LIKENESS)
+        if len(self.table.findings.notes) < _MOST_NOTES_WITH_A_HINT:
+            hint = did_you_mean(grade, self.catalogue.grammages_by_grade, GRADE_LIKENESS)
         text = f"No item is of the grade {quoted(grade)}, and the row has no grammage, so it was left out."
-        self.table.note(row, column, text + hint)
+        self.table.add_note(row, column, text + hint)
 
     def _refuse_weight(self, row: Row, column: Column, grade: str) -> None:
         """Add the fault that a row gives tonnes, or a price for them, but no grammage is known for its paper."""
@@ -128,7 +130,7 @@ class LotReader:
             reason = "the grade's items have several"
         else:
             reason = "neither this row nor the grade's items have one"
-        self.table.fault(row, column, f"Tonnes need a grammage, and {reason}. Give the roll's grammage in g/m².")
+        self.table.add_fault(row, column, f"Tonnes need a grammage, and {reason}. Give the roll's grammage in g/m².")
 
     def _web_length(self, row: Row, length: float | None, tonnes: float | None, tonnes_per_web: float) -> _WebFigure:
         """Return the row's length, or else the length that its tonnes make. If the two disagree, add a note."""
@@ -138,8 +140,8 @@ class LotReader:
         if length is None:
             return _from_a_weight(from_tonnes, tonnes_per_web)
         if _disagree(length, from_tonnes):
-            text = f"This makes {from_tonnes:.5g}, but the row also says {figure(length)} for the length"
-            self.table.note(row, self.table["tonnes"], f"{text}, which was used.")
+            text = f"This makes {from_tonnes:.5g}, but the row also says {number_text(length)} for the length"
+            self.table.add_note(row, self.table["tonnes"], f"{text}, which was used.")
         return _WebFigure(length)
 
     def _web_price(
@@ -152,8 +154,8 @@ class LotReader:
         if price_per_web is None:
             return _from_a_weight(from_tonnes, tonnes_per_web)
         if _disagree(price_per_web, from_tonnes):
-            text = f"This makes {from_tonnes:.5g}, but the row also says {figure(price_per_web)} for the price."
-            self.table.fault(row, self.table["price_per_tonne"], f"{text} Keep one of the two.")
+            text = f"This makes {from_tonnes:.5g}, but the row also says {number_text(price_per_web)} for the price."
+            self.table.add_fault(row, self.table["price_per_tonne"], f"{text} Keep one of the two.")
         return _WebFigure(price_per_web)
 
     def _read_price(self, row: Row, role: str) -> float | None:
@@ -161,11 +163,11 @@ class LotReader:
 
         Under the header "price per kg", 0.9 gives 900 a tonne.
         """
-        price = self.numbers.value(row, role)
+        price = self.numbers.number_for_role(row, role)
         if not price:
             return price
         header_unit = self.table[role].unit
-        if header_unit not in LENGTHS and header_unit not in WEIGHTS:
+        if header_unit not in LENGTH_UNITS and header_unit not in WEIGHT_UNITS:
             return price
         kind: Kind = "web" if role == "price" else "tonnes"
         amount_priced = self.numbers.notation.number(1, kind, header_unit)  # Such as 0.001 tonnes, for 1 kg.
@@ -176,12 +178,12 @@ class LotReader:
         column = self.table.column("reels")
         if not column:
             return None
-        reel_count = self.numbers.read(row, column, "plain")
+        reel_count = self.numbers.number_in(row, column, "plain")
         if reel_count is None:
             return None
         if not reel_length:
             text = "Reels need a reel_length. Give that, or the length available, or the tonnes."
-            self.table.fault(row, column, text)
+            self.table.add_fault(row, column, text)
             return math.nan
         return reel_count * reel_length
 
@@ -191,7 +193,7 @@ class LotReader:
             return None
         count_column = self.table.column("reels")
         if count_column:
-            reel_count = self.numbers.peek(row, count_column)
+            reel_count = self.numbers.number_without_faults(row, count_column)
             return available / reel_count if reel_count > 0 else None
         return available if self._is_a_numbered_reel(row) else None
 

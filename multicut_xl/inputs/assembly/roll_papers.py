@@ -8,10 +8,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
-from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS, SAME_PAPER_TOLERANCE, grade_of_roll, grades_typed_as
+from multicut_xl.inputs.assembly.grades import (
+    GRADE_LIKENESS,
+    SAME_PAPER_TOLERANCE,
+    assign_grade_to_roll,
+    grades_typed_as,
+)
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import cell_text, figure, name_of, quoted, suggestion
-from multicut_xl.inputs.tables.figures import Numbers
+from multicut_xl.inputs.cells.values import cell_text, did_you_mean, number_text, parse_name, quoted
+from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.rolls import Roll
 
@@ -24,7 +29,7 @@ class RowPaper(NamedTuple):
     grammage: float | None
 
     @property
-    def roll(self) -> Roll:
+    def grade_and_width(self) -> Roll:
         """Return the grade and width as a roll. The width is rounded as in `Lot.roll`, so that the two are equal."""
         return Roll(self.grade, round(self.width, 6))
 
@@ -35,7 +40,7 @@ class RowPaper(NamedTuple):
         return grammage_is_bad or math.isnan(self.width)
 
 
-def read_papers(numbers: Numbers, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
+def read_papers(numbers: NumberReader, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
     """Return each row's paper. A long list has few different ones, so each that has no fault is read only once."""
     table = numbers.table
     columns = table.columns_of("grade", "width", "grammage")
@@ -45,12 +50,12 @@ def read_papers(numbers: Numbers, rows: Sequence[Row], catalogue: ItemCatalogue)
         cells = repr([row.cells.get(column.number) for column in columns])
         paper = papers_by_cells.get(cells)
         if not paper:
-            faults_before = len(table.found.faults)
+            faults_before = len(table.findings.faults)
             grade = _read_grade(table, row, catalogue)
-            width = numbers.value(row, "width")
-            grammage = numbers.value(row, "grammage")
+            width = numbers.number_for_role(row, "width")
+            grammage = numbers.number_for_role(row, "grammage")
             paper = RowPaper(grade, width if width else math.nan, grammage)
-            if len(table.found.faults) == faults_before:
+            if len(table.findings.faults) == faults_before:
                 papers_by_cells[cells] = paper
         papers.append(paper)
     return papers
@@ -67,8 +72,8 @@ def _read_grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
     item_grades = catalogue.all_typed_grades
     all_items_have_grades = "" not in item_grades
     if row.get(column) is None and all_items_have_grades:
-        table.fault(row, column, "The grade is missing, and every item has one. Type it on each row.")
-    grade = table.read(row, column, name_of, if_bad="")
+        table.add_fault(row, column, "The grade is missing, and every item has one. Type it on each row.")
+    grade = table.parse_cell(row, column, parse_name, if_bad="")
     words = grade.casefold().split()
     spelt_alike = [item_grade for item_grade in item_grades if item_grade.casefold().split() == words]
     if len(spelt_alike) == 1:
@@ -76,9 +81,9 @@ def _read_grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
     if not spelt_alike:
         # Board 220 is no slip for board 200.
         same_digits = [item_grade for item_grade in item_grades if _digits_in(item_grade) == _digits_in(grade)]
-        hint = suggestion(grade, same_digits, GRADE_LIKENESS)
+        hint = did_you_mean(grade, same_digits, GRADE_LIKENESS)
         if hint:
-            table.note(row, column, f"No item is of the grade {quoted(grade)}, so this paper is not used.{hint}")
+            table.add_note(row, column, f"No item is of the grade {quoted(grade)}, so this paper is not used.{hint}")
     return grade
 
 
@@ -100,10 +105,8 @@ def note_mixed_grammages(
             continue
         first_grammage = first_grammages.setdefault(paper.grade, paper.grammage)
         if not math.isclose(first_grammage, paper.grammage, rel_tol=SAME_PAPER_TOLERANCE):
-            text = (
-                f"This paper of {figure(paper.grammage)} g/m² is used like its grade's {figure(first_grammage)} g/m²."
-            )
-            table.note(row, table["grammage"], f"{text} To keep it apart, give the items their grammage.")
+            text = f"This paper of {number_text(paper.grammage)} g/m² is used like its grade's {number_text(first_grammage)} g/m²."
+            table.add_note(row, table["grammage"], f"{text} To keep it apart, give the items their grammage.")
             return
 
 
@@ -119,10 +122,10 @@ def match_papers_to_items(
     grammages_by_roll: dict[Roll, set[float]] = {}
     for paper in different_papers:
         if paper.grammage:
-            grammages_by_roll.setdefault(paper.roll, set()).add(paper.grammage)
+            grammages_by_roll.setdefault(paper.grade_and_width, set()).add(paper.grammage)
     meanings = {}
     for paper in different_papers:
-        meanings[paper] = _papers_meant_by(paper, grammages_by_roll.get(paper.roll, set()), catalogue)
+        meanings[paper] = _papers_meant_by(paper, grammages_by_roll.get(paper.grade_and_width, set()), catalogue)
 
     amount_columns = table.columns_of("available", "tonnes", "reels")
     rows_and_papers = []
@@ -140,7 +143,7 @@ def _refuse_unclear_paper(table: Table, row: Row, papers: Sequence[RowPaper]) ->
     """Add the fault that a row could be any of these papers."""
     grades = [paper.grade if paper.grade else "of no grammage" for paper in papers]
     column = table.column("grammage") or table["width"]
-    table.fault(row, column, f"This paper could be {' or '.join(grades)}. Give the roll's grammage in g/m².")
+    table.add_fault(row, column, f"This paper could be {' or '.join(grades)}. Give the roll's grammage in g/m².")
 
 
 def _papers_meant_by(paper: RowPaper, roll_grammages: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
@@ -150,7 +153,7 @@ def _papers_meant_by(paper: RowPaper, roll_grammages: set[float], catalogue: Ite
     they do not, and the items have kraft of both 80 and 120 g/m², then the row could be either paper.
     """
     grammages = {paper.grammage} if paper.grammage else roll_grammages
-    grades = {grade_of_roll(catalogue, paper.grade, grammage) for grammage in grammages if grammage > 0}
+    grades = {assign_grade_to_roll(catalogue, paper.grade, grammage) for grammage in grammages if grammage > 0}
     if len(grades) == 1:
         return [paper._replace(grade=grades.pop())]
     item_grades = grades_typed_as(catalogue, paper.grade)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from multicut_xl.inputs.assembly.checks import broken_limit_text
 from multicut_xl.inputs.assembly.fixed_runs import RUN_EPSILON, RunWithRows
 from multicut_xl.inputs.assembly.rolls import roll_name
-from multicut_xl.inputs.cells.values import Findings, figure
+from multicut_xl.inputs.cells.values import Findings, number_text
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll
@@ -38,15 +38,15 @@ def check_runs(table: Table, runs: Sequence[RunWithRows], problem: Problem, done
     runs_on_known_rolls = []
     for run, rows in runs:
         roll = _roll_named_by(problem, run)
-        mill_has_the_roll = roll in problem.paper.index
+        mill_has_the_roll = roll in problem.paper.index_of_roll
         if mill_has_the_roll:
             runs_on_known_rolls.append(RunWithRows(run, rows))
             _check_against_machine(table, run, rows, problem, is_done=run.period < done)
         else:
-            table.fault(rows[0], table["roll_width"], _no_such_roll_text(problem, roll))
+            table.add_fault(rows[0], table["roll_width"], _no_such_roll_text(problem, roll))
 
-    plan_faults_and_all_notes = replace(table.found, faults=for_plan.faults)
-    table_for_plan = replace(table, found=plan_faults_and_all_notes)
+    plan_faults_and_all_notes = replace(table.findings, faults=for_plan.faults)
+    table_for_plan = replace(table, findings=plan_faults_and_all_notes)
     runs_to_come = [entry for entry in runs_on_known_rolls if entry.run.period >= done]
     for period, runs_of_period in groupby(runs_to_come, lambda entry: entry.run.period):
         _check_period(table_for_plan, runs_of_period, problem, period)
@@ -58,7 +58,7 @@ def without_done_runs_on_unknown_rolls(problem: Problem) -> Problem:
 
     A machine's last done run says which roll is mounted on it, and that must be one of the mill's.
     """
-    unknown = [run for run in problem.done_runs if _roll_named_by(problem, run) not in problem.paper.index]
+    unknown = [run for run in problem.done_runs if _roll_named_by(problem, run) not in problem.paper.index_of_roll]
     if not unknown:
         return problem
     return replace(problem, fixed_runs=tuple(run for run in problem.fixed_runs if run not in unknown))
@@ -66,30 +66,30 @@ def without_done_runs_on_unknown_rolls(problem: Problem) -> Problem:
 
 def _roll_named_by(problem: Problem, run: Run) -> Roll:
     """Return the roll of a run's width and of its first item's grade, whether or not the mill has such a roll."""
-    first_item = problem.items[run.lanes[0].item]
+    first_item = problem.items[run.lane_groups[0].item]
     return Roll(first_item.grade, round(run.roll_width, 6))  # The mill's rolls are rounded so too, by `Lot.roll`.
 
 
 def _no_such_roll_text(problem: Problem, roll: Roll) -> str:
     """Return the message for a run on a roll that the mill does not have, with the widths that it has of that grade."""
-    widths = ", ".join(figure(other.width) for other in problem.paper.rolls if other.grade == roll.grade)
-    where = "the rolls" if problem.lots else "the setting roll_width"
+    widths = ", ".join(number_text(other.width) for other in problem.paper.rolls if other.grade == roll.grade)
+    where = "the rolls" if problem.rolls_table else "the setting roll_width"
     return f"There is no {roll_name(roll)} roll, only {widths}. Correct the width, or add it to {where}."
 
 
 def _check_against_machine(table: Table, run: Run, rows: Sequence[Row], problem: Problem, is_done: bool) -> None:
     """Add a fault for each limit that a run breaks, or only a note if the run `is_done`."""
     objections = [*_width_objections(problem, run), *_cutter_objections(problem, run)]
-    for lane_number in range(len(run.lanes)):
+    for lane_number in range(len(run.lane_groups)):
         objections += _item_objections(problem, run, lane_number)
         objections += _length_objections(problem, run, lane_number, is_done)
     for objection in objections:
         row = rows[objection.lane]
         column = table.column(objection.role) or table["length"]
         if is_done:
-            table.note(row, column, f"{objection.reason} The run is done, and was counted as it stands.")
+            table.add_note(row, column, f"{objection.reason} The run is done, and was counted as it stands.")
         else:
-            table.fault(row, column, f"{objection.reason} {objection.advice}")
+            table.add_fault(row, column, f"{objection.reason} {objection.advice}")
 
 
 def _width_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
@@ -97,28 +97,28 @@ def _width_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
     machine = problem.machines[run.machine]
     unit = problem.settings.unit
     on_machine = f" on {machine.name}" if machine.name else ""
-    last_lane = len(run.lanes) - 1
-    lane_count = sum(lane.lanes for lane in run.lanes)
-    width_of_lanes = sum(lane.lanes * problem.width[lane.item] for lane in run.lanes)
+    last_lane = len(run.lane_groups) - 1
+    lane_count = sum(lane.lane_count for lane in run.lane_groups)
+    width_of_lanes = sum(lane.lane_count * problem.item_widths[lane.item] for lane in run.lane_groups)
     width_used = width_of_lanes + (lane_count - 1) * machine.blade_width
     usable_width = run.roll_width - machine.edge_trim
     trim = run.roll_width - width_used
 
     if machine.max_roll_width is not None and not machine.takes_roll(run.roll_width):
-        limit = f"max_roll_width{on_machine} is {figure(machine.max_roll_width)}"
-        reason = f"The roll is {figure(run.roll_width)} {unit} wide, but {limit}."
+        limit = f"max_roll_width{on_machine} is {number_text(machine.max_roll_width)}"
+        reason = f"The roll is {number_text(run.roll_width)} {unit} wide, but {limit}."
         yield _Objection(0, "roll_width", reason, "Use a narrower roll.")
     if width_used > usable_width + RUN_EPSILON:
-        lanes_take = f"The run's lanes take {figure(width_used)} {unit}"
+        lanes_take = f"The run's lanes take {number_text(width_used)} {unit}"
         if machine.blade_width:
             lanes_take += " with the blades"
-        roll_has = f"the roll has {figure(usable_width)}"
+        roll_has = f"the roll has {number_text(usable_width)}"
         if machine.edge_trim:
             roll_has += f" within its edge trim{on_machine}"
         yield _Objection(last_lane, "lanes", f"{lanes_take}, but {roll_has}.", "Take a lane out, or use a wider roll.")
     if machine.max_trim is not None and trim > machine.max_trim + RUN_EPSILON:
-        limit = f"max_trim{on_machine} is {figure(machine.max_trim)}"
-        reason = f"The run leaves {figure(trim)} {unit} unused, but {limit}."
+        limit = f"max_trim{on_machine} is {number_text(machine.max_trim)}"
+        reason = f"The run leaves {number_text(trim)} {unit} unused, but {limit}."
         yield _Objection(last_lane, "lanes", reason, "Add a lane, or use a narrower roll.")
     if lane_count > machine.slitters:
         reason = f"The run has {lane_count} lanes, but the slitters{on_machine} allow {machine.slitters}."
@@ -131,7 +131,7 @@ def _cutter_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
     Each item needs one. If the machine shares cutters, neighbours of equal length need only one between them.
     """
     machine = problem.machines[run.machine]
-    lengths = [problem.items[lane.item].length for lane in run.lanes]
+    lengths = [problem.items[lane.item].length for lane in run.lane_groups]
     shares_cutters = machine.share_cutters == "yes"
     if shares_cutters:
         lengths = [length for length, _ in groupby(lengths)]  # 700, 700, 900, 700 become 700, 900, 700.
@@ -142,15 +142,15 @@ def _cutter_objections(problem: Problem, run: Run) -> Iterator[_Objection]:
     advice = "Put the items of equal length side by side." if would_fit_in_another_order else "Take an item out."
     name = machine.name if machine.name else "the machine"
     reason = f"The run needs {cutters_needed} cutters, but {name} has {machine.cutters}."
-    last_lane = len(run.lanes) - 1
+    last_lane = len(run.lane_groups) - 1
     yield _Objection(last_lane, "item", reason, advice)
 
 
 def _item_objections(problem: Problem, run: Run, lane_number: int) -> Iterator[_Objection]:
     """Yield an objection if one of a run's items does not go with its first item, or may not be cut on its machine."""
     machine = problem.machines[run.machine]
-    first = problem.items[run.lanes[0].item]
-    item = problem.items[run.lanes[lane_number].item]
+    first = problem.items[run.lane_groups[0].item]
+    item = problem.items[run.lane_groups[lane_number].item]
     if item.grade != first.grade:
         reason = f'{item.name} is of the grade "{item.grade}", but {first.name} of "{first.grade}".'
         yield _Objection(lane_number, "item", reason, "One roll has one grade: give them a run each.")
@@ -160,7 +160,7 @@ def _item_objections(problem: Problem, run: Run, lane_number: int) -> Iterator[_
     if item.machines and machine.name not in item.machines:
         reason = f"{machine.name} is not among the machines of {item.name}, which are {', '.join(item.machines)}."
         yield _Objection(lane_number, "item", reason, "Move the run, or add the machine to the item.")
-    sheet_length = None if problem.winder else item.length
+    sheet_length = None if problem.is_winder else item.length
     limit = machine.broken_limit(item.width, sheet_length)
     if limit:
         reason = broken_limit_text(item, machine, limit, problem.settings.unit)
@@ -171,13 +171,15 @@ def _item_objections(problem: Problem, run: Run, lane_number: int) -> Iterator[_
 
 def _length_objections(problem: Problem, run: Run, lane_number: int, is_done: bool) -> Iterator[_Objection]:
     """Yield an objection if a run is too short for the cuts of one of its items. A run to come must hold one cut."""
-    lane = run.lanes[lane_number]
-    cuts = lane.cuts if is_done else max(lane.cuts, 1)
-    length_needed = cuts * problem.web_length[lane.item]
+    lane = run.lane_groups[lane_number]
+    cuts = lane.cuts_per_lane if is_done else max(lane.cuts_per_lane, 1)
+    length_needed = cuts * problem.cut_lengths[lane.item]
     if length_needed <= run.length + RUN_EPSILON:
         return
     name = problem.items[lane.item].name
-    too_long = f"{figure(length_needed)} {problem.settings.web_unit}, but the run is {figure(run.length)} long."
+    too_long = (
+        f"{number_text(length_needed)} {problem.settings.web_unit}, but the run is {number_text(run.length)} long."
+    )
     if cuts > 1:
         reason = f"{cuts} cuts of {name} take {too_long}"
         yield _Objection(lane_number, "cuts", reason, "Lengthen the run, or lower the cuts.")
@@ -193,12 +195,14 @@ def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, p
     minutes = [0.0] * len(problem.machines)
     for run, rows in runs:
         machine = problem.machines[run.machine]
-        if not problem.working[run.machine, period]:
-            reason = f"{machine.name} has no hours on {label}" if problem.is_open[period] else f"{label} is closed"
-            table.fault(rows[0], table["period"], f"{reason}. Move the run, or open the period.")
+        if not problem.is_machine_working[run.machine, period]:
+            reason = (
+                f"{machine.name} has no hours on {label}" if problem.is_period_open[period] else f"{label} is closed"
+            )
+            table.add_fault(rows[0], table["period"], f"{reason}. Move the run, or open the period.")
             continue
         total_length += run.length
-        roll = problem.roll_of(run)
+        roll = problem.roll_index_of(run)
         minutes[run.machine] += machine.setup_minutes
         if run.machine in mounted_rolls and mounted_rolls[run.machine] != roll:
             minutes[run.machine] += machine.roll_change_minutes
@@ -207,7 +211,7 @@ def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, p
         mounted_rolls[run.machine] = roll
         excess = _excess_text(problem, run, total_length, minutes[run.machine])
         if excess:
-            table.fault(rows[0], table["length"], f"With this, {label}'s fixed runs {excess}. Shorten or move one.")
+            table.add_fault(rows[0], table["length"], f"With this, {label}'s fixed runs {excess}. Shorten or move one.")
             return
 
 
@@ -219,9 +223,9 @@ def _mounted_rolls(problem: Problem, period: int) -> dict[int, int | None]:
     """
     rolls = {}
     for machine in range(len(problem.machines)):
-        works_earlier = problem.working[machine, :period].any()
+        works_earlier = problem.is_machine_working[machine, :period].any()
         if not works_earlier:
-            rolls[machine] = problem.mounted.get(machine)
+            rolls[machine] = problem.mounted_roll_indexes.get(machine)
     return rolls
 
 
@@ -233,11 +237,13 @@ def _excess_text(problem: Problem, run: Run, total_length: float, minutes: float
     machine = problem.machines[run.machine]
     capacity = problem.capacity[run.period]
     if total_length > capacity + RUN_EPSILON:
-        return f"take {figure(total_length)} {problem.settings.web_unit}, but its capacity is {figure(capacity)}"
-    working_minutes = problem.minutes[run.machine, run.period]
+        return (
+            f"take {number_text(total_length)} {problem.settings.web_unit}, but its capacity is {number_text(capacity)}"
+        )
+    working_minutes = problem.working_minutes[run.machine, run.period]
     if machine.speed and minutes > working_minutes + _SCHEDULE_ROUNDING:
         on_machine = f"on {machine.name} " if machine.name else ""
-        return f"{on_machine}take {minutes:.1f} minutes with their stops, but it has {figure(working_minutes)}"
+        return f"{on_machine}take {minutes:.1f} minutes with their stops, but it has {number_text(working_minutes)}"
     return None
 
 
@@ -250,17 +256,17 @@ def _check_paper(table: Table, runs: Sequence[RunWithRows], problem: Problem, do
     length_used = [0.0] * len(paper.rolls)
     reported = set()
     for run, rows in runs:
-        roll = problem.roll_of(run)
+        roll = problem.roll_index_of(run)
         length_used[roll] += run.length
         is_done = run.period < done
-        arrived = paper.arrived[roll, run.period]
+        arrived = paper.arrived_length[roll, run.period]
         if length_used[roll] <= arrived + _SCHEDULE_ROUNDING or (roll, is_done) in reported:
             continue
         reported.add((roll, is_done))
-        amount = f"{figure(length_used[roll])} {problem.settings.web_unit}"
+        amount = f"{number_text(length_used[roll])} {problem.settings.web_unit}"
         runs_take = f"With this, the runs take {amount} of the {roll_name(paper.rolls[roll])} roll"
-        text = f"{runs_take}, but only {figure(arrived)} is there by {problem.periods[run.period]}."
+        text = f"{runs_take}, but only {number_text(arrived)} is there by {problem.periods[run.period]}."
         if is_done:
-            table.note(rows[0], table["length"], f"{text} The run is done, so check the stock of that roll.")
+            table.add_note(rows[0], table["length"], f"{text} The run is done, so check the stock of that roll.")
         else:
-            table.fault(rows[0], table["length"], f"{text} Shorten or move the run, or add the paper to the rolls.")
+            table.add_fault(rows[0], table["length"], f"{text} Shorten or move the run, or add the paper to the rolls.")

@@ -14,10 +14,10 @@ from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
 from multicut_xl.inputs.assembly.demand import Demand
 from multicut_xl.inputs.assembly.due_dates import read_dates
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import cell_text, name_of
-from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.headers import Column, is_total
-from multicut_xl.inputs.tables.rows import check_quantity_units, order_lines
+from multicut_xl.inputs.cells.values import cell_text, parse_name
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.headers import Column, is_total_label
+from multicut_xl.inputs.tables.rows import check_quantity_units, checked_data_rows
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Actual, Observation
 from multicut_xl.tables import TABLE_SPECS
@@ -41,30 +41,30 @@ class _HistoryRow(NamedTuple):
     actual: float
 
 
-def read_done_actuals(numbers: Numbers, demand: Demand, done: int) -> tuple[Actual, ...]:
+def read_actuals_table(numbers: NumberReader, demand: Demand, done: int) -> tuple[Actual, ...]:
     """Read the actuals of a book whose first `done` periods are over. Those of a later period are kept, with a note."""
     table = numbers.table
     if not table.column("period"):
-        table.fault(table.header, table.columns[0], 'No column is headed "period". Add or rename one.')
+        table.add_fault(table.header, table.columns[0], 'No column is headed "period". Add or rename one.')
         return ()
-    actuals_with_rows = read_actual_rows(numbers, demand.catalogue, demand.calendar.find)
+    actuals_with_rows = read_actual_rows(numbers, demand.catalogue, demand.calendar.find_period)
     rows_not_done = [row for actual, row in actuals_with_rows if actual.period >= done]
     if rows_not_done:
         text = f"Actuals of periods that are not done yet were not used: {len(rows_not_done):,}, starting with this."
-        table.note(rows_not_done[0], table["period"], f"{text} Close the day, or raise done_periods.")
+        table.add_note(rows_not_done[0], table["period"], f"{text} Close the day, or raise done_periods.")
     return tuple(actual for actual, _ in actuals_with_rows)
 
 
 def read_actual_rows(
-    numbers: Numbers, catalogue: ItemCatalogue, find_period: Callable[[Any], int]
+    numbers: NumberReader, catalogue: ItemCatalogue, find_period: Callable[[Any], int]
 ) -> list[ActualWithRow]:
     """Return an actual for each row that says what was made or ordered. `find_period` reads a period's cell."""
     table = numbers.table
-    table.leave_out_all_but([*TABLE_SPECS["actuals"].names, "unit"])
+    table.note_unused_except([*TABLE_SPECS["actuals"].column_names, "unit"])
     amount_columns = table.columns_of("made", "ordered")
     if not amount_columns:
-        table.fault(table.header, table.columns[-1], 'No column is headed "made" or "ordered". Add or rename one.')
-    lines = order_lines(numbers, amount_columns, catalogue.index)
+        table.add_fault(table.header, table.columns[-1], 'No column is headed "made" or "ordered". Add or rename one.')
+    lines = checked_data_rows(numbers, amount_columns, catalogue.index_by_name)
     check_quantity_units(table, lines)
     rows = [line.row for line in lines]
     period_column = table.column("period")
@@ -76,16 +76,18 @@ def read_actual_rows(
     for row in rows:
         for column in amount_columns:
             if cell_text(row.get(column)) in DASHES:
-                table.fault(row, column, "A dash could mean none or as planned. Write 0, or leave it empty.")
-        made = numbers.value(row, "made")
-        ordered = numbers.value(row, "ordered")
+                table.add_fault(row, column, "A dash could mean none or as planned. Write 0, or leave it empty.")
+        made = numbers.number_for_role(row, "made")
+        ordered = numbers.number_for_role(row, "ordered")
         if made is None and ordered is None:
             continue
         # A missing column is read as an empty cell, which means the day that is being closed.
-        period = table.read(row, period_column, find_period, if_bad=NO_PERIOD) if period_column else find_period(None)
-        item = table.read(row, table["item"], catalogue.find, if_bad=NO_ITEM)
+        period = (
+            table.parse_cell(row, period_column, find_period, if_bad=NO_PERIOD) if period_column else find_period(None)
+        )
+        item = table.parse_cell(row, table["item"], catalogue.find_item, if_bad=NO_ITEM)
         if period != NO_PERIOD and item != NO_ITEM:
-            refuse_repeat(table, row, table["item"], (period, item), first_rows)
+            add_fault_if_repeated(table, row, table["item"], (period, item), first_rows)
         actuals_with_rows.append(ActualWithRow(Actual(period, item, made, ordered), row))
     return actuals_with_rows
 
@@ -97,21 +99,21 @@ def _fill_periods_down(rows: Sequence[Row], period_column: Column) -> None:
             row.cells[period_column.number] = above.get(period_column)
 
 
-def read_by_item_and_period(numbers: Numbers, demand: Demand) -> Floats:
+def read_by_item_and_period(numbers: NumberReader, demand: Demand) -> Floats:
     """Return a table with a row for each item and a column for each period as an array, with NaN for no value."""
     table = numbers.table
-    value_spec = TABLE_SPECS[table.name].by_period
+    value_spec = TABLE_SPECS[table.name].period_column
     assert value_spec  # Each table by period says what kind of number its cells hold.
     item_column = table.column("item") or table.columns[0]
     periods = _periods_of_columns(table, item_column, demand)
     values = np.full(demand.forecast.shape, np.nan)  # Items by periods.
     first_rows: dict[int, Row] = {}
-    for row in rows_with_values(table, item_column, list(periods), demand.catalogue.index):
-        item = table.read(row, item_column, demand.catalogue.find, if_bad=NO_ITEM)
+    for row in rows_with_values(table, item_column, list(periods), demand.catalogue.index_by_name):
+        item = table.parse_cell(row, item_column, demand.catalogue.find_item, if_bad=NO_ITEM)
         if item != NO_ITEM:
-            refuse_repeat(table, row, item_column, item, first_rows)
+            add_fault_if_repeated(table, row, item_column, item, first_rows)
         for column, period in periods.items():
-            value = numbers.read(row, column, value_spec.kind)
+            value = numbers.number_in(row, column, value_spec.kind)
             if value is not None and item != NO_ITEM:  # A row with no item is read only for its faults.
                 values[item, period] = value
     return values
@@ -125,32 +127,32 @@ def _periods_of_columns(table: Table, item_column: Column, demand: Demand) -> di
     labels = demand.calendar.labels
     periods: dict[Column, int] = {}
     for column in table.columns:
-        if column == item_column or not table.values(column):
+        if column == item_column or not table.filled_cells(column):
             continue
-        if column.label not in labels and (column.role or table.holds_text(column)):
-            table.leave_out(column)
+        if column.label not in labels and (column.role or table.holds_only_text(column)):
+            table.note_unused(column)
             continue
-        period = table.read(table.header, column, demand.calendar.find, if_bad=NO_PERIOD)
+        period = table.parse_cell(table.header, column, demand.calendar.find_period, if_bad=NO_PERIOD)
         if period != NO_PERIOD and period in periods.values():
-            table.fault(table.header, column, f"The period {labels[period]} has two columns. Remove one.")
+            table.add_fault(table.header, column, f"The period {labels[period]} has two columns. Remove one.")
         periods[column] = period
     return periods
 
 
-def read_history(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[Observation, ...]:
+def read_history(numbers: NumberReader, catalogue: ItemCatalogue) -> tuple[Observation, ...]:
     """Read the past forecasts. A row of an unknown item, or with no outcome yet, is left out with a note."""
     table = numbers.table
-    table.leave_out_all_but(TABLE_SPECS["history"].names)
+    table.note_unused_except(TABLE_SPECS["history"].column_names)
     item_column = table["item"]
     forecast_column = table["forecast"]
     actual_column = table["actual"]
     kept_rows = []
     left_out: dict[str, list[Row]] = {}  # By the reason, in the words of its note.
-    for row in rows_with_values(table, item_column, [forecast_column, actual_column], catalogue.index):
-        name = table.read(row, item_column, name_of, if_bad="")
-        number = catalogue.number_of(name)
-        forecast = numbers.read(row, forecast_column, "pieces") or 0.0  # A dash counts as 0.
-        actual = numbers.read(row, actual_column, "pieces") or 0.0
+    for row in rows_with_values(table, item_column, [forecast_column, actual_column], catalogue.index_by_name):
+        name = table.parse_cell(row, item_column, parse_name, if_bad="")
+        number = catalogue.index_of(name)
+        forecast = numbers.number_in(row, forecast_column, "pieces") or 0.0  # A dash counts as 0.
+        actual = numbers.number_in(row, actual_column, "pieces") or 0.0
         if number is None:
             left_out.setdefault("name an item that is not among the items", []).append(row)
         elif row.get(forecast_column) is None or row.get(actual_column) is None:
@@ -159,9 +161,9 @@ def read_history(numbers: Numbers, catalogue: ItemCatalogue) -> tuple[Observatio
             kept_rows.append(_HistoryRow(row, catalogue.items[number].name, forecast, actual))
     for reason, rows in left_out.items():
         text = f"Rows of history that {reason} were left out: {len(rows):,}, starting with this."
-        table.note(rows[0], item_column, text)
-    numbers.check_header(forecast_column, "pieces")
-    numbers.check_header(actual_column, "pieces")
+        table.add_note(rows[0], item_column, text)
+    numbers.check_unit_in_header(forecast_column, "pieces")
+    numbers.check_unit_in_header(actual_column, "pieces")
 
     dates = _sortable_dates(table, table["date"], [kept.row for kept in kept_rows])
     observations = []
@@ -192,17 +194,19 @@ def rows_with_values(
         if not any(column.number in row.cells for column in value_columns):
             continue
         name = cell_text(row.get(name_column))
-        if name in item_names or not is_total(name, exactly=True):
+        if name in item_names or not is_total_label(name, exactly=True):
             rows.append(row)
     return rows
 
 
-def refuse_repeat(table: Table, row: Row, column: Column, subject: Any, first_rows: dict[Any, Row]) -> None:
+def add_fault_if_repeated(table: Table, row: Row, column: Column, subject: Any, first_rows: dict[Any, Row]) -> None:
     """Add a fault at the row's cell in `column` if an earlier row was about the same `subject`, such as the same item.
 
     `first_rows` has the first row of each subject so far, and is brought up to date.
     """
     first_row = first_rows.setdefault(subject, row)
     if first_row is not row:
-        text = f"{cell_text(row.get(column))} is also at {table.place(first_row, column)}. Keep one of the two rows."
-        table.fault(row, column, text)
+        text = (
+            f"{cell_text(row.get(column))} is also at {table.address_of(first_row, column)}. Keep one of the two rows."
+        )
+        table.add_fault(row, column, text)

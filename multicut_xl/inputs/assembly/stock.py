@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, item_name
-from multicut_xl.inputs.assembly.line_terms import pieces_in
-from multicut_xl.inputs.tables.figures import Numbers
-from multicut_xl.inputs.tables.rows import check_quantity_units, counted_rows
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue, read_item_name
+from multicut_xl.inputs.assembly.line_terms import pieces_in_tonnes
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.rows import check_quantity_units, data_rows
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.tables import TABLE_SPECS
 
 
-def with_counted_stock(catalogue: ItemCatalogue, numbers: Numbers | None) -> ItemCatalogue:
+def with_counted_stock(catalogue: ItemCatalogue, numbers: NumberReader | None) -> ItemCatalogue:
     """Give each item the stock that its rows in the count add up to. Without `numbers`, the count has no rows."""
     counts = _read_counts(catalogue, numbers) if numbers else {}
     items = []
@@ -23,23 +23,23 @@ def with_counted_stock(catalogue: ItemCatalogue, numbers: Numbers | None) -> Ite
     return replace(catalogue, items=tuple(items))
 
 
-def _read_counts(catalogue: ItemCatalogue, numbers: Numbers) -> dict[int, float]:
+def _read_counts(catalogue: ItemCatalogue, numbers: NumberReader) -> dict[int, float]:
     """Return the pieces in stock, by item number. Rows of unknown items are left out with a note."""
     table = numbers.table
-    table.leave_out_all_but([*TABLE_SPECS["stock"].names, "unit"])
+    table.note_unused_except([*TABLE_SPECS["stock"].column_names, "unit"])
     amount_columns = table.columns_of("stock", "tonnes")
     if not amount_columns:
-        table.fault(table.header, table.columns[-1], 'No column is headed "stock" or "tonnes". Add or rename one.')
+        table.add_fault(table.header, table.columns[-1], 'No column is headed "stock" or "tonnes". Add or rename one.')
         return {}
     for column in amount_columns:
-        numbers.check_header(column, numbers.kind(column))
+        numbers.check_unit_in_header(column, numbers.kind_of(column))
     item_column = table["item"]
     counts: dict[int, float] = {}
     known_lines = []
     unknown_rows = []
-    for line in counted_rows(numbers, amount_columns, catalogue.index):
-        name = table.read(line.row, item_column, item_name, if_bad="")
-        number = catalogue.number_of(name)
+    for line in data_rows(numbers, amount_columns, catalogue.index_by_name):
+        name = table.parse_cell(line.row, item_column, read_item_name, if_bad="")
+        number = catalogue.index_of(name)
         if number is not None:
             known_lines.append(line)
             pieces = _pieces_in_row(numbers, line.row, catalogue, number)
@@ -50,19 +50,19 @@ def _read_counts(catalogue: ItemCatalogue, numbers: Numbers) -> dict[int, float]
     if unknown_rows:
         first_name = unknown_rows[0].get(item_column)
         text = f"Rows of stock for unknown items were left out: {len(unknown_rows):,}, starting with {first_name}."
-        table.note(unknown_rows[0], item_column, text)
+        table.add_note(unknown_rows[0], item_column, text)
     return counts
 
 
-def _pieces_in_row(numbers: Numbers, row: Row, catalogue: ItemCatalogue, item: int) -> float:
+def _pieces_in_row(numbers: NumberReader, row: Row, catalogue: ItemCatalogue, item: int) -> float:
     """Return a row's pieces or, if it gives none, its tonnes turned into whole pieces of the item."""
-    pieces = numbers.value(row, "stock")
+    pieces = numbers.number_for_role(row, "stock")
     if pieces:
         return pieces
-    tonnes = numbers.value(row, "tonnes")
+    tonnes = numbers.number_for_role(row, "tonnes")
     if not tonnes:
         return 0.0
-    exact_pieces = pieces_in(tonnes, numbers, row, numbers.table["tonnes"], catalogue, item)
+    exact_pieces = pieces_in_tonnes(tonnes, numbers, row, numbers.table["tonnes"], catalogue, item)
     return float(round(exact_pieces))
 
 
@@ -71,5 +71,5 @@ def _note_replaced_stock(catalogue: ItemCatalogue, counts: dict[int, float]) -> 
     for number, item in enumerate(catalogue.items):
         if item.stock and item.stock != counts.get(number, 0.0):
             text = "The items' own stock was not used, as the count of stock replaces it. Keep one of the two."
-            catalogue.origins[number].note("stock", text)
+            catalogue.input_rows[number].add_note("stock", text)
             return

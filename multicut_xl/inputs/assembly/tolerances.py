@@ -6,8 +6,8 @@ import re
 from functools import partial
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.numbers import DASHES, LENGTHS, parse_number
-from multicut_xl.inputs.cells.values import BadCell, Percent, cell_text, figure, quoted, refuse_errors
+from multicut_xl.inputs.cells.numbers import DASHES, LENGTH_UNITS, parse_number
+from multicut_xl.inputs.cells.values import BadCell, Percent, cell_text, number_text, quoted, raise_if_excel_error
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 
@@ -37,11 +37,11 @@ def find_tolerance_column(table: Table) -> Column | None:
     if not column:
         return None
     units = {column.unit}
-    for cell in table.values(column):
+    for cell in table.filled_cells(column):
         without_signs = cell_text(cell).lstrip("±+/- ")
         units.add(parse_number(without_signs).unit)
-    if any(unit in LENGTHS for unit in units):
-        table.leave_out(column, " It was taken for a tolerance on the sizes, not on the quantity.")
+    if any(unit in LENGTH_UNITS for unit in units):
+        table.note_unused(column, " It was taken for a tolerance on the sizes, not on the quantity.")
         return None
     return column
 
@@ -49,7 +49,7 @@ def find_tolerance_column(table: Table) -> Column | None:
 def read_tolerance(table: Table, row: Row, column: Column) -> Tolerance | None:
     """Return the tolerance in a row's cell, or None for an empty cell or after a fault."""
     read_cell = partial(tolerance_in, is_headed_per_cent=column.unit == "%")
-    return table.read(row, column, read_cell, if_bad=None)
+    return table.parse_cell(row, column, read_cell, if_bad=None)
 
 
 def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | None:
@@ -57,7 +57,7 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
 
     A figure with no sign, or with ±, holds both ways. `+10%` alone allows no underrun.
     """
-    refuse_errors(cell)
+    raise_if_excel_error(cell)
     if cell is None or cell_text(cell) in DASHES:
         return None
     if _is_a_number(cell) and cell <= -1:  # Excel makes -2 of a typed +10/-5.
@@ -86,7 +86,7 @@ def _is_a_number(cell: Any) -> bool:
 def _in_standard_spelling(cell: Any) -> str:
     """Return a cell's text with no spaces or apostrophes and with plain signs: `'+/- 5 %` becomes `±5%`."""
     if isinstance(cell, Percent):
-        return f"{figure(100 * cell)}%"
+        return f"{number_text(100 * cell)}%"
     text = cell_text(cell).lower()
     text = re.sub(r"[\u2013\u2212]", "-", text)  # These are the en dash and the minus sign.
     text = re.sub(r"['\s]", "", text)
@@ -135,6 +135,6 @@ def _are_bare_figures_per_cent(cell: Any, figures: dict[str, float], is_headed_p
         raise BadCell(f"A tolerance of {quoted(cell)} could be per cent or pieces. {_ADVICE}")
     all_have_signs = _NO_SIGN not in figures
     if is_headed_per_cent or (all_have_signs and largest > _LARGEST_SURE_SHARE):
-        either = f"{figure(100 * largest)}% or {figure(largest)}%"
+        either = f"{number_text(100 * largest)}% or {number_text(largest)}%"
         raise BadCell(f"A tolerance of {quoted(cell)} could be {either}. Add its % sign.")
     return False

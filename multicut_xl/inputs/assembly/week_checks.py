@@ -10,19 +10,19 @@ from datetime import date
 import numpy as np
 
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs.assembly.calendar import Calendar, When
+from multicut_xl.inputs.assembly.calendar import Calendar, DateOrLabel
 from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.assembly.machines import MachineTable
-from multicut_xl.inputs.cells.dates import date_readings
+from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.times import DAY_NAMES
-from multicut_xl.inputs.cells.values import figure
+from multicut_xl.inputs.cells.values import number_text
 from multicut_xl.problem import Problem
 
 _HOURS_IN_A_DAY = 24
 
 
 @dataclass(frozen=True, eq=False)
-class ClosedWeek(Problem):
+class UnplannableProblem(Problem):
     """This problem has no room for a run, or for its fixed runs. Its faults stop only the jobs that plan by period."""
 
     faults: tuple[Fault, ...] = ()
@@ -30,7 +30,7 @@ class ClosedWeek(Problem):
 
 def require_plannable(problem: Problem) -> Problem:
     """Return the problem if it can be planned by period, and otherwise raise its faults."""
-    if isinstance(problem, ClosedWeek):
+    if isinstance(problem, UnplannableProblem):
         raise InputError(problem.faults)
     return problem
 
@@ -38,7 +38,7 @@ def require_plannable(problem: Problem) -> Problem:
 def calendar_notes(problem: Problem, calendar: Calendar, setting_cells: Mapping[str, GivenSetting]) -> list[Fault]:
     """Return a note on a plan that starts in the past, and on each setting that had no effect or looks wrong."""
     texts = _notes_on_unused_settings(problem, calendar) | _notes_on_odd_settings(problem, calendar)
-    setting_notes = [setting_cells[name].fault(text) for name, text in texts.items()]
+    setting_notes = [setting_cells[name].message_here(text) for name, text in texts.items()]
     return _notes_on_a_past_start(problem, calendar) + setting_notes
 
 
@@ -71,21 +71,23 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
         longest = "1 hour" if most_hours == 1 else f"{most_hours:.3g} hours"
         texts["hours"] = f"No period has more than {longest}. {advice}"
     elif most_hours > _HOURS_IN_A_DAY and periods_are_days:
-        texts["hours"] = f"A day has {figure(most_hours)} working hours. Give the hours of one period, not of the week."
-    if problem.done and not problem.already_made.any():
+        texts["hours"] = (
+            f"A day has {number_text(most_hours)} working hours. Give the hours of one period, not of the week."
+        )
+    if problem.done_period_count and not problem.made_in_done_periods.any():
         texts["done_periods"] = "The done periods have no fixed runs and no actuals, so nothing was made in them."
     return texts
 
 
 def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     """Return one note if the first open period is over by today, and otherwise none. Dates with no year get none."""
-    open_periods = np.flatnonzero(problem.is_open).tolist()
-    year_is_guessed = calendar.own_dates and not date_readings(problem.periods[0])  # The labels are like 14-Dec.
+    open_periods = np.flatnonzero(problem.is_period_open).tolist()
+    year_is_guessed = calendar.label_dates and not possible_dates(problem.periods[0])  # The labels are like 14-Dec.
     if not calendar.dates or not open_periods or year_is_guessed:
         return []
     first_open = open_periods[0]
-    today = When(text="", day=date.today())
-    period_of_today = calendar.due_in(today)
+    today = DateOrLabel(text="", as_date=date.today())
+    period_of_today = calendar.period_containing(today)
     if period_of_today <= first_open:
         return []
     advice = "Close the days that are over"
@@ -94,7 +96,7 @@ def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     return [Fault(f"The plan starts on {calendar.dates[first_open]}, which is before today. {advice}.")]
 
 
-def week_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting], machines: MachineTable) -> list[Fault]:
+def planning_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting], machines: MachineTable) -> list[Fault]:
     """Return the faults that keep the problem from being planned by period.
 
     Only the first of these kinds is reported: a machine has hours but no speed; every period is done, or closed; no
@@ -108,12 +110,12 @@ def week_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting], mac
             cells = cells_by_machine[number]
             speed_has_its_own_fault = "speed" in cells and cells["speed"].is_filled
             if not speed_has_its_own_fault:
-                faults.append(cells["hours"].fault(_missing_speed_text(problem, number)))
+                faults.append(cells["hours"].message_here(_missing_speed_text(problem, number)))
         return faults
-    if not problem.to_come.any():
+    if not problem.is_period_to_come.any():
         advice = "Start the next with Next week, or multicut new FILE --from this."
-        return [setting_cells["done_periods"].fault(f"The week is over: every period is done. {advice}")]
-    if not problem.is_open.any():
+        return [setting_cells["done_periods"].message_here(f"The week is over: every period is done. {advice}")]
+    if not problem.is_period_open.any():
         # All machines are closed, so the first one's cells will do as the place of the fault.
         return [_all_closed_fault(problem, cells_by_machine[0])]
     return _no_room_faults(problem, cells_by_machine)
@@ -123,7 +125,7 @@ def _has_hours_but_no_speed(problem: Problem, machine_number: int) -> bool:
     """Say whether a machine has a limit on its hours but no speed. Hours of 0 only close a period, and need none."""
     if problem.machines[machine_number].speed:
         return False
-    return any(0 < minutes < math.inf for minutes in problem.minutes[machine_number])
+    return any(0 < minutes < math.inf for minutes in problem.working_minutes[machine_number])
 
 
 def _missing_speed_text(problem: Problem, machine_number: int) -> str:
@@ -136,26 +138,28 @@ def _missing_speed_text(problem: Problem, machine_number: int) -> str:
 
 def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, GivenSetting]) -> Fault:
     """Return the fault that every period to come is closed, at the setting that closes them."""
-    periods = "Every period still to come" if problem.done else "Every period"
+    periods = "Every period still to come" if problem.done_period_count else "Every period"
     # This reads the setting, as `problem.capacity` is 0 in a period that is closed for any reason.
     capacity_setting = problem.settings.capacity if problem.settings.capacity else np.inf
     capacities = np.broadcast_to(capacity_setting, len(problem.periods))
-    if not capacities[problem.to_come].any():
+    if not capacities[problem.is_period_to_come].any():
         advice = "Open at least one, or leave the capacity empty for no limit."
-        return setting_cells["capacity"].fault(f"{periods} is closed, as its capacity is 0. {advice}")
-    minutes_to_come = problem.minutes[:, problem.to_come]  # Machines by periods.
+        return setting_cells["capacity"].message_here(f"{periods} is closed, as its capacity is 0. {advice}")
+    minutes_to_come = problem.working_minutes[:, problem.is_period_to_come]  # Machines by periods.
     if not minutes_to_come.any():
         advice = "Open at least one, or leave the hours empty for no limit."
-        return setting_cells["hours"].fault(f"{periods} is closed, as its hours are 0. {advice}")
+        return setting_cells["hours"].message_here(f"{periods} is closed, as its hours are 0. {advice}")
     name = "working_days" if problem.days_off else "hours"
-    return setting_cells[name].fault(f"{periods} is closed, or is no working day. Open at least one, or start earlier.")
+    return setting_cells[name].message_here(
+        f"{periods} is closed, or is no working day. Open at least one, or start earlier."
+    )
 
 
 def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, GivenSetting]]) -> list[Fault]:
     """Return a fault for each working machine if none has room for its shortest run. If one has room, return none."""
     faults = []
     for number, setting_cells in enumerate(cells_by_machine):
-        if not problem.working[number].any():
+        if not problem.is_machine_working[number].any():
             continue
         fault = _no_room_fault(problem, number, setting_cells)
         if not fault:
@@ -167,21 +171,23 @@ def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, Gi
 def _no_room_fault(problem: Problem, machine_number: int, setting_cells: Mapping[str, GivenSetting]) -> Fault | None:
     """Return a fault if no period has the capacity, or the minutes, for a machine's shortest run. Otherwise None."""
     machine = problem.machines[machine_number]
-    is_working = problem.working[machine_number]  # By period.
+    is_working = problem.is_machine_working[machine_number]  # By period.
     shortest_run = f"The shortest run on {machine.name}" if machine.name else "The shortest run"
     most_length = problem.capacity[is_working].max()
     if machine.min_run > most_length:
-        text = f"{shortest_run}, {figure(machine.min_run)}, is longer than any period's capacity"
-        return setting_cells["min_run"].fault(f"{text}, at most {figure(most_length)}. Lower it, or raise that.")
+        text = f"{shortest_run}, {number_text(machine.min_run)}, is longer than any period's capacity"
+        return setting_cells["min_run"].message_here(
+            f"{text}, at most {number_text(most_length)}. Lower it, or raise that."
+        )
     minutes = machine.setup_minutes
     if machine.speed:
         minutes += machine.min_run / machine.speed
-    if machine_number not in problem.mounted:  # It has no roll on it yet.
+    if machine_number not in problem.mounted_roll_indexes:  # It has no roll on it yet.
         minutes += machine.roll_change_minutes
-    most_minutes = problem.minutes[machine_number][is_working].max()
-    has_fixed_runs_to_come = bool(problem.kept_runs)  # `check_runs` checks the minutes of those.
+    most_minutes = problem.working_minutes[machine_number][is_working].max()
+    has_fixed_runs_to_come = bool(problem.fixed_runs_to_come)  # `check_runs` checks the minutes of those.
     if minutes > most_minutes and not has_fixed_runs_to_come:
         takes = f"{shortest_run} takes {minutes:.0f} minutes with its stops"
         text = f"{takes}, but no period has more than {most_minutes:.0f}."
-        return setting_cells["hours"].fault(f"{text} Check the hours, the speed and min_run.")
+        return setting_cells["hours"].message_here(f"{text} Check the hours, the speed and min_run.")
     return None

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.values import From1904, cell_text, plain_text
+from multicut_xl.inputs.cells.values import From1904, cell_text, lower_without_accents
 
 DAY_FIRST = "day first"
 MONTH_FIRST = "month first"
@@ -81,11 +81,11 @@ class _DateParts(NamedTuple):
 
 def weekday_of(text: str) -> int:
     """Return the weekday that a text such as "Tue." names, with Monday as 0, or else `NOT_A_WEEKDAY`."""
-    word = plain_text(text[:LONGEST_DAY_NAME]).rstrip(".")
+    word = lower_without_accents(text[:LONGEST_DAY_NAME]).rstrip(".")
     return WEEKDAYS.get(word, NOT_A_WEEKDAY)
 
 
-def date_readings(cell: Any) -> dict[str, date]:
+def possible_dates(cell: Any) -> dict[str, date]:
     """Return the cell's date under each way of reading it: with the day first, and with the month first.
 
     01/03/2027 gives {DAY_FIRST: 1 March, MONTH_FIRST: 3 January}. 15/03/2027 has only the first key, 2027-03-15 has
@@ -100,13 +100,13 @@ def date_readings(cell: Any) -> dict[str, date]:
     return _readings_of_text(cell_text(cell)[:_LONGEST_DATE])
 
 
-def yearless_readings(cell: Any, today: date) -> dict[str, date]:
+def possible_dates_without_year(cell: Any, today: date) -> dict[str, date]:
     """Return the `date_readings` of a day and a month alone, such as 14-Dec, in the year that is nearest to today."""
     if not isinstance(cell, str):
         return {}
     nearest: dict[str, date] = {}
     for year in (today.year - 1, today.year, today.year + 1):
-        for order, day in date_readings(f"{cell} {year}").items():
+        for order, day in possible_dates(f"{cell} {year}").items():
             best_so_far = nearest.get(order, day)
             if abs(day - today) <= abs(best_so_far - today):
                 nearest[order] = day
@@ -116,11 +116,11 @@ def yearless_readings(cell: Any, today: date) -> dict[str, date]:
 @lru_cache(maxsize=4096)
 def _readings_of_text(text: str) -> dict[str, date]:
     """Return the `date_readings` of a text such as "Mon 15 March 2027 08:30". A weekday in it must suit the date."""
-    text = _TRAILING_TIME.sub("", plain_text(text))
+    text = _TRAILING_TIME.sub("", lower_without_accents(text))
     day_count = _EXCEL_DAY_COUNT.fullmatch(text)
     if day_count:
         days = int(day_count["days"])
-        return date_readings(_EXCELS_DAY_ZERO + timedelta(days))
+        return possible_dates(_EXCELS_DAY_ZERO + timedelta(days))
 
     text = _RUN_TOGETHER.sub(r"\1-\2-\3", text)
     words = [word for word in _NUMBER_OR_WORD.findall(text) if word not in _FILLER_WORDS]

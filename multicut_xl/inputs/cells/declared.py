@@ -8,8 +8,8 @@ from typing import Any
 
 from multicut_xl.inputs.cells.numbers import DASHES, Notation
 from multicut_xl.inputs.cells.times import clock_minutes
-from multicut_xl.inputs.cells.values import BadCell, cell_text, figure, quoted
-from multicut_xl.settings import Spec
+from multicut_xl.inputs.cells.values import BadCell, cell_text, number_text, quoted
+from multicut_xl.settings import SettingSpec
 from multicut_xl.tables import ColumnSpec
 
 # In these settings and columns an empty cell is no limit. Each is given with what a 0 means there.
@@ -23,7 +23,9 @@ _PER_MINUTE = re.compile(r"( ?/ ?| per | a )min(ute)?$")  # The end of "300 m/mi
 _WITH_TIME_UNIT = re.compile(r"(?i)(?P<number>.*\d) ?(?:(?P<hours>h|hrs?|hours?|std)|min|mins|minutes?)\.?")
 
 
-def declared_number(name: str, spec: Spec | ColumnSpec, cell: Any, notation: Notation, unit: str = "") -> float | None:
+def declared_number(
+    name: str, spec: SettingSpec | ColumnSpec, cell: Any, notation: Notation, unit: str = ""
+) -> float | None:
     """Return the cell as a value of the setting or column `name`, or None if the cell is empty.
 
     `spec` declares the kind of number and its limits. `unit` is the unit that the column's header names.
@@ -42,16 +44,16 @@ def declared_number(name: str, spec: Spec | ColumnSpec, cell: Any, notation: Not
     return int(value) if spec.kind == "count" else value
 
 
-def _refuse_unsuitable(name: str, spec: Spec | ColumnSpec, value: float) -> None:
+def _refuse_unsuitable(name: str, spec: SettingSpec | ColumnSpec, value: float) -> None:
     """Raise `BadCell` if the value is a fraction, 0 or too large, where `spec` does not allow that."""
     if spec.kind == "count" and not value.is_integer():
-        raise BadCell(f"{name} is {figure(value)}. Give a whole number.")
+        raise BadCell(f"{name} is {number_text(value)}. Give a whole number.")
     if spec.positive and value == 0:
         raise BadCell(f"{name} is 0. Give a number above 0.")
-    most = min(spec.most, _LONGEST_WAIT) if spec.kind == "seconds" else spec.most
+    most = min(spec.max_value, _LONGEST_WAIT) if spec.kind == "seconds" else spec.max_value
     if value > most:
         advice = "For 30%, write 0.3 or 30%." if spec.kind == "share" else "Lower it."
-        raise BadCell(f"{name} is {figure(value)}, but the most is {figure(most)}. {advice}")
+        raise BadCell(f"{name} is {number_text(value)}, but the most is {number_text(most)}. {advice}")
 
 
 def _says_no_limit(name: str, cell: Any) -> bool:
@@ -71,7 +73,7 @@ def _speed(text: str, notation: Notation) -> float | None:
     return notation.number(web_length, "web")
 
 
-def _duration(cell: Any, spec: Spec | ColumnSpec, notation: Notation) -> float | None:
+def _duration(cell: Any, spec: SettingSpec | ColumnSpec, notation: Notation) -> float | None:
     """Return a cell such as 7:30, 7.5 or 450 min, in the minutes or the hours that `spec` counts.
 
     Each form goes through `notation.number`, which refuses a value that is negative or far too large.

@@ -9,20 +9,20 @@ from string import ascii_uppercase
 from typing import Any
 
 from multicut_xl.faults import Fault
-from multicut_xl.settings import SPECS
+from multicut_xl.settings import SETTING_SPECS
 from multicut_xl.tables import TABLE_SPECS
 
-TABLES = tuple(TABLE_SPECS)
+TABLE_NAMES = tuple(TABLE_SPECS)
 # Each name that a workbook may give an input, with the format version that brought it.
-SINCE = {name: spec.since for name, spec in TABLE_SPECS.items()}
-SINCE |= {name: spec.since for name, spec in SPECS.items()}
-SINCE |= {"format_version": 1, "example_rows": 2}
-INPUT_NAMES = tuple(SINCE)
+FIRST_FORMAT_BY_INPUT = {name: spec.since_format for name, spec in TABLE_SPECS.items()}
+FIRST_FORMAT_BY_INPUT |= {name: spec.since_format for name, spec in SETTING_SPECS.items()}
+FIRST_FORMAT_BY_INPUT |= {"format_version": 1, "example_rows": 2}
+INPUT_NAMES = tuple(FIRST_FORMAT_BY_INPUT)
 # How far past a named table to look for cells that were meant to be in it.
-ROWS_BELOW = 3
-COLUMNS_BESIDE = 1
+MARGIN_ROWS_BELOW = 3
+MARGIN_COLUMNS_BESIDE = 1
 
-Merged = tuple[int, int, int, int]  # The top, left, bottom and right of a block of merged cells.
+MergedBlock = tuple[int, int, int, int]  # The top, left, bottom and right of a block of merged cells.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +43,12 @@ class Grid:
     height: int | None = None
     width: int | None = None
     source: str = ""
-    hidden: Container[int] = ()
-    merged: Iterable[Merged] = ()
+    hidden_rows: Container[int] = ()
+    merged_blocks: Iterable[MergedBlock] = ()
     separator: str = ""
     file: str = ""
 
-    def covers(self, row: int, column: int) -> bool:
+    def is_inside_range(self, row: int, column: int) -> bool:
         """Return whether the cell is in the range itself, and not in the margin below or beside the range."""
         if row < self.top or column < self.left:
             return False
@@ -56,7 +56,7 @@ class Grid:
             return False
         return self.width is None or column < self.left + self.width
 
-    def fault(self, row: int, column: int, text: str, heading: str = "") -> Fault:
+    def message_at(self, row: int, column: int, text: str, heading: str = "") -> Fault:
         """Return the text as a fault that names its cell: `Items!C14`, or `orders.csv row 14, column C (Width)`."""
         if not self.sheet:
             return Fault(text, self._place_in_words(row, column, heading))
@@ -94,7 +94,7 @@ def column_letters(column: int) -> str:
     return letters
 
 
-def is_input(name: str) -> bool:
+def is_input_name(name: str) -> bool:
     """Return whether the reader needs the cells of a workbook's name, such as `Items` or `'Week 2'!demand`."""
     without_sheet = name.split("!")[-1]
     return without_sheet.lower() in INPUT_NAMES

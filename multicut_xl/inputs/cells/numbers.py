@@ -10,16 +10,28 @@ from datetime import date, time, timedelta
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.values import BadCell, Percent, cell_text, figure, plain_text, quoted, refuse_errors
-from multicut_xl.settings import MILLIMETRES, Kind
+from multicut_xl.inputs.cells.values import (
+    BadCell,
+    Percent,
+    cell_text,
+    lower_without_accents,
+    number_text,
+    quoted,
+    raise_if_excel_error,
+)
+from multicut_xl.settings import MILLIMETRES_PER_UNIT, Kind
 
-LARGEST = 1e9
+LARGEST_NUMBER = 1e9
 LONGEST_NUMBER = 40  # Characters.
 _HUGE = 1e300  # Python's whole numbers can be too large for a float.
 DASHES = frozenset(["-", "--", "\u2013", "\u2014", "\u2212"])
-LENGTHS = MILLIMETRES | {"ft": 304.8, "yd": 914.4, "km": 1e6}  # The millimetres in each unit.
-WEIGHTS = {"t": 1.0, "tons": 1.0, "kg": 0.001, "lb": 0.00045359237}  # The tonnes in each unit.
-NOT_PIECES = (*WEIGHTS, "area", "bulk")  # A "bulk" unit is many pieces, as a ream or a thousand is.
+LENGTH_UNITS = MILLIMETRES_PER_UNIT | {"ft": 304.8, "yd": 914.4, "km": 1e6}  # The millimetres in each unit.
+WEIGHT_UNITS = {"t": 1.0, "tons": 1.0, "kg": 0.001, "lb": 0.00045359237}  # The tonnes in each unit.
+WEIGHT_AREA_AND_BULK_UNITS = (
+    *WEIGHT_UNITS,
+    "area",
+    "bulk",
+)  # A "bulk" unit is many pieces, as a ream or a thousand is.
 _SPELLINGS = {
     "mm": "mm millimetre millimetres millimeter millimeters",
     "cm": "cm centimetre centimetres centimeter centimeters",
@@ -45,7 +57,7 @@ _SPELLINGS = {
 _UNIT_BY_SPELLING = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 # A kind of number has either just one unit, or several with the factors that convert them.
 _ONLY_UNIT = {"pieces": "pieces", "share": "%", "cost": "money", "grammage": "g/m2", "seconds": "seconds"}
-_UNIT_FACTORS = {"size": LENGTHS, "web": LENGTHS, "tonnes": WEIGHTS}
+_UNIT_FACTORS = {"size": LENGTH_UNITS, "web": LENGTH_UNITS, "tonnes": WEIGHT_UNITS}
 _KIND_IN_WORDS = {
     "size": "a size in mm, cm, m or in", "web": "a length of web", "pieces": "a number of pieces",
     "share": "a share, such as 0.3 or 30%", "cost": "a cost", "grammage": "a grammage in g/m2",
@@ -89,20 +101,22 @@ class ParsedNumber(NamedTuple):
     1,5, and {} for a text that is no number.
     """
 
-    by_mark: dict[str, float]
+    value_by_decimal_mark: dict[str, float]
     unit: str = ""
     is_fraction: bool = False
 
     @property
-    def ambiguous(self) -> bool:
+    def is_ambiguous(self) -> bool:
         """Return whether the value depends on the decimal mark, as that of 1.250 does."""
-        return len(self.by_mark) > 1 and self.by_mark["."] != self.by_mark[","]
+        return (
+            len(self.value_by_decimal_mark) > 1 and self.value_by_decimal_mark["."] != self.value_by_decimal_mark[","]
+        )
 
 
 @lru_cache(maxsize=1024)
 def unit_named(text: str) -> str:
     """Return the unit that the text spells, such as "kg" for "Kilos", or "" if it spells none."""
-    spelling = plain_text(text).strip().rstrip(".")
+    spelling = lower_without_accents(text).strip().rstrip(".")
     return _UNIT_BY_SPELLING.get(spelling, "")
 
 
@@ -162,14 +176,14 @@ def _digits_by_mark(digits: str) -> dict[str, float]:
     return by_mark
 
 
-def smallest_reading(cell: Any) -> float:
+def smallest_possible_value(cell: Any) -> float:
     """Return the least that a cell could mean while the decimal mark is unknown: 1.25 for 1.250, and NaN for a word."""
     number = parse_number(cell_text(cell))
-    value = min(number.by_mark.values(), default=math.nan)
+    value = min(number.value_by_decimal_mark.values(), default=math.nan)
     return value / 100 if number.unit == "%" else value
 
 
-def refuse_unit(unit: str, kind: Kind, text: str) -> None:
+def raise_if_wrong_unit(unit: str, kind: Kind, text: str) -> None:
     """Raise `BadCell` if a number of this kind cannot have the unit, as a size cannot be in kg.
 
     `text` is the cell or the header that names the unit.
@@ -181,9 +195,9 @@ def refuse_unit(unit: str, kind: Kind, text: str) -> None:
         raise BadCell(f"{quoted(text)} is in the wrong unit. Give {_KIND_IN_WORDS[kind]}.")
 
 
-def tonnes_in(width: float, length: float, grammage: float, unit: str) -> float:
+def tonnes_of_sheet(width: float, length: float, grammage: float, unit: str) -> float:
     """Return the weight in tonnes of a sheet whose sizes are in `unit`."""
-    metres_per_unit = MILLIMETRES[unit] / 1000
+    metres_per_unit = MILLIMETRES_PER_UNIT[unit] / 1000
     square_metres = width * length * metres_per_unit**2
     grams = square_metres * grammage
     return grams / 1e6
@@ -196,22 +210,22 @@ class Notation:
     `mark` is the decimal mark, or "" if nothing settles that. `unit` is the unit of the sizes.
     """
 
-    mark: str = ""
-    unit: str = "mm"
+    decimal_mark: str = ""
+    size_unit: str = "mm"
 
     @cached_property
-    def sizes_per_web(self) -> float:
+    def size_units_per_web_unit(self) -> float:
         """Return how many units of size make one unit of web length: 1000 mm to the metre, or 12 in to the foot."""
         web_unit = self.unit_of("web")
-        return LENGTHS[web_unit] / LENGTHS[self.unit]
+        return LENGTH_UNITS[web_unit] / LENGTH_UNITS[self.size_unit]
 
     def unit_of(self, kind: Kind) -> str:
         """Return the unit that a size, a weight or a length of web is planned in."""
         if kind == "size":
-            return self.unit
+            return self.size_unit
         if kind == "tonnes":
             return "t"
-        return "ft" if self.unit == "in" else "m"
+        return "ft" if self.size_unit == "in" else "m"
 
     def number(self, cell: Any, kind: Kind, heading_unit: str = "") -> float | None:
         """Return the cell's value in the unit that it is planned in, or None if the cell is empty or a dash.
@@ -224,7 +238,7 @@ class Notation:
         value, cell_unit = self._value_and_unit(cell, kind, heading_unit)
         if cell_unit:
             text = cell if isinstance(cell, str) else f"{cell_text(cell)} as a percentage"
-            refuse_unit(cell_unit, kind, text)
+            raise_if_wrong_unit(cell_unit, kind, text)
         if kind in _UNIT_FACTORS:
             value = self._in_planned_unit(value, kind, cell_unit or heading_unit)
         elif cell_unit == "%":
@@ -235,7 +249,7 @@ class Notation:
             value /= 100
         if value < 0:
             raise BadCell(f"{cell_text(cell)} is negative. Give {_KIND_IN_WORDS[kind]}, not below 0.")
-        if value > LARGEST:
+        if value > LARGEST_NUMBER:
             raise BadCell(f"{quoted(cell)} is too large. Give {_KIND_IN_WORDS[kind]}, up to a billion.")
         return abs(float(value))  # Minus zero would be shown with its sign.
 
@@ -244,7 +258,7 @@ class Notation:
         factors = _UNIT_FACTORS[kind]
         if unit not in factors:  # No unit is named, or a header names a wrong one, which is reported at that header.
             return value
-        if unit == "tons" and self.unit == "in":
+        if unit == "tons" and self.size_unit == "in":
             raise BadCell("Beside inches, tons could be short or metric. Give the weight in lb or in tonnes.")
         planned_unit = self.unit_of(kind)
         if unit == planned_unit:
@@ -265,29 +279,31 @@ class Notation:
             return value, unit
         elif isinstance(cell, date | time | timedelta):
             raise BadCell(f"This is a date or time, {cell_text(cell)}. Format the cell as a number, and retype it.")
-        refuse_errors(cell)
+        raise_if_excel_error(cell)
         return self._value_and_unit_of_text(cell, kind, heading_unit)
 
     def _value_and_unit_of_text(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
         """Return the number and the unit in a text such as "1.250 kg". Only a size may be a fraction, as 24 3/4 is."""
         number = parse_number(str(cell))
-        if not number.by_mark or (number.is_fraction and kind != "size"):
+        if not number.value_by_decimal_mark or (number.is_fraction and kind != "size"):
             raise BadCell(f"{quoted(cell)} is not a number. Give {_KIND_IN_WORDS[kind]}.")
         has_a_unit = number.unit or heading_unit
-        if number.is_fraction and not has_a_unit and self.unit != "in":
-            text = f"{quoted(cell)} looks like inches, but sizes are in {self.unit}."
+        if number.is_fraction and not has_a_unit and self.size_unit != "in":
+            text = f"{quoted(cell)} looks like inches, but sizes are in {self.size_unit}."
             raise BadCell(f"{text} Set unit to in, or convert it.")
-        if self.mark in number.by_mark:  # The input's decimal mark is known, and suits this number.
-            return number.by_mark[self.mark], number.unit
+        if (
+            self.decimal_mark in number.value_by_decimal_mark
+        ):  # The input's decimal mark is known, and suits this number.
+            return number.value_by_decimal_mark[self.decimal_mark], number.unit
         return _only_value(number, cell), number.unit
 
 
 def _only_value(number: ParsedNumber, cell: Any) -> float:
     """Return the one value that the cell's number can have. Raise `BadCell` if it has two, as 1.250 has."""
-    values = number.by_mark.values()
-    if number.ambiguous:
-        low = figure(min(values))
-        high = figure(max(values))
+    values = number.value_by_decimal_mark.values()
+    if number.is_ambiguous:
+        low = number_text(min(values))
+        high = number_text(max(values))
         text = f"{quoted(cell)} could mean {high} or {low}, and nothing else settles it."
         raise BadCell(f"{text} {_advice_on_decimal_mark(str(cell))}")
     return min(values)  # They are all the same.

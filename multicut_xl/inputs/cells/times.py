@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from multicut_xl.inputs.cells.dates import WEEKDAYS
-from multicut_xl.inputs.cells.values import BadCell, cell_text, plain_text, quoted
+from multicut_xl.inputs.cells.values import BadCell, cell_text, lower_without_accents, quoted
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MINUTES_A_DAY = 1440
@@ -83,7 +83,7 @@ def _typed_minutes(cell: Any) -> int | None:
 
 def weekdays_in(cell: Any) -> set[int]:
     """Return the weekdays, with Monday as 0, in a list such as `Mon, Wed` or a span such as `Mon-Fri`."""
-    text = plain_text(cell_text(cell)).replace(".", "")
+    text = lower_without_accents(cell_text(cell)).replace(".", "")
     text = text.replace("-feira", "")  # In Portuguese, Monday is segunda-feira.
     text = _SPAN_SIGN.sub("-", text)
     if text == "all":

@@ -17,7 +17,7 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.cells.notes import fold_notes
 
 MAX_FAULTS = 500
-NO_VALUE = "#NO_VALUE!"  # Stands for a formula whose result was not saved with the file.
+UNSAVED_FORMULA_RESULT = "#NO_VALUE!"  # Stands for a formula whose result was not saved with the file.
 _LONGEST_NAME = 255  # Characters.
 _LONGEST_QUOTATION = 60  # Characters.
 _LARGEST_EXACT_FLOAT = 1e16  # From about here, a float cannot hold every whole number.
@@ -52,16 +52,16 @@ class Findings:
 
     faults: list[Fault] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)
-    choices: dict[str, ColumnChoice] = field(default_factory=dict)
-    readings: dict[tuple[str, int], ColumnReading] = field(default_factory=dict)
+    column_choices: dict[str, ColumnChoice] = field(default_factory=dict)
+    reading_by_column: dict[tuple[str, int], ColumnReading] = field(default_factory=dict)
 
-    def add(self, fault: Fault) -> None:
+    def add_fault(self, fault: Fault) -> None:
         """Record the fault. Once there are `MAX_FAULTS`, stop the reading by raising them all."""
         self.faults.append(fault)
         if len(self.faults) >= MAX_FAULTS:
-            raise self.error(Fault(f"Reading stopped at {MAX_FAULTS} faults. Mend these, then check again."))
+            raise self.as_error(Fault(f"Reading stopped at {MAX_FAULTS} faults. Mend these, then check again."))
 
-    def error(self, *last_faults: Fault) -> InputError:
+    def as_error(self, *last_faults: Fault) -> InputError:
         """Return an error that lists the faults by sheet or file, each from its top row down, then `last_faults`."""
         faults_by_source: dict[str, list[Fault]] = {}
         for fault in dict.fromkeys(self.faults):
@@ -71,17 +71,17 @@ class Findings:
             in_order += sorted(faults, key=_row_number)
         return InputError([*in_order, *last_faults], self.column_readings())
 
-    def warnings(self) -> tuple[str, ...]:
+    def note_messages(self) -> tuple[str, ...]:
         """Return the notes as messages, with like notes folded into one."""
         return fold_notes(self.notes)
 
     def column_readings(self) -> tuple[ColumnReading, ...]:
         """Return how each column of each table was read."""
-        return tuple(self.readings.values())
+        return tuple(self.reading_by_column.values())
 
-    def chosen_roles(self) -> dict[str, str]:
+    def chosen_roles_by_header(self) -> dict[str, str]:
         """Return the role that the planner chose for each header, as in {"Menge": "quantity (kg)"}."""
-        return {choice.header: choice.spelling for choice in self.choices.values()}
+        return {choice.header: choice.role_with_unit for choice in self.column_choices.values()}
 
 
 def _sheet_or_file(fault: Fault) -> str:
@@ -98,7 +98,7 @@ def _row_number(fault: Fault) -> int:
     return int(match[1]) if match else 0
 
 
-def tidy(cell: Any) -> Any:
+def tidy_cell(cell: Any) -> Any:
     """Return the cell in the form that the readers expect.
 
     An empty cell or NaN becomes None, a number of another library becomes Python's own, and text is trimmed, put on
@@ -119,7 +119,7 @@ def tidy(cell: Any) -> Any:
     return cell
 
 
-def plain_text(text: str) -> str:
+def lower_without_accents(text: str) -> str:
     """Return the text in lower case and without accents, for comparing words: Länge gives lange."""
     if text.isascii():
         return text.lower()
@@ -151,23 +151,23 @@ def quoted(cell: Any) -> str:
     return f'"{text}"'
 
 
-def figure(number: float) -> str:
+def number_text(number: float) -> str:
     """Return a number as text for a message, with no thousands mark, which some would take for a decimal mark."""
     return f"{number:.10g}"
 
 
-def refuse_errors(cell: Any) -> None:
+def raise_if_excel_error(cell: Any) -> None:
     """Raise `BadCell` if the cell holds an error such as #N/A, or a formula whose result was not saved."""
     if isinstance(cell, str) and cell.startswith("#"):
-        if cell == NO_VALUE:
+        if cell == UNSAVED_FORMULA_RESULT:
             raise BadCell("This formula has no stored value. Open the workbook in Excel, let it calculate and save it.")
         if _EXCEL_ERROR.fullmatch(cell):
             raise BadCell(f"The cell holds the error {cell}. Mend its formula, or type the value.")
 
 
-def name_of(cell: Any) -> str:
+def parse_name(cell: Any) -> str:
     """Return the cell as the name of an item or a grade. Refuse one that Excel has damaged, as it makes 3-4 a date."""
-    refuse_errors(cell)
+    raise_if_excel_error(cell)
     name = cell_text(cell)
     if isinstance(cell, date | time | timedelta):
         raise BadCell(f"This name has turned into a date or time, {name}. Retype it with an apostrophe first.")
@@ -178,7 +178,7 @@ def name_of(cell: Any) -> str:
     return name
 
 
-def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
+def nearest_spelling(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
     """Return the name that is spelt most like the word, whatever the case, or "" if none is like enough.
 
     `cutoff` is the least likeness, from 0 for any name to 1 for the same spelling.
@@ -189,7 +189,7 @@ def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
     return names_by_lower_case[matches[0]] if matches else ""
 
 
-def suggestion(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
+def did_you_mean(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
     """Return a sentence such as " Did you mean width?" with the `nearest` name, or "" if no name is near."""
-    name = nearest(word, names, cutoff)
+    name = nearest_spelling(word, names, cutoff)
     return f" Did you mean {name}?" if name else ""

@@ -11,20 +11,20 @@ number. A column has a `choice` if the planner gave it its role. Its `rank` is l
 
 from __future__ import annotations
 
-from multicut_xl.inputs.cells.dates import date_readings
-from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS
+from multicut_xl.inputs.cells.dates import possible_dates
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_UNITS
 from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.contents import are_order_lines
-from multicut_xl.inputs.tables.header_row import ask_what_they_are
+from multicut_xl.inputs.tables.header_row import ask_about_unknown_columns
 from multicut_xl.inputs.tables.headers import GUESSED_RANK, MAIN_NAME_RANK, NO_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.unit_columns import units_in
+from multicut_xl.inputs.tables.unit_columns import units_in_unit_column
 from multicut_xl.inputs.tables.vocabulary import VAGUE_HEADERS
 
 KIND_WORDS = {"orders": "order lines", "demand": "a forecast", "stock": "a stock count", "rolls": "rolls"}
 ANY_KIND = "order lines, a forecast, a stock count or rolls"
 ROLES_OF_AMOUNTS = "An amount has the role stock in a stock count, and available in rolls."
-_BULK_UNITS = {*WEIGHTS, *LENGTHS}
+_BULK_UNITS = {*WEIGHT_UNITS, *LENGTH_UNITS}
 _ROLES_ONLY_OF_ROLLS = ("available", "from", "price", "price_per_tonne", "reels", "reel")
 _FORECAST_WORDS = "forecast|prognose|prevision"
 _DEMAND_WORDS = "demand|forecast|order.*|open|bedarf|bestell.*|auftrag.*"
@@ -50,7 +50,7 @@ def kind_of_export(table: Table, as_rolls: Table | None, as_stock: Table | None)
     if as_rolls and _is_plainly_paper(table, as_rolls, lists_sheets):
         return "rolls"
 
-    has_periods = any(column.period for column in table.columns)  # These are headers such as "Mon" or "Week 3".
+    has_periods = any(column.period_kind for column in table.columns)  # These are headers such as "Mon" or "Week 3".
     if has_periods and not has_due:
         return "demand"
     if quantity and (has_due or has_order_or_customer):
@@ -95,14 +95,14 @@ def _is_plainly_paper(table: Table, as_rolls: Table, lists_sheets: bool) -> bool
     `lists_sheets` says that the rows are items with a length. Such rows are not paper, whatever their headers say. They
     count as paper only if the planner chose a role that only rolls have, and they are not order lines.
     """
-    chosen_roles = [column.choice.role for column in as_rolls.columns if column.choice]
+    chosen_roles = [column.planners_choice.role for column in as_rolls.columns if column.planners_choice]
     if any(role in _ROLES_ONLY_OF_ROLLS for role in chosen_roles):
         are_orders_for_sheets = lists_sheets and are_order_lines(table)
         return not are_orders_for_sheets
     if lists_sheets:
         return False
     amounts_and_arrivals = as_rolls.columns_of("available", "from")
-    has_an_unmistakable_header = any(column.rank == MAIN_NAME_RANK for column in amounts_and_arrivals)
+    has_an_unmistakable_header = any(column.claim_rank == MAIN_NAME_RANK for column in amounts_and_arrivals)
     return has_an_unmistakable_header or has_any_role(as_rolls, "reel")
 
 
@@ -113,20 +113,20 @@ def _kind_of_lines(table: Table, quantity: Column, as_rolls: Table | None) -> st
     if not due:
         if has_width:
             return "orders"
-        ask_what_they_are(table, 'These look like order lines, but no column is headed "due".')
+        ask_about_unknown_columns(table, 'These look like order lines, but no column is headed "due".')
         return None
 
     if _is_a_forecast(quantity):
         return "demand"
-    due_holds_dates = table.mostly(due, date_readings)
+    due_holds_dates = table.most_cells_pass(due, possible_dates)
     if not due_holds_dates:  # It names periods, such as "Week 3".
         return "demand"
-    if due.choice or has_any_role(table, "order", "customer"):
+    if due.planners_choice or has_any_role(table, "order", "customer"):
         return "orders"
 
     is_tonnes_of_no_item = quantity.role == "tonnes" and not has_any_role(table, "item", "length")
     if as_rolls and is_tonnes_of_no_item:
-        due_is_only_a_guess = due.rank >= GUESSED_RANK
+        due_is_only_a_guess = due.claim_rank >= GUESSED_RANK
         date_is_an_arrival = due_is_only_a_guess and has_any_role(as_rolls, "from")
         if date_is_an_arrival:
             return "rolls"
@@ -148,7 +148,7 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
         return _forecast_or_rolls(table, quantity) if as_rolls else "demand"
 
     # With no sizes, a name and an amount are most likely a stock count. Pieces under a vague header need a question.
-    was_chosen_as_a_count = quantity.choice and not _is_a_forecast(quantity)
+    was_chosen_as_a_count = quantity.planners_choice and not _is_a_forecast(quantity)
     if quantity.role == "tonnes" or was_chosen_as_a_count:
         return "stock"
     _ask_which_kind(table, quantity, "stock")
@@ -170,7 +170,7 @@ def _forecast_or_rolls(table: Table, quantity: Column) -> str | None:
         return "rolls"
 
     counts_whole_reels = counts_reels(quantity.label) and has_a_length
-    has_only_widths_and_chosen_quantity = quantity.choice and not has_item and not has_a_length
+    has_only_widths_and_chosen_quantity = quantity.planners_choice and not has_item and not has_a_length
     if is_in_bulk or counts_whole_reels or has_only_widths_and_chosen_quantity:
         _ask_which_kind(table, quantity, "demand", "rolls")
         return None
@@ -188,15 +188,15 @@ def _kind_without_quantity(table: Table, as_rolls: Table | None, as_stock: Table
         return "rolls"
     if has_any_role(table, "shipped"):
         text = "These look like shipments, which are given when the day is closed. An import takes open order lines."
-        table.fault(table.header, table["shipped"], text)
+        table.add_fault(table.header, table["shipped"], text)
     else:
-        ask_what_they_are(table, f"No column holds a quantity, so this is not {ANY_KIND}. {ROLES_OF_AMOUNTS}")
+        ask_about_unknown_columns(table, f"No column holds a quantity, so this is not {ANY_KIND}. {ROLES_OF_AMOUNTS}")
     return None
 
 
 def _kind_with_stock_column(table: Table, stock_column: Column, as_rolls: Table | None) -> str | None:
     """Return the kind of an export that has no order's quantity, but has a column that could be a count of stock."""
-    if stock_column.choice and stock_column.choice.role == "stock":
+    if stock_column.planners_choice and stock_column.planners_choice.role == "stock":
         return "stock"
     if as_rolls:  # Finished reels and paper both have a name, a width and an amount.
         if _is_in_bulk(stock_column, as_rolls):
@@ -207,14 +207,14 @@ def _kind_with_stock_column(table: Table, stock_column: Column, as_rolls: Table 
     if other_figures and has_any_role(table, "width"):
         possible_period = other_figures[0]
         text = f"This file could hold a stock count or a forecast. Is {quoted(possible_period.label)} demand?"
-        table.ask(possible_period, text, (stock_column, "stock"), (possible_period, "period"))
+        table.ask_planner(possible_period, text, (stock_column, "stock"), (possible_period, "period"))
         return None
     return "stock"
 
 
 def _ask_which_kind(table: Table, quantity: Column, *kinds: str) -> None:
     """Ask which of these kinds the export is. The planner answers by giving a column a role that only one kind has."""
-    unit = f" ({quantity.unit})" if quantity.unit in WEIGHTS else ""  # A role keeps its weight: "stock (kg)".
+    unit = f" ({quantity.unit})" if quantity.unit in WEIGHT_UNITS else ""  # A role keeps its weight: "stock (kg)".
     due = table["due"] if has_any_role(table, "due") else quantity  # "orders" is offered only if there is a due date.
     role_in_rolls = "reels" if counts_reels(quantity.label) else f"available{unit}"
     answer_by_kind = {
@@ -225,19 +225,19 @@ def _ask_which_kind(table: Table, quantity: Column, *kinds: str) -> None:
     }
     answers = [answer_by_kind[kind] for kind in kinds]
     alternatives = " or ".join(KIND_WORDS[kind] for kind in kinds)
-    table.ask(quantity, f"The headers leave it open what this file holds. Is it {alternatives}?", *answers)
+    table.ask_planner(quantity, f"The headers leave it open what this file holds. Is it {alternatives}?", *answers)
 
 
 def _is_a_forecast(quantity: Column) -> bool:
     """Return whether the planner, or the column's header, calls these quantities a forecast."""
-    if quantity.choice and quantity.choice.role == "forecast":
+    if quantity.planners_choice and quantity.planners_choice.role == "forecast":
         return True
     return mentions(quantity.label, _FORECAST_WORDS)
 
 
 def _is_in_bulk(amount: Column, table: Table) -> bool:
     """Return whether an amount is a weight or a length, going by its header or by the table's column of units."""
-    units = {amount.unit, *units_in(table)}
+    units = {amount.unit, *units_in_unit_column(table)}
     return amount.role == "tonnes" or any(unit in _BULK_UNITS for unit in units)
 
 
@@ -252,5 +252,5 @@ def _first_column_of(table: Table, *roles: str) -> Column | None:
 
 def _unknown_figure_columns(table: Table) -> list[Column]:
     """Return the columns that hold figures, but whose headers name no role."""
-    filled_columns = [column for column in table.columns_of(NO_ROLE) if table.sample(column)]
-    return [column for column in filled_columns if not table.holds_text(column)]
+    filled_columns = [column for column in table.columns_of(NO_ROLE) if table.sample_cells(column)]
+    return [column for column in filled_columns if not table.holds_only_text(column)]

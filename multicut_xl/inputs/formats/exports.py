@@ -25,9 +25,13 @@ from multicut_xl.inputs.formats.export_kinds import (
     has_any_role,
     kind_of_export,
 )
-from multicut_xl.inputs.formats.files import file_source
-from multicut_xl.inputs.tables.choices import Choices, findings_with, unused_choices
-from multicut_xl.inputs.tables.header_row import HEADER_ROWS, ask_what_they_are, likeliest_table
+from multicut_xl.inputs.formats.files import read_source_file
+from multicut_xl.inputs.tables.choices import ColumnChoices, faults_of_unused_choices, new_findings
+from multicut_xl.inputs.tables.header_row import (
+    ROWS_SEARCHED_FOR_HEADER,
+    ask_about_unknown_columns,
+    table_under_likeliest_header,
+)
 from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.inputs.tables.table import Table, filled_rows
 
@@ -42,9 +46,9 @@ class Export:
     """
 
     path: Path
-    table: str
+    table_name: str
     has_sizes: bool
-    columns: tuple[ColumnReading, ...]
+    column_readings: tuple[ColumnReading, ...]
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def identify_exports(
 
     Raise `InputError` if a file fits no table or could fit two, or if two files hold the same table.
     """
-    choices = findings_with(columns, remembered).choices
+    choices = new_findings(columns, remembered).column_choices
     exports: list[Export] = []
     faults: list[Fault] = []
     readings: list[ColumnReading] = []
@@ -75,11 +79,11 @@ def identify_exports(
             faults += error.faults
             readings += error.columns
             continue
-        readings += export.columns
-        faults += [_same_table_fault(earlier, export) for earlier in exports if earlier.table == export.table]
+        readings += export.column_readings
+        faults += [_same_table_fault(earlier, export) for earlier in exports if earlier.table_name == export.table_name]
         exports.append(export)
     if readings:  # If no file could be read at all, every choice would seem unused.
-        faults += unused_choices(choices, readings)
+        faults += faults_of_unused_choices(choices, readings)
     if faults:
         raise InputError(faults, readings)
     return exports
@@ -87,21 +91,21 @@ def identify_exports(
 
 def _same_table_fault(first: Export, second: Export) -> Fault:
     """Return the fault for two exports that hold the same table."""
-    both = f"{first.path.name} and {second.path.name} both hold {KIND_WORDS[second.table]}"
+    both = f"{first.path.name} and {second.path.name} both hold {KIND_WORDS[second.table_name]}"
     return Fault(f"{both}, and each would replace the other. Import one, or join them.")
 
 
-def _identify(path: Path, choices: Choices) -> Export:
+def _identify(path: Path, choices: ColumnChoices) -> Export:
     """Read the top of a file as a list of orders, as rolls and as stock, and return the `Export` that it is."""
-    source = file_source(path, Findings(choices=dict(choices)))
+    source = read_source_file(path, Findings(column_choices=dict(choices)))
     if "items" not in source.grids:  # The workbook's name items is missing or faulty, and the findings say so.
-        raise source.found.error()
+        raise source.findings.as_error()
     top = _top_of(source.grids["items"], path.name)
 
     as_list = _try_as("items", top, choices)
     has_own_table_of_demand = "demand" in source.grids or "orders" in source.grids
     if as_list.table and has_own_table_of_demand:  # This is a whole input, with its sizes and its demand in two tables.
-        return Export(path, "demand", has_sizes=True, columns=as_list.found.column_readings())
+        return Export(path, "demand", has_sizes=True, column_readings=as_list.found.column_readings())
     if not as_list.table:  # The table "items" needs sizes, but "demand" needs only each item's name.
         as_list_without_sizes = _try_as("demand", top, choices)
         if as_list_without_sizes.table and not has_any_role(as_list_without_sizes.table, "width", "length"):
@@ -125,12 +129,12 @@ def _top_of(grid: Grid, file_name: str) -> Grid:
     Its merged cells are left out, as finding them would take reading the whole sheet.
     """
     top_rows = list(islice(grid.rows, _TOP_ROWS))
-    return replace(grid, rows=top_rows, merged=(), file=file_name)
+    return replace(grid, rows=top_rows, merged_blocks=(), file=file_name)
 
 
-def _try_as(table_name: str, top: Grid, choices: Choices) -> _Attempt:
+def _try_as(table_name: str, top: Grid, choices: ColumnChoices) -> _Attempt:
     """Try to read the top of an export as the table of this name."""
-    found = Findings(choices=dict(choices))
+    found = Findings(column_choices=dict(choices))
     try:
         table = read_table(table_name, top, found, needed=True)
     except InputError:  # The export is past one of this table's limits.
@@ -143,13 +147,15 @@ def _kind_or_error(as_list: Table, as_rolls: Table | None, as_stock: Table | Non
 
     `kind_of_export` gets fresh findings, so that the error leaves out faults in the export's rows.
     """
-    fresh_findings = Findings(choices=as_list.found.choices, readings=dict(as_list.found.readings))
-    table = replace(as_list, found=fresh_findings)
+    fresh_findings = Findings(
+        column_choices=as_list.findings.column_choices, reading_by_column=dict(as_list.findings.reading_by_column)
+    )
+    table = replace(as_list, findings=fresh_findings)
     kind = kind_of_export(table, as_rolls, as_stock)
     if kind is None:  # The rules have added their own question or fault.
-        earlier_questions = _questions(as_list.found)
+        earlier_questions = _questions(as_list.findings)
         fresh_findings.faults.extend(earlier_questions)
-        raise fresh_findings.error()
+        raise fresh_findings.as_error()
     return kind
 
 
@@ -180,12 +186,12 @@ def _no_header_error(top: Grid, found_as_list: Findings) -> InputError:
     has_a_size = any(reading.role in ("width", "length") for reading in found_as_list.column_readings())
     gave_a_hint = any(not _is_open_question(fault) for fault in found_as_list.faults)
     if has_a_size or gave_a_hint:
-        return found_as_list.error()
-    found = Findings(choices=found_as_list.choices)
-    rows = list(islice(filled_rows(top), HEADER_ROWS))
-    table = likeliest_table("items", top, rows, found, found.choices)
-    ask_what_they_are(table, f"The headers do not tell whether this is {ANY_KIND}. {ROLES_OF_AMOUNTS}")
-    return found.error()
+        return found_as_list.as_error()
+    found = Findings(column_choices=found_as_list.column_choices)
+    rows = list(islice(filled_rows(top), ROWS_SEARCHED_FOR_HEADER))
+    table = table_under_likeliest_header("items", top, rows, found, found.column_choices)
+    ask_about_unknown_columns(table, f"The headers do not tell whether this is {ANY_KIND}. {ROLES_OF_AMOUNTS}")
+    return found.as_error()
 
 
 def _is_open_question(fault: Fault) -> bool:

@@ -43,7 +43,7 @@ _END_OF_FILE_PADDING = "\x1a\x00"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 
 
-def file_source(path: Path, found: Findings | None = None) -> Source:
+def read_source_file(path: Path, found: Findings | None = None) -> Source:
     """Return the input that a file holds. `found` has the roles that the planner gave columns, and collects faults."""
     if found is None:
         found = Findings()
@@ -56,7 +56,7 @@ def file_source(path: Path, found: Findings | None = None) -> Source:
         return workbook_source(content, path.name, found)
 
 
-def file_grid(table_name: str, path: Path, found: Findings) -> Grid:
+def read_table_file(table_name: str, path: Path, found: Findings) -> Grid:
     """Return the cells of one table, such as `rolls`, from a file of its own."""
     with _open_text_or_workbook(path, found) as content:
         if isinstance(content, str):
@@ -64,7 +64,7 @@ def file_grid(table_name: str, path: Path, found: Findings) -> Grid:
         else:
             from multicut_xl.inputs.formats.workbook_grids import table_grid
 
-            grid = table_grid(content, table_name, path.name, found.choices)
+            grid = table_grid(content, table_name, path.name, found.column_choices)
     return replace(grid, file=path.name)
 
 
@@ -207,11 +207,11 @@ def _damage_as_input_error(file_name: str) -> Iterator[None]:
 
 def _with_guarded_rows(book: Workbook, file_name: str) -> Workbook:
     """Return the workbook with sheets that raise `InputError` for damage, however late their rows are read."""
-    from multicut_xl.inputs.formats.workbooks import Replay
+    from multicut_xl.inputs.formats.workbooks import CachedStream
 
     sheets = []
     for sheet in book.sheets:
-        rows = Replay(_guarded_rows(sheet.rows, file_name))
+        rows = CachedStream(_guarded_rows(sheet.rows, file_name))
         sheets.append(sheet._replace(rows=rows))
     return replace(book, sheets=sheets)
 

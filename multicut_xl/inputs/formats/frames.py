@@ -8,13 +8,13 @@ from typing import Any
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.values import cell_text, tidy
+from multicut_xl.inputs.cells.values import cell_text, tidy_cell
 from multicut_xl.inputs.tables.headers import ANY_COLUMN, read_header
 
 _KEY_ROLES = {"periods": "period", "rolls": "width", "machines": "machine"}  # Other tables name their rows by item.
 
 
-def frame_grid(table_name: str, frame: Any) -> Grid:
+def grid_of_frame(table_name: str, frame: Any) -> Grid:
     """Return a frame's cells as a grid whose header is row 0. An index that names the rows becomes a column too."""
     frame = _as_frame(table_name, frame)
     header = _header(frame)
@@ -92,7 +92,7 @@ def _rows_of(columns: list[Any]) -> Iterator[list[Any]]:
         yield [None if cell is pd.NA or cell is pd.NaT else cell for cell in row]
 
 
-def columns_grid(ranges: Mapping[str, Any], names: Any) -> Grid:
+def grid_of_ranges(ranges: Mapping[str, Any], names: Any) -> Grid:
     """Return a worksheet function's ranges as one table. `ranges` is by title, with None for one that was not given.
 
     An item that `names` does not name is called by its place, such as "Item 3".
@@ -128,7 +128,7 @@ def _as_column(title: str, cells: Any) -> list[Any]:
     has_several_columns = any(len(row) > 1 for row in rows)
     if len(rows) > 1 and has_several_columns:
         raise InputError(f"Give the {title}s as one row or one column.")
-    return [tidy(cell) for row in rows for cell in row]
+    return [tidy_cell(cell) for row in rows for cell in row]
 
 
 def _as_list(cells: Any) -> list[Any]:

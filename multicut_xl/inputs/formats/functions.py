@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, time, timedelta
 from typing import Any
 
-from multicut_xl.inputs.cells.values import NO_VALUE
+from multicut_xl.inputs.cells.values import UNSAVED_FORMULA_RESULT
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block
 
 # To find the last number or text in a range, planners MATCH something that is at least this far on in the sort order.
@@ -30,7 +30,7 @@ def as_value(argument: Any) -> Any:
     if isinstance(argument, Block) and not argument.is_one_cell:
         raise OnlyExcelKnows("an array formula")
     value = next(_filled_values(argument), None)
-    if value == NO_VALUE:
+    if value == UNSAVED_FORMULA_RESULT:
         raise OnlyExcelKnows("a cell with no stored value")
     return value
 

@@ -8,15 +8,15 @@ from datetime import datetime, time
 from html.parser import HTMLParser
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.grids import Merged
+from multicut_xl.inputs.cells.grids import MergedBlock
 from multicut_xl.inputs.formats.workbooks import (
     LAST_COLUMN,
     LAST_ROW,
+    CachedStream,
     Damage,
-    Replay,
     SavedSheet,
     Workbook,
-    without_day_zero,
+    as_time_if_dateless,
 )
 
 _XML_PREFIX = "ss:"  # Excel 2003 XML may put this before any tag or attribute.
@@ -35,16 +35,16 @@ def open_markup(text: str) -> Workbook:
         raise Damage("it is a web page or XML with no table in it")
     sheets = []
     for name, sheet in parser.sheets.items():
-        rows = Replay(sheet.rows.items())
-        sheets.append(SavedSheet(name, rows, visible=True, merged=sheet.merged))
-    return Workbook(sheets, formulas={}, tables={})
+        rows = CachedStream(sheet.rows.items())
+        sheets.append(SavedSheet(name, rows, visible=True, merged_blocks=sheet.merged))
+    return Workbook(sheets, formula_by_name={}, tables={})
 
 
 class _ParsedSheet(NamedTuple):
     """A sheet has its cells by row and column, and a list of its merged blocks."""
 
     rows: dict[int, dict[int, Any]]
-    merged: list[Merged]
+    merged: list[MergedBlock]
 
 
 class _TableParser(HTMLParser):
@@ -134,7 +134,7 @@ class _TableParser(HTMLParser):
             if self.cell_type == "Number":
                 cells[self.column] = float(data)
             elif self.cell_type == "DateTime":
-                moment = without_day_zero(datetime.fromisoformat(data))
+                moment = as_time_if_dateless(datetime.fromisoformat(data))
                 if isinstance(moment, time):  # A date stays text, which is read just as well.
                     cells[self.column] = moment
 

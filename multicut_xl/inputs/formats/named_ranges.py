@@ -14,12 +14,12 @@ from typing import Any
 
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.assembly.assemble import Source
-from multicut_xl.inputs.assembly.given_tables import read_choices
-from multicut_xl.inputs.cells.grids import SINCE, TABLES, Grid, is_input
+from multicut_xl.inputs.assembly.given_tables import read_choices_into_findings
+from multicut_xl.inputs.cells.grids import FIRST_FORMAT_BY_INPUT, TABLE_NAMES, Grid, is_input_name
 from multicut_xl.inputs.cells.numbers import Notation
-from multicut_xl.inputs.cells.values import BadCell, Findings, figure, nearest
+from multicut_xl.inputs.cells.values import BadCell, Findings, nearest_spelling, number_text
 from multicut_xl.inputs.tables.table import filled_rows
-from multicut_xl.settings import FORMAT_VERSION, SPECS
+from multicut_xl.settings import FORMAT_VERSION, SETTING_SPECS
 
 Ranges = Mapping[str, Grid | None]  # These are the cells of each name by its spelling, or None if it has none.
 
@@ -29,35 +29,35 @@ _LIKENESS_OF_A_SLIP = 0.8  # A name that is spelt this much like an input's is a
 _LONGEST_SHORT_NAME = 4
 
 
-def named_source(
+def source_from_named_ranges(
     ranges: Ranges,
     find_unnamed: Callable[[], Mapping[str, Grid]] | None = None,
     needs_excel: Mapping[str, str] | None = None,
-    found: Findings | None = None,
+    findings: Findings | None = None,
 ) -> Source:
     """Return the input that a workbook's names hold. `found` brings the planner's choices of columns.
 
     `find_unnamed` finds the orders in a workbook that names no table of them, though it may name settings.
     `needs_excel` says, for each name that only Excel can work out, what its formula uses.
     """
-    if found is None:
-        found = Findings()
+    if findings is None:
+        findings = Findings()
     if needs_excel is None:
         needs_excel = {}
     ranges_by_input = _group_by_input(ranges)
-    version = _format_version(ranges_by_input.pop("format_version", {}), found)
+    version = _format_version(ranges_by_input.pop("format_version", {}), findings)
 
-    grids, faulty = _choose_ranges(ranges_by_input, version, needs_excel, found)
+    grids, faulty = _choose_ranges(ranges_by_input, version, needs_excel, findings)
     if "columns" in grids:
-        read_choices(grids["columns"], found)
+        read_choices_into_findings(grids["columns"], findings)
     if find_unnamed:
         grids.update(find_unnamed())
 
     present = faulty.union(grids)  # A faulty name has been reported, and must not be called absent too.
-    faulty |= _report_absent_inputs(ranges, present, version, found)
+    faulty |= _report_absent_inputs(ranges, present, version, findings)
     if find_unnamed:  # A plain list of orders is tied to no older format.
         version = FORMAT_VERSION
-    return Source(grids, found, frozenset(faulty), version)
+    return Source(grids, findings, frozenset(faulty), version)
 
 
 def bare_name(spelling: str) -> str:
@@ -79,7 +79,7 @@ def _group_by_input(ranges: Ranges) -> dict[str, dict[str, Grid | None]]:
     """Return the ranges that could be each input, such as `Items` and `Sheet2!items` under "items"."""
     groups: dict[str, dict[str, Grid | None]] = {}
     for spelling, grid in ranges.items():
-        if is_input(spelling):
+        if is_input_name(spelling):
             group = groups.setdefault(bare_name(spelling), {})
             group[spelling] = grid
     return groups
@@ -95,7 +95,7 @@ def _choose_ranges(
     grids = {}
     faulty = set()
     for name, candidates in ranges_by_input.items():
-        if SINCE[name] > version:
+        if FIRST_FORMAT_BY_INPUT[name] > version:
             found.notes.append(_too_new_note(name, candidates))
             continue
         grid = _choose_range(name, candidates, needs_excel, found)
@@ -110,14 +110,14 @@ def _too_new_note(name: str, candidates: Ranges) -> Fault:
     """Return the note that a name was not read, as the workbook's format is older than that input."""
     text = (
         f"The name {name} was not read, as a workbook of an older format may use it for something else. If it is meant"
-        f" for Multicut, set the name format_version to {SINCE[name]} {_MENU}."
+        f" for Multicut, set the name format_version to {FIRST_FORMAT_BY_INPUT[name]} {_MENU}."
     )
     first_grid = next(iter(candidates.values()))
     return _fault_at_first_cell(first_grid, text) if first_grid else Fault(text)
 
 
 def _fault_at_first_cell(grid: Grid, text: str) -> Fault:
-    return grid.fault(grid.top, grid.left, text)
+    return grid.message_at(grid.top, grid.left, text)
 
 
 def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str], found: Findings) -> Grid | None:
@@ -135,7 +135,7 @@ def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str],
     chosen = candidates[spelling]
     if chosen is None:
         text = why_unreadable(name, needs_excel.get(spelling))
-        found.add(Fault(text))
+        found.add_fault(Fault(text))
         return None
     for twin in scoped_grids:
         note = f"This name {name} is scoped to one sheet. The workbook's, on {chosen.sheet}, was used."
@@ -148,7 +148,7 @@ def _only_scoped_range(name: str, scoped_grids: list[Grid], found: Findings) -> 
     if len(scoped_grids) > 1:
         text = f"The name {name} is scoped to several sheets, and none is the workbook's. Delete all but one {_MENU}."
         for grid in scoped_grids:
-            found.add(_fault_at_first_cell(grid, text))
+            found.add_fault(_fault_at_first_cell(grid, text))
         return None
     note = f"This name {name} is scoped to one sheet. It was used, as there is no other."
     found.notes.append(_fault_at_first_cell(scoped_grids[0], note))
@@ -169,13 +169,13 @@ def _format_version(candidates: Ranges, found: Findings) -> int:
         version = Notation(".").number(_first_cell(grid), "plain")  # It has a decimal point, and no unit.
     except BadCell:
         text = f"format_version is not a version number. Set it back to {FORMAT_VERSION}."
-        found.add(_fault_at_first_cell(grid, text))
+        found.add_fault(_fault_at_first_cell(grid, text))
         return FORMAT_VERSION  # This lets every other input be read and checked.
     if not version:  # The cell is empty, or 0.
         return _FIRST_FORMAT
     if version > FORMAT_VERSION:
         text = (
-            f"This workbook is from a newer release: its format_version is {figure(version)}, and this one reads "
+            f"This workbook is from a newer release: its format_version is {number_text(version)}, and this one reads "
             f"{FORMAT_VERSION}. Upgrade multicut-xl."
         )
         raise InputError([_fault_at_first_cell(grid, text)])
@@ -195,20 +195,20 @@ def _report_absent_inputs(ranges: Ranges, present: set[str], version: int, found
 
     Only inputs that are not `present` count. Return those whose misspelling is a fault, and not just a note.
     """
-    absent = [name for name, since in SINCE.items() if since <= version and name not in present]
-    other_spellings = [spelling for spelling in ranges if not is_input(spelling)]
+    absent = [name for name, since in FIRST_FORMAT_BY_INPUT.items() if since <= version and name not in present]
+    other_spellings = [spelling for spelling in ranges if not is_input_name(spelling)]
     misspelt = set()
     for spelling in other_spellings:
-        meant = nearest(bare_name(spelling), absent, _LIKENESS_OF_A_SLIP)  # This is "" if no input is like it.
+        meant = nearest_spelling(bare_name(spelling), absent, _LIKENESS_OF_A_SLIP)  # This is "" if no input is like it.
         question = Fault(f"The name {spelling} is no input. Did you mean {meant}? Rename it {_MENU}.")
         if _is_surely_a_slip(spelling, meant):
-            found.add(question)
+            found.add_fault(question)
             misspelt.add(meant)
-        elif meant in TABLES or meant in SPECS:
+        elif meant in TABLE_NAMES or meant in SETTING_SPECS:
             found.notes.append(question)
     if "items" not in present and "items" not in misspelt:
         advice = f"Select the table of items with its header row, and name it items {_MENU}."
-        found.add(Fault(f"The workbook has no range named items. {advice}"))
+        found.add_fault(Fault(f"The workbook has no range named items. {advice}"))
     return misspelt
 
 
@@ -220,5 +220,5 @@ def _is_surely_a_slip(spelling: str, meant: str) -> bool:
     """
     if meant == "items":
         return True
-    is_a_long_setting = meant in SPECS and len(meant) > _LONGEST_SHORT_NAME
+    is_a_long_setting = meant in SETTING_SPECS and len(meant) > _LONGEST_SHORT_NAME
     return is_a_long_setting and not spelling.lower().startswith(meant)

@@ -47,7 +47,7 @@ class _Evaluator:
 
     def __init__(self, book: Workbook) -> None:
         """Index the workbook's formulas, tables and sheets by their names in lower case, as Excel ignores case."""
-        self.formulas = {name.lower(): formula for name, formula in book.formulas.items()}
+        self.formulas = {name.lower(): formula for name, formula in book.formula_by_name.items()}
         self.tables = {name.lower(): table for name, table in book.tables.items()}
         self.sheets = {sheet.name.lower(): sheet for sheet in book.sheets}
         self.known_values: dict[str, Any] = {}  # These are the names that have been worked out, by their spellings.

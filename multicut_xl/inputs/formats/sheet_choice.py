@@ -12,10 +12,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from multicut_xl.faults import InputError
-from multicut_xl.inputs.cells.values import cell_text, tidy
+from multicut_xl.inputs.cells.values import cell_text, tidy_cell
 from multicut_xl.inputs.formats.workbooks import SavedSheet, Workbook
-from multicut_xl.inputs.tables.choices import Choices
-from multicut_xl.inputs.tables.header_row import HEADER_ROWS, find_header, header_columns, missing_roles
+from multicut_xl.inputs.tables.choices import ColumnChoices
+from multicut_xl.inputs.tables.header_row import ROWS_SEARCHED_FOR_HEADER, find_header, header_columns, missing_roles
 from multicut_xl.inputs.tables.headers import MAX_COLUMNS, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Row, is_number
 
@@ -72,7 +72,7 @@ class Candidate:
         )
 
 
-def best_sheet(book: Workbook, table_name: str, file_name: str, choices: Choices) -> Candidate:
+def best_sheet(book: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Candidate:
     """Return the sheet with the table's header, or else the nearest to one, so that its faults can be named.
 
     Raise `InputError` if the workbook is empty, has only settings, or has the table on several sheets.
@@ -107,7 +107,7 @@ def _is_as_good(candidate: Candidate, best: Candidate) -> bool:
     return any(column.role in ("item", "order", "customer", "due") for column in candidate.columns)
 
 
-def _candidate(sheet: SavedSheet, table_name: str, choices: Choices) -> Candidate:
+def _candidate(sheet: SavedSheet, table_name: str, choices: ColumnChoices) -> Candidate:
     """Judge by its name and its top rows how well a sheet could hold the table."""
     rows = _top_rows(sheet)
     missing_by_row = [missing_roles(table_name, row.cells.values(), choices) for row in rows]
@@ -133,8 +133,8 @@ def _candidate(sheet: SavedSheet, table_name: str, choices: Choices) -> Candidat
 def _top_rows(sheet: SavedSheet) -> list[Row]:
     """Return the rows at the top of a sheet among which a header may be, with their cells tidied."""
     rows = []
-    for row_number, cells in islice(sheet.rows, HEADER_ROWS):
-        tidied = {column: tidy(cell) for column, cell in islice(cells.items(), MAX_COLUMNS)}
+    for row_number, cells in islice(sheet.rows, ROWS_SEARCHED_FOR_HEADER):
+        tidied = {column: tidy_cell(cell) for column, cell in islice(cells.items(), MAX_COLUMNS)}
         filled = {column: cell for column, cell in tidied.items() if cell is not None}
         if filled:
             rows.append(Row(row_number, filled))
@@ -158,7 +158,7 @@ def _count_figures(row: Row) -> int:
 
 def _holds_demand(column: Column) -> bool:
     """Return whether a column is headed by a period, or by a quantity in pieces, tonnes or reels."""
-    if column.period:
+    if column.period_kind:
         return True
     return column.role in ("demand", "open", "tonnes") or counts_reels(column.label)
 

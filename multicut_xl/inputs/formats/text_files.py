@@ -13,13 +13,13 @@ from multicut_xl.faults import Fault
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import Findings
 from multicut_xl.inputs.formats.decoding import SAMPLE_SIZE
-from multicut_xl.inputs.tables.choices import Choices
-from multicut_xl.inputs.tables.header_row import HEADER_ROWS, missing_roles
+from multicut_xl.inputs.tables.choices import ColumnChoices
+from multicut_xl.inputs.tables.header_row import ROWS_SEARCHED_FOR_HEADER, missing_roles
 
 _SEPARATORS = ",;\t|"
 _UNUSABLE_SEPARATORS = ('"', " ", "\r")  # These quote a cell, pad it, and end a line.
 _SIGNS_OF_AN_EMPTY_ROW = _SEPARATORS + ' "'
-_HEADER_LINES = 2 * HEADER_ROWS  # The header is among so many lines at the top.
+_HEADER_LINES = 2 * ROWS_SEARCHED_FOR_HEADER  # The header is among so many lines at the top.
 _LONGEST_HEADER_LINE = 5000
 _MOST_CELLS_IN_A_REMARK = 2  # A row of so few cells is a title or a remark, and not one that has slipped.
 _SEPARATOR_LINE = re.compile(r'"?sep=(?P<separator>.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel reads `sep=;` too.
@@ -44,7 +44,7 @@ def text_grid(text: str, table_name: str, file_name: str, found: Findings) -> Gr
     """Return the cells of a text file that should hold the table of this name. They can be read only once."""
     separator = _declared_separator(text)
     if separator is None:
-        separator = _guess_separator(text[:SAMPLE_SIZE], table_name, found.choices)
+        separator = _guess_separator(text[:SAMPLE_SIZE], table_name, found.column_choices)
     rows = _checked_rows(text, table_name, separator, file_name, found)
     return Grid(rows, source=file_name, separator=separator)
 
@@ -57,7 +57,7 @@ def _declared_separator(text: str) -> str | None:
     return declaration["separator"]
 
 
-def _guess_separator(sample: str, table_name: str, choices: Choices) -> str:
+def _guess_separator(sample: str, table_name: str, choices: ColumnChoices) -> str:
     """Return the separator that splits some line into the fullest header. `_Merit` says how a tie is broken."""
     candidates = [separator for separator in _SEPARATORS if separator in sample]
     if not candidates:
@@ -73,7 +73,7 @@ def _guess_separator(sample: str, table_name: str, choices: Choices) -> str:
     return max(candidates, key=merit)
 
 
-def _fewest_missing_roles(lines: list[str], separator: str, table_name: str, choices: Choices) -> int:
+def _fewest_missing_roles(lines: list[str], separator: str, table_name: str, choices: ColumnChoices) -> int:
     """Split the lines at the separator, and count the roles that are missing from the line most like a header."""
     counts = []
     for line in lines:
@@ -108,11 +108,11 @@ def _checked_rows(text: str, table_name: str, separator: str, file_name: str, fo
             took_several_lines = reader.line_num > lines_read + 1
             lines_read = reader.line_num
             if not header_size:
-                is_header = row_number <= _HEADER_LINES and not missing_roles(table_name, cells, found.choices)
+                is_header = row_number <= _HEADER_LINES and not missing_roles(table_name, cells, found.column_choices)
                 if is_header:
                     header_size = len(cells)
             elif took_several_lines and _has_swallowed_a_row(cells, separator, header_size):
-                raise found.error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number}"))
+                raise found.as_error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number}"))
             elif len(cells) != header_size and _may_have_slipped(cells, previous_size):
                 note = f"This row has {len(cells)} cells, and the header {header_size}. Check that none has slipped."
                 found.notes.append(Fault(note, f"{file_name} row {row_number}"))
@@ -120,7 +120,7 @@ def _checked_rows(text: str, table_name: str, separator: str, file_name: str, fo
             # Some systems write 00120 as ="00120", to keep Excel from dropping the zeros.
             yield [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
     except csv.Error:  # A cell has outgrown the csv module's limit, as one does after a stray quotation mark.
-        raise found.error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number + 1}")) from None
+        raise found.as_error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number + 1}")) from None
 
 
 def _has_swallowed_a_row(cells: list[str], separator: str, header_size: int) -> bool:

@@ -9,16 +9,16 @@ from itertools import repeat
 from typing import Any
 
 from multicut_xl.faults import InputError
-from multicut_xl.files import RESULTS_NAME
+from multicut_xl.files import RESULTS_MARKER_NAME
 from multicut_xl.inputs.assembly.assemble import Source
-from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, ROWS_BELOW, Grid, Merged, is_input
+from multicut_xl.inputs.cells.grids import MARGIN_COLUMNS_BESIDE, MARGIN_ROWS_BELOW, Grid, MergedBlock, is_input_name
 from multicut_xl.inputs.cells.values import Findings
 from multicut_xl.inputs.formats.functions import OnlyExcelKnows
-from multicut_xl.inputs.formats.named_ranges import bare_name, named_source, why_unreadable
+from multicut_xl.inputs.formats.named_ranges import bare_name, source_from_named_ranges, why_unreadable
 from multicut_xl.inputs.formats.references import value_of_name
 from multicut_xl.inputs.formats.sheet_choice import best_sheet
-from multicut_xl.inputs.formats.workbooks import Block, Replay, SavedSheet, Workbook
-from multicut_xl.inputs.tables.choices import Choices
+from multicut_xl.inputs.formats.workbooks import Block, CachedStream, SavedSheet, Workbook
+from multicut_xl.inputs.tables.choices import ColumnChoices
 
 
 def workbook_source(book: Workbook, file_name: str, found: Findings) -> Source:
@@ -27,20 +27,20 @@ def workbook_source(book: Workbook, file_name: str, found: Findings) -> Source:
     needs_excel = {}
     for name in book.names:  # A name that is no input is listed without cells, as it may be a misspelt one.
         try:
-            ranges[name] = _named_grid(book, name) if is_input(name) else None
+            ranges[name] = _named_grid(book, name) if is_input_name(name) else None
         except OnlyExcelKnows as feature:
             ranges[name] = None
             needs_excel[name] = str(feature)
 
     names_its_orders = any(bare_name(name) in ("items", "demand") for name in ranges)
     if names_its_orders:
-        return named_source(ranges, needs_excel=needs_excel, found=found)
+        return source_from_named_ranges(ranges, needs_excel=needs_excel, findings=found)
     _refuse_results(book, file_name)
-    find_unnamed = partial(_unnamed_tables, book, file_name, found.choices)
-    return named_source(ranges, find_unnamed, needs_excel, found)
+    find_unnamed = partial(_unnamed_tables, book, file_name, found.column_choices)
+    return source_from_named_ranges(ranges, find_unnamed, needs_excel, found)
 
 
-def table_grid(book: Workbook, table_name: str, file_name: str, choices: Choices) -> Grid:
+def table_grid(book: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Grid:
     """Return the range with the table's name, or else the sheet that holds the table."""
     spellings = {name.lower(): name for name in book.names}
     if table_name in spellings:
@@ -55,7 +55,7 @@ def table_grid(book: Workbook, table_name: str, file_name: str, choices: Choices
 
 def _refuse_results(book: Workbook, file_name: str) -> None:
     """Raise `InputError` for a results file, whose Schedule would pass for a list of order lines."""
-    if RESULTS_NAME in book.formulas:
+    if RESULTS_MARKER_NAME in book.formula_by_name:
         raise InputError(f"{file_name} holds results, not orders. Give the file that they were made from.")
 
 
@@ -88,7 +88,7 @@ def _block_grid(block: Block) -> Grid:
     """
     if block.has_header_above:  # An Excel table's name refers to its body alone.
         block = block._replace(top=block.top - 1)
-    with_margin = block._replace(bottom=block.bottom + ROWS_BELOW, right=block.right + COLUMNS_BESIDE)
+    with_margin = block._replace(bottom=block.bottom + MARGIN_ROWS_BELOW, right=block.right + MARGIN_COLUMNS_BESIDE)
     return replace(
         _sheet_grid(block.sheet),
         rows=_BlockRows(with_margin),
@@ -102,8 +102,8 @@ def _block_grid(block: Block) -> Grid:
 def _sheet_grid(sheet: SavedSheet) -> Grid:
     """Return a whole sheet as a grid, which is read only as far as it is asked for."""
     rows = _BlockRows(Block(sheet))
-    merged = Replay(_merged_blocks(sheet))
-    return Grid(rows, sheet.name, hidden=sheet.hidden, merged=merged)
+    merged = CachedStream(_merged_blocks(sheet))
+    return Grid(rows, sheet.name, hidden_rows=sheet.hidden_rows, merged_blocks=merged)
 
 
 @dataclass(frozen=True)
@@ -121,14 +121,14 @@ class _BlockRows:
             next_row = row_number + 1
 
 
-def _merged_blocks(sheet: SavedSheet) -> Iterator[Merged]:
+def _merged_blocks(sheet: SavedSheet) -> Iterator[MergedBlock]:
     """Yield a sheet's merged blocks. A file lists them after the last row, so all of the rows are read first."""
     for _row in sheet.rows:
         pass
-    yield from sheet.merged
+    yield from sheet.merged_blocks
 
 
-def _unnamed_tables(book: Workbook, file_name: str, choices: Choices) -> dict[str, Grid]:
+def _unnamed_tables(book: Workbook, file_name: str, choices: ColumnChoices) -> dict[str, Grid]:
     """Return the sheet of items as "items". If that has no quantities, add any sheet called Demand as "demand"."""
     items = best_sheet(book, "items", file_name, choices)
     grids = {"items": _sheet_grid(items.sheet)}

@@ -13,9 +13,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from multicut_xl.inputs.cells.grids import Merged
-from multicut_xl.inputs.cells.numbers import NOT_PIECES, unit_named
-from multicut_xl.inputs.cells.values import From1904, Percent, figure
+from multicut_xl.inputs.cells.grids import MergedBlock
+from multicut_xl.inputs.cells.numbers import WEIGHT_AREA_AND_BULK_UNITS, unit_named
+from multicut_xl.inputs.cells.values import From1904, Percent, number_text
 
 T = TypeVar("T")
 SavedRow = tuple[int, dict[int, Any]]  # This is a filled row's number, and its filled cells by column.
@@ -35,7 +35,7 @@ class Damage(Exception):
     """A part of a file cannot be read. The message says which, and why."""
 
 
-class Replay(Generic[T]):
+class CachedStream(Generic[T]):
     """A replay reads a stream only as far as it is asked for, and keeps what it has read, so it can be read again."""
 
     def __init__(self, stream: Iterable[T]) -> None:
@@ -70,10 +70,10 @@ class SavedSheet(NamedTuple):
     """
 
     name: str
-    rows: Replay[SavedRow]
+    rows: CachedStream[SavedRow]
     visible: bool
-    hidden: Container[int] = ()
-    merged: Sequence[Merged] = ()
+    hidden_rows: Container[int] = ()
+    merged_blocks: Sequence[MergedBlock] = ()
     formula_cells: Container[tuple[int, int]] | None = None
 
     @property
@@ -97,13 +97,13 @@ class Workbook:
     """This is a saved workbook. `formulas` says what each name refers to. A sheet's own name is spelt `Sheet!name`."""
 
     sheets: list[SavedSheet]
-    formulas: dict[str, str]
+    formula_by_name: dict[str, str]
     tables: dict[str, ExcelTable]
 
     @property
     def names(self) -> list[str]:
         """Return the names of the workbook's Excel tables, and then its defined names."""
-        return [*self.tables, *self.formulas]
+        return [*self.tables, *self.formula_by_name]
 
 
 class Block(NamedTuple):
@@ -150,7 +150,7 @@ def as_formatted(number: float, number_format: str, from_1904: bool) -> Any:
         return from_excel(number, epoch, is_timedelta_format(number_format))
     unit = _unit_in_format(number_format)
     if unit:
-        return f"{figure(number)} {unit}"
+        return f"{number_text(number)} {unit}"
     if number_format.endswith("%") and not number_format.endswith("\\%"):  # An escaped % is only a sign.
         return Percent(number)
     pads_with_zeros = len(number_format) > 1 and number_format.strip("0") == ""  # This is a format such as `00000`.
@@ -165,7 +165,7 @@ def as_formatted(number: float, number_format: str, from_1904: bool) -> Any:
 def _unit_in_format(number_format: str) -> str:
     """Return the unit that a format such as `0 "kg"` shows, or "" if it shows none or counts pieces."""
     match = _WORD_AFTER_DIGITS.search(number_format)
-    if match and unit_named(match["word"]) in NOT_PIECES:
+    if match and unit_named(match["word"]) in WEIGHT_AREA_AND_BULK_UNITS:
         return match["word"].strip()
     return ""
 
@@ -183,7 +183,7 @@ def _is_date_format(number_format: str) -> bool:
     return is_date_format(number_format) and not shows_a_number
 
 
-def without_day_zero(moment: datetime) -> datetime | time:
+def as_time_if_dateless(moment: datetime) -> datetime | time:
     """Return the moment, or just its time if it is on the day from which Excel counts.
 
     A file that spells out its dates holds the time of day 06:00 as `1899-12-31T06:00`, or as `1904-01-01T06:00`.

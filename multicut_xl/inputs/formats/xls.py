@@ -13,7 +13,15 @@ from typing import Any
 import xlrd
 
 from multicut_xl.inputs.cells.grids import column_letters
-from multicut_xl.inputs.formats.workbooks import LAST_ROW, Damage, Replay, SavedRow, SavedSheet, Workbook, as_formatted
+from multicut_xl.inputs.formats.workbooks import (
+    LAST_ROW,
+    CachedStream,
+    Damage,
+    SavedRow,
+    SavedSheet,
+    Workbook,
+    as_formatted,
+)
 
 _LAST_XLS_ROW = 65_536
 _VISIBLE = 0  # xlrd's other values of `visibility` are two ways of being hidden.
@@ -43,10 +51,10 @@ def open_xls(content: bytes) -> Workbook:
 
 def _saved_sheet(book: Any, sheet: Any) -> SavedSheet:
     """Return one of xlrd's sheets as a `SavedSheet`."""
-    rows = Replay(_filled_rows(book, sheet))
+    rows = CachedStream(_filled_rows(book, sheet))
     hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
     merged = [(top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells]
-    return SavedSheet(sheet.name, rows, visible=sheet.visibility == _VISIBLE, hidden=hidden, merged=merged)
+    return SavedSheet(sheet.name, rows, visible=sheet.visibility == _VISIBLE, hidden_rows=hidden, merged_blocks=merged)
 
 
 def _formula(result: Any, sheets: list[SavedSheet]) -> str:

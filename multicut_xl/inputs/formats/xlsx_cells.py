@@ -17,10 +17,17 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_ISO8601
 from openpyxl.utils.escape import unescape
 
-from multicut_xl.inputs.cells.grids import Merged
-from multicut_xl.inputs.cells.values import NO_VALUE
+from multicut_xl.inputs.cells.grids import MergedBlock
+from multicut_xl.inputs.cells.values import UNSAVED_FORMULA_RESULT
 from multicut_xl.inputs.formats.package import Package, errors_as_damage, tag_of
-from multicut_xl.inputs.formats.workbooks import LAST_ROW, Replay, SavedRow, SavedSheet, as_formatted, without_day_zero
+from multicut_xl.inputs.formats.workbooks import (
+    LAST_ROW,
+    CachedStream,
+    SavedRow,
+    SavedSheet,
+    as_formatted,
+    as_time_if_dateless,
+)
 
 XML_TRUE = ("1", "true")
 
@@ -54,7 +61,7 @@ class _SheetDetails(NamedTuple):
     """A sheet's XML tells these things besides its values. They mean what they do in a `SavedSheet`."""
 
     hidden: set[int]
-    merged: list[Merged]
+    merged: list[MergedBlock]
     formula_cells: set[tuple[int, int]]
 
 
@@ -72,13 +79,13 @@ class CellReader:
         self.is_uncalculated = is_uncalculated
         # A workbook lists its texts once, and a cell holds a text's index. The list is read only as far as is needed.
         text_elements = package.short_lived_elements(strings_part, _SHARED_TEXT)
-        self.shared_texts = Replay(_text_of(element) for element in text_elements)
+        self.shared_texts = CachedStream(_text_of(element) for element in text_elements)
         self.format_by_style = _format_by_style(package, styles_part)
 
     def sheet(self, name: str, part: str, visible: bool) -> SavedSheet:
         """Return the sheet whose XML is in this part. Nothing is read until its rows are asked for."""
         details = _SheetDetails(hidden=set(), merged=[], formula_cells=set())
-        rows = Replay(self._filled_rows(part, details))
+        rows = CachedStream(self._filled_rows(part, details))
         return SavedSheet(name, rows, visible, details.hidden, details.merged, details.formula_cells)
 
     def _filled_rows(self, part: str, details: _SheetDetails) -> Iterator[SavedRow]:
@@ -135,7 +142,7 @@ class CellReader:
                 return ""
             is_a_placeholder = stored == "0" and self.is_uncalculated  # Programs that cannot calculate store 0.
             if not stored or is_a_placeholder:
-                return NO_VALUE
+                return UNSAVED_FORMULA_RESULT
         return self._typed_value(cell, stored) if stored else None
 
     def _typed_value(self, cell: Element, stored: str) -> Any:
@@ -177,7 +184,7 @@ def _number_of_row(row: Element, previous: int) -> int:
     return row_number
 
 
-def _merged_block(merge: Element) -> Merged:
+def _merged_block(merge: Element) -> MergedBlock:
     """Return the edges of a `<mergeCell>`. Whole columns reach to the last row, and whole rows count as column A."""
     address = merge.get("ref", "").upper()
     left, top, right, bottom = range_boundaries(address)
@@ -228,7 +235,7 @@ def _parse_iso(text: str) -> Any:
         moment = datetime.fromisoformat(text)
     except ValueError:
         return from_ISO8601(text)
-    return without_day_zero(moment.replace(tzinfo=None))
+    return as_time_if_dateless(moment.replace(tzinfo=None))
 
 
 def _text_of(element: Element) -> str:

@@ -13,13 +13,13 @@ from typing import Any
 
 from multicut_xl.columns import ColumnChoice, ColumnReading, without_shell_signs
 from multicut_xl.faults import Fault, InputError
-from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, unit_named
-from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, quoted, suggestion, tidy
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_UNITS, unit_named
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, did_you_mean, quoted, tidy_cell
 from multicut_xl.inputs.tables import vocabulary
 from multicut_xl.inputs.tables.headers import (
     ANY_COLUMN,
     CHOSEN_RANK,
-    LIST_TABLES,
+    ITEM_AND_ORDER_TABLES,
     NO_ROLE,
     OWN_ROLES_BY_TABLE,
     REMEMBERED_RANK,
@@ -29,14 +29,14 @@ from multicut_xl.inputs.tables.headers import (
 )
 from multicut_xl.tables import TABLE_SPECS
 
-Choices = Mapping[str, ColumnChoice]  # Each choice is under the `header_key` of its header.
+ColumnChoices = Mapping[str, ColumnChoice]  # Each choice is under the `header_key` of its header.
 
 _COMMON_LIST_ROLES = (
     "order", "customer", "item", "width", "length", "grade", "grammage", "quantity", "unit", "due", "period",
 )  # fmt: skip
 _QUANTITY_ROLE_BY_TABLE = {"rolls": "available", "stock": "stock", "shipments": "quantity"}
 _UNITS_BY_KIND = {
-    "size": tuple(LENGTHS), "web": tuple(LENGTHS), "tonnes": tuple(WEIGHTS), "pieces": ("pieces",), "share": ("%",),
+    "size": tuple(LENGTH_UNITS), "web": tuple(LENGTH_UNITS), "tonnes": tuple(WEIGHT_UNITS), "pieces": ("pieces",), "share": ("%",),
     "grammage": ("g/m2",),
 }  # fmt: skip
 
@@ -44,10 +44,10 @@ _UNITS_BY_KIND = {
 def roles_of(table_name: str) -> tuple[str, ...]:
     """Return the roles that the planner may give to a column of this table, with the commonest first."""
     if table_name in OWN_ROLES_BY_TABLE:
-        roles = [*TABLE_SPECS[table_name].readable, *OWN_ROLES_BY_TABLE[table_name]]
-    elif table_name in LIST_TABLES:
+        roles = [*TABLE_SPECS[table_name].columns_by_name, *OWN_ROLES_BY_TABLE[table_name]]
+    elif table_name in ITEM_AND_ORDER_TABLES:
         # The planner says quantity for "demand", and ignore for "unused".
-        further_roles = [role for role in vocabulary.ORDERS if role not in ("demand", "unused")]
+        further_roles = [role for role in vocabulary.ORDER_HEADERS_BY_ROLE if role not in ("demand", "unused")]
         roles = [*_COMMON_LIST_ROLES, "forecast", *further_roles]
     else:
         roles = ["item", "period"]
@@ -69,12 +69,12 @@ _ROLES_WITH_UNITS = (
 )  # fmt: skip
 _EXPORT_ROLES = _roles_of_all(["items", "rolls"])
 # A drop-down list offers these for the columns of an export.
-ROLE_CHOICES = tuple(
+DROP_DOWN_ROLES = tuple(
     dict.fromkeys(["ignore", *_COMMON_LIST_ROLES, *_ROLES_WITH_UNITS, *_EXPORT_ROLES, "available (kg)"])
 )
 
 
-def findings_with(columns: Mapping[Any, Any] | None = None, remembered: Mapping[Any, Any] | None = None) -> Findings:
+def new_findings(columns: Mapping[Any, Any] | None = None, remembered: Mapping[Any, Any] | None = None) -> Findings:
     """Return new `Findings` that hold the planner's choices, or raise `InputError` if one of those is wrong.
 
     Both arguments map a header to a role. `columns` is for this reading, and wins over what is `remembered`.
@@ -85,7 +85,7 @@ def findings_with(columns: Mapping[Any, Any] | None = None, remembered: Mapping[
     if columns is not None:
         _add_choices(found, columns, are_remembered=False)
     if found.faults:
-        raise found.error()
+        raise found.as_error()
     return found
 
 
@@ -95,29 +95,29 @@ def _add_choices(found: Findings, roles_by_header: Mapping[Any, Any], are_rememb
         raise InputError('columns must map each header to its role, as in {"Menge": "quantity"}.')
     for header, role in roles_by_header.items():
         try:
-            found.choices[header_key(header)] = read_choice(header, role, are_remembered)
+            found.column_choices[header_key(header)] = parse_column_choice(header, role, are_remembered)
         except BadCell as bad:
-            found.add(Fault(str(bad)))
+            found.add_fault(Fault(str(bad)))
 
 
 def header_key(header: Any) -> str:
     """Return the header in lower case and with single spaces, so that `Due  Date` and `due date` are one header."""
-    text = cell_text(tidy(header))
+    text = cell_text(tidy_cell(header))
     return " ".join(text.casefold().split())
 
 
-def read_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
+def parse_column_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
     """Return the choice that a cell such as `due` or `quantity (kg)` makes for the header.
 
     Raise `BadCell` if there is no such role, or if the role cannot have the unit.
     """
-    header = cell_text(tidy(header))
-    typed_role, _, after_bracket = cell_text(tidy(cell)).partition("(")
+    header = cell_text(tidy_cell(header))
+    typed_role, _, after_bracket = cell_text(tidy_cell(cell)).partition("(")
     role = "_".join(typed_role.lower().split())
     if role == "demand":  # This is accepted as another name for the quantity.
         role = "quantity"
     if role not in _EVERY_ROLE:
-        text = f"The column {quoted(header)} cannot have the role {quoted(cell)}.{suggestion(role, _EVERY_ROLE)}"
+        text = f"The column {quoted(header)} cannot have the role {quoted(cell)}.{did_you_mean(role, _EVERY_ROLE)}"
         raise BadCell(f"{text} The roles are {', '.join(_EVERY_ROLE)}.")
 
     typed_unit = after_bracket.rstrip(") ")
@@ -135,20 +135,20 @@ def read_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
 def _units_of(role: str) -> tuple[str, ...]:
     """Return the units that the planner may put in brackets after the role, as in `width (cm)`."""
     if role in ("quantity", "available", "forecast"):
-        return ("pieces", *WEIGHTS, *LENGTHS)
+        return ("pieces", *WEIGHT_UNITS, *LENGTH_UNITS)
     if role in ("shipped", "open", "stock"):
-        return ("pieces", *WEIGHTS)
+        return ("pieces", *WEIGHT_UNITS)
     if role in ("price", "price_per_tonne"):  # The unit is what the price is for: `price (kg)` is for one kilogram.
-        return (*WEIGHTS, *LENGTHS)
+        return (*WEIGHT_UNITS, *LENGTH_UNITS)
     if role == "size":
-        return tuple(LENGTHS)
+        return tuple(LENGTH_UNITS)
     for table_spec in TABLE_SPECS.values():  # The first table that declares the role says what kind of number it is.
-        if role in table_spec.readable:
+        if role in table_spec.columns_by_name:
             return _UNITS_BY_KIND.get(table_spec[role].kind, ())
     return ()
 
 
-def choice_for(header: Any, choices: Choices) -> ColumnChoice | None:
+def choice_for(header: Any, choices: ColumnChoices) -> ColumnChoice | None:
     """Return what the planner chose for the header, if anything.
 
     A choice for `Qty ?` also fits `Qty %`, as a ? stands for any sign that cannot be typed safely in a shell.
@@ -161,23 +161,23 @@ def choice_for(header: Any, choices: Choices) -> ColumnChoice | None:
     return choices.get(without_shell_signs(key))
 
 
-def choices_in_range(table_name: str, choices: Choices) -> Choices:
+def choices_for_named_range(table_name: str, choices: ColumnChoices) -> ColumnChoices:
     """Return the choices that apply to a named range of the workbook.
 
     A remembered choice was made for an export, so it does not apply to the table's own headers: `length=ignore` leaves
     the workbook's lengths alone.
     """
-    own_headers = TABLE_SPECS[table_name].names
-    return {key: choice for key, choice in choices.items() if not (choice.remembered and key in own_headers)}
+    own_headers = TABLE_SPECS[table_name].column_names
+    return {key: choice for key, choice in choices.items() if not (choice.is_from_earlier_file and key in own_headers)}
 
 
-def read_column(column_number: int, header: Any, table_name: str, choices: Choices) -> Column:
+def read_column(column_number: int, header: Any, table_name: str, choices: ColumnChoices) -> Column:
     """Return the column with the role that the planner chose, or else the one that its header suggests."""
     column = read_header(column_number, header, table_name)
-    return as_chosen(column, table_name, choices)
+    return with_chosen_role(column, table_name, choices)
 
 
-def as_chosen(column: Column, table_name: str, choices: Choices) -> Column:
+def with_chosen_role(column: Column, table_name: str, choices: ColumnChoices) -> Column:
     """Return the column with the role and the unit that the planner chose for its header, if any.
 
     A role that this table cannot have is passed over. It was meant for another file with the same header.
@@ -189,8 +189,8 @@ def as_chosen(column: Column, table_name: str, choices: Choices) -> Column:
     role = _role_in_table(table_name, choice.role, unit)
     if role is None:
         return column
-    rank = REMEMBERED_RANK if choice.remembered else CHOSEN_RANK
-    return replace(column, role=role, unit=unit, rank=rank, choice=choice)
+    rank = REMEMBERED_RANK if choice.is_from_earlier_file else CHOSEN_RANK
+    return replace(column, role=role, unit=unit, claim_rank=rank, planners_choice=choice)
 
 
 def _unit_in_header(column: Column, chosen_role: str) -> str:
@@ -211,9 +211,11 @@ def _role_in_table(table_name: str, role: str, unit: str) -> str | None:
 
     Most roles keep their name. "ignore" becomes "unused", and the roles for a quantity depend on the table and unit.
     """
-    if role == "forecast" and table_name in LIST_TABLES:  # It only tells an import that the rows are no firm orders.
+    if (
+        role == "forecast" and table_name in ITEM_AND_ORDER_TABLES
+    ):  # It only tells an import that the rows are no firm orders.
         role = "quantity"
-    if role == "quantity" and table_name == "rolls" and unit not in LENGTHS | WEIGHTS:
+    if role == "quantity" and table_name == "rolls" and unit not in LENGTH_UNITS | WEIGHT_UNITS:
         return None  # Without such a unit it may well count reels, and be no amount of paper.
     quantity_role = _QUANTITY_ROLE_BY_TABLE.get(table_name, "quantity")
     if role in ("quantity", quantity_role):
@@ -236,24 +238,24 @@ def _quantity_role_in_table(table_name: str, quantity_role: str, unit: str) -> s
     table_has_a_quantity = quantity_role in roles_of(table_name)
     if not table_has_a_quantity:
         return None
-    if unit in WEIGHTS and table_name != "shipments":  # Shipments have no column of tonnes.
+    if unit in WEIGHT_UNITS and table_name != "shipments":  # Shipments have no column of tonnes.
         return "tonnes"
-    return "demand" if table_name in LIST_TABLES else quantity_role
+    return "demand" if table_name in ITEM_AND_ORDER_TABLES else quantity_role
 
 
-def check_choices(columns: Mapping[Any, Any] | None, readings: Iterable[ColumnReading]) -> None:
+def raise_if_choices_unused(columns: Mapping[Any, Any] | None, readings: Iterable[ColumnReading]) -> None:
     """Raise `InputError` if a choice in `columns` fits none of the columns that were read.
 
     A call that reads its files one by one does this at the end, with the `readings` of them all.
     """
-    choices = findings_with(columns).choices
+    choices = new_findings(columns).column_choices
     readings = list(readings)
-    faults = unused_choices(choices, readings)
+    faults = faults_of_unused_choices(choices, readings)
     if faults:
         raise InputError(faults, readings)
 
 
-def unused_choices(choices: Choices, readings: Iterable[ColumnReading]) -> list[Fault]:
+def faults_of_unused_choices(choices: ColumnChoices, readings: Iterable[ColumnReading]) -> list[Fault]:
     """Return a fault for each choice whose header is in no file, or whose role suits no table with that header.
 
     `readings` are the columns of all the files. A choice that is remembered from another day need not fit any.
@@ -262,16 +264,16 @@ def unused_choices(choices: Choices, readings: Iterable[ColumnReading]) -> list[
     headers = list(dict.fromkeys(reading.header for reading in readings))
     faults = []
     for choice in choices.values():
-        if choice.remembered:
+        if choice.is_from_earlier_file:
             continue
         with_its_header = [reading for reading in readings if choice_for(reading.header, choices) is choice]
         if not with_its_header:
-            text = f"No file has a column {quoted(choice.header)}.{suggestion(choice.header, headers)}"
+            text = f"No file has a column {quoted(choice.header)}.{did_you_mean(choice.header, headers)}"
             listed_headers = ", ".join(quoted(header) for header in headers)
             faults.append(Fault(f"{text} The headers are {listed_headers}."))
         elif not any(_can_take_choice(reading, choice) for reading in with_its_header):
             table = with_its_header[0].table
-            text = f"The column {quoted(choice.header)} cannot have the role {choice.spelling} in a table of {table}."
+            text = f"The column {quoted(choice.header)} cannot have the role {choice.role_with_unit} in a table of {table}."
             listed_roles = ", ".join(roles_of(table))
             faults.append(Fault(f"{text} The roles there are {listed_roles}."))
     return faults
@@ -284,4 +286,4 @@ def _can_take_choice(reading: ColumnReading, choice: ColumnChoice) -> bool:
     """
     only_this_choice = {header_key(reading.header): choice}
     column = read_column(ANY_COLUMN, reading.header, reading.table, only_this_choice)
-    return column.choice is not None
+    return column.planners_choice is not None

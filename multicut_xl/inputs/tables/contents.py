@@ -13,14 +13,14 @@ from dataclasses import replace
 from typing import Any
 
 from multicut_xl.columns import ColumnChoice
-from multicut_xl.inputs.cells.dates import date_readings
+from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.numbers import (
     DASHES,
-    LENGTHS,
-    NOT_PIECES,
-    WEIGHTS,
+    LENGTH_UNITS,
+    WEIGHT_AREA_AND_BULK_UNITS,
+    WEIGHT_UNITS,
     parse_number,
-    smallest_reading,
+    smallest_possible_value,
     unit_named,
 )
 from multicut_xl.inputs.cells.values import Percent, cell_text
@@ -28,26 +28,26 @@ from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
     LAST_KNOWN_RANK,
-    LINE_TABLES,
     MAIN_NAME_RANK,
     NO_ROLE,
+    ORDER_LINE_TABLES,
     WEAK_GUESS_RANK,
     Column,
     counts_reels,
     has_vague_header,
     mentions,
-    period_kind,
+    period_kind_of,
     read_header,
 )
 from multicut_xl.inputs.tables.table import Table, is_date, is_number
-from multicut_xl.inputs.tables.unit_columns import can_be_weighed, units_in
+from multicut_xl.inputs.tables.unit_columns import can_convert_weights, units_in_unit_column
 from multicut_xl.inputs.tables.vocabulary import (
     DUE_DATE_WORDS,
     NOT_DEMAND_WORDS,
     PAST_DATE_WORDS,
     WANTED_WORDS,
 )
-from multicut_xl.settings import SPECS
+from multicut_xl.settings import SETTING_SPECS
 
 _LINE_NUMBER = re.compile(r"0*[1-9]\d?0")  # An order system numbers an order's lines 10, 20 and so on, or 000010.
 
@@ -59,9 +59,9 @@ def without_stray_choices(table: Table) -> Table:
     stock count, but among order lines `Menge` is still what was ordered.
     """
     for column in table.columns:
-        choice = choice_for(column.label, table.found.choices)
+        choice = choice_for(column.label, table.findings.column_choices)
         if choice and choice.role in ("stock", "available"):
-            table = table.with_columns({column: _without_choice_if_stray(table, column, choice)})
+            table = table.with_replaced_columns({column: _without_choice_if_stray(table, column, choice)})
     return table
 
 
@@ -71,17 +71,17 @@ def _without_choice_if_stray(table: Table, column: Column, choice: ColumnChoice)
     That is so if the table is a list of order lines with no other quantities. It is also so if the choice is
     remembered from another day, and `Menge` stands beside periods, whose total it is.
     """
-    rest_of_table = table.dropping([column])
+    rest_of_table = table.without_columns([column])
     if rest_of_table.columns_of("demand", "tonnes", "open"):
         return column  # The quantities are elsewhere, so this column may well be stock.
     by_header = read_header(column.number, column.label, table.name)
     if rest_of_table.period_columns():
-        is_total_of_periods = choice.remembered and by_header.role == "demand"
+        is_total_of_periods = choice.is_from_earlier_file and by_header.role == "demand"
         return by_header if is_total_of_periods else column
     if not are_order_lines(rest_of_table):
         return column  # This may be the stock count that the choice was meant for.
-    if not by_header.role and choice.unit not in WEIGHTS:  # The header is unknown, but the choice shows an amount.
-        return replace(by_header, role="demand", rank=MAIN_NAME_RANK)
+    if not by_header.role and choice.unit not in WEIGHT_UNITS:  # The header is unknown, but the choice shows an amount.
+        return replace(by_header, role="demand", claim_rank=MAIN_NAME_RANK)
     return by_header
 
 
@@ -92,7 +92,7 @@ def are_order_lines(table: Table) -> bool:
     """
     due_columns = table.columns_of("due")
     if table.columns_of("order", "customer"):
-        has_other_dates = any(table.mostly(column, is_date) for column in table.columns_of(NO_ROLE))
+        has_other_dates = any(table.most_cells_pass(column, is_date) for column in table.columns_of(NO_ROLE))
         return bool(due_columns or has_other_dates or table.column("width"))
     if not table.column("item"):
         return False
@@ -105,23 +105,23 @@ def with_roles_by_cells(table: Table) -> Table:
     For example, an unknown column full of dates becomes the due date, and a `Priority` of A, B and C becomes unused.
     """
     misleading_columns = _columns_mistaken_for_periods(table) + _line_number_columns(table)
-    table = table.with_unused(misleading_columns)
+    table = table.with_marked_unused(misleading_columns)
     if _has_chosen_quantity(table):  # The planner says that the demand is in one column, and so not in periods.
-        table = table.with_unused(table.period_columns())
+        table = table.with_marked_unused(table.period_columns())
     due_columns = [column for column in table.columns if _is_due_but_chosen_as_period(table, column)]
-    table = table.with_columns({column: replace(column, role="due") for column in due_columns})
+    table = table.with_replaced_columns({column: replace(column, role="due") for column in due_columns})
 
-    is_by_period = table.name not in LINE_TABLES and bool(table.period_columns())
-    unchosen = [column for column in table.columns if not column.choice]
-    return table.with_columns({column: _corrected_column(table, column, is_by_period) for column in unchosen})
+    is_by_period = table.name not in ORDER_LINE_TABLES and bool(table.period_columns())
+    unchosen = [column for column in table.columns if not column.planners_choice]
+    return table.with_replaced_columns({column: _corrected_column(table, column, is_by_period) for column in unchosen})
 
 
 def _has_chosen_quantity(table: Table) -> bool:
     """Return whether the planner gave the table's quantities the role quantity or forecast, as in `Menge=quantity`."""
     quantity = table.column("demand") or table.column("tonnes")
-    if not quantity or not quantity.choice:
+    if not quantity or not quantity.planners_choice:
         return False
-    return quantity.choice.role in ("quantity", "forecast")
+    return quantity.planners_choice.role in ("quantity", "forecast")
 
 
 def _columns_mistaken_for_periods(table: Table) -> list[Column]:
@@ -130,7 +130,7 @@ def _columns_mistaken_for_periods(table: Table) -> list[Column]:
     Two or more periods that may hold numbers are taken for real.
     """
     periods = table.period_columns()
-    periods_with_numbers = [column for column in periods if not table.holds_text(column)]
+    periods_with_numbers = [column for column in periods if not table.holds_only_text(column)]
     if not table.column("demand") or len(periods_with_numbers) > 1:
         return []
     return [column for column in periods if column.label.isalpha()]
@@ -141,11 +141,11 @@ def _line_number_columns(table: Table) -> list[Column]:
 
     `Item` does so if it holds only 10, 20 and so on, and one such number goes with two values of `Product`.
     """
-    item_columns = sorted(table.columns_of("item"), key=lambda column: column.rank)
+    item_columns = sorted(table.columns_of("item"), key=lambda column: column.claim_rank)
     if len(item_columns) < 2:
         return []
     best, second_best = item_columns[:2]
-    if not all(_LINE_NUMBER.fullmatch(cell_text(cell)) for cell in table.values(best)):
+    if not all(_LINE_NUMBER.fullmatch(cell_text(cell)) for cell in table.filled_cells(best)):
         return []
     products_by_number: dict[Any, set[Any]] = {}
     for row in table.rows:
@@ -160,10 +160,10 @@ def _is_due_but_chosen_as_period(table: Table, column: Column) -> bool:
 
     After the choice `Termin=period`, that is so if `Termin` holds Mon and Tue, or dates, or stands among order lines.
     """
-    is_chosen_as_period = column.choice and column.role == NO_ROLE
+    is_chosen_as_period = column.planners_choice and column.role == NO_ROLE
     if not is_chosen_as_period:
         return False
-    return table.name in LINE_TABLES or table.holds_text(column) or table.mostly(column, is_date)
+    return table.name in ORDER_LINE_TABLES or table.holds_only_text(column) or table.most_cells_pass(column, is_date)
 
 
 def _corrected_column(table: Table, column: Column, is_by_period: bool) -> Column:
@@ -173,19 +173,19 @@ def _corrected_column(table: Table, column: Column, is_by_period: bool) -> Colum
     """
     role = column.role
     if _holds_units(table, column):
-        return replace(column, role="unit", rank=GUESSED_RANK)
-    if role == "unit" and table.mostly(column, is_number):  # `Units` then means how many, and not of what.
+        return replace(column, role="unit", claim_rank=GUESSED_RANK)
+    if role == "unit" and table.most_cells_pass(column, is_number):  # `Units` then means how many, and not of what.
         new_role = NO_ROLE if is_by_period else "demand"  # Beside periods, the column may be one more period.
-        return replace(column, role=new_role, rank=GUESSED_RANK)
-    if role in (NO_ROLE, "demand") and not is_by_period and table.mostly(column, is_date):
+        return replace(column, role=new_role, claim_rank=GUESSED_RANK)
+    if role in (NO_ROLE, "demand") and not is_by_period and table.most_cells_pass(column, is_date):
         return _corrected_dates(column)
     if role == "demand":
         return _corrected_pieces(table, column, is_by_period)
     if role == "tonnes":
         return _corrected_tonnes(table, column, is_by_period)
-    if role == "due" and table.name not in LINE_TABLES:
+    if role == "due" and table.name not in ORDER_LINE_TABLES:
         return _corrected_due(table, column, is_by_period)
-    if not role and not column.period and _holds_other_numbers(table, column):
+    if not role and not column.period_kind and _holds_other_numbers(table, column):
         return replace(column, role="unused")
     if _only_looks_like_its_role(table, column):
         return replace(column, role="unused")
@@ -198,21 +198,21 @@ def _holds_units(table: Table, column: Column) -> bool:
         return False
     quantities_without_unit = [quantity for quantity in table.columns_of("demand") if not quantity.unit]
     follows_a_quantity = any(column.number == quantity.number + 1 for quantity in quantities_without_unit)
-    return follows_a_quantity and table.mostly(column, _is_a_quantity_unit)
+    return follows_a_quantity and table.most_cells_pass(column, _is_a_quantity_unit)
 
 
 def _is_a_quantity_unit(cell: Any) -> bool:
     """Return whether the cell names a unit that a quantity may be in, such as pcs, kg or reams."""
     if is_number(cell):  # 1000 is also a spelling of "in thousands".
         return False
-    return unit_named(cell_text(cell)) in ("pieces", *NOT_PIECES)
+    return unit_named(cell_text(cell)) in ("pieces", *WEIGHT_AREA_AND_BULK_UNITS)
 
 
 def _corrected_dates(column: Column) -> Column:
     """Return a column of dates as the due date, or as unused if its header tells of the past, as `Created` does."""
     is_past = mentions(column.label, PAST_DATE_WORDS) and not mentions(column.label, DUE_DATE_WORDS)
     role = "unused" if is_past else "due"
-    return replace(column, role=role, rank=GUESSED_RANK)
+    return replace(column, role=role, claim_rank=GUESSED_RANK)
 
 
 def _corrected_pieces(table: Table, column: Column, is_by_period: bool) -> Column:
@@ -221,12 +221,12 @@ def _corrected_pieces(table: Table, column: Column, is_by_period: bool) -> Colum
     A header that only mentions a quantity may be something else. `Box qty` counts packing, and is unused. Beside
     periods, `Demand North` may be one more period, and so loses its role, as does a column of words.
     """
-    is_only_guessed = column.rank >= GUESSED_RANK
+    is_only_guessed = column.claim_rank >= GUESSED_RANK
     if is_only_guessed:
         before_brackets = re.split(r"[(\[]", column.label)[0]
         if not column.unit and mentions(before_brackets, NOT_DEMAND_WORDS):
             return replace(column, role="unused")
-        if is_by_period or table.holds_text(column):
+        if is_by_period or table.holds_only_text(column):
             return replace(column, role=NO_ROLE)
     return _quantity_by_its_unit(table, column, is_by_period)
 
@@ -237,14 +237,14 @@ def _quantity_by_its_unit(table: Table, column: Column, is_by_period: bool) -> C
     `Qty (kg)` is a weight, if a grammage can turn it into pieces. Any other quantity that is not in pieces, such as
     `Qty (reams)`, is unused beside periods. Without periods it ranks last, and is refused later if it still wins.
     """
-    units = {column.unit} if column.unit else units_in(table)
+    units = {column.unit} if column.unit else units_in_unit_column(table)
     only_unit = units.pop() if len(units) == 1 else ""
-    if only_unit in WEIGHTS and can_be_weighed(table):
-        weight = replace(column, role="tonnes", unit=only_unit, rank=LAST_KNOWN_RANK)
+    if only_unit in WEIGHT_UNITS and can_convert_weights(table):
+        weight = replace(column, role="tonnes", unit=only_unit, claim_rank=LAST_KNOWN_RANK)
         return _corrected_tonnes(table, weight, is_by_period)
-    if column.unit in NOT_PIECES:
+    if column.unit in WEIGHT_AREA_AND_BULK_UNITS:
         role = "unused" if is_by_period else "demand"
-        return replace(column, role=role, rank=WEAK_GUESS_RANK)
+        return replace(column, role=role, claim_rank=WEAK_GUESS_RANK)
     return column
 
 
@@ -265,13 +265,13 @@ def _may_have_unknown_periods(table: Table) -> bool:
     They are if two unknown columns hold numbers, as in `Item, North, South, Tonnes`. One such column is enough if its
     header says so, as `Required` does, or if there is no grammage to turn the tonnes into pieces.
     """
-    if table.name in LINE_TABLES or table.columns_of("demand", "due"):
+    if table.name in ORDER_LINE_TABLES or table.columns_of("demand", "due"):
         return False  # A list with one quantity or one due date on each row has no periods across.
     possible_periods = []
     for column in table.columns_of(NO_ROLE):
-        if not table.holds_text(column) and not _holds_other_numbers(table, column):
+        if not table.holds_only_text(column) and not _holds_other_numbers(table, column):
             possible_periods.append(column)
-    fewest_needed = 2 if can_be_weighed(table) else 1
+    fewest_needed = 2 if can_convert_weights(table) else 1
     if len(possible_periods) >= fewest_needed:
         return True
     return any(mentions(column.label, WANTED_WORDS) for column in possible_periods)
@@ -285,11 +285,11 @@ def _has_pieces_beside_every_weight(table: Table, tonnes: Column) -> bool:
     """
     piece_columns = []
     for column in table.columns_of("demand"):
-        if column.unit not in NOT_PIECES and column.number != tonnes.number:
+        if column.unit not in WEIGHT_AREA_AND_BULK_UNITS and column.number != tonnes.number:
             piece_columns.append(column)
     if not piece_columns:
         return False
-    empty_cells = (None, 0, "0", *DASHES) if table.name in LINE_TABLES else (None,)
+    empty_cells = (None, 0, "0", *DASHES) if table.name in ORDER_LINE_TABLES else (None,)
     for row in table.rows:
         if row.get(tonnes) in empty_cells:
             continue
@@ -308,10 +308,12 @@ def _corrected_due(table: Table, column: Column, is_by_period: bool) -> Column:
     if is_by_period or table.is_empty(column):
         return replace(column, role="unused")
     names_a_period = mentions(column.label, "day|period|week|wk|kw|woche")
-    if names_a_period and not table.mostly(column, date_readings):
-        role = "due" if table.mostly(column, period_kind) else "unused"
-        rank = GUESSED_RANK + column.rank  # Adding the header's own rank keeps `Day` ahead of `Week` among guesses.
-        return replace(column, role=role, rank=rank)
+    if names_a_period and not table.most_cells_pass(column, possible_dates):
+        role = "due" if table.most_cells_pass(column, period_kind_of) else "unused"
+        rank = (
+            GUESSED_RANK + column.claim_rank
+        )  # Adding the header's own rank keeps `Day` ahead of `Week` among guesses.
+        return replace(column, role=role, claim_rank=rank)
     return column
 
 
@@ -321,7 +323,7 @@ def _only_looks_like_its_role(table: Table, column: Column) -> bool:
     A `Priority` of A, B and C is such a column. In a table of order lines, a priority, an overrun and an underrun keep
     their roles whatever they hold, so that a bad value is reported.
     """
-    has_order_lines = table.name in LINE_TABLES
+    has_order_lines = table.name in ORDER_LINE_TABLES
     if column.role == "priority" and not has_order_lines:  # It multiplies costs, so it must be a number above 0.
         return not all(number > 0 for number in _numbers_in(table, column))
     if table.is_named_range:  # In the planner's own workbook, an odd value is a slip to be reported.
@@ -332,13 +334,13 @@ def _only_looks_like_its_role(table: Table, column: Column) -> bool:
         return _is_another_tolerance(table, column)
     if column.role == "filler":  # `Filler (%)` is the chalk in the paper, and no number of pieces.
         is_a_percentage = column.unit == "%" or "%" in _units_in_cells(table, column)
-        return is_a_percentage or table.holds_text(column)
+        return is_a_percentage or table.holds_only_text(column)
     return False
 
 
 def _holds_likely_shares(table: Table, column: Column) -> bool:
     """Return whether an overrun or an underrun holds only shares within its setting's limit: 5% is one, 500 is not."""
-    most = SPECS[column.role].most
+    most = SETTING_SPECS[column.role].max_value
     if column.unit == "%":
         most *= 100
     least = -most if column.role == "underrun" else 0  # The minus sign of -5% only repeats the header.
@@ -347,9 +349,9 @@ def _holds_likely_shares(table: Table, column: Column) -> bool:
 
 def _is_another_tolerance(table: Table, column: Column) -> bool:
     """Return whether a `Tolerance` is not that of the quantity: it holds lengths such as 2 mm, or only words."""
-    if column.unit in LENGTHS or table.mostly(column, _mentions_mm_or_cm):
+    if column.unit in LENGTH_UNITS or table.most_cells_pass(column, _mentions_mm_or_cm):
         return True
-    return table.mostly(column, _is_only_words)
+    return table.most_cells_pass(column, _is_only_words)
 
 
 def _mentions_mm_or_cm(cell: Any) -> bool:
@@ -365,13 +367,13 @@ def _is_only_words(cell: Any) -> bool:
 
 def _numbers_in(table: Table, column: Column) -> list[float]:
     """Return the column's numbers, with NaN for each word. Dashes are left out."""
-    return [smallest_reading(cell) for cell in table.values(column) if cell_text(cell) not in DASHES]
+    return [smallest_possible_value(cell) for cell in table.filled_cells(column) if cell_text(cell) not in DASHES]
 
 
 def _units_in_cells(table: Table, column: Column) -> set[str]:
     """Return the units that the column's first cells name: "kg" for `12 kg`, and "" for a text that names none."""
     units = set()
-    for cell in table.sample(column):
+    for cell in table.sample_cells(column):
         if isinstance(cell, str):
             units.add(parse_number(cell).unit)
         elif isinstance(cell, Percent):
@@ -384,12 +386,12 @@ def _holds_other_numbers(table: Table, column: Column) -> bool:
 
     The header may show that, as `Profit` and `Urgent?` do, or the cells may, as `12 kg` and TRUE do.
     """
-    if table.holds_text(column):
+    if table.holds_only_text(column):
         return False
     header = column.label
     if header.endswith("?") or mentions(header, NOT_DEMAND_WORDS) or counts_reels(header):
         return True
-    if any(isinstance(cell, bool) for cell in table.sample(column)):
+    if any(isinstance(cell, bool) for cell in table.sample_cells(column)):
         return True
     units = _units_in_cells(table, column)
     # The M of `Batch M` need not be metres, nor the last word of `Due in` inches, nor that of `Ship to` tonnes.

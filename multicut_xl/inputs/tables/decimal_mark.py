@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.cells.numbers import LENGTHS, ParsedNumber, parse_number
-from multicut_xl.inputs.cells.values import figure, quoted
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, ParsedNumber, parse_number
+from multicut_xl.inputs.cells.values import number_text, quoted
 from multicut_xl.inputs.tables.headers import OWN_ROLES_BY_TABLE, Column, mentions
 from multicut_xl.inputs.tables.table import Row, Table
 
@@ -34,7 +34,7 @@ class _NumberText(NamedTuple):
     parsed: ParsedNumber
 
 
-def decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: str) -> str:
+def find_decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: str) -> str:
     """Return the input's decimal mark, "." or ",", or "" if nothing settles it or the numbers contradict each other.
 
     A number such as 812,5 in the tables or among the cells of the `settings` proves the mark. Without such proof, the
@@ -84,9 +84,9 @@ def _guessed_mark(tables: Sequence[Table], texts: Sequence[_NumberText], unit: s
         if len(marks) == 1:
             mark = marks.pop()
             example = ambiguous[0]
-            value = figure(example.parsed.by_mark[mark])
+            value = number_text(example.parsed.value_by_decimal_mark[mark])
             note = f"{quoted(example.text)} was read as {value}, and others like it in the same way, because {reason}."
-            example.table.note(example.row, example.column, note)
+            example.table.add_note(example.row, example.column, note)
             return mark
     return ""
 
@@ -103,14 +103,14 @@ def _number_texts(table: Table, column: Column) -> list[_NumberText]:
 
 def _ambiguous(texts: Iterable[_NumberText]) -> list[_NumberText]:
     """Return the texts whose value depends on the decimal mark, such as 1.250."""
-    return [text for text in texts if text.parsed.ambiguous]
+    return [text for text in texts if text.parsed.is_ambiguous]
 
 
 def _are_numbers_used(table: Table, column: Column) -> bool:
     """Return whether the column will be read as numbers. A point in any other, as in revision 2.1, proves nothing."""
     if column.role in (*_TEXT_ROLES, "unused", "reel"):
         return False
-    if column.role or column.period:
+    if column.role or column.period_kind:
         return True
     if table.name in OWN_ROLES_BY_TABLE:
         return False
@@ -122,8 +122,8 @@ def _proven_marks(numbers: Iterable[ParsedNumber]) -> set[str]:
     """Return the decimal mark of each number that can be read in only one way: 812,5 proves the comma."""
     marks: set[str] = set()
     for number in numbers:
-        if len(number.by_mark) == 1:
-            marks.update(number.by_mark)
+        if len(number.value_by_decimal_mark) == 1:
+            marks.update(number.value_by_decimal_mark)
     return marks
 
 
@@ -134,10 +134,10 @@ def _marks_by_sizes(ambiguous: Sequence[_NumberText], default_unit: str) -> set[
         if not _holds_sizes(text.table, text.column):
             continue
         unit = text.parsed.unit or text.column.unit or default_unit
-        if unit not in LENGTHS:
+        if unit not in LENGTH_UNITS:
             continue
-        for mark, size in text.parsed.by_mark.items():
-            millimetres = size * LENGTHS[unit]
+        for mark, size in text.parsed.value_by_decimal_mark.items():
+            millimetres = size * LENGTH_UNITS[unit]
             if _SHORTEST_SIDE <= millimetres <= _LONGEST_SIDE:
                 marks.add(mark)
     return marks
@@ -155,7 +155,7 @@ def _marks_by_grouping(texts: Sequence[_NumberText]) -> set[str]:
 
     Beside 1 400 or 1'400, the point in 1.250 can only be a decimal mark.
     """
-    numbers = [text for text in texts if text.parsed.by_mark]
+    numbers = [text for text in texts if text.parsed.value_by_decimal_mark]
     if not any(_GROUPED_BY_SPACE_OR_APOSTROPHE.search(number.text) for number in numbers):
         return set()
     marks = set()
@@ -202,7 +202,7 @@ def _columns_have_bare_thousands(texts: Iterable[_NumberText]) -> bool:
     """Return whether the column of any of the texts also has a number such as 1400, with no thousands mark."""
     columns = {(text.table, text.column) for text in texts}
     for table, column in columns:
-        for cell in table.values(column):
+        for cell in table.filled_cells(column):
             if re.fullmatch(r"\d{4,}", str(cell)):
                 return True
     return False

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from multicut_xl.inputs.cells.declared import declared_number
-from multicut_xl.inputs.cells.numbers import Notation, refuse_unit
+from multicut_xl.inputs.cells.numbers import Notation, raise_if_wrong_unit
 from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
@@ -17,13 +17,13 @@ MANY_TONNES = 1000  # That is weeks of a slitter's work.
 
 
 @dataclass(frozen=True)
-class Numbers:
+class NumberReader:
     """Reads a table's cells as numbers."""
 
     table: Table
     notation: Notation
 
-    def read(self, row: Row, column: Column, kind: Kind) -> float | None:
+    def number_in(self, row: Row, column: Column, kind: Kind) -> float | None:
         """Return the cell as a number of this kind, or None if it is empty. A bad cell gives a fault, and NaN."""
         cell = row.get(column)
         try:
@@ -31,14 +31,14 @@ class Numbers:
         except BadCell as bad:
             text = str(bad)
             # The column may be one side of sizes such as 700 x 1000. For a lone 700, `Row.get` then gives "700 x ?".
-            lacks_a_side = column.side is not None and cell_text(cell).endswith("?")
+            lacks_a_side = column.side_of_size is not None and cell_text(cell).endswith("?")
             if lacks_a_side:
                 size = row.cells.get(column.number)
                 text = f"{quoted(size)} is not a width and a length. Write it as 700 x 1000."
-            self.table.fault(row, column, text)
+            self.table.add_fault(row, column, text)
             return math.nan
 
-    def value(self, row: Row, role: str, spec: ColumnSpec | None = None) -> float | None:
+    def number_for_role(self, row: Row, role: str, spec: ColumnSpec | None = None) -> float | None:
         """Return the row's number in the column of this role, or None if the cell is empty or there is no such column.
 
         The number must suit `spec`, which by default is the table's own declaration of the role. A bad cell gives a
@@ -52,48 +52,48 @@ class Numbers:
         try:
             value = declared_number(role, spec, row.get(column), self.notation, row.unit(column))
         except BadCell as bad:
-            self.table.fault(row, column, str(bad))
+            self.table.add_fault(row, column, str(bad))
             return math.nan
         if value is None and spec.required:
-            self.table.fault(row, column, f"The {role.replace('_', ' ')} is missing. Type it, or clear the row.")
+            self.table.add_fault(row, column, f"The {role.replace('_', ' ')} is missing. Type it, or clear the row.")
             return math.nan
         return value
 
-    def kind(self, column: Column) -> Kind:
+    def kind_of(self, column: Column) -> Kind:
         """Return the kind of number that the column holds: the declared one, or else tonnes or pieces."""
-        declared = TABLE_SPECS[self.table.name].readable.get(column.role)
+        declared = TABLE_SPECS[self.table.name].columns_by_name.get(column.role)
         if declared:
             return declared.kind
         return "tonnes" if column.role == "tonnes" else "pieces"
 
-    def peek(self, row: Row, column: Column) -> float:
+    def number_without_faults(self, row: Row, column: Column) -> float:
         """Return the cell as a number without recording any fault: 0 if it is empty, and NaN if it is bad.
 
         This serves for a row that may yet turn out to be a total or a footnote.
         """
         unit = row.unit(column) if column.role == "tonnes" else ""  # Only a weight is converted, as from kg to tonnes.
         try:
-            value = self.notation.number(row.get(column), self.kind(column), unit)
+            value = self.notation.number(row.get(column), self.kind_of(column), unit)
         except BadCell:
             return math.nan
         return 0.0 if value is None else value
 
-    def check_header(self, column: Column, kind: Kind) -> None:
+    def check_unit_in_header(self, column: Column, kind: Kind) -> None:
         """Record a fault if a filled column's header names the wrong unit for its kind, as `Width (kg)` does."""
         if self.table.is_empty(column):
             return
         try:
-            refuse_unit(column.unit, kind, column.label)
+            raise_if_wrong_unit(column.unit, kind, column.label)
         except BadCell as bad:
-            self.table.fault(self.table.header, column, str(bad))
+            self.table.add_fault(self.table.header, column, str(bad))
 
-    def check_tonnes(self) -> None:
+    def note_if_tonnes_may_be_kg(self) -> None:
         """Note the first weight of `MANY_TONNES` or more: 2500 under `Tonnes` may well be kilograms."""
         column = self.table.column("tonnes")
         if not column or column.unit not in ("", "t"):
             return
         for row in self.table.rows:
-            if self.peek(row, column) >= MANY_TONNES:
+            if self.number_without_faults(row, column) >= MANY_TONNES:
                 text = f"{quoted(row.get(column))} was read as tonnes."
-                self.table.note(row, column, f"{text} If it is kilograms, correct it, or head the column Qty (kg).")
+                self.table.add_note(row, column, f"{text} If it is kilograms, correct it, or head the column Qty (kg).")
                 return

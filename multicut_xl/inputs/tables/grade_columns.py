@@ -10,7 +10,7 @@ import re
 from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import DASHES
-from multicut_xl.inputs.cells.values import cell_text, name_of, quoted
+from multicut_xl.inputs.cells.values import cell_text, parse_name, quoted
 from multicut_xl.inputs.tables.headers import GUESSED_RANK, NO_ROLE, Column, mentions, name_key, read_header
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.vocabulary import (
@@ -27,7 +27,7 @@ _MOST_WORDS_IN_A_PAPER = 3  # More words are a description.
 _NAME_AND_NUMBER = re.compile(r"(?P<name>\D{2,}?)(?P<number>\d{2,4})")  # "Testa 125" or "WT140".
 
 
-def with_paper_columns(table: Table) -> Table:
+def with_grade_found(table: Table) -> Table:
     """Find the columns of an export that tell its papers apart under other headers than `Grade`, and ask if in doubt.
 
     Where there is no grade yet, `Substrate` with kraft and white top becomes the grade. `Material` with the same cells
@@ -36,19 +36,19 @@ def with_paper_columns(table: Table) -> Table:
     if table.is_named_range:  # A planner's own workbook says what it means.
         return table
     for column in table.columns:
-        if column.choice or column.period or column.role not in (NO_ROLE, "unused", "item"):
+        if column.planners_choice or column.period_kind or column.role not in (NO_ROLE, "unused", "item"):
             continue
         header = quoted(column.label)
         if column.role == "item":
             if _is_the_missing_grade(table, column):
                 text = f"{header} looks like the paper, but could be the item's name. Which is it?"
-                table.ask(column, text, (column, "grade"), (column, "item"))
+                table.ask_planner(column, text, (column, "grade"), (column, "item"))
         elif _is_the_missing_grade(table, column):
-            grade = replace(column, role="grade", rank=GUESSED_RANK)
-            table = table.with_columns({column: grade})
+            grade = replace(column, role="grade", claim_rank=GUESSED_RANK)
+            table = table.with_replaced_columns({column: grade})
         elif _hints_at_papers(table, column) and _varies_within(table, column, "grade", "grammage"):
             text = f"Lines that differ in {header} would be cut from one roll. Does it tell papers apart?"
-            table.ask(column, text, (column, "grade"), (column, "ignore"))
+            table.ask_planner(column, text, (column, "grade"), (column, "ignore"))
     return table
 
 
@@ -62,14 +62,14 @@ def _is_the_missing_grade(table: Table, column: Column) -> bool:
 def _is_clearly_the_paper(table: Table, column: Column) -> bool:
     """Return whether the header and the cells say that the column is the paper, as `Substrate` over kraft does."""
     by_header = read_header(column.number, column.label, table.name)
-    if by_header.role == "grade" and by_header.rank < GUESSED_RANK:  # It only lost that role to another column.
+    if by_header.role == "grade" and by_header.claim_rank < GUESSED_RANK:  # It only lost that role to another column.
         return True
     if by_header.role == "item" and name_key(column.label) != "material":
         return False  # `Material no.` names an item. Only a bare `Material` may be either the item or its paper.
     is_headed_as_paper = mentions(column.label, PAPER_HEADERS) and not mentions(column.label, FREE_TEXT_HEADERS)
-    if not is_headed_as_paper or not table.holds_text(column):
+    if not is_headed_as_paper or not table.holds_only_text(column):
         return False
-    has_paper_names = table.mostly(column, lambda cell: mentions(cell_text(cell), PAPER_NAMES))
+    has_paper_names = table.most_cells_pass(column, lambda cell: mentions(cell_text(cell), PAPER_NAMES))
     return has_paper_names or _cells_end_in_grammages(table, column)
 
 
@@ -82,13 +82,13 @@ def _hints_at_papers(table: Table, column: Column) -> bool:
     if _is_clearly_the_paper(table, column):
         return True
     if mentions(column.label, SHADE_HEADERS):
-        return table.mostly(column, lambda cell: mentions(cell_text(cell), SHADE_NAMES))
+        return table.most_cells_pass(column, lambda cell: mentions(cell_text(cell), SHADE_NAMES))
     if column.role or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
         return False  # Cells alone are too weak a sign beside a grade, or under a known header or one such as `Notes`.
     may_name_the_items = column == table.columns[0] and not table.column("item")
     if may_name_the_items:
         return False
-    texts = {cell_text(cell) for cell in table.sample(column)}
+    texts = {cell_text(cell) for cell in table.sample_cells(column)}
     papers = [text for text in texts if _is_a_short_paper_name(text)]
     return bool(papers) and len(papers) >= len(texts) / 2
 
@@ -105,7 +105,7 @@ def _cells_end_in_grammages(table: Table, column: Column) -> bool:
     """
     names = set()
     grammages = set()
-    for cell in table.sample(column):
+    for cell in table.sample_cells(column):
         match = _NAME_AND_NUMBER.fullmatch(cell_text(cell))
         if not match:
             return False
@@ -116,7 +116,7 @@ def _cells_end_in_grammages(table: Table, column: Column) -> bool:
     return len(names) > 1 and are_likely and has_a_round_one
 
 
-def may_part_papers(table: Table, column: Column) -> bool:
+def may_tell_papers_apart(table: Table, column: Column) -> bool:
     """Return whether an unused column could tell two papers of one grade apart, as `Finish` with matt and gloss may."""
     if not mentions(column.label, f"{PAPER_HEADERS}|{SHADE_HEADERS}|{PAPER_TRAIT_HEADERS}"):
         return False
@@ -142,21 +142,21 @@ def _varies_within(table: Table, column: Column, *roles: str) -> bool:
     return False
 
 
-def with_one_grade(table: Table) -> Table:
+def join_grade_columns(table: Table) -> Table:
     """Join several columns of the role grade into one: `kraft` and `white` make the grade `kraft white`."""
     grades = table.columns_of("grade")
     if len(grades) < 2:
         return table
     # The names must join in the same order in every file, wherever its columns stand. So a column whose `choice` is
     # None comes first, and the others follow in the order in which the planner chose them.
-    choices_in_order = [None, *table.found.choices.values()]
-    grades.sort(key=lambda column: choices_in_order.index(column.choice))
+    choices_in_order = [None, *table.findings.column_choices.values()]
+    grades.sort(key=lambda column: choices_in_order.index(column.planners_choice))
     kept_column, *other_columns = grades
     for row in table.rows:
-        names = [table.read(row, column, name_of, if_bad="") for column in grades]
+        names = [table.parse_cell(row, column, parse_name, if_bad="") for column in grades]
         for column in grades:
             row.cells.pop(column.number, None)
         joined_name = " ".join(name for name in names if name and name not in DASHES)
         if joined_name:
             row.cells[kept_column.number] = joined_name
-    return table.dropping(other_columns)
+    return table.without_columns(other_columns)

@@ -13,8 +13,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.values import Findings, cell_text, nearest, quoted
-from multicut_xl.inputs.tables.choices import Choices, choice_for, read_column, roles_of
+from multicut_xl.inputs.cells.values import Findings, cell_text, nearest_spelling, quoted
+from multicut_xl.inputs.tables.choices import ColumnChoices, choice_for, read_column, roles_of
 from multicut_xl.inputs.tables.headers import (
     ANY_COLUMN,
     MAX_COLUMNS,
@@ -23,19 +23,19 @@ from multicut_xl.inputs.tables.headers import (
     Column,
     counts_reels,
     mentions,
-    with_second_month,
+    with_m2_as_month,
 )
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.inputs.tables.vocabulary import REEL_WIDTH_WORDS
 from multicut_xl.tables import TABLE_SPECS
 
-HEADER_ROWS = 50  # The header is among this many filled rows at the top.
+ROWS_SEARCHED_FOR_HEADER = 50  # The header is among this many filled rows at the top.
 _MOST_ROLES_NAMED = 11  # A question names only the commonest.
 _MISSPELLING_CUTOFF = 0.7  # A header that is at least so like a role's name may be a slip for it, as Lenght is.
 _LONGEST_HEADER_LINE = 1000  # Characters.
 
 
-def find_header(table_name: str, rows: Sequence[Row], choices: Choices) -> int | None:
+def find_header(table_name: str, rows: Sequence[Row], choices: ColumnChoices) -> int | None:
     """Return the index of the header among the rows at the top of a table, or None if there is no header.
 
     The header is the first row that has all the roles that the table needs, such as `Width` and `Length` for the
@@ -47,7 +47,7 @@ def find_header(table_name: str, rows: Sequence[Row], choices: Choices) -> int |
     return index
 
 
-def _index_of_full_header(table_name: str, rows: Sequence[Row], choices: Choices) -> int | None:
+def _index_of_full_header(table_name: str, rows: Sequence[Row], choices: ColumnChoices) -> int | None:
     """Return the index of the first row that has all the roles that the table needs, or None if no row has.
 
     A row that has them only through initials, such as W and L, may be data, and is tested against the rows under it.
@@ -65,7 +65,7 @@ def _index_of_full_header(table_name: str, rows: Sequence[Row], choices: Choices
     return None
 
 
-def _index_of_winders_header(rows: Sequence[Row], choices: Choices) -> int | None:
+def _index_of_winders_header(rows: Sequence[Row], choices: ColumnChoices) -> int | None:
     """Return the index of the first row that heads a winder's list, as `Width, Reels` does, or None if no row does."""
     for index, row in enumerate(rows):
         if _is_a_winders_header(row, choices) and not _only_looks_like_a_header(rows, index, choices):
@@ -73,7 +73,7 @@ def _index_of_winders_header(rows: Sequence[Row], choices: Choices) -> int | Non
     return None
 
 
-def missing_roles(table_name: str, cells: Iterable[Any], choices: Choices) -> list[str]:
+def missing_roles(table_name: str, cells: Iterable[Any], choices: ColumnChoices) -> list[str]:
     """Return the roles that the table needs, and that these cells would lack as its header.
 
     For the items, `Item, Width` lacks the length. `Item, Size` lacks nothing, as a size gives both sides.
@@ -82,13 +82,13 @@ def missing_roles(table_name: str, cells: Iterable[Any], choices: Choices) -> li
     columns = [read_column(ANY_COLUMN, header, table_name, choices) for header in islice(headers, MAX_COLUMNS)]
     roles = {column.role for column in columns}
     if "size" in roles:
-        is_chosen = any(column.choice for column in columns if column.role == "size")
+        is_chosen = any(column.planners_choice for column in columns if column.role == "size")
         if is_chosen or "item" in roles or "demand" in roles:  # Alone, `Size` may be a word in a title.
             roles |= {"width", "length"}
     return [role for role in _required_roles(table_name) if role not in roles]
 
 
-def _may_be_a_header(cell: Any, choices: Choices) -> bool:
+def _may_be_a_header(cell: Any, choices: ColumnChoices) -> bool:
     """Return whether the cell is a text, or a number or a date for which the planner chose a role."""
     if not cell:
         return False
@@ -104,10 +104,10 @@ def _required_roles(table_name: str) -> list[str]:
     return ["item"]
 
 
-def header_columns(table_name: str, header: Row, choices: Choices) -> dict[int, Column]:
+def header_columns(table_name: str, header: Row, choices: ColumnChoices) -> dict[int, Column]:
     """Return the columns that the row heads, by their number, each with the role that was chosen or is suggested."""
     columns = {number: read_column(number, cell, table_name, choices) for number, cell in header.cells.items()}
-    columns = with_second_month(columns)
+    columns = with_m2_as_month(columns)
     if table_name == "items":
         return _with_winders_width(columns)
     return columns
@@ -131,7 +131,7 @@ def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
             is_the_width = lists_reels and column.role == "size"
         else:
             is_the_width = mentions(column.label, REEL_WIDTH_WORDS)
-        if is_the_width and not column.choice:
+        if is_the_width and not column.planners_choice:
             widths[number] = replace(column, role="width")
     return columns | widths
 
@@ -140,7 +140,7 @@ def _roles_with_reel_counts_as_demand(columns: Iterable[Column]) -> set[str]:
     """Return the columns' roles, with a header such as `No. of reels` counted as a quantity."""
     roles = set()
     for column in columns:
-        is_a_reel_count = counts_reels(column.label) and not column.choice
+        is_a_reel_count = counts_reels(column.label) and not column.planners_choice
         roles.add("demand" if is_a_reel_count else column.role)
     return roles
 
@@ -150,7 +150,7 @@ def _cells_without_initials(row: Row) -> list[Any]:
     return [cell for cell in row.cells.values() if len(cell_text(cell)) > 1]
 
 
-def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: Choices) -> bool:
+def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: ColumnChoices) -> bool:
     """Return whether `rows[index]` is no header after all: it has numbers in it, and none under its supposed width.
 
     It may be a setting such as `Width, 2800`, or an order whose grade W looks like the initial of Width.
@@ -170,13 +170,13 @@ def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: Choices)
     return True
 
 
-def _names_both_sizes(row: Row, choices: Choices) -> bool:
+def _names_both_sizes(row: Row, choices: ColumnChoices) -> bool:
     """Return whether the row has a header for the width, and another for the length."""
     roles = {read_column(number, cell, "items", choices).role for number, cell in row.cells.items()}
     return "width" in roles and "length" in roles
 
 
-def _is_a_winders_header(row: Row, choices: Choices) -> bool:
+def _is_a_winders_header(row: Row, choices: ColumnChoices) -> bool:
     """Return whether the row heads a winder's list, as `Width, Reels` does.
 
     It needs a width, and nothing that could be meant for a length. It also needs names, quantities or periods, unless
@@ -187,19 +187,21 @@ def _is_a_winders_header(row: Row, choices: Choices) -> bool:
     if "width" not in roles or any(_may_be_a_sheet_length(column) for column in columns):
         return False
     has_names_or_quantities = bool(roles & {"item", "demand", "open", "tonnes"})
-    has_periods = any(column.period for column in columns)
+    has_periods = any(column.period_kind for column in columns)
     return has_names_or_quantities or has_periods or len(columns) == 2
 
 
 def _may_be_a_sheet_length(column: Column) -> bool:
     """Return whether the header could be meant for a sheet's length, as `Lenght` and `Max length` could."""
-    if column.choice or column.role == "reel_length":
+    if column.planners_choice or column.role == "reel_length":
         return False
-    is_misspelt = bool(nearest(column.label, ["length", "länge"], _MISSPELLING_CUTOFF))
+    is_misspelt = bool(nearest_spelling(column.label, ["length", "länge"], _MISSPELLING_CUTOFF))
     return is_misspelt or mentions(column.label, "length")
 
 
-def refuse_headless(table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> None:
+def report_missing_header(
+    table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: ColumnChoices
+) -> None:
     """Record why none of the top rows is the table's header.
 
     The table may be empty, or its header may be all in one cell. Otherwise, say what the row that is most like a
@@ -207,18 +209,20 @@ def refuse_headless(table_name: str, grid: Grid, rows: list[Row], found: Finding
     """
     if not rows:
         text = f"The {table_name} table is empty. Fill it in, under a header row."
-        found.add(grid.fault(grid.top, grid.left, text))
+        found.add_fault(grid.message_at(grid.top, grid.left, text))
         return
     for row in rows:
         if table_name == "items" and _is_a_header_in_one_cell(row, choices):
             advice = "Split it into columns (Data > Text to Columns), or export it with commas, semicolons or tabs."
-            found.add(grid.fault(row.number, min(row.cells), f"The whole header is in this one cell. {advice}"))
+            found.add_fault(
+                grid.message_at(row.number, min(row.cells), f"The whole header is in this one cell. {advice}")
+            )
             return
-    table = likeliest_table(table_name, grid, rows, found, choices)
+    table = table_under_likeliest_header(table_name, grid, rows, found, choices)
     _ask_for_roles(table, _roles_to_ask_for(table, choices))
 
 
-def _roles_to_ask_for(table: Table, choices: Choices) -> list[str]:
+def _roles_to_ask_for(table: Table, choices: ColumnChoices) -> list[str]:
     """Return the required roles that the likeliest header lacks.
 
     If it lacks none, it was turned down because it has mere initials, such as W and L. Return the roles of those.
@@ -226,15 +230,15 @@ def _roles_to_ask_for(table: Table, choices: Choices) -> list[str]:
     missing = missing_roles(table.name, table.header.cells.values(), choices)
     if missing:
         return missing
-    sure_roles = {column.role for column in table.columns if len(column.label) > 1 or column.choice}
+    sure_roles = {column.role for column in table.columns if len(column.label) > 1 or column.planners_choice}
     return [role for role in _required_roles(table.name) if role not in sure_roles]
 
 
-def _is_a_header_in_one_cell(row: Row, choices: Choices) -> bool:
+def _is_a_header_in_one_cell(row: Row, choices: ColumnChoices) -> bool:
     """Return whether the row is one cell that holds a whole header of items, such as `item;width;length`."""
     if len(row.cells) > 1:
         return False
-    text = cell_text(row.get(row.first_column()))
+    text = cell_text(row.get(row.first_filled_column()))
     words = re.split(r"[,;| ]", text[:_LONGEST_HEADER_LINE])
     return not missing_roles("items", words, choices)
 
@@ -247,7 +251,7 @@ class _HeaderLikeness(NamedTuple):
     text_cells: int
 
 
-def _header_likeness(table_name: str, row: Row, choices: Choices) -> _HeaderLikeness:
+def _header_likeness(table_name: str, row: Row, choices: ColumnChoices) -> _HeaderLikeness:
     """Return how like a header the row is: `Item, Width, Foo` is likelier than `A, 700, 900` or a one-cell title."""
     missing = missing_roles(table_name, _cells_without_initials(row), choices)
     text_cells = [cell for cell in row.cells.values() if not is_number(cell)]
@@ -258,17 +262,19 @@ def _header_likeness(table_name: str, row: Row, choices: Choices) -> _HeaderLike
     )
 
 
-def likeliest_table(table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: Choices) -> Table:
+def table_under_likeliest_header(
+    table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: ColumnChoices
+) -> Table:
     """Return the rows as a table under the one that is most like a header, and record how its columns were read."""
     header = max(rows, key=lambda row: _header_likeness(table_name, row, choices))
     columns = header_columns(table_name, header, choices).values()
     headed_columns = tuple(column for column in columns if column.label)
     body = [row for row in rows if row.number > header.number]
     if not headed_columns:  # A message still needs a column to point at.
-        return Table(table_name, grid, header, (header.first_column(),), body, found)
+        return Table(table_name, grid, header, (header.first_filled_column(),), body, found)
     table = Table(table_name, grid, header, headed_columns, body, found)
     for column in headed_columns:
-        table.record(column)
+        table.report_role(column)
     return table
 
 
@@ -282,32 +288,32 @@ def _ask_for_roles(table: Table, missing: Sequence[str]) -> None:
         if misspelt:
             text = f"{complaint} Is {quoted(misspelt.label)} meant to be it?{range_advice}"
             place = Column(misspelt.number, label="")  # The text quotes the header already.
-            table.ask(place, text, (misspelt, role))
+            table.ask_planner(place, text, (misspelt, role))
         else:
             complaints.append(complaint)
     if complaints:
-        ask_what_they_are(table, " ".join(complaints) + range_advice)
+        ask_about_unknown_columns(table, " ".join(complaints) + range_advice)
 
 
 def _column_spelt_like(table: Table, role: str) -> Column | None:
     """Return the first column with no chosen role whose header is nearly the role's name, as `Widht` is, if any."""
     for column in table.columns:
-        if not column.choice and nearest(column.label, [role], _MISSPELLING_CUTOFF):
+        if not column.planners_choice and nearest_spelling(column.label, [role], _MISSPELLING_CUTOFF):
             return column
     return None
 
 
-def ask_what_they_are(table: Table, trouble: str) -> None:
+def ask_about_unknown_columns(table: Table, trouble: str) -> None:
     """Ask the planner for the role of each unknown column, or else of each unused one.
 
     `trouble` starts the message, and says why that is needed: 'No column is headed "width".' If there is no such
     column to ask about, record a fault instead.
     """
-    unknown = [column for column in table.columns_of(NO_ROLE) if not column.period and not is_number(column.label)]
+    unknown = [column for column in table.columns_of(NO_ROLE) if not column.period_kind and not is_number(column.label)]
     if not unknown:
-        unknown = [column for column in table.columns_of("unused", "total") if not column.choice]
+        unknown = [column for column in table.columns_of("unused", "total") if not column.planners_choice]
     if not unknown:
-        table.fault(table.header, table.columns[0], f"{trouble} Add or rename one.")
+        table.add_fault(table.header, table.columns[0], f"{trouble} Add or rename one.")
         return
     headers = ", ".join(quoted(column.label) for column in unknown)
     commonest_roles = roles_of(table.name)[:_MOST_ROLES_NAMED]
@@ -315,4 +321,4 @@ def ask_what_they_are(table: Table, trouble: str) -> None:
     text = f"{trouble} What is in {headers}? The usual roles are {listed_roles} and ignore."
     open_answers = [(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
     place = Column(unknown[0].number, label="")  # The text quotes the headers already.
-    table.ask(place, text, *open_answers)
+    table.ask_planner(place, text, *open_answers)

@@ -12,15 +12,19 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from multicut_xl.columns import ColumnChoice
-from multicut_xl.inputs.cells.dates import MONTHS, WEEKDAYS, date_readings
-from multicut_xl.inputs.cells.numbers import LENGTHS, NOT_PIECES, unit_named
-from multicut_xl.inputs.cells.values import cell_text, plain_text
+from multicut_xl.inputs.cells.dates import MONTHS, WEEKDAYS, possible_dates
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_AREA_AND_BULK_UNITS, unit_named
+from multicut_xl.inputs.cells.values import cell_text, lower_without_accents
 from multicut_xl.inputs.tables import vocabulary
 from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.tables import TABLE_SPECS
 
-LINE_TABLES = ("orders", "trial")  # Each row of these is an order line.
-LIST_TABLES = ("items", "demand", *LINE_TABLES)  # These may be an order system's list, with any of its columns.
+ORDER_LINE_TABLES = ("orders", "trial")  # Each row of these is an order line.
+ITEM_AND_ORDER_TABLES = (
+    "items",
+    "demand",
+    *ORDER_LINE_TABLES,
+)  # These may be an order system's list, with any of its columns.
 MAX_COLUMNS = 3 * MAX_PERIODS
 LONGEST_HEADER = 255
 NO_ROLE = ""
@@ -41,7 +45,7 @@ def _names_by_role(table_name: str) -> dict[str, str]:
     The declared name is the best. In the fixed runs, the role roll_width has "rollwidth | roll reelwidth ... | width".
     """
     names_by_role = dict(vocabulary.OTHER_TABLES.get(table_name, {}))
-    for role in TABLE_SPECS[table_name].readable:
+    for role in TABLE_SPECS[table_name].columns_by_name:
         declared_name = role.replace("_", "")
         further_names = names_by_role.get(role, "")
         names_by_role[role] = f"{declared_name} | {further_names}"
@@ -52,9 +56,11 @@ def _names_by_role(table_name: str) -> dict[str, str]:
 OWN_ROLES_BY_TABLE = {
     table_name: _names_by_role(table_name)
     for table_name, spec in TABLE_SPECS.items()
-    if table_name not in LIST_TABLES and not spec.by_period
+    if table_name not in ITEM_AND_ORDER_TABLES and not spec.period_column
 }
-ORDER_ROLES = tuple(role for role in vocabulary.ORDERS if role not in ("unused", "unit", "due", "size", "order"))
+ORDER_ROLES = tuple(
+    role for role in vocabulary.ORDER_HEADERS_BY_ROLE if role not in ("unused", "unit", "due", "size", "order")
+)
 
 # This matches "week 3", "d1" or "2027 kw 12".
 _NUMBERED_PERIOD = re.compile(
@@ -91,7 +97,7 @@ def _claims_by_name(names_by_role: dict[str, str]) -> dict[str, _Claim]:
     return claims
 
 
-_ORDER_CLAIMS = _claims_by_name(vocabulary.ORDERS)
+_ORDER_CLAIMS = _claims_by_name(vocabulary.ORDER_HEADERS_BY_ROLE)
 _CLAIMS_BY_TABLE = {table_name: _claims_by_name(names) for table_name, names in OWN_ROLES_BY_TABLE.items()}
 _NO_CLAIM = _Claim(NO_ROLE, MAIN_NAME_RANK)
 
@@ -113,14 +119,14 @@ class Column:
     label: str
     role: str = NO_ROLE
     unit: str = ""
-    rank: int = MAIN_NAME_RANK
-    side: int | None = None
+    claim_rank: int = MAIN_NAME_RANK
+    side_of_size: int | None = None
     weekday: int | None = None
-    choice: ColumnChoice | None = None
+    planners_choice: ColumnChoice | None = None
     unit_column_number: int | None = None
 
     @property
-    def period(self) -> str:
+    def period_kind(self) -> str:
         """Return the kind of period that the column is for, such as "date" or "day", or "" if it is for none.
 
         The kind is "chosen" if only the planner's choice makes the column a period.
@@ -129,8 +135,8 @@ class Column:
             return ""
         if self.weekday is not None:
             return "day"
-        kind = period_kind(self.label)
-        if not kind and self.choice:
+        kind = period_kind_of(self.label)
+        if not kind and self.planners_choice:
             return "chosen"
         return kind
 
@@ -157,7 +163,7 @@ def read_header(column_number: int, cell: Any, table_name: str) -> Column:
     role, rank = _claim_of(header, parts, table_name)
     unit = parts.unit
     if not unit and role != "grammage":  # The m2 of a grammage's g/m2 must not pass for an area.
-        likely_units = LENGTHS if role in _LENGTH_ROLES else NOT_PIECES
+        likely_units = LENGTH_UNITS if role in _LENGTH_ROLES else WEIGHT_AREA_AND_BULK_UNITS
         unit = unit_mentioned(parts.text_to_search, likely_units)
     return Column(column_number, header, role, unit, rank)
 
@@ -174,7 +180,7 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
         return _Claim(NO_ROLE, rank)
     if role in (NO_ROLE, "demand") and _is_surely_a_period(header):  # "Qty (Mon)" may be one of several periods.
         return _Claim(NO_ROLE, rank)
-    if not role and is_total(parts.title):
+    if not role and is_total_label(parts.title):
         return _Claim("total", rank)
     if role in (NO_ROLE, "unused") and parts.unit == "g/m2":
         return _Claim("grammage", GUESSED_RANK)
@@ -192,7 +198,7 @@ def _claim_by_a_word(title: str) -> _Claim:
 
 def name_key(text: str) -> str:
     """Return a name as the vocabulary spells it: `Item No.` gives itemno, and `Länge` gives lange."""
-    return re.sub(r"[\W_]", "", plain_text(text))
+    return re.sub(r"[\W_]", "", lower_without_accents(text))
 
 
 def hinted_role(header: str, words_by_role: dict[str, str]) -> str:
@@ -210,7 +216,9 @@ def _split_header(header: str) -> _HeaderParts:
         return _split_off_last_word(header)
     spelling = re.sub(r"(?i)^(in|en) ", "", bracketed["unit"].strip())  # "in mm" becomes "mm".
     unit = unit_named(spelling)
-    if unit == "pieces" and unit_mentioned(header, NOT_PIECES):  # "Qty (sheets, x1000)" is not in pieces.
+    if unit == "pieces" and unit_mentioned(
+        header, WEIGHT_AREA_AND_BULK_UNITS
+    ):  # "Qty (sheets, x1000)" is not in pieces.
         unit = ""
     return _HeaderParts(bracketed["title"], unit, text_to_search=header)
 
@@ -233,25 +241,25 @@ def _split_off_last_word(header: str) -> _HeaderParts:
 
 
 @lru_cache(maxsize=4096)
-def words_of(text: str) -> str:
+def as_plain_words(text: str) -> str:
     """Return the text as plain words with one space between them: `ReelQty_2` is `reel qty 2`."""
     split_at_capitals = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADER])
-    return re.sub(r"[\W_]+", " ", plain_text(split_at_capitals)).strip()
+    return re.sub(r"[\W_]+", " ", lower_without_accents(split_at_capitals)).strip()
 
 
 def mentions(text: str, words: str) -> bool:
     """Return whether the text has a whole word or phrase of the pattern `words`: `ReelQty` mentions "qty|count"."""
-    return re.search(rf"\b({words})\b", words_of(text)) is not None
+    return re.search(rf"\b({words})\b", as_plain_words(text)) is not None
 
 
 def counts_reels(header: str) -> bool:
     """Return whether the whole header names a number of reels, as `Reels`, `No. of rolls` and `ReelQty` do."""
-    return re.fullmatch(vocabulary.REEL_COUNT_HEADER, words_of(header)) is not None
+    return re.fullmatch(vocabulary.REEL_COUNT_HEADER, as_plain_words(header)) is not None
 
 
 def has_vague_header(column: Column) -> bool:
     """Return whether the column's role rests only on a header such as `Date` or `Amount`, which may mean anything."""
-    return not column.choice and column.label.lower() in vocabulary.VAGUE_HEADERS
+    return not column.planners_choice and column.label.lower() in vocabulary.VAGUE_HEADERS
 
 
 def unit_mentioned(text: str, units: Iterable[str]) -> str:
@@ -259,7 +267,7 @@ def unit_mentioned(text: str, units: Iterable[str]) -> str:
 
     The words "in", "to", "t" and "k" do not count, as they are too often something else.
     """
-    words = re.findall(r"[^\W_]+", plain_text(text[:LONGEST_HEADER]))
+    words = re.findall(r"[^\W_]+", lower_without_accents(text[:LONGEST_HEADER]))
     for word in words:
         if word not in ("in", "to", "t", "k") and unit_named(word) in units:
             return unit_named(word)
@@ -267,9 +275,9 @@ def unit_mentioned(text: str, units: Iterable[str]) -> str:
 
 
 @lru_cache(maxsize=4096)
-def is_total(text: str, exactly: bool = False) -> bool:
+def is_total_label(text: str, exactly: bool = False) -> bool:
     """Return whether the text is like `Total`, `Subtotal:` or SAP's `**`. Unless `exactly`, `Total North` is too."""
-    words = plain_text(text[:LONGEST_HEADER]).replace("_", " ")
+    words = lower_without_accents(text[:LONGEST_HEADER]).replace("_", " ")
     words = words.strip(" :*=-.")
     if "*" in text and not words:
         return True
@@ -279,13 +287,13 @@ def is_total(text: str, exactly: bool = False) -> bool:
     return re.fullmatch(pattern, words) is not None
 
 
-def period_kind(cell: Any) -> str:
+def period_kind_of(cell: Any) -> str:
     """Return the kind of period that a header plainly names, or "" if it names none.
 
     15/03/2027 gives "date", `Mon` "day", `Mon 15 Mar` "day month", `3` "number" and `Week 3` "week #". The periods of
     one table are usually all of one kind.
     """
-    if date_readings(cell):
+    if possible_dates(cell):
         return "date"
     return _period_kind_of_text(cell_text(cell))
 
@@ -293,10 +301,10 @@ def period_kind(cell: Any) -> str:
 def _is_surely_a_period(header: str) -> bool:
     """Return whether the header names a period even alone. `Qty (m2)` could be month 2, but alone it is an area."""
     is_an_area = unit_named(_bare_period(header)) == "area"
-    return bool(period_kind(header)) and not is_an_area
+    return bool(period_kind_of(header)) and not is_an_area
 
 
-def with_second_month(columns: dict[int, Column]) -> dict[int, Column]:
+def with_m2_as_month(columns: dict[int, Column]) -> dict[int, Column]:
     """Return a row's columns, by their number, with an `M2` that stands among months made one of them.
 
     Alone, `M2` and `Qty M2` are square metres. They are month 2 beside a month that is written in the same way, such
@@ -306,11 +314,11 @@ def with_second_month(columns: dict[int, Column]) -> dict[int, Column]:
     other_months = {}  # Each is under the start of its header, up to the number: "Qty M" for `Qty M3`.
     for column in columns.values():
         month = _NUMBERED_MONTH.match(column.label)
-        if not month or column.choice or not period_kind(column.label):
+        if not month or column.planners_choice or not period_kind_of(column.label):
             continue
         if month["number"] == "2":
             second_months.append((month["start"], column))
-        elif column.period:
+        elif column.period_kind:
             other_months[month["start"]] = column
     replacements = {}
     for start, column in second_months:
@@ -345,7 +353,7 @@ def _period_kind_of_text(header: str) -> str:
 
 def _bare_period(header: str) -> str:
     """Return the header without its word for a quantity, its brackets and its marks: `Qty Wk-3 (net)` gives `wk 3`."""
-    text = plain_text(header[:LONGEST_HEADER]).replace("_", " ")
+    text = lower_without_accents(header[:LONGEST_HEADER]).replace("_", " ")
     text = text.replace("^", "")  # The area m^2 stays one word.
     without_quantity = re.sub(rf"\b({vocabulary.QUANTITY_WORDS})\b", "", text).strip()
     before_brackets = re.sub(r"(?<=.)[(\[].*", "", without_quantity)

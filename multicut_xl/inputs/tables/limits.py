@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from multicut_xl.inputs.cells.dates import date_readings
+from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import Findings
 from multicut_xl.inputs.tables.headers import MAX_COLUMNS
@@ -23,12 +23,12 @@ def refusing_wide_rows(table_name: str, grid: Grid, rows: Iterator[Row], found: 
     """Yield the rows, but raise `InputError` at one that has more than `MAX_COLUMNS` cells."""
     for row in rows:
         if len(row.cells) > MAX_COLUMNS:
-            if table_name == "items" or TABLE_SPECS[table_name].by_period:
+            if table_name == "items" or TABLE_SPECS[table_name].period_column:
                 text = TOO_MANY_PERIODS
             else:
                 text = f"There are more than {MAX_COLUMNS} columns. Remove those that {table_name} does not need."
-            found.add(grid.fault(row.number, max(row.cells), text))
-            raise found.error()
+            found.add_fault(grid.message_at(row.number, max(row.cells), text))
+            raise found.as_error()
         yield row
 
 
@@ -37,10 +37,12 @@ def add_rows(table: Table, rows: Iterator[Row]) -> None:
     spec = TABLE_SPECS[table.name]
     if table.name == "history":  # It may go back any number of days, so it has no limit.
         table.rows.extend(rows)
-    elif spec.since == 1:  # The tables of the first workbook format have no limit on rows, only on items and periods.
+    elif (
+        spec.since_format == 1
+    ):  # The tables of the first workbook format have no limit on rows, only on items and periods.
         _add_rows_counting_items(table, rows)
     else:
-        _add_rows_up_to(table, rows, spec.rows)
+        _add_rows_up_to(table, rows, spec.max_rows)
 
 
 def _add_rows_up_to(table: Table, rows: Iterator[Row], most_rows: int) -> None:
@@ -48,14 +50,14 @@ def _add_rows_up_to(table: Table, rows: Iterator[Row], most_rows: int) -> None:
     table.rows.extend(islice(rows, most_rows + 1))
     if len(table.rows) > most_rows:
         text = f"There are more than {most_rows:,} rows of {table.name}. Remove those that this plan does not need."
-        table.fault(table.rows[-1], table.columns[0], text)
-        raise table.found.error()
+        table.add_fault(table.rows[-1], table.columns[0], text)
+        raise table.findings.as_error()
 
 
 def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
     """Add the rows to the table, but raise `InputError` once they have far too many different items or due dates."""
     # Roles are not settled yet, so several columns may have one. The likeliest has the lowest rank, and is put first.
-    columns_by_rank = sorted(table.columns, key=lambda column: column.rank)
+    columns_by_rank = sorted(table.columns, key=lambda column: column.claim_rank)
     ranked = replace(table, columns=tuple(columns_by_rank))
     name_column = ranked.column("item")
     item_columns = [name_column] if name_column else ranked.columns_of("width", "length", "size")
@@ -67,11 +69,11 @@ def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
         item = tuple(row.get(column) for column in item_columns)
         items.add(item)
         if len(items) > _FAR_TOO_MANY_ITEMS:
-            table.fault(row, item_columns[0], TOO_MANY_ITEMS)
-            raise table.found.error()
+            table.add_fault(row, item_columns[0], TOO_MANY_ITEMS)
+            raise table.findings.as_error()
         if due_column:
-            possible_days = date_readings(row.get(due_column)).values()
+            possible_days = possible_dates(row.get(due_column)).values()
             days.add(min(possible_days, default=None))  # 01/03/2027 can be read in two ways, but counts as one day.
             if len(days) > _FAR_TOO_MANY_DAYS:
-                table.fault(row, due_column, TOO_MANY_PERIODS)
-                raise table.found.error()
+                table.add_fault(row, due_column, TOO_MANY_PERIODS)
+                raise table.findings.as_error()

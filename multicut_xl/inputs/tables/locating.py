@@ -8,11 +8,16 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.grids import Grid
-from multicut_xl.inputs.cells.numbers import WEIGHTS
-from multicut_xl.inputs.cells.values import Findings, cell_text, quoted, refuse_errors
-from multicut_xl.inputs.tables.choices import Choices, as_chosen, choices_in_range
-from multicut_xl.inputs.tables.grade_columns import with_one_grade
-from multicut_xl.inputs.tables.header_row import HEADER_ROWS, find_header, header_columns, refuse_headless
+from multicut_xl.inputs.cells.numbers import WEIGHT_UNITS
+from multicut_xl.inputs.cells.values import Findings, cell_text, quoted, raise_if_excel_error
+from multicut_xl.inputs.tables.choices import ColumnChoices, choices_for_named_range, with_chosen_role
+from multicut_xl.inputs.tables.grade_columns import join_grade_columns
+from multicut_xl.inputs.tables.header_row import (
+    ROWS_SEARCHED_FOR_HEADER,
+    find_header,
+    header_columns,
+    report_missing_header,
+)
 from multicut_xl.inputs.tables.headers import Column, unit_mentioned
 from multicut_xl.inputs.tables.limits import add_rows, refusing_wide_rows
 from multicut_xl.inputs.tables.margins import check_margin, rows_inside
@@ -48,20 +53,20 @@ def read_table(
     `others` are the workbook's other inputs, which may lie right beside the grid. `version` is the workbook's format.
     """
     is_named_range = grid.height is not None
-    choices = choices_in_range(name, found.choices) if is_named_range else found.choices
+    choices = choices_for_named_range(name, found.column_choices) if is_named_range else found.column_choices
     margin_rows: list[Row] = []  # `rows_inside` fills this as the rows are read.
     rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
-    top_rows = list(islice(refusing_wide_rows(name, grid, rows, found), HEADER_ROWS))
+    top_rows = list(islice(refusing_wide_rows(name, grid, rows, found), ROWS_SEARCHED_FOR_HEADER))
     header_index = find_header(name, top_rows, choices)
     if header_index is None:
         if top_rows or needed:
-            refuse_headless(name, grid, top_rows, found, choices)
+            report_missing_header(name, grid, top_rows, found, choices)
         return None
 
     header = _whole_header(name, top_rows, header_index, choices)
-    table = Table(name, grid, top_rows[header_index], header.columns, rows=[], found=found)
+    table = Table(name, grid, top_rows[header_index], header.columns, rows=[], findings=found)
     for column in table.columns:  # A header that is an error value, such as #REF!, is a fault.
-        table.read(table.header, column, refuse_errors, if_bad=None)
+        table.parse_cell(table.header, column, raise_if_excel_error, if_bad=None)
     rows_below = chain(top_rows[header_index + 1 :], rows)
     without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
     add_rows(table, without_repeated_headers)
@@ -74,7 +79,7 @@ def read_table(
     _note_hidden_rows(table)
     check_margin(table, margin_rows, others)
     table = without_closed_rows(table)
-    return with_one_grade(table)
+    return join_grade_columns(table)
 
 
 def _is_ruled_line(row: Row) -> bool:
@@ -82,7 +87,7 @@ def _is_ruled_line(row: Row) -> bool:
     return all(isinstance(cell, str) and _RULED_LINE.fullmatch(cell) for cell in row.cells.values())
 
 
-def _whole_header(table_name: str, top_rows: Sequence[Row], header_index: int, choices: Choices) -> _Header:
+def _whole_header(table_name: str, top_rows: Sequence[Row], header_index: int, choices: ColumnChoices) -> _Header:
     """Return the header that is in `top_rows[header_index]`, with what the rows above and below add to it.
 
     For example, the row above may have `Mon` and `Tue` over two of `Qty`, or the row below `mm` under `Width`.
@@ -102,7 +107,7 @@ def _whole_header(table_name: str, top_rows: Sequence[Row], header_index: int, c
             cells_by_row.append(row_below.cells)
     left_to_right = [columns[number] for number in sorted(columns)]
     # A second row may have given a column another label or unit, so the choices are applied again.
-    headed_columns = tuple(as_chosen(column, table_name, choices) for column in left_to_right if column.label)
+    headed_columns = tuple(with_chosen_role(column, table_name, choices) for column in left_to_right if column.label)
     return _Header(headed_columns, cells_by_row)
 
 
@@ -114,7 +119,7 @@ def _mend_order_numbers(table: Table) -> None:
     column = table.column("order")
     if not column:
         return
-    if not all(re.fullmatch(r"\d+[.,]0", cell_text(cell)) for cell in table.values(column)):
+    if not all(re.fullmatch(r"\d+[.,]0", cell_text(cell)) for cell in table.filled_cells(column)):
         return
     for row in table.rows:
         if column.number in row.cells:
@@ -139,27 +144,29 @@ def _check_unheaded_cells(table: Table) -> None:
             cell = row.cells[column_number]
             is_among_the_data = column_number > min(headed_column_numbers) and len(row.cells) > _MOST_CELLS_IN_A_REMARK
             if is_among_the_data and is_number(cell):
-                table.fault(row, Column(column_number, ""), f"{quoted(cell)} is in a column with no header. {advice}")
+                table.add_fault(
+                    row, Column(column_number, ""), f"{quoted(cell)} is in a column with no header. {advice}"
+                )
             elif column_number not in noted_column_numbers:
                 noted_column_numbers.add(column_number)
-                table.note(row, Column(column_number, ""), "This column has no header, and was not used.")
+                table.add_note(row, Column(column_number, ""), "This column has no header, and was not used.")
 
 
 def _note_units_in_titles(table: Table, title_rows: Sequence[Row]) -> None:
     """Note a title such as `Orders in kg` or `In thousands` over a table whose quantities are read as pieces."""
     if table.name == "rolls" or table.column("tonnes"):
         return  # These quantities are not read as pieces.
-    units_other_than_pieces = (*WEIGHTS, "bulk")  # "bulk" is a unit of many pieces, such as reams or thousands.
+    units_other_than_pieces = (*WEIGHT_UNITS, "bulk")  # "bulk" is a unit of many pieces, such as reams or thousands.
     for row in title_rows:
         for column_number, cell in row.cells.items():
             if isinstance(cell, str) and unit_mentioned(cell, units_other_than_pieces):
                 text = f"The title says {quoted(cell)}, but quantities were read as single pieces. Check that they are."
-                table.note(row, Column(column_number, ""), text)
+                table.add_note(row, Column(column_number, ""), text)
 
 
 def _note_hidden_rows(table: Table) -> None:
     """Note how many of the table's rows are hidden or filtered out, as they count like any other."""
-    hidden = [row for row in table.rows if row.number in table.grid.hidden]
+    hidden = [row for row in table.rows if row.number in table.grid.hidden_rows]
     if hidden:
         text = f"Rows that are hidden or filtered out were read too: {len(hidden):,}, starting with this."
-        table.note(hidden[0], table.columns[0], f"{text} Delete any that should not count.")
+        table.add_note(hidden[0], table.columns[0], f"{text} Delete any that should not count.")

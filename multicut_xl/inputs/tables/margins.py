@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
-from multicut_xl.inputs.cells.grids import COLUMNS_BESIDE, ROWS_BELOW, Grid
+from multicut_xl.inputs.cells.grids import MARGIN_COLUMNS_BESIDE, MARGIN_ROWS_BELOW, Grid
 from multicut_xl.inputs.cells.values import cell_text, quoted
-from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK, NO_ROLE, is_total, period_kind, read_header
+from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK, NO_ROLE, is_total_label, period_kind_of, read_header
 from multicut_xl.inputs.tables.table import Row, Table, filled_rows, is_number
 from multicut_xl.inputs.tables.vocabulary import LABEL_ROLES
 
@@ -23,14 +23,14 @@ def rows_inside(grid: Grid, margin_rows: list[Row]) -> Iterator[Row]:
     if grid.height is None and grid.width is None:  # A whole sheet or file has no margin.
         yield from filled_rows(grid)
         return
-    end_of_margin = math.inf if grid.height is None else grid.top + grid.height + ROWS_BELOW
+    end_of_margin = math.inf if grid.height is None else grid.top + grid.height + MARGIN_ROWS_BELOW
     for row in filled_rows(grid):
         if row.number >= end_of_margin:
             break
         inside = {}
         outside = {}
         for column_number, cell in row.cells.items():
-            if grid.covers(row.number, column_number):
+            if grid.is_inside_range(row.number, column_number):
                 inside[column_number] = cell
             else:
                 outside[column_number] = cell
@@ -51,7 +51,7 @@ def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Gri
     last_column = math.inf if grid.width is None else grid.left + grid.width - 1
     first_row_below = grid.top if grid.height is None else grid.top + grid.height
     for row in margin_rows:
-        in_margin = _up_to_column(row, last_column + COLUMNS_BESIDE)
+        in_margin = _up_to_column(row, last_column + MARGIN_COLUMNS_BESIDE)
         if any(_overlaps(in_margin, neighbour) for neighbour in neighbours):
             if row.number >= first_row_below:
                 return  # Another input starts below the range, and the margin ends there.
@@ -73,7 +73,7 @@ def _up_to_column(row: Row, last_column: float) -> Row:
 
 def _overlaps(row: Row, grid: Grid) -> bool:
     """Return whether any filled cell of the row lies in the grid's range."""
-    return any(grid.covers(row.number, column_number) for column_number in row.cells)
+    return any(grid.is_inside_range(row.number, column_number) for column_number in row.cells)
 
 
 def _check_header_beside(table: Table, row: Row) -> None:
@@ -84,30 +84,32 @@ def _check_header_beside(table: Table, row: Row) -> None:
     column_number = min(row.cells)
     column = read_header(column_number, row.cells[column_number], table.name)
     complaint = f"{quoted(column.label)} is just beside the range {table.name}"
-    has_its_main_name = column.rank == MAIN_NAME_RANK  # `item` has, but not another name for it, such as `product`.
+    has_its_main_name = (
+        column.claim_rank == MAIN_NAME_RANK
+    )  # `item` has, but not another name for it, such as `product`.
     is_a_known_column = has_its_main_name and column.role not in _ROLES_ONLY_NOTED
-    if is_a_known_column or period_kind(column.label):
-        table.fault(row, column, f"The column {complaint}. {_advice_to_extend(table)}")
+    if is_a_known_column or period_kind_of(column.label):
+        table.add_fault(row, column, f"The column {complaint}. {_advice_to_extend(table)}")
     elif column.role != "total":
-        table.note(row, column, f"{complaint}, and was not read.")
+        table.add_note(row, column, f"{complaint}, and was not read.")
 
 
 def _check_row_below(table: Table, row: Row) -> None:
     """Refuse a row just below the range if it has a name and a number, as `S13, 700` has. Note any other but totals."""
-    first_column = row.first_column()
+    first_column = row.first_filled_column()
     first_text = cell_text(row.get(first_column))
     # With a width, only a bare "Total" is a total, as "Total Care" may then be an item.
     has_a_width = row.get(table.column("width")) is not None
-    if is_total(first_text, exactly=has_a_width):
+    if is_total_label(first_text, exactly=has_a_width):
         return
     opening = f"This row is just below the range {table.name}"
     name_column = table.column("item") or table.columns[0]
     has_a_name = row.get(name_column) is not None
     has_a_number = any(is_number(cell) for cell in row.cells.values())
     if has_a_name and has_a_number:
-        table.fault(row, first_column, f"{opening}, so it would be left out. {_advice_to_extend(table)}")
+        table.add_fault(row, first_column, f"{opening}, so it would be left out. {_advice_to_extend(table)}")
     else:
-        table.note(row, first_column, f"{opening}, and was not read.")
+        table.add_note(row, first_column, f"{opening}, and was not read.")
 
 
 def _advice_to_extend(table: Table) -> str:

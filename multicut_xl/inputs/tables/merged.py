@@ -13,7 +13,7 @@ from multicut_xl.tables import TABLE_SPECS
 def fill_merged(table: Table) -> None:
     """Repeat a merged name, size, date or rate in each cell that it covers. A merged quantity still counts once."""
     row_numbers = [row.number for row in table.rows]
-    for top, left, bottom, right in table.grid.merged:
+    for top, left, bottom, right in table.grid.merged_blocks:
         # Empty rows are not kept, so the block's rows are looked up by their numbers, which are in order.
         start = bisect_left(row_numbers, top)
         end = bisect_right(row_numbers, bottom)
@@ -42,9 +42,9 @@ def _fill_block(table: Table, rows: list[Row], columns: list[Column]) -> None:
         covers_several_cells = len(rows) > 1 or len(columns) > 1
         if covers_several_cells and is_number(cell) and cell != 0:
             text = f"{quoted(cell)} is merged over several cells, and counts only here."
-            table.note(first_row, first_column, f"{text} If it is meant for each, unmerge it and fill them in.")
+            table.add_note(first_row, first_column, f"{text} If it is meant for each, unmerge it and fill them in.")
         return
-    is_a_rate = TABLE_SPECS[table.name].by_period and is_number(cell)
+    is_a_rate = TABLE_SPECS[table.name].period_column and is_number(cell)
     columns_to_fill = columns if is_a_rate else [first_column]
     for row in rows:
         for column in columns_to_fill:
@@ -56,7 +56,7 @@ def _holds_amounts(table: Table, column: Column) -> bool:
     if column.role in ("shipped", "open"):
         return True
     table_spec = TABLE_SPECS[table.name]
-    if column.role in table_spec.names:  # The table declares this column. "available" is a roll's length of web.
+    if column.role in table_spec.column_names:  # The table declares this column. "available" is a roll's length of web.
         return table_spec[column.role].kind in ("pieces", "tonnes") or column.role == "available"
     # The role "demand" is a quantity in pieces.
     if table.name in ("items", "demand"):  # There, a column with no role may be a period's demand.

@@ -14,34 +14,34 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from multicut_xl.inputs.cells.numbers import WEIGHTS, parse_number, smallest_reading
+from multicut_xl.inputs.cells.numbers import WEIGHT_UNITS, parse_number, smallest_possible_value
 from multicut_xl.inputs.cells.values import cell_text, quoted
 from multicut_xl.inputs.tables.headers import (
-    LINE_TABLES,
     MAIN_NAME_RANK,
     NO_ROLE,
+    ORDER_LINE_TABLES,
     Column,
+    as_plain_words,
     has_vague_header,
     mentions,
-    words_of,
 )
-from multicut_xl.inputs.tables.status_column import NO_WORDS, YES_WORDS, closing_values
+from multicut_xl.inputs.tables.status_column import NO_WORDS, YES_WORDS, texts_that_close_a_row
 from multicut_xl.inputs.tables.table import Row, Table, is_date
-from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, NOT_DEMAND_WORDS, STILL_OPEN
+from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS, SHIPPED_HEADER, STILL_OPEN_HEADER
 
 _FEW_PIECES = 50  # Of a few reels, just one may well have shipped.
 MOST_SHIPPED_SHARE = 2  # A part of more than twice the quantity is in another unit, or is for all the year.
 
 
-def with_open_quantities(table: Table) -> Table:
+def settle_shipped_and_open(table: Table) -> Table:
     """Keep the roles "shipped" and "open" only for columns that really are parts of each line's quantity.
 
     In `Qty, Shipped` the second is such a part, unless it holds dates, or yes and no. In `Item, Open`, with no other
     quantity, what is open becomes the quantity.
     """
     parts = table.columns_of("shipped", "open")
-    if table.name not in LINE_TABLES and len(table.period_columns()) > 1:
-        return table.with_unused(parts)  # A forecast has no lines to ship.
+    if table.name not in ORDER_LINE_TABLES and len(table.period_columns()) > 1:
+        return table.with_marked_unused(parts)  # A forecast has no lines to ship.
     table = _without_parts_that_are_no_numbers(table)
     quantity = _ordered_quantity(table)
     if not quantity:
@@ -63,13 +63,13 @@ def _without_parts_that_are_no_numbers(table: Table) -> Table:
     """
     unused = []
     for column in table.columns_of("shipped", "open"):
-        holds_flags = not column.choice and _holds_flags(table, column)
-        if holds_flags and closing_values(table, column):
+        holds_flags = not column.planners_choice and _holds_flags(table, column)
+        if holds_flags and texts_that_close_a_row(table, column):
             text = f"{quoted(column.label)} says yes or no. Are the lines that it marks as done to be left out?"
-            table.ask(column, text, (column, "status"), (column, "ignore"))
+            table.ask_planner(column, text, (column, "status"), (column, "ignore"))
         if holds_flags or not _holds_quantities(table, column):
             unused.append(column)
-    return table.with_unused(unused)
+    return table.with_marked_unused(unused)
 
 
 def _holds_flags(table: Table, column: Column) -> bool:
@@ -79,7 +79,7 @@ def _holds_flags(table: Table, column: Column) -> bool:
     """
     if table.is_named_range:
         return False
-    words = {words_of(cell_text(cell)) for cell in table.values(column)}
+    words = {as_plain_words(cell_text(cell)) for cell in table.filled_cells(column)}
     if words.issubset({"0"}):
         return False
     if words.issubset({"0", "1"}):
@@ -92,7 +92,7 @@ def _has_large_quantities(table: Table) -> bool:
     column = table.column("demand")
     if not column:
         return False
-    quantities = [smallest_reading(cell) for cell in table.values(column)]
+    quantities = [smallest_possible_value(cell) for cell in table.filled_cells(column)]
     return max(quantities, default=0) > _FEW_PIECES
 
 
@@ -101,11 +101,11 @@ def _holds_quantities(table: Table, column: Column) -> bool:
 
     In the planner's own workbook, a column under its main name, such as `shipped`, always counts.
     """
-    if table.is_named_range and column.rank == MAIN_NAME_RANK:
+    if table.is_named_range and column.claim_rank == MAIN_NAME_RANK:
         return True
-    if table.is_empty(column) or table.holds_text(column):
+    if table.is_empty(column) or table.holds_only_text(column):
         return False
-    return not table.mostly(column, _is_a_date_or_truth_value)
+    return not table.most_cells_pass(column, _is_a_date_or_truth_value)
 
 
 def _is_a_date_or_truth_value(cell: Any) -> bool:
@@ -118,7 +118,7 @@ def _ordered_quantity(table: Table) -> Column | None:
     in_pieces = [column for column in candidates if not _is_a_weight(column)]
     if in_pieces:
         candidates = in_pieces
-    return min(candidates, key=lambda column: column.rank, default=None)
+    return min(candidates, key=lambda column: column.claim_rank, default=None)
 
 
 def _is_surely_ordered(table: Table, column: Column) -> bool:
@@ -126,18 +126,18 @@ def _is_surely_ordered(table: Table, column: Column) -> bool:
 
     `Qty` does. `Box qty` counts something else, and an `Amount` beside `Open` may be money.
     """
-    if column.choice or column.rank == MAIN_NAME_RANK:
+    if column.planners_choice or column.claim_rank == MAIN_NAME_RANK:
         return True
     if column.role == "demand" and not column.unit and mentions(column.label, NOT_DEMAND_WORDS):
         return False
     if has_vague_header(column) and table.column("open"):
         return False
-    return not table.holds_text(column)
+    return not table.holds_only_text(column)
 
 
 def _is_a_weight(column: Column) -> bool:
     """Return whether a column of quantities is by weight, as `Tonnes` and `Qty (kg)` are."""
-    return column.role == "tonnes" or column.unit in WEIGHTS
+    return column.role == "tonnes" or column.unit in WEIGHT_UNITS
 
 
 def _is_open_in_pieces(table: Table, weight: Column) -> bool:
@@ -148,7 +148,7 @@ def _is_open_in_pieces(table: Table, weight: Column) -> bool:
     still_open = table.column("open")
     if not still_open or table.is_empty(still_open) or table.is_named_range:
         return False
-    if still_open.unit or still_open.choice:
+    if still_open.unit or still_open.planners_choice:
         return still_open.unit == "pieces"
     return _is_too_large_for_a_part(table, still_open, weight)
 
@@ -163,11 +163,11 @@ def _with_open_as_quantity(table: Table) -> Table:
         return table
     replacements = {column: replace(column, role="unused") for column in table.columns_of("shipped")}
     for column in open_columns:
-        is_chosen_as_weight = column.choice and column.unit in WEIGHTS
+        is_chosen_as_weight = column.planners_choice and column.unit in WEIGHT_UNITS
         role = "tonnes" if is_chosen_as_weight else "demand"
-        rank = min(column.rank, MAIN_NAME_RANK)  # The planner's choice keeps its even better rank.
-        replacements[column] = replace(column, role=role, rank=rank)
-    return table.with_columns(replacements)
+        rank = min(column.claim_rank, MAIN_NAME_RANK)  # The planner's choice keeps its even better rank.
+        replacements[column] = replace(column, role=role, claim_rank=rank)
+    return table.with_replaced_columns(replacements)
 
 
 def _without_oversized_parts(table: Table, quantity: Column) -> Table:
@@ -175,9 +175,9 @@ def _without_oversized_parts(table: Table, quantity: Column) -> Table:
 
     A part under its main name, `Shipped` or `Open`, is trusted all the same.
     """
-    doubtful = [part for part in table.columns_of("shipped", "open") if part.rank > MAIN_NAME_RANK]
+    doubtful = [part for part in table.columns_of("shipped", "open") if part.claim_rank > MAIN_NAME_RANK]
     oversized = [part for part in doubtful if _is_too_large_for_a_part(table, part, quantity)]
-    return table.with_unused(oversized)
+    return table.with_marked_unused(oversized)
 
 
 def _is_too_large_for_a_part(table: Table, part: Column, quantity: Column) -> bool:
@@ -204,8 +204,8 @@ def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float
     shares = []
     for row in rows:
         parsed_quantity = parse_number(cell_text(row.get(quantity)))
-        largest_quantity = max(parsed_quantity.by_mark.values(), default=0)
-        smallest_part = smallest_reading(row.get(part))
+        largest_quantity = max(parsed_quantity.value_by_decimal_mark.values(), default=0)
+        smallest_part = smallest_possible_value(row.get(part))
         if largest_quantity > 0 and not math.isnan(smallest_part):
             shares.append(smallest_part / largest_quantity)
     return shares
@@ -217,7 +217,7 @@ def _ask_about_possible_part(table: Table, quantity: Column) -> None:
     There is no need to ask if the answer would change nothing, because all is open or nothing has shipped.
     """
     for column in table.columns_of(NO_ROLE, "demand"):
-        if column == quantity or column.choice:
+        if column == quantity or column.planners_choice:
             continue
         role = _hinted_part_role(column.label)
         if not role or not _holds_quantities(table, column):
@@ -228,15 +228,15 @@ def _ask_about_possible_part(table: Table, quantity: Column) -> None:
         if max(shares) <= 1 and not changes_nothing:
             meaning = "is still to ship" if role == "open" else "has shipped"
             text = f"Is {quoted(column.label)} the part of {quoted(quantity.label)} that {meaning}?"
-            table.ask(column, text, (column, role), (column, "ignore"))
+            table.ask_planner(column, text, (column, role), (column, "ignore"))
             return
 
 
 def _hinted_part_role(header: str) -> str:
     """Return "open" for a header such as `Balance to ship`, "shipped" for one such as `Qty sent`, or else `NO_ROLE`."""
-    words = words_of(header)
-    if re.fullmatch(STILL_OPEN, words):
+    words = as_plain_words(header)
+    if re.fullmatch(STILL_OPEN_HEADER, words):
         return "open"
-    if re.fullmatch(ALREADY_SHIPPED, words):
+    if re.fullmatch(SHIPPED_HEADER, words):
         return "shipped"
     return NO_ROLE

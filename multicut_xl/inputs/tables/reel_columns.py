@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import replace
 from statistics import median
 
-from multicut_xl.inputs.cells.numbers import LENGTHS, NOT_PIECES, parse_number
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_AREA_AND_BULK_UNITS, parse_number
 from multicut_xl.inputs.cells.values import cell_text, quoted
 from multicut_xl.inputs.tables.headers import GUESSED_RANK, MAIN_NAME_RANK, NO_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Table
@@ -18,7 +18,7 @@ from multicut_xl.inputs.tables.table import Table
 _LONGEST_SHEET = 30_000  # Millimetres. Anything longer is wound.
 
 
-def with_reel_columns(table: Table) -> Table:
+def settle_reel_count_and_length(table: Table) -> Table:
     """Make the column that counts a winder's reels the quantity, as `Reels` is in `Width, Reels`. Ask if in doubt."""
     table = _with_one_kind_of_length(table)
     if table.column("size") or table.period_columns():  # Two sides make a sheet, and periods are the quantities.
@@ -52,7 +52,7 @@ def _with_reels_as_last_resort(table: Table) -> Table:
 def _spare_number_columns(table: Table) -> list[Column]:
     """Return the unknown and unused columns that may hold numbers, and for which the planner chose no role."""
     spare_columns = table.columns_of(NO_ROLE, "unused")
-    return [column for column in spare_columns if not column.choice and not table.holds_text(column)]
+    return [column for column in spare_columns if not column.planners_choice and not table.holds_only_text(column)]
 
 
 def _reel_count_column(table: Table) -> Column | None:
@@ -69,10 +69,10 @@ def _with_count_beside_length(table: Table, reel_count: Column, length: Column) 
     If nothing else could be the quantity, the reels are, and the planner is asked whether the length is a reel's.
     """
     may_have_periods = any(column.role == NO_ROLE for column in _spare_number_columns(table))
-    if table.columns_of("demand", "tonnes") or may_have_periods or length.choice:
+    if table.columns_of("demand", "tonnes") or may_have_periods or length.planners_choice:
         return table
     text = f"Beside {quoted(reel_count.label)}, is {quoted(length.label)} the web length of each reel?"
-    table.ask(length, text, (length, "reel_length"), (length, "ignore"))
+    table.ask_planner(length, text, (length, "reel_length"), (length, "ignore"))
     return _with_quantity(table, reel_count)
 
 
@@ -83,22 +83,22 @@ def _with_count_beside_quantity(table: Table, reel_count: Column, quantity: Colu
     export, the planner is asked which of the two counts the reels.
     """
     are_the_same = all(row.get(quantity) == row.get(reel_count) for row in table.rows)
-    if quantity.choice or are_the_same:
+    if quantity.planners_choice or are_the_same:
         return table  # The planner has settled it, or it makes no difference.
-    if quantity.unit in NOT_PIECES:
-        table = table.with_unused([quantity])
+    if quantity.unit in WEIGHT_AREA_AND_BULK_UNITS:
+        table = table.with_marked_unused([quantity])
         return _with_quantity(table, reel_count)
     if not table.column("unit") and not table.is_named_range:  # A column of units would say what `Qty` counts.
         both = f"{quoted(reel_count.label)} and {quoted(quantity.label)}"
         text = f"{both} could both be the number of reels. Which is it?"
-        table.ask(quantity, text, (reel_count, "quantity"), (quantity, "quantity"))
+        table.ask_planner(quantity, text, (reel_count, "quantity"), (quantity, "quantity"))
     return table
 
 
 def _with_quantity(table: Table, column: Column) -> Table:
     """Return the table with this column as its quantity."""
-    quantity = replace(column, role="demand", rank=MAIN_NAME_RANK)
-    return table.with_columns({column: quantity})
+    quantity = replace(column, role="demand", claim_rank=MAIN_NAME_RANK)
+    return table.with_replaced_columns({column: quantity})
 
 
 def _with_one_kind_of_length(table: Table) -> Table:
@@ -112,15 +112,15 @@ def _with_one_kind_of_length(table: Table) -> Table:
         return table
     reel_length = table.column("reel_length")
     if reel_length:
-        is_the_workbooks_own = table.is_named_range and reel_length.rank == MAIN_NAME_RANK
+        is_the_workbooks_own = table.is_named_range and reel_length.claim_rank == MAIN_NAME_RANK
         if is_the_workbooks_own or table.is_empty(reel_length):
             return table  # A workbook may have both columns, for sheets on some rows and reels on others.
-        loser = length if reel_length.choice else reel_length
-        return table.with_unused([loser])
-    if length.choice or table.is_named_range or _median_millimetres(table, length) <= _LONGEST_SHEET:
+        loser = length if reel_length.planners_choice else reel_length
+        return table.with_marked_unused([loser])
+    if length.planners_choice or table.is_named_range or _median_millimetres(table, length) <= _LONGEST_SHEET:
         return table
-    as_reel_length = replace(length, role="reel_length", rank=GUESSED_RANK)
-    return table.with_columns({length: as_reel_length})
+    as_reel_length = replace(length, role="reel_length", claim_rank=GUESSED_RANK)
+    return table.with_replaced_columns({length: as_reel_length})
 
 
 def _median_millimetres(table: Table, column: Column) -> float:
@@ -129,9 +129,9 @@ def _median_millimetres(table: Table, column: Column) -> float:
     1.500 m counts as the shorter of its readings, and a cell counts as 0 if it is no number or has no unit of length.
     """
     millimetres = []
-    for cell in table.sample(column):
+    for cell in table.sample_cells(column):
         number = parse_number(cell_text(cell))
-        shortest = min(number.by_mark.values(), default=0)
+        shortest = min(number.value_by_decimal_mark.values(), default=0)
         unit = number.unit or column.unit
-        millimetres.append(shortest * LENGTHS.get(unit, 0))
+        millimetres.append(shortest * LENGTH_UNITS.get(unit, 0))
     return median(millimetres)

@@ -10,9 +10,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from multicut_xl.inputs.cells.numbers import NOT_PIECES
+from multicut_xl.inputs.cells.numbers import WEIGHT_AREA_AND_BULK_UNITS
 from multicut_xl.inputs.cells.values import quoted
-from multicut_xl.inputs.tables.headers import GUESSED_RANK, LINE_TABLES, NO_ROLE, Column, has_vague_header, mentions
+from multicut_xl.inputs.tables.headers import (
+    GUESSED_RANK,
+    NO_ROLE,
+    ORDER_LINE_TABLES,
+    Column,
+    has_vague_header,
+    mentions,
+)
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.inputs.tables.vocabulary import DUE_DATE_WORDS, LABEL_ROLES, QUANTITY_WORDS
 
@@ -36,9 +43,9 @@ def with_one_column_per_role(table: Table) -> Table:
     """
     claimed_roles = dict.fromkeys(column.role for column in table.columns if column.role not in SHARED_ROLES)
     for role in claimed_roles:
-        candidates = sorted(table.columns_of(role), key=lambda column: column.rank)
+        candidates = sorted(table.columns_of(role), key=lambda column: column.claim_rank)
         best = candidates[0]
-        if role == "grade" and best.choice:
+        if role == "grade" and best.planners_choice:
             table = _with_chosen_grades(table, candidates)
         else:
             table = _with_first_candidate(table, _clear_header_first(candidates))
@@ -51,10 +58,10 @@ def _with_chosen_weight_alone(table: Table) -> Table:
     The choice `Menge=tonnes` says less, and may stand beside a column of pieces.
     """
     weight = table.column("tonnes")
-    if not weight or not weight.choice or weight.choice.role == "tonnes":
+    if not weight or not weight.planners_choice or weight.planners_choice.role == "tonnes":
         return table
     quantity_role = _QUANTITY_ROLE_BY_TABLE.get(table.name, "demand")
-    return table.with_unused(table.columns_of(quantity_role))
+    return table.with_marked_unused(table.columns_of(quantity_role))
 
 
 def _with_chosen_grades(table: Table, candidates: Sequence[Column]) -> Table:
@@ -62,10 +69,10 @@ def _with_chosen_grades(table: Table, candidates: Sequence[Column]) -> Table:
 
     After the choice `Colour=grade`, both `Grade` and `Colour` stay. `candidates` has the best claim first.
     """
-    unchosen = [column for column in candidates if not column.choice]
-    if unchosen and unchosen[0].rank < GUESSED_RANK:
-        return table.with_unused(unchosen[1:])
-    return table.with_unused(unchosen)
+    unchosen = [column for column in candidates if not column.planners_choice]
+    if unchosen and unchosen[0].claim_rank < GUESSED_RANK:
+        return table.with_marked_unused(unchosen[1:])
+    return table.with_marked_unused(unchosen)
 
 
 def _clear_header_first(candidates: list[Column]) -> list[Column]:
@@ -78,7 +85,9 @@ def _clear_header_first(candidates: list[Column]) -> list[Column]:
     first, second, *rest = candidates
     if not has_vague_header(first) or first.role not in _CLEAR_WORDS_BY_ROLE:
         return candidates
-    is_second_clear = mentions(second.label, _CLEAR_WORDS_BY_ROLE[first.role]) and second.unit not in NOT_PIECES
+    is_second_clear = (
+        mentions(second.label, _CLEAR_WORDS_BY_ROLE[first.role]) and second.unit not in WEIGHT_AREA_AND_BULK_UNITS
+    )
     return [second, first, *rest] if is_second_clear else candidates
 
 
@@ -88,18 +97,18 @@ def _with_first_candidate(table: Table, candidates: Sequence[Column]) -> Table:
     Several guessed quantities, such as `Demand early` and `Demand late`, are no rivals: they may be periods.
     """
     winner, *rivals = candidates
-    tied = [rival for rival in rivals if rival.rank == winner.rank]
+    tied = [rival for rival in rivals if rival.claim_rank == winner.claim_rank]
     replacements = {rival: _as_loser(rival) for rival in rivals}
-    is_a_guessed_quantity = winner.role == "demand" and winner.rank == GUESSED_RANK
-    if tied and is_a_guessed_quantity and table.name not in LINE_TABLES:
+    is_a_guessed_quantity = winner.role == "demand" and winner.claim_rank == GUESSED_RANK
+    if tied and is_a_guessed_quantity and table.name not in ORDER_LINE_TABLES:
         for column in (winner, *tied):
             replacements[column] = replace(column, role=NO_ROLE)
-        return table.with_columns(replacements)
+        return table.with_replaced_columns(replacements)
     for rival in tied:
         _ask_which(table, winner, rival)
         if winner.role == "grade":  # Until the planner answers, they are the grade together.
             del replacements[rival]
-    return table.with_columns(replacements)
+    return table.with_replaced_columns(replacements)
 
 
 def _as_loser(column: Column) -> Column:
@@ -119,13 +128,13 @@ def _ask_which(table: Table, first: Column, second: Column) -> None:
     doubt = f"{both} could both be the {role_in_words(first.role)}."
     if first.label.lower() == second.label.lower():
         if role not in (*LABEL_ROLES, "status"):
-            table.fault(table.header, second, f"{doubt} Rename or remove one.")
-    elif first.choice:  # Their claims are equal, so the planner chose the role for both.
+            table.add_fault(table.header, second, f"{doubt} Rename or remove one.")
+    elif first.planners_choice:  # Their claims are equal, so the planner chose the role for both.
         headers = ", ".join(quoted(column.label) for column in table.columns)
         text = f"{both} both have the role {role}, which only one column can have. Give one of them another role."
-        table.ask(second, f"{text} The headers are {headers}.", (second, "ignore"), (first, "ignore"))
+        table.ask_planner(second, f"{text} The headers are {headers}.", (second, "ignore"), (first, "ignore"))
     elif role == "grade":
         text = f"{doubt} Are they the grade together, or is one of them something else?"
-        table.ask(second, text, (second, "grade"), (second, "ignore"), (first, "ignore"))
+        table.ask_planner(second, text, (second, "grade"), (second, "ignore"), (first, "ignore"))
     elif role not in (*LABEL_ROLES, "item", "size", "status"):
-        table.ask(second, f"{doubt} Which is it?", (first, role), (second, role))
+        table.ask_planner(second, f"{doubt} Which is it?", (first, role), (second, role))

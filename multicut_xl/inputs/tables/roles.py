@@ -12,17 +12,27 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from multicut_xl.inputs.cells.numbers import WEIGHTS, unit_named
+from multicut_xl.inputs.cells.numbers import WEIGHT_UNITS, unit_named
 from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.contents import with_roles_by_cells, without_stray_choices
-from multicut_xl.inputs.tables.grade_columns import with_paper_columns
-from multicut_xl.inputs.tables.headers import GUESSED_RANK, LINE_TABLES, LIST_TABLES, MAIN_NAME_RANK, Column
-from multicut_xl.inputs.tables.open_columns import with_open_quantities
-from multicut_xl.inputs.tables.reel_columns import with_reel_columns
+from multicut_xl.inputs.tables.grade_columns import with_grade_found
+from multicut_xl.inputs.tables.headers import (
+    GUESSED_RANK,
+    ITEM_AND_ORDER_TABLES,
+    MAIN_NAME_RANK,
+    ORDER_LINE_TABLES,
+    Column,
+)
+from multicut_xl.inputs.tables.open_columns import settle_shipped_and_open
+from multicut_xl.inputs.tables.reel_columns import settle_reel_count_and_length
 from multicut_xl.inputs.tables.rivals import SHARED_ROLES, role_in_words, with_one_column_per_role
-from multicut_xl.inputs.tables.roll_columns import with_roll_columns
+from multicut_xl.inputs.tables.roll_columns import with_roll_prices_and_amounts
 from multicut_xl.inputs.tables.table import Table, is_number
-from multicut_xl.inputs.tables.unit_columns import with_unit_of_sizes, with_units_by_line, with_units_of_parts
+from multicut_xl.inputs.tables.unit_columns import (
+    split_into_pieces_and_weights,
+    with_unit_of_sizes,
+    with_units_of_shipped_and_open,
+)
 from multicut_xl.inputs.tables.weeks import with_weekdays
 from multicut_xl.tables import TABLE_SPECS
 
@@ -38,13 +48,13 @@ def settle_roles(table: Table, version: int) -> Table:
     # The planner is shown the columns in the order in which they were first recorded. So all are recorded now, before a
     # question can record one out of turn, and again once their roles are settled.
     for column in table.columns:
-        table.record(column)
+        table.report_role(column)
     table = _without_newer_columns(table, version)
-    if table.name == "items" or TABLE_SPECS[table.name].by_period:
+    if table.name == "items" or TABLE_SPECS[table.name].period_column:
         table = with_weekdays(table)
-    table = _with_list_roles(table) if table.name in LIST_TABLES else _with_other_tables_roles(table)
+    table = _with_list_roles(table) if table.name in ITEM_AND_ORDER_TABLES else _with_other_tables_roles(table)
     for column in table.columns:
-        table.record(column)
+        table.report_role(column)
         _note_guesses(table, column)
     return table
 
@@ -52,33 +62,33 @@ def settle_roles(table: Table, version: int) -> Table:
 def _with_list_roles(table: Table) -> Table:
     """Return a list of items, demand or order lines with its roles and units settled, by one rule after another."""
     table = without_stray_choices(table)
-    table = with_open_quantities(table)
+    table = settle_shipped_and_open(table)
     table = with_roles_by_cells(table)
     table = with_one_column_per_role(table)
     size = table.column("size")
     if table.name == "items":
-        table = with_reel_columns(table)
+        table = settle_reel_count_and_length(table)
         table = _with_size_split(table)
-        table = with_paper_columns(table)
+        table = with_grade_found(table)
         table = _with_name_column(table)
         table = with_unit_of_sizes(table)
-    elif table.name in LINE_TABLES and size and table.mostly(size, _has_two_sides):
+    elif table.name in ORDER_LINE_TABLES and size and table.most_cells_pass(size, _has_two_sides):
         table = _with_size_split(table)
-    table = with_units_of_parts(table)
-    return with_units_by_line(table, "demand")
+    table = with_units_of_shipped_and_open(table)
+    return split_into_pieces_and_weights(table, "demand")
 
 
 def _with_other_tables_roles(table: Table) -> Table:
     """Apply the rules for a table that is no list of orders, such as the rolls, a stock count or the fixed runs."""
     if table.name == "rolls":
-        table = with_roll_columns(table)
+        table = with_roll_prices_and_amounts(table)
     elif table.name == "stock":
         table = _with_weights_of_stock(table)
     elif table.name in ("fixed_runs", "ran"):  # Both list runs: those that must be cut, and those that were.
         table = _without_sheet_length(table)
     table = with_one_column_per_role(table)
     if table.name == "stock":
-        table = with_units_by_line(table, "stock")
+        table = split_into_pieces_and_weights(table, "stock")
     return table
 
 
@@ -86,12 +96,12 @@ def _note_guesses(table: Table, column: Column) -> None:
     """Note a column whose role was guessed, and a quantity such as `Qty (bdl)`, whose brackets hold no known unit."""
     header = quoted(column.label)
     has_a_use = column.role not in SHARED_ROLES  # It is not unknown, unused or a total.
-    if has_a_use and column.rank >= GUESSED_RANK:
-        table.note(table.header, column, f"The column {header} was taken for the {role_in_words(column.role)}.")
+    if has_a_use and column.claim_rank >= GUESSED_RANK:
+        table.add_note(table.header, column, f"The column {header} was taken for the {role_in_words(column.role)}.")
     has_brackets = "(" in column.label or "[" in column.label
     has_unknown_unit = has_brackets and not column.unit
-    if column.role == "demand" and has_unknown_unit and not column.choice:
-        table.note(table.header, column, f"{header} was read as single pieces. Check that it is.")
+    if column.role == "demand" and has_unknown_unit and not column.planners_choice:
+        table.add_note(table.header, column, f"{header} was read as single pieces. Check that it is.")
 
 
 def _without_newer_columns(table: Table, version: int) -> Table:
@@ -100,19 +110,19 @@ def _without_newer_columns(table: Table, version: int) -> Table:
     An older workbook may have a column such as `spoilage` for its own ends, from before that name meant anything.
     """
     newer_roles = _roles_newer_than(table, version)
-    newer_columns = [column for column in table.columns_of(*newer_roles) if not column.choice]
+    newer_columns = [column for column in table.columns_of(*newer_roles) if not column.planners_choice]
     for column in newer_columns:
-        table.leave_out(column, " This workbook is of an older format. multicut new FILE --from OLD upgrades it.")
+        table.note_unused(column, " This workbook is of an older format. multicut new FILE --from OLD upgrades it.")
         for row in table.rows:
             row.cells.pop(column.number, None)
-    return table.dropping(newer_columns)
+    return table.without_columns(newer_columns)
 
 
 def _roles_newer_than(table: Table, version: int) -> set[str]:
     """Return the table's roles that a workbook of format `version` did not know."""
-    declared = TABLE_SPECS[table.name].readable
-    roles = {role for role, spec in declared.items() if spec.since > version}
-    if table.name in LIST_TABLES and version < 3:
+    declared = TABLE_SPECS[table.name].columns_by_name
+    roles = {role for role, spec in declared.items() if spec.since_format > version}
+    if table.name in ITEM_AND_ORDER_TABLES and version < 3:
         roles |= _LIST_ROLES_SINCE_FORMAT_3
         has_other_quantities = table.columns_of("demand", "tonnes") or table.period_columns()
         if not has_other_quantities:
@@ -123,9 +133,9 @@ def _roles_newer_than(table: Table, version: int) -> set[str]:
 def _without_sheet_length(table: Table) -> Table:
     """In a table of runs, mark a plain `Length` as unused beside `Run length` or `Metres`, as it is the sheet's."""
     lengths = [column for column in table.columns_of("length") if not table.is_empty(column)]
-    plain_lengths = [column for column in lengths if column.rank == MAIN_NAME_RANK]
+    plain_lengths = [column for column in lengths if column.claim_rank == MAIN_NAME_RANK]
     has_another_length = len(lengths) > len(plain_lengths)
-    return table.with_unused(plain_lengths) if has_another_length else table
+    return table.with_marked_unused(plain_lengths) if has_another_length else table
 
 
 def _with_weights_of_stock(table: Table) -> Table:
@@ -133,9 +143,9 @@ def _with_weights_of_stock(table: Table) -> Table:
     replacements = {}
     for column in table.columns_of("stock", "tonnes"):
         unit = column.unit or unit_named(column.label)
-        if unit in WEIGHTS:
+        if unit in WEIGHT_UNITS:
             replacements[column] = replace(column, role="tonnes", unit=unit)
-    return table.with_columns(replacements)
+    return table.with_replaced_columns(replacements)
 
 
 def _has_two_sides(cell: Any) -> bool:
@@ -151,16 +161,16 @@ def _with_size_split(table: Table) -> Table:
     size = table.column("size")
     if not size:
         return table
-    if table.column("width") and table.column("length") and not size.choice:
+    if table.column("width") and table.column("length") and not size.planners_choice:
         return table
     is_length_first = _LENGTH_FIRST.search(size.label)
     first_role, second_role = ("length", "width") if is_length_first else ("width", "length")
-    table.note(table.header, size, f"{quoted(size.label)} was read as {first_role} x {second_role}.")
+    table.add_note(table.header, size, f"{quoted(size.label)} was read as {first_role} x {second_role}.")
     columns = []
     for column in table.columns:
         if column == size:
-            columns.append(replace(size, role=first_role, side=0))
-            columns.append(replace(size, role=second_role, side=1))
+            columns.append(replace(size, role=first_role, side_of_size=0))
+            columns.append(replace(size, role=second_role, side_of_size=1))
         elif column.role in ("width", "length"):
             columns.append(replace(column, role="unused"))
         else:
@@ -176,9 +186,9 @@ def _with_name_column(table: Table) -> Table:
     if table.column("item"):
         return table
     first = _first_filled_column(table)
-    if first.role or first.period or not table.mostly(first, _is_a_name):
+    if first.role or first.period_kind or not table.most_cells_pass(first, _is_a_name):
         return table
-    names = replace(first, role="item", rank=GUESSED_RANK)
+    names = replace(first, role="item", claim_rank=GUESSED_RANK)
     other_columns = [column for column in table.columns if column != first]
     return replace(table, columns=(names, *other_columns))
 

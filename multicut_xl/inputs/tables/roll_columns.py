@@ -11,8 +11,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from multicut_xl.inputs.cells.numbers import LENGTHS, WEIGHTS, parse_number, unit_named
-from multicut_xl.inputs.cells.values import cell_text, plain_text, quoted
+from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_UNITS, parse_number, unit_named
+from multicut_xl.inputs.cells.values import cell_text, lower_without_accents, quoted
 from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
@@ -25,18 +25,18 @@ from multicut_xl.inputs.tables.headers import (
     unit_mentioned,
 )
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.unit_columns import has_weight_units, units_in
+from multicut_xl.inputs.tables.unit_columns import has_weight_units, units_in_unit_column
 from multicut_xl.inputs.tables.vocabulary import PER_REEL_WORDS, PRICE_WORDS, ROLL_HINTS, TOTAL_WORDS
 
 UNKNOWN_UNIT = "?"  # Marks a column whose unit the planner will be asked for.
-_LENGTHS_AND_WEIGHTS = {*LENGTHS, *WEIGHTS}
+_LENGTHS_AND_WEIGHTS = {*LENGTH_UNITS, *WEIGHT_UNITS}
 _MONEY_PER = re.compile(r"(?i)\W*(eur|usd|gbp|chf|[$\u20ac\xa3]) ?/")  # The start of "EUR/t".
 _PER_UNIT = re.compile(r"(?:/|\b(?:per|pro|je|par|por)\b) *(?P<unit>[^\s)\]]+)")  # "/kg" or "per tonne".
 
 
-def with_roll_columns(table: Table) -> Table:
+def with_roll_prices_and_amounts(table: Table) -> Table:
     """Return the table of rolls with the role and the unit of each price and each amount settled."""
-    return table.with_columns({column: _settled_column(table, column) for column in table.columns})
+    return table.with_replaced_columns({column: _settled_column(table, column) for column in table.columns})
 
 
 def _settled_column(table: Table, column: Column) -> Column:
@@ -45,13 +45,13 @@ def _settled_column(table: Table, column: Column) -> Column:
     The choice `price (kg)` and the header `EUR/t` are prices by weight. An unknown column of numbers may get its role
     from a word in its header, as `Metres left` does.
     """
-    if column.choice:
-        is_price_by_weight = column.role == "price" and column.unit in WEIGHTS
+    if column.planners_choice:
+        is_price_by_weight = column.role == "price" and column.unit in WEIGHT_UNITS
         return replace(column, role="price_per_tonne") if is_price_by_weight else column
     if mentions(column.label, PRICE_WORDS) or _MONEY_PER.match(column.label):
         return _as_price(table, column)
-    if column.role in (NO_ROLE, "total") and not table.holds_text(column):
-        column = replace(column, role=hinted_role(column.label, ROLL_HINTS), rank=GUESSED_RANK)
+    if column.role in (NO_ROLE, "total") and not table.holds_only_text(column):
+        column = replace(column, role=hinted_role(column.label, ROLL_HINTS), claim_rank=GUESSED_RANK)
     if column.role in ("available", "tonnes"):
         return _as_length_or_weight(table, column)
     return column
@@ -65,22 +65,22 @@ def _as_length_or_weight(table: Table, column: Column) -> Column:
     """
     header_unit = column.unit or unit_named(column.label) or unit_mentioned(column.label, _LENGTHS_AND_WEIGHTS)
     cell_units = _units_after_numbers(table, column)
-    are_cells_weights = bool(cell_units) and cell_units.issubset(WEIGHTS)
-    if header_unit in WEIGHTS or are_cells_weights:
+    are_cells_weights = bool(cell_units) and cell_units.issubset(WEIGHT_UNITS)
+    if header_unit in WEIGHT_UNITS or are_cells_weights:
         return replace(column, role="tonnes", unit=header_unit)
     is_unit_given = header_unit or cell_units or table.column("unit")
-    has_its_main_name = column.rank == MAIN_NAME_RANK  # The manual gives the units of `available` and `tonnes`.
+    has_its_main_name = column.claim_rank == MAIN_NAME_RANK  # The manual gives the units of `available` and `tonnes`.
     if is_unit_given or has_its_main_name or table.is_empty(column):
         return replace(column, unit=header_unit)
     if column.role == "tonnes":
-        return replace(column, unit=UNKNOWN_UNIT, rank=WEAK_GUESS_RANK)
-    return replace(column, rank=GUESSED_RANK)
+        return replace(column, unit=UNKNOWN_UNIT, claim_rank=WEAK_GUESS_RANK)
+    return replace(column, claim_rank=GUESSED_RANK)
 
 
 def _units_after_numbers(table: Table, column: Column) -> set[str]:
     """Return the units that end the column's cells, such as "kg" for `850 kg`."""
     units = set()
-    for cell in table.values(column):
+    for cell in table.filled_cells(column):
         if isinstance(cell, str) and not cell[-1].isdigit():
             units.add(parse_number(cell).unit)
     units.discard("")
@@ -94,7 +94,7 @@ def _as_price(table: Table, column: Column) -> Column:
     """
     if mentions(column.label, TOTAL_WORDS):
         return replace(column, role="unused")
-    header = plain_text(column.label).replace("_", " ")
+    header = lower_without_accents(column.label).replace("_", " ")
     per_unit = _PER_UNIT.search(header)
     if per_unit:
         unit = unit_named(per_unit["unit"])
@@ -102,11 +102,11 @@ def _as_price(table: Table, column: Column) -> Column:
             unit = UNKNOWN_UNIT
     else:
         unit = _unit_of_plain_price(table, column)
-    rank = column.rank
+    rank = column.claim_rank
     if not column.role:  # A header that says what the price is for is no guess, and yields only to the main name.
         rank = MAIN_NAME_RANK + 1 if per_unit else GUESSED_RANK
-    role = "price_per_tonne" if unit in WEIGHTS else "price"
-    return replace(column, role=role, unit=unit, rank=rank)
+    role = "price_per_tonne" if unit in WEIGHT_UNITS else "price"
+    return replace(column, role=role, unit=unit, claim_rank=rank)
 
 
 def _unit_of_plain_price(table: Table, column: Column) -> str:
@@ -119,7 +119,7 @@ def _unit_of_plain_price(table: Table, column: Column) -> str:
     return UNKNOWN_UNIT if has_weight_units(table) else ""
 
 
-def check_roll_units(table: Table) -> None:
+def ask_about_doubtful_roll_units(table: Table) -> None:
     """Ask about each amount or price of the rolls whose unit is in doubt, as a wrong guess would be far out."""
     _ask_if_of_one_reel(table)
     _ask_for_unit_of_chosen_quantity(table)
@@ -133,18 +133,18 @@ def _ask_if_of_one_reel(table: Table) -> None:
     amount = table.column("available") or table.column("tonnes")
     if not reels or not amount:
         return
-    is_chosen_or_main_name = amount.rank <= MAIN_NAME_RANK
+    is_chosen_or_main_name = amount.claim_rank <= MAIN_NAME_RANK
     may_be_of_one_reel = mentions(amount.label, f"length|lange|{PER_REEL_WORDS}")
     if is_chosen_or_main_name or not may_be_of_one_reel or mentions(amount.label, TOTAL_WORDS):
         return  # The amount is clearly of all the reels.
     text = f"Beside {quoted(reels.label)}, {quoted(amount.label)} could be of one reel or of all."
     if amount.role == "available":
-        table.ask(amount, f"{text} Which is it?", (amount, "reel_length"), (amount, "available"))
+        table.ask_planner(amount, f"{text} Which is it?", (amount, "reel_length"), (amount, "available"))
     else:
         # No role is the weight of one reel, so the only answer is the weight of all. A header with no unit gets kg.
-        unit = amount.unit if amount.unit in WEIGHTS else "kg"
+        unit = amount.unit if amount.unit in WEIGHT_UNITS else "kg"
         text += " If it is of one, give the weight of all instead."
-        table.ask(amount, text, (amount, f"available ({unit})"))
+        table.ask_planner(amount, text, (amount, f"available ({unit})"))
 
 
 def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
@@ -156,10 +156,12 @@ def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
         return
     for column in table.columns_of(NO_ROLE):
         # Among rolls, a quantity with no unit is not applied to its column, so the choice is looked up by the header.
-        choice = choice_for(column.label, table.found.choices)
+        choice = choice_for(column.label, table.findings.column_choices)
         if choice and choice.role == "quantity":
             answers = [(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]
-            table.ask(column, f"Is {quoted(column.label)} a length of web, a weight or a number of reels?", *answers)
+            table.ask_planner(
+                column, f"Is {quoted(column.label)} a length of web, a weight or a number of reels?", *answers
+            )
 
 
 def _ask_for_unit_of_weight(table: Table) -> None:
@@ -167,7 +169,7 @@ def _ask_for_unit_of_weight(table: Table) -> None:
     weight = table.column("tonnes")
     if weight and weight.unit == UNKNOWN_UNIT and not table.column("available"):
         answers = [(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
-        table.ask(weight, f"{quoted(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
+        table.ask_planner(weight, f"{quoted(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
 
 
 def _check_unit_of_price(table: Table) -> None:
@@ -177,16 +179,16 @@ def _check_unit_of_price(table: Table) -> None:
         return
     if price.unit == UNKNOWN_UNIT:
         answers = [(price, role) for role in ("price_per_tonne", "price (kg)", "price (m)", "ignore")]
-        table.ask(price, f"{quoted(price.label)} must be for a length or a weight. Which is it?", *answers)
+        table.ask_planner(price, f"{quoted(price.label)} must be for a length or a weight. Which is it?", *answers)
         return
     has_only_weights = table.column("tonnes") and not table.column("available")
-    is_price_clear = price.unit or price.choice or table.column("price_per_tonne")
+    is_price_clear = price.unit or price.planners_choice or table.column("price_per_tonne")
     if has_only_weights and not is_price_clear:
         text = f"{quoted(price.label)} was read as the price of a length of web, not of a weight."
-        table.note(table.header, price, f"{text} If it is for a tonne, head it price per tonne.")
+        table.add_note(table.header, price, f"{text} If it is for a tonne, head it price per tonne.")
 
 
-def with_unit_of_amounts(table: Table) -> Table:
+def apply_unit_column_to_amounts(table: Table) -> Table:
     """Let a column of units say whether the amounts are lengths or weights: `Qty` beside a `Unit` of kg is a weight.
 
     Record a fault for a unit that is neither, and for a column with several different units.
@@ -195,20 +197,20 @@ def with_unit_of_amounts(table: Table) -> Table:
     amount = table.column("available") or table.column("tonnes")
     if not unit_column or not amount:
         return table
-    if amount.unit or amount.rank == MAIN_NAME_RANK:  # Its header settles the unit.
+    if amount.unit or amount.claim_rank == MAIN_NAME_RANK:  # Its header settles the unit.
         return table
     for row in table.rows:
         unit_cell = row.get(unit_column)
         if amount.number in row.cells and unit_named(cell_text(unit_cell)) not in _LENGTHS_AND_WEIGHTS:
             text = f"The unit {quoted(unit_cell)} is no length and no weight. Give m, kg or t."
-            table.fault(row, unit_column, text)
-    units = sorted(units_in(table) & _LENGTHS_AND_WEIGHTS)
+            table.add_fault(row, unit_column, text)
+    units = sorted(units_in_unit_column(table) & _LENGTHS_AND_WEIGHTS)
     if len(units) > 1:
         text = f"The quantities are in {' and '.join(units)}. Give all in one unit, or in a column for each."
-        table.fault(table.header, unit_column, text)
+        table.add_fault(table.header, unit_column, text)
     unit = units[0] if units else ""  # After either fault above, any unit will do for reading on.
-    role = "tonnes" if unit in WEIGHTS else "available"
+    role = "tonnes" if unit in WEIGHT_UNITS else "available"
     settled_amount = replace(amount, role=role, unit=unit)
-    table.record(settled_amount)
+    table.report_role(settled_amount)
     other_columns = [column for column in table.columns if column != amount]
     return replace(table, columns=(settled_amount, *other_columns))  # It is put first, to win over others of its role.

@@ -6,28 +6,28 @@ import re
 from dataclasses import replace
 
 from multicut_xl.inputs.cells.values import cell_text, quoted
-from multicut_xl.inputs.tables.headers import LIST_TABLES, Column, words_of
+from multicut_xl.inputs.tables.headers import ITEM_AND_ORDER_TABLES, Column, as_plain_words
 from multicut_xl.inputs.tables.table import Table
-from multicut_xl.inputs.tables.vocabulary import ALREADY_SHIPPED, CLOSED_WORDS, STILL_OPEN, UNUSABLE_WORDS
+from multicut_xl.inputs.tables.vocabulary import CLOSED_WORDS, SHIPPED_HEADER, STILL_OPEN_HEADER, UNUSABLE_WORDS
 
 YES_WORDS = ("yes", "y", "x", "true", "1", "ja", "j", "oui", "si")
 NO_WORDS = ("no", "n", "false", "0", "nein", "non")
 
 
-def closing_values(table: Table, column: Column) -> set[str]:
+def texts_that_close_a_row(table: Table, column: Column) -> set[str]:
     """Return the texts in the column that mark a row as no longer counting: `Cancelled`, or for stock `Blocked`.
 
     Under a header such as `Shipped` a yes does so too, and under `Open` a no.
     """
-    lists_orders = table.name in LIST_TABLES  # Otherwise it lists rolls or stock.
+    lists_orders = table.name in ITEM_AND_ORDER_TABLES  # Otherwise it lists rolls or stock.
     closing_words = CLOSED_WORDS if lists_orders else UNUSABLE_WORDS  # Each is a pattern, such as "closed|shipped".
-    header = words_of(column.label)
-    if re.fullmatch(STILL_OPEN, header):
+    header = as_plain_words(column.label)
+    if re.fullmatch(STILL_OPEN_HEADER, header):
         closing_words = "|".join([closing_words, *NO_WORDS])
-    elif re.fullmatch(f"{closing_words}|{ALREADY_SHIPPED}", header):
+    elif re.fullmatch(f"{closing_words}|{SHIPPED_HEADER}", header):
         closing_words = "|".join([closing_words, *YES_WORDS])
-    texts = {cell_text(cell) for cell in table.values(column)}
-    return {text for text in texts if re.fullmatch(closing_words, words_of(text))}
+    texts = {cell_text(cell) for cell in table.filled_cells(column)}
+    return {text for text in texts if re.fullmatch(closing_words, as_plain_words(text))}
 
 
 def without_closed_rows(table: Table) -> Table:
@@ -38,9 +38,9 @@ def without_closed_rows(table: Table) -> Table:
     status = table.column("status")
     if not status:
         return table
-    closing_texts = closing_values(table, status)
-    if not status.choice and (table.is_named_range or not closing_texts):
-        return table.with_unused([status])  # The status leaves nothing out, so it is noted as not used.
+    closing_texts = texts_that_close_a_row(table, status)
+    if not status.planners_choice and (table.is_named_range or not closing_texts):
+        return table.with_marked_unused([status])  # The status leaves nothing out, so it is noted as not used.
     open_rows = []
     closed_rows = []
     for row in table.rows:
@@ -49,8 +49,8 @@ def without_closed_rows(table: Table) -> Table:
         else:
             open_rows.append(row)
     if closed_rows:
-        state = "cancelled or done" if table.name in LIST_TABLES else "blocked or gone"
+        state = "cancelled or done" if table.name in ITEM_AND_ORDER_TABLES else "blocked or gone"
         count = len(closed_rows)
         text = f"Rows that {quoted(status.label)} marks as {state} were left out: {count:,}, starting with this."
-        table.note(closed_rows[0], status, f"{text} To count them, give the column the role ignore.")
-    return replace(table, rows=open_rows).dropping([status])
+        table.add_note(closed_rows[0], status, f"{text} To count them, give the column the role ignore.")
+    return replace(table, rows=open_rows).without_columns([status])

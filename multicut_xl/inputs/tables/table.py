@@ -14,11 +14,11 @@ from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 from multicut_xl.columns import ColumnReading
-from multicut_xl.inputs.cells.dates import date_readings
+from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.notes import RowNote, UnusedColumn
-from multicut_xl.inputs.cells.numbers import LONGEST_NUMBER, WEIGHTS, parse_number, unit_named
-from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, quoted, suggestion, tidy
+from multicut_xl.inputs.cells.numbers import LONGEST_NUMBER, WEIGHT_UNITS, parse_number, unit_named
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, did_you_mean, quoted, tidy_cell
 from multicut_xl.inputs.tables.headers import ORDER_ROLES, OWN_ROLES_BY_TABLE, Column, name_key
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS
 
@@ -48,11 +48,11 @@ class Row(NamedTuple):
         if column is None:
             return None
         cell = self.cells.get(column.number)
-        if cell is not None and column.side is not None:
-            return _side_of(cell_text(cell), column.side)
+        if cell is not None and column.side_of_size is not None:
+            return _side_of(cell_text(cell), column.side_of_size)
         has_a_unit_on_each_row = column.unit_column_number is not None
         if has_a_unit_on_each_row and column.role not in ("shipped", "open"):  # Those two are not split by unit.
-            cell_is_a_weight = self.unit(column) in WEIGHTS
+            cell_is_a_weight = self.unit(column) in WEIGHT_UNITS
             column_takes_weights = column.role == "tonnes"
             if cell_is_a_weight != column_takes_weights:
                 return None
@@ -65,7 +65,7 @@ class Row(NamedTuple):
         unit_cell = self.cells.get(column.unit_column_number)
         return unit_named(cell_text(unit_cell))
 
-    def first_column(self) -> Column:
+    def first_filled_column(self) -> Column:
         """Return the place of the row's first filled cell, as a column without a header, for a message to point at."""
         return Column(min(self.cells), "")
 
@@ -94,7 +94,7 @@ class Table:
     header: Row
     columns: tuple[Column, ...]
     rows: list[Row]
-    found: Findings
+    findings: Findings
 
     @property
     def is_named_range(self) -> bool:
@@ -123,28 +123,28 @@ class Table:
 
     def period_columns(self) -> list[Column]:
         """Return the columns that are each for one period, such as `Mon` or `Week 3`."""
-        return [column for column in self.columns if column.period]
+        return [column for column in self.columns if column.period_kind]
 
-    def with_columns(self, replacements: Mapping[Column, Column]) -> Table:
+    def with_replaced_columns(self, replacements: Mapping[Column, Column]) -> Table:
         """Return the table with some columns replaced. `replacements` maps each old column to its new one."""
         columns = tuple(replacements.get(column, column) for column in self.columns)
         return replace(self, columns=columns)
 
-    def with_unused(self, columns: Iterable[Column]) -> Table:
+    def with_marked_unused(self, columns: Iterable[Column]) -> Table:
         """Return the table with these columns given the role "unused". One whose role the planner chose keeps it."""
-        unused = {column: replace(column, role="unused") for column in columns if not column.choice}
-        return self.with_columns(unused)
+        unused = {column: replace(column, role="unused") for column in columns if not column.planners_choice}
+        return self.with_replaced_columns(unused)
 
-    def dropping(self, columns: Container[Column]) -> Table:
+    def without_columns(self, columns: Container[Column]) -> Table:
         """Return the table with these columns removed altogether."""
         kept = tuple(column for column in self.columns if column not in columns)
         return replace(self, columns=kept)
 
-    def fault(self, row: Row, column: Column, text: str) -> None:
+    def add_fault(self, row: Row, column: Column, text: str) -> None:
         """Record a fault in the cell, which will stop the job."""
-        self.found.add(self.grid.fault(row.number, column.number, text, column.label))
+        self.findings.add_fault(self.grid.message_at(row.number, column.number, text, column.label))
 
-    def ask(self, column: Column, text: str, *answers: tuple[Column, str]) -> None:
+    def ask_planner(self, column: Column, text: str, *answers: tuple[Column, str]) -> None:
         """Record a question about the column, which will stop the job.
 
         Each answer is a column, and a role for that column which would settle the question.
@@ -153,56 +153,58 @@ class Table:
         for doubtful in columns_in_question:
             if doubtful.label:  # A column without a label is only a place to point at.
                 reading = self._reading(doubtful, role="")  # It is shown with no role until the planner answers.
-                self.found.readings[self.name, doubtful.number] = replace(reading, asked=True)
-        fault = self.grid.fault(self.header.number, column.number, text, column.label)
+                self.findings.reading_by_column[self.name, doubtful.number] = replace(reading, was_asked_about=True)
+        fault = self.grid.message_at(self.header.number, column.number, text, column.label)
         headers_and_roles = tuple((answer_column.label, role) for answer_column, role in answers)
-        self.found.add(replace(fault, answers=headers_and_roles))
+        self.findings.add_fault(replace(fault, answers=headers_and_roles))
 
-    def note(self, row: Row, column: Column, text: str) -> None:
+    def add_note(self, row: Row, column: Column, text: str) -> None:
         """Record a note on the cell, which goes with the job's result.
 
         The row's own words are kept with it, so that notes which differ only in those can later be shown as one.
         """
-        note = self.grid.fault(row.number, column.number, text, column.label)
+        note = self.grid.message_at(row.number, column.number, text, column.label)
         row_text = ""
         if row is not self.header:
             row_text = " ".join(cell for cell in row.cells.values() if isinstance(cell, str))
-        self.found.notes.append(RowNote(note.text, note.where, note.sheet, note.cell, row_text=row_text))
+        self.findings.notes.append(RowNote(note.text, note.where, note.sheet, note.cell, row_text=row_text))
 
-    def warn(self, row: Row, column: Column, text: str) -> None:
+    def note_not_planned(self, row: Row, column: Column, text: str) -> None:
         """Record a note that some demand may be missing from the plan. It comes before all other notes."""
-        note = self.grid.fault(row.number, column.number, f"NOT PLANNED: {text}", column.label)
-        self.found.notes.insert(0, note)
+        note = self.grid.message_at(row.number, column.number, f"NOT PLANNED: {text}", column.label)
+        self.findings.notes.insert(0, note)
 
-    def place(self, row: Row, column: Column) -> str:
+    def address_of(self, row: Row, column: Column) -> str:
         """Return where a cell is, such as `Items!C14`, for use in a message about another cell."""
-        return self.grid.fault(row.number, column.number, text="").where
+        return self.grid.message_at(row.number, column.number, text="").where
 
-    def read(self, row: Row, column: Column, parse: Callable[[Any], Value], if_bad: Fallback) -> Value | Fallback:
+    def parse_cell(self, row: Row, column: Column, parse: Callable[[Any], Value], if_bad: Fallback) -> Value | Fallback:
         """Return what `parse` makes of the cell. If it raises `BadCell`, record the fault and return `if_bad`."""
         try:
             return parse(row.get(column))
         except BadCell as bad:
-            self.fault(row, column, str(bad))
+            self.add_fault(row, column, str(bad))
             return if_bad
 
-    def read_as(self, row: Row, column: Column, parse: Callable[[], Value], if_bad: Fallback) -> Value | Fallback:
+    def compute_or_blame_cell(
+        self, row: Row, column: Column, parse: Callable[[], Value], if_bad: Fallback
+    ) -> Value | Fallback:
         """Return `parse()`. If that raises `BadCell`, record the fault at this cell and return `if_bad`."""
-        return self.read(row, column, lambda _cell: parse(), if_bad)
+        return self.parse_cell(row, column, lambda _cell: parse(), if_bad)
 
-    def values(self, column: Column) -> list[Any]:
+    def filled_cells(self, column: Column) -> list[Any]:
         """Return the column's filled cells."""
-        return list(self._filled_cells(column))
+        return list(self._iter_filled_cells(column))
 
-    def sample(self, column: Column) -> list[Any]:
+    def sample_cells(self, column: Column) -> list[Any]:
         """Return the column's first filled cells, up to `SAMPLE_ROWS` of them."""
-        return list(islice(self._filled_cells(column), SAMPLE_ROWS))
+        return list(islice(self._iter_filled_cells(column), SAMPLE_ROWS))
 
     def is_empty(self, column: Column) -> bool:
         """Return whether the column has no filled cell under its header."""
-        return next(self._filled_cells(column), None) is None
+        return next(self._iter_filled_cells(column), None) is None
 
-    def _filled_cells(self, column: Column) -> Iterator[Any]:
+    def _iter_filled_cells(self, column: Column) -> Iterator[Any]:
         """Yield the column's filled cells, from the top down."""
         for row in self.rows:
             if column.number in row.cells:
@@ -210,63 +212,63 @@ class Table:
                 if cell is not None:
                     yield cell
 
-    def mostly(self, column: Column, test: Callable[[Any], Any]) -> bool:
+    def most_cells_pass(self, column: Column, test: Callable[[Any], Any]) -> bool:
         """Return whether more than half of the cells in the column's `sample` pass the test."""
-        cells = self.sample(column)
+        cells = self.sample_cells(column)
         passed = [cell for cell in cells if test(cell)]
         return len(passed) > len(cells) / 2
 
-    def holds_text(self, column: Column) -> bool:
+    def holds_only_text(self, column: Column) -> bool:
         """Return whether the column has text in it, and not one number, dash or error value."""
         if self.is_empty(column):
             return False
-        return not any(_may_be_a_number(cell) for cell in self._filled_cells(column))
+        return not any(_may_be_a_number(cell) for cell in self._iter_filled_cells(column))
 
-    def record(self, column: Column, role: str = "") -> None:
+    def report_role(self, column: Column, role: str = "") -> None:
         """Record how the column was read, to be shown to the planner. A question about it is not overwritten.
 
         `role`, if given, is shown in place of the column's own.
         """
-        earlier = self.found.readings.get((self.name, column.number))
-        if earlier and earlier.asked:
+        earlier = self.findings.reading_by_column.get((self.name, column.number))
+        if earlier and earlier.was_asked_about:
             return
         if not role:
             role = _role_for_planner(self.name, column)
-        self.found.readings[self.name, column.number] = self._reading(column, role)
+        self.findings.reading_by_column[self.name, column.number] = self._reading(column, role)
 
     def _reading(self, column: Column, role: str) -> ColumnReading:
         """Return what the planner is shown of a column that was read in this role, with a few of its values."""
         whole_column = Column(column.number, column.label)  # This shows 700 x 1000, and not just one side.
-        texts = [cell_text(cell)[:_LONGEST_EXAMPLE] for cell in self.sample(whole_column)]
+        texts = [cell_text(cell)[:_LONGEST_EXAMPLE] for cell in self.sample_cells(whole_column)]
         different_texts = tuple(dict.fromkeys(texts))
         examples = different_texts[:_EXAMPLES_SHOWN]
-        is_guessed = not column.choice and not _header_spells_role(column, role)
+        is_guessed = not column.planners_choice and not _header_spells_role(column, role)
         file = self.grid.file or self.grid.source
         return ColumnReading(self.name, column.label, role, is_guessed, examples, file=file)
 
-    def leave_out(self, column: Column, hint: str = "") -> None:
+    def note_unused(self, column: Column, hint: str = "") -> None:
         """Note that the column was not used, unless it is empty.
 
         `hint` is advice to end the note with. Without one, a header such as `Widht` gets " Did you mean width?".
         """
         if self.is_empty(column):
             return
-        self.record(column, "ignore")
-        if column.choice:  # The planner decided this, and needs no advice.
+        self.report_role(column, "ignore")
+        if column.planners_choice:  # The planner decided this, and needs no advice.
             hint = ""
         elif not hint and not column.role:
             roles_of_table = OWN_ROLES_BY_TABLE.get(self.name, ORDER_ROLES)
-            hint = suggestion(column.label, roles_of_table, cutoff=_MISSPELLING_CUTOFF)
+            hint = did_you_mean(column.label, roles_of_table, cutoff=_MISSPELLING_CUTOFF)
         header = quoted(column.label)
         text = f"The column {header} was not used.{hint}"
-        note = self.grid.fault(self.header.number, column.number, text, column.label)
-        self.found.notes.append(UnusedColumn(note.text, note.where, note.sheet, note.cell, header=header, hint=hint))
+        note = self.grid.message_at(self.header.number, column.number, text, column.label)
+        self.findings.notes.append(UnusedColumn(note.text, note.where, note.sheet, note.cell, header=header, hint=hint))
 
-    def leave_out_all_but(self, roles: Container[str]) -> None:
+    def note_unused_except(self, roles: Container[str]) -> None:
         """Note each column that has none of these roles as not used."""
         for column in self.columns:
             if column.role not in roles:
-                self.leave_out(column)
+                self.note_unused(column)
 
 
 def _header_spells_role(column: Column, role: str) -> bool:
@@ -274,7 +276,7 @@ def _header_spells_role(column: Column, role: str) -> bool:
     if role == "ignore":
         return False
     if role == "period" and not column.role:
-        return bool(column.period)
+        return bool(column.period_kind)
     header = name_key(column.label)
     return header == name_key(role) or header == name_key(column.role)
 
@@ -283,12 +285,12 @@ def _role_for_planner(table_name: str, column: Column) -> str:
     """Return the column's role as the planner would type it: "ignore" for "unused", or "quantity" for "demand"."""
     if column.role in ("unused", "total"):
         return "ignore"
-    if column.choice:
-        return column.choice.spelling
-    if column.side is not None:  # It is the width or the length out of sizes such as 700 x 1000.
+    if column.planners_choice:
+        return column.planners_choice.role_with_unit
+    if column.side_of_size is not None:  # It is the width or the length out of sizes such as 700 x 1000.
         return "size"
     if not column.role:  # A table with roles of its own, such as the rolls, has no columns for periods.
-        is_a_period = column.period and table_name not in OWN_ROLES_BY_TABLE
+        is_a_period = column.period_kind and table_name not in OWN_ROLES_BY_TABLE
         return "period" if is_a_period else "ignore"
     if column.role == "tonnes" and column.unit_column_number is not None:  # Only some of its rows are weights.
         return "stock" if table_name == "stock" else "quantity"
@@ -315,12 +317,12 @@ def is_number(cell: Any) -> bool:
         return isinstance(cell, int | float)
     if cell.isascii() and cell.isdigit() and len(cell) < LONGEST_NUMBER:  # The commonest case is settled quickly.
         return True
-    return bool(parse_number(cell).by_mark)
+    return bool(parse_number(cell).value_by_decimal_mark)
 
 
 def is_date(cell: Any) -> bool:
     """Return whether the cell is a date. A bare number such as 46461 is none, though Excel may store a date so."""
-    return bool(date_readings(cell)) and not is_number(cell)
+    return bool(possible_dates(cell)) and not is_number(cell)
 
 
 def filled_rows(grid: Grid) -> Iterator[Row]:
@@ -331,7 +333,7 @@ def filled_rows(grid: Grid) -> Iterator[Row]:
         for column_number, cell in numbered_cells:
             if cell is None:
                 continue
-            value = tidy(cell)
+            value = tidy_cell(cell)
             if value is not None:
                 filled[column_number] = value
         if filled:

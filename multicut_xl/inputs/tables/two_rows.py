@@ -15,10 +15,10 @@ from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
     NO_ROLE,
     Column,
-    is_total,
-    period_kind,
+    is_total_label,
+    period_kind_of,
     read_header,
-    with_second_month,
+    with_m2_as_month,
 )
 from multicut_xl.inputs.tables.table import Row, is_number
 
@@ -34,9 +34,13 @@ def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row
     `Qty`, and `Week 1` and `Week 2` over their days.
     """
     upper_columns = {number: read_header(number, cell, table_name) for number, cell in row.cells.items()}
-    upper_columns = with_second_month(upper_columns)
-    upper_periods = {number: upper for number, upper in upper_columns.items() if upper.period or upper.role == "total"}
-    known_roles = {upper.role for upper in upper_columns.values() if upper.rank < GUESSED_RANK}  # Guesses do not count.
+    upper_columns = with_m2_as_month(upper_columns)
+    upper_periods = {
+        number: upper for number, upper in upper_columns.items() if upper.period_kind or upper.role == "total"
+    }
+    known_roles = {
+        upper.role for upper in upper_columns.values() if upper.claim_rank < GUESSED_RANK
+    }  # Guesses do not count.
     names_the_items = "item" in known_roles
     if len(upper_periods) < 2 and not names_the_items:
         return {}  # The row is a title, perhaps with the day that it was printed.
@@ -65,7 +69,7 @@ def _days_under_weeks(columns: dict[int, Column], weeks: dict[int, Column]) -> d
     if not weeks:
         return {}
     start_of_weeks = min(weeks)
-    days = [column for column in columns.values() if column.period and column.number >= start_of_weeks]
+    days = [column for column in columns.values() if column.period_kind and column.number >= start_of_weeks]
     if not _has_repeats([day.label for day in days]):
         return {}
     renamed_days = {}
@@ -126,7 +130,7 @@ def _columns_with_units(columns: dict[int, Column], row: Row) -> dict[int, Colum
 def _labels_but_totals(cells: dict[int, Any]) -> list[str]:
     """Return the cells' texts, less any such as `Total`."""
     labels = [cell_text(cell) for cell in cells.values()]
-    return [label for label in labels if not is_total(label)]
+    return [label for label in labels if not is_total_label(label)]
 
 
 def _are_period_headers(cells: dict[int, Any], headings: dict[int, Column]) -> bool:
@@ -135,7 +139,7 @@ def _are_period_headers(cells: dict[int, Any], headings: dict[int, Column]) -> b
     Each must name a period or a total, and none may stand under the item or its size.
     """
     labels = _labels_but_totals(cells)
-    if not labels or not all(period_kind(label) for label in labels):
+    if not labels or not all(period_kind_of(label) for label in labels):
         return False
     roles_above = [headings[number].role for number in cells if number in headings]
     if any(role in ("item", "width", "size") for role in roles_above):
@@ -170,4 +174,4 @@ def _periods_under_headings(table_name: str, cells: dict[int, Any], headings: di
         if not period.unit and heading.role in (NO_ROLE, "demand"):
             period = replace(period, unit=heading.unit)
         periods[number] = period
-    return with_second_month(periods)
+    return with_m2_as_month(periods)

@@ -7,30 +7,30 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from multicut_xl.inputs.cells.numbers import WEIGHTS, parse_number, unit_named
+from multicut_xl.inputs.cells.numbers import WEIGHT_UNITS, parse_number, unit_named
 from multicut_xl.inputs.cells.values import cell_text, quoted
-from multicut_xl.inputs.tables.headers import Column, is_total, mentions
+from multicut_xl.inputs.tables.headers import Column, is_total_label, mentions
 from multicut_xl.inputs.tables.open_columns import MOST_SHIPPED_SHARE, shares_of
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.inputs.tables.vocabulary import REEL_UNITS
-from multicut_xl.settings import MILLIMETRES
+from multicut_xl.settings import MILLIMETRES_PER_UNIT
 
 
-def units_in(table: Table) -> set[str]:
+def units_in_unit_column(table: Table) -> set[str]:
     """Return the units that the table's column of units names, such as {"pieces", "kg"}, with "" for an unknown one."""
     column = table.column("unit")
     if not column:
         return set()
-    texts = {cell_text(cell) for cell in table.values(column)}
+    texts = {cell_text(cell) for cell in table.filled_cells(column)}
     return {unit_named(text) for text in texts}
 
 
 def has_weight_units(table: Table) -> bool:
     """Return whether the table has a column of units that names a weight, such as kg, on some row."""
-    return any(unit in WEIGHTS for unit in units_in(table))
+    return any(unit in WEIGHT_UNITS for unit in units_in_unit_column(table))
 
 
-def can_be_weighed(table: Table) -> bool:
+def can_convert_weights(table: Table) -> bool:
     """Return whether the table's weights can be turned into pieces.
 
     A list of items needs a grammage for that. Any other table takes the grammage from the items.
@@ -43,21 +43,21 @@ def with_unit_of_sizes(table: Table) -> Table:
 
     A column that says m is left alone, as a quantity could be in metres.
     """
-    units = units_in(table)
+    units = units_in_unit_column(table)
     if len(units) != 1:
         return table
     unit = units.pop()
-    if unit not in MILLIMETRES or unit == "m":
+    if unit not in MILLIMETRES_PER_UNIT or unit == "m":
         return table
     unit_column = table["unit"]
     replacements = {unit_column: replace(unit_column, role="size_unit")}
     for size in table.columns_of("width", "length"):
         if not size.unit:
             replacements[size] = replace(size, unit=unit)
-    return table.with_columns(replacements)
+    return table.with_replaced_columns(replacements)
 
 
-def with_units_by_line(table: Table, quantity_role: str) -> Table:
+def split_into_pieces_and_weights(table: Table, quantity_role: str) -> Table:
     """Make two columns of the quantities, if a column of units says that some of them are weights.
 
     Of the rows `500, pcs` and `2, t`, the first stays under `quantity_role`, and the second goes under "tonnes". What
@@ -66,7 +66,7 @@ def with_units_by_line(table: Table, quantity_role: str) -> Table:
     quantity = table.column(quantity_role)
     if not quantity or quantity.unit or table.column("tonnes"):
         return table  # There is nothing to split, or the headers already say what is pieces and what is weight.
-    if not has_weight_units(table) or not can_be_weighed(table):
+    if not has_weight_units(table) or not can_convert_weights(table):
         return table
     unit_column = table["unit"]
     _refuse_missing_units(table, quantity, unit_column)
@@ -90,12 +90,14 @@ def _refuse_missing_units(table: Table, quantity: Column, unit_column: Column) -
         if quantity.number not in row.cells or unit_column.number in row.cells:
             continue
         name = row.get(name_column)
-        is_a_total = name is None or is_total(cell_text(name))
+        is_a_total = name is None or is_total_label(cell_text(name))
         if not is_a_total:
-            table.fault(row, unit_column, "The unit is missing, and other lines are by weight. Type pieces, kg or t.")
+            table.add_fault(
+                row, unit_column, "The unit is missing, and other lines are by weight. Type pieces, kg or t."
+            )
 
 
-def with_units_of_parts(table: Table) -> Table:
+def with_units_of_shipped_and_open(table: Table) -> Table:
     """In an export whose quantities are all weights, give a unit to each `Shipped` or `Open` that has none."""
     weight = table.column("tonnes")
     if not weight or table.column("demand") or table.is_named_range:  # In a workbook, the manual gives the unit.
@@ -104,7 +106,7 @@ def with_units_of_parts(table: Table) -> Table:
     for part in table.columns_of("shipped", "open"):
         if not part.unit:
             replacements[part] = replace(part, unit=_unit_of_part(table, part, weight))
-    return table.with_columns(replacements)
+    return table.with_replaced_columns(replacements)
 
 
 def _unit_of_part(table: Table, part: Column, weight: Column) -> str:
@@ -123,7 +125,7 @@ def _unit_of_part(table: Table, part: Column, weight: Column) -> str:
         return "pieces"
     if largest_share > 0 and weight_unit in ("kg", "lb"):
         text = f"Is {quoted(part.label)} in {weight_unit}, as {quoted(weight.label)} is, or in pieces?"
-        table.ask(part, text, (part, f"{part.role} ({weight_unit})"), (part, f"{part.role} (pieces)"))
+        table.ask_planner(part, text, (part, f"{part.role} ({weight_unit})"), (part, f"{part.role} (pieces)"))
     return weight_unit
 
 
@@ -133,7 +135,7 @@ def _has_own_unit(row: Row, column: Column) -> bool:
     return bool(parse_number(text).unit)
 
 
-def is_quantity_in_its_unit(table: Table, row: Row, unit_column: Column) -> bool:
+def is_row_unit_usable(table: Table, row: Row, unit_column: Column) -> bool:
     """Return whether the row's quantity is read in the unit that the column of units gives for that row.
 
     An empty unit and pieces always pass. A weight passes if it is read in that unit, and reels if there is no length.
@@ -143,18 +145,18 @@ def is_quantity_in_its_unit(table: Table, row: Row, unit_column: Column) -> bool
     if cell is None or unit == "pieces":
         return True
     weight = table.column("tonnes")
-    if weight and unit in WEIGHTS and unit == row.unit(weight):
+    if weight and unit in WEIGHT_UNITS and unit == row.unit(weight):
         return True
     has_a_length = row.get(table.column("length")) is not None
     return mentions(cell_text(cell), REEL_UNITS) and not has_a_length
 
 
-def refuse_unit_of_row(table: Table, row: Row, unit_column: Column) -> None:
+def add_fault_for_row_unit(table: Table, row: Row, unit_column: Column) -> None:
     """Record the fault that the row's unit is not pieces, with advice on what the quantities can be in."""
     cell = row.get(unit_column)
-    is_a_weight = unit_named(cell_text(cell)) in WEIGHTS
+    is_a_weight = unit_named(cell_text(cell)) in WEIGHT_UNITS
     if is_a_weight and not table.column("tonnes"):
         advice = "A weight needs a column with the grammage, and one column of quantities."
     else:
         advice = "Give quantities in pieces, kg or t, and put the sizes' unit in their headers."
-    table.fault(row, unit_column, f"The unit {quoted(cell)} is not pieces. {advice}")
+    table.add_fault(row, unit_column, f"The unit {quoted(cell)} is not pieces. {advice}")

@@ -18,7 +18,7 @@ _SHIPPED = (
     "quantitydelivered dispatched despatched dispatchedqty despatchedqty geliefert geliefertemenge livre entregado "
     "dlvd consegnato geleverd levererat leveret wydano"
 )
-ORDERS = {
+ORDER_HEADERS_BY_ROLE = {
     "item": _ITEM,
     "width": "width | sheetwidth itemwidth cutwidth slitwidth widths breite formatbreite bogenbreite largeur laize "
     "ancho largura larghezza breedte bredd bredde leveys szerokosc sirka | wid wdth wide w",
@@ -78,18 +78,18 @@ OTHER_TABLES = {
         "actual": "actuals actualdemand ist",
     },
     "rolls": {
-        "grade": ORDERS["grade"] + " | material",
-        "width": "rollwidth reelwidth webwidth rollenbreite deckle | " + ORDERS["width"],
+        "grade": ORDER_HEADERS_BY_ROLE["grade"] + " | material",
+        "width": "rollwidth reelwidth webwidth rollenbreite deckle | " + ORDER_HEADERS_BY_ROLE["width"],
         "available": "availablelength lengthavailable | metres meters feet lfm laufmeter m ft | length weblength lange "
         "| stock instock onhand bestand qty quantity menge",
-        "tonnes": ORDERS["tonnes"] + " t | kg lb lbs | netweight | weight gewicht poids peso | grossweight",
+        "tonnes": ORDER_HEADERS_BY_ROLE["tonnes"] + " t | kg lb lbs | netweight | weight gewicht poids peso | grossweight",
         "from": "availablefrom arrives arrival arrivaldate eta ab | due duedate delivery deliverydate expected "
         "liefertermin lieferdatum | date datum day period",
-        "grammage": ORDERS["grammage"],
+        "grammage": ORDER_HEADERS_BY_ROLE["grammage"],
         "reel_length": _REEL_LENGTH,
         "reels": "reels rolls noofreels numberofreels noofrolls numberofrolls rollen",
         "reel": "reelno reelnumber reelid rollno rollnumber rollid rollennr rollennummer",
-        "unit": ORDERS["unit"], "status": ORDERS["status"],
+        "unit": ORDER_HEADERS_BY_ROLE["unit"], "status": ORDER_HEADERS_BY_ROLE["status"],
     },
     "fixed_runs": {
         "period": _PERIOD, "run": "runno runnumber no nr", "roll_width": "roll reelwidth rollenbreite | width",
@@ -98,20 +98,20 @@ OTHER_TABLES = {
     },
     "actuals": {
         "period": _PERIOD, "item": _ITEM, "made": "good goodpieces goodsheets | produced output piecesmade",
-        "ordered": "demand orders", "unit": ORDERS["unit"],
+        "ordered": "demand orders", "unit": ORDER_HEADERS_BY_ROLE["unit"],
     },
     "stock": {
         "item": _ITEM,
-        "stock": "counted stockcount countedqty qtycounted closingstock " + ORDERS["stock"].replace("|", "")
+        "stock": "counted stockcount countedqty qtycounted closingstock " + ORDER_HEADERS_BY_ROLE["stock"].replace("|", "")
         + " | qty quantity pieces pcs sheets count menge stuck anzahl quantite cantidad quantita aantal"
         + " | unrestricted available balance",
-        "tonnes": ORDERS["tonnes"] + " t | kg lb lbs", "grammage": ORDERS["grammage"], "unit": ORDERS["unit"],
-        "status": ORDERS["status"],
+        "tonnes": ORDER_HEADERS_BY_ROLE["tonnes"] + " t | kg lb lbs", "grammage": ORDER_HEADERS_BY_ROLE["grammage"], "unit": ORDER_HEADERS_BY_ROLE["unit"],
+        "status": ORDER_HEADERS_BY_ROLE["status"],
     },
     "shipments": {
-        "order": ORDERS["order"], "item": _ITEM,
+        "order": ORDER_HEADERS_BY_ROLE["order"], "item": _ITEM,
         "quantity": f"shipped {_SHIPPED} liefermenge | qty pieces pcs sheets menge stuck anzahl quantite cantidad",
-        "due": ORDERS["due"].partition("| date")[0], "unit": ORDERS["unit"],
+        "due": ORDER_HEADERS_BY_ROLE["due"].partition("| date")[0], "unit": ORDER_HEADERS_BY_ROLE["unit"],
     },
     "machines": {
         "machine": _MACHINE + " | name line", "slitters": "lanes maxlanes", "speed": "geschwindigkeit",
@@ -155,8 +155,10 @@ FREE_TEXT_HEADERS = "descr.*|text|name|notes?|comments?|remarks?|title|job|suppl
 PAPER_TRAIT_HEADERS = "finish|coating|surface|ply|bf|caliper|thickness|brand"
 # The whole header of what may be a part of a line's quantity, such as "Balance to ship".
 _OF_A_PART = "qty|quantity|pcs|pieces|sheets|menge|kg|t|order|due|to|ship|deliver|so far|already|date|bal"
-STILL_OPEN = f"(({_OF_A_PART}) )*(open|outstanding|balance|bal|remaining|left|rest|pending|o s|to go)( ({_OF_A_PART}))*"
-ALREADY_SHIPPED = f"(({_OF_A_PART}) )*(shipped|delivered|d[ei]spatched|sent|invoiced)( ({_OF_A_PART}))*"
+STILL_OPEN_HEADER = (
+    f"(({_OF_A_PART}) )*(open|outstanding|balance|bal|remaining|left|rest|pending|o s|to go)( ({_OF_A_PART}))*"
+)
+SHIPPED_HEADER = f"(({_OF_A_PART}) )*(shipped|delivered|d[ei]spatched|sent|invoiced)( ({_OF_A_PART}))*"
 PRICE_WORDS = "prices?|costs?|preis|prix|precio|prezzo"
 # Money, weights, packing counts, flags and references: a header with one of these words holds no demand.
 NOT_DEMAND_WORDS = (

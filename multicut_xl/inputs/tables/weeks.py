@@ -14,7 +14,7 @@ from itertools import product
 from typing import NamedTuple
 
 from multicut_xl.inputs.cells.dates import LONGEST_DAY_NAME, WEEKDAY_NAMES, WEEKDAYS
-from multicut_xl.inputs.cells.values import plain_text, quoted
+from multicut_xl.inputs.cells.values import lower_without_accents, quoted
 from multicut_xl.inputs.tables.headers import LAST_KNOWN_RANK, MAIN_NAME_RANK, NO_ROLE, Column
 from multicut_xl.inputs.tables.table import Table
 
@@ -54,13 +54,15 @@ def _with_days_marked(table: Table) -> Table:
     columns = list(table.columns)
     # The label of a column that cannot be a day is blanked, so that each label keeps its column's index.
     labels = [column.label if _may_be_a_day(table, index) else "" for index, column in enumerate(columns)]
-    for index, day in days_among(labels).items():
+    for index, day in weekdays_among(labels).items():
         label = labels[index]
         if not _is_short_for(label, day.name):
-            table.note(table.header, columns[index], f"{quoted(label)} was taken for {day.name.title()}.")
+            table.add_note(table.header, columns[index], f"{quoted(label)} was taken for {day.name.title()}.")
         elif len(label) == 1 and labels.count(label) > 1:
             label = day.name[:3].title()
-        columns[index] = replace(columns[index], label=label, role=NO_ROLE, rank=MAIN_NAME_RANK, weekday=day.weekday)
+        columns[index] = replace(
+            columns[index], label=label, role=NO_ROLE, claim_rank=MAIN_NAME_RANK, weekday=day.weekday
+        )
     return replace(table, columns=tuple(columns))
 
 
@@ -69,11 +71,11 @@ def _with_roles_for_codes(table: Table) -> Table:
     for column in table.columns:
         if _is_a_code(table, column):
             role = "order" if column.label.lower() == "so" else "unused"
-            table = table.with_columns({column: replace(column, role=role, rank=LAST_KNOWN_RANK)})
+            table = table.with_replaced_columns({column: replace(column, role=role, claim_rank=LAST_KNOWN_RANK)})
     return table
 
 
-def days_among(labels: Sequence[str]) -> dict[int, NamedDay]:
+def weekdays_among(labels: Sequence[str]) -> dict[int, NamedDay]:
     """Return the labels that are days in a row in one language, by their index.
 
     In `Item, Mo, Di, Mi`, the labels 1, 2 and 3 are Monday to Wednesday. There may be several weeks.
@@ -153,7 +155,7 @@ def _is_believable(labels: Sequence[str], week: Week) -> bool:
 @lru_cache(maxsize=1024)
 def _plain_word(label: str) -> str:
     """Return the label in lower case, without accents or a full stop at its end: `Mié.` gives mie."""
-    return plain_text(label[:LONGEST_DAY_NAME]).rstrip(".")
+    return lower_without_accents(label[:LONGEST_DAY_NAME]).rstrip(".")
 
 
 def _is_short_for(label: str, day_name: str) -> bool:
@@ -198,13 +200,13 @@ def _may_be_a_day(table: Table, index: int) -> bool:
     column has a better claim to its role, or it was taken for the unit, or more such short headers follow it.
     """
     column = table.columns[index]
-    if column.choice:  # The planner has chosen its role.
+    if column.planners_choice:  # The planner has chosen its role.
         return False
     if not column.role:
-        return not table.holds_text(column)
+        return not table.holds_only_text(column)
     if len(column.label) > 2:
         return False
-    best_for_role = min(table.columns_of(column.role), key=lambda rival: (rival.rank, rival.number))
+    best_for_role = min(table.columns_of(column.role), key=lambda rival: (rival.claim_rank, rival.number))
     if column != best_for_role:  # Beside `Length`, an `L` may be lundi.
         return True
     if column.role == "unit":  # `Me` is a name for the unit, and also short for mercredi.
@@ -232,14 +234,14 @@ def _is_a_code(table: Table, column: Column) -> bool:
     It is a day if other unknown headers are written like it, as in `SO, MI, FR`, or if there are no others. It is a
     code if none is like it, as in `SO, Mon`, or if unlike periods outnumber those, as in `SO, MI, Week 1, Week 2`.
     """
-    is_settled = column.weekday is not None or column.role or column.choice
+    is_settled = column.weekday is not None or column.role or column.planners_choice
     if is_settled or not _may_be_day_or_code(column.label):
         return False
     others = [other for other in table.columns_of(NO_ROLE) if other != column]
     alike = [other for other in others if _is_written_like(other.label, column.label)]
     if not alike:
         return bool(others)
-    unlike_periods = [other for other in others if other.period and other not in alike]
+    unlike_periods = [other for other in others if other.period_kind and other not in alike]
     return len(unlike_periods) > len(alike)
 
 

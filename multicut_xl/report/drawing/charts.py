@@ -84,8 +84,8 @@ def add_chart(workbook: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None
     plot.show_hidden_data()  # Most charts' tables are in hidden columns.
     plot.show_blanks_as("span")  # A line runs on across empty cells.
 
-    place = Area.of(chart.place)
-    width = sum(sheet.layout.widths[place.left - 1 : place.right])
+    place = Area.from_address(chart.covered_cells)
+    width = sum(sheet.layout.column_widths[place.left - 1 : place.right])
     height = ROW_PIXELS * (place.bottom - place.top + 1)
     plot.set_size({"width": width - 8, "height": height - 4})  # This leaves a margin of a few pixels.
     worksheet.insert_chart(place.top - 1, place.left - 1, plot, {"object_position": MOVES_WITH_CELLS})
@@ -97,12 +97,12 @@ def _charted_rows(sheet: Sheet, chart: Chart) -> range:
     A chart of `any_length` on an empty sheet reads the slots, which later plans will fill. On a filled sheet, whose
     values never change, it reads the rows below the slots: one for each period.
     """
-    table = Area.of(chart.table)
+    table = Area.from_address(chart.table_cells)
     first_row = table.top + 1
-    if not chart.any_length:
+    if not chart.has_varying_length:
         return range(first_row, table.bottom + 1)
     slot_rows = range(first_row, first_row + SLOTS)
-    labels_by_row = sheet.column(column_letters(table.left))
+    labels_by_row = sheet.filled_cells_in_column(column_letters(table.left))
     last_filled_row = max(labels_by_row, default=0)
     is_empty_sheet = last_filled_row < slot_rows.stop
     if is_empty_sheet:
@@ -115,12 +115,12 @@ def _charted_series(sheet: Sheet, chart: Chart) -> Sequence[Series]:
 
     On an empty sheet it keeps them all, for the plans that will fill it.
     """
-    if not chart.any_length:
+    if not chart.has_varying_length:
         return chart.series
-    table = Area.of(chart.table)
+    table = Area.from_address(chart.table_cells)
     with_values = []
     for series in chart.series:
-        filled_cells = sheet.column(column_letters(table.left + series.column))
+        filled_cells = sheet.filled_cells_in_column(column_letters(table.left + series.column))
         has_more_than_its_header = len(filled_cells) > 1
         if has_more_than_its_header:
             with_values.append(series)
@@ -129,8 +129,8 @@ def _charted_series(sheet: Sheet, chart: Chart) -> Sequence[Series]:
 
 def _plot_series(workbook: Any, sheet_name: str, chart: Chart, all_series: Sequence[Series], rows: range) -> Any:
     """Return an XlsxWriter chart that shows these series as bars, lines or both. Their points are in these `rows`."""
-    table = Area.of(chart.table)
-    reads_slots = chart.any_length and rows.start == table.top + 1  # The slots come right below the header.
+    table = Area.from_address(chart.table_cells)
+    reads_slots = chart.has_varying_length and rows.start == table.top + 1  # The slots come right below the header.
     bar_gap = 15 if reads_slots else 60  # In percent of a bar's width. Empty slots are gaps already.
 
     def points_in(column: int) -> list[Any]:
@@ -144,7 +144,7 @@ def _plot_series(workbook: Any, sheet_name: str, chart: Chart, all_series: Seque
         header_cell = [sheet_name, table.top - 1, column - 1]
         cells = {"name": header_cell, "categories": points_in(table.left), "values": points_in(column)}
         if series.kind == "bar":
-            bars.add_series(cells | _bar_options(series, bar_gap, chart.labelled))
+            bars.add_series(cells | _bar_options(series, bar_gap, chart.shows_values))
         else:
             lines.add_series(cells | _line_options(series))
     if not bars.series:
@@ -176,15 +176,15 @@ def _line_options(series: Series) -> dict[str, Any]:
 def _set_axes(plot: Any, chart: Chart, point_count: int) -> None:
     """Format both axes of an XlsxWriter chart. With many points, only some get a label, and the labels may slant."""
     label_font = FONT
-    if chart.any_length and point_count > SLOTS:
+    if chart.has_varying_length and point_count > SLOTS:
         label_font = FONT | {"rotation": -45}
     points_per_label = math.ceil(point_count / SLOTS)
     plot.set_x_axis({
-        "num_font": label_font, "num_format": chart.label_format, "line": {"color": look.LIGHT_GREY},
+        "num_font": label_font, "num_format": chart.category_format, "line": {"color": look.LIGHT_GREY},
         "major_tick_mark": "none", "label_position": "low", "interval_unit": points_per_label,
     })  # fmt: skip
     lowest_value = 0 if chart.from_zero else None  # With None, Excel chooses.
     plot.set_y_axis({
-        "num_font": FONT, "num_format": chart.number_format, "line": {"none": True}, "major_tick_mark": "none",
+        "num_font": FONT, "num_format": chart.value_format, "line": {"none": True}, "major_tick_mark": "none",
         "major_gridlines": {"visible": True, "line": {"color": look.PALE}}, "min": lowest_value,
     })  # fmt: skip

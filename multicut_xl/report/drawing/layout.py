@@ -51,14 +51,14 @@ class Area(NamedTuple):
     right: int
 
     @classmethod
-    def of(cls, cells: str) -> Area:
+    def from_address(cls, cells: str) -> Area:
         """Return the area with the address `B2`, `B2:D9`, or `B2:D`, which runs to the foot of the sheet."""
         corners = cells.split(":")
         top, left = _row_and_column(corners[0])
         bottom, right = _row_and_column(corners[-1])
         return cls(top, left, bottom, right)
 
-    def holds(self, row: int, column: int) -> bool:
+    def contains(self, row: int, column: int) -> bool:
         """Tell whether the cell in this row and column lies in the area."""
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
@@ -71,7 +71,7 @@ class ColumnFormat(NamedTuple):
     repeat: int = 1
 
 
-class Rule(NamedTuple):
+class FormatRule(NamedTuple):
     """A rule is a conditional format: `cells` get `style` wherever `formula`, written for the first one, is true."""
 
     cells: str
@@ -79,7 +79,7 @@ class Rule(NamedTuple):
     style: Style
 
 
-class Sign(NamedTuple):
+class TelltaleCell(NamedTuple):
     """A layout is recognised by its sign: a filled sheet of that layout has this `text` in this `cell`."""
 
     cell: str
@@ -101,16 +101,16 @@ class Chart:
     A chart of `any_length` reads a table that `charts.chart_table` made. A `labelled` one shows each bar's value.
     """
 
-    place: str
+    covered_cells: str
     title_cell: str
-    table: str
+    table_cells: str
     series: tuple[Series, ...]
     stacked: bool = False
-    any_length: bool = False
-    labelled: bool = False
+    has_varying_length: bool = False
+    shows_values: bool = False
     from_zero: bool = True
-    number_format: str = "[<10]General;#,##0"
-    label_format: str = "General"
+    value_format: str = "[<10]General;#,##0"
+    category_format: str = "General"
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,23 +120,25 @@ class Layout:
     name: str
     areas: tuple[Area, ...]  # Results own these cells. All other cells are the template's or the planner's.
     columns: tuple[ColumnFormat, ...]
-    page_columns: int  # So many columns fit across the first printed page.
+    first_page_column_count: int  # So many columns fit across the first printed page.
     later_page_ends: tuple[int, ...] = ()  # Further pages to the right end after these columns.
     styles: tuple[tuple[str, Style], ...] = ()  # Later entries add to earlier ones. Other cells take their column's.
-    merged: tuple[str, ...] = ()
-    heights: Mapping[int, float] = field(default_factory=dict)  # These are points, by row.
-    rules: tuple[Rule, ...] = ()
+    merged_cells: tuple[str, ...] = ()
+    row_heights: Mapping[int, float] = field(default_factory=dict)  # These are points, by row.
+    format_rules: tuple[FormatRule, ...] = ()
     charts: tuple[Chart, ...] = ()
     marks_column: str = ""  # This hidden column has a word, a mark, that tells the `rules` each row's kind.
     group_mark: str = ""  # This mark starts a group of rows that print on one page. If it is "", every mark does.
     header_row: int = 0  # The rows down to this one are frozen, and repeated on each printed page.
     filter_cells: str = ""  # These cells have Excel's filter buttons.
     landscape: bool = False
-    sign: Sign | None = None
-    fallback: Layout | None = None  # A filled sheet that lacks the `sign`, as in an older workbook, has this layout.
+    telltale: TelltaleCell | None = None
+    older_layout: Layout | None = (
+        None  # A filled sheet that lacks the `sign`, as in an older workbook, has this layout.
+    )
 
     @property
-    def each_column(self) -> list[ColumnFormat]:
+    def format_of_each_column(self) -> list[ColumnFormat]:
         """Return the format of each column from A on, so a repeated format comes several times."""
         formats = []
         for column in self.columns:
@@ -144,24 +146,24 @@ class Layout:
         return formats
 
     @property
-    def widths(self) -> list[int]:
+    def column_widths(self) -> list[int]:
         """Return the width of each column, in pixels."""
-        return [column.pixels for column in self.each_column]
+        return [column.pixels for column in self.format_of_each_column]
 
     def is_styled(self, row: int, column: int) -> bool:
         """Tell whether a cell has one of the `styles`, and so does not take its column's style."""
-        return any(Area.of(cells).holds(row, column) for cells, _ in self.styles)
+        return any(Area.from_address(cells).contains(row, column) for cells, _ in self.styles)
 
-    def found_in(self, grid: Sequence[Row]) -> Layout:
+    def layout_of_grid(self, grid: Sequence[Row]) -> Layout:
         """Return the layout that a filled sheet has, this one or an older one, given its values from A1 on.
 
         A sheet that shows this layout's `sign` has this layout. For any other, the `fallback` is tried in the same way.
         """
-        if self.sign is None or self.fallback is None:  # There is no older layout that it could have.
+        if self.telltale is None or self.older_layout is None:  # There is no older layout that it could have.
             return self
-        if value_at(grid, self.sign.cell) == self.sign.text:
+        if value_at(grid, self.telltale.cell) == self.telltale.text:
             return self
-        return self.fallback.found_in(grid)
+        return self.older_layout.layout_of_grid(grid)
 
 
 @dataclass(frozen=True)
@@ -175,7 +177,7 @@ class Sheet:
     blocks: tuple[list[list[Value]], ...]
 
     @classmethod
-    def of(cls, layout: Layout, *blocks: Sequence[Row]) -> Sheet:
+    def from_blocks(cls, layout: Layout, *blocks: Sequence[Row]) -> Sheet:
         """Make a sheet from a block for each area. Rows may differ in length, and areas at the end may be left out."""
         rectangles = [_as_rectangle(block) for block in blocks]
         while len(rectangles) < len(layout.areas):
@@ -189,7 +191,7 @@ class Sheet:
         for area in layout.areas:
             rows = grid[area.top - 1 : area.bottom]
             blocks.append([row[area.left - 1 : area.right] for row in rows])
-        return cls.of(layout, *blocks)
+        return cls.from_blocks(layout, *blocks)
 
     @property
     def name(self) -> str:
@@ -204,17 +206,17 @@ class Sheet:
     @property
     def extent(self) -> Area:
         """Return the cells from A1 to the last value or chart, at least a page across. Hidden values do not count."""
-        widths = self.layout.widths
-        in_use = [Area.of(chart.place) for chart in self.layout.charts]
+        widths = self.layout.column_widths
+        in_use = [Area.from_address(chart.covered_cells) for chart in self.layout.charts]
         for filled, _ in self._filled_blocks():
             is_hidden = widths[filled.left - 1] == 0
             if not is_hidden:
                 in_use.append(filled)
         bottom = max(area.bottom for area in in_use)
         right = max(area.right for area in in_use)
-        return Area(1, 1, bottom, max(right, self.layout.page_columns))
+        return Area(1, 1, bottom, max(right, self.layout.first_page_column_count))
 
-    def column(self, letters: str) -> dict[int, Value]:
+    def filled_cells_in_column(self, letters: str) -> dict[int, Value]:
         """Return the values in the column with these letters, by row number. Empty cells are left out."""
         column = _column_number(letters)
         values_by_row: dict[int, Value] = {}
@@ -248,7 +250,7 @@ class Sheet:
 
 def areas(*addresses: str) -> tuple[Area, ...]:
     """Return an area for each address, such as `B2:D9`."""
-    return tuple(Area.of(address) for address in addresses)
+    return tuple(Area.from_address(address) for address in addresses)
 
 
 def value_at(grid: Sequence[Row], cell: str) -> Value:

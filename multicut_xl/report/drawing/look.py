@@ -34,15 +34,15 @@ TEXT: Style = {**LEFT, "text_wrap": True}
 INDENTED: Style = {**TEXT, "indent": 1}
 
 
-def number(number_format: str) -> Style:
+def number_style(number_format: str) -> Style:
     """Return the style of a number in this Excel format. A number that is too wide shrinks, and never shows as ####."""
     return {**RIGHT, "num_format": number_format, "shrink": True}
 
 
-SIZE = number("General")
-WHOLE = number("#,##0")
-TENTHS = number("#,##0.0")
-HUNDREDTHS = number("#,##0.00")
+SIZE = number_style("General")
+WHOLE = number_style("#,##0")
+TENTHS = number_style("#,##0.0")
+HUNDREDTHS = number_style("#,##0.00")
 CENTRED: Style = {**SIZE, "align": "center"}
-PERCENT = number("0.0%")
-AMOUNT = number("[=0]0;[<100]0.00;#,##0")  # A cost or a length: decimals only where they matter.
+PERCENT = number_style("0.0%")
+AMOUNT = number_style("[=0]0;[<100]0.00;#,##0")  # A cost or a length: decimals only where they matter.

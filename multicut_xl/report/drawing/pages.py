@@ -10,7 +10,7 @@ from typing import NamedTuple
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing.layout import Layout, Sheet
 
-NEW_PAGE = "page"  # A row whose mark begins with this word always starts a printed page.
+NEW_PAGE_MARK = "page"  # A row whose mark begins with this word always starts a printed page.
 LINE_POINTS = 15  # The height of a line of text.
 TALLEST_ROW_POINTS = 409  # Excel allows no more.
 CELL_MARGIN_PIXELS = 4
@@ -73,7 +73,7 @@ def wrap_text(text: str, room_pixels: float) -> tuple[str, ...]:
 
 def print_scale(layout: Layout) -> int:
     """Return the scale, in percent, at which the sheet fits across a page. It is never above 100."""
-    sheet_pixels = sum(layout.widths[: layout.page_columns])
+    sheet_pixels = sum(layout.column_widths[: layout.first_page_column_count])
     page_pixels = _page_room(layout).width_pixels
     return min(100, 100 * page_pixels // sheet_pixels)
 
@@ -90,18 +90,18 @@ def row_heights(sheet: Sheet) -> dict[int, float]:
     """
     layout = sheet.layout
     heights: dict[int, float] = {}
-    for column, column_format in enumerate(layout.each_column, 1):
+    for column, column_format in enumerate(layout.format_of_each_column, 1):
         if not column_format.style.get("text_wrap"):
             continue
         indent = INDENT_PIXELS * column_format.style.get("indent", 0)
         room = column_format.pixels - CELL_MARGIN_PIXELS - indent
-        for row, value in sheet.column(column_letters(column)).items():
+        for row, value in sheet.filled_cells_in_column(column_letters(column)).items():
             line_count = len(wrap_text(str(value), room))
             # A cell with a style of its own, such as a title, does not take its column's wrapping.
             if line_count > 1 and not layout.is_styled(row, column):
                 cell_height = min(TALLEST_ROW_POINTS, LINE_POINTS * line_count + 2)  # The 2 points are a margin.
                 heights[row] = max(heights.get(row, 0), cell_height)
-    return {**heights, **layout.heights}
+    return {**heights, **layout.row_heights}
 
 
 def page_starts(sheet: Sheet) -> list[int]:
@@ -115,8 +115,8 @@ def page_starts(sheet: Sheet) -> list[int]:
         return []
     forced_starts = []
     group_starts = []
-    for row, mark in sheet.column(layout.marks_column).items():
-        is_forced = str(mark).startswith(NEW_PAGE)
+    for row, mark in sheet.filled_cells_in_column(layout.marks_column).items():
+        is_forced = str(mark).startswith(NEW_PAGE_MARK)
         if is_forced:
             forced_starts.append(row)
         any_mark_starts_a_group = not layout.group_mark

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, pages
-from multicut_xl.report.drawing.layout import Area, ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
+from multicut_xl.report.drawing.layout import Area, ColumnFormat, FormatRule, Layout, Row, Sheet, Value, areas
 
 # Sentences start in this narrow column A. It does not wrap, so they run on over the other columns.
 SENTENCE_COLUMN = ColumnFormat(14, look.LEFT)
@@ -27,7 +27,7 @@ SUMMARY_COLUMNS = (
     ColumnFormat(124, look.INDENTED),
 )
 SENTENCE_PIXELS = 770  # A longer sentence goes on in the next row.
-TITLE = "title"
+TITLE_MARK = "title"
 
 
 @dataclass
@@ -37,58 +37,58 @@ class Sections:
     rows: list[Row] = field(default_factory=list)
     marks: list[Row] = field(default_factory=list)
 
-    def add(self, mark: str, *cells: Value) -> None:
+    def add_row(self, mark: str, *cells: Value) -> None:
         """Add one row of cells, with the mark that decides its style."""
         self.rows.append(cells)
         self.marks.append([mark])
 
-    def start(self, title: str) -> None:
+    def start_section(self, title: str) -> None:
         """Start a section under this title. An empty row keeps it apart from the section before."""
         if self.rows:
-            self.add("")
-        self.add(TITLE, title)
+            self.add_row("")
+        self.add_row(TITLE_MARK, title)
 
-    def table(self, header: Row, rows: Iterable[Row]) -> None:
+    def add_table(self, header: Row, rows: Iterable[Row]) -> None:
         """Add a table. It starts in the second column, since the first is only for titles and sentences."""
-        self.add("header", None, *header)
+        self.add_row("header", None, *header)
         for row in rows:
-            self.add("row", None, *row)
+            self.add_row("row", None, *row)
 
-    def say(self, text: str, mark: str = "note") -> None:
+    def add_sentence(self, text: str, mark: str = "note") -> None:
         """Add a sentence, on as many rows as it takes. The mark of each row after the first ends in +."""
         single_spaced = " ".join(text.split())
         if not single_spaced:  # An empty sentence still takes its row.
-            self.add(mark, "")
+            self.add_row(mark, "")
             return
         first_line, *further_lines = pages.wrap_text(single_spaced, SENTENCE_PIXELS)
-        self.add(mark, first_line)
+        self.add_row(mark, first_line)
         for line in further_lines:
-            self.add(f"{mark}+", line)
+            self.add_row(f"{mark}+", line)
 
-    def warn(self, warnings: Sequence[str]) -> None:
+    def add_warnings(self, warnings: Sequence[str]) -> None:
         """Add a section that lists the warnings, if there are any."""
         if warnings:
-            self.start("Warnings")
+            self.start_section("Warnings")
         for warning in warnings:
-            self.say(warning, "warning")
+            self.add_sentence(warning, "warning")
 
 
-def rules(cells: str, marks_column: str) -> tuple[Rule, ...]:
+def format_rules(cells: str, marks_column: str) -> tuple[FormatRule, ...]:
     """Return the conditional formats that style each row of `cells` by the mark that it has in `marks_column`."""
-    mark_cell = f"${marks_column}{Area.of(cells).top}"
+    mark_cell = f"${marks_column}{Area.from_address(cells).top}"
     alert_with_line_above = {**look.ALERT, "top": 1, "top_color": look.SAND}
     return (
-        Rule(cells, f'={mark_cell}="{TITLE}"', look.BAND),
-        Rule(cells, f'={mark_cell}="header"', look.SUBHEAD),
-        Rule(cells, f'={mark_cell}="row"', look.LINED),
-        Rule(cells, f'={mark_cell}="total"', look.TOTAL),
-        Rule(cells, f'=LEFT({mark_cell},4)="note"', look.NOTE),  # This takes in "note+".
-        Rule(cells, f'=OR({mark_cell}="warning",{mark_cell}="late")', alert_with_line_above),
-        Rule(cells, f'=OR({mark_cell}="warning+",{mark_cell}="late+")', look.ALERT),
+        FormatRule(cells, f'={mark_cell}="{TITLE_MARK}"', look.BAND),
+        FormatRule(cells, f'={mark_cell}="header"', look.SUBHEAD),
+        FormatRule(cells, f'={mark_cell}="row"', look.LINED),
+        FormatRule(cells, f'={mark_cell}="total"', look.TOTAL),
+        FormatRule(cells, f'=LEFT({mark_cell},4)="note"', look.NOTE),  # This takes in "note+".
+        FormatRule(cells, f'=OR({mark_cell}="warning",{mark_cell}="late")', alert_with_line_above),
+        FormatRule(cells, f'=OR({mark_cell}="warning+",{mark_cell}="late+")', look.ALERT),
     )
 
 
-def list_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = False) -> Layout:
+def sections_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = False) -> Layout:
     """Return the layout of a sheet that has a title, a note and an answer, and below them only sections.
 
     The sections' tables have these `columns`. The three areas are the top three rows, the sections, and their marks.
@@ -102,21 +102,21 @@ def list_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = 
         name,
         areas(f"A1:{last_column}3", section_cells, f"{marks_column}4:{marks_column}"),
         (SENTENCE_COLUMN, *columns, ColumnFormat(pixels=0)),  # The marks are hidden.
-        page_columns=shown_columns,
+        first_page_column_count=shown_columns,
         styles=(("A1", look.TITLE), ("A2", look.NOTE), (answer_cells, look.ANSWER)),
-        merged=(answer_cells,),
-        heights={1: 30, 3: 30},
-        rules=rules(section_cells, marks_column),
+        merged_cells=(answer_cells,),
+        row_heights={1: 30, 3: 30},
+        format_rules=format_rules(section_cells, marks_column),
         marks_column=marks_column,
-        group_mark=TITLE,
+        group_mark=TITLE_MARK,
         landscape=landscape,
     )
 
 
 def read_back_table(sheet: Sheet, title: str) -> list[Row]:
     """Read back the header and the rows of the table under this title, from column B on. Without one, return []."""
-    marks = sheet.column(sheet.layout.marks_column)
-    title_rows = [row for row, text in sheet.column("A").items() if text == title]
+    marks = sheet.filled_cells_in_column(sheet.layout.marks_column)
+    title_rows = [row for row, text in sheet.filled_cells_in_column("A").items() if text == title]
     if not title_rows:
         return []
     table: list[Row] = []
@@ -130,7 +130,7 @@ def read_back_table(sheet: Sheet, title: str) -> list[Row]:
 def read_back_warnings(sheet: Sheet) -> list[str]:
     """Read back the warnings that `Sections.warn` wrote. One that took several rows is joined up again."""
     warnings: list[str] = []
-    for row, mark in sheet.column(sheet.layout.marks_column).items():
+    for row, mark in sheet.filled_cells_in_column(sheet.layout.marks_column).items():
         cell = f"A{row}"
         if mark == "warning":
             warnings.append(str(sheet[cell]))

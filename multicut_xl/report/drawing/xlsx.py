@@ -7,7 +7,7 @@ from io import BytesIO
 from itertools import product
 from typing import Any
 
-from multicut_xl.files import RESULTS_NAME
+from multicut_xl.files import RESULTS_MARKER_NAME
 from multicut_xl.report.drawing import look, pages
 from multicut_xl.report.drawing.charts import add_chart
 from multicut_xl.report.drawing.layout import LAST_ROW, Area, Layout, Link, Sheet, Style, Value
@@ -27,7 +27,7 @@ def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
 
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        workbook.define_name(RESULTS_NAME, "=1")  # By this name, Multicut knows a results file of its own.
+        workbook.define_name(RESULTS_MARKER_NAME, "=1")  # By this name, Multicut knows a results file of its own.
         workbook.set_properties({"comments": f"Made by Multicut {VERSION}"})
         for sheet in sheets:
             worksheet = add_sheet(workbook, sheet)
@@ -45,7 +45,7 @@ def add_sheet(workbook: Any, sheet: Sheet) -> Any:
     _write_values(worksheet, sheet, formats)
     for row, height in pages.row_heights(sheet).items():
         worksheet.set_row(row - 1, height)
-    for rule in layout.rules:
+    for rule in layout.format_rules:
         rule_format = workbook.add_format(rule.style)
         options = {"type": "formula", "criteria": rule.formula, "format": rule_format, "stop_if_true": True}
         worksheet.conditional_format(*_corners_from_zero(rule.cells), options)
@@ -96,7 +96,7 @@ def _format_and_merge_cells(worksheet: Any, layout: Layout, formats: CellFormats
     """Give the cells their `formats` while they are still empty, and merge those that the layout merges."""
     for (row, column), cell_format in formats.items():
         worksheet.write_blank(row, column, None, cell_format)
-    for cells in layout.merged:
+    for cells in layout.merged_cells:
         top, left, bottom, right = _corners_from_zero(cells)
         worksheet.merge_range(top, left, bottom, right, "", formats[top, left])
 
@@ -140,9 +140,9 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
     worksheet.set_margins(**MARGIN_INCHES)
     worksheet.set_footer(FOOTER)
     worksheet.set_h_pagebreaks([row - 1 for row in pages.page_starts(sheet)])
-    is_wider_than_a_page = any(layout.widths[layout.page_columns :])  # A hidden column's width is 0.
+    is_wider_than_a_page = any(layout.column_widths[layout.first_page_column_count :])  # A hidden column's width is 0.
     if is_wider_than_a_page:
-        worksheet.set_v_pagebreaks([layout.page_columns, *layout.later_page_ends])
+        worksheet.set_v_pagebreaks([layout.first_page_column_count, *layout.later_page_ends])
     if layout.header_row:
         frozen_columns = 1 if is_wider_than_a_page else 0
         worksheet.freeze_panes(layout.header_row, frozen_columns)
@@ -153,5 +153,5 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
 
 def _corners_from_zero(cells: str) -> tuple[int, int, int, int]:
     """Return the top, left, bottom and right of an address, counted from 0: (1, 1, 8, 3) for `B2:D9`."""
-    area = Area.of(cells)
+    area = Area.from_address(cells)
     return area.top - 1, area.left - 1, area.bottom - 1, area.right - 1

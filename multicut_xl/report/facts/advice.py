@@ -7,14 +7,14 @@ costed over simulated outcomes of demand. That cost holds the money spent, and a
 from __future__ import annotations
 
 from multicut_xl.report.facts import money, wording
-from multicut_xl.studies.compare import WORTH_A_CHANGE, Comparison, Contender
+from multicut_xl.studies.compare import SAVING_SHARE_WORTH_A_CHANGE, Comparison, SimulatedPlan
 
 NOTABLE_SHARE = 0.2  # The advice says so if more than this share of a saving is only stock, or only prices on lateness.
 MUCH_THE_SAME = 0.005  # Two costs that differ by a smaller share would show as 0% apart.
-NO_RISK = "There is no risk to compare: all of the demand is firm orders, so no plan needs safety stock."
+NO_RISK_MESSAGE = "There is no risk to compare: all of the demand is firm orders, so no plan needs safety stock."
 
 
-def recommendation(comparison: Comparison) -> str:
+def recommendation_text(comparison: Comparison) -> str:
     """Say which stance the planner should set, and what that saves.
 
     `advice.in_stock` is the worth of the extra paper that the planner's own plan leaves in stock. So much of the saving
@@ -27,18 +27,18 @@ def recommendation(comparison: Comparison) -> str:
     if advice.keep:
         return (
             f"Keep your settings: your plan meets {fill_rate} of demand on time, and none of the bolder or "
-            f"safer plans tried would save as much as {WORTH_A_CHANGE:.0%} of its cost."
+            f"safer plans tried would save as much as {SAVING_SHARE_WORTH_A_CHANGE:.0%} of its cost."
         )
     change = f"Stance to “{advice.stance}”"
     if advice.gamma is not None:
         change += f" and Gamma (the dial for safety stock) to {advice.gamma:g}"
-    saving = f"{wording.amount(advice.saving)}, or {advice.saving_share:.1%}"
+    saving = f"{wording.rounded_number(advice.saving)}, or {advice.saving_share:.1%}"
     rates = f"meets {fill_rate} of demand on time, against {_fill_percentage(advice.current_fill_rate)} now"
     saves_only_stock = advice.in_stock >= advice.saving
     if saves_only_stock:
         return (
             f"Set {change} only if stock left at the end is lost. It saves {saving}, but only by making less: your "
-            f"plan leaves {wording.amount(advice.in_stock)} more in paper, as stock that next week could use. "
+            f"plan leaves {wording.rounded_number(advice.in_stock)} more in paper, as stock that next week could use. "
             f"It {rates}."
         )
     sentences = [
@@ -46,9 +46,9 @@ def recommendation(comparison: Comparison) -> str:
         _change_in_money_spent(comparison),
     ]
     if advice.in_stock > NOTABLE_SHARE * advice.saving:
-        stock = wording.amount(advice.in_stock)
+        stock = wording.rounded_number(advice.in_stock)
         sentences.append(f"Of that saving, {stock} is only less paper in stock for next week.")
-    return wording.sentences(*sentences)
+    return wording.join_with_spaces(*sentences)
 
 
 def _change_in_money_spent(comparison: Comparison) -> str:
@@ -58,15 +58,17 @@ def _change_in_money_spent(comparison: Comparison) -> str:
     """
     current = comparison.stances[comparison.problem.settings.stance]
     advised = _advised_contender(comparison)
-    money_saved = money.spent_of(current.simulation.costs) - money.spent_of(advised.simulation.costs)
+    money_saved = money.spent_of(current.simulation.mean_cost_by_part) - money.spent_of(
+        advised.simulation.mean_cost_by_part
+    )
     if money_saved > (1 - NOTABLE_SHARE) * comparison.recommendation.saving:
         return ""
-    difference = wording.amount(abs(money_saved))
+    difference = wording.rounded_number(abs(money_saved))
     direction = "less" if money_saved > 0 else "more"
     return f"It spends {difference} {direction}; the gain is in prices on lateness."
 
 
-def _advised_contender(comparison: Comparison) -> Contender:
+def _advised_contender(comparison: Comparison) -> SimulatedPlan:
     """Return the plan, with its simulation, that has the recommended stance or gamma."""
     advice = comparison.recommendation
     if advice.gamma is None:
@@ -74,26 +76,30 @@ def _advised_contender(comparison: Comparison) -> Contender:
     return comparison.gamma_sweep[advice.gamma]
 
 
-def replanning(comparison: Comparison) -> str:
+def replanning_text(comparison: Comparison) -> str:
     """Say what planning again after each period costs, beside plans that are left as they are."""
     if not comparison.replanned:
         return "Planning again after each period could not be simulated."
     if not _can_learn_from_demand(comparison):
         return "Planning again would gain nothing here: no demand before the last period is uncertain."
     replanned = comparison.replanned.simulation
-    unchanged_cost = comparison.replanned.fixed  # This is the expected plan's mean cost, in the same outcomes.
-    against = _cost_against(replanned.mean, unchanged_cost, "the expected plan left as it is")
+    unchanged_cost = (
+        comparison.replanned.unchanged_mean_cost
+    )  # This is the expected plan's mean cost, in the same outcomes.
+    against = _cost_against(replanned.mean_cost, unchanged_cost, "the expected plan left as it is")
     stance = comparison.problem.settings.stance
     if stance != "expected":
-        own_cost = comparison.stances[stance].simulation.mean
-        against += " and " + _cost_against(replanned.mean, own_cost, "yours")
-    text = f"Planning again after each period costs {wording.amount(replanned.mean)} on average, {against}. "
+        own_cost = comparison.stances[stance].simulation.mean_cost
+        against += " and " + _cost_against(replanned.mean_cost, own_cost, "yours")
+    text = (
+        f"Planning again after each period costs {wording.rounded_number(replanned.mean_cost)} on average, {against}. "
+    )
     text += f"It meets {_fill_percentage(replanned.fill_rate)} of demand on time"
 
     # An unchanged plan pays neither paper nor shortfall for demand beyond the forecast, so it can look cheaper.
-    unchanged_owed = comparison.stances["expected"].simulation.owed
-    if replanned.mean > unchanged_cost and replanned.owed < unchanged_owed:
-        owed = wording.count(replanned.owed, "piece")
+    unchanged_owed = comparison.stances["expected"].simulation.pieces_owed_at_end
+    if replanned.mean_cost > unchanged_cost and replanned.pieces_owed_at_end < unchanged_owed:
+        owed = wording.count_with_noun(replanned.pieces_owed_at_end, "piece")
         text += f", and pays to make up late orders: it ends owing {owed}, not {unchanged_owed:,.0f}"
     return f"{text}."
 
@@ -104,8 +110,8 @@ def how_replanned(comparison: Comparison) -> str:
     if not replanned or not _can_learn_from_demand(comparison):
         return ""
     text = (
-        f"That is over {replanned.scenarios:,} of the outcomes, picked as typical of all, in which the expected plan "
-        f"left as it is costs {wording.amount(replanned.fixed)}. Each new plan is a quick one, knows only the demand "
+        f"That is over {replanned.scenario_count:,} of the outcomes, picked as typical of all, in which the expected plan "
+        f"left as it is costs {wording.rounded_number(replanned.unchanged_mean_cost)}. Each new plan is a quick one, knows only the demand "
         "of the periods that are over, and pays for its paper, set-ups and changes."
     )
     if comparison.problem.settings.balance_cost:
@@ -115,7 +121,7 @@ def how_replanned(comparison: Comparison) -> str:
 
 def _can_learn_from_demand(comparison: Comparison) -> bool:
     """Return whether any demand before the last period is uncertain, so that a later plan could know more."""
-    deviation_before_last = comparison.problem.deviation[:, :-1]  # This is items by periods.
+    deviation_before_last = comparison.problem.demand_deviation[:, :-1]  # This is items by periods.
     return bool(deviation_before_last.any())
 
 
@@ -130,4 +136,4 @@ def _cost_against(cost: float, other_cost: float, other_name: str) -> str:
 
 def _fill_percentage(fill_rate: float) -> str:
     """Write a share of the demand as a percentage, which is 100.0% only if all of it is met."""
-    return f"{wording.cap_below_full(fill_rate):.1%}"
+    return f"{wording.never_rounded_to_100_percent(fill_rate):.1%}"

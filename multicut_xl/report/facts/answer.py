@@ -14,11 +14,11 @@ from collections.abc import Iterator, Sequence
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import lateness, money, wording
-from multicut_xl.report.facts.cures import cure
+from multicut_xl.report.facts.cures import cure_text
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.wording import amount, count, name_list, short_name, with_weekday
-from multicut_xl.studies.earliest_days import Promise, forecast_later, lines_set_back
+from multicut_xl.report.facts.wording import count_with_noun, name_list, rounded_number, short_name, with_weekday
+from multicut_xl.studies.earliest_days import EarliestDay, extra_forecast_backlog, lines_left_shorter
 from multicut_xl.studies.whatif import WhatIf
 
 NO_CHANGE = "This changes nothing: the plan and its cost stay as they are."
@@ -28,51 +28,51 @@ NOTABLE_SHRINKAGE = 0.005  # A shipment that shrinks by less than this share is 
 REASONS_TO_WAIT = {lateness.NO_PAPER: ", as it waits for paper", lateness.OVERDUE: ", as the wanted day is past"}
 
 
-def answer(question: WhatIf) -> str:
+def answer_text(question: WhatIf) -> str:
     """Return the whole answer. It is about the trial lines if there are any, and otherwise about the settings."""
-    has_trial_lines = question.promises or question.trial.impossible
+    has_trial_lines = question.earliest_days or question.trial.impossible_lines
     sentences = _about_trial_lines(question) if has_trial_lines else _about_settings(question)
     return " ".join(sentences)
 
 
 def warnings(question: WhatIf) -> list[str]:
     """Return the warnings that go with the answer. If the book had to be planned anew, that comes first."""
-    if question.replanned:
+    if question.was_before_replanned:
         return [REPLANNED, *question.warnings]
     return list(question.warnings)
 
 
-def can_promise(question: WhatIf, promise: Promise) -> bool:
+def can_promise(question: WhatIf, promise: EarliestDay) -> bool:
     """Return whether a trial line can be promised for its wanted day.
 
     The plan must ship it on time, and its `earliest` day, which delays nothing else, must not be after the wanted one.
     """
     problem = question.after.problem
-    if promise.earliest not in problem.periods or not _is_on_time(question, promise):
+    if promise.period_label not in problem.periods or not _is_on_time(question, promise):
         return False
-    earliest_period = problem.periods.index(promise.earliest)
-    wanted_period = problem.lines[promise.line].period
+    earliest_period = problem.periods.index(promise.period_label)
+    wanted_period = problem.lines[promise.line_index].period
     return earliest_period <= wanted_period
 
 
-def wanted_day(question: WhatIf, promise: Promise) -> str:
+def wanted_day(question: WhatIf, promise: EarliestDay) -> str:
     """Return the day on which a trial line is due, such as "Tue 2031-03-04"."""
-    line = question.after.problem.lines[promise.line]
+    line = question.after.problem.lines[promise.line_index]
     return with_weekday(wording.due_day(question.after, line))
 
 
 def late_line_count(plan: Plan) -> int:
     """Count the plan's late order lines, leaving out those that have already shipped."""
     lines_and_shipments = zip(plan.problem.lines, plan.shipping.shipments, strict=True)
-    return sum(1 for line, shipment in lines_and_shipments if shipment.late and not line.done_shipment)
+    return sum(1 for line, shipment in lines_and_shipments if shipment.is_late and not line.shipment_in_done_period)
 
 
-def delayed_lines(question: WhatIf) -> list[int]:
+def delayed_line_indexes(question: WhatIf) -> list[int]:
     """Return the numbers of the book's lines that the trial makes later, or leaves further short."""
-    return question.later + lines_set_back(question.before, question.after)
+    return question.later_line_indexes + lines_left_shorter(question.before, question.after)
 
 
-def smaller_shipments(question: WhatIf) -> list[int]:
+def shrunken_line_indexes(question: WhatIf) -> list[int]:
     """Return the numbers of the lines that ship in both plans, but get notably fewer pieces with the trial.
 
     Losing pieces beyond the ordered quantity does not count.
@@ -81,9 +81,9 @@ def smaller_shipments(question: WhatIf) -> list[int]:
     for number, line in enumerate(question.before.problem.lines):
         before = question.before.shipping.shipments[number]
         after = question.after.shipping.shipments[number]
-        if before.ships is None or after.ships is None:
+        if before.ship_period is None or after.ship_period is None:
             continue
-        pieces_without_overrun = min(before.pieces, line.open)
+        pieces_without_overrun = min(before.pieces, line.open_pieces)
         if after.pieces < (1 - NOTABLE_SHRINKAGE) * pieces_without_overrun:
             smaller.append(number)
     return smaller
@@ -92,12 +92,12 @@ def smaller_shipments(question: WhatIf) -> list[int]:
 def _about_trial_lines(question: WhatIf) -> Iterator[str]:
     """Say which of the trial lines can be promised. If the plan ships any of them, say what that delays and costs."""
     yield from _yes_or_no(question)
-    shipments = [question.after.shipping.shipments[promise.line] for promise in question.promises]
-    if all(shipment.ships is None for shipment in shipments):
+    shipments = [question.after.shipping.shipments[promise.line_index] for promise in question.earliest_days]
+    if all(shipment.ship_period is None for shipment in shipments):
         return
 
     # The plan may ship a line on a day that cannot be promised, by delaying other orders.
-    on_time = [promise for promise in question.promises if _is_on_time(question, promise)]
+    on_time = [promise for promise in question.earliest_days if _is_on_time(question, promise)]
     forced = [promise for promise in on_time if not can_promise(question, promise)]
     delayed = _what_is_delayed(question)
     if forced and delayed:
@@ -112,14 +112,14 @@ def _about_trial_lines(question: WhatIf) -> Iterator[str]:
 def _yes_or_no(question: WhatIf) -> Iterator[str]:
     """Say how many of the trial lines can be promised, and why the others cannot."""
     refusals = []
-    for line in question.trial.impossible:
+    for line in question.trial.impossible_lines:
         name = line.order if line.order else line.item
         refusals.append(f"{short_name(name)} cannot be made. {line.reason}")
-    for promise in question.promises:
+    for promise in question.earliest_days:
         if not can_promise(question, promise):
             refusals.append(_refusal(question, promise))
 
-    line_count = len(question.promises) + len(question.trial.impossible)
+    line_count = len(question.earliest_days) + len(question.trial.impossible_lines)
     if not refusals:
         yield _yes_to_all(question)
     elif len(refusals) == line_count:
@@ -129,42 +129,42 @@ def _yes_or_no(question: WhatIf) -> Iterator[str]:
     yield from refusals[:MOST_REFUSALS]
     unexplained_count = len(refusals) - MOST_REFUSALS
     if unexplained_count > 0:
-        yield f"{count(unexplained_count, 'more line')} cannot be promised."
+        yield f"{count_with_noun(unexplained_count, 'more line')} cannot be promised."
 
 
-def _is_on_time(question: WhatIf, promise: Promise) -> bool:
+def _is_on_time(question: WhatIf, promise: EarliestDay) -> bool:
     """Return whether the plan with the trial ships this trial line on its day."""
-    return not question.after.shipping.shipments[promise.line].late
+    return not question.after.shipping.shipments[promise.line_index].is_late
 
 
 def _yes_to_all(question: WhatIf) -> str:
     """Say that every trial line can ship on its day. For a single line, add any earlier day that it could have."""
-    if len(question.promises) == 2:
+    if len(question.earliest_days) == 2:
         return "Yes, both lines can ship on their days."
-    if len(question.promises) > 2:
-        return f"Yes, all {len(question.promises)} lines can ship on their days."
-    promise = question.promises[0]
-    assert promise.earliest is not None  # A line that can be promised has an earliest day.
+    if len(question.earliest_days) > 2:
+        return f"Yes, all {len(question.earliest_days)} lines can ship on their days."
+    promise = question.earliest_days[0]
+    assert promise.period_label is not None  # A line that can be promised has an earliest day.
     wanted = wanted_day(question, promise)
-    earliest = with_weekday(promise.earliest)
-    sentence = f"Yes, {_line_name(question.after, promise.line)} can ship on {wanted}"
+    earliest = with_weekday(promise.period_label)
+    sentence = f"Yes, {_line_name(question.after, promise.line_index)} can ship on {wanted}"
     if earliest != wanted:
         sentence += f", or from {earliest} on"
     return f"{sentence}."
 
 
-def _refusal(question: WhatIf, promise: Promise) -> str:
+def _refusal(question: WhatIf, promise: EarliestDay) -> str:
     """Give the earliest day for a trial line that cannot be promised on its own day, or say why it has none."""
-    name = _line_name(question.after, promise.line)
-    delivery = deliveries(question.after)[promise.line]
-    plan_ships_it = delivery.ships is not None
-    if promise.earliest:
-        reason = REASONS_TO_WAIT.get(delivery.why, "")
-        sentence = f"The earliest day for {name} is {with_weekday(promise.earliest)}{reason}."
+    name = _line_name(question.after, promise.line_index)
+    delivery = deliveries(question.after)[promise.line_index]
+    plan_ships_it = delivery.ship_period is not None
+    if promise.period_label:
+        reason = REASONS_TO_WAIT.get(delivery.why_late, "")
+        sentence = f"The earliest day for {name} is {with_weekday(promise.period_label)}{reason}."
         return sentence if plan_ships_it else f"{sentence} Try that day to see what it costs."
     if plan_ships_it:
         return f"No day was found for {name} that leaves the other orders alone."
-    return f"No day was found for {name}: {delivery.why.lower()}. {cure(question.after, delivery)}"
+    return f"No day was found for {name}: {delivery.why_late.lower()}. {cure_text(question.after, delivery)}"
 
 
 def _about_settings(question: WhatIf) -> Iterator[str]:
@@ -186,9 +186,9 @@ def _effect_on_late_lines(question: WhatIf) -> Iterator[str]:
     late_after = late_line_count(question.after)
     if late_after:
         late_before_in_words = str(late_before) if late_before else "none"
-        yield f"It leaves {count(late_after, 'line')} late, where the plan now has {late_before_in_words}."
-        if question.earlier:
-            yield f"It brings forward {_list_of_lines(question.after, question.earlier)}."
+        yield f"It leaves {count_with_noun(late_after, 'line')} late, where the plan now has {late_before_in_words}."
+        if question.earlier_line_indexes:
+            yield f"It brings forward {_list_of_lines(question.after, question.earlier_line_indexes)}."
     elif late_before == 1:
         yield "Yes, it clears the late line."
     elif late_before == 2:
@@ -202,10 +202,10 @@ def _effect_on_late_lines(question: WhatIf) -> Iterator[str]:
 def _what_is_delayed(question: WhatIf) -> str:
     """Name the lines and the forecast that the trial makes later, or return "" if there are none."""
     phrases = []
-    line_numbers = delayed_lines(question)
+    line_numbers = delayed_line_indexes(question)
     if line_numbers:
         phrases.append(_list_of_lines(question.after, line_numbers))
-    forecast_pieces = forecast_later(question.before, question.after)
+    forecast_pieces = extra_forecast_backlog(question.before, question.after)
     if forecast_pieces:
         phrases.append(f"{forecast_pieces:,.0f} {nouns(question.after.problem).pieces} of the forecast")
     return ", and ".join(phrases)
@@ -217,23 +217,25 @@ def _losses_and_cost(question: WhatIf, subject: str) -> Iterator[str]:
     No saving is claimed if any order suffers, as paper that is not cut for an order is no saving.
     """
     after = question.after
-    unfinished = [number for number in question.later if after.shipping.shipments[number].ships is None]
+    unfinished = [
+        number for number in question.later_line_indexes if after.shipping.shipments[number].ship_period is None
+    ]
     if unfinished:
         yield f"The plan no longer completes {_list_of_lines(after, unfinished)}."
-    smaller = smaller_shipments(question)
+    smaller = shrunken_line_indexes(question)
     if smaller:
         yield f"It ships fewer {nouns(after.problem).pieces}, within the underrun, to {_list_of_lines(after, smaller)}."
 
     extra_money = money.spent(after) - money.spent(question.before)
     if extra_money >= money.LEAST_COST_SHOWN:
-        yield f"{subject} costs {amount(extra_money)} more."
+        yield f"{subject} costs {rounded_number(extra_money)} more."
         return
     an_order_suffers = smaller or _what_is_delayed(question)
     if an_order_suffers:
         return
     saving = -extra_money
     if saving >= money.LEAST_COST_SHOWN:
-        yield f"It saves {amount(saving)}."
+        yield f"It saves {rounded_number(saving)}."
     else:
         yield "It costs nothing more."
 

@@ -45,31 +45,31 @@ class Changes:
     amount.
     """
 
-    kept: tuple[int, ...]
-    new: tuple[int, ...]
-    dropped: tuple[NamedRun, ...]
-    lengths: dict[int, float]
-    moved: tuple[MovedLine, ...]
+    kept_run_indexes: tuple[int, ...]
+    new_run_indexes: tuple[int, ...]
+    dropped_runs: tuple[NamedRun, ...]
+    previous_length_by_run: dict[int, float]
+    moved_lines: tuple[MovedLine, ...]
     moved_work: tuple[MovedWork, ...]
 
 
 @lru_cache(maxsize=1)
-def changes(plan: Plan) -> Changes | None:
+def changes_since_previous_plan(plan: Plan) -> Changes | None:
     """Return how the plan differs from the previous one, or None if there is no previous plan."""
     problem = plan.problem
-    if problem.previous is None:
+    if problem.previous_named_runs is None:
         return None
-    periods_to_come = problem.periods[plan.horizon.done :]
+    periods_to_come = problem.periods[plan.horizon.done_period_count :]
     # The runs of a `cut` have no period, and are all still to come.
-    runs_before = [run for run in problem.previous if run.period is None or run.period in periods_to_come]
-    runs_now = [problem.named(run) for run in plan.runs]
+    runs_before = [run for run in problem.previous_named_runs if run.period is None or run.period in periods_to_come]
+    runs_now = [problem.as_named_run(run) for run in plan.runs]
     previous_lengths, dropped = _match_runs(runs_before, runs_now, first_period=problem.periods[0])
     return Changes(
-        kept=tuple(number for number, is_new in enumerate(plan.is_new) if not is_new),
-        new=tuple(number for number, is_new in enumerate(plan.is_new) if is_new),
-        dropped=tuple(dropped),
-        lengths=previous_lengths,
-        moved=tuple(_moved_lines(plan)),
+        kept_run_indexes=tuple(number for number, is_new in enumerate(plan.is_run_new) if not is_new),
+        new_run_indexes=tuple(number for number, is_new in enumerate(plan.is_run_new) if is_new),
+        dropped_runs=tuple(dropped),
+        previous_length_by_run=previous_lengths,
+        moved_lines=tuple(_moved_lines(plan)),
         moved_work=tuple(_moved_work(runs_before, runs_now)),
     )
 
@@ -110,10 +110,10 @@ def _identity(run: NamedRun, first_period: str) -> tuple[object, ...]:
 def _moved_lines(plan: Plan) -> Iterator[MovedLine]:
     """Yield the lines that the previous plan's runs would have ready in another period, or short by another amount."""
     problem = plan.problem
-    previous_runs = tuple(run for run in problem.previous_runs if run.period >= plan.horizon.done)
+    previous_runs = tuple(run for run in problem.previous_runs if run.period >= plan.horizon.done_period_count)
     previous_shipments = Plan(problem, plan.job, previous_runs).shipping.shipments
     for line, before, now in zip(problem.lines, previous_shipments, plan.shipping.shipments, strict=True):
-        if before.ready != now.ready or round(before.short) != round(now.short):
+        if before.ready_period != now.ready_period or round(before.pieces_short) != round(now.pieces_short):
             yield MovedLine(line, before, now)
 
 

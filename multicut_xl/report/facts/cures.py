@@ -15,24 +15,24 @@ from multicut_xl.machines import Machine
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts import lateness, paper, wording
-from multicut_xl.report.facts.deliveries import Delivery, first_chance
-from multicut_xl.report.facts.lone_runs import LoneRun, allowed_run
+from multicut_xl.report.facts.deliveries import Delivery, first_period_to_ship
+from multicut_xl.report.facts.lone_runs import LoneRun, with_one_lane_if_trim_too_wide
 from multicut_xl.report.facts.nouns import nouns
 
 NEGOTIABLE_SHARE = 0.02  # A line that lacks no more than this share of its pieces can be talked over with its customer.
 MINUTES_IN_A_TENTH_OF_AN_HOUR = 6
 
 
-def cure(plan: Plan, delivery: Delivery) -> str:
+def cure_text(plan: Plan, delivery: Delivery) -> str:
     """Return a sentence that says what to do about a line, or "" if it is on time."""
-    if not delivery.late:
+    if not delivery.is_late:
         return ""
-    shipping_day = "" if delivery.ships is None else wording.day_name(plan, delivery.ships)
-    if delivery.why == lateness.OVERDUE:
+    shipping_day = "" if delivery.ship_period is None else wording.day_name(plan, delivery.ship_period)
+    if delivery.why_late == lateness.OVERDUE:
         return f"Tell the customer that it ships on {shipping_day}."
     options = [_remedy_for_cause(plan, delivery)]
-    if delivery.missing <= NEGOTIABLE_SHARE * delivery.quantity:
-        missing = wording.count(wording.whole_pieces(delivery.missing), nouns(plan.problem).piece)
+    if delivery.missing_pieces <= NEGOTIABLE_SHARE * delivery.open_pieces:
+        missing = wording.count_with_noun(wording.round_up_pieces(delivery.missing_pieces), nouns(plan.problem).piece)
         options.append(f"ask the customer to do without {missing}")
     if shipping_day:
         options.append(f"agree on {shipping_day}")
@@ -42,11 +42,11 @@ def cure(plan: Plan, delivery: Delivery) -> str:
 
 def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase that says how to remove the reason why a line is late."""
-    if delivery.why == lateness.NO_CAPACITY:
+    if delivery.why_late == lateness.NO_CAPACITY:
         return _request_for_time(plan, delivery)
-    if delivery.why == lateness.NO_PAPER:
+    if delivery.why_late == lateness.NO_PAPER:
         return _request_for_paper(plan, delivery)
-    if delivery.why == lateness.TOO_MUCH_TRIM:
+    if delivery.why_late == lateness.TOO_MUCH_TRIM:
         return _request_for_more_trim(plan, delivery)
     return "raise the line's priority"  # Nothing is lacking: the plan found it cheaper to be late.
 
@@ -54,33 +54,33 @@ def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
 def _request_for_time(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "add about 2 hours by Tue", for the missing pieces that idle time cannot make."""
     problem = plan.problem
-    causes = lateness.causes_in(plan)
-    period = first_chance(plan, delivery.line)
+    causes = lateness.resources_of(plan)
+    period = first_period_to_ship(plan, delivery.line)
     day = wording.day_name(plan, period)
-    pieces_in_idle_time = causes.room_for(delivery.line.item, period)
-    pieces = delivery.missing - pieces_in_idle_time
+    pieces_in_idle_time = causes.pieces_possible_in_idle_time(delivery.line.item, period)
+    pieces = delivery.missing_pieces - pieces_in_idle_time
     if pieces <= 0:  # Earlier days have room, but the plan would sooner be late than cut so early.
-        pieces = delivery.missing
+        pieces = delivery.missing_pieces
 
     # More hours are of no use on a machine whose rolls are used up or still to come, unless that holds for all.
     lone_runs = causes.lone_runs(delivery.line.item)
-    runs_with_paper = [run for run in lone_runs if not causes.is_empty[run.roll, period]]
+    runs_with_paper = [run for run in lone_runs if not causes.is_roll_empty[run.roll_index, period]]
     run = _fastest_run(problem, runs_with_paper if runs_with_paper else lone_runs)
-    machine = problem.machines[run.machine]
-    machine_name = wording.machine_names(problem)[run.machine]
-    length = max(pieces / run.pieces_per_web, machine.min_run)
-    time_needed = wording.hours(_hours_for_run(machine, length))
+    machine = problem.machines[run.machine_index]
+    machine_name = wording.machine_names(problem)[run.machine_index]
+    length = max(pieces / run.pieces_per_length, machine.min_run)
+    time_needed = wording.duration_text(_hours_for_run(machine, length))
     if machine_name:
         time_needed += f" on {machine_name}"
 
-    working_periods = np.flatnonzero(causes.is_working[run.machine, : period + 1])
+    working_periods = np.flatnonzero(causes.is_machine_working[run.machine_index, : period + 1])
     if len(working_periods) == 0:  # The machine does not work at all before the line is due.
         if machine.speed:
             return f"add about {time_needed} by {day}"
         idle_machine = machine_name if machine_name else "the machine"  # With no speed, hours mean nothing.
         return f"let {idle_machine} work on {day}"
     last_working_period = int(working_periods[-1])
-    what_to_add = _limits_to_raise(plan, run.machine, last_working_period, length, time_needed)
+    what_to_add = _limits_to_raise(plan, run.machine_index, last_working_period, length, time_needed)
     return f"add about {what_to_add} by {day}"
 
 
@@ -90,13 +90,15 @@ def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_
     There are two limits: the machine's hours, and the setting `capacity`. One alone is named if the other leaves at
     least this `length` more room than it does. `time_needed` is the run's time in words.
     """
-    causes = lateness.causes_in(plan)
-    room_by_clock = causes.spare_web[machine, period]  # This and the next are the web length that could still be run.
-    room_by_capacity = causes.spare_capacity[period]
+    causes = lateness.resources_of(plan)
+    room_by_clock = causes.length_in_spare_time[
+        machine, period
+    ]  # This and the next are the web length that could still be run.
+    room_by_capacity = causes.length_in_spare_capacity[period]
     capacity_is_ample = room_by_capacity >= room_by_clock + length
     if capacity_is_ample:
         return time_needed
-    capacity_needed = f"{wording.web_amount(plan.problem, math.ceil(length))} of capacity"
+    capacity_needed = f"{wording.length_text(plan.problem, math.ceil(length))} of capacity"
     hours_are_ample = room_by_clock >= room_by_capacity + length
     if hours_are_ample:
         return capacity_needed
@@ -108,10 +110,10 @@ def _fastest_run(problem: Problem, lone_runs: list[LoneRun]) -> LoneRun:
 
     def pieces_a_minute(run: LoneRun) -> float:
         """Return the run's pieces a minute, or its pieces for each unit of web if its machine has no speed."""
-        speed = problem.machines[run.machine].speed
-        return run.pieces_per_web * speed if speed else run.pieces_per_web
+        speed = problem.machines[run.machine_index].speed
+        return run.pieces_per_length * speed if speed else run.pieces_per_length
 
-    allowed_runs = [allowed_run(problem, run) for run in lone_runs]
+    allowed_runs = [with_one_lane_if_trim_too_wide(problem, run) for run in lone_runs]
     return max(allowed_runs, key=pieces_a_minute)
 
 
@@ -130,23 +132,23 @@ def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
     """
     problem = plan.problem
     item = delivery.line.item
-    period = first_chance(plan, delivery.line)
-    causes = lateness.causes_in(plan)
-    leanest_run = min(causes.lone_runs(item), key=lambda run: run.trim / problem.paper.widths[run.roll])
-    run = allowed_run(problem, leanest_run)
+    period = first_period_to_ship(plan, delivery.line)
+    causes = lateness.resources_of(plan)
+    leanest_run = min(causes.lone_runs(item), key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
+    run = with_one_lane_if_trim_too_wide(problem, leanest_run)
 
-    length = max(delivery.missing / run.pieces_per_web, problem.machines[run.machine].min_run)
-    least_left_from_then_on = float(plan.left[run.roll, period:].min())
+    length = max(delivery.missing_pieces / run.pieces_per_length, problem.machines[run.machine_index].min_run)
+    least_left_from_then_on = float(plan.web_length_left[run.roll_index, period:].min())
     if 0 < least_left_from_then_on < length:  # The plan never uses that much, so it need not be bought.
         length -= least_left_from_then_on
     length = math.ceil(length)
 
-    roll = problem.paper.rolls[run.roll]
+    roll = problem.paper.rolls[run.roll_index]
     tonnes = paper.tonnes_of_roll(problem, roll, length)
-    phrase = f"get about {wording.web_amount(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
-    if not plan.horizon.has_days:  # The job `cut` has no day to name.
+    phrase = f"get about {wording.length_text(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
+    if not plan.horizon.is_plan_job:  # The job `cut` has no day to name.
         return phrase
-    if causes.room_for(item, period) < delivery.missing:
+    if causes.pieces_possible_in_idle_time(item, period) < delivery.missing_pieces:
         return f"{phrase} and {_request_for_time(plan, delivery)}"
     return f"{phrase} by {wording.day_name(plan, period)}"
 
@@ -154,9 +156,9 @@ def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
 def _request_for_more_trim(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase that asks for a higher `max_trim`, and gives the least trim of any lone run of the item."""
     problem = plan.problem
-    runs = lateness.causes_in(plan).lone_runs(delivery.line.item)
+    runs = lateness.resources_of(plan).lone_runs(delivery.line.item)
     leanest_run = min(runs, key=lambda run: run.trim)
-    machine_name = wording.machine_names(problem)[leanest_run.machine]
+    machine_name = wording.machine_names(problem)[leanest_run.machine_index]
     setting = f"max_trim on {machine_name}" if machine_name else "max_trim"
-    trim = f"{wording.figure(leanest_run.trim)} {problem.settings.unit}"
+    trim = f"{wording.exact_number(leanest_run.trim)} {problem.settings.unit}"
     return f"raise {setting} (alone, it leaves {trim}; beside other sizes, less may do) or add a size to cut beside it"

@@ -25,10 +25,10 @@ from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts import lateness
 
 
-class FromRun(NamedTuple):
+class PiecesFromRun(NamedTuple):
     """A line gets so many good `pieces` from one `run`, which is an index of `plan.runs`."""
 
-    run: int
+    run_index: int
     pieces: float
 
 
@@ -41,35 +41,35 @@ class Delivery:
     """
 
     line: OrderLine
-    ships: int | None
-    ready: int | None
-    delivered: float
-    short: float
-    late: bool
+    ship_period: int | None
+    ready_period: int | None
+    delivered_pieces: float
+    pieces_short: float
+    is_late: bool
     first_piece: float
-    runs: tuple[FromRun, ...]
-    last_run: int | None
-    missing: float
-    why: str
+    pieces_from_runs: tuple[PiecesFromRun, ...]
+    completing_run_index: int | None
+    missing_pieces: float
+    why_late: str
 
     @property
-    def quantity(self) -> float:
+    def open_pieces(self) -> float:
         """Return the pieces that were still to ship."""
-        return self.line.open
+        return self.line.open_pieces
 
     @property
-    def over(self) -> float:
+    def pieces_over_order(self) -> float:
         """Return the pieces delivered beyond the quantity, which are negative for an underrun."""
-        return self.delivered - self.quantity
+        return self.delivered_pieces - self.open_pieces
 
     @property
     def periods_late(self) -> float:
         """Return how many periods after its due period the line ships. That is infinite if it is never complete."""
-        if self.ships is None:
+        if self.ship_period is None:
             return math.inf
-        if not self.late:
+        if not self.is_late:
             return 0
-        return self.ships - self.line.period
+        return self.ship_period - self.line.period
 
 
 class _Batch(NamedTuple):
@@ -103,45 +103,45 @@ def deliveries(plan: Plan) -> tuple[Delivery, ...]:
 
 def is_late(plan: Plan, shipment: Shipment) -> bool:
     """Return whether a shipment is late. A `cut` has no days, so its only late lines are those that it leaves short."""
-    if plan.horizon.has_days:
-        return shipment.late
-    return shipment.ships is None
+    if plan.horizon.is_plan_job:
+        return shipment.is_late
+    return shipment.ship_period is None
 
 
-def has_left(plan: Plan, delivery: Delivery) -> bool:
+def has_shipped(plan: Plan, delivery: Delivery) -> bool:
     """Return whether the line has left the mill, as it shipped in a done period."""
-    return delivery.ships is not None and delivery.ships < plan.horizon.done
+    return delivery.ship_period is not None and delivery.ship_period < plan.horizon.done_period_count
 
 
-def open_deliveries(plan: Plan) -> list[Delivery]:
+def unshipped_deliveries(plan: Plan) -> list[Delivery]:
     """Return the deliveries that have not left the mill yet."""
-    return [delivery for delivery in deliveries(plan) if not has_left(plan, delivery)]
+    return [delivery for delivery in deliveries(plan) if not has_shipped(plan, delivery)]
 
 
 def late_deliveries(plan: Plan) -> list[Delivery]:
     """Return the late deliveries that have not left the mill yet, the worst first."""
-    late = [delivery for delivery in open_deliveries(plan) if delivery.late]
+    late = [delivery for delivery in unshipped_deliveries(plan) if delivery.is_late]
     return sorted(late, key=_badness, reverse=True)
 
 
 def _badness(delivery: Delivery) -> tuple[float, float]:
     """Rank a late delivery by how late it is, and then by its late pieces times its priority."""
-    late_pieces = delivery.short if delivery.short else delivery.quantity
+    late_pieces = delivery.pieces_short if delivery.pieces_short else delivery.open_pieces
     return delivery.periods_late, delivery.line.priority * late_pieces
 
 
-def only_firm_orders(problem: Problem) -> bool:
+def has_only_firm_orders(problem: Problem) -> bool:
     """Return whether all of the demand is order lines, with no forecast and no uncertainty."""
-    has_uncertain_demand = problem.forecast_to_date.any() or problem.deviation.any()
+    has_uncertain_demand = problem.forecast_to_date.any() or problem.demand_deviation.any()
     return bool(problem.lines) and not has_uncertain_demand
 
 
-def first_chance(plan: Plan, line: OrderLine) -> int:
+def first_period_to_ship(plan: Plan, line: OrderLine) -> int:
     """Return the first period in which the line could still ship: its own, or the first open one if it is overdue."""
-    is_overdue = line.period < plan.problem.done
+    is_overdue = line.period < plan.problem.done_period_count
     if not is_overdue:
-        return plan.horizon.period_of(line.period)
-    open_periods = np.flatnonzero(plan.horizon.is_open)
+        return plan.horizon.first_period_if_cut_job(line.period)
+    open_periods = np.flatnonzero(plan.horizon.is_period_open)
     if len(open_periods) == 0:
         return plan.period_count - 1
     return int(open_periods[0])
@@ -151,12 +151,12 @@ def _batches_by_item(plan: Plan) -> dict[int, list[_Batch]]:
     """Return each item's batches, in the order in which their runs end."""
     problem = plan.problem
     # Each item's queue starts with its opening stock and what the done periods made.
-    queue_lengths = (problem.stock + problem.already_made.sum(axis=1)).tolist()
+    queue_lengths = (problem.opening_stock + problem.made_in_done_periods.sum(axis=1)).tolist()
     batches = defaultdict(list)
     for run_index in _runs_in_order_of_ending(plan):
-        for item, lanes, cuts in plan.runs[run_index].lanes:
+        for item, lanes, cuts in plan.runs[run_index].lane_groups:
             start = queue_lengths[item]
-            end = start + float(lanes * cuts * problem.good_share[item])
+            end = start + float(lanes * cuts * problem.unspoilt_share[item])
             batches[item].append(_Batch(run_index, start, end))
             queue_lengths[item] = end
     return batches
@@ -166,9 +166,9 @@ def _runs_in_order_of_ending(plan: Plan) -> list[int]:
     """Return the indices of `plan.runs` by period, and within a period by the minute of their end if that is known."""
     indices = range(len(plan.runs))
     periods = [run.period for run in plan.runs]
-    if not plan.times:
+    if not plan.start_and_end_minutes:
         return sorted(indices, key=lambda index: periods[index])
-    end_minutes = [end for _start, end in plan.times]
+    end_minutes = [end for _start, end in plan.start_and_end_minutes]
     return sorted(indices, key=lambda index: (periods[index], end_minutes[index]))
 
 
@@ -180,14 +180,14 @@ def _starts_in_queue(plan: Plan) -> list[float]:
     line's. For example, a line of 40 behind a forecast of 100 starts at 80 if only 120 are made by then.
     """
     shipments = plan.shipping.shipments
-    supply_to_date = plan.problem.stock[:, None] + plan.made.cumsum(axis=1)  # This is items by periods.
-    first_pieces = [float(shipment.first_piece) for shipment in shipments]
+    supply_to_date = plan.problem.opening_stock[:, None] + plan.pieces_made.cumsum(axis=1)  # This is items by periods.
+    first_pieces = [float(shipment.pieces_taken_before) for shipment in shipments]
     back_to_front = sorted(range(len(shipments)), key=lambda number: first_pieces[number], reverse=True)
     start_of_next_line: dict[int, float] = {}  # This is by item.
     for line_number in back_to_front:
         shipment = shipments[line_number]
         item = plan.problem.lines[line_number].item
-        period = plan.period_count - 1 if shipment.ships is None else shipment.ships
+        period = plan.period_count - 1 if shipment.ship_period is None else shipment.ship_period
         supply = float(supply_to_date[item, period])
         latest_end = min(supply, start_of_next_line.get(item, math.inf))
         first_pieces[line_number] = min(first_pieces[line_number], latest_end - shipment.pieces)
@@ -200,34 +200,36 @@ def _delivery(plan: Plan, line_number: int, first_piece: float, batches: list[_B
     """Return a line's delivery. Its pieces start at `first_piece` of its item's queue, which has these `batches`."""
     line = plan.problem.lines[line_number]
     shipment = plan.shipping.shipments[line_number]
-    least_pieces = float(plan.problem.terms.least[line_number])  # The customer accepts no fewer than these.
+    least_pieces = float(
+        plan.problem.line_arrays.fewest_accepted[line_number]
+    )  # The customer accepts no fewer than these.
     last_run = None
     if least_pieces > 0:  # The run that completes the line is the one that makes the last of these pieces.
-        last_run = _run_that_makes(plan, batches, piece=first_piece + least_pieces, period=shipment.ready)
+        last_run = _run_that_makes(plan, batches, piece=first_piece + least_pieces, period=shipment.ready_period)
     late = is_late(plan, shipment)
     why, missing = _explain_lateness(plan, line, shipment, least_pieces) if late else _ON_TIME
     return Delivery(
         line=line,
-        ships=shipment.ships,
-        ready=shipment.ready,
-        delivered=float(shipment.pieces),
-        short=float(shipment.short),
-        late=late,
+        ship_period=shipment.ship_period,
+        ready_period=shipment.ready_period,
+        delivered_pieces=float(shipment.pieces),
+        pieces_short=float(shipment.pieces_short),
+        is_late=late,
         first_piece=first_piece,
-        runs=_pieces_from_runs(batches, start=first_piece, end=first_piece + shipment.pieces),
-        last_run=last_run,
-        missing=missing,
-        why=why,
+        pieces_from_runs=_pieces_from_runs(batches, start=first_piece, end=first_piece + shipment.pieces),
+        completing_run_index=last_run,
+        missing_pieces=missing,
+        why_late=why,
     )
 
 
-def _pieces_from_runs(batches: list[_Batch], start: float, end: float) -> tuple[FromRun, ...]:
+def _pieces_from_runs(batches: list[_Batch], start: float, end: float) -> tuple[PiecesFromRun, ...]:
     """Return how many pieces each run makes of the stretch of an item's queue from `start` to `end`."""
     from_runs = []
     for batch in batches:
         overlap = min(batch.end, end) - max(batch.start, start)
         if overlap > PIECE_EPSILON:
-            from_runs.append(FromRun(batch.run, overlap))
+            from_runs.append(PiecesFromRun(batch.run, overlap))
     return tuple(from_runs)
 
 
@@ -242,17 +244,17 @@ def _run_that_makes(plan: Plan, batches: list[_Batch], piece: float, period: int
 
 def _explain_lateness(plan: Plan, line: OrderLine, shipment: Shipment, least_pieces: float) -> _Lateness:
     """Return why a line is late, and how many pieces it lacks. `least_pieces` is the fewest that it can ship with."""
-    first_period = first_chance(plan, line)
-    is_overdue = line.period < plan.problem.done
-    ships_at_first_chance = shipment.ships is not None and shipment.ships <= first_period
+    first_period = first_period_to_ship(plan, line)
+    is_overdue = line.period < plan.problem.done_period_count
+    ships_at_first_chance = shipment.ship_period is not None and shipment.ship_period <= first_period
     if is_overdue and ships_at_first_chance:  # No plan could ship it sooner.
         return _Lateness(lateness.OVERDUE, missing=0.0)
 
     # The line lacks what its item owes at worst before the line ships, or up to the end if it never does.
-    owed_while_waiting = plan.owed[line.item, first_period : shipment.ships]
+    owed_while_waiting = plan.backlog_pieces[line.item, first_period : shipment.ship_period]
     missing = min(least_pieces, float(owed_while_waiting.max(initial=0)))
     if missing == 0:  # The item owes nothing, so its pieces are kept for a more urgent line.
         missing = least_pieces
-    ends_short = shipment.ships is None
-    why = lateness.causes_in(plan).why_late(line.item, missing, first_period, ends_short)
+    ends_short = shipment.ship_period is None
+    why = lateness.resources_of(plan).why_late(line.item, missing, first_period, ends_short)
     return _Lateness(why, missing)

@@ -18,18 +18,18 @@ class LoneRun(NamedTuple):
     One unit of web length makes `pieces_per_web` good pieces. `trim` is the width that the lanes leave unused.
     """
 
-    machine: int
-    roll: int
-    pieces_per_web: float
+    machine_index: int
+    roll_index: int
+    pieces_per_length: float
     trim: float
-    lanes: int
+    lane_count: int
 
 
 def lone_runs(problem: Problem, item: int) -> list[LoneRun]:
     """Return a run for each machine and roll on which the item can be cut, whatever its trim."""
     width = problem.items[item].width
     grade = problem.items[item].grade
-    one_lanes_pieces_per_web = float(problem.good_share[item] / problem.web_length[item])
+    one_lanes_pieces_per_web = float(problem.unspoilt_share[item] / problem.cut_lengths[item])
     runs = []
     for machine_index, machine in enumerate(problem.machines):
         if not problem.may_cut[machine_index, item]:
@@ -55,15 +55,15 @@ def _most_lanes(machine: Machine, roll_width: float, lane_width: float) -> int:
 
 def is_within_max_trim(problem: Problem, run: LoneRun) -> bool:
     """Return whether the run leaves no more trim than its machine allows."""
-    max_trim = problem.machines[run.machine].max_trim
+    max_trim = problem.machines[run.machine_index].max_trim
     return max_trim is None or run.trim <= max_trim + _TRIM_EPSILON
 
 
-def allowed_run(problem: Problem, run: LoneRun) -> LoneRun:
+def with_one_lane_if_trim_too_wide(problem: Problem, run: LoneRun) -> LoneRun:
     """Return the run as it is if `max_trim` allows it, and otherwise as a run with only one lane of the item.
 
     Such a run must be shared with other items that fill the roll, so one lane is all that can be counted on.
     """
     if is_within_max_trim(problem, run):
         return run
-    return run._replace(pieces_per_web=run.pieces_per_web / run.lanes, lanes=1)
+    return run._replace(pieces_per_length=run.pieces_per_length / run.lane_count, lane_count=1)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
-from multicut_xl.report.facts.nouns import counts_sets
+from multicut_xl.report.facts.nouns import counts_paper_in_sets
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Run
 
@@ -24,9 +24,9 @@ LEAST_LENGTH_SHOWN = 0.005  # Less web length than this is only rounding.
 class PaperUse(NamedTuple):
     """This is paper of one grade and width. `length` and `area` are in web units. `tonnes` needs a grammage."""
 
-    grade: str
+    label: str
     roll_width: float | None
-    runs: int | None
+    run_count: int | None
     length: float
     area: float
     tonnes: float | None
@@ -37,7 +37,7 @@ def paper_to_order(plan: Plan) -> list[PaperUse]:
     problem = plan.problem
     runs_by_roll = defaultdict(list)
     for run in plan.runs:
-        roll = problem.paper.rolls[problem.roll_of(run)]
+        roll = problem.paper.rolls[problem.roll_index_of(run)]
         runs_by_roll[roll].append(run)
 
     has_grades = any(item.grade for item in problem.items)
@@ -45,9 +45,9 @@ def paper_to_order(plan: Plan) -> list[PaperUse]:
     uses = []
     for roll in sorted(runs_by_roll, key=lambda roll: (roll.grade, -roll.width)):
         name = roll.grade if roll.grade else name_without_grade
-        uses.append(total(name, _use_by_run(problem, roll, runs_by_roll[roll]), roll.width))
+        uses.append(total_use(name, _use_by_run(problem, roll, runs_by_roll[roll]), roll.width))
 
-    blank_length = float(plan.blank.sum())
+    blank_length = float(plan.blank_paper_length.sum())
     if blank_length >= LEAST_LENGTH_SHOWN:
         uses.append(_blank_paper(problem, blank_length))
     return uses
@@ -63,13 +63,13 @@ def _use_by_run(problem: Problem, roll: Roll, runs: list[Run]) -> list[PaperUse]
     rolls_grammage = grammage_of(problem, roll)
     uses = []
     for run in runs:
-        items_grammages = _grammages(problem.items[lane.item] for lane in run.lanes)
+        items_grammages = _grammages(problem.items[lane.item] for lane in run.lane_groups)
         grammage = rolls_grammage
         if items_grammages and not is_stated:
             grammage = max(items_grammages)
         area = _area(problem, roll.width, run.length)
-        run_tonnes = tonnes(problem, roll.width, run.length, grammage)
-        uses.append(PaperUse(roll.grade, roll.width, runs=1, length=run.length, area=area, tonnes=run_tonnes))
+        run_tonnes = tonnes_of_web(problem, roll.width, run.length, grammage)
+        uses.append(PaperUse(roll.grade, roll.width, run_count=1, length=run.length, area=area, tonnes=run_tonnes))
     return uses
 
 
@@ -78,22 +78,24 @@ def _blank_paper(problem: Problem, length: float) -> PaperUse:
 
     With no `rolls` table to say which paper that is, it has a weight only if the items state just one grammage.
     """
-    roll = problem.paper.rolls[problem.paper.cheapest]
-    grammage = grammage_of(problem, roll) if problem.lots else _only_grammage(problem.items)
+    roll = problem.paper.rolls[problem.paper.cheapest_roll_index]
+    grammage = grammage_of(problem, roll) if problem.rolls_table else _only_grammage(problem.items)
     area = _area(problem, roll.width, length)
-    blank_tonnes = tonnes(problem, roll.width, length, grammage)
-    return PaperUse("Blank paper", roll.width, runs=None, length=length, area=area, tonnes=blank_tonnes)
+    blank_tonnes = tonnes_of_web(problem, roll.width, length, grammage)
+    return PaperUse("Blank paper", roll.width, run_count=None, length=length, area=area, tonnes=blank_tonnes)
 
 
-def weight(plan: Plan) -> float | None:
+def total_tonnes(plan: Plan) -> float | None:
     """Return the tonnes of all the paper that the plan takes, or None unless every grade has a grammage."""
-    return total("All paper", paper_to_order(plan)).tonnes
+    return total_use("All paper", paper_to_order(plan)).tonnes
 
 
-def areas(plan: Plan) -> dict[str, float]:
+def area_by_use(plan: Plan) -> dict[str, float]:
     """Return the areas of the product and of each kind of waste, in square metres or square feet."""
-    sizes_per_web = plan.problem.settings.sizes_per_web  # `plan.areas` are width times length, such as mm by metres.
-    return {cause: round(area / sizes_per_web, 6) for cause, area in plan.areas.items()}
+    sizes_per_web = (
+        plan.problem.settings.size_units_per_web_unit
+    )  # `plan.areas` are width times length, such as mm by metres.
+    return {cause: round(area / sizes_per_web, 6) for cause, area in plan.paper_areas.items()}
 
 
 def grammage_of(problem: Problem, roll: Roll) -> float | None:
@@ -104,9 +106,11 @@ def grammage_of(problem: Problem, roll: Roll) -> float | None:
     return _only_grammage(item for item in problem.items if item.grade == roll.grade)
 
 
-def tonnes(problem: Problem, width: float, length: float, grammage: float | None) -> float | None:
+def tonnes_of_web(problem: Problem, width: float, length: float, grammage: float | None) -> float | None:
     """Return the weight of a web, or None where its grammage or its real length is not known."""
-    has_no_real_length = counts_sets(problem)  # A winder's runs are counted in sets if its reels have no length.
+    has_no_real_length = counts_paper_in_sets(
+        problem
+    )  # A winder's runs are counted in sets if its reels have no length.
     if not grammage or has_no_real_length:
         return None
     square_metres = _area(problem, width, length)
@@ -117,17 +121,17 @@ def tonnes(problem: Problem, width: float, length: float, grammage: float | None
 
 def tonnes_of_roll(problem: Problem, roll: Roll, length: float) -> float | None:
     """Return the weight of so much web length of a roll, or None if that is not known."""
-    return tonnes(problem, roll.width, length, grammage_of(problem, roll))
+    return tonnes_of_web(problem, roll.width, length, grammage_of(problem, roll))
 
 
-def total(name: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
+def total_use(name: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
     """Add up the uses under a name. If any use has no weight, the total has none, as it would be too low."""
     weights = [use.tonnes for use in uses if use.tonnes is not None]
     is_all_weighed = bool(uses) and len(weights) == len(uses)
     return PaperUse(
-        grade=name,
+        label=name,
         roll_width=roll_width,
-        runs=sum(use.runs for use in uses if use.runs is not None),
+        run_count=sum(use.run_count for use in uses if use.run_count is not None),
         length=sum(use.length for use in uses),
         area=sum(use.area for use in uses),
         tonnes=sum(weights) if is_all_weighed else None,
@@ -136,12 +140,12 @@ def total(name: str, uses: list[PaperUse], roll_width: float | None = None) -> P
 
 def _area(problem: Problem, width: float, length: float) -> float:
     """Return a web's area: square metres from a width in millimetres, or square feet from one in inches."""
-    return length * width / problem.settings.sizes_per_web
+    return length * width / problem.settings.size_units_per_web_unit
 
 
 def _stated_grammage(problem: Problem, roll: Roll) -> float | None:
     """Return the first grammage that the `rolls` table gives for this roll, or None if it gives none."""
-    for lot in problem.lots:
+    for lot in problem.rolls_table:
         if lot.grammage and lot.roll == roll:
             return lot.grammage
     return None

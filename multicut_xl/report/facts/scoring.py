@@ -6,9 +6,9 @@ lateness. `score.saving` is a share of it. Format 2 is an older workbook, whose 
 
 from __future__ import annotations
 
-from multicut_xl.plans import LATENESS, Plan
+from multicut_xl.plans import LATENESS_COST_PARTS, Plan
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, wording
-from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
+from multicut_xl.report.facts.deliveries import has_only_firm_orders, late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
@@ -19,22 +19,22 @@ FORMAT_2_COST_ROWS = {
     "Paper": ("paper", "tolerance"),
     "Set-ups, roll changes and splits": ("setups", "roll_changes", "splits"),
     "Holding": ("holding",),
-    "Backlog and shortfall": LATENESS,
+    "Backlog and shortfall": LATENESS_COST_PARTS,
     "Allowance for risk": ("risk",),
     "Uneven load": ("balance",),
 }
 SPENT_LABEL = "Money spent"
 PLANNED_LABEL = "Planned cost"
-OUTPUT_ROWS = 10  # The Score sheet has room for so many figures above the costs.
+KEY_FIGURE_ROWS = 10  # The Score sheet has room for so many figures above the costs.
 
 Figures = dict[str, float | None]  # These are figures by their labels.
 
 
-def verdict(score: Score) -> str:
+def score_verdict(score: Score) -> str:
     """Say how the planner's own plan compares with the best one."""
-    if abs(score.saving) < LEAST_SAVING_SHOWN:
-        return f"Your plan costs {wording.amount(score.own.objective)}, and is as good as any that Multicut found."
-    return wording.sentences(
+    if abs(score.saving_share) < LEAST_SAVING_SHOWN:
+        return f"Your plan costs {wording.rounded_number(score.own_plan.objective)}, and is as good as any that Multicut found."
+    return wording.join_with_spaces(
         _warn_of_partial_plan(score),
         _compare_costs(score),
         _compare_paper(score),
@@ -48,23 +48,23 @@ def _warn_of_partial_plan(score: Score) -> str:
 
     The planner has then probably entered only some of the runs.
     """
-    problem = score.own.problem
-    more_unmade = score.own.short.sum() - score.best.short.sum()
-    if more_unmade <= SUSPICIOUS_UNMADE_SHARE * problem.orders.sum():
+    problem = score.own_plan.problem
+    more_unmade = score.own_plan.pieces_short_at_end.sum() - score.best_plan.pieces_short_at_end.sum()
+    if more_unmade <= SUSPICIOUS_UNMADE_SHARE * problem.pieces_to_cut.sum():
         return ""
-    pieces = wording.count(more_unmade, nouns(problem).piece)
+    pieces = wording.count_with_noun(more_unmade, nouns(problem).piece)
     return f"Yours leaves {pieces} more unmade: the fixed runs must hold your whole plan."
 
 
 def _compare_costs(score: Score) -> str:
     """Compare the planned costs. If steering prices are part of either, compare the money spent first."""
-    best_cost = wording.amount(score.best.objective)
-    difference = _percent_less_or_more(score.saving)
-    has_steering_prices = money.steering_parts(score.own) or money.steering_parts(score.best)
+    best_cost = wording.rounded_number(score.best_plan.objective)
+    difference = _percent_less_or_more(score.saving_share)
+    has_steering_prices = money.steering_parts(score.own_plan) or money.steering_parts(score.best_plan)
     if not has_steering_prices:
         return f"The best plan costs {best_cost}, {difference} than yours."
-    best_spent = wording.amount(money.spent(score.best))
-    own_spent = wording.amount(money.spent(score.own))
+    best_spent = wording.rounded_number(money.spent(score.best_plan))
+    own_spent = wording.rounded_number(money.spent(score.own_plan))
     return (
         f"The best plan spends {best_spent}, against your {own_spent}. Its planned cost, which adds the prices that "
         f"only steer the search, is {best_cost}, {difference} than yours."
@@ -73,10 +73,10 @@ def _compare_costs(score: Score) -> str:
 
 def _compare_paper(score: Score) -> str:
     """Compare the paper and the number of runs that the two plans take."""
-    best_paper = wording.web_amount(score.own.problem, wording.paper_used(score.best))
-    best_runs = wording.count(len(score.best.runs), "run")
-    own_paper = wording.amount(wording.paper_used(score.own))
-    return f"It takes {best_paper} of paper in {best_runs}, against your {own_paper} in {len(score.own.runs):,}."
+    best_paper = wording.length_text(score.own_plan.problem, wording.total_paper_length(score.best_plan))
+    best_runs = wording.count_with_noun(len(score.best_plan.runs), "run")
+    own_paper = wording.rounded_number(wording.total_paper_length(score.own_plan))
+    return f"It takes {best_paper} of paper in {best_runs}, against your {own_paper} in {len(score.own_plan.runs):,}."
 
 
 def _compare_simulated_costs(score: Score) -> str:
@@ -84,25 +84,25 @@ def _compare_simulated_costs(score: Score) -> str:
 
     This can be far less than the planned saving, which may include an allowance for a worst case.
     """
-    if not score.own.problem.deviation.any():
+    if not score.own_plan.problem.demand_deviation.any():
         return ""
-    own_cost = simulate(score.own).mean
+    own_cost = simulate(score.own_plan).mean_cost
     if own_cost <= 0:
         return ""
-    saving = 1 - simulate(score.best).mean / own_cost
+    saving = 1 - simulate(score.best_plan).mean_cost / own_cost
     return f"As demand strays, expect it to cost {_percent_less_or_more(saving)}."
 
 
 def _compare_lateness(score: Score) -> str:
     """Compare the numbers of late order lines, or of late items if there are no lines. Return "" if none is late."""
-    if score.own.problem.lines:
+    if score.own_plan.problem.lines:
         noun = "order lines"
-        own_count = len(late_deliveries(score.own))
-        best_count = len(late_deliveries(score.best))
+        own_count = len(late_deliveries(score.own_plan))
+        best_count = len(late_deliveries(score.best_plan))
     else:
         noun = "items"
-        own_count = len(lateness.late_items(score.own))
-        best_count = len(lateness.late_items(score.best))
+        own_count = len(lateness.late_items(score.own_plan))
+        best_count = len(lateness.late_items(score.best_plan))
     if own_count == 0 and best_count == 0:
         return ""
     return f"Late {noun}: {best_count:,}, against your {own_count:,}."
@@ -114,10 +114,10 @@ def _percent_less_or_more(saving: float) -> str:
     return f"{abs(saving):.1%} {direction}"
 
 
-def figures(score: Score) -> list[tuple[str, float | None, float | None]]:
+def compared_figures(score: Score) -> list[tuple[str, float | None, float | None]]:
     """Return rows of a label, the planner's figure and the best plan's. A figure that neither has is left out."""
-    own = _output_and_totals(score.own)
-    best = _output_and_totals(score.best)
+    own = _output_and_totals(score.own_plan)
+    best = _output_and_totals(score.best_plan)
     rows = []
     for label in own:
         if own[label] is not None or best[label] is not None:
@@ -127,27 +127,27 @@ def figures(score: Score) -> list[tuple[str, float | None, float | None]]:
 
 def _output_and_totals(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, and after them its money spent and its planned cost."""
-    return output_of(plan) | {SPENT_LABEL: money.spent(plan), PLANNED_LABEL: plan.objective}
+    return key_figures(plan) | {SPENT_LABEL: money.spent(plan), PLANNED_LABEL: plan.objective}
 
 
-def output_of(plan: Plan) -> Figures:
+def key_figures(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, by label.
 
     These are the rows of `format_2_output`, less a count of late lines or of late items where that adds nothing. The
     machine hours are added if the sheet has room for them.
     """
-    output = format_2_output(plan)
+    output = format_2_key_figures(plan)
     if not plan.problem.lines:
         del output["Late order lines"]
-    elif only_firm_orders(plan.problem):  # The late lines then tell all.
+    elif has_only_firm_orders(plan.problem):  # The late lines then tell all.
         del output["Late items"]
     hours = shifts.hours_worked(plan)
-    if hours is not None and len(output) < OUTPUT_ROWS:
+    if hours is not None and len(output) < KEY_FIGURE_ROWS:
         output["Machine hours"] = hours
     return output
 
 
-def costs_of(plan: Plan) -> Figures:
+def cost_figures(plan: Plan) -> Figures:
     """Return the money spent, the steering prices and, if demand is uncertain, the simulated cost, by label."""
     spent = money.spent(plan)
     paper_cost = plan.costs["paper"]
@@ -165,31 +165,31 @@ def costs_of(plan: Plan) -> Figures:
     }
     # Rounding clears the noise of floating point from the differences.
     rounded: Figures = {label: round(cost, 6) for label, cost in costs.items()}
-    if plan.problem.deviation.any():
+    if plan.problem.demand_deviation.any():
         rounded |= _simulated_figures(plan)
     return rounded
 
 
-def format_2_output(plan: Plan) -> Figures:
+def format_2_key_figures(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, in the rows that a workbook of format 2 has for them."""
     problem = plan.problem
     words = nouns(problem)
     late_line_count = len(late_deliveries(plan)) if problem.lines else None
     return {
-        f"Paper used ({words.web})": wording.paper_used(plan),
-        "Its weight (t)": paper.weight(plan),
+        f"Paper used ({words.length_unit})": wording.total_paper_length(plan),
+        "Its weight (t)": paper.total_tonnes(plan),
         "Yield": wording.paper_yield(plan),
         "Runs": len(plan.runs),
-        "Roll changes": int(plan.roll_changes.sum()),
+        "Roll changes": int(plan.needs_roll_change.sum()),
         "Knife moves": sum(len(moves) for moves in plan.knife_moves),
         "Late order lines": late_line_count,
         "Late items": len(lateness.late_items(plan)),
-        f"Short at the end ({words.pieces})": float(plan.short.sum()),
-        f"Beyond the orders ({words.pieces})": surplus.surplus(plan),
+        f"Short at the end ({words.pieces})": float(plan.pieces_short_at_end.sum()),
+        f"Beyond the orders ({words.pieces})": surplus.surplus_pieces(plan),
     }
 
 
-def format_2_costs(plan: Plan) -> Figures:
+def format_2_cost_figures(plan: Plan) -> Figures:
     """Return the plan's costs, in the rows that a workbook of format 2 has for them."""
     costs: Figures = {}
     for label, parts in FORMAT_2_COST_ROWS.items():
@@ -202,4 +202,4 @@ def format_2_costs(plan: Plan) -> Figures:
 def _simulated_figures(plan: Plan) -> Figures:
     """Return the plan's mean cost over simulated demand, and the mean worth of the paper that it leaves in stock."""
     simulation = simulate(plan)
-    return {"Simulated cost": simulation.mean, "Paper still in stock": simulation.in_stock}
+    return {"Simulated cost": simulation.mean_cost, "Paper still in stock": simulation.end_stock_worth}

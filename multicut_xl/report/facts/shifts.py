@@ -26,24 +26,24 @@ _NEARLY_NO_LENGTH = 1e-9
 _NEARLY_INFINITE_LENGTH = 1e18
 
 
-class MachineLoad(NamedTuple):
+class MachineTotals(NamedTuple):
     """This is one machine's work in the periods to come. Its `open_hours` are infinite where they have no limit."""
 
-    machine: int
-    runs: int
+    machine_index: int
+    run_count: int
     length: float
-    hours: float
+    busy_hours: float
     open_hours: float
 
     @property
-    def share(self) -> float | None:
+    def busy_share(self) -> float | None:
         """Return the share of its open hours in which the machine is busy, or None if it has none, or no limit."""
         if self.open_hours <= 0 or math.isinf(self.open_hours):
             return None
-        return self.hours / self.open_hours
+        return self.busy_hours / self.open_hours
 
 
-def has_clock(problem: Problem) -> bool:
+def can_time_runs(problem: Problem) -> bool:
     """Return whether runs can be timed, which takes a speed for every machine."""
     return all(machine.speed for machine in problem.machines)
 
@@ -58,18 +58,18 @@ def clock_time(machine: Machine, minutes: float) -> str:
     return f"{time} +{days_later}" if days_later else time
 
 
-def busy_minutes(plan: Plan) -> dict[str, Floats]:
+def minutes_by_kind_of_work(plan: Plan) -> dict[str, Floats]:
     """Return the minutes of each kind of work, as machines by periods. Blank paper counts as running."""
     machines = plan.problem.machines
-    set_ups = np.zeros(plan.machine_load.shape)
-    roll_changes = np.zeros(plan.machine_load.shape)
-    for run, changes_roll in zip(plan.runs, plan.roll_changes, strict=True):
+    set_ups = np.zeros(plan.length_by_machine_and_period.shape)
+    roll_changes = np.zeros(plan.length_by_machine_and_period.shape)
+    for run, changes_roll in zip(plan.runs, plan.needs_roll_change, strict=True):
         set_ups[run.machine, run.period] += machines[run.machine].setup_minutes
         if changes_roll:
             roll_changes[run.machine, run.period] += machines[run.machine].roll_change_minutes
 
-    lengths = plan.machine_load + blank_by_machine(plan)
-    running = np.zeros(plan.machine_load.shape)
+    lengths = plan.length_by_machine_and_period + blank_length_by_machine(plan)
+    running = np.zeros(plan.length_by_machine_and_period.shape)
     for index, machine in enumerate(machines):
         if machine.speed:
             running[index] = lengths[index] / machine.speed
@@ -78,53 +78,53 @@ def busy_minutes(plan: Plan) -> dict[str, Floats]:
 
 def minutes_worked(plan: Plan) -> Floats:
     """Return the minutes of all kinds of work together, as machines by periods."""
-    minutes_by_kind = list(busy_minutes(plan).values())
+    minutes_by_kind = list(minutes_by_kind_of_work(plan).values())
     minutes: Floats = np.sum(minutes_by_kind, axis=0)
     return minutes
 
 
 def hours_worked(plan: Plan) -> float | None:
     """Return the hours of all machines together, or None for a plan with no clock."""
-    if not has_clock(plan.problem):
+    if not can_time_runs(plan.problem):
         return None
     return float(minutes_worked(plan).sum()) / 60
 
 
-def spare_web(plan: Plan, with_stop: bool = True) -> Floats:
+def length_in_spare_time(plan: Plan, with_stop: bool = True) -> Floats:
     """Return the web length that there is time left for, as machines by periods.
 
     `with_stop` first takes off the set-up and the roll change of one more run. A machine with no speed has no limit
     in the periods in which it works.
     """
-    idle_minutes = plan.horizon.minutes - plan.machine_minutes
+    idle_minutes = plan.horizon.working_minutes - plan.busy_minutes
     lengths = np.zeros(idle_minutes.shape)
     for index, machine in enumerate(plan.problem.machines):
         if machine.speed:
             stop_minutes = machine.setup_minutes + machine.roll_change_minutes if with_stop else 0
             lengths[index] = (idle_minutes[index] - stop_minutes) * machine.speed
         else:
-            is_working = plan.horizon.minutes[index] > 0
+            is_working = plan.horizon.working_minutes[index] > 0
             lengths[index, is_working] = np.inf
     return lengths.clip(0)
 
 
-def spare_capacity(plan: Plan) -> Floats:
+def length_in_spare_capacity(plan: Plan) -> Floats:
     """Return the web length that the setting `capacity` leaves in each period, for all machines together."""
-    return (plan.horizon.capacity - plan.load).clip(0)
+    return (plan.horizon.capacity - plan.length_by_period).clip(0)
 
 
-def blank_by_machine(plan: Plan) -> Floats:
+def blank_length_by_machine(plan: Plan) -> Floats:
     """Return the length of blank paper, as machines by periods.
 
     Each period's blank paper is split among the machines in proportion to the web length that each still has time for.
     """
-    spare_lengths = spare_web(plan, with_stop=False).clip(_NEARLY_NO_LENGTH, _NEARLY_INFINITE_LENGTH)
-    return plan.blank * spare_lengths / spare_lengths.sum(axis=0)
+    spare_lengths = length_in_spare_time(plan, with_stop=False).clip(_NEARLY_NO_LENGTH, _NEARLY_INFINITE_LENGTH)
+    return plan.blank_paper_length * spare_lengths / spare_lengths.sum(axis=0)
 
 
 def shortest_useful_run(problem: Problem, machine: Machine) -> float:
     """Return a web length that is enough for a run of any item: `min_run` or the longest piece, whichever is more."""
-    longest_piece = float(problem.web_length.max())
+    longest_piece = float(problem.cut_lengths.max())
     return max(machine.min_run, longest_piece)
 
 
@@ -138,15 +138,15 @@ def full_machines(plan: Plan) -> Bools:
         negligible_length = NEGLIGIBLE_SHARE * (length_used + length_left)
         return length_left < np.maximum(negligible_length, least_runs[:, None])
 
-    is_out_of_time = is_used_up(spare_web(plan), plan.machine_load)
-    is_out_of_capacity = is_used_up(spare_capacity(plan), plan.load)
-    is_working = plan.horizon.minutes > 0
+    is_out_of_time = is_used_up(length_in_spare_time(plan), plan.length_by_machine_and_period)
+    is_out_of_capacity = is_used_up(length_in_spare_capacity(plan), plan.length_by_period)
+    is_working = plan.horizon.working_minutes > 0
     return is_working & (is_out_of_time | is_out_of_capacity)
 
 
 def machine_states(plan: Plan) -> list[list[str]]:
     """Return Done, Closed, Full or "" for each machine and period."""
-    is_working = plan.horizon.minutes > 0
+    is_working = plan.horizon.working_minutes > 0
     is_full = full_machines(plan)
     machines = range(len(plan.problem.machines))
     return [_states_by_period(plan, is_working[machine], is_full[machine]) for machine in machines]
@@ -154,7 +154,7 @@ def machine_states(plan: Plan) -> list[list[str]]:
 
 def period_states(plan: Plan) -> list[str]:
     """Return Done, Closed, Full or "" for each period. A period is full when every machine that works in it is."""
-    is_working = plan.horizon.minutes > 0  # This and the next are machines by periods.
+    is_working = plan.horizon.working_minutes > 0  # This and the next are machines by periods.
     has_room = is_working & ~full_machines(plan)
     return _states_by_period(plan, is_working=np.any(is_working, axis=0), is_full=~np.any(has_room, axis=0))
 
@@ -163,7 +163,7 @@ def _states_by_period(plan: Plan, is_working: Bools, is_full: Bools) -> list[str
     """Return Done, Closed or Full for each period, or "" for one that is still to come and has room."""
     states = []
     for period in range(plan.period_count):
-        if period < plan.horizon.done:
+        if period < plan.horizon.done_period_count:
             states.append(DONE)
         elif not is_working[period]:
             states.append(CLOSED)
@@ -174,31 +174,31 @@ def _states_by_period(plan: Plan, is_working: Bools, is_full: Bools) -> list[str
     return states
 
 
-def machine_loads(plan: Plan) -> list[MachineLoad]:
+def machine_totals(plan: Plan) -> list[MachineTotals]:
     """Return each machine's runs, web length and hours, over all the periods to come."""
-    lengths = plan.machine_load.sum(axis=1).tolist()
+    lengths = plan.length_by_machine_and_period.sum(axis=1).tolist()
     hours = (minutes_worked(plan).sum(axis=1) / 60).tolist()
-    open_hours = (plan.horizon.minutes.sum(axis=1) / 60).tolist()
+    open_hours = (plan.horizon.working_minutes.sum(axis=1) / 60).tolist()
     loads = []
     for machine in range(len(plan.problem.machines)):
         run_count = sum(1 for run in plan.runs if run.machine == machine)
-        loads.append(MachineLoad(machine, run_count, lengths[machine], hours[machine], open_hours[machine]))
+        loads.append(MachineTotals(machine, run_count, lengths[machine], hours[machine], open_hours[machine]))
     return loads
 
 
-def bottleneck(plan: Plan) -> MachineLoad | None:
+def bottleneck(plan: Plan) -> MachineTotals | None:
     """Return the machine that is busy for the largest share of its hours, or for the most hours if none has a limit.
 
     Return None for a single machine, which is no bottleneck, and for a plan with no runs or no clock.
     """
     if len(plan.problem.machines) == 1:
         return None
-    if not plan.runs or not has_clock(plan.problem):
+    if not plan.runs or not can_time_runs(plan.problem):
         return None
-    return max(machine_loads(plan), key=_busyness)
+    return max(machine_totals(plan), key=_busyness)
 
 
-def _busyness(load: MachineLoad) -> tuple[float, float]:
+def _busyness(load: MachineTotals) -> tuple[float, float]:
     """Rank a machine by its busy share of its open hours, and then by hours worked. With no limit, the share is 0."""
-    share = 0 if load.share is None else load.share
-    return share, load.hours
+    share = 0 if load.busy_share is None else load.busy_share
+    return share, load.busy_hours

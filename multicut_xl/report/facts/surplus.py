@@ -11,22 +11,22 @@ import numpy as np
 
 from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
-from multicut_xl.problem.items import own_values
+from multicut_xl.problem.items import field_by_item
 from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts import lateness
-from multicut_xl.report.facts.deliveries import open_deliveries
-from multicut_xl.stances import shipped_curves
+from multicut_xl.report.facts.deliveries import unshipped_deliveries
+from multicut_xl.stances import stock_curves_given_shipments
 
-SAFETY = "as safety stock"
+SAFETY_STOCK = "as safety stock"
 OVERRUN = "within the overrun"
 FILLER = "as filler"
 ROUNDING = "from rounding"
 FIXED = "in fixed runs"
-FILLING = "to fill out runs"
+RUN_ON = "to fill out runs"
 _SLOPE_EPSILON = 1e-12  # A flat stretch of a cost curve may come out this far below 0.
 
 
-def surplus(plan: Plan) -> float:
+def surplus_pieces(plan: Plan) -> float:
     """Return the good pieces made beyond the demand. Opening stock that is left over is no part of them."""
     return float(_surplus_by_item(plan).sum())
 
@@ -34,11 +34,11 @@ def surplus(plan: Plan) -> float:
 def spoilt_pieces(plan: Plan) -> Floats:
     """Return the pieces of each item that the plan expects to be spoilt."""
     problem = plan.problem
-    pieces_cut = problem.cut_by(plan.runs).sum(axis=1)
-    return pieces_cut * (1 - problem.good_share)
+    pieces_cut = problem.pieces_cut_by(plan.runs).sum(axis=1)
+    return pieces_cut * (1 - problem.unspoilt_share)
 
 
-def beyond_orders(plan: Plan) -> dict[str, float]:
+def surplus_by_cause(plan: Plan) -> dict[str, float]:
     """Return the surplus pieces by cause, for the causes that have any.
 
     Each item's surplus is put down to one cause after another, up to the most that the cause can explain. Any rest is
@@ -50,7 +50,7 @@ def beyond_orders(plan: Plan) -> dict[str, float]:
         explained = np.minimum(unexplained, most_explained)
         pieces_by_cause[cause] = float(explained.sum())
         unexplained = unexplained - explained
-    pieces_by_cause[FILLING] = float(unexplained.sum())
+    pieces_by_cause[RUN_ON] = float(unexplained.sum())
     return {cause: pieces for cause, pieces in pieces_by_cause.items() if pieces >= lateness.HALF_A_PIECE}
 
 
@@ -60,46 +60,50 @@ def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
     Rounding, for example, can explain one cut of each lane, as a run ends only after a whole cut.
     """
     problem = plan.problem
-    filler = own_values(problem.items, "filler")  # These are the pieces of each item that may be made as filler.
-    forecast_overrun = np.floor(problem.forecast_over - filler + PIECE_EPSILON)  # `forecast_over` has the filler in it.
+    filler = field_by_item(problem.items, "filler")  # These are the pieces of each item that may be made as filler.
+    forecast_overrun = np.floor(
+        problem.forecast_overrun_and_filler - filler + PIECE_EPSILON
+    )  # `forecast_over` has the filler in it.
     one_cut_of_each_lane = np.zeros(len(problem.items))
     for run in plan.runs:
-        for lane in run.lanes:
-            one_cut_of_each_lane[lane.item] += lane.lanes
-    fixed_runs = [run for run, is_fixed in zip(plan.runs, plan.is_fixed, strict=True) if is_fixed]
+        for lane in run.lane_groups:
+            one_cut_of_each_lane[lane.item] += lane.lane_count
+    fixed_runs = [run for run, is_fixed in zip(plan.runs, plan.is_run_fixed, strict=True) if is_fixed]
     return {
-        SAFETY: np.minimum(_closing_stock(plan), _safety_stock(plan)),
-        OVERRUN: plan.shipping.over + forecast_overrun,
+        SAFETY_STOCK: np.minimum(_closing_stock(plan), _safety_stock(plan)),
+        OVERRUN: plan.shipping.pieces_over_orders + forecast_overrun,
         FILLER: filler,
         ROUNDING: one_cut_of_each_lane,
-        FIXED: problem.made_by(fixed_runs).sum(axis=1),
+        FIXED: problem.good_pieces_made_by(fixed_runs).sum(axis=1),
     }
 
 
-def within_underrun(plan: Plan) -> float:
+def pieces_unmade_within_underrun(plan: Plan) -> float:
     """Return how many ordered pieces are left unmade because customers accept an underrun.
 
     Pieces that are short by more than the underrun allows are not counted.
     """
-    shipped = [delivery for delivery in open_deliveries(plan) if delivery.ships is not None]
-    under_lines = sum(delivery.quantity - delivery.delivered for delivery in shipped if delivery.over < 0)
+    shipped = [delivery for delivery in unshipped_deliveries(plan) if delivery.ship_period is not None]
+    under_lines = sum(
+        delivery.open_pieces - delivery.delivered_pieces for delivery in shipped if delivery.pieces_over_order < 0
+    )
 
     # An item that ends behind its demand, and yet owes nothing, is within its forecast's underrun.
-    owed_at_the_end = lateness.owed_pieces(plan)[:, -1]  # This and the next are by item.
-    behind_at_the_end = np.maximum(0, -plan.net[:, -1])
+    owed_at_the_end = lateness.rounded_backlog(plan)[:, -1]  # This and the next are by item.
+    behind_at_the_end = np.maximum(0, -plan.net_stock[:, -1])
     under_forecasts = behind_at_the_end[owed_at_the_end == 0].sum()
     return under_lines + float(under_forecasts)
 
 
 def _surplus_by_item(plan: Plan) -> Floats:
     """Return each item's pieces that ship as overrun or end in stock, but no more than the plan's runs make."""
-    made = plan.problem.made_by(plan.runs).sum(axis=1)
-    return np.minimum(made, plan.shipping.over + _closing_stock(plan))
+    made = plan.problem.good_pieces_made_by(plan.runs).sum(axis=1)
+    return np.minimum(made, plan.shipping.pieces_over_orders + _closing_stock(plan))
 
 
 def _closing_stock(plan: Plan) -> Floats:
     """Return each item's stock at the end of the last period."""
-    return np.maximum(0, plan.net[:, -1])
+    return np.maximum(0, plan.net_stock[:, -1])
 
 
 def _safety_stock(plan: Plan) -> Floats:
@@ -109,11 +113,13 @@ def _safety_stock(plan: Plan) -> Floats:
     lowest point of the last period's curve lies beyond the demand.
     """
     problem = plan.problem
-    if not plan.horizon.is_uncertain:
+    if not plan.horizon.has_uncertain_demand:
         return np.zeros(len(problem.items))
-    curves = shipped_curves(problem)  # Its arrays are items by periods by kinks.
+    curves = stock_curves_given_shipments(problem)  # Its arrays are items by periods by kinks.
     # A kink is a number of pieces at which a curve bends. `under` and `over` are the costs of a piece on either side.
-    cheapest_output = _lowest_points(curves.kinks[:, -1], curves.under[:, -1], curves.over[:, -1])
+    cheapest_output = _lowest_points(
+        curves.breakpoints[:, -1], curves.cost_per_piece_below[:, -1], curves.cost_per_piece_above[:, -1]
+    )
     beyond_demand = cheapest_output - problem.needed_to_date[:, -1]
     return np.ceil(beyond_demand - PIECE_EPSILON).clip(0)
 

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import changes, lateness, money, paper, shifts, surplus, warehouse, wording
-from multicut_xl.report.facts.cures import cure
-from multicut_xl.report.facts.deliveries import Delivery, late_deliveries, only_firm_orders, open_deliveries
-from multicut_xl.report.facts.nouns import counts_sets, nouns
-from multicut_xl.report.facts.wording import amount, count, sentences, web_amount
+from multicut_xl.report.facts.cures import cure_text
+from multicut_xl.report.facts.deliveries import Delivery, has_only_firm_orders, late_deliveries, unshipped_deliveries
+from multicut_xl.report.facts.nouns import counts_paper_in_sets, nouns
+from multicut_xl.report.facts.wording import count_with_noun, join_with_spaces, length_text, rounded_number
 
 WIDE_GAP = 0.02  # A wider gap needs explaining.
 CLOSED_GAP = 1e-9  # A smaller gap is only rounding, so the plan is the best possible.
@@ -25,20 +25,20 @@ _STEP_EPSILON = 1e-6  # A gap of a whole number of steps must not be rounded up 
 
 def headline(plan: Plan) -> str:
     """Return the answer: what to run, and whether the orders ship. Order lines come first where any are open."""
-    if not open_deliveries(plan):
-        return sentences(_what_to_cut(plan), _items_on_time(plan))
+    if not unshipped_deliveries(plan):
+        return join_with_spaces(_what_to_cut(plan), _items_on_time(plan))
     # With a forecast beside the lines, an item may be late though its lines are not.
-    has_late_forecast = not only_firm_orders(plan.problem) and lateness.late_items(plan)
+    has_late_forecast = not has_only_firm_orders(plan.problem) and lateness.late_items(plan)
     about_items = _items_on_time(plan) if has_late_forecast else ""
-    return sentences(lines_on_time(plan), about_items, _what_to_cut(plan))
+    return join_with_spaces(lateness_sentence(plan), about_items, _what_to_cut(plan))
 
 
-def lines_on_time(plan: Plan) -> str:
+def lateness_sentence(plan: Plan) -> str:
     """Say how many of the open order lines are on time. A `cut` has no days, and says how many it covers."""
-    open_count = len(open_deliveries(plan))
+    open_count = len(unshipped_deliveries(plan))
     late_count = len(late_deliveries(plan))
-    on_time = "on time" if plan.horizon.has_days else "covered"
-    late = "late" if plan.horizon.has_days else "short"
+    on_time = "on time" if plan.horizon.is_plan_job else "covered"
+    late = "late" if plan.horizon.is_plan_job else "short"
     if open_count == 0:
         return "No order line is open."
     if open_count == 1:
@@ -56,25 +56,25 @@ def line_name(plan: Plan, delivery: Delivery) -> str:
     return ", ".join(wording.short_name(name) for name in names if name)
 
 
-def late_line(plan: Plan, delivery: Delivery) -> str:
+def late_line_text(plan: Plan, delivery: Delivery) -> str:
     """Say which line is late, by how much, why, and what would cure it."""
-    if delivery.ships is None:
-        pieces = count(wording.whole_pieces(delivery.short), nouns(plan.problem).piece)
+    if delivery.ship_period is None:
+        pieces = count_with_noun(wording.round_up_pieces(delivery.pieces_short), nouns(plan.problem).piece)
         outcome = f"ends {pieces} short"
     else:
-        outcome = f"ships {wording.day_name(plan, delivery.ships)}"
+        outcome = f"ships {wording.day_name(plan, delivery.ship_period)}"
     due = wording.with_weekday(wording.due_day(plan, delivery.line))
-    return f"{line_name(plan, delivery)}: due {due}, {outcome}. {delivery.why}. {cure(plan, delivery)}"
+    return f"{line_name(plan, delivery)}: due {due}, {outcome}. {delivery.why_late}. {cure_text(plan, delivery)}"
 
 
-def beyond_orders(plan: Plan) -> str:
+def surplus_sentence(plan: Plan) -> str:
     """Say what is made beyond the orders and why, if anything is."""
-    pieces_by_cause = surplus.beyond_orders(plan)
+    pieces_by_cause = surplus.surplus_by_cause(plan)
     if not pieces_by_cause:
         return ""
-    extra_pieces = surplus.surplus(plan)
-    text = f"It makes {count(extra_pieces, nouns(plan.problem).piece)}"
-    ordered_pieces = plan.problem.made_by(plan.runs).sum() - extra_pieces
+    extra_pieces = surplus.surplus_pieces(plan)
+    text = f"It makes {count_with_noun(extra_pieces, nouns(plan.problem).piece)}"
+    ordered_pieces = plan.problem.good_pieces_made_by(plan.runs).sum() - extra_pieces
     if ordered_pieces >= 1:  # If the runs make nothing for the orders, there is no share to give.
         share = extra_pieces / ordered_pieces
         if share >= LEAST_SHARE_SHOWN:
@@ -86,49 +86,49 @@ def beyond_orders(plan: Plan) -> str:
     return f"{text} beyond the orders: {causes}."
 
 
-def under_orders(plan: Plan) -> str:
+def underrun_sentence(plan: Plan) -> str:
     """Say what the plan leaves unmade within the underrun, if anything."""
     problem = plan.problem
-    unmade = surplus.within_underrun(plan)
+    unmade = surplus.pieces_unmade_within_underrun(plan)
     if unmade < lateness.HALF_A_PIECE:
         return ""
-    ordered = problem.backlog.sum() + problem.demand.sum()
-    pieces = count(unmade, nouns(problem).piece)
+    ordered = problem.opening_backlog.sum() + problem.demand.sum()
+    pieces = count_with_noun(unmade, nouns(problem).piece)
     return f"It leaves {pieces} ({unmade / ordered:.1%}) of the orders unmade, within the underrun."
 
 
-def spoilage(plan: Plan) -> str:
+def spoilage_sentence(plan: Plan) -> str:
     """Say how many pieces the plan expects to be spoilt, if any."""
     spoilt = surplus.spoilt_pieces(plan).sum()
     if spoilt < lateness.HALF_A_PIECE:
         return ""
-    share = spoilt / plan.problem.cut_by(plan.runs).sum()
-    pieces = count(spoilt, f"spoilt {nouns(plan.problem).piece}")
+    share = spoilt / plan.problem.pieces_cut_by(plan.runs).sum()
+    pieces = count_with_noun(spoilt, f"spoilt {nouns(plan.problem).piece}")
     return f"It allows for {pieces}, {share:.1%} of all that it cuts."
 
 
-def bottleneck(plan: Plan) -> str:
+def bottleneck_sentence(plan: Plan) -> str:
     """Name the busiest of several machines, and say how busy it is."""
     load = shifts.bottleneck(plan)
     if load is None:
         return ""
-    name = wording.machine_names(plan.problem)[load.machine]
-    if load.share is None:
-        return f"{name} is the bottleneck, with {wording.hours(load.hours)} of work."
-    return f"{name} is the bottleneck: it is busy for {load.share:.0%} of its {wording.hours(load.open_hours)}."
+    name = wording.machine_names(plan.problem)[load.machine_index]
+    if load.busy_share is None:
+        return f"{name} is the bottleneck, with {wording.duration_text(load.busy_hours)} of work."
+    return f"{name} is the bottleneck: it is busy for {load.busy_share:.0%} of its {wording.duration_text(load.open_hours)}."
 
 
-def since_previous_plan(plan: Plan) -> str:
+def changes_text(plan: Plan) -> str:
     """Say what differs from the previous plan, if there is one."""
-    differences = changes.changes(plan)
+    differences = changes.changes_since_previous_plan(plan)
     if differences is None:
         return ""
-    kept = count(len(differences.kept), "run")
-    new_count = len(differences.new)
-    dropped_count = len(differences.dropped)
+    kept = count_with_noun(len(differences.kept_run_indexes), "run")
+    new_count = len(differences.new_run_indexes)
+    dropped_count = len(differences.dropped_runs)
     text = f"Since the previous plan: {kept} kept, {new_count:,} new and {dropped_count:,} dropped."
-    if differences.moved:
-        text += f" That moves {count(len(differences.moved), 'order line')}."
+    if differences.moved_lines:
+        text += f" That moves {count_with_noun(len(differences.moved_lines), 'order line')}."
     if differences.moved_work:
         text += " " + _work_between_machines(differences.moved_work)
     return text
@@ -137,7 +137,7 @@ def since_previous_plan(plan: Plan) -> str:
 def _work_between_machines(moved_work: Sequence[changes.MovedWork]) -> str:
     """Say how many items move to another machine, and name the two machines if all move the same way."""
     items = {work.item for work in moved_work}
-    subject = f"Work on {count(len(items), 'item')}"
+    subject = f"Work on {count_with_noun(len(items), 'item')}"
     routes = {(work.was_on, work.now_on) for work in moved_work}
     if len(routes) > 1:
         return f"{subject} moves to other machines."
@@ -145,37 +145,37 @@ def _work_between_machines(moved_work: Sequence[changes.MovedWork]) -> str:
     return f"{subject} moves from {wording.short_name(old_machine)} to {wording.short_name(new_machine)}."
 
 
-def further_lines(plan: Plan) -> list[str]:
+def texts_below_headline(plan: Plan) -> list[str]:
     """Return the lines of text that follow the headline in a terminal, each only where it applies."""
     late = late_deliveries(plan)
-    texts = [f"Late: {late_line(plan, delivery)}" for delivery in late[: wording.MOST_NAMES]]
+    texts = [f"Late: {late_line_text(plan, delivery)}" for delivery in late[: wording.MOST_NAMES]]
     unnamed_count = len(late) - wording.MOST_NAMES
     if unnamed_count > 0:
-        texts.append(f"The Deliveries sheet has {count(unnamed_count, 'more late line')}.")
-    texts.append(bottleneck(plan))
-    about_surplus = beyond_orders(plan)
-    if surplus.SAFETY in surplus.beyond_orders(plan):
+        texts.append(f"The Deliveries sheet has {count_with_noun(unnamed_count, 'more late line')}.")
+    texts.append(bottleneck_sentence(plan))
+    about_surplus = surplus_sentence(plan)
+    if surplus.SAFETY_STOCK in surplus.surplus_by_cause(plan):
         about_surplus += " If these orders are firm, set deviation=0."
-    texts += [about_surplus, under_orders(plan), spoilage(plan)]
-    if warehouse.has_limits(plan.problem):
-        texts.append(warehouse.advice_on_buying(plan, warehouse.accounts(plan)))
-    texts.append(since_previous_plan(plan))
+    texts += [about_surplus, underrun_sentence(plan), spoilage_sentence(plan)]
+    if warehouse.has_limited_paper(plan.problem):
+        texts.append(warehouse.advice_on_buying(plan, warehouse.roll_accounts_of(plan)))
+    texts.append(changes_text(plan))
     return [text for text in texts if text]
 
 
-def cost(plan: Plan) -> str:
+def cost_text(plan: Plan) -> str:
     """Say what the plan spends, and what it costs once the prices that steer the search are counted."""
     if not money.steering_parts(plan):
-        return f"The planned cost is {amount(plan.objective)}."
+        return f"The planned cost is {rounded_number(plan.objective)}."
     return (
-        f"It spends {amount(money.spent(plan))}. With the prices that only steer the search, the planned cost is "
-        f"{amount(plan.objective)}."
+        f"It spends {rounded_number(money.spent(plan))}. With the prices that only steer the search, the planned cost is "
+        f"{rounded_number(plan.objective)}."
     )
 
 
-def quality(plan: Plan) -> str:
+def quality_text(plan: Plan) -> str:
     """Say how much cheaper than this plan any other could be, as far as the search has proved it."""
-    rival = "plan that keeps the fixed runs" if plan.is_fixed.any() else "plan"
+    rival = "plan that keeps the fixed runs" if plan.is_run_fixed.any() else "plan"
     if plan.gap < CLOSED_GAP:
         return f"No {rival} can cost less than this one."
     if plan.lower_bound <= 0:
@@ -195,7 +195,7 @@ def _gap_rounded_up(gap: float) -> float:
 def why_costs_differ(plan: Plan) -> str:
     """Say why the planned and the simulated cost differ, where they do."""
     stance = plan.problem.settings.stance
-    if stance == "expected" or not plan.horizon.is_uncertain:  # The planned cost is then meant as a mean too.
+    if stance == "expected" or not plan.horizon.has_uncertain_demand:  # The planned cost is then meant as a mean too.
         return ""
     basis = "takes the forecast as right" if stance == "nominal" else "allows for demand going against you"
     return f"The planned cost {basis}; the simulated cost is the one to expect."
@@ -206,14 +206,16 @@ def _what_to_cut(plan: Plan) -> str:
     problem = plan.problem
     if not plan.runs:
         return "The plan cuts nothing." if lateness.late_items(plan) else "There is nothing to cut."
-    how_much = web_amount(problem, wording.paper_used(plan), paper.weight(plan))
-    if not counts_sets(problem):  # A winder whose reels have no length winds "12 sets", and not "12 sets of paper".
+    how_much = length_text(problem, wording.total_paper_length(plan), paper.total_tonnes(plan))
+    if not counts_paper_in_sets(
+        problem
+    ):  # A winder whose reels have no length winds "12 sets", and not "12 sets of paper".
         how_much += " of paper"
-    runs_and_hours = count(len(plan.runs), "run")
+    runs_and_hours = count_with_noun(len(plan.runs), "run")
     hours = shifts.hours_worked(plan)
     if hours:
-        runs_and_hours += f" and {wording.hours(hours)}"
-    verb = "Wind" if problem.winder else "Cut"
+        runs_and_hours += f" and {wording.duration_text(hours)}"
+    verb = "Wind" if problem.is_winder else "Cut"
     return f"{verb} {how_much} in {runs_and_hours}, at a yield of {wording.paper_yield(plan):.1%}."
 
 
@@ -221,12 +223,12 @@ def _items_on_time(plan: Plan) -> str:
     """Say how many items end short, or else how many run late, or else that all of the demand is met."""
     late = lateness.late_items(plan)
     piece = nouns(plan.problem).piece
-    shortfalls = [item.short for item in late if item.short]
+    shortfalls = [item.pieces_short for item in late if item.pieces_short]
     if shortfalls:
-        return f"{count(len(shortfalls), 'item')} will end short, by {count(sum(shortfalls), piece)} in all."
+        return f"{count_with_noun(len(shortfalls), 'item')} will end short, by {count_with_noun(sum(shortfalls), piece)} in all."
     if late:
-        most_owed = count(max(item.most for item in late), piece)
-        return f"No item ends short; {count(len(late), 'item')} will run late on the way, by {most_owed} at most."
+        most_owed = count_with_noun(max(item.most_owed for item in late), piece)
+        return f"No item ends short; {count_with_noun(len(late), 'item')} will run late on the way, by {most_owed} at most."
     if not plan.runs:
         return "Opening stock covers all the demand." if plan.problem.demand.any() else "There is no demand."
-    return "The whole forecast is met on time." if plan.horizon.has_days else "Every order is covered."
+    return "The whole forecast is met on time." if plan.horizon.is_plan_job else "Every order is covered."

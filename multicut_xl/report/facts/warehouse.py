@@ -19,8 +19,8 @@ from multicut_xl.arrays import Bools, Floats
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts import lateness, wording
-from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN, grammage_of, tonnes
-from multicut_xl.rolls import Lot, Roll
+from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN, grammage_of, tonnes_of_web
+from multicut_xl.rolls import Roll, RollLot
 
 _NEARLY_ALL = 0.99  # Paper that saves this share of the most that it could still comes soon enough.
 _WORTH_EPSILON = 1e-9
@@ -37,7 +37,7 @@ class Amount(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Account:
+class RollAccount:
     """An account follows one roll's paper. Each list of amounts is by period, the done ones too.
 
     `arrives` and `left` count only the lots with a limit. These are used first, the oldest first, and the rest of what
@@ -58,20 +58,20 @@ class Account:
     length_run: Floats
     reels_fetched: Floats
     reels_bought: Floats
-    unit_length: Amount
+    amount_in_unit_length: Amount
     empty_periods: list[int]
-    worth_of_more: float | None
-    wanted_by: int
+    saving_per_extra_length: float | None
+    extra_wanted_by_period: int
 
 
 class Purchase(NamedTuple):
     """Some of a `roll` has to be bought for a `period`. Both are indices."""
 
     period: int
-    roll: int
+    roll_index: int
 
 
-def total(amounts: Sequence[Amount]) -> Amount:
+def total_amount(amounts: Sequence[Amount]) -> Amount:
     """Add up amounts of paper. The total has tonnes, or reels, only if every one of the amounts has."""
     length = sum((amount.length for amount in amounts), start=0.0)
     weight = _sum_if_all_known([amount.tonnes for amount in amounts])
@@ -85,34 +85,36 @@ def _sum_if_all_known(figures: list[float | None]) -> float | None:
     return sum(known, start=0.0) if len(known) == len(figures) else None
 
 
-def has_limits(problem: Problem) -> bool:
+def has_limited_paper(problem: Problem) -> bool:
     """Return whether the `rolls` table says how much there is of any roll."""
-    return any(math.isfinite(lot.available) for lot in problem.lots)
+    return any(math.isfinite(lot.available) for lot in problem.rolls_table)
 
 
 @lru_cache(maxsize=1)  # The Summary, the Schedule and Paper all ask.
-def accounts(plan: Plan) -> tuple[Account, ...]:
+def roll_accounts_of(plan: Plan) -> tuple[RollAccount, ...]:
     """Return an account for each of `problem.paper.rolls`."""
     problem = plan.problem
     lots_by_roll = _lots_in_order_of_use(problem)
-    is_empty = lateness.empty_rolls(plan) & plan.horizon.to_come  # This is rolls by periods.
+    is_empty = lateness.empty_rolls(plan) & plan.horizon.is_period_to_come  # This is rolls by periods.
     # This is the web length that is run, as rolls by machines by periods.
     length_run = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
     for run in problem.done_runs + plan.runs:
-        period = plan.horizon.period_of(run.period)
-        length_run[problem.roll_of(run), run.machine, period] += run.length
+        period = plan.horizon.first_period_if_cut_job(run.period)
+        length_run[problem.roll_index_of(run), run.machine, period] += run.length
 
     roll_accounts = []
     for index, roll in enumerate(problem.paper.rolls):
-        without_limit = Lot(roll.grade, roll.width)  # A roll that is not in the `rolls` table can be bought at will.
+        without_limit = RollLot(
+            roll.grade, roll.width
+        )  # A roll that is not in the `rolls` table can be bought at will.
         lots = lots_by_roll.get(roll, [without_limit])
         roll_accounts.append(_account(plan, index, lots, length_run[index], is_empty[index]))
     return tuple(roll_accounts)
 
 
-def _lots_in_order_of_use(problem: Problem) -> dict[Roll, list[Lot]]:
+def _lots_in_order_of_use(problem: Problem) -> dict[Roll, list[RollLot]]:
     """Return each roll's lots: those with a limit, the oldest first, and then those that can be bought."""
-    oldest_first = sorted(problem.lots, key=lambda lot: lot.period)
+    oldest_first = sorted(problem.rolls_table, key=lambda lot: lot.period)
     with_limit = [lot for lot in oldest_first if math.isfinite(lot.available)]
     without_limit = [lot for lot in oldest_first if math.isinf(lot.available)]
     lots_by_roll = defaultdict(list)
@@ -121,7 +123,7 @@ def _lots_in_order_of_use(problem: Problem) -> dict[Roll, list[Lot]]:
     return lots_by_roll
 
 
-def purchases(plan: Plan, roll_accounts: Sequence[Account]) -> list[Purchase]:
+def purchases(plan: Plan, roll_accounts: Sequence[RollAccount]) -> list[Purchase]:
     """Return what has to be bought for the periods to come, the earliest first."""
     to_buy = []
     for period in range(wording.first_period_to_come(plan), plan.period_count):
@@ -131,23 +133,23 @@ def purchases(plan: Plan, roll_accounts: Sequence[Account]) -> list[Purchase]:
     return to_buy
 
 
-def advice_on_buying(plan: Plan, roll_accounts: Sequence[Account]) -> str:
+def advice_on_buying(plan: Plan, roll_accounts: Sequence[RollAccount]) -> str:
     """Say how much paper to buy and by when, or return "" if there is none to buy."""
     to_buy = purchases(plan, roll_accounts)
     if not to_buy:
         return ""
-    amounts = [roll_accounts[purchase.roll].bought[purchase.period] for purchase in to_buy]
-    in_all = total(amounts)
-    text = f"Buy {wording.web_amount(plan.problem, in_all.length, in_all.tonnes)} of paper"
-    if plan.horizon.has_days:
+    amounts = [roll_accounts[purchase.roll_index].bought[purchase.period] for purchase in to_buy]
+    in_all = total_amount(amounts)
+    text = f"Buy {wording.length_text(plan.problem, in_all.length, in_all.tonnes)} of paper"
+    if plan.horizon.is_plan_job:
         text += f", the first of it by {wording.day_name(plan, to_buy[0].period)}"
     return f"{text}."
 
 
-def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, is_empty: Bools) -> Account:
+def _account(plan: Plan, roll_index: int, lots: list[RollLot], length_run: Floats, is_empty: Bools) -> RollAccount:
     """Draw up one roll's account from its lots. `length_run` is machines by periods, and `is_empty` is by period."""
     available = np.array([lot.available for lot in lots], dtype=float)
-    arrival_periods = np.array([plan.horizon.period_of(lot.period) for lot in lots])
+    arrival_periods = np.array([plan.horizon.first_period_if_cut_job(lot.period) for lot in lots])
     tonnes_per_web = _tonnes_per_web(plan.problem, lots)
     reels_per_web = _reels_per_web(lots)
 
@@ -156,7 +158,7 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
     has_limit = np.isfinite(available)[:, None]
     arrives_now = arrival_periods[:, None] == periods
     has_arrived = arrival_periods[:, None] <= periods
-    used = _draw_from_lots(available, has_arrived, plan.used[roll_index])
+    used = _draw_from_lots(available, has_arrived, plan.web_length_used[roll_index])
     bought = np.where(has_limit, 0, used)
     taken_from_stock = np.where(has_limit, used, 0)
     arrives = np.where(has_limit & arrives_now, available[:, None], 0)
@@ -166,7 +168,7 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
     # More paper would be like the last lot, which is one that can be bought if there is any such.
     unit_length = Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1]))
     worth, wanted_by = _worth_of_more(plan, roll_index)
-    return Account(
+    return RollAccount(
         roll=lots[0].roll,
         arrives=_amounts_by_period(arrives, tonnes_per_web, reels_per_web),
         used=_amounts_by_period(used, tonnes_per_web, reels_per_web),
@@ -175,14 +177,14 @@ def _account(plan: Plan, roll_index: int, lots: list[Lot], length_run: Floats, i
         length_run=length_run,
         reels_fetched=_reels_begun(used * reels_per_web[:, None], length_run),
         reels_bought=_reels_begun(bought * reels_per_web[:, None], length_run),
-        unit_length=unit_length,
+        amount_in_unit_length=unit_length,
         empty_periods=np.flatnonzero(is_empty).tolist(),
-        worth_of_more=worth,
-        wanted_by=wanted_by,
+        saving_per_extra_length=worth,
+        extra_wanted_by_period=wanted_by,
     )
 
 
-def _tonnes_per_web(problem: Problem, lots: list[Lot]) -> Floats:
+def _tonnes_per_web(problem: Problem, lots: list[RollLot]) -> Floats:
     """Return, for each of a roll's lots, the tonnes that one metre or foot weighs, or NaN if that is unknown.
 
     A lot with no grammage takes that of another lot, or else that of the roll's grade.
@@ -191,11 +193,11 @@ def _tonnes_per_web(problem: Problem, lots: list[Lot]) -> Floats:
     stated = [lot.grammage for lot in lots if lot.grammage]
     default = stated[0] if stated else grammage_of(problem, roll)
     grammages = [lot.grammage if lot.grammage else default for lot in lots]
-    weights = [tonnes(problem, roll.width, 1, grammage) for grammage in grammages]
+    weights = [tonnes_of_web(problem, roll.width, 1, grammage) for grammage in grammages]
     return np.array(weights, dtype=float)  # None becomes NaN.
 
 
-def _reels_per_web(lots: list[Lot]) -> Floats:
+def _reels_per_web(lots: list[RollLot]) -> Floats:
     """Return, for each of a roll's lots, the share of a reel that one metre or foot is, or NaN if that is unknown.
 
     A lot with no reel length takes that of another lot.
@@ -223,10 +225,12 @@ def _worth_of_more(plan: Plan, roll_index: int) -> tuple[float | None, int]:
     `plan.paper_worth` is rolls by periods: what one more unit of web length would save if it came in that period. If
     the search put no worth on paper, return None and the first period.
     """
-    if plan.paper_worth is None:
+    if plan.paper_shadow_prices is None:
         return None, 0
-    by_period = plan.paper_worth[roll_index, : plan.period_count]
-    by_period = np.where(plan.horizon.is_open, by_period, 0)  # Paper that comes on a closed day is too late for it.
+    by_period = plan.paper_shadow_prices[roll_index, : plan.period_count]
+    by_period = np.where(
+        plan.horizon.is_period_open, by_period, 0
+    )  # Paper that comes on a closed day is too late for it.
     most = float(by_period.max())
     is_soon_enough = by_period >= _NEARLY_ALL * most - _WORTH_EPSILON
     return most, int(np.flatnonzero(is_soon_enough).max())

@@ -11,8 +11,8 @@ from multicut_xl.report.facts import lateness, paper, shifts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries
 from multicut_xl.report.facts.lateness import LateItem
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.report.facts.wording import count, distinct_name_list, name_list, web_amount
-from multicut_xl.runs import Lane, Run
+from multicut_xl.report.facts.wording import count_with_noun, distinct_name_list, length_text, name_list
+from multicut_xl.runs import LaneGroup, Run
 
 REASON_AND_ADVICE = {
     lateness.NO_CAPACITY: "the machine has no time left when the orders fall due. Add capacity, or move orders",
@@ -30,7 +30,7 @@ def warnings_of(plan: Plan) -> list[str]:
     """Return the warnings of the reader and the solver, and then those that the plan itself calls for, each once."""
     warnings = [
         *plan.problem.warnings,
-        *plan.warnings,
+        *plan.solver_warnings,
         *_warn_of_shortfalls(plan),
         *warnings_about_paper(plan),
         *_warn_of_capacity(plan),
@@ -46,10 +46,10 @@ def _warn_of_shortfalls(plan: Plan) -> list[str]:
     for why, reason_and_advice in REASON_AND_ADVICE.items():
         if why == lateness.NO_PAPER:
             continue
-        short_items = [late for late in lateness.late_items(plan) if late.short and late.why == why]
+        short_items = [late for late in lateness.late_items(plan) if late.pieces_short and late.why_late == why]
         if short_items:
-            names = name_list([late.item for late in short_items])
-            pieces = count(sum(late.short for late in short_items), nouns(plan.problem).piece)
+            names = name_list([late.name for late in short_items])
+            pieces = count_with_noun(sum(late.pieces_short for late in short_items), nouns(plan.problem).piece)
             warnings.append(f"{names} will end short, by {pieces} in all: {reason_and_advice}.")
     return warnings
 
@@ -58,8 +58,8 @@ def warnings_about_paper(plan: Plan) -> list[str]:
     """Return a warning for each set of rolls that late items wait for."""
     waiting_by_rolls = defaultdict(list)
     for late in lateness.late_items(plan):
-        if late.rolls:
-            waiting_by_rolls[late.rolls].append(late)
+        if late.awaited_roll_indexes:
+            waiting_by_rolls[late.awaited_roll_indexes].append(late)
     return [_paper_shortage(plan, rolls, waiting) for rolls, waiting in waiting_by_rolls.items()]
 
 
@@ -68,27 +68,27 @@ def _paper_shortage(plan: Plan, roll_indices: tuple[int, ...], waiting: Sequence
     problem = plan.problem
     rolls = [problem.paper.rolls[index] for index in roll_indices]
     roll_names = [wording.roll_name(problem, roll) for roll in rolls]
-    item_names = [late.item for late in waiting]
+    item_names = [late.name for late in waiting]
     text = f"There is too little of {name_list(roll_names)}, so {name_list(item_names)}"
-    shortfalls = [late.short for late in waiting]
+    shortfalls = [late.pieces_short for late in waiting]
     if not any(shortfalls):
         return f"{text} will run late. Have it come sooner."
 
     outcome = "end short" if all(shortfalls) else "run late or end short"
-    text += f" will {outcome}, by {count(sum(shortfalls), nouns(problem).piece)} in all."
+    text += f" will {outcome}, by {count_with_noun(sum(shortfalls), nouns(problem).piece)} in all."
     last_period = plan.period_count - 1
-    length = lateness.causes_in(plan).paper_lacking(roll_indices, last_period)
+    length = lateness.resources_of(plan).paper_length_lacking(roll_indices, last_period)
     if length <= 0:
         return f"{text} Have it come sooner."
     tonnes = paper.tonnes_of_roll(problem, rolls[-1], length)
-    return f"{text} That takes at least {web_amount(problem, length, tonnes)} more of {roll_names[-1]}."
+    return f"{text} That takes at least {length_text(problem, length, tonnes)} more of {roll_names[-1]}."
 
 
 def _warn_of_capacity(plan: Plan) -> list[str]:
     """Return a warning that names the items which a lack of capacity makes late, if there are any."""
-    names = [late.item for late in lateness.late_items(plan) if late.why == lateness.NO_CAPACITY]
+    names = [late.name for late in lateness.late_items(plan) if late.why_late == lateness.NO_CAPACITY]
     for delivery in late_deliveries(plan):
-        if delivery.why == lateness.NO_CAPACITY:
+        if delivery.why_late == lateness.NO_CAPACITY:
             names.append(plan.problem.items[delivery.line.item].name)
     if not names:
         return []
@@ -126,7 +126,7 @@ def _warn_of_padding_lanes(plan: Plan) -> list[str]:
     ]
 
 
-def _padding_lanes(problem: Problem, run: Run) -> list[Lane]:
+def _padding_lanes(problem: Problem, run: Run) -> list[LaneGroup]:
     """Return the lanes that are in a run only to keep it within `max_trim`.
 
     Such a lane has one cut and then idles for over half of the run. Without such lanes, the trim would be too wide.
@@ -136,12 +136,12 @@ def _padding_lanes(problem: Problem, run: Run) -> list[Lane]:
         return []
     idle_lanes = []
     busy_width = 0.0
-    for lane in run.lanes:
-        is_idle = lane.cuts == 1 and run.length > 2 * problem.web_length[lane.item]
+    for lane in run.lane_groups:
+        is_idle = lane.cuts_per_lane == 1 and run.length > 2 * problem.cut_lengths[lane.item]
         if is_idle:
             idle_lanes.append(lane)
         else:
-            busy_width += lane.lanes * (problem.width[lane.item] + machine.blade_width)
+            busy_width += lane.lane_count * (problem.item_widths[lane.item] + machine.blade_width)
     busy_width -= machine.blade_width  # The last lane needs no blade.
     trim_without_idle_lanes = run.roll_width - busy_width
     return idle_lanes if trim_without_idle_lanes > machine.max_trim else []
@@ -149,11 +149,11 @@ def _padding_lanes(problem: Problem, run: Run) -> list[Lane]:
 
 def _warn_of_blank_paper(plan: Plan) -> list[str]:
     """Return a warning if a notable share of the paper runs through blank."""
-    blank_length = plan.blank.sum()
-    all_paper = wording.paper_used(plan)
+    blank_length = plan.blank_paper_length.sum()
+    all_paper = wording.total_paper_length(plan)
     if blank_length <= NOTABLE_BLANK_SHARE * all_paper:
         return []
     return [
-        f"{web_amount(plan.problem, blank_length)} of paper, {blank_length / all_paper:.1%} of all that is used, runs "
+        f"{length_text(plan.problem, blank_length)} of paper, {blank_length / all_paper:.1%} of all that is used, runs "
         "through blank only to level the load. Lower balance_cost to save it."
     ]

@@ -14,7 +14,7 @@ from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts.nouns import nouns, plural
 from multicut_xl.rolls import Roll
 
-ALL_ORDERS = "All orders"  # This names the one period of the job `cut`, which has no days.
+CUT_JOB_PERIOD_NAME = "All orders"  # This names the one period of the job `cut`, which has no days.
 WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
 MOST_NAMES = 6  # A sentence names no more than so many things.
 _LONGEST_NAME = 40
@@ -28,29 +28,29 @@ _SHARE_EPSILON = 1e-12
 _LEAST_TONNES_SHOWN = 0.005
 
 
-def made_stamp(when: datetime) -> str:
+def timestamp_note_for(when: datetime) -> str:
     """Return the stamp with which the cell A2 starts on every sheet that holds results."""
     return f"Made {when:%Y-%m-%d} at {when:%H:%M}."
 
 
-def day_made(cell: object) -> str:
+def date_in_timestamp(cell: object) -> str:
     """Return the date from a cell that starts like "Made 2031-03-03 at 06:00.", or "" from any other cell."""
     stamp = _MADE_STAMP.match(str(cell))
     return stamp["date"] if stamp else ""
 
 
-def figure(value: float) -> str:
+def exact_number(value: float) -> str:
     """Write a size or a setting with up to six decimals, and no zeros at their end: "2,800" or "27.125"."""
     return f"{value:,.6f}".rstrip("0").rstrip(".")
 
 
-def amount(value: float) -> str:
+def rounded_number(value: float) -> str:
     """Write a length or a cost with two decimals at most, and none from 100 on. A half goes up, as it does in Excel."""
     decimals = 0 if abs(value) >= _LEAST_WITHOUT_DECIMALS else 2
-    return figure(round(value * _NUDGE_UP, decimals))
+    return exact_number(round(value * _NUDGE_UP, decimals))
 
 
-def count(number: float, noun: str) -> str:
+def count_with_noun(number: float, noun: str) -> str:
     """Write a whole number with its noun, as in "1 run" or "1,200 pieces"."""
     digits = f"{number:,.0f}"
     if digits == "1":
@@ -58,27 +58,27 @@ def count(number: float, noun: str) -> str:
     return f"{digits} {plural(noun)}"
 
 
-def hours(number: float) -> str:
+def duration_text(number: float) -> str:
     """Write a number of hours, as in "2.5 hours". Less than one is written in minutes, and as at least one."""
     if number < 1:
         minutes = max(1, 60 * number)
-        return count(minutes, "minute")
-    digits = figure(round(number, 1))
+        return count_with_noun(minutes, "minute")
+    digits = exact_number(round(number, 1))
     return "1 hour" if digits == "1" else f"{digits} hours"
 
 
-def cap_below_full(share: float) -> float:
+def never_rounded_to_100_percent(share: float) -> float:
     """Return a share, capped at 99.9% unless it is the whole, so that it is never rounded up to 100.0%."""
     is_all = share >= 1 - _SHARE_EPSILON
     return share if is_all else min(share, _MOST_SHORT_OF_FULL)
 
 
-def whole_pieces(pieces: float) -> int:
+def round_up_pieces(pieces: float) -> int:
     """Round up the pieces that a line lacks. Spoilage can make them a fraction."""
     return math.ceil(pieces - PIECE_EPSILON)
 
 
-def sentences(*texts: str) -> str:
+def join_with_spaces(*texts: str) -> str:
     """Join the texts that are not empty, with a space between them."""
     return " ".join(text for text in texts if text)
 
@@ -117,7 +117,7 @@ def distinct_name_list(names: Iterable[str]) -> str:
 
 def period_names(plan: Plan) -> tuple[str, ...]:
     """Return the names of the plan's periods. The one period of a `cut` is called "All orders"."""
-    return tuple(label if label else ALL_ORDERS for label in plan.horizon.labels)
+    return tuple(label if label else CUT_JOB_PERIOD_NAME for label in plan.horizon.period_labels)
 
 
 def date_of(period: str) -> datetime | None:
@@ -148,7 +148,7 @@ def day_name(plan: Plan, period: int) -> str:
 
 def first_period_to_come(plan: Plan) -> int:
     """Return the index of the plan's first period that is not done, or of its last if all are."""
-    return min(plan.problem.done, plan.period_count - 1)
+    return min(plan.problem.done_period_count, plan.period_count - 1)
 
 
 def machine_names(problem: Problem) -> list[str]:
@@ -176,32 +176,32 @@ def due_day(plan: Plan, line: OrderLine) -> str:
     return "Overdue" if is_before_the_plan else plan.problem.periods[line.period]
 
 
-def web_amount(problem: Problem, length: float, tonnes: float | None = None) -> str:
+def length_text(problem: Problem, length: float, tonnes: float | None = None) -> str:
     """Write a length of paper with its unit, and with its weight if that is given: "1,200 m (0.67 t)"."""
-    text = f"{amount(length)} {nouns(problem).web}"
+    text = f"{rounded_number(length)} {nouns(problem).length_unit}"
     if text == "1 sets":  # A winder whose reels have no length counts its paper in sets.
         return "1 set"
     if tonnes is not None and tonnes >= _LEAST_TONNES_SHOWN:
-        text += f" ({amount(tonnes)} t)"
+        text += f" ({rounded_number(tonnes)} t)"
     return text
 
 
 def roll_name(problem: Problem, roll: Roll) -> str:
     """Name a roll as "Kraft at 2,800 mm", or as "2,800 mm paper" if it has no grade."""
-    width = f"{figure(roll.width)} {problem.settings.unit}"
+    width = f"{exact_number(roll.width)} {problem.settings.unit}"
     return f"{short_name(roll.grade)} at {width}" if roll.grade else f"{width} paper"
 
 
-def paper_used(plan: Plan) -> float:
+def total_paper_length(plan: Plan) -> float:
     """Return the web length of all the plan's runs and its blank paper."""
-    return float(plan.load.sum() + plan.blank.sum())
+    return float(plan.length_by_period.sum() + plan.blank_paper_length.sum())
 
 
 def paper_yield(plan: Plan) -> float | None:
     """Return the share of the paper's area that becomes sheets or reels, or None for a plan with no runs."""
     if not plan.runs:
         return None
-    return plan.areas["product"] / sum(plan.areas.values())
+    return plan.paper_areas["product"] / sum(plan.paper_areas.values())
 
 
 def pointer_to_warnings(warning_count: int, where: str) -> str:

@@ -16,12 +16,12 @@ from multicut_xl.report.facts import wording
 from multicut_xl.report.mail.parts import Entry, Listing, Paragraph, Part, html_body, text_body
 from multicut_xl.report.sheets import deliveries, paper, summary
 from multicut_xl.report.sheets.summary_lists import BY_MACHINE, TO_ORDER, TO_RUN
-from multicut_xl.report.sheets.summary_parts import HEADLINE, STALE_CELL
+from multicut_xl.report.sheets.summary_parts import HEADLINE_CELL, STALE_NOTE_CELL
 
 XLSX_SUBTYPE = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MOST_WARNINGS = 5
 MOST_ENTRIES = 15
-STALE = "The inputs have changed since this plan was made."
+STALE_NOTE = "The inputs have changed since this plan was made."
 _UNHEADED_COLUMN = "Note"  # A record has a cell with no header, such as the remark "Bottleneck", under this name.
 
 
@@ -61,7 +61,7 @@ def _subject(sheet: Sheet) -> str:
     """Return the email's subject, which is the sheet's title and the day on which it was made."""
     # A mail program would decode =?...?= in a header, and the title holds the planner's own labels.
     title = _title(sheet).replace("=?", "= ?")
-    return f"{title} (made {wording.day_made(sheet['A2'])})"
+    return f"{title} (made {wording.date_in_timestamp(sheet['A2'])})"
 
 
 def _title(sheet: Sheet) -> str:
@@ -86,9 +86,9 @@ def _summary_of(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
 
 def _plans_verdict(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
     """Yield the plan's headline, what has changed and the late orders. A plan that is out of date says so first."""
-    if sheets["Summary"][STALE_CELL]:
-        yield Paragraph("warning", STALE)
-    headline = str(sheets["Summary"][HEADLINE])
+    if sheets["Summary"][STALE_NOTE_CELL]:
+        yield Paragraph("warning", STALE_NOTE)
+    headline = str(sheets["Summary"][HEADLINE_CELL])
     yield Paragraph("text", headline)
     if "Changes" in sheets:
         yield Paragraph("text", str(sheets["Changes"]["A3"]))
@@ -108,7 +108,7 @@ def _plans_warnings(summary_sheet: Sheet) -> Iterator[Paragraph]:
         yield Paragraph("warning", warning)
     left_out = len(warnings) - MOST_WARNINGS
     if left_out > 0:
-        yield Paragraph("warning", f"The Summary has {wording.count(left_out, 'more warning')}.")
+        yield Paragraph("warning", f"The Summary has {wording.count_with_noun(left_out, 'more warning')}.")
 
 
 def _plans_figures(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
@@ -192,7 +192,7 @@ def _roll_entry(record: Record) -> Entry:
     names: list[object] = [record.get("Grade")]
     width = record.get("Roll")
     if width and isinstance(width.value, int | float):
-        names.append(f"{wording.figure(width.value)} {width.unit}")
+        names.append(f"{wording.exact_number(width.value)} {width.unit}")
     details: list[object] = [record.get("Length"), record.get("Weight")]
     if "Needed by" in record:
         details.append(f"by {record['Needed by']}")
@@ -208,5 +208,5 @@ def _comma_list(*values: object) -> str:
 def _as_text(value: Value, is_share: bool = False) -> str:
     """Write a cell's value for the email: a share as a percentage, another number as an amount, and None as ""."""
     if isinstance(value, int | float):
-        return f"{value:.1%}" if is_share else wording.amount(value)
+        return f"{value:.1%}" if is_share else wording.rounded_number(value)
     return str(value) if value else ""

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import read_sheets
-from multicut_xl.report import RESULTS, STALE_CELL
+from multicut_xl.report import RESULT_LAYOUTS, STALE_NOTE_CELL
 from multicut_xl.report.drawing.layout import Area, Layout, Sheet, Value, value_at
 from multicut_xl.report.drawing.xlsx import workbook_bytes
 from multicut_xl.report.facts import wording
-from multicut_xl.report.mail.letter import STALE, letter
+from multicut_xl.report.mail.letter import STALE_NOTE, letter
 
 Cells = Sequence[Sequence[Any]]  # These are a sheet's values by row, from A1 on.
 MOST_EMPTY_ROWS = 100  # This is more than ever lie between two results.
@@ -36,8 +36,8 @@ class Draft(NamedTuple):
 def draft_from_file(path: Path) -> bytes:
     """Return the .eml for a results file, or for a planner's workbook that holds results."""
     cells_by_sheet = {}
-    for name, filled_cells in read_sheets(path, RESULTS).items():
-        cells_by_sheet[name] = _as_rows(filled_cells, RESULTS[name])
+    for name, filled_cells in read_sheets(path, RESULT_LAYOUTS).items():
+        cells_by_sheet[name] = _as_rows(filled_cells, RESULT_LAYOUTS[name])
     return draft_from_cells(cells_by_sheet, path.name).eml
 
 
@@ -52,7 +52,7 @@ def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This wo
         sheets["Summary"] = _with_stale_note(sheets["Summary"])
     first_sheet = next(iter(sheets.values()))
     kind = FILE_NAMES.get(first_sheet.name, "cutting-plan")
-    file_stem = f"{kind}-{wording.day_made(first_sheet['A2'])}"
+    file_stem = f"{kind}-{wording.date_in_timestamp(first_sheet['A2'])}"
     xlsx = workbook_bytes(sheets.values())
     eml = letter(sheets, f"{file_stem}.xlsx", xlsx)
     return Draft(eml, xlsx, file_stem)
@@ -61,20 +61,20 @@ def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This wo
 def _result_sheets(cells_by_sheet: Mapping[str, Cells]) -> dict[str, Sheet]:
     """Return the sheets that hold results, by name. `Sheet.from_grid` copies only the cells in the layout's areas."""
     sheets = {}
-    for name, layout in RESULTS.items():
+    for name, layout in RESULT_LAYOUTS.items():
         rows = []
         for row in cells_by_sheet.get(name, ()):
             rows.append([_writable_value(cell) for cell in row])
-        has_made_stamp = wording.day_made(value_at(rows, "A2")) != ""
+        has_made_stamp = wording.date_in_timestamp(value_at(rows, "A2")) != ""
         if has_made_stamp:  # Otherwise the sheet is empty, or is a planner's own sheet of that name.
-            layout_in_use = layout.found_in(rows)  # A workbook of an older format has an older layout.
+            layout_in_use = layout.layout_of_grid(rows)  # A workbook of an older format has an older layout.
             sheets[name] = Sheet.from_grid(layout_in_use, rows)
     return sheets
 
 
 def _is_stale(summary: Cells) -> bool:
     """Return whether the Summary shows its note that the inputs have changed. An error value there says nothing."""
-    note = value_at(summary, STALE_CELL)
+    note = value_at(summary, STALE_NOTE_CELL)
     if not isinstance(note, str) or note.startswith("#"):
         return False
     return note != ""
@@ -85,8 +85,8 @@ def _with_stale_note(summary: Sheet) -> Sheet:
 
     The workbook's own note is a formula outside the cells that results own, so it was not copied.
     """
-    areas = (*summary.layout.areas, Area.of(STALE_CELL))
-    note_block: list[list[Value]] = [[STALE]]
+    areas = (*summary.layout.areas, Area.from_address(STALE_NOTE_CELL))
+    note_block: list[list[Value]] = [[STALE_NOTE]]
     return Sheet(replace(summary.layout, areas=areas), (*summary.blocks, note_block))
 
 

@@ -10,27 +10,27 @@ from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Row
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
-from multicut_xl.studies.calibrate import LONG_ENOUGH, Calibration
+from multicut_xl.studies.calibrate import ENOUGH_OBSERVATIONS, Calibration
 
 
 def add_calibration(lists: Sections, calibration: Calibration | None, problem: Problem) -> None:
     """Add the section on the deviations and the gamma that the history suggests. Without one, ask for a history."""
-    lists.start("What your history suggests")
+    lists.start_section("What your history suggests")
     if calibration is None:
-        lists.say(
+        lists.add_sentence(
             "Fill in the history table with past forecasts and actual orders, and a deviation for each item and a "
             "gamma will be offered here."
         )
         return
-    observations = wording.count(calibration.observations, "observation")
+    observations = wording.count_with_noun(calibration.observations, "observation")
     side = "above" if calibration.bias >= 0 else "below"
-    lists.say(
+    lists.add_sentence(
         f"Over {observations}, orders ran {abs(calibration.bias):.1%} {side} the "
         f"forecast (the bias), and strayed by {calibration.deviation:.1%} around that (the deviation).",
         "text",
     )
     _add_cheapest_gammas(lists, calibration, problem.settings.gamma)
-    lists.say(
+    lists.add_sentence(
         "Nothing has been changed. To use these figures, type them into the deviation column of the items, correct "
         "the forecasts by the bias, and press Compare risk again."
     )
@@ -45,7 +45,9 @@ def _add_cheapest_gammas(lists: Sections, calibration: Calibration, planners_gam
     if calibration.gamma_if_adopted is not None:
         cheapest.append(f"gamma {calibration.gamma_if_adopted:g} with those from history")
     if cheapest:
-        lists.say(f"In hindsight, the cheapest was {', and '.join(cheapest)}. Yours is {planners_gamma:g}.", "text")
+        lists.add_sentence(
+            f"In hindsight, the cheapest was {', and '.join(cheapest)}. Yours is {planners_gamma:g}.", "text"
+        )
 
 
 def _add_item_table(lists: Sections, calibration: Calibration) -> None:
@@ -57,6 +59,8 @@ def _add_item_table(lists: Sections, calibration: Calibration) -> None:
     for item in calibration.items:
         remark = "Pooled" if item.pooled else None
         rows.append([item.item, item.observations, item.current, item.deviation, item.bias, None, None, remark])
-    lists.table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
+    lists.add_table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
     if any(item.pooled for item in calibration.items):
-        lists.say(f"Pooled: with fewer than {LONG_ENOUGH} past periods, it takes the figures of all items together.")
+        lists.add_sentence(
+            f"Pooled: with fewer than {ENOUGH_OBSERVATIONS} past periods, it takes the figures of all items together."
+        )

@@ -15,7 +15,7 @@ from multicut_xl.report.drawing import look, sections
 from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import verdicts, wording
-from multicut_xl.report.facts.changes import Changes, MovedLine, MovedWork, changes
+from multicut_xl.report.facts.changes import Changes, MovedLine, MovedWork, changes_since_previous_plan
 from multicut_xl.report.facts.deliveries import is_late
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.runs import NamedRun
@@ -23,7 +23,7 @@ from multicut_xl.runs import NamedRun
 UNUSED = "There was no plan before this one. The next plan lists here what it changes."
 SHOWN_LENGTH_CHANGE = 0.5  # Lengths are shown as whole numbers, so a kept run's smaller change is left out.
 
-LAYOUT = sections.list_layout(
+LAYOUT = sections.sections_layout(
     "Changes",
     (
         ColumnFormat(124, look.TEXT),
@@ -38,27 +38,27 @@ LAYOUT = sections.list_layout(
 
 def changes_sheet(plan: Plan, made_note: str) -> Sheet:
     """Lay out the Changes sheet. Without a previous plan, it has only a note that says so."""
-    differences = changes(plan)
+    differences = changes_since_previous_plan(plan)
     if differences is None:
-        return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]])
+        return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]])
     lists = Sections()
-    if differences.moved:
-        _add_moved_lines(lists, plan, differences.moved)
+    if differences.moved_lines:
+        _add_moved_lines(lists, plan, differences.moved_lines)
     if differences.moved_work:
         _add_moved_work(lists, plan.problem, differences.moved_work)
     _add_runs(lists, plan, differences)
     compared = "period, roll and lanes" if len(plan.problem.machines) == 1 else "period, machine, roll and lanes"
     note = f"{made_note} A run is kept if its {compared} are the same. Its length may differ."
-    top = [[LAYOUT.name], [note], [verdicts.since_previous_plan(plan)]]
-    return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
+    top = [[LAYOUT.name], [note], [verdicts.changes_text(plan)]]
+    return Sheet.from_blocks(LAYOUT, top, lists.rows, lists.marks)
 
 
 def _add_moved_lines(lists: Sections, plan: Plan, moves: Sequence[MovedLine]) -> None:
     """Add the table of the order lines that are now ready in another period, or short by another amount."""
     rows = [_moved_line_row(plan, move) for move in _worst_first(moves)]
-    lists.start("Orders that move")
-    lists.table(["Order", "Customer", "Item", "Due", "Was ready", "Now ready"], rows)
-    lists.say("“Was ready” is what the previous plan's runs would do for today's orders and stock.")
+    lists.start_section("Orders that move")
+    lists.add_table(["Order", "Customer", "Item", "Due", "Was ready", "Now ready"], rows)
+    lists.add_sentence("“Was ready” is what the previous plan's runs would do for today's orders and stock.")
 
 
 def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
@@ -67,8 +67,8 @@ def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
     In each group the late lines come before those on time, and both are sorted by due day.
     """
     by_due_period = sorted(moves, key=lambda move: move.line.period)
-    late = [move for move in by_due_period if move.now.late]
-    on_time = [move for move in by_due_period if not move.now.late]
+    late = [move for move in by_due_period if move.now.is_late]
+    on_time = [move for move in by_due_period if not move.now.is_late]
     worse = [move for move in late + on_time if _fares_worse(move)]
     no_worse = [move for move in late + on_time if not _fares_worse(move)]
     return worse + no_worse
@@ -76,11 +76,11 @@ def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
 
 def _fares_worse(move: MovedLine) -> bool:
     """Tell whether a line lacks more pieces than in the previous plan, or else is ready in a later period."""
-    if move.now.short != move.before.short:
-        return move.now.short > move.before.short
+    if move.now.pieces_short != move.before.pieces_short:
+        return move.now.pieces_short > move.before.pieces_short
     # A line that is short by the same amount in both plans is ready in neither. With 0 for both, it is no worse.
-    now_ready = 0 if move.now.ready is None else move.now.ready
-    was_ready = 0 if move.before.ready is None else move.before.ready
+    now_ready = 0 if move.now.ready_period is None else move.now.ready_period
+    was_ready = 0 if move.before.ready_period is None else move.before.ready_period
     return now_ready > was_ready
 
 
@@ -96,16 +96,16 @@ def _moved_line_row(plan: Plan, move: MovedLine) -> Row:
 
 def _when_ready(plan: Plan, shipment: Shipment) -> str:
     """Return the name of the period in which a line is complete. If it never is, say what it lacks: "250 short"."""
-    if shipment.ready is None:
-        return f"{wording.whole_pieces(shipment.short):,} short"
-    return wording.period_names(plan)[shipment.ready]
+    if shipment.ready_period is None:
+        return f"{wording.round_up_pieces(shipment.pieces_short):,} short"
+    return wording.period_names(plan)[shipment.ready_period]
 
 
 def _add_moved_work(lists: Sections, problem: Problem, moved_work: Sequence[MovedWork]) -> None:
     """Add the table of the pieces that another machine now cuts."""
     rows: list[Row] = [[work.was_on, work.now_on, work.item, None, work.pieces] for work in moved_work]
-    lists.start("Work that moves to another machine")
-    lists.table(["Was on", "Now on", "Item", None, nouns(problem).pieces.capitalize()], rows)
+    lists.start_section("Work that moves to another machine")
+    lists.add_table(["Was on", "Now on", "Item", None, nouns(problem).pieces.capitalize()], rows)
 
 
 def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
@@ -127,24 +127,26 @@ def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
         """Return the row of one of this plan's runs. It ends with the previous length, if that differs."""
         run = plan.runs[run_index]
         period = wording.short_name(period_names[run.period], letters=20)
-        cells = run_cells(f"{period}, run {run_numbers[run_index]}", problem.named(run))
-        previous_length = differences.lengths.get(run_index, run.length)  # A new run has none.
+        cells = run_cells(f"{period}, run {run_numbers[run_index]}", problem.as_named_run(run))
+        previous_length = differences.previous_length_by_run.get(run_index, run.length)  # A new run has none.
         length_differs = abs(previous_length - run.length) >= SHOWN_LENGTH_CHANGE
-        remark = "Fixed" if plan.is_fixed[run_index] else None
+        remark = "Fixed" if plan.is_run_fixed[run_index] else None
         return [*cells, previous_length if length_differs else None, remark]
 
-    web_unit = nouns(problem).web
+    web_unit = nouns(problem).length_unit
     header = ["Grade", "Lanes", f"Roll ({problem.settings.unit})", f"Length ({web_unit})"]
-    if differences.new:
-        lists.start("New runs")
-        lists.table(["Run", *header], [planned_run_row(index) for index in differences.new])
-    if differences.dropped:
+    if differences.new_run_indexes:
+        lists.start_section("New runs")
+        lists.add_table(["Run", *header], [planned_run_row(index) for index in differences.new_run_indexes])
+    if differences.dropped_runs:
         rows = []
-        for dropped in differences.dropped:
-            period = dropped.period if dropped.period else wording.ALL_ORDERS  # Cut orders gives no period.
+        for dropped in differences.dropped_runs:
+            period = dropped.period if dropped.period else wording.CUT_JOB_PERIOD_NAME  # Cut orders gives no period.
             rows.append(run_cells(period, dropped))
-        lists.start("Dropped runs")
-        lists.table(["Period", *header], rows)
-    if differences.kept:
-        lists.start("Kept runs")
-        lists.table(["Run", *header, f"Was ({web_unit})"], [planned_run_row(index) for index in differences.kept])
+        lists.start_section("Dropped runs")
+        lists.add_table(["Period", *header], rows)
+    if differences.kept_run_indexes:
+        lists.start_section("Kept runs")
+        lists.add_table(
+            ["Run", *header, f"Was ({web_unit})"], [planned_run_row(index) for index in differences.kept_run_indexes]
+        )

@@ -15,10 +15,10 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Sign, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, TelltaleCell, Value, areas
 from multicut_xl.report.facts import lateness, shifts, verdicts, wording
-from multicut_xl.report.facts.cures import cure
-from multicut_xl.report.facts.deliveries import Delivery, deliveries, has_left, late_deliveries
+from multicut_xl.report.facts.cures import cure_text
+from multicut_xl.report.facts.deliveries import Delivery, deliveries, has_shipped, late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 
 UNUSED = "This plan has no order lines. Enter them on Orders to see when each one ships."
@@ -59,7 +59,7 @@ _COLUMNS = (
     ColumnFormat(78, {**look.TEXT, "bold": True}),
     ColumnFormat(98, look.TEXT),
     ColumnFormat(62, look.WHOLE, 2),
-    ColumnFormat(58, look.number('+#,##0;-#,##0;"\N{EN DASH}"')),
+    ColumnFormat(58, look.number_style('+#,##0;-#,##0;"\N{EN DASH}"')),
     ColumnFormat(88, look.INDENTED),
     ColumnFormat(108, look.TEXT),
     ColumnFormat(80, look.TEXT),
@@ -75,7 +75,7 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
         "Deliveries",
         areas(f"A1:{last_column}"),
         columns,
-        page_columns=column_count,
+        first_page_column_count=column_count,
         styles=(
             ("A1", look.TITLE),
             ("A2", look.NOTE),
@@ -84,10 +84,10 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
             ("H4:J4", {"align": "right"}),
             ("K4", {"align": "left", "indent": 1}),
         ),
-        heights={1: 30, 3: 24, 4: 56},  # The filter buttons take a line.
-        rules=(
-            Rule(f"A5:{last_column}", is_short_or_late, {**look.ALERT, **look.LINED}),
-            Rule(f"A5:{last_column}", '=$G5<>""', look.LINED),
+        row_heights={1: 30, 3: 24, 4: 56},  # The filter buttons take a line.
+        format_rules=(
+            FormatRule(f"A5:{last_column}", is_short_or_late, {**look.ALERT, **look.LINED}),
+            FormatRule(f"A5:{last_column}", '=$G5<>""', look.LINED),
         ),
         header_row=4,
         filter_cells=f"A4:{last_column}",
@@ -95,23 +95,23 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
     )
 
 
-FORMAT_2 = _layout(_COLUMNS)  # It has no column for the cure, which the Summary gives too.
+FORMAT_2_LAYOUT = _layout(_COLUMNS)  # It has no column for the cure, which the Summary gives too.
 _CURE_COLUMN = ColumnFormat(170, look.TEXT)
-LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), fallback=FORMAT_2, sign=Sign("N4", CURE))
+LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), older_layout=FORMAT_2_LAYOUT, telltale=TelltaleCell("N4", CURE))
 
 
 def deliveries_sheet(plan: Plan, made_note: str, layout: Layout = LAYOUT) -> Sheet:
     """Lay out the Deliveries sheet. The lines that fall due after the plan come last."""
     problem = plan.problem
-    if not problem.lines and not problem.later_lines:
+    if not problem.lines and not problem.lines_due_later:
         return Sheet.from_grid(layout, [[layout.name], [UNUSED], [], _header_row(plan)])
     note = f"{made_note} A line ships once, when it is due and complete within its underrun."
-    answer = verdicts.lines_on_time(plan) if problem.lines else "Nothing is due yet."
+    answer = verdicts.lateness_sentence(plan) if problem.lines else "Nothing is due yet."
     rows: list[Row] = [[layout.name], [note], [answer], _header_row(plan)]
     run_numbers = wording.run_numbers(plan)
     for delivery in _worst_first(plan):
         rows.append(_delivery_row(plan, delivery, run_numbers))
-    for line in problem.later_lines:
+    for line in problem.lines_due_later:
         rows.append(_order_line_row(plan, line, "Not yet due"))
     return Sheet.from_grid(layout, rows)
 
@@ -121,7 +121,7 @@ def read_back_late_rows(sheet: Sheet) -> list[DeliveryRow]:
     (all_rows,) = sheet.blocks
     late_rows = []
     for cells in all_rows[LAYOUT.header_row :]:
-        has_every_column = len(cells) >= len(FORMAT_2.widths)
+        has_every_column = len(cells) >= len(FORMAT_2_LAYOUT.column_widths)
         if not has_every_column:  # The values were read from a workbook, in which the table may have been cleared.
             continue
         row = DeliveryRow(*cells)
@@ -135,9 +135,9 @@ def _worst_first(plan: Plan) -> list[Delivery]:
     on_time = []
     already_left = []
     for delivery in sorted(deliveries(plan), key=lambda delivery: delivery.line.period):
-        if has_left(plan, delivery):
+        if has_shipped(plan, delivery):
             already_left.append(delivery)
-        elif not delivery.late:
+        elif not delivery.is_late:
             on_time.append(delivery)
     return late_deliveries(plan) + on_time + already_left
 
@@ -146,7 +146,7 @@ def _header_row(plan: Plan) -> Row:
     """Return the table's header. Once any line has shipped in part, its quantities are headed "Still open"."""
     problem = plan.problem
     pieces = nouns(problem).pieces
-    any_part_shipped = any(line.shipped for line in problem.lines + problem.later_lines)
+    any_part_shipped = any(line.shipped for line in problem.lines + problem.lines_due_later)
     quantity = "Still open" if any_part_shipped else "Ordered"
     return [
         "Order", "Customer", "Item", "Priority", "Due", "Ships", "Status", f"{quantity} ({pieces})",
@@ -163,36 +163,38 @@ def _order_line_row(plan: Plan, line: OrderLine, status: str) -> DeliveryRow:
         status += f"; {line.shipped:,.0f} shipped before"
     item = plan.problem.items[line.item].name
     due = wording.due_day(plan, line)
-    return DeliveryRow(line.order, line.customer, item, line.priority, due, status=status, ordered=line.open)
+    return DeliveryRow(line.order, line.customer, item, line.priority, due, status=status, ordered=line.open_pieces)
 
 
 def _delivery_row(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> DeliveryRow:
     """Return the whole row of a line that is due within the plan. `run_numbers` has each run's Schedule number."""
     row = _order_line_row(plan, delivery.line, _status(plan, delivery))
     row = row._replace(
-        delivered=delivery.delivered,
-        over=delivery.over,
+        delivered=delivery.delivered_pieces,
+        over=delivery.pieces_over_order,
         ready=_when_ready(plan, delivery, run_numbers),
         runs=_runs_text(plan, delivery, run_numbers),
     )
-    if delivery.ships is not None:
-        row = row._replace(ships=plan.horizon.labels[delivery.ships])  # This is None in a `cut`, which has no days.
-    if not has_left(plan, delivery):
-        row = row._replace(why=delivery.why, cure=cure(plan, delivery))
+    if delivery.ship_period is not None:
+        row = row._replace(
+            ships=plan.horizon.period_labels[delivery.ship_period]
+        )  # This is None in a `cut`, which has no days.
+    if not has_shipped(plan, delivery):
+        row = row._replace(why=delivery.why_late, cure=cure_text(plan, delivery))
     return row
 
 
 def _status(plan: Plan, delivery: Delivery) -> str:
     """Return a line's status, such as "On time", "Late by 2 days" or "Short by 250"."""
-    if delivery.ships is None:
-        return f"{SHORT} by {wording.whole_pieces(delivery.short):,}"
-    if not plan.horizon.has_days:
+    if delivery.ship_period is None:
+        return f"{SHORT} by {wording.round_up_pieces(delivery.pieces_short):,}"
+    if not plan.horizon.is_plan_job:
         return "Covered"
-    if has_left(plan, delivery):
-        return "Done, late" if delivery.late else "Done"
-    if not delivery.late:
+    if has_shipped(plan, delivery):
+        return "Done, late" if delivery.is_late else "Done"
+    if not delivery.is_late:
         return "On time"
-    return _how_late(plan, delivery, plan.problem.periods[delivery.ships])
+    return _how_late(plan, delivery, plan.problem.periods[delivery.ship_period])
 
 
 def _how_late(plan: Plan, delivery: Delivery, shipping_period: str) -> str:
@@ -201,7 +203,7 @@ def _how_late(plan: Plan, delivery: Delivery, shipping_period: str) -> str:
     due_date = wording.date_of(wording.due_day(plan, delivery.line))
     if shipping_date and due_date:
         days_late = (shipping_date - due_date).days
-        return f"{LATE} by {wording.count(days_late, 'day')}"
+        return f"{LATE} by {wording.count_with_noun(days_late, 'day')}"
     was_due_before_the_plan = delivery.line.period < 0
     if was_due_before_the_plan:  # Without dates, nobody knows by how many periods.
         return LATE
@@ -210,30 +212,30 @@ def _how_late(plan: Plan, delivery: Delivery, shipping_period: str) -> str:
 
 def _when_ready(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     """Say when a line is complete. For one that ends short, say when the pieces that it does get are ready."""
-    if delivery.ready is None:
-        if delivery.runs:
-            last_run = delivery.runs[-1].run
+    if delivery.ready_period is None:
+        if delivery.pieces_from_runs:
+            last_run = delivery.pieces_from_runs[-1].run_index
             return f"Part by\n{_when_run_ends(plan, last_run, run_numbers)}"
-        return "Part in stock" if delivery.delivered >= lateness.HALF_A_PIECE else "Not in this plan"
-    if delivery.last_run is not None:
-        return _when_run_ends(plan, delivery.last_run, run_numbers)
+        return "Part in stock" if delivery.delivered_pieces >= lateness.HALF_A_PIECE else "Not in this plan"
+    if delivery.completing_run_index is not None:
+        return _when_run_ends(plan, delivery.completing_run_index, run_numbers)
     # No planned run completes the line. So the opening stock does, or what was made in a period that is done.
-    is_ready_at_the_start = delivery.ready == 0 and not plan.horizon.done
-    return "In stock" if is_ready_at_the_start else plan.problem.periods[delivery.ready]
+    is_ready_at_the_start = delivery.ready_period == 0 and not plan.horizon.done_period_count
+    return "In stock" if is_ready_at_the_start else plan.problem.periods[delivery.ready_period]
 
 
 def _when_run_ends(plan: Plan, run_index: int, run_numbers: list[int]) -> str:
     """Say when a run ends: "Tue 14:30", or "Tue" without a clock. A `cut` has no days, and says "Run 3" for "Tue"."""
     problem = plan.problem
     run = plan.runs[run_index]
-    if plan.horizon.has_days:
+    if plan.horizon.is_plan_job:
         when = problem.periods[run.period]
     else:
         machine_name = wording.machine_names(problem)[run.machine]
-        when = wording.sentences(machine_name, f"Run {run_numbers[run_index]}")
-    if not plan.times:  # Runs have times only if every machine has a speed.
+        when = wording.join_with_spaces(machine_name, f"Run {run_numbers[run_index]}")
+    if not plan.start_and_end_minutes:  # Runs have times only if every machine has a speed.
         return when
-    _, end_minutes = plan.times[run_index]
+    _, end_minutes = plan.start_and_end_minutes[run_index]
     return f"{when} {shifts.clock_time(problem.machines[run.machine], end_minutes)}"
 
 
@@ -243,19 +245,19 @@ def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     With several machines, each group also names its machine: `Mon East: 2`.
     """
     groups = []
-    pieces_from_runs = sum(from_run.pieces for from_run in delivery.runs)
-    if delivery.delivered - pieces_from_runs >= lateness.HALF_A_PIECE:
+    pieces_from_runs = sum(from_run.pieces for from_run in delivery.pieces_from_runs)
+    if delivery.delivered_pieces - pieces_from_runs >= lateness.HALF_A_PIECE:
         groups.append("Stock")
     machine_names = wording.machine_names(plan.problem)
 
     def period_and_machine(run_index: int) -> str:
         """Return the heading of a run's group, such as "Mon East". It is "" for a `cut` on a mill's only machine."""
         run = plan.runs[run_index]
-        label = plan.horizon.labels[run.period]
+        label = plan.horizon.period_labels[run.period]
         period = "" if label is None else wording.short_name(label, letters=20)
-        return wording.sentences(period, machine_names[run.machine])
+        return wording.join_with_spaces(period, machine_names[run.machine])
 
-    run_indices = sorted(from_run.run for from_run in delivery.runs)
+    run_indices = sorted(from_run.run_index for from_run in delivery.pieces_from_runs)
     for heading, indices in groupby(run_indices, period_and_machine):
         numbers = ", ".join(str(run_numbers[index]) for index in indices)
         groups.append(f"{heading}: {numbers}" if heading else numbers)

@@ -26,7 +26,7 @@ from multicut_xl.report.sheets import (
     summary,
 )
 from multicut_xl.settings import FORMAT_VERSION, STANCES, Settings
-from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
+from multicut_xl.studies.compare import OUT_OF_SAMPLE_DEVIATIONS, SWEEP_GAMMAS, Comparison, SimulatedPlan
 from multicut_xl.studies.estimate import estimate
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
@@ -76,13 +76,13 @@ def _plan_of_nothing() -> Plan:
 
 def _comparison_with_itself(plan: Plan) -> Comparison:
     """Return a comparison of risk in which every stance and every gamma has this same plan."""
-    contender = Contender(plan, simulate(plan))
+    contender = SimulatedPlan(plan, simulate(plan))
     no_costs = dict.fromkeys(STANCES, 0.0)
     return Comparison(
         plan.problem,
         stances=dict.fromkeys(STANCES, contender),
-        gamma_sweep=dict.fromkeys(GAMMAS, contender),
-        out_of_sample=dict.fromkeys(DEVIATIONS, no_costs),
+        gamma_sweep=dict.fromkeys(SWEEP_GAMMAS, contender),
+        out_of_sample=dict.fromkeys(OUT_OF_SAMPLE_DEVIATIONS, no_costs),
         calibration=None,
     )
 
@@ -93,22 +93,22 @@ def _empty_summary(plan: Plan) -> Sheet:
     The labels of its five large figures, the tiles, depend on the inputs. So it gets those of a typical mill.
     """
     # These are the header of the two tables, that of the chart's table, and the cell that names the format.
-    heading_cells = ["A9:H9", "J1:M1", summary.SIGN.cell]
+    heading_cells = ["A9:H9", "J1:M1", summary.TELLTALE.cell]
     sheet = _only_headings(summary.summary_sheet(plan, ""), NO_PLAN, heading_cells)
     _, figures, *other_blocks = sheet.blocks
     top = [["Summary"], [NO_PLAN]]
     tile_labels = ["Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"]
     below_labels = figures[3:]  # This block starts with two rows of sentences, which stay empty, and then the labels.
-    return Sheet.of(sheet.layout, top, [[], [], tile_labels, *below_labels], *other_blocks)
+    return Sheet.from_blocks(sheet.layout, top, [[], [], tile_labels, *below_labels], *other_blocks)
 
 
 def _only_headings(sheet: Sheet, note: str, heading_cells: Sequence[str]) -> Sheet:
     """Return the sheet with only its title, the `note` in A2, and the text in the `heading_cells`."""
-    heading_areas = [Area.of(cells) for cells in heading_cells]
+    heading_areas = [Area.from_address(cells) for cells in heading_cells]
 
     def heading_or_nothing(row: int, column: int, value: Value) -> str | None:
         """Return a heading's text without its unit, which is not known yet. For any other cell, return None."""
-        is_heading = any(area.holds(row, column) for area in heading_areas)
+        is_heading = any(area.contains(row, column) for area in heading_areas)
         if is_heading and isinstance(value, str):
             return METRIC_UNIT.sub("", value)
         return None
@@ -122,4 +122,4 @@ def _only_headings(sheet: Sheet, note: str, heading_cells: Sequence[str]) -> She
     top_block = blocks[0]
     top_block[0] = [sheet["A1"]]
     top_block[1] = [note]
-    return Sheet.of(sheet.layout, *blocks)
+    return Sheet.from_blocks(sheet.layout, *blocks)

@@ -15,15 +15,15 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, Value, areas
+from multicut_xl.report.drawing.layout import Chart, ColumnFormat, FormatRule, Layout, Row, Series, Sheet, Value, areas
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets.patterns import trim_width
 from multicut_xl.settings import MAX_PERIODS
-from multicut_xl.stances import shipped_curves
+from multicut_xl.stances import stock_curves_given_shipments
 from multicut_xl.studies.estimate import SINGLE_CUTTER, Estimate
 
-FORMULAS = "A31:H"  # Outside the areas: the template shows the worksheet functions at work here.
+FORMULA_GUIDE_CELLS = "A31:H"  # Outside the areas: the template shows the worksheet functions at work here.
 RULE_LABELS = {
     SINGLE_CUTTER: "Single cutter",
     "area": "Largest area first",
@@ -58,7 +58,7 @@ LAYOUT = Layout(
         ColumnFormat(24),
         *(ColumnFormat(210, look.INDENTED), ColumnFormat(80, look.WHOLE, PERIODS_PER_PAGE)) * _TARGET_PAGES,
     ),
-    page_columns=8,
+    first_page_column_count=8,
     later_page_ends=tuple(column - 1 for column in _NAME_COLUMNS),
     styles=(
         ("A1", look.TITLE),
@@ -77,22 +77,22 @@ LAYOUT = Layout(
         ("A12:H12", {"bold": True}),
         ("A13:H15", look.NOTE),
     ),
-    merged=("A3:H3",),
-    heights={1: 30, 3: 36, 5: 46},
-    rules=(
-        Rule("A6:H11", '=AND($H6<>"",$H6=$H$12)', {"bg_color": look.PALE, **look.LINED}),  # The best rule.
-        Rule("J6:P", '=$J6<>""', {"top": 1, "top_color": look.LIGHT_GREY}),
-        Rule(f"R5:{_LAST_COLUMN}5", '=R$5<>""', look.BAND),
-        Rule(f"R6:{_LAST_COLUMN}", '=R6<>""', look.LINED),
+    merged_cells=("A3:H3",),
+    row_heights={1: 30, 3: 36, 5: 46},
+    format_rules=(
+        FormatRule("A6:H11", '=AND($H6<>"",$H6=$H$12)', {"bg_color": look.PALE, **look.LINED}),  # The best rule.
+        FormatRule("J6:P", '=$J6<>""', {"top": 1, "top_color": look.LIGHT_GREY}),
+        FormatRule(f"R5:{_LAST_COLUMN}5", '=R$5<>""', look.BAND),
+        FormatRule(f"R6:{_LAST_COLUMN}", '=R6<>""', look.LINED),
     ),
-    charts=(Chart("A17:H29", "D5", "B5:D11", (Series(2, look.BLUE),), labelled=True),),
+    charts=(Chart("A17:H29", "D5", "B5:D11", (Series(2, look.BLUE),), shows_values=True),),
 )
 
 
 def estimates_sheet(estimate: Estimate, made_note: str) -> Sheet:
     """Lay out the Estimates sheet in its three areas: the rules' table, the best rule's runs, and the targets."""
     problem = estimate.problem
-    paper_header = f"Paper ({nouns(problem).web})"
+    paper_header = f"Paper ({nouns(problem).length_unit})"
     rows: list[Row] = [
         ["Quick estimate"],
         [f"{made_note} All orders together, by rules of thumb, on {_which_rolls(estimate)}."],
@@ -103,20 +103,20 @@ def estimates_sheet(estimate: Estimate, made_note: str) -> Sheet:
     for rule, label in RULE_LABELS.items():
         rows.append(_rule_row(estimate, rule, label))
     rows += [
-        _rule_row(estimate, estimate.best, "Best of these"),
+        _rule_row(estimate, estimate.best_rule, "Best of these"),
         _lower_bound_row(estimate),
         ["Cut orders searches for the least cost, and also heeds set-ups, the shortest run and the narrower rolls."],
         ["To the right are the best rule's patterns, and what to make in each period."],
     ]
-    best_runs = _run_rows(estimate.plans[estimate.best], RULE_LABELS[estimate.best])
-    return Sheet.of(LAYOUT, rows, best_runs, _target_rows(problem))
+    best_runs = _run_rows(estimate.plans_by_rule[estimate.best_rule], RULE_LABELS[estimate.best_rule])
+    return Sheet.from_blocks(LAYOUT, rows, best_runs, _target_rows(problem))
 
 
 def _rule_row(estimate: Estimate, rule: str, label: str) -> Row:
     """Return one rule of thumb's row: its paper, its saving over a single cutter, its trim loss and its runs."""
     saving = estimate.saving[rule]
     percent_of_single_cutter = 100 * (1 - saving)
-    run_count = len(estimate.plans[rule].runs)
+    run_count = len(estimate.plans_by_rule[rule].runs)
     length = estimate.lengths[rule]
     return [None, label, length, percent_of_single_cutter, saving, estimate.trim_loss[rule], run_count, rule]
 
@@ -130,26 +130,26 @@ def _lower_bound_row(estimate: Estimate) -> Row:
 
 def _headline(estimate: Estimate) -> str:
     """Say how much paper the best rule takes, what it saves over a single cutter, and what it loses as trim."""
-    length = estimate.lengths[estimate.best]
+    length = estimate.lengths[estimate.best_rule]
     if not length:
         return "There is nothing to cut."
-    saving = estimate.saving[estimate.best]
+    saving = estimate.saving[estimate.best_rule]
     comparison = f"{saving:.1%} less than" if saving >= LEAST_SHOWN_SAVING else "the same as"
     return (
-        f"The orders take about {wording.web_amount(estimate.problem, length)} of paper, {comparison} on a "
-        f"single-cutter machine, with a trim loss of {estimate.trim_loss[estimate.best]:.1%}."
+        f"The orders take about {wording.length_text(estimate.problem, length)} of paper, {comparison} on a "
+        f"single-cutter machine, with a trim loss of {estimate.trim_loss[estimate.best_rule]:.1%}."
     )
 
 
 def _which_rolls(estimate: Estimate) -> str:
     """Say which rolls the estimate cuts from, such as "the 2,800 mm roll"."""
     problem = estimate.problem
-    widths = {run.roll_width for run in estimate.plans[estimate.best].runs}
-    has_rolls_table = bool(problem.lots)
+    widths = {run.roll_width for run in estimate.plans_by_rule[estimate.best_rule].runs}
+    has_rolls_table = bool(problem.rolls_table)
     if len(widths) > 1 or has_rolls_table:
         return "each grade's widest roll that fits"
     width = widths.pop() if widths else max(problem.settings.roll_width)  # With no runs, name the widest roll.
-    return f"the {wording.figure(width)} {problem.settings.unit} roll"
+    return f"the {wording.exact_number(width)} {problem.settings.unit} roll"
 
 
 def _run_rows(plan: Plan, rule_label: str) -> list[Row]:
@@ -157,16 +157,16 @@ def _run_rows(plan: Plan, rule_label: str) -> list[Row]:
     problem = plan.problem
     words = nouns(problem)
     machine_names = wording.machine_names(problem)
-    run_header = ["Run", f"Length ({words.web})", f"Trim ({problem.settings.unit})"]
+    run_header = ["Run", f"Length ({words.length_unit})", f"Trim ({problem.settings.unit})"]
     item_header = ["Item", "Lanes", words.cuts.capitalize(), words.pieces.capitalize()]
     rows: list[Row] = [[f"Patterns of the best rule: {rule_label.lower()}"], [*run_header, *item_header]]
     for run_number, run in enumerate(plan.runs, 1):
         run_cells: Row = [run_number, run.length, trim_width(problem, run)]
-        for lane in run.lanes:
+        for lane in run.lane_groups:
             name = problem.items[lane.item].name
             if machine_names[run.machine]:
                 name += f", on {machine_names[run.machine]}"
-            rows.append([*run_cells, name, lane.lanes, lane.cuts, lane.lanes * lane.cuts])
+            rows.append([*run_cells, name, lane.lane_count, lane.cuts_per_lane, lane.lane_count * lane.cuts_per_lane])
             run_cells = [None] * len(run_cells)  # Only the run's first row has them.
     return rows
 
@@ -177,7 +177,7 @@ def _target_rows(problem: Problem) -> list[Row]:
     if stance in ("expected", "distribution-free"):  # These set no single target, so the budget stance's is shown.
         stance = "budget"
     title = f"Production targets ({nouns(problem).pieces})"
-    if problem.deviation.any():
+    if problem.demand_deviation.any():
         title += f", with the safety stock of the {stance} stance"
     rows: list[Row] = [[f"{title}, whatever the capacity"], _with_name_on_each_page("Item", problem.periods)]
     targets = _production_targets(problem.with_settings(stance=stance))
@@ -190,10 +190,12 @@ def _production_targets(problem: Problem) -> Floats:
     """Return the pieces to make, as items by periods, so that production to date keeps up with the stance's target."""
     # An item's cost of stock and backlog, drawn against its production to date, is straight lines that meet at kinks.
     # The first kink is the most that can be made before holding costs rise, and so it is the target.
-    kinks = shipped_curves(problem).kinks  # Items by periods by kinks.
+    kinks = stock_curves_given_shipments(problem).breakpoints  # Items by periods by kinks.
     target_to_date = kinks[:, :, 0]
-    already_made = problem.already_made.sum(axis=1, keepdims=True)
-    to_make_to_date = np.maximum(0, target_to_date - already_made) * problem.to_come  # A done period makes no more.
+    already_made = problem.made_in_done_periods.sum(axis=1, keepdims=True)
+    to_make_to_date = (
+        np.maximum(0, target_to_date - already_made) * problem.is_period_to_come
+    )  # A done period makes no more.
     to_make_to_date = np.maximum.accumulate(to_make_to_date, axis=1)  # What is made to date can never fall.
     to_make_by_period = np.diff(to_make_to_date, axis=1, prepend=0)
     return to_make_by_period.round(2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, areas
 from multicut_xl.report.facts import lateness, paper, surplus, verdicts, wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import summary_parts
@@ -45,7 +45,7 @@ LAYOUT = Layout(
     "Summary",
     areas("A1:H2", "A4:H27", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116"),
     (*sections.SUMMARY_COLUMNS, ColumnFormat(0, repeat=5)),
-    page_columns=8,
+    first_page_column_count=8,
     styles=(
         *summary_parts.TOP_STYLES,
         *((cells, {"left": 5, "left_color": look.WHITE}) for cells in ("C6:C7", "E6:E7", "G6:G7")),
@@ -56,29 +56,29 @@ LAYOUT = Layout(
         ("G16", look.HUNDREDTHS),
         *((cells, look.AMOUNT) for cells in ("C19:C25", "G19:G26")),
         *((cells, look.PERCENT) for cells in ("H10:H15", "H19:H26", "C26")),
-        ("C21", look.number("0.00%")),
+        ("C21", look.number_style("0.00%")),
         *((cells, look.BAND) for cells in ("A9:C9", "E9:H9", "A18:C18", "E18:H18", "A23:C23")),
         *((cells, look.RIGHT) for cells in ("G9:H9", "G18:H18")),
         *((cells, {"align": "left", "indent": 1}) for cells in ("E9:E16", "E18:E26")),
         *((cells, {"bold": True}) for cells in ("E15:H15", "E26:H26")),
         ("A27:H27", {**look.NOTE, "text_wrap": True}),
     ),
-    merged=("A4:H4", "A27:H27", *TILE_CELLS),
-    heights={1: 30, 4: 50, 5: 18, 6: 21, 7: 36, 27: 50},
-    rules=(
+    merged_cells=("A4:H4", "A27:H27", *TILE_CELLS),
+    row_heights={1: 30, 4: 50, 5: 18, 6: 21, 7: 36, 27: 50},
+    format_rules=(
         summary_parts.STALE_RULE,
-        Rule("G6:H7", "=$G$7>0", look.ALERT),
-        *sections.rules(f"A{FIRST_LIST_ROW}:H", "I"),
+        FormatRule("G6:H7", "=$G$7>0", look.ALERT),
+        *sections.format_rules(f"A{FIRST_LIST_ROW}:H", "I"),
     ),
     charts=(summary_parts.chart_over("A28:H39"),),
     marks_column="I",
-    group_mark=sections.TITLE,
+    group_mark=sections.TITLE_MARK,
 )
 
 
 def summary_sheet(plan: Plan, made_note: str, format_version: int) -> Sheet:
     """Lay out the Summary in the cells that format 1 or 2 has for it."""
-    answer = wording.sentences(verdicts.headline(plan), verdicts.beyond_orders(plan))
+    answer = wording.join_with_spaces(verdicts.headline(plan), verdicts.surplus_sentence(plan))
     if format_version == 1 and len(answer) > FORMAT_1_ANSWER_LETTERS:
         answer = verdicts.headline(plan)  # The second sentence would not fit.
     figures: list[Row] = [
@@ -89,20 +89,28 @@ def summary_sheet(plan: Plan, made_note: str, format_version: int) -> Sheet:
         *summary_parts.side_by_side(_production_table(plan), _paper_table(plan)),
         [],
         *summary_parts.side_by_side(_quality_table(plan) + _simulation_table(plan), _cost_table(plan)),
-        [wording.sentences(verdicts.quality(plan), verdicts.why_costs_differ(plan))],
+        [wording.join_with_spaces(verdicts.quality_text(plan), verdicts.why_costs_differ(plan))],
     ]
     lists = summary_lists(plan, for_former_summary=True)
     top = summary_parts.title_rows(plan, made_note)
-    return Sheet.of(LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan))
+    return Sheet.from_blocks(LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan))
 
 
 def _tile_rows(plan: Plan) -> list[Row]:
     """Return the labels of the four large figures that open the sheet, and then the figures. Each takes two columns."""
-    short_items = [item for item in lateness.late_items(plan) if item.short > 0]
-    paper_label = f"Paper used ({nouns(plan.problem).web})"
+    short_items = [item for item in lateness.late_items(plan) if item.pieces_short > 0]
+    paper_label = f"Paper used ({nouns(plan.problem).length_unit})"
     return [
         [paper_label, None, "Yield", None, "Planned cost", None, "Items that end short"],
-        [wording.paper_used(plan), None, wording.paper_yield(plan), None, plan.objective, None, len(short_items)],
+        [
+            wording.total_paper_length(plan),
+            None,
+            wording.paper_yield(plan),
+            None,
+            plan.objective,
+            None,
+            len(short_items),
+        ],
     ]
 
 
@@ -110,12 +118,14 @@ def _production_table(plan: Plan) -> list[Row]:
     """Return the labels and figures that count the plan's runs, patterns, knife moves and pieces."""
     problem = plan.problem
     words = nouns(problem)
-    stock_name = "stock" if problem.done else "opening stock"  # What the done periods made counts as stock too.
+    stock_name = (
+        "stock" if problem.done_period_count else "opening stock"
+    )  # What the done periods made counts as stock too.
     # Both arrays are items by periods. The last period's need to date is the whole demand, less the opening stock.
-    needed_by_item = problem.needed_to_date[:, -1] - problem.already_made.sum(axis=1)
+    needed_by_item = problem.needed_to_date[:, -1] - problem.made_in_done_periods.sum(axis=1)
     needed = float(np.maximum(0, needed_by_item).sum())
-    made = float(problem.made_by(plan.runs).sum())
-    blank_length = float(plan.blank.sum())
+    made = float(problem.good_pieces_made_by(plan.runs).sum())
+    blank_length = float(plan.blank_paper_length.sum())
     return [
         ["The plan", None],
         ["Runs", len(plan.runs)],
@@ -123,8 +133,8 @@ def _production_table(plan: Plan) -> list[Row]:
         ["Knife moves", summary_parts.knife_move_count(plan)],
         [f"Needed, less {stock_name} ({words.pieces})", needed],
         [f"Made ({words.pieces})", made],
-        [f"Of which {_surplus_name(plan)} ({words.pieces})", surplus.surplus(plan)],
-        [f"Blank paper ({words.web})", round(blank_length, 6)],
+        [f"Of which {_surplus_name(plan)} ({words.pieces})", surplus.surplus_pieces(plan)],
+        [f"Blank paper ({words.length_unit})", round(blank_length, 6)],
     ]
 
 
@@ -132,21 +142,23 @@ def _surplus_name(plan: Plan) -> str:
     """Return what to call the pieces made beyond the demand: "safety stock" if they can be nothing else."""
     problem = plan.problem
     trusts_the_forecast = problem.settings.stance == "nominal"
-    guards_against_risk = plan.horizon.is_uncertain and not trusts_the_forecast
-    has_tolerance_or_filler = problem.tolerant.any()  # Extra pieces may then be an overrun, or fill the trim.
+    guards_against_risk = plan.horizon.has_uncertain_demand and not trusts_the_forecast
+    has_tolerance_or_filler = (
+        problem.has_quantity_tolerance.any()
+    )  # Extra pieces may then be an overrun, or fill the trim.
     return "safety stock" if guards_against_risk and not has_tolerance_or_filler else "surplus"
 
 
 def _paper_table(plan: Plan) -> list[Row]:
     """Return a row of area and share for the product, each kind of waste and all paper, and then a row of weight."""
-    area_by_use = paper.areas(plan)
+    area_by_use = paper.area_by_use(plan)
     area_by_label = {summary_parts.product_label(plan.problem): area_by_use["product"]}
     for cause, label in summary_parts.WASTE_LABELS.items():
         area_by_label[label] = area_by_use[cause]
-    tonnes = paper.weight(plan)
+    tonnes = paper.total_tonnes(plan)
     weight_label = "Its weight (t)" if tonnes else None
     return [
-        ["Where the paper goes", nouns(plan.problem).area, "Share"],
+        ["Where the paper goes", nouns(plan.problem).area_heading, "Share"],
         *_rows_with_shares(area_by_label, "All paper"),
         [weight_label, tonnes],
     ]
@@ -166,14 +178,14 @@ def _quality_table(plan: Plan) -> list[Row]:
 def _simulation_table(plan: Plan) -> list[Row]:
     """Return the rows of the plan's simulated cost and fill rate. A `cut` gets a note and empty rows instead."""
     header: Row = ["If demand strays from the forecast", None]
-    if not plan.horizon.has_days:
+    if not plan.horizon.is_plan_job:
         return [header, ["Not simulated: orders are certain.", None], [None, None], [None, None]]
     simulation = simulate(plan)
     return [
         header,
-        ["Simulated cost, on average", simulation.mean],
-        ["19 times in 20, below", simulation.p95],
-        ["Fill rate (demand met on time)", wording.cap_below_full(simulation.fill_rate)],
+        ["Simulated cost, on average", simulation.mean_cost],
+        ["19 times in 20, below", simulation.cost_p95],
+        ["Fill rate (demand met on time)", wording.never_rounded_to_100_percent(simulation.fill_rate)],
     ]
 
 

@@ -11,7 +11,7 @@ from multicut_xl.machines import Machine
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
-from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, areas
+from multicut_xl.report.drawing.layout import Chart, ColumnFormat, FormatRule, Layout, Row, Series, Sheet, areas
 from multicut_xl.report.facts import shifts, verdicts, wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets.schedule_notes import run_indices_in
@@ -42,7 +42,7 @@ LAYOUT = Layout(
         ColumnFormat(90, look.INDENTED),
         ColumnFormat(0, repeat=5),
     ),
-    page_columns=10,
+    first_page_column_count=10,
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
@@ -51,18 +51,18 @@ LAYOUT = Layout(
         (f"B{HEADER_ROW}:I{HEADER_ROW}", look.RIGHT),
         (f"J{HEADER_ROW}", look.INDENTED),
     ),
-    merged=("A3:J3",),
-    heights={1: 30, 3: 36, HEADER_ROW: 33},
-    rules=(
-        Rule(f"A{HEADER_ROW + 1}:J", f'=$J{HEADER_ROW + 1}="{BOTTLENECK}"', {**look.ALERT, "bold": True}),
-        Rule(f"A{HEADER_ROW + 1}:J", f'=$J{HEADER_ROW + 1}="{IN_ALL}"', look.SUBHEAD),
-        Rule(f"A{HEADER_ROW + 1}:J", f'=$A{HEADER_ROW + 1}<>""', look.LINED),
+    merged_cells=("A3:J3",),
+    row_heights={1: 30, 3: 36, HEADER_ROW: 33},
+    format_rules=(
+        FormatRule(f"A{HEADER_ROW + 1}:J", f'=$J{HEADER_ROW + 1}="{BOTTLENECK}"', {**look.ALERT, "bold": True}),
+        FormatRule(f"A{HEADER_ROW + 1}:J", f'=$J{HEADER_ROW + 1}="{IN_ALL}"', look.SUBHEAD),
+        FormatRule(f"A{HEADER_ROW + 1}:J", f'=$A{HEADER_ROW + 1}<>""', look.LINED),
     ),
     charts=(
         Chart(
             "A4:J19", "K1", "K1:O116",
             (Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.AMBER), Series(4, look.LIGHT_GREY)),
-            stacked=True, any_length=True,
+            stacked=True, has_varying_length=True,
         ),
     ),
 )  # fmt: skip
@@ -71,9 +71,9 @@ LAYOUT = Layout(
 def hours_sheet(plan: Plan, made_note: str) -> Sheet:
     """Lay out the Hours sheet. Unless every machine has a speed, it has only its headings and a note."""
     hours = _hours_by_use(plan)
-    if not shifts.has_clock(plan.problem):
+    if not shifts.can_time_runs(plan.problem):
         chart_header = ["Hours by period", *hours]  # The chart's hidden table keeps its title and its series' names.
-        return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [chart_header])
+        return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [chart_header])
     if len(plan.problem.machines) == 1:
         return _sheet_for_one_machine(plan, made_note, hours)
     return _sheet_for_several_machines(plan, made_note, hours)
@@ -84,32 +84,34 @@ def _sheet_for_one_machine(plan: Plan, made_note: str, hours: HoursByUse) -> She
     machine = 0
     speed = plan.problem.machines[machine].speed
     assert speed is not None  # `hours_sheet` has checked.
-    note = f"{made_note} At {wording.figure(speed)} {nouns(plan.problem).web} a minute, with no breaks."
+    note = f"{made_note} At {wording.exact_number(speed)} {nouns(plan.problem).length_unit} a minute, with no breaks."
     answer = _totals_sentence("The machine runs", hours)
     table = [HEADER, *_period_rows(plan, machine, hours)]
     first_period = wording.first_period_to_come(plan)
     by_period = {use: use_hours[machine, first_period:] for use, use_hours in hours.items()}
     chart = chart_table("Hours by period", wording.period_names(plan)[first_period:], by_period)
-    return Sheet.of(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)
+    return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)
 
 
 def _sheet_for_several_machines(plan: Plan, made_note: str, hours: HoursByUse) -> Sheet:
     """Lay out the sheet with each machine's totals above its periods, and a chart of the machines."""
     note = f"{made_note} Each machine runs at its own speed, with no breaks."
-    answer = wording.sentences(verdicts.bottleneck(plan), _totals_sentence("Together, the machines run", hours))
+    answer = wording.join_with_spaces(
+        verdicts.bottleneck_sentence(plan), _totals_sentence("Together, the machines run", hours)
+    )
     table: list[Row] = [["Machine and period", *HEADER[1:]]]
     for machine in range(len(plan.problem.machines)):
         table.append(_machine_totals_row(plan, machine, hours))
         table += _period_rows(plan, machine, hours)
     by_machine = {use: use_hours.sum(axis=1) for use, use_hours in hours.items()}
     chart = chart_table("Hours by machine", wording.machine_names(plan.problem), by_machine)
-    return Sheet.of(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)
+    return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)
 
 
 def _hours_by_use(plan: Plan) -> HoursByUse:
     """Return the hours of each use, as machines by periods. Idle hours are infinite in a period with no time limit."""
-    minutes = shifts.busy_minutes(plan)
-    minutes_open = plan.horizon.minutes
+    minutes = shifts.minutes_by_kind_of_work(plan)
+    minutes_open = plan.horizon.working_minutes
     minutes["Idle"] = np.maximum(0, minutes_open - shifts.minutes_worked(plan))
     return {use: use_minutes / 60 for use, use_minutes in minutes.items()}
 
@@ -129,10 +131,10 @@ def _totals_sentence(opening_words: str, hours: HoursByUse) -> str:
 def _machine_totals_row(plan: Plan, machine: int, hours: HoursByUse) -> Row:
     """Return the row of a machine's runs, roll changes and hours over all periods. It has no start and no end."""
     run_indices = [index for index, run in enumerate(plan.runs) if run.machine == machine]
-    roll_changes = int(plan.roll_changes[run_indices].sum())
+    roll_changes = int(plan.needs_roll_change[run_indices].sum())
     hour_cells = [_hours_cell(use_hours[machine].sum()) for use_hours in hours.values()]
     bottleneck = shifts.bottleneck(plan)
-    is_bottleneck = bottleneck is not None and bottleneck.machine == machine
+    is_bottleneck = bottleneck is not None and bottleneck.machine_index == machine
     note = BOTTLENECK if is_bottleneck else IN_ALL
     name = plan.problem.machines[machine].name
     return [name, len(run_indices), roll_changes, None, None, *hour_cells, note]
@@ -145,7 +147,7 @@ def _period_rows(plan: Plan, machine: int, hours: HoursByUse) -> list[Row]:
     rows: list[Row] = []
     for period, name in enumerate(wording.period_names(plan)):
         run_indices = run_indices_in(plan, machine, period)
-        roll_changes = int(plan.roll_changes[run_indices].sum())
+        roll_changes = int(plan.needs_roll_change[run_indices].sum())
         start_and_end = _start_and_end(plan.problem.machines[machine], minutes_worked[period])
         hour_cells = [_hours_cell(use_hours[machine, period]) for use_hours in hours.values()]
         figures: Row = [len(run_indices), roll_changes, *start_and_end, *hour_cells]

@@ -16,7 +16,7 @@ from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN
-from multicut_xl.report.facts.warehouse import Account, accounts, advice_on_buying, purchases, total
+from multicut_xl.report.facts.warehouse import RollAccount, advice_on_buying, purchases, roll_accounts_of, total_amount
 from multicut_xl.report.facts.warnings import warnings_about_paper
 from multicut_xl.report.sheets.paper_shortages import shortage_sentences
 
@@ -27,13 +27,15 @@ TO_BUY = "To buy"
 # reels; and a note.
 _ROLL = ColumnFormat(140, look.TEXT), ColumnFormat(72, look.SIZE), ColumnFormat(96, {**look.WHOLE, "bold": True})
 _AMOUNT = ColumnFormat(80, look.WHOLE), ColumnFormat(72, look.HUNDREDTHS), ColumnFormat(86, look.TENTHS)
-LAYOUT = sections.list_layout("Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, ColumnFormat(190, look.INDENTED)), landscape=True)
+LAYOUT = sections.sections_layout(
+    "Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, ColumnFormat(190, look.INDENTED)), landscape=True
+)
 
 
 def paper_sheet(plan: Plan, made_note: str) -> Sheet:
     """Lay out the Paper sheet: what to buy, what runs out, each period's rolls, and what is left."""
-    if not plan.problem.lots:
-        return Sheet.of(LAYOUT, [[LAYOUT.name], [UNUSED]])
+    if not plan.problem.rolls_table:
+        return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]])
     lacking_paper = warnings_about_paper(plan)
     shortages = shortage_sentences(plan)
     lists = Sections()
@@ -45,10 +47,10 @@ def paper_sheet(plan: Plan, made_note: str) -> Sheet:
     _add_closing_stock(lists, plan)
 
     note = made_note
-    if any(_has_reel_length(account) for account in accounts(plan)):
+    if any(_has_reel_length(account) for account in roll_accounts_of(plan)):
         note += " A part reel stays by the machine for the next run on that roll."
     answer = _answer(plan, lacks_paper=bool(lacking_paper), shortage_count=len(shortages))
-    return Sheet.of(LAYOUT, [[LAYOUT.name], [note], [answer]], lists.rows, lists.marks)
+    return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [note], [answer]], lists.rows, lists.marks)
 
 
 def _answer(plan: Plan, lacks_paper: bool, shortage_count: int) -> str:
@@ -56,36 +58,36 @@ def _answer(plan: Plan, lacks_paper: bool, shortage_count: int) -> str:
     sentences = []
     if lacks_paper:
         sentences.append("There is too little paper for the orders.")
-    what_to_buy = advice_on_buying(plan, accounts(plan))
+    what_to_buy = advice_on_buying(plan, roll_accounts_of(plan))
     if what_to_buy:
         sentences.append(what_to_buy)
     if not sentences:
         sentences.append("The plan uses only paper that is in stock or on its way.")
     if shortage_count:
-        sentences.append(f"{wording.count(shortage_count, 'roll')} will run out.")
+        sentences.append(f"{wording.count_with_noun(shortage_count, 'roll')} will run out.")
     else:
         sentences.append("No roll runs out.")
-    return wording.sentences(*sentences)
+    return wording.join_with_spaces(*sentences)
 
 
-def _has_reel_length(account: Account) -> bool:
+def _has_reel_length(account: RollAccount) -> bool:
     """Tell whether the length of a roll's reels is known, so that its paper can be counted in reels."""
-    reels_per_unit_of_length = account.unit_length.reels
+    reels_per_unit_of_length = account.amount_in_unit_length.reels
     return bool(reels_per_unit_of_length)
 
 
 def _add_sentences(lists: Sections, title: str, sentences: Sequence[str], mark: str) -> None:
     """Add a section of sentences, whose rows have this `mark`. With no sentences, add nothing."""
     if sentences:
-        lists.start(title)
+        lists.start_section(title)
     for sentence in sentences:
-        lists.say(sentence, mark)
+        lists.add_sentence(sentence, mark)
 
 
 def _add_purchases(lists: Sections, plan: Plan) -> None:
     """Add the table of the paper to buy, if there is any, with a row for each roll and period."""
     problem = plan.problem
-    roll_accounts = accounts(plan)
+    roll_accounts = roll_accounts_of(plan)
     rows: list[Row] = []
     for period, roll_index in purchases(plan, roll_accounts):
         account = roll_accounts[roll_index]
@@ -94,25 +96,34 @@ def _add_purchases(lists: Sections, plan: Plan) -> None:
         reels = None
         if _has_reel_length(account):
             reels = float(account.reels_bought[:, period].sum())  # This adds up the machines.
-        cost = bought.length * float(problem.paper.price[roll_index, period])
-        period_label = plan.horizon.labels[period]
+        cost = bought.length * float(problem.paper.price_per_length[roll_index, period])
+        period_label = plan.horizon.period_labels[period]
         needed_by = wording.with_weekday(period_label) if period_label else None
         # The columns are formatted for the stock tables, so the gaps put each figure where the format suits it.
         rows.append([roll.grade, roll.width, reels, bought.length, bought.tonnes, None, cost, None, None, needed_by])
     if rows:
-        header = ["Reels to buy", f"Length ({nouns(problem).web})", "Weight (t)", None, "Cost", None, None, "Needed by"]
-        lists.start(TO_BUY)
+        header = [
+            "Reels to buy",
+            f"Length ({nouns(problem).length_unit})",
+            "Weight (t)",
+            None,
+            "Cost",
+            None,
+            None,
+            "Needed by",
+        ]
+        lists.start_section(TO_BUY)
         _add_roll_table(lists, plan, header, rows)
 
 
 def _add_period(lists: Sections, plan: Plan, period: int) -> None:
     """Add a period's table: the rolls that are run, in the order of mounting, and then the other rolls that arrive."""
     problem = plan.problem
-    roll_accounts = accounts(plan)
+    roll_accounts = roll_accounts_of(plan)
     roll_indices = []
     for run in problem.done_runs + plan.runs:
-        if plan.horizon.period_of(run.period) == period:  # For Cut orders, every run is in the period 0.
-            roll_indices.append(problem.roll_of(run))
+        if plan.horizon.first_period_if_cut_job(run.period) == period:  # For Cut orders, every run is in the period 0.
+            roll_indices.append(problem.roll_index_of(run))
     if period > 0:  # What is there in the first period is the opening stock.
         roll_indices += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
     if not roll_indices:
@@ -124,28 +135,28 @@ def _add_period(lists: Sections, plan: Plan, period: int) -> None:
         rows.append(_stock_row(account, range(period, period + 1), note))
     name = wording.period_names(plan)[period]
     done = "(done)" if period < wording.first_period_to_come(plan) else ""
-    lists.start(wording.sentences(wording.weekday(name), wording.short_name(name, letters=60), done))
+    lists.start_section(wording.join_with_spaces(wording.weekday(name), wording.short_name(name, letters=60), done))
     _add_stock_table(lists, plan, rows)
 
 
 def _add_closing_stock(lists: Sections, plan: Plan) -> None:
     """Add the table of what the periods to come use of every roll, and what is left at the end."""
     periods_to_come = range(wording.first_period_to_come(plan), plan.period_count)
-    rows = [_stock_row(account, periods_to_come) for account in accounts(plan)]
-    lists.start("Every roll, at the end of the plan")
+    rows = [_stock_row(account, periods_to_come) for account in roll_accounts_of(plan)]
+    lists.start_section("Every roll, at the end of the plan")
     _add_stock_table(lists, plan, rows)
-    blank_length = plan.blank.sum()  # Blank paper is run through uncut, to level the load.
+    blank_length = plan.blank_paper_length.sum()  # Blank paper is run through uncut, to level the load.
     if blank_length >= LEAST_LENGTH_SHOWN:
-        blank = wording.web_amount(plan.problem, blank_length)
-        lists.say(f"Blank paper takes {blank} more, which is not counted against any roll.")
+        blank = wording.length_text(plan.problem, blank_length)
+        lists.add_sentence(f"Blank paper takes {blank} more, which is not counted against any roll.")
 
 
-def _stock_row(account: Account, periods: range, note: str = "") -> Row:
+def _stock_row(account: RollAccount, periods: range, note: str = "") -> Row:
     """Return a roll's row: the reels to fetch in these periods, what they use, and what is left after them."""
     reels_to_fetch = None
     if _has_reel_length(account):
         reels_to_fetch = float(account.reels_fetched[:, periods].sum())  # This adds up the machines too.
-    used = total([account.used[period] for period in periods])
+    used = total_amount([account.used[period] for period in periods])
     left = account.left[periods[-1]]
     used_cells = [used.length, used.tonnes, used.reels]
     left_cells = [left.length, left.tonnes, left.reels]
@@ -154,7 +165,7 @@ def _stock_row(account: Account, periods: range, note: str = "") -> Row:
 
 def _add_stock_table(lists: Sections, plan: Plan, rows: list[Row]) -> None:
     """Add a table of rows that `_stock_row` made, under their header."""
-    web_unit = nouns(plan.problem).web
+    web_unit = nouns(plan.problem).length_unit
     used_header = [f"Used ({web_unit})", "Used (t)", "Used (reels)"]
     left_header = [f"Left ({web_unit})", "Left (t)", "Left (reels)"]
     _add_roll_table(lists, plan, ["Reels to fetch", *used_header, *left_header, "Note"], rows)
@@ -167,10 +178,10 @@ def _add_roll_table(lists: Sections, plan: Plan, later_headings: Row, rows: list
     for column, heading in enumerate(headings):
         is_empty = all(row[column] in (None, "") for row in rows)
         header.append(None if is_empty else heading)
-    lists.table(header, rows)
+    lists.add_table(header, rows)
 
 
-def _period_note(plan: Plan, account: Account, period: int) -> str:
+def _period_note(plan: Plan, account: RollAccount, period: int) -> str:
     """Say of a roll in one period which machines take it, what arrives, what to buy, and whether it runs out."""
     problem = plan.problem
     notes = []
@@ -180,19 +191,19 @@ def _period_note(plan: Plan, account: Account, period: int) -> str:
                 notes.append(_machine_note(plan, account, machine, period))
     arriving_length = account.arrives[period].length
     if period > 0 and arriving_length >= LEAST_LENGTH_SHOWN:  # The first period's is the opening stock.
-        notes.append(f"Arrives: {wording.web_amount(problem, arriving_length)}.")
+        notes.append(f"Arrives: {wording.length_text(problem, arriving_length)}.")
     bought_length = account.bought[period].length
     if bought_length >= LEAST_LENGTH_SHOWN:
-        notes.append(f"To buy: {wording.web_amount(problem, bought_length)}.")
+        notes.append(f"To buy: {wording.length_text(problem, bought_length)}.")
     if period in account.empty_periods and account.used[period].length >= LEAST_LENGTH_SHOWN:
         notes.append("Runs out.")
-    return wording.sentences(*notes)
+    return wording.join_with_spaces(*notes)
 
 
-def _machine_note(plan: Plan, account: Account, machine: int, period: int) -> str:
+def _machine_note(plan: Plan, account: RollAccount, machine: int, period: int) -> str:
     """Say how much of a roll one machine runs in a period, such as `East: 300 m, fetch 2 reels.`"""
-    amount = wording.web_amount(plan.problem, account.length_run[machine, period])
+    amount = wording.length_text(plan.problem, account.length_run[machine, period])
     if _has_reel_length(account):
-        amount += f", fetch {wording.count(account.reels_fetched[machine, period], 'reel')}"
+        amount += f", fetch {wording.count_with_noun(account.reels_fetched[machine, period], 'reel')}"
     machine_name = wording.machine_names(plan.problem)[machine]
     return f"{machine_name}: {amount}."

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import lateness, wording
-from multicut_xl.report.facts.nouns import counts_sets
+from multicut_xl.report.facts.nouns import counts_paper_in_sets
 from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN
-from multicut_xl.report.facts.warehouse import Account, accounts
+from multicut_xl.report.facts.warehouse import RollAccount, roll_accounts_of
 
 LEAST_SHOWN_SAVING = 0.005  # A smaller one would be written as 0.
 
@@ -22,37 +22,39 @@ def shortage_sentences(plan: Plan) -> list[str]:
 
     The rolls are sorted by what more of their paper would save, the largest saving first.
     """
-    roll_accounts = accounts(plan)
+    roll_accounts = roll_accounts_of(plan)
     late_items = lateness.late_items(plan)
     roll_indices = list(range(len(roll_accounts)))
     roll_indices.sort(key=lambda index: _saving_per_unit(roll_accounts[index]), reverse=True)
     shortages = []
     for roll_index in roll_indices:
         account = roll_accounts[roll_index]
-        waiting_items = [late.item for late in late_items if roll_index in late.rolls]  # They wait for this roll.
+        waiting_items = [
+            late.name for late in late_items if roll_index in late.awaited_roll_indexes
+        ]  # They wait for this roll.
         if not waiting_items and not _runs_short(account):
             continue
         sentences = [_when_it_is_lacking(plan, account)]
         if waiting_items:
             sentences.append(f"Late for want of it: {wording.name_list(waiting_items)}.")
         sentences.append(_what_more_would_save(plan, account))
-        shortages.append(wording.sentences(*sentences))
+        shortages.append(wording.join_with_spaces(*sentences))
     return shortages
 
 
-def _saving_per_unit(account: Account) -> float:
+def _saving_per_unit(account: RollAccount) -> float:
     """Return what one more unit of a roll's length would save, or 0 if that is not known."""
-    return 0 if account.worth_of_more is None else account.worth_of_more
+    return 0 if account.saving_per_extra_length is None else account.saving_per_extra_length
 
 
-def _runs_short(account: Account) -> bool:
+def _runs_short(account: RollAccount) -> bool:
     """Tell whether the plan uses a roll up, or the roll is empty in some period and more of it would save money."""
     if _periods_that_use_up(account):
         return True
     return bool(account.empty_periods) and _saving_per_unit(account) != 0
 
 
-def _periods_that_use_up(account: Account) -> list[int]:
+def _periods_that_use_up(account: RollAccount) -> list[int]:
     """Return the periods that use some of the roll and leave it empty, unless the period before left it empty too."""
     periods = []
     for period in account.empty_periods:
@@ -62,7 +64,7 @@ def _periods_that_use_up(account: Account) -> list[int]:
     return periods
 
 
-def _periods_that_refill(plan: Plan, account: Account) -> list[int]:
+def _periods_that_refill(plan: Plan, account: RollAccount) -> list[int]:
     """Return the periods of the plan in which there is some of the roll again, after it was empty."""
     periods = []
     for period in range(plan.period_count):
@@ -72,14 +74,14 @@ def _periods_that_refill(plan: Plan, account: Account) -> list[int]:
     return periods
 
 
-def _when_it_is_lacking(plan: Plan, account: Account) -> str:
+def _when_it_is_lacking(plan: Plan, account: RollAccount) -> str:
     """Say when a roll runs out and when more comes: `Kraft at 2,100 mm runs out on Tue, with more from Thu.`"""
     problem = plan.problem
     name = wording.roll_name(problem, account.roll)
     if not account.empty_periods:
         return f"{name} has too little left."
     used_up_on = [problem.periods[period] for period in _periods_that_use_up(account)]
-    if not plan.horizon.has_days:
+    if not plan.horizon.is_plan_job:
         return f"{name} runs out." if used_up_on else f"{name} is not in stock."
 
     refilled_on = [problem.periods[period] for period in _periods_that_refill(plan, account)]
@@ -98,33 +100,33 @@ def _when_it_is_lacking(plan: Plan, account: Account) -> str:
     return text
 
 
-def _first_arrival_after_plan(plan: Plan, account: Account) -> str:
+def _first_arrival_after_plan(plan: Plan, account: RollAccount) -> str:
     """Return the first date after the plan's last period on which some of a roll arrives, or "" if none does."""
     period_after_the_plan = plan.period_count  # Every lot that comes later than the plan has this period.
-    lots = plan.problem.lots
-    dates = [lot.arrives for lot in lots if lot.roll == account.roll and lot.period == period_after_the_plan]
+    lots = plan.problem.rolls_table
+    dates = [lot.late_arrival_date for lot in lots if lot.roll == account.roll and lot.period == period_after_the_plan]
     return min(dates, default="")  # These are text, in which dates such as "2027-03-05" sort rightly.
 
 
-def _what_more_would_save(plan: Plan, account: Account) -> str:
+def _what_more_would_save(plan: Plan, account: RollAccount) -> str:
     """Say what one more tonne of a roll would save. If its weight is unknown, say it of a length instead.
 
     Return "" if the saving is not known.
     """
-    if account.worth_of_more is None:
+    if account.saving_per_extra_length is None:
         return ""
-    tonnes_per_length = account.unit_length.tonnes
+    tonnes_per_length = account.amount_in_unit_length.tonnes
     if tonnes_per_length:
         extra_length = 1 / tonnes_per_length
         extra_paper = "One more tonne"
     else:
         # A winder whose reels have no known length counts its paper in sets. Others get 1,000 metres or feet.
-        extra_length = 1 if counts_sets(plan.problem) else 1000
-        extra_paper = f"Another {wording.web_amount(plan.problem, extra_length)}"
-    saving = account.worth_of_more * extra_length
+        extra_length = 1 if counts_paper_in_sets(plan.problem) else 1000
+        extra_paper = f"Another {wording.length_text(plan.problem, extra_length)}"
+    saving = account.saving_per_extra_length * extra_length
     if saving < LEAST_SHOWN_SAVING:
         return f"{extra_paper} would save nothing."
-    if plan.horizon.has_days:
-        period_wanted = plan.problem.periods[account.wanted_by]
+    if plan.horizon.is_plan_job:
+        period_wanted = plan.problem.periods[account.extra_wanted_by_period]
         extra_paper += f" by {wording.short_name(period_wanted, letters=20)}"
-    return f"{extra_paper} would save about {wording.amount(saving)} beyond its price."
+    return f"{extra_paper} would save about {wording.rounded_number(saving)} beyond its price."

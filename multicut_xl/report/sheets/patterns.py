@@ -13,10 +13,10 @@ from typing import NamedTuple
 from multicut_xl.plans import Plan, knife_positions
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look, pages
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, Value, areas
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.runs import Identity, Run
+from multicut_xl.runs import Run, RunIdentity
 from multicut_xl.settings import MAX_PERIODS
 
 # A pattern's picture is a row of narrow cells, D to DS. The hidden cell in EA holds a code with a letter for each of
@@ -32,7 +32,7 @@ _LINE_ABOVE = {"top": 1, "top_color": look.LIGHT_GREY}
 _KNIFE_AT_LEFT = {"left": 1, "left_color": look.INK}
 
 
-def _picture_rules() -> list[Rule]:
+def _picture_rules() -> list[FormatRule]:
     """Return the conditional formats that colour each cell of a picture by its letter in the hidden code."""
     style_by_letter = {}
     for letter, colour in CUTTER_COLOURS.items():
@@ -40,7 +40,9 @@ def _picture_rules() -> list[Rule]:
         style_by_letter[letter.upper()] = {"bg_color": colour, **_LINE_ABOVE, **_KNIFE_AT_LEFT}
     style_by_letter[TRIM] = {"bg_color": look.GREY, **_LINE_ABOVE}
     cells_letter = "MID($EA5,COLUMN()-COLUMN($C5),1)"  # The nth cell after C takes the code's nth letter.
-    return [Rule("D5:DS", f'=EXACT({cells_letter},"{letter}")', style) for letter, style in style_by_letter.items()]
+    return [
+        FormatRule("D5:DS", f'=EXACT({cells_letter},"{letter}")', style) for letter, style in style_by_letter.items()
+    ]
 
 
 LAYOUT = Layout(
@@ -62,7 +64,10 @@ LAYOUT = Layout(
         ColumnFormat(70, {**look.TENTHS, "bold": True}),
         ColumnFormat(68, look.TENTHS, MAX_PERIODS),
     ),
-    page_columns=3 + PICTURE_CELLS + 9 + 7,  # Three columns come before the picture, nine after it, and then a week.
+    first_page_column_count=3
+    + PICTURE_CELLS
+    + 9
+    + 7,  # Three columns come before the picture, nine after it, and then a week.
     styles=(
         ("A1", look.TITLE),
         ("A2:D3", look.NOTE),
@@ -73,13 +78,13 @@ LAYOUT = Layout(
         ("EB4:HX4", {**look.RIGHT, "bold": True, "text_wrap": True}),
         ("EC4:HX4", {"font_size": 9}),  # A whole date fits on a line.
     ),
-    heights={1: 30, 3: 20, 4: 46},
-    rules=(
-        Rule("EC4:HX4", '=EC$4<>""', look.BAND),
-        Rule("A5:C", '=$A5<>""', _LINE_ABOVE),
-        Rule("DT5:HX", '=AND($A5<>"",OR(COLUMN()<COLUMN($EB5),DT$4<>""))', _LINE_ABOVE),
+    row_heights={1: 30, 3: 20, 4: 46},
+    format_rules=(
+        FormatRule("EC4:HX4", '=EC$4<>""', look.BAND),
+        FormatRule("A5:C", '=$A5<>""', _LINE_ABOVE),
+        FormatRule("DT5:HX", '=AND($A5<>"",OR(COLUMN()<COLUMN($EB5),DT$4<>""))', _LINE_ABOVE),
         *_picture_rules(),
-        Rule("D5:DS", '=$A5<>""', _LINE_ABOVE),
+        FormatRule("D5:DS", '=$A5<>""', _LINE_ABOVE),
     ),
     marks_column="EA",
     header_row=4,
@@ -96,7 +101,7 @@ class Picture(NamedTuple):
 
 def pattern_numbers(plan: Plan) -> list[int]:
     """Return each run's pattern number. The same lanes, in any order, on the same roll and machine are one pattern."""
-    number_by_pattern: dict[Identity, int] = {}
+    number_by_pattern: dict[RunIdentity, int] = {}
     numbers = []
     for run in plan.runs:
         # A run's identity is its period, machine, roll and lanes. With one period for all, that is its pattern.
@@ -113,7 +118,7 @@ def cutter_numbers(problem: Problem, run: Run) -> list[int]:
     On a machine that shares cutters, neighbouring items of one length have one cutter: 1, 1, 2.
     """
     shares_cutters = _shares_cutters(problem, run.machine)
-    lengths = [problem.items[lane.item].length for lane in run.lanes]
+    lengths = [problem.items[lane.item].length for lane in run.lane_groups]
     cutter = 1
     numbers = [cutter]
     for neighbours_length, length in pairwise(lengths):
@@ -125,12 +130,12 @@ def cutter_numbers(problem: Problem, run: Run) -> list[int]:
 
 def _shares_cutters(problem: Problem, machine: int) -> bool:
     """Tell whether a machine lets items of one length share a cutter. A winder has no cutters."""
-    return problem.machines[machine].share_cutters == "yes" and not problem.winder
+    return problem.machines[machine].share_cutters == "yes" and not problem.is_winder
 
 
 def trim_width(problem: Problem, run: Run) -> float:
     """Return the width of a run's roll that no lane uses, edges and blades included."""
-    used_width = sum(problem.items[lane.item].width * lane.lanes for lane in run.lanes)
+    used_width = sum(problem.items[lane.item].width * lane.lane_count for lane in run.lane_groups)
     return round(run.roll_width - used_width, 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
@@ -153,10 +158,10 @@ def patterns_sheet(plan: Plan, made_note: str) -> Sheet:
         picture = _picture(problem, run)
         rows += _pattern_rows(problem, number, run, picture)
         # A pattern has a row for each item, but its code and its lengths stand only in the first.
-        empty_rows = [()] * (len(run.lanes) - 1)
+        empty_rows = [()] * (len(run.lane_groups) - 1)
         code_rows += [[picture.code], *empty_rows]
         length_rows += [_length_row(plan, period_lengths[number]), *empty_rows]
-    return Sheet.of(LAYOUT, rows, code_rows, length_rows)
+    return Sheet.from_blocks(LAYOUT, rows, code_rows, length_rows)
 
 
 def _top_rows(problem: Problem, made_note: str, pattern_count: int) -> list[Row]:
@@ -180,7 +185,7 @@ def _about_patterns(problem: Problem, pattern_count: int) -> str:
     """Say how many patterns there are, and how shared cutters and blades show in them."""
     if not pattern_count:
         return "There is nothing to cut."
-    text = f"{wording.count(pattern_count, 'pattern')}, numbered by first run."
+    text = f"{wording.count_with_noun(pattern_count, 'pattern')}, numbered by first run."
     machine_indices = range(len(problem.machines))
     if any(_shares_cutters(problem, machine) for machine in machine_indices):
         text += " Lanes of one colour share a cutter."
@@ -188,22 +193,22 @@ def _about_patterns(problem: Problem, pattern_count: int) -> str:
     if any(machine.blade_width != blade_width for machine in problem.machines):
         text += " Trim includes the blades."
     elif blade_width:
-        text += f" Trim includes {wording.figure(blade_width)} {problem.settings.unit} for each blade."
+        text += f" Trim includes {wording.exact_number(blade_width)} {problem.settings.unit} for each blade."
     return text
 
 
 def _pattern_rows(problem: Problem, pattern_number: int, run: Run, picture: Picture) -> list[Row]:
     """Return a row for each of a pattern's items. Only the first has the roll, the picture's labels and the trim."""
     machine_name = wording.machine_names(problem)[run.machine]
-    grade = problem.items[run.lanes[0].item].grade
+    grade = problem.items[run.lane_groups[0].item].grade
     machine_and_grade = "\n".join(name for name in (machine_name, grade) if name)
     cells_before: Row = [pattern_number, machine_and_grade, run.roll_width, *picture.labels, None]
     trim = trim_width(problem, run)
     cells_after: Row = [trim, trim / run.roll_width]
     rows: list[Row] = []
-    for lane in run.lanes:
+    for lane in run.lane_groups:
         item = problem.items[lane.item]
-        rows.append([*cells_before, item.name, item.width, lane.lanes, *cells_after])
+        rows.append([*cells_before, item.name, item.width, lane.lane_count, *cells_after])
         cells_before = [None] * len(cells_before)
         cells_after = []
     return rows
@@ -212,10 +217,10 @@ def _pattern_rows(problem: Problem, pattern_number: int, run: Run, picture: Pict
 def _length_header(plan: Plan) -> Row:
     """Return the headings of the patterns' lengths: the total, and then each period unless this is a `cut`."""
     problem = plan.problem
-    web_unit = nouns(problem).web
+    web_unit = nouns(problem).length_unit
     header = [f"Total length ({web_unit})"]
-    if plan.horizon.has_days:
-        for name, is_to_come in zip(problem.periods, problem.to_come, strict=True):
+    if plan.horizon.is_plan_job:
+        for name, is_to_come in zip(problem.periods, problem.is_period_to_come, strict=True):
             in_brackets = web_unit if is_to_come else "done"
             header.append(f"{wording.short_name(name, letters=24)} ({in_brackets})")
     return header
@@ -224,14 +229,14 @@ def _length_header(plan: Plan) -> Row:
 def _length_row(plan: Plan, period_lengths: list[float]) -> Row:
     """Return a pattern's total length, and then its length in each period unless this is a `cut`. A 0 is left empty."""
     row: list[Value] = [sum(period_lengths)]
-    if plan.horizon.has_days:
+    if plan.horizon.is_plan_job:
         row += [length if length else None for length in period_lengths]
     return row
 
 
 def _picture(problem: Problem, run: Run) -> Picture:
     """Return the picture of a run's lanes, at a scale at which the mill's widest roll would fill all the cells."""
-    cells_per_width = PICTURE_CELLS / problem.paper.widths.max()  # Cells per millimetre or inch.
+    cells_per_width = PICTURE_CELLS / problem.paper.roll_widths.max()  # Cells per millimetre or inch.
     first_lane_start = problem.machines[run.machine].edge_trim / 2  # Each edge loses half of the edge trim.
     lane_edges = [first_lane_start, *knife_positions(problem, run)]
     edge_cells = [round(position * cells_per_width) for position in lane_edges]
@@ -255,10 +260,10 @@ def _letters_and_names(problem: Problem, run: Run) -> list[tuple[str, str]]:
     """Return, for each single lane across the roll, the letter of its cutter's colour and the name of its item."""
     letters = list(CUTTER_COLOURS)
     pairs = []
-    for cutter, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
+    for cutter, lane in zip(cutter_numbers(problem, run), run.lane_groups, strict=True):
         letter = letters[(cutter - 1) % len(letters)]  # A fifth cutter has the first colour again.
         name = problem.items[lane.item].name
-        pairs += [(letter, name)] * lane.lanes
+        pairs += [(letter, name)] * lane.lane_count
     return pairs
 
 

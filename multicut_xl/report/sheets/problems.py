@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from multicut_xl.faults import Fault
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Link, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Link, Row, Sheet, areas
 from multicut_xl.report.facts import wording
 
 LAYOUT = Layout(
@@ -17,17 +17,17 @@ LAYOUT = Layout(
         ColumnFormat(150, {**look.TEXT, "font_color": look.BLUE, "underline": 1}),
         ColumnFormat(600, look.TEXT),
     ),
-    page_columns=3,
+    first_page_column_count=3,
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
         ("A3", {"font_size": 12, "valign": "vcenter"}),
         ("A4:C4", look.HEADER),
     ),
-    heights={1: 30, 3: 27},
-    rules=(
-        Rule("A5:A", '=$A5="Fault"', {**look.ALERT, **look.LINED, "bold": True}),
-        Rule("A5:C", '=$A5<>""', look.LINED),
+    row_heights={1: 30, 3: 27},
+    format_rules=(
+        FormatRule("A5:A", '=$A5="Fault"', {**look.ALERT, **look.LINED, "bold": True}),
+        FormatRule("A5:C", '=$A5<>""', look.LINED),
     ),
     header_row=4,
 )
@@ -36,7 +36,9 @@ LAYOUT = Layout(
 def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], made_note: str) -> Sheet:
     """Lay out the Problems sheet: a verdict, a row for each fault, and a row for each note."""
     if faults:
-        verdict = f"{wording.count(len(faults), 'fault')} to mend. Click a link to go to its cell, then try again."
+        verdict = (
+            f"{wording.count_with_noun(len(faults), 'fault')} to mend. Click a link to go to its cell, then try again."
+        )
     elif notes:
         verdict = "The inputs have no faults. Read the notes, in case something is not as you meant."
     else:
@@ -44,7 +46,7 @@ def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], made_note: str
     rows: list[Row] = [["Problems"], [made_note], [verdict], ["Kind", "Where", "What is wrong, and what to do"]]
     rows += [_fault_row(fault) for fault in faults]
     rows += [["Note", None, note] for note in notes]
-    return Sheet.of(LAYOUT, rows)
+    return Sheet.from_blocks(LAYOUT, rows)
 
 
 def _fault_row(fault: Fault) -> Row:

@@ -10,23 +10,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from multicut_xl.report.drawing.layout import Row, Sheet
-from multicut_xl.report.drawing.pages import NEW_PAGE
+from multicut_xl.report.drawing.pages import NEW_PAGE_MARK
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import money, surplus, wording
-from multicut_xl.report.facts.advice import NO_RISK, how_replanned, recommendation, replanning
+from multicut_xl.report.facts.advice import NO_RISK_MESSAGE, how_replanned, recommendation_text, replanning_text
 from multicut_xl.report.sheets.calibration import add_calibration
 from multicut_xl.report.sheets.risk_layout import (
     COST_BANDS,
-    FIRST_LIST_ROW,
-    FORMAT_1,
+    FIRST_SECTION_ROW,
+    FORMAT_1_LAYOUT,
     GAMMA_CHART_TABLE_ROW,
-    IN_STOCK,
     LAYOUT,
-    NO_TABLES,
+    LAYOUT_WITHOUT_TABLES,
+    LEFTOVER_PAPER_HEADING,
     SECOND_PAGE_ROW,
 )
 from multicut_xl.settings import STANCES
-from multicut_xl.studies.compare import Comparison, Contender
+from multicut_xl.studies.compare import Comparison, SimulatedPlan
 
 TITLE = "What risk costs"
 STANCE_MEANINGS = {
@@ -39,7 +39,7 @@ STANCE_MEANINGS = {
 REPLANNED = "expected, planned again each period"
 FIGURE_HEADINGS = [
     "Safety stock (pieces)", "Fill rate", "Simulated\ncost", "Spread\n(sd)", "Bad case\n(1 in 20)", "Planned cost",
-    IN_STOCK,
+    LEFTOVER_PAPER_HEADING,
 ]  # fmt: skip
 PART_LABELS = {"paper": "Paper", "setups": "Set-ups", "holding": "Holding", "backlog": "Backlog"}
 HOW_TO_READ = (
@@ -48,7 +48,7 @@ HOW_TO_READ = (
     "share of demand that is met on time. Planned costs cannot be compared, because each stance counts risk in its own "
     "way."
 )
-ABOUT_STOCK = f"{IN_STOCK} is what the pieces left at the end cost in paper: next week could use them."
+ABOUT_STOCK = f"{LEFTOVER_PAPER_HEADING} is what the pieces left at the end cost in paper: next week could use them."
 # The tables of format 1 have no row for the fifth stance, and no column for the paper in stock.
 FORMAT_1_STANCES = STANCES[:4]
 FORMAT_1_HEADINGS = FIGURE_HEADINGS[:-1]
@@ -59,11 +59,11 @@ def risk_sheet(comparison: Comparison, made_note: str, format_version: int) -> S
     is_format_1 = format_version == 1
     stances = FORMAT_1_STANCES if is_format_1 else STANCES
     headings = FORMAT_1_HEADINGS if is_format_1 else FIGURE_HEADINGS
-    about_replanning = wording.sentences(replanning(comparison), how_replanned(comparison))
+    about_replanning = wording.join_with_spaces(replanning_text(comparison), how_replanned(comparison))
     first_page = [*_top_rows(comparison, made_note), *_stance_table(comparison, stances, headings)]
     second_page = _cost_part_table(comparison, stances, with_money=format_version >= 3)
     lists = Sections()
-    lists.warn(comparison.warnings)
+    lists.add_warnings(comparison.warnings)
     if is_format_1:
         first_page.append([HOW_TO_READ])
         second_page.append([])  # This stands in for the fifth stance, so that the next table starts in its usual row.
@@ -75,26 +75,26 @@ def risk_sheet(comparison: Comparison, made_note: str, format_version: int) -> S
     add_calibration(lists, comparison.calibration, comparison.problem)
 
     # The hidden column of marks starts with a page break at the second page. Its next marks are those of the lists.
-    unmarked_rows: list[Row] = [[]] * (FIRST_LIST_ROW - SECOND_PAGE_ROW - 1)
-    marks = [[NEW_PAGE], *unmarked_rows, *lists.marks]
-    layout = FORMAT_1 if is_format_1 else LAYOUT
-    return Sheet.of(layout, first_page, second_page, lists.rows, marks, _chart_tables(comparison, stances))
+    unmarked_rows: list[Row] = [[]] * (FIRST_SECTION_ROW - SECOND_PAGE_ROW - 1)
+    marks = [[NEW_PAGE_MARK], *unmarked_rows, *lists.marks]
+    layout = FORMAT_1_LAYOUT if is_format_1 else LAYOUT
+    return Sheet.from_blocks(layout, first_page, second_page, lists.rows, marks, _chart_tables(comparison, stances))
 
 
 def no_risk_sheet(comparison: Comparison, made_note: str) -> Sheet:
     """Return the whole of a results file's Risk sheet for a book of firm orders, to which no table applies."""
     lists = Sections()
-    lists.warn(comparison.warnings)
-    return Sheet.of(NO_TABLES, [[TITLE], [made_note], [NO_RISK]], lists.rows, lists.marks)
+    lists.add_warnings(comparison.warnings)
+    return Sheet.from_blocks(LAYOUT_WITHOUT_TABLES, [[TITLE], [made_note], [NO_RISK_MESSAGE]], lists.rows, lists.marks)
 
 
 def _top_rows(comparison: Comparison, made_note: str) -> list[Row]:
     """Return the sheet's title, its note, the recommendation, and a pointer to any warnings."""
-    outcomes = wording.count(comparison.problem.settings.scenarios, "possible outcome")
+    outcomes = wording.count_with_noun(comparison.problem.settings.scenarios, "possible outcome")
     return [
         [TITLE],
         [f"{made_note} Each plan was tried on the same {outcomes} of demand."],
-        [recommendation(comparison)],
+        [recommendation_text(comparison)],
         [wording.pointer_to_warnings(len(comparison.warnings), "below the tables")],
     ]
 
@@ -110,14 +110,14 @@ def _stance_table(comparison: Comparison, stances: Sequence[str], headings: Sequ
     return rows
 
 
-def _figures(contender: Contender, headings: Sequence[str]) -> Row:
+def _figures(contender: SimulatedPlan, headings: Sequence[str]) -> Row:
     """Return a plan's figures in the order of `FIGURE_HEADINGS`, but only as many as there are `headings`."""
     simulation = contender.simulation
-    safety_stock = surplus.surplus(contender.plan)
-    fill_rate = wording.cap_below_full(simulation.fill_rate)
+    safety_stock = surplus.surplus_pieces(contender.plan)
+    fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
     planned_cost = contender.plan.objective
     figures = [
-        safety_stock, fill_rate, simulation.mean, simulation.sd, simulation.p95, planned_cost, simulation.in_stock,
+        safety_stock, fill_rate, simulation.mean_cost, simulation.cost_sd, simulation.cost_p95, planned_cost, simulation.end_stock_worth,
     ]  # fmt: skip
     return figures[: len(headings)]  # Format 1 has no column for the last.
 
@@ -138,8 +138,18 @@ def _replanned_row(comparison: Comparison) -> Row:
     if not comparison.replanned:
         return [None, REPLANNED]
     simulation = comparison.replanned.simulation
-    fill_rate = wording.cap_below_full(simulation.fill_rate)
-    return [None, REPLANNED, None, fill_rate, simulation.mean, simulation.sd, None, None, simulation.in_stock]
+    fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
+    return [
+        None,
+        REPLANNED,
+        None,
+        fill_rate,
+        simulation.mean_cost,
+        simulation.cost_sd,
+        None,
+        None,
+        simulation.end_stock_worth,
+    ]
 
 
 def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money: bool) -> list[Row]:
@@ -153,7 +163,7 @@ def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money:
         header += ["Money spent", "Steering prices"]
     rows: list[Row] = [["Simulated cost by part"], header]
     for stance in stances:
-        costs = comparison.stances[stance].simulation.costs
+        costs = comparison.stances[stance].simulation.mean_cost_by_part
         figures = [costs[part] for part in PART_LABELS]
         other_costs = sum(cost for part, cost in costs.items() if part not in PART_LABELS)
         figures.append(other_costs)
@@ -168,7 +178,7 @@ def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money:
 def _gamma_table(comparison: Comparison, headings: Sequence[str]) -> list[Row]:
     """Return the table with a row for the budget stance's plan at each gamma."""
     settings = comparison.problem.settings
-    has_own_budgets = "budgets" in comparison.problem.tables  # That table takes the place of gamma.
+    has_own_budgets = "budgets" in comparison.problem.item_period_tables  # That table takes the place of gamma.
     planner_uses_gamma = settings.stance == "budget" and not has_own_budgets
     rows: list[Row] = [
         ["The budget stance by gamma, the dial for safety stock: 0 is none, and 1 the most"],
@@ -198,18 +208,20 @@ def _add_what_format_1_lacks(lists: Sections, comparison: Comparison, about_repl
 
     It has sentences and no table, since the columns there are formatted as shares.
     """
-    lists.start("Other ways to plan")
+    lists.start_section("Other ways to plan")
     stocks = []
     for stance, contender in comparison.stances.items():
         simulation = contender.simulation
-        stocks.append(f"{stance} {wording.amount(simulation.in_stock)}")
+        stocks.append(f"{stance} {wording.rounded_number(simulation.end_stock_worth)}")
         if stance not in FORMAT_1_STANCES:
             meaning = STANCE_MEANINGS[stance]
-            cost = wording.amount(simulation.mean)
-            fill_rate = wording.cap_below_full(simulation.fill_rate)
-            lists.say(f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time.", "text")
-    lists.say(about_replanning, "text")
-    lists.say(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", "text")
+            cost = wording.rounded_number(simulation.mean_cost)
+            fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
+            lists.add_sentence(
+                f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time.", "text"
+            )
+    lists.add_sentence(about_replanning, "text")
+    lists.add_sentence(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", "text")
 
 
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
@@ -222,13 +234,13 @@ def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
     rows: list[Row] = [["How often each cost comes up", *stances]]
     for band, middle in enumerate(band_middles):
         shares = [float(shares_by_stance[stance][band]) for stance in stances]
-        rows.append([f"{wording.amount(middle)} ", *shares])
+        rows.append([f"{wording.rounded_number(middle)} ", *shares])
     while len(rows) < GAMMA_CHART_TABLE_ROW - 1:
         rows.append([])
 
     rows.append(["Cost by gamma (more safety stock to the right)", "Planned", "Simulated", "Cheapest"])
     for gamma, contender in comparison.gamma_sweep.items():
-        simulated_cost = contender.simulation.mean
+        simulated_cost = contender.simulation.mean_cost
         cheapest_point = simulated_cost if gamma == comparison.best_gamma else None
         rows.append([f"{gamma:g} ", contender.plan.objective, simulated_cost, cheapest_point])
     return rows

@@ -12,11 +12,20 @@ from dataclasses import dataclass, replace
 
 from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Rule, Series, Sign, Style, areas
+from multicut_xl.report.drawing.layout import (
+    Chart,
+    ColumnFormat,
+    FormatRule,
+    Layout,
+    Series,
+    Style,
+    TelltaleCell,
+    areas,
+)
 from multicut_xl.settings import STANCES
 
 COST_BANDS = 24  # The chart of how often each cost comes up divides the costs into so many bands.
-IN_STOCK = "Paper still in stock"
+LEFTOVER_PAPER_HEADING = "Paper still in stock"
 HEADING_CELLS = "A5:I11", "A48:I73", "K48", "L1:Q1", "L31:O31"  # An empty sheet keeps the text in these.
 
 # These are row numbers. Each table of the second page has its title in the row above its header.
@@ -28,7 +37,7 @@ GAMMA_HEADER = 56
 GAMMA_END = 65
 ERROR_HEADER = 68
 ERROR_END = 73
-FIRST_LIST_ROW = 75
+FIRST_SECTION_ROW = 75
 GAMMA_CHART_TABLE_ROW = 31  # The hidden table of the chart by gamma starts here, below that of the cost bands.
 GAMMA_CHART_TABLE_END = 40
 
@@ -96,7 +105,7 @@ def _layout(shape: _Shape) -> Layout:
     """Return the layout of this shape. Its areas are the two pages, the lists, the marks and the charts' tables."""
     last_column = shape.last_column
     marks_column = shape.marks_column
-    list_cells = f"A{FIRST_LIST_ROW}:{last_column}"
+    list_cells = f"A{FIRST_SECTION_ROW}:{last_column}"
     hidden_columns = ColumnFormat(0, repeat=2 + shape.stance_count)  # The marks, a chart's labels and its series.
     return Layout(
         "Risk",
@@ -108,14 +117,14 @@ def _layout(shape: _Shape) -> Layout:
             f"{shape.chart_column(0)}1:{shape.chart_column(shape.stance_count)}{GAMMA_CHART_TABLE_END}",
         ),
         (*shape.columns, hidden_columns),
-        page_columns=len(shape.columns),
+        first_page_column_count=len(shape.columns),
         styles=(*_text_styles(shape), *_table_styles(shape)),
-        merged=(f"A3:{last_column}3", f"A{shape.note_row}:{last_column}{shape.note_row}"),
-        heights={1: 30, 3: 60, 4: 18, STANCE_HEADER: 33, GAMMA_HEADER: 33, **shape.heights},
-        rules=(*_cheapest_rules(shape), *sections.rules(list_cells, marks_column)),
+        merged_cells=(f"A3:{last_column}3", f"A{shape.note_row}:{last_column}{shape.note_row}"),
+        row_heights={1: 30, 3: 60, 4: 18, STANCE_HEADER: 33, GAMMA_HEADER: 33, **shape.heights},
+        format_rules=(*_cheapest_rules(shape), *sections.format_rules(list_cells, marks_column)),
         charts=_charts(shape),
         marks_column=marks_column,
-        group_mark=sections.TITLE,
+        group_mark=sections.TITLE_MARK,
     )
 
 
@@ -161,16 +170,16 @@ def _table_styles(shape: _Shape) -> list[tuple[str, Style]]:
     return styles
 
 
-def _cheapest_rules(shape: _Shape) -> list[Rule]:
+def _cheapest_rules(shape: _Shape) -> list[FormatRule]:
     """Return the conditional formats that stress the cheapest stance and gamma, and the least cost at each error."""
     stressed = {**look.SUBHEAD, **look.LINED}
     rules = []
     for top, bottom in shape.plan_rows:
         remark_says_cheapest = f'=LEFT(${shape.last_column}{top},{len("Cheapest")})="Cheapest"'
-        rules.append(Rule(f"A{top}:{shape.last_column}{bottom}", remark_says_cheapest, stressed))
+        rules.append(FormatRule(f"A{top}:{shape.last_column}{bottom}", remark_says_cheapest, stressed))
     top = ERROR_HEADER + 1
     is_least_in_its_row = f"=AND(ISNUMBER(C{top}),C{top}=MIN($C{top}:${shape.last_stance_column}{top}))"
-    rules.append(Rule(f"C{top}:{shape.last_stance_column}{ERROR_END}", is_least_in_its_row, stressed))
+    rules.append(FormatRule(f"C{top}:{shape.last_stance_column}{ERROR_END}", is_least_in_its_row, stressed))
     return rules
 
 
@@ -183,33 +192,33 @@ def _charts(shape: _Shape) -> tuple[Chart, ...]:
     bands_corner = f"{shape.chart_column(0)}1"  # The first cell of a hidden table has its chart's title.
     gamma_corner = f"{shape.chart_column(0)}{GAMMA_CHART_TABLE_ROW}"
     cost_by_part = Chart(
-        place=f"A{upper_top}:D{shape.upper_charts_end}",
+        covered_cells=f"A{upper_top}:D{shape.upper_charts_end}",
         title_cell=f"A{PART_HEADER - 1}",
-        table=f"B{PART_HEADER}:G{PART_HEADER + shape.stance_count}",
+        table_cells=f"B{PART_HEADER}:G{PART_HEADER + shape.stance_count}",
         series=_PART_BARS,
         stacked=True,
     )
     cost_bands = Chart(
-        place=f"E{upper_top}:{shape.last_column}{shape.upper_charts_end}",
+        covered_cells=f"E{upper_top}:{shape.last_column}{shape.upper_charts_end}",
         title_cell=bands_corner,
-        table=f"{bands_corner}:{shape.chart_column(shape.stance_count)}{COST_BANDS + 1}",
+        table_cells=f"{bands_corner}:{shape.chart_column(shape.stance_count)}{COST_BANDS + 1}",
         series=stance_lines,
-        number_format="0%",
+        value_format="0%",
     )
     cost_by_gamma = Chart(
-        place=f"A{lower_top}:D{LOWER_CHARTS_END}",
+        covered_cells=f"A{lower_top}:D{LOWER_CHARTS_END}",
         title_cell=gamma_corner,
-        table=f"{gamma_corner}:{shape.chart_column(len(_GAMMA_LINES))}{GAMMA_CHART_TABLE_END}",
+        table_cells=f"{gamma_corner}:{shape.chart_column(len(_GAMMA_LINES))}{GAMMA_CHART_TABLE_END}",
         series=_GAMMA_LINES,
         from_zero=False,
     )
     cost_by_error = Chart(
-        place=f"E{lower_top}:{shape.last_column}{LOWER_CHARTS_END}",
+        covered_cells=f"E{lower_top}:{shape.last_column}{LOWER_CHARTS_END}",
         title_cell=f"A{ERROR_HEADER - 1}",
-        table=f"B{ERROR_HEADER}:{shape.last_stance_column}{ERROR_END}",
+        table_cells=f"B{ERROR_HEADER}:{shape.last_stance_column}{ERROR_END}",
         series=stance_lines,
         from_zero=False,
-        label_format="0%",
+        category_format="0%",
     )
     return cost_by_part, cost_bands, cost_by_gamma, cost_by_error
 
@@ -231,6 +240,10 @@ _SHAPE = _Shape(
     heights={12: 120, PART_HEADER: 33, GAMMA_HEADER - 1: 30, ERROR_HEADER: 33},  # Row 12 has the note.
 )
 
-NO_TABLES = sections.list_layout("Risk", sections.SUMMARY_COLUMNS[1:])  # A results file has this one for firm orders.
-FORMAT_1 = replace(_layout(_FORMAT_1_SHAPE), sign=Sign("B5", "Stance"), fallback=NO_TABLES)
-LAYOUT = replace(_layout(_SHAPE), sign=Sign("I5", IN_STOCK), fallback=FORMAT_1)
+LAYOUT_WITHOUT_TABLES = sections.sections_layout(
+    "Risk", sections.SUMMARY_COLUMNS[1:]
+)  # A results file has this one for firm orders.
+FORMAT_1_LAYOUT = replace(
+    _layout(_FORMAT_1_SHAPE), telltale=TelltaleCell("B5", "Stance"), older_layout=LAYOUT_WITHOUT_TABLES
+)
+LAYOUT = replace(_layout(_SHAPE), telltale=TelltaleCell("I5", LEFTOVER_PAPER_HEADING), older_layout=FORMAT_1_LAYOUT)

@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from multicut_xl.plans import Plan, knife_positions
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
-from multicut_xl.report.drawing.pages import NEW_PAGE
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, areas
+from multicut_xl.report.drawing.pages import NEW_PAGE_MARK
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
@@ -28,8 +28,8 @@ NEW_ROLL = "new roll"  # Such a run's first row has this one if the run has no h
 HEADING_OF_NEW_ROLL = "roll next"  # and otherwise its heading has this one.
 
 _LINE_ABOVE = {"top": 1, "top_color": look.GREY}
-_IS_BANNER = f'=OR($P5="{BANNER}",$P5="{NEW_PAGE} {BANNER}")'
-_OPENS_PERIOD = f'=OR($P5="{NEW_PAGE}",LEFT($P5,{len(PERIOD)})="{PERIOD}")'
+_IS_BANNER = f'=OR($P5="{BANNER}",$P5="{NEW_PAGE_MARK} {BANNER}")'
+_OPENS_PERIOD = f'=OR($P5="{NEW_PAGE_MARK}",LEFT($P5,{len(PERIOD)})="{PERIOD}")'
 _HEADS_NEW_RUN = f'=AND($A5="",ISNUMBER(FIND("{notes.NEW}",$B5)))'
 _HAS_ANY_MARK = '=$P5<>""'
 _SAYS_WHOM_A_LANE_IS_FOR = "=ISTEXT($G5)"
@@ -42,15 +42,15 @@ _ROW_STYLES = {
 }
 
 
-def _rules() -> tuple[Rule, ...]:
+def _rules() -> tuple[FormatRule, ...]:
     """Return the conditional formats: amber for a new roll's grade and width, and then a style for each kind of row."""
     rules = [
-        Rule("D5:E", f'=$P5="{NEW_ROLL}"', {**_LINE_ABOVE, **look.NOTICE}),
-        Rule("D5:E", f'=$P4="{HEADING_OF_NEW_ROLL}"', look.NOTICE),
+        FormatRule("D5:E", f'=$P5="{NEW_ROLL}"', {**_LINE_ABOVE, **look.NOTICE}),
+        FormatRule("D5:E", f'=$P4="{HEADING_OF_NEW_ROLL}"', look.NOTICE),
     ]
     # LibreOffice heeds only one of two ranges that overlap, so D and E are a range of their own here too.
     for cells in ("A5:C", "D5:E", "F5:O"):
-        rules += [Rule(cells, formula, style) for formula, style in _ROW_STYLES.items()]
+        rules += [FormatRule(cells, formula, style) for formula, style in _ROW_STYLES.items()]
     return tuple(rules)
 
 
@@ -75,7 +75,7 @@ LAYOUT = Layout(
         ColumnFormat(98, {**look.INDENTED, **look.NOTICE}),
         ColumnFormat(0),
     ),
-    page_columns=15,
+    first_page_column_count=15,
     styles=(
         ("A1", look.TITLE),
         ("A2:A3", look.NOTE),
@@ -84,15 +84,15 @@ LAYOUT = Layout(
         *((cells, {"align": "center"}) for cells in ("C4", "G4", "J4")),
         ("N4:O4", {"align": "left", "indent": 1}),
     ),
-    heights={1: 30, 3: 20, 4: 39},
-    rules=_rules(),
+    row_heights={1: 30, 3: 20, 4: 39},
+    format_rules=_rules(),
     marks_column="P",
     header_row=4,
     landscape=True,
 )
 # What to fetch is written from column B to the page's edge, and whom a lane is for from column G, less a margin.
-_FETCH_PIXELS = sum(LAYOUT.widths[1:]) - 60
-_LANE_NOTE_PIXELS = sum(LAYOUT.widths[6:]) - 24
+_FETCH_PIXELS = sum(LAYOUT.column_widths[1:]) - 60
+_LANE_NOTE_PIXELS = sum(LAYOUT.column_widths[6:]) - 24
 
 
 def schedule_sheet(plan: Plan, made_note: str, with_notes: bool = True) -> Sheet:
@@ -104,7 +104,7 @@ def schedule_sheet(plan: Plan, made_note: str, with_notes: bool = True) -> Sheet
     for machine in range(len(plan.problem.machines)):
         writer.add_machine(machine)
     rows = [*_top_rows(plan.problem, made_note), *writer.body.rows]
-    return Sheet.of(LAYOUT, rows, writer.body.marks)
+    return Sheet.from_blocks(LAYOUT, rows, writer.body.marks)
 
 
 class _ScheduleWriter:
@@ -142,44 +142,44 @@ class _ScheduleWriter:
         machine_name = machines[machine].name
         period_mark = f"{PERIOD}{ON_MACHINE}{machine_name}" if machine_name else PERIOD
         if len(machines) == 1:
-            self.body.add(NEW_PAGE if starts_page else period_mark, *cells)
+            self.body.add_row(NEW_PAGE_MARK if starts_page else period_mark, *cells)
             return
         if starts_page or period == 0:
             self._add_banner(machine)
-        self.body.add(period_mark, *cells)
+        self.body.add_row(period_mark, *cells)
         for line in notes.what_to_fetch(self.plan, machine, period, _FETCH_PIXELS):
-            self.body.add("", None, line)
+            self.body.add_row("", None, line)
 
     def _add_banner(self, machine: int) -> None:
         """Add the row that names a machine. It starts a new page, unless it is the very first row."""
         problem = self.plan.problem
         name = wording.machine_names(problem)[machine]
-        text = wording.sentences(f"{name}.", _about_edges_and_blades(problem, machine))
-        mark = f"{NEW_PAGE} {BANNER}" if self.body.rows else BANNER
-        self.body.add(mark, "Machine", text)
+        text = wording.join_with_spaces(f"{name}.", _about_edges_and_blades(problem, machine))
+        mark = f"{NEW_PAGE_MARK} {BANNER}" if self.body.rows else BANNER
+        self.body.add_row(mark, "Machine", text)
 
     def _add_run(self, run_index: int, period_name: str) -> None:
         """Add a run's heading, if it has one, and then a row for each of its items, with any notes below it."""
         plan = self.plan
         run = plan.runs[run_index]
-        changes_roll = plan.roll_changes[run_index]
+        changes_roll = plan.needs_roll_change[run_index]
         heading = notes.run_heading(plan, run_index) if self.with_notes else ""
         if heading:
             heading_mark = HEADING_OF_NEW_ROLL if changes_roll else RUN
-            self.body.add(heading_mark, None, heading)
+            self.body.add_row(heading_mark, None, heading)
             mark = ""  # The heading has taken the run's mark.
         else:
             mark = NEW_ROLL if changes_roll else RUN
 
         run_number = self.run_numbers[run_index]
         pattern_number = self.pattern_numbers[run_index]
-        grade = plan.problem.items[run.lanes[0].item].grade
+        grade = plan.problem.items[run.lane_groups[0].item].grade
         run_cells: Row = [period_name, run_number, pattern_number, grade, run.roll_width, run.length]
         empty_cells = [None] * len(run_cells)
-        for lane, item_cells in zip(run.lanes, _item_cells(plan, run_index), strict=True):
-            self.body.add(mark, *run_cells, *item_cells)
+        for lane, item_cells in zip(run.lane_groups, _item_cells(plan, run_index), strict=True):
+            self.body.add_row(mark, *run_cells, *item_cells)
             for line in self.lane_notes.get((run_index, lane.item), ()):
-                self.body.add("", *empty_cells, line)
+                self.body.add_row("", *empty_cells, line)
             # Only the first item's row has the run's mark and its cells.
             mark = ""
             run_cells = empty_cells
@@ -188,11 +188,11 @@ class _ScheduleWriter:
 def _top_rows(problem: Problem, made_note: str) -> list[Row]:
     """Return the Schedule's title, its two notes and its header row."""
     how_to_run = "Run from top to bottom. Amber marks a change of roll or knife."
-    if not problem.winder:
+    if not problem.is_winder:
         how_to_run += " Each cutter stops after its cuts."
     about_knives = "Knife positions are where each lane ends, from the roll's left edge."
     if len(problem.machines) == 1:
-        about_knives = wording.sentences(about_knives, _about_edges_and_blades(problem, machine_index=0))
+        about_knives = wording.join_with_spaces(about_knives, _about_edges_and_blades(problem, machine_index=0))
     return [["Schedule"], [f"{made_note} {how_to_run}"], [about_knives], _header_row(problem)]
 
 
@@ -202,13 +202,13 @@ def _header_row(problem: Problem) -> Row:
     words = nouns(problem)
     cutter_heading = None
     length_heading = None
-    if not problem.winder:
+    if not problem.is_winder:
         cutter_heading = "Cutter"
         length_heading = f"Cut length ({unit})"
     elif any(_shown_reel_length(item) is not None for item in problem.items):
-        length_heading = f"Reel length ({words.web})"
+        length_heading = f"Reel length ({words.length_unit})"
     return [
-        "Period", "Run", "Pattern", "Grade", f"Roll ({unit})", f"Run length ({words.web})", cutter_heading, "Item",
+        "Period", "Run", "Pattern", "Grade", f"Roll ({unit})", f"Run length ({words.length_unit})", cutter_heading, "Item",
         f"Width ({unit})", "Lanes", length_heading, words.cuts.capitalize(), words.pieces.capitalize(),
         f"Knife positions ({unit})", f"Knives that move ({unit})",
     ]  # fmt: skip
@@ -228,10 +228,10 @@ def _about_edges_and_blades(problem: Problem, machine_index: int) -> str:
     unit = problem.settings.unit
     sentences = []
     if machine.edge_trim:  # Each edge loses half of it.
-        sentences.append(f"The first lane starts at {wording.figure(machine.edge_trim / 2)} {unit}.")
+        sentences.append(f"The first lane starts at {wording.exact_number(machine.edge_trim / 2)} {unit}.")
     if machine.blade_width:
-        sentences.append(f"Each blade takes the next {wording.figure(machine.blade_width)} {unit}.")
-    return wording.sentences(*sentences)
+        sentences.append(f"Each blade takes the next {wording.exact_number(machine.blade_width)} {unit}.")
+    return wording.join_with_spaces(*sentences)
 
 
 def _item_cells(plan: Plan, run_index: int) -> list[Row]:
@@ -241,20 +241,20 @@ def _item_cells(plan: Plan, run_index: int) -> list[Row]:
     # A knife ends each lane. From left to right, each item takes as many of these as it has lanes.
     remaining_knives = knife_positions(problem, run)
     rows: list[Row] = []
-    for cutter_number, lane in zip(cutter_numbers(problem, run), run.lanes, strict=True):
+    for cutter_number, lane in zip(cutter_numbers(problem, run), run.lane_groups, strict=True):
         item = problem.items[lane.item]
-        cutter = None if problem.winder else cutter_number
-        length = _shown_reel_length(item) if problem.winder else item.length
-        item_knives = remaining_knives[: lane.lanes]
-        remaining_knives = remaining_knives[lane.lanes :]
+        cutter = None if problem.is_winder else cutter_number
+        length = _shown_reel_length(item) if problem.is_winder else item.length
+        item_knives = remaining_knives[: lane.lane_count]
+        remaining_knives = remaining_knives[lane.lane_count :]
         moved_knives = [position for position in item_knives if position in plan.knife_moves[run_index]]
-        pieces = lane.lanes * lane.cuts
+        pieces = lane.lane_count * lane.cuts_per_lane
         knife_cells = [_positions_text(item_knives), _positions_text(moved_knives)]
-        rows.append([cutter, item.name, item.width, lane.lanes, length, lane.cuts, pieces, *knife_cells])
+        rows.append([cutter, item.name, item.width, lane.lane_count, length, lane.cuts_per_lane, pieces, *knife_cells])
     return rows
 
 
 def _positions_text(positions: Iterable[float]) -> str:
     """Write knife positions as `1010 | 2010.5`. They have no thousands marks, which would read as separators."""
-    figures = [wording.figure(position).replace(",", "") for position in positions]
+    figures = [wording.exact_number(position).replace(",", "") for position in positions]
     return " | ".join(figures)

@@ -15,7 +15,7 @@ from multicut_xl.problem import OrderLine
 from multicut_xl.report.drawing import pages
 from multicut_xl.report.facts import lateness, paper, shifts, warehouse, wording
 from multicut_xl.report.facts.deliveries import deliveries
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 
 FIXED = "Fixed run."
 NEW = "New run."
@@ -32,7 +32,7 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
     """Return the line that opens each of a machine's periods: `Monday. 3 runs, 300 m, 5 knife moves.`"""
     problem = plan.problem
     minutes_worked = shifts.minutes_worked(plan)[machine]
-    blank_lengths = shifts.blank_by_machine(plan)[machine]
+    blank_lengths = shifts.blank_length_by_machine(plan)[machine]
     states = shifts.machine_states(plan)[machine]
     summaries = []
     for period, name in enumerate(wording.period_names(plan)):
@@ -50,21 +50,21 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
         else:
             sentences.append("No runs.")
         if blank_lengths[period] >= paper.LEAST_LENGTH_SHOWN:
-            blank = wording.web_amount(problem, blank_lengths[period])
+            blank = wording.length_text(problem, blank_lengths[period])
             sentences.append(f"Also {blank} of blank paper, to level the load.")
-        if run_indices and plan.times:
+        if run_indices and plan.start_and_end_minutes:
             end = shifts.clock_time(problem.machines[machine], minutes_worked[period])
             sentences.append(f"Work ends at {end}.")
-        summaries.append(wording.sentences(*sentences))
+        summaries.append(wording.join_with_spaces(*sentences))
     return summaries
 
 
 def _planned_work(plan: Plan, machine: int, period: int) -> str:
     """Say what a machine has to do in a period: `3 runs, 300 m, 5 knife moves.`"""
     run_indices = run_indices_in(plan, machine, period)
-    length = wording.web_amount(plan.problem, plan.machine_load[machine, period])
+    length = wording.length_text(plan.problem, plan.length_by_machine_and_period[machine, period])
     knife_moves = sum(len(plan.knife_moves[index]) for index in run_indices)
-    return f"{wording.count(len(run_indices), 'run')}, {length}, {wording.count(knife_moves, 'knife move')}."
+    return f"{wording.count_with_noun(len(run_indices), 'run')}, {length}, {wording.count_with_noun(knife_moves, 'knife move')}."
 
 
 def _done_work(plan: Plan, machine: int, period: int) -> str:
@@ -73,7 +73,7 @@ def _done_work(plan: Plan, machine: int, period: int) -> str:
     lengths = [run.length for run in problem.done_runs if run.period == period and run.machine == machine]
     if not lengths:
         return "Done."
-    return f"Done: {wording.count(len(lengths), 'run')}, {wording.web_amount(problem, sum(lengths))}."
+    return f"Done: {wording.count_with_noun(len(lengths), 'run')}, {wording.length_text(problem, sum(lengths))}."
 
 
 def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> tuple[str, ...]:
@@ -82,17 +82,17 @@ def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> 
     runs = [plan.runs[index] for index in run_indices_in(plan, machine, period)]
     if not runs:
         return ()
-    roll_indices = dict.fromkeys(problem.roll_of(run) for run in runs)  # Each roll comes once.
+    roll_indices = dict.fromkeys(problem.roll_index_of(run) for run in runs)  # Each roll comes once.
     needs = []
     for roll_index in roll_indices:
-        account = warehouse.accounts(plan)[roll_index]  # It follows this roll's paper from period to period.
+        account = warehouse.roll_accounts_of(plan)[roll_index]  # It follows this roll's paper from period to period.
         name = wording.roll_name(problem, account.roll)
-        length = wording.web_amount(problem, account.length_run[machine, period])
+        length = wording.length_text(problem, account.length_run[machine, period])
         reels = account.reels_fetched[machine, period]
         if math.isnan(reels):  # The length of a reel is not known.
             needs.append(f"{length} of {name}")
         elif reels:
-            needs.append(f"{wording.count(reels, 'reel')} of {name}, for {length}")
+            needs.append(f"{wording.count_with_noun(reels, 'reel')} of {name}, for {length}")
         else:
             needs.append(f"no more {name}, as the part reel has {length}")
     return pages.wrap_text(f"Fetch {'; '.join(needs)}.", room_pixels)
@@ -108,17 +108,17 @@ def run_heading(plan: Plan, run_index: int) -> str:
     machine_name = wording.machine_names(plan.problem)[run.machine]
     if machine_name:
         sentences.append(f"{machine_name}.")
-    if plan.times:
+    if plan.start_and_end_minutes:
         machine = plan.problem.machines[run.machine]
-        start_minutes, end_minutes = plan.times[run_index]
+        start_minutes, end_minutes = plan.start_and_end_minutes[run_index]
         sentences.append(f"{shifts.clock_time(machine, start_minutes)} to {shifts.clock_time(machine, end_minutes)}.")
-    if plan.is_fixed[run_index]:
+    if plan.is_run_fixed[run_index]:
         sentences.append(FIXED)
-    if plan.is_new[run_index]:
+    if plan.is_run_new[run_index]:
         sentences.append(NEW)
-    if sentences and plan.roll_changes[run_index]:
+    if sentences and plan.needs_roll_change[run_index]:
         sentences.append("Change the roll first.")
-    return wording.sentences(*sentences)
+    return wording.join_with_spaces(*sentences)
 
 
 def lane_notes(plan: Plan, room_pixels: float) -> dict[RunAndItem, list[str]]:
@@ -126,18 +126,18 @@ def lane_notes(plan: Plan, room_pixels: float) -> dict[RunAndItem, list[str]]:
     pieces_for_orders = _pieces_for_orders(plan)
     notes = {}
     for run_index, run in enumerate(plan.runs):
-        for lane in run.lanes:
+        for lane in run.lane_groups:
             pieces_by_order = pieces_for_orders.get((run_index, lane.item), {})
             phrases = _lane_phrases(plan, run, lane, pieces_by_order)
             notes[run_index, lane.item] = _join_into_lines(phrases, room_pixels)
     return notes
 
 
-def _lane_phrases(plan: Plan, run: Run, lane: Lane, pieces_by_order: dict[str, float]) -> list[str]:
+def _lane_phrases(plan: Plan, run: Run, lane: LaneGroup, pieces_by_order: dict[str, float]) -> list[str]:
     """Say where a lane's pieces go: "150 for 4711 (Northfold)", "40 to stock", "10 allowed for spoilage"."""
     phrases = [f"{pieces:,.0f} for {order}" for order, pieces in pieces_by_order.items()]
-    cut_pieces = lane.lanes * lane.cuts
-    good_pieces = cut_pieces * plan.problem.good_share[lane.item]
+    cut_pieces = lane.lane_count * lane.cuts_per_lane
+    good_pieces = cut_pieces * plan.problem.unspoilt_share[lane.item]
     to_stock = good_pieces - sum(pieces_by_order.values())
     if pieces_by_order and to_stock >= lateness.HALF_A_PIECE:
         phrases.append(f"{to_stock:,.0f} to stock")
@@ -149,15 +149,15 @@ def _lane_phrases(plan: Plan, run: Run, lane: Lane, pieces_by_order: dict[str, f
     return phrases
 
 
-def _only_fills_trim(plan: Plan, run: Run, lane: Lane) -> bool:
+def _only_fills_trim(plan: Plan, run: Run, lane: LaneGroup) -> bool:
     """Tell whether a lane is there only to keep the trim narrow.
 
     The search gives such a lane a single cut, though the run is long enough for more.
     """
     problem = plan.problem
     has_trim_limit = problem.machines[run.machine].max_trim is not None
-    has_room_for_two_cuts = run.length >= 2 * problem.web_length[lane.item]
-    return has_trim_limit and lane.cuts == 1 and has_room_for_two_cuts
+    has_room_for_two_cuts = run.length >= 2 * problem.cut_lengths[lane.item]
+    return has_trim_limit and lane.cuts_per_lane == 1 and has_room_for_two_cuts
 
 
 def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
@@ -169,8 +169,8 @@ def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
         name = _order_name(delivery.line)
         if not name:
             continue
-        for from_run in delivery.runs:
-            pieces_by_order = pieces[from_run.run, delivery.line.item]
+        for from_run in delivery.pieces_from_runs:
+            pieces_by_order = pieces[from_run.run_index, delivery.line.item]
             pieces_by_order[name] += from_run.pieces
     return pieces
 

@@ -30,7 +30,7 @@ ITEM_COLUMNS = set("HIJKL")  # The item, its width, its lanes, its length and it
 LEAST_ITEM_CELLS = 3  # A row with so many of those is an item's, even if a planner has cleared the others.
 
 
-class Scheduled(NamedTuple):
+class ScheduledRun(NamedTuple):
     """This is a run on the Schedule. `number` is its place among its machine's runs in its period, from 1.
 
     `rows` are the sheet's rows that it takes, with its heading and its notes.
@@ -38,11 +38,11 @@ class Scheduled(NamedTuple):
 
     run: NamedRun
     number: int
-    rows: range
-    fixed: bool
+    sheet_rows: range
+    is_fixed: bool
 
 
-def scheduled_runs(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> list[Scheduled] | None:
+def scheduled_runs(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> list[ScheduledRun] | None:
     """Read the runs from the sheet's rows, which start at A1, or from its values by row and column.
 
     They come by period, and then by machine. Return None if the sheet holds no plan, and raise `InputError` if a run
@@ -50,7 +50,7 @@ def scheduled_runs(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, An
     """
     rows = _by_row_and_column(cells)
     cell_a2 = rows.get(2, {}).get(1)
-    if not wording.day_made(cell_a2):  # On a sheet that holds a plan, A2 starts like "Made 2027-03-05".
+    if not wording.date_in_timestamp(cell_a2):  # On a sheet that holds a plan, A2 starts like "Made 2027-03-05".
         return None
     reader = _ScheduleReader()
     for row_number in sorted(rows):
@@ -113,7 +113,7 @@ def _is_above_zero(value: object) -> bool:
 class _ScheduleReader:
     """This reads the rows from top to bottom. It keeps the runs so far, and what the rows above say of the next."""
 
-    runs: list[Scheduled] = field(default_factory=list)
+    runs: list[ScheduledRun] = field(default_factory=list)
     periods: list[str | None] = field(default_factory=list)  # These are in the order in which they were met.
     run_counts: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # These are by period and machine.
     machine: str = ""
@@ -148,14 +148,16 @@ class _ScheduleReader:
     def _start_run(self, row: _SheetRow) -> None:
         """Add a run with no lanes yet, from the row of its first item and from its heading."""
         period_name = row.name_in(PERIOD)
-        period = None if period_name == wording.ALL_ORDERS else period_name  # Cut orders gives its runs no period.
+        period = (
+            None if period_name == wording.CUT_JOB_PERIOD_NAME else period_name
+        )  # Cut orders gives its runs no period.
         run = NamedRun(period, row.size_in(ROLL_WIDTH), row.size_in(RUN_LENGTH), lanes=(), machine=self.machine)
         self.periods.append(period)
         self.run_counts[period, self.machine] += 1
         run_number = self.run_counts[period, self.machine]
         first_row = row.number if self.heading_row is None else self.heading_row
         rows_so_far = range(first_row, row.number)  # `read_row` goes on to add this row.
-        self.runs.append(Scheduled(run, run_number, rows_so_far, self.heading_says_fixed))
+        self.runs.append(ScheduledRun(run, run_number, rows_so_far, self.heading_says_fixed))
         self.heading_row = None
         self.heading_says_fixed = False
         self.is_within_run = True
@@ -170,7 +172,7 @@ class _ScheduleReader:
     def _extend_last_run_to(self, row_number: int) -> None:
         """Let the last run's `rows` reach down to this row."""
         last = self.runs[-1]
-        self.runs[-1] = last._replace(rows=range(last.rows.start, row_number + 1))
+        self.runs[-1] = last._replace(sheet_rows=range(last.sheet_rows.start, row_number + 1))
 
 
 def _filled_cells(values_by_column: Mapping[int, Any]) -> dict[str, Any]:

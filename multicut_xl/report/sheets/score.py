@@ -8,21 +8,21 @@ from __future__ import annotations
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, areas
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import lateness, shifts, verdicts, wording
-from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
+from multicut_xl.report.facts.deliveries import has_only_firm_orders, late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.scoring import (
-    OUTPUT_ROWS,
+    KEY_FIGURE_ROWS,
     PLANNED_LABEL,
     SPENT_LABEL,
     Figures,
-    costs_of,
-    format_2_costs,
-    format_2_output,
-    output_of,
-    verdict,
+    cost_figures,
+    format_2_cost_figures,
+    format_2_key_figures,
+    key_figures,
+    score_verdict,
 )
 from multicut_xl.studies.score import Score
 
@@ -51,7 +51,7 @@ LAYOUT = Layout(
         ColumnFormat(290, look.INDENTED),
         ColumnFormat(0),
     ),
-    page_columns=6,
+    first_page_column_count=6,
     styles=(
         ("A1", look.TITLE),
         ("A2", look.NOTE),
@@ -69,45 +69,45 @@ LAYOUT = Layout(
         ("E8", {"num_format": "+0.0%;-0.0%;0"}),
         ("A28:F28", {**look.NOTE, "text_wrap": True}),
     ),
-    merged=("A3:F3", "A28:F28"),
-    heights={1: 30, 3: 60, 4: 18, 27: 6, 28: 36},
-    rules=(
-        Rule("A6:F15", '=$B6<>""', look.LINED),
-        Rule("A18:F26", f'=OR($B18="{SPENT_LABEL}",$B18="{PLANNED_LABEL}")', {"bold": True, **look.LINED}),
-        Rule("A18:F26", '=$B18<>""', look.LINED),
-        *sections.rules(f"A{FIRST_LIST_ROW}:F", "G"),
+    merged_cells=("A3:F3", "A28:F28"),
+    row_heights={1: 30, 3: 60, 4: 18, 27: 6, 28: 36},
+    format_rules=(
+        FormatRule("A6:F15", '=$B6<>""', look.LINED),
+        FormatRule("A18:F26", f'=OR($B18="{SPENT_LABEL}",$B18="{PLANNED_LABEL}")', {"bold": True, **look.LINED}),
+        FormatRule("A18:F26", '=$B18<>""', look.LINED),
+        *sections.format_rules(f"A{FIRST_LIST_ROW}:F", "G"),
     ),
     marks_column="G",
-    group_mark=sections.TITLE,
+    group_mark=sections.TITLE_MARK,
 )
 
 
 def score_sheet(score: Score, made_note: str, format_2: bool = False) -> Sheet:
     """Lay out the Score sheet. A workbook of `format_2` keeps every figure in its row, whether it applies or not."""
-    own = score.own
-    best = score.best
+    own = score.own_plan
+    best = score.best_plan
     if format_2:
-        output_rows = _compared_rows(format_2_output(own), format_2_output(best))
-        cost_rows = _compared_rows(format_2_costs(own), format_2_costs(best))
+        output_rows = _compared_rows(format_2_key_figures(own), format_2_key_figures(best))
+        cost_rows = _compared_rows(format_2_cost_figures(own), format_2_cost_figures(best))
     else:
-        output_rows = _compared_rows(output_of(own), output_of(best))
-        cost_rows = _compared_rows(costs_of(own), costs_of(best), skip_zeros=True)
+        output_rows = _compared_rows(key_figures(own), key_figures(best))
+        cost_rows = _compared_rows(cost_figures(own), cost_figures(best), skip_zeros=True)
     top: list[Row] = [
         ["Your plan beside the best"],
         [f"{made_note} Yours is the fixed runs still to come, and nothing more."],
-        [verdict(score)],
+        [score_verdict(score)],
         [wording.pointer_to_warnings(len(score.warnings), "below the tables")],
-        *_table_of_fixed_length("The plan", output_rows, OUTPUT_ROWS),
+        *_table_of_fixed_length("The plan", output_rows, KEY_FIGURE_ROWS),
         *_table_of_fixed_length("Its cost", cost_rows, COST_ROWS),
         [_footnote(score)],
     ]
     lists = Sections()
-    lists.warn(score.warnings)
+    lists.add_warnings(score.warnings)
     _add_what_is_late(lists, "Late in your plan", own)
     _add_what_is_late(lists, "Late in the best plan", best)
     _add_load_by_machine(lists, score)
     _add_best_runs(lists, best)
-    return Sheet.of(LAYOUT, top, lists.rows, lists.marks)
+    return Sheet.from_blocks(LAYOUT, top, lists.rows, lists.marks)
 
 
 def _compared_rows(own_figures: Figures, best_figures: Figures, skip_zeros: bool = False) -> list[Row]:
@@ -137,13 +137,15 @@ def _table_of_fixed_length(title: str, rows: list[Row], row_count: int) -> list[
 
 def _footnote(score: Score) -> str:
     """Return the note below the two tables, which says how to read the difference and how good the best plan is."""
-    best = score.best
+    best = score.best_plan
     text = "The difference is the best plan's figure less yours. The best is the cheapest that the search found"
     if best.lower_bound > 0:  # A bound of 0 says nothing.
-        bound = wording.amount(min(best.lower_bound, best.objective))  # It is never shown above the cost itself.
+        bound = wording.rounded_number(
+            min(best.lower_bound, best.objective)
+        )  # It is never shown above the cost itself.
         text += f", and no plan can have a planned cost below {bound}"
     text += "."
-    if score.own.problem.settings.change_cost:  # Elsewhere, this is charged for straying from the previous plan.
+    if score.own_plan.problem.settings.change_cost:  # Elsewhere, this is charged for straying from the previous plan.
         text += " Neither plan pays for a change of plan."
     return text
 
@@ -152,38 +154,38 @@ def _add_what_is_late(lists: Sections, title: str, plan: Plan) -> None:
     """Add a section that names a plan's late items and late order lines, if it has any."""
     problem = plan.problem
     late_items = []
-    if not only_firm_orders(problem):  # Otherwise the late lines say it all.
-        late_items = [late.item for late in lateness.late_items(plan)]
+    if not has_only_firm_orders(problem):  # Otherwise the late lines say it all.
+        late_items = [late.name for late in lateness.late_items(plan)]
     late_orders = []
     for delivery in late_deliveries(plan):
         line = delivery.line
         late_orders.append(line.order if line.order else problem.items[line.item].name)
     if late_items or late_orders:
-        lists.start(title)
+        lists.start_section(title)
     if late_items:
-        lists.say(f"Items: {wording.name_list(late_items)}.", "text")
+        lists.add_sentence(f"Items: {wording.name_list(late_items)}.", "text")
     if late_orders:
-        how_many_are_late = verdicts.lines_on_time(plan).removesuffix(".")  # The sentence goes on with the names.
+        how_many_are_late = verdicts.lateness_sentence(plan).removesuffix(".")  # The sentence goes on with the names.
         each_order_once = list(dict.fromkeys(late_orders))
-        lists.say(f"{how_many_are_late}: {wording.name_list(each_order_once)}.", "text")
+        lists.add_sentence(f"{how_many_are_late}: {wording.name_list(each_order_once)}.", "text")
 
 
 def _add_load_by_machine(lists: Sections, score: Score) -> None:
     """Add the table of each machine's load in both plans, unless the mill has only one machine."""
-    problem = score.own.problem
+    problem = score.own_plan.problem
     if len(problem.machines) == 1:
         return
-    own_loads = shifts.machine_loads(score.own)
-    best_loads = shifts.machine_loads(score.best)
+    own_loads = shifts.machine_totals(score.own_plan)
+    best_loads = shifts.machine_totals(score.best_plan)
     rows: list[Row] = []
     for name, own, best in zip(wording.machine_names(problem), own_loads, best_loads, strict=True):
-        remark = f"{wording.count(best.runs, 'run')}, against your {own.runs:,}"
-        if shifts.has_clock(problem):
-            remark += f"; {best.hours:,.1f} hours, against {own.hours:,.1f}"
+        remark = f"{wording.count_with_noun(best.run_count, 'run')}, against your {own.run_count:,}"
+        if shifts.can_time_runs(problem):
+            remark += f"; {best.busy_hours:,.1f} hours, against {own.busy_hours:,.1f}"
         # The gap skips column D, whose format does not round a length.
         rows.append([name, own.length, None, best.length, remark])
-    lists.start(f"Load by machine ({nouns(problem).web})")
-    lists.table(["Machine", "Yours", None, "The best"], rows)
+    lists.start_section(f"Load by machine ({nouns(problem).length_unit})")
+    lists.add_table(["Machine", "Yours", None, "The best"], rows)
 
 
 def _add_best_runs(lists: Sections, best: Plan) -> None:
@@ -197,8 +199,8 @@ def _add_best_runs(lists: Sections, best: Plan) -> None:
         period_and_machine = problem.periods[run.period]
         if machine_names[run.machine]:
             period_and_machine += f", on {machine_names[run.machine]}"
-        lanes = [f"{lane.lanes} x {problem.items[lane.item].name}" for lane in run.lanes]
+        lanes = [f"{lane.lane_count} x {problem.items[lane.item].name}" for lane in run.lane_groups]
         rows.append([period_and_machine, run_number, run.roll_width, run.length, " + ".join(lanes)])
-    header = ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({nouns(problem).web})", "Lanes"]
-    lists.start("The best plan's runs")
-    lists.table(header, rows)
+    header = ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({nouns(problem).length_unit})", "Lanes"]
+    lists.start_section("The best plan's runs")
+    lists.add_table(header, rows)

@@ -14,14 +14,14 @@ from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
-from multicut_xl.report.drawing.layout import Chart, ColumnFormat, Layout, Row, Rule, Series, Sheet, areas
+from multicut_xl.report.drawing.layout import Chart, ColumnFormat, FormatRule, Layout, Row, Series, Sheet, areas
 from multicut_xl.report.facts import lateness, wording
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.report.facts.nouns import nouns
-from multicut_xl.stances import protection
+from multicut_xl.stances import guarded_deviation
 
 CHARTED_ITEMS = 7  # The chart of a `cut` shows so many of the largest orders.
-PIECES = look.number('#,##0;-#,##0;"\N{EN DASH}"')
+PIECES = look.number_style('#,##0;-#,##0;"\N{EN DASH}"')
 
 Columns = dict[str, Floats]  # For each heading: pieces, as items by periods.
 
@@ -37,7 +37,7 @@ LAYOUT = Layout(
         ColumnFormat(400),
         ColumnFormat(0, repeat=5),
     ),
-    page_columns=12,
+    first_page_column_count=12,
     styles=(
         ("A1", look.TITLE),
         ("A2:A3", look.NOTE),
@@ -45,18 +45,18 @@ LAYOUT = Layout(
         ("A4:J4", {"bold": True, "text_wrap": True, "valign": "top"}),
         ("C4:J4", {"align": "right"}),
     ),
-    heights={1: 30, 3: 20, 4: 62},  # The filter buttons take a line.
-    rules=(
-        Rule("G4:J4", '=G$4<>""', {**look.BAND, "bg_color": look.GREY}),
-        Rule("A6:A", "=EXACT($A6,$A5)", look.NOTE),  # An item's name is grey after its first row.
-        Rule("F5:F", "=AND(ISNUMBER($F5),$F5>=0.5)", {**look.ALERT, "bold": True}),  # A backlog.
-        Rule("A6:J", "=NOT(EXACT($A6,$A5))", {"top": 1, "top_color": look.LIGHT_GREY}),
+    row_heights={1: 30, 3: 20, 4: 62},  # The filter buttons take a line.
+    format_rules=(
+        FormatRule("G4:J4", '=G$4<>""', {**look.BAND, "bg_color": look.GREY}),
+        FormatRule("A6:A", "=EXACT($A6,$A5)", look.NOTE),  # An item's name is grey after its first row.
+        FormatRule("F5:F", "=AND(ISNUMBER($F5),$F5>=0.5)", {**look.ALERT, "bold": True}),  # A backlog.
+        FormatRule("A6:J", "=NOT(EXACT($A6,$A5))", {"top": 1, "top_color": look.LIGHT_GREY}),
     ),
     charts=(
         Chart(
             "L5:L20", "M1", "M1:Q116",
             (Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.INK, "dash"), Series(4, look.AMBER, "dash")),
-            any_length=True,
+            has_varying_length=True,
         ),
     ),
     header_row=4,
@@ -74,25 +74,25 @@ def stock_sheet(plan: Plan, made_note: str, always_with_ranges: bool = False) ->
     problem = plan.problem
     columns = _main_columns(plan)
     notes = ["Inventory and backlog are at the end of each period."]
-    if always_with_ranges or plan.horizon.is_uncertain:
+    if always_with_ranges or plan.horizon.has_uncertain_demand:
         columns |= _range_columns(plan)
         notes.append(_about_ranges(plan))
     else:
         columns |= _shipped_and_spoilt_columns(plan)
-    if problem.allowed_under.any():
+    if problem.allowed_underrun_to_date.any():
         notes.append("Backlog counts only beyond the underrun.")
-    if (problem.good_share < 1).any():
+    if (problem.unspoilt_share < 1).any():
         notes.append("Production counts the good pieces.")
     for heading, pieces in columns.items():
         columns[heading] = np.maximum(0, pieces).round(2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     rows: list[Row] = [
         ["Stock"],
         [f"{made_note} {_how_the_plan_ends(plan, columns)}"],
-        [wording.sentences(*notes)],
+        [wording.join_with_spaces(*notes)],
         *_table(plan, columns),
     ]
-    chart = _chart_by_period(plan, columns) if plan.horizon.has_days else _chart_of_largest_orders(plan, columns)
-    return Sheet.of(LAYOUT, rows, chart)
+    chart = _chart_by_period(plan, columns) if plan.horizon.is_plan_job else _chart_of_largest_orders(plan, columns)
+    return Sheet.from_blocks(LAYOUT, rows, chart)
 
 
 def _table(plan: Plan, columns: Columns) -> list[Row]:
@@ -112,12 +112,12 @@ def _main_columns(plan: Plan) -> Columns:
     """Return the four columns that every plan has: demand, production, inventory and backlog."""
     problem = plan.problem
     has_only_order_lines = bool(problem.lines) and not problem.forecast_to_date.any()
-    demand_heading = "Forecast" if plan.horizon.has_days and not has_only_order_lines else "Ordered"
+    demand_heading = "Forecast" if plan.horizon.is_plan_job and not has_only_order_lines else "Ordered"
     return {
-        demand_heading: plan.horizon.folded(problem.demand),
-        "Production": plan.made,
+        demand_heading: plan.horizon.sum_periods_if_cut_job(problem.demand),
+        "Production": plan.pieces_made,
         "Inventory": _counted_stock(plan),
-        "Backlog": lateness.owed_pieces(plan),
+        "Backlog": lateness.rounded_backlog(plan),
     }
 
 
@@ -128,25 +128,27 @@ def _counted_stock(plan: Plan) -> Floats:
     taken those off as due. They are added back here: what is due but not shipped, less what is still owed.
     """
     problem = plan.problem
-    pieces_by_line = problem.terms.wanted
-    ordered_to_date = problem.terms.to_date(pieces_by_line, problem.forecast.shape)  # Items by periods.
+    pieces_by_line = problem.line_arrays.wanted_pieces
+    ordered_to_date = problem.line_arrays.sum_to_date_by_item(
+        pieces_by_line, problem.forecast.shape
+    )  # Items by periods.
     ordered_to_date = ordered_to_date[:, -plan.period_count :]  # A `cut` takes only the last period's totals.
     # `shift` is the pieces that the lines take less those that they ordered, to date. It is not a working shift.
     # A late line counts for the fewest pieces that it accepts.
-    due_to_date = ordered_to_date + plan.shipping.shift
+    due_to_date = ordered_to_date + plan.shipping.shipped_less_ordered_to_date
     shipped_to_date = _shipped_pieces(plan).cumsum(axis=1)
     due_but_not_shipped = (due_to_date - shipped_to_date).clip(min=0)
-    made_but_waiting = (due_but_not_shipped - plan.owed).clip(min=0)
-    free_stock = np.maximum(plan.net, 0)
+    made_but_waiting = (due_but_not_shipped - plan.backlog_pieces).clip(min=0)
+    free_stock = np.maximum(plan.net_stock, 0)
     return free_stock + made_but_waiting
 
 
 def _shipped_pieces(plan: Plan) -> Floats:
     """Return the pieces that ship to order lines, as items by periods."""
-    pieces = np.zeros(plan.made.shape)
+    pieces = np.zeros(plan.pieces_made.shape)
     for delivery in deliveries(plan):
-        if delivery.ships is not None:
-            pieces[delivery.line.item, delivery.ships] += delivery.delivered
+        if delivery.ship_period is not None:
+            pieces[delivery.line.item, delivery.ship_period] += delivery.delivered_pieces
     return pieces
 
 
@@ -157,7 +159,9 @@ def _shipped_and_spoilt_columns(plan: Plan) -> Columns:
     if problem.lines:
         heading = "Shipped to lines" if problem.forecast_to_date.any() else "Shipped"
         columns[heading] = _shipped_pieces(plan)
-    spoilt = problem.cut_by(plan.runs) - problem.made_by(plan.runs)  # All the pieces, less the good ones.
+    spoilt = problem.pieces_cut_by(plan.runs) - problem.good_pieces_made_by(
+        plan.runs
+    )  # All the pieces, less the good ones.
     if spoilt.any():
         columns["Spoilt"] = spoilt[:, : plan.period_count]  # All the runs of a `cut` are in the first period.
     return columns
@@ -169,13 +173,13 @@ def _range_columns(plan: Plan) -> Columns:
     A backlog may come out negative here. `stock_sheet` shows that as 0.
     """
     swing = _demand_swing(plan)
-    demand_to_date = plan.horizon.folded(plan.problem.demand).cumsum(axis=1)
-    lowest_net = plan.net - swing
-    highest_net = plan.net + np.minimum(swing, demand_to_date)  # Demand cannot fall below 0.
-    waiting_for_late_lines = _counted_stock(plan) - np.maximum(plan.net, 0)
+    demand_to_date = plan.horizon.sum_periods_if_cut_job(plan.problem.demand).cumsum(axis=1)
+    lowest_net = plan.net_stock - swing
+    highest_net = plan.net_stock + np.minimum(swing, demand_to_date)  # Demand cannot fall below 0.
+    waiting_for_late_lines = _counted_stock(plan) - np.maximum(plan.net_stock, 0)
     # The Backlog column leaves out the underrun and any part of a piece, so these columns do too.
-    part_pieces = plan.owed - lateness.owed_pieces(plan)
-    underrun = plan.problem.forecast_under[:, -plan.period_count :]  # A `cut` takes only the last period's.
+    part_pieces = plan.backlog_pieces - lateness.rounded_backlog(plan)
+    underrun = plan.problem.forecast_underrun_to_date[:, -plan.period_count :]  # A `cut` takes only the last period's.
     not_counted_as_backlog = underrun + part_pieces
     return {
         "Least inventory": np.maximum(lowest_net, 0) + waiting_for_late_lines,
@@ -191,22 +195,22 @@ def _demand_swing(plan: Plan) -> Floats:
     This is a stance's `protection`: the worst miss of the forecast that it guards against.
     """
     problem = plan.problem
-    if not plan.horizon.is_uncertain:
-        return np.zeros_like(plan.net)
+    if not plan.horizon.has_uncertain_demand:
+        return np.zeros_like(plan.net_stock)
     if problem.settings.stance == "box":
-        return protection(problem)
+        return guarded_deviation(problem)
     # Any other stance takes the budget stance's figure, since demand strays even where a plan trusts the forecast.
-    return protection(problem.with_settings(stance="budget"))
+    return guarded_deviation(problem.with_settings(stance="budget"))
 
 
 def _about_ranges(plan: Plan) -> str:
     """Say how far demand strays in the columns of the least and the most."""
     problem = plan.problem
-    if not plan.horizon.is_uncertain:
+    if not plan.horizon.has_uncertain_demand:
         return "Demand is taken as certain, so the least and the most are the same."
     if problem.settings.stance == "box":
         which_periods = "every period"
-    elif "budgets" in problem.tables:  # That table takes the place of gamma.
+    elif "budgets" in problem.item_period_tables:  # That table takes the place of gamma.
         which_periods = "as many periods as the budgets allow"
     else:
         which_periods = f"{problem.settings.gamma:.0%} of the periods (gamma)"
@@ -216,8 +220,8 @@ def _about_ranges(plan: Plan) -> str:
 def _how_the_plan_ends(plan: Plan, columns: Columns) -> str:
     """Say how many pieces are in stock and owed after the last period, and up to which period the figures are real."""
     piece = nouns(plan.problem).piece
-    in_stock = wording.count(columns["Inventory"][:, -1].sum(), piece)
-    owed = wording.count(columns["Backlog"][:, -1].sum(), piece)
+    in_stock = wording.count_with_noun(columns["Inventory"][:, -1].sum(), piece)
+    owed = wording.count_with_noun(columns["Backlog"][:, -1].sum(), piece)
     opening_words = "If demand is as forecast, the" if "Forecast" in columns else "The"
     text = f"{opening_words} plan ends with {in_stock} in stock and {owed} owed."
     first_to_come = wording.first_period_to_come(plan)

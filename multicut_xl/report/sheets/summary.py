@@ -12,9 +12,9 @@ import numpy as np
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look, sections
-from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Rule, Sheet, Sign, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, TelltaleCell, Value, areas
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, wording
-from multicut_xl.report.facts.deliveries import late_deliveries, open_deliveries
+from multicut_xl.report.facts.deliveries import late_deliveries, unshipped_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import former_summary, summary_parts
 from multicut_xl.report.sheets.summary_lists import summary_lists
@@ -23,7 +23,7 @@ from multicut_xl.report.sheets.summary_parts import MailedFigure
 FIRST_LIST_ROW = 31
 TABLE_ROWS = 8  # The money and the paper stand side by side in the rows 9 to 16.
 WIDE_TILE_CELLS = ("A6:B6", "A7:B7", "C6:D6", "C7:D7", "E6:F6", "E7:F7")  # The tiles in G and H take one column each.
-SIGN = Sign("I1", "format 3")  # This hidden cell tells this layout from the former one.
+TELLTALE = TelltaleCell("I1", "format 3")  # This hidden cell tells this layout from the former one.
 LATE = "late"  # In the hidden cell I2, it turns the first tile amber.
 PRESET_PRICES = {"setup_cost", "roll_change_cost", "split_cost", "holding_cost"}  # These are in the money spent.
 MAILED = (
@@ -35,7 +35,7 @@ LAYOUT = Layout(
     "Summary",
     areas("A1:H2", "A4:H17", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116", "I1:I2"),
     (*sections.SUMMARY_COLUMNS[:-1], ColumnFormat(146, look.INDENTED), ColumnFormat(0, repeat=5)),
-    page_columns=8,
+    first_page_column_count=8,
     styles=(
         *summary_parts.TOP_STYLES,
         *((cells, {"left": 5, "left_color": look.WHITE}) for cells in ("C6:C7", "E6:E7", "G6:G7", "H6:H7")),
@@ -52,20 +52,20 @@ LAYOUT = Layout(
         ("E9:E16", {"align": "left", "indent": 1}),
         ("A17:H17", {**look.NOTE, "text_wrap": True}),
     ),
-    merged=("A4:H4", "A17:H17", *WIDE_TILE_CELLS),
-    heights={1: 30, 4: 50, 5: 18, 6: 21, 7: 36, 17: 50},
-    rules=(
+    merged_cells=("A4:H4", "A17:H17", *WIDE_TILE_CELLS),
+    row_heights={1: 30, 4: 50, 5: 18, 6: 21, 7: 36, 17: 50},
+    format_rules=(
         summary_parts.STALE_RULE,
-        Rule("A6:B7", f'=$I$2="{LATE}"', look.ALERT),
-        Rule("A10:C16", '=$B10<>""', look.LINED),
-        Rule("E10:H16", '=$E10<>""', look.LINED),
-        *sections.rules(f"A{FIRST_LIST_ROW}:H", "I"),
+        FormatRule("A6:B7", f'=$I$2="{LATE}"', look.ALERT),
+        FormatRule("A10:C16", '=$B10<>""', look.LINED),
+        FormatRule("E10:H16", '=$E10<>""', look.LINED),
+        *sections.format_rules(f"A{FIRST_LIST_ROW}:H", "I"),
     ),
     charts=(summary_parts.chart_over("A18:H29"),),
     marks_column="I",
-    group_mark=sections.TITLE,
-    fallback=former_summary.LAYOUT,
-    sign=SIGN,
+    group_mark=sections.TITLE_MARK,
+    older_layout=former_summary.LAYOUT,
+    telltale=TELLTALE,
 )
 
 
@@ -89,24 +89,26 @@ def summary_sheet(plan: Plan, made_note: str) -> Sheet:
     lists = summary_lists(plan, for_former_summary=False)
     anything_is_late = late_deliveries(plan) or lateness.late_items(plan)
     late_flag = LATE if anything_is_late else None
-    hidden_cells: list[Row] = [[SIGN.text], [late_flag]]
+    hidden_cells: list[Row] = [[TELLTALE.text], [late_flag]]
     top = summary_parts.title_rows(plan, made_note)
-    return Sheet.of(LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan), hidden_cells)
+    return Sheet.from_blocks(
+        LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan), hidden_cells
+    )
 
 
 def mailed_figures(sheet: Sheet) -> tuple[MailedFigure, ...]:
     """Return where a Summary, in this layout or the former one, has the figures that the email quotes."""
-    is_former_layout = sheet.layout.sign is None
+    is_former_layout = sheet.layout.telltale is None
     return former_summary.MAILED if is_former_layout else MAILED
 
 
 def _answer(plan: Plan) -> str:
     """Return the sentences that open the sheet: the headline, any safety stock, and the bottleneck."""
     headline = verdicts.headline(plan)
-    makes_safety_stock = surplus.SAFETY in surplus.beyond_orders(plan)
+    makes_safety_stock = surplus.SAFETY_STOCK in surplus.surplus_by_cause(plan)
     if makes_safety_stock:
-        headline += f" {verdicts.beyond_orders(plan)}"
-    return wording.sentences(headline, verdicts.bottleneck(plan))
+        headline += f" {verdicts.surplus_sentence(plan)}"
+    return wording.join_with_spaces(headline, verdicts.bottleneck_sentence(plan))
 
 
 def _tile_rows(plan: Plan) -> list[Row]:
@@ -122,13 +124,13 @@ def _tile_rows(plan: Plan) -> list[Row]:
 
 def _on_time_tile(plan: Plan) -> Tile:
     """Return how many of the open order lines are on time, as "43 of 45". With no such lines, count the items."""
-    outcome = "on time" if plan.horizon.has_days else "covered"
-    line_count = len(open_deliveries(plan))
+    outcome = "on time" if plan.horizon.is_plan_job else "covered"
+    line_count = len(unshipped_deliveries(plan))
     if line_count:
         lines_on_time = line_count - len(late_deliveries(plan))
         return Tile(f"Order lines {outcome}", f"{lines_on_time:,} of {line_count:,}")
     problem = plan.problem
-    pieces_wanted = problem.backlog + problem.demand.sum(axis=1)  # By item.
+    pieces_wanted = problem.opening_backlog + problem.demand.sum(axis=1)  # By item.
     item_count = int((pieces_wanted > 0).sum())
     items_on_time = item_count - len(lateness.late_items(plan))
     return Tile(f"Items {outcome}", f"{items_on_time:,} of {item_count:,}")
@@ -136,9 +138,9 @@ def _on_time_tile(plan: Plan) -> Tile:
 
 def _paper_tile(plan: Plan) -> Tile:
     """Return the paper that the plan takes, in tonnes if its weight is known, and otherwise as web length."""
-    tonnes = paper.weight(plan)
+    tonnes = paper.total_tonnes(plan)
     if tonnes is None:
-        return Tile(f"Paper ({nouns(plan.problem).web})", wording.paper_used(plan))
+        return Tile(f"Paper ({nouns(plan.problem).length_unit})", wording.total_paper_length(plan))
     return Tile("Paper (t)", tonnes)
 
 
@@ -154,14 +156,14 @@ def _money_table(plan: Plan) -> list[Row]:
     """Return a header, the money spent in all, and then each of its parts."""
     rows: list[Row] = [["Money spent", "Cost"], ["In all", round(money.spent(plan), 6)]]
     for part, cost in money.spent_parts(plan).items():
-        rows.append([money.LABELS[part], round(cost, 6)])
+        rows.append([money.COST_LABELS[part], round(cost, 6)])
     return rows
 
 
 def _paper_table(plan: Plan) -> list[Row]:
     """Return a header, and the area and share of each use of the paper. A use that this plan lacks is left out."""
     problem = plan.problem
-    area_by_use = paper.areas(plan)
+    area_by_use = paper.area_by_use(plan)
     all_paper = sum(area_by_use.values())
     area_by_label = {
         "All paper": all_paper,
@@ -170,7 +172,7 @@ def _paper_table(plan: Plan) -> list[Row]:
     }
     for cause, label in summary_parts.WASTE_LABELS.items():
         area_by_label[label] = area_by_use[cause]
-    rows: list[Row] = [["Where the paper goes", nouns(problem).area, "Share"]]
+    rows: list[Row] = [["Where the paper goes", nouns(problem).area_heading, "Share"]]
     for label, area in area_by_label.items():
         if area >= paper.LEAST_LENGTH_SHOWN:  # The least length that is worth showing serves for an area too.
             rows.append([label, area, area / all_paper])
@@ -181,9 +183,9 @@ def _spoilt_area(plan: Plan) -> float:
     """Return the square metres or square feet of the pieces that the plan expects to be spoilt."""
     problem = plan.problem
     spoilt_pieces = surplus.spoilt_pieces(plan)  # This and the areas are by item.
-    piece_areas = problem.width * problem.web_length  # Millimetres times metres, or inches times feet.
+    piece_areas = problem.item_widths * problem.cut_lengths  # Millimetres times metres, or inches times feet.
     total_area = np.dot(spoilt_pieces, piece_areas)
-    return float(total_area / problem.settings.sizes_per_web)  # Millimetres become metres, or inches feet.
+    return float(total_area / problem.settings.size_units_per_web_unit)  # Millimetres become metres, or inches feet.
 
 
 def _pad_with_empty_rows(table: list[Row]) -> list[Row]:
@@ -194,8 +196,8 @@ def _pad_with_empty_rows(table: list[Row]) -> list[Row]:
 
 def _about_costs(plan: Plan) -> str:
     """Return the note below the two tables: what the plan costs, how good it is, and whether the preset set prices."""
-    sentences = [verdicts.cost(plan), verdicts.quality(plan)]
-    prices_that_the_preset_chose = plan.problem.from_preset & PRESET_PRICES
+    sentences = [verdicts.cost_text(plan), verdicts.quality_text(plan)]
+    prices_that_the_preset_chose = plan.problem.preset_cost_names & PRESET_PRICES
     if prices_that_the_preset_chose:
         sentences.append("The preset chose some of these prices: they are listed below.")
-    return wording.sentences(*sentences)
+    return wording.join_with_spaces(*sentences)

@@ -15,7 +15,7 @@ from multicut_xl.plans import Plan
 from multicut_xl.report.drawing.layout import Row, Value
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, warehouse, wording
-from multicut_xl.report.facts.deliveries import late_deliveries, only_firm_orders
+from multicut_xl.report.facts.deliveries import has_only_firm_orders, late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.warnings import REASON_AND_ADVICE, warnings_of
 from multicut_xl.report.sheets.summary_settings import add_preset_costs, add_settings_used
@@ -36,11 +36,11 @@ def summary_lists(plan: Plan, for_former_summary: bool) -> Sections:
     """
     lists = Sections()
     _add_late_lines(lists, plan)
-    lists.warn(warnings_of(plan))
+    lists.add_warnings(warnings_of(plan))
     _add_load_by_machine(lists, plan)
     _add_paper_to_order(lists, plan)
     _add_note_on_free_set_ups(lists, plan)
-    if plan.horizon.has_days:
+    if plan.horizon.is_plan_job:
         _add_note_on_dear_stock(lists, plan)
         _add_load_by_period(lists, plan)
         _add_late_items(lists, plan)
@@ -60,12 +60,12 @@ def _add_late_lines(lists: Sections, plan: Plan) -> None:
     late = late_deliveries(plan)
     if not late:
         return
-    lists.start("Late order lines, the worst first")
+    lists.start_section("Late order lines, the worst first")
     for delivery in late[:MOST_LATE_LINES]:
-        lists.say(verdicts.late_line(plan, delivery), "late")
+        lists.add_sentence(verdicts.late_line_text(plan, delivery), "late")
     unlisted_count = len(late) - MOST_LATE_LINES
     if unlisted_count > 0:
-        lists.say(f"And {wording.count(unlisted_count, 'more late line')}.")
+        lists.add_sentence(f"And {wording.count_with_noun(unlisted_count, 'more late line')}.")
 
 
 def _add_load_by_machine(lists: Sections, plan: Plan) -> None:
@@ -73,21 +73,21 @@ def _add_load_by_machine(lists: Sections, plan: Plan) -> None:
     problem = plan.problem
     if len(problem.machines) == 1:
         return
-    has_clock = shifts.has_clock(problem)
-    header = ["Machine", "Runs", f"Load ({nouns(problem).web})"]
+    has_clock = shifts.can_time_runs(problem)
+    header = ["Machine", "Runs", f"Load ({nouns(problem).length_unit})"]
     if has_clock:
         header += ["Busy", "Open (h)", "Worked (h)"]
     bottleneck = shifts.bottleneck(plan)
     rows: list[Row] = []
-    for name, load in zip(wording.machine_names(problem), shifts.machine_loads(plan), strict=True):
-        row: list[Value] = [name, load.runs, load.length]
+    for name, load in zip(wording.machine_names(problem), shifts.machine_totals(plan), strict=True):
+        row: list[Value] = [name, load.run_count, load.length]
         if has_clock:  # Without one, no machine is the bottleneck either.
-            busy_share = None if load.share is None else f"{load.share:.0%}"
+            busy_share = None if load.busy_share is None else f"{load.busy_share:.0%}"
             remark = BOTTLENECK if load == bottleneck else None
-            row += [busy_share, _limit_cell(load.open_hours), load.hours, remark]
+            row += [busy_share, _limit_cell(load.open_hours), load.busy_hours, remark]
         rows.append(row)
-    lists.start(BY_MACHINE)
-    lists.table(header, rows)
+    lists.start_section(BY_MACHINE)
+    lists.add_table(header, rows)
 
 
 def _limit_cell(limit: float) -> Value:
@@ -103,24 +103,33 @@ def _add_paper_to_order(lists: Sections, plan: Plan) -> None:
         return
     words = nouns(problem)
     weight_heading = "Weight (t)" if any(use.tonnes for use in uses) else None
-    header = ["Grade", f"Roll ({problem.settings.unit})", "Runs", f"Length ({words.web})", words.area, weight_heading]
-    is_stock_listed = warehouse.has_limits(problem)
-    lists.start(TO_RUN if is_stock_listed else TO_ORDER)
-    lists.table(header, uses)
+    header = [
+        "Grade",
+        f"Roll ({problem.settings.unit})",
+        "Runs",
+        f"Length ({words.length_unit})",
+        words.area_heading,
+        weight_heading,
+    ]
+    is_stock_listed = warehouse.has_limited_paper(problem)
+    lists.start_section(TO_RUN if is_stock_listed else TO_ORDER)
+    lists.add_table(header, uses)
     if len(uses) > 1:
-        lists.add("total", None, *paper.total("Total", uses))
+        lists.add_row("total", None, *paper.total_use("Total", uses))
     if is_stock_listed:
-        what_to_buy = warehouse.advice_on_buying(plan, warehouse.accounts(plan))
+        what_to_buy = warehouse.advice_on_buying(plan, warehouse.roll_accounts_of(plan))
         if what_to_buy:
-            lists.say(f"Not all of it is in stock. {what_to_buy} The Paper sheet says which rolls.")
+            lists.add_sentence(f"Not all of it is in stock. {what_to_buy} The Paper sheet says which rolls.")
 
 
 def _add_note_on_free_set_ups(lists: Sections, plan: Plan) -> None:
     """Say how to get fewer runs, if no machine has a set-up cost or a shortest run."""
     discourages_short_runs = any(machine.setup_cost or machine.min_run for machine in plan.problem.machines)
     if len(plan.runs) > 1 and not discourages_short_runs:
-        shortest = wording.web_amount(plan.problem, min(run.length for run in plan.runs))
-        lists.say(f"Set-ups are free here, and the shortest run is {shortest}. For fewer runs, give a setup_cost.")
+        shortest = wording.length_text(plan.problem, min(run.length for run in plan.runs))
+        lists.add_sentence(
+            f"Set-ups are free here, and the shortest run is {shortest}. For fewer runs, give a setup_cost."
+        )
 
 
 def _add_note_on_dear_stock(lists: Sections, plan: Plan) -> None:
@@ -129,12 +138,14 @@ def _add_note_on_dear_stock(lists: Sections, plan: Plan) -> None:
     That happens if a planner gives real paper prices but keeps the study's holding cost, which dwarfs them.
     """
     problem = plan.problem
-    has_real_prices = any(lot.price is not None for lot in problem.lots)
+    has_real_prices = any(lot.price is not None for lot in problem.rolls_table)
     if not has_real_prices or plan.period_count == 1:
         return
     least_holding_cost = problem.holding_cost.min(axis=1)  # By item, over the periods.
-    if (least_holding_cost > problem.piece_paper).all():
-        lists.say("A piece costs more to hold for a period than its paper, so little is cut ahead. Check holding_cost.")
+    if (least_holding_cost > problem.piece_paper_cost).all():
+        lists.add_sentence(
+            "A piece costs more to hold for a period than its paper, so little is cut ahead. Check holding_cost."
+        )
 
 
 def _add_load_by_period(lists: Sections, plan: Plan) -> None:
@@ -145,97 +156,113 @@ def _add_load_by_period(lists: Sections, plan: Plan) -> None:
     for run, moved_knives in zip(plan.runs, plan.knife_moves, strict=True):
         run_counts[run.period] += 1
         knife_move_counts[run.period] += len(moved_knives)
-    price_spreads = np.ptp(problem.paper.price, axis=1)  # By roll: its highest price in any period, less its lowest.
+    price_spreads = np.ptp(
+        problem.paper.price_per_length, axis=1
+    )  # By roll: its highest price in any period, less its lowest.
     price_varies = price_spreads.any()
 
     rows: list[Row] = []
     for period, state in enumerate(shifts.period_states(plan)):
-        load = float(plan.load[period] + plan.blank[period])  # Blank paper is run through uncut.
-        capacity = _limit_cell(float(plan.room[period]))
-        price = float(problem.paper_cost[period]) if price_varies else None
+        load = float(
+            plan.length_by_period[period] + plan.blank_paper_length[period]
+        )  # Blank paper is run through uncut.
+        capacity = _limit_cell(float(plan.length_that_fits[period]))
+        price = float(problem.widest_roll_prices[period]) if price_varies else None
         figures: Row = [run_counts[period], knife_move_counts[period], load, capacity, price]
         if state == shifts.DONE:
             figures = [None] * len(figures)
         rows.append([wording.with_weekday(problem.periods[period]), *figures, state])
-    web_unit = nouns(problem).web
+    web_unit = nouns(problem).length_unit
     price_heading = f"Cost per {web_unit}" if price_varies else None
-    lists.start("Load by period")
-    lists.table(["Period", "Runs", "Knife moves", f"Load ({web_unit})", f"Capacity ({web_unit})", price_heading], rows)
+    lists.start_section("Load by period")
+    lists.add_table(
+        ["Period", "Runs", "Knife moves", f"Load ({web_unit})", f"Capacity ({web_unit})", price_heading], rows
+    )
 
 
 def _add_late_items(lists: Sections, plan: Plan) -> None:
     """Add the table of the items that run late or end short, and below it explain each cause that it names."""
     late_items = lateness.late_items(plan)
-    if not late_items or only_firm_orders(plan.problem):  # With only firm orders, the late lines have said it all.
+    if not late_items or has_only_firm_orders(plan.problem):  # With only firm orders, the late lines have said it all.
         return
     rows: list[Row] = []
     for late in late_items:
-        rows.append([late.item, late.first, late.periods, late.most, late.short, None, late.why])
-    lists.start(f"Items that run late or end short, if demand is as forecast ({nouns(plan.problem).pieces})")
-    lists.table(["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"], rows)
-    each_cause_once = dict.fromkeys(late.why for late in late_items)
+        rows.append(
+            [
+                late.name,
+                late.first_late_period_name,
+                late.late_period_count,
+                late.most_owed,
+                late.pieces_short,
+                None,
+                late.why_late,
+            ]
+        )
+    lists.start_section(f"Items that run late or end short, if demand is as forecast ({nouns(plan.problem).pieces})")
+    lists.add_table(["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"], rows)
+    each_cause_once = dict.fromkeys(late.why_late for late in late_items)
     for cause in each_cause_once:
-        lists.say(f"{cause}: {REASON_AND_ADVICE[cause]}.")
+        lists.add_sentence(f"{cause}: {REASON_AND_ADVICE[cause]}.")
 
 
 def _add_made_beyond_orders(lists: Sections, plan: Plan) -> None:
     """Add the table of why pieces are made beyond the orders, and then any sentences on underruns and spoilage."""
-    pieces_by_cause = surplus.beyond_orders(plan)
+    pieces_by_cause = surplus.surplus_by_cause(plan)
     if pieces_by_cause:
         rows: list[Row] = [[cause.capitalize(), None, pieces] for cause, pieces in pieces_by_cause.items()]
-        lists.start("Made beyond the orders")
-        lists.table(["Why", None, nouns(plan.problem).pieces.capitalize()], rows)
-    for sentence in (verdicts.under_orders(plan), verdicts.spoilage(plan)):
+        lists.start_section("Made beyond the orders")
+        lists.add_table(["Why", None, nouns(plan.problem).pieces.capitalize()], rows)
+    for sentence in (verdicts.underrun_sentence(plan), verdicts.spoilage_sentence(plan)):
         if sentence:
-            lists.say(sentence)
+            lists.add_sentence(sentence)
 
 
 def _add_simulation(lists: Sections, plan: Plan) -> None:
     """Add the plan's simulated cost and fill rate, if demand is uncertain."""
-    if not plan.horizon.is_uncertain:
+    if not plan.horizon.has_uncertain_demand:
         return
     simulation = simulate(plan)
-    fill_rate = wording.cap_below_full(simulation.fill_rate)
-    lists.start("If demand strays from the forecast")
-    lists.add("row", None, "Simulated cost, on average", None, simulation.mean)
-    lists.add("row", None, "Of that, money spent", None, money.spent_of(simulation.costs))
-    lists.add("row", None, "19 times in 20, the cost is below", None, simulation.p95)
-    lists.add("row", None, "Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
+    fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
+    lists.start_section("If demand strays from the forecast")
+    lists.add_row("row", None, "Simulated cost, on average", None, simulation.mean_cost)
+    lists.add_row("row", None, "Of that, money spent", None, money.spent_of(simulation.mean_cost_by_part))
+    lists.add_row("row", None, "19 times in 20, the cost is below", None, simulation.cost_p95)
+    lists.add_row("row", None, "Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
     which_cost_to_trust = verdicts.why_costs_differ(plan)
     if which_cost_to_trust:
-        lists.say(which_cost_to_trust)
+        lists.add_sentence(which_cost_to_trust)
 
 
 def _add_money_spent(lists: Sections, plan: Plan) -> None:
     """Add the table of the money that the plan spends, by part and in all, if it has any runs."""
     if plan.runs:
-        lists.start("Money spent")
+        lists.start_section("Money spent")
         _add_cost_table(lists, plan, money.spent_parts(plan))
-        lists.add("total", None, "In all", None, None, money.spent(plan))
+        lists.add_row("total", None, "In all", None, None, money.spent(plan))
 
 
 def _add_steering_prices(lists: Sections, plan: Plan) -> None:
     """Add the table of the costs that nobody pays, such as prices on lateness, and then the whole planned cost."""
     cost_by_part = money.steering_parts(plan)
     if cost_by_part:
-        lists.start("Prices that only steer the search")
+        lists.start_section("Prices that only steer the search")
         _add_cost_table(lists, plan, cost_by_part)
-        lists.add("total", None, "Planned cost, with the money spent", None, None, plan.objective)
-        lists.say("Nobody pays these prices. They tell the search what to avoid.")
+        lists.add_row("total", None, "Planned cost, with the money spent", None, None, plan.objective)
+        lists.add_sentence("Nobody pays these prices. They tell the search what to avoid.")
 
 
 def _add_cost_table(lists: Sections, plan: Plan, cost_by_part: dict[str, float]) -> None:
     """Add a table with a row for each part of the cost. A part that is charged by count also shows how many."""
     count_by_part = {
         "setups": len(plan.runs),
-        "roll_changes": int(plan.roll_changes.sum()),
-        "splits": plan.splits,  # Each run that an item is in beyond its first.
-        "changes": int(plan.is_new.sum()),  # Each run that the previous plan did not have.
+        "roll_changes": int(plan.needs_roll_change.sum()),
+        "splits": plan.split_count,  # Each run that an item is in beyond its first.
+        "changes": int(plan.is_run_new.sum()),  # Each run that the previous plan did not have.
         "late": len(late_deliveries(plan)),
     }
     rows: list[Row] = []
     for part, cost in cost_by_part.items():
-        rows.append([money.LABELS[part], None, count_by_part.get(part), cost])
+        rows.append([money.COST_LABELS[part], None, count_by_part.get(part), cost])
     any_is_counted = any(part in count_by_part for part in cost_by_part)
     count_heading = "How many" if any_is_counted else None
-    lists.table(["For", None, count_heading, "Cost"], rows)
+    lists.add_table(["For", None, count_heading, "Cost"], rows)

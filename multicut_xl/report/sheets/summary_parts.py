@@ -14,26 +14,26 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.charts import chart_table
-from multicut_xl.report.drawing.layout import Chart, Row, Rule, Series, Style
+from multicut_xl.report.drawing.layout import Chart, FormatRule, Row, Series, Style
 from multicut_xl.report.facts import paper, wording
 from multicut_xl.report.facts.deliveries import late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.warnings import warnings_of
 from multicut_xl.version import VERSION
 
-STALE_CELL = "A3"  # It is outside the areas: the template's formula here is empty until the inputs change.
-HEADLINE = "A4"
+STALE_NOTE_CELL = "A3"  # It is outside the areas: the template's formula here is empty until the inputs change.
+HEADLINE_CELL = "A4"
 WASTE_LABELS = {
     "edge_trim": "Waste: edge trim",
     "side_trim": "Waste: side trim",
     "idle_lanes": "Waste: idle lanes",
     "blank": "Waste: blank paper",
 }
-STALE_RULE = Rule("A3:H3", '=$A$3<>""', look.ALERT)
+STALE_RULE = FormatRule("A3:H3", '=$A$3<>""', look.ALERT)
 TOP_STYLES: tuple[tuple[str, Style], ...] = (
     ("A1", look.TITLE),
     ("A2", look.NOTE),
-    (STALE_CELL, {"bold": True}),
+    (STALE_NOTE_CELL, {"bold": True}),
     ("A4:H4", look.ANSWER),
     ("A5", {**look.NOTICE, "valign": "top"}),
     ("A6:H7", {"bg_color": look.PALE, "align": "center"}),
@@ -55,17 +55,17 @@ def title_rows(plan: Plan, made_note: str) -> list[Row]:
     problem = plan.problem
     first_to_come = wording.first_period_to_come(plan)
     title = "Cutting plan for all orders"
-    notes = [made_note, f"{wording.count(len(problem.items), 'item')}."]
-    if plan.horizon.has_days:
+    notes = [made_note, f"{wording.count_with_noun(len(problem.items), 'item')}."]
+    if plan.horizon.is_plan_job:
         first = wording.short_name(problem.periods[first_to_come], letters=20)
         last = wording.short_name(problem.periods[-1], letters=20)
         title = f"Cutting plan: {first}" if first == last else f"Cutting plan: {first} to {last}"
-        if problem.deviation.any():  # The stance, how cautious the plan is, matters only if demand may stray.
+        if problem.demand_deviation.any():  # The stance, how cautious the plan is, matters only if demand may stray.
             notes.append(f"Stance: {problem.settings.stance}.")
     if first_to_come > 0:
-        notes.append(f"{wording.count(first_to_come, 'done period')} left out.")
+        notes.append(f"{wording.count_with_noun(first_to_come, 'done period')} left out.")
     notes.append(f"Multicut {VERSION}.")
-    return [[title], [wording.sentences(*notes)]]
+    return [[title], [wording.join_with_spaces(*notes)]]
 
 
 def pointer_below_chart(plan: Plan) -> str:
@@ -76,7 +76,7 @@ def pointer_below_chart(plan: Plan) -> str:
         return wording.pointer_to_warnings(warning_count, "below the chart")
     late_lines = "the late line" if late_count == 1 else f"the {late_count:,} late lines"
     about_warnings = wording.pointer_to_warnings(warning_count, "there too")
-    return wording.sentences(f"See {late_lines} below the chart, with the cause and the cure.", about_warnings)
+    return wording.join_with_spaces(f"See {late_lines} below the chart, with the cause and the cure.", about_warnings)
 
 
 def side_by_side(left_table: list[Row], right_table: list[Row]) -> list[Row]:
@@ -93,7 +93,7 @@ def side_by_side(left_table: list[Row], right_table: list[Row]) -> list[Row]:
 
 def product_label(problem: Problem) -> str:
     """Return the label of the paper that is not waste."""
-    return "Finished reels" if problem.winder else "Finished sheets"
+    return "Finished reels" if problem.is_winder else "Finished sheets"
 
 
 def knife_move_count(plan: Plan) -> int:
@@ -105,27 +105,31 @@ def chart_over(place: str) -> Chart:
     """Return the Summary's chart, lying over the cells `place`. It shows the hidden table that `chart_rows` makes."""
     # The table's first two columns of figures are stacked bars, and the third is a dash above each.
     series = Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.INK, "dash")
-    return Chart(place, title_cell="J1", table="J1:M116", series=series, stacked=True, any_length=True)
+    return Chart(place, title_cell="J1", table_cells="J1:M116", series=series, stacked=True, has_varying_length=True)
 
 
 def chart_rows(plan: Plan) -> list[Row]:
     """Return the chart's table: the load by period, or the waste of a `cut`, which has no periods."""
-    return _load_chart_rows(plan) if plan.horizon.has_days else _waste_chart_rows(plan)
+    return _load_chart_rows(plan) if plan.horizon.is_plan_job else _waste_chart_rows(plan)
 
 
 def _load_chart_rows(plan: Plan) -> list[Row]:
     """Return the table of a chart that sets the web length of each period to come beside its capacity."""
     first = wording.first_period_to_come(plan)
     # Blank paper is run through uncut, to level the load. A plan with none gets NaN, which is not drawn.
-    blank = plan.blank if plan.blank.any() else np.full(plan.period_count, np.nan)
-    lengths = {"Cutting": plan.load[first:], "Blank paper": blank[first:], "Capacity": plan.room[first:]}
-    title = f"Load by period ({nouns(plan.problem).web})"
+    blank = plan.blank_paper_length if plan.blank_paper_length.any() else np.full(plan.period_count, np.nan)
+    lengths = {
+        "Cutting": plan.length_by_period[first:],
+        "Blank paper": blank[first:],
+        "Capacity": plan.length_that_fits[first:],
+    }
+    title = f"Load by period ({nouns(plan.problem).length_unit})"
     return chart_table(title, plan.problem.periods[first:], lengths)
 
 
 def _waste_chart_rows(plan: Plan) -> list[Row]:
     """Return the table of a chart with a bar for each cause of waste, and above each a dash for all the waste."""
-    area_by_use = paper.areas(plan)
+    area_by_use = paper.area_by_use(plan)
     edge_trim = area_by_use["edge_trim"]
     side_trim = area_by_use["side_trim"]
     idle_lanes = area_by_use["idle_lanes"]
@@ -135,5 +139,5 @@ def _waste_chart_rows(plan: Plan) -> list[Row]:
         "Idle lanes": np.array([np.nan, np.nan, idle_lanes]),
         "All waste": np.full(len(causes), edge_trim + side_trim + idle_lanes),
     }
-    _, unit_in_brackets = nouns(plan.problem).area.split(" ", 1)  # The heading is such as "Area (m²)".
+    _, unit_in_brackets = nouns(plan.problem).area_heading.split(" ", 1)  # The heading is such as "Area (m²)".
     return chart_table(f"Waste by cause {unit_in_brackets}", causes, series)

@@ -11,15 +11,15 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Value
 from multicut_xl.report.drawing.sections import Sections
-from multicut_xl.report.facts.deliveries import only_firm_orders
-from multicut_xl.settings import SPECS
+from multicut_xl.report.facts.deliveries import has_only_firm_orders
+from multicut_xl.settings import SETTING_SPECS
 
 # A `cut` has no periods and no risk, so it heeds none of these.
 ONLY_FOR_PLAN = (
     "capacity", "hours", "start_date", "working_days", "holding_cost", "backlog_cost", "shortfall_cost", "late_cost",
     "balance_cost",
 )  # fmt: skip
-FOR_RISK = (*(name for name, spec in SPECS.items() if spec.group == "Risk"), "scenarios", "seed")
+FOR_RISK = (*(name for name, spec in SETTING_SPECS.items() if spec.group == "Risk"), "scenarios", "seed")
 # An item or an order line may have its own figure for these settings.
 BY_ITEM = ("holding_cost", "backlog_cost", "shortfall_cost", "deviation", "overrun", "underrun", "spoilage")
 BY_LINE = ("overrun", "underrun", "late_cost")
@@ -28,17 +28,17 @@ BY_LINE = ("overrun", "underrun", "late_cost")
 def add_preset_costs(lists: Sections, plan: Plan) -> None:
     """Add the section of the costs that the planner left to the preset, if the plan heeded any."""
     problem = plan.problem
-    chosen = [name for name in _heeded_settings(plan) if name in problem.from_preset]
+    chosen = [name for name in _heeded_settings(plan) if name in problem.preset_cost_names]
     if not chosen:
         return
-    lists.start("Costs that the preset chose")
+    lists.start_section("Costs that the preset chose")
     for name in chosen:
         _add_setting(lists, plan, name)
     text = "You gave none of these, so each was worked out from the price of the paper. Give your own to replace it."
-    any_goes_by_paper_in_piece = any(name in problem.paper_shares for name in chosen)
+    any_goes_by_paper_in_piece = any(name in problem.preset_shares_of_paper_cost for name in chosen)
     if any_goes_by_paper_in_piece:
         text += " A cost per piece goes by the paper in each item's piece, and is shown for a typical one."
-    lists.say(text)
+    lists.add_sentence(text)
 
 
 def add_settings_used(lists: Sections, plan: Plan) -> None:
@@ -47,42 +47,42 @@ def add_settings_used(lists: Sections, plan: Plan) -> None:
     The rows of a `rolls` table, called lots, replace `roll_width`. If they price every roll, they replace `paper_cost`.
     """
     problem = plan.problem
-    left_out = set(problem.from_preset)
-    if problem.lots:
+    left_out = set(problem.preset_cost_names)
+    if problem.rolls_table:
         left_out.add("roll_width")
-        rolls = {lot.roll for lot in problem.lots}
-        priced_rolls = {lot.roll for lot in problem.lots if lot.price is not None}
+        rolls = {lot.roll for lot in problem.rolls_table}
+        priced_rolls = {lot.roll for lot in problem.rolls_table if lot.price is not None}
         if priced_rolls == rolls:
             left_out.add("paper_cost")
-    lists.start("Settings used")
+    lists.start_section("Settings used")
     for name in _heeded_settings(plan):
         if name not in left_out:
             _add_setting(lists, plan, name)
     overriding = _overriding_inputs(problem)
-    if plan.horizon.has_days and overriding:
-        lists.say(f"Where the inputs give their own figures, those come first: {', '.join(overriding)}.")
+    if plan.horizon.is_plan_job and overriding:
+        lists.add_sentence(f"Where the inputs give their own figures, those come first: {', '.join(overriding)}.")
 
 
 def _heeded_settings(plan: Plan) -> list[str]:
     """Return the names of the settings that can bear on this plan, in the order in which they are declared."""
     unheeded: set[str] = set()
-    if not plan.horizon.has_days:
+    if not plan.horizon.is_plan_job:
         unheeded.update(ONLY_FOR_PLAN, FOR_RISK)
-    if only_firm_orders(plan.problem):
+    if has_only_firm_orders(plan.problem):
         unheeded.update(FOR_RISK)
     if not plan.problem.lines:
         unheeded.add("late_cost")
-    return [name for name in SPECS if name not in unheeded]
+    return [name for name in SETTING_SPECS if name not in unheeded]
 
 
 def _add_setting(lists: Sections, plan: Plan, name: str) -> None:
     """Add a row for each of a setting's shown values, with its label, its unit and its name."""
     settings = plan.problem.settings
-    spec = SPECS[name]
-    unit = spec.unit.format(size=settings.unit, web=settings.web_unit)
+    spec = SETTING_SPECS[name]
+    unit = spec.unit_label.format(size=settings.unit, web=settings.web_unit)
     label = f"{spec.label} ({unit})" if unit else spec.label
     for value in _shown_values(plan, name):
-        lists.add("row", None, label, value, None, None, None, None, name)  # These go into B, C and H.
+        lists.add_row("row", None, label, value, None, None, None, None, name)  # These go into B, C and H.
 
 
 def _shown_values(plan: Plan, name: str) -> list[Value]:
@@ -94,8 +94,8 @@ def _shown_values(plan: Plan, name: str) -> list[Value]:
             return ["by machine"]
     else:
         value = getattr(problem.settings, name)
-    spec = SPECS[name]
-    came_after_first_release = spec.since > 1
+    spec = SETTING_SPECS[name]
+    came_after_first_release = spec.since_format > 1
     if came_after_first_release and value == spec.default:  # The newer settings are listed only when in use.
         return []
     if isinstance(value, tuple):
@@ -113,7 +113,7 @@ def _shown_for_several_values(plan: Plan, name: str, values: tuple[Value, ...]) 
         return ["no limit"]
     if name == "roll_width" or len(distinct_values) == 1:
         return distinct_values
-    if plan.horizon.has_days:
+    if plan.horizon.is_plan_job:
         return ["by period"]
     return [distinct_values[0]]  # A `cut` takes the first period's value.
 
@@ -127,6 +127,6 @@ def _overriding_inputs(problem: Problem) -> list[str]:
     for name in BY_LINE:
         if any(getattr(line, name) is not None for line in problem.lines):
             inputs.append(f"{name} by line")
-    for table in problem.tables:
+    for table in problem.item_period_tables:
         inputs.append(f"the {table} table")
     return inputs

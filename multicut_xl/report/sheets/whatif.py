@@ -21,37 +21,39 @@ from multicut_xl.studies.whatif import WhatIf
 LINES_HEADER = ("Order", "Customer", "Item", "Due", "As things stand", "With the trial")
 FIGURES_HEADER = ("", "As things stand", "With the trial", "Difference")
 COLUMNS = (ColumnFormat(120, look.TEXT), ColumnFormat(140, look.TEXT, 2), ColumnFormat(120, look.TEXT, 3))
-LAYOUT = replace(sections.list_layout("What if", COLUMNS), heights={1: 30, 3: 68})
+LAYOUT = replace(sections.sections_layout("What if", COLUMNS), row_heights={1: 30, 3: 68})
 
 
 def whatif_sheet(question: WhatIf, made_note: str, layout: Layout = LAYOUT) -> Sheet:
     """Lay out the answer to a trial. A workbook gives its own `layout`, which has room for typing the trial."""
     lists = Sections()
-    if question.promises or question.trial.impossible:
-        lists.start("The lines that were tried")
-        lists.table(["Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan"], _tried_rows(question))
-        lists.say("“Earliest” delays nothing else. Several lines can all be promised for those days.")
-    lists.start("What it takes")
-    lists.table(FIGURES_HEADER, figure_rows(question))
-    _add_lines(lists, "Lines that are delayed", question, answer.delayed_lines(question), _when_it_ships)
-    _add_lines(lists, "Lines that ship earlier", question, question.earlier, _when_it_ships)
-    smaller_shipments = answer.smaller_shipments(question)
+    if question.earliest_days or question.trial.impossible_lines:
+        lists.start_section("The lines that were tried")
+        lists.add_table(
+            ["Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan"], _tried_rows(question)
+        )
+        lists.add_sentence("“Earliest” delays nothing else. Several lines can all be promised for those days.")
+    lists.start_section("What it takes")
+    lists.add_table(FIGURES_HEADER, figure_rows(question))
+    _add_lines(lists, "Lines that are delayed", question, answer.delayed_line_indexes(question), _when_it_ships)
+    _add_lines(lists, "Lines that ship earlier", question, question.earlier_line_indexes, _when_it_ships)
+    smaller_shipments = answer.shrunken_line_indexes(question)
     _add_lines(
         lists, "Lines that get fewer pieces, within their underrun", question, smaller_shipments, _pieces_shipped
     )
-    lists.warn(answer.warnings(question))
-    top = [[layout.name], [f"{made_note} The book and its plan are unchanged."], [answer.answer(question)]]
-    return Sheet.of(layout, top, lists.rows, lists.marks)
+    lists.add_warnings(answer.warnings(question))
+    top = [[layout.name], [f"{made_note} The book and its plan are unchanged."], [answer.answer_text(question)]]
+    return Sheet.from_blocks(layout, top, lists.rows, lists.marks)
 
 
 def _tried_rows(question: WhatIf) -> list[Row]:
     """Return a row for each line of the trial: the earliest day that can be promised, and the day when it ships."""
     rows: list[Row] = []
-    for promise in question.promises:
-        earliest = wording.with_weekday(promise.earliest) if promise.earliest else "None found"
-        ships = _when_it_ships(question.after, promise.line)
-        rows.append([*_line_cells(question.after, promise.line), earliest, ships])
-    for line in question.trial.impossible:
+    for promise in question.earliest_days:
+        earliest = wording.with_weekday(promise.period_label) if promise.period_label else "None found"
+        ships = _when_it_ships(question.after, promise.line_index)
+        rows.append([*_line_cells(question.after, promise.line_index), earliest, ships])
+    for line in question.trial.impossible_lines:
         rows.append([line.order, line.customer, line.item, wording.with_weekday(line.due), "Never", "Not made"])
     return rows
 
@@ -69,8 +71,8 @@ def _add_lines(
         with_the_trial = describe(question.after, index)
         rows.append([*_line_cells(question.after, index), as_things_stand, with_the_trial])
     if rows:
-        lists.start(title)
-        lists.table(LINES_HEADER, rows)
+        lists.start_section(title)
+        lists.add_table(LINES_HEADER, rows)
 
 
 def _line_cells(plan: Plan, line_index: int) -> Row:
@@ -84,9 +86,9 @@ def _line_cells(plan: Plan, line_index: int) -> Row:
 def _when_it_ships(plan: Plan, line_index: int) -> str:
     """Return the day on which an order line ships. If it never does, say what it lacks: "250 short"."""
     shipment = plan.shipping.shipments[line_index]
-    if shipment.ships is None:
-        return f"{shipment.short:,.0f} short"
-    return wording.with_weekday(plan.problem.periods[shipment.ships])
+    if shipment.ship_period is None:
+        return f"{shipment.pieces_short:,.0f} short"
+    return wording.with_weekday(plan.problem.periods[shipment.ship_period])
 
 
 def _pieces_shipped(plan: Plan, line_index: int) -> str:
@@ -101,9 +103,9 @@ def figure_rows(question: WhatIf) -> list[list[str]]:
     """
     words = nouns(question.after.problem)
     measures: dict[str, Callable[[Plan], float | None]] = {
-        f"{words.pieces.capitalize()} made": lambda plan: plan.problem.made_by(plan.runs).sum(),
-        f"Paper ({words.web})": wording.paper_used,
-        "Paper (t)": paper.weight,
+        f"{words.pieces.capitalize()} made": lambda plan: plan.problem.good_pieces_made_by(plan.runs).sum(),
+        f"Paper ({words.length_unit})": wording.total_paper_length,
+        "Paper (t)": paper.total_tonnes,
         "Runs": lambda plan: len(plan.runs),
         "Hours": shifts.hours_worked,
         "Money spent": money.spent,
@@ -118,5 +120,12 @@ def figure_rows(question: WhatIf) -> list[list[str]]:
             continue
         difference = round(after - before, 2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
         sign = "+" if difference > 0 else ""
-        rows.append([label, wording.amount(before), wording.amount(after), sign + wording.amount(difference)])
+        rows.append(
+            [
+                label,
+                wording.rounded_number(before),
+                wording.rounded_number(after),
+                sign + wording.rounded_number(difference),
+            ]
+        )
     return rows

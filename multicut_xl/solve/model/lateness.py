@@ -14,7 +14,7 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.problem import Problem
 from multicut_xl.solve.model.noise import CUT_NOISE
-from multicut_xl.stances import Curves
+from multicut_xl.stances import StockCostCurves
 
 
 class _Kinks(NamedTuple):
@@ -31,16 +31,16 @@ class _Kinks(NamedTuple):
 
 def can_be_late(problem: Problem) -> Bools:
     """Return, as lines by periods, where a line that has not shipped would be charged for as late."""
-    terms = problem.terms
+    terms = problem.line_arrays
     is_due = np.arange(len(problem.periods)) >= terms.period[:, None]
-    is_open = (terms.least > 0) & ~_has_shipped(problem)
-    return is_due & is_open[:, None] & problem.to_come
+    is_open = (terms.fewest_accepted > 0) & ~_has_shipped(problem)
+    return is_due & is_open[:, None] & problem.is_period_to_come
 
 
-def even_prices(problem: Problem) -> Floats:
+def late_charge_per_piece(problem: Problem) -> Floats:
     """Spread each line's late charge evenly over its pieces. At these prices no late line pays more than its charge."""
-    terms = problem.terms
-    charge_per_piece = terms.late_charge / terms.least.clip(CUT_NOISE)
+    terms = problem.line_arrays
+    charge_per_piece = terms.late_cost_per_period / terms.fewest_accepted.clip(CUT_NOISE)
     return np.where(can_be_late(problem), charge_per_piece[:, None], 0)
 
 
@@ -49,22 +49,24 @@ def priority_premiums(problem: Problem) -> Floats:
 
     Those curves charge backlog, and at the end shortfall, at the lowest priority among all of an item's demand.
     """
-    terms = problem.terms
-    rates = problem.backlog_rate[terms.item]
-    rates[:, -1] += problem.shortfall_rate[terms.item]
-    extra_priority = terms.priority - problem.priority[terms.item]
+    terms = problem.line_arrays
+    rates = problem.base_backlog_cost[terms.item]
+    rates[:, -1] += problem.base_shortfall_cost[terms.item]
+    extra_priority = terms.priority - problem.lowest_priority[terms.item]
     return np.where(can_be_late(problem), extra_priority[:, None] * rates, 0)
 
 
-def missing_piece_curves(problem: Problem, prices: Floats) -> Curves:
+def missing_piece_curves(problem: Problem, prices: Floats) -> StockCostCurves:
     """Return curves of what the lines' missing pieces cost at these prices, by each item's good pieces to date.
 
     An item's pieces go to its dearest lines first.
     """
-    terms = problem.terms
+    terms = problem.line_arrays
     has_shipped = _has_shipped(problem)
-    shipped = np.bincount(terms.item[has_shipped], weights=terms.least[has_shipped], minlength=len(problem.items))
-    stock_left = problem.stock - shipped
+    shipped = np.bincount(
+        terms.item[has_shipped], weights=terms.fewest_accepted[has_shipped], minlength=len(problem.items)
+    )
+    stock_left = problem.opening_stock - shipped
     kinks_by_period = [_kinks_of_period(problem, line_prices, stock_left) for line_prices in prices.T]
 
     all_places = np.concatenate([kinks.place for kinks in kinks_by_period])
@@ -75,7 +77,12 @@ def missing_piece_curves(problem: Problem, prices: Floats) -> Curves:
     for period, kinks in enumerate(kinks_by_period):
         pieces[kinks.item, period, kinks.place] = kinks.pieces
         under[kinks.item, period, kinks.place] = kinks.price
-    return Curves(kinks=pieces, over=np.zeros(shape), under=under, floor=np.zeros(problem.forecast.shape))
+    return StockCostCurves(
+        breakpoints=pieces,
+        cost_per_piece_above=np.zeros(shape),
+        cost_per_piece_below=under,
+        base_cost=np.zeros(problem.forecast.shape),
+    )
 
 
 def _kinks_of_period(problem: Problem, line_prices: Floats, stock_left: Floats) -> _Kinks:
@@ -83,14 +90,14 @@ def _kinks_of_period(problem: Problem, line_prices: Floats, stock_left: Floats) 
 
     For example, with no stock, lines of 10 pieces at 5 and of 20 pieces at 2 give kinks of 3 at 10, and of 2 at 30.
     """
-    terms = problem.terms
+    terms = problem.line_arrays
     priced = np.flatnonzero(line_prices > 0)
     lines = priced[np.lexsort((-line_prices[priced], terms.item[priced]))]  # By item, and the dearest first.
     items = terms.item[lines]
     price = line_prices[lines]
 
     # A line is complete once its item has the pieces of its dearer lines and its own, less the stock.
-    running_total = np.append(0, terms.least[lines].cumsum())
+    running_total = np.append(0, terms.fewest_accepted[lines].cumsum())
     first_line_of_item = items.searchsorted(items)
     pieces_to_complete = running_total[1:] - running_total[first_line_of_item] - stock_left[items]
     is_last_of_item = np.diff(items, append=len(problem.items)) != 0
@@ -107,4 +114,4 @@ def _kinks_of_period(problem: Problem, line_prices: Floats, stock_left: Floats) 
 
 def _has_shipped(problem: Problem) -> Bools:
     """Return, for each line, whether it has already shipped in a done period."""
-    return np.array([line.done_shipment is not None for line in problem.lines], dtype=bool)
+    return np.array([line.shipment_in_done_period is not None for line in problem.lines], dtype=bool)

@@ -23,49 +23,51 @@ class Limits:
 
     def __init__(self, model: Model, slots: Collection[Slot], used: Floats) -> None:
         self.model = model
-        self.used = used
-        slots_that_take_time = slots if model.charges.timed else ()
-        stops = model.charges.of(slots_that_take_time).stops
-        self.machine_room = model.room(stops)  # Machines by periods.
+        self.web_used = used
+        slots_that_take_time = slots if model.charges.has_limited_hours else ()
+        stops = model.charges.of_runs(slots_that_take_time).stop_minutes
+        self.machine_web_limits = model.machine_web_limits(stops)  # Machines by periods.
 
     @classmethod
     def of(cls, model: Model, runs: Sequence[Run]) -> Limits:
         """Return the limits that these runs leave. Their slots matter only where hours are limited."""
-        slots = [model.slot(run) for run in runs] if model.charges.timed else []
-        return cls(model, slots, model.used(runs))
+        slots = [model.slot_of(run) for run in runs] if model.charges.has_limited_hours else []
+        return cls(model, slots, model.web_used(runs))
 
-    def room(self, period: int, mount: int) -> float:
+    def web_left_for(self, period: int, mount: int) -> float:
         """Return the web length that is left for a run on this mount in this period."""
         model = self.model
         roll_count = model.mounts.roll_count
         machine, roll = divmod(mount, roll_count)
-        room = self.machine_room[machine, period]
+        room = self.machine_web_limits[machine, period]
         if room < np.inf:
             machine_mounts = slice(machine * roll_count, (machine + 1) * roll_count)
-            room -= self.used[machine_mounts, period].sum()
-        if model.capacity[period] < np.inf:
-            capacity_left = model.capacity[period] - self.used[:, period].sum()
+            room -= self.web_used[machine_mounts, period].sum()
+        if model.binding_capacity[period] < np.inf:
+            capacity_left = model.binding_capacity[period] - self.web_used[:, period].sum()
             room = min(room, capacity_left)
-        if model.supply[roll, period] < np.inf:
-            used_of_roll = self.used[roll::roll_count].sum(axis=0)  # By period, on all the machines.
-            paper_left = model.supply[roll] - used_of_roll.cumsum()
+        if model.paper_supply_to_date[roll, period] < np.inf:
+            used_of_roll = self.web_used[roll::roll_count].sum(axis=0)  # By period, on all the machines.
+            paper_left = model.paper_supply_to_date[roll] - used_of_roll.cumsum()
             room = min(room, paper_left[period:].min())  # Later runs must still have their paper.
         return room
 
-    def left_in(self, period: int) -> Floats:
+    def web_left_by_limit(self, period: int) -> Floats:
         """Return the web length that is left of each roll, then on each machine, and last of the period's capacity.
 
         `model.limit_numbers` says which of these entries a mount draws on.
         """
         model = self.model
-        paper_left = model.supply - model.mounts.by_roll(self.used).cumsum(axis=1)  # Rolls by periods.
+        paper_left = model.paper_supply_to_date - model.mounts.sum_by_roll(self.web_used).cumsum(
+            axis=1
+        )  # Rolls by periods.
         usable_paper = paper_left[:, period:].min(axis=1)  # Later runs must still have their paper.
-        machine_loads = model.mounts.by_machine(self.used)[:, period]
-        machine_room_left = self.machine_room[:, period] - machine_loads
-        capacity_left = model.capacity[period] - machine_loads.sum()
+        machine_loads = model.mounts.sum_by_machine(self.web_used)[:, period]
+        machine_room_left = self.machine_web_limits[:, period] - machine_loads
+        capacity_left = model.binding_capacity[period] - machine_loads.sum()
         return np.concatenate([usable_paper, machine_room_left, [capacity_left]])
 
     @property
-    def period_room(self) -> Floats:
+    def period_web_limits(self) -> Floats:
         """Return the most web length in each period, on all machines together."""
-        return np.minimum(self.machine_room.sum(axis=0), self.model.capacity)
+        return np.minimum(self.machine_web_limits.sum(axis=0), self.model.binding_capacity)

@@ -6,7 +6,7 @@ from multicut_xl.faults import InputError
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.start import heuristic_runs
 from multicut_xl.solve.patterns.catalogue import Catalogue
-from multicut_xl.solve.patterns.heuristics import RULES
+from multicut_xl.solve.patterns.heuristics import HEURISTICS
 
 MOST_SLOTS = 200_000  # The patterns times the open periods that `all-patterns` takes on.
 
@@ -17,25 +17,25 @@ def allowed_patterns(model: Model) -> Catalogue | None:
     if method == "auto":
         return None
     if method == "all-patterns":
-        return model.patterns.listed
+        return model.pattern_space.all_maximal_patterns
     patterns = []
-    for rule in RULES:
+    for rule in HEURISTICS:
         if rule == "single_cutter":  # This is another machine, and not one of the study's five heuristics.
             continue
         for run in heuristic_runs(model, rule):
-            _, mount, pattern = model.slot(run)
+            _, mount, pattern = model.slot_of(run)
             patterns.append((mount, pattern))
-    return model.patterns.catalogue(dict.fromkeys(patterns))
+    return model.pattern_space.catalogue_of(dict.fromkeys(patterns))
 
 
-def refuse_too_many(model: Model) -> None:
+def refuse_too_many_patterns(model: Model) -> None:
     """Raise InputError if the method is `all-patterns`, and there are more patterns than it takes on."""
     if model.problem.settings.method != "all-patterns":
         return
-    listed = model.patterns.listed
-    periods = len(model.open_periods)
+    listed = model.pattern_space.all_maximal_patterns
+    periods = len(model.runnable_periods)
     if listed is None:
-        count = f"about {model.patterns.count():,.0f}"
+        count = f"about {model.pattern_space.estimated_count():,.0f}"
     elif len(listed) * periods > MOST_SLOTS:
         count = f"{len(listed):,}"
     else:

@@ -22,28 +22,28 @@ class Mounts:
 
     machines: tuple[Machine, ...]
     roll_count: int
-    timed: tuple[bool, ...]
+    has_limited_hours: tuple[bool, ...]
 
     @classmethod
     def of(cls, problem: Problem, horizon: Horizon) -> Mounts:
         """Return a mount for every roll on every machine. Hours limit only a plan that has days."""
-        timed = tuple(horizon.has_days and bool(machine.hours) for machine in problem.machines)
+        timed = tuple(horizon.is_plan_job and bool(machine.hours) for machine in problem.machines)
         return cls(problem.machines, len(problem.paper.rolls), timed)
 
     def __len__(self) -> int:
         return len(self.machines) * self.roll_count
 
-    def number(self, machine: int, roll: int) -> int:
+    def mount_of(self, machine: int, roll: int) -> int:
         """Return the number of the mount that is this roll on this machine."""
         return machine * self.roll_count + roll
 
     @cached_property
-    def roll(self) -> Ints:
+    def roll_of(self) -> Ints:
         """Return each mount's roll."""
         return np.arange(len(self)) % self.roll_count
 
     @cached_property
-    def machine(self) -> Ints:
+    def machine_of(self) -> Ints:
         """Return each mount's machine."""
         return np.arange(len(self)) // self.roll_count
 
@@ -58,35 +58,35 @@ class Mounts:
         return self._of_machine("roll_change_cost")
 
     @cached_property
-    def min_run(self) -> Floats:
+    def min_run_length(self) -> Floats:
         """Return the shortest web length that a run on each mount may have."""
         return self._of_machine("min_run")
 
     @cached_property
-    def setup_web(self) -> Floats:
+    def web_lost_to_setup(self) -> Floats:
         """Return the web length that could be run in the time of one set-up, where time is limited."""
         return self._of_machine("setup_minutes") * self._timed_speed
 
     @cached_property
-    def roll_change_web(self) -> Floats:
+    def web_lost_to_roll_change(self) -> Floats:
         """Return the web length that could be run in the time of one roll change, where time is limited."""
         return self._of_machine("roll_change_minutes") * self._timed_speed
 
-    def by_roll(self, by_mount: Floats) -> Floats:
+    def sum_by_roll(self, by_mount: Floats) -> Floats:
         """Add up an array of mounts by periods over the machines, which gives rolls by periods."""
         return by_mount.reshape(len(self.machines), self.roll_count, -1).sum(axis=0)
 
-    def by_machine(self, by_mount: Floats) -> Floats:
+    def sum_by_machine(self, by_mount: Floats) -> Floats:
         """Add up an array of mounts by periods over the rolls, which gives machines by periods."""
         return by_mount.reshape(len(self.machines), self.roll_count, -1).sum(axis=1)
 
     @cached_property
     def _timed_speed(self) -> Floats:
         """Return the speed of each mount's machine, or 0 where its hours are no limit."""
-        return self._of_machine("speed") * np.array(self.timed)[self.machine]
+        return self._of_machine("speed") * np.array(self.has_limited_hours)[self.machine_of]
 
     def _of_machine(self, name: str) -> Floats:
         """Return, for each mount, its machine's figure of this name. One that is not set counts as 0."""
         figures = [getattr(machine, name) for machine in self.machines]
         by_machine = np.array([0.0 if figure is None else figure for figure in figures], dtype=float)
-        return by_machine[self.machine]
+        return by_machine[self.machine_of]

@@ -12,7 +12,7 @@ DISTANCE_REWARD = 1e-7
 MOST_SAVED = 1.5  # The roll that a period starts on can save only one change. The half allows for the rewards.
 
 
-class Mountings(NamedTuple):
+class RollSequence(NamedTuple):
     """Each period so far has its roll `changes` and its last roll. `cost` is all the changes, less the rewards."""
 
     cost: float
@@ -21,13 +21,13 @@ class Mountings(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def fewest_changes(mounted: int | None, fixed: tuple[tuple[int, ...], ...], used: tuple[int, ...]) -> Mountings:
+def fewest_changes(mounted: int | None, fixed: tuple[tuple[int, ...], ...], used: tuple[int, ...]) -> RollSequence:
     """Return the best order of rolls for a machine that starts with this roll `mounted`, or with None.
 
     Each period runs its `fixed` rolls in their order, and then the rolls that it has `used` in any order. Those are the
     bits of one number, so 0b101 is rolls 0 and 2.
     """
-    best_by_last_roll = {mounted: Mountings(0, (), ())}
+    best_by_last_roll = {mounted: RollSequence(0, (), ())}
     for fixed_rolls, bits in zip(fixed, used, strict=True):
         rolls = [roll for roll in range(bits.bit_length()) if bits & (1 << roll)]
         best_by_last_roll = _with_next_period(best_by_last_roll, fixed_rolls, rolls)
@@ -35,8 +35,8 @@ def fewest_changes(mounted: int | None, fixed: tuple[tuple[int, ...], ...], used
 
 
 def _with_next_period(
-    best_by_last_roll: dict[int | None, Mountings], fixed_rolls: tuple[int, ...], rolls: list[int]
-) -> dict[int | None, Mountings]:
+    best_by_last_roll: dict[int | None, RollSequence], fixed_rolls: tuple[int, ...], rolls: list[int]
+) -> dict[int | None, RollSequence]:
     """Add one period to the best orders so far. Return the best for each roll that it can end on, cheapest first.
 
     After its `fixed_rolls`, the period takes one change for each of its `rolls`, and may end on any of them. One change
@@ -48,7 +48,7 @@ def _with_next_period(
         openings.append((order, fixed_changes, start))
     least_cost = min(order.cost + fixed_changes for order, fixed_changes, _ in openings)
 
-    best_by_end: dict[int | None, Mountings] = {}
+    best_by_end: dict[int | None, RollSequence] = {}
     for order, fixed_changes, start in openings:
         if order.cost + fixed_changes > least_cost + MOST_SAVED:  # This order can never catch up.
             continue
@@ -61,7 +61,7 @@ def _with_next_period(
             distance = abs(_position(end) - _position(start))
             cost = order.cost + changes - DISTANCE_REWARD * distance
             if end not in best_by_end or cost < best_by_end[end].cost:
-                best_by_end[end] = Mountings(cost, (*order.changes, changes), (*order.last_rolls, end))
+                best_by_end[end] = RollSequence(cost, (*order.changes, changes), (*order.last_rolls, end))
     cheapest_first = sorted(best_by_end.values(), key=lambda order: order.cost)
     return {order.last_rolls[-1]: order for order in cheapest_first}
 

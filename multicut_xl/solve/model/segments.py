@@ -13,7 +13,7 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.solve.model.noise import CUT_NOISE
-from multicut_xl.stances import Curves
+from multicut_xl.stances import StockCostCurves
 
 SLOPE_NOISE = 1e-12  # A slope, or a change of slope, below this is none.
 
@@ -29,20 +29,20 @@ class Segments(NamedTuple):
     stage: Ints  # By segment.
     size: Floats  # By segment: the pieces that it spans. A curve's last segment is infinite.
     slope: Floats  # By segment: the cost of each of those pieces.
-    falls: Bools  # By item.
+    is_tempted_to_fall: Bools  # By item.
 
     @classmethod
-    def of(cls, curves: Curves, open_periods: list[int]) -> Segments:
+    def of(cls, curves: StockCostCurves, open_periods: list[int]) -> Segments:
         """Return the segments of these curves, with a stage for each of the open periods."""
         items = []
         stages = []
         sizes = []
         slopes = []
-        cheapest_production = np.zeros((len(curves.kinks), len(open_periods)))  # Items by stages.
+        cheapest_production = np.zeros((len(curves.breakpoints), len(open_periods)))  # Items by stages.
         stage_ends = [*open_periods[1:], None]  # The last stage goes on to the end.
         for stage, (start, end) in enumerate(zip(open_periods, stage_ends, strict=True)):
             # These are items by the stretches before, between and after the kinks.
-            kinks, stretch_slopes = kinks_and_slopes(curves, slice(start, end))
+            kinks, stretch_slopes = breakpoints_and_slopes(curves, slice(start, end))
             stretch_ends = _merged_ends(kinks, stretch_slopes)
             stretch_sizes = np.diff(stretch_ends, axis=1, prepend=0)
 
@@ -71,16 +71,16 @@ def _merged_ends(kinks: Floats, slopes: Floats) -> Floats:
     return np.maximum.accumulate(true_ends, axis=1)  # Any other stretch ends where the one before it does.
 
 
-def kinks_and_slopes(curves: Curves, periods: slice) -> tuple[Floats, Floats]:
+def breakpoints_and_slopes(curves: StockCostCurves, periods: slice) -> tuple[Floats, Floats]:
     """Add up each item's curves over these periods, and return the sum's sorted kinks and its slopes.
 
     Both have a row for each item. There is a slope before each kink, and one more after the last. Below all the kinks,
     each piece saves every kink's `under`. At each kink, the slope then rises by its `over` plus its `under`.
     """
-    item_count = len(curves.kinks)
-    kinks = curves.kinks[:, periods].reshape(item_count, -1)
-    over = curves.over[:, periods].reshape(item_count, -1)
-    under = curves.under[:, periods].reshape(item_count, -1)
+    item_count = len(curves.breakpoints)
+    kinks = curves.breakpoints[:, periods].reshape(item_count, -1)
+    over = curves.cost_per_piece_above[:, periods].reshape(item_count, -1)
+    under = curves.cost_per_piece_below[:, periods].reshape(item_count, -1)
     order = kinks.argsort(axis=1)
     rise_after_kink = np.take_along_axis(over + under, order, axis=1).cumsum(axis=1)
     rise_so_far = np.hstack([np.zeros((item_count, 1)), rise_after_kink])

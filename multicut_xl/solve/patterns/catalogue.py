@@ -10,7 +10,7 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats, Ints
 
 Pattern = tuple[tuple[int, int], ...]  # Pairs of an item and its number of lanes, sorted by item.
-Placed = tuple[int, Pattern]  # A mount, which is a roll on a machine, and the pattern on it.
+MountedPattern = tuple[int, Pattern]  # A mount, which is a roll on a machine, and the pattern on it.
 PROFIT_NOISE = 1e-7  # A profit below this share of the largest price is a rounding error.
 LEAST_PRICE = 1e-9  # The largest price counts as at least this.
 EMPTY_PLACE = 0, 0  # No lanes of item 0.
@@ -27,10 +27,10 @@ class Catalogue:
 
     items: Ints
     lanes: Ints
-    mount: Ints
+    mounts: Ints
 
     @classmethod
-    def of(cls, patterns: Iterable[Placed], places: int) -> Catalogue:
+    def of(cls, patterns: Iterable[MountedPattern], places: int) -> Catalogue:
         """Return a catalogue of these patterns, each padded to so many places."""
         mounts = []
         padded = []
@@ -49,51 +49,51 @@ class Catalogue:
             return catalogues[0]
         items = np.hstack([catalogue.items for catalogue in catalogues])
         lanes = np.hstack([catalogue.lanes for catalogue in catalogues])
-        mounts = np.concatenate([catalogue.mount for catalogue in catalogues])
+        mounts = np.concatenate([catalogue.mounts for catalogue in catalogues])
         return Catalogue(items, lanes, mounts)
 
     def __len__(self) -> int:
-        return len(self.mount)
+        return len(self.mounts)
 
-    def __getitem__(self, number: int) -> Placed:
+    def __getitem__(self, number: int) -> MountedPattern:
         """Return the mount and the pattern with this number, without the empty places."""
         places = zip(self.items[:, number].tolist(), self.lanes[:, number].tolist(), strict=True)
         pattern = sorted((item, lanes) for item, lanes in places if lanes)
-        return int(self.mount[number]), tuple(pattern)
+        return int(self.mounts[number]), tuple(pattern)
 
     def take(self, numbers: Ints) -> Catalogue:
         """Return the patterns with these numbers, in this order."""
-        return Catalogue(self.items.take(numbers, axis=1), self.lanes.take(numbers, axis=1), self.mount[numbers])
+        return Catalogue(self.items.take(numbers, axis=1), self.lanes.take(numbers, axis=1), self.mounts[numbers])
 
     def where(self, is_kept: Bools) -> Catalogue:
         """Return the patterns for which `is_kept` is true."""
         return self.take(np.flatnonzero(is_kept))
 
-    def least(self, scores: Floats, count: int) -> Catalogue:
+    def with_lowest_scores(self, scores: Floats, count: int) -> Catalogue:
         """Return the `count` patterns with the lowest scores, in their present order."""
         if len(self) <= count:
             return self
         lowest = scores.argpartition(count)[:count]
         return self.take(np.sort(lowest))
 
-    def with_places(self, places: int) -> Catalogue:
+    def padded_to(self, places: int) -> Catalogue:
         """Return the same patterns, padded with empty places to so many."""
         extra_places = places - len(self.items)
         if not extra_places:
             return self
         padding = (0, extra_places), (0, 0)  # Before and after the places, and before and after the patterns.
-        return Catalogue(np.pad(self.items, padding), np.pad(self.lanes, padding), self.mount)
+        return Catalogue(np.pad(self.items, padding), np.pad(self.lanes, padding), self.mounts)
 
-    def holds(self, item: int) -> Bools:
+    def holds_item(self, item: int) -> Bools:
         """Return, for each pattern, whether it has a lane of this item."""
         return ((self.items == item) & (self.lanes > 0)).any(axis=0)
 
-    def worth(self, lane_values: Floats) -> Floats:
+    def pattern_values(self, lane_values: Floats) -> Floats:
         """Return each pattern's worth, given the value of one lane of each item."""
         # For each pattern p, this adds up value times lanes over its places c.
         return np.einsum("cp,cp->p", lane_values.take(self.items), self.lanes)
 
-    def best_for_each(self, profit: Floats) -> list[int]:
+    def most_profitable_of_each_item(self, profit: Floats) -> list[int]:
         """Return the number of each item's most profitable pattern, where that has a `profit` above zero.
 
         This gives more variety than the best few patterns overall, which are much alike.
@@ -116,12 +116,12 @@ class Catalogue:
         numbers = best_pattern[best_pattern != NO_PATTERN]
         return sorted(set(numbers.tolist()))
 
-    def profitable(self, lane_values: Floats, web_costs: Floats) -> list[Placed]:
+    def profitable_patterns(self, lane_values: Floats, web_costs: Floats) -> list[MountedPattern]:
         """Return each item's best pattern among those that are worth more than their web costs.
 
         Both are for a unit of web length: `lane_values` by item, and `web_costs` by mount.
         """
         dearest_web = web_costs[web_costs < np.inf].max(initial=0)
         noise = PROFIT_NOISE * max(dearest_web, lane_values.max(), LEAST_PRICE)
-        profit = self.worth(lane_values) - web_costs[self.mount] - noise
-        return [self[number] for number in self.best_for_each(profit)]
+        profit = self.pattern_values(lane_values) - web_costs[self.mounts] - noise
+        return [self[number] for number in self.most_profitable_of_each_item(profit)]

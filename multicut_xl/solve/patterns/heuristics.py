@@ -17,20 +17,20 @@ from multicut_xl.arrays import Floats, Ints
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
-from multicut_xl.solve.patterns.knapsack import divided_up
-from multicut_xl.solve.patterns.plant import Patterns, beyond_max_trim
+from multicut_xl.solve.patterns.knapsack import ceil_divide
+from multicut_xl.solve.patterns.plant import PatternSpace, items_beyond_max_trim
 from multicut_xl.solve.patterns.rules import PatternRules
 
-RULES = ("single_cutter", "area", "demand", "length", "width", "knapsack")
+HEURISTICS = ("single_cutter", "area", "demand", "length", "width", "knapsack")
 REFRESH_SHARE = 0.8  # Patterns within a limit on trim are found afresh once the items left have shrunk to this share.
 MOST_NAMES = 5  # Of items in a message.
 DIVISION_NOISE = 1e-14  # Dividing a length by one cut may fall short of a whole number by this share.
 OnRoll = tuple[int, Pattern]  # A roll of one machine, and the pattern on it.
 
 
-class Pass(NamedTuple):
+class MachineRolls(NamedTuple):
     """A pass is one machine with one roll of each grade. A heuristic makes all that it can in one before the next."""
 
     machine: int
@@ -42,7 +42,7 @@ class HeuristicRun(NamedTuple):
 
     roll: int
     length: float
-    lanes: tuple[Lane, ...]
+    lanes: tuple[LaneGroup, ...]
 
 
 def heuristic_plan(problem: Problem, rule: str) -> Plan:
@@ -50,32 +50,32 @@ def heuristic_plan(problem: Problem, rule: str) -> Plan:
 
     Narrower rolls and other machines take only what the machines' limits keep off that roll.
     """
-    refuse_beyond_max_trim(problem, problem.orders)
-    pieces_left = problem.orders.copy()
-    patterns = Patterns.of(problem, np.flatnonzero(pieces_left))
+    refuse_beyond_max_trim(problem, problem.pieces_to_cut)
+    pieces_left = problem.pieces_to_cut.copy()
+    patterns = PatternSpace.of(problem, np.flatnonzero(pieces_left))
     runs = []
-    for machine, rules in passes(patterns):
-        for asked in cover(problem, rules, pieces_left, rule):
+    for machine, rules in machine_rolls_widest_first(patterns):
+        for asked in covering_runs(problem, rules, pieces_left, rule):
             runs.append(_with_every_lane_cut(problem, machine, rules, asked))
             for item, lanes, cuts in asked.lanes:
                 pieces_left[item] = max(0, pieces_left[item] - lanes * cuts)
     runs.sort(key=lambda run: run.machine)
-    prices = [problem.paper.price[problem.roll_of(run), 0] for run in runs]
-    lower_bound = least_length(problem) * float(min(prices, default=0))
+    prices = [problem.paper.price_per_length[problem.roll_index_of(run), 0] for run in runs]
+    lower_bound = web_length_lower_bound(problem) * float(min(prices, default=0))
     return Plan(problem, "cut", tuple(runs), lower_bound)
 
 
 def _with_every_lane_cut(problem: Problem, machine: int, rules: PatternRules, asked: HeuristicRun) -> Run:
     """Return the run as the machine makes it: a lane that only fills the width gets one cut, which may lengthen it."""
-    lanes = tuple(lane._replace(cuts=max(1, lane.cuts)) for lane in asked.lanes)
-    longest_cut = max(float(problem.web_length[lane.item]) for lane in lanes)
+    lanes = tuple(lane._replace(cuts_per_lane=max(1, lane.cuts_per_lane)) for lane in asked.lanes)
+    longest_cut = max(float(problem.cut_lengths[lane.item]) for lane in lanes)
     roll_width = problem.paper.rolls[asked.roll].width
     return Run(0, roll_width, max(asked.length, longest_cut), rules.grouped_by_cutter(lanes), machine)
 
 
 def refuse_beyond_max_trim(problem: Problem, pieces: Floats | Ints) -> None:
     """Raise InputError if some of these pieces are of an item that no pattern holds within `max_trim`."""
-    names = [problem.items[item].name for item in beyond_max_trim(problem) if pieces[item] > 0]
+    names = [problem.items[item].name for item in items_beyond_max_trim(problem) if pieces[item] > 0]
     if not names:
         return
     message = (
@@ -91,44 +91,44 @@ def first_names(names: list[str]) -> str:
     return f"{listed} and others" if len(names) > MOST_NAMES else listed
 
 
-def passes(patterns: Patterns) -> list[Pass]:
+def machine_rolls_widest_first(patterns: PatternSpace) -> list[MachineRolls]:
     """Return a pass for every machine's widest rolls, then for their next widest, and so on. Wider machines lead."""
-    machines = [machine for machine, rules in enumerate(patterns.machines) if rules.families]
-    machines.sort(key=lambda machine: _most_usable_width(patterns.machines[machine]), reverse=True)
-    roll_counts = [len(family.rolls) for rules in patterns.machines for family in rules.families]
+    machines = [machine for machine, rules in enumerate(patterns.rules_by_machine) if rules.families]
+    machines.sort(key=lambda machine: _most_usable_width(patterns.rules_by_machine[machine]), reverse=True)
+    roll_counts = [len(family.rolls) for rules in patterns.rules_by_machine for family in rules.families]
     in_order = []
     for skip in range(max(roll_counts, default=0)):
         for machine in machines:
-            rules = patterns.machines[machine].on_widest_rolls(skip)
+            rules = patterns.rules_by_machine[machine].on_widest_rolls(skip)
             if rules.families:
-                in_order.append(Pass(machine, rules))
+                in_order.append(MachineRolls(machine, rules))
     return in_order
 
 
 def _most_usable_width(rules: PatternRules) -> int:
     """Return the ticks that lanes may take on the widest roll from which the machine cuts some item."""
     # A family's rolls are narrowest first.
-    return max(rules.usable_widths[family.rolls[-1]] for family in rules.families)
+    return max(rules.usable_ticks[family.rolls[-1]] for family in rules.families)
 
 
-def least_length(problem: Problem) -> float:
+def web_length_lower_bound(problem: Problem) -> float:
     """Return a web length that no plan for the orders can beat, from area, lanes and cutters alone."""
-    rules = loosest_rules(problem, np.flatnonzero(problem.orders)).on_widest_rolls()
+    rules = loosest_rules(problem, np.flatnonzero(problem.pieces_to_cut)).on_widest_rolls()
     total = 0.0
     for family in rules.families:
         items = family.items
-        widths = rules.widths[items]
-        usable_width = rules.usable_widths[family.rolls[-1]]  # Only the widest roll is left in these rules.
-        length_in_one_lane = (problem.orders * problem.web_length)[items]
-        length_in_most_lanes = length_in_one_lane / np.minimum(usable_width // widths, rules.slitters)
+        widths = rules.lane_ticks[items]
+        usable_width = rules.usable_ticks[family.rolls[-1]]  # Only the widest roll is left in these rules.
+        length_in_one_lane = (problem.pieces_to_cut * problem.cut_lengths)[items]
+        length_in_most_lanes = length_in_one_lane / np.minimum(usable_width // widths, rules.max_lanes)
         # A cutter is busy for at least as long as the longest of its items.
-        cutter_lengths = np.zeros(len(rules.cutter))
-        np.maximum.at(cutter_lengths, rules.cutter[items], length_in_most_lanes)
+        cutter_lengths = np.zeros(len(rules.cutter_group_of_item))
+        np.maximum.at(cutter_lengths, rules.cutter_group_of_item[items], length_in_most_lanes)
 
         # Each of these is a web length that the family needs at least, so the greatest counts.
         by_area = length_in_one_lane @ (widths / usable_width)
-        by_slitters = length_in_one_lane.sum() / rules.slitters
-        by_cutters = cutter_lengths.sum() / rules.cutters
+        by_slitters = length_in_one_lane.sum() / rules.max_lanes
+        by_cutters = cutter_lengths.sum() / rules.max_cutters
         by_longest_item = length_in_most_lanes.max()
         by_wide_items = length_in_one_lane[widths * 2 > usable_width].sum()  # No two of these run side by side.
         total += max(by_area, by_slitters, by_cutters, by_longest_item, by_wide_items)
@@ -153,29 +153,29 @@ def loosest_rules(problem: Problem, items: Ints) -> PatternRules:
     return PatternRules.of(problem, loosest, items)
 
 
-def cover(problem: Problem, rules: PatternRules, pieces: Ints, rule: str) -> Iterator[HeuristicRun]:
+def covering_runs(problem: Problem, rules: PatternRules, pieces: Ints, rule: str) -> Iterator[HeuristicRun]:
     """Yield runs that make the `pieces` of each item that the machine can cut, with the patterns that the `rule` picks.
 
     Each pattern runs until one of its items is done.
     """
-    can_be_cut = np.isin(np.arange(len(pieces)), list(rules.family_of))
+    can_be_cut = np.isin(np.arange(len(pieces)), list(rules.family_of_item))
     pieces_left = np.where(can_be_cut, pieces, 0)
-    cut_lengths = problem.web_length.tolist()
+    cut_lengths = problem.cut_lengths.tolist()
     if rule == "knapsack":
         patterns = _fullest_patterns(rules, pieces_left)
     else:
         patterns = _first_fit_patterns(problem, rules, pieces_left, rule)
     # Both kinds of pattern are made one at a time, each from `pieces_left` as this loop has lowered it by then.
     for roll, pattern in patterns:
-        cuts_to_finish = {item: int(divided_up(pieces_left[item], lanes)) for item, lanes in pattern}
+        cuts_to_finish = {item: int(ceil_divide(pieces_left[item], lanes)) for item, lanes in pattern}
         length = min(cuts * cut_lengths[item] for item, cuts in cuts_to_finish.items() if cuts)
         run_lanes = []
         for item, lanes in pattern:
             cuts_that_fit = int(length / cut_lengths[item] * (1 + DIVISION_NOISE))
             cuts = min(cuts_to_finish[item], cuts_that_fit)
             pieces_left[item] = max(0, pieces_left[item] - lanes * cuts)
-            run_lanes.append(Lane(item, lanes, cuts))
-        yield HeuristicRun(roll, length, rules.needed_lanes(roll, run_lanes))
+            run_lanes.append(LaneGroup(item, lanes, cuts))
+        yield HeuristicRun(roll, length, rules.without_needless_idle_lanes(roll, run_lanes))
 
 
 def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints, rule: str) -> Iterator[OnRoll]:
@@ -185,13 +185,13 @@ def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints
     """
     rank_by_rule = {
         "single_cutter": np.zeros(len(pieces_left)),  # The items keep their order.
-        "area": problem.width * problem.length,
+        "area": problem.item_widths * problem.item_lengths,
         "demand": pieces_left,
-        "length": problem.length,
-        "width": problem.width,
+        "length": problem.item_lengths,
+        "width": problem.item_widths,
     }
     rank = rank_by_rule[rule]
-    places = 1 if rule == "single_cutter" else rules.places
+    places = 1 if rule == "single_cutter" else rules.max_items
     for family in rules.families:
         roll = family.rolls[-1]  # The last is the widest.
         queue = family.items[np.argsort(-rank[family.items], kind="stable")]
@@ -199,7 +199,7 @@ def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints
         within_trim = _PatternsWithinTrim(replace(rules, families=(family,)), pieces_left)
         while len(queue):
             pattern = _first_fit(rules, roll, queue, places)
-            if not rules.within_trim(roll, pattern):
+            if not rules.is_within_trim(roll, pattern):
                 pattern = within_trim.fullest_with(int(queue[0]))
             if pattern:
                 yield roll, pattern
@@ -213,15 +213,15 @@ def _first_fit(rules: PatternRules, roll: int, queue: Ints, places: int) -> Patt
 
     No item comes twice, since no further lane of it fits.
     """
-    widths = rules.widths[queue]
-    width_left = int(rules.usable_widths[roll])
-    lanes_left = rules.slitters
+    widths = rules.lane_ticks[queue]
+    width_left = int(rules.usable_ticks[roll])
+    lanes_left = rules.max_lanes
     busy_cutters: set[int] = set()
     pattern: list[tuple[int, int]] = []
     while lanes_left and len(pattern) < places:
         fits = widths <= width_left
-        if len(busy_cutters) >= rules.cutters:
-            fits &= np.isin(rules.cutter[queue], list(busy_cutters))
+        if len(busy_cutters) >= rules.max_cutters:
+            fits &= np.isin(rules.cutter_group_of_item[queue], list(busy_cutters))
         first = int(fits.argmax())  # This is the first item that fits, or position 0 if none does.
         if not fits[first]:
             break
@@ -229,7 +229,7 @@ def _first_fit(rules: PatternRules, roll: int, queue: Ints, places: int) -> Patt
         width = int(widths[first])
         lanes = min(lanes_left, width_left // width)
         pattern.append((item, lanes))
-        busy_cutters.add(rules.cutter[item])
+        busy_cutters.add(rules.cutter_group_of_item[item])
         width_left -= lanes * width
         lanes_left -= lanes
     return tuple(pattern)
@@ -245,7 +245,7 @@ class _PatternsWithinTrim:
         (self.family,) = rules.families
         self.rules = rules
         self.pieces_left = pieces_left
-        self.patterns = Catalogue.of([], rules.places)
+        self.patterns = Catalogue.of([], rules.max_items)
         self.items_left_at_refresh = np.inf
 
     def fullest_with(self, item: int) -> Pattern:
@@ -253,12 +253,12 @@ class _PatternsWithinTrim:
         useful_widths = _useful_widths(self.rules, self.pieces_left)
         items_left = int(np.count_nonzero(self.pieces_left[self.family.items]))
         if items_left < REFRESH_SHARE * self.items_left_at_refresh:
-            self.patterns, _ = self.rules.best(useful_widths)
+            self.patterns, _ = self.rules.best_patterns(useful_widths)
             self.items_left_at_refresh = items_left
-        options = self.patterns.where(self.patterns.holds(item))
+        options = self.patterns.where(self.patterns.holds_item(item))
         if not len(options):
             return ()
-        fullest = int(options.worth(useful_widths).argmax())
+        fullest = int(options.pattern_values(useful_widths).argmax())
         _, pattern = options[fullest]
         return pattern
 
@@ -271,10 +271,10 @@ def _fullest_patterns(rules: PatternRules, pieces_left: Ints) -> Iterator[OnRoll
     """
     while pieces_left.any():
         useful_widths = _useful_widths(rules, pieces_left)
-        patterns = rules.listed
+        patterns = rules.all_maximal_patterns
         if not patterns:  # They are too many to list, or the list is empty.
-            patterns, _ = rules.best(useful_widths)
-        used_width = patterns.worth(useful_widths)
+            patterns, _ = rules.best_patterns(useful_widths)
+        used_width = patterns.pattern_values(useful_widths)
         most_width = used_width.max(initial=0)
         if not most_width:  # No pattern holds what is left within the limit on trim.
             return
@@ -283,9 +283,9 @@ def _fullest_patterns(rules: PatternRules, pieces_left: Ints) -> Iterator[OnRoll
         while is_still_fullest.any():
             first = int(is_still_fullest.argmax())
             yield tied[first]
-            is_still_fullest = tied.worth(_useful_widths(rules, pieces_left)) == most_width
+            is_still_fullest = tied.pattern_values(_useful_widths(rules, pieces_left)) == most_width
 
 
 def _useful_widths(rules: PatternRules, pieces_left: Ints) -> Floats:
     """Return the width of a lane of each item, or 0 for an item that is done."""
-    return np.where(pieces_left > 0, rules.widths, 0.0)
+    return np.where(pieces_left > 0, rules.lane_ticks, 0.0)

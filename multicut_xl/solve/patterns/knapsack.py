@@ -115,7 +115,7 @@ class _UnboundedKnapsack:
         self.lane_limit = slitters if slitters_bind else 0
         updates_per_cell = len(lanes) * max(1, cutters - 1) * (self.lane_limit + 1)
         self.cell_ticks = _cell_ticks(goods.widths, widest, updates_per_cell)
-        self.rounded_up = _Weights(lanes, divided_up(blocks.width, self.cell_ticks))
+        self.rounded_up = _Weights(lanes, ceil_divide(blocks.width, self.cell_ticks))
         self.rounded_down = _Weights(lanes, blocks.width // self.cell_ticks)
         # A table has a row for each number of lanes, and a column for each number of cells up to those of the `widest`.
         cell_limit, ticks_beyond_last_cell = divmod(widest, self.cell_ticks)
@@ -346,7 +346,7 @@ def bounded_knapsack(
     lanes = np.tile(lane_counts, (len(values), 1))
     cutters_taken = np.minimum(lanes, 1) if cutters_bind else np.zeros_like(lanes)
     lanes_taken = lanes if slitters_bind else np.zeros_like(lanes)
-    cells_taken = np.minimum(divided_up(lanes * widths[:, None], cell_ticks), cell_limit)
+    cells_taken = np.minimum(ceil_divide(lanes * widths[:, None], cell_ticks), cell_limit)
     weights = np.dstack([cutters_taken, lanes_taken, cells_taken])
     shape = cutter_axis, lane_axis, cell_limit + 1
     lanes_chosen, last_lanes = _choose_lanes(values, most_lanes, weights, shape)
@@ -436,7 +436,7 @@ def count_maximal(widths: Ints, usable_width: int, slitters: int, cutters: int) 
     return float(total)
 
 
-def divided_up(amount: Ints, divisor: Ints | int) -> Ints:
+def ceil_divide(amount: Ints, divisor: Ints | int) -> Ints:
     """Divide whole numbers, and round up: 7 by 2 gives 4."""
     return -(-amount // divisor)
 

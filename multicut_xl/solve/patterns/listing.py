@@ -27,23 +27,23 @@ FIRST_ITEM = 6
 class ListingRules(NamedTuple):
     """These are the fields of a machine's `PatternRules` that decide which patterns are maximal."""
 
-    widths: Ints
-    most_lanes: Ints
-    cutter: Ints
-    usable_widths: Ints
-    slitters: int
-    cutters: int
-    places: int
+    lane_ticks: Ints
+    max_lanes_of_item: Ints
+    cutter_group_of_item: Ints
+    usable_ticks: Ints
+    max_lanes: int
+    max_cutters: int
+    max_items: int
 
     @property
     def item_columns(self) -> slice:
         """Return the columns of a growing pattern that hold its items."""
-        return slice(FIRST_ITEM, FIRST_ITEM + self.places)
+        return slice(FIRST_ITEM, FIRST_ITEM + self.max_items)
 
     @property
     def lane_columns(self) -> slice:
         """Return the columns of a growing pattern that hold its items' lanes."""
-        return slice(FIRST_ITEM + self.places, FIRST_ITEM + 2 * self.places)
+        return slice(FIRST_ITEM + self.max_items, FIRST_ITEM + 2 * self.max_items)
 
 
 def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
@@ -53,17 +53,17 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
     children. A child that is full is maximal, and one that a later item could join goes on growing. Items are added
     widest first, so that the last sharer of each cutter tells whether one more lane would fit there.
     """
-    items = items[np.argsort(-rules.widths[items], kind="stable")]
-    last_on_cutter = {cutter: position for position, cutter in enumerate(rules.cutter[items].tolist())}
+    items = items[np.argsort(-rules.lane_ticks[items], kind="stable")]
+    last_on_cutter = {cutter: position for position, cutter in enumerate(rules.cutter_group_of_item[items].tolist())}
     cutters_are_shared = len(last_on_cutter) < len(items)
     # The items now go from the widest to the narrowest.
-    narrowest = rules.widths[items[-1]]
+    narrowest = rules.lane_ticks[items[-1]]
 
     growing = _empty_pattern(rules, roll)
     maximal = [growing[:0]]  # An array with no rows, so that there is always one to stack.
     maximal_count = 0
     for position, item in enumerate(items.tolist()):
-        last_sharer = last_on_cutter[rules.cutter[item]]
+        last_sharer = last_on_cutter[rules.cutter_group_of_item[item]]
         cutters_left = growing[:, CUTTERS_LEFT] - 1
         if cutters_are_shared:  # The item needs no cutter of its own where one takes its length already.
             cutters_left += _has_cutter_for(rules, growing, item)
@@ -82,12 +82,12 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
         _add_lanes(rules, children, item, lanes)
         children[:, CUTTERS_LEFT] = cutters_left[parent]
         # As items are added widest first, a cutter's last sharer is also its narrowest.
-        children[:, NARROWEST_SHARER] = children[:, NARROWEST_SHARER].clip(max=rules.widths[items[last_sharer]])
+        children[:, NARROWEST_SHARER] = children[:, NARROWEST_SHARER].clip(max=rules.lane_ticks[items[last_sharer]])
         children[:, LAST_SHARER] = children[:, LAST_SHARER].clip(min=last_sharer)
 
         is_full = _is_full(children, narrowest)
         # A child whose item may have no more lanes is listed too. It might never be full, but still be the best.
-        has_all_lanes = lanes == rules.most_lanes[item]
+        has_all_lanes = lanes == rules.max_lanes_of_item[item]
         maximal.append(children[is_full | has_all_lanes])
         maximal_count += len(maximal[-1])
         growing = np.concatenate([growing, children[~is_full & _can_grow(children, position)]])
@@ -113,24 +113,24 @@ def _parents_and_lanes(child_counts: Ints, most_lanes: Ints) -> tuple[Ints, Ints
 def _empty_pattern(rules: ListingRules, roll: int) -> Ints:
     """Return an array of one growing pattern, which has no lanes yet."""
     rows = np.zeros((1, rules.lane_columns.stop), dtype=np.int64)
-    rows[0, WIDTH_LEFT] = rules.usable_widths[roll]
-    rows[0, LANES_LEFT] = rules.slitters
-    rows[0, CUTTERS_LEFT] = rules.cutters
+    rows[0, WIDTH_LEFT] = rules.usable_ticks[roll]
+    rows[0, LANES_LEFT] = rules.max_lanes
+    rows[0, CUTTERS_LEFT] = rules.max_cutters
     rows[0, NARROWEST_SHARER] = np.iinfo(np.int64).max
     return rows
 
 
 def _has_cutter_for(rules: ListingRules, rows: Ints, item: int) -> Bools:
     """Return, for each growing pattern, whether it has lanes under the item's cutter."""
-    is_same_cutter = rules.cutter[rows[:, rules.item_columns]] == rules.cutter[item]
+    is_same_cutter = rules.cutter_group_of_item[rows[:, rules.item_columns]] == rules.cutter_group_of_item[item]
     is_filled = rows[:, rules.lane_columns] > 0
     return (is_same_cutter & is_filled).any(axis=1)
 
 
 def _lanes_that_fit(rules: ListingRules, rows: Ints, item: int) -> Ints:
     """Return, for each growing pattern, the most lanes of the item that its width and its slitters allow."""
-    by_width = rows[:, WIDTH_LEFT] // int(rules.widths[item])
-    return np.minimum(by_width, rows[:, LANES_LEFT]).clip(max=rules.most_lanes[item])
+    by_width = rows[:, WIDTH_LEFT] // int(rules.lane_ticks[item])
+    return np.minimum(by_width, rows[:, LANES_LEFT]).clip(max=rules.max_lanes_of_item[item])
 
 
 def _add_lanes(rules: ListingRules, rows: Ints, item: int, lanes: Ints) -> None:
@@ -139,7 +139,7 @@ def _add_lanes(rules: ListingRules, rows: Ints, item: int, lanes: Ints) -> None:
     rows[each_row, rules.item_columns.start + rows[:, PLACES_USED]] = item
     rows[each_row, rules.lane_columns.start + rows[:, PLACES_USED]] = lanes
     rows[:, PLACES_USED] += 1
-    rows[:, WIDTH_LEFT] -= lanes * int(rules.widths[item])
+    rows[:, WIDTH_LEFT] -= lanes * int(rules.lane_ticks[item])
     rows[:, LANES_LEFT] -= lanes
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.problem import Problem
-from multicut_xl.solve.patterns.catalogue import Catalogue, Placed
+from multicut_xl.solve.patterns.catalogue import Catalogue, MountedPattern
 from multicut_xl.solve.patterns.rules import Lanes, PatternRules
 
 STEP_LIST_SHARE = 0.1  # Of the usual list, for patterns that serve only one step of the search.
@@ -33,13 +33,13 @@ class Grade(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Patterns:
+class PatternSpace:
     """This holds each machine's rules. Machines that can run the same patterns share one object, to be priced once."""
 
-    machines: tuple[PatternRules, ...]
+    rules_by_machine: tuple[PatternRules, ...]
 
     @classmethod
-    def of(cls, problem: Problem, wanted: Ints) -> Patterns:
+    def of(cls, problem: Problem, wanted: Ints) -> PatternSpace:
         """Return the patterns for the `wanted` items.
 
         Under a limit on trim, any other item of their grades may have lanes beside them, to fill the width.
@@ -51,7 +51,7 @@ class Patterns:
         for machine, may_cut in zip(problem.machines, problem.may_cut, strict=True):
             items = wanted if machine.max_trim is None else in_those_grades
             rules = PatternRules.of(problem, machine, items[may_cut[items]])
-            rules = replace(rules, list_share=1 / len(problem.machines))
+            rules = replace(rules, share_of_list_limit=1 / len(problem.machines))
             if rules.key not in rules_by_key:  # No earlier machine has the same rules.
                 rules_by_key[rules.key] = rules
             machines.append(rules_by_key[rules.key])
@@ -60,53 +60,53 @@ class Patterns:
     @cached_property
     def distinct_rules(self) -> tuple[PatternRules, ...]:
         """Return the machines' rules, with those that several machines share only once."""
-        return tuple(dict.fromkeys(self.machines))
+        return tuple(dict.fromkeys(self.rules_by_machine))
 
     @cached_property
     def roll_count(self) -> int:
         """Return the number of rolls, which is also the number of mounts on each machine."""
-        return len(self.machines[0].usable_widths)
+        return len(self.rules_by_machine[0].usable_ticks)
 
     @cached_property
-    def usable_widths(self) -> Ints:
+    def usable_ticks(self) -> Ints:
         """Return the width that lanes may take on each mount, in ticks."""
         # Mounts are numbered machine by machine, and each machine has an entry for every roll.
-        return np.concatenate([rules.usable_widths for rules in self.machines])
+        return np.concatenate([rules.usable_ticks for rules in self.rules_by_machine])
 
     @cached_property
-    def widths(self) -> Ints:
+    def lane_ticks(self) -> Ints:
         """Return the ticks that a lane of each item takes, with the thinnest blade."""
-        return np.min([rules.widths for rules in self.machines], axis=0)
+        return np.min([rules.lane_ticks for rules in self.rules_by_machine], axis=0)
 
     @cached_property
-    def slitters(self) -> int:
+    def max_lanes(self) -> int:
         """Return the most lanes in any pattern."""
-        return max(rules.slitters for rules in self.machines)
+        return max(rules.max_lanes for rules in self.rules_by_machine)
 
     @cached_property
-    def places(self) -> int:
+    def max_items(self) -> int:
         """Return the most items in any pattern."""
-        return max(rules.places for rules in self.machines)
+        return max(rules.max_items for rules in self.rules_by_machine)
 
     @cached_property
-    def trim_limited(self) -> Bools:
+    def mount_has_trim_limit(self) -> Bools:
         """Return, for each mount, whether its machine has a limit on trim."""
-        return np.repeat([rules.max_unused is not None for rules in self.machines], self.roll_count)
+        return np.repeat([rules.max_unused_ticks is not None for rules in self.rules_by_machine], self.roll_count)
 
     @cached_property
-    def limits_trim(self) -> bool:
+    def has_trim_limit(self) -> bool:
         """Return whether any machine has a limit on trim."""
-        return bool(self.trim_limited.any())
+        return bool(self.mount_has_trim_limit.any())
 
     @cached_property
     def grades(self) -> tuple[Grade, ...]:
         """Return each grade's items and mounts, gathered from all the machines."""
         items_by_grade: dict[str, set[int]] = defaultdict(set)
         mounts_by_grade: dict[str, set[int]] = defaultdict(set)
-        for machine, rules in enumerate(self.machines):
+        for machine, rules in enumerate(self.rules_by_machine):
             for family in rules.families:
                 items_by_grade[family.grade].update(family.items.tolist())
-                mounts_by_grade[family.grade].update(self.mount(machine, roll) for roll in family.rolls)
+                mounts_by_grade[family.grade].update(self.mount_of(machine, roll) for roll in family.rolls)
         grades = []
         for name, items in items_by_grade.items():
             mounts = sorted(mounts_by_grade[name])
@@ -114,44 +114,44 @@ class Patterns:
         return tuple(grades)
 
     @cached_property
-    def grade_of(self) -> dict[int, Grade]:
+    def grade_of_makeable_item(self) -> dict[int, Grade]:
         """Return the grade of each item that may be in a pattern."""
         return {item: grade for grade in self.grades for item in grade.items.tolist()}
 
-    def mount(self, machine: int, roll: int) -> int:
+    def mount_of(self, machine: int, roll: int) -> int:
         """Return the number of the mount that is this roll on this machine."""
         return machine * self.roll_count + roll
 
-    def rules(self, mount: int) -> PatternRules:
+    def rules_of_mount(self, mount: int) -> PatternRules:
         """Return the rules of this mount's machine."""
-        return self.machines[mount // self.roll_count]
+        return self.rules_by_machine[mount // self.roll_count]
 
     def families_on(self, mount: int) -> list[Ints]:
         """Return the items that can be cut on this mount, in groups that may share a pattern."""
-        rules = self.rules(mount)
+        rules = self.rules_of_mount(mount)
         roll = mount % self.roll_count
         groups = []
         for family in rules.families:
             if roll not in family.rolls:
                 continue
-            fits = rules.widths[family.items] <= self.usable_widths[mount]
+            fits = rules.lane_ticks[family.items] <= self.usable_ticks[mount]
             if fits.any():
                 groups.append(family.items[fits])
         return groups
 
     def allows(self, mount: int, lanes: Lanes) -> bool:
         """Return whether these lanes can be run side by side on this mount."""
-        return self.rules(mount).allows(mount % self.roll_count, lanes)
+        return self.rules_of_mount(mount).allows(mount % self.roll_count, lanes)
 
-    def within_trim(self, mount: int, lanes: Lanes) -> bool:
+    def is_within_trim(self, mount: int, lanes: Lanes) -> bool:
         """Return whether these lanes leave no more of the mount's roll than its machine's `max_trim` allows."""
-        return self.rules(mount).within_trim(mount % self.roll_count, lanes)
+        return self.rules_of_mount(mount).is_within_trim(mount % self.roll_count, lanes)
 
-    def catalogue(self, patterns: Iterable[Placed]) -> Catalogue:
+    def catalogue_of(self, patterns: Iterable[MountedPattern]) -> Catalogue:
         """Return a catalogue of these patterns, with places enough for any machine."""
-        return Catalogue.of(patterns, self.places)
+        return Catalogue.of(patterns, self.max_items)
 
-    def only(self, grade: Grade) -> Patterns:
+    def for_grade(self, grade: Grade) -> PatternSpace:
         """Return the patterns of one grade."""
         items = set(grade.items.tolist())
 
@@ -162,19 +162,21 @@ class Patterns:
 
         return self._with_each_machine(without_other_grades)
 
-    def for_pieces(self, pieces: Ints) -> Patterns:
+    def with_lanes_at_most(self, pieces: Ints) -> PatternSpace:
         """Return the patterns that have no more lanes of an item than it has `pieces` to make.
 
         They serve only one step of the search, so they are listed only if they are few.
         """
-        share = STEP_LIST_SHARE / len(self.machines)
-        return self._with_each_machine(lambda rules: replace(rules.for_pieces(pieces), list_share=share))
+        share = STEP_LIST_SHARE / len(self.rules_by_machine)
+        return self._with_each_machine(
+            lambda rules: replace(rules.with_lanes_at_most(pieces), share_of_list_limit=share)
+        )
 
-    def without_list(self) -> Patterns:
+    def without_listing(self) -> PatternSpace:
         """Return the same patterns, to be priced by tables, with no attempt at a list."""
-        return self._with_each_machine(lambda rules: replace(rules, list_share=0))
+        return self._with_each_machine(lambda rules: replace(rules, share_of_list_limit=0))
 
-    def fresh(self) -> Patterns:
+    def without_cached_lists(self) -> PatternSpace:
         """Return the same patterns without what has been listed, which is much to send to another process."""
         return self._with_each_machine(replace)  # A copy has no cached list.
 
@@ -184,38 +186,38 @@ class Patterns:
         Those with a limit on trim keep all their lanes.
         """
         lanes = np.minimum(patterns.lanes, most_lanes.take(patterns.items))
-        if self.limits_trim:
-            lanes = np.where(self.trim_limited[patterns.mount], patterns.lanes, lanes)
-        return Catalogue(patterns.items, lanes, patterns.mount)
+        if self.has_trim_limit:
+            lanes = np.where(self.mount_has_trim_limit[patterns.mounts], patterns.lanes, lanes)
+        return Catalogue(patterns.items, lanes, patterns.mounts)
 
-    def alone(self, grade: Grade) -> list[Placed]:
+    def single_item_patterns(self, grade: Grade) -> list[MountedPattern]:
         """Return the patterns that make one of the grade's items on as many lanes as fit, where that is allowed."""
-        patterns: list[Placed] = []
+        patterns: list[MountedPattern] = []
         for mount in grade.mounts:
-            rules = self.rules(mount)
+            rules = self.rules_of_mount(mount)
             for items in self.families_on(mount):
-                most_lanes = np.minimum(rules.slitters, self.usable_widths[mount] // rules.widths[items])
+                most_lanes = np.minimum(rules.max_lanes, self.usable_ticks[mount] // rules.lane_ticks[items])
                 for item, lanes in zip(items.tolist(), most_lanes.tolist(), strict=True):
                     pattern = ((item, lanes),)
-                    if self.within_trim(mount, pattern):
+                    if self.is_within_trim(mount, pattern):
                         patterns.append((mount, pattern))
         return patterns
 
     @cached_property
-    def listed(self) -> Catalogue | None:
+    def all_maximal_patterns(self) -> Catalogue | None:
         """Return every maximal pattern of every mount, or None where there are too many."""
         by_rules = {}
         for rules in self.distinct_rules:
-            if rules.listed is None:
+            if rules.all_maximal_patterns is None:
                 return None
-            by_rules[rules] = rules.listed
+            by_rules[rules] = rules.all_maximal_patterns
         return self._on_every_machine(by_rules)
 
-    def count(self) -> float:
+    def estimated_count(self) -> float:
         """Return about how many maximal patterns there are, without listing them."""
-        return sum(rules.count() for rules in self.machines)
+        return sum(rules.estimated_count() for rules in self.rules_by_machine)
 
-    def best(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
+    def best_patterns(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
         """Return patterns among which are the most valuable, and for each mount a worth that no pattern on it exceeds.
 
         This is the pricing problem of column generation. `lane_values` are for one lane of each item.
@@ -223,49 +225,51 @@ class Patterns:
         patterns_by_rules = {}
         ceilings_by_rules = {}
         for rules in self.distinct_rules:
-            patterns_by_rules[rules], ceilings_by_rules[rules] = rules.best(lane_values)
+            patterns_by_rules[rules], ceilings_by_rules[rules] = rules.best_patterns(lane_values)
         # Each machine's ceilings are by roll, so joined in the machines' order they are by mount.
-        ceilings = np.concatenate([ceilings_by_rules[rules] for rules in self.machines])
-        if self.listed is not None:  # Every machine gave its whole list, and those are joined already.
-            return self.listed, ceilings
+        ceilings = np.concatenate([ceilings_by_rules[rules] for rules in self.rules_by_machine])
+        if self.all_maximal_patterns is not None:  # Every machine gave its whole list, and those are joined already.
+            return self.all_maximal_patterns, ceilings
         return self._on_every_machine(patterns_by_rules), ceilings
 
-    def good(self, lane_values: Floats, count: int) -> Catalogue:
+    def near_best_patterns(self, lane_values: Floats, count: int) -> Catalogue:
         """Return every pattern if they are listed, or else about `count` that are nearly the best at these values.
 
         Each trial changes the values a little at random, and finds the best pattern of each item on each mount.
         """
-        if self.listed is not None:
-            return self.listed
+        if self.all_maximal_patterns is not None:
+            return self.all_maximal_patterns
         patterns_per_trial = sum(len(grade.items) * len(grade.mounts) for grade in self.grades)
         trials = min(MOST_TRIALS, 1 + count // max(1, patterns_per_trial))
         rng = np.random.default_rng(0)  # The seed is fixed, so that the same input gives the same plan.
         factors = rng.lognormal(0, VALUE_NOISE, (trials, len(lane_values)))
         trial_values = lane_values * factors
-        return self._on_every_machine({rules: rules.best_at_each(trial_values) for rules in self.distinct_rules})
+        return self._on_every_machine(
+            {rules: rules.best_patterns_of_trials(trial_values) for rules in self.distinct_rules}
+        )
 
     def _on_every_machine(self, by_rules: dict[PatternRules, Catalogue]) -> Catalogue:
         """Join the catalogue of each machine's rules into one, with the machine's rolls turned into mounts."""
         catalogues = []
-        for machine, rules in enumerate(self.machines):
-            catalogue = by_rules[rules].with_places(self.places)
+        for machine, rules in enumerate(self.rules_by_machine):
+            catalogue = by_rules[rules].padded_to(self.max_items)
             if machine > 0:  # The first machine's mounts have the numbers of their rolls.
-                catalogue = replace(catalogue, mount=catalogue.mount + self.mount(machine, 0))
+                catalogue = replace(catalogue, mounts=catalogue.mounts + self.mount_of(machine, 0))
             catalogues.append(catalogue)
         return Catalogue.join(catalogues)
 
-    def _with_each_machine(self, change: Callable[[PatternRules], PatternRules]) -> Patterns:
+    def _with_each_machine(self, change: Callable[[PatternRules], PatternRules]) -> PatternSpace:
         """Return the patterns with each machine's rules changed. Machines that shared their rules still do."""
         changed = {rules: change(rules) for rules in self.distinct_rules}
-        return Patterns(tuple(changed[rules] for rules in self.machines))
+        return PatternSpace(tuple(changed[rules] for rules in self.rules_by_machine))
 
 
-def beyond_max_trim(problem: Problem) -> list[int]:
+def items_beyond_max_trim(problem: Problem) -> list[int]:
     """Return the items that no pattern holds within `max_trim`, on any machine that may cut them."""
     if all(machine.max_trim is None for machine in problem.machines):
         return []
-    patterns = Patterns.of(problem, np.arange(len(problem.items)))
+    patterns = PatternSpace.of(problem, np.arange(len(problem.items)))
     held: set[int] = set()
     for rules in patterns.distinct_rules:
         held |= rules.items_in_some_pattern()
-    return [item for item in patterns.grade_of if item not in held]
+    return [item for item in patterns.grade_of_makeable_item if item not in held]

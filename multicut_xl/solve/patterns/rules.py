@@ -16,7 +16,7 @@ import numpy as np
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.machines import Machine
 from multicut_xl.problem import Problem
-from multicut_xl.runs import Lane
+from multicut_xl.runs import LaneGroup
 from multicut_xl.solve.patterns import knapsack
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.patterns.listing import ListingRules, maximal_patterns
@@ -44,30 +44,32 @@ class Family(NamedTuple):
 class PatternRules:
     """These are the rules that one machine's patterns keep. Widths are in ticks, each with one blade added."""
 
-    widths: Ints  # By item: the width of one lane.
-    most_lanes: Ints  # By item.
-    cutter: Ints  # By item. Items with the same number can share a cutter.
+    lane_ticks: Ints  # By item: the width of one lane.
+    max_lanes_of_item: Ints  # By item.
+    cutter_group_of_item: Ints  # By item. Items with the same number can share a cutter.
     families: tuple[Family, ...]
-    usable_widths: Ints  # By roll: the width that lanes may take.
-    slitters: int  # The most lanes in a pattern.
-    cutters: int  # The most cutters that a pattern can use.
-    places: int  # The most items in a pattern.
-    max_unused: int | None  # The most of its usable width that a pattern may leave, or None without a `max_trim`.
-    list_share: float = 1.0  # Of `MOST_LISTED`: less with several machines, or where the rules serve only one step.
+    usable_ticks: Ints  # By roll: the width that lanes may take.
+    max_lanes: int  # The most lanes in a pattern.
+    max_cutters: int  # The most cutters that a pattern can use.
+    max_items: int  # The most items in a pattern.
+    max_unused_ticks: int | None  # The most of its usable width that a pattern may leave, or None without a `max_trim`.
+    share_of_list_limit: float = (
+        1.0  # Of `MOST_LISTED`: less with several machines, or where the rules serve only one step.
+    )
 
     @classmethod
     def of(cls, problem: Problem, machine: Machine, items: Ints) -> PatternRules:
         """Return the machine's rules for these items, which it must be allowed to cut."""
         # There is one blade fewer than lanes. So each lane gets a blade's width added, and the roll gets one too.
-        usable_widths = _ticks(problem.paper.widths - machine.edge_trim + machine.blade_width)
-        widths = _ticks(problem.width + machine.blade_width).clip(1)
+        usable_widths = _ticks(problem.paper.roll_widths - machine.edge_trim + machine.blade_width)
+        widths = _ticks(problem.item_widths + machine.blade_width).clip(1)
         families = _families(problem, machine, items, widths, usable_widths)
         for family in families:  # An item that is a few ticks too wide counts as exactly as wide as the roll.
             widest_usable = usable_widths[family.rolls[-1]]  # A family's rolls are narrowest first.
             widths[family.items] = widths[family.items].clip(max=widest_usable)
 
         if machine.share_cutters == "yes":
-            _, cutter = np.unique(problem.length, return_inverse=True)  # One number for each length.
+            _, cutter = np.unique(problem.item_lengths, return_inverse=True)  # One number for each length.
         else:
             cutter = np.arange(len(widths))
         lanes_that_fit = int(usable_widths.max() // widths.min())
@@ -77,46 +79,48 @@ class PatternRules:
         # `max_trim` counts the edge trim, which the usable widths leave out already.
         # A limit as wide as every roll is none.
         max_unused = None
-        if machine.max_trim is not None and machine.max_trim < problem.paper.widths.max():
+        if machine.max_trim is not None and machine.max_trim < problem.paper.roll_widths.max():
             max_unused = round((machine.max_trim - machine.edge_trim) * TICKS_PER_UNIT)
         return cls(
-            widths=widths,
-            most_lanes=np.full(len(widths), slitters),
-            cutter=cutter,
+            lane_ticks=widths,
+            max_lanes_of_item=np.full(len(widths), slitters),
+            cutter_group_of_item=cutter,
             families=families,
-            usable_widths=usable_widths,
-            slitters=slitters,
-            cutters=min(slitters, most_cutters),
-            places=min(slitters, most_items),
-            max_unused=max_unused,
+            usable_ticks=usable_widths,
+            max_lanes=slitters,
+            max_cutters=min(slitters, most_cutters),
+            max_items=min(slitters, most_items),
+            max_unused_ticks=max_unused,
         )
 
     @cached_property
     def key(self) -> tuple[object, ...]:
         """Return a key for the machine's rules. Two machines with the same key can run the same patterns."""
         families = tuple((family.items.tobytes(), family.rolls) for family in self.families)
-        arrays = self.widths.tobytes(), self.cutter.tobytes(), self.usable_widths.tobytes()
-        return families, arrays, self.slitters, self.cutters, self.max_unused
+        arrays = self.lane_ticks.tobytes(), self.cutter_group_of_item.tobytes(), self.usable_ticks.tobytes()
+        return families, arrays, self.max_lanes, self.max_cutters, self.max_unused_ticks
 
     @cached_property
-    def family_of(self) -> dict[int, Family]:
+    def family_of_item(self) -> dict[int, Family]:
         """Return the family of each item that the machine can cut."""
         return {item: family for family in self.families for item in family.items.tolist()}
 
-    def for_pieces(self, pieces: Ints) -> PatternRules:
+    def with_lanes_at_most(self, pieces: Ints) -> PatternRules:
         """Return these rules with no more lanes of an item than it has `pieces` to make.
 
         Under a limit on trim, a run may need lanes whose pieces nobody wants. So there every lane stays possible, and
         only the families with nothing to make are dropped.
         """
         families = [family for family in self.families if pieces[family.items].any()]
-        if self.max_unused is not None:
+        if self.max_unused_ticks is not None:
             return replace(self, families=tuple(families))
         wanted_families = []
         for family in families:
             is_wanted = pieces[family.items] > 0
             wanted_families.append(family._replace(items=family.items[is_wanted]))
-        return replace(self, most_lanes=np.minimum(self.most_lanes, pieces), families=tuple(wanted_families))
+        return replace(
+            self, max_lanes_of_item=np.minimum(self.max_lanes_of_item, pieces), families=tuple(wanted_families)
+        )
 
     def on_widest_rolls(self, skip: int = 0) -> PatternRules:
         """Return these rules with only the widest roll of each grade, and the items that fit it.
@@ -128,19 +132,21 @@ class PatternRules:
             if len(rolls) <= skip:
                 continue
             roll = rolls[-1 - skip]  # A family's rolls are narrowest first.
-            fitting_items = items[self.widths[items] <= self.usable_widths[roll]]
+            fitting_items = items[self.lane_ticks[items] <= self.usable_ticks[roll]]
             if len(fitting_items):
                 families.append(Family(grade, fitting_items, (roll,)))
         return replace(self, families=tuple(families))
 
-    def rolls_for(self, lanes: Lanes) -> list[int]:
+    def rolls_that_hold(self, lanes: Lanes) -> list[int]:
         """Return the rolls that hold these lanes within the limit on trim, narrowest first."""
         width = self._width_of(lanes)
-        most_usable_width = np.inf if self.max_unused is None else width + self.max_unused
+        most_usable_width = np.inf if self.max_unused_ticks is None else width + self.max_unused_ticks
         # All the lanes are of one family, so any item tells which.
         first_item = lanes[0][ITEM]
         return [
-            roll for roll in self.family_of[first_item].rolls if width <= self.usable_widths[roll] <= most_usable_width
+            roll
+            for roll in self.family_of_item[first_item].rolls
+            if width <= self.usable_ticks[roll] <= most_usable_width
         ]
 
     def allows(self, roll: int, lanes: Lanes) -> bool:
@@ -148,52 +154,58 @@ class PatternRules:
         items = [lane[ITEM] for lane in lanes]
         if len(set(items)) < len(items):  # An item stands twice.
             return False
-        family = self.family_of.get(items[0])
+        family = self.family_of_item.get(items[0])
         if family is None:
             return False
-        if any(self.family_of.get(item) is not family for item in items):
+        if any(self.family_of_item.get(item) is not family for item in items):
             return False
         lane_count = sum(lane[LANE_COUNT] for lane in lanes)
-        cutter_count = len(set(self.cutter[items].tolist()))
-        return lane_count <= self.slitters and cutter_count <= self.cutters and roll in self.rolls_for(lanes)
+        cutter_count = len(set(self.cutter_group_of_item[items].tolist()))
+        return lane_count <= self.max_lanes and cutter_count <= self.max_cutters and roll in self.rolls_that_hold(lanes)
 
-    def within_trim(self, roll: int, lanes: Lanes) -> bool:
+    def is_within_trim(self, roll: int, lanes: Lanes) -> bool:
         """Return whether these lanes leave no more of the roll than `max_trim` allows."""
-        if self.max_unused is None:
+        if self.max_unused_ticks is None:
             return True
-        return self.usable_widths[roll] - self._width_of(lanes) <= self.max_unused
+        return self.usable_ticks[roll] - self._width_of(lanes) <= self.max_unused_ticks
 
-    def needed_lanes(self, roll: int, lanes: Sequence[Lane]) -> tuple[Lane, ...]:
+    def without_needless_idle_lanes(self, roll: int, lanes: Sequence[LaneGroup]) -> tuple[LaneGroup, ...]:
         """Return the lanes that have cuts, and as few of the idle ones as keep the trim within its limit."""
-        if self.max_unused is None:
-            return tuple(lane for lane in lanes if lane.lanes > 0 and lane.cuts > 0)
-        kept = [lane for lane in lanes if lane.lanes > 0]
-        idle_lanes = [lane for lane in kept if lane.cuts <= 0]
+        if self.max_unused_ticks is None:
+            return tuple(lane for lane in lanes if lane.lane_count > 0 and lane.cuts_per_lane > 0)
+        kept = [lane for lane in lanes if lane.lane_count > 0]
+        idle_lanes = [lane for lane in kept if lane.cuts_per_lane <= 0]
         for idle in idle_lanes:
             others = [lane for lane in kept if lane != idle]
-            if self.within_trim(roll, others):
+            if self.is_within_trim(roll, others):
                 kept = others
         return tuple(kept)
 
-    def grouped_by_cutter(self, lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
+    def grouped_by_cutter(self, lanes: tuple[LaneGroup, ...]) -> tuple[LaneGroup, ...]:
         """Return the lanes in the same order, but with each moved up beside the first that shares its cutter."""
-        cutters = [self.cutter[lane.item] for lane in lanes]
+        cutters = [self.cutter_group_of_item[lane.item] for lane in lanes]
         if len(set(cutters)) == len(lanes):
             return lanes
         first_place_on_cutter = {lane.item: cutters.index(cutter) for lane, cutter in zip(lanes, cutters, strict=True)}
         return tuple(sorted(lanes, key=lambda lane: first_place_on_cutter[lane.item]))
 
     @cached_property
-    def listed(self) -> Catalogue | None:
+    def all_maximal_patterns(self) -> Catalogue | None:
         """Return every maximal pattern of every roll, or None where there are too many.
 
         A lane more leaves less trim, so every pattern within `max_trim` is part of a maximal one that is within it too.
         """
         rules = ListingRules(
-            self.widths, self.most_lanes, self.cutter, self.usable_widths, self.slitters, self.cutters, self.places
+            self.lane_ticks,
+            self.max_lanes_of_item,
+            self.cutter_group_of_item,
+            self.usable_ticks,
+            self.max_lanes,
+            self.max_cutters,
+            self.max_items,
         )
-        catalogues = [Catalogue.of([], self.places)]
-        limit = int(MOST_LISTED * self.list_share)
+        catalogues = [Catalogue.of([], self.max_items)]
+        limit = int(MOST_LISTED * self.share_of_list_limit)
         for family in self.families:
             for roll in reversed(family.rolls):  # The widest roll is the likeliest to have too many.
                 maximal = maximal_patterns(rules, family.items, roll, limit)
@@ -204,37 +216,43 @@ class PatternRules:
                 limit -= len(allowed)
         return Catalogue.join(catalogues)
 
-    def count(self) -> float:
+    def estimated_count(self) -> float:
         """Count the maximal patterns without listing them. The count ignores shared cutters and `max_trim`."""
         total = 0.0
         for family in self.families:
-            widths = self.widths[family.items]
+            widths = self.lane_ticks[family.items]
             for roll in family.rolls:
-                total += knapsack.count_maximal(widths, int(self.usable_widths[roll]), self.slitters, self.cutters)
+                total += knapsack.count_maximal(widths, int(self.usable_ticks[roll]), self.max_lanes, self.max_cutters)
         return total
 
-    def best(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
+    def best_patterns(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
         """Return patterns among which are the most valuable, and for each roll a worth that no pattern on it exceeds.
 
         This is the pricing problem of column generation. `lane_values` are for one lane of each item. Where the
         patterns are few enough to be `listed`, all are returned. Otherwise a knapsack finds about one for each item on
         each roll.
         """
-        ceilings = np.zeros(len(self.usable_widths))
-        if self.listed is not None:
-            np.maximum.at(ceilings, self.listed.mount, self.listed.worth(lane_values))
-            return self.listed, ceilings
-        catalogues = [Catalogue.of([], self.places)]
+        ceilings = np.zeros(len(self.usable_ticks))
+        if self.all_maximal_patterns is not None:
+            np.maximum.at(
+                ceilings, self.all_maximal_patterns.mounts, self.all_maximal_patterns.pattern_values(lane_values)
+            )
+            return self.all_maximal_patterns, ceilings
+        catalogues = [Catalogue.of([], self.max_items)]
         for _, items, rolls in self.families:
             has_value = lane_values[items] > 0
             if not has_value.any():
                 continue
-            if self.max_unused is None:  # Otherwise a lane that is worth nothing may be needed.
+            if self.max_unused_ticks is None:  # Otherwise a lane that is worth nothing may be needed.
                 items = items[has_value]
             values = lane_values[items].clip(0)
-            goods = knapsack.Goods(values, self.widths[items], self.most_lanes[items], self.cutter[items])
-            usable_widths = self.usable_widths[list(rolls)].tolist()  # They ascend, as `best_patterns` needs.
-            answers = knapsack.best_patterns(goods, usable_widths, self.slitters, self.cutters, self.max_unused)
+            goods = knapsack.Goods(
+                values, self.lane_ticks[items], self.max_lanes_of_item[items], self.cutter_group_of_item[items]
+            )
+            usable_widths = self.usable_ticks[list(rolls)].tolist()  # They ascend, as `best_patterns` needs.
+            answers = knapsack.best_patterns(
+                goods, usable_widths, self.max_lanes, self.max_cutters, self.max_unused_ticks
+            )
             # There is an answer for each usable width, in the same order.
             for roll, answer in zip(rolls, answers, strict=True):
                 patterns = self._catalogue_of_rows(items, answer.rows, roll)
@@ -242,35 +260,35 @@ class PatternRules:
                 ceilings[roll] = max(ceilings[roll], answer.ceiling)
         return Catalogue.join(catalogues), ceilings
 
-    def best_at_each(self, trial_values: Floats) -> Catalogue:
+    def best_patterns_of_trials(self, trial_values: Floats) -> Catalogue:
         """Return every pattern if they are listed, or else the `best` at each row of values, which are by item."""
-        if self.listed is not None:
-            return self.listed
+        if self.all_maximal_patterns is not None:
+            return self.all_maximal_patterns
         catalogues = []
         for lane_values in trial_values:
-            patterns, _ = self.best(lane_values)
+            patterns, _ = self.best_patterns(lane_values)
             catalogues.append(patterns)
         return Catalogue.join(catalogues)
 
     def items_in_some_pattern(self) -> set[int]:
         """Return the items that some pattern holds within the limit on trim."""
-        if self.max_unused is None:
-            return set(self.family_of)
+        if self.max_unused_ticks is None:
+            return set(self.family_of_item)
         # If a lane is worth its width, each item's best pattern is its fullest. That is within the limit if any is.
-        fullest, _ = self.best(self.widths.astype(float))
+        fullest, _ = self.best_patterns(self.lane_ticks.astype(float))
         items = fullest.items[fullest.lanes > 0]
         return set(np.unique(items).tolist())
 
     def _width_of(self, lanes: Lanes) -> int:
         """Return the ticks that these lanes take side by side."""
-        return sum(self.widths[lane[ITEM]] * lane[LANE_COUNT] for lane in lanes)
+        return sum(self.lane_ticks[lane[ITEM]] * lane[LANE_COUNT] for lane in lanes)
 
     def _without_too_much_trim(self, patterns: Catalogue) -> Catalogue:
         """Return the patterns that leave no more of their roll than `max_trim` allows."""
-        if self.max_unused is None:
+        if self.max_unused_ticks is None:
             return patterns
-        used_width = (self.widths[patterns.items] * patterns.lanes).sum(axis=0)
-        return patterns.where(self.usable_widths[patterns.mount] - used_width <= self.max_unused)
+        used_width = (self.lane_ticks[patterns.items] * patterns.lanes).sum(axis=0)
+        return patterns.where(self.usable_ticks[patterns.mounts] - used_width <= self.max_unused_ticks)
 
     def _catalogue_of_rows(self, items: Ints, rows: Ints, roll: int) -> Catalogue:
         """Return a catalogue of the distinct `rows`. Each row is a pattern, with the lanes of each of these `items`."""
@@ -281,7 +299,7 @@ class PatternRules:
         first_entry_of_pattern = pattern.searchsorted(pattern)  # For patterns 0, 0, 1, 1, 1 this is 0, 0, 2, 2, 2.
         place = np.arange(len(pattern)) - first_entry_of_pattern
 
-        item_in_place = np.zeros((self.places, len(rows)), dtype=np.int64)
+        item_in_place = np.zeros((self.max_items, len(rows)), dtype=np.int64)
         lanes_in_place = np.zeros_like(item_in_place)
         item_in_place[place, pattern] = items[column]
         lanes_in_place[place, pattern] = rows[pattern, column]

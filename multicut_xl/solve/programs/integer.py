@@ -16,7 +16,7 @@ import numpy as np
 from mip.cbc import cbc_set_parameter
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 
@@ -47,7 +47,7 @@ class Productions(NamedTuple):
     costs: Floats
 
 
-def branch(
+def solve_integer_program(
     model: Model, slots: Iterable[Slot], cutoff: float, nodes: int, ways: Mapping[int, Productions] | None = None
 ) -> tuple[list[Run], float]:
     """Return the best runs in these slots that cost up to about `cutoff`, and a cost that no such runs can beat.
@@ -84,8 +84,8 @@ class _Program:
         """Build the whole program: the runs, the cost of what they make, the roll changes, and the limits."""
         self.model = model
         self.solver = _new_solver()
-        fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed)
-        self.constant = model.kept_paper_cost + fixed_setups
+        fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed_slots)
+        self.constant = model.fixed_runs_paper_cost + fixed_setups
         self.made: dict[tuple[int, int], list[mip.LinExpr]] = defaultdict(list)  # Pieces, by item and period.
         self.cuts: dict[Slot, list[mip.Var]] = {}
         self.lengths: dict[Slot, mip.LinExpr] = {}
@@ -98,7 +98,7 @@ class _Program:
             self._add_ways(ways)
         roll_changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
         self._add_paper_limits()
-        if model.horizon.has_days:
+        if model.horizon.is_plan_job:
             self._add_loads(roll_changes)
         if model.charges.split_cost:
             self._add_split_refunds()
@@ -107,8 +107,10 @@ class _Program:
         """Return the runs of the best answer."""
         runs = []
         for (period, mount, pattern), lane_cuts in self.cuts.items():
-            lanes = [Lane(item, count, round(cuts.x)) for (item, count), cuts in zip(pattern, lane_cuts, strict=True)]
-            run = self.model.run(period, mount, lanes)
+            lanes = [
+                LaneGroup(item, count, round(cuts.x)) for (item, count), cuts in zip(pattern, lane_cuts, strict=True)
+            ]
+            run = self.model.build_run(period, mount, lanes)
             if run is not None:
                 runs.append(run)
         return runs
@@ -118,10 +120,10 @@ class _Program:
         model = self.model
         solver = self.solver
         period, mount, pattern = slot
-        price = model.price[mount, period]
-        cut_lengths = [float(model.lengths[item]) for item, _ in pattern]
-        most_cuts = [max(1, np.ceil(model.useful_pieces[item] / lanes)) for item, lanes in pattern]
-        if model.is_cut_of_one_length and not model.mounts.min_run[mount]:
+        price = model.web_price[mount, period]
+        cut_lengths = [float(model.cut_lengths[item]) for item, _ in pattern]
+        most_cuts = [max(1, np.ceil(model.most_useful_pieces[item] / lanes)) for item, lanes in pattern]
+        if model.is_single_length_cut_job and not model.mounts.min_run_length[mount]:
             # In this `cut`, all items have one length and spare pieces cost nothing. So all lanes get the same number
             # of cuts, which is the run's sets.
             set_length = cut_lengths[0]
@@ -145,12 +147,12 @@ class _Program:
         model = self.model
         solver = self.solver
         _, mount, _ = slot
-        min_run = model.mounts.min_run[mount]
+        min_run = model.mounts.min_run_length[mount]
         # Splits, new runs and the trim depend on which lanes are cut, so there a run must cut all of its own.
-        must_cut_every_lane = model.charges_depend_on_lanes or model.patterns.trim_limited[mount]
-        if not (model.charges.any or min_run or must_cut_every_lane):
+        must_cut_every_lane = model.charges_depend_on_lanes or model.pattern_space.mount_has_trim_limit[mount]
+        if not (model.charges.has_any or min_run or must_cut_every_lane):
             return
-        is_running = solver.add_var(obj=model.charges.of_one(slot), var_type=mip.BINARY)
+        is_running = solver.add_var(obj=model.charges.cost_of_one_run(slot), var_type=mip.BINARY)
         for cuts in dict.fromkeys(self.cuts[slot]):  # Lanes that are cut as sets share one variable.
             # A lane is cut only if its run is made.
             solver += cuts <= cuts.ub * is_running
@@ -167,9 +169,9 @@ class _Program:
         model = self.model
         solver = self.solver
         segments = self._add_segments()
-        for item in model.patterns.grade_of:
-            pieces_to_cover = model.least_pieces[item]  # It is 0 in a week.
-            for stage, period in enumerate(model.open_periods):
+        for item in model.pattern_space.grade_of_makeable_item:
+            pieces_to_cover = model.required_pieces[item]  # It is 0 in a week.
+            for stage, period in enumerate(model.runnable_periods):
                 made = mip.xsum(self.made[item, period])
                 if pieces_to_cover:
                     # The runs make at least the pieces that the order needs.
@@ -187,12 +189,14 @@ class _Program:
         """
         model = self.model
         variables: defaultdict[tuple[int, int], list[mip.Var]] = defaultdict(list)
-        if model.must_cover and not model.problem.tolerant.any():  # Covered orders then cost only their runs.
+        if (
+            model.is_cut_job and not model.problem.has_quantity_tolerance.any()
+        ):  # Covered orders then cost only their runs.
             return variables
-        self.constant += model.idle_costs.sum()  # The curves' cost with nothing made.
+        self.constant += model.costs_if_none_made.sum()  # The curves' cost with nothing made.
         segments = model.segments
         for number, item in enumerate(segments.item.tolist()):
-            can_be_made = item in model.patterns.grade_of
+            can_be_made = item in model.pattern_space.grade_of_makeable_item
             size = min(segments.size[number], mip.INF) if can_be_made else 0
             stage = int(segments.stage[number])
             variables[item, stage].append(self.solver.add_var(ub=size, obj=segments.slope[number]))
@@ -206,7 +210,7 @@ class _Program:
             # The item is made in exactly one of its ways.
             solver += mip.xsum(is_chosen) == 1
             pieces = np.diff(productions.to_date, prepend=0).T.tolist()  # Open periods by ways.
-            for period, pieces_by_way in zip(self.model.open_periods, pieces, strict=True):
+            for period, pieces_by_way in zip(self.model.runnable_periods, pieces, strict=True):
                 wanted = mip.xsum(count * way for count, way in zip(pieces_by_way, is_chosen, strict=True))
                 # The period's runs make just the pieces that the chosen way has in this period.
                 solver += mip.xsum(self.made[item, period]) == wanted
@@ -214,13 +218,13 @@ class _Program:
     def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
         """Return the machine's changes in each period: one for each roll that it uses, but for the one it starts on."""
         model = self.model
-        if not model.charges.heeds_rolls:  # Roll changes cost neither money nor time, so they count as none.
-            return [mip.xsum([])] * model.periods
-        is_mounted = self._flags_for(model.charges.mounted[machine])
+        if not model.charges.roll_changes_matter:  # Roll changes cost neither money nor time, so they count as none.
+            return [mip.xsum([])] * model.period_count
+        is_mounted = self._flags_for(model.charges.starting_rolls[machine])
         changes_by_period = []
-        for period in range(model.periods):
-            fixed_slots = self._slots_on(model.charges.fixed, period, machine)
-            fixed_rolls = [model.mounts.roll[mount] for _, mount, _ in fixed_slots]
+        for period in range(model.period_count):
+            fixed_slots = self._slots_on(model.charges.fixed_slots, period, machine)
+            fixed_rolls = [model.mounts.roll_of[mount] for _, mount, _ in fixed_slots]
             fixed_changes = []
             if fixed_rolls:  # The fixed runs come first, in their own order.
                 before_the_first = 1 - is_mounted[fixed_rolls[0]]
@@ -254,7 +258,7 @@ class _Program:
                 solver += is_last[roll] + is_changed_to[other] <= 1 + is_changed_to[roll]
         for slot in self._slots_on(self.is_running, period, machine):
             _, mount, _ = slot
-            roll = self.model.mounts.roll[mount]
+            roll = self.model.mounts.roll_of[mount]
             # A run needs its roll: one that was changed to, or the one that was mounted at first.
             solver += self.is_running[slot] <= is_changed_to[roll] + is_mounted[roll]
         return is_changed_to, is_last
@@ -268,21 +272,21 @@ class _Program:
         own_slots = []
         for slot in slots:
             slot_period, mount, _ = slot
-            if slot_period == period and self.model.mounts.machine[mount] == machine:
+            if slot_period == period and self.model.mounts.machine_of[mount] == machine:
                 own_slots.append(slot)
         return own_slots
 
     def _add_paper_limits(self) -> None:
         """Add the limits on paper. No more of a roll is run than has arrived."""
         model = self.model
-        for roll, period in np.argwhere(np.isfinite(model.supply)):
+        for roll, period in np.argwhere(np.isfinite(model.paper_supply_to_date)):
             lengths_to_date = []
             for (slot_period, mount, _), length in self.lengths.items():
-                if slot_period <= period and model.mounts.roll[mount] == roll:
+                if slot_period <= period and model.mounts.roll_of[mount] == roll:
                     lengths_to_date.append(length)
             if lengths_to_date:
                 # The runs up to this period take no more of the roll than has arrived by then.
-                self.solver += mip.xsum(lengths_to_date) <= model.supply[roll, period]
+                self.solver += mip.xsum(lengths_to_date) <= model.paper_supply_to_date[roll, period]
 
     def _add_loads(self, roll_changes: list[list[mip.LinExpr]]) -> None:
         """Add each period's hours and capacity, and the charge for uneven load: (36) and (37).
@@ -291,14 +295,14 @@ class _Program:
         """
         model = self.model
         solver = self.solver
-        busiest = solver.add_var(obj=model.balance_cost)
-        quietest = solver.add_var(obj=-model.balance_cost)
-        for period in np.flatnonzero(model.problem.is_open).tolist():
+        busiest = solver.add_var(obj=model.uneven_load_cost)
+        quietest = solver.add_var(obj=-model.uneven_load_cost)
+        for period in np.flatnonzero(model.problem.is_period_open).tolist():
             machine_loads = []
             for machine, changes in enumerate(roll_changes):
                 machine_loads.append(self._add_hours(period, machine, changes[period]))
             new_load = mip.xsum(machine_loads)
-            load = new_load + model.kept_load[:, period].sum()
+            load = new_load + model.fixed_runs_web[:, period].sum()
             # No open period runs more web than the busiest.
             solver += load <= busiest
             # No open period runs less web than the quietest.
@@ -312,21 +316,21 @@ class _Program:
         model = self.model
         figures = model.problem.machines[machine]
         slots = self._slots_on(self.lengths, period, machine)
-        blank = self.solver.add_var(obj=model.price[:, period].min())
+        blank = self.solver.add_var(obj=model.web_price[:, period].min())
         run_lengths = [self.lengths[slot] for slot in slots]
         load = mip.xsum([blank, *run_lengths])
-        minutes = model.problem.minutes[machine, period]
-        if not model.problem.working[machine, period]:
+        minutes = model.problem.working_minutes[machine, period]
+        if not model.problem.is_machine_working[machine, period]:
             # A machine that is not working gets no new runs and no blank paper.
             self.solver += load <= 0
         elif minutes < np.inf:
             speed = figures.speed if figures.speed else 1.0  # It turns minutes into web length.
-            fixed_runs = [run for run in model.kept_runs if run.period == period and run.machine == machine]
+            fixed_runs = [run for run in model.fixed_runs_to_come if run.period == period and run.machine == machine]
             setups = mip.xsum(self.is_running[slot] for slot in slots if slot in self.is_running)
             setups += len(fixed_runs)
             stop_minutes = figures.setup_minutes * setups + figures.roll_change_minutes * roll_changes
             # The fixed runs take their length off the hours. Where they alone exceed the hours, that excess is allowed.
-            room = minutes * speed - model.kept_load[machine, period] + model.fixed_excess[machine, period]
+            room = minutes * speed - model.fixed_runs_web[machine, period] + model.fixed_runs_overload[machine, period]
             # Running, set-ups and roll changes together fit in the machine's hours, all counted as web length.
             self.solver += load + speed * stop_minutes <= room
         return load
@@ -337,14 +341,14 @@ class _Program:
         An item in a fixed run has had its first run already, and gets nothing back.
         """
         model = self.model
-        fixed_items = [item for _, _, pattern in model.charges.fixed for item, _ in pattern]
+        fixed_items = [item for _, _, pattern in model.charges.fixed_slots for item, _ in pattern]
         fixed_splits = len(fixed_items) - len(set(fixed_items))
         self.constant += model.charges.split_cost * fixed_splits
         runs_by_item = defaultdict(list)
         for (_, _, pattern), is_running in self.is_running.items():
             for item, _ in pattern:
                 runs_by_item[item].append(is_running)
-        for item in sorted(model.patterns.grade_of.keys() - set(fixed_items)):
+        for item in sorted(model.pattern_space.grade_of_makeable_item.keys() - set(fixed_items)):
             is_refunded = self.solver.add_var(ub=1, obj=-model.charges.split_cost)
             # An item gets its split back only if some run makes it.
             self.solver += is_refunded <= mip.xsum(runs_by_item[item])

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from multicut_xl.arrays import Floats
 
-ENDLESS = 1e30  # Clp takes anything above 1e27 for no limit.
+CLP_INFINITY = 1e30  # Clp takes anything above 1e27 for no limit.
 # These are Clp's own numbers: two for how a solve ended, and three for its options.
 OPTIMAL = 0
 INFEASIBLE = 1
@@ -86,7 +86,7 @@ CLP = _load_clp()
 _MEMORY: Any = ctypes.c_char * (2**31 - 1)  # A type through which numpy can look at any of Clp's arrays.
 
 
-class Linear:
+class LinearProgram:
     """This program minimises its columns' `costs`. It has so many `rows`, and starts with no `columns`.
 
     Each column's value lies between its `lower` and `upper`, and each row's sum between its `floors` and `limits`. A
@@ -100,17 +100,17 @@ class Linear:
         weakref.finalize(self, CLP.Clp_deleteModel, self._address)
         CLP.Clp_setLogLevel(self._address, SILENT)
         CLP.Clp_scaling(self._address, NO_SCALING)
-        self.rows = int(np.size(floors))
-        self.columns = 0
+        self.row_count = int(np.size(floors))
+        self.column_count = 0
         self.has_new_columns = True
-        c_floors = _c_doubles(np.clip(floors, -ENDLESS, ENDLESS))
-        c_limits = _c_doubles(np.clip(limits, -ENDLESS, ENDLESS))
+        c_floors = _c_doubles(np.clip(floors, -CLP_INFINITY, CLP_INFINITY))
+        c_limits = _c_doubles(np.clip(limits, -CLP_INFINITY, CLP_INFINITY))
         # With no columns, their starts are a single 0, and they have no rows, values, lower or upper bounds, or costs.
         no_columns = _c_integers([0]), None, None, None, None, None
-        CLP.Clp_loadProblem(self._address, self.columns, self.rows, *no_columns, c_floors, c_limits)
+        CLP.Clp_loadProblem(self._address, self.column_count, self.row_count, *no_columns, c_floors, c_limits)
         self._find_arrays()
 
-    def add(self, columns: Sequence[Column], costs: ArrayLike, upper: ArrayLike = ENDLESS) -> None:
+    def add_columns(self, columns: Sequence[Column], costs: ArrayLike, upper: ArrayLike = CLP_INFINITY) -> None:
         """Add these columns after the others. Each has its cost, and a value between 0 and its `upper`."""
         starts = [0]
         rows: list[int] = []
@@ -119,28 +119,30 @@ class Linear:
             rows.extend(column_rows)
             values.extend(column_values)
             starts.append(len(rows))
-        self.add_packed(starts, rows, values, costs, upper)
+        self.add_packed_columns(starts, rows, values, costs, upper)
 
-    def add_packed(self, starts: Any, rows: ArrayLike, values: ArrayLike, costs: ArrayLike, upper: ArrayLike) -> None:
+    def add_packed_columns(
+        self, starts: Any, rows: ArrayLike, values: ArrayLike, costs: ArrayLike, upper: ArrayLike
+    ) -> None:
         """Do as `add` does, for columns whose `rows` and `values` are laid end to end.
 
         Column n has those from `starts[n]` up to `starts[n + 1]`. One cost, or one `upper`, may serve for all.
         """
         count = len(starts) - 1
         lower_by_column, upper_by_column, cost_by_column = np.zeros((3, count))
-        upper_by_column[:] = np.minimum(upper, ENDLESS)
+        upper_by_column[:] = np.minimum(upper, CLP_INFINITY)
         cost_by_column[:] = costs
         bounds_and_costs = lower_by_column.tobytes(), upper_by_column.tobytes(), cost_by_column.tobytes()
         matrix = _c_integers(starts), _c_integers(rows), _c_doubles(values)
         CLP.Clp_addColumns(self._address, count, *bounds_and_costs, *matrix)
-        self.columns += count
+        self.column_count += count
         self.has_new_columns = True
         self._find_arrays()
 
-    def delete(self, columns: Sequence[int]) -> None:
+    def delete_columns(self, columns: Sequence[int]) -> None:
         """Delete the columns with these numbers. The later ones move up."""
         CLP.Clp_deleteColumns(self._address, len(columns), _c_integers(columns))
-        self.columns -= len(columns)
+        self.column_count -= len(columns)
         self._find_arrays()
 
     def solve(self, primal: bool | None = None) -> float:
@@ -163,14 +165,14 @@ class Linear:
 
     def _find_arrays(self) -> None:
         """Point this object's arrays at the memory in which Clp keeps them now."""
-        self.lower: Floats = self._view(CLP.Clp_columnLower, self.columns)
-        self.upper: Floats = self._view(CLP.Clp_columnUpper, self.columns)
-        self.costs: Floats = self._view(CLP.Clp_objective, self.columns)
-        self.x: Floats = self._view(CLP.Clp_primalColumnSolution, self.columns)
-        self.floors: Floats = self._view(CLP.Clp_rowLower, self.rows)
-        self.limits: Floats = self._view(CLP.Clp_rowUpper, self.rows)
-        self.duals: Floats = self._view(CLP.Clp_dualRowSolution, self.rows)
-        self.basis = self._view(CLP.Clp_statusArray, self.columns + self.rows, np.uint8)
+        self.column_lower: Floats = self._view(CLP.Clp_columnLower, self.column_count)
+        self.column_upper: Floats = self._view(CLP.Clp_columnUpper, self.column_count)
+        self.costs: Floats = self._view(CLP.Clp_objective, self.column_count)
+        self.x: Floats = self._view(CLP.Clp_primalColumnSolution, self.column_count)
+        self.row_lower: Floats = self._view(CLP.Clp_rowLower, self.row_count)
+        self.row_upper: Floats = self._view(CLP.Clp_rowUpper, self.row_count)
+        self.duals: Floats = self._view(CLP.Clp_dualRowSolution, self.row_count)
+        self.basis = self._view(CLP.Clp_statusArray, self.column_count + self.row_count, np.uint8)
 
     def _view(self, array_function: Any, size: int, dtype: Any = float) -> NDArray[Any]:
         """Return the array whose address this function of Clp's gives, with no copy; zeros if Clp has none yet."""

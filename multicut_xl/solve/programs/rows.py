@@ -15,9 +15,9 @@ from __future__ import annotations
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.charges import Site
+from multicut_xl.solve.model.charges import MountPeriod
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.programs.linear import ENDLESS
+from multicut_xl.solve.programs.linear import CLP_INFINITY
 
 NO_ROW = -1
 
@@ -28,47 +28,49 @@ class Rows:
     def __init__(self, model: Model, items: Ints) -> None:
         """Find which items, periods and rolls need rows, and then number the blocks one after another."""
         self.model = model
-        self.stage_of_period = {period: stage for stage, period in enumerate(model.open_periods)}
-        self.stage_count = len(model.open_periods)
+        self.stage_of_period = {period: stage for stage, period in enumerate(model.runnable_periods)}
+        self.stage_count = len(model.runnable_periods)
         # By item: the first of its rows among the `supplies`, where it has one for each stage.
-        self.first_supply_of_item = np.full(len(model.lengths), NO_ROW)
-        self.first_supply_of_item[items] = np.arange(len(items)) * self.stage_count
-        self.capped_periods = np.flatnonzero(model.capacity < np.inf)
-        self.paper_rolls, self.paper_periods = _where_paper_binds(model.supply)
-        self.levelled_periods = np.flatnonzero(model.problem.is_open) if model.balance_cost else np.arange(0)
+        self.first_production_row_of_item = np.full(len(model.cut_lengths), NO_ROW)
+        self.first_production_row_of_item[items] = np.arange(len(items)) * self.stage_count
+        self.capped_periods = np.flatnonzero(model.binding_capacity < np.inf)
+        self.paper_rolls, self.paper_periods = _where_paper_binds(model.paper_supply_to_date)
+        self.levelled_periods = np.flatnonzero(model.problem.is_period_open) if model.uneven_load_cost else np.arange(0)
         # These items are cheapest with fewer pieces to date in some stage than in the one before, so they need `falls`.
-        falling_items = items[model.segments.falls[items]]
-        supplies_that_may_fall = (self.first_supply_of_item[falling_items, None] + np.arange(self.stage_count)).ravel()
+        falling_items = items[model.segments.is_tempted_to_fall[items]]
+        supplies_that_may_fall = (
+            self.first_production_row_of_item[falling_items, None] + np.arange(self.stage_count)
+        ).ravel()
 
-        self.count = 0
-        self.supplies = self._next_block(len(items) * self.stage_count)
-        self.rooms = self._next_block(model.kept_load.size)
+        self.row_count = 0
+        self.production = self._next_block(len(items) * self.stage_count)
+        self.machine_limits = self._next_block(model.fixed_runs_web.size)
         self.capacities = self._next_block(len(self.capped_periods))
-        self.papers = self._next_block(len(self.paper_rolls))
-        self.quietest = self._next_block(model.periods if model.balance_cost else 0)
-        self.busiest = self._next_block(model.periods if model.balance_cost else 0)
+        self.paper_limits = self._next_block(len(self.paper_rolls))
+        self.quietest = self._next_block(model.period_count if model.uneven_load_cost else 0)
+        self.busiest = self._next_block(model.period_count if model.uneven_load_cost else 0)
         self.falls = self._next_block(len(supplies_that_may_fall))
 
         # For each row among the `supplies`, this gives its row among the `falls`, if it has one.
         # It has one entry to spare at its end, so that looking up NO_ROW, which is -1, gives NO_ROW too.
-        self.fall_of_supply = np.full(self.supplies.stop + 1, NO_ROW)
-        self.fall_of_supply[supplies_that_may_fall] = np.arange(self.falls.start, self.falls.stop)
-        self._rows_of_site: dict[Site, list[int]] = {}
+        self.no_fall_row_of = np.full(self.production.stop + 1, NO_ROW)
+        self.no_fall_row_of[supplies_that_may_fall] = np.arange(self.falls.start, self.falls.stop)
+        self._rows_of_site: dict[MountPeriod, list[int]] = {}
 
-    def sides(self, other_load: Floats) -> tuple[Floats, Floats]:
+    def bounds(self, other_load: Floats) -> tuple[Floats, Floats]:
         """Return each row's floor and limit, beside the other items' load, which is machines by periods.
 
         The `rooms` get no limit here, since theirs depend on the stops of the runs.
         """
         model = self.model
-        floors = np.full(self.count, -np.inf)
-        limits = np.full(self.count, np.inf)
-        limits[self.supplies] = 0
-        capacity_left = model.capacity - other_load.sum(axis=0)
+        floors = np.full(self.row_count, -np.inf)
+        limits = np.full(self.row_count, np.inf)
+        limits[self.production] = 0
+        capacity_left = model.binding_capacity - other_load.sum(axis=0)
         limits[self.capacities] = capacity_left[self.capped_periods].clip(0)
-        limits[self.papers] = model.supply[self.paper_rolls, self.paper_periods]
+        limits[self.paper_limits] = model.paper_supply_to_date[self.paper_rolls, self.paper_periods]
         # These rows sum a period's new load less the quietest's, or less the busiest's. The given load is a constant.
-        given_load = (model.kept_load + other_load).sum(axis=0)[self.levelled_periods]
+        given_load = (model.fixed_runs_web + other_load).sum(axis=0)[self.levelled_periods]
         floors[self.quietest.start + self.levelled_periods] = -given_load
         limits[self.busiest.start + self.levelled_periods] = -given_load
         floors[self.falls] = 0
@@ -76,10 +78,10 @@ class Rows:
 
     def of_load(self, period: int, machine: int) -> list[int]:
         """Return the rows that count the web length that this machine runs in this period."""
-        rows = [self.rooms.start + machine * self.model.periods + period]
+        rows = [self.machine_limits.start + machine * self.model.period_count + period]
         capacity_rows = self.capacities.start + np.flatnonzero(self.capped_periods == period)
         rows += capacity_rows.tolist()
-        if self.model.balance_cost:
+        if self.model.uneven_load_cost:
             rows += [self.quietest.start + period, self.busiest.start + period]
         return rows
 
@@ -88,18 +90,18 @@ class Rows:
         if (period, mount) not in self._rows_of_site:
             machine, roll = divmod(mount, self.model.mounts.roll_count)
             counts_the_run = (self.paper_rolls == roll) & (self.paper_periods >= period)
-            paper_rows = self.papers.start + np.flatnonzero(counts_the_run)
+            paper_rows = self.paper_limits.start + np.flatnonzero(counts_the_run)
             self._rows_of_site[period, mount] = self.of_load(period, machine) + paper_rows.tolist()
         return self._rows_of_site[period, mount]
 
     def _next_block(self, size: int) -> slice:
         """Return the numbers of so many more rows."""
-        block = slice(self.count, self.count + size)
-        self.count += size
+        block = slice(self.row_count, self.row_count + size)
+        self.row_count += size
         return block
 
 
 def _where_paper_binds(supply: Floats) -> tuple[Ints, ...]:
     """Return the rolls and the periods at which paper can run out: just before more arrives, and at the end."""
-    more_follows = np.diff(supply.clip(max=ENDLESS), axis=1, append=ENDLESS) > 0
+    more_follows = np.diff(supply.clip(max=CLP_INFINITY), axis=1, append=CLP_INFINITY) > 0
     return (more_follows & (supply < np.inf)).nonzero()

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.bound import Prices, costs_alone, equal_visit_price, lower_bound
+from multicut_xl.solve.model.bound import Duals, equal_visit_price, lot_sizing_costs, lower_bound
 from multicut_xl.solve.model.noise import CUT_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
-from multicut_xl.solve.programs.linear import Column, Linear
+from multicut_xl.solve.programs.linear import Column, LinearProgram
 
 VISIT_SHARES = 0, 0.1, 0.2, 0.35, 0.5, 0.7, 1  # Of a set-up: the prices of a visit at which items are tried.
 MARGIN = 0.01  # Of a set-up, left unpaid so that column generation need not chase the last bit.
@@ -45,20 +45,20 @@ class _Runs(NamedTuple):
     costs: Floats
 
 
-def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
+def setup_bound(model: Model, prices: Duals, made: Floats) -> float:
     """Return a lower bound that counts set-ups.
 
     No pattern may make a profit at `prices`. `made` is a guess at each item's pieces; any guess gives a true bound.
     A grade that would be too much work keeps those prices, and each of its visits pays an equal share of a set-up.
     """
-    piece_prices = prices.pieces.copy()
+    piece_prices = prices.per_piece.copy()
     visit_prices = np.full(len(made), equal_visit_price(model))
-    most_pieces = model.curves.kinks.max(axis=(1, 2)).clip(CUT_NOISE)  # All that each item can use.
-    for grade in model.patterns.grades:
+    most_pieces = model.cost_curves.breakpoints.max(axis=(1, 2)).clip(CUT_NOISE)  # All that each item can use.
+    for grade in model.pattern_space.grades:
         items = grade.items
         if len(items) > MOST_ITEMS:
             continue
-        listed = model.patterns.only(grade).listed
+        listed = model.pattern_space.for_grade(grade).all_maximal_patterns
         if not listed:  # The grade has too many patterns to list, or none.
             continue
         places = len(listed.items)
@@ -68,18 +68,18 @@ def setup_bound(model: Model, prices: Prices, made: Floats) -> float:
         if item_prices is not None:
             piece_prices[items] += (item_prices.whole / most_pieces)[items, None]
             visit_prices[items] = item_prices.visit[items]
-    return lower_bound(model, prices._replace(pieces=piece_prices), visit_prices)
+    return lower_bound(model, prices._replace(per_piece=piece_prices), visit_prices)
 
 
 def _item_prices(
-    model: Model, prices: Prices, listed: Catalogue, items: Ints, most_pieces: Floats, share_made: Floats
+    model: Model, prices: Duals, listed: Catalogue, items: Ints, most_pieces: Floats, share_made: Floats
 ) -> _ItemPrices | None:
     """Find the prices for one grade's `items` by column generation, or return None if there are none to be had.
 
     The prices are the duals of a linear program. Each round adds the runs of the `listed` patterns that would make a
     profit at them, until no run does. Each item of the book is to get `share_made` of its `most_pieces`.
     """
-    setup_cost = float(model.mounts.setup_cost[listed.mount].max())
+    setup_cost = float(model.mounts.setup_cost[listed.mounts].max())
     if not setup_cost:  # There is nothing to share out.
         return None
     runs = _runs(model, prices, listed, most_pieces)
@@ -98,7 +98,7 @@ def _item_prices(
         visit_price[items] = program.duals[count : 2 * count].clip(0)
         visit_earnings = (visit_price[listed.items] * is_filled).sum(axis=0)
         profit = _earnings(runs.shares, whole_price, listed) + visit_earnings - runs.costs  # Lengths by patterns.
-        gaining_patterns = listed.best_for_each(profit.max(axis=0))
+        gaining_patterns = listed.most_profitable_of_each_item(profit.max(axis=0))
         if not gaining_patterns:
             return _ItemPrices(whole_price, visit_price)
 
@@ -111,7 +111,7 @@ def _item_prices(
             columns.append(_run_column(supply_rows, runs.shares[best_length, places, pattern], count))
             # The run pays a little less than it costs, so that the prices leave it a margin.
             costs.append(max(0, runs.costs[best_length, pattern] - MARGIN * setup_cost))
-        program.add(columns, costs)
+        program.add_columns(columns, costs)
     return None  # Some run still makes a profit, so the prices would give an untrue bound.
 
 
@@ -122,29 +122,29 @@ def _run_column(supply_rows: Ints, shares: Floats, item_count: int) -> Column:
     return [*supply_rows, *visit_rows], [*shares, *one_visit_each]
 
 
-def _runs(model: Model, prices: Prices, listed: Catalogue, most_pieces: Floats) -> _Runs:
+def _runs(model: Model, prices: Duals, listed: Catalogue, most_pieces: Floats) -> _Runs:
     """Return the runs of the `listed` patterns that are worth weighing.
 
     A run's profit is straight in its length, but for a bend wherever a lane has made all the `most_pieces` that its
     item can use. So the most profitable run has one of those lengths, or is the shortest that is allowed.
     """
     is_filled = listed.lanes > 0
-    length_in_one_lane = (most_pieces * model.lengths)[listed.items]
+    length_in_one_lane = (most_pieces * model.cut_lengths)[listed.items]
     lane_ends = (length_in_one_lane / listed.lanes.clip(1) * is_filled).clip(LEAST_LENGTH)  # Places by patterns.
     lengths = np.vstack([lane_ends, np.zeros(len(listed))])  # Lengths by patterns.
     # No run is shorter than its machine's shortest run.
-    lengths = np.maximum(lengths, model.mounts.min_run[listed.mount])
+    lengths = np.maximum(lengths, model.mounts.min_run_length[listed.mounts])
     # A lane earns for no more pieces than its item can use.
     shares = np.minimum(lengths[:, None] / lane_ends, 1) * is_filled
 
-    web_cost = np.where(model.usable, prices.of_web(model), 0)
-    setup_cost = model.mounts.setup_cost[listed.mount]
+    web_cost = np.where(model.has_time_for_run, prices.full_cost_per_web(model), 0)
+    setup_cost = model.mounts.setup_cost[listed.mounts]
     least_costs = np.full(lengths.shape, np.inf)
-    for period in model.open_periods:
-        earnings = _earnings(shares, prices.pieces[:, period] * most_pieces, listed)
-        costs = setup_cost + web_cost[listed.mount, period] * lengths - earnings
+    for period in model.runnable_periods:
+        earnings = _earnings(shares, prices.per_piece[:, period] * most_pieces, listed)
+        costs = setup_cost + web_cost[listed.mounts, period] * lengths - earnings
         # A run goes in its cheapest period, among those in which its mount has room.
-        np.minimum(least_costs, costs, out=least_costs, where=model.usable[listed.mount, period])
+        np.minimum(least_costs, costs, out=least_costs, where=model.has_time_for_run[listed.mounts, period])
     return _Runs(shares, least_costs)
 
 
@@ -154,7 +154,9 @@ def _earnings(shares: Floats, whole_price: Floats, listed: Catalogue) -> Floats:
     return np.einsum("ecp,cp->ep", shares, whole_price[listed.items])
 
 
-def _program_without_runs(model: Model, prices: Prices, items: Ints, share_made: Floats, setup_cost: float) -> Linear:
+def _program_without_runs(
+    model: Model, prices: Duals, items: Ints, share_made: Floats, setup_cost: float
+) -> LinearProgram:
     """Return a linear program with three blocks of rows, each of which has a row for each item.
 
     The rows say that runs supply the item's `share_made`, that they visit it as often as its way of being made needs,
@@ -168,23 +170,23 @@ def _program_without_runs(model: Model, prices: Prices, items: Ints, share_made:
             np.ones(count),  # The item has some way of being made, or a mix of ways that adds up to one.
         ]
     )
-    program = Linear(floors, np.full(len(floors), np.inf))
+    program = LinearProgram(floors, np.full(len(floors), np.inf))
     # Supply and visits can also simply be bought, which caps their prices.
     purchases = [([row], [1]) for row in range(2 * count)]
     # An item's whole supply costs at most a few set-ups, and one visit at most one set-up.
-    program.add(purchases, np.repeat([DEAREST_WHOLE * setup_cost, setup_cost], count))
+    program.add_columns(purchases, np.repeat([DEAREST_WHOLE * setup_cost, setup_cost], count))
     _add_ways(program, model, prices, items, setup_cost)
     return program
 
 
-def _add_ways(program: Linear, model: Model, prices: Prices, items: Ints, setup_cost: float) -> None:
+def _add_ways(program: LinearProgram, model: Model, prices: Duals, items: Ints, setup_cost: float) -> None:
     """Add columns for each item's ways of being made. Each needs so many visits, and has a cost apart from those.
 
     An item's least cost is its way's own cost, plus its visits times their price. So between two prices that are tried,
     the slope of that cost is a way's visits, and the rest is its own cost. Own costs start from 0 for the cheapest.
     """
     count = len(items)
-    item_costs = [costs_alone(model, prices.pieces, setup_cost * share, items) for share in VISIT_SHARES]
+    item_costs = [lot_sizing_costs(model, prices.per_piece, setup_cost * share, items) for share in VISIT_SHARES]
     for step in range(len(VISIT_SHARES) - 1):
         share = VISIT_SHARES[step]
         price_rise = (VISIT_SHARES[step + 1] - share) * setup_cost
@@ -196,4 +198,4 @@ def _add_ways(program: Linear, model: Model, prices: Prices, items: Ints, setup_
             way_row = 2 * count + position
             # To be made in this way uses up so many of the item's visits, and counts as its one way.
             ways.append(([visit_row, way_row], [-item_visits, 1]))
-        program.add(ways, cost_without_visits.clip(0))
+        program.add_columns(ways, cost_without_visits.clip(0))

@@ -34,10 +34,12 @@ class Effort:
         self.share = share
         self.settings = model.problem.settings
         self.scale = share * max(1, self.settings.time_limit / tuning.USUAL_SECONDS)
-        self.items = len(model.patterns.grade_of)
-        self.size = self.items * len(model.open_periods) * max(1, self.items / tuning.SLOWING_ITEMS)
+        self.items = len(model.pattern_space.grade_of_makeable_item)
+        self.size = self.items * len(model.runnable_periods) * max(1, self.items / tuning.SLOWING_ITEMS)
         self.is_large = self.size > tuning.LARGE
-        self.is_charged = bool(model.charges.any or model.mounts.min_run.any())  # Whether fewer runs can be cheaper.
+        self.is_charged = bool(
+            model.charges.has_any or model.mounts.min_run_length.any()
+        )  # Whether fewer runs can be cheaper.
 
     @property
     def pricing_rounds(self) -> float:
@@ -65,7 +67,7 @@ class Effort:
 
         That is too slow for a large book or a short search, and a plan that is made again should keep its rolls.
         """
-        is_replanning = bool(self.model.charges.change_cost)
+        is_replanning = bool(self.model.charges.plan_change_cost)
         return not self.is_large and not is_replanning and self.share >= tuning.LEAST_EFFORT_FOR_SITING
 
     def allows_dive(self, runs: Sequence[Run]) -> bool:
@@ -77,12 +79,12 @@ class Effort:
         model = self.model
         if self._dive_size() > tuning.LARGE:
             return False
-        all_charges = model.charges.of([model.slot(run) for run in runs]).money
+        all_charges = model.charges.of_runs([model.slot_of(run) for run in runs]).money
         charge_of_a_run = all_charges / max(1, len(runs))
-        paper_price = model.price.mean() or 1  # Free paper is taken to cost 1.
-        web_for_a_run = max(charge_of_a_run / paper_price, model.mounts.min_run.min())
-        sheets = tuning.DIVE_SHEETS_OF_A_CUT if model.must_cover else tuning.DIVE_SHEETS
-        return bool(web_for_a_run <= sheets * model.lengths.mean())
+        paper_price = model.web_price.mean() or 1  # Free paper is taken to cost 1.
+        web_for_a_run = max(charge_of_a_run / paper_price, model.mounts.min_run_length.min())
+        sheets = tuning.DIVE_SHEETS_OF_A_CUT if model.is_cut_job else tuning.DIVE_SHEETS
+        return bool(web_for_a_run <= sheets * model.cut_lengths.mean())
 
     @property
     def dives_quickly(self) -> bool:
@@ -92,7 +94,7 @@ class Effort:
     def redives(self) -> list[Redives]:
         """Return the stages of diving again."""
         fixings = tuning.FIXINGS * self.scale
-        if self.model.is_cut_of_one_length:
+        if self.model.is_single_length_cut_job:
             fixings *= tuning.FIXINGS_FOR_SETS
         share_for_few_items = min(1, self.items / tuning.FEW_ITEMS)
         stages = [Redives(fixings * share_for_few_items, tuning.GAP_OF_REDIVES)]
@@ -106,7 +108,7 @@ class Effort:
     def nodes(self) -> int:
         """Return how many nodes CBC may search in the whole integer program."""
         nodes = tuning.NODES * self.scale
-        if self.model.is_cut_of_one_length or not self.settings.gap:
+        if self.model.is_single_length_cut_job or not self.settings.gap:
             nodes *= tuning.MORE_NODES
         return int(nodes)
 
@@ -119,16 +121,18 @@ class Effort:
         if self.items > tuning.BIG_BOOK:
             steps *= (self.items / tuning.BIG_BOOK) ** tuning.BIG_BOOK_GROWTH
 
-        has_more_to_choose = charges.heeds_rolls or charges.split_cost
-        if has_more_to_choose and charges.change_cost:
+        has_more_to_choose = charges.roll_changes_matter or charges.split_cost
+        if has_more_to_choose and charges.plan_change_cost:
             return steps * tuning.MORE_TO_REPLAN
         if has_more_to_choose:
             return steps * np.clip(self.items / tuning.ITEMS_PER_SHARE, 1, tuning.MORE_FOR_ROLLS)
-        if len(self.model.patterns.grades) == 1:
+        if len(self.model.pattern_space.grades) == 1:
             return steps * tuning.MORE_FOR_ONE_GRADE
         return steps
 
     def _dive_size(self) -> float:
         """Return the book's size as a dive feels it, which is slower if the patterns are too many to list."""
-        slowness = tuning.DIVE_SLOWNESS if self.model.patterns.listed else tuning.UNLISTED_DIVE_SLOWNESS
+        slowness = (
+            tuning.DIVE_SLOWNESS if self.model.pattern_space.all_maximal_patterns else tuning.UNLISTED_DIVE_SLOWNESS
+        )
         return self.size * slowness / self.scale

@@ -30,7 +30,7 @@ class Incumbent:
         """Keep this plan if it is the best. One that adds runs to the previous plan must save more than the `gap`."""
         model = self.model
         cost = self._cost_of(runs)
-        if model.charges.change_cost and not self._adds_runs(runs):
+        if model.charges.plan_change_cost and not self._adds_runs(runs):
             self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
         elif cost > self._cost_without_new_runs * (1 - model.problem.settings.gap):
             return
@@ -54,5 +54,5 @@ class Incumbent:
 
     def _adds_runs(self, runs: list[Run]) -> bool:
         """Return whether some of these runs are neither fixed nor in the previous plan."""
-        slots = {self.model.slot(run) for run in runs}
-        return not slots <= self.model.charges.known
+        slots = {self.model.slot_of(run) for run in runs}
+        return not slots <= self.model.charges.fixed_or_previous_slots

@@ -32,7 +32,7 @@ class _Week:
 
     def __call__(self, demand: Floats) -> LivedWeek:
         """Live through the week with this demand, as items by periods, planning again each morning."""
-        first_period = self.problem.done
+        first_period = self.problem.done_period_count
         first_uncertain_period = first_period + self.problem.settings.firm_periods
         # Actuals of a period to come are ignored today. Drop them, or they would count once that period is done.
         past_actuals = tuple(row for row in self.problem.actuals if row.period < first_period)
@@ -43,9 +43,9 @@ class _Week:
             problem = _next_morning(problem, runs, demand[:, today - 1])
             runs = tuple(run for run in runs if run.period >= today)
             has_learnt_demand = today > first_uncertain_period  # The demand of a firm period was known already.
-            if problem.is_open[today] and has_learnt_demand:
+            if problem.is_period_open[today] and has_learnt_demand:
                 runs = self._quick_plan(problem)
-                added_count += int(Plan(problem, "plan", runs).is_new.sum())
+                added_count += int(Plan(problem, "plan", runs).is_run_new.sum())
         runs_done_since = problem.done_runs[len(self.problem.done_runs) :]
         return runs_done_since + runs, added_count
 
@@ -58,14 +58,14 @@ class _Week:
 
 def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered: Floats) -> Problem:
     """Return the problem with one more period done, in which that period's `runs` were made and so much was ordered."""
-    period = problem.done
+    period = problem.done_period_count
     runs_made = tuple(run for run in runs if run.period == period)
-    still_fixed = tuple(run for run in problem.kept_runs if run.period > period)
+    still_fixed = tuple(run for run in problem.fixed_runs_to_come if run.period > period)
     actuals = tuple(Actual(period, item, ordered=pieces) for item, pieces in enumerate(ordered))
     tomorrow = replace(
         problem,
         fixed_runs=problem.done_runs + runs_made + still_fixed,
         actuals=problem.actuals + actuals,
-        previous=tuple(problem.named(run) for run in runs if run.period > period),
+        previous_named_runs=tuple(problem.as_named_run(run) for run in runs if run.period > period),
     )
     return tomorrow.with_settings(done_periods=period + 1, firm_periods=max(0, problem.settings.firm_periods - 1))

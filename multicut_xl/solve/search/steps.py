@@ -12,14 +12,14 @@ from contextlib import closing
 import numpy as np
 
 from multicut_xl.runs import Run
-from multicut_xl.solve.model.bound import area_prices, lower_bound, whole_step
+from multicut_xl.solve.model.bound import lower_bound, paper_cost_step, trim_free_duals
 from multicut_xl.solve.model.methods import allowed_patterns
 from multicut_xl.solve.model.noise import LEAST_GAIN_SHARE
 from multicut_xl.solve.model.objective import UNCOVERED, Model
-from multicut_xl.solve.model.start import heuristic_runs, previous_runs
-from multicut_xl.solve.patterns.catalogue import Placed
-from multicut_xl.solve.patterns.heuristics import cover, passes
-from multicut_xl.solve.programs.relaxation import Relaxation, Relaxed
+from multicut_xl.solve.model.start import heuristic_runs, runnable_previous_runs
+from multicut_xl.solve.patterns.catalogue import MountedPattern
+from multicut_xl.solve.patterns.heuristics import covering_runs, machine_rolls_widest_first
+from multicut_xl.solve.programs.relaxation import Relaxation, RelaxedSolution
 from multicut_xl.solve.programs.visits import setup_bound
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.passes import Passes
@@ -44,7 +44,7 @@ class Search(Incumbent):
     """
 
     def __init__(self, model: Model, bound: float, send: Send, helped: bool = False) -> None:
-        super().__init__(model, model.cost, bound, send)
+        super().__init__(model, model.cost_by_curves, bound, send)
         self.helped = helped
         self.settings = model.problem.settings
         self.among = allowed_patterns(model)
@@ -69,14 +69,14 @@ class Search(Incumbent):
         with closing(Team(uses_helper)) as team:
             relaxed = self.relax(hints, tight=not quick and not start)
             # In a week with charges, the relaxation has far too many runs to be worth rounding as it is.
-            if self.model.must_cover or not self.effort.is_charged:
+            if self.model.is_cut_job or not self.effort.is_charged:
                 self.round(relaxed)
                 self.solve_exactly(relaxed)
             if self.effort.is_charged and not self.is_within_gap():
                 annealing = self.choose_runs(relaxed, start, team)
                 if not quick:
                     # A search that improves a plan that was searched for before makes only its planned passes.
-                    is_first_search = not start and not self.model.charges.change_cost
+                    is_first_search = not start and not self.model.charges.plan_change_cost
                     self.anneal(annealing, may_go_on=is_first_search)
         if not quick:
             self.dive(relaxed)
@@ -98,11 +98,11 @@ class Search(Incumbent):
 
     def start(self) -> None:
         """Offer the plans that take no time: the previous plan, where changes cost, and the heuristic's."""
-        if self.model.charges.change_cost:
-            self.offer(descend(self.model, previous_runs(self.model)))
+        if self.model.charges.plan_change_cost:
+            self.offer(descend(self.model, runnable_previous_runs(self.model)))
         self.offer(heuristic_runs(self.model, "width"))
 
-    def relax(self, hints: Sequence[Run], tight: bool = False) -> Relaxed:
+    def relax(self, hints: Sequence[Run], tight: bool = False) -> RelaxedSolution:
         """Solve the relaxation by column generation, and prove its bound; with `tight`, one that counts set-ups too.
 
         A large relaxation stops near its optimum, and any stops when time is short.
@@ -110,8 +110,8 @@ class Search(Incumbent):
         self.send("stage", "Finding patterns")
         model = self.model
         relaxation = self._first_relaxation(hints)
-        best_prices = area_prices(model)
-        for rounds_done, (relaxed, prices) in enumerate(relaxation.generate(self.among)):
+        best_prices = trim_free_duals(model)
+        for rounds_done, (relaxed, prices) in enumerate(relaxation.generate_columns(self.among)):
             bound = lower_bound(model, prices)
             if bound >= self.bound:
                 best_prices = prices
@@ -125,21 +125,21 @@ class Search(Incumbent):
         else:  # No pattern is left that would lower the cost.
             self.optimal = True
             best_prices = prices
-        self.send("paper", relaxed.prices.paper)
+        self.send("paper", relaxed.duals.paper_supply)
         if tight and model.mounts.setup_cost.any() and self._has_time():
-            self.prove(setup_bound(model, best_prices, relaxed.made.sum(axis=1)))
+            self.prove(setup_bound(model, best_prices, relaxed.pieces_by_period.sum(axis=1)))
         return relaxed
 
-    def round(self, relaxed: Relaxed) -> None:
+    def round(self, relaxed: RelaxedSolution) -> None:
         """Offer these runs with whole cuts, each then moved to its best nearby length."""
         self.send("stage", "Rounding")
         whole_runs = rounded(self.model, relaxed, up=self.effort.is_charged)
         runs = descend(self.model, whole_runs)
-        if _leaves_orders_short(self.model.cost(runs)):  # A roll ran out, and another must finish the orders.
-            runs = heuristic_runs(self.model, "width", begun=runs)
+        if _leaves_orders_short(self.model.cost_by_curves(runs)):  # A roll ran out, and another must finish the orders.
+            runs = heuristic_runs(self.model, "width", first_runs=runs)
         self.offer(runs)
 
-    def solve_exactly(self, relaxed: Relaxed) -> None:
+    def solve_exactly(self, relaxed: RelaxedSolution) -> None:
         """Find and prove the optimum of a `cut` that has few pieces or few runs. Any other is left as it is."""
         knows_all_patterns = self.optimal and not self.among
         has_covering_plan = self.cost < np.inf and not _leaves_orders_short(self.cost)
@@ -156,13 +156,13 @@ class Search(Incumbent):
             if few_runs.proved:
                 self.prove(self.cost)
 
-    def choose_runs(self, relaxed: Relaxed, start: Sequence[Run], team: Team) -> Passes:
+    def choose_runs(self, relaxed: RelaxedSolution, start: Sequence[Run], team: Team) -> Passes:
         """Offer a first plan with few runs, and return the annealing that can go on from it."""
         self.send("stage", "Choosing the runs")
         model = self.model
-        if not start and model.charges.change_cost:
-            start = previous_runs(model)
-        given = {model.slot(run): run.length for run in start}
+        if not start and model.charges.plan_change_cost:
+            start = runnable_previous_runs(model)
+        given = {model.slot_of(run): run.length for run in start}
         annealing = Passes(model, relaxed, self.among, given, team)
         self.round(annealing.to_round())
         return annealing
@@ -183,7 +183,7 @@ class Search(Incumbent):
                 return
             self._make_pass(schedule, further_pass)
 
-    def dive(self, relaxed: Relaxed) -> None:
+    def dive(self, relaxed: RelaxedSolution) -> None:
         """Fit the runs to whole sheets, where those lose more than the charges cost and a planner can wait for it."""
         model = self.model
         if not self.effort.allows_dive(self.runs):
@@ -196,12 +196,14 @@ class Search(Incumbent):
         dive = Dive(model, relaxed, self.among)
         for runs in dive_through(dive, self.runs):
             self.offer(runs)
-        if model.is_cut_of_one_length:  # Only a plan with a whole set fewer is better, which CBC is quick to settle.
+        if (
+            model.is_single_length_cut_job
+        ):  # Only a plan with a whole set fewer is better, which CBC is quick to settle.
             self.branch(relaxed)
         for stage in self.effort.redives():
             self._offer_until(redive(dive, self.runs, stage.fixings), stage.gap_share)
 
-    def branch(self, relaxed: Relaxed) -> None:
+    def branch(self, relaxed: RelaxedSolution) -> None:
         """Hand CBC all the patterns that could better the plan, in all periods, if they are few."""
         model = self.model
         was_tried = self._branched_cost == self.cost
@@ -212,10 +214,10 @@ class Search(Incumbent):
         slots = hopeful_slots(model, relaxed, self.among, cutoff)
         if slots is None:
             return
-        from multicut_xl.solve.programs.integer import branch  # It is slow to load, and seldom needed.
+        from multicut_xl.solve.programs.integer import solve_integer_program  # It is slow to load, and seldom needed.
 
         self.send("stage", "Proving")
-        runs, bound = branch(model, slots, cutoff, self.effort.nodes)
+        runs, bound = solve_integer_program(model, slots, cutoff, self.effort.nodes)
         self.offer(runs)
         if self.settings.method == "heuristic-patterns":  # A bound on some of the patterns is no bound.
             return
@@ -228,27 +230,31 @@ class Search(Incumbent):
         """Return a relaxation that has the best plan's runs, and some likely patterns in every open period."""
         model = self.model
         relaxation = Relaxation(model)
-        relaxation.add(model.slot(run) for run in self.runs)
+        relaxation.add_slots(model.slot_of(run) for run in self.runs)
         if self.among:
             return relaxation
-        likely = [(mount, pattern) for _, mount, pattern in map(model.slot, hints)]
+        likely = [(mount, pattern) for _, mount, pattern in map(model.slot_of, hints)]
         if self.effort.is_large:  # Pricing is slow there, so it gets a head start.
             likely += self._knapsack_patterns()
-        allowed = [placed for placed in dict.fromkeys(likely) if model.patterns.allows(*placed)]
-        relaxation.add((period, mount, pattern) for mount, pattern in allowed for period in model.open_periods)
+        allowed = [placed for placed in dict.fromkeys(likely) if model.pattern_space.allows(*placed)]
+        relaxation.add_slots(
+            (period, mount, pattern) for mount, pattern in allowed for period in model.runnable_periods
+        )
         return relaxation
 
-    def _knapsack_patterns(self) -> list[Placed]:
+    def _knapsack_patterns(self) -> list[MountedPattern]:
         """Return the patterns with which the knapsack heuristic makes the best plan's pieces, as far as time allows."""
         model = self.model
-        pieces = model.made_to_date(self.runs)[:, -1].astype(np.int64)
+        pieces = model.pieces_cut_to_date(self.runs)[:, -1].astype(np.int64)
         patterns = []
-        for machine, rules in passes(model.patterns)[:1]:  # One machine's patterns are enough for a head start.
-            for roll, _, lanes in cover(model.problem, rules, pieces, "knapsack"):
+        for machine, rules in machine_rolls_widest_first(model.pattern_space)[
+            :1
+        ]:  # One machine's patterns are enough for a head start.
+            for roll, _, lanes in covering_runs(model.problem, rules, pieces, "knapsack"):
                 if not self._has_time():
                     break
                 pattern = tuple((item, count) for item, count, _ in lanes)
-                patterns.append((model.mounts.number(machine, roll), pattern))
+                patterns.append((model.mounts.mount_of(machine, roll), pattern))
         return patterns
 
     def _make_pass(self, schedule: Schedule, one_pass: Pass) -> None:
@@ -260,8 +266,8 @@ class Search(Incumbent):
     def _least_gain(self) -> float:
         """Return the least by which a better plan must be cheaper. Where only paper costs, that may be a whole set."""
         model = self.model
-        only_paper_costs = not model.charges.any and not model.problem.tolerant.any()
-        step = whole_step(model) if only_paper_costs else 0.0
+        only_paper_costs = not model.charges.has_any and not model.problem.has_quantity_tolerance.any()
+        step = paper_cost_step(model) if only_paper_costs else 0.0
         if step:
             return NEARLY_ALL * step
         return LEAST_GAIN_SHARE * abs(self.cost)

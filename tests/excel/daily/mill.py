@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from multicut_xl.excel.live.entries import entries_of
-from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.live.entries import input_cells_of
+from multicut_xl.excel.live.ranges import read_open_ranges
 from multicut_xl.excel.setup.book_files import workbook_content
 from multicut_xl.inputs import read_file, read_ranges
 from multicut_xl.report import scheduled_runs
@@ -37,22 +37,22 @@ def planned_workbook(folder, runs=RUNS, settings=SETTINGS, **tables):
     texts = {"rolls": "width,available\n2800,1000\n", **tables}
     files = {name: saved(folder, f"{name}.csv", text) for name, text in texts.items()}
     problem = read_file(saved(folder, "lines.csv", HEADER + "".join(LINES)), settings, files)
-    problem = replace(problem, previous=runs)
+    problem = replace(problem, previous_named_runs=runs)
     path = folder / "mill.xlsm"
-    path.write_bytes(workbook_content(entries_of(problem), "", problem))
+    path.write_bytes(workbook_content(input_cells_of(problem), "", problem))
     return path
 
 
 class Planner(Desk):
     def problem(self):
-        return read_ranges(live_ranges(self.book))
+        return read_ranges(read_open_ranges(self.book))
 
     def book_now(self):
         """Return the first day, each item's stock, the paper, and what is open of each order."""
         problem = self.problem()
         stock = {item.name: item.stock for item in problem.items}
-        lines = {line.order: line.open for line in problem.lines + problem.later_lines}
-        return problem.periods[0], stock, sum(lot.available for lot in problem.lots), lines
+        lines = {line.order: line.open for line in problem.lines + problem.lines_due_later}
+        return problem.periods[0], stock, sum(lot.available for lot in problem.rolls_table), lines
 
     def inputs(self):
         return {name: self.text(name).rstrip() for name in INPUTS}

@@ -201,7 +201,7 @@ def test_two_days_on_two_machines_with_one_down_on_the_second(tmp_path):
     planner["Schedule!A1:B99"].api.Select()
     planner.press("LockRuns")
     problem = planner.problem()
-    assert [problem.named(run) for run in problem.fixed_runs] == planner.scheduled()
+    assert [problem.as_named_run(run) for run in problem.fixed_runs] == planner.scheduled()
     planner.press("CloseDay")
     day, _, paper, lines = planner.book_now()
     assert day == WEDNESDAY

@@ -8,12 +8,12 @@ import numpy as np
 import openpyxl
 import pytest
 
-from multicut_xl.excel.live.ranges import live_ranges
+from multicut_xl.excel.live.ranges import read_open_ranges
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE, new_workbook
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import SINCE, read_file, read_ranges
+from multicut_xl.inputs import FIRST_FORMAT_BY_INPUT, read_file, read_ranges
 from multicut_xl.inputs.cells.values import cell_text
-from multicut_xl.problem import PERIOD_TABLES
+from multicut_xl.problem import ITEM_PERIOD_TABLES
 from tests.excel.desk import ORDERS, Desk
 
 MACHINE = {"roll_width": 2800, "slitters": 7, "cutters": 3}
@@ -37,15 +37,15 @@ def saved(folder, text, name="orders & co.csv"):
 def imported(desk, path):
     desk.chosen_file = str(path)
     desk.press("ImportOrders")
-    return read_ranges(live_ranges(desk.book))
+    return read_ranges(read_open_ranges(desk.book))
 
 
 def content(problem):
-    tables = {name: np.nan_to_num(table, nan=-1).tolist() for name, table in problem.tables.items()}
+    tables = {name: np.nan_to_num(table, nan=-1).tolist() for name, table in problem.item_period_tables.items()}
     lines = [replace(line, beside=True) for line in problem.lines]
-    orders = problem.items, problem.periods, problem.demand.tolist(), problem.deviation.tolist(), lines
+    orders = problem.items, problem.periods, problem.demand.tolist(), problem.demand_deviation.tolist(), lines
     settings = replace(problem.settings, firm_periods=0)  # The deviations show its effect.
-    return settings, orders, problem.lots, tables, problem.history
+    return settings, orders, problem.rolls_table, tables, problem.history
 
 
 def typed(workbook, name):
@@ -70,7 +70,7 @@ def full_workbook(tmp_path):
     desk["Past demand!A5"] = ["2027-01-04", "B", 10, 12]
     desk.excel.save(path)
     problem = read_file(path)
-    assert (len(problem.tables), len(problem.history), problem.settings.roll_width[4]) == (4, 1, 72)
+    assert (len(problem.item_period_tables), len(problem.history), problem.settings.roll_width[4]) == (4, 1, 72)
     return path
 
 
@@ -85,7 +85,7 @@ def test_import_replaces_the_orders_and_keeps_the_machine(desk, tmp_path):
     assert "3 items" in question
     assert "Demand, Orders, Rolls, Periods?" in question
     assert "hours" in question
-    assert problem.lots == problem.lines == ()
+    assert problem.rolls_table == problem.lines == ()
     assert "example" not in desk.text("Problems")
     assert desk.active == "Problems"
     assert "no faults" in desk.text("Problems")
@@ -97,7 +97,11 @@ def test_import_keeps_the_hours_of_the_same_periods(desk, tmp_path):
     )
     assert problem.settings.hours[4:] == (16, 8, 0)
     assert "Periods" not in desk.boxes[0]
-    assert (len(problem.items), problem.opening.tolist(), problem.lines) == (1, [0], ())  # Nothing of the example's.
+    assert (len(problem.items), problem.opening_net_stock.tolist(), problem.lines) == (
+        1,
+        [0],
+        (),
+    )  # Nothing of the example's.
 
 
 def test_import_keeps_the_hours_of_each_period_that_stays(desk, tmp_path):
@@ -114,7 +118,7 @@ def test_imported_order_lines_keep_their_columns_on_the_orders_sheet_and_are_fir
         [None, None, "B", "2027-03-03", 7, None, None, None],
     ]
     assert problem.demand.tolist() == [[15, 0, 0], [0, 0, 7]]
-    assert not problem.deviation.any()
+    assert not problem.demand_deviation.any()
     assert problem.settings.hours == (16, 16, 16)
     assert "Periods" not in desk.boxes[0]
 
@@ -128,9 +132,9 @@ def test_an_import_into_a_workbook_of_format_2_takes_its_closed_days_into_the_st
     problem = imported(old, saved(tmp_path, "order,item,width,length,due,qty\nnew,A,1200,1000,2027-03-02,6\n"))
     assert "cannot be undone" in old.boxes[0]
     assert [(line.order, line.period) for line in problem.lines] == [("new", 0)]
-    assert (problem.done, problem.fixed_runs, problem.settings.start_date) == (0, (), "2027-03-02")
+    assert (problem.done_period_count, problem.fixed_runs, problem.settings.start_date) == (0, (), "2027-03-02")
     # Monday took 10 of A, 20 of B and 43 of C, and made 160 of C.
-    assert problem.opening.tolist() == [4, -20, 117]
+    assert problem.opening_net_stock.tolist() == [4, -20, 117]
     assert problem.forecast[:, 0].tolist() == [20, 40, 80]
 
 
@@ -196,7 +200,11 @@ def test_a_workbook_of_the_first_format_is_upgraded_with_every_input(tmp_path, n
     before, after = (openpyxl.load_workbook(file, data_only=True) for file in (old, path))
     assert typed(after, "format_version") == [[3]]
     assert content(read_file(path)) == content(read_file(old))
-    for name in SINCE.keys() & before.defined_names.keys() - {"format_version", "capacity", *PERIOD_TABLES}:
+    for name in FIRST_FORMAT_BY_INPUT.keys() & before.defined_names.keys() - {
+        "format_version",
+        "capacity",
+        *ITEM_PERIOD_TABLES,
+    }:
         first = int(name in ("items", "periods"))  # Its header has gained columns.
         assert typed(after, name)[first:] == typed(before, name)[first:], name
 

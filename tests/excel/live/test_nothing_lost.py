@@ -40,7 +40,7 @@ def test_a_smaller_plan_replaces_the_larger_and_spares_the_inputs_and_the_planne
 
 
 def test_the_summary_shows_each_kind_of_change_to_the_inputs_until_it_is_undone(small):
-    warning = small[f"Summary!{report.STALE_CELL}"]
+    warning = small[f"Summary!{report.STALE_NOTE_CELL}"]
     assert warning.value is None
     small.press("CutOrders")
     edits = {"Demand!B5": 11, "Demand!D5": 1, "Items!A5": "a", "Items!B6": None, "Items!A900": "Z", "Budgets!B9": 1}

@@ -5,7 +5,7 @@ import pytest
 
 from multicut_xl.excel.setup.new import new_workbook
 from multicut_xl.inputs import read_file, table_rows
-from multicut_xl.inputs.formats.files import file_source
+from multicut_xl.inputs.formats.files import read_source_file
 from tests.released.format_2.stored import FILES
 
 KNIVES = {"slitters": 7, "cutters": 3}
@@ -23,7 +23,7 @@ def test_an_older_workbook_keeps_its_book_and_its_costs(old, tmp_path):
     new_workbook(tmp_path / "new.xlsm", old)
     before = read_file(old)
     after = read_file(tmp_path / "new.xlsm")
-    assert file_source(tmp_path / "new.xlsm").version == 3
+    assert read_source_file(tmp_path / "new.xlsm").format_version == 3
     assert after.settings == before.settings
     assert after.settings.preset == "research"
     assert table_rows(after) == table_rows(before)
@@ -39,13 +39,13 @@ def test_a_new_workbook_opens_on_the_day_after_the_done_periods(tmp_path):
     notes = new_workbook(tmp_path / "next.xlsm", files.pop("orders"), KNIVES | {"done_periods": 2}, files)
     problem = read_file(tmp_path / "next.xlsm")
     assert problem.periods == ("2027-03-03", "2027-03-04", "2027-03-05")
-    assert problem.done == 0
-    assert [(line.order, line.due, line.period, line.open) for line in problem.lines] == [
+    assert problem.done_period_count == 0
+    assert [(line.order, line.due, line.period, line.open_pieces) for line in problem.lines] == [
         ("007", "2027-03-01", -1, 50),
         ("008", "2027-03-03", 0, 8),
     ]
-    assert problem.stock.tolist() == [40]
-    assert problem.paper.arrived.tolist() == [[5, 65, 65]]
+    assert problem.opening_stock.tolist() == [40]
+    assert problem.paper.arrived_length.tolist() == [[5, 65, 65]]
     assert "Now overdue: 007 (A)." in notes
 
 
@@ -67,7 +67,7 @@ def test_what_was_typed_in_tonnes_is_carried_over_in_tonnes(tmp_path):
     assert rolls == [(None, 1.925, None, None, 1200), (30, None, None, None, None)]
     problem = read_file(tmp_path / "next.xlsm")
     assert [line.quantity for line in problem.lines] == [400, 1201, 5000, 7]
-    assert problem.paper.total.tolist() == pytest.approx([3880])
+    assert problem.paper.total_length_by_roll.tolist() == pytest.approx([3880])
 
 
 def test_a_list_in_an_xlsx_file_gets_the_mills_costs(tmp_path):

@@ -16,14 +16,14 @@ from openpyxl.worksheet.cell_range import CellRange
 from pyopenvba import ExcelFile
 
 from multicut_xl.excel.live.areas import address
-from multicut_xl.excel.live.memory import INDEX
+from multicut_xl.excel.live.memory import COPY_INDEX_AREA
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.excel.template.__main__ import template_bytes
 from multicut_xl.inputs import read_file
 from multicut_xl.report import empty_sheets
-from multicut_xl.settings import SPECS
+from multicut_xl.settings import SETTING_SPECS
 from multicut_xl.solve import solve
-from multicut_xl.tables import BOOK_TABLES
+from multicut_xl.tables import WORKBOOK_TABLES
 
 MICROSOFT = "http://schemas.microsoft.com/office"
 
@@ -96,10 +96,10 @@ def xml(name):
 
 def test_every_input_has_its_name_and_every_setting_its_help_and_validation():
     workbook = openpyxl.load_workbook(CHECKOUT_TEMPLATE)
-    assert {*BOOK_TABLES, *SPECS} - set(workbook.defined_names) == {"actuals", "done_periods"}
+    assert {*WORKBOOK_TABLES, *SETTING_SPECS} - set(workbook.defined_names) == {"actuals", "done_periods"}
     sheet = workbook["Settings"]
-    for name in SPECS.keys() - {"done_periods"}:
-        spec = SPECS[name]
+    for name in SETTING_SPECS.keys() - {"done_periods"}:
+        spec = SETTING_SPECS[name]
         cell = sheet[next(workbook.defined_names[name].destinations)[1].partition(":")[0]]
         assert spec.help in [other.value for other in sheet[cell.row]]
         assert any(cell.coordinate in check for check in sheet.data_validations.dataValidation)
@@ -108,7 +108,7 @@ def test_every_input_has_its_name_and_every_setting_its_help_and_validation():
 
 def test_the_settings_for_a_first_plan_come_first():
     workbook = openpyxl.load_workbook(CHECKOUT_TEMPLATE)
-    names = [cell.value for cell in workbook["Settings"]["F"] if cell.value in SPECS]
+    names = [cell.value for cell in workbook["Settings"]["F"] if cell.value in SETTING_SPECS]
     assert names[:3] == ["roll_width", "slitters", "cutters"]
     assert names.index("paper_cost") < names.index("min_run")
 
@@ -116,11 +116,15 @@ def test_the_settings_for_a_first_plan_come_first():
 @pytest.mark.parametrize("folder", ["files", "format_2/files"])
 def test_every_input_of_a_plan_is_watched_for_changes_and_those_of_older_formats_keep_their_rows(folder):
     old, new = (
-        [cell.value for cell in openpyxl.load_workbook(path)["As planned"]["A"][6 : INDEX.bottom] if cell.value]
+        [
+            cell.value
+            for cell in openpyxl.load_workbook(path)["As planned"]["A"][6 : COPY_INDEX_AREA.bottom]
+            if cell.value
+        ]
         for path in (CHECKOUT_TEMPLATE.parent / "tests/released" / folder / "template.xlsm", CHECKOUT_TEMPLATE)
     )
     assert new[: len(old)] == old
-    assert set(new) == {*BOOK_TABLES, *SPECS} - {"history", "columns"}
+    assert set(new) == {*WORKBOOK_TABLES, *SETTING_SPECS} - {"history", "columns"}
 
 
 def test_opening_the_template_calls_no_worksheet_function():
@@ -148,11 +152,11 @@ def test_the_example_week_can_be_run_and_leaves_no_order_short():
     plan = solve(problem, "plan", quick=True)
     assert problem.lines
     assert problem.settings.change_cost
-    assert plan.left.min() >= -1e-6
+    assert plan.web_length_left.min() >= -1e-6
     assert len(problem.items) == 20
     assert problem.warnings == ()
-    assert not plan.short.any()
-    assert plan.load[problem.periods.index("Sun")] == 0
+    assert not plan.pieces_short_at_end.any()
+    assert plan.length_by_period[problem.periods.index("Sun")] == 0
     assert len(plan.runs) <= 60
 
 

@@ -3,9 +3,9 @@
 import pytest
 
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import Grid, read_actuals, read_ran, read_shipments
+from multicut_xl.inputs import Grid, read_actuals, read_runs_of_the_day, read_shipments
 from multicut_xl.problem import Actual
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from tests.inputs.mill import SIZES, mill
 
 # The plan runs from one Monday to the next, and only on Mondays and Thursdays.
@@ -49,11 +49,11 @@ def test_a_row_for_another_day_is_refused(book, period):
 
 def test_runs_are_taken_as_they_were_run(book):
     header = ["run", "roll_width", "length", "item", "lanes", "cuts"]
-    ran = read_ran(book, sheet(header, [1, 2000, 8, "Lid", 5, 99], [2, 2000, 0, "Tray", 1]))
-    assert ran.rows == (Run(0, 2000, 8, (Lane(0, 5, 10),)),)
+    ran = read_runs_of_the_day(book, sheet(header, [1, 2000, 8, "Lid", 5, 99], [2, 2000, 0, "Tray", 1]))
+    assert ran.rows == (Run(0, 2000, 8, (LaneGroup(0, 5, 10),)),)
     assert "Day!E2: The run's lanes take 2500 mm, but the roll has 2000. The run is done" in "\n".join(ran.notes)
-    assert read_ran(book, sheet(header)).rows == ()
-    assert refusal(read_ran, book, header, [1, 1900, 8, "Lid", 1]).startswith("Day!B2: There is no 1900")
+    assert read_runs_of_the_day(book, sheet(header)).rows == ()
+    assert refusal(read_runs_of_the_day, book, header, [1, 1900, 8, "Lid", 1]).startswith("Day!B2: There is no 1900")
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_runs_are_taken_as_they_were_run(book):
     ],
 )
 def test_each_shipment_goes_to_the_line_that_is_due_next(book, rows, shipped):
-    assert {one.line: one.pieces for one in read_shipments(book, sheet(SHIPMENTS, *rows)).rows} == shipped
+    assert {one.line_index: one.pieces for one in read_shipments(book, sheet(SHIPMENTS, *rows)).rows} == shipped
 
 
 @pytest.mark.parametrize(

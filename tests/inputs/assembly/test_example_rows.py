@@ -14,7 +14,9 @@ OWN = {
 
 def read(overrides=None, **typed):
     cells = {name: [[value] for value in values] for name, values in EXAMPLE.settings.items()}
-    cells |= {"format_version": [[3]], "example_rows": [[key] for key in EXAMPLE.example]} | EXAMPLE.tables | typed
+    cells |= (
+        {"format_version": [[3]], "example_rows": [[key] for key in EXAMPLE.example_row_keys]} | EXAMPLE.tables | typed
+    )
     return read_ranges({name: Grid(rows, name.capitalize()) for name, rows in cells.items()}, overrides)
 
 
@@ -25,7 +27,7 @@ def with_item(grade):
 
 def test_a_planners_own_items_have_neither_whatever_they_are_called():
     problem = read(**OWN)
-    assert problem.lots == problem.lines == ()
+    assert problem.rolls_table == problem.lines == ()
     assert problem.settings.roll_width == (2800, 2450)
     assert [note.partition(" were left out")[0] for note in problem.warnings] == [
         "Rolls!A2: The example's rolls",
@@ -35,9 +37,9 @@ def test_a_planners_own_items_have_neither_whatever_they_are_called():
 
 def test_one_more_item_with_paper_for_it_leaves_both_in_use():
     problem = read(**with_item("FBB 300"))
-    assert (len(problem.lots), len(problem.lines), problem.warnings) == (7, 8, ())
+    assert (len(problem.rolls_table), len(problem.lines), problem.warnings) == (7, 8, ())
     problem = read(**with_item("Kraft"), rolls=[*EXAMPLE.tables["rolls"], ["Kraft", 2450]])
-    assert (len(problem.lots), problem.warnings) == (8, ())
+    assert (len(problem.rolls_table), problem.warnings) == (8, ())
 
 
 @pytest.mark.parametrize(
@@ -51,7 +53,7 @@ def test_one_more_item_with_paper_for_it_leaves_both_in_use():
 )
 def test_the_rolls_alone_step_aside_for_other_paper(typed, widths):
     problem = read(**typed)
-    assert (problem.lots, sorted(problem.settings.roll_width), len(problem.lines)) == ((), widths, 8)
+    assert (problem.rolls_table, sorted(problem.settings.roll_width), len(problem.lines)) == ((), widths, 8)
 
 
 def test_a_row_that_the_planner_typed_is_theirs_and_its_faults_are_named_at_its_cell():

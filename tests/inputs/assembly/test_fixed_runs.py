@@ -3,7 +3,7 @@
 import pytest
 
 from multicut_xl.problem import Actual
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from tests.inputs.mill import WEEK, mill, planned
 from tests.inputs.saving import notes, refusal
 
@@ -19,9 +19,9 @@ CLOCK = {"speed": 10, "setup_minutes": 5, "roll_change_minutes": 15}
 def test_rows_make_runs_in_running_order_with_as_many_cuts_as_fit(second):
     problem = planned(fixed_runs=f"{HEADER}Tue,1,2000,100,Lid,2,\n{second}\n,2,2000,8,Pad,3,\nMon,1,2000,2.4,Lid,4,\n")
     assert problem.fixed_runs == (
-        Run(0, 2000, 2.4, (Lane(0, 4, 3),)),
-        Run(1, 2000, 100, (Lane(0, 2, 125), Lane(1, 1, 70))),
-        Run(1, 2000, 8, (Lane(2, 3, 10),)),
+        Run(0, 2000, 2.4, (LaneGroup(0, 4, 3),)),
+        Run(1, 2000, 100, (LaneGroup(0, 2, 125), LaneGroup(1, 1, 70))),
+        Run(1, 2000, 8, (LaneGroup(2, 3, 10),)),
     )
     assert problem.warnings == ()
 
@@ -86,7 +86,7 @@ def test_runs_that_do_not_fit_their_period_stop_only_a_plan_by_period(enough, to
 
 def test_a_done_run_counts_although_it_broke_the_rules():
     problem = planned(fixed_runs=f"{HEADER}Mon,1,2000,400,Lid,5,\n", rolls=ROLLS, capacity="0;9;9", done_periods=1)
-    assert problem.already_made[0].tolist() == [2500, 0, 0]
+    assert problem.made_in_done_periods[0].tolist() == [2500, 0, 0]
     assert "The run has 5 lanes" in notes(problem)
     assert "check the stock of that roll" in notes(problem)
 
@@ -94,7 +94,10 @@ def test_a_done_run_counts_although_it_broke_the_rules():
 def test_a_failed_run_is_corrected_in_one_cell():
     rows = "Mon,1,2000,40,Lid,4,125\nMon,2,2000,0,Tray,2,80\nMon,3,2000,8,Pad,3,0\n"
     problem = planned(fixed_runs=HEADER + rows, done_periods=1)
-    assert (problem.already_made[:, 0].tolist(), [run.length for run in problem.done_runs]) == ([200, 0, 0], [40, 8])
+    assert (problem.made_in_done_periods[:, 0].tolist(), [run.length for run in problem.done_runs]) == (
+        [200, 0, 0],
+        [40, 8],
+    )
     assert "row 2, column G (cuts): Only 50 cuts fit" in notes(problem)
 
 
@@ -114,7 +117,7 @@ def test_actuals_replace_what_was_planned_in_done_periods_only():
     actuals = "period,item,made,ordered\nMon,Lid,0,\n,Pad,,250\nMon,Tray,,\nTue,Tray,7,\n"
     problem = planned(actuals=actuals, fixed_runs=f"{HEADER}Mon,1,2000,80,Lid,4,\n", done_periods=1)
     assert problem.actuals == (Actual(0, 0, 0), Actual(0, 2, None, 250), Actual(1, 1, 7))
-    assert (problem.already_made.sum(), problem.demand[2].tolist()) == (0, [250, 300, 300])
+    assert (problem.made_in_done_periods.sum(), problem.demand[2].tolist()) == (0, [250, 300, 300])
     assert "row 5, column A (period): Actuals of periods that are not done yet" in notes(problem)
 
 
@@ -142,7 +145,7 @@ def test_a_week_that_is_over_is_read_but_not_planned():
 @pytest.mark.parametrize("header", ["Run length", "Metres"])
 def test_the_runs_length_is_not_the_sheets_beside_it(header):
     problem = mill(fixed_runs=f"Day,Run,Roll,Item,Width,Length,Lanes,{header}\nMon,1,2000,Lid,500,800,4,100\n")
-    assert problem.fixed_runs == (Run(0, 2000, 100, (Lane(0, 4, 125),)),)
+    assert problem.fixed_runs == (Run(0, 2000, 100, (LaneGroup(0, 4, 125),)),)
 
 
 def test_a_sheets_length_typed_for_the_runs_gets_a_note():

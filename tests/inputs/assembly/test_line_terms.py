@@ -2,7 +2,7 @@
 
 import pytest
 
-from multicut_xl.inputs import read_again
+from multicut_xl.inputs import rebuild_and_check
 from multicut_xl.inputs.assembly.tolerances import tolerance_in
 from multicut_xl.inputs.cells.values import BadCell, Percent
 from tests.inputs.mill import SIZES, mill, planned
@@ -49,7 +49,7 @@ def test_what_is_open_has_the_last_word():
 )  # fmt: skip
 def test_a_line_that_has_had_its_quantity_less_its_underrun_is_closed(cells, settings, is_closed):
     problem = mill(listed("quantity,shipped,underrun", f"1000,{cells}"), **settings)
-    assert len(problem.closed_lines) == int(is_closed)
+    assert len(problem.completed_lines) == int(is_closed)
     assert len(problem.lines) == int(not is_closed)
 
 
@@ -77,9 +77,9 @@ def test_a_book_with_nothing_due_on_a_day_to_come_has_one_period(given):
 def test_each_line_has_its_own_tolerance_and_late_cost():
     text = listed("quantity,tolerance,underrun,late_cost", "100,±10%,,50", "100,10%,2%,", "100,,,")
     problem = mill(text, overrun=0.05, late_cost=7)
-    assert problem.terms.least.tolist() == [90, 98, 100]
-    assert problem.terms.most.tolist() == [110, 110, 105]
-    assert problem.terms.late_charge.tolist() == [50, 7, 7]
+    assert problem.line_arrays.least.tolist() == [90, 98, 100]
+    assert problem.line_arrays.most.tolist() == [110, 110, 105]
+    assert problem.line_arrays.late_charge.tolist() == [50, 7, 7]
 
 
 def test_an_underrun_may_have_its_minus_sign():
@@ -90,7 +90,7 @@ def test_an_underrun_may_have_its_minus_sign():
 def test_a_line_that_no_plan_from_the_start_date_can_reach_waits():
     problem = mill(listed("quantity", 5) + "2,Lid,500,800,250,2027-12-01,6\n", start_date="2027-02-28")
     assert problem.demand.tolist() == [[0, 5]]
-    assert [line.order for line in read_again(problem).later_lines] == ["2"]
+    assert [line.order for line in rebuild_and_check(problem).lines_due_later] == ["2"]
     assert "row 3, column F (due): NOT PLANNED" in notes(problem)
 
 
@@ -102,7 +102,7 @@ def test_an_item_of_which_nothing_is_wanted_needs_no_paper():
 
 def test_a_line_with_no_tolerance_takes_its_items():
     problem = mill("item,width,length,tolerance\nLid,500,800,+4/-2\n", orders="item,due,quantity\nLid,Mon,100\n")
-    assert (problem.terms.least.tolist(), problem.terms.most.tolist()) == ([98], [104])
+    assert (problem.line_arrays.least.tolist(), problem.line_arrays.most.tolist()) == ([98], [104])
 
 
 @pytest.mark.parametrize(
@@ -168,8 +168,8 @@ def test_an_order_for_a_new_size_is_typed_on_its_own_line():
 
 def test_a_book_needs_no_items_but_those_of_its_orders():
     problem = mill("item,width,length\n", orders=f"{ORDERS}Box,2027-03-01,7,600,900,\n")
-    assert problem.orders.tolist() == [7]
-    assert not problem.winder
+    assert problem.pieces_to_cut.tolist() == [7]
+    assert not problem.is_winder
 
 
 @pytest.mark.parametrize(
@@ -190,6 +190,6 @@ def test_an_older_workbook_may_use_the_new_names_for_its_own_ends():
     orders = [["item", "due", "quantity", "shipped", "tolerance", "width"], ["A", "Mon", 100, 40, 0.05, 77]]
     items = [["item", "width", "length", "spoilage", "machines"], ["A", 800, 1200, 7, "any"], ["B", 650, 900, 0, "-"]]
     problem = read(planner(items=items, orders=orders, stock=[["item", "stock"], ["A", 9]], format_version=2))
-    assert problem.terms.least.tolist() == [100]
-    assert problem.good_share.tolist() == [1, 1]
-    assert problem.stock.tolist() == [0, 0]
+    assert problem.line_arrays.least.tolist() == [100]
+    assert problem.unspoilt_share.tolist() == [1, 1]
+    assert problem.opening_stock.tolist() == [0, 0]

@@ -17,11 +17,11 @@ DATED = WEEK.replace("Mon,Tue,Wed", "2027-03-04,2027-03-05,2027-03-08")
 def test_a_lists_lines_keep_their_order_customer_and_priority():
     problem = mill(LIST)
     assert problem.lines[:2] == (
-        OrderLine(0, 0, 100, "2027-03-01", "00123", "=1+1", 1, beside=False),
-        OrderLine(0, 2, 50, "2027-03-03", "7", "Boxworks", 3, beside=False),
+        OrderLine(0, 0, 100, "2027-03-01", "00123", "=1+1", 1, adds_to_forecast=False),
+        OrderLine(0, 2, 50, "2027-03-03", "7", "Boxworks", 3, adds_to_forecast=False),
     )
     assert (problem.demand.tolist(), problem.warnings) == ([[100, 0, 50, 0], [0, 0, 0, 20]], ())
-    assert problem.terms.priority.tolist() == [1, 3, 1]
+    assert problem.line_arrays.priority.tolist() == [1, 3, 1]
 
 
 def test_a_list_without_dates_has_lines_only_if_it_names_orders():
@@ -33,13 +33,13 @@ def test_a_list_without_dates_has_lines_only_if_it_names_orders():
 @pytest.mark.parametrize("priorities", [("high", "low"), (0, 1)])
 def test_a_priority_that_is_a_class_or_a_flag_changes_no_cost(priorities):
     problem = mill("item,width,length,qty,priority\nA,500,800,5,{}\nB,600,800,6,{}\n".format(*priorities))
-    assert problem.priority.tolist() == [1, 1]
+    assert problem.lowest_priority.tolist() == [1, 1]
     assert '"priority" was not used' in notes(problem)
 
 
 def test_lines_due_before_the_start_date_are_opening_backlog():
     problem = mill(LIST, start_date="2027-03-02")
-    assert (problem.periods[0], problem.backlog.tolist(), problem.demand[0].tolist()) == (
+    assert (problem.periods[0], problem.opening_backlog.tolist(), problem.demand[0].tolist()) == (
         "2027-03-02",
         [100, 0],
         [0, 50, 0],
@@ -69,7 +69,7 @@ def test_orders_add_to_the_forecast_and_do_not_deviate():
     orders += "3,Pad,Mon,,0.0512,100\n4,Pad,overdue,9,,\n"
     problem = mill(orders=orders)
     assert problem.demand.tolist() == [[1000, 40, 3000], [0, 600, 0], [1300, 300, 300]]
-    assert (problem.deviation[0].tolist(), problem.backlog.tolist()) == ([300, 0, 600], [0, 0, 9])
+    assert (problem.demand_deviation[0].tolist(), problem.opening_backlog.tolist()) == ([300, 0, 600], [0, 0, 9])
     assert problem.warnings == ()
 
 
@@ -77,7 +77,7 @@ def test_an_order_falls_into_the_last_period_that_starts_by_its_date():
     days = ("2027-03-01", "2027-03-04", "2027-03-07", "8/3/2027", "2027-03-09")
     problem = mill(DATED, orders="item,due,quantity\n" + "".join(f"Lid,{day},5\n" for day in days))
     assert [line.period for line in problem.lines] == [-1, 0, 1, 2]
-    assert [line.due for line in problem.later_lines] == ["2027-03-09"]
+    assert [line.due for line in problem.lines_due_later] == ["2027-03-09"]
     assert "row 6, column B (due): NOT PLANNED: Lines due after 2027-03-08" in problem.warnings[0]
 
 
@@ -96,7 +96,11 @@ def test_an_order_falls_into_the_last_period_that_starts_by_its_date():
 def test_with_an_empty_forecast_the_orders_make_the_periods(demand, start, periods):
     orders = "item,due,quantity\nLid,2027-03-02,5\nTray,2027-03-03,6\n"
     problem = mill(SIZES, orders=orders, start_date=start, **{"demand": demand} if demand else {})
-    assert (" ".join(problem.periods), problem.orders.tolist(), problem.deviation.sum()) == (periods, [5, 6], 0)
+    assert (" ".join(problem.periods), problem.pieces_to_cut.tolist(), problem.demand_deviation.sum()) == (
+        periods,
+        [5, 6],
+        0,
+    )
 
 
 def test_an_item_that_is_only_on_order_needs_no_row_in_the_demand():
@@ -138,7 +142,7 @@ def test_an_order_that_cannot_be_placed_is_refused_by_its_cell(row, words):
 )
 def test_a_list_without_lengths_is_a_winders_with_one_unit_of_web_to_a_set(text, unit, length):
     problem = mill(text, unit=unit, roll_width=50)
-    assert (problem.winder, problem.length.tolist(), problem.demand.tolist()) == (True, [length], [[9]])
+    assert (problem.is_winder, problem.item_lengths.tolist(), problem.demand.tolist()) == (True, [length], [[9]])
     assert "taken for a winder's list" in notes(problem)
 
 
@@ -194,7 +198,7 @@ def test_two_lines_of_one_order_that_differ_get_no_note():
 def test_a_column_of_a_lists_own_under_a_name_that_has_a_meaning_is_left_out(header, cell):
     problem = mill(f"item,width,length,qty,{header}\nA,500,800,5,{cell}\nB,500,900,6,1\n")
     assert problem.demand.tolist() == [[5], [6]]
-    assert not problem.tolerant.any()
+    assert not problem.has_quantity_tolerance.any()
     assert f'The column "{header}" was not used' in notes(problem)
 
 

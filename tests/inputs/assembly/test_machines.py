@@ -121,4 +121,4 @@ def test_a_fixed_run_that_breaks_a_limit_names_the_cell_and_the_limit(row, fault
 
 def test_a_machine_that_is_down_needs_no_speed():
     problem = planned(machines="machine\nEast\nWest\n", periods="period,machine,hours\nTue,West,0\n")
-    assert problem.working.tolist() == [[True, True, True], [True, False, True]]
+    assert problem.is_machine_working.tolist() == [[True, True, True], [True, False, True]]

@@ -89,7 +89,7 @@ def test_the_date_of_the_order_is_not_its_due_date():
 
 def test_stock_repeated_on_each_line_is_counted_once():
     problem = read("item,width,length,stock,due,qty\nA,800,900,40,2027-03-01,50\nA,800,900,40,2027-03-02,50\n")
-    assert problem.orders.tolist() == [60]
+    assert problem.pieces_to_cut.tolist() == [60]
     assert "counted once" in notes(problem)
 
 

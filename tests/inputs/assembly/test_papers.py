@@ -3,7 +3,7 @@
 import pytest
 
 from multicut_xl.book.trial import read_trial
-from multicut_xl.inputs import Grid, read_again
+from multicut_xl.inputs import Grid, rebuild_and_check
 from tests.inputs.mill import mill
 from tests.inputs.saving import refusal
 
@@ -36,7 +36,7 @@ def test_an_item_is_cut_only_from_rolls_of_its_grammage(grade, for_80):
     rows = "".join(f"{grade},{row}\n" for row in ("1000,80,5", "1100,79.6,5", "1200,83,5", "1300,90,5", "1400,140,5"))
     problem = mill(sheets(grade, 80, 140), rolls=f"grade,width,gsm,tonnes\n{rows}")
     assert rolls_for(problem) == [for_80, [1400]]
-    assert rolls_for(read_again(problem)) == [for_80, [1400]]
+    assert rolls_for(rebuild_and_check(problem)) == [for_80, [1400]]
 
 
 def test_paper_with_no_grammage_can_be_bought_in_any_but_is_in_stock_in_only_one():
@@ -54,20 +54,20 @@ def test_a_trial_size_is_of_the_paper_that_its_grammage_suits():
     book = mill(sheets("kraft", 80), rolls="grade,width,gsm\nkraft,1000,80\nkraft,1400,140\n")
     rows = [[f"T{gsm}", "qty", 5, 400, 700, "kraft", gsm] for gsm in (82, 140, 200)]
     trial = read_trial(book, Grid([["item", "due", "quantity", "width", "length", "grade", "grammage"], *rows], "Try"))
-    assert rolls_for(trial.problem) == [[1000], [1000], [1400]]
-    assert [one.item for one in trial.impossible] == ["T200"]
+    assert rolls_for(trial.problem_with_trial) == [[1000], [1000], [1400]]
+    assert [one.item for one in trial.impossible_lines] == ["T200"]
 
 
 def test_a_reel_with_a_length_takes_that_much_web():
     problem = mill("item,width,reel_length,gsm,qty,tonnes\nA,500,2000,80,12,\nB,500,3 km,80,,0.6\n")
-    assert problem.web_length.tolist() == [2000, 3000]
-    assert problem.orders.tolist() == [12, 5]  # A reel of B weighs 120 kg.
+    assert problem.cut_lengths.tolist() == [2000, 3000]
+    assert problem.pieces_to_cut.tolist() == [12, 5]  # A reel of B weighs 120 kg.
 
 
 @pytest.mark.parametrize(("width", "unit", "length"), [(500, "mm", 50_000), (20, "in", 161_459)])
 def test_reels_by_weight_with_no_length_are_planned_by_the_metre_or_the_foot(width, unit, length):
     problem = mill(f"item,width,gsm,tonnes\nA,{width},80,2\n", unit=unit)
-    assert (problem.web_length.tolist(), problem.orders.tolist()) == ([1], [length])
+    assert (problem.cut_lengths.tolist(), problem.pieces_to_cut.tolist()) == ([1], [length])
 
 
 @pytest.mark.parametrize(

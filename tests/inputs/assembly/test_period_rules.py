@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from multicut_xl.inputs import on_calendar, read_again, table_rows
+from multicut_xl.inputs import rebuild_and_check, table_rows, with_period_labels_and_limits
 from tests.inputs.mill import mill
 from tests.inputs.saving import notes, planner, read, refusal
 
@@ -22,21 +22,21 @@ def book(count, **names):
 
 
 def hours_from(problem, first, count):
-    rolled = on_calendar(problem, days(first, count), MONDAY + timedelta(first))
-    return (rolled.minutes * rolled.working / 60).tolist()
+    rolled = with_period_labels_and_limits(problem, days(first, count), MONDAY + timedelta(first))
+    return (rolled.working_minutes * rolled.is_machine_working / 60).tolist()
 
 
 def test_a_holiday_closes_one_friday_and_not_the_next():
     problem = book(5, hours=16, working_days="Mon-Fri", periods=[["period", "hours"], ["Fri", 8], ["2027-03-05", 0]])
     assert hours_from(problem, 0, 5) == [[16, 16, 16, 16, 0]]
-    assert hours_from(read_again(problem), 8, 6) == [[16, 16, 16, 8, 0, 0]]
+    assert hours_from(rebuild_and_check(problem), 8, 6) == [[16, 16, 16, 8, 0, 0]]
 
 
 def test_a_rule_for_a_day_that_the_plan_does_not_reach_waits_and_goes_when_it_is_past():
     problem = book(2, hours=16, periods=[["period", "hours"], ["Thu", 4], ["2027-03-05", 0]])
     assert problem.warnings == ()
     assert hours_from(problem, 2, 3) == [[16, 4, 0]]
-    rolled = on_calendar(problem, days(5, 2), MONDAY + timedelta(5))
+    rolled = with_period_labels_and_limits(problem, days(5, 2), MONDAY + timedelta(5))
     assert table_rows(rolled, by_rule=True)["periods"][1:] == [["Thu", None, None, 4, None]]
 
 
@@ -55,7 +55,7 @@ def test_a_short_day_is_short_for_every_machine_unless_it_has_a_row_for_that_day
 
 def test_a_machines_own_hours_win_over_a_list_in_the_setting():
     problem = mill(machines="machine,hours\nEast,\nWest,8\n", hours="16;16;4", speed=9)
-    assert (read_again(problem).minutes / 60).tolist() == [[16, 16, 4], [8, 8, 8]]
+    assert (rebuild_and_check(problem).working_minutes / 60).tolist() == [[16, 16, 4], [8, 8, 8]]
 
 
 def test_an_override_that_hides_the_table_gets_a_note():

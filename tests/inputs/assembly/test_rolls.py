@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from tests.inputs.mill import WEEK, mill, planned
 from tests.inputs.saving import notes, refusal
 
@@ -23,8 +23,8 @@ def test_rolls_replace_the_roll_width_and_their_rows_add_up():
         "grade,width,price,available,from\nkraft,2000,0.5,900,\nkraft,2000,,100,Wed\nKraft,1500,,,\nwhite,1300,,0,\n"
     )
     problem = mill(rolls=rolls)
-    assert problem.lots == (
-        Lot("kraft", 2000, 0.5, 900), Lot("kraft", 2000, None, 100, 2), Lot("kraft", 1500), Lot("white", 1300, None, 0),
+    assert problem.rolls_table == (
+        RollLot("kraft", 2000, 0.5, 900), RollLot("kraft", 2000, None, 100, 2), RollLot("kraft", 1500), RollLot("white", 1300, None, 0),
     )  # fmt: skip
     assert (problem.settings.roll_width, problem.warnings) == ((2000, 1500, 1300), ())
     assert problem.paper.arrived.tolist() == [[math.inf] * 3, [900, 900, 1000], [0, 0, 0]]
@@ -142,7 +142,7 @@ def test_a_roll_that_cannot_be_trusted_is_refused_by_its_cell(rolls, words):
 
 def test_paper_that_came_before_today_is_in_stock_even_if_the_periods_have_no_dates():
     problem = planned(rolls="grade,width,Date\nkraft,2000,2025-11-03\nwhite,900,\n")
-    assert problem.lots[0].period == 0
+    assert problem.rolls_table[0].period == 0
     assert "taken to be in stock" in notes(problem)
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import pytest
 
 from multicut_xl.faults import InputError
-from multicut_xl.inputs import read_import
+from multicut_xl.inputs import read_for_import
 from multicut_xl.jobs import JOBS
 from tests.inputs.saving import CSV, planner, read, read_as_saved, refusal
 
@@ -54,7 +54,7 @@ def test_the_preset_fills_in_only_the_costs_that_were_not_given():
     problem = read(CSV, preset="mill", setup_cost=0)
     assert problem.settings.setup_cost == 0
     assert problem.settings.late_cost > 0
-    assert "setup_cost" not in problem.from_preset
+    assert "setup_cost" not in problem.preset_cost_names
 
 
 def test_an_empty_cell_or_override_gives_the_default():
@@ -101,7 +101,7 @@ def test_a_file_without_a_machine_names_all_three_settings():
 def test_an_import_needs_no_machine_and_says_which_settings_were_given(tmp_path):
     path = tmp_path / "orders.csv"
     path.write_text("item,width (cm),length (cm),due,qty\nA,80,120,2027-03-01,5\n")
-    problem, given = read_import(path, {"cutters": "2"}, unit="m")
+    problem, given = read_for_import(path, {"cutters": "2"}, unit="m")
     assert (problem.items[0].width, given) == (0.8, {"cutters", "firm_periods"})
 
 

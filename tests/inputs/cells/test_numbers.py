@@ -135,7 +135,7 @@ def test_a_workbook_may_mix_text_numbers_and_formats(save):
 
 def test_fractional_forecasts_are_kept_and_rounded_up_for_cutting():
     problem = read("item,width,length,Mon,Tue\nA,800,900,10.2,0.5\n")
-    assert (problem.demand.tolist(), problem.orders.tolist()) == ([[10.2, 0.5]], [11])
+    assert (problem.demand.tolist(), problem.pieces_to_cut.tolist()) == ([[10.2, 0.5]], [11])
 
 
 @pytest.mark.parametrize("header", ["Mengeneinheit", "Sales Unit", "SU"])

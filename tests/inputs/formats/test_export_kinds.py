@@ -13,7 +13,7 @@ def identify(tmp_path):
         paths = [tmp_path / f"export {n}.csv" for n in range(1, len(texts) + 1)]
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text, encoding="utf-8")
-        return [export.table for export in identify_exports(paths, **choices)]
+        return [export.table_name for export in identify_exports(paths, **choices)]
 
     return tables_of
 
@@ -74,7 +74,11 @@ def test_unknown_headers_of_several_files_are_asked_about_at_once_and_then_remem
     texts = "Ürün,Termin tarihi,Adet\nA,2031-03-03,5", "Ürün,Stok\nA,5", "En,Kilo\n2800,900"
     with pytest.raises(InputError) as caught:
         identify(*texts)
-    assert {one.file for one in caught.value.columns if one.asked} == {"export 1.csv", "export 2.csv", "export 3.csv"}
+    assert {one.file for one in caught.value.columns if one.was_asked_about} == {
+        "export 1.csv",
+        "export 2.csv",
+        "export 3.csv",
+    }
     answers = {"Ürün": "item", "Adet": "quantity", "Stok": "stock", "En": "width", "Kilo": "available (kg)"}
     assert identify(*texts, remembered=answers) == ["orders", "stock", "rolls"]
 

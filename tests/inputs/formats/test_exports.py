@@ -191,7 +191,7 @@ def test_blocked_stock_and_reels_do_not_count():
     rolls = "width,metres,Status\n2000,500,Free\n2000,800,On hold\n"
     problem = mill("item,width,length,qty\nA,800,900,5\n", stock=stock, rolls=rolls)
     assert problem.items[0].stock == 70
-    assert [lot.available for lot in problem.lots] == [500]
+    assert [lot.available for lot in problem.rolls_table] == [500]
 
 
 def test_a_percentage_below_one_is_pointed_out():

@@ -122,7 +122,7 @@ def test_an_old_workbook_keeps_its_names():
 @pytest.mark.parametrize("stated", [{}, {"format_version": 1}])
 def test_an_older_workbook_may_use_the_newer_names_for_its_own_ends(stated):
     problem = read(planner(names={"overrun": "#REF!"}, speed="fast", rolls=[["Lunch"]], **stated))
-    assert (orders(problem), problem.settings.speed, problem.lots) == (ORDERS, None, ())
+    assert (orders(problem), problem.settings.speed, problem.rolls_table) == (ORDERS, None, ())
     assert len(problem.warnings) == 3
     assert "Rolls!A1: The name rolls was not read" in notes(problem)
 

@@ -5,8 +5,8 @@ import shlex
 import pytest
 
 from multicut_xl.columns import column_option
-from multicut_xl.inputs import ROLE_CHOICES, read_file
-from multicut_xl.inputs.tables.choices import read_choice
+from multicut_xl.inputs import DROP_DOWN_ROLES, read_file
+from multicut_xl.inputs.tables.choices import parse_column_choice
 from tests.inputs.saving import MACHINE, error_of, notes, orders, planner, read, roles, xlsx
 
 FOREIGN = "Sipariş;Kalite;En;Boy;Adet\n31;W;700;1000;400\n32;K;650,5;900;250\n"
@@ -28,7 +28,7 @@ def test_the_answers_settle_it_however_the_headers_are_spelt(spelt):
     problem = read(FOREIGN, columns={spelt(header): role for header, role in ANSWERS.items()})
     assert orders(problem) == READ
     assert roles(problem) == ANSWERS
-    assert not any(one.guessed for one in problem.columns)
+    assert not any(one.guessed for one in problem.column_readings)
 
 
 def test_a_choice_wins_over_a_known_header_which_is_then_named_as_unused():
@@ -39,7 +39,7 @@ def test_a_choice_wins_over_a_known_header_which_is_then_named_as_unused():
 
 def test_the_record_tells_guesses_from_the_manuals_own_names():
     problem = read("SKU,width,Size note,length,Mon,Rush,Tue\nA,800,big,900,1,2,3\n")
-    assert [(one.header, one.role, one.guessed) for one in problem.columns] == [
+    assert [(one.header, one.role, one.guessed) for one in problem.column_readings] == [
         ("SKU", "item", True), ("width", "width", False), ("Size note", "ignore", True), ("length", "length", False),
         ("Mon", "period", False), ("Rush", "period", True), ("Tue", "period", False),
     ]  # fmt: skip
@@ -74,7 +74,7 @@ def test_several_columns_are_the_grade_together_in_every_file(tmp_path):
     (tmp_path / "rolls.csv").write_text("Renk,Paper,width\nwhite,kraft,2000\nbrown,kraft,2100\n,kraft,2200\n")
     problem = read_file(tmp_path / "orders.csv", MACHINE, {"rolls": tmp_path / "rolls.csv"}, columns={"Renk": "grade"})
     assert [item.grade for item in problem.items] == ["kraft brown", "kraft white", "kraft"]
-    assert [lot.grade for lot in problem.lots] == ["kraft white", "kraft brown", "kraft"]
+    assert [lot.grade for lot in problem.rolls_table] == ["kraft white", "kraft brown", "kraft"]
 
 
 def test_a_role_that_one_table_lacks_is_for_the_other_file_with_that_header(tmp_path):
@@ -84,7 +84,7 @@ def test_a_role_that_one_table_lacks_is_for_the_other_file_with_that_header(tmp_
         tmp_path / "orders.csv", MACHINE, {"rolls": tmp_path / "rolls.csv"}, columns={"length": "available"}
     )
     assert problem.items[0].length == 900
-    assert problem.lots[0].available == 3000
+    assert problem.rolls_table[0].available == 3000
 
 
 @pytest.mark.parametrize(
@@ -112,8 +112,8 @@ def test_a_workbooks_answers_apply_to_a_file_but_spare_its_own_headers(tmp_path)
     (tmp_path / "rolls.csv").write_text("En;length;reels\n2000;3000;2\n")
     problem = read_file(tmp_path / "book.xlsx", {}, {"rolls": tmp_path / "rolls.csv"})
     assert problem.items[0].length == 1200
-    assert [(lot.width, lot.available) for lot in problem.lots] == [(2000, 6000)]
-    assert problem.column_choices == {"En": "width", "length": "reel_length"}
+    assert [(lot.width, lot.available) for lot in problem.rolls_table] == [(2000, 6000)]
+    assert problem.chosen_role_by_header == {"En": "width", "length": "reel_length"}
 
 
 def test_a_bad_answer_in_a_workbook_names_its_cell():
@@ -138,4 +138,6 @@ def test_a_header_stays_text_in_the_suggested_option_which_still_settles_it(head
 
 
 def test_every_role_of_the_drop_down_list_is_understood():
-    assert [read_choice("Any", role, remembered=False).spelling for role in ROLE_CHOICES] == list(ROLE_CHOICES)
+    assert [parse_column_choice("Any", role, remembered=False).role_with_unit for role in DROP_DOWN_ROLES] == list(
+        DROP_DOWN_ROLES
+    )

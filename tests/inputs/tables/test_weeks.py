@@ -23,7 +23,7 @@ def under(header, sizes="item,width,length"):
 )  # fmt: skip
 def test_every_day_counts_under_its_initial_or_misspelt(days, sizes):
     problem = read(under(days, sizes))
-    assert (problem.length.tolist(), problem.demand.tolist()) == ([1200], [PIECES[: days.count(",") + 1]])
+    assert (problem.item_lengths.tolist(), problem.demand.tolist()) == ([1200], [PIECES[: days.count(",") + 1]])
 
 
 def test_initials_are_weekdays_and_those_that_repeat_are_spelt_out():

@@ -12,7 +12,7 @@ from multicut_xl import report
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item
 from multicut_xl.report.drawing.xlsx import workbook_bytes
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.studies.estimate import estimate
 from tests.books import book
 from tests.report.reading import page_starts, results
@@ -25,7 +25,7 @@ def busy_days(runs=22, days=2):
     """Each run is a pattern of its own, from a head through a long name to a tail."""
     names = ("head", "a name that is long enough to take three lines of its column", "tail")
     items = [Item(f"{name}-{n}", 900, 1000) for n in range(runs) for name in names]
-    lanes = [tuple(Lane(3 * n + k, 1, 10**7) for k in range(3)) for n in range(runs)]
+    lanes = [tuple(LaneGroup(3 * n + k, 1, 10**7) for k in range(3)) for n in range(runs)]
     problem = book(items, [[10**7] * days] * len(items), scenarios=2)
     return Plan(problem, "plan", tuple(Run(day, 2800, 10.0**7, own) for day in range(days) for own in lanes))
 

@@ -67,7 +67,7 @@ def test_the_templates_chart_has_every_day_of_a_week_and_averages_a_longer_plan(
 
 def test_an_empty_sheet_says_which_button_fills_it_and_holds_no_figures():
     book = written(report.empty_sheets())
-    assert book.sheetnames == [*report.RESULTS, "Problems"]
+    assert book.sheetnames == [*report.RESULT_LAYOUTS, "Problems"]
     for sheet in book:
         assert "Press " in sheet["A2"].value
         assert all(isinstance(cell.value, str) for cell in cells(sheet))

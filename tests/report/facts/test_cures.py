@@ -7,10 +7,10 @@ import pytest
 from multicut_xl.machines import MachineRow
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, OrderLine
-from multicut_xl.report.facts.cures import cure
+from multicut_xl.report.facts.cures import cure_text
 from multicut_xl.report.facts.deliveries import deliveries, late_deliveries
-from multicut_xl.rolls import Lot
-from multicut_xl.runs import Lane, Run
+from multicut_xl.rolls import RollLot
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve import solve
 from tests.books import book
 from tests.report.weeks import changed, ordered, two_machines
@@ -18,12 +18,12 @@ from tests.report.weeks import changed, ordered, two_machines
 
 def advice(plan):
     (delivery,) = late_deliveries(plan)
-    return delivery.why, cure(plan, delivery)
+    return delivery.why_late, cure_text(plan, delivery)
 
 
 def test_a_line_that_is_on_time_needs_no_cure():
     plan = ordered([(0, 100)], [100])
-    assert cure(plan, deliveries(plan)[0]) == ""
+    assert cure_text(plan, deliveries(plan)[0]) == ""
 
 
 def test_a_full_day_needs_the_hours_of_a_run_for_the_missing_pieces():
@@ -49,12 +49,12 @@ def test_a_closed_day_without_a_clock_is_cured_by_working_on_it():
 
 
 def test_a_lack_of_paper_names_the_roll_the_amount_and_the_day():
-    plan = changed(ordered([(0, 1100)], [100], item={"grammage": 100}), lots=(Lot("", 2800, 1, 100),))
+    plan = changed(ordered([(0, 1100)], [100], item={"grammage": 100}), lots=(RollLot("", 2800, 1, 100),))
     assert advice(plan) == ("No paper", "Get about 500 m (0.14 t) more of 2,800 mm paper by Day 1.")
 
 
 def test_a_line_that_lacks_both_paper_and_time_asks_for_both():
-    plan = changed(ordered([(0, 300)], [60], speed=1, hours=1), lots=(Lot("", 2800, 1, 60),))
+    plan = changed(ordered([(0, 300)], [60], speed=1, hours=1), lots=(RollLot("", 2800, 1, 60),))
     assert advice(plan)[1] == "Get about 120 m more of 2,800 mm paper and add about 2 hours by Day 1."
 
 
@@ -80,11 +80,11 @@ def test_only_the_machines_that_may_cut_an_item_count_for_its_cure():
 
 
 def test_hours_are_not_asked_for_on_a_machine_whose_paper_has_not_arrived():
-    lots = [Lot("", 2800), Lot("", 2000, period=1)]
+    lots = [RollLot("", 2800), RollLot("", 2000, period=1)]
     problem = book([(1000, 1000)], [[0, 0]], lines=[OrderLine(0, 0, 240)], lots=lots)
     wide = MachineRow("Wide", {"speed": 1, "hours": (1,)})
     narrow = MachineRow("Narrow", {"speed": 4, "hours": (0, 1), "max_roll_width": 2000})
-    plan = Plan(replace(problem, machine_rows=(wide, narrow)), "plan", (Run(0, 2800, 60, (Lane(0, 2, 60),), 0),))
+    plan = Plan(replace(problem, machines_table=(wide, narrow)), "plan", (Run(0, 2800, 60, (LaneGroup(0, 2, 60),), 0),))
     # Wide makes the missing 120 pieces on two lanes in 60 minutes. Narrow is faster, but has no roll until Day 2.
     assert advice(plan) == ("No capacity", "Add about 1 hour on Wide by Day 1.")
 

@@ -7,14 +7,14 @@ import pytest
 
 from multicut_xl.problem import Actual, OrderLine
 from multicut_xl.report.facts.deliveries import deliveries, late_deliveries
-from multicut_xl.report.facts.lateness import late_items, owed_pieces
+from multicut_xl.report.facts.lateness import late_items, rounded_backlog
 from multicut_xl.solve import solve
 from tests.books import book
 from tests.report.weeks import changed, ordered
 
 
 def outcomes(plan):
-    return [(delivery.delivered, delivery.short, delivery.ready) for delivery in deliveries(plan)]
+    return [(delivery.delivered_pieces, delivery.pieces_short, delivery.ready_period) for delivery in deliveries(plan)]
 
 
 def test_pieces_go_to_lines_by_due_date_then_by_priority_then_in_the_lists_order():
@@ -27,7 +27,12 @@ def test_pieces_go_to_lines_by_due_date_then_by_priority_then_in_the_lists_order
     plan = ordered(lines, [60, 30, 30])
     # To date there are 60, 90 and 120. In turn the lines need 50, 80, 110 and 150.
     assert outcomes(plan) == [(10, 30, None), (30, 0, 1), (30, 0, 2), (50, 0, 0)]
-    assert [d.runs for d in deliveries(plan)] == [((2, 10),), ((0, 10), (1, 20)), ((1, 10), (2, 20)), ((0, 50),)]
+    assert [d.pieces_from_runs for d in deliveries(plan)] == [
+        ((2, 10),),
+        ((0, 10), (1, 20)),
+        ((1, 10), (2, 20)),
+        ((0, 50),),
+    ]
     assert [d.line.order for d in late_deliveries(plan)] == ["last due", "usual too"]
 
 
@@ -42,16 +47,21 @@ def test_with_too_few_hours_the_line_with_the_higher_priority_is_on_time():
     for urgent in (0, 1):
         lines = tuple(OrderLine(item, 0, 100, priority=3 if item == urgent else 1) for item in (0, 1))
         found = deliveries(solve(replace(problem, lines=lines), "plan"))
-        assert (found[urgent].ready, found[urgent].why) == (0, "")
-        assert (found[1 - urgent].ready, found[1 - urgent].why) == (1, "No capacity")
+        assert (found[urgent].ready_period, found[urgent].why_late) == (0, "")
+        assert (found[1 - urgent].ready_period, found[1 - urgent].why_late) == (1, "No capacity")
 
 
 def test_old_backlog_comes_first_then_overdue_lines_by_their_dates_and_the_forecast_after_a_periods_lines():
     lines = [(-1, 10, "2027-02-20"), (-1, 10, "2027-02-01"), (0, 10, "2027-03-01"), (1, 10, "2027-03-02")]
     plan = ordered(lines, [0, 15, 40], forecast=[25, 0, 0], item={"stock": 20, "backlog": 5})
     # To date 20, 35 and 75. In turn: backlog 5, February 1st 15, February 20th 25, the line 35, the forecast 60, 70.
-    assert [d.ready for d in deliveries(plan)] == [1, 0, 1, 2]
-    assert [d.why for d in deliveries(plan)] == ["Cheaper later", "Already overdue", "Cheaper later", "Cheaper later"]
+    assert [d.ready_period for d in deliveries(plan)] == [1, 0, 1, 2]
+    assert [d.why_late for d in deliveries(plan)] == [
+        "Cheaper later",
+        "Already overdue",
+        "Cheaper later",
+        "Cheaper later",
+    ]
 
 
 def test_what_is_within_the_underrun_is_complete_and_only_the_rest_is_short():
@@ -63,7 +73,7 @@ def test_what_is_within_the_underrun_is_complete_and_only_the_rest_is_short():
 def test_a_line_is_short_until_it_has_the_whole_piece_at_the_edge_of_its_underrun(pieces, made, short):
     plan = ordered([(0, pieces)], [made], underrun=0.05)  # The edges are 950.95, 0.95 and 9.5.
     assert outcomes(plan) == [(made, short, None if short else 0)]
-    assert sum(item.short for item in late_items(plan)) == short
+    assert sum(item.pieces_short for item in late_items(plan)) == short
 
 
 def test_a_line_that_never_ships_comes_before_one_that_is_a_day_late():
@@ -86,31 +96,31 @@ def test_done_periods_count_with_what_they_really_made():
     plan = ordered([(0, 50), (0, 20), (1, 40)], [100, 30], done_periods=1)
     plan = changed(replace(plan, runs=plan.runs[1:]), fixed_runs=plan.runs[:1], actuals=(Actual(0, 0, 60),))
     assert outcomes(plan) == [(50, 0, 0), (20, 0, 1), (20, 20, None)]
-    assert deliveries(plan)[1].runs == ((0, 10),)
-    assert deliveries(plan)[1].why == "Already overdue"
+    assert deliveries(plan)[1].pieces_from_runs == ((0, 10),)
+    assert deliveries(plan)[1].why_late == "Already overdue"
 
 
 def test_a_line_that_goes_ahead_of_a_late_forecast_takes_no_piece_that_is_cut_after_it_ships():
     plan = ordered([(1, 50)], [60, 0, 90], forecast=[100, 0, 0], late_cost=1000)
     (delivery,) = deliveries(plan)
-    assert delivery.ships == 1
-    assert delivery.runs == ((0, 50),)
+    assert delivery.ship_period == 1
+    assert delivery.pieces_from_runs == ((0, 50),)
 
 
 def test_a_run_gives_a_line_only_its_good_pieces():
     (delivery,) = deliveries(ordered([(1, 150)], [100, 100], spoilage=0.1))
-    assert delivery.runs == ((0, 90), (1, 60))
-    assert delivery.last_run == 1
+    assert delivery.pieces_from_runs == ((0, 90), (1, 60))
+    assert delivery.completing_run_index == 1
 
 
 def test_a_line_that_spoilage_leaves_a_part_of_a_piece_short_makes_its_item_late():
     plan = ordered([(0, 10)], [10], spoilage=0.02)
-    assert [item.short for item in late_items(plan)] == [1]
+    assert [item.pieces_short for item in late_items(plan)] == [1]
 
 
 def test_a_cut_covers_lines_whenever_they_are_due():
     plan = ordered([(-1, 10), (2, 30)], [40, 0, 0])
-    assert [(d.delivered, d.late) for d in deliveries(replace(plan, job="cut"))] == [(10, False), (30, False)]
+    assert [(d.delivered_pieces, d.is_late) for d in deliveries(replace(plan, job="cut"))] == [(10, False), (30, False)]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -120,12 +130,16 @@ def test_the_lines_agree_with_the_items_own_backlog_and_no_piece_is_given_twice(
     tolerance = {"overrun": rng.choice([0, 0.1]), "underrun": rng.choice([0, 0.07])}
     plan = ordered(lines, rng.integers(0, 300, 4).tolist(), item={"stock": 25}, **tolerance)
     found = deliveries(plan)
-    assert sum(d.short for d in found) == owed_pieces(plan)[0, -1] == pytest.approx(plan.short[0], abs=1)
+    assert (
+        sum(d.pieces_short for d in found)
+        == rounded_backlog(plan)[0, -1]
+        == pytest.approx(plan.pieces_short_at_end[0], abs=1)
+    )
     for t in range(4):
-        assert any(d.line.period <= t and (d.ready is None or d.ready > t) for d in found) == (
-            owed_pieces(plan)[0, t] > 0
+        assert any(d.line.period <= t and (d.ready_period is None or d.ready_period > t) for d in found) == (
+            rounded_backlog(plan)[0, t] > 0
         )
     for n, run in enumerate(plan.runs):
-        assert sum(pieces for d in found for own, pieces in d.runs if own == n) <= run.lanes[0].cuts
-    assert sum(d.delivered for d in found) <= 25 + plan.made.sum()
-    assert all(d.delivered <= d.quantity * (1 + tolerance["overrun"]) for d in found)
+        assert sum(pieces for d in found for own, pieces in d.pieces_from_runs if own == n) <= run.lanes[0].cuts
+    assert sum(d.delivered_pieces for d in found) <= 25 + plan.pieces_made.sum()
+    assert all(d.delivered_pieces <= d.open_pieces * (1 + tolerance["overrun"]) for d in found)

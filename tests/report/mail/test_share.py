@@ -38,7 +38,7 @@ def planners_workbook(stale=""):
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.add_worksheet("Margins").write_row("A1", ["secret", "=MC_LENGTH(1,1,1,1,1,1)"])
         summary, *_ = [add_sheet(book, sheet) for sheet in report.plan_sheets(plan, MADE)]
-        summary.write_formula(report.STALE_CELL, "=Margins!C1", None, stale)
+        summary.write_formula(report.STALE_NOTE_CELL, "=Margins!C1", None, stale)
         summary.write_url("T1", "https://example.com/secret")
         summary.write("A1000000", "secret")
         estimates = add_sheet(book, *report.estimate_sheets(estimate(plan.problem), MADE))

@@ -8,7 +8,7 @@ import pytest
 from multicut_xl import report
 from multicut_xl.machines import MachineRow
 from multicut_xl.plans import Plan
-from multicut_xl.runs import Lane, NamedRun, Run
+from multicut_xl.runs import LaneGroup, NamedRun, Run
 from multicut_xl.studies.score import Score
 from tests.report.reading import MADE, cells, charted, page_starts, results, table, text, written
 from tests.report.weeks import AWKWARD, changed, mill_week, single, two_machines
@@ -53,7 +53,7 @@ def test_each_machine_fetches_its_own_reels_and_keeps_its_part_reel(book):
 
 def test_a_part_reel_on_each_machine_is_two_reels_to_buy():
     plan = two_machines()
-    runs = tuple(Run(0, 2800, 50, (Lane(0, 2, 50),), machine) for machine in (0, 1))
+    runs = tuple(Run(0, 2800, 50, (LaneGroup(0, 2, 50),), machine) for machine in (0, 1))
     assert table(results(replace(plan, runs=runs), "Paper"), "Reels to buy") == [(2,)]
 
 
@@ -61,7 +61,7 @@ def test_a_part_reel_on_each_machine_is_two_reels_to_buy():
 def test_the_schedule_is_read_back_with_each_runs_machine_in_the_plans_order(names):
     plan = two_machines(names)
     found = report.scheduled_runs(list(results(plan, "Schedule").values))
-    assert [one.run for one in found] == [plan.problem.named(run) for run in plan.runs]
+    assert [one.run for one in found] == [plan.problem.as_named_run(run) for run in plan.runs]
     assert [one.number for one in found] == [1, 1, 2, 1]
 
 
@@ -103,7 +103,7 @@ def test_a_line_is_ready_when_the_last_of_its_machines_has_finished(book):
 
 def test_changes_say_what_moved_to_another_machine():
     plan = two_machines()
-    before = [plan.problem.named(run) for run in plan.runs[:3]]
+    before = [plan.problem.as_named_run(run) for run in plan.runs[:3]]
     before.append(NamedRun("Day 2", 2800, 100, (("A", 2, 100),), "West"))
     sheet = results(changed(plan, previous=tuple(before)), "Changes")
     assert sheet["A3"].value.endswith("3 runs kept, 1 new and 1 dropped. Work on 1 item moves from West to East.")
@@ -137,5 +137,5 @@ def test_a_mills_only_machine_is_still_read_back_by_its_name():
 
 def test_a_lane_that_only_keeps_the_trim_within_its_limit_says_so():
     plan = two_machines(max_trim=200)
-    run = Run(0, 2800, 300, (Lane(0, 1, 300), Lane(1, 1, 1)))
+    run = Run(0, 2800, 300, (LaneGroup(0, 1, 300), LaneGroup(1, 1, 1)))
     assert text(results(replace(plan, runs=(run,)), "Schedule")).count("only there to keep the trim") == 1

@@ -7,9 +7,9 @@ import pytest
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, OrderLine
-from multicut_xl.report.facts.verdicts import further_lines
-from multicut_xl.rolls import Lot
-from multicut_xl.runs import Lane, NamedRun, Run
+from multicut_xl.report.facts.verdicts import texts_below_headline
+from multicut_xl.rolls import RollLot
+from multicut_xl.runs import LaneGroup, NamedRun, Run
 from tests.books import book
 from tests.report.reading import beside, charted, results, table, text
 from tests.report.weeks import changed, mill_week, single
@@ -54,8 +54,10 @@ def test_a_line_says_how_many_days_it_is_late_and_when_the_part_of_a_short_one_i
 
 def test_the_terminal_says_what_is_left_unmade_and_what_to_buy_by_which_weekday():
     plan = single([100, 100], [100, 85], underrun=0.1)
-    plan = changed(plan, periods=("2027-01-11", "2027-01-12"), lots=(Lot("", 2800, available=150), Lot("", 2800)))
-    assert further_lines(plan) == [
+    plan = changed(
+        plan, periods=("2027-01-11", "2027-01-12"), lots=(RollLot("", 2800, available=150), RollLot("", 2800))
+    )
+    assert texts_below_headline(plan) == [
         "It leaves 15 pieces (7.5%) of the orders unmade, within the underrun.",
         "Buy 35 m of paper, the first of it by Tue 2027-01-12.",
     ]
@@ -64,7 +66,7 @@ def test_the_terminal_says_what_is_left_unmade_and_what_to_buy_by_which_weekday(
 def test_the_summary_says_when_the_holding_cost_dwarfs_the_rolls_prices():
     def summary(cost):  # A piece is half a metre of the roll, so its paper costs 0.1.
         plan = single([10, 10], [10, 10], holding_cost=cost)
-        return text(results(changed(plan, lots=(Lot("", 2800, 0.2),)), "Summary"))
+        return text(results(changed(plan, lots=(RollLot("", 2800, 0.2),)), "Summary"))
 
     assert "Check holding_cost" in summary(1)
     assert "Check holding_cost" not in summary(0.01)
@@ -145,7 +147,7 @@ def test_a_done_period_is_shown_as_done_and_counts_in_no_figure_of_the_plan():
 @pytest.mark.parametrize(("shared", "cutters", "colours"), [("yes", [1, 1, 2], "ab"), ("no", [1, 2, 3], "abc")])
 def test_lanes_of_one_length_share_a_cutter_and_blades_move_the_knives(shared, cutters, colours):
     problem = book([(900, 1000), (800, 1000), (700, 500)], [10] * 3, share_cutters=shared, blade_width=4)
-    plan = Plan(problem, "cut", (Run(0, 2800, 10, tuple(Lane(n, 1, 10) for n in range(3))),))
+    plan = Plan(problem, "cut", (Run(0, 2800, 10, tuple(LaneGroup(n, 1, 10) for n in range(3))),))
     assert table(results(plan, "Schedule"), "Cutter", "Knife positions (mm)") == [
         *zip(cutters, ("900", "1704", "2408"), strict=True)
     ]
@@ -178,5 +180,5 @@ def test_reels_that_were_ordered_by_weight_are_counted_by_the_metre_of_a_lane():
 
 def test_runs_that_are_counted_in_numpys_numbers_give_the_same_schedule():
     plan = mill_week()
-    runs = tuple(run._replace(lanes=tuple(Lane(*np.array(lane)) for lane in run.lanes)) for run in plan.runs)
+    runs = tuple(run._replace(lanes=tuple(LaneGroup(*np.array(lane)) for lane in run.lanes)) for run in plan.runs)
     assert "100 for 4712 (Bluebox)" in text(results(replace(plan, runs=runs), "Schedule"))

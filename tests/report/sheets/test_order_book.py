@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from multicut_xl import report
-from multicut_xl.preset import with_preset
+from multicut_xl.preset import with_preset_costs
 from multicut_xl.problem import OrderLine
 from multicut_xl.version import VERSION
 from tests.report.reading import MADE, beside, cells, results, table, text, under, written
@@ -103,7 +103,7 @@ def test_filler_is_counted_apart_from_other_surplus():
 
 def test_the_summary_lists_the_costs_that_the_preset_chose_and_no_other():
     plan = late_book(preset="mill")
-    problem = with_preset(plan.problem, given={"setup_cost"})
+    problem = with_preset_costs(plan.problem, given={"setup_cost"})
     chosen, _, given = text(results(replace(plan, problem=problem), "Summary")).partition("Settings used")
     chosen = chosen.partition("Costs that the preset chose")[2]
     assert "late_cost" in chosen
@@ -115,7 +115,7 @@ def test_the_summary_lists_the_costs_that_the_preset_chose_and_no_other():
 def test_a_results_file_has_no_risk_tables_for_firm_orders():
     found = replace(comparison((900,) * 4), problem=late_book().problem)
     sheet = written(report.compare_sheets(found, MADE))["Risk"]
-    assert [cell.value for cell in cells(sheet)][2:] == [report.NO_RISK]
+    assert [cell.value for cell in cells(sheet)][2:] == [report.NO_RISK_MESSAGE]
 
 
 def test_a_results_file_keeps_the_former_cells_for_a_forecast_at_the_studys_costs():
@@ -125,7 +125,7 @@ def test_a_results_file_keeps_the_former_cells_for_a_forecast_at_the_studys_cost
 
 def test_only_the_sheets_with_results_say_something():
     def saying(sheets):
-        return [sheet.name for sheet in sheets if report.says_something(sheet)]
+        return [sheet.name for sheet in sheets if report.holds_results(sheet)]
 
     assert saying(report.plan_sheets(week(), format_version=3)) == ["Summary", "Patterns", "Schedule", "Stock"]
     assert len(saying(report.plan_sheets(mill_week(), format_version=3))) == 8

@@ -5,7 +5,7 @@ import pytest
 
 from multicut_xl.problem import Item
 from multicut_xl.report.facts.warnings import warnings_of
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from tests.report.reading import results, table, text
 from tests.report.weeks import changed, mill_week, single
 
@@ -14,7 +14,7 @@ KRAFT = Item("A", 2000, 1000, "kraft", 100)  # A metre of the 2,000 mm roll make
 
 def stocked(demand, made, *lots, **settings):
     plan = single(demand, made, size=KRAFT, roll_width=2000, shortfall_cost=100, **settings)
-    return changed(plan, lots=tuple(Lot("kraft", 2000, 1, *lot) for lot in lots))
+    return changed(plan, lots=tuple(RollLot("kraft", 2000, 1, *lot) for lot in lots))
 
 
 def under_title(sheet, title):
@@ -76,7 +76,7 @@ def test_an_item_that_waits_for_a_delivery_is_late_for_want_of_paper():
 @pytest.mark.parametrize(("other", "why"), [(1999, "No paper"), (2400, "Not worth a run")])
 def test_paper_is_to_blame_only_if_no_roll_that_is_wide_enough_has_any(other, why):
     plan = stocked([200], [100], (100,))
-    plan = changed(plan, lots=(*plan.problem.lots, Lot("kraft", other, 1, 5000)))
+    plan = changed(plan, lots=(*plan.problem.rolls_table, RollLot("kraft", other, 1, 5000)))
     assert table(results(plan, "Summary"), "Item", "Why") == [("A", why)]
 
 

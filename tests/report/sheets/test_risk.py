@@ -7,7 +7,7 @@ from multicut_xl.report.sheets.risk import risk_sheet
 from multicut_xl.report.sheets.risk_layout import LAYOUT
 from multicut_xl.settings import STANCES
 from multicut_xl.studies.calibrate import Calibration, ItemCalibration
-from multicut_xl.studies.compare import DEVIATIONS, GAMMAS, Comparison, Contender
+from multicut_xl.studies.compare import OUT_OF_SAMPLE_DEVIATIONS, SWEEP_GAMMAS, Comparison, SimulatedPlan
 from multicut_xl.studies.replan import Replanned
 from multicut_xl.studies.simulate import Simulation
 from tests.report.reading import cells, charted, table, text, written
@@ -25,9 +25,12 @@ def comparison(means, at_best_gamma=1000, calibration=None, in_stock=(0,) * 5, *
     """The stances cost `means`, each 100 more or less, and a gamma costs more the further it is from 0.3."""
     plan = week(**({"stance": "budget"} | settings))
     outcomes = map(outcome, means, (0.8, 0.9, 0.99, 0.95, 0.94), in_stock)
-    stances = {name: Contender(plan, found) for name, found in zip(STANCES, outcomes, strict=True)}
-    sweep = {g: Contender(plan, outcome(round(at_best_gamma + 1000 * abs(g - 0.3)), 0.85)) for g in GAMMAS}
-    normal = {sd: {name: mean + 1000 * sd for name, mean in zip(STANCES, means, strict=True)} for sd in DEVIATIONS}
+    stances = {name: SimulatedPlan(plan, found) for name, found in zip(STANCES, outcomes, strict=True)}
+    sweep = {g: SimulatedPlan(plan, outcome(round(at_best_gamma + 1000 * abs(g - 0.3)), 0.85)) for g in SWEEP_GAMMAS}
+    normal = {
+        sd: {name: mean + 1000 * sd for name, mean in zip(STANCES, means, strict=True)}
+        for sd in OUT_OF_SAMPLE_DEVIATIONS
+    }
     return Comparison(plan.problem, stances, sweep, normal, calibration, Replanned(outcome(840, 0.97, 11), 905))
 
 
@@ -134,4 +137,4 @@ def test_a_workbook_of_format_1_has_the_fifth_stance_and_the_rest_below_its_tabl
     assert "distribution-free" in old["A3"].value
     assert all(words in " ".join(text(old).split()) for words in ("costs 850", "840 on average", "box 3, expected 4"))
     for sheet, version in ((old, 1), (new, 3)):
-        assert LAYOUT.found_in(list(sheet.values)) is risk_sheet(found, "", version).layout
+        assert LAYOUT.layout_of_grid(list(sheet.values)) is risk_sheet(found, "", version).layout

@@ -3,7 +3,7 @@ from dataclasses import replace
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, OrderLine
 from multicut_xl.report.sheets.score import score_sheet
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.studies.score import Score
 from tests.books import book
 from tests.report.reading import cells, table, text, written
@@ -13,8 +13,8 @@ ITEMS = Item("A", 1800, 1000), Item("=1+1", 1000, 1000)
 PROBLEM = replace(
     book(ITEMS, [[0, 0], [0, 0]], setup_cost=10), lines=(OrderLine(0, 0, 100), OrderLine(1, 0, 100, order="00123"))
 )
-OWN = Plan(PROBLEM, "plan", (Run(0, 2800, 100, (Lane(0, 1, 100),)), Run(1, 2800, 50, (Lane(1, 2, 50),))))
-BEST = Plan(PROBLEM, "plan", (Run(0, 2800, 100, (Lane(0, 1, 100), Lane(1, 1, 100))),))
+OWN = Plan(PROBLEM, "plan", (Run(0, 2800, 100, (LaneGroup(0, 1, 100),)), Run(1, 2800, 50, (LaneGroup(1, 2, 50),))))
+BEST = Plan(PROBLEM, "plan", (Run(0, 2800, 100, (LaneGroup(0, 1, 100), LaneGroup(1, 1, 100))),))
 
 
 def shown(own, best):
@@ -54,7 +54,7 @@ def test_a_workbook_of_format_2_keeps_each_cost_in_its_row():
 def test_where_demand_is_uncertain_the_saving_to_expect_stands_beside_the_planned_one():
     # Demand is even on 700 to 1,300. Making 1,000 costs 450 on average and 1,500 at worst; 1,200 costs 250 and 500.
     problem = book([(2800, 1000)], [1000], stance="box", paper_cost=0)
-    said = shown(*(Plan(problem, "plan", (Run(0, 2800, n, (Lane(0, 1, n),)),)) for n in (1000, 1200)))["A3"].value
+    said = shown(*(Plan(problem, "plan", (Run(0, 2800, n, (LaneGroup(0, 1, n),)),)) for n in (1000, 1200)))["A3"].value
     assert "66.7% less than yours" in said
     assert "expect it to cost 44." in said
 

@@ -6,7 +6,7 @@ import pytest
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item
-from multicut_xl.settings import SPECS
+from multicut_xl.settings import SETTING_SPECS
 from tests.report.reading import beside, cells, charted, find, results, table, text, under
 from tests.report.weeks import changed, mill_week, single, week
 
@@ -136,7 +136,7 @@ def test_blank_paper_has_its_own_figure_and_a_warning():
 def test_the_warnings_of_the_reader_and_of_the_solver_are_shown():
     plan = single([10], [10])
     problem = replace(plan.problem, warnings=("The column Notes is not used.",))
-    said = text(summary(replace(plan, problem=problem, warnings=("The search was cut short.",))))
+    said = text(summary(replace(plan, problem=problem, solver_warnings=("The search was cut short.",))))
     assert "2 warnings" in said
     assert "The column Notes is not used. The search was cut short." in said
 
@@ -174,7 +174,9 @@ def test_a_wide_gap_is_not_explained_away_when_the_search_was_cut_short():
 
 
 def test_the_settings_are_listed_with_their_values_but_not_the_rules_that_are_not_in_use(sheet):
-    assert set(SPECS) & {cell.value for cell in cells(sheet)} == {n for n, spec in SPECS.items() if spec.since == 1}
+    assert set(SETTING_SPECS) & {cell.value for cell in cells(sheet)} == {
+        n for n, spec in SETTING_SPECS.items() if spec.since_format == 1
+    }
     assert beside(summary(mill_week()), "Speed (m a minute)") == 2
     assert [beside(sheet, label) for label in ("Edge trim (mm)", "Set-up (per run)", "Stance")] == [20, 10, "nominal"]
 

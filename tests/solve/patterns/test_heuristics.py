@@ -3,7 +3,7 @@
 import pytest
 
 from multicut_xl.solve import solve
-from multicut_xl.solve.patterns.heuristics import RULES, heuristic_plan, least_length
+from multicut_xl.solve.patterns.heuristics import HEURISTICS, heuristic_plan, web_length_lower_bound
 from tests.books import book, random_book
 from tests.solve.oracle import assert_valid, brute_force, run_of
 
@@ -13,7 +13,7 @@ PAPER = {"sizes": [(18, 30), (25, 20), (15, 11)], "roll_width": 80, "slitters": 
 def test_the_papers_pattern_run_for_60_gives_2_3_and_5_cuts():
     plan = solve(book(demand=[2, 3, 10], **PAPER | {"setup_cost": 1.0}), "cut")
     (run,) = plan.runs
-    assert (run.length, sorted(run.lanes)) == (60, [(0, 1, 2), (1, 1, 3), (2, 2, 5)])
+    assert (run.length, sorted(run.lane_groups)) == (60, [(0, 1, 2), (1, 1, 3), (2, 2, 5)])
 
 
 def test_the_single_cutter_runs_each_item_alone_on_as_many_lanes_as_fit():
@@ -23,7 +23,7 @@ def test_the_single_cutter_runs_each_item_alone_on_as_many_lanes_as_fit():
 
 @pytest.mark.parametrize(("rule", "first"), [("area", 0), ("demand", 2), ("length", 0), ("width", 1)])
 def test_each_ordering_starts_from_its_largest_item(rule, first):
-    assert heuristic_plan(book(demand=[9, 7, 12], **PAPER), rule).runs[0].lanes[0].item == first
+    assert heuristic_plan(book(demand=[9, 7, 12], **PAPER), rule).runs[0].lane_groups[0].item == first
 
 
 def test_a_pattern_runs_until_its_first_item_is_done():
@@ -34,10 +34,10 @@ def test_a_pattern_runs_until_its_first_item_is_done():
 
 def test_the_knapsack_rule_starts_with_the_pattern_that_uses_most_width():
     problem = book([(45, 10), (30, 10), (25, 10)], [9] * 3, roll_width=80, slitters=4, unit="m")
-    assert [lane[:2] for lane in heuristic_plan(problem, "knapsack").runs[0].lanes] == [(1, 1), (2, 2)]
+    assert [lane[:2] for lane in heuristic_plan(problem, "knapsack").runs[0].lane_groups] == [(1, 1), (2, 2)]
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", HEURISTICS)
 def test_every_rule_covers_the_orders(rule):
     assert_valid(heuristic_plan(random_book(1, 25, 3, edge_trim=40.0), rule))
 
@@ -45,4 +45,4 @@ def test_every_rule_covers_the_orders(rule):
 @pytest.mark.parametrize("demand", [[2, 3, 4], [4, 0, 1], [1, 1, 1]])
 def test_the_quick_bound_is_below_the_optimum(demand):
     problem = book(demand=demand, **PAPER)
-    assert 0 < least_length(problem) <= brute_force(problem, "cut", 6)
+    assert 0 < web_length_lower_bound(problem) <= brute_force(problem, "cut", 6)

@@ -5,7 +5,7 @@ import pytest
 
 from multicut_xl.solve.patterns import rules as patterns
 from multicut_xl.solve.patterns.knapsack import bounded_knapsack
-from multicut_xl.solve.patterns.plant import Patterns
+from multicut_xl.solve.patterns.plant import PatternSpace
 from tests.books import book
 from tests.solve.oracle import every_pattern, fits
 
@@ -15,7 +15,7 @@ def small_machine(seed):
     widths = (rng.integers(90, 700, 5) / 10).tolist()
     settings = {"roll_width": 100.0, "slitters": int(rng.integers(1, 6)), "cutters": int(rng.integers(1, 6))}
     problem = book([(width, 50) for width in widths], [9] * 5, **settings)
-    return problem, Patterns.of(problem, np.arange(5)), rng
+    return problem, PatternSpace.of(problem, np.arange(5)), rng
 
 
 def worth(pattern, values):
@@ -61,7 +61,7 @@ def test_widths_too_fine_for_a_table_still_give_patterns_that_fit_and_a_true_cei
     problem = book([(33.333334, 9), (33.333333, 9), (16.666667, 9)], [9] * 3, roll_width=100, slitters=5)
     values = np.array([2.1, 2.0, 1.0])
     monkeypatch.setattr(patterns, "MOST_LISTED", 0)
-    found, (ceiling,) = Patterns.of(problem, np.arange(3)).best(values)
+    found, (ceiling,) = PatternSpace.of(problem, np.arange(3)).best_patterns(values)
     assert all(fits(problem, found[n][1], 100) for n in range(len(found)))
     assert ceiling >= max(worth(pattern, values) for pattern in every_pattern(problem, 100))
 
@@ -69,7 +69,7 @@ def test_widths_too_fine_for_a_table_still_give_patterns_that_fit_and_a_true_cei
 @pytest.mark.parametrize(("widths", "together"), [((0.1, 0.2), True), ((0.1, 0.200001), False)])
 def test_decimal_widths_add_up_exactly(widths, together):
     problem = book([(width, 1) for width in widths], [5, 5], roll_width=0.3, slitters=2, unit="m")
-    listed = Patterns.of(problem, np.arange(2)).listed
+    listed = PatternSpace.of(problem, np.arange(2)).all_maximal_patterns
     assert (((0, 1), (1, 1)) in [listed[n][1] for n in range(len(listed))]) == together
 
 
@@ -83,11 +83,13 @@ def test_with_shared_cutters_and_blades_the_list_and_the_tables_have_each_rolls_
     every = [every_pattern(problem, roll) for roll in (70, 100)]
     for listed in patterns.MOST_LISTED, 0:
         monkeypatch.setattr(patterns, "MOST_LISTED", listed)
-        found, ceilings = Patterns.of(problem, np.arange(5)).best(values)
+        found, ceilings = PatternSpace.of(problem, np.arange(5)).best_patterns(values)
         assert all(found[n][1] in every[found[n][0]] for n in range(len(found)))
         for roll, allowed in enumerate(every):
             best = max(worth(pattern, values) for pattern in allowed)
-            assert (found.worth(values)[found.mount == roll].max(), ceilings[roll]) == pytest.approx((best, best))
+            assert (found.pattern_values(values)[found.mounts == roll].max(), ceilings[roll]) == pytest.approx(
+                (best, best)
+            )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -101,7 +103,9 @@ def test_under_a_limit_on_trim_the_list_and_the_tables_have_each_rolls_best_patt
     best = [max((worth(pattern, values) for pattern in allowed), default=0) for allowed in every]
     for listed in patterns.MOST_LISTED, 0:
         monkeypatch.setattr(patterns, "MOST_LISTED", listed)
-        found, ceilings = Patterns.of(problem, np.arange(5)).best(values)
+        found, ceilings = PatternSpace.of(problem, np.arange(5)).best_patterns(values)
         assert all(found[n][1] in every[found[n][0]] for n in range(len(found)))
-        assert [found.worth(values)[found.mount == roll].max(initial=0) for roll in (0, 1)] == pytest.approx(best)
+        assert [found.pattern_values(values)[found.mounts == roll].max(initial=0) for roll in (0, 1)] == pytest.approx(
+            best
+        )
         assert ceilings == pytest.approx(best)

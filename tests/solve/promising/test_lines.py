@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from multicut_xl.preset import with_preset
+from multicut_xl.preset import with_preset_costs
 from multicut_xl.problem import Item, OrderLine
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from tests.books import book
 from tests.solve.brute import cheapest_sequence
 from tests.solve.ledger import assert_ships_whole
@@ -21,7 +21,7 @@ FULL = 2800, 1000  # A sheet of this size takes a metre of the whole web.
 def lines_book(sizes, lines, periods, **settings):
     """Return a book of these lines alone, at a mill's costs."""
     problem = book(sizes, [[0] * periods] * len(sizes), lines=lines, preset="mill", **settings)
-    return with_preset(problem, given=settings)
+    return with_preset_costs(problem, given=settings)
 
 
 def ships(plan):
@@ -62,7 +62,7 @@ def test_a_line_is_left_late_only_if_its_late_cost_is_less_than_the_run_that_it_
 
 
 def test_a_line_that_cannot_be_on_time_ships_as_soon_as_its_paper_is_there():
-    lots = [Lot("", 2800, 1.0, 900), Lot("", 2800, 1.0, 5000, period=2)]
+    lots = [RollLot("", 2800, 1.0, 900), RollLot("", 2800, 1.0, 5000, period=2)]
     assert ships(planned(lines_book([FULL], [OrderLine(0, 0, 1000)], 4, lots=lots))) == [2]
 
 
@@ -70,13 +70,13 @@ def test_nothing_is_cut_for_a_line_that_has_shipped_within_its_underrun():
     # Monday has time for 9,600 of the 10,000. On Friday a lane beside the other item would be free.
     lines = [OrderLine(0, 0, 10_000, underrun=0.05, overrun=0.05), OrderLine(1, 4, 5000)]
     plan = planned(lines_book([(1400, 1000), (1401, 1000)], lines, 5, speed=80.0, hours=1, slitters=2))
-    assert plan.made[0].tolist() == [9600, 0, 0, 0, 0]
+    assert plan.pieces_made[0].tolist() == [9600, 0, 0, 0, 0]
 
 
 def test_a_later_line_gets_no_pieces_for_the_tolerance_of_an_earlier_one():
     lines = [OrderLine(0, 0, 10_000, underrun=0.1, overrun=0.1), OrderLine(0, 2, 500), OrderLine(1, 2, 5000)]
     plan = planned(lines_book([(1390, 1000), (1401, 1000)], lines, 3, holding_cost=0.05))
-    assert plan.made[0].sum() == sum(shipment.pieces for shipment in plan.shipping.shipments[:2])
+    assert plan.pieces_made[0].sum() == sum(shipment.pieces for shipment in plan.shipping.shipments[:2])
 
 
 def test_planning_again_takes_a_cancelled_lines_lane_out_of_its_run_at_no_cost():
@@ -108,7 +108,7 @@ def test_filler_is_cut_only_from_paper_that_would_be_trim(width, made):
 def test_a_forecast_is_made_beside_the_lines_of_its_item():
     problem = lines_book([FULL], [OrderLine(0, 0, 1000, overrun=0.1)], 2, deviation=0.0)
     plan = planned(replace(problem, forecast=np.array([[0.0, 300.0]])))
-    assert plan.made.sum() == 1300
+    assert plan.pieces_made.sum() == 1300
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -5,7 +5,7 @@ import pytest
 
 from multicut_xl.faults import InputError
 from multicut_xl.problem import Actual, Item, OrderLine
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.solve import solve
 from multicut_xl.solve.patterns import rules
 from tests.books import book, random_book
@@ -25,18 +25,18 @@ def test_items_of_one_length_can_share_a_cutter(share, metres):
 @pytest.mark.parametrize(("blade_width", "lanes"), [(10.0, 4), (10.1, 3)])
 def test_a_blade_takes_its_width_between_each_two_lanes(blade_width, lanes):
     plan = planned(book([(500, 1000)], [120], roll_width=2030, blade_width=blade_width), "cut")
-    assert plan.load.sum() == 120 / lanes
+    assert plan.length_by_period.sum() == 120 / lanes
 
 
 def test_the_cheap_roll_is_used_up_first_and_one_more_metre_of_it_saves_the_difference():
-    lots = [Lot("", 1000, price=1, available=30), Lot("", 1100, price=1.5)]
+    lots = [RollLot("", 1000, price=1, available=30), RollLot("", 1100, price=1.5)]
     plan = solve(book([(1000, 1000)], [100], lots=lots, **FIRM), "plan")
     assert sorted((run.roll_width, run.length) for run in plan.runs) == [(1000, 30), (1100, 70)]
-    assert plan.paper_worth[:, 0] == pytest.approx([0.5, 0])
+    assert plan.paper_shadow_prices[:, 0] == pytest.approx([0.5, 0])
 
 
 def test_a_plan_runs_late_until_its_paper_arrives_but_a_cut_counts_it_all():
-    problem = book([(1000, 1000)], [[100, 0, 0]], lots=[Lot("", 1000, 1, 40), Lot("", 1000, 1, 60, 2)], **FIRM)
+    problem = book([(1000, 1000)], [[100, 0, 0]], lots=[RollLot("", 1000, 1, 40), RollLot("", 1000, 1, 60, 2)], **FIRM)
     assert planned(problem).load.tolist() == [40, 0, 60]
     assert planned(problem, "cut").load.tolist() == [100]
 
@@ -44,15 +44,15 @@ def test_a_plan_runs_late_until_its_paper_arrives_but_a_cut_counts_it_all():
 def test_a_cut_with_too_little_paper_names_the_grade():
     items = [Item("A", 1000, 1000, "kraft"), Item("B", 1000, 1000, "liner")]
     with pytest.raises(InputError, match=r"too little paper of liner.*99 m.*B would be short") as error:
-        solve(book(items, [100, 100], lots=[Lot("kraft", 1000, 1, 100), Lot("liner", 1000, 1, 99)]), "cut")
+        solve(book(items, [100, 100], lots=[RollLot("kraft", 1000, 1, 100), RollLot("liner", 1000, 1, 99)]), "cut")
     assert "kraft" not in str(error.value)
 
 
 def test_set_ups_and_roll_changes_take_their_minutes_from_the_hours():
     clock = {"speed": 10.0, "hours": 1, "setup_minutes": 5.0, "roll_change_minutes": 15.0}
     plan = planned(book([(2800, 1000)], [[1000, 0]], **clock | FIRM))
-    assert plan.load.tolist() == [400, 550]
-    assert plan.times == ((0, 60), (0, 60))
+    assert plan.length_by_period.tolist() == [400, 550]
+    assert plan.start_and_end_minutes == ((0, 60), (0, 60))
 
 
 @pytest.mark.parametrize(("cost", "changes"), [(1.0, 2), (50.0, 1)])
@@ -85,7 +85,7 @@ def test_no_lane_is_cut_that_nobody_needs(pieces, lanes, cuts):
 def test_on_a_full_day_an_order_gets_its_last_sheet_at_the_expense_of_one_that_is_late_anyway():
     items = [Item("Pad", 900, 1000, "kraft", backlog_cost=5.5), Item("Lid", 900, 1000, "liner")]
     plan = planned(book(items, [30_001, 90_000], capacity=20_000, **FIRM))
-    assert plan.short.tolist() == [0, 90_000 - 3 * 9_999]
+    assert plan.pieces_short_at_end.tolist() == [0, 90_000 - 3 * 9_999]
 
 
 def test_the_rest_of_the_week_starts_from_what_was_really_made_and_ordered_and_keeps_the_fixed_runs():

@@ -25,8 +25,8 @@ def test_an_odd_book_takes_the_least_paper(name, job):
     problem, length = BOOKS[name]
     plan = searched(problem.with_settings(stance="nominal"), job)
     assert_valid(plan)
-    assert not plan.short.any()
-    assert plan.load.sum() == pytest.approx(length)
+    assert not plan.pieces_short_at_end.any()
+    assert plan.length_by_period.sum() == pytest.approx(length)
 
 
 @pytest.mark.parametrize(
@@ -35,13 +35,13 @@ def test_an_odd_book_takes_the_least_paper(name, job):
 def test_what_is_free_is_not_wasted_and_the_orders_still_ship(free):
     plan = searched(book([(1400, 1000), (700, 500)], [[20, 20], [40, 40]], stance="nominal", **free), "plan")
     assert_valid(plan)
-    assert plan.net.min() >= 0
-    assert not plan.net[:, -1].any()
-    assert plan.load.sum() == pytest.approx(30)
+    assert plan.net_stock.min() >= 0
+    assert not plan.net_stock[:, -1].any()
+    assert plan.length_by_period.sum() == pytest.approx(30)
 
 
 @pytest.mark.parametrize("job", ["plan", "cut"])
 def test_with_no_costs_at_all_the_orders_are_still_made(job):
     plan = solve(book([(1400, 1000)], [[20, 20]], paper_cost=0, holding_cost=0.0, backlog_cost=0.0), job)
     assert_valid(plan)
-    assert (plan.objective, plan.load.sum(), plan.short.sum()) == (0, 20, 0)
+    assert (plan.objective, plan.length_by_period.sum(), plan.pieces_short_at_end.sum()) == (0, 20, 0)

@@ -78,8 +78,8 @@ def bounds_with_set_ups(problem, job):
     """Return the bounds with equal shares of a set-up, and with prices for visits."""
     model = Model.of(problem, job)
     relaxation = Relaxation(model)
-    *_, (relaxed, prices) = relaxation.generate()
-    return lower_bound(model, prices), setup_bound(model, prices, relaxed.made.sum(axis=1))
+    *_, (relaxed, prices) = relaxation.generate_columns()
+    return lower_bound(model, prices), setup_bound(model, prices, relaxed.pieces_by_period.sum(axis=1))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -96,10 +96,10 @@ def test_only_items_of_one_grade_share_a_pattern(grade, length):
 def test_a_closed_day_is_served_from_the_day_before_and_is_not_the_quietest():
     problem = book([(2800, 1000)], [[20, 10, 10]], stance="nominal", capacity=[50, 50, 0], balance_cost=1000.0)
     plan = searched(problem, "plan")
-    assert plan.load.tolist() == [20, 20, 0]
+    assert plan.length_by_period.tolist() == [20, 20, 0]
     assert plan.objective == pytest.approx(40 + 10)
 
 
 def test_short_capacity_still_gives_a_plan_that_uses_all_of_it():
     plan = searched(book([(2800, 1000)], [[30, 30]], stance="nominal", capacity=20), "plan")
-    assert (plan.load.tolist(), plan.short.tolist()) == ([20, 20], [20])
+    assert (plan.length_by_period.tolist(), plan.pieces_short_at_end.tolist()) == ([20, 20], [20])

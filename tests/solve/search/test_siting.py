@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from multicut_xl.problem import Item
-from multicut_xl.rolls import Lot
+from multicut_xl.rolls import RollLot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.search.annealing.parts import Parts
@@ -28,7 +28,7 @@ def two_grades(**settings):
 def sited(problem):
     """Return the model, and the sites that are left when siting starts from making each grade every day."""
     model = Model.of(problem, "plan")
-    *_, (relaxed, _) = Relaxation(model).generate()
+    *_, (relaxed, _) = Relaxation(model).generate_columns()
     daily = {(day, item, ((item, 2),)): 100.0 for day in range(DAYS) for item in range(2)}
     lengths = Siting(Parts(model, relaxed, None), daily, steps=200, change_worth=ROLL_CHANGE_COST)(seed=0)
     return model, {(period, mount) for period, mount, _ in lengths}
@@ -50,7 +50,7 @@ def test_both_rolls_run_every_day_where_a_day_of_stock_costs_more_than_a_roll_ch
 
 
 def test_a_roll_is_mounted_again_when_the_rest_of_its_paper_arrives():
-    lots = [Lot(grade, 2000, None, 200.0, period) for grade in "AB" for period in (0, 2)]
+    lots = [RollLot(grade, 2000, None, 200.0, period) for grade in "AB" for period in (0, 2)]
     model, sites = sited(two_grades(holding_cost=0.001, lots=lots))
     assert roll_changes(model, sites) == 3
 

@@ -57,13 +57,13 @@ def test_planted_runs_are_found(job, cut_lengths, setup_cost, monkeypatch):
 def rebuilt(problem):
     """Return the beam's plans in place of all that the heuristic runs of one grade."""
     model = Model.of(problem, "plan")
-    lengths = {model.slot(run): run.length for run in heuristic_runs(model, "width")}
+    lengths = {model.slot_of(run): run.length for run in heuristic_runs(model, "width")}
     relaxation = Relaxation(model)
-    *_, (relaxed, _) = relaxation.generate()
-    mounts = model.patterns.grades[0].mounts
+    *_, (relaxed, _) = relaxation.generate_columns()
+    mounts = model.pattern_space.grades[0].mounts
     released = {slot: length for slot, length in lengths.items() if slot[1] in mounts}
     kept = {slot: length for slot, length in lengths.items() if slot not in released}
-    plans, _ = Rebuilder(model, relaxed).rebuild(released, kept, {}, relaxed.prices, np.inf, np.random.default_rng(0))
+    plans, _ = Rebuilder(model, relaxed).rebuild(released, kept, {}, relaxed.duals, np.inf, np.random.default_rng(0))
     return model, plans
 
 
@@ -77,7 +77,7 @@ def test_every_run_that_the_beam_builds_fits_its_machine(seed):
             machine = model.mounts.machine[mount]
             assert fits(problem, pattern, problem.paper.rolls[model.mounts.roll[mount]].width, machine)
             assert all(problem.may_cut[machine, item] for item, _ in pattern)
-            assert problem.minutes[machine, period] > 0
+            assert problem.working_minutes[machine, period] > 0
             assert length >= problem.machines[machine].min_run
 
 
@@ -94,7 +94,7 @@ def test_the_beam_makes_each_lot_by_its_day():
     made = np.zeros(problem.demand.shape)
     for (period, _, pattern), length in best.items():
         for item, lanes in pattern:
-            made[item, period] += lanes * int(length / problem.web_length[item] + 1e-6)
+            made[item, period] += lanes * int(length / problem.cut_lengths[item] + 1e-6)
     assert (made.cumsum(axis=1) >= problem.demand.cumsum(axis=1)).all()
 
 

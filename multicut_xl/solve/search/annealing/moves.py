@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from multicut_xl.arrays import Floats
-from multicut_xl.solve.model.charges import Lengths, Slot
+from multicut_xl.solve.model.charges import RunLengths, Slot
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet, cheapest, typical_charge
 from multicut_xl.solve.search.annealing.offers import Offers
@@ -45,7 +45,7 @@ class Annealer:
             if slot not in self.current.lengths:  # It went when another run was dropped.
                 continue
             # Without charges, only a run that is padded to the shortest length can cost more than it is worth.
-            if self.model.charges.any or self.evaluator.is_shortest(slot, self.current):
+            if self.model.charges.has_any or self.evaluator.is_shortest(slot, self.current):
                 tried = self.evaluator.evaluate(self.current.without([slot]), self.current)
                 self.current = cheapest([self.current, tried])
 
@@ -92,7 +92,7 @@ class Annealer:
     def _small_moves(self) -> dict[Move, float]:
         """Return the moves other than the beam's that suit this model, with how often to try each."""
         moves: dict[Move, float] = {self._replace: tuning.REPLACE, self._add: tuning.ADD}
-        if len(self.model.open_periods) > 1:
+        if len(self.model.runnable_periods) > 1:
             moves[self._shift] = tuning.SHIFT
         if len(self.model.problem.machines) > 1:
             moves[self._transfer] = tuning.TRANSFER
@@ -121,18 +121,18 @@ class Annealer:
         model = self.model
         items = self.evaluator.relaxation.items
         refill = self._refill_without(dropped=[], loose=[])
-        piece_areas = model.lengths * model.problem.width
+        piece_areas = model.cut_lengths * model.problem.item_widths
         # The prices of pieces are items by periods.
-        price_by_area = self.evaluator.relaxation.prices().pieces / piece_areas[:, None]
+        price_by_area = self.evaluator.relaxation.duals().per_piece / piece_areas[:, None]
         # Items by open periods. The dearest entry wins, after some noise.
-        dearness = price_by_area[items][:, model.open_periods]
+        dearness = price_by_area[items][:, model.runnable_periods]
         dearness *= self.rng.lognormal(0, tuning.LOT_NOISE, dearness.shape)
         row, column = np.unravel_index(dearness.argmax(), dearness.shape)
         item = items[row]
-        period = model.open_periods[column]
+        period = model.runnable_periods[column]
 
         # Ask for a random share of that item's pieces.
-        wanted = np.zeros(len(model.lengths))
+        wanted = np.zeros(len(model.cut_lengths))
         # What remains from the first period on is the whole week's.
         pieces_in_the_week = self.offers.remaining[item, 0]
         wanted[item] = max(1, pieces_in_the_week * self.random.random())
@@ -151,9 +151,9 @@ class Annealer:
         slot = self._any_slot()
         period, mount, _ = slot
         machine = self.random.randrange(len(model.problem.machines))
-        new_mount = model.mounts.number(machine, int(model.mounts.roll[mount]))
+        new_mount = model.mounts.mount_of(machine, int(model.mounts.roll_of[mount]))
         slots = self._alone_or_with_its_site(slot)
-        can_run_there = all(model.patterns.allows(new_mount, pattern) for _, _, pattern in slots)
+        can_run_there = all(model.pattern_space.allows(new_mount, pattern) for _, _, pattern in slots)
         if new_mount == mount or not can_run_there:
             return NO_FIT
         return self._moved(slots, self._period_near(period), new_mount)
@@ -163,7 +163,7 @@ class Annealer:
         slot = self.random.choice(self.previous_slots)
         if slot in self.current.lengths:
             return NO_FIT
-        new_slots = [other for other in self._related(slot) if other not in self.model.charges.known]
+        new_slots = [other for other in self._related(slot) if other not in self.model.charges.fixed_or_previous_slots]
         if not new_slots:
             return self.evaluator.evaluate([*self.current.lengths, slot], self.current)
         dropped, *loose = new_slots
@@ -174,7 +174,7 @@ class Annealer:
 
     # What the moves share
 
-    def _rebuilt(self, released: Lengths, slack: float) -> RunSet:
+    def _rebuilt(self, released: RunLengths, slack: float) -> RunSet:
         """Return the current runs with the `released` ones rebuilt. The beam's plans may cost `slack` more."""
         current = self.current
         kept = current.without(released)
@@ -208,11 +208,11 @@ class Annealer:
 
     def _made_by(self, slots: list[Slot]) -> Floats:
         """Return the pieces of each item that these runs make, if no lane stops early."""
-        made = np.zeros(len(self.model.lengths))
+        made = np.zeros(len(self.model.cut_lengths))
         for slot in slots:
             _, _, pattern = slot
             for item, lanes in pattern:
-                made[item] += lanes * self.current.lengths[slot] / self.model.lengths[item]
+                made[item] += lanes * self.current.lengths[slot] / self.model.cut_lengths[item]
         return made
 
     def _any_slot(self) -> Slot:
@@ -221,7 +221,7 @@ class Annealer:
 
     def _alone_or_with_its_site(self, slot: Slot) -> list[Slot]:
         """Return this run alone or, now and then where roll changes count, all that its mount runs in its period."""
-        if not self.model.charges.heeds_rolls or self.random.random() >= tuning.WHOLE_SITE_CHANCE:
+        if not self.model.charges.roll_changes_matter or self.random.random() >= tuning.WHOLE_SITE_CHANCE:
             return [slot]
         own_period, own_mount, _ = slot
         return [
@@ -252,7 +252,7 @@ class Annealer:
 
     def _period_near(self, period: int, must_differ: bool = False) -> int:
         """Draw an open period. This one and those next to it are the likeliest."""
-        periods = list(self.model.open_periods)
+        periods = list(self.model.runnable_periods)
         if must_differ:
             periods.remove(period)
         distances = [abs(other - period) for other in periods]
@@ -262,18 +262,18 @@ class Annealer:
     def _previous_slots(self) -> list[Slot]:
         """Return the previous plan's unfixed runs of these items that can still be run; none with no `change_cost`."""
         model = self.model
-        if not model.charges.change_cost:
+        if not model.charges.plan_change_cost:
             return []
         items = set(self.evaluator.relaxation.items.tolist())
         slots = []
-        for period, mount, pattern in sorted(model.charges.known - set(model.charges.fixed)):
-            has_room = period in model.open_periods and model.usable[mount, period]
+        for period, mount, pattern in sorted(model.charges.fixed_or_previous_slots - set(model.charges.fixed_slots)):
+            has_room = period in model.runnable_periods and model.has_time_for_run[mount, period]
             is_of_this_part = all(item in items for item, _ in pattern)
-            if has_room and is_of_this_part and model.patterns.allows(mount, pattern):
+            if has_room and is_of_this_part and model.pattern_space.allows(mount, pattern):
                 slots.append((period, mount, pattern))
         return slots
 
 
-def _added_up(some: Lengths, more: Lengths) -> Lengths:
+def _added_up(some: RunLengths, more: RunLengths) -> RunLengths:
     """Return both sets of runs together. A slot that is in both gets the sum of its lengths."""
     return {slot: some.get(slot, 0) + more.get(slot, 0) for slot in some | more}

@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from multicut_xl.arrays import Ints
-from multicut_xl.solve.model.charges import Lengths
+from multicut_xl.solve.model.charges import RunLengths
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
-from multicut_xl.solve.programs.relaxation import Relaxed
+from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.offers import pool_of
 
@@ -28,13 +28,13 @@ class Parts:
     on, as items by periods.
     """
 
-    def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None) -> None:
+    def __init__(self, model: Model, relaxed: RelaxedSolution, among: Catalogue | None) -> None:
         """Choose a pool of patterns for each grade, from `among` if that is given."""
         # The model is sent to the other process, so it goes without its long list of patterns.
-        self.model = replace(model, patterns=model.patterns.fresh())
-        self.grades = model.patterns.grades
+        self.model = replace(model, pattern_space=model.pattern_space.without_cached_lists())
+        self.grades = model.pattern_space.grades
         self.whole: Part = tuple(range(len(self.grades)))
-        self.remaining = relaxed.made[:, ::-1].cumsum(axis=1)[:, ::-1]  # Summed from the last period back.
+        self.remaining = relaxed.pieces_by_period[:, ::-1].cumsum(axis=1)[:, ::-1]  # Summed from the last period back.
         self._pools = [pool_of(model, grade, relaxed, among) for grade in self.grades]
 
     def items(self, part: Part) -> Ints:
@@ -50,9 +50,9 @@ class Parts:
         pool = Catalogue.join([self._pools[grade] for grade in part])
         # Each pattern fills its places from the first on, so the rows that no pattern uses come last.
         places = max(1, np.count_nonzero(pool.lanes.any(axis=1)))
-        return Catalogue(pool.items[:places], pool.lanes[:places], pool.mount)
+        return Catalogue(pool.items[:places], pool.lanes[:places], pool.mounts)
 
-    def split(self, part: Part, lengths: Lengths) -> tuple[Lengths, Lengths]:
+    def split(self, part: Part, lengths: RunLengths) -> tuple[RunLengths, RunLengths]:
         """Return the runs of this part, and the other runs."""
         mounts = {mount for grade in part for mount in self.grades[grade].mounts}
         own = {}
@@ -85,7 +85,7 @@ class Parts:
         """Return each part's share of a round. The first, the largest, gets at most half, or a core would wait."""
         items = np.array([self.item_count(part) for part in parts])
         # A part weighs its items times the steps of one solve, whose program has a row for each item and period.
-        rows = items * len(self.model.open_periods)
+        rows = items * len(self.model.runnable_periods)
         weights = items * (tuning.SOLVE_STEPS + rows / tuning.ROWS_PER_STEP)
         # `drawn` gives at least two parts, and the largest first.
         weights[0] = min(weights[0], weights[1:].sum())

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multicut_xl.solve.model.charges import Lengths
+from multicut_xl.solve.model.charges import RunLengths
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
-from multicut_xl.solve.programs.relaxation import Relaxed
+from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet, cheapest, typical_charge
 from multicut_xl.solve.search.annealing.moves import Annealer
@@ -29,7 +29,7 @@ class Task(NamedTuple):
     """A task is to anneal one `part` of the week's `lengths`. With no `steps`, it only prunes or `restarts` it."""
 
     part: Part
-    lengths: Lengths
+    lengths: RunLengths
     steps: float = 0.0
     temperature: float = 0.0
     seed: int = 0
@@ -40,14 +40,14 @@ class Outcome(NamedTuple):
     """An outcome holds what a task gained, the new runs of its part, and the steps that it took."""
 
     gain: float
-    lengths: Lengths
+    lengths: RunLengths
     work: float
 
 
 class PartWorker:
     """This is work for a `Team`. It does one task at a time, in either process."""
 
-    def __init__(self, parts: Parts, relaxed: Relaxed) -> None:
+    def __init__(self, parts: Parts, relaxed: RelaxedSolution) -> None:
         self.parts = parts
         self.rebuilder = Rebuilder(parts.model, relaxed)
 
@@ -76,7 +76,9 @@ class Passes:
     At first those come from slope scaling, or are the `given` runs if those are cheaper.
     """
 
-    def __init__(self, model: Model, relaxed: Relaxed, among: Catalogue | None, given: Lengths, team: Team) -> None:
+    def __init__(
+        self, model: Model, relaxed: RelaxedSolution, among: Catalogue | None, given: RunLengths, team: Team
+    ) -> None:
         """Split the week into parts, and find the first runs. If `among` is given, the pools come from it."""
         self.model = model
         self.team = team
@@ -84,17 +86,17 @@ class Passes:
         self.worker = PartWorker(self.parts, relaxed)
         # A list is a book in which each grade's items are all due together.
         self.is_list = self.worker.rebuilder.is_list
-        self.change_worth = roll_change_worth(model, relaxed.prices)
+        self.change_worth = roll_change_worth(model, relaxed.duals)
         self.evaluator = Evaluator(model)
         self.random = random.Random(tuning.SEED)
         self.work = 0.0  # The steps that all the tasks so far have taken.
         pool = self.parts.pool(self.parts.whole)
-        scaled = scaled_lengths(model, relaxed.lengths | given, pool, self.parts.remaining, model.usable)
+        scaled = scaled_lengths(model, relaxed.run_lengths | given, pool, self.parts.remaining, model.has_time_for_run)
         self.best = self._pruned(scaled)
         if given:  # Try them as they are, and also without the shortest if they no longer fit.
             self.best = cheapest([self.best, self.evaluator.evaluate_whole(given), self.evaluator.fitting(given)])
 
-    def to_round(self) -> Relaxed:
+    def to_round(self) -> RelaxedSolution:
         """Return the best runs in the form that rounding takes."""
         return self.evaluator.to_round(self.best)
 
@@ -140,7 +142,7 @@ class Passes:
         """Return the seed for one more task."""
         return self.random.getrandbits(32)
 
-    def _pruned(self, lengths: Lengths) -> RunSet:
+    def _pruned(self, lengths: RunLengths) -> RunSet:
         """Return those of these runs that fit, and that pay for their charges."""
         fitting = self.evaluator.fitting(lengths)
         return self._after_tasks(fitting, [Task((grade,), fitting.lengths) for grade in self.parts.whole])

@@ -28,8 +28,8 @@ class Refill:
         self.sure = sure
         self.model = evaluator.model
         # This is mounts by periods. An offer pays for a roll change unless another run has its mount in its period.
-        self.roll_change_cost = self.model.mounts.roll_change_cost[:, None].repeat(self.model.periods, axis=1)
-        for period, mount, _ in (*sure, *self.model.charges.fixed):
+        self.roll_change_cost = self.model.mounts.roll_change_cost[:, None].repeat(self.model.period_count, axis=1)
+        for period, mount, _ in (*sure, *self.model.charges.fixed_slots):
             self.roll_change_cost[mount, period] = 0
         self.offered = self._spread_charges(loose, near)
         self.guess = evaluator.guess(sure, near, self.offered, after_a_drop=True)
@@ -37,7 +37,7 @@ class Refill:
     def offer(self, freed: Floats, periods: set[int], barred: Iterable[Slot] = ()) -> None:
         """Offer more runs in these periods for the `freed` pieces, at the prices of the last guess, and guess again."""
         self.offered |= self._spread_charges(self._taken_offers(), self.guess)
-        prices = self.evaluator.relaxation.prices()
+        prices = self.evaluator.relaxation.duals()
         barred = {*barred, *self.sure, *self.offered}
         self.offered |= self.offers.best(prices, freed, sorted(periods), self.roll_change_cost, barred)
         self.evaluator.work += tuning.OFFER_STEPS
@@ -48,7 +48,7 @@ class Refill:
         guess = self.guess
         taken = self._taken_offers()
         # Thinning may yet save a part of the taken offers' charges.
-        hope = tuning.HOPE * sum(self.model.charges.of_one(slot) for slot in taken)
+        hope = tuning.HOPE * sum(self.model.charges.cost_of_one_run(slot) for slot in taken)
         if guess is NO_FIT or guess.cost > threshold + hope:
             return NO_FIT
         is_exact = not taken and not self.evaluator.counts_cuts
@@ -83,6 +83,6 @@ class Refill:
         spread = {}
         for slot in slots:
             period, mount, _ = slot
-            charge = self.model.charges.of_one(slot) + self.roll_change_cost[mount, period]
+            charge = self.model.charges.cost_of_one_run(slot) + self.roll_change_cost[mount, period]
             spread[slot] = min(charge / run_set.lengths[slot], tuning.PROHIBITIVE)
         return spread

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from multicut_xl.arrays import Bools, Floats, Ints
-from multicut_xl.solve.model.charges import Lengths, Slot
+from multicut_xl.solve.model.charges import RunLengths, Slot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import Relaxation
@@ -29,26 +29,28 @@ class SpreadRelaxation:
         self.relaxation = relaxation
         self.pool = pool
         # Items by periods: the web length in which a single lane would make that share of what remains.
-        self.lane_lengths = length_share * remaining * model.lengths[:, None]
+        self.lane_lengths = length_share * remaining * model.cut_lengths[:, None]
         # These are periods by patterns: the guessed length, and for a unit of it the paper's price and the surcharge.
         self.pool_guesses = np.array([_first_ends(pool, lengths) for lengths in self.lane_lengths.T])
-        pool_prices = model.price[pool.mount].T
-        self.pool_surcharges = self._surcharges(pool.mount, pool_prices, model.charges.of_each(pool), self.pool_guesses)
+        pool_prices = model.web_price[pool.mounts].T
+        self.pool_surcharges = self._surcharges(
+            pool.mounts, pool_prices, model.charges.cost_of_each_new_run(pool), self.pool_guesses
+        )
 
     def first_end(self, slot: Slot) -> float:
         """Return the length that a new run in this slot is guessed to have."""
         period, _, pattern = slot
         return min(self.lane_lengths[item, period] / lanes for item, lanes in pattern)
 
-    def spread(self, guesses: Lengths) -> None:
+    def spread(self, guesses: RunLengths) -> None:
         """Let these slots be run, each with its charges spread over the length that is given for it."""
         relaxation = self.relaxation
-        relaxation.add(guesses)
+        relaxation.add_slots(guesses)
         mounts = np.array([mount for _, mount, _ in guesses], dtype=int)
-        prices = self.model.price[mounts, [period for period, _, _ in guesses]]
-        charges = [self.model.charges.of_one(slot) for slot in guesses]
+        prices = self.model.web_price[mounts, [period for period, _, _ in guesses]]
+        charges = [self.model.charges.cost_of_one_run(slot) for slot in guesses]
         surcharges = self._surcharges(mounts, prices, charges, np.array(list(guesses.values())))
-        columns = [relaxation.slots[slot] for slot in guesses]
+        columns = [relaxation.column_of_slot[slot] for slot in guesses]
         relaxation.program.costs[columns] = prices + surcharges
 
     def add_profitable(self, is_open: Bools) -> bool:
@@ -56,38 +58,38 @@ class SpreadRelaxation:
 
         `is_open` says, as mounts by periods, where runs may go.
         """
-        prices = self.relaxation.prices()
-        web_cost = np.where(is_open, prices.of_web(self.model), np.inf)
+        prices = self.relaxation.duals()
+        web_cost = np.where(is_open, prices.full_cost_per_web(self.model), np.inf)
         new = {}
         for period in np.flatnonzero(is_open.any(axis=0)).tolist():
-            worth = self.pool.worth(prices.pieces[:, period] / self.model.lengths)
-            profit = worth - web_cost[self.pool.mount, period] - self.pool_surcharges[period]
-            for number in self.pool.best_for_each(profit):
+            worth = self.pool.pattern_values(prices.per_piece[:, period] / self.model.cut_lengths)
+            profit = worth - web_cost[self.pool.mounts, period] - self.pool_surcharges[period]
+            for number in self.pool.most_profitable_of_each_item(profit):
                 slot = (period, *self.pool[number])
-                if slot not in self.relaxation.slots:
+                if slot not in self.relaxation.column_of_slot:
                     new[slot] = self.pool_guesses[period, number]
         if new:
             self.spread(new)
         return bool(new)
 
-    def true_cost(self, spread_cost: float, lengths: Lengths) -> float:
+    def true_cost(self, spread_cost: float, lengths: RunLengths) -> float:
         """Return the cost of the last solve's `lengths`, with each run's full charges, and at least its `min_run`."""
         model = self.model
-        cost = spread_cost + model.charges.of(lengths).money
+        cost = spread_cost + model.charges.of_runs(lengths).money
         for slot, length in lengths.items():
             period, mount, _ = slot
             # Take off what the solve charged for the run, surcharge and all, and count its true paper instead.
-            cost -= self.relaxation.program.costs[self.relaxation.slots[slot]] * length
-            cost += model.price[mount, period] * max(length, model.mounts.min_run[mount])
+            cost -= self.relaxation.program.costs[self.relaxation.column_of_slot[slot]] * length
+            cost += model.web_price[mount, period] * max(length, model.mounts.min_run_length[mount])
         return cost
 
     def _surcharges(self, mounts: Ints, prices: Floats, charges: ArrayLike, lengths: Floats) -> Floats:
         """Return each run's charges, plus the blank paper that pads it to `min_run`, for a unit of its length."""
-        blank = (self.model.mounts.min_run[mounts] - lengths).clip(0)
+        blank = (self.model.mounts.min_run_length[mounts] - lengths).clip(0)
         return (prices * blank + charges) / np.maximum(lengths, SHORTEST_GUESS)
 
 
-def scaled_lengths(model: Model, start: Lengths, pool: Catalogue, remaining: Floats, is_open: Bools) -> Lengths:
+def scaled_lengths(model: Model, start: RunLengths, pool: Catalogue, remaining: Floats, is_open: Bools) -> RunLengths:
     """Return few runs for the week, on the mounts and in the periods that `is_open` marks. Roll changes are free."""
     relaxation = Relaxation(model)
     scaled = SpreadRelaxation(relaxation, pool, remaining)
@@ -102,8 +104,8 @@ def scaled_lengths(model: Model, start: Lengths, pool: Catalogue, remaining: Flo
     # Each round solves, adds profitable runs, and leaves time for the answer's stops. The first rounds leave too little
     # time, so their costs do not count. Later rounds spread each run's charges over the length that it really got.
     for round_number in range(tuning.SCALING_ROUNDS):
-        spread_cost = relaxation.optimum(primal=True)
-        lengths = relaxation.lengths()
+        spread_cost = relaxation.solve_for_cost(primal=True)
+        lengths = relaxation.run_lengths()
         cost = scaled.true_cost(spread_cost, lengths)
         if cost < best_cost or round_number < tuning.UNTIMED_ROUNDS:
             best = lengths
@@ -113,7 +115,7 @@ def scaled_lengths(model: Model, start: Lengths, pool: Catalogue, remaining: Flo
         scaled.add_profitable(is_open)
         if round_number >= tuning.HOPEFUL_ROUNDS:
             scaled.spread(lengths)
-        relaxation.set_room(model.room(model.charges.of(lengths).stops))
+        relaxation.set_machine_web_limits(model.machine_web_limits(model.charges.of_runs(lengths).stop_minutes))
     return best
 
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Bools
-from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.charges import Lengths, Site
+from multicut_xl.solve.model.bound import Duals
+from multicut_xl.solve.model.charges import MountPeriod, RunLengths
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.programs.linear import ENDLESS
+from multicut_xl.solve.programs.linear import CLP_INFINITY
 from multicut_xl.solve.programs.relaxation import Basis, Relaxation
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import machine_loads, solve_steps
@@ -28,16 +28,16 @@ class SiteSet(NamedTuple):
     """This holds one grade's sites, what they cost, and the relaxation's runs on them."""
 
     cost: float
-    sites: frozenset[Site]
-    lengths: Lengths
+    sites: frozenset[MountPeriod]
+    lengths: RunLengths
     basis: Basis
 
 
-def roll_change_worth(model: Model, prices: Prices) -> float:
+def roll_change_worth(model: Model, prices: Duals) -> float:
     """Return about what it saves to do without one roll change, in money and in scarce hours."""
     # The rent is what the machines' time is worth, for a unit of the web length that could be run in it.
-    rent = prices.load.clip(0).mean()
-    return float(model.mounts.roll_change_cost.mean() + model.mounts.roll_change_web.mean() * rent)
+    rent = prices.machine_time.clip(0).mean()
+    return float(model.mounts.roll_change_cost.mean() + model.mounts.web_lost_to_roll_change.mean() * rent)
 
 
 class Siting:
@@ -46,7 +46,7 @@ class Siting:
     It starts from the sites of the `first` runs. `change_worth` is the `roll_change_worth`.
     """
 
-    def __init__(self, parts: Parts, first: Lengths, steps: float, change_worth: float) -> None:
+    def __init__(self, parts: Parts, first: RunLengths, steps: float, change_worth: float) -> None:
         self.parts = parts
         self.model = parts.model
         self.first = first
@@ -55,9 +55,9 @@ class Siting:
         # The set-ups are taken to need as many minutes as those of the first runs.
         charges = self.model.charges
         first_sites = {(period, mount) for period, mount, _ in first}
-        self.setup_minutes = charges.of(first).stops - charges.of_roll_changes(first_sites).stops
+        self.setup_minutes = charges.of_runs(first).stop_minutes - charges.of_roll_changes(first_sites).stop_minutes
 
-    def __call__(self, seed: int) -> Lengths:
+    def __call__(self, seed: int) -> RunLengths:
         """Anneal the sites of one grade after another, and return the runs that slope scaling finds on them."""
         parts = self.parts
         rng = random.Random(seed)
@@ -80,7 +80,9 @@ class _GradeSiting:
     A set of sites costs its roll changes, plus the relaxation on those sites with the other charges spread by length.
     """
 
-    def __init__(self, siting: Siting, grade: int, lengths: Lengths, sites: frozenset[Site], rng: random.Random):
+    def __init__(
+        self, siting: Siting, grade: int, lengths: RunLengths, sites: frozenset[MountPeriod], rng: random.Random
+    ):
         """Part the grade's `sites` and `lengths` from the other grades', and set up a relaxation on its own runs."""
         model = siting.model
         parts = siting.parts
@@ -118,7 +120,7 @@ class _GradeSiting:
                 best = current
         return best
 
-    def _neighbour(self, current: SiteSet) -> frozenset[Site]:
+    def _neighbour(self, current: SiteSet) -> frozenset[MountPeriod]:
         """Return the sites with one closed, one opened, or one exchanged for another that is near in time."""
         loads = dict.fromkeys(sorted(current.sites), 0.0)
         for (period, mount, _), length in current.lengths.items():
@@ -137,16 +139,16 @@ class _GradeSiting:
             return rest | {self.rng.choice(near)}
         return rest
 
-    def _evaluate(self, sites: frozenset[Site], threshold: float, most_rounds: int) -> SiteSet:
+    def _evaluate(self, sites: frozenset[MountPeriod], threshold: float, most_rounds: int) -> SiteSet:
         """Price these sites by column generation, which ends early if the cost is far above the `threshold`."""
         model = self.model
         relaxation = self.relaxation
         is_open = _marked(model, sites)
         changes = model.charges.of_roll_changes(sites | self.other_sites)
-        relaxation.set_room(model.room(changes.stops + self.siting.setup_minutes))
+        relaxation.set_machine_web_limits(model.machine_web_limits(changes.stop_minutes + self.siting.setup_minutes))
         # Only the slots on these sites may be run. `slots` is in the order of their columns, which start at `first`.
-        relaxation.program.upper[relaxation.first :] = [
-            ENDLESS if (period, mount) in sites else 0.0 for period, mount, _ in relaxation.slots
+        relaxation.program.column_upper[relaxation.first_slot_column :] = [
+            CLP_INFINITY if (period, mount) in sites else 0.0 for period, mount, _ in relaxation.column_of_slot
         ]
 
         hopeless = threshold + tuning.SITING_HOPE * self.siting.change_worth
@@ -157,25 +159,25 @@ class _GradeSiting:
             cost = self._solve() + changes.money
             if cost > hopeless:
                 break
-        return SiteSet(cost, sites, relaxation.lengths(), relaxation.basis())
+        return SiteSet(cost, sites, relaxation.run_lengths(), relaxation.basis())
 
     def _solve(self) -> float:
         """Return the cost of the relaxation as it stands, and count the work."""
         self.work += tuning.SITING_SOLVES * solve_steps(self.relaxation)
-        return self.relaxation.optimum()
+        return self.relaxation.solve_for_cost()
 
 
-def _possible_sites(model: Model, grade: int) -> list[Site]:
+def _possible_sites(model: Model, grade: int) -> list[MountPeriod]:
     """Return the sites of this grade that have both room and paper."""
-    has_paper = model.supply[model.mounts.roll] > 0
-    is_possible = model.usable & has_paper
-    sites = product(model.open_periods, model.patterns.grades[grade].mounts)
+    has_paper = model.paper_supply_to_date[model.mounts.roll_of] > 0
+    is_possible = model.has_time_for_run & has_paper
+    sites = product(model.runnable_periods, model.pattern_space.grades[grade].mounts)
     return [(period, mount) for period, mount in sites if is_possible[mount, period]]
 
 
-def _marked(model: Model, sites: frozenset[Site]) -> Bools:
+def _marked(model: Model, sites: frozenset[MountPeriod]) -> Bools:
     """Return an array of mounts by periods that is true at these sites."""
-    is_open = np.zeros(model.price.shape, dtype=bool)
+    is_open = np.zeros(model.web_price.shape, dtype=bool)
     for period, mount in sites:
         is_open[mount, period] = True
     return is_open

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.model.noise import CUT_NOISE, LENGTH_NOISE
-from multicut_xl.solve.patterns.catalogue import Catalogue, Placed
+from multicut_xl.solve.patterns.catalogue import Catalogue, MountedPattern
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.dive.residual import Optimum, Residual
 
@@ -40,7 +40,9 @@ class Endings:
     finishes. `cuts` and `bonus` are places by candidates.
     """
 
-    def __init__(self, residual: Residual, optimum: Optimum, used: dict[Placed, float], pool: Catalogue) -> None:
+    def __init__(
+        self, residual: Residual, optimum: Optimum, used: dict[MountedPattern, float], pool: Catalogue
+    ) -> None:
         """List the candidates, give each lane its best cuts, and work out each candidate's `loss`."""
         self.model = residual.model
         self.costs = residual.costs
@@ -48,7 +50,7 @@ class Endings:
         self.prices = optimum.prices
         # `limit_numbers` has a row for each mount, with the positions in `residual.room` of its three limits: paper,
         # machine time and capacity. So this is by mount: the web length that its tightest limit leaves.
-        self.room = residual.room[self.model.limit_numbers].min(axis=1)
+        self.room = residual.room[self.model.limit_indices_by_mount].min(axis=1)
         # The `used` patterns come first, in their own order, so `used_lengths` lines up with the first `patterns`.
         patterns = self._promising_patterns(optimum, used, pool)
         used_lengths = np.array(list(used.values()))
@@ -57,9 +59,9 @@ class Endings:
         self.cuts, self.bonus = self._cuts_and_bonuses(most_lengths)
 
         items = self.candidates.items
-        mounts = self.candidates.mount
+        mounts = self.candidates.mounts
         # A candidate is as long as its longest lane. It is impossible if it cuts nothing, or has no room.
-        lengths = (self.cuts * self.model.lengths[items]).max(axis=0)
+        lengths = (self.cuts * self.model.cut_lengths[items]).max(axis=0)
         lane_earnings = self.prices[items] * self.cuts * self.candidates.lanes + self.bonus
         self.loss = optimum.web_cost[mounts] * lengths - lane_earnings.sum(axis=0)
         is_impossible = (lengths == 0) | (lengths > self.room[mounts])
@@ -86,21 +88,21 @@ class Endings:
             items = self.candidates.items[:, candidate].tolist()
             lane_counts = self.candidates.lanes[:, candidate].tolist()
             cuts = self.cuts[:, candidate].astype(int).tolist()
-            lanes = list(map(Lane, items, lane_counts, cuts))
-            run = self.model.run(self.costs.period, int(self.candidates.mount[candidate]), lanes)
+            lanes = list(map(LaneGroup, items, lane_counts, cuts))
+            run = self.model.build_run(self.costs.period, int(self.candidates.mounts[candidate]), lanes)
             if run is None or run in yielded:
                 continue
-            if run.length <= self.room[self.model.mount(run)]:
+            if run.length <= self.room[self.model.mount_of(run)]:
                 yielded.add(run)
                 yield self._ending(run, lanes, candidate)
 
-    def _ending(self, run: Run, lanes: list[Lane], candidate: int) -> Ending:
+    def _ending(self, run: Run, lanes: list[LaneGroup], candidate: int) -> Ending:
         """Return the candidate's run with its cost, and the pieces that are left after it.
 
         An item with a bonus counts as finished even if it is a few pieces short. The run then pays for those pieces.
         """
         pieces_left = self.pieces_left.copy()
-        cost = self.costs.web[self.model.mount(run)] * run.length
+        cost = self.costs.web[self.model.mount_of(run)] * run.length
         # `lanes` has an entry for every place, even an empty one, so it lines up with the bonuses. `run.lanes` may not.
         for (item, lane_count, cuts), bonus in zip(lanes, self.bonus[:, candidate].tolist(), strict=True):
             if not cuts:
@@ -112,23 +114,25 @@ class Endings:
                 pieces_left[item] = 0
         return Ending(run, self.loss[candidate], cost, pieces_left)
 
-    def _promising_patterns(self, optimum: Optimum, used: dict[Placed, float], pool: Catalogue) -> Catalogue:
+    def _promising_patterns(self, optimum: Optimum, used: dict[MountedPattern, float], pool: Catalogue) -> Catalogue:
         """Return the `used` patterns, then those of the pool that would lose least until their first item is done."""
         model = self.model
-        reduced_costs = optimum.web_cost[pool.mount] - pool.worth(self.prices / model.lengths)
+        reduced_costs = optimum.web_cost[pool.mounts] - pool.pattern_values(self.prices / model.cut_lengths)
         # A pattern loses its reduced cost for each unit of web length, until the first of its lanes ends.
-        length_in_one_lane = np.where(self.pieces_left > 0, self.pieces_left * model.lengths, np.inf)
+        length_in_one_lane = np.where(self.pieces_left > 0, self.pieces_left * model.cut_lengths, np.inf)
         lane_ends = length_in_one_lane[pool.items] / (pool.lanes + TINY)  # An empty place all but never ends.
         tie_break = TIE_BREAK_SHARE * reduced_costs.max(initial=0) + TINY
         losses = (reduced_costs.clip(0) + tie_break) * lane_ends.min(axis=0)
         # The used patterns must stay first, since the caller finds them by position.
-        patterns = Catalogue.join([model.patterns.catalogue(used), pool.least(losses, tuning.NEAR_PATTERNS)])
-        return model.patterns.with_lanes_capped(patterns, self.pieces_left)
+        patterns = Catalogue.join(
+            [model.pattern_space.catalogue_of(used), pool.with_lowest_scores(losses, tuning.NEAR_PATTERNS)]
+        )
+        return model.pattern_space.with_lanes_capped(patterns, self.pieces_left)
 
     def _candidate_lengths(self, patterns: Catalogue, used_lengths: Floats) -> tuple[Ints, Floats]:
         """Return each candidate's pattern, by its number, and its length. The first patterns have `used_lengths`."""
         # These are places by patterns.
-        cut_lengths = self.model.lengths[patterns.items]
+        cut_lengths = self.model.cut_lengths[patterns.items]
         pieces_left = self.pieces_left[patterns.items]
         is_wanted = (patterns.lanes > 0) & (pieces_left > 0)
 
@@ -172,7 +176,7 @@ class Endings:
             if_covered = reward + pieces_short * over_cost
             return np.where(pieces_short > 0, if_short, if_covered) * (cuts > 0)
 
-        cuts_that_fit = np.floor(lengths / self.model.lengths[items] + CUT_NOISE)
+        cuts_that_fit = np.floor(lengths / self.model.cut_lengths[items] + CUT_NOISE)
         cuts_to_finish = np.ceil(pieces_left / lanes.clip(1))
         cuts = np.minimum(cuts_that_fit, cuts_to_finish) * (lanes > 0)
         # To stop a cut short loses that cut's pieces, but may leave the item nearer to its target.

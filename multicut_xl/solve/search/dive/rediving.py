@@ -28,7 +28,7 @@ def dive_through(dive: Dive, runs: list[Run]) -> Iterator[list[Run]]:
         least_waste_first = sorted(runs, key=lambda run: _waste(dive, run))
         kept = least_waste_first[: int(tuning.KEPT_OF_MANY * len(runs))]
     runs_so_far: list[Run] = []
-    for period in dive.model.open_periods:
+    for period in dive.model.runnable_periods:
         runs_so_far += [run for run in kept if run.period == period]
         later_runs = [run for run in runs if run.period > period]
         runs_so_far += dive.missing_runs(runs_so_far + later_runs, period, tuning.EAGERNESS)
@@ -44,7 +44,7 @@ def redive(dive: Dive, runs: list[Run], most_fixings: float) -> Iterator[list[Ru
     """
     model = dive.model
     rng = np.random.default_rng(dive.fixings)  # This seed repeats with the input, but differs from call to call.
-    cost = model.cost(runs)
+    cost = model.cost_by_curves(runs)
     fixings_at_last_gain = dive.fixings
     while runs and len(runs) <= tuning.MANY_RUNS:
         if dive.fixings >= most_fixings or dive.fixings >= fixings_at_last_gain + most_fixings / 2:
@@ -55,7 +55,7 @@ def redive(dive: Dive, runs: list[Run], most_fixings: float) -> Iterator[list[Ru
         eagerness = rng.uniform(0, tuning.EAGERNESS)
         new_runs = dive.missing_runs(kept, period, eagerness)
         new_plan = descend(model, kept + new_runs, new_runs)
-        new_cost = model.cost(new_plan)
+        new_cost = model.cost_by_curves(new_plan)
         if new_cost < cost - COST_NOISE:
             fixings_at_last_gain = dive.fixings
             yield new_plan
@@ -82,8 +82,10 @@ def _draw_wasteful_runs(dive: Dive, runs: list[Run], rng: np.random.Generator) -
 def _waste(dive: Dive, run: Run) -> float:
     """Return what the run costs beyond the worth of its pieces, at the relaxation's prices."""
     model = dive.model
-    prices = dive.relaxed.prices
-    rent = prices.load[run.machine, run.period] + prices.paper[model.problem.roll_of(run), run.period]
-    piece_prices = prices.pieces[:, run.period]
-    worth = sum(piece_prices[item] * lanes * cuts for item, lanes, cuts in run.lanes)
-    return float(model.run_cost(run) + rent * run.length - worth)
+    prices = dive.relaxed.duals
+    rent = (
+        prices.machine_time[run.machine, run.period] + prices.paper_supply[model.problem.roll_index_of(run), run.period]
+    )
+    piece_prices = prices.per_piece[:, run.period]
+    worth = sum(piece_prices[item] * lanes * cuts for item, lanes, cuts in run.lane_groups)
+    return float(model.paper_and_setup_cost(run) + rent * run.length - worth)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.model.noise import CUT_NOISE
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.patterns.catalogue import Placed
+from multicut_xl.solve.patterns.catalogue import MountedPattern
 from multicut_xl.solve.patterns.plant import Grade
-from multicut_xl.solve.programs.relaxation import Relaxed
+from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.exact.hopeful import GAP_NOISE
 
@@ -29,7 +29,7 @@ class Option(NamedTuple):
     run: Run
 
 
-def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run] | None:
+def best_of_few_pieces(model: Model, relaxed: RelaxedSolution, cost: float) -> list[Run] | None:
     """Return the best runs, given that some plan has this `cost`. Each grade is solved by itself.
 
     The result is None where the model has a rule that a table cannot follow, or where a table would be too much work.
@@ -37,14 +37,14 @@ def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run]
     if not _are_runs_independent(model):
         return None
     # The kinks are items by periods by kinks.
-    highest_kinks = model.curves.kinks.max(axis=(1, 2))
+    highest_kinks = model.cost_curves.breakpoints.max(axis=(1, 2))
     most_pieces = np.ceil(highest_kinks).astype(np.int64).clip(0)  # More of an item are of no use.
     runs = []
-    for grade in model.patterns.grades:
+    for grade in model.pattern_space.grades:
         cells = (most_pieces[grade.items] + 1.0).prod()
         if cells > tuning.TABLE_CELLS:
             return None
-        listed = model.patterns.only(grade).for_pieces(most_pieces).listed
+        listed = model.pattern_space.for_grade(grade).with_lanes_at_most(most_pieces).all_maximal_patterns
         if listed is None or len(listed) > tuning.TABLE_PATTERNS:
             return None
         options_by_pattern = []
@@ -63,20 +63,20 @@ def best_of_few_pieces(model: Model, relaxed: Relaxed, cost: float) -> list[Run]
 
 def _are_runs_independent(model: Model) -> bool:
     """Return whether this is a `cut` in which a run costs the same, and is possible, whatever the other runs are."""
-    grades = model.patterns.grades
-    if not model.must_cover or not model.has_unlimited_paper:
+    grades = model.pattern_space.grades
+    if not model.is_cut_job or not model.has_unlimited_paper:
         return False
-    if model.charges_depend_on_lanes or model.patterns.limits_trim:
+    if model.charges_depend_on_lanes or model.pattern_space.has_trim_limit:
         return False
     # Roll changes cost the same in every plan only if each grade has one mount, and must be made.
     has_choice_of_mount = any(len(grade.mounts) > 1 for grade in grades)
-    if model.charges.heeds_rolls and has_choice_of_mount:
+    if model.charges.roll_changes_matter and has_choice_of_mount:
         return False
-    return all(model.least_pieces[grade.items].any() for grade in grades)  # Each grade has pieces that must be cut.
+    return all(model.required_pieces[grade.items].any() for grade in grades)  # Each grade has pieces that must be cut.
 
 
 def _options(
-    model: Model, grade: Grade, placed: Placed, most_pieces: Ints, relaxed: Relaxed, cost: float
+    model: Model, grade: Grade, placed: MountedPattern, most_pieces: Ints, relaxed: RelaxedSolution, cost: float
 ) -> list[Option]:
     """Return the pattern's runs that could be in a plan of this `cost`.
 
@@ -87,23 +87,23 @@ def _options(
     mount, pattern = placed
     # A pattern is pairs of an item and its lanes.
     items, lanes = np.array(pattern).T
-    cut_lengths = model.lengths[items]
+    cut_lengths = model.cut_lengths[items]
     most_cuts = np.ceil(most_pieces[items] / lanes).astype(np.int64)
     lane_ends = [np.arange(1, most + 1) * length for most, length in zip(most_cuts, cut_lengths, strict=True)]
-    lengths = np.unique(np.concatenate(lane_ends).clip(model.mounts.min_run[mount]))
+    lengths = np.unique(np.concatenate(lane_ends).clip(model.mounts.min_run_length[mount]))
 
     cuts_that_fit = (lengths[:, None] / cut_lengths + CUT_NOISE).astype(np.int64)  # Lengths by the pattern's items.
     cuts = np.minimum(cuts_that_fit, most_cuts)
     made = np.zeros((len(lengths), len(most_pieces)), dtype=np.int64)  # Lengths by all the items.
     made[:, items] = np.minimum(cuts * lanes, most_pieces[items])
-    costs = model.mounts.setup_cost[mount] + model.price[mount, 0] * lengths
-    reduced_costs = costs - made @ relaxed.prices.pieces[:, 0]
+    costs = model.mounts.setup_cost[mount] + model.web_price[mount, 0] * lengths
+    reduced_costs = costs - made @ relaxed.duals.per_piece[:, 0]
     gap = cost - relaxed.cost + GAP_NOISE
 
     options = []
     for row in np.flatnonzero(reduced_costs <= gap):
-        run_lanes = map(Lane, items.tolist(), lanes.tolist(), cuts[row].tolist())
-        run = model.run(0, mount, run_lanes)
+        run_lanes = map(LaneGroup, items.tolist(), lanes.tolist(), cuts[row].tolist())
+        run = model.build_run(0, mount, run_lanes)
         if run is not None:
             # `made` keeps only the grade's items, in the order of the table's axes.
             options.append(Option(costs[row], made[row, grade.items], run))
@@ -159,12 +159,12 @@ def _table_with_pattern(table: Floats, options: list[Option]) -> Floats:
 
 def _tolerance_costs(model: Model, grade: Grade, most_pieces: Ints) -> Floats:
     """Return, as a table, what the tolerances cost for each number of pieces; infinite where an order is short."""
-    curves = model.curves
+    curves = model.cost_curves
     table = np.zeros(())  # It has no axes yet, and gets one for each item.
     for item, most in zip(grade.items, most_pieces, strict=True):
         pieces = np.arange(most + 1)
-        below_kink = (curves.kinks[item, 0] - pieces[:, None]).clip(0)  # Pieces by kinks.
-        costs = below_kink @ curves.under[item, 0]
-        costs[pieces < model.least_pieces[item]] = np.inf
+        below_kink = (curves.breakpoints[item, 0] - pieces[:, None]).clip(0)  # Pieces by kinks.
+        costs = below_kink @ curves.cost_per_piece_below[item, 0]
+        costs[pieces < model.required_pieces[item]] = np.inf
         table = np.add.outer(table, costs)
     return table

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.runs import Lane, Run
+from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.model.noise import LEAST_GAIN_SHARE
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.patterns.knapsack import divided_up
+from multicut_xl.solve.patterns.knapsack import ceil_divide
 from multicut_xl.solve.search import tuning
 
 SET_NOISE = 1e-6  # The relaxation's number of sets may be too high by this much.
@@ -32,8 +32,8 @@ class LaneWays(NamedTuple):
 
 def has_few_runs(model: Model) -> bool:
     """Return whether `FewRuns` can solve this model: a few items on one roll, with set-ups and no other rule."""
-    patterns = model.patterns
-    is_cut_of_one_length = model.is_cut_of_one_length
+    patterns = model.pattern_space
+    is_cut_of_one_length = model.is_single_length_cut_job
     if not is_cut_of_one_length or len(patterns.grades) != 1:
         return False
     (grade,) = patterns.grades
@@ -42,11 +42,11 @@ def has_few_runs(model: Model) -> bool:
     (mount,) = grade.mounts
     other_rules = [
         model.charges_depend_on_lanes,  # A `split_cost` or a `change_cost`.
-        model.problem.tolerant.any(),
-        patterns.limits_trim,
-        model.mounts.min_run[mount],
-        model.supply[model.mounts.roll[mount], 0] < np.inf,  # Limited paper.
-        len(patterns.rules(mount).families) > 1,  # Items that may not share a run.
+        model.problem.has_quantity_tolerance.any(),
+        patterns.has_trim_limit,
+        model.mounts.min_run_length[mount],
+        model.paper_supply_to_date[model.mounts.roll_of[mount], 0] < np.inf,  # Limited paper.
+        len(patterns.rules_of_mount(mount).families) > 1,  # Items that may not share a run.
     ]
     return bool(model.mounts.setup_cost[mount]) and not any(other_rules)
 
@@ -59,15 +59,15 @@ class FewRuns:
 
     def __init__(self, model: Model) -> None:
         """Note the figures of the model's one grade and one mount. The model must pass `has_few_runs`."""
-        (grade,) = model.patterns.grades
+        (grade,) = model.pattern_space.grades
         (self.mount,) = grade.mounts
         self.model = model
-        self.rules = model.patterns.rules(self.mount)
-        self.usable_width = model.patterns.usable_widths[self.mount]  # The width that lanes may take, in ticks.
-        self.demand = model.least_pieces.astype(np.int64)  # By item: the pieces that must be cut.
-        areas = self.rules.widths[grade.items] * model.least_pieces[grade.items]
+        self.rules = model.pattern_space.rules_of_mount(self.mount)
+        self.usable_width = model.pattern_space.usable_ticks[self.mount]  # The width that lanes may take, in ticks.
+        self.demand = model.required_pieces.astype(np.int64)  # By item: the pieces that must be cut.
+        areas = self.rules.lane_ticks[grade.items] * model.required_pieces[grade.items]
         self.items = grade.items[np.argsort(-areas)]  # The largest come first, since they rule out most.
-        self.set_cost = model.price[self.mount, 0] * model.lengths[grade.items[0]]  # The paper for one set.
+        self.set_cost = model.web_price[self.mount, 0] * model.cut_lengths[grade.items[0]]  # The paper for one set.
         self.work = 0  # About how many numbers have been handled.
         self.proved = False
 
@@ -89,7 +89,7 @@ class FewRuns:
                 if not runs:  # If so many sets cannot cover the orders, nor can fewer.
                     break
                 yield runs
-                cost = self.model.cost(runs)
+                cost = self.model.cost_by_curves(runs)
                 sets = self._most_sets(cost, run_count)
             if self._is_work_spent():
                 return
@@ -102,8 +102,8 @@ class FewRuns:
         """Return the most sets with which a plan of so many runs costs less than this."""
         mounts = self.model.mounts
         charges = run_count * mounts.setup_cost[self.mount]
-        mounted_roll = self.model.charges.mounted[mounts.machine[self.mount]]
-        if mounts.roll[self.mount] != mounted_roll:
+        mounted_roll = self.model.charges.starting_rolls[mounts.machine_of[self.mount]]
+        if mounts.roll_of[self.mount] != mounted_roll:
             charges += mounts.roll_change_cost[self.mount]
         # A plan must beat the cost by a small share, so that rounding errors do not pass for gains.
         money_for_paper = cost * (1 - LEAST_GAIN_SHARE) - charges
@@ -124,15 +124,17 @@ class FewRuns:
         """Return the runs that have these `lanes`, as items by runs, and so many `sets` each."""
         runs = []
         for lane_counts, cuts in zip(lanes.T.tolist(), sets, strict=True):
-            run_lanes = [Lane(item, count, cuts) for item, count in zip(self.items.tolist(), lane_counts, strict=True)]
-            run = self.model.run(0, self.mount, run_lanes)
+            run_lanes = [
+                LaneGroup(item, count, cuts) for item, count in zip(self.items.tolist(), lane_counts, strict=True)
+            ]
+            run = self.model.build_run(0, self.mount, run_lanes)
             if run is not None:
                 runs.append(run)
         return runs
 
     def _lanes_for(self, sets: Ints) -> Ints | None:
         """Return lanes that cover the orders with runs of so many `sets` each, as items by runs; None if none do."""
-        ordered_area = self.rules.widths[self.items] @ self.model.least_pieces[self.items]
+        ordered_area = self.rules.lane_ticks[self.items] @ self.model.required_pieces[self.items]
         spare_area = float(self.usable_width) * sets.sum() - ordered_area
         ways_by_item = []
         for item in self.items:
@@ -147,10 +149,10 @@ class FewRuns:
 
     def _ways_of(self, item: int, sets: Ints, spare_area: float) -> LaneWays:
         """Return the item's ways to get its pieces that have no lane too many, and waste at most the `spare_area`."""
-        width = self.rules.widths[item]
+        width = self.rules.lane_ticks[item]
         demand = self.demand[item]
-        lanes_that_fit = min(self.rules.slitters, self.usable_width // width)
-        most_lanes = np.minimum(divided_up(demand, sets), lanes_that_fit)  # By run.
+        lanes_that_fit = min(self.rules.max_lanes, self.usable_width // width)
+        most_lanes = np.minimum(ceil_divide(demand, sets), lanes_that_fit)  # By run.
 
         # Try every number of lanes in each run but the last. The last then has to make the rest.
         option_counts = (most_lanes[:-1] + 1).tolist()
@@ -158,7 +160,7 @@ class FewRuns:
         # `np.indices` has an axis for which run it is, and then one for each run's options.
         earlier_lanes = every_combination.reshape(len(option_counts), math.prod(option_counts)).T  # Ways by runs.
         pieces_left = demand - earlier_lanes @ sets[:-1]
-        last_lanes = divided_up(pieces_left, sets[-1]).clip(0)
+        last_lanes = ceil_divide(pieces_left, sets[-1]).clip(0)
         lanes = np.column_stack([earlier_lanes, last_lanes])  # Ways by runs.
         self.work += lanes.size + tuning.WORK_OF_WAYS
 
@@ -174,7 +176,7 @@ class FewRuns:
         Return the lanes as items by runs, or None if no choice fits or the work is spent.
         """
         # There are three limits for each run: first all the widths, then the lanes, and then the items.
-        limits = np.repeat([self.usable_width, self.rules.slitters, self.rules.places], run_count)
+        limits = np.repeat([self.usable_width, self.rules.max_lanes, self.rules.max_items], run_count)
         # These have a row for each choice of ways for the items so far.
         used = np.zeros((1, len(limits)), dtype=np.int64)
         wasted = np.zeros(1)
@@ -187,7 +189,7 @@ class FewRuns:
             if self._is_work_spent():
                 return None
             # The three blocks of columns are in the order of `limits`.
-            needs = np.hstack([ways.lanes * self.rules.widths[item], ways.lanes, ways.lanes > 0])  # Ways by limits.
+            needs = np.hstack([ways.lanes * self.rules.lane_ticks[item], ways.lanes, ways.lanes > 0])  # Ways by limits.
             fits = wasted[:, None] + ways.waste <= spare_area  # Choices by ways.
             for column, limit in enumerate(limits):
                 fits &= used[:, [column]] <= limit - needs[:, column]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.charges import Lengths, Slot
+from multicut_xl.solve.model.charges import RunLengths, Slot
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.whole_runs.figures import MountRules, RunFigures
 from multicut_xl.solve.search.whole_runs.needs import Needs
@@ -53,7 +53,9 @@ class Beam:
         self.figures = RunFigures(rules, needs, sites, self.valuation, rng)
         self.sampler = Sampler(self.figures, needs, sites, self.valuation, rng)
         self.least_setup_cost = sites.setup_cost.min()
-        self.setup_web = self.model.mounts.setup_web[sites.mount]  # By site: what could be run during one set-up.
+        self.setup_web = self.model.mounts.web_lost_to_setup[
+            sites.mount
+        ]  # By site: what could be run during one set-up.
         self.excess_web_cost = tuning.EXCESS_WEB_COST * sites.web_cost.max()  # For a unit of web length beyond a limit.
         # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
         self.open_lot_weight = rng.uniform(0, tuning.LOT_SHARE)
@@ -61,7 +63,7 @@ class Beam:
         # These random weights let `_keys` tell partial plans apart.
         self.item_keys = rng.random(len(needs.items))
         self.site_keys = rng.random(len(sites))
-        self.weeks = max(1, self.model.periods / tuning.BEAM_PERIODS)  # A longer horizon makes each step slower.
+        self.weeks = max(1, self.model.period_count / tuning.BEAM_PERIODS)  # A longer horizon makes each step slower.
         self.steps = tuning.BEAM_START_STEPS * self.weeks**2
 
     def cost_of(self, released: Mapping[Slot, float]) -> float:
@@ -100,14 +102,14 @@ class Beam:
         periods, columns, befores, afters = np.array(lane_records).T
         return self.valuation.cost_of_making(periods.astype(int), columns.astype(int), befores, afters).sum()
 
-    def plans(self, cost_limit: float, sample_count: int, most_runs: int) -> list[Lengths]:
+    def plans(self, cost_limit: float, sample_count: int, most_runs: int) -> list[RunLengths]:
         """Return a few complete plans that cost less than the limit, cheapest first.
 
         Each level draws `sample_count` ways to add a run. It notes the plans that this completes, and goes on with the
         most promising of the others.
         """
         levels = [self._empty_plan()]
-        found: list[tuple[float, Lengths]] = []
+        found: list[tuple[float, RunLengths]] = []
         for _ in range(most_runs):
             children = self._children(levels[-1], sample_count)
             is_open = (children.made < self.needs.total).astype(float)  # Plans by items: 1 or 0.
@@ -185,7 +187,7 @@ class Beam:
 
     def _fewest_runs_to_come(self, is_open: Floats, open_count: Floats) -> Floats:
         """Return how many more runs each plan needs at least: a run holds only so many items, and so much width."""
-        by_places = open_count / self.model.patterns.places
+        by_places = open_count / self.model.pattern_space.max_items
         by_width = is_open @ self.figures.least_lane_share
         return np.ceil(np.maximum(by_places, by_width) - RUN_COUNT_NOISE)
 
@@ -209,7 +211,7 @@ class Beam:
         # Paper that is left counts as a little dearer, so that long runs come first.
         paper_left = (needs.total - level.made).clip(0) @ self.valuation.piece_price
         cost += self.paper_left_weight * paper_left
-        if self.model.periods > 1:
+        if self.model.period_count > 1:
             # `to_date` is periods by items, and `made` is plans by items.
             short_to_date = (needs.to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
             is_open_lot = (short_to_date > 0) & (needs.lots > 0)
@@ -230,9 +232,9 @@ class Beam:
         lacking = np.minimum(beyond_limits, web_needed)  # A plan cannot lack more than it still needs.
         return lacking.max(axis=1).clip(0)
 
-    def _runs_of(self, levels: list[Level], row: int) -> Lengths:
+    def _runs_of(self, levels: list[Level], row: int) -> RunLengths:
         """Return the runs of the plan in this row of the last level, by going back from parent to parent."""
-        lengths: Lengths = {}
+        lengths: RunLengths = {}
         for level in reversed(levels[1:]):  # The first level has no run.
             columns = np.flatnonzero(level.lanes[row])
             items = self.needs.items[columns].tolist()

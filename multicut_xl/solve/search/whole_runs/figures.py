@@ -25,17 +25,17 @@ class MountRules:
     """These are the rules for patterns on every mount of a model, and for all its items."""
 
     def __init__(self, model: Model) -> None:
-        patterns = model.patterns
-        rules_by_mount = [patterns.rules(mount) for mount in range(len(model.mounts))]
+        patterns = model.pattern_space
+        rules_by_mount = [patterns.rules_of_mount(mount) for mount in range(len(model.mounts))]
         # These are by mount.
-        self.usable_width = patterns.usable_widths.astype(float)  # The width that lanes may take.
-        self.slitters = np.array([rules.slitters for rules in rules_by_mount], dtype=float)
-        self.cutters = np.array([rules.cutters for rules in rules_by_mount])
-        trim_limits = [rules.max_unused for rules in rules_by_mount]
+        self.usable_width = patterns.usable_ticks.astype(float)  # The width that lanes may take.
+        self.slitters = np.array([rules.max_lanes for rules in rules_by_mount], dtype=float)
+        self.cutters = np.array([rules.max_cutters for rules in rules_by_mount])
+        trim_limits = [rules.max_unused_ticks for rules in rules_by_mount]
         self.max_unused = np.array([np.inf if limit is None else limit for limit in trim_limits])
         # These are mounts by items.
-        self.lane_width = np.array([rules.widths for rules in rules_by_mount], dtype=float)
-        self.cutter = np.array([rules.cutter for rules in rules_by_mount])
+        self.lane_width = np.array([rules.lane_ticks for rules in rules_by_mount], dtype=float)
+        self.cutter = np.array([rules.cutter_group_of_item for rules in rules_by_mount])
         self.family = np.full(self.lane_width.shape, NO_FAMILY)
         for mount in range(len(model.mounts)):
             for number, items in enumerate(patterns.families_on(mount)):
@@ -48,7 +48,7 @@ class RunFigures:
     def __init__(
         self, rules: MountRules, needs: Needs, sites: Sites, valuation: Valuation, rng: np.random.Generator
     ) -> None:
-        self.places = needs.model.patterns.places  # The most items in a run.
+        self.places = needs.model.pattern_space.max_items  # The most items in a run.
         self.split_cost = float(needs.model.charges.split_cost)
 
         # These are by site.

@@ -13,7 +13,7 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.programs.relaxation import Relaxed
+from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
 
 QUANTITY_NOISE = 1e-6  # In pieces or cuts: what arithmetic with fractions may add or lose.
@@ -24,7 +24,7 @@ LEAST_AREA_COST = 1e-12  # Free paper costs this, so that its cost can be divide
 class Targets:
     """These figures are the same for every rebuild of a model's plans, so they are worked out once."""
 
-    def __init__(self, model: Model, relaxed: Relaxed) -> None:
+    def __init__(self, model: Model, relaxed: RelaxedSolution) -> None:
         self.to_date = _pieces_worth_making(model)  # Items by periods: the pieces worth having by then.
         self.awkwardness = _awkwardness(model, relaxed)  # By item: a factor on its paper, for the trim that it causes.
 
@@ -54,26 +54,26 @@ class Needs:
         self.to_date = np.maximum.accumulate(needed[self.items], axis=1).T  # Periods by items. It never falls.
         self.lots = np.diff(self.to_date, axis=0, prepend=0)  # Periods by items: the pieces that fall due in each.
         self.total = self.to_date[-1]  # By item: all the pieces that are needed.
-        self.cut_lengths = model.lengths[self.items]  # By item.
+        self.cut_lengths = model.cut_lengths[self.items]  # By item.
         self.kept_to_date = surely_from_kept[self.items]  # Items by periods.
 
 
-def _awkwardness(model: Model, relaxed: Relaxed) -> Floats:
+def _awkwardness(model: Model, relaxed: RelaxedSolution) -> Floats:
     """Return each item's price in the relaxation, divided by the cost of its bare area on the cheapest roll.
 
     An item that causes much trim is above 1. The ratio is averaged over the periods, weighted by the pieces made.
     """
-    awkwardness = np.ones(len(model.lengths))
-    has_paper = model.supply[model.mounts.roll] > 0  # Mounts by periods.
-    web_cost = np.where(has_paper, relaxed.prices.of_web(model), np.inf)
-    piece_area = model.patterns.widths * model.lengths
-    for grade in model.patterns.grades:
+    awkwardness = np.ones(len(model.cut_lengths))
+    has_paper = model.paper_supply_to_date[model.mounts.roll_of] > 0  # Mounts by periods.
+    web_cost = np.where(has_paper, relaxed.duals.full_cost_per_web(model), np.inf)
+    piece_area = model.pattern_space.lane_ticks * model.cut_lengths
+    for grade in model.pattern_space.grades:
         items = grade.items
         mounts = list(grade.mounts)
-        cost_per_area = web_cost[mounts] / model.patterns.usable_widths[mounts, None]  # Mounts by periods.
+        cost_per_area = web_cost[mounts] / model.pattern_space.usable_ticks[mounts, None]  # Mounts by periods.
         bare_cost = np.outer(piece_area[items], cost_per_area.min(axis=0))  # Items by periods.
-        ratios = relaxed.prices.pieces[items] / bare_cost.clip(LEAST_AREA_COST)
-        weights = relaxed.made[items] + QUANTITY_NOISE  # An item that is never made needs weights too.
+        ratios = relaxed.duals.per_piece[items] / bare_cost.clip(LEAST_AREA_COST)
+        weights = relaxed.pieces_by_period[items] + QUANTITY_NOISE  # An item that is never made needs weights too.
         awkwardness[items] = np.average(ratios.clip(*tuning.AWKWARDNESS), axis=1, weights=weights)
     return awkwardness
 
@@ -84,15 +84,17 @@ def _pieces_worth_making(model: Model) -> Floats:
     In the last period, a piece within a tolerance saves only about what its paper costs. So a curve that falls that
     gently counts as flat.
     """
-    curves = model.curves
-    first_saving = curves.under.sum(axis=2)  # Items by periods: what a piece saves below all the kinks.
+    curves = model.cost_curves
+    first_saving = curves.cost_per_piece_below.sum(axis=2)  # Items by periods: what a piece saves below all the kinks.
     negligible_saving = np.full(first_saving.shape, SLOPE_NOISE)
-    negligible_saving[:, -1] += tuning.TOLERANCE_SLOPE * model.problem.piece_paper * model.problem.tolerant
+    negligible_saving[:, -1] += (
+        tuning.TOLERANCE_SLOPE * model.problem.piece_paper_cost * model.problem.has_quantity_tolerance
+    )
 
     # These are items by periods by kinks, from the lowest kink up. At each, the saving drops by `over` plus `under`.
-    order = curves.kinks.argsort(axis=2)
-    kinks = np.take_along_axis(curves.kinks, order, axis=2)
-    drops = np.take_along_axis(curves.over + curves.under, order, axis=2)
+    order = curves.breakpoints.argsort(axis=2)
+    kinks = np.take_along_axis(curves.breakpoints, order, axis=2)
+    drops = np.take_along_axis(curves.cost_per_piece_above + curves.cost_per_piece_below, order, axis=2)
     saving_after_kink = first_saving[..., None] - drops.cumsum(axis=2)
     is_flat_after_kink = saving_after_kink <= negligible_saving[..., None]
 
@@ -113,10 +115,10 @@ def _pieces_to_date(model: Model, lengths: Mapping[Slot, float], whole_cuts: boo
         for item, lanes in pattern:
             rows.append((period, item, lanes, length))
     periods, items, lane_counts, run_lengths = np.array(rows, dtype=float).reshape(-1, 4).T  # Even with no rows.
-    cuts = run_lengths / model.lengths[items.astype(int)]
+    cuts = run_lengths / model.cut_lengths[items.astype(int)]
     if whole_cuts:
         cuts = np.floor(cuts + QUANTITY_NOISE)
     # Each lane's cell is numbered as if the result were flat, so that one call adds up all the pieces.
-    cells = (items * model.periods + periods).astype(int)
-    pieces = np.bincount(cells, weights=lane_counts * cuts, minlength=len(model.lengths) * model.periods)
-    return pieces.reshape(-1, model.periods).cumsum(axis=1)
+    cells = (items * model.period_count + periods).astype(int)
+    pieces = np.bincount(cells, weights=lane_counts * cuts, minlength=len(model.cut_lengths) * model.period_count)
+    return pieces.reshape(-1, model.period_count).cumsum(axis=1)

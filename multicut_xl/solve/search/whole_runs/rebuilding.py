@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.charges import Lengths, Slot
+from multicut_xl.solve.model.bound import Duals
+from multicut_xl.solve.model.charges import RunLengths, Slot
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.programs.relaxation import Relaxed
+from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.whole_runs.beam import Beam
 from multicut_xl.solve.search.whole_runs.figures import MountRules
@@ -26,7 +26,7 @@ class Rebuilder:
     the annealing's steps that rebuilding should get.
     """
 
-    def __init__(self, model: Model, relaxed: Relaxed) -> None:
+    def __init__(self, model: Model, relaxed: RelaxedSolution) -> None:
         self.model = model
         self.targets = Targets(model, relaxed)
         self.rules = MountRules(model)
@@ -36,7 +36,7 @@ class Rebuilder:
     def _is_each_grade_due_together(self) -> bool:
         """Return whether no grade has pieces that fall due in more than one period."""
         is_due = np.diff(self.targets.to_date, axis=1, prepend=0) > 0  # Items by periods.
-        for grade in self.model.patterns.grades:
+        for grade in self.model.pattern_space.grades:
             periods_with_pieces_due = is_due[grade.items].any(axis=0).sum()
             if periods_with_pieces_due > 1:
                 return False
@@ -47,16 +47,16 @@ class Rebuilder:
         model = self.model
         if model.problem.settings.method == "heuristic-patterns":  # The beam would build patterns of its own.
             return 0.0
-        if not model.charges.any:  # Nothing is saved by having fewer runs.
+        if not model.charges.has_any:  # Nothing is saved by having fewer runs.
             return 0.0
         if self.is_list:
             return tuning.BEAM_SHARE_OF_A_LIST
-        most_cutters = max(rules.cutters for rules in model.patterns.machines)
+        most_cutters = max(rules.max_cutters for rules in model.pattern_space.rules_by_machine)
         if most_cutters >= tuning.MANY_CUTTERS:
             return tuning.BEAM_SHARE_WITH_MANY_CUTTERS
         return tuning.BEAM_SHARE
 
-    def released(self, lengths: Lengths, rng: np.random.Generator) -> Lengths:
+    def released(self, lengths: RunLengths, rng: np.random.Generator) -> RunLengths:
         """Draw some of these runs to release: any one at first, and then more of its grade, one at a time.
 
         A run is likelier if it is near the first in time. In most draws it is also likelier if it shares items with the
@@ -66,7 +66,7 @@ class Rebuilder:
         first_slot = slots.pop(rng.integers(len(slots)))
         first_period, first_mount, first_pattern = first_slot
         drawn_items = {item for item, _ in first_pattern}
-        grade = self.model.patterns.grade_of[min(drawn_items)]
+        grade = self.model.pattern_space.grade_of_makeable_item[min(drawn_items)]
         candidates = [(period, mount, pattern) for period, mount, pattern in slots if mount in grade.mounts]
         count = self._draw_count(rng)
         prefers_same_items, prefers_same_site = rng.random(2) < tuning.RELATED_CHANCE
@@ -98,8 +98,14 @@ class Rebuilder:
         return round(fewest * (most / fewest) ** share_of_scale)
 
     def rebuild(
-        self, released: Lengths, kept: Lengths, others: Lengths, prices: Prices, slack: float, rng: np.random.Generator
-    ) -> tuple[list[Lengths], float]:
+        self,
+        released: RunLengths,
+        kept: RunLengths,
+        others: RunLengths,
+        prices: Duals,
+        slack: float,
+        rng: np.random.Generator,
+    ) -> tuple[list[RunLengths], float]:
         """Return a few sets of runs that could replace the `released` ones, and the steps that finding them took.
 
         Each set costs at most `slack` more than the released runs. The `kept` runs stay, and so do the `others`, which

@@ -43,7 +43,7 @@ class Sampler:
         self.sites = sites
         self.valuation = valuation
         self.rng = rng
-        self.min_run = needs.model.mounts.min_run[sites.mount]  # By site.
+        self.min_run = needs.model.mounts.min_run_length[sites.mount]  # By site.
         self.places_weighed = 0
 
     def draw(self, parents: Ints, made: Floats, room: Floats, roll_change_cost: Floats) -> Samples:

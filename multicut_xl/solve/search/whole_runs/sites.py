@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
-from multicut_xl.solve.model.bound import Prices
-from multicut_xl.solve.model.charges import Site, Slot
+from multicut_xl.solve.model.bound import Duals
+from multicut_xl.solve.model.charges import MountPeriod, Slot
 from multicut_xl.solve.model.limits import Limits
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.search import tuning
@@ -41,17 +41,17 @@ class Sites:
         model: Model,
         released: Mapping[Slot, float],
         staying: Mapping[Slot, float],
-        prices: Prices,
+        prices: Duals,
         rng: np.random.Generator,
     ) -> Sites:
         """Return the sites of the `released` runs and some more of their grade. Runs are given as lengths by slot."""
-        used = np.zeros(model.price.shape)  # The staying runs' web length, as mounts by periods.
+        used = np.zeros(model.web_price.shape)  # The staying runs' web length, as mounts by periods.
         for (period, mount, _), length in staying.items():
             used[mount, period] += length
         vacated = {(period, mount) for period, mount, _ in released}
         _, _, any_pattern = next(iter(released))  # The released runs are all of one grade.
         any_item, _ = any_pattern[0]
-        grade = model.patterns.grade_of[any_item]
+        grade = model.pattern_space.grade_of_makeable_item[any_item]
         chosen = sorted([*vacated, *_draw_other_sites(model, grade.mounts, vacated, used, rng)])
         periods, mounts = np.array(chosen).T
 
@@ -62,10 +62,14 @@ class Sites:
         has_roll_on = has_staying_run | (is_vacated & is_spared_a_change)
 
         # A stop also pays rent for the web that its machine could have run meanwhile.
-        time_rent = prices.load[model.mounts.machine[mounts], periods].clip(0)
-        run_charge = model.mounts.setup_cost[mounts] + model.charges.change_cost  # Every run here counts as a new one.
-        setup_cost = run_charge + model.mounts.setup_web[mounts] * time_rent
-        roll_change_cost = model.mounts.roll_change_cost[mounts] + model.mounts.roll_change_web[mounts] * time_rent
+        time_rent = prices.machine_time[model.mounts.machine_of[mounts], periods].clip(0)
+        run_charge = (
+            model.mounts.setup_cost[mounts] + model.charges.plan_change_cost
+        )  # Every run here counts as a new one.
+        setup_cost = run_charge + model.mounts.web_lost_to_setup[mounts] * time_rent
+        roll_change_cost = (
+            model.mounts.roll_change_cost[mounts] + model.mounts.web_lost_to_roll_change[mounts] * time_rent
+        )
 
         # Keep only the limits that some chosen site draws on, and that the new runs could reach.
         web_left = _WebLeft.after(model, staying, used)
@@ -76,7 +80,7 @@ class Sites:
         return cls(
             period=periods,
             mount=mounts,
-            web_cost=prices.of_web(model)[mounts, periods],
+            web_cost=prices.full_cost_per_web(model)[mounts, periods],
             setup_cost=setup_cost,
             roll_change_cost=np.where(has_roll_on, 0.0, roll_change_cost),
             uses_limit=uses_limit[:, may_bind].astype(float),
@@ -110,9 +114,9 @@ class _WebLeft(NamedTuple):
     def after(cls, model: Model, staying: Mapping[Slot, float], used: Floats) -> _WebLeft:
         """Return what the `staying` runs leave. `used` is their web length, as mounts by periods."""
         return cls(
-            hours=Limits(model, staying, used).machine_room - model.mounts.by_machine(used),
-            capacity=model.capacity - used.sum(axis=0),
-            paper=model.supply - model.mounts.by_roll(used).cumsum(axis=1),
+            hours=Limits(model, staying, used).machine_web_limits - model.mounts.sum_by_machine(used),
+            capacity=model.binding_capacity - used.sum(axis=0),
+            paper=model.paper_supply_to_date - model.mounts.sum_by_roll(used).cumsum(axis=1),
         )
 
     def by_limit(self) -> Floats:
@@ -121,8 +125,8 @@ class _WebLeft(NamedTuple):
 
     def to_date_on(self, model: Model, mounts: Ints) -> Floats:
         """Return the most web length that these mounts' machines and rolls allow by the end of each period."""
-        machines = np.unique(model.mounts.machine[mounts])
-        rolls = np.unique(model.mounts.roll[mounts])
+        machines = np.unique(model.mounts.machine_of[mounts])
+        rolls = np.unique(model.mounts.roll_of[mounts])
         by_hours = self.hours[machines].clip(0).sum(axis=0)
         by_hours_and_capacity = np.minimum(by_hours, self.capacity.clip(0))
         by_paper_to_date = self.paper[rolls].clip(0).sum(axis=0)
@@ -130,8 +134,8 @@ class _WebLeft(NamedTuple):
 
 
 def _draw_other_sites(
-    model: Model, mounts: tuple[int, ...], vacated: set[Site], used: Floats, rng: np.random.Generator
-) -> list[Site]:
+    model: Model, mounts: tuple[int, ...], vacated: set[MountPeriod], used: Floats, rng: np.random.Generator
+) -> list[MountPeriod]:
     """Draw sites on these `mounts` that were not `vacated`, and are at most one period later than those.
 
     A site is likelier if the staying runs have `used` it, and less likely the longer it is before the vacated ones.
@@ -139,15 +143,15 @@ def _draw_other_sites(
     first_vacated_period = min(period for period, _ in vacated)
     last_vacated_period = max(period for period, _ in vacated)
     others = []
-    for period in model.open_periods:
+    for period in model.runnable_periods:
         if period > last_vacated_period + 1:
             break
         for mount in mounts:
-            has_paper = model.supply[model.mounts.roll[mount], period] > 0
-            if has_paper and model.usable[mount, period] and (period, mount) not in vacated:
+            has_paper = model.paper_supply_to_date[model.mounts.roll_of[mount], period] > 0
+            if has_paper and model.has_time_for_run[mount, period] and (period, mount) not in vacated:
                 others.append((period, mount))
 
-    def random_rank(site: Site) -> float:
+    def random_rank(site: MountPeriod) -> float:
         """Return a random rank for the site. The lowest ranks are taken."""
         period, mount = site
         periods_early = max(0, first_vacated_period - period)
@@ -168,10 +172,10 @@ def _limits_used(model: Model, periods: Ints, mounts: Ints) -> Bools:
     """
     site_count = len(periods)
     # These are sites by periods, by machines, and by rolls.
-    is_in_period = periods[:, None] == np.arange(model.periods)
-    is_run_by_period = periods[:, None] <= np.arange(model.periods)
-    is_on_machine = model.mounts.machine[mounts, None] == np.arange(len(model.problem.machines))
-    is_on_roll = model.mounts.roll[mounts, None] == np.arange(model.mounts.roll_count)
+    is_in_period = periods[:, None] == np.arange(model.period_count)
+    is_run_by_period = periods[:, None] <= np.arange(model.period_count)
+    is_on_machine = model.mounts.machine_of[mounts, None] == np.arange(len(model.problem.machines))
+    is_on_roll = model.mounts.roll_of[mounts, None] == np.arange(model.mounts.roll_count)
     uses_hours = is_on_machine[:, :, None] & is_in_period[:, None, :]  # Sites by machines by periods.
     uses_paper = is_on_roll[:, :, None] & is_run_by_period[:, None, :]  # Sites by rolls by periods.
     return np.hstack([uses_hours.reshape(site_count, -1), is_in_period, uses_paper.reshape(site_count, -1)])

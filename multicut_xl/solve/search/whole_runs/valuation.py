@@ -82,10 +82,10 @@ def _piece_prices(needs: Needs, sites: Sites) -> Floats:
     Where no site is in time, the dearest one counts.
     """
     model = needs.model
-    cost_per_area = sites.web_cost / model.patterns.usable_widths[sites.mount]  # By site.
-    is_in_time = sites.period <= np.arange(model.periods)[:, None]  # Periods by sites.
+    cost_per_area = sites.web_cost / model.pattern_space.usable_ticks[sites.mount]  # By site.
+    is_in_time = sites.period <= np.arange(model.period_count)[:, None]  # Periods by sites.
     least_cost_per_area = np.where(is_in_time, cost_per_area, cost_per_area.max()).min(axis=1)
-    bare_area = model.patterns.widths[needs.items] * needs.cut_lengths
+    bare_area = model.pattern_space.lane_ticks[needs.items] * needs.cut_lengths
     area = bare_area * needs.targets.awkwardness[needs.items]  # An awkward item also pays for the trim that it causes.
     return tuning.FUTURE_PAPER_FACTOR * np.outer(least_cost_per_area, area)
 
@@ -98,7 +98,7 @@ def _points(needs: Needs) -> Floats:
     """
     nothing_made = np.zeros(len(needs.items))
     nearly_done = needs.total - 0.5  # The cost jumps when the item is done. This keeps the jump within the last piece.
-    last_kinks = needs.model.curves.kinks[needs.items, -1] - needs.kept_to_date[:, -1:]
+    last_kinks = needs.model.cost_curves.breakpoints[needs.items, -1] - needs.kept_to_date[:, -1:]
     points = np.column_stack([nothing_made, needs.to_date.T, nearly_done, last_kinks.clip(0)])
     return np.sort(points, axis=1)
 
@@ -108,8 +108,8 @@ def _stock_costs(needs: Needs, points: Floats) -> Floats:
 
     The new runs have made the point's quantity by that period, and make any further needs just when they are due.
     """
-    curves = needs.model.curves
-    kinks = curves.kinks[needs.items]  # Items by periods by kinks.
+    curves = needs.model.cost_curves
+    kinks = curves.breakpoints[needs.items]  # Items by periods by kinks.
     # A kept run's lane stops when its item has enough. At the end, the whole tolerance is of use.
     enough = needs.targets.to_date[needs.items]  # Items by periods. This is a copy.
     highest_last_kink = kinks[:, -1].max(axis=1)
@@ -119,8 +119,8 @@ def _stock_costs(needs: Needs, points: Floats) -> Floats:
     from_new_runs = np.maximum(points[:, None, :], needs.to_date.T[:, :, None])  # Items by periods by points.
     made = from_kept_runs[:, :, None] + from_new_runs
     above_kink = made[..., None] - kinks[:, :, None]  # Items by periods by points by kinks.
-    over = curves.over[needs.items, :, None]
-    under = curves.under[needs.items, :, None]
+    over = curves.cost_per_piece_above[needs.items, :, None]
+    under = curves.cost_per_piece_below[needs.items, :, None]
     cost_by_kink = np.maximum(over * above_kink, -under * above_kink)
     cost_in_period = cost_by_kink.sum(axis=3).transpose(1, 0, 2)  # Periods by items by points.
     return cost_in_period[::-1].cumsum(axis=0)[::-1]  # Each period's cost, with those of all the later ones.
