@@ -94,6 +94,21 @@ class Model:
         return self.web_price.shape[1]
 
     @property
+    def item_count(self) -> int:
+        """Return the number of items, whether or not they can be made."""
+        return len(self.problem.items)
+
+    @property
+    def machine_count(self) -> int:
+        """Return the number of machines."""
+        return len(self.problem.machines)
+
+    @cached_property
+    def makeable_items(self) -> list[int]:
+        """Return the items that may be in a pattern."""
+        return list(self.pattern_space.grade_of_makeable_item)
+
+    @property
     def fixed_runs_to_come(self) -> tuple[Run, ...]:
         """Return the planner's fixed runs that are still to come."""
         return self.horizon.fixed_runs_to_come

@@ -55,6 +55,11 @@ class Catalogue:
     def __len__(self) -> int:
         return len(self.mounts)
 
+    @property
+    def place_count(self) -> int:
+        """Return the number of places in each pattern, empty ones included."""
+        return len(self.items)
+
     def __getitem__(self, number: int) -> MountedPattern:
         """Return the mount and the pattern with this number, without the empty places."""
         places = zip(self.items[:, number].tolist(), self.lanes[:, number].tolist(), strict=True)
