@@ -38,7 +38,7 @@ class _Pipes:
 
 
 def solve_at_home(monkeypatch):
-    monkeypatch.setattr(supervisor, "Child", ChildAtHome)
-    monkeypatch.setattr(worker, "Team", lambda helped: team.Team())
+    monkeypatch.setattr(supervisor, "SolverProcess", ChildAtHome)
+    monkeypatch.setattr(worker, "Team", lambda use_helper_process: team.Team())
     for name, effort in BRIEF.items():
         monkeypatch.setattr(tuning, name, effort)

@@ -17,8 +17,8 @@ def plan(**settings):
 
 
 def test_stock_and_backlog_carry_from_period_to_period():
-    assert plan().net.tolist() == [[10, -2], [-3, 1]]
-    assert plan().short.tolist() == [2, 0]
+    assert plan().net_stock.tolist() == [[10, -2], [-3, 1]]
+    assert plan().pieces_short_at_end.tolist() == [2, 0]
 
 
 def test_the_cost_is_the_sum_of_its_parts():
@@ -29,12 +29,12 @@ def test_the_cost_is_the_sum_of_its_parts():
 
 @pytest.mark.parametrize(("balance_cost", "blank"), [(0.7, 0), (0.8, 14)])
 def test_blank_paper_runs_only_when_it_is_cheaper_than_an_uneven_load(balance_cost, blank):
-    assert plan(balance_cost=balance_cost).blank.tolist() == [0, blank]
+    assert plan(balance_cost=balance_cost).blank_paper_length.tolist() == [0, blank]
 
 
 def test_all_the_paper_is_either_sheets_or_waste_of_a_named_cause():
     expected = {"product": 20 * 2000 + 24 * 900, "edge_trim": 26 * 40, "side_trim": 20 * 160 + 6 * 260}
-    assert plan().areas == pytest.approx(expected | {"idle_lanes": 2 * 600, "blank": 0})
+    assert plan().paper_areas == pytest.approx(expected | {"idle_lanes": 2 * 600, "blank": 0})
 
 
 def test_a_knife_moves_when_the_run_before_had_none_in_its_place():

@@ -39,7 +39,7 @@ def test_in_inches_a_set_up_costs_the_feet_in_60_metres():
 
 @pytest.mark.parametrize(("reel_length", "length", "setup_cost"), [(None, 1e3, 0.5), (5000, 5e6, 2500), (1, 1e3, 60)])
 def test_on_a_winder_a_set_up_costs_half_a_set_unless_it_is_planned_by_the_metre(reel_length, length, setup_cost):
-    problem = replace(book([Item("Reel", 700, length, reel_length=reel_length)], [20], preset="mill"), winder=True)
+    problem = replace(book([Item("Reel", 700, length, reel_length=reel_length)], [20], preset="mill"), is_winder=True)
     assert with_preset_costs(problem, given=()).settings.setup_cost == setup_cost
 
 
@@ -55,4 +55,4 @@ def test_a_forecast_of_a_few_sheets_is_made_though_its_paper_is_worth_less_than_
 
 
 def test_a_narrow_item_is_made_though_it_leaves_most_of_the_web_empty():
-    assert not planned(at_a_mills_costs([(200, 1000)], [50_000], slitters=2, deviation=0.0)).short.any()
+    assert not planned(at_a_mills_costs([(200, 1000)], [50_000], slitters=2, deviation=0.0)).pieces_short_at_end.any()

@@ -41,7 +41,16 @@ def test_a_copy_and_its_own_frames_lose_nothing(book):
     for other in (copy, again):
         assert other.settings == first.settings | {"seed": 1}
         assert other.demand.equals(first.demand)
-        for field in ("items", "lots", "lines", "later_lines", "fixed_runs", "actuals", "days_off", "winder"):
+        for field in (
+            "items",
+            "rolls_table",
+            "lines",
+            "lines_due_later",
+            "fixed_runs",
+            "actuals",
+            "days_off",
+            "is_winder",
+        ):
             assert getattr(other._problem, field) == getattr(first._problem, field), field
 
 

@@ -55,7 +55,7 @@ def stock_of(orders):
 def open_lines(orders):
     """Return each open line's order and pieces."""
     problem = orders._problem
-    return [(line.order, line.open) for line in problem.lines + problem.lines_due_later]
+    return [(line.order, line.open_pieces) for line in problem.lines + problem.lines_due_later]
 
 
 def pieces_cut(plan):

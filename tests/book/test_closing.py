@@ -118,7 +118,7 @@ def test_a_plan_for_another_size_is_not_taken_for_what_ran():
     monday = book(plan=[(MON, "A", 50)])
     longer = mc.read(monday.items.assign(length=1100), monday.demand, **monday.settings)
     with pytest.raises(mc.InputError, match="no longer fits"):
-        mc.close(type(longer)(replace(longer._problem, previous_named_runs=monday._problem.previous), ()))
+        mc.close(type(longer)(replace(longer._problem, previous_named_runs=monday._problem.previous_named_runs), ()))
 
 
 def test_a_fixed_run_counts_once_and_as_the_planner_last_typed_it():
@@ -250,7 +250,7 @@ def test_done_periods_close_as_the_same_days_do_one_by_one():
     ).problem
     in_turn = mc.close(mc.close(book(orders, **settings), ran=runs(*ran[:1])), ran=runs(*ran[1:]))._problem
     assert at_once.opening_stock.tolist() == [40, 80]
-    for part in ("items", "lines", "lots", "periods"):
+    for part in ("items", "lines", "rolls_table", "periods"):
         assert getattr(at_once, part) == getattr(in_turn, part), part
 
 

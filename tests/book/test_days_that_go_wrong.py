@@ -57,7 +57,7 @@ def test_a_line_that_shipped_within_its_underrun_is_closed():
 def test_a_line_that_missed_its_day_and_was_moved_is_cut_once(tmp_path):
     tuesday = mc.close(book(lines(("1", "A", MON, 3000)), plan=[(MON, "A", 1500)]), ran=runs())
     taken, tuesday = imported(tuesday, tmp_path, export=lines(("1", "A", WED, 3000)))
-    assert [change.order for change in taken.lines.changed] == ["1"]
+    assert [change.order for change in taken.line_changes.changed] == ["1"]
     assert pieces_cut(mc.plan(tuesday)) == 3000
 
 
@@ -89,7 +89,7 @@ def test_two_overdue_lines_with_no_numbers_both_stay(tmp_path):
     tuesday = mc.close(book(export), ran=runs())
     taken, tuesday = imported(tuesday, tmp_path, export=export)
     assert [line.customer for line in tuesday._problem.lines] == ["North", "South"]
-    assert not any(taken.lines)
+    assert not any(taken.line_changes)
 
 
 def test_a_count_of_sheets_and_of_paper_stands_on_any_day():
@@ -106,7 +106,9 @@ def test_sheets_of_an_old_size_are_never_given_for_a_new_one(tmp_path):
     tuesday = mc.close(book(lines(("1", "A", FRI, 5000)), plan=[(MON, "A", 2000), (TUE, "A", 500)]))
     export = lines(("1", "A", FRI, 5000, 1400, 950), more="width,length")
     taken, resized = imported(tuesday, tmp_path, export=export)
-    assert [(one.was, one.now, one.stock) for one in taken.resized] == [("1400 x 1000 mm", "1400 x 950 mm", 4000)]
+    assert [(one.old_description, one.new_description, one.old_stock) for one in taken.item_changes] == [
+        ("1400 x 1000 mm", "1400 x 950 mm", 4000)
+    ]
     assert pieces_cut(mc.plan(resized)) == 5000
     with pytest.raises(mc.InputError, match="950"):
         mc.read(tuesday, orders=export)

@@ -150,7 +150,7 @@ def a_run_for_each_line(book, ledger):
             width, length = SIZES[line.item]
             roll = ledger.dice.choice(ROLLS)
             machine = {}
-            if book._problem.machine_rows:
+            if book._problem.machines_table:
                 roll = 2100 if line.item == "B" else 2800
                 machine = {"machine": "West" if line.item == "B" else "East"}
             lanes = roll // width
@@ -170,7 +170,7 @@ def assert_agrees(book, ledger):
     assert problem.periods[0] == str(ledger.today)
     assert {item.name: item.stock for item in problem.items} == ledger.stock
     assert {lot.width: lot.available for lot in problem.rolls_table} == pytest.approx(ledger.paper)
-    lines = {line.order: (line.due, line.open) for line in problem.lines + problem.lines_due_later}
+    lines = {line.order: (line.due, line.open_pieces) for line in problem.lines + problem.lines_due_later}
     assert lines == {order: (str(line.due), line.open) for order, line in ledger.lines.items()}
 
 
@@ -195,7 +195,7 @@ def live_through(days, seed, planner, folder, **mill):
         assert_agrees(book, ledger)
     again, twice = imported(book, folder, **exports)
     assert table_rows(twice._problem) == table_rows(book._problem)
-    assert not any(again.lines)
+    assert not any(again.line_changes)
 
 
 @pytest.mark.parametrize(("seed", "machines"), [(0, None), (1, None), (2, MACHINES), (3, MACHINES)])

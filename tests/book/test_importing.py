@@ -69,7 +69,7 @@ def test_the_overrun_that_the_plan_gave_a_line_goes_with_it(tmp_path):
 def test_a_count_beside_the_lines_stands_as_it_is(tmp_path):
     taken, after = imported(book(ORDERS, stock=(400, 70)), tmp_path, one=ORDERS[1:], two=COUNT)
     assert stock_of(after) == {"A": 42}
-    assert taken.lines.shipped == ()
+    assert taken.line_changes.taken_as_shipped == ()
 
 
 def test_four_exports_are_told_apart_and_a_second_import_of_them_changes_nothing(tmp_path):
@@ -77,10 +77,10 @@ def test_four_exports_are_told_apart_and_a_second_import_of_them_changes_nothing
     exports = {"a": ROLLS, "b": forecast, "c": ORDERS[1:], "d": COUNT}
     first, once = imported(book(ORDERS, stock=(400, 0)), tmp_path, {"start_date": TUE}, **exports)
     second, twice = imported(once, tmp_path, {"start_date": TUE}, **exports)
-    assert first.tables == ("rolls", "demand", "orders", "stock")
+    assert first.replaced_table_names == ("rolls", "demand", "orders", "stock")
     assert once.settings["roll_width"] == [2800, 2100]
     assert table_rows(twice._problem) == table_rows(once._problem)
-    assert (any(second.lines), second.log) == (False, ())
+    assert (any(second.line_changes), second.log_rows) == (False, ())
 
 
 def test_a_later_start_drops_the_days_before_it(tmp_path):
@@ -89,7 +89,7 @@ def test_a_later_start_drops_the_days_before_it(tmp_path):
     assert forecast_of(after) == {WED: 3, THU: 4, FRI: 5, NEXT_MON: 0, "2031-03-11": 0}
     assert [line.period for line in after._problem.lines] == [-1, 1, 2]
     assert after._problem.fixed_runs == ()
-    assert [run.period for run in after._problem.previous] == [THU]
+    assert [run.period for run in after._problem.previous_named_runs] == [THU]
 
 
 def test_a_start_that_is_no_date_is_a_fault(tmp_path):
@@ -123,7 +123,7 @@ def test_a_list_brings_new_items_and_leaves_what_it_does_not_say_of_the_others(t
     export = lines(("3", "B", FRI, 80, 700, 1000), ("5", "C", FRI, 9, 900, 600), more="width,length")
     taken, after = imported(before, tmp_path, export=export)
     assert after.items[["item", "width", "stock"]].values.tolist() == [["A", 1400, 0], ["B", 700, 25], ["C", 900, 0]]
-    assert taken.resized == ()
+    assert taken.item_changes == ()
     assert "1 new item: C." in taken.sentences
 
 
@@ -154,7 +154,7 @@ def test_an_export_that_does_not_fit_is_refused(tmp_path, export, words):
 def test_done_periods_are_closed_before_an_export_is_taken_in(tmp_path):
     done = book(ORDERS, fixed_runs=runs((MON, "A", 80)), done_periods=2)
     _, after = imported(done, tmp_path, export=ORDERS[1:])
-    assert (after._problem.periods[0], after._problem.done) == (WED, 0)
+    assert (after._problem.periods[0], after._problem.done_period_count) == (WED, 0)
     assert stock_of(after) == {"A": 60}
 
 
@@ -169,7 +169,7 @@ def test_paper_that_an_export_no_longer_lists_is_used_up_and_its_items_stay(tmp_
     taken, after = imported(mc.read(orders, rolls=rolls, slitters=7, cutters=3), tmp_path, paper=rolls[:1])
     assert after.tables["rolls"][["grade", "available"]].values.tolist() == [["kraft", 500], ["white", 0]]
     assert "paper.csv lacks these rolls, so they are taken to be used up: 2800 white." in taken.notes
-    assert imported(after, tmp_path, paper=rolls[:1])[0].log == ()
+    assert imported(after, tmp_path, paper=rolls[:1])[0].log_rows == ()
 
 
 def test_a_start_date_lets_dated_lines_into_a_book_of_weekdays(tmp_path):
@@ -190,7 +190,7 @@ def test_yesterdays_export_is_told_by_its_overdue_lines(tmp_path):
 def test_an_order_number_that_is_spelt_otherwise_is_the_same_line(tmp_path, spelling):
     before = book(lines(("4712", "A", TUE, 100)), stock=(100, 0))
     taken, after = imported(before, tmp_path, export=lines((spelling, "A", TUE, 100)))
-    assert not any(taken.lines)
+    assert not any(taken.line_changes)
     assert stock_of(after) == {"A": 100}
 
 
@@ -212,8 +212,8 @@ def test_an_export_in_capitals_changes_nothing(tmp_path):
     orders = lines(("so1", "Lid", MON, 10, 1400, 1000, "kraft", "North"), more=f"{SIZES},customer")
     before = mc.read(orders, rolls=table("grade,width", ("kraft", 2800)), slitters=7, cutters=3)
     taken, _ = imported(before, tmp_path, export=orders.map(lambda cell: str(cell).upper()))
-    assert not any(taken.lines)
-    assert taken.resized == ()
+    assert not any(taken.line_changes)
+    assert taken.item_changes == ()
 
 
 @pytest.mark.parametrize("sizes", [{}, {"width": [1400, 1400, 700], "length": 1000}])

@@ -21,12 +21,12 @@ def making(pieces, lines, forecast=None, item=SHEET, **settings):
 
 
 def shipped(plan):
-    return [(one.ships, one.pieces) for one in plan.shipping.shipments]
+    return [(one.ship_period, one.pieces) for one in plan.shipping.shipments]
 
 
 def test_a_line_waits_for_its_day_and_is_ready_when_its_last_piece_is_cut():
     (shipment,) = making([60, 40, 0], [OrderLine(0, 2, 100)]).shipping.shipments
-    assert (shipment.ready, shipment.ships, shipment.late) == (1, 2, False)
+    assert (shipment.ready_period, shipment.ship_period, shipment.is_late) == (1, 2, False)
 
 
 def test_a_line_that_lacks_one_piece_is_late_as_a_whole():
@@ -82,7 +82,7 @@ def test_a_line_pays_its_own_priority_and_not_that_of_another():
 
 def test_spoilt_pieces_neither_ship_nor_count_as_stock():
     plan = making([110], [OrderLine(0, 0, 100)], spoilage=0.1)
-    assert plan.shipping.shipments[0].short == pytest.approx(1)
+    assert plan.shipping.shipments[0].pieces_short == pytest.approx(1)
 
 
 def test_filler_earns_nine_tenths_of_its_paper_up_to_its_limit():

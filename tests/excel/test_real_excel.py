@@ -141,9 +141,9 @@ def test_a_second_press_in_an_old_workbook_is_refused_while_the_first_goes_on(ol
 def test_a_python_that_is_killed_at_work_holds_up_no_later_press(old):
     code = f"""
 import tempfile, types
-from multicut_xl.excel.pressing import work_and_answer
+from multicut_xl.excel.pressing import work_and_show_message
 tempfile.tempdir = {tempfile.gettempdir()!r}
-work_and_answer(types.SimpleNamespace(pid={old.book.app.pid}), lambda: input("working\\n"))
+work_and_show_message(types.SimpleNamespace(pid={old.book.app.pid}), lambda: input("working\\n"))
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], **pipes, text=True) as other:

@@ -50,7 +50,7 @@ def lock(desk, *numbers):
     runs = schedule(desk)
     sheet = desk.book.sheets["Schedule"]
     sheet.api.Activate()
-    sheet.api.Range(",".join(f"H{runs[n].rows[-1]}" for n in numbers)).Select()
+    sheet.api.Range(",".join(f"H{runs[n].sheet_rows[-1]}" for n in numbers)).Select()
     desk.press("LockRuns")
 
 
@@ -121,10 +121,10 @@ def test_locking_skips_hidden_runs_and_calls_for_a_new_plan_only_if_something_el
     with desk.calling():
         blocks.write(desk.book, {memory.AS_PLANNED_SHEET: memory.copies_of_inputs(read_open_ranges(desk.book))})
     sheet = desk.book.sheets["Schedule"].api
-    hidden = schedule(desk)[1].rows
+    hidden = schedule(desk)[1].sheet_rows
     sheet.Range(f"A{hidden[0]}:A{hidden[-1]}").EntireRow.Hidden = True
     sheet.Activate()
-    sheet.Range(f"H1:H{schedule(desk)[2].rows[-1]}").Select()
+    sheet.Range(f"H1:H{schedule(desk)[2].sheet_rows[-1]}").Select()
     desk.press("LockRuns")
     assert problem_in(desk).fixed_runs == (RUNS[0], RUNS[2])
     assert desk["inputs_changed"].value is False
@@ -224,7 +224,7 @@ def test_a_whole_week_accounts_for_every_piece_and_every_metre(desk, tmp_path):
 
     # Wednesday: the cutter for C breaks down, and no run with C is made.
     plan("Wed")
-    assert (promised, True) in [(entry.run, entry.fixed) for entry in schedule(desk)]
+    assert (promised, True) in [(entry.run, entry.is_fixed) for entry in schedule(desk)]
     close("Wed", lambda run: "C" in [lane[0] for lane in run.lanes])
     rows = fixed_rows(desk)
     for broken in [row[:2] for row in rows if (row[0], row[4]) == ("Wed", "C")]:

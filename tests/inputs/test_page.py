@@ -30,12 +30,12 @@ def settings_row(name, spec):
     values = spec.default if isinstance(spec.default, tuple) else [spec.default]
     default = ";".join(str(value).removesuffix(".0") for value in values if value is not None)
     default = "required" if spec.default is MISSING else default or "none"
-    return f"| `{name}`{MARKS[spec.since]} | {default} | {spec.help} |"
+    return f"| `{name}`{MARKS[spec.since_format]} | {default} | {spec.help} |"
 
 
 def marked(column, table):
     name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
-    return name + MARKS[column.since] if column.since > table.since else name
+    return name + MARKS[column.since_format] if column.since_format > table.since_format else name
 
 
 def test_the_table_of_settings_is_in_step_with_their_declarations():

@@ -44,8 +44,8 @@ BOOKS = {
     "reels by weight": {"items": "order,item,width,gsm,due,tonnes\n1,R,500,80,2027-03-01,2\n"},
     "initials": {"items": "item,width,length,L,M,M,J,V\nA,500,800,1,2,3,4,5\n"},
 }  # fmt: skip
-FACTS = ("items", "periods", "lots", "later_lines", "fixed_runs", "actuals", "days_off", "winder")
-ARRAYS = ("demand", "backlog", "deviation", "priority", "capacity", "minutes")
+FACTS = ("items", "periods", "rolls_table", "lines_due_later", "fixed_runs", "actuals", "days_off", "is_winder")
+ARRAYS = ("demand", "opening_backlog", "demand_deviation", "lowest_priority", "capacity", "working_minutes")
 
 
 def read_back(problem, **options):
@@ -63,8 +63,10 @@ def test_the_rows_read_back_as_the_same_problem(book, read):
     assert [getattr(again, name) for name in FACTS] == [getattr(problem, name) for name in FACTS]
     assert [getattr(again, name).tolist() for name in ARRAYS] == [getattr(problem, name).tolist() for name in ARRAYS]
     assert replace(again.settings, firm_periods=0) == replace(problem.settings, firm_periods=0)
-    assert [replace(line, beside=True) for line in again.lines] == [replace(one, beside=True) for one in problem.lines]
-    assert len(again.closed_lines) == len(problem.completed_lines)
+    assert [replace(line, adds_to_forecast=True) for line in again.lines] == [
+        replace(one, adds_to_forecast=True) for one in problem.lines
+    ]
+    assert len(again.completed_lines) == len(problem.completed_lines)
     assert again.machines == problem.machines
 
 
@@ -81,7 +83,7 @@ def test_a_setting_that_is_given_later_works_as_if_it_had_been_given_at_first(ch
     later = rebuild_and_check(mill(lines), change)
     assert later.settings == at_first.settings
     assert later.lines == at_first.lines
-    assert later.demand_deviation.tolist() == at_first.deviation.tolist()
+    assert later.demand_deviation.tolist() == at_first.demand_deviation.tolist()
 
 
 @pytest.mark.parametrize(

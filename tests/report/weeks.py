@@ -57,9 +57,13 @@ def mill_week(orders=("4711", "4712", "4713"), customers=("Northfold", "Bluebox"
         lines=tuple(
             OrderLine(1, t, pieces, "", *names, adds_to_forecast=False) for t, (pieces, *names) in enumerate(lines)
         ),
-        lots=(RollLot("Board", 2800, 2, 250, reel_length=100), RollLot("Board", 2800), RollLot("Kraft", 2100, 1, 400)),
+        rolls_table=(
+            RollLot("Board", 2800, 2, 250, reel_length=100),
+            RollLot("Board", 2800),
+            RollLot("Kraft", 2100, 1, 400),
+        ),
         fixed_runs=plan.runs[:1],
-        previous=tuple(NamedRun(*run) for run in before),
+        previous_named_runs=tuple(NamedRun(*run) for run in before),
     )
 
 
@@ -94,7 +98,7 @@ def two_machines(names=("East", "West"), **settings):
     lines = OrderLine(0, 0, 700, order="4711"), OrderLine(0, 1, 200, order="4712"), OrderLine(1, 0, 150, order="4713")
     lots = [RollLot("", 2800, 1, reel_length=200)]
     problem = book([Item("A", 1300, 1000), Item("B", 2700, 1000)], [[0, 0]] * 2, lines=lines, lots=lots, **settings)
-    problem = replace(problem.with_settings(setup_minutes=10), machine_rows=rows)
+    problem = replace(problem.with_settings(setup_minutes=10), machines_table=rows)
     runs = (
         Run(0, 2800, 300, (LaneGroup(0, 2, 300),), 0),
         Run(0, 2800, 150, (LaneGroup(1, 1, 150),), 1),

@@ -38,12 +38,12 @@ def stock_by_period(plan):
     problem = plan.problem
     moved = Counter()
     for run in plan.runs:
-        for item, lanes, cuts in run.lanes:
+        for item, lanes, cuts in run.lane_groups:
             spoilage = first_given(problem.items[item].spoilage, problem.settings.spoilage)
             moved[item, run.period] += lanes * cuts * (1 - spoilage)
     for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):
-        if shipment.ships is not None:
-            moved[line.item, shipment.ships] -= shipment.pieces
+        if shipment.ship_period is not None:
+            moved[line.item, shipment.ship_period] -= shipment.pieces
     periods = range(len(problem.periods))
     return [
         [item.stock + sum(moved[n, t] for t in range(period + 1)) for period in periods]
@@ -60,13 +60,13 @@ def assert_ships_whole(plan):
     for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):
         terms = terms_of(problem, line)
         due = max(0, line.period)
-        ships = first_given(shipment.ships, len(problem.periods))
+        ships = first_given(shipment.ship_period, len(problem.periods))
         assert ships >= due
         late_cost += terms.late_charge * (ships - due)
-        if shipment.ships is not None:
+        if shipment.ship_period is not None:
             assert terms.least - HAIR <= shipment.pieces <= terms.most + HAIR
         if ships > due and not problem.forecast[line.item].any():  # It could not have left a period sooner.
-            given_back = 0 if shipment.ships is None else shipment.pieces
+            given_back = 0 if shipment.ship_period is None else shipment.pieces
             later = [pieces + given_back for pieces in stock[line.item][ships:]]
             assert min(stock[line.item][ships - 1], *later, math.inf) < terms.least
     assert plan.costs.get("late", 0) == pytest.approx(late_cost)

@@ -81,7 +81,7 @@ def _may_be_fixed(problem, run):
     machine = problem.machines[run.machine]
     minutes = machine.setup_minutes + machine.roll_change_minutes + run.length / (machine.speed or np.inf)
     in_time = minutes < problem.working_minutes[run.machine, run.period]
-    return in_time and fits(problem, [lane[:2] for lane in run.lanes], run.roll_width, run.machine)
+    return in_time and fits(problem, [lane[:2] for lane in run.lane_groups], run.roll_width, run.machine)
 
 
 def with_lines(problem, seed, count, scale):

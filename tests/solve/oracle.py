@@ -89,22 +89,22 @@ def faults(plan):
 
 def _run_faults(problem, run):
     machine = problem.machines[run.machine]
-    if not fits(problem, [lane[:2] for lane in run.lanes], run.roll_width, run.machine):
+    if not fits(problem, [lane[:2] for lane in run.lane_groups], run.roll_width, run.machine):
         yield "a pattern that does not fit"
-    lengths = [problem.items[lane.item].length for lane in run.lanes]
+    lengths = [problem.items[lane.item].length for lane in run.lane_groups]
     if machine.share_cutters == "yes" and len(list(groupby(lengths))) > machine.cutters:
         yield "a cutter's lanes apart"
     if run.length < machine.min_run and run not in problem.fixed_runs_to_come:
         yield "too short"
-    for item, lanes, cuts in run.lanes:
+    for item, lanes, cuts in run.lane_groups:
         if not (type(lanes) is type(cuts) is int and min(lanes, cuts) >= 1):
             yield "no whole lanes and cuts"
-        if cuts * problem.items[item].length > run.length * problem.settings.sizes_per_web * (1 + 1e-12):
+        if cuts * problem.items[item].length > run.length * problem.settings.size_units_per_web_unit * (1 + 1e-12):
             yield "more cuts than fit"
 
 
 def _roll(problem, run):
-    return problem.items[run.lanes[0].item].grade, run.roll_width
+    return problem.items[run.lane_groups[0].item].grade, run.roll_width
 
 
 def _paper_faults(plan):

@@ -40,7 +40,7 @@ def test_each_machine_has_its_own_clock_and_mounts_its_own_roll():
 
 def test_the_machines_share_the_paper_and_the_capacity():
     problem = book([FULL], [[900, 900]], lots=[RollLot("", 2800, 1.0, 1200)], capacity=700, speed=10.0, hours=1, **FIRM)
-    assert planned(on(problem, East={}, West={})).load.tolist() == [700, 500]
+    assert planned(on(problem, East={}, West={})).length_by_period.tolist() == [700, 500]
 
 
 def test_the_work_of_a_machine_that_is_down_moves_to_the_dearer_one():
@@ -67,12 +67,12 @@ def test_an_item_is_cut_only_on_its_own_machines():
 def test_a_fixed_run_stays_first_on_its_machine_and_takes_only_its_hours():
     fixed = run_of(0, 400, (0, 1, 400))._replace(machine=1)
     problem = book([FULL], [[2000]], fixed_runs=[fixed], speed=10.0, hours=1, **FIRM)
-    assert planned(on(problem, East={}, West={})).machine_load[:, 0].tolist() == [600, 600]
+    assert planned(on(problem, East={}, West={})).length_by_machine_and_period[:, 0].tolist() == [600, 600]
 
 
 def test_reels_of_different_lengths_never_share_a_set():
     items = [Item("Short", 1400, 3_000_000, reel_length=3000), Item("Long", 1400, 5_000_000, reel_length=5000)]
-    plan = planned(replace(book(items, [1, 1]), winder=True), "cut")
+    plan = planned(replace(book(items, [1, 1]), is_winder=True), "cut")
     assert plan.length_by_period.sum() == 8000
 
 
@@ -93,7 +93,7 @@ def test_max_trim_counts_the_edge_trim_but_not_the_blades(max_trim, roll):
 def test_an_item_that_no_pattern_holds_within_max_trim_is_late_in_a_plan_and_refused_by_a_cut():
     problem = book([Item("Odd", 2000, 1000), Item("Half", 1400, 1000)], [50, 100], max_trim=50.0, **FIRM)
     assert items_beyond_max_trim(problem) == [0]
-    assert planned(problem).short.tolist() == [50, 0]
+    assert planned(problem).pieces_short_at_end.tolist() == [50, 0]
     with pytest.raises(InputError, match="No pattern holds Odd within max_trim"):
         solve(problem, "cut")
     with pytest.raises(InputError, match="No pattern holds Odd within max_trim"):

@@ -20,7 +20,7 @@ def test_a_few_runs_get_the_order_and_layouts_that_move_fewest_knives():
     problem = book([(500, 9), (700, 9), (900, 9), (350, 9)], [1] * 4)
     lanes = [((0, 2, 1), (1, 1, 1)), ((2, 1, 1), (3, 2, 1)), ((1, 2, 1), (2, 1, 1)), ((0, 3, 1), (3, 1, 1))]
     runs = [run_of(0, 9, *pattern) for pattern in lanes]
-    layouts = [[run._replace(lanes=layout) for layout in permutations(run.lanes)] for run in runs]
+    layouts = [[run._replace(lane_groups=layout) for layout in permutations(run.lane_groups)] for run in runs]
     fewest = min(moves(problem, order) for chosen in product(*layouts) for order in permutations(chosen))
     assert moves(problem, running_order(Model.of(problem, "plan"), runs, math.inf)) == fewest < moves(problem, runs)
 

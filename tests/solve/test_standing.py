@@ -50,7 +50,7 @@ def test_it_no_longer_stands_once_an_item_has_changed(change):
 
 
 def test_it_no_longer_stands_without_its_paper():
-    assert standing_plan(replace(STANDING, lots=(RollLot("", 2800, 1.0, 174),))) is None
+    assert standing_plan(replace(STANDING, rolls_table=(RollLot("", 2800, 1.0, 174),))) is None
 
 
 @pytest.mark.parametrize("job", ["plan", "cut"])

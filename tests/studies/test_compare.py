@@ -134,7 +134,7 @@ def test_a_poor_quick_plan_gives_way_to_a_better_one_made_for_another_stance(mon
 def test_a_stance_whose_search_was_cut_short_is_not_judged_by_that_plan(monkeypatch):
     def solve(problem, job, **_):
         hurried = problem.settings.stance == "box"
-        return replace(plan_of(problem, 1), warnings=("Cut short.",)) if hurried else by_trying_all(problem, job)
+        return replace(plan_of(problem, 1), solver_warnings=("Cut short.",)) if hurried else by_trying_all(problem, job)
 
     monkeypatch.setattr(SOLVE, solve)
     assert compare(newsvendor()).stances["box"].plan.pieces_made.sum() == pytest.approx(1200, abs=20)
@@ -150,7 +150,7 @@ def test_the_sweep_sets_a_budgets_table_aside_and_says_so():
 
 
 def test_a_warning_from_many_solves_is_given_once(monkeypatch):
-    monkeypatch.setattr(SOLVE, lambda p, job, **_: replace(by_trying_all(p, job), warnings=("Cut short.",)))
+    monkeypatch.setattr(SOLVE, lambda p, job, **_: replace(by_trying_all(p, job), solver_warnings=("Cut short.",)))
     assert compare(newsvendor()).warnings == ("Cut short.",)
 
 

@@ -26,17 +26,19 @@ def again(pieces, items=1, **settings):
 def test_on_free_paper_every_period_costs_what_the_first_does():
     # Each plan fills the stock up to 1,200, which costs (500 ** 2 + 5 * 100 ** 2) / 1200 = 250 a period.
     found, fixed = again([1200, 1000, 1000], paper_cost=0, time_limit=600)
-    assert found.simulation.mean == pytest.approx(3 * 250, rel=0.06)
-    assert found.fixed == pytest.approx(fixed.mean, rel=0.05)
-    assert found.simulation.mean < 0.85 * fixed.mean
+    assert found.simulation.mean_cost == pytest.approx(3 * 250, rel=0.06)
+    assert found.unchanged_mean_cost == pytest.approx(fixed.mean_cost, rel=0.05)
+    assert found.simulation.mean_cost < 0.85 * fixed.mean_cost
 
 
 def test_a_plan_that_is_never_changed_costs_what_it_does_in_the_same_scenarios(monkeypatch):
     monkeypatch.setattr(QUICK_PLANS, lambda first, demands, _: [(first.runs, 0)] * len(demands))
     found, fixed = again([1200, 1000], setup_cost=7, scenarios=20)
-    assert found.simulation.totals == pytest.approx(np.sort(fixed.totals))
-    assert found.scenarios == 20
-    assert (found.simulation.fill_rate, found.simulation.in_stock) == pytest.approx((fixed.fill_rate, fixed.in_stock))
+    assert found.simulation.cost_by_scenario == pytest.approx(np.sort(fixed.cost_by_scenario))
+    assert found.scenario_count == 20
+    assert (found.simulation.fill_rate, found.simulation.end_stock_worth) == pytest.approx(
+        (fixed.fill_rate, fixed.end_stock_worth)
+    )
 
 
 def test_each_plan_pays_for_its_paper_set_ups_and_changes_and_is_short_only_of_what_it_knew(monkeypatch):
@@ -46,7 +48,7 @@ def test_each_plan_pays_for_its_paper_set_ups_and_changes_and_is_short_only_of_w
 
     seen = []
     monkeypatch.setattr(QUICK_PLANS, make_up_all_but_ten)
-    costs = again([1000, 1000], setup_cost=7, change_cost=30, shortfall_cost=100)[0].simulation.costs
+    costs = again([1000, 1000], setup_cost=7, change_cost=30, shortfall_cost=100)[0].simulation.mean_cost_by_part
     assert (costs["setups"], costs["changes"]) == (14, 60)
     assert costs["paper"] == pytest.approx(990 + seen[0][:, 0, 0].mean(), abs=0.5)
     assert costs["shortfall"] == pytest.approx(100 * 10, rel=0.05)
@@ -56,7 +58,7 @@ def test_each_plan_pays_for_its_paper_set_ups_and_changes_and_is_short_only_of_w
 def test_where_nothing_is_learnt_in_time_no_plan_is_made_again(monkeypatch, pieces, firm):
     monkeypatch.setattr(QUICK_PLANS, None)
     found, fixed = again(pieces, firm_periods=firm)
-    assert (found.simulation.mean, found.scenarios) == (fixed.mean, 500)
+    assert (found.simulation.mean_cost, found.scenario_count) == (fixed.mean_cost, 500)
 
 
 def test_there_is_no_figure_for_too_long_a_plan_or_from_a_solver_that_fails_or_hangs(monkeypatch):

@@ -25,7 +25,7 @@ def solving_to(monkeypatch, runs):
 
 def test_the_best_plan_is_free_of_the_planners_runs_and_of_any_previous_plan():
     previous = (NamedRun("Day 2", 2800, 100, (("S1", 1, 100),)),)
-    found = score(replace(typed(APART, change_cost=1000), previous=previous))
+    found = score(replace(typed(APART, change_cost=1000), previous_named_runs=previous))
     assert (found.own_plan.objective, found.best_plan.objective, found.saving_share) == pytest.approx(
         (170, 110, 60 / 170)
     )

@@ -95,7 +95,9 @@ def test_order_lines_do_not_deviate_and_their_priority_weighs_on_their_own_backl
 
 def test_paper_still_in_stock_is_at_its_grades_price_and_leaves_out_the_overrun():
     items = [Item("A", 1400, 1000, "kraft"), Item("B", 2800, 1000, "white", overrun=0.1)]
-    problem = replace(book(items, [100, 100], deviation=0), lots=(RollLot("kraft", 2800, 3), RollLot("white", 2800, 7)))
+    problem = replace(
+        book(items, [100, 100], deviation=0), rolls_table=(RollLot("kraft", 2800, 3), RollLot("white", 2800, 7))
+    )
     assert simulate(making(problem, [120, 130])).end_stock_worth == pytest.approx(20 * 3 / 2 + (30 - 10) * 7)
 
 

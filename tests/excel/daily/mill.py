@@ -51,7 +51,7 @@ class Planner(Desk):
         """Return the first day, each item's stock, the paper, and what is open of each order."""
         problem = self.problem()
         stock = {item.name: item.stock for item in problem.items}
-        lines = {line.order: line.open for line in problem.lines + problem.lines_due_later}
+        lines = {line.order: line.open_pieces for line in problem.lines + problem.lines_due_later}
         return problem.periods[0], stock, sum(lot.available for lot in problem.rolls_table), lines
 
     def inputs(self):

@@ -69,7 +69,7 @@ def test_a_setting_that_cannot_work_gets_one_clear_message(settings, words):
 
 def test_hours_in_the_periods_table_win_over_the_settings_cell():
     periods = [["period", "hours"], ["Tue", (1 / 3, "h:mm")]]
-    assert read(planner(periods=periods, hours=16, speed=9, format_version=2)).minutes.tolist() == [[960, 480]]
+    assert read(planner(periods=periods, hours=16, speed=9, format_version=2)).working_minutes.tolist() == [[960, 480]]
     assert read(planner(periods=periods, format_version=1)).settings.hours == ()
 
 
@@ -79,7 +79,7 @@ def test_a_weekdays_hours_apply_to_each_such_date_unless_it_has_its_own():
 
 
 def test_days_that_are_not_worked_are_closed():
-    assert mill(lines("2027-03-05", "2027-03-08"), working_days="Mon-Fri").is_open.tolist() == [1, 0, 0, 1]
+    assert mill(lines("2027-03-05", "2027-03-08"), working_days="Mon-Fri").is_period_open.tolist() == [1, 0, 0, 1]
     assert mill(working_days="Mon;Wed").days_off == (1,)
 
 

@@ -58,6 +58,6 @@ def test_the_rolls_alone_step_aside_for_other_paper(typed, widths):
 
 def test_a_row_that_the_planner_typed_is_theirs_and_its_faults_are_named_at_its_cell():
     rolls = [*EXAMPLE.tables["rolls"], ["WLC 350", 2000, 500]]
-    assert [(lot.width, lot.available) for lot in read(**OWN, rolls=rolls).lots] == [(2000, 500)]
+    assert [(lot.width, lot.available) for lot in read(**OWN, rolls=rolls).rolls_table] == [(2000, 500)]
     with pytest.raises(InputError, match=r"Orders!C10.*Lidd"):
         read(**OWN, orders=[*EXAMPLE.tables["orders"], ["1", None, "Lidd", "Mon", 5]])

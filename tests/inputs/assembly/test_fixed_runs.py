@@ -79,8 +79,8 @@ def test_items_that_share_a_cutter_must_lie_side_by_side():
 )
 def test_runs_that_do_not_fit_their_period_stop_only_a_plan_by_period(enough, too_little, words):
     runs = f"{HEADER}Mon,1,2000,100,Lid,4,\nMon,2,2000,50,Tray,2,\n"
-    assert len(planned(fixed_runs=runs, min_run=120, **enough).kept_runs) == 2
-    assert len(mill(fixed_runs=runs, **too_little).kept_runs) == 2
+    assert len(planned(fixed_runs=runs, min_run=120, **enough).fixed_runs_to_come) == 2
+    assert len(mill(fixed_runs=runs, **too_little).fixed_runs_to_come) == 2
     assert words in refusal(WEEK, planned, fixed_runs=runs, **too_little)
 
 
@@ -137,7 +137,7 @@ def test_an_actual_that_cannot_be_trusted_is_refused_by_its_cell(rows, words):
 
 
 def test_a_week_that_is_over_is_read_but_not_planned():
-    assert mill(done_periods=3).done == 3
+    assert mill(done_periods=3).done_period_count == 3
     assert "The week is over" in refusal(WEEK, planned, done_periods=3)
     assert "done_periods is 4, but there are only 3" in refusal(WEEK, mill, done_periods=4)
 

@@ -36,7 +36,7 @@ def test_a_line_wants_only_what_has_not_shipped(header, cells, quantity, shipped
 
 def test_what_is_open_has_the_last_word():
     problem = mill(listed("quantity,shipped,open", "1000,100,700", "1000,800,0"))
-    assert [line.open for line in problem.lines] == [700]
+    assert [line.open_pieces for line in problem.lines] == [700]
     assert "row 2, column I (open): What is open and what has shipped do not add up" in notes(problem)
 
 
@@ -77,13 +77,13 @@ def test_a_book_with_nothing_due_on_a_day_to_come_has_one_period(given):
 def test_each_line_has_its_own_tolerance_and_late_cost():
     text = listed("quantity,tolerance,underrun,late_cost", "100,±10%,,50", "100,10%,2%,", "100,,,")
     problem = mill(text, overrun=0.05, late_cost=7)
-    assert problem.line_arrays.least.tolist() == [90, 98, 100]
-    assert problem.line_arrays.most.tolist() == [110, 110, 105]
-    assert problem.line_arrays.late_charge.tolist() == [50, 7, 7]
+    assert problem.line_arrays.fewest_accepted.tolist() == [90, 98, 100]
+    assert problem.line_arrays.most_accepted.tolist() == [110, 110, 105]
+    assert problem.line_arrays.late_cost_per_period.tolist() == [50, 7, 7]
 
 
 def test_an_underrun_may_have_its_minus_sign():
-    assert mill(orders="item,due,quantity,underrun\nLid,Mon,100,-2%\n").terms.least.tolist() == [98]
+    assert mill(orders="item,due,quantity,underrun\nLid,Mon,100,-2%\n").line_arrays.fewest_accepted.tolist() == [98]
     assert mill("item,width,length,qty,underrun\nLid,500,800,100,-2%\n").items[0].underrun == 0.02
 
 
@@ -102,7 +102,7 @@ def test_an_item_of_which_nothing_is_wanted_needs_no_paper():
 
 def test_a_line_with_no_tolerance_takes_its_items():
     problem = mill("item,width,length,tolerance\nLid,500,800,+4/-2\n", orders="item,due,quantity\nLid,Mon,100\n")
-    assert (problem.line_arrays.least.tolist(), problem.line_arrays.most.tolist()) == ([98], [104])
+    assert (problem.line_arrays.fewest_accepted.tolist(), problem.line_arrays.most_accepted.tolist()) == ([98], [104])
 
 
 @pytest.mark.parametrize(
@@ -190,6 +190,6 @@ def test_an_older_workbook_may_use_the_new_names_for_its_own_ends():
     orders = [["item", "due", "quantity", "shipped", "tolerance", "width"], ["A", "Mon", 100, 40, 0.05, 77]]
     items = [["item", "width", "length", "spoilage", "machines"], ["A", 800, 1200, 7, "any"], ["B", 650, 900, 0, "-"]]
     problem = read(planner(items=items, orders=orders, stock=[["item", "stock"], ["A", 9]], format_version=2))
-    assert problem.line_arrays.least.tolist() == [100]
+    assert problem.line_arrays.fewest_accepted.tolist() == [100]
     assert problem.unspoilt_share.tolist() == [1, 1]
     assert problem.opening_stock.tolist() == [0, 0]

@@ -45,7 +45,7 @@ def test_lines_due_before_the_start_date_are_opening_backlog():
         [0, 50, 0],
     )
     assert mill(LIST, start_date="2027-02-27").demand[0].tolist() == [0, 0, 100, 0, 50, 0]
-    assert mill(LIST, start_date="2027-04-01").backlog.tolist() == [150, 20]
+    assert mill(LIST, start_date="2027-04-01").opening_backlog.tolist() == [150, 20]
 
 
 @pytest.mark.parametrize(
@@ -159,10 +159,10 @@ def test_a_length_that_is_misnamed_or_forgotten_makes_no_winders_list(text):
 
 def test_an_items_own_tolerance_is_read_unless_the_workbook_is_of_format_1():
     items = [["item", "width", "length", "overrun"], ["A", 800, 1200, 0.1], ["B", 600, 900, None]]
-    assert read(planner(items=items, format_version=2), overrun=0.5).allowed_over.tolist() == [3, 750]
+    assert read(planner(items=items, format_version=2), overrun=0.5).allowed_overrun_and_filler.tolist() == [3, 750]
     items[1][3] = "ask Sales"
     old = read(planner(items=items, format_version=1))
-    assert not old.tolerant.any()
+    assert not old.has_quantity_tolerance.any()
     assert 'Items!D1: The column "overrun" was not used' in notes(old)
     items[1][3] = 5
     assert "An overrun of 5 is 500%" in refusal(planner(items=items, format_version=2), read)

@@ -95,7 +95,7 @@ def test_an_item_that_no_machine_can_cut_is_told_each_machines_limit(row, reason
 
 def test_the_limits_hold_for_the_one_machine_of_the_settings_too():
     assert "column C (length): Lid is 800 mm long, but min_length is 900 mm" in refusal(WEEK, mill, min_length=900)
-    assert mill("item,width,qty\nReel,500,4\n", min_length=2000).winder
+    assert mill("item,width,qty\nReel,500,4\n", min_length=2000).is_winder
 
 
 def test_each_machine_numbers_its_own_runs():

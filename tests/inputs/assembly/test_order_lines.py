@@ -21,9 +21,9 @@ def test_lines_are_summed_by_day_with_the_empty_days_between():
 
 def test_lines_are_firm_unless_the_planner_says_otherwise():
     text = due("2027-03-01", "2027-03-02")
-    assert read(text).deviation.tolist() == [[0, 0]]
-    assert read(text, firm_periods=1).deviation.tolist() == [[0, 3]]
-    assert read(text, firm_periods=0).deviation.tolist() == [[0.3, 3]]
+    assert read(text).demand_deviation.tolist() == [[0, 0]]
+    assert read(text, firm_periods=1).demand_deviation.tolist() == [[0, 3]]
+    assert read(text, firm_periods=0).demand_deviation.tolist() == [[0.3, 3]]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def kraft(header, cells, **settings):
     """The lot of a 2000 mm roll of kraft, of which a metre weighs half a kilogram."""
     return mill(
         rolls=f"grade,width,{header}\nkraft,2000,{cells}\nwhite,1300{',' * (header.count(',') + 1)}\n", **settings
-    ).lots[0]
+    ).rolls_table[0]
 
 
 def test_rolls_replace_the_roll_width_and_their_rows_add_up():
@@ -27,12 +27,12 @@ def test_rolls_replace_the_roll_width_and_their_rows_add_up():
         RollLot("kraft", 2000, 0.5, 900), RollLot("kraft", 2000, None, 100, 2), RollLot("kraft", 1500), RollLot("white", 1300, None, 0),
     )  # fmt: skip
     assert (problem.settings.roll_width, problem.warnings) == ((2000, 1500, 1300), ())
-    assert problem.paper.arrived.tolist() == [[math.inf] * 3, [900, 900, 1000], [0, 0, 0]]
+    assert problem.paper.arrived_length.tolist() == [[math.inf] * 3, [900, 900, 1000], [0, 0, 0]]
     assert "the table of rolls replaces it" in notes(mill(rolls=rolls, roll_width=2800))
 
 
 def test_a_table_of_rolls_with_no_rows_is_no_table():
-    assert mill(rolls="grade,width,price\n", roll_width=2000).lots == ()
+    assert mill(rolls="grade,width,price\n", roll_width=2000).rolls_table == ()
     assert "roll_width is missing" in refusal(WEEK, mill, rolls="grade,width,price\n")
 
 
@@ -62,7 +62,7 @@ def test_a_price_is_for_a_length_or_a_weight(header, cells):
 
 def test_in_inches_a_weight_gives_feet():
     rolls = "width,Weight (lb),gsm\n100,1000,100\n"
-    (lot,) = mill("item,width,length,qty\nA,20,30,5\n", rolls=rolls, unit="in").lots
+    (lot,) = mill("item,width,length,qty\nA,20,30,5\n", rolls=rolls, unit="in").rolls_table
     assert lot.available == pytest.approx(453.59237 / 0.1 / 2.54 / 0.3048)
 
 
@@ -71,7 +71,7 @@ def test_a_warehouses_export_has_its_own_separator_decimal_mark_titles_and_total
         "Lagerbestand in Tonnen\n\nRolle;Sorte;Rollenbreite (cm);Flächengewicht;Gewicht (t);Preis (€/t)\n"
         "R1;kraft;200;250;1,5;1.200\nR2;kraft;200;250;0,5;1.200\n;Summe kraft;;;2;\nR3;white;130;100;1,3;\n;;;;3,3;\n"
     )
-    lots = mill(WEEK.replace("640", "640.5"), rolls=export).lots
+    lots = mill(WEEK.replace("640", "640.5"), rolls=export).rolls_table
     assert [(lot.width, round(lot.available)) for lot in lots] == [(2000, 3000), (2000, 1000), (1300, 10_000)]
     assert lots[0].price == pytest.approx(0.6)
 
@@ -91,13 +91,13 @@ def test_paper_can_be_used_from_the_first_period_after_it_arrives(arrives, perio
         kraft("from", arrives, items=DATED),
         kraft("from", arrives, items=WEEK.replace("Mon,Tue,Wed", "Thu,Fri,Mon"), start_date="2027-03-04"),
     ):
-        assert (lot.period, lot.arrives) == (period, kept)
+        assert (lot.period, lot.late_arrival_date) == (period, kept)
 
 
 @pytest.mark.parametrize(("arrives", "words"), [("Fri", 'no period "Fri"'), ("2027-03-02", "set start_date")])
 def test_an_arrival_that_is_no_period_stops_only_a_plan_by_period(arrives, words):
     rolls = f"grade,width,available,from\nkraft,2000,70,{arrives}\nwhite,1300,5,\n"
-    assert mill(rolls=rolls).paper.total.tolist() == [70, 5]
+    assert mill(rolls=rolls).paper.total_length_by_roll.tolist() == [70, 5]
     message = refusal(WEEK, planned, rolls=rolls)
     assert message.startswith("rolls.csv row 2, column D (from): ")
     assert words in message
@@ -147,7 +147,7 @@ def test_paper_that_came_before_today_is_in_stock_even_if_the_periods_have_no_da
 
 
 def test_units_may_stand_in_a_row_under_the_header():
-    (lot, _) = mill(rolls="grade,width,weight,price\n-,cm,kg,€/t\nkraft,200,500,800\nwhite,90,,\n").lots
+    (lot, _) = mill(rolls="grade,width,weight,price\n-,cm,kg,€/t\nkraft,200,500,800\nwhite,90,,\n").rolls_table
     assert (lot.width, lot.available, lot.price) == pytest.approx((2000, 1000, 0.4))
 
 

@@ -45,8 +45,8 @@ def test_a_setting_is_read_as_people_write_it(name, text, value):
 
 
 def test_only_an_older_workbook_has_done_periods():
-    assert read(planner(format_version=2, done_periods=1)).done == 1
-    assert read(planner(format_version=3), done_periods=1).done == 1
+    assert read(planner(format_version=2, done_periods=1)).done_period_count == 1
+    assert read(planner(format_version=3), done_periods=1).done_period_count == 1
     assert refusal(planner(format_version=3, done_periods=1)).startswith("Done_Periods!A1: A workbook of this format")
 
 

@@ -18,7 +18,7 @@ ITEMS = "item,width,length,grammage,stock,Mon\nLid,500,800,250,70,1\nTray,1000,1
     ],
 )
 def test_its_rows_add_up_and_an_item_that_it_lacks_has_none(count, stock):
-    assert mill(ITEMS, stock=count).stock.tolist() == stock
+    assert mill(ITEMS, stock=count).opening_stock.tolist() == stock
 
 
 def test_rows_for_unknown_items_are_left_out_with_one_note():
@@ -42,7 +42,7 @@ def test_a_count_that_cannot_be_trusted_names_its_cell(count, fault):
 
 def test_a_workbook_keeps_its_items_stock_until_its_count_has_rows():
     items = [["item", "width", "length", "stock"], ["A", 800, 1200, 7], ["B", 650, 900, 8]]
-    assert read(planner(items=items, stock=[["item", "stock"]], format_version=3)).stock.tolist() == [7, 8]
+    assert read(planner(items=items, stock=[["item", "stock"]], format_version=3)).opening_stock.tolist() == [7, 8]
     counted = read(planner(items=items, stock=[["item", "stock"], ["B", 2]], format_version=3))
-    assert counted.stock.tolist() == [0, 2]
+    assert counted.opening_stock.tolist() == [0, 2]
     assert "Items!D2: The items' own stock was not used" in notes(counted)

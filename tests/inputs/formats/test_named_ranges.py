@@ -27,8 +27,8 @@ def test_rows_are_matched_by_item_whether_it_is_typed_as_a_number_or_as_text():
     [
         ("holding_costs", "holding_cost", [[1, 1], [0.5, 2]]),
         ("backlog_costs", "backlog_cost", [[5, 5], [0.5, 2]]),
-        ("deviations", "deviation", [[3, 6], [0.5, 2]]),
-        ("budgets", "budget", [[0.5, 1], [0.5, 2]]),
+        ("deviations", "demand_deviation", [[3, 6], [0.5, 2]]),
+        ("budgets", "uncertainty_budget", [[0.5, 1], [0.5, 2]]),
     ],
 )
 def test_a_table_by_item_and_period_is_matched_by_label_and_its_gaps_take_the_settings(name, field, values):
@@ -38,14 +38,14 @@ def test_a_table_by_item_and_period_is_matched_by_label_and_its_gaps_take_the_se
 
 def test_the_periods_table_beats_a_settings_cell_and_an_override_beats_both():
     book = planner(periods=[["period", "capacity", "paper_cost"], ["Tue", 0, None], ["Mon", None, 2]], capacity=900)
-    assert (read(book).capacity.tolist(), read(book).paper_cost.tolist()) == ([900, 0], [2, 1])
+    assert (read(book).capacity.tolist(), read(book).widest_roll_prices.tolist()) == ([900, 0], [2, 1])
     assert read(book, capacity="5;6").capacity.tolist() == [5, 6]
 
 
 def test_a_period_is_found_by_its_date_however_that_is_spelt():
     demand = [["item", "15/03/2027", "16/03/2027"], ["A", 1, 2], ["B", 3, 4]]
     book = planner(demand=demand, periods=[["period", "paper_cost"], [date(2027, 3, 16), 4]])
-    assert read(book).paper_cost.tolist() == [1, 4]
+    assert read(book).widest_roll_prices.tolist() == [1, 4]
 
 
 def test_history_keeps_the_rows_that_can_be_used():

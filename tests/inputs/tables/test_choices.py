@@ -19,7 +19,7 @@ def test_unknown_headers_are_one_question_that_lists_them_with_their_values():
     (fault,) = error.faults
     assert [header for header, _ in fault.answers] == list(ANSWERS)
     assert '--column "Boy=ROLE"' in str(fault)
-    assert [(one.header, one.role, one.values) for one in error.columns][2] == ("En", "", ("700", "650,5"))
+    assert [(one.header, one.role, one.sample_values) for one in error.columns][2] == ("En", "", ("700", "650,5"))
     assert error.has_question
 
 

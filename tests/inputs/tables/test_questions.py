@@ -37,7 +37,7 @@ def test_a_doubtful_column_is_asked_about_with_the_likeliest_answer_first(case):
     error = error_of(text)
     assert [fault.answers[:1] for fault in error.faults] == [((header, role),)]
     assert f'--column "{header}={role}"' in str(error)
-    assert header in [one.header for one in error.columns if one.asked]
+    assert header in [one.header for one in error.columns if one.was_asked_about]
 
 
 @pytest.mark.parametrize("case", DOUBTFUL)
@@ -131,4 +131,4 @@ def test_a_doubtful_amount_of_paper_is_asked_about(tmp_path, rolls, header, role
         return read_file(tmp_path / "orders.csv", MACHINE, {"rolls": tmp_path / "rolls.csv"}, columns=columns)
 
     assert error_of({}, with_rolls).faults[0].answers[0] == (header, role)
-    assert with_rolls({header: role}).lots[0].available == pytest.approx(metres)
+    assert with_rolls({header: role}).rolls_table[0].available == pytest.approx(metres)

@@ -49,12 +49,12 @@ def test_a_closed_day_without_a_clock_is_cured_by_working_on_it():
 
 
 def test_a_lack_of_paper_names_the_roll_the_amount_and_the_day():
-    plan = changed(ordered([(0, 1100)], [100], item={"grammage": 100}), lots=(RollLot("", 2800, 1, 100),))
+    plan = changed(ordered([(0, 1100)], [100], item={"grammage": 100}), rolls_table=(RollLot("", 2800, 1, 100),))
     assert advice(plan) == ("No paper", "Get about 500 m (0.14 t) more of 2,800 mm paper by Day 1.")
 
 
 def test_a_line_that_lacks_both_paper_and_time_asks_for_both():
-    plan = changed(ordered([(0, 300)], [60], speed=1, hours=1), lots=(RollLot("", 2800, 1, 60),))
+    plan = changed(ordered([(0, 300)], [60], speed=1, hours=1), rolls_table=(RollLot("", 2800, 1, 60),))
     assert advice(plan)[1] == "Get about 120 m more of 2,800 mm paper and add about 2 hours by Day 1."
 
 

@@ -140,6 +140,9 @@ def test_the_lines_agree_with_the_items_own_backlog_and_no_piece_is_given_twice(
             rounded_backlog(plan)[0, t] > 0
         )
     for n, run in enumerate(plan.runs):
-        assert sum(pieces for d in found for own, pieces in d.pieces_from_runs if own == n) <= run.lanes[0].cuts
+        assert (
+            sum(pieces for d in found for own, pieces in d.pieces_from_runs if own == n)
+            <= run.lane_groups[0].cuts_per_lane
+        )
     assert sum(d.delivered_pieces for d in found) <= 25 + plan.pieces_made.sum()
     assert all(d.delivered_pieces <= d.open_pieces * (1 + tolerance["overrun"]) for d in found)

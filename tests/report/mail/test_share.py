@@ -161,7 +161,7 @@ def test_a_periods_label_stays_text_in_the_subject(share, label, shown):
 
 def test_a_long_warning_arrives_whole_and_many_are_counted(share):
     warnings = ("A long warning. " * 20 + "The end.", *(f"Warning {n}." for n in range(10)))
-    said = body(share(results_file(replace(week(), warnings=warnings))), "plain")
+    said = body(share(results_file(replace(week(), solver_warnings=warnings))), "plain")
     assert warnings[0] in said
     assert re.search(r"The Summary has \d more warnings", said)
 

@@ -105,7 +105,7 @@ def test_changes_say_what_moved_to_another_machine():
     plan = two_machines()
     before = [plan.problem.as_named_run(run) for run in plan.runs[:3]]
     before.append(NamedRun("Day 2", 2800, 100, (("A", 2, 100),), "West"))
-    sheet = results(changed(plan, previous=tuple(before)), "Changes")
+    sheet = results(changed(plan, previous_named_runs=tuple(before)), "Changes")
     assert sheet["A3"].value.endswith("3 runs kept, 1 new and 1 dropped. Work on 1 item moves from West to East.")
     assert table(sheet, "Was on", "Now on", "Item", "Pieces") == [("West", "East", "A", 200)]
 
@@ -124,13 +124,13 @@ def test_a_table_of_one_machine_shows_the_same_as_its_figures_in_the_settings():
         return [[(cell.coordinate, cell.value) for cell in cells(sheet)] for sheet in sheets]
 
     figures = {"speed": 3, "edge_trim": 30, "start_time": "05:00", "setup_minutes": 7, "setup_cost": 4}
-    in_settings = changed(mill_week(**figures), previous=None)
-    in_a_row = changed(mill_week(), previous=None, machine_rows=(MachineRow("Only", figures),))
+    in_settings = changed(mill_week(**figures), previous_named_runs=None)
+    in_a_row = changed(mill_week(), previous_named_runs=None, machines_table=(MachineRow("Only", figures),))
     assert shown(in_a_row) == shown(in_settings)
 
 
 def test_a_mills_only_machine_is_still_read_back_by_its_name():
-    plan = changed(single([5, 5], [5, 5]), machine_rows=(MachineRow("Only"),))
+    plan = changed(single([5, 5], [5, 5]), machines_table=(MachineRow("Only"),))
     found = report.scheduled_runs(list(results(plan, "Schedule").values))
     assert [one.run.machine for one in found] == ["Only", "Only"]
 

@@ -32,7 +32,9 @@ def test_an_order_number_leads_to_when_it_ships_and_how_much_and_the_late_come_f
 
 def test_the_later_a_line_is_the_higher_it_stands_and_one_due_after_the_plan_is_still_listed():
     lines = OrderLine(0, 1, 10, "", "a day"), OrderLine(0, 0, 10, "", "two days")
-    plan = changed(single([0] * 3, [0, 0, 20]), lines=lines, later_lines=(OrderLine(0, 3, 5, "2027-04-01", "April"),))
+    plan = changed(
+        single([0] * 3, [0, 0, 20]), lines=lines, lines_due_later=(OrderLine(0, 3, 5, "2027-04-01", "April"),)
+    )
     assert table(results(plan, "Deliveries"), "Order", "Status") == [
         ("two days", "Late by 2"),
         ("a day", "Late by 1"),
@@ -55,7 +57,7 @@ def test_a_line_says_how_many_days_it_is_late_and_when_the_part_of_a_short_one_i
 def test_the_terminal_says_what_is_left_unmade_and_what_to_buy_by_which_weekday():
     plan = single([100, 100], [100, 85], underrun=0.1)
     plan = changed(
-        plan, periods=("2027-01-11", "2027-01-12"), lots=(RollLot("", 2800, available=150), RollLot("", 2800))
+        plan, periods=("2027-01-11", "2027-01-12"), rolls_table=(RollLot("", 2800, available=150), RollLot("", 2800))
     )
     assert texts_below_headline(plan) == [
         "It leaves 15 pieces (7.5%) of the orders unmade, within the underrun.",
@@ -66,7 +68,7 @@ def test_the_terminal_says_what_is_left_unmade_and_what_to_buy_by_which_weekday(
 def test_the_summary_says_when_the_holding_cost_dwarfs_the_rolls_prices():
     def summary(cost):  # A piece is half a metre of the roll, so its paper costs 0.1.
         plan = single([10, 10], [10, 10], holding_cost=cost)
-        return text(results(changed(plan, lots=(RollLot("", 2800, 0.2),)), "Summary"))
+        return text(results(changed(plan, rolls_table=(RollLot("", 2800, 0.2),)), "Summary"))
 
     assert "Check holding_cost" in summary(1)
     assert "Check holding_cost" not in summary(0.01)
@@ -124,7 +126,7 @@ def test_changes_list_the_orders_that_move_and_the_new_dropped_and_kept_runs():
 
 def test_a_run_whose_item_is_gone_is_dropped_but_not_one_whose_period_is_over_or_gone():
     before = [NamedRun(period, 2800, 50, (("Gone", 1, 50),)) for period in ("Mon", "Tue", "Last Friday")]
-    said = results(changed(tuesday(), previous=tuple(before)), "Changes")["A3"].value
+    said = results(changed(tuesday(), previous_named_runs=tuple(before)), "Changes")["A3"].value
     assert "0 runs kept, 1 new and 1 dropped" in said
 
 
@@ -155,7 +157,7 @@ def test_lanes_of_one_length_share_a_cutter_and_blades_move_the_knives(shared, c
 
 
 def test_a_winders_results_speak_of_sets_and_reels():
-    plan = changed(single([15], [15], job="cut", size=Item("R1", 2800, 1000, grammage=80)), winder=True)
+    plan = changed(single([15], [15], job="cut", size=Item("R1", 2800, 1000, grammage=80)), is_winder=True)
     said = {
         name: text(results(plan, name)).partition("Settings used")[0]
         for name in ("Summary", "Patterns", "Schedule", "Stock")
@@ -167,18 +169,20 @@ def test_a_winders_results_speak_of_sets_and_reels():
 
 def test_a_winders_reels_with_a_length_give_real_metres_and_tonnes():
     reel = Item("R1", 2800, 4_000_000, grammage=80, reel_length=4000)
-    plan = changed(single([15], [15], job="cut", size=reel), winder=True)
+    plan = changed(single([15], [15], job="cut", size=reel), is_winder=True)
     assert "Wind 60,000 m (13.44 t) of paper in 1 run" in text(results(plan, "Summary"))
     headers = "Run length (m)", "Reel length (m)", "Sets", "Reels"
     assert table(results(plan, "Schedule"), *headers) == [(60_000, 4000, 15, 15)]
 
 
 def test_reels_that_were_ordered_by_weight_are_counted_by_the_metre_of_a_lane():
-    plan = changed(single([500], [500], job="cut", size=Item("R1", 2800, 1000, reel_length=1)), winder=True)
+    plan = changed(single([500], [500], job="cut", size=Item("R1", 2800, 1000, reel_length=1)), is_winder=True)
     assert table(results(plan, "Schedule"), "Run length (m)", "Lane metres") == [(500, 500)]
 
 
 def test_runs_that_are_counted_in_numpys_numbers_give_the_same_schedule():
     plan = mill_week()
-    runs = tuple(run._replace(lanes=tuple(LaneGroup(*np.array(lane)) for lane in run.lanes)) for run in plan.runs)
+    runs = tuple(
+        run._replace(lane_groups=tuple(LaneGroup(*np.array(lane)) for lane in run.lane_groups)) for run in plan.runs
+    )
     assert "100 for 4712 (Bluebox)" in text(results(replace(plan, runs=runs), "Schedule"))

@@ -14,7 +14,7 @@ KRAFT = Item("A", 2000, 1000, "kraft", 100)  # A metre of the 2,000 mm roll make
 
 def stocked(demand, made, *lots, **settings):
     plan = single(demand, made, size=KRAFT, roll_width=2000, shortfall_cost=100, **settings)
-    return changed(plan, lots=tuple(RollLot("kraft", 2000, 1, *lot) for lot in lots))
+    return changed(plan, rolls_table=tuple(RollLot("kraft", 2000, 1, *lot) for lot in lots))
 
 
 def under_title(sheet, title):
@@ -45,7 +45,9 @@ def test_the_summary_says_when_the_plan_counts_on_paper_that_is_still_to_be_boug
 
 
 def test_more_paper_is_wanted_by_a_day_on_which_it_can_be_run():
-    plan = replace(stocked([1500, 0], [1000, 0], (1000,), capacity=(5000, 0)), paper_worth=np.array([[0.03, 0.03]]))
+    plan = replace(
+        stocked([1500, 0], [1000, 0], (1000,), capacity=(5000, 0)), paper_shadow_prices=np.array([[0.03, 0.03]])
+    )
     assert "One more tonne by Day 1 would save about 150" in text(results(plan, "Paper"))
 
 
@@ -55,7 +57,7 @@ def test_a_delivery_that_comes_too_late_does_not_spare_a_purchase():
 
 
 def test_a_roll_that_runs_out_is_named_with_what_a_tonne_would_save_and_who_waits():
-    plan = replace(stocked([600, 900], [600, 400], (1000,)), paper_worth=np.array([[0.03, 0.03]]))
+    plan = replace(stocked([600, 900], [600, 400], (1000,)), paper_shadow_prices=np.array([[0.03, 0.03]]))
     said = "kraft at 2,000 mm runs out on Day 2. Late for want of it: A. One more tonne by Day 2 would save about 150"
     assert said in text(results(plan, "Paper"))
     assert results(plan, "Paper")["A3"].value.startswith("There is too little paper for the orders.")
@@ -76,7 +78,7 @@ def test_an_item_that_waits_for_a_delivery_is_late_for_want_of_paper():
 @pytest.mark.parametrize(("other", "why"), [(1999, "No paper"), (2400, "Not worth a run")])
 def test_paper_is_to_blame_only_if_no_roll_that_is_wide_enough_has_any(other, why):
     plan = stocked([200], [100], (100,))
-    plan = changed(plan, lots=(*plan.problem.rolls_table, RollLot("kraft", other, 1, 5000)))
+    plan = changed(plan, rolls_table=(*plan.problem.rolls_table, RollLot("kraft", other, 1, 5000)))
     assert table(results(plan, "Summary"), "Item", "Why") == [("A", why)]
 
 

@@ -123,8 +123,12 @@ def test_planning_again_stands_below_the_stances_and_says_how_it_was_simulated()
 
 def test_where_planning_again_costs_more_because_it_makes_up_late_orders_that_is_said():
     found = comparison(DEAR_BUDGET, stance="expected")
-    found.stances["expected"] = replace(found.stances["expected"], simulation=replace(outcome(900, 0.9), owed=70))
-    said = shown(replace(found, replanned=Replanned(replace(outcome(990, 0.99), owed=5), 900)))["A12"].value
+    found.stances["expected"] = replace(
+        found.stances["expected"], simulation=replace(outcome(900, 0.9), pieces_owed_at_end=70)
+    )
+    said = shown(replace(found, replanned=Replanned(replace(outcome(990, 0.99), pieces_owed_at_end=5), 900)))[
+        "A12"
+    ].value
     assert "10% more than the expected plan left as it is." in said
     assert "owing 5 pieces, not 70" in said
 

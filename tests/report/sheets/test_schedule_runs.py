@@ -26,8 +26,8 @@ def read(sheet):
 def test_each_run_comes_back_with_its_number_and_its_rows_in_either_format(version, rows, fixed):
     found = read(written(report.plan_sheets(mill_week(), format_version=version)[2:3])["Schedule"])
     assert [entry.run for entry in found] == RUNS
-    assert [(entry.number, entry.fixed) for entry in found] == [(1, fixed), (2, False), (1, False)]
-    assert [list(entry.rows) for entry in found] == rows
+    assert [(entry.number, entry.is_fixed) for entry in found] == [(1, fixed), (2, False), (1, False)]
+    assert [list(entry.sheet_rows) for entry in found] == rows
 
 
 def test_a_cuts_runs_have_no_period_and_a_length_keeps_its_decimals():

@@ -169,7 +169,9 @@ def test_a_wide_gap_is_said_to_be_unproved_and_is_no_warning():
 
 
 def test_a_wide_gap_is_not_explained_away_when_the_search_was_cut_short():
-    plan = replace(single([200], [200], setup_cost=200, lower_bound=300), warnings=("The search was cut short.",))
+    plan = replace(
+        single([200], [200], setup_cost=200, lower_bound=300), solver_warnings=("The search was cut short.",)
+    )
     assert "No plan can be more than 25.00% cheaper" in text(summary(plan))
 
 

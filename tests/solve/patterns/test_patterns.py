@@ -28,9 +28,9 @@ def test_the_list_and_the_count_are_of_the_patterns_to_which_no_lane_can_be_adde
     every = every_pattern(problem, 100.0)
     grown = lambda pattern, item: tuple(sorted((dict(pattern) | {item: dict(pattern).get(item, 0) + 1}).items()))  # noqa: E731
     maximal = {pattern for pattern in every if not any(grown(pattern, item) in every for item in range(5))}
-    listed = [machine.listed[n][1] for n in range(len(machine.listed))]
+    listed = [machine.all_maximal_patterns[n][1] for n in range(len(machine.all_maximal_patterns))]
     assert maximal <= set(listed) <= set(every)
-    assert len(set(listed)) == len(listed) == machine.count()
+    assert len(set(listed)) == len(listed) == machine.estimated_count()
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -40,11 +40,11 @@ def test_the_tables_find_the_most_valuable_pattern(seed, few_pieces, monkeypatch
     problem, machine, rng = small_machine(seed)
     values = rng.random(5)
     most = rng.integers(1, 3, 5) if few_pieces else np.full(5, 9)
-    found, (ceiling,) = machine.for_pieces(most).best(values)
+    found, (ceiling,) = machine.with_lanes_at_most(most).best_patterns(values)
     allowed = [pattern for pattern in every_pattern(problem, 100.0) if all(n <= most[i] for i, n in pattern)]
     best = max(worth(pattern, values) for pattern in allowed)
     assert all(found[n][1] in allowed for n in range(len(found)))
-    assert found.worth(values).max() == pytest.approx(best)
+    assert found.pattern_values(values).max() == pytest.approx(best)
     assert ceiling >= best - 1e-12
 
 

@@ -25,7 +25,7 @@ def lines_book(sizes, lines, periods, **settings):
 
 
 def ships(plan):
-    return [shipment.ships for shipment in plan.shipping.shipments]
+    return [shipment.ship_period for shipment in plan.shipping.shipments]
 
 
 @pytest.mark.parametrize("small_width", [2800, 1500])
@@ -83,7 +83,7 @@ def test_planning_again_takes_a_cancelled_lines_lane_out_of_its_run_at_no_cost()
     sizes = [(2000, 1000), (800, 1000)]
     first = planned(lines_book(sizes, [OrderLine(0, 0, 5000), OrderLine(1, 0, 5000)], 1))
     second = planned(again(lines_book(sizes, [OrderLine(0, 0, 5000)], 1), first))
-    assert [run.lanes for run in second.runs] == [((0, 1, 5000),)]
+    assert [run.lane_groups for run in second.runs] == [((0, 1, 5000),)]
     assert second.costs["changes"] == 0
 
 
@@ -96,13 +96,13 @@ def test_a_line_that_has_had_a_part_gets_the_rest_with_the_tolerance_of_its_whol
 @pytest.mark.parametrize("job", ["plan", "cut"])
 def test_spoilage_is_cut_on_top_of_the_order(job):
     plan = planned(lines_book([FULL], [OrderLine(0, 0, 1000)], 1, spoilage=0.03), job)
-    assert plan.runs[0].lanes[0].cuts == 1031  # 1,030 would give only 999.1 good ones.
+    assert plan.runs[0].lane_groups[0].cuts_per_lane == 1031  # 1,030 would give only 999.1 good ones.
 
 
 @pytest.mark.parametrize(("width", "made"), [(2000, 700), (1400, 0)])
 def test_filler_is_cut_only_from_paper_that_would_be_trim(width, made):
     items = [Item("Order", width, 1000), Item("Stock size", 700, 1000, filler=700)]
-    assert planned(lines_book(items, [OrderLine(0, 0, 10_000)], 1)).made[1].sum() == made
+    assert planned(lines_book(items, [OrderLine(0, 0, 10_000)], 1)).pieces_made[1].sum() == made
 
 
 def test_a_forecast_is_made_beside_the_lines_of_its_item():

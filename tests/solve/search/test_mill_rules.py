@@ -19,7 +19,7 @@ FIRM = {"stance": "nominal"}
 @pytest.mark.parametrize(("share", "metres"), [("yes", 10_000), ("no", 15_000)])
 def test_items_of_one_length_can_share_a_cutter(share, metres):
     problem = book([(1200, 1000), (880, 1000)], [10_000] * 2, roll_width=2100, cutters=1, share_cutters=share)
-    assert planned(problem, "cut").load.sum() == pytest.approx(metres)
+    assert planned(problem, "cut").length_by_period.sum() == pytest.approx(metres)
 
 
 @pytest.mark.parametrize(("blade_width", "lanes"), [(10.0, 4), (10.1, 3)])
@@ -37,8 +37,8 @@ def test_the_cheap_roll_is_used_up_first_and_one_more_metre_of_it_saves_the_diff
 
 def test_a_plan_runs_late_until_its_paper_arrives_but_a_cut_counts_it_all():
     problem = book([(1000, 1000)], [[100, 0, 0]], lots=[RollLot("", 1000, 1, 40), RollLot("", 1000, 1, 60, 2)], **FIRM)
-    assert planned(problem).load.tolist() == [40, 0, 60]
-    assert planned(problem, "cut").load.tolist() == [100]
+    assert planned(problem).length_by_period.tolist() == [40, 0, 60]
+    assert planned(problem, "cut").length_by_period.tolist() == [100]
 
 
 def test_a_cut_with_too_little_paper_names_the_grade():
@@ -59,27 +59,27 @@ def test_set_ups_and_roll_changes_take_their_minutes_from_the_hours():
 def test_a_roll_is_changed_only_where_the_paper_saved_pays_for_it(cost, changes):
     # The narrow roll saves half of 40 m.
     problem = book([(2000, 1000), (1000, 1000)], [40, 40], roll_width=[2000, 1000], slitters=1, roll_change_cost=cost)
-    assert planned(problem, "cut").roll_changes.sum() == changes
+    assert planned(problem, "cut").needs_roll_change.sum() == changes
 
 
 @pytest.mark.parametrize(("tolerance", "runs"), [(0.0, 2), (0.1, 1)])
 def test_a_tolerance_saves_a_run_but_makes_no_more_or_less_for_its_own_sake(tolerance, runs):
     settings = {"overrun": tolerance, "underrun": tolerance, "setup_cost": 1.0, "cutters": 2}
     assert len(planned(book([(1500, 1000), (1300, 1000)], [1000, 1080], **settings), "cut").runs) == runs
-    assert planned(book([(1400, 1000)], [1000], **settings), "cut").made.sum() == 1000
+    assert planned(book([(1400, 1000)], [1000], **settings), "cut").pieces_made.sum() == 1000
 
 
 def test_with_too_few_hours_the_item_of_higher_priority_is_on_time():
     for urgent in 0, 1:
         lines = [OrderLine(item, 0, 60, priority=1 + (item == urgent)) for item in (0, 1)]
         problem = book([(2800, 1000)] * 2, [[0, 0]] * 2, lines=lines, speed=1.0, hours=1)
-        assert planned(problem).made[urgent].tolist() == [60, 0]
+        assert planned(problem).pieces_made[urgent].tolist() == [60, 0]
 
 
 @pytest.mark.parametrize(("pieces", "lanes", "cuts"), [(3, 3, 1), (5, 3, 2), (7, 4, 2)])
 def test_no_lane_is_cut_that_nobody_needs(pieces, lanes, cuts):
     plan = planned(book([(600, 1000)], [pieces], setup_cost=1.0), "cut")
-    assert [run.lanes for run in plan.runs] == [((0, lanes, cuts),)]
+    assert [run.lane_groups for run in plan.runs] == [((0, lanes, cuts),)]
 
 
 def test_on_a_full_day_an_order_gets_its_last_sheet_at_the_expense_of_one_that_is_late_anyway():
@@ -99,7 +99,7 @@ def test_the_rest_of_the_week_starts_from_what_was_really_made_and_ordered_and_k
 @pytest.mark.parametrize("change_cost", [0.5, 50.0])
 def test_with_a_cost_for_change_and_nothing_changed_planning_again_adds_no_run(change_cost, brief):
     problem = random_book(6, 8, 3, setup_cost=20.0, holding_cost=0.02, backlog_cost=0.5, gap=0.02)
-    assert not planned(again(problem, planned(problem), change_cost=change_cost)).is_new.any()
+    assert not planned(again(problem, planned(problem), change_cost=change_cost)).is_run_new.any()
 
 
 @pytest.mark.parametrize("seed", range(24))

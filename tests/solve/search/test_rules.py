@@ -73,13 +73,15 @@ def test_planning_for_set_ups_beats_paying_for_them_afterwards(brief):
 @pytest.mark.parametrize(("shortfall_cost", "short"), [(0.0, 10), (50.0, 0)])
 def test_a_piece_dearer_than_its_backlog_is_made_only_if_a_shortfall_costs(shortfall_cost, short):
     problem = book([(2800, 9000)], [10], stance="nominal", shortfall_cost=shortfall_cost)
-    assert searched(problem, "plan").short.tolist() == [short]
+    assert searched(problem, "plan").pieces_short_at_end.tolist() == [short]
 
 
 @pytest.mark.parametrize(("firm_periods", "made"), [(0, 120), (1, 100)])
 def test_firm_orders_get_no_safety_stock(firm_periods, made):
     # The box's best is 30 * (5 - 1) / (5 + 1) over the forecast.
-    assert searched(book([(2800, 100)], [100], stance="box", firm_periods=firm_periods), "plan").made.sum() == made
+    assert (
+        searched(book([(2800, 100)], [100], stance="box", firm_periods=firm_periods), "plan").pieces_made.sum() == made
+    )
 
 
 def test_a_run_goes_on_the_roll_that_wastes_least():
@@ -90,7 +92,7 @@ def test_a_run_goes_on_the_roll_that_wastes_least():
 @pytest.mark.parametrize(("grade", "length"), [("kraft", 10), ("liner", 20)])
 def test_only_items_of_one_grade_share_a_pattern(grade, length):
     items = [Item("A", 1500, 1000, "kraft"), Item("B", 1200, 1000, grade)]
-    assert searched(book(items, [10, 4 if grade == "kraft" else 20]), "cut").load.sum() == length
+    assert searched(book(items, [10, 4 if grade == "kraft" else 20]), "cut").length_by_period.sum() == length
 
 
 def test_a_closed_day_is_served_from_the_day_before_and_is_not_the_quietest():

@@ -65,5 +65,5 @@ def test_the_whole_search_mounts_each_roll_once_and_runs_each_item_once():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_week_with_dear_roll_changes_keeps_every_rule_on_several_machines(seed, brief):
-    problem = replace(with_machines(any_mill(seed, 8, 4, 200), seed, 2, 200), previous=None)
+    problem = replace(with_machines(any_mill(seed, 8, 4, 200), seed, 2, 200), previous_named_runs=None)
     assert_valid(searched(problem.with_settings(roll_change_cost=300.0, gap=0.01), "plan"))

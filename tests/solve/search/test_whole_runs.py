@@ -74,8 +74,8 @@ def test_every_run_that_the_beam_builds_fits_its_machine(seed):
     assert plans
     for plan in plans:
         for (period, mount, pattern), length in plan.items():
-            machine = model.mounts.machine[mount]
-            assert fits(problem, pattern, problem.paper.rolls[model.mounts.roll[mount]].width, machine)
+            machine = model.mounts.machine_of[mount]
+            assert fits(problem, pattern, problem.paper.rolls[model.mounts.roll_of[mount]].width, machine)
             assert all(problem.may_cut[machine, item] for item, _ in pattern)
             assert problem.working_minutes[machine, period] > 0
             assert length >= problem.machines[machine].min_run
