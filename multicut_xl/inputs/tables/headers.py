@@ -27,8 +27,14 @@ ITEM_AND_ORDER_TABLES = (
 )  # These may be an order system's list, with any of its columns.
 MAX_COLUMNS = 3 * MAX_PERIODS
 LONGEST_HEADER = 255
-NO_ROLE = ""
 ANY_COLUMN = 0  # Stands for the number of a column whose place does not matter.
+
+# Most roles are plain words, such as "width" or "due". A column whose role is "unused" is known, but is not read.
+NO_ROLE = ""  # The header names nothing known, or it names a period.
+PIECES_ROLE = "demand"  # The column holds the ordered quantities, which are pieces unless its unit says otherwise.
+WEIGHT_ROLE = "tonnes"  # The column holds weights, in any unit.
+WEB_LENGTH_ROLE = "available"  # In a table of rolls, the column holds how much web there is.
+SHIPPED_AND_OPEN_ROLES = ("shipped", "open")  # These hold how much of an order has shipped, and how much is still to.
 
 # A rank says how good a column's claim to its role is. The lowest wins.
 CHOSEN_RANK = -2  # The planner chose the role for this reading.
