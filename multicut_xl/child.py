@@ -22,27 +22,27 @@ _started_ahead: list[subprocess.Popen[bytes]] = []
 
 
 def start_solver_ahead() -> None:
-    """Start the process of the next `Child` now, so that it loads the solver while this one reads the input."""
-    with contextlib.suppress(OSError):  # The `Child` will try again, and report the failure.
+    """Start the next `SolverProcess`'s process now, so that it loads the solver while this one reads the input."""
+    with contextlib.suppress(OSError):  # `SolverProcess` will try again, and report the failure.
         _started_ahead.append(_start_process())
 
 
 def end_unused_solver() -> None:
-    """End a process that was started ahead, if no `Child` has taken it, as when the input was refused."""
+    """End a process that was started ahead, if no `SolverProcess` has taken it, as when the input was refused."""
     while _started_ahead:
         with _started_ahead.pop() as process:  # Leaving this block closes its pipes, and waits for it.
             process.kill()
 
 
 class SolverProcess:
-    """A child is a worker process. The last of its `messages` is ("end", what went wrong).
+    """This is a child process that runs the solver. The last of its `messages` is ("end", what went wrong).
 
     The process ends when its standard input closes.
     """
 
     def __init__(self) -> None:
         self.messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        self._orders: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._commands: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._process: subprocess.Popen[bytes] | None = None
         try:
             self._process = _started_ahead.pop() if _started_ahead else _start_process()
@@ -50,28 +50,28 @@ class SolverProcess:
             self.messages.put(("end", f"it could not be started: {error}"))
             return
         # The pipes are served in threads, so that a child that hangs holds nobody up.
-        threading.Thread(target=self._write_orders, args=[self._process.stdin], daemon=True).start()
+        threading.Thread(target=self._write_commands, args=[self._process.stdin], daemon=True).start()
         threading.Thread(target=self._read_messages, args=[self._process.stdout], daemon=True).start()
 
     def send(self, kind: str, content: object) -> None:
-        """Queue an order for the child, without waiting for the child to read it."""
-        self._orders.put(pickle.dumps((kind, content)))
+        """Queue a command for the child, without waiting for the child to read it."""
+        self._commands.put(pickle.dumps((kind, content)))
 
     def close(self) -> None:
         """End the child's process, whatever it is doing."""
-        self._orders.put(None)
+        self._commands.put(None)
         if self._process:
             self._process.kill()
             self._process.wait()
 
-    def _write_orders(self, pipe: Any) -> None:
-        """Write each queued order to the child's standard input, until `close` queues None or the child has gone."""
+    def _write_commands(self, pipe: Any) -> None:
+        """Write each queued command to the child's standard input, until `close` queues None or the child has gone."""
         with contextlib.suppress(OSError), pipe:
             while True:
-                order = self._orders.get()
-                if order is None:
+                command = self._commands.get()
+                if command is None:
                     return
-                pipe.write(order)
+                pipe.write(command)
                 pipe.flush()
 
     def _read_messages(self, pipe: Any) -> None:

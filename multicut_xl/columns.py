@@ -1,4 +1,7 @@
-"""These records hold what the planner said that a column means, and how each column was read."""
+"""These records hold what the planner said that a column means, and how each column was read.
+
+A column's "role" is what it means, such as `quantity` or `width`.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ _SHELL_SIGNS = re.compile('["$%!`\\\\\u201c\u201d\u201e]')
 class ColumnChoice:
     """The planner gave this `role` to the column with this `header`, perhaps with a `unit`.
 
-    A `remembered` choice was made for an earlier file, so today's file need not have the header.
+    If the choice `is_from_earlier_file`, today's file need not have the header.
     """
 
     header: str
@@ -31,10 +34,10 @@ class ColumnChoice:
 
 @dataclass(frozen=True)
 class ColumnReading:
-    """This says how one column was read, and holds a few of its `values`.
+    """This says how one column was read, and holds a few of its values.
 
     `role` is a column's name in the manual, `period` or `ignore`. It is `guessed` unless the planner chose it or the
-    header is that very name. If a question was `asked` about the column, its role is empty.
+    header is that very name. If the planner was asked about the column, its role is empty.
     """
 
     table: str

@@ -12,8 +12,8 @@ from multicut_xl.columns import ColumnReading, column_option
 class Fault:
     """A fault's `text` says what is wrong and what to do. `sheet` and `cell` are set where a link could lead there.
 
-    A question about a column has `answers`: pairs of a header and a role, any one of which settles the question. Where
-    nothing hints at the roles, the roles are empty, and each of the headers needs one.
+    A question about a column has `answers`: pairs of a header and a role (a meaning, such as `quantity`). Any one pair
+    settles the question. Where nothing hints at the roles, they are empty, and each of the headers needs one.
     """
 
     text: str

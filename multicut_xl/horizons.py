@@ -1,7 +1,7 @@
-"""A horizon is the periods as a job sees them. This is where `plan` and `cut` differ.
+"""A horizon is the periods as a job sees them. This is where the two jobs, `plan` and `cut`, differ.
 
-`plan` has the problem's own periods. `cut` has one, which is always open, has no limit on time, holds all the demand
-and all the paper, and keeps none of the planner's fixed runs.
+The `plan` job works period by period. The `cut` job covers all the demand in one go. It has a single period, which is
+always open, has no limit on time, holds all the demand and all the paper, and ignores the runs that the planner fixed.
 """
 
 from __future__ import annotations
@@ -20,25 +20,21 @@ JobName = Literal["plan", "cut"]
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """These are the periods as a job sees them: `plan` has them all, and `cut` folds them into one.
+    """These are the periods as a job sees them.
 
-    `labels` names the periods, and the first `done` of them are over. `has_days` is False for `cut`, whose one label is
-    None. `capacity` is web length by period, and `minutes` is working time as machines by periods. Both are 0 where
-    there can be no more runs, and infinite where there is no limit. `speeds` is one column, with a row for each
-    machine. `arrived` is the web length that has come, as rolls by periods. `kept_runs` are the planner's fixed runs
-    that are still to come, and `is_uncertain` says whether any demand may stray from its forecast.
+    `capacity` and `working_minutes` are 0 where there can be no more runs, and infinite where there is no limit.
     """
 
     is_plan_job: bool
-    period_labels: tuple[str | None, ...]
-    done_period_count: int
-    capacity: Floats
-    working_minutes: Floats
-    speeds: Floats
-    arrived_length: Floats
+    period_labels: tuple[str | None, ...]  # The `cut` job's one label is None.
+    done_period_count: int  # So many periods are over.
+    capacity: Floats  # The most web length, by period.
+    working_minutes: Floats  # Machines by periods.
+    speeds: Floats  # One column, with each machine's web length in a minute.
+    arrived_length: Floats  # The web length that has come so far, as rolls by periods.
     fixed_runs_to_come: tuple[Run, ...]
-    uneven_load_cost: float
-    has_uncertain_demand: bool
+    uneven_load_cost: float  # For each unit of web between the busiest and the quietest open period.
+    has_uncertain_demand: bool  # Whether any demand may stray from its forecast.
 
     @classmethod
     def of(cls, problem: Problem, job: JobName) -> Horizon:
@@ -66,6 +62,7 @@ class Horizon:
     @classmethod
     def _for_plan(cls, problem: Problem, speeds: Floats) -> Horizon:
         """Return the problem's own periods, with no capacity or time in those that are closed or over."""
+        has_load_to_even_out = problem.is_period_open.any()
         return cls(
             is_plan_job=True,
             period_labels=problem.periods,
@@ -75,7 +72,7 @@ class Horizon:
             speeds=speeds,
             arrived_length=problem.paper.arrived_length,
             fixed_runs_to_come=problem.fixed_runs_to_come,
-            uneven_load_cost=problem.settings.balance_cost if problem.is_period_open.any() else 0.0,
+            uneven_load_cost=problem.settings.balance_cost if has_load_to_even_out else 0.0,
             has_uncertain_demand=bool(problem.demand_deviation.any()),
         )
 
@@ -89,22 +86,19 @@ class Horizon:
         """Return, for each period, whether it can still have runs."""
         return self.capacity > 0
 
-    def length_within_hours(self, stops: Floats) -> Floats:
-        """Return the web length that each machine can run in its working time, if it stands still for `stops` minutes.
+    def length_within_hours(self, stop_minutes: Floats) -> Floats:
+        """Return the web length that each machine can run in its working time, if it stands still for so many minutes.
 
-        `stops` and the result are machines by periods.
+        `stop_minutes` and the result are machines by periods.
         """
-        return np.where(self.working_minutes > 0, (self.working_minutes - stops) * self.speeds, 0)
+        return np.where(self.working_minutes > 0, (self.working_minutes - stop_minutes) * self.speeds, 0)
 
     def first_period_if_cut_job(self, period: int) -> int:
-        """Return the horizon's index for one of the problem's periods: the same for `plan`, and 0 for `cut`."""
+        """Return the period's index as it is for the `plan` job, and 0 for the `cut` job, which has only one period."""
         return period if self.is_plan_job else 0
 
     def sum_periods_if_cut_job(self, by_period: Floats) -> Floats:
-        """Fit an array with a column for each of the problem's periods to the horizon.
-
-        For `plan` it stays as it is. For `cut`, its columns are added up into one.
-        """
+        """Return an array with a column for each period: unchanged for the `plan` job, and summed for the `cut` job."""
         if self.is_plan_job:
             return by_period
         return by_period.sum(axis=1, keepdims=True)

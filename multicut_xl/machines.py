@@ -13,7 +13,7 @@ SIZE_EPSILON = 1e-9  # Sizes that differ by less are equal: a change of units ma
 
 @dataclass(frozen=True)
 class MachineRow:
-    """This is a row of the `machines` table. `own` holds the settings in which the machine differs, by name."""
+    """This is a row of the `machines` table. It has only the settings in which the machine differs, by name."""
 
     name: str
     own_settings: Mapping[str, Any] = field(default_factory=dict)

@@ -2,7 +2,8 @@
 
 A distribution is cut into slices of probability at the `EDGES`, and held as the mean demand within each slice. So the
 slices' `CHANCES` are always the same. A "level" is a cumulative chance: demand is below its value at the level 0.9 nine
-times in ten. A "term" of a sum is one period's demand.
+times in ten. A "term" of a sum is one period's demand. A period's "deviation" is how far its demand may stray: the
+half-width of a uniform distribution, or the standard deviation of a normal one.
 """
 
 from __future__ import annotations
@@ -18,12 +19,12 @@ from multicut_xl.problem import Problem
 NORMAL = NormalDist()
 # Both lists of probabilities crowd into the tails: where backlog costs far more than holding, the best plan lies there.
 EDGES = np.array([0, *map(NORMAL.cdf, np.linspace(-3.3, 3.7, 31)), 1])  # These part the slices.
-LEVELS = np.array([0, *map(NORMAL.cdf, np.linspace(-2.0, 3.2, 15)), 1])  # The cost curves have their kinks at these.
+LEVELS = np.array([0, *map(NORMAL.cdf, np.linspace(-2.0, 3.2, 15)), 1])  # The cost curves have their breakpoints here.
 CHANCES = np.diff(EDGES)
 LEAST_DIVISOR = 1e-9  # A certain demand has no spread, and must not cause a division by 0.
 # Once a sum has so many times the variance of its largest term, a further term no longer changes its shape.
 MANY_TERMS = 6.5
-LARGE_BOOK = 50_000  # With more items times periods than this, half as many terms must do.
+LARGE_PROBLEM = 50_000  # With more items times periods than this, half as many terms must do.
 
 
 @lru_cache(maxsize=2)  # A solve and its plan both ask.
@@ -34,7 +35,7 @@ def demand_outcomes(problem: Problem) -> tuple[Floats, Floats]:
     backlog come out as under the whole distribution. Between two values, both are interpolated in a straight line.
     """
     item_count, period_count = problem.demand.shape
-    many_terms = MANY_TERMS if problem.demand.size <= LARGE_BOOK else MANY_TERMS / 2
+    many_terms = MANY_TERMS if problem.demand.size <= LARGE_PROBLEM else MANY_TERMS / 2
     noise = _noise_by_slice(problem.settings.distribution)
     in_order_lines = (problem.demand - problem.forecast).clip(0)  # Order lines do not deviate.
 

@@ -1,8 +1,8 @@
 """What a plan makes decides its stock, its backlog and its shipments, whichever runs make it.
 
-An order line may ship with more or fewer pieces than were ordered, within its overrun and underrun. `shipping.shift`
-adds up that difference over the lines due so far, as items by periods. The forecast has an underrun and an overrun too,
-which are `problem.forecast_under` and `problem.forecast_over` pieces.
+The underrun and the overrun are how far below and above the order a delivery may be. Order lines and the forecast both
+have them. An item's filler is the pieces that may be made for stock, in place of trim. A figure "to date" is a running
+total, as items by periods. The `plan` job works period by period, and the `cut` job has all the demand in one period.
 """
 
 from __future__ import annotations
@@ -22,9 +22,9 @@ from multicut_xl.stances import stock_curves_given_shipments
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """This works out what becomes of the good pieces `made`, and what that costs, whichever runs made them.
+    """This works out what becomes of the good pieces that are made, and what that costs.
 
-    `made` is items by periods, with the done ones, and has one period for `cut`.
+    `pieces_made` is items by periods, and includes the periods that are over.
     """
 
     problem: Problem
@@ -38,23 +38,22 @@ class Output:
 
     @cached_property
     def net_stock(self) -> Floats:
-        """Return the stock (positive) or backlog (negative) by item at the end of each period, at the forecast.
-
-        An order line's demand is the pieces that it ships with, or, while it is late, the fewest that it accepts.
-        """
-        needed = self._for_jobs_periods(self.problem.needed_to_date)
-        return self.pieces_made.cumsum(axis=1) - needed - self.shipping.shipped_less_ordered_to_date
+        """Return the stock (positive) or backlog (negative) as items by periods, if the forecast comes true."""
+        made_to_date = self.pieces_made.cumsum(axis=1)
+        needed_to_date = self._last_period_if_cut_job(self.problem.needed_to_date)
+        # What is needed counts each order line as it was ordered, but a line may ship with more or fewer pieces.
+        return made_to_date - needed_to_date - self.shipping.shipped_less_ordered_to_date
 
     @cached_property
     def backlog_pieces(self) -> Floats:
         """Return the backlog beyond the underrun, by item at the end of each period."""
-        underrun = self._for_jobs_periods(self.problem.forecast_underrun_to_date)
+        underrun = self._last_period_if_cut_job(self.problem.forecast_underrun_to_date)
         return np.maximum(0, -self.net_stock - underrun)
 
     @cached_property
     def pieces_short_at_end(self) -> Floats:
         """Return the pieces still short of the forecast at the end, beyond the underrun, by item."""
-        return self.backlog_pieces[:, -1].round(6)
+        return self.backlog_pieces[:, -1].round(6)  # Without floating-point noise, a met demand is short by exactly 0.
 
     @cached_property
     def costs(self) -> dict[str, Any]:
@@ -66,44 +65,50 @@ class Output:
             costs |= self._stock_and_lateness_costs()
         return costs
 
-    def _for_jobs_periods(self, to_date: Floats) -> Floats:
-        """Return `to_date`, running totals as items by periods, whole for `plan` and only its last column for `cut`."""
-        period_count = self.pieces_made.shape[1]
+    def _last_period_if_cut_job(self, to_date: Floats) -> Floats:
+        """Return running totals in full for the `plan` job, and only their last column for the `cut` job."""
+        period_count = self.pieces_made.shape[1]  # This is 1 for the `cut` job.
         return to_date[:, -period_count:]
 
     def _tolerance_cost(self) -> Any:
         """Return a charge for the pieces delivered under the orders, less a credit for those accepted over them.
 
-        Both are multiples of what a piece's paper costs. Only items with a tolerance or filler count.
+        Both are multiples of what a piece's paper costs. Only items with an underrun, an overrun or filler count.
         """
         problem = self.problem
+        # The order lines' pieces are already taken out of the net stock, so it is what the forecast is under or over.
         net_at_end = self.net_stock[:, -1]
-        # Each figure is the order lines' part plus the forecast's. Stock beyond the forecast's overrun earns nothing.
-        pieces_under = self.shipping.pieces_under_orders + (-net_at_end).clip(0)
-        pieces_over = self.shipping.pieces_over_orders + net_at_end.clip(0, problem.forecast_overrun_and_filler)
-        piece_paper = problem.piece_paper_cost * problem.has_quantity_tolerance
-        return piece_paper @ (UNDERRUN_COST_FACTOR * pieces_under - OVERRUN_CREDIT_FACTOR * pieces_over)
+        under_forecast = (-net_at_end).clip(min=0)
+        over_forecast = net_at_end.clip(0, problem.forecast_overrun_and_filler)  # Any further stock earns nothing.
+        pieces_under = self.shipping.pieces_under_orders + under_forecast
+        pieces_over = self.shipping.pieces_over_orders + over_forecast
+        paper_cost_by_item = problem.piece_paper_cost * problem.has_quantity_tolerance
+        return paper_cost_by_item @ (UNDERRUN_COST_FACTOR * pieces_under - OVERRUN_CREDIT_FACTOR * pieces_over)
 
     def _stock_and_lateness_costs(self) -> dict[str, Any]:
         """Return the costs that depend on the period in which things are made.
 
-        `holding` and `backlog` suppose that the forecast comes true, and `risk` is what the stance adds to them because
-        it may not. A missing piece is priced at its item's lowest priority, and a "premium" is the extra for lines of a
-        higher one.
+        `holding` and `backlog` suppose that the forecast comes true, and `risk` is the extra because it may not.
         """
         problem = self.problem
         shipping = self.shipping
         holding = (problem.holding_cost * np.maximum(0, self.net_stock)).sum()
         backlog = (problem.backlog_cost * self.backlog_pieces).sum()
-        # The curves suppose that each line ships just what was ordered, so the difference is taken off what is made.
-        made_to_date = self.pieces_made.cumsum(axis=1) - shipping.shipped_less_ordered_to_date
-        cost_under_stance = stock_curves_given_shipments(problem).cost(made_to_date).sum()
+        risk = self._holding_and_backlog_with_risk() - holding - backlog
+        # The problem prices a missing piece at its item's lowest priority. Shipping has the extra for higher ones.
         costs = {
             "holding": holding,
             "backlog": backlog + shipping.priority_backlog_cost,
-            "risk": round(cost_under_stance - holding - backlog, 9) + 0.0,  # Adding 0.0 turns -0.0 into 0.0.
+            "risk": round(risk, 9) + 0.0,  # Rounding drops floating-point noise, and adding 0.0 turns -0.0 into 0.0.
             "shortfall": problem.shortfall_cost @ self.pieces_short_at_end + shipping.priority_shortfall_cost,
         }
         if problem.line_arrays.late_cost_per_period.any():
             costs["late"] = shipping.late_cost
         return costs
+
+    def _holding_and_backlog_with_risk(self) -> Any:
+        """Return the cost of stock and backlog, allowing for a wrong forecast as cautiously as the settings ask."""
+        curves = stock_curves_given_shipments(self.problem)  # These give the cost from the pieces made to date.
+        # The curves count each line as it was ordered. So the pieces that lines take beyond that are taken off here.
+        made_less_extra_shipped = self.pieces_made.cumsum(axis=1) - self.shipping.shipped_less_ordered_to_date
+        return curves.cost(made_less_extra_shipped).sum()

@@ -1,7 +1,8 @@
 """A plan is a list of runs in running order. It works out its own stock, waste and cost.
 
-A "done" period is over. A "fixed" run is one that the planner typed, and every plan keeps. "Blank" paper is run through
-uncut, only to even out the periods' loads.
+The `plan` job works period by period, and the `cut` job has all the demand in one period. A "done" period is over. A
+"fixed" run is one that the planner typed or locked, and every plan keeps. "Blank" paper is run through uncut, only to
+even out the periods' loads. A run's "identity" is its period, machine, roll width and pattern, without its length.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ from multicut_xl.horizons import Horizon
 from multicut_xl.horizons import JobName as JobName
 from multicut_xl.output import Output
 from multicut_xl.problem import Problem
-from multicut_xl.runs import NamedRun, Run, RunIdentity
+from multicut_xl.runs import WIDTH_DECIMALS, NamedRun, Run, RunIdentity
 
 # These parts of a plan's costs are prices that steer the search. The other parts are money that the mill spends.
 LATENESS_COST_PARTS = ("late", "backlog", "shortfall")
@@ -35,9 +36,8 @@ class Plan:
     """A plan holds the runs that answer a problem, and works out all that follows from them.
 
     `runs` are those of the periods to come, by period and then by machine, with each one's fixed runs first. Arrays by
-    period cover the done periods too, and have one period for `cut`. No plan can cost less than `lower_bound`.
-    `warnings` come from the solve, such as that it was cut short. `paper_worth` is rolls by periods: the solver's
-    estimate of what one more unit of web length, there from that period on, would save beyond its price.
+    period cover the done periods too. No plan can cost less than `lower_bound`. `paper_shadow_prices` is rolls by
+    periods: the solver's estimate of what one more unit of web, there from that period on, would save beyond its price.
     """
 
     problem: Problem
@@ -49,7 +49,7 @@ class Plan:
 
     @cached_property
     def horizon(self) -> Horizon:
-        """Return the periods as this plan's job sees them."""
+        """Return the periods with their limits: the problem's own for the `plan` job, and one for the `cut` job."""
         return Horizon.of(self.problem, self.job)
 
     @property
@@ -59,14 +59,14 @@ class Plan:
     @cached_property
     def pieces_made(self) -> Floats:
         """Return the good pieces by item and period, with what the done periods made."""
-        return self.horizon.sum_periods_if_cut_job(
-            self.problem.good_pieces_made_by(self.runs) + self.problem.made_in_done_periods
-        )
+        pieces = self.problem.good_pieces_made_by(self.runs) + self.problem.made_in_done_periods
+        return self.horizon.sum_periods_if_cut_job(pieces)
 
     @cached_property
     def web_length_used(self) -> Floats:
         """Return the web length by roll and period, with what the done periods used. Blank paper is not counted."""
-        return self.horizon.sum_periods_if_cut_job(self.problem.web_length_used_by(self.problem.done_runs + self.runs))
+        lengths = self.problem.web_length_used_by(self.problem.done_runs + self.runs)
+        return self.horizon.sum_periods_if_cut_job(lengths)
 
     @cached_property
     def web_length_left(self) -> Floats:
@@ -85,17 +85,17 @@ class Plan:
 
     @property
     def net_stock(self) -> Floats:
-        """Return the stock (positive) or backlog (negative) by item at the end of each period, at the forecast."""
+        """Return the stock (positive) or backlog (negative) as items by periods, if the forecast comes true."""
         return self.output.net_stock
 
     @property
     def backlog_pieces(self) -> Floats:
-        """Return the backlog beyond the underrun, by item at the end of each period."""
+        """Return the pieces that are late beyond what customers tolerate, by item at the end of each period."""
         return self.output.backlog_pieces
 
     @property
     def pieces_short_at_end(self) -> Floats:
-        """Return the pieces still short of the forecast at the end, beyond the underrun, by item."""
+        """Return the pieces by which each item ends short of its forecast, beyond what customers tolerate."""
         return self.output.pieces_short_at_end
 
     @cached_property
@@ -104,8 +104,7 @@ class Plan:
 
         Fixed runs come first in their period on their machine. So if two are fixed there, they are the first two.
         """
-        fixed_runs_to_come = self.horizon.fixed_runs_to_come
-        fixed_left = Counter((run.period, run.machine) for run in fixed_runs_to_come)
+        fixed_left = Counter((run.period, run.machine) for run in self.horizon.fixed_runs_to_come)
         is_fixed = []
         for run in self.runs:
             is_fixed.append(fixed_left[run.period, run.machine] > 0)
@@ -128,18 +127,18 @@ class Plan:
     def needs_roll_change(self) -> Bools:
         """Return, for each run, whether its roll has to be mounted first."""
         problem = self.problem
-        mounted = dict(problem.mounted_roll_indexes)
-        changes = []
+        roll_on_machine = dict(problem.mounted_roll_indexes)
+        needs_change = []
         for run in self.runs:
-            roll = problem.roll_index_of(run)
-            changes.append(mounted.get(run.machine) != roll)
-            mounted[run.machine] = roll
-        return np.array(changes, dtype=bool)
+            roll_index = problem.roll_index_of(run)
+            needs_change.append(roll_on_machine.get(run.machine) != roll_index)
+            roll_on_machine[run.machine] = roll_index
+        return np.array(needs_change, dtype=bool)
 
     @cached_property
     def split_count(self) -> int:
         """Count the runs that each item is in beyond its first, over all items: an item in three runs adds 2."""
-        items = [lane.item for run in self.runs for lane in run.lane_groups]
+        items = [group.item for run in self.runs for group in run.lane_groups]
         return len(items) - len(set(items))
 
     @cached_property
@@ -158,10 +157,10 @@ class Plan:
         if not all(machine.speed for machine in self.problem.machines):
             return ()
         busy_until: defaultdict[tuple[int, int], float] = defaultdict(float)
+        stop_minutes = self.stop_minutes.tolist()
+        running_minutes = self._running_minutes.tolist()
         times = []
-        for run, stopped, running in zip(
-            self.runs, self.stop_minutes.tolist(), self._running_minutes.tolist(), strict=True
-        ):
+        for run, stopped, running in zip(self.runs, stop_minutes, running_minutes, strict=True):
             start = busy_until[run.machine, run.period]
             end = start + stopped + running
             busy_until[run.machine, run.period] = end
@@ -185,8 +184,8 @@ class Plan:
     def length_that_fits(self) -> Floats:
         """Return the most web length that fits in each period: within its capacity, and its hours less the stops."""
         stopped_minutes = self._sum_by_machine_and_period(self.stop_minutes)
-        room_by_hours = self.horizon.length_within_hours(stopped_minutes).sum(axis=0)
-        return np.minimum(self.horizon.capacity, room_by_hours)
+        length_within_hours = self.horizon.length_within_hours(stopped_minutes).sum(axis=0)
+        return np.minimum(self.horizon.capacity, length_within_hours)
 
     @cached_property
     def length_by_period(self) -> Floats:
@@ -195,17 +194,16 @@ class Plan:
 
     @cached_property
     def blank_paper_length(self) -> Floats:
-        """Return the paper run through in each period only to level the load."""
+        """Return the web length that is run through uncut in each period, only to even out the loads."""
         if not self.horizon.uneven_load_cost:
             return np.zeros(self.period_count)
         return blank_lengths(self.problem, self.length_by_period, self.length_that_fits)
 
     @cached_property
     def costs(self) -> dict[str, float]:
-        """Return the objective by part.
+        """Return the objective by part, such as `paper`, `setups` and `holding`.
 
-        `holding` and `backlog` are at the forecast; `risk` is what the stance adds to them for uncertain demand.
-        `roll_changes`, `splits`, `changes`, `tolerance` and `late` are there only where their settings are in use.
+        Only the `plan` job has several periods, and so a `balance`: the cost of loading them unevenly.
         """
         costs = {"paper": self._paper_cost()} | self._run_charges() | self.output.costs
         if self.horizon.is_plan_job:
@@ -224,7 +222,7 @@ class Plan:
 
     @property
     def named_runs(self) -> tuple[NamedRun, ...]:
-        """Return the runs with names in place of indices, so that another problem can take them as its `previous`."""
+        """Return the runs with names in place of indexes, so that they can be another problem's previous plan."""
         return tuple(self.problem.as_named_run(run) for run in self.runs)
 
     @property
@@ -245,16 +243,15 @@ class Plan:
         # The rolls' area contains the lanes', which contains the sheets'. Side trim and idle lanes are the differences.
         roll_area = sum(run.length * run.roll_width for run in self.runs)
         lane_area = sum(
-            run.length * lane.lane_count * problem.item_widths[lane.item]
+            run.length * group.lane_count * problem.item_widths[group.item]
             for run in self.runs
-            for lane in run.lane_groups
+            for group in run.lane_groups
         )
         pieces_by_item = problem.pieces_cut_by(self.runs).sum(axis=1)
         sheet_area = pieces_by_item @ (problem.item_widths * problem.cut_lengths)
         edge_area = self._machine_setting_by_run("edge_trim") @ self._lengths
-        blank_roll_width = problem.paper.roll_widths[
-            problem.paper.cheapest_roll_index
-        ]  # Blank paper comes from the cheapest roll.
+        # Blank paper comes from the cheapest roll.
+        blank_roll_width = problem.paper.roll_widths[problem.paper.cheapest_roll_index]
         areas = {
             "product": sheet_area,
             "edge_trim": edge_area,
@@ -282,9 +279,8 @@ class Plan:
     def _paper_cost(self) -> Any:
         """Return what the runs' paper costs, with the blank paper at the price of each period's cheapest roll."""
         problem = self.problem
-        price = problem.paper.price_per_length[
-            :, : self.period_count
-        ]  # Rolls by periods. `cut` pays the first period's price.
+        # The prices are rolls by periods. The `cut` job's one period has the prices of the problem's first.
+        price = problem.paper.price_per_length[:, : self.period_count]
         costs_by_run = [run.length * price[problem.roll_index_of(run), run.period] for run in self.runs]
         return sum(costs_by_run) + self.blank_paper_length @ price.min(axis=0)
 
@@ -297,7 +293,7 @@ class Plan:
         if settings.split_cost:
             costs["splits"] = settings.split_cost * self.split_count
         if settings.change_cost:
-            costs["changes"] = settings.change_cost * self._count_charged_changes()
+            costs["changes"] = settings.change_cost * self._count_charged_new_runs()
         return costs
 
     def _uneven_load_cost(self) -> Any:
@@ -318,8 +314,8 @@ class Plan:
         speeds = [self.problem.machines[run.machine].speed or np.inf for run in self.runs]
         return self._lengths / np.array(speeds)
 
-    def _count_charged_changes(self) -> int:
-        """Count the new runs that pay the `change_cost`."""
+    def _count_charged_new_runs(self) -> int:
+        """Count the new runs that pay the `change_cost`, which is the price of changing the previous plan."""
         free_runs = runs_free_of_change_cost(self.problem)
         new_runs = [run for run, is_new in zip(self.runs, self.is_run_new, strict=True) if is_new]
         return sum(1 for run in new_runs if run.identity not in free_runs)
@@ -339,12 +335,14 @@ class Plan:
 def runs_free_of_change_cost(problem: Problem) -> set[RunIdentity]:
     """Return the runs that cost no `change_cost`: the fixed ones, and those of the previous plan.
 
-    With order lines or the preset's change cost, a previous run is also free without some of its items. Otherwise the
-    cheapest answer to a cancelled order would be to keep its lane, and cut one sheet that nobody wants.
+    A previous run that has only dropped an item or two is free as well. If it were charged, the cheapest answer to a
+    cancelled order would be to keep its lane, and cut one sheet that nobody wants.
     """
     previous_runs = {run.identity for run in problem.previous_runs}
     free_runs = previous_runs | {run.identity for run in problem.fixed_runs}
-    if problem.lines or "change_cost" in problem.preset_cost_names:
+    # A pure forecast has no orders to cancel. So there, a change cost that the planner typed applies to every change.
+    is_dropping_items_free = bool(problem.lines) or "change_cost" in problem.preset_cost_names
+    if is_dropping_items_free:
         for run in previous_runs:
             free_runs.update(_with_fewer_items(run))
     return free_runs
@@ -365,8 +363,9 @@ def knife_positions(problem: Problem, run: Run) -> tuple[float, ...]:
     left_edge = machine.edge_trim / 2
     positions = []
     width_taken = 0.0  # By the lanes so far, each with the blade after it.
-    for lane in run.lane_groups:
-        for _ in range(lane.lane_count):
-            width_taken += problem.items[lane.item].width + machine.blade_width
-            positions.append(round(width_taken - machine.blade_width + left_edge, 6))
+    for group in run.lane_groups:
+        for _ in range(group.lane_count):
+            width_taken += problem.items[group.item].width + machine.blade_width
+            lane_end = width_taken - machine.blade_width + left_edge
+            positions.append(round(lane_end, WIDTH_DECIMALS))  # So two runs' knives compare equal, despite float noise.
     return tuple(positions)

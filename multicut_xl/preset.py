@@ -9,7 +9,7 @@ import numpy as np
 
 from multicut_xl.problem import Problem
 
-# These costs are multiples of the paper in each item's piece. docs/costs.md works them out for a board mill.
+# These costs are multiples of what a piece's paper costs. docs/costs.md works them out for a board mill.
 PAPER_COST_SHARES = {"holding_cost": 0.001, "backlog_cost": 0.2, "shortfall_cost": 5.0}
 # These cost as much as so many metres of web.
 WEB_METRES = {"setup_cost": 60.0, "change_cost": 60.0, "roll_change_cost": 140.0, "split_cost": 20.0}
@@ -17,11 +17,10 @@ WEB_METRES = {"setup_cost": 60.0, "change_cost": 60.0, "roll_change_cost": 140.0
 # with less, the plan would rather drop many small lines that fill the width badly than one large one.
 LATE_METRES = 1000.0
 LATE_RUNS = 3.0  # Shortest runs, each with its set-up and roll change.
-LATE_LINES = 3.0  # Times the paper in the book's average line.
+LATE_LINES = 3.0  # Times the paper cost of the average order line.
 METRES_IN_A_FOOT = 0.3048
-# A set is the reels that a winder winds side by side. However long they are, a set-up costs about half of a set, so a
-# set counts as twice the metres of a set-up.
-METRES_LIKE_A_SET = 120.0
+# On a winder, a set-up (60 m above) costs about half a reel's length of the roll. So a reel counts as twice that.
+METRES_IN_A_TYPICAL_REEL = 120.0
 
 PRESET_COSTS = (*PAPER_COST_SHARES, *WEB_METRES, "late_cost")
 
@@ -34,11 +33,10 @@ def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     """
     if problem.settings.preset != "mill":
         return problem
-    metre_price = float(problem.paper.price_per_length.mean()) * _web_in_a_metre(
-        problem
-    )  # Averaged over rolls and periods.
-    typical_piece_paper = float(np.median(problem.piece_paper_cost))  # What the paper in a typical piece costs.
-    costs = {name: share * typical_piece_paper for name, share in PAPER_COST_SHARES.items()}
+    mean_price = float(problem.paper.price_per_length.mean())  # For a unit of web, over all rolls and periods.
+    metre_price = mean_price * _web_in_a_metre(problem)
+    typical_piece_paper_cost = float(np.median(problem.piece_paper_cost))
+    costs = {name: share * typical_piece_paper_cost for name, share in PAPER_COST_SHARES.items()}
     costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
     costs = {name: _three_figures(cost) for name, cost in costs.items() if name not in given}
     if "late_cost" not in given:
@@ -56,31 +54,32 @@ def _late_cost(problem: Problem, metre_price: float, other_costs: Mapping[str, f
     # It is the highest of three costs: so many metres of web, so many shortest runs, and so many average lines' paper.
     by_metres = LATE_METRES * metre_price
     by_runs = LATE_RUNS * problem.with_settings(**other_costs).shortest_run_cost
-    by_lines = LATE_LINES * _average_line_paper(problem)
+    by_lines = LATE_LINES * _average_line_paper_cost(problem)
     return _three_figures(max(by_metres, by_runs, by_lines))
 
 
 def _web_in_a_metre(problem: Problem) -> float:
     """Return how many of the plan's units of web length count as a metre in the preset's costs.
 
-    On a winder that counts whole reels, a typical reel counts as `METRES_LIKE_A_SET` metres, however long it is.
+    On a winder whose pieces are whole reels, a typical reel counts as a fixed number of metres, however long it is.
     """
     # With a `reel_length` of 1, a piece is one metre or foot of web, and not a whole reel.
     is_ordered_by_length = all(item.reel_length == 1 for item in problem.items)
     if problem.is_winder and not is_ordered_by_length:
-        return float(np.median(problem.cut_lengths)) / METRES_LIKE_A_SET
+        typical_reel_length = float(np.median(problem.cut_lengths))
+        return typical_reel_length / METRES_IN_A_TYPICAL_REEL
     if problem.settings.web_unit == "ft":
         return 1 / METRES_IN_A_FOOT
     return 1.0
 
 
-def _average_line_paper(problem: Problem) -> float:
+def _average_line_paper_cost(problem: Problem) -> float:
     """Return what the paper of an order line costs on average, or 0 if there are no lines."""
     if not problem.lines:
         return 0.0
-    pieces_by_line = problem.line_arrays.wanted_pieces
-    paper_by_line = pieces_by_line * problem.piece_paper_cost[problem.line_arrays.item]
-    return float(paper_by_line.mean())
+    item_by_line = problem.line_arrays.item
+    paper_cost_by_line = problem.line_arrays.wanted_pieces * problem.piece_paper_cost[item_by_line]
+    return float(paper_cost_by_line.mean())
 
 
 def _three_figures(cost: float) -> float:

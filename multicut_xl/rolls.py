@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats
+from multicut_xl.runs import WIDTH_DECIMALS
 
 
 class Roll(NamedTuple):
@@ -31,13 +32,14 @@ class Roll(NamedTuple):
 
 @dataclass(frozen=True)
 class RollLot:
-    """A lot is a row of the `rolls` table, in web length. With no `price`, another row or `paper_cost` gives it.
+    """A lot is a row of the `rolls` table. `available` is a web length, and `price` is for one metre or foot of it.
 
-    `period` is the index of the first period in which the lot can be used. For paper that comes after the last one, it
-    is the number of periods, and `arrives` keeps the date.
+    With no `price`, another row or the setting `paper_cost` gives it. `period` is the index of the first period in
+    which the lot can be used. For paper that comes after the last one, it is the number of periods, and
+    `late_arrival_date` keeps the date.
 
-    If the amount or the price was typed in tonnes, `amount_weight` or `price_weight` is the tonnes in one unit of web.
-    They serve only to write the row into a new workbook as it was typed.
+    The two `tonnes_per_web` fields are set only if that figure was typed in tonnes. They serve to write the row into a
+    new workbook as it was typed.
     """
 
     grade: str
@@ -54,14 +56,15 @@ class RollLot:
     @property
     def roll(self) -> Roll:
         """Return the roll that this lot is paper of. Widths that differ only by rounding are one roll."""
-        return Roll(self.grade, round(self.width, 6))
+        return Roll(self.grade, round(self.width, WIDTH_DECIMALS))
 
 
 @dataclass(frozen=True, eq=False)
 class Paper:
-    """This holds the rolls on offer, with their prices and the web length that there is of each.
+    """This holds the rolls on offer, sorted by grade and then by width, with their prices and web lengths.
 
-    `price` and `arrived` are rolls by periods; `total` counts every lot, whenever it comes. Infinite is no limit.
+    `price_per_length` and `arrived_length` are rolls by periods. `total_length_by_roll` counts every lot, whenever it
+    comes. An infinite length means no limit.
     """
 
     rolls: tuple[Roll, ...]
@@ -77,21 +80,21 @@ class Paper:
         """
         lots = list(lots)
         rolls = tuple(sorted({lot.roll for lot in lots}))
-        roll_numbers = {roll: number for number, roll in enumerate(rolls)}
+        index_of_roll = {roll: index for index, roll in enumerate(rolls)}
         widths = np.array([roll.width for roll in rolls])
         price = np.outer(widths / widths.max(), paper_cost)  # Rolls by periods, as is `arrived`.
         arrived = np.zeros((len(rolls), len(paper_cost) + 1))  # The last column stands for any later time.
         for lot in lots:
-            number = roll_numbers[lot.roll]
-            arrived[number, lot.period :] += lot.available  # A lot counts in every period from its arrival on.
+            roll_index = index_of_roll[lot.roll]
+            arrived[roll_index, lot.period :] += lot.available  # A lot counts from its arrival on.
             if lot.price is not None:
-                price[number] = lot.price
+                price[roll_index] = lot.price
         return cls(rolls, price, arrived_length=arrived[:, :-1], total_length_by_roll=arrived[:, -1])
 
     @cached_property
     def index_of_roll(self) -> dict[Roll, int]:
         """Return each roll's position in `rolls`."""
-        return {roll: number for number, roll in enumerate(self.rolls)}
+        return {roll: index for index, roll in enumerate(self.rolls)}
 
     @cached_property
     def roll_widths(self) -> Floats:
@@ -100,14 +103,15 @@ class Paper:
 
     @cached_property
     def cheapest_roll_index(self) -> int:
-        """Return the index of the cheapest roll, from which blank paper is taken. Of several, it is the narrowest."""
+        """Return the index of the roll that is cheapest over all the periods. Of several, it is the narrowest."""
         prices = self.price_per_length.sum(axis=1)
-        return min(range(len(self.rolls)), key=lambda roll: (prices[roll], self.roll_widths[roll]))
+        return min(range(len(self.rolls)), key=lambda index: (prices[index], self.roll_widths[index]))
 
     @cached_property
     def lowest_area_price_by_grade(self) -> dict[str, float]:
         """Return each grade's lowest price by area, which is a roll's price for a unit of web divided by its width."""
+        lowest_by_roll = self.price_per_length.min(axis=1).tolist()  # Over the periods.
         lowest: dict[str, float] = {}
-        for roll, price in zip(self.rolls, self.price_per_length.min(axis=1).tolist(), strict=True):
+        for roll, price in zip(self.rolls, lowest_by_roll, strict=True):
             lowest[roll.grade] = min(price / roll.width, lowest.get(roll.grade, math.inf))
         return lowest

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+WIDTH_DECIMALS = 6  # Widths that agree to so many decimals are the same.
+
 
 class LaneGroup(NamedTuple):
-    """This is one item's part of a run: `lanes` side by side of `problem.items[item]`, each chopped `cuts` times."""
+    """This is one item's part of a run: so many lanes of `problem.items[item]` side by side, each cut so often."""
 
     item: int
     lane_count: int
@@ -14,7 +16,7 @@ class LaneGroup(NamedTuple):
 
 
 class RunIdentity(NamedTuple):
-    """Runs with the same identity are the same run in two plans. `pattern` holds sorted pairs of item and lanes."""
+    """Runs with the same identity are the same run in two plans. `pattern` has sorted pairs of item and lane count."""
 
     period: int
     roll_width: float
@@ -23,9 +25,9 @@ class RunIdentity(NamedTuple):
 
 
 class Run(NamedTuple):
-    """A run takes `length` of web from one roll, and has its lanes in order across the roll.
+    """A run takes `length` of web from one roll, and has its lane groups in order across the roll.
 
-    `period` is an index, and 0 for `cut`. `machine` is an index of `problem.machines`.
+    `period` is an index of `problem.periods`, and `machine` one of `problem.machines`.
     """
 
     period: int
@@ -40,14 +42,15 @@ class Run(NamedTuple):
 
         A run stays the same if only its length, its cuts or the order of its lanes changes.
         """
-        pattern = tuple(sorted((lane.item, lane.lane_count) for lane in self.lane_groups))
-        return RunIdentity(self.period, round(self.roll_width, 6), pattern, self.machine)
+        pattern = tuple(sorted((group.item, group.lane_count) for group in self.lane_groups))
+        width = round(self.roll_width, WIDTH_DECIMALS)  # Floating-point noise must not tell two widths apart.
+        return RunIdentity(self.period, width, pattern, self.machine)
 
 
 class NamedRun(NamedTuple):
-    """This is a run of an earlier plan. It has names for indices, since its period, items or machine may be gone.
+    """This is a run of an earlier plan. It has names for indexes, since its period, items or machine may be gone.
 
-    Each lane is an item's name, its lanes and its cuts.
+    Each of the `lanes` is an item's name, its lane count and its cuts per lane.
     """
 
     period: str | None

@@ -23,7 +23,7 @@ NON_NUMERIC_KINDS: tuple[Kind, ...] = ("choice", "name", "item", "period", "date
 
 @dataclass(frozen=True)
 class SettingSpec:
-    """This says how a setting is shown and checked. In `unit`, {size} and {web} stand for the planner's units."""
+    """This says how a setting is shown and checked. In `unit_label`, {size} and {web} stand for the planner's units."""
 
     kind: Kind
     group: str
@@ -31,12 +31,11 @@ class SettingSpec:
     help: str
     unit_label: str = ""
     choices: tuple[str, ...] = ()
-    takes_several_values: bool = False  # It may have several values.
+    takes_several_values: bool = False
     positive: bool = False  # Every number is 0 or more; these must be above 0.
-    max_value: float = math.inf  # The largest value allowed.
+    max_value: float = math.inf
     default: Any = field(default_factory=lambda: MISSING)  # MISSING where the planner must give a value.
     since_format: int = 1  # The format version that brought it. An older workbook may use the name for something else.
-    is_essential: bool = False  # A first plan needs a look at it.
 
     @property
     def takes_whole_numbers(self) -> bool:
@@ -45,34 +44,34 @@ class SettingSpec:
 
 
 def _setting(default: Any, kind: Kind, group: str, label: str, help: str, unit: str = "", **rules: Any) -> Any:
-    """Declare a field of `Settings` that carries its `Spec`. `rules` are the spec's other fields, such as `most`."""
+    """Declare a field of `Settings` that carries its `SettingSpec`. `rules` are the spec's other fields."""
     spec = SettingSpec(kind, group, label, help, unit, default=default, **rules)
     return field(default=default, metadata={"spec": spec})
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The settings describe the machine, the costs and the stance. `inputs` checks each value against its `Spec`."""
+    """The settings describe the machine, the costs and the stance. `inputs` checks each value against its spec."""
 
     # fmt: off
     roll_width: tuple[float, ...] = _setting(
         MISSING, "size", "Machine", "Roll width", "Width of the roll, or of each roll on offer. A table of rolls "
-        "replaces it.", "{size}", takes_several_values=True, positive=True, is_essential=True,
+        "replaces it.", "{size}", takes_several_values=True, positive=True,
     )
     slitters: int = _setting(
         MISSING, "count", "Machine", "Slitters", "Most lanes in a pattern.", "lanes",
-        positive=True, max_value=MAX_SLITTERS, is_essential=True,
+        positive=True, max_value=MAX_SLITTERS,
     )
     cutters: int = _setting(
-        MISSING, "count", "Machine", "Cutters", "Most different items in a pattern.", "items", positive=True, is_essential=True
+        MISSING, "count", "Machine", "Cutters", "Most different items in a pattern.", "items", positive=True
     )
     unit: str = _setting(
         "mm", "choice", "Machine", "Unit of sizes",
-        "Sizes are in mm, cm, m or in. Web lengths are in metres, or in feet with inches.", choices=tuple(MILLIMETRES_PER_UNIT),
-        is_essential=True,
+        "Sizes are in mm, cm, m or in. Web lengths are in metres, or in feet with inches.",
+        choices=tuple(MILLIMETRES_PER_UNIT),
     )
     edge_trim: float = _setting(
-        0.0, "size", "Machine", "Edge trim", "The width that is lost at both edges together.", "{size}", is_essential=True,
+        0.0, "size", "Machine", "Edge trim", "The width that is lost at both edges together.", "{size}",
     )
     min_run: float = _setting(0.0, "web", "Machine", "Shortest run", "No run is shorter than this.", "{web}")
     blade_width: float = _setting(
@@ -87,10 +86,15 @@ class Settings:
         "{size}", since_format=3,
     )
     max_roll_width: float | None = _setting(
-        None, "size", "Machine", "Widest roll", "Wider rolls do not fit the machine.", "{size}", positive=True, since_format=3,
+        None, "size", "Machine", "Widest roll", "Wider rolls do not fit the machine.", "{size}", positive=True,
+        since_format=3,
     )
-    min_width: float = _setting(0.0, "size", "Machine", "Narrowest lane", "No lane is narrower.", "{size}", since_format=3)
-    min_length: float = _setting(0.0, "size", "Machine", "Shortest cut", "No sheet is shorter.", "{size}", since_format=3)
+    min_width: float = _setting(
+        0.0, "size", "Machine", "Narrowest lane", "No lane is narrower.", "{size}", since_format=3,
+    )
+    min_length: float = _setting(
+        0.0, "size", "Machine", "Shortest cut", "No sheet is shorter.", "{size}", since_format=3,
+    )
     max_length: float | None = _setting(
         None, "size", "Machine", "Longest cut", "No sheet is longer.", "{size}", positive=True, since_format=3,
     )
@@ -99,16 +103,18 @@ class Settings:
         "width and grade", since_format=3,
     )
     capacity: tuple[float, ...] = _setting(
-        (), "web", "Machine", "Capacity", "The most web length in a period. 0 closes the period.", "{web}", takes_several_values=True,
+        (), "web", "Machine", "Capacity", "The most web length in a period. 0 closes the period.", "{web}",
+        takes_several_values=True,
     )
 
     speed: float | None = _setting(
         None, "speed", "Clock", "Speed", "The web length run in a minute. It gives each run its times.",
-        "{web} a minute", positive=True, since_format=2, is_essential=True,
+        "{web} a minute", positive=True, since_format=2,
     )
     hours: tuple[float, ...] = _setting(
         (), "hours", "Clock", "Working hours",
-        "The working hours in a period, which need a speed. 0 closes the period.", "hours", takes_several_values=True, since_format=2,
+        "The working hours in a period, which need a speed. 0 closes the period.", "hours", takes_several_values=True,
+        since_format=2,
     )
     setup_minutes: float = _setting(
         0.0, "minutes", "Clock", "Set-up time", "How long each run's set-up takes.", "minutes", since_format=2,
@@ -143,7 +149,8 @@ class Settings:
     )
     done_periods: int = _setting(
         0, "count", "Orders", "Done periods",
-        "For scripts and older workbooks: so many periods are over, and their fixed runs were run.", "periods", since_format=2,
+        "For scripts and older workbooks: so many periods are over, and their fixed runs were run.", "periods",
+        since_format=2,
     )
 
     preset: str = _setting(
@@ -153,14 +160,13 @@ class Settings:
     )
     paper_cost: tuple[float, ...] = _setting(
         (1.0,), "cost", "Costs", "Paper", "The price of the widest roll's web. Narrower rolls cost in proportion.",
-        "per {web}", takes_several_values=True, is_essential=True,
+        "per {web}", takes_several_values=True,
     )
     holding_cost: float = _setting(
         1.0, "cost", "Costs", "Holding", "The cost of keeping a piece for a period.", "per piece and period",
-        is_essential=True,
     )
     backlog_cost: float = _setting(
-        5.0, "cost", "Costs", "Backlog", "The cost of a piece being a period late.", "per piece and period", is_essential=True,
+        5.0, "cost", "Costs", "Backlog", "The cost of a piece being a period late.", "per piece and period",
     )
     shortfall_cost: float = _setting(
         0.0, "cost", "Costs", "Shortfall", "The cost of a piece that is still missing at the end.", "per piece",
@@ -174,13 +180,15 @@ class Settings:
         "The cost of the difference in web length between the busiest and the quietest open period.", "per {web}",
     )
     setup_cost: float = _setting(
-        0.0, "cost", "Costs", "Set-up", "The cost of setting the knives for a run.", "per run", is_essential=True,
+        0.0, "cost", "Costs", "Set-up", "The cost of setting the knives for a run.", "per run",
     )
     roll_change_cost: float = _setting(
-        0.0, "cost", "Costs", "Roll change", "The cost of a change of grade or roll width.", "per change", since_format=2,
+        0.0, "cost", "Costs", "Roll change", "The cost of a change of grade or roll width.", "per change",
+        since_format=2,
     )
     split_cost: float = _setting(
-        0.0, "cost", "Costs", "Split order", "The cost of each further run that an item is in.", "per run", since_format=2,
+        0.0, "cost", "Costs", "Split order", "The cost of each further run that an item is in.", "per run",
+        since_format=2,
     )
     change_cost: float = _setting(
         0.0, "cost", "Costs", "Change of plan", "The cost of a run that is neither fixed nor in the previous plan.",

@@ -1,4 +1,7 @@
-"""Every table and column is declared here once. The reader, the template, the frames and the docs follow from that."""
+"""Every table and column is declared here once. The reader, the template, the frames and the docs follow from that.
+
+`since_format` is the version of the workbook's format that brought a table or a column.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, SETTING_SPECS, Kind
 
 @dataclass(frozen=True)
 class ColumnSpec:
-    """This says how a column is shown and checked, as a setting's `Spec` does. A table must have a `required` one."""
+    """This says how a column is shown and checked. A table is refused if it lacks a column that is `required`."""
 
     name: str
     kind: Kind
@@ -26,11 +29,11 @@ class ColumnSpec:
 
 @dataclass(frozen=True)
 class TableSpec:
-    """This declares a table, for which the template has room for so many `rows`.
+    """This declares a table. The template has room for `max_rows` of it.
 
-    With `by_period`, one such column for each period follows the `columns`. The `alternatives` are other ways to say
-    what the columns say, so they are read but never written. A `loose` table is no part of a problem: it is read
-    against one, to close a day or to try something out.
+    If it has a `period_column`, one of those for each period follows the `columns`. The `alternative_columns` are other
+    ways to say what the columns say, so they are read but never written. A table that `is_for_one_command` is no part
+    of the order book: it serves only to close a day, or to try something out.
     """
 
     help: str
@@ -66,7 +69,10 @@ def _setting_column(name: str, help: str, unit: str = "") -> ColumnSpec:
 
 
 def _machine_column(name: str) -> ColumnSpec:
-    """Declare a column that holds a machine's own value of the setting `name`."""
+    """Declare a column that holds a machine's own value of the setting `name`, and is checked as the setting is.
+
+    It needs no `since_format`, because the whole table of machines is as new as any of the settings.
+    """
     spec = SETTING_SPECS[name]
     help = f"{spec.help} Empty takes the setting."
     return ColumnSpec(
@@ -76,20 +82,16 @@ def _machine_column(name: str) -> ColumnSpec:
 
 def _line_tolerance_column(name: str, help: str) -> ColumnSpec:
     """Declare a column that holds an order line's own tolerance. `name` is `overrun` or `underrun`."""
-    return ColumnSpec(
-        name,
-        "share",
-        f"{help} Empty takes the item's.",
-        "share",
-        max_value=SETTING_SPECS[name].max_value,
-        since_format=3,
-    )
+    help = f"{help} Empty takes the item's."
+    max_value = SETTING_SPECS[name].max_value
+    return ColumnSpec(name, kind="share", help=help, unit_label="share", max_value=max_value, since_format=3)
 
 
 def _period_table(help: str, kind: Kind, unit: str) -> TableSpec:
     """Declare a table with a row for each item and a column for each period. `kind` and `unit` describe its cells."""
-    period = ColumnSpec("", kind, "Any label or date. For one more period, fill in the next column.", unit)
-    return TableSpec(help, (_ITEM,), period_column=period)
+    period_help = "Any label or date. For one more period, fill in the next column."
+    period_column = ColumnSpec(name="", kind=kind, help=period_help, unit_label=unit)  # Each period brings its name.
+    return TableSpec(help, columns=(_ITEM,), period_column=period_column)
 
 
 _ITEM = ColumnSpec("item", "item", "The name of one of the items.", required=True)
@@ -154,8 +156,12 @@ TABLE_SPECS = {
             _setting_column("underrun", "How much less than the order the customer accepts.", "share"),
             _setting_column("spoilage", "The share of cut pieces that will not be good.", "share"),
             ColumnSpec("filler", "pieces", "So many may be cut for stock, in place of trim.", "pieces", since_format=3),
-            ColumnSpec("machines", "name", "The machines that may cut it, as in East;West. Empty means all.", since_format=3),
-            ColumnSpec("reel_length", "web", "The web length of a winder's reel.", "{web}", positive=True, since_format=3),
+            ColumnSpec(
+                "machines", "name", "The machines that may cut it, as in East;West. Empty means all.", since_format=3
+            ),
+            ColumnSpec(
+                "reel_length", "web", "The web length of a winder's reel.", "{web}", positive=True, since_format=3
+            ),
         ),
         alternative_columns=(_TOLERANCE,),
     ),

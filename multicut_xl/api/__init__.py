@@ -2,8 +2,8 @@
 
 Each takes `items`: a file's path, a frame, or what `read` returned. A frame has the `items` columns, and the period
 columns too unless `demand` is a frame of its own. Keywords are settings, the optional tables as frames or paths, and
-`previous`, a plan or a path. `columns` gives headers their roles. Bad input raises `InputError`, which lists every
-fault.
+`previous`, a plan or a path. `columns` says what headers mean, as in {"Menge": "quantity"}. Bad input raises
+`InputError`, which lists every fault.
 """
 
 from __future__ import annotations
@@ -24,8 +24,8 @@ from multicut_xl.api.reading import (
     Table,
     given_tables,
     paths_among,
-    pop_keywords,
     read_orders,
+    split_keywords,
 )
 from multicut_xl.api.results import CompareResult, EstimateResult, PlanResult, Result, ScoreResult, WhatIfResult
 from multicut_xl.book.reports import close_as_reported
@@ -62,25 +62,25 @@ def close(
     shipments: Table | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Orders:
-    """Close the plan's first day, and return the book of the next. Whatever the tables do not report went as planned.
+    """Close the plan's first day, and return the next day's order book. What the tables do not report went as planned.
 
-    A book may be given in place of the plan, if the book holds a plan or `ran` says what was run.
+    An order book may be given in place of the plan, if it holds a plan or `ran` says what was run.
     """
-    promises = None  # What the plan meant to ship to each order line, if that is known.
+    promised_pieces = None  # What the plan meant to ship to each order line, if that is known.
     if isinstance(plan, PlanResult):
-        book = _book_of(plan)
-        promises = promised_pieces_in_record(plan._record)
+        orders = _orders_of(plan)
+        promised_pieces = promised_pieces_in_record(plan._record)
     else:
-        book = read(plan)
-        if isinstance(plan, str | os.PathLike):  # Only a file can hold promises. A frame or `Orders` has none.
-            promises = promised_pieces_in_workbook(typed_path(plan))
+        orders = read(plan)
+        if isinstance(plan, str | os.PathLike):  # A frame or `Orders` does not hold the promised pieces.
+            promised_pieces = promised_pieces_in_workbook(typed_path(plan))
     tables = given_tables({"ran": ran, "actuals": actuals, "shipments": shipments})
-    closed = close_as_reported(book._problem, tables, date.today(), columns, promises)
-    return Orders(closed.problem, (*book._sources, *paths_among(tables)))
+    closed = close_as_reported(orders._problem, tables, date.today(), columns, promised_pieces)
+    return Orders(closed.problem, (*orders._sources, *paths_among(tables)))
 
 
-def _book_of(result: PlanResult) -> Orders:
-    """Return the book that a plan was made for, with that plan as its previous plan."""
+def _orders_of(result: PlanResult) -> Orders:
+    """Return the order book that a plan was made for, with that plan as its previous plan."""
     plan = result._result
     if result._job != "plan":  # `cut` returns a `PlanResult` too.
         raise InputError("A cut has no days to close. Give what plan() returned.")
@@ -109,7 +109,11 @@ def estimate(items: Source, demand: pd.DataFrame | None = None, **settings: Any)
 def compare(
     items: Source, demand: pd.DataFrame | None = None, *, progress: Progress | None = None, **settings: Any
 ) -> CompareResult:
-    """Plan under every stance and gamma, and simulate all the plans on the same scenarios."""
+    """Plan under each attitude to risk, and simulate all the plans on the same scenarios of demand.
+
+    The attitudes are the choices of the setting `stance`. The stance `budget` is also tried with `gamma`, its degree of
+    caution, from 0.1 to 0.9.
+    """
     return _run_job("compare", read(items, demand, **settings), progress, CompareResult)
 
 
@@ -121,48 +125,53 @@ def score(
 
 
 def whatif(
-    book: PlanResult | Source, trial: Table | None = None, *, progress: Progress | None = None, **settings: Any
+    book: PlanResult | Source,
+    trial: Table | None = None,
+    *,
+    trial_settings: Table | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
 ) -> WhatIfResult:
-    """Say what the order lines in `trial`, and the `settings` to try, would do to a book and its plan.
+    """Say what the order lines in `trial`, and the `settings` to try, would do to an order book and its plan.
 
-    Keywords that are tables, `previous` or `columns` say how the book is read, as they do for `read`. If the book
-    cannot be read without the settings, they are taken as its own, and none is tried.
+    The table `trial_settings` has more settings to try, each of which may be for one period or machine. Keywords that
+    are other tables, `previous` or `columns` say how the order book is read, as they do for `read`. If it cannot be
+    read without the settings, they are taken as its own, and none is tried.
     """
-    trial_settings = settings.pop("trial_settings", None)
-    tables = given_tables({"trial": trial, "trial_settings": trial_settings})
-    for_reading = pop_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
-    source = _book_of(book) if isinstance(book, PlanResult) else book
-    orders, settings_to_try = _read_for_trial(source, for_reading, settings)
-    question = read_whatif_trial(orders._problem, tables, settings_to_try)
+    trial_tables = given_tables({"trial": trial, "trial_settings": trial_settings})
+    reading_keywords, settings = split_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
+    source = _orders_of(book) if isinstance(book, PlanResult) else book
+    orders, settings_to_try = _read_for_trial(source, reading_keywords, settings)
+    question = read_whatif_trial(orders._problem, trial_tables, settings_to_try)
     result = JOBS["whatif"].run(question, progress)
-    return WhatIfResult("whatif", result, (*orders._sources, *paths_among(tables)))
+    return WhatIfResult("whatif", result, (*orders._sources, *paths_among(trial_tables)))
 
 
 def _read_for_trial(
-    source: Source, for_reading: dict[str, Any], settings: dict[str, Any]
+    source: Source, reading_keywords: dict[str, Any], settings: dict[str, Any]
 ) -> tuple[Orders, dict[str, Any]]:
-    """Read a book with the keywords `for_reading`, and return the book and the settings to try on it.
+    """Read an order book, and return it with the settings to try on it.
 
     Usually those are all the `settings`. But a bare list of orders cannot be read without a machine, which the settings
-    may describe. They then become the book's own, and there are none to try.
+    may describe. They then become the order book's own, and there are none to try.
     """
     try:
-        return read(source, **for_reading), settings
+        return read(source, **reading_keywords), settings
     except InputError:
         may_lack_the_settings = bool(settings) and not isinstance(source, Orders)
         if not may_lack_the_settings:
             raise
-        orders = read(source, **for_reading, **settings)
+        orders = read(source, **reading_keywords, **settings)
         return _with_warning(orders, _NOTHING_TRIED), {}
 
 
 def _with_warning(orders: Orders, warning: str) -> Orders:
-    """Return a copy of the book with one more warning."""
+    """Return a copy of the order book with one more warning."""
     problem = replace(orders._problem, warnings=(*orders.warnings, warning))
     return Orders(problem, orders._sources)
 
 
 def _run_job(job: str, orders: Orders, progress: Progress | None, result_class: type[_AnyResult]) -> _AnyResult:
-    """Run the job of this name on the book, and wrap what it returns in the `result_class`."""
+    """Run the job of this name on the order book, and wrap what it returns in the `result_class`."""
     result = JOBS[job].run(orders._problem, progress)
     return result_class(job, result, orders._sources)

@@ -1,4 +1,7 @@
-"""`Orders` shows an order book as pandas frames."""
+"""`Orders` shows an order book as pandas frames.
+
+The "preset" is a setting that fills in the costs which the planner leaves empty.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ class ChosenByPreset(float):
 class Orders:
     """This is a checked order book. Its frames are copies: to plan with a changed one, pass that frame to a job.
 
-    `_sources` are the files that the book was read from, which saving a result must never overwrite.
+    `_sources` are the files that it was read from, which saving a result must never overwrite.
     """
 
     _problem: Problem
@@ -36,22 +39,22 @@ class Orders:
 
     @property
     def demand(self) -> pd.DataFrame:
-        """Return the demand by item and period: the forecast, or the sums of a list of order lines.
+        """Return the forecast by item and period. If the main input was a list of order lines, this is their sum.
 
-        The lines of a separate `orders` table are not in this frame, and come on top of it.
+        Lines that were given in the separate table `orders` come on top of this frame.
         """
         return self._frame_by_period(self._problem.forecast)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return every table in use, by name.
+        """Return every table in use, by name. If the main input was a list of order lines, its name is `lines`.
 
-        What a `periods` table said is in `settings` instead. If the input was a list of order lines, they are `lines`.
+        There is no table `periods`: the hours, capacities and paper costs by period are in `settings`.
         """
         tables = {"items": self.items, "demand": self.demand}
         for name, values in self._problem.item_period_tables.items():
             tables[name] = self._frame_by_period(values)
-        for name, rows in records.listed_tables(self._problem).items():
+        for name, rows in records.listed_tables(self._problem).items():  # These are lists of rows, such as `rolls`.
             tables[name] = pd.DataFrame(rows)
         return tables
 
@@ -66,7 +69,7 @@ class Orders:
         return self._problem.warnings
 
     def __repr__(self) -> str:
-        """Return a line on the book's size, followed by the warnings."""
+        """Return a line on the order book's size, followed by the warnings."""
         return "\n".join([f"Orders for {summaries.size_text(self._problem)}.", *self.warnings])
 
     def _frame_by_period(self, values: Floats) -> pd.DataFrame:

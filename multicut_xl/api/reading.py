@@ -1,9 +1,12 @@
-"""This module turns what a script gives, be it paths, frames, results or `Orders`, into checked `Orders`."""
+"""This module turns what a script gives, be it paths, frames, results or `Orders`, into checked `Orders`.
+
+`Orders` is the public wrapper of a `Problem`: an order book, with the files that it was read from.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -37,7 +40,7 @@ _LINES_UNUSED = "The table lines was not used, as demand is not its sum. To plan
 
 @dataclass(frozen=True)
 class _Request:
-    """This is what a script gives beside the items: settings, further tables, and roles for headers."""
+    """This is what a script gives beside the items: settings, further tables, and what headers mean."""
 
     settings: dict[str, Any]
     tables: dict[str, Any]
@@ -47,26 +50,30 @@ class _Request:
 def read_orders(
     source: Source, previous: Previous | None, columns: Mapping[str, str] | None, keywords: Mapping[str, Any]
 ) -> Orders:
-    """Read and check a book. `keywords` are its tables and settings.
+    """Read and check an order book. `keywords` are its tables and settings.
 
     A setting that names periods, such as `capacity={"Wed": 0}`, is put in afterwards, when the periods are known.
     """
     if not isinstance(columns, Mapping | None):
         raise InputError(f'columns must be a dict such as {{"Menge": "quantity"}}, not {type(columns).__name__}.')
-    # A script may hand back `Orders.settings`. The costs that the preset chose there are left for it to choose again.
-    settings = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
-    tables = given_tables(pop_keywords(settings, TABLE_KEYWORDS))
+    # A cost that was left empty is filled in by the "preset", and marked so in `Orders.settings`. If a script hands
+    # those settings back, such a cost is dropped, so that it is worked out afresh.
+    keywords = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
+    table_keywords, settings = split_keywords(keywords, TABLE_KEYWORDS)
+    tables = given_tables(table_keywords)
     names_by_period = [name for name in SETTINGS_BY_PERIOD if _is_keyed_by_period(settings.get(name))]
-    settings_by_period = pop_keywords(settings, names_by_period)
+    settings_by_period, plain_settings = split_keywords(settings, names_by_period)
     earlier_plan = None if previous is None else _earlier_plan(previous)
-    orders = _read_source(source, _Request(settings, tables, columns), earlier_plan)
+    orders = _read_source(source, _Request(plain_settings, tables, columns), earlier_plan)
     problem = _with_settings_by_period(orders, settings_by_period)
     return Orders(problem, (*orders._sources, *paths_among(tables)))
 
 
-def pop_keywords(keywords: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Take the entries with any of these `names` out of `keywords`, and return them."""
-    return {name: keywords.pop(name) for name in names if name in keywords}
+def split_keywords(keywords: Mapping[str, Any], names: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the keywords that have one of these `names`, and then all the others."""
+    named = {name: keywords[name] for name in names if name in keywords}
+    others = {name: value for name, value in keywords.items() if name not in names}
+    return named, others
 
 
 def given_tables(tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -86,7 +93,7 @@ def paths_among(tables: Mapping[str, Any]) -> list[Path]:
 
 
 def _read_source(source: Source, request: _Request, previous: EarlierPlan | None) -> Orders:
-    """Read a book from a path, a frame or other `Orders`, and give it the `previous` plan if there is one."""
+    """Read an order book from a path, a frame or other `Orders`, and give it the `previous` plan if there is one."""
     if isinstance(source, str | os.PathLike):
         path = typed_path(source)
         problem = read_input(path, request.settings, request.tables, previous, request.columns)
@@ -113,18 +120,18 @@ def _from_frames(items: pd.DataFrame, request: _Request) -> Problem:
 
 
 def _read_with_changes(orders: Orders, request: _Request) -> Problem:
-    """Read the book again with the request's changes, so that each is checked against all the rest."""
+    """Read the order book again with the request's changes, so that each is checked against all the rest."""
     problem = orders._problem
     has_changes = request.settings or request.tables or request.columns
     if not has_changes:
         return problem
 
     def read_tables(tables: dict[str, Any]) -> Problem:
-        """Read the book with these tables in place of its own."""
+        """Read the order book with these tables in place of its own."""
         return inputs.rebuild_and_check(problem, request.settings, tables, columns=request.columns)
 
     tables = dict(request.tables)
-    # A book that was a list of order `lines` shows their sum as `demand`. If only that sum is handed back, the old
+    # An order book that was a list of `lines` shows their sum as `demand`. If only that sum is handed back, the old
     # lines are offered too, and are kept if they still add up to it.
     has_only_the_sum = "demand" in tables and "lines" not in tables
     if has_only_the_sum and "lines" in orders.tables:
@@ -171,7 +178,7 @@ def _is_keyed_by_period(values: Any) -> bool:
 
 
 def _with_settings_by_period(orders: Orders, settings: Mapping[str, Any]) -> Problem:
-    """Return the book's problem, read again with `settings` by period, such as `{"capacity": {"Wed": 0}}`."""
+    """Return the problem, read again with `settings` by period, such as `{"capacity": {"Wed": 0}}`."""
     as_lists = {name: _value_for_each_period(orders._problem, name, values) for name, values in settings.items()}
     return _read_with_changes(orders, _Request(as_lists, tables={}))
 

@@ -67,10 +67,14 @@ class _WithRuns(Result):
 
     @property
     def runs(self) -> pd.DataFrame:
-        """Return a row for each run, in running order. With a speed, `start` and `end` are minutes into its period."""
+        """Return a row for each run, in running order. With a speed, `start` and `end` are minutes into its period.
+
+        There is a `machine` column only if the input has a table of machines.
+        """
         rows = []
         for number, run in enumerate(self._record["runs"], 1):
-            pattern = " + ".join(f"{lane['lanes']} x {lane['item']}" for lane in run["lanes"])
+            lane_groups = run["lanes"]  # Each is an item, with its number of lanes.
+            pattern = " + ".join(f"{group['lanes']} x {group['item']}" for group in lane_groups)
             rows.append(run | {"run": number, "pattern": pattern})
         problem = self._result.problem
         columns = ["run", "period", "roll_width", "length", "pattern"]
@@ -82,12 +86,16 @@ class _WithRuns(Result):
 
     @property
     def lanes(self) -> pd.DataFrame:
-        """Return a row for each item of each run, in order across the roll."""
+        """Return a row for each item of each run, in order across the roll.
+
+        There is a `machine` column only if the input has a table of machines.
+        """
         rows = []
         for number, run in enumerate(self._record["runs"], 1):
             about_run = {"run": number, "period": run["period"], "machine": run.get("machine")}
-            for lane in run["lanes"]:
-                rows.append(about_run | lane | {"pieces": lane["lanes"] * lane["cuts"]})
+            lane_groups = run["lanes"]  # Each is an item, with its number of lanes and the cuts in each lane.
+            for group in lane_groups:
+                rows.append(about_run | group | {"pieces": group["lanes"] * group["cuts"]})
         columns = ["run", "period", "item", "lanes", "cuts", "pieces"]
         if self._result.problem.machines_table:
             columns.insert(2, "machine")
@@ -95,7 +103,7 @@ class _WithRuns(Result):
 
 
 class PlanResult(_WithRuns):
-    """This is a plan from `plan` or `cut`. For `cut`, all demand falls in one period, named None."""
+    """This is the result of the `plan` job or the `cut` job. For `cut`, all demand falls in one period, named None."""
 
     @property
     def objective(self) -> float:
@@ -114,7 +122,7 @@ class PlanResult(_WithRuns):
 
     @property
     def orders(self) -> pd.DataFrame:
-        """Return a row for each order line, with the period in which it is `ready`. A `cut` has none."""
+        """Return a row for each order line, with the period in which it is `ready`. The `cut` job gives no rows."""
         columns = ["order", "customer", "item", "due", "quantity", "ready", "short", "delivered", "late"]
         return pd.DataFrame(self._record.get("orders"), columns=columns)
 
@@ -127,7 +135,7 @@ class PlanResult(_WithRuns):
 
     @property
     def stock(self) -> pd.DataFrame:
-        """Return a row for each item and period, at the forecast. Inventory and backlog are at the period's end."""
+        """Return a row for each item and period, with its stock and backlog at the end if the forecast comes true."""
         plan = self._result
         problem = plan.problem
         periods = plan.horizon.period_labels
@@ -167,7 +175,7 @@ class WhatIfResult(Result):
 
     @cached_property
     def before(self) -> PlanResult:
-        """Return the plan for the book as it stands."""
+        """Return the plan for the order book as it stands."""
         return PlanResult("plan", self._result.before, self._sources)
 
     @cached_property
@@ -192,12 +200,12 @@ class WhatIfResult(Result):
 
     @property
     def later(self) -> pd.DataFrame:
-        """Return the book's lines that `after` makes later."""
+        """Return the existing order lines that `after` makes later."""
         return self._moved_lines("later")
 
     @property
     def earlier(self) -> pd.DataFrame:
-        """Return the book's lines that `after` makes less late."""
+        """Return the existing order lines that `after` makes less late."""
         return self._moved_lines("earlier")
 
     def _moved_lines(self, key: str) -> pd.DataFrame:
@@ -225,7 +233,11 @@ class EstimateResult(_WithRuns):
 
 
 class CompareResult(Result):
-    """This sets the plans of all the stances beside each other, with their simulated costs."""
+    """This sets the plans of all the stances beside each other, with their simulated costs.
+
+    A stance is a way to guard against uncertain demand. The one called `budget` has a degree of caution, gamma, from 0
+    to 1. A deviation is how far demand may stray, as a share of the forecast.
+    """
 
     @property
     def recommendation(self) -> str:
@@ -239,7 +251,7 @@ class CompareResult(Result):
 
     @property
     def gamma_sweep(self) -> pd.DataFrame:
-        """Return the figures of `stances` for the budget stance, with a row for each gamma."""
+        """Return the same figures as `stances` does, but for the `budget` stance alone, with a row for each gamma."""
         return pd.DataFrame(self._record["gamma_sweep"]).set_index("gamma")
 
     @property
@@ -255,7 +267,7 @@ class CompareResult(Result):
 
     @property
     def replanned(self) -> pd.Series[Any] | None:
-        """Return the simulated figures of planning again after each period, or None if the book is too large."""
+        """Return the simulated figures of planning again after each period, or None for a large order book."""
         figures = self._record["replanned"]
         return pd.Series(figures, name="replanned") if figures else None
 

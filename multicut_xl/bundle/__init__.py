@@ -2,5 +2,5 @@
 
 # Set-up copies only the files listed in this one, so an older bundle that it was unzipped over leaves no trace.
 FILE_LIST = "python/files.txt"
-DROP_SCRIPT = "Drop a file here to plan it.cmd"
+DRAG_AND_DROP_SCRIPT = "Drop a file here to plan it.cmd"
 REMOVE_SCRIPT = "Remove Multicut.cmd"

@@ -95,10 +95,11 @@ def _bundle_files(parts: list[Part]) -> dict[str, bytes]:
 def _text_files(parts: list[Part]) -> dict[str, str]:
     """Return the bundle's own text files by path: the scripts, the list of licences, and Python's search path."""
     texts = {name: path.read_text(encoding="ascii") for name, path in files_under(SCRIPTS).items()}
-    for part in parts:
+    for part in parts:  # The start of this file is among the scripts, and each part adds its line.
         texts["licences/Contents.txt"] += f"{part.name} {part.version}: {part.licence}\n"
     search_path = "".join(f"{folder}\n" for folder in SEARCH_PATH)
     version_digits = PYTHON.replace(".", "")
+    # Python takes its whole search path from a file of this name, such as python312._pth.
     texts[f"python/python{version_digits}._pth"] = search_path.replace("/", "\\")
     return texts
 

@@ -40,12 +40,13 @@ def plan_dropped(arguments: Sequence[str], folder: Path, show: Callable[[Path], 
 
 def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Callable[[Path], None]) -> int:
     """Run `multicut plan` on one file, `show` the results if it succeeds, and return its exit status."""
-    if not file.exists():  # File Explorer quotes a path only if it has a space.
+    # File Explorer quotes a path only if it has a space. An unquoted one arrives cut off at any of the signs below.
+    if not file.exists():
         terminal.complain(f"There is no file {file}. Windows garbles a name or folder with & , ; = or ^: rename it.")
         return cli.REFUSED
     terminal.say(f"Planning {file.name}")
     set_by_flags = re.findall(r"--set[ =](\w+)", " ".join(flags))  # It finds `slitters` in `--set slitters=7`.
-    settings = _settings_for(file, settings_file, set_by_flags)
+    settings = _gather_settings(file, settings_file, set_by_flags)
     results = file.with_name(f"{file.stem}-results.xlsx")
     set_flags = [f"--set={name}={value}" for name, value in settings.items()]
     status = cli.main(["plan", str(file.absolute()), "--out", str(results.absolute()), *set_flags, *flags])
@@ -54,48 +55,49 @@ def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Call
     return status
 
 
-def _settings_for(file: Path, settings_file: Path, set_by_flags: Sequence[str]) -> dict[str, str]:
+def _gather_settings(file: Path, settings_file: Path, set_by_flags: Sequence[str]) -> dict[str, str]:
     """Return the settings to add when the file is planned: none for a workbook, and the stored ones for a bare list.
 
     A setting that the list itself or a flag gives is not taken from the `settings_file`. If a required one is still
-    missing, the planner is asked for it.
+    missing, the planner is asked for it, and the answer is stored for next time.
     """
     stored = LIST_DEFAULTS | _read_settings(settings_file)
     unit = stored["unit"] if stored.get("unit") in MILLIMETRES_PER_UNIT else "mm"
     try:
-        set_by_file = read_for_import(
-            file, unit=unit
-        ).settings_with_a_value  # This reads a file even if it describes no machine.
+        imported = read_for_import(file, unit=unit)  # This reads a file even if it describes no machine.
     except (InputError, OSError):
         return {}  # The file cannot be read, and `plan` will say why.
+    set_by_file = imported.settings_with_a_value
     has_own_machine = all(name in set_by_file for name in REQUIRED_SETTINGS)
     if has_own_machine:
         return {}
     given = {*set_by_file, *set_by_flags}
     settings = {name: value for name, value in stored.items() if name not in given}
     missing = [name for name in REQUIRED_SETTINGS if name not in given and name not in settings]
-    return _ask_and_store_missing(settings, missing, file, settings_file)
-
-
-def _ask_and_store_missing(
-    settings: dict[str, str], missing: Sequence[str], file: Path, settings_file: Path
-) -> dict[str, str]:
-    """Ask the planner for the `missing` settings, and return the `settings` with the answers.
-
-    The answers are stored for next time, and all the settings printed, unless the `file` cannot be read with them.
-    """
     answers = _ask_for_settings(missing, settings.get("unit", "mm"))
-    settings = settings | answers
+    settings |= answers
     if answers:
-        try:
-            read_file(file, settings)
-        except InputError:  # A slip must not be stored. `plan` will say what is wrong.
-            return settings
+        if not _can_be_read(file, settings):
+            return settings  # A slip in an answer must not be stored. `plan` will say what is wrong.
         _store_settings(answers, settings_file)
+    _print_settings(settings, settings_file)
+    return settings
+
+
+def _can_be_read(file: Path, settings: Mapping[str, str]) -> bool:
+    """Return whether the file can be read with these settings, and has no fault."""
+    try:
+        read_file(file, settings)
+    except InputError:
+        return False
+    return True
+
+
+def _print_settings(settings: Mapping[str, str], settings_file: Path) -> None:
+    """Tell the planner which settings are added, if any, and where to change them."""
     if settings:
         listed = ", ".join(f"{name}={value}" for name, value in settings.items())
         terminal.say(f"Settings: {listed}. To change them, edit {settings_file}")
-    return settings
 
 
 def _ask_for_settings(names: Sequence[str], size_unit: str) -> dict[str, str]:

@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from multicut_xl.bundle import DROP_SCRIPT, FILE_LIST, computer
+from multicut_xl.bundle import DRAG_AND_DROP_SCRIPT, FILE_LIST, computer
 from multicut_xl.cli import terminal
 
 assert sys.platform == "win32"
@@ -37,7 +37,7 @@ def copy() -> bool:
     try:
         for name in names:
             (new / name).parent.mkdir(parents=True, exist_ok=True)
-            # `copyfile` leaves behind the mark of a download, for which Excel blocks macros.
+            # `copyfile` does not copy Windows' "downloaded" mark, which would make Excel block the macros.
             shutil.copyfile(BUNDLE_FOLDER / name, new / name)
         _replace_folder(target, new, old)
     finally:
@@ -90,32 +90,45 @@ def _rename_patiently(folder: Path, new_path: Path) -> None:
 
 
 def connect() -> bool:
-    """Connect Excel to the copied program, open a new workbook, and return whether all is well."""
-    from multicut_xl.excel.setup.doctor import doctor
-    from multicut_xl.excel.setup.install import NEXT_STEP, install
-    from multicut_xl.excel.setup.new import new_workbook
-
+    """Connect Windows and Excel to the copied program, open a new workbook, and return whether all is well."""
     computer.register()  # List it among Windows' apps first, so that it can be removed whatever fails below.
-    # Excel starts Python with -B, which would compile every library afresh for every button.
+    # Under Excel, Python saves no compiled files. Without these, every button would compile the libraries afresh.
     compileall.compile_dir(Path(sys.prefix, "Lib"), quiet=2)
-    # Only a first-release workbook needs xlwings' own add-in. The advice on what to do next is given below instead.
-    steps_done = [line for line in install(xlwings_too=False) if line != NEXT_STEP]
-    terminal.say(*steps_done)
-    is_well, findings = doctor(try_excel=False)  # This checks the files, and starts no Excel.
-    terminal.say(*findings)
-    folder = computer.planners_folder()
-    folder.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(BUNDLE_FOLDER / DROP_SCRIPT, folder / DROP_SCRIPT)
-    workbook = _unused_workbook_path(folder)
-    new_workbook(workbook)
+    is_well = _install_and_check_add_in()
+    workbook_path = _fill_planners_folder()
     terminal.say(
         "",
         "Multicut is set up." if is_well else "Multicut is set up, but see the lines that start with MEND.",
-        f"Your new workbook is {workbook}. Allow its macros, and press Plan week.",
+        f"Your new workbook is {workbook_path}. Allow its macros, and press Plan week.",
         "If Excel was open already, close it and open the workbook again.",
     )
-    computer.show(workbook)
+    computer.show(workbook_path)
     return is_well
+
+
+def _install_and_check_add_in() -> bool:
+    """Install Multicut's add-in, check the installation, print both reports, and return whether all is well."""
+    from multicut_xl.excel.setup.doctor import doctor
+    from multicut_xl.excel.setup.install import NEXT_STEP, install
+
+    report = install(xlwings_too=False)  # Only workbooks made by Multicut's first release need xlwings' own add-in.
+    steps_done = [line for line in report if line != NEXT_STEP]  # Set-up ends with its own advice on the next step.
+    terminal.say(*steps_done)
+    is_well, findings = doctor(try_excel=False)
+    terminal.say(*findings)
+    return is_well
+
+
+def _fill_planners_folder() -> Path:
+    """Give the planner a new workbook, and the script that plans a file dropped on it. Return the workbook's path."""
+    from multicut_xl.excel.setup.new import new_workbook
+
+    folder = computer.planners_folder()
+    folder.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(BUNDLE_FOLDER / DRAG_AND_DROP_SCRIPT, folder / DRAG_AND_DROP_SCRIPT)
+    workbook_path = _unused_workbook_path(folder)
+    new_workbook(workbook_path)
+    return workbook_path
 
 
 def _unused_workbook_path(folder: Path) -> Path:
@@ -137,7 +150,7 @@ def remove() -> bool:
 
     terminal.say(*uninstall())
     computer.unregister()
-    (computer.planners_folder() / DROP_SCRIPT).unlink(missing_ok=True)
+    (computer.planners_folder() / DRAG_AND_DROP_SCRIPT).unlink(missing_ok=True)
     return True
 
 

@@ -8,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
-from multicut_xl import child
+from multicut_xl.child import end_unused_solver, start_solver_ahead
 from multicut_xl.cli import terminal
 from multicut_xl.cli.arguments import SOLVING_JOBS, parse
 from multicut_xl.faults import InputError
@@ -23,9 +23,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     terminal.prepare()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
-        is_own_process = argv is None  # Otherwise a program called this, and has loaded Multicut already.
-        if is_own_process and arguments.command in SOLVING_JOBS:
-            child.start_solver_ahead()
+        is_from_command_line = argv is None
+        if is_from_command_line and arguments.command in SOLVING_JOBS:
+            # The solver has a process of its own. Started now, it loads its libraries while this one loads the rest.
+            start_solver_ahead()
         command = _load_commands()[arguments.command]
         has_succeeded = command(arguments)
         sys.stdout.flush()
@@ -48,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             "Run `multicut doctor`. For details to report, put `python -X dev -m multicut_xl` in place of `multicut`.",
         )
     finally:
-        child.end_unused_solver()
+        end_unused_solver()
     return FAILED
 
 

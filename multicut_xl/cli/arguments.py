@@ -127,11 +127,10 @@ def _add_reading_flags(command: argparse.ArgumentParser, tables_help: str = "") 
 
 
 def _tables_help(own_tables: Sequence[str] = ()) -> str:
-    """Return the help for `--table`. It lists the book's tables, and the `own_tables` that only this command takes."""
+    """Return the help for `--table`. It lists the usual tables, and the `own_tables` that only this command takes."""
     names = []
     for name, spec in TABLE_SPECS.items():
-        # A `loose` table, such as `ran`, is no part of a book, and the items are the input itself.
-        is_for_any_command = not spec.is_for_one_command and name != "items"
+        is_for_any_command = not spec.is_for_one_command and name != "items"  # The items are the input itself.
         if is_for_any_command or name in own_tables:
             names.append(name)
     return f"read a table from a file of its own; repeatable; NAME is one of {', '.join(names)}"
@@ -159,5 +158,6 @@ def _default_text(spec: SettingSpec) -> str:
         return "required"
     if spec.default in (None, "", ()):
         return "default none"
+    # A setting that takes several values has a tuple of just one as its default.
     value = spec.default[0] if spec.takes_several_values else spec.default
     return f"default {value}".removesuffix(".0")

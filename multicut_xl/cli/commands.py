@@ -25,7 +25,7 @@ def _job(arguments: Namespace) -> bool:
     job = JOBS[arguments.command]
     source = typed_path(arguments.input)
     tables = flags.table_files(arguments)
-    read = _read_question if arguments.command == "whatif" else _read_book
+    read = _read_question if arguments.command == "whatif" else _read_problem
     job_input = read(arguments, source, tables)
     workbook_path = _workbook_path(arguments, source, tables)
     json_path = _json_path(arguments, source, tables)
@@ -56,8 +56,8 @@ def _json_text(record: Mapping[str, Any]) -> str:
     return json.dumps(record, indent=1, allow_nan=False)
 
 
-def _read_book(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Problem:
-    """Read the book in `source`, with these `tables` and with the flags `--set`, `--previous` and `--column`."""
+def _read_problem(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Problem:
+    """Read the order book in `source`, with these `tables` and the flags `--set`, `--previous` and `--column`."""
     overrides = flags.overrides(arguments)
     previous = flags.previous_plan(arguments)
     columns = flags.column_roles(arguments)
@@ -65,17 +65,17 @@ def _read_book(arguments: Namespace, source: Path, tables: dict[str, Path]) -> P
 
 
 def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
-    """Read the book and what `whatif` is to try: what the flags give, or else what is on the What if sheet."""
+    """Read the order book and what `whatif` is to try: what the flags give, or else what is on the What if sheet."""
     from multicut_xl.excel.live.leftovers import named_grids_in
 
-    book_tables = {name: path for name, path in tables.items() if name not in TRIAL_TABLES}
-    book = _read_book(arguments, source, book_tables)
+    problem_tables = {name: path for name, path in tables.items() if name not in TRIAL_TABLES}
+    problem = _read_problem(arguments, source, problem_tables)
     tried_settings = flags.tried_settings(arguments)
     has_trial_table = any(name in tables for name in TRIAL_TABLES)
     if tried_settings or has_trial_table:
-        return read_whatif_trial(book, tables, tried_settings)
+        return read_whatif_trial(problem, tables, tried_settings)
     workbook_tables = named_grids_in(source)  # The What if sheet's two tables are among the workbook's named ranges.
-    return read_whatif_trial(book, workbook_tables, settings={})
+    return read_whatif_trial(problem, workbook_tables, settings={})
 
 
 def _workbook_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Path | None:
@@ -136,7 +136,7 @@ def _new(arguments: Namespace) -> bool:
 
 
 def _close(arguments: Namespace) -> bool:
-    """Run `multicut close`: close the book's first day, and make the workbook for the next."""
+    """Run `multicut close`: close the order book's first day, and make the workbook for the next."""
     from multicut_xl.excel.daily.corrections import read_saved_day_corrections
     from multicut_xl.excel.setup.next_book import close_into
 
@@ -146,14 +146,15 @@ def _close(arguments: Namespace) -> bool:
     tables = flags.table_files(arguments)
     previous = flags.previous_plan(arguments)
     columns = flags.column_roles(arguments)
-    outcome = close_into(path, source, overrides, tables, previous, columns, read_saved_day_corrections)
+    # On a workbook's Day sheet, the planner may have corrected what was run, made or shipped.
+    outcome = close_into(path, source, overrides, tables, previous, columns, read_day_sheet=read_saved_day_corrections)
     terminal.say(*outcome.sentences, f"Saved {path}")
-    terminal.note(*outcome.notes)
+    terminal.note(*outcome.warnings)
     return True
 
 
 def _import(arguments: Namespace) -> bool:
-    """Run `multicut import`: take the exports into the book, and make a new workbook of the result."""
+    """Run `multicut import`: take the exports into the order book, and make a new workbook of the result."""
     from multicut_xl.excel.setup.next_book import import_into
 
     source = typed_path(arguments.input)
@@ -163,7 +164,7 @@ def _import(arguments: Namespace) -> bool:
     columns = flags.column_roles(arguments)
     outcome = import_into(path, source, exports, overrides, columns, arguments.resize)
     terminal.say(*outcome.sentences, f"Saved {path}")
-    terminal.note(*outcome.notes)
+    terminal.note(*outcome.warnings)
     return True
 
 

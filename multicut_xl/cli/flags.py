@@ -28,7 +28,7 @@ def tried_settings(arguments: Namespace) -> dict[str, str]:
 
 
 def column_roles(arguments: Namespace) -> dict[str, str]:
-    """Return the role that each `--column HEADER=ROLE` gives, by header."""
+    """Return the role, or meaning, that each `--column HEADER=ROLE` gives to a column, by its header."""
     _check_form("--column", arguments.column, 'HEADER=ROLE, such as "Menge=quantity"')
     roles = {}
     for assignment in arguments.column:

@@ -11,7 +11,8 @@ from multicut_xl.problem.demand import DemandFigures
 from multicut_xl.problem.items import field_by_item
 from multicut_xl.problem.mill import MillFigures
 
-WHOLE_WEBS = 1.2  # The preset's shortfall is at least so many times the whole web that one cut takes.
+# The preset's cost of a missing piece is at least so many times the price of its length of the whole roll.
+LEAST_SHORTFALL_FACTOR = 1.2
 # A piece under the order costs a little more than its paper, and a piece over it earns a little less. So a plan never
 # uses a tolerance for its own sake.
 UNDERRUN_COST_FACTOR = 1.1
@@ -19,10 +20,11 @@ OVERRUN_CREDIT_FACTOR = 0.9
 
 
 class CostFigures(MillFigures, DemandFigures):
-    """These figures follow from the costs that the planner or the preset chose.
+    """These figures follow from the costs that the planner gave, or that the "preset" chose where none was given.
 
-    `paper_shares` holds the preset's costs of a piece, as multiples of what its paper costs. A share of 0.2 for
-    `backlog_cost` means that being a period late costs a fifth of that.
+    The preset gives a piece's costs as shares of what its paper costs. A share of 0.2 for `backlog_cost` means that
+    being a period late costs a fifth of that. A priority multiplies the cost of lateness. A "done" period is over.
+    `paper.price_per_length` is the price of a metre or foot of the whole roll, as rolls by periods.
     """
 
     @cached_property
@@ -31,11 +33,10 @@ class CostFigures(MillFigures, DemandFigures):
 
         A forecast has priority 1, and so has an item that nobody wants.
         """
-        has_forecast = self.forecast_to_date[:, -1] > 0
+        has_forecast = self.forecast_to_date[:, -1] > 0  # The last column has each item's total.
         lowest = np.where(has_forecast, 1.0, np.nan)  # NaN stands for no priority yet, and `fmin` passes over it.
-        np.fmin.at(
-            lowest, self.line_arrays.item, self.line_arrays.priority
-        )  # Each order line may lower its item's entry.
+        lines = self.line_arrays
+        np.fmin.at(lowest, lines.item, lines.priority)  # Each order line may lower its item's entry.
         return np.nan_to_num(lowest, nan=1.0)
 
     @cached_property
@@ -59,7 +60,7 @@ class CostFigures(MillFigures, DemandFigures):
     def backlog_cost(self) -> Floats:
         """Return what a late piece costs at its item's lowest priority, as items by periods.
 
-        Shipping adds a premium for a line of higher priority.
+        The extra for a line of higher priority is not in this figure.
         """
         return self.base_backlog_cost * self.lowest_priority[:, None]
 
@@ -70,9 +71,9 @@ class CostFigures(MillFigures, DemandFigures):
 
     @cached_property
     def shortest_run_cost(self) -> float:
-        """Return the highest cost, on any machine, of a shortest run with its set-up and its roll change."""
-        price = float(self.paper.price_per_length.mean())
-        return max(machine.shortest_run_cost(price) for machine in self.machines)
+        """Return what the shortest allowed run costs, with its set-up and roll change, on the dearest machine."""
+        mean_price = float(self.paper.price_per_length.mean())  # Over all rolls and periods.
+        return max(machine.shortest_run_cost(mean_price) for machine in self.machines)
 
     @cached_property
     def piece_paper_cost(self) -> Floats:
@@ -92,21 +93,22 @@ class CostFigures(MillFigures, DemandFigures):
     def _preset_piece_cost(self, name: str) -> Floats:
         """Return the preset's `holding_cost`, `backlog_cost` or `shortfall_cost` of a piece, by item."""
         share = self.preset_shares_of_paper_cost[name]
-        if name == "holding_cost":  # Holding is money that is spent, so it goes by the paper alone.
+        if name == "holding_cost":  # Stock ties up the money for its paper, however small the order is.
             return share * self.piece_paper_cost
         if name == "backlog_cost":
             return share * self._piece_worth
-        # A narrow item's last pieces may need the whole web for one lane, and must still be worth making.
-        least_shortfall_cost = WHOLE_WEBS * self._highest_roll_price * self.cut_lengths
+        # A narrow item's last pieces may take up the whole roll for one lane, and must still be worth making.
+        least_shortfall_cost = LEAST_SHORTFALL_FACTOR * self._highest_roll_price * self.cut_lengths
         return np.maximum(share * self._piece_worth, least_shortfall_cost)
 
     @cached_property
     def _highest_roll_price(self) -> Floats:
-        """Return, for each item, the highest price of a roll of its grade."""
-        highest: dict[str, float] = {}
-        for roll, price in zip(self.paper.rolls, self.paper.price_per_length.max(axis=1).tolist(), strict=True):
-            highest[roll.grade] = max(price, highest.get(roll.grade, 0.0))
-        return np.array([highest.get(item.grade, 0.0) for item in self.items])
+        """Return, for each item, the highest price of a metre or foot of any roll of its grade, in any period."""
+        highest_by_roll = self.paper.price_per_length.max(axis=1).tolist()
+        highest_by_grade: dict[str, float] = {}
+        for roll, price in zip(self.paper.rolls, highest_by_roll, strict=True):
+            highest_by_grade[roll.grade] = max(price, highest_by_grade.get(roll.grade, 0.0))
+        return np.array([highest_by_grade.get(item.grade, 0.0) for item in self.items])
 
     @cached_property
     def _piece_worth(self) -> Floats:
@@ -115,5 +117,5 @@ class CostFigures(MillFigures, DemandFigures):
         A small order must be worth the run that it needs, or it would be left unmade.
         """
         ordered = self.opening_backlog + self.demand.sum(axis=1)
-        share_of_a_run = np.where(ordered > 0, self.shortest_run_cost / ordered.clip(min=1), 0)
+        share_of_a_run = np.where(ordered > 0, self.shortest_run_cost / ordered.clip(min=1), 0)  # No division by 0.
         return np.maximum(self.piece_paper_cost, share_of_a_run)

@@ -27,10 +27,12 @@ ITEM_PERIOD_TABLES = ("holding_costs", "backlog_costs", "deviations", "budgets")
 class ProblemData:
     """These are the fields of a `Problem`, with the items' sizes and stock as arrays.
 
-    `forecast` is items by periods, the done ones too. `tables` holds any of `PERIOD_TABLES` in that shape, with NaN
-    where the item's or the setting's value applies. `warnings` says what the reader noticed. With `lots`, the setting
-    `roll_width` lists their widths. `fixed_runs` are in running order. `days_off` are the periods that `working_days`
-    closes. A `winder` has no sheet lengths: each item's is its `reel_length`, or else one unit of web.
+    `forecast` is items by periods, with the "done" periods, which are over. `item_period_tables` holds any of
+    `ITEM_PERIOD_TABLES` in that shape, with NaN where the item's or the setting's value applies.
+
+    `fixed_runs` are the runs that the planner typed or locked, in running order. `previous_named_runs` are the runs of
+    the last plan, or None if there is none. A winder makes reels, not sheets, so an item's length there is its
+    `reel_length`, or else one unit of web. The "preset" fills in the costs that the planner leaves empty.
     """
 
     settings: Settings
@@ -39,43 +41,41 @@ class ProblemData:
     forecast: Floats
     item_period_tables: Mapping[str, Floats] = field(default_factory=dict)
     history: tuple[Observation, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # What was noticed while the input was read.
     _: KW_ONLY
-    rolls_table: tuple[RollLot, ...] = ()
+    rolls_table: tuple[RollLot, ...] = ()  # If it has rows, the setting `roll_width` lists their widths.
     lines: tuple[OrderLine, ...] = ()
     lines_due_later: tuple[OrderLine, ...] = ()  # They are due after the last period, and are not planned yet.
     fixed_runs: tuple[Run, ...] = ()
     actuals: tuple[Actual, ...] = ()
     previous_named_runs: tuple[NamedRun, ...] | None = None
-    days_off: tuple[int, ...] = ()
+    days_off: tuple[int, ...] = ()  # The indexes of the periods that the setting `working_days` closes.
     is_winder: bool = False
     completed_lines: tuple[OrderLine, ...] = ()  # They have had their quantity, less the underrun, and count no more.
     machines_table: tuple[MachineRow, ...] = ()
     preset_cost_names: frozenset[str] = frozenset()  # The costs among the settings that the preset chose.
-    preset_shares_of_paper_cost: Mapping[str, float] = field(
-        default_factory=dict
-    )  # Those of them that go by each piece's paper.
-    given_setting_names: frozenset[str] = frozenset()  # The names of the settings that the planner gave.
+    # Some of those differ by item. {"backlog_cost": 0.2} means that a late piece costs a fifth of what its paper does.
+    preset_shares_of_paper_cost: Mapping[str, float] = field(default_factory=dict)
+    given_setting_names: frozenset[str] = frozenset()
     period_rules: tuple[PeriodRule, ...] = ()  # The settings by period, and the machines' hours, follow from these.
-    typed_grade_of: Mapping[str, str] = field(default_factory=dict)  # For each grade that a grammage has set apart.
+    # A grade that comes in several grammages is split into one for each. {"kraft 120 g/m²": "kraft"} leads back.
+    typed_grade_of: Mapping[str, str] = field(default_factory=dict)
     column_readings: tuple[ColumnReading, ...] = ()  # How each column of the input was read.
-    chosen_role_by_header: Mapping[str, str] = field(
-        default_factory=dict
-    )  # The role that the planner gave to each header.
+    # What the planner said that each column means, as in {"Menge": "quantity"}.
+    chosen_role_by_header: Mapping[str, str] = field(default_factory=dict)
 
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy of the problem in which these settings are changed.
 
-        A new value must win over whatever else gave that setting. So the setting no longer counts as the preset's
-        choice, and the rules by period lose their values for it.
+        A new value must win over whatever else gave that setting. So the setting is dropped from the preset's costs,
+        from the preset's shares, and from the rules by period.
         """
+        other_shares = {name: share for name, share in self.preset_shares_of_paper_cost.items() if name not in changes}
         return replace(
             self,
             settings=replace(self.settings, **changes),
             preset_cost_names=self.preset_cost_names.difference(changes),
-            preset_shares_of_paper_cost={
-                name: share for name, share in self.preset_shares_of_paper_cost.items() if name not in changes
-            },
+            preset_shares_of_paper_cost=other_shares,
             period_rules=without_settings(self.period_rules, changes),
         )
 
@@ -101,7 +101,7 @@ class ProblemData:
 
     @cached_property
     def cut_lengths(self) -> Floats:
-        """Return the web length that one cut of each item takes."""
+        """Return each item's size along the roll in metres or feet, which is the web length that one cut takes."""
         return self.item_lengths / self.settings.size_units_per_web_unit
 
     @cached_property

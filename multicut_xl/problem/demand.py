@@ -15,7 +15,9 @@ from multicut_xl.problem.lines import LineArrays
 class DemandFigures(ProblemData):
     """These figures follow from the forecast and the order lines. Unless one says otherwise, it is items by periods.
 
-    In `terms`, each order line has `wanted` pieces open, and accepts from `least` to `most` of them.
+    A figure "to date" is a running total over the periods. A "done" period is over. The underrun and the overrun are
+    how far below and above the order a delivery may be. An item's filler is the pieces that may be made for stock, in
+    place of trim.
     """
 
     # The demand
@@ -29,28 +31,30 @@ class DemandFigures(ProblemData):
     def demand(self) -> Floats:
         """Return the pieces wanted: the forecast, plus the order lines that add to it.
 
-        A done period has what was really ordered. An overdue line, whose period is -1, is in `backlog` instead.
+        A done period has what was really ordered. An overdue line, whose period is -1, is in `opening_backlog` instead.
         """
+        lines_not_overdue = [line for line in self.lines if line.period >= 0]
         demand = self.forecast.copy()
-        for line in self.lines:
-            # A line of the `orders` table stands `beside` the forecast. Any other is summed up in the forecast already.
-            if line.adds_to_forecast and line.period >= 0:
+        for line in lines_not_overdue:
+            # If the demand was given as a list of lines, the forecast is their sum, and they must not count twice.
+            if line.adds_to_forecast:
                 demand[line.item, line.period] += line.open_pieces
         demand = self._with_actuals(demand, "ordered")
-        for line in self.lines:
-            if line.shipment_in_done_period and line.period >= 0:  # Its demand becomes the pieces that really shipped.
-                demand[line.item, line.period] += line.shipment_in_done_period.pieces - line.open_pieces
+        # So far each line counts as ordered, in a reported figure too. One that has shipped must count as it shipped.
+        for line in lines_not_overdue:
+            if line.shipment_in_done_period:
+                shipped_less_ordered = line.shipment_in_done_period.pieces - line.open_pieces
+                demand[line.item, line.period] += shipped_less_ordered
         return demand
 
     @cached_property
     def opening_backlog(self) -> Floats:
         """Return the pieces already late at the start, by item: its own backlog and its overdue order lines."""
-        terms = self.line_arrays
-        is_overdue = terms.period < 0
-        in_lines = np.bincount(
-            terms.item[is_overdue], weights=terms.wanted_pieces[is_overdue], minlength=len(self.items)
-        )
-        return field_by_item(self.items, "backlog") + in_lines
+        lines = self.line_arrays
+        is_overdue = lines.period < 0
+        overdue_pieces = lines.wanted_pieces[is_overdue]
+        overdue_by_item = np.bincount(lines.item[is_overdue], weights=overdue_pieces, minlength=len(self.items))
+        return field_by_item(self.items, "backlog") + overdue_by_item
 
     @cached_property
     def opening_net_stock(self) -> Floats:
@@ -68,8 +72,9 @@ class DemandFigures(ProblemData):
         all_to_date = self.opening_backlog[:, None] + self.demand.cumsum(axis=1)
         if not self.lines:
             return all_to_date
+        # This includes the overdue lines. So of the opening backlog, only the item's own remains below.
         lines_to_date = self.line_arrays.sum_to_date_by_item(self.line_arrays.wanted_pieces, all_to_date.shape)
-        return (all_to_date - lines_to_date).round(6).clip(0)  # Rounding drops the subtraction's error.
+        return (all_to_date - lines_to_date).round(6).clip(0)  # Rounding drops floating-point noise.
 
     # The tolerances
 
@@ -96,17 +101,16 @@ class DemandFigures(ProblemData):
     @cached_property
     def line_overrun_to_date(self) -> Floats:
         """Return how many pieces the order lines accept beyond their orders, summed over the lines due to date."""
-        return self.line_arrays.sum_to_date_by_item(
-            self.line_arrays.most_accepted - self.line_arrays.wanted_pieces, self.forecast.shape
-        )
+        lines = self.line_arrays
+        overrun_by_line = lines.most_accepted - lines.wanted_pieces
+        return lines.sum_to_date_by_item(overrun_by_line, self.forecast.shape)
 
     @cached_property
     def allowed_underrun_to_date(self) -> Floats:
         """Return the pieces by which production to date may fall short: the forecast's underrun plus the lines'."""
-        lines_under = self.line_arrays.sum_to_date_by_item(
-            self.line_arrays.wanted_pieces - self.line_arrays.fewest_accepted, self.forecast.shape
-        )
-        return self.forecast_underrun_to_date + lines_under
+        lines = self.line_arrays
+        underrun_by_line = lines.wanted_pieces - lines.fewest_accepted
+        return self.forecast_underrun_to_date + lines.sum_to_date_by_item(underrun_by_line, self.forecast.shape)
 
     @cached_property
     def allowed_overrun_and_filler(self) -> Floats:
@@ -115,7 +119,7 @@ class DemandFigures(ProblemData):
 
     @cached_property
     def has_quantity_tolerance(self) -> Bools:
-        """Return, for each item, whether it has an overrun, an underrun or filler, or an order line with leeway."""
+        """Return, for each item, whether it has filler, an overrun or an underrun, of its own or on a line."""
         has_own_tolerance = self.overrun_share + self.underrun_share > 0
         pieces_of_leeway = self.allowed_overrun_and_filler + self.allowed_underrun_to_date[:, -1]
         return has_own_tolerance | (pieces_of_leeway > 0)
@@ -124,17 +128,22 @@ class DemandFigures(ProblemData):
 
     @cached_property
     def demand_deviation(self) -> Floats:
-        """Return how far each demand may stray, in pieces: the study's d-hat. Done and firm periods have none."""
+        """Return by how many pieces each demand may stray from its forecast.
+
+        Demand is certain in the done periods, and in the `firm_periods` after them, which hold confirmed orders.
+        """
         usual_pieces = self._setting_by_item("deviation")[:, None] * self.forecast
         pieces = self._table_or_default("deviations", usual_pieces)
-        is_uncertain = np.arange(len(self.periods)) >= self.done_period_count + self.settings.firm_periods
+        certain_period_count = self.done_period_count + self.settings.firm_periods
+        is_uncertain = np.arange(len(self.periods)) >= certain_period_count
         return pieces * is_uncertain
 
     @cached_property
     def uncertainty_budget(self) -> Floats:
-        """Return how many periods may have gone wrong by the end of each: the study's Gamma.
+        """Return in how many of the periods to date an item's demand may stray by its full deviation.
 
-        Unless the table `budgets` says otherwise, that is the share `gamma` of the periods from today until then.
+        The table `budgets` may give that by item and period. Otherwise all items have the same: the share `gamma` of
+        the periods from today on. With a gamma of 0.5, that is 0.5, 1, 1.5 and so on.
         """
         periods_so_far = self.is_period_to_come.cumsum()
         return self._table_or_default("budgets", self.settings.gamma * periods_so_far)

@@ -1,4 +1,8 @@
-"""This module holds customers' order lines, and the terms on which each ships."""
+"""This module holds customers' order lines, one by one and as arrays.
+
+The underrun and the overrun are the shares by which a delivery may be below and above the order. A "done" period is one
+of the plan's periods that is over.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ PIECE_EPSILON = 1e-6  # Counts of pieces that differ by less are equal: floating
 
 
 class DoneShipment(NamedTuple):
-    """An order line has shipped with so many `pieces` in this done `period`."""
+    """An order line has shipped with so many `pieces`, in the done period with this index."""
 
     period: int
     pieces: float
@@ -23,14 +27,13 @@ class DoneShipment(NamedTuple):
 
 @dataclass(frozen=True)
 class OrderLine:
-    """A customer wants pieces of `problem.items[item]` by the end of `period`. `due` is that day as it was given.
+    """A customer wants pieces of `problem.items[item]` by the end of `period`. `due` is that day as it was typed.
 
-    A `period` of -1 is before the first, so the line is opening backlog, on top of the item's own. Any other line adds
-    to the forecast if it stands `beside` it, in the `orders` table; otherwise the forecast is the sum of such lines.
-    `weight` is the tonnes, and the grammage or 0 for the item's, of a line that was given by weight.
+    A `period` of -1 is before the first, so the line is overdue. A line of the `orders` table `adds_to_forecast`. If
+    the demand itself was given as a list of lines, the forecast is their sum, and they do not add to it.
 
-    The customer has had `shipped` of the `quantity` already. A tolerance is a share of the whole quantity, and None
-    takes the item's. A `late_cost` of None takes the setting.
+    The customer had `shipped` of the `quantity` before the first period. If the rest has gone out since, that is the
+    `shipment_in_done_period`. An overrun or underrun of None takes the item's, and a `late_cost` of None the setting.
     """
 
     item: int
@@ -41,6 +44,7 @@ class OrderLine:
     customer: str = ""
     priority: float = 1.0
     adds_to_forecast: bool = True
+    # Only a line that was ordered by weight has these. A grammage of 0 stands for the item's.
     tonnes_and_grammage: tuple[float, float] | None = field(default=None, compare=False)
     shipped: float = 0.0
     overrun: float | None = None
@@ -50,7 +54,7 @@ class OrderLine:
 
     @property
     def open_pieces(self) -> float:
-        """Return the pieces that are still to ship."""
+        """Return the pieces that were still to ship when the first period began."""
         return max(0.0, self.quantity - self.shipped)
 
     def fewest_accepted(self, items_underrun: float) -> float:
@@ -76,10 +80,10 @@ class OrderLine:
 
 @dataclass(frozen=True, eq=False)
 class LineArrays:
-    """These arrays have a value for each order line, and say on what terms it ships.
+    """These arrays have a value for each order line.
 
-    `wanted` is the pieces that are still open. With its underrun and overrun, the line accepts from `least` to `most`.
-    `late_charge` is what each period of lateness costs, with the line's priority in it.
+    `wanted_pieces` are a line's open pieces, or the pieces of its shipment in a done period if it has one.
+    `late_cost_per_period` is already multiplied by the line's priority.
     """
 
     item: Ints
@@ -92,20 +96,20 @@ class LineArrays:
 
     @classmethod
     def of(cls, lines: Sequence[OrderLine], underrun: Floats, overrun: Floats, late_cost: float) -> LineArrays:
-        """Return the lines' terms. A line with none of its own takes its item's tolerances, and this `late_cost`."""
+        """Make arrays of the lines. `underrun` and `overrun`, by item, and `late_cost` serve lines that have none."""
         wanted = np.array([line.open_pieces for line in lines], dtype=float)
-        least = np.array([line.fewest_accepted(underrun[line.item]) for line in lines], dtype=float)
+        fewest = np.array([line.fewest_accepted(underrun[line.item]) for line in lines], dtype=float)
         most = np.array([line.most_accepted(overrun[line.item]) for line in lines], dtype=float)
-        for number, line in enumerate(lines):
-            if line.shipment_in_done_period:  # What has left is settled, and can be neither more nor less.
-                wanted[number] = least[number] = most[number] = line.shipment_in_done_period.pieces
+        for index, line in enumerate(lines):
+            if line.shipment_in_done_period:  # A line that has shipped takes exactly the pieces that went out.
+                wanted[index] = fewest[index] = most[index] = line.shipment_in_done_period.pieces
         priority = np.array([line.priority for line in lines], dtype=float)
         late_costs = np.array([late_cost if line.late_cost is None else line.late_cost for line in lines], dtype=float)
         return cls(
             item=np.array([line.item for line in lines], dtype=np.int64),
             period=np.array([line.period for line in lines], dtype=np.int64),
             wanted_pieces=wanted,
-            fewest_accepted=least,
+            fewest_accepted=fewest,
             most_accepted=most,
             priority=priority,
             late_cost_per_period=late_costs * priority,

@@ -31,28 +31,28 @@ class MillFigures(ProblemData):
         return np.array(rows, dtype=bool)
 
     def _may_machine_cut(self, machine: Machine, item: Item) -> bool:
-        """Return whether the item's list of machines, if it has one, and the machine's limits on size both allow it."""
+        """Return whether the item's list of machines, if it has one, and the machine's size limits allow the cut."""
         if item.machines and machine.name not in item.machines:
             return False
-        sheet_length = None if self.is_winder else item.length
+        sheet_length = None if self.is_winder else item.length  # A winder makes reels, and does not chop them.
         return not machine.broken_limit(item.width, sheet_length)
 
     @cached_property
     def working_minutes(self) -> Floats:
-        """Return the working time, as machines by periods. It is infinite for a machine that has no hours."""
+        """Return the working time, as machines by periods. It is infinite for a machine whose hours are not given."""
         hours = np.full((len(self.machines), len(self.periods)), np.inf)
-        for number, machine in enumerate(self.machines):
+        for machine_index, machine in enumerate(self.machines):
             if machine.hours:
-                hours[number] = machine.hours  # A single value serves every period.
+                hours[machine_index] = machine.hours  # A single value serves every period.
         return 60 * hours
 
     @cached_property
     def capacity(self) -> Floats:
         """Return the most web length in each period: infinite with no limit, and 0 if closed for any reason."""
         limits = np.array(self.settings.capacity if self.settings.capacity else np.inf, dtype=float)
-        has_no_hours = (self.working_minutes == 0).all(axis=0)
+        has_zero_hours = (self.working_minutes == 0).all(axis=0)  # On every machine.
         is_day_off = np.isin(np.arange(len(self.periods)), self.days_off)
-        return np.where(has_no_hours | is_day_off, 0, limits)
+        return np.where(has_zero_hours | is_day_off, 0, limits)
 
     @cached_property
     def is_period_open(self) -> Bools:
@@ -77,6 +77,6 @@ class MillFigures(ProblemData):
         """
         if self.rolls_table:
             return Paper.of(self.rolls_table, self.widest_roll_prices)
-        grades = {item.grade for item in self.items} if self.items else {""}
+        grades = {item.grade for item in self.items} if self.items else {""}  # Even with no items, there are rolls.
         lots = [RollLot(grade, width) for grade in grades for width in self.settings.roll_width]
         return Paper.of(lots, self.widest_roll_prices)

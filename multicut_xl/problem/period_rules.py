@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class PeriodRule:
-    """A rule gives the hours, the capacity or the paper cost of some periods. `own` holds each by its setting's name.
+    """A rule gives the hours, the capacity or the paper cost of some periods.
 
     `when` is a date with its year first, a weekday such as Fri, or a period's label. If it is empty, the rule holds the
     usual values: those of the settings, or of a machine's row. A rule with an empty `machine` is for all machines.
@@ -22,7 +22,7 @@ class PeriodRule:
 def without_settings(rules: Iterable[PeriodRule], names: Collection[str]) -> tuple[PeriodRule, ...]:
     """Return the rules without their values for the settings `names`, and without any rule that is then empty.
 
-    Only rules for the whole mill lose values. A machine's own hours stay.
+    Only rules for the whole mill lose values. A rule for one machine stays as it is.
     """
     kept_rules = []
     for rule in rules:

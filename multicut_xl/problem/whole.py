@@ -11,9 +11,9 @@ import numpy as np
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.problem.costs import CostFigures
 from multicut_xl.rolls import Roll
-from multicut_xl.runs import LaneGroup, NamedRun, Run
+from multicut_xl.runs import WIDTH_DECIMALS, LaneGroup, NamedRun, Run
 
-DIVISION_EPSILON = 1e-7  # What a division may add to a whole number must not be rounded up to a further piece.
+DIVISION_EPSILON = 1e-7  # A division may give 100.00000001 for 100, and that must not be rounded up to 101 pieces.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,8 @@ class Problem(CostFigures):
 
     Only `inputs` builds one from a planner's data, so a `Problem` that exists is valid. Its fields are in `data.py`,
     and the figures that follow from them in `mill.py`, `demand.py` and `costs.py`. Those that concern runs are here.
+
+    A "fixed" run is one that the planner typed or locked. A "done" period is over, and its fixed runs were run.
     """
 
     @cached_property
@@ -31,27 +33,29 @@ class Problem(CostFigures):
 
     @cached_property
     def fixed_runs_to_come(self) -> tuple[Run, ...]:
-        """Return the fixed runs that are still to come. In `fixed_runs`, they follow the done ones."""
+        """Return the fixed runs of the periods to come. `fixed_runs` is in running order, so they are its last."""
         return self.fixed_runs[len(self.done_runs) :]
 
     @cached_property
     def previous_runs(self) -> tuple[Run, ...]:
-        """Return the previous plan's runs, with this problem's indices in place of names.
+        """Return the previous plan's runs, with this problem's indexes in place of names.
 
-        A run is left out if its period, its machine or one of its items is gone. The runs of a `cut` go in period 0.
+        A run is left out if its period, its machine or one of its items is gone.
         """
         if self.previous_named_runs is None:
             return ()
-        periods: dict[str | None, int] = {name: number for number, name in enumerate(self.periods)}
-        periods[None] = 0
-        items = {item.name: number for number, item in enumerate(self.items)}
-        machines = {machine.name: number for number, machine in enumerate(self.machines)}
+        period_indexes: dict[str | None, int] = {name: index for index, name in enumerate(self.periods)}
+        period_indexes[None] = 0  # The `cut` job has a single period, which has no name.
+        item_indexes = {item.name: index for index, item in enumerate(self.items)}
+        machine_indexes = {machine.name: index for index, machine in enumerate(self.machines)}
         runs = []
-        for run in self.previous_named_runs:
-            has_known_items = all(name in items for name, _, _ in run.lanes)
-            if has_known_items and run.period in periods and run.machine in machines:
-                lanes = tuple(LaneGroup(items[name], lane_count, cuts) for name, lane_count, cuts in run.lanes)
-                runs.append(Run(periods[run.period], run.roll_width, run.length, lanes, machines[run.machine]))
+        for named_run in self.previous_named_runs:
+            has_known_items = all(item_name in item_indexes for item_name, _, _ in named_run.lanes)
+            if has_known_items and named_run.period in period_indexes and named_run.machine in machine_indexes:
+                period = period_indexes[named_run.period]
+                machine = machine_indexes[named_run.machine]
+                groups = tuple(LaneGroup(item_indexes[name], count, cuts) for name, count, cuts in named_run.lanes)
+                runs.append(Run(period, named_run.roll_width, named_run.length, groups, machine))
         return tuple(runs)
 
     @cached_property
@@ -60,12 +64,12 @@ class Problem(CostFigures):
 
         That is the roll of its last done run, or else its `mounted_roll`. A machine with no known roll is left out.
         """
-        rolls_by_label = {roll.label.casefold(): number for number, roll in enumerate(self.paper.rolls)}
+        roll_index_by_label = {roll.label.casefold(): index for index, roll in enumerate(self.paper.rolls)}
         mounted = {}
-        for number, machine in enumerate(self.machines):
+        for machine_index, machine in enumerate(self.machines):
             label = machine.mounted_roll.casefold()
-            if label in rolls_by_label:
-                mounted[number] = rolls_by_label[label]
+            if label in roll_index_by_label:
+                mounted[machine_index] = roll_index_by_label[label]
         for run in self.done_runs:
             mounted[run.machine] = self.roll_index_of(run)
         return mounted
@@ -81,27 +85,29 @@ class Problem(CostFigures):
     @cached_property
     def pieces_to_cut(self) -> Ints:
         """Return, by item, the whole pieces to cut to meet all open demand in full, allowing for spoilage."""
-        still_needed = np.maximum(0, self.needed_to_date[:, -1] - self.made_in_done_periods.sum(axis=1))
-        to_cut = still_needed / self.unspoilt_share  # More must be cut, as only this share is not spoilt.
+        needed_in_all = self.needed_to_date[:, -1]  # Each item's demand over all periods, less its opening stock.
+        still_needed = np.maximum(0, needed_in_all - self.made_in_done_periods.sum(axis=1))
+        to_cut = still_needed / self.unspoilt_share
         return np.ceil(to_cut - DIVISION_EPSILON).astype(np.int64)
 
     def roll_index_of(self, run: Run) -> int:
         """Return the index of the run's roll in `paper.rolls`."""
         grade = self.items[run.lane_groups[0].item].grade  # All the items of a run have one grade.
-        return self.paper.index_of_roll[Roll(grade, round(run.roll_width, 6))]
+        width = round(run.roll_width, WIDTH_DECIMALS)  # The rolls' own widths are rounded alike.
+        return self.paper.index_of_roll[Roll(grade, width)]
 
     def as_named_run(self, run: Run) -> NamedRun:
-        """Return the run with names in place of indices, so that another problem can take it among its `previous`."""
-        lanes = tuple((self.items[lane.item].name, lane.lane_count, lane.cuts_per_lane) for lane in run.lane_groups)
+        """Return the run with names in place of indexes, so that it still means the same in another problem."""
+        lanes = tuple((self.items[item].name, lane_count, cuts) for item, lane_count, cuts in run.lane_groups)
         return NamedRun(self.periods[run.period], run.roll_width, run.length, lanes, self.machines[run.machine].name)
 
     def pieces_cut_by(self, runs: Iterable[Run]) -> Floats:
         """Return all the pieces that the runs cut, good or spoilt, as items by periods."""
-        cut = np.zeros(self.forecast.shape)
+        pieces = np.zeros(self.forecast.shape)
         for run in runs:
-            for item, lanes, cuts in run.lane_groups:
-                cut[item, run.period] += lanes * cuts
-        return cut
+            for item, lane_count, cuts_per_lane in run.lane_groups:
+                pieces[item, run.period] += lane_count * cuts_per_lane
+        return pieces
 
     def good_pieces_made_by(self, runs: Iterable[Run]) -> Floats:
         """Return the good pieces that the runs make, as items by periods."""

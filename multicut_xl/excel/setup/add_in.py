@@ -25,7 +25,7 @@ def _windows_files() -> dict[Path, bytes]:
     """
     folder = places.roaming_folder() / "Multicut"
     # In UTF-16, the path keeps any letter that the system's code page lacks.
-    contents = {folder / "python.txt": str(places.interpreter()).encode("utf-16")}
+    contents = {folder / "python.txt": str(places.python_path_for_excel()).encode("utf-16")}
     for excel_bits in (32, 64):
         library = places.xlwings_library(excel_bits)
         if library:  # VBA can call a library only by a name that never changes, so the copy's has no version.

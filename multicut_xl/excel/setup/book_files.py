@@ -1,4 +1,8 @@
-"""A new workbook gets all that the last file held, and that file stays as it is."""
+"""A new workbook gets all that the last file held, and that file stays as it is.
+
+A "preset" is a way to fill in the costs that the planner leaves empty. The Log is a workbook's record of closed days
+and imports.
+"""
 
 from __future__ import annotations
 
@@ -27,17 +31,17 @@ from multicut_xl.settings import FORMAT_VERSION
 
 Log = Sequence[Sequence[Any]]
 FIRST_FORMAT_WITH_LOG = 3
-# A new workbook gets one of these presets, unless its book names one.
-PRESET_FOR_A_LIST = "mill"
-PRESET_FOR_A_WORKBOOK = "research"  # It was planned at the study's costs, and an upgrade must not change its plans.
+# A new workbook gets one of these presets, unless its settings name one.
+PRESET_FOR_A_LIST = "mill"  # For a bare list of orders.
+PRESET_FOR_A_WORKBOOK = "research"  # The old workbook was planned at this default, and its plans must not change.
 
 
 @dataclass(frozen=True)
 class CarriedOver:
-    """This is what a file holds beside its book, and hands on to a workbook that is made from it.
+    """This is what a file holds besides its `Problem`, and hands on to a workbook that is made from it.
 
     `grids` are the cells of its input tables, and `log` the rows of its Log. The new workbook gets this `preset` unless
-    the book names one.
+    the settings name one.
     """
 
     grids: Mapping[str, Grid]
@@ -46,27 +50,30 @@ class CarriedOver:
 
     @classmethod
     def of(cls, path: Path) -> CarriedOver:
-        """Read the extras of a file: a bare list of orders, or a planner's workbook, which may have a Log."""
+        """Read what a file hands on. It is a bare list of orders, or a Multicut workbook, which may have a Log."""
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
             return cls(grids={}, preset=PRESET_FOR_A_LIST)
         source = read_source_file(path)
-        has_named_items = bool(source.grids["items"].height)  # Only a named range has a height.
-        is_of_older_format = source.format_version != FORMAT_VERSION  # A bare list counts as of the present format.
-        is_a_planners_workbook = has_named_items or is_of_older_format
-        if not is_a_planners_workbook:
+        # Only a Multicut workbook has a named range for its items, or states an older format. A bare list has neither.
+        has_items_range = bool(source.grids["items"].height)  # The height is that of the named range, if there is one.
+        states_older_format = source.format_version != FORMAT_VERSION
+        if not (has_items_range or states_older_format):
             return cls(source.grids, preset=PRESET_FOR_A_LIST)
         log = _read_log(path) if source.format_version >= FIRST_FORMAT_WITH_LOG else ()
         return cls(source.grids, preset=PRESET_FOR_A_WORKBOOK, log=log)
 
-    def entries_for_new_workbook(self, book: Problem, new_log: Log, replaced: Collection[str] = ()) -> InputCells:
-        """Return the cells that a new workbook is to hold: the book, its preset, and the old log followed by `new_log`.
+    def entries_for_new_workbook(
+        self, problem: Problem, new_log: Log, replaced_tables: Collection[str] = ()
+    ) -> InputCells:
+        """Return the cells that a new workbook is to hold: the problem, the preset, and the old Log with `new_log`.
 
-        `with_leftovers` puts back, from `grids`, the rows of the `history` table that the reader left out of the book.
-        It does not if `history` is in `replaced`, which names the tables that came from another file.
+        `replaced_tables` names the tables that were read from another file, so that their old rows are not wanted.
         """
-        entries = with_unused_past_demand(input_cells_of(book), self.grids, replaced)
-        settings = {"preset": [self.preset]} | entries.settings
-        return replace(entries, settings=settings, log_rows=[*self.log, *new_log])
+        cells = input_cells_of(problem)
+        # The problem lacks some rows of past demand, such as those of items not made just now. The grids have them.
+        cells = with_unused_past_demand(cells, self.grids, replaced_tables)
+        settings = {"preset": [self.preset]} | cells.settings
+        return replace(cells, settings=settings, log_rows=[*self.log, *new_log])
 
     def notes_on_work_left_behind(self, path: Path, problem: Problem) -> list[str]:
         """Return notes on which of the planner's own sheets, formulas and columns stay behind in the old file.
@@ -92,17 +99,17 @@ def check_workbook_path(path: Path) -> None:
         raise _name_taken_error(path)
 
 
-def workbook_content(entries: InputCells, note: str, book: Problem | None = None) -> bytes:
-    """Return the bytes of a workbook with these entries, and with the template's macros.
+def workbook_content(cells: InputCells, note: str, problem: Problem | None = None) -> bytes:
+    """Return the bytes of a workbook with these input cells, and with the template's macros.
 
-    `note` heads its Start sheet, and its Schedule has the plan that `book` holds, if any.
+    `note` heads its Start sheet, and its Schedule has the plan that `problem` holds, if any.
     """
     from multicut_xl.excel.template.workbook import workbook_bytes
 
     with zipfile.ZipFile(template_path()) as template:
         macros = template.read(VBA_PART)
-    sheets = schedule_sheet_if_planned(book) if book else []
-    return workbook_bytes(entries, note, macros, sheets)
+    sheets = schedule_sheet_if_planned(problem) if problem else []
+    return workbook_bytes(cells, note, macros, sheets)
 
 
 def write_new_file(path: Path, content: bytes) -> None:
@@ -123,12 +130,13 @@ def _name_taken_error(path: Path) -> InputError:
     return InputError(f"{path} already exists, and is left as it is. Choose another name.")
 
 
-def schedule_sheet_if_planned(book: Problem) -> list[Sheet]:
-    """Return a list with the Schedule sheet of the plan that the book holds, or an empty list if it holds none."""
-    if not has_plan(book):
+def schedule_sheet_if_planned(problem: Problem) -> list[Sheet]:
+    """Return a list with the Schedule sheet of the plan that the problem holds, or an empty list if it holds none."""
+    if not has_plan(problem):
         return []
-    runs = planned_runs(book)
-    plan = Plan(book, "plan", runs if runs else ())
+    runs = planned_runs(problem)
+    assert runs is not None  # It is None only without a plan.
+    plan = Plan(problem, job="plan", runs=runs)
     return [schedule_sheet(plan, wording.timestamp_note_for(datetime.now()))]
 
 

@@ -16,7 +16,7 @@ from multicut_xl.excel.setup import add_in, defender, places
 from multicut_xl.version import VERSION
 
 REINSTALL = "Close Excel, and run `multicut install`."
-CBC_TRIAL = """
+CBC_TEST_SCRIPT = """
 import mip
 program = mip.Model(solver_name=mip.CBC)
 whole = program.add_var(obj=1, var_type=mip.INTEGER)
@@ -63,9 +63,9 @@ def _check_link_to_excel(try_excel: bool, is_solver_well: bool) -> list[Finding]
     findings = [*_check_xlwings(), _check_add_in()]
     has_excel_worked = False
     if try_excel and _are_all_well(findings):
-        trial = _check_excel()
-        findings.append(trial)
-        has_excel_worked = trial.is_well
+        excel_finding = _check_excel()
+        findings.append(excel_finding)
+        has_excel_worked = excel_finding.is_well
     if has_excel_worked and is_solver_well:
         return findings
     return findings + [Finding(False, obstacle) for obstacle in defender.obstacles()]
@@ -99,9 +99,14 @@ def _check_solver() -> Finding:
 def _cbc_trouble() -> str:
     """Give CBC a tiny integer program, and return what went wrong, or "" if nothing did.
 
-    CBC needs this test of its own, since a small book is solved without it. It gets its own process, as it may crash.
+    CBC needs this test of its own, since a small problem is solved without it. It may crash, so it gets a process.
     """
-    command = [sys.executable, "-P", "-c", CBC_TRIAL]  # With -P, no file in the current folder can pass for `mip`.
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        CBC_TEST_SCRIPT,
+    ]  # With -P, no file in the current folder can pass for `mip`.
     process = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if process.returncode == 0:
         return ""
@@ -119,7 +124,7 @@ def _search_trouble() -> str:
     quantities = [10, 20, 40]
     machine = {"roll_width": 2800, "slitters": 7, "cutters": 3, "paper_cost": 1, "setup_cost": 0}
     least_cost = 10  # A single run of 10 m with all three side by side fills the roll, so no plan is shorter.
-    plan = solve(read_columns(widths, lengths, quantities, **machine), "cut")
+    plan = solve(read_columns(widths, lengths, quantities, **machine), job="cut")
     if plan.solver_warnings:
         warnings = " ".join(plan.solver_warnings)
         in_brackets = re.search(r"\((.*)\)", warnings, re.DOTALL)  # A warning of a failure gives its cause in brackets.
@@ -151,7 +156,7 @@ def _check_xlwings() -> Iterator[Finding]:
             "Install Multicut in a virtual environment, and not with `pip install --user`.",
         )
     python = places.read_config(places.interpreter_key())
-    if Path(python) == places.interpreter() and Path(python).exists():
+    if Path(python) == places.python_path_for_excel() and Path(python).exists():
         yield Finding(True, "Workbooks use this Python.")
     else:
         yield Finding(False, f"Workbooks use {python or 'no Python'}, not this one. {REINSTALL}")
@@ -176,7 +181,7 @@ def _check_xlwings_add_in() -> Finding:
 def _check_excel() -> Finding:
     """Press a button in a real Excel by running `trial.py`, and report the last line that it prints.
 
-    The trial gets a process of its own, because a box that Excel shows would hold this one up for ever.
+    That check gets a process of its own, because a box that Excel shows would hold this one up for ever.
     """
     command = [sys.executable, "-m", "multicut_xl.excel.setup.trial"]
     try:

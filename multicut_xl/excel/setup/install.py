@@ -25,9 +25,8 @@ def install(xlwings_too: bool = True) -> list[str]:
         if xlwings_too or path.exists():
             files[path] = content
     lines = [_install_file(path, content) for path, content in files.items()]
-    is_started_by_other_path = places.interpreter() != Path(sys.executable)
-    if places.system() == "MAC" and is_started_by_other_path:
-        _write_mac_launcher(places.interpreter())
+    if _needs_mac_launcher():
+        _write_mac_launcher(places.python_path_for_excel())
     return [*lines, *_point_at_this_python(), NEXT_STEP]
 
 
@@ -41,7 +40,7 @@ def uninstall() -> list[str]:
     # xlwings' settings name the Python that workbooks use now, and the one before `install`. Either may be "".
     python = places.read_config(places.interpreter_key())
     earlier_python = places.read_config(_earlier_python_key())
-    is_another_python = python != "" and Path(python) != places.interpreter()
+    is_another_python = python != "" and Path(python) != places.python_path_for_excel()
     if is_another_python and Path(python).exists():
         return [f"Excel is connected to another Python, {python}, and is left as it is."]
     files = add_in.files()
@@ -91,8 +90,16 @@ def _remove_file(path: Path) -> str:
     return f"{path.name} is removed from {path.parent}."
 
 
+def _needs_mac_launcher() -> bool:
+    """Return whether this is a Mac on which xlwings cannot start this Python by its own path, as when it has a space.
+
+    The path for Excel is then that of a launcher script.
+    """
+    return places.system() == "MAC" and places.python_path_for_excel() != Path(sys.executable)
+
+
 def _write_mac_launcher(launcher: Path) -> None:
-    """Write a shell script that starts this Python, whose own path is one that xlwings cannot start on a Mac."""
+    """Write a shell script that starts this Python."""
     launcher.parent.mkdir(exist_ok=True)
     write_whole(launcher, f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n'.encode())
     launcher.chmod(0o755)
@@ -100,7 +107,7 @@ def _write_mac_launcher(launcher: Path) -> None:
 
 def _point_at_this_python() -> list[str]:
     """Name this Python in xlwings' settings, note any other that was named there, and return lines that say so."""
-    python = str(places.interpreter())
+    python = str(places.python_path_for_excel())
     earlier_python = places.read_config(places.interpreter_key())
     if not earlier_python:
         earlier_python = places.read_config("INTERPRETER")  # xlwings' key for any system.

@@ -1,4 +1,8 @@
-"""`multicut new` makes a planner's workbook, with the example week, a file's orders, or an older workbook's book."""
+"""`multicut new` makes a planner's workbook, with the example week, a file's orders, or an older workbook's data.
+
+A "done" period is over, and a new workbook keeps none: it is closed, and its pieces go into stock. A "preset" is a way
+to fill in the costs that the planner leaves empty.
+"""
 
 from __future__ import annotations
 
@@ -46,9 +50,10 @@ def new_workbook(
     columns: Mapping[str, str] | None = None,
     blank: bool = False,
 ) -> list[str]:
-    """Make a workbook, never over another file, and return what the planner should know about it.
+    """Make a workbook at `path`, never over another file, and return what the planner should know about it.
 
-    Without a `source` it holds the example week, unless it is to be `blank`.
+    It holds the orders in `source`, or else the example week. `overrides` has settings by name, `tables` has a file for
+    any table, and `columns` says what headers mean. A `blank` workbook has no orders, and ignores those four.
     """
     path = Path(path)
     check_workbook_path(path)
@@ -56,8 +61,9 @@ def new_workbook(
         tables = {}
     notes: list[str] = []
     if blank:
-        settings: dict[str, list[Any]] = {**example.MACHINE, "preset": [PRESET_FOR_A_LIST]}  # Orders come by import.
-        content = workbook_content(InputCells({}, settings), BLANK_NOTE)
+        # Its orders will be imported, so it gets the same preset as a workbook that is made from a list of orders.
+        settings: dict[str, list[Any]] = {**example.MACHINE, "preset": [PRESET_FOR_A_LIST]}
+        content = workbook_content(InputCells(tables={}, settings=settings), BLANK_NOTE)
     elif source:
         content, notes = _workbook_from_file(Path(source), overrides, tables, columns)
     elif overrides or tables:
@@ -69,16 +75,16 @@ def new_workbook(
 
 
 def upgrade_open_workbook(path: Path, problem: Problem, grids: Mapping[str, Grid], name: str) -> list[str]:
-    """Save the book of the open workbook `name` at `path`, with its done periods closed, and return notes on them.
+    """Write a new workbook at `path` with the data of an older one that is open in Excel.
 
-    `problem` and `grids`, the cells of its input tables, were read from the open workbook. If it names no preset, the
-    new one gets the study's costs, at which it was planned. `new_workbook` does the same for a saved workbook.
+    The old workbook is called `name`. `problem` and `grids`, the cells of its input tables, were read from it. Its done
+    periods are closed on the way, and the notes on that are returned.
     """
     closed = close_done_periods(problem, date.today())
-    extras = CarriedOver(grids, PRESET_FOR_A_WORKBOOK)
-    entries = extras.entries_for_new_workbook(closed.problem, closed.log_rows)
+    carried_over = CarriedOver(grids, preset=PRESET_FOR_A_WORKBOOK)  # This preset keeps the costs as they were.
+    cells = carried_over.entries_for_new_workbook(closed.problem, closed.log_rows)
     start_note = f"This book follows {name}. {closed.order_book_summary}"
-    write_new_file(path, workbook_content(entries, start_note, closed.problem))
+    write_new_file(path, workbook_content(cells, start_note, closed.problem))
     return closed.notes
 
 
@@ -92,12 +98,13 @@ def _workbook_from_file(
     problem = read_for_import(source, overrides, tables=tables, columns=columns).problem
     with_its_plan = with_plan_from_file(source, problem)  # A workbook may hold a plan on its Schedule sheet.
     closed = close_done_periods(with_its_plan, date.today())
-    extras = CarriedOver.of(source)
-    entries = extras.entries_for_new_workbook(closed.problem, closed.log_rows, replaced=tables)
-    notes = [*problem.warnings, *closed.notes, *extras.notes_on_work_left_behind(source, problem)]
+    carried_over = CarriedOver.of(source)  # The old file's Log and other cells that are no part of the problem.
+    cells = carried_over.entries_for_new_workbook(closed.problem, closed.log_rows, replaced_tables=tables)
+    notes = [*problem.warnings, *closed.notes, *carried_over.notes_on_work_left_behind(source, problem)]
+
     missing = _missing_machine_settings(problem)
     if missing:
-        entries = replace(entries, settings=entries.settings | _example_settings(problem, missing))
+        cells = replace(cells, settings=cells.settings | _example_settings(problem, missing))
         advice = f"Enter your own {', '.join(missing)} on the Settings sheet: any figure there is only an example."
         notes.append(advice)
         start_note = f"The orders are from {source.name}. {advice}"
@@ -105,18 +112,17 @@ def _workbook_from_file(
         start_note = f"This book follows {source.name}. {closed.order_book_summary}"
     else:
         start_note = f"The orders are from {source.name}. Check the Settings before you plan."
-    return workbook_content(entries, start_note, closed.problem), notes
+    return workbook_content(cells, start_note, closed.problem), notes
 
 
 def _missing_machine_settings(problem: Problem) -> list[str]:
     """Return which of `roll_width`, `slitters` and `cutters` neither a setting nor a table gave. A plan needs them."""
+    machine_rows = problem.machines_table
     missing = []
     for name in example.MACHINE:
-        is_in_rolls = name == "roll_width" and bool(problem.rolls_table)  # The lots are the rows of the `rolls` table.
-        is_in_machines = bool(problem.machines_table) and all(
-            name in row.own_settings for row in problem.machines_table
-        )
-        if not (name in problem.given_setting_names or is_in_rolls or is_in_machines):
+        is_in_rolls_table = name == "roll_width" and bool(problem.rolls_table)
+        is_in_every_machine_row = bool(machine_rows) and all(name in row.own_settings for row in machine_rows)
+        if not (name in problem.given_setting_names or is_in_rolls_table or is_in_every_machine_row):
             missing.append(name)
     return missing
 
@@ -146,7 +152,8 @@ def _workbook_from_example(
         # The planner cannot correct the example's cells, so one plain fault replaces all that point to a sheet.
         other_faults = [fault for fault in error.faults if not fault.sheet]
         raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
-    entries = example.with_changes(input_cells_of(problem), tables)  # This marks the example's rows as such again.
-    # The reader notes the example's rows that it left out beside the planner's own. The new workbook has none of them.
+    # A problem does not record which rows came with the example, so their marks are put back.
+    cells = example.with_example_rows_restored(input_cells_of(problem), tables)
+    # Drop any warning that rows of the example were left out, as the new workbook does not have those rows.
     notes = [warning for warning in problem.warnings if LEFT_OUT_ENDING not in warning]
-    return workbook_content(entries, example.NOTE), notes
+    return workbook_content(cells, example.NOTE), notes

@@ -83,7 +83,7 @@ def mac_sandbox() -> Path:
     return Path.home() / "Library/Containers/com.microsoft.Excel/Data"
 
 
-def interpreter() -> Path:
+def python_path_for_excel() -> Path:
     """Return the path by which Excel should start this Python. That is its own path, unless Excel cannot use that."""
     if system() == "MAC" and any(sign in sys.executable for sign in " '\"()&;$|"):
         # xlwings does not quote the path for the shell, so `install` writes a launcher with a plain path.

@@ -24,41 +24,41 @@ ANSWER = 10  # Two lanes of ten cuts of 1 m.
 SPARE_CELL = "Z1"  # The formula goes here, well to the right of the Start sheet's text.
 
 
-def try_workbook(book: Any) -> tuple[bool, str]:
+def try_workbook(workbook: Any) -> tuple[bool, str]:
     """Try the workbook's own Quick estimate and an MC_ formula. Return whether they work, and what to tell the user.
 
     The workbook's macros go through the xlwings add-in, where there is one.
     """
-    trouble = blocks.run_macro(book, "SetUpTrouble")  # This macro says what keeps Python from starting, or nothing.
+    trouble = blocks.run_macro(workbook, "SetUpTrouble")  # This macro says what keeps Python from starting, or nothing.
     if trouble:
         return False, f"In Excel: {trouble}"
-    if not _does_estimate_appear(book, lambda: blocks.run_macro(book, "QuickEstimate")):
+    if not _does_estimate_appear(workbook, lambda: blocks.run_macro(workbook, "QuickEstimate")):
         return False, "Quick estimate wrote nothing. Press it in a new workbook, and read what Excel shows."
     if places.system() == "MAC":
         return True, "Excel ran Quick estimate. The MC_ formulas need Excel for Windows."
-    cell = book.sheets["Start"].range(SPARE_CELL)
+    cell = workbook.sheets["Start"].range(SPARE_CELL)
     cell.formula = FORMULA
-    book.app.calculate()
+    workbook.app.calculate()
     if cell.value != ANSWER:
         return False, f"Excel ran Quick estimate, but MC_LENGTH gave {cell.value!r}. Run `multicut install` again."
     return True, "Excel ran Quick estimate and worked out MC_LENGTH."
 
 
-def try_add_in(book: Any) -> tuple[bool, str]:
+def try_add_in(workbook: Any) -> tuple[bool, str]:
     """Try Quick estimate through Multicut's add-in. Return whether it works, and what to tell the user.
 
     The add-in serves the active workbook, and starts Python in a way of its own.
     """
-    press = book.app.macro(f"{ADD_IN.name}!QuickEstimate")
-    if not _does_estimate_appear(book, press):
+    press = workbook.app.macro(f"{ADD_IN.name}!QuickEstimate")
+    if not _does_estimate_appear(workbook, press):
         return False, "The add-in's Quick estimate wrote nothing. Press it on the Multicut tab, and read what it says."
     return True, "Multicut's add-in works too."
 
 
-def _does_estimate_appear(book: Any, press: Callable[[], object]) -> bool:
+def _does_estimate_appear(workbook: Any, press: Callable[[], object]) -> bool:
     """Call `press`, which presses Quick estimate, and return whether the Estimates sheet changes in time."""
     first_area = RESULT_LAYOUTS["Estimates"].areas[0]  # One block of the results is enough to see a change.
-    cells = book.sheets["Estimates"].range(address(first_area))
+    cells = workbook.sheets["Estimates"].range(address(first_area))
     values_before = cells.value
     deadline = time.monotonic() + WAIT_SECONDS
     press()
@@ -67,7 +67,7 @@ def _does_estimate_appear(book: Any, press: Callable[[], object]) -> bool:
             return False
         time.sleep(1)
     if places.system() == "MAC":  # Excel must outlive the button's Python, which clears the status bar when it ends.
-        while book.app.status_bar and time.monotonic() < deadline:
+        while workbook.app.status_bar and time.monotonic() < deadline:
             time.sleep(1)
     return True
 
@@ -87,13 +87,13 @@ def _try_in_excel(app: Any, folder: Path) -> tuple[bool, str]:
             add_in = places.startup_folder() / name
             if add_in.exists():
                 app.books.open(add_in)
-    first_book = app.books.open(_scratch_workbook(folder, 1))
-    is_well, on_workbook = try_workbook(first_book)
+    first_workbook = app.books.open(_scratch_workbook(folder, 1))
+    is_well, workbook_report = try_workbook(first_workbook)
     if not is_well:
-        return False, on_workbook
-    second_book = app.books.open(_scratch_workbook(folder, 2))
-    is_well, on_add_in = try_add_in(second_book)
-    return is_well, f"{on_workbook} {on_add_in}"
+        return False, workbook_report
+    second_workbook = app.books.open(_scratch_workbook(folder, 2))
+    is_well, add_in_report = try_add_in(second_workbook)
+    return is_well, f"{workbook_report} {add_in_report}"
 
 
 def main() -> int:

@@ -17,7 +17,7 @@ SIZE_UNIT = "unit"
 WEB_UNIT = 'IF(unit="in","ft","m")'
 
 
-def start_sheet(workbook: Any, name: str, title: str | None = None, tab_colour: str = look.SAND) -> Any:
+def add_titled_sheet(workbook: Any, name: str, title: str | None = None, tab_colour: str = look.SAND) -> Any:
     """Add and return a worksheet that prints one page wide. Its title in A1 is its name, unless another is given."""
     sheet = workbook.add_worksheet(name)
     sheet.hide_gridlines(HIDE_ON_SCREEN_AND_IN_PRINT)
@@ -36,11 +36,11 @@ def add_button(sheet: Any, cell: str, caption: str, macro: str, purpose: str, in
     sheet.insert_button(cell, {"macro": macro, "caption": caption, "description": purpose, **place})
 
 
-def write_unit(sheet: Any, row: int, column: int, text: str, unit: str, cell_format: Any) -> None:
+def write_unit_label(sheet: Any, row: int, column: int, text: str, size_unit: str, cell_format: Any) -> None:
     """Write a unit's text, such as "{web} a minute", so that {size} and {web} follow the unit chosen on Settings.
 
-    Such a text becomes a formula: `=IF(unit="in","ft","m")&" a minute"`. The argument `unit`, "mm" or "in", decides
-    what the cell shows until Excel recalculates.
+    Such a text becomes a formula: `=IF(unit="in","ft","m")&" a minute"`. The `size_unit`, such as "mm", decides what
+    the cell shows until Excel recalculates.
     """
     if "{" not in text:
         sheet.write_string(row, column, text, cell_format)
@@ -49,8 +49,8 @@ def write_unit(sheet: Any, row: int, column: int, text: str, unit: str, cell_for
     quoted_text = f'"{text}"'
     formula = quoted_text.format(size=f'"&{SIZE_UNIT}&"', web=f'"&{WEB_UNIT}&"')
     formula = formula.removeprefix('""&').removesuffix('&""')  # A placeholder at either end leaves an empty string.
-    web_unit = "ft" if unit == "in" else "m"
-    value = text.format(size=unit, web=web_unit)
+    web_unit = "ft" if size_unit == "in" else "m"
+    value = text.format(size=size_unit, web=web_unit)
     sheet.write_formula(row, column, formula, cell_format, value)
 
 

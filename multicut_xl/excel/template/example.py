@@ -111,7 +111,7 @@ def _empty_if_zero(pieces: int) -> int | None:
 def _row_keys() -> tuple[str, ...]:
     """Return a key for each of the example's items, orders and rolls, and for its roll widths.
 
-    The workbook stores these, so that the reader can tell what came with the example from what the planner typed.
+    The workbook stores these, so that Multicut can tell what came with the example from what the planner typed.
     """
     keys = [row_key("item", [name]) for name, *_ in ITEMS]
     keys += [row_key("orders", row) for row in ORDERS]
@@ -123,18 +123,17 @@ def _row_keys() -> tuple[str, ...]:
 EXAMPLE = InputCells(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
-def with_changes(entries: InputCells, given_tables: Container[str]) -> InputCells:
-    """Return `entries`, the example week with the planner's changes, with the keys that identify the example's rows.
+def with_example_rows_restored(cells: InputCells, given_tables: Container[str]) -> InputCells:
+    """Put the example's own orders and rolls back into the cells, and attach the keys that mark the example's rows.
 
-    A key is made from a row's cells as first typed, but reading and rewriting the entries may have respelt a cell. So
-    the orders and the rolls are put back as `EXAMPLE` has them. A table that is empty stays so, and one that the
-    planner gave, named in `given_tables`, is kept.
+    A key is made from a row as it was first typed, but reading and rewriting the row may have respelt a cell. A table
+    that the planner gave, named in `given_tables`, is kept, and an empty one stays empty.
     """
-    tables = dict(entries.tables)
+    tables = dict(cells.tables)
     for name in ("orders", "rolls"):
         if name in given_tables:
             continue
         has_rows_below_header = len(tables[name]) > 1
         if has_rows_below_header:
             tables[name] = EXAMPLE.tables[name]
-    return replace(entries, tables=tables, example_row_keys=EXAMPLE.example_row_keys)
+    return replace(cells, tables=tables, example_row_keys=EXAMPLE.example_row_keys)

@@ -6,7 +6,7 @@ from typing import Any
 
 from xlsxwriter.utility import quote_sheetname
 
-from multicut_xl.excel.template.cells import start_sheet, text_points
+from multicut_xl.excel.template.cells import add_titled_sheet, text_points
 from multicut_xl.report.drawing import look
 from multicut_xl.version import VERSION
 
@@ -98,21 +98,21 @@ HELP = {
         ("MC_TARGET", "What to make in each period for a row of forecasts, safety stock included."),
     ),
 }  # fmt: skip
-# About so many letters fit on a line.
+# A row gets a further line for so many letters of its text.
 MEANING_LETTERS = 88
-NOTE_LETTERS = 176
+NOTE_LETTERS = 176  # That is more than fit on a line, but the note's row has a spare line as well.
 
 
 def add_start(workbook: Any, note: str) -> None:
     """Add the Start sheet, with the note at its top and the buttons below. The workbook opens on it."""
-    sheet = start_sheet(workbook, "Start", "Multicut", look.INK)
+    sheet = add_titled_sheet(workbook, "Start", "Multicut", look.INK)
     sheet.set_column_pixels("A:A", 150)
     sheet.set_column_pixels("B:B", 520)
     about = f"Plans how to slit and cut your rolls, at least cost. This workbook was made by version {VERSION}."
     sheet.write_string("A2", about, workbook.add_format(look.NOTE))
-    # XlsxWriter counts rows from 0, and heights are in points. A low, empty row comes before the note, which is padded.
+    # XlsxWriter counts rows from 0, and heights are in points. A low, empty row comes before the note.
     sheet.set_row(row=2, height=6)
-    sheet.set_row(row=3, height=19 + text_points(note, NOTE_LETTERS))
+    sheet.set_row(row=3, height=19 + text_points(note, NOTE_LETTERS))  # The 19 points are a spare line and padding.
     note_format = workbook.add_format({**look.ALERT, "text_wrap": True, "valign": "vcenter", "indent": 1})
     sheet.merge_range("A4:B4", note, note_format)
     row = 4
@@ -148,7 +148,7 @@ def _add_link(workbook: Any, sheet: Any, row: int, target_sheet: str) -> None:
 
 def add_help(workbook: Any) -> None:
     """Add the Help sheet, which has a row for each term and its meaning, under headings."""
-    sheet = start_sheet(workbook, "Help", tab_colour=look.INK)
+    sheet = add_titled_sheet(workbook, "Help", tab_colour=look.INK)
     sheet.set_column_pixels("A:A", 160)
     sheet.set_column_pixels("B:B", 580)
     meaning_style = {**look.LINED, "valign": "vcenter", "text_wrap": True}

@@ -1,7 +1,8 @@
 """This module makes the sheets that the daily buttons fill: the Day, the Import, the Log and the two hidden ones.
 
-The hidden sheet called the memory keeps a copy of the inputs as they were last planned, so that formulas can tell when
-they change. Its index has a row for each named input.
+One hidden sheet keeps a copy of the inputs as they were last planned, so that formulas can tell when they change. Its
+index has a row for each named input. The module `memory` says where each thing stands on it. An area counts rows and
+columns from 1, and XlsxWriter from 0.
 """
 
 from __future__ import annotations
@@ -49,23 +50,26 @@ def add_import(workbook: Any) -> None:
     sheet.hide()
 
 
-def add_memory(workbook: Any, entries: InputCells) -> None:
-    """Add the hidden sheet on which Multicut keeps its own notes. `excel.live.memory` says what stands where."""
+def add_as_planned_sheet(workbook: Any, cells: InputCells) -> None:
+    """Add the hidden sheet on which Multicut keeps the inputs as they were last planned, and its other notes."""
     sheet = workbook.add_worksheet(memory.AS_PLANNED_SHEET)
     sheet.hide()
     sheet.set_column("A:A", 18)
     sheet.write_string("A1", "Multicut's own notes. Leave them as they are.")
     _add_named_cells(workbook, sheet)
-    if entries.example_row_keys:  # These keys let the reader tell the example's rows from the planner's own.
-        sheet.write_column("G1", entries.example_row_keys)
-        workbook.define_name(
-            example_rows.RANGE_NAME, f"='{memory.AS_PLANNED_SHEET}'!$G$1:$G${len(entries.example_row_keys)}"
-        )
+    if cells.example_row_keys:
+        _add_example_row_keys(workbook, sheet, cells.example_row_keys)
     _write_index_of_inputs(sheet)
-    # Each plan notes here what the preset chose for the costs that were left empty.
+    # The "preset" fills in the costs that the planner leaves empty, and each plan notes its figures here.
     for row, name in enumerate(PRESET_COSTS, memory.PRESET_COSTS_AREA.top):
         sheet.write_row(f"A{row}", [name, memory.NO_PRESET_FIGURE_TEXT])
-    _write_item_sizes(sheet, entries)
+    _write_item_sizes(sheet, cells)
+
+
+def _add_example_row_keys(workbook: Any, sheet: Any, keys: Sequence[str]) -> None:
+    """Write the keys that tell the example's rows from the planner's own down the free column G, and name them."""
+    sheet.write_column("G1", keys)
+    workbook.define_name(example_rows.RANGE_NAME, f"='{memory.AS_PLANNED_SHEET}'!$G$1:$G${len(keys)}")
 
 
 def _add_named_cells(workbook: Any, sheet: Any) -> None:
@@ -74,9 +78,8 @@ def _add_named_cells(workbook: Any, sheet: Any) -> None:
         sheet.write_string(f"A{row}", name)
         workbook.define_name(name, f"='{memory.AS_PLANNED_SHEET}'!$B${row}")
     sheet.write_number("B2", FORMAT_VERSION)
-    any_input_changed = (
-        f"=SUM(F{memory.COPY_INDEX_AREA.top}:F{memory.COPY_INDEX_AREA.bottom})>0"  # F counts each input's changes.
-    )
+    index = memory.COPY_INDEX_AREA
+    any_input_changed = f"=SUM(F{index.top}:F{index.bottom})>0"  # In the index, column F counts each input's changes.
     sheet.write_formula("B4", any_input_changed, value=False)
 
 
@@ -88,9 +91,8 @@ def _write_index_of_inputs(sheet: Any) -> None:
     sheet.write_row("A6", ["name", "first row", "rows", "columns", "filled", "changes"])
     for row, name in enumerate(memory.COPIED_INPUTS, memory.COPY_INDEX_AREA.top):
         sheet.write_string(f"A{row}", name)
-        if (
-            name not in memory.FORMAT_2_ONLY_INPUTS
-        ):  # Only older workbooks have those names. Their rows stay, lest the others move.
+        # An input that only older workbooks have gets no formula. It keeps its row, so that the others do not move.
+        if name not in memory.FORMAT_2_ONLY_INPUTS:
             sheet.write_formula(f"F{row}", _changes_formula(name, row))
 
 
@@ -113,9 +115,9 @@ def _changes_formula(name: str, index_row: int) -> str:
     return f'=IF({copy_top}="",0,IFERROR({added_or_cleared}+{differing},1))'
 
 
-def _write_item_sizes(sheet: Any, entries: InputCells) -> None:
+def _write_item_sizes(sheet: Any, cells: InputCells) -> None:
     """Note each item's name, width, length and grade, to remember which size its stock was cut to."""
-    sizes = memory.item_size_rows(entries.tables.get("items", []))
+    sizes = memory.item_size_rows(cells.tables.get("items", []))
     for row, values in enumerate(sizes, memory.ITEM_SIZES_AREA.top - 1):
         for column, value in enumerate(values):
             write_entry(sheet, row, column, value)

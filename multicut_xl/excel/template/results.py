@@ -42,7 +42,7 @@ def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
         sheet = add_sheet(workbook, filled_by_name.get(name, empty_sheet))
         sheet.set_tab_color(look.TEAL)
         if name == "Summary":
-            # `CHANGED` names a hidden cell, which is true once an input differs from what was planned.
+            # The name is that of a hidden cell, which is true once an input differs from what was planned.
             stale_warning = f'=IF({INPUTS_CHANGED_NAME},"{STALE}","")'
             sheet.write_formula(report.STALE_NOTE_CELL, stale_warning, workbook.add_format({"bold": True}), value="")
         elif name == "Schedule":
@@ -63,9 +63,7 @@ def _add_formula_guide(workbook: Any, sheet: Any) -> None:
         """Write the values side by side, from this cell on, all in one style."""
         sheet.write_row(first_cell, values, workbook.add_format(style))
 
-    title_row = report.Area.from_address(
-        report.FORMULA_GUIDE_CELLS
-    ).top  # These cells are kept free of results for the guide.
+    title_row = report.Area.from_address(report.FORMULA_GUIDE_CELLS).top  # No results are ever written there.
     how_to_try = "To try one on this sample, in Excel for Windows, type it into the cell below it."
     band_from_b_to_h = [None] * 7
     write_row(f"A{title_row}", ["Formulas for your own sheets", *band_from_b_to_h], look.BAND)

@@ -1,6 +1,7 @@
-"""The Settings sheet has a named cell for each setting, as `settings.SPECS` declares it.
+"""The Settings sheet has a named cell for each setting, as `SETTING_SPECS` declares it.
 
-The preset works out each of the `PRESET_COSTS` that the planner leaves empty. `unit` is "mm" or "in".
+The "preset" is Multicut's own choice of a cost. It fills in each of the `PRESET_COSTS` that the planner leaves empty.
+`size_unit` is the workbook's unit of sizes, such as "mm".
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from xlsxwriter.utility import xl_range_abs
 
 from multicut_xl.excel.live import memory
 from multicut_xl.excel.live.entries import fit_to_cells
-from multicut_xl.excel.template.cells import INPUT, number_check, start_sheet, text_points, write_unit
+from multicut_xl.excel.template.cells import INPUT, add_titled_sheet, number_check, text_points, write_unit_label
 from multicut_xl.preset import PRESET_COSTS
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Style
@@ -24,16 +25,23 @@ HELP_LETTERS = 62  # About so many fit on a line of the help column.
 FIRST_GROUP = "For a first plan"
 FIRST_SETTINGS = ("roll_width", "slitters", "cutters", "unit", "edge_trim", "speed", "hours", "paper_cost")
 NUMBER_FORMATS = {"date": "yyyy-mm-dd", "time": "hh:mm"}
-# These are the columns. XlsxWriter counts them, and the rows, from 0. IF_EMPTY shows the cost that the preset chose.
-LABEL, VALUE, IF_EMPTY, UNIT, HELP, NAME = range(6)
-COLUMN_PIXELS = {LABEL: 130, VALUE: 130, IF_EMPTY: 90, UNIT: 150, HELP: 400, NAME: 130}
+# XlsxWriter counts columns and rows from 0. The column "If empty" shows the cost that the preset chose.
+LABEL_COLUMN, VALUE_COLUMN, IF_EMPTY_COLUMN, UNIT_COLUMN, HELP_COLUMN, NAME_COLUMN = range(6)
+COLUMN_PIXELS = {
+    LABEL_COLUMN: 130,
+    VALUE_COLUMN: 130,
+    IF_EMPTY_COLUMN: 90,
+    UNIT_COLUMN: 150,
+    HELP_COLUMN: 400,
+    NAME_COLUMN: 130,
+}
 _PLAIN: Style = {**look.LINED, "valign": "vcenter"}
 _GREY: Style = {**_PLAIN, **look.NOTE}
 
 
-def add_settings(workbook: Any, entered: dict[str, list[Any]], unit: str) -> None:
+def add_settings(workbook: Any, entered: dict[str, list[Any]], size_unit: str) -> None:
     """Add the Settings sheet. `entered` has values by setting, and any other setting shows its default."""
-    sheet = start_sheet(workbook, "Settings")
+    sheet = add_titled_sheet(workbook, "Settings")
     for column, pixels in COLUMN_PIXELS.items():
         sheet.set_column_pixels(column, column, pixels)
     note = "Type in the shaded cells. Only the first group is needed. Costs are in any one currency."
@@ -45,7 +53,7 @@ def add_settings(workbook: Any, entered: dict[str, list[Any]], unit: str) -> Non
         row += 2
         for name in names:
             values = _cell_values(name, entered)
-            _add_setting(workbook, sheet, row, name, values, unit)
+            _add_setting(workbook, sheet, row, name, values, size_unit)
             row += len(values)
 
 
@@ -83,38 +91,37 @@ def _add_group_header(workbook: Any, sheet: Any, row: int, group: str, names: li
         sheet.write_string(row, column, text, workbook.add_format({**look.BAND, **alignment}))
 
     has_preset_costs = any(name in PRESET_COSTS for name in names)
-    write_heading(LABEL, group)
-    write_heading(VALUE, "Value", align="right")
-    write_heading(IF_EMPTY, "If empty" if has_preset_costs else "", align="right")
-    write_heading(UNIT, "Unit", indent=1)
-    write_heading(HELP, "What it means")
-    write_heading(NAME, "Name in formulas")
+    write_heading(LABEL_COLUMN, group)
+    write_heading(VALUE_COLUMN, "Value", align="right")
+    write_heading(IF_EMPTY_COLUMN, "If empty" if has_preset_costs else "", align="right")
+    write_heading(UNIT_COLUMN, "Unit", indent=1)
+    write_heading(HELP_COLUMN, "What it means")
+    write_heading(NAME_COLUMN, "Name in formulas")
 
 
-def _add_setting(workbook: Any, sheet: Any, first_row: int, name: str, values: list[Any], unit: str) -> None:
+def _add_setting(workbook: Any, sheet: Any, first_row: int, name: str, values: list[Any], size_unit: str) -> None:
     """Write a setting with a row for each of its values, give its cells their name, and check what is typed in them."""
     for row, value in enumerate(values, first_row):
-        _write_setting_row(workbook, sheet, row, name, value, unit, is_first=row == first_row)
+        _write_setting_row(workbook, sheet, row, name, value, size_unit, is_first=row == first_row)
     if name in PRESET_COSTS:
-        _write_chosen_cost(workbook, sheet, first_row, name, is_empty=values == [None])
+        _write_preset_cost(workbook, sheet, first_row, name, is_empty=values == [None])
     last_row = first_row + len(values) - 1
-    sheet.data_validation(first_row, VALUE, last_row, VALUE, _validation(SETTING_SPECS[name]))
-    workbook.define_name(name, f"=Settings!{xl_range_abs(first_row, VALUE, last_row, VALUE)}")
+    sheet.data_validation(first_row, VALUE_COLUMN, last_row, VALUE_COLUMN, _validation(SETTING_SPECS[name]))
+    workbook.define_name(name, f"=Settings!{xl_range_abs(first_row, VALUE_COLUMN, last_row, VALUE_COLUMN)}")
 
 
-def _write_chosen_cost(workbook: Any, sheet: Any, row: int, name: str, is_empty: bool) -> None:
-    """Write the formula that shows, while a cost's cell is empty, what the preset chose for it in the last plan.
-
-    A hidden cell keeps that figure. Before the first plan, it holds the words `NOT_CHOSEN`. So those words are stored
-    as the formula's value if the cost's cell `is_empty`.
-    """
-    formula = f'=IF({name}="",{memory.preset_cost_address(name)},"")'
-    stored_value = memory.NO_PRESET_FIGURE_TEXT if is_empty else ""
+def _write_preset_cost(workbook: Any, sheet: Any, row: int, name: str, is_empty: bool) -> None:
+    """Write the formula that shows, while a cost's cell is empty, what the preset chose for it in the last plan."""
+    formula = f'=IF({name}="",{memory.preset_cost_address(name)},"")'  # A hidden cell keeps the preset's figure.
+    # XlsxWriter cannot calculate, so it is given the formula's first result. There is no figure before the first plan.
+    first_result = memory.NO_PRESET_FIGURE_TEXT if is_empty else ""
     cost_format = workbook.add_format({**_PLAIN, "align": "right"})
-    sheet.write_formula(row, IF_EMPTY, formula, cost_format, stored_value)
+    sheet.write_formula(row, IF_EMPTY_COLUMN, formula, cost_format, first_result)
 
 
-def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: Any, unit: str, is_first: bool) -> None:
+def _write_setting_row(
+    workbook: Any, sheet: Any, row: int, name: str, value: Any, size_unit: str, is_first: bool
+) -> None:
     """Write one value of a setting. Only its first row has its label, help and name; a further row says "or"."""
     spec = SETTING_SPECS[name]
     label = spec.label if is_first else "or"
@@ -123,12 +130,12 @@ def _write_setting_row(workbook: Any, sheet: Any, row: int, name: str, value: An
     shown_name = name if is_first else ""
     value_style = {**INPUT, **look.RIGHT, "num_format": NUMBER_FORMATS.get(spec.kind, "General")}
     sheet.set_row(row, 3 + text_points(help_text, HELP_LETTERS))  # The 3 points are padding.
-    sheet.write_string(row, LABEL, label, workbook.add_format({**_PLAIN, "indent": label_indent}))
-    write_entry(sheet, row, VALUE, value, workbook.add_format(value_style))
-    sheet.write_blank(row, IF_EMPTY, None, workbook.add_format(_PLAIN))
-    write_unit(sheet, row, UNIT, spec.unit_label, unit, workbook.add_format({**_GREY, "indent": 1}))
-    sheet.write_string(row, HELP, help_text, workbook.add_format({**_GREY, "text_wrap": True}))
-    sheet.write_string(row, NAME, shown_name, workbook.add_format({**_GREY, "font_size": 9}))
+    sheet.write_string(row, LABEL_COLUMN, label, workbook.add_format({**_PLAIN, "indent": label_indent}))
+    write_entry(sheet, row, VALUE_COLUMN, value, workbook.add_format(value_style))
+    sheet.write_blank(row, IF_EMPTY_COLUMN, None, workbook.add_format(_PLAIN))
+    write_unit_label(sheet, row, UNIT_COLUMN, spec.unit_label, size_unit, workbook.add_format({**_GREY, "indent": 1}))
+    sheet.write_string(row, HELP_COLUMN, help_text, workbook.add_format({**_GREY, "text_wrap": True}))
+    sheet.write_string(row, NAME_COLUMN, shown_name, workbook.add_format({**_GREY, "font_size": 9}))
 
 
 def _validation(spec: SettingSpec) -> dict[str, Any]:

@@ -4,7 +4,8 @@ Each table is a named range that covers all the rows and columns that the limits
 already in it. Excel's own tables would grow only while AutoCorrect is on, and would turn dates in a header into text.
 
 `TABLE_SPECS` declares each table and its columns. A table by period, such as the demand, ends with a column for each
-period. The `entries` are what to fill in, and `unit` is "mm" or "in".
+period. `cells` has what to fill in, and `size_unit` is the workbook's unit of sizes, such as "mm". A column's "role"
+is what it means, such as `quantity`.
 """
 
 from __future__ import annotations
@@ -16,7 +17,14 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 from multicut_xl.excel.live import columns_sheet
 from multicut_xl.excel.live.entries import InputCells
 from multicut_xl.excel.live.showing import MACHINE_HEADING_BY_TABLE
-from multicut_xl.excel.template.cells import INPUT, UNSHADED, add_button, number_check, start_sheet, write_unit
+from multicut_xl.excel.template.cells import (
+    INPUT,
+    UNSHADED,
+    add_button,
+    add_titled_sheet,
+    number_check,
+    write_unit_label,
+)
 from multicut_xl.inputs import Rows
 from multicut_xl.inputs.tables.choices import DROP_DOWN_ROLES
 from multicut_xl.report.drawing import look
@@ -67,6 +75,7 @@ DROP_DOWNS: dict[str, dict[str, Any]] = {
     # A date will do as well, so anything may be typed.
     "period": {"source": f"=Demand!{xl_range_abs(HEADER_ROW, 1, HEADER_ROW, MAX_PERIODS)}", "show_error": False},
 }
+LAST_TEXT_COLUMN = "K"  # This is the grade on Orders. No sheet has an item, an order or a grade further right.
 PORTRAIT_PIXELS = 760  # A wider table prints in landscape.
 MOST_COLUMNS_WITHOUT_HINT = 4  # A table with more says that its headings show help.
 ALWAYS_SHOWN = ("items", "demand", "orders")
@@ -85,16 +94,16 @@ def sheet_name(table: str) -> str:
     return table.replace("_", " ").capitalize()
 
 
-def has_machines(entries: InputCells) -> bool:
+def has_machines(cells: InputCells) -> bool:
     """Tell whether the table of machines has any row below its header."""
-    return len(entries.tables.get("machines", [])) > 1
+    return len(cells.tables.get("machines", [])) > 1
 
 
-def add_table(workbook: Any, name: str, entries: InputCells, unit: str) -> None:
+def add_table(workbook: Any, name: str, cells: InputCells, size_unit: str) -> None:
     """Add a table's sheet, hidden if it is optional and empty. With no machines listed, hide any machine column."""
-    header, body = _header_and_body(name, entries)
-    sheet = _add_table_sheet(workbook, name, header, body, unit)
-    if name in MACHINE_HEADING_BY_TABLE and not has_machines(entries):
+    header, body = _header_and_body(name, cells)
+    sheet = _add_table_sheet(workbook, name, header, body, size_unit)
+    if name in MACHINE_HEADING_BY_TABLE and not has_machines(cells):
         heading = MACHINE_HEADING_BY_TABLE[name]
         column = header.index(heading)
         # XlsxWriter hides a column only by setting it anew, so its width and style are given again.
@@ -104,24 +113,29 @@ def add_table(workbook: Any, name: str, entries: InputCells, unit: str) -> None:
         sheet.hide()
 
 
-def add_columns_sheet(workbook: Any, entries: InputCells) -> None:
-    """Add the Columns sheet, on which the planner gives a role to an export's column. It is hidden while empty."""
-    header, body = _header_and_body("columns", entries)
-    sheet = _add_table_sheet(workbook, "columns", header, body, unit="mm")  # No column here has a unit.
+def add_columns_sheet(workbook: Any, cells: InputCells) -> None:
+    """Add the Columns sheet, on which the planner gives a role to an export's column. It is hidden while empty.
+
+    From left to right, it has the planner's table, a narrow gap, a report on how the last import read each column, an
+    empty column, and a hidden list of the roles.
+    """
+    header, body = _header_and_body("columns", cells)
+    sheet = _add_table_sheet(workbook, "columns", header, body, size_unit="mm")  # No column here has a unit.
     last_row = HEADER_ROW + TABLE_SPECS["columns"].max_rows
-    # To the right of the table, the "reading" columns show how an import read each column of its file.
-    first_reading_column = columns_sheet.FIRST_READING_COLUMN - 1
-    sheet.set_column_pixels(len(header), first_reading_column - 1, 8)  # This is a narrow gap after the table.
-    _format_how_columns_were_read(workbook, sheet, first_reading_column, last_row)
-    hidden_column = first_reading_column + len(columns_sheet.READING_COLUMNS) + 1
-    _add_drop_down_of_roles(sheet, hidden_column, last_row)
+    report_start = columns_sheet.FIRST_READING_COLUMN - 1  # That constant counts from 1.
+    gap_start = len(header)
+    gap_end = report_start - 1
+    sheet.set_column_pixels(gap_start, gap_end, width=8)
+    _format_import_report(workbook, sheet, report_start, last_row)
+    empty_column = report_start + len(columns_sheet.READING_COLUMNS)
+    _add_drop_down_of_roles(sheet, hidden_column=empty_column + 1, last_row=last_row)
     add_button(sheet, "B1", "Import again", "ImportAgain", "Reads the same files with your answers.")
     sheet.set_landscape()
     if not body:
         sheet.hide()
 
 
-def _format_how_columns_were_read(workbook: Any, sheet: Any, first_column: int, last_row: int) -> None:
+def _format_import_report(workbook: Any, sheet: Any, first_column: int, last_row: int) -> None:
     """Head the columns in which an import says how it read each of a file's columns. Its questions turn amber."""
     for column, (heading, pixels) in enumerate(columns_sheet.READING_COLUMNS.items(), first_column):
         sheet.set_column_pixels(column, column, pixels, workbook.add_format(LABEL))
@@ -145,60 +159,72 @@ def _add_drop_down_of_roles(sheet: Any, hidden_column: int, last_row: int) -> No
     sheet.data_validation(FIRST_BODY_ROW, 1, last_row, 1, drop_down)
 
 
-def _header_and_body(name: str, entries: InputCells) -> tuple[list[Any], Rows]:
-    """Return a table's header and its other rows. A table with no entries has its declared header and no rows."""
-    rows = entries.tables.get(name)
+def _header_and_body(name: str, cells: InputCells) -> tuple[list[Any], Rows]:
+    """Return a table's header and its other rows. A table that is not given has its declared header and no rows."""
+    rows = cells.tables.get(name)
     if not rows:
         return list(TABLE_SPECS[name].column_names), []
     return rows[0], rows[1:]
 
 
-def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, unit: str) -> Any:
+def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, size_unit: str) -> Any:
     """Add an input table's sheet and its named range, and return the sheet."""
     table = TABLE_SPECS[name]
+    is_by_period = table.period_column is not None
     specs = _column_specs(name, header)
     last_row = HEADER_ROW + max(table.max_rows, len(body))
-    last_column = MAX_PERIODS if table.period_column else len(specs) - 1
-    sheet = start_sheet(workbook, sheet_name(name))
+    last_column = MAX_PERIODS if is_by_period else len(specs) - 1
+    sheet = add_titled_sheet(workbook, sheet_name(name))
     table_cells = xl_range_abs(HEADER_ROW, 0, last_row, last_column)
     workbook.define_name(name, f"={quote_sheetname(sheet.name)}!{table_cells}")
     _write_help(workbook, sheet, name)
+    _set_up_columns(workbook, sheet, name, specs, last_row, last_column, size_unit)
+    _write_header(workbook, sheet, header, specs, is_by_period)
+    for row, values in enumerate(body, FIRST_BODY_ROW):
+        for column, value in enumerate(values):
+            write_entry(sheet, row, column, value)
+    _set_up_view_and_printing(sheet, specs, last_row, is_by_period)
+    return sheet
 
+
+def _set_up_columns(
+    workbook: Any, sheet: Any, name: str, specs: list[ColumnSpec], last_row: int, last_column: int, size_unit: str
+) -> None:
+    """Give each column of the table `name` its look, its unit, and its check on what is typed."""
     sheet.set_row(UNITS_ROW, None, workbook.add_format(UNSHADED))
     for column, spec in enumerate(specs):
         is_last_spec = column == len(specs) - 1  # In a table by period, it stands for all the periods' columns.
         end_column = last_column if is_last_spec else column
-        _format_input_columns(workbook, sheet, spec, column, end_column, unit)
+        _format_input_columns(workbook, sheet, spec, column, end_column, size_unit)
         is_source_of_drop_down = column == 0 and name in ("items", "machines")
         validation = _validation(spec, is_source_of_drop_down)
         if validation:
             sheet.data_validation(FIRST_BODY_ROW, column, last_row, end_column, validation)
-    _write_header(workbook, sheet, header, specs, by_period=bool(table.period_column))
-    for row, values in enumerate(body, FIRST_BODY_ROW):
-        for column, value in enumerate(values):
-            write_entry(sheet, row, column, value)
 
+
+def _set_up_view_and_printing(sheet: Any, specs: list[ColumnSpec], last_row: int, is_by_period: bool) -> None:
+    """Keep a table's header in view and on every page, select its first cell, and print a wide table in landscape."""
     sheet.freeze_panes(FIRST_BODY_ROW, 1)
     sheet.repeat_rows(UNITS_ROW, HEADER_ROW)
     sheet.set_selection(FIRST_BODY_ROW, 0, FIRST_BODY_ROW, 0)
-    # An item may be called "007", which Excel would flag with a green corner.
-    sheet.ignore_errors({"number_stored_as_text": f"A1:K{last_row + 1}"})
+    # An item may be called "007", which Excel would flag with a green corner. An address counts rows from 1.
+    sheet.ignore_errors({"number_stored_as_text": f"A1:{LAST_TEXT_COLUMN}{last_row + 1}"})
     table_pixels = sum(_column_look(spec).pixels for spec in specs)
-    if table.period_column or table_pixels > PORTRAIT_PIXELS:
+    if is_by_period or table_pixels > PORTRAIT_PIXELS:
         sheet.set_landscape()
-    return sheet
 
 
 def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
     """Return the declaration of each of a table's columns. A table by period ends with one for all of its periods."""
     table = TABLE_SPECS[name]
-    if not table.period_column:
+    if table.period_column is None:
         return list(table.columns)
-    has_a_row_for_each_item = header[0] == "item"
-    if has_a_row_for_each_item:
+    # The demand is either a row for each item, headed "item", or a list of order lines, whose first heading differs.
+    is_list_of_lines = header[0] != "item"
+    if not is_list_of_lines:
         return [*table.columns, table.period_column]
-    # A forecast may also be a list of lines, with columns like those of the orders.
     line_specs = [TABLE_SPECS["orders"][heading] for heading in header]
+    # The named range still has room for all the periods, so the columns beyond the list are formatted as periods.
     return [*line_specs, table.period_column]
 
 
@@ -213,13 +239,13 @@ def _write_help(workbook: Any, sheet: Any, name: str) -> None:
 
 
 def _format_input_columns(
-    workbook: Any, sheet: Any, spec: ColumnSpec, first_column: int, last_column: int, unit: str
+    workbook: Any, sheet: Any, spec: ColumnSpec, first_column: int, last_column: int, size_unit: str
 ) -> None:
     """Shade these columns as inputs, write their unit above them, and let their headings show help when selected."""
     pixels, style = _column_look(spec)
     sheet.set_column_pixels(first_column, last_column, pixels, workbook.add_format({**INPUT, **style}))
     unit_format = workbook.add_format({**look.NOTE, "align": "right", "font_size": 9})
-    write_unit(sheet, UNITS_ROW, first_column, spec.unit_label, unit, unit_format)
+    write_unit_label(sheet, UNITS_ROW, first_column, spec.unit_label, size_unit, unit_format)
     shows_help = {"validate": "any", "input_message": spec.help}
     sheet.data_validation(HEADER_ROW, first_column, HEADER_ROW, last_column, shows_help)
 
@@ -241,11 +267,11 @@ def _validation(spec: ColumnSpec, is_source_of_drop_down: bool) -> dict[str, Any
     return None
 
 
-def _write_header(workbook: Any, sheet: Any, header: list[Any], specs: list[ColumnSpec], by_period: bool) -> None:
+def _write_header(workbook: Any, sheet: Any, header: list[Any], specs: list[ColumnSpec], is_by_period: bool) -> None:
     """Write the headings on a dark band. In a table by period, the band runs on for the periods yet to be typed."""
     last_spec = specs[-1]
     # That band is a format for the row, not for each cell, so that the empty headings are not printed.
-    row_style = _heading_style(last_spec) if by_period else UNSHADED
+    row_style = _heading_style(last_spec) if is_by_period else UNSHADED
     sheet.set_row(HEADER_ROW, None, workbook.add_format(row_style))
     for column, heading in enumerate(header):
         spec = specs[column] if column < len(specs) else last_spec

@@ -46,7 +46,8 @@ def _cells_of(table: str) -> _TableCells:
 
 def add_whatif(workbook: Any, has_machines: bool) -> None:
     """Add the What if sheet, with its two buttons and its two empty tables. It is hidden until it is needed."""
-    sheet = add_sheet(workbook, whatif_sheet.waiting_sheet())
+    sheet_before_any_answer = whatif_sheet.waiting_sheet()  # It only says how to try something.
+    sheet = add_sheet(workbook, sheet_before_any_answer)
     sheet.set_tab_color(look.SAND)
     add_button(sheet, "D1", "What if", "WhatIf", "Answers the question, and changes nothing.")
     add_button(sheet, "E1", "Accept trial", "AcceptTrial", "Makes the trial's lines, settings and plan the book's.")
@@ -94,12 +95,14 @@ def _show_machine_column_if_needed(workbook: Any, sheet: Any, has_machines: bool
     """
     cells = _cells_of("trial_settings")
     column = cells.last_column
+    # The table is already written. Its heading and shading in this column are overwritten with plain cells.
     plain_text = workbook.add_format({"num_format": "@"})
     heading_formula = f'=IF({HAS_MACHINES},"machine","")'
-    stored_heading = "machine" if has_machines else ""
-    sheet.write_formula(cells.header_row, column, heading_formula, plain_text, stored_heading)
+    heading_until_excel_calculates = "machine" if has_machines else ""
+    sheet.write_formula(cells.header_row, column, heading_formula, plain_text, heading_until_excel_calculates)
     sheet.write_column(cells.first_row, column, cells.empty_column, plain_text)
 
+    # Conditional formats bring the look of a table back, whenever the formula shows the heading.
     heading_cell = xl_range_abs(cells.header_row, column, cells.header_row, column)
     while_headed = {"type": "formula", "criteria": f'={heading_cell}<>""'}
     heading_rule = {**while_headed, "format": workbook.add_format(look.SUBHEAD)}

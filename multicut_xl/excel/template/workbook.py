@@ -1,4 +1,4 @@
-"""This module puts the planner's workbook together, from its entries and a VBA project."""
+"""This module puts the planner's workbook together, from its input cells and a VBA project."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import xlsxwriter
 
 from multicut_xl.excel.live.entries import InputCells
 from multicut_xl.excel.template.guide_sheets import add_help, add_start
-from multicut_xl.excel.template.own_sheets import add_day, add_import, add_log, add_memory, add_undo
+from multicut_xl.excel.template.own_sheets import add_as_planned_sheet, add_day, add_import, add_log, add_undo
 from multicut_xl.excel.template.results import add_results
 from multicut_xl.excel.template.settings_sheet import add_settings
 from multicut_xl.excel.template.tables import add_columns_sheet, add_table, has_machines
@@ -28,7 +28,7 @@ TABLES_AFTER_RESULTS = ("history", *ITEM_PERIOD_TABLES)
 XLWINGS_SETTINGS = {"ADD_WORKBOOK_TO_PYTHONPATH": "false", "USE UDF SERVER": "False"}
 
 
-def workbook_bytes(entries: InputCells, note: str, vba_project: bytes | None, results: Sequence[Sheet] = ()) -> bytes:
+def workbook_bytes(cells: InputCells, note: str, vba_project: bytes | None, results: Sequence[Sheet] = ()) -> bytes:
     """Return the workbook's file. `note` heads the Start sheet, and the `results` take the place of empty sheets."""
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
@@ -36,7 +36,7 @@ def workbook_bytes(entries: InputCells, note: str, vba_project: bytes | None, re
         workbook.set_size(1920, 1200)  # The window's pixels.
         workbook.set_tab_ratio(85)  # The sheets' tabs get this percentage of the width, and the scroll bar the rest.
         workbook.calc_on_load = False  # Each formula is stored with its value.
-        _add_sheets(workbook, entries, note, results)
+        _add_sheets(workbook, cells, note, results)
         workbook.add_custom_ui(SOURCES / "ribbon.xml")
         for number, sheet in enumerate(workbook.worksheets(), 1):
             sheet.set_vba_name(f"Sheet{number}")  # This ties the sheet to its module in the VBA project.
@@ -45,26 +45,26 @@ def workbook_bytes(entries: InputCells, note: str, vba_project: bytes | None, re
     return content.getvalue()
 
 
-def _add_sheets(workbook: Any, entries: InputCells, note: str, results: Sequence[Sheet]) -> None:
+def _add_sheets(workbook: Any, cells: InputCells, note: str, results: Sequence[Sheet]) -> None:
     """Add every sheet, in the order of the tabs.
 
     The sheets are always the same, because the VBA project has a module for each. Those with nothing to say are hidden.
     """
-    unit = entries.settings["unit"][0] if "unit" in entries.settings else "mm"  # A setting is a list of its cells.
+    size_unit = cells.settings["unit"][0] if "unit" in cells.settings else "mm"  # A setting is a list of its cells.
     add_start(workbook, note)
     for name in TABLES_BEFORE_SETTINGS:
-        add_table(workbook, name, entries, unit)
-    add_settings(workbook, entries.settings, unit)
-    add_columns_sheet(workbook, entries)
+        add_table(workbook, name, cells, size_unit)
+    add_settings(workbook, cells.settings, size_unit)
+    add_columns_sheet(workbook, cells)
     add_import(workbook)
     add_day(workbook)
-    add_whatif(workbook, has_machines(entries))
+    add_whatif(workbook, has_machines(cells))
     add_results(workbook, results)
-    add_log(workbook, entries.log_rows)
+    add_log(workbook, cells.log_rows)
     for name in TABLES_AFTER_RESULTS:
-        add_table(workbook, name, entries, unit)
+        add_table(workbook, name, cells, size_unit)
     add_help(workbook)
-    add_memory(workbook, entries)
+    add_as_planned_sheet(workbook, cells)
     add_undo(workbook)
     _add_xlwings_settings(workbook)
 
