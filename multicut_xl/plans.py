@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
+from multicut_xl.blank_paper import blank_lengths
 from multicut_xl.book.shipping import Shipping
-from multicut_xl.clock import blank_lengths
 from multicut_xl.horizons import Horizon
 from multicut_xl.horizons import JobName as JobName
 from multicut_xl.output import Output

@@ -8,7 +8,7 @@ WIDTH_DECIMALS = 6  # Widths that agree to so many decimals are the same.
 
 
 class LaneGroup(NamedTuple):
-    """This is one item's part of a run: so many lanes of `problem.items[item]` side by side, each cut so often."""
+    """This is one item's part of a run: lanes of `problem.items[item]` that lie side by side, and are cut alike."""
 
     item: int
     lane_count: int

@@ -67,6 +67,7 @@ def stock_curves_for_search(problem: Problem, line_overrun_to_date: Floats | Non
 
     The curves give every line the benefit of the doubt, so they never overstate a cost. A missing piece is charged only
     beyond the underruns of the lines and the forecast. A spare piece is charged only beyond the lines' overruns.
+    The curves are exact unless a line has a tolerance, or a higher priority than others of its item.
 
     `line_overrun_to_date` is those overruns in pieces, as items by periods. The default is all that lines accept.
     """

@@ -20,4 +20,4 @@ __all__ = [
     "OrderLine",
     "PeriodRule",
     "Problem",
-]  # fmt: skip
+]

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from multicut_xl.bundle import DROP_SCRIPT, REMOVE_SCRIPT
+from multicut_xl.bundle import DRAG_AND_DROP_SCRIPT, REMOVE_SCRIPT
 from multicut_xl.excel.template.built import ADD_IN
 from multicut_xl.version import VERSION
 
@@ -90,7 +90,7 @@ def test_a_list_dropped_before_any_set_up_is_planned_whatever_other_python_there
     orders.write_text("item,width,length,demand\nA,1200,1000,1000\nB,900,500,2000\nC,700,250,4000\n")
     flags = ["--json", tmp_path / "plan.json", "--set", "stance=nominal"]
     another = {"PYTHONPATH": str(tmp_path), "PYTHONHOME": str(tmp_path)}
-    status, said = run(unzipped / DROP_SCRIPT, orders, *flags, typed="2800\n7\n3\n", **another)
+    status, said = run(unzipped / DRAG_AND_DROP_SCRIPT, orders, *flags, typed="2800\n7\n3\n", **another)
     assert status == 0, said
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert [one["length"] for one in plan["runs"]] == [1000]
@@ -131,7 +131,7 @@ def test_set_up_replaces_an_older_multicut_connects_excel_and_makes_a_new_workbo
 
 
 def test_the_example_week_is_planned_by_the_script_beside_it(tmp_path):
-    status, said = run(DOCUMENTS / DROP_SCRIPT, DOCUMENTS / "Plan 2.xlsm", "--json", tmp_path / "plan.json")
+    status, said = run(DOCUMENTS / DRAG_AND_DROP_SCRIPT, DOCUMENTS / "Plan 2.xlsm", "--json", tmp_path / "plan.json")
     assert status == 0, said
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert 0.9 * plan["objective"] < plan["lower_bound"] <= plan["objective"]
@@ -190,6 +190,6 @@ def test_removal_leaves_only_the_planners_own():
     assert "INTERPRETER" not in CONFIG.read_text()
     assert users_path() == (OWN_PATH, winreg.REG_EXPAND_SZ)
     assert (DOCUMENTS / "Plan 2.xlsm").exists()
-    assert not (DOCUMENTS / DROP_SCRIPT).exists()
+    assert not (DOCUMENTS / DRAG_AND_DROP_SCRIPT).exists()
     with pytest.raises(FileNotFoundError):
         winreg.OpenKey(winreg.HKEY_CURRENT_USER, computer.APPS_KEY)

@@ -20,7 +20,7 @@ WAYS_IN = {
     "button": "import xlwings; from multicut_xl.excel.buttons import press; press('check')",
     "add-in": "sys.argv[1:] = 'plan', '1'; runpy.run_module('multicut_xl.excel.add_in', run_name='__main__')",
     "formula": "import xlwings; import multicut_xl.excel.udfs",
-    "doctor": "runpy.run_module('multicut_xl.excel.setup.trial', run_name='__main__')",
+    "doctor": "runpy.run_module('multicut_xl.excel.setup.excel_check', run_name='__main__')",
 }
 
 

@@ -101,12 +101,8 @@ def _cbc_trouble() -> str:
 
     CBC needs this test of its own, since a small problem is solved without it. It may crash, so it gets a process.
     """
-    command = [
-        sys.executable,
-        "-P",
-        "-c",
-        CBC_TEST_SCRIPT,
-    ]  # With -P, no file in the current folder can pass for `mip`.
+    # With -P, no file in the current folder can pass for `mip`.
+    command = [sys.executable, "-P", "-c", CBC_TEST_SCRIPT]
     process = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if process.returncode == 0:
         return ""
@@ -179,11 +175,11 @@ def _check_xlwings_add_in() -> Finding:
 
 
 def _check_excel() -> Finding:
-    """Press a button in a real Excel by running `trial.py`, and report the last line that it prints.
+    """Press a button in a real Excel by running `excel_check.py`, and report the last line that it prints.
 
     That check gets a process of its own, because a box that Excel shows would hold this one up for ever.
     """
-    command = [sys.executable, "-m", "multicut_xl.excel.setup.trial"]
+    command = [sys.executable, "-m", "multicut_xl.excel.setup.excel_check"]
     try:
         process = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=3 * 60)
     except subprocess.TimeoutExpired:

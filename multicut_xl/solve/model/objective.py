@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
-from multicut_xl.clock import blank_lengths
+from multicut_xl.blank_paper import blank_lengths
 from multicut_xl.horizons import Horizon, JobName
 from multicut_xl.output import Output
 from multicut_xl.plans import runs_free_of_change_cost

@@ -8,7 +8,7 @@ from unittest.mock import patch
 import pytest
 import xlwings
 
-from multicut_xl.excel.setup import defender, doctor, install, places, trial
+from multicut_xl.excel.setup import defender, doctor, excel_check, install, places
 from multicut_xl.excel.setup.doctor import Finding
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from tests.excel.add_in_desk import AddInDesk
@@ -48,7 +48,7 @@ def test_install_keeps_other_settings_and_changes_nothing_the_second_time(preten
     assert config.read_bytes().decode("latin-1").splitlines() == [
         '"PYTHONPATH","caf\xe9"',
         f'"INTERPRETER_{system}_BEFORE_MULTICUT","old"',
-        f'"INTERPRETER_{system}","{places.interpreter()}"',
+        f'"INTERPRETER_{system}","{places.python_path_for_excel()}"',
     ]
     script = tmp_path / f"Library/Application Scripts/com.microsoft.Excel/xlwings-{xlwings.__version__}.applescript"
     assert script.exists() == (system == "MAC")
@@ -196,8 +196,8 @@ def test_the_trial_in_excel_presses_a_button_and_judges_a_formula(pretend, syste
     pretend(system)
     desk = Desk(CHECKOUT_TEMPLATE)
     desk.add_in = add_in
-    with desk.calling(), patch.object(trial, "FORMULA", formula):  # pyOpenVBA's cells cannot call VBA.
-        well, text = trial.try_workbook(desk.book)
+    with desk.calling(), patch.object(excel_check, "FORMULA", formula):  # pyOpenVBA's cells cannot call VBA.
+        well, text = excel_check.try_workbook(desk.book)
     assert well == verdict[0]
     assert verdict[1] in text
     assert ("Single cutter" in desk.text("Estimates") and "about" in desk.text("Estimates")) == add_in
@@ -205,9 +205,9 @@ def test_the_trial_in_excel_presses_a_button_and_judges_a_formula(pretend, syste
 
 @pytest.mark.parametrize(("status", "works"), [(None, True), (1, False)])
 def test_the_trial_presses_the_add_ins_button_too(monkeypatch, status, works):
-    monkeypatch.setattr(trial, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(excel_check, "WAIT_SECONDS", 0)
     desk = AddInDesk(CHECKOUT_TEMPLATE)
     desk.status = status
     with desk.calling():
-        assert trial.try_add_in(desk.book)[0] == works
+        assert excel_check.try_add_in(desk.book)[0] == works
     assert len(desk.commands) == 1
