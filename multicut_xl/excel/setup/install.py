@@ -43,10 +43,12 @@ def uninstall() -> list[str]:
     is_another_python = python != "" and Path(python) != places.python_path_for_excel()
     if is_another_python and Path(python).exists():
         return [f"Excel is connected to another Python, {python}, and is left as it is."]
-    files = add_in.files()
+    paths = list(add_in.files())
     if python and not earlier_python:  # Whoever had a Python in xlwings' settings before has other uses for its add-in.
-        files |= _xlwings_files()
-    lines = [_remove_file(path) for path in files if path.exists()]
+        paths += _xlwings_files().keys()
+    if _needs_mac_launcher():
+        paths.append(places.python_path_for_excel())
+    lines = [_remove_file(path) for path in paths if path.exists()]
     if python:  # Put the earlier Python back, and drop the note of it. An empty value removes its key.
         places.write_config({places.interpreter_key(): earlier_python, _earlier_python_key(): ""})
     if earlier_python:
@@ -85,7 +87,7 @@ def _remove_file(path: Path) -> str:
         path.unlink()
     except OSError as error:
         raise OSError(f"{path} could not be removed. Close Excel, and try again.") from error
-    if path.parent.name == "Multicut" and not any(path.parent.iterdir()):
+    if path.parent.name in ("Multicut", ".multicut") and not any(path.parent.iterdir()):
         path.parent.rmdir()
     return f"{path.name} is removed from {path.parent}."
 

@@ -113,6 +113,15 @@ def test_on_a_mac_a_python_with_a_space_in_its_path_gets_a_launcher(pretend, tmp
     assert subprocess.run(unquoted, shell=True, capture_output=True, text=True).stdout == "42\n"
 
 
+def test_uninstall_removes_the_mac_launcher(pretend, tmp_path, monkeypatch):
+    pretend("MAC")
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "my python"))
+    install.install()
+    assert (tmp_path / ".multicut/python").exists()
+    install.uninstall()
+    assert not (tmp_path / ".multicut").exists()
+
+
 def test_doctor_finds_what_install_mends_and_then_tries_excel(pretend, tmp_path, monkeypatch):
     pretend("MAC")
     monkeypatch.setattr(doctor, "_check_solver", lambda: Finding(True, ""))
