@@ -62,7 +62,7 @@ def _gather_settings(file: Path, settings_file: Path, set_by_flags: Sequence[str
     missing, the planner is asked for it, and the answer is stored for next time.
     """
     stored = LIST_DEFAULTS | _read_settings(settings_file)
-    unit = stored["unit"] if stored.get("unit") in MILLIMETRES_PER_UNIT else "mm"
+    unit = stored["unit"] if stored.get("unit") in MILLIMETRES_PER_UNIT else "mm"  # A misspelt unit is reported later.
     try:
         imported = read_for_import(file, unit=unit)  # This reads a file even if it describes no machine.
     except (InputError, OSError):
