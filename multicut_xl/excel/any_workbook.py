@@ -18,10 +18,10 @@ from multicut_xl.excel import buttons
 from multicut_xl.excel.daily.importing import column_questions_text, record_files_and_fill_columns_sheet
 from multicut_xl.excel.live import blocks, columns_sheet, memory, showing, undo
 from multicut_xl.excel.live.blocks import Refusal
+from multicut_xl.excel.live.contents import WorkbookContents, has_sheet
 from multicut_xl.excel.live.lists import save_list_as_file
 from multicut_xl.excel.live.opening import documents_folder, free_path, open_results
 from multicut_xl.excel.live.own_work import DAILY_SHEETS
-from multicut_xl.excel.live.planners_book import WorkbookContents, has_sheet
 from multicut_xl.excel.live.ranges import read_open_ranges
 from multicut_xl.excel.pressing import status_bar_reporter, work_and_show_message
 from multicut_xl.excel.setup.new import new_workbook
@@ -51,7 +51,7 @@ class NewWorkbook(NamedTuple):
     Its `path` is kept, since xlwings' `fullname` fails for some addresses in OneDrive.
     """
 
-    book: Any
+    workbook: Any
     path: Path
     notes: list[str]
 
@@ -76,33 +76,33 @@ def _carry_out(app: Any, button: str) -> str:
     if button == "new":
         _make_and_open(app, "Multicut plan")
         return ""
-    book = _pressed_book(app)
+    workbook = _pressed_workbook(app)
     if button == "list":
-        return _plan_list(book)
-    if _is_planners_workbook(book):
-        return buttons.carry_out_button(book, button)
+        return _plan_list(workbook)
+    if _is_planners_workbook(workbook):
+        return buttons.carry_out_button(workbook, button)
     # From here on, the workbook is somebody's own, or a file of results.
     if button == "email":
-        has_results = any(sheet.name in RESULT_LAYOUTS for sheet in book.sheets)
+        has_results = any(sheet.name in RESULT_LAYOUTS for sheet in workbook.sheets)
         if not has_results:
             raise Refusal(NO_RESULTS)
-        return buttons.carry_out_button(book, button)
+        return buttons.carry_out_button(workbook, button)
     if button in buttons.PLANNERS_BUTTONS:
         raise Refusal(NEEDS_PLANNERS)
-    _run_job_into_new_workbook(book, button)
+    _run_job_into_new_workbook(workbook, button)
     return ""
 
 
-def _pressed_book(app: Any) -> Any:
+def _pressed_workbook(app: Any) -> Any:
     """Return the workbook that was in front when the button was pressed. The add-in remembers its name."""
-    open_books = app.books
+    open_workbooks = app.books
     ask_for_name = app.macro(f"{blocks.ADD_IN_FILE_NAME}!PressedBook")
-    return open_books[ask_for_name()]
+    return open_workbooks[ask_for_name()]
 
 
-def _is_planners_workbook(book: Any) -> bool:
+def _is_planners_workbook(workbook: Any) -> bool:
     """Return whether Multicut made the workbook: it has our hidden sheet, and the named cell for Import's paths."""
-    return has_sheet(book, memory.AS_PLANNED_SHEET) and memory.PICKED_FILES_NAME in book.names
+    return has_sheet(workbook, memory.AS_PLANNED_SHEET) and memory.PICKED_FILES_NAME in workbook.names
 
 
 def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: Any) -> NewWorkbook:
@@ -116,19 +116,19 @@ def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: A
     return NewWorkbook(app.books.open(path), path, notes)
 
 
-def _plan_list(book: Any) -> str:
+def _plan_list(workbook: Any) -> str:
     """Make a planner's workbook from the list in front, and plan it. Return the message for the planner.
 
     If the reader has questions about the list's columns, the new workbook is blank, and asks them on its Columns sheet.
     """
     # In a planner's workbook, a list may still have been pasted onto a new sheet.
-    if _is_planners_workbook(book) and book.sheets.active.name in TEMPLATE_SHEETS:
+    if _is_planners_workbook(workbook) and workbook.sheets.active.name in TEMPLATE_SHEETS:
         raise Refusal(NO_LIST)
-    app = book.app
+    app = workbook.app
     progress = status_bar_reporter(app)
     progress("Reading the list")
     folder = Path(tempfile.mkdtemp(prefix="multicut-"))  # The copy in it stays, for the button Import again.
-    source = save_list_as_file(book, folder, _safe_stem(book))
+    source = save_list_as_file(workbook, folder, _safe_stem(workbook))
     new_stem = f"{_safe_stem(book)} plan"
     answers = _answers_of_open_workbooks(app)
     try:
@@ -157,10 +157,10 @@ def _ask_in_blank_workbook(app: Any, stem: str, source: Path, error: InputError)
 def _answers_of_open_workbooks(app: Any) -> dict[str, str]:
     """Return the roles chosen on each open workbook's Columns sheet, by `header_key`, so that none is asked twice."""
     answers: dict[str, str] = {}
-    for book in app.books:
+    for workbook in app.books:
         with suppress(Exception):  # The workbook may be anybody's, in any state.
-            if undo.has_undo(book):  # The Undo sheet came in the same release as the Columns sheet.
-                rows = book.names["columns"].refers_to_range.value
+            if undo.has_undo(workbook):  # The Undo sheet came in the same release as the Columns sheet.
+                rows = workbook.names["columns"].refers_to_range.value
                 answers |= columns_sheet.chosen_roles_in(Grid(rows))
     return {header_key(header): role for header, role in answers.items()}
 
@@ -171,26 +171,26 @@ def _answers_that_apply(answers: Mapping[str, str], readings: Sequence[ColumnRea
     return {headers_by_key[key]: role for key, role in answers.items() if key in headers_by_key}
 
 
-def _run_job_into_new_workbook(book: Any, job_name: str) -> None:
+def _run_job_into_new_workbook(workbook: Any, job_name: str) -> None:
     """Run a job on the named ranges of somebody's own workbook, which is only read. The results open in a new one."""
-    progress = status_bar_reporter(book.app)
+    progress = status_bar_reporter(workbook.app)
     progress("Reading the inputs")
-    ranges = read_open_ranges(book)
+    ranges = read_open_ranges(workbook)
     bare_names = [name.split("!")[-1].lower() for name in ranges]  # A sheet's own name is spelt as Sheet1!items.
     if "items" not in bare_names:
         raise Refusal(NO_ORDERS)
     job = JOBS[job_name]
     result = job.run(read_ranges(ranges), progress)
     progress("Writing the results")
-    open_results(book.app, f"{_safe_stem(book)} results.xlsx", job.as_workbook_bytes(result))
+    open_results(workbook.app, f"{_safe_stem(book)} results.xlsx", job.as_workbook_bytes(result))
 
 
-def _safe_stem(book: Any) -> str:
+def _safe_stem(workbook: Any) -> str:
     """Return the workbook's name without its suffix, made safe for a new file: `Ann's list.csv` gives `Ann-s list`.
 
     Most signs would trouble a file system, or xlwings when the new workbook's own macros run.
     """
-    stem = re.sub(r"[^\w .()-]", "-", Path(book.name).stem)
+    stem = re.sub(r"[^\w .()-]", "-", Path(workbook.name).stem)
     stem = stem[:LONGEST_STEM].strip(" .")
     return stem if stem else "Orders"
 

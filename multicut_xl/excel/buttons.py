@@ -15,8 +15,8 @@ from multicut_xl.excel.daily.closing import close_the_day
 from multicut_xl.excel.daily.sizes import offer_to_write_off_resized_stock
 from multicut_xl.excel.live import blocks, memory, showing
 from multicut_xl.excel.live.blocks import Blocks
+from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.mailing import email_results
-from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.pressing import calling_workbook, status_bar_reporter, work_and_show_message
 from multicut_xl.faults import InputError
 from multicut_xl.jobs import JOBS
@@ -28,69 +28,69 @@ JOBS_LAID_OUT_BY_FORMAT = (*PLANNING_JOBS, "compare", "score")  # Their sheets d
 
 def press(button: str) -> None:
     """Do a button's work in the workbook whose macro started Python, and show the planner any message."""
-    book = calling_workbook()
-    work_and_show_message(book.app, lambda: carry_out_button(book, button))
+    workbook = calling_workbook()
+    work_and_show_message(workbook.app, lambda: carry_out_button(workbook, button))
 
 
-def carry_out_button(book: Any, button: str) -> str:
+def carry_out_button(workbook: Any, button: str) -> str:
     """Do a button's work, or list the inputs' faults on Problems. Return a message, or "" if the sheets say it all."""
     try:
         if button in PLANNERS_BUTTONS:
-            return PLANNERS_BUTTONS[button](book)
-        return _run_job(book, button)
+            return PLANNERS_BUTTONS[button](workbook)
+        return _run_job(workbook, button)
     except InputError as error:
-        showing.write_and_show(book, report.check_sheets(error.faults))
+        showing.write_and_show(workbook, report.check_sheets(error.faults))
         return ""
 
 
-def _run_job(book: Any, job_name: str) -> str:
+def _run_job(workbook: Any, job_name: str) -> str:
     """Read the open workbook, and run the job of that name on it. Return any message for the planner.
 
     Some jobs first have a check or a question for the planner, which may stop them.
     """
-    progress = status_bar_reporter(book.app)
+    progress = status_bar_reporter(workbook.app)
     progress("Reading the inputs")
-    workbook = WorkbookContents.read(book)
-    if workbook.is_current_format:
-        showing.unhide_inputs_in_use(workbook)
+    contents = WorkbookContents.read(workbook)
+    if contents.is_current_format:
+        showing.unhide_inputs_in_use(contents)
     if job_name == "score":  # It scores the fixed runs, and format 1 has no sheet for them.
-        locking.refuse_format_1(workbook)
-    if job_name == "cut" and not locking.may_replace_the_week(workbook):
+        locking.refuse_format_1(contents)
+    if job_name == "cut" and not locking.may_replace_the_week(contents):
         return ""  # The planner chose to keep the week's plan.
-    if job_name == "compare" and report.has_only_firm_orders(workbook.problem):
+    if job_name == "compare" and report.has_only_firm_orders(contents.problem):
         return report.NO_RISK_MESSAGE  # This message says why there is nothing to compare.
     if job_name in PLANNING_JOBS:
-        workbook = offer_to_write_off_resized_stock(
-            workbook
+        contents = offer_to_write_off_resized_stock(
+            contents
         )  # Stock may have been cut to a size that has since been typed over.
-    _run_and_show(workbook, job_name, progress)
+    _run_and_show(contents, job_name, progress)
     return ""
 
 
-def _run_and_show(workbook: WorkbookContents, job_name: str, progress: Callable[[str], None]) -> None:
+def _run_and_show(contents: WorkbookContents, job_name: str, progress: Callable[[str], None]) -> None:
     """Run a job on the workbook's inputs, and write its sheets. Plan week also gets the plan on the Schedule."""
     job = JOBS[job_name]
-    problem = workbook.problem_with_scheduled_runs if job_name == "plan" else workbook.problem
+    problem = contents.problem_with_scheduled_runs if job_name == "plan" else contents.problem
     result = job.run(problem, progress)
-    options = {"format_version": workbook.format_version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
+    options = {"format_version": contents.format_version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
     sheets = list(job.sheets(result, **options))
     if job_name != "check":  # Check writes Problems itself. Other jobs rewrite it too, to clear mended faults.
         sheets += _warnings_sheets(problem)
     progress("Writing the results")
-    _show_results(workbook, sheets, planned=problem if job_name in PLANNING_JOBS else None)
+    _show_results(contents, sheets, planned=problem if job_name in PLANNING_JOBS else None)
 
 
-def _show_results(workbook: WorkbookContents, sheets: list[report.Sheet], planned: Problem | None) -> None:
+def _show_results(contents: WorkbookContents, sheets: list[report.Sheet], planned: Problem | None) -> None:
     """Write a job's sheets, and unhide those that have something to say.
 
     If the job made a plan, `planned` is its problem, and the hidden sheet gets a copy of the inputs.
     """
     other_blocks: dict[str, Blocks] = {}
     if planned is not None:
-        other_blocks[memory.AS_PLANNED_SHEET] = memory.as_planned_blocks(workbook.ranges, planned)
-    showing.write_and_show(workbook.workbook, sheets, other_blocks)
-    if workbook.is_current_format:
-        showing.unhide(workbook.workbook, [sheet.name for sheet in sheets if report.holds_results(sheet)])
+        other_blocks[memory.AS_PLANNED_SHEET] = memory.as_planned_blocks(contents.ranges, planned)
+    showing.write_and_show(contents.workbook, sheets, other_blocks)
+    if contents.is_current_format:
+        showing.unhide(contents.workbook, [sheet.name for sheet in sheets if report.holds_results(sheet)])
 
 
 def _warnings_sheets(problem: Problem) -> list[report.Sheet]:
@@ -98,43 +98,43 @@ def _warnings_sheets(problem: Problem) -> list[report.Sheet]:
     return list(report.check_sheets((), problem.warnings))
 
 
-def _close_day(book: Any) -> str:
+def _close_day(workbook: Any) -> str:
     """Close the day, in the way that suits the workbook's format. Return any message for the planner."""
-    workbook = WorkbookContents.read(book)
-    if workbook.is_current_format:
-        return close_the_day(workbook)
-    return format_2.close_onto_fixed_runs(workbook)
+    contents = WorkbookContents.read(workbook)
+    if contents.is_current_format:
+        return close_the_day(contents)
+    return format_2.close_onto_fixed_runs(contents)
 
 
-def _import_chosen_and_check(book: Any) -> str:
+def _import_chosen_and_check(workbook: Any) -> str:
     """Import the chosen files, and check the inputs if the planner agreed. Return "", as no message follows."""
-    if importing.import_chosen(book):
-        _check_after_import(book)
+    if importing.import_chosen(workbook):
+        _check_after_import(workbook)
     return ""
 
 
-def _import_again_and_check(book: Any) -> str:
+def _import_again_and_check(workbook: Any) -> str:
     """Import the last files again, and check the inputs if the planner agreed. Return "", as no message follows."""
-    if importing.import_again(book):
-        _check_after_import(book)
+    if importing.import_again(workbook):
+        _check_after_import(workbook)
     return ""
 
 
-def _check_after_import(book: Any) -> None:
+def _check_after_import(workbook: Any) -> None:
     """Check the inputs and write the Problems sheet. Turn to it, or to the orders or items if it has nothing to say.
 
     An older workbook always turns to Problems.
     """
-    workbook = WorkbookContents.read(book)
-    problem = JOBS["check"].run(workbook.problem, None)  # None asks for no reports of progress.
+    contents = WorkbookContents.read(workbook)
+    problem = JOBS["check"].run(contents.problem, None)  # None asks for no reports of progress.
     sheets = _warnings_sheets(problem)
-    if problem.warnings or not workbook.is_current_format:
-        showing.write_and_show(book, sheets)
+    if problem.warnings or not contents.is_current_format:
+        showing.write_and_show(workbook, sheets)
         return
     # Unlike `show`, this writes Problems without turning to it.
-    blocks.write(book, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
+    blocks.write(workbook, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
     table_name = "orders" if problem.lines else "items"
-    showing.bring_to_front(book, workbook.required_grid(table_name).sheet)
+    showing.bring_to_front(workbook, contents.required_grid(table_name).sheet)
 
 
 # These buttons do more than run a job of `JOBS`, and work only in a planner's workbook. Each returns its message.

@@ -99,18 +99,18 @@ def _work_and_get_message(app: Any, work: Callable[[], str]) -> str:
             return str(refusal)
         except Exception as error:
             # The planner may have caused the failure, by closing a workbook that the button had read.
-            closed_names = _closed_books(app, {place.workbook_name for place in places_read})
+            closed_names = _closed_workbooks(app, {place.workbook_name for place in places_read})
             if closed_names:
                 name = closed_names[0]
                 return f"{name} was closed before Multicut had finished. Open it, and press the button again."
             return _log_and_apologise(error)
 
 
-def _closed_books(app: Any, book_names: set[str]) -> list[str]:
+def _closed_workbooks(app: Any, workbook_names: set[str]) -> list[str]:
     """Return the names among `book_names` that are no longer open, in order, or none if Excel does not say."""
     with suppress(Exception):
-        open_names = {book.name for book in app.books}
-        return sorted(book_names - open_names)
+        open_names = {workbook.name for workbook in app.books}
+        return sorted(workbook_names - open_names)
     return []
 
 

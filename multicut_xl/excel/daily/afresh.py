@@ -22,10 +22,10 @@ from multicut_xl.excel.daily.storing import Edits, ImportProposal, default_setti
 from multicut_xl.excel.live import log_sheet
 from multicut_xl.excel.live.areas import Rows
 from multicut_xl.excel.live.blocks import Refusal
+from multicut_xl.excel.live.contents import SCHEDULE, WorkbookContents
 from multicut_xl.excel.live.entries import InputCells, input_cells_of
 from multicut_xl.excel.live.leftovers import named_grids_in, with_unused_past_demand
 from multicut_xl.excel.live.own_work import notes_on_additions_in_file
-from multicut_xl.excel.live.planners_book import SCHEDULE, WorkbookContents
 from multicut_xl.excel.setup.book_files import CarriedOver, schedule_sheet_if_planned
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import (
@@ -56,37 +56,37 @@ NO_SIZES = (
 )
 
 
-def is_under_way(workbook: WorkbookContents) -> bool:
+def is_under_way(contents: WorkbookContents) -> bool:
     """Return whether a day has been closed in the workbook, or exports have been taken into it."""
-    if workbook.is_current_format:
-        return log_sheet.count_rows(workbook.workbook) > 0
-    return workbook.is_setting_nonzero("done_periods")
+    if contents.is_current_format:
+        return log_sheet.count_rows(contents.workbook) > 0
+    return contents.is_setting_nonzero("done_periods")
 
 
-def has_nothing_to_keep(workbook: WorkbookContents) -> bool:
+def has_nothing_to_keep(contents: WorkbookContents) -> bool:
     """Return whether an import should replace the workbook's book, because there is no sound one to add to.
 
     If the book has faults but is the planner's real work, raise them, so that it is mended and not lost.
     """
-    if workbook.format_version == 1:  # It has no Orders sheet to add to.
+    if contents.format_version == 1:  # It has no Orders sheet to add to.
         return True
-    is_empty = not workbook.has_rows("items") and not workbook.has_rows("orders")
+    is_empty = not contents.has_rows("items") and not contents.has_rows("orders")
     if is_empty:
         return True
     try:
-        workbook.problem  # noqa: B018  # Reading the problem raises its faults.
+        contents.problem  # noqa: B018  # Reading the problem raises its faults.
     except InputError as error:
-        if _is_worth_mending(workbook):
+        if _is_worth_mending(contents):
             heading = Fault("Nothing was imported: mend these faults of the workbook first.")
             raise InputError([heading, *error.faults]) from None
         return True  # The import overwrites the faulty book.
     return False  # The book is sound, so the import adds to it.
 
 
-def _is_worth_mending(workbook: WorkbookContents) -> bool:
+def _is_worth_mending(contents: WorkbookContents) -> bool:
     """Return whether a faulty book is real work: it is under way, or it is of format 3 and is not the example."""
-    has_planners_own_items = workbook.is_current_format and not has_example_items(workbook.grids)
-    return has_planners_own_items or is_under_way(workbook)
+    has_planners_own_items = contents.is_current_format and not has_example_items(contents.grids)
+    return has_planners_own_items or is_under_way(contents)
 
 
 def file_has_settings(path: Path) -> bool:
@@ -94,23 +94,23 @@ def file_has_settings(path: Path) -> bool:
     return "roll_width" in named_grids_in(path)  # Every format has this setting, so it stands for them all.
 
 
-def replaces_example(workbook: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
+def replaces_example(contents: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
     """Return whether the exports are to take the place of the example that the workbook came with.
 
     The example stays if the planner is practising with it: it `is_under_way`, and the list names one of its items.
     """
     main_list = _export_with_sizes(exports)
-    if not main_list or not has_example_items(workbook.grids):
+    if not main_list or not has_example_items(contents.grids):
         return False  # There is no list to make a book from, or no example to replace.
-    if not is_under_way(workbook):
+    if not is_under_way(contents):
         return True
-    listed = _read_list(workbook, main_list, exports, answers).problem
+    listed = _read_list(contents, main_list, exports, answers).problem
     listed_names = {item.name for item in listed.items}
-    example_names = {item.name for item in workbook.problem.items}
+    example_names = {item.name for item in contents.problem.items}
     return listed_names.isdisjoint(example_names)
 
 
-def proposal_from_workbook(workbook: WorkbookContents, path: Path, answers: Mapping[str, str]) -> ImportProposal:
+def proposal_from_workbook(contents: WorkbookContents, path: Path, answers: Mapping[str, str]) -> ImportProposal:
     """Propose to replace the inputs with those of the workbook at `path`.
 
     If that workbook still holds days that are done, as format 2 does, they are closed on the way.
@@ -120,74 +120,74 @@ def proposal_from_workbook(workbook: WorkbookContents, path: Path, answers: Mapp
     closed = close_done_periods(problem_with_plan, date.today())
     files_grids = named_grids_in(path)
 
-    entries = input_cells_of(closed.problem, format_version=workbook.format_version)
-    entries = with_unused_past_demand(
-        entries, files_grids
+    input_cells = input_cells_of(closed.problem, format_version=contents.format_version)
+    input_cells = with_unused_past_demand(
+        input_cells, files_grids
     )  # These are rows of past demand that a problem does not keep.
-    _reset_other_settings(workbook, entries)
-    if workbook.is_current_format:
-        entries.settings.pop("done_periods", None)  # Only format 2 has this setting.
+    _reset_other_settings(contents, input_cells)
+    if contents.is_current_format:
+        input_cells.settings.pop("done_periods", None)  # Only format 2 has this setting.
     else:
-        _add_presets_costs(workbook, entries, problem)
+        _add_presets_costs(contents, input_cells, problem)
     # If the file has no past demand, or no answers about columns, the workbook keeps its own.
-    tables_to_empty = entries.tables.keys() - {"history", "columns"}
-    entries = _without_empty_tables(workbook, entries, tables_to_empty)
+    tables_to_empty = input_cells.tables.keys() - {"history", "columns"}
+    input_cells = _without_empty_tables(contents, input_cells, tables_to_empty)
 
     notes = _notes_on_file(path, problem)
     notes.append("Its settings will replace yours.")
     notes += closed.brief_notes
     notes += notes_on_additions_in_file(path, files_grids, problem.warnings)
     files_log = CarriedOver.of(path).log
-    entries = replace(entries, log_rows=[*files_log, *closed.log_rows])
-    return _fresh_start_proposal(workbook, path, closed.problem, entries, notes, problem.column_readings)
+    input_cells = replace(input_cells, log_rows=[*files_log, *closed.log_rows])
+    return _fresh_start_proposal(contents, path, closed.problem, input_cells, notes, problem.column_readings)
 
 
 def proposal_from_order_list(
-    workbook: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]
+    contents: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]
 ) -> ImportProposal:
     """Propose to replace the items, the demand and the orders with a list's. The machine and the mill's rolls stay."""
     main_list = _export_with_sizes(exports)
     if not main_list:
         raise InputError(NO_SIZES)
-    problem, given = _read_list(workbook, main_list, exports, answers)  # `given` names the settings in the list.
+    problem, given = _read_list(contents, main_list, exports, answers)  # `given` names the settings in the list.
     tables_to_empty: list[str] = []
     if (
-        workbook.format_version >= FIRST_FORMAT_BY_INPUT["orders"]
+        contents.format_version >= FIRST_FORMAT_BY_INPUT["orders"]
     ):  # The list's lines then go on Orders, and are not summed into Demand.
         problem = with_lines_moved_out_of_forecast(problem)
         given -= {"firm_periods"}  # Lines on Orders are firm as they are.
-        tables_to_empty = [*OLD_BOOKS_TABLES, *_example_tables_to_empty(workbook)]
-    entries = input_cells_of(problem, given, workbook.format_version)
-    entries = _without_empty_tables(workbook, entries, tables_to_empty)
-    entries.tables.pop("columns", None)  # The planner's answers stay.
+        tables_to_empty = [*OLD_BOOKS_TABLES, *_example_tables_to_empty(contents)]
+    input_cells = input_cells_of(problem, given, contents.format_version)
+    input_cells = _without_empty_tables(contents, input_cells, tables_to_empty)
+    input_cells.tables.pop("columns", None)  # The planner's answers stay.
 
     notes = _notes_on_file(main_list.path, problem)
-    notes += _notes_on_settings(workbook, entries, problem, given)
+    notes += _notes_on_settings(contents, input_cells, problem, given)
     for name in OLD_BOOKS_SETTINGS:
-        if workbook.is_setting_nonzero(name):
-            entries.settings.setdefault(name, default_setting_cells(name))
+        if contents.is_setting_nonzero(name):
+            input_cells.settings.setdefault(name, default_setting_cells(name))
     if given.isdisjoint(SETTINGS_BY_PERIOD):  # The list says nothing of the periods' hours and the like.
-        entries.tables.pop("periods", None)
-        notes += _carry_over_periods(workbook, entries, calendar_of(problem))
+        input_cells.tables.pop("periods", None)
+        notes += _carry_over_periods(contents, input_cells, calendar_of(problem))
     readings = [reading for export in exports for reading in export.column_readings]
-    return _fresh_start_proposal(workbook, main_list.path, problem, entries, notes, readings)
+    return _fresh_start_proposal(contents, main_list.path, problem, input_cells, notes, readings)
 
 
-def _reset_other_settings(workbook: WorkbookContents, entries: InputCells) -> None:
+def _reset_other_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
     """Add to the entries the default of each setting that they lack, so that the workbook's old value is replaced."""
     # Slitters and cutters have no default, and stay as they are unless the file gives them.
-    resettable_names = workbook.grids.keys() - {"slitters", "cutters"}
+    resettable_names = contents.grids.keys() - {"slitters", "cutters"}
     for name in SETTING_SPECS.keys() & resettable_names:
-        entries.settings.setdefault(name, default_setting_cells(name))
+        input_cells.settings.setdefault(name, default_setting_cells(name))
 
 
-def _add_presets_costs(workbook: WorkbookContents, entries: InputCells, problem: Problem) -> None:
+def _add_presets_costs(contents: WorkbookContents, input_cells: InputCells, problem: Problem) -> None:
     """Add to the entries each figure that the problem's preset chose, if the workbook has a setting for it.
 
     A preset, such as `mill`, fills in the costs left empty. An older workbook has none, and needs the figures.
     """
-    for name in problem.preset_cost_names & workbook.grids.keys():
-        entries.settings[name] = [getattr(problem.settings, name)]
+    for name in problem.preset_cost_names & contents.grids.keys():
+        input_cells.settings[name] = [getattr(problem.settings, name)]
 
 
 def _export_with_sizes(exports: Sequence[Export]) -> Export | None:
@@ -199,13 +199,13 @@ def _export_with_sizes(exports: Sequence[Export]) -> Export | None:
 
 
 def _read_list(
-    workbook: WorkbookContents, main_list: Export, exports: Sequence[Export], answers: Mapping[str, str]
+    contents: WorkbookContents, main_list: Export, exports: Sequence[Export], answers: Mapping[str, str]
 ) -> ImportedProblem:
     """Read `main_list`, the export that has the sizes, together with the other exports.
 
     Refuse if its sizes are in another unit than the workbook's.
     """
-    unit = workbook.setting_text("unit").lower()
+    unit = contents.setting_text("unit").lower()
     if unit not in MILLIMETRES_PER_UNIT:
         unit = "mm"
     other_tables = {export.table_name: export.path for export in exports if export is not main_list}
@@ -218,18 +218,18 @@ def _read_list(
     return imported
 
 
-def _example_tables_to_empty(workbook: WorkbookContents) -> list[str]:
+def _example_tables_to_empty(contents: WorkbookContents) -> list[str]:
     """Name the tables among `rolls` and `history` that hold only the example's data, and so must go with it."""
-    if has_example_items(workbook.grids) and is_under_way(workbook):
+    if has_example_items(contents.grids) and is_under_way(contents):
         return ["rolls", "history"]  # Closing a day uses up rolls, and adds to the past demand.
-    example_rolls = untouched_example_rows(workbook.grids, "rolls")
-    roll_count = len(workbook.filled_rows("rolls")) - 1  # One row is the header.
+    example_rolls = untouched_example_rows(contents.grids, "rolls")
+    roll_count = len(contents.filled_rows("rolls")) - 1  # One row is the header.
     are_all_rolls_examples = len(example_rolls) == roll_count
     return ["rolls"] if are_all_rolls_examples else []
 
 
 def _without_empty_tables(
-    workbook: WorkbookContents, entries: InputCells, tables_to_empty: Collection[str]
+    contents: WorkbookContents, input_cells: InputCells, tables_to_empty: Collection[str]
 ) -> InputCells:
     """Return the entries without the tables that have only a header, so that the workbook keeps its own rows there.
 
@@ -237,22 +237,22 @@ def _without_empty_tables(
     whose header names the periods.
     """
     tables = {}
-    for name, rows in entries.tables.items():
+    for name, rows in input_cells.tables.items():
         has_rows = len(rows) > 1
-        must_be_emptied = name in tables_to_empty and workbook.has_rows(name)
+        must_be_emptied = name in tables_to_empty and contents.has_rows(name)
         if has_rows or must_be_emptied or name == "demand":
             tables[name] = rows
-    return replace(entries, tables=tables)
+    return replace(input_cells, tables=tables)
 
 
-def _carry_over_periods(workbook: WorkbookContents, entries: InputCells, calendar: Calendar) -> list[str]:
+def _carry_over_periods(contents: WorkbookContents, input_cells: InputCells, calendar: Calendar) -> list[str]:
     """Fit the workbook's Periods table to the list's calendar, and put it in the entries if it changes.
 
     A row stays if its period does, and each new period gets an empty row. Return any note for the planner.
     """
-    if not workbook.has_rows("periods"):
+    if not contents.has_rows("periods"):
         return []
-    header, *old_rows = workbook.filled_rows("periods")
+    header, *old_rows = contents.filled_rows("periods")
     are_periods_dated_days = bool(calendar.label_dates and calendar.weekdays)  # As in 9 Mar, 10 Mar, 11 Mar.
     kept_rows: Rows = []
     covered_periods: set[int] = set()
@@ -266,7 +266,7 @@ def _carry_over_periods(workbook: WorkbookContents, entries: InputCells, calenda
     new_rows: Rows = [[name] for period, name in enumerate(calendar.labels) if period not in covered_periods]
 
     if kept_rows + new_rows != old_rows:
-        entries.tables["periods"] = [header, *kept_rows, *new_rows]
+        input_cells.tables["periods"] = [header, *kept_rows, *new_rows]
     had_figures = any(cell_text(cell) for row in old_rows for cell in row[1:])
     if new_rows and had_figures:
         return [
@@ -276,10 +276,10 @@ def _carry_over_periods(workbook: WorkbookContents, entries: InputCells, calenda
 
 
 def _fresh_start_proposal(
-    workbook: WorkbookContents,
+    contents: WorkbookContents,
     path: Path,
     problem: Problem,
-    entries: InputCells,
+    input_cells: InputCells,
     notes: list[str],
     readings: Sequence[ColumnReading],
 ) -> ImportProposal:
@@ -287,26 +287,26 @@ def _fresh_start_proposal(
 
     `notes` are for the planner's box, and `readings` say how the file's columns were read.
     """
-    if _has_inputs_without_a_place(workbook, problem):
+    if _has_inputs_without_a_place(contents, problem):
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")
 
-    edits = Edits(workbook)
-    edits.replace_inputs(entries)
+    edits = Edits(contents)
+    edits.replace_inputs(input_cells)
     first_day = period_dates_or_labels(problem)[0]
     fresh_start = LogRow(first_day, "Imported", details=f"{path.name}: the book starts afresh")
-    edits.append_to_log([*entries.log_rows, fresh_start])
-    if workbook.is_current_format:  # The old book's plan must not be taken for what was run.
+    edits.append_to_log([*input_cells.log_rows, fresh_start])
+    if contents.is_current_format:  # The old book's plan must not be taken for what was run.
         edits.result_sheets += _new_schedule(problem)
 
-    sheet_names = [workbook.required_grid(name).sheet for name in entries.tables]
+    sheet_names = [contents.required_grid(name).sheet for name in input_cells.tables]
     replaced = ", ".join(dict.fromkeys(sheet_names))  # Each is named once.
     question = f"The book starts afresh, with the stock that the files give. Replace what is on the sheets {replaced}?"
     return ImportProposal(edits, notes, question, readings)
 
 
-def _has_inputs_without_a_place(workbook: WorkbookContents, problem: Problem) -> bool:
+def _has_inputs_without_a_place(contents: WorkbookContents, problem: Problem) -> bool:
     """Return whether the problem has rolls, fixed runs or order numbers, and the workbook is too old to hold them."""
-    if workbook.format_version >= FIRST_FORMAT_BY_INPUT["orders"]:
+    if contents.format_version >= FIRST_FORMAT_BY_INPUT["orders"]:
         return False
     has_order_numbers = any(line.order for line in problem.lines)
     return bool(problem.rolls_table or problem.fixed_runs or has_order_numbers)
@@ -334,18 +334,18 @@ def _notes_on_file(path: Path, problem: Problem) -> list[str]:
 
 
 def _notes_on_settings(
-    workbook: WorkbookContents, entries: InputCells, problem: Problem, given: Collection[str]
+    contents: WorkbookContents, input_cells: InputCells, problem: Problem, given: Collection[str]
 ) -> list[str]:
     """Return a sentence on each setting that a list brings. `given` names those settings.
 
     Add a warning if the list has a forecast, and the workbook's old `firm_periods` will apply to it.
     """
     notes = []
-    for name, cells in entries.settings.items():
+    for name, cells in input_cells.settings.items():
         values = "; ".join(map(cell_text, cells))
         notes.append(f"The setting {name} will be {values}.")
-    keeps_firm_periods = workbook.is_setting_nonzero("firm_periods") and "firm_periods" not in given
+    keeps_firm_periods = contents.is_setting_nonzero("firm_periods") and "firm_periods" not in given
     if keeps_firm_periods and problem.forecast.any():
-        firm_periods = workbook.setting_text("firm_periods")
+        firm_periods = contents.setting_text("firm_periods")
         notes.append(f"Your setting firm_periods stays at {firm_periods}: those periods get no safety stock.")
     return notes

@@ -19,8 +19,8 @@ from multicut_xl.excel.daily.corrections import Corrections, read_corrections
 from multicut_xl.excel.daily.sizes import refuse_if_items_resized
 from multicut_xl.excel.daily.storing import Edits, edits_to_store
 from multicut_xl.excel.live import blocks, day_sheet, log_sheet, showing
+from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.day_sheet import DaySheetAsTyped
-from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.faults import InputError
 from multicut_xl.problem import Problem
@@ -34,31 +34,31 @@ HOW_TO_GET_RUNS = "Press Plan week first. Or type the day's runs on the Day shee
 WHAT_TO_DO_NEXT = "Press Import if you have fresh exports, and then Plan week. Undo opens the day again."
 
 
-def close_the_day(workbook: WorkbookContents) -> str:
+def close_the_day(contents: WorkbookContents) -> str:
     """Show the first day on the Day sheet, and close it if the planner agrees.
 
     Return what to tell the planner, or "" if the Day sheet says it all.
     """
-    book = workbook.workbook
-    problem = workbook.problem_with_scheduled_runs
+    workbook = contents.workbook
+    problem = contents.problem_with_scheduled_runs
     day_name = period_dates_or_labels(problem)[0]
-    blocks.unfilter_and_require_writable(book, [day_sheet.NAME])
-    cells = blocks.read(book, day_sheet.NAME, day_sheet.LAYOUT.areas[0])
+    blocks.unfilter_and_require_writable(workbook, [day_sheet.NAME])
+    cells = blocks.read(workbook, day_sheet.NAME, day_sheet.LAYOUT.areas[0])
     filled = day_sheet.parse_day_sheet(cells)
     was_day_shown = filled.day_name == day_name  # An earlier press filled it in, and the planner may have corrected it.
     corrections = read_corrections(problem, filled) if was_day_shown else Corrections()
     has_typed_runs = corrections.actual_runs is not None  # The plan then no longer matters.
     doubt = "" if has_typed_runs else _doubt_about_plan(problem)
 
-    day = _show_corrected_day(workbook, filled, corrections, is_plan_in_doubt=bool(doubt))
+    day = _show_corrected_day(contents, filled, corrections, is_plan_in_doubt=bool(doubt))
     if doubt and not was_day_shown:  # The first press only warns. A second one goes on, to the question.
         return f"{doubt} {HOW_TO_GET_RUNS}"
-    refuse_if_items_resized(workbook, day.runs)
+    refuse_if_items_resized(contents, day.runs)
 
     closed = close_day(problem, day, date.today())
-    edits = edits_to_store(workbook, closed.problem, closed.log_rows)
+    edits = edits_to_store(contents, closed.problem, closed.log_rows)
     paragraphs = [*_cautions(filled, doubt), *_question_paragraphs(day_name, day, corrections), *edits.notes]
-    if planner_agrees(book, "\n\n".join(paragraphs), TITLE):
+    if planner_agrees(workbook, "\n\n".join(paragraphs), TITLE):
         _write_close(edits, day_name, closed)
     return ""
 
@@ -79,16 +79,16 @@ def _doubt_about_plan(problem: Problem) -> str:
 
 
 def _show_corrected_day(
-    workbook: WorkbookContents, filled: DaySheetAsTyped, corrections: Corrections, is_plan_in_doubt: bool
+    contents: WorkbookContents, filled: DaySheetAsTyped, corrections: Corrections, is_plan_in_doubt: bool
 ) -> Day:
     """Work out the day with the planner's corrections, write it on the Day sheet, and return it.
 
     `filled` is the sheet as the planner left it. `is_plan_in_doubt` says that the Schedule lacks the day's plan, or has
     runs that no longer fit the book. The day then gets its fixed runs, and the planned ones that do still fit.
     """
-    problem = workbook.problem_with_scheduled_runs
+    problem = contents.problem_with_scheduled_runs
     ran = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.actual_runs
-    promises = workbook.promised_pieces()  # These are the pieces that the plan gave each order line.
+    promises = contents.promised_pieces()  # These are the pieces that the plan gave each order line.
     # The corrections apply section by section, since the sheet shows what follows from the sections above.
     after_runs = work_out_first_day(problem, ran, promised_pieces=promises)
     after_pieces = after_runs
@@ -107,7 +107,7 @@ def _show_corrected_day(
         planned_fingerprint = filled.planned_fingerprint
     rows = day_rows.sheet_rows(run_rows, after_runs, after_pieces, day)
     sheet = day_sheet.sheet_to_correct(period_dates_or_labels(problem)[0], planned_fingerprint, rows)
-    showing.write_and_show(workbook.workbook, [sheet])
+    showing.write_and_show(contents.workbook, [sheet])
     return day
 
 
@@ -170,10 +170,10 @@ def _sentence_on_shipments(day: Day) -> str:
 
 def _write_close(edits: Edits, day_name: str, closed: CloseResult) -> None:
     """Write tomorrow's book so that Undo can take it back, and say on the Day sheet that the day is closed."""
-    book = edits.contents.workbook
+    workbook = edits.contents.workbook
     notes = [closed.order_book_summary, *closed.things_to_check, WHAT_TO_DO_NEXT]
     closed_sheet = day_sheet.closed_sheet(day_name, date.today(), notes)
     showing.write_and_show(
-        book, [closed_sheet, *edits.result_sheets], edits.blocks_by_sheet, undo_as=f"the close of {day_name}"
+        workbook, [closed_sheet, *edits.result_sheets], edits.blocks_by_sheet, undo_as=f"the close of {day_name}"
     )
-    showing.unhide(book, [log_sheet.NAME])
+    showing.unhide(workbook, [log_sheet.NAME])

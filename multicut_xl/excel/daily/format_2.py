@@ -15,9 +15,9 @@ from multicut_xl.excel.daily.locking import NO_WEEK_PLANNED, refuse_format_1, wr
 from multicut_xl.excel.daily.recording import not_yet_fixed
 from multicut_xl.excel.live import showing
 from multicut_xl.excel.live.blocks import Refusal
+from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.opening import folder_of
 from multicut_xl.excel.live.own_work import notes_on_additions_in_workbook
-from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.excel.setup.new import upgrade_open_workbook
 from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
@@ -40,11 +40,11 @@ NUMBERED_NAME = re.compile(
 )
 
 
-def close_onto_fixed_runs(workbook: WorkbookContents) -> str:
+def close_onto_fixed_runs(contents: WorkbookContents) -> str:
     """Close the next working day, by recording its planned runs as fixed runs and counting the day as done."""
-    refuse_format_1(workbook)
-    problem = workbook.problem
-    schedule = workbook.read_scheduled_week()
+    refuse_format_1(contents)
+    problem = contents.problem
+    schedule = contents.read_scheduled_week()
     if not problem.is_period_to_come.any():
         raise Refusal("Every day is closed already. Press Next week.")
     has_plan = schedule is not None
@@ -64,11 +64,11 @@ def close_onto_fixed_runs(workbook: WorkbookContents) -> str:
     lengths += [scheduled.run.length for scheduled in new_runs]
     scheduled_count = len(days_schedule) if has_plan else None
     question = _closing_question(problem, days, lengths, scheduled_count)
-    if not planner_agrees(workbook.workbook, question, "Close the day"):
+    if not planner_agrees(contents.workbook, question, "Close the day"):
         return ""  # The planner said No.
 
-    sheet_name = write_as_fixed_runs(workbook, days_schedule, new_runs, done)
-    showing.bring_to_front(workbook.workbook, sheet_name)
+    sheet_name = write_as_fixed_runs(contents, days_schedule, new_runs, done)
+    showing.bring_to_front(contents.workbook, sheet_name)
     next_button = "Next week" if days[-1] == problem.periods[-1] else "Plan week"
     return (
         f"Closed {', '.join(days)}. Correct only what differed: a run's length on {sheet_name} (0 if it was not run), "
@@ -76,16 +76,16 @@ def close_onto_fixed_runs(workbook: WorkbookContents) -> str:
     )
 
 
-def next_week(book: Any) -> str:
+def next_week(workbook: Any) -> str:
     """Carry a workbook of format 2 over into a new one, which starts after its closed days, and open that."""
-    workbook = WorkbookContents.read(book)
-    refuse_format_1(workbook)
-    if workbook.is_current_format:  # It is of a later format than 2.
+    contents = WorkbookContents.read(workbook)
+    refuse_format_1(contents)
+    if contents.is_current_format:  # It is of a later format than 2.
         raise Refusal(NO_NEXT_WEEK)
-    problem = workbook.problem
+    problem = contents.problem
     if not problem.done_period_count:
         raise Refusal("No day is closed yet, so there is nothing to carry over. Press Close the day for each first.")
-    path = folder_of(book) / _next_file_name(Path(book.name).stem)
+    path = folder_of(workbook) / _next_file_name(Path(workbook.name).stem)
     if path.exists():
         raise Refusal(
             f"{path} exists already, and is left as it is. Open it, or rename it to carry the week over anew."
@@ -94,15 +94,15 @@ def next_week(book: Any) -> str:
         last_closed = problem.periods[problem.done_period_count - 1]
         first_open = problem.periods[problem.done_period_count]
         question = f"Only the days up to {last_closed} are closed. Start a new workbook from {first_open} all the same?"
-        if not planner_agrees(book, question, "Next week"):
+        if not planner_agrees(workbook, question, "Next week"):
             return ""
 
-    grids = source_from_named_ranges(workbook.ranges).grids  # These are the cells of each input.
+    grids = source_from_named_ranges(contents.ranges).grids  # These are the cells of each input.
     # The planner's own sheets, formulas and columns are not carried over, and a note says so.
-    own_work_notes = notes_on_additions_in_workbook(book, grids, problem.warnings)
-    notes = upgrade_open_workbook(path, problem, grids, book.name) + own_work_notes
+    own_work_notes = notes_on_additions_in_workbook(workbook, grids, problem.warnings)
+    notes = upgrade_open_workbook(path, problem, grids, workbook.name) + own_work_notes
     try:
-        book.app.books.open(path)
+        workbook.app.books.open(path)
     except Exception:  # Windows and Mac each have an error of their own.
         notes.append("Excel could not open it just now: open it yourself.")
     return "\n\n".join([f"Next week is in {path}", *notes])

@@ -14,7 +14,7 @@ from multicut_xl.excel.daily.recording import block_with_new_runs, not_yet_fixed
 from multicut_xl.excel.daily.storing import Edits
 from multicut_xl.excel.live import blocks, log_sheet, memory, showing
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.planners_book import SCHEDULE, WorkbookContents
+from multicut_xl.excel.live.contents import SCHEDULE, WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.excel.live.ranges import read_open_ranges
 from multicut_xl.inputs import FIRST_FORMAT_BY_INPUT
@@ -31,62 +31,62 @@ NEEDS_UPGRADE = (
 NO_WEEK_PLANNED = "The Schedule has no plan for the week. Press Plan week first."
 
 
-def refuse_format_1(workbook: WorkbookContents) -> None:
+def refuse_format_1(contents: WorkbookContents) -> None:
     """Refuse a workbook of the first format, which has no table of fixed runs, and say how to upgrade it."""
-    if workbook.format_version < FIRST_FORMAT_BY_INPUT["fixed_runs"]:
+    if contents.format_version < FIRST_FORMAT_BY_INPUT["fixed_runs"]:
         raise Refusal(NEEDS_UPGRADE)
 
 
-def lock_runs(book: Any) -> str:
+def lock_runs(workbook: Any) -> str:
     """Put the runs that are selected on the Schedule onto Fixed runs. Return the message for the planner."""
-    workbook = WorkbookContents.read(book)
-    refuse_format_1(workbook)
-    problem = workbook.problem
-    schedule = workbook.read_scheduled_week()
+    contents = WorkbookContents.read(workbook)
+    refuse_format_1(contents)
+    problem = contents.problem
+    schedule = contents.read_scheduled_week()
     if not schedule:
         raise Refusal(NO_WEEK_PLANNED)
-    selected_runs = _selected_runs(book, schedule)
+    selected_runs = _selected_runs(workbook, schedule)
     _refuse_past_runs(problem, selected_runs)
     new_runs = [scheduled for scheduled in not_yet_fixed(problem, schedule) if scheduled in selected_runs]
     if not new_runs:
         return "What you selected is locked already."
 
-    were_inputs_as_planned = _are_inputs_as_planned(book)
-    sheet_name = write_as_fixed_runs(workbook, schedule, new_runs)
-    showing.unhide(book, [sheet_name])
+    were_inputs_as_planned = _are_inputs_as_planned(workbook)
+    sheet_name = write_as_fixed_runs(contents, schedule, new_runs)
+    showing.unhide(workbook, [sheet_name])
     if were_inputs_as_planned:  # The plan has these runs already, so the Summary need not ask for a new one.
-        _mark_inputs_as_planned(book)
+        _mark_inputs_as_planned(workbook)
     return (
         f"Locked {count_with_noun(len(new_runs), 'run')}. From the next plan on, locked runs come first in their day and stay as "
         f"they are. To change or unlock one, edit or clear its rows on {sheet_name}."
     )
 
 
-def may_replace_the_week(workbook: WorkbookContents) -> bool:
+def may_replace_the_week(contents: WorkbookContents) -> bool:
     """Return whether Cut orders may overwrite the Schedule. If that holds a week under way, the planner is asked.
 
     A week is under way once a day is closed or a run is fixed. Its plan matters, since Close the day reads its runs.
     """
-    book = workbook.workbook
-    problem = workbook.problem
+    workbook = contents.workbook
+    problem = contents.problem
     has_closed_days = problem.done_period_count > 0
     if (
-        workbook.is_current_format and not has_closed_days
+        contents.is_current_format and not has_closed_days
     ):  # The current format drops its closed days, so only the Log tells.
-        has_closed_days = log_sheet.has_closed_day(book)
+        has_closed_days = log_sheet.has_closed_day(workbook)
     if not has_closed_days and not problem.fixed_runs:  # The week is not under way.
         return True
-    if not workbook.read_scheduled_week():  # There is no plan to lose.
+    if not contents.read_scheduled_week():  # There is no plan to lose.
         return True
     question = (
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "
         "Close the day cannot record them. Quick estimate leaves the plan alone.\n\nReplace the week's plan?"
     )
-    return planner_agrees(book, question, "Cut orders")
+    return planner_agrees(workbook, question, "Cut orders")
 
 
 def write_as_fixed_runs(
-    workbook: WorkbookContents,
+    contents: WorkbookContents,
     schedule: list[ScheduledRun],
     new_runs: list[ScheduledRun],
     done_periods: int | None = None,
@@ -95,35 +95,35 @@ def write_as_fixed_runs(
 
     If `done_periods` is given, that setting is written too.
     """
-    edits = Edits(workbook)
-    table = workbook.required_grid("fixed_runs")
+    edits = Edits(contents)
+    table = contents.required_grid("fixed_runs")
     if new_runs:
-        block = block_with_new_runs(workbook.workbook, table, workbook.problem, schedule, new_runs)
+        block = block_with_new_runs(contents.workbook, table, contents.problem, schedule, new_runs)
         edits.blocks_by_sheet[table.sheet] |= block
     if done_periods is not None:
         edits.replace_setting("done_periods", [done_periods])
-    blocks.write(workbook.workbook, edits.blocks_by_sheet)
+    blocks.write(contents.workbook, edits.blocks_by_sheet)
     return table.sheet
 
 
-def _selected_runs(book: Any, schedule: list[ScheduledRun]) -> list[ScheduledRun]:
+def _selected_runs(workbook: Any, schedule: list[ScheduledRun]) -> list[ScheduledRun]:
     """Return the runs of the Schedule in which a cell is selected. Refuse if there are none."""
     row_after_last_run = max(scheduled.sheet_rows.stop for scheduled in schedule)
-    selected_rows = _selected_rows(book, row_after_last_run)
+    selected_rows = _selected_rows(workbook, row_after_last_run)
     runs = [scheduled for scheduled in schedule if selected_rows.intersection(scheduled.sheet_rows)]
     if not runs:
         raise Refusal("On the Schedule, select a cell in each run that is to stay as it is. Then press Lock runs.")
     return runs
 
 
-def _selected_rows(book: Any, last_row: int) -> set[int]:
+def _selected_rows(workbook: Any, last_row: int) -> set[int]:
     """Return the numbers of the Schedule's rows that are selected and not hidden, down to `last_row`."""
-    selection = book.app.selection
+    selection = workbook.app.selection
     if selection is None:
         return set()
-    selected_book_name = selection.sheet.book.name
+    selected_workbook_name = selection.sheet.book.name
     is_on_a_schedule = selection.sheet.name == SCHEDULE
-    if selected_book_name != book.name or not is_on_a_schedule:
+    if selected_workbook_name != workbook.name or not is_on_a_schedule:
         return set()
     rows: set[int] = set()
     for block in re.split("[,;]", selection.address):  # Such as $B$5:$C$7,$B$12.
@@ -133,7 +133,7 @@ def _selected_rows(book: Any, last_row: int) -> set[int]:
         top = row_numbers[0]
         bottom = min(row_numbers[-1], last_row)
         rows.update(range(top, bottom + 1))
-    return rows - blocks.hidden_row_numbers(book, SCHEDULE, Area(top=1, left=1, bottom=last_row, right=1))
+    return rows - blocks.hidden_row_numbers(workbook, SCHEDULE, Area(top=1, left=1, bottom=last_row, right=1))
 
 
 def _refuse_past_runs(problem: Problem, runs: list[ScheduledRun]) -> None:
@@ -147,18 +147,18 @@ def _refuse_past_runs(problem: Problem, runs: list[ScheduledRun]) -> None:
             )
 
 
-def _are_inputs_as_planned(book: Any) -> bool:
+def _are_inputs_as_planned(workbook: Any) -> bool:
     """Return whether the workbook's own formula says that the inputs are still those of the last plan."""
     with suppress(Exception):  # The planner may have deleted the name.
-        have_inputs_changed = book.names[memory.INPUTS_CHANGED_NAME].refers_to_range.value
+        have_inputs_changed = workbook.names[memory.INPUTS_CHANGED_NAME].refers_to_range.value
         return have_inputs_changed is False  # An empty cell or an error is no such answer.
     return False
 
 
-def _mark_inputs_as_planned(book: Any) -> None:
+def _mark_inputs_as_planned(workbook: Any) -> None:
     """Copy the inputs to the hidden sheet as they are now, so that they count as unchanged. A failure does no harm."""
     # A write refuses if cells have changed since they were read. The button's own write has changed the sums on that
     # sheet, so `watching_for_edits` starts anew, and forgets the earlier reads.
     with suppress(Exception), blocks.watching_for_edits():
-        copies = memory.copies_of_inputs(read_open_ranges(book))
-        blocks.write(book, {memory.AS_PLANNED_SHEET: copies})
+        copies = memory.copies_of_inputs(read_open_ranges(workbook))
+        blocks.write(workbook, {memory.AS_PLANNED_SHEET: copies})

@@ -84,7 +84,7 @@ def cut_lengths_by_name(problem: Problem) -> dict[str, float]:
 
 
 def block_with_new_runs(
-    book: Any, grid: Grid, problem: Problem, schedule: Sequence[ScheduledRun], new_runs: Sequence[ScheduledRun]
+    workbook: Any, grid: Grid, problem: Problem, schedule: Sequence[ScheduledRun], new_runs: Sequence[ScheduledRun]
 ) -> dict[Area, Rows]:
     """Return the block that adds `new_runs`, which are some of the `schedule`, to the table of fixed runs in `grid`.
 
@@ -97,7 +97,7 @@ def block_with_new_runs(
     runs_on_sheet = _runs_on_sheet(problem, schedule, first_rows)
     target_rows = [_row_to_insert_at(problem, new_run, runs_on_sheet, table.free_row) for new_run in new_runs]
     rows_to_move = range(min(target_rows), table.free_row)
-    if not _can_rows_move(book, grid.sheet, rows_to_move, table.columns):
+    if not _can_rows_move(workbook, grid.sheet, rows_to_move, table.columns):
         target_rows = [table.free_row] * len(new_runs)
 
     # Make the new runs' rows, and rewrite the table from the first of them down.
@@ -267,13 +267,13 @@ def _row_to_insert_at(
     return min(later_rows, default=free_row)
 
 
-def _can_rows_move(book: Any, sheet_name: str, rows: range, columns: range) -> bool:
+def _can_rows_move(workbook: Any, sheet_name: str, rows: range, columns: range) -> bool:
     """Return whether the rows can be moved by rewriting their values in these columns.
 
     They cannot if they have a formula, which would become its value, or a cell in another column, which would stay.
     """
     area = WHOLE_SHEET._replace(top=rows.start, bottom=rows.stop - 1)
-    cells = filled_cells(book, sheet_name, area)
+    cells = filled_cells(workbook, sheet_name, area)
     return all(cell.column in columns and not cell.is_formula for cell in cells)
 
 

@@ -11,19 +11,19 @@ from multicut_xl.book.phrases import list_first_few
 from multicut_xl.excel.daily.storing import edits_to_store
 from multicut_xl.excel.live import blocks, memory, showing
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.planners_book import WorkbookContents
+from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.inputs import table_rows
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.runs import Run
 
 
-def offer_to_write_off_resized_stock(workbook: WorkbookContents) -> WorkbookContents:
+def offer_to_write_off_resized_stock(contents: WorkbookContents) -> WorkbookContents:
     """Offer to set the stock of each resized item to 0, and return the workbook as it stands after the answer."""
-    items = workbook.problem_with_scheduled_runs.items
-    old_sizes = {number: size for number, size in _old_sizes(workbook).items() if items[number].stock}
+    items = contents.problem_with_scheduled_runs.items
+    old_sizes = {number: size for number, size in _old_sizes(contents).items() if items[number].stock}
     if not old_sizes:
-        return workbook
+        return contents
     changes = []
     for number, old_size in old_sizes.items():
         item = items[number]
@@ -32,17 +32,17 @@ def offer_to_write_off_resized_stock(workbook: WorkbookContents) -> WorkbookCont
         f"The size or grade has changed of {list_first_few(changes)}.\n\nSheets of the old size cannot serve the new one. "
         "Take them off the stock?\n\nAnswer No only if the stock on Items is of the size that stands there now."
     )
-    if not planner_agrees(workbook.workbook, question, "Plan week"):
-        return workbook
-    _write_off(workbook, old_sizes)
-    return WorkbookContents.read(workbook.workbook)
+    if not planner_agrees(contents.workbook, question, "Plan week"):
+        return contents
+    _write_off(contents, old_sizes)
+    return WorkbookContents.read(contents.workbook)
 
 
-def refuse_if_items_resized(workbook: WorkbookContents, runs: Sequence[Run]) -> None:
+def refuse_if_items_resized(contents: WorkbookContents, runs: Sequence[Run]) -> None:
     """Refuse to close a day with these runs if that would count sheets of an old size as sheets of a new one."""
-    items = workbook.problem.items
+    items = contents.problem.items
     items_cut = {lane.item for run in runs for lane in run.lane_groups}
-    for number, old_size in _old_sizes(workbook).items():
+    for number, old_size in _old_sizes(contents).items():
         item = items[number]
         if number in items_cut or item.stock:
             raise Refusal(
@@ -51,9 +51,9 @@ def refuse_if_items_resized(workbook: WorkbookContents, runs: Sequence[Run]) -> 
             )
 
 
-def _write_off(workbook: WorkbookContents, old_sizes: Mapping[int, str]) -> None:
+def _write_off(contents: WorkbookContents, old_sizes: Mapping[int, str]) -> None:
     """Set the stock of the resized items to 0, and log that. `old_sizes` has their sizes in words, by item number."""
-    problem = workbook.problem_with_scheduled_runs
+    problem = contents.problem_with_scheduled_runs
     day = period_dates_or_labels(problem)[0]
     items = list(problem.items)
     log = []
@@ -62,20 +62,20 @@ def _write_off(workbook: WorkbookContents, old_sizes: Mapping[int, str]) -> None
         items[number] = replace(item, stock=0.0)
         details = f"The stock was of {old_size}"
         log.append(LogRow(day, "New size", item=item.name, planned=item.stock, really=0.0, details=details))
-    edits = edits_to_store(workbook, replace(problem, items=tuple(items)), log)
-    showing.write_and_show(workbook.workbook, [], edits.blocks_by_sheet, undo_as="the write-off of the old sizes")
+    edits = edits_to_store(contents, replace(problem, items=tuple(items)), log)
+    showing.write_and_show(contents.workbook, [], edits.blocks_by_sheet, undo_as="the write-off of the old sizes")
 
 
-def _old_sizes(workbook: WorkbookContents) -> dict[int, str]:
+def _old_sizes(contents: WorkbookContents) -> dict[int, str]:
     """Return the old size and grade, in words, of each item whose size or grade has changed, by the item's number.
 
     The old ones are those that the hidden sheet noted at the last plan, close or import.
     """
-    if not workbook.is_current_format:  # Only the current format keeps the old sizes, on its hidden sheet.
+    if not contents.is_current_format:  # Only the current format keeps the old sizes, on its hidden sheet.
         return {}
-    rows_then = blocks.read(workbook.workbook, memory.AS_PLANNED_SHEET, memory.ITEM_SIZES_AREA)
+    rows_then = blocks.read(contents.workbook, memory.AS_PLANNED_SHEET, memory.ITEM_SIZES_AREA)
     sizes_then = {cell_text(name): size for name, *size in rows_then}
-    rows_now = memory.item_size_rows(table_rows(workbook.problem)["items"])
+    rows_now = memory.item_size_rows(table_rows(contents.problem)["items"])
     old_sizes = {}
     for number, (name, *size_now) in enumerate(rows_now):
         if name not in sizes_then:

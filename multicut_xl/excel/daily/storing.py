@@ -17,8 +17,8 @@ from multicut_xl.excel.daily.own_columns import rearranged_under_old_header, wit
 from multicut_xl.excel.live import blocks, log_sheet, memory
 from multicut_xl.excel.live.areas import Rows, area_of_grid, height_of, width_of
 from multicut_xl.excel.live.blocks import Refusal
+from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.entries import InputCells, fit_to_cells, input_cells_of
-from multicut_xl.excel.live.planners_book import WorkbookContents
 from multicut_xl.excel.setup.book_files import schedule_sheet_if_planned
 from multicut_xl.inputs import Grid
 from multicut_xl.inputs.cells.values import cell_text
@@ -43,20 +43,20 @@ class Edits:
     result_sheets: list[Sheet] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def replace_inputs(self, entries: InputCells) -> None:
+    def replace_inputs(self, input_cells: InputCells) -> None:
         """Replace each table and setting that the entries have.
 
         If the Items sheet changes, the hidden sheet's copy of the items' sizes is replaced too.
         """
-        for name, rows in entries.tables.items():
+        for name, rows in input_cells.tables.items():
             self.replace_table(name, rows)
-        for name, values in entries.settings.items():
+        for name, values in input_cells.settings.items():
             self.replace_setting(name, values)
-        if "items" in entries.tables and self.contents.is_current_format:
+        if "items" in input_cells.tables and self.contents.is_current_format:
             items_sheet = self.contents.required_grid("items").sheet
             if items_sheet in self.blocks_by_sheet:
                 self.blocks_by_sheet[memory.AS_PLANNED_SHEET][memory.ITEM_SIZES_AREA] = memory.item_size_rows(
-                    entries.tables["items"]
+                    input_cells.tables["items"]
                 )
 
     def replace_setting(self, name: str, values: list[Any]) -> None:
@@ -163,19 +163,19 @@ class ImportProposal:
     change_rows: Sequence[Row] = ()
 
 
-def edits_to_store(workbook: WorkbookContents, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
+def edits_to_store(contents: WorkbookContents, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
     """Return the edits that turn the workbook's inputs into `problem`, and that add the rows `log` to its Log.
 
     `problem` is the workbook's own after some change, such as a close. Only what differs is written.
     """
-    old = input_cells_of(workbook.problem, format_version=workbook.format_version)
-    new = input_cells_of(problem, format_version=workbook.format_version)
+    old = input_cells_of(contents.problem, format_version=contents.format_version)
+    new = input_cells_of(problem, format_version=contents.format_version)
     tables = _changed_tables(old.tables, new.tables)
     history = tables.pop("history", None)  # This table is only ever added to.
     tables.pop("columns", None)  # This one is the planner's alone.
     settings = _changed_settings(old.settings, new.settings)
 
-    edits = Edits(workbook)
+    edits = Edits(contents)
     edits.replace_inputs(InputCells(tables, settings))
     if history:
         old_history = {tuple(row) for row in old.tables["history"][1:]}
@@ -183,7 +183,7 @@ def edits_to_store(workbook: WorkbookContents, problem: Problem, log: Sequence[S
         edits.append_to_table("history", header_and_new_rows)
     edits.append_to_log(log)
     has_plan_changed = (
-        problem.previous_named_runs != workbook.problem_with_scheduled_runs.previous_named_runs
+        problem.previous_named_runs != contents.problem_with_scheduled_runs.previous_named_runs
     )  # `previous` has the plan's runs.
     if has_plan_changed:
         # A closed Monday's runs must leave the Schedule, or they would be taken for next Monday's.

@@ -19,7 +19,7 @@ from multicut_xl.excel.daily.locking import NEEDS_UPGRADE
 from multicut_xl.excel.daily.storing import Edits, edits_to_store
 from multicut_xl.excel.live import blocks, log_sheet, memory, showing, whatif_sheet
 from multicut_xl.excel.live.blocks import Blocks, Refusal
-from multicut_xl.excel.live.planners_book import WorkbookContents
+from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.excel.live.whatif_sheet import TRIAL_PLAN_AREA, TrialPlan
 from multicut_xl.excel.pressing import status_bar_reporter
@@ -40,43 +40,43 @@ NOTHING_POSSIBLE = "There is nothing to accept: none of the trial's lines can be
 ACCEPTED = "The trial was accepted, and its plan is on the Schedule. Undo takes it back."
 
 
-def what_if(book: Any) -> str:
+def what_if(workbook: Any) -> str:
     """Plan the trial that is typed on the What if sheet, and write the answer there. Return "", as no box is needed."""
-    workbook = _read_for_trial(book)
-    showing.unhide(book, [whatif_sheet.NAME])
-    is_trial_typed = any(workbook.has_rows(name) for name in TRIAL_TABLES)
+    contents = _read_for_trial(workbook)
+    showing.unhide(workbook, [whatif_sheet.NAME])
+    is_trial_typed = any(contents.has_rows(name) for name in TRIAL_TABLES)
     if not is_trial_typed:  # The sheet then says how to type one.
-        _show_whatif_sheet(book, whatif_sheet.waiting_sheet())
+        _show_whatif_sheet(workbook, whatif_sheet.waiting_sheet())
         return ""
     try:
-        answer = JOBS["whatif"].run(_typed_trial(workbook), status_bar_reporter(book.app))
+        answer = JOBS["whatif"].run(_typed_trial(contents), status_bar_reporter(workbook.app))
     except InputError as error:
-        _show_whatif_sheet(book, whatif_sheet.waiting_sheet(NOTHING_TRIED, error.faults))
+        _show_whatif_sheet(workbook, whatif_sheet.waiting_sheet(NOTHING_TRIED, error.faults))
         return ""
     plan_with_trial = answer.after
-    trial_plan = TrialPlan(_fingerprint(workbook), plan_with_trial.runs, plan_with_trial.lower_bound)
+    trial_plan = TrialPlan(_fingerprint(contents), plan_with_trial.runs, plan_with_trial.lower_bound)
     sheet = answer_sheet(answer, wording.timestamp_note_for(datetime.now()), whatif_sheet.LAYOUT)
-    _show_whatif_sheet(book, sheet, trial_plan)
+    _show_whatif_sheet(workbook, sheet, trial_plan)
     return ""
 
 
-def accept_trial(book: Any) -> str:
+def accept_trial(workbook: Any) -> str:
     """Put the trial into the book and its plan on the Schedule, if the planner agrees. Return "", as no box follows.
 
     Refuse if the book, its plan or the trial has changed since What if gave its answer.
     """
-    workbook = _read_for_trial(book)
-    trial_plan = TrialPlan.from_cells(blocks.read(book, whatif_sheet.NAME, TRIAL_PLAN_AREA))
+    contents = _read_for_trial(workbook)
+    trial_plan = TrialPlan.from_cells(blocks.read(workbook, whatif_sheet.NAME, TRIAL_PLAN_AREA))
     if not trial_plan:
         raise Refusal(NO_ANSWER)
-    if trial_plan.fingerprint != _fingerprint(workbook):
+    if trial_plan.fingerprint != _fingerprint(contents):
         raise Refusal(ANSWER_IS_STALE)
-    trial = _typed_trial(workbook)
+    trial = _typed_trial(contents)
     if not trial.line_indexes and not trial.settings:
         raise Refusal(NOTHING_POSSIBLE)
-    edits = edits_to_store(workbook, trial.problem_with_trial, _log_rows(trial))
+    edits = edits_to_store(contents, trial.problem_with_trial, _log_rows(trial))
     question = "\n\n".join([*_question_paragraphs(trial), *edits.notes])
-    if planner_agrees(book, question, "Accept trial"):
+    if planner_agrees(workbook, question, "Accept trial"):
         plan = Plan(
             trial.problem_with_trial, "plan", trial_plan.runs, trial_plan.lower_bound
         )  # As if Plan week had made it.
@@ -86,20 +86,20 @@ def accept_trial(book: Any) -> str:
 
 def _write_accepted(edits: Edits, plan: Plan) -> None:
     """Write an accepted trial's edits and its plan's sheets, and clear the trial. Undo can take it all back."""
-    workbook = edits.contents
-    book = workbook.workbook
-    sheets = report.plan_sheets(plan, format_version=workbook.format_version)
+    contents = edits.contents
+    workbook = contents.workbook
+    sheets = report.plan_sheets(plan, format_version=contents.format_version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
     # The hidden sheet's copy of the inputs is written twice. This first write only makes Undo record the old copy.
     # The second, below, copies the inputs as they are once the trial is in them.
-    edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(workbook.ranges, plan.problem)
-    showing.write_and_show(book, sheets, edits.blocks_by_sheet, undo_as="the trial")
+    edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(contents.ranges, plan.problem)
+    showing.write_and_show(workbook, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
-    changed_workbook = WorkbookContents.read(book)
-    blocks.write(book, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_workbook.ranges, plan.problem)})
-    showing.unhide_inputs_in_use(changed_workbook)
+    changed_contents = WorkbookContents.read(workbook)
+    blocks.write(workbook, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_contents.ranges, plan.problem)})
+    showing.unhide_inputs_in_use(changed_contents)
     sheets_with_content = [sheet.name for sheet in sheets if report.holds_results(sheet)]
-    showing.unhide(book, [log_sheet.NAME, *sheets_with_content])
+    showing.unhide(workbook, [log_sheet.NAME, *sheets_with_content])
 
 
 def _blocks_that_clear_trial() -> Blocks:
@@ -112,33 +112,33 @@ def _blocks_that_clear_trial() -> Blocks:
     return rows_by_area
 
 
-def _read_for_trial(book: Any) -> WorkbookContents:
+def _read_for_trial(workbook: Any) -> WorkbookContents:
     """Read the workbook. Refuse unless it has a What if sheet that can be written."""
-    workbook = WorkbookContents.read(book)
-    if not workbook.is_current_format:  # An older format has no such sheet.
+    contents = WorkbookContents.read(workbook)
+    if not contents.is_current_format:  # An older format has no such sheet.
         raise Refusal(NEEDS_UPGRADE)
-    blocks.unfilter_and_require_writable(book, [whatif_sheet.NAME])
-    return workbook
+    blocks.unfilter_and_require_writable(workbook, [whatif_sheet.NAME])
+    return contents
 
 
-def _typed_trial(workbook: WorkbookContents) -> Trial:
+def _typed_trial(contents: WorkbookContents) -> Trial:
     """Return the trial that is typed in the What if sheet's two tables."""
-    problem = workbook.problem_with_scheduled_runs
-    tables = {name: workbook.required_grid(name) for name in TRIAL_TABLES}
+    problem = contents.problem_with_scheduled_runs
+    tables = {name: contents.required_grid(name) for name in TRIAL_TABLES}
     return read_whatif_trial(problem, tables, settings={})  # The settings to try are in one of the tables.
 
 
-def _show_whatif_sheet(book: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:
+def _show_whatif_sheet(workbook: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:
     """Write the What if sheet and turn to it. Its hidden column gets the trial's plan, or is emptied."""
     rows_by_area = dict(showing.blocks_of(sheet))
     rows_by_area[TRIAL_PLAN_AREA] = trial_plan.to_cells() if trial_plan else []
-    showing.write_and_show(book, [sheet], {sheet.name: rows_by_area})
+    showing.write_and_show(workbook, [sheet], {sheet.name: rows_by_area})
 
 
-def _fingerprint(workbook: WorkbookContents) -> str:
+def _fingerprint(contents: WorkbookContents) -> str:
     """Return a hash that changes whenever the inputs, the trial or the Schedule's runs do."""
-    inputs = [(name, workbook.filled_rows(name)) for name in sorted(workbook.grids)]
-    scheduled_runs = workbook.problem_with_scheduled_runs.previous_named_runs
+    inputs = [(name, contents.filled_rows(name)) for name in sorted(contents.grids)]
+    scheduled_runs = contents.problem_with_scheduled_runs.previous_named_runs
     text = repr((inputs, scheduled_runs))
     return hashlib.sha256(text.encode()).hexdigest()
 

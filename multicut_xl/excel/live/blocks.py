@@ -95,86 +95,86 @@ def watching_for_edits() -> Iterator[Mapping[ReadPlace, Rows]]:
         _first_reads.reset(token)
 
 
-def run_macro(book: Any, name: str, *arguments: Any) -> Any:
+def run_macro(workbook: Any, name: str, *arguments: Any) -> Any:
     """Run a macro on the workbook, and return its answer. A macro that gives no text or number answers ""."""
     if _is_under_add_in.get():
-        run = book.app.macro(f"{ADD_IN_FILE_NAME}!{name}")
-        answer = run(*arguments, book.name)
+        run = workbook.app.macro(f"{ADD_IN_FILE_NAME}!{name}")
+        answer = run(*arguments, workbook.name)
     else:
         # xlwings' `Book.macro` does not double an apostrophe, and so fails on "Monday's plan.xlsm".
-        escaped_name = book.name.replace("'", "''")
-        run = book.app.macro(f"'{escaped_name}'!{name}")
+        escaped_name = workbook.name.replace("'", "''")
+        run = workbook.app.macro(f"'{escaped_name}'!{name}")
         answer = run(*arguments)
     return answer if isinstance(answer, str | int | float) else ""
 
 
-def hidden_row_numbers(book: Any, sheet_name: str, area: Area) -> set[int]:
+def hidden_row_numbers(workbook: Any, sheet_name: str, area: Area) -> set[int]:
     """Return the numbers of the rows that a filter or the planner hides. A workbook of format 1 lacks the macro."""
-    answer = run_macro(book, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
+    answer = run_macro(workbook, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
     return {int(row_number) for row_number in answer.split()}
 
 
-def filled_height(book: Any, sheet_name: str, area: Area) -> int:
+def filled_height(workbook: Any, sheet_name: str, area: Area) -> int:
     """Count the area's rows, down to the last one that has anything in it."""
-    return int(run_macro(book, "FilledRows", sheet_name, address(area)))
+    return int(run_macro(workbook, "FilledRows", sheet_name, address(area)))
 
 
-def read(book: Any, sheet_name: str, area: Area) -> Rows:
+def read(workbook: Any, sheet_name: str, area: Area) -> Rows:
     """Return the area's values, as far as its last filled row."""
-    return read_and_remember(book, sheet_name, area).rows
+    return read_and_remember(workbook, sheet_name, area).rows
 
 
-def read_and_remember(book: Any, sheet_name: str, area: Area) -> Values:
+def read_and_remember(workbook: Any, sheet_name: str, area: Area) -> Values:
     """Return the area's values, and the parts of it that a macro can read. Keep a copy, to notice later edits.
 
     As a rule the whole area is one part. It is split only around a cell that is formatted as a date but holds a number
     such as 20261228, which is no date to Excel and makes a macro's read fail.
     """
-    values = _read_filled_rows(book, sheet_name, area)
-    place = ReadPlace(book.name, sheet_name, area)
+    values = _read_filled_rows(workbook, sheet_name, area)
+    place = ReadPlace(workbook.name, sheet_name, area)
     first_reads = _first_reads.get({})  # Outside `watching_for_edits`, the copy is not kept.
     if place not in first_reads:
         first_reads[place] = [list(row) for row in values.rows]
     return values
 
 
-def read_verbatim(book: Any, sheet_name: str, areas: Sequence[Area]) -> Blocks:
+def read_verbatim(workbook: Any, sheet_name: str, areas: Sequence[Area]) -> Blocks:
     """Return what is typed in the areas' cells, formulas included. Writing these blocks restores the cells."""
     whole = enclosing_area(areas)
-    rows = _read_filled_rows(book, sheet_name, whole).rows
+    rows = _read_filled_rows(workbook, sheet_name, whole).rows
     typed_rows = []
     if rows:
-        formula_rows = _read_formulas(book.sheets[sheet_name], area_filled_by(rows, whole))
+        formula_rows = _read_formulas(workbook.sheets[sheet_name], area_filled_by(rows, whole))
         for values, formulas in zip(rows, formula_rows, strict=True):
             typed_rows.append([_verbatim(value, formula) for value, formula in zip(values, formulas, strict=False)])
     return {area: values_within(area, whole, typed_rows) for area in areas}
 
 
-def write(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
+def write(workbook: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
     """Replace the blocks of each sheet. If Excel fails part of the way, what was there is put back."""
-    unfilter_and_require_writable(book, blocks_by_sheet)
-    old_blocks = {name: read_verbatim(book, name, list(blocks)) for name, blocks in blocks_by_sheet.items()}
-    _refuse_if_edited(book, blocks_by_sheet)
-    app = book.app
+    unfilter_and_require_writable(workbook, blocks_by_sheet)
+    old_blocks = {name: read_verbatim(workbook, name, list(blocks)) for name, blocks in blocks_by_sheet.items()}
+    _refuse_if_edited(workbook, blocks_by_sheet)
+    app = workbook.app
     with _without_redrawing_or_calculating(app):
         try:
             for sheet_name, blocks in blocks_by_sheet.items():
-                sheet = book.sheets[sheet_name]
+                sheet = workbook.sheets[sheet_name]
                 for area, rows in blocks.items():
                     _replace_block(sheet, area, rows, app.engine)
         except BaseException:
-            _put_back(book, app, old_blocks)
+            _put_back(workbook, app, old_blocks)
             raise
     recalculate_if_manual(app)
 
 
-def unfilter_and_require_writable(book: Any, sheet_names: Iterable[str]) -> None:
+def unfilter_and_require_writable(workbook: Any, sheet_names: Iterable[str]) -> None:
     """Refuse if one of the sheets is gone or protected. Otherwise show the rows that their filters hide.
 
     The macro MakeWritable checks a sheet and clears its filter. It answers with the trouble in words, or with "".
     """
     for sheet_name in sheet_names:
-        trouble = run_macro(book, "MakeWritable", sheet_name)
+        trouble = run_macro(workbook, "MakeWritable", sheet_name)
         if trouble:
             raise Refusal(trouble)
 
@@ -185,14 +185,14 @@ def recalculate_if_manual(app: Any) -> None:
         app.calculate()
 
 
-def _read_filled_rows(book: Any, sheet_name: str, area: Area) -> Values:
+def _read_filled_rows(workbook: Any, sheet_name: str, area: Area) -> Values:
     """Read as much of the area as lies in the sheet's used range, down to its last filled row."""
-    sheet = book.sheets[sheet_name]
+    sheet = workbook.sheets[sheet_name]
     used = area_of_range(sheet.used_range)
     area = area._replace(bottom=min(area.bottom, used.bottom), right=min(area.right, used.right))
     if area.bottom < area.top or area.right < area.left:
         return Values([], [])
-    height = filled_height(book, sheet_name, area)
+    height = filled_height(workbook, sheet_name, area)
     if not height:
         return Values([], [])
     area = area._replace(bottom=area.top + height - 1)
@@ -227,21 +227,21 @@ def _formula_property(sheet: Any) -> str:
     return "formula"
 
 
-def _refuse_if_edited(book: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
+def _refuse_if_edited(workbook: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
     """Refuse if cells that the button has read, and is about to overwrite, have changed since.
 
     What was read on these sheets is then forgotten, since the button's own write is no edit of the planner's.
     """
     first_reads = _first_reads.get({})
-    book_name = book.name
+    workbook_name = workbook.name
     for place in list(first_reads):
-        if place.workbook_name != book_name or place.sheet_name not in blocks_by_sheet:
+        if place.workbook_name != workbook_name or place.sheet_name not in blocks_by_sheet:
             continue
         rows_then = first_reads.pop(place)
         will_be_overwritten = any(do_overlap(place.area, area) for area in blocks_by_sheet[place.sheet_name])
         if not will_be_overwritten:
             continue
-        rows_now = _read_filled_rows(book, place.sheet_name, place.area).rows
+        rows_now = _read_filled_rows(workbook, place.sheet_name, place.area).rows
         if _values_by_position(rows_now) != _values_by_position(rows_then):
             raise Refusal(
                 f"The sheet {place.sheet_name} was edited while Multicut was working, so Multicut has left the "
@@ -267,12 +267,12 @@ def _without_redrawing_or_calculating(app: Any) -> Iterator[None]:
         yield
 
 
-def _put_back(book: Any, app: Any, old_blocks: Mapping[str, Blocks]) -> None:
+def _put_back(workbook: Any, app: Any, old_blocks: Mapping[str, Blocks]) -> None:
     """Restore each sheet's old blocks after a write has failed, as many of them as Excel will take."""
     for sheet_name, blocks in old_blocks.items():
         for area, rows in blocks.items():
             with suppress(Exception):
-                _replace_block(book.sheets[sheet_name], area, rows, app.engine)
+                _replace_block(workbook.sheets[sheet_name], area, rows, app.engine)
 
 
 def _replace_block(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:

@@ -54,13 +54,13 @@ def fit_to_cells(values: list[Any], cell_count: int) -> list[Any]:
     return [*in_own_cells, last_cell]
 
 
-def _setting_entries(problem: Problem, given: Collection[str], version: int) -> dict[str, list[Any]]:
+def _setting_entries(problem: Problem, given: Collection[str], format_version: int) -> dict[str, list[Any]]:
     """Return the cells of each setting that was typed or is `given`, if a workbook of that format has the setting."""
     values = {name: getattr(problem.settings, name) for name in given if name not in problem.preset_cost_names}
     values |= typed_settings(problem)
     entries = {}
     for name in SETTING_SPECS:
-        if name in values and FIRST_FORMAT_BY_INPUT[name] <= version:
+        if name in values and FIRST_FORMAT_BY_INPUT[name] <= format_version:
             entries[name] = _setting_cells(name, values[name])
     return entries
 
@@ -75,16 +75,16 @@ def _setting_cells(name: str, setting: Any) -> list[Any]:
     return [None if value in ("", math.inf) else value for value in values]
 
 
-def _table_entries(problem: Problem, version: int) -> dict[str, Rows]:
+def _table_entries(problem: Problem, format_version: int) -> dict[str, Rows]:
     """Return the rows of each table that a workbook of that format has."""
-    has_no_orders_table = version < FIRST_FORMAT_BY_INPUT["orders"]
+    has_no_orders_table = format_version < FIRST_FORMAT_BY_INPUT["orders"]
     # With no Orders sheet, the lines are summed into the demand. Tonnes and the calendar's rules stay as typed.
     tables = table_rows(problem, sum_lines=has_no_orders_table, by_weight=True, by_rule=True)
     tables["demand"] = [_without_zeros(row) for row in tables["demand"]]
     entries = {}
     for name, rows in tables.items():
-        if FIRST_FORMAT_BY_INPUT[name] <= version:
-            entries[name] = _without_later_columns(name, rows, version)
+        if FIRST_FORMAT_BY_INPUT[name] <= format_version:
+            entries[name] = _without_later_columns(name, rows, format_version)
     return entries
 
 
@@ -93,9 +93,9 @@ def _without_zeros(row: list[Any]) -> list[Any]:
     return [cell if cell else None for cell in row]
 
 
-def _without_later_columns(table_name: str, rows: Rows, version: int) -> Rows:
+def _without_later_columns(table_name: str, rows: Rows, format_version: int) -> Rows:
     """Return a table's rows without the columns that came in a later format than `version`."""
-    later_columns = {column.name for column in TABLE_SPECS[table_name].columns if column.since_format > version}
+    later_columns = {column.name for column in TABLE_SPECS[table_name].columns if column.since_format > format_version}
     kept_indexes = [index for index, heading in enumerate(rows[0]) if heading not in later_columns]
     kept_rows = []
     for row in rows:

@@ -23,7 +23,7 @@ def named_grids_in(path: Path) -> Mapping[str, Grid]:
 
 
 def with_unused_past_demand(
-    entries: InputCells, grids: Mapping[str, Grid], replaced: Collection[str] = ()
+    input_cells: InputCells, grids: Mapping[str, Grid], replaced: Collection[str] = ()
 ) -> InputCells:
     """Add to the entries the rows of past demand that the reader left out.
 
@@ -31,16 +31,16 @@ def with_unused_past_demand(
     the inputs that the entries were read from, and `replaced` names the tables that came from elsewhere.
     """
     if "history" in replaced:  # Then none of the old rows is wanted.
-        return entries
-    item_rows = entries.tables["items"][1:]
+        return input_cells
+    item_rows = input_cells.tables["items"][1:]
     item_names = {row[0].casefold() for row in item_rows}
-    history = list(entries.tables["history"])
+    history = list(input_cells.tables["history"])
     for day, item, forecast, actual in _typed_history(grids):
         is_other_item = cell_text(item).casefold() not in item_names
         is_incomplete = forecast is None or actual is None
         if is_other_item or is_incomplete:
             history.append([day, item, forecast, actual])
-    return replace(entries, tables=entries.tables | {"history": history})
+    return replace(input_cells, tables=input_cells.tables | {"history": history})
 
 
 def _typed_history(grids: Mapping[str, Grid]) -> Rows:

@@ -21,33 +21,33 @@ from multicut_xl.report.drawing.layout import Area
 NUMBER_FORMATS = {datetime: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm", Percent: "0%"}
 
 
-def save_list_as_file(book: Any, folder: Path, stem: str) -> Path:
+def save_list_as_file(workbook: Any, folder: Path, stem: str) -> Path:
     """Return a file that holds the list in front: the selected block if there is one, or else the active sheet.
 
     That is a copy in `folder`, unless the whole list is in a text file already. In the copy, each cell keeps its
     address, so that a fault names the cell that the planner sees.
     """
-    blocks.recalculate_if_manual(book.app)
-    sheet = book.sheets.active
-    area = _selected_block(book)
+    blocks.recalculate_if_manual(workbook.app)
+    sheet = workbook.sheets.active
+    area = _selected_block(workbook)
     if area is None:
-        text_file = _unchanged_text_file(book)
+        text_file = _unchanged_text_file(workbook)
         if text_file:
             return text_file
         area = area_of_range(sheet.used_range)
-    rows, merged_areas = values_and_merged_areas(book, sheet.name, area)
+    rows, merged_areas = values_and_merged_areas(workbook, sheet.name, area)
     if not rows:
         raise Refusal("There is no list here. Open an order list, or select one with its header row, and try again.")
 
     path = folder / f"{stem}.xlsx"
-    with xlsxwriter.Workbook(path, {"date_1904": counts_from_1904(book), "remove_timezone": True}) as workbook:
-        copy = workbook.add_worksheet(sheet.name)
-        formats = {kind: workbook.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
+    with xlsxwriter.Workbook(path, {"date_1904": counts_from_1904(workbook), "remove_timezone": True}) as copy_file:
+        copy = copy_file.add_worksheet(sheet.name)
+        formats = {kind: copy_file.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
         # XlsxWriter counts rows and columns from 0.
         for merged in merged_areas:
             copy.merge_range(merged.top - 1, merged.left - 1, merged.bottom - 1, merged.right - 1, None)
         _copy_values(copy, area, rows, formats)
-        for row_number in blocks.hidden_row_numbers(book, sheet.name, area_filled_by(rows, area)):
+        for row_number in blocks.hidden_row_numbers(workbook, sheet.name, area_filled_by(rows, area)):
             copy.set_row(row_number - 1, options={"hidden": True})
     return path
 
@@ -63,10 +63,10 @@ def _copy_values(worksheet: Any, area: Area, rows: Rows, formats_by_type: dict[A
                 worksheet.write(row_index, column_index, value, cell_format)
 
 
-def _selected_block(book: Any) -> Area | None:
+def _selected_block(workbook: Any) -> Area | None:
     """Return the area that is selected in the workbook, or None unless it has several rows and several columns."""
-    selection = book.app.selection
-    if selection is None or selection.sheet.book.name != book.name:
+    selection = workbook.app.selection
+    if selection is None or selection.sheet.book.name != workbook.name:
         return None
     has_several_blocks = "," in selection.address or ";" in selection.address
     if has_several_blocks:
@@ -77,16 +77,16 @@ def _selected_block(book: Any) -> Area | None:
     return None
 
 
-def _unchanged_text_file(book: Any) -> Path | None:
+def _unchanged_text_file(workbook: Any) -> Path | None:
     """Return the text file that the workbook was opened from, or None if it has been edited or cannot be read.
 
     The file is better than the cells: in opening it, Excel drops a code's zeros, takes 3-4 for a date, and may leave
     each line in one cell.
     """
-    is_text_file = Path(book.name).suffix.lower() in (".csv", ".tsv", ".txt")
-    if is_text_file and blocks.run_macro(book, "IsSaved"):
+    is_text_file = Path(workbook.name).suffix.lower() in (".csv", ".tsv", ".txt")
+    if is_text_file and blocks.run_macro(workbook, "IsSaved"):
         with suppress(Exception):  # Its path may be a URL.
-            path = Path(book.fullname)
+            path = Path(workbook.fullname)
             path.open("rb").close()  # This raises if the file cannot be read.
             return path
     return None

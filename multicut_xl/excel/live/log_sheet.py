@@ -63,21 +63,21 @@ def import_sheet(rows: Sequence[Row]) -> Sheet:
     return Sheet.from_blocks(IMPORT_LAYOUT, [[IMPORT_SHEET_NAME], [about], [], IMPORT_COLUMNS, *rows])
 
 
-def count_rows(book: Any) -> int:
+def count_rows(workbook: Any) -> int:
     """Count the rows below the header of the workbook's Log."""
-    return blocks.filled_height(book, NAME, BODY_AREA)
+    return blocks.filled_height(workbook, NAME, BODY_AREA)
 
 
-def has_closed_day(book: Any) -> bool:
+def has_closed_day(workbook: Any) -> bool:
     """Return whether the workbook's Log says that any day was closed."""
     what_column = BODY_AREA._replace(left=WHAT_COLUMN, right=WHAT_COLUMN)
-    events = [row[0] for row in blocks.read(book, NAME, what_column)]
+    events = [row[0] for row in blocks.read(workbook, NAME, what_column)]
     return "Day closed" in events
 
 
-def block_to_append(book: Any, rows: Sequence[Row]) -> Blocks:
+def block_to_append(workbook: Any, rows: Sequence[Row]) -> Blocks:
     """Return the block that puts the rows below those that the Log has."""
     if not rows:
         return {}
-    free_area = BODY_AREA._replace(top=BODY_AREA.top + count_rows(book))
+    free_area = BODY_AREA._replace(top=BODY_AREA.top + count_rows(workbook))
     return {free_area: [list(row) for row in rows]}

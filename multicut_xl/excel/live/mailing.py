@@ -17,10 +17,10 @@ from multicut_xl.report.drawing.layout import Area
 from multicut_xl.report.mail.share import draft_from_cells
 
 
-def email_results(book: Any) -> str:
+def email_results(workbook: Any) -> str:
     """Make a draft email of the result sheets, and open it. Return "", or what to tell the planner if that fails."""
-    blocks.recalculate_if_manual(book.app)
-    cells_by_sheet = _read_result_sheets(book)
+    blocks.recalculate_if_manual(workbook.app)
+    cells_by_sheet = _read_result_sheets(workbook)
     try:
         draft = draft_from_cells(cells_by_sheet)
     except InputError as error:
@@ -49,11 +49,11 @@ def open_file(path: Path) -> bool:
     return True
 
 
-def _read_result_sheets(book: Any) -> dict[str, Rows]:
+def _read_result_sheets(workbook: Any) -> dict[str, Rows]:
     """Return the values of each result sheet that the workbook has, from A1 on, by the sheet's name."""
-    sheet_names = [sheet.name for sheet in book.sheets if sheet.name in RESULT_LAYOUTS]
+    sheet_names = [sheet.name for sheet in workbook.sheets if sheet.name in RESULT_LAYOUTS]
     cells_by_sheet = {}
     for sheet_name in sheet_names:
         area = enclosing_area([Area.from_address("A1"), *RESULT_LAYOUTS[sheet_name].areas])
-        cells_by_sheet[sheet_name] = blocks.read(book, sheet_name, area)
+        cells_by_sheet[sheet_name] = blocks.read(workbook, sheet_name, area)
     return cells_by_sheet

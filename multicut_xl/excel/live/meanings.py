@@ -20,15 +20,15 @@ ERRORS_BY_NUMBER = {
 }  # fmt: skip
 
 
-def read_as_saved_file_would(book: Any, sheet_name: str, area: Area) -> Rows:
+def read_as_saved_file_would(workbook: Any, sheet_name: str, area: Area) -> Rows:
     """Return the area's values, with an error value as its text, currency unrounded, and number formats heeded."""
-    rows, readable_parts = blocks.read_and_remember(book, sheet_name, area)
+    rows, readable_parts = blocks.read_and_remember(workbook, sheet_name, area)
     if not rows:
         return rows
-    from_1904 = counts_from_1904(book)
+    from_1904 = counts_from_1904(workbook)
     for part in readable_parts:  # As a rule, the only part is the whole area.
         # xlwings' err_to_str is no use: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
-        answer = blocks.run_macro(book, "MisreadCells", sheet_name, address(part))
+        answer = blocks.run_macro(workbook, "MisreadCells", sheet_name, address(part))
         rows_from_part = rows[part.top - area.top :]  # The slice shares its rows, so `rows` is corrected too.
         columns_before_part = part.left - area.left
         _correct_misread_cells(rows_from_part, columns_before_part, answer, from_1904)
@@ -40,11 +40,11 @@ def read_as_saved_file_would(book: Any, sheet_name: str, area: Area) -> Rows:
     return rows
 
 
-def counts_from_1904(book: Any) -> bool:
+def counts_from_1904(workbook: Any) -> bool:
     """Return whether the workbook counts its dates from 1904. xlwings cannot say, so Excel is asked directly."""
     with suppress(AttributeError):
-        return bool(book.api.Date1904)  # Windows
-    return bool(book.api.date_1904.get())  # Mac
+        return bool(workbook.api.Date1904)  # Windows
+    return bool(workbook.api.date_1904.get())  # Mac
 
 
 def _correct_misread_cells(rows: Rows, columns_before: int, answer: str, from_1904: bool) -> None:

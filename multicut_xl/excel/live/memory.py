@@ -78,12 +78,12 @@ def copies_of_inputs(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
     The index has a row for each input: its copy's first row, height and width, and how many of its cells are filled.
     """
     grids = {name.lower(): grid for name, grid in ranges.items()}
-    version = source_from_named_ranges(ranges).format_version
+    format_version = source_from_named_ranges(ranges).format_version
     index: Rows = []
     copies: Rows = []
     for name in COPIED_INPUTS:
         if (
-            FIRST_FORMAT_BY_INPUT[name] > version
+            FIRST_FORMAT_BY_INPUT[name] > format_version
         ):  # `WATCHED` is in order of format, so the workbook has none of the rest either.
             break
         grid = grids.get(name)

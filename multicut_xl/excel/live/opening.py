@@ -20,13 +20,13 @@ def documents_folder(app: Any) -> Path:
     return folder if _is_local_folder(folder) else Path.home()
 
 
-def folder_of(book: Any) -> Path:
+def folder_of(workbook: Any) -> Path:
     """Return the workbook's folder, or the documents folder if the workbook is unsaved or has only a URL."""
     with suppress(Exception):  # xlwings raises where it cannot turn a URL of OneDrive into a path.
-        folder = Path(book.fullname).parent
+        folder = Path(workbook.fullname).parent
         if _is_local_folder(folder):
             return folder
-    return documents_folder(book.app)
+    return documents_folder(workbook.app)
 
 
 def free_path(app: Any, path: Path) -> Path:
@@ -34,7 +34,7 @@ def free_path(app: Any, path: Path) -> Path:
 
     Excel cannot open two workbooks of one name, whatever their folders.
     """
-    open_names = {book.name.casefold() for book in app.books}
+    open_names = {workbook.name.casefold() for workbook in app.books}
     candidate = path
     number = 1
     while candidate.exists() or candidate.name.casefold() in open_names:

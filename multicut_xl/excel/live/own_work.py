@@ -29,22 +29,22 @@ class FilledCell(NamedTuple):
     is_formula: bool
 
 
-def filled_cells(book: Any, sheet_name: str, area: Area = WHOLE_SHEET) -> Iterator[FilledCell]:
+def filled_cells(workbook: Any, sheet_name: str, area: Area = WHOLE_SHEET) -> Iterator[FilledCell]:
     """Yield the cells of an open workbook's sheet in which anything is typed."""
-    typed_rows = blocks.read_verbatim(book, sheet_name, [area])[area]
+    typed_rows = blocks.read_verbatim(workbook, sheet_name, [area])[area]
     for row, texts in enumerate(typed_rows, area.top):
         for column, text in enumerate(texts, area.left):
             if text:
                 yield FilledCell(row, column, is_formula=text.startswith("="))
 
 
-def notes_on_additions_in_workbook(book: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
+def notes_on_additions_in_workbook(workbook: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
     """Return a note on the planner's own work in an open workbook, or no note if there is none.
 
     `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
     """
-    sheet_names = [sheet.name for sheet in book.sheets]
-    return _own_work_note(book.name, sheet_names, partial(filled_cells, book), grids, warnings)
+    sheet_names = [sheet.name for sheet in workbook.sheets]
+    return _own_work_note(workbook.name, sheet_names, partial(filled_cells, workbook), grids, warnings)
 
 
 def notes_on_additions_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 
-def planner_agrees(book: Any, question: str, title: str) -> bool:
+def planner_agrees(workbook: Any, question: str, title: str) -> bool:
     """Ask the question in a box with Yes and No, and return whether the planner chose Yes."""
-    answer = book.app.alert(question, title, buttons="yes_no")
+    answer = workbook.app.alert(question, title, buttons="yes_no")
     return bool(answer == "yes")

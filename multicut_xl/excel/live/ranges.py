@@ -43,15 +43,15 @@ class Place(NamedTuple):
     area: Area
 
 
-def read_open_ranges(book: Any) -> dict[str, Grid | None]:
+def read_open_ranges(workbook: Any) -> dict[str, Grid | None]:
     """Return each named range and Excel table of the workbook by its name, with its cells if it is an input.
 
     That is what `inputs.read_ranges` takes. Each sheet is read once, however many names or rows it has.
     """
-    blocks.recalculate_if_manual(book.app)
+    blocks.recalculate_if_manual(workbook.app)
     grids: dict[str, Grid | None] = {}
     areas_by_sheet: defaultdict[str, dict[str, Area]] = defaultdict(dict)
-    for defined_name in book.names:
+    for defined_name in workbook.names:
         name = defined_name.name
         grids[name] = None  # A name that is no input is listed, but not read.
         if not is_input_name(name):
@@ -63,7 +63,7 @@ def read_open_ranges(book: Any) -> dict[str, Grid | None]:
             grids[name] = _constant_grid(defined_name.refers_to)
 
     totals_by_table: dict[str, bool] = {}
-    for sheet_name, table in _excel_tables(book):
+    for sheet_name, table in _excel_tables(workbook):
         name = table.name
         grids[name] = None
         if is_input_name(name):
@@ -71,27 +71,27 @@ def read_open_ranges(book: Any) -> dict[str, Grid | None]:
             totals_by_table[name] = bool(table.show_totals)
 
     for sheet_name, areas in areas_by_sheet.items():
-        grids |= _grids_on_sheet(book, sheet_name, areas, totals_by_table)
+        grids |= _grids_on_sheet(workbook, sheet_name, areas, totals_by_table)
     return grids
 
 
-def values_and_merged_areas(book: Any, sheet_name: str, area: Area) -> tuple[Rows, list[Area]]:
+def values_and_merged_areas(workbook: Any, sheet_name: str, area: Area) -> tuple[Rows, list[Area]]:
     """Return an area's values as the saved file would give them, and the areas of its merged cells."""
-    rows = read_as_saved_file_would(book, sheet_name, area)
+    rows = read_as_saved_file_would(workbook, sheet_name, area)
     if not rows:
         return [], []
-    return rows, _merged_areas(book.sheets[sheet_name], area_filled_by(rows, area))
+    return rows, _merged_areas(workbook.sheets[sheet_name], area_filled_by(rows, area))
 
 
 def _grids_on_sheet(
-    book: Any, sheet_name: str, areas: Mapping[str, Area], totals_by_table: Mapping[str, bool]
+    workbook: Any, sheet_name: str, areas: Mapping[str, Area], totals_by_table: Mapping[str, bool]
 ) -> dict[str, Grid]:
     """Read one sheet, and return a grid for each of its named areas.
 
     `totals_by_table` has the names that are Excel's own tables, and says of each whether it ends in a row of totals.
     """
     whole = _with_margin(enclosing_area(list(areas.values())))
-    rows, merged = values_and_merged_areas(book, sheet_name, whole)
+    rows, merged = values_and_merged_areas(workbook, sheet_name, whole)
     grids: dict[str, Grid] = {}
     for name, area in areas.items():
         cells = values_within(_with_margin(area), whole, rows)
@@ -170,9 +170,9 @@ def _halves(area: Area) -> tuple[Area, Area]:
     return area._replace(bottom=middle), area._replace(top=middle + 1)
 
 
-def _excel_tables(book: Any) -> Iterator[tuple[str, Any]]:
+def _excel_tables(workbook: Any) -> Iterator[tuple[str, Any]]:
     """Yield each of Excel's own tables, after its sheet's name. `book.names` does not list them."""
-    for sheet in book.sheets:
+    for sheet in workbook.sheets:
         for table in sheet.tables:
             yield sheet.name, table
 

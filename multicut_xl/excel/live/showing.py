@@ -10,7 +10,7 @@ from multicut_xl import report
 from multicut_xl.excel.live import blocks, undo
 from multicut_xl.excel.live.areas import enclosing_area, values_within
 from multicut_xl.excel.live.blocks import Blocks
-from multicut_xl.excel.live.planners_book import WorkbookContents
+from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.report.drawing.pages import page_starts
 from multicut_xl.tables import WORKBOOK_TABLES
@@ -21,7 +21,7 @@ MACHINE_COLUMN_WIDTH = 14  # In letters.
 
 
 def write_and_show(
-    book: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, Blocks] = {}, undo_as: str = ""
+    workbook: Any, sheets: Sequence[report.Sheet], other_blocks: Mapping[str, Blocks] = {}, undo_as: str = ""
 ) -> None:
     """Write the sheets and `other_blocks`, all or none. Then bring the first sheet to the front.
 
@@ -31,54 +31,54 @@ def write_and_show(
     blocks_by_sheet = {sheet.name: blocks_of(sheet) for sheet in sheets}
     blocks_by_sheet.update(other_blocks)
     if undo_as:
-        undo.write_undoably(book, undo_as, blocks_by_sheet)
+        undo.write_undoably(workbook, undo_as, blocks_by_sheet)
     else:
-        blocks.write(book, blocks_by_sheet)
-    _set_pages(book, sheets)
+        blocks.write(workbook, blocks_by_sheet)
+    _set_pages(workbook, sheets)
     if sheets:
-        bring_to_front(book, sheets[0].name)
+        bring_to_front(workbook, sheets[0].name)
 
 
-def offer_to_undo(book: Any) -> str:
+def offer_to_undo(workbook: Any) -> str:
     """Undo the last change once the planner has agreed. Return what to tell the planner, or "" if they did not."""
-    change = undo.name_of_last_change(book)
-    restored_names = undo.undo_last(book)  # This asks the planner first.
+    change = undo.name_of_last_change(workbook)
+    restored_names = undo.undo_last(workbook)  # This asks the planner first.
     if not restored_names:
         return ""
     restored_results = []  # Their print areas must follow their rows.
     for sheet in report.empty_sheets():  # Only their names and layouts are used.
         if sheet.name in restored_names:
-            cells = blocks.read(book, sheet.name, enclosing_area(sheet.layout.areas))
+            cells = blocks.read(workbook, sheet.name, enclosing_area(sheet.layout.areas))
             restored_results.append(report.Sheet.from_grid(sheet.layout, cells))
-    _set_pages(book, restored_results)
+    _set_pages(workbook, restored_results)
     return f"The workbook is as it was before {change}."
 
 
-def bring_to_front(book: Any, sheet_name: str) -> None:
+def bring_to_front(workbook: Any, sheet_name: str) -> None:
     """Bring the sheet to the front, at its first cell, if Excel allows that."""
     with suppress(Exception):
-        blocks.run_macro(book, "TurnTo", sheet_name)
+        blocks.run_macro(workbook, "TurnTo", sheet_name)
 
 
-def unhide(book: Any, sheet_names: Iterable[str]) -> None:
+def unhide(workbook: Any, sheet_names: Iterable[str]) -> None:
     """Make the sheets visible, unless the workbook's structure is protected."""
     for sheet_name in sheet_names:
         with suppress(Exception):
-            book.sheets[sheet_name].visible = True
+            workbook.sheets[sheet_name].visible = True
 
 
-def unhide_inputs_in_use(workbook: WorkbookContents) -> None:
+def unhide_inputs_in_use(contents: WorkbookContents) -> None:
     """Bring out each hidden sheet whose table has rows, and each column about machines that the mill needs."""
-    tables_in_use = [name for name in WORKBOOK_TABLES if workbook.has_rows(name)]
-    unhide(workbook.workbook, [workbook.grids[name].sheet for name in tables_in_use])
+    tables_in_use = [name for name in WORKBOOK_TABLES if contents.has_rows(name)]
+    unhide(contents.workbook, [contents.grids[name].sheet for name in tables_in_use])
     for table_name, heading in MACHINE_HEADING_BY_TABLE.items():
-        rows = workbook.filled_rows(table_name)
+        rows = contents.filled_rows(table_name)
         if not rows or heading not in rows[0]:
             continue
         index = rows[0].index(heading)
         names_a_machine = any(cell_text(row[index]) for row in rows[1:])
         if "machines" in tables_in_use or names_a_machine:
-            _unhide_machine_column(workbook, table_name, index)
+            _unhide_machine_column(contents, table_name, index)
 
 
 def blocks_of(sheet: report.Sheet) -> Blocks:
@@ -103,7 +103,7 @@ def blocks_of(sheet: report.Sheet) -> Blocks:
     return rows_by_area
 
 
-def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
+def _set_pages(workbook: Any, sheets: Sequence[report.Sheet]) -> None:
     """Set the sheets' print areas and page breaks. The values are in by now, so a failure here is not reported."""
     with suppress(Exception):
         for sheet in sheets:
@@ -111,7 +111,7 @@ def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
             first_rows_of_pages = ",".join(map(str, page_starts(sheet)))
             last_row_of_set_height = max([layout.header_row, *layout.row_heights])  # The macro fits the rows below it.
             blocks.run_macro(
-                book,
+                workbook,
                 "SetPages",
                 sheet.name,
                 sheet.print_area,
@@ -121,11 +121,11 @@ def _set_pages(book: Any, sheets: Sequence[report.Sheet]) -> None:
             )
 
 
-def _unhide_machine_column(workbook: WorkbookContents, table_name: str, index: int) -> None:
+def _unhide_machine_column(contents: WorkbookContents, table_name: str, index: int) -> None:
     """Give a table's column a width if it is hidden, unless its sheet is protected. `index` counts from 0."""
-    grid = workbook.grids[table_name]
+    grid = contents.grids[table_name]
     with suppress(Exception):
-        sheet = workbook.workbook.sheets[grid.sheet]
+        sheet = contents.workbook.sheets[grid.sheet]
         heading_cell = sheet.range((grid.top, grid.left + index))
         if not heading_cell.column_width:
             heading_cell.column_width = MACHINE_COLUMN_WIDTH

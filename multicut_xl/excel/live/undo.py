@@ -35,20 +35,20 @@ NOTHING_TO_UNDO = "There is nothing to undo. This button takes back the last clo
 UNFINISHED = "The last close or import was cut off halfway. Press Undo to have the workbook as it was, then try again."
 
 
-def write_undoably(book: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]) -> None:
+def write_undoably(workbook: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]) -> None:
     """Replace the blocks of each sheet, all or none, and keep a record of the old ones if the workbook has Undo.
 
     `change` is what the planner will hear it called, such as "the close of Mon".
     """
-    if not has_undo(book):
-        blocks.write(book, blocks_by_sheet)
+    if not has_undo(workbook):
+        blocks.write(workbook, blocks_by_sheet)
         return
-    blocks.unfilter_and_require_writable(book, blocks_by_sheet)
+    blocks.unfilter_and_require_writable(workbook, blocks_by_sheet)
     old_cells = {}
     for sheet_name, new_blocks in blocks_by_sheet.items():
-        old_blocks = blocks.read_verbatim(book, sheet_name, list(new_blocks))
+        old_blocks = blocks.read_verbatim(workbook, sheet_name, list(new_blocks))
         old_cells[sheet_name] = list(old_blocks.items())
-    record = json.dumps({"what": change, "places": _input_addresses(book), "cells": old_cells})
+    record = json.dumps({"what": change, "places": _input_addresses(workbook), "cells": old_cells})
     mark = [[f"change {uuid4().hex}"]]  # This is a block of one cell.
 
     # The blocks are written in this order: the record and its mark first, and the mark's repeat last.
@@ -56,7 +56,7 @@ def write_undoably(book: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]
     in_order.update(blocks_by_sheet)
     memory_blocks = in_order.pop(memory.AS_PLANNED_SHEET, {})  # That sheet has the repeat, so it moves to the end.
     in_order[memory.AS_PLANNED_SHEET] = {**memory_blocks, memory.LAST_CHANGE_ID_AREA: mark}
-    blocks.write(book, in_order)
+    blocks.write(workbook, in_order)
 
 
 def split_into_cells(text: str) -> Rows:
@@ -70,60 +70,60 @@ def join_cells(rows: Rows) -> str:
     return "".join(row[0] for row in rows)
 
 
-def undo_last(book: Any) -> list[str]:
+def undo_last(workbook: Any) -> list[str]:
     """Take back the last change once the planner has agreed, and return the names of the sheets that are restored."""
-    record = _read_record(book)
+    record = _read_record(workbook)
     if not record:
         raise Refusal(NOTHING_TO_UNDO)
-    _refuse_if_cells_moved(book, record)
+    _refuse_if_cells_moved(workbook, record)
     # The question leaves out the hidden sheet and the Day sheet, which hold none of the planner's tables.
     sheets_to_name = [name for name in record["cells"] if name not in (memory.AS_PLANNED_SHEET, day_sheet.NAME)]
     question = (
         f"Undo {record['what']}?\n\nThe sheets {', '.join(sheets_to_name)} go back to how they were. Anything that you "
         "have typed in their tables since then is lost."
     )
-    if not planner_agrees(book, question, title="Undo"):
+    if not planner_agrees(workbook, question, title="Undo"):
         return []
     old_blocks = _blocks_to_restore(record)
     emptied_record: Blocks = {MARK: [], RECORD: []}
-    blocks.write(book, {**old_blocks, SHEET: emptied_record})
+    blocks.write(workbook, {**old_blocks, SHEET: emptied_record})
     return list(old_blocks)
 
 
-def name_of_last_change(book: Any) -> str:
+def name_of_last_change(workbook: Any) -> str:
     """Return the name of the change that Undo would take back, or "" if there is none."""
-    record = _read_record(book)
+    record = _read_record(workbook)
     return str(record.get("what", ""))
 
 
-def has_undo(book: Any) -> bool:
+def has_undo(workbook: Any) -> bool:
     """Return whether the workbook has Multicut's Undo sheet. An older one lacks it, but may have its own "Undo"."""
-    return bool(FIRST_CELL_NAME in book.names)
+    return bool(FIRST_CELL_NAME in workbook.names)
 
 
-def require_last_change_finished(book: Any) -> None:
+def require_last_change_finished(workbook: Any) -> None:
     """Refuse if the last change was cut off halfway: its mark was written, but not the mark's repeat."""
-    if not has_undo(book):
+    if not has_undo(workbook):
         return
-    mark = blocks.read(book, SHEET, MARK)
+    mark = blocks.read(workbook, SHEET, MARK)
     if not mark:
         return
-    repeated_mark = blocks.read(book, memory.AS_PLANNED_SHEET, memory.LAST_CHANGE_ID_AREA)
+    repeated_mark = blocks.read(workbook, memory.AS_PLANNED_SHEET, memory.LAST_CHANGE_ID_AREA)
     if mark != repeated_mark:
         raise Refusal(UNFINISHED)
 
 
-def _read_record(book: Any) -> dict[str, Any]:
+def _read_record(workbook: Any) -> dict[str, Any]:
     """Return the record of the last change, which is empty if there is nothing to undo."""
-    if not has_undo(book):
+    if not has_undo(workbook):
         return {}
-    text = join_cells(blocks.read(book, SHEET, RECORD))
+    text = join_cells(blocks.read(workbook, SHEET, RECORD))
     return json.loads(text) if text else {}
 
 
-def _refuse_if_cells_moved(book: Any, record: Mapping[str, Any]) -> None:
+def _refuse_if_cells_moved(workbook: Any, record: Mapping[str, Any]) -> None:
     """Refuse if an input has moved on a sheet that the record would restore. Its old cells would land askew."""
-    addresses_now = _input_addresses(book)
+    addresses_now = _input_addresses(workbook)
     for name, address_then in record["places"].items():
         sheet_name = _sheet_name_in(address_then)
         has_moved = addresses_now.get(name) != address_then
@@ -147,7 +147,7 @@ def _blocks_to_restore(record: Mapping[str, Any]) -> dict[str, dict[Area, Rows]]
     return blocks_by_sheet
 
 
-def _input_addresses(book: Any) -> dict[str, str]:
+def _input_addresses(workbook: Any) -> dict[str, str]:
     """Return the address of each table and of the last setting, by name.
 
     Rows come and go in a table, so the number of its last row is left off: `=Items!$A$4:$M$`. The last setting stands
@@ -156,7 +156,7 @@ def _input_addresses(book: Any) -> dict[str, str]:
     addresses = {}
     for name in (*WORKBOOK_TABLES, LAST_SETTING):
         with suppress(Exception):  # The planner may have deleted the name.
-            address = book.names[name].refers_to
+            address = workbook.names[name].refers_to
             if name != LAST_SETTING:
                 address = address.rstrip(string.digits)
             addresses[name] = address

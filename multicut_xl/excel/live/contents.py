@@ -36,10 +36,10 @@ class WorkbookContents:
     ranges: dict[str, Grid | None]
 
     @classmethod
-    def read(cls, book: Any) -> WorkbookContents:
+    def read(cls, workbook: Any) -> WorkbookContents:
         """Read the workbook's named ranges. Refuse if its last close or import was cut off halfway."""
-        undo.require_last_change_finished(book)
-        return cls(book, read_open_ranges(book))
+        undo.require_last_change_finished(workbook)
+        return cls(workbook, read_open_ranges(workbook))
 
     @cached_property
     def format_version(self) -> int:
@@ -127,6 +127,6 @@ class WorkbookContents:
         return blocks.read(self.workbook, SCHEDULE, SCHEDULE_CELLS)
 
 
-def has_sheet(book: Any, sheet_name: str) -> bool:
+def has_sheet(workbook: Any, sheet_name: str) -> bool:
     """Return whether the open workbook has a sheet of exactly that name."""
-    return any(sheet.name == sheet_name for sheet in book.sheets)
+    return any(sheet.name == sheet_name for sheet in workbook.sheets)
