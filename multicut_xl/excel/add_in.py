@@ -13,38 +13,43 @@ import xlwings
 
 from multicut_xl.excel.other_excels import stop_xlwings_closing_other_excels
 
-UNREACHABLE = 3  # An exit status. 1 is Python's own, for a failed import.
+EXCEL_UNREACHABLE = 3  # An exit status. 1 is Python's own, for a failed import.
 
 
 def main(job: str, address: str = "") -> int:
-    """Do a button's work, or serve the formulas if `job` is "serve", and return the exit status.
+    """Serve the formulas if `job` is "serve", or else do the work of that button. Return the exit status.
 
-    `address` is the number of Excel's window for a button, which a Mac leaves out, or the COM class ID to serve under.
+    For "serve", `address` is the COM class ID to serve under. For a button, it is the number of Excel's window.
     """
     stop_xlwings_closing_other_excels()
-    os.chdir(sys.prefix)  # Excel's current folder may be a workbook's, and the solver's process would look there.
+    os.chdir(sys.prefix)  # The current folder may be a workbook's, and the solver's process would import from it.
     if job == "serve":
         xlwings.serve(address)
         return 0
-    from multicut_xl.excel.any_workbook import press
+    return _press_button(job, window_number=address)
+
+
+def _press_button(button: str, window_number: str) -> int:
+    """Do a button's work in the Excel that owns the window, and return the exit status."""
+    from multicut_xl.excel.any_workbook import press  # It is slow to import, and the formulas do not need it.
 
     try:
-        app = _find_excel(address)
+        app = _find_excel(window_number)
         app.api  # noqa: B018  # Only now does xlwings connect.
     except Exception:
-        return UNREACHABLE
-    press(app, job)
+        return EXCEL_UNREACHABLE
+    press(app, button)
     return 0
 
 
-def _find_excel(window: str) -> Any:
-    """Return the Excel that owns the window of this number, or the active Excel if `window` is "".
+def _find_excel(window_number: str) -> Any:
+    """Return the Excel that owns the window of this number. A Mac gives "" for the number, and gets the active Excel.
 
     `xlwings.Book.caller` finds it in the same way, but would need a workbook's name in the command.
     """
-    if not window:
+    if not window_number:
         return xlwings.apps.active
-    windows_app = xlwings._xlwindows.App(xl=int(window))
+    windows_app = xlwings._xlwindows.App(xl=int(window_number))
     return xlwings.App(impl=windows_app)
 
 

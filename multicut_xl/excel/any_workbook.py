@@ -1,7 +1,7 @@
 """This does the work of the add-in's buttons, which depends on whose workbook is in front.
 
-A planner's workbook is one that Multicut made. Its Columns sheet has the planner's `answers`: the role of each header
-in an imported file, such as `due` for "Del. date". `readings` say how the reader took each of a file's columns.
+A planner's workbook is one that Multicut made. On its Columns sheet, the planner may choose a role for each header of
+an imported file, such as `due` for "Del. date". A column reading says which role one column of a file was given.
 """
 
 from __future__ import annotations
@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 from multicut_xl.columns import ColumnReading
 from multicut_xl.excel import buttons
 from multicut_xl.excel.daily.importing import column_questions_text, record_files_and_fill_columns_sheet
-from multicut_xl.excel.live import blocks, columns_sheet, memory, showing, undo
+from multicut_xl.excel.live import blocks, columns_sheet, memory, showing
 from multicut_xl.excel.live.blocks import Refusal
-from multicut_xl.excel.live.contents import WorkbookContents, has_sheet
+from multicut_xl.excel.live.contents import WorkbookContents, has_current_format, has_sheet
 from multicut_xl.excel.live.lists import save_list_as_file
 from multicut_xl.excel.live.opening import documents_folder, free_path, open_results
 from multicut_xl.excel.live.own_work import DAILY_SHEETS
@@ -36,7 +36,9 @@ from multicut_xl.tables import TABLE_SPECS
 MOST_LINES = 6  # A box must fit on the screen.
 LONGEST_STEM = 100  # In letters.
 TEMPLATE_SHEETS = {"Start", "Settings", "Help", *DAILY_SHEETS, *RESULT_LAYOUTS, *map(sheet_name, TABLE_SPECS)}
-NEEDS_PLANNERS = "That button works in a planner's workbook. Press New workbook, or Plan this list on an order list."
+NEEDS_PLANNERS_WORKBOOK = (
+    "That button works in a planner's workbook. Press New workbook, or Plan this list on an order list."
+)
 NO_RESULTS = "There are no results here. Press Plan week, then Email results in the workbook that shows the plan."
 NO_LIST = "This is a planner's workbook already: press Plan week. To bring an order list into it, press Import."
 NO_ORDERS = (
@@ -88,7 +90,7 @@ def _carry_out(app: Any, button: str) -> str:
             raise Refusal(NO_RESULTS)
         return buttons.carry_out_button(workbook, button)
     if button in buttons.PLANNERS_BUTTONS:
-        raise Refusal(NEEDS_PLANNERS)
+        raise Refusal(NEEDS_PLANNERS_WORKBOOK)
     _run_job_into_new_workbook(workbook, button)
     return ""
 
@@ -101,12 +103,15 @@ def _pressed_workbook(app: Any) -> Any:
 
 
 def _is_planners_workbook(workbook: Any) -> bool:
-    """Return whether Multicut made the workbook: it has our hidden sheet, and the named cell for Import's paths."""
+    """Return whether Multicut made the workbook, judging by a hidden sheet and a name that every format has."""
     return has_sheet(workbook, memory.AS_PLANNED_SHEET) and memory.PICKED_FILES_NAME in workbook.names
 
 
 def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: Any) -> NewWorkbook:
-    """Make a planner's workbook in the documents folder, and open it. `orders` and `options` are `new_workbook`'s."""
+    """Make a planner's workbook in the documents folder, from any file of `orders`, and open it.
+
+    The `options` are passed on to `new_workbook`.
+    """
     path = free_path(app, documents_folder(app) / f"{stem}.xlsm")
     try:
         notes = new_workbook(path, orders, **options)
@@ -117,58 +122,59 @@ def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: A
 
 
 def _plan_list(workbook: Any) -> str:
-    """Make a planner's workbook from the list in front, and plan it. Return the message for the planner.
+    """Make a planner's workbook from the order list in front, and plan it. Return the message for the planner.
 
-    If the reader has questions about the list's columns, the new workbook is blank, and asks them on its Columns sheet.
+    If the role of one of the list's columns is unclear, the new workbook is blank, and its Columns sheet asks.
     """
-    # In a planner's workbook, a list may still have been pasted onto a new sheet.
+    # A planner's workbook is refused only on its own sheets, since a list may have been pasted onto a new one.
     if _is_planners_workbook(workbook) and workbook.sheets.active.name in TEMPLATE_SHEETS:
         raise Refusal(NO_LIST)
     app = workbook.app
     progress = status_bar_reporter(app)
     progress("Reading the list")
-    folder = Path(tempfile.mkdtemp(prefix="multicut-"))  # The copy in it stays, for the button Import again.
-    source = save_list_as_file(workbook, folder, _safe_stem(workbook))
-    new_stem = f"{_safe_stem(book)} plan"
-    answers = _answers_of_open_workbooks(app)
+    folder = Path(tempfile.mkdtemp(prefix="multicut-"))  # It is not deleted, as Import again reads the list from it.
+    list_path = save_list_as_file(workbook, folder, _safe_stem(workbook))
+    new_stem = f"{_safe_stem(workbook)} plan"
+    chosen_roles = _roles_chosen_in_open_workbooks(app)
     try:
-        readings = read_for_import(source, remembered=answers).problem.column_readings
+        column_readings = read_for_import(list_path, remembered=chosen_roles).problem.column_readings
     except InputError as error:
         if not error.has_question:
             raise
-        return _ask_in_blank_workbook(app, new_stem, source, error)
+        return _ask_in_blank_workbook(app, new_stem, list_path, error)
 
-    new = _make_and_open(app, new_stem, source, columns=_answers_that_apply(answers, readings))
-    record_files_and_fill_columns_sheet(WorkbookContents.read(new.book), [source], readings, replaces_order_book=True)
-    buttons.carry_out_button(new.book, "plan")
+    new = _make_and_open(app, new_stem, list_path, columns=_roles_that_apply(chosen_roles, column_readings))
+    contents = WorkbookContents.read(new.workbook)
+    record_files_and_fill_columns_sheet(contents, [list_path], column_readings, replaces_order_book=True)
+    buttons.carry_out_button(new.workbook, "plan")
     return _box_text(f"The list is now in {new.path}. Its Columns sheet shows how each column was read.", new.notes)
 
 
-def _ask_in_blank_workbook(app: Any, stem: str, source: Path, error: InputError) -> str:
-    """Open a blank workbook whose Columns sheet asks the error's questions about `source`, and return the message."""
+def _ask_in_blank_workbook(app: Any, stem: str, list_path: Path, error: InputError) -> str:
+    """Open a blank workbook whose Columns sheet asks the error's questions about the list, and return the message."""
     blank = _make_and_open(app, stem, blank=True)
-    record_files_and_fill_columns_sheet(
-        WorkbookContents.read(blank.book), [source], error.columns, replaces_order_book=True
-    )
-    showing.bring_to_front(blank.book, columns_sheet.NAME)
+    contents = WorkbookContents.read(blank.workbook)
+    # Once the planner has answered, Import again reads the recorded file, and makes the order book from it.
+    record_files_and_fill_columns_sheet(contents, [list_path], error.columns, replaces_order_book=True)
+    showing.bring_to_front(blank.workbook, columns_sheet.NAME)
     return f"Nothing is planned yet in {blank.path}.\n\n{column_questions_text(error)}"
 
 
-def _answers_of_open_workbooks(app: Any) -> dict[str, str]:
+def _roles_chosen_in_open_workbooks(app: Any) -> dict[str, str]:
     """Return the roles chosen on each open workbook's Columns sheet, by `header_key`, so that none is asked twice."""
-    answers: dict[str, str] = {}
+    chosen_roles: dict[str, str] = {}
     for workbook in app.books:
         with suppress(Exception):  # The workbook may be anybody's, in any state.
-            if undo.has_undo(workbook):  # The Undo sheet came in the same release as the Columns sheet.
+            if has_current_format(workbook):  # In any other workbook, a range named columns is not Multicut's.
                 rows = workbook.names["columns"].refers_to_range.value
-                answers |= columns_sheet.chosen_roles_in(Grid(rows))
-    return {header_key(header): role for header, role in answers.items()}
+                chosen_roles |= columns_sheet.chosen_roles_in(Grid(rows))
+    return {header_key(header): role for header, role in chosen_roles.items()}
 
 
-def _answers_that_apply(answers: Mapping[str, str], readings: Sequence[ColumnReading]) -> dict[str, str]:
-    """Return the `answers` whose header is in a list's `readings`, each under the header as the list spells it."""
-    headers_by_key = {header_key(reading.header): reading.header for reading in readings}
-    return {headers_by_key[key]: role for key, role in answers.items() if key in headers_by_key}
+def _roles_that_apply(chosen_roles: Mapping[str, str], column_readings: Sequence[ColumnReading]) -> dict[str, str]:
+    """Return the chosen roles whose header a list has, each under the header as the list spells it."""
+    headers_by_key = {header_key(reading.header): reading.header for reading in column_readings}
+    return {headers_by_key[key]: role for key, role in chosen_roles.items() if key in headers_by_key}
 
 
 def _run_job_into_new_workbook(workbook: Any, job_name: str) -> None:
@@ -176,19 +182,19 @@ def _run_job_into_new_workbook(workbook: Any, job_name: str) -> None:
     progress = status_bar_reporter(workbook.app)
     progress("Reading the inputs")
     ranges = read_open_ranges(workbook)
-    bare_names = [name.split("!")[-1].lower() for name in ranges]  # A sheet's own name is spelt as Sheet1!items.
+    bare_names = [name.split("!")[-1].lower() for name in ranges]  # A name local to a sheet is Sheet1!items.
     if "items" not in bare_names:
         raise Refusal(NO_ORDERS)
     job = JOBS[job_name]
     result = job.run(read_ranges(ranges), progress)
     progress("Writing the results")
-    open_results(workbook.app, f"{_safe_stem(book)} results.xlsx", job.as_workbook_bytes(result))
+    open_results(workbook.app, f"{_safe_stem(workbook)} results.xlsx", job.as_workbook_bytes(result))
 
 
 def _safe_stem(workbook: Any) -> str:
     """Return the workbook's name without its suffix, made safe for a new file: `Ann's list.csv` gives `Ann-s list`.
 
-    Most signs would trouble a file system, or xlwings when the new workbook's own macros run.
+    Most punctuation would trouble a file system, or xlwings when the new workbook's own macros run.
     """
     stem = re.sub(r"[^\w .()-]", "-", Path(workbook.name).stem)
     stem = stem[:LONGEST_STEM].strip(" .")

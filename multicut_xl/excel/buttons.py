@@ -1,7 +1,7 @@
-"""This does each button's work in a planner's workbook. Its own macros call `press`, and the add-in `carry_out`.
+"""This does each button's work in a planner's workbook, which is one that Multicut made.
 
-Each release gave workbooks a new format. Format 3 is the current one, and `is_daily`: it moves on a day at each close,
-and hides the sheets that are not in use. Formats 1 and 2 are older, and must keep working.
+Each release gave workbooks a new format. The current one, format 3, hides the sheets that are not in use. Formats 1 and
+2 must keep working. Plan week runs the `plan` job, and Cut orders the `cut` job.
 """
 
 from __future__ import annotations
@@ -58,17 +58,18 @@ def _run_job(workbook: Any, job_name: str) -> str:
     if job_name == "cut" and not locking.may_replace_the_week(contents):
         return ""  # The planner chose to keep the week's plan.
     if job_name == "compare" and report.has_only_firm_orders(contents.problem):
-        return report.NO_RISK_MESSAGE  # This message says why there is nothing to compare.
+        return report.NO_RISK_MESSAGE  # With no forecast to be wrong, there is nothing to compare.
     if job_name in PLANNING_JOBS:
-        contents = offer_to_write_off_resized_stock(
-            contents
-        )  # Stock may have been cut to a size that has since been typed over.
+        contents = offer_to_write_off_resized_stock(contents)
     _run_and_show(contents, job_name, progress)
     return ""
 
 
 def _run_and_show(contents: WorkbookContents, job_name: str, progress: Callable[[str], None]) -> None:
-    """Run a job on the workbook's inputs, and write its sheets. Plan week also gets the plan on the Schedule."""
+    """Run a job on the workbook's inputs, and write its sheets.
+
+    The `plan` job also takes the runs that are now on the Schedule as an input, so that it can stay close to them.
+    """
     job = JOBS[job_name]
     problem = contents.problem_with_scheduled_runs if job_name == "plan" else contents.problem
     result = job.run(problem, progress)
@@ -77,24 +78,25 @@ def _run_and_show(contents: WorkbookContents, job_name: str, progress: Callable[
     if job_name != "check":  # Check writes Problems itself. Other jobs rewrite it too, to clear mended faults.
         sheets += _warnings_sheets(problem)
     progress("Writing the results")
-    _show_results(contents, sheets, planned=problem if job_name in PLANNING_JOBS else None)
+    _show_results(contents, sheets, planned_problem=problem if job_name in PLANNING_JOBS else None)
 
 
-def _show_results(contents: WorkbookContents, sheets: list[report.Sheet], planned: Problem | None) -> None:
-    """Write a job's sheets, and unhide those that have something to say.
+def _show_results(contents: WorkbookContents, sheets: list[report.Sheet], planned_problem: Problem | None) -> None:
+    """Write a job's sheets, and unhide those that hold results.
 
-    If the job made a plan, `planned` is its problem, and the hidden sheet gets a copy of the inputs.
+    `planned_problem` is None unless the job made a plan. The inputs are then copied to the hidden sheet As planned, so
+    that the Summary can tell when they have changed since.
     """
     other_blocks: dict[str, Blocks] = {}
-    if planned is not None:
-        other_blocks[memory.AS_PLANNED_SHEET] = memory.as_planned_blocks(contents.ranges, planned)
+    if planned_problem is not None:
+        other_blocks[memory.AS_PLANNED_SHEET] = memory.as_planned_blocks(contents.ranges, planned_problem)
     showing.write_and_show(contents.workbook, sheets, other_blocks)
     if contents.is_current_format:
         showing.unhide(contents.workbook, [sheet.name for sheet in sheets if report.holds_results(sheet)])
 
 
 def _warnings_sheets(problem: Problem) -> list[report.Sheet]:
-    """Return the Problems sheet, in a list, as it is for inputs with no faults: it has only the reader's warnings."""
+    """Return the Problems sheet, in a list, as it is for inputs with no faults: it has only the warnings."""
     return list(report.check_sheets((), problem.warnings))
 
 
@@ -121,9 +123,9 @@ def _import_again_and_check(workbook: Any) -> str:
 
 
 def _check_after_import(workbook: Any) -> None:
-    """Check the inputs and write the Problems sheet. Turn to it, or to the orders or items if it has nothing to say.
+    """Check the inputs, write the Problems sheet, and bring it to the front.
 
-    An older workbook always turns to Problems.
+    If it has no warnings, a workbook of the current format shows the orders or the items instead.
     """
     contents = WorkbookContents.read(workbook)
     problem = JOBS["check"].run(contents.problem, None)  # None asks for no reports of progress.
@@ -131,8 +133,7 @@ def _check_after_import(workbook: Any) -> None:
     if problem.warnings or not contents.is_current_format:
         showing.write_and_show(workbook, sheets)
         return
-    # Unlike `show`, this writes Problems without turning to it.
-    blocks.write(workbook, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})
+    blocks.write(workbook, {sheet.name: showing.blocks_of(sheet) for sheet in sheets})  # This clears old faults.
     table_name = "orders" if problem.lines else "items"
     showing.bring_to_front(workbook, contents.required_grid(table_name).sheet)
 

@@ -1,4 +1,7 @@
-"""Two things hold for every press of a button: only one works at a time, and the planner always gets an answer."""
+"""Two things hold for every press of a button: only one works at a time, and the planner always gets an answer.
+
+A button refuses by raising `Refusal`, whose text is for the planner.
+"""
 
 from __future__ import annotations
 
@@ -25,9 +28,9 @@ UNREACHABLE = "Multicut could not reach the workbook. Close any box that Excel s
 def calling_workbook() -> Any:
     """Return the workbook whose own macro started Python. If it cannot be reached, tell the planner and exit."""
     stop_xlwings_closing_other_excels()
-    with suppress(Exception), redirect_stderr(io.StringIO()):
+    with suppress(Exception), redirect_stderr(io.StringIO()):  # xlwings would show standard error as a failure.
         return xlwings.Book.caller()
-    if is_mac():  # On Windows, xlwings' add-in waits for Python, and shows why it exited.
+    if is_mac():  # Only a Mac needs a box. On Windows, xlwings' add-in shows the text that Python exits with.
         with suppress(Exception):
             work_and_show_message(xlwings.apps.active, lambda: UNREACHABLE)
     sys.exit(UNREACHABLE)
@@ -107,7 +110,7 @@ def _work_and_get_message(app: Any, work: Callable[[], str]) -> str:
 
 
 def _closed_workbooks(app: Any, workbook_names: set[str]) -> list[str]:
-    """Return the names among `book_names` that are no longer open, in order, or none if Excel does not say."""
+    """Return the names among `workbook_names` that are no longer open, in order, or none if Excel does not say."""
     with suppress(Exception):
         open_names = {workbook.name for workbook in app.books}
         return sorted(workbook_names - open_names)

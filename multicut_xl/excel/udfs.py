@@ -1,7 +1,9 @@
 """These are the worksheet functions. They give the figures of Quick estimate, and never load the solver.
 
-Their wrappers are in template/vba/Formulas.bas. Each returns a sentence in place of its answer if an argument is wrong.
-Saved formulas give their arguments by position, so a new one goes at the end.
+A rule is one of the quick ways to choose patterns, which an estimate tries in turn.
+
+The functions' wrappers are in template/vba/Formulas.bas. Each returns a sentence in place of its answer if an argument
+is wrong. Saved formulas give their arguments by position, so a new one goes at the end.
 A function's docstring is its description in Excel's function wizard.
 """
 
@@ -58,7 +60,10 @@ def _formula(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _measure_formula(name: str, measure: str, description: str) -> Callable[..., Any]:
-    """Return a worksheet function of that name, which gives the attribute `measure` of the orders' `Estimate`."""
+    """Return a worksheet function of that name, which gives one `measure` of the orders' `Estimate`.
+
+    `measure` names an attribute that has a figure for each rule, such as "lengths" for the web lengths.
+    """
 
     def function(
         widths: Any, lengths: Any, demands: Any, roll_width: Any, slitters: Any, cutters: Any,
@@ -166,7 +171,7 @@ def _problem_of_one_item(forecasts: list[Any], stock: Any, settings: dict[str, A
 def _best_production(problem: Problem) -> Floats:
     """Return the pieces of the problem's only item to make in each period, so that holding and backlog cost least."""
     # Plotted against the pieces made so far, a period's cost is a V: too few cost backlog, and too many cost holding.
-    # So the V's tip, its only kink, is the best number to have made. The axes of `kinks` are item, period and kink.
+    # So the V's tip, its only breakpoint, is the best number to have made. The axes are item, period and breakpoint.
     best_to_date = stock_curves_for_search(problem).breakpoints[0, :, 0]
     # Production to date can be neither negative nor less than it was the period before.
     made_to_date = np.maximum.accumulate(np.maximum(0, best_to_date))

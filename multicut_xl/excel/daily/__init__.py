@@ -1,4 +1,4 @@
-"""These are the buttons that change the book of orders, such as Close the day, Import and Lock runs.
+"""These are the buttons that change the order book, such as Close the day, Import and Lock runs.
 
-`multicut_xl.book` does the reckoning. A variable named `workbook` is a `PlannersBook`, and `book` is xlwings' `Book`.
+`multicut_xl.book` does the reckoning. `workbook` is xlwings' `Book`, and `contents` is what was read from it.
 """

@@ -1,11 +1,11 @@
-"""An import starts the book afresh when it replaces the example, fills an empty workbook, or is of another workbook.
+"""An import starts the order book afresh if it replaces the example, fills an empty workbook, or is of a workbook.
 
-The book is the order lines, the stock and the paper. The example is the made-up book in a new workbook. `Entries` are
-the tables and settings that are to be written: whatever they leave out stays as it is. `answers` are the roles that the
-planner has chosen on the Columns sheet, by header.
+The order book is the order lines, the stock and the paper. The example is the made-up one in a new workbook. An order
+list is an export of orders or demand that gives its items' sizes. `InputCells` are the tables and settings to write:
+whatever they leave out stays as it is. `chosen_roles` are the planner's choices on the Columns sheet, by header.
 
-A workbook's `version` is its format. Format 2 brought Orders and the setting `done_periods`, which counts closed days.
-Format 3 `is_daily`: it drops each day that is closed, and keeps a Log.
+Format 2 of the workbook brought Orders and the setting `done_periods`, which counts closed days. Format 3, the current
+one, drops each day that is closed, and keeps a Log.
 """
 
 from __future__ import annotations
@@ -31,6 +31,7 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import (
     FIRST_FORMAT_BY_INPUT,
     Export,
+    Grid,
     ImportedProblem,
     read_for_import,
     with_lines_moved_out_of_forecast,
@@ -47,9 +48,9 @@ from multicut_xl.settings import MILLIMETRES_PER_UNIT, SETTING_SPECS
 from multicut_xl.tables import SETTINGS_BY_PERIOD
 
 MOST_NOTES = 5  # A box must fit on the screen.
-# These belong to the old book, and are emptied when a list takes its place.
-OLD_BOOKS_TABLES = ("orders", "fixed_runs", "actuals")
-OLD_BOOKS_SETTINGS = ("done_periods", "start_date", "mounted_roll")
+# These belong to the old order book, and are emptied when an order list takes its place.
+ORDER_BOOK_TABLES = ("orders", "fixed_runs", "actuals")
+ORDER_BOOK_SETTINGS = ("done_periods", "start_date", "mounted_roll")
 NO_SIZES = (
     "This workbook has no items that can be read, and no file gives their sizes. Import a list "
     "with a width and a length on each row, or type the sizes on Items."
@@ -64,9 +65,9 @@ def is_under_way(contents: WorkbookContents) -> bool:
 
 
 def has_nothing_to_keep(contents: WorkbookContents) -> bool:
-    """Return whether an import should replace the workbook's book, because there is no sound one to add to.
+    """Return whether an import should replace the order book, because there is no sound one to add to.
 
-    If the book has faults but is the planner's real work, raise them, so that it is mended and not lost.
+    If the order book has faults but is the planner's real work, raise them, so that it is mended and not lost.
     """
     if contents.format_version == 1:  # It has no Orders sheet to add to.
         return True
@@ -79,12 +80,12 @@ def has_nothing_to_keep(contents: WorkbookContents) -> bool:
         if _is_worth_mending(contents):
             heading = Fault("Nothing was imported: mend these faults of the workbook first.")
             raise InputError([heading, *error.faults]) from None
-        return True  # The import overwrites the faulty book.
-    return False  # The book is sound, so the import adds to it.
+        return True  # The import overwrites the faulty order book.
+    return False  # The order book is sound, so the import adds to it.
 
 
 def _is_worth_mending(contents: WorkbookContents) -> bool:
-    """Return whether a faulty book is real work: it is under way, or it is of format 3 and is not the example."""
+    """Return whether a faulty order book is real work: under way, or of the current format and not the example."""
     has_planners_own_items = contents.is_current_format and not has_example_items(contents.grids)
     return has_planners_own_items or is_under_way(contents)
 
@@ -94,103 +95,117 @@ def file_has_settings(path: Path) -> bool:
     return "roll_width" in named_grids_in(path)  # Every format has this setting, so it stands for them all.
 
 
-def replaces_example(contents: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]) -> bool:
+def replaces_example(contents: WorkbookContents, exports: Sequence[Export], chosen_roles: Mapping[str, str]) -> bool:
     """Return whether the exports are to take the place of the example that the workbook came with.
 
     The example stays if the planner is practising with it: it `is_under_way`, and the list names one of its items.
     """
-    main_list = _export_with_sizes(exports)
-    if not main_list or not has_example_items(contents.grids):
-        return False  # There is no list to make a book from, or no example to replace.
+    order_list = _order_list_among(exports)
+    if not order_list or not has_example_items(contents.grids):
+        return False  # There is no list to make an order book from, or no example to replace.
     if not is_under_way(contents):
         return True
-    listed = _read_list(contents, main_list, exports, answers).problem
-    listed_names = {item.name for item in listed.items}
+    listed_problem = _read_list(contents, order_list, exports, chosen_roles).problem
+    listed_names = {item.name for item in listed_problem.items}
     example_names = {item.name for item in contents.problem.items}
     return listed_names.isdisjoint(example_names)
 
 
-def proposal_from_workbook(contents: WorkbookContents, path: Path, answers: Mapping[str, str]) -> ImportProposal:
+def proposal_from_workbook(contents: WorkbookContents, path: Path, chosen_roles: Mapping[str, str]) -> ImportProposal:
     """Propose to replace the inputs with those of the workbook at `path`.
 
     If that workbook still holds days that are done, as format 2 does, they are closed on the way.
     """
-    problem = read_for_import(path, remembered=answers).problem
+    problem = read_for_import(path, remembered=chosen_roles).problem
     problem_with_plan = with_plan_from_file(path, problem)
     closed = close_done_periods(problem_with_plan, date.today())
-    files_grids = named_grids_in(path)
+    grids_in_file = named_grids_in(path)
 
-    input_cells = input_cells_of(closed.problem, format_version=contents.format_version)
-    input_cells = with_unused_past_demand(
-        input_cells, files_grids
-    )  # These are rows of past demand that a problem does not keep.
-    _reset_other_settings(contents, input_cells)
+    input_cells = _all_inputs_of_file(contents, closed.problem, grids_in_file)
     if contents.is_current_format:
         input_cells.settings.pop("done_periods", None)  # Only format 2 has this setting.
     else:
-        _add_presets_costs(contents, input_cells, problem)
-    # If the file has no past demand, or no answers about columns, the workbook keeps its own.
-    tables_to_empty = input_cells.tables.keys() - {"history", "columns"}
-    input_cells = _without_empty_tables(contents, input_cells, tables_to_empty)
+        _add_preset_costs(contents, input_cells, problem)
 
     notes = _notes_on_file(path, problem)
     notes.append("Its settings will replace yours.")
     notes += closed.brief_notes
-    notes += notes_on_additions_in_file(path, files_grids, problem.warnings)
-    files_log = CarriedOver.of(path).log
-    input_cells = replace(input_cells, log_rows=[*files_log, *closed.log_rows])
+    notes += notes_on_additions_in_file(path, grids_in_file, problem.warnings)
+    log_rows_in_file = CarriedOver.of(path).log
+    input_cells = replace(input_cells, log_rows=[*log_rows_in_file, *closed.log_rows])
     return _fresh_start_proposal(contents, path, closed.problem, input_cells, notes, problem.column_readings)
 
 
-def proposal_from_order_list(
-    contents: WorkbookContents, exports: Sequence[Export], answers: Mapping[str, str]
-) -> ImportProposal:
-    """Propose to replace the items, the demand and the orders with a list's. The machine and the mill's rolls stay."""
-    main_list = _export_with_sizes(exports)
-    if not main_list:
-        raise InputError(NO_SIZES)
-    problem, given = _read_list(contents, main_list, exports, answers)  # `given` names the settings in the list.
-    tables_to_empty: list[str] = []
-    if (
-        contents.format_version >= FIRST_FORMAT_BY_INPUT["orders"]
-    ):  # The list's lines then go on Orders, and are not summed into Demand.
-        problem = with_lines_moved_out_of_forecast(problem)
-        given -= {"firm_periods"}  # Lines on Orders are firm as they are.
-        tables_to_empty = [*OLD_BOOKS_TABLES, *_example_tables_to_empty(contents)]
-    input_cells = input_cells_of(problem, given, contents.format_version)
-    input_cells = _without_empty_tables(contents, input_cells, tables_to_empty)
-    input_cells.tables.pop("columns", None)  # The planner's answers stay.
+def _all_inputs_of_file(contents: WorkbookContents, problem: Problem, grids_in_file: Mapping[str, Grid]) -> InputCells:
+    """Return the cells that replace all the workbook's inputs with a file's. `problem` was read from that file."""
+    input_cells = input_cells_of(problem, format_version=contents.format_version)
+    input_cells = with_unused_past_demand(input_cells, grids_in_file)
+    _add_defaults_of_other_settings(contents, input_cells)
+    # A table that is empty in the file is emptied here too. Only the past demand and the chosen roles would stay.
+    tables_to_replace = input_cells.tables.keys() - {"history", "columns"}
+    return _without_empty_tables(contents, input_cells, except_for=tables_to_replace)
 
-    notes = _notes_on_file(main_list.path, problem)
-    notes += _notes_on_settings(contents, input_cells, problem, given)
-    for name in OLD_BOOKS_SETTINGS:
-        if contents.is_setting_nonzero(name):
-            input_cells.settings.setdefault(name, default_setting_cells(name))
-    if given.isdisjoint(SETTINGS_BY_PERIOD):  # The list says nothing of the periods' hours and the like.
+
+def proposal_from_order_list(
+    contents: WorkbookContents, exports: Sequence[Export], chosen_roles: Mapping[str, str]
+) -> ImportProposal:
+    """Propose to replace the items, the demand and the orders with an order list's. The machine and the rolls stay."""
+    order_list = _order_list_among(exports)
+    if not order_list:
+        raise InputError(NO_SIZES)
+    problem, setting_names_in_list = _read_list(contents, order_list, exports, chosen_roles)
+    tables_to_empty: list[str] = []
+    if _has_orders_sheet(contents):  # The list's lines then go on Orders, and are not summed into Demand.
+        problem = with_lines_moved_out_of_forecast(problem)
+        setting_names_in_list -= {"firm_periods"}  # Lines on Orders are firm without this setting.
+        tables_to_empty = [*ORDER_BOOK_TABLES, *_example_tables_to_empty(contents)]
+    input_cells = input_cells_of(problem, setting_names_in_list, contents.format_version)
+    input_cells = _without_empty_tables(contents, input_cells, except_for=tables_to_empty)
+    input_cells.tables.pop("columns", None)  # The planner's chosen roles stay.
+
+    notes = _notes_on_file(order_list.path, problem)
+    notes += _notes_on_settings(input_cells)
+    if "firm_periods" not in setting_names_in_list:
+        notes += _notes_on_kept_firm_periods(contents, problem)
+    _add_defaults_of_order_book_settings(contents, input_cells)  # This follows the notes, so that these get none.
+    # The table `periods` holds the settings that vary by period, such as hours. The workbook's stay unless replaced.
+    if setting_names_in_list.isdisjoint(SETTINGS_BY_PERIOD):
         input_cells.tables.pop("periods", None)
         notes += _carry_over_periods(contents, input_cells, calendar_of(problem))
-    readings = [reading for export in exports for reading in export.column_readings]
-    return _fresh_start_proposal(contents, main_list.path, problem, input_cells, notes, readings)
+    column_readings = [reading for export in exports for reading in export.column_readings]
+    return _fresh_start_proposal(contents, order_list.path, problem, input_cells, notes, column_readings)
 
 
-def _reset_other_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
-    """Add to the entries the default of each setting that they lack, so that the workbook's old value is replaced."""
+def _has_orders_sheet(contents: WorkbookContents) -> bool:
+    """Return whether the workbook's format has the table of order lines."""
+    return contents.format_version >= FIRST_FORMAT_BY_INPUT["orders"]
+
+
+def _add_defaults_of_order_book_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
+    """Add to `input_cells` the default of each setting that the old order book had set, unless they give it anew."""
+    for name in ORDER_BOOK_SETTINGS:
+        if contents.is_setting_nonzero(name):
+            input_cells.settings.setdefault(name, default_setting_cells(name))
+
+
+def _add_defaults_of_other_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
+    """Add to `input_cells` the default of each setting that they lack, so that the workbook's old value is replaced."""
     # Slitters and cutters have no default, and stay as they are unless the file gives them.
     resettable_names = contents.grids.keys() - {"slitters", "cutters"}
     for name in SETTING_SPECS.keys() & resettable_names:
         input_cells.settings.setdefault(name, default_setting_cells(name))
 
 
-def _add_presets_costs(contents: WorkbookContents, input_cells: InputCells, problem: Problem) -> None:
-    """Add to the entries each figure that the problem's preset chose, if the workbook has a setting for it.
+def _add_preset_costs(contents: WorkbookContents, input_cells: InputCells, problem: Problem) -> None:
+    """Add to `input_cells` each figure that the problem's preset chose, if the workbook has a setting for it.
 
-    A preset, such as `mill`, fills in the costs left empty. An older workbook has none, and needs the figures.
+    A preset, such as `mill`, fills in the costs left empty. An older workbook has no preset, and needs the figures.
     """
     for name in problem.preset_cost_names & contents.grids.keys():
         input_cells.settings[name] = [getattr(problem.settings, name)]
 
 
-def _export_with_sizes(exports: Sequence[Export]) -> Export | None:
+def _order_list_among(exports: Sequence[Export]) -> Export | None:
     """Return the first export of orders or demand that gives its items' sizes, or None if none does."""
     for export in exports:
         if export.table_name in ("orders", "demand") and export.has_sizes:
@@ -199,29 +214,34 @@ def _export_with_sizes(exports: Sequence[Export]) -> Export | None:
 
 
 def _read_list(
-    contents: WorkbookContents, main_list: Export, exports: Sequence[Export], answers: Mapping[str, str]
+    contents: WorkbookContents, order_list: Export, exports: Sequence[Export], chosen_roles: Mapping[str, str]
 ) -> ImportedProblem:
-    """Read `main_list`, the export that has the sizes, together with the other exports.
+    """Read the order list together with the other exports. Return their problem, and the names of their settings.
 
-    Refuse if its sizes are in another unit than the workbook's.
+    Refuse if the list's sizes are in another unit than the workbook's. If the exports have a table of rolls, that gives
+    the widths, so `roll_width` is left out of the settings.
     """
     unit = contents.setting_text("unit").lower()
-    if unit not in MILLIMETRES_PER_UNIT:
+    if unit not in MILLIMETRES_PER_UNIT:  # The setting is empty, or is no known unit.
         unit = "mm"
-    other_tables = {export.table_name: export.path for export in exports if export is not main_list}
-    imported = read_for_import(main_list.path, unit=unit, tables=other_tables, remembered=answers)
-    lists_unit = imported.problem.settings.unit
-    if lists_unit != unit:
-        raise Refusal(f"{main_list.path.name} is in {lists_unit}. Set this workbook's unit and rolls to match first.")
-    if imported.problem.rolls_table:  # A table of rolls gives the widths, so the setting is not to be written.
+    other_paths_by_table = {export.table_name: export.path for export in exports if export is not order_list}
+    imported = read_for_import(order_list.path, unit=unit, tables=other_paths_by_table, remembered=chosen_roles)
+    unit_of_list = imported.problem.settings.unit
+    if unit_of_list != unit:
+        raise Refusal(
+            f"{order_list.path.name} is in {unit_of_list}. Set this workbook's unit and rolls to match first."
+        )
+    if imported.problem.rolls_table:
         return imported._replace(settings_with_a_value=imported.settings_with_a_value - {"roll_width"})
     return imported
 
 
 def _example_tables_to_empty(contents: WorkbookContents) -> list[str]:
-    """Name the tables among `rolls` and `history` that hold only the example's data, and so must go with it."""
+    """Return which of the tables `rolls` and `history` (the past demand) are the example's, and must go with it."""
     if has_example_items(contents.grids) and is_under_way(contents):
-        return ["rolls", "history"]  # Closing a day uses up rolls, and adds to the past demand.
+        # Practice with the example has changed its rolls, which can no longer be recognised, and has made a history.
+        return ["rolls", "history"]
+    # The example comes with no history, so any is the planner's. The rolls go if none of them was changed or added.
     example_rolls = untouched_example_rows(contents.grids, "rolls")
     roll_count = len(contents.filled_rows("rolls")) - 1  # One row is the header.
     are_all_rolls_examples = len(example_rolls) == roll_count
@@ -229,50 +249,59 @@ def _example_tables_to_empty(contents: WorkbookContents) -> list[str]:
 
 
 def _without_empty_tables(
-    contents: WorkbookContents, input_cells: InputCells, tables_to_empty: Collection[str]
+    contents: WorkbookContents, input_cells: InputCells, except_for: Collection[str]
 ) -> InputCells:
-    """Return the entries without the tables that have only a header, so that the workbook keeps its own rows there.
+    """Return `input_cells` without the tables that have only a header, so that the workbook keeps its own rows there.
 
-    A bare header is kept for `tables_to_empty`, since writing it clears the old rows. It is kept for the demand too,
-    whose header names the periods.
+    The tables in `except_for` keep their bare header if the workbook has rows in them, since writing it clears those
+    rows. The demand always keeps its header, which names the periods.
     """
     tables = {}
     for name, rows in input_cells.tables.items():
         has_rows = len(rows) > 1
-        must_be_emptied = name in tables_to_empty and contents.has_rows(name)
+        must_be_emptied = name in except_for and contents.has_rows(name)
         if has_rows or must_be_emptied or name == "demand":
             tables[name] = rows
     return replace(input_cells, tables=tables)
 
 
 def _carry_over_periods(contents: WorkbookContents, input_cells: InputCells, calendar: Calendar) -> list[str]:
-    """Fit the workbook's Periods table to the list's calendar, and put it in the entries if it changes.
+    """Fit the workbook's Periods table to the order list's calendar, and put it in `input_cells` if it changes.
 
-    A row stays if its period does, and each new period gets an empty row. Return any note for the planner.
+    Return a note for the planner if the table had figures, and now has new periods with none.
     """
     if not contents.has_rows("periods"):
         return []
     header, *old_rows = contents.filled_rows("periods")
-    are_periods_dated_days = bool(calendar.label_dates and calendar.weekdays)  # As in 9 Mar, 10 Mar, 11 Mar.
-    kept_rows: Rows = []
-    covered_periods: set[int] = set()
-    for row in old_rows:
-        period_name = cell_text(row[0])
-        periods = calendar.periods_meant_by(period_name.strip())  # By label, date or weekday: Mon is every Monday.
-        covered_periods.update(periods)
-        is_weekday = weekday_of(period_name) != NOT_A_WEEKDAY
-        if periods or (are_periods_dated_days and is_weekday):  # A row for Sat will serve when a Saturday comes.
-            kept_rows.append(row)
-    new_rows: Rows = [[name] for period, name in enumerate(calendar.labels) if period not in covered_periods]
-
+    kept_rows, new_rows = _kept_and_new_period_rows(old_rows, calendar)
     if kept_rows + new_rows != old_rows:
         input_cells.tables["periods"] = [header, *kept_rows, *new_rows]
     had_figures = any(cell_text(cell) for row in old_rows for cell in row[1:])
     if new_rows and had_figures:
-        return [
-            f"It brings {count_with_noun(len(new_rows), 'new period')}: enter hours or capacities on the Periods sheet."
-        ]
+        new_periods = count_with_noun(len(new_rows), "new period")
+        return [f"It brings {new_periods}: enter hours or capacities on the Periods sheet."]
     return []
+
+
+def _kept_and_new_period_rows(old_rows: Rows, calendar: Calendar) -> tuple[Rows, Rows]:
+    """Return the rows of Periods that still apply in the calendar, and a row for each period that they do not cover.
+
+    A row's first cell names its periods by label, date or weekday: Mon is every Monday.
+    """
+    are_labels_dates = bool(calendar.label_dates)
+    are_periods_days = bool(calendar.weekdays)  # Periods that are weeks or months have no weekdays.
+    kept_rows: Rows = []
+    covered_periods: set[int] = set()
+    for row in old_rows:
+        period_name = cell_text(row[0])
+        periods = calendar.periods_meant_by(period_name.strip())
+        covered_periods.update(periods)
+        is_weekday = weekday_of(period_name) != NOT_A_WEEKDAY
+        will_apply_later = is_weekday and are_labels_dates and are_periods_days  # The dates will reach a Sat in time.
+        if periods or will_apply_later:
+            kept_rows.append(row)
+    new_rows: Rows = [[name] for period, name in enumerate(calendar.labels) if period not in covered_periods]
+    return kept_rows, new_rows
 
 
 def _fresh_start_proposal(
@@ -281,11 +310,11 @@ def _fresh_start_proposal(
     problem: Problem,
     input_cells: InputCells,
     notes: list[str],
-    readings: Sequence[ColumnReading],
+    column_readings: Sequence[ColumnReading],
 ) -> ImportProposal:
-    """Return the proposal to write the entries of `problem`, which came from `path`, and to log the fresh start.
+    """Return the proposal to write `input_cells`, and to log that the order book starts afresh.
 
-    `notes` are for the planner's box, and `readings` say how the file's columns were read.
+    The cells and their `problem` came from the file at `path`. `notes` are for the planner's box, and may get one more.
     """
     if _has_inputs_without_a_place(contents, problem):
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")
@@ -295,18 +324,18 @@ def _fresh_start_proposal(
     first_day = period_dates_or_labels(problem)[0]
     fresh_start = LogRow(first_day, "Imported", details=f"{path.name}: the book starts afresh")
     edits.append_to_log([*input_cells.log_rows, fresh_start])
-    if contents.is_current_format:  # The old book's plan must not be taken for what was run.
+    if contents.is_current_format:  # The old order book's plan must not be taken for what was run.
         edits.result_sheets += _new_schedule(problem)
 
     sheet_names = [contents.required_grid(name).sheet for name in input_cells.tables]
     replaced = ", ".join(dict.fromkeys(sheet_names))  # Each is named once.
     question = f"The book starts afresh, with the stock that the files give. Replace what is on the sheets {replaced}?"
-    return ImportProposal(edits, notes, question, readings)
+    return ImportProposal(edits, notes, question, column_readings)
 
 
 def _has_inputs_without_a_place(contents: WorkbookContents, problem: Problem) -> bool:
     """Return whether the problem has rolls, fixed runs or order numbers, and the workbook is too old to hold them."""
-    if contents.format_version >= FIRST_FORMAT_BY_INPUT["orders"]:
+    if _has_orders_sheet(contents):
         return False
     has_order_numbers = any(line.order for line in problem.lines)
     return bool(problem.rolls_table or problem.fixed_runs or has_order_numbers)
@@ -321,7 +350,7 @@ def _new_schedule(problem: Problem) -> list[Sheet]:
 
 
 def _notes_on_file(path: Path, problem: Problem) -> list[str]:
-    """Return a sentence on what the file holds, and then the first few of the reader's warnings."""
+    """Return a sentence on what the file holds, and then the first few of the warnings about it."""
     items = count_with_noun(len(problem.items), "item")
     periods = count_with_noun(len(problem.periods), "period")
     pieces = problem.demand.sum()
@@ -333,19 +362,18 @@ def _notes_on_file(path: Path, problem: Problem) -> list[str]:
     return notes
 
 
-def _notes_on_settings(
-    contents: WorkbookContents, input_cells: InputCells, problem: Problem, given: Collection[str]
-) -> list[str]:
-    """Return a sentence on each setting that a list brings. `given` names those settings.
-
-    Add a warning if the list has a forecast, and the workbook's old `firm_periods` will apply to it.
-    """
+def _notes_on_settings(input_cells: InputCells) -> list[str]:
+    """Return a sentence on each setting that is to be written."""
     notes = []
     for name, cells in input_cells.settings.items():
         values = "; ".join(map(cell_text, cells))
         notes.append(f"The setting {name} will be {values}.")
-    keeps_firm_periods = contents.is_setting_nonzero("firm_periods") and "firm_periods" not in given
-    if keeps_firm_periods and problem.forecast.any():
-        firm_periods = contents.setting_text("firm_periods")
-        notes.append(f"Your setting firm_periods stays at {firm_periods}: those periods get no safety stock.")
     return notes
+
+
+def _notes_on_kept_firm_periods(contents: WorkbookContents, new_problem: Problem) -> list[str]:
+    """Return a warning, in a list, if the workbook's old `firm_periods` will apply to the new problem's forecast."""
+    if contents.is_setting_nonzero("firm_periods") and new_problem.forecast.any():
+        firm_periods = contents.setting_text("firm_periods")
+        return [f"Your setting firm_periods stays at {firm_periods}: those periods get no safety stock."]
+    return []

@@ -1,12 +1,14 @@
-"""The Close the day button shows the day as it was planned, takes the planner's corrections, and moves the book on.
+"""The Close the day button shows the day as planned, takes the planner's corrections, and moves the order book on.
 
-The book is the order lines, the stock and the paper. The day to close is always its first, period 0. `day_of` works out
-what that day made and shipped: from the plan, or from the runs that it is given as `ran`.
+The order book is the order lines, the stock and the paper. The day to close is always its first, period 0. The first
+press fills in the Day sheet. The planner may answer No, type over the sheet, and press again.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from multicut_xl.book.closing import CloseResult, close_day
 from multicut_xl.book.days import Day, work_out_first_day
@@ -16,6 +18,7 @@ from multicut_xl.book.phrases import list_first_few
 from multicut_xl.book.planned import has_plan, planned_runs
 from multicut_xl.excel.daily import day_rows
 from multicut_xl.excel.daily.corrections import Corrections, read_corrections
+from multicut_xl.excel.daily.day_rows import DayStages
 from multicut_xl.excel.daily.sizes import refuse_if_items_resized
 from multicut_xl.excel.daily.storing import Edits, edits_to_store
 from multicut_xl.excel.live import blocks, day_sheet, log_sheet, showing
@@ -39,28 +42,38 @@ def close_the_day(contents: WorkbookContents) -> str:
 
     Return what to tell the planner, or "" if the Day sheet says it all.
     """
-    workbook = contents.workbook
     problem = contents.problem_with_scheduled_runs
-    day_name = period_dates_or_labels(problem)[0]
-    blocks.unfilter_and_require_writable(workbook, [day_sheet.NAME])
-    cells = blocks.read(workbook, day_sheet.NAME, day_sheet.LAYOUT.areas[0])
-    filled = day_sheet.parse_day_sheet(cells)
-    was_day_shown = filled.day_name == day_name  # An earlier press filled it in, and the planner may have corrected it.
-    corrections = read_corrections(problem, filled) if was_day_shown else Corrections()
-    has_typed_runs = corrections.actual_runs is not None  # The plan then no longer matters.
-    doubt = "" if has_typed_runs else _doubt_about_plan(problem)
+    typed_sheet = _read_day_sheet(contents.workbook)
+    is_first_press = typed_sheet.day_name != period_dates_or_labels(problem)[0]
+    corrections = Corrections() if is_first_press else read_corrections(problem, typed_sheet)
+    doubt = ""
+    if corrections.actual_runs is None:  # The planner has not typed the runs, so they come from the plan.
+        doubt = _doubt_about_plan(problem)
 
-    day = _show_corrected_day(contents, filled, corrections, is_plan_in_doubt=bool(doubt))
-    if doubt and not was_day_shown:  # The first press only warns. A second one goes on, to the question.
+    day = _show_corrected_day(contents, typed_sheet, corrections, is_plan_in_doubt=bool(doubt))
+    if doubt and is_first_press:  # The first press only warns. A second one goes on, to the question.
         return f"{doubt} {HOW_TO_GET_RUNS}"
     refuse_if_items_resized(contents, day.runs)
+    _close_if_agreed(contents, day, corrections, _cautions(typed_sheet, doubt))
+    return ""
 
+
+def _read_day_sheet(workbook: Any) -> DaySheetAsTyped:
+    """Read the open workbook's Day sheet. Refuse if it is gone or protected, since it is about to be written."""
+    blocks.unfilter_and_require_writable(workbook, [day_sheet.NAME])
+    cells = blocks.read(workbook, day_sheet.NAME, day_sheet.WHOLE_AREA)
+    return day_sheet.parse_day_sheet(cells)
+
+
+def _close_if_agreed(contents: WorkbookContents, day: Day, corrections: Corrections, cautions: list[str]) -> None:
+    """Work out tomorrow's order book, and write it if the planner agrees. The question starts with the `cautions`."""
+    problem = contents.problem_with_scheduled_runs
+    day_name = period_dates_or_labels(problem)[0]
     closed = close_day(problem, day, date.today())
     edits = edits_to_store(contents, closed.problem, closed.log_rows)
-    paragraphs = [*_cautions(filled, doubt), *_question_paragraphs(day_name, day, corrections), *edits.notes]
-    if planner_agrees(workbook, "\n\n".join(paragraphs), TITLE):
+    paragraphs = [*cautions, *_question_paragraphs(day_name, day, corrections), *edits.notes]
+    if planner_agrees(contents.workbook, "\n\n".join(paragraphs), TITLE):
         _write_close(edits, day_name, closed)
-    return ""
 
 
 def _doubt_about_plan(problem: Problem) -> str:
@@ -79,51 +92,64 @@ def _doubt_about_plan(problem: Problem) -> str:
 
 
 def _show_corrected_day(
-    contents: WorkbookContents, filled: DaySheetAsTyped, corrections: Corrections, is_plan_in_doubt: bool
+    contents: WorkbookContents, typed_sheet: DaySheetAsTyped, corrections: Corrections, is_plan_in_doubt: bool
 ) -> Day:
     """Work out the day with the planner's corrections, write it on the Day sheet, and return it.
 
-    `filled` is the sheet as the planner left it. `is_plan_in_doubt` says that the Schedule lacks the day's plan, or has
-    runs that no longer fit the book. The day then gets its fixed runs, and the planned ones that do still fit.
+    `is_plan_in_doubt` says that the Schedule lacks the day's plan, or has runs that no longer fit the order book. The
+    day then gets its fixed runs, and the planned ones that do still fit.
     """
     problem = contents.problem_with_scheduled_runs
-    ran = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.actual_runs
-    promises = contents.promised_pieces()  # These are the pieces that the plan gave each order line.
-    # The corrections apply section by section, since the sheet shows what follows from the sections above.
-    after_runs = work_out_first_day(problem, ran, promised_pieces=promises)
-    after_pieces = after_runs
-    if corrections.actual_pieces:
-        after_pieces = work_out_first_day(problem, ran, corrections.actual_pieces, promised_pieces=promises)
-    day = after_pieces
-    if corrections.shipments:
-        day = work_out_first_day(problem, ran, corrections.actual_pieces, corrections.shipments, promises)
+    runs = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.actual_runs
+    stages = _work_out_stages(contents, runs, corrections)
 
     # The sheet keeps a fingerprint of the runs as planned, by which the next press tells whether they were corrected.
     if corrections.actual_runs is None:
-        run_rows = day_rows.run_rows(problem, day.runs)
+        run_rows = day_rows.run_rows(problem, stages.fully_corrected.runs)
         planned_fingerprint = day_sheet.fingerprint(run_rows)
     else:  # The planner's rows stay as typed, and the old fingerprint keeps them counting as corrected.
-        run_rows = day_sheet.rows_to_write_back(filled.sections[day_sheet.RUNS])
-        planned_fingerprint = filled.planned_fingerprint
-    rows = day_rows.sheet_rows(run_rows, after_runs, after_pieces, day)
+        run_rows = day_sheet.rows_to_write_back(typed_sheet.sections[day_sheet.RUNS])
+        planned_fingerprint = typed_sheet.planned_fingerprint
+    rows = day_rows.sheet_rows(run_rows, stages)
     sheet = day_sheet.sheet_to_correct(period_dates_or_labels(problem)[0], planned_fingerprint, rows)
     showing.write_and_show(contents.workbook, [sheet])
-    return day
+    return stages.fully_corrected
+
+
+def _work_out_stages(contents: WorkbookContents, runs: Sequence[Run] | None, corrections: Corrections) -> DayStages:
+    """Work out the day from its runs, again with the corrected pieces, and again with the corrected shipments too.
+
+    With `runs` as None, the runs went as planned. A stage that adds no correction is the same as the one before.
+    """
+    problem = contents.problem_with_scheduled_runs
+    promised_pieces = contents.promised_pieces()  # These are the pieces that the plan gave each order line.
+    runs_corrected = work_out_first_day(problem, runs, promised_pieces=promised_pieces)
+    if corrections.actual_pieces:
+        pieces_corrected = work_out_first_day(problem, runs, corrections.actual_pieces, promised_pieces=promised_pieces)
+    else:
+        pieces_corrected = runs_corrected
+    if corrections.shipments:
+        fully_corrected = work_out_first_day(
+            problem, runs, corrections.actual_pieces, corrections.shipments, promised_pieces
+        )
+    else:
+        fully_corrected = pieces_corrected
+    return DayStages(runs_corrected, pieces_corrected, fully_corrected)
 
 
 def _planned_runs_of_first_day(problem: Problem) -> list[Run]:
-    """Return the first day's fixed runs, and those of its planned runs that still fit the book."""
+    """Return the first day's fixed runs, and those of its planned runs that still fit the order book."""
     runs = planned_runs(problem)
     if runs is None:
         return []
     return [run for run in runs if run.period == 0]
 
 
-def _cautions(filled: DaySheetAsTyped, doubt: str) -> list[str]:
+def _cautions(typed_sheet: DaySheetAsTyped, doubt: str) -> list[str]:
     """Return what to say before the question: that a day was closed today already, and any doubt about the plan."""
     cautions = []
-    if filled.closed_on == str(date.today()):  # The sheet's title then says, for example, "Mon is closed".
-        cautions.append(f"{filled.title} already. Answer No if that is the day you meant.")
+    if typed_sheet.closed_on == str(date.today()):  # The sheet's title then says, for example, "Mon is closed".
+        cautions.append(f"{typed_sheet.title} already. Answer No if that is the day you meant.")
     if doubt:
         cautions.append(doubt)
     return cautions
@@ -147,20 +173,18 @@ def _sentence_on_runs(day: Day) -> str:
     """Say how many runs the day had, how long they were in all, and how many pieces they made."""
     if not day.runs:
         return "Nothing was run."
-    words = nouns(day.problem)
+    words = nouns(day.problem)  # Such as "m" and "sheets".
     runs = count_with_noun(len(day.runs), "run")
     length = sum(run.length for run in day.runs)
-    return (
-        f"{runs} of {rounded_number(length)} {words.length_unit} made {day.good_pieces.sum():,.0f} good {words.pieces}."
-    )
+    good_pieces = day.good_pieces.sum()
+    return f"{runs} of {rounded_number(length)} {words.length_unit} made {good_pieces:,.0f} good {words.pieces}."
 
 
 def _sentence_on_shipments(day: Day) -> str:
     """Say how many order lines shipped, and name the first few that were due but did not."""
     lines = all_open_lines(day.problem)
-    unshipped = [
-        describe_line(day.problem, lines[number]) for number, pieces in day.shipped_by_line.items() if not pieces
-    ]
+    unshipped_indexes = [line_index for line_index, pieces in day.shipped_by_line.items() if not pieces]
+    unshipped = [describe_line(day.problem, lines[line_index]) for line_index in unshipped_indexes]
     shipped_count = len(day.shipped_by_line) - len(unshipped)
     sentence = f"{count_with_noun(shipped_count, 'order line')} shipped."
     if unshipped:
@@ -169,11 +193,10 @@ def _sentence_on_shipments(day: Day) -> str:
 
 
 def _write_close(edits: Edits, day_name: str, closed: CloseResult) -> None:
-    """Write tomorrow's book so that Undo can take it back, and say on the Day sheet that the day is closed."""
+    """Write tomorrow's order book so that Undo can take it back, and say on the Day sheet that the day is closed."""
     workbook = edits.contents.workbook
     notes = [closed.order_book_summary, *closed.things_to_check, WHAT_TO_DO_NEXT]
     closed_sheet = day_sheet.closed_sheet(day_name, date.today(), notes)
-    showing.write_and_show(
-        workbook, [closed_sheet, *edits.result_sheets], edits.blocks_by_sheet, undo_as=f"the close of {day_name}"
-    )
+    sheets = [closed_sheet, *edits.result_sheets]
+    showing.write_and_show(workbook, sheets, edits.blocks_by_sheet, undo_as=f"the close of {day_name}")
     showing.unhide(workbook, [log_sheet.NAME])

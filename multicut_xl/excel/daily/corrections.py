@@ -2,6 +2,7 @@
 
 The sheet has four sections: the runs, and the pieces made, ordered and shipped. Throughout, `rows` are those of one
 section, by their number on the sheet. A row's `figure` is the cell to type over: a run's length, or a count of pieces.
+Multicut puts a `mark` in a hidden column of each row that it writes, to say what kind of row it is.
 """
 
 from __future__ import annotations
@@ -27,19 +28,30 @@ from multicut_xl.settings import Kind
 
 NO_SUCH_LINE = "No open line on Orders has this order, item, customer and due date. Correct them, or clear this row."
 NEEDS_A_NUMBER = "This needs a number, 0 or more. Type 0 if there was none."
+# This names each column of the section of runs as `read_runs_of_the_day` knows it.
+RUNS_TABLE_HEADER = DayRow(
+    number="run",
+    item="item",
+    about="machine",
+    first_detail="roll_width",
+    second_detail="lanes",
+    third_detail="cuts",
+    figure="length",
+)
 
 
 @dataclass(frozen=True)
 class Corrections:
     """This is what the planner has typed over.
 
-    `ran` has all the day's runs, or is None while they are as planned. `actuals` are the pieces made and ordered.
+    `actual_runs` has all the day's runs, or is None while they are as planned. `actual_pieces` has the pieces that were
+    really made or ordered of each corrected item.
     """
 
     actual_runs: Sequence[Run] | None = None
     actual_pieces: Sequence[Actual] = ()
     shipments: Sequence[ReportedShipment] = ()
-    notes: Sequence[str] = ()  # What the reader noticed about the runs.
+    notes: Sequence[str] = ()  # What was noticed in reading the runs.
 
     @property
     def is_empty(self) -> bool:
@@ -47,33 +59,34 @@ class Corrections:
         return self.actual_runs is None and not self.actual_pieces and not self.shipments
 
 
-def read_corrections(problem: Problem, filled: DaySheetAsTyped) -> Corrections:
+def read_corrections(problem: Problem, typed_sheet: DaySheetAsTyped) -> Corrections:
     """Return the corrections on the sheet. Raise `InputError` at the cell of one that makes no sense."""
-    ran: Sequence[Run] | None = None
+    actual_runs: Sequence[Run] | None = None
     notes: Sequence[str] = ()
-    if filled.are_runs_corrected:
-        ran, notes = _read_runs(problem, filled.sections[day_sheet.RUNS])
-    made = _corrected_pieces(problem, filled.sections[day_sheet.MADE])
-    ordered = _corrected_pieces(problem, filled.sections[day_sheet.ORDERED])
-    corrected_items = list(made | ordered)
-    # The day that is being closed is always period 0.
-    actuals = [Actual(period=0, item=item, made=made.get(item), ordered=ordered.get(item)) for item in corrected_items]
-    shipments = _corrected_shipments(problem, filled.sections[day_sheet.SHIPPED])
-    return Corrections(ran, actuals, shipments, notes)
+    if typed_sheet.are_runs_corrected:
+        actual_runs, notes = _read_runs(problem, typed_sheet.sections[day_sheet.RUNS])
+    made = _corrected_pieces(problem, typed_sheet.sections[day_sheet.MADE])
+    ordered = _corrected_pieces(problem, typed_sheet.sections[day_sheet.ORDERED])
+    actual_pieces = []
+    for item in made | ordered:  # Each item that is corrected in either section. The day being closed is period 0.
+        actual_pieces.append(Actual(period=0, item=item, made=made.get(item), ordered=ordered.get(item)))
+    shipments = _corrected_shipments(problem, typed_sheet.sections[day_sheet.SHIPPED])
+    return Corrections(actual_runs, actual_pieces, shipments, notes)
 
 
 def read_saved_day_corrections(path: Path, problem: Problem) -> dict[str, ReadTable[Any]]:
-    """Return the corrections on a saved workbook's Day sheet as the tables `ran`, `actuals` and `shipments`.
+    """Return the corrections on a saved workbook's Day sheet, as tables that are already read, by their names.
 
-    Each is a `Loose`, as if it had been read from a file of its own. A table with no correction is left out. The answer
-    is empty unless the sheet shows the problem's first day.
+    The tables are `ran` (the runs), `actuals` (the pieces made and ordered) and `shipments`. One with no correction is
+    left out. The answer is empty unless the sheet shows the problem's first day.
     """
     if path.suffix.lower() not in (".xlsm", ".xlsx"):
         return {}
-    filled = _saved_day_sheet(path)
-    if filled.day_name != period_dates_or_labels(problem)[0]:
+    typed_sheet = _saved_day_sheet(path)
+    if typed_sheet.day_name != period_dates_or_labels(problem)[0]:
         return {}
-    corrections = read_corrections(problem, filled)
+    corrections = read_corrections(problem, typed_sheet)
+    # `columns` would say how a file's headers were understood. The Day sheet's are fixed, so it stays empty.
     tables: dict[str, ReadTable[Any]] = {}
     if corrections.actual_runs is not None:
         tables["ran"] = ReadTable(tuple(corrections.actual_runs), notes=tuple(corrections.notes), columns=())
@@ -97,61 +110,60 @@ def _saved_day_sheet(path: Path) -> DaySheetAsTyped:
 
 
 def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[Run], Sequence[str]]:
-    """Return the runs in the rows, and the reader's notes on them.
+    """Return the runs in the rows, and any notes on them.
 
-    The reader gets the rows as the table `ran`, with each cell at its own address, so that a fault names that cell.
+    The rows are read as a table of runs. Each cell keeps its address on the sheet, so that a fault names that cell.
     """
     if not rows:
         return (), ()
     rows = _with_cuts_that_fit(problem, rows)
     first_row = min(rows)
     last_row = max(rows)
-    header = DayRow("run", "item", "machine", "roll_width", "lanes", "cuts", "length")  # In the reader's own words.
-    table_rows = [header]
+    table_rows = [RUNS_TABLE_HEADER]
     table_rows += [rows.get(row_number, DayRow()) for row_number in range(first_row, last_row + 1)]
-    if not problem.machines_table:  # With no table of machines, the third column shows the grade. It is left out.
+    if not problem.machines_table:  # The column `about` then shows the grade and not a machine, so it is left out.
         table_rows = [row._replace(about=None) for row in table_rows]
-    width = day_sheet.FIGURE_COLUMN  # The length is the last column that the reader needs.
+    width = day_sheet.FIGURE_COLUMN  # The length is the table's last column.
     cells = [row[:width] for row in table_rows]
     # The header takes the row above the first run, so that the other rows keep their numbers on the sheet.
     grid = Grid(cells, day_sheet.NAME, top=first_row - 1, left=1, height=len(cells), width=width)
-    ran = read_runs_of_the_day(problem, grid)
-    return ran.rows, ran.notes
+    runs_table = read_runs_of_the_day(problem, grid)
+    return runs_table.rows, runs_table.notes
 
 
 def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, DayRow]:
     """Return the runs' rows, with each planned number of cuts emptied if the run is now too short for it.
 
-    That happens when the planner shortens a run. The reader takes an empty cell to mean as many cuts as fit.
+    That happens when the planner shortens a run. An empty cell means as many cuts as fit.
     """
     cut_lengths = cut_lengths_by_name(problem)
     fitted_rows = dict(rows)
     run_length = math.inf  # A run's length stands on its first row, and holds for the rows below.
     for row_number, row in rows.items():
-        if row.mark == HAS_FIGURE_MARK:  # This is a run's first row.
+        if row.mark == HAS_FIGURE_MARK:  # Of a planned run's rows, only the first has a figure.
             run_length = _read_figure(row_number, row, kind="web")
         cuts = row.third_detail  # In this section, that is the column "Cuts, if fewer".
         is_of_planned_run = row.mark in (HAS_FIGURE_MARK, FURTHER_ITEM_MARK)
         if not is_of_planned_run or not isinstance(cuts, float):
             continue  # The planner added the row, or it has no number of cuts.
-        cut_length = cut_lengths.get(cell_text(row.item), 0.0)  # An unknown item is left for the reader to report.
+        cut_length = cut_lengths.get(cell_text(row.item), 0.0)  # An unknown item is reported later.
         if cuts * cut_length > run_length:
             fitted_rows[row_number] = row._replace(third_detail=None)
     return fitted_rows
 
 
 def _corrected_pieces(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, float]:
-    """Return the pieces in each row that the planner has corrected, by the number of the row's item."""
-    items_by_name = {item.name.casefold(): number for number, item in enumerate(problem.items)}
+    """Return the pieces in each row that the planner has corrected, by the index of the row's item."""
+    item_index_by_name = {item.name.casefold(): index for index, item in enumerate(problem.items)}
     pieces_by_item = {}
     for row_number, row in rows.items():
         if not row.is_corrected:
             continue
         name = cell_text(row.item).strip().casefold()
-        if name not in items_by_name:
+        if name not in item_index_by_name:
             text = f"There is no item {quoted(row.item)}. Correct its name, or clear this row."
             raise InputError([day_sheet.fault_at(row_number, text, day_sheet.ITEM_COLUMN)])
-        pieces_by_item[items_by_name[name]] = _read_figure(row_number, row, "pieces")
+        pieces_by_item[item_index_by_name[name]] = _read_figure(row_number, row, "pieces")
     return pieces_by_item
 
 
@@ -161,20 +173,26 @@ def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[R
     A row's order line is found by a key of its order, item, customer and due date. Its position would not do, as Orders
     may have changed since the sheet was filled in.
     """
-    rows_by_line = open_lines_as_rows(problem)
-    open_lines_keys = day_sheet.order_line_keys(rows_by_line.values())
-    lines_by_key = dict(zip(open_lines_keys, rows_by_line.keys(), strict=True))
+    line_index_by_key = _open_line_indexes_by_key(problem)
     shipments = []
     for row_number, key in zip(rows.keys(), day_sheet.order_line_keys(rows.values()), strict=True):
         row = rows[row_number]
         if not row.is_corrected:
             continue
-        if key not in lines_by_key:
+        if key not in line_index_by_key:
             raise InputError([day_sheet.fault_at(row_number, NO_SUCH_LINE, day_sheet.NUMBER_COLUMN)])
         pieces = _read_figure(row_number, row, "pieces")
-        figures_cell = day_sheet.fault_at(row_number)  # A later fault of this shipment will name it.
-        shipments.append(ReportedShipment(lines_by_key[key], pieces, figures_cell))
+        # A fault with no text yet keeps the figure's address, in case the shipment later proves impossible.
+        place = day_sheet.fault_at(row_number, text="")
+        shipments.append(ReportedShipment(line_index_by_key[key], pieces, place))
     return shipments
+
+
+def _open_line_indexes_by_key(problem: Problem) -> dict[tuple[str, ...], int]:
+    """Return the index of each open order line, by the key that its row would have on a Day sheet filled in now."""
+    row_by_line_index = open_lines_as_rows(problem)
+    keys = day_sheet.order_line_keys(row_by_line_index.values())
+    return dict(zip(keys, row_by_line_index.keys(), strict=True))
 
 
 def _read_figure(row_number: int, row: DayRow, kind: Kind) -> float:

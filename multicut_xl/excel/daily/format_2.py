@@ -1,15 +1,15 @@
 """These are the buttons Close the day and Next week for a workbook of format 2, which is an older one.
 
-Such a workbook keeps its closed days: they are its first `problem.done` periods, and their runs are on Fixed runs.
-`problem.kept_runs` are the fixed runs of the days still to come. A period `is_open` if it is to come and has capacity.
-Each button returns what to tell the planner, and writes all or nothing.
+Such a workbook keeps its closed days: they are its first periods, which are called done, and their runs are on Fixed
+runs. A period is open if it is still to come and has capacity. A run of the problem has its period's index, and a run
+of the Schedule has its period's name. Each button returns what to tell the planner, and writes all or nothing.
 """
 
 from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from multicut_xl.excel.daily.locking import NO_WEEK_PLANNED, refuse_format_1, write_as_fixed_runs
 from multicut_xl.excel.daily.recording import not_yet_fixed
@@ -24,6 +24,7 @@ from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
 from multicut_xl.problem import Problem
 from multicut_xl.report import ScheduledRun
 from multicut_xl.report.facts.wording import count_with_noun, rounded_number
+from multicut_xl.runs import Run
 
 NO_NEXT_WEEK = "This workbook needs no next week: it moves on by a day each time that you press Close the day."
 # A name that ends in a number of up to three digits, such as "Week 14" or "Week-14", but not "Plan 2026-03-09".
@@ -40,39 +41,35 @@ NUMBERED_NAME = re.compile(
 )
 
 
+class DaysToClose(NamedTuple):
+    """These are the days that one press closes, which are a working day and any days off, and their runs."""
+
+    day_names: tuple[str, ...]
+    done_count_after: int  # So many periods are done once these are closed.
+    has_plan: bool  # Whether the Schedule has a plan for the week.
+    fixed_runs: list[Run]  # The days' runs that are fixed already.
+    scheduled_runs: list[ScheduledRun]  # The days' runs on the Schedule, fixed or not.
+    runs_to_fix: list[ScheduledRun]  # Those of the scheduled runs that are not fixed yet.
+
+
 def close_onto_fixed_runs(contents: WorkbookContents) -> str:
-    """Close the next working day, by recording its planned runs as fixed runs and counting the day as done."""
+    """Close the next working day, by writing its planned runs as fixed runs and counting the day as done."""
     refuse_format_1(contents)
     problem = contents.problem
     schedule = contents.read_scheduled_week()
     if not problem.is_period_to_come.any():
         raise Refusal("Every day is closed already. Press Next week.")
-    has_plan = schedule is not None
-    if schedule is None:
-        schedule = []
-    # `done` counts the periods that will be closed after this press, and `days` names those that it closes.
-    done = _done_after_closing(problem, schedule)
-    days = problem.periods[problem.done_period_count : done]
-    fixed_runs = [run for run in problem.fixed_runs_to_come if run.period < done]
-    if not has_plan and not fixed_runs:
-        raise Refusal(NO_WEEK_PLANNED)
+    closing = _days_to_close(problem, schedule)
+    if not planner_agrees(contents.workbook, _closing_question(problem, closing), "Close the day"):
+        return ""
 
-    # The days' runs are those fixed already, and the Schedule's others, which are about to be recorded as fixed.
-    days_schedule = [scheduled for scheduled in schedule if scheduled.run.period in days]
-    new_runs = not_yet_fixed(problem, days_schedule)
-    lengths = [run.length for run in fixed_runs]
-    lengths += [scheduled.run.length for scheduled in new_runs]
-    scheduled_count = len(days_schedule) if has_plan else None
-    question = _closing_question(problem, days, lengths, scheduled_count)
-    if not planner_agrees(contents.workbook, question, "Close the day"):
-        return ""  # The planner said No.
-
-    sheet_name = write_as_fixed_runs(contents, days_schedule, new_runs, done)
+    sheet_name = write_as_fixed_runs(contents, closing.scheduled_runs, closing.runs_to_fix, closing.done_count_after)
     showing.bring_to_front(contents.workbook, sheet_name)
-    next_button = "Next week" if days[-1] == problem.periods[-1] else "Plan week"
+    is_week_over = closing.day_names[-1] == problem.periods[-1]
+    next_button = "Next week" if is_week_over else "Plan week"
     return (
-        f"Closed {', '.join(days)}. Correct only what differed: a run's length on {sheet_name} (0 if it was not run), "
-        f"and pieces made or ordered on Actuals. Then press {next_button}."
+        f"Closed {', '.join(closing.day_names)}. Correct only what differed: a run's length on {sheet_name} (0 if it "
+        f"was not run), and pieces made or ordered on Actuals. Then press {next_button}."
     )
 
 
@@ -80,7 +77,7 @@ def next_week(workbook: Any) -> str:
     """Carry a workbook of format 2 over into a new one, which starts after its closed days, and open that."""
     contents = WorkbookContents.read(workbook)
     refuse_format_1(contents)
-    if contents.is_current_format:  # It is of a later format than 2.
+    if contents.is_current_format:
         raise Refusal(NO_NEXT_WEEK)
     problem = contents.problem
     if not problem.done_period_count:
@@ -99,8 +96,8 @@ def next_week(workbook: Any) -> str:
 
     grids = source_from_named_ranges(contents.ranges).grids  # These are the cells of each input.
     # The planner's own sheets, formulas and columns are not carried over, and a note says so.
-    own_work_notes = notes_on_additions_in_workbook(workbook, grids, problem.warnings)
-    notes = upgrade_open_workbook(path, problem, grids, workbook.name) + own_work_notes
+    notes_on_additions = notes_on_additions_in_workbook(workbook, grids, problem.warnings)
+    notes = upgrade_open_workbook(path, problem, grids, workbook.name) + notes_on_additions
     try:
         workbook.app.books.open(path)
     except Exception:  # Windows and Mac each have an error of their own.
@@ -108,17 +105,32 @@ def next_week(workbook: Any) -> str:
     return "\n\n".join([f"Next week is in {path}", *notes])
 
 
-def _done_after_closing(problem: Problem, schedule: list[ScheduledRun]) -> int:
+def _days_to_close(problem: Problem, schedule: list[ScheduledRun] | None) -> DaysToClose:
+    """Return the days to close next, and their runs. Refuse if there is no `schedule`, and they have no fixed runs."""
+    has_plan = schedule is not None
+    if schedule is None:
+        schedule = []
+    done_count_after = _done_count_after_closing(problem, schedule)
+    day_names = problem.periods[problem.done_period_count : done_count_after]
+    fixed_runs = [run for run in problem.fixed_runs_to_come if run.period < done_count_after]
+    if not has_plan and not fixed_runs:
+        raise Refusal(NO_WEEK_PLANNED)
+    scheduled_runs = [scheduled for scheduled in schedule if scheduled.run.period in day_names]
+    runs_to_fix = not_yet_fixed(problem, scheduled_runs)
+    return DaysToClose(day_names, done_count_after, has_plan, fixed_runs, scheduled_runs, runs_to_fix)
+
+
+def _done_count_after_closing(problem: Problem, schedule: list[ScheduledRun]) -> int:
     """Count the periods that are done once the next working day is closed.
 
     A working day has capacity or a run. The days off before it are closed too. If it is the week's last working day,
     so are the days off after it.
     """
-    days_with_runs = {scheduled.run.period for scheduled in schedule}
-    days_with_runs |= {problem.periods[run.period] for run in problem.fixed_runs_to_come}
+    day_names_with_runs = {scheduled.run.period for scheduled in schedule}
+    day_names_with_runs |= {problem.periods[run.period] for run in problem.fixed_runs_to_come}
     working_periods = []
     for period in range(problem.done_period_count, len(problem.periods)):
-        if problem.is_period_open[period] or problem.periods[period] in days_with_runs:
+        if problem.is_period_open[period] or problem.periods[period] in day_names_with_runs:
             working_periods.append(period)
     if len(working_periods) <= 1:  # No working day follows, so the whole week is done.
         return len(problem.periods)
@@ -126,27 +138,28 @@ def _done_after_closing(problem: Problem, schedule: list[ScheduledRun]) -> int:
     return next_working_period + 1  # Periods count from 0.
 
 
-def _closing_question(
-    problem: Problem, days: tuple[str, ...], lengths: list[float], scheduled_count: int | None
-) -> str:
-    """Return the question whether to close the days. `lengths` are those of all their runs, fixed or planned.
-
-    `scheduled_count` counts the days' runs on the Schedule, and is None if that has no plan for the week.
-    """
+def _closing_question(problem: Problem, closing: DaysToClose) -> str:
+    """Return the question whether to close the days, which says how many runs they had, and how long in all."""
     paragraphs = []
     if problem.done_period_count:
         last_closed = problem.periods[problem.done_period_count - 1]
         paragraphs.append(f"{last_closed} is closed already. Answer No if that is the day you meant.")
+
+    run_lengths = [run.length for run in closing.fixed_runs]
+    run_lengths += [scheduled.run.length for scheduled in closing.runs_to_fix]
     runs = "no runs"
-    if lengths:
-        runs = f"{count_with_noun(len(lengths), 'run')} of {rounded_number(sum(lengths))} {problem.settings.web_unit} in all"
-    paragraphs.append(f"Close {', '.join(days)}, and record {runs} as done?")
-    if scheduled_count is None:
+    if run_lengths:
+        total_length = f"{rounded_number(sum(run_lengths))} {problem.settings.web_unit}"
+        runs = f"{count_with_noun(len(run_lengths), 'run')} of {total_length} in all"
+    paragraphs.append(f"Close {', '.join(closing.day_names)}, and record {runs} as done?")
+
+    unscheduled_count = len(run_lengths) - len(closing.scheduled_runs)
+    if not closing.has_plan:
         paragraphs.append(
             "The Schedule has no plan for the week, so that is only what is on Fixed runs. Add any others there."
         )
-    elif len(lengths) > scheduled_count:
-        unscheduled = count_with_noun(len(lengths) - scheduled_count, "fixed run")
+    elif unscheduled_count > 0:
+        unscheduled = count_with_noun(unscheduled_count, "fixed run")
         paragraphs.append(f"That includes {unscheduled} that the Schedule does not show.")
     return "\n\n".join(paragraphs)
 

@@ -1,8 +1,9 @@
 """The Import button takes files into the open workbook, once the planner has seen what they change and has agreed.
 
-Throughout, `answers` are the roles that the planner has chosen on the Columns sheet, by header. `is_whole_book` says
-that Plan this list made the workbook from these very files, so that they replace its book and do not add to it.
-A workbook `is_daily` if it is of the current format. An older one has no Undo, and no sheets Columns, Import and Log.
+`chosen_roles` are the planner's choices on the Columns sheet, by header, such as `due` for "Del. date". A column
+reading says which role one column of a file was given. `replaces_order_book` is true of the file from which Plan this
+list made the workbook: other exports only update the order book. Only a workbook of the current format has Undo, and
+the sheets Columns, Import and Log.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from multicut_xl.book.importing import ImportResult, import_exports
 from multicut_xl.book.log import LogRow, period_dates_or_labels
@@ -20,14 +21,14 @@ from multicut_xl.excel.daily.catching_up import start_date_change_for_import
 from multicut_xl.excel.daily.storing import ImportProposal, edits_to_store
 from multicut_xl.excel.live import blocks, columns_sheet, log_sheet, memory, showing, undo
 from multicut_xl.excel.live.blocks import Blocks, Refusal
-from multicut_xl.excel.live.contents import WorkbookContents
+from multicut_xl.excel.live.contents import WorkbookContents, has_current_format
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import identify_exports
 
 TITLE = "Import"
 MOST_QUESTIONS = 4  # A box must fit on the screen.
-WHOLE_BOOK = "the whole book"  # This marks the files from which Plan this list made the workbook.
+REPLACES_ORDER_BOOK_MARK = "the whole book"  # It is stored beside the paths of a list that made the workbook.
 NO_FILES = "No file has been chosen in this workbook yet. Press Import."
 HOW_TO_ANSWER = "On the Columns sheet, choose a role beside each column in question. Then press Import again there."
 HOW_TO_CORRECT = "If the Columns sheet shows a misread column, answer No, correct it, and press Import again there."
@@ -47,45 +48,48 @@ def import_again(workbook: Any) -> bool:
 
     If importing those files was the last change, it is undone first.
     """
-    last_files = (
-        blocks.read(workbook, memory.AS_PLANNED_SHEET, memory.LAST_IMPORT_AREA) if undo.has_undo(workbook) else []
-    )
-    if not last_files:
+    if not has_current_format(workbook):  # An older workbook keeps no paths.
         raise Refusal(NO_FILES)
-    paths_text, files_kind = last_files[0]
+    last_import = blocks.read(workbook, memory.AS_PLANNED_SHEET, memory.LAST_IMPORT_AREA)  # One row, or none.
+    if not last_import:
+        raise Refusal(NO_FILES)
+    paths_text, files_mark = last_import[0]
     paths = [Path(line) for line in paths_text.splitlines()]
     if undo.name_of_last_change(workbook) == _name_of_import(paths):
         was_undone = bool(showing.offer_to_undo(workbook))
         if not was_undone:  # The planner chose to keep that import.
             return False
-    # Once the Log has a close or an import, the book has moved on, and the files may only add to it.
-    replaces_order_book = files_kind == WHOLE_BOOK and log_sheet.count_rows(workbook) == 0
+    # Any row in the Log means that a day was closed or files were imported since. These files may then only update.
+    replaces_order_book = files_mark == REPLACES_ORDER_BOOK_MARK and log_sheet.count_rows(workbook) == 0
     return _import_files(WorkbookContents.read(workbook), paths, replaces_order_book)
 
 
 def record_files_and_fill_columns_sheet(
-    contents: WorkbookContents, paths: Sequence[Path], readings: Sequence[ColumnReading], replaces_order_book: bool
+    contents: WorkbookContents,
+    paths: Sequence[Path],
+    column_readings: Sequence[ColumnReading],
+    replaces_order_book: bool,
 ) -> None:
-    """Write the files' paths on the hidden sheet, for Import again, and their `readings` on the Columns sheet.
+    """Keep the files' paths on a hidden sheet, for Import again. Show on Columns how they were read, and unhide it.
 
     An older workbook has no place for either, and is left alone.
     """
     if not contents.is_current_format:
         return
     paths_text = "\n".join(map(str, paths))
-    files_kind = WHOLE_BOOK if replaces_order_book else "exports"
+    files_mark = REPLACES_ORDER_BOOK_MARK if replaces_order_book else "exports"
     columns_table = contents.required_grid("columns")
-    answers = columns_sheet.chosen_roles_in(columns_table)
+    chosen_roles = columns_sheet.chosen_roles_in(columns_table)  # The whole table is rewritten, and these must stay.
     blocks_by_sheet: dict[str, Blocks] = {
-        memory.AS_PLANNED_SHEET: {memory.LAST_IMPORT_AREA: [[paths_text, files_kind]]},
-        columns_table.sheet: columns_sheet.column_readings_block(columns_table, readings, answers),
+        memory.AS_PLANNED_SHEET: {memory.LAST_IMPORT_AREA: [[paths_text, files_mark]]},
+        columns_table.sheet: columns_sheet.column_readings_block(columns_table, column_readings, chosen_roles),
     }
     blocks.write(contents.workbook, blocks_by_sheet)
     showing.unhide(contents.workbook, [columns_table.sheet])
 
 
 def column_questions_text(error: InputError) -> str:
-    """Return the text of a box with the reader's first few questions about columns, and how to answer them.
+    """Return the text of a box with the error's first few questions about columns, and how to answer them.
 
     A fault's `str` is not used, since it advises `--column`, which is of no use in Excel.
     """
@@ -101,22 +105,33 @@ def column_questions_text(error: InputError) -> str:
 
 def _import_files(contents: WorkbookContents, paths: Sequence[Path], replaces_order_book: bool) -> bool:
     """Read the files, say what they would change, and store that if the planner agrees. Return whether they agreed."""
-    workbook = contents.workbook
-    answers = columns_sheet.chosen_roles_in(contents.required_grid("columns")) if contents.is_current_format else {}
+    chosen_roles = {}
+    if contents.is_current_format:
+        chosen_roles = columns_sheet.chosen_roles_in(contents.required_grid("columns"))
     starts_afresh = replaces_order_book or afresh.has_nothing_to_keep(contents)
     try:
-        proposal = _propose(contents, paths, answers, starts_afresh)
+        proposal = _propose(contents, paths, chosen_roles, starts_afresh)
     except InputError as error:
         # Even so, Columns shows how the files were read, for the planner to correct before pressing Import again.
-        readings = _readings_despite_error(paths, answers, error)
-        record_files_and_fill_columns_sheet(contents, paths, readings, replaces_order_book)
-        if error.has_question and contents.is_current_format:  # The reader cannot tell what a column holds.
-            showing.bring_to_front(workbook, columns_sheet.NAME)
-            raise Refusal(f"Nothing was imported yet.\n\n{column_questions_text(error)}") from None
-        raise InputError([_fault_of_import(fault, paths) for fault in error.faults]) from None
-
+        column_readings = _readings_despite_error(paths, chosen_roles, error)
+        record_files_and_fill_columns_sheet(contents, paths, column_readings, replaces_order_book)
+        _ask_or_raise_faults(contents, paths, error)
     if contents.is_current_format:
         _show_proposal(contents, paths, proposal, replaces_order_book)
+    return _store_if_agreed(contents, paths, proposal)
+
+
+def _ask_or_raise_faults(contents: WorkbookContents, paths: Sequence[Path], error: InputError) -> NoReturn:
+    """Stop an import: refuse with the error's questions if Columns can take the answers, or else raise its faults."""
+    if error.has_question and contents.is_current_format:
+        showing.bring_to_front(contents.workbook, columns_sheet.NAME)
+        raise Refusal(f"Nothing was imported yet.\n\n{column_questions_text(error)}") from None
+    raise InputError([_fault_of_import(fault, paths) for fault in error.faults]) from None
+
+
+def _store_if_agreed(contents: WorkbookContents, paths: Sequence[Path], proposal: ImportProposal) -> bool:
+    """Ask the proposal's question. If the planner agrees, write its edits and unhide their sheets, and return True."""
+    workbook = contents.workbook
     edits = proposal.edits
     advice = HOW_TO_CORRECT if contents.is_current_format else "This cannot be undone."
     paragraphs = [*proposal.sentences, *edits.notes, proposal.question, advice]
@@ -125,9 +140,8 @@ def _import_files(contents: WorkbookContents, paths: Sequence[Path], replaces_or
     # Files that change nothing are not written, so that the planner keeps the Undo of their first import.
     if edits.blocks_by_sheet or edits.result_sheets:
         showing.write_and_show(workbook, edits.result_sheets, edits.blocks_by_sheet, undo_as=_name_of_import(paths))
-        showing.unhide(
-            workbook, edits.blocks_by_sheet.keys() - {memory.AS_PLANNED_SHEET}
-        )  # That sheet is always hidden.
+        sheets_to_unhide = edits.blocks_by_sheet.keys() - {memory.AS_PLANNED_SHEET}  # That one is always hidden.
+        showing.unhide(workbook, sheets_to_unhide)
     return True
 
 
@@ -136,84 +150,87 @@ def _show_proposal(
 ) -> None:
     """Fill in the sheets Columns and Import, and bring one to the front, where it is seen while the planner is asked.
 
-    Import is in front if it has changes to list and every header of the files is known. Otherwise Columns is.
+    That is Columns if the files have a header that it did not list before, or if Import has no changes to list.
     """
     workbook = contents.workbook
-    are_headers_known = columns_sheet.lists_every_header(contents.required_grid("columns"), proposal.column_readings)
-    record_files_and_fill_columns_sheet(
-        contents, paths, proposal.column_readings, replaces_order_book
-    )  # This fills in Columns.
+    old_columns_table = contents.required_grid("columns")
+    has_new_header = not columns_sheet.lists_every_header(old_columns_table, proposal.column_readings)
+    record_files_and_fill_columns_sheet(contents, paths, proposal.column_readings, replaces_order_book)
     import_sheet = log_sheet.import_sheet(proposal.change_rows)
     if proposal.change_rows:
-        showing.write_and_show(workbook, [import_sheet])  # This fills in Import, and brings it to the front.
+        showing.write_and_show(workbook, [import_sheet])
     else:  # The last import's rows are cleared, without bringing the sheet out.
         blocks.write(workbook, {import_sheet.name: showing.blocks_of(import_sheet)})
-    if not are_headers_known or not proposal.change_rows:
+    if has_new_header or not proposal.change_rows:
         showing.bring_to_front(workbook, columns_sheet.NAME)
 
 
 def _propose(
-    contents: WorkbookContents, paths: Sequence[Path], answers: Mapping[str, str], starts_afresh: bool
+    contents: WorkbookContents, paths: Sequence[Path], chosen_roles: Mapping[str, str], starts_afresh: bool
 ) -> ImportProposal:
-    """Work out what the files would change. A workbook or a first list replaces the book, and exports update it."""
+    """Work out what the files would change.
+
+    A file that has settings is another Multicut workbook, and replaces all the inputs. Other files are exports. They
+    replace the order book if it `starts_afresh` or is only the example, and otherwise they update it.
+    """
     if len(paths) == 1 and afresh.file_has_settings(paths[0]):
-        return afresh.proposal_from_workbook(contents, paths[0], answers)
-    exports = identify_exports(paths, remembered=answers)
-    if starts_afresh or afresh.replaces_example(contents, exports, answers):
-        return afresh.proposal_from_order_list(contents, exports, answers)
-    return _proposal_from_exports(contents, paths, tables={export.table_name for export in exports})
+        return afresh.proposal_from_workbook(contents, paths[0], chosen_roles)
+    exports = identify_exports(paths, remembered=chosen_roles)
+    if starts_afresh or afresh.replaces_example(contents, exports, chosen_roles):
+        return afresh.proposal_from_order_list(contents, exports, chosen_roles)
+    return _proposal_from_exports(contents, paths, table_names={export.table_name for export in exports})
 
 
-def _proposal_from_exports(contents: WorkbookContents, paths: Sequence[Path], tables: set[str]) -> ImportProposal:
-    """Propose to bring the workbook's book up to date with the exports at `paths`, which hold those `tables`."""
+def _proposal_from_exports(contents: WorkbookContents, paths: Sequence[Path], table_names: set[str]) -> ImportProposal:
+    """Propose to bring the order book up to date with the exports at `paths`, which hold the tables so named."""
     problem = contents.problem_with_scheduled_runs
-    start = start_date_change_for_import(problem, tables, date.today())
-    taken_in = import_exports(problem, paths, start.settings)
-    edits = edits_to_store(contents, taken_in.problem, taken_in.log_rows)
-    question = "Change those sizes, and import?" if taken_in.item_changes else "Import?"
-    sentences = [*start.notes, *taken_in.sentences, *taken_in.notes[: afresh.MOST_NOTES]]
-    preview = _preview_rows(taken_in)
-    if preview and contents.is_current_format:
+    start_change = start_date_change_for_import(problem, table_names, date.today())
+    imported = import_exports(problem, paths, start_change.settings)
+    edits = edits_to_store(contents, imported.problem, imported.log_rows)
+    question = "Change those sizes, and import?" if imported.item_changes else "Import?"
+    sentences = [*start_change.notes, *imported.sentences, *imported.notes[: afresh.MOST_NOTES]]
+    change_rows = _change_rows(imported)
+    if change_rows and contents.is_current_format:
         sentences.append(WHERE_TO_LOOK)
-    return ImportProposal(edits, sentences, question, taken_in.column_readings, preview)
+    return ImportProposal(edits, sentences, question, imported.column_readings, change_rows)
 
 
-def _preview_rows(taken_in: ImportResult) -> list[LogRow]:
+def _change_rows(imported: ImportResult) -> list[LogRow]:
     """Return the Import sheet's rows: one for each order line that the exports change, and for each new size."""
-    day = period_dates_or_labels(taken_in.problem)[0]
-    lines = taken_in.line_changes
+    day = period_dates_or_labels(imported.problem)[0]
+    line_changes = imported.line_changes
     changes_by_kind = {
-        "New": lines.new,
-        "Changed": lines.changed,
-        "Gone": lines.gone,
-        "Leaves the stock": lines.taken_as_shipped,
+        "New": line_changes.new,
+        "Changed": line_changes.changed,
+        "Gone": line_changes.gone,
+        "Leaves the stock": line_changes.taken_as_shipped,
     }
     rows = []
     for kind, changes in changes_by_kind.items():
         for change in changes:
             order = change.order if change.order else None
-            rows.append(
-                LogRow(day, kind, order, change.item_name, change.pieces_before, change.pieces_after, change.text)
-            )
-    for resized in taken_in.item_changes:
-        rows.append(LogRow(day, "New size", item=resized.item_name, details=resized.text))
+            row = LogRow(day, kind, order, change.item_name, change.pieces_before, change.pieces_after, change.text)
+            rows.append(row)
+    for item_change in imported.item_changes:
+        rows.append(LogRow(day, "New size", item=item_change.item_name, details=item_change.text))
     return rows
 
 
 def _readings_despite_error(
-    paths: Sequence[Path], answers: Mapping[str, str], error: InputError
+    paths: Sequence[Path], chosen_roles: Mapping[str, str], error: InputError
 ) -> list[ColumnReading]:
     """Return how the files' columns were read, in an import that stopped at `error`.
 
-    The error's own list may also have columns of the workbook's tables, so the files are identified again if possible.
+    `error.columns` may also have columns of the workbook's own tables, so it serves only if the files cannot be read.
     """
     try:
-        exports = identify_exports(paths, remembered=answers)
+        exports = identify_exports(paths, remembered=chosen_roles)
     except InputError:
         return list(error.columns)
-    files_readings = [reading for export in exports for reading in export.column_readings]
-    in_question = [reading for reading in error.columns if reading.was_asked_about]
-    return files_readings + in_question
+    readings_of_files = [reading for export in exports for reading in export.column_readings]
+    # The error's questions must reach Columns too. A header that is then listed twice gets one row, which asks.
+    readings_in_question = [reading for reading in error.columns if reading.was_asked_about]
+    return readings_of_files + readings_in_question
 
 
 def _fault_of_import(fault: Fault, paths: Sequence[Path]) -> Fault:

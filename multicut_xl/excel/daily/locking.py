@@ -1,7 +1,7 @@
 """The Lock runs button copies runs of the Schedule onto the Fixed runs sheet, all or none.
 
-A hidden sheet keeps a copy of the inputs as they were at the last plan. When they differ from it, the Summary asks for
-a new plan.
+To lock a run is the planner's word for making it a fixed run. The hidden sheet As planned keeps a copy of the inputs as
+they were at the last plan. When they differ from it, the Summary asks for a new plan.
 """
 
 from __future__ import annotations
@@ -56,9 +56,10 @@ def lock_runs(workbook: Any) -> str:
     showing.unhide(workbook, [sheet_name])
     if were_inputs_as_planned:  # The plan has these runs already, so the Summary need not ask for a new one.
         _mark_inputs_as_planned(workbook)
+    locked_runs = count_with_noun(len(new_runs), "run")
     return (
-        f"Locked {count_with_noun(len(new_runs), 'run')}. From the next plan on, locked runs come first in their day and stay as "
-        f"they are. To change or unlock one, edit or clear its rows on {sheet_name}."
+        f"Locked {locked_runs}. From the next plan on, locked runs come first in their day and stay as they are. "
+        f"To change or unlock one, edit or clear its rows on {sheet_name}."
     )
 
 
@@ -67,14 +68,8 @@ def may_replace_the_week(contents: WorkbookContents) -> bool:
 
     A week is under way once a day is closed or a run is fixed. Its plan matters, since Close the day reads its runs.
     """
-    workbook = contents.workbook
-    problem = contents.problem
-    has_closed_days = problem.done_period_count > 0
-    if (
-        contents.is_current_format and not has_closed_days
-    ):  # The current format drops its closed days, so only the Log tells.
-        has_closed_days = log_sheet.has_closed_day(workbook)
-    if not has_closed_days and not problem.fixed_runs:  # The week is not under way.
+    is_week_under_way = _has_closed_days(contents) or bool(contents.problem.fixed_runs)
+    if not is_week_under_way:
         return True
     if not contents.read_scheduled_week():  # There is no plan to lose.
         return True
@@ -82,7 +77,14 @@ def may_replace_the_week(contents: WorkbookContents) -> bool:
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "
         "Close the day cannot record them. Quick estimate leaves the plan alone.\n\nReplace the week's plan?"
     )
-    return planner_agrees(workbook, question, "Cut orders")
+    return planner_agrees(contents.workbook, question, "Cut orders")
+
+
+def _has_closed_days(contents: WorkbookContents) -> bool:
+    """Return whether any day was closed. Format 2 keeps such days as done periods, and the current one logs them."""
+    if contents.problem.done_period_count > 0:
+        return True
+    return contents.is_current_format and log_sheet.has_closed_day(contents.workbook)
 
 
 def write_as_fixed_runs(
@@ -108,8 +110,8 @@ def write_as_fixed_runs(
 
 def _selected_runs(workbook: Any, schedule: list[ScheduledRun]) -> list[ScheduledRun]:
     """Return the runs of the Schedule in which a cell is selected. Refuse if there are none."""
-    row_after_last_run = max(scheduled.sheet_rows.stop for scheduled in schedule)
-    selected_rows = _selected_rows(workbook, row_after_last_run)
+    last_row = max(scheduled.sheet_rows[-1] for scheduled in schedule)
+    selected_rows = _selected_rows(workbook, last_row)
     runs = [scheduled for scheduled in schedule if selected_rows.intersection(scheduled.sheet_rows)]
     if not runs:
         raise Refusal("On the Schedule, select a cell in each run that is to stay as it is. Then press Lock runs.")
@@ -137,13 +139,13 @@ def _selected_rows(workbook: Any, last_row: int) -> set[int]:
 
 
 def _refuse_past_runs(problem: Problem, runs: list[ScheduledRun]) -> None:
-    """Refuse if one of the runs is in a period that is done, or that the book no longer has."""
+    """Refuse if one of the runs is in a period that is done, or that the problem no longer has."""
     periods_to_come = problem.periods[problem.done_period_count :]
     for scheduled in runs:
-        period = scheduled.run.period
-        if period not in periods_to_come:
+        period_name = scheduled.run.period
+        if period_name not in periods_to_come:
             raise Refusal(
-                f"Nothing was locked: {period} is no longer to come. Press Plan week for an up-to-date Schedule."
+                f"Nothing was locked: {period_name} is no longer to come. Press Plan week for an up-to-date Schedule."
             )
 
 
@@ -156,9 +158,9 @@ def _are_inputs_as_planned(workbook: Any) -> bool:
 
 
 def _mark_inputs_as_planned(workbook: Any) -> None:
-    """Copy the inputs to the hidden sheet as they are now, so that they count as unchanged. A failure does no harm."""
-    # A write refuses if cells have changed since they were read. The button's own write has changed the sums on that
-    # sheet, so `watching_for_edits` starts anew, and forgets the earlier reads.
+    """Copy the inputs to As planned as they are now, so that they count as unchanged. A failure does no harm."""
+    # `blocks.write` refuses to overwrite an area that has changed since this button read it. Locking the runs has
+    # changed what the formulas on As planned show. So a new watch is started, which knows of no earlier reads.
     with suppress(Exception), blocks.watching_for_edits():
         copies = memory.copies_of_inputs(read_open_ranges(workbook))
         blocks.write(workbook, {memory.AS_PLANNED_SHEET: copies})

@@ -1,6 +1,6 @@
-"""When a table is rewritten, a planner's own columns keep their rows, and formulas stay where they still hold.
+"""When a table is rewritten, the columns that the planner added keep their rows, and formulas stay if they still hold.
 
-Throughout, a table's rows start with its header, and its body is the rest. An own column is one that the planner added.
+Throughout, a table's rows start with its header, and its body is the rest.
 """
 
 from __future__ import annotations
@@ -18,15 +18,17 @@ KEY_HEADINGS = {"orders": ("order", "item"), "rolls": ("grade", "width"), "fixed
 
 
 def rearranged_under_old_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows | None:
-    """Return the new rows with their cells moved under the sheet's own header, which is the first of `old_rows`.
+    """Return the new rows with their cells moved under the sheet's header, which is the first of `old_rows`.
 
-    In the planner's own columns, each new row gets the cells of the old row with the same key (see `KEY_HEADINGS`).
-    Return None if the sheet's header lacks one of the new columns, or if the table has a column for each period.
+    In the columns that the planner added, each new row gets the cells of the old row with the same key (see
+    `KEY_HEADINGS`). Return None if the sheet's header lacks one of the new columns, or if the table has a column for
+    each period.
     """
-    spec = TABLE_SPECS[table_name]  # Its `readable` has every heading that Multicut knows in this table.
+    spec = TABLE_SPECS[table_name]
     new_header, *new_body = new_rows
     headings = _headings_of(old_rows[0]) if old_rows else []
-    if spec.period_column or not set(new_header).issubset(headings):
+    has_column_for_each_period = bool(spec.period_column)
+    if has_column_for_each_period or not set(new_header).issubset(headings):
         return None
     indexes_on_sheet = [headings.index(heading) for heading in new_header]
     body = []
@@ -38,16 +40,18 @@ def rearranged_under_old_header(table_name: str, old_rows: Rows, new_rows: Rows)
 
     key_headings = KEY_HEADINGS.get(table_name, new_header[:1])
     key_indexes = [headings.index(heading) for heading in key_headings]
-    own_indexes = [index for index, heading in enumerate(headings) if heading not in spec.columns_by_name]
+    added_column_indexes = [index for index, heading in enumerate(headings) if heading not in spec.columns_by_name]
     old_header, *old_body = old_rows
-    _copy_own_cells(old_body, body, key_indexes, own_indexes)
+    _copy_added_cells(old_body, body, key_indexes, added_column_indexes)
     return [old_header, *body]
 
 
-def _copy_own_cells(old_body: Rows, new_body: Rows, key_indexes: Sequence[int], own_indexes: Sequence[int]) -> None:
-    """Copy into each new row the cells at `own_indexes` of the old row that has the same cells at `key_indexes`.
+def _copy_added_cells(
+    old_body: Rows, new_body: Rows, key_indexes: Sequence[int], added_column_indexes: Sequence[int]
+) -> None:
+    """Copy the cells of the planner's added columns into each new row, from the old row that has the same key.
 
-    If several rows have one key, they are paired in order.
+    A row's key is its cells at `key_indexes`. If several rows have one key, they are paired in order.
     """
     old_rows_by_key: defaultdict[tuple[str, ...], deque[list[Any]]] = defaultdict(deque)
     for old_row in old_body:
@@ -56,31 +60,31 @@ def _copy_own_cells(old_body: Rows, new_body: Rows, key_indexes: Sequence[int], 
         unpaired_old_rows = old_rows_by_key[_key_of(new_row, key_indexes)]
         if unpaired_old_rows:
             old_row = unpaired_old_rows.popleft()
-            for index in own_indexes:
+            for index in added_column_indexes:
                 new_row[index] = old_row[index]
 
 
 def with_formulas_restored(
-    new_rows: Rows, old_rows: Rows, typed_rows: Rows, our_header: Sequence[Any]
+    new_rows: Rows, old_rows: Rows, typed_rows: Rows, multicut_header: Sequence[Any]
 ) -> tuple[Rows, int]:
     """Return the new rows with the sheet's formulas put back where they still hold, and the number of formulas lost.
 
-    `old_rows` are the sheet's values, and `typed_rows` what is typed in the same cells. `our_header` names Multicut's
-    columns. There, a formula stays if neither its value nor its row's first cell changes. In an own column it always
-    stays, since the planner will have filled it down.
+    `old_rows` are the sheet's values, and `typed_rows` what is typed in the same cells. In one of Multicut's columns, a
+    formula stays if its value is unchanged and its row is still the same one, judging by the row's first cell. In a
+    column that the planner added, a formula always stays, since it will have been filled down.
     """
-    our_headings = {cell_text(heading).lower() for heading in our_header}
+    multicut_headings = set(_headings_of(multicut_header))
     headings = _headings_of(new_rows[0])
-    own_indexes = {index for index, heading in enumerate(headings) if heading not in our_headings}
+    added_column_indexes = {index for index, heading in enumerate(headings) if heading not in multicut_headings}
     rows_with_formulas = [list(row) for row in new_rows]
     lost_count = 0
     for row_index, (old_row, typed_row) in enumerate(zip(old_rows, typed_rows, strict=False)):
         formulas = {index: typed for index, typed in enumerate(typed_row) if typed.startswith("=")}
-        if row_index >= len(new_rows):  # The table has become shorter. A filled-down formula is no loss.
-            lost_count += len(formulas.keys() - own_indexes)
+        if row_index >= len(new_rows):  # The row is gone. A formula that was filled down into it is no loss.
+            lost_count += len(formulas.keys() - added_column_indexes)
             continue
         for index, formula in formulas.items():
-            if index in own_indexes or _is_cell_as_before(new_rows[row_index], old_row, index):
+            if index in added_column_indexes or _is_cell_as_before(new_rows[row_index], old_row, index):
                 rows_with_formulas[row_index][index] = formula
             else:
                 lost_count += 1
@@ -92,7 +96,8 @@ def _is_cell_as_before(row: list[Any], old_row: list[Any], index: int) -> bool:
     if index >= len(row):
         return False
     old_value = old_row[index] if index < len(old_row) else None
-    return cell_text(row[0]) == cell_text(old_row[0]) and cell_text(row[index]) == cell_text(old_value)
+    is_same_row = cell_text(row[0]) == cell_text(old_row[0])
+    return is_same_row and cell_text(row[index]) == cell_text(old_value)
 
 
 def _headings_of(header: Sequence[Any]) -> list[str]:

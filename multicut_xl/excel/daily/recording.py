@@ -1,7 +1,7 @@
 """This puts runs of the Schedule onto the Fixed runs sheet, in running order, and never one twice.
 
-A `Scheduled` is a run as the Schedule shows it, with names for its period, machine and items. A run of the problem has
-indexes for them. On Fixed runs, a run takes one row for each of its items.
+A `ScheduledRun` is a run as the Schedule shows it, with names for its period, machine and items. A run of the problem
+has indexes for them. On Fixed runs, a run takes one row for each of its items.
 """
 
 from __future__ import annotations
@@ -165,7 +165,10 @@ def _take_run_numbers(problem: Problem, new_runs: Sequence[ScheduledRun], taken:
 
 
 def _period_and_machine(problem: Problem, run: NamedRun) -> tuple[int, int]:
-    """Return the index of the run's period and of its machine. Refuse if the mill no longer has that machine."""
+    """Return the index of the run's period and of its machine. Refuse if the mill no longer has that machine.
+
+    The period must be one of the problem's, as the buttons fix only runs of periods that are still to come.
+    """
     machine_names = [machine.name for machine in problem.machines]
     if run.machine not in machine_names:
         raise Refusal("Nothing was recorded: the machines have changed since the last plan. Press Plan week first.")
@@ -186,8 +189,9 @@ def _match_fixed_runs(problem: Problem, schedule: Sequence[ScheduledRun]) -> dic
                 continue
             fixed = problem.as_named_run(run)
             for scheduled in unmatched:
-                is_same_slot = scheduled.run.period == fixed.period and scheduled.run.machine == fixed.machine
-                if is_same_slot and is_match(scheduled, fixed):
+                is_same_period = scheduled.run.period == fixed.period
+                is_same_machine = scheduled.run.machine == fixed.machine
+                if is_same_period and is_same_machine and is_match(scheduled, fixed):
                     matches[index] = scheduled
                     unmatched.remove(scheduled)
                     break
@@ -201,8 +205,8 @@ def _has_same_lanes_and_roll(scheduled: ScheduledRun, fixed: NamedRun) -> bool:
 
 def _has_same_items(scheduled: ScheduledRun, fixed: NamedRun) -> bool:
     """Return whether a run of the Schedule cuts the same items as the fixed run."""
-    scheduled_items = {item for item, _lanes, _cuts in scheduled.run.lanes}
-    fixed_items = {item for item, _lanes, _cuts in fixed.lanes}
+    scheduled_items = {item for item, _lane_count, _cuts in scheduled.run.lanes}
+    fixed_items = {item for item, _lane_count, _cuts in fixed.lanes}
     return scheduled_items == fixed_items
 
 
@@ -216,14 +220,14 @@ def _first_rows_of_runs(problem: Problem, table: FixedRunsTable) -> dict[RunKey,
     column_of = table.column_of
     first_rows: dict[RunKey, int] = {}
     calendar = calendar_of(problem)
-    machines_by_name = {machine.name.casefold(): index for index, machine in enumerate(problem.machines)}
+    machine_index_by_name = {machine.name.casefold(): index for index, machine in enumerate(problem.machines)}
     # A run's period, machine and number need stand only on its first row, so an empty cell takes the value above it.
     cells: dict[int, Any] = {}
     for row in table.body:
         cells |= row.cells
         machine_cell = cells.get(column_of["machine"]) if "machine" in column_of else None
         machine_name = cell_text(machine_cell).casefold()
-        machine = machines_by_name.get(machine_name, 0)  # A run with no machine is on the first.
+        machine = machine_index_by_name.get(machine_name, 0)  # A run with no machine is on the first.
         number = cell_text(cells.get(column_of["run"]))
         period_cell = cells.get(column_of["period"])
         for period in calendar.periods_meant_by(period_cell):  # A cell such as Mon may name several periods.
@@ -281,10 +285,10 @@ def _records_of_run(problem: Problem, run: NamedRun, number: int) -> list[Record
     """Return a record for each item of the run with that number. Only the first has the roll and the length."""
     cut_lengths = cut_lengths_by_name(problem)
     records: list[Record] = []
-    for item, lanes, cuts in run.lanes:
+    for item, lane_count, cuts in run.lanes:
         if item not in cut_lengths:
             raise Refusal(f"Nothing was recorded: {item} is no longer an item. Put it back, or press Plan week first.")
-        record = {"period": run.period, "machine": run.machine, "run": number, "item": item, "lanes": lanes}
+        record = {"period": run.period, "machine": run.machine, "run": number, "item": item, "lanes": lane_count}
         record["cuts"] = cuts_unless_full(cuts, run.length, cut_lengths[item])
         records.append(record)
     records[0] |= {"roll_width": run.roll_width, "length": run.length}

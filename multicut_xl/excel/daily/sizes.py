@@ -19,18 +19,20 @@ from multicut_xl.runs import Run
 
 
 def offer_to_write_off_resized_stock(contents: WorkbookContents) -> WorkbookContents:
-    """Offer to set the stock of each resized item to 0, and return the workbook as it stands after the answer."""
+    """Offer to set the stock of each resized item to 0, and return the workbook's contents after the answer."""
+    # These are the items of `contents.problem` too. Reading the Schedule refuses a protected one before the search.
     items = contents.problem_with_scheduled_runs.items
-    old_sizes = {number: size for number, size in _old_sizes(contents).items() if items[number].stock}
+    old_sizes = {item_index: size for item_index, size in _old_sizes(contents).items() if items[item_index].stock}
     if not old_sizes:
         return contents
     changes = []
-    for number, old_size in old_sizes.items():
-        item = items[number]
+    for item_index, old_size in old_sizes.items():
+        item = items[item_index]
         changes.append(f"{item.name} (was {old_size}, {item.stock:,.0f} in stock)")
     question = (
-        f"The size or grade has changed of {list_first_few(changes)}.\n\nSheets of the old size cannot serve the new one. "
-        "Take them off the stock?\n\nAnswer No only if the stock on Items is of the size that stands there now."
+        f"The size or grade has changed of {list_first_few(changes)}.\n\n"
+        "Sheets of the old size cannot serve the new one. Take them off the stock?\n\n"
+        "Answer No only if the stock on Items is of the size that stands there now."
     )
     if not planner_agrees(contents.workbook, question, "Plan week"):
         return contents
@@ -41,10 +43,10 @@ def offer_to_write_off_resized_stock(contents: WorkbookContents) -> WorkbookCont
 def refuse_if_items_resized(contents: WorkbookContents, runs: Sequence[Run]) -> None:
     """Refuse to close a day with these runs if that would count sheets of an old size as sheets of a new one."""
     items = contents.problem.items
-    items_cut = {lane.item for run in runs for lane in run.lane_groups}
-    for number, old_size in _old_sizes(contents).items():
-        item = items[number]
-        if number in items_cut or item.stock:
+    items_cut = {group.item for run in runs for group in run.lane_groups}
+    for item_index, old_size in _old_sizes(contents).items():
+        item = items[item_index]
+        if item_index in items_cut or item.stock:
             raise Refusal(
                 f"Nothing was closed: {item.name} was {old_size} when the day was planned. Put that back on Items, "
                 "and change it after the close. Or press Plan week first, if the day was cut to the new size."
@@ -52,37 +54,38 @@ def refuse_if_items_resized(contents: WorkbookContents, runs: Sequence[Run]) -> 
 
 
 def _write_off(contents: WorkbookContents, old_sizes: Mapping[int, str]) -> None:
-    """Set the stock of the resized items to 0, and log that. `old_sizes` has their sizes in words, by item number."""
+    """Set the stock of the resized items to 0, and log that. `old_sizes` has their sizes in words, by item index."""
     problem = contents.problem_with_scheduled_runs
     day = period_dates_or_labels(problem)[0]
     items = list(problem.items)
-    log = []
-    for number, old_size in old_sizes.items():
-        item = items[number]
-        items[number] = replace(item, stock=0.0)
+    log_rows = []
+    for item_index, old_size in old_sizes.items():
+        item = items[item_index]
+        items[item_index] = replace(item, stock=0.0)
         details = f"The stock was of {old_size}"
-        log.append(LogRow(day, "New size", item=item.name, planned=item.stock, really=0.0, details=details))
-    edits = edits_to_store(contents, replace(problem, items=tuple(items)), log)
+        # The Log's columns `planned` and `really` show the stock before and after.
+        log_rows.append(LogRow(day, "New size", item=item.name, planned=item.stock, really=0.0, details=details))
+    edits = edits_to_store(contents, replace(problem, items=tuple(items)), log_rows)
     showing.write_and_show(contents.workbook, [], edits.blocks_by_sheet, undo_as="the write-off of the old sizes")
 
 
 def _old_sizes(contents: WorkbookContents) -> dict[int, str]:
-    """Return the old size and grade, in words, of each item whose size or grade has changed, by the item's number.
+    """Return the old size and grade, in words, of each item whose size or grade has changed, by the item's index.
 
-    The old ones are those that the hidden sheet noted at the last plan, close or import.
+    The old ones are those that the hidden sheet As planned noted at the last plan, close or import.
     """
-    if not contents.is_current_format:  # Only the current format keeps the old sizes, on its hidden sheet.
+    if not contents.is_current_format:  # An older format does not keep them.
         return {}
     rows_then = blocks.read(contents.workbook, memory.AS_PLANNED_SHEET, memory.ITEM_SIZES_AREA)
     sizes_then = {cell_text(name): size for name, *size in rows_then}
     rows_now = memory.item_size_rows(table_rows(contents.problem)["items"])
     old_sizes = {}
-    for number, (name, *size_now) in enumerate(rows_now):
+    for item_index, (name, *size_now) in enumerate(rows_now):
         if name not in sizes_then:
             continue
         old_size = _size_in_words(sizes_then[name])
         if old_size != _size_in_words(size_now):
-            old_sizes[number] = old_size
+            old_sizes[item_index] = old_size
     return old_sizes
 
 

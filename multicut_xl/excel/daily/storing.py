@@ -1,7 +1,7 @@
-"""This turns a changed book into blocks of cells to write. A table that has not changed is left alone.
+"""This turns a changed order book into blocks of cells to write. A table that has not changed is left alone.
 
-A block is an area of a sheet, with the rows to put there. A table's rows start with its header. A workbook `is_daily`
-if it is of the current format, which has a Log, and keeps the items' sizes on a hidden sheet.
+A block is an area of a sheet, with the rows to put there. A table's rows start with its header. Only a workbook of the
+current format has a Log, and keeps the items' sizes on the hidden sheet As planned.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ class Edits:
     notes: list[str] = field(default_factory=list)
 
     def replace_inputs(self, input_cells: InputCells) -> None:
-        """Replace each table and setting that the entries have.
+        """Replace each table and setting that `input_cells` has.
 
         If the Items sheet changes, the hidden sheet's copy of the items' sizes is replaced too.
         """
@@ -55,9 +55,8 @@ class Edits:
         if "items" in input_cells.tables and self.contents.is_current_format:
             items_sheet = self.contents.required_grid("items").sheet
             if items_sheet in self.blocks_by_sheet:
-                self.blocks_by_sheet[memory.AS_PLANNED_SHEET][memory.ITEM_SIZES_AREA] = memory.item_size_rows(
-                    input_cells.tables["items"]
-                )
+                size_rows = memory.item_size_rows(input_cells.tables["items"])
+                self.blocks_by_sheet[memory.AS_PLANNED_SHEET][memory.ITEM_SIZES_AREA] = size_rows
 
     def replace_setting(self, name: str, values: list[Any]) -> None:
         """Put the values in the setting's cells, row by row, and empty any cells that are left."""
@@ -71,25 +70,25 @@ class Edits:
     def replace_table(self, name: str, rows: Rows) -> None:
         """Replace a table with the rows, of which the first is their header, unless it already reads the same.
 
-        The planner's own columns and formulas stay where they can, and a note says where they cannot.
+        The planner's added columns and formulas stay where they can, and a note says where they cannot.
         """
         if not _has_body(rows) and name not in self.contents.grids:
             return  # The workbook lacks the table, but there is nothing to put in it either.
         grid = self.contents.required_grid(name)
         area = area_of_grid(grid)
-        our_header = rows[0]
-        _require_room(name, area, height=len(rows), width=len(our_header))
+        multicut_header = rows[0]
+        _require_room(name, area, height=len(rows), width=len(multicut_header))
 
-        # Lay the rows out under the sheet's own header, if that has all of our columns.
-        old_rows = self._read_with_own_columns(grid)
-        new_rows = rearranged_under_old_header(name, old_rows, rows)
-        if new_rows is None:  # Our header replaces the sheet's, and any columns beside the table are left alone.
-            old_rows = [row[: grid.width] for row in old_rows]
-            new_rows = rows
-            if old_rows:
-                self._note_lost_columns(name, grid.sheet, old_header=old_rows[0])
-        if _as_texts(old_rows) != _as_texts(new_rows):
-            self._replace_keeping_formulas(grid, old_rows, new_rows, our_header)  # This also notes lost formulas.
+        rows_on_sheet = self._read_with_added_columns(grid)
+        rearranged_rows = rearranged_under_old_header(name, rows_on_sheet, rows)
+        if rearranged_rows is not None:  # The sheet's header has all of Multicut's columns, so it stays.
+            self._replace_if_changed(grid, rows_on_sheet, rearranged_rows, multicut_header)
+            return
+        # Multicut's header replaces the sheet's. Only the named range is overwritten, and no columns beside it.
+        rows_in_range = [row[: grid.width] for row in rows_on_sheet]
+        if rows_in_range:
+            self._note_lost_columns(name, grid.sheet, old_header=rows_in_range[0])
+        self._replace_if_changed(grid, rows_in_range, rows, multicut_header)
 
     def append_to_table(self, name: str, rows: Rows) -> None:
         """Add the rows below those that a table has. The first of them is their header, and is not added."""
@@ -102,7 +101,9 @@ class Edits:
         _require_room(name, area, height=len(old_rows) + len(body), width=len(header))
         only_old_header = old_rows[:1]
         new_rows = rearranged_under_old_header(name, only_old_header, rows)
-        if new_rows is None:  # The sheet's header does not suit, so the columns keep our own order.
+        if (
+            new_rows is None
+        ):  # A heading on the sheet is not Multicut's. Its columns are taken to be in the usual order.
             new_rows = rows
         free_area = area._replace(top=area.top + len(old_rows))
         self.blocks_by_sheet[grid.sheet][free_area] = new_rows[1:]
@@ -113,32 +114,35 @@ class Edits:
             blocks.unfilter_and_require_writable(self.contents.workbook, [log_sheet.NAME])
             self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.contents.workbook, rows)
 
-    def _replace_keeping_formulas(self, grid: Grid, old_rows: Rows, new_rows: Rows, our_header: list[Any]) -> None:
-        """Add the block of a table's new rows, with those of the planner's formulas that still hold. Note any lost."""
+    def _replace_if_changed(self, grid: Grid, old_rows: Rows, new_rows: Rows, multicut_header: list[Any]) -> None:
+        """Add the block of a table's new rows, unless they read the same as the old ones.
+
+        The planner's formulas stay where they still hold, and a note counts those that are lost.
+        """
+        if _as_texts(old_rows) == _as_texts(new_rows):
+            return
         area = area_of_grid(grid)
-        last_new_column = area.left + len(new_rows[0]) - 1  # The planner's own columns may lie beyond the range.
+        last_new_column = area.left + len(new_rows[0]) - 1  # The planner's added columns may lie beyond the range.
         area = area._replace(right=max(area.right, last_new_column))
         typed_rows = blocks.read_verbatim(self.contents.workbook, grid.sheet, [area])[area]
-        new_rows, lost_count = with_formulas_restored(new_rows, old_rows, typed_rows, our_header)
-        self.blocks_by_sheet[grid.sheet][area] = new_rows
+        rows_with_formulas, lost_count = with_formulas_restored(new_rows, old_rows, typed_rows, multicut_header)
+        self.blocks_by_sheet[grid.sheet][area] = rows_with_formulas
         if lost_count:
-            self.notes.append(
-                f"On {grid.sheet}, a figure takes the place of {count_with_noun(lost_count, 'formula')} of yours."
-            )
+            lost_formulas = count_with_noun(lost_count, "formula")
+            self.notes.append(f"On {grid.sheet}, a figure takes the place of {lost_formulas} of yours.")
 
     def _note_lost_columns(self, table_name: str, sheet_name: str, old_header: list[Any]) -> None:
-        """Add a note if the header that is being replaced has columns of the planner's own."""
+        """Add a note if the header that is being replaced has headings that Multicut does not know."""
         spec = TABLE_SPECS[table_name]
-        if spec.period_column:  # Its other headings are periods.
+        if spec.period_column:  # The table has a column for each period, so its unknown headings are periods.
             return
         headings = [cell_text(cell) for cell in old_header]
-        own_headings = [heading for heading in headings if heading and heading.lower() not in spec.columns_by_name]
-        if own_headings:
-            self.notes.append(
-                f"Multicut's own columns take the place of {list_first_few(own_headings)} on {sheet_name}."
-            )
+        added_headings = [heading for heading in headings if heading and heading.lower() not in spec.columns_by_name]
+        if added_headings:
+            lost_columns = list_first_few(added_headings)
+            self.notes.append(f"Multicut's own columns take the place of {lost_columns} on {sheet_name}.")
 
-    def _read_with_own_columns(self, grid: Grid) -> Rows:
+    def _read_with_added_columns(self, grid: Grid) -> Rows:
         """Read a table, with any columns that the planner has added right beside it, up to the first empty column."""
         area = area_of_grid(grid)
         rows = blocks.read(self.contents.workbook, grid.sheet, area._replace(right=LAST_COLUMN))
@@ -152,8 +156,8 @@ class Edits:
 class ImportProposal:
     """This is an import that is worked out, but not written.
 
-    The planner's box has the `sentences` and then the `question`. `readings` are for the Columns sheet, and `preview`
-    has the rows for the Import sheet.
+    The planner's box has the `sentences` and then the `question`. `column_readings` are for the Columns sheet, and
+    `change_rows` for the Import sheet.
     """
 
     edits: Edits
@@ -163,31 +167,32 @@ class ImportProposal:
     change_rows: Sequence[Row] = ()
 
 
-def edits_to_store(contents: WorkbookContents, problem: Problem, log: Sequence[Sequence[Any]] = ()) -> Edits:
-    """Return the edits that turn the workbook's inputs into `problem`, and that add the rows `log` to its Log.
+def edits_to_store(contents: WorkbookContents, new_problem: Problem, log_rows: Sequence[Sequence[Any]] = ()) -> Edits:
+    """Return the edits that turn the workbook's inputs into `new_problem`, and that add the rows to its Log.
 
-    `problem` is the workbook's own after some change, such as a close. Only what differs is written.
+    `new_problem` is the workbook's problem after some change, such as a close. Only what differs is written.
     """
     old = input_cells_of(contents.problem, format_version=contents.format_version)
-    new = input_cells_of(problem, format_version=contents.format_version)
+    new = input_cells_of(new_problem, format_version=contents.format_version)
     tables = _changed_tables(old.tables, new.tables)
-    history = tables.pop("history", None)  # This table is only ever added to.
-    tables.pop("columns", None)  # This one is the planner's alone.
+    history = tables.pop("history", None)  # The past demand is only ever added to.
+    tables.pop("columns", None)  # Only the planner changes the roles that are chosen for columns.
     settings = _changed_settings(old.settings, new.settings)
 
     edits = Edits(contents)
     edits.replace_inputs(InputCells(tables, settings))
     if history:
-        old_history = {tuple(row) for row in old.tables["history"][1:]}
-        header_and_new_rows = [row for row in history if tuple(row) not in old_history]
-        edits.append_to_table("history", header_and_new_rows)
-    edits.append_to_log(log)
-    has_plan_changed = (
-        problem.previous_named_runs != contents.problem_with_scheduled_runs.previous_named_runs
-    )  # `previous` has the plan's runs.
-    if has_plan_changed:
-        # A closed Monday's runs must leave the Schedule, or they would be taken for next Monday's.
-        edits.result_sheets += schedule_sheet_if_planned(problem)
+        header, *body = history
+        old_body = {tuple(row) for row in old.tables["history"][1:]}
+        new_rows = [row for row in body if tuple(row) not in old_body]
+        edits.append_to_table("history", [header, *new_rows])
+    edits.append_to_log(log_rows)
+
+    # A problem holds its last plan as `previous_named_runs`. If a close has taken Monday's runs out of that plan, they
+    # must leave the Schedule too, or they would be taken for next Monday's.
+    runs_on_schedule = contents.problem_with_scheduled_runs.previous_named_runs
+    if new_problem.previous_named_runs != runs_on_schedule:
+        edits.result_sheets += schedule_sheet_if_planned(new_problem)
     return edits
 
 
@@ -197,7 +202,8 @@ def default_setting_cells(setting_name: str) -> list[Any]:
         return []
     default = SETTING_SPECS[setting_name].default
     has_no_default = default in (MISSING, "")
-    if has_no_default or isinstance(default, tuple):
+    takes_several_values = isinstance(default, tuple)  # Such as capacity. Empty cells read back as its default.
+    if has_no_default or takes_several_values:
         return []
     return [default]
 

@@ -1,7 +1,8 @@
-"""The What if button tries out order lines or settings on its own sheet, and Accept trial puts them in the book.
+"""The What if button tries out order lines or settings on its own sheet, and Accept trial puts them in the order book.
 
-A trial is the lines and settings that are typed there, and the book is the real orders, stock and paper. The trial's
-plan waits in a hidden column of that sheet, with a fingerprint of all that it was made from.
+A trial is the lines and settings that are typed there, and the order book is the real orders, stock and paper. The
+trial's plan waits in a hidden column of that sheet, with a fingerprint of all that it was made from. A block is an area
+of a sheet, with the rows to write there.
 """
 
 from __future__ import annotations
@@ -61,9 +62,9 @@ def what_if(workbook: Any) -> str:
 
 
 def accept_trial(workbook: Any) -> str:
-    """Put the trial into the book and its plan on the Schedule, if the planner agrees. Return "", as no box follows.
+    """Put the trial into the order book and its plan on the Schedule, if the planner agrees. Return "" for no message.
 
-    Refuse if the book, its plan or the trial has changed since What if gave its answer.
+    Refuse if the order book, its plan or the trial has changed since What if gave its answer.
     """
     contents = _read_for_trial(workbook)
     trial_plan = TrialPlan.from_cells(blocks.read(workbook, whatif_sheet.NAME, TRIAL_PLAN_AREA))
@@ -77,29 +78,31 @@ def accept_trial(workbook: Any) -> str:
     edits = edits_to_store(contents, trial.problem_with_trial, _log_rows(trial))
     question = "\n\n".join([*_question_paragraphs(trial), *edits.notes])
     if planner_agrees(workbook, question, "Accept trial"):
-        plan = Plan(
-            trial.problem_with_trial, "plan", trial_plan.runs, trial_plan.lower_bound
-        )  # As if Plan week had made it.
+        # The trial's runs become a result of the `plan` job, as if Plan week had made them.
+        plan = Plan(trial.problem_with_trial, "plan", trial_plan.runs, trial_plan.lower_bound)
         _write_accepted(edits, plan)
     return ""
 
 
 def _write_accepted(edits: Edits, plan: Plan) -> None:
-    """Write an accepted trial's edits and its plan's sheets, and clear the trial. Undo can take it all back."""
+    """Add the clearing of the trial to its `edits`, and write them with its plan's sheets. Undo can take it back.
+
+    As after any plan, the inputs are copied to the hidden sheet As planned, by which the Summary notices later changes.
+    """
     contents = edits.contents
     workbook = contents.workbook
     sheets = report.plan_sheets(plan, format_version=contents.format_version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
-    # The hidden sheet's copy of the inputs is written twice. This first write only makes Undo record the old copy.
-    # The second, below, copies the inputs as they are once the trial is in them.
+    # Undo restores only the areas of this first write. So As planned is among them, though its copy is made too early.
     edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(contents.ranges, plan.problem)
     showing.write_and_show(workbook, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
+    # Now that the trial is among the inputs, they are copied again.
     changed_contents = WorkbookContents.read(workbook)
     blocks.write(workbook, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_contents.ranges, plan.problem)})
     showing.unhide_inputs_in_use(changed_contents)
-    sheets_with_content = [sheet.name for sheet in sheets if report.holds_results(sheet)]
-    showing.unhide(workbook, [log_sheet.NAME, *sheets_with_content])
+    sheets_with_results = [sheet.name for sheet in sheets if report.holds_results(sheet)]
+    showing.unhide(workbook, [log_sheet.NAME, *sheets_with_results])
 
 
 def _blocks_that_clear_trial() -> Blocks:
@@ -125,11 +128,11 @@ def _typed_trial(contents: WorkbookContents) -> Trial:
     """Return the trial that is typed in the What if sheet's two tables."""
     problem = contents.problem_with_scheduled_runs
     tables = {name: contents.required_grid(name) for name in TRIAL_TABLES}
-    return read_whatif_trial(problem, tables, settings={})  # The settings to try are in one of the tables.
+    return read_whatif_trial(problem, tables, settings={})  # Here, the settings to try are in one of the tables.
 
 
 def _show_whatif_sheet(workbook: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:
-    """Write the What if sheet and turn to it. Its hidden column gets the trial's plan, or is emptied."""
+    """Write the What if sheet and bring it to the front. Its hidden column gets the trial's plan, or is emptied."""
     rows_by_area = dict(showing.blocks_of(sheet))
     rows_by_area[TRIAL_PLAN_AREA] = trial_plan.to_cells() if trial_plan else []
     showing.write_and_show(workbook, [sheet], {sheet.name: rows_by_area})
@@ -147,10 +150,8 @@ def _question_paragraphs(trial: Trial) -> list[str]:
     """Return the paragraphs that ask whether to accept the trial, and say what it will change."""
     paragraphs = ["Accept the trial? Its plan replaces the plan on the Schedule."]
     if trial.line_indexes:
-        names = [
-            describe_line(trial.problem_with_trial, trial.problem_with_trial.lines[number])
-            for number in trial.line_indexes
-        ]
+        problem = trial.problem_with_trial
+        names = [describe_line(problem, problem.lines[line_index]) for line_index in trial.line_indexes]
         paragraphs.append(f"These lines join the orders, for the days that were wanted: {list_first_few(names)}.")
     if trial.settings:
         settings = [str(setting) for setting in trial.settings]
@@ -166,10 +167,11 @@ def _log_rows(trial: Trial) -> list[LogRow]:
     problem = trial.problem_with_trial
     today = period_dates_or_labels(problem)[0]
     rows = []
-    for number in trial.line_indexes:
-        line = problem.lines[number]
+    for line_index in trial.line_indexes:
+        line = problem.lines[line_index]
         order = line.order if line.order else None
         item_name = problem.items[line.item].name
+        # The Log has two columns for pieces, `planned` and `really`. The accepted pieces go in the second.
         rows.append(LogRow(today, "Accepted", order, item_name, really=line.open_pieces, details=f"Due {line.due}"))
     for setting in trial.settings:
         rows.append(LogRow(today, "Accepted", details=str(setting)))

@@ -1,6 +1,6 @@
 """This reads blocks of cells in an open workbook, and writes them whole or not at all.
 
-The macros called here are in template/vba/ForPython.bas.
+A block is an area of a sheet with its rows of values. The macros called here are in template/vba/ForPython.bas.
 """
 
 from __future__ import annotations
@@ -67,7 +67,7 @@ class ReadPlace(NamedTuple):
     area: Area
 
 
-_is_under_add_in = ContextVar("is_under_add_in", default=False)
+_uses_add_in_macros = ContextVar("uses_add_in_macros", default=False)
 # The values that each place held when the button first read it. It is set only within `watching_for_edits`.
 _first_reads: ContextVar[dict[ReadPlace, Rows]] = ContextVar("first_reads")
 
@@ -75,11 +75,11 @@ _first_reads: ContextVar[dict[ReadPlace, Rows]] = ContextVar("first_reads")
 @contextmanager
 def using_add_in_macros() -> Iterator[None]:
     """Run the add-in's macros in place of a workbook's own, which may be blocked, gone or a stranger's."""
-    token = _is_under_add_in.set(True)
+    token = _uses_add_in_macros.set(True)
     try:
         yield
     finally:
-        _is_under_add_in.reset(token)
+        _uses_add_in_macros.reset(token)
 
 
 @contextmanager
@@ -97,9 +97,9 @@ def watching_for_edits() -> Iterator[Mapping[ReadPlace, Rows]]:
 
 def run_macro(workbook: Any, name: str, *arguments: Any) -> Any:
     """Run a macro on the workbook, and return its answer. A macro that gives no text or number answers ""."""
-    if _is_under_add_in.get():
+    if _uses_add_in_macros.get():
         run = workbook.app.macro(f"{ADD_IN_FILE_NAME}!{name}")
-        answer = run(*arguments, workbook.name)
+        answer = run(*arguments, workbook.name)  # The add-in's macro must be told which workbook to work on.
     else:
         # xlwings' `Book.macro` does not double an apostrophe, and so fails on "Monday's plan.xlsm".
         escaped_name = workbook.name.replace("'", "''")
@@ -109,7 +109,10 @@ def run_macro(workbook: Any, name: str, *arguments: Any) -> Any:
 
 
 def hidden_row_numbers(workbook: Any, sheet_name: str, area: Area) -> set[int]:
-    """Return the numbers of the rows that a filter or the planner hides. A workbook of format 1 lacks the macro."""
+    """Return the numbers of the rows that a filter or the planner hides.
+
+    Do not call this with the macros of a workbook from the first release: they lack HiddenRows, so it would raise.
+    """
     answer = run_macro(workbook, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
     return {int(row_number) for row_number in answer.split()}
 
@@ -125,11 +128,7 @@ def read(workbook: Any, sheet_name: str, area: Area) -> Rows:
 
 
 def read_and_remember(workbook: Any, sheet_name: str, area: Area) -> Values:
-    """Return the area's values, and the parts of it that a macro can read. Keep a copy, to notice later edits.
-
-    As a rule the whole area is one part. It is split only around a cell that is formatted as a date but holds a number
-    such as 20261228, which is no date to Excel and makes a macro's read fail.
-    """
+    """Read the area's values. The first time that a button does so, keep a copy, by which `write` notices edits."""
     values = _read_filled_rows(workbook, sheet_name, area)
     place = ReadPlace(workbook.name, sheet_name, area)
     first_reads = _first_reads.get({})  # Outside `watching_for_edits`, the copy is not kept.
@@ -151,7 +150,10 @@ def read_verbatim(workbook: Any, sheet_name: str, areas: Sequence[Area]) -> Bloc
 
 
 def write(workbook: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
-    """Replace the blocks of each sheet. If Excel fails part of the way, what was there is put back."""
+    """Replace the blocks of each sheet. If Excel fails part of the way, what was there is put back.
+
+    Refuse if a sheet cannot be written, or if the planner has edited the cells since the button read them.
+    """
     unfilter_and_require_writable(workbook, blocks_by_sheet)
     old_blocks = {name: read_verbatim(workbook, name, list(blocks)) for name, blocks in blocks_by_sheet.items()}
     _refuse_if_edited(workbook, blocks_by_sheet)
@@ -169,9 +171,9 @@ def write(workbook: Any, blocks_by_sheet: Mapping[str, Blocks]) -> None:
 
 
 def unfilter_and_require_writable(workbook: Any, sheet_names: Iterable[str]) -> None:
-    """Refuse if one of the sheets is gone or protected. Otherwise show the rows that their filters hide.
+    """Clear each sheet's filter, so that a write reaches all its rows. Refuse if a sheet is gone or protected.
 
-    The macro MakeWritable checks a sheet and clears its filter. It answers with the trouble in words, or with "".
+    The macro MakeWritable does both. It answers with the trouble in words, or with "".
     """
     for sheet_name in sheet_names:
         trouble = run_macro(workbook, "MakeWritable", sheet_name)
@@ -191,10 +193,10 @@ def _read_filled_rows(workbook: Any, sheet_name: str, area: Area) -> Values:
     used = area_of_range(sheet.used_range)
     area = area._replace(bottom=min(area.bottom, used.bottom), right=min(area.right, used.right))
     if area.bottom < area.top or area.right < area.left:
-        return Values([], [])
+        return Values(rows=[], readable_parts=[])
     height = filled_height(workbook, sheet_name, area)
     if not height:
-        return Values([], [])
+        return Values(rows=[], readable_parts=[])
     area = area._replace(bottom=area.top + height - 1)
     if height * width_of(area) > MOST_CELLS:
         raise Refusal(f"{sheet_name}!{address(area)} is too large to read. Delete the stray cells at its far end.")
@@ -289,7 +291,7 @@ def _replace_block(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
         setattr(cells, _formula_property(sheet), excel_rows)
     else:
         write_values(sheet, area, excel_rows, engine)
-    _write_links(sheet, area, rows)
+    _write_links(sheet, area, rows)  # So far, each link has only its text.
 
 
 def _padded(rows: Rows) -> Rows:

@@ -1,7 +1,7 @@
-"""The Columns sheet has the planner's answers in the table `columns`, and beside them how the last files were read.
+"""The Columns sheet has the planner's chosen roles in the table `columns`, and beside it how the last files were read.
 
-An answer is the role that the planner has chosen for a file's header, such as `due` for "Del. date". A reading says
-which role the reader gave one column of a file, or that it had to ask.
+A role says what a file's column holds, such as `due` for the header "Del. date". A reading says which role one column
+of a file was given, or that Multicut had to ask. A `header_key` is the form in which headers are compared.
 """
 
 from __future__ import annotations
@@ -34,18 +34,19 @@ class _TableRow(NamedTuple):
 
 
 def chosen_roles_in(grid: Grid) -> dict[str, str]:
-    """Return the roles that the planner has chosen, by header, even if the rest of the workbook has faults."""
+    """Return the roles that the planner has chosen, by header. Raise `InputError` at the cell of an unknown role."""
     role_column = grid.left + 1
-    answers = {}
+    chosen_roles = {}
     for row in _table_rows(grid):
         if not row.header or not row.role:
             continue
         try:
-            parse_column_choice(row.header, row.role, remembered=True)  # This only checks the role.
+            # This call only checks the role. `remembered` has no part in the check, and just labels the result.
+            parse_column_choice(row.header, row.role, remembered=True)
         except BadCell as bad:
             raise InputError([grid.message_at(row.number, role_column, str(bad))]) from None
-        answers[row.header] = row.role
-    return answers
+        chosen_roles[row.header] = row.role
+    return chosen_roles
 
 
 def lists_every_header(grid: Grid, readings: Sequence[ColumnReading]) -> bool:
@@ -54,17 +55,17 @@ def lists_every_header(grid: Grid, readings: Sequence[ColumnReading]) -> bool:
     return all(header_key(reading.header) in listed for reading in readings)
 
 
-def column_readings_block(grid: Grid, readings: Sequence[ColumnReading], answers: Mapping[str, str]) -> Blocks:
-    """Return the block below the table's heading: a row for each header in `readings`, then the other `answers`."""
+def column_readings_block(grid: Grid, readings: Sequence[ColumnReading], chosen_roles: Mapping[str, str]) -> Blocks:
+    """Return the area below the table's heading, with a row for each header read, and then for other chosen roles."""
     readings_by_header: dict[str, list[ColumnReading]] = {}
     for reading in readings:
         readings_by_header.setdefault(header_key(reading.header), []).append(reading)
-    chosen_roles = {header_key(header): role for header, role in answers.items()}
+    chosen_role_by_key = {header_key(header): role for header, role in chosen_roles.items()}
 
     rows: Rows = []
-    for key, its_readings in readings_by_header.items():
-        rows.append(_header_row(its_readings, chosen_roles.get(key)))
-    for header, role in answers.items():
+    for key, readings_of_header in readings_by_header.items():
+        rows.append(_header_row(readings_of_header, chosen_role_by_key.get(key)))
+    for header, role in chosen_roles.items():
         if header_key(header) not in readings_by_header:
             rows.append([header, role])
 

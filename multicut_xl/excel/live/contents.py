@@ -1,4 +1,7 @@
-"""A `PlannersBook` is an open planner's workbook, as one press of a button reads it."""
+"""This holds what one press of a button reads from an open planner's workbook.
+
+Each release gave workbooks a new format, and the older formats must keep working.
+"""
 
 from __future__ import annotations
 
@@ -22,14 +25,14 @@ from multicut_xl.report.drawing.layout import Area
 
 SCHEDULE = "Schedule"
 SCHEDULE_CELLS = enclosing_area([Area.from_address("A1"), *report.RESULT_LAYOUTS[SCHEDULE].areas])
-DAILY_FORMAT = 3  # From this format on, a workbook holds only the present, and has the Day, the Log and Undo.
+CURRENT_FORMAT = 3  # From this format on, a workbook holds only the present, and has the Day, the Log and Undo.
 
 
 @dataclass(frozen=True)
 class WorkbookContents:
-    """This is a planner's workbook that is open in Excel.
+    """This is what a planner's workbook holds, while it is open in Excel.
 
-    `book` is xlwings' own object for it. `ranges` are its names, with the cells that they had when it was read.
+    `workbook` is xlwings' object for it. `ranges` are its names, with the cells that they had when it was read.
     """
 
     workbook: Any
@@ -48,8 +51,8 @@ class WorkbookContents:
 
     @property
     def is_current_format(self) -> bool:
-        """Return whether the workbook is of a format that moves on day by day, with a Day sheet, a Log and Undo."""
-        return self.format_version >= DAILY_FORMAT
+        """Return whether the workbook is of the current format, which has a Day sheet, a Log and Undo."""
+        return self.format_version >= CURRENT_FORMAT
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
@@ -58,10 +61,12 @@ class WorkbookContents:
         Inputs of later formats are left out: in a workbook of format 1, a range named `rolls` is the planner's own.
         """
         on_sheets = {name.lower(): grid for name, grid in self.ranges.items() if grid and grid.sheet}
-        # `SINCE` has the format that brought each input. A name that it lacks counts as of the first.
-        return {
-            name: grid for name, grid in on_sheets.items() if FIRST_FORMAT_BY_INPUT.get(name, 1) <= self.format_version
-        }
+        grids = {}
+        for name, grid in on_sheets.items():
+            first_format = FIRST_FORMAT_BY_INPUT.get(name, 1)  # A name that is not listed counts as of the first.
+            if first_format <= self.format_version:
+                grids[name] = grid
+        return grids
 
     @cached_property
     def problem(self) -> Problem:
@@ -70,14 +75,18 @@ class WorkbookContents:
 
     @cached_property
     def problem_with_scheduled_runs(self) -> Problem:
-        """Return the problem, with the runs of the Schedule as its previous plan. This clears the Schedule's filter."""
-        return with_plan_from_schedule(self.problem, self._unfiltered_schedule_cells)
+        """Return the problem, with the runs that are now on the Schedule as its previous plan.
+
+        The first use reads that sheet from Excel. It clears the sheet's filter, and refuses if it is gone or protected.
+        """
+        # The method is passed uncalled, so that a fault in reading the sheet can become a mere warning.
+        return with_plan_from_schedule(self.problem, read_schedule=self._unfilter_and_read_schedule)
 
     def promised_pieces(self) -> PromisedPieces | None:
         """Return the pieces that the plan gave each order line, or None if there are no lines or no Deliveries."""
         if not self.problem.lines or not has_sheet(self.workbook, DELIVERIES_SHEET_NAME):
             return None
-        area = report.RESULT_LAYOUTS[DELIVERIES_SHEET_NAME].areas[0]
+        area = report.RESULT_LAYOUTS[DELIVERIES_SHEET_NAME].areas[0]  # The first area has the table of lines.
         return promised_pieces_on_sheet(blocks.read(self.workbook, DELIVERIES_SHEET_NAME, area))
 
     def read_scheduled_week(self) -> list[report.ScheduledRun] | None:
@@ -85,7 +94,7 @@ class WorkbookContents:
         if not has_sheet(self.workbook, SCHEDULE):
             raise Refusal(f"The sheet {SCHEDULE} has been renamed or deleted. Give it back its name.")
         schedule = report.scheduled_runs(blocks.read(self.workbook, SCHEDULE, SCHEDULE_CELLS))
-        if schedule and schedule[0].run.period is None:  # The runs of Cut orders have no periods.
+        if schedule and schedule[0].run.period is None:  # The runs of the `cut` job have no periods.
             return None
         return schedule
 
@@ -101,7 +110,7 @@ class WorkbookContents:
         grid = self.grids.get(name)
         if not grid:
             return []
-        rows_in_range = list(grid.rows)[: grid.height]
+        rows_in_range = list(grid.rows)[: grid.height]  # A grid also has a margin of cells around its range.
         rows = [list(row[: grid.width]) for row in rows_in_range]
         return [row for row in rows if any(map(cell_text, row))]
 
@@ -121,10 +130,15 @@ class WorkbookContents:
         """Return whether a setting holds anything other than an empty cell or 0."""
         return self.setting_text(name) not in ("", "0")
 
-    def _unfiltered_schedule_cells(self) -> Rows:
-        """Show the rows that the Schedule's filter hides, and return its values. Refuse if it is gone or protected."""
+    def _unfilter_and_read_schedule(self) -> Rows:
+        """Clear the Schedule's filter, and return its values. Refuse if it is gone or protected."""
         blocks.unfilter_and_require_writable(self.workbook, [SCHEDULE])
         return blocks.read(self.workbook, SCHEDULE, SCHEDULE_CELLS)
+
+
+def has_current_format(workbook: Any) -> bool:
+    """Return whether an open workbook is Multicut's and of the current format, without reading its inputs."""
+    return undo.has_undo(workbook)  # Only that format has the Undo sheet.
 
 
 def has_sheet(workbook: Any, sheet_name: str) -> bool:

@@ -32,6 +32,7 @@ SHIPPED = "shipped"
 SECTIONS = (RUNS, MADE, ORDERED, SHIPPED)
 
 # A mark in the hidden column says what kind of row it is. A section's title has the section's name for its mark.
+# Saved workbooks hold these words, so they must not change.
 HEADER_MARK = "header"
 HAS_FIGURE_MARK = "entry"  # The row has a figure that can be corrected.
 FURTHER_ITEM_MARK = "more"  # The row has one more item of the run above it.
@@ -73,6 +74,7 @@ LAYOUT = Layout(
     ),
     header_row=2,
 )
+WHOLE_AREA = LAYOUT.areas[0]  # The layout has no other.
 
 
 class DayRow(NamedTuple):
@@ -83,8 +85,8 @@ class DayRow(NamedTuple):
     | made, ordered |        |                  |              |               |                | pieces         |
     | shipped       | order  | customer         | due date     |               | open pieces    | pieces shipped |
 
-    `as_filled` is the figure as Multicut filled it in, and `mark` is the hidden column. A title or a note stands in the
-    first cell, `number`.
+    `worked_out_figure` is the figure as Multicut filled it in, and `mark` is the hidden column. A title or a note
+    stands in the first cell, `number`.
     """
 
     number: Any = None
@@ -127,23 +129,22 @@ class DaySheetAsTyped:
 
 def idle_sheet() -> Sheet:
     """Return the sheet as a new workbook has it, with no day on it."""
-    return Sheet.from_blocks(
-        LAYOUT, [["Close the day"], ["Press Close the day, and the day is filled in here as planned."]]
-    )
+    rows = [["Close the day"], ["Press Close the day, and the day is filled in here as planned."]]
+    return Sheet.from_blocks(LAYOUT, rows)
 
 
-def closed_sheet(day: str, today: date, notes: Sequence[str]) -> Sheet:
+def closed_sheet(day_name: str, today: date, notes: Sequence[str]) -> Sheet:
     """Return the sheet that says that a day is closed. The notes are broken into lines, as no cell here wraps."""
-    rows = [DayRow(f"{day} is closed"), DayRow("The Log has what it made and shipped."), DayRow(mark=str(today))]
+    rows = [DayRow(f"{day_name} is closed"), DayRow("The Log has what it made and shipped."), DayRow(mark=str(today))]
     for note in notes:
         rows += [DayRow(line) for line in textwrap.wrap(note, LETTERS_IN_A_LINE)]
         rows.append(DayRow())
     return Sheet.from_blocks(LAYOUT, rows)
 
 
-def sheet_to_correct(day: str, planned_fingerprint: str, rows: Sequence[DayRow]) -> Sheet:
-    """Return the sheet that shows a day's rows for correcting. The day and the fingerprint go in the hidden column."""
-    title = DayRow(f"Close {day}", mark=day)
+def sheet_to_correct(day_name: str, planned_fingerprint: str, rows: Sequence[DayRow]) -> Sheet:
+    """Return the sheet that shows a day's rows for correcting. Its hidden column keeps the name and fingerprint."""
+    title = DayRow(f"Close {day_name}", mark=day_name)
     advice = DayRow(
         "Type over the shaded figures that differed. Then press Close the day again.", mark=planned_fingerprint
     )
@@ -186,7 +187,7 @@ def parse_day_sheet(cells: Sequence[Sequence[Any]]) -> DaySheetAsTyped:
 
 
 def fingerprint(rows: Sequence[DayRow]) -> str:
-    """Return a short text that changes whenever a cell of the rows does, other than `as_filled` or the mark."""
+    """Return a short text that changes whenever a cell of the rows does, other than the worked-out figure or the mark."""
     texts = []
     for row in rows:
         planners_cells = row._replace(worked_out_figure=None, mark=None)
@@ -210,7 +211,7 @@ def order_line_keys(rows: Iterable[DayRow]) -> Iterator[tuple[str, ...]]:
         yield (*key, str(times_seen[key]))
 
 
-def fault_at(row_number: int, text: str = "", column: int = FIGURE_COLUMN) -> Fault:
+def fault_at(row_number: int, text: str, column: int = FIGURE_COLUMN) -> Fault:
     """Return the text as a fault that links to a cell of the Day sheet."""
     cell = f"{column_letters(column)}{row_number}"
     return Fault(text, f"{NAME}!{cell}", NAME, cell)

@@ -1,7 +1,7 @@
 """This turns a problem into what a planner would type into a workbook's tables and settings.
 
-A workbook's `version` is its format, from 1 up to today's `FORMAT_VERSION`. `SINCE` has the format that brought each
-table and setting. A preset is a set of usual costs, which fills in those that the planner leaves empty.
+Each release gave workbooks a new format, from 1 up to today's `FORMAT_VERSION`. A preset is a set of usual costs, which
+fills in those that the planner leaves empty.
 """
 
 from __future__ import annotations
@@ -21,8 +21,7 @@ from multicut_xl.tables import SETTINGS_BY_PERIOD, TABLE_SPECS
 class InputCells:
     """These are a workbook's inputs by name. A table starts with its header, and a setting has a value for each cell.
 
-    `example` lists what came with the example week, for `inputs.assembly.example_rows`. `log` has the log's rows,
-    without a header.
+    `example_row_keys` identify the rows that came with the example week. `log_rows` are the Log's, without a header.
     """
 
     tables: dict[str, Rows]
@@ -31,16 +30,18 @@ class InputCells:
     log_rows: Sequence[Sequence[Any]] = ()
 
 
-def input_cells_of(problem: Problem, given: Collection[str] = (), format_version: int = FORMAT_VERSION) -> InputCells:
-    """Return the entries that read back as `problem`, as far as a workbook of that format `version` can hold it.
+def input_cells_of(
+    problem: Problem, extra_setting_names: Collection[str] = (), format_version: int = FORMAT_VERSION
+) -> InputCells:
+    """Return the cells that read back as `problem`, as far as a workbook of that format can hold it.
 
-    The settings are those that the planner typed, and any others that are named as `given`. A cost that the preset
-    chose is never among them.
+    The settings are those that the planner typed, and those in `extra_setting_names`. A cost that the preset chose is
+    never among them.
     """
     if format_version < FORMAT_VERSION:
         problem = _with_open_quantities(problem)
-    settings = _setting_entries(problem, given, format_version)
-    return InputCells(_table_entries(problem, format_version), settings)
+    settings = _cells_by_setting(problem, extra_setting_names, format_version)
+    return InputCells(_rows_by_table(problem, format_version), settings)
 
 
 def fit_to_cells(values: list[Any], cell_count: int) -> list[Any]:
@@ -48,44 +49,51 @@ def fit_to_cells(values: list[Any], cell_count: int) -> list[Any]:
     if len(values) <= cell_count:
         empty_cells = [None] * (cell_count - len(values))
         return values + empty_cells
-    in_own_cells = values[: cell_count - 1]
-    left_over = values[cell_count - 1 :]
-    last_cell = "; ".join(f"{value:.12g}" for value in left_over)
-    return [*in_own_cells, last_cell]
+    single_values = values[: cell_count - 1]
+    remaining_values = values[cell_count - 1 :]
+    last_cell = "; ".join(f"{value:.12g}" for value in remaining_values)
+    return [*single_values, last_cell]
 
 
-def _setting_entries(problem: Problem, given: Collection[str], format_version: int) -> dict[str, list[Any]]:
-    """Return the cells of each setting that was typed or is `given`, if a workbook of that format has the setting."""
-    values = {name: getattr(problem.settings, name) for name in given if name not in problem.preset_cost_names}
+def _cells_by_setting(
+    problem: Problem, extra_setting_names: Collection[str], format_version: int
+) -> dict[str, list[Any]]:
+    """Return the cells of each setting that was typed or is named as extra, if a workbook of that format has it."""
+    values = {
+        name: getattr(problem.settings, name) for name in extra_setting_names if name not in problem.preset_cost_names
+    }
     values |= typed_settings(problem)
-    entries = {}
+    cells_by_setting = {}
     for name in SETTING_SPECS:
         if name in values and FIRST_FORMAT_BY_INPUT[name] <= format_version:
-            entries[name] = _setting_cells(name, values[name])
-    return entries
+            cells_by_setting[name] = _setting_cells(name, values[name])
+    return cells_by_setting
 
 
 def _setting_cells(name: str, setting: Any) -> list[Any]:
     """Return a cell for each of a setting's values. For "" and for infinity, which means no limit, it is empty."""
     values = list(setting) if isinstance(setting, tuple) else [setting]
-    if (
-        name in SETTINGS_BY_PERIOD and len(values) > 1
-    ):  # Its one cell stays empty, as its values are in the periods table.
+    varies_by_period = name in SETTINGS_BY_PERIOD and len(values) > 1
+    if varies_by_period:  # Its cell stays empty, as its values are in the table `periods`.
         return []
     return [None if value in ("", math.inf) else value for value in values]
 
 
-def _table_entries(problem: Problem, format_version: int) -> dict[str, Rows]:
+def _rows_by_table(problem: Problem, format_version: int) -> dict[str, Rows]:
     """Return the rows of each table that a workbook of that format has."""
     has_no_orders_table = format_version < FIRST_FORMAT_BY_INPUT["orders"]
-    # With no Orders sheet, the lines are summed into the demand. Tonnes and the calendar's rules stay as typed.
-    tables = table_rows(problem, sum_lines=has_no_orders_table, by_weight=True, by_rule=True)
+    tables = table_rows(
+        problem,
+        sum_lines=has_no_orders_table,  # The order lines are then summed into the demand.
+        by_weight=True,  # What was typed in tonnes stays in tonnes.
+        by_rule=True,  # A row of `periods` such as Fri stays one row, and does not become one for each Friday.
+    )
     tables["demand"] = [_without_zeros(row) for row in tables["demand"]]
-    entries = {}
+    kept_tables = {}
     for name, rows in tables.items():
         if FIRST_FORMAT_BY_INPUT[name] <= format_version:
-            entries[name] = _without_later_columns(name, rows, format_version)
-    return entries
+            kept_tables[name] = _without_later_columns(name, rows, format_version)
+    return kept_tables
 
 
 def _without_zeros(row: list[Any]) -> list[Any]:
@@ -94,7 +102,7 @@ def _without_zeros(row: list[Any]) -> list[Any]:
 
 
 def _without_later_columns(table_name: str, rows: Rows, format_version: int) -> Rows:
-    """Return a table's rows without the columns that came in a later format than `version`."""
+    """Return a table's rows without the columns that came in a later format than `format_version`."""
     later_columns = {column.name for column in TABLE_SPECS[table_name].columns if column.since_format > format_version}
     kept_indexes = [index for index, heading in enumerate(rows[0]) if heading not in later_columns]
     kept_rows = []
@@ -106,8 +114,8 @@ def _without_later_columns(table_name: str, rows: Rows, format_version: int) -> 
 def _with_open_quantities(problem: Problem) -> Problem:
     """Give each order line only what is still to ship, since an older workbook has no column for what has shipped."""
     lines = tuple(map(_open_part, problem.lines))
-    later_lines = tuple(map(_open_part, problem.lines_due_later))
-    return replace(problem, lines=lines, lines_due_later=later_lines, completed_lines=())
+    lines_due_later = tuple(map(_open_part, problem.lines_due_later))
+    return replace(problem, lines=lines, lines_due_later=lines_due_later, completed_lines=())
 
 
 def _open_part(line: OrderLine) -> OrderLine:

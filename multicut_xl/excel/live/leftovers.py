@@ -25,10 +25,10 @@ def named_grids_in(path: Path) -> Mapping[str, Grid]:
 def with_unused_past_demand(
     input_cells: InputCells, grids: Mapping[str, Grid], replaced: Collection[str] = ()
 ) -> InputCells:
-    """Add to the entries the rows of past demand that the reader left out.
+    """Return `input_cells` with the rows of past demand (the table `history`) that a problem does not keep.
 
     These are the rows of items that are not made just now, and those that lack a forecast or an outcome. `grids` are
-    the inputs that the entries were read from, and `replaced` names the tables that came from elsewhere.
+    the inputs that the problem was read from, and `replaced` names the tables that came from another file.
     """
     if "history" in replaced:  # Then none of the old rows is wanted.
         return input_cells
@@ -44,14 +44,17 @@ def with_unused_past_demand(
 
 
 def _typed_history(grids: Mapping[str, Grid]) -> Rows:
-    """Return the rows that are typed in the table `history`, each as its date, item, forecast and actual demand."""
+    """Return the rows that are typed in the table `history`, each as its date, item, forecast and actual demand.
+
+    Return no rows if a column has a unit, such as tonnes, since its figures would be taken for pieces.
+    """
     if "history" not in grids:
         return []
     ignored_findings = Findings()  # The inputs were read before, and any faults were reported then.
     table = read_table("history", grids["history"], ignored_findings)
     if not table:
         return []
-    if any(column.unit for column in table.columns):  # Figures with a unit would need converting.
+    if any(column.unit for column in table.columns):
         return []
     columns = [table.column(role) for role in TABLE_SPECS["history"].column_names]
     rows = []

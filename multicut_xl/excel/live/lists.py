@@ -22,10 +22,11 @@ NUMBER_FORMATS = {datetime: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm", Pe
 
 
 def save_list_as_file(workbook: Any, folder: Path, stem: str) -> Path:
-    """Return a file that holds the list in front: the selected block if there is one, or else the active sheet.
+    """Save the order list in front as a file in `folder`, and return its path.
 
-    That is a copy in `folder`, unless the whole list is in a text file already. In the copy, each cell keeps its
-    address, so that a fault names the cell that the planner sees.
+    The list is the selected block if there is one, or else the active sheet. If that sheet is an unchanged text file,
+    nothing is saved, and the path is that file's. In a copy, each cell keeps its address, so that a fault names the
+    cell that the planner sees.
     """
     blocks.recalculate_if_manual(workbook.app)
     sheet = workbook.sheets.active
@@ -40,15 +41,16 @@ def save_list_as_file(workbook: Any, folder: Path, stem: str) -> Path:
         raise Refusal("There is no list here. Open an order list, or select one with its header row, and try again.")
 
     path = folder / f"{stem}.xlsx"
-    with xlsxwriter.Workbook(path, {"date_1904": counts_from_1904(workbook), "remove_timezone": True}) as copy_file:
-        copy = copy_file.add_worksheet(sheet.name)
-        formats = {kind: copy_file.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
+    options = {"date_1904": counts_from_1904(workbook), "remove_timezone": True}
+    with xlsxwriter.Workbook(path, options) as copy_workbook:
+        copy_sheet = copy_workbook.add_worksheet(sheet.name)
+        formats = {kind: copy_workbook.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
         # XlsxWriter counts rows and columns from 0.
         for merged in merged_areas:
-            copy.merge_range(merged.top - 1, merged.left - 1, merged.bottom - 1, merged.right - 1, None)
-        _copy_values(copy, area, rows, formats)
+            copy_sheet.merge_range(merged.top - 1, merged.left - 1, merged.bottom - 1, merged.right - 1, None)
+        _copy_values(copy_sheet, area, rows, formats)
         for row_number in blocks.hidden_row_numbers(workbook, sheet.name, area_filled_by(rows, area)):
-            copy.set_row(row_number - 1, options={"hidden": True})
+            copy_sheet.set_row(row_number - 1, options={"hidden": True})
     return path
 
 

@@ -1,6 +1,6 @@
 """The Log sheet says what each close and import did, and the Import sheet says what an import would do.
 
-Both are for the planner to read. No plan depends on them.
+No plan depends on either. The buttons look at the Log only to tell whether the order book is in use already.
 """
 
 from __future__ import annotations

@@ -26,18 +26,26 @@ def read_as_saved_file_would(workbook: Any, sheet_name: str, area: Area) -> Rows
     if not rows:
         return rows
     from_1904 = counts_from_1904(workbook)
-    for part in readable_parts:  # As a rule, the only part is the whole area.
+    # As a rule, the only part is the whole area. The parts leave out any impossible date, on which a macro would fail.
+    for part in readable_parts:
         # xlwings' err_to_str is no use: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
         answer = blocks.run_macro(workbook, "MisreadCells", sheet_name, address(part))
         rows_from_part = rows[part.top - area.top :]  # The slice shares its rows, so `rows` is corrected too.
         columns_before_part = part.left - area.left
         _correct_misread_cells(rows_from_part, columns_before_part, answer, from_1904)
     if from_1904:
-        # Excel has converted the cells that are formatted as dates. A bare number may be a date too, so the format
-        # General marks each likely one as counting from 1904, for the reader.
-        for row in rows:
-            row[:] = [_with_format(value, "General", from_1904) for value in row]
+        _tag_possible_1904_dates(rows)
     return rows
+
+
+def _tag_possible_1904_dates(rows: Rows) -> None:
+    """In the rows of a workbook that counts from 1904, tag each bare number that may be a date without its format.
+
+    `as_formatted` does the tagging: it makes a number within the range of recent dates a `From1904`. The format
+    General is passed because it changes nothing else.
+    """
+    for row in rows:
+        row[:] = [_with_format(value, "General", from_1904=True) for value in row]
 
 
 def counts_from_1904(workbook: Any) -> bool:

@@ -1,9 +1,8 @@
-"""A hidden sheet keeps a copy of the inputs as they were planned, so that a plain formula can tell when they change.
+"""The hidden sheet As planned keeps a copy of the inputs, so that a plain formula can tell when they change.
 
-A macro that watched for edits would empty Excel's undo list, and miss inputs that are formulas. From format 3 on, the
-sheet also has the costs that the last plan took, and the size that each item's stock was cut to.
-
-`SINCE` has the workbook format that brought each input. A preset fills in the costs that the planner leaves empty.
+The copy is made at each plan. A macro that watched for edits would empty Excel's undo list, and miss inputs that are
+formulas. From format 3 of the workbook on, the sheet also has the size that each item's stock was cut to, and the costs
+that the preset chose. A preset fills in the costs that the planner leaves empty.
 """
 
 from __future__ import annotations
@@ -12,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from multicut_xl.excel.live.areas import Rows
+from multicut_xl.excel.live.areas import Rows, area_of_grid, height_of
 from multicut_xl.excel.live.blocks import Blocks, FormattedNumber
 from multicut_xl.inputs import FIRST_FORMAT_BY_INPUT, Grid, table_rows
 from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
@@ -30,13 +29,13 @@ _PLANNED_FROM = [name for name in (*WORKBOOK_TABLES, *SETTING_SPECS) if name not
 # The inputs that are copied. A saved workbook has a formula for each row of its index, so a new format's names go
 # after all the older ones.
 COPIED_INPUTS = tuple(sorted(_PLANNED_FROM, key=lambda name: FIRST_FORMAT_BY_INPUT[name]))
-NO_PRESET_FIGURE_TEXT = "the preset's"  # This stands in place of the figure of a cost that the planner typed.
+NO_PRESET_FIGURE_TEXT = "the preset's"  # Settings shows this beside an empty cost whose figure is not known yet.
 
 # These are the sheet's areas, each as its top, left, bottom and right.
 COPY_INDEX_AREA = Area(7, 2, 6 + len(COPIED_INPUTS), 5)
 COPIES_AREA = Area(1, 8, LAST_ROW, 256)
-LAST_CHANGE_ID_AREA = Area(2, 4, 2, 4)  # See `undo`.
-LAST_IMPORT_AREA = Area(3, 4, 3, 5)  # The paths for Import again, and whether the whole book came from them.
+LAST_CHANGE_ID_AREA = Area(2, 4, 2, 4)  # Undo tells by this cell whether a change was finished.
+LAST_IMPORT_AREA = Area(3, 4, 3, 5)  # The paths for Import again, and whether the order book came from them.
 PRESET_COSTS_AREA = Area(201, 2, 200 + len(PRESET_COSTS), 2)
 ITEM_SIZES_AREA = Area(241, 1, LAST_ROW, 4)
 
@@ -61,7 +60,7 @@ def as_planned_blocks(ranges: Mapping[str, Grid | None], problem: Problem) -> Bl
     """
     blocks = copies_of_inputs(ranges)
     if source_from_named_ranges(ranges).format_version >= FIRST_FORMAT_BY_INPUT["preset"]:
-        blocks[PRESET_COSTS_AREA] = _chosen_costs(problem)
+        blocks[PRESET_COSTS_AREA] = _preset_cost_rows(problem)
         blocks[ITEM_SIZES_AREA] = item_size_rows(table_rows(problem)["items"])
     return blocks
 
@@ -82,10 +81,8 @@ def copies_of_inputs(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
     index: Rows = []
     copies: Rows = []
     for name in COPIED_INPUTS:
-        if (
-            FIRST_FORMAT_BY_INPUT[name] > format_version
-        ):  # `WATCHED` is in order of format, so the workbook has none of the rest either.
-            break
+        if FIRST_FORMAT_BY_INPUT[name] > format_version:
+            break  # The names are in order of format, so the workbook has none of the rest either.
         grid = grids.get(name)
         if grid is None or not grid.sheet:  # The name is missing or points at no cells. Its row stays empty.
             index.append([None, None, None, None])
@@ -93,16 +90,20 @@ def copies_of_inputs(ranges: Mapping[str, Grid | None]) -> dict[Area, Rows]:
         copy = _copy_of(grid)
         first_row = len(copies) + 1
         width = max(map(len, copy))
-        filled_cells = sum(value is not None for row in copy for value in row)
-        index.append([first_row, len(copy), width, filled_cells])
+        filled_count = sum(value is not None for row in copy for value in row)
+        index.append([first_row, len(copy), width, filled_count])
         copies += copy
     index_area = COPY_INDEX_AREA._replace(bottom=COPY_INDEX_AREA.top + len(index) - 1)
     return {index_area: index, COPIES_AREA: copies}
 
 
-def _chosen_costs(problem: Problem) -> Rows:
-    """Return a column with the figure that the preset chose for each cost. Settings shows it beside an empty cost."""
-    typed_names = problem.given_setting_names - problem.preset_cost_names
+def _preset_cost_rows(problem: Problem) -> Rows:
+    """Return a column with the figure that the preset chose for each cost. Settings shows it beside an empty cost.
+
+    The preset chose none for a cost that the planner typed. If the planner clears that cost, Settings shows
+    `NO_PRESET_FIGURE_TEXT` until the next plan.
+    """
+    typed_names = problem.given_setting_names - problem.preset_cost_names  # The preset's count as given too.
     rows: Rows = []
     for name in PRESET_COSTS:
         if name in typed_names:
@@ -117,9 +118,10 @@ def _copy_of(grid: Grid) -> Rows:
 
     An empty grid gives one empty cell.
     """
+    # A grid also has a margin of cells below and beside its range, which `height` and `width` cut off.
     rows = list(grid.rows)[: grid.height]
     if isinstance(grid, ExcelTableGrid):  # A formula sees neither its header nor its totals.
-        end_of_body = grid.height or 1
+        end_of_body = height_of(area_of_grid(grid))
         if grid.has_totals:
             end_of_body -= 1
         rows = rows[1:end_of_body]

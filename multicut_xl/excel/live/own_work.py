@@ -1,4 +1,7 @@
-"""A planner may add sheets, formulas and columns to a workbook. A new workbook does not get them, and this says so."""
+"""A planner may add sheets, formulas and columns to a workbook. A new workbook does not get them, and this says so.
+
+Throughout, `grids` are the workbook's inputs by name, and `warnings` are those from reading them.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from multicut_xl.report import empty_sheets
 from multicut_xl.report.drawing.layout import Area
 from multicut_xl.report.facts.wording import count_with_noun
 
-OUR_SHEETS = {"Start", "Help", "xlwings.conf", memory.AS_PLANNED_SHEET}
+MULTICUT_SHEETS = {"Start", "Help", "xlwings.conf", memory.AS_PLANNED_SHEET}
 # These came with format 3. In an older workbook, a sheet of one of these names is the planner's own.
 DAILY_SHEETS = {day_sheet.NAME, log_sheet.NAME, log_sheet.IMPORT_SHEET_NAME, undo.SHEET, whatif_sheet.NAME}
 WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
@@ -39,24 +42,18 @@ def filled_cells(workbook: Any, sheet_name: str, area: Area = WHOLE_SHEET) -> It
 
 
 def notes_on_additions_in_workbook(workbook: Any, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
-    """Return a note on the planner's own work in an open workbook, or no note if there is none.
-
-    `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
-    """
+    """Return a note on what the planner has added to an open workbook, or no note if there is nothing."""
     sheet_names = [sheet.name for sheet in workbook.sheets]
-    return _own_work_note(workbook.name, sheet_names, partial(filled_cells, workbook), grids, warnings)
+    return _note_on_additions(workbook.name, sheet_names, partial(filled_cells, workbook), grids, warnings)
 
 
 def notes_on_additions_in_file(path: Path, grids: Mapping[str, Grid], warnings: Iterable[str]) -> list[str]:
-    """Return a note on the planner's own work in a saved workbook, or no note if there is none.
-
-    `grids` are the workbook's inputs, and `warnings` are what the reader said of them.
-    """
-    is_mere_list = "items" not in grids or not grids["items"].height  # Only a named range has a height.
-    if is_mere_list:  # A list of orders stays in use, so nothing in it is left behind.
+    """Return a note on what the planner has added to a saved Multicut workbook, or no note if there is nothing."""
+    has_range_named_items = "items" in grids and bool(grids["items"].height)  # Only a named range has a height.
+    if not has_range_named_items:  # The file is a plain order list, and no workbook that the new one replaces.
         return []
     sheets = {sheet.name: sheet for sheet in saved_sheets(path)}
-    if any(sheet.formula_cells is None for sheet in sheets.values()):  # Its formulas cannot be seen.
+    if any(sheet.formula_cells is None for sheet in sheets.values()):  # This kind of file does not show formulas.
         return [f"Only the inputs come over, as values. Any sheets, formulas or columns of yours stay in {path.name}."]
 
     def saved_cells(sheet_name: str) -> Iterator[FilledCell]:
@@ -67,30 +64,34 @@ def notes_on_additions_in_file(path: Path, grids: Mapping[str, Grid], warnings: 
                 is_formula = sheet.formula_cells is not None and (row, column) in sheet.formula_cells
                 yield FilledCell(row, column, is_formula)
 
-    return _own_work_note(path.name, list(sheets), saved_cells, grids, warnings)
+    return _note_on_additions(path.name, list(sheets), saved_cells, grids, warnings)
 
 
-def _own_work_note(
+def _note_on_additions(
     file_name: str,
     sheet_names: list[str],
     cells_of_sheet: Callable[[str], Iterable[FilledCell]],
     grids: Mapping[str, Grid],
     warnings: Iterable[str],
 ) -> list[str]:
-    """Return a note that names the planner's own sheets, formulas and columns, or no note if there are none."""
+    """Return a note that names the planner's added sheets, formulas and columns, or no note if there are none."""
     unused_addresses = _addresses_of_unused_headings(warnings)
     # On Columns and What if, Multicut itself writes beside the tables, and that is not the planner's work.
     input_sheets = {grid.sheet for grid in grids.values()} - {columns_sheet.NAME, whatif_sheet.NAME}
-    formulas = []
-    columns = []
+    formula_addresses = []
+    column_addresses = []
     for sheet_name in sheet_names:
         if sheet_name in input_sheets:
             inputs = {name: grid for name, grid in grids.items() if grid.sheet == sheet_name}
             cells = list(cells_of_sheet(sheet_name))
-            formulas += _own_formulas(cells, inputs)
-            columns += _own_columns(cells, inputs, unused_addresses)
+            formula_addresses += _added_formulas(cells, inputs)
+            column_addresses += _added_columns(cells, inputs, unused_addresses)
 
-    places_by_kind = {"sheet": _own_sheets(sheet_names, grids), "formula": formulas, "column": columns}
+    places_by_kind = {
+        "sheet": _added_sheets(sheet_names, grids),
+        "formula": formula_addresses,
+        "column": column_addresses,
+    }
     phrases = []
     for kind, places in places_by_kind.items():
         if places:
@@ -110,18 +111,18 @@ def _addresses_of_unused_headings(warnings: Iterable[str]) -> set[str]:
     return addresses
 
 
-def _own_sheets(sheet_names: list[str], grids: Mapping[str, Grid]) -> list[str]:
+def _added_sheets(sheet_names: list[str], grids: Mapping[str, Grid]) -> list[str]:
     """Return the names of the sheets that are not Multicut's, and that hold none of the inputs in `grids`."""
-    known_sheets = set(OUR_SHEETS)
+    known_sheets = set(MULTICUT_SHEETS)
     known_sheets |= {grid.sheet for grid in grids.values()}
     known_sheets |= {sheet.name for sheet in empty_sheets()}
-    has_daily_sheets = "columns" in grids  # The table `columns` came in the same format as the daily sheets.
+    has_daily_sheets = "columns" in grids  # The input of that name came in format 3, as these sheets did.
     if has_daily_sheets:
         known_sheets |= DAILY_SHEETS
     return [name for name in sheet_names if name not in known_sheets]
 
 
-def _own_formulas(cells: Iterable[FilledCell], inputs: Mapping[str, Grid]) -> list[str]:
+def _added_formulas(cells: Iterable[FilledCell], inputs: Mapping[str, Grid]) -> list[str]:
     """Return the address of each of a sheet's cells that has a formula, and lies within one of that sheet's inputs."""
     addresses = []
     for cell in cells:
@@ -134,11 +135,11 @@ def _own_formulas(cells: Iterable[FilledCell], inputs: Mapping[str, Grid]) -> li
     return addresses
 
 
-def _own_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused_addresses: set[str]) -> list[str]:
+def _added_columns(cells: Iterable[FilledCell], inputs: Mapping[str, Grid], unused_addresses: set[str]) -> list[str]:
     """Return the first cell's address of each column that the planner has added to a sheet's table.
 
     Such a column has a cell outside all of that sheet's `inputs`, or its heading is at one of the `unused_addresses`,
-    which are those of the headings that the reader did not use.
+    which are those of the headings that Multicut did not use.
     """
     tables = [grid for name, grid in inputs.items() if name in TABLE_NAMES]
     if not tables:

@@ -1,4 +1,4 @@
-"""This reads the named ranges of an open workbook, unsaved edits included, into the reader's grids.
+"""This reads the named ranges of an open workbook, unsaved edits included, into grids.
 
 A `Grid` has an input's values, and says where on its sheet they lie.
 """
@@ -62,16 +62,16 @@ def read_open_ranges(workbook: Any) -> dict[str, Grid | None]:
         else:
             grids[name] = _constant_grid(defined_name.refers_to)
 
-    totals_by_table: dict[str, bool] = {}
+    has_totals_by_table: dict[str, bool] = {}
     for sheet_name, table in _excel_tables(workbook):
         name = table.name
         grids[name] = None
         if is_input_name(name):
             areas_by_sheet[sheet_name][name] = area_of_range(table.range)
-            totals_by_table[name] = bool(table.show_totals)
+            has_totals_by_table[name] = bool(table.show_totals)
 
     for sheet_name, areas in areas_by_sheet.items():
-        grids |= _grids_on_sheet(workbook, sheet_name, areas, totals_by_table)
+        grids |= _grids_on_sheet(workbook, sheet_name, areas, has_totals_by_table)
     return grids
 
 
@@ -84,11 +84,11 @@ def values_and_merged_areas(workbook: Any, sheet_name: str, area: Area) -> tuple
 
 
 def _grids_on_sheet(
-    workbook: Any, sheet_name: str, areas: Mapping[str, Area], totals_by_table: Mapping[str, bool]
+    workbook: Any, sheet_name: str, areas: Mapping[str, Area], has_totals_by_table: Mapping[str, bool]
 ) -> dict[str, Grid]:
     """Read one sheet, and return a grid for each of its named areas.
 
-    `totals_by_table` has the names that are Excel's own tables, and says of each whether it ends in a row of totals.
+    `has_totals_by_table` has the names that are Excel's own tables, each with whether it ends in a row of totals.
     """
     whole = _with_margin(enclosing_area(list(areas.values())))
     rows, merged = values_and_merged_areas(workbook, sheet_name, whole)
@@ -97,7 +97,7 @@ def _grids_on_sheet(
         cells = values_within(_with_margin(area), whole, rows)
         height = height_of(area)
         width = width_of(area)
-        if name in totals_by_table:
+        if name in has_totals_by_table:
             grids[name] = ExcelTableGrid(
                 cells,
                 sheet_name,
@@ -106,7 +106,7 @@ def _grids_on_sheet(
                 height,
                 width,
                 merged_blocks=merged,
-                has_totals=totals_by_table[name],
+                has_totals=has_totals_by_table[name],
             )
         else:
             grids[name] = Grid(cells, sheet_name, area.top, area.left, height, width, merged_blocks=merged)
@@ -171,14 +171,14 @@ def _halves(area: Area) -> tuple[Area, Area]:
 
 
 def _excel_tables(workbook: Any) -> Iterator[tuple[str, Any]]:
-    """Yield each of Excel's own tables, after its sheet's name. `book.names` does not list them."""
+    """Yield each of Excel's own tables, after its sheet's name. `workbook.names` does not list them."""
     for sheet in workbook.sheets:
         for table in sheet.tables:
             yield sheet.name, table
 
 
 def _with_margin(area: Area) -> Area:
-    """Widen the area by the rows below it and the columns beside it in which the reader looks for stray cells."""
+    """Widen the area by the rows below it and the columns beside it in which stray cells are looked for."""
     return area._replace(bottom=area.bottom + MARGIN_ROWS_BELOW, right=area.right + MARGIN_COLUMNS_BESIDE)
 
 
@@ -188,5 +188,5 @@ def _constant_grid(formula: str) -> Grid | None:
     if not constant:
         return None
     value = float(constant["number"]) if constant["number"] else constant["text"]
-    # The value is on no sheet: `top=0` keeps a row and a column out of its faults, which name the `source`.
+    # A fault's place is the `source` and then any row and column, which `top=0` leaves out: the value is on no sheet.
     return Grid([[value]], top=0, source="A name's own value,")

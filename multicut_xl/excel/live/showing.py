@@ -1,4 +1,7 @@
-"""This writes a button's sheets onto the open workbook, and brings out the hidden sheets that have something to say."""
+"""This writes a button's sheets onto the open workbook, and unhides sheets and columns once they are in use.
+
+A block is an area of a sheet, with the rows to write there.
+"""
 
 from __future__ import annotations
 
@@ -45,7 +48,7 @@ def offer_to_undo(workbook: Any) -> str:
     restored_names = undo.undo_last(workbook)  # This asks the planner first.
     if not restored_names:
         return ""
-    restored_results = []  # Their print areas must follow their rows.
+    restored_results = []  # The result sheets among them need their print areas set again.
     for sheet in report.empty_sheets():  # Only their names and layouts are used.
         if sheet.name in restored_names:
             cells = blocks.read(workbook, sheet.name, enclosing_area(sheet.layout.areas))
@@ -76,8 +79,8 @@ def unhide_inputs_in_use(contents: WorkbookContents) -> None:
         if not rows or heading not in rows[0]:
             continue
         index = rows[0].index(heading)
-        names_a_machine = any(cell_text(row[index]) for row in rows[1:])
-        if "machines" in tables_in_use or names_a_machine:
+        has_machine_name = any(cell_text(row[index]) for row in rows[1:])
+        if "machines" in tables_in_use or has_machine_name:
             _unhide_machine_column(contents, table_name, index)
 
 

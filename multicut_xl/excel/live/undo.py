@@ -1,8 +1,8 @@
 """This writes changes so that the Undo button can take them back, since a macro empties Excel's own undo list.
 
-A hidden sheet keeps a record of what the cells held before the last change, and a mark that no other change has. Both
-are written first. A cell of another sheet is written last, and repeats the mark. So even a Python that is killed
-halfway loses nothing, and the two marks then differ.
+The hidden Undo sheet keeps a record of what the cells held before the last change, and that change's unique id. Both
+are written first. The id is repeated on the hidden sheet As planned, and that is written last. So even a Python that is
+killed halfway loses nothing, and the two ids then differ.
 
 The record is JSON with three keys. `what` names the change, `places` has the inputs' addresses at that time, and
 `cells` has for each sheet the pairs of an area and its old rows.
@@ -27,8 +27,8 @@ from multicut_xl.tables import WORKBOOK_TABLES
 
 SHEET = "Undo"
 FIRST_CELL_NAME = "multicut_undo"  # The name of its first cell.
-MARK = Area(1, 1, 1, 1)
-RECORD = Area(2, 1, LAST_ROW, 1)
+CHANGE_ID_AREA = Area(1, 1, 1, 1)
+RECORD_AREA = Area(2, 1, LAST_ROW, 1)
 LAST_SETTING = list(SETTING_SPECS)[-1]  # It moves with any row that is inserted on Settings.
 LETTERS_IN_A_CELL = 4000  # Excel refuses a block in which a text has more than about 8,000.
 NOTHING_TO_UNDO = "There is nothing to undo. This button takes back the last close or import, once."
@@ -49,13 +49,13 @@ def write_undoably(workbook: Any, change: str, blocks_by_sheet: Mapping[str, Blo
         old_blocks = blocks.read_verbatim(workbook, sheet_name, list(new_blocks))
         old_cells[sheet_name] = list(old_blocks.items())
     record = json.dumps({"what": change, "places": _input_addresses(workbook), "cells": old_cells})
-    mark = [[f"change {uuid4().hex}"]]  # This is a block of one cell.
+    change_id = [[f"change {uuid4().hex}"]]  # This is a block of one cell.
 
-    # The blocks are written in this order: the record and its mark first, and the mark's repeat last.
-    in_order: dict[str, Blocks] = {SHEET: {RECORD: split_into_cells(record), MARK: mark}}
+    # The blocks are written in this order: the record and its id first, and the id's repeat last.
+    in_order: dict[str, Blocks] = {SHEET: {RECORD_AREA: split_into_cells(record), CHANGE_ID_AREA: change_id}}
     in_order.update(blocks_by_sheet)
-    memory_blocks = in_order.pop(memory.AS_PLANNED_SHEET, {})  # That sheet has the repeat, so it moves to the end.
-    in_order[memory.AS_PLANNED_SHEET] = {**memory_blocks, memory.LAST_CHANGE_ID_AREA: mark}
+    as_planned_blocks = in_order.pop(memory.AS_PLANNED_SHEET, {})  # That sheet moves to the end.
+    in_order[memory.AS_PLANNED_SHEET] = {**as_planned_blocks, memory.LAST_CHANGE_ID_AREA: change_id}
     blocks.write(workbook, in_order)
 
 
@@ -76,7 +76,7 @@ def undo_last(workbook: Any) -> list[str]:
     if not record:
         raise Refusal(NOTHING_TO_UNDO)
     _refuse_if_cells_moved(workbook, record)
-    # The question leaves out the hidden sheet and the Day sheet, which hold none of the planner's tables.
+    # The question leaves out As planned and the Day sheet, which hold none of the planner's tables.
     sheets_to_name = [name for name in record["cells"] if name not in (memory.AS_PLANNED_SHEET, day_sheet.NAME)]
     question = (
         f"Undo {record['what']}?\n\nThe sheets {', '.join(sheets_to_name)} go back to how they were. Anything that you "
@@ -85,7 +85,7 @@ def undo_last(workbook: Any) -> list[str]:
     if not planner_agrees(workbook, question, title="Undo"):
         return []
     old_blocks = _blocks_to_restore(record)
-    emptied_record: Blocks = {MARK: [], RECORD: []}
+    emptied_record: Blocks = {CHANGE_ID_AREA: [], RECORD_AREA: []}
     blocks.write(workbook, {**old_blocks, SHEET: emptied_record})
     return list(old_blocks)
 
@@ -102,14 +102,14 @@ def has_undo(workbook: Any) -> bool:
 
 
 def require_last_change_finished(workbook: Any) -> None:
-    """Refuse if the last change was cut off halfway: its mark was written, but not the mark's repeat."""
+    """Refuse if the last change was cut off halfway: its id was written, but not the id's repeat."""
     if not has_undo(workbook):
         return
-    mark = blocks.read(workbook, SHEET, MARK)
-    if not mark:
+    change_id = blocks.read(workbook, SHEET, CHANGE_ID_AREA)
+    if not change_id:
         return
-    repeated_mark = blocks.read(workbook, memory.AS_PLANNED_SHEET, memory.LAST_CHANGE_ID_AREA)
-    if mark != repeated_mark:
+    repeated_id = blocks.read(workbook, memory.AS_PLANNED_SHEET, memory.LAST_CHANGE_ID_AREA)
+    if change_id != repeated_id:
         raise Refusal(UNFINISHED)
 
 
@@ -117,7 +117,7 @@ def _read_record(workbook: Any) -> dict[str, Any]:
     """Return the record of the last change, which is empty if there is nothing to undo."""
     if not has_undo(workbook):
         return {}
-    text = join_cells(blocks.read(workbook, SHEET, RECORD))
+    text = join_cells(blocks.read(workbook, SHEET, RECORD_AREA))
     return json.loads(text) if text else {}
 
 
@@ -137,7 +137,7 @@ def _refuse_if_cells_moved(workbook: Any, record: Mapping[str, Any]) -> None:
 def _blocks_to_restore(record: Mapping[str, Any]) -> dict[str, dict[Area, Rows]]:
     """Return the record's old blocks by sheet.
 
-    The first block empties the cell that repeats the mark, so that `require_finished` notices if the undo is cut off.
+    The first block empties the cell that repeats the id, so that an undo that is cut off halfway is noticed too.
     """
     blocks_by_sheet: dict[str, dict[Area, Rows]] = {memory.AS_PLANNED_SHEET: {memory.LAST_CHANGE_ID_AREA: []}}
     for sheet_name, old_blocks in record["cells"].items():

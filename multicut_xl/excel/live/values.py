@@ -16,8 +16,9 @@ CELLS_AT_ONCE = 100_000  # xlwings writes no more in one call, since Excel may r
 class Values(NamedTuple):
     """These are the values that were read from an area.
 
-    `readable_parts` are the areas whose `Range.Value` Excel can give. Outside them are only plain numbers and empty
-    cells.
+    `readable_parts` are the areas whose `Range.Value` Excel can give. As a rule the whole area is one part. It is split
+    only around impossible dates, such as 20261228 in a cell that is formatted as a date. Outside the parts are only
+    plain numbers and empty cells.
     """
 
     rows: Rows

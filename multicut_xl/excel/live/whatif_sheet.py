@@ -22,7 +22,7 @@ from multicut_xl.runs import LaneGroup, Run
 NAME = whatif.LAYOUT.name
 LINE_COLUMNS = ("order", "customer", "item", "due", "quantity", "tonnes", "width", "length", "grade", "grammage")
 SETTING_COLUMNS = ("setting", "value", "period", "machine")
-# The tables by name, each with its header. The reader takes a cell in the three rows below one for a stray line.
+# The tables by name, each with its header. Keep three empty rows below each: a cell there is reported as a stray line.
 TRIAL_TABLE_AREAS = {"trial": Area.from_address("B6:K12"), "trial_settings": Area.from_address("B16:E20")}
 TRIAL_PLAN_AREA = Area(1, 13, LAST_ROW, 13)  # This is the hidden column.
 HOW_TO_TRY = (
@@ -38,13 +38,13 @@ LAYOUT = replace(
     merged_cells=("A3:K3",),
     row_heights={1: 30, 3: 52, 4: 6, 13: 3, 14: 3, 21: 3, 22: 3},
     format_rules=sections.format_rules("A23:K", "L"),
-    marks_column="L",
+    marks_column="L",  # This hidden column has each row's mark, a word such as "warning" that sets its style.
     landscape=True,
 )
 
 
 class TrialPlan(NamedTuple):
-    """This is the trial's plan. Its `fingerprint` is of the book, the book's plan and the trial when it was made."""
+    """This is the trial's plan. Its `fingerprint` is of the order book, its plan and the trial when it was made."""
 
     fingerprint: str
     runs: tuple[Run, ...]
@@ -76,11 +76,12 @@ def waiting_sheet(message: str = HOW_TO_TRY, faults: Sequence[Fault] = ()) -> Sh
             "A line for a new size needs its width and length. A setting goes by its name on the Settings sheet."
         )
         below.add_sentence("For a Saturday shift, try the setting hours with the value 8 and the period Sat.")
-    return Sheet.from_blocks(LAYOUT, [[NAME], [], [message]], below.rows, below.marks)
+    top_rows = [[NAME], [], [message]]
+    return Sheet.from_blocks(LAYOUT, top_rows, below.rows, below.marks)  # One block for each of the layout's areas.
 
 
 def _run_from_json(fields: list[Any]) -> Run:
-    """Make a run again from JSON, in which the run and each of its lanes became a plain list."""
+    """Make a run again from JSON, in which the run and each of its lane groups became a plain list."""
     run = Run(*fields)
-    lanes = tuple(LaneGroup(*lane) for lane in run.lane_groups)
-    return run._replace(lane_groups=lanes)
+    lane_groups = tuple(LaneGroup(*group_fields) for group_fields in run.lane_groups)
+    return run._replace(lane_groups=lane_groups)
