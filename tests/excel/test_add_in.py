@@ -133,7 +133,7 @@ def test_the_real_command_imports_the_same_modules_in_a_folder_of_planted_files(
         return done.returncode, sorted(re.findall(r"\| +([\w.]+)$", done.stderr, re.MULTILINE))
 
     status, modules = imported(arguments)
-    assert status == add_in.UNREACHABLE
+    assert status == add_in.EXCEL_UNREACHABLE
     assert {"xlwings", "numpy", "multicut_xl.excel.buttons"} <= set(modules)
     plant(tmp_path)
     assert imported(arguments) == (status, modules)

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from multicut_xl import report
-from multicut_xl.excel.live import planners_book
+from multicut_xl.excel.live import contents
 from multicut_xl.excel.setup.new import CHECKOUT_TEMPLATE
 from tests.excel.desk import ORDERS, Desk
 from tests.released.format_2.stored import FILES
@@ -70,7 +70,7 @@ def test_a_failed_run_leaves_the_last_plan_and_excel_as_they_were(mac, monkeypat
     assert not failures
     assert "Excel is busy" in (tmp_path / "multicut-error.txt").read_text()
 
-    monkeypatch.setattr(planners_book, "read_ranges", lambda ranges: print("noise", file=sys.stderr) or 1 / 0)
+    monkeypatch.setattr(contents, "read_ranges", lambda ranges: print("noise", file=sys.stderr) or 1 / 0)
     desk.press("CutOrders")
     assert plan_in(desk) == before
     assert desk["inputs_changed"].value is True
