@@ -21,8 +21,9 @@ from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.entries import InputCells, fit_to_cells, input_cells_of
 from multicut_xl.excel.setup.book_files import schedule_sheet_if_planned
 from multicut_xl.inputs import Grid
-from multicut_xl.inputs.cells.values import cell_text
+from multicut_xl.inputs.cells.values import Findings, cell_text
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN
+from multicut_xl.inputs.tables.locating import read_table
 from multicut_xl.preset import PRESET_COSTS
 from multicut_xl.problem import ITEM_PERIOD_TABLES, Problem
 from multicut_xl.report.drawing.layout import Area, Row, Sheet
@@ -91,19 +92,22 @@ class Edits:
         self._replace_if_changed(grid, rows_in_range, rows, multicut_header)
 
     def append_to_table(self, name: str, rows: Rows) -> None:
-        """Add the rows below those that a table has. The first of them is their header, and is not added."""
+        """Add the rows below those that a table has. The first is their header, which only an empty table gets."""
         if not _has_body(rows):
             return
         grid = self.contents.required_grid(name)
         area = area_of_grid(grid)
         old_rows = blocks.read(self.contents.workbook, grid.sheet, area)
+        if not old_rows:  # The planner has cleared even the header.
+            self.replace_table(name, rows)
+            return
         header, *body = rows
         _require_room(name, area, height=len(old_rows) + len(body), width=len(header))
-        only_old_header = old_rows[:1]
-        new_rows = rearranged_under_old_header(name, only_old_header, rows)
-        if (
-            new_rows is None
-        ):  # A heading on the sheet is not Multicut's. Its columns are taken to be in the usual order.
+        old_header = old_rows[0]
+        new_rows = rearranged_under_old_header(name, [old_header], rows)
+        if new_rows is None:  # The planner has renamed a heading, so the columns are found by what they mean.
+            new_rows = rearranged_under_old_header(name, [_roles_of_columns(name, grid)], rows)
+        if new_rows is None:  # Even that does not find them all, so they are taken to be in the usual order.
             new_rows = rows
         free_area = area._replace(top=area.top + len(old_rows))
         self.blocks_by_sheet[grid.sheet][free_area] = new_rows[1:]
@@ -232,6 +236,17 @@ def _changed_settings(old: Mapping[str, list[Any]], new: Mapping[str, list[Any]]
         if name not in new:
             changed[name] = default_setting_cells(name)
     return changed
+
+
+def _roles_of_columns(table_name: str, grid: Grid) -> list[str]:
+    """Return Multicut's name for each column of a table's range, such as `item` for "Product", or "" if unknown."""
+    ignored_findings = Findings()  # The inputs were read before, and any faults were reported then.
+    table = read_table(table_name, grid, ignored_findings)
+    if not table:
+        return []
+    role_by_column_number = {column.number: column.role for column in table.columns}
+    area = area_of_grid(grid)
+    return [role_by_column_number.get(number, "") for number in range(area.left, area.right + 1)]
 
 
 def _has_body(rows: Rows) -> bool:

@@ -207,3 +207,23 @@ def test_two_days_on_two_machines_with_one_down_on_the_second(tmp_path):
     assert day == WEDNESDAY
     assert paper == pytest.approx(845 - sum(run.length for run in tuesday))
     assert "002" not in lines
+
+
+def close_a_day_with_a_forecast(desk, history_header):
+    """Close a Monday on which 20 of A were expected, with this header on Past demand."""
+    desk.enter([("A", 1400, 1000, 20, 0, 0, 0, 0, 0, 0)], ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"))
+    desk["history"][0, :].value = history_header
+    desk.press("PlanWeek")
+    desk.press("CloseDay")
+
+
+def test_past_demand_goes_under_headings_that_the_planner_has_renamed_and_moved(desk):
+    close_a_day_with_a_forecast(desk, ["Product", "Forecast", "Actual", "Date"])
+    assert desk["history"][0, :].value == ["Product", "Forecast", "Actual", "Date"]
+    assert desk["history"][1, :3].value == ["A", 20, 20]
+
+
+def test_past_demand_gets_its_header_back_if_the_planner_has_cleared_it(desk):
+    close_a_day_with_a_forecast(desk, [None, None, None, None])
+    assert desk["history"][0, :].value == ["date", "item", "forecast", "actual"]
+    assert desk["history"][1, 1:].value == ["A", 20, 20]
