@@ -34,6 +34,7 @@ PLAIN_REFERENCE = re.compile(
 )
 OTHER_WORKBOOK = re.compile(r"\[[^\[\]]+\][^\[\]]*!")  # Such as [Orders.xlsx]Items!
 ONE_BLOCK = re.compile(r"[$\w:]+")  # Such as $A$4:$M$9, but not $A$4,$C$4.
+CONSTANT = re.compile(r'="(?P<text>(?:[^"]|"")*)"|=(?P<number>\d+\.?\d*)')  # Within a text, a quote is doubled.
 
 
 class Place(NamedTuple):
@@ -184,9 +185,9 @@ def _with_margin(area: Area) -> Area:
 
 def _constant_grid(formula: str) -> Grid | None:
     """Return a grid of one cell if a name's formula is a constant, such as `=2800` or `="box"`, or else None."""
-    constant = re.fullmatch(r'="(?P<text>.*)"|=(?P<number>\d+\.?\d*)', formula)
+    constant = CONSTANT.fullmatch(formula)
     if not constant:
         return None
-    value = float(constant["number"]) if constant["number"] else constant["text"]
+    value = float(constant["number"]) if constant["number"] else constant["text"].replace('""', '"')
     # A fault's place is the `source` and then any row and column, which `top=0` leaves out: the value is on no sheet.
     return Grid([[value]], top=0, source="A name's own value,")
