@@ -1,6 +1,6 @@
 """These are the worksheet functions. They give the figures of Quick estimate, and never load the solver.
 
-A rule is one of the quick ways to choose patterns, which an estimate tries in turn.
+A rule is a heuristic for choosing patterns. An estimate has a plan for each rule.
 
 The functions' wrappers are in template/vba/Formulas.bas. Each returns a sentence in place of its answer if an argument
 is wrong. Saved formulas give their arguments by position, so a new one goes at the end.
@@ -149,12 +149,13 @@ def _runs_table(problem: Problem, runs: Iterable[Run]) -> list[list[Any]]:
     table: list[list[Any]] = [
         ["Item", "Run", "Lanes", "Cuts", "Pieces", f"Length ({settings.web_unit})", f"Trim ({settings.unit})"]
     ]
-    for number, run in enumerate(runs, 1):
-        used_width = sum(lane.lane_count * problem.items[lane.item].width for lane in run.lane_groups)
+    for run_number, run in enumerate(runs, 1):
+        used_width = sum(group.lane_count * problem.items[group.item].width for group in run.lane_groups)
         trim = round(run.roll_width - used_width, 6)  # Rounding hides the noise of floats, such as 1e-13.
         length_and_trim: list[Any] = [run.length, trim]
-        for item, lanes, cuts in run.lane_groups:
-            table.append([problem.items[item].name, number, lanes, cuts, lanes * cuts, *length_and_trim])
+        for item, lane_count, cuts_per_lane in run.lane_groups:
+            pieces = lane_count * cuts_per_lane
+            table.append([problem.items[item].name, run_number, lane_count, cuts_per_lane, pieces, *length_and_trim])
             length_and_trim = ["", ""]  # They stand once for each run, so that the columns add up.
     return table
 

@@ -1,4 +1,4 @@
-"""An import starts the order book afresh if it replaces the example, fills an empty workbook, or is of a workbook.
+"""An import starts the order book afresh if it replaces the example, fills an empty workbook, or copies another.
 
 The order book is the order lines, the stock and the paper. The example is the made-up one in a new workbook. An order
 list is an export of orders or demand that gives its items' sizes. `InputCells` are the tables and settings to write:

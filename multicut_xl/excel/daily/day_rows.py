@@ -116,9 +116,9 @@ def _made_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
     """
     problem = day.problem
     rows = []
-    for item in range(len(problem.items)):
-        if uncorrected_day.good_pieces[item] or day.good_pieces[item]:
-            rows.append(_item_row(problem, item, day.good_pieces, uncorrected_day.good_pieces))
+    for item_index in range(len(problem.items)):
+        if uncorrected_day.good_pieces[item_index] or day.good_pieces[item_index]:
+            rows.append(_item_row(problem, item_index, day.good_pieces, uncorrected_day.good_pieces))
     if not rows:
         return []
     pieces = nouns(problem).pieces  # The mill's word for them, such as "sheets".
@@ -133,9 +133,9 @@ def _ordered_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
     """
     problem = day.problem
     rows = []
-    for item, forecast_by_period in enumerate(problem.forecast):
+    for item_index, forecast_by_period in enumerate(problem.forecast):
         if forecast_by_period.any():
-            rows.append(_item_row(problem, item, day.pieces_ordered, uncorrected_day.pieces_ordered))
+            rows.append(_item_row(problem, item_index, day.pieces_ordered, uncorrected_day.pieces_ordered))
     if not rows:
         return []
     title = "What was ordered in all of each item that has a forecast."

@@ -95,7 +95,7 @@ def write_as_fixed_runs(
 ) -> str:
     """Write `new_runs`, which are some of the `schedule`, among the fixed runs, and return the name of their sheet.
 
-    If `done_periods` is given, that setting is written too.
+    If `done_periods` is given, it is written too. It is the setting in which format 2 counts its closed days.
     """
     edits = Edits(contents)
     table = contents.required_grid("fixed_runs")

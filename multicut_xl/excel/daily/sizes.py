@@ -20,7 +20,7 @@ from multicut_xl.runs import Run
 
 def offer_to_write_off_resized_stock(contents: WorkbookContents) -> WorkbookContents:
     """Offer to set the stock of each resized item to 0, and return the workbook's contents after the answer."""
-    # These are the items of `contents.problem` too. Reading the Schedule refuses a protected one before the search.
+    # `contents.problem` has the same items. This also reads the Schedule, and so refuses early if it is protected.
     items = contents.problem_with_scheduled_runs.items
     old_sizes = {item_index: size for item_index, size in _old_sizes(contents).items() if items[item_index].stock}
     if not old_sizes:

@@ -55,7 +55,7 @@ class Edits:
             self.replace_setting(name, values)
         if "items" in input_cells.tables and self.contents.is_current_format:
             items_sheet = self.contents.required_grid("items").sheet
-            if items_sheet in self.blocks_by_sheet:
+            if items_sheet in self.blocks_by_sheet:  # It is there only if the table differs.
                 size_rows = memory.item_size_rows(input_cells.tables["items"])
                 self.blocks_by_sheet[memory.AS_PLANNED_SHEET][memory.ITEM_SIZES_AREA] = size_rows
 
@@ -221,6 +221,7 @@ def _changed_tables(old_tables: Mapping[str, Rows], new_tables: Mapping[str, Row
     changed = {}
     for name, rows in new_tables.items():
         old_rows = old_tables[name]
+        # A table such as `holding_costs` has a row for each item, and a column for each period.
         is_empty_period_table = name in ITEM_PERIOD_TABLES and not _has_body(rows) and not _has_body(old_rows)
         if is_empty_period_table:  # Only the periods in its header would change.
             continue

@@ -187,7 +187,7 @@ def parse_day_sheet(cells: Sequence[Sequence[Any]]) -> DaySheetAsTyped:
 
 
 def fingerprint(rows: Sequence[DayRow]) -> str:
-    """Return a short text that changes whenever a cell of the rows does, other than the worked-out figure or the mark."""
+    """Return a short text that changes whenever a cell of the rows does, but for the worked-out figure and mark."""
     texts = []
     for row in rows:
         planners_cells = row._replace(worked_out_figure=None, mark=None)

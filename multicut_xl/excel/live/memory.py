@@ -59,7 +59,8 @@ def as_planned_blocks(ranges: Mapping[str, Grid | None], problem: Problem) -> Bl
     They copy the inputs. From format 3 on, they also keep the preset's costs and the items' sizes.
     """
     blocks = copies_of_inputs(ranges)
-    if source_from_named_ranges(ranges).format_version >= FIRST_FORMAT_BY_INPUT["preset"]:
+    format_version = source_from_named_ranges(ranges).format_version
+    if format_version >= FIRST_FORMAT_BY_INPUT["preset"]:  # The preset came in format 3.
         blocks[PRESET_COSTS_AREA] = _preset_cost_rows(problem)
         blocks[ITEM_SIZES_AREA] = item_size_rows(table_rows(problem)["items"])
     return blocks
@@ -103,7 +104,8 @@ def _preset_cost_rows(problem: Problem) -> Rows:
     The preset chose none for a cost that the planner typed. If the planner clears that cost, Settings shows
     `NO_PRESET_FIGURE_TEXT` until the next plan.
     """
-    typed_names = problem.given_setting_names - problem.preset_cost_names  # The preset's count as given too.
+    # The given settings include the costs that the preset filled in.
+    typed_names = problem.given_setting_names - problem.preset_cost_names
     rows: Rows = []
     for name in PRESET_COSTS:
         if name in typed_names:
