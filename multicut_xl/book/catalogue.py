@@ -1,4 +1,4 @@
-"""Take an export's items in among a book's own. Sheets of one size are never given for another."""
+"""Merge an export's items into the order book's own. Stock of one size or paper never counts for another."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from multicut_xl.problem import Item, Problem
 from multicut_xl.runs import NamedRun
 
 _COUNT_COLUMNS = ("stock", "backlog")  # An export that has such a column sets it, even if every figure is 0.
-_SAME_PAPER = 0.05  # Grammages that are further apart than this share are different papers.
+_GRAMMAGE_TOLERANCE = 0.05  # Grammages that are further apart than this share are different papers.
 
 
 class ItemChange(NamedTuple):
-    """The export changes this item's size or paper. Its `stock` is of what it `was`, and is no longer counted."""
+    """An export changes this item's size or paper, so its `old_stock` no longer counts."""
 
     item_name: str
     old_description: str
@@ -34,60 +34,76 @@ class ItemChange(NamedTuple):
 
 
 class MergedItems(NamedTuple):
-    """The `book` has an export's items added to its own. `item_numbers` has the index there of each of them."""
+    """The `problem` has an export's items among its own. `item_indexes` has each exported item's index there."""
 
     problem: Problem
     item_indexes: list[int]
     item_changes: list[ItemChange]
 
 
-def merge_items(book: Problem, exported: Problem, roles: Collection[str]) -> MergedItems:
-    """Add the export's new items to the book, and update the known ones. Every item of the book keeps its number.
+def merge_items(problem: Problem, exported: Problem, roles: Collection[str]) -> MergedItems:
+    """Add an export's new items to the order book, and update the known ones, which keep their indexes.
 
     `roles` are the meanings of the export's columns, such as "stock". An item keeps each figure of a column that the
     export lacks. An item whose size or paper changes loses its old stock, and the runs that hold it are dropped.
     """
     given_fields = _fields_given(exported, roles)
-    items = [_with_typed_grade(book, item) for item in book.items]
-    books_grades = {item.grade.casefold(): item.grade for item in items}
-    # A name is known in any case of letters, but its exact spelling wins.
-    numbers_by_name = {item.name.casefold(): number for number, item in enumerate(items)}
-    numbers_by_name |= {item.name: number for number, item in enumerate(items)}
-    item_numbers = []
-    resized = []
-    for item in exported.items:
-        item = _with_typed_grade(exported, item)
-        item = replace(item, grade=books_grades.get(item.grade.casefold(), item.grade))  # The book's spelling stays.
-        name = item.name if item.name in numbers_by_name else item.name.casefold()
-        if name not in numbers_by_name:
-            item_numbers.append(len(items))
-            items.append(item)
+    # The two problems may name one paper differently. So the grades of both go back to how they were typed.
+    items = [_with_typed_grade(problem, item) for item in problem.items]
+    exported_items = _items_with_grades_spelt_as_in(exported, items)
+    known_indexes = _indexes_by_name(exported_items, items)
+
+    item_indexes = []
+    changes = []
+    for exported_item, index in zip(exported_items, known_indexes, strict=True):
+        if index is None:  # The item is new.
+            item_indexes.append(len(items))
+            items.append(exported_item)
             continue
-        number = numbers_by_name[name]
-        item_numbers.append(number)
-        old = items[number]
-        updates = _filled_fields(item, given_fields)
+        item_indexes.append(index)
+        old = items[index]
+        updates = _filled_fields(exported_item, given_fields)
         new = replace(old, **updates)
         if not _is_same_sheet(old, new):
-            resized.append(ItemChange(old.name, _size_and_paper(book, old), _size_and_paper(book, new), old.stock))
-            new = replace(new, stock=updates.get("stock", 0.0))
-        items[number] = new
-    book = with_items(book, items)
-    book = _without_runs_of(book, {change.item_name for change in resized})
-    return MergedItems(book, item_numbers, resized)
+            changes.append(ItemChange(old.name, _describe(problem, old), _describe(problem, new), old.stock))
+            new = replace(new, stock=updates.get("stock", 0.0))  # Only a stock that the export gives still counts.
+        items[index] = new
+
+    changed_names = {change.item_name for change in changes}
+    merged = _without_runs_of(with_items(problem, items), changed_names)
+    return MergedItems(merged, item_indexes, changes)
 
 
-def with_items(book: Problem, items: Sequence[Item]) -> Problem:
-    """Return the book with `items`, which are its own followed by any new ones.
+def _items_with_grades_spelt_as_in(exported: Problem, known_items: Sequence[Item]) -> list[Item]:
+    """Return the exported items with their typed grades. "KRAFT" becomes "Kraft" if the known items spell it so."""
+    known_spellings = {item.grade.casefold(): item.grade for item in known_items}
+    typed_items = [_with_typed_grade(exported, item) for item in exported.items]
+    return [replace(item, grade=known_spellings.get(item.grade.casefold(), item.grade)) for item in typed_items]
+
+
+def _indexes_by_name(items: Sequence[Item], known_items: Sequence[Item]) -> list[int | None]:
+    """Return, for each of the `items`, the index of the known item with its name, or None if there is none.
+
+    Capitals need not match, but the exact spelling wins.
+    """
+    index_by_name = {item.name.casefold(): index for index, item in enumerate(known_items)}
+    index_by_name |= {item.name: index for index, item in enumerate(known_items)}
+    return [index_by_name.get(item.name, index_by_name.get(item.name.casefold())) for item in items]
+
+
+def with_items(problem: Problem, items: Sequence[Item]) -> Problem:
+    """Return the order book with `items`, which are its own followed by any new ones.
 
     Each new item gets a forecast of 0, and an empty row in each table of items by periods.
     """
-    new_count = len(items) - len(book.items)
+    new_count = len(items) - len(problem.items)
     rows_below = ((0, new_count), (0, 0))  # np.pad takes the rows above and below, then the columns to each side.
     tables = {
-        name: np.pad(table, rows_below, constant_values=np.nan) for name, table in book.item_period_tables.items()
+        name: np.pad(table, rows_below, constant_values=np.nan) for name, table in problem.item_period_tables.items()
     }
-    return replace(book, items=tuple(items), forecast=np.pad(book.forecast, rows_below), item_period_tables=tables)
+    return replace(
+        problem, items=tuple(items), forecast=np.pad(problem.forecast, rows_below), item_period_tables=tables
+    )
 
 
 def _fields_given(exported: Problem, roles: Collection[str]) -> list[str]:
@@ -110,7 +126,7 @@ def _filled_fields(item: Item, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _with_typed_grade(problem: Problem, item: Item) -> Item:
-    """Return the item with its grade as it was typed: "kraft", where the reader has made that "kraft 120 g/m²"."""
+    """Return the item with its grade as the planner typed it: "kraft", which reading made "kraft 120 g/m²"."""
     return replace(item, grade=problem.typed_grade_of.get(item.grade, item.grade))
 
 
@@ -124,13 +140,13 @@ def _is_same_sheet(old: Item, new: Item) -> bool:
         return False
     if not old.grammage:  # There is no old grammage to differ from.
         return True
-    return new.grammage is not None and math.isclose(old.grammage, new.grammage, rel_tol=_SAME_PAPER)
+    return new.grammage is not None and math.isclose(old.grammage, new.grammage, rel_tol=_GRAMMAGE_TOLERANCE)
 
 
-def _size_and_paper(book: Problem, item: Item) -> str:
+def _describe(problem: Problem, item: Item) -> str:
     """Describe an item, as in "700 x 1000 mm, kraft, 300 g/m²". A winder's item has only a width."""
-    size = f"{item.width:g}" if book.is_winder else f"{item.width:g} x {item.length:g}"
-    text = f"{size} {book.settings.unit}"
+    size = f"{item.width:g}" if problem.is_winder else f"{item.width:g} x {item.length:g}"
+    text = f"{size} {problem.settings.unit}"
     if item.grade:
         text += f", {item.grade}"
     if item.grammage:
@@ -138,15 +154,15 @@ def _size_and_paper(book: Problem, item: Item) -> str:
     return text
 
 
-def _without_runs_of(book: Problem, item_names: set[str]) -> Problem:
+def _without_runs_of(problem: Problem, item_names: set[str]) -> Problem:
     """Drop the fixed and the planned runs that hold any of these items."""
 
     def holds_any(run: NamedRun) -> bool:
         """Tell whether the run has a lane of one of the items."""
         return any(name in item_names for name, _, _ in run.lanes)
 
-    fixed_runs = tuple(run for run in book.fixed_runs if not holds_any(book.as_named_run(run)))
-    if book.previous_named_runs is None:
-        return replace(book, fixed_runs=fixed_runs)
-    planned_runs = tuple(run for run in book.previous_named_runs if not holds_any(run))
-    return replace(book, fixed_runs=fixed_runs, previous_named_runs=planned_runs)
+    fixed_runs = tuple(run for run in problem.fixed_runs if not holds_any(problem.as_named_run(run)))
+    if problem.previous_named_runs is None:
+        return replace(problem, fixed_runs=fixed_runs)
+    planned_runs = tuple(run for run in problem.previous_named_runs if not holds_any(run))
+    return replace(problem, fixed_runs=fixed_runs, previous_named_runs=planned_runs)

@@ -1,4 +1,4 @@
-"""Work out how an export's order lines differ from the book's, and what is therefore taken to have shipped."""
+"""Work out how an export's order lines differ from the order book's, and what is therefore taken to have shipped."""
 
 from __future__ import annotations
 
@@ -27,11 +27,14 @@ _LIKENESSES: tuple[Callable[[OrderLine], Hashable], ...] = (
 # This matches 4712, 4,712, 4 712 and 4712.00. Its group leaves out the decimals.
 _SPELT_AS_A_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,.\s]\d{3})+)(?:[.,]00?)?")
 _DELIVERY_NUMBER = re.compile(r"[-/. ]\w{1,3}$")  # This matches the -1 of 1004-1.
-_TERMS = ("priority", "overrun", "underrun", "late_cost")
+_LINE_TERMS = ("priority", "overrun", "underrun", "late_cost")
 
 
 class LineChange(NamedTuple):
-    """One line has changed: `was` and `now` are its open pieces or, for a shipment, its item's stock."""
+    """One order line has changed.
+
+    The two figures are the line's open pieces. For a line that is taken as shipped, they are its item's stock instead.
+    """
 
     order: str
     customer: str
@@ -44,7 +47,8 @@ class LineChange(NamedTuple):
 class LineChanges(NamedTuple):
     """These are the changes that an import makes to the order lines.
 
-    `gone` has the lines that the export lacks, or shows as closed. `shipped` has those whose pieces leave the stock.
+    `gone` has the lines that the export lacks, or shows as complete. `taken_as_shipped` has those whose pieces leave
+    the stock.
     """
 
     new: tuple[LineChange, ...] = ()
@@ -54,139 +58,139 @@ class LineChanges(NamedTuple):
 
 
 def line_changes(
-    before: Problem, after: Problem, counted_items: set[int], cancelled: set[tuple[str, str]]
+    before: Problem, after: Problem, counted_item_indexes: set[int], cancelled_lines: set[tuple[str, str]]
 ) -> LineChanges:
-    """Return the lines that are new, changed, gone or shipped, between the book `before` an import and `after` it.
+    """Return the lines that are new, changed, gone or shipped, from the order book `before` an import to that `after`.
 
-    Nothing leaves the stock of the `counted_items`: a count is right as it stands. Nor does anything leave it with
-    a line that is `cancelled`. That set holds pairs of an order and an item's name.
+    Nothing leaves the stock of an item whose stock has just been counted. Nor does anything leave the stock with one of
+    the `cancelled_lines`, which are pairs of an order and an item's name.
     """
     old_lines = all_open_lines(before)
     new_open_lines = all_open_lines(after)
     new_lines = new_open_lines + after.completed_lines
-    closed_numbers = range(len(new_open_lines), len(new_lines))
-    successors = _match_lines(old_lines, new_lines)  # This maps an old line's number to its number among the new.
+    new_index_of = _match_lines(old_lines, new_lines)  # This maps an old line's index to its index in `new_lines`.
 
     changed = []
     gone = []
-    for number, old in enumerate(old_lines):
-        is_gone = number not in successors or successors[number] in closed_numbers
-        if is_gone:
-            gone.append(_line_change(after, old, was=old.open_pieces, now=0.0, details=f"{old.open_pieces:,.0f}"))
+    for old_index, old in enumerate(old_lines):
+        is_still_open = old_index in new_index_of and new_index_of[old_index] < len(new_open_lines)
+        if not is_still_open:
+            details = f"{old.open_pieces:,.0f}"
+            gone.append(_line_change(after, old, details, pieces_before=old.open_pieces, pieces_after=0.0))
             continue
-        new = new_lines[successors[number]]
-        differences = ", ".join(_differences(old, new))
-        if differences:
-            changed.append(_line_change(after, new, was=old.open_pieces, now=new.open_pieces, details=differences))
+        new = new_lines[new_index_of[old_index]]
+        details = ", ".join(_differences(old, new))
+        if details:
+            change = _line_change(after, new, details, pieces_before=old.open_pieces, pieces_after=new.open_pieces)
+            changed.append(change)
 
     added = []
-    matched = set(successors.values())
-    for number, new in enumerate(new_open_lines):
-        if number not in matched:
-            added.append(
-                _line_change(
-                    after, new, was=0.0, now=new.open_pieces, details=f"{new.open_pieces:,.0f} for {_due(new)}"
-                )
-            )
-    shipped = _taken_as_shipped(before, after, successors, counted_items, cancelled)
+    matched_indexes = set(new_index_of.values())
+    for new_index, new in enumerate(new_open_lines):
+        if new_index not in matched_indexes:
+            details = f"{new.open_pieces:,.0f} for {_due_text(new)}"
+            added.append(_line_change(after, new, details, pieces_before=0.0, pieces_after=new.open_pieces))
+    shipped = _taken_as_shipped(before, after, new_index_of, counted_item_indexes, cancelled_lines)
     return LineChanges(tuple(added), tuple(changed), tuple(gone), tuple(shipped))
 
 
 def _taken_as_shipped(
     before: Problem,
     after: Problem,
-    successors: Mapping[int, int],
-    counted_items: set[int],
-    cancelled: set[tuple[str, str]],
+    new_index_of: Mapping[int, int],
+    counted_item_indexes: set[int],
+    cancelled_lines: set[tuple[str, str]],
 ) -> Iterator[LineChange]:
     """Yield a change of stock for each old line that has gone or shrunk, and so must have had pieces from the stock.
 
-    `successors` maps an old line's number to its number among the new lines. Nothing leaves the stock of the
-    `counted_items`, or with a line whose order and item's name are in `cancelled`.
+    `new_index_of` maps an old line's index to its index among the new lines. Nothing leaves the stock of an item that
+    has just been counted, or with a line whose order and item's name are in `cancelled_lines`.
     """
     old_lines = all_open_lines(before)
     new_lines = all_open_lines(after) + after.completed_lines
-    gains = _Gains(old_lines, all_open_lines(after), successors)
-    waiting = _stock_waiting_by_line(before)
-    stock = after.opening_stock.tolist()
-    cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled}
-    for number, old in enumerate(old_lines):
-        new = new_lines[successors[number]] if number in successors else None
+    gains = _GainsByOrder(old_lines, all_open_lines(after), new_index_of)
+    waiting_stock = _stock_waiting_by_line(before)
+    stock_by_item = after.opening_stock.tolist()
+    cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled_lines}
+    for index, old in enumerate(old_lines):
+        new = new_lines[new_index_of[index]] if index in new_index_of else None
         still_open = new.open_pieces if new else 0.0
-        moved = gains.take(
-            old, lost=old.open_pieces - still_open
-        )  # These went to other lines of its order, and did not ship.
+        moved_to_other_lines = gains.take_moved_pieces(old, lost_pieces=old.open_pieces - still_open)
         key = _order_key(old.order), after.items[old.item].name.casefold()
         is_cancelled = new is None and key in cancelled_keys
-        if is_cancelled or old.item in counted_items:
+        if is_cancelled or old.item in counted_item_indexes:
             continue
-        in_stock = stock[old.item]
-        pieces = min(_pieces_shipped(old, new, moved, waiting[number]), in_stock)
+        stock = stock_by_item[old.item]
+        pieces = min(_pieces_shipped(old, new, moved_to_other_lines, waiting_stock[index]), stock)
         if pieces > PIECE_EPSILON:
-            yield _line_change(after, old, was=in_stock, now=in_stock - pieces, details=f"{pieces:,.0f}")
-            stock[old.item] -= pieces
+            yield _line_change(after, old, f"{pieces:,.0f}", pieces_before=stock, pieces_after=stock - pieces)
+            stock_by_item[old.item] -= pieces
 
 
-def _line_change(book: Problem, line: OrderLine, was: float, now: float, details: str) -> LineChange:
-    """Return a change to one of the book's lines, with a text that names the line and then gives the `details`."""
-    item = book.items[line.item].name
-    return LineChange(line.order, line.customer, item, was, now, text=f"{describe_line(book, line)}, {details}")
+def _line_change(
+    problem: Problem, line: OrderLine, details: str, pieces_before: float, pieces_after: float
+) -> LineChange:
+    """Return a change to one order line, with a text that names the line and then gives the `details`."""
+    item_name = problem.items[line.item].name
+    text = f"{describe_line(problem, line)}, {details}"
+    return LineChange(line.order, line.customer, item_name, pieces_before, pieces_after, text)
 
 
-class _Gains:
+class _GainsByOrder:
     """This counts, by item and order, the pieces by which lines have grown, or that are on new lines.
 
     An ERP splits and joins the deliveries of an order. Pieces that move between its lines have not shipped.
     """
 
     def __init__(
-        self, old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine], successors: Mapping[int, int]
+        self, old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine], new_index_of: Mapping[int, int]
     ) -> None:
-        """Count the gains. `successors` maps an old line's number to that of the same line among the new ones."""
+        """Count the gains. `new_index_of` maps an old line's index to that of the same line among the new ones."""
         # A line's gain is its open pieces now less those before. A new line had none, and one that shrank gains 0.
-        open_before = {new_number: old_lines[old_number].open_pieces for old_number, new_number in successors.items()}
+        open_before = {new_index: old_lines[old_index].open_pieces for old_index, new_index in new_index_of.items()}
         self._by_item: dict[int, Counter[str]] = defaultdict(Counter)
-        for number, line in enumerate(new_lines):
-            growth = round(line.open_pieces - open_before.get(number, 0.0))
+        for index, line in enumerate(new_lines):
+            growth = round(line.open_pieces - open_before.get(index, 0.0))
             self._by_item[line.item][_order_key(line.order)] += max(0, growth)
 
-    def take(self, old: OrderLine, lost: float) -> float:
-        """Return how many of the pieces that a line has `lost` are now on its order's other lines, such as 1004-1.
+    def take_moved_pieces(self, old: OrderLine, lost_pieces: float) -> float:
+        """Return how many of a line's `lost_pieces` are now on other lines of its order, such as 1004-1 for 1004.
 
         Those pieces are taken off the gains, so that no other line can count them again.
         """
-        if not old.order or lost <= 0:
+        if not old.order or lost_pieces <= 0:
             return 0.0
         gains_by_order = self._by_item[old.item]
+        # The key of order 004712 is 4712, but that of its delivery 004712-1 keeps the zeros. So try both spellings.
         old_spellings = {_order_key(old.order), old.order.casefold()}
         moved = 0
         for order, gain in gains_by_order.items():
             without_delivery = _DELIVERY_NUMBER.sub("", order)
             if order in old_spellings or without_delivery in old_spellings:
-                pieces = min(round(lost) - moved, gain)
+                pieces = min(round(lost_pieces) - moved, gain)
                 gains_by_order[order] -= pieces
                 moved += pieces
         return moved
 
 
 def _match_lines(old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine]) -> dict[int, int]:
-    """Map the number of each old line to that of the same line among the new ones, if it is still there.
+    """Map the index of each old line to that of the same line among the new ones, if it is still there.
 
-    An order may have several lines of one item, or no number at all. So the lines that are most alike pair up first.
+    An order may have several lines of one item, and lines may have no order number. So the most alike pair up first.
     """
-    successors: dict[int, int] = {}
+    new_index_of: dict[int, int] = {}
     for likeness in _LIKENESSES:
-        matched = set(successors.values())
+        matched = set(new_index_of.values())
         unmatched: dict[Hashable, deque[int]] = defaultdict(deque)
-        for new_number, line in enumerate(new_lines):
-            if new_number not in matched:
+        for new_index, line in enumerate(new_lines):
+            if new_index not in matched:
                 key = _order_key(line.order), line.item, likeness(line)
-                unmatched[key].append(new_number)
-        for old_number, line in enumerate(old_lines):
+                unmatched[key].append(new_index)
+        for old_index, line in enumerate(old_lines):
             key = _order_key(line.order), line.item, likeness(line)
-            if old_number not in successors and unmatched[key]:
-                successors[old_number] = unmatched[key].popleft()
-    return successors
+            if old_index not in new_index_of and unmatched[key]:
+                new_index_of[old_index] = unmatched[key].popleft()
+    return new_index_of
 
 
 def _order_key(order: str) -> str:
@@ -203,10 +207,10 @@ def _differences(old: OrderLine, new: OrderLine) -> Iterator[str]:
     if abs(old.open_pieces - new.open_pieces) > PIECE_EPSILON:
         yield f"{new.open_pieces:,.0f} open in place of {old.open_pieces:,.0f}"
     if _has_due_date_moved(old, new):
-        yield f"due {_due(new)} in place of {_due(old)}"
+        yield f"due {_due_text(new)} in place of {_due_text(old)}"
     if old.customer.casefold() != new.customer.casefold():
         yield "another customer"
-    for name in _TERMS:
+    for name in _LINE_TERMS:
         if getattr(old, name) != getattr(new, name):
             yield f"another {name}"
 
@@ -221,65 +225,68 @@ def _has_due_date_moved(old: OrderLine, new: OrderLine) -> bool:
     return old.period != new.period  # One of the two has no due date to compare.
 
 
-def _due(line: OrderLine) -> str:
-    """Return a line's due date for a sentence, or "overdue" if it has none."""
+def _due_text(line: OrderLine) -> str:
+    """Return a line's due date or label for a sentence.
+
+    Where periods have no dates, a line loses its label once that period has passed. Such a line is "overdue".
+    """
     return line.due if line.due else "overdue"
 
 
-def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved: float, waiting: float) -> float:
+def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved_pieces: float, waiting_stock: float) -> float:
     """Return the pieces that have left the stock for a line. `new` is None if the export lacks the line.
 
-    `waiting` is the stock that was meant for the line. `moved` is the pieces that went to other lines of its order, and
-    so did not ship.
+    `waiting_stock` was meant for the line. The `moved_pieces` went to other lines of its order, and so did not ship.
     """
     if new is None:
-        if not moved:  # The line took all that waited for it, with any overrun.
-            return waiting
-        return min(old.open_pieces - moved, waiting)
+        if not moved_pieces:  # The line took all that waited for it, with any overrun.
+            return waiting_stock
+        return min(old.open_pieces - moved_pieces, waiting_stock)
     # The line has only shrunk. Believe the export's own count of shipped pieces, unless the quantity was changed too.
     # Beyond that count, pieces that are no longer open can have shipped only if they were waiting in stock.
-    no_longer_open = old.open_pieces - new.open_pieces - moved
+    no_longer_open = old.open_pieces - new.open_pieces - moved_pieces
     said_to_have_shipped = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
-    return max(said_to_have_shipped, min(no_longer_open, waiting))
+    return max(said_to_have_shipped, min(no_longer_open, waiting_stock))
 
 
 def _stock_waiting_by_line(problem: Problem) -> list[float]:
-    """Return how many pieces of the opening stock are meant for each open line, in the order of `open_lines`.
+    """Return how many pieces of the opening stock are meant for each of `lines`, and then each of `lines_due_later`.
 
-    The planned lines take the stock in the order in which they ship. The lines that are due after the last period
-    share whatever those and the forecast leave.
+    The `lines` take the stock in the order in which they would ship. Those due after the last period share whatever
+    the others and the forecast leave.
     """
+    # Only a line that ships gets a turn at the stock, so pretend that enough is made for them all.
     shipments = ship_lines(problem, _production_for_every_line(problem)).shipments
-    # This is the opening stock less the whole forecast. Each line's pieces come off it in turn.
-    unclaimed = problem.opening_stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
-    waiting = []
+    whole_forecast = problem.forecast_to_date[:, -1]  # Pieces by item, to the end of the last period.
+    unclaimed_stock = problem.opening_stock - whole_forecast
+    waiting_stock = []
     for line, shipment in zip(problem.lines, shipments, strict=True):
-        taken_before_it = shipment.pieces_taken_before
-        left_by_others = problem.opening_stock[line.item] - taken_before_it
+        left_by_others = problem.opening_stock[line.item] - shipment.pieces_taken_before  # The stock goes out first.
         pieces = float(np.clip(left_by_others, 0, shipment.pieces))
-        waiting.append(pieces)
-        unclaimed[line.item] -= pieces
+        waiting_stock.append(pieces)
+        unclaimed_stock[line.item] -= pieces
     for line in problem.lines_due_later:
-        pieces = float(np.clip(unclaimed[line.item], 0, line.open_pieces))
-        waiting.append(pieces)
-        unclaimed[line.item] -= pieces
-    return waiting
+        pieces = float(np.clip(unclaimed_stock[line.item], 0, line.open_pieces))
+        waiting_stock.append(pieces)
+        unclaimed_stock[line.item] -= pieces
+    return waiting_stock
 
 
 def _production_for_every_line(problem: Problem) -> Floats:
     """Return enough good pieces for every line to ship, as items by periods.
 
-    These are the plan's own pieces, with any shortage added to the first period. If every line ships, each one takes
-    its turn at the stock.
+    These are the pieces of the plan, if there is one, with any shortage added to the first period.
     """
-    needed = problem.needed_to_date[:, -1]
+    needed_in_all = problem.needed_to_date[:, -1]  # Pieces by item, to the end of the last period.
     if has_plan(problem):
-        made = problem.good_pieces_made_by(planned_runs(problem) or ())
-        needed = (
-            needed - problem.allowed_underrun_to_date[:, -1]
-        )  # A plan may fall short by the underruns, and lack nothing.
+        runs = planned_runs(problem)
+        assert runs is not None  # It is None only without a plan.
+        made = problem.good_pieces_made_by(runs)
+        # A plan may choose to use the allowed underruns. That is no shortage, and its lines ship all the same.
+        underrun_in_all = problem.allowed_underrun_to_date[:, -1]
+        needed_in_all = needed_in_all - underrun_in_all
     else:
         made = np.zeros(problem.forecast.shape)
-    lacking = (needed - made.sum(axis=1)).clip(0)
-    made[:, 0] += lacking
+    shortage = (needed_in_all - made.sum(axis=1)).clip(0)
+    made[:, 0] += shortage
     return made

@@ -1,4 +1,8 @@
-"""Close a day: from the book as it stood this morning to the book as it will stand tomorrow."""
+"""Close a day: turn this morning's order book into tomorrow's.
+
+A `Day` may span several periods, such as a Friday and its weekend. A problem's *done* periods are its first ones, which
+are over but have not been closed. A close drops them, and adds as many at the end.
+"""
 
 from __future__ import annotations
 
@@ -21,15 +25,15 @@ from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, calendar_o
 from multicut_xl.problem import Item, Observation, OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
 
-MOST_DAYS_OFF = 31  # A calendar that stays closed for longer has a fault, which planning reports.
-MOST_BRIEF_NOTES = 2  # After one close, these say what was closed and how the book stands.
+MOST_DAYS_OFF = 31  # A calendar that stays shut for longer has a fault, which planning reports.
+MOST_BRIEF_NOTES = 2  # After one close, these say what was closed and how the order book stands.
 
 
 class CloseResult(NamedTuple):
-    """A close gives tomorrow's book, the log's new rows, and sentences for the planner.
+    """A close gives tomorrow's order book, the Log's new rows, and sentences for the planner.
 
-    The book's `previous` is the plan's runs still to come. `what_was_closed` has a sentence for each close that was
-    made. All three kinds of sentence are empty if there was nothing to close.
+    `what_was_closed` has a sentence for each close that was made. All three kinds of sentence are empty if there was
+    nothing to close.
     """
 
     problem: Problem
@@ -52,26 +56,33 @@ class CloseResult(NamedTuple):
 
 
 def close_day(problem: Problem, day: Day, today: date) -> CloseResult:
-    """Return tomorrow's book, after the `day` that `day_of` has worked out from today's `problem`."""
+    """Return tomorrow's order book. `problem` is this morning's, and `day` is its first day as that really went."""
+    # The Log sets the day beside the plan. So work the day out once more, with none of the planner's corrections.
     try:
-        as_planned = work_out_first_day(problem, promised_pieces=day.promised_pieces)
-    except InputError:  # The runs were reported, and there is no plan to set beside them.
+        as_planned = work_out_first_day(problem, ran=None, promised_pieces=day.promised_pieces)
+    except InputError:  # There is no plan for the day, or it no longer fits.
         as_planned = None
     return _close(day, as_planned, today)
 
 
 def close_done_periods(problem: Problem, today: date) -> CloseResult:
-    """Close the book's done periods, and the idle ones that follow them. A book that has none stays as it is."""
+    """Close the periods that the setting `done_periods` marks as over, and the idle ones that follow them.
+
+    Their fixed runs are what was run, so no plan is needed. An order book with no done periods stays as it is.
+    """
     if not problem.done_period_count:
         return CloseResult(problem, log_rows=[])
     while problem.done_period_count < len(problem.periods) and _is_idle(problem, problem.done_period_count):
         problem = problem.with_settings(done_periods=problem.done_period_count + 1)
-    problem = with_done_shipments(with_done_pieces_rounded_up(problem))
-    shipped = {}  # This has the pieces that left for each line that was due, by its number.
-    for number, line in enumerate(problem.lines):
-        if line.period < problem.done_period_count:
-            shipped[number] = line.shipment_in_done_period.pieces if line.shipment_in_done_period else 0.0
-    return _close(Day(problem, shipped), as_planned=None, today=today)
+    problem = with_done_pieces_rounded_up(problem)
+    problem = with_done_shipments(problem)  # This sets `shipment_in_done_period` on each line that shipped.
+    shipped_by_line = {}
+    for index, line in enumerate(problem.lines):
+        was_due = line.period < problem.done_period_count
+        if was_due:
+            shipment = line.shipment_in_done_period
+            shipped_by_line[index] = shipment.pieces if shipment else 0.0
+    return _close(Day(problem, shipped_by_line), as_planned=None, today=today)
 
 
 def _is_idle(problem: Problem, period: int) -> bool:
@@ -81,46 +92,45 @@ def _is_idle(problem: Problem, period: int) -> bool:
 
 
 def _close(day: Day, as_planned: Day | None, today: date) -> CloseResult:
-    """Return the next morning's book with the day's log and notes. `as_planned` is the day as the plan had it."""
-    # A book that was read from a list of order lines has their sum as its forecast. Keep the lines and empty that
-    # forecast, so that a line that stays open is not also carried on as the forecast's backlog.
+    """Return tomorrow's order book, with the day's log and notes. `as_planned` is the day as the plan had it."""
+    # The forecast may be just the sum of the order lines. A line that stays open would then be owed twice tomorrow:
+    # as itself, and as the forecast's backlog.
     day = replace(day, problem=with_lines_moved_out_of_forecast(day.problem))
     problem = day.problem
-    evening = _book_in_the_evening(day, today)
-    morning = rebuild_and_check(with_calendar_advanced(evening, problem.done_period_count))
+    evening = _problem_in_the_evening(day, today)
+    advanced = with_calendar_advanced(evening, problem.done_period_count)
+    morning = rebuild_and_check(advanced)  # This also puts lines that were due later into the added periods.
     if problem.done_period_count == len(problem.periods):  # All the periods are new, and may start with days off.
         morning = _from_first_open_period(morning)
     return CloseResult(
         problem=morning,
         log_rows=log_of_day(day, as_planned),
         what_was_closed=(_what_was_closed(day),),
-        order_book_summary=_how_the_book_stands(day, morning),
+        order_book_summary=_order_book_summary(day, morning),
         things_to_check=tuple(_things_to_check(day, morning)),
     )
 
 
-def _book_in_the_evening(day: Day, today: date) -> Problem:
-    """Return the book with the stock, the lines, the paper and the history that the day leaves, on the same periods.
-
-    A line that is due after the last period has the number of periods for its period, and goes in `later_lines`.
-    """
+def _problem_in_the_evening(day: Day, today: date) -> Problem:
+    """Return the order book with the stock, lines, paper and history that the day leaves, on the same periods."""
     problem = day.problem
-    period_count = len(problem.periods)
+    after_last_period = len(problem.periods)  # This is the `period` of any line that is due later.
     lines = list(_lines_left(day))
-    return replace(
-        with_last_rolls_mounted(problem, day.runs).with_settings(done_periods=0),
+    evening = replace(
+        with_last_rolls_mounted(problem, day.runs),
         items=tuple(_items_with_closing_stock(day)),
-        lines=tuple(line for line in lines if line.period < period_count),
-        lines_due_later=tuple(line for line in lines if line.period == period_count),
-        completed_lines=(),
+        lines=tuple(line for line in lines if line.period < after_last_period),
+        lines_due_later=tuple(line for line in lines if line.period == after_last_period),
+        completed_lines=(),  # These go into the Log, and leave the order book.
         rolls_table=lots_left_after(problem, day.runs),
         history=problem.history + tuple(_new_history(day, today)),
         warnings=(),
     )
+    return evening.with_settings(done_periods=0)  # The day is in the stock now, and must not count again.
 
 
 def _from_first_open_period(problem: Problem) -> Problem:
-    """Move the book on until its first period is open. Leave it as it is if none opens within `MOST_DAYS_OFF`."""
+    """Advance the calendar until it starts on a working period, unless none comes within `MOST_DAYS_OFF`."""
     moved = problem
     for _ in range(MOST_DAYS_OFF):
         if moved.is_period_open[0]:
@@ -131,9 +141,9 @@ def _from_first_open_period(problem: Problem) -> Problem:
 
 def _lines_left(day: Day) -> Iterator[OrderLine]:
     """Yield the lines that the day leaves open, with the day's pieces added to what each has had."""
-    for number, line in enumerate(all_open_lines(day.problem)):
-        if not day.completes_line(number):
-            yield replace(line, shipped=line.shipped + day.shipped_by_line.get(number, 0.0))
+    for index, line in enumerate(all_open_lines(day.problem)):
+        if not day.completes_line(index):
+            yield replace(line, shipped=line.shipped + day.shipped_by_line.get(index, 0.0))
 
 
 def _items_with_closing_stock(day: Day) -> Iterator[Item]:
@@ -142,18 +152,17 @@ def _items_with_closing_stock(day: Day) -> Iterator[Item]:
     The net stock is the opening stock and the good pieces, less the forecast so far and the lines' shipments.
     """
     problem = day.problem
-    last_done = problem.done_period_count - 1
-    net_stock = (
-        problem.opening_stock + day.good_pieces - problem.forecast_to_date[:, last_done]
-    )  # By item. A backlog is negative.
+    last_done_period = problem.done_period_count - 1
+    # This is by item. A backlog is negative.
+    net_stock = problem.opening_stock + day.good_pieces - problem.forecast_to_date[:, last_done_period]
     lines = all_open_lines(problem)
-    for number, pieces in day.shipped_by_line.items():
-        net_stock[lines[number].item] -= pieces
+    for index, pieces in day.shipped_by_line.items():
+        net_stock[lines[index].item] -= pieces
     lacking = -net_stock
     # Once an item has no more forecast, a backlog within its underrun is forgiven. If it were carried on, those last
     # few sheets would get a run of their own.
     has_forecast_ended = ~problem.forecast[:, problem.done_period_count :].any(axis=1)
-    is_within_underrun = lacking <= problem.forecast_underrun_to_date[:, last_done] + PIECE_EPSILON
+    is_within_underrun = lacking <= problem.forecast_underrun_to_date[:, last_done_period] + PIECE_EPSILON
     lacking[has_forecast_ended & is_within_underrun] = 0.0
     stocks = net_stock.clip(0).round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     backlogs = lacking.clip(0).round(6) + 0.0
@@ -170,9 +179,9 @@ def _new_history(day: Day, today: date) -> Iterator[Observation]:
     in_history = {(past.date, past.item) for past in problem.history}
     ordered = day.demand_without_lines
     for period, period_date in enumerate(history_dates(problem, problem.done_period_count, today)):
-        for number, item in enumerate(problem.items):
-            forecast = float(problem.forecast[number, period])
-            actual = float(ordered[number, period])
+        for index, item in enumerate(problem.items):
+            forecast = float(problem.forecast[index, period])
+            actual = float(ordered[index, period])
             is_new = (period_date, item.name) not in in_history
             if is_new and (forecast or actual):
                 yield Observation(period_date, item.name, forecast, actual)
@@ -187,13 +196,13 @@ def _what_was_closed(day: Day) -> str:
     else:
         work = "no runs"
     if day.shipped_by_line:
-        shipped_lines = [number for number, pieces in day.shipped_by_line.items() if pieces]
+        shipped_lines = [index for index, pieces in day.shipped_by_line.items() if pieces]
         work += f", and {count_with_noun(len(shipped_lines), 'order line')} shipped"
     return f"Closed {period_range_text(problem.periods[: problem.done_period_count])}: {work}."
 
 
-def _how_the_book_stands(day: Day, morning: Problem) -> str:
-    """Return a sentence that gives the first period, the stock and the open lines of the next `morning`'s book."""
+def _order_book_summary(day: Day, morning: Problem) -> str:
+    """Return a sentence that gives the next `morning`'s first period, stock and open lines."""
     state = f"{count_with_noun(morning.opening_stock.sum(), 'piece')} in stock"
     if all_open_lines(day.problem):
         lines_left = all_open_lines(morning)
@@ -202,7 +211,7 @@ def _how_the_book_stands(day: Day, morning: Problem) -> str:
 
 
 def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
-    """Yield a sentence for each thing that the planner should check or enter in the next `morning`'s book."""
+    """Yield a sentence for each thing that the planner should check or enter the next `morning`."""
     problem = day.problem
     if _starts_on_a_doubtful_weekend(morning) and not _starts_on_a_doubtful_weekend(problem):
         yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
@@ -230,17 +239,18 @@ def warnings_on_reported_figures(day: Day) -> Iterator[str]:
         yield f"More pieces are good than the runs cut: {list_first_few(made_too_many)}. Check them, and the stock."
 
     shipped_too_many = []
-    for number, line in enumerate(all_open_lines(problem)):
-        shipped = day.shipped_by_line.get(number, 0.0)
+    for index, line in enumerate(all_open_lines(problem)):
+        shipped = day.shipped_by_line.get(index, 0.0)
         most = line.most_accepted(problem.overrun_share[line.item])
         if shipped > most + PIECE_EPSILON:
             shipped_too_many.append(f"{describe_line(problem, line)}, {shipped:,.0f} for {line.open_pieces:,.0f}")
     if shipped_too_many:
-        yield f"More has shipped than the overrun allows: {list_first_few(shipped_too_many)}. Check them, and the stock."
+        listed = list_first_few(shipped_too_many)
+        yield f"More has shipped than the overrun allows: {listed}. Check them, and the stock."
 
 
 def _starts_on_a_doubtful_weekend(problem: Problem) -> bool:
-    """Tell whether the first day is a Saturday or a Sunday with no forecast, in a book with no `working_days`."""
+    """Tell whether the first day is a Saturday or a Sunday with no forecast, and `working_days` is not set."""
     weekdays = calendar_of(problem).weekdays
     if not weekdays or weekdays[0] not in WEEKEND:
         return False

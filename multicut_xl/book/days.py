@@ -1,7 +1,7 @@
 """Work out a day's runs, its good pieces and its shipments. Whatever nobody reports went as planned.
 
-A line's *least* is the fewest pieces that it accepts, which is its quantity less its underrun. It is *complete*, and
-ships when due, once those are there. Its *offer* is the most pieces that it then gets, if there are enough.
+An order line is *complete*, and ships when due, once the fewest pieces that it accepts are there. Its *target* is the
+pieces that it then gets, if there are enough. A line's index is in `all_open_lines`, which begins with `problem.lines`.
 """
 
 from __future__ import annotations
@@ -30,18 +30,20 @@ from multicut_xl.problem.items import field_by_item
 from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 from multicut_xl.runs import Run
 
-# A plan's promises are the pieces that it gave each line, by order and item. They are None for a line that was never
-# complete, and for lines that cannot be told apart.
+# These are the pieces that a plan gave each line when it was made, by order and item. They are None for a line that it
+# never completed, and for lines that cannot be told apart.
 PromisedPieces = Mapping[tuple[str, str], float | None]
-_SAME_PROMISE = 1  # Two figures for a line that differ by no more than so many pieces are the same, but for rounding.
+_ROUNDING_PIECES = (
+    1  # Two figures for a line that differ by no more than so many pieces are the same, but for rounding.
+)
 
 
 @dataclass(frozen=True)
 class Day:
     """This is a day that is over, with the days off that follow it.
 
-    `problem` is the book with these as its done periods. `shipped` has the pieces that left, by the line's number in
-    `open_lines`. It lists every line that was due or reported, with 0 for one that did not ship.
+    `problem` has these as its done periods. `shipped_by_line` has the pieces that left, by the line's index. It lists
+    every line that was due or reported, with 0 for one that did not ship.
     """
 
     problem: Problem
@@ -50,7 +52,7 @@ class Day:
 
     @property
     def periods(self) -> range:
-        """Return the indices of the day's own period, and of the days off that follow it."""
+        """Return the indexes of the day's own period, and of the days off that follow it."""
         return range(self.problem.done_period_count)
 
     @property
@@ -79,15 +81,15 @@ class Day:
         to_date = self.problem.forecast_to_date[:, self.periods]
         opening_backlog = field_by_item(self.problem.items, "backlog")[:, None]  # The figures to date start from it.
         in_each_period = np.diff(to_date, prepend=opening_backlog)
-        return in_each_period.round(6).clip(0)
+        return in_each_period.round(6).clip(0)  # The subtraction leaves tiny errors, which may be negative.
 
-    def completes_line(self, number: int) -> bool:
-        """Tell whether the line with this number in `open_lines` has now had its quantity, less its underrun."""
-        if number not in self.shipped_by_line:
+    def completes_line(self, index: int) -> bool:
+        """Tell whether the day's shipment brings the line at this index up to its quantity, less its underrun."""
+        if index not in self.shipped_by_line:
             return False
-        line = all_open_lines(self.problem)[number]
-        least = line.fewest_accepted(self.problem.underrun_share[line.item])
-        return self.shipped_by_line[number] >= least - PIECE_EPSILON
+        line = all_open_lines(self.problem)[index]
+        still_needed = line.fewest_accepted(self.problem.underrun_share[line.item])  # Earlier shipments are taken off.
+        return self.shipped_by_line[index] >= still_needed - PIECE_EPSILON
 
 
 def work_out_first_day(
@@ -97,71 +99,77 @@ def work_out_first_day(
     shipments: Sequence[ReportedShipment] = (),
     promised_pieces: PromisedPieces | None = None,
 ) -> Day:
-    """Work out the first day of a book that has no done periods. The plan is the problem's `previous`.
+    """Work out the first day of an order book that has no done periods.
 
-    `ran`, `actuals` and `shipments` are what the planner reports; with `ran` as None, the runs went as planned.
-    Without the plan's `promises`, what it gave each line is worked out again from its runs. That differs only where
-    the lines or the stock have changed since it was made.
+    `ran`, `actuals` and `shipments` are what the planner reports. With `ran` as None, the runs went as planned.
+    `promised_pieces` are what the plan gave each line. Without them, that is worked out again from the plan's runs.
     """
-    periods_over = _periods_in_first_day(problem)
-    plan = _plan_checked_for_day(problem, periods_over, are_runs_reported=ran is not None)
-
-    # Make two books in which the day is done: one with the plan's runs, and one with what the planner reports.
-    planned_today = [run for run in plan or () if run.period < periods_over]
-    as_planned = _with_done_runs(problem, periods_over, planned_today, actuals=())
+    day_period_count = _periods_in_first_day(problem)
+    plan_runs = _plan_runs_checked_for_day(problem, day_period_count, are_runs_reported=ran is not None)
+    planned_today = [run for run in plan_runs or () if run.period < day_period_count]
     runs_today = planned_today if ran is None else ran
-    as_it_went = _with_done_runs(problem, periods_over, runs_today, actuals)
+    as_it_went = _with_done_runs(problem, day_period_count, runs_today, actuals)
     reported = _reported_pieces(as_it_went, shipments)
 
-    # Then decide what shipped. A line gets an overrun only if later lines can spare it, so the later runs matter too.
-    known_runs = problem.fixed_runs_to_come if plan is None else plan
-    made_later = problem.good_pieces_made_by(run for run in known_runs if run.period >= periods_over)
-    if plan is None:
-        offers = target_pieces_from_runs(as_it_went, made_later)
-        shipped = _ship_complete_lines(as_it_went, offers, reported)
+    # Decide what else shipped. A line gets an overrun only if later lines can spare it, so later runs matter too.
+    if plan_runs is None:
+        made_later = _made_from_period(problem, problem.fixed_runs_to_come, day_period_count)
+        shipped = _ship_complete_lines(as_it_went, target_pieces_from_runs(as_it_went, made_later), reported)
     else:
+        made_later = _made_from_period(problem, plan_runs, day_period_count)
+        as_planned = _with_done_runs(problem, day_period_count, planned_today, actuals=())
         shipped = _ship_by_the_plan(as_planned, as_it_went, made_later, reported, promised_pieces)
-    due_lines = [number for number, line in enumerate(problem.lines) if line.period < periods_over]
-    pieces_by_line = dict.fromkeys(due_lines, 0.0) | shipped | reported  # What the planner reports wins.
-    return Day(as_it_went, pieces_by_line, promised_pieces)
+
+    nothing_for_due_lines = {index: 0.0 for index, line in enumerate(problem.lines) if line.period < day_period_count}
+    shipped_by_line = nothing_for_due_lines | shipped | reported  # What the planner reports wins.
+    return Day(as_it_went, shipped_by_line, promised_pieces)
+
+
+def _made_from_period(problem: Problem, runs: Iterable[Run], first_period: int) -> Floats:
+    """Return the good pieces that the runs make from `first_period` on, as items by periods."""
+    return problem.good_pieces_made_by(run for run in runs if run.period >= first_period)
 
 
 def _periods_in_first_day(problem: Problem) -> int:
-    """Count the first period and the closed ones that follow it."""
+    """Count the first period and the days off that follow it."""
     for period in range(1, len(problem.periods)):
         if problem.is_period_open[period]:
             return period
     return len(problem.periods)
 
 
-def _plan_checked_for_day(problem: Problem, periods_over: int, are_runs_reported: bool) -> tuple[Run, ...] | None:
-    """Return all the book's planned runs, or None if it has none. The day is the first `periods_over` periods.
+def _plan_runs_checked_for_day(
+    problem: Problem, day_period_count: int, are_runs_reported: bool
+) -> tuple[Run, ...] | None:
+    """Return all the planned runs, or None if there is no plan. The day is the first `day_period_count` periods.
 
-    Unless the day's runs are reported, only the plan can say what was run. Then raise `InputError` if an open day has
-    no plan, or if one of the day's runs no longer fits the book.
+    Unless the day's runs are reported, only the plan can say what was run. Then raise `InputError` if a working day has
+    no plan, or if one of the day's runs no longer fits the order book.
     """
     if are_runs_reported:
         return planned_runs(problem)
-    plan = planned_runs(problem, must_fit_until=periods_over)
-    if plan is None and problem.is_period_open[0]:
+    runs = planned_runs(problem, must_fit_until=day_period_count)
+    if runs is None and problem.is_period_open[0]:
         raise InputError(
             f"There is no plan for {problem.periods[0]}, so its runs are not known. Plan first, or list the runs that "
             "were run in the table ran."
         )
-    return plan
+    return runs
 
 
-def _with_done_runs(problem: Problem, periods_over: int, runs: Iterable[Run], actuals: Sequence[Actual]) -> Problem:
-    """Return the book with its first `periods_over` periods done, and with `runs` as what was run in them.
+def _with_done_runs(problem: Problem, day_period_count: int, runs: Iterable[Run], actuals: Sequence[Actual]) -> Problem:
+    """Return the problem with its first `day_period_count` periods done, and with `runs` as what was run in them.
 
-    Each of the `actuals` replaces the book's own for its period and item. Good pieces are then rounded up, and lines
-    shrink to what was really ordered.
+    An actual reports the pieces of one item that were really made or ordered in one period. Each of the `actuals`
+    replaces any earlier report.
     """
-    later_fixed_runs = [run for run in problem.fixed_runs if run.period >= periods_over]
+    later_fixed_runs = [run for run in problem.fixed_runs if run.period >= day_period_count]
+    fixed_runs = (*runs, *later_fixed_runs)  # The fixed runs of a done period are the record of what was run.
     newest_actuals = {(actual.period, actual.item): actual for actual in (*problem.actuals, *actuals)}
-    problem = replace(problem, fixed_runs=(*runs, *later_fixed_runs), actuals=tuple(newest_actuals.values()))
-    problem = problem.with_settings(done_periods=periods_over)
-    return with_lines_cut_to_actual_orders(with_done_pieces_rounded_up(problem))
+    problem = replace(problem, fixed_runs=fixed_runs, actuals=tuple(newest_actuals.values()))
+    problem = problem.with_settings(done_periods=day_period_count)
+    problem = with_done_pieces_rounded_up(problem)  # The allowance for spoilage leaves fractions of a piece.
+    return with_lines_cut_to_actual_orders(problem)  # An actual may say that less was ordered than the lines hold.
 
 
 def _reported_pieces(problem: Problem, shipments: Sequence[ReportedShipment]) -> dict[int, float]:
@@ -178,7 +186,7 @@ def _reported_pieces(problem: Problem, shipments: Sequence[ReportedShipment]) ->
                 f"{in_stock[item]:,.0f} left, with those made that day. "
                 "Correct this figure, the good pieces or the stock."
             )
-            faults.append(replace(shipment.place, text=text))
+            faults.append(replace(shipment.place, text=text))  # `place` is a fault with no text, at the figure's cell.
         else:
             in_stock[item] -= shipment.pieces
             reported[shipment.line_index] += shipment.pieces
@@ -192,32 +200,35 @@ def _ship_by_the_plan(
     as_it_went: Problem,
     made_later: Floats,
     reported: Mapping[int, float],
-    promises: PromisedPieces | None,
+    promised_pieces: PromisedPieces | None,
 ) -> dict[int, float]:
-    """Return the pieces that shipped, by line, on a day that has a plan. The two books have that day as done.
+    """Return the pieces that shipped, by line, on a day that has a plan. Both problems have that day as done.
 
-    An item whose day went as planned ships as the plan said. Of any other item, the lines that are due and complete
-    ship. `made_later` has the good pieces of the plan's later runs, as items by periods. `reported` has the pieces, by
-    line, that the planner says have shipped.
+    An item has *changed* if its day did not go as planned, or if the plan was made from other figures for it. Of such
+    an item, the lines that are due and complete ship. Any other item ships as the plan said.
+
+    `made_later` has the good pieces of the plan's later runs, as items by periods. `reported` has the pieces, by line,
+    that the planner says have shipped.
     """
     lines = as_planned.lines
     planned_shipments = ship_lines(as_planned, as_planned.made_in_done_periods + made_later).shipments
-    offers = [
-        _offer_of_the_plan(as_planned, number, shipment, promises) for number, shipment in enumerate(planned_shipments)
-    ]
     changed_items = _items_not_as_planned(as_planned, as_it_went, reported)
-    changed_items |= {line.item for line, offer in zip(lines, offers, strict=True) if offer.is_outdated}
+    target_pieces = []
+    for index, shipment in enumerate(planned_shipments):
+        target = _target_by_the_plan(as_planned, index, shipment, promised_pieces)
+        target_pieces.append(target.pieces)
+        if target.is_plan_outdated:
+            changed_items.add(lines[index].item)
 
     shipped = {}
-    for number, shipment in enumerate(planned_shipments):
+    for index, shipment in enumerate(planned_shipments):
         was_to_ship_today = shipment.ship_period is not None and shipment.ship_period < as_planned.done_period_count
-        if was_to_ship_today and lines[number].item not in changed_items:
-            shipped[number] = shipment.pieces
+        if was_to_ship_today and lines[index].item not in changed_items:
+            shipped[index] = shipment.pieces
     if changed_items:
-        complete_lines = _ship_complete_lines(as_it_went, [offer.pieces for offer in offers], reported)
-        for number, pieces in complete_lines.items():
-            if lines[number].item in changed_items:
-                shipped[number] = pieces
+        for index, pieces in _ship_complete_lines(as_it_went, target_pieces, reported).items():
+            if lines[index].item in changed_items:
+                shipped[index] = pieces
     return dict(sorted(shipped.items()))
 
 
@@ -227,61 +238,75 @@ def _items_not_as_planned(as_planned: Problem, as_it_went: Problem, reported_lin
     ordered_differs = (as_planned.demand != as_it_went.demand).any(axis=1)
     items = set(np.flatnonzero(made_differs | ordered_differs).tolist())
     lines = all_open_lines(as_it_went)
-    return items | {lines[number].item for number in reported_lines}
+    return items | {lines[index].item for index in reported_lines}
 
 
-class _Offer(NamedTuple):
-    """A plan gave a line so many `pieces`. The plan `is_outdated` if it seems to have been made from other figures."""
+class _Target(NamedTuple):
+    """A plan meant a line to get so many `pieces`. The plan is outdated if it seems to come from other figures."""
 
     pieces: float
-    is_outdated: bool
+    is_plan_outdated: bool
 
 
-def _offer_of_the_plan(problem: Problem, number: int, shipment: Shipment, promises: PromisedPieces | None) -> _Offer:
-    """Return the pieces that the plan meant for the line with this number, and whether the book has changed since.
+def _target_by_the_plan(
+    problem: Problem, index: int, shipment: Shipment, promised_pieces: PromisedPieces | None
+) -> _Target:
+    """Return the pieces that the plan meant for the line at this index, and whether the order book has changed since.
 
-    `shipment` is what the plan's runs would give the line now, and `promises` what they gave when the plan was made.
-    Where the two differ, the promise holds if the line's tolerance allows it. Otherwise the line is offered its order.
+    `shipment` is what the plan's runs would give the line now. `promised_pieces` are what they gave each line when the
+    plan was made.
     """
-    line = problem.lines[number]
+    line = problem.lines[index]
     is_completed = shipment.ship_period is not None
     pieces_now = shipment.pieces if is_completed else line.open_pieces
-    if promises is None:  # With nothing to compare, only a line that the plan leaves incomplete hints at a change.
-        return _Offer(pieces_now, is_outdated=not is_completed)
+    if promised_pieces is None:  # Most plans complete their lines, so an incomplete one is the only hint of a change.
+        return _Target(pieces_now, is_plan_outdated=not is_completed)
+
     order_and_item = line.order, problem.items[line.item].name
-    if order_and_item not in promises:  # The line is newer than the plan.
-        return _Offer(pieces_now, is_outdated=True)
-    promised = promises[order_and_item]
-    if promised is None:  # The plan never completed the line, or had two lines of this order and item.
-        return _Offer(pieces_now, is_outdated=False)
-    if is_completed and abs(promised - pieces_now) <= _SAME_PROMISE:  # Nothing has changed.
-        return _Offer(pieces_now, is_outdated=False)
-    is_within_tolerance = (
-        problem.line_arrays.fewest_accepted[number] <= promised <= problem.line_arrays.most_accepted[number]
-    )
-    pieces = promised if is_within_tolerance else line.open_pieces
-    return _Offer(pieces, is_outdated=True)
+    if order_and_item not in promised_pieces:  # The line is newer than the plan.
+        return _Target(pieces_now, is_plan_outdated=True)
+    promised = promised_pieces[order_and_item]
+    if promised is None:  # The plan knew the line, but has no figure for it that could show a change.
+        return _Target(pieces_now, is_plan_outdated=False)
+    if is_completed and abs(promised - pieces_now) <= _ROUNDING_PIECES:
+        return _Target(pieces_now, is_plan_outdated=False)
+    return _Target(_promised_or_open_pieces(problem, index, promised), is_plan_outdated=True)
 
 
-def _ship_complete_lines(problem: Problem, offers: Sequence[float], reported: Mapping[int, float]) -> dict[int, float]:
-    """Return the pieces, by line, of the lines that are due and complete once the `reported` pieces have left.
+def _promised_or_open_pieces(problem: Problem, index: int, promised: float) -> float:
+    """Return the `promised` pieces if the line at this index still accepts that many, or else its open pieces."""
+    fewest = problem.line_arrays.fewest_accepted[index]
+    most = problem.line_arrays.most_accepted[index]
+    return promised if fewest <= promised <= most else problem.lines[index].open_pieces
 
-    The reported lines are not among them. Each of the others gets its least, and then up to its entry in `offers`.
+
+def _ship_complete_lines(
+    problem: Problem, target_pieces: Sequence[float], reported: Mapping[int, float]
+) -> dict[int, float]:
+    """Return the pieces, by line, of the other lines that are due and complete once the `reported` pieces have left.
+
+    Each gets the fewest pieces that it accepts, and then more up to its entry in `target_pieces`.
+    """
+    after_shipping = ship_done_periods(_without_reported(problem, reported), target_pieces)
+    return {
+        index: line.shipment_in_done_period.pieces
+        for index, line in enumerate(after_shipping.lines)
+        if line.shipment_in_done_period and index not in reported
+    }
+
+
+def _without_reported(problem: Problem, reported: Mapping[int, float]) -> Problem:
+    """Take the `reported` pieces, which are by line, out of the stock, and let those lines take no more today.
+
+    The opening stock goes below 0 if some of the pieces were made today.
     """
     items = list(problem.items)
-    lines = list(all_open_lines(problem))
-    for number, pieces in reported.items():
-        line = lines[number]
+    lines = list(all_open_lines(problem))  # A line may ship early, though it is due after the last period.
+    already_served = DoneShipment(period=0, pieces=0.0)  # A line that has a done shipment claims only those pieces.
+    for index, pieces in reported.items():
+        line = lines[index]
         item = items[line.item]
         items[line.item] = replace(item, stock=item.stock - pieces)
-        lines[number] = replace(
-            line, shipment_in_done_period=DoneShipment(period=0, pieces=0.0)
-        )  # It takes no more today.
-    planned_lines = lines[: len(problem.lines)]  # The rest are due after the last period.
-    after_reported = replace(problem, items=tuple(items), lines=tuple(planned_lines))
-    after_all = ship_done_periods(after_reported, offers)
-    return {
-        number: line.shipment_in_done_period.pieces
-        for number, line in enumerate(after_all.lines)
-        if line.shipment_in_done_period and number not in reported
-    }
+        lines[index] = replace(line, shipment_in_done_period=already_served)
+    lines_within_periods = lines[: len(problem.lines)]
+    return replace(problem, items=tuple(items), lines=tuple(lines_within_periods))

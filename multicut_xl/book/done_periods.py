@@ -1,7 +1,7 @@
-"""Work out which lines shipped in each of a book's done periods, and with how many pieces.
+"""Work out which order lines shipped in each *done* period, one that is over, and with how many pieces.
 
-A line's *least* is the fewest pieces that it accepts, which is its quantity less its underrun. It is *complete*, and
-ships when due, once those are there. Its *offer* is the most pieces that it then gets, if there are enough.
+A line is *complete*, and ships when due, once the fewest pieces that it accepts are there. Its *target* is the pieces
+that it then gets, if there are enough. An *actual* reports the pieces of an item that were really made or ordered.
 """
 
 from __future__ import annotations
@@ -20,13 +20,16 @@ from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 
 
 def with_done_shipments(problem: Problem) -> Problem:
-    """Return the book with a `done_shipment` on each line that shipped in a done period, unless it has them already."""
+    """Set `shipment_in_done_period` on each line that shipped in a done period, unless that has been done already.
+
+    Lines are first cut down, where the planner reports that less was really ordered.
+    """
     is_marked_already = any(line.shipment_in_done_period for line in problem.lines)
     if not problem.done_period_count or not problem.lines or is_marked_already:
         return problem
     problem = with_lines_cut_to_actual_orders(problem)
-    offers = target_pieces_from_runs(problem, made_later=problem.good_pieces_made_by(problem.fixed_runs_to_come))
-    return ship_done_periods(problem, offers)
+    made_later = problem.good_pieces_made_by(problem.fixed_runs_to_come)
+    return ship_done_periods(problem, target_pieces_from_runs(problem, made_later))
 
 
 def with_done_pieces_rounded_up(problem: Problem) -> Problem:
@@ -56,78 +59,79 @@ def with_lines_cut_to_actual_orders(problem: Problem) -> Problem:
         if actual.ordered is not None and actual.period < problem.done_period_count
     }
     lines = list(problem.lines)
-    for number in _by_due_date(problem, range(len(lines))):
-        line = lines[number]
+    for index in _by_due_date(problem, range(len(lines))):
+        line = lines[index]
         pieces_left = left_to_share.get((line.period, line.item))
         if pieces_left is None:  # Nothing was reported for its item in its period.
             continue
         if pieces_left < line.open_pieces:
-            lines[number] = replace(line, quantity=line.shipped + pieces_left)
+            lines[index] = replace(line, quantity=line.shipped + pieces_left)
         left_to_share[line.period, line.item] = max(0.0, pieces_left - line.open_pieces)
     return replace(problem, lines=tuple(lines))
 
 
 def target_pieces_from_runs(problem: Problem, made_later: Floats) -> list[float]:
-    """Return each line's offer: its open pieces, and any overrun that no other demand needs.
+    """Return each line's target: its open pieces, and any overrun that no other demand needs.
 
     `made_later` has the good pieces of the runs still to come, as items by periods.
     """
+    # A shipment has more than the open pieces only if the runs make some that nothing else needs.
     shipments = ship_lines(problem, problem.made_in_done_periods + made_later).shipments
     return [max(line.open_pieces, shipment.pieces) for line, shipment in zip(problem.lines, shipments, strict=True)]
 
 
-def ship_done_periods(problem: Problem, offers: Sequence[float]) -> Problem:
-    """Go through the done periods, and give a `done_shipment` to each line that is due and complete."""
+def ship_done_periods(problem: Problem, target_pieces: Sequence[float]) -> Problem:
+    """Go through the done periods, and set `shipment_in_done_period` on each line that is due and complete."""
     for period in range(problem.done_period_count):
         is_any_line_due = any(line.period <= period and not line.shipment_in_done_period for line in problem.lines)
         if is_any_line_due:
             lines = list(problem.lines)
-            for number, pieces in _pieces_shipped_in(problem, period, offers).items():
-                lines[number] = replace(lines[number], shipment_in_done_period=DoneShipment(period, pieces))
+            for index, pieces in _pieces_shipped_in(problem, period, target_pieces).items():
+                lines[index] = replace(lines[index], shipment_in_done_period=DoneShipment(period, pieces))
             problem = replace(problem, lines=tuple(lines))
     return problem
 
 
-def _pieces_shipped_in(problem: Problem, period: int, offers: Sequence[float]) -> dict[int, float]:
-    """Return the pieces of each line that ships in a done period, by its number.
+def _pieces_shipped_in(problem: Problem, period: int, target_pieces: Sequence[float]) -> dict[int, float]:
+    """Return the pieces of each line that ships in a done period, by the line's index.
 
-    Each line gets its least. Then, in order of due date, each is topped up to its offer from the surplus. The surplus
-    is the stock and the good pieces so far, less the forecast so far and the least of each line that has shipped.
+    Each line gets the fewest pieces that it accepts. What the forecast and those pieces leave is the surplus. From
+    that, each line in order of due date is topped up to its target, as far as its overrun allows.
     """
-    terms = problem.line_arrays
-    line_numbers = _lines_shipped_by(problem, period)
+    line_arrays = problem.line_arrays
+    line_indexes = _lines_shipped_by(problem, period)
     made_so_far = problem.made_in_done_periods[:, : period + 1].sum(axis=1)
     surplus = problem.opening_stock + made_so_far - problem.forecast_to_date[:, period]  # Pieces, by item.
-    for number in line_numbers:
-        surplus[terms.item[number]] -= terms.fewest_accepted[number]
+    for index in line_indexes:  # For a line that left in an earlier period, `fewest_accepted` is all that it took.
+        surplus[line_arrays.item[index]] -= line_arrays.fewest_accepted[index]
 
     shipped = {}
-    for number in _by_due_date(problem, line_numbers):
-        line = problem.lines[number]
+    for index in _by_due_date(problem, line_indexes):
+        line = problem.lines[index]
         if line.shipment_in_done_period:  # It left in an earlier period.
             continue
-        extra_offered = min(offers[number], terms.most_accepted[number]) - terms.fewest_accepted[number]
+        extra_wanted = min(target_pieces[index], line_arrays.most_accepted[index]) - line_arrays.fewest_accepted[index]
         whole_surplus = math.floor(surplus[line.item] + PIECE_EPSILON)
-        extra = max(0.0, min(extra_offered, whole_surplus))
+        extra = max(0.0, min(extra_wanted, whole_surplus))
         surplus[line.item] -= extra
-        shipped[number] = float(terms.fewest_accepted[number] + extra)
+        shipped[index] = float(line_arrays.fewest_accepted[index] + extra)
     return shipped
 
 
 def _lines_shipped_by(problem: Problem, period: int) -> list[int]:
-    """Return the numbers of the lines that have shipped by the end of a done period."""
+    """Return the indexes of the lines that have shipped by the end of a done period."""
     # Pretend that plenty comes in each later period, so that nothing is held back for a line that is due later.
     plenty = problem.needed_to_date[:, -1:].clip(0) + 1  # This is more than each item needs in the whole plan.
     made = problem.made_in_done_periods.copy()  # Items by periods.
     made[:, period + 1 :] = plenty
     shipments = ship_lines(problem, made).shipments
     return [
-        number
-        for number, shipment in enumerate(shipments)
+        index
+        for index, shipment in enumerate(shipments)
         if shipment.ship_period is not None and shipment.ship_period <= period
     ]
 
 
-def _by_due_date(problem: Problem, line_numbers: Iterable[int]) -> list[int]:
-    """Sort the numbers of lines by the lines' due dates, and then by their priorities."""
-    return sorted(line_numbers, key=lambda number: due_date_key(problem.lines[number]))
+def _by_due_date(problem: Problem, line_indexes: Iterable[int]) -> list[int]:
+    """Sort the indexes of lines by the lines' due dates, and then by their priorities."""
+    return sorted(line_indexes, key=lambda index: due_date_key(problem.lines[index]))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from multicut_xl.book.catalogue import ItemChange
-from multicut_xl.book.changes import LineChanges
+from multicut_xl.book.changes import LineChange, LineChanges
 from multicut_xl.book.lines import describe_line
 from multicut_xl.book.log import LogRow, period_dates_or_labels
 from multicut_xl.book.phrases import count_with_noun, list_first_few, period_range_text
@@ -21,25 +21,23 @@ _CONTENTS = {"orders": "order lines", "demand": "a forecast", "stock": "a stock 
 
 @dataclass(frozen=True)
 class ImportOutcome:
-    """An import turns the `old` book into the `new` one. Its `exports` are by the table that each holds."""
+    """An import turns `old_problem` into `new_problem`. Its `exports` are by the name of the table that each holds."""
 
-    old: Problem
-    new: Problem
+    old_problem: Problem
+    new_problem: Problem
     exports: Mapping[str, Export]
     line_changes: LineChanges
 
     def sentences(self) -> Iterator[str]:
         """Say what each file holds, and what importing it changes."""
-        old = self.old
-        new = self.new
         yield " ".join(f"{export.path.name} holds {_CONTENTS[table]}." for table, export in self.exports.items())
-        old_start = period_dates_or_labels(old)[0]
-        new_start = period_dates_or_labels(new)[0]
+        old_start = period_dates_or_labels(self.old_problem)[0]
+        new_start = period_dates_or_labels(self.new_problem)[0]
         if new_start != old_start:
             yield f"The book will start on {new_start}, in place of {old_start}."
         if "orders" in self.exports:
             yield from self._sentences_on_lines()
-        newly_overdue = _overdue_lines(new) - _overdue_lines(old)
+        newly_overdue = _overdue_lines(self.new_problem) - _overdue_lines(self.old_problem)
         if newly_overdue:
             names = list_first_few(list(newly_overdue.elements()))
             yield (
@@ -47,40 +45,32 @@ class ImportOutcome:
                 "it would be made twice: export the lines again once the shipment is booked."
             )
         yield from self._sentences_on_totals()
-        new_items = [item.name for item in new.items[len(old.items) :]]
+        new_items = [item.name for item in self.new_problem.items[len(self.old_problem.items) :]]
         if new_items:
             yield f"{count_with_noun(len(new_items), 'new item')}: {list_first_few(new_items)}."
 
-    def log_rows(self, resized: Sequence[ItemChange]) -> Iterator[LogRow]:
-        """Yield a row of the Log for each file, each line that is gone or taken as shipped, and each `resized` item.
+    def log_rows(self, item_changes: Sequence[ItemChange]) -> Iterator[LogRow]:
+        """Yield a row of the Log for each file, each line that is gone or taken as shipped, and each changed item.
 
         Yield nothing if the import changes nothing, so that the same files leave no second trace.
         """
         lines = self.line_changes
         no_line_changed = not (lines.new or lines.changed or lines.gone or lines.taken_as_shipped)
-        if no_line_changed and table_rows(self.old) == table_rows(self.new):
+        if no_line_changed and table_rows(self.old_problem) == table_rows(self.new_problem):
             return
-        day = period_dates_or_labels(self.new)[0]
+        day = period_dates_or_labels(self.new_problem)[0]
         for table, export in self.exports.items():
             details = f"{export.path.name}: {_CONTENTS[table]}"
             if table == "orders":
                 details += f"; {len(lines.new):,} new, {len(lines.changed):,} changed, {len(lines.gone):,} gone"
             yield LogRow(day, "Imported", details=details)
-        for line in lines.gone:
-            yield LogRow(
-                day,
-                "Gone",
-                line.order or None,
-                line.item_name,
-                planned=line.pieces_before,
-                details=line.customer or None,
-            )
-        for line in lines.taken_as_shipped:
-            pieces = line.pieces_before - line.pieces_after
-            customer = line.customer or None
-            yield LogRow(day, "Taken as shipped", line.order or None, line.item_name, really=pieces, details=customer)
-        for change in resized:
-            yield LogRow(day, "New size", item=change.item_name, details=change.text)
+        # The Log's column Planned has the pieces that were expected to ship, and Really has those that did.
+        for change in lines.gone:
+            yield _line_row(day, "Gone", change, planned=change.pieces_before)
+        for change in lines.taken_as_shipped:
+            yield _line_row(day, "Taken as shipped", change, really=change.pieces_before - change.pieces_after)
+        for item_change in item_changes:
+            yield LogRow(day, "New size", item=item_change.item_name, details=item_change.text)
 
     def _sentences_on_lines(self) -> Iterator[str]:
         """Say which order lines are new, changed or gone, and which are taken to have shipped."""
@@ -106,26 +96,38 @@ class ImportOutcome:
 
     def _sentences_on_totals(self) -> Iterator[str]:
         """Set the new total beside the old, for whichever of the forecast, the stock and the paper was imported."""
-        old = self.old
-        new = self.new
+        old_problem = self.old_problem
+        new_problem = self.new_problem
         if "demand" in self.exports:
-            pieces = count_with_noun(new.forecast.sum(), "piece")
-            yield f"The forecast is {pieces} for {period_range_text(new.periods)}, in place of {old.forecast.sum():,.0f}."
+            pieces = count_with_noun(new_problem.forecast.sum(), "piece")
+            periods = period_range_text(new_problem.periods)
+            yield f"The forecast is {pieces} for {periods}, in place of {old_problem.forecast.sum():,.0f}."
         if "stock" in self.exports:
-            yield f"The stock is {count_with_noun(new.opening_stock.sum(), 'piece')}, in place of {old.opening_stock.sum():,.0f}."
+            pieces = count_with_noun(new_problem.opening_stock.sum(), "piece")
+            yield f"The stock is {pieces}, in place of {old_problem.opening_stock.sum():,.0f}."
         if "rolls" in self.exports:
-            yield f"The paper is {_amount_of_paper(new)}, in place of {_amount_of_paper(old)}."
-            if _has_prices(old) and not _has_prices(new):
+            yield f"The paper is {_amount_of_paper(new_problem)}, in place of {_amount_of_paper(old_problem)}."
+            if _has_prices(old_problem) and not _has_prices(new_problem):
                 yield "The new rolls have no prices, so the setting paper_cost will stand for yours."
 
 
+def _line_row(
+    day: str, what: str, change: LineChange, planned: float | None = None, really: float | None = None
+) -> LogRow:
+    """Return the Log's row for a changed line, with its customer as the details. Empty text becomes an empty cell."""
+    return LogRow(day, what, change.order or None, change.item_name, planned, really, details=change.customer or None)
+
+
 def _overdue_lines(problem: Problem) -> Counter[str]:
-    """Count the book's overdue lines by name, since several may share one."""
+    """Count the order book's overdue lines by name, since several may share one."""
     return Counter(describe_line(problem, line) for line in problem.lines if line.period == BEFORE_FIRST_PERIOD)
 
 
 def _amount_of_paper(problem: Problem) -> str:
-    """Say how much paper is in stock and on order, as in "9,000 m and 2 rolls with no limit"."""
+    """Say how much paper is in stock and on order, as in "9,000 m and 2 rolls with no limit".
+
+    A roll is a grade and a width. It may have several lots, the rows of the table of rolls, but is counted only once.
+    """
     length = sum(lot.available for lot in problem.rolls_table if math.isfinite(lot.available))
     unlimited_count = sum(math.isinf(total) for total in problem.paper.total_length_by_roll)
     limited = f"{length:,.0f} {problem.settings.web_unit}"
@@ -136,5 +138,5 @@ def _amount_of_paper(problem: Problem) -> str:
 
 
 def _has_prices(problem: Problem) -> bool:
-    """Tell whether any row of the book's rolls gives a price."""
+    """Tell whether any row of the order book's rolls gives a price."""
     return any(lot.price is not None for lot in problem.rolls_table)

@@ -1,7 +1,7 @@
-"""Give a book more periods than it has, to reach a day that is being asked about.
+"""Give an order book more periods than it has, to reach a day that is being asked about.
 
-A `When` is such a day: its `text`, and its `day` if that text is a date. A calendar has `weekdays` if its periods are
-days, `own_dates` if its labels are dates, and `dates` if either the labels or a start date give them.
+A calendar has `weekdays` if its periods are days, and `label_dates` if its labels are dates. It has `dates` if either
+the labels or a start date give them.
 """
 
 from __future__ import annotations
@@ -25,15 +25,15 @@ _A_MONDAY = date(2001, 1, 1)  # Weekdays that have no dates are counted from her
 
 
 def with_more_periods(problem: Problem, extra_periods: int) -> Problem:
-    """Add `extra_periods` at the book's end, up to `MAX_PERIODS` in all. A book without dates stays as it is."""
+    """Add `extra_periods` at the end, up to `MAX_PERIODS` in all. A problem without dates stays as it is."""
     old_count = len(problem.periods)
     new_count = min(old_count + extra_periods, MAX_PERIODS)
-    added = _own_and_following_dates(problem)[old_count:new_count]
+    added = _present_and_following_dates(problem)[old_count:new_count]
     return _with_added_dates(problem, added)
 
 
 def weekday_as_date(problem: Problem, when: DateOrLabel) -> DateOrLabel:
-    """Turn a weekday such as Fri into the date of the book's next Friday, if its periods are days with dates.
+    """Turn a weekday such as Fri into the date of the first Friday to come, if the periods are days with dates.
 
     Anything else is returned as it is.
     """
@@ -50,17 +50,17 @@ def weekday_as_date(problem: Problem, when: DateOrLabel) -> DateOrLabel:
 
 
 def lengthen_to(problem: Problem, when: DateOrLabel, needs_own_period: bool = False) -> Problem:
-    """Return the book with as many more periods as it takes to reach a date, a weekday or a label.
+    """Return the order book with as many more periods as it takes to reach a date, a weekday or a label.
 
-    The book stays as it is if there is no telling where `when` lies. A day that the book skips, such as a Saturday,
-    gets a period only if it `needs_own_period`.
+    The order book stays as it is if there is no telling where `when` lies. A day that the order book skips, such as a
+    Saturday, gets a period only if it `needs_own_period`.
     """
     calendar = calendar_of(problem)
     if when.as_date and calendar.dates:
         return _lengthen_to_date(problem, when.as_date, needs_own_period)
     if when.as_date:  # A date cannot be placed among periods that have none.
         return problem
-    if calendar.periods_meant_by(when.text):  # The book has that period already.
+    if calendar.periods_meant_by(when.text):  # The order book has that period already.
         return problem
     weekday = weekday_of(when.text)
     if weekday != NOT_A_WEEKDAY and calendar.weekdays:
@@ -68,33 +68,34 @@ def lengthen_to(problem: Problem, when: DateOrLabel, needs_own_period: bool = Fa
     return _lengthen_to_label(problem, when.text)
 
 
-def _own_and_following_dates(problem: Problem) -> list[date]:
-    """Return the dates of the book's periods and of those that follow, or none if its periods have no dates.
+def _present_and_following_dates(problem: Problem) -> list[date]:
+    """Return the dates of the problem's periods and of those that follow, or none if its periods have no dates.
 
     The list has `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
     """
-    # A forecast that is only the sum of order lines is emptied, so that the days go on as for any dated order lines.
+    # With a forecast, only working days follow. With dated order lines alone, every day may. So a forecast that is just
+    # the sum of the lines must not count as one.
     endless_dates = period_dates(with_lines_moved_out_of_forecast(problem))
     return list(islice(endless_dates, MAX_PERIODS + 1))
 
 
 def _lengthen_to_date(problem: Problem, day: date, needs_own_period: bool) -> Problem:
-    """Add periods to a book with dates until it reaches `day`. Raise `BadCell` if that takes too many.
+    """Add periods to an order book with dates until it reaches `day`. Raise `BadCell` if that takes too many.
 
-    If a book of Monday to Friday must reach a later Saturday, it gets that Saturday if the day `needs_own_period`, and
-    otherwise goes on to the Monday after.
+    If an order book of Monday to Friday must reach a later Saturday, it gets that Saturday if the day
+    `needs_own_period`, and otherwise goes on to the Monday after.
     """
     calendar = calendar_of(problem)
     if day < calendar.dates[0]:  # The day is past.
         return problem
-    all_dates = _own_and_following_dates(problem)
+    all_dates = _present_and_following_dates(problem)
     following_dates = all_dates[len(calendar.dates) :]
     added = [start for start in following_dates if start <= day]
-    if calendar.weekdays:  # The periods are days, and the book may skip this one.
+    if calendar.weekdays:  # The periods are days, and the order book may skip this one.
         reached = [*calendar.dates, *added]
         if needs_own_period and day not in reached:
             added.append(day)
-        elif day > reached[-1]:  # The book must then go on to the first period after it.
+        elif day > reached[-1]:  # The order book must then go on to the first period after it.
             added = following_dates[: len(added) + 1]
     if len(calendar.dates) + len(added) > MAX_PERIODS:
         last = all_dates[MAX_PERIODS - 1]
@@ -118,33 +119,33 @@ def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool)
     if new_day < old_days[-1] and not needs_own_period:
         return problem
     days = sorted({*old_days, new_day})
-    new_periods = [days.index(day) for day in old_days]
-    return _on_longer_calendar(problem, Calendar(_weekday_labels(calendar, days)), new_periods)
+    new_index_of_old = [days.index(day) for day in old_days]
+    return _on_longer_calendar(problem, Calendar(_weekday_labels(calendar, days)), new_index_of_old)
 
 
 def _lengthen_to_label(problem: Problem, label: str) -> Problem:
-    """Add periods up to a label such as Week 11, if the book's labels soon count on to it."""
+    """Add periods up to a label such as Week 11, if the order book's labels soon count on to it."""
     old_labels = problem.periods
     following = calendar_after(problem, past_period_count=len(old_labels))
     matches = following.periods_meant_by(label)
-    if not matches:  # The label is not among the next periods, as many again as the book has.
+    if not matches:  # The label is not among the next periods, as many again as the order book has.
         return problem
     labels = old_labels + following.labels[: matches[0] + 1]
     if len(labels) > MAX_PERIODS:
         return problem
-    return _on_longer_calendar(problem, Calendar(labels), new_periods=range(len(old_labels)))
+    return _on_longer_calendar(problem, Calendar(labels), new_index_of_old=range(len(old_labels)))
 
 
 def _with_added_dates(problem: Problem, added: Collection[date]) -> Problem:
-    """Add a period on each of the `added` dates. Labels such as Mon become dates if the book outgrows a week."""
+    """Add a period on each of the `added` dates. Labels such as Mon become dates if the order book outgrows a week."""
     if not added:
         return problem
     old = calendar_of(problem)
     days = sorted({*old.dates, *added})
     needs_dates = old.label_dates or days[-1] - days[0] >= WEEK
     labels = tuple(map(str, days)) if needs_dates else _weekday_labels(old, days)
-    new_periods = [days.index(day) for day in old.dates]
-    return _on_longer_calendar(problem, Calendar(labels, days[0]), new_periods)
+    new_index_of_old = [days.index(day) for day in old.dates]
+    return _on_longer_calendar(problem, Calendar(labels, days[0]), new_index_of_old)
 
 
 def _weekday_labels(calendar: Calendar, days: Collection[date]) -> tuple[str, ...]:
@@ -153,13 +154,13 @@ def _weekday_labels(calendar: Calendar, days: Collection[date]) -> tuple[str, ..
     return tuple(names[day.weekday()] for day in days)
 
 
-def _on_longer_calendar(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
-    """Put the book on a longer calendar, in which its own periods have the indices `new_periods`.
+def _on_longer_calendar(problem: Problem, calendar: Calendar, new_index_of_old: Sequence[int]) -> Problem:
+    """Put the problem on a longer calendar, in which its old periods have the indexes `new_index_of_old`.
 
-    `later_lines` are those due after the last period. Any that the longer calendar reaches join the end of `lines`, so
-    that no other line's number changes. Paper on order that it reaches gets a period too.
+    Any of `lines_due_later` that the longer calendar reaches join the end of `lines`, so that no other line's index
+    changes. Paper on order that it reaches gets a period too.
     """
-    moved = moved_to_calendar(problem, calendar, new_periods)
+    moved = moved_to_calendar(problem, calendar, new_index_of_old)
     period_count = len(calendar.labels)
     later_lines = [_line_placed_by_date(line, calendar) for line in moved.lines_due_later]
     within_reach = tuple(line for line in later_lines if line.period < period_count)
@@ -184,14 +185,12 @@ def _lot_placed_by_date(lot: RollLot, calendar: Calendar) -> RollLot:
     period = calendar.first_period_from(DateOrLabel(lot.late_arrival_date, day))
     if period == len(calendar.labels):  # It still comes after the last period.
         return lot
-    return replace(
-        lot, period=period, late_arrival_date=""
-    )  # Only paper that comes after the last period keeps its date.
+    return replace(lot, period=period, late_arrival_date="")  # That date is only for paper after the last period.
 
 
 def _date_in(text: str) -> date | None:
     """Return the date that a due date or an arrival names, or None if it is a label such as Mon.
 
-    The book keeps such dates as 2031-03-04, for which the day-first and the month-first readings are the same.
+    The order book keeps such dates as 2031-03-04, for which the day-first and the month-first readings are the same.
     """
     return possible_dates(text).get(DAY_FIRST)

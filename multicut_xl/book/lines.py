@@ -1,4 +1,4 @@
-"""List, sort and name a book's order lines."""
+"""List, sort and name an order book's order lines."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from multicut_xl.problem import OrderLine, Problem
 
 
 def all_open_lines(problem: Problem) -> tuple[OrderLine, ...]:
-    """Return the lines that are planned, and then those that are due after the last period."""
+    """Return the lines that are due by the last period, and then those that are due after it."""
     return problem.lines + problem.lines_due_later
 
 

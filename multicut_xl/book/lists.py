@@ -1,6 +1,6 @@
-"""Take exported order lines and forecasts into a book. Either may bring sizes, and a stock for each of its items.
+"""Take exported order lines and forecasts into the order book.
 
-An export `has_sizes` if it gives its items' widths. It can then be read by itself, without the book.
+An export `has_sizes` if it gives its items' widths. It can then be read by itself, and may give their stock too.
 """
 
 from __future__ import annotations
@@ -23,76 +23,80 @@ _CANCELLED = "cancell?ed|storniert"  # This matches canceled, cancelled and the 
 
 
 class ExportImporter:
-    """This takes exported lists of order lines or of forecasts into a `book`, one after another.
+    """This takes exports of order lines or of forecasts into its `problem`, one after another.
 
-    `sentences` say what changes, and `notes` what the reader noticed. `counted_items` are those whose stock a list
-    gives. Read the book again afterwards.
+    `item_changes` has the items whose size or paper an export changes, and `counted_item_indexes` those whose stock it
+    gives. `sentences` say what changes, and `notes` what was noticed in reading. Afterwards, pass `problem` to
+    `rebuild_and_check`, which puts the lines in their periods.
     """
 
-    def __init__(self, book: Problem) -> None:
-        self.book = book
-        self.resized: list[ItemChange] = []
-        self.counted_items: set[int] = set()
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.item_changes: list[ItemChange] = []
+        self.counted_item_indexes: set[int] = set()
         self.sentences: list[str] = []
         self.notes: list[str] = []
 
     def import_export(self, export: Export) -> None:
-        """Take an export's items into the book, and then its order lines or its forecast."""
+        """Take an export's items into the order book, and then its order lines or its forecast."""
         exported = self._read(export)
         roles = {reading.role for reading in export.column_readings}
-        self.book, item_numbers, resized = merge_items(self.book, exported, roles)
-        self.resized += resized
-        self.sentences += [change.text for change in resized]
+        self.problem, item_indexes, item_changes = merge_items(self.problem, exported, roles)
+        self.item_changes += item_changes
+        self.sentences += [change.text for change in item_changes]
         self.notes += [note for note in exported.warnings if _is_about(note, export)]
-        if export.has_sizes and "stock" in roles:
-            self.counted_items.update(item_numbers)
+        if export.has_sizes and "stock" in roles:  # Without sizes, the stock in `exported` is the order book's own.
+            self.counted_item_indexes.update(item_indexes)
         if export.table_name == "orders":
-            self._take_lines(exported, item_numbers)
-            return
-        self._take_forecast(exported, item_numbers)
-        # A workbook with a forecast may hold rolls too, and order lines that stand beside the forecast.
-        has_order_lines = any(line.adds_to_forecast for line in exported.lines)
-        if export.has_sizes and (exported.rolls_table or has_order_lines):
+            self._take_lines(exported, item_indexes)
+        else:
+            self._take_forecast(exported, item_indexes)
+            if export.has_sizes:
+                self._say_what_is_left_out(export, exported)
+
+    def _say_what_is_left_out(self, export: Export, exported: Problem) -> None:
+        """Add a sentence if a workbook that is imported for its forecast also has a table of rolls or of orders."""
+        has_table_of_orders = any(line.adds_to_forecast for line in exported.lines)
+        if exported.rolls_table or has_table_of_orders:
             self.sentences.append(
                 f"The order lines and the rolls in {export.path.name} are left out. Export them apart."
             )
 
     def _read(self, export: Export) -> Problem:
-        """Read an export as a problem: by itself if it describes its items fully, or else with the book's items."""
+        """Read an export as a problem: by itself if it describes its items fully, or else with the known items."""
         if not export.has_sizes:
-            return self._read_with_books_items(export)
+            return self._read_with_known_items(export)
         try:
             exported = self._read_by_itself(export)
-        except InputError as first_error:  # It may only lack a figure that the book has, such as a grammage.
+        except InputError as first_error:  # It may only lack a figure that is known already, such as a grammage.
             try:
-                return self._read_with_books_items(export)
+                return self._read_with_known_items(export)
             except InputError:
                 raise first_error from None
-        unit = self.book.settings.unit
+        unit = self.problem.settings.unit
         if exported.settings.unit != unit:
             raise InputError(f"{export.path.name} is in {exported.settings.unit}, but the book is in {unit}.")
-        if exported.is_winder != self.book.is_winder:  # A list of sheets that gives no lengths reads as a winder's.
-            return self._read_with_books_items(export)
+        if exported.is_winder != self.problem.is_winder:  # Sheets with no lengths are mistaken for a winder's reels.
+            return self._read_with_known_items(export)
         return exported
 
     def _read_by_itself(self, export: Export) -> Problem:
-        """Read an export without the book's tables. Order lines get periods that start on the book's first day."""
-        book = self.book
-        dates = calendar_of(book).dates
+        """Read an export with no other table. Order lines get periods that start on the order book's first day."""
+        problem = self.problem
+        dates = calendar_of(problem).dates
         overrides = {}
         if dates and export.table_name == "orders":
             overrides["start_date"] = str(dates[0])
-        return read_for_import(
-            export.path, overrides, book.settings.unit, remembered=book.chosen_role_by_header
-        ).problem
+        read = read_for_import(export.path, overrides, problem.settings.unit, remembered=problem.chosen_role_by_header)
+        return read.problem
 
-    def _read_with_books_items(self, export: Export) -> Problem:
-        """Read an export as one table of a copy of the book, which supplies the items' sizes.
+    def _read_with_known_items(self, export: Export) -> Problem:
+        """Read an export as one table of a copy of the order book, which supplies the items' sizes.
 
         The copy has no lines, runs or tables by period, since those might not suit the export.
         """
-        book = replace(
-            self.book,
+        problem = replace(
+            self.problem,
             lines=(),
             lines_due_later=(),
             completed_lines=(),
@@ -100,19 +104,18 @@ class ExportImporter:
             actuals=(),
             item_period_tables={},
         )
-        if export.table_name == "demand":  # Its periods may be others than the book's, so no lot may name one.
-            lots_in_stock = tuple(replace(lot, period=0, late_arrival_date="") for lot in book.rolls_table)
-            book = replace(book, rolls_table=lots_in_stock)
-        return rebuild_and_check(book, tables={export.table_name: export.path})
+        if export.table_name == "demand":  # It brings its own periods, so no paper on order may name an old one.
+            lots_in_stock = tuple(replace(lot, period=0, late_arrival_date="") for lot in problem.rolls_table)
+            problem = replace(problem, rolls_table=lots_in_stock)
+        return rebuild_and_check(problem, tables={export.table_name: export.path})
 
-    def _take_lines(self, exported: Problem, item_numbers: Sequence[int]) -> None:
-        """Put the exported order lines in the place of the book's. `item_numbers` maps their items to the book's.
+    def _take_lines(self, exported: Problem, item_indexes: Sequence[int]) -> None:
+        """Put the exported order lines in the place of the old ones. `item_indexes` maps exported items to known ones.
 
-        The export's periods are not the book's, so every line is parked after the last period. Reading the book again
-        then puts each in the period of its due date. The lines stand `beside` the forecast, and so add to it.
+        The export has other periods, so every line is parked after the last period until the problem is rebuilt.
         """
-        after_last_period = len(self.book.periods)
-        first_label = self.book.periods[0]
+        after_last_period = len(self.problem.periods)
+        first_label = self.problem.periods[0]
         exported_lines = (*exported.lines, *exported.lines_due_later, *exported.completed_lines)
         if any(not line.due for line in exported_lines):
             self.sentences.append(f"The order lines have no due dates, so they are taken to be due on {first_label}.")
@@ -120,31 +123,31 @@ class ExportImporter:
         for line in exported_lines:
             due = line.due if line.due else first_label
             lines.append(
-                replace(line, item=item_numbers[line.item], period=after_last_period, due=due, adds_to_forecast=True)
+                replace(line, item=item_indexes[line.item], period=after_last_period, due=due, adds_to_forecast=True)
             )
-        self.book = replace(self.book, lines=(), lines_due_later=tuple(lines), completed_lines=())
+        self.problem = replace(self.problem, lines=(), lines_due_later=tuple(lines), completed_lines=())
 
-    def _take_forecast(self, exported: Problem, item_numbers: Sequence[int]) -> None:
-        """Put the exported forecast in the place of the book's. `item_numbers` maps its items to the book's."""
-        forecast = np.zeros((len(self.book.items), len(exported.periods)))
-        for item, pieces_by_period in zip(item_numbers, exported.forecast, strict=True):
+    def _take_forecast(self, exported: Problem, item_indexes: Sequence[int]) -> None:
+        """Put the exported forecast in the place of the old one. `item_indexes` maps exported items to known ones."""
+        forecast = np.zeros((len(self.problem.items), len(exported.periods)))
+        for item, pieces_by_period in zip(item_indexes, exported.forecast, strict=True):
             forecast[item] += pieces_by_period
-        self.book, sentences = with_forecast(self.book, forecast, calendar_of(exported))
+        self.problem, sentences = with_forecast(self.problem, forecast, calendar_of(exported))
         self.sentences += sentences
 
 
-def cancelled_lines(export: Export, book: Problem) -> set[tuple[str, str]]:
+def cancelled_lines(export: Export, problem: Problem) -> set[tuple[str, str]]:
     """Return the order and the item of each row that the export's status calls cancelled.
 
-    The reader drops such rows, so the file is read once more with its status taken for a column of no meaning.
+    The usual reading drops such rows, so the file is read once more, with the status as a column to ignore.
     """
     status_headers = [reading.header for reading in export.column_readings if reading.role == "status"]
     if not status_headers:
         return set()
     status_header = status_headers[0]
-    found = new_findings(remembered={**book.chosen_role_by_header, status_header: "ignore"})
+    findings = new_findings(remembered={**problem.chosen_role_by_header, status_header: "ignore"})
     table_name = "items" if export.has_sizes else "orders"  # A list with sizes is read as a table of items.
-    opened = open_separate_table(table_name, export.path, book, found)
+    opened = open_separate_table(table_name, export.path, problem, findings)
     if not opened:  # The file has no rows.
         return set()
     table = opened.table
@@ -162,7 +165,7 @@ def cancelled_lines(export: Export, book: Problem) -> set[tuple[str, str]]:
 
 
 def _is_about(note: str, export: Export) -> bool:
-    """Tell whether a reader's note is about the export, and not about the book's settings or its own tables."""
+    """Tell whether a note from reading an export is about that file, and not about the settings or another table."""
     if export.path.name in note:
         return True
-    return export.has_sizes and not note.startswith("Setting")  # Such an export is read without the book's tables.
+    return export.has_sizes and not note.startswith("Setting")  # Such an export is read with no other table.

@@ -1,4 +1,7 @@
-"""Make the Log's rows for closed days. The Log is for the planner to read, and no plan depends on it."""
+"""Make the Log's rows for closed days. The Log is for the planner to read, and no plan depends on it.
+
+A `Day` may span several periods, such as a Friday and its weekend. Each row names its own period.
+"""
 
 from __future__ import annotations
 
@@ -36,7 +39,7 @@ def period_dates_or_labels(problem: Problem) -> tuple[str, ...]:
 
 
 def log_of_day(day: Day, as_planned: Day | None) -> list[LogRow]:
-    """Return a day's rows: its runs, the good pieces, what was ordered of the forecast, and the shipments.
+    """Return a day's rows, period by period: its runs, its good pieces, its orders of the forecast, and its shipments.
 
     `as_planned` is the same day as the plan had it, if there is a plan.
     """
@@ -46,7 +49,7 @@ def log_of_day(day: Day, as_planned: Day | None) -> list[LogRow]:
         *_made_rows(day, as_planned, names),
         *_ordered_rows(day, names),
         *_shipment_rows(day, as_planned, names),
-        *_closed_line_rows(day.problem, names[0]),
+        *_completed_line_rows(day.problem, names[0]),
     ]
     rows.sort(key=lambda row: names.index(row.day))
     return [LogRow(names[0], "Day closed"), *rows]
@@ -58,9 +61,9 @@ def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> 
 
     def row_for(run: Run, planned_length: float | None, real_length: float) -> LogRow:
         """Return a row that gives the run's pattern, its lengths, its roll and its machine."""
-        pattern = " + ".join(f"{lane.lane_count} x {problem.items[lane.item].name}" for lane in run.lane_groups)
+        pattern = " + ".join(f"{group.lane_count} x {problem.items[group.item].name}" for group in run.lane_groups)
         roll = problem.paper.rolls[problem.roll_index_of(run)]
-        details = f"{problem.settings.web_unit} of {roll.label}"
+        details = f"{problem.settings.web_unit} of {roll.label}"  # As "m of 2800 kraft", it labels the two lengths.
         if problem.machines_table:
             details += f", on {problem.machines[run.machine].name}"
         return LogRow(
@@ -108,12 +111,13 @@ def _ordered_rows(day: Day, period_names: Sequence[str]) -> Iterator[LogRow]:
 def _shipment_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
     """Yield a row for each line that was due or reported, whether it shipped or not."""
     problem = day.problem
-    for number, line in enumerate(all_open_lines(problem)):
-        if number not in day.shipped_by_line:
+    for index, line in enumerate(all_open_lines(problem)):
+        if index not in day.shipped_by_line:
             continue
-        pieces = day.shipped_by_line[number]
-        planned = as_planned.shipped_by_line.get(number, 0.0) if as_planned else None
-        state = "closed" if day.completes_line(number) else f"{line.open_pieces - pieces:,.0f} still open"
+        pieces = day.shipped_by_line[index]
+        planned = as_planned.shipped_by_line.get(index, 0.0) if as_planned else None
+        state = "closed" if day.completes_line(index) else f"{line.open_pieces - pieces:,.0f} still open"
+        # Only a line that shipped in a period marked as done knows that period. Any other goes under the day's first.
         period = line.shipment_in_done_period.period if line.shipment_in_done_period else 0
         yield LogRow(
             period_names[period],
@@ -126,8 +130,8 @@ def _shipment_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]
         )
 
 
-def _closed_line_rows(problem: Problem, day_name: str) -> Iterator[LogRow]:
-    """Yield a row for each line that had shipped before the day began, and now leaves the book."""
+def _completed_line_rows(problem: Problem, day_name: str) -> Iterator[LogRow]:
+    """Yield a row for each line that had shipped before the day began, and now leaves the order book."""
     for line in problem.completed_lines:
         item = problem.items[line.item].name
         details = _customer_and_state(line, "had shipped before")

@@ -1,6 +1,7 @@
-"""Put a book on other periods: its forecast, its lines, its paper on order and its runs all keep their days.
+"""Put an order book on other periods: its forecast, lines, paper on order and runs all keep their days.
 
-Any period before a calendar's first is `BEFORE_FIRST_PERIOD`. Any after its last gets the number of periods.
+The index of any period before a calendar's first is `BEFORE_FIRST_PERIOD`. That of any after its last is the number of
+periods.
 """
 
 from __future__ import annotations
@@ -20,25 +21,29 @@ from multicut_xl.runs import NamedRun
 
 
 def with_calendar_advanced(problem: Problem, past_period_count: int) -> Problem:
-    """Drop the book's first `periods_over` periods, and add as many at its end.
+    """Drop the first `past_period_count` periods, and add as many at the end.
 
     A line that was due in a dropped period is now overdue.
     """
-    new_periods = [max(BEFORE_FIRST_PERIOD, period - past_period_count) for period in range(len(problem.periods))]
-    return moved_to_calendar(problem, calendar_after(problem, past_period_count), new_periods)
+    new_index_of_old = [max(BEFORE_FIRST_PERIOD, period - past_period_count) for period in range(len(problem.periods))]
+    return moved_to_calendar(problem, calendar_after(problem, past_period_count), new_index_of_old)
 
 
-def moved_to_calendar(problem: Problem, calendar: Calendar, new_periods: Sequence[int]) -> Problem:
-    """Return the book on another calendar. `new_periods` gives the index there of each of the book's own periods.
+def moved_to_calendar(problem: Problem, calendar: Calendar, new_index_of_old: Sequence[int]) -> Problem:
+    """Return the problem on another calendar. `new_index_of_old` gives the index there of each of its old periods.
 
-    A period that is added has no forecast. Read the result again before you plan it: a line that was due after the last
-    period may now have a period of its own.
+    A period that is added has no forecast. A line that was due after the last period stays so, until
+    `rebuild_and_check` puts it in the period of its due date.
     """
-    mover = _Mover(calendar_of(problem), calendar, new_periods)
+    mover = _Mover(calendar_of(problem), calendar, new_index_of_old)
     lines = [mover.move_line(line) for line in problem.lines + problem.lines_due_later]
-    fixed_runs = [run._replace(period=new_periods[run.period]) for run in problem.fixed_runs if mover.keeps(run.period)]
+    fixed_runs = [
+        run._replace(period=new_index_of_old[run.period]) for run in problem.fixed_runs if mover.keeps(run.period)
+    ]
     actuals = [
-        replace(actual, period=new_periods[actual.period]) for actual in problem.actuals if mover.keeps(actual.period)
+        replace(actual, period=new_index_of_old[actual.period])
+        for actual in problem.actuals
+        if mover.keeps(actual.period)
     ]
     previous = None if problem.previous_named_runs is None else mover.move_named_runs(problem.previous_named_runs)
     moved = replace(
@@ -53,33 +58,36 @@ def moved_to_calendar(problem: Problem, calendar: Calendar, new_periods: Sequenc
         actuals=tuple(actuals),
         previous_named_runs=previous,
     )
+    # The periods themselves come last: their labels, and the hours, capacity and paper cost of each.
     return with_period_labels_and_limits(moved, calendar.labels, calendar.start)
 
 
 class _Mover:
-    """This moves the parts of a book from the `old` calendar to the `new` one.
+    """This moves the parts of an order book from the `old` calendar to the `new` one.
 
-    `new_periods` gives the index in the new calendar of each old period.
+    `new_index_of_old` gives the index in the new calendar of each old period.
     """
 
-    def __init__(self, old: Calendar, new: Calendar, new_periods: Sequence[int]) -> None:
+    def __init__(self, old: Calendar, new: Calendar, new_index_of_old: Sequence[int]) -> None:
         self.old = old
         self.new = new
-        self.new_periods = new_periods
-        self.old_count = len(new_periods)
+        self.new_index_of_old = new_index_of_old
+        self.old_count = len(new_index_of_old)
         self.new_count = len(new.labels)
         self.kept_periods = [period for period in range(self.old_count) if self.keeps(period)]
 
     def keeps(self, old_period: int) -> bool:
         """Tell whether the new calendar still has this period."""
-        return 0 <= self.new_periods[old_period] < self.new_count
+        return 0 <= self.new_index_of_old[old_period] < self.new_count
 
     def move_table(self, name: str, table: Floats) -> Floats:
         """Move a table of items by periods, such as `holding_costs`. Its name decides what added periods hold."""
-        if name == "deviations":  # They are pieces of a forecast, which an added period does not have.
+        if name == "deviations":
+            # These go with a forecast, which an added period lacks. NaN is an empty cell, where the default applies.
             return self.move_with_blanks(table, blank=np.nan)
         if name == "budgets" and self.new_count == self.old_count:
             # A budget of uncertainty goes by how far ahead a period is, and not by its day, so the columns stay put.
+            # With another number of periods they would not fit, and are moved like those of any other table.
             return table
         return self._move_with_repeats(table)
 
@@ -87,7 +95,7 @@ class _Mover:
         """Move a table of items by periods, with `blank` in the periods that are added."""
         moved = np.full((len(table), self.new_count), blank)
         for old_period in self.kept_periods:
-            moved[:, self.new_periods[old_period]] = table[:, old_period]
+            moved[:, self.new_index_of_old[old_period]] = table[:, old_period]
         return moved
 
     def _move_with_repeats(self, table: Floats) -> Floats:
@@ -98,7 +106,7 @@ class _Mover:
         for new_period, weekday in enumerate(self.new.weekdays):
             columns_to_copy[new_period] = old_period_by_weekday.get(weekday, last_old_period)
         for old_period in self.kept_periods:
-            columns_to_copy[self.new_periods[old_period]] = old_period
+            columns_to_copy[self.new_index_of_old[old_period]] = old_period
         return table[:, columns_to_copy]
 
     def move_line(self, line: OrderLine) -> OrderLine:
@@ -108,24 +116,24 @@ class _Mover:
         is_due_after_last_period = line.period == self.old_count
         if is_due_after_last_period:
             return replace(line, period=self.new_count)
-        # A label such as Mon may come round again, or be spelt otherwise now, so it gives way to the period's new name.
-        keeps_its_due = line.due and line.due not in self.old.labels
-        due = line.due if keeps_its_due else self._new_name(line.period)
-        return replace(line, period=self.new_periods[line.period], due=due)
+        # A due date stays. A period's label, such as Mon, may now mean another day, and is replaced by its new name.
+        is_due_by_period = not line.due or line.due in self.old.labels
+        due = self._new_name(line.period) if is_due_by_period else line.due
+        return replace(line, period=self.new_index_of_old[line.period], due=due)
 
     def move_lot(self, lot: RollLot) -> RollLot:
         """Move a lot of paper to the new index of the period in which it arrives.
 
-        If that period is now past, the lot is in stock. If it is now after the last, `arrives` keeps its date or label.
+        If that period is now past, the lot is in stock. If it is now after the last, the lot keeps its date or label.
         """
         if lot.period == 0:  # It is in stock already.
             return lot
         comes_after_last_period = lot.period == self.old_count
         if comes_after_last_period:
             return replace(lot, period=self.new_count)
-        new_period = max(0, self.new_periods[lot.period])
-        arrives = self._new_name(lot.period) if new_period == self.new_count else ""
-        return replace(lot, period=new_period, late_arrival_date=arrives)
+        new_period = max(0, self.new_index_of_old[lot.period])
+        late_arrival_date = self._new_name(lot.period) if new_period == self.new_count else ""
+        return replace(lot, period=new_period, late_arrival_date=late_arrival_date)
 
     def move_named_runs(self, runs: Iterable[NamedRun]) -> tuple[NamedRun, ...]:
         """Give a previous plan's runs the new labels of their periods, and drop those whose period is gone."""
@@ -134,7 +142,7 @@ class _Mover:
 
     def _new_name(self, old_period: int) -> str:
         """Return what an old period is now called: its new label, or else its date, if it has one."""
-        new_period = self.new_periods[old_period]
+        new_period = self.new_index_of_old[old_period]
         if self.keeps(old_period):
             return self.new.labels[new_period]
         if self.old.dates:

@@ -1,7 +1,7 @@
 """Work out the paper that is left after runs have been run, and the rolls that they leave on the machines.
 
 A *roll* is a grade and a width of paper. A *lot* is one row of the table of rolls: so much of that paper, from some
-period on. A lot with no limit is paper that can be bought. A machine's row has its `own` settings by name.
+period on. A lot with no limit is paper that can be bought.
 """
 
 from __future__ import annotations
@@ -20,41 +20,41 @@ _SHARED_FACTS = ("price", "tonnes_per_web_for_price", "grammage", "reel_length")
 
 
 def lots_left_after(problem: Problem, runs: Sequence[Run]) -> tuple[RollLot, ...]:
-    """Return the book's lots, less the paper that the runs took.
+    """Return the order book's lots, less the paper that the runs took.
 
     A lot that is used up is dropped, unless its roll would then have no lot at all.
     """
     if not problem.rolls_table:
         return ()
     lots = list(problem.rolls_table)
-    lot_numbers: dict[Roll, list[int]] = defaultdict(list)
-    for number, lot in enumerate(lots):
-        lot_numbers[lot.roll].append(number)
+    lot_indexes_by_roll: dict[Roll, list[int]] = defaultdict(list)
+    for index, lot in enumerate(lots):
+        lot_indexes_by_roll[lot.roll].append(index)
 
     used_rolls = set()
     for run in runs:
         roll = _roll_of(problem, run)
         used_rolls.add(roll)
-        _take_paper(lots, lot_numbers[roll], run)
-    return _without_empty_lots(lots, [lot_numbers[roll] for roll in used_rolls])
+        _take_paper(lots, lot_indexes_by_roll[roll], run)
+    return _without_empty_lots(lots, [lot_indexes_by_roll[roll] for roll in used_rolls])
 
 
-def _without_empty_lots(lots: Sequence[RollLot], numbers_by_roll: Sequence[Sequence[int]]) -> tuple[RollLot, ...]:
-    """Drop the empty lots of some rolls. `numbers_by_roll` has, for each such roll, the numbers of its `lots`.
+def _without_empty_lots(lots: Sequence[RollLot], indexes_of_each_roll: Sequence[Sequence[int]]) -> tuple[RollLot, ...]:
+    """Drop the empty lots of some rolls. `indexes_of_each_roll` has, for each such roll, the indexes of its `lots`.
 
-    A roll with no paper left keeps its first lot, so that the book still knows the roll.
+    A roll with no paper left keeps its first lot, so that the order book still knows the roll.
     """
     lots = list(lots)
     dropped: set[int] = set()
-    for numbers in numbers_by_roll:
-        kept = [number for number in numbers if lots[number].available > 0]
+    for lot_indexes in indexes_of_each_roll:
+        kept = [index for index in lot_indexes if lots[index].available > 0]
         if not kept:
-            kept = [numbers[0]]
-        lots_of_roll = [lots[number] for number in numbers]
+            kept = [lot_indexes[0]]
+        lots_of_roll = [lots[index] for index in lot_indexes]
         first_kept = kept[0]
         lots[first_kept] = _with_shared_facts(lots[first_kept], lots_of_roll)
-        dropped |= set(numbers) - set(kept)
-    return tuple(lot for number, lot in enumerate(lots) if number not in dropped)
+        dropped |= set(lot_indexes) - set(kept)
+    return tuple(lot for index, lot in enumerate(lots) if index not in dropped)
 
 
 def _roll_of(problem: Problem, run: Run) -> Roll:
@@ -62,25 +62,26 @@ def _roll_of(problem: Problem, run: Run) -> Roll:
     return problem.paper.rolls[problem.roll_index_of(run)]
 
 
-def _take_paper(lots: list[RollLot], numbers: Sequence[int], run: Run) -> None:
-    """Take the run's length off the `lots` that have these `numbers`, in place.
+def _take_paper(lots: list[RollLot], lot_indexes: Sequence[int], run: Run) -> None:
+    """Take the run's length off the `lots` at these indexes, in place. Any length beyond what they hold is ignored.
 
     The oldest paper in the mill goes first, then paper that can be bought, and only then a later delivery.
     """
 
-    def order_of_use(number: int) -> tuple[bool, bool, int]:
+    def order_of_use(index: int) -> tuple[bool, bool, int]:
         """Return a lot's sort key. False sorts first, so a lot that has arrived, and is not to be bought, leads."""
-        lot = lots[number]
+        lot = lots[index]
         is_still_to_come = lot.period > run.period
         must_be_bought = lot.available == math.inf
         return is_still_to_come, must_be_bought, lot.period
 
     length_to_take = run.length
-    for number in sorted(numbers, key=order_of_use):
-        lot = lots[number]
+    for index in sorted(lot_indexes, key=order_of_use):
+        lot = lots[index]
         taken = min(length_to_take, lot.available)
         if taken > 0:
-            lots[number] = replace(lot, available=round(lot.available - taken, 6))
+            length_left = round(lot.available - taken, 6)  # Rounding leaves exactly 0 in a lot that is used up.
+            lots[index] = replace(lot, available=length_left)
             length_to_take -= taken
 
 
@@ -111,7 +112,7 @@ def with_last_rolls_mounted(problem: Problem, runs: Sequence[Run]) -> Problem:
 
 
 def with_nothing_mounted(problem: Problem) -> Problem:
-    """Return the book with no roll on any machine, as is right after days whose runs are not known."""
+    """Return the order book with no roll on any machine, as is right after days whose runs are not known."""
     rows = []
     for row in problem.machines_table:
         other_settings = {name: value for name, value in row.own_settings.items() if name != "mounted_roll"}

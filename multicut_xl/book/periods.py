@@ -1,7 +1,7 @@
-"""Work out the periods that follow a book's own, and the dates under which closed periods go into the history.
+"""Work out the periods that follow an order book's own, and the dates under which past ones go into the history.
 
-A weekday is a number, from Monday as 0. A calendar has `weekdays` if its periods are days, `own_dates` if its labels
-are dates, and `dates` if either the labels or a start date give them.
+A weekday is a number, from Monday as 0. A calendar has `weekdays` if its periods are days, and `label_dates` if its
+labels are dates. It has `dates` if either the labels or a start date give them.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"(?P<word>\D*)(?P<number>\d{1,3})")  # For example, Week
 
 
 def calendar_after(problem: Problem, past_period_count: int) -> Calendar:
-    """Return the book's calendar once so many periods are over. It has as many periods as before.
+    """Return the order book's calendar once so many periods are over. It has as many periods as before.
 
     Dates, weekdays and numbered labels count on. Any other labels come round again.
     """
@@ -47,21 +47,21 @@ def calendar_after(problem: Problem, past_period_count: int) -> Calendar:
 def count_periods_before(problem: Problem, day: date) -> int:
     """Count the periods that are over when `day` begins. The count may go beyond the problem's last period."""
     calendar = calendar_of(problem)
-    if not calendar.dates:  # Go by the weekday. If the book has no such day, nothing is known to be over.
+    if not calendar.dates:  # Go by the weekday. If no period falls on it, nothing is known to be over.
         weekday = day.weekday()
         return calendar.weekdays.index(weekday) if weekday in calendar.weekdays else 0
-    periods_over = 0
+    past_period_count = 0
     for start, next_start in pairwise(period_dates(problem)):
         # A day ends at midnight, but a week or a month lasts until the next one starts.
         end = start + timedelta(days=1) if calendar.weekdays else next_start
         if end > day:
             break
-        periods_over += 1
-    return periods_over
+        past_period_count += 1
+    return past_period_count
 
 
-def history_dates(problem: Problem, periods_over: int, today: date) -> Sequence[str]:
-    """Return the dates under which the book's first `periods_over` periods go into its history.
+def history_dates(problem: Problem, past_period_count: int, today: date) -> Sequence[str]:
+    """Return the dates under which the order book's first `past_period_count` periods go into its history.
 
     A history that is numbered, and not dated, counts on: 0008 follows 0007.
     """
@@ -69,10 +69,10 @@ def history_dates(problem: Problem, periods_over: int, today: date) -> Sequence[
     latest = max((past.date for past in problem.history), default="")
     if latest.isdigit():
         next_number = int(latest) + 1
-        return [f"{next_number + period:04}" for period in range(periods_over)]
+        return [f"{next_number + period:04}" for period in range(past_period_count)]
     if calendar.dates:
-        return [str(day) for day in calendar.dates[:periods_over]]
-    days = _guess_dates(calendar, periods_over, today)
+        return [str(day) for day in calendar.dates[:past_period_count]]
+    days = _guess_dates(calendar, past_period_count, today)
     if latest:
         step = WEEK if calendar.weekdays else timedelta(days=1)  # A Monday must stay a Monday.
         days = _put_after(days, latest, step)
@@ -130,33 +130,34 @@ def days_between(weekday: int, later_weekday: int) -> int:
 def weekday_names(calendar: Calendar) -> dict[int, str]:
     """Return a label for each of the seven weekdays, spelt as in the calendar where it has that day.
 
-    An initial such as T is a weekday only beside its neighbours, so a calendar of initials gets the usual names.
+    Initials such as M, T, W are not kept, as T alone could be either of two days. Such a calendar gets Mon, Tue, Wed.
     """
     names = dict(enumerate(DAY_NAMES))
-    are_labels_day_names = all(weekday_of(label) != NOT_A_WEEKDAY for label in calendar.labels)
+    are_labels_day_names = all(weekday_of(label) != NOT_A_WEEKDAY for label in calendar.labels)  # T is not one.
     if are_labels_day_names:
         names.update(zip(calendar.weekdays, calendar.labels, strict=True))
     return names
 
 
 def _weekdays_planned(problem: Problem) -> frozenset[int]:
-    """Guess which weekdays get a period in future, from those that the book's periods have and those that they skip."""
+    """Return the weekdays that get a period in future: by the setting `working_days`, or else by a guess."""
     calendar = calendar_of(problem)
-    in_book = frozenset(calendar.weekdays)
+    present_weekdays = frozenset(calendar.weekdays)
     skipped = _weekdays_skipped(calendar.weekdays)
-    has_days_in_a_row = any(days_between(weekday, following) == 1 for weekday, following in pairwise(calendar.weekdays))
     has_only_dated_lines = calendar.label_dates and not problem.forecast.any()
-    if has_only_dated_lines and not skipped:  # Such a book has a period for every day, open or closed.
+    if has_only_dated_lines and not skipped:
+        # A line may be due on any date, so every day gets a period. `working_days` still gives days off no hours.
         return _EVERY_WEEKDAY
     working_days = problem.settings.working_days
-    if working_days:  # The planner has named them.
-        return in_book | {weekday for weekday in _EVERY_WEEKDAY if DAY_NAMES[weekday] in working_days}
+    if working_days:
+        return present_weekdays | {weekday for weekday in _EVERY_WEEKDAY if DAY_NAMES[weekday] in working_days}
     skips_a_working_day = bool(skipped - WEEKEND)
+    has_days_in_a_row = any(days_between(weekday, following) == 1 for weekday, following in pairwise(calendar.weekdays))
     if skips_a_working_day and not has_days_in_a_row:  # Such as Monday, Wednesday and Friday.
-        return in_book
-    # Otherwise take a usual working week, so that a book of Monday to Wednesday goes on to Thursday and Friday.
+        return present_weekdays
+    # Otherwise take a usual working week, so that Monday to Wednesday goes on to Thursday and Friday.
     monday_to_friday = _EVERY_WEEKDAY - WEEKEND
-    return in_book | (monday_to_friday - skipped)
+    return present_weekdays | (monday_to_friday - skipped)
 
 
 def _weekdays_skipped(weekdays: Sequence[int]) -> set[int]:

@@ -1,4 +1,8 @@
-"""Find the runs that a book has planned: its fixed runs, and those of the plan that it holds."""
+"""Find the runs that an order book has planned: its fixed runs, and those of the previous plan.
+
+`previous_named_runs` holds that plan with the names of its periods and items. `previous_runs` has the same runs with
+indexes, but lacks any whose period, machine or items are gone.
+"""
 
 from __future__ import annotations
 
@@ -16,10 +20,10 @@ _ROUNDING_EPSILON = 1e-4  # A worksheet's rounding may add this much to a length
 def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] | None:
     """Return the runs still to come in running order, or None if there is neither a plan nor a fixed run.
 
-    A run of the plan that no longer fits the book is left out. But if such a run comes before the period
+    A run of the plan that no longer fits the order book is left out. But if such a run comes before the period
     `must_fit_until`, raise `InputError`.
     """
-    fixed = problem.fixed_runs_to_come  # These are the fixed runs that are not done yet.
+    fixed = problem.fixed_runs_to_come
     if not has_plan(problem):
         return fixed if fixed else None
     fitting = [
@@ -32,14 +36,14 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
 
 
 def has_plan(problem: Problem) -> bool:
-    """Tell whether the book holds a `previous` plan whose runs have periods. Those that `cut` made have none."""
-    return problem.previous_named_runs is not None and all(
-        run.period is not None for run in problem.previous_named_runs
-    )
+    """Tell whether there is a previous plan whose runs have periods. Those of the `cut` job have none."""
+    if problem.previous_named_runs is None:
+        return False
+    return all(run.period is not None for run in problem.previous_named_runs)
 
 
 def without_past_runs(problem: Problem, periods: Sequence[str]) -> Problem:
-    """Drop the previous plan's runs from before the book's first period. `periods` are that plan's own.
+    """Drop the previous plan's runs from before the order book's first period. `periods` are that plan's own.
 
     Monday comes round again, and last Monday's runs must not be taken for next Monday's.
     """
@@ -52,24 +56,29 @@ def without_past_runs(problem: Problem, periods: Sequence[str]) -> Problem:
 
 
 def _still_fits(problem: Problem, run: Run) -> bool:
-    """Tell whether the run's roll is still in the book, and its items still have sizes that it can cut."""
+    """Tell whether the run's roll is still in the order book, and its items still have sizes that it can cut."""
     grade = problem.items[run.lane_groups[0].item].grade
-    if Roll(grade, round(run.roll_width, 6)) not in problem.paper.index_of_roll:  # The book keeps widths to 6 decimals.
+    if Roll(grade, round(run.roll_width, 6)) not in problem.paper.index_of_roll:  # Its widths have 6 decimals.
         return False
-    width_needed = sum(lane.lane_count * problem.item_widths[lane.item] for lane in run.lane_groups)
-    length_needed = max(lane.cuts_per_lane * problem.cut_lengths[lane.item] for lane in run.lane_groups)
+    width_needed = sum(group.lane_count * problem.item_widths[group.item] for group in run.lane_groups)
+    length_needed = max(group.cuts_per_lane * problem.cut_lengths[group.item] for group in run.lane_groups)
     return width_needed <= run.roll_width + _ROUNDING_EPSILON and length_needed <= run.length + _ROUNDING_EPSILON
 
 
-def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], until: int) -> None:
-    """Raise `InputError` if the plan has a run before the period `until` that is not among the `fitting` ones."""
+def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], period_count: int) -> None:
+    """Raise `InputError` if the plan has a run in the first `period_count` periods that is not among the `fitting`.
+
+    None of those periods may be done, since `fitting` has only runs that are still to come.
+    """
+    checked_labels = problem.periods[:period_count]
     named_fitting = {problem.as_named_run(run) for run in fitting}
-    for run in problem.previous_named_runs or ():
-        if run.period in problem.periods[:until] and run not in named_fitting:
-            items = ", ".join(name for name, _, _ in run.lanes)
+    for named_run in problem.previous_named_runs or ():
+        if named_run.period in checked_labels and named_run not in named_fitting:
+            items = ", ".join(item_name for item_name, _lane_count, _cuts in named_run.lanes)
             raise InputError(
-                f"The plan's run of {items} on {run.period} no longer fits the book: an item, a size, its roll or its "
-                "machine has changed since. Put that back, plan again, or list the runs that were run in the table ran."
+                f"The plan's run of {items} on {named_run.period} no longer fits the book: an item, a size, its roll "
+                "or its machine has changed since. Put that back, plan again, or list the runs that were run in the "
+                "table ran."
             )
 
 
@@ -93,4 +102,4 @@ def _without_copies_of_fixed(runs: Sequence[Run], fixed: Sequence[Run]) -> list[
 
 def _period_and_items(run: Run) -> tuple[int, frozenset[int]]:
     """Return a run's period and the items in it, whatever their lanes."""
-    return run.period, frozenset(lane.item for lane in run.lane_groups)
+    return run.period, frozenset(group.item for group in run.lane_groups)

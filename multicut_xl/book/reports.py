@@ -38,41 +38,47 @@ def close_as_reported(
 ) -> CloseResult:
     """Close any done periods, and then the next day, as the `tables` report it. Each is a path or a frame.
 
-    `columns` says what their headers mean, and tomorrow's book remembers that. `promises` has the pieces that the plan
-    gave each line. `corrected` has the same kinds of table, already read from the book's own Day sheet; one of the
-    `tables` wins over it.
+    `roles_by_header` says what their headers mean, and tomorrow's order book remembers that. `promised_pieces` are what
+    the plan gave each line. `day_sheet_tables` come from the workbook's Day sheet, and the `tables` win over them.
     """
-    earlier = close_done_periods(problem, today)
-    column_choices = {**problem.chosen_role_by_header, **new_findings(roles_by_header).chosen_roles_by_header()}
-    book = replace(earlier.problem, chosen_role_by_header=column_choices)
-    # By table name: the rows that were read, how the columns were understood, and the reader's notes.
-    reported = {**day_sheet_tables, **_read_day_tables(book, tables)}
-    columns_read = list(problem.column_readings)
-    readers_notes: list[str] = []
-    for table in reported.values():
-        columns_read += table.columns
-        readers_notes += table.notes
-    raise_if_choices_unused(roles_by_header, columns_read)  # Each header in `columns` must be in some table.
+    earlier_close = close_done_periods(problem, today)
+    checked_roles = new_findings(roles_by_header).chosen_roles_by_header()  # This raises if a role is unknown.
+    morning = replace(earlier_close.problem, chosen_role_by_header={**problem.chosen_role_by_header, **checked_roles})
 
-    rows: dict[str, Any] = {name: table.rows for name, table in reported.items()}
-    day = work_out_first_day(book, promised_pieces=promised_pieces, **rows)  # Its arguments are named after the tables.
-    closed = close_day(book, day, today)
-    warnings = (*warnings_on_reported_figures(day), *closed.problem.warnings, *readers_notes)
-    tomorrow = replace(closed.problem, warnings=warnings)
-    return closed._replace(
-        problem=tomorrow,
-        log_rows=earlier.log_rows + closed.log_rows,
-        what_was_closed=earlier.what_was_closed + closed.what_was_closed,
+    reports = {**day_sheet_tables, **_read_day_tables(morning, tables)}
+    column_readings = list(problem.column_readings)
+    for report in reports.values():
+        column_readings += report.columns
+    raise_if_choices_unused(roles_by_header, column_readings)  # Each of those headers must be in some table.
+    return _joined(earlier_close, _close_first_day(morning, reports, promised_pieces, today))
+
+
+def _close_first_day(
+    problem: Problem, reports: Mapping[str, ReadTable[Any]], promised_pieces: PromisedPieces | None, today: date
+) -> CloseResult:
+    """Close the first day by the `reports`, which are by table name. Tomorrow's order book gets their warnings."""
+    rows: dict[str, Any] = {name: report.rows for name, report in reports.items()}
+    day = work_out_first_day(problem, promised_pieces=promised_pieces, **rows)  # It has an argument for each table.
+    closed = close_day(problem, day, today)
+    reading_notes = [note for report in reports.values() for note in report.notes]
+    warnings = (*warnings_on_reported_figures(day), *closed.problem.warnings, *reading_notes)
+    return closed._replace(problem=replace(closed.problem, warnings=warnings))
+
+
+def _joined(earlier: CloseResult, later: CloseResult) -> CloseResult:
+    """Return the `later` close, with the `earlier` one's log rows and account of what was closed put in front."""
+    return later._replace(
+        log_rows=earlier.log_rows + later.log_rows, what_was_closed=earlier.what_was_closed + later.what_was_closed
     )
 
 
-def _read_day_tables(book: Problem, tables: Mapping[str, Any]) -> dict[str, ReadTable[Any]]:
+def _read_day_tables(problem: Problem, tables: Mapping[str, Any]) -> dict[str, ReadTable[Any]]:
     """Read each of the day's tables, by its name. Raise one `InputError` with the faults of them all."""
     reported = {}
     faults: list[Fault] = []
     for name, table in tables.items():
         try:
-            reported[name] = _READERS[name](book, table)
+            reported[name] = _READERS[name](problem, table)
         except InputError as error:
             faults += error.faults
     if faults:

@@ -14,38 +14,47 @@ from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.rolls import read_rolls
 from multicut_xl.problem import Problem
-from multicut_xl.rolls import RollLot
+from multicut_xl.rolls import Roll, RollLot
 
 
-def read_exported_lots(path: Path, book: Problem) -> tuple[RollLot, ...]:
-    """Return the lots in an export of rolls, whether or not they suit the items. Return none if it has a fault."""
-    findings = new_findings(remembered=book.chosen_role_by_header)
-    rolls_table = open_separate_table("rolls", path, book, findings)
-    if not rolls_table:
+def read_exported_lots(path: Path, problem: Problem) -> tuple[RollLot, ...]:
+    """Return the lots in an export of rolls, or none if it has a fault.
+
+    The problem gives the unit, the grades and the periods. Nothing checks that each of its items has a roll.
+    """
+    findings = new_findings(remembered=problem.chosen_role_by_header)  # These say what the planner's headers mean.
+    opened = open_separate_table("rolls", path, problem, findings)
+    if not opened:  # The file has no rows.
         return ()
-    lots = read_rolls(rolls_table, ItemCatalogue.of(book, findings), calendar_of(book), findings)
+    lots = read_rolls(opened, ItemCatalogue.of(problem, findings), calendar_of(problem), findings)
     return () if findings.faults else lots
 
 
-def used_up_lots(book: Problem, exported: Sequence[RollLot]) -> list[RollLot]:
-    """Return an empty lot for each roll that the book needs, but the `exported` lots lack.
-
-    The book needs the rolls of its fixed runs, and those of its items' grades that are wider than any in the export.
-    """
-    widest_exported: dict[str, float] = {}
-    for lot in exported:
-        widest_exported[lot.grade] = max(lot.width, widest_exported.get(lot.grade, 0.0))
-    grades = {item.grade for item in book.items}
-    if grades.isdisjoint(widest_exported):  # The export spells its grades otherwise, so nothing is used up.
+def used_up_lots(problem: Problem, exported: Sequence[RollLot]) -> list[RollLot]:
+    """Return an empty lot for each roll that the problem needs, but the `exported` lots lack."""
+    item_grades = {item.grade for item in problem.items}
+    if item_grades.isdisjoint(lot.grade for lot in exported):  # The export spells its grades otherwise.
         return []
-
-    needed = {book.paper.rolls[book.roll_index_of(run)] for run in book.fixed_runs}
-    for lot in book.rolls_table:
-        if lot.grade in grades and lot.width > widest_exported.get(lot.grade, 0.0):
-            needed.add(lot.roll)
-    lacking = needed - {lot.roll for lot in exported}
+    lacking = _needed_rolls(problem, exported) - {lot.roll for lot in exported}
     empty_lots = {}
-    for lot in book.rolls_table:
+    for lot in problem.rolls_table:
         if lot.roll in lacking and lot.roll not in empty_lots:
+            # The roll's first old lot keeps its price and grammage, but has no paper and none on order.
             empty_lots[lot.roll] = replace(lot, available=0.0, period=0, late_arrival_date="")
     return [empty_lots[roll] for roll in sorted(empty_lots)]
+
+
+def _needed_rolls(problem: Problem, exported: Sequence[RollLot]) -> set[Roll]:
+    """Return the rolls of the fixed runs, and those of the items' grades that are wider than any that is `exported`.
+
+    An item does not need a narrower roll, as it can be cut from a wider one.
+    """
+    widest_exported: dict[str, float] = {}  # By grade.
+    for lot in exported:
+        widest_exported[lot.grade] = max(lot.width, widest_exported.get(lot.grade, 0.0))
+    item_grades = {item.grade for item in problem.items}
+    needed = {problem.paper.rolls[problem.roll_index_of(run)] for run in problem.fixed_runs}
+    for lot in problem.rolls_table:
+        if lot.grade in item_grades and lot.width > widest_exported.get(lot.grade, 0.0):
+            needed.add(lot.roll)
+    return needed

@@ -1,8 +1,8 @@
-"""Read a question about a book: order lines to try, settings to try, or both.
+"""Read a trial: order lines to try on an order book, settings to try, or both.
 
-The *catalogue* has the book's items, and then any new sizes that the trial lines bring. Its `origins` has the row of
-each new size. The reader sets a grade's grammages apart, and `typed_grades` maps "kraft 120 g/m²" back to "kraft".
-`found` collects the faults and the notes of the reading.
+The *catalogue* has the order book's items, and then any new sizes that the trial lines bring. Its `input_rows` has the
+table's row of each new size, by the item's index. A grade that comes in several grammages gets a name for each, such as
+"kraft 120 g/m²". `typed_grades` maps such a name back to what the planner typed, "kraft".
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from multicut_xl.inputs.assembly.checks import Mill
 from multicut_xl.inputs.assembly.demand import read_dated_orders, read_order_rows, with_reel_lengths_settled
 from multicut_xl.inputs.assembly.grades import with_grade_from_problem
 from multicut_xl.inputs.assembly.lines import DraftLines, open_lines_in_periods
+from multicut_xl.inputs.cells.values import Findings
 from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.problem import Item, OrderLine, Problem
 
@@ -44,10 +45,10 @@ class ImpossibleLine(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A trial holds the order lines and the settings to try on a book.
+    """A trial holds the order lines and the settings to try on an order book.
 
-    `problem` is the book with the trial in it, and `book` is the book without it, on the same periods. Both keep the
-    book's items and lines at their numbers. `lines` numbers the trial's own in `problem.lines`.
+    Its two problems have the same periods, and both keep the order book's items and lines at their indexes.
+    `line_indexes` are those of the trial's own lines in `problem_with_trial`.
     """
 
     problem_without_trial: Problem
@@ -59,54 +60,68 @@ class Trial:
 
     @property
     def changes_settings(self) -> bool:
-        """Return whether any figure differs from the book's. Trying the value that a setting has changes nothing."""
-        book = self.problem_without_trial
+        """Tell whether the trial changes any figure. Trying the value that a setting has changes nothing."""
+        without_trial = self.problem_without_trial
         with_trial = self.problem_with_trial
-        same_minutes = np.array_equal(book.working_minutes, with_trial.working_minutes)
-        same_capacity = np.array_equal(book.capacity, with_trial.capacity)
-        same_paper_cost = np.array_equal(book.widest_roll_prices, with_trial.widest_roll_prices)
+        # One figure by period can be typed in several ways, so compare the arrays that follow from those settings.
+        # `working_minutes` covers both the hours and the working days.
+        same_minutes = np.array_equal(without_trial.working_minutes, with_trial.working_minutes)
+        same_capacity = np.array_equal(without_trial.capacity, with_trial.capacity)
+        same_paper_cost = np.array_equal(without_trial.widest_roll_prices, with_trial.widest_roll_prices)
         if not (same_minutes and same_capacity and same_paper_cost):
             return True
-        return _settings_not_by_period(book) != _settings_not_by_period(with_trial)
+        return _settings_not_by_period(without_trial) != _settings_not_by_period(with_trial)
 
 
 def read_trial(
     problem: Problem,
-    trial: Any = None,
+    lines_table: Any = None,
     settings: Mapping[str, Any] | None = None,
-    trial_settings: Any = None,
+    settings_table: Any = None,
     remembered: Mapping[str, str] | None = None,
 ) -> Trial:
-    """Read the order lines and the settings to try, or raise `InputError`.
+    """Read the order lines and the settings to try on the problem, or raise `InputError`.
 
-    The tables `trial`, of lines, and `trial_settings` are paths, frames or grids. `remembered` says what their headers
-    mean. A line that is due after the last period, or a day that the book lacks, lengthens the plan.
+    Each table is a path, a frame or a grid. `settings` has further settings to try, by name. `remembered` says what the
+    tables' headers mean. The problem gets more periods if a line or a setting is for a day that it lacks.
     """
-    column_choices = dict(problem.chosen_role_by_header)
-    if remembered:
-        column_choices.update(remembered)
-    found = new_findings(remembered=column_choices)
+    findings = new_findings(remembered={**problem.chosen_role_by_header, **(remembered or {})})
 
-    tries = list(settings_in_mapping(problem, settings or {}, found))
-    settings_table = open_separate_table("trial_settings", trial_settings, problem, found)
-    if settings_table:
-        tries += settings_in_table(problem, settings_table)
-    book = with_days_to_try(problem, tries, found)
+    trial_settings = list(settings_in_mapping(problem, settings or {}, findings))
+    settings_reader = open_separate_table("trial_settings", settings_table, problem, findings)
+    if settings_reader:
+        trial_settings += settings_in_table(problem, settings_reader.table, settings_reader.notation)
+    without_trial = with_days_to_try(problem, trial_settings, findings)
 
-    catalogue = ItemCatalogue.of(problem, found)
+    catalogue = ItemCatalogue.of(problem, findings)
     lines: list[OrderLine] = []
-    lines_table = open_separate_table("trial", trial, problem, found)
-    if lines_table:
-        book, catalogue, lines = _read_lines(book, lines_table, catalogue)
-    if found.faults:
-        raise found.as_error()
+    lines_reader = open_separate_table("trial", lines_table, problem, findings)
+    if lines_reader:
+        without_trial, catalogue, lines = _read_lines(without_trial, lines_reader, catalogue)
+    if findings.faults:
+        raise findings.as_error()
+    return _build_trial(without_trial, trial_settings, catalogue, lines, findings)
 
-    with_trial = replace(with_settings_tried(book, tries), typed_grade_of=catalogue.typed_grades)
-    possible, impossible = _split_by_possibility(with_trial, catalogue.items, lines)
-    with_trial = _with_trial_lines(with_trial, catalogue.items, possible)
-    with_trial = replace(with_trial, warnings=(*with_trial.warnings, *found.note_messages()))
-    line_numbers = range(len(book.lines), len(with_trial.lines))
-    return Trial(book, with_trial, tuple(line_numbers), tuple(impossible), tuple(tries), found.column_readings())
+
+def _build_trial(
+    without_trial: Problem,
+    trial_settings: Sequence[TrialSetting],
+    catalogue: ItemCatalogue,
+    lines: Sequence[OrderLine],
+    findings: Findings,
+) -> Trial:
+    """Apply the settings to try, and then add those of the trial's `lines` that the mill can make with them."""
+    with_settings = replace(with_settings_tried(without_trial, trial_settings), typed_grade_of=catalogue.typed_grades)
+    possible, impossible = _split_by_possibility(with_settings, catalogue.items, lines)
+    with_trial = _with_trial_lines(with_settings, catalogue.items, possible)
+    return Trial(
+        problem_without_trial=without_trial,
+        problem_with_trial=replace(with_trial, warnings=(*with_trial.warnings, *findings.note_messages())),
+        line_indexes=tuple(range(len(without_trial.lines), len(with_trial.lines))),
+        impossible_lines=tuple(impossible),
+        settings=tuple(trial_settings),
+        column_readings=findings.column_readings(),
+    )
 
 
 def _settings_not_by_period(problem: Problem) -> tuple[Any, ...]:
@@ -116,59 +131,60 @@ def _settings_not_by_period(problem: Problem) -> tuple[Any, ...]:
 
 
 def _read_lines(
-    book: Problem, lines_table: NumberReader, catalogue: ItemCatalogue
+    problem: Problem, lines_reader: NumberReader, catalogue: ItemCatalogue
 ) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
-    """Read the trial lines. Return the book on periods that reach them, its items with any new sizes, and the lines."""
-    catalogue, rows = read_order_rows(lines_table, catalogue)
+    """Read the trial lines.
+
+    Return the problem on periods that reach them, the catalogue with any new sizes, and the lines.
+    """
+    catalogue, rows = read_order_rows(lines_reader, catalogue)
     order_tables = [rows] if rows else []
     catalogue = with_reel_lengths_settled(catalogue, order_tables)  # Only a winder's items have reel lengths.
-    catalogue = _with_books_grades(catalogue, book)
-    listed = read_dated_orders(rows, catalogue, calendar_of(book), book.settings.underrun)
-    if not listed:  # A column is missing, and the table has a fault that says so.
-        return book, catalogue, []
-    _refuse_empty_lines(listed)
-    _refuse_sizes_without_paper(catalogue, book)
-    book, listed = _lengthen_to_due_dates(book, listed)
-    return book, catalogue, open_lines_in_periods(listed, calendar_of(book))
+    catalogue = _with_known_grades(catalogue, problem)
+    draft_lines = read_dated_orders(rows, catalogue, calendar_of(problem), problem.settings.underrun)
+    if not draft_lines:  # A column is missing, and the table has a fault that says so.
+        return problem, catalogue, []
+    _refuse_empty_lines(draft_lines)
+    _refuse_sizes_without_paper(catalogue, problem)
+    problem, draft_lines = _lengthen_to_due_dates(problem, draft_lines)
+    return problem, catalogue, open_lines_in_periods(draft_lines, calendar_of(problem))
 
 
-def _lengthen_to_due_dates(book: Problem, listed: DraftLines) -> tuple[Problem, DraftLines]:
-    """Lengthen the book to reach each listed line's due date. Return it, and the list of the lines that it reaches.
+def _lengthen_to_due_dates(problem: Problem, draft_lines: DraftLines) -> tuple[Problem, DraftLines]:
+    """Lengthen the problem to reach each line's due date. Return it, and the lines that it reaches.
 
     A line that is due too far ahead is left out, and gets a fault at its due date.
     """
-    lines = []
-    for line in listed.drafts:
-        when = weekday_as_date(book, line.due)
-        # If `lengthen_to` raises `BadCell`, `read_as` records the fault at the due date's cell and returns None.
-        longer = listed.table.compute_or_blame_cell(
-            line.row, listed.due_column, partial(lengthen_to, book, when), if_bad=None
-        )
+    reached = []
+    for draft in draft_lines.drafts:
+        due = weekday_as_date(problem, draft.due)
+        lengthen = partial(lengthen_to, problem, due)  # It raises `BadCell` for a date that is too far ahead.
+        longer = draft_lines.table.compute_or_blame_cell(draft.row, draft_lines.due_column, lengthen, if_bad=None)
         if longer:
-            book = longer
-            lines.append(line._replace(due=when))
-    return book, replace(listed, drafts=lines)
+            problem = longer
+            reached.append(draft._replace(due=due))
+    return problem, replace(draft_lines, drafts=reached)
 
 
-def _with_books_grades(catalogue: ItemCatalogue, book: Problem) -> ItemCatalogue:
-    """Give each new size the book's name for its paper: "kraft" of 120 g/m² may be "kraft 120 g/m²" there."""
+def _with_known_grades(catalogue: ItemCatalogue, problem: Problem) -> ItemCatalogue:
+    """Give each new size the problem's name for its paper: "kraft" of 120 g/m² may be "kraft 120 g/m²" there."""
     items = list(catalogue.items)
     typed_grades = dict(catalogue.typed_grades)
-    for number in catalogue.input_rows:  # Only the new sizes have an origin.
-        as_typed = items[number]
-        item = with_grade_from_problem(book, as_typed)
-        items[number] = item
+    for index in catalogue.input_rows:  # Only the new sizes have an input row.
+        as_typed = items[index]
+        item = with_grade_from_problem(problem, as_typed)
+        items[index] = item
         if item.grade.casefold() != as_typed.grade.casefold():
             typed_grades.setdefault(item.grade, as_typed.grade)
     return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
 
 
-def _refuse_empty_lines(listed: DraftLines) -> None:
+def _refuse_empty_lines(draft_lines: DraftLines) -> None:
     """Add a fault to the table for each trial line that asks for no pieces."""
-    table = listed.table
+    table = draft_lines.table
     if table.findings.faults:  # An earlier fault may be why a line has no pieces.
         return
-    for line in listed.drafts:
+    for line in draft_lines.drafts:
         if line.is_closed or not line.quantity:
             quantity_column = table.column("demand")
             if not quantity_column:  # The lines are ordered by weight.
@@ -178,19 +194,21 @@ def _refuse_empty_lines(listed: DraftLines) -> None:
             )
 
 
-def _refuse_sizes_without_paper(catalogue: ItemCatalogue, book: Problem) -> None:
+def _refuse_sizes_without_paper(catalogue: ItemCatalogue, problem: Problem) -> None:
     """Add a fault for each new size that lacks the grade or the grammage that would say which paper it is cut from."""
-    grades = sorted({roll.grade for roll in book.paper.rolls})
-    has_paper_of_no_grade = any(book.typed_grade_of.get(grade, grade) == "" for grade in grades)
-    hint = f"The book has {', '.join(grades)}."
-    for number, origin in catalogue.input_rows.items():
-        item = catalogue.items[number]
-        comes_in_several_grammages = item.grade in catalogue.typed_grades.values()
+    roll_grades = sorted({roll.grade for roll in problem.paper.rolls})
+    # Paper that was given only a grammage has a name such as "120 g/m²", but its typed grade is "".
+    typed_roll_grades = [problem.typed_grade_of.get(grade, grade) for grade in roll_grades]
+    has_paper_of_no_grade = "" in typed_roll_grades
+    grades_with_several_grammages = set(catalogue.typed_grades.values())  # Only these were given other names.
+    hint = f"The book has {', '.join(roll_grades)}."
+    for index, input_row in catalogue.input_rows.items():
+        item = catalogue.items[index]
         typed_grade = catalogue.typed_grades.get(item.grade, item.grade)
-        if item.grade not in grades and comes_in_several_grammages:
-            origin.add_fault("grammage", f"{item.name} is a new size, and needs a grammage. {hint}")
+        if item.grade not in roll_grades and item.grade in grades_with_several_grammages:
+            input_row.add_fault("grammage", f"{item.name} is a new size, and needs a grammage. {hint}")
         elif not typed_grade and not has_paper_of_no_grade:
-            origin.add_fault("grade", f"{item.name} is a new size, and needs a grade. {hint}")
+            input_row.add_fault("grade", f"{item.name} is a new size, and needs a grade. {hint}")
 
 
 def _split_by_possibility(
@@ -199,12 +217,12 @@ def _split_by_possibility(
     """Return the trial lines that the mill can make, and those that it cannot. The lines are for these `items`."""
     possible = []
     impossible = []
-    for number, line in enumerate(lines):
+    for position, line in enumerate(lines):
         item = items[line.item]
         reason = _why_impossible(problem, item)
         if reason:
             impossible.append(
-                ImpossibleLine(number, line.order, item.name, line.due, line.open_pieces, reason, line.customer)
+                ImpossibleLine(position, line.order, item.name, line.due, line.open_pieces, reason, line.customer)
             )
         else:
             possible.append(line)
@@ -238,14 +256,15 @@ def _why_impossible(problem: Problem, item: Item) -> str:
 
 
 def _with_trial_lines(problem: Problem, items: Sequence[Item], lines: Sequence[OrderLine]) -> Problem:
-    """Add the trial lines to the book, and the new sizes that they order.
+    """Add the trial lines to the order book, and the new sizes that they order.
 
-    `items` has the book's own items and then all the new sizes. A size that no line needs is left out.
+    `items` has the order book's own items and then all the new sizes. A size that no line needs is left out.
     """
     known_count = len(problem.items)
     new_sizes = sorted({line.item for line in lines if line.item >= known_count})
-    new_numbers = {old_number: new_number for new_number, old_number in enumerate(new_sizes, start=known_count)}
-    new_items = tuple(items[number] for number in new_sizes)
-    new_lines = tuple(replace(line, item=new_numbers.get(line.item, line.item)) for line in lines)
+    # Leaving sizes out moves the others up, so the lines need their items' new indexes.
+    new_index_of = {old_index: new_index for new_index, old_index in enumerate(new_sizes, start=known_count)}
+    new_items = tuple(items[index] for index in new_sizes)
+    new_lines = tuple(replace(line, item=new_index_of.get(line.item, line.item)) for line in lines)
     problem = with_items(problem, problem.items + new_items)
     return replace(problem, lines=problem.lines + new_lines)

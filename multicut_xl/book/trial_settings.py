@@ -1,9 +1,10 @@
-"""Put the settings to try into a book.
+"""Put the settings to try into a problem.
 
-The hours, the capacity and the paper cost go by period, and the book keeps them as *rules*. A rule has its `own` values
-by setting, for one `when`: a date, a weekday, a label, or `USUAL` for every other period. A rule with no `machine` is
-for the whole mill. Where `join_rules` meets two for the same `when` and machine, the later wins. A machine's row has
-its `own` settings too.
+The hours, the capacity and the paper cost go by period, and are kept as *rules*. A rule has values for one `when`: a
+date, a weekday, a label, or `USUAL` for every other period. A rule with no `machine` is for the whole mill. Where
+`join_rules` meets two for the same `when` and machine, the later wins. A *closed* period is one with no work.
+
+A setting's `where_given` is a fault with no text yet, which points at the cell or the argument that gave the setting.
 """
 
 from __future__ import annotations
@@ -35,78 +36,85 @@ from multicut_xl.tables import SETTINGS_BY_PERIOD
 _LIMITS = ("hours", "capacity")  # 0 of either closes a period.
 
 
-def with_days_to_try(problem: Problem, tries: Sequence[TrialSetting], found: Findings) -> Problem:
-    """Give the book a period for each day on which a setting is to be tried. Add any faults to `found`.
+def with_days_to_try(problem: Problem, trial_settings: Sequence[TrialSetting], findings: Findings) -> Problem:
+    """Give the problem a period for each day on which a setting is to be tried. Add any faults to `findings`.
 
     A day that is added in order to try its hours or its capacity starts out closed, so that only the trial opens it.
     """
-    for tried in tries:
-        if not tried.day:  # It is for every period.
+    for setting in trial_settings:
+        if not setting.day:  # It is for every period.
             continue
         try:
-            longer = lengthen_to(problem, tried.day, needs_own_period=True)
-            period = _period_to_come(longer, tried.day)
+            # Even a day that the calendar skips, such as a Saturday, needs a period to try the setting in.
+            longer = lengthen_to(problem, setting.day, needs_own_period=True)
+            period = _period_to_come(longer, setting.day)
         except BadCell as bad:
-            found.add_fault(_fault_about_day(problem, tried, str(bad)))
+            findings.add_fault(_fault_about_day(problem, setting, str(bad)))
             continue
         is_added = len(longer.periods) > len(problem.periods)
-        if is_added and tried.name in _LIMITS:
-            longer = _with_added_day_closed(problem, longer, period, tried.name)
+        if is_added and setting.name in _LIMITS:
+            longer = _with_added_day_closed(problem, longer, period, setting.name)
         problem = longer
     return problem
 
 
-def _fault_about_day(problem: Problem, tried: TrialSetting, text: str) -> Fault:
+def _fault_about_day(problem: Problem, setting: TrialSetting, text: str) -> Fault:
     """Return a fault with this text at the setting's place, and a hint in case its day is a mistyped machine."""
     machines = ", ".join(row.name for row in problem.machines_table)
-    if machines and not tried.machine:
+    if machines and not setting.machine:
         text += f" If you meant a machine, they are {machines}."
-    return replace(tried.where_given, text=text)
+    return replace(setting.where_given, text=text)  # `where_given` is a fault that lacks only its text.
 
 
-def _with_added_day_closed(book: Problem, longer: Problem, period: int, limit: str) -> Problem:
-    """Return the `longer` book with its added `period` closed, by a 0 for `limit`: "hours" or "capacity".
+def _with_added_day_closed(original: Problem, longer: Problem, period: int, limit: str) -> Problem:
+    """Return the `longer` problem with its added `period` closed, by a 0 for `limit`: "hours" or "capacity".
 
-    If the original `book` skips such days, as it may Saturdays, close that weekday in all other weeks too.
+    If the `original` problem skips such days, as it may Saturdays, close that weekday in all other weeks too.
     """
     closing_rules = [_closing_rule(_when_for_rule(longer, period), limit)]
-    if _is_skipped(book, longer, period):
+    if _is_skipped(original, longer, period):
         closing_rules.append(_closing_rule(_weekday_name(longer, period), limit))
     return with_period_rules(longer, join_rules([*all_period_rules(longer), *closing_rules]))
 
 
-def with_settings_tried(book: Problem, tries: Sequence[TrialSetting]) -> Problem:
-    """Return the book with the settings to try, or raise `InputError` if it cannot be planned with them.
+def with_settings_tried(original: Problem, trial_settings: Sequence[TrialSetting]) -> Problem:
+    """Return the problem with the settings to try, or raise `InputError` if it cannot be planned with them.
 
     Its lines, its forecast and its paper stay as they are.
     """
-    if not tries:
-        return book
-    problem = book
-    for tried in sorted(tries, key=_broadest_first):
-        problem = _with_setting(problem, tried)
-    # The check is to read a copy again. That may rearrange its demand and paper, so those are put back afterwards.
-    to_check = replace(with_lines_moved_out_of_forecast(problem), lines_due_later=())
+    if not trial_settings:
+        return original
+    changed = original
+    for setting in sorted(trial_settings, key=_broadest_first):
+        changed = _with_setting(changed, setting)
     try:
-        checked = require_plannable(rebuild_and_check(to_check))
+        checked = _checked(changed)
     except InputError as error:
-        raise InputError(_pointing_at_setting(fault, tries) for fault in error.faults) from None
+        raise InputError(_pointing_at_setting(fault, trial_settings) for fault in error.faults) from None
+    return replace(checked, warnings=(*original.warnings, *_notes_on_machines(original, trial_settings)))
+
+
+def _checked(problem: Problem) -> Problem:
+    """Rebuild the problem, or raise `InputError` if it cannot be planned. Keep its demand and its paper as they are."""
+    # Lines that make up the forecast would set the periods anew. Lines that are due later are no part of this plan.
+    to_rebuild = replace(with_lines_moved_out_of_forecast(problem), lines_due_later=())
+    rebuilt = require_plannable(rebuild_and_check(to_rebuild))
+    # Rebuilding may reorder the lines and the rolls, and guesses `firm_periods` anew from the demand. Undo all that.
     return replace(
-        checked,
-        settings=replace(checked.settings, firm_periods=problem.settings.firm_periods),
-        forecast=book.forecast,
-        rolls_table=book.rolls_table,
-        lines=book.lines,
-        lines_due_later=book.lines_due_later,
-        completed_lines=book.completed_lines,
-        warnings=(*book.warnings, *_notes_on_machines(book, tries)),
+        rebuilt,
+        settings=replace(rebuilt.settings, firm_periods=problem.settings.firm_periods),
+        forecast=problem.forecast,
+        rolls_table=problem.rolls_table,
+        lines=problem.lines,
+        lines_due_later=problem.lines_due_later,
+        completed_lines=problem.completed_lines,
     )
 
 
-def _broadest_first(tried: TrialSetting) -> tuple[bool, bool]:
+def _broadest_first(setting: TrialSetting) -> tuple[bool, bool]:
     """Return a key that sorts a setting for one day, or for one machine, after the broader ones that it overrides."""
-    is_for_one_day = tried.day is not None
-    is_for_one_machine = bool(tried.machine)
+    is_for_one_day = setting.day is not None
+    is_for_one_machine = bool(setting.machine)
     return is_for_one_day, is_for_one_machine
 
 
@@ -115,14 +123,12 @@ def _closing_rule(when: str, limit: str) -> PeriodRule:
     return PeriodRule(when, machine="", values_by_setting={limit: 0.0})
 
 
-def _period_to_come(problem: Problem, when: DateOrLabel) -> int:
-    """Return the period that a date or a label means. Raise `BadCell` if the book lacks it, or if it is over."""
-    calendar = calendar_of(problem)
-    period = calendar.period_containing(when)
+def _period_to_come(problem: Problem, day: DateOrLabel) -> int:
+    """Return the period that a date or a label means. Raise `BadCell` if the problem lacks it, or if it is over."""
+    period = calendar_of(problem).period_containing(day)
     if period < problem.done_period_count:
-        raise BadCell(
-            f"{when.text} is over: the plan starts with {problem.periods[problem.done_period_count]}. Try a day to come."
-        )
+        first_to_come = problem.periods[problem.done_period_count]
+        raise BadCell(f"{day.text} is over: the plan starts with {first_to_come}. Try a day to come.")
     return period
 
 
@@ -137,105 +143,110 @@ def _weekday_name(problem: Problem, period: int) -> str:
     return DAY_NAMES[calendar_of(problem).weekdays[period]]
 
 
-def _is_skipped(book: Problem, longer: Problem, period: int) -> bool:
-    """Tell whether a period of the `longer` book falls on a day that the `book` would skip if it went on by itself."""
+def _is_skipped(original: Problem, longer: Problem, period: int) -> bool:
+    """Tell whether a period of the `longer` problem is on a day that the `original` would skip, such as a Saturday."""
     calendar = calendar_of(longer)
     if not (calendar.dates and calendar.weekdays):  # Only days with dates can be told to be skipped.
         return False
     day = calendar.dates[period]
-    gone_on = lengthen_to(book, DateOrLabel(str(day), day))
-    return day not in calendar_of(gone_on).dates
+    with_usual_days_only = lengthen_to(original, DateOrLabel(str(day), day), needs_own_period=False)
+    return day not in calendar_of(with_usual_days_only).dates
 
 
-def _with_setting(problem: Problem, tried: TrialSetting) -> Problem:
-    """Return the book with one setting to try: for one period, for every period, for one machine or for the mill."""
-    if tried.name in SETTINGS_BY_PERIOD and tried.day:
-        return _with_value_in_period(problem, tried, _period_to_come(problem, tried.day))
-    if tried.name in SETTINGS_BY_PERIOD:
-        return _with_values_in_every_period(problem, tried)
-    if tried.machine:
-        return _with_value_for_machine(problem, tried)
-    # It is for the whole mill. `given` names the settings that the planner has typed.
-    if tried.value is None:  # An empty value tries the default.
-        value = SETTING_SPECS[tried.name].default
-        given = problem.given_setting_names - {tried.name}
+def _with_setting(problem: Problem, setting: TrialSetting) -> Problem:
+    """Return the problem with one setting to try: for one period, for every period, for one machine or for the mill."""
+    if setting.name in SETTINGS_BY_PERIOD and setting.day:
+        return _with_value_in_period(problem, setting, _period_to_come(problem, setting.day))
+    if setting.name in SETTINGS_BY_PERIOD:
+        return _with_values_in_every_period(problem, setting)
+    if setting.machine:
+        return _with_value_for_machine(problem, setting)
+    # It is for the whole mill, and counts as given by the planner unless it is empty.
+    if setting.value is None:  # An empty value tries the default.
+        value = SETTING_SPECS[setting.name].default
+        given_names = problem.given_setting_names - {setting.name}
     else:
-        value = tried.value
-        given = problem.given_setting_names | {tried.name}
-    return replace(problem.with_settings(**{tried.name: value}), given_setting_names=given)
+        value = setting.value
+        given_names = problem.given_setting_names | {setting.name}
+    return replace(problem.with_settings(**{setting.name: value}), given_setting_names=given_names)
 
 
-def _with_value_for_machine(problem: Problem, tried: TrialSetting) -> Problem:
+def _with_value_for_machine(problem: Problem, setting: TrialSetting) -> Problem:
     """Put the value in its machine's row. An empty value clears that cell, so that the mill's setting applies."""
     rows = []
     for row in problem.machines_table:
-        if row.name == tried.machine:
-            settings = {**row.own_settings, tried.name: tried.value}
+        if row.name == setting.machine:
+            settings = {**row.own_settings, setting.name: setting.value}
             filled = {name: value for name, value in settings.items() if value is not None}
             row = MachineRow(row.name, filled)
         rows.append(row)
     return replace(problem, machines_table=tuple(rows))
 
 
-def _with_values_in_every_period(problem: Problem, tried: TrialSetting) -> Problem:
+def _with_values_in_every_period(problem: Problem, setting: TrialSetting) -> Problem:
     """Give every period the values to try: take the setting out of the old rules, and then add new rules for it.
 
     A single value of hours or capacity leaves closed periods closed: to try 16 hours does not open a holiday.
     """
-    values = _values_or_default(tried)
-    keeps_closed_periods = len(values) == 1 and tried.name in _LIMITS
+    values = _values_or_default(setting)
+    keeps_closed_periods = len(values) == 1 and setting.name in _LIMITS
     rules = []
     for rule in all_period_rules(problem):
-        closes_a_period = rule.when != USUAL and rule.values_by_setting.get(tried.name) == 0
+        closes_a_period = rule.when != USUAL and rule.values_by_setting.get(setting.name) == 0
         must_stay = keeps_closed_periods and closes_a_period
-        if rule.machine == tried.machine and not must_stay:
-            other_settings = {name: value for name, value in rule.values_by_setting.items() if name != tried.name}
+        if rule.machine == setting.machine and not must_stay:
+            other_settings = {name: value for name, value in rule.values_by_setting.items() if name != setting.name}
             rule = replace(rule, values_by_setting=other_settings)
         if rule.values_by_setting:
             rules.append(rule)
-    rules += rules_for_values(tried.name, values, calendar_of(problem), tried.machine)
+    rules += rules_for_values(setting.name, values, calendar_of(problem), setting.machine)
     return with_period_rules(problem, join_rules(rules))
 
 
-def _values_or_default(tried: TrialSetting) -> tuple[float, ...]:
+def _values_or_default(setting: TrialSetting) -> tuple[float, ...]:
     """Return the values to try for a setting that goes by period, or its default alone if it was left empty."""
-    return tried.value if tried.value else (default_period_value(tried.name),)
+    return setting.value if setting.value else (default_period_value(setting.name),)
 
 
-def _with_value_in_period(problem: Problem, tried: TrialSetting, period: int) -> Problem:
+def _with_value_in_period(problem: Problem, setting: TrialSetting, period: int) -> Problem:
     """Give one period the value to try. If the period is closed in any way, hours or a capacity above 0 open it."""
-    (value,) = _values_or_default(tried)
-    day = _when_for_rule(problem, period)
-    would_open = tried.name in _LIMITS and value > 0
+    (value,) = _values_or_default(setting)
+    when = _when_for_rule(problem, period)
+    would_open = setting.name in _LIMITS and value > 0
     if would_open and not problem.is_period_open[period]:
-        problem = _closed_only_by(problem, tried.name, period)
-    rules = [*all_period_rules(problem), PeriodRule(day, tried.machine, {tried.name: value})]
-    if tried.name == "hours" and not tried.machine:  # A machine's own hours would otherwise win over the mill's.
-        rules += [
-            PeriodRule(day, row.name, {"hours": value}) for row in problem.machines_table if "hours" in row.own_settings
-        ]
+        problem = _with_other_closures_lifted(problem, setting.name, period)
+    rules = [*all_period_rules(problem), PeriodRule(when, setting.machine, {setting.name: value})]
+    if setting.name == "hours" and not setting.machine:  # A machine's own hours would otherwise win over the mill's.
+        machines_with_hours = [row.name for row in problem.machines_table if "hours" in row.own_settings]
+        rules += [PeriodRule(when, machine, {"hours": value}) for machine in machines_with_hours]
     return with_period_rules(problem, join_rules(rules))
 
 
-def _closed_only_by(problem: Problem, limit: str, period: int) -> Problem:
-    """Return the book with a closed period kept closed only by a 0 for `limit`, which is "hours" or "capacity".
+def _with_other_closures_lifted(problem: Problem, limit: str, period: int) -> Problem:
+    """Prepare a closed period, so that a value for `limit` ("hours" or "capacity") is enough to open it.
 
-    A period may also be closed by a 0 in the other of the two, or by not being a working day. Both are undone here, so
-    that to try a value of `limit` is enough to open it.
+    The period may have been closed by a 0 for the other limit, or by being a day off. Both are undone. A 0 for `limit`
+    takes their place, so that opening the period for one machine leaves the other machines closed.
     """
     rules = list(all_period_rules(problem))
-    day = _when_for_rule(problem, period)
+    when = _when_for_rule(problem, period)
     other_limit = "capacity" if limit == "hours" else "hours"
     other_values = getattr(problem.settings, other_limit)  # These are by period, and empty if it is not set.
-    if period < len(other_values) and other_values[period] == 0:
-        rules.append(PeriodRule(day, machine="", values_by_setting={other_limit: _usual_value(rules, other_limit)}))
-    rules.append(_closing_rule(day, limit))
-    if period in problem.days_off:  # Its weekday becomes a working day, and so needs a rule to close it in other weeks.
+    is_closed_by_other_limit = period < len(other_values) and other_values[period] == 0
+    if is_closed_by_other_limit:
+        rules.append(PeriodRule(when, machine="", values_by_setting={other_limit: _usual_value(rules, other_limit)}))
+    rules.append(_closing_rule(when, limit))
+    if period in problem.days_off:
         weekday = _weekday_name(problem, period)
-        rules.append(_closing_rule(weekday, limit))
-        working_days = [name for name in DAY_NAMES if name == weekday or name in problem.settings.working_days]
-        problem = problem.with_settings(working_days=";".join(working_days))
+        problem = _with_working_day(problem, weekday)
+        rules.append(_closing_rule(weekday, limit))  # In other weeks, that weekday must stay closed.
     return with_period_rules(problem, join_rules(rules))
+
+
+def _with_working_day(problem: Problem, weekday: str) -> Problem:
+    """Add a weekday, such as Sat, to the setting `working_days`."""
+    working_days = [name for name in DAY_NAMES if name == weekday or name in problem.settings.working_days]
+    return problem.with_settings(working_days=";".join(working_days))
 
 
 def _usual_value(rules: Sequence[PeriodRule], name: str) -> float:
@@ -246,21 +257,21 @@ def _usual_value(rules: Sequence[PeriodRule], name: str) -> float:
     return default_period_value(name)
 
 
-def _pointing_at_setting(fault: Fault, tries: Sequence[TrialSetting]) -> Fault:
-    """Blame a fault on the first tried setting that its text names, or else on the first of all.
+def _pointing_at_setting(fault: Fault, trial_settings: Sequence[TrialSetting]) -> Fault:
+    """Blame a fault on the first setting to try that its text names, or else on the first of all.
 
     The result points at where that setting was given, and reads like "With min_run = 900: ...".
     """
-    named = [tried for tried in tries if tried.name in str(fault)]
-    cause = named[0] if named else tries[0]
+    named = [setting for setting in trial_settings if setting.name in str(fault)]
+    cause = named[0] if named else trial_settings[0]
     return replace(cause.where_given, text=f"With {cause}: {fault.text}")
 
 
-def _notes_on_machines(book: Problem, tries: Sequence[TrialSetting]) -> Iterator[str]:
+def _notes_on_machines(problem: Problem, trial_settings: Sequence[TrialSetting]) -> Iterator[str]:
     """Yield a note for each setting that does not reach some machines, as they have a figure of their own."""
-    for tried in tries:
-        if tried.machine or tried.day:
+    for setting in trial_settings:
+        if setting.machine or setting.day:
             continue
-        machines = ", ".join(row.name for row in book.machines_table if tried.name in row.own_settings)
+        machines = ", ".join(row.name for row in problem.machines_table if setting.name in row.own_settings)
         if machines:
-            yield f"{tried} does not apply to {machines}, whose own figure wins. Name the machine to try it."
+            yield f"{setting} does not apply to {machines}, whose own figure wins. Name the machine to try it."

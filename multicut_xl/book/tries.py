@@ -1,4 +1,7 @@
-"""Read the settings to try: for the whole mill, or for one day, one machine or both."""
+"""Read the settings to try: for the whole mill, or for one day, one machine or both.
+
+A `GivenSetting` is a setting's value as it was typed, and where. A `Notation` says how numbers are typed.
+"""
 
 from __future__ import annotations
 
@@ -23,12 +26,12 @@ from multicut_xl.inputs.assembly.machines import find_machine
 from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, did_you_mean, quoted, tidy_cell
-from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.table import Table
 from multicut_xl.problem import Problem
 from multicut_xl.settings import SETTING_SPECS
 from multicut_xl.tables import SETTINGS_BY_MACHINE, SETTINGS_BY_PERIOD
 
-# These say what the book is, and not how it might be run.
+# These say what the order book is, and not how it might be run.
 _NOT_TO_TRY = ("unit", "start_date", "done_periods", "mounted_roll")
 _ANY_SETTING = "|".join(name.replace("_", "[-_ ]") for name in sorted(SETTING_SPECS, key=len, reverse=True))
 # This finds a setting's name among other words, spelt as min_run, min-run or Min run. The longest name wins.
@@ -39,10 +42,10 @@ _HOURS_IN_A_DAY = 24
 
 @dataclass(frozen=True)
 class TrialSetting:
-    """This is one setting to try, with its `value` as `Settings` holds it, and as it was `typed`.
+    """This is one setting to try. Its `value` is as `Settings` holds it.
 
-    `when` is its one period, and `machine` the name of its one machine, if it has either. `place` is a fault with no
-    text, which says where the setting was given.
+    It may be for only one `day`, or one `machine`. `where_given` is a fault with no text yet, which points at the cell
+    or the argument that gave the setting.
     """
 
     name: str
@@ -59,64 +62,78 @@ class TrialSetting:
         return f"{self.name} ({scope}) = {self.typed_value}" if scope else f"{self.name} = {self.typed_value}"
 
 
-def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], found: Findings) -> Iterator[TrialSetting]:
-    """Yield the settings to try under keys such as `hours`, `hours Sat` or `speed East`. Add any faults to `found`.
+def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], findings: Findings) -> Iterator[TrialSetting]:
+    """Yield the settings to try under keys such as `hours`, `hours Sat` or `speed East`. Add any faults to `findings`.
 
-    A value may itself map days or machines to values, as in {"hours": {"Sat": 8}}.
+    A value may itself map days or machines to values: {"hours": {"Sat": 8}} is the same as {"hours Sat": 8}.
     """
-    notation = Notation(size_unit=problem.settings.unit)
     for key, value in settings.items():
-        key_text = str(key)
-        match = _SETTING_NAME.search(key_text)
-        if not match:
-            found.add_fault(Fault(f"There is no setting {quoted(key)}.{did_you_mean(key_text, SETTING_SPECS)}"))
+        name, other_words = _name_and_other_words(str(key))
+        if not name:
+            findings.add_fault(Fault(f"There is no setting {quoted(key)}.{did_you_mean(str(key), SETTING_SPECS)}"))
             continue
-        name = _as_identifier(match.group())
-        other_words = f"{key_text[: match.start()]} {key_text[match.end() :]}"
-        place = Fault("", f"Setting {key}")  # A fault with no text yet says where the setting was given.
-        # A scope is the day or the machine that a value is for. A plain value has none beyond the key's other words.
-        values_by_scope = value if isinstance(value, Mapping) else {"": value}
-        for scope, scoped_value in values_by_scope.items():
-            scope_words = cell_text(tidy_cell(scope))
-            machine, period = _machine_and_period(problem, f"{other_words} {scope_words}")
-            given = given_as_override(scoped_value, place)
+        where_given = Fault(text="", where=f"Setting {key}")  # Any fault in this setting is a copy with a text.
+        values_by_inner_key = value if isinstance(value, Mapping) else {"": value}
+        for inner_key, inner_value in values_by_inner_key.items():
+            scope = f"{other_words} {cell_text(tidy_cell(inner_key))}"
+            given = given_as_override(inner_value, where_given)  # An override is a value that comes from no cell.
             try:
-                when = _read_when(problem, name, period) if period else None
-                tried = _read_tried(problem, name, given, when, machine, notation, found)
+                setting = _read_with_scope(problem, name, given, scope, findings)
             except BadCell as bad:
-                found.add_fault(replace(place, text=str(bad)))
+                findings.add_fault(replace(where_given, text=str(bad)))
                 continue
-            if tried:
-                yield tried
+            if setting:
+                yield setting
 
 
-def settings_in_table(problem: Problem, numbers: NumberReader) -> Iterator[TrialSetting]:
+def _name_and_other_words(key: str) -> tuple[str, str]:
+    """Split a key such as "Min run East" into min_run and the rest. The name is "" if the key holds none."""
+    match = _SETTING_NAME.search(key)
+    if not match:
+        return "", key
+    return _as_identifier(match.group()), f"{key[: match.start()]} {key[match.end() :]}"
+
+
+def _read_with_scope(
+    problem: Problem, name: str, given: GivenSetting, scope: str, findings: Findings
+) -> TrialSetting | None:
+    """Read a setting to try for a `scope` such as "East Sat", which may name a machine, a day, both or neither.
+
+    Raise `BadCell` if it cannot be tried so. If the value is unreadable, add that to `findings` and return None.
+    """
+    machine, day_text = _machine_and_day(problem, scope)
+    day = _read_day(problem, name, day_text) if day_text else None
+    notation = Notation(size_unit=problem.settings.unit)
+    return _read_trial_setting(problem, name, given, day, machine, notation, findings)
+
+
+def settings_in_table(problem: Problem, table: Table, notation: Notation) -> Iterator[TrialSetting]:
     """Yield the settings to try in the table `trial_settings`. A row with no value, or with a fault, is not tried."""
-    table = numbers.table
-    period_column = table.column("period")
+    name_column = table["setting"]
+    value_column = table["value"]
+    period_column = table.column("period")  # These two columns are optional, and None if the table lacks them.
     machine_column = table.column("machine")
     for row in table.rows:
-        if row.get(table["value"]) is None:
+        if row.get(value_column) is None:
             continue
-        faults_before = len(table.findings.faults)
-        # For a bad cell, `table.read` records a fault and returns its last argument.
-        name = table.parse_cell(row, table["setting"], _setting_named, "")
-        when = None
+        fault_count_before = len(table.findings.faults)  # `parse_cell` adds a fault for each bad cell.
+        name = table.parse_cell(row, name_column, _setting_named, if_bad="")
+        day = None
         if name and period_column:
-            when = table.parse_cell(row, period_column, partial(_read_when, problem, name), None)
+            day = table.parse_cell(row, period_column, partial(_read_day, problem, name), if_bad=None)
         machine = ""
         if machine_column and row.get(machine_column) is not None:
-            machine = table.parse_cell(row, machine_column, partial(_machine_named, problem), "")
-        if len(table.findings.faults) > faults_before:
+            machine = table.parse_cell(row, machine_column, partial(_machine_named, problem), if_bad="")
+        if len(table.findings.faults) > fault_count_before:
             continue
         try:
-            given = given_in_cell(table, row, table["value"])
-            tried = _read_tried(problem, name, given, when, machine, numbers.notation, table.findings)
+            given = given_in_cell(table, row, value_column)
+            setting = _read_trial_setting(problem, name, given, day, machine, notation, table.findings)
         except BadCell as bad:
-            table.add_fault(row, table["setting"], str(bad))
+            table.add_fault(row, name_column, str(bad))
             continue
-        if tried:
-            yield tried
+        if setting:
+            yield setting
 
 
 def _setting_named(cell: Any) -> str:
@@ -139,24 +156,24 @@ def _as_identifier(text: str) -> str:
 
 
 def _machine_named(problem: Problem, cell: Any) -> str:
-    """Return the book's own spelling of the machine that a cell names, or raise `BadCell`."""
+    """Return the order book's own spelling of the machine that a cell names, or raise `BadCell`."""
     names = [row.name for row in problem.machines_table]
     return names[find_machine(names, cell)]
 
 
-def _machine_and_period(problem: Problem, text: str) -> tuple[str, str]:
+def _machine_and_day(problem: Problem, text: str) -> tuple[str, str]:
     """Split the words beside a setting's name: "(East, Sat)" gives East and Sat. Either part may be empty."""
     names = [row.name for row in problem.machines_table]
     for name in sorted(names, key=len, reverse=True):  # "East 2" must be tried before "East".
         as_whole_word = re.compile(rf"(?<![\w-]){re.escape(name)}(?![\w-])", re.IGNORECASE)
         if as_whole_word.search(text):
-            period = as_whole_word.sub(" ", text, count=1)
-            return name, period.strip(_PUNCTUATION)
+            day_text = as_whole_word.sub(" ", text, count=1)
+            return name, day_text.strip(_PUNCTUATION)
     return "", text.strip(_PUNCTUATION)
 
 
-def _read_when(problem: Problem, name: str, cell: Any) -> DateOrLabel | None:
-    """Return the date or the period for which the setting `name` is to be tried, or None if the cell is empty.
+def _read_day(problem: Problem, name: str, cell: Any) -> DateOrLabel | None:
+    """Return the date or the period's label for which the setting `name` is to be tried, or None for an empty cell.
 
     Raise `BadCell` if that setting cannot differ by period.
     """
@@ -164,50 +181,51 @@ def _read_when(problem: Problem, name: str, cell: Any) -> DateOrLabel | None:
         return None
     if name not in SETTINGS_BY_PERIOD:
         machines = ", ".join(row.name for row in problem.machines_table)
-        hint = f" The machines are {machines}." if machines else ""
+        hint = f" The machines are {machines}." if machines else ""  # The words may have been a misspelt machine.
         raise BadCell(
             f"{name} cannot be tried for {quoted(cell)} alone. Only {', '.join(SETTINGS_BY_PERIOD)} go by period.{hint}"
         )
     calendar = calendar_of(problem)
-    matches = calendar.periods_meant_by(cell)
     is_a_date = bool(possible_dates(cell))
     if is_a_date and calendar.dates:
-        # A date such as 3/4 can be read in two ways. If just one of them is a period of the book, that one is meant.
-        day = calendar.dates[matches[0]] if len(matches) == 1 else read_single_date(cell)
+        # A date such as 3/4 can be read in two ways. If just one of them is among the periods, that one is meant.
+        matching_periods = calendar.periods_meant_by(cell)
+        day = calendar.dates[matching_periods[0]] if len(matching_periods) == 1 else read_single_date(cell)
         return DateOrLabel(str(day), day)
+    # Among days with dates, Sat becomes the date of the first Saturday to come. Any other label, such as P3, stays.
     return weekday_as_date(problem, DateOrLabel(cell_text(cell)))
 
 
-def _read_tried(
+def _read_trial_setting(
     problem: Problem,
     name: str,
     given: GivenSetting,
-    when: DateOrLabel | None,
+    day: DateOrLabel | None,
     machine: str,
     notation: Notation,
-    found: Findings,
+    findings: Findings,
 ) -> TrialSetting | None:
     """Return the setting `name` to try, with the value that is `given` for it. An empty value tries the default.
 
-    `when` and `machine` are its one period and its one machine, if it has either. `notation` is how numbers are typed.
-    Raise `BadCell` if the setting cannot be tried so. If the value is unreadable, add that to `found` and return None.
+    It may be for only one `day`, or one `machine`. Raise `BadCell` if the setting cannot be tried so. If the value is
+    unreadable, add that to `findings` and return None.
     """
     _check_may_be_tried(problem, name, machine)
     needs_a_value = name in REQUIRED_SETTINGS and not machine  # A machine can fall back on the mill's value.
     if needs_a_value and not given.is_filled:
         raise BadCell(f"{name} is empty. Give the value to try.")
-    faults_before = len(found.faults)
-    value = read_setting(name, given, notation, found)
+    fault_count_before = len(findings.faults)
+    value = read_setting(name, given, notation, findings)
     if name in SETTINGS_BY_PERIOD and value:
-        _check_values_by_period(problem, name, value, when)
-    if len(found.faults) > faults_before:
+        _check_values_by_period(problem, name, value, day)
+    if len(findings.faults) > fault_count_before:
         return None
     typed = ";".join(cell_text(entry.cell) for entry in given.entries)
-    return TrialSetting(name, value, when, machine, given.place, typed)
+    return TrialSetting(name, value, day, machine, given.place, typed)
 
 
 def _check_may_be_tried(problem: Problem, name: str, machine: str) -> None:
-    """Raise `BadCell` if the setting `name` cannot be tried in this book, or not for this one `machine`."""
+    """Raise `BadCell` if the setting `name` cannot be tried in this problem, or not for this one `machine`."""
     if name in _NOT_TO_TRY:
         raise BadCell(f"{name} cannot be tried. Change it in the book itself.")
     if name == "roll_width" and problem.rolls_table:
@@ -216,13 +234,14 @@ def _check_may_be_tried(problem: Problem, name: str, machine: str) -> None:
         raise BadCell(f"{name} is for all machines together, so it cannot be tried for {machine} alone.")
 
 
-def _check_values_by_period(problem: Problem, name: str, values: Sequence[float], when: DateOrLabel | None) -> None:
+def _check_values_by_period(problem: Problem, name: str, values: Sequence[float], day: DateOrLabel | None) -> None:
     """Raise `BadCell` if a setting that goes by period has the wrong number of values, or more hours than a day."""
     if len(values) > 1:
-        if when:
+        if day:
             raise BadCell(f"{name} has {len(values)} values. Give one.")
         if len(values) != len(problem.periods):
             raise BadCell(f"{name} has {len(values)} values. Give one, or one for each period.")
+    # `weekdays` has one entry for each period, or none if they are weeks or months. A lone period may be of any length.
     periods_are_days = len(calendar_of(problem).weekdays) > 1
     if name == "hours" and periods_are_days and max(values) > _HOURS_IN_A_DAY:
         raise BadCell("A day has 24 hours at most. Try 24 or fewer.")
